@@ -1,0 +1,1 @@
+"""What a supply chain is, and what a solve says about it. No files, solvers or widgets."""

@@ -1,0 +1,50 @@
+"""A design: the decisions taken before the future is known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from domain.problems import InputError
+
+_SHAPE = 'A design looks like {"plants": {"Lyon": 2}, "sources": {"Frame": ["Lyon"]}}.'
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is not selected is absent."""
+
+    plants: Mapping[str, int] = field(default_factory=dict)  # the level built at the start
+    sources: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each item's sites
+
+    @property
+    def opens_nothing(self) -> bool:
+        return not self.plants and not self.sources
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "plants": dict(self.plants),
+            "sources": {item: list(sites) for item, sites in self.sources.items()},
+        }
+
+    @classmethod
+    def from_json(cls, document: object) -> "Design":
+        """Read a design, alone or inside the JSON of a run."""
+        if isinstance(document, dict) and "design" in document:
+            document = document["design"]
+            if document is None:
+                raise InputError("That run has no design. Give one that found a design.")
+        if not isinstance(document, dict) or document.keys() - {"plants", "sources"}:
+            raise InputError(f"This is not a design. {_SHAPE}")
+        plants, sources = document.get("plants", {}), document.get("sources", {})
+        if not isinstance(plants, dict) or not isinstance(sources, dict):
+            raise InputError(f"This is not a design. {_SHAPE}")
+        for plant, level in plants.items():
+            if type(level) not in (int, float) or level < 0 or level % 1 != 0:
+                raise InputError(f"The level of {plant} must be a whole number. {_SHAPE}")
+        for item, sites in sources.items():
+            if not isinstance(sites, list) or not all(isinstance(site, str) for site in sites):
+                raise InputError(f"The sources of {item} must be a list of names. {_SHAPE}")
+        return cls(
+            {plant: int(level) for plant, level in plants.items() if level},
+            {item: tuple(sites) for item, sites in sources.items()},
+        )

@@ -1,0 +1,61 @@
+"""What is wrong with a user's data, where it is, and what to do about it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+# Turns (table, index of a row in the chain) into the number that the user sees beside that row.
+RowNumbers = Callable[[str, int], int]
+
+
+def editor_row_number(table: str, row: int) -> int:
+    return row + 1
+
+
+class Place(NamedTuple):
+    """A table, a row in it (counted from 0) or a cell."""
+
+    table: str
+    row: int | None = None
+    column: str | None = None
+
+    def describe(self, row_numbers: RowNumbers = editor_row_number) -> str:
+        parts = [self.table]
+        if self.row is not None:
+            parts.append(f"row {row_numbers(self.table, self.row)}")
+        if self.column:
+            parts.append(f"column {self.column}")
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`message` and `remedy` are whole sentences without row numbers; other rows are `related`."""
+
+    place: Place | None
+    message: str
+    remedy: str = ""
+    severity: Literal["error", "warning"] = "error"
+    related: tuple[Place, ...] = ()
+
+    @property
+    def is_error(self) -> bool:
+        return self.severity == "error"
+
+    def describe(self, row_numbers: RowNumbers = editor_row_number) -> str:
+        parts = [f"{self.place.describe(row_numbers)}:"] if self.place else []
+        parts.append(self.message)
+        if self.related:
+            parts.append(f"See {'; '.join(p.describe(row_numbers) for p in self.related)}.")
+        return " ".join([*parts, self.remedy]).strip()
+
+
+class InputError(Exception):
+    """Something the user gave cannot be used. It is shown as it is, never as a traceback."""
+
+    def __init__(self, problems: str | Iterable[Problem]) -> None:
+        self.problems = (Problem(None, problems),) if isinstance(problems, str) else (*problems,)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(problem.describe() for problem in self.problems)

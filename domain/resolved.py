@@ -1,0 +1,145 @@
+"""A chain with its names numbered and its blanks filled in: the parameters of the model.
+
+Arrays that can vary are indexed [scenario, thing, period]. A blank maximum is infinity. Every
+record keeps the index of its `row`, and `Lookup.rows` says which row gave each value, so that
+results can be told in the user's terms.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class Lookup(NamedTuple):
+    """Values from a table with blank keys, and the row that gave each one (-1 for none)."""
+
+    values: Floats
+    rows: NDArray[np.int32]
+
+
+class Plant(NamedTuple):
+    name: str
+    row: int
+    min_usage: float
+    max_products: float
+    force: bool | None
+
+
+class Level(NamedTuple):
+    plant: int
+    level: int
+    row: int
+    capacity: float
+    investment: float
+    depreciation: float
+    force: bool | None
+
+
+class ExpansionOption(NamedTuple):
+    level: int  # index into `levels`
+    period: int
+    row: int
+    investment: float
+    depreciation: float
+
+
+class Vendor(NamedTuple):
+    name: str
+    row: int
+    max_materials: float
+
+
+class Item(NamedTuple):
+    name: str
+    row: int
+    is_product: bool
+    is_end_product: bool
+    min_sources: float
+    max_sources: float
+    force: bool | None
+
+
+class Requirement(NamedTuple):
+    """A line of the bill of materials."""
+
+    product: int
+    component: int
+    row: int
+    quantity: float
+
+
+class Source(NamedTuple):
+    item: int
+    site: str
+    row: int
+    plant: int | None
+    vendor: int | None
+    capacity_usage: float
+    max_stock: float
+    initial_stock: float
+    fixed_cost: float
+    force: bool | None
+
+
+class Lane(NamedTuple):
+    """A way from a component's source to a plant that can use it, in some scenario and period."""
+
+    source: int
+    plant: int
+
+
+class Outlet(NamedTuple):
+    """A product in a market, with demand in some scenario and period."""
+
+    item: int
+    market: int
+
+
+class Channel(NamedTuple):
+    """A way to sell from a source to an outlet, in some scenario and period."""
+
+    source: int
+    outlet: int
+
+
+@dataclass(frozen=True, eq=False)
+class ResolvedChain:
+    periods: tuple[str, ...]
+    period_rows: tuple[int, ...]
+    budgets: Floats
+    scenarios: tuple[str, ...]  # without those of weight 0
+    weights: Floats  # summing to 1
+    markets: tuple[str, ...]
+    max_plants: float
+    max_end_products: float
+    initial_budget: float
+    allow_disposal: bool
+
+    plants: tuple[Plant, ...]
+    levels: tuple[Level, ...]  # by plant, then level
+    expansions: tuple[ExpansionOption, ...]  # by level, then period
+    vendors: tuple[Vendor, ...]
+    items: tuple[Item, ...]
+    bom: tuple[Requirement, ...]
+
+    sources: tuple[Source, ...]
+    unit_cost: Lookup  # rows of source_costs; -1 where the value is that of `sources`
+    holding_cost: Lookup
+    min_stock: Lookup
+    availability: Lookup  # already applied to the next two
+    min_volume: Floats
+    max_volume: Floats
+
+    lanes: tuple[Lane, ...]
+    lane_cost: Lookup  # NaN where the lane does not exist
+
+    outlets: tuple[Outlet, ...]
+    demand: Lookup
+    min_demand: Lookup
+
+    channels: tuple[Channel, ...]
+    unit_profit: Lookup  # NaN where the sale is not possible

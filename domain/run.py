@@ -1,0 +1,168 @@
+"""A run: what was asked of the solver, how it is going, and what came back."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+
+from domain.chain import Chain
+from domain.design import Design
+from domain.plan import Plan
+from domain.problems import Problem
+
+if TYPE_CHECKING:
+    from domain.measures import Analysis
+
+Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
+METHODS = ("bfc", "bfc-paper", "extensive")
+ENGINES = ("scip", "highs")
+
+
+@dataclass(frozen=True)
+class SolveSettings:
+    method: str = "bfc"
+    engine: str = "scip"
+    gap: float = 1e-4
+    time_limit: float | None = None  # seconds
+    workers: int | None = None  # None: the cores that this process may use
+    cvar_weight: float = 0.0
+    cvar_level: float = 0.9
+    cluster: str | None = None  # the address of a Dask scheduler
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return abs(bound - objective) / max(abs(objective), 1.0)
+
+
+class Expansion(NamedTuple):
+    plant: str
+    level: int
+    period: str
+
+
+class Accounts(NamedTuple):
+    """Revenue, then each kind of cost as an amount to subtract."""
+
+    revenue: float = 0.0
+    purchases: float = 0.0
+    production: float = 0.0
+    holding: float = 0.0
+    transport: float = 0.0
+    fixed_costs: float = 0.0
+    depreciation: float = 0.0  # of the levels built at the start
+    expansions: float = 0.0  # depreciation of the levels added later
+
+    @property
+    def profit(self) -> float:
+        return self.revenue - sum(self[1:])
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    scenario: str
+    probability: float
+    profit: float
+    expansions: tuple[Expansion, ...] = ()
+    accounts: Accounts | None = None  # None for a problem that is not a chain
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "scenario": self.scenario,
+            "probability": self.probability,
+            "profit": self.profit,
+            "expansions": [expansion._asdict() for expansion in self.expansions],
+            "accounts": self.accounts._asdict() if self.accounts else None,
+        }
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve. The bound is valid, and the design exactly costed, at every moment."""
+
+    seconds: float = 0.0
+    stage: str = ""  # what is going on, in the planner's words
+    nodes: int = 0
+    open_nodes: int = 0
+    objective: float | None = None
+    bound: float | None = None
+    fraction: float | None = None  # an estimate of the share of the work that is done
+    design: Design | None = None
+    scenarios: tuple[ScenarioResult, ...] = ()  # of `design`
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+OnProgress = Callable[[Progress], None]
+
+
+class StopSignal(Protocol):
+    """A `threading.Event`, a `multiprocessing.Event`, or anything else that can say stop."""
+
+    def is_set(self) -> bool: ...
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+@dataclass(frozen=True)
+class Run:
+    status: Status
+    chain: Chain  # the data that the solver saw, with any variant applied
+    settings: SolveSettings = SolveSettings()
+    objective: float | None = None
+    bound: float | None = None
+    nodes: int = 0
+    seconds: float = 0.0
+    design: Design | None = None
+    scenarios: tuple[ScenarioResult, ...] = ()
+    plan: Plan | None = None
+    kind: Literal["solve", "evaluate"] = "solve"  # for "evaluate", optimal speaks of the plans only
+    explanation: tuple[Problem, ...] = ()  # why it is infeasible, or why nothing opens
+    fails_in: tuple[str, ...] = ()  # the scenarios in which an evaluated design cannot be operated
+    message: str = ""  # why it failed, or a note on the method
+    analysis: "Analysis | None" = None
+    variant: str | None = None
+    label: str = ""
+    created: str = field(default_factory=_now)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def expected_profit(self) -> float | None:
+        if self.objective is None or not self.settings.cvar_weight:
+            return self.objective
+        return sum(result.probability * result.profit for result in self.scenarios)
+
+    def to_json(self) -> dict[str, Any]:
+        """The document that `solve`, `evaluate`, `analyze` and `runs` print."""
+        document: dict[str, Any] = {
+            "status": self.status,
+            "objective": self.objective,
+            "expected_profit": self.expected_profit,
+            "bound": self.bound,
+            "gap": self.gap,
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+            "design": self.design.to_json() if self.design else None,
+            "scenarios": [result.to_json() for result in self.scenarios],
+            "kind": self.kind,
+            "variant": self.variant,
+            "created": self.created,
+            "settings": asdict(self.settings),
+        }
+        if self.explanation or self.status == "infeasible":
+            document["explanation"] = [problem.describe() for problem in self.explanation]
+        if self.kind == "evaluate":
+            document["fails_in"] = list(self.fails_in)
+        if self.message:
+            document["message"] = self.message
+        if self.analysis:
+            document |= self.analysis.to_json()
+        return document

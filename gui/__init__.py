@@ -1,0 +1,1 @@
+"""The window, and the figures that it shares with the command line."""
