@@ -1,0 +1,73 @@
+"""Limits that only contradict each other once blank keys have been resolved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from domain.problems import Place, Problem
+from domain.resolved import Lookup, ResolvedChain
+
+_MOST_REPORTED = 200
+
+
+def crossed_limits(data: ResolvedChain) -> Iterator[Problem]:
+    yield from _demand_below_its_minimum(data)
+    yield from _min_stock_above_maximum(data)
+    yield from _availability_without_maximum(data)
+
+
+def _first_cell_of_each_row(
+    faulty: NDArray[np.bool_], found: Lookup
+) -> Iterator[tuple[int, tuple[int, int, int]]]:
+    faulty = faulty & (found.rows >= 0)
+    if faulty.any():
+        rows, firsts = np.unique(found.rows[faulty], return_index=True)
+        cells = np.argwhere(faulty)[firsts[:_MOST_REPORTED]]
+        for row, (scenario, thing, period) in zip(rows.tolist(), cells.tolist(), strict=False):
+            yield row, (scenario, thing, period)
+
+
+def _demand_below_its_minimum(data: ResolvedChain) -> Iterator[Problem]:
+    least, most = data.min_demand, data.demand
+    # A row that contradicts itself is found by the checks on single rows.
+    faulty = (least.values > most.values) & (least.rows != most.rows)
+    for row, cell in _first_cell_of_each_row(faulty, least):
+        scenario, outlet, period = cell
+        item, market = data.outlets[outlet]
+        other = int(most.rows[cell])
+        yield Problem(
+            Place("demand", row, "min_quantity"),
+            f"At least {least.values[cell]:.12g} of {data.items[item].name} must be sold in "
+            f"{data.markets[market]}, but in period {data.periods[period]} of scenario "
+            f"{data.scenarios[scenario]} the quantity is only {most.values[cell]:.12g}.",
+            "Lower min_quantity, raise the quantity, or give that case a min_quantity of its own.",
+            related=(Place("demand", other, "quantity"),) if other >= 0 else (),
+        )
+
+
+def _min_stock_above_maximum(data: ResolvedChain) -> Iterator[Problem]:
+    most = np.array([source.max_stock for source in data.sources])[None, :, None]
+    for row, cell in _first_cell_of_each_row(data.min_stock.values > most, data.min_stock):
+        source = data.sources[cell[1]]
+        yield Problem(
+            Place("source_costs", row, "min_stock"),
+            f"min_stock {data.min_stock.values[cell]:.12g} is above the max_stock of "
+            f"{data.items[source.item].name} at {source.site}, {source.max_stock:.12g}.",
+            "Lower min_stock or raise max_stock.",
+            related=(Place("sources", source.row, "max_stock"),),
+        )
+
+
+def _availability_without_maximum(data: ResolvedChain) -> Iterator[Problem]:
+    faulty = (data.availability.values != 1) & np.isinf(data.max_volume)
+    for row, cell in _first_cell_of_each_row(faulty, data.availability):
+        source = data.sources[cell[1]]
+        yield Problem(
+            Place("source_costs", row, "availability"),
+            f"{data.items[source.item].name} at {source.site} has no max_volume, so an "
+            f"availability of {data.availability.values[cell]:.12g} scales only its min_volume.",
+            "Give it a max_volume if supply should be limited.",
+            "warning",
+            (Place("sources", source.row, "max_volume"),),
+        )

@@ -1,0 +1,129 @@
+"""Looking values up in a table with blank keys: the row with the most keys filled in wins."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from domain.chain import Cell, Chain, fold
+from domain.problems import Place, Problem
+from domain.resolved import Floats, Lookup
+from domain.tables import TABLES
+
+Codes = NDArray[np.int64]
+BLANK, UNKNOWN = -1, -2
+_MOST_TIES_REPORTED = 200
+
+
+class WildcardTable:
+    """One table's rows, matched against the cells [scenario, thing, period] that the model needs.
+
+    `numbering` numbers the folded names of each key column. A thing is a tuple of such numbers,
+    one for each key before period and scenario.
+    """
+
+    def __init__(
+        self,
+        chain: Chain,
+        table: str,
+        numbering: Sequence[Mapping[str, int]],
+        things: Sequence[tuple[int, ...]],
+    ) -> None:
+        self._chain, self._table = chain, TABLES[table]
+        self._sizes = [max(names.values(), default=0) + 1 for names in numbering]
+        self._things = np.array(things, dtype=np.int64).reshape(len(things), len(numbering) - 2)
+        self._shape = (self._sizes[-1], len(things), len(numbering[-2]))
+        self._keys = np.stack(
+            [
+                _encode(chain.column(table, key.name), names, BLANK if key.wildcard else UNKNOWN)
+                for key, names in zip(self._table.keys, numbering, strict=True)
+            ],
+            axis=1,
+        )
+        self._usable = (self._keys != UNKNOWN).all(axis=1)
+        self._patterns = (self._keys >= 0) @ (1 << np.arange(len(numbering)))
+        self.ties: list[Problem] = []
+
+    def lookup(self, column: str, fallback: Floats | float) -> Lookup:
+        values = _numbers(self._chain.column(self._table.name, column))
+        speaking = self._usable & ~np.isnan(values)
+        values = np.append(values, np.nan)  # so that row -1 has a value too
+        winners = np.full(self._shape, -1, dtype=np.int32)
+        patterns = sorted(self._patterns_of(speaking), key=int.bit_count, reverse=True)
+        for _, equally_specific in groupby(patterns, key=int.bit_count):
+            undecided = winners < 0
+            for pattern in equally_specific:
+                rows = np.flatnonzero(speaking & (self._patterns == pattern))
+                rows = rows[np.argsort(values[rows], kind="stable")]
+                # Of rows with the same keys the last is kept, so try both ends of their range.
+                for matched in (self._match(pattern, rows), self._match(pattern, rows[::-1])):
+                    claims = undecided & (matched >= 0)
+                    winners = np.where(claims & (winners < 0), matched, winners)
+                    disputed = claims & (values[winners] != values[matched])
+                    if disputed.any():
+                        rivals = np.broadcast_to(matched, self._shape)[disputed]
+                        self._report_ties(column, winners[disputed], rivals, values)
+        return Lookup(np.where(winners >= 0, values[winners], fallback), winners)
+
+    def lookup_where_matched(self, column: str) -> Lookup:
+        """NaN where no row matches at all, and 0 where the rows that do are blank."""
+        found = self.lookup(column, np.nan)
+        silent = self._usable & np.isnan(_numbers(self._chain.column(self._table.name, column)))
+        for pattern in self._patterns_of(silent):
+            matched = self._match(pattern, np.flatnonzero(silent & (self._patterns == pattern)))
+            new = (found.rows < 0) & (matched >= 0)
+            found = Lookup(np.where(new, 0.0, found.values), np.where(new, matched, found.rows))
+        return found
+
+    def _patterns_of(self, rows: NDArray[np.bool_]) -> list[int]:
+        return np.flatnonzero(np.bincount(self._patterns[rows])).tolist()
+
+    def _match(self, pattern: int, rows: NDArray[np.intp]) -> NDArray[np.int32]:
+        """The row that matches each cell, or -1. Axes whose key is blank have length 1."""
+        *thing_keys, by_period, by_scenario = (
+            bool(pattern >> position & 1) for position in range(len(self._sizes))
+        )
+        keys = self._keys[rows]
+        row_codes = np.zeros(len(rows), dtype=np.int64)
+        thing_codes = np.zeros(len(self._things), dtype=np.int64)
+        for position in np.flatnonzero(thing_keys):
+            row_codes = row_codes * self._sizes[position] + keys[:, position]
+            thing_codes = thing_codes * self._sizes[position] + self._things[:, position]
+        wanted, slot_of_thing = np.unique(thing_codes, return_inverse=True)
+        slots = np.searchsorted(wanted, row_codes)
+        slots[np.append(wanted, -1)[slots] != row_codes] = len(wanted)  # a row nobody looks up
+        scenarios, _, periods = self._shape
+        shape = (scenarios if by_scenario else 1, len(wanted) + 1, periods if by_period else 1)
+        table = np.full(shape, -1, dtype=np.int32)
+        table[keys[:, -1].clip(0), slots, keys[:, -2].clip(0)] = rows
+        return table[:, slot_of_thing]
+
+    def _report_ties(
+        self, column: str, winners: NDArray[np.int32], rivals: NDArray[np.int32], values: Floats
+    ) -> None:
+        name = self._table.name
+        pairs = np.unique(np.sort(np.stack([winners, rivals], axis=1), axis=1), axis=0)
+        for earlier, later in pairs[:_MOST_TIES_REPORTED].tolist():
+            problem = Problem(
+                Place(name, later, column),
+                f"This row says {values[later]:.12g}, and an equally specific row says "
+                f"{values[earlier]:.12g} for the same case.",
+                "Delete one, make them agree, or fill in more keys in the one that should win.",
+                related=(Place(name, earlier, column),),
+            )
+            if problem not in self.ties:
+                self.ties.append(problem)
+
+
+def _encode(cells: list[Cell], names: Mapping[str, int], blank: int) -> Codes:
+    codes = {cell: names.get(fold(cell), UNKNOWN) if fold(cell) else blank for cell in set(cells)}
+    return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+
+
+def _numbers(cells: list[Cell]) -> Floats:
+    """NaN for what is blank or unreadable."""
+    if str in set(map(type, cells)):
+        cells = [None if isinstance(cell, str) else cell for cell in cells]
+    values = np.array(cells, dtype=float)
+    return np.where(np.isfinite(values), values, np.nan)

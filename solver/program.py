@@ -1,0 +1,183 @@
+"""The neutral problem that every method takes: sparse matrices, with no word of plants.
+
+Everything is maximised.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Entries in any order, no two in one place.
+
+    Importing scipy.sparse in every process would take a tenth of a whole solve, for three products.
+    """
+
+    shape: tuple[int, int]
+    rows: Indices
+    columns: Indices
+    values: Floats
+
+    def times(self, vector: Floats) -> Floats:
+        return add_up(self.rows, self.values * vector[self.columns], self.shape[0])
+
+    def transposed_times(self, vector: Floats) -> Floats:
+        return add_up(self.columns, self.values * vector[self.rows], self.shape[1])
+
+    def select(self, rows: Mask, columns: Mask) -> "Matrix":
+        kept = rows[self.rows] & columns[self.columns]
+        return Matrix(
+            (int(rows.sum()), int(columns.sum())),
+            (np.cumsum(rows) - 1)[self.rows[kept]],
+            (np.cumsum(columns) - 1)[self.columns[kept]],
+            self.values[..., kept],
+        )
+
+    def by_row(self) -> tuple[Indices, Indices, Floats]:
+        """Compressed rows without zeros: where each row starts, then columns and values."""
+        order = np.flatnonzero(self.values)
+        order = order[np.argsort(self.rows[order], kind="stable")]
+        starts = np.searchsorted(self.rows[order], np.arange(self.shape[0] + 1))
+        return starts, self.columns[order], self.values[order]
+
+    def dense(self) -> Floats:
+        array = np.zeros(self.shape)
+        array[self.rows, self.columns] = self.values
+        return array
+
+    @staticmethod
+    def from_dense(array: Floats) -> "Matrix":
+        rows, columns = np.nonzero(array)
+        return Matrix((array.shape[0], array.shape[1]), rows, columns, array[rows, columns])
+
+    @staticmethod
+    def assemble(shape: tuple[int, int], *blocks: tuple[int, int, "Matrix"]) -> "Matrix":
+        """Put each block with its corner at the given row and column."""
+        return Matrix(
+            shape,
+            np.concatenate([block.rows + row for row, _, block in blocks]),
+            np.concatenate([block.columns + column for _, column, block in blocks]),
+            np.concatenate([block.values for _, _, block in blocks]),
+        )
+
+
+def add_up(positions: Indices, amounts: Floats, size: int) -> Floats:
+    return np.bincount(positions, amounts, size).astype(float, copy=False)
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """max profit·z, with row_lower ≤ matrix·z ≤ row_upper and lower ≤ z ≤ upper."""
+
+    profit: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    matrix: Matrix
+    row_lower: Floats
+    row_upper: Floats
+
+    def relaxed(self) -> "LinearProgram":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def allows(self, values: Floats, shift: Floats | float = 0.0, slack: float = 1e-7) -> bool:
+        """Whether `values` keep every bound and row; `shift` is added to the rows' activity."""
+        activity = self.matrix.times(values) + shift
+        return bool(
+            (values >= self.lower - slack).all()
+            and (values <= self.upper + slack).all()
+            and (activity >= self.row_lower - slack).all()
+            and (activity <= self.row_upper + slack).all()
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStageProgram:
+    """Model (4.1) for each scenario: the second stage's rows hold link·x + matrix·z.
+
+    The numbers in `second` and `link` have a leading axis for the scenario, of length 1 where all
+    scenarios agree. `second.integer` and the places of the entries are the same for all.
+    """
+
+    first: LinearProgram
+    second: LinearProgram
+    link: Matrix
+    weights: Floats  # positive, summing to 1
+    ranks: Indices  # of first-stage variables: the lower, the earlier it is branched on
+    major: Mask  # the first-stage variables that settle most of the second stage
+    constant: float = 0.0
+
+    @property
+    def scenario_count(self) -> int:
+        return len(self.weights)
+
+    @property
+    def has_binary_first_stage(self) -> bool:
+        first = self.first
+        return bool((first.integer & (first.lower >= 0) & (first.upper <= 1)).all())
+
+    def recourse(self, scenario: int) -> tuple[LinearProgram, Matrix]:
+        """One scenario's second stage and link, without the leading axis."""
+        chosen = self._pick(scenario, 0)
+        return chosen.second, chosen.link
+
+    def only(self, scenarios: Any) -> "TwoStageProgram":
+        """The program with just these scenarios (a list or a slice), reweighted."""
+        weights = self.weights[scenarios]
+        return replace(self._pick(scenarios, slice(None)), weights=weights / weights.sum())
+
+    def alone(self, scenario: int) -> LinearProgram:
+        """Problem (5.1): one scenario with its own copy of the first stage."""
+        return self.only([scenario]).extensive_form()
+
+    def extensive_form(self) -> LinearProgram:
+        """Model (4.2): the first stage, then each scenario's columns and rows in turn."""
+        first, second, count = self.first, self.second, self.scenario_count
+        (top, left), (height, width) = first.matrix.shape, second.matrix.shape
+        blocks = [(0, 0, first.matrix)]
+        for scenario in range(count):
+            recourse, link = self.recourse(scenario)
+            row = top + scenario * height
+            blocks += [(row, 0, link), (row, left + scenario * width, recourse.matrix)]
+
+        def joined(head: Any, tail: Any) -> Any:
+            return np.concatenate([head, np.broadcast_to(tail, (count, tail.shape[-1])).ravel()])
+
+        return LinearProgram(
+            joined(first.profit, self.weights[:, None] * second.profit),
+            joined(first.lower, second.lower),
+            joined(first.upper, second.upper),
+            joined(first.integer, second.integer),
+            Matrix.assemble((top + count * height, left + count * width), *blocks),
+            joined(first.row_lower, second.row_lower),
+            joined(first.row_upper, second.row_upper),
+        )
+
+    def _pick(self, varying: Any, shared: Any) -> "TwoStageProgram":
+        def pick(array: Floats) -> Floats:
+            return array[varying if len(array) > 1 else shared]
+
+        second = self.second
+        picked = LinearProgram(
+            pick(second.profit),
+            pick(second.lower),
+            pick(second.upper),
+            second.integer,
+            replace(second.matrix, values=pick(second.matrix.values)),
+            pick(second.row_lower),
+            pick(second.row_upper),
+        )
+        return replace(self, second=picked, link=replace(self.link, values=pick(self.link.values)))
+
+
+def shared_if_equal(by_scenario: Floats) -> Floats:
+    """Shorten the leading axis to 1 if all scenarios agree."""
+    return by_scenario[:1].copy() if (by_scenario == by_scenario[:1]).all() else by_scenario
