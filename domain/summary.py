@@ -1,0 +1,205 @@
+"""What a run comes to: the decision in sentences, and its figures averaged over the scenarios."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from domain.chain import Cell, Chain, fold
+from domain.design import Design
+from domain.run import Accounts, Expansion, Run
+from domain.wording import count, listing, money, number, percent
+
+ACCOUNT_TITLES = {
+    "revenue": "Revenue",
+    "purchases": "Purchases",
+    "production": "Production",
+    "holding": "Holding stock",
+    "transport": "Transport",
+    "fixed_costs": "Fixed costs of sources",
+    "depreciation": "Depreciation of plants",
+    "expansions": "Depreciation of expansions",
+}
+
+
+class OpenPlant(NamedTuple):
+    plant: str
+    level: int
+    top_level: int
+    capacity: float
+    investment: float
+    products: tuple[str, ...]
+
+
+class Decision(NamedTuple):
+    plants: tuple[OpenPlant, ...]
+    closed: tuple[str, ...]
+    vendors: dict[str, tuple[str, ...]]  # each vendor used, and what is bought there
+    end_products: tuple[str, ...]  # those that are made
+
+    @property
+    def investment(self) -> float:
+        return sum(plant.investment for plant in self.plants)
+
+
+class LikelyExpansion(NamedTuple):
+    plant: str
+    level: int
+    period: str
+    probability: float
+    scenarios: tuple[str, ...]
+
+
+def decision(chain: Chain, design: Design) -> Decision:
+    """A design by site, with the sizes that its levels stand for."""
+    plant_names = {fold(name) for name in chain.names("plants")}
+    supplied: dict[str, list[str]] = defaultdict(list)
+    vendor_names: dict[str, str] = {}
+    for item, sites in design.sources.items():
+        for site in sites:
+            supplied[fold(site)].append(item)
+            if fold(site) not in plant_names:
+                vendor_names.setdefault(fold(site), site)
+    levels: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for record in chain.records("capacity_levels"):
+        levels[fold(record["plant"])].append(record)
+
+    def open_plant(plant: str, level: int) -> OpenPlant:
+        possible = levels[fold(plant)]
+        built = [record for record in possible if _amount(record["level"]) <= level]
+        capacity = sum(_amount(record["capacity"]) for record in built)
+        investment = sum(_amount(record["investment"]) for record in built)
+        products = tuple(supplied[fold(plant)])
+        return OpenPlant(plant, level, len(possible), capacity, investment, products)
+
+    opened = {fold(plant) for plant in design.plants}
+    components = {fold(name) for name in chain.column("bom", "component")}
+    made = [i for i, sites in design.sources.items() if plant_names & {fold(s) for s in sites}]
+    return Decision(
+        tuple(open_plant(plant, level) for plant, level in design.plants.items()),
+        tuple(name for name in chain.names("plants") if fold(name) not in opened),
+        {name: tuple(supplied[key]) for key, name in vendor_names.items()},
+        tuple(item for item in made if fold(item) not in components),
+    )
+
+
+def headline(run: Run) -> str:
+    """The decision in one sentence."""
+    if run.status == "infeasible":
+        return (
+            "This design cannot be operated" if run.kind == "evaluate" else "No design is possible"
+        )
+    if run.design is None:
+        return "No design was found"
+    plants = run.design.plants
+    if not plants:
+        return "Open nothing" if run.design.opens_nothing else "Open no plant"
+    if len(plants) > 4:
+        return f"Open {len(plants)} plants: {listing(plants, 4)}"
+    return "Open " + listing(f"{plant} at level {level}" for plant, level in plants.items())
+
+
+def decision_sentences(run: Run) -> list[str]:
+    """What to open and at what size, what to make where, whom to buy from, and what may follow."""
+    if run.design is None:
+        return []
+    if run.design.opens_nothing:
+        return ["Open nothing."]
+    chosen = decision(run.chain, run.design)
+    sentences = []
+    for plant in chosen.plants:
+        making = f", to make {listing(plant.products)}" if plant.products else ""
+        size = f"level {plant.level} (capacity {number(plant.capacity)})"
+        sentences.append(f"Open {plant.plant} at {size}{making}.")
+    sentences += [f"Buy {listing(items)} from {name}." for name, items in chosen.vendors.items()]
+    return sentences + expansion_sentences(run)
+
+
+def likely_expansions(run: Run) -> list[LikelyExpansion]:
+    """Each expansion that some scenario makes, with its chance, by plant, level and period."""
+    made = defaultdict(list)
+    for result in run.scenarios:
+        for expansion in result.expansions:
+            made[expansion].append(result)
+    order = {fold(name): index for index, name in enumerate(run.chain.names("periods"))}
+
+    def in_time(expansion: Expansion) -> tuple[str, int, int]:
+        return expansion.plant, expansion.level, order.get(fold(expansion.period), 0)
+
+    return [
+        LikelyExpansion(
+            *expansion,
+            sum(result.probability for result in made[expansion]),
+            tuple(result.scenario for result in made[expansion]),
+        )
+        for expansion in sorted(made, key=in_time)
+    ]
+
+
+def expansion_sentences(run: Run) -> list[str]:
+    by_level = defaultdict(list)
+    for expansion in likely_expansions(run):
+        by_level[expansion.plant, expansion.level].append(expansion)
+    sentences = []
+    for (plant, level), options in by_level.items():
+        when = f"in {options[0].period}" if len(options) == 1 else f"from {options[0].period} on"
+        scenarios = sum(len(option.scenarios) for option in options)
+        chance = percent(sum(option.probability for option in options))
+        odds = f" in {scenarios} of {count(len(run.scenarios), 'scenario')} (chance {chance})"
+        if scenarios == len(run.scenarios):
+            odds = " in every scenario" if scenarios > 1 else ""
+        sentences.append(f"Expand {plant} to level {level} {when}{',' if odds else ''}{odds}.")
+    return sentences
+
+
+def profit_sentence(run: Run) -> str:
+    return f"Expected profit: {money(run.expected_profit, run.chain.currency)}."
+
+
+def expected_accounts(run: Run, scenario: str | None = None) -> Accounts | None:
+    """The accounts of one scenario, or their mean by probability. None where none were kept."""
+    shares = scenario_weights(run, scenario)
+    kept = [(shares[r.scenario], r.accounts) for r in run.scenarios if r.scenario in shares]
+    if not kept or any(accounts is None for _, accounts in kept):
+        return None
+    lines = range(len(Accounts._fields))
+    return Accounts(*(sum(w * accounts[i] for w, accounts in kept if accounts) for i in lines))
+
+
+def account_lines(accounts: Accounts) -> list[tuple[str, float]]:
+    """Revenue and each kind of cost, signed so that they add up to the profit."""
+    return [
+        (ACCOUNT_TITLES[name], amount if name == "revenue" else 0.0 - amount)
+        for name, amount in zip(Accounts._fields, accounts, strict=True)
+    ]
+
+
+def scenario_weights(run: Run, scenario: str | None = None) -> dict[str, float]:
+    """The probabilities, or all the weight on the one scenario that is asked for."""
+    if scenario is not None:
+        return {scenario: 1.0}
+    return {result.scenario: result.probability for result in run.scenarios}
+
+
+def expected_totals(
+    run: Run, table: str, by: Iterable[str], of: Iterable[str], scenario: str | None = None
+) -> dict[tuple[str, ...], list[float]]:
+    """The columns `of` in a table of the plan, summed `by` its keys, weighted by probability."""
+    keys, columns = tuple(by), tuple(of)
+    weights = scenario_weights(run, scenario)
+    totals: dict[tuple[str, ...], list[float]] = {}
+    for row in getattr(run.plan, table, ()):
+        if weight := weights.get(row.scenario):
+            key = tuple(getattr(row, name) for name in keys)
+            sums = totals.setdefault(key, [0.0] * len(columns))
+            for position, name in enumerate(columns):
+                sums[position] += weight * getattr(row, name)
+    return totals
+
+
+def share_of_demand_served(run: Run) -> float | None:
+    demand, sold = expected_totals(run, "demand", (), ("demand", "sold")).get((), (0.0, 0.0))
+    return sold / demand if demand else None
+
+
+def _amount(cell: Cell) -> float:
+    return float(cell) if isinstance(cell, int | float) else 0.0

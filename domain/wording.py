@@ -1,0 +1,162 @@
+"""Numbers, lists and statuses as a planner reads them, the same on screen and on paper."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from domain.run import Run, SolveSettings
+
+NO_VALUE = "–"
+_NOISE = 1e-7  # below this, a solver's number is rounding error
+
+
+def number(value: float | None) -> str:
+    """With thousands separators, and decimals only where the number is small enough to need them."""
+    if value is None:
+        return NO_VALUE
+    size = abs(value)
+    if size < _NOISE:
+        return "0"
+    if size < 0.1:
+        return f"{value:.7f}".rstrip("0") if size < 1e-4 else f"{value:.2g}"
+    if size >= 100 or abs(value - round(value)) < 0.005:
+        return f"{value:,.0f}"
+    return f"{value:,.2f}"
+
+
+def money(value: float | None, currency: str = "", signed: bool = False) -> str:
+    """`1,234 EUR`, or `€1,234` where the currency is a symbol. `signed` adds a plus to a gain."""
+    if value is None:
+        return NO_VALUE
+    digits = number(abs(value))
+    sign = "" if digits == "0" else "-" if value < 0 else "+" if signed else ""
+    if len(currency) == 1 and not currency.isalpha():
+        return f"{sign}{currency}{digits}"
+    return f"{sign}{digits} {currency}".rstrip()
+
+
+def percent(share: float | None, decimals: int | None = None) -> str:
+    """A share of 1. Unless `decimals` says otherwise, nearly none or all is not rounded to it."""
+    if share is None:
+        return NO_VALUE
+    value = 100 * share
+    if decimals is not None:
+        return f"{round(value, decimals) + 0.0:,.{decimals}f}%"
+    if abs(share) < 1e-9:
+        return "0%"
+    if abs(value) < 0.01:
+        return "<0.01%"
+    if abs(value) < 1:
+        return f"{value:.2f}".rstrip("0").rstrip(".") + "%"
+    if 99.5 <= value < 100 - 1e-4:
+        return f"{min(value, 99.9):.1f}%"
+    return f"{value:.1f}".removesuffix(".0") + "%" if abs(value) < 10 else f"{value:,.0f}%"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def local_time(timestamp: str) -> str:
+    """A run's `created`, in this computer's time zone."""
+    try:
+        moment = datetime.fromisoformat(timestamp).astimezone()
+    except ValueError:
+        return timestamp
+    return f"{moment.day} {moment:%b %Y, %H:%M}"
+
+
+def count(amount: int, noun: str, plural: str = "") -> str:
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listing(names: Iterable[str], most: int | None = None) -> str:
+    """`A, B and C`; beyond `most` names, `A, B and 5 more`."""
+    parts = list(names)
+    if most is not None and len(parts) > most + 1:
+        parts[most:] = [f"{len(parts) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def is_proved_best(run: Run) -> bool:
+    """An evaluated design has optimal plans, which does not make it the best design."""
+    return run.status == "optimal" and run.kind == "solve"
+
+
+def status_label(run: Run) -> str:
+    """A word or two, for a list or a badge."""
+    if run.kind == "evaluate" and run.status in ("optimal", "infeasible"):
+        return "Evaluated" if run.status == "optimal" else "Cannot be operated"
+    return {
+        "optimal": "Optimal",
+        "time_limit": "Time limit",
+        "stopped": "Stopped",
+        "infeasible": "Infeasible",
+        "failed": "Failed",
+    }[run.status]
+
+
+def status_sentence(run: Run) -> str:
+    """How the run ended, and how far its design can be trusted."""
+    if run.status == "infeasible":
+        if run.kind == "solve":
+            return "No design can meet all the limits in the data."
+        if run.fails_in:
+            return f"This design cannot be operated in {listing(run.fails_in, 6)}."
+        return "This design breaks a limit in the data."
+    if run.status == "optimal":
+        if run.kind == "evaluate":
+            return "A given design, with its best plan in each scenario. A better design may exist."
+        if run.gap is None or run.gap < 1e-9:
+            return "Proved optimal: no design does better (gap 0%)."
+        return f"Proved optimal, with a gap of {percent(run.gap).replace('<', 'under ')}."
+    ending = {
+        "time_limit": "The time limit was reached",
+        "stopped": "Stopped",
+        "failed": "The solver failed",
+    }[run.status]
+    if run.objective is None:
+        missing = "the design was costed" if run.kind == "evaluate" else "any design was found"
+        return f"{ending} before {missing}."
+    if run.kind == "evaluate":
+        return f"{ending} before the plans of this design were proved the best."
+    if run.gap is None:
+        return f"{ending}. This is the best design found, and it is not proved optimal."
+    return (
+        f"{ending}. This is the best design found, and it is not proved optimal: another may be "
+        f"up to {percent(run.gap).lstrip('<')} better."
+    )
+
+
+def tail_name(cvar_level: float) -> str:
+    """CVaR in the planner's words."""
+    return f"Average of the worst {percent(1 - cvar_level)}"
+
+
+def settings_summary(settings: SolveSettings) -> str:
+    parts = [f"{settings.method} on {'HiGHS' if settings.engine == 'highs' else 'SCIP'}"]
+    parts.append(f"gap {100 * settings.gap:g}%")
+    if settings.time_limit is not None:
+        parts.append(f"time limit {duration(settings.time_limit)}")
+    if settings.cvar_weight:
+        worst = percent(1 - settings.cvar_level)
+        parts.append(f"risk weight {percent(settings.cvar_weight)} on the worst {worst}")
+    if settings.cluster:
+        parts.append(f"cluster {settings.cluster}")
+    elif settings.workers:
+        parts.append(count(settings.workers, "worker"))
+    return ", ".join(parts)
+
+
+def run_title(run: Run) -> str:
+    """What the run was of: its label, or its variant and what was asked."""
+    if run.label:
+        return run.label
+    subject = run.variant or "Base data"
+    if run.kind == "evaluate":
+        return f"Given design, {run.variant}" if run.variant else "Given design"
+    if run.settings.cvar_weight:
+        return f"{subject}, risk weight {percent(run.settings.cvar_weight)}"
+    return subject
