@@ -1,0 +1,31 @@
+"""The shipped examples. All their companies and figures are made up."""
+
+from typing import NamedTuple
+
+from domain.chain import Chain, fold
+from domain.examples import ebike, tiny
+from domain.problems import InputError
+
+
+class Example(NamedTuple):
+    title: str
+    description: str
+
+
+EXAMPLES: dict[str, Example] = {
+    "tiny": Example(
+        "Stool workshop",
+        "One product, two possible plants and two futures: small enough to check by hand. Made up.",
+    ),
+    "ebike": Example(
+        "E-bike maker",
+        "Three bikes, five possible plants across Europe and 13 futures, one with a vendor outage. "
+        "The design for the average future is the wrong one. Made up.",
+    ),
+}
+
+
+def build(name: str) -> Chain:
+    if fold(name) not in EXAMPLES:
+        raise InputError(f"There is no example called {name}. Choose {' or '.join(EXAMPLES)}.")
+    return {"tiny": tiny, "ebike": ebike}[fold(name)].chain()
