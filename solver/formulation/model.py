@@ -1,0 +1,62 @@
+"""The whole model of a chain: a two-stage program, and what each row and column stands for."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from domain.resolved import ResolvedChain
+from solver.formulation import operation, strategy
+from solver.formulation.builder import Labels, Stage
+from solver.formulation.maxima import derive_maxima
+from solver.program import LinearProgram, TwoStageProgram
+
+# All three have the same best designs. plain: as the paper writes it. bounded: maxima and
+# capacities that cannot be reached are lowered. tight: also rows that only help the LP.
+Strength = Literal["plain", "bounded", "tight"]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    data: ResolvedChain
+    program: TwoStageProgram
+    decisions: strategy.Decisions
+    operation: operation.Operation
+    first_columns: Labels
+    first_rows: Labels
+    second_columns: Labels
+    second_rows: Labels
+
+
+def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
+    first, second = Stage(), Stage()
+    x = strategy.add_decisions(first, data)
+    for constrain_design in strategy.CONSTRAINTS:
+        constrain_design(first, data, x)
+    op = operation.add_operation(second, data, x, derive_maxima(data, strength != "plain"))
+    for constrain_plan in operation.CONSTRAINTS:
+        constrain_plan(op)
+    if strength != "plain":
+        strategy.tie_sources_to_items(first, data, x)
+    if strength == "tight":
+        operation.tie_sales_to_sources(op)
+
+    program = TwoStageProgram(
+        _without_scenario_axis(first.program()),
+        second.program(),
+        second.link.matrix((second.rows.size, first.columns.size)),
+        data.weights,
+        *strategy.branching_order(data, x),
+    )
+    labels = (axis.labels() for axis in (first.columns, first.rows, second.columns, second.rows))
+    return Model(data, program, x, op, *labels)
+
+
+def _without_scenario_axis(stage: LinearProgram) -> LinearProgram:
+    return LinearProgram(
+        stage.profit[0],
+        stage.lower[0],
+        stage.upper[0],
+        stage.integer,
+        replace(stage.matrix, values=stage.matrix.values[0]),
+        stage.row_lower[0],
+        stage.row_upper[0],
+    )

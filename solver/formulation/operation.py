@@ -1,0 +1,199 @@
+"""The second stage, (3.14) to (3.27): expansions, production, stock, transport and sales."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from domain.resolved import ResolvedChain
+from solver.formulation.builder import Stage
+from solver.formulation.maxima import Maxima
+from solver.formulation.strategy import Decisions, field
+from solver.program import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """The stage being built, and its columns by [record, period]."""
+
+    stage: Stage
+    data: ResolvedChain
+    x: Decisions
+    maxima: Maxima
+    volume: Indices  # X
+    stock: Indices  # S
+    transport: Indices  # E, added up over the products that a plant makes from the component
+    sales: Indices  # Y
+    expansions: Indices  # γₜ of each option
+    level_at: Indices  # the γₜ that holds for [level, period], or -1 where that is still γ₀
+
+    def rows(self, kind: str, things: Any, lower: Any = -inf, upper: Any = inf) -> Indices:
+        """A row for each of `things` in each period."""
+        return self.stage.add_rows(kind, *_grid(self.data, things), lower=lower, upper=upper)
+
+    def add_level(self, rows: Any, levels: Any, periods: Any, values: Any) -> None:
+        """Add values · γ. Period -1 is the start."""
+        later = np.where(periods >= 0, self.level_at[levels, periods], -1)
+        self.stage.entries.add(rows, later, values)
+        self.stage.link.add(rows, np.where(later < 0, self.x.levels[levels], -1), values)
+
+    def switch(self, kind: str, columns: Indices, switches: Indices, amounts: Floats) -> None:
+        """column ≤ amount · switch, or ≥ for a kind that starts with min."""
+        is_minimum = kind.startswith("min")
+        amounts = np.broadcast_to(amounts, (len(amounts), *columns.shape))
+        things, periods = np.nonzero(amounts.any(axis=0) | (not is_minimum))
+        side = {"lower": 0.0} if is_minimum else {"upper": 0.0}
+        rows = self.stage.add_rows(kind, things, periods, **side)
+        self.stage.entries.add(rows, columns[things, periods], 1)
+        self.stage.link.add(rows, switches[things], -amounts[:, things, periods])
+
+
+def _grid(data: ResolvedChain, things: Any) -> tuple[Indices, Indices]:
+    return np.asarray(things, dtype=np.intp)[:, None], np.arange(len(data.periods))[None, :]
+
+
+def add_operation(stage: Stage, data: ResolvedChain, x: Decisions, maxima: Maxima) -> Operation:
+    """(3.14), (3.26) and (3.27): the variables and their profit. NaN marks what does not exist.
+
+    (3.15) and (3.16) need no rows: a level that cannot change keeps its earlier variable.
+    """
+
+    def add(kind: str, profit: Floats) -> Indices:
+        upper = np.where(np.isnan(profit), 0.0, inf)
+        grid = _grid(data, range(profit.shape[1]))
+        return stage.add_columns(kind, *grid, profit=np.nan_to_num(profit), upper=upper)
+
+    volume, stock = add("volume", -data.unit_cost.values), add("stock", -data.holding_cost.values)
+    transport = add("transport", -data.lane_cost.values)
+    sales = add("sales", data.unit_profit.values)
+
+    levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
+    charge = field(data.expansions, "depreciation")
+    profit = -charge
+    profit[:-1] += np.where(levels[1:] == levels[:-1], charge[1:], 0.0)
+    options = stage.add_columns(
+        "expansion", range(len(levels)), periods, profit=profit, binary=True
+    )
+    level_at = np.full((len(data.levels), len(data.periods)), -1)
+    level_at[levels, periods] = options
+    level_at = np.maximum.accumulate(level_at, axis=1)
+    return Operation(stage, data, x, maxima, volume, stock, transport, sales, options, level_at)
+
+
+def keep_levels(op: Operation) -> None:
+    """(3.17) and (3.18): a level stays once built, and needs the one below it."""
+    levels, periods = (field(op.data.expansions, name, int) for name in ("level", "period"))
+    each = range(len(levels))
+    kept = op.stage.add_rows("level_kept", each, periods, lower=0)
+    op.add_level(kept, levels, periods, 1)
+    op.add_level(kept, levels, periods - 1, -1)
+    ordered = op.stage.add_rows("expansion_order", each, periods, upper=0)
+    op.add_level(ordered, levels, periods, 1)
+    op.add_level(ordered, levels - 1, periods, -1)
+
+
+def limit_expansions(op: Operation) -> None:
+    """(3.19): each period's budget."""
+    options, budgets = op.data.expansions, op.data.budgets
+    levels, periods = (field(options, name, int) for name in ("level", "period"))
+    limited = np.flatnonzero(np.isfinite(budgets))
+    row_of = np.full(len(budgets), -1)
+    row_of[limited] = op.stage.add_rows("budget", limited, limited, upper=budgets[limited])
+    op.add_level(row_of[periods], levels, periods, field(options, "investment"))
+    op.add_level(row_of[periods], levels, periods - 1, -field(options, "investment"))
+
+
+def limit_usage(op: Operation) -> None:
+    """(3.20): an open plant uses at least min_usage, and at most its capacity."""
+    data = op.data
+    plant_of = field(data.sources, "plant", int)
+    made = np.flatnonzero(plant_of >= 0)
+    usage = field(data.sources, "capacity_usage")[made, None]
+
+    capacity = op.rows("capacity", range(len(data.plants)), upper=0)
+    op.stage.entries.add(capacity[plant_of[made]], op.volume[made], usage)
+    rows = capacity[field(data.levels, "plant", int)]
+    op.add_level(rows, *_grid(data, range(len(data.levels))), -op.maxima.capacity[:, None])
+
+    least = field(data.plants, "min_usage")
+    limited = np.flatnonzero(least > 0)
+    rows = np.full(capacity.shape, -1)
+    rows[limited] = op.rows("min_usage", limited, lower=0)
+    op.stage.entries.add(rows[plant_of[made]], op.volume[made], usage)
+    op.stage.link.add(rows, op.x.openings[:, None], -least[:, None])
+
+
+def balance_stock(op: Operation) -> None:
+    """(3.21): what was held, made or bought is shipped, sold, held or, if allowed, thrown away."""
+    data, add = op.data, op.stage.entries.add
+    rows = op.rows("balance", range(len(data.sources)), 0, inf if data.allow_disposal else 0)
+    op.stage.link.add(rows[:, 0], op.x.sources, field(data.sources, "initial_stock"))
+    add(rows[:, 1:], op.stock[:, :-1], 1)
+    add(rows, op.volume, 1)
+    add(rows, op.stock, -1)
+    add(rows[field(data.lanes, "source", int)], op.transport, -1)
+    add(rows[field(data.channels, "source", int)], op.sales, -1)
+
+
+def limit_volume(op: Operation) -> None:
+    """(3.22): the volume limits of a selected source."""
+    op.switch("min_volume", op.volume, op.x.sources, op.data.min_volume)
+    op.switch("max_volume", op.volume, op.x.sources, op.maxima.volume)
+
+
+def limit_stock(op: Operation) -> None:
+    """(3.23): the stock limits of a selected source."""
+    op.switch("min_stock", op.stock, op.x.sources, op.data.min_stock.values)
+    op.switch("max_stock", op.stock, op.x.sources, op.maxima.stock)
+
+
+def needs(data: ResolvedChain) -> dict[tuple[int, int], list[tuple[int, float]]]:
+    """For each (component, plant): the sources there that use it, and how much a unit."""
+    made_at: dict[int, list[tuple[int, int]]] = {}
+    for index, source in enumerate(data.sources):
+        if source.plant is not None:
+            made_at.setdefault(source.item, []).append((index, source.plant))
+    users: dict[tuple[int, int], list[tuple[int, float]]] = {}
+    for line in data.bom:
+        for index, plant in made_at.get(line.product, []) if line.quantity > 0 else []:
+            users.setdefault((line.component, plant), []).append((index, line.quantity))
+    return users
+
+
+def supply_components(op: Operation) -> None:
+    """(3.24): a plant receives the components of what it makes."""
+    data, users = op.data, needs(op.data)
+    rows = op.rows("requirement", range(len(users)), 0, 0)
+    number = {key: index for index, key in enumerate(users)}
+    arriving = [number[data.sources[lane.source].item, lane.plant] for lane in data.lanes]
+    op.stage.entries.add(rows[arriving], op.transport, 1)
+    uses = [(number[key], *use) for key, each in users.items() for use in each]
+    need, source, quantity = np.array(uses).reshape(-1, 3).T
+    op.stage.entries.add(rows[need.astype(int)], op.volume[source.astype(int)], -quantity[:, None])
+
+
+def limit_sales(op: Operation) -> None:
+    """(3.25): sales lie between min_quantity and quantity."""
+    data = op.data
+    least = np.where(data.min_demand.values > 0, data.min_demand.values, -inf)
+    rows = op.rows("demand", range(len(data.outlets)), least, data.demand.values)
+    op.stage.entries.add(rows[field(data.channels, "outlet", int)], op.sales, 1)
+
+
+CONSTRAINTS = (
+    keep_levels,
+    limit_expansions,
+    limit_usage,
+    balance_stock,
+    limit_volume,
+    limit_stock,
+    supply_components,
+    limit_sales,
+)
+
+
+def tie_sales_to_sources(op: Operation) -> None:
+    """Y ≤ D · β: implied by whole values, but it tightens the LP."""
+    sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
+    op.switch("max_sales", op.sales, op.x.sources[sources], op.data.demand.values[:, outlets])

@@ -1,0 +1,25 @@
+"""Chooses the engine by name, loading only the one that is used."""
+
+from solver.lp.base import Lp, MipRequest, MipState
+from solver.program import LinearProgram
+
+
+def open_lp(program: LinearProgram, engine: str) -> Lp:
+    if engine == "highs":
+        from solver.lp.highs import HighsLp
+
+        return HighsLp(program)
+    from solver.lp.scip import ScipLp
+
+    return ScipLp(program)
+
+
+def solve_mip(program: LinearProgram, engine: str, request: MipRequest) -> MipState:
+    """Hand a whole mixed 0-1 program to the engine's own branch and cut."""
+    if engine == "highs":
+        from solver.lp.highs import solve_with_highs
+
+        return solve_with_highs(program, request)
+    from solver.lp.scip_mip import solve_with_scip
+
+    return solve_with_scip(program, request)

@@ -1,0 +1,75 @@
+"""A whole mixed 0-1 program on SCIP."""
+
+from itertools import pairwise
+from math import inf, isfinite
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, Expr, ExprCons, Model
+from pyscipopt.scip import Term
+
+from solver.lp.base import MipRequest, MipState, SolverError
+from solver.program import LinearProgram
+
+_PROVED = ("optimal", "gaplimit", "infeasible")
+_INTERRUPTED = ("timelimit", "userinterrupt")
+
+
+def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
+    model, variables = _build(program)
+    model.setParam("limits/gap", request.gap)
+    model.setParam("limits/absgap", request.absolute_gap)
+    model.setParam("limits/time", min(max(request.seconds, 0.0), 1e20))
+    model.setParam("misc/catchctrlc", False)
+    if request.start is not None:
+        start = model.createPartialSol()
+        for index in np.flatnonzero(~np.isnan(request.start)):
+            model.setSolVal(start, variables[index], request.start[index])
+        model.setParam("heuristics/completesol/maxunknownrate", 1.0)
+        model.addSol(start)
+
+    state = MipState()
+
+    def look(_: Any, event: Any) -> None:
+        nonlocal state
+        values = state.values
+        if model.getNSols() and (event is None or event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND):
+            best = model.getBestSol()
+            values = np.array([model.getSolVal(best, variable) for variable in variables])
+        bound = model.getDualbound()
+        bound = bound * inf if model.isInfinity(abs(bound)) else bound
+        state = MipState(values, bound, model.getNTotalNodes())
+        if event is not None and request.watch and request.watch(state):
+            model.interruptSolve()
+
+    if request.watch:
+        kinds = ("BESTSOLFOUND", "NODESOLVED", "LPSOLVED", "FIRSTLPSOLVED", "PRESOLVEROUND")
+        model.attachEventHandlerCallback(look, [getattr(SCIP_EVENTTYPE, kind) for kind in kinds])
+    model.optimize()
+    status = model.getStatus()
+    if status not in _PROVED + _INTERRUPTED:
+        raise SolverError(f"SCIP ended with the status {status}.")
+    look(model, None)
+    return state._replace(finished=status in _PROVED)
+
+
+def _build(program: LinearProgram) -> tuple[Any, list[Any]]:
+    def side(bound: float) -> float | None:
+        return bound if isfinite(bound) else None
+
+    model = Model()
+    model.hideOutput()
+    columns = (program.integer, program.lower, program.upper, program.profit)
+    variables = [
+        model.addVar(vtype="I" if whole else "C", lb=side(lower), ub=side(upper), obj=profit)
+        for whole, lower, upper, profit in zip(*(each.tolist() for each in columns), strict=True)
+    ]
+    model.setMaximize()
+    terms = [Term(variable) for variable in variables]
+    starts, indices, values = program.matrix.by_row()
+    entries = list(zip((terms[index] for index in indices.tolist()), values.tolist(), strict=True))
+    sides = zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
+    for (start, end), (lower, upper) in zip(pairwise(starts.tolist()), sides, strict=True):
+        if isfinite(lower) or isfinite(upper):
+            model.addCons(ExprCons(Expr(dict(entries[start:end])), side(lower), side(upper)))
+    return model, variables

@@ -1,0 +1,1 @@
+"""Where the scenarios are worked on: in this process, in others, or on a cluster."""
