@@ -1,0 +1,92 @@
+"""The `chainplan` command: finds the subcommand, runs it, and turns errors into exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+
+from domain.problems import InputError
+
+SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED, INTERRUPTED = 0, 1, 2, 3, 130
+
+# Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
+MODULES = {
+    "cli.files": ("example", "check", "convert", "runs"),
+    "cli.solving": ("solve", "analyze", "evaluate", "frontier"),
+    "cli.drawing": ("diagram", "report"),
+    "cli.scenarios": ("scenarios",),
+    "cli.bench": ("bench",),
+    "cli.worker": ("worker",),
+}
+COMMANDS = tuple(command for commands in MODULES.values() for command in commands)
+
+
+def build_parser(modules: Iterable[str] = MODULES) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="chainplan",
+        description="Strategic supply chain design under uncertainty. "
+        "With no arguments, or with a project file, it opens the window.",
+        epilog="Exit status: 0 a design or a clean check, 1 no design, 2 bad input or usage, "
+        "3 the solver failed. For a command's flags: chainplan COMMAND --help",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version and exit")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+    for module in modules:
+        import_module(module).register(subparsers)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    _never_fail_on_a_name()
+    try:
+        status = _run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return SUCCESS
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"{where}{error.strerror or error}.", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("Out of memory. Try fewer scenarios or fewer --workers.", file=sys.stderr)
+        return SOLVER_FAILED
+    return status
+
+
+def _run(arguments: list[str]) -> int:
+    owners = [name for name, commands in MODULES.items() if set(arguments[:1]) & set(commands)]
+    parser = build_parser(owners or MODULES)
+    try:
+        args = parser.parse_args(arguments)
+        if args.version:
+            print(f"ChainPlan {_version()}")
+            return SUCCESS
+        if args.command is None:
+            parser.error("name a command")
+        return args.handler(args)
+    except SystemExit as leaving:  # how argparse ends after --help or a usage error
+        return leaving.code if isinstance(leaving.code, int) else BAD_INPUT
+
+
+def _version() -> str:
+    from domain import VERSION
+
+    return VERSION
+
+
+def _never_fail_on_a_name() -> None:
+    """A console that cannot show a letter gets an escape for it."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

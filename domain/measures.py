@@ -1,0 +1,153 @@
+"""What a design is worth and what it risks: the measures of the paper's section 6."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+from domain.design import Design
+from domain.risk import Statistics
+from domain.run import Accounts, Expansion, ScenarioResult
+
+
+class Term(NamedTuple):
+    title: str  # in the planner's words
+    symbol: str  # in the paper's
+    meaning: str
+
+
+TERMS = {
+    "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
+    "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
+    "rp": Term("Best design", "RP", "One design for all scenarios, each run as well as it can be."),
+    "ev": Term("Promised by the average", "EV", "The best profit if the average future were sure."),
+    "eev": Term("Design for the average", "EEV", "What that design earns in the real scenarios."),
+    "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
+    "vss": Term("Gain over planning for the average", "VSS", "The best design less EEV."),
+    "evpi": Term("Worth of a perfect forecast", "EVPI", "WS less the best design."),
+}
+MEASURES = ("lp", "ws", "ev", "eev", "sr", "vss", "evpi")
+_IN_PERCENT = ("sr", "eev", "ws", "ev")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The best value found, or the reason that there is none."""
+
+    value: float | None = None
+    range: tuple[float | None, float | None] | None = None  # where a gap is open; None: no limit
+    reason: str = ""  # why it does not exist, or a caution
+
+
+class ModelSize(NamedTuple):
+    """Half a row of the paper's Table 1."""
+
+    constraints: int
+    continuous: int
+    binary: int
+    nonzeros: int
+
+    @property
+    def density_percent(self) -> float:
+        return 100 * self.nonzeros / max(self.constraints * (self.continuous + self.binary), 1)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Every measure is of expected profit: `rp` is its optimum, whatever the run's CVaR weight."""
+
+    rp: Measure = Measure()
+    lp: Measure = Measure()
+    ws: Measure = Measure()
+    ev: Measure = Measure()
+    eev: Measure = Measure()
+    sr: Measure = Measure()
+    vss: Measure = Measure()
+    evpi: Measure = Measure()
+    ev_design: Design | None = None
+    eev_fails_in: tuple[str, ...] = ()
+    ws_designs: Mapping[str, Design] = field(default_factory=dict)  # by scenario
+    # Both by "ws", "rp" and "eev", where they exist. Here "rp" is the run's own design.
+    profits: Mapping[str, tuple[ScenarioResult, ...]] = field(default_factory=dict)
+    statistics: Mapping[str, Statistics] = field(default_factory=dict)
+    sizes: Mapping[str, ModelSize] = field(default_factory=dict)  # "scenario" and "extensive"
+    seconds: Mapping[str, float] = field(default_factory=dict)  # by step; "lp" is the root time
+
+    def measure(self, key: str) -> Measure:
+        return getattr(self, key)
+
+    def percent(self, key: str) -> float | None:
+        """How far a measure lies above the optimum, in percent of it (Table 6)."""
+        value, optimum = self.measure(key).value, self.rp.value
+        if value is None or optimum is None:
+            return None
+        if abs(optimum) < 1e-6:
+            return 0.0 if abs(value) < 1e-6 else None
+        return 100 * (value - optimum) / abs(optimum)
+
+    @property
+    def lp_gap_percent(self) -> float | None:
+        """How far the optimum lies below the relaxation, in percent of that (Table 2)."""
+        if self.lp.value is None or self.rp.value is None or abs(self.lp.value) < 1e-6:
+            return None
+        return 100 * (self.lp.value - self.rp.value) / abs(self.lp.value)
+
+    def to_json(self) -> dict[str, Any]:
+        """The keys that `analyze` adds to a run."""
+        measures = {key: self.measure(key) for key in ("rp", *MEASURES)}
+        return {
+            "measures": {
+                **{key: measure.value for key, measure in measures.items()},
+                "ev_design": self.ev_design.to_json() if self.ev_design else None,
+                "eev_fails_in": list(self.eev_fails_in),
+                "reasons": {key: each.reason for key, each in measures.items() if each.reason},
+                "ranges": {key: list(each.range) for key, each in measures.items() if each.range},
+                "percent": {key: self.percent(key) for key in _IN_PERCENT},
+                "lp_gap_percent": self.lp_gap_percent,
+                "ws_designs": {name: each.to_json() for name, each in self.ws_designs.items()},
+                "seconds": dict(self.seconds),
+            },
+            "statistics": {
+                key: asdict(self.statistics[key]) if key in self.statistics else None
+                for key in ("ws", "rp", "eev")
+            },
+            "profits": {
+                key: [result.to_json() for result in results]
+                for key, results in self.profits.items()
+            },
+            "size": {
+                key: {**size._asdict(), "density_percent": size.density_percent}
+                for key, size in self.sizes.items()
+            },
+        }
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> "Analysis":
+        measures = document["measures"]
+        ranges, reasons = measures["ranges"], measures["reasons"]
+        values: dict[str, Any] = {
+            key: Measure(measures[key], tuple(ranges.get(key, ())) or None, reasons.get(key, ""))
+            for key in ("rp", *MEASURES)
+        }
+        return cls(
+            **values,
+            ev_design=measures["ev_design"] and Design.from_json(measures["ev_design"]),
+            eev_fails_in=tuple(measures["eev_fails_in"]),
+            ws_designs={k: Design.from_json(each) for k, each in measures["ws_designs"].items()},
+            profits={k: tuple(map(_result, each)) for k, each in document["profits"].items()},
+            statistics={k: Statistics(**s) for k, s in document["statistics"].items() if s},
+            sizes={
+                key: ModelSize(*(size[name] for name in ModelSize._fields))
+                for key, size in document["size"].items()
+            },
+            seconds=dict(measures["seconds"]),
+        )
+
+
+def _result(document: Mapping[str, Any]) -> ScenarioResult:
+    return ScenarioResult(
+        document["scenario"],
+        document["probability"],
+        document["profit"],
+        tuple(Expansion(**expansion) for expansion in document["expansions"]),
+        Accounts(**document["accounts"]) if document["accounts"] else None,
+    )

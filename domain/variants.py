@@ -1,0 +1,256 @@
+"""Variants: named what-ifs, kept as their differences from the base data.
+
+Rows are found by their keys and only changed cells are kept, so a correction to the base reaches
+every variant that does not overrule that very cell.
+"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+from domain.chain import Cell, Chain, Row, fold
+from domain.problems import InputError, Place, Problem
+from domain.tables import TABLES, Table
+
+Identity = tuple[tuple[str, ...], int]
+
+
+class RowKey(NamedTuple):
+    """A row's key cells, and how many earlier rows have the same (unfinished data may)."""
+
+    cells: Row
+    repeat: int = 0
+
+    @property
+    def identity(self) -> Identity:
+        return tuple(map(fold, self.cells)), self.repeat
+
+    def describe(self) -> str:
+        return ", ".join(str(cell) for cell in self.cells if fold(cell)) or "all"
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a variant does to one row. `move` also sets its cells."""
+
+    table: str
+    action: Literal["set", "add", "move", "remove"]
+    key: RowKey
+    cells: tuple[tuple[str, Cell], ...] = ()  # (column, new value)
+    before: RowKey | None = None  # the base row that an added or moved row precedes; None: the end
+
+    def describe(self) -> str:
+        cells = ", ".join(f"{name} = {_shown(value)}" for name, value in self.cells)
+        verb = {"set": "", "add": "add ", "move": "move ", "remove": "remove "}[self.action]
+        return f"{self.table}: {verb}{self.key.describe()}" + (f": {cells}" if cells else "")
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "table": self.table,
+            "action": self.action,
+            "key": [list(self.key.cells), self.key.repeat],
+            "cells": dict(self.cells),
+            "before": self.before and [list(self.before.cells), self.before.repeat],
+        }
+
+    @classmethod
+    def from_json(cls, document: dict[str, Any]) -> "Change":
+        key, before = document["key"], document["before"]
+        return cls(
+            document["table"],
+            document["action"],
+            RowKey(tuple(key[0]), key[1]),
+            tuple(document["cells"].items()),
+            RowKey(tuple(before[0]), before[1]) if before else None,
+        )
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    changes: tuple[Change, ...] = ()
+
+    def apply(self, base: Chain) -> Chain:
+        """The base with these changes. Those to rows that it no longer has are passed over."""
+        for table, changes in _by_table(self.changes).items():
+            base = base.with_rows(table, _applied(TABLES[table], base.rows(table), changes))
+        return base
+
+    def orphans(self, base: Chain) -> list[Problem]:
+        """A warning for each change that has lost its row in the base."""
+        problems = []
+        for table, changes in _by_table(self.changes).items():
+            present = set(_identities(TABLES[table], base.rows(table)))
+            problems += [
+                Problem(
+                    Place(table),
+                    f"The variant {self.name} changes the row {change.key.describe()}, which the "
+                    "base data no longer has, so that change has no effect.",
+                    "Make the change again in the variant if it still matters.",
+                    "warning",
+                )
+                for change in changes
+                if change.action != "add" and change.key.identity not in present
+            ]
+        return problems
+
+    def following_rename(self, table: str, old: str, new: str) -> "Variant":
+        """This variant after a name that `table` defines was changed throughout the base."""
+
+        def renamed(owner: Table, key: RowKey) -> RowKey:
+            cells = (
+                new
+                if fold(cell) == fold(old) and table in (column.refers_to or (owner.name,))
+                else cell
+                for column, cell in zip(owner.keys, key.cells, strict=True)
+            )
+            return RowKey(tuple(cells), key.repeat)
+
+        changes = (
+            replace(
+                change,
+                key=renamed(TABLES[change.table], change.key),
+                before=change.before and renamed(TABLES[change.table], change.before),
+            )
+            for change in self.changes
+        )
+        return replace(self, changes=tuple(changes))
+
+
+def difference(base: Chain, edited: Chain) -> tuple[Change, ...]:
+    """The changes that turn `base` into exactly `edited`, the order of rows included."""
+    return tuple(
+        change
+        for name, table in TABLES.items()
+        if base.rows(name) is not edited.rows(name) and base.rows(name) != edited.rows(name)
+        for change in _table_difference(table, base.rows(name), edited.rows(name))
+    )
+
+
+def find_variant(variants: Sequence[Variant], name: str) -> Variant:
+    for variant in variants:
+        if fold(variant.name) == fold(name):
+            return variant
+    if not variants:
+        raise InputError(
+            f"There is no variant {name}: only project files that were given "
+            "variants in the window have any."
+        )
+    names = ", ".join(variant.name for variant in variants)
+    raise InputError(f"There is no variant {name}. Choose one of: {names}.")
+
+
+def _shown(value: Cell) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else "blank" if value is None else str(value)
+
+
+def _by_table(changes: Iterable[Change]) -> dict[str, list[Change]]:
+    grouped = defaultdict(list)
+    for change in changes:
+        grouped[change.table].append(change)
+    return grouped
+
+
+def _identities(table: Table, rows: Sequence[Row]) -> list[Identity]:
+    folded = []
+    for position in range(len(table.keys)):
+        cells = [row[position] for row in rows]
+        forms = {cell: fold(cell) for cell in set(cells)}
+        folded.append(map(forms.__getitem__, cells))
+    keys = list(zip(*folded, strict=True))
+    if len(set(keys)) == len(keys):
+        return [(key, 0) for key in keys]
+    seen: Counter[tuple[str, ...]] = Counter()
+    identities = []
+    for key in keys:
+        identities.append((key, seen[key]))
+        seen[key] += 1
+    return identities
+
+
+def _with_cells(table: Table, row: Row, cells: Iterable[tuple[str, Cell]]) -> Row:
+    edited = list(row)
+    for column, value in cells:
+        edited[table.position(column)] = value
+    return tuple(edited)
+
+
+def _applied(table: Table, rows: Sequence[Row], changes: Sequence[Change]) -> Iterator[Row]:
+    position_of = {identity: i for i, identity in enumerate(_identities(table, rows))}
+    staying: list[Row | None] = list(rows)
+    arriving = defaultdict(list)
+    for change in changes:
+        position = position_of.get(change.key.identity)
+        if position is not None:
+            row, staying[position] = rows[position], None
+        elif change.action == "add":
+            row = (*change.key.cells, *[None] * len(table.values))
+        else:
+            continue
+        row = _with_cells(table, row, change.cells)
+        # A row that the base has gained since the variant added it is there once, in its place.
+        if position is not None and change.action in ("set", "add"):
+            staying[position] = row
+        elif change.action != "remove":
+            arriving[position_of.get(change.before.identity) if change.before else None].append(row)
+    for position, kept in enumerate(staying):
+        yield from arriving.get(position, ())
+        if kept is not None:
+            yield kept
+    yield from arriving[None]
+
+
+def _table_difference(table: Table, old: Sequence[Row], new: Sequence[Row]) -> list[Change]:
+    width = len(table.keys)
+    old_identities, new_identities = _identities(table, old), _identities(table, new)
+    position_of = {identity: i for i, identity in enumerate(old_identities)}
+    origins = [position_of.pop(identity, None) for identity in new_identities]
+    in_place = _longest_rising([origin for origin in origins if origin is not None])
+
+    def old_key(position: int) -> RowKey:
+        return RowKey(old[position][:width], old_identities[position][1])
+
+    def changed(was: Row, row: Row) -> tuple[tuple[str, Cell], ...]:
+        columns = zip(table.column_names, was, row, strict=True)
+        return tuple((name, value) for name, before, value in columns if before != value)
+
+    changes = []
+    following = None
+    for position in reversed(range(len(new))):
+        row, origin = new[position], origins[position]
+        if origin is not None and origin in in_place:
+            following = origin
+            if row != old[origin]:
+                changes.append(
+                    Change(table.name, "set", old_key(origin), changed(old[origin], row))
+                )
+            continue
+        before = None if following is None else old_key(following)
+        if origin is None:
+            key = RowKey(row[:width], new_identities[position][1])
+            cells = changed((*key.cells, *[None] * len(table.values)), row)
+            changes.append(Change(table.name, "add", key, cells, before))
+        else:
+            cells = changed(old[origin], row)
+            changes.append(Change(table.name, "move", old_key(origin), cells, before))
+    removals = [Change(table.name, "remove", old_key(origin)) for origin in position_of.values()]
+    return removals + changes[::-1]
+
+
+def _longest_rising(numbers: list[int]) -> set[int]:
+    """The most numbers that are already in order: the rows that need not be said to move."""
+    if numbers == sorted(numbers):
+        return set(numbers)
+    ends: list[int] = []
+    previous: dict[int, int] = {}
+    for number in numbers:
+        length = bisect_left(ends, number)
+        previous[number] = ends[length - 1] if length else -1
+        ends[length : length + 1] = [number]
+    rising, number = set(), ends[-1]
+    while number >= 0:
+        rising.add(number)
+        number = previous[number]
+    return rising
