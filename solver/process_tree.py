@@ -1,0 +1,63 @@
+"""Ending a worker with every process that it started, even when its parent is killed outright.
+
+A worker deep in an LP holds the interpreter's lock and cannot notice anything, so the work is left
+to the system: a process group with a watcher on POSIX, and a job object on Windows.
+"""
+
+import sys
+
+if sys.platform == "win32":
+    import ctypes
+    from ctypes import wintypes
+
+    _EXTENDED_LIMITS, _KILL_ON_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
+
+    def lead_a_tree() -> None:
+        """Children join their parent's job by themselves."""
+
+    class ProcessTree:
+        def __init__(self, pid: int) -> None:
+            self._kernel = kernel = ctypes.WinDLL("kernel32")
+            kernel.CreateJobObjectW.restype = kernel.OpenProcess.restype = wintypes.HANDLE
+            self._job = wintypes.HANDLE(kernel.CreateJobObjectW(None, None))
+            # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, whose flags follow two 64-bit times.
+            limits = (wintypes.DWORD * (36 if sys.maxsize > 2**32 else 28))()
+            limits[4] = _KILL_ON_CLOSE
+            kernel.SetInformationJobObject(
+                self._job, _EXTENDED_LIMITS, limits, ctypes.sizeof(limits)
+            )
+            process = wintypes.HANDLE(kernel.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
+            kernel.AssignProcessToJobObject(self._job, process)
+            kernel.CloseHandle(process)
+
+        def end(self) -> None:
+            self._kernel.CloseHandle(self._job)
+
+else:
+    import contextlib
+    import os
+    import signal
+    import subprocess
+
+    # `read` returns when the pipe's other end closes, which the parent's death does too.
+    _WATCH = 'read line; kill -s KILL -- "-$1" "$1"'
+
+    def lead_a_tree() -> None:
+        """Called by the worker before it starts any process."""
+        os.setsid()
+
+    class ProcessTree:
+        def __init__(self, pid: int) -> None:
+            self._pid = pid
+            self._watcher = subprocess.Popen(
+                ["/bin/sh", "-c", _WATCH, "chainplan-watcher", str(pid)],
+                stdin=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+
+        def end(self) -> None:
+            self._watcher.kill()
+            self._watcher.communicate()
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._pid, signal.SIGKILL)

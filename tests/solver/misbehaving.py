@@ -1,0 +1,65 @@
+"""Jobs that go wrong in each of the ways that a solver can. They run in the worker process."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+from domain.chain import Chain
+from domain.design import Design
+from domain.problems import InputError, Place, Problem
+from domain.run import Progress, Run, ScenarioResult
+from solver.background import Job, run_job
+
+DESIGN = Design({"Lyon": 2}, {"Frame": ("Lyon",)})
+
+
+def report_a_design(on_progress):
+    """The stage carries the ids of the worker and of a child of its own."""
+    child = subprocess.Popen(["sleep", "60"])
+    results = (ScenarioResult("base", 1.0, 80.0),)
+    on_progress(
+        Progress(0.1, f"{os.getpid()} {child.pid}", 7, 3, 80.0, 100.0, 0.5, DESIGN, results)
+    )
+
+
+def stuck(job, on_progress, stop, on_run):
+    report_a_design(on_progress)
+    ctypes.PyDLL(None).sleep(60)  # holds the interpreter's lock, as an LP does
+
+
+def dying(job, on_progress, stop, on_run):
+    report_a_design(on_progress)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def raising(job, on_progress, stop, on_run):
+    report_a_design(on_progress)
+    raise ZeroDivisionError("no pivot")
+
+
+def refusing(job, on_progress, stop, on_run):
+    raise InputError([Problem(Place("sources", 2, "max_volume"), "It needs a limit.")])
+
+
+def obedient(job, on_progress, stop, on_run):
+    report_a_design(on_progress)
+    while not stop.is_set():
+        time.sleep(0.01)
+    on_run(Run("stopped", job.chain, objective=90.0, bound=95.0, design=DESIGN))
+
+
+def stuck_after_one_run(job, on_progress, stop, on_run):
+    on_run(Run("optimal", job.chain, objective=90.0, bound=90.0, design=DESIGN))
+    stuck(job, on_progress, stop, on_run)
+
+
+def wait_on_a_stuck_worker():
+    def tell(progress):
+        sys.stdout.write(progress.stage + "\n")
+        sys.stdout.flush()
+
+    run_job(Job("solve", Chain()), tell, threading.Event(), stuck)

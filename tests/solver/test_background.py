@@ -1,0 +1,89 @@
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+from domain.examples import build
+from domain.problems import InputError, Place
+from solver.background import Job, run_job
+from tests.solver import misbehaving
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the jobs use POSIX signals")
+CHAIN = build("tiny")
+
+
+def is_running(pid):
+    stat = Path(f"/proc/{pid}/stat")
+    if Path("/proc/self").exists():
+        try:
+            return stat.read_text().rpartition(")")[2].split()[0] != "Z"
+        except OSError:
+            return False
+    return subprocess.run(["ps", "-p", pid], capture_output=True).returncode == 0
+
+
+def assert_all_end(pids):
+    assert len(pids) == 2
+    deadline = time.monotonic() + 10
+    while any(map(is_running, pids)) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert not any(map(is_running, pids))
+
+
+def run_with(work, kind="solve", then_stop=False):
+    stop, pids = threading.Event(), []
+
+    def on_progress(progress):
+        pids.extend(progress.stage.split())
+        if then_stop:
+            stop.set()
+
+    runs = run_job(Job(kind, CHAIN, variant="Cheap"), on_progress, stop, work)
+    assert_all_end(pids)
+    return runs
+
+
+def test_stop_ends_a_stuck_worker_and_keeps_its_design():
+    (run,) = run_with(misbehaving.stuck, then_stop=True)
+    assert (run.status, run.objective, run.bound, run.nodes) == ("stopped", 80, 100, 7)
+    assert (run.design, run.variant) == (misbehaving.DESIGN, "Cheap")
+
+
+def test_a_worker_that_heeds_stop_gives_its_own_run(monkeypatch):
+    monkeypatch.setattr("solver.background.STOP_GRACE", 30)
+    (run,) = run_with(misbehaving.obedient, then_stop=True)
+    assert (run.status, run.objective) == ("stopped", 90)
+    assert run.chain is CHAIN
+
+
+@pytest.mark.parametrize(
+    ("work", "cause"), [(misbehaving.dying, "was killed"), (misbehaving.raising, "no pivot")]
+)
+def test_a_failed_worker_is_reported_and_its_design_kept(work, cause):
+    (run,) = run_with(work)
+    assert (run.status, run.design, run.bound) == ("failed", misbehaving.DESIGN, 100)
+    assert cause in run.message
+
+
+def test_a_stopped_frontier_keeps_only_its_finished_runs():
+    (run,) = run_with(misbehaving.stuck_after_one_run, "frontier", then_stop=True)
+    assert (run.status, run.objective) == ("optimal", 90)
+
+
+def test_bad_data_comes_back_with_its_place():
+    with pytest.raises(InputError) as caught:
+        run_with(misbehaving.refusing)
+    assert caught.value.problems[0].place == Place("sources", 2, "max_volume")
+
+
+def test_killing_the_caller_leaves_no_process():
+    code = "from tests.solver import misbehaving; misbehaving.wait_on_a_stuck_worker()"
+    root = Path(__file__).parents[2]
+    with subprocess.Popen([sys.executable, "-c", code], cwd=root, stdout=subprocess.PIPE) as caller:
+        pids = caller.stdout.readline().decode().split()
+        assert all(map(is_running, pids))
+        caller.kill()
+    assert_all_end(pids)
