@@ -1,0 +1,181 @@
+"""Edits to a chain. Each returns a new chain that shares what it did not touch."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from domain.chain import Cell, Chain, Row, fold
+from domain.tables import TABLES
+
+Position = tuple[int, int]  # a row and a column
+
+
+class Rename(NamedTuple):
+    table: str
+    old: str
+    new: str
+
+
+class Edited(NamedTuple):
+    chain: Chain
+    renames: tuple[Rename, ...] = ()
+
+
+def blank_row(table: str) -> Row:
+    return (None,) * len(TABLES[table].columns)
+
+
+def set_cells(chain: Chain, table: str, cells: Mapping[Position, Cell]) -> Edited:
+    """Write cells, growing the table to reach them."""
+    rows = list(chain.rows(table))
+    rows += [blank_row(table)] * (max((row for row, _ in cells), default=-1) + 1 - len(rows))
+    for (row, column), value in cells.items():
+        rows[row] = (*rows[row][:column], value, *rows[row][column + 1 :])
+    return replace_rows(chain, table, rows)
+
+
+def replace_rows(chain: Chain, table: str, rows: Sequence[Row]) -> Edited:
+    """Put `rows` in place of a table's. A name overwritten by a new one changes everywhere."""
+    renames = tuple(_renames(chain, table, rows))
+    chain = chain.with_rows(table, rows)
+    return Edited(_replace_references(chain, table, renames), renames)
+
+
+def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
+    if not TABLES[table].defines_names:
+        return
+    before = _names_in_use(chain, table)
+    after = {fold(row[0]) for row in rows}
+    renamed = set()
+    for (old, *_), (new, *_) in zip(chain.rows(table), rows, strict=False):
+        if old == new or not fold(old) or not fold(new) or fold(old) in renamed:
+            continue
+        # Taking another row's name would merge their references, and no edit could part them.
+        if fold(old) == fold(new) or (fold(old) not in after and fold(new) not in before):
+            renamed.add(fold(old))
+            before.add(fold(new))
+            if fold(old) not in _rival_names(chain, table):
+                yield Rename(table, str(old), str(new))
+
+
+def can_rename(chain: Chain, change: Rename) -> bool:
+    """Whether the name is there, and no other row has the new one."""
+    old, new = fold(change.old), fold(change.new)
+    is_there = old in map(fold, chain.names(change.table))
+    return is_there and (old == new or new not in _names_in_use(chain, change.table))
+
+
+def rename(chain: Chain, change: Rename) -> Chain:
+    rows = (
+        (change.new, *row[1:]) if fold(row[0]) == fold(change.old) else row
+        for row in chain.rows(change.table)
+    )
+    return _replace_references(chain.with_rows(change.table, rows), change.table, [change])
+
+
+def _names_in_use(chain: Chain, table: str) -> set[str]:
+    return {*map(fold, chain.names(table)), *_rival_names(chain, table)}
+
+
+def _rival_names(chain: Chain, table: str) -> set[str]:
+    """Plants and vendors are both sites, so they draw on one stock of names."""
+    rival = {"plants": "vendors", "vendors": "plants"}.get(table)
+    return set(map(fold, chain.names(rival))) if rival else set()
+
+
+def _references(table: str) -> Iterator[tuple[str, int]]:
+    for other in TABLES.values():
+        for position, column in enumerate(other.columns):
+            if table in column.refers_to:
+                yield other.name, position
+
+
+def _spellings(rows: Sequence[Row], position: int, names: Iterable[str]) -> set[Cell]:
+    wanted = set(names)
+    return {cell for cell in {row[position] for row in rows} if fold(cell) in wanted}
+
+
+def _replace_references(chain: Chain, table: str, renames: Sequence[Rename]) -> Chain:
+    new_names = {fold(change.old): change.new for change in renames}
+    for other, at in _references(table) if renames else ():
+        rows = chain.rows(other)
+        new = {cell: (new_names[fold(cell)],) for cell in _spellings(rows, at, new_names)}
+        if new:
+            rows = tuple(
+                [row[:at] + new[row[at]] + row[at + 1 :] if row[at] in new else row for row in rows]
+            )
+            chain = chain.with_rows(other, rows)
+    return chain
+
+
+def insert_rows(chain: Chain, table: str, position: int, rows: Iterable[Row]) -> Chain:
+    old = chain.rows(table)
+    return chain.with_rows(table, (*old[:position], *rows, *old[position:]))
+
+
+def duplicate_rows(chain: Chain, table: str, positions: Sequence[int]) -> Chain:
+    """Put copies after the last of the rows. A copied name gets a free one: Lyon 2."""
+    copies = [chain.rows(table)[position] for position in positions]
+    if TABLES[table].defines_names:
+        taken = _names_in_use(chain, table)
+        for index, (name, *rest) in enumerate(copies):
+            if fold(name):
+                free = next(each for each in _successors(str(name)) if fold(each) not in taken)
+                taken.add(fold(free))
+                copies[index] = (free, *rest)
+    return insert_rows(chain, table, max(positions) + 1, copies)
+
+
+def _successors(name: str) -> Iterator[str]:
+    if name.isdecimal() and len(name) < 10:
+        return (str(number).zfill(len(name)) for number in count(int(name) + 1))
+    return (f"{name} {number}" for number in count(2))
+
+
+def move_row(chain: Chain, table: str, position: int, to: int) -> Chain:
+    rows = list(chain.rows(table))
+    rows.insert(to, rows.pop(position))
+    return chain.with_rows(table, rows)
+
+
+def dependants(chain: Chain, table: str, positions: Iterable[int]) -> dict[str, set[int]]:
+    """The rows of other tables that would name nothing, were these rows deleted."""
+    rows, leaving = chain.rows(table), set(positions)
+    if table == "capacity_levels":
+        return _expansions_of(chain, leaving)
+    if not TABLES[table].defines_names:
+        return {}
+    staying = {fold(row[0]) for position, row in enumerate(rows) if position not in leaving}
+    lost = {fold(rows[position][0]) for position in leaving} - staying - {""}
+    lost -= _rival_names(chain, table)
+    found: dict[str, set[int]] = {}
+    for other, at in _references(table) if lost else ():
+        if cells := _spellings(chain.rows(other), at, lost):
+            using = (index for index, row in enumerate(chain.rows(other)) if row[at] in cells)
+            found.setdefault(other, set()).update(using)
+    return found
+
+
+def _expansions_of(chain: Chain, leaving: set[int]) -> dict[str, set[int]]:
+    levels = [(fold(row[0]), row[1]) for row in chain.rows("capacity_levels")]
+    lost = set(levels) - {level for index, level in enumerate(levels) if index not in leaving}
+    expansions = enumerate(chain.rows("expansions"))
+    using = {index for index, row in expansions if (fold(row[0]), row[1]) in lost}
+    return {"expansions": using} if using else {}
+
+
+def delete_rows(chain: Chain, table: str, positions: Iterable[int]) -> Chain:
+    """Delete rows, and their `dependants`."""
+    leaving = set(positions)
+    for name, gone in {table: leaving, **dependants(chain, table, leaving)}.items():
+        kept = [row for index, row in enumerate(chain.rows(name)) if index not in gone]
+        chain = chain.with_rows(name, kept)
+    return chain
+
+
+def scaled(value: Cell, percent: float, whole: bool = False) -> Cell:
+    """A number changed by a percentage, without binary noise: 100 and 10% give exactly 110."""
+    if value is None or isinstance(value, str):
+        return value
+    result = float(f"{value * (100 + percent) / 100:.14g}") + 0.0
+    return round(result) if whole and abs(result) < 2**53 else result

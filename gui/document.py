@@ -1,0 +1,264 @@
+"""The open project: its data, undo history, problems and runs. Pages share it and nothing else."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from domain import edits
+from domain.chain import Chain, fold
+from domain.edits import Rename
+from domain.problems import InputError, Place, Problem
+from domain.project import Project
+from domain.run import Run
+from domain.variants import Variant
+from gui.checking import Checker
+from gui.snapshot import Snapshot
+
+BASE_NAME = "Base data"
+_UNDO_STEPS = 500
+
+
+class Contents(NamedTuple):
+    """All that a save writes. Unlike a `Project` it costs nothing to take."""
+
+    snapshot: Snapshot
+    runs: tuple[Run, ...]
+
+    @property
+    def project(self) -> Project:
+        return Project(self.snapshot.base, self.snapshot.variants, self.runs)
+
+
+class Document(QObject):
+    chain_changed = Signal()
+    runs_changed = Signal()
+    run_changed = Signal()
+    variants_changed = Signal()  # their names, or which is active
+    problems_changed = Signal()
+    project_replaced = Signal()  # another project was opened; sent before the signals above
+    file_changed = Signal()  # `path`, `name` or `is_modified` may differ
+    reveal_requested = Signal(object)  # a Place
+    page_requested = Signal(str)  # data, diagrams, solve, results or compare
+    solve_requested = Signal()
+    notified = Signal(str)
+
+    def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(_UNDO_STEPS)
+        self._checker = Checker(self)
+        self._checker.finished.connect(self.problems_changed)
+        self.load(project or Project())
+
+    def load(self, project: Project, path: Path | None = None, modified: bool = False) -> None:
+        self.path = path
+        self._snapshot = Snapshot(project.chain, project.chain, project.variants)
+        self._runs = project.runs
+        self._run = project.runs[-1] if project.runs else None
+        self._saved = None if modified else self.contents
+        self.undo_stack.clear()
+        self._checker.restart(self._snapshot)
+        self.project_replaced.emit()
+        self.variants_changed.emit()
+        self.chain_changed.emit()
+        self.problems_changed.emit()
+        self.runs_changed.emit()
+        self.run_changed.emit()
+        self.file_changed.emit()
+
+    @property
+    def contents(self) -> Contents:
+        return Contents(self._snapshot, self._runs)
+
+    @property
+    def project(self) -> Project:
+        return self.contents.project
+
+    @property
+    def name(self) -> str:
+        return self._snapshot.base.name or (self.path.stem if self.path else "Untitled")
+
+    @property
+    def is_modified(self) -> bool:
+        return (
+            self._saved is None
+            or self._saved.snapshot.revision is not self._snapshot.revision
+            or self._saved.runs is not self._runs
+        )
+
+    def mark_saved(self, contents: Contents, path: Path) -> None:
+        self._saved, self.path = contents, path
+        self.file_changed.emit()
+
+    # The data
+
+    @property
+    def chain(self) -> Chain:
+        """What is shown, edited and solved: the base, with the active variant applied."""
+        return self._snapshot.chain
+
+    @property
+    def base(self) -> Chain:
+        return self._snapshot.base
+
+    def edit(self, text: str, chain: Chain, renames: Sequence[Rename] = ()) -> None:
+        """One undo step. `renames`, already made in `chain`, reach the base and all variants."""
+        if chain == self.chain:
+            return
+        start = self._snapshot
+        for rename in renames:
+            if start.active is None or edits.can_rename(start.base, rename):
+                base = edits.rename(start.base, rename) if start.active else chain
+                variants = tuple(each.following_rename(*rename) for each in start.variants)
+                start = Snapshot(base, chain, variants, start.active)
+        self._push(text, start.edited(chain))
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """From the last check, which runs in the background and may be an edit behind."""
+        return self._checker.problems
+
+    @property
+    def is_checked(self) -> bool:
+        return self._checker.is_current
+
+    def check_now(self) -> tuple[Problem, ...]:
+        """Wait for the problems of the present data."""
+        self._checker.finish()
+        return self.problems
+
+    def reveal(self, place: Place) -> None:
+        """Go to a table, row or cell on the Data page."""
+        self.reveal_requested.emit(place)
+
+    def notify(self, text: str) -> None:
+        """Say something in passing, in the status bar."""
+        self.notified.emit(text)
+
+    # Variants
+
+    @property
+    def variant(self) -> str | None:
+        """The name of the active variant; None for the base."""
+        return self._snapshot.active
+
+    @property
+    def variant_names(self) -> list[str]:
+        return [variant.name for variant in self._snapshot.known_variants]
+
+    def chain_of(self, variant: str | None) -> Chain | None:
+        return self._snapshot.chain_of(variant)
+
+    def set_variant(self, name: str | None) -> None:
+        if name != self.variant and (name is None or name in self.variant_names):
+            self._restore(self._snapshot.showing(name))
+
+    def add_variant(self, name: str) -> None:
+        """Add and show a variant that starts as the data now shown."""
+        name, variants = self._free_name(name), self._snapshot.variants
+        changes = next((each.changes for each in variants if each.name == self.variant), ())
+        added = self._snapshot.with_variants((*variants, Variant(name, changes)), name)
+        self._push(f"New variant {name}", added)
+
+    def rename_variant(self, old: str, new: str) -> None:
+        new = self._free_name(new, but=old)
+        variants = tuple(
+            replace(each, name=new) if each.name == old else each
+            for each in self._snapshot.variants
+        )
+        active = new if self.variant == old else self.variant
+        renamed = self._snapshot.with_variants(variants, active)
+        self._push(f"Rename variant {old}", renamed, (old, new))
+
+    def delete_variant(self, name: str) -> None:
+        variants = tuple(each for each in self._snapshot.variants if each.name != name)
+        active = None if self.variant == name else self.variant
+        self._push(f"Delete variant {name}", self._snapshot.with_variants(variants, active))
+
+    def _free_name(self, name: str, but: str | None = None) -> str:
+        taken = {fold(each) for each in (BASE_NAME, *self.variant_names) if each != but}
+        if not fold(name):
+            raise InputError("Give the variant a name.")
+        if fold(name) in taken:
+            raise InputError(f"The name {name.strip()} is taken. Choose another.")
+        return name.strip()
+
+    # Runs
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        return self._runs
+
+    @property
+    def run(self) -> Run | None:
+        """The run being shown."""
+        return self._run
+
+    def add_run(self, run: Run) -> None:
+        """Keep a run as it is (the caller sets its `variant`), and show it."""
+        self._set_runs((*self._runs, run), run)
+
+    def replace_run(self, old: Run, new: Run) -> None:
+        runs = tuple(new if run is old else run for run in self._runs)
+        self._set_runs(runs, new if self._run is old else self._run)
+
+    def remove_run(self, run: Run) -> None:
+        runs = tuple(each for each in self._runs if each is not run)
+        latest = runs[-1] if runs else None
+        self._set_runs(runs, latest if self._run is run else self._run)
+
+    def show_run(self, run: Run | None) -> None:
+        if run is not self._run:
+            self._run = run
+            self.run_changed.emit()
+
+    def is_stale(self, run: Run) -> bool:
+        """Whether the data of the run's variant has changed since, or is gone."""
+        return run.chain != self.chain_of(run.variant)
+
+    def _set_runs(self, runs: tuple[Run, ...], shown: Run | None) -> None:
+        was_shown, self._runs, self._run = self._run, runs, shown
+        self.runs_changed.emit()
+        if shown is not was_shown:
+            self.run_changed.emit()
+        self.file_changed.emit()
+
+    # Undo
+
+    def _push(self, text: str, after: Snapshot, renamed: tuple[str, str] | None = None) -> None:
+        self.undo_stack.push(_Step(self, text, after, renamed))
+
+    def _restore(self, snapshot: Snapshot, renamed: tuple[str, str] | None = None) -> None:
+        was = self.variant, self.variant_names
+        self._snapshot = snapshot
+        self._checker.request(snapshot)
+        if was != (self.variant, self.variant_names):
+            self.variants_changed.emit()
+        self.chain_changed.emit()
+        self.file_changed.emit()
+        if renamed:
+            for run in self._runs:
+                if run.variant == renamed[0]:
+                    self.replace_run(run, replace(run, variant=renamed[1]))
+
+
+class _Step(QUndoCommand):
+    """Snapshots share their untouched tables and rows, so a step is small."""
+
+    def __init__(
+        self, document: Document, text: str, after: Snapshot, renamed: tuple[str, str] | None
+    ) -> None:
+        super().__init__(" ".join(text.split()))
+        self._document, self._renamed = document, renamed
+        self._before, self._after = document._snapshot, after
+
+    def redo(self) -> None:
+        self._document._restore(self._after, self._renamed)
+
+    def undo(self) -> None:
+        renamed = self._renamed and (self._renamed[1], self._renamed[0])
+        self._document._restore(self._before, renamed)

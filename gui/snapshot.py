@@ -1,0 +1,54 @@
+"""One state of a project's data: what undo goes back to."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from domain.chain import Chain
+from domain.variants import Variant, difference
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    base: Chain
+    chain: Chain  # the base, with the active variant applied
+    known_variants: tuple[Variant, ...] = ()
+    active: str | None = None
+    active_was_edited: bool = False  # so its entry in `known_variants` is behind `chain`
+    revision: object = field(default_factory=object)  # the same in states that would save alike
+
+    @cached_property
+    def variants(self) -> tuple[Variant, ...]:
+        """Worked out on demand, since comparing large tables is too slow for each keystroke."""
+        if not self.active_was_edited:
+            return self.known_variants
+        return tuple(
+            replace(variant, changes=difference(self.base, self.chain))
+            if variant.name == self.active
+            else variant
+            for variant in self.known_variants
+        )
+
+    def chain_of(self, variant: str | None) -> Chain | None:
+        """The data of a variant (None: the base), or None if there is no such variant."""
+        if variant is None or variant == self.active:
+            return self.base if variant is None else self.chain
+        if variant not in self._applied:
+            found = (each for each in self.known_variants if each.name == variant)
+            self._applied[variant] = next((each.apply(self.base) for each in found), None)
+        return self._applied[variant]
+
+    @cached_property
+    def _applied(self) -> dict[str, Chain | None]:
+        return {}
+
+    def edited(self, chain: Chain) -> "Snapshot":
+        if self.active is None:
+            return Snapshot(chain, chain, self.known_variants)
+        return Snapshot(self.base, chain, self.known_variants, self.active, active_was_edited=True)
+
+    def with_variants(self, variants: tuple[Variant, ...], active: str | None) -> "Snapshot":
+        chain = next((each.apply(self.base) for each in variants if each.name == active), self.base)
+        return Snapshot(self.base, chain, variants, active)
+
+    def showing(self, variant: str | None) -> "Snapshot":
+        return replace(self.with_variants(self.variants, variant), revision=self.revision)

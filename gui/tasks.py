@@ -1,0 +1,98 @@
+"""Running a function off the GUI thread, with its result or error delivered on it."""
+
+import gc
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
+from shiboken6 import isValid
+
+_running: set["Task"] = set()
+_resume_collecting = False
+
+
+class Task(QObject):
+    _ended = Signal()
+
+    def __init__(
+        self,
+        function: Callable[[], Any],
+        on_result: Callable[[Any], object] | None,
+        on_error: Callable[[Exception], object] | None,
+        owner: QObject | None,
+    ) -> None:
+        super().__init__()
+        self._function, self._on_result, self._on_error = function, on_result, on_error
+        self._owner = owner
+        self._result: Any = None
+        self._error: Exception | None = None
+        self._cancelled = False
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._thread = threading.Thread(target=self._work, name="chainplan-task", daemon=True)
+
+    @property
+    def is_pending(self) -> bool:
+        return self in _running
+
+    def cancel(self) -> None:
+        """The function runs to its end, but nothing is delivered."""
+        self._cancelled = True
+
+    def wait(self) -> None:
+        """Block until the function has ended, and deliver its outcome now."""
+        self._thread.join()
+        QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)
+        self._deliver()
+
+    def _work(self) -> None:
+        try:
+            self._result = self._function()
+        except Exception as error:
+            self._error = error
+        self._ended.emit()
+
+    def _deliver(self) -> None:
+        if self not in _running:
+            return
+        self._thread.join()
+        _running.remove(self)
+        if not _running and _resume_collecting:
+            gc.enable()
+        if self._cancelled or (self._owner is not None and not isValid(self._owner)):
+            return
+        if self._error is None:
+            if self._on_result:
+                self._on_result(self._result)
+        elif self._on_error:
+            self._on_error(self._error)
+        else:
+            sys.excepthook(type(self._error), self._error, self._error.__traceback__)
+
+
+def run(
+    function: Callable[[], Any],
+    on_result: Callable[[Any], object] | None = None,
+    on_error: Callable[[Exception], object] | None = None,
+    owner: QObject | None = None,
+) -> Task:
+    """Start `function`, which must touch no widget. Nothing is delivered once `owner` is gone.
+
+    Without `on_error`, an error goes to the application's handler, which shows it.
+    """
+    global _resume_collecting
+    if not _running:
+        # A collection on another thread could destroy a widget there, which crashes Qt.
+        _resume_collecting = gc.isenabled()
+        gc.disable()
+    task = Task(function, on_result, on_error, owner)
+    _running.add(task)
+    task._thread.start()
+    return task
+
+
+def wait_for_all() -> None:
+    """Finish and deliver every task, and those that they start."""
+    while _running:
+        next(iter(_running)).wait()
