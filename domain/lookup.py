@@ -42,6 +42,9 @@ class WildcardTable:
             axis=1,
         )
         self._usable = (self._keys != UNKNOWN).all(axis=1)
+        # An empty row is not a rule for every case: no file would keep it.
+        for row in np.flatnonzero((self._keys == BLANK).all(axis=1)):
+            self._usable[row] = any(map(fold, chain.rows(table)[row]))
         self._patterns = (self._keys >= 0) @ (1 << np.arange(len(numbering)))
         self.ties: list[Problem] = []
 

@@ -1,0 +1,50 @@
+"""Every problem in a chain, found in one pass. Errors stop a solve; warnings do not."""
+
+from functools import lru_cache
+
+from domain.chain import Chain
+from domain.checks.cells import cell_problems
+from domain.checks.names import name_problems
+from domain.checks.reach import reach_problems
+from domain.checks.structure import missing_tables, structure_problems
+from domain.problems import InputError, Problem
+from domain.resolve import resolve
+from domain.resolved import ResolvedChain
+from domain.tables import TABLES
+
+_TABLE_ORDER = {name: position for position, name in enumerate(TABLES)}
+
+
+def check(chain: Chain) -> list[Problem]:
+    """Errors first, then warnings; each by table and row."""
+    return list(_problems(chain))
+
+
+def checked(chain: Chain) -> ResolvedChain:
+    """The parameters of the model, or an InputError with every error."""
+    if errors := [problem for problem in _problems(chain) if problem.is_error]:
+        raise InputError(errors)
+    return resolve(chain)[0]
+
+
+@lru_cache(maxsize=2)
+def _problems(chain: Chain) -> tuple[Problem, ...]:
+    problems = [*cell_problems(chain), *name_problems(chain), *structure_problems(chain)]
+    data, contradictions = resolve(chain)
+    problems += contradictions
+    if not any(missing_tables(chain)):
+        problems += reach_problems(data)
+    errors = [problem for problem in contradictions if problem.is_error]
+    # Duplicates that disagree are an error already, and need no warning besides.
+    tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}
+    kept = (
+        p
+        for p in problems
+        if p.is_error or not (p.place and p.related and (p.place[:2], p.related[0][:2]) in tied)
+    )
+    return tuple(sorted(kept, key=_reading_order))
+
+
+def _reading_order(problem: Problem) -> tuple[bool, int, int]:
+    table, row, _ = problem.place or ("", None, None)
+    return not problem.is_error, _TABLE_ORDER.get(table, -1), -1 if row is None else row

@@ -1,0 +1,103 @@
+"""Each cell against its column's declaration: kind, range and size."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+from math import isinf
+
+from domain.chain import Cell, Chain, fold
+from domain.checks.reporting import capped, is_empty, is_number, report_values, shown
+from domain.problems import Place, Problem
+from domain.tables import SETTINGS, TABLES, Column, Kind, Table
+from domain.wording import count
+
+LARGEST_NUMBER = 1e15  # from here on a float no longer holds a tenth
+
+
+def cell_problems(chain: Chain) -> Iterator[Problem]:
+    for table in TABLES.values():
+        yield from capped(_empty_rows(chain, table))
+        for column in table.columns:
+            yield from _column_problems(chain, table, column)
+    for row, (key, value) in enumerate(chain.rows("settings")):
+        if fold(key) in SETTINGS and (problem := fault(value, SETTINGS[fold(key)])):
+            message = f"{fold(key)}: {problem.message}"
+            yield replace(problem, place=Place("settings", row, "value"), message=message)
+
+
+def fault(cell: Cell, column: Column) -> Problem | None:
+    """What is wrong with one cell on its own, without a place."""
+    if not fold(cell):
+        return _blank_fault(column)
+    if column.kind is Kind.CHOICE and fold(cell) not in column.choices:
+        near = get_close_matches(fold(cell)[:100], column.choices, 1)
+        guess = f"Did you mean {near[0]}? " if near else ""
+        blank = "" if column.required else ", or leave it blank"
+        return Problem(
+            None, f"“{shown(cell)}” is not allowed here.", f"{guess}{_use(column)}{blank}."
+        )
+    return _number_fault(cell, column) if column.numeric else None
+
+
+def _column_problems(chain: Chain, table: Table, column: Column) -> Iterator[Problem]:
+    cells = chain.column(table.name, column.name)
+    distinct = set(cells)
+    place = Place(table.name, None, column.name)
+    if column.kind is Kind.NUMBER:  # nearly all cells, and nearly all of them fine
+        least = -LARGEST_NUMBER if column.minimum is None else column.minimum
+        most = LARGEST_NUMBER if column.maximum is None else column.maximum
+        suspects = {c for c in distinct if not (isinstance(c, float) and least < c < most)}
+    else:
+        suspects = distinct
+    faults = {cell: problem for cell in suspects if (problem := fault(cell, column))}
+    yield from report_values(chain, place, cells, faults, faults.__getitem__)
+    if column.is_cost:
+        negative = {c for c in distinct if isinstance(c, int | float) and c < 0} - faults.keys()
+        if rows := negative and [row for row, cell in enumerate(cells) if cell in negative]:
+            others = f", as in {count(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
+            yield Problem(
+                place._replace(row=rows[0]),
+                f"The cost {shown(cells[rows[0]])} is negative{others}, so it counts as income.",
+                "That is right for a subsidy; otherwise remove the minus sign.",
+                "warning",
+            )
+
+
+def _empty_rows(chain: Chain, table: Table) -> Iterator[Problem]:
+    for index, row in enumerate(chain.rows(table.name)):
+        if not row[0] and not row[-1] and is_empty(row):
+            message = "This row is empty, and is passed over."
+            yield Problem(Place(table.name, index), message, "Fill it in or delete it.", "warning")
+
+
+def _use(column: Column) -> str:
+    return f"Use {', '.join(column.choices[:-1])} or {column.choices[-1]}"
+
+
+def _blank_fault(column: Column) -> Problem | None:
+    if column.kind is Kind.CHOICE and column.required:
+        return Problem(None, f"The {column.name} is blank.", f"{_use(column)}.")
+    if column.key and not column.wildcard:
+        return Problem(None, f"The {column.name} is blank.", "Fill it in, or delete the row.")
+    return None
+
+
+def _number_fault(cell: Cell, column: Column) -> Problem | None:
+    text = shown(cell)
+    blank = f", or leave it blank ({column.blank})" if column.blank else ""
+    if isinstance(cell, float) and isinf(cell):
+        return Problem(None, "Infinity cannot be solved with.", f"Type a finite number{blank}.")
+    if not is_number(cell):
+        return Problem(None, f"“{text}” is not a number.", f"Type a {column.kind.value}{blank}.")
+    if column.maximum is not None and not (column.minimum or 0) <= cell <= column.maximum:
+        between = f"between {column.minimum:g} and {column.maximum:g}"
+        return Problem(None, f"{text} is out of range.", f"Type a number {between}.")
+    if column.minimum is not None and cell < column.minimum:
+        problem = "is negative" if cell < 0 else "is too low"
+        return Problem(None, f"{text} {problem}.", f"Type {column.minimum:g} or more{blank}.")
+    if abs(cell) >= LARGEST_NUMBER:
+        remedy = f"Keep it below {LARGEST_NUMBER:g}, in larger units if need be{blank}."
+        return Problem(None, f"{text} is too large to solve reliably.", remedy)
+    if column.kind is Kind.INTEGER and cell % 1:
+        return Problem(None, f"{text} is not a whole number.", "Round it.")
+    return None

@@ -1,0 +1,157 @@
+"""Names and keys: defined once, known where they are used, and of the right kind."""
+
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from itertools import islice
+
+from domain.chain import BASE_SCENARIO, Cell, Chain, fold
+from domain.checks.reporting import capped, folded, is_empty, report_values, shown
+from domain.problems import Place, Problem
+from domain.tables import TABLES, Column, Table
+from domain.wording import listing
+
+_MOST_NAMES_COMPARED = 1000  # for one guess at what was meant
+
+
+def name_problems(chain: Chain) -> Iterator[Problem]:
+    known = {
+        table.name: {fold(name): name for name in chain.names(table.name)}
+        for table in TABLES.values()
+        if table.defines_names
+    }
+    known["scenarios"] = known["scenarios"] or {BASE_SCENARIO: BASE_SCENARIO}
+    kinds = {fold(row[0]): fold(row[1]) for row in reversed(chain.rows("items"))}
+    for table in TABLES.values():
+        for column in table.keys:
+            if column.refers_to:
+                yield from _references(chain, table, column, known, kinds)
+        yield from capped(_duplicates(chain, table))
+    yield from capped(_shared_site_names(chain))
+    yield from capped(_sources_at_the_wrong_site(chain, known, kinds))
+    yield from _overrides_without_a_source(chain, known)
+
+
+def _references(
+    chain: Chain,
+    table: Table,
+    column: Column,
+    known: Mapping[str, Mapping[str, str]],
+    kinds: Mapping[str, str],
+) -> Iterator[Problem]:
+    allowed = {key: name for owner in column.refers_to for key, name in known[owner].items()}
+    cells = chain.column(table.name, column.name)
+    named = {cell for cell in set(cells) if fold(cell)}
+    place = Place(table.name, None, column.name)
+    owners = " or ".join(column.refers_to)
+
+    def unknown(cell: Cell) -> Problem:
+        elsewhere = [owner for owner, names in known.items() if fold(cell) in names]
+        aside = f", but in {elsewhere[0]}" if elsewhere else ""
+        guess = _closest(fold(cell), allowed)
+        remedy = f"Did you mean {guess}? If not, add" if guess else "Correct the name, or add"
+        return Problem(
+            None, f"“{shown(cell)}” is not in {owners}{aside}.", f"{remedy} it to {owners}."
+        )
+
+    def raw(cell: Cell) -> Problem:
+        return Problem(
+            None,
+            f"{shown(cell)} is a raw material, and only a product can stand here.",
+            "Name a product, or change its kind in items.",
+        )
+
+    strangers = {cell for cell in named if fold(cell) not in allowed}
+    yield from report_values(chain, place, cells, strangers, unknown)
+    if column.item_kind:
+        materials = {cell for cell in named if kinds.get(fold(cell)) == "raw"}
+        yield from report_values(chain, place, cells, materials, raw)
+
+
+def _closest(name: str, allowed: Mapping[str, str]) -> str | None:
+    candidates = list(allowed)
+    if len(candidates) > _MOST_NAMES_COMPARED:
+        alike = (each for each in allowed if each[:3] == name[:3] or each[-3:] == name[-3:])
+        candidates = list(islice(alike, _MOST_NAMES_COMPARED // 10))
+    near = get_close_matches(name[:100], candidates, 1)
+    return allowed[near[0]] if near else None
+
+
+def _duplicates(chain: Chain, table: Table) -> Iterator[Problem]:
+    rows, width = chain.rows(table.name), len(table.keys)
+    columns = (folded(chain.column(table.name, key.name)) for key in table.keys)
+    keys = list(zip(*columns, strict=True))
+    if len(set(keys)) == len(keys):
+        return
+    first_with: dict[tuple[str, ...], int] = {}
+    for index, key in enumerate(keys):
+        if is_empty(rows[index]) or not (table.has_wildcards or all(key)):
+            continue
+        first = first_with.setdefault(key, index)
+        if first == index:
+            continue
+        place, other = (Place(table.name, row, table.keys[0].name) for row in (index, first))
+        if not table.has_wildcards:
+            name = ", ".join(map(shown, rows[index][:width]))
+            remedy = "Delete one of the two rows, or change it."
+            yield Problem(
+                place, f"{name} is a duplicate of an earlier row.", remedy, related=(other,)
+            )
+        elif any(
+            one is not None and two is not None
+            for one, two in zip(rows[index][width:], rows[first][width:], strict=True)
+        ):
+            # Rows that disagree on a value that is looked up are an error, found when resolving.
+            names = listing(key.name for key in table.keys)
+            message = f"An earlier row has the same {names}. Duplicates are not added up."
+            yield Problem(place, message, "Delete one of the two rows.", "warning", (other,))
+
+
+def _shared_site_names(chain: Chain) -> Iterator[Problem]:
+    plant_rows = {fold(row[0]): index for index, row in enumerate(chain.rows("plants"))}
+    for index, name in enumerate(chain.column("vendors", "vendor")):
+        if fold(name) and fold(name) in plant_rows:
+            yield Problem(
+                Place("vendors", index, "vendor"),
+                f"{shown(name)} is the name of both a plant and a vendor.",
+                "Rename one of them.",
+                related=(Place("plants", plant_rows[fold(name)], "plant"),),
+            )
+
+
+def _sources_at_the_wrong_site(
+    chain: Chain, known: Mapping[str, Mapping[str, str]], kinds: Mapping[str, str]
+) -> Iterator[Problem]:
+    for index, (item, site, *_) in enumerate(chain.rows("sources")):
+        at_plant, at_vendor = fold(site) in known["plants"], fold(site) in known["vendors"]
+        if kinds.get(fold(item)) == "raw" and at_plant and not at_vendor:
+            message = f"{shown(item)} is a raw material, but {shown(site)} is a plant."
+            remedy = "Buy it from a vendor, or change its kind to product in items."
+        elif kinds.get(fold(item)) == "product" and at_vendor and not at_plant:
+            message = f"{shown(item)} is a product, but {shown(site)} is a vendor."
+            remedy = "Make it at a plant, or change its kind to raw in items."
+        else:
+            continue
+        yield Problem(Place("sources", index, "site"), message, remedy)
+
+
+def _overrides_without_a_source(
+    chain: Chain, known: Mapping[str, Mapping[str, str]]
+) -> Iterator[Problem]:
+    sources = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
+    sites = {**known["plants"], **known["vendors"]}
+    pairs = [row[:2] for row in chain.rows("source_costs")]
+    idle = {
+        (item, site)
+        for item, site in set(pairs)
+        if fold(item) in known["items"]
+        and fold(site) in sites
+        and (fold(item), fold(site)) not in sources
+    }
+
+    def tell(pair: tuple[Cell, Cell]) -> Problem:
+        message = (
+            f"{shown(pair[1])} is not a source of {shown(pair[0])}, so this row has no effect."
+        )
+        return Problem(None, message, "Add it to sources, or delete the row.", "warning")
+
+    yield from report_values(chain, Place("source_costs", None, "site"), pairs, idle, tell)

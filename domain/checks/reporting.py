@@ -1,0 +1,75 @@
+"""Shared by the checks: finding the rows of a faulty value, without drowning the reader."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any, TypeGuard
+
+from domain.chain import Cell, Chain, Row, fold
+from domain.problems import Place, Problem
+from domain.wording import count
+
+MOST_OF_A_KIND = 200
+_MOST_ROWS_OF_A_VALUE = 20
+_LONGEST_SHOWN = 60
+
+
+def shown(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:,.12g}"
+    text = " ".join(str(cell).split())
+    return text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…"
+
+
+def is_number(cell: Cell) -> TypeGuard[float]:
+    return isinstance(cell, int | float) and abs(cell) < float("inf")
+
+
+def is_empty(row: Row) -> bool:
+    return not any(map(fold, row))
+
+
+def folded(cells: Sequence[Cell]) -> list[str]:
+    """Each cell as it is compared. Level 2 and level 2.0 are the same."""
+    forms = {
+        cell: fold(int(cell) if is_number(cell) and cell % 1 == 0 else cell) for cell in set(cells)
+    }
+    return list(map(forms.__getitem__, cells))
+
+
+def report_values(
+    chain: Chain,
+    place: Place,
+    cells: Sequence[Hashable],
+    faulty: Collection[Any],
+    tell: Callable[[Any], Problem],
+) -> Iterator[Problem]:
+    """`tell` is asked once for each faulty value, and its answer is placed in that value's rows."""
+    if not faulty:
+        return
+    rows, rows_of = chain.rows(place.table), defaultdict(list)
+    for row, cell in enumerate(cells):
+        if cell in faulty and not is_empty(rows[row]):
+            rows_of[cell].append(row)
+
+    def placed() -> Iterator[Problem]:
+        for cell, found in rows_of.items():
+            problem = tell(cell)
+            for number, row in enumerate(found[:_MOST_ROWS_OF_A_VALUE], 1):
+                if number == _MOST_ROWS_OF_A_VALUE < len(found):
+                    more = count(len(found) - number, "more row")
+                    message = f"{problem.message} The same goes for {more}."
+                    problem = replace(problem, message=message)
+                yield replace(problem, place=place._replace(row=row))
+
+    yield from capped(placed())
+
+
+def capped(problems: Iterable[Problem]) -> Iterator[Problem]:
+    """The first problems of one kind, and a note if there are more."""
+    first = list(islice(problems, MOST_OF_A_KIND + 1))
+    yield from first[:MOST_OF_A_KIND]
+    if len(first) > MOST_OF_A_KIND:
+        note = f"Only the first {MOST_OF_A_KIND} problems of this kind are listed."
+        yield replace(first[-1], remedy=f"{first[-1].remedy} {note}")

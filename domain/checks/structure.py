@@ -1,0 +1,133 @@
+"""How rows fit together: required tables, weights, levels, limits and the bill of materials."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from domain.chain import Chain, fold
+from domain.checks.reporting import capped, is_empty, is_number, shown
+from domain.problems import Place, Problem
+from domain.tables import TABLES
+from domain.wording import listing
+
+_RANGES = (
+    ("items", "min_sources", "max_sources"),
+    ("sources", "min_volume", "max_volume"),
+    ("sources", "min_stock", "max_stock"),
+    ("demand", "min_quantity", "quantity"),
+)
+_MOST_CYCLES = 20
+
+
+def structure_problems(chain: Chain) -> Iterator[Problem]:
+    yield from missing_tables(chain)
+    yield from capped(_weights(chain))
+    yield from capped(_holes_in_levels(chain))
+    yield from capped(_expansions_without_a_level(chain))
+    for table, least, most in _RANGES:
+        yield from capped(_minimum_above_maximum(chain, table, least, most))
+    yield from _cycles(chain)
+
+
+def missing_tables(chain: Chain) -> Iterator[Problem]:
+    for table in TABLES.values():
+        if table.required and all(map(is_empty, chain.rows(table.name))):
+            needed = listing(column.name for column in table.columns if column.required)
+            message = "This table is required, and it has no rows."
+            yield Problem(Place(table.name), message, f"Add at least one, with {needed}.")
+
+
+def _weights(chain: Chain) -> Iterator[Problem]:
+    rows = [(index, *row) for index, row in enumerate(chain.rows("scenarios")) if fold(row[0])]
+    if not any(fold(weight) for _, _, weight in rows):
+        return
+    left_out = [(index, name, w) for index, name, w in rows if w == 0 or not fold(w)]
+    if len(left_out) == len(rows):
+        yield Problem(
+            Place("scenarios", rows[0][0], "probability"),
+            "No scenario has a probability above 0.",
+            "Give at least one a weight, or leave all blank to make them equally likely.",
+        )
+        return
+    for index, name, weight in left_out:
+        cause = "probability 0" if weight == 0 else "no probability while others have one"
+        yield Problem(
+            Place("scenarios", index, "probability"),
+            f"{shown(name)} has {cause}, so it is left out.",
+            "Give it a weight above 0 if it should count.",
+            "warning",
+        )
+
+
+def _levels(chain: Chain) -> dict[str, dict[float, int]]:
+    """For each plant, the row of each of its levels."""
+    levels: dict[str, dict[float, int]] = defaultdict(dict)
+    for index, (plant, level, *_) in enumerate(chain.rows("capacity_levels")):
+        if fold(plant) and is_number(level) and level >= 1 and level % 1 == 0:
+            levels[fold(plant)].setdefault(level, index)
+    return levels
+
+
+def _holes_in_levels(chain: Chain) -> Iterator[Problem]:
+    plants, rows = set(map(fold, chain.names("plants"))), chain.rows("capacity_levels")
+    for plant, row_of in _levels(chain).items():
+        for below, level in pairwise([0, *sorted(row_of)]):
+            if level > below + 1 and plant in plants:
+                yield Problem(
+                    Place("capacity_levels", row_of[level], "level"),
+                    f"{shown(rows[row_of[level]][0])} has level {level:g} but no level "
+                    f"{below + 1:g}.",
+                    "Number its levels 1, 2, 3 and so on, without holes.",
+                )
+
+
+def _expansions_without_a_level(chain: Chain) -> Iterator[Problem]:
+    plants, levels = set(map(fold, chain.names("plants"))), _levels(chain)
+    for index, (plant, level, *_) in enumerate(chain.rows("expansions")):
+        is_level = is_number(level) and level >= 2 and level % 1 == 0
+        if is_level and fold(plant) in plants and level not in levels[fold(plant)]:
+            yield Problem(
+                Place("expansions", index, "level"),
+                f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
+                "Add that level there, with its capacity, or delete this row.",
+            )
+
+
+def _minimum_above_maximum(chain: Chain, table: str, low: str, high: str) -> Iterator[Problem]:
+    pairs = zip(chain.column(table, low), chain.column(table, high), strict=True)
+    for index, (least, most) in enumerate(pairs):
+        if least and is_number(least) and is_number(most) and least > most >= 0:
+            yield Problem(
+                Place(table, index, low),
+                f"{low} {shown(least)} is above {high} {shown(most)}.",
+                f"Lower {low} or raise {high}.",
+            )
+
+
+def _cycles(chain: Chain) -> Iterator[Problem]:
+    rows = chain.rows("bom")
+    lines = {(fold(row[0]), fold(row[1])): index for index, row in enumerate(rows)}
+    lines = {pair: index for pair, index in lines.items() if all(pair)}
+    for _ in range(_MOST_CYCLES):
+        order: TopologicalSorter[str] = TopologicalSorter()
+        for product, component in lines:
+            order.add(component, product)
+        try:
+            order.prepare()
+        except CycleError as error:
+            pairs = list(pairwise(error.args[1]))
+        else:
+            return
+        found = [lines[pair] for pair in pairs]
+        last = found.index(max(found))  # the newest row is the likeliest mistake
+        del lines[pairs[last]]
+        found = found[last:] + found[:last]
+        names = [shown(rows[index][0]) for index in found]
+        path = " → ".join([*names[:12], *["…"] * (len(names) > 12), names[0]])
+        yield Problem(
+            Place("bom", found[0], "component"),
+            f"{names[0]} goes into itself, which makes a cycle: {path}.",
+            "Delete or correct a row of the cycle.",
+            related=tuple(Place("bom", index, "component") for index in found[1:12]),
+        )
