@@ -1,0 +1,132 @@
+"""Colours, fonts and blank figures. matplotlib is imported only when the first figure is made."""
+
+import threading
+import warnings
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# matplotlib is not safe to use from two threads at once. Whoever draws holds this.
+drawing_lock = threading.RLock()
+
+FONT_SIZE = 9.5
+# These share their metrics, so an exported SVG fits its boxes on any computer.
+PORTABLE_FONTS = ("Arial", "Liberation Sans", "Helvetica")
+_OTHER_SCRIPTS = (
+    *("DejaVu Sans", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "PingFang SC"),
+    *("Hiragino Sans", "Arial Unicode MS", "Noto Sans CJK SC", "Noto Sans CJK JP"),
+    *("WenQuanYi Zen Hei", "Droid Sans Fallback", "Noto Sans Thai", "Noto Sans Devanagari"),
+)
+
+
+@dataclass(frozen=True)
+class Palette:
+    """The hues follow Okabe and Ito's set for colour-blind readers."""
+
+    surface: str
+    text: str
+    muted: str
+    faint: str
+    grid: str
+    blue: str
+    orange: str
+    green: str
+    red: str
+    purple: str
+    sky: str
+    land: str
+    sea: str
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        return self.blue, self.orange, self.green, self.purple, self.sky, self.red
+
+    def tint(self, colour: str, strength: float) -> str:
+        """A colour mixed into the background, so that it stays opaque."""
+        ink, paper = bytes.fromhex(colour[1:]), bytes.fromhex(self.surface[1:])
+        mixed = (round(a * strength + b * (1 - strength)) for a, b in zip(ink, paper, strict=True))
+        return "#" + bytes(mixed).hex()
+
+
+LIGHT = Palette(
+    surface="#ffffff",
+    text="#1c2330",
+    muted="#5b6575",
+    faint="#a9b0bc",
+    grid="#e6e9ee",
+    blue="#0072b2",
+    orange="#e69f00",
+    green="#009e73",
+    red="#d55e00",
+    purple="#cc79a7",
+    sky="#56b4e9",
+    land="#f7f6f2",
+    sea="#dfe9f1",
+)
+DARK = Palette(
+    surface="#20242c",
+    text="#e5e8ee",
+    muted="#a0a8b6",
+    faint="#626b7a",
+    grid="#313742",
+    blue="#56a8e8",
+    orange="#eab040",
+    green="#35c39a",
+    red="#f07f3c",
+    purple="#d993bb",
+    sky="#a5d8f5",
+    land="#2c313b",
+    sea="#181c23",
+)
+
+
+@cache
+def font_families() -> list[str]:
+    """Set matplotlib up, once, and name the installed fonts in the order that they are tried."""
+    from matplotlib import font_manager, rcParams
+
+    installed = font_manager.fontManager.get_font_names()
+    families = [name for name in PORTABLE_FONTS[:2] if name in installed][:1]
+    families += [name for name in _OTHER_SCRIPTS if name in installed]
+    rcParams.update(
+        {
+            "font.family": families,
+            "font.size": FONT_SIZE,
+            "text.parse_math": False,  # a $ in a name is a $
+            "text.usetex": False,
+            "text.hinting": "no_hinting",  # the same width at any zoom
+            "svg.fonttype": "none",
+            "svg.hashsalt": "chainplan",
+            "pdf.fonttype": 42,
+        }
+    )
+    warnings.filterwarnings("ignore", "Glyph .* missing from font")
+    warnings.filterwarnings("ignore", "constrained_layout not applied")
+    return families
+
+
+def new_figure(width: float, height: float, palette: Palette = LIGHT, dpi: float = 96) -> "Figure":
+    """A blank figure, sized in inches."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    font_families()
+    figure = Figure((width, height), dpi, facecolor=palette.surface, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def palette_of(figure: "Figure") -> Palette:
+    from matplotlib.colors import to_hex
+
+    return DARK if to_hex(figure.get_facecolor()) == DARK.surface else LIGHT
+
+
+def shorten(name: str, most: int = 28) -> str:
+    """A name on one line, cut in the middle, since long names often differ only at the end."""
+    name = " ".join("".join(c if c.isprintable() else " " for c in name).split())
+    tail = most // 3
+    return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"
