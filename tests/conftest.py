@@ -1,0 +1,56 @@
+"""Keeps tests off the screen and out of the user's settings, and fails those that leak."""
+
+import os
+import sys
+import threading
+import time
+
+import psutil
+import pytest
+
+import main  # noqa: F401  (one BLAS thread, as in the product)
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+pytest.register_assert_rewrite("tests.support")
+
+GRACE_SECONDS = 3
+
+
+@pytest.fixture(autouse=True)
+def private_settings(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("settings")
+    for variable in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "APPDATA"):
+        monkeypatch.setenv(variable, str(folder / variable.lower()))
+    if qt := sys.modules.get("PySide6.QtCore"):
+        settings = qt.QSettings  # which reads the environment only once
+        settings.setDefaultFormat(settings.Format.IniFormat)
+        for kind in (settings.Format.NativeFormat, settings.Format.IniFormat):
+            settings.setPath(kind, settings.Scope.UserScope, os.environ["XDG_CONFIG_HOME"])
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def nothing_left_running():
+    before = _running()
+    yield
+    deadline = time.monotonic() + GRACE_SECONDS
+    while (left := _running() - before) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    for process in left:
+        if isinstance(process, psutil.Process):
+            process.kill()
+    assert not left, f"the test left these running: {left}"
+
+
+def _running():
+    # Python lists a QThread that ever ran Python code as a dummy thread, for good.
+    threads = {t for t in threading.enumerate() if not isinstance(t, threading._DummyThread)}
+    return threads | set(filter(_is_at_work, psutil.Process().children(recursive=True)))
+
+
+def _is_at_work(process):
+    try:
+        is_tracker = "resource_tracker" in " ".join(process.cmdline())  # lives as long as we do
+        return not is_tracker and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False

@@ -1,0 +1,8 @@
+"""What tests share: made-up chains, published cases, and two judges independent of the solver."""
+
+from tests.support.checker import verify
+from tests.support.random_chains import random_chain, rescaled
+from tests.support.reference import reference_optimum
+from tests.support.shared import shared_data
+
+__all__ = ["random_chain", "reference_optimum", "rescaled", "shared_data", "verify"]
