@@ -1,0 +1,104 @@
+"""Reading, saving and adding to a project file."""
+
+import os
+from hashlib import sha256
+from itertools import count
+from pathlib import Path
+
+from sqlite_utils import Database
+
+from domain import limits
+from domain.problems import InputError, Problem
+from domain.project import Project
+from domain.run import Run
+from storage.atomic import replace_file, sole_writer
+from storage.project import data, migrations
+from storage.project.image import (
+    format_of,
+    new_database,
+    opened,
+    read_image,
+    refuse_unfinished_change,
+)
+from storage.project.runs import add_runs, read_runs
+from storage.project.schema import SCHEMA
+from storage.reading import ConflictError, Stamp, refuse_existing
+
+
+def read_project(path: Path) -> tuple[Project, Stamp, tuple[Problem, ...]]:
+    image = read_image(Path(os.path.realpath(path)) if path.is_symlink() else path)
+    with opened(image, path) as db:
+        chain = data.read_chain(db)
+        project = Project(chain, data.read_variants(db), read_runs(db, chain))
+        return project, _stamp(image), _additions(db)
+
+
+def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: bool) -> Stamp:
+    with new_database() as db:
+        with db.atomic():
+            data.write_chain(db, project.chain)
+            data.write_variants(db, project.variants)
+            add_runs(db, project.runs)
+        image = db.conn.serialize()
+    with sole_writer(path) as target:
+        refuse_existing(path, overwrite)
+        refuse_unfinished_change(target)
+        old = target.read_bytes() if target.is_file() else None
+        if stamp is not None and old is not None and _stamp(old) != stamp:
+            raise ConflictError(
+                f"{path} was changed by another window or command since it was opened here, "
+                "so it was not overwritten. Save under another name to keep both."
+            )
+        _replace(target, old, image)
+    return _stamp(image)
+
+
+def append_run(path: Path, run: Run) -> None:
+    """Add to the file as it is now, so that what others saved during the solve stays."""
+    with sole_writer(path) as target:
+        old = read_image(target)
+        with opened(old, path) as db:
+            with db.atomic():
+                add_runs(db, [run])
+            image = db.conn.serialize()
+        _replace(target, old, image)
+
+
+def _replace(target: Path, old: bytes | None, image: bytes) -> None:
+    if len(image) > limits.PROJECT_BYTES:
+        raise InputError(
+            f"{target} was not saved: it would be larger than the limit of "
+            f"{limits.megabytes(limits.PROJECT_BYTES)}. Delete some runs."
+        )
+    if old and (version := format_of(old)) and version != migrations.current_format():
+        _back_up(target, old, version)
+    replace_file(target, image)
+
+
+def _back_up(target: Path, image: bytes, version: int) -> None:
+    """Keep a file that the release which wrote it can still open. No backup replaces another."""
+    for number in count(1):
+        tag = f"format-{version}" + (f"-{number}" if number > 1 else "")
+        backup = target.with_name(f"{target.stem}.{tag}{target.suffix}")
+        if not backup.exists():
+            replace_file(backup, image)
+        if backup.read_bytes() == image:
+            return
+
+
+def _stamp(image: bytes) -> Stamp:
+    return sha256(image).hexdigest()
+
+
+def _additions(db: Database) -> tuple[Problem, ...]:
+    """Warn of tables and columns that someone added with SQL."""
+    added = []
+    for table in db.tables:
+        if table.name in SCHEMA:
+            extra = [each.name for each in table.columns if each.name not in SCHEMA[table.name]]
+            added += [f"column {table.name}.{name}" for name in extra]
+        elif not table.name.startswith("sqlite_"):
+            added.append(f"table {table.name}")
+    message = "The {} is not part of a project, and a save from the window will not keep it."
+    remedy = "Keep it in a database of its own."
+    return tuple(Problem(None, message.format(each), remedy, "warning") for each in added)

@@ -1,0 +1,22 @@
+"""From each released format to the next.
+
+To change the format, append a step. It gets a database of the format before, and must spell out
+its own tables and columns: `schema` describes only the newest.
+"""
+
+from collections.abc import Callable
+
+from sqlite_utils import Database
+
+STEPS: list[Callable[[Database], None]] = []  # STEPS[0] turns format 1 into format 2
+
+
+def current_format() -> int:
+    return len(STEPS) + 1
+
+
+def upgrade(db: Database, version: int) -> None:
+    for reached, step in enumerate(STEPS[version - 1 :], version + 1):
+        with db.atomic():
+            step(db)
+            db.execute(f"pragma user_version = {reached}")

@@ -1,0 +1,139 @@
+"""Runs in a project file: each with its settings, design, scenarios, plan and analysis."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from sys import intern
+from typing import Any, get_args
+
+from sqlite_utils import Database
+
+from domain.chain import Chain
+from domain.design import Design
+from domain.measures import Analysis
+from domain.plan import PLAN_TABLES, Plan
+from domain.problems import Place, Problem
+from domain.run import Accounts, Expansion, Run, ScenarioResult, SolveSettings, Status
+from storage.project.data import Snapshots, read_run_chains, to_json
+from storage.project.schema import SCHEMA, insert, next_id, select, select_by_owner
+
+Rows = Sequence[tuple[Any, ...]]
+_AS_THEY_ARE = ("created", "label", "variant", "kind", "status", "message", "objective", "bound")
+_NO_ACCOUNTS = (None,) * len(Accounts._fields)
+_PARTS = [name for name, columns in SCHEMA.items() if "run" in columns and name != "run_snapshots"]
+
+
+def add_runs(db: Database, runs: Iterable[Run]) -> None:
+    snapshots = Snapshots(db)
+    for number, run in enumerate(runs, next_id(db, "runs")):
+        record = {"id": number, **_record(run)}
+        insert(db, "runs", [[record[column] for column in SCHEMA["runs"]]])
+        snapshots.attach(number, run.chain)
+        for table, rows in _parts(run).items():
+            insert(db, table, ((number, *row) for row in rows))
+
+
+def read_runs(db: Database, base: Chain) -> tuple[Run, ...]:
+    chains = read_run_chains(db, base)
+    parts = {table: select_by_owner(db, table) for table in _PARTS}
+    return tuple(
+        _run(
+            dict(zip(SCHEMA["runs"], row, strict=True)),
+            chains.get(row[0], Chain()),
+            {table: by_run.pop(row[0], []) for table, by_run in parts.items()},
+        )
+        for row in select(db, "runs")
+    )
+
+
+def _record(run: Run) -> dict[str, Any]:
+    return {
+        **{name: getattr(run, name) for name in (*_AS_THEY_ARE, "expected_profit", "gap")},
+        "seconds": run.seconds,
+        "nodes": int(run.nodes),
+        "has_design": run.design is not None,
+        "has_plan": run.plan is not None,
+        "settings": to_json(asdict(run.settings)),
+        "explanation": to_json([asdict(problem) for problem in run.explanation]),
+        "fails_in": to_json(run.fails_in),
+        "analysis": run.analysis and to_json(run.analysis.to_json()),
+    }
+
+
+def _parts(run: Run) -> dict[str, Rows]:
+    design, plan = run.design or Design(), run.plan or Plan()
+    return {
+        "run_plants": [(plant, int(level)) for plant, level in design.plants.items()],
+        "run_sources": [
+            (item, site) for item, sites in design.sources.items() for site in sites or (None,)
+        ],
+        "run_scenarios": [
+            (each.scenario, each.probability, each.profit, *(each.accounts or _NO_ACCOUNTS))
+            for each in run.scenarios
+        ],
+        "run_expansions": [
+            (each.scenario, plant, int(level), period)
+            for each in run.scenarios
+            for plant, level, period in each.expansions
+        ],
+        **{f"plan_{name}": getattr(plan, name) for name in PLAN_TABLES},
+        "plan_capacity": [row._replace(level=int(row.level)) for row in plan.capacity],
+    }
+
+
+def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> Run:
+    never_blank = (record[name] for name in ("created", "label", "message", "nodes", "seconds"))
+    if record["status"] not in get_args(Status) or None in never_blank:
+        raise ValueError("a run is incomplete")
+    analysis = record["analysis"]
+    return Run(
+        **{name: record[name] for name in (*_AS_THEY_ARE, "nodes", "seconds")},
+        chain=chain,
+        settings=SolveSettings(**json.loads(record["settings"])),
+        design=_design(parts["run_plants"], parts["run_sources"]) if record["has_design"] else None,
+        scenarios=_scenarios(parts["run_scenarios"], parts["run_expansions"]),
+        plan=_plan(parts) if record["has_plan"] else None,
+        explanation=tuple(map(_problem, json.loads(record["explanation"]))),
+        fails_in=tuple(json.loads(record["fails_in"])),
+        analysis=Analysis.from_json(json.loads(analysis)) if analysis else None,
+    )
+
+
+def _design(plants: Rows, sources: Rows) -> Design:
+    sites: dict[str, tuple[str, ...]] = {}
+    for item, site in sources:
+        sites[item] = sites.get(item, ()) + (() if site is None else (site,))
+    return Design({intern(plant): int(level) for plant, level in plants}, sites)
+
+
+def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
+    added: dict[str, list[Expansion]] = {}
+    for scenario, *expansion in expansions:
+        added.setdefault(scenario, []).append(Expansion(*expansion))
+    return tuple(
+        ScenarioResult(
+            intern(scenario),
+            float(probability),
+            float(profit),
+            tuple(added.get(scenario, ())),
+            None if None in accounts else Accounts(*accounts),
+        )
+        for scenario, probability, profit, *accounts in results
+    )
+
+
+def _plan(parts: dict[str, list[Any]]) -> Plan:
+    tables: dict[str, Any] = {}
+    for name, row_type in PLAN_TABLES.items():
+        # A few names fill hundreds of thousands of cells: keep each once.
+        kinds = list(SCHEMA[f"plan_{name}"].values())[1:]
+        columns = zip(kinds, zip(*parts[f"plan_{name}"], strict=True), strict=False)
+        typed = (map(intern if kind is str else kind, cells) for kind, cells in columns)
+        tables[name] = tuple(map(row_type._make, zip(*typed, strict=True)))
+    return Plan(**tables)
+
+
+def _problem(document: dict[str, Any]) -> Problem:
+    place = document["place"] and Place(*document["place"])
+    related = tuple(Place(*each) for each in document["related"])
+    return Problem(place, document["message"], document["remedy"], document["severity"], related)

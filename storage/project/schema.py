@@ -1,0 +1,91 @@
+"""The tables of a project file. Any change to them is a new format: see `migrations`."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any, get_type_hints
+
+from sqlite_utils import ANY, Database
+
+from domain.plan import PLAN_TABLES
+from domain.run import Accounts, Expansion
+from domain.tables import TABLES, Table
+
+APPLICATION_ID = 0x4368506C  # "ChPl"
+Columns = dict[str, Any]
+
+
+def _data_columns(table: Table) -> Columns:
+    """ANY keeps a number a number, and also the text of a cell that is not finished."""
+    return {
+        column.name: ANY if column.numeric or column.name == "value" else str
+        for column in table.columns
+    }
+
+
+_RUN: Columns = {
+    "id": int,
+    **dict.fromkeys(("created", "label", "variant", "kind", "status", "message"), str),
+    **dict.fromkeys(("objective", "expected_profit", "bound", "gap", "seconds"), float),
+    **dict.fromkeys(("nodes", "has_design", "has_plan"), int),
+    **dict.fromkeys(("settings", "explanation", "fails_in", "analysis"), str),  # JSON
+}
+
+SCHEMA: dict[str, Columns] = {
+    **{name: {"row": int, **_data_columns(table)} for name, table in TABLES.items()},
+    "variants": {"id": int, "name": str},
+    "variant_changes": {
+        "variant": int,
+        **dict.fromkeys(("table_name", "action", "key", "cells", "before"), str),
+    },
+    "runs": _RUN,
+    "run_plants": {"run": int, "plant": str, "level": int},
+    "run_sources": {"run": int, "item": str, "site": str},
+    "run_scenarios": {
+        "run": int,
+        "scenario": str,
+        **dict.fromkeys(("probability", "profit", *Accounts._fields), float),
+    },
+    "run_expansions": {"run": int, "scenario": str, **get_type_hints(Expansion)},
+    **{f"plan_{name}": {"run": int, **get_type_hints(row)} for name, row in PLAN_TABLES.items()},
+    "snapshots": {"id": int, "table_name": str, "digest": str},
+    "run_snapshots": {"run": int, "snapshot": int},
+    **{f"snapshot_{name}": {"snapshot": int, **_data_columns(t)} for name, t in TABLES.items()},
+}
+_OWNERS = {"run": "runs", "snapshot": "snapshots", "variant": "variants"}
+
+
+def create_tables(db: Database) -> None:
+    for name, columns in SCHEMA.items():
+        first = next(iter(columns))
+        references = [
+            (column, _OWNERS[column], "id")
+            for column, kind in columns.items()
+            if column in _OWNERS and kind is int
+        ]
+        key = first if first in ("id", "row") else None
+        db.table(name).create(columns, pk=key, foreign_keys=references, strict=True)
+
+
+def insert(db: Database, table: str, rows: Iterable[Sequence[Any]]) -> None:
+    """Rows have the columns of `SCHEMA`, in its order."""
+    rows = iter(rows)
+    if (first := next(rows, None)) is not None:
+        db.table(table).insert_all(chain([list(SCHEMA[table]), first], rows))
+
+
+def select(db: Database, table: str) -> list[tuple[Any, ...]]:
+    """All rows, in the order in which they were written."""
+    columns = ", ".join(f"[{name}]" for name in SCHEMA[table])
+    return db.execute(f"select {columns} from [{table}] order by rowid").fetchall()
+
+
+def select_by_owner(db: Database, table: str) -> dict[int, list[tuple[Any, ...]]]:
+    """The rows of each run, snapshot or variant, without that first column."""
+    groups: dict[int, list[tuple[Any, ...]]] = {}
+    for row in select(db, table):
+        groups.setdefault(row[0], []).append(row[1:])
+    return groups
+
+
+def next_id(db: Database, table: str) -> int:
+    return db.execute(f"select coalesce(max(id), 0) + 1 from [{table}]").fetchone()[0]
