@@ -1,0 +1,1 @@
+"""The Compare page: any two runs, side by side."""

@@ -1,0 +1,1 @@
+"""The Results page: a run's decision, plan, value and risk."""

@@ -1,0 +1,173 @@
+"""Typing in a design, such as today's network, or taking one from a run, to evaluate it."""
+
+from collections.abc import Iterator, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QScrollArea,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from domain.chain import Chain, fold
+from domain.design import Design
+from domain.run import Run
+from domain.summary import decision
+from domain.wording import listing, number, run_title
+from gui.document import Document
+from gui.solving.runner import runner_for
+from gui.widgets import PAGE_MARGINS, Banner, Card, column, label, row
+from solver.background import Job
+
+TODAY = "Today's network"
+_CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+
+
+def ask_to_evaluate(document: Document, variant: str | None, parent: QWidget) -> None:
+    """Show the dialog, and queue the design against the present data of `variant`."""
+    chain = document.chain_of(variant)
+    if chain is None:
+        chain, variant = document.chain, document.variant
+    dialog, runner = DesignDialog(chain, document.runs, parent), runner_for(document)
+
+    def submit() -> None:
+        runner.submit(Job("evaluate", chain, runner.settings, dialog.design, variant, dialog.name))
+
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.accepted.connect(submit)
+    dialog.open()
+
+
+class DesignDialog(QDialog):
+    def __init__(self, chain: Chain, runs: Sequence[Run], parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Evaluate a design")
+        self.resize(780, 560)
+        self._chain = chain
+        self._name = QLineEdit(TODAY, accessibleName="Name")
+        self.start = QComboBox(accessibleName="Start from", minimumContentsLength=24)
+        self.start.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self._starts = [Design()]
+        self.start.addItem("Nothing open")
+        for place, run in reversed(list(enumerate(runs, 1))):
+            if run.design:
+                self._starts.append(run.design)
+                self.start.addItem(f"Run {place}: {run_title(run)}")
+        self.levels: dict[str, QComboBox] = {}
+        self.note = Banner()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        evaluate = buttons.addButton("Evaluate", QDialogButtonBox.ButtonRole.AcceptRole)
+        evaluate.setProperty("role", "primary")
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        intro = "Say what is open and where each item comes from. The design is then run as well "
+        layout = column(
+            label(intro + "as it can be in every scenario.", "muted", wrap=True),
+            row(label("Name"), self._name, label("  Start from"), self.start),
+            row(self._plants_card(), self._sources_card(), spacing=10),
+            self.note,
+            buttons,
+            spacing=10,
+        )
+        layout.setContentsMargins(*PAGE_MARGINS)
+        self.setLayout(layout)
+        self.start.currentIndexChanged.connect(self._start_from)
+        typed = [run.design for run in runs if run.design and run.label == TODAY]
+        if typed:
+            place = max(i for i, design in enumerate(self._starts) if design is typed[-1])
+            self.start.setCurrentIndex(place)
+
+    def _plants_card(self) -> Card:
+        holder = QWidget()
+        form = QFormLayout(holder)
+        form.setContentsMargins(0, 0, 4, 0)
+        for plant in self._chain.names("plants"):
+            self.levels[plant] = box = QComboBox(accessibleName=f"Level of {plant}")
+            box.addItems(["Closed", *_level_names(self._chain, plant)])
+            box.currentIndexChanged.connect(self._follow_levels)
+            form.addRow(label(plant), box)
+        area = QScrollArea(widgetResizable=True)
+        area.setWidget(holder)
+        holder.setAutoFillBackground(False)
+        card = Card("Plants")
+        card.body.addWidget(area)
+        return card
+
+    def _sources_card(self) -> Card:
+        self.sources = QTreeWidget(headerHidden=True, accessibleName="Sources")
+        self.sources.setProperty("role", "bare")
+        names = [*self._chain.names("plants"), *self._chain.names("vendors")]
+        sites = {fold(name): name for name in names}
+        items = {fold(name): QTreeWidgetItem([name]) for name in self._chain.names("items")}
+        self._ticks: dict[tuple[str, str], QTreeWidgetItem] = {}
+        for record in self._chain.records("sources"):
+            item, site = key = fold(record["item"]), fold(record["site"])
+            if item in items and site in sites and key not in self._ticks:
+                self._ticks[key] = QTreeWidgetItem(items[item], [sites[site]])
+                self._ticks[key].setCheckState(0, _UNCHECKED)
+        self._items = items
+        self.sources.addTopLevelItems([item for item in items.values() if item.childCount()])
+        self.sources.expandAll()
+        self.sources.itemChanged.connect(self._open_its_plant)
+        card = Card("Where each item is made or bought")
+        card.body.addWidget(self.sources)
+        return card
+
+    @property
+    def name(self) -> str:
+        return self._name.text().strip() or TODAY
+
+    @property
+    def design(self) -> Design:
+        plants = {name: box.currentIndex() for name, box in self.levels.items()}
+        sources: dict[str, tuple[str, ...]] = {}
+        for (item, _), tick in self._ticks.items():
+            if tick.checkState(0) == _CHECKED:
+                name = self._items[item].text(0)
+                sources[name] = (*sources.get(name, ()), tick.text(0))
+        return Design({name: level for name, level in plants.items() if level}, sources)
+
+    def show_design(self, design: Design) -> None:
+        """What the data no longer has is left out, with a note."""
+        levels = {fold(plant): level for plant, level in design.plants.items()}
+        chosen = {(item, site) for item, sites in design.sources.items() for site in sites}
+        keys = {(fold(item), fold(site)) for item, site in chosen}
+        for plant, box in self.levels.items():
+            box.setCurrentIndex(min(levels.get(fold(plant), 0), box.count() - 1))
+        for key, tick in self._ticks.items():
+            tick.setCheckState(0, _CHECKED if key in keys else _UNCHECKED)
+        built = {fold(plant): level for plant, level in self.design.plants.items()}
+        lost = [f"{p} at level {k}" for p, k in design.plants.items() if built.get(fold(p)) != k]
+        lost += [
+            f"{i} from {s}" for i, s in sorted(chosen) if (fold(i), fold(s)) not in self._ticks
+        ]
+        self.note.show_message(f"Not in this data: {listing(lost, 4)}." if lost else "", "warning")
+
+    def _start_from(self, index: int) -> None:
+        self.show_design(self._starts[index])
+
+    def _open_its_plant(self, tick: QTreeWidgetItem) -> None:
+        box = self.levels.get(tick.text(0))
+        if box and tick.checkState(0) == _CHECKED and not box.currentIndex() and box.count() > 1:
+            box.setCurrentIndex(1)
+
+    def _follow_levels(self) -> None:
+        closed = {fold(plant) for plant, box in self.levels.items() if not box.currentIndex()}
+        for (_, site), tick in self._ticks.items():
+            if site in closed:
+                tick.setCheckState(0, _UNCHECKED)
+
+
+def _level_names(chain: Chain, plant: str) -> Iterator[str]:
+    levels = sum(fold(name) == fold(plant) for name in chain.column("capacity_levels", "plant"))
+    for level in range(1, levels + 1):
+        capacity = decision(chain, Design({plant: level})).plants[0].capacity
+        yield f"Level {level} (capacity {number(capacity)})"

@@ -1,0 +1,35 @@
+"""A widget that brings itself up to date only while it can be seen."""
+
+from PySide6.QtCore import QTimer, SignalInstance
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+
+class LazyWidget(QWidget):
+    """Subclasses define `refresh`. A burst of changes costs one refresh, and none while hidden."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._outdated = True
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self.catch_up)
+
+    def follow(self, *signals: SignalInstance) -> None:
+        for signal in signals:
+            signal.connect(self.invalidate)
+
+    def invalidate(self) -> None:
+        self._outdated = True
+        if self.isVisible():
+            self._soon.start()
+
+    def catch_up(self) -> None:
+        if self._outdated:
+            self._outdated = False
+            self.refresh()
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.catch_up()

@@ -1,0 +1,196 @@
+"""A solve as it happens: its stage, its figures, and the best design and bound closing in."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
+
+from domain.run import Progress, Run
+from domain.summary import headline
+from domain.wording import (
+    NO_VALUE,
+    duration,
+    is_proved_best,
+    money,
+    percent,
+    status_label,
+    status_sentence,
+)
+from gui.canvas import Chart
+from gui.document import Document
+from gui.figures import charts
+from gui.solving.runner import Ending, job_title, runner_for
+from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
+from solver.background import Job
+
+Point = tuple[float, float | None, float | None]  # seconds, best design, bound
+_MOST_POINTS = 1000
+_TICKS_PER_DRAWING = 5
+
+
+def status_tone(run: Run) -> str:
+    if run.status == "optimal":
+        return "good" if is_proved_best(run) else "accent"
+    return "error" if run.status in ("infeasible", "failed") else "warning"
+
+
+def show_fraction(bar: QProgressBar, fraction: float | None) -> None:
+    bar.setRange(0, 0 if fraction is None else 1000)
+    bar.setValue(round(1000 * (fraction or 0)))
+
+
+class LivePanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._runner = document, runner_for(document)
+        self._run: Run | None = None
+        self._currency, self._ticks = "", 0
+        self.history: list[Point] = []
+        self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
+        self.badge = label(role="badge")
+        self.bar = QProgressBar(accessibleName="Progress")
+        self.results_button = button("See the results", self._show_results, "arrow-right")
+        state = Card()
+        words = column(self.title, self.stage, spacing=2)
+        top = row(words, self.badge, self.results_button, spacing=12)
+        top.setStretch(0, 1)
+        self.badge.setFixedHeight(22)
+        state.body.addLayout(top)
+        state.body.addWidget(self.bar)
+        self.setLayout(column(state, self._figures(), self._chart_card(), spacing=10))
+        self._clock = QTimer(self, interval=100)
+        self._clock.timeout.connect(self._tick)
+        self._runner.started.connect(self._start)
+        self._runner.progressed.connect(self._advance)
+        self._runner.finished.connect(self._end)
+        document.project_replaced.connect(self.clear)
+        self.clear()
+
+    def _figures(self) -> QWidget:
+        self.best, self.bound, self.gap = Stat("Best design"), Stat("Bound"), Stat("Gap")
+        self.nodes, self.time = Stat("Nodes done"), Stat("Time")
+        self.bound.setToolTip("No design can do better than this.")
+        self.gap.setToolTip("How much better than the best design another could still be.")
+        self.nodes.setToolTip(tooltip("Groups of designs that the search has settled (families)."))
+        layout = row(spacing=10)
+        for stat, share in zip(self._stats, (3, 3, 2, 2, 2), strict=True):
+            layout.addWidget(stat, share)
+        holder = QWidget()
+        holder.setLayout(layout)
+        return holder
+
+    @property
+    def _stats(self) -> tuple[Stat, ...]:
+        return self.best, self.bound, self.gap, self.nodes, self.time
+
+    def _chart_card(self) -> Card:
+        self.chart = Chart("The best design and the bound over time", 160)
+        self._no_chart = EmptyState("chart-timeline-variant", "")
+        self._charts = QStackedWidget()
+        self._charts.addWidget(self._no_chart)
+        self._charts.addWidget(self.chart)
+        card = Card()
+        card.body.addWidget(self._charts)
+        card.setSizePolicy(self.chart.sizePolicy())
+        return card
+
+    def clear(self) -> None:
+        self._clock.stop()
+        self._run, self.history = None, []
+        self._say("Ready to solve", "Press Solve, or F5, for the design with the best profit.")
+        self._no_chart.show_message(
+            "The search appears here",
+            "The best design rises and the bound falls. Where they meet, the design is proved "
+            "optimal. You can stop at any time and keep the best design so far.",
+        )
+        self._show_figures(Progress())
+        self.nodes.show_value(NO_VALUE, " ")
+        self.time.show_value(NO_VALUE, " ")
+        self._draw()
+        self.bar.hide()
+
+    def _say(self, title: str, stage: str) -> None:
+        self.title.setText(title)
+        self.stage.setText(stage)
+        run = self._run
+        self.results_button.setVisible(run is not None)
+        self.badge.setVisible(run is not None)
+        if run:
+            self.results_button.setText(
+                "See why" if run.status == "infeasible" else "See the results"
+            )
+            self.badge.setText(status_label(run))
+            set_tone(self.badge, status_tone(run))
+
+    def _start(self, job: Job) -> None:
+        self.clear()
+        self._currency = job.chain.currency
+        self._say(job_title(job), "Starting the solver")
+        self._show_figures(Progress())
+        show_fraction(self.bar, None)
+        self.bar.show()
+        self._clock.start()
+
+    def _advance(self, progress: Progress) -> None:
+        self.stage.setText(progress.stage or self.stage.text())
+        show_fraction(self.bar, progress.fraction)
+        self._show_figures(progress)
+        self._note(progress.objective, progress.bound)
+
+    def _show_figures(self, progress: Progress) -> None:
+        job = self._runner.job
+        if job or not self._run:
+            blended = job and (job.settings.cvar_weight or job.kind == "frontier")
+            self._best_note = "profit blended with risk" if blended else "expected profit"
+        self.best.show_value(money(progress.objective, self._currency), self._best_note)
+        self.bound.show_value(money(progress.bound, self._currency), "no design does better")
+        self.gap.show_value(percent(progress.gap), " ")
+        self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
+
+    def _note(self, objective: float | None, bound: float | None) -> None:
+        if objective is None and bound is None:
+            return
+        point = (self._runner.seconds, objective, bound)
+        if len(self.history) > 1 and self.history[-2][1:] == self.history[-1][1:] == point[1:]:
+            self.history.pop()
+        self.history.append(point)
+        if len(self.history) > _MOST_POINTS:
+            del self.history[1:-1:2]
+
+    def _tick(self) -> None:
+        job = self._runner.job
+        limit = job and job.settings.time_limit
+        self.time.show_value(
+            duration(self._runner.seconds), f"of {duration(limit)}" if limit else " "
+        )
+        if self._runner.is_stopping:
+            self.stage.setText("Stopping")
+        self._ticks += 1
+        if self.history and self._ticks % _TICKS_PER_DRAWING == 0:
+            self._note(*self.history[-1][1:])
+            self._draw()
+
+    def _draw(self) -> None:
+        self._charts.setCurrentWidget(self.chart if self.history else self._no_chart)
+        if self.history:
+            self.chart.plot(charts.convergence, tuple(self.history), self._currency)
+        else:
+            self.chart.clear()
+
+    def _end(self, ending: Ending) -> None:
+        if not ending.runs:
+            self.clear()
+            return
+        self._clock.stop()
+        self.bar.hide()
+        self._run = run = ending.runs[0] if ending.runs[-1].status != "failed" else ending.runs[-1]
+        self._say(headline(run), f"{status_sentence(run)} {run.message}".strip())
+        self._show_figures(Progress(nodes=run.nodes, objective=run.objective, bound=run.bound))
+        self.nodes.show_value(f"{run.nodes:,}", "0 open" if run.status == "optimal" else " ")
+        self.time.show_value(duration(self._runner.seconds), " ")
+        if ending.job.kind != "frontier":
+            self._note(run.objective, run.bound)
+        self._draw()
+
+    def _show_results(self) -> None:
+        if any(run is self._run for run in self._document.runs):
+            self._document.show_run(self._run)
+        self._document.page_requested.emit("results")

@@ -1,0 +1,166 @@
+"""The Solve page: settings on the left, and on the right the search or whatever stops it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QBoxLayout, QMenu, QStackedWidget, QWidget
+
+from domain.chain import Chain
+from domain.problems import Problem
+from domain.summary import headline
+from domain.wording import count, listing, status_label
+from gui import theme
+from gui.document import BASE_NAME, Document
+from gui.solving.design_dialog import ask_to_evaluate
+from gui.solving.lazy import LazyWidget
+from gui.solving.live import LivePanel
+from gui.solving.problem_links import ProblemLinks
+from gui.solving.runner import Ending, runner_for
+from gui.solving.settings import SettingsForm
+from gui.solving.variant_queue import VariantQueue
+from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, button, column, label, row
+from solver.background import Job, Kind
+
+
+class SolvePage(LazyWidget):
+    busy_changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self.runner = document, runner_for(document)
+        self._refusal: Ending | None = None
+        self.form, self.queue = SettingsForm(), VariantQueue(document)
+        self.live = LivePanel(document)
+        self.warning = Banner()
+        self.warning.body.addWidget(button("Review", self._show_data, role="flat"))
+        self._right = QStackedWidget()
+        self._right.addWidget(self.live)
+        self._right.addWidget(self._obstacle_card())
+        layout = column(self._header(), self.warning, spacing=10)
+        layout.addLayout(row(self._side(), self._right, spacing=10), 1)
+        layout.setContentsMargins(*PAGE_MARGINS)
+        self.setLayout(layout)
+        self.form.changed.connect(self._take_settings)
+        self.runner.busy_changed.connect(self._show_busy)
+        self.runner.finished.connect(self._note_ending)
+        document.chain_changed.connect(self._forget_refusal)
+        self.follow(document.chain_changed, document.problems_changed, document.variants_changed)
+        self.follow(document.runs_changed, self.runner.queue_changed, theme.changed)
+        self._show_busy()
+
+    def _header(self) -> QBoxLayout:
+        self.subject = label(role="muted")
+        self.solve_button = button("Solve", self.solve, "play", "primary")
+        self.solve_button.setToolTip("Find the best design (F5)")
+        self.solve_button.setMinimumWidth(110)
+        self.stop_button = button("Stop", self.stop, "stop")
+        self.stop_button.setToolTip("Stop, and keep the best design so far (Esc)")
+        more = button("Other runs   ")
+        menu = QMenu(more)
+        menu.addAction("Solve, and measure value and risk", self.analyze)
+        menu.addAction("Trace the risk frontier", self.trace_frontier)
+        menu.addAction("Evaluate today's network…", self.evaluate)
+        more.setMenu(menu)
+        title = column(label("Solve", "title"), self.subject, spacing=0)
+        return row(title, STRETCH, more, self.stop_button, self.solve_button)
+
+    def _side(self) -> QWidget:
+        settings, side = Card(), QWidget()
+        settings.body.addWidget(self.form)
+        layout = column(settings, spacing=10)
+        layout.addWidget(self.queue, 1)
+        side.setLayout(layout)
+        side.setFixedWidth(300)
+        return side
+
+    def _obstacle_card(self) -> Card:
+        self._obstacles, self.obstacle_title = Card(), label(role="heading", wrap=True)
+        self.problems = ProblemLinks(self._document, "What stops the solve")
+        self._obstacles.body.addWidget(self.obstacle_title)
+        self._obstacles.body.addWidget(self.problems)
+        return self._obstacles
+
+    @property
+    def busy(self) -> bool:
+        return self.runner.busy
+
+    @property
+    def is_blocked(self) -> bool:
+        return self._right.currentWidget() is self._obstacles
+
+    def solve(self) -> None:
+        self._submit("solve")
+
+    def analyze(self) -> None:
+        self._submit("analyze")
+
+    def trace_frontier(self) -> None:
+        self._submit("frontier")
+
+    def evaluate(self) -> None:
+        ask_to_evaluate(self._document, self._document.variant, self)
+
+    def stop(self) -> None:
+        self.runner.stop()
+
+    def shut_down(self) -> None:
+        self.runner.shut_down()
+
+    def _submit(self, kind: Kind) -> None:
+        document = self._document
+        self._forget_refusal()
+        # Where the check lags an edit behind, the worker makes it and the window need not wait.
+        if document.is_checked and (errors := self._errors()):
+            document.notify(f"Correct {count(len(errors), 'error')} in the data first.")
+        else:
+            self.runner.submit(
+                Job(kind, document.chain, self.form.settings, None, document.variant)
+            )
+
+    def _errors(self) -> list[Problem]:
+        return [problem for problem in self._document.problems if problem.is_error]
+
+    def refresh(self) -> None:
+        document, errors = self._document, self._errors()
+        self.subject.setText(f"{document.variant or BASE_NAME}: {_size(document.chain)}")
+        self.queue.refresh()
+        self.warning.show_message("")
+        if self.busy or not (errors or self._refusal):
+            self._right.setCurrentWidget(self.live)
+            if warnings := len(document.problems) - len(errors):
+                text = f"The data has {count(warnings, 'warning')}. Warnings do not stop a solve."
+                self.warning.show_message(text, "warning")
+            return
+        chain, variant = document.chain, document.variant
+        if self._refusal:
+            job, errors = self._refusal.job, list(self._refusal.refusal)
+            chain, variant = job.chain, job.variant
+        subject = f"solving {variant}" if variant else "solving"
+        self.obstacle_title.setText(f"{count(len(errors), 'thing')} to correct before {subject}")
+        self.problems.show_problems(errors, chain, variant)
+        self._right.setCurrentWidget(self._obstacles)
+
+    def _take_settings(self) -> None:
+        self.runner.settings = self.form.settings
+
+    def _show_busy(self) -> None:
+        self.stop_button.setEnabled(self.busy)
+        self.busy_changed.emit()
+
+    def _note_ending(self, ending: Ending) -> None:
+        if ending.refusal:
+            self._refusal = ending
+        elif ending.runs:
+            run = self._document.run or ending.runs[0]
+            self._document.notify(f"{status_label(run)}. {headline(run)}.")
+
+    def _forget_refusal(self) -> None:
+        self._refusal = None
+        self.invalidate()
+
+    def _show_data(self) -> None:
+        self._document.page_requested.emit("data")
+
+
+def _size(chain: Chain) -> str:
+    nouns = ("plant", "vendor", "item", "market", "period")
+    parts = [count(len(chain.names(f"{noun}s")), noun) for noun in nouns]
+    return listing([*parts, count(len(chain.names("scenarios")) or 1, "scenario")])

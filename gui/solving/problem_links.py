@@ -1,0 +1,85 @@
+"""Problems and explanations in sentences, each with links to its cells."""
+
+from collections.abc import Sequence
+from html import escape
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtWidgets import QFrame, QTextBrowser
+
+from domain.chain import Chain, fold
+from domain.problems import Place, Problem
+from domain.tables import TABLES
+from gui import theme
+from gui.document import Document
+
+_MOST_SHOWN = 50
+
+
+class ProblemLinks(QTextBrowser):
+    def __init__(self, document: Document, name: str) -> None:
+        super().__init__()
+        self._document = document
+        self._problems: Sequence[Problem] = ()
+        self._chain, self._variant = document.chain, document.variant
+        self.places: list[Place] = []
+        self.setAccessibleName(name)
+        self.setOpenLinks(False)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setStyleSheet("QTextBrowser { border: none; background: transparent; }")
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.document().setDocumentMargin(0)
+        self.anchorClicked.connect(self._follow)
+        theme.changed.connect(self._write)
+
+    def show_problems(self, problems: Sequence[Problem], chain: Chain, variant: str | None) -> None:
+        """The problems' rows are those of `chain`, which may since have been edited."""
+        self._problems, self._chain, self._variant = problems, chain, variant
+        self._write()
+
+    def _write(self) -> None:
+        self.places = []
+        paragraphs = [self._paragraph(problem) for problem in self._problems[:_MOST_SHOWN]]
+        if (rest := len(self._problems) - _MOST_SHOWN) > 0:
+            paragraphs.append(f"<p>And {rest:,} more, listed on the Data page.</p>")
+        self.setHtml("".join(paragraphs))
+
+    def _paragraph(self, problem: Problem) -> str:
+        muted = theme.colours().muted
+        remedy = f' <span style="color: {muted}">{escape(problem.remedy)}</span>'
+        places = dict.fromkeys(filter(None, (problem.place, *problem.related)))
+        links = " &nbsp;·&nbsp; ".join(map(self._link, places))
+        text = escape(problem.message) + remedy + (f"<br>{links}" if links else "")
+        return f'<p style="margin: 0 0 12px 0; line-height: 115%">{text}</p>'
+
+    def _link(self, place: Place) -> str:
+        self.places.append(place)
+        table = TABLES.get(place.table)
+        parts = [table.title if table else place.table]
+        if place.row is not None:
+            parts.append(f"row {place.row + 1:,}")
+        if place.column:
+            parts.append(place.column.replace("_", " "))
+        style = f"color: {theme.colours().accent}; text-decoration: none"
+        return f'<a href="#{len(self.places) - 1}" style="{style}">{escape(", ".join(parts))}</a>'
+
+    def _follow(self, link: QUrl) -> None:
+        place = self.places[int(link.fragment())]
+        self._document.set_variant(self._variant)
+        self._document.reveal(relocated(place, self._chain, self._document.chain))
+
+
+def relocated(place: Place, then: Chain, now: Chain) -> Place:
+    """The same cell after edits, found by its row's keys; its table if the row is gone."""
+    if place.row is None or place.table not in TABLES:
+        return place
+    old, new = then.rows(place.table), now.rows(place.table)
+    if place.row >= len(old):
+        return Place(place.table)
+    if place.row < len(new) and new[place.row] == old[place.row]:
+        return place
+    width = len(TABLES[place.table].keys)
+    wanted = [fold(cell) for cell in old[place.row][:width]]
+    for index, cells in enumerate(new):
+        if all(fold(cell) == key for cell, key in zip(cells, wanted, strict=False)):
+            return place._replace(row=index)
+    return Place(place.table)

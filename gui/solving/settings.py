@@ -1,0 +1,146 @@
+"""The form for a solve's settings."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QValidator
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+
+from domain.run import ENGINES, METHODS, SolveSettings
+from gui.widgets import button, column, label, row, tooltip
+
+_NAMES = {
+    "bfc": "Branch-and-fix",
+    "bfc-paper": "As in the paper",
+    "extensive": "One large model",
+    "scip": "SCIP",
+    "highs": "HiGHS",
+}
+_TIPS = {
+    "Gap": "The search ends once no design can be better than the best one by more than this.",
+    "Time limit": "After this long the search ends with the best design found. 0: no limit.",
+    "Risk weight": "0% seeks the best expected profit. A higher weight gives some of it up for a "
+    "better result in the worst scenarios (the CVaR weight).",
+    "Worst cases": "The share of the probability that counts as the worst cases "
+    "(1 less the CVaR level).",
+    "Method": "Branch-and-fix (bfc) is the fast one. The paper's version (bfc-paper) and the one "
+    "large model (extensive) are there to check it.",
+    "Engine": "The solver of the linear programs.",
+    "Workers": "How many processes share the scenarios. 0: one for each core.",
+    "Cluster": "The address of a Dask scheduler, to solve on other computers.",
+}
+
+
+class NumberField(QDoubleSpinBox):
+    """Without trailing zeros. With a `zero` text, emptying the field means 0."""
+
+    def __init__(self, low: float, high: float, decimals: int, step: float, unit: str, zero: str):
+        super().__init__()
+        self.setDecimals(decimals)
+        self.setRange(low, high)
+        self.setSingleStep(step)
+        self.setSuffix(unit)
+        self.setSpecialValueText(zero)
+        self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToNearestValue)
+
+    def textFromValue(self, value: float) -> str:
+        text = f"{value:.{self.decimals()}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+        return text.replace(".", self.locale().decimalPoint())
+
+    def validate(self, text: str, position: int) -> object:
+        if self._is_emptied(text):
+            return QValidator.State.Acceptable, text, position
+        return super().validate(text, position)
+
+    def valueFromText(self, text: str) -> float:
+        return 0.0 if self._is_emptied(text) else super().valueFromText(text)
+
+    def _is_emptied(self, text: str) -> bool:
+        return bool(self.specialValueText()) and not text.removesuffix(self.suffix()).strip()
+
+
+class SettingsForm(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.gap = NumberField(0, 50, 6, 0.01, "%", "")
+        self.time_limit = NumberField(0, 1e7, 1, 30, " s", "None")
+        self.risk_weight = NumberField(0, 100, 2, 10, "%", "")
+        self.tail = NumberField(0.1, 100, 2, 5, "%", "")
+        self.workers = NumberField(0, 512, 0, 1, "", "All cores")
+        self.method, self.engine = _choice(METHODS), _choice(ENGINES)
+        self.cluster = QLineEdit(placeholderText="This computer")
+        main = {"Gap": self.gap, "Time limit": self.time_limit}
+        risk = {"Risk weight": self.risk_weight, "Worst cases": self.tail}
+        solver = {"Method": self.method, "Engine": self.engine, "Workers": self.workers}
+        self._advanced = _form({**solver, "Cluster": self.cluster})
+        self._advanced.hide()
+        self._more = button("More", self._toggle_advanced, role="flat")
+        self._more.setToolTip("Method, engine, workers and cluster")
+        self._reset = button("Reset", self.reset, role="flat")
+        heading = row(label("Settings", "heading"), None, self._reset, self._more, spacing=0)
+        self.setLayout(column(heading, _form(main | risk), self._advanced, spacing=6))
+        for field in (self.gap, self.time_limit, self.risk_weight, self.tail, self.workers):
+            field.valueChanged.connect(self._announce)
+        self.method.currentIndexChanged.connect(self._announce)
+        self.engine.currentIndexChanged.connect(self._announce)
+        self.cluster.textChanged.connect(self._announce)
+        self.reset()
+
+    @property
+    def settings(self) -> SolveSettings:
+        return SolveSettings(
+            method=self.method.currentData(),
+            engine=self.engine.currentData(),
+            gap=round(self.gap.value() / 100, 12),
+            time_limit=self.time_limit.value() or None,
+            workers=int(self.workers.value()) or None,
+            cvar_weight=round(self.risk_weight.value() / 100, 12),
+            cvar_level=round(1 - self.tail.value() / 100, 12),
+            cluster=self.cluster.text().strip() or None,
+        )
+
+    def show_settings(self, settings: SolveSettings) -> None:
+        self.method.setCurrentIndex(self.method.findData(settings.method))
+        self.engine.setCurrentIndex(self.engine.findData(settings.engine))
+        self.gap.setValue(100 * settings.gap)
+        self.time_limit.setValue(settings.time_limit or 0)
+        self.workers.setValue(settings.workers or 0)
+        self.risk_weight.setValue(100 * settings.cvar_weight)
+        self.tail.setValue(100 * (1 - settings.cvar_level))
+        self.cluster.setText(settings.cluster or "")
+
+    def reset(self) -> None:
+        self.show_settings(SolveSettings())
+
+    def _announce(self) -> None:
+        self._reset.setVisible(self.settings != SolveSettings())
+        self.changed.emit()
+
+    def _toggle_advanced(self) -> None:
+        self._advanced.setVisible(self._advanced.isHidden())
+        self._more.setText("More" if self._advanced.isHidden() else "Less")
+
+
+def _choice(keys: tuple[str, ...]) -> QComboBox:
+    box = QComboBox()
+    for key in keys:
+        box.addItem(_NAMES.get(key, key), key)
+    return box
+
+
+def _form(fields: dict[str, QWidget]) -> QWidget:
+    holder = QWidget()
+    form = QFormLayout(holder)
+    form.setContentsMargins(0, 0, 0, 0)
+    form.setVerticalSpacing(6)
+    form.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for name, field in fields.items():
+        caption = label(name)
+        caption.setMinimumWidth(caption.fontMetrics().horizontalAdvance("Worst cases") + 12)
+        field.setAccessibleName(name)
+        for part in (caption, field):
+            part.setToolTip(tooltip(_TIPS[name]))
+        form.addRow(caption, field)
+    return holder

@@ -1,0 +1,108 @@
+"""Ticking several variants to solve one after another, and seeing where each one stands."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from domain.wording import count, money, status_label
+from gui import theme
+from gui.document import BASE_NAME, Document
+from gui.solving.runner import Ending, runner_for
+from gui.widgets import Card, button, label, tooltip
+from solver.background import Job
+
+_VARIANT = Qt.ItemDataRole.UserRole
+
+
+class VariantQueue(Card):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Variants")
+        self._document, self._runner = document, runner_for(document)
+        self._unticked: set[str | None] = set()
+        self._refused: set[str | None] = set()
+        self._hint = label(
+            "A variant is a what-if, such as a plant forced open or higher demand. Add some on "
+            "the Data page, and solve them here in one go.",
+            "muted",
+            wrap=True,
+        )
+        self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.list = QTreeWidget(columnCount=2, rootIsDecorated=False, headerHidden=True)
+        self.list.setAccessibleName("Variants to solve")
+        self.list.setProperty("role", "bare")
+        self.list.setMinimumHeight(60)
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.list.itemChanged.connect(self._note_ticks)
+        self.button = button("", self.solve_ticked, "playlist-play")
+        self.body.addWidget(self._hint, 1)
+        self.body.addWidget(self.list, 1)
+        self.body.addWidget(self.button)
+        self._runner.finished.connect(self._note_refusal)
+        document.chain_changed.connect(self._refused.clear)
+        document.project_replaced.connect(self._unticked.clear)
+
+    @property
+    def ticked(self) -> list[str | None]:
+        names = (None, *self._document.variant_names)
+        return [name for name in names if name not in self._unticked]
+
+    def solve_ticked(self) -> None:
+        chains = {name: self._document.chain_of(name) for name in self.ticked}
+        settings = self._runner.settings
+        self._runner.submit(
+            *(
+                Job("solve", chain, settings, variant=name)
+                for name, chain in chains.items()
+                if chain
+            )
+        )
+
+    def refresh(self) -> None:
+        names = self._document.variant_names
+        self._hint.setVisible(not names)
+        self.list.setVisible(bool(names))
+        self.button.setVisible(bool(names))
+        self.list.clear()
+        for name in (None, *names) if names else ():
+            item = QTreeWidgetItem([name or BASE_NAME, self._standing(name)])
+            item.setData(0, _VARIANT, name)
+            item.setToolTip(0, tooltip(name or BASE_NAME))
+            ticked = name not in self._unticked
+            item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+            item.setForeground(1, theme.colour("muted"))
+            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.list.addTopLevelItem(item)
+        self._label_button()
+
+    def _standing(self, name: str | None) -> str:
+        runner = self._runner
+        if runner.job and runner.job.variant == name:
+            return "Solving…"
+        if any(job.variant == name for job in runner.waiting):
+            return "Waiting"
+        if name in self._refused:
+            return "Has errors"
+        runs = [run for run in self._document.runs if run.variant == name and run.kind == "solve"]
+        if not runs:
+            return "Not solved"
+        run = runs[-1]
+        if self._document.is_stale(run):
+            return "Data changed"
+        if run.status == "optimal":
+            return money(run.expected_profit, run.chain.currency)
+        return status_label(run)
+
+    def _note_ticks(self, item: QTreeWidgetItem) -> None:
+        self._unticked.discard(item.data(0, _VARIANT))
+        if item.checkState(0) != Qt.CheckState.Checked:
+            self._unticked.add(item.data(0, _VARIANT))
+        self._label_button()
+
+    def _note_refusal(self, ending: Ending) -> None:
+        if ending.refusal:
+            self._refused.add(ending.job.variant)
+
+    def _label_button(self) -> None:
+        self.button.setText(f"Solve {count(len(self.ticked), 'variant')} in turn")
+        self.button.setEnabled(bool(self.ticked))
