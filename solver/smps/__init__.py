@@ -1,0 +1,1 @@
+"""Two-stage problems in the SMPS format, and the extensive form as MPS."""

@@ -1,0 +1,164 @@
+"""The core file, which is MPS, and the time file, which cuts it into two stages."""
+
+from dataclasses import dataclass, field
+from math import inf, isinf
+
+from domain.problems import InputError
+from solver.smps.lines import Line, sections
+
+# Every number has an address (row, column). These stand for the margins of the matrix.
+OBJECTIVE, LOWER, UPPER, UNUSED = -1, -2, -3, -4  # rows
+RHS, RANGE = -1, -2  # columns
+Address = tuple[int, int]
+
+BOUND_ROWS = {"UP": (UPPER,), "UI": (UPPER,), "LO": (LOWER,), "LI": (LOWER,), "FX": (LOWER, UPPER)}
+_BOUNDS_WITHOUT_VALUE = {
+    "FR": {LOWER: -inf, UPPER: inf},
+    "MI": {LOWER: -inf},
+    "PL": {UPPER: inf},
+    "BV": {LOWER: 0.0, UPPER: 1.0},
+}
+_SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"}
+
+
+@dataclass
+class Core:
+    name: str = ""
+    maximises: bool = False
+    rows: dict[str, int] = field(default_factory=dict)
+    row_kinds: list[str] = field(default_factory=list)
+    rows_above: dict[str, int] = field(default_factory=dict)  # constraints listed before each row
+    columns: dict[str, int] = field(default_factory=dict)
+    integers: set[int] = field(default_factory=set)
+    numbers: dict[Address, float] = field(default_factory=dict)
+    set_names: dict[int, str] = field(default_factory=dict)  # of RHS and of RANGE
+
+    def row(self, name: str, line: Line) -> int:
+        if name not in self.rows:
+            raise line.error(f"The core file has no row {name}. Add it under ROWS, or correct it.")
+        return self.rows[name]
+
+    def column(self, name: str, line: Line) -> int:
+        if name not in self.columns:
+            raise line.error(f"The core file has no column {name}. Add it, or correct the name.")
+        return self.columns[name]
+
+    def number(self, address: Address) -> float:
+        return self.numbers.get(address, inf if address[0] == UPPER else 0.0)
+
+
+def read_core(lines: list[Line]) -> Core:
+    core = Core()
+    for heading, body in sections(lines, _SECTIONS, "core"):
+        match heading.words:
+            case ["NAME", *words]:
+                core.name = " ".join(words)
+            case ["OBJSENSE", *words]:
+                words += [line.words[0] for line in body]
+                core.maximises = any(word.upper().startswith("MAX") for word in words)
+            case ["ROWS", *_]:
+                _read_rows(core, body)
+            case ["COLUMNS", *_]:
+                _read_columns(core, body)
+            case ["BOUNDS", *_]:
+                _read_bounds(core, body)
+            case [word, *_]:
+                _read_sides(core, body, RHS if word == "RHS" else RANGE)
+    for column in core.integers:
+        if (LOWER, column) not in core.numbers:  # as SCIP and HiGHS read a marked, unbounded column
+            core.numbers.setdefault((UPPER, column), 1.0)
+    return core
+
+
+def _read_rows(core: Core, lines: list[Line]) -> None:
+    for line in lines:
+        if len(line.words) != 2 or line.words[0].upper() not in ("N", "L", "G", "E"):
+            raise line.error("Expected N, L, G or E and then a name, without spaces.")
+        kind, name = line.words[0].upper(), line.words[1]
+        if name in core.rows:
+            raise line.error(f"There are two rows called {name}. Rename one.")
+        core.rows_above[name] = len(core.row_kinds)
+        if kind == "N":
+            core.rows[name] = UNUSED if OBJECTIVE in core.rows.values() else OBJECTIVE
+        else:
+            core.rows[name] = len(core.row_kinds)
+            core.row_kinds.append(kind)
+
+
+def _read_columns(core: Core, lines: list[Line]) -> None:
+    marked = False
+    for line in lines:
+        name, *words = line.words
+        if words and words[0].strip("'") == "MARKER" and words[0] not in core.rows:
+            marked = "INTORG" in words[-1]
+            continue
+        column = core.columns.setdefault(name, len(core.columns))
+        if marked:
+            core.integers.add(column)
+        for row_name, value in line.pairs(words):
+            row = core.row(row_name, line)
+            if isinf(value):
+                raise line.error(f"The coefficient of {name} in {row_name} must be finite.")
+            if (row, column) in core.numbers and row != UNUSED:
+                raise line.error(f"{name} has two coefficients in {row_name}. Keep one.")
+            core.numbers[row, column] = value
+
+
+def _read_sides(core: Core, lines: list[Line], margin: int) -> None:
+    for line in lines:
+        name, words = (line.words[0], line.words[1:]) if len(line.words) % 2 else ("", line.words)
+        if core.set_names.setdefault(margin, name) == name:  # MPS uses the first of several sets
+            for row, value in line.pairs(words):
+                core.numbers[core.row(row, line), margin] = value
+
+
+def _read_bounds(core: Core, lines: list[Line]) -> None:
+    for line in lines:
+        kind, words = line.words[0].upper(), line.words[1:]
+        if kind in BOUND_ROWS and len(words) in (2, 3):
+            column = core.column(words[-2], line)
+            bounds = dict.fromkeys(BOUND_ROWS[kind], line.number(words[-1]))
+        elif kind in _BOUNDS_WITHOUT_VALUE and words:
+            has_set_name = len(words) > 2 or (len(words) == 2 and words[1] in core.columns)
+            column = core.column(words[has_set_name], line)
+            bounds = dict(_BOUNDS_WITHOUT_VALUE[kind])
+        else:
+            kinds = ", ".join([*BOUND_ROWS, *_BOUNDS_WITHOUT_VALUE])
+            raise line.error(f"Expected a bound ({kinds}), its set, its column and its value.")
+        if bounds.get(UPPER, 0) < 0 and (LOWER, column) not in core.numbers:
+            bounds.setdefault(LOWER, -inf)
+        core.numbers |= {(row, column): value for row, value in bounds.items()}
+        if kind in ("BV", "UI", "LI"):
+            core.integers.add(column)
+
+
+def read_stages(lines: list[Line], core: Core) -> tuple[set[int], set[int]]:
+    """The rows and the columns of the second stage."""
+    parts = {
+        h.words[0]: body
+        for h, body in sections(lines, {"TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"}, "time")
+    }
+    periods = parts.get("PERIODS", [])
+    if len(periods) != 2:
+        stages = {1: "one stage", 3: "three stages"}.get(len(periods), f"{len(periods)} stages")
+        names = f" ({', '.join(line.words[-1] for line in periods)})" if periods else ""
+        raise InputError(
+            f"{lines[0].file} has {stages}{names}. ChainPlan solves two-stage problems only."
+        )
+    second = periods[1]
+    if "COLUMNS" in parts:  # the explicit form gives each one's period
+        rows, columns = (
+            {
+                find(line.words[0], line)
+                for line in parts.get(part, [])
+                if line.words[-1] == second.words[-1]
+            }
+            for part, find in (("ROWS", core.row), ("COLUMNS", core.column))
+        )
+        return {row for row in rows if row >= 0}, columns
+    if len(second.words) < 2:
+        raise second.error("Expected the stage's first column, its first row, and its name.")
+    first_column = core.column(second.words[0], second)
+    core.row(second.words[1], second)
+    first_row = core.rows_above[second.words[1]]
+    return set(range(first_row, len(core.row_kinds))), set(range(first_column, len(core.columns)))

@@ -1,0 +1,87 @@
+"""A chain's model, as the paper writes it, in files that other solvers read."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from domain.chain import Chain
+from domain.checks import checked
+from solver.formulation.builder import Labels
+from solver.formulation.model import Model, formulate
+from solver.smps.writing import Names, mps_lines, smps_lines
+
+_PARTS = (".cor", ".tim", ".sto")
+_LONGEST_NAME = 60
+
+
+def files_of(path: str | Path) -> tuple[Path, ...]:
+    """Every file that `export_chain` writes."""
+    path = Path(path)
+    return (path,) if path.suffix.lower() == ".mps" else (path, *map(path.with_suffix, _PARTS))
+
+
+def export_chain(chain: Chain, path: str | Path) -> None:
+    """`.mps` is the extensive form; `.smps` names the three files of SMPS, written beside it."""
+    path, model = Path(path), formulate(checked(chain))
+    first = Names(_numbered(model.first_rows), _distinct(_decision_names(model)))
+    second = Names(_numbered(model.second_rows), _numbered(model.second_columns))
+    title, scenarios = _plain(chain.name or path.stem), _distinct(model.data.scenarios)
+    if path.suffix.lower() == ".mps":
+        rows, columns = (
+            [
+                *head,
+                *(f"{name}_s{number}" for number in range(1, len(scenarios) + 1) for name in tail),
+            ]
+            for head, tail in zip(first, second, strict=True)
+        )
+        _write({path: mps_lines(title, model.program.extensive_form(), Names(rows, columns))})
+        return
+    parts = smps_lines(title, model.program, first, second, [f"s.{name}" for name in scenarios])
+    files = {path.with_suffix(suffix): lines for suffix, lines in parts.items()}
+    _write({**files, path: [file.name for file in files]})
+
+
+def _decision_names(model: Model) -> Iterator[str]:
+    data = model.data
+    for column in range(len(model.first_columns)):
+        kind, thing, _ = model.first_columns[column]
+        if kind == "item":
+            yield f"item.{data.items[thing].name}"
+        elif kind == "source":
+            yield f"source.{data.items[data.sources[thing].item].name}.{data.sources[thing].site}"
+        else:
+            yield f"level.{data.plants[data.levels[thing].plant].name}.{data.levels[thing].level}"
+
+
+def _numbered(labels: Labels) -> list[str]:
+    return _distinct(
+        f"{kind}_{thing + 1}" + ("" if period is None else f"_t{period + 1}")
+        for kind, thing, period in map(labels.__getitem__, range(len(labels)))
+    )
+
+
+def _plain(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub(r"[^\w.]+", "_", letters)[:_LONGEST_NAME] or "_"
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    used: dict[str, None] = {}
+    for position, name in enumerate(map(_plain, names), 1):
+        used[f"{name}#{position}" if name in used else name] = None
+    return list(used)
+
+
+def _write(files: Mapping[Path, Iterable[str]]) -> None:
+    """No file is replaced until all have been written."""
+    drafts = {path: path.with_name(f"{path.name}.partial") for path in files}
+    try:
+        for path, lines in files.items():
+            with drafts[path].open("w", encoding="utf-8", newline="\n") as file:
+                file.writelines(f"{line}\n" for line in lines)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,68 @@
+"""Solves an SMPS problem, and tells the result in the file's own sense and names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from domain.chain import Chain
+from domain.design import Design
+from domain.run import OnProgress, Progress, Run, ScenarioResult, SolveSettings, StopSignal
+from solver.methods import optimise
+from solver.smps.lines import is_smps
+from solver.smps.reading import read_smps
+from solver.standing import Outcome
+
+__all__ = ["SmpsRun", "is_smps", "solve_smps"]
+
+
+@dataclass(frozen=True)
+class SmpsRun:
+    run: Run  # its design, if it has one, is empty: the problem has no plants
+    variables: Mapping[str, float]  # of the first stage, without those at 0
+    minimises: bool
+
+    def to_json(self) -> dict[str, Any]:
+        document = self.run.to_json() | {"sense": "minimise" if self.minimises else "maximise"}
+        if self.run.design is not None:
+            document["design"]["variables"] = dict(self.variables)
+        return document
+
+
+def solve_smps(
+    path: str | Path,
+    settings: SolveSettings,
+    on_progress: OnProgress | None = None,
+    stop: StopSignal | None = None,
+) -> SmpsRun:
+    problem = read_smps(path)
+
+    def own(value: float | None) -> float | None:
+        return None if value is None else problem.sense * value + 0.0
+
+    def report(step: Outcome) -> None:
+        if on_progress:
+            counts = step.nodes, step.open_nodes
+            values = own(step.objective), own(step.bound)
+            on_progress(Progress(step.seconds, step.stage, *counts, *values, step.fraction))
+
+    outcome = optimise(problem.program, settings, report, stop)
+    variables, results = {}, []
+    if outcome.design is not None and outcome.profits is not None:
+        values = zip(problem.first_columns, outcome.design.round(9).tolist(), strict=True)
+        variables = {name: value for name, value in values if value}
+        weights, profits = problem.program.weights.tolist(), problem.sense * outcome.profits
+        results = list(map(ScenarioResult, problem.scenarios, weights, profits.tolist()))
+    run = Run(
+        outcome.status,
+        Chain().with_setting("name", problem.name),
+        settings,
+        own(outcome.objective),
+        own(outcome.bound),
+        outcome.nodes,
+        outcome.seconds,
+        None if outcome.design is None else Design(),
+        tuple(results),
+        message=outcome.message,
+    )
+    return SmpsRun(run, variables, problem.sense < 0)
