@@ -75,7 +75,8 @@ def read_parts(path: Path) -> dict[str, list[Line]]:
 
 def sections(lines: list[Line], known: set[str], part: str) -> Iterator[tuple[Line, list[Line]]]:
     """Each heading, with its first word in capitals, and the lines under it."""
-    heading, body = None, []
+    heading = None
+    body: list[Line] = []
     for line in lines:
         word = "" if line.indented else line.words[0].upper()
         if word not in known and word != "ENDATA":

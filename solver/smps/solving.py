@@ -23,7 +23,8 @@ class SmpsRun:
     minimises: bool
 
     def to_json(self) -> dict[str, Any]:
-        document = self.run.to_json() | {"sense": "minimise" if self.minimises else "maximise"}
+        document = self.run.to_json()
+        document["sense"] = "minimise" if self.minimises else "maximise"
         if self.run.design is not None:
             document["design"]["variables"] = dict(self.variables)
         return document

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
+from solver.program import Floats, Indices, LinearProgram, Mask, Matrix, TwoStageProgram
 
-_OBJECTIVE = "minus_profit"
+_OBJECTIVE = "obj"  # the name by which SCIP knows a random cost
 
 
 class Names(NamedTuple):
     """Without spaces, and each used once."""
 
-    rows: Sequence[str]
-    columns: Sequence[str]
+    rows: list[str]
+    columns: list[str]
 
 
 def mps_lines(title: str, program: LinearProgram, names: Names) -> Iterator[str]:
@@ -179,7 +179,7 @@ def _with_one_sided_rows(program: TwoStageProgram, names: Names) -> tuple[TwoSta
     return replace(program, second=second, link=link), names._replace(rows=rows)
 
 
-def _rows_of(matrix: Matrix, capped: Indices, floored: Indices, holds: Floats) -> Matrix:
+def _rows_of(matrix: Matrix, capped: Indices, floored: Indices, holds: Mask) -> Matrix:
     every_column = np.ones(matrix.shape[1], dtype=bool)
     top, bottom = (
         matrix.select(np.isin(np.arange(matrix.shape[0]), rows), every_column)
