@@ -47,6 +47,16 @@ class DataChange(NamedTuple):
     before: Cell = None  # the cell, or a whole row's values in words
     after: Cell = None
 
+    def in_words(self) -> tuple[str, str, str, str, str]:
+        """Table, row, column, and what each run had there."""
+        before, after = cell_text(self.before), cell_text(self.after)
+        if self.kind == "added":
+            before, after = "no such row", after or "present"
+        elif self.kind == "removed":
+            before, after = before or "present", "no such row"
+        column = self.column.replace("_", " ").capitalize()
+        return TABLES[self.table].title, self.key, column, before, after
+
 
 def side_by_side(designs: Sequence[Design]) -> list[DecisionRow]:
     """Every plant and item that any of the designs selects."""

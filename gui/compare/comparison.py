@@ -1,0 +1,121 @@
+"""Two runs side by side: decisions, the bridge between their profits, scenarios and data."""
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+
+from domain import compare
+from domain.run import Run
+from domain.wording import count, money, status_sentence
+from gui import tasks
+from gui.canvas import Chart
+from gui.figures import charts
+from gui.results.profit_tab import scenario_chart_height
+from gui.results.tab import card
+from gui.results.table import Field, Table, amount
+from gui.widgets import Banner, column, label, row
+
+
+def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:
+    """The decisions that all designs share are greyed."""
+    cells = [(each.name, *each.choices, each.differs) for each in rows]
+    fields = [Field("Plant or item"), *map(Field, names)]
+    table.show_rows(fields, cells, lambda each: "" if each[-1] else "muted")
+
+
+class Comparison(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: tuple[Run, Run, tuple[str, str]] | None = None
+        self._task: tasks.Task | None = None
+        self.verdict, self.caution = label(role="heading", wrap=True), Banner()
+        self.top = row(self.verdict)
+        self.top.setStretch(0, 1)
+        self.decisions, self.same_decisions = Table("Decisions"), label(role="muted", wrap=True)
+        self.show_all = QCheckBox("Show all")
+        self.show_all.toggled.connect(self._show_decisions)
+        self.bridge, self.profits = Chart("Profit bridge", 230), Chart("Profit by scenario")
+        self.scenarios = Table("Profit by scenario", sortable=True)
+        self.data, self.data_note = Table("Data that differed", True), label(role="muted")
+        decisions = card(
+            "Decisions that differ", self.decisions, self.same_decisions, beside=self.show_all
+        )
+        decisions.body.addStretch(0)
+        decisions.body.setStretch(1, 1)
+        self._data = card("Data that differed", self.data, beside=self.data_note)
+        grid = QGridLayout()
+        grid.setSpacing(10)
+        grid.addWidget(decisions, 0, 0)
+        grid.addWidget(card("Where the difference comes from", self.bridge), 0, 1)
+        grid.addWidget(self._data, 1, 0, 1, 2)
+        grid.addWidget(card("Profit by scenario", self.profits), 2, 0)
+        grid.addWidget(card("In figures", self.scenarios), 2, 1)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
+        self.setLayout(column(self.top, self.caution, grid, spacing=10))
+
+    def show_runs(self, before: Run, after: Run, names: tuple[str, str]) -> None:
+        self._shown = before, after, names
+        currency = after.chain.currency
+        self.verdict.setText(compare.profit_verdict(before, after, names))
+        self.caution.show_message(" ".join(_cautions(before, after, names)), "warning")
+        self._show_decisions()
+        self.bridge.plot(charts.bridge, compare.profit_bridge(before, after), names, currency)
+        pairs = compare.scenario_pairs(before, after)
+        profits = {name: run.scenarios for name, run in zip(names, (before, after), strict=True)}
+        self.profits.setMinimumHeight(scenario_chart_height(len(pairs)) + 30)
+        self.profits.plot(charts.profits_compared, profits, currency)
+        change = Field("Change", lambda value: money(value, signed=True))
+        fields = [Field("Scenario"), amount(names[0]), amount(names[1]), change]
+        self.scenarios.show_rows(fields, [(*pair, pair.change) for pair in pairs])
+        if self._task:
+            self._task.cancel()
+        self.data.hide()
+        self.data_note.setText("Comparing…")
+        self._task = tasks.run(
+            lambda: compare.data_differences(before.chain, after.chain), self._show_data, owner=self
+        )
+
+    def hide_data(self) -> None:
+        """For runs that are known to share their data."""
+        self._data.hide()
+
+    def _show_decisions(self) -> None:
+        if self._shown is None:
+            return
+        before, after, names = self._shown
+        rows, note = [], "Only one of these runs has a design, or neither."
+        if before.design and after.design:
+            rows = compare.side_by_side([before.design, after.design])
+            same = sum(not each.differs for each in rows)
+            note = f"{count(same, 'other decision')} the same." if same else ""
+            if same == len(rows):
+                note = "None: both runs have the same design."
+            elif self.show_all.isChecked():
+                note = ""
+            rows = [each for each in rows if each.differs or self.show_all.isChecked()]
+        show_designs(self.decisions, list(names), rows)
+        self.decisions.setVisible(bool(rows))
+        self.same_decisions.setText(note)
+        self.same_decisions.setVisible(bool(note))
+
+    def _show_data(self, changes: list[compare.DataChange]) -> None:
+        assert self._shown
+        names = self._shown[2]
+        self.data_note.setText(
+            count(len(changes), "difference") if changes else "None: both runs saw the same data."
+        )
+        self.data.setVisible(bool(changes))
+        fields = [Field("Table"), Field("Row"), Field("Column"), *map(Field, names)]
+        self.data.show_rows(fields, [change.in_words() for change in changes])
+        line = self.data.verticalHeader().defaultSectionSize()
+        self.data.setFixedHeight(line * min(len(changes), 8) + 34)
+
+
+def _cautions(before: Run, after: Run, names: tuple[str, str]) -> list[str]:
+    cautions = [
+        f"{name}: {status_sentence(run)}"
+        for name, run in zip(names, (before, after), strict=True)
+        if run.status != "optimal"
+    ]
+    if before.chain.currency != after.chain.currency:
+        cautions.append("The runs name different currencies, and nothing is converted.")
+    return cautions

@@ -1,0 +1,133 @@
+"""The decision: what it earns, what to open, what to make where, whom to buy from, or why not."""
+
+from PySide6.QtCore import Qt
+
+from domain import risk, summary
+from domain.run import Run
+from domain.wording import (
+    NO_VALUE,
+    count,
+    duration,
+    is_proved_best,
+    listing,
+    money,
+    percent,
+    settings_summary,
+    status_sentence,
+    tail_name,
+)
+from gui.document import Document
+from gui.results.tab import RunTab, card
+from gui.results.table import Field, Table, amount
+from gui.solving.problem_links import ProblemLinks
+from gui.widgets import STRETCH, Card, Stat, button, column, label, row, tooltip
+
+
+class DecisionTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "help-circle-outline")
+        self.profit, self.tail = Stat("Expected profit"), Stat("")
+        self.loss, self.investment = Stat("Chance of a loss"), Stat("Investment at the start")
+        self.served = Stat("Demand served")
+        self.tail.setToolTip(tooltip("The conditional value at risk (CVaR)."))
+        self._stats = (self.profit, self.tail, self.loss, self.investment, self.served)
+        figures = row(spacing=10)
+        for stat, share in zip(self._stats, (5, 5, 4, 5, 4), strict=True):
+            figures.addWidget(stat, share)
+        self.why = ProblemLinks(document, "Explanation")
+        self._why_title, self._why = label(role="heading"), Card()
+        self._why.body.addWidget(self._why_title)
+        self._why.body.addWidget(self.why)
+        self.plants, self.vendors = Table("Plants", fitted=True), Table("Vendors", fitted=True)
+        self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
+        self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        diagram = button("See the network", self._show_diagram, role="flat")
+        self._open = card(
+            "What to open, and what to make there", self.plants, self.closed, beside=diagram
+        )
+        self._later = card("What may follow, once the future is known", self.later)
+        self._buy = card("Whom to buy from", self.vendors)
+        self.record = label(role="caption", wrap=True)
+        left = column(self._open, self._later, STRETCH, spacing=10)
+        choices = row(left, column(self._buy, STRETCH), spacing=10)
+        choices.setStretch(0, 3)
+        choices.setStretch(1, 2)
+        self._layout = column(figures, self._why, choices, self.record, spacing=10)
+        self.set_content(self._layout)
+
+    def show_run(self, run: Run) -> None:
+        if not run.design and not run.explanation:
+            self.show_nothing(status_sentence(run), run.message or _ADVICE.get(run.status, ""))
+            return
+        self._show_figures(run)
+        self._show_choices(run)
+        self._why.setVisible(bool(run.explanation))
+        self._why_title.setText("What is in conflict" if run.status == "infeasible" else "Why")
+        self.why.show_problems(run.explanation, run.chain, run.variant)
+        self._layout.setStretch(1, 1 if run.explanation else 0)
+        self._layout.setStretch(2, 0 if run.explanation else 1)
+        effort = f"{duration(run.seconds)} and {count(run.nodes, 'node')}"
+        self.record.setText(f"Took {effort}, with {settings_summary(run.settings)}.")
+
+    def _show_figures(self, run: Run) -> None:
+        for stat in self._stats:
+            stat.setVisible(bool(run.scenarios and run.design))
+        if not run.scenarios or not run.design:
+            return
+        currency, level = run.chain.currency, run.settings.cvar_level
+        spread = risk.statistics(run.scenarios, level)
+        self.profit.show_value(money(run.expected_profit, currency), _trust(run))
+        self.tail.caption.setText(tail_name(level))
+        self.tail.show_value(
+            money(spread.cvar, currency), f"worst: {money(spread.worst, currency)}"
+        )
+        losses = sum(result.profit < -1e-6 for result in run.scenarios)
+        share = f"{losses} of {count(len(run.scenarios), 'scenario')}"
+        self.loss.show_value(percent(spread.loss_probability), share)
+        chosen = summary.decision(run.chain, run.design)
+        plants = count(len(chosen.plants), "plant")
+        self.investment.show_value(money(chosen.investment, currency), plants)
+        self.served.show_value(NO_VALUE)
+        self.compute(lambda: summary.share_of_demand_served(run), self._show_served)
+
+    def _show_served(self, share: float | None) -> None:
+        self.served.show_value(percent(share), "" if share is None else "expected, by volume")
+
+    def _show_choices(self, run: Run) -> None:
+        chosen = summary.decision(run.chain, run.design) if run.design else None
+        later = summary.expansion_sentences(run)
+        self._open.setVisible(bool(chosen and chosen.plants))
+        self._buy.setVisible(bool(chosen and chosen.vendors))
+        self._later.setVisible(bool(later))
+        self.later.setText("\n".join(later))
+        if chosen is None:
+            return
+        fields = [Field("Plant"), Field("Level"), amount("Capacity")]
+        fields += [amount("Investment", run.chain.currency), Field("Makes")]
+        rows = [
+            (p.plant, f"{p.level} of {p.top_level}", p.capacity, p.investment, listing(p.products))
+            for p in chosen.plants
+        ]
+        self.plants.show_rows(fields, rows)
+        self.closed.setText(f"Not opened: {listing(chosen.closed, 12)}.")
+        self.closed.setVisible(bool(chosen.closed))
+        bought = [(vendor, listing(items)) for vendor, items in chosen.vendors.items()]
+        self.vendors.show_rows([Field("Vendor"), Field("Supplies")], bought)
+
+    def _show_diagram(self) -> None:
+        self.document.page_requested.emit("diagrams")
+
+
+_ADVICE = {
+    "time_limit": "Allow more time on the Solve page, and solve again.",
+    "stopped": "Solve again, and let it run a little longer.",
+}
+
+
+def _trust(run: Run) -> str:
+    if run.kind == "evaluate":
+        return "of the given design"
+    proof = "optimal" if is_proved_best(run) else "not proved optimal"
+    if is_proved_best(run) and run.settings.cvar_weight:
+        proof = "optimal with risk"
+    return proof if run.gap is None else f"{proof}, gap {percent(run.gap)}"

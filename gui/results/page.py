@@ -1,0 +1,192 @@
+"""The Results page: the decision in a sentence, how far to trust it, and a tab for each question."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFileDialog,
+    QMessageBox,
+    QStackedLayout,
+    QTabWidget,
+    QWidget,
+)
+
+from domain.problems import InputError
+from domain.run import Run
+from domain.summary import headline
+from domain.wording import run_title, status_label, status_sentence
+from gui import tasks
+from gui.document import Document
+from gui.results.decision_tab import DecisionTab
+from gui.results.operation_tabs import CapacityTab, DemandTab
+from gui.results.plan_tab import PlanTab
+from gui.results.profit_tab import ProfitTab
+from gui.results.risk_tab import RiskTab
+from gui.results.run_picker import RunPicker
+from gui.results.runs_tab import RunsTab
+from gui.results.today_tab import TodayTab
+from gui.results.value_tab import ValueTab
+from gui.solving.lazy import LazyWidget
+from gui.solving.live import status_tone
+from gui.solving.runner import Ending, runner_for
+from gui.solving.strip import ProgressStrip
+from gui.widgets import (
+    PAGE_MARGINS,
+    Banner,
+    EmptyState,
+    button,
+    column,
+    label,
+    row,
+    set_tone,
+    tooltip,
+)
+
+_TABS = {
+    "Decision": DecisionTab,
+    "Profit": ProfitTab,
+    "Capacity": CapacityTab,
+    "Demand": DemandTab,
+    "Plan": PlanTab,
+    "Value": ValueTab,
+    "Risk": RiskTab,
+    "Today's network": TodayTab,
+    "All runs": RunsTab,
+}
+_REPORTS = {"PDF report (*.pdf)": ".pdf", "Workbook with the full plan (*.xlsx)": ".xlsx"}
+
+
+class ResultsPage(LazyWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.empty = EmptyState(
+            "chart-box-outline",
+            "No results yet",
+            "Solve to see what to open, whom to buy from, and what the design earns and risks.",
+        )
+        self.empty.buttons.addWidget(
+            button("Solve", document.solve_requested.emit, "play", "primary")
+        )
+        self.stale, self.failure = Banner(), Banner()
+        self.stale.body.addWidget(button("Solve again", self._solve_again, role="flat"))
+        self.tabs = QTabWidget(accessibleName="Results")
+        self.views = {title: kind(document) for title, kind in _TABS.items()}
+        for title, view in self.views.items():
+            self.tabs.addTab(view, title)
+        content = QWidget()
+        content.setLayout(column(self._header(), self.stale, self.failure, self.tabs))
+        self._stack = QStackedLayout()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(content)
+        self.strip = ProgressStrip(document)
+        layout = column(self._stack, self.strip)
+        layout.setContentsMargins(*PAGE_MARGINS)
+        self.setLayout(layout)
+        self.follow(document.run_changed, document.runs_changed, document.chain_changed)
+        self.follow(document.variants_changed)
+        runner_for(document).finished.connect(self._turn_to_answer)
+        document.project_replaced.connect(self._turn_to_decision)
+
+    def _header(self) -> QBoxLayout:
+        self.headline, self.status = label(role="title", wrap=True), label(role="muted", wrap=True)
+        self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.badge = label(role="badge")
+        self.badge.setFixedHeight(20)
+        self.picker = RunPicker(self._document, "Run shown")
+        self.picker.picked.connect(self._document.show_run)
+        self.export_button = button("Report…", self.export, "export-variant")
+        self.export_button.setToolTip("Export this run as a PDF or a workbook")
+        status = row(self.badge, self.status)
+        status.setStretch(1, 1)
+        header = row(column(self.headline, status, spacing=4), self.picker, self.export_button)
+        header.setStretch(0, 1)
+        return header
+
+    def show_tab(self, title: str) -> None:
+        self.tabs.setCurrentWidget(self.views[title])
+
+    def refresh(self) -> None:
+        run = self._document.run
+        self._stack.setCurrentIndex(0 if run is None else 1)
+        if run is None:
+            return
+        given = run.kind == "evaluate" and run.status != "infeasible" and run.design
+        self.headline.setText(run_title(run) if given else headline(run))
+        self.badge.setText(status_label(run))
+        set_tone(self.badge, status_tone(run))
+        self.status.setText(status_sentence(run))
+        self.picker.show_run(run)
+        self.failure.show_message(run.message, "error" if run.status == "failed" else "accent")
+        self.stale.show_message(self._staleness(run), "warning")
+
+    def _staleness(self, run: Run) -> str:
+        if self._document.chain_of(run.variant) is None:
+            return f"This run was for the variant {run.variant}, which has since been deleted."
+        if self._document.is_stale(run):
+            return "The data has changed since this run. These results are for the data as it was."
+        return ""
+
+    def _solve_again(self) -> None:
+        if run := self._document.run:
+            self._document.set_variant(run.variant)
+        self._document.solve_requested.emit()
+
+    def _turn_to_answer(self, ending: Ending) -> None:
+        """Open on what was asked for, but never turn a tab that someone is reading for no need."""
+        if not ending.runs:
+            return
+        if not ending.runs[0].scenarios:
+            self._turn_to_decision()
+        elif not self.isVisible():
+            answers = {"analyze": "Value", "frontier": "Risk", "evaluate": "Today's network"}
+            self.show_tab(answers.get(ending.job.kind, "Decision"))
+
+    def _turn_to_decision(self) -> None:
+        self.show_tab("Decision")
+
+    def export(self) -> None:
+        """Ask where, and write the shown run's report in the background."""
+        document, run = self._document, self._document.run
+        if run is None:
+            document.notify("Solve first: a report is about a run.")
+            return
+        folder = document.path.parent if document.path else Path()
+        suggestion = folder / (re.sub(r'[\\/:*?"<>|]', " ", document.name) + " report")
+        name, kind = QFileDialog.getSaveFileName(
+            self, "Export report", str(suggestion), ";;".join(_REPORTS)
+        )
+        if not name:
+            return
+        path = Path(name)
+        if path.suffix.lower() not in _REPORTS.values():
+            path = path.with_name(path.name + _REPORTS.get(kind, ".pdf"))
+            if path.exists() and not self._may_replace(path):
+                return
+        document.notify(f"Writing {path.name}…")
+        self.export_button.setEnabled(False)
+        tasks.run(lambda: _write(run, path), self._exported, self._not_exported, self)
+
+    def _may_replace(self, path: Path) -> bool:
+        question = tooltip(f"{path.name} already exists. Replace it?")
+        answer = QMessageBox.question(self, "Export report", question)
+        return answer == QMessageBox.StandardButton.Yes
+
+    def _exported(self, path: Path) -> None:
+        self.export_button.setEnabled(True)
+        self._document.notify(f"Exported {path.name}.")
+
+    def _not_exported(self, error: Exception) -> None:
+        self.export_button.setEnabled(True)
+        if not isinstance(error, InputError | OSError):
+            raise error
+        self.failure.show_message(f"The report was not written. {error}", "error")
+
+
+def _write(run: Run, path: Path) -> Path:
+    from gui.figures.report import write_report
+
+    write_report(run, path)
+    return path

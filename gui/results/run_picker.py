@@ -1,0 +1,42 @@
+"""A drop-down of the project's runs, newest first."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox
+
+from domain.run import Run
+from domain.wording import local_time, money, run_title, status_label
+from gui.document import Document
+from gui.widgets import tooltip
+
+
+def run_name(document: Document, run: Run) -> str:
+    place = next(place for place, each in enumerate(document.runs, 1) if each is run)
+    return f"Run {place}"
+
+
+class RunPicker(QComboBox):
+    picked = Signal(object)
+
+    def __init__(self, document: Document, name: str) -> None:
+        super().__init__(accessibleName=name, minimumContentsLength=26, maxVisibleItems=20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._document = document
+        self._runs: tuple[Run, ...] = ()
+        self.activated.connect(self._announce)
+
+    def show_run(self, chosen: Run | None) -> None:
+        self._runs = self._document.runs[::-1]
+        self.clear()
+        for position, run in enumerate(self._runs):
+            parts = [f"Run {len(self._runs) - position}: {run_title(run)}", status_label(run)]
+            if self._document.is_stale(run):
+                parts.append("data changed")
+            self.addItem(" · ".join(parts))
+            tip = f"{money(run.expected_profit, run.chain.currency)}\n{local_time(run.created)}"
+            self.setItemData(position, tooltip(tip), Qt.ItemDataRole.ToolTipRole)
+            if run is chosen:
+                self.setCurrentIndex(position)
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 700))
+
+    def _announce(self, position: int) -> None:
+        self.picked.emit(self._runs[position])

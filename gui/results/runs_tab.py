@@ -1,0 +1,69 @@
+"""Every run of the project, with its settings and whether its data has changed."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QInputDialog, QMessageBox
+
+from domain.run import Run
+from domain.wording import duration, local_time, percent, run_title, settings_summary, status_label
+from gui.document import Document
+from gui.results.tab import RunTab, card
+from gui.results.table import Field, Table, amount
+from gui.widgets import button, column, row, tooltip
+
+
+class RunsTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "history")
+        self.table = Table("All runs", sortable=True)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.selectionModel().currentRowChanged.connect(self._pick)
+        actions = row(
+            button("Rename…", self.rename, "pencil-outline"),
+            button("Delete…", self.delete, "delete-outline"),
+        )
+        self.set_content(
+            column(card("Every run is kept with the data that it saw", self.table, beside=actions))
+        )
+        self.follow(document.runs_changed, document.chain_changed, document.variants_changed)
+
+    def show_run(self, run: Run) -> None:
+        fields = [
+            amount("Run"),
+            Field("Name"),
+            Field("Status"),
+            amount("Expected profit", run.chain.currency),
+        ]
+        fields += [Field("Gap", percent), Field("Time", duration)]
+        fields += [Field("Data"), Field("When"), Field("Settings")]
+        rows = [self._row(place, each) for place, each in enumerate(self.document.runs, 1)]
+        self.table.show_rows(fields, rows[::-1])
+        for position, each in enumerate(self.table.rows):
+            if each[-1] is run:
+                self.table.selectRow(position)
+
+    def _row(self, place: int, run: Run) -> tuple[object, ...]:
+        data = "Changed since" if self.document.is_stale(run) else "Current"
+        figures = (run.expected_profit, run.gap if run.kind == "solve" else None, run.seconds)
+        about = (data, local_time(run.created), settings_summary(run.settings))
+        return place, run_title(run), status_label(run), *figures, *about, run
+
+    def _pick(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.document.show_run(self.table.rows[index.row()][-1])
+
+    def rename(self) -> None:
+        if run := self.document.run:
+            name, accepted = QInputDialog.getText(self, "Rename run", "Name", text=run_title(run))
+            if accepted:
+                self.document.replace_run(run, replace(run, label=name.strip()))
+
+    def delete(self) -> None:
+        if run := self.document.run:
+            question = tooltip(f"Delete the run {run_title(run)}? This cannot be undone.")
+            buttons = QMessageBox.StandardButton
+            answer = QMessageBox.question(self, "Delete run", question, defaultButton=buttons.No)
+            if answer == buttons.Yes:
+                self.document.remove_run(run)

@@ -1,0 +1,150 @@
+"""What the design is worth: the paper's measures in plain words, with their designs and spread."""
+
+from collections.abc import Callable
+
+from domain.measure_wording import measure_text, sentences
+
+from domain.compare import side_by_side
+from domain.measures import TERMS, Analysis
+from domain.risk import Statistics
+from domain.run import Run
+from domain.wording import NO_VALUE, duration, is_proved_best, money, number, percent, tail_name
+from gui.canvas import Chart
+from gui.compare.comparison import show_designs
+from gui.document import Document
+from gui.figures import charts
+from gui.results.tab import RunTab, card, choice_box
+from gui.results.table import Field, Rows, Table
+from gui.widgets import STRETCH, Stat, column, label, row, tooltip
+
+_LEADING = ("vss", "evpi", "eev", "ws")
+_LADDER = ("lp", "ev", "ws", "rp", "eev", "sr")
+
+
+class ValueTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "diamond-outline")
+        self.figures = {key: Stat(TERMS[key].title) for key in _LEADING}
+        for key, stat in self.figures.items():
+            stat.setToolTip(tooltip(f"{TERMS[key].symbol}: {TERMS[key].meaning}"))
+        self.words, self.chart = label(wrap=True), Chart("Distributions of profit", 250)
+        self.measures, self.designs = Table("Measures", fitted=True), Table("Designs", fitted=True)
+        self.spread, self.sizes = Table("Statistics", fitted=True), Table("Model", fitted=True)
+        self.foresight, self.effort = choice_box("Design with foresight", 22), label(role="muted")
+        self.foresight.activated.connect(self.invalidate)
+        words = card("In plain words", self.words)
+        words.body.addStretch(1)
+        top, bottom = row(spacing=10), row(spacing=10)
+        top.addWidget(words, 1)
+        top.addWidget(card("Distributions of profit", self.chart), 1)
+        bottom.addLayout(column(card("Best and worst cases", self.spread), STRETCH), 1)
+        bottom.addLayout(column(card("The model", self.sizes, self.effort), STRETCH), 1)
+        self.set_content(
+            column(
+                row(*self.figures.values(), spacing=10),
+                top,
+                card("The designs side by side", self.designs, beside=self.foresight),
+                card("The measures", self.measures),
+                bottom,
+                spacing=10,
+            )
+        )
+
+    def show_run(self, run: Run) -> None:
+        if not self.has_profits(run):
+            return
+        analysis, currency = run.analysis, run.chain.currency
+        if analysis is None:
+            self.show_nothing(
+                "What is planning for uncertainty worth?",
+                "Set the best design against the one for the average future, and against perfect "
+                "foresight. It is kept as a new run, and takes two or three times as long as a solve.",
+                "Measure the value",
+                lambda: self.submit("analyze", run),
+            )
+            return
+        for key, stat in self.figures.items():
+            measure = analysis.measure(key)
+            note = measure_text(measure, currency) if measure.range else TERMS[key].symbol
+            stat.show_value(money(measure.value, currency), note)
+        self.words.setText("\n\n".join(sentences(run)))
+        own = "Best design" if is_proved_best(run) else "Best design found"
+        names = {"rp": own, "eev": TERMS["eev"].title, "ws": TERMS["ws"].title}
+        profits = {names[key]: analysis.profits[key] for key in names if key in analysis.profits}
+        self.chart.plot(charts.distributions, profits, currency)
+        self._show_designs(run, analysis, own)
+        self._show_measures(analysis, currency)
+        self._show_spread(analysis, own, run.settings.cvar_level)
+        self._show_model(analysis)
+
+    def _show_designs(self, run: Run, analysis: Analysis, own: str) -> None:
+        chosen = self.foresight.currentData()
+        self.foresight.clear()
+        for scenario in analysis.ws_designs:
+            self.foresight.addItem(f"Foreseeing {scenario}", scenario)
+        self.foresight.setCurrentIndex(max(self.foresight.findData(chosen), 0))
+        self.foresight.setVisible(bool(analysis.ws_designs))
+        offered = {
+            own: run.design,
+            TERMS["eev"].title: analysis.ev_design,
+            self.foresight.currentText(): analysis.ws_designs.get(self.foresight.currentData()),
+        }
+        designs = {name: design for name, design in offered.items() if design is not None}
+        show_designs(self.designs, list(designs), side_by_side(list(designs.values())))
+
+    def _show_measures(self, analysis: Analysis, currency: str) -> None:
+        rows = []
+        for key in (*_LADDER, "vss", "evpi"):
+            term, measure = TERMS[key], analysis.measure(key)
+            value = measure_text(measure, currency) if measure.range else measure.value
+            against = analysis.percent(key) if key in _LADDER and key != "rp" else ""
+            rows.append((term.title, term.symbol, value, against, measure.reason or term.meaning))
+        fields = [
+            Field("Measure"),
+            Field("Paper"),
+            Field("Value", lambda value: money(value, currency)),
+            Field("Against the best", _signed_percent),
+            Field("Meaning"),
+        ]
+        self.measures.show_rows(fields, rows, lambda each: "strong" if each[1] == "RP" else "")
+
+    def _show_spread(self, analysis: Analysis, own: str, level: float) -> None:
+        lines: dict[str, Callable[[Statistics], float | str | None]] = {
+            "Expected profit": lambda s: s.mean,
+            "Best case": lambda s: s.best,
+            "Chance of the best case": lambda s: percent(s.best_weight),
+            "Worst case": lambda s: s.worst,
+            "Chance of the worst case": lambda s: percent(s.worst_weight),
+            "Chance of a loss": lambda s: percent(s.loss_probability),
+            "Variation (σ / |μ|)": lambda s: s.variation,
+            f"Edge of the worst {percent(1 - level)} (VaR)": lambda s: s.var,
+            f"{tail_name(level)} (CVaR)": lambda s: s.cvar,
+        }
+        titles = {"rp": own, "eev": "For the average", "ws": "With foresight"}
+        spreads = [analysis.statistics.get(key) for key in titles]
+        rows = [(name, *(s and read(s) for s in spreads)) for name, read in lines.items()]
+        self.spread.show_rows([Field(""), *(Field(t, number) for t in titles.values())], rows)
+
+    def _show_model(self, analysis: Analysis) -> None:
+        titles = {"scenario": "One scenario", "extensive": "All scenarios"}
+        sizes = [analysis.sizes[key] for key in titles if key in analysis.sizes]
+        fields = [Field(title, number) for key, title in titles.items() if key in analysis.sizes]
+        rows: Rows = [
+            ("Constraints", *(size.constraints for size in sizes)),
+            ("Continuous variables", *(size.continuous for size in sizes)),
+            ("0-1 variables", *(size.binary for size in sizes)),
+            ("Nonzero elements", *(size.nonzeros for size in sizes)),
+            ("Density (%)", *(size.density_percent for size in sizes)),
+        ]
+        self.sizes.show_rows([Field(""), *fields], rows)
+        gap, seconds = analysis.lp_gap_percent, analysis.seconds.get("lp")
+        self.effort.setText(
+            f"LP gap: {NO_VALUE if gap is None else percent(gap / 100, 2)}. "
+            f"Root time: {NO_VALUE if seconds is None else duration(seconds)}."
+        )
+
+
+def _signed_percent(value: float | None) -> str:
+    if value is None:
+        return NO_VALUE
+    return ("+" if value >= 0.05 else "") + percent(value / 100, 1)

@@ -1,0 +1,51 @@
+"""One line of progress with a Stop button, for the pages that start jobs of their own."""
+
+from PySide6.QtWidgets import QProgressBar
+
+from domain.run import Progress
+from domain.wording import duration
+from gui.document import Document
+from gui.solving.live import show_fraction
+from gui.solving.runner import Ending, job_title, runner_for
+from gui.widgets import Banner, button
+
+
+class ProgressStrip(Banner):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._runner = runner_for(document)
+        self._bar = QProgressBar(accessibleName="Progress")
+        self._bar.setFixedWidth(180)
+        self.stop_button = button("Stop", self._runner.stop, role="flat")
+        self.body.addWidget(self._bar)
+        self.body.addWidget(self.stop_button)
+        self._refusal = ""
+        self._runner.busy_changed.connect(self._show_state)
+        self._runner.progressed.connect(self._advance)
+        self._runner.finished.connect(self._note_ending)
+        for signal in (document.chain_changed, document.run_changed):
+            signal.connect(self._forget_refusal)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        job = self._runner.job
+        self._bar.setVisible(job is not None)
+        self.stop_button.setVisible(job is not None)
+        if job:
+            self._advance(Progress())
+        else:
+            self.show_message(self._refusal, "error")
+
+    def _advance(self, progress: Progress) -> None:
+        if job := self._runner.job:
+            parts = (job_title(job), progress.stage, duration(self._runner.seconds))
+            self.show_message(" · ".join(filter(None, parts)))
+            show_fraction(self._bar, progress.fraction)
+
+    def _note_ending(self, ending: Ending) -> None:
+        self._refusal = ending.refusal[0].describe() if ending.refusal else ""
+
+    def _forget_refusal(self) -> None:
+        if self._refusal:
+            self._refusal = ""
+            self._show_state()
