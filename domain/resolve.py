@@ -51,7 +51,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     availability = costs.lookup("availability", 1.0)
     share = availability.values
 
-    lanes = _candidate_lanes(sources, bom)
+    lanes = candidate_lanes(sources, bom)
     inside = np.array([sources[lane.source].plant == lane.plant for lane in lanes], dtype=bool)
     lane_keys = [(*source_keys[lane.source], lane.plant) for lane in lanes]
     outside_keys = [key for key, within in zip(lane_keys, inside, strict=True) if not within]
@@ -72,7 +72,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     outlets, demand = _existing(candidates, asked, demand)
     _, min_demand = _existing(candidates, asked, min_demand)
 
-    channels = _candidate_channels(sources, outlets)
+    channels = candidate_channels(sources, outlets)
     channel_keys = [(*source_keys[c.source], outlets[c.outlet].market) for c in channels]
     prices = WildcardTable(chain, "prices", (item_of, plant_of, market_of, *when), channel_keys)
     unit_profit = prices.lookup_where_matched("unit_profit")
@@ -270,7 +270,7 @@ def _sources(
     return tuple(sources)
 
 
-def _candidate_lanes(
+def candidate_lanes(
     sources: Sequence[resolved.Source], bom: Sequence[resolved.Requirement]
 ) -> list[resolved.Lane]:
     makers, users = defaultdict(set), defaultdict(set)
@@ -287,7 +287,7 @@ def _candidate_lanes(
     ]
 
 
-def _candidate_channels(
+def candidate_channels(
     sources: Sequence[resolved.Source], outlets: Sequence[resolved.Outlet]
 ) -> list[resolved.Channel]:
     outlets_of = defaultdict(list)

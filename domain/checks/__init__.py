@@ -7,6 +7,7 @@ from domain.checks.cells import cell_problems
 from domain.checks.names import name_problems
 from domain.checks.reach import reach_problems
 from domain.checks.structure import missing_tables, structure_problems
+from domain.limits import oversize
 from domain.problems import InputError, Problem
 from domain.resolve import resolve
 from domain.resolved import ResolvedChain
@@ -29,7 +30,10 @@ def checked(chain: Chain) -> ResolvedChain:
 
 @lru_cache(maxsize=2)
 def _problems(chain: Chain) -> tuple[Problem, ...]:
+    too_large = oversize(chain)
     problems = [*cell_problems(chain), *name_problems(chain), *structure_problems(chain)]
+    if too_large:
+        return tuple(sorted([*too_large, *problems], key=_reading_order))
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):

@@ -7,11 +7,10 @@ from math import isinf
 
 from domain.chain import Cell, Chain, fold
 from domain.checks.reporting import capped, is_empty, is_number, report_values, shown
+from domain.limits import LARGEST_NUMBER
 from domain.problems import Place, Problem
 from domain.tables import SETTINGS, TABLES, Column, Kind, Table
 from domain.wording import count
-
-LARGEST_NUMBER = 1e15  # from here on a float no longer holds a tenth
 
 
 def cell_problems(chain: Chain) -> Iterator[Problem]:

@@ -173,3 +173,11 @@ def test_no_nonsense_in_any_cell_breaks_the_checks():
         assert all(problem.place and problem.remedy for problem in check(chain))
         refused += bool(errors(chain))
     assert refused > 300
+
+
+def test_a_small_file_that_describes_a_huge_model_is_refused_before_it_is_resolved():
+    chain = TINY
+    for table in ("periods", "scenarios", "markets"):
+        chain = adding(chain, table, *({table[:-1]: f"n{i}"} for i in range(5000)))
+    [problem] = errors(chain)
+    assert "too large" in problem.message

@@ -107,8 +107,11 @@ def test_availability_scales_given_limits_and_only_stops_a_blank_maximum():
 
 @pytest.mark.parametrize(
     ("weights", "expected"),
-    [((1.0, 3.0), {"Low": 0.25, "High": 0.75}), ((None, None), {"Low": 0.5, "High": 0.5})]
-    + [((0.0, 3.0), {"High": 1.0})],
+    [
+        ((1.0, 3.0), {"Low": 0.25, "High": 0.75}),
+        ((None, None), {"Low": 0.5, "High": 0.5}),
+        ((0.0, 3.0), {"High": 1.0}),
+    ],
 )
 def test_weights_are_divided_by_their_sum(weights, expected):
     data = resolved(TINY.with_rows("scenarios", zip(("Low", "High"), weights, strict=True)))
