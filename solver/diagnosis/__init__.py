@@ -1,0 +1,28 @@
+"""Why not? Explains a run that found no design possible, or none worth opening."""
+
+from time import monotonic
+
+from domain.problems import Problem
+from domain.resolved import ResolvedChain
+from domain.run import Run, StopSignal
+
+_SECONDS_FOR_A_CONFLICT = 20.0
+_LEAST_SECONDS = 2.0
+
+
+def explain(run: Run, data: ResolvedChain, stop: StopSignal | None = None) -> tuple[Problem, ...]:
+    """Nothing for a run that needs no explanation. It may overrun a time limit by two seconds."""
+    limit = run.settings.time_limit
+    left = _SECONDS_FOR_A_CONFLICT if limit is None else limit - run.seconds
+    seconds = min(max(left, _LEAST_SECONDS), _SECONDS_FOR_A_CONFLICT)
+    if run.status == "infeasible":
+        from solver.diagnosis.infeasibility import explain_infeasibility
+        from solver.diagnosis.trials import Trials
+
+        return explain_infeasibility(run, data, Trials(monotonic() + seconds, stop))
+    if (run.status, run.kind) == ("optimal", "solve") and run.design and run.design.opens_nothing:
+        from solver.diagnosis.break_even import explain_opening_nothing
+
+        seconds = min(seconds, max(run.seconds, _LEAST_SECONDS))
+        return explain_opening_nothing(run, data, seconds, stop)
+    return ()

@@ -1,0 +1,136 @@
+"""Narrows an impossible chain to a few scenarios, periods and limits that are impossible alone.
+
+Whatever is kept is proved impossible at every step, so running out of time only leaves it larger.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from domain.resolved import ResolvedChain
+from solver.diagnosis.limits import Limit, is_obligation, laid_open, limits_of, within, without
+from solver.diagnosis.trials import Shortfall, Trials
+
+T = TypeVar("T")
+
+# The shortfall is told in the first of these that a conflict has.
+_MEASURED = (
+    *("min_quantity", "min_volume", "min_usage", "min_stock", "max_stock", "initial_budget"),
+    *("max_plants", "max_end_products", "max_products", "max_materials"),
+)
+
+
+class Conflict(NamedTuple):
+    data: ResolvedChain  # just the scenarios and periods in it, which `limits` count in
+    limits: list[Limit]
+    shortfall: Shortfall | None
+    design_only: bool  # it arises before any scenario is looked at
+    complete: bool  # there was time to try doing without each limit
+
+
+def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> Conflict | None:
+    whole = laid_open(whole)
+    data = within(whole, [0], 1)
+    if not (design_only := trials.impossible(data, design_only=True)):
+        scenarios = _scenarios(whole, trials, suspects)
+        if not scenarios:
+            return None
+        data = within(whole, scenarios, _periods(whole, scenarios, trials))
+
+    everything = limits_of(data)
+
+    def impossible(kept: Sequence[Limit]) -> bool:
+        return trials.impossible(without(data, set(everything).difference(kept)), design_only)
+
+    obligations = [limit for limit in everything if is_obligation(data, limit)]
+    others = [limit for limit in everything if not is_obligation(data, limit)]
+    obligations = _fewest(obligations, lambda kept: impossible([*kept, *others]), trials)
+    shortfall = _shortfall(data, [*obligations, *others], obligations, trials, design_only)
+    kept = _fewest(others, lambda kept: impossible([*obligations, *kept]), trials)
+    limits, complete = obligations[::-1] + kept, not trials.over
+    # Against all limits if possible: then giving way by that much is enough.
+    for context in ([*obligations, *others], limits):
+        shortfall = shortfall or _shortfall(data, context, limits, trials, design_only)
+    return Conflict(data, limits, shortfall, design_only, complete)
+
+
+def _fewest(things: list[T], impossible: Callable[[list[T]], bool], trials: Trials) -> list[T]:
+    """Do without ever smaller runs of `things`, as long as the rest stays impossible."""
+    needed: list[T] = []
+    waiting = [things] if things else []
+    while waiting and not trials.over:
+        run = waiting.pop()
+        if impossible(needed + [thing for later in waiting for thing in later]):
+            continue
+        if len(run) == 1:
+            needed += run
+        else:
+            waiting += [run[len(run) // 2 :], run[: len(run) // 2]]
+    return needed + [thing for run in reversed(waiting) for thing in run]
+
+
+def _scenarios(data: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> list[int]:
+    """One that is impossible alone, or else a few that no one design can serve together."""
+    periods = len(data.periods)
+    order = _hardest_first(data, suspects)
+    for scenario in order:
+        if trials.impossible(within(data, [scenario], periods)):
+            return [scenario]
+    chosen = order[:1]
+    while (state := trials.attempt(within(data, chosen, periods))).values is not None:
+        width = len(data.items) + len(data.sources) + len(data.levels)
+        given = replace(trials, design=state.values[:width].round())
+        others = (each for each in order if each not in chosen)
+        failing = next((s for s in others if given.impossible(within(data, [s], periods))), None)
+        if failing is None:
+            return []
+        chosen.append(failing)
+    if not state.finished:
+        return []
+
+    def impossible(kept: list[int]) -> bool:
+        return len(kept) > 1 and trials.impossible(within(data, kept, periods))
+
+    return sorted(_fewest(chosen, impossible, trials))
+
+
+def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:
+    """One of each set of scenarios that differ only in money."""
+    limits = (
+        *(data.demand.values, data.min_demand.values, data.min_stock.values),
+        *(data.availability.values, data.lane_cost.values, data.unit_profit.values),
+    )
+    distinct = {hash(tuple(each[s].tobytes() for each in limits)): s for s in reversed(suspects)}
+    must_sell = data.min_demand.values.sum(axis=(1, 2))
+    supply = np.minimum(data.availability.values, 1).sum(axis=(1, 2))
+    return sorted(distinct.values(), key=lambda s: (-must_sell[s], supply[s], s))
+
+
+def _periods(data: ResolvedChain, scenarios: Sequence[int], trials: Trials) -> int:
+    """How many periods it takes for the conflict to show."""
+    too_few, enough = 0, len(data.periods)
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        if trials.impossible(within(data, scenarios, middle)):
+            enough = middle
+        else:
+            too_few = middle
+    return enough
+
+
+def _shortfall(
+    data: ResolvedChain,
+    context: Sequence[Limit],
+    candidates: Sequence[Limit],
+    trials: Trials,
+    design_only: bool,
+) -> Shortfall | None:
+    data = without(data, set(limits_of(data)).difference(context))
+    for kind in _MEASURED:
+        if giving := [limit for limit in candidates if limit.kind == kind]:
+            found = trials.shortfall(data, giving, design_only)
+            if found and found.amount > 0:
+                return found
+    return None

@@ -1,0 +1,116 @@
+"""Why no design is possible, or why a given one cannot be operated."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from domain.chain import Chain
+from domain.checks.reach import reach_problems
+from domain.problems import Problem
+from domain.resolved import ResolvedChain
+from domain.run import Run
+from domain.wording import count, listing
+from solver.diagnosis.conflict import Conflict, find_conflict
+from solver.diagnosis.limits import Limit, is_obligation
+from solver.diagnosis.statements import amount, statement, when
+from solver.diagnosis.trials import Trials
+from solver.formulation.model import Model, formulate
+from solver.formulation.reading import design_vector
+
+_MOST_OF_A_KIND = 5
+_MOST_LINKS = 12
+_UNEXPLAINED = Problem(
+    None,
+    "The rows in conflict were not found in the time allowed.",
+    "Clear the force cells and lower min_quantity: without them, opening nothing is possible.",
+)
+
+
+def explain_infeasibility(run: Run, data: ResolvedChain, trials: Trials) -> tuple[Problem, ...]:
+    suspects: Sequence[int] = range(len(data.scenarios))
+    if run.kind == "evaluate" and run.design is not None:
+        model = formulate(data)
+        trials = replace(trials, design=design_vector(model, run.design))
+        if broken := _broken_by_the_design(model, trials):
+            headline = Problem(None, f"This design breaks {count(len(broken), 'rule')}:")
+            return (headline, *_statements(broken, data, run.chain))
+        suspects = [s for s in suspects if data.scenarios[s] in run.fails_in] or suspects
+    conflict = find_conflict(data, trials, suspects)
+    if conflict is None:
+        return (_UNEXPLAINED,)
+    problems = [
+        _headline(conflict, data, given=trials.design is not None),
+        *_statements(conflict.limits, conflict.data, run.chain),
+    ]
+    if trials.design is None and all(is_obligation(data, limit) for limit in conflict.limits):
+        # No limit is in the way, so something is missing, which the checks have words for.
+        missing = (problem for problem in reach_problems(data) if "can never" in problem.message)
+        problems += [replace(problem, severity="error") for problem in missing][:_MOST_OF_A_KIND]
+    return tuple(problems)
+
+
+def _broken_by_the_design(model: Model, trials: Trials) -> list[Limit]:
+    first = model.program.first
+    assert trials.design is not None
+    activity = first.matrix.times(trials.design)
+    slack = 1e-9 * np.maximum(np.abs(activity), 1.0)
+    rows = (activity < first.row_lower - slack) | (activity > first.row_upper + slack)
+    broken = [Limit(*model.first_rows[row][:2]) for row in np.flatnonzero(rows)]
+    # The model also words "a closed plant makes nothing" as a limit on its products.
+    closed = {model.data.sources[each.thing].plant for each in broken if each.kind == "open_plant"}
+    return [each for each in broken if each.kind != "max_products" or each.thing not in closed]
+
+
+def _headline(conflict: Conflict, whole: ResolvedChain, given: bool) -> Problem:
+    data, where = conflict.data, ""
+    if not conflict.design_only:
+        where = f" in scenario {data.scenarios[0]}" if len(whole.scenarios) > 1 else ""
+        if len(data.scenarios) > 1:
+            where = f" in the scenarios {listing(data.scenarios, 5)} at once"
+    subject = "This design cannot" if given else "No design can"
+    sentences = [f"{subject} meet all that follows{where}.", *_shortfall(conflict)]
+    if not conflict.complete:
+        sentences.append("Time ran out, so some of these may play no part.")
+    remedy = "Change the design, or one of these:" if given else "Change one of these:"
+    return Problem(None, " ".join(sentences), remedy)
+
+
+def _shortfall(conflict: Conflict) -> Iterator[str]:
+    if (found := conflict.shortfall) is None:
+        return
+    data, first = conflict.data, found.limits[0]
+    size = ("" if found.proved else "up to ") + amount(found.amount)
+    if found.worst_case is None:
+        yield f"The shortfall is {size}: {first.kind} would have to be that much higher."
+    elif first.kind == "min_quantity" and len(found.limits) == 1:
+        item, market = data.outlets[first.thing]
+        asked = data.min_demand.values[first.scenario, first.thing, first.period]
+        possible = max(round(asked - found.amount, 6), 0.0)
+        yield (
+            f"The shortfall is {size}: of {amount(asked)}, "
+            f"{amount(possible) if possible else 'none'} of {data.items[item].name} can be sold "
+            f"in {data.markets[market]} {when(data, *found.worst_case)}."
+        )
+    elif first.kind == "min_quantity" or found.cases > 1:
+        yield f"The shortfall against {first.kind} is {size} in all."
+    else:
+        yield f"The shortfall against {first.kind} is {size}, {when(data, *found.worst_case)}."
+
+
+def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
+    by_kind = defaultdict(list)
+    for limit in limits:
+        by_kind[limit.kind].append(limit)
+    for kind, alike in by_kind.items():
+        told = [statement(limit, data, chain) for limit in alike[: _MOST_OF_A_KIND + _MOST_LINKS]]
+        if len(alike) <= _MOST_OF_A_KIND + 1:
+            yield from told
+            continue
+        *shown, last = told[:_MOST_OF_A_KIND]
+        places = dict.fromkeys(each.place for each in told[_MOST_OF_A_KIND:] if each.place)
+        more = f"{len(alike) - _MOST_OF_A_KIND:,} more limits like it ({kind}) play a part."
+        yield from shown
+        related = tuple(place for place in places if place != last.place)
+        yield replace(last, message=f"{last.message} {more}", related=related)

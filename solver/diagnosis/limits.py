@@ -1,0 +1,161 @@
+"""The statements in the user's data that can be in conflict, and the data without some of them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import fields, replace
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from domain.resolve import candidate_channels, candidate_lanes
+from domain.resolved import Lookup, ResolvedChain
+from solver.formulation.strategy import field
+
+
+class Limit(NamedTuple):
+    """`kind` and `thing` are those of the model's rows. Only a min_quantity has a time."""
+
+    kind: str
+    thing: int = 0
+    scenario: int = -1
+    period: int = -1
+
+
+# kind: the records, their field, and the value that limits nothing
+IN_RECORDS: dict[str, tuple[str, str, Any]] = {
+    "force_plant": ("plants", "force", None),
+    "force_level": ("levels", "force", None),
+    "force_item": ("items", "force", None),
+    "force_source": ("sources", "force", None),
+    "min_sources": ("items", "min_sources", 0.0),
+    "max_sources": ("items", "max_sources", inf),
+    "max_products": ("plants", "max_products", inf),
+    "max_materials": ("vendors", "max_materials", inf),
+    "min_usage": ("plants", "min_usage", 0.0),
+    "initial_stock": ("sources", "initial_stock", 0.0),
+    "max_stock": ("sources", "max_stock", inf),
+}
+IN_SETTINGS = {
+    "max_plants": inf,
+    "max_end_products": inf,
+    "initial_budget": inf,
+    "allow_disposal": True,
+}
+# What is never the whole story is dropped first, so that the plainest conflict remains.
+_LAST_TO_GO = ("max_volume", "capacity")
+
+
+def laid_open(data: ResolvedChain) -> ResolvedChain:
+    """Without costs, and listing the lanes and sales that never exist too (as NaN)."""
+    lanes = tuple(candidate_lanes(data.sources, data.bom))
+    channels = tuple(candidate_channels(data.sources, data.outlets))
+
+    def free(costs: Lookup) -> Lookup:
+        return costs._replace(values=0 * costs.values)
+
+    return replace(
+        data,
+        unit_cost=free(data.unit_cost),
+        holding_cost=free(data.holding_cost),
+        lanes=lanes,
+        lane_cost=_widened(free(data.lane_cost), data.lanes, lanes),
+        channels=channels,
+        unit_profit=_widened(free(data.unit_profit), data.channels, channels),
+    )
+
+
+def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -> Lookup:
+    shape = (len(found.values), len(everything), found.values.shape[2])
+    wide = Lookup(np.full(shape, np.nan), np.full(shape, -1, dtype=np.int32))
+    position = {thing: index for index, thing in enumerate(everything)}
+    places = [position[thing] for thing in present]
+    wide.values[:, places], wide.rows[:, places] = found
+    return wide
+
+
+def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> ResolvedChain:
+    """Just these scenarios and the first periods. What fails in them fails in the whole."""
+    chosen, changes = list(scenarios), dict[str, Any]()
+    for name in (each.name for each in fields(data)):
+        value = getattr(data, name)
+        if isinstance(value, Lookup):
+            changes[name] = Lookup(*(array[chosen, :, :periods] for array in value))
+        elif isinstance(value, np.ndarray) and value.ndim == 3:
+            changes[name] = value[chosen, :, :periods]
+    return replace(
+        data,
+        scenarios=tuple(data.scenarios[index] for index in chosen),
+        weights=np.full(len(chosen), 1 / len(chosen)),
+        periods=data.periods[:periods],
+        budgets=data.budgets[:periods],
+        expansions=tuple(option for option in data.expansions if option.period < periods),
+        **changes,
+    )
+
+
+def is_obligation(data: ResolvedChain, limit: Limit) -> bool:
+    """Only these rule out opening nothing, so every conflict starts from one."""
+    if limit.kind.startswith("force"):
+        return bool(getattr(data, IN_RECORDS[limit.kind][0])[limit.thing].force)
+    return limit.kind == "min_quantity"
+
+
+def limits_of(data: ResolvedChain) -> list[Limit]:
+    """In the order in which to try doing without them."""
+    return sorted(_limits(data), key=lambda limit: (limit.kind in _LAST_TO_GO, -limit.period))
+
+
+def _limits(data: ResolvedChain) -> Iterator[Limit]:
+    yield from (Limit(kind) for kind, free in IN_SETTINGS.items() if getattr(data, kind) != free)
+    for kind, (records, name, free) in IN_RECORDS.items():
+        for thing, record in enumerate(getattr(data, records)):
+            if getattr(record, name) != free:
+                yield Limit(kind, thing)
+    yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
+    for kind, binds in (
+        ("lane", np.isnan(data.lane_cost.values)),
+        ("price", np.isnan(data.unit_profit.values)),
+        ("min_stock", data.min_stock.values > 0),
+        ("min_volume", data.min_volume > 0),
+        ("max_volume", data.max_volume < inf),
+    ):
+        yield from (Limit(kind, int(thing)) for thing in np.flatnonzero(binds.any(axis=(0, 2))))
+    yield from (Limit("capacity", level.plant) for level in data.levels if level.level == 1)
+    for scenario, outlet, period in np.argwhere(data.min_demand.values > 0).tolist():
+        yield Limit("min_quantity", outlet, scenario, period)
+
+
+def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
+    things = defaultdict(list)
+    for limit in dropped:
+        things[limit.kind].append(limit.thing)
+    changes: dict[str, Any] = {kind: free for kind, free in IN_SETTINGS.items() if things[kind]}
+    for kind, (table, name, free) in IN_RECORDS.items():
+        records = changes.setdefault(table, list(getattr(data, table)))
+        for thing in things[kind]:
+            records[thing] = records[thing]._replace(**{name: free})
+    unlimited = np.isin(field(data.levels, "plant", int), things["capacity"])
+    for index in np.flatnonzero(unlimited):
+        changes["levels"][index] = changes["levels"][index]._replace(capacity=inf)
+
+    def lifted(array: Any, kind: str, free: float) -> Any:
+        array = array.copy()
+        array[:, things[kind]] = free
+        return array
+
+    for name, kind in (("lane_cost", "lane"), ("unit_profit", "price"), ("min_stock", "min_stock")):
+        found = getattr(data, name)
+        changes[name] = found._replace(values=lifted(found.values, kind, 0.0))
+    least = data.min_demand.values.copy()
+    for limit in dropped:
+        if limit.kind == "min_quantity":
+            least[limit.scenario, limit.thing, limit.period] = 0.0
+    return replace(
+        data,
+        budgets=lifted(data.budgets[None], "budget", inf)[0],
+        min_volume=lifted(data.min_volume, "min_volume", 0.0),
+        max_volume=lifted(data.max_volume, "max_volume", inf),
+        min_demand=data.min_demand._replace(values=least),
+        **changes,
+    )

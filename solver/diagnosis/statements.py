@@ -1,0 +1,208 @@
+"""Each limit as a sentence in the user's words, with its cell and what to do about it."""
+
+from typing import Any
+
+import numpy as np
+
+from domain.chain import Chain, fold
+from domain.problems import Place, Problem
+from domain.resolved import Lookup, ResolvedChain
+from domain.wording import count, listing, money
+from solver.diagnosis.limits import Limit
+
+
+def amount(value: float) -> str:
+    """Unlike rounded figures for reading, these may be typed back in."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def when(data: ResolvedChain, scenario: int, period: int) -> str:
+    return f"in period {data.periods[period]} of scenario {data.scenarios[scenario]}"
+
+
+def statement(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
+    for tell in (_setting, _force, _of_a_site, _of_an_item, _of_a_route, _of_a_source):
+        if problem := tell(limit, data, chain):
+            return problem
+    raise ValueError(f"no words for {limit.kind}")
+
+
+def _setting(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    keys = [fold(key) for key in chain.column("settings", "key")]
+    kind = limit.kind
+    place = Place("settings", keys.index(kind), "value") if kind in keys else Place("settings")
+    match kind:
+        case "max_plants":
+            message = f"At most {count(int(data.max_plants), 'plant')} may open."
+        case "max_end_products":
+            message = f"At most {count(int(data.max_end_products), 'end product')} may be made."
+        case "initial_budget":
+            most = money(data.initial_budget, chain.currency)
+            message = f"At most {most} may be invested at the start."
+        case "allow_disposal":
+            message = "What is beyond demand and not used may not be thrown away."
+            return Problem(place, message, "Set allow_disposal to yes, or raise demand.")
+        case "budget":
+            most = money(data.budgets[limit.thing], chain.currency)
+            message = f"At most {most} may go into expansions in {data.periods[limit.thing]}."
+            place = Place("periods", data.period_rows[limit.thing], "budget")
+        case _:
+            return None
+    return Problem(place, message, f"Raise {kind}.")
+
+
+def _force(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    record: Any
+    match limit.kind:
+        case "force_plant":
+            table, record = "plants", data.plants[limit.thing]
+            message = f"{record.name} is forced to {'open' if record.force else 'stay closed'}."
+        case "force_level":
+            table, record = "capacity_levels", data.levels[limit.thing]
+            verb = "must" if record.force else "may not"
+            plant = data.plants[record.plant].name
+            message = f"Level {record.level} of {plant} {verb} be built at the start."
+        case "force_item":
+            table, record = "items", data.items[limit.thing]
+            message = f"{record.name} is forced to be {'selected' if record.force else 'left out'}."
+        case "force_source":
+            table, record = "sources", data.sources[limit.thing]
+            verb = "must" if record.force else "may not"
+            message = f"{record.site} {verb} be a source of {data.items[record.item].name}."
+        case _:
+            return None
+    return Problem(Place(table, record.row, "force"), message, "Clear the force.")
+
+
+def _of_a_site(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    kind = limit.kind
+    if kind == "max_materials":
+        vendor = data.vendors[limit.thing]
+        most = count(int(vendor.max_materials), "raw material")
+        message = f"At most {most} may be bought from {vendor.name}."
+        return Problem(Place("vendors", vendor.row, kind), message, "Raise max_materials.")
+    if kind not in ("max_products", "min_usage", "capacity"):
+        return None
+    plant = data.plants[limit.thing]
+    place = Place("plants", plant.row, kind)
+    if kind == "max_products":
+        message = (
+            f"At most {count(int(plant.max_products), 'product')} may be made at {plant.name}."
+        )
+        return Problem(place, message, "Raise max_products.")
+    if kind == "min_usage":
+        least = amount(plant.min_usage)
+        message = f"If open, {plant.name} must use at least {least} of capacity in each period."
+        return Problem(place, message, "Lower min_usage.")
+    levels = [level for level in data.levels if level.plant == limit.thing]
+    total = amount(sum(level.capacity for level in levels))
+    rise = f" at level 1, and {total} at level {len(levels)}" if len(levels) > 1 else ""
+    return Problem(
+        Place("capacity_levels", levels[-1].row, "capacity"),
+        f"{plant.name} has a capacity of {amount(levels[0].capacity)} a period{rise}.",
+        "Add capacity.",
+    )
+
+
+def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    kind = limit.kind
+    if kind == "min_quantity":
+        cell = limit.scenario, limit.thing, limit.period
+        item, market = data.outlets[limit.thing]
+        message = (
+            f"At least {amount(data.min_demand.values[cell])} of {data.items[item].name} must be "
+            f"sold in {data.markets[market]} {when(data, limit.scenario, limit.period)}."
+        )
+        place = Place("demand", int(data.min_demand.rows[cell]), kind)
+        return Problem(place, message, "Lower min_quantity.")
+    if kind == "component":
+        line = data.bom[limit.thing]
+        product, component = data.items[line.product].name, data.items[line.component].name
+        message = f"{product} needs {component}, which the design does not select."
+        return Problem(Place("bom", line.row, "component"), message, "Give it a source there.")
+    if kind not in ("min_sources", "max_sources"):
+        return None
+    record = data.items[limit.thing]
+    place = Place("items", record.row, kind)
+    if kind == "max_sources":
+        message = f"{record.name} may have at most {count(int(record.max_sources), 'source')}."
+        return Problem(place, message, "Raise max_sources.")
+    listed = sum(source.item == limit.thing for source in data.sources)
+    message = (
+        f"If selected, {record.name} needs at least {count(int(record.min_sources), 'source')}; "
+        f"the data offers {listed or 'none'}."
+    )
+    return Problem(place, message, "Lower min_sources, or add a source.")
+
+
+def _of_a_route(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    if limit.kind == "lane":
+        lane = data.lanes[limit.thing]
+        source, table, found = data.sources[lane.source], "lanes", data.lane_cost
+        item, plant = data.items[source.item].name, data.plants[lane.plant].name
+        message = f"No lane brings {item} from {source.site} to {plant}"
+    elif limit.kind == "price":
+        channel = data.channels[limit.thing]
+        source, table, found = data.sources[channel.source], "prices", data.unit_profit
+        item, market = data.items[source.item].name, data.outlets[channel.outlet].market
+        message = f"{source.site} has no price for {item} in {data.markets[market]}"
+    else:
+        return None
+    missing = np.isnan(found.values[:, limit.thing])
+    return Problem(Place(table), f"{message}{_cases(data, missing)}.", f"Add a row to {table}.")
+
+
+def _of_a_source(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    kind, source = limit.kind, data.sources[limit.thing]
+    place, item = Place("sources", source.row, kind), data.items[source.item].name
+    supply = "supply" if source.plant is None else "make"
+    remedy = f"{'Raise' if kind.startswith('max') else 'Lower'} {kind}."
+    related: tuple[Place, ...] = ()
+    match kind:
+        case "open_plant":
+            message = f"The design makes {item} at {source.site}, but does not open that plant."
+            return Problem(place._replace(column="site"), message, "Open it in the design.")
+        case "initial_stock":
+            message = (
+                f"{source.site} starts with {amount(source.initial_stock)} of {item} in stock."
+            )
+        case "max_stock":
+            message = f"{source.site} can hold at most {amount(source.max_stock)} of {item}."
+        case "min_stock":
+            least, cases, row = _extreme(data, limit, data.min_stock.values, data.min_stock)
+            message = f"If selected, {source.site} must hold {amount(least)} of {item}{cases}."
+            place = Place("source_costs", row, kind) if row >= 0 else place
+        case "min_volume" | "max_volume":
+            value, cases, row = _extreme(data, limit, getattr(data, kind), data.availability)
+            related = (Place("source_costs", row, "availability"),) if row >= 0 else ()
+            rate = f"{amount(value)} of {item}{cases or ' in each period'}"
+            if kind == "min_volume":
+                message = f"If selected, {source.site} must {supply} at least {rate}."
+            elif value == 0 and related:
+                message = f"{source.site} cannot {supply} {item}{cases}."
+                return Problem(related[0], message, "Raise availability, or add another source.")
+            else:
+                message = f"{source.site} can {supply} at most {rate}."
+        case _:
+            return None
+    return Problem(place, message, remedy, related=related)
+
+
+def _extreme(
+    data: ResolvedChain, limit: Limit, values: Any, origin: Lookup
+) -> tuple[float, str, int]:
+    """The tightest value of a limit, when it holds, and the row that overrides `sources` then."""
+    values = values[:, limit.thing]
+    tightest = values.max() if limit.kind.startswith("min") else values.min()
+    rows = origin.rows[:, limit.thing][values == tightest]
+    return float(tightest), _cases(data, values == tightest), int(rows.max())
+
+
+def _cases(data: ResolvedChain, holds: Any) -> str:
+    """Nothing if it always holds; otherwise the periods of the first scenario in which it does."""
+    if holds.all():
+        return ""
+    scenario = int(holds.any(axis=1).argmax())
+    periods = [data.periods[period] for period in np.flatnonzero(holds[scenario])]
+    noun = "period" if len(periods) == 1 else "periods"
+    return f" in {noun} {listing(periods, 3)} of scenario {data.scenarios[scenario]}"

@@ -1,0 +1,133 @@
+"""Asks whether any plan exists, and how near the nearest comes, against one clock."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from math import inf
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.resolved import ResolvedChain
+from domain.run import StopSignal
+from solver.diagnosis.limits import Limit
+from solver.formulation.builder import Labels
+from solver.formulation.model import formulate
+from solver.lp.base import MipRequest, MipState, SolverError
+from solver.lp.engines import solve_mip
+from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
+from solver.scaling import scale
+
+_ENGINE = "highs"  # it loads and presolves these many small problems several times faster
+_SHARE_OF_ONE_TRIAL = 0.25  # of the time that is left
+
+
+class Shortfall(NamedTuple):
+    """The least by which some limits must give way, and where each does: [scenario, period]."""
+
+    limits: tuple[Limit, ...]
+    amount: float
+    worst_case: tuple[int, int] | None
+    cases: int
+    proved: bool  # otherwise a smaller change may do
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    deadline: float
+    stop: StopSignal | None = None
+    design: Floats | None = None  # the first stage, if it is given
+
+    @property
+    def over(self) -> bool:
+        return monotonic() > self.deadline or bool(self.stop and self.stop.is_set())
+
+    def attempt(self, data: ResolvedChain, design_only: bool = False) -> MipState:
+        """Any solution at all. Its first values are the design."""
+        if self.over:
+            return MipState()
+        program = scale(self._program(formulate(data, "bounded").program)).program
+        return self._solve(program.first if design_only else program.extensive_form())
+
+    def impossible(self, data: ResolvedChain, design_only: bool = False) -> bool:
+        """True only where that is proved."""
+        state = self.attempt(data, design_only)
+        return state.finished and state.values is None
+
+    def shortfall(
+        self, data: ResolvedChain, limits: Collection[Limit], design_only: bool
+    ) -> Shortfall | None:
+        """`limits` are all of one kind. None if they alone cannot make room, or time runs out."""
+        if self.over:
+            return None
+        model = formulate(data, "bounded")
+        program, kind = self._program(model.program), next(iter(limits)).kind
+        sign = 1.0 if kind.startswith("min") else -1.0
+        if in_design := kind in model.first_rows.kinds:
+            rows = _rows_of(model.first_rows, limits)
+            first = _with_slack(program.first, rows, sign)
+            link = replace(program.link, shape=(program.link.shape[0], len(first.profit)))
+            program = replace(program, first=first, link=link)
+        else:
+            rows = _rows_of(model.second_rows, limits)
+            program = replace(program, second=_with_slack(program.second, rows, sign))
+        scaled = scale(program)
+        state = self._solve(
+            scaled.program.first if design_only else scaled.program.extensive_form()
+        )
+        if state.values is None or not len(rows):
+            return None
+        x, plans = np.split(state.values, [len(program.first.profit)])
+        if in_design:
+            return Shortfall((*limits,), float(x[-len(rows) :].sum()), None, 1, state.finished)
+        slack = (plans.reshape(len(data.scenarios), -1) * scaled.columns)[:, -len(rows) :]
+        scenario, row = np.unravel_index(slack.argmax(), slack.shape)
+        worst = int(scenario), int(model.second_rows.periods[rows[row]])
+        cases = int((slack > 1e-6 * slack.max()).sum())
+        return Shortfall((*limits,), float(slack.sum()), worst, cases, state.finished)
+
+    def _program(self, program: TwoStageProgram) -> TwoStageProgram:
+        first = replace(program.first, profit=0 * program.first.profit)
+        if self.design is not None:
+            first = replace(first, lower=self.design, upper=self.design)
+        second = replace(program.second, profit=0 * program.second.profit[:1])
+        return replace(program, first=first, second=second)
+
+    def _solve(self, program: LinearProgram) -> MipState:
+        seconds = _SHARE_OF_ONE_TRIAL * (self.deadline - monotonic())
+        request = MipRequest(gap=1e-6, seconds=seconds, watch=lambda _: self.over)
+        try:
+            return solve_mip(program, _ENGINE, request)
+        except SolverError:
+            return MipState()  # unknown, which keeps a limit in the conflict
+
+
+def _rows_of(labels: Labels, limits: Collection[Limit]) -> Indices:
+    kind = next(iter(limits)).kind
+    wanted = {(limit.thing, limit.period) for limit in limits}
+    rows = labels.of("demand" if kind == "min_quantity" else kind)
+    periods = labels.periods[rows].tolist() if kind == "min_quantity" else [-1] * len(rows)
+    cases = zip(labels.things[rows].tolist(), periods, strict=True)
+    return rows[np.array([case in wanted for case in cases], dtype=bool)]
+
+
+def _with_slack(stage: LinearProgram, rows: Indices, sign: float) -> LinearProgram:
+    """A further column in each of these rows, at a cost of 1."""
+    count, matrix = len(rows), stage.matrix
+
+    def longer(array: Floats, value: float) -> Floats:
+        return np.concatenate([array, np.full((*array.shape[:-1], count), value)], axis=-1)
+
+    return replace(
+        stage,
+        profit=longer(stage.profit, -1.0),
+        lower=longer(stage.lower, 0.0),
+        upper=longer(stage.upper, inf),
+        integer=np.append(stage.integer, np.zeros(count, dtype=bool)),
+        matrix=Matrix(
+            (matrix.shape[0], matrix.shape[1] + count),
+            np.append(matrix.rows, rows),
+            np.append(matrix.columns, matrix.shape[1] + np.arange(count)),
+            longer(matrix.values, sign),
+        ),
+    )
