@@ -65,6 +65,37 @@ def design_vector(model: Model, design: Design) -> Floats:
     return chosen
 
 
+def simpler_designs(model: Model, chosen: Floats) -> Iterator[Floats]:
+    """The design without one plant, item or source, and without what only that one needed."""
+    data, x = model.data, model.decisions
+    item_of, plant_of = (field(data.sources, name, int) for name in ("item", "plant"))
+    plant_of_level = field(data.levels, "plant", int)
+    users, parts = (field(data.bom, end, int) for end in ("product", "component"))
+
+    def without(*columns: Any) -> Floats:
+        design = chosen.copy()
+        design[np.concatenate(columns)] = 0
+        return design
+
+    def pruned(design: Floats) -> Floats:
+        lost = (chosen - design)[x.items] > 0
+        needed = np.isin(np.arange(len(lost)), parts[design[x.items[users]] > 0])
+        spare = np.isin(np.arange(len(lost)), parts[lost[users]]) & ~needed & (design[x.items] > 0)
+        design = design.copy()
+        design[np.concatenate([x.items[spare], x.sources[spare[item_of]]])] = 0
+        if spare.any():
+            return pruned(design)
+        design[x.levels[~np.isin(plant_of_level, plant_of[design[x.sources] > 0])]] = 0
+        return design
+
+    smaller = [without(x.levels[plant_of_level == plant]) for plant in range(len(data.plants))]
+    smaller += [without([x.items[i]], x.sources[item_of == i]) for i in range(len(data.items))]
+    smaller += [without([source]) for source in x.sources]
+    for design in smaller:
+        if (design != chosen).any():
+            yield from (design, pruned(design))
+
+
 def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
     """[scenario, level, period], where period 0 is the start."""
     at_start = np.broadcast_to(

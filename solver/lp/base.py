@@ -34,7 +34,15 @@ class Lp(ABC):
         self.profit = program.profit.copy()
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
+        self._entries = program.matrix.values
         self.value = -inf
+
+    def set_entries(self, matrix: Matrix) -> None:
+        """New values, in the places of the matrix that the LP was opened with."""
+        if len(changed := np.flatnonzero(matrix.values != self._entries)):
+            self._entries = matrix.values
+            arrays = matrix.rows, matrix.columns, matrix.values
+            self._send_entries(*(array[changed].tolist() for array in arrays))
 
     def set_profit(self, profit: Floats) -> None:
         if len(changed := np.flatnonzero(profit != self.profit)):
@@ -87,6 +95,9 @@ class Lp(ABC):
     @abstractmethod
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
         """Attempt 0 is warm. Later ones are cold, each in another way. None is a failure."""
+
+    @abstractmethod
+    def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None: ...
 
     @abstractmethod
     def _send_profit(self, columns: Indices) -> None: ...

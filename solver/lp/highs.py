@@ -78,6 +78,9 @@ class HighsLp(Lp):
             return Verdict.OPTIMAL if fits else Verdict.INFEASIBLE
         return _VERDICTS.get(status)
 
+    def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None:
+        list(map(self._highs.changeCoeff, rows, columns, values))
+
     def _send_profit(self, columns: Indices) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), -self.profit[columns])
 

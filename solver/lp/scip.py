@@ -74,6 +74,9 @@ class ScipLp(Lp):
     def _finite(self, bounds: Floats) -> list[float]:
         return bounds.clip(-self._infinity, self._infinity).tolist()
 
+    def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None:
+        list(map(self._lp.chgCoef, rows, columns, values))
+
     def _send_profit(self, columns: Indices) -> None:
         list(map(self._lp.chgObj, columns.tolist(), (-self.profit[columns]).tolist()))
 

@@ -1,0 +1,145 @@
+"""A scenario's operating LP at a given design, and the cut that its duals give."""
+
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.lp.base import Lp, SolverError, Verdict
+from solver.lp.engines import open_lp
+from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
+
+_CROSSED = 1e-9
+
+
+class Cut(NamedTuple):
+    """For every design x: second-stage profit ≤ constant + slope·x.
+
+    For a feasibility cut: 0 ≤ constant + slope·x, or the design cannot be operated.
+    """
+
+    constant: float
+    slope: Floats
+    is_feasibility: bool = False
+
+
+class Setting(NamedTuple):
+    """A second stage once the design is put in. Rows with one variable have become bounds."""
+
+    lower: Floats
+    upper: Floats
+    lower_rows: Indices  # the row that gives each bound, or -1 where it is the variable's own
+    upper_rows: Indices
+    row_lower: Floats
+    row_upper: Floats
+
+
+class Layout:
+    """Which rows of the second stage stay rows, and which are bounds of one variable."""
+
+    def __init__(self, program: TwoStageProgram) -> None:
+        matrix = program.second.matrix
+        height, width = matrix.shape
+        alone = np.bincount(matrix.rows, minlength=height)[matrix.rows] == 1
+        self.entries = np.flatnonzero(alone & (matrix.values != 0).all(axis=0))
+        self.rows, self.columns = matrix.rows[self.entries], matrix.columns[self.entries]
+        self.kept = ~np.isin(np.arange(height), self.rows)
+        self.entries_vary = len(matrix.values) > 1
+        self._every_column = np.ones(width, dtype=bool)
+
+    def setting(self, stage: LinearProgram, link: Matrix, design: Floats) -> Setting:
+        shift = link.times(design)
+        low, high = stage.row_lower - shift, stage.row_upper - shift
+        values = stage.matrix.values[self.entries]
+        ends = low[self.rows] / values, high[self.rows] / values
+        lower, lower_rows = self._tightest(np.maximum, stage.lower, np.minimum(*ends))
+        upper, upper_rows = self._tightest(np.minimum, stage.upper, np.maximum(*ends))
+        return Setting(lower, upper, lower_rows, upper_rows, low[self.kept], high[self.kept])
+
+    def program(self, stage: LinearProgram, setting: Setting) -> LinearProgram:
+        return replace(
+            stage,
+            lower=setting.lower,
+            upper=np.maximum(setting.lower, setting.upper),
+            matrix=stage.matrix.select(self.kept, self._every_column),
+            row_lower=setting.row_lower,
+            row_upper=setting.row_upper,
+        )
+
+    def _tightest(self, pick: np.ufunc, own: Floats, implied: Floats) -> tuple[Floats, Indices]:
+        bounds = own.copy()
+        pick.at(bounds, self.columns, implied)
+        rows = np.full(len(own), -1)
+        # On a tie, the variable's own bound holds for every design, so it gives the better cut.
+        giving = (implied == bounds[self.columns]) & (implied != own[self.columns])
+        rows[self.columns[giving]] = self.rows[giving]
+        return bounds, rows
+
+
+class OperatingLp:
+    """Stays warm from one call to the next, whichever scenario that is about."""
+
+    def __init__(self, layout: Layout, engine: str) -> None:
+        self._layout, self._engine = layout, engine
+        self.lp: Lp | None = None
+
+    def cut(self, stage: LinearProgram, link: Matrix, design: Floats) -> Cut:
+        setting = self._layout.setting(stage, link, design)
+        crossed = int(np.argmax(excess)) if len(excess := setting.lower - setting.upper) else -1
+        if crossed >= 0 and excess[crossed] > _CROSSED:
+            at_upper = (np.arange(len(excess)) == crossed) * 1.0
+            prices = np.zeros(len(stage.row_lower))
+            return self._priced(stage, link, setting, prices, at_upper, -at_upper, True)
+
+        lp = self._load(stage, setting)
+        verdict = lp.solve()
+        if verdict is Verdict.UNBOUNDED:
+            raise SolverError("The second stage is unbounded.")
+        is_infeasible = verdict is Verdict.INFEASIBLE
+        multipliers = lp.ray() if is_infeasible else lp.duals()
+        if multipliers is None:
+            raise SolverError("An infeasible linear program came without a proof.")
+        prices = np.zeros(len(stage.row_lower))
+        prices[self._layout.kept] = multipliers
+        reduced = (not is_infeasible) * stage.profit - stage.matrix.transposed_times(prices)
+        gains = reduced.clip(min=0), reduced.clip(max=0)
+        return self._priced(stage, link, setting, prices, *gains, is_infeasible)
+
+    def _load(self, stage: LinearProgram, setting: Setting) -> Lp:
+        if self.lp is None:
+            self.lp = open_lp(self._layout.program(stage, setting), self._engine)
+        elif self._layout.entries_vary:
+            self.lp.set_entries(self._layout.program(stage, setting).matrix)
+        self.lp.set_profit(stage.profit)
+        self.lp.set_bounds(setting.lower, np.maximum(setting.lower, setting.upper))
+        self.lp.set_sides(setting.row_lower, setting.row_upper)
+        return self.lp
+
+    def _priced(
+        self,
+        stage: LinearProgram,
+        link: Matrix,
+        setting: Setting,
+        prices: Floats,
+        at_upper: Floats,
+        at_lower: Floats,
+        is_feasibility: bool,
+    ) -> Cut:
+        """The dual objective as a function of the design. A bound's price goes to its row."""
+        layout, constant = self._layout, 0.0
+        coefficient = add_up(layout.rows, stage.matrix.values[layout.entries], len(prices))
+        for gain, rows, own in (
+            (at_upper, setting.upper_rows, stage.upper),
+            (at_lower, setting.lower_rows, stage.lower),
+        ):
+            from_row = rows >= 0
+            prices[rows[from_row]] += gain[from_row] / coefficient[rows[from_row]]
+            constant += _finite_sum(gain[~from_row], own[~from_row])
+        constant += _finite_sum(prices, np.where(prices > 0, stage.row_upper, stage.row_lower))
+        return Cut(constant, -link.transposed_times(prices), is_feasibility)
+
+
+def _finite_sum(prices: Floats, bounds: Floats) -> float:
+    """The price of a bound that does not exist is the engine's rounding."""
+    return float(prices @ np.where(np.abs(bounds) < inf, bounds, 0.0))

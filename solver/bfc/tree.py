@@ -1,0 +1,56 @@
+"""The search over families of twins, shared by the tuned method and the paper's."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
+from typing import Any
+
+from solver.presolve import Bounds
+from solver.standing import Standing
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """The scenarios' nodes that share these first-stage fixings."""
+
+    bounds: Bounds
+    bound: float = inf
+    depth: int = 0
+    notes: Any = None  # what the method wants to remember from the parent
+
+
+# The children that cover a family, the most promising first. They may be beaten already.
+Explore = Callable[[Family], Sequence[Family]]
+
+
+def search(standing: Standing, root: Family, explore: Explore, plunge: float) -> None:
+    """Goes depth first while a child's bound is within `plunge` of the way from the bound down to
+    the best design, and otherwise on to the family with the best bound. With inf: depth first only.
+    """
+    waiting: list[tuple[float, int, Family]] = []
+    path, serial = [root], count(0, -1)
+    left_behind = -inf  # the best bound among the families given up as within the gap
+    while path or waiting:
+        family = path.pop() if path else heappop(waiting)[2]
+        if family.bound <= standing.cutoff:
+            left_behind = max(left_behind, family.bound)
+            continue
+        elsewhere = max(-waiting[0][0] if waiting else -inf, *(f.bound for f in path), left_behind)
+        standing.lower_bound_to(max(family.bound, elsewhere))
+        standing.open_nodes = len(path) + len(waiting) + 1
+        standing.check()
+        children = explore(family)
+        standing.nodes += 1
+        if plunge == inf:
+            path += reversed(children)
+            continue
+        top = max(elsewhere, family.bound)
+        for place, child in enumerate(children):
+            if place == 0 and (standing.incumbent is None or child.bound >= top - plunge * (top - standing.best)):
+                path.append(child)
+            else:
+                heappush(waiting, (-child.bound, next(serial), child))
+    standing.open_nodes = 0
+    standing.lower_bound_to(left_behind)

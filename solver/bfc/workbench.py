@@ -1,0 +1,56 @@
+"""What one worker keeps warm, and the two jobs that it does for any scenarios it is given."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bfc.operating import Cut, Layout, OperatingLp
+from solver.bfc.twins import Twin, Twins
+from solver.presolve import Bounds, Idleness
+from solver.program import Floats, TwoStageProgram
+import os
+OWN=int(os.environ.get("OWN",0))
+
+
+class TwinTask(NamedTuple):
+    scenario: int
+    prices: Floats  # of the first-stage variables
+    bound: float  # what the twin is known not to beat
+    weight: float
+
+
+class Workbench:
+    """A job yields one result for each task, or ends early when the rest no longer matter."""
+
+    def __init__(self, program: TwoStageProgram, engine: str) -> None:
+        self._program, self._engine = program, engine
+        self._layout = Layout(program)
+        self._operating = {}
+        self._idleness = Idleness(program)
+        self._twins: Twins | None = None
+
+    def cuts(self, scenarios: Sequence[int], design: Floats) -> Iterator[Cut]:
+        for scenario in scenarios:
+            k = scenario // OWN if OWN else 0
+            if k not in self._operating: self._operating[k] = OperatingLp(self._layout, self._engine)
+            cut = self._operating[k].cut(*self._program.recourse(scenario), design)
+            yield cut
+            if cut.is_feasibility:
+                return
+
+    def twins(
+        self, tasks: Sequence[TwinTask], bounds: Bounds, margin: float, slack: float
+    ) -> Iterator[Twin]:
+        """Ends once the twins have lost `margin` against their bounds, weighted."""
+        if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
+            self._twins = Twins(self._program, bounds, self._idleness(bounds), self._engine)
+        for task in tasks:
+            has_floor = np.isfinite(task.bound) and task.weight > 0
+            floor = task.bound - margin / task.weight if has_floor else -np.inf
+            twin = self._twins.solve(task.scenario, task.prices, floor, slack)
+            yield twin
+            if twin.design is None:
+                return
+            if has_floor:
+                margin -= task.weight * max(task.bound - twin.value, 0.0)
