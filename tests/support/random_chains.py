@@ -188,7 +188,7 @@ class _Draw(random.Random):
         components = sorted({line["component"] for line in self.tables["bom"]})
         is_complete = self.random() < 0.75
         if is_complete:
-            self.add("lanes", unit_cost=self.some(0.9, 0.1, 1.5))
+            self.add("lanes", unit_cost=self.some(0.9, 0.1, 1.5) or 0.0)
         ends = {"origin": self.plants + self.vendors, "destination": self.plants}
         for case in self.cases(
             0.3 if is_complete else 0.8, component=components, **ends, **self.when()
