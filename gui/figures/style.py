@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 drawing_lock = threading.RLock()
 
 FONT_SIZE = 9.5
-# These share their metrics, so an exported SVG fits its boxes on any computer.
-PORTABLE_FONTS = ("Arial", "Liberation Sans", "Helvetica")
+# None is narrower than Arial, so an exported SVG that falls back on it still fits its boxes.
+_LATIN_FONTS = ("Arial", "Liberation Sans", "Noto Sans")
 _OTHER_SCRIPTS = (
     *("DejaVu Sans", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "PingFang SC"),
     *("Hiragino Sans", "Arial Unicode MS", "Noto Sans CJK SC", "Noto Sans CJK JP"),
@@ -89,7 +89,7 @@ def font_families() -> list[str]:
     from matplotlib import font_manager, rcParams
 
     installed = font_manager.fontManager.get_font_names()
-    families = [name for name in PORTABLE_FONTS[:2] if name in installed][:1]
+    families = [name for name in _LATIN_FONTS if name in installed][:1]
     families += [name for name in _OTHER_SCRIPTS if name in installed]
     rcParams.update(
         {
@@ -125,8 +125,13 @@ def palette_of(figure: "Figure") -> Palette:
     return DARK if to_hex(figure.get_facecolor()) == DARK.surface else LIGHT
 
 
+def printable(text: str) -> str:
+    """On one line, and without the control characters that XML cannot hold."""
+    return " ".join("".join(" " if c < " " or c in "\ufffe\uffff" else c for c in text).split())
+
+
 def shorten(name: str, most: int = 28) -> str:
     """A name on one line, cut in the middle, since long names often differ only at the end."""
-    name = " ".join("".join(c if c.isprintable() else " " for c in name).split())
+    name = printable(name)
     tail = most // 3
     return name if len(name) <= most else f"{name[: most - tail - 1]}…{name[-tail:]}"

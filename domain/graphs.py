@@ -1,0 +1,273 @@
+"""A chain as networkx graphs: its bill of materials, its network of sites, and a run's flows.
+
+Every node has a `kind`, `name`, `place` (its row), `tier` (0 is furthest upstream), `force`,
+`sources` and `state`. Every edge has a `state` and points downstream. Unfinished data is drawn as
+far as it goes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import networkx as nx
+
+from domain.chain import Chain, fold
+from domain.design import Design
+from domain.problems import InputError, Place
+from domain.resolve import resolve
+from domain.resolved import ResolvedChain
+from domain.run import Run
+from domain.summary import expected_totals
+from domain.wording import listing
+
+State = Literal["candidate", "chosen", "unused"]  # "candidate" while there is no design
+
+
+class Supply(NamedTuple):
+    """A row of `sources`, and what the design makes of it."""
+
+    item: str
+    site: str
+    row: int
+    force: bool | None
+    state: State
+
+
+class _Link(NamedTuple):
+    origin: str
+    destination: str
+    item: str
+    selected: bool  # the design has both of its ends
+
+
+def node_id(kind: str, name: str) -> str:
+    return f"{kind}:{fold(name)}"
+
+
+def named(name: str, names: list[str], what: str) -> str:
+    """A name as it was first typed, or an error that lists those there are."""
+    for each in names:
+        if fold(each) == fold(name):
+            return each
+    raise InputError(f"There is no {what} called {name}. There are: {listing(names, 12)}.")
+
+
+def products(chain: Chain) -> list[str]:
+    made = {fold(row["item"]) for row in chain.records("items") if fold(row["kind"]) == "product"}
+    return [name for name in chain.names("items") if fold(name) in made]
+
+
+def bom_graph(chain: Chain, design: Design | None = None, product: str | None = None) -> nx.DiGraph:
+    """Items, with an edge of some `quantity` from each component to its product."""
+    data, graph = resolve(chain)[0], nx.DiGraph()
+    supplies = defaultdict(list)
+    for source, supply in zip(data.sources, _supplies(data, design), strict=True):
+        supplies[source.item].append(supply)
+    ids = [node_id("item", item.name) for item in data.items]
+    for index, item in enumerate(data.items):
+        kind = "end_product" if item.is_end_product else "subassembly" if item.is_product else "raw"
+        graph.add_node(
+            ids[index],
+            kind=kind,
+            name=item.name,
+            place=Place("items", item.row),
+            force=item.force,
+            sources=tuple(supplies[index]),
+            state=_state(design, any(each.state == "chosen" for each in supplies[index])),
+        )
+    for line in data.bom:
+        ends = ids[line.component], ids[line.product]
+        state = _state(design, all(graph.nodes[end]["state"] == "chosen" for end in ends))
+        graph.add_edge(*ends, quantity=line.quantity, place=Place("bom", line.row), state=state)
+    if product is not None:
+        top = node_id("item", named(product, products(chain), "product"))
+        graph = _only(graph, nx.ancestors(graph, top) | {top})
+    _set_item_tiers(graph)
+    return graph
+
+
+def network_graph(
+    chain: Chain, design: Design | None = None, product: str | None = None, run: Run | None = None
+) -> nx.DiGraph:
+    """Vendors, plants and markets, with an edge wherever some `items` can be carried or sold.
+
+    Given the design's `run`, only the edges that its plan uses count as chosen.
+    """
+    data, items = resolve(chain)[0], bom_graph(chain, design, product)
+    graph = nx.DiGraph()
+    _add_sites(graph, chain, data, design, items)
+    carried = _volumes(run) if run and run.plan else None
+    for link in _links(data, design, items, product):
+        ends = link.origin, link.destination
+        if not graph.has_edge(*ends):
+            graph.add_edge(*ends, items=[], chosen=[])
+        graph.edges[ends]["items"].append(link.item)
+        if link.selected and (carried is None or (*ends, fold(link.item)) in carried):
+            graph.edges[ends]["chosen"].append(link.item)
+    for *_, edge in graph.edges(data=True):
+        edge["state"] = _state(design, bool(edge["chosen"]))
+    for key, node in list(graph.nodes(data=True)):
+        if node["kind"] == "market":
+            served = any(edge["chosen"] for *_, edge in graph.in_edges(key, data=True))
+            node["state"] = _state(design, served)
+        if product is not None and not node["sources"] and not graph.degree(key):
+            graph.remove_node(key)
+    return graph
+
+
+def flow_graph(
+    run: Run, scenario: str | None = None, period: str | None = None, product: str | None = None
+) -> nx.DiGraph:
+    """The design's network, with the `volume` on each edge and its `volumes` by item.
+
+    With no scenario the volumes are expected ones; with no period they are summed over all.
+    """
+    if scenario is not None:
+        scenario = named(scenario, [result.scenario for result in run.scenarios], "scenario")
+    if period is not None:
+        period = named(period, run.chain.names("periods"), "period")
+    graph = design_only(network_graph(run.chain, run.design, product, run))
+    volumes = _volumes(run, scenario, period)
+    for *ends, edge in list(graph.edges(data=True)):
+        found = {item: volumes.get((ends[0], ends[1], fold(item))) for item in edge["chosen"]}
+        edge["volumes"] = {item: volume for item, volume in found.items() if volume}
+        edge["volume"] = sum(edge["volumes"].values())
+        if not edge["volumes"]:
+            graph.remove_edge(*ends)
+    totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
+    for (plant, when), (capacity, used) in totals.items():
+        if period in (None, when) and (node := graph.nodes.get(node_id("plant", plant))):
+            node["available"] = node.get("available", 0.0) + capacity
+            node["used"] = node.get("used", 0.0) + used
+    return graph
+
+
+def design_only(graph: nx.DiGraph) -> nx.DiGraph:
+    """Without what the design leaves unused."""
+    kept = _only(graph, {key for key, state in graph.nodes(data="state") if state != "unused"})
+    kept.remove_edges_from(
+        [(a, b) for a, b, state in graph.edges(data="state") if state == "unused"]
+    )
+    return kept
+
+
+def _only(graph: nx.DiGraph, keys: set[str]) -> nx.DiGraph:
+    """Unlike `subgraph`, this keeps the order of the rows, so a drawing is the same each time."""
+    kept = graph.copy()
+    kept.remove_nodes_from([key for key in graph if key not in keys])
+    return kept
+
+
+def _state(design: Design | None, chosen: bool) -> State:
+    return "candidate" if design is None else "chosen" if chosen else "unused"
+
+
+def _supplies(data: ResolvedChain, design: Design | None) -> list[Supply]:
+    sources = design.sources if design else {}
+    chosen = {(fold(item), fold(site)) for item, sites in sources.items() for site in sites}
+    supplies = []
+    for source in data.sources:
+        item = data.items[source.item].name
+        state = _state(design, (fold(item), fold(source.site)) in chosen)
+        supplies.append(Supply(item, source.site, source.row, source.force, state))
+    return supplies
+
+
+def _set_item_tiers(graph: nx.DiGraph) -> None:
+    """Raw materials first, end products last. A cycle, which the checks report, shares a tier."""
+    acyclic = nx.condensation(graph)
+    steps_to_top = {
+        key: steps
+        for steps, generation in enumerate(nx.topological_generations(acyclic.reverse()))
+        for group in generation
+        for key in acyclic.nodes[group]["members"]
+    }
+    made = [steps for key, steps in steps_to_top.items() if graph.nodes[key]["kind"] != "raw"]
+    for key, node in graph.nodes(data=True):
+        node["tier"] = 0 if node["kind"] == "raw" else 1 + max(made) - steps_to_top[key]
+
+
+def _add_sites(
+    graph: nx.DiGraph, chain: Chain, data: ResolvedChain, design: Design | None, items: nx.DiGraph
+) -> None:
+    supplies, tiers = defaultdict(list), defaultdict(list)
+    for _, item in items.nodes(data=True):
+        for supply in item["sources"]:
+            supplies[fold(supply.site)].append(supply)
+            tiers[fold(supply.site)].append(item["tier"])
+    top = max([1, *(tier for _, tier in items.nodes(data="tier"))])
+    for kind, tier in (("vendor", 0), ("plant", top), ("market", top + 1)):
+        for row, record in enumerate(chain.records(f"{kind}s")):
+            name = str(record[kind] or "").strip()
+            if name and node_id(kind, name) not in graph:
+                own = tuple(supplies[fold(name)]) if kind != "market" else ()
+                graph.add_node(
+                    node_id(kind, name),
+                    kind=kind,
+                    name=name,
+                    place=Place(f"{kind}s", row),
+                    tier=max([1, *tiers[fold(name)]]) if kind == "plant" and own else tier,
+                    force=None,
+                    sources=own,
+                    state=_state(design, any(supply.state == "chosen" for supply in own)),
+                    **_coordinates(record),
+                )
+    built = {fold(plant): level for plant, level in design.plants.items()} if design else {}
+    for index, plant in enumerate(data.plants):
+        sizes = [level.capacity for level in data.levels if level.plant == index]
+        level = built.get(fold(plant.name), 0)
+        graph.nodes[node_id("plant", plant.name)].update(
+            force=plant.force,
+            state=_state(design, level > 0),
+            level=level,
+            top_level=len(sizes),
+            capacity=sum(sizes[:level]),
+            top_capacity=sum(sizes),
+        )
+
+
+def _coordinates(record: dict[str, Any]) -> dict[str, float]:
+    north, east = record["latitude"], record["longitude"]
+    readable = isinstance(north, int | float) and isinstance(east, int | float)
+    on_earth = readable and abs(north) <= 90 and abs(east) <= 180
+    return {"latitude": float(north), "longitude": float(east)} if on_earth else {}
+
+
+def _links(
+    data: ResolvedChain, design: Design | None, items: nx.DiGraph, product: str | None
+) -> Iterator[_Link]:
+    supplies = _supplies(data, design)
+    sites = [node_id("vendor" if s.plant is None else "plant", s.site) for s in data.sources]
+    needed: dict[tuple[str, int | None], bool] = {}  # by component and plant: is it by the design?
+    for source, supply in zip(data.sources, supplies, strict=True):
+        for component in items.pred.get(node_id("item", supply.item), ()):
+            key = component, source.plant
+            needed[key] = needed.get(key, False) or supply.state == "chosen"
+    for lane in data.lanes:
+        supply, plant = supplies[lane.source], node_id("plant", data.plants[lane.plant].name)
+        wanted = needed.get((node_id("item", supply.item), lane.plant))
+        if wanted is not None and sites[lane.source] != plant:
+            yield _Link(sites[lane.source], plant, supply.item, wanted and supply.state == "chosen")
+    for channel in data.channels:
+        supply = supplies[channel.source]
+        if product is None or fold(supply.item) == fold(product):
+            market = node_id("market", data.markets[data.outlets[channel.outlet].market])
+            yield _Link(sites[channel.source], market, supply.item, supply.state == "chosen")
+
+
+def _volumes(
+    run: Run, scenario: str | None = None, period: str | None = None
+) -> dict[tuple[str, str, str], float]:
+    """What is carried or sold, by origin, destination and folded item."""
+    plants = {fold(name) for name in run.chain.names("plants")}
+    volumes: dict[tuple[str, str, str], float] = defaultdict(float)
+    for table, ends, kind in (
+        ("transport", ("origin", "destination"), "plant"),
+        ("sales", ("plant", "market"), "market"),
+    ):
+        totals = expected_totals(run, table, (*ends, "item", "period"), ("quantity",), scenario)
+        for (origin, destination, item, when), (quantity,) in totals.items():
+            if period in (None, when):
+                start = node_id("plant" if fold(origin) in plants else "vendor", origin)
+                volumes[start, node_id(kind, destination), fold(item)] += quantity
+    return dict(volumes)

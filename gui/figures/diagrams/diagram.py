@@ -1,0 +1,124 @@
+"""From a chain, and perhaps a design or a run, to a diagram that is laid out."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+
+from domain import graphs
+from domain.chain import Chain
+from domain.design import Design
+from domain.problems import InputError
+from domain.run import Run
+from domain.wording import count, is_proved_best, money
+from gui.figures.diagrams.looks import add_title
+from gui.figures.diagrams.mapped import draw_map
+from gui.figures.diagrams.scene import Scene
+from gui.figures.diagrams.tiered import draw_tiered
+from gui.figures.diagrams.view import KINDS, View
+from gui.figures.style import LIGHT, Palette, drawing_lock, shorten
+
+
+class NothingToDraw(InputError):
+    """Says what is missing, and names the table in which to add it, if there is one."""
+
+    def __init__(self, title: str, remedy: str, table: str | None = None) -> None:
+        super().__init__(f"{title}. {remedy}")
+        self.title, self.remedy, self.table = title, remedy, table
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    graph: nx.DiGraph
+    scene: Scene
+    title: str
+
+
+def build_graph(
+    chain: Chain, view: View, run: Run | None = None, design: Design | None = None
+) -> nx.DiGraph:
+    """`design` is for when there is no run. Flows are always drawn on the run's own data."""
+    design = run.design if run else design
+    if view.kind == "flows":
+        if run is None or run.design is None or run.plan is None:
+            remedy = "Flows come from the plan of a finished run. Solve the chain first."
+            raise NothingToDraw("There are no flows yet", remedy)
+        return graphs.flow_graph(run, view.scenario, view.period, view.product)
+    if view.kind == "bom":
+        graph = graphs.bom_graph(chain, design, view.product)
+    else:
+        graph = graphs.network_graph(chain, design, view.product, run)
+    if view.kind == "map" and run and run.plan and run.chain == chain:
+        flows = graphs.flow_graph(run, product=view.product)
+        for *ends, edge in flows.edges(data=True):
+            graph.edges[ends].update(edge)
+    return graphs.design_only(graph) if view.design_only else graph
+
+
+def build(
+    chain: Chain,
+    view: View,
+    run: Run | None = None,
+    design: Design | None = None,
+    palette: Palette = LIGHT,
+    titled: bool = True,
+) -> Diagram:
+    graph = build_graph(chain, view, run, design)
+    _require_something(graph, view, has_design=bool(run.design if run else design))
+    title = KINDS[view.kind] + (f" for {shorten(view.product, 40)}" if view.product else "")
+    title += f": {shorten(chain.name, 60)}" if chain.name else ""
+    with drawing_lock:
+        scene = (draw_map if view.kind == "map" else draw_tiered)(graph, palette)
+        if titled:
+            add_title(scene, title, _subtitle(graph, chain, view, run, design))
+    return Diagram(graph, scene, title)
+
+
+def _require_something(graph: nx.DiGraph, view: View, has_design: bool) -> None:
+    if not graph and has_design and (view.design_only or view.kind == "flows"):
+        if view.product:
+            raise NothingToDraw(
+                f"The design does not make {view.product}", "Choose another product."
+            )
+        raise NothingToDraw("The design opens nothing", "The network shows the candidates.")
+    if not graph and view.kind == "bom":
+        raise NothingToDraw("There are no items yet", "Add products and raw materials.", "items")
+    if not graph:
+        raise NothingToDraw("There are no sites yet", "Add plants, vendors and markets.", "plants")
+    if view.kind == "map" and not any("latitude" in node for _, node in graph.nodes(data=True)):
+        remedy = "Fill in latitude and longitude in the tables plants, vendors and markets."
+        raise NothingToDraw("No site has coordinates", remedy, "plants")
+
+
+def _subtitle(
+    graph: nx.DiGraph, chain: Chain, view: View, run: Run | None, design: Design | None
+) -> str:
+    parts = [f"Variant {shorten(run.variant)}"] if run and run.variant else []
+    if run and run.design:
+        parts += _about_run(run, chain, view)
+    elif design:
+        parts.append("A given design")
+    elif view.kind == "bom":
+        parts.append(f"{count(len(graph), 'item')}, from raw materials to end products")
+    else:
+        kinds = [kind for _, kind in graph.nodes(data="kind")]
+        sites = [count(kinds.count(k), k) for k in ("vendor", "plant", "market") if k in kinds]
+        parts.append(f"The candidates: {', '.join(sites)}")
+    return "  ·  ".join(parts)
+
+
+def _about_run(run: Run, chain: Chain, view: View) -> list[str]:
+    standing = "Optimal design" if is_proved_best(run) else "Best design found, not proved optimal"
+    parts = ["A given design" if run.kind == "evaluate" else standing]
+    if run.settings.cvar_weight and run.kind == "solve":
+        parts[0] += " with a weight on risk"
+    if run.expected_profit is not None:
+        parts.append(f"Expected profit {money(run.expected_profit, run.chain.currency)}")
+    if view.kind == "flows":
+        when = f"in {shorten(view.period)}" if view.period else "over all periods"
+        scenario = view.scenario and f"Units {when}, scenario {shorten(view.scenario, 40)}"
+        parts.append(scenario or f"Expected units {when}")
+    if run.chain != chain:
+        parts.append("The data has changed since this run")
+    elif view.kind == "map" and run.plan:
+        parts.append("Expected units over all periods")
+    return parts

@@ -1,0 +1,114 @@
+"""The colours and line widths that all four diagrams share, and their titles and legends."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import floor, log10
+from typing import NamedTuple
+
+import networkx as nx
+
+from gui.figures.axes import compact
+from gui.figures.diagrams.scene import MARGIN, Area, Label, Scene, Shape, line, rounded, text_width
+from gui.figures.style import Palette
+
+HEADER = 62.0
+LEGEND_SIZE = 10.0
+
+
+class Key(NamedTuple):
+    """An entry of the legend: its words, and how to draw its sample in a given area."""
+
+    text: str
+    sample: Callable[[Area], Shape] | None = None
+
+
+def hue(palette: Palette, kind: str) -> str:
+    if kind in ("vendor", "raw"):
+        return palette.orange
+    return palette.green if kind in ("market", "end_product") else palette.blue
+
+
+def box(palette: Palette, area: Area, kind: str, state: str) -> Shape:
+    """Chosen and unused differ in line as well as in colour."""
+    path, colour = rounded(area, min(5, area.height / 4)), hue(palette, kind)
+    if state == "unused":
+        return Shape(path, palette.surface, palette.faint, 0.8, dashed=True)
+    if state == "chosen":
+        return Shape(path, palette.tint(colour, 0.2), colour, 1.5)
+    return Shape(path, palette.tint(colour, 0.1), colour, 0.9)
+
+
+def link_colour(graph: nx.DiGraph, palette: Palette, ends: tuple[str, str]) -> str:
+    """By what it carries: materials, parts between plants, or sales."""
+    state = graph.edges[ends]["state"]
+    if state != "chosen":
+        return palette.tint(palette.faint, 0.55 if state == "unused" else 1.0)
+    origin, destination = (graph.nodes[end]["kind"] for end in ends)
+    return hue(palette, destination if destination == "market" else origin)
+
+
+def line_key(text: str, colour: str, width: float, opacity: float = 1.0) -> Key:
+    def sample(area: Area) -> Shape:
+        path = line((area.left, area.centre[1]), (area.right, area.centre[1]))
+        return Shape(path, stroke=colour, width=width, opacity=opacity)
+
+    return Key(text, sample)
+
+
+def link_keys(graph: nx.DiGraph, palette: Palette) -> list[Key]:
+    colours = {link_colour(graph, palette, ends) for ends in graph.edges}
+    entries = [
+        ("Materials", palette.orange, 2.0),
+        ("Parts between plants", palette.blue, 2.0),
+        ("Sales", palette.green, 2.0),
+        ("Possible link", palette.faint, 1.0),
+        ("Unused link", palette.tint(palette.faint, 0.55), 1.0),
+    ]
+    return [line_key(*entry) for entry in entries if entry[1] in colours]
+
+
+@dataclass(frozen=True)
+class VolumeScale:
+    """Widths are proportional to volume, or to its root where small flows would vanish."""
+
+    largest: float
+    power: float
+    widest: float
+
+    @classmethod
+    def of(cls, graph: nx.DiGraph, widest: float) -> "VolumeScale | None":
+        volumes = sorted(volume for *_, volume in graph.edges(data="volume") if volume)
+        if not volumes:
+            return None
+        return cls(volumes[-1], 0.5 if volumes[-1] > 12 * volumes[len(volumes) // 4] else 1, widest)
+
+    def width(self, volume: float) -> float:
+        return max(0.8, self.widest * (volume / self.largest) ** self.power)
+
+    def keys(self, palette: Palette) -> list[Key]:
+        decade = 10.0 ** floor(log10(self.largest))
+        large = decade * max(step for step in (1, 2, 5) if step * decade <= self.largest * 1.001)
+        samples = (large / (10 if self.power < 1 else 5), large)
+        title = "Units (width by square root):" if self.power < 1 else "Units:"
+        return [Key(title), *(line_key(compact(v), palette.faint, self.width(v)) for v in samples)]
+
+
+def add_title(scene: Scene, title: str, subtitle: str) -> None:
+    scene.labels.append(Label(MARGIN, 26, title, 16, scene.palette.text, bold=True))
+    scene.labels.append(Label(MARGIN, 46, subtitle, 10.5, scene.palette.muted))
+    scene.width = max(scene.width, *(label.area.right + MARGIN for label in scene.labels[-2:]))
+
+
+def add_legend(scene: Scene, keys: Sequence[Key]) -> None:
+    """Below all that is there, in as many lines as it takes."""
+    x, y = MARGIN, scene.height + 20
+    for key in keys:
+        indent = 24 if key.sample else 0
+        width = indent + text_width(key.text, LEGEND_SIZE)
+        if x + width + (0 if key.sample else 130) > scene.width - MARGIN:
+            x, y = MARGIN, y + 22
+        if key.sample:
+            scene.shapes.append(key.sample(Area(x, y - 5.5, 18, 11)))
+        scene.labels.append(Label(x + indent, y, key.text, LEGEND_SIZE, scene.palette.muted))
+        x += width + (16 if key.sample else 8)
+    scene.height = y + 20
