@@ -43,16 +43,20 @@ Work = Callable[[Job, OnProgress, StopSignal, OnRun], None]
 
 def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:
     """Do the job in this process."""
-    from solver import api, frontier, measures
+    from solver import api
 
     if job.kind == "solve":
         on_run(api.solve(job.chain, job.settings, on_progress, stop, job.design))
     elif job.kind == "evaluate":
         on_run(api.evaluate(job.chain, job.design or Design(), job.settings, on_progress, stop))
     elif job.kind == "analyze":
-        on_run(measures.analyze(job.chain, job.settings, on_progress, stop))
+        from solver.measures import analyze
+
+        on_run(analyze(job.chain, job.settings, on_progress, stop))
     else:
-        frontier.frontier(job.chain, job.settings, on_progress, stop, on_run)
+        from solver.frontier import frontier
+
+        frontier(job.chain, job.settings, on_progress, stop, on_run)
 
 
 def run_job(

@@ -1,4 +1,4 @@
-"""The Results page: the decision in a sentence, how far to trust it, and a tab for each question."""
+"""The Results page: the decision, how far to trust it, and a tab for each question."""
 
 import re
 from pathlib import Path
@@ -28,6 +28,7 @@ from gui.results.run_picker import RunPicker
 from gui.results.runs_tab import RunsTab
 from gui.results.today_tab import TodayTab
 from gui.results.value_tab import ValueTab
+from gui.solving.controls import named
 from gui.solving.lazy import LazyWidget
 from gui.solving.live import status_tone
 from gui.solving.runner import Ending, runner_for
@@ -72,7 +73,7 @@ class ResultsPage(LazyWidget):
         )
         self.stale, self.failure = Banner(), Banner()
         self.stale.body.addWidget(button("Solve again", self._solve_again, role="flat"))
-        self.tabs = QTabWidget(accessibleName="Results")
+        self.tabs = named(QTabWidget(), "Results")
         self.views = {title: kind(document) for title, kind in _TABS.items()}
         for title, view in self.views.items():
             self.tabs.addTab(view, title)

@@ -6,8 +6,9 @@ from domain.plan import PLAN_TABLES
 from domain.run import Run
 from domain.wording import count
 from gui.document import Document
-from gui.results.tab import RunTab, choice_box, offer_scenarios
+from gui.results.tab import RunTab, offer_scenarios
 from gui.results.table import Field, Rows, Table, amount
+from gui.solving.controls import choice_box
 from gui.widgets import STRETCH, Card, button, column, label, row
 
 _SITES = {"purchases": "Vendor", "production": "Plant"}

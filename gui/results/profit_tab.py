@@ -6,8 +6,9 @@ from domain.wording import percent
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
-from gui.results.tab import RunTab, card, choice_box, offer_scenarios
+from gui.results.tab import RunTab, card, offer_scenarios
 from gui.results.table import Field, Table, amount
+from gui.solving.controls import choice_box
 from gui.widgets import column, row
 
 _SHORT_TITLES = {"fixed_costs": "Fixed costs", "depreciation": "Plants", "expansions": "Expansions"}

@@ -79,7 +79,7 @@ class RiskTab(RunTab):
             self.show_nothing(
                 "What would a safer design cost?",
                 "The risk frontier shows the designs that give up the least expected profit for "
-                f"a better result in the worst {percent(1 - level)} of cases. It takes a few solves.",
+                f"a better result in the worst {percent(1 - level)} of cases.",
                 "Trace the risk frontier",
                 self._trace,
             )

@@ -18,7 +18,8 @@ class RunPicker(QComboBox):
     picked = Signal(object)
 
     def __init__(self, document: Document, name: str) -> None:
-        super().__init__(accessibleName=name, minimumContentsLength=26, maxVisibleItems=20)
+        super().__init__(minimumContentsLength=26, maxVisibleItems=20)
+        self.setAccessibleName(name)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._document = document
         self._runs: tuple[Run, ...] = ()

@@ -34,13 +34,6 @@ def scrolling(layout: QLayout) -> QScrollArea:
     return area
 
 
-def choice_box(name: str, characters: int = 18) -> QComboBox:
-    """A drop-down whose width does not depend on the user's names."""
-    box = QComboBox(accessibleName=name, minimumContentsLength=characters, maxVisibleItems=20)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    return box
-
-
 def offer_scenarios(box: QComboBox, run: Run, first: str = "Expected, over all scenarios") -> None:
     """Each item's data is its scenario, and None for the first. The choice is kept if it can be."""
     chosen = box.currentData()

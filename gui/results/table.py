@@ -142,7 +142,8 @@ class Table(QTableView):
 
     def copy(self) -> None:
         """The rectangle around the selection; with nothing selected, the whole table."""
-        spans = list(self.selectionModel().selection())
+        selection = self.selectionModel().selection()
+        spans = [selection.at(position) for position in range(selection.count())]
         if not spans:
             self.copy_all()
             return

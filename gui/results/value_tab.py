@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from domain.measure_wording import measure_text, sentences
-
 from domain.compare import side_by_side
+from domain.measure_wording import measure_text, sentences
 from domain.measures import TERMS, Analysis
 from domain.risk import Statistics
 from domain.run import Run
@@ -13,8 +12,9 @@ from gui.canvas import Chart
 from gui.compare.comparison import show_designs
 from gui.document import Document
 from gui.figures import charts
-from gui.results.tab import RunTab, card, choice_box
+from gui.results.tab import RunTab, card
 from gui.results.table import Field, Rows, Table
+from gui.solving.controls import choice_box
 from gui.widgets import STRETCH, Stat, column, label, row, tooltip
 
 _LEADING = ("vss", "evpi", "eev", "ws")
@@ -58,7 +58,7 @@ class ValueTab(RunTab):
             self.show_nothing(
                 "What is planning for uncertainty worth?",
                 "Set the best design against the one for the average future, and against perfect "
-                "foresight. It is kept as a new run, and takes two or three times as long as a solve.",
+                "foresight. It is kept as a new run, and takes longer than a solve.",
                 "Measure the value",
                 lambda: self.submit("analyze", run),
             )

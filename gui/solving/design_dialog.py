@@ -21,6 +21,7 @@ from domain.run import Run
 from domain.summary import decision
 from domain.wording import listing, number, run_title
 from gui.document import Document
+from gui.solving.controls import choice_box, named
 from gui.solving.runner import runner_for
 from gui.widgets import PAGE_MARGINS, Banner, Card, column, label, row
 from solver.background import Job
@@ -50,11 +51,8 @@ class DesignDialog(QDialog):
         self.setWindowTitle("Evaluate a design")
         self.resize(780, 560)
         self._chain = chain
-        self._name = QLineEdit(TODAY, accessibleName="Name")
-        self.start = QComboBox(accessibleName="Start from", minimumContentsLength=24)
-        self.start.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self._name = named(QLineEdit(TODAY), "Name")
+        self.start = choice_box("Start from", 24)
         self._starts = [Design()]
         self.start.addItem("Nothing open")
         for place, run in reversed(list(enumerate(runs, 1))):
@@ -90,7 +88,7 @@ class DesignDialog(QDialog):
         form = QFormLayout(holder)
         form.setContentsMargins(0, 0, 4, 0)
         for plant in self._chain.names("plants"):
-            self.levels[plant] = box = QComboBox(accessibleName=f"Level of {plant}")
+            self.levels[plant] = box = named(QComboBox(), f"Level of {plant}")
             box.addItems(["Closed", *_level_names(self._chain, plant)])
             box.currentIndexChanged.connect(self._follow_levels)
             form.addRow(label(plant), box)
@@ -102,7 +100,8 @@ class DesignDialog(QDialog):
         return card
 
     def _sources_card(self) -> Card:
-        self.sources = QTreeWidget(headerHidden=True, accessibleName="Sources")
+        self.sources = named(QTreeWidget(), "Sources")
+        self.sources.setHeaderHidden(True)
         self.sources.setProperty("role", "bare")
         names = [*self._chain.names("plants"), *self._chain.names("vendors")]
         sites = {fold(name): name for name in names}

@@ -17,6 +17,7 @@ from domain.wording import (
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
+from gui.solving.controls import named
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
 from solver.background import Job
@@ -46,7 +47,7 @@ class LivePanel(QWidget):
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.badge = label(role="badge")
-        self.bar = QProgressBar(accessibleName="Progress")
+        self.bar = named(QProgressBar(), "Progress")
         self.results_button = button("See the results", self._show_results, "arrow-right")
         state = Card()
         words = column(self.title, self.stage, spacing=2)

@@ -46,7 +46,7 @@ class NumberField(QDoubleSpinBox):
         text = text.rstrip("0").rstrip(".") if "." in text else text
         return text.replace(".", self.locale().decimalPoint())
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         if self._is_emptied(text):
             return QValidator.State.Acceptable, text, position
         return super().validate(text, position)
@@ -79,7 +79,7 @@ class SettingsForm(QWidget):
         self._more.setToolTip("Method, engine, workers and cluster")
         self._reset = button("Reset", self.reset, role="flat")
         heading = row(label("Settings", "heading"), None, self._reset, self._more, spacing=0)
-        self.setLayout(column(heading, _form(main | risk), self._advanced, spacing=6))
+        self.setLayout(column(heading, _form({**main, **risk}), self._advanced, spacing=6))
         for field in (self.gap, self.time_limit, self.risk_weight, self.tail, self.workers):
             field.valueChanged.connect(self._announce)
         self.method.currentIndexChanged.connect(self._announce)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QProgressBar
 from domain.run import Progress
 from domain.wording import duration
 from gui.document import Document
+from gui.solving.controls import named
 from gui.solving.live import show_fraction
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Banner, button
@@ -14,7 +15,7 @@ class ProgressStrip(Banner):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._runner = runner_for(document)
-        self._bar = QProgressBar(accessibleName="Progress")
+        self._bar = named(QProgressBar(), "Progress")
         self._bar.setFixedWidth(180)
         self.stop_button = button("Stop", self._runner.stop, role="flat")
         self.body.addWidget(self._bar)

@@ -26,7 +26,9 @@ class VariantQueue(Card):
             wrap=True,
         )
         self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.list = QTreeWidget(columnCount=2, rootIsDecorated=False, headerHidden=True)
+        self.list = QTreeWidget(columnCount=2)
+        self.list.setRootIsDecorated(False)
+        self.list.setHeaderHidden(True)
         self.list.setAccessibleName("Variants to solve")
         self.list.setProperty("role", "bare")
         self.list.setMinimumHeight(60)

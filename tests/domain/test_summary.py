@@ -1,0 +1,49 @@
+from dataclasses import replace
+
+from domain import summary
+from domain.design import Design
+from domain.plan import DemandServed, Plan
+from tests.domain.workshop_runs import CHAIN, NORTH
+
+
+def test_the_decision_in_sentences():
+    assert summary.headline(NORTH) == "Open North at level 1"
+    assert summary.decision_sentences(NORTH) == [
+        "Open North at level 1 (capacity 100), to make Stool.",
+        "Buy Plank from Sawmill.",
+        "Expand North to level 2 in 2028, in 1 of 2 scenarios (chance 50%).",
+    ]
+
+
+def test_headlines_without_a_plant():
+    assert summary.headline(replace(NORTH, design=Design())) == "Open nothing"
+    assert summary.headline(replace(NORTH, design=None, status="stopped")) == "No design was found"
+    assert summary.headline(replace(NORTH, status="infeasible")) == "No design is possible"
+
+
+def test_levels_add_up_whatever_the_case_of_the_name():
+    chosen = summary.decision(CHAIN, Design({"north": 2}, {"Stool": ("NORTH",)}))
+    assert [(p.capacity, p.products) for p in chosen.plants] == [(200, ("Stool",))]
+    assert (chosen.closed, chosen.vendors, chosen.end_products) == (("South",), {}, ("Stool",))
+
+
+def test_accounts_add_up_to_the_profit():
+    for scenario, profit in ((None, 3150), ("Low", 2000), ("High", 4300)):
+        lines = summary.account_lines(summary.expected_accounts(NORTH, scenario))
+        assert sum(amount for _, amount in lines) == profit
+    assert summary.expected_accounts(replace(NORTH, scenarios=())) is None
+
+
+def test_totals_are_weighted_by_probability():
+    totals = summary.expected_totals(NORTH, "demand", ["period"], ["sold"])
+    assert totals == {("2027",): [100], ("2028",): [125]}
+    assert summary.expected_totals(NORTH, "demand", [], ["sold"], "High") == {(): [300]}
+
+
+def test_share_of_demand_served():
+    rows = (
+        DemandServed("Low", "2028", "Stool", "Paris", 50, 50),
+        DemandServed("High", "2028", "Stool", "Paris", 200, 100),
+    )
+    assert summary.share_of_demand_served(replace(NORTH, plan=Plan(demand=rows))) == 0.6
+    assert summary.share_of_demand_served(replace(NORTH, plan=None)) is None

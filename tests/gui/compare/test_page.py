@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+from gui.compare.page import ComparePage
+from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
+from tests.gui.solving.driving import opened, settle
+
+CLOSED = replace(
+    SOUTH, kind="solve", variant="No North", chain=CHAIN.with_cell("plants", 0, "force", "no")
+)
+
+
+def test_a_variant_is_set_against_the_base(qtbot):
+    _, page = opened(qtbot, ComparePage, NORTH, SOUTH, CLOSED)
+    shown = page.comparison
+    assert (
+        shown.verdict.text() == "No North is expected to earn 175 EUR (5.6%) less than Base data."
+    )
+    assert shown.decisions.texts() == [
+        ["North", "Level 1", "Closed"],
+        ["South", "Closed", "Level 1"],
+        ["Stool", "North", "South"],
+    ]
+    assert shown.scenarios.texts() == [
+        ["Low", "2,000", "1,600", "-400"],
+        ["High", "4,300", "4,350", "+50"],
+    ]
+    assert shown.data.texts() == [["Plants", "North", "Force", "blank", "no"]]
+    page.swap()
+    settle()
+    assert shown.verdict.text().startswith("Base data is expected to earn 175 EUR (5.9%) more")
+
+
+def test_unproved_runs_and_runs_without_a_design_are_flagged(qtbot):
+    stopped = replace(NORTH, status="stopped", bound=4000)
+    nothing = replace(NORTH, status="infeasible", objective=None, design=None, scenarios=())
+    _, page = opened(qtbot, ComparePage, stopped, nothing)
+    assert page.comparison.verdict.text() == "Run 2 has no profit to compare."
+    assert "not proved optimal" in page.comparison.caution.text.text()
+    assert page.comparison.decisions.texts() == []
+
+
+def test_it_takes_two_runs(qtbot):
+    document, page = opened(qtbot, ComparePage, NORTH)
+    assert page.empty.isVisible()
+    document.add_run(SOUTH)
+    settle()
+    assert (page.before, page.after, page.empty.isVisible()) == (NORTH, SOUTH, False)
+    document.remove_run(NORTH)
+    settle()
+    assert page.empty.isVisible()

@@ -1,0 +1,37 @@
+"""What the tests of the Solve, Results and Compare pages do again and again."""
+
+from PySide6.QtWidgets import QApplication
+
+from domain.project import Project
+from gui import tasks
+from gui.document import Document
+from gui.solving.runner import runner_for
+from tests.domain.workshop_runs import CHAIN
+
+
+def settle():
+    for _ in range(3):
+        QApplication.processEvents()
+        tasks.wait_for_all()
+
+
+def opened(qtbot, page_class, *runs, chain=CHAIN):
+    """A document and a page that shows it. Whatever is still being solved is ended with them."""
+    document = Document(Project(chain, runs=runs))
+    page = page_class(document)
+
+    def finish(_):
+        runner_for(document).shut_down()
+        page.hide()
+        settle()
+
+    qtbot.addWidget(page, before_close_func=finish)
+    page.resize(1196, 660)
+    page.show()
+    settle()
+    return document, page
+
+
+def wait_for_solver(qtbot, document):
+    qtbot.waitUntil(lambda: not runner_for(document).busy, timeout=120_000)
+    settle()

@@ -1,0 +1,134 @@
+import sys
+
+import pytest
+from PySide6.QtCore import Qt, QUrl
+
+from domain.design import Design
+from domain.problems import Place
+from domain.project import Project
+from domain.run import SolveSettings
+from gui.solving.design_dialog import DesignDialog
+from gui.solving.page import SolvePage
+from gui.solving.problem_links import relocated
+from tests.domain.workshop_runs import CHAIN, NORTH
+from tests.gui.solving.driving import opened, settle, wait_for_solver
+from tests.solver import misbehaving
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="the jobs use POSIX signals")
+
+
+def start_stuck(qtbot, page):
+    page.runner.work = misbehaving.stuck
+    with qtbot.waitSignal(page.runner.progressed, timeout=60_000):
+        page.solve()
+
+
+def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
+    document, page = opened(qtbot, SolvePage)
+    document.add_variant("Typo")
+    document.edit("Typo", document.chain.with_cell("sources", 0, "site", "Nroth"))
+    document.set_variant(None)
+    document.add_variant("No North")
+    document.edit("Close", document.chain.with_cell("plants", 0, "force", "no"))
+    page.form.workers.setValue(1)
+    settle()
+    page.queue.button.click()
+    assert page.busy and page.stop_button.isEnabled()
+    wait_for_solver(qtbot, document)
+    assert [(run.variant, run.status, round(run.objective)) for run in document.runs] == [
+        (None, "optimal", 3150),
+        ("No North", "optimal", 2975),
+    ]
+    standings = [page.queue.list.topLevelItem(row).text(1) for row in range(3)]
+    assert standings == ["3,150 EUR", "Has errors", "2,975 EUR"]
+
+
+def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
+    chain = CHAIN.with_cell("sources", 1, "site", "<b>Suoth</b>")
+    document, page = opened(qtbot, SolvePage, chain=chain)
+    page.solve()
+    settle()
+    assert page.is_blocked and not page.busy
+    assert "<b>Suoth</b>" in page.problems.toPlainText()
+    with qtbot.waitSignal(document.reveal_requested) as revealed:
+        page.problems.anchorClicked.emit(QUrl("#0"))
+    assert revealed.args == [Place("sources", 1, "site")]
+    document.edit("Correct", CHAIN)
+    settle()
+    assert not page.is_blocked
+
+
+def test_a_link_follows_its_row_through_later_edits():
+    place, rows = Place("sources", 2, "unit_cost"), CHAIN.rows("sources")
+    assert relocated(place, CHAIN, CHAIN.with_rows("sources", rows[1:])).row == 1
+    assert relocated(place, CHAIN, CHAIN.with_rows("sources", rows[:2])) == Place("sources")
+
+
+@posix
+def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
+    document, page = opened(qtbot, SolvePage)
+    start_stuck(qtbot, page)
+    live = page.live
+    figures = [stat.value.text() for stat in (live.best, live.bound, live.gap, live.nodes)]
+    assert (figures, live.nodes.note.text()) == (["80 EUR", "100 EUR", "25%", "7"], "3 open")
+    page.solve()
+    assert not page.runner.waiting
+    page.analyze()
+    assert len(page.runner.waiting) == 1
+    page.stop_button.click()
+    wait_for_solver(qtbot, document)
+    assert [(run.status, run.design) for run in document.runs] == [("stopped", misbehaving.DESIGN)]
+    assert live.badge.text() == "Stopped"
+    assert "not proved optimal" in live.stage.text()
+
+
+@posix
+def test_a_dead_worker_is_reported(qtbot):
+    document, page = opened(qtbot, SolvePage)
+    page.runner.work = misbehaving.dying
+    page.solve()
+    wait_for_solver(qtbot, document)
+    assert document.run.design == misbehaving.DESIGN
+    assert page.live.badge.text() == "Failed"
+    assert "was killed" in page.live.stage.text()
+
+
+@posix
+def test_another_project_does_not_get_the_running_job(qtbot):
+    document, page = opened(qtbot, SolvePage)
+    start_stuck(qtbot, page)
+    document.load(Project(CHAIN))
+    settle()
+    assert not page.busy
+    assert document.runs == ()
+
+
+def test_the_form_gives_back_the_settings_that_it_was_given(qtbot):
+    _, page = opened(qtbot, SolvePage)
+    assert page.form.settings == SolveSettings()
+    settings = SolveSettings("extensive", "highs", 1e-6, 90, 3, 0.3, 0.95, "tcp://127.0.0.1:8786")
+    page.form.show_settings(settings)
+    assert page.runner.settings == settings
+
+
+def test_a_time_limit_can_be_typed_and_emptied(qtbot):
+    _, page = opened(qtbot, SolvePage)
+    field = page.form.time_limit
+    field.selectAll()
+    qtbot.keyClicks(field, "45")
+    assert page.form.settings.time_limit == 45
+    field.selectAll()
+    qtbot.keyClick(field, Qt.Key.Key_Delete)
+    assert page.form.settings.time_limit is None
+
+
+def test_the_design_dialog_keeps_plants_and_sources_in_step(qtbot):
+    dialog = DesignDialog(CHAIN, [NORTH])
+    qtbot.addWidget(dialog)
+    dialog.start.setCurrentIndex(1)
+    assert dialog.design == NORTH.design
+    dialog.levels["North"].setCurrentIndex(0)
+    dialog.sources.topLevelItem(0).child(1).setCheckState(0, Qt.CheckState.Checked)
+    assert dialog.design == Design({"South": 1}, {"Stool": ("South",), "Plank": ("Sawmill",)})
+    dialog.show_design(Design({"East": 1}, {"Plank": ("Forest",)}))
+    assert dialog.note.text.text() == "Not in this data: East at level 1 and Plank from Forest."
