@@ -133,11 +133,11 @@ class Table(QTableView):
         same_columns = [f.title for f in fields] == [f.title for f in model.fields]
         model.beginResetModel()
         model.fields, model.rows, model.emphasis, self._all = fields, rows, emphasis, rows
+        self._widths = [self._natural_width(column) for column in range(len(fields))]
         model.endResetModel()
         if not same_columns:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._arrange()
-        self._widths = [self._natural_width(column) for column in range(len(fields))]
         self._fit()
 
     def copy(self) -> None:
@@ -157,7 +157,7 @@ class Table(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if event.size().width() != event.oldSize().width():
+        if self._widths and event.size().width() != event.oldSize().width():
             self._fit()
 
     def _arrange(self) -> None:

@@ -1,13 +1,11 @@
 """What the design is worth: the paper's measures in plain words, with their designs and spread."""
 
-from collections.abc import Callable
 
 from domain.compare import side_by_side
-from domain.measure_wording import measure_text, sentences
+from domain.measure_wording import STATISTICS_TITLES, measure_text, sentences, statistics_rows
 from domain.measures import TERMS, Analysis
-from domain.risk import Statistics
 from domain.run import Run
-from domain.wording import NO_VALUE, duration, is_proved_best, money, number, percent, tail_name
+from domain.wording import NO_VALUE, duration, money, number, percent
 from gui.canvas import Chart
 from gui.compare.comparison import show_designs
 from gui.document import Document
@@ -37,8 +35,8 @@ class ValueTab(RunTab):
         top, bottom = row(spacing=10), row(spacing=10)
         top.addWidget(words, 1)
         top.addWidget(card("Distributions of profit", self.chart), 1)
-        bottom.addLayout(column(card("Best and worst cases", self.spread), STRETCH), 1)
-        bottom.addLayout(column(card("The model", self.sizes, self.effort), STRETCH), 1)
+        bottom.addLayout(column(card("Best and worst cases", self.spread), STRETCH), 5)
+        bottom.addLayout(column(card("The model", self.sizes, self.effort), STRETCH), 3)
         self.set_content(
             column(
                 row(*self.figures.values(), spacing=10),
@@ -68,16 +66,15 @@ class ValueTab(RunTab):
             note = measure_text(measure, currency) if measure.range else TERMS[key].symbol
             stat.show_value(money(measure.value, currency), note)
         self.words.setText("\n\n".join(sentences(run)))
-        own = "Best design" if is_proved_best(run) else "Best design found"
-        names = {"rp": own, "eev": TERMS["eev"].title, "ws": TERMS["ws"].title}
+        names = STATISTICS_TITLES
         profits = {names[key]: analysis.profits[key] for key in names if key in analysis.profits}
         self.chart.plot(charts.distributions, profits, currency)
-        self._show_designs(run, analysis, own)
+        self._show_designs(run, analysis)
         self._show_measures(analysis, currency)
-        self._show_spread(analysis, own, run.settings.cvar_level)
+        self._show_spread(run)
         self._show_model(analysis)
 
-    def _show_designs(self, run: Run, analysis: Analysis, own: str) -> None:
+    def _show_designs(self, run: Run, analysis: Analysis) -> None:
         chosen = self.foresight.currentData()
         self.foresight.clear()
         for scenario in analysis.ws_designs:
@@ -85,7 +82,7 @@ class ValueTab(RunTab):
         self.foresight.setCurrentIndex(max(self.foresight.findData(chosen), 0))
         self.foresight.setVisible(bool(analysis.ws_designs))
         offered = {
-            own: run.design,
+            STATISTICS_TITLES["rp"]: run.design,
             TERMS["eev"].title: analysis.ev_design,
             self.foresight.currentText(): analysis.ws_designs.get(self.foresight.currentData()),
         }
@@ -108,22 +105,9 @@ class ValueTab(RunTab):
         ]
         self.measures.show_rows(fields, rows, lambda each: "strong" if each[1] == "RP" else "")
 
-    def _show_spread(self, analysis: Analysis, own: str, level: float) -> None:
-        lines: dict[str, Callable[[Statistics], float | str | None]] = {
-            "Expected profit": lambda s: s.mean,
-            "Best case": lambda s: s.best,
-            "Chance of the best case": lambda s: percent(s.best_weight),
-            "Worst case": lambda s: s.worst,
-            "Chance of the worst case": lambda s: percent(s.worst_weight),
-            "Chance of a loss": lambda s: percent(s.loss_probability),
-            "Variation (σ / |μ|)": lambda s: s.variation,
-            f"Edge of the worst {percent(1 - level)} (VaR)": lambda s: s.var,
-            f"{tail_name(level)} (CVaR)": lambda s: s.cvar,
-        }
-        titles = {"rp": own, "eev": "For the average", "ws": "With foresight"}
-        spreads = [analysis.statistics.get(key) for key in titles]
-        rows = [(name, *(s and read(s) for s in spreads)) for name, read in lines.items()]
-        self.spread.show_rows([Field(""), *(Field(t, number) for t in titles.values())], rows)
+    def _show_spread(self, run: Run) -> None:
+        header, *rows = statistics_rows(run) or [[""]]
+        self.spread.show_rows([Field(""), *(Field(title, str) for title in header[1:])], rows)
 
     def _show_model(self, analysis: Analysis) -> None:
         titles = {"scenario": "One scenario", "extensive": "All scenarios"}

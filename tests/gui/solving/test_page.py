@@ -46,6 +46,7 @@ def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
 def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     chain = CHAIN.with_cell("sources", 1, "site", "<b>Suoth</b>")
     document, page = opened(qtbot, SolvePage, chain=chain)
+    document.check_now()
     page.solve()
     settle()
     assert page.is_blocked and not page.busy
@@ -56,6 +57,15 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     document.edit("Correct", CHAIN)
     settle()
     assert not page.is_blocked
+
+
+def test_an_error_typed_just_before_solving_comes_back_from_the_worker(qtbot):
+    document, page = opened(qtbot, SolvePage)
+    document.edit("Typo", CHAIN.with_cell("sources", 1, "site", "Suoth"))
+    page.solve()
+    wait_for_solver(qtbot, document)
+    assert page.is_blocked and document.runs == ()
+    assert "Suoth" in page.problems.toPlainText()
 
 
 def test_a_link_follows_its_row_through_later_edits():
