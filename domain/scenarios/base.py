@@ -1,0 +1,92 @@
+"""The base data of a chain: what is left when its scenarios are taken away."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from domain.chain import Chain, Row, fold, make_row
+from domain.checks import checked
+from domain.lookup import WildcardTable
+from domain.resolved import Floats, ResolvedChain
+from domain.scenarios.cases import Case, cases_of, tidy
+from domain.tables import TABLES
+
+
+@lru_cache(maxsize=1)
+def base_chain(chain: Chain) -> Chain:
+    """Keeps the rows without a scenario. What only scenarios give, it takes at their mean.
+
+    What just some scenarios change, such as an outage, is dropped with them.
+    """
+    data = checked(chain)
+    base = chain.with_rows("scenarios", ())
+    for table, cases in cases_of(data).items():
+        position = TABLES[table].position("scenario")
+        kept = [row for row in chain.rows(table) if not fold(row[position])]
+        if len(kept) < len(chain.rows(table)):
+            if table == "lanes":
+                cases = [case for case in cases if case[1] != case[2]]  # always there, and free
+            means = _missing_means(chain, data, table, cases)
+            base = base.with_rows(table, _merged(table, kept, _rows(table, data, cases, means)))
+    return base
+
+
+def _missing_means(
+    chain: Chain, data: ResolvedChain, table: str, cases: list[Case]
+) -> dict[str, Floats]:
+    """For each column, [case, period]: NaN wherever the base needs no new value."""
+    if not cases:
+        return {}
+    numbering = [
+        {fold(name): number for number, name in enumerate(dict.fromkeys(names))}
+        # No row can name the last scenario, so only rows without one speak of it.
+        for names in (*zip(*cases, strict=True), data.periods, (*data.scenarios, ""))
+    ]
+    things = [tuple(n[fold(name)] for n, name in zip(numbering, c, strict=False)) for c in cases]
+    matcher, means = WildcardTable(chain, table, numbering, things), {}
+    for column in (column.name for column in TABLES[table].values):
+        exists_by_row = table in ("lanes", "prices")
+        found = (
+            matcher.lookup_where_matched(column)
+            if exists_by_row
+            else matcher.lookup(column, np.nan)
+        )
+        values, base = found.values[:-1], found.values[-1]
+        given = ~np.isnan(values)
+        missing = np.isnan(base) & (
+            given.any(axis=0) if column == "quantity" else given.all(axis=0)
+        )
+        if table == "source_costs" and column != "availability":
+            in_sources = chain.column("sources", column)
+            missing &= np.array([not in_sources[source.row] for source in data.sources])[:, None]
+        mean = np.tensordot(data.weights, np.nan_to_num(values), 1)
+        means[column] = np.where(missing, mean, np.nan)
+    return means
+
+
+def _rows(
+    table: str, data: ResolvedChain, cases: list[Case], means: dict[str, Floats]
+) -> Iterator[Row]:
+    keys = [key.name for key in TABLES[table].keys]
+    for column, by_case in means.items():
+        for case, values in zip(cases, by_case.tolist(), strict=True):
+            by_period: dict[str | None, float] = dict(
+                zip(data.periods, map(tidy, values), strict=True)
+            )
+            if len(set(by_period.values())) == 1:
+                by_period = {None: tidy(values[0])}
+            for period, value in by_period.items():
+                if not np.isnan(value):
+                    cells = dict(zip(keys, (*case, period), strict=False))
+                    yield make_row(table, **cells, **{column: value})
+
+
+def _merged(table: str, kept: list[Row], new: Iterator[Row]) -> list[Row]:
+    """Rows with the same keys become one."""
+    width = len(TABLES[table].keys)
+    rows: dict[tuple[str, ...], Row] = {}
+    for row in (*kept, *new):
+        earlier = rows.setdefault(key := tuple(map(fold, row[:width])), row)
+        rows[key] = tuple(b if a is None else a for a, b in zip(earlier, row, strict=True))
+    return list(rows.values())

@@ -1,0 +1,22 @@
+"""The things that the four tables with a scenario column speak of, by name."""
+
+from domain.resolved import ResolvedChain
+
+Case = tuple[str, ...]  # the keys that come before period and scenario
+
+
+def cases_of(data: ResolvedChain) -> dict[str, list[Case]]:
+    """In the order of the arrays in `data`."""
+    sources = [(data.items[source.item].name, source.site) for source in data.sources]
+    outlets = [(data.items[item].name, data.markets[market]) for item, market in data.outlets]
+    return {
+        "source_costs": [*sources],
+        "lanes": [(*sources[source], data.plants[plant].name) for source, plant in data.lanes],
+        "demand": [*outlets],
+        "prices": [(*sources[source], outlets[outlet][1]) for source, outlet in data.channels],
+    }
+
+
+def tidy(value: float) -> float:
+    """As many digits as a planner would type."""
+    return float(f"{value:.6g}")

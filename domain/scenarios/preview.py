@@ -1,0 +1,58 @@
+"""What a set of scenarios looks like over time, without writing its rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.chain import Chain
+from domain.checks import checked
+from domain.resolved import Floats, ResolvedChain
+from domain.scenarios.base import base_chain
+from domain.scenarios.generate import sizes_of
+from domain.scenarios.recipes import Grid, Sample
+from domain.scenarios.reduce import select
+
+DEMAND, PRICE, COST = SERIES = ("Total demand", "Mean price", "Mean raw material cost")
+
+
+class Preview(NamedTuple):
+    periods: tuple[str, ...]
+    weights: Floats
+    paths: dict[str, Floats]  # each of SERIES, by [scenario, period]
+    outage_chance: float  # that some source cannot deliver in some period
+
+
+def preview_recipe(chain: Chain, recipe: Grid | Sample) -> Preview:
+    data = checked(base_chain(chain))
+    futures, base = recipe.futures(sizes_of(data)), _preview(data)
+    weights = np.array([future.weight for future in futures])
+    weights /= weights.sum()
+    paths = {
+        DEMAND: np.array([(data.demand.values[0] * each.demand).sum(axis=0) for each in futures]),
+        PRICE: np.outer([future.price for future in futures], base.paths[PRICE]),
+        COST: np.outer([future.cost for future in futures], base.paths[COST]),
+    }
+    struck = np.array([bool(future.outages or base.outage_chance) for future in futures])
+    return Preview(data.periods, weights, paths, float(weights @ struck))
+
+
+def preview_reduction(chain: Chain, count: int) -> Preview:
+    data = checked(chain)
+    return _preview(data, select(data, count))
+
+
+def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Preview:
+    kept = kept or dict(enumerate(data.weights.tolist()))
+    chosen, weights = list(kept), np.array(list(kept.values()))
+    bought = np.array([source.vendor is not None for source in data.sources], dtype=bool)
+    paths = {
+        DEMAND: data.demand.values[chosen].sum(axis=1),
+        PRICE: _mean(data.unit_profit.values[chosen]),
+        COST: _mean(data.unit_cost.values[chosen][:, bought]),
+    }
+    struck = (data.availability.values[chosen] == 0).any(axis=(1, 2))
+    return Preview(data.periods, weights, paths, float(weights @ struck))
+
+
+def _mean(values: Floats) -> Floats:
+    return np.nansum(values, axis=1) / np.maximum((~np.isnan(values)).sum(axis=1), 1)

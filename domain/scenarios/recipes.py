@@ -1,0 +1,161 @@
+"""How futures differ from the base data: a grid of levels, or a seeded sample."""
+
+from dataclasses import dataclass
+from itertools import product
+from math import isfinite
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.problems import InputError
+from domain.resolved import Floats
+
+MOST_SCENARIOS = 10_000
+
+
+class Future(NamedTuple):
+    """Factors on the base data."""
+
+    name: str
+    weight: float
+    demand: Floats | float  # [outlet, period]
+    price: float = 1.0
+    cost: float = 1.0  # of raw materials
+    outages: tuple[tuple[int, range], ...] = ()  # a vendor, and the periods it cannot deliver in
+
+
+class Sizes(NamedTuple):
+    outlets: int
+    periods: int
+    vendors: int
+
+
+def spaced(count: int, reach: float) -> tuple[float, ...]:
+    """`count` factors from 1 − reach to 1 + reach."""
+    _require(1 <= count <= 100, "A grid has between 1 and 100 levels of each kind.")
+    _require(0 <= reach <= 1, "The range of a grid's levels must be between 0 and 1 (100%).")
+    return (
+        tuple(np.linspace(1 - reach, 1 + reach, count).round(6).tolist()) if count > 1 else (1.0,)
+    )
+
+
+def peaked(count: int) -> tuple[float, ...]:
+    """Weights that favour the middle: 1, 2, 3, 2, 1."""
+    return tuple(float(min(position + 1, count - position)) for position in range(count))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every demand level with every level of raw material costs."""
+
+    demand_levels: tuple[float, ...] = (0.7, 0.85, 1.0, 1.15, 1.3)
+    cost_levels: tuple[float, ...] = (0.8, 0.9, 1.0, 1.1, 1.2)
+    demand_weights: tuple[float, ...] = ()  # none: `peaked`
+    cost_weights: tuple[float, ...] = ()
+    corners: bool = True  # False drops both at their lowest and both at their highest, as the paper
+
+    def futures(self, sizes: Sizes) -> list[Future]:
+        demands = _weighted("demand", self.demand_levels, self.demand_weights)
+        costs = _weighted("cost", self.cost_levels, self.cost_weights)
+        corners = [(pick(self.demand_levels), pick(self.cost_levels)) for pick in (min, max)]
+        futures = [
+            Future(f"Demand {_change(demand)}, costs {_change(cost)}", a * b, demand, cost=cost)
+            for (demand, a), (cost, b) in product(demands, costs)
+            if a * b > 0 and (self.corners or (demand, cost) not in corners)
+        ]
+        _require(bool(futures), "The grid has no scenario left. Add levels, or keep the corners.")
+        return futures
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Equally likely draws. A spread is the σ of a lognormal factor whose mean is 1."""
+
+    count: int = 30
+    seed: int = 1
+    growth: float = 0.0  # of demand, in each period after the first, on top of the base data
+    demand_spread: float = 0.1  # in the first period
+    growth_spread: float = 0.03  # what each further period adds to it
+    product_spread: float = 0.05  # of each product in each market, on its own
+    price_spread: float = 0.05
+    cost_spread: float = 0.1
+    price_correlation: float = 0.3  # with demand
+    cost_correlation: float = 0.3
+    outage_probability: float = 0.0  # of each vendor, in a scenario
+    outage_periods: int = 1
+    fresh: bool = False  # for testing a design: other draws than the same seed gives to solve with
+
+    def futures(self, sizes: Sizes) -> list[Future]:
+        self._check()
+        return [self._draw(number, sizes) for number in range(1, self.count + 1)]
+
+    def _draw(self, number: int, sizes: Sizes) -> Future:
+        # A stream for each scenario, so that a larger sample starts with the smaller one.
+        random = np.random.default_rng([self.seed, int(self.fresh), number])
+        market, own_price, own_cost = random.standard_normal(3)
+        steps = np.arange(sizes.periods)
+        trend = _factor(self.demand_spread + self.growth_spread * steps, market)
+        local = _factor(self.product_spread, random.standard_normal((sizes.outlets, 1)))
+        length = min(self.outage_periods, sizes.periods)
+        struck = np.flatnonzero(random.random(sizes.vendors) < self.outage_probability).tolist()
+        starts = random.integers(sizes.periods - length + 1, size=sizes.vendors).tolist()
+        return Future(
+            f"Sample {number}",
+            1.0,
+            (1 + self.growth) ** steps * trend * local,
+            float(_factor(self.price_spread, _tied(market, own_price, self.price_correlation))),
+            float(_factor(self.cost_spread, _tied(market, own_cost, self.cost_correlation))),
+            tuple((vendor, range(starts[vendor], starts[vendor] + length)) for vendor in struck),
+        )
+
+    def _check(self) -> None:
+        most = MOST_SCENARIOS
+        _require(1 <= self.count <= most, f"A sample has between 1 and {most:,} scenarios.")
+        _require(self.seed >= 0, "The seed must be a whole number, 0 or more.")
+        _require(-1 < self.growth <= 1, "Growth must be above -1 and at most 1: 0.03 is 3%.")
+        for name, value in vars(self).items():
+            words = name.replace("_", " ")
+            if name.endswith(("spread", "probability")):
+                _require(0 <= value <= 1, f"The {words} must be between 0 and 1: 0.1 is 10%.")
+            if name.endswith("correlation"):
+                _require(-1 <= value <= 1, f"The {words} must be between -1 and 1.")
+        _require(self.outage_periods >= 1, "An outage lasts at least one period.")
+
+
+def _factor(spread: Floats | float, shock: Floats | float) -> Floats:
+    return np.asarray(np.exp(spread * shock - spread**2 / 2))
+
+
+def _tied(common: float, own: float, correlation: float) -> float:
+    return correlation * common + (1 - correlation**2) ** 0.5 * own
+
+
+def _weighted(
+    kind: str, levels: tuple[float, ...], weights: tuple[float, ...]
+) -> list[tuple[float, float]]:
+    if not weights:  # the middle is by size, in whatever order the levels were given
+        levels, weights = tuple(sorted(levels)), peaked(len(levels))
+    _require(1 <= len(levels) <= 100, f"Give between 1 and 100 {kind} levels.")
+    _require(
+        len(weights) == len(levels),
+        f"There are {len(levels)} {kind} levels and {len(weights)} weights. Give one for each.",
+    )
+    _require(
+        all(isfinite(number) and number >= 0 for number in (*levels, *weights)),
+        f"The {kind} levels and weights must be numbers, 0 or more. A level of 1.2 is 20% more.",
+    )
+    _require(
+        len(set(map(_change, levels))) == len(levels),
+        f"Two {kind} levels are the same. Make them differ, or use fewer.",
+    )
+    return list(zip(levels, weights, strict=True))
+
+
+def _change(factor: float) -> str:
+    change = round(100 * (factor - 1), 2)
+    return f"{change:+g}%" if change else "±0%"
+
+
+def _require(holds: bool, message: str) -> None:
+    if not holds:
+        raise InputError(message)

@@ -1,0 +1,72 @@
+"""Keeps the few scenarios that best stand for all: fast forward selection (Heitsch and Römisch)."""
+
+import numpy as np
+
+from domain.chain import Chain, fold
+from domain.checks import checked
+from domain.problems import InputError
+from domain.resolved import Floats, ResolvedChain
+from domain.tables import TABLES
+
+
+def reduce_scenarios(chain: Chain, count: int) -> Chain:
+    """Each scenario that goes gives its probability to the nearest one that stays."""
+    data = checked(chain)
+    weights = select(data, count)
+    kept = {fold(data.scenarios[index]) for index in weights}
+    for name, table in TABLES.items():
+        if table.has_wildcards:
+            position = table.position("scenario")
+            wanted = {
+                c for c in set(chain.column(name, "scenario")) if fold(c) in kept or not fold(c)
+            }
+            chain = chain.with_rows(name, (r for r in chain.rows(name) if r[position] in wanted))
+    rows = ((data.scenarios[index], float(f"{weight:.12g}")) for index, weight in weights.items())
+    return chain.with_rows("scenarios", rows)
+
+
+def select(data: ResolvedChain, count: int) -> dict[int, float]:
+    """The new probability of each scenario that stays, in their old order."""
+    if count < 1:
+        raise InputError("Keep at least one scenario.")
+    if count >= len(data.scenarios):
+        return dict(enumerate(data.weights.tolist()))
+    distances = _distances(data)
+    nearest = np.full(len(distances), np.inf)
+    kept: list[int] = []
+    for _ in range(count):
+        left_over = np.minimum(distances, nearest) @ data.weights
+        left_over[kept] = np.inf
+        kept.append(int(left_over.argmin()))
+        nearest = np.minimum(nearest, distances[kept[-1]])
+    kept.sort()
+    heirs = distances[kept].argmin(axis=0)
+    heirs[kept] = range(count)  # even among identical scenarios, each keeps its own
+    return dict(zip(kept, np.bincount(heirs, data.weights).tolist(), strict=True))
+
+
+def _distances(data: ResolvedChain) -> Floats:
+    """Euclidean, with each kind of number relative to its usual size, so that units do not count."""
+    blocks = [
+        data.demand.values,
+        data.min_demand.values,
+        data.unit_profit.values,
+        data.unit_cost.values,
+        data.holding_cost.values,
+        data.min_stock.values,
+        data.availability.values,
+        data.lane_cost.values,
+        ~np.isnan(data.lane_cost.values),
+        ~np.isnan(data.unit_profit.values),
+    ]
+    products = np.zeros((len(data.weights), len(data.weights)))
+    for block in blocks:
+        values = np.nan_to_num(block.reshape(len(block), -1).astype(float))
+        varying = values[:, (values != values[:1]).any(axis=0)]
+        if varying.size:
+            scaled = (varying - data.weights @ varying) / np.sqrt(
+                data.weights @ (values**2).sum(axis=1)
+            )
+            products += scaled @ scaled.T
+    lengths = products.diagonal()
+    return np.sqrt(np.maximum(lengths[:, None] + lengths - 2 * products, 0))

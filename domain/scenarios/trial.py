@@ -1,0 +1,110 @@
+"""Testing a design on futures that it was not chosen for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import sqrt
+from statistics import NormalDist, fmean, stdev
+from typing import Any
+
+from domain import wording
+from domain.chain import Chain, fold
+from domain.problems import InputError
+from domain.run import Run
+from domain.scenarios.generate import generate
+from domain.scenarios.recipes import Sample
+
+CONFIDENCE = 0.95
+LEAST_SAMPLE = 10
+
+
+@dataclass(frozen=True)
+class Trial:
+    size: int
+    run: Run  # of the futures in which the design can be operated
+    fails_in: tuple[str, ...] = ()
+
+    @property
+    def profits(self) -> list[float]:
+        """None from an unfinished run, whose plans would understate the design."""
+        return [result.profit for result in self.run.scenarios if self.run.status == "optimal"]
+
+    @property
+    def mean(self) -> float | None:
+        return fmean(self.profits) if self.profits else None
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        profits = self.profits
+        if len(profits) < LEAST_SAMPLE:
+            return None
+        margin = _student(len(profits) - 1) * stdev(profits) / sqrt(len(profits))
+        return fmean(profits) - margin, fmean(profits) + margin
+
+    @property
+    def loss_probability(self) -> float | None:
+        return fmean(profit < 0 for profit in self.profits) if self.profits else None
+
+    def sentences(self) -> list[str]:
+        def money(value: float | None) -> str:
+            return wording.money(value, self.run.chain.currency)
+
+        said = []
+        if self.fails_in:
+            said.append(
+                f"The design cannot be operated in {len(self.fails_in):,} of {self.size:,} fresh "
+                f"futures ({wording.percent(len(self.fails_in) / self.size)})."
+            )
+        if not self.profits:
+            reasons = [problem.describe() for problem in self.run.explanation[:3]]
+            return [
+                *(said or [wording.status_sentence(self.run)]),
+                *reasons,
+                *filter(None, [self.run.message]),
+            ]
+        futures = f"the other {len(self.profits):,}" if said else f"{self.size:,} fresh futures"
+        said.append(f"Over {futures}, its profit averages {money(self.mean)}.")
+        if self.interval:
+            low, high = map(money, self.interval)
+            confidence = wording.percent(CONFIDENCE)
+            said.append(
+                f"With {confidence} confidence, the expected profit is between {low} and {high}."
+            )
+        chance = wording.percent(self.loss_probability)
+        return [*said, f"Chance of a loss: {chance}. Worst case: {money(min(self.profits))}."]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "status": self.run.status,
+            "sample": self.size,
+            "expected_profit": self.mean,
+            "confidence": CONFIDENCE,
+            "interval": self.interval,
+            "loss_probability": self.loss_probability,
+            "fails_in": list(self.fails_in),
+            "profits": self.profits,
+        }
+
+
+def try_on_fresh_sample(chain: Chain, recipe: Sample, evaluate: Callable[[Chain], Run]) -> Trial:
+    """`evaluate` costs the design in every scenario of the chain that it is given."""
+    if recipe.count < LEAST_SAMPLE:
+        raise InputError(f"A confidence interval needs a sample of at least {LEAST_SAMPLE}.")
+    sample = generate(chain, replace(recipe, fresh=True))
+    run = evaluate(sample)
+    fails_in = run.fails_in
+    if 0 < len(fails_in) < recipe.count:
+        failing = set(map(fold, fails_in))
+        weights = ((name, float(fold(name) not in failing)) for name in sample.names("scenarios"))
+        run = evaluate(sample.with_rows("scenarios", weights))
+    return Trial(recipe.count, run, fails_in)
+
+
+def _student(freedom: int) -> float:
+    """Student's t by its Cornish-Fisher series, which is within 0.001 from 9 degrees of freedom."""
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+    )
+    return z + sum(term / freedom**power for power, term in enumerate(terms, 1))
