@@ -65,11 +65,13 @@ class Opened:
     @contextmanager
     def file_rows(self) -> Iterator[None]:
         """Errors raised inside name rows as the file numbers them."""
+        from storage.reading import renumbered
+
         try:
             yield
         except InputError as error:
-            described = (Problem(None, self.describe(each)) for each in error.problems)
-            raise InputError(described) from error
+            problems = (renumbered(each, self.row_numbers) for each in error.problems)
+            raise InputError(problems) from error
 
     def store(self, run: "Run") -> bool:
         """Keep a run in a project file. Failing to must not cost the user the result."""

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from math import isfinite
 
 from domain.chain import Cell, Chain, fold
 from domain.problems import Place, Problem
@@ -17,25 +16,13 @@ COLUMNS = 2_000  # in one sheet or file, which may have a column for each period
 CELLS = 20_000_000  # in one sheet or file
 BOM_DEPTH = 100
 VARIABLES = 20_000_000  # in all scenarios together
-LARGEST_NUMBER = 1e15  # above it, a float no longer holds every whole number
+LARGEST_NUMBER = 1e15  # from here on a float no longer holds a tenth
 
 _SHRINK = "Use fewer scenarios (chainplan scenarios --reduce), periods, markets or sources."
 
 
 def megabytes(size: int) -> str:
     return f"{size / _MB:,.0f} MB"
-
-
-def number_problem(value: float) -> tuple[str, str] | None:
-    """A message and a remedy, for a number that cannot be solved with."""
-    if isinstance(value, float) and not isfinite(value):
-        return f"{value} is not a finite number.", "Type a number, or leave it blank for no limit."
-    if abs(value) > LARGEST_NUMBER:
-        return (
-            f"This number is too large to solve reliably: the limit is {LARGEST_NUMBER:g}.",
-            "Leave the cell blank for no limit, or use larger units, such as thousands.",
-        )
-    return None
 
 
 def too_many_rows(table: str) -> Problem:

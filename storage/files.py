@@ -1,19 +1,37 @@
-"""Open and save a chain, whatever it is kept in."""
+"""Open and save a chain, whatever it is kept in. Each kind's libraries load when it is met."""
 
-import csv
 from dataclasses import dataclass
 from pathlib import Path
 
 from domain.chain import Chain
-from domain.problems import Problem, RowNumbers, editor_row_number
+from domain.problems import InputError, Problem, RowNumbers, editor_row_number
 from domain.project import Project
 from domain.run import Run
-from domain.tables import TABLES
-from storage.cells import column_at, guarded_text, parse_cell, unguard
+from storage.atomic import replace_file, sole_writer
+from storage.importing import Choices, Import, interpret
 from storage.numbers import NumberFormat
-from storage.reading import ConflictError, FileKind, Stamp, kind_of, refuse_existing
+from storage.reading import (
+    ConflictError,
+    FileKind,
+    Stamp,
+    kind_of,
+    kind_to_write,
+    refuse_existing,
+    renumbered,
+)
+from storage.survey import survey
+from storage.text.writer import write_folder
 
-__all__ = ["ConflictError", "Loaded", "Stamp", "append_run", "kind_of", "load", "save"]
+__all__ = [
+    "ConflictError",
+    "Loaded",
+    "Stamp",
+    "append_run",
+    "kind_of",
+    "kind_to_write",
+    "load",
+    "save",
+]
 
 
 @dataclass(frozen=True)
@@ -21,36 +39,53 @@ class Loaded:
     project: Project
     kind: FileKind
     row_numbers: RowNumbers = editor_row_number
-    notes: tuple[Problem, ...] = ()
-    stamp: Stamp | None = None
+    notes: tuple[Problem, ...] = ()  # warnings, such as columns that were ignored
+    stamp: Stamp | None = None  # of a project file
 
 
 def load(
     path: Path | str, number_format: NumberFormat | None = None, encoding: str | None = None
 ) -> Loaded:
+    """Unfinished data loads. What cannot be read raises, with rows numbered as in the file."""
     path = Path(path)
-    if kind_of(path) == "project":
+    kind = kind_of(path)
+    if kind == "project":
         from storage.project.file import read_project
 
         project, stamp, notes = read_project(path)
-        return Loaded(project, "project", notes=notes, stamp=stamp)
-    tables = {}
-    for name, table in TABLES.items():
-        file = path / f"{name}.csv"
-        if file.exists():
-            with file.open(encoding="utf-8-sig", newline="") as lines:
-                records = list(csv.DictReader(lines))
-            columns = []
-            for column in table.columns:
-                texts = [record.get(column.name) or "" for record in records]
-                parsed = {text: parse_cell(unguard(text), column) for text in set(texts)}
-                columns.append([parsed[text] for text in texts])
-            tables[name] = list(zip(*columns, strict=True))
-    tables["settings"] = [
-        (key, parse_cell(str(value or ""), column_at("settings", (key, value), 1)))
-        for key, value in tables.get("settings", ())
-    ]
-    return Loaded(Project(Chain(tables)), "csv", lambda table, row: row + 2)
+        return Loaded(project, kind, notes=notes, stamp=stamp)
+    if kind == "csv" and not path.is_dir():
+        raise InputError(f"{path} is one table, and a chain has several. Give its folder.")
+    found = interpret(survey(path, encoding=encoding), Choices(number_format=number_format))
+    if not found.ok:
+        raise InputError(renumbered(problem, found.row_numbers) for problem in _all_problems(found))
+    return Loaded(Project(found.apply(Chain())), kind, found.row_numbers, found.problems)
+
+
+def save(
+    project: Project, path: Path | str, stamp: Stamp | None = None, overwrite: bool = True
+) -> Stamp | None:
+    """All or nothing. Only a project file keeps variants and runs, and has a stamp.
+
+    With the stamp of the last load or save of `path`, another's changes raise ConflictError.
+    """
+    path = Path(path)
+    kind = kind_to_write(path)
+    try:
+        if kind == "project":
+            from storage.project.file import write_project
+
+            return write_project(project, path, stamp, overwrite)
+        if kind == "csv":
+            write_folder(project.chain, path, overwrite)
+        else:
+            _write_workbook(project.chain, path, overwrite)
+    except UnicodeEncodeError as error:
+        near = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
+        raise InputError(
+            f"{path} was not saved: the text {near} holds half a character. Type it again."
+        ) from error
+    return None
 
 
 def append_run(path: Path | str, run: Run) -> None:
@@ -59,17 +94,29 @@ def append_run(path: Path | str, run: Run) -> None:
     file.append_run(Path(path), run)
 
 
-def save(
-    project: Project, path: Path | str, stamp: Stamp | None = None, overwrite: bool = True
-) -> Stamp | None:
-    if Path(path).suffix:
-        from storage.project.file import write_project
+def _write_workbook(chain: Chain, path: Path, overwrite: bool) -> None:
+    from storage.workbook.writer import workbook_bytes
 
-        return write_project(project, Path(path), stamp, overwrite)
-    refuse_existing(Path(path), overwrite)
-    Path(path).mkdir(parents=True, exist_ok=True)
-    for name, table in TABLES.items():
-        with (Path(path) / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-            rows = ([guarded_text(cell) for cell in row] for row in project.chain.rows(name))
-            csv.writer(file).writerows([table.column_names, *rows])
-    return None
+    content = workbook_bytes(chain)
+    with sole_writer(path) as target:
+        refuse_existing(path, overwrite)
+        replace_file(target, content)
+
+
+def _all_problems(found: Import) -> list[Problem]:
+    """Those of reading, and with them those of the data that do not merely follow from them."""
+    from domain.checks import check
+    from domain.checks.cells import cell_problems
+
+    chain = found.apply(Chain())
+    places = {problem.place for problem in found.problems if problem.is_error}
+    is_whole = all(place and place.row is not None for place in places)
+    unsettled = {place.table for place in places if place and found.ambiguous}
+    further = [
+        problem
+        for problem in (check(chain) if is_whole else cell_problems(chain))
+        if problem.is_error
+        and problem.place not in places
+        and not (problem.place and problem.place.table in unsettled)
+    ]
+    return sorted([*found.problems, *further], key=lambda problem: not problem.is_error)

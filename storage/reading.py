@@ -1,10 +1,11 @@
 """What all kinds of file share: telling them apart, and getting at their bytes."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from domain import limits
-from domain.problems import InputError
+from domain.problems import InputError, Place, Problem, RowNumbers
 
 FileKind = Literal["project", "csv", "workbook"]
 Stamp = str  # tells one state of a file from another
@@ -46,6 +47,32 @@ def kind_of(path: Path | str) -> FileKind:
         f"{path} is not a ChainPlan project (.chainplan), a workbook (.xlsx) "
         "or a folder of CSV tables. Give one of those."
     )
+
+
+def kind_to_write(path: Path) -> FileKind:
+    suffix = path.suffix.lower()
+    if suffix in (".chainplan", ".xlsx"):
+        return _BY_SUFFIX[suffix]
+    if not suffix or path.is_dir():
+        return "csv"
+    if path.is_file() and kind_of(path) == "project":  # opened under another name
+        return "project"
+    raise InputError(
+        f"A chain cannot be written as {suffix}. End the name in .chainplan or .xlsx, "
+        "or give no suffix for a folder of CSV tables."
+    )
+
+
+def renumbered(problem: Problem, row_numbers: RowNumbers) -> Problem:
+    """The problem that, described plainly, names its rows as the file numbers them."""
+
+    def moved(place: Place) -> Place:
+        if place.row is None:
+            return place
+        return place._replace(row=row_numbers(place.table, place.row) - 1)
+
+    place = problem.place and moved(problem.place)
+    return replace(problem, place=place, related=tuple(map(moved, problem.related)))
 
 
 def read_bytes(path: Path, most: int) -> bytes:

@@ -26,10 +26,10 @@ def read_chain(db: Database) -> Chain:
 def write_variants(db: Database, variants: Sequence[Variant]) -> None:
     for number, variant in enumerate(variants, 1):
         insert(db, "variants", [(number, variant.name)])
+        changes = map(Change.to_json, variant.changes)
         rows = (
-            (number, change["table"], change["action"])
-            + tuple(to_json(change[part]) for part in ("key", "cells", "before"))
-            for change in map(Change.to_json, variant.changes)
+            (number, c["table"], c["action"], *map(to_json, (c["key"], c["cells"], c["before"])))
+            for c in changes
         )
         insert(db, "variant_changes", rows)
 

@@ -1,0 +1,96 @@
+"""Whether 1,234 is a thousand or a little over one: decided by the numbers around it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from domain.problems import Place, Problem
+from storage.cells import tidy
+from storage.importing.extracting import RawTable
+from storage.importing.values import declared_cells
+from storage.numbers import NumberFormat, read_number, write_number
+
+
+class Witness(NamedTuple):
+    text: str
+    place: Place
+
+
+@dataclass
+class Evidence:
+    separator: str | None
+    proofs: dict[NumberFormat, Witness] = field(default_factory=dict)
+    ambiguous: Witness | None = None
+    only_points: bool = True  # no ambiguous number has a comma
+
+
+class Decision(NamedTuple):
+    number_format: NumberFormat | None
+    problems: Sequence[Problem] = ()
+
+
+def gather(raw: RawTable) -> Evidence:
+    evidence = Evidence(raw.sheet.separator)
+    for name, row, text in _written_numbers(raw):
+        reading = read_number(tidy(text))
+        if reading.is_ambiguous:
+            evidence.only_points &= "," not in text
+            if evidence.ambiguous is None:
+                evidence.ambiguous = Witness(tidy(text), Place(raw.table.name, row, name))
+        elif (proved := reading.proves) and proved not in evidence.proofs:
+            evidence.proofs[proved] = Witness(tidy(text), Place(raw.table.name, row, name))
+    return evidence
+
+
+def _written_numbers(raw: RawTable) -> Iterator[tuple[str, int, str]]:
+    """Each distinct text in a column of numbers, with its first row."""
+    for name, column, first_rows in declared_cells(raw):
+        if column.numeric:
+            for cell, row in first_rows.items():
+                if isinstance(cell, str) and not cell.isdigit():
+                    yield name, row, cell
+
+
+def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat | None) -> Decision:
+    """A table's own numbers count first, then those of files saved like it, then all."""
+    notes = [_mixed(own)] if len(own.proofs) > 1 else []
+    if chosen or not own.ambiguous:
+        return Decision(chosen, notes)
+    alike = [each for each in everywhere if each.separator == own.separator]
+    for circle in ([own], alike, everywhere):
+        if circle is everywhere and own.separator == "," and own.only_points:
+            return Decision(NumberFormat.POINT)  # plain CSV, as every program writes it
+        proofs = {found: by for each in circle for found, by in each.proofs.items()}
+        if len(proofs) == 1:
+            [(found, witness)] = proofs.items()
+            is_distant = circle is everywhere
+            return Decision(found, [_borrowed(own.ambiguous, found, witness)] if is_distant else [])
+        if proofs:
+            break
+    return Decision(None, [*notes, _undecided(own.ambiguous)])
+
+
+def _mixed(evidence: Evidence) -> Problem:
+    point, comma = (evidence.proofs[each] for each in NumberFormat)
+    message = (
+        f"Numbers are written in two ways: “{comma.text}” was read with a decimal comma, "
+        f"and “{point.text}” with a decimal point."
+    )
+    return Problem(comma.place, message, "Check that both are meant.", "warning", (point.place,))
+
+
+def _borrowed(doubt: Witness, found: NumberFormat, witness: Witness) -> Problem:
+    value = write_number(read_number(doubt.text).value(found) or 0)
+    message = f"“{doubt.text}” was read as {value}, going by “{witness.text}” in another file."
+    remedy = "If that is wrong, choose the number format (--number-format)."
+    return Problem(doubt.place, message, remedy, "warning", (witness.place,))
+
+
+def _undecided(doubt: Witness) -> Problem:
+    point, comma = (write_number(value or 0) for value in read_number(doubt.text))
+    return Problem(
+        doubt.place,
+        f"“{doubt.text}” is ambiguous: it is {point} with a decimal point and {comma} with a "
+        "decimal comma, and the other numbers do not settle which is meant.",
+        "Choose the number format (--number-format point or --number-format comma).",
+    )

@@ -1,0 +1,83 @@
+"""What a user can decide about an import, and what it would then bring."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from domain.chain import Chain, Row, fold
+from domain.problems import Problem
+from domain.tables import TABLES
+from storage.numbers import NumberFormat
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Each overrules what would be recognised. None leaves a sheet or a column out."""
+
+    tables: Mapping[str, str | None] = field(default_factory=dict)  # by the sheet's name
+    columns: Mapping[tuple[str, int], str | None] = field(default_factory=dict)  # and position
+    number_format: NumberFormat | None = None
+    periods: Sequence[str] = ()  # of the chain imported into, for files that do not list them
+
+
+@dataclass(frozen=True)
+class SheetMatch:
+    name: str
+    table: str | None
+    headers: tuple[str, ...]
+    columns: tuple[str | None, ...]  # for each header; several share one if they are periods
+    rows: int
+    sample: tuple[tuple[str, ...], ...]  # the first rows, as text
+    periods: tuple[int, ...] = ()  # the positions of the headers that are periods
+
+
+class TableChange(NamedTuple):
+    """Numbers of rows, matched by their keys."""
+
+    table: str
+    added: int
+    removed: int
+    changed: int
+    same: int
+
+
+@dataclass(frozen=True)
+class Import:
+    sheets: tuple[SheetMatch, ...]
+    tables: Mapping[str, tuple[Row, ...]]
+    problems: tuple[Problem, ...]  # of reading, errors first; `domain.checks` judges the content
+    file_rows: Mapping[str, Sequence[int]]
+    number_format: NumberFormat | None = None  # where one was chosen or all evidence agrees
+    ambiguous: str | None = None  # a number that needs the user to choose a format
+
+    @property
+    def ok(self) -> bool:
+        return not any(problem.is_error for problem in self.problems)
+
+    def row_numbers(self, table: str, row: int) -> int:
+        numbers = self.file_rows.get(table, ())
+        return numbers[row] if row < len(numbers) else row + 1
+
+    def apply(self, chain: Chain, only: Collection[str] | None = None) -> Chain:
+        """`chain` with the tables that were found, or `only` some of them, replaced."""
+        wanted = [only] if isinstance(only, str) else only
+        for table, rows in self.tables.items():
+            if (wanted is None or table in wanted) and rows != chain.rows(table):
+                chain = chain.with_rows(table, rows)
+        return chain
+
+    def changes(self, chain: Chain) -> list[TableChange]:
+        return [_change(table, chain.rows(table), rows) for table, rows in self.tables.items()]
+
+
+def _change(table: str, old: Sequence[Row], new: Sequence[Row]) -> TableChange:
+    width = len(TABLES[table].keys)
+    before, after = Counter(old), Counter(new)
+    gone, come = (
+        Counter(tuple(map(fold, row[:width])) for row in rows.elements())
+        for rows in (before - after, after - before)
+    )
+    changed = (gone & come).total()
+    added = come.total() - changed
+    return TableChange(table, added, gone.total() - changed, changed, len(new) - added - changed)

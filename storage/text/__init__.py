@@ -1,0 +1,1 @@
+"""Tables as text: CSV in whatever encoding and dialect it was saved."""

@@ -1,0 +1,126 @@
+"""Text files as sheets: the separator is the one under which the header makes sense."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from domain import limits
+from domain.problems import InputError, Problem
+from storage.cells import unguard
+from storage.headers import ALL_COLUMNS, bare
+from storage.reading import OLD_OFFICE_MARK, ZIP_MARK, read_bytes
+from storage.sheets import Broken, Raw, Sheet
+from storage.text.encodings import decode, foreign_word, guess_code_page, unicode_encoding
+
+_SEPARATORS = (",", ";", "\t", "|")
+_NO_SEPARATOR = "\0"  # decoded text has none
+_SEP_LINE = re.compile(r'\A"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|\Z)', re.IGNORECASE)
+_FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])")
+_ERRORS = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?)")
+_SPECIAL = re.compile(r"""['#]|=\"""")
+_LINES_SNIFFED = 60
+
+
+def read_text_files(paths: Sequence[Path], encoding: str | None = None) -> list[Sheet]:
+    contents: dict[Path, bytes] = {}
+    sheets: dict[Path, Sheet] = {}
+    for path in paths:
+        try:
+            contents[path] = read_bytes(path, limits.FILE_BYTES)
+        except InputError as error:
+            sheets[path] = Sheet(path.name, (), "", error.problems)
+    encodings = {path: unicode_encoding(content) for path, content in contents.items()}
+    legacy = [contents[path] for path, found in encodings.items() if found is None]
+    code_page = encoding or (guess_code_page(legacy) if legacy else "")
+    for path, content in contents.items():
+        is_guess = not (encodings[path] or encoding)
+        sheets[path] = _sheet(path.name, content, encodings[path] or code_page, is_guess)
+    return [sheets[path] for path in paths]
+
+
+def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> Sheet:
+    try:
+        if content.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
+            raise InputError("It is a workbook with another suffix. Save it as CSV.")
+        text = decode(content, encoding)
+        separator, rows = _split(text)
+    except InputError as error:
+        return Sheet(name, (), "", (Problem(None, f"The file {name} cannot be read. {error}"),))
+    if is_guess and (word := foreign_word(text)):
+        note = Problem(
+            None,
+            f"The file {name} is not Unicode, and was read as {encoding}, which gives “{word}”.",
+            "If that looks wrong, save it as CSV UTF-8, or name its code page with --encoding.",
+            "warning",
+        )
+        return Sheet(name, rows, separator, (note,))
+    return Sheet(name, rows, separator)
+
+
+def _split(text: str) -> tuple[str, Sequence[Sequence[Raw]]]:
+    if _FENCE.match(text):
+        text = _FENCE.sub("", text).rstrip().removesuffix("```")
+    if declared := _SEP_LINE.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _sniff(text[:100_000])
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > 2 * limits.ROWS or text.count(separator) > limits.CELLS:
+        raise InputError(
+            f"It is too large: the limits are {limits.ROWS:,} rows and {limits.CELLS:,} cells."
+        )
+    rows: Sequence[Sequence[Raw]] = _records(text, separator)
+    if _SPECIAL.search(text):
+        rows = [[_unescaped(str(cell)) for cell in row] for row in rows]
+    return separator.strip(_NO_SEPARATOR), rows
+
+
+def _unescaped(cell: str) -> Raw:
+    if not cell.startswith(("#", "'", "=")):
+        return cell
+    return Broken.error(cell) if _ERRORS.fullmatch(cell) else unguard(cell)
+
+
+def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=strict)
+
+
+def _records(text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        return list(_reader(text, separator, strict=True))
+    except csv.Error:
+        pass
+    try:
+        # Text after a closing quote is harmless, unless the quote has swallowed other rows.
+        for row in _reader(text + "\n", separator):
+            if any("\n" in cell or "\r" in cell for cell in row):
+                break
+            rows.append(row)
+        else:
+            return rows
+    except csv.Error:
+        pass
+    raise InputError(
+        f"In row {len(rows) + 1} a quotation mark is never closed, or a cell is far too long. "
+        'Close it, or write it twice ("") inside a quoted cell.'
+    )
+
+
+def _sniff(start: str) -> str:
+    def fit(separator: str) -> tuple[int, int, int]:
+        """Column names in the best row and its width; with no such row, the usual width."""
+        rows = list(islice(filter(any, _reader(start, separator)), _LINES_SNIFFED))
+        scores = [(len({bare(cell) for cell in row} & ALL_COLUMNS), len(row)) for row in rows]
+        known, width = max(scores, key=lambda score: score[0], default=(0, 0))
+        usual = sorted(map(len, rows))[len(rows) // 2] if rows else 0
+        return known, width if known else min(usual, max(map(len, rows[:5]), default=0)), usual
+
+    fits = {separator: fit(separator) for separator in _SEPARATORS}
+    best = max(fits, key=fits.__getitem__)
+    known, width, _ = fits[best]
+    return _NO_SEPARATOR if known and width == 1 else best

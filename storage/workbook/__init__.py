@@ -1,0 +1,1 @@
+"""Chains as Excel workbooks, one sheet for each table."""

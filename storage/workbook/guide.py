@@ -1,0 +1,75 @@
+"""What a workbook says about itself: the first sheet, and the note on each header."""
+
+from typing import Any
+
+from domain.chain import Chain
+from domain.tables import SETTINGS, SITES, TABLES, Column
+
+GUIDE_SHEET = "Read me"
+SITES_COLUMN = 7  # hidden: a drop-down needs plants and vendors in one range
+_RULES = (
+    "Each sheet is one table. Type or paste under its headers; point at a header to see what it "
+    "means. Then open this workbook in ChainPlan.",
+    "The dark headers are keys: they say what a row is about. Where a key may be left blank, blank "
+    "means each one, and the row with the most keys filled in wins.",
+    "A blank maximum or budget means no limit. Periods are in the order of their rows. "
+    "Use one currency and the same units throughout.",
+    "Formulas are fine: their saved values are read. Other sheets and columns are ignored.",
+)
+
+
+def header_note(column: Column, currency: str) -> str:
+    lines = [column.meaning]
+    if column.unit:
+        label = currency[:20] if currency.isprintable() else ""
+        lines.append(f"Unit: {column.unit.replace('money', label or 'money')}.")
+    if column.blank and "Blank:" not in column.meaning:
+        lines.append(f"Blank: {column.blank}.")
+    if column.refers_to:
+        lines.append(f"A name from the sheet {' or '.join(column.refers_to)}.")
+    return "\n".join(lines)
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """As text, whatever it looks like."""
+    if text.startswith("<r>") and text.endswith("</r>"):  # the library would take it for markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
+    title = book.add_format({"bold": True, "font_size": 18, "font_color": "#1F3A5F"})
+    heading = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"})
+    prose = book.add_format({"text_wrap": True, "valign": "top"})
+    link = book.add_format({"font_color": "#1559B7", "underline": 1, "valign": "top"})
+    text = book.add_format({"num_format": "@"})
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 1)
+    for at, width in enumerate((2, 20, 12, 100)):
+        sheet.set_column(at, at, width)
+    write_text(sheet, 1, 1, chain.name[:200] or "A supply chain for ChainPlan", title)
+    sheet.set_row(1, 28)
+    for row, rule in enumerate(_RULES, 3):
+        sheet.merge_range(row, 1, row, 3, rule, prose)
+        sheet.set_row(row, 33 if len(rule) > 130 else 18)
+
+    row = len(_RULES) + 4
+    sheet.write_row(row, 1, ("Sheet", "Needed", "What it holds"), heading)
+    for table in TABLES.values():
+        row += 1
+        sheet.write_url(row, 1, f"internal:{table.name}!A1", link, table.name)
+        sheet.write_row(
+            row, 2, ("required" if table.required else "optional", table.purpose), prose
+        )
+    row += 2
+    sheet.write_row(row, 1, ("Key in settings", "If blank", "What it sets"), heading)
+    for setting in SETTINGS.values():
+        row += 1
+        sheet.write_row(row, 1, (setting.name, setting.blank, setting.meaning), prose)
+    sheet.print_area(0, 0, row, 3)
+
+    sheet.set_column(SITES_COLUMN, SITES_COLUMN, None, None, {"hidden": True})
+    for row, site in enumerate(name for table in SITES for name in chain.names(table)):
+        write_text(sheet, row, SITES_COLUMN, site, text)

@@ -1,0 +1,140 @@
+"""A chain as a workbook, which is also the template for filling one in."""
+
+import io
+from collections.abc import Sequence
+from math import isfinite
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from domain import limits
+from domain.chain import Cell, Chain, Row
+from domain.problems import InputError, Place, Problem
+from domain.tables import SETTINGS, TABLES, Column, Kind, Table
+from storage.cells import cell_text, column_at
+from storage.sheets import column_letters
+from storage.workbook.guide import GUIDE_SHEET, SITES_COLUMN, header_note, write_guide, write_text
+
+_LAST_ROW = 1_048_575
+_LONGEST_TEXT = 32_767
+_HEADER = {"bold": True, "bottom": 1, "valign": "vcenter", "num_format": "@"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "key header": {**_HEADER, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"},
+    "header": {**_HEADER, "bg_color": "#DCE6F2"},
+    "text": {"num_format": "@"},  # so that Excel leaves 007 and MAR1 as they are typed
+    "whole": {"num_format": "#,##0"},
+    "left": {"align": "left"},
+}
+
+
+class _Exact(float):
+    """The library writes 16 digits, and some numbers need 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def workbook_bytes(chain: Chain) -> bytes:
+    buffer = io.BytesIO()
+    book = Workbook(buffer, {"in_memory": True})
+    book.set_properties({"title": chain.name if chain.name.isprintable() else ""})
+    styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+    write_guide(book, book.add_worksheet(GUIDE_SHEET), chain)
+    for table in TABLES.values():
+        if len(chain.rows(table.name)) > limits.ROWS:
+            raise InputError([limits.too_many_rows(table.name)])
+        sheet = book.add_worksheet(table.name)
+        _lay_out(sheet, table, chain, styles)
+        _write_rows(sheet, table, chain.rows(table.name), styles)
+    book.close()
+    return buffer.getvalue()
+
+
+def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> None:
+    rows = chain.rows(table.name)
+    for at, column in enumerate(table.columns):
+        style = "key header" if column.key else "header"
+        sheet.write_string(0, at, column.name, styles[style])
+        note = header_note(column, chain.currency)
+        height = 30 + 17 * sum(len(line) // 42 + 1 for line in note.splitlines())
+        sheet.write_comment(0, at, note, {"width": 300, "height": height, "font_size": 9})
+        longest = max((len(_shown(row[at])) for row in rows[:1000]), default=0)
+        width = min(max(longest + 2, len(column.name) + 5, 12), 45)
+        sheet.set_column(at, at, width, styles["text"] if column.kind is Kind.NAME else None)
+        if rule := _validation(column):
+            sheet.data_validation(1, at, _LAST_ROW, at, rule)
+    sheet.set_row(0, 21)
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.ignore_errors({"number_stored_as_text": f"A1:E{_LAST_ROW + 1}"})
+    if table.required:
+        sheet.set_tab_color("#1F3A5F")
+    if table.name == "settings":
+        for number, row in enumerate(rows, 1):
+            if rule := _validation(column_at("settings", row, 1)):
+                sheet.data_validation(number, 1, number, 1, rule)
+    elif table.name != "periods":  # sorting the periods would change the horizon
+        sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
+
+
+def _write_rows(sheet: Any, table: Table, rows: Sequence[Row], styles: dict[str, Any]) -> None:
+    is_settings = table.name == "settings"
+    for index, row in enumerate(rows):
+        for at, cell in enumerate(row):
+            if cell is None:
+                continue
+            if isinstance(cell, str) or not isfinite(cell):
+                if len(text := cell_text(cell)) > _LONGEST_TEXT:
+                    place = Place(table.name, index, table.column_names[at])
+                    message = f"A workbook's cell holds at most {_LONGEST_TEXT:,} characters."
+                    raise InputError([Problem(place, message, "Shorten it.")])
+                write_text(sheet, index + 1, at, text, styles["text"])
+            else:
+                style = "left" if is_settings else "whole" if _is_large_whole(cell) else ""
+                sheet.write_number(index + 1, at, _Exact(cell), styles.get(style))
+
+
+def _is_large_whole(number: float) -> bool:
+    return 1000 <= abs(number) < 1e15 and number % 1 == 0
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, int | float):
+        return f"{cell:,.0f}" if _is_large_whole(cell) else f"{cell:.10g}"
+    return cell or ""
+
+
+def _validation(column: Column) -> dict[str, Any] | None:
+    if column.choices:
+        choices = list(SETTINGS if column.name == "key" else column.choices)
+        return {"validate": "list", "source": choices}
+    if len(column.refers_to) == 1:
+        names = f"{column.refers_to[0]}!$A"
+        return {
+            "validate": "list",
+            "source": f"=OFFSET({names}$2,0,0,MAX(1,COUNTA({names}:$A)-1),1)",
+            "error_type": "warning",
+            "error_message": f"This name is not on the sheet {column.refers_to[0]} yet.",
+        }
+    if column.refers_to:
+        guide = f"'{GUIDE_SHEET}'!${column_letters(SITES_COLUMN)}"
+        return {
+            "validate": "list",
+            "source": f"=OFFSET({guide}$1,0,0,MAX(1,COUNTA({guide}:{guide[-2:]})),1)",
+            "show_error": False,  # the list is of the sites at the time of export
+        }
+    if column.numeric and column.minimum is not None:
+        most = column.maximum
+        bounds = (
+            f"{column.minimum:g} or more" if most is None else f"{column.minimum:g} to {most:g}"
+        )
+        return {
+            "validate": "integer" if column.kind is Kind.INTEGER else "decimal",
+            "criteria": "between",
+            "minimum": column.minimum,
+            "maximum": 1e15 if most is None else most,
+            "error_message": f"Type a {column.kind.value}: {bounds}.",
+        }
+    return None
