@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from domain.resolve import candidate_channels, candidate_lanes
 from domain.resolved import Lookup, ResolvedChain
 from solver.formulation.strategy import field
+from solver.futures import only
 
 
 class Limit(NamedTuple):
@@ -76,21 +77,11 @@ def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -
 
 def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> ResolvedChain:
     """Just these scenarios and the first periods. What fails in them fails in the whole."""
-    chosen, changes = list(scenarios), dict[str, Any]()
-    for name in (each.name for each in fields(data)):
-        value = getattr(data, name)
-        if isinstance(value, Lookup):
-            changes[name] = Lookup(*(array[chosen, :, :periods] for array in value))
-        elif isinstance(value, np.ndarray) and value.ndim == 3:
-            changes[name] = value[chosen, :, :periods]
     return replace(
-        data,
-        scenarios=tuple(data.scenarios[index] for index in chosen),
-        weights=np.full(len(chosen), 1 / len(chosen)),
+        only(data, scenarios, periods),
         periods=data.periods[:periods],
         budgets=data.budgets[:periods],
         expansions=tuple(option for option in data.expansions if option.period < periods),
-        **changes,
     )
 
 

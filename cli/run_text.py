@@ -1,0 +1,141 @@
+"""Runs as lines of text for the terminal."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from cli.terminal import table
+from domain import measure_wording, risk, summary
+from domain.compare import side_by_side
+from domain.design import Design
+from domain.measures import TERMS, Analysis
+from domain.problems import RowNumbers
+from domain.run import Run
+from domain.wording import (
+    NO_VALUE,
+    count,
+    duration,
+    money,
+    number,
+    percent,
+    status_label,
+    status_sentence,
+    tail_name,
+)
+
+if TYPE_CHECKING:
+    from solver.smps.solving import SmpsRun
+
+_MOST_SCENARIOS = 30
+_MOST_VARIABLES = 50
+
+
+def run_lines(run: Run, row_numbers: RowNumbers) -> Iterator[str]:
+    yield status_sentence(run)
+    if run.message:
+        yield run.message
+    if run.objective is not None:
+        yield from _figures(run)
+        yield from ["", *summary.decision_sentences(run)]
+    if run.explanation:
+        first, *rest = (problem.describe(row_numbers) for problem in run.explanation)
+        yield from ["", first, *(f"  - {line}" for line in rest)]
+    if len(run.scenarios) > 1 and not (run.design and run.design.opens_nothing):
+        yield from ["", *_scenarios(run)]
+    if run.analysis and run.objective is not None:
+        yield from _analysis(run, run.analysis)
+
+
+def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
+    level, currency = runs[0].settings.cvar_level, runs[0].chain.currency
+    rows = [("Risk weight", "Expected profit", tail_name(level), "Status", "Design")]
+    rows += [
+        (
+            percent(run.settings.cvar_weight),
+            money(run.expected_profit, currency),
+            money(risk.cvar(run.scenarios, level), currency),
+            status_label(run),
+            summary.headline(run),
+        )
+        for run in runs
+    ]
+    yield from table(rows, (3, 4))
+    if len(runs) == 1:
+        yield "No safer design was found."
+    for bold, safe in pairwise(runs):
+        if bold.design and safe.design:
+            yield from ["", f"At risk weight {percent(safe.settings.cvar_weight)}:"]
+            yield from _differences(bold.design, safe.design, ("Before", "Now"))
+
+
+def smps_lines(solved: "SmpsRun") -> Iterator[str]:
+    run = solved.run
+    yield status_sentence(run)
+    if run.message:
+        yield run.message
+    if run.objective is not None:
+        bound = NO_VALUE if run.bound is None else f"{run.bound:.10g}"
+        yield f"Objective: {run.objective:.10g}. Bound: {bound}. {_effort(run)}"
+        chosen = [(name, f"{value:.10g}") for name, value in solved.variables.items()]
+        yield from ["", *table([("First-stage variable", "Value"), *chosen[:_MOST_VARIABLES]])]
+        if len(chosen) > _MOST_VARIABLES:
+            yield f"--json has all {len(chosen):,} that are not 0."
+
+
+def _differences(one: Design, other: Design, titles: tuple[str, str]) -> list[str]:
+    rows = [(row.name, *row.choices) for row in side_by_side([one, other]) if row.differs]
+    return table([("", *titles), *rows], (0, 1, 2))
+
+
+def _effort(run: Run) -> str:
+    return f"{count(run.nodes, 'node')} in {duration(run.seconds)}."
+
+
+def _figures(run: Run) -> Iterator[str]:
+    currency, settings = run.chain.currency, run.settings
+    yield summary.profit_sentence(run)
+    if settings.cvar_weight:
+        tail = money(risk.cvar(run.scenarios, settings.cvar_level), currency)
+        yield f"{tail_name(settings.cvar_level)}: {tail}."
+        weight = percent(settings.cvar_weight)
+        yield f"Objective, with risk weight {weight}: {money(run.objective, currency)}."
+    if run.kind == "solve":
+        yield f"Bound: {money(run.bound, currency)}. {_effort(run)}"
+
+
+def _scenarios(run: Run) -> Iterator[str]:
+    results, hidden = list(run.scenarios), len(run.scenarios) - _MOST_SCENARIOS
+    if hidden > 0:
+        results.sort(key=lambda result: result.profit)
+        del results[_MOST_SCENARIOS // 2 : -_MOST_SCENARIOS // 2]
+    rows = [("Scenario", "Chance", "Profit")]
+    rows += [(each.scenario, percent(each.probability), number(each.profit)) for each in results]
+    yield from table(rows)
+    if hidden > 0:
+        yield f"These are the worst and the best; --json has the {hidden:,} in between too."
+
+
+def _analysis(run: Run, found: Analysis) -> Iterator[str]:
+    yield from ["", *measure_wording.sentences(run), ""]
+    rows = [("Measure", "", "Value", "Against RP")]
+    for key, term in TERMS.items():
+        share = found.percent(key) if key in ("sr", "eev", "ws", "ev") else None
+        value = measure_wording.measure_text(found.measure(key), run.chain.currency)
+        rows.append((term.title, term.symbol, value, "" if share is None else f"{share:+.2f}%"))
+    yield from table(rows, (0, 1))
+    for key, term in TERMS.items():
+        if reason := found.measure(key).reason:
+            yield f"{term.symbol}: {reason}"
+    if statistics := measure_wording.statistics_rows(run):
+        yield from ["", *table(statistics)]
+    if run.design and found.ev_design and run.design != found.ev_design:
+        titles = ("This design", "Design for the average")
+        yield from ["", *_differences(run.design, found.ev_design, titles)]
+    sizes = [("Model", "Constraints", "Continuous", "0-1", "Density")]
+    for key, size in found.sizes.items():
+        title = "One scenario" if key == "scenario" else "All scenarios"
+        sizes.append((title, *(f"{n:,}" for n in size[:3]), f"{size.density_percent:.3f}%"))
+    yield from ["", *table(sizes)]
+    if found.lp_gap_percent is not None:
+        seconds = duration(found.seconds["lp"])
+        yield f"LP gap: {found.lp_gap_percent:.2f}%. The relaxation took {seconds}."

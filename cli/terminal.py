@@ -1,0 +1,156 @@
+"""The terminal's side of a command: output, live progress on standard error, and Ctrl-C."""
+
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from math import inf, isfinite
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from cli.app import INTERRUPTED
+
+if TYPE_CHECKING:
+    from domain.run import Progress
+
+_SECONDS_BETWEEN_LINES = 5.0
+_STOPPING = "Stopping. Press Ctrl-C again to quit at once."
+_CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")  # a name must not steer the terminal
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(_finite(document), indent=2, allow_nan=False))
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    print("\n".join(line.translate(_CONTROLS) for line in lines))
+
+
+def table(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> list[str]:
+    """Text to the left, numbers to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if position in text_columns else cell.rjust(width)
+            for position, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
+def _figures(progress: "Progress", currency: str) -> str:
+    from domain.wording import money, percent
+
+    return (
+        f"best {money(progress.objective, currency)}, bound {money(progress.bound, currency)}, "
+        f"gap {percent(progress.gap)}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
+    ).translate(_CONTROLS)
+
+
+class _Lines:
+    """For a log: the first design, then a line now and then."""
+
+    def __init__(self, title: str) -> None:
+        self._started = self._written = monotonic()
+        self._title, self._awaits_design = title, True
+
+    def show(self, progress: "Progress", currency: str) -> None:
+        if self._awaits_design and progress.objective is not None:
+            self._awaits_design, self._written = False, -inf
+        if (now := monotonic()) - self._written >= _SECONDS_BETWEEN_LINES:
+            self._written = now
+            stage = progress.stage or self._title
+            line = f"{now - self._started:6.1f} s  {stage}: {_figures(progress, currency)}"
+            print(line, file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        pass
+
+
+class _Bar:
+    def __init__(self, title: str) -> None:
+        from rich import progress
+        from rich.console import Console
+        from rich.table import Column
+
+        wrapping = Column(ratio=1, overflow="fold")
+        self._title = title
+        self._bar = progress.Progress(
+            progress.BarColumn(16),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}", markup=False, table_column=wrapping),
+            console=Console(stderr=True),
+            transient=True,
+            expand=True,
+            redirect_stdout=False,
+        )
+        self._task = self._bar.add_task(title, total=None)
+        self._bar.start()
+
+    def show(self, progress: "Progress", currency: str) -> None:
+        words = f"{progress.stage or self._title}\n{_figures(progress, currency)}"
+        self._bar.update(self._task, description=words)
+        if progress.fraction is not None:
+            # A full bar would stop the clock.
+            self._bar.update(self._task, total=1.0, completed=min(progress.fraction, 0.99))
+
+    def close(self) -> None:
+        self._bar.stop()
+
+
+class Supervisor:
+    """Gives the solver its progress callback and its stop signal."""
+
+    def __init__(self, title: str, currency: str) -> None:
+        self.stop = threading.Event()
+        self._currency = currency
+        self._display = _Bar(title) if sys.stderr.isatty() else _Lines(title)
+
+    def on_progress(self, progress: "Progress") -> None:
+        self._display.show(progress, self._currency)
+
+    def close(self) -> None:
+        self._display.close()
+
+    def interrupt(self, *_: object) -> None:
+        if self.stop.is_set():
+            _quit_at_once()
+        self.stop.set()
+        with suppress(RuntimeError):  # the signal may arrive in the middle of another write
+            print(_STOPPING, file=sys.stderr, flush=True)
+
+
+def _quit_at_once() -> None:
+    import psutil
+
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
+    if os.isatty(2):
+        os.write(2, b"\x1b[?25h\n")  # the bar had hidden the cursor
+    os._exit(INTERRUPTED)
+
+
+@contextmanager
+def supervised(title: str = "Solving", currency: str = "") -> Iterator[Supervisor]:
+    """Inside, progress is shown, one Ctrl-C asks the solver to stop, and a second one quits."""
+    supervisor = Supervisor(title, currency)
+    may_listen = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGINT, supervisor.interrupt) if may_listen else None
+    try:
+        yield supervisor
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
+        supervisor.close()

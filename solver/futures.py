@@ -1,0 +1,72 @@
+"""A resolved chain cut down to some of its scenarios, or boiled down to one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from domain.resolved import Floats, Lookup, ResolvedChain
+
+
+def varying(data: ResolvedChain) -> dict[str, Floats]:
+    """Every array that is indexed [scenario, thing, period], by name."""
+    found = {each.name: getattr(data, each.name) for each in fields(data)}
+    arrays = {name: v.values if isinstance(v, Lookup) else v for name, v in found.items()}
+    return {name: v for name, v in arrays.items() if isinstance(v, np.ndarray) and v.ndim == 3}
+
+
+def only(
+    data: ResolvedChain, scenarios: Sequence[int], periods: int | None = None
+) -> ResolvedChain:
+    """Reweighted. `periods` cuts the arrays short, and nothing else."""
+    chosen = list(scenarios)
+
+    def pick(array: Any) -> Any:
+        return array[chosen, :, :periods]
+
+    names = tuple(data.scenarios[index] for index in chosen)
+    weights = data.weights[chosen] / data.weights[chosen].sum()
+    return _rebuilt(data, names, weights, lambda _, values: pick(values), pick)
+
+
+def mean_scenario(data: ResolvedChain) -> ResolvedChain:
+    """Each value averaged. A lane or sale that any scenario lacks is NaN there, and so here."""
+    return _one(data, "average", lambda _, values: _mean(data, values))
+
+
+def common_scenario(data: ResolvedChain) -> ResolvedChain:
+    """For simple recourse: mean costs and prices, under every scenario's constraints."""
+
+    def strictest(name: str, values: Floats) -> Floats:
+        if name.startswith("min_"):
+            return values.max(axis=0, keepdims=True)
+        if name in ("demand", "max_volume"):
+            return values.min(axis=0, keepdims=True)
+        return _mean(data, values)
+
+    return _one(data, "all at once", strictest)
+
+
+def _mean(data: ResolvedChain, values: Floats) -> Floats:
+    # Rounding must not push a mean outside its values: a minimum could cross its maximum.
+    mean = (data.weights[:, None, None] * values).sum(axis=0)
+    return mean.clip(values.min(axis=0), values.max(axis=0))[None]
+
+
+def _one(data: ResolvedChain, name: str, merge: Callable[[str, Floats], Floats]) -> ResolvedChain:
+    return _rebuilt(data, (name,), np.ones(1), merge, lambda rows: rows[:1])
+
+
+def _rebuilt(
+    data: ResolvedChain,
+    scenarios: tuple[str, ...],
+    weights: Floats,
+    new_values: Callable[[str, Floats], Floats],
+    new_rows: Callable[[Any], Any],
+) -> ResolvedChain:
+    changes: dict[str, Any] = {}
+    for name, values in varying(data).items():
+        old, new = getattr(data, name), new_values(name, values)
+        changes[name] = Lookup(new, new_rows(old.rows)) if isinstance(old, Lookup) else new
+    return replace(data, scenarios=scenarios, weights=weights, **changes)

@@ -1,0 +1,196 @@
+"""The steps of an analysis, under one time limit and one stream of progress."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from math import inf
+from time import monotonic, time
+
+from domain import risk
+from domain.chain import Chain
+from domain.checks import checked
+from domain.design import Design
+from domain.measures import Analysis
+from domain.resolved import ResolvedChain
+from domain.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from solver.api import solve
+from solver.formulation.model import formulate
+from solver.formulation.reading import design_vector, read_scenarios
+from solver.futures import mean_scenario
+from solver.measures import values
+from solver.measures.relaxation import model_sizes
+from solver.measures.sharing import cores, share_out
+from solver.measures.singles import EXACT, Relaxations, Singles, neighbourly_order, solve_single
+from solver.methods import assess
+
+# The part of the remaining time that each step may take, and where it lies on the progress bar.
+_STEPS = {
+    "ev": ("Designing for the average", 0.2, 0.0, 0.05),
+    "eev": ("Trying that design in every scenario", 0.5, 0.05, 0.1),
+    "solve": ("", 0.7, 0.1, 0.5),
+    "rp": ("Solving for expected profit alone", 0.6, 0.5, 0.5),
+    "ws": ("Solving each scenario alone", 1.0, 0.5, 1.0),
+}
+
+
+class _Course:
+    """The clock and the progress. Once the solve has spoken, its figures stay on show."""
+
+    def __init__(
+        self, settings: SolveSettings, on_progress: OnProgress | None, stop: StopSignal | None
+    ) -> None:
+        self.settings, self.stop = settings, stop
+        self.seconds: dict[str, float] = {}
+        self._on_progress, self._started = on_progress, monotonic()
+        self._step, self._shown = "ev", Progress()
+
+    @property
+    def elapsed(self) -> float:
+        return monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.settings.time_limit
+        return inf if limit is None else limit - self.elapsed
+
+    def must_end(self) -> bool:
+        return self.seconds_left <= 0 or bool(self.stop and self.stop.is_set())
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[SolveSettings]:
+        """Gives the settings, with this step's share of the time."""
+        self._step, began = name, monotonic()
+        self.report(Progress(stage="Starting"))
+        seconds = _STEPS[name][1] * self.seconds_left
+        yield replace(self.settings, time_limit=None if seconds == inf else seconds)
+        self.seconds[name] = monotonic() - began
+
+    def report(self, progress: Progress) -> None:
+        title, _, begin, end = _STEPS[self._step]
+        if self._step == "solve":
+            self._shown = progress
+        if self._on_progress:
+            fraction = begin + (end - begin) * (progress.fraction or 0.0)
+            stage = title or progress.stage
+            self._on_progress(
+                replace(self._shown, seconds=self.elapsed, stage=stage, fraction=fraction)
+            )
+
+    def settle_on(self, run: Run) -> None:
+        figures = {name: getattr(run, name) for name in ("nodes", "objective", "bound", "design")}
+        self._shown = Progress(scenarios=run.scenarios, **figures)
+
+
+def analyze(
+    chain: Chain,
+    settings: SolveSettings | None = None,
+    on_progress: OnProgress | None = None,
+    stop: StopSignal | None = None,
+) -> Run:
+    """The run of `solve`, with its `analysis`. What Stop or the time limit cuts short says so."""
+    course = _Course(settings or SolveSettings(), on_progress, stop)
+    data = checked(chain)
+    sizes = model_sizes(data)
+    mean_value, evaluated = _plan_for_the_average(data, course)
+    run = _solve_from(evaluated, chain, course, "solve", course.settings.cvar_weight)
+    course.settle_on(run)
+    neutral = run
+    if course.settings.cvar_weight and run.status != "infeasible":
+        best = max(filter(None, (run, evaluated)), key=_expected_profit)
+        neutral = _solve_from(best, chain, course, "rp", 0.0)
+    alone, common, relaxed = _single_problems(data, neutral, mean_value, course)
+
+    rp = values.optimum(neutral, "No design can meet all the limits in the data.")
+    eev = values.expected_result(mean_value, evaluated)
+    ws, foresight = values.wait_and_see(data, alone, neutral, relaxed)
+    profits = {
+        "ws": foresight,
+        "rp": run.scenarios,
+        "eev": evaluated.scenarios if evaluated else (),
+    }
+    profits = {key: results for key, results in profits.items() if results}
+    level = course.settings.cvar_level
+    analysis = Analysis(
+        rp=rp,
+        lp=values.relaxation(data, relaxed),
+        ws=ws,
+        ev=values.optimum(mean_value, "No design can serve the average scenario."),
+        eev=eev,
+        sr=values.optimum(common, "No single plan keeps the limits of every scenario at once."),
+        vss=values.excess(rp, eev),
+        evpi=values.excess(ws, rp),
+        ev_design=mean_value.design,
+        eev_fails_in=evaluated.fails_in if evaluated else (),
+        ws_designs={
+            data.scenarios[s]: own.design for s, own in sorted(alone.items()) if own.design
+        },
+        profits=profits,
+        statistics={key: risk.statistics(results, level) for key, results in profits.items()},
+        sizes=sizes,
+        seconds=course.seconds | ({"lp": relaxed.seconds} if relaxed else {}),
+    )
+    return replace(run, settings=course.settings, seconds=course.elapsed, analysis=analysis)
+
+
+def _expected_profit(run: Run) -> float:
+    return -inf if run.expected_profit is None else run.expected_profit
+
+
+def _plan_for_the_average(data: ResolvedChain, course: _Course) -> tuple[Run, Run | None]:
+    with course.step("ev") as settings:
+        seconds = inf if settings.time_limit is None else settings.time_limit
+        average = mean_scenario(data)
+        mean_value = solve_single(average, settings, seconds, course.stop, None, course.report)
+    if mean_value.design is None:
+        return mean_value, None
+    with course.step("eev") as settings:
+        exact = replace(settings, gap=EXACT, workers=1, cluster=None)
+        return mean_value, _costed(data, mean_value.design, exact, course)
+
+
+def _costed(data: ResolvedChain, design: Design, settings: SolveSettings, course: _Course) -> Run:
+    """Like `evaluate`, without the plan and the explanation, which nobody would read."""
+    model = formulate(data, "bounded")
+    chosen = design_vector(model, design)
+    outcome, failures = assess(model.program, chosen, settings, None, course.stop)
+    return Run(
+        outcome.status,
+        Chain(),
+        settings,
+        outcome.objective,
+        design=design,
+        scenarios=() if outcome.plans is None else read_scenarios(model, chosen, outcome.plans),
+        fails_in=tuple(data.scenarios[scenario] for scenario in failures),
+        message=outcome.message,
+    )
+
+
+def _solve_from(known: Run | None, chain: Chain, course: _Course, step: str, weight: float) -> Run:
+    """Never worse than the design that is already costed, however soon the solve ends."""
+    start = known.design if known and known.scenarios else None
+    with course.step(step) as settings:
+        run = solve(chain, replace(settings, cvar_weight=weight), course.report, course.stop, start)
+    if known is None or start is None or run.objective is not None:
+        return run
+    objective = risk.blend(known.scenarios, weight, settings.cvar_level)
+    return replace(run, objective=objective, design=start, scenarios=known.scenarios)
+
+
+def _single_problems(
+    data: ResolvedChain, shared: Run, mean_value: Run, course: _Course
+) -> tuple[dict[int, Run], Run | None, Relaxations | None]:
+    """Each scenario's own run, that of simple recourse, and the relaxations."""
+    order = neighbourly_order(data)
+    with course.step("ws") as settings:
+        tasks = Singles(data, settings, order, time() + course.seconds_left, shared.design)
+
+        def report(done: int) -> None:
+            course.report(Progress(fraction=done / len(tasks)))
+
+        if len(order) == 1:  # then all these problems are the one that is solved already
+            relaxed = tasks.do(len(tasks) - 1, 1.0, course.must_end)
+            done = dict(enumerate((mean_value, mean_value, relaxed)))
+        else:
+            done = share_out(tasks, settings.workers or cores(), course.must_end, report)
+    alone = {scenario: done[task] for task, scenario in enumerate(order) if task in done}
+    return alone, done.get(len(order)), done.get(len(order) + 1)

@@ -1,0 +1,58 @@
+"""The plain model: its size (the paper's Table 1) and its relaxation (4.6)."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from domain.measures import ModelSize
+from domain.resolved import ResolvedChain
+from solver.formulation.model import formulate
+from solver.lp.base import Lp, SolverError, Verdict
+from solver.lp.engines import open_lp
+from solver.program import Floats, LinearProgram
+from solver.scaling import scale
+
+
+def model_sizes(data: ResolvedChain) -> dict[str, ModelSize]:
+    program = formulate(data).program
+    first, second = _size(program.first), _size(program.second)
+    second[-1] += len(program.link.rows)
+    return {
+        "scenario": ModelSize(*(first + second).tolist()),
+        "extensive": ModelSize(*(first + program.scenario_count * second).tolist()),
+    }
+
+
+def _size(stage: LinearProgram) -> np.ndarray:
+    (height, width), whole = stage.matrix.shape, int(stage.integer.sum())
+    return np.array([height, width - whole, whole, len(stage.matrix.rows)])
+
+
+def scenario_relaxations(
+    data: ResolvedChain, order: Sequence[int], engine: str, must_end: Callable[[], bool]
+) -> Floats:
+    """Each scenario's own LP, from the basis of the one before. +inf where there was no time."""
+    scaled = scale(formulate(data).program)
+    values = np.full(len(data.scenarios), np.inf)
+    lp: Lp | None = None
+    entries = np.empty(0)
+    for scenario in order:
+        if must_end():
+            break
+        program = scaled.program.alone(scenario)
+        if lp is None or not np.array_equal(entries, program.matrix.values):
+            basis = lp.basis() if lp else None
+            lp, entries = open_lp(program.relaxed(), engine), program.matrix.values
+            if basis is not None:
+                lp.set_basis(basis)
+        lp.set_profit(program.profit)
+        lp.set_bounds(program.lower, program.upper)
+        lp.set_sides(program.row_lower, program.row_upper)
+        verdict = lp.solve()
+        if verdict is Verdict.OPTIMAL:
+            values[scenario] = lp.value * scaled.money
+        elif verdict is Verdict.INFEASIBLE:
+            values[scenario], lp = -np.inf, None
+        else:
+            raise SolverError("The relaxation has no finite optimum.")
+    return values

@@ -1,0 +1,105 @@
+"""The problems with one scenario: each on its own, simple recourse, and the relaxations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import inf
+from time import time
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.chain import Chain
+from domain.design import Design
+from domain.problems import InputError
+from domain.resolved import Floats, ResolvedChain
+from domain.run import OnProgress, Run, SolveSettings, StopSignal
+from solver.api import solve_resolved
+from solver.futures import common_scenario, only, varying
+from solver.lp.base import SolverError
+from solver.measures.relaxation import scenario_relaxations
+
+EXACT = 1e-7  # the gap of these problems, whatever the run's
+_PATIENCE = 2.0  # times its fair share of the time, since most need less than theirs
+
+
+class Relaxations(NamedTuple):
+    values: Floats  # by scenario
+    seconds: float
+    message: str = ""
+
+
+class _Signal(NamedTuple):
+    is_set: Callable[[], bool]
+
+
+def solve_single(
+    data: ResolvedChain,
+    settings: SolveSettings,
+    seconds: float,
+    stop: StopSignal | None,
+    start: Design | None = None,
+    on_progress: OnProgress | None = None,
+) -> Run:
+    limit = None if seconds == inf else seconds
+    exact = SolveSettings("bfc", settings.engine, EXACT, limit, workers=1)
+    if (data.min_demand.values > data.demand.values).any():
+        return Run("infeasible", Chain())
+    try:
+        return replace(solve_resolved(data, Chain(), exact, on_progress, stop, start), plan=None)
+    except InputError as error:  # merged scenarios can lose the limit on a negative cost
+        return Run("failed", Chain(), message=error.problems[0].message)
+
+
+@dataclass(frozen=True, eq=False)
+class Singles:
+    """As tasks: the scenarios in `order`, then simple recourse, then the relaxations."""
+
+    data: ResolvedChain
+    settings: SolveSettings
+    order: list[int]  # alike ones next to each other
+    deadline: float  # by the wall clock, which all processes share
+    design: Design | None  # to start from until a neighbour is solved
+    _solved: dict[int, Design] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.order) + 2
+
+    def do(self, task: int, share: float, must_end: Callable[[], bool]) -> Run | Relaxations:
+        seconds = (self.deadline - time()) * min(_PATIENCE * share, 1.0)
+        if task > len(self.order):
+            return self._relax(must_end)
+        if task == len(self.order):
+            return solve_single(
+                common_scenario(self.data), self.settings, seconds, _Signal(must_end)
+            )
+        data, start = only(self.data, [self.order[task]]), self.design
+        if self._solved:
+            start = self._solved[min(self._solved, key=lambda other: abs(other - task))]
+        run = solve_single(data, self.settings, seconds, _Signal(must_end), start)
+        if run.design is not None:
+            self._solved[task] = run.design
+        return run
+
+    def _relax(self, must_end: Callable[[], bool]) -> Relaxations:
+        started, engine = time(), self.settings.engine
+        try:
+            values = scenario_relaxations(
+                self.data, self.order, engine, lambda: must_end() or time() > self.deadline
+            )
+        except SolverError as error:
+            return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
+        return Relaxations(values, time() - started)
+
+
+def neighbourly_order(data: ResolvedChain) -> list[int]:
+    """From the least demand on, always to the nearest scenario that is left."""
+    totals = np.stack(
+        [np.nan_to_num(v, posinf=0.0).sum(axis=(1, 2)) for v in varying(data).values()], axis=1
+    )
+    points = totals / np.abs(totals).max(axis=0).clip(1e-12)
+    order = [int(data.demand.values.sum(axis=(1, 2)).argmin())]
+    taken = np.zeros(len(points))
+    while len(order) < len(points):
+        taken[order[-1]] = inf
+        order.append(int((np.abs(points - points[order[-1]]).sum(axis=1) + taken).argmin()))
+    return order
