@@ -1,6 +1,6 @@
 """A chain as networkx graphs: its bill of materials, its network of sites, and a run's flows.
 
-Every node has a `kind`, `name`, `place` (its row), `tier` (0 is furthest upstream), `force`,
+Every node has a `kind`, `name`, `tier` (0 is furthest upstream), `force`,
 `sources` and `state`. Every edge has a `state` and points downstream. Unfinished data is drawn as
 far as it goes.
 """
@@ -13,7 +13,7 @@ import networkx as nx
 
 from domain.chain import Chain, fold
 from domain.design import Design
-from domain.problems import InputError, Place
+from domain.problems import InputError
 from domain.resolve import resolve
 from domain.resolved import ResolvedChain
 from domain.run import Run
@@ -28,7 +28,6 @@ class Supply(NamedTuple):
 
     item: str
     site: str
-    row: int
     force: bool | None
     state: State
 
@@ -70,7 +69,6 @@ def bom_graph(chain: Chain, design: Design | None = None, product: str | None = 
             ids[index],
             kind=kind,
             name=item.name,
-            place=Place("items", item.row),
             force=item.force,
             sources=tuple(supplies[index]),
             state=_state(design, any(each.state == "chosen" for each in supplies[index])),
@@ -78,7 +76,7 @@ def bom_graph(chain: Chain, design: Design | None = None, product: str | None = 
     for line in data.bom:
         ends = ids[line.component], ids[line.product]
         state = _state(design, all(graph.nodes[end]["state"] == "chosen" for end in ends))
-        graph.add_edge(*ends, quantity=line.quantity, place=Place("bom", line.row), state=state)
+        graph.add_edge(*ends, quantity=line.quantity, state=state)
     if product is not None:
         top = node_id("item", named(product, products(chain), "product"))
         graph = _only(graph, nx.ancestors(graph, top) | {top})
@@ -169,7 +167,7 @@ def _supplies(data: ResolvedChain, design: Design | None) -> list[Supply]:
     for source in data.sources:
         item = data.items[source.item].name
         state = _state(design, (fold(item), fold(source.site)) in chosen)
-        supplies.append(Supply(item, source.site, source.row, source.force, state))
+        supplies.append(Supply(item, source.site, source.force, state))
     return supplies
 
 
@@ -197,7 +195,7 @@ def _add_sites(
             tiers[fold(supply.site)].append(item["tier"])
     top = max([1, *(tier for _, tier in items.nodes(data="tier"))])
     for kind, tier in (("vendor", 0), ("plant", top), ("market", top + 1)):
-        for row, record in enumerate(chain.records(f"{kind}s")):
+        for record in chain.records(f"{kind}s"):
             name = str(record[kind] or "").strip()
             if name and node_id(kind, name) not in graph:
                 own = tuple(supplies[fold(name)]) if kind != "market" else ()
@@ -205,7 +203,6 @@ def _add_sites(
                     node_id(kind, name),
                     kind=kind,
                     name=name,
-                    place=Place(f"{kind}s", row),
                     tier=max([1, *tiers[fold(name)]]) if kind == "plant" and own else tier,
                     force=None,
                     sources=own,

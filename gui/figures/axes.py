@@ -32,6 +32,11 @@ def compact(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if abs(rounded) >= 10**digits else f"{rounded:,.10g}"
 
 
+def size_of(figure: "Figure") -> tuple[float, float]:
+    """In points. A part of a report's page has no size in inches of its own."""
+    return figure.bbox.width * 72 / figure.dpi, figure.bbox.height * 72 / figure.dpi
+
+
 def titled(what: str, unit: str) -> str:
     return f"{what} ({unit})" if unit else what
 
@@ -69,7 +74,7 @@ def names_across(axes: "Axes", names: Sequence[str], share: float = 1.0) -> None
     """Name the positions 0, 1, … along x, skipping some where they would collide."""
     figure: Any = axes.figure
     labels = [shorten(name, 16) for name in names]
-    room = share * figure.get_figwidth() * 72 - 50
+    room = share * size_of(figure)[0] - 50
     needed = sum(len(label) * SMALL * 0.58 + 8 for label in labels)
     step = max(1, ceil(needed / max(room, 40)))
     axes.set_xticks(range(0, len(labels), step), labels[::step])
@@ -88,7 +93,7 @@ def legend(figure: "Figure", entries: Sequence[tuple[Any, str]]) -> None:
     """Above the chart. Labels are set afterwards, or those that start with _ would drop out."""
     labels = [shorten(label, 44) for _, label in entries]
     widths = [len(label) * SMALL * 0.52 + 32 for label in labels]
-    room = figure.get_figwidth() * 72 - 10
+    room = size_of(figure)[0] - 10
     columns = len(labels) if sum(widths) <= room else max(1, int(room // max(widths)))
     box = figure.legend(
         [handle for handle, _ in entries],

@@ -15,6 +15,7 @@ from gui.figures.axes import (
     new_axes,
     note,
     nothing_to_show,
+    size_of,
     titled,
 )
 from gui.figures.style import palette_of
@@ -146,7 +147,7 @@ def _waterfall(
 
 
 def _rows_fit(figure: "Figure", rows: int) -> bool:
-    return rows * _ROW_HEIGHT <= figure.get_figheight() * 72 - 52
+    return rows * _ROW_HEIGHT <= size_of(figure)[1] - 52
 
 
 def _thickness(rows: int) -> float:

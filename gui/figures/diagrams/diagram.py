@@ -7,23 +7,17 @@ import networkx as nx
 from domain import graphs
 from domain.chain import Chain
 from domain.design import Design
+from domain.limits import oversize
 from domain.problems import InputError
 from domain.run import Run
 from domain.wording import count, is_proved_best, money
 from gui.figures.diagrams.looks import add_title
 from gui.figures.diagrams.mapped import draw_map
-from gui.figures.diagrams.scene import Scene
+from gui.figures.diagrams.scene import EdgeFinder, Scene
 from gui.figures.diagrams.tiered import draw_tiered
-from gui.figures.diagrams.view import KINDS, View
+from gui.figures.diagrams.view import KINDS, NothingToDraw, View
+from gui.figures.diagrams.words import edge_tip, node_tip
 from gui.figures.style import LIGHT, Palette, drawing_lock, shorten
-
-
-class NothingToDraw(InputError):
-    """Says what is missing, and names the table in which to add it, if there is one."""
-
-    def __init__(self, title: str, remedy: str, table: str | None = None) -> None:
-        super().__init__(f"{title}. {remedy}")
-        self.title, self.remedy, self.table = title, remedy, table
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +25,16 @@ class Diagram:
     graph: nx.DiGraph
     scene: Scene
     title: str
+    finder: EdgeFinder
+
+    def target_at(self, x: float, y: float, reach: float) -> str | tuple[str, str] | None:
+        """The node at a point of the scene, or else an edge within reach of it."""
+        return self.scene.node_at(x, y) or self.finder.at(x, y, reach)
+
+    def tip(self, target: str | tuple[str, str]) -> str:
+        if isinstance(target, str):
+            return node_tip(self.graph, target)
+        return edge_tip(self.graph, target)
 
 
 def build_graph(
@@ -38,6 +42,8 @@ def build_graph(
 ) -> nx.DiGraph:
     """`design` is for when there is no run. Flows are always drawn on the run's own data."""
     design = run.design if run else design
+    if problems := oversize(chain):
+        raise InputError(problems)
     if view.kind == "flows":
         if run is None or run.design is None or run.plan is None:
             remedy = "Flows come from the plan of a finished run. Solve the chain first."
@@ -70,7 +76,7 @@ def build(
         scene = (draw_map if view.kind == "map" else draw_tiered)(graph, palette)
         if titled:
             add_title(scene, title, _subtitle(graph, chain, view, run, design))
-    return Diagram(graph, scene, title)
+    return Diagram(graph, scene, title, EdgeFinder(scene))
 
 
 def _require_something(graph: nx.DiGraph, view: View, has_design: bool) -> None:

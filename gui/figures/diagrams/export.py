@@ -12,15 +12,16 @@ from gui.figures.diagrams.diagram import Diagram
 from gui.figures.diagrams.painting import figure_of
 from gui.figures.diagrams.scene import Scene
 from gui.figures.diagrams.view import FORMATS
-from gui.figures.saving import suffix_of, write_whole
+from gui.figures.formats import suffix_of
 from gui.figures.style import drawing_lock, font_families, printable
+from storage.atomic import write_file
 
 _PNG_DPI, _MOST_PIXELS = 216, 40e6
 
 
 def export(diagram: Diagram, path: Path | str) -> None:
     suffix = suffix_of(path, FORMATS)
-    write_whole(path, graphml(diagram.graph) if suffix == ".graphml" else picture(diagram, suffix))
+    write_file(path, graphml(diagram.graph) if suffix == ".graphml" else picture(diagram, suffix))
 
 
 def picture(diagram: Diagram, suffix: str) -> bytes:

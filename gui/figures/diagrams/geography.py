@@ -40,7 +40,7 @@ class Projection:
         extent = max(rise, span * squeeze)
         least = min(_LEAST_SPAN, 3 * extent) or _LEAST_SPAN
         down = min(
-            (frame.height - 70) / max(rise, least), (frame.width - 170) / max(span * squeeze, least)
+            (frame.height - 50) / max(rise, least), (frame.width - 170) / max(span * squeeze, least)
         )
         return cls(frame, east, north, down * squeeze, down)
 

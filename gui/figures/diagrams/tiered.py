@@ -5,7 +5,6 @@ from functools import partial
 
 import networkx as nx
 
-from domain.wording import number
 from gui.figures.axes import compact
 from gui.figures.diagrams import looks, words
 from gui.figures.diagrams.looks import HEADER, Key, VolumeScale
@@ -131,7 +130,7 @@ def _add_edge_label(
     if wire.label_at is None:
         return
     edge, palette = graph.edges[ends], scene.palette
-    text = f"×{number(edge['quantity'])}" if "quantity" in edge else compact(edge["volume"])
+    text = f"×{edge['quantity']:,.6g}" if "quantity" in edge else compact(edge["volume"])
     (x, y), (towards, _) = points[:2] if wire.label_at == ends[0] else points[:-3:-1]
     reach = max(LABEL_ROOM / 2 + 2, text_width(text, EDGE_LABEL_SIZE) / 2 + 5)
     colour = palette.muted if edge["state"] == "unused" else palette.text

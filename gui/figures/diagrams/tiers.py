@@ -96,7 +96,13 @@ class _Builder:
                 frozenset(key for key in side[node] if self.column[key] != column)
                 for side in (self.graph.pred, self.graph.succ)
             )
-            groups[node] = numbers.setdefault((column, *others), len(numbers))
+            chosen = frozenset(
+                key
+                for side in (self.graph.pred, self.graph.succ)
+                for key, edge in side[node].items()
+                if edge["state"] == "chosen"
+            )
+            groups[node] = numbers.setdefault((column, chosen, *others), len(numbers))
         return groups
 
     def _path(self, edge: Edge) -> list[Any]:
@@ -128,7 +134,11 @@ class _Builder:
         tiers: list[list[Any]] = [[] for _ in range(max(self.column.values()) + 1)]
         for key, column in self.column.items():
             tiers[column].append(key)
-        tiers = untangle(tiers, links, self.groups)
+        together = dict(self.groups)
+        for edge, (first, *waypoints, _) in self.paths.items():
+            if "quantity" in self.graph.edges[edge]:  # one component's long edges run side by side
+                together.update(dict.fromkeys(waypoints, ("from", first)))
+        tiers = untangle(tiers, links, together)
         is_box = [np.array([key in self.sizes for key in tier]) for tier in tiers]
         rooms = [np.array([self.heights[key] + 4 for key in tier]) for tier in tiers]
         height = max(room.sum() for room in rooms)
@@ -156,7 +166,7 @@ class _Builder:
     def _place_ports(self) -> None:
         """Edges leave a box in the order of where they go next, so that they do not cross there."""
         for (node, _), edges in self.ports.items():
-            edges.sort(key=lambda edge: self._heading(edge, node))  # noqa: B023
+            edges.sort(key=lambda edge: self._heading(edge, node))
             rooms = np.array([self._room(edge, node) for edge in edges])
             offsets = np.cumsum(rooms) - rooms / 2 - rooms.sum() / 2
             self.offsets.update({(e, node): y for e, y in zip(edges, offsets, strict=True)})
@@ -175,8 +185,7 @@ class _Builder:
         start, end = self.column[first], self.column[last]
         x0, x1 = self.spans[start][1], self.spans[end][0]
         if start == end:
-            bulge = x0 + min(34 + 0.16 * abs(y1 - y0), 90)
-            return [(x0, y0), (bulge, y0), (bulge, y1), (x0, y1)]
+            return self._loop(edge, x0, y0, y1)
         stops = [(x0, y0)]
         if wire.label_at == first:
             stops.append((x0 + LABEL_ROOM, y0))
@@ -190,3 +199,14 @@ class _Builder:
             stops.append((x1 - 0.3 * gap, junctions[self.groups[last]]))
         stops += [(x1 - (LABEL_ROOM if wire.label_at == last else 6), y1), (x1, y1)]
         return through(stops)[:: 1 if first == edge[0] else -1]
+
+    def _loop(self, edge: Edge, x: float, y0: float, y1: float) -> list[Point]:
+        """Between two boxes of one column, on their right."""
+        wire, bulge = self.wires[edge], min(20 + 0.14 * abs(y1 - y0), 70)
+        if wire.shared:  # clear of the trunks, which leave from the middle
+            towards = 0.3 if y1 > y0 else -0.3
+            y0, y1 = y0 + towards * self.heights[edge[0]], y1 - towards * self.heights[edge[1]]
+            bulge *= 0.7
+        out = x + (LABEL_ROOM if wire.label_at else 6)
+        turn = [(out + bulge, y0), (out + bulge, y1)]
+        return [*through([(x, y0), (out, y0)]), *turn, *through([(out, y1), (x, y1)])]

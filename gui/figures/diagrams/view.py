@@ -1,6 +1,8 @@
 """Which diagram to draw. This module is light, so the window and `--help` can import it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from domain.problems import InputError
 
 KINDS = {"network": "Network", "bom": "Bill of materials", "flows": "Flows", "map": "Map"}
 FORMATS = {".svg": "SVG image", ".png": "PNG image", ".pdf": "PDF", ".graphml": "GraphML graph"}
@@ -13,3 +15,14 @@ class View:
     design_only: bool = False
     scenario: str | None = None  # of the flows; None: expected
     period: str | None = None  # of the flows; None: all together
+
+    def shows_same_sites(self, other: "View") -> bool:
+        return replace(self, scenario=other.scenario, period=other.period) == other
+
+
+class NothingToDraw(InputError):
+    """Says what is missing, and names the table in which to add it, if there is one."""
+
+    def __init__(self, title: str, remedy: str, table: str | None = None) -> None:
+        super().__init__(f"{title}. {remedy}")
+        self.title, self.remedy, self.table = title, remedy, table

@@ -70,7 +70,7 @@ def node_tip(graph: nx.DiGraph, key: str) -> str:
 def edge_tip(graph: nx.DiGraph, ends: tuple[str, str]) -> str:
     edge, (origin, destination) = graph.edges[ends], (graph.nodes[end]["name"] for end in ends)
     if "quantity" in edge:
-        return f"One {destination} takes {number(edge['quantity'])} × {origin}"
+        return f"One {destination} takes {edge['quantity']:,.6g} × {origin}"
     lines = [f"{origin} → {destination}"]
     if "volumes" in edge:
         lines += [f"{item}: {number(volume)}" for item, volume in edge["volumes"].items()]

@@ -1,0 +1,89 @@
+"""The bar above a diagram: its kind, the run that it shows, and its filters."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+
+from domain.chain import Chain, fold
+from domain.run import Run
+from domain.wording import money, run_title
+from gui import widgets
+from gui.figures.diagrams.view import View
+
+
+class Filters(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.runs = self._combo("Design to show", 250)
+        self.product = self._combo("Product", 150)
+        self.scenario = self._combo("Scenario", 200)
+        self.period = self._combo("Period", 130)
+        self.design_only = QCheckBox("Hide what is not used")
+        self.design_only.toggled.connect(self.changed)
+        self._runs: list[Run] = []
+        parts = (self.runs, self.product, self.scenario, self.period, self.design_only)
+        self.setLayout(widgets.row(*parts, widgets.STRETCH))
+
+    def _combo(self, name: str, width: int) -> QComboBox:
+        combo = QComboBox()
+        combo.setAccessibleName(name)
+        combo.setToolTip(name)
+        combo.setFixedWidth(width)
+        combo.setMaxVisibleItems(20)
+        combo.currentIndexChanged.connect(self.changed)
+        return combo
+
+    @property
+    def run(self) -> Run | None:
+        index = self.runs.currentIndex()
+        return self._runs[index - 1] if index > 0 else None
+
+    def offer_runs(self, runs: Iterable[Run], shown: Run | None) -> None:
+        numbered = [(n, run) for n, run in enumerate(runs, start=1) if run.design is not None][::-1]
+        self._runs = [run for _, run in numbered]
+        self.runs.blockSignals(True)
+        self.runs.clear()
+        self.runs.addItem("The candidates, with no design")
+        for number, run in numbered:
+            profit = money(run.expected_profit, run.chain.currency)
+            self.runs.addItem(f"{number}. {run_title(run)}: {profit}")
+            if run is shown:
+                self.runs.setCurrentIndex(self.runs.count() - 1)
+        self.runs.blockSignals(False)
+
+    def view(self, kind: str, chain: Chain) -> View:
+        """Bring the choices up to date with what is to be drawn, and read them."""
+        run = self.run
+        made = {fold(row[0]) for row in chain.rows("items") if fold(row[1]) == "product"}
+        _offer(self.product, "All products", [n for n in chain.names("items") if fold(n) in made])
+        scenarios = [result.scenario for result in run.scenarios] if run else []
+        _offer(self.scenario, "Expected over all scenarios", scenarios)
+        _offer(self.period, "All periods", run.chain.names("periods") if run else [])
+        flows = kind == "flows" and run is not None
+        self.runs.setVisible(bool(self._runs))
+        self.scenario.setVisible(flows)
+        self.period.setVisible(flows)
+        self.design_only.setVisible(run is not None and not flows)
+        when = (self.scenario.currentData(), self.period.currentData()) if flows else ()
+        return View(kind, self.product.currentData(), self.design_only.isChecked(), *when)
+
+    def reset(self) -> None:
+        for combo in (self.product, self.scenario, self.period):
+            combo.setCurrentIndex(0)
+        self.design_only.setChecked(False)
+
+
+def _offer(combo: QComboBox, everything: str, names: list[str]) -> None:
+    if [combo.itemData(index) for index in range(combo.count())] == [None, *names]:
+        return
+    chosen = combo.currentData()
+    combo.blockSignals(True)
+    combo.clear()
+    combo.addItem(everything, None)
+    for name in names:
+        combo.addItem(name, name)
+    combo.setCurrentIndex(names.index(chosen) + 1 if chosen in names else 0)
+    combo.blockSignals(False)

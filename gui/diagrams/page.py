@@ -1,0 +1,271 @@
+"""The Diagrams page: chooses what to draw, and acts on what is clicked."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QStackedWidget, QTabBar, QWidget
+
+from domain.chain import Chain
+from domain.problems import InputError, Place
+from domain.run import Run
+from gui import tasks, theme, widgets
+from gui.canvas import current_palette
+from gui.diagrams import exporting, rows
+from gui.diagrams.controls import Filters
+from gui.diagrams.exporting import Request
+from gui.diagrams.viewer import ZOOM_STEP, DiagramViewer, Target
+from gui.document import Document
+from gui.figures.diagrams.view import KINDS, NothingToDraw
+from gui.figures.style import LIGHT
+
+if TYPE_CHECKING:
+    from gui.figures.diagrams.diagram import Diagram
+
+_HINT = "Scroll to zoom, drag to move, click for the row, right-click to force in or out"
+_MOST_SOURCES = 25  # in a menu
+
+
+class DiagramsPage(QWidget):
+    drawn = Signal()  # a diagram, or the reason that there is none, is on show
+
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._asked: Request | None = None
+        self._shown: Request | None = None
+        self._busy = False
+        self._remedy: str | None = None  # the table that the empty page leads to
+        self._variant = document.variant
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._refresh)
+        self._build_widgets()
+        self.tabs.currentChanged.connect(self._changed)
+        self.filters.changed.connect(self._changed)
+        self.viewer.activated.connect(self._reveal)
+        self.viewer.menu_requested.connect(self._show_menu)
+        theme.changed.connect(self._changed)
+        document.chain_changed.connect(self._changed)
+        document.runs_changed.connect(self._runs_changed)
+        document.run_changed.connect(self._follow_run)
+        document.variants_changed.connect(self._follow_variant)
+        document.project_replaced.connect(self._start_afresh)
+        self._follow_run()
+
+    def _build_widgets(self) -> None:
+        self.tabs = QTabBar()
+        self.tabs.setDrawBase(False)
+        self.tabs.setAccessibleName("Kind of diagram")
+        for title in KINDS.values():
+            self.tabs.addTab(title)
+        self.filters, self.viewer, self.banner = Filters(), DiagramViewer(), widgets.Banner()
+        self.banner.body.addWidget(widgets.button("Solve again", self._solve, role="flat"))
+        self.empty = widgets.EmptyState("graph-outline", "Drawing…")
+        self.next_step = widgets.button("", self._take_next_step, role="primary")
+        self.empty.buttons.addWidget(self.next_step)
+        self.next_step.hide()
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(self.viewer)
+        card = widgets.Card()
+        card.body.setContentsMargins(4, 4, 4, 4)
+        card.body.addWidget(self._stack)
+        self._tools = QWidget(enabled=False)
+        self._tools.setLayout(widgets.row(*self._buttons(), spacing=6))
+        top = widgets.row(self.tabs, widgets.STRETCH, self._tools)
+        hint = widgets.label(_HINT, "caption")
+        hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        hint.setAlignment(Qt.AlignmentFlag.AlignRight)
+        layout = widgets.column(top, self.filters, self.banner, card, hint)
+        layout.setStretchFactor(card, 1)
+        layout.setContentsMargins(*widgets.PAGE_MARGINS)
+        self.setLayout(layout)
+        shortcut = QShortcut(QKeySequence.StandardKey.Copy, self.viewer)
+        shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
+        shortcut.activated.connect(self.copy)
+
+    def _buttons(self) -> list[QPushButton]:
+        buttons = []
+        for name, icon, action in (
+            ("Zoom out (-)", "magnify-minus-outline", partial(self.viewer.zoom_by, 1 / ZOOM_STEP)),
+            ("Zoom in (+)", "magnify-plus-outline", partial(self.viewer.zoom_by, ZOOM_STEP)),
+            ("Show all (0)", "fit-to-screen-outline", self.viewer.fit),
+        ):
+            buttons.append(widgets.button("", action, icon))
+            buttons[-1].setToolTip(name)
+            buttons[-1].setAccessibleName(name)
+        buttons.append(widgets.button("Copy", self.copy, "content-copy"))
+        return [*buttons, widgets.button("Export…", self.export, "export-variant", "primary")]
+
+    # What is shown
+
+    @property
+    def kind(self) -> str:
+        return list(KINDS)[self.tabs.currentIndex()]
+
+    @property
+    def diagram(self) -> "Diagram | None":
+        return self.viewer.diagram if self._shown else None
+
+    def show_kind(self, kind: str) -> None:
+        self.tabs.setCurrentIndex(list(KINDS).index(kind))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _changed(self) -> None:
+        self._soon.start()
+
+    def _show_run(self, run: Run | None) -> None:
+        self.filters.offer_runs(self._document.runs, run)
+        self._changed()
+
+    def _runs_changed(self) -> None:
+        self._show_run(self.filters.run)
+
+    def _follow_run(self) -> None:
+        self._show_run(self._document.run)
+
+    def _follow_variant(self) -> None:
+        before, self._variant = self._variant, self._document.variant
+        run = self.filters.run
+        if before != self._variant and run and run.variant != self._variant:
+            own = [each for each in self._document.runs if each.variant == self._variant]
+            self._show_run(own[-1] if own else None)
+
+    def _start_afresh(self) -> None:
+        self._asked = None
+        self._show_nothing("Drawing…")
+        self.filters.reset()
+
+    def _data(self) -> Chain:
+        """The present data of the run on show, which may be of another variant."""
+        run = self.filters.run
+        return (self._document.chain_of(run.variant) or run.chain) if run else self._document.chain
+
+    def _request(self) -> Request:
+        run, chain = self.filters.run, self._data()
+        view = self.filters.view(self.kind, run.chain if run and self.kind == "flows" else chain)
+        return Request(chain, view, run, current_palette())
+
+    def _refresh(self) -> None:
+        if not self.isVisible() or self._busy:
+            return
+        request = self._request()
+        stale = request.run is not None and self._document.is_stale(request.run)
+        news = "The data has changed since this design was found." if stale else ""
+        self.banner.show_message(news, "warning")
+        if request != self._asked:
+            self._asked, self._busy = request, True
+            tasks.run(request.build, self._built, self._failed, owner=self)
+
+    def _built(self, diagram: "Diagram") -> None:
+        self._busy = False
+        if self._asked:
+            before, now = self._shown, self._asked
+            same = before and before.view.shows_same_sites(now.view)
+            self.viewer.show_diagram(diagram, keep_view=bool(same))
+            self._shown = now
+            self._stack.setCurrentWidget(self.viewer)
+            self._tools.setEnabled(True)
+            self.drawn.emit()
+        self._refresh()
+
+    def _failed(self, error: Exception) -> None:
+        self._busy = False
+        if isinstance(error, NothingToDraw):
+            self._show_nothing(error.title, error.remedy)
+            self._remedy = error.table
+            self.next_step.setText(f"Go to {error.table}" if error.table else "Solve")
+            self.next_step.setVisible(bool(error.table) or not self.filters.run)
+        else:
+            self._show_nothing("This diagram cannot be drawn", str(error))
+        self.drawn.emit()
+        if not isinstance(error, InputError):
+            raise error
+        self._refresh()
+
+    def _show_nothing(self, title: str, text: str = "") -> None:
+        self._shown = None
+        self.empty.show_message(title, text)
+        self.next_step.hide()
+        self._stack.setCurrentWidget(self.empty)
+        self._tools.setEnabled(False)
+
+    # What can be done
+
+    def export(self) -> None:
+        """Ask for a file, and write the diagram to it."""
+        if self.isVisible() and not self._shown and not self._busy:
+            self._document.notify("There is no diagram to export yet")
+        elif path := exporting.ask_for_path(self, self._document, self._request().view):
+            self.export_to(path)
+
+    def export_to(self, path: Path) -> None:
+        """On white whatever the theme, like the paper or the slide that it is for."""
+        exporting.save(self, self._document, self._request()._replace(palette=LIGHT), path)
+
+    def copy(self) -> None:
+        if self._shown:
+            exporting.copy(self, self._document, self._shown._replace(palette=LIGHT))
+
+    def _take_next_step(self) -> None:
+        if self._remedy:
+            self._document.reveal(Place(self._remedy))
+        else:
+            self._solve()
+
+    def _enter_variant(self) -> None:
+        if run := self.filters.run:
+            self._document.set_variant(run.variant)
+
+    def _solve(self) -> None:
+        self._enter_variant()
+        self._document.solve_requested.emit()
+
+    def _reveal(self, target: Target) -> None:
+        if self.diagram:
+            self._enter_variant()
+            self._document.reveal(rows.place_of(self._document.chain, self.diagram.graph, target))
+
+    def _show_menu(self, target: Target | None, where: QPoint) -> None:
+        menu = self.menu_for(target)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(where)
+
+    def menu_for(self, target: Target | None) -> QMenu:
+        menu = QMenu(self)
+        if isinstance(target, str) and self.diagram:
+            for index, decision in enumerate(
+                rows.forcibles(self.diagram.graph, target)[:_MOST_SOURCES]
+            ):
+                title = widgets.menu_text(decision.title)
+                if index == 0:
+                    menu.addAction(title).setEnabled(False)
+                self._add_choices(menu.addMenu(title) if index else menu, decision)
+                if index == 0:
+                    menu.addSeparator()
+            menu.addSeparator()
+        if target:
+            menu.addAction("Go to the row", partial(self._reveal, target))
+        menu.addAction("Copy diagram", self.copy)
+        menu.addAction("Export diagram…", self.export)
+        return menu
+
+    def _add_choices(self, menu: QMenu, decision: rows.Forcible) -> None:
+        now = rows.forces(self._data(), decision)
+        for words, value in decision.choices:
+            action = menu.addAction(words)
+            action.setCheckable(True)
+            action.setChecked(now == {value})
+            action.setEnabled(bool(now))
+            action.triggered.connect(partial(self._force, decision, words, value))
+
+    def _force(
+        self, decision: rows.Forcible, words: str, value: str | None, _: bool = False
+    ) -> None:
+        self._enter_variant()
+        chain = rows.forced(self._document.chain, decision, value)
+        self._document.edit(f"{words}: {decision.title}", chain)
