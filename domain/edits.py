@@ -7,8 +7,6 @@ from typing import NamedTuple
 from domain.chain import Cell, Chain, Row, fold
 from domain.tables import TABLES
 
-Position = tuple[int, int]  # a row and a column
-
 
 class Rename(NamedTuple):
     table: str
@@ -25,12 +23,16 @@ def blank_row(table: str) -> Row:
     return (None,) * len(TABLES[table].columns)
 
 
-def set_cells(chain: Chain, table: str, cells: Mapping[Position, Cell]) -> Edited:
-    """Write cells, growing the table to reach them."""
+def with_cell(row: Row, position: int, value: Cell) -> Row:
+    return (*row[:position], value, *row[position + 1 :])
+
+
+def set_rows(chain: Chain, table: str, changed: Mapping[int, Row]) -> Edited:
+    """Write rows at their positions, growing the table to reach them."""
     rows = list(chain.rows(table))
-    rows += [blank_row(table)] * (max((row for row, _ in cells), default=-1) + 1 - len(rows))
-    for (row, column), value in cells.items():
-        rows[row] = (*rows[row][:column], value, *rows[row][column + 1 :])
+    rows += [blank_row(table)] * (max(changed, default=-1) + 1 - len(rows))
+    for position, row in changed.items():
+        rows[position] = row
     return replace_rows(chain, table, rows)
 
 
@@ -44,7 +46,7 @@ def replace_rows(chain: Chain, table: str, rows: Sequence[Row]) -> Edited:
 def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
     if not TABLES[table].defines_names:
         return
-    before = _names_in_use(chain, table)
+    before, rivals = _names_in_use(chain, table), _rival_names(chain, table)
     after = {fold(row[0]) for row in rows}
     renamed = set()
     for (old, *_), (new, *_) in zip(chain.rows(table), rows, strict=False):
@@ -54,7 +56,7 @@ def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
         if fold(old) == fold(new) or (fold(old) not in after and fold(new) not in before):
             renamed.add(fold(old))
             before.add(fold(new))
-            if fold(old) not in _rival_names(chain, table):
+            if fold(old) not in rivals:
                 yield Rename(table, str(old), str(new))
 
 

@@ -52,10 +52,18 @@ class Document(QObject):
         self.undo_stack.setUndoLimit(_UNDO_STEPS)
         self._checker = Checker(self)
         self._checker.finished.connect(self.problems_changed)
-        self.load(project or Project())
+        self.load(project)
 
-    def load(self, project: Project, path: Path | None = None, modified: bool = False) -> None:
-        self.path = path
+    def load(
+        self,
+        project: Project | None,
+        path: Path | None = None,
+        modified: bool = False,
+        name: str = "",
+    ) -> None:
+        """None closes the project. `name` serves until the chain or its file has one."""
+        self.is_open, project = project is not None, project or Project()
+        self.path, self._first_name = path, name or "Untitled"
         self._snapshot = Snapshot(project.chain, project.chain, project.variants)
         self._runs = project.runs
         self._run = project.runs[-1] if project.runs else None
@@ -80,7 +88,7 @@ class Document(QObject):
 
     @property
     def name(self) -> str:
-        return self._snapshot.base.name or (self.path.stem if self.path else "Untitled")
+        return self._snapshot.base.name or (self.path.stem if self.path else self._first_name)
 
     @property
     def is_modified(self) -> bool:

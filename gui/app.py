@@ -1,0 +1,54 @@
+"""Starting the application."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from gui import errors, preferences, tasks, theme
+from gui.welcome import LOGO
+from gui.window import Window
+
+_NO_DISPLAY = (
+    "The window cannot open, since there is no display. See the commands: chainplan --help"
+)
+
+
+def run(argv: Sequence[str]) -> int:
+    """Open the window, with the file that `argv` names, if any."""
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        print(_NO_DISPLAY, file=sys.stderr)
+        return 2
+    application = make_application()
+    # Ctrl-C in the terminal ends the process at once; the recovery copy holds any unsaved work.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    errors.start_log()
+    window = Window()
+    errors.ErrorReporter(window, window.recovery.keep).install()
+    window.show()
+    QTimer.singleShot(0, window, lambda: _begin(window, argv))
+    status = application.exec()
+    tasks.wait_for_all()
+    return status
+
+
+def make_application() -> QApplication:
+    application = QApplication(["chainplan"])
+    application.setOrganizationName("ChainPlan")
+    application.setApplicationName("ChainPlan")
+    application.setDesktopFileName("chainplan")
+    application.setWindowIcon(QIcon(str(LOGO)))
+    theme.apply(preferences.theme_mode())
+    return application
+
+
+def _begin(window: Window, argv: Sequence[str]) -> None:
+    window.recovery.offer()
+    if argv and not window.document.is_open:
+        window.exchange.open(Path(argv[0]))

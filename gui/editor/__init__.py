@@ -1,0 +1,1 @@
+"""The Data page: the tables, and all that edits them."""

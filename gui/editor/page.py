@@ -1,0 +1,163 @@
+"""The Data page: the list of tables, the table in sight, and the problems."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from domain.problems import Place
+from domain.tables import TABLES
+from gui import preferences
+from gui.document import Document
+from gui.editor import guidance
+from gui.editor.advice import Advice
+from gui.editor.find_bar import FindBar
+from gui.editor.grid import Grid
+from gui.editor.model import TableModel
+from gui.editor.problem_list import ProblemList
+from gui.editor.table_actions import TableActions
+from gui.editor.table_list import TableList
+from gui.editor.tools import TableTools
+from gui.variants import VariantPicker
+from gui.widgets import STRETCH, button, column, label, row
+
+_LIST_WIDTH = 196
+
+
+class TablePanel(QWidget):
+    def __init__(self, page: "DataPage", table: str) -> None:
+        super().__init__()
+        self.grid = Grid(TableModel(page.document, table))
+        self.tools = TableTools(self.grid, page.table_actions)
+        self.advice = Advice(self.grid, page.scenarios_requested.emit)
+        page.table_actions.attach(self.grid)
+        self.setLayout(column(self.tools, self.grid, spacing=6))
+
+
+class DataPage(QWidget):
+    """Each table gets its panel when first shown, and only the one in sight follows edits."""
+
+    scenarios_requested = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document, self.table = document, "periods"
+        self.table_actions = TableActions(lambda: self.grid, self)
+        self._panels: dict[str, TablePanel] = {}
+        self._stack = QStackedWidget()
+        self.tables, self.variants = TableList(document), VariantPicker(document)
+        self.find_bar, self.problems = FindBar(document, self._here), ProblemList(document)
+        self._title, self._purpose = label(role="title"), label(role="muted", wrap=True)
+        self.generate = button("Generate scenarios…", self.scenarios_requested.emit, "auto-fix")
+        self.next = button("", self._go_to_next_table, "arrow-right", "primary")
+        self._lay_out()
+        self.tables.chosen.connect(self.show_table)
+        self.tables.itemClicked.connect(self.focus_grid)
+        self.tables.itemActivated.connect(self.focus_grid)
+        self.find_bar.found.connect(self._show_place)
+        self.find_bar.closed.connect(self.focus_grid)
+        document.project_replaced.connect(self._start_afresh)
+        document.chain_changed.connect(self._refresh)
+        document.problems_changed.connect(self._redraw)
+        self.table_actions.enable(False)
+
+    def _lay_out(self) -> None:
+        side = QWidget()
+        side.setFixedWidth(_LIST_WIDTH)
+        side.setLayout(column(self.variants, self.tables, spacing=2))
+        heading = column(
+            row(self._title, STRETCH, self.generate, self.next), self._purpose, spacing=0
+        )
+        main = column(heading, self.find_bar, self._stack, self.problems)
+        main.setStretchFactor(self._stack, 1)
+        layout = row(side, main, spacing=16)
+        layout.setContentsMargins(12, 12, 16, 10)
+        self.setLayout(layout)
+
+    @property
+    def panel(self) -> TablePanel:
+        if self.table not in self._panels:
+            self._panels[self.table] = TablePanel(self, self.table)
+            self._stack.addWidget(self._panels[self.table])
+        return self._panels[self.table]
+
+    @property
+    def grid(self) -> Grid:
+        return self.panel.grid
+
+    def show_table(self, table: str) -> None:
+        self.commit()
+        self.table = table
+        self.tables.blockSignals(True)
+        self.tables.show_table(table)
+        self.tables.blockSignals(False)
+        self._stack.setCurrentWidget(self.panel)
+        self._title.setText(TABLES[table].title)
+        self._purpose.setText(TABLES[table].purpose)
+        self.generate.setVisible(table in ("scenarios", "demand"))
+        self.table_actions.enable(self.isVisible())
+        self.grid.table_model.refresh()
+        self._refresh()
+
+    def reveal(self, place: Place) -> None:
+        if place.table in TABLES:
+            self._show_place(place)
+            self.focus_grid()
+
+    def commit(self) -> None:
+        """Keep what is being typed in a cell."""
+        if self.table in self._panels:
+            self.grid.commit()
+
+    def focus_grid(self) -> None:
+        self.grid.setFocus()
+
+    def focus_filter(self) -> None:
+        self.panel.tools.filter.selectAll()
+        self.panel.tools.filter.setFocus()
+
+    def step_table(self, step: int) -> None:
+        order = guidance.ORDER
+        self.reveal(Place(order[(order.index(self.table) + step) % len(order)]))
+
+    def follow_number_format(self) -> None:
+        for panel in self._panels.values():
+            panel.grid.table_model.number_format = preferences.number_format()
+        self._redraw()
+
+    def _show_place(self, place: Place) -> None:
+        self.show_table(place.table)
+        self.grid.reveal(place)
+
+    def _here(self) -> Place:
+        index = self.grid.currentIndex()
+        return self.grid.table_model.place(index.row(), index.column()) or Place(self.table)
+
+    def _go_to_next_table(self) -> None:
+        self.commit()
+        self.reveal(Place(guidance.next_table(self.document.chain, self.table) or self.table))
+
+    def _start_afresh(self) -> None:
+        for panel in self._panels.values():
+            self._stack.removeWidget(panel)
+            panel.deleteLater()
+        self._panels.clear()
+        self.show_table("plants" if self.document.chain.rows("plants") else "periods")
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        self.grid.table_model.refresh()
+        chain = self.document.chain
+        following = guidance.next_table(chain, self.table)
+        self.next.setText(f"Next: {TABLES[following].title}" if following else "")
+        self.next.setVisible(bool(following) and not guidance.is_needed(chain, self.table))
+
+    def _redraw(self) -> None:
+        if self.isVisible():
+            self.grid.redraw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.show_table(self.table)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.table_actions.enable(False)

@@ -1,0 +1,29 @@
+"""How cells and columns are worded on screen."""
+
+from domain.chain import Cell, Chain
+from domain.tables import Column
+from storage.numbers import NumberFormat
+
+_SWAP_SEPARATORS = str.maketrans(",.", ".,")
+
+
+def shown_text(cell: Cell, number_format: NumberFormat) -> str:
+    if cell is None or isinstance(cell, str):
+        return (cell or "").replace("\n", " ")
+    text = f"{cell:,.12g}"
+    return text.translate(_SWAP_SEPARATORS) if number_format is NumberFormat.COMMA else text
+
+
+def unit_text(column: Column, chain: Chain) -> str:
+    return column.unit.replace("money", chain.currency or "money")
+
+
+def column_help(column: Column, chain: Chain) -> str:
+    parts = [column.meaning]
+    if column.unit:
+        parts.append(f"In {unit_text(column, chain)}." if column.unit != "capacity" else "")
+    if column.blank and "Blank:" not in column.meaning:
+        parts.append(f"Blank: {column.blank}.")
+    if column.symbol:
+        parts.append(f"In the paper: {column.symbol}.")
+    return " ".join(filter(None, parts))

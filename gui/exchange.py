@@ -1,0 +1,128 @@
+"""Bringing tables in from spreadsheets, and sending them out."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from domain import examples
+from domain.chain import Chain
+from domain.problems import InputError
+from domain.project import Project
+from domain.tables import TABLES
+from gui import dialogs, preferences
+from gui.document import Document
+from gui.files import PROJECTS, SUFFIX, ProjectFiles, ask_where_to_save, suggested_path
+from gui.waiting import wait_for
+from storage import files
+
+_TABLE_PATTERNS = "*.xlsx *.xlsm *.csv *.tsv *.txt"
+_TABLES = f"Workbooks and CSV tables ({_TABLE_PATTERNS})"
+_WORKBOOKS = "Excel workbooks (*.xlsx)"
+
+
+class Exchange:
+    def __init__(self, document: Document, project_files: ProjectFiles, window: QWidget) -> None:
+        self._document, self._files, self._window = document, project_files, window
+
+    def new(self) -> None:
+        if self._files.may_leave():
+            self._files.start(Project())
+
+    def open_example(self, name: str) -> None:
+        if self._files.may_leave():
+            self._files.start(Project(examples.build(name)))
+
+    def ask_to_open(self) -> None:
+        kinds = f"Projects and tables (*{SUFFIX} {_TABLE_PATTERNS});;{PROJECTS};;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open", self._folder(), kinds)
+        if name:
+            self.open(Path(name))
+
+    def open(self, path: Path) -> None:
+        """A project; or a workbook or folder, which becomes a new project."""
+        try:
+            is_project = files.kind_of(path) == "project"
+        except InputError as error:
+            dialogs.tell(self._window, f"{path.name} was not opened", str(error))
+            return
+        if is_project:
+            self._files.open(path)
+        else:
+            self.import_tables([path], as_new=True)
+
+    def take_dropped(self, paths: Sequence[Path]) -> None:
+        if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
+            self.open(paths[0])
+        else:
+            self.import_tables(paths)
+
+    def ask_to_import(self) -> None:
+        kinds = f"{_TABLES};;{PROJECTS};;All files (*)"
+        names, _ = QFileDialog.getOpenFileNames(
+            self._window, "Import tables", self._folder(), kinds
+        )
+        if names:
+            self.import_tables([Path(name) for name in names])
+
+    def ask_to_import_folder(self) -> None:
+        title = "Import a folder of CSV tables"
+        if name := QFileDialog.getExistingDirectory(self._window, title, self._folder()):
+            self.import_tables([Path(name)])
+
+    def import_tables(self, paths: Sequence[Path], as_new: bool = False) -> None:
+        from gui.importing.dialog import ask_to_import
+
+        self._files.flush_requested.emit()
+        document = self._document
+        as_new = as_new or not document.is_open
+        chain = ask_to_import(self._window, paths, None if as_new else document.chain)
+        if chain is None:
+            return
+        name = paths[0].name if len(paths) == 1 else paths[0].parent.name
+        if not as_new:
+            document.edit(f"Import {name}", chain)
+            document.page_requested.emit("data")
+        elif self._files.may_leave():
+            self._files.start(Project(chain), modified=True, name=Path(name).stem)
+        else:
+            return
+        document.notify(f"Imported {name}.")
+
+    def export_workbook(self) -> None:
+        self._files.flush_requested.emit()
+        suggestion = suggested_path(self._document, ".xlsx", self._document.variant or "")
+        if path := ask_where_to_save(self._window, "Export the data", suggestion, _WORKBOOKS):
+            self._write(self._document.chain, path)
+
+    def export_template(self) -> None:
+        suggestion = Path(self._folder()) / "ChainPlan template.xlsx"
+        if path := ask_where_to_save(self._window, "Save a blank workbook", suggestion, _WORKBOOKS):
+            self._write(Chain(), path, " Fill it in, then import it.")
+
+    def export_csv(self) -> None:
+        self._files.flush_requested.emit()
+        title = "Export the data: choose a folder for the CSV tables"
+        name = QFileDialog.getExistingDirectory(self._window, title, self._folder())
+        if not name:
+            return
+        folder = Path(name)
+        if any((folder / f"{table}.csv").exists() for table in TABLES):
+            question = (f"Replace the tables in {folder.name}?", "It holds CSV tables already.")
+            if dialogs.ask(self._window, *question, "Replace", "Cancel") != "Replace":
+                return
+        self._write(self._document.chain, folder)
+
+    def _write(self, chain: Chain, path: Path, advice: str = "") -> None:
+        try:
+            wait_for(
+                self._window, f"Writing {path.name}…", lambda: files.save(Project(chain), path)
+            )
+        except InputError as error:
+            dialogs.tell(self._window, f"{path.name} was not written", str(error))
+        else:
+            self._document.notify(f"Wrote {path}.{advice}")
+
+    def _folder(self) -> str:
+        path = self._document.path
+        return str(path.parent if path else preferences.last_folder())

@@ -1,0 +1,151 @@
+"""Opening and saving the project. A failure leaves the work in the window, and says so."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from domain.problems import InputError
+from domain.project import Project
+from gui import dialogs, preferences
+from gui.document import Document
+from gui.solving.runner import runner_for
+from gui.waiting import wait_for
+from storage import files
+from storage.files import ConflictError, Stamp
+
+SUFFIX = ".chainplan"
+PROJECTS = f"ChainPlan projects (*{SUFFIX})"
+
+
+def ask_where_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
+    """A file with the suggestion's suffix, which the user has agreed to replace if it exists."""
+    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), kind)
+    if not name:
+        return None
+    path = Path(name)
+    if path.suffix.lower() != suggestion.suffix:
+        path = path.with_name(path.name + suggestion.suffix)
+        question = (f"Replace {path.name}?", "A file of that name is there already.")
+        if path.exists() and dialogs.ask(parent, *question, "Replace", "Cancel") != "Replace":
+            return None
+    return path
+
+
+def suggested_path(document: Document, suffix: str, addition: str = "") -> Path:
+    stem = document.path.stem if document.path else document.name
+    name = " ".join(re.sub(r'[\\/:*?"<>|]', " ", f"{stem} {addition}").split())
+    folder = document.path.parent if document.path else preferences.last_folder()
+    return folder / f"{name}{suffix}"
+
+
+class ProjectFiles(QObject):
+    flush_requested = Signal()  # whatever is being typed should reach the document now
+    recent_changed = Signal()
+
+    def __init__(self, document: Document, window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._window = document, window
+        self.stamp: Stamp | None = None  # of the file as this window last read or wrote it
+
+    def start(self, project: Project, modified: bool = False, name: str = "") -> None:
+        """Put a project that has no file yet in the window. Ask `may_leave` first."""
+        self.stamp = None
+        self._document.load(project, modified=modified, name=name)
+
+    def resume(self, project: Project, path: Path | None, stamp: Stamp | None) -> None:
+        """Take up unsaved work on a file."""
+        self.stamp = stamp
+        self._document.load(project, path, modified=True)
+
+    def open(self, path: Path) -> None:
+        if not self.may_leave():
+            return
+        path = path.absolute()
+        try:
+            loaded = wait_for(self._window, f"Opening {path.name}…", lambda: files.load(path))
+        except InputError as error:
+            dialogs.tell(self._window, f"{path.name} was not opened", str(error))
+            return
+        self.stamp = loaded.stamp
+        self._document.load(loaded.project, path)
+        self._remember(path)
+        if loaded.notes:
+            notes = "\n".join(note.describe() for note in loaded.notes)
+            dialogs.tell(self._window, f"About {path.name}", notes, tone="warning")
+
+    def may_leave(self) -> bool:
+        """Whether the project may go: its solve is stopped, and its changes saved or given up."""
+        self.flush_requested.emit()
+        runner = runner_for(self._document)
+        if runner.busy:
+            text = "A solve is running. Its best design so far will be kept as a run."
+            if dialogs.ask(self._window, "Stop solving?", text, "Stop", "Cancel") != "Stop":
+                return False
+            runner.shut_down()
+        if not self._document.is_modified:
+            return True
+        title = f"Save the changes to {self._document.name}?"
+        text = "Edits and runs since the last save will be lost otherwise."
+        answer = dialogs.ask(
+            self._window, title, text, "Save", "Cancel", "Don't save", tone="warning"
+        )
+        return self.save() if answer == "Save" else answer == "Don't save"
+
+    def save(self) -> bool:
+        self.flush_requested.emit()
+        path = self._document.path
+        return self._write(path, self.stamp) if path else self.save_as()
+
+    def save_as(self) -> bool:
+        self.flush_requested.emit()
+        suggestion = suggested_path(self._document, SUFFIX)
+        path = ask_where_to_save(self._window, "Save project", suggestion, PROJECTS)
+        if path is None:
+            return False
+        return self._write(path, self.stamp if path == self._document.path else None)
+
+    def _write(self, path: Path, expected: Stamp | None) -> bool:
+        contents = self._document.contents
+        try:
+            self.stamp = wait_for(
+                self._window,
+                f"Saving {path.name}…",
+                lambda: files.save(contents.project, path, expected),
+            )
+        except ConflictError:
+            return self._settle_conflict(path)
+        except InputError as error:
+            title, text = f"{path.name} was not saved", f"{error}\n\nYour work is still here."
+            answer = dialogs.ask(
+                self._window, title, text, "Save elsewhere…", "Cancel", tone="error"
+            )
+            return answer == "Save elsewhere…" and self.save_as()
+        self._document.mark_saved(contents, path)
+        self._remember(path)
+        self._document.notify(f"Saved {path.name}.")
+        return True
+
+    def _settle_conflict(self, path: Path) -> bool:
+        answer = dialogs.ask(
+            self._window,
+            f"{path.name} has changed on disk",
+            "Another window or a command has written to it since you opened it. "
+            "Save a copy to keep both versions; overwriting loses theirs.",
+            "Save a copy…",
+            "Cancel",
+            "Overwrite",
+            tone="warning",
+        )
+        if answer == "Overwrite":
+            return self._write(path, None)
+        if answer != "Save a copy…":
+            return False
+        suggestion = suggested_path(self._document, SUFFIX, "copy")
+        copy = ask_where_to_save(self._window, "Save a copy", suggestion, PROJECTS)
+        return copy is not None and self._write(copy, self.stamp if copy == path else None)
+
+    def _remember(self, path: Path) -> None:
+        preferences.add_recent_file(path)
+        self.recent_changed.emit()

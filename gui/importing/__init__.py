@@ -1,0 +1,1 @@
+"""Importing tables from a workbook or CSV files."""

@@ -1,0 +1,73 @@
+"""What is remembered between launches, apart from projects."""
+
+from pathlib import Path
+from typing import cast
+
+from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
+
+from gui.theme import Mode
+from storage.numbers import NumberFormat
+
+_RECENT_FILES = 8
+
+
+def data_folder() -> Path:
+    """Where the log and the recovery copies are kept."""
+    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation))
+
+
+def theme_mode() -> Mode:
+    mode = QSettings().value("theme")
+    return cast(Mode, mode) if mode in ("light", "dark") else "system"
+
+
+def set_theme_mode(mode: Mode) -> None:
+    QSettings().setValue("theme", mode)
+
+
+def chosen_number_format() -> NumberFormat | None:
+    chosen = QSettings().value("number_format")
+    return next((each for each in NumberFormat if each.value == chosen), None)
+
+
+def number_format() -> NumberFormat:
+    system = NumberFormat.COMMA if QLocale().decimalPoint() == "," else NumberFormat.POINT
+    return chosen_number_format() or system
+
+
+def set_number_format(chosen: NumberFormat | None) -> None:
+    QSettings().setValue("number_format", chosen.value if chosen else "")
+
+
+def recent_files() -> list[Path]:
+    return [Path(each) for each in cast(list[str], QSettings().value("recent", [], list)) if each]
+
+
+def add_recent_file(path: Path) -> None:
+    others = [each for each in recent_files() if each != path]
+    _set_recent_files([path, *others][:_RECENT_FILES])
+
+
+def forget_recent_file(path: Path) -> None:
+    _set_recent_files([each for each in recent_files() if each != path])
+
+
+def _set_recent_files(paths: list[Path]) -> None:
+    QSettings().setValue("recent", [str(path) for path in paths])
+
+
+def last_folder() -> Path:
+    if recent := recent_files():
+        return recent[0].parent
+    documents = QStandardPaths.StandardLocation.DocumentsLocation
+    folder = Path(QStandardPaths.writableLocation(documents))
+    return folder if folder.is_dir() else Path.home()
+
+
+def layout(name: str) -> QByteArray:
+    saved = QSettings().value(f"layout/{name}")
+    return saved if isinstance(saved, QByteArray) else QByteArray()
+
+
+def set_layout(name: str, state: QByteArray) -> None:
+    QSettings().setValue(f"layout/{name}", state)

@@ -1,0 +1,145 @@
+"""A copy of unsaved work, kept so that a crash or a power cut loses only seconds of it."""
+
+import json
+import logging
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtWidgets import QWidget
+
+from domain import wording
+from domain.problems import InputError
+from gui import dialogs, preferences, tasks
+from gui.document import Contents, Document
+from gui.files import SUFFIX, ProjectFiles
+from gui.waiting import wait_for
+from storage import files
+from storage.atomic import write_file
+
+_SOONEST_MS = 2000
+_REST = 20  # times the duration of a copy, so that copying a large project does not hog the machine
+
+
+class Copy:
+    """A project file, a note of where it belongs, and a lock that a live window holds."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._note = path, path.with_suffix(".json")
+        self.lock = QLockFile(str(path.with_suffix(".lock")))
+        self.lock.setStaleLockTime(0)  # stale only once its process is gone
+
+    def write(self, contents: Contents, note: dict[str, Any]) -> None:
+        files.save(contents.project, self.path)
+        write_file(self._note, json.dumps(note).encode())
+
+    def read_note(self) -> dict[str, Any]:
+        with suppress(OSError, ValueError):
+            if isinstance(note := json.loads(self._note.read_bytes()), dict):
+                return note
+        return {}
+
+    def remove(self) -> None:
+        for path in (self.path, self._note):
+            with suppress(OSError):
+                path.unlink()
+        self.lock.unlock()
+
+
+class Recovery(QObject):
+    def __init__(self, document: Document, project_files: ProjectFiles, window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._files, self._window = document, project_files, window
+        self._folder = preferences.data_folder() / "recovery"
+        self.copy = Copy(self._folder / f"{uuid4().hex}{SUFFIX}")
+        self._task: tasks.Task | None = None
+        self._began = 0.0
+        self._timer = QTimer(self, singleShot=True, interval=_SOONEST_MS)
+        self._timer.timeout.connect(self.keep)
+        document.file_changed.connect(self._follow)
+
+    def keep(self) -> None:
+        """Start writing the copy."""
+        document = self._document
+        if self._task:
+            self._timer.start()
+        elif document.is_modified:
+            path = document.path and str(document.path)
+            note = {"name": document.name, "path": path, "stamp": self._files.stamp}
+            contents, copy, self._began = document.contents, self.copy, time.monotonic()
+            with suppress(OSError):  # the write then fails, and says why
+                self._folder.mkdir(parents=True, exist_ok=True)
+            if not copy.lock.isLocked():
+                copy.lock.tryLock(0)
+            self._task = tasks.run(
+                lambda: copy.write(contents, note), self._kept, self._failed, self
+            )
+
+    def discard(self) -> None:
+        """The work is saved, or was given up."""
+        if self._task:
+            self._task.wait()
+        self._timer.stop()
+        self.copy.remove()
+
+    def offer(self) -> None:
+        """Ask about each copy that a window left behind, newest first, until one is taken up."""
+        copies = sorted(self._folder.glob(f"*{SUFFIX}"), key=_written, reverse=True)
+        for copy in map(Copy, copies):
+            if copy.lock.tryLock(0):
+                if copy.path.exists() and self._ask(copy):
+                    return
+                copy.lock.unlock()
+
+    def _ask(self, copy: Copy) -> bool:
+        note, when = copy.read_note(), wording.local_time(_written(copy.path).isoformat())
+        title = f"Recover the unsaved work on {note.get('name', 'a project')}?"
+        text = f"ChainPlan did not close properly. It kept a copy from {when}."
+        answer = dialogs.ask(
+            self._window, title, text, "Recover", "Later", "Discard", tone="warning"
+        )
+        if answer == "Discard":
+            copy.remove()
+        if answer != "Recover":
+            return False
+        try:
+            loaded = wait_for(self._window, "Recovering…", lambda: files.load(copy.path))
+        except InputError as error:
+            dialogs.tell(self._window, "The work could not be recovered", str(error))
+            return False
+        self.discard()
+        self.copy = copy
+        path = Path(note["path"]) if note.get("path") else None
+        self._files.resume(loaded.project, path, note.get("stamp"))
+        return True
+
+    def _follow(self) -> None:
+        if self._document.is_modified:
+            if not self._timer.isActive():
+                self._timer.start()
+        elif not self._task:
+            self.discard()
+
+    def _kept(self, _: None) -> None:
+        self._task = None
+        self._timer.setInterval(
+            max(_SOONEST_MS, int((time.monotonic() - self._began) * _REST * 1e3))
+        )
+        if not self._document.is_modified:
+            self.discard()
+
+    def _failed(self, error: Exception) -> None:
+        self._task = None
+        logging.getLogger(__name__).warning("No recovery copy was written: %s", error)
+        self._document.notify("No recovery copy could be written. Save your work.")
+
+
+def _written(path: Path) -> datetime:
+    try:
+        return datetime.fromtimestamp(path.stat().st_mtime, UTC)
+    except OSError:
+        return datetime.now(UTC)

@@ -1,0 +1,115 @@
+"""Choosing, making and inspecting variants: what-ifs on top of the base data."""
+
+from functools import partial
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QMenu,
+    QToolButton,
+    QWidget,
+)
+
+from gui import dialogs, theme
+from gui.actions import action
+from gui.differences import DifferencesDialog
+from gui.document import BASE_NAME, Document
+from gui.widgets import Banner, button, row
+
+
+class VariantPicker(QWidget):
+    """The list of variants, and the actions on them, which the Variants menu shares."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.new = action(self, "&New variant…", self._add, "Ctrl+Shift+N", icon="plus")
+        self.rename = action(self, "&Rename…", self._rename)
+        self.delete = action(self, "&Delete…", self._delete)
+        self.differences = action(self, "See d&ifferences…", self._show_differences)
+        self.choice = QComboBox()
+        self.choice.setAccessibleName("Variant")
+        self.choice.setToolTip("The base data, or a what-if variant of it")
+        self.choice.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.choice.activated.connect(self._choose)
+        menu = QMenu(self)
+        menu.addActions([self.new, self.differences, self.rename, self.delete])
+        more = QToolButton()
+        more.setIcon(theme.icon("dots-vertical"))
+        more.setAccessibleName("Variant actions")
+        more.setMenu(menu)
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.setLayout(row(self.choice, more, spacing=2))
+        document.variants_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        names, active = self._document.variant_names, self._document.variant
+        self.choice.clear()
+        self.choice.addItem(theme.icon("database-outline"), BASE_NAME)
+        for name in names:
+            self.choice.addItem(theme.icon("source-branch", "changed"), name)
+        self.choice.addItem(theme.icon("plus"), "New variant…")
+        self.choice.setCurrentIndex(names.index(active) + 1 if active else 0)
+        for each in (self.rename, self.delete, self.differences):
+            each.setEnabled(active is not None)
+
+    def _choose(self, index: int) -> None:
+        names = [None, *self._document.variant_names]
+        if index < len(names):
+            self._document.set_variant(names[index])
+        else:
+            self._refresh()
+            self._add()
+
+    def _add(self) -> None:
+        start = self._document.variant or "the base data"
+        text = (
+            f"A variant is a what-if, such as “Demand +20%”. It starts as {start} and keeps "
+            "only what you change, so a correction to the base reaches it too."
+        )
+        use = self._document.add_variant
+        if (
+            dialogs.TextQuestion(self, "Name the new variant", text, "Create", use).ask()
+            == "Create"
+        ):
+            self._document.page_requested.emit("data")
+
+    def _rename(self) -> None:
+        if old := self._document.variant:
+            use = partial(self._document.rename_variant, old)
+            dialogs.TextQuestion(
+                self, f"Rename {old}", "Its runs follow.", "Rename", use, old
+            ).ask()
+
+    def _delete(self) -> None:
+        if name := self._document.variant:
+            text = "Its changes go. The base data and its runs stay. Undo brings it back."
+            title = f"Delete the variant {name}?"
+            if dialogs.ask(self, title, text, "Delete", "Cancel", tone="warning") == "Delete":
+                self._document.delete_variant(name)
+
+    def _show_differences(self) -> None:
+        dialog = DifferencesDialog(self._document, self)
+        dialog.exec()
+        dialog.deleteLater()
+
+
+class VariantBanner(Banner):
+    """Above every page, so that nobody edits or solves a variant unawares."""
+
+    def __init__(self, document: Document, picker: VariantPicker) -> None:
+        super().__init__()
+        self._document = document
+        self.setStyleSheet("VariantBanner { border-radius: 0; }")
+        self.body.setContentsMargins(20, 2, 12, 2)
+        self.body.addWidget(button("See differences", picker.differences.trigger, role="flat"))
+        back = partial(document.set_variant, None)
+        self.body.addWidget(button("Back to base data", back, role="flat"))
+        document.variants_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        name = self._document.variant
+        text = f"Variant “{name}”: edits and solves apply to it, not to the base data."
+        self.show_message(text if name else "", "changed")
