@@ -11,6 +11,7 @@ from domain.problems import InputError
 from domain.resolved import Floats
 
 MOST_SCENARIOS = 10_000
+DEMAND_RANGE, COST_RANGE = 0.3, 0.2  # of a grid, unless it says otherwise
 
 
 class Future(NamedTuple):
@@ -28,6 +29,11 @@ class Sizes(NamedTuple):
     outlets: int
     periods: int
     vendors: int
+
+
+def _require(holds: bool, message: str) -> None:
+    if not holds:
+        raise InputError(message)
 
 
 def spaced(count: int, reach: float) -> tuple[float, ...]:
@@ -48,8 +54,8 @@ def peaked(count: int) -> tuple[float, ...]:
 class Grid:
     """Every demand level with every level of raw material costs."""
 
-    demand_levels: tuple[float, ...] = (0.7, 0.85, 1.0, 1.15, 1.3)
-    cost_levels: tuple[float, ...] = (0.8, 0.9, 1.0, 1.1, 1.2)
+    demand_levels: tuple[float, ...] = spaced(5, DEMAND_RANGE)
+    cost_levels: tuple[float, ...] = spaced(5, COST_RANGE)
     demand_weights: tuple[float, ...] = ()  # none: `peaked`
     cost_weights: tuple[float, ...] = ()
     corners: bool = True  # False drops both at their lowest and both at their highest, as the paper
@@ -154,8 +160,3 @@ def _weighted(
 def _change(factor: float) -> str:
     change = round(100 * (factor - 1), 2)
     return f"{change:+g}%" if change else "±0%"
-
-
-def _require(holds: bool, message: str) -> None:
-    if not holds:
-        raise InputError(message)

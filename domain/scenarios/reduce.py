@@ -46,7 +46,7 @@ def select(data: ResolvedChain, count: int) -> dict[int, float]:
 
 
 def _distances(data: ResolvedChain) -> Floats:
-    """Euclidean, with each kind of number relative to its usual size, so that units do not count."""
+    """Euclidean, with each kind of number relative to its usual size, whatever its unit."""
     blocks = [
         data.demand.values,
         data.min_demand.values,

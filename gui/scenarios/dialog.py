@@ -1,0 +1,223 @@
+"""Wires the forms to the preview, and makes the one edit that replaces the scenarios."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
+
+from domain import wording
+from domain.chain import Chain
+from domain.problems import InputError
+from domain.run import Progress, Run
+from domain.scenarios.generate import generate
+from domain.scenarios.preview import Preview, preview_recipe, preview_reduction
+from domain.scenarios.recipes import Grid, Sample
+from domain.scenarios.reduce import reduce_scenarios
+from domain.scenarios.trial import Trial, try_on_fresh_sample
+from gui import tasks
+from gui.document import Document
+from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
+from gui.scenarios.preview import PreviewCard
+from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, row
+from solver.background import Job, run_job
+
+# Each mode's tab and button.
+MODES = {
+    "grid": ("Grid", "Generate scenarios"),
+    "sample": ("Sample", "Generate scenarios"),
+    "reduce": ("Reduce", "Reduce scenarios"),
+    "test": ("Test a design", "Test the design"),
+}
+_TYPING_PAUSE_MS = 150
+
+
+class ScenariosDialog(QDialog):
+    _progressed = Signal(object)
+
+    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Scenarios")
+        self._document = document
+        self._present = len(document.chain.names("scenarios"))
+        self._task: tasks.Task | None = None
+        self._stop = threading.Event()
+        self.grid, self.sample = GridForm(), SampleForm()
+        self.reduction, self.trial = (
+            ReduceForm(self._present),
+            TrialForm(document.runs, document.run),
+        )
+        self.tabs, self.card, self.banner = QTabWidget(), PreviewCard(), Banner()
+        self.progress = QProgressBar(textVisible=False, visible=False)
+        self.go = button("", self._go, role="primary")
+        self.cancel = button("Close", self.reject)
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._lay_out()
+        self._pause.timeout.connect(self._refresh)
+        self.tabs.currentChanged.connect(self._refresh)
+        self._progressed.connect(self._show_progress)
+        self._refresh()
+
+    @property
+    def mode(self) -> str:
+        return list(MODES)[self.tabs.currentIndex()]
+
+    @property
+    def busy(self) -> bool:
+        return not self.tabs.isEnabled()
+
+    def show_mode(self, mode: str) -> None:
+        self.tabs.setCurrentIndex(list(MODES).index(mode))
+
+    def reject(self) -> None:
+        """Esc stops a test first, and only then closes."""
+        if self.busy and self.mode == "test" and not self._stop.is_set():
+            self._stop.set()
+        else:
+            super().reject()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._stop.set()
+        super().closeEvent(event)
+
+    def done(self, result: int) -> None:
+        self._pause.stop()
+        self._stop.set()
+        if self._task:
+            self._task.cancel()
+        self.sample.remember()
+        super().done(result)
+
+    def _lay_out(self) -> None:
+        forms = (self.grid, self.sample, self.reduction, self.trial)
+        for form, (title, _) in zip(forms, MODES.values(), strict=True):
+            self.tabs.addTab(form, title)
+            form.changed.connect(self._pause.start)
+        self.tabs.setDocumentMode(True)
+        self.tabs.setFixedWidth(max(380, self.tabs.tabBar().sizeHint().width()))
+        self.go.setDefault(True)
+        buttons = row(self.progress, STRETCH, self.cancel, self.go)
+        layout = column(row(self.tabs, self.card, spacing=18), self.banner, buttons, spacing=10)
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(*PAGE_MARGINS)
+        self.setLayout(layout)
+        self.resize(1000, 620)
+
+    def _recipe(self) -> Grid | Sample:
+        return self.grid.recipe() if self.mode == "grid" else self._sample()
+
+    def _sample(self) -> Sample:
+        if self.mode == "test":
+            return replace(self.sample.recipe(), count=self.trial.count.value(), fresh=True)
+        return self.sample.recipe()
+
+    def _start(self, work: Callable[[], Any], on_result: Callable[[Any], None]) -> None:
+        if self._task:
+            self._task.cancel()
+        self._task = tasks.run(work, on_result, self._fail, owner=self)
+
+    def _refresh(self) -> None:
+        self._pause.stop()
+        self.go.setText(MODES[self.mode][1])
+        chain = self._document.chain
+        try:
+            if self.mode == "reduce":
+                work = partial(preview_reduction, chain, self.reduction.count.value())
+            else:
+                work = partial(preview_recipe, chain, self._recipe())
+        except InputError as error:
+            self._fail(error)
+        else:
+            self._start(work, self._show_preview)
+
+    def _show_preview(self, preview: Preview) -> None:
+        obstacle = self._obstacle()
+        self.banner.show_message(obstacle)
+        self.go.setEnabled(not obstacle)
+        words = "Undo brings back what you had."
+        if self.mode == "test":
+            words = "The design will be operated in each of these."
+        elif self.mode != "reduce" and self._present:
+            words = (
+                f"They replace the present {wording.count(self._present, 'scenario')}, and vary "
+                f"the rows without a scenario, or the mean where there is no such row. {words}"
+            )
+        self.card.show_preview(preview, words)
+
+    def _obstacle(self) -> str:
+        if self.mode == "test" and self.trial.run is None:
+            return "There is no design to test yet. Close this and press Solve (F5)."
+        if self.mode == "reduce" and self._present < 2:
+            return "There is only one scenario. Generate more under Grid or Sample."
+        return ""
+
+    def _go(self) -> None:
+        self._pause.stop()
+        chain = self._document.chain
+        try:
+            if self.mode == "test" and (run := self.trial.run):
+                self._stop.clear()
+                test = partial(
+                    try_on_fresh_sample, chain, self._sample(), partial(self._evaluate, run)
+                )
+                self._start(test, self._show_trial)
+            elif self.mode == "reduce":
+                self._start(
+                    partial(reduce_scenarios, chain, self.reduction.count.value()), self._apply
+                )
+            elif self.mode != "test":
+                self._start(partial(generate, chain, self._recipe()), self._apply)
+            else:
+                return
+        except InputError as error:
+            self._fail(error)
+        else:
+            self._set_busy(True)
+
+    def _evaluate(self, run: Run, chain: Chain) -> Run:
+        """On the task's thread, with the solver in a process of its own."""
+        settings = replace(run.settings, time_limit=None, cvar_weight=0.0)
+        runs = run_job(
+            Job("evaluate", chain, settings, run.design), self._progressed.emit, self._stop
+        )
+        return runs[0]
+
+    def _apply(self, chain: Chain) -> None:
+        self._set_busy(False)
+        self._document.edit(MODES[self.mode][1], chain)
+        made = wording.count(len(chain.rows("scenarios")), "scenario")
+        self._document.notify(f"The chain now has {made}.")
+        self.accept()
+
+    def _show_trial(self, trial: Trial) -> None:
+        self._set_busy(False)
+        self.card.show_trial(trial)
+
+    def _show_progress(self, progress: Progress) -> None:
+        if progress.fraction is not None:
+            self.progress.setRange(0, 100)
+            self.progress.setValue(round(100 * progress.fraction))
+
+    def _set_busy(self, busy: bool) -> None:
+        self.tabs.setEnabled(not busy)
+        self.go.setEnabled(not busy)
+        self.progress.setRange(0, 0)
+        self.progress.setVisible(busy)
+        self.cancel.setText("Stop" if busy and self.mode == "test" else "Close")
+
+    def _fail(self, error: Exception) -> None:
+        if self._task:
+            self._task.cancel()
+        self._set_busy(False)
+        if not isinstance(error, InputError):
+            raise error
+        first = error.problems[0]
+        about_data = first.place is not None and self.mode != "test"
+        lead = "Scenarios are made from the data, so fix that first. " if about_data else ""
+        self.banner.show_message(lead + first.describe(), "error")
+        self.go.setEnabled(False)
+        self.card.show_nothing()
