@@ -69,6 +69,10 @@ QAbstractSpinBox::up-button, QAbstractSpinBox::down-button { border: none; width
 QComboBox QAbstractItemView { border: 1px solid $border; border-radius: 0; }
 QTableView QLineEdit, QTableView QComboBox { border: 2px solid $accent; border-radius: 0;
     padding: 0 4px; min-height: 0; }
+QAbstractItemView QComboBox[role="cell"] { border: 1px solid transparent; border-radius: 0;
+    background: transparent; color: $accent; padding: 0 4px; min-height: 0; }
+QAbstractItemView QComboBox[role="cell"]:focus { border-color: $accent; }
+QAbstractItemView QComboBox[role="cell"]:disabled { color: $faint; }
 QTableView QComboBox QLineEdit { border: none; padding: 0; }
 QCheckBox::indicator, QAbstractItemView::indicator, QGroupBox::indicator { width: 14px;
     height: 14px; border: 1px solid $faint; border-radius: 4px; background: $surface; }

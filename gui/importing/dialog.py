@@ -1,0 +1,162 @@
+"""The import dialog: what was found and what it will change, before anything does."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QListWidget, QListWidgetItem, QWidget
+
+from domain.chain import Chain
+from domain.problems import InputError
+from gui import dialogs, tasks, theme
+from gui.importing.preview import Preview
+from gui.importing.proposal import Proposal, propose
+from gui.importing.sheet_list import SheetList
+from gui.waiting import wait_for
+from gui.widgets import STRETCH, Banner, button, column, label, row
+from storage.importing import Choices
+from storage.numbers import NumberFormat
+from storage.survey import Survey, survey
+
+_MOST_LISTED = 300
+
+
+def ask_to_import(parent: QWidget, paths: Sequence[Path], present: Chain | None) -> Chain | None:
+    """The chain after the import, if the user goes through with it. None starts a new chain."""
+    name = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
+    try:
+        found = wait_for(parent, f"Reading {name}…", lambda: survey(*paths))
+    except InputError as error:
+        dialogs.tell(parent, f"{name} was not imported", str(error))
+        return None
+    dialog = ImportDialog(parent, name, paths, found, present)
+    dialog.exec()
+    dialog.deleteLater()
+    return dialog.proposal.chain if dialog.result() and dialog.proposal else None
+
+
+class ImportDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        name: str,
+        paths: Sequence[Path],
+        found: Survey,
+        present: Chain | None,
+    ) -> None:
+        super().__init__(parent)
+        self._paths, self._survey, self._present = paths, found, present or Chain()
+        self._choices = Choices()
+        self._task: tasks.Task | None = None
+        self.proposal: Proposal | None = None
+        self.setWindowTitle("Import")
+        self.banner, self.sheets, self.preview = Banner(), SheetList(), Preview()
+        self.problems = QListWidget(wordWrap=True, accessibleName="Problems")
+        self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.problems.setFixedHeight(104)
+        self.problems.hide()
+        self.number_format = QComboBox(accessibleName="Number format")
+        self.number_format.addItem("Numbers: as the file shows")
+        for each in NumberFormat:
+            self.number_format.addItem(f"Numbers: {each.example}")
+        self.replace_all = QCheckBox("Also empty the tables that are not imported")
+        self.import_button = button("Import", self.accept, role="primary")
+        self._lay_out(name)
+        self.replace_all.setVisible(present is not None)
+        self.sheets.matched.connect(self._match_sheet)
+        self.sheets.currentItemChanged.connect(self._show_sheet)
+        self.preview.matched.connect(self._match_column)
+        self.number_format.activated.connect(self._choose_format)
+        self.replace_all.toggled.connect(self._propose)
+        self._propose()
+
+    def _lay_out(self, name: str) -> None:
+        again = button("Read again", self._read_again, "refresh", "flat")
+        again.setToolTip("After you have corrected and saved the file")
+        self.only = button("Import only this sheet", self._keep_one_sheet, role="flat")
+        self._preview_title = label(role="strong")
+        cancel = button("Cancel", self.reject)
+        layout = column(
+            row(label(f"Import {name[:60]}", "title"), STRETCH, again),
+            self.banner,
+            self.sheets,
+            row(self._preview_title, STRETCH, self.only),
+            self.preview,
+            self.problems,
+            row(self.number_format, self.replace_all, STRETCH, cancel, self.import_button),
+        )
+        layout.setStretchFactor(self.sheets, 3)
+        layout.setStretchFactor(self.preview, 2)
+        layout.setContentsMargins(20, 14, 20, 16)
+        self.setLayout(layout)
+        self.import_button.setDefault(True)
+        self.resize(920, 660)
+
+    def _match_sheet(self, name: str, table: str | None) -> None:
+        """A table comes from one sheet, so any other that went to it is left out."""
+        sheets = self.proposal.found.sheets if self.proposal else ()
+        rivals = {sheet.name: None for sheet in sheets if table and sheet.table == table}
+        columns = {at: to for at, to in self._choices.columns.items() if at[0] != name}
+        tables = {**self._choices.tables, **rivals, name: table}
+        self._choose(replace(self._choices, tables=tables, columns=columns))
+
+    def _keep_one_sheet(self) -> None:
+        kept = self.sheets.current_sheet()
+        others = {sheet.name: None for sheet in self._survey.sheets if sheet.name != kept}
+        self._choose(replace(self._choices, tables={**self._choices.tables, **others}))
+
+    def _match_column(self, name: str, position: int, to: str | None) -> None:
+        self._choose(
+            replace(self._choices, columns={**self._choices.columns, (name, position): to})
+        )
+
+    def _choose_format(self, index: int) -> None:
+        self._choose(replace(self._choices, number_format=[None, *NumberFormat][index]))
+
+    def _choose(self, choices: Choices) -> None:
+        self._choices = choices
+        self._propose()
+
+    def _read_again(self) -> None:
+        try:
+            self._survey = wait_for(self, "Reading…", lambda: survey(*self._paths))
+        except InputError as error:
+            dialogs.tell(self, "The file was not read again", str(error))
+        else:
+            self.sheets.forget()
+            self._propose()
+
+    def _propose(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self.import_button.setEnabled(False)
+        self.banner.show_message("Reading the tables…")
+        replace_all = self.replace_all.isChecked()
+        work = partial(propose, self._survey, self._choices, self._present, replace_all)
+        self._task = tasks.run(work, self._show, owner=self)
+
+    def _show(self, proposal: Proposal) -> None:
+        self.proposal = proposal
+        problems = (*proposal.found.problems, *proposal.data_problems)
+        tone = "warning" if problems or proposal.emptied else "good"
+        self.banner.show_message(proposal.summary(), tone if proposal.can_import else "error")
+        self.import_button.setEnabled(proposal.can_import)
+        self.sheets.show_proposal(proposal)
+        self._show_sheet()
+        self.problems.clear()
+        for index, problem in enumerate(problems[:_MOST_LISTED]):
+            stops = problem.is_error and index < len(proposal.found.problems)
+            sign = theme.icon("alert-circle", "error") if stops else theme.icon("alert", "warning")
+            QListWidgetItem(sign, problem.describe(proposal.found.row_numbers), self.problems)
+        if len(problems) > _MOST_LISTED:
+            self.problems.addItem(f"And {len(problems) - _MOST_LISTED:,} more.")
+        self.problems.setVisible(bool(problems))
+
+    def _show_sheet(self) -> None:
+        for sheet in self.proposal.found.sheets if self.proposal else ():
+            if sheet.name == self.sheets.current_sheet():
+                self._preview_title.setText(f"Columns of {sheet.name[:60]}")
+                self.preview.show_sheet(sheet)
+                self.only.setVisible(len(self._survey.sheets) > 1 and sheet.table is not None)

@@ -1,0 +1,66 @@
+"""The sheets that were found, and the table that each goes to."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from domain.tables import TABLES
+from gui import theme
+from gui.importing.matcher import Matcher
+from gui.importing.proposal import Proposal
+from storage.importing import SheetMatch
+
+_SHEET, _TABLE, _ROWS, _CHANGE = range(4)
+
+
+class SheetList(QTreeWidget):
+    matched = Signal(str, object)  # a sheet, and its table or None
+
+    def __init__(self) -> None:
+        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        self.setAccessibleName("Sheets found")
+        self.setHeaderLabels(["Sheet or file", "Goes to", "Rows", "What changes"])
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        for position, width in ((_SHEET, 220), (_TABLE, 180), (_ROWS, 80)):
+            self.setColumnWidth(position, width)
+        self.choices: dict[str, QComboBox] = {}
+        self._items: dict[str, QTreeWidgetItem] = {}
+
+    def show_proposal(self, proposal: Proposal) -> None:
+        for sheet in proposal.found.sheets:
+            item = self._items.get(sheet.name) or self._add(sheet)
+            choice = self.choices[sheet.name]
+            choice.setCurrentIndex(max(choice.findData(sheet.table), 0))
+            item.setText(_ROWS, f"{sheet.rows:,}")
+            item.setText(_CHANGE, proposal.change_text(sheet.table))
+            is_read = sheet.table in proposal.changes
+            role = "text" if is_read else "error" if sheet.table else "muted"
+            item.setForeground(_CHANGE, theme.colour(role))
+        if not self.currentItem():
+            used = (sheet.name for sheet in proposal.found.sheets if sheet.table and sheet.rows)
+            if first := self._items.get(next(used, "")) or self.topLevelItem(0):
+                self.setCurrentItem(first)
+
+    def current_sheet(self) -> str | None:
+        item = self.currentItem()
+        return item.text(_SHEET) if item else None
+
+    def forget(self) -> None:
+        self.choices.clear()
+        self._items.clear()
+        self.clear()
+
+    def _add(self, sheet: SheetMatch) -> QTreeWidgetItem:
+        item = self._items[sheet.name] = QTreeWidgetItem(self, [sheet.name])
+        item.setTextAlignment(_ROWS, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        choice = self.choices[sheet.name] = Matcher(f"Table for {sheet.name}")
+        for table in TABLES.values():
+            choice.addItem(table.title, table.name)
+        choice.activated.connect(partial(self._match, sheet.name))
+        self.setItemWidget(item, _TABLE, choice)
+        return item
+
+    def _match(self, name: str, _: int) -> None:
+        self.setCurrentItem(self._items[name])
+        self.matched.emit(name, self.choices[name].currentData())
