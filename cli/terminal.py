@@ -52,9 +52,10 @@ def _finite(value: Any) -> Any:
 def _figures(progress: "Progress", currency: str) -> str:
     from domain.wording import money, percent
 
+    gap = "over 100%" if (progress.gap or 0) > 1 else percent(progress.gap)
     return (
         f"best {money(progress.objective, currency)}, bound {money(progress.bound, currency)}, "
-        f"gap {percent(progress.gap)}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
+        f"gap {gap}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
     ).translate(_CONTROLS)
 
 

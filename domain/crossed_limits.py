@@ -24,8 +24,7 @@ def _first_cell_of_each_row(
     if faulty.any():
         rows, firsts = np.unique(found.rows[faulty], return_index=True)
         cells = np.argwhere(faulty)[firsts[:_MOST_REPORTED]]
-        for row, (scenario, thing, period) in zip(rows.tolist(), cells.tolist(), strict=False):
-            yield row, (scenario, thing, period)
+        yield from zip(rows.tolist(), map(tuple, cells.tolist()), strict=False)
 
 
 def _demand_below_its_minimum(data: ResolvedChain) -> Iterator[Problem]:

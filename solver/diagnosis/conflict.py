@@ -15,6 +15,7 @@ from solver.diagnosis.trials import Shortfall, Trials
 
 T = TypeVar("T")
 
+_FEW = 8
 # The shortfall is told in the first of these that a conflict has.
 _MEASURED = (
     *("min_quantity", "min_volume", "min_usage", "min_stock", "max_stock", "initial_budget"),
@@ -26,34 +27,70 @@ class Conflict(NamedTuple):
     data: ResolvedChain  # just the scenarios and periods in it, which `limits` count in
     limits: list[Limit]
     shortfall: Shortfall | None
+    overall: Shortfall | None  # of every min_quantity in these scenarios, in any period
     design_only: bool  # it arises before any scenario is looked at
     complete: bool  # there was time to try doing without each limit
 
 
 def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> Conflict | None:
     whole = laid_open(whole)
-    data = within(whole, [0], 1)
-    if not (design_only := trials.impossible(data, design_only=True)):
+    data = span = within(whole, [0], 1)
+    if replace(trials, design_only=True).impossible(data):
+        trials = replace(trials, design_only=True)
+    else:
         scenarios = _scenarios(whole, trials, suspects)
         if not scenarios:
             return None
+        span = within(whole, scenarios, len(whole.periods))
         data = within(whole, scenarios, _periods(whole, scenarios, trials))
 
     everything = limits_of(data)
-
-    def impossible(kept: Sequence[Limit]) -> bool:
-        return trials.impossible(without(data, set(everything).difference(kept)), design_only)
-
     obligations = [limit for limit in everything if is_obligation(data, limit)]
     others = [limit for limit in everything if not is_obligation(data, limit)]
-    obligations = _fewest(obligations, lambda kept: impossible([*kept, *others]), trials)
-    shortfall = _shortfall(data, [*obligations, *others], obligations, trials, design_only)
-    kept = _fewest(others, lambda kept: impossible([*obligations, *kept]), trials)
+    obligations = _needed(data, obligations, others, trials)
+    shortfall = _shortfall(data, [*obligations, *others], obligations, trials)
+    kept = others
+    # The limits that set the shortfall tell more than any that an outsize minimum also breaks.
+    if (barely := _just_out_of_reach(data, shortfall)) and trials.impossible(
+        _keeping(barely, [*obligations, *others])
+    ):
+        kept = _needed(barely, others, obligations, trials)
+    if kept is others or len(kept) > _FEW:
+        kept = _needed(data, kept, obligations, trials)
     limits, complete = obligations[::-1] + kept, not trials.over
     # Against all limits if possible: then giving way by that much is enough.
     for context in ([*obligations, *others], limits):
-        shortfall = shortfall or _shortfall(data, context, limits, trials, design_only)
-    return Conflict(data, limits, shortfall, design_only, complete)
+        shortfall = shortfall or _shortfall(data, context, limits, trials)
+    overall = None
+    if shortfall and shortfall.limits[0].kind == "min_quantity":
+        sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
+        if len(sales) > len(shortfall.limits):
+            overall = trials.shortfall(span, sales)
+    return Conflict(data, limits, shortfall, overall, trials.design_only, complete)
+
+
+def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
+    return without(data, set(limits_of(data)).difference(kept))
+
+
+def _needed(
+    data: ResolvedChain, candidates: list[Limit], given: list[Limit], trials: Trials
+) -> list[Limit]:
+    return _fewest(
+        candidates, lambda kept: trials.impossible(_keeping(data, [*given, *kept])), trials
+    )
+
+
+def _just_out_of_reach(data: ResolvedChain, shortfall: Shortfall | None) -> ResolvedChain | None:
+    """With a lone min_quantity lowered to a little more than can be sold."""
+    if shortfall is None or [limit.kind for limit in shortfall.limits] != ["min_quantity"]:
+        return None
+    [limit] = shortfall.limits
+    cell = limit.scenario, limit.thing, limit.period
+    least = data.min_demand.values.copy()
+    possible = least[cell] - shortfall.amount
+    least[cell] = min(least[cell], max(1.02 * possible, 1e-6 * least[cell], 1e-3))
+    return replace(data, min_demand=data.min_demand._replace(values=least))
 
 
 def _fewest(things: list[T], impossible: Callable[[list[T]], bool], trials: Trials) -> list[T]:
@@ -125,12 +162,11 @@ def _shortfall(
     context: Sequence[Limit],
     candidates: Sequence[Limit],
     trials: Trials,
-    design_only: bool,
 ) -> Shortfall | None:
-    data = without(data, set(limits_of(data)).difference(context))
+    data = _keeping(data, context)
     for kind in _MEASURED:
         if giving := [limit for limit in candidates if limit.kind == kind]:
-            found = trials.shortfall(data, giving, design_only)
+            found = trials.shortfall(data, giving)
             if found and found.amount > 0:
                 return found
     return None

@@ -14,13 +14,13 @@ from domain.run import Run
 from domain.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.limits import Limit, is_obligation
-from solver.diagnosis.statements import amount, statement, when
-from solver.diagnosis.trials import Trials
+from solver.diagnosis.statements import amount, item_in, statement, when
+from solver.diagnosis.trials import Shortfall, Trials
 from solver.formulation.model import Model, formulate
 from solver.formulation.reading import design_vector
 
 _MOST_OF_A_KIND = 5
-_MOST_LINKS = 12
+_MOST_LINKS = 6
 _UNEXPLAINED = Problem(
     None,
     "The rows in conflict were not found in the time allowed.",
@@ -65,15 +65,15 @@ def _broken_by_the_design(model: Model, trials: Trials) -> list[Limit]:
 
 def _headline(conflict: Conflict, whole: ResolvedChain, given: bool) -> Problem:
     data, where = conflict.data, ""
-    if not conflict.design_only:
-        where = f" in scenario {data.scenarios[0]}" if len(whole.scenarios) > 1 else ""
+    if not conflict.design_only and len(whole.scenarios) > 1:
+        where = f" in scenario {data.scenarios[0]}"
         if len(data.scenarios) > 1:
-            where = f" in the scenarios {listing(data.scenarios, 5)} at once"
-    subject = "This design cannot" if given else "No design can"
-    sentences = [f"{subject} meet all that follows{where}.", *_shortfall(conflict)]
+            where = f" by one design in the scenarios {listing(data.scenarios, 5)}"
+    subject = "With this design, the limits" if given else "The limits"
+    sentences = [f"{subject} below cannot all be met{where}.", *_shortfall(conflict)]
     if not conflict.complete:
-        sentences.append("Time ran out, so some of these may play no part.")
-    remedy = "Change the design, or one of these:" if given else "Change one of these:"
+        sentences.append("Time ran out, so some of them may play no part.")
+    remedy = "Change the design, or one of them:" if given else "Change one of them:"
     return Problem(None, " ".join(sentences), remedy)
 
 
@@ -81,30 +81,59 @@ def _shortfall(conflict: Conflict) -> Iterator[str]:
     if (found := conflict.shortfall) is None:
         return
     data, first = conflict.data, found.limits[0]
-    size = ("" if found.proved else "up to ") + amount(found.amount)
     if found.worst_case is None:
-        yield f"The shortfall is {size}: {first.kind} would have to be that much higher."
+        yield f"The shortfall is {_size(found)}: {first.kind} would have to be that much higher."
     elif first.kind == "min_quantity" and len(found.limits) == 1:
         item, market = data.outlets[first.thing]
         asked = data.min_demand.values[first.scenario, first.thing, first.period]
-        possible = max(round(asked - found.amount, 6), 0.0)
+        possible = asked - found.amount
+        some = f"only {amount(possible)} of" if possible > 1e-9 * asked else "no"
         yield (
-            f"The shortfall is {size}: of {amount(asked)}, "
-            f"{amount(possible) if possible else 'none'} of {data.items[item].name} can be sold "
-            f"in {data.markets[market]} {when(data, *found.worst_case)}."
+            f"The shortfall is {_size(found)}: {some} {data.items[item].name} can be sold in "
+            f"{data.markets[market]} in period {data.periods[first.period]}."
         )
     elif first.kind == "min_quantity" or found.cases > 1:
-        yield f"The shortfall against {first.kind} is {size} in all."
+        yield f"The shortfall against these cases of {first.kind} is {_size(found)}."
     else:
-        yield f"The shortfall against {first.kind} is {size}, {when(data, *found.worst_case)}."
+        case = when(data, *found.worst_case)
+        yield f"The shortfall against {first.kind} is {_size(found)}, {case}."
+    if conflict.overall and conflict.overall.amount > 1.001 * found.amount:
+        yield f"Over all products, markets and periods it is {_size(conflict.overall)}."
+
+
+def _size(shortfall: Shortfall) -> str:
+    return ("" if shortfall.proved else "up to ") + amount(shortfall.amount)
+
+
+def _connections(limits: Sequence[Limit], data: ResolvedChain) -> dict[int | None, str]:
+    """For each component of a product that must be made or sold, a sentence that says so."""
+    components = defaultdict(list)
+    for line in data.bom:
+        components[line.product].append(line.component)
+    found: dict[int | None, str] = {}
+    for item in {item_in(limit, data) for limit in limits if is_obligation(data, limit)}:
+        waiting = [] if item is None else [(item, part) for part in components[item]]
+        while waiting:
+            product, part = waiting.pop()
+            if part not in found:
+                found[part] = f"{data.items[product].name} needs {data.items[part].name}."
+                waiting += [(product, smaller) for smaller in components[part]]
+    return found
 
 
 def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
     by_kind = defaultdict(list)
     for limit in limits:
         by_kind[limit.kind].append(limit)
+    connections = _connections(limits, data)
+
+    def tell(limit: Limit) -> Problem:
+        problem = statement(limit, data, chain)
+        connection = connections.pop(item_in(limit, data), "")
+        return replace(problem, message=f"{connection} {problem.message}".strip())
+
     for kind, alike in by_kind.items():
-        told = [statement(limit, data, chain) for limit in alike[: _MOST_OF_A_KIND + _MOST_LINKS]]
+        told = [tell(limit) for limit in alike[: _MOST_OF_A_KIND + _MOST_LINKS]]
         if len(alike) <= _MOST_OF_A_KIND + 1:
             yield from told
             continue

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from domain.chain import Chain, fold
+from domain.chain import BASE_SCENARIO, Chain, fold
 from domain.problems import Place, Problem
 from domain.resolved import Lookup, ResolvedChain
 from domain.wording import count, listing, money
@@ -17,7 +17,25 @@ def amount(value: float) -> str:
 
 
 def when(data: ResolvedChain, scenario: int, period: int) -> str:
-    return f"in period {data.periods[period]} of scenario {data.scenarios[scenario]}"
+    return f"in period {data.periods[period]}{_of(data, scenario)}"
+
+
+def _of(data: ResolvedChain, scenario: int) -> str:
+    name = data.scenarios[scenario]
+    return "" if name == BASE_SCENARIO else f" of scenario {name}"
+
+
+def item_in(limit: Limit, data: ResolvedChain) -> int | None:
+    """The item that a limit is about, if it is about one."""
+    if limit.kind in ("force_item", "min_sources", "max_sources"):
+        return limit.thing
+    if limit.kind == "min_quantity":
+        return data.outlets[limit.thing].item
+    if limit.kind == "lane":
+        return data.sources[data.lanes[limit.thing].source].item
+    if limit.kind.endswith(("_source", "_volume", "_stock")):
+        return data.sources[limit.thing].item
+    return None
 
 
 def statement(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
@@ -127,12 +145,13 @@ def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | No
     if kind == "max_sources":
         message = f"{record.name} may have at most {count(int(record.max_sources), 'source')}."
         return Problem(place, message, "Raise max_sources.")
-    listed = sum(source.item == limit.thing for source in data.sources)
+    sites = listing((source.site for source in data.sources if source.item == limit.thing), 4)
     message = (
-        f"If selected, {record.name} needs at least {count(int(record.min_sources), 'source')}; "
-        f"the data offers {listed or 'none'}."
+        f"{record.name} needs at least {count(int(record.min_sources), 'source')}, and the data "
+        f"offers {sites or 'none'}."
     )
-    return Problem(place, message, "Lower min_sources, or add a source.")
+    remedy = "Lower min_sources, or add a source." if record.min_sources > 1 else "Add a source."
+    return Problem(place, message, remedy)
 
 
 def _of_a_route(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
@@ -205,4 +224,4 @@ def _cases(data: ResolvedChain, holds: Any) -> str:
     scenario = int(holds.any(axis=1).argmax())
     periods = [data.periods[period] for period in np.flatnonzero(holds[scenario])]
     noun = "period" if len(periods) == 1 else "periods"
-    return f" in {noun} {listing(periods, 3)} of scenario {data.scenarios[scenario]}"
+    return f" in {noun} {listing(periods, 3)}{_of(data, scenario)}"

@@ -37,26 +37,25 @@ class Trials:
     deadline: float
     stop: StopSignal | None = None
     design: Floats | None = None  # the first stage, if it is given
+    design_only: bool = False  # leave the second stage out
 
     @property
     def over(self) -> bool:
         return monotonic() > self.deadline or bool(self.stop and self.stop.is_set())
 
-    def attempt(self, data: ResolvedChain, design_only: bool = False) -> MipState:
+    def attempt(self, data: ResolvedChain) -> MipState:
         """Any solution at all. Its first values are the design."""
         if self.over:
             return MipState()
         program = scale(self._program(formulate(data, "bounded").program)).program
-        return self._solve(program.first if design_only else program.extensive_form())
+        return self._solve(program)
 
-    def impossible(self, data: ResolvedChain, design_only: bool = False) -> bool:
+    def impossible(self, data: ResolvedChain) -> bool:
         """True only where that is proved."""
-        state = self.attempt(data, design_only)
+        state = self.attempt(data)
         return state.finished and state.values is None
 
-    def shortfall(
-        self, data: ResolvedChain, limits: Collection[Limit], design_only: bool
-    ) -> Shortfall | None:
+    def shortfall(self, data: ResolvedChain, limits: Collection[Limit]) -> Shortfall | None:
         """`limits` are all of one kind. None if they alone cannot make room, or time runs out."""
         if self.over:
             return None
@@ -72,9 +71,7 @@ class Trials:
             rows = _rows_of(model.second_rows, limits)
             program = replace(program, second=_with_slack(program.second, rows, sign))
         scaled = scale(program)
-        state = self._solve(
-            scaled.program.first if design_only else scaled.program.extensive_form()
-        )
+        state = self._solve(scaled.program)
         if state.values is None or not len(rows):
             return None
         x, plans = np.split(state.values, [len(program.first.profit)])
@@ -93,11 +90,12 @@ class Trials:
         second = replace(program.second, profit=0 * program.second.profit[:1])
         return replace(program, first=first, second=second)
 
-    def _solve(self, program: LinearProgram) -> MipState:
+    def _solve(self, program: TwoStageProgram) -> MipState:
+        whole = program.first if self.design_only else program.extensive_form()
         seconds = _SHARE_OF_ONE_TRIAL * (self.deadline - monotonic())
         request = MipRequest(gap=1e-6, seconds=seconds, watch=lambda _: self.over)
         try:
-            return solve_mip(program, _ENGINE, request)
+            return solve_mip(whole, _ENGINE, request)
         except SolverError:
             return MipState()  # unknown, which keeps a limit in the conflict
 
