@@ -1,0 +1,38 @@
+"""What both reports say about a run besides its figures."""
+
+from domain import VERSION
+from domain.run import Run
+from domain.wording import count, duration, local_time, run_title, settings_summary
+
+MEASURE_ORDER = ("rp", "eev", "vss", "ev", "ws", "evpi", "sr", "lp")
+NOT_ANALYSED = (
+    "This run was not analysed, so its gain over planning for the average is not known. "
+    "Analyse it on the Results page, or with chainplan analyze."
+)
+
+
+def name_of(run: Run) -> str:
+    return run.chain.name or "Supply chain"
+
+
+def cautions(run: Run, stale: bool) -> list[str]:
+    changed = ["The data has changed since this run. The report shows the data that the run saw."]
+    return [*(changed if stale else []), *filter(None, [run.message])]
+
+
+def explanations(run: Run) -> list[str]:
+    return [problem.describe() for problem in run.explanation]
+
+
+def provenance(run: Run) -> list[tuple[str, str]]:
+    chain = run.chain
+    size = [
+        count(len(chain.names(f"{noun}s")), noun) for noun in ("plant", "vendor", "item", "period")
+    ]
+    size.append(count(len(run.scenarios) or len(chain.names("scenarios")) or 1, "scenario"))
+    return [
+        ("Run", f"{run_title(run)}, {local_time(run.created)}"),
+        ("Data", ", ".join(size)),
+        ("Method", f"{settings_summary(run.settings)}; took {duration(run.seconds)}"),
+        ("Made with", f"ChainPlan {VERSION}"),
+    ]

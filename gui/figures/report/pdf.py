@@ -1,0 +1,183 @@
+"""The PDF of a run, for the people who sign: the decision, the diagrams, the value and the risk."""
+
+import io
+from dataclasses import replace
+from functools import partial
+
+from matplotlib.backends.backend_pdf import PdfPages
+
+from domain import measure_wording, risk, summary, wording
+from domain.compare import design_differences
+from domain.design import Design
+from domain.measures import TERMS, Analysis
+from domain.run import Run
+from domain.wording import listing, money, number, percent
+from gui.figures import charts
+from gui.figures.diagrams.diagram import build
+from gui.figures.diagrams.view import NothingToDraw, View
+from gui.figures.report import facts
+from gui.figures.report.pages import Pages, fitting_zoom
+from gui.figures.style import LIGHT, printable, shorten
+
+_LEGIBLE_ZOOM = 0.6
+_MOST_ROWS = 30  # in a table; the workbook has them all
+
+
+def pdf(run: Run, stale: bool = False) -> bytes:
+    pages = Pages()
+    _decision(pages, run, stale)
+    _diagrams(pages, run)
+    if run.design and run.scenarios:
+        operates = not run.design.opens_nothing
+        if operates or run.analysis:
+            _value(pages, run)
+        if len(run.scenarios) > 1 and (operates or run.analysis):
+            _risk(pages, run)
+        if operates and run.plan:
+            _operation(pages, run)
+    name, buffer = facts.name_of(run), io.BytesIO()
+    footer = (
+        f"{shorten(name, 50)}  ·  {wording.run_title(run)}  ·  {wording.local_time(run.created)}"
+    )
+    with PdfPages(buffer, metadata={"Title": printable(name), "Creator": "ChainPlan"}) as document:
+        for figure in pages.figures(footer):
+            document.savefig(figure)
+    return buffer.getvalue()
+
+
+def _decision(pages: Pages, run: Run, stale: bool) -> None:
+    pages.new_page("The decision", wide=True)
+    pages.text(summary.headline(run), 15, LIGHT.blue, bold=True)
+    pages.text(f"{facts.name_of(run)}. {wording.status_sentence(run)}", colour=LIGHT.muted)
+    for caution in facts.cautions(run, stale):
+        pages.text(caution, colour=LIGHT.red, bold=True)
+    if run.design and run.scenarios and not run.design.opens_nothing:
+        pages.tiles(_key_figures(run, run.design))
+    pages.split()
+    if run.explanation:
+        pages.heading("Why")
+        for sentence in facts.explanations(run)[:_MOST_ROWS]:
+            pages.text(sentence)
+    if run.design:
+        _choices(pages, run, run.design)
+    pages.heading("About this run", keep=60)
+    for title, text in facts.provenance(run):
+        pages.text(f"{title}: {text}", 8.5, LIGHT.muted)
+        pages.y -= 4
+
+
+def _key_figures(run: Run, design: Design) -> list[tuple[str, str]]:
+    currency, level = run.chain.currency, run.settings.cvar_level
+    spread = risk.statistics(run.scenarios, level)
+    figures = [("Expected profit", money(run.expected_profit, currency))]
+    if investment := summary.decision(run.chain, design).investment:
+        figures.append(("Investment at the start", money(investment, currency)))
+    if len(run.scenarios) > 1:
+        figures.append(("Chance of a loss", percent(spread.loss_probability)))
+        figures.append((wording.tail_name(level), money(spread.cvar, currency)))
+    elif (served := summary.share_of_demand_served(run)) is not None:
+        figures.append(("Demand served", percent(served)))
+    return figures
+
+
+def _table(pages: Pages, title: str, header: list[str], rows: list[list[str]], aligns: str) -> None:
+    if rows:
+        pages.heading(title, keep=18.0 * min(len(rows) + 1, 12))
+        pages.table([header, *rows[:_MOST_ROWS]], aligns)
+    if len(rows) > _MOST_ROWS:
+        more = f"And {len(rows) - _MOST_ROWS:,} more, which the workbook report lists."
+        pages.text(more, 8.5, LIGHT.muted)
+
+
+def _choices(pages: Pages, run: Run, design: Design) -> None:
+    chosen = summary.decision(run.chain, design)
+    plants = [
+        [p.plant, f"{p.level} of {p.top_level}", number(p.capacity), listing(p.products, 12)]
+        for p in chosen.plants
+    ]
+    _table(pages, "What to open and make", ["Plant", "Level", "Capacity", "Makes"], plants, "llrl")
+    if chosen.plants and chosen.closed:
+        pages.text(f"Not opened: {listing(chosen.closed, 8)}.", 8.5, LIGHT.muted)
+    if later := summary.expansion_sentences(run):
+        pages.heading("What to add later, once the future is known")
+        for sentence in later[:_MOST_ROWS]:
+            pages.text(sentence)
+    vendors = [[name, listing(items, 12)] for name, items in chosen.vendors.items()]
+    _table(pages, "Whom to buy from", ["Vendor", "Supplies"], vendors, "ll")
+
+
+def _diagrams(pages: Pages, run: Run) -> None:
+    """One that would be too small to read is narrowed to the design, or else left out."""
+    for kind in ("network", "map", "flows"):
+        for view in (View(kind), replace(View(kind), design_only=True)):
+            try:
+                scene = build(run.chain, view, run).scene
+            except NothingToDraw:
+                break
+            if fitting_zoom(scene) >= _LEGIBLE_ZOOM:
+                pages.diagram(scene)
+                break
+
+
+def _value(pages: Pages, run: Run) -> None:
+    currency = run.chain.currency
+    pages.new_page("The value")
+    if run.design and not run.design.opens_nothing:
+        draw = partial(charts.accounts, amounts=summary.expected_accounts(run), currency=currency)
+        pages.chart("From revenue to expected profit", draw, 200)
+    if run.analysis and len(run.scenarios) > 1:
+        _measures(pages, run, run.analysis)
+    elif len(run.scenarios) > 1 and run.kind == "solve":
+        pages.next_column()
+        pages.heading("Against planning for the average")
+        pages.text(facts.NOT_ANALYSED, colour=LIGHT.muted)
+
+
+def _measures(pages: Pages, run: Run, found: Analysis) -> None:
+    currency = run.chain.currency
+    rows = [
+        [f"{TERMS[key].title} ({TERMS[key].symbol})", measure_wording.measure_text(each, currency)]
+        for key in facts.MEASURE_ORDER
+        if (each := found.measure(key)).value is not None or each.range
+    ]
+    _table(pages, "The measures", ["Measure", "Expected profit"], rows, "lr")
+    pages.next_column()
+    pages.heading("What the design is worth")
+    for sentence in measure_wording.sentences(run):
+        pages.text(sentence)
+    if run.design and found.ev_design:
+        differences = design_differences(run.design, found.ev_design)
+        header = ["", "This design", "Design for the average"]
+        rows = [[row.name, *row.choices] for row in differences]
+        _table(pages, "Where the design for the average differs", header, rows, "lll")
+
+
+def _risk(pages: Pages, run: Run) -> None:
+    currency, level = run.chain.currency, run.settings.cvar_level
+    profits = {"rp": run.scenarios, **(run.analysis.profits if run.analysis else {})}
+    titles = measure_wording.STATISTICS_TITLES
+    series = {title: profits[key] for key, title in titles.items() if key in profits}
+    pages.new_page("The risk")
+    draw = partial(charts.profit_by_scenario, results=run.scenarios, currency=currency)
+    pages.chart("Profit in each scenario", draw, min(110.0 + 24 * len(run.scenarios), 445))
+    pages.next_column()
+    spread = partial(charts.distributions, series=series, currency=currency)
+    pages.chart("How low profit could be", spread, 240)
+    alone = Analysis(statistics={"rp": risk.statistics(run.scenarios, level)})
+    analysed = run if run.analysis and run.analysis.statistics else replace(run, analysis=alone)
+    header, *rows = measure_wording.statistics_rows(analysed)
+    title = f"In figures ({currency})" if currency else "In figures"
+    bare = [[row[0], *(_without(currency, cell) for cell in row[1:])] for row in rows]
+    _table(pages, title, header, bare, "l" + "r" * (len(header) - 1))
+
+
+def _without(currency: str, text: str) -> str:
+    return text.replace(f" {currency}", "") if len(currency) > 1 else text
+
+
+def _operation(pages: Pages, run: Run) -> None:
+    pages.new_page("Period by period", wide=True)
+    pages.chart("Expected use of capacity", partial(charts.capacity_use, run=run), 215)
+    served = summary.share_of_demand_served(run)
+    title = "Expected demand" + ("" if served is None else f": {percent(served)} is served")
+    pages.chart(title, partial(charts.demand_served, run=run), 200)

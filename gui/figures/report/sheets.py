@@ -1,0 +1,80 @@
+"""Writing tables into a workbook. Text stays text: a name is never a formula, number or link."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from gui.figures.style import LIGHT
+
+MOST_ROWS = 1_048_575  # under the header of one sheet
+_MOST_LETTERS = 32_000  # in a cell
+Value = str | float | int | None
+
+
+class Heading(NamedTuple):
+    title: str
+    style: str = "text"  # or "amount", "share", "whole"
+
+
+class Sheets:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        top = {"valign": "top"}
+        header = {"bold": True, "font_color": LIGHT.surface, "bg_color": LIGHT.blue}
+        styles = {
+            "text": top,
+            "prose": {**top, "text_wrap": True},
+            "amount": {**top, "num_format": "#,##0.00"},
+            "share": {**top, "num_format": "0.00%"},
+            "whole": {**top, "num_format": "#,##0"},
+            "title": {"bold": True, "font_size": 16},
+            "strong": {**top, "bold": True},
+            "header": header,
+            "number header": {**header, "align": "right", "indent": 2},  # clear of the filter
+            "summary amount": {**top, "num_format": "#,##0.00", "align": "left"},
+            "summary share": {**top, "num_format": "0.00%", "align": "left"},
+        }
+        self._styles = {name: book.add_format(style) for name, style in styles.items()}
+
+    def add(self, name: str) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def put(self, sheet: Any, row: int, column: int, value: Value, style: str = "text") -> None:
+        look = self._styles[style]
+        if isinstance(value, str):
+            text = value[:_MOST_LETTERS]
+            if text.startswith("<r>") and text.endswith("</r>"):  # else taken for markup
+                sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+            else:
+                sheet.write_string(row, column, text, look)
+        elif value is not None:
+            sheet.write_number(row, column, value, look)
+
+    def table(
+        self, name: str, headings: Sequence[Heading], rows: Sequence[Sequence[Value]]
+    ) -> None:
+        """A sheet that filters, continued on others if it is too long. None if there are no rows."""
+        for part, start in enumerate(range(0, len(rows), MOST_ROWS), start=1):
+            sheet, some = (
+                self.add(name if part == 1 else f"{name} {part}"),
+                rows[start : start + MOST_ROWS],
+            )
+            for column, (title, style) in enumerate(headings):
+                is_text = style in ("text", "prose")
+                self.put(sheet, 0, column, title, "header" if is_text else "number header")
+                sheet.set_column(column, column, _width(title, some, column))
+            for row, values in enumerate(some, start=1):
+                for column, value in enumerate(values):
+                    self.put(sheet, row, column, value, headings[column].style)
+            sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
+            sheet.autofilter(0, 0, len(some), len(headings) - 1)
+
+
+def _width(title: str, rows: Sequence[Sequence[Value]], column: int) -> float:
+    values = (row[column] for row in islice(rows, 0, None, 1 + len(rows) // 500))
+    texts = (f"{value:,.2f}" if isinstance(value, float) else str(value or "") for value in values)
+    return min(max(len(title) + 6, *(len(text) + 3 for text in texts)), 70)
