@@ -60,7 +60,9 @@ class DifferencesDialog(QDialog):
         self._document = document
         self.setWindowTitle("Differences from the base data")
         self.summary = label(role="muted", wrap=True)
-        self.tree = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True)
+        self.tree = QTreeWidget()
+        self.tree.setRootIsDecorated(False)
+        self.tree.setUniformRowHeights(True)
         self.tree.setAccessibleName("Differences")
         self.tree.setHeaderLabels(["Table", "Row", "What", "Base data", "This variant"])
         self.tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)

@@ -11,11 +11,11 @@ from PySide6.QtGui import (
     QTextFrameFormat,
     QTextTable,
 )
-from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 import domain
 from gui import dialogs, theme
-from gui.widgets import row
+from gui.widgets import row, text_list
 
 DOCS = Path(__file__).parents[1] / "docs"
 _FIRST = ("tutorial", "window", "tables", "files", "scenarios", "diagrams", "results", "analysis")
@@ -47,9 +47,7 @@ class Manual(QDialog):
         self._pages = [
             page for page in dict.fromkeys(first + sorted(DOCS.glob("*.md"))) if page.exists()
         ]
-        self.contents = QListWidget(wordWrap=True)
-        self.contents.setProperty("role", "bare")
-        self.contents.setAccessibleName("Pages of the manual")
+        self.contents = text_list("Pages of the manual", "bare")
         self.contents.setFixedWidth(220)
         self.contents.addItems([_title(page) for page in self._pages])
         self.text = QTextBrowser(openLinks=False)

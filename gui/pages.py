@@ -74,7 +74,8 @@ class Pages(QWidget):
     def _sidebar(self) -> QFrame:
         buttons = []
         for turn in self.turns.values():
-            each = QToolButton(iconSize=QSize(24, 24))
+            each = QToolButton()
+            each.setIconSize(QSize(24, 24))
             each.setProperty("role", "page")
             each.setDefaultAction(turn)
             each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)

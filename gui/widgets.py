@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QListWidget,
     QPushButton,
     QVBoxLayout,
     QWidget,
@@ -85,6 +86,18 @@ def _fill(
         else:
             layout.addWidget(part)
     return layout
+
+
+def text_list(name: str, role: str = "") -> QListWidget:
+    """A list of sentences that wrap, each with a small icon. Role: bare."""
+    widget = QListWidget()
+    widget.setAccessibleName(name)
+    widget.setProperty("role", role)
+    widget.setWordWrap(True)
+    widget.setIconSize(QSize(16, 16))
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+    return widget
 
 
 class IconLabel(QWidget):

@@ -1,10 +1,11 @@
 """Which rows are shown and in what order, and finding text. The data's own order never changes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain as chained
 from itertools import compress
-from operator import itemgetter
+from operator import itemgetter, not_
 
 from domain.chain import Cell, Chain, Row, fold
 from domain.problems import Place
@@ -31,7 +32,7 @@ class Arrangement:
             wanted = {value} | {cell for cell in set(cells) if _same_text(cell, value)}
             shown, rows = _keep(shown, rows, list(map(wanted.__contains__, cells)))
         for word in self.words.split():
-            shown, rows = _keep(shown, rows, _holding(rows, word, number_format))
+            shown, rows = _keep(shown, rows, _holding(rows, _matching(rows, word, number_format)))
         if self.sort_by is None:
             return shown
         ranked = _sorted(list(map(itemgetter(self.sort_by), rows)), self.descending)
@@ -48,17 +49,17 @@ def _keep(
     return list(compress(shown, keep)), list(compress(rows, keep))
 
 
-def _matching(cells: Iterable[Cell], text: str, number_format: NumberFormat) -> set[Cell]:
+def _matching(rows: Sequence[Row], text: str, number_format: NumberFormat) -> set[Cell]:
     """Names match by any part; numbers by their value."""
+    names = set(filter(str.__instancecheck__, chained.from_iterable(rows)))
     text = fold(text)
-    found: set[Cell] = {cell for cell in cells if type(cell) is str and text in cell.casefold()}
+    found: set[Cell] = {name for name in names if text in str(name).casefold()}
     number = read_number(text).value(number_format)
     return found if number is None else found | {number}
 
 
-def _holding(rows: Sequence[Row], text: str, number_format: NumberFormat) -> list[bool]:
-    wanted = _matching(set().union(*rows), text, number_format)
-    return [not is_without for is_without in map(wanted.isdisjoint, rows)]
+def _holding(rows: Sequence[Row], wanted: set[Cell]) -> list[bool]:
+    return list(map(not_, map(wanted.isdisjoint, rows))) if wanted else []
 
 
 def _natural(text: str) -> list[str | int]:
@@ -91,9 +92,9 @@ def find(
     start = names.index(after.table)
     for turn, name in enumerate([*names[start:], *names[: start + 1]]):
         rows, columns = chain.rows(name), TABLES[name].column_names
-        wanted = _matching(set().union(*rows), text, number_format)
+        wanted = _matching(rows, text, number_format)
         here = (after.row or 0, columns.index(after.column) if after.column in columns else -1)
-        holding = [index for index, row in enumerate(rows) if not wanted.isdisjoint(row)]
+        holding = list(compress(range(len(rows)), _holding(rows, wanted)))
         for index in holding[::step]:
             if turn or (index - here[0]) * step >= 0:
                 for position in range(len(columns))[::step]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain as chained
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -112,7 +113,7 @@ def scale(grid: Grid) -> None:
 
 def copy(grid: Grid, headers: bool = False) -> None:
     model, selected = grid.table_model, grid.blocks()
-    rows = list(dict.fromkeys(row for block in selected for row in block.rows))
+    rows = list(dict.fromkeys(chained.from_iterable(block.rows for block in selected)))
     block = Block(rows, sorted({position for each in selected for position in each.columns}))
     work = partial(blocks.copy, model.sheet, block, model.number_format, headers)
 

@@ -60,7 +60,10 @@ class CellDelegate(QStyledItemDelegate):
         text = "Add a row" if model.is_new(line) and position == 0 else model.text(line, position)
         if text:
             is_blank = model.cell(line, position) is None
-            painter.setPen(ink("faint" if is_blank else tone if tone == "changed" else "text"))
+            tone = "muted" if column.name == "meaning" else tone
+            painter.setPen(
+                ink("faint" if is_blank else tone if tone in ("changed", "muted") else "text")
+            )
             text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
             painter.drawText(room, RIGHT if model.sheet.columns[position].numeric else LEFT, text)
 

@@ -30,6 +30,7 @@ class Grid(QTableView):
         self.setItemDelegate(CellDelegate(model, self))
         self.setAccessibleName(model.sheet.table.title)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setStretchLastSection(model.table == "settings")
         self._first_tabbed: int | None = None  # the column to which Enter returns
         self._sized_by_hand: set[int] = set()
         self._is_fitting = False
@@ -44,17 +45,18 @@ class Grid(QTableView):
     def blocks(self) -> list[Block]:
         """The selection, top left first. The blank line counts only when it is alone."""
         order, blocks = self.table_model.order, []
-        spans = [
-            (each.top(), each.left(), each.bottom(), each.right())
-            for each in self.selectionModel().selection()
-        ]
-        for top, left, bottom, right in sorted(spans):
+        for top, left, bottom, right in self._spans():
             rows = order[top : bottom + 1] or [self.table_model.row_at(top)]
             blocks.append(Block(rows, range(left, right + 1)))
         return blocks
 
     def top_line(self) -> int:
-        return min((each.top() for each in self.selectionModel().selection()), default=0)
+        return min((span[0] for span in self._spans()), default=0)
+
+    def _spans(self) -> list[tuple[int, int, int, int]]:
+        selection = self.selectionModel().selection()
+        ranges = map(selection.at, range(selection.size()))
+        return sorted((each.top(), each.left(), each.bottom(), each.right()) for each in ranges)
 
     def selected_rows(self) -> list[int]:
         """The table's rows that the selection touches."""

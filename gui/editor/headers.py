@@ -85,7 +85,7 @@ class RowHeader(QHeaderView):
         self.setDefaultSectionSize(self.fontMetrics().height() + 9)
 
     def sizeHint(self) -> QSize:
-        digits = max(len(str(len(self._model.sheet.rows))), 3)
+        digits = max(len(str(len(self._model.sheet.chain.rows(self._model.table)))), 3)
         return QSize(self.fontMetrics().horizontalAdvance("0" * digits) + 2 * PADDING, 0)
 
     def paintSection(self, painter: QPainter, rect: QRect, line: int) -> None:

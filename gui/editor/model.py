@@ -41,19 +41,21 @@ class TableModel(QAbstractTableModel):
         self.marks = Marks(document, table)
         self._variant = document.variant
 
-    def _make_sheet(self) -> Sheet:
+    def _make_sheet(self, previous: Sheet | None = None) -> Sheet:
         chain = self.document.chain
         if self.table == "settings":
             return SettingsSheet(chain)
         return (
-            PeriodSheet(chain, self.table, self.across) if self.across else Sheet(chain, self.table)
+            PeriodSheet(chain, self.table, self.across, previous)
+            if self.across
+            else Sheet(chain, self.table)
         )
 
     def refresh(self) -> None:
         """Follow the document. Edited and added rows stay in sight, whatever the filter."""
         if self.sheet.chain is self.document.chain:
             return
-        old, sheet = self.sheet, self._make_sheet()
+        old, sheet = self.sheet, self._make_sheet(self.sheet)
         if [each.name for each in sheet.columns] != [each.name for each in old.columns]:
             self._reset(sheet, Arrangement(self.arrangement.words))
             return
@@ -122,7 +124,7 @@ class TableModel(QAbstractTableModel):
             return ""
         row = self.order[line]
         value = self.sheet.rows[row][position]
-        if not self.sheet.is_editable(row, position):
+        if position == 0 and not self.sheet.is_editable(row, position):
             return SETTINGS[fold(value)].title
         value = self.sheet.placeholder(row, position) if value is None else value
         return shown_text(value, self.number_format)
@@ -200,7 +202,9 @@ class TableModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             if role != Role.DisplayRole:
                 return None
-            return "+" if self.is_new(section) else str(self.order[section] + 1)
+            place = self.place(section, 0)
+            number = "" if place is None or place.row is None else str(place.row + 1)
+            return "+" if self.is_new(section) else number
         if not 0 <= section < len(self.sheet.columns):
             return None
         if role == Role.ToolTipRole:

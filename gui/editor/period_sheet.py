@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from operator import itemgetter
+from itertools import compress, count
+from operator import is_not, itemgetter
 
 from domain.chain import Cell, Chain, Row, fold
 from domain.edits import Edited, with_cell
@@ -21,21 +22,42 @@ class PeriodSheet(Sheet):
     Nothing is hidden: a period that is not declared gets a column, and a repeated row a line.
     """
 
-    def __init__(self, chain: Chain, table: str, value: str) -> None:
+    def __init__(self, chain: Chain, table: str, value: str, previous: Sheet | None = None) -> None:
         super().__init__(chain, table)
         self.value = value
         self._at_period, self._at_value = self.table.position("period"), self.table.position(value)
         self._at_keys = [at for at in range(len(self.table.keys)) if at != self._at_period]
         self._width = len(self._at_keys)
         self._stored = chain.rows(table)
-        self.periods, slots = self._find_periods()
+        self.periods: list[Cell] = []
+        self._origins: list[list[int]] = []  # for each line and period the table's row, or -1
+        self._line_of: list[int] = []
+        if not (isinstance(previous, PeriodSheet) and self._follow(previous)):
+            self.periods, slots = self._find_periods()
+            self._spread(slots)
         declared = self.table.column(value)
         declared = replace(declared, unit=declared.unit.removesuffix(" per period"))
         self.columns = (
             *(self.table.columns[at] for at in self._at_keys),
             *(replace(declared, name=str(period or "all periods")) for period in self.periods),
         )
-        self._spread(slots)
+
+    def _follow(self, previous: "PeriodSheet") -> bool:
+        """Take over the layout of the sheet before an edit, if the edit changed only figures."""
+        old, new, width = previous._stored, self._stored, len(self.table.keys)
+        same_periods = previous.chain.rows("periods") is self.chain.rows("periods")
+        if len(old) != len(new) or previous.value != self.value or not same_periods:
+            return False
+        changed = list(compress(count(), map(is_not, old, new)))
+        if any(old[at][:width] != new[at][:width] for at in changed):
+            return False
+        self.periods, self._origins = previous.periods, previous._origins
+        self._line_of, rows = previous._line_of, list(previous.rows)
+        for index in {self._line_of[at] for at in changed}:
+            values = (new[at][self._at_value] if at >= 0 else None for at in self._origins[index])
+            rows[index] = (*rows[index][: self._width], *values)
+        self.rows = rows
+        return True
 
     def _find_periods(self) -> tuple[list[Cell], dict[Cell, int]]:
         used = dict.fromkeys(map(itemgetter(self._at_period), self._stored))
@@ -46,19 +68,19 @@ class PeriodSheet(Sheet):
         return list(periods.values()), {period: slot_of[fold(period)] for period in used}
 
     def _spread(self, slots: dict[Cell, int]) -> None:
-        """Note for each line and period the table's row, or -1."""
         keys: list[Row] = []
-        self._origins: list[list[int]] = []
-        latest: dict[Row, list[int]] = {}
+        latest: dict[Row, int] = {}
+        origins = self._origins
         line_keys = map(itemgetter(*self._at_keys), self._stored)
         row_slots = map(slots.__getitem__, map(itemgetter(self._at_period), self._stored))
         for position, (key, slot) in enumerate(zip(line_keys, row_slots, strict=True)):
-            line = latest.get(key)
-            if line is None or line[slot] >= 0:
-                line = latest[key] = [-1] * len(self.periods)
+            index = latest.get(key)
+            if index is None or origins[index][slot] >= 0:
+                index = latest[key] = len(keys)
                 keys.append(key)
-                self._origins.append(line)
-            line[slot] = position
+                origins.append([-1] * len(self.periods))
+            origins[index][slot] = position
+            self._line_of.append(index)
         value_of = [*map(itemgetter(self._at_value), self._stored), None].__getitem__
         lines = zip(keys, self._origins, strict=True)
         self.rows = [(*key, *map(value_of, line)) for key, line in lines]
@@ -83,7 +105,7 @@ class PeriodSheet(Sheet):
         return Place(self.table.name, origin, self.value) if origin >= 0 else None
 
     def locate(self, row: int, column: str | None) -> tuple[int, int]:
-        index = next(index for index, line in enumerate(self._origins) if row in line)
+        index = self._line_of[row]
         keys = [each.name for each in self.columns[: self._width]]
         if column in keys:
             return index, keys.index(column)

@@ -1,7 +1,6 @@
 """The problems in the data, each a link to its cell."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QFrame, QListWidgetItem
 
 from domain import wording
 from domain.problems import Place, Problem
@@ -9,7 +8,7 @@ from domain.tables import TABLES
 from gui import theme
 from gui.document import Document
 from gui.editor import guidance
-from gui.widgets import STRETCH, IconLabel, button, column, label, row
+from gui.widgets import STRETCH, IconLabel, button, column, label, row, text_list
 
 _MOST_LISTED = 300
 _TALLEST = 132
@@ -41,11 +40,7 @@ class ProblemList(QFrame):
         self._sign, self.summary = IconLabel("check-circle"), label(role="strong")
         self._fold = button("Hide", self.toggle, role="flat")
         self._solve = button("Solve", document.solve_requested.emit, "play", "flat")
-        self.list = QListWidget(wordWrap=True, iconSize=QSize(16, 16))
-        self.list.setProperty("role", "bare")
-        self.list.setAccessibleName("Problems")
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list = text_list("Problems", "bare")
         self.list.itemClicked.connect(self._jump)
         self.list.itemActivated.connect(self._jump)
         self.summary.setMinimumSize(100, self._solve.sizeHint().height())

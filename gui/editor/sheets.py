@@ -6,8 +6,10 @@ from domain import edits
 from domain.chain import Cell, Chain, Row, fold
 from domain.edits import Edited
 from domain.problems import Place
-from domain.tables import SETTINGS, TABLES, Column
+from domain.tables import SETTINGS, TABLES, Column, Kind
 from storage.cells import column_at
+
+_MEANING = Column("meaning", Kind.TEXT, "What the setting does.")
 
 
 class Sheet:
@@ -63,22 +65,25 @@ class SettingsSheet(Sheet):
         keys = [fold(row[0]) for row in stored]
         self._origins = [keys.index(key) if key in keys else None for key in SETTINGS]
         self._origins += [index for index in range(len(stored)) if index not in self._origins]
-        known = [(key, chain.setting(key)) for key in SETTINGS]
-        strays = [stored[at] for at in self._origins[len(SETTINGS) :] if at is not None]
+        known = [(key, chain.setting(key), each.meaning) for key, each in SETTINGS.items()]
+        strays = [(*stored[at], None) for at in self._origins[len(SETTINGS) :] if at is not None]
         self.rows = [*known, *strays]
+        self.columns = (*self.columns, _MEANING)
 
     def title(self, position: int) -> str:
-        return ("Setting", "Value")[position]
+        return ("Setting", "Value", "Meaning")[position]
 
     def declared(self, index: int, position: int) -> Column:
-        return column_at("settings", self.row(index), position)
+        return (
+            column_at("settings", self.row(index), 1) if position == 1 else self.columns[position]
+        )
 
     def is_editable(self, index: int, position: int) -> bool:
-        return index < len(self.rows) and (position == 1 or index >= len(SETTINGS))
+        return position == 1 or (position == 0 and index >= len(SETTINGS))
 
     def place(self, index: int, position: int) -> Place | None:
         origin = self._origins[index]
-        return None if origin is None else super().place(origin, position)
+        return None if origin is None or position > 1 else super().place(origin, position)
 
     def locate(self, row: int, column: str | None) -> tuple[int, int]:
         return super().locate(self._origins.index(row), column)
@@ -90,8 +95,8 @@ class SettingsSheet(Sheet):
     def write(self, changed: Mapping[int, Row]) -> Edited:
         rows = list(self.chain.rows("settings"))
         for index, row in changed.items():
-            if index < len(self.rows) and row != self.rows[index]:
-                row = (self.rows[index][0], row[1]) if index < len(SETTINGS) else row
+            if index < len(self.rows) and row[:2] != self.rows[index][:2]:
+                row = (self.rows[index][0], row[1]) if index < len(SETTINGS) else row[:2]
                 origin = self._origins[index]
                 if origin is None:
                     rows.append(row)

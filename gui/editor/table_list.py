@@ -56,7 +56,7 @@ class TableList(QListWidget):
 
     def _refresh(self) -> None:
         chain, base = self._document.chain, self._document.base
-        found = Counter(
+        found: Counter[tuple[str, str]] = Counter(
             (each.place.table, each.severity) for each in self._document.problems if each.place
         )
         for table, item in self._items.items():

@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QListWidgetItem, QWidget
 
 from domain.chain import Chain
 from domain.problems import InputError
@@ -15,7 +14,7 @@ from gui.importing.preview import Preview
 from gui.importing.proposal import Proposal, propose
 from gui.importing.sheet_list import SheetList
 from gui.waiting import wait_for
-from gui.widgets import STRETCH, Banner, button, column, label, row
+from gui.widgets import STRETCH, Banner, button, column, label, row, text_list
 from storage.importing import Choices
 from storage.numbers import NumberFormat
 from storage.survey import Survey, survey
@@ -53,11 +52,11 @@ class ImportDialog(QDialog):
         self.proposal: Proposal | None = None
         self.setWindowTitle("Import")
         self.banner, self.sheets, self.preview = Banner(), SheetList(), Preview()
-        self.problems = QListWidget(wordWrap=True, accessibleName="Problems")
-        self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.problems = text_list("Problems")
         self.problems.setFixedHeight(104)
         self.problems.hide()
-        self.number_format = QComboBox(accessibleName="Number format")
+        self.number_format = QComboBox()
+        self.number_format.setAccessibleName("Number format")
         self.number_format.addItem("Numbers: as the file shows")
         for each in NumberFormat:
             self.number_format.addItem(f"Numbers: {each.example}")
@@ -91,7 +90,10 @@ class ImportDialog(QDialog):
         layout.setStretchFactor(self.preview, 2)
         layout.setContentsMargins(20, 14, 20, 16)
         self.setLayout(layout)
+        for each in (again, self.only, cancel):
+            each.setAutoDefault(False)
         self.import_button.setDefault(True)
+        self.sheets.setFocus()
         self.resize(920, 660)
 
     def _match_sheet(self, name: str, table: str | None) -> None:

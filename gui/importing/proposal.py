@@ -35,8 +35,8 @@ class Proposal:
         if self.found.ambiguous:
             return f"{self.found.ambiguous} can be read two ways. Choose the number format below."
         if not self.found.ok:
-            errors = wording.count(sum(each.is_error for each in self.found.problems), "problem")
-            return f"Nothing can be imported yet: see the {errors} in red below."
+            red = wording.count(sum(each.is_error for each in self.found.problems), "problem")
+            return f"Nothing can be imported yet: see the {red} in red below."
         text = f"Found {wording.count(len(self.found.tables), 'table')}."
         if self.emptied:
             text += (

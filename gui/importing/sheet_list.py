@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem
 
 from domain.tables import TABLES
 from gui import theme
@@ -12,16 +12,18 @@ from gui.importing.proposal import Proposal
 from storage.importing import SheetMatch
 
 _SHEET, _TABLE, _ROWS, _CHANGE = range(4)
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class SheetList(QTreeWidget):
     matched = Signal(str, object)  # a sheet, and its table or None
 
     def __init__(self) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
         self.setAccessibleName("Sheets found")
         self.setHeaderLabels(["Sheet or file", "Goes to", "Rows", "What changes"])
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        self.headerItem().setTextAlignment(_ROWS, _RIGHT)
         for position, width in ((_SHEET, 220), (_TABLE, 180), (_ROWS, 80)):
             self.setColumnWidth(position, width)
         self.choices: dict[str, QComboBox] = {}
@@ -53,7 +55,7 @@ class SheetList(QTreeWidget):
 
     def _add(self, sheet: SheetMatch) -> QTreeWidgetItem:
         item = self._items[sheet.name] = QTreeWidgetItem(self, [sheet.name])
-        item.setTextAlignment(_ROWS, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        item.setTextAlignment(_ROWS, _RIGHT)
         choice = self.choices[sheet.name] = Matcher(f"Table for {sheet.name}")
         for table in TABLES.values():
             choice.addItem(table.title, table.name)
