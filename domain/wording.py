@@ -52,6 +52,11 @@ def percent(share: float | None, decimals: int | None = None) -> str:
     return f"{value:.1f}".removesuffix(".0") + "%" if abs(value) < 10 else f"{value:,.0f}%"
 
 
+def gap_text(gap: float | None) -> str:
+    """Against a design worth next to nothing, the exact figure is huge and says no more."""
+    return ">100%" if gap is not None and gap > 1 else percent(gap)
+
+
 def duration(seconds: float) -> str:
     if seconds < 59.95:
         return f"{seconds:.1f} s"
@@ -109,9 +114,11 @@ def status_sentence(run: Run) -> str:
     if run.status == "optimal":
         if run.kind == "evaluate":
             return "A given design, with its best plan in each scenario. A better design may exist."
+        weight = run.settings.cvar_weight
+        proved = "Proved optimal" + (f" for a risk weight of {percent(weight)}" if weight else "")
         if run.gap is None or run.gap < 1e-9:
-            return "Proved optimal: no design does better (gap 0%)."
-        return f"Proved optimal, with a gap of {percent(run.gap).replace('<', 'under ')}."
+            return f"{proved}: no design does better (gap 0%)."
+        return f"{proved}, with a gap of {percent(run.gap).replace('<', 'under ')}."
     ending = {
         "time_limit": "The time limit was reached",
         "stopped": "Stopped",
@@ -122,11 +129,14 @@ def status_sentence(run: Run) -> str:
         return f"{ending} before {missing}."
     if run.kind == "evaluate":
         return f"{ending} before the plans of this design were proved the best."
-    if run.gap is None:
+    if run.gap is None or run.bound is None:
         return f"{ending}. This is the best design found, and it is not proved optimal."
+    room = percent(run.gap).lstrip("<")
+    if run.gap > 1:
+        room = money(abs(run.bound - run.objective), run.chain.currency)
     return (
         f"{ending}. This is the best design found, and it is not proved optimal: another may be "
-        f"up to {percent(run.gap).lstrip('<')} better."
+        f"up to {room} better."
     )
 
 

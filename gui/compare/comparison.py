@@ -66,6 +66,7 @@ class Comparison(QWidget):
         change = Field("Change", lambda value: money(value, signed=True))
         fields = [Field("Scenario"), amount(names[0]), amount(names[1]), change]
         self.scenarios.show_rows(fields, [(*pair, pair.change) for pair in pairs])
+        self.scenarios.setMinimumHeight(self.scenarios.height_for(15))
         if self._task:
             self._task.cancel()
         self.data.hide()
@@ -86,13 +87,18 @@ class Comparison(QWidget):
         if before.design and after.design:
             rows = compare.side_by_side([before.design, after.design])
             same = sum(not each.differs for each in rows)
-            note = f"{count(same, 'other decision')} the same." if same else ""
+            note = (
+                f"{count(same, 'other decision is', 'other decisions are')} the same."
+                if same
+                else ""
+            )
             if same == len(rows):
                 note = "None: both runs have the same design."
             elif self.show_all.isChecked():
                 note = ""
             rows = [each for each in rows if each.differs or self.show_all.isChecked()]
         show_designs(self.decisions, list(names), rows)
+        self.decisions.setMinimumHeight(self.decisions.height_for(10))
         self.decisions.setVisible(bool(rows))
         self.same_decisions.setText(note)
         self.same_decisions.setVisible(bool(note))
@@ -106,8 +112,7 @@ class Comparison(QWidget):
         self.data.setVisible(bool(changes))
         fields = [Field("Table"), Field("Row"), Field("Column"), *map(Field, names)]
         self.data.show_rows(fields, [change.in_words() for change in changes])
-        line = self.data.verticalHeader().defaultSectionSize()
-        self.data.setFixedHeight(line * min(len(changes), 8) + 34)
+        self.data.setFixedHeight(self.data.height_for(8))
 
 
 def _cautions(before: Run, after: Run, names: tuple[str, str]) -> list[str]:

@@ -8,6 +8,7 @@ from domain.wording import (
     NO_VALUE,
     count,
     duration,
+    gap_text,
     is_proved_best,
     listing,
     money,
@@ -99,7 +100,7 @@ class DecisionTab(RunTab):
         self._open.setVisible(bool(chosen and chosen.plants))
         self._buy.setVisible(bool(chosen and chosen.vendors))
         self._later.setVisible(bool(later))
-        self.later.setText("\n".join(later))
+        self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
         if chosen is None:
             return
         fields = [Field("Plant"), Field("Level"), amount("Capacity")]
@@ -130,4 +131,4 @@ def _trust(run: Run) -> str:
     proof = "optimal" if is_proved_best(run) else "not proved optimal"
     if is_proved_best(run) and run.settings.cvar_weight:
         proof = "optimal with risk"
-    return proof if run.gap is None else f"{proof}, gap {percent(run.gap)}"
+    return proof if run.gap is None else f"{proof}, gap {gap_text(run.gap)}"

@@ -33,6 +33,7 @@ class CapacityTab(RunTab):
             card("Expansions", self.expansions, self._none),
             spacing=10,
         )
+        tables.setStretch(0, 1)
         self.set_content(_halves(card("Use of capacity", self.chart, beside=self.scenario), tables))
         self.scenario.activated.connect(self.invalidate)
 
@@ -47,14 +48,13 @@ class CapacityTab(RunTab):
         self.chart.plot(charts.capacity_use, run, scenario)
         self.compute(lambda: _capacity_rows(run, scenario), self._show_use)
         rows = [
-            (each.plant, each.level, each.period, each.probability, listing(each.scenarios))
+            (each.plant, each.level, each.period, each.probability, "; ".join(each.scenarios))
             for each in likely_expansions(run)
             if scenario is None or scenario in each.scenarios
         ]
         fields = [Field("Plant"), amount("Level"), Field("Period"), Field("Chance", percent)]
         self.expansions.show_rows([*fields, Field("In scenarios")], rows)
-        line = self.expansions.verticalHeader().defaultSectionSize()
-        self.expansions.setFixedHeight(line * min(len(rows), 5) + 34)
+        self.expansions.setFixedHeight(self.expansions.height_for(5))
         self.expansions.setVisible(bool(rows))
         self._none.setText("None in this scenario." if scenario else "No scenario expands a plant.")
         self._none.setVisible(not rows)
@@ -77,7 +77,7 @@ class DemandTab(RunTab):
         super().__init__(document, "cart-outline")
         self.chart, self.scenario = Chart("Demand served and lost"), choice_box("Scenario", 20)
         self.table, self.by = Table("Demand served", sortable=True), choice_box("Group by", 14)
-        for keys in (("item",), ("market",), ("period",), ("item", "market")):
+        for keys in (("item", "market"), ("item",), ("market",), ("period",)):
             self.by.addItem("By " + listing(keys).replace("item", "product"), " ".join(keys))
         chart = card("Demand served and lost", self.chart, beside=self.scenario)
         self.set_content(_halves(chart, card("In units", self.table, beside=self.by)))

@@ -11,7 +11,12 @@ from gui.results.table import Field, Table, amount
 from gui.solving.controls import choice_box
 from gui.widgets import column, row
 
-_SHORT_TITLES = {"fixed_costs": "Fixed costs", "depreciation": "Plants", "expansions": "Expansions"}
+_SHORT_TITLES = {
+    "holding": "Holding",
+    "fixed_costs": "Fixed costs",
+    "depreciation": "Depreciation",
+    "expansions": "Expansions",
+}
 
 
 def scenario_chart_height(scenarios: int) -> int:
@@ -64,8 +69,7 @@ class ProfitTab(RunTab):
         ]
         fields.append(amount("Profit", run.chain.currency))
         self.accounts.show_rows(fields, rows, lambda each: "strong" if each is rows[0] else "")
-        line = self.accounts.verticalHeader().defaultSectionSize()
-        self.accounts.setFixedHeight(line * min(len(rows), 32) + 34)
+        self.accounts.setFixedHeight(self.accounts.height_for(32))
 
     def _pick(self, scenario: str) -> None:
         self.scenario.setCurrentIndex(max(self.scenario.findData(scenario), 0))

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from PySide6.QtCore import QModelIndex
 
 from domain import risk
+from domain.compare import design_differences
 from domain.run import Run
 from domain.summary import headline
-from domain.wording import money, percent, status_label, tail_name
+from domain.wording import listing, money, percent, tail_name
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
@@ -85,7 +86,8 @@ class RiskTab(RunTab):
             )
             return
         chosen = next((i for i, point in enumerate(points) if point.run is run), None)
-        dots = [(p.cvar, p.expected, _words(p.run)) for p in points]
+        words = _descriptions([point.run for point in points])
+        dots = [(p.cvar, p.expected, text) for p, text in zip(points, words, strict=True)]
         self.chart.plot(charts.frontier, dots, currency, level, chosen)
         self.verdict.setText(_verdict(points, currency, level))
         fields = [
@@ -93,7 +95,7 @@ class RiskTab(RunTab):
             amount("Expected", currency),
             amount(f"Worst {percent(1 - level)}", currency, f"{tail_name(level)} (CVaR)"),
         ]
-        rows = [(_words(p.run), p.expected, p.cvar, p.run) for p in points]
+        rows = [(text, p.expected, p.cvar, p.run) for p, text in zip(points, words, strict=True)]
         self.table.show_rows(fields, rows, lambda each: "accent" if each[-1] is run else "")
         other = points[-1] if chosen == 0 else points[0]
         profits = {"Design shown": run.scenarios}
@@ -119,9 +121,16 @@ class RiskTab(RunTab):
             self.invalidate()
 
 
-def _words(run: Run) -> str:
-    unproved = "" if run.status == "optimal" else f" ({status_label(run).lower()}, not proved)"
-    return headline(run) + unproved
+def _descriptions(runs: list[Run]) -> list[str]:
+    """A design with the same plants as the one before it is told by the sources that changed."""
+    texts = []
+    for earlier, run in zip([None, *runs], runs, strict=False):
+        text = headline(run)
+        if earlier and earlier.design and run.design and headline(earlier) == text:
+            items = [each.name for each in design_differences(earlier.design, run.design)]
+            text += f", with other sources of {listing(items, 2)}" if items else ""
+        texts.append(text if run.status == "optimal" else f"{text} (not proved)")
+    return texts
 
 
 def _verdict(points: list[Point], currency: str, level: float) -> str:

@@ -18,7 +18,7 @@ class RunPicker(QComboBox):
     picked = Signal(object)
 
     def __init__(self, document: Document, name: str) -> None:
-        super().__init__(minimumContentsLength=26, maxVisibleItems=20)
+        super().__init__(minimumContentsLength=30, maxVisibleItems=20)
         self.setAccessibleName(name)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._document = document
@@ -30,6 +30,8 @@ class RunPicker(QComboBox):
         self.clear()
         for position, run in enumerate(self._runs):
             parts = [f"Run {len(self._runs) - position}: {run_title(run)}", status_label(run)]
+            if run.analysis:
+                parts.append("measured")
             if self._document.is_stale(run):
                 parts.append("data changed")
             self.addItem(" · ".join(parts))

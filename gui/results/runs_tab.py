@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QInputDialog, QMessageBox
 
 from domain.run import Run
-from domain.wording import duration, local_time, percent, run_title, settings_summary, status_label
+from domain.wording import duration, gap_text, local_time, run_title, settings_summary, status_label
 from gui.document import Document
 from gui.results.tab import RunTab, card
 from gui.results.table import Field, Table, amount
@@ -36,7 +36,7 @@ class RunsTab(RunTab):
             Field("Status"),
             amount("Expected profit", run.chain.currency),
         ]
-        fields += [Field("Gap", percent), Field("Time", duration)]
+        fields += [Field("Gap", gap_text), Field("Time", duration)]
         fields += [Field("Data"), Field("When"), Field("Settings")]
         rows = [self._row(place, each) for place, each in enumerate(self.document.runs, 1)]
         self.table.show_rows(fields, rows[::-1])

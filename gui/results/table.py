@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QFont, QGuiApplication, QKeySequence, QResizeEvent
+from PySide6.QtGui import QAction, QFont, QFontMetrics, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
 from domain.wording import number
@@ -45,9 +45,14 @@ class _Model(QAbstractTableModel):
         value, shown = self.rows[row][column], self.fields[column].shown
         return value if isinstance(value, str) else shown(value) if shown else ""
 
+    def indent(self, column: int) -> str:
+        """Keeps text apart from the numbers that end just before it."""
+        follows_number = column and self.fields[column - 1].shown and not self.fields[column].shown
+        return "\N{EM SPACE}" if follows_number else ""
+
     def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
         if role == _ROLE.DisplayRole:
-            return self.text(index.row(), index.column())
+            return self.indent(index.column()) + self.text(index.row(), index.column())
         if role == _ROLE.TextAlignmentRole:
             return self._alignment(index.column())
         if role == _ROLE.ToolTipRole:
@@ -56,9 +61,7 @@ class _Model(QAbstractTableModel):
         if self.emphasis and role in (_ROLE.FontRole, _ROLE.ForegroundRole):
             look = self.emphasis(self.rows[index.row()])
             if look == "strong" and role == _ROLE.FontRole:
-                font = QFont()
-                font.setWeight(QFont.Weight.DemiBold)
-                return font
+                return _strong(QFont())
             if look not in ("", "strong") and role == _ROLE.ForegroundRole:
                 return theme.colour(look)
         return None
@@ -71,7 +74,7 @@ class _Model(QAbstractTableModel):
             return self._alignment(section)
         if role == _ROLE.ToolTipRole:
             return tooltip(field.tip or field.title)
-        return field.title if role == _ROLE.DisplayRole else None
+        return self.indent(section) + field.title if role == _ROLE.DisplayRole else None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         side = _ALIGN.AlignRight if self.fields[column].shown else _ALIGN.AlignLeft
@@ -140,6 +143,11 @@ class Table(QTableView):
         self._arrange()
         self._fit()
 
+    def height_for(self, most_rows: int) -> int:
+        """The height that shows all rows, or so many, with room for a scroll bar."""
+        rows = min(len(self.rows), most_rows) * self.verticalHeader().defaultSectionSize()
+        return rows + self.horizontalHeader().sizeHint().height() + 12
+
     def copy(self) -> None:
         """The rectangle around the selection; with nothing selected, the whole table."""
         selection = self.selectionModel().selection()
@@ -174,8 +182,9 @@ class Table(QTableView):
     def _natural_width(self, column: int) -> int:
         sample = range(0, len(self.rows), max(len(self.rows) // _SAMPLED_ROWS, 1))
         texts = [self._model.fields[column].title, *(self._model.text(r, column) for r in sample)]
-        width = round(1.06 * max(map(self.fontMetrics().horizontalAdvance, texts))) + 22
-        return min(width, _WIDEST)
+        metrics = QFontMetrics(_strong(self.font()) if self._model.emphasis else self.font())
+        width = max(map(metrics.horizontalAdvance, texts))
+        return min(width + metrics.horizontalAdvance(self._model.indent(column)) + 17, _WIDEST)
 
     def _fit(self) -> None:
         """Spare room is shared by all columns. Where there is too little, the widest text gives."""
@@ -196,6 +205,11 @@ class Table(QTableView):
                 self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
             top = self.horizontalHeader().sizeHint().height()
             self.setFixedHeight(top + self.verticalHeader().length() + 2)
+
+
+def _strong(font: QFont) -> QFont:
+    font.setWeight(QFont.Weight.DemiBold)
+    return font
 
 
 def _number_order(value: Any) -> float:

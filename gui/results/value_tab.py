@@ -1,6 +1,5 @@
 """What the design is worth: the paper's measures in plain words, with their designs and spread."""
 
-
 from domain.compare import side_by_side
 from domain.measure_wording import STATISTICS_TITLES, measure_text, sentences, statistics_rows
 from domain.measures import TERMS, Analysis
@@ -29,14 +28,15 @@ class ValueTab(RunTab):
         self.measures, self.designs = Table("Measures", fitted=True), Table("Designs", fitted=True)
         self.spread, self.sizes = Table("Statistics", fitted=True), Table("Model", fitted=True)
         self.foresight, self.effort = choice_box("Design with foresight", 22), label(role="muted")
+        self.follow(document.runs_changed)
         self.foresight.activated.connect(self.invalidate)
         words = card("In plain words", self.words)
         words.body.addStretch(1)
         top, bottom = row(spacing=10), row(spacing=10)
         top.addWidget(words, 1)
         top.addWidget(card("Distributions of profit", self.chart), 1)
-        bottom.addLayout(column(card("Best and worst cases", self.spread), STRETCH), 5)
-        bottom.addLayout(column(card("The model", self.sizes, self.effort), STRETCH), 3)
+        bottom.addLayout(column(card("Best and worst cases", self.spread), STRETCH), 7)
+        bottom.addLayout(column(card("The model", self.sizes, self.effort), STRETCH), 4)
         self.set_content(
             column(
                 row(*self.figures.values(), spacing=10),
@@ -51,6 +51,7 @@ class ValueTab(RunTab):
     def show_run(self, run: Run) -> None:
         if not self.has_profits(run):
             return
+        run = self._measured(run)
         analysis, currency = run.analysis, run.chain.currency
         if analysis is None:
             self.show_nothing(
@@ -62,9 +63,9 @@ class ValueTab(RunTab):
             )
             return
         for key, stat in self.figures.items():
-            measure = analysis.measure(key)
-            note = measure_text(measure, currency) if measure.range else TERMS[key].symbol
-            stat.show_value(money(measure.value, currency), note)
+            stat.show_value(
+                money(analysis.measure(key).value, currency), _note(analysis, key, currency)
+            )
         self.words.setText("\n\n".join(sentences(run)))
         names = STATISTICS_TITLES
         profits = {names[key]: analysis.profits[key] for key in names if key in analysis.profits}
@@ -73,6 +74,14 @@ class ValueTab(RunTab):
         self._show_measures(analysis, currency)
         self._show_spread(run)
         self._show_model(analysis)
+
+    def _measured(self, run: Run) -> Run:
+        """The run, or one that measured the same design on the same data."""
+        wanted = run.design, run.settings.cvar_level, run.chain
+        for each in (run, *reversed(self.document.runs)):
+            if each.analysis and (each.design, each.settings.cvar_level, each.chain) == wanted:
+                return each
+        return run
 
     def _show_designs(self, run: Run, analysis: Analysis) -> None:
         chosen = self.foresight.currentData()
@@ -126,6 +135,17 @@ class ValueTab(RunTab):
             f"LP gap: {NO_VALUE if gap is None else percent(gap / 100, 2)}. "
             f"Root time: {NO_VALUE if seconds is None else duration(seconds)}."
         )
+
+
+def _note(analysis: Analysis, key: str, currency: str) -> str:
+    measure, best = analysis.measure(key), analysis.rp.value
+    if measure.range:
+        return f"not proved: {measure_text(measure, currency)}"
+    if measure.value is None:
+        return "the average's design fails" if analysis.eev_fails_in else "not worked out"
+    if key in ("eev", "ws") or not best or best < 1e-6:
+        return "expected profit" if key in ("eev", "ws") else "in expected profit"
+    return f"{percent(measure.value / best)} of the best design's profit"
 
 
 def _signed_percent(value: float | None) -> str:

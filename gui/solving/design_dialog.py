@@ -61,9 +61,11 @@ class DesignDialog(QDialog):
                 self.start.addItem(f"Run {place}: {run_title(run)}")
         self.levels: dict[str, QComboBox] = {}
         self.note = Banner()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = QDialogButtonBox()
+        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         evaluate = buttons.addButton("Evaluate", QDialogButtonBox.ButtonRole.AcceptRole)
         evaluate.setProperty("role", "primary")
+        evaluate.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         intro = "Say what is open and where each item comes from. The design is then run as well "
@@ -102,6 +104,7 @@ class DesignDialog(QDialog):
     def _sources_card(self) -> Card:
         self.sources = named(QTreeWidget(), "Sources")
         self.sources.setHeaderHidden(True)
+        self.sources.setUniformRowHeights(True)
         self.sources.setProperty("role", "bare")
         names = [*self._chain.names("plants"), *self._chain.names("vendors")]
         sites = {fold(name): name for name in names}

@@ -8,9 +8,9 @@ from domain.summary import headline
 from domain.wording import (
     NO_VALUE,
     duration,
+    gap_text,
     is_proved_best,
     money,
-    percent,
     status_label,
     status_sentence,
 )
@@ -43,6 +43,7 @@ class LivePanel(QWidget):
         super().__init__()
         self._document, self._runner = document, runner_for(document)
         self._run: Run | None = None
+        self._best_note = ""
         self._currency, self._ticks = "", 0
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
@@ -56,7 +57,9 @@ class LivePanel(QWidget):
         self.badge.setFixedHeight(22)
         state.body.addLayout(top)
         state.body.addWidget(self.bar)
-        self.setLayout(column(state, self._figures(), self._chart_card(), spacing=10))
+        layout = column(state, self._figures(), spacing=10)
+        layout.addWidget(self._chart_card(), 1)
+        self.setLayout(layout)
         self._clock = QTimer(self, interval=100)
         self._clock.timeout.connect(self._tick)
         self._runner.started.connect(self._start)
@@ -72,7 +75,7 @@ class LivePanel(QWidget):
         self.gap.setToolTip("How much better than the best design another could still be.")
         self.nodes.setToolTip(tooltip("Groups of designs that the search has settled (families)."))
         layout = row(spacing=10)
-        for stat, share in zip(self._stats, (3, 3, 2, 2, 2), strict=True):
+        for stat, share in zip(self._stats, (7, 7, 4, 4, 4), strict=True):
             layout.addWidget(stat, share)
         holder = QWidget()
         holder.setLayout(layout)
@@ -90,7 +93,6 @@ class LivePanel(QWidget):
         self._charts.addWidget(self.chart)
         card = Card()
         card.body.addWidget(self._charts)
-        card.setSizePolicy(self.chart.sizePolicy())
         return card
 
     def clear(self) -> None:
@@ -143,7 +145,7 @@ class LivePanel(QWidget):
             self._best_note = "profit blended with risk" if blended else "expected profit"
         self.best.show_value(money(progress.objective, self._currency), self._best_note)
         self.bound.show_value(money(progress.bound, self._currency), "no design does better")
-        self.gap.show_value(percent(progress.gap), " ")
+        self.gap.show_value(gap_text(progress.gap), " ")
         self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
 
     def _note(self, objective: float | None, bound: float | None) -> None:

@@ -55,6 +55,12 @@ def test_an_unfinished_run_is_never_called_optimal(status):
     assert "not proved optimal: another may be up to 10% better" in wording.status_sentence(run)
 
 
+def test_a_gap_over_a_design_worth_nothing_is_told_in_money():
+    run = replace(NORTH, status="stopped", objective=0)
+    assert "up to 3,150 EUR better" in wording.status_sentence(run)
+    assert wording.gap_text(run.gap) == ">100%"
+
+
 def test_an_evaluated_design_is_never_called_optimal():
     assert not wording.is_proved_best(SOUTH)
     assert wording.status_label(SOUTH) == "Evaluated"

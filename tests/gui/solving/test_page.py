@@ -55,6 +55,7 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
         page.problems.anchorClicked.emit(QUrl("#0"))
     assert revealed.args == [Place("sources", 1, "site")]
     document.edit("Correct", CHAIN)
+    document.check_now()
     settle()
     assert not page.is_blocked
 

@@ -1,0 +1,176 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from domain.design import Design
+from domain.problems import Place, Problem
+from domain.run import Run, ScenarioResult, SolveSettings
+from gui.results.page import ResultsPage
+from gui.results.risk_tab import frontier_points
+from gui.solving.design_dialog import DesignDialog
+from gui.solving.runner import runner_for
+from solver.measures import analyze
+from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
+from tests.gui.solving.driving import opened, settle, wait_for_solver
+
+ONE_WORKER = SolveSettings(workers=1)
+
+
+@pytest.fixture(scope="module")
+def analysed():
+    return analyze(CHAIN, ONE_WORKER)
+
+
+def tab(page, title):
+    page.show_tab(title)
+    settle()
+    return page.views[title]
+
+
+def with_profits(low, high):
+    results = (ScenarioResult("Low", 0.5, low), ScenarioResult("High", 0.5, high))
+    return replace(NORTH, objective=(low + high) / 2, scenarios=results)
+
+
+def test_it_leads_with_the_decision(qtbot):
+    _, page = opened(qtbot, ResultsPage, NORTH)
+    decision = tab(page, "Decision")
+    assert (page.headline.text(), page.badge.text()) == ("Open North at level 1", "Optimal")
+    assert decision.profit.value.text() == "3,150 EUR"
+    assert decision.served.value.text() == "100%"
+    assert decision.plants.texts() == [["North", "1 of 2", "100", "0", "Stool"]]
+    assert decision.vendors.texts() == [["Sawmill", "Plank"]]
+
+
+def test_accounts_capacity_and_demand(qtbot, analysed):
+    _, page = opened(qtbot, ResultsPage, analysed)
+    for _, _, *lines, profit in tab(page, "Profit").accounts.rows:
+        assert sum(lines) == pytest.approx(profit)
+    capacity = tab(page, "Capacity")
+    assert capacity.use.texts()[1] == ["North", "2028", "150", "125", "83%"]
+    assert capacity.expansions.texts() == [["North", "2", "2028", "50%", "High"]]
+    assert tab(page, "Demand").table.texts() == [["Stool", "Paris", "225", "225", "0", "100%"]]
+
+
+def test_the_plan_filters_sorts_and_copies(qtbot, analysed):
+    _, page = opened(qtbot, ResultsPage, analysed)
+    plan = tab(page, "Plan")
+    qtbot.keyClicks(plan.search, "sawm 2028")
+    settle()
+    plan.table.horizontalHeader().setSortIndicator(4, Qt.SortOrder.DescendingOrder)
+    assert plan.total.text() == "2 of 4 rows"
+    plan.table.copy_all()
+    assert QGuiApplication.clipboard().text().splitlines() == [
+        "Scenario\tPeriod\tItem\tVendor\tQuantity\tCost (EUR)",
+        "High\t2028\tPlank\tSawmill\t400\t1600",
+        "Low\t2028\tPlank\tSawmill\t100\t400",
+    ]
+    plan.table.setCurrentIndex(plan.table.model().index(1, 5))
+    plan.table.copy()
+    assert QGuiApplication.clipboard().text() == "400\n"
+
+
+def test_the_value_of_planning_for_uncertainty(qtbot, analysed):
+    _, page = opened(qtbot, ResultsPage, analysed)
+    value = tab(page, "Value")
+    assert value.figures["vss"].value.text() == "175 EUR"
+    assert value.figures["evpi"].value.text() == "25 EUR"
+    assert "175 EUR" in value.words.text()
+    assert value.designs.texts()[0][:3] == ["North", "Level 1", "Closed"]
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        Run("failed", CHAIN, message="It died."),
+        replace(NORTH, status="stopped", plan=None, bound=None),
+        replace(with_profits(0, 0), design=Design()),
+        replace(SOUTH, status="infeasible", objective=None, scenarios=(), fails_in=("High",)),
+    ],
+    ids=["failed", "stopped", "nothing opens", "cannot be operated"],
+)
+def test_every_tab_copes_with_a_run_that_lacks_something(qtbot, run):
+    _, page = opened(qtbot, ResultsPage, run)
+    for title in page.views:
+        view = tab(page, title)
+        assert not view.is_empty or view.empty.title.text()
+    assert (page.badge.text() == "Optimal") == (run.status == "optimal")
+
+
+def test_a_run_is_marked_while_its_data_differs(qtbot):
+    document, page = opened(qtbot, ResultsPage, NORTH)
+    document.edit("Edit", CHAIN.with_cell("sources", 0, "unit_cost", 11.0))
+    runs = tab(page, "All runs")
+    assert page.stale.isVisible() and "Changed since" in runs.table.texts()[0]
+    document.undo_stack.undo()
+    settle()
+    assert not page.stale.isVisible() and "Current" in runs.table.texts()[0]
+
+
+def test_runs_can_be_chosen_and_deleted(qtbot, monkeypatch):
+    document, page = opened(qtbot, ResultsPage, NORTH, SOUTH)
+    runs = tab(page, "All runs")
+    runs.table.selectRow(1)
+    assert document.run is NORTH
+    monkeypatch.setattr(QMessageBox, "question", lambda *_, **__: QMessageBox.StandardButton.Yes)
+    runs.delete()
+    assert document.runs == (SOUTH,)
+
+
+def test_why_not_links_to_the_cells(qtbot):
+    place = Place("demand", 2, "min_quantity")
+    run = Run("infeasible", CHAIN, explanation=(Problem(place, "900 must be sold."),))
+    document, page = opened(qtbot, ResultsPage, run)
+    why = tab(page, "Decision").why
+    assert "Demand, row 3, min quantity" in why.toPlainText()
+    with qtbot.waitSignal(document.reveal_requested) as revealed:
+        why.anchorClicked.emit(QUrl("#0"))
+    assert revealed.args == [place]
+
+
+def test_the_frontier_has_each_unbeaten_design_of_the_same_data_once():
+    bold, safe, beaten = with_profits(0, 100), with_profits(30, 50), with_profits(0, 70)
+    elsewhere = replace(with_profits(500, 500), chain=CHAIN.with_setting("name", "Other"))
+    points = frontier_points([safe, bold, beaten, with_profits(0, 100), elsewhere], bold)
+    assert [(round(point.cvar), point.expected) for point in points] == [(0, 50), (30, 40)]
+    assert points[0].run is bold
+
+
+def test_a_click_on_the_frontier_shows_that_design(qtbot):
+    safe = with_profits(30, 50)
+    document, page = opened(qtbot, ResultsPage, safe, with_profits(0, 100))
+    chart = tab(page, "Risk").chart
+    spot = next(spot for spot in chart.spots if spot.key == 1)
+    qtbot.mouseClick(chart, Qt.MouseButton.LeftButton, pos=spot.area.center().toPoint())
+    assert document.run is safe
+
+
+def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
+    document, page = opened(qtbot, ResultsPage, NORTH)
+    runner_for(document).settings = ONE_WORKER
+    today = tab(page, "Today's network")
+    today.offer.click()
+    dialog = page.findChild(DesignDialog)
+    dialog.show_design(SOUTH.design)
+    dialog.accept()
+    assert page.strip.isVisible()
+    wait_for_solver(qtbot, document)
+    assert today.comparison.verdict.text() == (
+        "The optimum is expected to earn 175 EUR (5.9%) more than Today's network."
+    )
+    assert page.badge.text() == "Evaluated"
+
+
+def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analysed):
+    _, page = opened(qtbot, ResultsPage, analysed)
+    (tmp_path / "taken").write_text("a file, not a folder")
+    for name in ("plan v1.2", "taken/plan"):
+        answer = (str(tmp_path / name), "Workbook with the full plan (*.xlsx)")
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, answer=answer: answer)
+        page.export()
+        settle()
+    assert (tmp_path / "plan v1.2.xlsx").read_bytes().startswith(b"PK")
+    assert "was not written" in page.failure.text.text()
