@@ -1,7 +1,9 @@
 """A made-up maker of electric bikes. The cities are real; the companies and figures are not.
 
-The average future favours one large plant and the cheapest vendor of battery cells. Across the
-real spread of futures it pays to start smaller, grow only if demand does, and keep a second vendor.
+The average future favours one large plant, Plovdiv, and the cheapest vendor of battery cells. That
+design loses money in a slump, cannot grow in a boom, and stands still in the outage. Across the
+real spread of futures it pays to open two small plants, grow them only if demand does, and keep a
+second vendor of cells.
 """
 
 from collections.abc import Iterator
@@ -43,7 +45,7 @@ PLANTS = {
         (45.76, 4.84), 1.15, (*BIKES, "Drive unit", "Battery"), ((60_000, 8), (50_000, 5))
     ),
     "Wrocław": Plant((51.11, 17.03), 0.9, (*PRODUCTS,), ((80_000, 10), (60_000, 6), (60_000, 6))),
-    "Plovdiv": Plant((42.14, 24.75), 0.7, (*PRODUCTS,), ((210_000, 24),)),
+    "Plovdiv": Plant((42.14, 24.75), 0.5, (*PRODUCTS,), ((180_000, 31),)),
     "Ghent": Plant((51.05, 3.72), 1.25, ("Drive unit", "Battery"), ((30_000, 3), (20_000, 2))),
 }
 # Where each vendor is, what it sells, the unit price, and the cost of signing a contract.
@@ -95,7 +97,7 @@ def chain() -> Chain:
             {"key": "name", "value": "E-bike maker (made up)"},
             {"key": "currency", "value": "EUR"},
             {"key": "max_plants", "value": 3},
-            {"key": "initial_budget", "value": 60e6},
+            {"key": "initial_budget", "value": 70e6},
         ],
         periods=[{"period": year, "budget": 25e6} for year in YEARS],
         scenarios=[{"scenario": name, "probability": weight} for name, weight, _, _ in _futures()],
