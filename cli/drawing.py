@@ -53,7 +53,9 @@ def _diagram(args: argparse.Namespace) -> int:
     suffix_of(args.output, FORMATS)
     if args.kind != "flows" and (args.scenario or args.period):
         raise InputError("--scenario and --period choose among flows. Add --kind flows.")
-    if args.candidates and (args.design or args.run or args.design_only or args.kind == "flows"):
+    if args.candidates and (
+        args.design or args.run is not None or args.design_only or args.kind == "flows"
+    ):
         raise InputError("--candidates shows no design. Leave it out to draw one, or its flows.")
     opened = open_chain(args)
     design = _given_design(args, opened)
@@ -78,7 +80,7 @@ def _diagram(args: argparse.Namespace) -> int:
 
 def _report(args: argparse.Namespace) -> int:
     suffix_of(args.output, REPORT_FORMATS)
-    opened = open_chain(args)
+    opened = open_chain(args, check=False)  # a stored run carries its own data
     _refuse_to_replace_a_chain(Path(args.output), opened)
     design = _given_design(args, opened)
     run = None if design else _stored_run(args, opened)
@@ -98,9 +100,17 @@ def _refuse_to_replace_a_chain(output: Path, opened: Opened) -> None:
 
 
 def _given_design(args: argparse.Namespace, opened: Opened) -> "Design | None":
+    if args.design is None:
+        return None
     from cli.solving import read_design
+    from domain.checks import checked
+    from solver.formulation import reading
+    from solver.formulation.model import formulate
 
-    return read_design(args.design, opened.chain) if args.design else None
+    design = read_design(args.design)
+    with opened.file_rows():  # refuses names and levels that the chain does not have
+        reading.design_vector(formulate(checked(opened.chain), "plain"), design)
+    return design
 
 
 def _stored_run(args: argparse.Namespace, opened: Opened) -> "Run | None":
@@ -124,12 +134,15 @@ def _new_run(
 ) -> "Run":
     """It is not stored: drawing leaves a project as it is."""
     from cli.terminal import supervised
+    from domain.checks import check
     from domain.run import SolveSettings
     from solver.api import evaluate, solve
     from solver.measures import analyze
 
     if args.time_limit is not None and not args.time_limit > 0:
         raise InputError("--time-limit must be a number of seconds above 0.")
+    if with_measures:
+        opened.warn(check(opened.chain))
     chain, settings = opened.chain, SolveSettings(time_limit=args.time_limit)
     if design is None:
         print("There is no stored run, so the chain is solved first.", file=sys.stderr)

@@ -53,7 +53,9 @@ class _Builder:
         self.graph, self.sizes, self.wires = graph, sizes, wires
         used = sorted({tier for _, tier in graph.nodes(data="tier")})
         self.column: dict[Any, int] = {k: used.index(t) for k, t in graph.nodes(data="tier")}
-        self.groups = self._twins() if any(wire.shared for wire in wires.values()) else {}
+        has_trunks = any(wire.shared for wire in wires.values())
+        self.groups = self._twins(by_state=True) if has_trunks else {}  # each lies together
+        self.trunks = self._twins(by_state=False) if has_trunks else {}
         self.heights: dict[Hashable, float] = {key: size[1] for key, size in sizes.items()}
         self.paths = {edge: self._path(edge) for edge in wires if edge[0] != edge[1]}
         self.ports: dict[Side, list[Edge]] = defaultdict(list)
@@ -86,30 +88,25 @@ class _Builder:
         routes = {edge: self._route(edge, junctions) for edge in self.paths}
         return Layout(width, height, boxes, routes, columns)
 
-    def _twins(self) -> dict[Hashable, Hashable]:
+    def _twins(self, by_state: bool) -> dict[Hashable, Hashable]:
         """Nodes of one column with the same neighbours in the other columns get one number."""
         numbers: dict[Hashable, int] = {}
         groups: dict[Hashable, Hashable] = {}
         for node in self.graph:
-            column = self.column[node]
-            others = (
-                frozenset(key for key in side[node] if self.column[key] != column)
-                for side in (self.graph.pred, self.graph.succ)
-            )
-            chosen = frozenset(
-                key
-                for side in (self.graph.pred, self.graph.succ)
+            neighbours = frozenset(
+                (key, is_origin, by_state and edge["state"])
+                for is_origin, side in enumerate((self.graph.succ, self.graph.pred))
                 for key, edge in side[node].items()
-                if edge["state"] == "chosen"
+                if self.column[key] != self.column[node]
             )
-            groups[node] = numbers.setdefault((column, chosen, *others), len(numbers))
+            groups[node] = numbers.setdefault((self.column[node], neighbours), len(numbers))
         return groups
 
     def _path(self, edge: Edge) -> list[Any]:
         """The ends from left to right, with a waypoint in each column between them."""
         first, last = sorted(edge, key=self.column.__getitem__)
         wire, between = self.wires[edge], range(self.column[first] + 1, self.column[last])
-        waypoints = [(self.groups[first] if wire.shared else edge, column) for column in between]
+        waypoints = [(self.trunks[first] if wire.shared else edge, column) for column in between]
         for waypoint in waypoints:
             self.column[waypoint], self.heights[waypoint] = waypoint[1], wire.room
         return [first, *waypoints, last]

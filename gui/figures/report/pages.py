@@ -135,7 +135,7 @@ class Pages:
             figure = figure_of(page.scene)
             if scene := page.diagram:
                 zoom = fitting_zoom(scene)
-                corner = (WIDTH - zoom * scene.width) / 2, HEIGHT - 24
+                corner = (WIDTH - zoom * scene.width) / 2, HEIGHT - 48 + 26 * zoom
                 paint(figure, scene, Area(0, 0, scene.width, scene.height), corner, zoom)
             for area, draw in page.charts:
                 _add_chart(figure, area, draw)

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from gui.figures.style import LIGHT
+from storage.workbook.guide import write_text
 
 MOST_ROWS = 1_048_575  # under the header of one sheet
 _MOST_LETTERS = 32_000  # in a cell
@@ -45,18 +46,14 @@ class Sheets:
     def put(self, sheet: Any, row: int, column: int, value: Value, style: str = "text") -> None:
         look = self._styles[style]
         if isinstance(value, str):
-            text = value[:_MOST_LETTERS]
-            if text.startswith("<r>") and text.endswith("</r>"):  # else taken for markup
-                sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
-            else:
-                sheet.write_string(row, column, text, look)
+            write_text(sheet, row, column, value[:_MOST_LETTERS], look)
         elif value is not None:
             sheet.write_number(row, column, value, look)
 
     def table(
         self, name: str, headings: Sequence[Heading], rows: Sequence[Sequence[Value]]
     ) -> None:
-        """A sheet that filters, continued on others if it is too long. None if there are no rows."""
+        """A sheet that filters, continued on others if it is too long. No rows, no sheet."""
         for part, start in enumerate(range(0, len(rows), MOST_ROWS), start=1):
             sheet, some = (
                 self.add(name if part == 1 else f"{name} {part}"),
