@@ -10,7 +10,7 @@ _NOISE = 1e-7  # below this, a solver's number is rounding error
 
 
 def number(value: float | None) -> str:
-    """With thousands separators, and decimals only where the number is small enough to need them."""
+    """With thousands separators, and decimals only where it is small enough to need them."""
     if value is None:
         return NO_VALUE
     size = abs(value)

@@ -49,11 +49,12 @@ class DecisionTab(RunTab):
         self._later = card("What may follow, once the future is known", self.later)
         self._buy = card("Whom to buy from", self.vendors)
         self.record = label(role="caption", wrap=True)
-        left = column(self._open, self._later, STRETCH, spacing=10)
-        choices = row(left, column(self._buy, STRETCH), spacing=10)
+        for each in (self._open, self._buy):
+            each.body.addStretch(1)
+        choices = row(column(self._open, self._later, spacing=10), self._buy, spacing=10)
         choices.setStretch(0, 3)
         choices.setStretch(1, 2)
-        self._layout = column(figures, self._why, choices, self.record, spacing=10)
+        self._layout = column(figures, self._why, choices, self.record, STRETCH, spacing=10)
         self.set_content(self._layout)
 
     def show_run(self, run: Run) -> None:
@@ -66,7 +67,7 @@ class DecisionTab(RunTab):
         self._why_title.setText("What is in conflict" if run.status == "infeasible" else "Why")
         self.why.show_problems(run.explanation, run.chain, run.variant)
         self._layout.setStretch(1, 1 if run.explanation else 0)
-        self._layout.setStretch(2, 0 if run.explanation else 1)
+        self._layout.setStretch(4, 0 if run.explanation else 1)
         effort = f"{duration(run.seconds)} and {count(run.nodes, 'node')}"
         self.record.setText(f"Took {effort}, with {settings_summary(run.settings)}.")
 

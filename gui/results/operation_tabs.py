@@ -76,7 +76,7 @@ class DemandTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "cart-outline")
         self.chart, self.scenario = Chart("Demand served and lost"), choice_box("Scenario", 20)
-        self.table, self.by = Table("Demand served", sortable=True), choice_box("Group by", 14)
+        self.table, self.by = Table("Demand served", sortable=True), choice_box("Group by", 18)
         for keys in (("item", "market"), ("item",), ("market",), ("period",)):
             self.by.addItem("By " + listing(keys).replace("item", "product"), " ".join(keys))
         chart = card("Demand served and lost", self.chart, beside=self.scenario)

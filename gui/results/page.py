@@ -1,13 +1,11 @@
 """The Results page: the decision, how far to trust it, and a tab for each question."""
 
-import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFileDialog,
-    QMessageBox,
     QStackedLayout,
     QTabWidget,
     QWidget,
@@ -17,8 +15,10 @@ from domain.problems import InputError
 from domain.run import Run
 from domain.summary import headline
 from domain.wording import run_title, status_label, status_sentence
-from gui import tasks
+from gui import dialogs, tasks
 from gui.document import Document
+from gui.figures.formats import REPORT_FORMATS
+from gui.files import suggested_path
 from gui.results.decision_tab import DecisionTab
 from gui.results.operation_tabs import CapacityTab, DemandTab
 from gui.results.plan_tab import PlanTab
@@ -42,7 +42,6 @@ from gui.widgets import (
     label,
     row,
     set_tone,
-    tooltip,
 )
 
 _TABS = {
@@ -56,7 +55,7 @@ _TABS = {
     "Today's network": TodayTab,
     "All runs": RunsTab,
 }
-_REPORTS = {"PDF report (*.pdf)": ".pdf", "Workbook with the full plan (*.xlsx)": ".xlsx"}
+_REPORTS = {f"{title} (*{suffix})": suffix for suffix, title in REPORT_FORMATS.items()}
 
 
 class ResultsPage(LazyWidget):
@@ -88,7 +87,10 @@ class ResultsPage(LazyWidget):
         self.setLayout(layout)
         self.follow(document.run_changed, document.runs_changed, document.chain_changed)
         self.follow(document.variants_changed)
-        runner_for(document).finished.connect(self._turn_to_answer)
+        runner = runner_for(document)
+        runner.finished.connect(self._turn_to_answer)
+        if runner.last_ending:
+            self._turn_to_answer(runner.last_ending)
         document.project_replaced.connect(self._turn_to_decision)
 
     def _header(self) -> QBoxLayout:
@@ -97,6 +99,7 @@ class ResultsPage(LazyWidget):
         self.badge = label(role="badge")
         self.badge.setFixedHeight(20)
         self.picker = RunPicker(self._document, "Run shown")
+        self.picker.setMinimumContentsLength(33)
         self.picker.picked.connect(self._document.show_run)
         self.export_button = button("Report…", self.export, "export-variant")
         self.export_button.setToolTip("Export this run as a PDF or a workbook")
@@ -154,8 +157,7 @@ class ResultsPage(LazyWidget):
         if run is None:
             document.notify("Solve first: a report is about a run.")
             return
-        folder = document.path.parent if document.path else Path()
-        suggestion = folder / (re.sub(r'[\\/:*?"<>|]', " ", document.name) + " report")
+        suggestion = suggested_path(document, "", "report")
         name, kind = QFileDialog.getSaveFileName(
             self, "Export report", str(suggestion), ";;".join(_REPORTS)
         )
@@ -168,15 +170,16 @@ class ResultsPage(LazyWidget):
                 return
         document.notify(f"Writing {path.name}…")
         self.export_button.setEnabled(False)
-        tasks.run(lambda: _write(run, path), self._exported, self._not_exported, self)
+        stale = document.is_stale(run)
+        tasks.run(lambda: _write(run, path, stale), self._exported, self._not_exported, self)
 
     def _may_replace(self, path: Path) -> bool:
-        question = tooltip(f"{path.name} already exists. Replace it?")
-        answer = QMessageBox.question(self, "Export report", question)
-        return answer == QMessageBox.StandardButton.Yes
+        question = f"Replace {path.name}?", "A file of that name is there already."
+        return dialogs.ask(self, *question, "Replace", "Cancel") == "Replace"
 
     def _exported(self, path: Path) -> None:
         self.export_button.setEnabled(True)
+        self.invalidate()  # clears the news of an earlier failure
         self._document.notify(f"Exported {path.name}.")
 
     def _not_exported(self, error: Exception) -> None:
@@ -186,8 +189,8 @@ class ResultsPage(LazyWidget):
         self.failure.show_message(f"The report was not written. {error}", "error")
 
 
-def _write(run: Run, path: Path) -> Path:
+def _write(run: Run, path: Path, stale: bool) -> Path:
     from gui.figures.report import write_report
 
-    write_report(run, path)
+    write_report(run, path, stale)
     return path

@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QInputDialog, QMessageBox
 
 from domain.run import Run
 from domain.wording import duration, gap_text, local_time, run_title, settings_summary, status_label
+from gui import dialogs
 from gui.document import Document
 from gui.results.tab import RunTab, card
 from gui.results.table import Field, Table, amount
-from gui.widgets import button, column, row, tooltip
+from gui.widgets import button, column, row
 
 
 class RunsTab(RunTab):
@@ -56,14 +56,15 @@ class RunsTab(RunTab):
 
     def rename(self) -> None:
         if run := self.document.run:
-            name, accepted = QInputDialog.getText(self, "Rename run", "Name", text=run_title(run))
-            if accepted:
+
+            def use(name: str) -> None:
                 self.document.replace_run(run, replace(run, label=name.strip()))
+
+            text = "It is shown in lists, comparisons and reports."
+            dialogs.TextQuestion(self, "Name this run", text, "Rename", use, run_title(run)).ask()
 
     def delete(self) -> None:
         if run := self.document.run:
-            question = tooltip(f"Delete the run {run_title(run)}? This cannot be undone.")
-            buttons = QMessageBox.StandardButton
-            answer = QMessageBox.question(self, "Delete run", question, defaultButton=buttons.No)
-            if answer == buttons.Yes:
+            question = f"Delete the run {run_title(run)}?", "This cannot be undone."
+            if dialogs.ask(self, *question, "Cancel", "Delete", tone="warning") == "Delete":
                 self.document.remove_run(run)

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QAction, QFont, QFontMetrics, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
 from domain.wording import number
-from gui import theme
+from gui import preferences, theme
 from gui.widgets import tooltip
 from storage.clipboard import to_text
-from storage.numbers import NumberFormat
 
 Rows = Sequence[Sequence[Any]]
 Index = QModelIndex | QPersistentModelIndex
@@ -221,6 +220,4 @@ def _text_order(value: Any) -> str:
 
 
 def _to_clipboard(rows: Rows) -> None:
-    comma = QLocale().decimalPoint() == ","
-    text = to_text(rows, NumberFormat.COMMA if comma else NumberFormat.POINT)
-    QGuiApplication.clipboard().setText(text)
+    QGuiApplication.clipboard().setText(to_text(rows, preferences.number_format()))

@@ -96,7 +96,8 @@ class ValueTab(RunTab):
             self.foresight.currentText(): analysis.ws_designs.get(self.foresight.currentData()),
         }
         designs = {name: design for name, design in offered.items() if design is not None}
-        show_designs(self.designs, list(designs), side_by_side(list(designs.values())))
+        rows = sorted(side_by_side(list(designs.values())), key=lambda each: not each.differs)
+        show_designs(self.designs, list(designs), rows)
 
     def _show_measures(self, analysis: Analysis, currency: str) -> None:
         rows = []

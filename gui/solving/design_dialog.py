@@ -105,6 +105,7 @@ class DesignDialog(QDialog):
         self.sources = named(QTreeWidget(), "Sources")
         self.sources.setHeaderHidden(True)
         self.sources.setUniformRowHeights(True)
+        self.sources.setStyleSheet("QTreeView::item { padding: 3px; }")
         self.sources.setProperty("role", "bare")
         names = [*self._chain.names("plants"), *self._chain.names("vendors")]
         sites = {fold(name): name for name in names}

@@ -1,5 +1,7 @@
 """A solve as it happens: its stage, its figures, and the best design and bound closing in."""
 
+from math import log
+
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
@@ -33,7 +35,12 @@ def status_tone(run: Run) -> str:
     return "error" if run.status in ("infeasible", "failed") else "warning"
 
 
-def show_fraction(bar: QProgressBar, fraction: float | None) -> None:
+def show_fraction(bar: QProgressBar, progress: Progress, job: Job | None) -> None:
+    """Without the solver's own estimate, each tenfold fall of the gap counts as an equal step."""
+    fraction = progress.fraction
+    if fraction is None and job and progress.gap is not None:
+        aim = min(max(job.settings.gap, 1e-6), 0.5)
+        fraction = log(min(max(progress.gap, aim), 1.0)) / log(aim)
     bar.setRange(0, 0 if fraction is None else 1000)
     bar.setValue(round(1000 * (fraction or 0)))
 
@@ -67,6 +74,8 @@ class LivePanel(QWidget):
         self._runner.finished.connect(self._end)
         document.project_replaced.connect(self.clear)
         self.clear()
+        if self._runner.job:
+            self._start(self._runner.job)
 
     def _figures(self) -> QWidget:
         self.best, self.bound, self.gap = Stat("Best design"), Stat("Bound"), Stat("Gap")
@@ -128,13 +137,13 @@ class LivePanel(QWidget):
         self._currency = job.chain.currency
         self._say(job_title(job), "Starting the solver")
         self._show_figures(Progress())
-        show_fraction(self.bar, None)
+        show_fraction(self.bar, Progress(), job)
         self.bar.show()
         self._clock.start()
 
     def _advance(self, progress: Progress) -> None:
         self.stage.setText(progress.stage or self.stage.text())
-        show_fraction(self.bar, progress.fraction)
+        show_fraction(self.bar, progress, self._runner.job)
         self._show_figures(progress)
         self._note(progress.objective, progress.bound)
 

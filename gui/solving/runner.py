@@ -48,6 +48,7 @@ class Runner(QObject):
         self.work: Work = perform
         self.job: Job | None = None
         self.waiting: list[Job] = []
+        self.last_ending: Ending | None = None  # for a page that is made later
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
         self._ending: Ending | None = None
@@ -94,6 +95,7 @@ class Runner(QObject):
     def _abandon(self) -> None:
         """The job belongs to a project that is no longer open."""
         self._stop_and_wait()
+        self.last_ending = None
         if self.job:
             self.job = self._thread = self._ending = None
             self.busy_changed.emit()
@@ -133,6 +135,7 @@ class Runner(QObject):
             return
         self._thread.join()
         self.job = self._thread = self._ending = None
+        self.last_ending = ending
         for run in ending.runs:
             self._document.add_run(run)
         if len(ending.runs) > 1:

@@ -41,7 +41,7 @@ class ProgressStrip(Banner):
         if job := self._runner.job:
             parts = (job_title(job), progress.stage, duration(self._runner.seconds))
             self.show_message(" · ".join(filter(None, parts)))
-            show_fraction(self._bar, progress.fraction)
+            show_fraction(self._bar, progress, job)
 
     def _note_ending(self, ending: Ending) -> None:
         self._refusal = ending.refusal[0].describe() if ending.refusal else ""

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog
 
 from domain.design import Design
 from domain.problems import Place, Problem
@@ -115,7 +115,7 @@ def test_runs_can_be_chosen_and_deleted(qtbot, monkeypatch):
     runs = tab(page, "All runs")
     runs.table.selectRow(1)
     assert document.run is NORTH
-    monkeypatch.setattr(QMessageBox, "question", lambda *_, **__: QMessageBox.StandardButton.Yes)
+    monkeypatch.setattr("gui.dialogs.ask", lambda *_, **__: "Delete")
     runs.delete()
     assert document.runs == (SOUTH,)
 

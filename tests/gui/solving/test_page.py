@@ -143,3 +143,15 @@ def test_the_design_dialog_keeps_plants_and_sources_in_step(qtbot):
     assert dialog.design == Design({"South": 1}, {"Stool": ("South",), "Plank": ("Sawmill",)})
     dialog.show_design(Design({"East": 1}, {"Plank": ("Forest",)}))
     assert dialog.note.text.text() == "Not in this data: East at level 1 and Plank from Forest."
+
+
+@posix
+def test_a_page_made_during_a_job_shows_it(qtbot):
+    document, first = opened(qtbot, SolvePage)
+    start_stuck(qtbot, first)
+    late = SolvePage(document)
+    qtbot.addWidget(late)
+    assert late.live.title.text() == "Solving: Base data"
+    assert late.stop_button.isEnabled()
+    late.shut_down()
+    assert [run.status for run in document.runs] == ["stopped"]
