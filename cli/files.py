@@ -102,6 +102,7 @@ def _problem_json(problem: Problem) -> dict[str, Any]:
 
 def _convert(args: argparse.Namespace) -> int:
     from domain.project import Project
+    from domain.wording import count
     from storage.files import kind_to_write, save
 
     out = Path(args.out)
@@ -115,6 +116,9 @@ def _convert(args: argparse.Namespace) -> int:
     if kind != "project":
         _say_what_stays_behind(project, opened.path)
     print(f"Wrote {out}")
+    if errors := sum(problem.is_error for problem in opened.problems()):
+        found = count(errors, "error")
+        print(f"Warning: the data has {found}, which chainplan check lists.", file=sys.stderr)
     return SUCCESS
 
 

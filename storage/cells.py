@@ -12,7 +12,7 @@ _NO = "no n false f 0 0.0 0,0 nein falsch non faux falso não nee onwaar"
 _YES_OR_NO = dict.fromkeys(_YES.split(), "yes") | dict.fromkeys(_NO.split(), "no")
 _OTHER_SPELLINGS = {"products": "product", "raw_material": "raw", "raw_materials": "raw"}
 _INVISIBLE = str.maketrans(
-    dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\u200b\ufeff\u2060", "")
+    dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\0\u200b\ufeff\u2060", "")
 )
 # What a spreadsheet would run or take for an error, and such text with apostrophes before it.
 _RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
@@ -54,7 +54,7 @@ def as_number(value: float, column: Column) -> float | int:
 
 def tidy(text: str) -> str:
     """Without what nobody can see, so that names which look the same are the same."""
-    if not text.isascii():
+    if "\0" in text or not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

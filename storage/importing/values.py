@@ -40,7 +40,7 @@ def read_rows(
         place = Place(raw.table.name, None, column.name)
         if cells is None:
             columns.append([None] * len(raw.numbers))
-        elif place == ("settings", None, "value"):
+        elif (raw.table.name, column.name) == ("settings", "value"):
             declared = _settings(raw)
             pairs = zip(cells, declared, strict=True)
             columns.append([_value(cell, each, number_format) for cell, each in pairs])

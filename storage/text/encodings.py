@@ -66,10 +66,20 @@ def guess_code_page(contents: Iterable[bytes]) -> str:
     # Statistics need more letters than a few names have, so they decide only among other scripts.
     if oddness[best] <= sum(byte > 127 for byte in sample) / 4:
         return best
+    for page in ("cp1251", "cp1253"):
+        if _is_cased_like_names(sample.decode(page, "replace")):
+            return page
     from charset_normalizer import from_bytes
 
     match = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
     return match.encoding if match else best
+
+
+def _is_cased_like_names(text: str) -> bool:
+    """In the wrong code page, capitals and signs turn up in the middle of words."""
+    words = re.findall(r"[^\x00-\x7f№«»–—€\u00a0]+", text)
+    is_regular = all(w.isalpha() and (w.istitle() or w.islower() or w.isupper()) for w in words)
+    return is_regular and any(word.istitle() and len(word) > 2 for word in words)
 
 
 def _oddness(text: str) -> int:
@@ -95,7 +105,11 @@ def decode(content: bytes, encoding: str) -> str:
         text = content.decode(encoding)
         text.encode()  # some codecs let half a character through
     except UnicodeError as error:
-        before = content[: getattr(error, "start", 0)].decode("latin-1")
+        before = (
+            str(error.object[: error.start], "latin-1")
+            if isinstance(error, UnicodeDecodeError)
+            else ""
+        )
         line = max(before.count("\n"), before.count("\r")) + 1
         name = encoding.removesuffix("-sig").upper()
         raise InputError(f"Line {line} is not valid {name} text. {_SAVE_AGAIN}") from None

@@ -47,13 +47,13 @@ def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
     sheet.hide_gridlines(2)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 1)
-    for at, width in enumerate((2, 20, 12, 100)):
+    for at, width in enumerate((2, 20, 12, 104)):
         sheet.set_column(at, at, width)
     write_text(sheet, 1, 1, chain.name[:200] or "A supply chain for ChainPlan", title)
     sheet.set_row(1, 28)
     for row, rule in enumerate(_RULES, 3):
         sheet.merge_range(row, 1, row, 3, rule, prose)
-        sheet.set_row(row, 33 if len(rule) > 130 else 18)
+        sheet.set_row(row, 31)
 
     row = len(_RULES) + 4
     sheet.write_row(row, 1, ("Sheet", "Needed", "What it holds"), heading)

@@ -17,13 +17,18 @@ from storage.workbook.guide import GUIDE_SHEET, SITES_COLUMN, header_note, write
 
 _LAST_ROW = 1_048_575
 _LONGEST_TEXT = 32_767
-_HEADER = {"bold": True, "bottom": 1, "valign": "vcenter", "num_format": "@"}
+_HEADER = {"bold": True, "bottom": 1, "valign": "vcenter", "bg_color": "#DCE6F2"}
+_KEY_HEADER = _HEADER | {"bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
+_OVER_NUMBERS = {"align": "right", "indent": 2}  # clear of the filter's button
 _STYLES: dict[str, dict[str, Any]] = {
-    "key header": {**_HEADER, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"},
-    "header": {**_HEADER, "bg_color": "#DCE6F2"},
+    "key header": _KEY_HEADER,
+    "key header over numbers": _KEY_HEADER | _OVER_NUMBERS,
+    "header": _HEADER,
+    "header over numbers": _HEADER | _OVER_NUMBERS,
     "text": {"num_format": "@"},  # so that Excel leaves 007 and MAR1 as they are typed
     "whole": {"num_format": "#,##0"},
-    "left": {"align": "left"},
+    "setting": {"align": "left"},
+    "whole setting": {"align": "left", "num_format": "#,##0"},
 }
 
 
@@ -53,7 +58,7 @@ def workbook_bytes(chain: Chain) -> bytes:
 def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> None:
     rows = chain.rows(table.name)
     for at, column in enumerate(table.columns):
-        style = "key header" if column.key else "header"
+        style = "key " * column.key + "header" + " over numbers" * column.numeric
         sheet.write_string(0, at, column.name, styles[style])
         note = header_note(column, chain.currency)
         height = 30 + 17 * sum(len(line) // 42 + 1 for line in note.splitlines())
@@ -80,7 +85,9 @@ def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> 
 
 
 def _write_rows(sheet: Any, table: Table, rows: Sequence[Row], styles: dict[str, Any]) -> None:
-    is_settings = table.name == "settings"
+    whole, other = styles["whole"], None
+    if table.name == "settings":
+        whole, other = styles["whole setting"], styles["setting"]
     for index, row in enumerate(rows):
         for at, cell in enumerate(row):
             if cell is None:
@@ -92,8 +99,8 @@ def _write_rows(sheet: Any, table: Table, rows: Sequence[Row], styles: dict[str,
                     raise InputError([Problem(place, message, "Shorten it.")])
                 write_text(sheet, index + 1, at, text, styles["text"])
             else:
-                style = "left" if is_settings else "whole" if _is_large_whole(cell) else ""
-                sheet.write_number(index + 1, at, _Exact(cell), styles.get(style))
+                style = whole if _is_large_whole(cell) else other
+                sheet.write_number(index + 1, at, _Exact(cell), style)
 
 
 def _is_large_whole(number: float) -> bool:
@@ -119,10 +126,11 @@ def _validation(column: Column) -> dict[str, Any] | None:
             "error_message": f"This name is not on the sheet {column.refers_to[0]} yet.",
         }
     if column.refers_to:
-        guide = f"'{GUIDE_SHEET}'!${column_letters(SITES_COLUMN)}"
+        letters = column_letters(SITES_COLUMN)
+        guide = f"'{GUIDE_SHEET}'!${letters}"
         return {
             "validate": "list",
-            "source": f"=OFFSET({guide}$1,0,0,MAX(1,COUNTA({guide}:{guide[-2:]})),1)",
+            "source": f"=OFFSET({guide}$1,0,0,MAX(1,COUNTA({guide}:${letters})),1)",
             "show_error": False,  # the list is of the sites at the time of export
         }
     if column.numeric and column.minimum is not None:

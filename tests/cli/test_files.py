@@ -1,0 +1,118 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from cli.app import main
+from domain.examples import EXAMPLES, build
+from storage.files import load, save
+from tests.storage.helpers import chain_in, full_project
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        assert main(line.split()) == status
+        return capsys.readouterr()
+
+    return run
+
+
+def test_examples_are_listed_and_written(run):
+    assert all(name in run("example").out for name in EXAMPLES)
+    assert [e["name"] for e in json.loads(run("example --json").out)["examples"]] == [*EXAMPLES]
+    run("example tiny t.chainplan")
+    assert chain_in("t.chainplan") == build("tiny")
+    assert "--force" in run("example ebike t.chainplan", 2).err
+    assert "no example" in run("example nothing n", 2).err
+    assert "Say where" in run("example tiny", 2).err
+
+
+def test_check_names_rows_as_the_file_numbers_them(run, tmp_path):
+    run("example tiny t")
+    assert run("check t").out == "No problems found.\n"
+    (tmp_path / "t/prices.csv").write_text("Prices\n\nproduct,unit_profit,by\nStol,40\nStool,NaN\n")
+    shown = run("check t", 2)
+    assert "Error: prices, row 4, column product:" in shown.out
+    assert "Error: prices, row 5, column unit_profit:" in shown.out
+    assert "Warning: prices: The column “by” was ignored" in shown.out
+    first = json.loads(run("check t --json", 2).out)["problems"][0]
+    assert (first["table"], first["row"], first["column"]) == ("prices", 4, "product")
+    assert "prices, row 4, column product:" in run("convert t t.mps", 2).err
+    assert "the data has 2 errors" in run("convert t t.chainplan").err
+
+
+def test_what_is_no_chain(run, tmp_path):
+    (tmp_path / "notes.doc").write_text("hello")
+    (tmp_path / "demand.csv").write_text("product")
+    (tmp_path / "empty").mkdir()
+    assert "no file or folder absent" in run("convert absent out", 2).err
+    assert "not a ChainPlan project" in run("convert notes.doc out", 2).err
+    assert "Give its folder" in run("convert demand.csv out", 2).err
+    assert "no CSV tables" in run("convert empty out", 2).err
+    assert json.loads(run("check absent --json", 2).out)["ok"] is False
+
+
+def test_a_file_is_told_by_what_it_is(run, tmp_path):
+    run("example tiny t.xlsx")
+    run("example tiny t.chainplan")
+    (tmp_path / "t.xlsx").rename("book")
+    (tmp_path / "t.chainplan").rename("t.xlsx")
+    assert run("check book").out == run("check t.xlsx").out == "No problems found.\n"
+
+
+def test_convert_does_not_overwrite_unasked(run):
+    run("example tiny t")
+    run("example ebike e")
+    for out in ("o", "o.xlsx", "o.chainplan"):
+        run(f"convert t {out}")
+        assert "already exists" in run(f"convert e {out}", 2).err
+        assert chain_in(out) == build("tiny")
+        run(f"convert e {out} --force")
+        assert chain_in(out) == build("ebike")
+    assert "cannot be written as .json" in run("convert t o.json", 2).err
+
+
+def test_convert_writes_the_model(run, tmp_path):
+    run("example tiny t")
+    run("convert t m.mps")
+    assert "ENDATA" in (tmp_path / "m.mps").read_text()
+    (tmp_path / "m.cor").write_text("mine")
+    assert "m.cor already exists" in run("convert t m.smps", 2).err
+    run("convert t m.smps --force")
+    assert "ENDATA" in (tmp_path / "m.cor").read_text()
+
+
+def test_convert_keeps_runs_and_can_take_a_variant(run):
+    project = full_project()
+    save(project, "p.chainplan")
+    run("convert p.chainplan q.chainplan")
+    assert load("q.chainplan").project == project
+    assert "runs and variants stay" in run("convert p.chainplan base").err
+    run("convert p.chainplan dear --variant dearer")
+    assert chain_in("dear") == project.runs[1].chain
+
+
+def test_the_number_format_can_be_chosen(run, tmp_path):
+    run("example tiny t")
+    for table in ("scenarios", "plants", "vendors", "markets"):
+        (tmp_path / f"t/{table}.csv").unlink()
+    (tmp_path / "t/periods.csv").write_text("period;budget\n2027;1,234\n2028;")
+    assert "ambiguous" in run("convert t o", 2).err
+    run("convert t o --number-format comma")
+    assert chain_in("o").column("periods", "budget") == [1.234, None]
+
+
+def test_runs_are_listed_oldest_first(run):
+    project = full_project()
+    unbounded = replace(project.runs[2], bound=float("inf"))
+    save(replace(project, runs=(*project.runs[:2], unbounded)), "p.chainplan")
+    listed = json.loads(run("runs p.chainplan --json").out)["runs"]
+    assert [each["status"] for each in listed] == ["optimal", "infeasible", "stopped"]
+    assert listed[0].items() >= project.runs[0].to_json().items()
+    assert listed[2]["bound"] is None
+    assert "3,150 EUR" in run("runs p.chainplan").out
+    run("example tiny t")
+    assert "not a project file" in run("runs t", 2).err

@@ -1,0 +1,155 @@
+"""Damage good files at random, and read them: each must load or be refused, and quickly.
+
+For a long run: python -m tests.storage.fuzzing SECONDS [FIRST_SEED]
+"""
+
+import io
+import random
+import re
+import shutil
+import sqlite3
+import sys
+import tempfile
+import time
+import traceback
+import zipfile
+from collections import Counter
+from contextlib import closing, suppress
+from itertools import count
+from pathlib import Path
+
+from domain.checks import check
+from domain.problems import InputError
+from domain.tables import TABLES
+from storage import clipboard
+from storage.files import load, save
+from storage.project.schema import SCHEMA
+from tests.storage.helpers import full_project
+
+WORDS = [
+    *["", " ", ",", ";", "\t", '"', "\n", "\r", "\0", "\ufeff", "sep=;\n", "sep= \n", "'", "="],
+    *["-1", "0", "1,234", "1.234", "(5)", "5%", "1e999", "NaN", "inf", "9" * 30, "1e-320", "#N/A"],
+    *["2027", "2028.0", "2027-01-01", "Total", "quantity 2027", "MAR1", "é", "²", "東", "(%)"],
+    *["null", "[]", "{}", '{"a":1}', "[[1]]", "true", "A1", "XFD1048576", "A0", "A1:ZZ99999"],
+    *["s", "e", "b", "d", "str", "inlineStr", "4294967295", "2000000000", "../x", "14"],
+    *(name for table in TABLES.values() for name in table.column_names),
+]
+MARKUP = ["<f>1</f>", "<v></v>", "<c><v>1</v></c>", "<row>", "</c>", '<mergeCell ref="A1:B9"/>']
+
+
+def mangled(content, chance):
+    content = bytearray(content)
+    for _ in range(chance.choice((1, 1, 2, 8))):
+        at, span = chance.randrange(len(content) + 1), chance.choice((0, 1, 1, 4, 30))
+        content[at : at + span] = chance.choice(
+            (chance.randbytes(span), chance.choice(WORDS).encode(), b"", content[at : at + 40] * 2)
+        )
+    return bytes(content)
+
+
+def with_other_words(content, pattern, chance, words=WORDS):
+    for _ in range(chance.choice((1, 2, 5))):
+        if spans := [match.span() for match in re.finditer(pattern, content)]:
+            start, end = chance.choice(spans)
+            content = content[:start] + chance.choice(words).encode() + content[end:]
+    return content
+
+
+def harm_folder(path, chance):
+    for file in chance.sample(sorted(path.iterdir()), chance.choice((1, 1, 3))):
+        content = with_other_words(file.read_bytes(), rb"[^,\r\n]*", chance)
+        if chance.random() < 0.3:
+            text = content.decode().replace(",", chance.choice(",;\t"))
+            content = text.encode(chance.choice(("utf-16", "cp1252", "utf-16-be")), "replace")
+        file.write_bytes(mangled(content, chance) if chance.random() < 0.4 else content)
+
+
+def harm_workbook(path, chance):
+    if chance.random() < 0.1:
+        path.write_bytes(mangled(path.read_bytes(), chance))
+        return
+    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as old, zipfile.ZipFile(path, "w") as new:
+        names = [name for name in old.namelist() if not re.search("comments|drawing|theme", name)]
+        shared = [name for name in names if "worksheets/" not in name and name.startswith("xl")]
+        victim = chance.choice(chance.choice((shared, [n for n in names if "s/sheet" in n])))
+        for name in names:
+            content = old.read(name)
+            if name == victim:
+                content = chance.choice(
+                    (
+                        mangled(content, chance),
+                        with_other_words(content, rb'(?<==")[^"]*', chance),
+                        with_other_words(content, rb"(?<=<[vt]>)[^<]*", chance),
+                        with_other_words(content, rb"<v>[^<]*</v>|<c .*?</c>", chance, MARKUP),
+                    )
+                )
+            new.writestr(name, content)
+
+
+def harm_project(path, chance):
+    if chance.random() < 0.5:
+        content = bytearray(path.read_bytes())
+        filled = [at for at in chance.sample(range(len(content)), 300) if content[at]]
+        for at in filled[: chance.choice((1, 1, 5))]:
+            content[at] = chance.randrange(256)
+        path.write_bytes(content)
+        return
+    table = chance.choice([*SCHEMA, *["runs", "variant_changes"] * 10])
+    column = chance.choice(list(SCHEMA[table]))
+    with closing(sqlite3.connect(path)) as db, suppress(sqlite3.Error), db:
+        [old] = db.execute(f"select [{column}] from [{table}]").fetchone() or [""]
+        inside = with_other_words(str(old).encode(), rb'"[^"]*"(?!:)|[\d.]+|null', chance).decode()
+        value = chance.choice((None, -1, 1e308, b"x", chance.choice(WORDS), inside, inside, inside))
+        db.execute(f"update [{table}] set [{column}] = ? where rowid = 1", [value])
+
+
+HARMS = {"tables": harm_folder, "book.xlsx": harm_workbook, "plan.chainplan": harm_project}
+
+
+def write_samples(folder):
+    for name in HARMS:
+        save(full_project(), folder / name)
+
+
+def attempt(folder, seed):
+    """What became of one damaged file. Anything but an InputError is let through."""
+    chance = random.Random(seed)
+    block = clipboard.from_text("".join(chance.choices(WORDS, k=20)))
+    clipboard.parse_block(block, chance.choice(list(TABLES.values())).columns, None)
+    name = list(HARMS)[seed % len(HARMS)]
+    path = folder / f"harmed-{name}"
+    shutil.rmtree(path, ignore_errors=True)
+    (shutil.copytree if name == "tables" else shutil.copy)(folder / name, path)
+    HARMS[name](path, chance)
+    try:
+        loaded = load(path)
+    except InputError as error:
+        assert str(error)
+        return name, "refused"
+    project = loaded.project
+    for chain in (project.chain, *(variant.apply(project.chain) for variant in project.variants)):
+        assert all(problem.describe(loaded.row_numbers) for problem in check(chain))
+    assert all(run.to_json() for run in project.runs)
+    return name, "read"
+
+
+def main(seconds, first_seed=0):
+    outcomes, slowest, end = Counter(), 0.0, time.monotonic() + seconds
+    with tempfile.TemporaryDirectory() as folder:
+        write_samples(Path(folder))
+        for seed in count(first_seed):
+            start = time.process_time()
+            try:
+                outcomes[attempt(Path(folder), seed)] += 1
+            except Exception:
+                outcomes["any", "traceback"] += 1
+                print(f"seed {seed}: {traceback.format_exc(-2)}", flush=True)
+            slowest = max(slowest, time.process_time() - start)
+            if time.monotonic() > end:
+                break
+    print(f"{outcomes.total()} files, the slowest {slowest:.2f} s: {sorted(outcomes.items())}")
+    return bool(outcomes["any", "traceback"])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,117 @@
+"""Files written as a user's tools would write them, and a project with everything in it."""
+
+import openpyxl
+import pytest
+
+from domain.design import Design
+from domain.examples import build
+from domain.measures import Analysis, Measure, ModelSize
+from domain.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
+from domain.problems import InputError, Place, Problem
+from domain.project import Project
+from domain.risk import statistics
+from domain.run import Accounts, Expansion, Run, ScenarioResult, SolveSettings
+from domain.variants import Variant, difference
+from storage.files import load
+
+HOSTILE_NAMES = [
+    *["=1+1", "+1", "-1", "@SUM(A1)", "'=1", "'", '="007"', "#N/A", "{=1}", "http://example.org"],
+    *["<b>x</b>", "<r>x</r>", "$5$", "a'; --", '"', 'a "b", c', "two\nlines", "a\tb", "a;b"],
+    *["007", "NA", "1,5", "MAR1", "1e5", "1.0", "TRUE", "null", "_x000D_", "a\x01b", "Total"],
+    *["Łódź", "東京", "🚲", "market", "sep=;", "```"],
+]
+
+
+def folder(path, **files):
+    for name, content in files.items():
+        data = content if isinstance(content, bytes) else content.encode()
+        (path / f"{name}.csv").write_bytes(data)
+    return path
+
+
+def workbook(path, touch_up=lambda book: None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    touch_up(book)
+    book.save(path / "book.xlsx")
+    return path / "book.xlsx"
+
+
+def chain_in(path, **options):
+    return load(path, **options).project.chain
+
+
+def notes_on(path):
+    loaded = load(path)
+    return "\n".join(note.describe(loaded.row_numbers) for note in loaded.notes)
+
+
+def refusal(path, **options):
+    with pytest.raises(InputError) as raised:
+        load(path, **options)
+    return str(raised.value)
+
+
+def full_project():
+    """Made-up runs, in which every field differs from its default somewhere."""
+    base = build("tiny")
+    dearer = base.with_cell("sources", 0, "unit_cost", 12.5).with_setting("max_plants", 1)
+    dearer = dearer.with_rows("periods", dearer.rows("periods")[::-1]).with_rows("expansions", [])
+    design = Design({"North": 1}, {"Stool": ("North",), "Plank": ("Sawmill", "Yard"), "Glue": ()})
+    results = (
+        ScenarioResult("Low", 0.5, 2000.0, (), Accounts(*map(float, range(8)))),
+        ScenarioResult("High", 0.5, 4300.0, (Expansion("North", 2, "2028"),)),
+    )
+    activities = [(Activity("Low", "2027", "Plank", "Sawmill", n, 0.1 + 0.2),) for n in range(4)]
+    plan = Plan(
+        *activities,
+        (Shipment("Low", "2027", "Plank", "Sawmill", "North", 200.0, 200.0),),
+        (Sale("Low", "2027", "Stool", "North", "Paris", 100.0, 4000.0),),
+        (CapacityUse("High", "2028", "North", 2, 200.0, 200.0),),
+        (DemandServed("Low", "2027", "Stool", "Paris", 100.0, 100.0),),
+    )
+    analysis = Analysis(
+        ws=Measure(3175.0, (3175.0, None)),
+        eev=Measure(reason="It cannot be operated."),
+        ev_design=design,
+        eev_fails_in=("High",),
+        ws_designs={"Low": Design()},
+        profits={"rp": results},
+        statistics={"rp": statistics(results, 0.9)},
+        sizes={"scenario": ModelSize(1, 2, 3, 4)},
+        seconds={"lp": 0.25},
+    )
+    settings = SolveSettings("extensive", "highs", 0.01, 60.0, 2, 0.5, 0.8, "scheduler:8786")
+    conflict = Problem(Place("demand", 1, "quantity"), "No.", "Less.", "warning", (Place("bom"),))
+    runs = (
+        Run(
+            "optimal",
+            base,
+            settings,
+            3150.0,
+            3150.5,
+            7,
+            1.5,
+            design,
+            results,
+            plan,
+            analysis=analysis,
+        ),
+        Run(
+            "infeasible",
+            dearer,
+            kind="evaluate",
+            explanation=(conflict, Problem(None, "Why.")),
+            fails_in=("High",),
+            message="a'; --",
+            variant="Dearer",
+            label="=1+1",
+            created="2026-01-02T03:04:05+00:00",
+        ),
+        Run("stopped", base, objective=0.0, design=Design(), plan=Plan()),
+    )
+    return Project(base, (Variant("Dearer", difference(base, dearer)), Variant("Same")), runs)

@@ -1,0 +1,109 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from domain.tables import TABLES
+from storage import clipboard
+from storage.cells import cell_text, guarded_text, parse_cell, unguard
+from storage.numbers import NumberFormat
+from tests.storage.helpers import HOSTILE_NAMES
+
+COST, NAME, FORCE = map(TABLES["sources"].column, ("unit_cost", "item", "force"))
+POINT, COMMA = NumberFormat
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
+
+NUMBERS = {
+    "1,5": 1.5,
+    "0,125": 0.125,
+    "1,234.5": 1234.5,
+    "1.234,5": 1234.5,
+    "1.234.567": 1234567,
+    "1 234,5": 1234.5,
+    "1\u00a0234": 1234,
+    "1\u202f234,50\u00a0€": 1234.5,
+    "1'234.50": 1234.5,
+    "12,34,567": 1234567,
+    "$1,234.50": 1234.5,
+    "-€5": -5,
+    "€ -5": -5,
+    "EUR 12": 12,
+    "120,-": 120,
+    "12.5%": 0.125,
+    "7 %": 0.07,
+    "(123)": -123,
+    "($1,234.50)": -1234.5,
+    "123-": -123,
+    "−4": -4,
+    "1.5E+03": 1500,
+    "1,5e-3": 0.0015,
+    ".5": 0.5,
+    "１２": 12,
+    " $ - ": 0,
+}
+
+
+@pytest.mark.parametrize("number_format", [None, POINT, COMMA])
+def test_numbers_that_can_be_read_one_way_only(number_format):
+    assert {text: parse_cell(text, COST, number_format) for text in NUMBERS} == NUMBERS
+
+
+@pytest.mark.parametrize(
+    "text", ["NaN", "inf", "1e999", "n/a", "1,2,3", "1 2", "1_000", "5k", "(5", "--5", "1-2", "0x1"]
+)
+def test_what_is_no_number_stays_text(text):
+    assert parse_cell(text, COST) == text
+
+
+def test_an_ambiguous_number_follows_the_format_or_stays_text():
+    assert [parse_cell("1,234", COST, each) for each in (POINT, COMMA, None)] == [
+        1234,
+        1.234,
+        "1,234",
+    ]
+
+
+def test_a_dash_is_not_taken_for_a_limit_of_zero():
+    assert parse_cell("-", TABLES["sources"].column("max_volume")) == "-"
+
+
+def test_yes_and_no():
+    assert {parse_cell(text, FORCE) for text in ("TRUE", "1", "Y", " Yes ", "WAHR")} == {"yes"}
+    assert {parse_cell(text, FORCE) for text in ("FALSE", "0", "n", "NO")} == {"no"}
+    assert parse_cell("maybe", FORCE) == "maybe"
+
+
+@seeded
+@given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(NumberFormat))
+def test_any_number_comes_back_exactly(number, number_format):
+    assert parse_cell(cell_text(number, number_format), COST, number_format) == number
+
+
+@seeded
+@given(
+    st.integers(0, 10**13),
+    st.sampled_from([",.", ".,", " ,", "\u00a0.", "'."]),
+    st.sampled_from(["{}", "${}", "{} €", "-{}", "({})", "(£{})", "CHF {}"]),
+)
+def test_any_amount_as_a_ledger_shows_it(cents, signs, shape):
+    text = shape.format(f"{cents // 100:,}.{cents % 100:02}".translate(str.maketrans(",.", signs)))
+    assert parse_cell(text, COST, None) == (-cents if shape[0] in "-(" else cents) / 100
+
+
+@seeded
+@given(st.text("'=+-@#\"N/A 1"))
+def test_guarded_text_is_inert_and_comes_back(text):
+    assert not guarded_text(text).lstrip().startswith(("=", "+", "-", "@"))
+    assert unguard(guarded_text(text)) == text
+
+
+def test_names_survive_the_clipboard():
+    rows = [[name, -1.5] for name in HOSTILE_NAMES]
+    text = clipboard.to_text(rows)
+    assert text.startswith("'=1+1\t-1.5\n")
+    assert clipboard.parse_block(clipboard.from_text(text), [NAME, COST]).rows == rows
+
+
+def test_pasted_numbers_settle_their_own_format():
+    block = clipboard.from_text("007\t1.234\r\n1,5\t2,5 €\r\n")
+    assert clipboard.parse_block(block, [NAME, COST]) == ([["007", 1234], ["1,5", 2.5]], None)
+    assert clipboard.parse_block([["1,234"]], [COST], None) == ([["1,234"]], "1,234")

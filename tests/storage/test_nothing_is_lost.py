@@ -1,0 +1,150 @@
+import errno
+import os
+import random
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from domain.examples import build
+from domain.problems import InputError
+from domain.project import Project
+from storage import atomic
+from storage.files import append_run, load, save
+from tests.storage.helpers import full_project
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and permissions")
+FORMS = ("tables", "book.xlsx", "plan.chainplan")
+OLD, NEW = Project(build("tiny")), Project(build("ebike"))
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@posix
+@pytest.mark.parametrize("form", FORMS)
+def test_running_out_of_room_changes_nothing(tmp_path, form):
+    import resource
+
+    save(OLD, tmp_path / form)
+    before, limit = contents(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limit[1]))
+    try:
+        with pytest.raises(InputError, match="the disk is full"):
+            save(NEW, tmp_path / form)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limit)
+    assert contents(tmp_path) == before
+
+
+def test_a_disk_that_fails_only_when_flushed_changes_nothing(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    save(OLD, tmp_path / "plan.chainplan")
+    before = contents(tmp_path)
+    monkeypatch.setattr(os, "fsync", fail)
+    for form in FORMS:
+        with pytest.raises(InputError, match="the disk is full"):
+            save(NEW, tmp_path / form)
+    assert contents(tmp_path) == before
+
+
+@posix
+def test_a_read_only_folder_is_named(tmp_path):
+    if os.geteuid() == 0:
+        pytest.skip("permissions do not bind the superuser")
+    save(OLD, tmp_path / "plan.chainplan")
+    tmp_path.chmod(0o555)
+    try:
+        with pytest.raises(InputError, match="read-only"):
+            save(NEW, tmp_path / "plan.chainplan")
+        assert load(tmp_path / "plan.chainplan").project == OLD
+    finally:
+        tmp_path.chmod(0o755)
+
+
+@posix
+def test_a_save_follows_links_and_respects_permissions(tmp_path):
+    path, link = tmp_path / "plan.chainplan", tmp_path / "link.chainplan"
+    save(OLD, path)
+    link.symlink_to(path)
+    path.chmod(0o640)
+    save(NEW, link)
+    assert link.is_symlink()
+    assert path.stat().st_mode & 0o777 == 0o640
+    path.chmod(0o440)
+    with pytest.raises(InputError, match="read-only"):
+        save(OLD, path)
+    assert load(path).project == NEW
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_what_cannot_be_written_is_a_message(tmp_path, form):
+    with pytest.raises(InputError, match="folder does not exist"):
+        save(OLD, tmp_path / "absent" / form)
+    with pytest.raises(InputError, match="half a character"):
+        save(Project(OLD.chain.with_setting("name", "a\ud83d")), tmp_path / form)
+    assert not contents(tmp_path)
+
+
+def test_writers_at_the_same_moment_each_get_their_run_in(tmp_path):
+    path, run = tmp_path / "plan.chainplan", full_project().runs[0]
+    save(OLD, path)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda n: append_run(path, replace(run, nodes=n)), range(8)))
+    assert sorted(run.nodes for run in load(path).project.runs) == list(range(8))
+
+
+def test_a_writer_does_not_wait_for_ever(tmp_path, monkeypatch):
+    monkeypatch.setattr(atomic, "LOCK_PATIENCE", 0.05)
+    path = tmp_path / "plan.chainplan"
+    with atomic.sole_writer(path), pytest.raises(InputError, match="another program is saving"):
+        save(OLD, path)
+
+
+# Long labels make writing the file, where the danger is, most of a save's time.
+SAVER = """
+import itertools, sys
+from storage.files import save
+from tests.storage.test_nothing_is_lost import numbered
+for number in itertools.count(int(sys.argv[2])):
+    save(numbered(number), sys.argv[1])
+    print(number, flush=True)
+"""
+
+
+def numbered(number):
+    project = full_project()
+    runs = [replace(run, label=f"{number} " * 500_000, created="") for run in project.runs]
+    return Project(project.chain.with_setting("max_plants", number), project.variants, (*runs,))
+
+
+@pytest.mark.parametrize("kills", [2, pytest.param(100, marks=pytest.mark.slow)])
+def test_a_killed_save_leaves_the_old_project_or_the_new(tmp_path, kills):
+    path, chance, number, in_mid_write = tmp_path / "plan.chainplan", random.Random(1), 0, 0
+    draft = tmp_path / ".plan.chainplan.saving"
+    for kill in range(kills):
+        command = [sys.executable, "-c", SAVER, path, str(number + 1)]
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, cwd=Path(__file__).parents[2]
+        ) as saver:
+            said = saver.stdout.readline()
+            while kill % 2 and not draft.exists() and saver.poll() is None:
+                time.sleep(0.0002)
+            time.sleep(chance.uniform(0, 0.005 if kill % 2 else 0.15))
+            saver.kill()
+            confirmed = int((said + saver.stdout.read()).split()[-1])
+        in_mid_write += draft.exists()
+        project = load(path).project
+        number = project.chain.setting("max_plants")
+        assert number in (confirmed, confirmed + 1)
+        assert project == numbered(number)
+    print(f"{in_mid_write} of {kills} were killed with the new file half written")
+    save(OLD, path)
+    assert list(tmp_path.iterdir()) == [path]
