@@ -1,10 +1,11 @@
 """The steps of an analysis, under one time limit and one stream of progress."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from math import inf
 from time import monotonic, time
+from typing import Any
 
 from domain import risk
 from domain.chain import Chain
@@ -19,7 +20,7 @@ from solver.formulation.reading import design_vector, read_scenarios
 from solver.futures import mean_scenario
 from solver.measures import values
 from solver.measures.relaxation import model_sizes
-from solver.measures.sharing import cores, share_out
+from solver.measures.sharing import Crew, cores
 from solver.measures.singles import EXACT, Relaxations, Singles, neighbourly_order, solve_single
 from solver.methods import assess
 
@@ -91,14 +92,22 @@ def analyze(
     course = _Course(settings or SolveSettings(), on_progress, stop)
     data = checked(chain)
     sizes = model_sizes(data)
-    mean_value, evaluated = _plan_for_the_average(data, course)
-    run = _solve_from(evaluated, chain, course, "solve", course.settings.cvar_weight)
-    course.settle_on(run)
-    neutral = run
-    if course.settings.cvar_weight and run.status != "infeasible":
-        best = max(filter(None, (run, evaluated)), key=_expected_profit)
-        neutral = _solve_from(best, chain, course, "rp", 0.0)
-    alone, common, relaxed = _single_problems(data, neutral, mean_value, course)
+    with course.step("ev") as part:
+        seconds = inf if part.time_limit is None else part.time_limit
+        mean_value = solve_single(mean_scenario(data), seconds, stop, None, course.report)
+    singles = Singles(
+        data, neighbourly_order(data), time() + course.seconds_left, mean_value.design
+    )
+    with closing(Crew(singles, course.settings.workers or cores())) as crew:
+        if len(data.scenarios) > 1 and not course.must_end():
+            crew.recruit(mean_value.seconds)
+        evaluated = _costed(data, mean_value.design, course) if mean_value.design else None
+        run = neutral = _solve_from(evaluated, chain, course, "solve", course.settings.cvar_weight)
+        course.settle_on(run)
+        if course.settings.cvar_weight and run.status != "infeasible":
+            best = max(filter(None, (run, evaluated)), key=_expected_profit)
+            neutral = _solve_from(best, chain, course, "rp", 0.0)
+        alone, common, relaxed = _single_problems(singles, crew, mean_value, course)
 
     rp = values.optimum(neutral, "No design can meet all the limits in the data.")
     eev = values.expected_result(mean_value, evaluated)
@@ -136,23 +145,13 @@ def _expected_profit(run: Run) -> float:
     return -inf if run.expected_profit is None else run.expected_profit
 
 
-def _plan_for_the_average(data: ResolvedChain, course: _Course) -> tuple[Run, Run | None]:
-    with course.step("ev") as settings:
-        seconds = inf if settings.time_limit is None else settings.time_limit
-        average = mean_scenario(data)
-        mean_value = solve_single(average, settings, seconds, course.stop, None, course.report)
-    if mean_value.design is None:
-        return mean_value, None
-    with course.step("eev") as settings:
-        exact = replace(settings, gap=EXACT, workers=1, cluster=None)
-        return mean_value, _costed(data, mean_value.design, exact, course)
-
-
-def _costed(data: ResolvedChain, design: Design, settings: SolveSettings, course: _Course) -> Run:
+def _costed(data: ResolvedChain, design: Design, course: _Course) -> Run:
     """Like `evaluate`, without the plan and the explanation, which nobody would read."""
     model = formulate(data, "bounded")
     chosen = design_vector(model, design)
-    outcome, failures = assess(model.program, chosen, settings, None, course.stop)
+    with course.step("eev") as part:
+        settings = SolveSettings("bfc", part.engine, EXACT, part.time_limit, workers=1)
+        outcome, failures = assess(model.program, chosen, settings, None, course.stop)
     return Run(
         outcome.status,
         Chain(),
@@ -177,20 +176,19 @@ def _solve_from(known: Run | None, chain: Chain, course: _Course, step: str, wei
 
 
 def _single_problems(
-    data: ResolvedChain, shared: Run, mean_value: Run, course: _Course
+    singles: Singles, crew: Crew, mean_value: Run, course: _Course
 ) -> tuple[dict[int, Run], Run | None, Relaxations | None]:
     """Each scenario's own run, that of simple recourse, and the relaxations."""
-    order = neighbourly_order(data)
-    with course.step("ws") as settings:
-        tasks = Singles(data, settings, order, time() + course.seconds_left, shared.design)
 
-        def report(done: int) -> None:
-            course.report(Progress(fraction=done / len(tasks)))
+    def report(count: int) -> None:
+        course.report(Progress(fraction=count / len(singles)))
 
+    order = singles.order
+    done: dict[int, Any]
+    with course.step("ws"):
         if len(order) == 1:  # then all these problems are the one that is solved already
-            relaxed = tasks.do(len(tasks) - 1, 1.0, course.must_end)
-            done = dict(enumerate((mean_value, mean_value, relaxed)))
+            done = {0: mean_value, 1: mean_value, 2: singles.do(2, 1.0, course.must_end)}
         else:
-            done = share_out(tasks, settings.workers or cores(), course.must_end, report)
+            done = crew.finish(course.must_end, report)
     alone = {scenario: done[task] for task, scenario in enumerate(order) if task in done}
     return alone, done.get(len(order)), done.get(len(order) + 1)

@@ -1,4 +1,4 @@
-"""Shares a row of independent tasks among this process and, if they prove slow, some others.
+"""Shares a row of independent tasks among this process and, if they are slow enough, some others.
 
 Each process starts at its own place in the row and takes whatever is still unclaimed, so it works
 on neighbours for as long as it can. A task that two claim at once is merely done twice.
@@ -8,14 +8,15 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
-from multiprocessing.connection import Connection, wait
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from time import monotonic
 from typing import Any, Protocol
 
 _WORTH_A_PROCESS = 1.0  # seconds of work ahead, for each one that is started
-_POLL = 0.05
+_POLL = 0.02
 
 
 class Tasks(Protocol):
@@ -30,76 +31,83 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def share_out(
-    tasks: Tasks, workers: int, must_end: Callable[[], bool], on_result: Callable[[int], None]
-) -> dict[int, Any]:
-    """The result of each task that was done. `on_result` hears how many there are by now."""
-    results: dict[int, Any] = {}
-    claimed: Any = bytearray(len(tasks))
-    helpers: list[Connection] = []
-    started, alone = monotonic(), True
+class Crew:
+    """The other processes work from `recruit` on; this one joins them in `finish`."""
 
-    def collect(timeout: float) -> None:
-        while ready := [each for each in helpers if each in wait(helpers, timeout)]:
-            for connection in ready:
-                try:
-                    results.update([connection.recv()])
-                except (EOFError, OSError):
-                    helpers.remove(connection)
-            timeout = 0
-        on_result(len(results))
+    def __init__(self, tasks: Tasks, workers: int) -> None:
+        self._tasks, self._workers = tasks, workers
+        self._claimed: Any = bytearray(len(tasks))
+        self._results: dict[int, Any] = {}
+        self._others: list[tuple[BaseProcess, threading.Thread]] = []
 
-    with ExitStack() as cleanup:
-        while not must_end() and (task := bytes(claimed).find(0)) >= 0:
-            claimed[task] = 1
-            results[task] = tasks.do(task, _share(claimed, workers), must_end)
-            ahead = bytes(claimed).count(0)
-            worth = int((monotonic() - started) / len(results) * ahead / _WORTH_A_PROCESS)
-            if alone and (count := min(workers - 1, worth, ahead - 1)) > 0:
-                claimed = multiprocessing.get_context("spawn").RawArray("b", list(claimed))
-                helpers += _start(tasks, claimed, count, cleanup)
-                alone = False
-            collect(0)
-        while helpers and len(results) < len(tasks) and not must_end():
-            collect(_POLL)
-    for task in range(len(tasks)):  # those of a process that died
-        if task not in results and not must_end():
-            results[task] = tasks.do(task, 1 / (len(tasks) - len(results)), must_end)
-    return results
+    def recruit(self, seconds_a_task: float) -> None:
+        ahead = _unclaimed(self._claimed)
+        count = min(self._workers - 1, ahead - 1, int(seconds_a_task * ahead / _WORTH_A_PROCESS))
+        if self._others or count < 1:
+            return
+        context = multiprocessing.get_context("spawn")
+        self._claimed = context.RawArray("b", list(self._claimed))
+        for number in range(count):
+            last = len(self._tasks) - 1 - number * len(self._tasks) // (count + 1)
+            ours, theirs = context.Pipe()
+            arguments = theirs, self._claimed, last, count + 1
+            process = context.Process(target=_work, args=arguments, daemon=True)
+            try:
+                with theirs:
+                    process.start()
+            except OSError:
+                ours.close()
+                return  # fewer processes do the same work
+            listener = threading.Thread(target=self._listen, args=(ours,), name="chainplan-crew")
+            listener.start()
+            self._others.append((process, listener))
+
+    def finish(
+        self, must_end: Callable[[], bool], on_count: Callable[[int], None]
+    ) -> dict[int, Any]:
+        """The result of each task that was done. `on_count` hears how many there are so far."""
+        started, own, results = monotonic(), 0, self._results
+        while len(results) < len(self._tasks) and not must_end():
+            task = bytes(self._claimed).find(0)
+            if task < 0:
+                if busy := [listener for _, listener in self._others if listener.is_alive()]:
+                    busy[0].join(_POLL)
+                    on_count(len(results))
+                    continue
+                # What is claimed and not done belonged to a process that died.
+                task = min(set(range(len(self._tasks))) - results.keys(), default=0)
+            self._claimed[task] = 1
+            share = _share(self._claimed, len(self._others) + 1)
+            results[task] = self._tasks.do(task, share, must_end)
+            own += 1
+            self.recruit((monotonic() - started) / own)
+            on_count(len(results))
+        self.close()
+        return results
+
+    def close(self) -> None:
+        while self._others:
+            process, listener = self._others.pop()
+            process.kill()
+            process.join()
+            listener.join()
+
+    def _listen(self, connection: Connection) -> None:
+        with connection, suppress(EOFError, OSError):
+            connection.send(self._tasks)
+            while True:
+                self._results.update([connection.recv()])
+
+
+def _unclaimed(claimed: Any) -> int:
+    return bytes(claimed).count(0)
 
 
 def _share(claimed: Any, workers: int) -> float:
-    return min(workers / (bytes(claimed).count(0) + 1), 1.0)
+    return min(workers / (_unclaimed(claimed) + 1), 1.0)
 
 
-def _start(tasks: Tasks, claimed: Any, count: int, cleanup: ExitStack) -> Iterator[Connection]:
-    context = multiprocessing.get_context("spawn")
-    for number in range(count):
-        ours, theirs = context.Pipe()
-        last = len(tasks) - 1 - number * len(tasks) // (count + 1)
-        process = context.Process(
-            target=_help, args=(theirs, claimed, last, count + 1), daemon=True
-        )
-        try:
-            with theirs:
-                process.start()
-        except OSError:
-            ours.close()
-            return  # fewer processes do the same work
-        # The pipe is full until the process is up, and there is work to do meanwhile.
-        sender = threading.Thread(target=_send, args=(ours, tasks))
-        sender.start()
-        for step in (ours.close, sender.join, process.join, process.kill):  # in reverse
-            cleanup.callback(step)
-        yield ours
-
-
-def _send(connection: Connection, tasks: Tasks) -> None:
-    with suppress(OSError):
-        connection.send(tasks)
-
-
-def _help(connection: Connection, claimed: Any, last: int, workers: int) -> None:
+def _work(connection: Connection, claimed: Any, last: int, workers: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     parent = multiprocessing.parent_process()
     assert parent is not None
@@ -110,4 +118,3 @@ def _help(connection: Connection, claimed: Any, last: int, workers: int) -> None
                 claimed[task] = 1
                 result = tasks.do(task, _share(claimed, workers), lambda: not parent.is_alive())
                 connection.send((task, result))
-    os._exit(0)

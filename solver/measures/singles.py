@@ -19,6 +19,7 @@ from solver.lp.base import SolverError
 from solver.measures.relaxation import scenario_relaxations
 
 EXACT = 1e-7  # the gap of these problems, whatever the run's
+_ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long
 _PATIENCE = 2.0  # times its fair share of the time, since most need less than theirs
 
 
@@ -34,14 +35,13 @@ class _Signal(NamedTuple):
 
 def solve_single(
     data: ResolvedChain,
-    settings: SolveSettings,
     seconds: float,
     stop: StopSignal | None,
     start: Design | None = None,
     on_progress: OnProgress | None = None,
 ) -> Run:
     limit = None if seconds == inf else seconds
-    exact = SolveSettings("bfc", settings.engine, EXACT, limit, workers=1)
+    exact = SolveSettings("bfc", _ENGINE, EXACT, limit, workers=1)
     if (data.min_demand.values > data.demand.values).any():
         return Run("infeasible", Chain())
     try:
@@ -55,7 +55,6 @@ class Singles:
     """As tasks: the scenarios in `order`, then simple recourse, then the relaxations."""
 
     data: ResolvedChain
-    settings: SolveSettings
     order: list[int]  # alike ones next to each other
     deadline: float  # by the wall clock, which all processes share
     design: Design | None  # to start from until a neighbour is solved
@@ -69,22 +68,20 @@ class Singles:
         if task > len(self.order):
             return self._relax(must_end)
         if task == len(self.order):
-            return solve_single(
-                common_scenario(self.data), self.settings, seconds, _Signal(must_end)
-            )
+            return solve_single(common_scenario(self.data), seconds, _Signal(must_end))
         data, start = only(self.data, [self.order[task]]), self.design
         if self._solved:
             start = self._solved[min(self._solved, key=lambda other: abs(other - task))]
-        run = solve_single(data, self.settings, seconds, _Signal(must_end), start)
+        run = solve_single(data, seconds, _Signal(must_end), start)
         if run.design is not None:
             self._solved[task] = run.design
         return run
 
     def _relax(self, must_end: Callable[[], bool]) -> Relaxations:
-        started, engine = time(), self.settings.engine
+        started = time()
         try:
             values = scenario_relaxations(
-                self.data, self.order, engine, lambda: must_end() or time() > self.deadline
+                self.data, self.order, _ENGINE, lambda: must_end() or time() > self.deadline
             )
         except SolverError as error:
             return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
