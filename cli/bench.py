@@ -95,7 +95,8 @@ def register(subparsers: Any) -> None:
         metavar="CHAIN",
         nargs="?",
         const="",
-        help="also time L, HiGHS on the LP relaxation of this chain's extensive form (default: the first), and give times in L",
+        help="also time L, HiGHS on the LP relaxation of the extensive form of this chain "
+        "(default: the first), and give times in L",
     )
     add("--json", action="store_true", help="print one JSON document")
     parser.set_defaults(handler=_bench)

@@ -103,7 +103,8 @@ class _Maker:
             sites = [f"Vendor {2 * _RAWS.index(item) + number}" for number in (1, 2)]
             self._tables["vendors"][:0] = [{"vendor": site} for site in sites]
         else:
-            sites = sorted(self._random.sample(_PLANTS, self._random.choice((2, 2, 3))))
+            # As in the paper, some plants assemble and others make parts.
+            sites = sorted(self._random.sample(_PLANTS[:2] if item in _ENDS else _PLANTS[2:], 2))
         kind = "raw" if item in _RAWS else "product"
         self._add("items", item=item, kind=kind, max_sources=self._sources)
         cost, volume = self._about(3, 0.5), self._volume[item]
@@ -123,7 +124,8 @@ class _Maker:
             )
 
     def _add_plant(self, plant: str) -> None:
-        size = self._about(sum(self._volume[item] for item in _ENDS + _PARTS) / 7)
+        made = (row["item"] for row in self._tables["sources"] if row["site"] == plant)
+        size = self._about(0.3 * sum(map(self._volume.__getitem__, made)) + 100)
         self._add("plants", plant=plant, min_usage=self._about(0.15 * size))
         for level, (share, price) in enumerate(((1, 50_000), (0.7, 22_000), (0.4, 12_000)), 1):
             where, investment = {"plant": plant, "level": level}, self._about(price)

@@ -57,12 +57,25 @@ def _missing_means(
         missing = np.isnan(base) & (
             given.any(axis=0) if column == "quantity" else given.all(axis=0)
         )
-        if table == "source_costs" and column != "availability":
-            in_sources = chain.column("sources", column)
-            missing &= np.array([not in_sources[source.row] for source in data.sources])[:, None]
-        mean = np.tensordot(data.weights, np.nan_to_num(values), 1)
-        means[column] = np.where(missing, mean, np.nan)
+        mean = np.where(missing, np.tensordot(data.weights, np.nan_to_num(values), 1), np.nan)
+        if column == "availability":
+            mean[mean == 0] = np.nan  # an outage, even if it happens to be in every scenario
+        elif table == "source_costs":
+            mean[_sources_will_do(chain, data, column, values, mean)] = np.nan
+        means[column] = mean
     return means
+
+
+def _sources_will_do(
+    chain: Chain, data: ResolvedChain, column: str, values: Floats, mean: Floats
+) -> list[bool]:
+    """A value in `sources` is the base, unless the scenarios agree on another, or on a trend."""
+    typed = chain.column("sources", column)
+    disputed = ((values != values[:1]) & ~np.isnan(mean)).any(axis=(0, 2)) | (len(values) == 1)
+    return [
+        bool(typed[source.row] and differs and len(set(map(tidy, path[~np.isnan(path)]))) == 1)
+        for source, differs, path in zip(data.sources, disputed, mean, strict=True)
+    ]
 
 
 def _rows(

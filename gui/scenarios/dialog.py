@@ -52,7 +52,8 @@ class ScenariosDialog(QDialog):
             TrialForm(document.runs, document.run),
         )
         self.tabs, self.card, self.banner = QTabWidget(), PreviewCard(), Banner()
-        self.progress = QProgressBar(textVisible=False, visible=False)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.hide()
         self.go = button("", self._go, role="primary")
         self.cancel = button("Close", self.reject)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)

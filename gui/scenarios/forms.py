@@ -40,8 +40,9 @@ class Form(QWidget):
         self.rows.setContentsMargins(2, 12, 2, 0)
         self.rows.setVerticalSpacing(6)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.purpose = label(purpose, "muted", wrap=True)
-        self.rows.addRow(self.purpose)
+        explanation = label(purpose, "muted", wrap=True)
+        explanation.setContentsMargins(0, 0, 0, 8)
+        self.rows.addRow(explanation)
 
     def whole(self, value: int, least: int, most: int, prefix: str = "") -> QSpinBox:
         box = QSpinBox(minimum=least, maximum=most, value=value, prefix=prefix)
@@ -138,13 +139,14 @@ class SampleForm(Form):
             "seed": self.whole(usual.seed, 0, 999_999, "seed "),
             "growth": self.percent(usual.growth, -0.99),
             "outage_probability": self.percent(usual.outage_probability),
-            "outage_periods": self.whole(usual.outage_periods, 1, 999, "periods "),
+            "outage_periods": self.whole(usual.outage_periods, 1, 999, "for "),
         }
         for name, value in vars(usual).items():
             if name.endswith("spread"):
                 self.fields[name] = self.percent(value, prefix="± ")
             elif name.endswith("correlation"):
                 self.fields[name] = self.percent(value, -1)
+        self.fields["outage_periods"].setSuffix(" period(s)")
         self._lay_out()
         for name, field in self.fields.items():
             field.setValue(QSettings().value(f"sample/{name}", field.value(), type(field.value())))  # type: ignore[arg-type]

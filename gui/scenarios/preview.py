@@ -32,7 +32,7 @@ class PreviewCard(Card):
         self._draw_fan()
 
     def show_trial(self, trial: Trial) -> None:
-        self._set(None, "Profit on fresh futures", " ".join(trial.sentences()))
+        self._set(None, "Profit on fresh futures", "\n".join(trial.sentences()))
         results = trial.run.scenarios if trial.profits else ()
         self.chart.plot(charts.distributions, {"Fresh futures": results}, trial.run.chain.currency)
 

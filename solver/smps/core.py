@@ -107,9 +107,9 @@ def _read_columns(core: Core, lines: list[Line]) -> None:
 def _read_sides(core: Core, lines: list[Line], margin: int) -> None:
     for line in lines:
         name, words = (line.words[0], line.words[1:]) if len(line.words) % 2 else ("", line.words)
+        sides = {(core.row(row, line), margin): value for row, value in line.pairs(words)}
         if core.set_names.setdefault(margin, name) == name:  # MPS uses the first of several sets
-            for row, value in line.pairs(words):
-                core.numbers[core.row(row, line), margin] = value
+            core.numbers |= sides
 
 
 def _read_bounds(core: Core, lines: list[Line]) -> None:

@@ -1,0 +1,60 @@
+# The PyInstaller recipe for Linux, Windows and macOS. build_standalone.py runs it.
+import sys
+from pathlib import Path
+
+ROOT = Path(SPECPATH).parent
+sys.path.insert(0, str(ROOT))
+
+from cli.app import MODULES
+from domain import VERSION
+
+ICON = None if sys.platform == "linux" else str(ROOT / "build" / "chainplan.png")
+data = [
+    (str(path), str(path.parent.relative_to(ROOT)))
+    for folder in ("docs", "domain", "gui", "storage")
+    for path in (ROOT / folder).rglob("*")
+    if path.is_file() and path.suffix not in (".py", ".pyc")
+]
+back_ends = [f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")]
+
+analysis = Analysis(
+    [str(ROOT / "main.py")],
+    pathex=[str(ROOT)],
+    datas=data,
+    hiddenimports=[*MODULES, *back_ends],
+    hooksconfig={"matplotlib": {"backends": ["Agg"]}},
+    # Libraries that ours would use if they were there, and a Dask that only a cluster can match.
+    excludes=["dask", "distributed", "scipy", "pandas", "tkinter", "pytest", "mypy", "readline"],
+)
+code = PYZ(analysis.pure)
+
+
+def program(name, **options):
+    return EXE(code, analysis.scripts, exclude_binaries=True, name=name, icon=ICON, **options)
+
+
+programs = [program("chainplan")]
+if sys.platform != "linux":
+    # The same program without a console, for shortcuts and for double-clicked projects.
+    windowed = program("chainplanw", console=False, argv_emulation=sys.platform == "darwin")
+    programs.append(windowed)
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="chainplan")
+
+if sys.platform == "darwin":
+    project = {
+        "CFBundleTypeName": "ChainPlan project",
+        "CFBundleTypeExtensions": ["chainplan"],
+        "CFBundleTypeRole": "Editor",
+    }
+    BUNDLE(
+        folder,
+        name="ChainPlan.app",
+        icon=ICON,
+        version=VERSION,
+        bundle_identifier="org.chainplan.ChainPlan",
+        info_plist={
+            "CFBundleExecutable": "chainplanw",
+            "CFBundleDocumentTypes": [project],
+            "LSBackgroundOnly": False,
+        },
+    )

@@ -1,0 +1,78 @@
+import json
+
+import pytest
+
+from cli.app import main
+from domain.scenarios.recipes import Sample
+from storage.files import load
+
+
+@pytest.fixture(autouse=True)
+def tiny(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    main(["example", "tiny", "tiny.chainplan"])
+    capsys.readouterr()
+
+
+def scenarios(flags):
+    return main(["scenarios", "tiny.chainplan", *flags.split()])
+
+
+@pytest.mark.parametrize(
+    ("flags", "count"),
+    [
+        ("--grid", 25),
+        ("--grid 9x3 --no-corners", 25),
+        ("--demand-levels 0.8,1.3 --demand-weights 1,3 --cost-levels 1", 2),
+        ("--sample 7 --seed 3 --outage-probability 10%", 7),
+        ("--sample 30 --reduce 4", 4),
+        ("--reduce 1", 1),
+    ],
+)
+def test_it_writes_a_chain_that_checks_clean(flags, count, tmp_path):
+    assert scenarios(f"{flags} -o out") == 0
+    assert len(load(tmp_path / "out").project.chain.rows("scenarios")) == count
+    assert main(["check", "out"]) == 0
+
+
+def test_writing_over_a_project_needs_force_and_keeps_its_runs(tmp_path):
+    main(["solve", "tiny.chainplan", "--workers", "1"])
+    assert scenarios("--grid 2x2 -o tiny.chainplan") == 2
+    assert scenarios("--grid 2x2 -o tiny.chainplan --force") == 0
+    project = load(tmp_path / "tiny.chainplan").project
+    assert (len(project.chain.rows("scenarios")), len(project.runs)) == (4, 1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("-o out", "Say what to do"),
+        ("--grid", "-o OUT"),
+        ("--grid five -o out", "5x5"),
+        ("--grid --sample 3 -o out", "Choose a grid or a sample"),
+        ("--growth 0.1 -o out", "Add --sample"),
+        ("--sample 0 -o out", "1 or more"),
+        ("--sample 3 --price-spread nan -o out", "not a number"),
+        ("--test-design none.json", "none.json"),
+    ],
+)
+def test_bad_usage_says_what_to_do(flags, words, capsys, tmp_path):
+    assert scenarios(flags) == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_design_is_tested_on_a_fresh_sample(tmp_path, capsys):
+    main(["solve", "tiny.chainplan", "--json", "--workers", "1"])
+    (tmp_path / "best.json").write_text(capsys.readouterr().out)
+    assert scenarios("--test-design best.json --sample 20 --workers 1 --json") == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["interval"][0] < result["expected_profit"] < result["interval"][1]
+    assert len(result["profits"]) == 20
+
+
+def test_the_help_gives_the_true_defaults():
+    from cli.scenarios import _SAMPLE_FLAGS
+
+    for name, (_, _, about) in _SAMPLE_FLAGS.items():
+        assert about.endswith(f"(default {getattr(Sample(), name):g})")

@@ -1,0 +1,103 @@
+import pytest
+
+from domain.examples import build
+from domain.project import Project
+from domain.run import SolveSettings
+from gui import tasks
+from gui.document import Document
+from gui.scenarios.dialog import ScenariosDialog
+from solver.api import solve
+
+
+@pytest.fixture
+def document(qtbot):
+    yield Document(Project(build("tiny")))
+    tasks.wait_for_all()
+
+
+@pytest.fixture
+def open_dialog(qtbot, document):
+    def open_dialog(mode):
+        dialog = ScenariosDialog(document)
+        qtbot.addWidget(dialog)
+        dialog.show()
+        dialog.show_mode(mode)
+        tasks.wait_for_all()
+        return dialog
+
+    return open_dialog
+
+
+def press_go(dialog):
+    dialog.go.click()
+    tasks.wait_for_all()
+
+
+def test_a_grid_is_previewed_then_generated_in_one_undo_step(qtbot, document, open_dialog):
+    dialog = open_dialog("grid")
+    dialog.grid.no_corners.setChecked(True)
+    qtbot.waitUntil(lambda: dialog.card.heading.text() == "23 scenarios")
+    assert document.chain == build("tiny")
+    press_go(dialog)
+    assert len(document.chain.rows("scenarios")) == 23
+    assert not dialog.isVisible()
+    document.undo_stack.undo()
+    assert document.chain == build("tiny")
+
+
+def test_a_sample_is_remembered_and_can_be_reduced(document, open_dialog):
+    dialog = open_dialog("sample")
+    dialog.sample.fields["count"].setValue(12)
+    dialog.sample.fields["cost_spread"].setValue(25)
+    press_go(dialog)
+    assert len(document.chain.rows("scenarios")) == 12
+    dialog = open_dialog("reduce")
+    assert dialog.sample.recipe().cost_spread == 0.25
+    dialog.reduction.count.setValue(3)
+    press_go(dialog)
+    assert len(document.chain.rows("scenarios")) == 3
+
+
+@pytest.mark.parametrize("typed", ["1 2,5 1", "1, 2.5, 1", "1,2.5,1", "1;2,5;1"])
+def test_weights_as_people_type_them(open_dialog, typed):
+    demand = open_dialog("grid").grid.demand
+    demand.weights.setText(typed)
+    assert demand.typed_weights() == (1, 2.5, 1)
+
+
+def test_bad_weights_are_explained_until_they_are_fixed(qtbot, open_dialog):
+    dialog = open_dialog("grid")
+    dialog.grid.demand.weights.setText("1 2")
+    qtbot.waitUntil(lambda: not dialog.go.isEnabled())
+    assert "5 demand levels and 2 weights" in dialog.banner.text.text()
+    dialog.grid.demand.count.setValue(3)
+    qtbot.waitUntil(dialog.go.isEnabled)
+    assert dialog.banner.isHidden()
+
+
+def test_faulty_data_is_named(document, open_dialog):
+    document.edit("Mistype", document.chain.with_cell("demand", 0, "product", "Stol"))
+    dialog = open_dialog("sample")
+    assert "demand, row 1, column product" in dialog.banner.text.text()
+    assert not dialog.go.isEnabled()
+
+
+def test_a_design_is_tested_without_changing_the_data(document, open_dialog):
+    assert "no design to test" in open_dialog("test").banner.text.text()
+    document.add_run(solve(document.chain, SolveSettings(workers=1)))
+    dialog = open_dialog("test")
+    dialog.trial.count.setValue(10)
+    press_go(dialog)
+    assert "With 95% confidence" in dialog.card.summary.text()
+    assert document.chain == build("tiny")
+
+
+def test_escape_stops_a_test_and_keeps_the_dialog(document, open_dialog):
+    document.add_run(solve(document.chain, SolveSettings(workers=1)))
+    dialog = open_dialog("test")
+    dialog.go.click()
+    dialog.reject()
+    tasks.wait_for_all()
+    assert dialog.isVisible()
+    assert dialog.card.summary.text().startswith("Stopped")
+    assert dialog.go.isEnabled()

@@ -1,0 +1,42 @@
+import pyscipopt
+import pytest
+
+from domain.chain import Chain
+from domain.examples import build
+from domain.run import SolveSettings
+from domain.tables import TABLES
+from solver.smps.export import export_chain, files_of
+from solver.smps.solving import solve_smps
+from tests.support import random_chain, reference_optimum
+
+
+def by_scip(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return model.getObjVal() if model.getStatus() == "optimal" else None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_scip_and_we_read_back_the_same_optimum(seed, tmp_path):
+    chain = random_chain(seed)
+    optimum = reference_optimum(chain)
+    expected = None if optimum is None else pytest.approx(-optimum, rel=2e-4, abs=1e-5)
+    for path in (tmp_path / "a.mps", tmp_path / "a.smps"):
+        export_chain(chain, path)
+        assert by_scip(path) == expected
+    assert solve_smps(path, SolveSettings(workers=1)).run.objective == expected
+    assert set(tmp_path.iterdir()) == {*files_of(tmp_path / "a.mps"), *files_of(path)}
+
+
+def test_names_that_mps_cannot_hold_stay_distinct(tmp_path):
+    chain = build("tiny")
+    names = [*chain.names("plants"), *chain.names("scenarios")]
+    renamed = dict(zip(names, ("北京 *", "上海 *", "a b", "a_b"), strict=True))
+    chain = Chain(
+        {t: [tuple(renamed.get(c, c) for c in row) for row in chain.rows(t)] for t in TABLES}
+    )
+    export_chain(chain, tmp_path / "my plan.smps")
+    run = solve_smps(tmp_path / "my plan.smps", SolveSettings(workers=1)).run
+    assert run.objective == pytest.approx(-reference_optimum(chain))
