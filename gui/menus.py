@@ -111,7 +111,9 @@ class Menus(QObject):
         add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
         add("Next pro&blem", data.problems.go_to_next, "F8")
         menu.addSeparator()
-        add("&Generate scenarios…", self._window.generate_scenarios, "Ctrl+G", icon="auto-fix")
+        add(
+            "&Generate scenarios…", self._window.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix"
+        )
 
     def _name_steps(self) -> None:
         stack = self._document.undo_stack

@@ -1,0 +1,33 @@
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from gui import tasks
+from gui.solving.runner import runner_for
+from gui.window import Window
+from tests.gui.user import User
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch):
+    """Someone at a new window, which shows its welcome page."""
+    window = Window()
+    window.resize(1280, 720)
+    with qtbot.waitActive(window):
+        window.show()
+        window.activateWindow()
+    person = User(window, qtbot, monkeypatch)
+    yield person
+    runner_for(window.document).shut_down()
+    tasks.wait_for_all()
+    window.recovery.discard()
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not person.answers, "a question that was expected never came"
+
+
+@pytest.fixture
+def planner(user):
+    """Someone who has opened the stool workshop."""
+    user.window.exchange.open_example("tiny")
+    return user

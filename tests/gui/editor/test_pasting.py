@@ -1,0 +1,69 @@
+from PySide6.QtWidgets import QApplication
+
+from gui import preferences, tasks
+from gui.editor.model import TableModel
+from storage.numbers import NumberFormat
+
+
+def test_a_block_grows_the_table_in_one_step(planner):
+    planner.go("markets", line=1)
+    planner.paste("Lyon\t45,76\t4,84\r\n007\t-1,5\t\r\n")
+    assert planner.document.chain.rows("markets")[1:] == (
+        ("Lyon", 45.76, 4.84),
+        ("007", -1.5, None),
+    )
+    assert planner.document.undo_stack.count() == 1
+
+
+def test_headers_send_columns_to_their_namesakes(planner):
+    planner.go("demand", line=3)
+    planner.paste("Quantity (units)\tNote\tProduct\tPeriod\n€1,200.50\thello\tStool\t2028\n")
+    assert planner.document.chain.rows("demand")[3] == ("Stool", None, "2028", None, 1200.5, None)
+    assert "Left out 1 column" in planner.window.statusBar().currentMessage()
+
+
+def test_one_cell_fills_the_selection(planner):
+    planner.go("sources", position=2, lines=4, columns=2)
+    planner.paste("7\n")
+    assert {row[2:4] for row in planner.document.chain.rows("sources")} == {(7, 7)}
+
+
+def test_the_users_number_format_is_used_both_ways(planner):
+    preferences.set_number_format(NumberFormat.COMMA)
+    planner.page.follow_number_format()
+    planner.go("demand", position=4, lines=2)
+    planner.paste("1.234\n2.000\n")
+    assert planner.document.chain.column("demand", "quantity")[:2] == [1234, 2000]
+    planner.go("demand", position=4)
+    planner.type("1234,5\n")
+    assert planner.shown(4)[0] == "1.234,5"
+    planner.go("demand", position=4)
+    planner.press("Ctrl+Shift+C")
+    assert QApplication.clipboard().text() == "quantity\n1234,5\n"
+
+
+def test_a_large_paste_is_read_in_the_background(planner):
+    planner.go("demand", line=3)
+    QApplication.clipboard().setText("Stool\tParis\t2027\tLow\t5\n" * 5000)
+    planner.page.table_actions.paste.trigger()
+    assert len(planner.document.chain.rows("demand")) == 3
+    tasks.wait_for_all()
+    assert len(planner.document.chain.rows("demand")) == 5003
+
+
+def test_a_huge_table_is_read_only_where_it_is_in_sight(planner, monkeypatch):
+    lines = set()
+    row_at = TableModel.row_at
+    monkeypatch.setattr(
+        TableModel, "row_at", lambda model, line: lines.add(line) or row_at(model, line)
+    )
+    monkeypatch.setattr("gui.checking._problems_of", lambda snapshot: ())
+    rows = [("Stool", "Paris", "2027", None, float(each), None) for each in range(200_000)]
+    planner.document.edit("Grow", planner.document.chain.with_rows("demand", rows))
+    planner.go("demand")
+    planner.press("Ctrl+A")
+    planner.window.grab()
+    planner.press("Ctrl+Down")
+    planner.window.grab()
+    assert 199_999 in lines and len(lines) < 200
+    planner.press("Ctrl+Z")

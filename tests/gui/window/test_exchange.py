@@ -1,0 +1,88 @@
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+
+from domain import examples
+from gui import tasks
+from gui.importing.dialog import ImportDialog
+
+
+@pytest.fixture
+def importing(monkeypatch):
+    """Give it what to do in the import dialog, before Import is pressed."""
+
+    def prepare(steps=lambda dialog: None):
+        def run(dialog):
+            tasks.wait_for_all()
+            steps(dialog)
+            dialog.import_button.click()
+
+        monkeypatch.setattr(ImportDialog, "exec", run)
+
+    return prepare
+
+
+def choose(box, text):
+    box.setCurrentText(text)
+    assert box.currentText() == text
+    box.activated.emit(box.currentIndex())
+    tasks.wait_for_all()
+
+
+def test_a_workbook_and_a_folder_come_back_the_same(planner, importing, tmp_path):
+    exchange, folder = planner.window.exchange, tmp_path / "tables"
+    planner.paths = [tmp_path / "stools", folder]
+    exchange.export_workbook()
+    exchange.export_csv()
+    importing()
+    for path in (tmp_path / "stools.xlsx", folder):
+        planner.document.load(None)
+        exchange.open(path)
+        assert planner.document.chain == examples.build("tiny")
+        assert planner.document.is_modified and planner.document.path is None
+
+
+def test_a_dropped_file_is_matched_by_hand_and_undone_in_one_step(planner, importing, tmp_path):
+    (path := tmp_path / "forecast.csv").write_text("What;When;How many\nStool;2027;1,234\n")
+
+    def steps(dialog):
+        assert not dialog.import_button.isEnabled()
+        choose(dialog.sheets.choices["forecast.csv"], "Demand")
+        for position, column in enumerate(("Product", "Period", "Quantity")):
+            choose(dialog.preview.choices[position], column)
+        choose(dialog.number_format, "Numbers: 1,234.5")
+        assert dialog.proposal.change_text("demand") == "1 changed, 2 removed"
+
+    importing(steps)
+    dropped = QMimeData()
+    dropped.setUrls([QUrl.fromLocalFile(path)])
+    how = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    planner.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, *how))
+    planner.qtbot.waitUntil(lambda: planner.document.is_modified)
+    assert planner.document.chain.rows("demand") == (("Stool", None, "2027", None, 1234, None),)
+    assert planner.document.chain.names("plants") == ["North", "South"]
+    planner.press("Ctrl+Z")
+    assert planner.document.chain == examples.build("tiny")
+
+
+def test_nothing_is_imported_while_a_number_is_ambiguous(planner, importing, tmp_path):
+    (tmp_path / "markets.csv").write_text("market\nRome\n")
+    (tmp_path / "demand.csv").write_text("product\tquantity\nStool\t1,234\n")
+    said = []
+    importing(lambda dialog: said.append(dialog.banner.text.text()))
+    planner.window.exchange.import_tables([tmp_path])
+    assert "1,234 can be read two ways" in said[0] and not planner.document.is_modified
+
+
+def test_an_import_can_replace_everything(planner, importing, tmp_path):
+    (path := tmp_path / "markets.csv").write_text("market\nRome\n")
+
+    def steps(dialog):
+        dialog.replace_all.click()
+        tasks.wait_for_all()
+        assert "Will empty" in dialog.banner.text.text()
+
+    importing(steps)
+    planner.paths = [path]
+    planner.press("Ctrl+I")
+    assert repr(planner.document.chain) == "Chain(markets=1)"

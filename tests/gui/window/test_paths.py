@@ -1,0 +1,92 @@
+"""Whole journeys through the window."""
+
+import pytest
+
+from gui import tasks
+from gui.solving.runner import runner_for
+from tests.support import verify
+
+
+def export_diagram(user, kind, path):
+    user.press("Ctrl+2")
+    page = user.window.pages.page("diagrams")
+    page.show_kind(kind)
+    user.qtbot.wait(1)
+    tasks.wait_for_all()
+    user.qtbot.waitUntil(lambda: page.diagram is not None, timeout=30_000)
+    user.paths = [path]
+    user.press("Ctrl+E")
+    tasks.wait_for_all()
+    return path.read_text(encoding="utf-8")
+
+
+def test_example_solve_export_save_and_reopen(user, tmp_path):
+    user.click(user.window.welcome.tiles["tiny"])
+    assert "Stool workshop" in user.window.windowTitle()
+    run = user.solve()
+    assert (run.status, run.design.plants) == ("optimal", {"North": 1})
+    assert run.objective == pytest.approx(3150)
+    user.press("Ctrl+4")
+    assert "North" in user.window.pages.page("results").headline.text()
+    assert "level 1" in export_diagram(user, "network", tmp_path / "network.svg").lower()
+    user.paths = [tmp_path / "stools"]
+    user.press("Ctrl+S")
+    assert not user.window.isWindowModified()
+    user.window.close_project()
+    assert user.window.welcome.isVisible() and not user.document.runs
+    user.click(user.window.welcome.recent.itemAt(0).widget())
+    assert user.document.path == tmp_path / "stools.chainplan"
+    assert user.document.run.to_json() == run.to_json()
+    assert not user.document.is_stale(user.document.run)
+
+
+def test_a_two_plant_chain_from_new(user, tmp_path):
+    def then(table, text, start=False):
+        user.click(user.page.next)
+        assert user.page.table == table
+        if start:
+            user.click(user.page.panel.advice.button)
+        user.type(text)
+
+    user.click(user.window.welcome.tiles["new"])
+    user.type("2027\n2028\n")
+    then("plants", "Lyon\nPorto\n")
+    then("capacity_levels", "100\t\t1000\n200\t\t2500\n", start=True)
+    then("markets", "Paris\n")
+    then("items", "Chair\tp\nWood\tr\n")
+    then("bom", "Chair\tWood\t2\n")
+    user.go("vendors")
+    user.type("Sawmill\n")
+    then("sources", "12\n8\n3\n", start=True)
+    then("lanes", "1\n", start=True)
+    then("demand", "150\n", start=True)
+    then("prices", "40\n", start=True)
+    assert user.document.check_now() == ()
+    assert user.page.problems.summary.text() == "No problems. Ready to solve."
+    run = user.solve()
+    assert run.design.plants == {"Porto": 1}
+    assert run.objective == pytest.approx(2 * 150 * (40 - 8 - 2 * (3 + 1)) - 2500)
+    verify(user.document.chain, run)
+    assert "Wood" in export_diagram(user, "bom", tmp_path / "bom.svg")
+    assert "Porto" in export_diagram(user, "flows", tmp_path / "flows.svg")
+
+
+def test_solve_says_what_stops_it(planner):
+    planner.go("demand", position=4)
+    planner.type("many\n")
+    planner.document.check_now()
+    planner.press("F5")
+    planner.qtbot.waitUntil(lambda: planner.window.pages.page("solve").is_blocked)
+    assert not runner_for(planner.document).busy
+
+
+def test_escape_stops_and_closing_mid_solve_asks(user):
+    user.window.exchange.open_example("ebike")
+    runner = runner_for(user.document)
+    user.press("F5", "Esc")
+    user.qtbot.waitUntil(lambda: not runner.busy, timeout=30_000)
+    assert user.document.run.status == "stopped"
+    user.press("F5")
+    user.answers = ["Cancel", "Stop", "Don't save"]
+    assert not user.window.close() and runner.busy
+    assert user.window.close() and not runner.busy

@@ -1,0 +1,74 @@
+import pytest
+
+from domain.problems import Place
+from domain.run import Run
+from gui.differences import DifferencesDialog
+
+
+@pytest.fixture
+def what_if(planner):
+    """The planner, in a variant in which North must stay closed."""
+    planner.answers = [("base data", "Create"), ("No North", "Create")]
+    planner.press("Ctrl+Shift+N")
+    planner.go("plants", position=3)
+    planner.type("no\n")
+    return planner
+
+
+def test_edits_stay_in_the_variant_and_corrections_to_the_base_reach_it(what_if):
+    document = what_if.document
+    assert what_if.window.pages.banner.isVisible()
+    assert what_if.model.marks.tone(Place("plants", 0, "force")) == "changed"
+    assert what_if.model.marks.tone(Place("plants", 0, "latitude")) == ""
+    document.set_variant(None)
+    assert what_if.shown(3)[0] == "solver decides"
+    what_if.go("plants")
+    what_if.type("Lille\t5\n")
+    assert document.chain_of("No North").rows("plants")[0][:4] == ("Lille", 5, None, "no")
+
+
+def test_a_rename_in_a_variant_is_a_rename_everywhere(what_if):
+    what_if.go("plants")
+    what_if.type("Lille\n")
+    project = what_if.document.project
+    assert project.chain.column("expansions", "plant") == ["Lille"]
+    assert [each.describe() for each in project.variants[0].changes] == [
+        "plants: Lille: force = no"
+    ]
+
+
+def test_switching_is_no_change_and_undo_shows_what_it_undoes(what_if, tmp_path):
+    what_if.paths = [tmp_path / "p.chainplan"]
+    what_if.press("Ctrl+S")
+    what_if.document.set_variant(None)
+    assert not what_if.document.is_modified
+    what_if.press("Ctrl+Z")
+    assert what_if.document.variant == "No North" and what_if.document.is_modified
+
+
+def test_runs_follow_a_renamed_variant_and_outlive_a_deleted_one(what_if):
+    document, picker = what_if.document, what_if.page.variants
+    document.add_run(Run("infeasible", document.chain, variant="No North"))
+    what_if.answers = [("Closed", "Rename"), "Delete"]
+    picker.rename.trigger()
+    assert document.run.variant == "Closed" and not document.is_stale(document.run)
+    picker.delete.trigger()
+    assert document.variant is None and document.is_stale(document.run)
+    what_if.press("Ctrl+Z", "Ctrl+Z")
+    assert document.variant == document.run.variant == "No North"
+
+
+def test_differences_are_listed_and_can_be_reverted(what_if):
+    dialog = DifferencesDialog(what_if.document, what_if.window)
+    line = dialog.tree.topLevelItem(0)
+    assert [line.text(at) for at in range(5)] == [
+        "Plants",
+        "North",
+        "Force",
+        "solver decides",
+        "no",
+    ]
+    line.setSelected(True)
+    dialog.revert.click()
+    assert what_if.document.chain == what_if.document.base
+    assert dialog.tree.topLevelItemCount() == 0
