@@ -25,7 +25,7 @@ class Filters(QWidget):
         self.design_only.toggled.connect(self.changed)
         self._runs: list[Run] = []
         parts = (self.runs, self.product, self.scenario, self.period, self.design_only)
-        self.setLayout(widgets.row(*parts, widgets.STRETCH))
+        self.setLayout(widgets.row(*parts))
 
     def _combo(self, name: str, width: int) -> QComboBox:
         combo = QComboBox()
@@ -60,7 +60,7 @@ class Filters(QWidget):
         made = {fold(row[0]) for row in chain.rows("items") if fold(row[1]) == "product"}
         _offer(self.product, "All products", [n for n in chain.names("items") if fold(n) in made])
         scenarios = [result.scenario for result in run.scenarios] if run else []
-        _offer(self.scenario, "Expected over all scenarios", scenarios)
+        _offer(self.scenario, "Expected flows", scenarios)
         _offer(self.period, "All periods", run.chain.names("periods") if run else [])
         flows = kind == "flows" and run is not None
         self.runs.setVisible(bool(self._runs))

@@ -24,7 +24,7 @@ from gui.figures.style import LIGHT
 if TYPE_CHECKING:
     from gui.figures.diagrams.diagram import Diagram
 
-_HINT = "Scroll to zoom, drag to move, click for the row, right-click to force in or out"
+_HINT = "Scroll to zoom, click for the row, right-click to force"
 _MOST_SOURCES = 25  # in a menu
 
 
@@ -72,13 +72,16 @@ class DiagramsPage(QWidget):
         card = widgets.Card()
         card.body.setContentsMargins(4, 4, 4, 4)
         card.body.addWidget(self._stack)
-        self._tools = QWidget(enabled=False)
+        self._tools = QWidget()
+        self._tools.setEnabled(False)
         self._tools.setLayout(widgets.row(*self._buttons(), spacing=6))
         top = widgets.row(self.tabs, widgets.STRETCH, self._tools)
-        hint = widgets.label(_HINT, "caption")
+        self._hint = hint = widgets.label("", "caption")
         hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        hint.setAlignment(Qt.AlignmentFlag.AlignRight)
-        layout = widgets.column(top, self.filters, self.banner, card, hint)
+        hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        choices = widgets.row(self.filters, hint)
+        choices.setStretchFactor(hint, 1)
+        layout = widgets.column(top, choices, self.banner, card)
         layout.setStretchFactor(card, 1)
         layout.setContentsMargins(*widgets.PAGE_MARGINS)
         self.setLayout(layout)
@@ -131,7 +134,7 @@ class DiagramsPage(QWidget):
     def _follow_variant(self) -> None:
         before, self._variant = self._variant, self._document.variant
         run = self.filters.run
-        if before != self._variant and run and run.variant != self._variant:
+        if before != self._variant and (run is None or run.variant != self._variant):
             own = [each for each in self._document.runs if each.variant == self._variant]
             self._show_run(own[-1] if own else None)
 
@@ -170,6 +173,7 @@ class DiagramsPage(QWidget):
             self._shown = now
             self._stack.setCurrentWidget(self.viewer)
             self._tools.setEnabled(True)
+            self._hint.setText(_HINT)
             self.drawn.emit()
         self._refresh()
 
@@ -193,6 +197,7 @@ class DiagramsPage(QWidget):
         self.next_step.hide()
         self._stack.setCurrentWidget(self.empty)
         self._tools.setEnabled(False)
+        self._hint.clear()
 
     # What can be done
 

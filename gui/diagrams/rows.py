@@ -63,8 +63,9 @@ def forcibles(graph: "nx.DiGraph", key: str) -> list[Forcible]:
     """The node's own decision first, then one for each of its sources."""
     node = graph.nodes[key]
     name, pairs = node["name"], tuple((each.item, each.site) for each in node["sources"])
+    link = "from" if node["kind"] in ("vendor", "raw") else "at"
     sources = [
-        Forcible(f"{item} from {site}", "sources", ((item, site),), _IN) for item, site in pairs
+        Forcible(f"{item} {link} {site}", "sources", ((item, site),), _IN) for item, site in pairs
     ]
     if node["kind"] == "plant":
         return [Forcible(name, "plants", ((name,),), _OPEN), *sources]

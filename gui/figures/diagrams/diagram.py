@@ -115,7 +115,9 @@ def _subtitle(
 def _about_run(run: Run, chain: Chain, view: View) -> list[str]:
     standing = "Optimal design" if is_proved_best(run) else "Best design found, not proved optimal"
     parts = ["A given design" if run.kind == "evaluate" else standing]
-    if run.settings.cvar_weight and run.kind == "solve":
+    if run.chain != chain:
+        parts = ["An earlier design: the data has changed since"]
+    elif run.settings.cvar_weight and run.kind == "solve":
         parts[0] += " with a weight on risk"
     if run.expected_profit is not None:
         parts.append(f"Expected profit {money(run.expected_profit, run.chain.currency)}")
@@ -123,8 +125,6 @@ def _about_run(run: Run, chain: Chain, view: View) -> list[str]:
         when = f"in {shorten(view.period)}" if view.period else "over all periods"
         scenario = view.scenario and f"Units {when}, scenario {shorten(view.scenario, 40)}"
         parts.append(scenario or f"Expected units {when}")
-    if run.chain != chain:
-        parts.append("The data has changed since this run")
-    elif view.kind == "map" and run.plan:
+    elif view.kind == "map" and run.plan and run.chain == chain:
         parts.append("Expected units over all periods")
     return parts

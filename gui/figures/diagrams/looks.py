@@ -83,7 +83,7 @@ class VolumeScale:
         return cls(volumes[-1], 0.5 if volumes[-1] > 12 * volumes[len(volumes) // 4] else 1, widest)
 
     def width(self, volume: float) -> float:
-        return max(0.8, self.widest * (volume / self.largest) ** self.power)
+        return max(1.0, self.widest * (volume / self.largest) ** self.power)
 
     def keys(self, palette: Palette) -> list[Key]:
         decade = 10.0 ** floor(log10(self.largest))

@@ -26,7 +26,7 @@ from gui.figures.style import Palette, shorten
 NAME_SIZE, DETAIL_SIZE, EDGE_LABEL_SIZE = 11.0, 9.5, 9.0
 _PADDING, _LINE = 9.0, 13.0
 _CROWDED = 11  # boxes in a column, beyond which each takes a single line
-_FLOW_OPACITY = 0.6
+_FLOW_OPACITY = 0.72
 
 
 def draw_tiered(graph: nx.DiGraph, palette: Palette) -> Scene:

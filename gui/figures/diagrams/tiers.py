@@ -74,7 +74,7 @@ class _Builder:
         width = self._place_across(tiers, height)
         self._place_ports()
         twins = defaultdict(list)
-        for node, group in self.groups.items():
+        for node, group in self.trunks.items():
             twins[group].append(self.middles[node])
         junctions = {group: float(np.mean(ys)) for group, ys in twins.items() if len(ys) > 1}
         boxes = {}
@@ -121,11 +121,11 @@ class _Builder:
 
     def _place_down(self, top: float) -> tuple[list[list[Any]], float]:
         links: dict[tuple[Hashable, Hashable], float] = {}
-        twins = Counter(self.groups.values())
+        twins = Counter(self.trunks.values())
         for edge, path in self.paths.items():
-            weight = 1.0 if self.graph.edges[edge]["state"] != "unused" else 0.15
+            weight = 1.0 if self.graph.edges[edge]["state"] != "unused" else 0.1
             if self.wires[edge].shared:  # a trunk counts once
-                weight /= twins[self.groups[edge[0]]] * twins[self.groups[edge[1]]]
+                weight /= twins[self.trunks[edge[0]]] * twins[self.trunks[edge[1]]]
             if self.column[path[0]] != self.column[path[-1]]:
                 links.update(dict.fromkeys(pairwise(path), weight))
         tiers: list[list[Any]] = [[] for _ in range(max(self.column.values()) + 1)]
@@ -186,14 +186,14 @@ class _Builder:
         stops = [(x0, y0)]
         if wire.label_at == first:
             stops.append((x0 + LABEL_ROOM, y0))
-        if wire.shared and self.groups[first] in junctions:
+        if wire.shared and self.trunks[first] in junctions:
             gap = self.spans[start + 1][0] - x0
-            stops.append((x0 + 0.3 * gap, junctions[self.groups[first]]))
+            stops.append((x0 + 0.3 * gap, junctions[self.trunks[first]]))
         for waypoint in waypoints:
             stops += [(x, self.middles[waypoint]) for x in self.spans[self.column[waypoint]]]
-        if wire.shared and self.groups[last] in junctions:
+        if wire.shared and self.trunks[last] in junctions:
             gap = x1 - self.spans[end - 1][1]
-            stops.append((x1 - 0.3 * gap, junctions[self.groups[last]]))
+            stops.append((x1 - 0.3 * gap, junctions[self.trunks[last]]))
         stops += [(x1 - (LABEL_ROOM if wire.label_at == last else 6), y1), (x1, y1)]
         return through(stops)[:: 1 if first == edge[0] else -1]
 

@@ -23,7 +23,7 @@ _LEGIBLE_ZOOM = 0.6
 _MOST_ROWS = 30  # in a table; the workbook has them all
 
 
-def pdf(run: Run, stale: bool = False) -> bytes:
+def compose(run: Run, stale: bool = False) -> Pages:
     pages = Pages()
     _decision(pages, run, stale)
     _diagrams(pages, run)
@@ -35,12 +35,16 @@ def pdf(run: Run, stale: bool = False) -> bytes:
             _risk(pages, run)
         if operates and run.plan:
             _operation(pages, run)
+    return pages
+
+
+def pdf(run: Run, stale: bool = False) -> bytes:
     name, buffer = facts.name_of(run), io.BytesIO()
     footer = (
         f"{shorten(name, 50)}  ·  {wording.run_title(run)}  ·  {wording.local_time(run.created)}"
     )
     with PdfPages(buffer, metadata={"Title": printable(name), "Creator": "ChainPlan"}) as document:
-        for figure in pages.figures(footer):
+        for figure in compose(run, stale).figures(footer):
             document.savefig(figure)
     return buffer.getvalue()
 
@@ -107,14 +111,14 @@ def _choices(pages: Pages, run: Run, design: Design) -> None:
 
 
 def _diagrams(pages: Pages, run: Run) -> None:
-    """One that would be too small to read is narrowed to the design, or else left out."""
+    """One that would be too small to read is narrowed to the design. The network is always there."""
     for kind in ("network", "map", "flows"):
-        for view in (View(kind), replace(View(kind), design_only=True)):
+        for view in (View(kind), View(kind, design_only=True)):
             try:
                 scene = build(run.chain, view, run).scene
             except NothingToDraw:
                 break
-            if fitting_zoom(scene) >= _LEGIBLE_ZOOM:
+            if fitting_zoom(scene) >= _LEGIBLE_ZOOM or view == View("network", design_only=True):
                 pages.diagram(scene)
                 break
 

@@ -1,0 +1,160 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog, QMessageBox
+
+from domain.problems import Place
+from domain.project import Project
+from gui import tasks
+from gui.diagrams.page import DiagramsPage
+from gui.document import Document
+from gui.figures.diagrams import diagram as diagrams
+from tests.gui.figures.cases import tiny_run
+
+
+def settle():
+    for _ in range(3):
+        QGuiApplication.processEvents()
+        tasks.wait_for_all()
+
+
+@pytest.fixture
+def document(qapp):
+    document = Document(Project(tiny_run().chain))
+    yield document
+    document.check_now()
+
+
+@pytest.fixture
+def page(qtbot, document):
+    page = DiagramsPage(document)
+    qtbot.addWidget(page)
+    page.resize(1196, 660)
+    page.show()
+    settle()
+    yield page
+    page.hide()
+    settle()
+
+
+def spot(page, key):
+    return page.viewer.from_scene(QPointF(*page.diagram.scene.nodes[key].centre)).toPoint()
+
+
+def choose(menu, words):
+    next(action for action in menu.actions() if action.text() == words).trigger()
+    settle()
+
+
+def test_candidates_give_way_to_the_design_and_its_flows(page, document):
+    assert page.diagram.graph.nodes["plant:north"]["state"] == "candidate"
+    assert not page.viewer.picture.image.isNull()
+    page.show_kind("flows")
+    settle()
+    assert (page.diagram, page.next_step.text()) == (None, "Solve")
+    document.add_run(tiny_run())
+    settle()
+    page.filters.scenario.setCurrentText("Low")
+    page.filters.period.setCurrentText("2028")
+    settle()
+    assert page.diagram.tip(("plant:north", "market:paris")) == "North → Paris\nStool: 50"
+
+
+def test_nothing_is_drawn_while_hidden_or_on_the_gui_thread(page, document, monkeypatch):
+    threads, build = [], diagrams.build
+
+    def spy(*arguments, **options):
+        threads.append(threading.current_thread())
+        return build(*arguments, **options)
+
+    monkeypatch.setattr(diagrams, "build", spy)
+    page.hide()
+    document.add_run(tiny_run())
+    settle()
+    assert threads == []
+    page.show()
+    settle()
+    assert len(threads) == 1
+    assert threads[0] is not threading.main_thread()
+
+
+def test_a_click_reaches_the_row_and_a_drag_does_not(page, document, qtbot):
+    places = []
+    document.reveal_requested.connect(places.append)
+    qtbot.mouseClick(page.viewer, Qt.LeftButton, pos=spot(page, "vendor:timber yard"))
+    line = page.diagram.scene.edges["vendor:sawmill", "plant:north"]
+    on_link = page.viewer.from_scene(QPointF(*line[len(line) // 2])).toPoint()
+    qtbot.mouseClick(page.viewer, Qt.LeftButton, pos=on_link)
+    start, step = spot(page, "plant:north"), QPoint(60, 20)
+    qtbot.mousePress(page.viewer, Qt.LeftButton, pos=start)
+    qtbot.mouseMove(page.viewer, start + step)
+    qtbot.mouseRelease(page.viewer, Qt.LeftButton, pos=start + step)
+    assert places == [Place("vendors", 1), Place("lanes", 0)]
+    assert (spot(page, "plant:north") - start - step).manhattanLength() <= 2
+
+
+def test_zoom_keeps_the_point_under_the_pointer(page, qtbot):
+    fitted, at = page.viewer.zoom, spot(page, "market:paris")
+    page.viewer.zoom_by(2, QPointF(at))
+    assert page.viewer.zoom == 2 * fitted
+    assert (spot(page, "market:paris") - at).manhattanLength() <= 2
+    qtbot.keyClick(page.viewer, Qt.Key_0)
+    assert page.viewer.zoom == fitted
+
+
+def test_the_keys_reach_a_row(page, document, qtbot):
+    qtbot.keyClick(page.viewer, Qt.Key_PageUp)
+    assert page.viewer.accessibleDescription() == "Paris: market"
+    with qtbot.waitSignal(document.reveal_requested) as signal:
+        qtbot.keyClick(page.viewer, Qt.Key_Return)
+    assert signal.args == [Place("markets", 0)]
+
+
+def test_forcing_is_an_edit_that_can_be_undone(page, document):
+    document.add_run(tiny_run())
+    settle()
+    choose(page.menu_for("plant:north"), "Force closed")
+    choose(page.menu_for("vendor:timber yard"), "Force in")
+    assert document.chain.column("plants", "force") == ["no", None]
+    assert document.chain.column("sources", "force") == [None, None, None, "yes"]
+    assert {"forced in", "forced out"} <= {label.text for label in page.diagram.scene.labels}
+    assert page.banner.isVisible()
+    document.undo_stack.setIndex(0)
+    settle()
+    assert document.chain == tiny_run().chain
+    assert not page.banner.isVisible()
+
+
+def test_a_variant_does_not_show_the_design_of_the_base(page, document):
+    document.add_run(tiny_run())
+    document.add_variant("What if")
+    settle()
+    assert page.filters.run is None
+    document.set_variant(None)
+    settle()
+    assert page.filters.run is tiny_run()
+
+
+def test_export_and_copy(page, tmp_path, monkeypatch):
+    answer = str(tmp_path / "net"), "PNG image (*.png)"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: answer)
+    page.export()
+    page.copy()
+    settle()
+    assert (tmp_path / "net.png").read_bytes().startswith(b"\x89PNG")
+    assert QGuiApplication.clipboard().image().width() > 2000
+    QGuiApplication.clipboard().clear()
+    page.export_to(tmp_path / "gone" / "net.svg")
+    settle()
+    assert "There is no folder" in page.findChild(QMessageBox).text()
+    page.findChild(QMessageBox).close()
+
+
+def test_an_empty_chain_leads_to_its_first_table(page, document, qtbot):
+    document.load(Project())
+    settle()
+    with qtbot.waitSignal(document.reveal_requested) as signal:
+        page.next_step.click()
+    assert signal.args == [Place("plants")]
