@@ -16,7 +16,7 @@ def user(qtbot, monkeypatch):
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()
-    person = User(window, qtbot, monkeypatch)
+    person = User(window, monkeypatch)
     yield person
     runner_for(window.document).shut_down()
     tasks.wait_for_all()

@@ -1,5 +1,7 @@
 """Someone at the window: keys, clicks, and the answers that they give to its dialogs."""
 
+import time
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -12,8 +14,8 @@ _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
 
 class User:
-    def __init__(self, window, qtbot, monkeypatch):
-        self.window, self.document, self.qtbot = window, window.document, qtbot
+    def __init__(self, window, monkeypatch):
+        self.window, self.document = window, window.document
         self.answers = []  # a button's text, or (what to type, a button's text)
         self.paths = []
         self.asked = []
@@ -81,9 +83,17 @@ class User:
         ]
         return lines if position is None else [line[position] for line in lines]
 
+    def wait_until(self, condition, seconds=60):
+        """Sleeps in Python, since Qt's own waits hold the lock that background threads need."""
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "it never happened"
+            time.sleep(0.005)
+            QApplication.processEvents()
+
     def solve(self):
         runs = len(self.document.runs)
         self.press("F5")
-        self.qtbot.waitUntil(lambda: not runner_for(self.document).busy, timeout=120_000)
+        self.wait_until(lambda: not runner_for(self.document).busy)
         assert len(self.document.runs) == runs + 1
         return self.document.run

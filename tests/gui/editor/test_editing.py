@@ -103,7 +103,7 @@ def test_find_goes_through_all_tables_and_round(planner):
 def test_a_problem_shows_on_its_cell_and_the_list_jumps_to_it(planner):
     planner.go("demand", line=2, position=1)
     planner.type("Lyon\n")
-    planner.qtbot.waitUntil(lambda: planner.document.is_checked)
+    planner.wait_until(lambda: planner.document.is_checked)
     assert planner.model.marks.tone(Place("demand", 2, "market")) == "error"
     assert "Lyon" in planner.model.index(2, 1).data(Qt.ItemDataRole.ToolTipRole)
     assert planner.page.problems.list.item(0).text().startswith("Demand, row 3, market:")

@@ -58,7 +58,7 @@ def test_a_dropped_file_is_matched_by_hand_and_undone_in_one_step(planner, impor
     dropped.setUrls([QUrl.fromLocalFile(path)])
     how = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
     planner.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, *how))
-    planner.qtbot.waitUntil(lambda: planner.document.is_modified)
+    planner.wait_until(lambda: planner.document.is_modified)
     assert planner.document.chain.rows("demand") == (("Stool", None, "2027", None, 1234, None),)
     assert planner.document.chain.names("plants") == ["North", "South"]
     planner.press("Ctrl+Z")

@@ -92,7 +92,7 @@ def test_an_unexpected_error_is_logged_shown_and_costs_no_work(planner, saved, c
     planner.answers = ["OK"]
     for _ in range(2):
         reporter.report(KeyError, KeyError("surprise"), None)
-    planner.qtbot.waitUntil(lambda: bool(planner.asked))
+    planner.wait_until(lambda: bool(planner.asked))
     tasks.wait_for_all()
     assert "surprise" in caplog.text and len(planner.asked) == 1
     assert plants(planner.window.recovery.copy.path)[0] == "Lille"

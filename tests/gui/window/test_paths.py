@@ -1,6 +1,7 @@
 """Whole journeys through the window."""
 
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from gui import tasks
 from gui.solving.runner import runner_for
@@ -11,9 +12,9 @@ def export_diagram(user, kind, path):
     user.press("Ctrl+2")
     page = user.window.pages.page("diagrams")
     page.show_kind(kind)
-    user.qtbot.wait(1)
+    QApplication.processEvents()
     tasks.wait_for_all()
-    user.qtbot.waitUntil(lambda: page.diagram is not None, timeout=30_000)
+    assert page.diagram is not None
     user.paths = [path]
     user.press("Ctrl+E")
     tasks.wait_for_all()
@@ -76,7 +77,7 @@ def test_solve_says_what_stops_it(planner):
     planner.type("many\n")
     planner.document.check_now()
     planner.press("F5")
-    planner.qtbot.waitUntil(lambda: planner.window.pages.page("solve").is_blocked)
+    planner.wait_until(lambda: planner.window.pages.page("solve").is_blocked)
     assert not runner_for(planner.document).busy
 
 
@@ -84,7 +85,7 @@ def test_escape_stops_and_closing_mid_solve_asks(user):
     user.window.exchange.open_example("ebike")
     runner = runner_for(user.document)
     user.press("F5", "Esc")
-    user.qtbot.waitUntil(lambda: not runner.busy, timeout=30_000)
+    user.wait_until(lambda: not runner.busy)
     assert user.document.run.status == "stopped"
     user.press("F5")
     user.answers = ["Cancel", "Stop", "Don't save"]
