@@ -59,7 +59,7 @@ def new_axes(figure: "Figure", grid: str = "y", place: tuple[int, int, int] = (1
 def _round_numbers(axis: "Axis") -> None:
     from matplotlib.ticker import MaxNLocator
 
-    def text(value: float, _: int) -> str:
+    def text(value: float, _: float) -> str:
         low, high = axis.get_view_interval()
         for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
             if max(abs(low), abs(high)) >= max(2 * size, 1e4) and abs(high - low) > size / 10:

@@ -25,7 +25,8 @@ def distributions(
     palette, axes = palette_of(figure), new_axes(figure, "xy")
     margin = 0.04 * (max(profits) - min(profits) or max(abs(profits[0]), 1.0))
     left, right = min(profits) - margin, max(profits) + margin
-    tips, entries = [], []
+    tips = []
+    entries: list[tuple[object, str]] = []
     for index, (label, results) in enumerate(series.items()):
         if not results:
             continue

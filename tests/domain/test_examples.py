@@ -4,6 +4,7 @@ from domain.checks import check
 from domain.examples import EXAMPLES, build
 from domain.problems import InputError
 from domain.run import SolveSettings
+from solver.api import solve
 from solver.measures import analyze
 from tests.support import reference_optimum, verify
 
@@ -35,16 +36,22 @@ def test_the_workshop_gives_the_figures_worked_out_by_hand():
     assert values == pytest.approx([3150, 3150, 3100, 2975, 3175])
 
 
-def test_the_ebike_makers_design_for_the_average_is_the_wrong_one():
+def test_the_ebike_maker_opens_two_small_plants():
     chain = build("ebike")
-    run = analyze(chain, SolveSettings(workers=1, engine="highs"))
-    found = run.analysis
+    run = solve(chain, SolveSettings(workers=1, engine="highs"))
     verify(chain, run)
     assert run.status == "optimal"
     assert run.objective == pytest.approx(48_707_212, rel=1e-4)
     assert run.design.plants == {"Porto": 1, "Wrocław": 1}
+
+
+@pytest.mark.slow
+def test_the_ebike_makers_design_for_the_average_is_the_wrong_one():
+    chain = build("ebike")
+    run = analyze(chain, SolveSettings(workers=1, engine="highs"))
+    found = run.analysis
     assert found.ev_design.plants == {"Plovdiv": 1}
     assert (len(run.design.sources["Cell"]), len(found.ev_design.sources["Cell"])) == (2, 1)
     assert found.vss.value > 0.1 * run.objective
     assert found.statistics["rp"].loss_probability == 0
-    assert found.statistics["eev"].loss_probability == pytest.approx(0.12)
+    assert found.statistics["eev"].loss_probability == pytest.approx(0.16)

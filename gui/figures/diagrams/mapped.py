@@ -194,7 +194,8 @@ def _dense(points: np.ndarray) -> np.ndarray:
 
 
 def _within(points: np.ndarray, area: Area) -> np.ndarray:
-    return ((points >= (area.left, area.top)) & (points <= (area.right, area.bottom))).all(axis=1)
+    x, y = points.T
+    return (area.left <= x) & (x <= area.right) & (area.top <= y) & (y <= area.bottom)
 
 
 def _site_keys(sites: Mapping[str, words.Node], palette: Palette) -> list[Key]:

@@ -47,7 +47,7 @@ def untangle(
                     orders[t] = _by_barycentre(
                         orders[t], sides[0 if downstream else -1], members[t]
                     )
-                if sides:
+                if sides and sweep >= 2:
                     orders[t] = _swapped(orders[t], sides, members[t])
             count = sum(crossings(w[orders[t]][:, orders[t + 1]]) for t, w in enumerate(weights))
             if count < fewest - 1e-9:

@@ -111,7 +111,7 @@ def _choices(pages: Pages, run: Run, design: Design) -> None:
 
 
 def _diagrams(pages: Pages, run: Run) -> None:
-    """One that would be too small to read is narrowed to the design. The network is always there."""
+    """One too small to read is narrowed to the design, or left out unless it is the network."""
     for kind in ("network", "map", "flows"):
         for view in (View(kind), View(kind, design_only=True)):
             try:

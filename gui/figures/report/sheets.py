@@ -1,7 +1,6 @@
 """Writing tables into a workbook. Text stays text: a name is never a formula, number or link."""
 
 from collections.abc import Sequence
-from itertools import islice
 from typing import Any, NamedTuple
 
 from gui.figures.style import LIGHT
@@ -72,6 +71,6 @@ class Sheets:
 
 
 def _width(title: str, rows: Sequence[Sequence[Value]], column: int) -> float:
-    values = (row[column] for row in islice(rows, 0, None, 1 + len(rows) // 500))
+    values = (row[column] for row in rows[:: 1 + len(rows) // 500] if column < len(row))
     texts = (f"{value:,.2f}" if isinstance(value, float) else str(value or "") for value in values)
-    return min(max(len(title) + 6, *(len(text) + 3 for text in texts)), 70)
+    return min(max([len(title) + 6, *(len(text) + 3 for text in texts)]), 70)

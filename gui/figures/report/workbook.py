@@ -1,6 +1,7 @@
 """The workbook of a run: the decision, its measures, and the full plan, all as live numbers."""
 
 import io
+from collections.abc import Sequence
 from math import ceil
 
 from xlsxwriter import Workbook
@@ -48,7 +49,7 @@ def _summary(sheets: Sheets, run: Run, stale: bool) -> None:
     sheet.set_column(1, 1, _PROSE_WIDTH)
     sheets.put(sheet, 0, 0, facts.name_of(run), "title")
     blended = run.objective if run.settings.cvar_weight else None
-    blocks: list[tuple[str, list[Value]]] = [
+    blocks: list[tuple[str, Sequence[Value]]] = [
         ("Decision", [summary.headline(run)]),
         ("Status", [wording.status_sentence(run), *facts.cautions(run, stale)]),
         (_in_money("Expected profit", run), [run.expected_profit]),
@@ -94,8 +95,9 @@ def _scenarios(sheets: Sheets, run: Run) -> None:
     rows: list[list[Value]] = []
     for result in run.scenarios:
         lines = summary.account_lines(result.accounts) if result.accounts else []
-        amounts = [amount for _, amount in lines] or [None] * (len(titles) - 1)
-        rows.append([result.scenario, result.probability, result.profit, *amounts])  # type: ignore[list-item]
+        rows.append(
+            [result.scenario, result.probability, result.profit, *(each for _, each in lines)]
+        )
     sheets.table("Scenarios", [*headings, *(Heading(title, "amount") for title in titles)], rows)
     added = [(r.scenario, r.probability, *each) for r in run.scenarios for each in r.expansions]
     headings += [Heading("Plant"), Heading("Level", "whole"), Heading("Period")]
