@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFileDialog,
-    QStackedLayout,
+    QStackedWidget,
     QTabWidget,
     QWidget,
 )
@@ -78,7 +78,7 @@ class ResultsPage(LazyWidget):
             self.tabs.addTab(view, title)
         content = QWidget()
         content.setLayout(column(self._header(), self.stale, self.failure, self.tabs))
-        self._stack = QStackedLayout()
+        self._stack = QStackedWidget()
         self._stack.addWidget(self.empty)
         self._stack.addWidget(content)
         self.strip = ProgressStrip(document)
