@@ -82,6 +82,12 @@ def decision(chain: Chain, design: Design) -> Decision:
     )
 
 
+def is_empty_handed(run: Run) -> bool:
+    """Opening nothing is where a search starts, so it is advice only once it is proved."""
+    unproved = run.kind == "solve" and run.status != "optimal"
+    return unproved and run.design is not None and run.design.opens_nothing
+
+
 def headline(run: Run) -> str:
     """The decision in one sentence."""
     if run.status == "infeasible":
@@ -90,6 +96,8 @@ def headline(run: Run) -> str:
         )
     if run.design is None:
         return "No design was found"
+    if is_empty_handed(run):
+        return "No design that pays was found yet"
     plants = run.design.plants
     if not plants:
         return "Open nothing" if run.design.opens_nothing else "Open no plant"

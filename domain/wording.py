@@ -108,8 +108,10 @@ def status_sentence(run: Run) -> str:
     if run.status == "infeasible":
         if run.kind == "solve":
             return "No design can meet all the limits in the data."
+        if len(run.fails_in) >= max(len(run.chain.names("scenarios")), 2):
+            return "This design cannot be operated in any scenario."
         if run.fails_in:
-            return f"This design cannot be operated in {listing(run.fails_in, 6)}."
+            return f"This design cannot be operated in {listing(run.fails_in, 4)}."
         return "This design breaks a limit in the data."
     if run.status == "optimal":
         if run.kind == "evaluate":

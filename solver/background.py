@@ -20,7 +20,7 @@ from domain.problems import InputError
 from domain.run import OnProgress, Progress, Run, SolveSettings, Status, StopSignal
 from solver.process_tree import ProcessTree, lead_a_tree
 
-STOP_GRACE = 0.75  # seconds in which a worker may finish by itself after Stop
+STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop
 _POLL = 0.02
 _REPORT_EVERY = 0.1
 
@@ -137,7 +137,6 @@ class _Record:
         if self.runs and (job.kind != "frontier" or status == "stopped"):
             return
         costed = best.design is not None and best.objective is not None
-        evaluating = job.kind == "evaluate"
         run = Run(
             status,
             job.chain,
@@ -146,15 +145,17 @@ class _Record:
             bound=best.bound,
             nodes=best.nodes,
             seconds=time.monotonic() - self._started,
-            design=job.design if evaluating else best.design if costed else None,
+            design=best.design if costed else None,
             scenarios=best.scenarios if costed else (),
-            kind="evaluate" if evaluating else "solve",
+            kind="evaluate" if job.kind == "evaluate" else "solve",
             message=message,
         )
         self._keep(run)
 
     def _keep(self, run: Run) -> None:
         job = self._job
+        if job.kind == "evaluate" and run.design is None:
+            run = replace(run, design=job.design)  # it was typed in, and will want correcting
         label = job.label or run.label
         self.runs.append(replace(run, chain=job.chain, variant=job.variant, label=label))
 

@@ -14,12 +14,12 @@ from domain.wording import (
     money,
     percent,
     settings_summary,
-    status_sentence,
     tail_name,
 )
 from gui.document import Document
 from gui.results.tab import RunTab, card
 from gui.results.table import Field, Table, amount
+from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Card, Stat, button, column, label, row, tooltip
 
@@ -37,7 +37,9 @@ class DecisionTab(RunTab):
             figures.addWidget(stat, share)
         self.why = ProblemLinks(document, "Explanation")
         self._why_title, self._why = label(role="heading"), Card()
-        self._why.body.addWidget(self._why_title)
+        self.why.fit_to_text()
+        self.correct = button("Correct the design…", self._correct, role="primary")
+        self._why.body.addLayout(row(self._why_title, STRETCH, self.correct))
         self._why.body.addWidget(self.why)
         self.plants, self.vendors = Table("Plants", fitted=True), Table("Vendors", fitted=True)
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
@@ -54,26 +56,26 @@ class DecisionTab(RunTab):
         choices = row(column(self._open, self._later, spacing=10), self._buy, spacing=10)
         choices.setStretch(0, 3)
         choices.setStretch(1, 2)
-        self._layout = column(figures, self._why, choices, self.record, STRETCH, spacing=10)
-        self.set_content(self._layout)
+        self.set_content(column(figures, self._why, choices, self.record, STRETCH, spacing=10))
 
     def show_run(self, run: Run) -> None:
-        if not run.design and not run.explanation:
-            self.show_nothing(status_sentence(run), run.message or _ADVICE.get(run.status, ""))
+        if (not run.design or summary.is_empty_handed(run)) and not run.explanation:
+            self.show_nothing("There is no decision to show", _ADVICE.get(run.status, ""))
             return
         self._show_figures(run)
         self._show_choices(run)
         self._why.setVisible(bool(run.explanation))
         self._why_title.setText("What is in conflict" if run.status == "infeasible" else "Why")
         self.why.show_problems(run.explanation, run.chain, run.variant)
-        self._layout.setStretch(1, 1 if run.explanation else 0)
-        self._layout.setStretch(4, 0 if run.explanation else 1)
+        self.correct.setVisible(run.kind == "evaluate")
         effort = f"{duration(run.seconds)} and {count(run.nodes, 'node')}"
         self.record.setText(f"Took {effort}, with {settings_summary(run.settings)}.")
 
     def _show_figures(self, run: Run) -> None:
         for stat in self._stats:
-            stat.setVisible(bool(run.scenarios and run.design))
+            stat.setVisible(bool(run.scenarios and run.design and not run.design.opens_nothing))
+        if run.design and run.design.opens_nothing and not run.explanation:
+            self.profit.show()
         if not run.scenarios or not run.design:
             return
         currency, level = run.chain.currency, run.settings.cvar_level
@@ -116,12 +118,17 @@ class DecisionTab(RunTab):
         bought = [(vendor, listing(items)) for vendor, items in chosen.vendors.items()]
         self.vendors.show_rows([Field("Vendor"), Field("Supplies")], bought)
 
+    def _correct(self) -> None:
+        if run := self.document.run:
+            ask_to_evaluate(self.document, run.variant, self, run)
+
     def _show_diagram(self) -> None:
         self.document.page_requested.emit("diagrams")
 
 
 _ADVICE = {
     "time_limit": "Allow more time on the Solve page, and solve again.",
+    "failed": "Solve again. Another engine or method, on the Solve page, may get further.",
     "stopped": "Solve again, and let it run a little longer.",
 }
 

@@ -96,7 +96,7 @@ class RunTab(LazyWidget):
         if self.has_profits(run) and run.plan is None:
             self.show_nothing(
                 "This run has no plan",
-                "It ended before its design's purchases, production and sales were worked out.",
+                "It ended before its purchases, production and sales were worked out.",
                 "Work out the plan",
                 lambda: self.submit("evaluate", run, f"{run_title(run)}, full plan"),
             )

@@ -30,12 +30,17 @@ TODAY = "Today's network"
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
-def ask_to_evaluate(document: Document, variant: str | None, parent: QWidget) -> None:
+def ask_to_evaluate(
+    document: Document, variant: str | None, parent: QWidget, start: Run | None = None
+) -> None:
     """Show the dialog, and queue the design against the present data of `variant`."""
     chain = document.chain_of(variant)
     if chain is None:
         chain, variant = document.chain, document.variant
     dialog, runner = DesignDialog(chain, document.runs, parent), runner_for(document)
+
+    if start and start.design:
+        dialog.start_from(start)
 
     def submit() -> None:
         runner.submit(Job("evaluate", chain, runner.settings, dialog.design, variant, dialog.name))
@@ -79,11 +84,15 @@ class DesignDialog(QDialog):
         )
         layout.setContentsMargins(*PAGE_MARGINS)
         self.setLayout(layout)
-        self.start.currentIndexChanged.connect(self._start_from)
-        typed = [run.design for run in runs if run.design and run.label == TODAY]
-        if typed:
-            place = max(i for i, design in enumerate(self._starts) if design is typed[-1])
-            self.start.setCurrentIndex(place)
+        self.start.currentIndexChanged.connect(self._show_start)
+        if typed := [run for run in runs if run.design and run.label == TODAY]:
+            self.start_from(typed[-1])
+
+    def start_from(self, run: Run) -> None:
+        self._name.setText(run.label)
+        self.start.setCurrentIndex(
+            next(i for i, each in enumerate(self._starts) if each is run.design)
+        )
 
     def _plants_card(self) -> Card:
         holder = QWidget()
@@ -154,7 +163,7 @@ class DesignDialog(QDialog):
         ]
         self.note.show_message(f"Not in this data: {listing(lost, 4)}." if lost else "", "warning")
 
-    def _start_from(self, index: int) -> None:
+    def _show_start(self, index: int) -> None:
         self.show_design(self._starts[index])
 
     def _open_its_plant(self, tick: QTreeWidgetItem) -> None:

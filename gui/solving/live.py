@@ -9,10 +9,11 @@ from domain.run import Progress, Run
 from domain.summary import headline
 from domain.wording import (
     NO_VALUE,
+    count,
     duration,
     gap_text,
     is_proved_best,
-    money,
+    number,
     status_label,
     status_sentence,
 )
@@ -38,9 +39,9 @@ def status_tone(run: Run) -> str:
 def show_fraction(bar: QProgressBar, progress: Progress, job: Job | None) -> None:
     """Without the solver's own estimate, each tenfold fall of the gap counts as an equal step."""
     fraction = progress.fraction
-    if fraction is None and job and progress.gap is not None:
+    if fraction is None and job and progress.gap is not None and progress.gap < 1:
         aim = min(max(job.settings.gap, 1e-6), 0.5)
-        fraction = log(min(max(progress.gap, aim), 1.0)) / log(aim)
+        fraction = log(max(progress.gap, aim)) / log(aim)
     bar.setRange(0, 0 if fraction is None else 1000)
     bar.setValue(round(1000 * (fraction or 0)))
 
@@ -51,6 +52,7 @@ class LivePanel(QWidget):
         self._document, self._runner = document, runner_for(document)
         self._run: Run | None = None
         self._best_note = ""
+        self._part, self._part_began = "", 0.0  # which of a frontier's solves is charted
         self._currency, self._ticks = "", 0
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
@@ -107,6 +109,8 @@ class LivePanel(QWidget):
     def clear(self) -> None:
         self._clock.stop()
         self._run, self.history = None, []
+        self._currency, self._part, self._part_began = "", "", 0.0
+        self._best_note = "expected profit"
         self._say("Ready to solve", "Press Solve, or F5, for the design with the best profit.")
         self._no_chart.show_message(
             "The search appears here",
@@ -135,6 +139,8 @@ class LivePanel(QWidget):
     def _start(self, job: Job) -> None:
         self.clear()
         self._currency = job.chain.currency
+        if job.settings.cvar_weight or job.kind == "frontier":
+            self._best_note = "profit blended with risk"
         self._say(job_title(job), "Starting the solver")
         self._show_figures(Progress())
         show_fraction(self.bar, Progress(), job)
@@ -145,22 +151,25 @@ class LivePanel(QWidget):
         self.stage.setText(progress.stage or self.stage.text())
         show_fraction(self.bar, progress, self._runner.job)
         self._show_figures(progress)
+        job, part = self._runner.job, progress.stage.partition(":")[0]
+        if job and job.kind == "frontier" and part != self._part:
+            # Each risk weight has an objective of its own, so their lines do not join.
+            self._part, self._part_began, self.history = part, self._runner.seconds, []
         self._note(progress.objective, progress.bound)
 
     def _show_figures(self, progress: Progress) -> None:
-        job = self._runner.job
-        if job or not self._run:
-            blended = job and (job.settings.cvar_weight or job.kind == "frontier")
-            self._best_note = "profit blended with risk" if blended else "expected profit"
-        self.best.show_value(money(progress.objective, self._currency), self._best_note)
-        self.bound.show_value(money(progress.bound, self._currency), "no design does better")
+        unit = f" ({self._currency})" if self._currency else ""
+        self.best.caption.setText(f"Best design{unit}")
+        self.bound.caption.setText(f"Bound{unit}")
+        self.best.show_value(number(progress.objective), self._best_note)
+        self.bound.show_value(number(progress.bound), "no design does better")
         self.gap.show_value(gap_text(progress.gap), " ")
         self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
 
     def _note(self, objective: float | None, bound: float | None) -> None:
         if objective is None and bound is None:
             return
-        point = (self._runner.seconds, objective, bound)
+        point = (self._runner.seconds - self._part_began, objective, bound)
         if len(self.history) > 1 and self.history[-2][1:] == self.history[-1][1:] == point[1:]:
             self.history.pop()
         self.history.append(point)
@@ -198,9 +207,24 @@ class LivePanel(QWidget):
         self._show_figures(Progress(nodes=run.nodes, objective=run.objective, bound=run.bound))
         self.nodes.show_value(f"{run.nodes:,}", "0 open" if run.status == "optimal" else " ")
         self.time.show_value(duration(self._runner.seconds), " ")
-        if ending.job.kind != "frontier":
+        if ending.job.kind == "frontier" and run.status == "optimal":
+            self._sum_up_frontier(ending)
+        else:
             self._note(run.objective, run.bound)
         self._draw()
+
+    def _sum_up_frontier(self, ending: Ending) -> None:
+        found = count(len(ending.runs), "design")
+        state = (
+            "Stopped before the frontier was complete"
+            if ending.was_stopped
+            else "Traced the risk frontier"
+        )
+        self._say(f"{state}: {found}", "The figures below are for the highest expected profit.")
+        self.badge.hide()
+        self.best.show_value(number(ending.runs[0].objective), "expected profit")
+        self.history = []
+        self._no_chart.show_message("The frontier is in the results", "See it on the Risk tab.")
 
     def _show_results(self) -> None:
         if any(run is self._run for run in self._document.runs):

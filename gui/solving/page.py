@@ -44,6 +44,7 @@ class SolvePage(LazyWidget):
         document.chain_changed.connect(self._forget_refusal)
         self.follow(document.chain_changed, document.problems_changed, document.variants_changed)
         self.follow(document.runs_changed, self.runner.queue_changed, theme.changed)
+        self.solve_button.setFocus()
         self._show_busy()
 
     def _header(self) -> QBoxLayout:
@@ -53,7 +54,10 @@ class SolvePage(LazyWidget):
         self.solve_button.setMinimumWidth(110)
         self.stop_button = button("Stop", self.stop, "stop")
         self.stop_button.setToolTip("Stop, and keep the best design so far (Esc)")
-        more = button("Other runs   ")
+        more = button("Other runs")
+        more.setStyleSheet(
+            "QPushButton { padding-right: 24px; } ::menu-indicator { height: 12px; }"
+        )
         menu = QMenu(more)
         menu.addAction("Solve, and measure value and risk", self.analyze)
         menu.addAction("Trace the risk frontier", self.trace_frontier)
@@ -150,7 +154,8 @@ class SolvePage(LazyWidget):
             self._refusal = ending
         elif ending.runs:
             run = self._document.run or ending.runs[0]
-            self._document.notify(f"{status_label(run)}. {headline(run)}.")
+            status = "" if run.status == "infeasible" else f"{status_label(run)}. "
+            self._document.notify(f"{status}{headline(run)}.")
 
     def _forget_refusal(self) -> None:
         self._refusal = None

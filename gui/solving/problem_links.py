@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSizeF, Qt, QUrl
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from domain.chain import Chain, fold
@@ -30,6 +30,14 @@ class ProblemLinks(QTextBrowser):
         self.document().setDocumentMargin(0)
         self.anchorClicked.connect(self._follow)
         theme.changed.connect(self._write)
+
+    def fit_to_text(self) -> None:
+        """For a page that scrolls by itself."""
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.document().documentLayout().documentSizeChanged.connect(self._take_height)
+
+    def _take_height(self, size: QSizeF) -> None:
+        self.setFixedHeight(round(size.height()) + 4)
 
     def show_problems(self, problems: Sequence[Problem], chain: Chain, variant: str | None) -> None:
         """The problems' rows are those of `chain`, which may since have been edited."""

@@ -20,8 +20,8 @@ class VariantQueue(Card):
         self._unticked: set[str | None] = set()
         self._refused: set[str | None] = set()
         self._hint = label(
-            "A variant is a what-if, such as a plant forced open or higher demand. Add some on "
-            "the Data page, and solve them here in one go.",
+            "A variant is a what-if, such as a plant forced open or higher demand. Add some from "
+            "the Variants menu, and solve them all here.",
             "muted",
             wrap=True,
         )

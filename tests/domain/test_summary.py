@@ -17,6 +17,8 @@ def test_the_decision_in_sentences():
 
 def test_headlines_without_a_plant():
     assert summary.headline(replace(NORTH, design=Design())) == "Open nothing"
+    unproved = replace(NORTH, design=Design(), status="stopped")
+    assert summary.headline(unproved) == "No design that pays was found yet"
     assert summary.headline(replace(NORTH, design=None, status="stopped")) == "No design was found"
     assert summary.headline(replace(NORTH, status="infeasible")) == "No design is possible"
 

@@ -12,7 +12,9 @@ from gui.results.page import ResultsPage
 from gui.results.risk_tab import frontier_points
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
+from solver.background import Job
 from solver.measures import analyze
+from storage.files import load, save
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 from tests.gui.solving.driving import opened, settle, wait_for_solver
 
@@ -164,6 +166,22 @@ def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
     assert page.badge.text() == "Evaluated"
 
 
+def test_a_design_that_fails_is_kept_to_be_corrected(qtbot, tmp_path):
+    document, page = opened(qtbot, ResultsPage)
+    no_planks = Design({"South": 1}, {"Stool": ("South",)})
+    runner_for(document).submit(Job("evaluate", CHAIN, ONE_WORKER, no_planks, label="Mine"))
+    wait_for_solver(qtbot, document)
+    assert page.badge.text() == "Cannot be operated"
+    decision = tab(page, "Decision")
+    assert "Plank" in decision.why.toPlainText()
+    decision.correct.click()
+    dialog = page.findChild(DesignDialog)
+    assert (dialog.design, dialog.name) == (no_planks, "Mine")
+    dialog.reject()
+    save(document.project, tmp_path / "kept.chainplan")
+    assert load(tmp_path / "kept.chainplan").project.runs[0].design == no_planks
+
+
 def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
     (tmp_path / "taken").write_text("a file, not a folder")
@@ -174,3 +192,14 @@ def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analy
         settle()
     assert (tmp_path / "plan v1.2.xlsx").read_bytes().startswith(b"PK")
     assert "was not written" in page.failure.text.text()
+
+
+def test_the_frontier_is_traced_on_request(qtbot):
+    document, page = opened(qtbot, ResultsPage, NORTH)
+    runner_for(document).settings = ONE_WORKER
+    risk = tab(page, "Risk")
+    assert risk.is_empty
+    risk.offer.click()
+    wait_for_solver(qtbot, document)
+    assert risk.table.texts() == [["Open North at level 1", "3,150", "2,000"]]
+    assert risk.verdict.text().startswith("There is no trade to make")

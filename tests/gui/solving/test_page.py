@@ -81,7 +81,7 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     start_stuck(qtbot, page)
     live = page.live
     figures = [stat.value.text() for stat in (live.best, live.bound, live.gap, live.nodes)]
-    assert (figures, live.nodes.note.text()) == (["80 EUR", "100 EUR", "25%", "7"], "3 open")
+    assert (figures, live.nodes.note.text()) == (["80", "100", "25%", "7"], "3 open")
     page.solve()
     assert not page.runner.waiting
     page.analyze()
