@@ -172,7 +172,7 @@ def _run_line(number: int, run: "Run") -> tuple[str, ...]:
         wording.run_title(run) + (", analysed" if run.analysis else ""),
         wording.status_label(run),
         wording.money(run.expected_profit, run.chain.currency),
-        wording.percent(run.gap),
+        wording.gap_text(run.gap),
         wording.duration(run.seconds),
     )
 

@@ -38,6 +38,6 @@ class StatusBar(QStatusBar):
 
     def _advance(self, progress: Progress) -> None:
         if job := self._runner.job:
-            gap = "" if progress.gap is None else f" · gap {wording.percent(progress.gap)}"
+            gap = "" if progress.gap is None else f" · gap {wording.gap_text(progress.gap)}"
             self._activity.setText(job_title(job) + gap)
             self._bar.setValue(round(1000 * (progress.fraction or 0)))
