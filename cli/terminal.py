@@ -50,12 +50,11 @@ def _finite(value: Any) -> Any:
 
 
 def _figures(progress: "Progress", currency: str) -> str:
-    from domain.wording import money, percent
+    from domain.wording import gap_text, money
 
-    gap = "over 100%" if (progress.gap or 0) > 1 else percent(progress.gap)
     return (
         f"best {money(progress.objective, currency)}, bound {money(progress.bound, currency)}, "
-        f"gap {gap}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
+        f"gap {gap_text(progress.gap)}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
     ).translate(_CONTROLS)
 
 

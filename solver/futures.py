@@ -55,6 +55,8 @@ def _mean(data: ResolvedChain, values: Floats) -> Floats:
 
 
 def _one(data: ResolvedChain, name: str, merge: Callable[[str, Floats], Floats]) -> ResolvedChain:
+    if len(data.scenarios) == 1:
+        return data
     return _rebuilt(data, (name,), np.ones(1), merge, lambda rows: rows[:1])
 
 

@@ -1,0 +1,143 @@
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import main
+from cli import app
+from domain.project import Project
+from domain.variants import Variant, difference
+from solver import api
+from storage.files import load, save
+from tests.domain.editing import TINY
+
+SOUTH = {"plants": {"South": 1}, "sources": {"Stool": ["South"], "Plank": ["Sawmill"]}}
+TOO_MUCH = TINY.with_cell("demand", 2, "quantity", 1e3).with_cell("demand", 2, "min_quantity", 1e3)
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs a command line beside the project `tiny.chainplan` and the folder `impossible`."""
+    monkeypatch.chdir(tmp_path)
+    closed = Variant("No North", difference(TINY, TINY.with_cell("plants", 0, "force", "no")))
+    save(Project(TINY, (closed,)), "tiny.chainplan")
+    save(Project(TOO_MUCH), "impossible")
+    Path("south.json").write_text(json.dumps(SOUTH), encoding="utf-16")
+
+    def run(line, *more):
+        status = app.main([*line.split(), *more])
+        out, err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in line and out else out, err
+
+    return run
+
+
+def test_solve_prints_one_document_and_stores_the_run(command):
+    status, document, err = command("solve tiny.chainplan --json")
+    assert (status, document["status"], document["objective"]) == (0, "optimal", approx(3150))
+    assert document["design"]["plants"] == {"North": 1}
+    assert document["scenarios"][1]["expansions"] == [
+        {"plant": "North", "level": 2, "period": "2028"}
+    ]
+    assert "bound" in err
+    assert [run.to_json() for run in load("tiny.chainplan").project.runs] == [document]
+
+
+def test_a_variant_is_solved_and_stored_under_its_name(command):
+    _, document, _ = command("solve tiny.chainplan --json --variant", "no north")
+    assert (document["variant"], document["objective"]) == ("No North", approx(2975))
+    assert load("tiny.chainplan").project.runs[0].variant == "No North"
+
+
+def test_an_infeasible_chain_is_explained_with_the_rows_of_its_file(command):
+    status, document, _ = command("solve impossible --json")
+    assert (status, document["objective"], document["gap"], document["design"]) == (1, *[None] * 3)
+    assert document["explanation"][1].startswith("demand, row 4, column min_quantity")
+    for name in ("solve", "analyze", "frontier"):
+        status, out, _ = command(f"{name} impossible")
+        assert (status, "- demand, row 4, column min_quantity" in out) == (1, True)
+
+
+def test_evaluate_takes_a_design_alone_or_inside_a_run(command):
+    Path("best.json").write_text(json.dumps(command("solve tiny.chainplan --json")[1]))
+    for name, profit in (("south.json", 2975), ("best.json", 3150)):
+        status, document, _ = command(f"evaluate tiny.chainplan --json --design {name}")
+        assert (status, document["objective"], document["fails_in"]) == (0, approx(profit), [])
+    status, document, _ = command("evaluate impossible --json --design south.json")
+    assert (status, document["status"], document["fails_in"]) == (1, "infeasible", ["High"])
+
+
+def test_analyze_speaks_plainly(command):
+    status, out, _ = command("analyze tiny.chainplan")
+    assert status == 0
+    assert "Planning for the average would cost 175 EUR" in out
+    assert re.search(r"EEV +2,975 EUR +-5.56%", out)
+    assert load("tiny.chainplan").project.runs[0].analysis.vss.value == approx(175)
+
+
+def test_a_risk_weight_changes_the_objective_and_not_the_expected_profit(command):
+    _, document, _ = command("solve tiny.chainplan --json --cvar-weight 0.5 --cvar-level 0.5")
+    assert (document["objective"], document["expected_profit"]) == approx((2575, 3150))
+
+
+def test_solve_takes_an_smps_problem(command):
+    command("convert tiny.chainplan tiny.smps")
+    status, out, _ = command("solve tiny.cor")
+    assert (status, "Objective: -3150." in out) == (0, True)
+
+
+def test_the_extensive_form_is_solved_in_a_process_of_its_own(command):
+    status, document, _ = command("solve tiny.chainplan --json --method extensive --engine highs")
+    assert (status, document["objective"]) == (0, approx(3150))
+
+
+@pytest.mark.parametrize("name", ["solve", "analyze", "frontier"])
+def test_no_time_means_no_design(command, name):
+    status, out, _ = command(f"{name} impossible --time-limit 0")
+    assert (status, "time limit was reached" in out) == (1, True)
+
+
+def test_a_failure_keeps_the_design_and_has_its_own_status(command, monkeypatch):
+    failed = replace(api.solve(TINY), status="failed", message="An LP was unstable.")
+    monkeypatch.setattr(api, "solve", lambda *arguments: failed)
+    status, document, err = command("solve tiny.chainplan --json")
+    assert (status, document["objective"], "unstable" in err) == (3, approx(3150), True)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("solve nowhere", "nowhere"),
+        ("solve tiny.chainplan --variant other", "No North"),
+        ("solve tiny.chainplan --gap nan", "--gap"),
+        ("solve tiny.chainplan --workers 0", "--workers"),
+        ("solve tiny.chainplan --time-limit=-1", "--time-limit"),
+        ("analyze tiny.chainplan --cvar-level 1", "--cvar-level"),
+        ("evaluate tiny.chainplan --design none.json", "none.json"),
+        ("evaluate tiny.chainplan --design impossible/items.csv", "is not JSON"),
+    ],
+)
+def test_bad_input_is_status_two_with_a_message(command, line, words):
+    status, out, err = command(line)
+    assert (status, out, words in err) == (2, "", True)
+
+
+def keys_in(value):
+    if isinstance(value, list):
+        return set().union(*map(keys_in, value))
+    if not isinstance(value, dict):
+        return set()
+    named_by_the_user = ("plants", "sources", "ws_designs", "seconds")
+    return {*value, *keys_in([v for key, v in value.items() if key not in named_by_the_user])}
+
+
+def test_every_json_key_is_in_the_manual(command):
+    page = (Path(main.__file__).parent / "docs" / "commands.md").read_text(encoding="utf-8")
+    lines = ("analyze tiny.chainplan", "frontier tiny.chainplan", "runs tiny.chainplan", "example")
+    lines += ("evaluate impossible --design south.json", "check nowhere")
+    keys = keys_in([command(f"{line} --json")[1] for line in lines])
+    assert {"vss", "cvar", "fails_in", "remedy"} < keys
+    assert sorted(key for key in keys if f"`{key}`" not in page) == []

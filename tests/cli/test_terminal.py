@@ -1,0 +1,78 @@
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from math import inf, nan
+from pathlib import Path
+
+import pytest
+
+import main
+from cli.terminal import print_json, print_lines, supervised
+from domain.generator import paper_size_chain
+from domain.project import Project
+from domain.run import Progress
+from storage.files import save
+
+needs_signals = pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent as a POSIX signal")
+
+
+def started(*arguments):
+    return subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        cwd=Path(main.__file__).parent,
+        start_new_session=True,
+    )
+
+
+@needs_signals
+@pytest.mark.parametrize("command", ["solve", pytest.param("analyze", marks=pytest.mark.slow)])
+def test_ctrl_c_prints_the_best_design_so_far(tmp_path, command):
+    save(Project(paper_size_chain(1, 23, 2)), tmp_path / "hard")
+    with started("main.py", command, tmp_path / "hard", "--json", "--time-limit=100") as process:
+        next(line for line in process.stderr if "best " in line and "best –" not in line)
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        out, err = process.communicate(timeout=60)
+    document = json.loads(out)
+    assert (process.returncode, document["status"]) == (0, "stopped")
+    assert document["design"] is not None
+    assert "Traceback" not in err
+
+
+@needs_signals
+def test_a_second_ctrl_c_quits_at_once():
+    deaf = (
+        "import time\nfrom cli.terminal import supervised\n"
+        "with supervised():\n print(flush=True)\n for _ in range(6000): time.sleep(0.01)"
+    )
+    with started("-c", deaf) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert "Ctrl-C again" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=30) == 130
+
+
+def test_a_terminal_gets_a_bar_in_which_text_stays_text(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "160")
+    monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    with supervised(currency="[/b]") as terminal:
+        terminal.on_progress(Progress(1.0, "Searching", 7, 2, 1000.0, 1100.0, 0.5))
+    assert "best 1,000 [/b], bound 1,100 [/b], gap 10%, nodes 7" in screen.getvalue()
+
+
+def test_output_has_no_nan_and_no_control_characters(capsys):
+    print_json({"a": [nan, (inf, 1.5)]})
+    assert json.loads(capsys.readouterr().out) == {"a": [None, [None, 1.5]]}
+    print_lines(["Open \x1b[2JNorth"])
+    assert capsys.readouterr().out == "Open  [2JNorth\n"
