@@ -39,7 +39,8 @@ def sole_writer(path: Path) -> Iterator[Path]:
     """Keep other writers from `path`, and put failures into words. Yields where links lead."""
     try:
         target = Path(os.path.realpath(path))
-        with _locked(_beside(target, "lock"), path):
+        lock = target / ".tables.lock" if target.is_dir() else _beside(target, "lock")
+        with _locked(lock, path):
             yield target
     except OSError as error:
         reason = _REASONS.get(error.errno or 0) or error.strerror or error
@@ -143,7 +144,8 @@ def _locked(lock: Path, shown: Path) -> Iterator[None]:
 
 
 def _try_lock(lock: Path) -> int | None:
-    handle = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+    is_anothers = lock.exists() and not os.access(lock, os.W_OK)  # a colleague's, on a shared drive
+    handle = os.open(lock, (os.O_RDONLY if is_anothers else os.O_RDWR) | os.O_CREAT, 0o666)
     try:
         if sys.platform == "win32":
             import msvcrt

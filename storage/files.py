@@ -70,7 +70,7 @@ def save(
     With the stamp of the last load or save of `path`, another's changes raise ConflictError.
     """
     path = Path(path)
-    kind = kind_to_write(path)
+    kind = "project" if stamp else kind_to_write(path)
     try:
         if kind == "project":
             from storage.project.file import write_project

@@ -53,7 +53,7 @@ def kind_to_write(path: Path) -> FileKind:
     suffix = path.suffix.lower()
     if suffix in (".chainplan", ".xlsx"):
         return _BY_SUFFIX[suffix]
-    if not suffix or path.is_dir():
+    if not suffix[1:2].isalpha() or path.is_dir():  # “plan 1.2” has no suffix
         return "csv"
     if path.is_file() and kind_of(path) == "project":  # opened under another name
         return "project"

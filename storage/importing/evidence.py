@@ -63,8 +63,11 @@ def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat |
         proofs = {found: by for each in circle for found, by in each.proofs.items()}
         if len(proofs) == 1:
             [(found, witness)] = proofs.items()
-            is_distant = circle is everywhere
-            return Decision(found, [_borrowed(own.ambiguous, found, witness)] if is_distant else [])
+            is_unusual = own.separator == "," and found is NumberFormat.COMMA and own.only_points
+            is_doubtful = is_unusual or circle is everywhere
+            return Decision(
+                found, [_borrowed(own.ambiguous, found, witness)] if is_doubtful else []
+            )
         if proofs:
             break
     return Decision(None, [*notes, _undecided(own.ambiguous)])
@@ -81,7 +84,7 @@ def _mixed(evidence: Evidence) -> Problem:
 
 def _borrowed(doubt: Witness, found: NumberFormat, witness: Witness) -> Problem:
     value = write_number(read_number(doubt.text).value(found) or 0)
-    message = f"“{doubt.text}” was read as {value}, going by “{witness.text}” in another file."
+    message = f"“{doubt.text}” was read as {value}, going by “{witness.text}”."
     remedy = "If that is wrong, choose the number format (--number-format)."
     return Problem(doubt.place, message, remedy, "warning", (witness.place,))
 

@@ -157,6 +157,9 @@ def _ignored(layout: Layout, table: Table, choices: Choices) -> Iterator[Problem
 
 
 def _doubts(layout: Layout, table: Table) -> Iterator[Problem]:
+    if layout.units_number:
+        message = f"Row {layout.units_number} was taken for a row of units, and left out."
+        yield Problem(Place(table.name), message, "The numbers are read unscaled.", "warning")
     for at, use in layout.uses.items():
         header = raw_text(layout.header[at])
         if use.column and table.column(use.column).numeric and _SCALE.search(units(header)):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from domain.chain import fold
 from domain.tables import TABLES
-from storage.headers import bare, column_named, squeezed
+from storage.headers import bare, column_named, squeezed, units
 from storage.importing.matching import first_rows
 from storage.importing.outcome import Choices
 from storage.sheets import Raw, Sheet, is_blank, raw_text
@@ -41,6 +41,7 @@ class Layout:
     rows: Sequence[Sequence[Raw]]  # below the header, without the empty ones
     numbers: Sequence[int]  # of those rows in the file
     header_number: int = 1
+    units_number: int | None = None  # of a row of units below the header, which is left out
 
     def cells(self, position: int) -> list[Raw]:
         return [row[position] if position < len(row) else "" for row in self.rows]
@@ -50,7 +51,7 @@ def lay_out(sheet: Sheet, table: str | None, choices: Choices, periods: Sequence
     candidates = first_rows(sheet)
     if not candidates:
         return Layout(sheet, (), {}, (), ())
-    known = {squeezed(period): period for period in periods}
+    known = {form(period): period for form in (squeezed, fold) for period in periods}
     at = _header_row(sheet, table, candidates, known)
     numbers = [
         number
@@ -69,7 +70,26 @@ def lay_out(sheet: Sheet, table: str | None, choices: Choices, periods: Sequence
                 is_value = not TABLES[table].column(column).key
                 uses[position] = Use(column, old.period if is_value else None, -1)
     layout = Layout(sheet, header, uses, rows, numbers, at + 1)
+    if table and len(rows) > 1 and _are_units(layout, table):
+        layout = replace(layout, rows=rows[1:], numbers=numbers[1:], units_number=numbers[0])
     return replace(layout, uses=_without_doubles(layout))
+
+
+def _are_units(layout: Layout, table: str) -> bool:
+    """Whether the first row has words where numbers belong, and cannot be a row of data."""
+    row = layout.rows[0]
+    cells = [
+        (TABLES[table].column(use.column), raw_text(row[at]) if at < len(row) else "")
+        for at, use in layout.uses.items()
+        if use.column
+    ]
+    if any(sign.isdigit() for _, text in cells for sign in text):
+        return False
+    lacks_keys = any(c.key and not c.wildcard for c, _ in cells) and not any(
+        text for column, text in cells if column.key
+    )
+    is_bracketed = all(text == units(text) for _, text in cells)
+    return any(text for column, text in cells if column.numeric) and (lacks_keys or is_bracketed)
 
 
 def _header_row(
@@ -120,7 +140,11 @@ def _own(table: str) -> set[str]:
 
 def _across(raw: Raw, text: str, table: str, periods: Mapping[str, str]) -> Use | None:
     """A header that is a period, alone or with a column's name: 2027, or unit_cost 2027."""
-    if isinstance(raw, date) or _YEAR.fullmatch(text) or fold(text) in map(fold, periods.values()):
+    if (
+        isinstance(raw, date)
+        or _YEAR.fullmatch(text)
+        or fold(periods.get(fold(text))) == fold(text)
+    ):
         return Use(_ACROSS.get(table), raw, 1)
     for form in dict.fromkeys((squeezed(text), bare(text))):
         rests = [(_ACROSS.get(table), form, 1)] + [

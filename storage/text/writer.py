@@ -14,8 +14,8 @@ from storage.reading import refuse_existing
 
 def write_folder(chain: Chain, path: Path, overwrite: bool) -> None:
     """Every table is written, so that none is left from before and the empty ones show how."""
+    refuse_existing(path, overwrite)
     with sole_writer(path) as folder:
-        refuse_existing(path, overwrite)
         names = {table: f"{table}.csv" for table in TABLES}
         for file in folder.iterdir() if folder.is_dir() else ():
             match = table_named(file.stem)

@@ -20,6 +20,8 @@ TYPED = {
     "other words": "Product name,Year,Qty\nBike,2027,5\nBike,2028,7",
     "extra": ",product,note,period,quantity\n0,Bike,x,2027,5\n,,remark\n1,Bike,,2028,7",
     "title": "Demand\nProduct,all\n\nproduct,period,quantity\n\nBike,2027,5\n,,\nBike,2028,7",
+    "units row": "product,period,quantity\n,,pieces\nBike,2027,5\nBike,2028,7",
+    "units in brackets": "product,period,quantity\n(name),[year],[t]\nBike,2027,5\nBike,2028,7",
     "total": "product,period,quantity\nBike,2027,5\nBike,2028,7\nTotal,,12",
     "years with decimals": "product,period,quantity\nBike,2027.0,5\nBike,2028.0,7",
     "years as dates": "product,period,quantity\nBike,2027-01-01,5\nBike,01.01.2028,7",
@@ -103,6 +105,11 @@ def test_units_that_change_a_number(write):
     path = write(source_costs="item,availability (%),unit cost (k€)\nA,50,1\nB,25%,2")
     assert chain_in(path).column("source_costs", "availability") == [0.5, 0.25]
     assert "suggests a scale" in notes_on(path)
+
+
+def test_a_word_among_prices_is_not_taken_for_a_unit(write):
+    path = write(prices="product,unit_profit\n,high\nBike,4")
+    assert chain_in(path).column("prices", "unit_profit") == ["high", 4]
 
 
 def test_settings_are_typed_by_their_keys(write):

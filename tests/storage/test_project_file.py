@@ -75,6 +75,12 @@ def test_a_second_writer_is_noticed(path):
     assert load(path).project.runs == PROJECT.runs[1:2]
 
 
+def test_a_project_stays_one_whatever_it_was_renamed_to(path):
+    path = path.rename(path.with_suffix(".xlsx"))
+    save(PROJECT, path, load(path).stamp)
+    assert load(path).project == PROJECT
+
+
 def test_edits_made_with_sql_are_read_and_additions_pointed_out(path):
     sql(path, "pragma journal_mode = wal")
     sql(path, "update prices set unit_profit = 41")

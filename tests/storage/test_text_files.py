@@ -126,5 +126,10 @@ def test_evidence_from_a_file_saved_otherwise_is_pointed_out(tmp_path):
     assert "“1.234” was read as 1.234, going by “0.5”" in notes_on(tmp_path)
 
 
+def test_a_point_read_as_thousands_in_plain_csv_is_pointed_out(tmp_path):
+    folder(tmp_path, periods='period,budget\nA,1.234\nB,"2,5"')
+    assert "“1.234” was read as 1234, going by “2,5”" in notes_on(tmp_path)
+
+
 def test_two_formats_in_one_table_are_pointed_out(tmp_path):
     assert "two ways" in notes_on(folder(tmp_path, periods="period;budget\nA;1,5\nB;2.5"))
