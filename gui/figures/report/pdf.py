@@ -16,7 +16,7 @@ from gui.figures import charts
 from gui.figures.diagrams.diagram import build
 from gui.figures.diagrams.view import NothingToDraw, View
 from gui.figures.report import facts
-from gui.figures.report.pages import Pages, fitting_zoom
+from gui.figures.report.pages import MARGIN, Pages, fitting_zoom
 from gui.figures.style import LIGHT, printable, shorten
 
 _LEGIBLE_ZOOM = 0.6
@@ -99,7 +99,7 @@ def _choices(pages: Pages, run: Run, design: Design) -> None:
         [p.plant, f"{p.level} of {p.top_level}", number(p.capacity), listing(p.products, 12)]
         for p in chosen.plants
     ]
-    _table(pages, "What to open and make", ["Plant", "Level", "Capacity", "Makes"], plants, "llrl")
+    _table(pages, "What to open and make", ["Plant", "Level", "Capacity", "Makes"], plants, "llll")
     if chosen.plants and chosen.closed:
         pages.text(f"Not opened: {listing(chosen.closed, 8)}.", 8.5, LIGHT.muted)
     if later := summary.expansion_sentences(run):
@@ -107,6 +107,8 @@ def _choices(pages: Pages, run: Run, design: Design) -> None:
         for sentence in later[:_MOST_ROWS]:
             pages.text(sentence)
     vendors = [[name, listing(items, 12)] for name, items in chosen.vendors.items()]
+    if vendors and pages.x == MARGIN:
+        pages.next_column()
     _table(pages, "Whom to buy from", ["Vendor", "Supplies"], vendors, "ll")
 
 

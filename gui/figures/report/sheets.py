@@ -20,17 +20,18 @@ class Sheets:
     def __init__(self, book: Any) -> None:
         self._book = book
         top = {"valign": "top"}
+        right = {**top, "align": "right", "indent": 2}  # clear of a filter's button
         header = {"bold": True, "font_color": LIGHT.surface, "bg_color": LIGHT.blue}
         styles = {
             "text": top,
             "prose": {**top, "text_wrap": True},
-            "amount": {**top, "num_format": "#,##0.00"},
-            "share": {**top, "num_format": "0.00%"},
-            "whole": {**top, "num_format": "#,##0"},
+            "amount": {**right, "num_format": "#,##0.00"},
+            "share": {**right, "num_format": "0.00%"},
+            "whole": {**right, "num_format": "#,##0"},
             "title": {"bold": True, "font_size": 16},
             "strong": {**top, "bold": True},
             "header": header,
-            "number header": {**header, "align": "right", "indent": 2},  # clear of the filter
+            "number header": {**header, **right},
             "summary amount": {**top, "num_format": "#,##0.00", "align": "left"},
             "summary share": {**top, "num_format": "0.00%", "align": "left"},
         }
@@ -73,4 +74,4 @@ class Sheets:
 def _width(title: str, rows: Sequence[Sequence[Value]], column: int) -> float:
     values = (row[column] for row in rows[:: 1 + len(rows) // 500] if column < len(row))
     texts = (f"{value:,.2f}" if isinstance(value, float) else str(value or "") for value in values)
-    return min(max([len(title) + 6, *(len(text) + 3 for text in texts)]), 70)
+    return min(max([len(title) + 6, *(len(text) + 5 for text in texts)]), 70)

@@ -1,6 +1,8 @@
 import pytest
 from matplotlib.text import Text
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QToolTip
 
 from domain.compare import Bridge
 from domain.run import ScenarioResult
@@ -94,5 +96,11 @@ def test_a_chart_follows_the_theme_and_tells_what_is_clicked(qtbot):
         tasks.wait_for_all()
         assert chart.image.pixelColor(0, 0).name() == palette.surface
     with qtbot.waitSignal(chart.picked) as picked:
+        at = chart.spots[1].area.center()
+        chart.mouseMoveEvent(
+            QMouseEvent(QEvent.MouseMove, at, at, Qt.NoButton, Qt.NoButton, Qt.NoModifier)
+        )
+        assert chart.cursor().shape() == Qt.PointingHandCursor
+        QToolTip.hideText()
         qtbot.mouseClick(chart, Qt.LeftButton, pos=chart.spots[1].area.center().toPoint())
     assert picked.args == [1]
