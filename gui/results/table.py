@@ -3,9 +3,17 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QFont, QFontMetrics, QGuiApplication, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import (
+    QAction,
+    QFont,
+    QFontMetrics,
+    QGuiApplication,
+    QKeySequence,
+    QPainter,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from domain.wording import number
 from gui import preferences, theme
@@ -51,7 +59,7 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
         if role == _ROLE.DisplayRole:
-            return self.indent(index.column()) + self.text(index.row(), index.column())
+            return self.text(index.row(), index.column())
         if role == _ROLE.TextAlignmentRole:
             return self._alignment(index.column())
         if role == _ROLE.ToolTipRole:
@@ -80,6 +88,25 @@ class _Model(QAbstractTableModel):
         return side | _ALIGN.AlignVCenter
 
 
+class _Indented(QStyledItemDelegate):
+    """Moves the text itself, so that wrapped lines keep the indent."""
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, theme.colour("accent_soft"))
+        super().paint(painter, self._inside(option, index), index)
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        return super().sizeHint(self._inside(option, index), index)
+
+    def _inside(self, option: Any, index: Index) -> QStyleOptionViewItem:
+        model: Any = index.model()
+        inside: Any = QStyleOptionViewItem(option)
+        indent = option.fontMetrics.horizontalAdvance(model.indent(index.column()))
+        inside.rect = option.rect.adjusted(indent, 0, 0, 0)
+        return inside
+
+
 class Table(QTableView):
     """A row may carry more than its fields show. With `fitted`, it is as tall as its rows."""
 
@@ -89,6 +116,7 @@ class Table(QTableView):
         self._all: Rows = ()
         self._widths: list[int] = []
         self.setModel(self._model)
+        self.setItemDelegate(_Indented(self))
         self.setAccessibleName(name)
         self.setProperty("role", "bare")
         self.setTabKeyNavigation(False)
