@@ -24,7 +24,7 @@ analysis = Analysis(
     hiddenimports=[*MODULES, *back_ends],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # Libraries that ours would use if they were there, and a Dask that only a cluster can match.
-    excludes=["dask", "distributed", "scipy", "pandas", "tkinter", "pytest", "mypy", "readline"],
+    excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline"],
 )
 code = PYZ(analysis.pure)
 

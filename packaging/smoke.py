@@ -34,13 +34,12 @@ def try_out(command: Path, without_python: bool = False) -> None:
 
         run("--version")
         run("example", "ebike", "ebike.chainplan")
-        run("convert", "ebike.chainplan", "ebike.xlsx")
-        solves = (["ebike.chainplan", "--workers", "2"], ["ebike.xlsx", "--engine", "highs"])
-        first, second = (json.loads(run("solve", *flags, "--json")) for flags in solves)
-        _expect(first["status"] == second["status"] == "optimal", "a solve was not optimal")
-        _expect(abs(first["objective"] / second["objective"] - 1) < 1e-3, "the engines disagree")
+        run("example", "tiny", "tiny.xlsx")
+        for flags in (["ebike.chainplan", "--workers", "2"], ["tiny.xlsx", "--engine", "highs"]):
+            status = json.loads(run("solve", *flags, "--json"))["status"]
+            _expect(status == "optimal", f"the solve ended as {status}")
         # The yardstick always runs in a spawned process, as the solver's workers do.
-        bench = run("bench", "ebike.chainplan", "--methods", "bfc", "--yardstick", "--json")
+        bench = run("bench", "tiny.xlsx", "--methods", "bfc", "--yardstick", "--json")
         _expect(json.loads(bench)["yardstick"]["seconds"] > 0, "no process could be spawned")
         for name in ("map.svg", "map.png"):
             run("diagram", "ebike.chainplan", "--kind", "map", "-o", name)

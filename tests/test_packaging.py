@@ -1,0 +1,36 @@
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+from pathlib import Path
+
+import main
+
+ROOT = Path(main.__file__).parent
+CONFIG = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+SHIPPED = CONFIG["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]
+COMES_WITH = {"shiboken6": "pyside6-essentials", "dask": "distributed"}
+
+
+def imported_modules():
+    files = [ROOT / "main.py", *(file for part in SHIPPED for file in (ROOT / part).rglob("*.py"))]
+    for node in (node for file in files for node in ast.walk(ast.parse(file.read_bytes()))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module.partition(".")[0]
+
+
+def test_the_declared_libraries_are_exactly_the_imported_ones():
+    project = CONFIG["project"]
+    requirements = project["dependencies"] + project["optional-dependencies"]["cluster"]
+    declared = {re.match(r"[\w-]+", requirement)[0].lower() for requirement in requirements}
+    providers = packages_distributions()
+    foreign = set(imported_modules()) - sys.stdlib_module_names - set(SHIPPED)
+    imported = {providers[module][0].lower().replace("_", "-") for module in foreign}
+    assert {COMES_WITH.get(name, name) for name in imported} == declared
+
+
+def test_our_packaging_folder_does_not_hide_the_library_of_that_name():
+    assert not (ROOT / "packaging" / "__init__.py").exists()
