@@ -131,7 +131,7 @@ def _analysis(run: Run, found: Analysis) -> Iterator[str]:
     if run.design and found.ev_design and run.design != found.ev_design:
         titles = ("This design", "Design for the average")
         yield from ["", *_differences(run.design, found.ev_design, titles)]
-    sizes = [("Model", "Constraints", "Continuous", "0-1", "Density")]
+    sizes: list[Sequence[str]] = [("Model", "Constraints", "Continuous", "0-1", "Density")]
     for key, size in found.sizes.items():
         title = "One scenario" if key == "scenario" else "All scenarios"
         sizes.append((title, *(f"{n:,}" for n in size[:3]), f"{size.density_percent:.3f}%"))

@@ -65,6 +65,11 @@ def _is_nothing(measure: Measure) -> bool:
     return all(end is not None and number(end) == "0" for end in measure.range or [measure.value])
 
 
+def _is_telling(measure: Measure) -> bool:
+    """That a gain is at least 0 goes without saying."""
+    return measure.value is not None and measure.range != (0, None)
+
+
 def _average(found: Analysis, currency: str) -> Iterator[str]:
     if found.eev_fails_in:
         yield (
@@ -73,7 +78,7 @@ def _average(found: Analysis, currency: str) -> Iterator[str]:
         )
     elif _is_nothing(found.vss):
         yield "Planning for the average would do just as well here."
-    elif found.vss.value is not None:
+    elif _is_telling(found.vss):
         cost = measure_text(found.vss, currency)
         yield f"Planning for the average would cost {cost} of expected profit."
     if found.eev.value is not None and measure_text(found.ev) != measure_text(found.eev):
@@ -86,7 +91,7 @@ def _average(found: Analysis, currency: str) -> Iterator[str]:
 def _foresight(found: Analysis, currency: str) -> Iterator[str]:
     if _is_nothing(found.evpi):
         yield "A perfect forecast would add nothing: one design is best in every scenario."
-    elif found.evpi.value is not None or found.evpi.range:
+    elif _is_telling(found.evpi):
         yield f"A perfect forecast would be worth {measure_text(found.evpi, currency)}."
     if found.sr.value is not None and measure_text(found.sr) != measure_text(found.rp):
         yield (

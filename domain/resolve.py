@@ -273,7 +273,8 @@ def _sources(
 def candidate_lanes(
     sources: Sequence[resolved.Source], bom: Sequence[resolved.Requirement]
 ) -> list[resolved.Lane]:
-    makers, users = defaultdict(set), defaultdict(set)
+    makers: dict[int, set[int]] = defaultdict(set)
+    users: dict[int, set[int]] = defaultdict(set)
     for source in sources:
         if source.plant is not None:
             makers[source.item].add(source.plant)
@@ -310,5 +311,5 @@ def _free_inside_plants(outside: Lookup, inside: Any) -> Lookup:
 
 def _existing(things: Sequence[T], exists: Any, found: Lookup) -> tuple[tuple[T, ...], Lookup]:
     """Keep the things that exist in some scenario and period."""
-    kept = np.flatnonzero(exists.any(axis=(0, 2)))
+    kept = np.flatnonzero(exists.any(axis=(0, 2))).tolist()
     return tuple(things[i] for i in kept), Lookup(found.values[:, kept], found.rows[:, kept])

@@ -39,7 +39,7 @@ def missing_tables(chain: Chain) -> Iterator[Problem]:
 
 
 def _weights(chain: Chain) -> Iterator[Problem]:
-    rows = [(index, *row) for index, row in enumerate(chain.rows("scenarios")) if fold(row[0])]
+    rows = [(i, name, w) for i, (name, w) in enumerate(chain.rows("scenarios")) if fold(name)]
     if not any(fold(weight) for _, _, weight in rows):
         return
     left_out = [(index, name, w) for index, name, w in rows if w == 0 or not fold(w)]

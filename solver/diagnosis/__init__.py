@@ -7,6 +7,7 @@ from domain.resolved import ResolvedChain
 from domain.run import Run, StopSignal
 
 _SECONDS_FOR_A_CONFLICT = 20.0
+_SECONDS_FOR_AN_ALTERNATIVE = 6.0  # after a quick solve
 _LEAST_SECONDS = 2.0
 
 
@@ -23,6 +24,6 @@ def explain(run: Run, data: ResolvedChain, stop: StopSignal | None = None) -> tu
     if (run.status, run.kind) == ("optimal", "solve") and run.design and run.design.opens_nothing:
         from solver.diagnosis.break_even import explain_opening_nothing
 
-        seconds = min(seconds, max(run.seconds, _LEAST_SECONDS))
+        seconds = min(seconds, max(2 * run.seconds, _SECONDS_FOR_AN_ALTERNATIVE))
         return explain_opening_nothing(run, data, seconds, stop)
     return ()

@@ -57,7 +57,7 @@ def _broken_by_the_design(model: Model, trials: Trials) -> list[Limit]:
     activity = first.matrix.times(trials.design)
     slack = 1e-9 * np.maximum(np.abs(activity), 1.0)
     rows = (activity < first.row_lower - slack) | (activity > first.row_upper + slack)
-    broken = [Limit(*model.first_rows[row][:2]) for row in np.flatnonzero(rows)]
+    broken = [Limit(*model.first_rows[row][:2]) for row in np.flatnonzero(rows).tolist()]
     # The model also words "a closed plant makes nothing" as a limit on its products.
     closed = {model.data.sources[each.thing].plant for each in broken if each.kind == "open_plant"}
     return [each for each in broken if each.kind != "max_products" or each.thing not in closed]

@@ -5,7 +5,6 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from math import inf
 from time import monotonic, time
-from typing import Any
 
 from domain import risk
 from domain.chain import Chain
@@ -21,7 +20,7 @@ from solver.futures import mean_scenario
 from solver.measures import values
 from solver.measures.relaxation import model_sizes
 from solver.measures.sharing import Crew, cores
-from solver.measures.singles import EXACT, Relaxations, Singles, neighbourly_order, solve_single
+from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
 from solver.methods import assess
 
 # The part of the remaining time that each step may take, and where it lies on the progress bar.
@@ -107,8 +106,23 @@ def analyze(
         if course.settings.cvar_weight and run.status != "infeasible":
             best = max(filter(None, (run, evaluated)), key=_expected_profit)
             neutral = _solve_from(best, chain, course, "rp", 0.0)
-        alone, common, relaxed = _single_problems(singles, crew, mean_value, course)
+        findings = _single_problems(singles, crew, mean_value, course)
 
+    analysis = _measures(data, run, neutral, mean_value, evaluated, findings)
+    analysis = replace(analysis, sizes=sizes, seconds={**course.seconds, **analysis.seconds})
+    return replace(run, settings=course.settings, seconds=course.elapsed, analysis=analysis)
+
+
+def _measures(
+    data: ResolvedChain,
+    run: Run,
+    neutral: Run,
+    mean_value: Run,
+    evaluated: Run | None,
+    findings: Findings,
+) -> Analysis:
+    """`neutral` is the run without a risk weight; `evaluated` that of the mean-value design."""
+    alone, common, relaxed = findings
     rp = values.optimum(neutral, "No design can meet all the limits in the data.")
     eev = values.expected_result(mean_value, evaluated)
     ws, foresight = values.wait_and_see(data, alone, neutral, relaxed)
@@ -118,8 +132,7 @@ def analyze(
         "eev": evaluated.scenarios if evaluated else (),
     }
     profits = {key: results for key, results in profits.items() if results}
-    level = course.settings.cvar_level
-    analysis = Analysis(
+    return Analysis(
         rp=rp,
         lp=values.relaxation(data, relaxed),
         ws=ws,
@@ -130,15 +143,14 @@ def analyze(
         evpi=values.excess(ws, rp),
         ev_design=mean_value.design,
         eev_fails_in=evaluated.fails_in if evaluated else (),
-        ws_designs={
-            data.scenarios[s]: own.design for s, own in sorted(alone.items()) if own.design
-        },
+        ws_designs={data.scenarios[s]: own.design for s, own in alone.items() if own.design},
         profits=profits,
-        statistics={key: risk.statistics(results, level) for key, results in profits.items()},
-        sizes=sizes,
-        seconds=course.seconds | ({"lp": relaxed.seconds} if relaxed else {}),
+        statistics={
+            key: risk.statistics(results, run.settings.cvar_level)
+            for key, results in profits.items()
+        },
+        seconds={"lp": relaxed.seconds} if relaxed else {},
     )
-    return replace(run, settings=course.settings, seconds=course.elapsed, analysis=analysis)
 
 
 def _expected_profit(run: Run) -> float:
@@ -175,20 +187,11 @@ def _solve_from(known: Run | None, chain: Chain, course: _Course, step: str, wei
     return replace(run, objective=objective, design=start, scenarios=known.scenarios)
 
 
-def _single_problems(
-    singles: Singles, crew: Crew, mean_value: Run, course: _Course
-) -> tuple[dict[int, Run], Run | None, Relaxations | None]:
-    """Each scenario's own run, that of simple recourse, and the relaxations."""
-
+def _single_problems(singles: Singles, crew: Crew, mean_value: Run, course: _Course) -> Findings:
     def report(count: int) -> None:
         course.report(Progress(fraction=count / len(singles)))
 
-    order = singles.order
-    done: dict[int, Any]
     with course.step("ws"):
-        if len(order) == 1:  # then all these problems are the one that is solved already
-            done = {0: mean_value, 1: mean_value, 2: singles.do(2, 1.0, course.must_end)}
-        else:
-            done = crew.finish(course.must_end, report)
-    alone = {scenario: done[task] for task, scenario in enumerate(order) if task in done}
-    return alone, done.get(len(order)), done.get(len(order) + 1)
+        if len(singles.order) == 1:  # then all these problems are the one that is solved already
+            return Findings({0: mean_value}, mean_value, singles.relax(inf, course.must_end))
+        return singles.sort_out(crew.finish(course.must_end, report))

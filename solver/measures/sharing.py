@@ -8,8 +8,9 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from time import monotonic
@@ -53,7 +54,7 @@ class Crew:
             arguments = theirs, self._claimed, last, count + 1
             process = context.Process(target=_work, args=arguments, daemon=True)
             try:
-                with theirs:
+                with theirs, _deaf_to_ctrl_c():
                     process.start()
             except OSError:
                 ours.close()
@@ -97,6 +98,20 @@ class Crew:
             connection.send(self._tasks)
             while True:
                 self._results.update([connection.recv()])
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process started inside inherits this, and so prints no traceback while it loads."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # whose own start would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _unclaimed(claimed: Any) -> int:

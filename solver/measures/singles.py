@@ -1,10 +1,10 @@
 """The problems with one scenario: each on its own, simple recourse, and the relaxations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf
 from time import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,13 +20,18 @@ from solver.measures.relaxation import scenario_relaxations
 
 EXACT = 1e-7  # the gap of these problems, whatever the run's
 _ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long
-_PATIENCE = 2.0  # times its fair share of the time, since most need less than theirs
 
 
 class Relaxations(NamedTuple):
     values: Floats  # by scenario
     seconds: float
     message: str = ""
+
+
+class Findings(NamedTuple):
+    alone: dict[int, Run]  # by scenario
+    common: Run | None  # simple recourse
+    relaxed: Relaxations | None
 
 
 class _Signal(NamedTuple):
@@ -52,7 +57,7 @@ def solve_single(
 
 @dataclass(frozen=True, eq=False)
 class Singles:
-    """As tasks: the scenarios in `order`, then simple recourse, then the relaxations."""
+    """As tasks: the relaxations, the scenarios in `order`, and simple recourse."""
 
     data: ResolvedChain
     order: list[int]  # alike ones next to each other
@@ -64,28 +69,34 @@ class Singles:
         return len(self.order) + 2
 
     def do(self, task: int, share: float, must_end: Callable[[], bool]) -> Run | Relaxations:
-        seconds = (self.deadline - time()) * min(_PATIENCE * share, 1.0)
+        left, stop = self.deadline - time(), _Signal(must_end)
+        if task == 0:
+            return self.relax(time() + left / 2, must_end)
+        # Twice its share, since most need less; but never all, while others are to come.
+        seconds = left * min(2 * share, (1 + share) / 2)
         if task > len(self.order):
-            return self._relax(must_end)
-        if task == len(self.order):
-            return solve_single(common_scenario(self.data), seconds, _Signal(must_end))
-        data, start = only(self.data, [self.order[task]]), self.design
+            return solve_single(common_scenario(self.data), seconds, stop)
+        start = self.design
         if self._solved:
             start = self._solved[min(self._solved, key=lambda other: abs(other - task))]
-        run = solve_single(data, seconds, _Signal(must_end), start)
+        run = solve_single(only(self.data, [self.order[task - 1]]), seconds, stop, start)
         if run.design is not None:
             self._solved[task] = run.design
         return run
 
-    def _relax(self, must_end: Callable[[], bool]) -> Relaxations:
+    def relax(self, deadline: float, must_end: Callable[[], bool]) -> Relaxations:
         started = time()
         try:
             values = scenario_relaxations(
-                self.data, self.order, _ENGINE, lambda: must_end() or time() > self.deadline
+                self.data, self.order, _ENGINE, lambda: must_end() or time() > deadline
             )
         except SolverError as error:
             return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
         return Relaxations(values, time() - started)
+
+    def sort_out(self, done: Mapping[int, Any]) -> Findings:
+        alone = {s: done[task] for task, s in enumerate(self.order, 1) if task in done}
+        return Findings(dict(sorted(alone.items())), done.get(len(self) - 1), done.get(0))
 
 
 def neighbourly_order(data: ResolvedChain) -> list[int]:

@@ -33,7 +33,7 @@ def started(*arguments):
 @needs_signals
 @pytest.mark.parametrize("command", ["solve", pytest.param("analyze", marks=pytest.mark.slow)])
 def test_ctrl_c_prints_the_best_design_so_far(tmp_path, command):
-    save(Project(paper_size_chain(1, 23, 2)), tmp_path / "hard")
+    save(Project(paper_size_chain(1, 4, 2)), tmp_path / "hard")
     with started("main.py", command, tmp_path / "hard", "--json", "--time-limit=100") as process:
         next(line for line in process.stderr if "best " in line and "best –" not in line)
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does

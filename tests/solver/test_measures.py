@@ -115,6 +115,7 @@ def test_a_solve_that_is_stopped_at_once_still_has_the_design_for_the_average():
     run = analyze(TINY, EXACT, watch, stop)
     assert (run.status, run.objective) == ("stopped", approx(2975))
     assert measure_text(run.analysis.vss) == "at least 0"
+    assert not any("would cost" in sentence for sentence in sentences(run))
 
 
 def test_open_gaps_carry_over_into_ranges():
