@@ -23,7 +23,7 @@ class Question(QDialog):
     def __init__(
         self, parent: QWidget | None, title: str, text: str, answers: Sequence[str], tone: str
     ) -> None:
-        super().__init__(parent)
+        super().__init__(parent and parent.window())
         self.setWindowTitle("ChainPlan")
         self.setAccessibleName(title)
         self.answer: str | None = None

@@ -56,7 +56,7 @@ def _lines(variant: Variant, base: Chain, chain: Chain, style: NumberFormat) -> 
 
 class DifferencesDialog(QDialog):
     def __init__(self, document: Document, parent: QWidget) -> None:
-        super().__init__(parent)
+        super().__init__(parent.window())
         self._document = document
         self.setWindowTitle("Differences from the base data")
         self.summary = label(role="muted", wrap=True)

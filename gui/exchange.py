@@ -79,6 +79,7 @@ class Exchange:
         chain = ask_to_import(self._window, paths, None if as_new else document.chain)
         if chain is None:
             return
+        preferences.set_last_folder(paths[0].parent)
         name = paths[0].name if len(paths) == 1 else paths[0].parent.name
         if not as_new:
             document.edit(f"Import {name}", chain)

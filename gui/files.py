@@ -30,6 +30,7 @@ def ask_where_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) 
         question = (f"Replace {path.name}?", "A file of that name is there already.")
         if path.exists() and dialogs.ask(parent, *question, "Replace", "Cancel") != "Replace":
             return None
+    preferences.set_last_folder(path.parent)
     return path
 
 
@@ -42,7 +43,6 @@ def suggested_path(document: Document, suffix: str, addition: str = "") -> Path:
 
 class ProjectFiles(QObject):
     flush_requested = Signal()  # whatever is being typed should reach the document now
-    recent_changed = Signal()
 
     def __init__(self, document: Document, window: QWidget) -> None:
         super().__init__(window)
@@ -70,7 +70,7 @@ class ProjectFiles(QObject):
             return
         self.stamp = loaded.stamp
         self._document.load(loaded.project, path)
-        self._remember(path)
+        preferences.add_recent_file(path)
         if loaded.notes:
             notes = "\n".join(note.describe() for note in loaded.notes)
             dialogs.tell(self._window, f"About {path.name}", notes, tone="warning")
@@ -123,7 +123,7 @@ class ProjectFiles(QObject):
             )
             return answer == "Save elsewhere…" and self.save_as()
         self._document.mark_saved(contents, path)
-        self._remember(path)
+        preferences.add_recent_file(path)
         self._document.notify(f"Saved {path.name}.")
         return True
 
@@ -145,7 +145,3 @@ class ProjectFiles(QObject):
         suggestion = suggested_path(self._document, SUFFIX, "copy")
         copy = ask_where_to_save(self._window, "Save a copy", suggestion, PROJECTS)
         return copy is not None and self._write(copy, self.stamp if copy == path else None)
-
-    def _remember(self, path: Path) -> None:
-        preferences.add_recent_file(path)
-        self.recent_changed.emit()

@@ -55,7 +55,7 @@ class Manual(QDialog):
         layout = row(self.contents, self.text, spacing=12)
         layout.setContentsMargins(12, 12, 12, 12)
         self.setLayout(layout)
-        self.resize(1060, 660)
+        self.resize(1060, 640)
         self.contents.currentRowChanged.connect(self._read)
         self.text.anchorClicked.connect(self._follow)
         theme.changed.connect(self._read)

@@ -40,28 +40,27 @@ def set_number_format(chosen: NumberFormat | None) -> None:
 
 
 def recent_files() -> list[Path]:
-    return [Path(each) for each in cast(list[str], QSettings().value("recent", [], list)) if each]
+    names = cast(list[str], QSettings().value("recent", [], list))
+    return [Path(name) for name in names if name]
 
 
 def add_recent_file(path: Path) -> None:
     others = [each for each in recent_files() if each != path]
-    _set_recent_files([path, *others][:_RECENT_FILES])
-
-
-def forget_recent_file(path: Path) -> None:
-    _set_recent_files([each for each in recent_files() if each != path])
-
-
-def _set_recent_files(paths: list[Path]) -> None:
-    QSettings().setValue("recent", [str(path) for path in paths])
+    QSettings().setValue("recent", [str(each) for each in [path, *others][:_RECENT_FILES]])
+    set_last_folder(path.parent)
 
 
 def last_folder() -> Path:
-    if recent := recent_files():
-        return recent[0].parent
+    last = str(QSettings().value("folder", ""))
+    if last and Path(last).is_dir():
+        return Path(last)
     documents = QStandardPaths.StandardLocation.DocumentsLocation
     folder = Path(QStandardPaths.writableLocation(documents))
     return folder if folder.is_dir() else Path.home()
+
+
+def set_last_folder(folder: Path) -> None:
+    QSettings().setValue("folder", str(folder.absolute()))
 
 
 def layout(name: str) -> QByteArray:

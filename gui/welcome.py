@@ -100,6 +100,7 @@ class WelcomePage(QWidget):
             )
             link.setToolTip(tooltip(str(path)))
             self.recent.addWidget(link, *divmod(index, 3), Qt.AlignmentFlag.AlignLeft)
+            link.show()
         for position in range(3):
             self.recent.setColumnStretch(position, 1)
 

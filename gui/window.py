@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -15,6 +15,8 @@ from gui.pages import Pages
 from gui.recovery import Recovery
 from gui.status import StatusBar
 from gui.welcome import WelcomePage
+
+_FIRST_SIZE = QSize(1360, 840)
 
 
 class Window(QMainWindow):
@@ -41,7 +43,13 @@ class Window(QMainWindow):
         self._show_title()
         self.welcome.setFocus()
         if not self.restoreGeometry(preferences.layout("window")):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1360, 840)))
+            self._take_first_size()
+
+    def _take_first_size(self) -> None:
+        room = self.screen().availableSize()
+        self.resize(_FIRST_SIZE.boundedTo(room * 0.9))
+        if self.size() != _FIRST_SIZE:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def solve(self) -> None:
         self.start("solve")

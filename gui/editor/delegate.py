@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from PySide6.QtCore import QAbstractItemModel, QObject, QPoint, QRect, Qt
+from PySide6.QtCore import QAbstractItemModel, QObject, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import (
     QComboBox,
@@ -46,8 +46,10 @@ class CellDelegate(QStyledItemDelegate):
         rect, state = option.rect, option.state
         column = model.declared(line, position)
         tone = model.marks.tone(model.place(line, position))
-        if state & _SELECTED or tone:
-            painter.fillRect(rect, ink("accent_soft" if state & _SELECTED else f"{tone}_soft"))
+        if state & _SELECTED and not (tone and state & _FOCUSED):
+            painter.fillRect(rect, ink("accent_soft"))
+        elif tone:
+            painter.fillRect(rect, ink(f"{tone}_soft"))
         if tone in ("error", "warning"):
             _paint_corner(painter, rect, tone)
         room = rect.adjusted(PADDING, 0, -PADDING, 0)
@@ -55,7 +57,8 @@ class CellDelegate(QStyledItemDelegate):
             painter.setPen(QPen(ink("accent"), 2, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(rect.adjusted(1, 1, -1, -1))
             if has_list(column) and model.sheet.is_editable(model.row_at(line), position):
-                self._arrow.paint(painter, rect.adjusted(rect.width() - ARROW_WIDTH, 4, -4, -4))
+                corner = QPoint(rect.right() - ARROW_WIDTH + 2, rect.center().y() - 7)
+                self._arrow.paint(painter, QRect(corner, QSize(16, 16)))
                 room.adjust(0, 0, PADDING - ARROW_WIDTH, 0)
         text = "Add a row" if model.is_new(line) and position == 0 else model.text(line, position)
         if text:

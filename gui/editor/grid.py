@@ -3,20 +3,21 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QTableView, QWidget
 
 from domain.problems import Place
 from gui.editor.arrangement import Arrangement
 from gui.editor.blocks import Block
-from gui.editor.delegate import ARROW_WIDTH, PADDING, CellDelegate, has_list
+from gui.editor.columns import Columns
+from gui.editor.delegate import ARROW_WIDTH, CellDelegate, has_list
 from gui.editor.headers import ColumnHeader, RowHeader
 from gui.editor.model import Index, TableModel
 
 Hint = QAbstractItemDelegate.EndEditHint
 Key = Qt.Key
-_MEASURED_LINES = 60
-_NARROWEST, _NARROWEST_NAME, _WIDEST = 76, 130, 280
+ScrollHint = QTableView.ScrollHint
+_NOTCH = 120  # of a mouse wheel; a touchpad sends fractions of it
 
 
 class Grid(QTableView):
@@ -29,13 +30,13 @@ class Grid(QTableView):
         self.setModel(model)
         self.setItemDelegate(CellDelegate(model, self))
         self.setAccessibleName(model.sheet.table.title)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.horizontalHeader().setStretchLastSection(model.table == "settings")
         self._first_tabbed: int | None = None  # the column to which Enter returns
-        self._sized_by_hand: set[int] = set()
-        self._is_fitting = False
+        self._sideways = 0
+        self.columns = Columns(model, self)
+        self.horizontalScrollBar().valueChanged.connect(self._stay_left)
         self.horizontalHeader().sectionDoubleClicked.connect(self._cycle_sort)
-        self.horizontalHeader().sectionResized.connect(self._note_resize)
         model.modelReset.connect(self._start_afresh)
         model.refreshed.connect(self._fit_columns)
         self._start_afresh()
@@ -82,7 +83,7 @@ class Grid(QTableView):
         if row not in model.order:
             model.arrange(Arrangement())
         self.select(model.order.index(row), position)
-        self.scrollTo(self.currentIndex(), QTableView.ScrollHint.PositionAtCenter)
+        self.scrollTo(self.currentIndex(), ScrollHint.PositionAtCenter)
 
     # Editing
 
@@ -186,36 +187,43 @@ class Grid(QTableView):
             self.sort_by(None if now.descending else position, descending=not now.descending)
 
     def _start_afresh(self) -> None:
-        self._sized_by_hand.clear()
-        self._fit_columns(shrink=True)
+        self.columns.start_afresh()
         self.select(0, 0 if self.table_model.sheet.can_grow else 1)
 
-    def _note_resize(self, position: int) -> None:
-        if not self._is_fitting:
-            self._sized_by_hand.add(position)
-
-    def _fit_columns(self, shrink: bool = False) -> None:
-        """Widen columns to what is in sight, unless the user has sized them."""
-        self._is_fitting = True
-        for position in set(range(self.table_model.columnCount())) - self._sized_by_hand:
-            width = self.sizeHintForColumn(position)
-            if shrink or width > self.columnWidth(position):
-                self.setColumnWidth(position, width)
-        self._is_fitting = False
+    def _fit_columns(self) -> None:
         self.updateGeometries()
+        self.columns.fit()
         self.redraw()
 
+    def _stay_left(self) -> None:
+        self.horizontalScrollBar().setValue(0)  # `columns` does the scrolling
+
     def sizeHintForColumn(self, position: int) -> int:
-        model, first = self.table_model, max(self.rowAt(0), 0)
-        column = model.sheet.columns[position]
-        lines = range(len(model.order))[first : first + _MEASURED_LINES]
-        texts = {model.text(line, position) for line in lines} | {column.blank}
-        for table in column.refers_to:
-            texts.update(str(row[0]) for row in model.sheet.chain.rows(table)[:_MEASURED_LINES])
-        width = max(map(self.fontMetrics().horizontalAdvance, texts)) + 2 * PADDING + 4
-        width += ARROW_WIDTH - PADDING if has_list(column) else 0
-        least = _NARROWEST if column.numeric or column.wildcard else _NARROWEST_NAME
-        return min(max(width, least, self.horizontalHeader().sectionSizeHint(position)), _WIDEST)
+        return self.columns.wanted_width(position)
+
+    def scrollTo(self, index: Index, hint: ScrollHint = ScrollHint.EnsureVisible) -> None:
+        self.columns.show_column(index.column())
+        super().scrollTo(index, hint)
+
+    def moveCursor(
+        self, step: QTableView.CursorAction, modifiers: Qt.KeyboardModifier
+    ) -> QModelIndex:
+        with self.columns.all_shown():
+            return super().moveCursor(step, modifiers)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn = event.angleDelta()
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or abs(turn.x()) > abs(turn.y()):
+            self._sideways -= turn.x() or turn.y()
+            notches = int(self._sideways / _NOTCH)
+            self._sideways -= notches * _NOTCH
+            self.columns.setValue(self.columns.value() + notches)
+        else:
+            super().wheelEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.columns.lay_out()
 
     def redraw(self) -> None:
         for part in (self, self.horizontalHeader(), self.verticalHeader()):

@@ -30,11 +30,11 @@ HINTS = {
     "sell a raw material, with the cost of one unit.",
     "source_costs": "Add a row only where a cost differs in some period or scenario, or where a "
     "source fails: availability 0 is an outage.",
-    "lanes": "Components reach a plant only along a lane. One row with every name left at all "
+    "lanes": "Components reach a plant only along a lane. One row with every name blank "
     "opens every lane at one cost; further rows overrule it.",
-    "demand": "Give the quantity of each product that can be sold. A name left at all means "
+    "demand": "Give the quantity of each product that can be sold. A blank name means "
     "each market, period or scenario separately.",
-    "prices": "Give what one unit of each product brings in. A name left at all means each one.",
+    "prices": "Give what one unit of each product brings in. A blank name means each one.",
 }
 
 

@@ -70,7 +70,7 @@ class ColumnHeader(QHeaderView):
         else:
             return
         left = room.left() - 4 if on_left else room.right() - _SIGN + 4
-        self._signs[sign].paint(painter, QRect(left, room.top(), _SIGN, room.height()))
+        self._signs[sign].paint(painter, QRect(left, room.center().y() - _SIGN // 2, _SIGN, _SIGN))
         room.adjust(*((_SIGN - 4, 0, 0, 0) if on_left else (0, 0, 4 - _SIGN, 0)))
 
 

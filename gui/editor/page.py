@@ -30,7 +30,9 @@ class TablePanel(QWidget):
         self.tools = TableTools(self.grid, page.table_actions)
         self.advice = Advice(self.grid, page.scenarios_requested.emit)
         page.table_actions.attach(self.grid)
-        self.setLayout(column(self.tools, self.grid, spacing=6))
+        self.setLayout(
+            column(self.tools, column(self.grid, self.grid.columns, spacing=0), spacing=6)
+        )
 
 
 class DataPage(QWidget):

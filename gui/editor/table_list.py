@@ -110,5 +110,5 @@ class _Delegate(QStyledItemDelegate):
         painter.setPen(ink("accent" if tone == "accent" else "muted"))
         painter.drawText(room, RIGHT, note)
         if tone in self._signs:
-            left = room.right() - option.fontMetrics.horizontalAdvance(note) - 20
-            self._signs[tone].paint(painter, QRect(left, room.top(), 15, room.height()))
+            left = room.left() + option.fontMetrics.horizontalAdvance(index.data()) + 5
+            self._signs[tone].paint(painter, QRect(left, room.center().y() - 7, 15, 15))

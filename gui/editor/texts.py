@@ -15,6 +15,8 @@ def shown_text(cell: Cell, number_format: NumberFormat) -> str:
 
 
 def unit_text(column: Column, chain: Chain) -> str:
+    if column.unit == column.name:
+        return "per period"
     return column.unit.replace("money", chain.currency or "money")
 
 

@@ -94,7 +94,7 @@ class ImportDialog(QDialog):
             each.setAutoDefault(False)
         self.import_button.setDefault(True)
         self.sheets.setFocus()
-        self.resize(920, 660)
+        self.resize(920, 640)
 
     def _match_sheet(self, name: str, table: str | None) -> None:
         """A table comes from one sheet, so any other that went to it is left out."""

@@ -12,9 +12,9 @@ from tests.gui.user import User
 def user(qtbot, monkeypatch):
     """Someone at a new window, which shows its welcome page."""
     window = Window()
-    window.resize(1280, 720)
     with qtbot.waitActive(window):
-        window.show()
+        window.showNormal()
+        window.resize(1280, 720)
         window.activateWindow()
     person = User(window, monkeypatch)
     yield person

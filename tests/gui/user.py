@@ -56,14 +56,20 @@ class User:
         self.page.focus_grid()
         self.grid.select(line, position, lines, columns)
 
+    def _focused(self):
+        if QApplication.activeWindow() is None:  # off screen, nothing takes over from a dialog
+            self.window.activateWindow()
+            self.wait_until(QApplication.activeWindow)
+        return QApplication.focusWidget() or self.window
+
     def type(self, text):
         for letter in text:
-            QTest.keyClick(QApplication.focusWidget(), _KEYS.get(letter, letter))
+            QTest.keyClick(self._focused(), _KEYS.get(letter, letter))
             QApplication.processEvents()
 
     def press(self, *keys):
         for key in keys:
-            QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(key))
+            QTest.keySequence(self._focused(), QKeySequence(key))
             QApplication.processEvents()
 
     def click(self, button):

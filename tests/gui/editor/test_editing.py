@@ -151,3 +151,13 @@ def test_markup_in_a_name_stays_text(planner):
     planner.go("vendors")
     planner.press("Ctrl+V")
     assert planner.document.chain.names("vendors")[0] == "=1+1"
+
+
+def test_names_stay_in_sight_in_a_wide_table(planner):
+    planner.go("sources")
+    grid = planner.grid
+    planner.press("End")
+    assert grid.viewport().rect().contains(grid.visualRect(grid.currentIndex()))
+    assert grid.columnAt(5) == 0 and grid.isColumnHidden(2) and not grid.isColumnHidden(1)
+    planner.press(*["Left"] * 9)
+    assert grid.currentIndex().column() == 2 and not grid.isColumnHidden(2)
