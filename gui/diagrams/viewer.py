@@ -173,6 +173,9 @@ class DiagramViewer(QWidget):
             edges = [edge for edge in edges if graph.edges[edge]["state"] != "unused"] or edges
         else:
             edges = [self.target]
+        glow = theme.colour("accent")
+        glow.setAlphaF(0.28)  # the labels on an edge stay legible
+        painter.setPen(QPen(glow, 6, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap))
         for edge in edges if len(edges) <= _MOST_HIGHLIGHTED else ():
             points = scene.edges.get(edge, ())
             painter.drawPolyline([self.from_scene(QPointF(x, y)) for x, y in points])

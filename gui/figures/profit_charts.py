@@ -32,6 +32,8 @@ def profit_by_scenario(figure: "Figure", results: Results, currency: str = "") -
     """A bar for each scenario, best first. A click gives the scenario's name."""
     if not results:
         return nothing_to_show(figure, "No profits to show")
+    if all(abs(result.profit) < 1e-7 for result in results):
+        return nothing_to_show(figure, "The profit is 0 in every scenario")
     palette = palette_of(figure)
     ranked = sorted(results, key=lambda result: -result.profit)
     profits = [result.profit for result in ranked]

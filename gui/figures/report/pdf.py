@@ -57,6 +57,8 @@ def _decision(pages: Pages, run: Run, stale: bool) -> None:
         pages.text(caution, colour=LIGHT.red, bold=True)
     if run.design and run.scenarios and not run.design.opens_nothing:
         pages.tiles(_key_figures(run, run.design))
+    else:
+        pages.y += 12
     pages.split()
     if run.explanation:
         pages.heading("Why")
@@ -164,8 +166,11 @@ def _risk(pages: Pages, run: Run) -> None:
     titles = measure_wording.STATISTICS_TITLES
     series = {title: profits[key] for key, title in titles.items() if key in profits}
     pages.new_page("The risk")
-    draw = partial(charts.profit_by_scenario, results=run.scenarios, currency=currency)
-    pages.chart("Profit in each scenario", draw, min(110.0 + 24 * len(run.scenarios), 445))
+    title, results = "Profit in each scenario", run.scenarios
+    if run.design and run.design.opens_nothing and "eev" in profits:
+        title, results = "What the design for the average would earn", profits["eev"]
+    draw = partial(charts.profit_by_scenario, results=results, currency=currency)
+    pages.chart(title, draw, min(110.0 + 24 * len(run.scenarios), 445))
     pages.next_column()
     spread = partial(charts.distributions, series=series, currency=currency)
     pages.chart("How low profit could be", spread, 240)

@@ -53,6 +53,11 @@ def test_many_scenarios_go_without_names():
     assert "S0" not in texts
 
 
+def test_opening_nothing_is_said_in_words():
+    texts = drawn(charts.profit_by_scenario, [ScenarioResult("Low", 1.0, 0.0)])[2]
+    assert texts == ["The profit is 0 in every scenario"]
+
+
 def test_the_steps_of_a_waterfall_lead_to_its_total():
     for chart, *arguments in (
         (charts.accounts, expected_accounts(tiny_run())),
