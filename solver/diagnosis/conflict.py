@@ -49,24 +49,29 @@ def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int])
     others = [limit for limit in everything if not is_obligation(data, limit)]
     obligations = _needed(data, obligations, others, trials)
     shortfall = _shortfall(data, [*obligations, *others], obligations, trials)
-    kept = others
+    overall = _overall(span, shortfall, trials)
+    kept, complete = _needed(data, others, obligations, trials), not trials.over
     # The limits that set the shortfall tell more than any that an outsize minimum also breaks.
-    if (barely := _just_out_of_reach(data, shortfall)) and trials.impossible(
-        _keeping(barely, [*obligations, *others])
+    barely = _just_out_of_reach(data, shortfall)
+    if (
+        barely
+        and not trials.impossible(_keeping(barely, [*obligations, *kept]))
+        and trials.impossible(_keeping(barely, [*obligations, *others]))
     ):
-        kept = _needed(barely, others, obligations, trials)
-    if kept is others or len(kept) > _FEW:
-        kept = _needed(data, kept, obligations, trials)
-    limits, complete = obligations[::-1] + kept, not trials.over
+        binding = _needed(barely, others, obligations, trials)
+        kept = binding if len(binding) <= _FEW else kept
+    limits = obligations[::-1] + kept
     # Against all limits if possible: then giving way by that much is enough.
     for context in ([*obligations, *others], limits):
         shortfall = shortfall or _shortfall(data, context, limits, trials)
-    overall = None
-    if shortfall and shortfall.limits[0].kind == "min_quantity":
-        sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
-        if len(sales) > len(shortfall.limits):
-            overall = trials.shortfall(span, sales)
     return Conflict(data, limits, shortfall, overall, trials.design_only, complete)
+
+
+def _overall(span: ResolvedChain, shortfall: Shortfall | None, trials: Trials) -> Shortfall | None:
+    sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
+    if shortfall is None or len(sales) <= len(shortfall.limits):
+        return None
+    return trials.shortfall(span, sales)
 
 
 def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
