@@ -4,7 +4,6 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import isotonic_regression
 
 Floats = NDArray[np.float64]
 Order = NDArray[np.intp]
@@ -104,6 +103,19 @@ def space_out(weights: Sequence[Floats], rooms: Sequence[Floats], height: float)
             sides += [(weights[t], middles[t + 1])] if t < len(weights) else []
             mass = np.full(len(rooms[t]), 1e-3) + sum(side.sum(axis=1) for side, _ in sides)
             wanted = (1e-3 * middles[t] + sum(side @ other for side, other in sides)) / mass
-            shift = isotonic_regression(wanted - packed[t], weights=mass).x
+            shift = never_falling(wanted - packed[t], mass)
             middles[t] = packed[t] + shift.clip(0, max(slack[t], 0))
     return middles
+
+
+def never_falling(values: Floats, weights: Floats) -> Floats:
+    """The nearest such sequence, by least squares: neighbours out of order share their mean."""
+    pools: list[tuple[float, float, int]] = []  # mean, weight, length
+    for mean, weight in zip(values.tolist(), weights.tolist(), strict=True):
+        length = 1
+        while pools and pools[-1][0] > mean:
+            earlier, its_weight, its_length = pools.pop()
+            mean = (mean * weight + earlier * its_weight) / (weight + its_weight)
+            weight, length = weight + its_weight, length + its_length
+        pools.append((mean, weight, length))
+    return np.repeat([pool[0] for pool in pools], [pool[2] for pool in pools])

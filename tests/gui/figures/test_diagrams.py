@@ -175,3 +175,8 @@ def test_sites_in_one_town_stand_apart():
     diagram = build(Chain.from_records(plants=[*plants, {"plant": "Lost"}]), View("map"))
     assert_tidy(diagram.scene)
     assert {"No coordinates: Lost", *(each["plant"] for each in plants)} <= set(texts(diagram))
+
+
+def test_boxes_that_want_to_swap_places_meet_at_their_weighted_mean():
+    fitted = ordering.never_falling(np.array([0.0, 4, 6, 1, 9]), np.array([1.0, 1, 1, 2, 1]))
+    assert fitted.tolist() == pytest.approx([0, 3, 3, 3, 9])
