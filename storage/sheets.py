@@ -55,6 +55,10 @@ def is_blank(raw: Raw) -> bool:
     return raw == "" or (isinstance(raw, str) and not tidy(raw))
 
 
+def is_empty(row: Sequence[Raw]) -> bool:
+    return row.count("") == len(row) or all(map(is_blank, row))
+
+
 def column_letters(position: int) -> str:
     """As a spreadsheet names the column: 0 is A."""
     before, last = divmod(position, 26)

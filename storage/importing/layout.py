@@ -13,7 +13,7 @@ from domain.tables import TABLES
 from storage.headers import bare, column_named, squeezed, units
 from storage.importing.matching import first_rows
 from storage.importing.outcome import Choices
-from storage.sheets import Raw, Sheet, is_blank, raw_text
+from storage.sheets import Raw, Sheet, is_empty, raw_text
 
 # What the cells under a bare period are. In `expansions` there is no telling.
 _ACROSS = {
@@ -54,9 +54,7 @@ def lay_out(sheet: Sheet, table: str | None, choices: Choices, periods: Sequence
     known = {form(period): period for form in (squeezed, fold) for period in periods}
     at = _header_row(sheet, table, candidates, known)
     numbers = [
-        number
-        for number, row in enumerate(sheet.rows[at + 1 :], at + 2)
-        if not all(map(is_blank, row))
+        number for number, row in enumerate(sheet.rows[at + 1 :], at + 2) if not is_empty(row)
     ]
     header, rows = sheet.rows[at], [sheet.rows[number - 1] for number in numbers]
     if table == "periods" and _lies_on_its_side(header, rows):
@@ -119,7 +117,7 @@ def _header_row(
 
 def _is_title(sheet: Sheet, at: int, widest: int) -> bool:
     """Whether a lone cell stands apart, above a row that could be a header."""
-    return widest > at + 1 and all(map(is_blank, sheet.rows[at + 1]))
+    return widest > at + 1 and is_empty(sheet.rows[at + 1])
 
 
 def _recognised(header: Sequence[Raw], table: str, periods: Mapping[str, str]) -> dict[int, Use]:

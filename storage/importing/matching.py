@@ -10,7 +10,7 @@ from domain.tables import TABLES
 from domain.wording import listing
 from storage.headers import column_named, nearest, table_named
 from storage.importing.outcome import Choices
-from storage.sheets import Sheet, is_blank, raw_text
+from storage.sheets import Sheet, is_empty, raw_text
 from storage.workbook.guide import GUIDE_SHEET
 
 ROWS_SEARCHED = 50  # for the header, not counting empty ones
@@ -47,7 +47,7 @@ def match_sheets(
 
 
 def first_rows(sheet: Sheet) -> list[int]:
-    filled = (at for at, row in enumerate(sheet.rows) if not all(map(is_blank, row)))
+    filled = (at for at, row in enumerate(sheet.rows) if not is_empty(row))
     return list(islice(filled, ROWS_SEARCHED))
 
 

@@ -9,6 +9,7 @@ from datetime import date
 from domain.chain import Cell, fold
 from domain.problems import Place, Problem
 from domain.tables import Column
+from storage.numbers import read_number
 from storage.sheets import Raw, raw_text
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
@@ -46,6 +47,8 @@ class Names:
         candidates = [raw_text(raw), name]
         if is_period and (dated := _YEAR_AS_DATE.fullmatch(candidates[0])):
             candidates += [dated[1] or dated[2]] * self._yearly
+        elif is_period:  # a year under a number format, such as 2,027
+            candidates += [f"{n:.0f}" for n in read_number(name) if n and n > 999 and n % 1 == 0]
         for candidate in candidates:
             if any(fold(candidate) in self._names[table] for table in column.refers_to):
                 return candidate

@@ -1,8 +1,9 @@
 """How time grows from a chain of the paper's size to one with ten times the scenarios.
 
-python -m tests.storage.growth
+python -m tests.storage.growth [CHAIN]
 """
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -34,11 +35,25 @@ def timings(chain: Chain, folder: Path):
     return found
 
 
-def main():
-    best = []
-    for scenarios in (23, 230):
-        chain = paper_size_chain(1, scenarios=scenarios)
-        print(f"{scenarios} scenarios: {sum(len(chain.rows(name)) for name in TABLES):,} rows")
+def with_scenarios_copied(chain, times):
+    for name, table in TABLES.items():
+        if "scenario" in table.column_names:
+            at, rows = table.position("scenario"), chain.rows(name)
+            copies = [
+                (*row[:at], f"{row[at]} {copy}", *row[at + 1 :])
+                for copy in range(1, times)
+                for row in rows
+                if row[at]
+            ]
+            chain = chain.with_rows(name, [*rows, *copies])
+    return chain
+
+
+def main(path=None):
+    base, best = load(path).project.chain if path else paper_size_chain(1), []
+    for times in (1, 10):
+        chain = with_scenarios_copied(base, times)
+        print(f"{times}×: {sum(len(chain.rows(name)) for name in TABLES):,} rows")
         with tempfile.TemporaryDirectory() as folder:
             # A new name each time, since the checks remember the last chains.
             tries = [
@@ -50,4 +65,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -24,6 +24,7 @@ TYPED = {
     "units in brackets": "product,period,quantity\n(name),[year],[t]\nBike,2027,5\nBike,2028,7",
     "total": "product,period,quantity\nBike,2027,5\nBike,2028,7\nTotal,,12",
     "years with decimals": "product,period,quantity\nBike,2027.0,5\nBike,2028.0,7",
+    "years as amounts": "product,period,quantity\nBike,2 027,5\nBike,2.028E+03,7",
     "years as dates": "product,period,quantity\nBike,2027-01-01,5\nBike,01.01.2028,7",
     "across": "product,2027,2028,2029,Total\nBike,5,7,,12",
     "across, named": "product,Quantity 2027,quantity (2028)\nBike,5,7",
