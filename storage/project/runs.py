@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from math import nan
 from sys import intern
 from typing import Any, get_args
 
@@ -113,8 +114,8 @@ def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
     return tuple(
         ScenarioResult(
             intern(scenario),
-            float(probability),
-            float(profit),
+            _real(probability),
+            _real(profit),
             tuple(added.get(scenario, ())),
             None if None in accounts else Accounts(*accounts),
         )
@@ -122,13 +123,21 @@ def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
     )
 
 
+def _real(value: float | None) -> float:
+    """SQLite stores NaN as NULL. One from a failed solve must not cost the user the project."""
+    return nan if value is None else value
+
+
+# A few names fill hundreds of thousands of cells: `intern` keeps each once.
+_READERS: dict[type, Any] = {str: intern, int: int, float: _real}
+
+
 def _plan(parts: dict[str, list[Any]]) -> Plan:
     tables: dict[str, Any] = {}
     for name, row_type in PLAN_TABLES.items():
-        # A few names fill hundreds of thousands of cells: keep each once.
         kinds = list(SCHEMA[f"plan_{name}"].values())[1:]
         columns = zip(kinds, zip(*parts[f"plan_{name}"], strict=True), strict=False)
-        typed = (map(intern if kind is str else kind, cells) for kind, cells in columns)
+        typed = (map(_READERS[kind], cells) for kind, cells in columns)
         tables[name] = tuple(map(row_type._make, zip(*typed, strict=True)))
     return Plan(**tables)
 

@@ -3,6 +3,7 @@ import os
 import random
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -18,6 +19,7 @@ from storage.files import append_run, load, save
 from tests.storage.helpers import full_project
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and permissions")
+NOBODY = 65534
 FORMS = ("tables", "book.xlsx", "plan.chainplan")
 OLD, NEW = Project(build("tiny")), Project(build("ebike"))
 
@@ -56,17 +58,20 @@ def test_a_disk_that_fails_only_when_flushed_changes_nothing(tmp_path, monkeypat
 
 
 @posix
-def test_a_read_only_folder_is_named(tmp_path):
-    if os.geteuid() == 0:
-        pytest.skip("permissions do not bind the superuser")
-    save(OLD, tmp_path / "plan.chainplan")
-    tmp_path.chmod(0o555)
-    try:
-        with pytest.raises(InputError, match="read-only"):
-            save(NEW, tmp_path / "plan.chainplan")
-        assert load(tmp_path / "plan.chainplan").project == OLD
-    finally:
-        tmp_path.chmod(0o755)
+def test_a_read_only_folder_is_named():
+    user = os.geteuid()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "plan.chainplan"
+        save(OLD, path)
+        path.parent.chmod(0o555)
+        os.seteuid(user or NOBODY)  # permissions do not bind the superuser
+        try:
+            with pytest.raises(InputError, match="read-only"):
+                save(NEW, path)
+        finally:
+            os.seteuid(user)
+            path.parent.chmod(0o700)
+        assert load(path).project == OLD
 
 
 @posix

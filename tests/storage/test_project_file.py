@@ -1,3 +1,4 @@
+import math
 import sqlite3
 from contextlib import closing
 from dataclasses import MISSING, fields, replace
@@ -8,10 +9,12 @@ from domain import limits
 from domain.chain import Chain
 from domain.problems import InputError
 from domain.project import Project
-from domain.run import Run
+from domain.run import Run, ScenarioResult, SolveSettings
+from solver.measures import analyze
 from storage.files import ConflictError, append_run, load, save
 from storage.project import migrations
 from tests.storage.helpers import full_project, notes_on, refusal
+from tests.support import random_chain
 
 PROJECT = full_project()
 
@@ -55,6 +58,17 @@ def test_unfinished_data_is_kept(path):
     rows = [("A", "ask Ann"), (None, None), ("A", float("inf")), ("B", float("nan"))]
     save(Project(Chain({"periods": rows})), path)
     assert load(path).project.chain.rows("periods") == (*rows[:3], ("B", "NaN"))
+
+
+def test_a_run_with_a_number_that_is_none_leaves_the_project_readable(path):
+    append_run(path, Run("failed", Chain(), scenarios=(ScenarioResult("Low", 1.0, math.nan),)))
+    assert math.isnan(load(path).project.runs[-1].scenarios[0].profit)
+
+
+def test_the_solvers_own_runs_come_back(path):
+    runs = [analyze(random_chain(seed), SolveSettings(workers=1)) for seed in range(6)]
+    save(Project(runs=tuple(runs)), path)
+    assert list(load(path).project.runs) == runs
 
 
 def test_an_appended_run_shares_the_data_that_is_stored_already(path):

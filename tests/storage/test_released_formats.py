@@ -1,0 +1,88 @@
+"""A project of each released format opens whole. The files in released/ are never written again.
+
+Each .json holds what the project beside it held when it was saved.
+"""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+
+import pytest
+
+from domain.project import Project
+from domain.tables import TABLES
+from storage.files import append_run, load, save
+from storage.project.migrations import current_format
+
+RELEASED = Path(__file__).parent / "released"
+every_format = pytest.mark.parametrize("version", range(1, current_format() + 1))
+
+
+def everything_in(project):
+    def tables(chain):
+        return {name: list(chain.records(name)) for name in TABLES}
+
+    def plan(run):
+        parts = asdict(run.plan) if run.plan else {}
+        return {name: [row._asdict() for row in rows] for name, rows in parts.items()}
+
+    return {
+        "base": [tables(project.chain)],
+        "variants": [{v.name: tables(v.apply(project.chain))} for v in project.variants],
+        "runs": [{**run.to_json(), "label": run.label} for run in project.runs],
+        "data of runs": [tables(run.chain) for run in project.runs],
+        "plans": [plan(run) for run in project.runs],
+    }
+
+
+def assert_holds(found, stored, where=""):
+    """A later release may know more keys, and no fewer."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_holds(found[key], value, f"{where}/{key}")
+    elif isinstance(stored, list):
+        assert len(found) == len(stored), where
+        for index, value in enumerate(stored):
+            assert_holds(found[index], value, f"{where}/{index}")
+    else:
+        assert found == (pytest.approx(stored, rel=1e-12) if type(stored) is float else stored), (
+            where
+        )
+
+
+@every_format
+def test_it_opens_whole_and_can_be_worked_on(tmp_path, version):
+    path = Path(shutil.copy(RELEASED / f"format-{version}.chainplan", tmp_path))
+    stored = json.loads((RELEASED / f"format-{version}.json").read_text(encoding="utf-8"))
+    loaded = load(path)
+    assert not loaded.notes
+    assert_holds(everything_in(loaded.project), stored)
+    append_run(path, loaded.project.runs[0])
+    assert load(path).project.runs == (*loaded.project.runs, loaded.project.runs[0])
+    save(loaded.project, path)
+    assert_holds(everything_in(load(path).project), stored)
+
+
+def test_format_1_holds_the_values_worked_out_in_the_example():
+    analysed, cautious, infeasible, given = load(RELEASED / "format-1.chainplan").project.runs
+    assert analysed.objective == pytest.approx(3150)
+    assert analysed.analysis.vss.value == pytest.approx(175)
+    assert (cautious.variant, cautious.settings.cvar_weight) == ("Dearer North", 0.5)
+    assert infeasible.explanation
+    assert given.objective == pytest.approx(2975)
+
+
+def test_the_tables_do_not_change_without_a_new_format(tmp_path):
+    def layout(path):
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as db:
+            return db.execute(
+                "select t.name, c.name, c.type from sqlite_master t, pragma_table_info(t.name) c "
+                "order by 1, 2"
+            ).fetchall()
+
+    save(Project(), tmp_path / "new.chainplan")
+    frozen = RELEASED / f"format-{current_format()}.chainplan"
+    assert layout(tmp_path / "new.chainplan") == layout(frozen)
