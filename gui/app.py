@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from gui import errors, preferences, tasks, theme
@@ -17,6 +17,16 @@ from gui.window import Window
 _NO_DISPLAY = (
     "The window cannot open, since there is no display. See the commands: chainplan --help"
 )
+
+
+class Application(QApplication):
+    file_given = Signal(object)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):  # how macOS hands over a double-clicked project
+            self.file_given.emit(Path(event.file()))
+            return True
+        return super().event(event)
 
 
 def run(argv: Sequence[str]) -> int:
@@ -31,6 +41,7 @@ def run(argv: Sequence[str]) -> int:
     errors.start_log()
     window = Window()
     errors.ErrorReporter(window, window.recovery.keep).install()
+    application.file_given.connect(window.exchange.open)
     window.show()
     QTimer.singleShot(0, window, lambda: _begin(window, argv))
     status = application.exec()
@@ -38,8 +49,8 @@ def run(argv: Sequence[str]) -> int:
     return status
 
 
-def make_application() -> QApplication:
-    application = QApplication(["chainplan"])
+def make_application() -> Application:
+    application = Application(["chainplan"])
     application.setOrganizationName("ChainPlan")
     application.setApplicationName("ChainPlan")
     application.setDesktopFileName("chainplan")

@@ -54,10 +54,10 @@ class ProjectFiles(QObject):
         self.stamp = None
         self._document.load(project, modified=modified, name=name)
 
-    def resume(self, project: Project, path: Path | None, stamp: Stamp | None) -> None:
+    def resume(self, project: Project, path: Path | None, stamp: Stamp | None, name: str) -> None:
         """Take up unsaved work on a file."""
         self.stamp = stamp
-        self._document.load(project, path, modified=True)
+        self._document.load(project, path, modified=True, name=name)
 
     def open(self, path: Path) -> None:
         if not self.may_leave():

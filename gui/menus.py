@@ -35,6 +35,8 @@ class Menus(QObject):
         self._variants_menu(bar.addMenu("V&ariants"))
         self._solve_menu(bar.addMenu("&Solve"))
         self._help_menu(bar.addMenu("&Help"))
+        for menu in bar.findChildren(QMenu):
+            menu.aboutToShow.connect(self._data.commit)  # a menu does not take the focus
         self._document.project_replaced.connect(self._enable)
         runner_for(self._document).busy_changed.connect(self._enable)
         self._enable()
@@ -94,9 +96,9 @@ class Menus(QObject):
 
     def _edit_menu(self, menu: QMenu) -> None:
         stack, data = self._document.undo_stack, self._data
-        self.undo = self._add(menu, "&Undo", stack.undo, Keys.Undo, icon="undo", always=True)
+        self.undo = self._add(menu, "&Undo", data.undo, Keys.Undo, icon="undo", always=True)
         self.redo = self._add(
-            menu, "&Redo", stack.redo, Keys.Redo, "Ctrl+Y", icon="redo", always=True
+            menu, "&Redo", data.redo, Keys.Redo, "Ctrl+Y", icon="redo", always=True
         )
         stack.canUndoChanged.connect(self.undo.setEnabled)
         stack.canRedoChanged.connect(self.redo.setEnabled)

@@ -63,6 +63,14 @@ def set_last_folder(folder: Path) -> None:
     QSettings().setValue("folder", str(folder.absolute()))
 
 
+def shows_periods_across(table: str) -> bool:
+    return bool(QSettings().value(f"layout/across/{table}", False, bool))
+
+
+def set_periods_across(table: str, across: bool) -> None:
+    QSettings().setValue(f"layout/across/{table}", across)
+
+
 def layout(name: str) -> QByteArray:
     saved = QSettings().value(f"layout/{name}")
     return saved if isinstance(saved, QByteArray) else QByteArray()

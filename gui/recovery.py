@@ -114,7 +114,7 @@ class Recovery(QObject):
         self.discard()
         self.copy = copy
         path = Path(note["path"]) if note.get("path") else None
-        self._files.resume(loaded.project, path, note.get("stamp"))
+        self._files.resume(loaded.project, path, note.get("stamp"), note.get("name", ""))
         return True
 
     def _follow(self) -> None:

@@ -93,6 +93,7 @@ def paste(
         return _paste_settings(sheet, texts, rows_below, number_format)
     width = len(texts[0])
     named = header_positions(sheet, texts[0])
+    strangers = [header for at, header in enumerate(texts[0]) if header and at not in named]
     if named:
         texts = [[line[at] for at in named] for line in texts[1:]]
     positions = list(named.values() or range(len(sheet.columns))[blocks[0].columns[0] :][:width])
@@ -106,10 +107,10 @@ def paste(
             cells[position] = value
         changed[index] = tuple(cells)
     news = [f"Pasted {wording.count(len(changed), 'row')}."]
-    if width > len(positions):
-        news.append(
-            f"Left out {wording.count(width - len(positions), 'column')} with no place here."
-        )
+    if named and strangers:
+        news.append(f"Left out {wording.listing(strangers, 4)}: there is no such column here.")
+    elif not named and width > len(positions):
+        news.append(f"Left out {wording.count(width - len(positions), 'column')} beyond the last.")
     if pasted.ambiguous:
         news.append(f"Read {pasted.ambiguous} in the format {number_format.example}.")
     extent = None if named else (len(changed), len(positions))

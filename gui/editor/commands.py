@@ -14,6 +14,8 @@ from gui import dialogs, tasks
 from gui.editor import blocks
 from gui.editor.blocks import Block, Outcome
 from gui.editor.grid import Grid
+from gui.editor.period_sheet import PeriodSheet, can_spread
+from storage import clipboard
 from storage.numbers import read_number
 
 _QUICK_CELLS = 20_000  # beyond this, an edit is worked out in the background
@@ -136,10 +138,28 @@ def cut(grid: Grid) -> None:
 
 def paste(grid: Grid) -> None:
     model, text = grid.table_model, QGuiApplication.clipboard().text()
+    _spread_for(grid, text)
     selected = grid.blocks() or [Block([model.row_at(0)], [0])]
     below = model.order[grid.top_line() :]
     work = partial(blocks.paste, model.sheet, text, selected, below, model.number_format)
     _perform(grid, "Paste", work, max(len(text) // 5, _size(selected)))
+
+
+def _spread_for(grid: Grid, text: str) -> None:
+    """Turn the periods across if that is how the headers of the text have them."""
+    model, first_line = grid.table_model, clipboard.from_text(text.partition("\n")[0])
+    if model.across or not can_spread(model.table) or not first_line:
+        return
+    value = TABLES[model.table].values[0].name
+    sheet = PeriodSheet(model.sheet.chain.with_rows(model.table, ()), model.table, value)
+    named = blocks.header_positions(sheet, first_line[0]).values()
+    if any(sheet.columns[position].numeric for position in named):
+        place = model.place(grid.top_line(), 0)
+        model.spread(value)
+        if place:
+            grid.reveal(place)
+        else:
+            grid.select(len(model.order), 0)
 
 
 def _size(selected: list[Block]) -> int:

@@ -16,7 +16,6 @@ from gui.editor.model import Index, TableModel
 
 Hint = QAbstractItemDelegate.EndEditHint
 Key = Qt.Key
-ScrollHint = QTableView.ScrollHint
 _NOTCH = 120  # of a mouse wheel; a touchpad sends fractions of it
 
 
@@ -83,7 +82,7 @@ class Grid(QTableView):
         if row not in model.order:
             model.arrange(Arrangement())
         self.select(model.order.index(row), position)
-        self.scrollTo(self.currentIndex(), ScrollHint.PositionAtCenter)
+        self.scrollTo(self.currentIndex(), QTableView.ScrollHint.PositionAtCenter)
 
     # Editing
 
@@ -201,7 +200,9 @@ class Grid(QTableView):
     def sizeHintForColumn(self, position: int) -> int:
         return self.columns.wanted_width(position)
 
-    def scrollTo(self, index: Index, hint: ScrollHint = ScrollHint.EnsureVisible) -> None:
+    def scrollTo(
+        self, index: Index, hint: QTableView.ScrollHint = QTableView.ScrollHint.EnsureVisible
+    ) -> None:
         self.columns.show_column(index.column())
         super().scrollTo(index, hint)
 

@@ -46,6 +46,8 @@ class ColumnHeader(QHeaderView):
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
         _paint_ground(painter, rect, "border", "border")
+        if self.isSectionHidden(section + 1):  # columns have scrolled away behind this edge
+            painter.fillRect(QRect(rect.right() - 1, rect.top(), 2, rect.height()), ink("faint"))
         is_numeric = self._model.sheet.columns[section].numeric
         room = rect.adjusted(PADDING, 3, -PADDING, -4)
         self._paint_sign(painter, room, section, is_numeric)

@@ -1,5 +1,7 @@
 """The Data page: the list of tables, the table in sight, and the problems."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
@@ -28,6 +30,8 @@ class TablePanel(QWidget):
         super().__init__()
         self.grid = Grid(TableModel(page.document, table))
         self.tools = TableTools(self.grid, page.table_actions)
+        if preferences.shows_periods_across(table):
+            self.grid.table_model.spread(TABLES[table].values[0].name)
         self.advice = Advice(self.grid, page.scenarios_requested.emit)
         page.table_actions.attach(self.grid)
         self.setLayout(
@@ -104,6 +108,25 @@ class DataPage(QWidget):
         if place.table in TABLES:
             self._show_place(place)
             self.focus_grid()
+
+    def undo(self) -> None:
+        self.commit()
+        stack = self.document.undo_stack
+        self._step(stack.undo, f"Undone: {stack.undoText()}.")
+
+    def redo(self) -> None:
+        stack = self.document.undo_stack
+        self._step(stack.redo, f"Redone: {stack.redoText()}.")
+
+    def _step(self, step: Callable[[], None], news: str) -> None:
+        """Turn to a table that the step changed, so that nothing is undone unseen."""
+        before = self.document.chain
+        step()
+        after = self.document.chain
+        changed = [name for name in guidance.ORDER if before.rows(name) != after.rows(name)]
+        if changed and self.table not in changed and self.isVisible():
+            self.reveal(Place(changed[0]))
+        self.document.notify(news)
 
     def commit(self) -> None:
         """Keep what is being typed in a cell."""

@@ -132,7 +132,8 @@ def _offer_view(menu: QMenu, grid: Grid, position: int, line: int | None) -> Non
     if line is not None:
         only = {**dict(now.only), position: model.cell(line, position)}
         narrow = partial(model.arrange, replace(now, only=tuple(only.items())))
-        text = menu_text(f"Show only {model.text(line, position)[:40] or 'blanks'}")
+        value = "blanks" if only[position] is None else model.text(line, position)[:40]
+        text = menu_text(f"Show only {value}")
         menu.addAction(action(menu, text, narrow, icon="filter-outline"))
     sort = menu if line is None else menu.addMenu("Sort")
     for text, by, descending in (

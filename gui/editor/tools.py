@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolBar, QWidget
 
-from gui import theme
+from gui import preferences, theme
 from gui.editor.grid import Grid
 from gui.editor.period_sheet import can_spread
 from gui.editor.table_actions import TableActions
@@ -68,6 +68,7 @@ class TableTools(QWidget):
 
     def _spread(self) -> None:
         self._grid.commit()
+        preferences.set_periods_across(self._model.table, self.across.isChecked())
         self._model.spread(self.value.currentData() if self.across.isChecked() else None)
 
     def _refresh(self) -> None:

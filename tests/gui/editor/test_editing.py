@@ -54,7 +54,9 @@ def test_a_rename_reaches_every_table_in_one_step(planner):
     planner.type("Lille\n")
     assert planner.document.chain.column("expansions", "plant") == ["Lille"]
     assert planner.window.isWindowModified()
+    planner.go("prices")
     planner.press("Ctrl+Z")
+    assert planner.page.table == "plants"
     assert planner.document.chain == before and not planner.window.isWindowModified()
 
 

@@ -19,7 +19,7 @@ def test_headers_send_columns_to_their_namesakes(planner):
     planner.go("demand", line=3)
     planner.paste("Quantity (units)\tNote\tProduct\tPeriod\n€1,200.50\thello\tStool\t2028\n")
     assert planner.document.chain.rows("demand")[3] == ("Stool", None, "2028", None, 1200.5, None)
-    assert "Left out 1 column" in planner.window.statusBar().currentMessage()
+    assert "Left out Note" in planner.window.statusBar().currentMessage()
 
 
 def test_one_cell_fills_the_selection(planner):

@@ -57,8 +57,6 @@ def test_a_new_line_leaves_no_row_for_all_periods_behind(table, value, keys):
 
 
 def test_a_block_with_periods_across_is_pasted_by_its_headers(planner):
-    planner.go("prices")
-    planner.click(planner.page.panel.tools.across)
     planner.go("prices", line=1)
     planner.paste("Product\tScenario\t2028\t2027\nStool\tHigh\t45\t42\n")
     assert planner.document.chain.rows("prices")[1:] == (
@@ -66,3 +64,5 @@ def test_a_block_with_periods_across_is_pasted_by_its_headers(planner):
         ("Stool", None, None, "2028", "High", 45),
     )
     assert planner.shown()[0][4:] == ["40", "40", "40"]
+    planner.click(planner.page.panel.tools.across)
+    assert planner.shown(5) == ["40", "42", "45"]
