@@ -69,9 +69,9 @@ def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int])
 
 def _overall(span: ResolvedChain, shortfall: Shortfall | None, trials: Trials) -> Shortfall | None:
     sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
-    if shortfall is None or len(sales) <= len(shortfall.limits):
+    if shortfall is None or shortfall.limits[0].kind != "min_quantity":
         return None
-    return trials.shortfall(span, sales)
+    return trials.shortfall(span, sales) if len(sales) > len(shortfall.limits) else None
 
 
 def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
