@@ -52,7 +52,7 @@ class Names:
         for candidate in candidates:
             if any(fold(candidate) in self._names[table] for table in column.refers_to):
                 return candidate
-        if isinstance(raw, str) and not re.fullmatch(r"\d+\.0", name):
+        if isinstance(raw, str):  # as it was typed: the checks say that it is unknown
             return name
         look = (raw.month, raw.day) if isinstance(raw, date) else _look(name)
         alike = {each for table in column.refers_to for each in self._by_look[table, look]}

@@ -108,6 +108,11 @@ def test_units_that_change_a_number(write):
     assert "suggests a scale" in notes_on(path)
 
 
+def test_a_name_that_is_text_is_never_taken_for_another(write):
+    path = write(markets="market\n007", prices="market,unit_profit\n7.0,1\n7,1")
+    assert chain_in(path).column("prices", "market") == ["7.0", "7"]
+
+
 def test_a_word_among_prices_is_not_taken_for_a_unit(write):
     path = write(prices="product,unit_profit\n,high\nBike,4")
     assert chain_in(path).column("prices", "unit_profit") == ["high", 4]

@@ -1,4 +1,5 @@
 import csv
+import re
 import tempfile
 from itertools import permutations
 from pathlib import Path
@@ -17,6 +18,7 @@ from tests.storage.helpers import HOSTILE_NAMES, chain_in
 from tests.support import random_chain, shared_data
 
 FORMS = ("tables", "book.xlsx", "plan.chainplan")
+READ_OTHERWISE = re.compile(r"\d{4}[.,]0+|total|sum", re.IGNORECASE)  # a year, a totals row
 
 
 def trip(chain, folder, *forms):
@@ -70,6 +72,7 @@ def cells(column):
         filled = st.text(letters, max_size=8).map(tidy).filter(bool) | st.sampled_from(
             HOSTILE_NAMES
         )
+        filled = filled.filter(lambda name: not READ_OTHERWISE.fullmatch(name))
     elif column.kind is Kind.CHOICE:
         filled = st.sampled_from(column.choices)
     elif column.kind is Kind.INTEGER:
