@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from solver.bfc.costing import Coordinator
+from solver.bfc.coordinator import Coordinator
 from solver.lp.base import MipRequest, MipState, SolverError
 from solver.lp.engines import solve_mip
 from solver.objective import Objective

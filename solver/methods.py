@@ -7,7 +7,7 @@ from functools import partial
 
 from domain.problems import InputError
 from domain.run import ENGINES, METHODS, SolveSettings, Status, StopSignal
-from solver.bfc.costing import Coordinator
+from solver.bfc.coordinator import Coordinator
 from solver.bfc.workbench import Workbench
 from solver.lp.base import SolverError
 from solver.pools.choose import open_pool
@@ -95,6 +95,10 @@ def _method(name: str) -> Callable[[Standing, Coordinator], None]:
         from solver.extensive import solve_extensive
 
         return solve_extensive
+    if name == "bfc-paper":
+        from solver.bfc.paper import solve_as_in_paper
+
+        return solve_as_in_paper
     from solver.bfc.tuned import solve_tuned
 
     return solve_tuned

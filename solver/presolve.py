@@ -1,6 +1,6 @@
 """Draws the consequences of fixing first-stage variables."""
 
-from math import inf
+from math import ceil, floor, inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +22,12 @@ class Bounds(NamedTuple):
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[variables] = upper[variables] = values
         return Bounds(lower, upper)
+
+    def split(self, variable: int, value: float) -> tuple["Bounds", "Bounds"]:
+        """The two sides of a fractional value, the nearer first."""
+        down, up = Bounds(self.lower, self.upper.copy()), Bounds(self.lower.copy(), self.upper)
+        down.upper[variable], up.lower[variable] = floor(value), ceil(value)
+        return (up, down) if value % 1 > 0.5 else (down, up)
 
     def holds(self, values: Floats) -> bool:
         return bool((values >= self.lower).all() and (values <= self.upper).all())

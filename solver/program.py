@@ -114,6 +114,7 @@ class TwoStageProgram:
     ranks: Indices  # of first-stage variables: the lower, the earlier it is branched on
     major: Mask  # the first-stage variables that settle most of the second stage
     constant: float = 0.0
+    lazy_rows: tuple[int, ...] = ()  # first-stage "≤" rows that whole values keep anyway
 
     @property
     def scenario_count(self) -> int:

@@ -70,7 +70,7 @@ class Standing:
         self.nodes = self.open_nodes = 0
         self.fraction: float | None = None
         self.stage = "Starting"
-        self._bound = inf
+        self._bound, self._set_aside = inf, -inf
         self._plans: Floats | None = None
         self._on_step, self._stop = on_step, stop
         self._started = monotonic()
@@ -116,7 +116,14 @@ class Standing:
         return inf if limit is None else limit - (monotonic() - self._started)
 
     def lower_bound_to(self, bound: float) -> None:
-        self._bound = min(self._bound, bound)
+        """`bound` need not cover what was set aside."""
+        self._bound = min(self._bound, max(bound, self._set_aside))
+
+    def sets_aside(self, bound: float) -> bool:
+        """Whether a part with this bound needs no search. If so, the final bound will cover it."""
+        if is_beaten := bound <= self.cutoff:
+            self._set_aside = max(self._set_aside, bound)
+        return is_beaten
 
     def value_of(self, design: Floats, plans: Floats) -> float:
         return self.objective.value(self._profits(design, plans))

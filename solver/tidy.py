@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from solver.bfc.costing import Coordinator
+from solver.bfc.coordinator import Coordinator
 from solver.program import Floats
 from solver.standing import Incumbent, Standing
 

@@ -31,26 +31,22 @@ def search(standing: Standing, root: Family, explore: Explore, plunge: float) ->
     """
     waiting: list[tuple[float, int, Family]] = []
     path, serial = [root], count(0, -1)
-    left_behind = -inf  # the best bound among the families given up as within the gap
     while path or waiting:
         family = path.pop() if path else heappop(waiting)[2]
-        if family.bound <= standing.cutoff:
-            left_behind = max(left_behind, family.bound)
+        if standing.sets_aside(family.bound):
             continue
-        elsewhere = max(-waiting[0][0] if waiting else -inf, *(f.bound for f in path), left_behind)
-        standing.lower_bound_to(max(family.bound, elsewhere))
+        top = max([family.bound, *(each.bound for each in path), -waiting[0][0] if waiting else -inf])
+        standing.lower_bound_to(top)
         standing.open_nodes = len(path) + len(waiting) + 1
         standing.check()
-        children = explore(family)
+        children = list(explore(family))
         standing.nodes += 1
         if plunge == inf:
             path += reversed(children)
             continue
-        top = max(elsewhere, family.bound)
-        for place, child in enumerate(children):
-            if place == 0 and (standing.incumbent is None or child.bound >= top - plunge * (top - standing.best)):
-                path.append(child)
-            else:
-                heappush(waiting, (-child.bound, next(serial), child))
+        if children and not top - children[0].bound > plunge * (top - standing.best):
+            path.append(children.pop(0))
+        for child in children:
+            heappush(waiting, (-child.bound, next(serial), child))
     standing.open_nodes = 0
-    standing.lower_bound_to(left_behind)
+    standing.lower_bound_to(-inf)

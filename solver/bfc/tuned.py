@@ -1,247 +1,181 @@
-"""Branch-and-Fix Coordination with a master LP for its bounds."""
+"""Branch-and-Fix Coordination, with one small master LP to bound the families."""
 
-from math import inf
+from math import inf, isfinite
 from typing import NamedTuple
-from collections import Counter
-import time
 
 import numpy as np
 
-from solver.bfc.costing import Coordinator
+from solver.bfc.branching import Deteriorations, Step
+from solver.bfc.coordinator import Coordinator
+from solver.bfc.cutting import Cutter, neighbourly_order, STATS, time
 from solver.bfc.master import Master, Relaxation, E
 from solver.bfc.tree import Family, search
 from solver.bfc.twins import Twin
-from solver.pools.base import Pool
 from solver.presolve import Bounds, Cascade
 from solver.program import Floats
 from solver.standing import Standing
 
 _WHOLE = 1e-6
-STATS=Counter()
+_PLUNGE = E("PL",0.3)
+_MOST_ROUNDS = E("WR",5)  # of cuts, for one family
+_PRECISION = E("TOL",0.002)  # of the open gap: what the master may leave on the table
 V=E("V",0)
-FRAC=E("FRAC",0.0); HAIR=E("HAIR",1e-4); REL=E("REL",2); STALL=E("STALL",0.003); PL=E("PL",0.3); TOL=E("TOL",0.02); FH=E("FH",1e-4)
-
-class Notes(NamedTuple):
-    variable: int = -1
-    direction: int = 0
-    distance: float = 1.0
-    parent: float = inf
-    twins: list[Twin] | None = None
 
 
-class Tuned:
-    def __init__(self, standing: Standing, coordinator) -> None:
-        self.standing, self.pool, self.program = standing, coordinator.pool, standing.program
-        first = self.program.first
-        self.master = Master(first, standing.objective, standing.settings.engine)
-        self.coordinator = coordinator
-        coordinator.ceilings = self.master.ceilings
-        self.cascade = Cascade(first)
-        self.order = list(range(self.program.scenario_count))
-        self.tried = set()
-        self.cut_at = set()
-        n = len(first.profit)
-        self.gains, self.counts = np.zeros((2, n)), np.zeros((2, n))
+class Dispute(NamedTuple):
+    """Twins that disagreed. Those that keep a child's fixings need no second solve."""
 
-    def run(self) -> None:
-        first = self.program.first
-        bounds = self.cascade(Bounds(first.lower, first.upper))
-        bound = -inf if bounds is None else self.root(bounds)
-        if bound > -inf and bounds.holds(first.lower) and first.allows(first.lower): self.try_design(first.lower)
-        search(self.standing, Family(bounds, bound, 0, Notes()), self.explore, PL)
+    prices: Floats
+    twins: list[Twin]
 
-    def cut(self, point):
-        """Value of the LP relaxation at the point, or -inf."""
+
+class TunedSearch:
+    def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
+        self._standing, self._coordinator = standing, coordinator
+        self._program = program = standing.program
+        order = neighbourly_order(program)
+        self._master = Master(program.first, standing.objective, order, standing.settings.engine)
+        self._cutter = Cutter(standing, coordinator.pool, self._master, order)
+        self._cascade = Cascade(program.first)
+        self._deteriorations = Deteriorations(len(program.first.profit))
+        coordinator.ceilings = self._master.ceilings
+
+    def root(self) -> Family:
+        first = self._program.first
+        bounds = self._cascade(Bounds(first.lower, first.upper))
+        if bounds is None:
+            return Family(Bounds(first.lower, first.upper), -inf)
+        self._coordinator.try_design(bounds.lower)
+        return Family(bounds, self._cutter.settle_root(bounds))
+
+    def explore(self, family: Family) -> list[Family]:
+        bounded = self._bound(family)
+        if bounded is None:
+            return []
+        bounds, relaxation = bounded
+        design, major = relaxation.design, self._program.major
+        family = Family(bounds, min(family.bound, relaxation.bound), family.depth, family.notes)
+        fractional = np.abs(design - design.round()) > _WHOLE
+        mode = E("MODE",0)
+        if isinstance(family.notes, Dispute) and E("KEEP",1):
+            return self._coordinate(family, relaxation)
+        if mode == 0 or (mode == 2 and (fractional & major).any()): fractional &= major
+        if fractional.any():
+            children = self._deteriorations.choose(
+                np.flatnonzero(fractional),
+                design,
+                relaxation.bound,
+                self._standing.cutoff,
+                lambda variable, value: self._try_out(bounds.fix(variable, value)),
+            )
+            return [
+                self._child(family, step.variable, step.value, min(bound, family.bound), step)
+                for step, bound in children
+            ]
+        if len(free := np.flatnonzero(bounds.free & major)):
+            if E("TRY",1) and np.abs(design - design.round()).max() <= _WHOLE: self._coordinator.try_design(design.round())
+            variable = free[np.lexsort((self._program.ranks[free], -design[free].round()))[0]]
+            value = round(design[variable])
+            return [self._child(family, variable, v, family.bound) for v in (value, 1 - value)]
+        return self._coordinate(family, relaxation)
+
+    def _child(
+        self, family: Family, variable: int, value: int, bound: float, notes: object = None
+    ) -> Family:
+        return Family(family.bounds.fix(variable, value), bound, family.depth + 1, notes)
+
+    @property
+    def _tolerance(self) -> float:
+        standing = self._standing
+        gap = standing.bound - standing.best if standing.incumbent else abs(standing.bound)
+        return max(_PRECISION * gap, 0.1 * standing.allowance) if isfinite(gap) else 0.0
+
+    def _relax(self, bounds: Bounds) -> Relaxation | float:
         t=time.process_time()
-        cuts = self.pool.run("cuts", self.order, point)
-        STATS["rounds"]+=1; STATS["t_cut"]+=time.process_time()-t
-        walls = [(s, cut) for s, cut in zip(self.order, cuts) if cut is not None and cut.is_feasibility]
-        for s, cut in walls:
-            self.master.add_wall(cut)
-            STATS["walls"]+=1
-        if walls:
-            return -inf
-        self.master.add_round([cut for _, cut in sorted(zip(self.order, cuts))])
-        self.order.reverse()
-        return self.standing.objective.value(self.master.ceilings(point))
-
-    def centre(self, bounds):
-        from solver.lp.engines import open_lp
-        from solver.lp.base import Verdict
-        first = self.program.first
-        lp = open_lp(first, self.standing.settings.engine)
-        lp.set_bounds(*bounds)
-        total = np.zeros(len(first.profit))
-        for k in range(1, 13):
-            lp.set_profit(np.exp(-3*total)*(1+0.01*np.sin(k*np.arange(len(total)))))
-            if lp.solve() is not Verdict.OPTIMAL:
-                return None
-            total += lp.values()
-        return total / 12
-
-    def root(self, bounds):
-        inner = self.centre(bounds)
-        if inner is None:
-            return -inf
-        best = self.cut(inner)
-        points = [inner] if best > -inf else []
-        history = []
-        while True:
-            relaxation = self.master.solve(bounds, -inf, 0.0)
-            if relaxation.design is None:
-                return -inf
-            self.standing.lower_bound_to(relaxation.bound)
-            history.append(relaxation.bound)
-            if V: print("root", len(history), relaxation.bound*self.standing._scaled.money, best*self.standing._scaled.money)
-            scale = max(abs(relaxation.bound), self.program.first.profit.__abs__() @ relaxation.design)
-            if points and (relaxation.bound - best <= STALL * scale or (len(history) > 8 and history[-6] - history[-1] <= STALL * scale)):
-                break
-            step = E("STEP",0.3) if points else 1.0
-            point = inner + step * (relaxation.design - inner)
-            value = self.cut(point)
-            if value > -inf:
-                points.append(point)
-                if value > best or E("MOVE",0): inner = point
-                best = max(best, value)
-        self.core = np.mean(points, axis=0)
-        STATS["root_rounds"]=STATS["rounds"]; STATS["t_root"]=time.process_time(); STATS["root"]=relaxation.bound*self.standing._scaled.money
-        return relaxation.bound
-
-    def relax(self, bounds):
-        t=time.process_time()
-        r= self.master.solve(bounds, self.standing.cutoff, self.tolerance())
+        r= self._master.solve(bounds, self._standing.cutoff, self._tolerance)
         STATS["t_master"]+=time.process_time()-t
         return r
 
-    def tolerance(self):
-        s = self.standing
-        return max(TOL*0.1 * (s.bound - s.best), s.allowance*.1) if s.incumbent else 1e-3 * abs(s.bound)
+    def _try_out(self, bounds: Bounds) -> float:
+        implied = self._cascade(bounds)
+        relaxation = -inf if implied is None else self._relax(implied)
+        return relaxation.bound if isinstance(relaxation, Relaxation) else relaxation
 
-    def explore(self, family):
-        standing, major, notes = self.standing, self.program.major, family.notes
-        bounds = self.cascade(family.bounds)
-        rounds = 0
-        learned = False
-        while True:
-            if bounds is None:
-                return []
-            relaxation = self.relax(bounds)
-            bound, design = min(relaxation.bound, family.bound), relaxation.design
-            if not learned and notes.variable >= 0 and relaxation.bound > -inf:
-                self.learn(notes.variable, notes.direction, (notes.parent - relaxation.bound) / notes.distance)
-            learned = True
-            if design is None:
-                return [Family(bounds, bound)]
-            distance = np.abs(design - design.round())
-            is_whole = distance[major].max(initial=0) <= _WHOLE
-            key = design.round(5).tobytes()
-            if key not in self.cut_at and (rounds < E("WR",5) if is_whole else rounds < FRAC) and notes.twins is None:
-                self.cut_at.add(key)
-                value = self.cut(design + (HAIR if is_whole else FH) * (self.core - design))
+    def _bound(self, family: Family) -> tuple[Bounds, Relaxation] | None:
+        """Cut and fix until neither helps. None if the family is beaten."""
+        standing, step = self._standing, family.notes
+        bounds, rounds = self._cascade(family.bounds), 0
+        while bounds is not None:
+            relaxation = self._relax(bounds)
+            is_open = isinstance(relaxation, Relaxation)
+            if isinstance(step, Step):
+                self._deteriorations.learn(step, relaxation.bound if is_open else relaxation)
+                step = None
+            if not isinstance(relaxation, Relaxation):
+                standing.sets_aside(relaxation)
+                return None
+            if rounds < _MOST_ROUNDS and self._cut(relaxation, family, rounds):
                 rounds += 1
-                value = -inf if self.master.is_walled_off(design) else standing.objective.value(self.master.ceilings(design))
-                if relaxation.bound - value > 10 * self.tolerance() or value <= standing.cutoff:
-                    continue
-            if standing.incumbent:
-                margin = relaxation.bound - standing.cutoff
-                dear = bounds.free & (np.abs(relaxation.reduced_costs) > margin + standing.allowance) & (distance <= _WHOLE)
-                if dear.any():
-                    bounds = self.cascade(bounds.fix(dear, design[dear].round()))
-                    if bounds is None or not bounds.holds(design):
-                        continue
-            if not (bounds.free & major).any():
-                return self.coordinate(family, bounds, bound, design)
-            if is_whole and standing.incumbent is None and distance.max() <= _WHOLE:
-                self.try_design(design.round())
-            return self.branch(family, bounds, relaxation, bound, distance)
+                continue
+            bounds = self._fix(bounds, relaxation)
+            if bounds is not None and bounds.holds(relaxation.design):
+                return bounds, relaxation
+        return None
 
-    def learn(self, variable, direction, gain):
-        self.gains[direction, variable] += max(gain, 0)
-        self.counts[direction, variable] += 1
+    def _cut(self, relaxation: Relaxation, family, rounds) -> bool:
+        """Whether new cuts call for another solve of the master."""
+        design, standing = relaxation.design, self._standing
+        is_whole = (np.abs(design - design.round())[self._program.major if E("CW",0)==0 else slice(None)] <= _WHOLE).all()
+        if not (is_whole or (family.depth<=E("FD",0) and not rounds)) or isinstance(family.notes, Dispute) or not self._cutter.cut_near(design):
+            return False
+        value = standing.objective.value(self._master.ceilings(design))
+        if self._master.is_walled_off(design):
+            return True
+        return value <= standing.cutoff or relaxation.bound - value > 10 * self._tolerance
 
-    def branch(self, family, bounds, relaxation, bound, distance):
-        design, major = relaxation.design, self.program.major
-        candidates = np.flatnonzero(major & bounds.free & (distance > _WHOLE))
-        if not len(candidates):
-            free = np.flatnonzero(major & bounds.free)
-            variable = free[np.lexsort((self.program.ranks[free], -design[free].round()))[0]]
-            value = round(design[variable])
-            STATS["wholebranch"]+=1
-            return [Family(bounds.fix(variable, v), bound, family.depth + 1, Notes()) for v in (value, 1 - value)]
-        if E("RANK",0):
-            r = self.program.ranks[candidates]; candidates = candidates[r == r.min()]
-        moves = np.array([design, 1 - design])
-        def estimates():
-            mean = self.gains.sum() / max(self.counts.sum(), 1)
-            return np.where(self.counts > 0, self.gains / self.counts.clip(1), mean) * moves
-        def score(e): return np.maximum(e[0], 1e-6) * np.maximum(e[1], 1e-6)
-        est = estimates()
-        known = np.full(moves.shape, bound)
-        order = candidates[np.argsort(-score(est[:, candidates]))]
-        for variable in [v for v in order if self.counts[:, v].min() < REL][:8]:
-            for direction in (0, 1):
-                child = self.cascade(bounds.fix(variable, direction))
-                value = -inf if child is None else self.relax(child).bound
-                STATS["strong"]+=1
-                known[direction, variable] = min(bound, value)
-                est[direction, variable] = relaxation.bound - max(value, self.standing.cutoff, -abs(relaxation.bound)-1e3)
-                self.learn(variable, direction, est[direction, variable] / moves[direction, variable])
-            if known[:, variable].min() <= self.standing.cutoff:
-                est[:, variable] = 1e30
-                break
-        variable = candidates[np.argmax(score(est[:, candidates]))]
-        sides = (1, 0) if (est[1, variable] <= est[0, variable] if est[0,variable]<1e30 else known[1,variable]>known[0,variable]) else (0, 1)
-        return [Family(bounds.fix(variable, d), known[d, variable], family.depth + 1, Notes(variable, d, moves[d, variable], relaxation.bound)) for d in sides]
+    def _fix(self, bounds: Bounds, relaxation: Relaxation) -> Bounds | None:
+        """(5.3), with reduced costs for the deterioration."""
+        design, other_side = relaxation.design, relaxation.bound - np.abs(relaxation.reduced_costs)
+        dear = bounds.free & (design == design.round()) & (other_side <= self._standing.cutoff)
+        if not dear.any():
+            return bounds
+        self._standing.sets_aside(float(other_side[dear].max()))
+        return self._cascade(bounds.fix(dear, design[dear]))
 
-    def try_design(self, design):
-        if self.master.is_walled_off(design): return
-        t=time.process_time()
-        if self.coordinator.try_design(design): self.say()
-        STATS["t_cost"]+=time.process_time()-t; STATS["cost"]+=1
-
-    def offer(self, twins):
-        if self.standing.offer(twins[0].design, np.array([t.plan for t in twins])): self.say()
-
-    def say(self):
-        if V: print("incumbent", self.standing.best*self.standing._scaled.money, self.standing.bound*self.standing._scaled.money, time.process_time(), self.standing.nodes)
-
-    def coordinate(self, family, bounds, bound, design):
-        standing, first = self.standing, self.program.first
-        count = self.program.scenario_count
-        known = family.notes.twins
-        if known is None:
-            STATS["leaves"]+=1
-            _, cuts = self.master.pool.tightest(design)
-            slopes = cuts[:, :-1] + first.profit
-            known = [Twin(v) for v in self.ceil(bounds)]
+    def _coordinate(self, family: Family, relaxation: Relaxation) -> list[Family]:
+        """With the major variables fixed: solve the twins, and branch where they disagree."""
+        standing, bounds = self._standing, family.bounds
+        STATS["coord"]+=1; t=time.process_time()
+        if isinstance(family.notes, Dispute) and E("KEEP",1):
+            prices, twins = family.notes
+            twins = [t if t.design is not None and bounds.holds(t.design) else Twin(t.value) for t in twins]
         else:
-            known = [t if bounds.holds(t.design) else Twin(t.value) for t in known]
-        STATS["coord"]+=1
-        t=time.process_time()
-        twins = self.coordinator.solve_twins(bounds, np.broadcast_to(first.profit, (count, len(design))), known, standing.cutoff)
+            STATS["leaves"]+=1
+            prices, ceilings = self._master.prices(relaxation, bounds)
+            twins = list(map(Twin, ceilings.tolist()))
+        twins = self._coordinator.solve_twins(bounds, prices, twins, standing.cutoff)
         STATS["t_twin"]+=time.process_time()-t
-        tb = standing.objective.value(np.array([t.value for t in twins]))
-        if V>1: print("twins", family.depth, bounds.free.sum(), bound*standing._scaled.money, tb*standing._scaled.money, standing.best*standing._scaled.money)
-        bound = min(bound, tb)
-        if any(t.design is None for t in twins):
-            return [Family(bounds, min(bound, standing.cutoff))]
-        designs = np.array([t.design for t in twins])
-        shares = standing.objective.weights @ designs
-        disputed = (designs != designs[0]).any(axis=0)
+        bound = min(family.bound, standing.objective.value(np.array([twin.value for twin in twins])))
+        m=standing._scaled.money
+        if V: print("twins",standing.nodes,round(time.process_time(),1),family.depth,bounds.free.sum(),*(round(v*m,0) for v in (standing.bound,family.bound,bound,standing.best)),sum(t.design is not None for t in twins))
+        if standing.sets_aside(bound):
+            return []
+        designs = np.array([twin.design for twin in twins])
+        shares, disputed = standing.objective.weights @ designs, (designs != designs[0]).any(axis=0)
         if not disputed.any():
-            self.offer(twins)
-            return [Family(bounds, min(bound, standing.cutoff))]
-        self.try_design(designs[np.argmin(np.abs(designs - shares).sum(axis=1))])
-        variable = np.argmax(disputed * (1 - np.abs(shares - 0.5)))
-        value = round(shares[variable])
-        return [Family(bounds.fix(variable, v), bound, family.depth + 1, Notes(twins=twins)) for v in (value, 1 - value)]
-
-    def ceil(self, bounds):
-        pool = self.master.pool
-        cuts = pool._cuts[: pool.size]
-        slopes = cuts[:, :, :-1] + self.program.first.profit
-        return (cuts[:, :, -1] + slopes @ bounds.lower + slopes.clip(0) @ (bounds.upper - bounds.lower)).min(axis=0)
+            standing.offer(designs[0], np.array([twin.plan for twin in twins]))
+            return []
+        t=time.process_time()
+        self._coordinator.try_design(designs[np.argmin(np.abs(designs - shares).sum(axis=1))])
+        STATS["t_cost"]+=time.process_time()-t
+        variable = int(np.argmax(disputed * (1 - np.abs(shares - 0.5))))
+        value, notes = round(shares[variable]), Dispute(prices, twins)
+        return [self._child(family, variable, v, bound, notes) for v in (value, 1 - value)]
 
 
 def solve_tuned(standing: Standing, coordinator: Coordinator) -> None:
-    Tuned(standing, coordinator).run()
+    tuned = TunedSearch(standing, coordinator)
+    standing.stage = "Finding a first bound"
+    root = tuned.root()
+    standing.stage = "Searching the designs"
+    search(standing, root, tuned.explore, _PLUNGE)

@@ -1,6 +1,6 @@
 """What one worker keeps warm, and the two jobs that it does for any scenarios it is given."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,6 @@ from solver.bfc.operating import Cut, Layout, OperatingLp
 from solver.bfc.twins import Twin, Twins
 from solver.presolve import Bounds, Idleness
 from solver.program import Floats, TwoStageProgram
-import os
-OWN=int(os.environ.get("OWN",0))
 
 
 class TwinTask(NamedTuple):
@@ -25,22 +23,19 @@ class Workbench:
 
     def __init__(self, program: TwoStageProgram, engine: str) -> None:
         self._program, self._engine = program, engine
-        self._layout = Layout(program)
-        self._operating = {}
+        self._operating = OperatingLp(Layout(program), engine)
         self._idleness = Idleness(program)
         self._twins: Twins | None = None
 
-    def cuts(self, scenarios: Sequence[int], design: Floats) -> Iterator[Cut]:
+    def cuts(self, scenarios: Iterable[int], design: Floats) -> Iterator[Cut]:
         for scenario in scenarios:
-            k = scenario // OWN if OWN else 0
-            if k not in self._operating: self._operating[k] = OperatingLp(self._layout, self._engine)
-            cut = self._operating[k].cut(*self._program.recourse(scenario), design)
+            cut = self._operating.cut(*self._program.recourse(scenario), design)
             yield cut
             if cut.is_feasibility:
                 return
 
     def twins(
-        self, tasks: Sequence[TwinTask], bounds: Bounds, margin: float, slack: float
+        self, tasks: Iterable[TwinTask], bounds: Bounds, margin: float, slack: float
     ) -> Iterator[Twin]:
         """Ends once the twins have lost `margin` against their bounds, weighted."""
         if self._twins is None or not np.array_equal(self._twins.bounds, bounds):

@@ -38,6 +38,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         strategy.tie_sources_to_items(first, data, x)
     if strength == "tight":
         operation.tie_sales_to_sources(op)
+        operation.tie_sales_to_items(op)
 
     program = TwoStageProgram(
         _without_scenario_axis(first.program()),
@@ -45,6 +46,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         second.link.matrix((second.rows.size, first.columns.size)),
         data.weights,
         *strategy.branching_order(data, x),
+        lazy_rows=tuple(first.rows.labels().of("selected_item").tolist()),
     )
     labels = (axis.labels() for axis in (first.columns, first.rows, second.columns, second.rows))
     return Model(data, program, x, op, *labels)

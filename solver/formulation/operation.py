@@ -197,3 +197,14 @@ def tie_sales_to_sources(op: Operation) -> None:
     """Y ≤ D · β: implied by whole values, but it tightens the LP."""
     sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
     op.switch("max_sales", op.sales, op.x.sources[sources], op.data.demand.values[:, outlets])
+
+
+def tie_sales_to_items(op: Operation) -> None:
+    """Σ Y ≤ D · α, where a product can have several sources. Likewise implied."""
+    data = op.data
+    item_of = field(data.outlets, "item", int)
+    several = np.flatnonzero(field(data.items, "max_sources")[item_of] > 1)
+    rows = np.full((len(data.outlets), len(data.periods)), -1)
+    rows[several] = op.rows("item_sales", several, upper=0)
+    op.stage.entries.add(rows[field(data.channels, "outlet", int)], op.sales, 1)
+    op.stage.link.add(rows, op.x.items[item_of, None], -data.demand.values)

@@ -1,15 +1,18 @@
-"""Spreads a job's tasks over workers that each keep a workbench."""
+"""The pool of one, and what every pool promises.
 
-from collections.abc import Callable, Sequence
+Each worker keeps a workbench. A job is a method of it that takes an iterable of tasks and yields a
+result for each in turn. It may end early, which says that the rest no longer matter.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-Check = Callable[[], None]
+MakeBench = Callable[[], Any]
+Check = Callable[[], None]  # called often; raises to end the work
 
 
 class Pool:
-    """The pool of one: the caller's own process does every task."""
-
-    def __init__(self, make_bench: Callable[[], Any], check: Check) -> None:
+    def __init__(self, make_bench: MakeBench, check: Check) -> None:
         self._make_bench, self._check = make_bench, check
         self._bench = make_bench()
 
@@ -19,15 +22,34 @@ class Pool:
 
     def run(self, job: str, tasks: Sequence[Any], *arguments: Any) -> list[Any]:
         """A result for each task, or None where the job ended before it."""
-        results: list[Any] = []
-        for result in getattr(self._bench, job)(tasks, *arguments):
-            results.append(result)
-            self._check()
-        return padded(results, tasks)
+        done = self._do(job, tasks, arguments, range(len(tasks)))
+        return [done.get(index) for index in range(len(tasks))]
 
     def close(self) -> None:
         """End whatever the pool started."""
 
+    def _do(
+        self, job: str, tasks: Sequence[Any], arguments: Sequence[Any], turns: Iterable[int]
+    ) -> dict[int, Any]:
+        return do_job(self._bench, job, tasks, arguments, turns, self._check)
 
-def padded(results: list[Any], tasks: Sequence[Any]) -> list[Any]:
-    return results + [None] * (len(tasks) - len(results))
+
+def do_job(
+    bench: Any,
+    job: str,
+    tasks: Sequence[Any],
+    arguments: Sequence[Any],
+    turns: Iterable[int],
+    check: Check = lambda: None,
+) -> dict[int, Any]:
+    """The results by the tasks' places, which `turns` gives as they are needed."""
+    taken: list[int] = []
+
+    def take() -> Iterator[Any]:
+        for index in turns:
+            check()
+            taken.append(index)
+            yield tasks[index]
+
+    results = list(getattr(bench, job)(take(), *arguments))
+    return dict(zip(taken, results, strict=True))

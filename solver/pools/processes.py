@@ -1,0 +1,140 @@
+"""Shares each job between this process and helper processes.
+
+Everyone gets the whole row of tasks, and claims them one by one on a shared board. Workers go in
+pairs, from the two ends of a stretch, so each stays among neighbours and neither waits long for the
+other. The board has no lock that a killed process could hold: a task claimed twice is done twice.
+"""
+
+import multiprocessing
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.process import BaseProcess
+from time import monotonic
+from typing import Any
+
+from solver.pools.base import Check, MakeBench, Pool, do_job
+from solver.pools.spawning import CONTEXT, spawn
+
+_WORTH_HELP = 0.15  # seconds spent on jobs; a helper takes about as long to start
+_POLL = 0.02
+_MOST_LOSSES = 3  # for each helper; after that, those left go on alone
+_HELLO, _READY = "hello", "ready"
+
+
+@dataclass(eq=False)
+class _Helper:
+    process: BaseProcess
+    connection: Any
+    is_ready: bool = False
+
+
+class ProcessPool(Pool):
+    """Helpers join when they are ready, and a dead one's tasks are done again."""
+
+    def __init__(
+        self, make_bench: MakeBench, check: Check, workers: int, most_tasks: int, eager: bool
+    ) -> None:
+        self._wanted, self._starts_left = workers - 1, (workers - 1) * (1 + _MOST_LOSSES)
+        self._most_tasks = most_tasks
+        self._board: Any = None
+        self._helpers: list[_Helper] = []
+        self._worked = _WORTH_HELP if eager else 0.0
+        self._recruit()
+        super().__init__(make_bench, check)
+
+    @property
+    def size(self) -> int:
+        return 1 + sum(helper.is_ready for helper in self._helpers)
+
+    def run(self, job: str, tasks: Sequence[Any], *arguments: Any) -> list[Any]:
+        started = monotonic()
+        self._recruit()
+        crew = [helper for helper in self._helpers if helper.is_ready][: len(tasks) - 1]
+        results = self._share(crew, job, tasks, arguments) if crew else None
+        if results is None:
+            results = super().run(job, tasks, *arguments)
+        self._worked += monotonic() - started
+        return results
+
+    def close(self) -> None:
+        for helper in list(self._helpers):
+            self._dismiss(helper)
+
+    def _recruit(self) -> None:
+        while self._worked >= _WORTH_HELP and len(self._helpers) < self._wanted and self._starts_left:
+            self._starts_left -= 1
+            self._board = self._board or CONTEXT.RawArray("b", self._most_tasks)
+            if started := spawn(_help, self._board):
+                self._helpers.append(_Helper(*started))
+        for helper in list(self._helpers):
+            try:
+                if helper.connection.poll():
+                    helper.is_ready = helper.connection.recv() == _READY
+                    if not helper.is_ready:
+                        helper.connection.send(self._make_bench)
+            except (EOFError, OSError):
+                self._dismiss(helper)
+
+    def _share(
+        self, crew: list[_Helper], job: str, tasks: Sequence[Any], arguments: Sequence[Any]
+    ) -> list[Any] | None:
+        """None if a helper died or failed."""
+        self._board[: len(tasks)] = bytes(len(tasks))
+        for seat, helper in enumerate(crew, 1):
+            with suppress(OSError):  # its death shows when it is to answer
+                helper.connection.send((job, tasks, arguments, seat, len(crew) + 1))
+        done = self._do(job, tasks, arguments, _claims(self._board, len(tasks), 0, len(crew) + 1))
+        self._board[: len(tasks)] = b"\1" * len(tasks)
+        answers = [self._answer(helper) for helper in crew]
+        for answer in answers:
+            if answer is None:
+                return None
+            done |= answer
+        return [done.get(index) for index in range(len(tasks))]
+
+    def _answer(self, helper: _Helper) -> dict[int, Any] | None:
+        try:
+            while not helper.connection.poll(_POLL):
+                self._check()
+            return helper.connection.recv()
+        except (EOFError, OSError):
+            self._dismiss(helper)
+            return None
+
+    def _dismiss(self, helper: _Helper) -> None:
+        self._helpers.remove(helper)
+        helper.process.kill()
+        helper.process.join()
+        helper.connection.close()
+
+
+def _claims(board: Any, count: int, seat: int, seats: int) -> Iterator[int]:
+    """A seat's own stretch first, then whatever is left. Ending early takes the rest off the board."""
+    step, start = (-1, (seat + 1) * count // seats - 1) if seat % 2 else (1, seat * count // seats)
+    for index in ((start + step * turn) % count for turn in range(count)):
+        if not board[index]:
+            board[index] = 1
+            yield index
+
+
+def _help(connection: Any, board: Any) -> None:
+    parent = multiprocessing.parent_process()
+
+    def check() -> None:
+        if parent and not parent.is_alive():
+            raise EOFError
+
+    # Whatever goes wrong here, the parent does the job again itself, and reports what it meets.
+    with suppress(Exception):
+        import solver.bfc.workbench  # noqa: F401  so that the parent's send does not wait for it
+
+        connection.send(_HELLO)
+        bench = connection.recv()()
+        connection.send(_READY)
+        while True:
+            job, tasks, arguments, seat, seats = connection.recv()
+            turns = _claims(board, len(tasks), seat, seats)
+            done = do_job(bench, job, tasks, arguments, turns, check)
+            board[: len(tasks)] = b"\1" * len(tasks)
+            connection.send(done)
