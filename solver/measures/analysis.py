@@ -19,9 +19,10 @@ from solver.formulation.reading import design_vector, read_scenarios
 from solver.futures import mean_scenario
 from solver.measures import values
 from solver.measures.relaxation import model_sizes
-from solver.measures.sharing import Crew, cores
+from solver.measures.sharing import Crew
 from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
 from solver.methods import assess
+from solver.pools.spawning import cores
 
 # The part of the remaining time that each step may take, and where it lies on the progress bar.
 _STEPS = {

@@ -5,16 +5,15 @@ on neighbours for as long as it can. A task that two claim at once is merely don
 """
 
 import multiprocessing
-import os
-import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing import resource_tracker
+from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from time import monotonic
 from typing import Any, Protocol
+
+from solver.pools.spawning import CONTEXT, spawn
 
 _WORTH_A_PROCESS = 1.0  # seconds of work ahead, for each one that is started
 _POLL = 0.02
@@ -25,11 +24,6 @@ class Tasks(Protocol):
 
     def do(self, task: int, share: float, must_end: Callable[[], bool]) -> Any:
         """`share` is the part of the remaining time that this task may count on."""
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Crew:
@@ -46,19 +40,12 @@ class Crew:
         count = min(self._workers - 1, ahead - 1, int(seconds_a_task * ahead / _WORTH_A_PROCESS))
         if self._others or count < 1:
             return
-        context = multiprocessing.get_context("spawn")
-        self._claimed = context.RawArray("b", list(self._claimed))
+        self._claimed = CONTEXT.RawArray("b", list(self._claimed))
         for number in range(count):
             last = len(self._tasks) - 1 - number * len(self._tasks) // (count + 1)
-            ours, theirs = context.Pipe()
-            arguments = theirs, self._claimed, last, count + 1
-            process = context.Process(target=_work, args=arguments, daemon=True)
-            try:
-                with theirs, _deaf_to_ctrl_c():
-                    process.start()
-            except OSError:
-                ours.close()
+            if not (started := spawn(_work, self._claimed, last, count + 1)):
                 return  # fewer processes do the same work
+            process, ours = started
             listener = threading.Thread(target=self._listen, args=(ours,), name="chainplan-crew")
             listener.start()
             self._others.append((process, listener))
@@ -100,20 +87,6 @@ class Crew:
                 self._results.update([connection.recv()])
 
 
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A process started inside inherits this, and so prints no traceback while it loads."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # whose own start would lift the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
 def _unclaimed(claimed: Any) -> int:
     return bytes(claimed).count(0)
 
@@ -123,7 +96,6 @@ def _share(claimed: Any, workers: int) -> float:
 
 
 def _work(connection: Connection, claimed: Any, last: int, workers: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     parent = multiprocessing.parent_process()
     assert parent is not None
     with suppress(EOFError, OSError):
