@@ -1,5 +1,6 @@
 """Whether 1,234 is a thousand or a little over one: decided by the numbers around it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -22,6 +23,7 @@ class Evidence:
     proofs: dict[NumberFormat, Witness] = field(default_factory=dict)
     ambiguous: Witness | None = None
     only_points: bool = True  # no ambiguous number has a comma
+    unlikely: set[NumberFormat] = field(default_factory=set)  # in which 3.600 would be 3.6
 
 
 class Decision(NamedTuple):
@@ -35,6 +37,8 @@ def gather(raw: RawTable) -> Evidence:
         reading = read_number(tidy(text))
         if reading.is_ambiguous:
             evidence.only_points &= "," not in text
+            if re.search(r"[.,]\d\d0", text):
+                evidence.unlikely.add(NumberFormat.COMMA if "," in text else NumberFormat.POINT)
             if evidence.ambiguous is None:
                 evidence.ambiguous = Witness(tidy(text), Place(raw.table.name, row, name))
         elif (proved := reading.proves) and proved not in evidence.proofs:
@@ -61,7 +65,8 @@ def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat |
         if circle is everywhere and own.separator == "," and own.only_points:
             return Decision(NumberFormat.POINT)  # plain CSV, as every program writes it
         proofs = {found: by for each in circle for found, by in each.proofs.items()}
-        if len(proofs) == 1:
+        # A file that was saved otherwise may come from another country.
+        if len(proofs) == 1 and not (circle is everywhere and own.unlikely & proofs.keys()):
             [(found, witness)] = proofs.items()
             is_unusual = own.separator == "," and found is NumberFormat.COMMA and own.only_points
             is_doubtful = is_unusual or circle is everywhere

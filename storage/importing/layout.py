@@ -83,9 +83,7 @@ def _are_units(layout: Layout, table: str) -> bool:
     ]
     if any(sign.isdigit() for _, text in cells for sign in text):
         return False
-    lacks_keys = any(c.key and not c.wildcard for c, _ in cells) and not any(
-        text for column, text in cells if column.key
-    )
+    lacks_keys = {text for column, text in cells if column.key and not column.wildcard} == {""}
     is_bracketed = all(text == units(text) for _, text in cells)
     return any(text for column, text in cells if column.numeric) and (lacks_keys or is_bracketed)
 

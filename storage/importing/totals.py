@@ -29,6 +29,7 @@ def _label(table: str, rows: Sequence[Row]) -> str | None:
     if len(rows) < 3:
         return None
     words = {fold(cell) for cell in rows[-1][: len(TABLES[table].keys)] if isinstance(cell, str)}
+    words = {word for word in words if not word.isdigit()}  # even the years may be added up
     if len(words) != 1 or not _TOTAL.fullmatch(label := words.pop()):
         return None
     sums = (

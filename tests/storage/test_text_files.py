@@ -126,6 +126,12 @@ def test_evidence_from_a_file_saved_otherwise_is_pointed_out(tmp_path):
     assert "“1.234” was read as 1.234, going by “0.5”" in notes_on(tmp_path)
 
 
+def test_round_thousands_are_not_made_decimals_by_a_file_saved_otherwise(tmp_path):
+    folder(tmp_path, periods="period;budget\nA;3.600", scenarios="scenario,probability\nS,0.5")
+    assert "“3.600” is ambiguous" in refusal(tmp_path)
+    assert budget(folder(tmp_path, periods="period\tbudget\nA\t3,600")) == 3600
+
+
 def test_a_point_read_as_thousands_in_plain_csv_is_pointed_out(tmp_path):
     folder(tmp_path, periods='period,budget\nA,1.234\nB,"2,5"')
     assert "“1.234” was read as 1234, going by “2,5”" in notes_on(tmp_path)
