@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
 
@@ -45,8 +45,6 @@ def _make_page(name: str, document: Document) -> QWidget:
 
 
 class Pages(QWidget):
-    turned = Signal()
-
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -103,7 +101,6 @@ class Pages(QWidget):
         self._mark_current()
         if name == "data":
             self.data.focus_grid()
-        self.turned.emit()
 
     def _mark_current(self) -> None:
         self.turns[self.current].setChecked(True)

@@ -37,6 +37,7 @@ class Grid(QTableView):
         self.horizontalScrollBar().valueChanged.connect(self._stay_left)
         self.horizontalHeader().sectionDoubleClicked.connect(self._cycle_sort)
         model.modelReset.connect(self._start_afresh)
+        model.about_to_reorder.connect(self.commit)
         model.refreshed.connect(self._fit_columns)
         self._start_afresh()
 
@@ -175,6 +176,7 @@ class Grid(QTableView):
     # Columns
 
     def sort_by(self, position: int | None, descending: bool = False) -> None:
+        self.commit()
         model = self.table_model
         model.arrange(replace(model.arrangement, sort_by=position, descending=descending))
 

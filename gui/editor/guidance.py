@@ -53,8 +53,8 @@ def is_needed(chain: Chain, table: str) -> bool:
 
 
 def next_table(chain: Chain, current: str) -> str | None:
-    at = ORDER.index(current)
-    return next((table for table in ORDER[at + 1 :] + ORDER[:at] if is_needed(chain, table)), None)
+    """The first that is needed, since later tables use the names of earlier ones."""
+    return next((table for table in ORDER if table != current and is_needed(chain, table)), None)
 
 
 def prerequisite(chain: Chain, table: str) -> str | None:

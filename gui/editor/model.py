@@ -1,6 +1,7 @@
 """The Qt model of one table. It reads the document's rows in place, and copies none."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -9,7 +10,7 @@ from domain import edits
 from domain.chain import Cell, fold
 from domain.problems import Place
 from domain.tables import SETTINGS, Column
-from gui import preferences, widgets
+from gui import preferences, tasks, widgets
 from gui.document import Document
 from gui.editor.arrangement import Arrangement
 from gui.editor.marks import Marks
@@ -20,6 +21,7 @@ from storage.cells import cell_text, parse_cell
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
+_QUICK_ROWS = 30_000
 _ROOT = QModelIndex()
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
@@ -29,6 +31,7 @@ class TableModel(QAbstractTableModel):
     """A *line* is a row on screen. After the last comes a blank one, for typing a new row."""
 
     refreshed = Signal()
+    about_to_reorder = Signal()  # what is being typed must reach its row first
 
     def __init__(self, document: Document, table: str) -> None:
         super().__init__()
@@ -62,7 +65,7 @@ class TableModel(QAbstractTableModel):
         size, same_data = len(old.rows), self._variant == self.document.variant
         self._variant = self.document.variant
         grew_at_end = len(sheet.rows) > size and sheet.rows[size - 1 : size] == old.rows[-1:]
-        if isinstance(self.order, range) or not same_data:
+        if self.arrangement == Arrangement() or not same_data:
             order = self.arrangement.order(sheet.rows, self.number_format)
         elif len(sheet.rows) == size or grew_at_end:
             order = [*self.order, *range(size, len(sheet.rows))]
@@ -86,8 +89,22 @@ class TableModel(QAbstractTableModel):
         self.refreshed.emit()
 
     def arrange(self, arrangement: Arrangement) -> None:
-        self.arrangement = arrangement
-        self._update(self.sheet, arrangement.order(self.sheet.rows, self.number_format))
+        """A large table keeps its present order until the new one has been worked out."""
+        self.arrangement, sheet = arrangement, self.sheet
+        work = partial(arrangement.order, sheet.rows, self.number_format)
+        if len(sheet.rows) <= _QUICK_ROWS or arrangement == Arrangement():
+            self._update(sheet, work())
+        else:
+            tasks.run(work, partial(self._take_order, sheet, arrangement), owner=self)
+
+    def _take_order(self, sheet: Sheet, arrangement: Arrangement, order: Sequence[int]) -> None:
+        if arrangement is not self.arrangement:
+            return
+        self.about_to_reorder.emit()
+        if sheet is self.sheet:
+            self._update(sheet, order)
+        else:
+            self.arrange(arrangement)
 
     def spread(self, value: str | None) -> None:
         self.across = value

@@ -1,6 +1,7 @@
 from PySide6.QtWidgets import QApplication
 
 from gui import preferences, tasks
+from gui.editor.arrangement import Arrangement
 from gui.editor.model import TableModel
 from storage.numbers import NumberFormat
 
@@ -66,4 +67,9 @@ def test_a_huge_table_is_read_only_where_it_is_in_sight(planner, monkeypatch):
     planner.press("Ctrl+Down")
     planner.window.grab()
     assert 199_999 in lines and len(lines) < 200
+    planner.model.arrange(Arrangement("7"))
+    planner.model.arrange(Arrangement("paris 123456", sort_by=4))
+    assert len(planner.model.order) == 200_000
+    tasks.wait_for_all()
+    assert 123_456 in planner.model.order and len(planner.model.order) == 1
     planner.press("Ctrl+Z")
