@@ -1,6 +1,6 @@
 """The status bar: news on the left; on the right, a solve that is running."""
 
-from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from domain import wording
 from domain.run import Progress
@@ -16,13 +16,13 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._runner = runner_for(document)
         self.setSizeGripEnabled(False)
-        self.setStyleSheet("QStatusBar { padding-left: 6px; }")
         self._activity, self._bar = label(role="caption"), QProgressBar(maximum=1000)
         self._bar.setAccessibleName("Progress of the solve")
         self._bar.setFixedWidth(120)
         self.solving = QWidget()
         self.solving.setLayout(row(self._activity, self._bar))
         self.solving.setContentsMargins(0, 0, 8, 0)
+        self.solving.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         self.addPermanentWidget(self.solving)
         self.solving.hide()
         document.notified.connect(self._say)
@@ -40,4 +40,5 @@ class StatusBar(QStatusBar):
         if job := self._runner.job:
             gap = "" if progress.gap is None else f" · gap {wording.gap_text(progress.gap)}"
             self._activity.setText(job_title(job) + gap)
+            self._bar.setMaximum(0 if progress.fraction is None else 1000)
             self._bar.setValue(round(1000 * (progress.fraction or 0)))

@@ -15,6 +15,7 @@ QMenu::item:disabled { color: $faint; }
 QMenu::icon, QMenu::indicator { margin-left: 8px; }
 QMenu::separator { height: 1px; background: $grid; margin: 4px 6px; }
 QStatusBar { background: $sidebar; border-top: 1px solid $border; color: $muted; }
+QStatusBar QProgressBar { background: $border; }
 QStatusBar::item { border: none; }
 
 QLabel[role="title"] { font-size: 16pt; font-weight: 600; }
