@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
+from operator import call
 from typing import NamedTuple
 
 from domain.chain import Cell, fold
@@ -28,6 +30,17 @@ def to_text(
 def from_text(text: str) -> list[list[str]]:
     """The clipboard's cells, as a rectangle of texts."""
     text = text.removeprefix("\ufeff").rstrip("\0")
+    rows = _split_quoted(text) if '"' in text or "'" in text else _split_plain(text)
+    width = max(map(len, rows), default=0)
+    return [row + [""] * (width - len(row)) for row in rows]
+
+
+def _split_plain(text: str) -> list[list[str]]:
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
+    return [line.split("\t") for line in lines] if text else []
+
+
+def _split_quoted(text: str) -> list[list[str]]:
     rows: list[list[str]] = [[]]
     for cell in _CELL.finditer(text):
         quoted, plain, end = cell.groups()
@@ -37,8 +50,7 @@ def from_text(text: str) -> list[list[str]]:
         if end != "\t":
             rows.append([])
     rows.pop()
-    width = max(map(len, rows), default=0)
-    return [row + [""] * (width - len(row)) for row in rows]
+    return rows
 
 
 def parse_block(
@@ -50,8 +62,14 @@ def parse_block(
 
     Cells beyond the last column are dropped. With no fallback, ambiguous numbers stay text.
     """
-    cells = [list(zip(row, _declared(row, columns), strict=False)) for row in block]
-    distinct = dict.fromkeys(text for row in cells for text, column in row if column.numeric)
+    declared = [_declared(row, columns) for row in block]
+    numeric = [at for at, column in enumerate(columns) if column.numeric]
+    distinct = dict.fromkeys(
+        row[at]
+        for row, own in zip(block, declared, strict=True)
+        for at in (numeric if own is columns else [1] * own[1].numeric)
+        if at < len(row)
+    )
     readings = {text: read_number(tidy(text)) for text in distinct}
     proved = {reading.proves for reading in readings.values()} - {None}
     ambiguous = None
@@ -59,7 +77,15 @@ def parse_block(
         fallback = proved.pop()
     else:
         ambiguous = next((text for text, reading in readings.items() if reading.is_ambiguous), None)
-    rows = [[parse_cell(text, column, fallback) for text, column in row] for row in cells]
+
+    # Each distinct text is parsed once in a column: names repeat in nearly every row.
+    parsers = [cache(partial(parse_cell, column=c, number_format=fallback)) for c in columns]
+    rows = [
+        list(map(call, parsers, row))
+        if own is columns
+        else [parse_cell(text, column, fallback) for text, column in zip(row, own, strict=False)]
+        for row, own in zip(block, declared, strict=True)
+    ]
     return Pasted(rows, ambiguous)
 
 

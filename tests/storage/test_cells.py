@@ -107,3 +107,15 @@ def test_pasted_numbers_settle_their_own_format():
     block = clipboard.from_text("007\t1.234\r\n1,5\t2,5 €\r\n")
     assert clipboard.parse_block(block, [NAME, COST]) == ([["007", 1234], ["1,5", 2.5]], None)
     assert clipboard.parse_block([["1,234"]], [COST], None) == ([["1,234"]], "1,234")
+
+
+@pytest.mark.parametrize("first", ["a", '"a"'])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_pasted_block_is_a_rectangle(first, end):
+    assert clipboard.from_text(f"{first}\tb{end}{end}c{end}") == [["a", "b"], ["", ""], ["c", ""]]
+
+
+def test_pasted_settings_are_typed_by_their_keys():
+    block = [["name", "1.5"], ["initial_budget", "1.234,5"]]
+    rows = clipboard.parse_block(block, TABLES["settings"].columns).rows
+    assert rows == [["name", "1.5"], ["initial_budget", 1234.5]]
