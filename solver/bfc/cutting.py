@@ -70,7 +70,7 @@ class Cutter:
         STATS["rr"]=STATS["rounds"]; STATS["t_root"]=STATS["t_cut"]; STATS["root"]=history[-1]*standing._scaled.money
         return history[-1]
 
-    def cut_near(self, design: Floats) -> bool:
+    def cut_near(self, design: Floats, _HAIR) -> bool:
         """False if that was done before. A hair toward the core picks strong cuts among ties."""
         key = (design.round(5) + 0.0).tobytes()
         if key in self._visited:

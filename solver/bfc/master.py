@@ -43,6 +43,7 @@ class CutPool:
     def __init__(self, scenarios: int, variables: int) -> None:
         self._capacity = max(20, min(_ROUNDS, 20_000_000 // (scenarios * (variables + 1))))
         self._cuts = np.empty((self._capacity, scenarios, variables + 1))
+        self._rough = np.empty(self._cuts.shape, np.float32)  # twice as quick to search
         self._used = np.zeros((self._capacity, scenarios), dtype=np.int64)
         self._each = np.arange(scenarios)
         self.size = self._clock = 0
@@ -51,16 +52,18 @@ class CutPool:
         """Each scenario's new cut takes the place of the one that it used longest ago."""
         places = self.size if self.size < self._capacity else self._used.argmin(axis=0)
         self._cuts[places, self._each], self._used[places, self._each] = cuts, self._clock
+        self._rough[places, self._each] = cuts
         self.size = min(self.size + 1, self._capacity)
 
     def tightest(self, design: Floats) -> tuple[Floats, Floats]:
         """Each scenario's least bound at a design, and the cut (slope, constant) that gives it."""
-        cuts = self._cuts[: self.size]
-        values = (cuts.reshape(-1, cuts.shape[2]) @ np.append(design, 1.0)).reshape(self.size, -1)
-        places = values.argmin(axis=0)
+        point, rough = np.append(design, 1.0), self._rough[: self.size]
+        values = rough.reshape(-1, len(point)) @ point.astype(np.float32)
+        places = values.reshape(self.size, -1).argmin(axis=0)
         self._clock += 1
         self._used[places, self._each] = self._clock
-        return values[places, self._each], cuts[places, self._each]
+        cuts = self._cuts[places, self._each]
+        return cuts @ point, cuts
 
     def highest(self, bounds: Bounds, profit: Floats) -> Floats:
         """A bound on each scenario's profit, with the first stage's, anywhere within `bounds`."""

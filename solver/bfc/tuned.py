@@ -38,6 +38,8 @@ class TunedSearch:
         self._cutter = Cutter(standing, coordinator.pool, self._master, order)
         self._cascade = Cascade(program.first)
         self._deteriorations = Deteriorations(len(program.first.profit))
+        self._frac = 0; self._due = E("START",0) if E("EV",1e9)<1e9 else inf
+        self._record = -inf
         coordinator.ceilings = self._master.ceilings
 
     def root(self) -> Family:
@@ -56,10 +58,11 @@ class TunedSearch:
         design, major = relaxation.design, self._program.major
         family = Family(bounds, min(family.bound, relaxation.bound), family.depth, family.notes)
         fractional = np.abs(design - design.round()) > _WHOLE
-        mode = E("MODE",0)
-        if isinstance(family.notes, Dispute) and E("KEEP",1):
+        if isinstance(family.notes, Dispute):
             return self._coordinate(family, relaxation)
-        if mode == 0 or (mode == 2 and (fractional & major).any()): fractional &= major
+        if E("RANK",0) and fractional.any():
+            ranks = np.where(major, self._program.ranks, 9) if E("RANK",0)==1 else np.minimum(np.where(major, self._program.ranks, 9),2)
+            fractional &= ranks == ranks[fractional].min()
         if fractional.any():
             children = self._deteriorations.choose(
                 np.flatnonzero(fractional),
@@ -68,12 +71,13 @@ class TunedSearch:
                 self._standing.cutoff,
                 lambda variable, value: self._try_out(bounds.fix(variable, value)),
             )
+            if E("GUIDE",0) and (best := self._standing.incumbent):
+                children.sort(key=lambda c: c[0].value != best.design[c[0].variable] or c[1]<=self._standing.cutoff)
             return [
                 self._child(family, step.variable, step.value, min(bound, family.bound), step)
                 for step, bound in children
             ]
         if len(free := np.flatnonzero(bounds.free & major)):
-            if E("TRY",1) and np.abs(design - design.round()).max() <= _WHOLE: self._coordinator.try_design(design.round())
             variable = free[np.lexsort((self._program.ranks[free], -design[free].round()))[0]]
             value = round(design[variable])
             return [self._child(family, variable, v, family.bound) for v in (value, 1 - value)]
@@ -125,12 +129,24 @@ class TunedSearch:
     def _cut(self, relaxation: Relaxation, family, rounds) -> bool:
         """Whether new cuts call for another solve of the master."""
         design, standing = relaxation.design, self._standing
-        is_whole = (np.abs(design - design.round())[self._program.major if E("CW",0)==0 else slice(None)] <= _WHOLE).all()
-        if not (is_whole or (family.depth<=E("FD",0) and not rounds)) or isinstance(family.notes, Dispute) or not self._cutter.cut_near(design):
+        is_whole = (np.abs(design - design.round()) <= _WHOLE).all()
+        if isinstance(family.notes, Dispute): return False
+        if not is_whole:
+            top = relaxation.bound >= standing.bound - E("TOP",1.0)*(standing.bound-standing.best)
+            due = family.depth <= E("FD",-1) or (top and standing.nodes >= self._due)
+            if rounds or not due: return False
+            self._frac += 1
+            self._due = standing.nodes + E("EV",1e9) + E("GR",0.0)*self._frac
+        if not self._cutter.cut_near(design, E("HW",1e-4) if is_whole else E("HF",1e-4)):
             return False
         value = standing.objective.value(self._master.ceilings(design))
         if self._master.is_walled_off(design):
             return True
+        if V>1 and is_whole: print("whole",standing.nodes,STATS["rounds"],*(round(v*standing._scaled.money) for v in (standing.bound,relaxation.bound,value,max(standing.best,-1e9))))
+        if is_whole and value > max(self._record, standing.cutoff) and E("TRY",1):
+            self._record = value; t=time.process_time()
+            if self._coordinator.try_design(design.round()): STATS["inc"]=f"{standing.best*standing._scaled.money:.0f}@{STATS['rounds']}"+","+str(STATS["inc"])[:40]
+            STATS["t_cost"]+=time.process_time()-t
         return value <= standing.cutoff or relaxation.bound - value > 10 * self._tolerance
 
     def _fix(self, bounds: Bounds, relaxation: Relaxation) -> Bounds | None:
@@ -146,7 +162,7 @@ class TunedSearch:
         """With the major variables fixed: solve the twins, and branch where they disagree."""
         standing, bounds = self._standing, family.bounds
         STATS["coord"]+=1; t=time.process_time()
-        if isinstance(family.notes, Dispute) and E("KEEP",1):
+        if isinstance(family.notes, Dispute):
             prices, twins = family.notes
             twins = [t if t.design is not None and bounds.holds(t.design) else Twin(t.value) for t in twins]
         else:
