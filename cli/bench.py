@@ -136,7 +136,7 @@ def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
     for path in map(Path, args.chains):
         if is_smps(path):
             read_smps(path)
-            yield Case(path.stem, path.absolute(), None)
+            yield Case(path.name, path.absolute(), None)
         else:
             yield copied(path.resolve().name, open_chain(args, path=path).chain)
     for seed, count in product(args.generate, args.scenarios):
