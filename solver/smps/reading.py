@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from domain.problems import InputError
-from solver.program import Floats, LinearProgram, Matrix, TwoStageProgram, shared_if_equal
+from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, shared_if_equal
 from solver.smps.core import (
     LOWER,
     OBJECTIVE,
@@ -58,6 +58,7 @@ def read_smps(path: str | Path) -> NamedProgram:
 
     sense = 1 if core.maximises else -1
     first = numbers.stage(rows[0], columns[0], sense)
+    ranks = _steps_from_a_cost(first)
     program = TwoStageProgram(
         LinearProgram(
             first.profit[0],
@@ -71,8 +72,8 @@ def read_smps(path: str | Path) -> NamedProgram:
         numbers.stage(rows[1], columns[1], sense),
         numbers.matrix(rows[1], columns[0]),
         np.array([scenario.probability for scenario in scenarios]),
-        ranks=np.zeros(len(columns[0]), dtype=np.intp),
-        major=np.ones(len(columns[0]), dtype=bool),
+        ranks=ranks,
+        major=ranks <= 1,
         constant=-sense * float(numbers.at([(OBJECTIVE, RHS)])[0, 0]) + 0.0,
     )
     return NamedProgram(
@@ -82,6 +83,21 @@ def read_smps(path: str | Path) -> NamedProgram:
         tuple(scenario.name for scenario in scenarios),
         tuple(names[column] for column in columns[0]),
     )
+
+
+def _steps_from_a_cost(first: LinearProgram) -> Indices:
+    """SMPS gives no branching order. Decisions that cost money tend to settle the others.
+
+    A step leads from a column to those that share a row with it; 0 where none leads.
+    """
+    matrix, reached = first.matrix, first.profit[0] != 0
+    steps = np.zeros(len(reached), dtype=np.intp)
+    while True:
+        touched = np.isin(matrix.rows, matrix.rows[reached[matrix.columns]])
+        new = matrix.columns[touched & ~reached[matrix.columns]]
+        if not len(new):
+            return steps
+        steps[new], reached[new] = steps.max() + 1, True
 
 
 class _Numbers:

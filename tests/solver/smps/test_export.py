@@ -1,3 +1,5 @@
+import locale
+
 import pyscipopt
 import pytest
 
@@ -6,11 +8,13 @@ from domain.examples import build
 from domain.run import SolveSettings
 from domain.tables import TABLES
 from solver.smps.export import export_chain, files_of
+from solver.smps.reading import read_smps
 from solver.smps.solving import solve_smps
 from tests.support import random_chain, reference_optimum
 
 
 def by_scip(path):
+    locale.setlocale(locale.LC_NUMERIC, "C")  # PySCIPOpt cannot put back the one that Qt sets
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(path))
@@ -28,6 +32,15 @@ def test_scip_and_we_read_back_the_same_optimum(seed, tmp_path):
         assert by_scip(path) == expected
     assert solve_smps(path, SolveSettings(workers=1)).run.objective == expected
     assert set(tmp_path.iterdir()) == {*files_of(tmp_path / "a.mps"), *files_of(path)}
+
+
+def test_a_reader_finds_the_major_decisions_without_their_names(tmp_path):
+    chain = build("tiny")
+    export_chain(chain, tmp_path / "a.smps")
+    problem = read_smps(tmp_path / "a.smps")
+    ranks = dict(zip(problem.first_columns, problem.program.ranks, strict=True))
+    assert {rank for name, rank in ranks.items() if name.startswith("level")} == {0}
+    assert min(rank for name, rank in ranks.items() if name.startswith("item")) > 0
 
 
 def test_names_that_mps_cannot_hold_stay_distinct(tmp_path):
