@@ -12,7 +12,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
 )
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolTip, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from gui import tasks, theme, widgets
 from gui.figures import style
@@ -134,8 +134,7 @@ class Chart(QWidget):
             self.picked.emit(spot.key)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = widgets.popup_menu(self)
         menu.addAction("Copy chart", self.copy).setEnabled(self._draw is not None)
         menu.popup(event.globalPos())
 

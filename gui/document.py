@@ -45,6 +45,7 @@ class Document(QObject):
     page_requested = Signal(str)  # data, diagrams, solve, results or compare
     solve_requested = Signal()
     notified = Signal(str)
+    file_announced = Signal(object)  # a Path
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -146,6 +147,11 @@ class Document(QObject):
     def notify(self, text: str) -> None:
         """Say something in passing, in the status bar."""
         self.notified.emit(text)
+
+    def announce_file(self, path: Path, advice: str = "") -> None:
+        """Say that a file was exported, and offer to open it."""
+        self.notify(f"Exported {path}. {advice}".strip())
+        self.file_announced.emit(path)
 
     # Variants
 

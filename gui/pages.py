@@ -12,7 +12,7 @@ from gui import theme
 from gui.actions import action
 from gui.document import Document
 from gui.editor.page import DataPage
-from gui.variants import VariantBanner
+from gui.variants.picker import VariantBanner
 from gui.widgets import STRETCH, column, row
 
 _SIDEBAR_WIDTH = 84

@@ -1,12 +1,17 @@
-"""The status bar: news on the left; on the right, a solve that is running."""
+"""The status bar: news on the left; on the right, a file just exported and a running solve."""
 
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QSizePolicy, QStatusBar, QWidget
 
 from domain import wording
 from domain.run import Progress
 from gui.document import Document
+from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import job_title, runner_for
-from gui.widgets import label, row
+from gui.widgets import button, label, row
 
 _NEWS_MS = 10_000
 
@@ -16,21 +21,34 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._runner = runner_for(document)
         self.setSizeGripEnabled(False)
-        self._activity, self._bar = label(role="caption"), QProgressBar(maximum=1000)
-        self._bar.setAccessibleName("Progress of the solve")
-        self._bar.setFixedWidth(120)
+        self._activity, self._bar = label(role="caption"), ProgressBar(120)
         self.solving = QWidget()
         self.solving.setLayout(row(self._activity, self._bar))
         self.solving.setContentsMargins(0, 0, 8, 0)
         self.solving.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+        self._file = Path()
+        self.open_file = button("Open it", self._open_file, role="flat")
+        self.open_file.setStyleSheet("min-height: 0; padding: 0 7px;")
+        self.addPermanentWidget(self.open_file)
         self.addPermanentWidget(self.solving)
+        self.open_file.hide()
         self.solving.hide()
         document.notified.connect(self._say)
+        document.file_announced.connect(self._offer_file)
+        self.messageChanged.connect(self.open_file.hide)
         self._runner.busy_changed.connect(self._show_state)
         self._runner.progressed.connect(self._advance)
 
     def _say(self, text: str) -> None:
         self.showMessage(text, _NEWS_MS)
+
+    def _offer_file(self, path: Path) -> None:
+        self._file = path
+        self.open_file.show()
+
+    def _open_file(self) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(self._file.absolute())):
+            self._say(f"No program here opens {self._file.name}.")
 
     def _show_state(self) -> None:
         self.solving.setVisible(self._runner.busy)
@@ -40,5 +58,4 @@ class StatusBar(QStatusBar):
         if job := self._runner.job:
             gap = "" if progress.gap is None else f" · gap {wording.gap_text(progress.gap)}"
             self._activity.setText(job_title(job) + gap)
-            self._bar.setMaximum(0 if progress.fraction is None else 1000)
-            self._bar.setValue(round(1000 * (progress.fraction or 0)))
+            self._bar.show_progress(progress, job)

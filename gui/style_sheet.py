@@ -41,6 +41,7 @@ QPushButton[role="primary"] { background: $accent; color: $on_accent; border-col
     font-weight: 600; }
 QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus { border-color: $text; }
 QPushButton[role="primary"]:disabled { background: $raised; color: $faint; border-color: $border; }
+QPushButton[role="icon"] { padding: 4px 6px; }
 QPushButton[role="tile"] { border-radius: 8px; padding: 0; }
 QPushButton[role="tile"]:hover { border-color: $accent; background: $surface; }
 QPushButton[role="flat"] { border-color: transparent; background: transparent; color: $accent;
@@ -113,7 +114,6 @@ QProgressBar { background: $grid; border: none; border-radius: 3px; max-height: 
 QProgressBar::chunk { background: $accent; border-radius: 3px; }
 QScrollArea { border: none; background: transparent; }
 QAbstractScrollArea::corner { background: transparent; }
-QSplitter::handle { background: transparent; }
 QScrollBar { background: transparent; border: none; }
 QScrollBar:vertical { width: 12px; }
 QScrollBar:horizontal { height: 12px; }

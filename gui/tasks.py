@@ -83,7 +83,7 @@ def run(
     """
     global _resume_collecting
     if not _running:
-        # A collection on another thread could destroy a widget there, which crashes Qt.
+        # A collection on another thread could destroy a model or a timer there, which Qt forbids.
         _resume_collecting = gc.isenabled()
         gc.disable()
     task = Task(function, on_result, on_error, owner)

@@ -6,36 +6,17 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QShowEvent
-from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLabel, QWidget
 
 from domain.examples import EXAMPLES
 from gui import preferences
-from gui.exchange import Exchange
-from gui.widgets import STRETCH, IconLabel, button, column, label, menu_text, row, tooltip
+from gui.files.exchange import Exchange
+from gui.widgets import STRETCH, Tile, button, column, label, menu_text, row, tooltip
 
 LOGO = Path(__file__).with_name("art") / "logo.svg"
 _WIDTH = 860
 _RECENT_SHOWN = 6
 _EXAMPLE_ICONS = {"ebike": "bicycle-electric", "tiny": "hammer-wrench"}
-
-
-class Tile(QPushButton):
-    def __init__(self, icon: str, title: str, text: str, on_click: Callable[[], object]) -> None:
-        super().__init__()
-        self.setProperty("role", "tile")
-        self.setAccessibleName(title)
-        self.setAccessibleDescription(text)
-        self.setAutoDefault(True)  # so that Enter presses it
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.clicked.connect(lambda: on_click())
-        words = column(label(title, "heading"), label(text, "muted", wrap=True), STRETCH, spacing=3)
-        layout = row(column(IconLabel(icon, 28, "accent"), STRETCH), words, spacing=12)
-        layout.setContentsMargins(16, 14, 14, 10)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
-
-    def sizeHint(self) -> QSize:
-        return QSize(200, 5 * self.fontMetrics().height() + 12)
 
 
 class WelcomePage(QWidget):

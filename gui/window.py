@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from gui import manual, preferences
 from gui.document import Document
-from gui.exchange import Exchange
-from gui.files import ProjectFiles
+from gui.files.exchange import Exchange
+from gui.files.project import ProjectFiles
+from gui.files.recovery import Recovery
 from gui.menus import Menus
 from gui.pages import Pages
-from gui.recovery import Recovery
 from gui.status import StatusBar
 from gui.welcome import WelcomePage
 

@@ -9,9 +9,8 @@ from gui import tasks
 from gui.canvas import Chart
 from gui.figures import charts
 from gui.results.profit_tab import scenario_chart_height
-from gui.results.tab import card
 from gui.results.table import Field, Table, amount
-from gui.widgets import Banner, column, label, row
+from gui.widgets import Banner, Card, column, label, row
 
 
 def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:
@@ -35,19 +34,19 @@ class Comparison(QWidget):
         self.bridge, self.profits = Chart("Profit bridge", 230), Chart("Profit by scenario")
         self.scenarios = Table("Profit by scenario", sortable=True)
         self.data, self.data_note = Table("Data that differed", True), label(role="muted")
-        decisions = card(
+        decisions = Card(
             "Decisions that differ", self.decisions, self.same_decisions, beside=self.show_all
         )
         decisions.body.addStretch(0)
         decisions.body.setStretch(1, 1)
-        self._data = card("Data that differed", self.data, beside=self.data_note)
+        self._data = Card("Data that differed", self.data, beside=self.data_note)
         grid = QGridLayout()
         grid.setSpacing(10)
         grid.addWidget(decisions, 0, 0)
-        grid.addWidget(card("Where the difference comes from", self.bridge), 0, 1)
+        grid.addWidget(Card("Where the difference comes from", self.bridge), 0, 1)
         grid.addWidget(self._data, 1, 0, 1, 2)
-        grid.addWidget(card("Profit by scenario", self.profits), 2, 0)
-        grid.addWidget(card("In figures", self.scenarios), 2, 1)
+        grid.addWidget(Card("Profit by scenario", self.profits), 2, 0)
+        grid.addWidget(Card("In figures", self.scenarios), 2, 1)
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(1, 1)
         self.setLayout(column(self.top, self.caution, grid, spacing=10))

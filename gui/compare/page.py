@@ -7,9 +7,18 @@ from domain.wording import run_title
 from gui.compare.comparison import Comparison
 from gui.document import Document
 from gui.results.run_picker import RunPicker, run_name
-from gui.results.tab import scrolling
-from gui.solving.lazy import LazyWidget
-from gui.widgets import PAGE_MARGINS, STRETCH, EmptyState, button, column, label, row
+from gui.widgets import (
+    PAGE_MARGINS,
+    STRETCH,
+    EmptyState,
+    LazyWidget,
+    button,
+    column,
+    icon_button,
+    label,
+    row,
+    scrolling,
+)
 
 _LONGEST_NAME = 28
 
@@ -31,11 +40,11 @@ class ComparePage(LazyWidget):
         self.first, self.second = RunPicker(document, "From run"), RunPicker(document, "To run")
         self.first.picked.connect(self._pick_before)
         self.second.picked.connect(self._pick_after)
-        swap = button("", self.swap, "swap-horizontal")
-        swap.setAccessibleName("Swap the runs")
-        swap.setToolTip("Swap the runs")
+        swap = icon_button("Swap the runs", self.swap, "swap-horizontal")
         self.comparison = Comparison()
         header = row(label("Compare", "title"), STRETCH, self.first, swap, self.second)
+        for picker in (self.first, self.second):
+            header.setStretchFactor(picker, 2)
         content = QWidget()
         layout = column(header, scrolling(column(self.comparison)), spacing=10)
         layout.setContentsMargins(*PAGE_MARGINS)

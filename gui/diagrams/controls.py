@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from domain.chain import Chain, fold
 from domain.run import Run
@@ -17,7 +17,7 @@ class Filters(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.runs = self._combo("Design to show", 250)
+        self.runs = self._combo("Design to show", 270)
         self.product = self._combo("Product", 150)
         self.scenario = self._combo("Scenario", 200)
         self.period = self._combo("Period", 130)
@@ -27,12 +27,10 @@ class Filters(QWidget):
         parts = (self.runs, self.product, self.scenario, self.period, self.design_only)
         self.setLayout(widgets.row(*parts))
 
-    def _combo(self, name: str, width: int) -> QComboBox:
-        combo = QComboBox()
-        combo.setAccessibleName(name)
+    def _combo(self, name: str, width: int) -> widgets.ChoiceBox:
+        combo = widgets.ChoiceBox(name)
         combo.setToolTip(name)
         combo.setFixedWidth(width)
-        combo.setMaxVisibleItems(20)
         combo.currentIndexChanged.connect(self.changed)
         return combo
 
@@ -49,7 +47,7 @@ class Filters(QWidget):
         self.runs.addItem("The candidates, with no design")
         for number, run in numbered:
             profit = money(run.expected_profit, run.chain.currency)
-            self.runs.addItem(f"{number}. {run_title(run)}: {profit}")
+            self.runs.addItem(f"Run {number}: {run_title(run)} · {profit}")
             if run is shown:
                 self.runs.setCurrentIndex(self.runs.count() - 1)
         self.runs.blockSignals(False)
@@ -58,10 +56,10 @@ class Filters(QWidget):
         """Bring the choices up to date with what is to be drawn, and read them."""
         run = self.run
         made = {fold(row[0]) for row in chain.rows("items") if fold(row[1]) == "product"}
-        _offer(self.product, "All products", [n for n in chain.names("items") if fold(n) in made])
+        self.product.offer("All products", [n for n in chain.names("items") if fold(n) in made])
         scenarios = [result.scenario for result in run.scenarios] if run else []
-        _offer(self.scenario, "Expected flows", scenarios)
-        _offer(self.period, "All periods", run.chain.names("periods") if run else [])
+        self.scenario.offer("Expected flows", scenarios)
+        self.period.offer("All periods", run.chain.names("periods") if run else [])
         flows = kind == "flows" and run is not None
         self.runs.setVisible(bool(self._runs))
         self.scenario.setVisible(flows)
@@ -74,16 +72,3 @@ class Filters(QWidget):
         for combo in (self.product, self.scenario, self.period):
             combo.setCurrentIndex(0)
         self.design_only.setChecked(False)
-
-
-def _offer(combo: QComboBox, everything: str, names: list[str]) -> None:
-    if [combo.itemData(index) for index in range(combo.count())] == [None, *names]:
-        return
-    chosen = combo.currentData()
-    combo.blockSignals(True)
-    combo.clear()
-    combo.addItem(everything, None)
-    for name in names:
-        combo.addItem(name, name)
-    combo.setCurrentIndex(names.index(chosen) + 1 if chosen in names else 0)
-    combo.blockSignals(False)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
 from domain.chain import Chain
@@ -13,19 +13,19 @@ from domain.problems import InputError, Place
 from domain.run import Run
 from gui import tasks, theme, widgets
 from gui.canvas import current_palette
-from gui.diagrams import exporting, rows
+from gui.diagrams import forcing, rows
 from gui.diagrams.controls import Filters
-from gui.diagrams.exporting import Request
+from gui.diagrams.request import Request
 from gui.diagrams.viewer import ZOOM_STEP, DiagramViewer, Target
 from gui.document import Document
-from gui.figures.diagrams.view import KINDS, NothingToDraw
-from gui.figures.style import LIGHT
+from gui.figures.diagrams.view import FORMATS, KINDS, NothingToDraw
+from gui.files import exporting
+from gui.files.choosing import ask_where_to_save, suggested_path
 
 if TYPE_CHECKING:
     from gui.figures.diagrams.diagram import Diagram
 
 _HINT = "Scroll to zoom, click for the row, right-click to force"
-_MOST_SOURCES = 25  # in a menu
 
 
 class DiagramsPage(QWidget):
@@ -90,17 +90,14 @@ class DiagramsPage(QWidget):
         shortcut.activated.connect(self.copy)
 
     def _buttons(self) -> list[QPushButton]:
-        buttons = []
-        for name, icon, action in (
-            ("Zoom out (-)", "magnify-minus-outline", partial(self.viewer.zoom_by, 1 / ZOOM_STEP)),
-            ("Zoom in (+)", "magnify-plus-outline", partial(self.viewer.zoom_by, ZOOM_STEP)),
-            ("Show all (0)", "fit-to-screen-outline", self.viewer.fit),
-        ):
-            buttons.append(widgets.button("", action, icon))
-            buttons[-1].setToolTip(name)
-            buttons[-1].setAccessibleName(name)
-        buttons.append(widgets.button("Copy", self.copy, "content-copy"))
-        return [*buttons, widgets.button("Export…", self.export, "export-variant", "primary")]
+        zoom, small = self.viewer.zoom_by, widgets.icon_button
+        return [
+            small("Zoom out (-)", partial(zoom, 1 / ZOOM_STEP), "magnify-minus-outline"),
+            small("Zoom in (+)", partial(zoom, ZOOM_STEP), "magnify-plus-outline"),
+            small("Show all (0)", self.viewer.fit, "fit-to-screen-outline"),
+            widgets.button("Copy", self.copy, "content-copy"),
+            widgets.button("Export…", self.export, "export-variant", "primary"),
+        ]
 
     # What is shown
 
@@ -204,17 +201,22 @@ class DiagramsPage(QWidget):
     def export(self) -> None:
         """Ask for a file, and write the diagram to it."""
         if self.isVisible() and not self._shown and not self._busy:
-            self._document.notify("There is no diagram to export yet")
-        elif path := exporting.ask_for_path(self, self._document, self._request().view):
+            self._document.notify("There is no diagram to export yet.")
+            return
+        suggestion = suggested_path(self._document, self.kind)
+        if path := ask_where_to_save(self, "Export diagram", suggestion, FORMATS):
             self.export_to(path)
 
     def export_to(self, path: Path) -> None:
-        """On white whatever the theme, like the paper or the slide that it is for."""
-        exporting.save(self, self._document, self._request()._replace(palette=LIGHT), path)
+        exporting.export(self, self._document, path, partial(self._request().write, path))
 
     def copy(self) -> None:
         if self._shown:
-            exporting.copy(self, self._document, self._shown._replace(palette=LIGHT))
+            tasks.run(self._shown.image, self._put_on_clipboard, owner=self)
+
+    def _put_on_clipboard(self, image: QImage) -> None:
+        QGuiApplication.clipboard().setImage(image)
+        self._document.notify("Copied the diagram.")
 
     def _take_next_step(self) -> None:
         if self._remedy:
@@ -236,41 +238,20 @@ class DiagramsPage(QWidget):
             self._document.reveal(rows.place_of(self._document.chain, self.diagram.graph, target))
 
     def _show_menu(self, target: Target | None, where: QPoint) -> None:
-        menu = self.menu_for(target)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.popup(where)
+        self.menu_for(target).popup(where)
 
     def menu_for(self, target: Target | None) -> QMenu:
-        menu = QMenu(self)
+        menu = widgets.popup_menu(self)
         if isinstance(target, str) and self.diagram:
-            for index, decision in enumerate(
-                rows.forcibles(self.diagram.graph, target)[:_MOST_SOURCES]
-            ):
-                title = widgets.menu_text(decision.title)
-                if index == 0:
-                    menu.addAction(title).setEnabled(False)
-                self._add_choices(menu.addMenu(title) if index else menu, decision)
-                if index == 0:
-                    menu.addSeparator()
-            menu.addSeparator()
+            forcing.add_to_menu(menu, self._data(), self.diagram.graph, target, self._force)
         if target:
             menu.addAction("Go to the row", partial(self._reveal, target))
         menu.addAction("Copy diagram", self.copy)
         menu.addAction("Export diagram…", self.export)
         return menu
 
-    def _add_choices(self, menu: QMenu, decision: rows.Forcible) -> None:
-        now = rows.forces(self._data(), decision)
-        for words, value in decision.choices:
-            action = menu.addAction(words)
-            action.setCheckable(True)
-            action.setChecked(now == {value})
-            action.setEnabled(bool(now))
-            action.triggered.connect(partial(self._force, decision, words, value))
-
-    def _force(
-        self, decision: rows.Forcible, words: str, value: str | None, _: bool = False
-    ) -> None:
+    def _force(self, decision: forcing.Forcible, words: str, value: str | None) -> None:
         self._enter_variant()
-        chain = rows.forced(self._document.chain, decision, value)
+        chain = forcing.forced(self._document.chain, decision, value)
         self._document.edit(f"{words}: {decision.title}", chain)
+        self._document.notify(f"{words}: {decision.title}. Solve to see the effect.")

@@ -19,7 +19,7 @@ from gui.editor.problem_list import ProblemList
 from gui.editor.table_actions import TableActions
 from gui.editor.table_list import TableList
 from gui.editor.tools import TableTools
-from gui.variants import VariantPicker
+from gui.variants.picker import VariantPicker
 from gui.widgets import STRETCH, button, column, label, row
 
 _LIST_WIDTH = 196

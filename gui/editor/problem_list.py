@@ -3,24 +3,16 @@
 from PySide6.QtWidgets import QFrame, QListWidgetItem
 
 from domain import wording
-from domain.problems import Place, Problem
+from domain.problems import Problem
 from domain.tables import TABLES
 from gui import theme
 from gui.document import Document
 from gui.editor import guidance
+from gui.editor.texts import place_title
 from gui.widgets import STRETCH, IconLabel, button, column, label, row, text_list
 
 _MOST_LISTED = 300
 _TALLEST = 132
-
-
-def place_title(place: Place) -> str:
-    parts = [TABLES[place.table].title if place.table in TABLES else place.table]
-    if place.row is not None:
-        parts.append(f"row {place.row + 1:,}")
-    if place.column:
-        parts.append(place.column.replace("_", " "))
-    return ", ".join(parts)
 
 
 def problem_text(problem: Problem) -> str:

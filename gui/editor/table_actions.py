@@ -15,7 +15,7 @@ from domain.tables import TABLES
 from gui.actions import Keys, action
 from gui.editor import commands
 from gui.editor.grid import Grid
-from gui.widgets import menu_text
+from gui.widgets import menu_text, popup_menu
 
 
 class TableActions(QObject):
@@ -80,7 +80,7 @@ class TableActions(QObject):
 
     def cell_menu(self) -> QMenu:
         grid = self._current()
-        menu = _popup(grid)
+        menu = popup_menu(grid)
         line, position = grid.currentIndex().row(), grid.currentIndex().column()
         if line >= 0 and not grid.table_model.is_new(line):
             _offer_name(menu, grid, line, position)
@@ -95,15 +95,9 @@ class TableActions(QObject):
         grid = self._current()
         header = grid.horizontalHeader()
         if header.logicalIndexAt(point) >= 0:
-            menu = _popup(grid)
+            menu = popup_menu(grid)
             _offer_view(menu, grid, header.logicalIndexAt(point), None)
             menu.popup(header.mapToGlobal(point))
-
-
-def _popup(grid: Grid) -> QMenu:
-    menu = QMenu(grid)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    return menu
 
 
 def _offer_name(menu: QMenu, grid: Grid, line: int, position: int) -> None:

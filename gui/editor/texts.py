@@ -1,7 +1,8 @@
-"""How cells and columns are worded on screen."""
+"""How cells, columns and places are worded on screen."""
 
 from domain.chain import Cell, Chain
-from domain.tables import Column
+from domain.problems import Place
+from domain.tables import TABLES, Column
 from storage.numbers import NumberFormat
 
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
@@ -29,3 +30,12 @@ def column_help(column: Column, chain: Chain) -> str:
     if column.symbol:
         parts.append(f"In the paper: {column.symbol}.")
     return " ".join(filter(None, parts))
+
+
+def place_title(place: Place) -> str:
+    parts = [TABLES[place.table].title if place.table in TABLES else place.table]
+    if place.row is not None:
+        parts.append(f"row {place.row + 1:,}")
+    if place.column:
+        parts.append(place.column.replace("_", " "))
+    return ", ".join(parts)

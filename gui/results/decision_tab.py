@@ -17,7 +17,7 @@ from domain.wording import (
     tail_name,
 )
 from gui.document import Document
-from gui.results.tab import RunTab, card
+from gui.results.tab import RunTab
 from gui.results.table import Field, Table, amount
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
@@ -45,11 +45,11 @@ class DecisionTab(RunTab):
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         diagram = button("See the network", self._show_diagram, role="flat")
-        self._open = card(
+        self._open = Card(
             "What to open, and what to make there", self.plants, self.closed, beside=diagram
         )
-        self._later = card("What may follow, once the future is known", self.later)
-        self._buy = card("Whom to buy from", self.vendors)
+        self._later = Card("What may follow, once the future is known", self.later)
+        self._buy = Card("Whom to buy from", self.vendors)
         self.record = label(role="caption", wrap=True)
         for each in (self._open, self._buy):
             each.body.addStretch(1)

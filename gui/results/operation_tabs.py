@@ -8,10 +8,9 @@ from domain.wording import listing, percent
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
-from gui.results.tab import RunTab, card, offer_scenarios
+from gui.results.tab import RunTab, offer_scenarios
 from gui.results.table import Field, Rows, Table, amount
-from gui.solving.controls import choice_box
-from gui.widgets import column, label, row
+from gui.widgets import Card, ChoiceBox, column, label, row
 
 
 def _halves(left: QWidget, right: QWidget | QBoxLayout) -> QBoxLayout:
@@ -24,17 +23,17 @@ def _halves(left: QWidget, right: QWidget | QBoxLayout) -> QBoxLayout:
 class CapacityTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "factory")
-        self.chart, self.scenario = Chart("Use of capacity"), choice_box("Scenario", 20)
+        self.chart, self.scenario = Chart("Use of capacity"), ChoiceBox("Scenario", 20)
         self.use = Table("Use of capacity", sortable=True)
         self.expansions = Table("Expansions", sortable=True)
         self._none = label("No scenario expands a plant.", "muted")
         tables = column(
-            card("By plant and period", self.use),
-            card("Expansions", self.expansions, self._none),
+            Card("By plant and period", self.use),
+            Card("Expansions", self.expansions, self._none),
             spacing=10,
         )
         tables.setStretch(0, 1)
-        self.set_content(_halves(card("Use of capacity", self.chart, beside=self.scenario), tables))
+        self.set_content(_halves(Card("Use of capacity", self.chart, beside=self.scenario), tables))
         self.scenario.activated.connect(self.invalidate)
 
     def show_run(self, run: Run) -> None:
@@ -75,12 +74,12 @@ def _capacity_rows(run: Run, scenario: str | None) -> Rows:
 class DemandTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "cart-outline")
-        self.chart, self.scenario = Chart("Demand served and lost"), choice_box("Scenario", 20)
-        self.table, self.by = Table("Demand served", sortable=True), choice_box("Group by", 18)
+        self.chart, self.scenario = Chart("Demand served and lost"), ChoiceBox("Scenario", 20)
+        self.table, self.by = Table("Demand served", sortable=True), ChoiceBox("Group by", 18)
         for keys in (("item", "market"), ("item",), ("market",), ("period",)):
             self.by.addItem("By " + listing(keys).replace("item", "product"), " ".join(keys))
-        chart = card("Demand served and lost", self.chart, beside=self.scenario)
-        self.set_content(_halves(chart, card("In units", self.table, beside=self.by)))
+        chart = Card("Demand served and lost", self.chart, beside=self.scenario)
+        self.set_content(_halves(chart, Card("In units", self.table, beside=self.by)))
         self.scenario.activated.connect(self.invalidate)
         self.by.activated.connect(self.invalidate)
 

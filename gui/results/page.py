@@ -1,24 +1,23 @@
 """The Results page: the decision, how far to trust it, and a tab for each question."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
-    QFileDialog,
     QStackedWidget,
     QTabWidget,
     QWidget,
 )
 
-from domain.problems import InputError
 from domain.run import Run
 from domain.summary import headline
 from domain.wording import run_title, status_label, status_sentence
-from gui import dialogs, tasks
 from gui.document import Document
 from gui.figures.formats import REPORT_FORMATS
-from gui.files import suggested_path
+from gui.files import exporting
+from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.results.decision_tab import DecisionTab
 from gui.results.operation_tabs import CapacityTab, DemandTab
 from gui.results.plan_tab import PlanTab
@@ -28,8 +27,6 @@ from gui.results.run_picker import RunPicker
 from gui.results.runs_tab import RunsTab
 from gui.results.today_tab import TodayTab
 from gui.results.value_tab import ValueTab
-from gui.solving.controls import named
-from gui.solving.lazy import LazyWidget
 from gui.solving.live import status_tone
 from gui.solving.runner import Ending, runner_for
 from gui.solving.strip import ProgressStrip
@@ -37,9 +34,11 @@ from gui.widgets import (
     PAGE_MARGINS,
     Banner,
     EmptyState,
+    LazyWidget,
     button,
     column,
     label,
+    named,
     row,
     set_tone,
 )
@@ -55,7 +54,6 @@ _TABS = {
     "Today's network": TodayTab,
     "All runs": RunsTab,
 }
-_REPORTS = {f"{title} (*{suffix})": suffix for suffix, title in REPORT_FORMATS.items()}
 
 
 class ResultsPage(LazyWidget):
@@ -157,40 +155,13 @@ class ResultsPage(LazyWidget):
         if run is None:
             document.notify("Solve first: a report is about a run.")
             return
-        suggestion = suggested_path(document, "", "report")
-        name, kind = QFileDialog.getSaveFileName(
-            self, "Export report", str(suggestion), ";;".join(_REPORTS)
-        )
-        if not name:
-            return
-        path = Path(name)
-        if path.suffix.lower() not in _REPORTS.values():
-            path = path.with_name(path.name + _REPORTS.get(kind, ".pdf"))
-            if path.exists() and not self._may_replace(path):
-                return
-        document.notify(f"Writing {path.name}…")
-        self.export_button.setEnabled(False)
-        stale = document.is_stale(run)
-        tasks.run(lambda: _write(run, path, stale), self._exported, self._not_exported, self)
-
-    def _may_replace(self, path: Path) -> bool:
-        question = f"Replace {path.name}?", "A file of that name is there already."
-        return dialogs.ask(self, *question, "Replace", "Cancel") == "Replace"
-
-    def _exported(self, path: Path) -> None:
-        self.export_button.setEnabled(True)
-        self.invalidate()  # clears the news of an earlier failure
-        self._document.notify(f"Exported {path.name}.")
-
-    def _not_exported(self, error: Exception) -> None:
-        self.export_button.setEnabled(True)
-        if not isinstance(error, InputError | OSError):
-            raise error
-        self.failure.show_message(f"The report was not written. {error}", "error")
+        suggestion = suggested_path(document, run.variant, "report")
+        if path := ask_where_to_save(self, "Export report", suggestion, REPORT_FORMATS):
+            write = partial(_write, run, path, document.is_stale(run))
+            exporting.export(self, document, path, write)
 
 
-def _write(run: Run, path: Path, stale: bool) -> Path:
+def _write(run: Run, path: Path, stale: bool) -> None:
     from gui.figures.report import write_report
 
     write_report(run, path, stale)
-    return path

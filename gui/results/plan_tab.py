@@ -6,10 +6,9 @@ from domain.plan import PLAN_TABLES
 from domain.run import Run
 from domain.wording import count
 from gui.document import Document
-from gui.results.tab import RunTab, offer_scenarios
+from gui.results.tab import RunTab
 from gui.results.table import Field, Rows, Table, amount
-from gui.solving.controls import choice_box
-from gui.widgets import STRETCH, Card, button, column, label, row
+from gui.widgets import STRETCH, Card, ChoiceBox, button, column, label, row
 
 _SITES = {"purchases": "Vendor", "production": "Plant"}
 
@@ -17,8 +16,8 @@ _SITES = {"purchases": "Vendor", "production": "Plant"}
 class PlanTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "table")
-        self.kind, self.scenario = choice_box("Table", 10), choice_box("Scenario")
-        self.period = choice_box("Period", 9)
+        self.kind, self.scenario = ChoiceBox("Table", 10), ChoiceBox("Scenario")
+        self.period = ChoiceBox("Period", 9)
         for name in PLAN_TABLES:
             self.kind.addItem(name.title(), name)
         self.search = QLineEdit(placeholderText="Filter by names", clearButtonEnabled=True)
@@ -37,8 +36,8 @@ class PlanTab(RunTab):
     def show_run(self, run: Run) -> None:
         if not self.has_plan(run):
             return
-        offer_scenarios(self.scenario, run, "All scenarios")
-        self._offer_periods(run)
+        self.scenario.offer("All scenarios", (result.scenario for result in run.scenarios))
+        self.period.offer("All periods", run.chain.names("periods"))
         name, words = self.kind.currentData(), self.search.text().casefold().split()
         scenario, period = self.scenario.currentData(), self.period.currentData()
         rows, fields = getattr(run.plan, name), _fields(name, run.chain.currency)
@@ -49,14 +48,6 @@ class PlanTab(RunTab):
             self.total.setText(part + count(len(rows), "row"))
 
         self.compute(lambda: _matching(rows, scenario, period, words), show)
-
-    def _offer_periods(self, run: Run) -> None:
-        chosen = self.period.currentData()
-        self.period.clear()
-        self.period.addItem("All periods", None)
-        for period in run.chain.names("periods"):
-            self.period.addItem(period, period)
-        self.period.setCurrentIndex(max(self.period.findData(chosen), 0))
 
     def _copy(self) -> None:
         self.table.copy_all()

@@ -6,10 +6,9 @@ from domain.wording import percent
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
-from gui.results.tab import RunTab, card, offer_scenarios
+from gui.results.tab import RunTab, offer_scenarios
 from gui.results.table import Field, Table, amount
-from gui.solving.controls import choice_box
-from gui.widgets import column, row
+from gui.widgets import Card, ChoiceBox, column, row
 
 _SHORT_TITLES = {
     "holding": "Holding",
@@ -28,14 +27,14 @@ class ProfitTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "cash-multiple")
         self.by_scenario, self.waterfall = Chart("Profit by scenario"), Chart("Revenue and costs")
-        self.scenario = choice_box("Scenario", 20)
+        self.scenario = ChoiceBox("Scenario", 20)
         self.accounts = Table("Accounts by scenario", sortable=True)
         charts_row = row(spacing=10)
-        charts_row.addWidget(card("Profit by scenario", self.by_scenario), 1)
+        charts_row.addWidget(Card("Profit by scenario", self.by_scenario), 1)
         charts_row.addWidget(
-            card("From revenue to profit", self.waterfall, beside=self.scenario), 1
+            Card("From revenue to profit", self.waterfall, beside=self.scenario), 1
         )
-        self._accounts = card("Accounts", self.accounts)
+        self._accounts = Card("Accounts", self.accounts)
         self.set_content(column(charts_row, self._accounts, spacing=10))
         self.scenario.activated.connect(self.invalidate)
         self.by_scenario.picked.connect(self._pick)

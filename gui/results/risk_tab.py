@@ -13,10 +13,10 @@ from domain.wording import listing, money, percent, tail_name
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
-from gui.results.tab import RunTab, card
+from gui.results.tab import RunTab
 from gui.results.table import Field, Table, amount
 from gui.solving.runner import Ending
-from gui.widgets import STRETCH, button, column, label, row
+from gui.widgets import STRETCH, Card, button, column, label, row
 
 
 class Point(NamedTuple):
@@ -55,11 +55,11 @@ class RiskTab(RunTab):
         self.table, self.verdict = Table("Designs on the frontier", fitted=True), label(wrap=True)
         again = button("Trace again", self._trace, role="flat")
         hint = label("Click a design to show it on every tab.", "caption")
-        left = card("Expected profit against the worst cases", self.chart, hint, beside=again)
-        designs = card("What safety costs", self.verdict, self.table)
+        left = Card("Expected profit against the worst cases", self.chart, hint, beside=again)
+        designs = Card("What safety costs", self.verdict, self.table)
         designs.body.addLayout(column(STRETCH))
         right = column(designs, spacing=10)
-        right.addWidget(card("Distribution of profit", self.spread), 1)
+        right.addWidget(Card("Distribution of profit", self.spread), 1)
         layout = row(spacing=10)
         layout.addWidget(left, 1)
         layout.addLayout(right, 1)

@@ -1,12 +1,11 @@
 """A drop-down of the project's runs, newest first."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox
 
 from domain.run import Run
 from domain.wording import local_time, money, run_title, status_label
 from gui.document import Document
-from gui.widgets import tooltip
+from gui.widgets import ChoiceBox, tooltip
 
 
 def run_name(document: Document, run: Run) -> str:
@@ -14,13 +13,11 @@ def run_name(document: Document, run: Run) -> str:
     return f"Run {place}"
 
 
-class RunPicker(QComboBox):
+class RunPicker(ChoiceBox):
     picked = Signal(object)
 
     def __init__(self, document: Document, name: str) -> None:
-        super().__init__(minimumContentsLength=30, maxVisibleItems=20)
-        self.setAccessibleName(name)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        super().__init__(name, 30)
         self._document = document
         self._runs: tuple[Run, ...] = ()
         self.activated.connect(self._announce)
@@ -39,7 +36,6 @@ class RunPicker(QComboBox):
             self.setItemData(position, tooltip(tip), Qt.ItemDataRole.ToolTipRole)
             if run is chosen:
                 self.setCurrentIndex(position)
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 700))
 
     def _announce(self, position: int) -> None:
         self.picked.emit(self._runs[position])

@@ -8,9 +8,9 @@ from domain.run import Run
 from domain.wording import duration, gap_text, local_time, run_title, settings_summary, status_label
 from gui import dialogs
 from gui.document import Document
-from gui.results.tab import RunTab, card
+from gui.results.tab import RunTab
 from gui.results.table import Field, Table, amount
-from gui.widgets import button, column, row
+from gui.widgets import Card, button, column, row
 
 
 class RunsTab(RunTab):
@@ -25,7 +25,7 @@ class RunsTab(RunTab):
             button("Delete…", self.delete, "delete-outline"),
         )
         self.set_content(
-            column(card("Every run is kept with the data that it saw", self.table, beside=actions))
+            column(Card("Every run is kept with the data that it saw", self.table, beside=actions))
         )
         self.follow(document.runs_changed, document.chain_changed, document.variants_changed)
 

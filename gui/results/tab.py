@@ -4,44 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QLayout, QScrollArea, QStackedLayout, QWidget
+from PySide6.QtWidgets import QLayout, QStackedLayout
 
 from domain.run import Run
 from domain.wording import run_title
 from gui import tasks
 from gui.document import Document
-from gui.solving.lazy import LazyWidget
 from gui.solving.runner import runner_for
-from gui.widgets import Card, EmptyState, button, label, row
+from gui.widgets import ChoiceBox, EmptyState, LazyWidget, button, scrolling
 from solver.background import Job, Kind
-
-
-def card(title: str, *parts: QWidget, beside: QWidget | QLayout | None = None) -> Card:
-    panel = Card()
-    heading = label(title, "heading")
-    panel.body.addLayout(row(heading, None, beside) if beside else row(heading))
-    for part in parts:
-        panel.body.addWidget(part)
-    return panel
-
-
-def scrolling(layout: QLayout) -> QScrollArea:
-    holder = QWidget()
-    holder.setLayout(layout)
-    area = QScrollArea(widgetResizable=True)
-    area.setWidget(holder)
-    holder.setAutoFillBackground(False)
-    return area
-
-
-def offer_scenarios(box: QComboBox, run: Run, first: str = "Expected, over all scenarios") -> None:
-    """Each item's data is its scenario, and None for the first. The choice is kept if it can be."""
-    chosen = box.currentData()
-    box.clear()
-    box.addItem(first, None)
-    for result in run.scenarios:
-        box.addItem(result.scenario, result.scenario)
-    box.setCurrentIndex(max(box.findData(chosen), 0))
 
 
 class RunTab(LazyWidget):
@@ -120,3 +91,7 @@ class RunTab(LazyWidget):
     def _take_offer(self) -> None:
         if self._on_offer:
             self._on_offer()
+
+
+def offer_scenarios(box: ChoiceBox, run: Run) -> None:
+    box.offer("Expected, over all scenarios", (result.scenario for result in run.scenarios))

@@ -9,10 +9,9 @@ from gui.canvas import Chart
 from gui.compare.comparison import show_designs
 from gui.document import Document
 from gui.figures import charts
-from gui.results.tab import RunTab, card
+from gui.results.tab import RunTab
 from gui.results.table import Field, Rows, Table
-from gui.solving.controls import choice_box
-from gui.widgets import STRETCH, Stat, column, label, row, tooltip
+from gui.widgets import STRETCH, Card, ChoiceBox, Stat, column, label, row, tooltip
 
 _LEADING = ("vss", "evpi", "eev", "ws")
 _LADDER = ("lp", "ev", "ws", "rp", "eev", "sr")
@@ -27,22 +26,22 @@ class ValueTab(RunTab):
         self.words, self.chart = label(wrap=True), Chart("Distributions of profit", 250)
         self.measures, self.designs = Table("Measures", fitted=True), Table("Designs", fitted=True)
         self.spread, self.sizes = Table("Statistics", fitted=True), Table("Model", fitted=True)
-        self.foresight, self.effort = choice_box("Design with foresight", 22), label(role="muted")
+        self.foresight, self.effort = ChoiceBox("Design with foresight", 22), label(role="muted")
         self.follow(document.runs_changed)
         self.foresight.activated.connect(self.invalidate)
-        words = card("In plain words", self.words)
+        words = Card("In plain words", self.words)
         words.body.addStretch(1)
         top, bottom = row(spacing=10), row(spacing=10)
         top.addWidget(words, 1)
-        top.addWidget(card("Distributions of profit", self.chart), 1)
-        bottom.addLayout(column(card("Best and worst cases", self.spread), STRETCH), 7)
-        bottom.addLayout(column(card("The model", self.sizes, self.effort), STRETCH), 4)
+        top.addWidget(Card("Distributions of profit", self.chart), 1)
+        bottom.addLayout(column(Card("Best and worst cases", self.spread), STRETCH), 7)
+        bottom.addLayout(column(Card("The model", self.sizes, self.effort), STRETCH), 4)
         self.set_content(
             column(
                 row(*self.figures.values(), spacing=10),
                 top,
-                card("The designs side by side", self.designs, beside=self.foresight),
-                card("The measures", self.measures),
+                Card("The designs side by side", self.designs, beside=self.foresight),
+                Card("The measures", self.measures),
                 bottom,
                 spacing=10,
             )

@@ -21,9 +21,8 @@ from domain.run import Run
 from domain.summary import decision
 from domain.wording import listing, number, run_title
 from gui.document import Document
-from gui.solving.controls import choice_box, named
 from gui.solving.runner import runner_for
-from gui.widgets import PAGE_MARGINS, Banner, Card, column, label, row
+from gui.widgets import PAGE_MARGINS, Banner, Card, ChoiceBox, column, label, named, row
 from solver.background import Job
 
 TODAY = "Today's network"
@@ -57,7 +56,7 @@ class DesignDialog(QDialog):
         self.resize(780, 560)
         self._chain = chain
         self._name = named(QLineEdit(TODAY), "Name")
-        self.start = choice_box("Start from", 24)
+        self.start = ChoiceBox("Start from", 24)
         self._starts = [Design()]
         self.start.addItem("Nothing open")
         for place, run in reversed(list(enumerate(runs, 1))):

@@ -1,9 +1,7 @@
 """A solve as it happens: its stage, its figures, and the best design and bound closing in."""
 
-from math import log
-
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from domain.run import Progress, Run
 from domain.summary import headline
@@ -20,7 +18,7 @@ from domain.wording import (
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
-from gui.solving.controls import named
+from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
 from solver.background import Job
@@ -36,16 +34,6 @@ def status_tone(run: Run) -> str:
     return "error" if run.status in ("infeasible", "failed") else "warning"
 
 
-def show_fraction(bar: QProgressBar, progress: Progress, job: Job | None) -> None:
-    """Without the solver's own estimate, each tenfold fall of the gap counts as an equal step."""
-    fraction = progress.fraction
-    if fraction is None and job and progress.gap is not None and progress.gap < 1:
-        aim = min(max(job.settings.gap, 1e-6), 0.5)
-        fraction = log(max(progress.gap, aim)) / log(aim)
-    bar.setRange(0, 0 if fraction is None else 1000)
-    bar.setValue(round(1000 * (fraction or 0)))
-
-
 class LivePanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -57,7 +45,7 @@ class LivePanel(QWidget):
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.badge = label(role="badge")
-        self.bar = named(QProgressBar(), "Progress")
+        self.bar = ProgressBar()
         self.results_button = button("See the results", self._show_results, "arrow-right")
         state = Card()
         words = column(self.title, self.stage, spacing=2)
@@ -143,13 +131,13 @@ class LivePanel(QWidget):
             self._best_note = "profit blended with risk"
         self._say(job_title(job), "Starting the solver")
         self._show_figures(Progress())
-        show_fraction(self.bar, Progress(), job)
+        self.bar.show_progress(Progress(), job)
         self.bar.show()
         self._clock.start()
 
     def _advance(self, progress: Progress) -> None:
         self.stage.setText(progress.stage or self.stage.text())
-        show_fraction(self.bar, progress, self._runner.job)
+        self.bar.show_progress(progress, self._runner.job)
         self._show_figures(progress)
         job, part = self._runner.job, progress.stage.partition(":")[0]
         if job and job.kind == "frontier" and part != self._part:

@@ -1,6 +1,5 @@
 """The Solve page: settings on the left, and on the right the search or whatever stops it."""
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QBoxLayout, QMenu, QStackedWidget, QWidget
 
 from domain.chain import Chain
@@ -10,19 +9,16 @@ from domain.wording import count, listing, status_label
 from gui import theme
 from gui.document import BASE_NAME, Document
 from gui.solving.design_dialog import ask_to_evaluate
-from gui.solving.lazy import LazyWidget
 from gui.solving.live import LivePanel
 from gui.solving.problem_links import ProblemLinks
 from gui.solving.runner import Ending, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.variant_queue import VariantQueue
-from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, button, column, label, row
+from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, LazyWidget, button, column, label, row
 from solver.background import Job, Kind
 
 
 class SolvePage(LazyWidget):
-    busy_changed = Signal()
-
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.runner = document, runner_for(document)
@@ -105,9 +101,6 @@ class SolvePage(LazyWidget):
     def stop(self) -> None:
         self.runner.stop()
 
-    def shut_down(self) -> None:
-        self.runner.shut_down()
-
     def _submit(self, kind: Kind) -> None:
         document = self._document
         self._forget_refusal()
@@ -147,7 +140,6 @@ class SolvePage(LazyWidget):
 
     def _show_busy(self) -> None:
         self.stop_button.setEnabled(self.busy)
-        self.busy_changed.emit()
 
     def _note_ending(self, ending: Ending) -> None:
         if ending.refusal:

@@ -11,6 +11,7 @@ from domain.problems import Place, Problem
 from domain.tables import TABLES
 from gui import theme
 from gui.document import Document
+from gui.editor.texts import place_title
 
 _MOST_SHOWN = 50
 
@@ -61,14 +62,8 @@ class ProblemLinks(QTextBrowser):
 
     def _link(self, place: Place) -> str:
         self.places.append(place)
-        table = TABLES.get(place.table)
-        parts = [table.title if table else place.table]
-        if place.row is not None:
-            parts.append(f"row {place.row + 1:,}")
-        if place.column:
-            parts.append(place.column.replace("_", " "))
         style = f"color: {theme.colours().accent}; text-decoration: none"
-        return f'<a href="#{len(self.places) - 1}" style="{style}">{escape(", ".join(parts))}</a>'
+        return f'<a href="#{len(self.places) - 1}" style="{style}">{escape(place_title(place))}</a>'
 
     def _follow(self, link: QUrl) -> None:
         place = self.places[int(link.fragment())]

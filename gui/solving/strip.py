@@ -1,12 +1,9 @@
 """One line of progress with a Stop button, for the pages that start jobs of their own."""
 
-from PySide6.QtWidgets import QProgressBar
-
 from domain.run import Progress
 from domain.wording import duration
 from gui.document import Document
-from gui.solving.controls import named
-from gui.solving.live import show_fraction
+from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Banner, button
 
@@ -15,8 +12,7 @@ class ProgressStrip(Banner):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._runner = runner_for(document)
-        self._bar = named(QProgressBar(), "Progress")
-        self._bar.setFixedWidth(180)
+        self._bar = ProgressBar(180)
         self.stop_button = button("Stop", self._runner.stop, role="flat")
         self.body.addWidget(self._bar)
         self.body.addWidget(self.stop_button)
@@ -41,7 +37,7 @@ class ProgressStrip(Banner):
         if job := self._runner.job:
             parts = (job_title(job), progress.stage, duration(self._runner.seconds))
             self.show_message(" · ".join(filter(None, parts)))
-            show_fraction(self._bar, progress, job)
+            self._bar.show_progress(progress, job)
 
     def _note_ending(self, ending: Ending) -> None:
         self._refusal = ending.refusal[0].describe() if ending.refusal else ""

@@ -3,11 +3,11 @@ import threading
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog
 
 from domain.problems import Place
 from domain.project import Project
-from gui import tasks
+from gui import dialogs, tasks
 from gui.diagrams.page import DiagramsPage
 from gui.document import Document
 from gui.figures.diagrams import diagram as diagrams
@@ -146,10 +146,11 @@ def test_export_and_copy(page, tmp_path, monkeypatch):
     assert (tmp_path / "net.png").read_bytes().startswith(b"\x89PNG")
     assert QGuiApplication.clipboard().image().width() > 2000
     QGuiApplication.clipboard().clear()
+    told = []
+    monkeypatch.setattr(dialogs, "tell", lambda _, *texts: told.extend(texts))
     page.export_to(tmp_path / "gone" / "net.svg")
     settle()
-    assert "There is no folder" in page.findChild(QMessageBox).text()
-    page.findChild(QMessageBox).close()
+    assert "There is no folder" in told[1]
 
 
 def test_an_empty_chain_leads_to_its_first_table(page, document, qtbot):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from domain.design import Design
 from domain.problems import Place, Problem
 from domain.run import Run, ScenarioResult, SolveSettings
+from gui import dialogs
 from gui.results.page import ResultsPage
 from gui.results.risk_tab import frontier_points
 from gui.solving.design_dialog import DesignDialog
@@ -184,6 +185,8 @@ def test_a_design_that_fails_is_kept_to_be_corrected(qtbot, tmp_path):
 
 def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
+    told = []
+    monkeypatch.setattr(dialogs, "tell", lambda _, *texts: told.extend(texts))
     (tmp_path / "taken").write_text("a file, not a folder")
     for name in ("plan v1.2", "taken/plan"):
         answer = (str(tmp_path / name), "Workbook with the full plan (*.xlsx)")
@@ -191,7 +194,7 @@ def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analy
         page.export()
         settle()
     assert (tmp_path / "plan v1.2.xlsx").read_bytes().startswith(b"PK")
-    assert "was not written" in page.failure.text.text()
+    assert told[0] == "plan.xlsx was not written"
 
 
 def test_the_frontier_is_traced_on_request(qtbot):

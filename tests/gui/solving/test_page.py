@@ -153,5 +153,5 @@ def test_a_page_made_during_a_job_shows_it(qtbot):
     qtbot.addWidget(late)
     assert late.live.title.text() == "Solving: Base data"
     assert late.stop_button.isEnabled()
-    late.shut_down()
+    late.runner.shut_down()
     assert [run.status for run in document.runs] == ["stopped"]

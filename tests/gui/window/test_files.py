@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from gui import errors, tasks
-from gui.recovery import Recovery
+from gui.files.recovery import Recovery
 from storage import files
 
 

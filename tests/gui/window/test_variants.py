@@ -2,7 +2,7 @@ import pytest
 
 from domain.problems import Place
 from domain.run import Run
-from gui.differences import DifferencesDialog
+from gui.variants.differences import DifferencesDialog
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 from functools import partial
 
 from PySide6.QtWidgets import (
-    QComboBox,
     QMenu,
     QToolButton,
     QWidget,
@@ -11,9 +10,9 @@ from PySide6.QtWidgets import (
 
 from gui import dialogs, theme
 from gui.actions import action
-from gui.differences import DifferencesDialog
 from gui.document import BASE_NAME, Document
-from gui.widgets import Banner, button, row
+from gui.variants.differences import DifferencesDialog
+from gui.widgets import Banner, ChoiceBox, button, row
 
 
 class VariantPicker(QWidget):
@@ -26,12 +25,8 @@ class VariantPicker(QWidget):
         self.rename = action(self, "&Rename…", self._rename)
         self.delete = action(self, "&Delete…", self._delete)
         self.differences = action(self, "See d&ifferences…", self._show_differences)
-        self.choice = QComboBox()
-        self.choice.setAccessibleName("Variant")
+        self.choice = ChoiceBox("Variant", 8)
         self.choice.setToolTip("The base data, or a what-if variant of it")
-        self.choice.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
         self.choice.activated.connect(self._choose)
         menu = QMenu(self)
         menu.addActions([self.new, self.differences, self.rename, self.delete])
@@ -40,7 +35,9 @@ class VariantPicker(QWidget):
         more.setAccessibleName("Variant actions")
         more.setMenu(menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.setLayout(row(self.choice, more, spacing=2))
+        layout = row(self.choice, more, spacing=2)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
         document.variants_changed.connect(self._refresh)
         self._refresh()
 

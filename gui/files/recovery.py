@@ -16,7 +16,7 @@ from domain import wording
 from domain.problems import InputError
 from gui import dialogs, preferences, tasks
 from gui.document import Contents, Document
-from gui.files import SUFFIX, ProjectFiles
+from gui.files.project import SUFFIX, ProjectFiles
 from gui.waiting import wait_for
 from storage import files
 from storage.atomic import write_file

@@ -1,15 +1,15 @@
 """Opening and saving the project. A failure leaves the work in the window, and says so."""
 
-import re
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from domain.problems import InputError
 from domain.project import Project
 from gui import dialogs, preferences
 from gui.document import Document
+from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
 from gui.waiting import wait_for
 from storage import files
@@ -17,28 +17,7 @@ from storage.files import ConflictError, Stamp
 
 SUFFIX = ".chainplan"
 PROJECTS = f"ChainPlan projects (*{SUFFIX})"
-
-
-def ask_where_to_save(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
-    """A file with the suggestion's suffix, which the user has agreed to replace if it exists."""
-    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), kind)
-    if not name:
-        return None
-    path = Path(name)
-    if path.suffix.lower() != suggestion.suffix:
-        path = path.with_name(path.name + suggestion.suffix)
-        question = (f"Replace {path.name}?", "A file of that name is there already.")
-        if path.exists() and dialogs.ask(parent, *question, "Replace", "Cancel") != "Replace":
-            return None
-    preferences.set_last_folder(path.parent)
-    return path
-
-
-def suggested_path(document: Document, suffix: str, addition: str = "") -> Path:
-    stem = document.path.stem if document.path else document.name
-    name = " ".join(re.sub(r'[\\/:*?"<>|]', " ", f"{stem} {addition}").split())
-    folder = document.path.parent if document.path else preferences.last_folder()
-    return folder / f"{name}{suffix}"
+_FORMATS = {SUFFIX: "ChainPlan project"}
 
 
 class ProjectFiles(QObject):
@@ -100,8 +79,9 @@ class ProjectFiles(QObject):
 
     def save_as(self) -> bool:
         self.flush_requested.emit()
-        suggestion = suggested_path(self._document, SUFFIX)
-        path = ask_where_to_save(self._window, "Save project", suggestion, PROJECTS)
+        present = self._document.path
+        suggestion = present.with_suffix("") if present else suggested_path(self._document)
+        path = ask_where_to_save(self._window, "Save project", suggestion, _FORMATS)
         if path is None:
             return False
         return self._write(path, self.stamp if path == self._document.path else None)
@@ -142,6 +122,6 @@ class ProjectFiles(QObject):
             return self._write(path, None)
         if answer != "Save a copy…":
             return False
-        suggestion = suggested_path(self._document, SUFFIX, "copy")
-        copy = ask_where_to_save(self._window, "Save a copy", suggestion, PROJECTS)
+        suggestion = path.with_name(f"{path.stem} copy")
+        copy = ask_where_to_save(self._window, "Save a copy", suggestion, _FORMATS)
         return copy is not None and self._write(copy, self.stamp if copy == path else None)

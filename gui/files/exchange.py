@@ -12,13 +12,14 @@ from domain.project import Project
 from domain.tables import TABLES
 from gui import dialogs, preferences
 from gui.document import Document
-from gui.files import PROJECTS, SUFFIX, ProjectFiles, ask_where_to_save, suggested_path
+from gui.files.choosing import ask_where_to_save, suggested_path
+from gui.files.project import PROJECTS, SUFFIX, ProjectFiles
 from gui.waiting import wait_for
 from storage import files
 
 _TABLE_PATTERNS = "*.xlsx *.xlsm *.csv *.tsv *.txt"
 _TABLES = f"Workbooks and CSV tables ({_TABLE_PATTERNS})"
-_WORKBOOKS = "Excel workbooks (*.xlsx)"
+_WORKBOOKS = {".xlsx": "Excel workbook"}
 
 
 class Exchange:
@@ -92,14 +93,14 @@ class Exchange:
 
     def export_workbook(self) -> None:
         self._files.flush_requested.emit()
-        suggestion = suggested_path(self._document, ".xlsx", self._document.variant or "")
+        suggestion = suggested_path(self._document, self._document.variant)
         if path := ask_where_to_save(self._window, "Export the data", suggestion, _WORKBOOKS):
             self._write(self._document.chain, path)
 
     def export_template(self) -> None:
-        suggestion = Path(self._folder()) / "ChainPlan template.xlsx"
+        suggestion = preferences.last_folder() / "ChainPlan template"
         if path := ask_where_to_save(self._window, "Save a blank workbook", suggestion, _WORKBOOKS):
-            self._write(Chain(), path, " Fill it in, then import it.")
+            self._write(Chain(), path, "Fill it in, then import it.")
 
     def export_csv(self) -> None:
         self._files.flush_requested.emit()
@@ -112,6 +113,7 @@ class Exchange:
             question = (f"Replace the tables in {folder.name}?", "It holds CSV tables already.")
             if dialogs.ask(self._window, *question, "Replace", "Cancel") != "Replace":
                 return
+        preferences.set_last_folder(folder.parent)
         self._write(self._document.chain, folder)
 
     def _write(self, chain: Chain, path: Path, advice: str = "") -> None:
@@ -122,8 +124,7 @@ class Exchange:
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not written", str(error))
         else:
-            self._document.notify(f"Wrote {path}.{advice}")
+            self._document.announce_file(path, advice)
 
     def _folder(self) -> str:
-        path = self._document.path
-        return str(path.parent if path else preferences.last_folder())
+        return str(preferences.last_folder())

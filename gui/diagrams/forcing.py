@@ -1,0 +1,84 @@
+"""Forcing a plant, an item or a source in or out, from a right click on its node."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtWidgets import QMenu
+
+from domain.chain import Chain, fold
+from gui.actions import action
+from gui.diagrams.rows import SITE_TABLES, find_row
+from gui.widgets import menu_text
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_MOST_SOURCES = 25  # in a menu
+_FREE = ("Let the solver decide", None)
+_OPEN = (("Force open", "yes"), ("Force closed", "no"), _FREE)
+_IN = (("Force in", "yes"), ("Force out", "no"), _FREE)
+
+
+class Forcible(NamedTuple):
+    """A decision that the planner can take out of the solver's hands."""
+
+    title: str
+    table: str
+    keys: tuple[tuple[str, ...], ...]  # of its rows
+    choices: tuple[tuple[str, str | None], ...]  # the words for each value of `force`
+
+
+Force = Callable[[Forcible, str, str | None], object]
+
+
+def add_to_menu(menu: QMenu, chain: Chain, graph: "nx.DiGraph", key: str, force: Force) -> None:
+    """The first decision's choices stand in the menu itself, and the others' in submenus."""
+    for index, decision in enumerate(forcibles(graph, key)[:_MOST_SOURCES]):
+        title, now = menu_text(decision.title), forces(chain, decision)
+        if index == 0:
+            menu.addAction(title).setEnabled(False)
+        holder = menu.addMenu(title) if index else menu
+        for words, value in decision.choices:
+            choice = action(holder, words, partial(force, decision, words, value))
+            choice.setCheckable(True)
+            choice.setChecked(now == {value})
+            choice.setEnabled(bool(now))
+            holder.addAction(choice)
+        if index == 0:
+            menu.addSeparator()
+    menu.addSeparator()
+
+
+def forcibles(graph: "nx.DiGraph", key: str) -> list[Forcible]:
+    """The node's own decision first, then one for each of its sources."""
+    node = graph.nodes[key]
+    name, pairs = node["name"], tuple((each.item, each.site) for each in node["sources"])
+    link = "from" if node["kind"] in ("vendor", "raw") else "at"
+    sources = [
+        Forcible(f"{item} {link} {site}", "sources", ((item, site),), _IN) for item, site in pairs
+    ]
+    if node["kind"] == "plant":
+        return [Forcible(name, "plants", ((name,),), _OPEN), *sources]
+    if node["kind"] == "vendor" and len(pairs) > 1:
+        return [Forcible(name, "sources", pairs, _IN), *sources]
+    if node["kind"] in SITE_TABLES:
+        return sources
+    return [Forcible(name, "items", ((name,),), _IN), *sources]
+
+
+def forces(chain: Chain, decision: Forcible) -> set[str | None]:
+    """The values of `force` that its rows have now. Empty where the rows are gone."""
+    column = chain.column(decision.table, "force")
+    return {fold(column[row]) or None for row in _rows(chain, decision)}
+
+
+def forced(chain: Chain, decision: Forcible, value: str | None) -> Chain:
+    for row in _rows(chain, decision):
+        chain = chain.with_cell(decision.table, row, "force", value)
+    return chain
+
+
+def _rows(chain: Chain, decision: Forcible) -> list[int]:
+    rows = (find_row(chain, decision.table, names) for names in decision.keys)
+    return [row for row in rows if row is not None]

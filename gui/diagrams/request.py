@@ -1,0 +1,43 @@
+"""All that a diagram is made from, as one value that another thread can draw."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtGui import QImage
+
+from domain.chain import Chain
+from domain.run import Run
+from gui.figures.diagrams.view import View
+from gui.figures.style import LIGHT, Palette, drawing_lock
+
+if TYPE_CHECKING:
+    from gui.figures.diagrams.diagram import Diagram
+
+
+class Request(NamedTuple):
+    chain: Chain
+    view: View
+    run: Run | None
+    palette: Palette
+
+    def build(self) -> "Diagram":
+        with drawing_lock:  # also while importing, which two threads must not do at once
+            from gui.figures.diagrams.diagram import build
+
+            return build(self.chain, self.view, self.run, palette=self.palette)
+
+    def write(self, path: Path) -> None:
+        diagram = self._on_white()
+        from gui.figures.diagrams.export import export
+
+        export(diagram, path)
+
+    def image(self) -> QImage:
+        diagram = self._on_white()
+        from gui.figures.diagrams.export import picture
+
+        return QImage.fromData(picture(diagram, ".png"))
+
+    def _on_white(self) -> "Diagram":
+        """Whatever the theme, like the paper or the slide that it is for."""
+        return self._replace(palette=LIGHT).build()

@@ -1,0 +1,1 @@
+"""Variants in the window: choosing one, and seeing what it changes."""

@@ -1,0 +1,109 @@
+"""Labels, buttons, lists and menus. All of them show their text as plain text."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QLabel,
+    QListWidget,
+    QMenu,
+    QPushButton,
+    QWidget,
+)
+
+from gui import theme
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def named(widget: Widget, name: str) -> Widget:
+    """With the name that a screen reader says."""
+    widget.setAccessibleName(name)
+    return widget
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """Roles: hero, title, heading, figure, strong, muted, caption, badge."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setProperty("role", role)
+    widget.setWordWrap(wrap)
+    return widget
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    """Colour a label, badge or banner: accent, good, warning, error, changed, or "" for none."""
+    if widget.property("tone") != tone:
+        widget.setProperty("tone", tone)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def tooltip(text: str) -> str:
+    """Text for a tooltip that wraps, and in which a user's name is never taken for markup."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def menu_text(text: str) -> str:
+    """Text for a menu, button or tab, in which & is not taken for a shortcut."""
+    return text.replace("&", "&&")
+
+
+def button(
+    text: str, on_click: Callable[[], object] | None = None, icon: str = "", role: str = ""
+) -> QPushButton:
+    """Roles: primary, flat."""
+    widget = QPushButton(text)
+    widget.setProperty("role", role)
+    if icon:
+        ink = {"primary": "on_accent", "flat": "accent"}.get(role, "muted")
+        widget.setIcon(theme.icon(icon, ink))
+        widget.setIconSize(QSize(17, 17))
+    if on_click:
+        widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def icon_button(name: str, on_click: Callable[[], object], icon: str) -> QPushButton:
+    widget = named(button("", on_click, icon, "icon"), name)
+    widget.setIconSize(QSize(20, 20))
+    widget.setToolTip(name)
+    return widget
+
+
+def popup_menu(parent: QWidget) -> QMenu:
+    """A menu for one right click."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return menu
+
+
+def text_list(name: str, role: str = "") -> QListWidget:
+    """A list of sentences that wrap, each with a small icon. Role: bare."""
+    widget = QListWidget()
+    widget.setAccessibleName(name)
+    widget.setProperty("role", role)
+    widget.setWordWrap(True)
+    widget.setIconSize(QSize(16, 16))
+    widget.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    widget.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+    return widget
+
+
+class IconLabel(QWidget):
+    def __init__(self, name: str, size: int = 18, role: str = "muted") -> None:
+        super().__init__()
+        self.setFixedSize(size, size)
+        self.set_icon(name, role)
+
+    def set_icon(self, name: str, role: str = "muted") -> None:
+        self._icon = theme.icon(name, role)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            self._icon.paint(painter, self.rect())

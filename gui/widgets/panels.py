@@ -1,0 +1,123 @@
+"""The panels that pages are made of: cards, tiles, banners and empty states."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.widgets.controls import IconLabel, label, set_tone
+from gui.widgets.layouts import STRETCH, column, row
+
+_HEADING_HEIGHT = 28  # that of a button or a drop-down, so that cards side by side line up
+
+
+class Card(QFrame):
+    """A rounded panel, with `beside` at the right of its title. Add more to `body`."""
+
+    def __init__(
+        self, title: str = "", *parts: QWidget, beside: QWidget | QLayout | None = None
+    ) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(14, 8 if title else 12, 14, 12)
+        self.body.setSpacing(6)
+        if title:
+            heading = label(title, "heading")
+            heading.setFixedHeight(max(_HEADING_HEIGHT, heading.sizeHint().height()) + 2)
+            self.body.addLayout(row(heading, STRETCH, beside) if beside else row(heading))
+        for part in parts:
+            self.body.addWidget(part)
+
+
+class Stat(Card):
+    """One large figure, with a caption above and a note below."""
+
+    def __init__(self, caption: str, value: str = "–", note: str = "") -> None:
+        super().__init__()
+        self.caption, self.value = label(caption, "caption"), label(value, "figure")
+        self.note = label(note, "caption")
+        self.body.setSpacing(2)
+        for part in (self.caption, self.value, self.note):
+            self.body.addWidget(part)
+        self.body.addStretch(1)
+        self.show_value(value, note)
+
+    def show_value(self, value: str, note: str = "", tone: str = "") -> None:
+        self.value.setText(value)
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
+        set_tone(self.value, tone)
+        self.setAccessibleName(f"{self.caption.text()}: {value}")
+
+
+class Banner(QFrame):
+    """A line of news, hidden while there is none. Add buttons to `body`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self._icon = IconLabel("information-outline")
+        self.text = label(wrap=True)
+        self.body = QHBoxLayout(self)
+        self.body.setContentsMargins(10, 6, 8, 6)
+        self.body.addWidget(self._icon)
+        self.body.addWidget(self.text, 1)
+        self.hide()
+
+    def show_message(self, text: str, tone: str = "accent") -> None:
+        icons = {"good": "check-circle", "warning": "alert", "error": "alert-circle"}
+        self._icon.set_icon(f"{icons.get(tone, 'information')}-outline", tone or "muted")
+        self.text.setText(text)
+        set_tone(self, tone)
+        self.setVisible(bool(text))
+
+
+class EmptyState(QWidget):
+    """What a place is for and what to do next, shown while it has nothing. Add to `buttons`."""
+
+    def __init__(self, icon: str, title: str, text: str = "") -> None:
+        super().__init__()
+        self.icon = IconLabel(icon, 44, "faint")
+        self.title, self.text = label(title, "heading"), label(text, "muted", wrap=True)
+        self.text.setFixedWidth(460)
+        for part in (self.title, self.text):
+            part.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.buttons = row()
+        middle = [row(STRETCH, part, STRETCH) for part in (self.icon, self.text, self.buttons)]
+        self.setLayout(column(STRETCH, middle[0], self.title, *middle[1:], STRETCH, spacing=10))
+
+    def show_message(self, title: str, text: str = "") -> None:
+        self.title.setText(title)
+        self.text.setText(text)
+
+
+class Tile(QPushButton):
+    """A large button: an icon, a title and a sentence."""
+
+    def __init__(self, icon: str, title: str, text: str, on_click: Callable[[], object]) -> None:
+        super().__init__()
+        self.setProperty("role", "tile")
+        self.setAccessibleName(title)
+        self.setAccessibleDescription(text)
+        self.setAutoDefault(True)  # so that Enter presses it
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.clicked.connect(lambda: on_click())
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.text = label(text, "muted", wrap=True)
+        words = column(label(title, "heading"), self.text, STRETCH, spacing=3)
+        layout = row(column(IconLabel(icon, 28, "accent"), STRETCH), words, spacing=12)
+        layout.setContentsMargins(16, 12, 14, 12)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, 4 * self.fontMetrics().height())  # its layout asks for more if it wraps
