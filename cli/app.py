@@ -7,9 +7,11 @@ import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 
+from cli.terminal import INTERRUPTED, print_notes
+from domain import VERSION
 from domain.problems import InputError
 
-SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED, INTERRUPTED = 0, 1, 2, 3, 130
+SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 
 # Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
 MODULES = {
@@ -45,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = _run(arguments)
         sys.stdout.flush()
     except InputError as error:
-        print(error, file=sys.stderr)
+        print_notes(*(problem.describe() for problem in error.problems))
         return BAD_INPUT
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -70,19 +72,13 @@ def _run(arguments: list[str]) -> int:
     try:
         args = parser.parse_args(arguments)
         if args.version:
-            print(f"ChainPlan {_version()}")
+            print(f"ChainPlan {VERSION}")
             return SUCCESS
         if args.command is None:
             parser.error("name a command")
         return args.handler(args)
     except SystemExit as leaving:  # how argparse ends after --help or a usage error
         return leaving.code if isinstance(leaving.code, int) else BAD_INPUT
-
-
-def _version() -> str:
-    from domain import VERSION
-
-    return VERSION
 
 
 def _never_fail_on_a_name() -> None:

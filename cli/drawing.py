@@ -1,13 +1,14 @@
 """The commands that draw: `diagram` and `report`."""
 
 import argparse
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.loading import Opened, add_chain_arguments, open_chain
+from cli.terminal import print_notes, supervised
+from cli.values import seconds
 from domain.problems import InputError
 from gui.figures.diagrams.view import FORMATS, KINDS, View
 from gui.figures.formats import REPORT_FORMATS, suffix_of
@@ -45,7 +46,7 @@ def _add_common_arguments(parser: argparse.ArgumentParser, formats: dict[str, st
         "--run", type=int, metavar="N", help="a stored run, counted from 1 (default: the latest)"
     )
     parser.add_argument(
-        "--time-limit", type=float, metavar="S", help="seconds, where the command has to solve"
+        "--time-limit", type=seconds, metavar="S", help="seconds, where the command has to solve"
     )
 
 
@@ -120,12 +121,12 @@ def _stored_run(args: argparse.Namespace, opened: Opened) -> "Run | None":
             raise InputError(f"There is no run {args.run}. `chainplan runs` lists the stored runs.")
         run = runs[args.run - 1]
     else:
-        own = [each for each in runs if each.variant == opened.variant and each.design]
+        own = [r for r in runs if r.variant == opened.variant and r.objective is not None]
         if not own:
             return None
         run = ([each for each in own if each.chain == opened.chain] or own)[-1]
     if run.variant == opened.variant and run.chain != opened.chain:
-        print("Warning: the data has changed since this run. Solve again.", file=sys.stderr)
+        print_notes("Warning: the data has changed since this run. Solve again.")
     return run
 
 
@@ -133,19 +134,16 @@ def _new_run(
     args: argparse.Namespace, opened: Opened, design: "Design | None", with_measures: bool = False
 ) -> "Run":
     """It is not stored: drawing leaves a project as it is."""
-    from cli.terminal import supervised
     from domain.checks import check
     from domain.run import SolveSettings
     from solver.api import evaluate, solve
     from solver.measures import analyze
 
-    if args.time_limit is not None and not args.time_limit > 0:
-        raise InputError("--time-limit must be a number of seconds above 0.")
     if with_measures:
         opened.warn(check(opened.chain))
     chain, settings = opened.chain, SolveSettings(time_limit=args.time_limit)
     if design is None:
-        print("There is no stored run, so the chain is solved first.", file=sys.stderr)
+        print_notes("There is no stored run, so the chain is solved first.")
     title = "Evaluating" if design else "Solving"
     with opened.file_rows(), supervised(title, chain.currency) as watch:
         if design:
@@ -162,5 +160,5 @@ def _without_design(run: "Run", opened: Opened) -> int:
 
     for sentence in (status_sentence(run), run.message, *map(opened.describe, run.explanation)):
         if sentence:
-            print(sentence, file=sys.stderr)
+            print_notes(sentence)
     return SOLVER_FAILED if run.status == "failed" else NO_DESIGN

@@ -1,13 +1,13 @@
 """The commands that handle files and solve nothing: example, check, convert and runs."""
 
 import argparse
-import json
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cli.app import BAD_INPUT, SUCCESS
 from cli.loading import add_chain_arguments, open_chain, read_chain, refuse_to_overwrite
+from cli.terminal import print_json, print_lines, print_notes, table
 from domain.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -54,11 +54,15 @@ def _example(args: argparse.Namespace) -> int:
                 f"Say where to write it: chainplan example {args.name} {args.name}.chainplan"
             )
         save(Project(chain), args.out, overwrite=args.force)
-        print(json.dumps({"written": args.out}) if args.json else f"Wrote {args.out}")
+        if args.json:
+            print_json({"written": args.out})
+        else:
+            print(f"Wrote {args.out}")
     elif args.json:
-        _print_json({"examples": [{"name": k, **each._asdict()} for k, each in EXAMPLES.items()]})
+        print_json({"examples": [{"name": k, **each._asdict()} for k, each in EXAMPLES.items()]})
     else:
-        _print_columns([(k, f"{each.title}. {each.description}") for k, each in EXAMPLES.items()])
+        rows = [(name, f"{each.title}. {each.description}") for name, each in EXAMPLES.items()]
+        print_lines(table(rows, (0, 1)))
     return SUCCESS
 
 
@@ -74,14 +78,13 @@ def _check(args: argparse.Namespace) -> int:
     problems.sort(key=lambda problem: not problem.is_error)
     errors = sum(problem.is_error for problem in problems)
     if args.json:
-        _print_json({"ok": not errors, "problems": list(map(_problem_json, problems))})
+        print_json({"ok": not errors, "problems": list(map(_problem_json, problems))})
         return BAD_INPUT if errors else SUCCESS
-    for problem in problems:
-        print(f"{problem.severity.capitalize()}: {problem.describe()}")
+    print_lines(f"{problem.severity.capitalize()}: {problem.describe()}" for problem in problems)
     warnings = count(len(problems) - errors, "warning")
     if errors:
         sys.stdout.flush()
-        print(f"{args.chain} has {count(errors, 'error')} and {warnings}.", file=sys.stderr)
+        print_notes(f"{args.chain} has {count(errors, 'error')} and {warnings}.")
         return BAD_INPUT
     print(f"No errors, {warnings}." if problems else "No problems found.")
     return SUCCESS
@@ -118,7 +121,7 @@ def _convert(args: argparse.Namespace) -> int:
     print(f"Wrote {out}")
     if errors := sum(problem.is_error for problem in opened.problems()):
         found = count(errors, "error")
-        print(f"Warning: the data has {found}, which chainplan check lists.", file=sys.stderr)
+        print_notes(f"Warning: the data has {found}, which chainplan check lists.")
     return SUCCESS
 
 
@@ -136,9 +139,7 @@ def _write_model(args: argparse.Namespace, out: Path) -> int:
 
 def _say_what_stays_behind(project: "Project", source: Path) -> None:
     if project.runs or project.variants:
-        print(
-            f"Only the base data is written: runs and variants stay in {source}.", file=sys.stderr
-        )
+        print_notes(f"Only the base data is written: runs and variants stay in {source}.")
 
 
 def _runs(args: argparse.Namespace) -> int:
@@ -151,13 +152,13 @@ def _runs(args: argparse.Namespace) -> int:
         )
     runs = load(args.project).project.runs
     if args.json:
-        _print_json(
+        print_json(
             {"runs": [{"run": n, "label": r.label, **r.to_json()} for n, r in enumerate(runs, 1)]}
         )
     elif runs:
         header = ("Run", "When", "What", "Status", "Expected profit", "Gap", "Time")
         lines = [_run_line(number, run) for number, run in enumerate(runs, 1)]
-        _print_columns([header, *lines], right=(0, 4, 5, 6))
+        print_lines(table([header, *lines], (1, 2, 3)))
     else:
         print("No runs are stored yet. Solving the project stores one.")
     return SUCCESS
@@ -175,18 +176,3 @@ def _run_line(number: int, run: "Run") -> tuple[str, ...]:
         wording.gap_text(run.gap),
         wording.duration(run.seconds),
     )
-
-
-def _print_columns(lines: list[tuple[str, ...]], right: tuple[int, ...] = ()) -> None:
-    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (
-            cell.rjust(widths[at]) if at in right else cell.ljust(widths[at])
-            for at, cell in enumerate(line)
-        )
-        print("  ".join(cells).rstrip())
-
-
-def _print_json(document: dict[str, Any]) -> None:
-    without_infinities = json.loads(json.dumps(document), parse_constant=lambda _: None)
-    print(json.dumps(without_infinities, indent=2))

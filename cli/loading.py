@@ -1,13 +1,13 @@
 """The CHAIN argument of every command: its flags, reading it, and saying what is wrong with it."""
 
 import argparse
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cli.terminal import print_notes
 from domain.problems import InputError, Problem, RowNumbers, editor_row_number
 
 if TYPE_CHECKING:
@@ -51,16 +51,16 @@ class Opened:
         return problem.describe(self.row_numbers)
 
     def problems(self) -> list[Problem]:
-        from domain.checks import check
+        from solver.diagnosis.limitless import check_for_solving
 
-        return [*self.notes, *check(self.chain)]
+        return [*self.notes, *check_for_solving(self.chain)]
 
     def warn(self, problems: Iterable[Problem]) -> None:
         warnings = [problem for problem in problems if not problem.is_error]
         for problem in warnings[:_MOST_WARNINGS]:
-            print(f"Warning: {self.describe(problem)}", file=sys.stderr)
+            print_notes(f"Warning: {self.describe(problem)}")
         if len(warnings) > _MOST_WARNINGS:
-            print(f"`chainplan check` lists all {len(warnings):,} warnings.", file=sys.stderr)
+            print_notes(f"`chainplan check` lists all {len(warnings):,} warnings.")
 
     @contextmanager
     def file_rows(self) -> Iterator[None]:
@@ -82,7 +82,7 @@ class Opened:
         try:
             append_run(self.path, replace(run, variant=self.variant))
         except InputError as error:
-            print(f"Warning: the run is not stored. {error}", file=sys.stderr)
+            print_notes(f"Warning: the run is not stored. {error}")
             return False
         return True
 

@@ -3,15 +3,15 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
-from math import inf, nan
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.loading import Opened, add_chain_arguments, open_chain
 from cli.terminal import print_json, print_lines, supervised
+from cli.values import fraction, fraction_below_one, positive, seconds
 from domain.design import Design
 from domain.problems import InputError
 from domain.run import ENGINES, METHODS, Run, SolveSettings
@@ -46,18 +46,24 @@ def add_solver_flags(parser: argparse.ArgumentParser, risk_weight: bool = True) 
         note = "" if default is None else f" (default {default})"
         parser.add_argument(flag, default=default, help=about + note, **options)
 
-    seconds = _number(float, lambda value: 0 <= value < inf, "a number of seconds")
-    share = _number(float, lambda value: 0 <= value <= 1, "a number from 0 to 1")
-    level = _number(float, lambda value: 0 <= value < 1, "a number from 0 to just below 1")
-    count = _number(int, lambda value: value >= 1, "a whole number, 1 or more")
     add("--time-limit", "stop after S seconds, with the best design", metavar="S", type=seconds)
-    add("--gap", "the relative gap within which a design is optimal", metavar="G", type=share)
-    add("--workers", "processes to use (default: one for each core)", metavar="N", type=count)
+    add("--gap", "the relative gap within which a design is optimal", metavar="G", type=fraction)
+    add("--workers", "processes to use (default: one for each core)", metavar="N", type=positive)
     add("--method", "the search", choices=METHODS)
     add("--engine", "what solves the linear programs", choices=ENGINES)
     if risk_weight:
-        add("--cvar-weight", "maximise (1-W) * expected profit + W * CVaR", metavar="W", type=share)
-    add("--cvar-level", "CVaR is the mean profit of the worst 1-A", metavar="A", type=level)
+        add(
+            "--cvar-weight",
+            "maximise (1-W) * expected profit + W * CVaR",
+            metavar="W",
+            type=fraction,
+        )
+    add(
+        "--cvar-level",
+        "CVaR is the mean profit of the worst 1-A",
+        metavar="A",
+        type=fraction_below_one,
+    )
     add("--cluster", "the address of a Dask scheduler to solve on", metavar="ADDRESS")
 
 
@@ -81,19 +87,6 @@ def read_design(name: str) -> Design:
             f"{name} is not JSON ({error}). Give the output of chainplan solve --json."
         ) from error
     return Design.from_json(document)
-
-
-def _number(kind: type, allowed: Callable[[float], bool], wanted: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            value = kind(text)
-        except ValueError:
-            value = nan
-        if not allowed(value):
-            raise argparse.ArgumentTypeError(f"{text} is not {wanted}")
-        return value
-
-    return parse
 
 
 def _solve(args: argparse.Namespace) -> int:

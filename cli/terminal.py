@@ -11,11 +11,10 @@ from math import inf, isfinite
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-from cli.app import INTERRUPTED
-
 if TYPE_CHECKING:
     from domain.run import Progress
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
 _SECONDS_BETWEEN_LINES = 5.0
 _STOPPING = "Stopping. Press Ctrl-C again to quit at once."
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")  # a name must not steer the terminal
@@ -26,7 +25,14 @@ def print_json(document: Any) -> None:
 
 
 def print_lines(lines: Iterable[str]) -> None:
-    print("\n".join(line.translate(_CONTROLS) for line in lines))
+    for line in lines:
+        print(line.translate(_CONTROLS))
+
+
+def print_notes(*lines: str) -> None:
+    """Errors and warnings, which stay out of a result that is piped."""
+    for line in lines:
+        print(line.translate(_CONTROLS), file=sys.stderr)
 
 
 def table(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> list[str]:

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentTypeError
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import isfinite
 from typing import TypeVar
 
@@ -29,6 +30,25 @@ def share(text: str) -> float:
     if not isfinite(value):
         raise ArgumentTypeError(f"{text} is not a number, such as 0.2 or 20%")
     return value
+
+
+def fraction(text: str) -> float:
+    if not 0 <= (value := share(text)) <= 1:
+        raise ArgumentTypeError(f"{text} is not a number from 0 to 1")
+    return value
+
+
+def fraction_below_one(text: str) -> float:
+    if not 0 <= (value := share(text)) < 1:
+        raise ArgumentTypeError(f"{text} is not a number from 0 to just below 1")
+    return value
+
+
+def seconds(text: str) -> float:
+    with suppress(ValueError):
+        if isfinite(value := float(text)) and value >= 0:
+            return value
+    raise ArgumentTypeError(f"{text} is not a number of seconds")
 
 
 def one_of(choices: Sequence[str]) -> Callable[[str], str]:

@@ -142,6 +142,8 @@ class Run:
 
     def to_json(self) -> dict[str, Any]:
         """The document that `solve`, `evaluate`, `analyze` and `runs` print."""
+        # The window keeps a design that could not be costed, to be corrected. It is no result.
+        design = None if self.objective is None else self.design
         document: dict[str, Any] = {
             "status": self.status,
             "objective": self.objective,
@@ -150,7 +152,7 @@ class Run:
             "gap": self.gap,
             "nodes": self.nodes,
             "seconds": self.seconds,
-            "design": self.design.to_json() if self.design else None,
+            "design": design.to_json() if design else None,
             "scenarios": [result.to_json() for result in self.scenarios],
             "kind": self.kind,
             "variant": self.variant,

@@ -5,6 +5,7 @@ import pytest
 
 from cli.app import main
 from domain.examples import EXAMPLES, build
+from domain.project import Project
 from storage.files import load, save
 from tests.storage.helpers import chain_in, full_project
 
@@ -116,3 +117,36 @@ def test_runs_are_listed_oldest_first(run):
     assert "3,150 EUR" in run("runs p.chainplan").out
     run("example tiny t")
     assert "not a project file" in run("runs t", 2).err
+
+
+def test_check_finds_each_negative_cost_that_nothing_limits(run):
+    chain = build("tiny")
+    vendors = [row for row, each in enumerate(chain.records("sources")) if each["item"] == "Plank"]
+    for row in vendors:
+        chain = chain.with_cell("sources", row, "unit_cost", -9.0)
+        chain = chain.with_cell("sources", row, "max_volume", None)
+    save(Project(chain), "paid")
+    problems = json.loads(run("check paid --json", 2).out)["problems"]
+    errors = [(p["table"], p["row"], p["column"]) for p in problems if p["severity"] == "error"]
+    assert errors == [("sources", row + 2, "max_volume") for row in vendors]
+    for row in vendors:
+        chain = chain.with_cell("sources", row, "max_volume", 500.0)
+    save(Project(chain), "paid")
+    assert "No errors, 1 warning" in run("check paid").out
+
+
+def test_a_design_that_cannot_be_operated_is_no_result(run):
+    project = full_project()
+    typed_in = replace(project.runs[1], design=project.runs[0].design)
+    save(replace(project, runs=(typed_in,)), "p.chainplan")
+    [listed] = json.loads(run("runs p.chainplan --json").out)["runs"]
+    assert (listed["design"], listed["objective"], listed["fails_in"]) == (None, None, ["High"])
+    assert load("p.chainplan").project.runs == (typed_in,)
+
+
+def test_no_name_in_a_message_steers_the_terminal(run, tmp_path):
+    run("example tiny t")
+    (tmp_path / "t/prices.csv").write_text("product,unit_profit,\x1b[1mz\n\x1b[2Jx,40")
+    for line in ("check t", "solve t"):
+        shown = "".join(run(line, 2))
+        assert "[2Jx" in shown and "[1mz" in shown and "\x1b" not in shown
