@@ -5,15 +5,15 @@ import os
 import shutil
 import stat
 import sys
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
 from domain.problems import InputError
+from storage.locking import locked
 
-LOCK_PATIENCE = 30.0  # seconds
+_COMMIT = ".tables.commit"  # names the drafts of a folder, once all of them are on disk
 _NO_ROOM = "the disk is full. Free some space, or save somewhere else"
 _READ_ONLY = "it or its folder is read-only, or another program holds it open. Save somewhere else"
 _REASONS = {
@@ -40,7 +40,7 @@ def sole_writer(path: Path) -> Iterator[Path]:
     try:
         target = Path(os.path.realpath(path))
         lock = target / ".tables.lock" if target.is_dir() else _beside(target, "lock")
-        with _locked(lock, path):
+        with locked(lock, path):
             yield target
     except OSError as error:
         reason = _REASONS.get(error.errno or 0) or error.strerror or error
@@ -49,13 +49,15 @@ def sole_writer(path: Path) -> Iterator[Path]:
 
 def replace_file(target: Path, content: bytes) -> None:
     """For the sole writer of `target`."""
-    _replace_together({target: content})
+    with _drafts({target: content}):
+        _beside(target, "saving").replace(target)
+    _flush_folder(target.parent)
 
 
 def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     """For the sole writer of `folder`. Files that `contents` does not name stay."""
     if folder.exists():
-        _replace_together({folder / name: content for name, content in contents.items()})
+        _replace_together(folder, contents)
         return
     draft = _beside(folder, "saving")
     shutil.rmtree(draft, ignore_errors=True)
@@ -69,7 +71,59 @@ def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     _flush_folder(folder.parent)
 
 
-def _replace_together(contents: Mapping[Path, bytes]) -> None:
+def pending_drafts(folder: Path) -> dict[Path, Path]:
+    """Where a save was killed among its renames: each file that is still old, and its new draft.
+
+    A file that someone has changed since counts as it is.
+    """
+    commit = folder / _COMMIT
+    try:
+        names, committed = commit.read_bytes().split(b"\0"), commit.stat().st_mtime_ns
+    except OSError:
+        return {}
+    drafts = {draft.name: draft for draft in folder.glob(".*.saving")}
+    return {
+        target: draft
+        for target in (folder / Path(os.fsdecode(name)).name for name in names)
+        if (draft := drafts.get(_beside(target, "saving").name))
+        and not (target.exists() and target.stat().st_mtime_ns > committed)
+    }
+
+
+def _replace_together(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """The save counts from the moment that the commit file is there. A failure takes it back."""
+    commit = folder / _COMMIT
+    _finish(folder)
+    new = {folder / name: content for name, content in contents.items()}
+    with _drafts(new):
+        old = {target: target.read_bytes() for target in new if target.exists()}
+        replace_file(commit, b"\0".join(map(os.fsencode, contents)))
+        try:
+            for target in new:
+                _beside(target, "saving").replace(target)
+        except BaseException:  # such as Ctrl-C, or Windows when Excel holds one of the files
+            for target in new:
+                if _beside(target, "saving").exists():
+                    break
+                if target in old:
+                    replace_file(target, old[target])
+                else:
+                    target.unlink()
+            raise
+        finally:
+            _flush_folder(folder)
+            commit.unlink()
+
+
+def _finish(folder: Path) -> None:
+    for target, draft in pending_drafts(folder).items():
+        draft.replace(target)
+    (folder / _COMMIT).unlink(missing_ok=True)
+    _flush_folder(folder)
+
+
+@contextmanager
+def _drafts(contents: Mapping[Path, bytes]) -> Iterator[None]:
     """All is on disk before the first file changes, so a full disk changes none."""
     drafts = {target: _beside(target, "saving") for target in contents}
     try:
@@ -77,14 +131,11 @@ def _replace_together(contents: Mapping[Path, bytes]) -> None:
             _refuse_read_only(target)
             draft.unlink(missing_ok=True)  # left by a save that was killed
             _write_through(draft, contents[target], like=target)
-        for target, draft in drafts.items():
-            draft.replace(target)
+        yield
     finally:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
-    for folder in {target.parent for target in contents}:
-        _flush_folder(folder)
 
 
 def _refuse_read_only(target: Path) -> None:
@@ -122,44 +173,3 @@ def _beside(target: Path, purpose: str) -> Path:
     if len(os.fsencode(name)) > 200:  # leave room within the longest name a disk allows
         name = sha256(os.fsencode(name)).hexdigest()
     return target.parent / f".{name}.{purpose}"
-
-
-@contextmanager
-def _locked(lock: Path, shown: Path) -> Iterator[None]:
-    """The system's lock, which a killed process lets go of: a left-over file blocks nobody."""
-    deadline = time.monotonic() + LOCK_PATIENCE
-    while (handle := _try_lock(lock)) is None:
-        if time.monotonic() > deadline:
-            raise InputError(f"{shown} was not saved: another program is saving it. Try again.")
-        time.sleep(0.02)
-    try:
-        yield
-    finally:
-        if sys.platform == "win32":  # removes only what nobody has open
-            os.close(handle)
-        with suppress(OSError):
-            lock.unlink()
-        if sys.platform != "win32":
-            os.close(handle)
-
-
-def _try_lock(lock: Path) -> int | None:
-    is_anothers = lock.exists() and not os.access(lock, os.W_OK)  # a colleague's, on a shared drive
-    handle = os.open(lock, (os.O_RDONLY if is_anothers else os.O_RDWR) | os.O_CREAT, 0o666)
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        if os.path.samestat(os.fstat(handle), lock.stat()):  # its last holder may have removed it
-            return handle
-    except (BlockingIOError, PermissionError, FileNotFoundError):
-        pass
-    except OSError:  # a drive without locks: better to save than to refuse
-        return handle
-    os.close(handle)
-    return None

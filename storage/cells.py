@@ -16,6 +16,7 @@ _INVISIBLE = str.maketrans(
 )
 # What a spreadsheet would run or take for an error, and such text with apostrophes before it.
 _RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
+_FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")  # elsewhere it may be a date
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
@@ -33,6 +34,8 @@ def parse_cell(
         value = read_number(text).value(number_format)
         if value is None and column.default == 0 and is_dash(text):
             value = 0.0
+        elif column.name == "probability" and (parts := _FRACTION.fullmatch(text)):
+            value = int(parts[1]) / int(parts[2])
         return text if value is None else as_number(value, column)
     if column.kind is Kind.CHOICE:
         return _choice(text, column)

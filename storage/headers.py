@@ -7,8 +7,10 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from domain.tables import TABLES
+from storage.numbers import CURRENCY_CODES
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_MONEY_AT_END = re.compile(rf"[ _](?:in[ _])?(?:{CURRENCY_CODES})(?:(?:/|[ _]per[ _])\w+)?$", re.I)
 _LONGEST = 200
 _SHORT_FORMS = {"minimum": "min", "maximum": "max", "qty": "quantity"}
 _OTHER_NAMES = {
@@ -83,7 +85,8 @@ def column_named(table: str, header: str) -> tuple[str, int] | None:
     for distance, names in enumerate((_COLUMNS, _COLUMNS_BY_OTHER_NAME)):
         if column := names[table].get(bare(header)):
             return column, distance
-    return None
+    column = _COLUMNS[table].get(bare(_MONEY_AT_END.sub("", header[:_LONGEST])))
+    return (column, 1) if column and "money" in TABLES[table].column(column).unit else None
 
 
 def nearest(name: str, candidates: Iterable[str]) -> str | None:

@@ -46,9 +46,12 @@ class Reading(NamedTuple):
 NOT_A_NUMBER = Reading(None, None)
 _LONGEST = 400  # more than any float needs, even written out in full
 
-_CURRENCIES = (
+CURRENCY_CODES = (
     "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|BRL|MXN|ZAR|KRW|SGD|"
-    r"HKD|TRY|RUB|AED|SAR|ILS|THB|euros?|S?Fr\.?|kr\.?|zł|Kč|Ft|lei|Rs\.?|руб\.?|円|元|"
+    "HKD|TRY|RUB|AED|SAR|ILS|THB"
+)
+_CURRENCIES = (
+    rf"{CURRENCY_CODES}|euros?|S?Fr\.?|kr\.?|zł|Kč|Ft|lei|Rs\.?|руб\.?|円|元|"
     r"(?:US|CA|AU|NZ|HK|MX|NT|CN|JP|[ACRS])?¤"
 )
 _PARTS = re.compile(

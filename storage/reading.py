@@ -1,5 +1,6 @@
 """What all kinds of file share: telling them apart, and getting at their bytes."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -55,8 +56,9 @@ def kind_to_write(path: Path) -> FileKind:
         return _BY_SUFFIX[suffix]
     if not suffix[1:2].isalpha() or path.is_dir():  # “plan 1.2” has no suffix
         return "csv"
-    if path.is_file() and kind_of(path) == "project":  # opened under another name
-        return "project"
+    with suppress(InputError):
+        if kind_of(path) == "project":  # opened under another name
+            return "project"
     raise InputError(
         f"A chain cannot be written as {suffix}. End the name in .chainplan or .xlsx, "
         "or give no suffix for a folder of CSV tables."

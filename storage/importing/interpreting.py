@@ -24,6 +24,7 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     choices = choices or Choices()
     sheets = [_within_limits(sheet) for sheet in survey.sheets]
     matched, problems = match_sheets(sheets, choices)
+    problems += survey.problems
     layouts, raws = _extract_all(matched, choices, problems)
     if not matched:
         problems += [problem for sheet in sheets for problem in sheet.problems]

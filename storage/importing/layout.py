@@ -127,7 +127,17 @@ def _recognised(header: Sequence[Raw], table: str, periods: Mapping[str, str]) -
         for position, text in texts.items():
             if use := _across(header[position], text, table, periods):
                 uses[position] = uses[position] if squeezed(text) in _own(table) else use
-    return uses
+    # Beside a plain `quantity`, “quantity 2024” is history, unless 2024 is a period.
+    plain = {use.column for use in uses.values() if use.period is None}
+    return {
+        position: use
+        for position, use in uses.items()
+        if use.period is None
+        or use.column not in plain
+        or not periods
+        or isinstance(use.period, date)
+        or fold(raw_text(use.period)) in periods
+    }
 
 
 def _own(table: str) -> set[str]:

@@ -10,7 +10,7 @@ from storage.cells import as_number, column_at, parse_cell
 from storage.headers import units
 from storage.importing.extracting import RawTable
 from storage.importing.names import Names
-from storage.numbers import NumberFormat
+from storage.numbers import NumberFormat, is_dash
 from storage.sheets import Broken, Raw, raw_text
 
 _MOST_REPORTED = 50  # in one column
@@ -52,6 +52,8 @@ def read_rows(
                 problems += names.doubts(place, cells, values)
             else:
                 values = {cell: _value(cell, column, number_format) for cell in distinct}
+            if raw.table.has_wildcards and column.numeric:
+                problems += _dashes(place, cells, values)
             if column.name == "availability" and "%" in units(raw.headers.get(column.name, "")):
                 problems.append(_from_percent(place, values))
             columns.append(list(map(values.__getitem__, cells)))
@@ -72,6 +74,19 @@ def _value(raw: Raw, column: Column, number_format: NumberFormat | None) -> Cell
     if isinstance(raw, int | float) and column.numeric:
         return as_number(raw, column)
     return parse_cell(raw_text(raw), column)
+
+
+def _dashes(place: Place, cells: Sequence[Raw], values: Mapping[Raw, Cell]) -> Iterator[Problem]:
+    """Where a blank says nothing, a dash meant as “no lane” would make a free one."""
+    for raw, value in values.items():
+        if value == 0 and isinstance(raw, str) and is_dash(raw):
+            yield Problem(
+                place._replace(row=cells.index(raw)),
+                "A dash in this column was read as 0, as accounting formats mean it.",
+                "If it means that the row does not apply, delete the row.",
+                "warning",
+            )
+            return
 
 
 def _from_percent(place: Place, values: dict[Raw, Cell]) -> Problem:

@@ -18,6 +18,7 @@ from storage.reading import SQLITE_MARK, read_bytes
 
 _JOURNAL_MARK = bytes.fromhex("d9d505f920a163d7")
 _HEADER = 100
+_OLDEST_SQLITE = (3, 37)  # before STRICT tables, a sound project would pass for a damaged one
 # What reading values that are not as they were written can raise.
 _SIGNS_OF_DAMAGE = (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError)
 
@@ -52,7 +53,7 @@ def format_of(image: bytes) -> int | None:
 
 @contextmanager
 def new_database() -> Iterator[Database]:
-    with closing(sqlite3.connect(":memory:")) as connection:
+    with _connection() as connection:
         db = Database(connection, execute_plugins=False)
         db.execute("pragma page_size = 1024")  # most of the tables are nearly empty
         db.execute(f"pragma application_id = {APPLICATION_ID}")
@@ -69,7 +70,7 @@ def opened(image: bytes, path: Path) -> Iterator[Database]:
     if image[18:20] == b"\2\2":  # left in WAL mode by a tool, which memory cannot do
         image = image[:18] + b"\1\1" + image[20:]
     try:
-        with closing(sqlite3.connect(":memory:")) as connection:
+        with _connection() as connection:
             connection.deserialize(image)
             db = Database(connection, execute_plugins=False)
             db.execute("pragma trusted_schema = off")
@@ -83,6 +84,15 @@ def opened(image: bytes, path: Path) -> Iterator[Database]:
             yield db
     except _SIGNS_OF_DAMAGE as error:
         raise _damaged(path) from error
+
+
+def _connection() -> closing[sqlite3.Connection]:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE or not hasattr(sqlite3.Connection, "serialize"):
+        raise InputError(
+            f"Project files need SQLite 3.37 or later, and this Python has {sqlite3.sqlite_version}"
+            ". Use a newer Python or the stand-alone application. Workbooks and CSV work as it is."
+        )
+    return closing(sqlite3.connect(":memory:"))
 
 
 def _accepted_format(image: bytes, path: Path) -> int:

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from storage.cells import unguard
 from storage.headers import ALL_COLUMNS, bare
 from storage.reading import OLD_OFFICE_MARK, ZIP_MARK, read_bytes
 from storage.sheets import Broken, Raw, Sheet
-from storage.text.encodings import decode, foreign_word, guess_code_page, unicode_encoding
+from storage.text.code_pages import foreign_word, guess_code_page
+from storage.text.encodings import decode, unicode_encoding
 
 _SEPARATORS = (",", ";", "\t", "|")
 _NO_SEPARATOR = "\0"  # decoded text has none
@@ -24,12 +26,13 @@ _SPECIAL = re.compile(r"""['#]|=\"""")
 _LINES_SNIFFED = 60
 
 
-def read_text_files(paths: Sequence[Path], encoding: str | None = None) -> list[Sheet]:
+def read_text_files(files: Mapping[Path, Path], encoding: str | None = None) -> list[Sheet]:
+    """`files` gives each file, and where its bytes are."""
     contents: dict[Path, bytes] = {}
     sheets: dict[Path, Sheet] = {}
-    for path in paths:
+    for path, source in files.items():
         try:
-            contents[path] = read_bytes(path, limits.FILE_BYTES)
+            contents[path] = read_bytes(source, limits.FILE_BYTES)
         except InputError as error:
             sheets[path] = Sheet(path.name, (), "", error.problems)
     encodings = {path: unicode_encoding(content) for path, content in contents.items()}
@@ -38,7 +41,21 @@ def read_text_files(paths: Sequence[Path], encoding: str | None = None) -> list[
     for path, content in contents.items():
         is_guess = not (encodings[path] or encoding)
         sheets[path] = _sheet(path.name, content, encodings[path] or code_page, is_guess)
-    return [sheets[path] for path in paths]
+    return _with_shared_separator([sheets[path] for path in files])
+
+
+def _with_shared_separator(sheets: list[Sheet]) -> list[Sheet]:
+    """A file of one column shows no separator. If it can, it counts as saved like the others."""
+    separators = {sheet.separator for sheet in sheets if sheet.separator}
+    if len(separators) != 1:
+        return sheets
+    [shared] = separators
+    return [
+        sheet
+        if sheet.separator or any(shared in str(cell) for row in sheet.rows for cell in row)
+        else replace(sheet, separator=shared)
+        for sheet in sheets
+    ]
 
 
 def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> Sheet:
@@ -53,7 +70,7 @@ def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> Sheet:
         note = Problem(
             None,
             f"The file {name} is not Unicode, and was read as {encoding}, which gives “{word}”.",
-            "If that looks wrong, save it as CSV UTF-8, or name its code page with --encoding.",
+            "If that looks wrong, save it as CSV UTF-8, or choose its code page (--encoding).",
             "warning",
         )
         return Sheet(name, rows, separator, (note,))

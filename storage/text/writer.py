@@ -5,11 +5,13 @@ import io
 from pathlib import Path
 
 from domain.chain import Chain
+from domain.problems import InputError
 from domain.tables import TABLES
 from storage.atomic import replace_in_folder, sole_writer
 from storage.cells import guarded_text
 from storage.headers import table_named
-from storage.reading import refuse_existing
+from storage.reading import TEXT_SUFFIXES, refuse_existing
+from storage.text.folder import visible_files
 
 
 def write_folder(chain: Chain, path: Path, overwrite: bool) -> None:
@@ -17,11 +19,24 @@ def write_folder(chain: Chain, path: Path, overwrite: bool) -> None:
     refuse_existing(path, overwrite)
     with sole_writer(path) as folder:
         names = {table: f"{table}.csv" for table in TABLES}
-        for file in folder.iterdir() if folder.is_dir() else ():
-            match = table_named(file.stem)
-            if match and not match[1] and file.suffix.lower() == ".csv" and file.name[0].isalpha():
-                names[match[0]] = file.name  # Demand.csv must not stay beside a new demand.csv
+        if folder.is_dir():
+            names |= _names_in_use(folder)
         replace_in_folder(folder, {names[table]: _table_bytes(chain, table) for table in TABLES})
+
+
+def _names_in_use(folder: Path) -> dict[str, str]:
+    """Demand.csv must not stay beside a new demand.csv: neither could be read."""
+    names: dict[str, str] = {}
+    for file in visible_files(folder):
+        table, distance = table_named(file.stem) or ("", None)
+        if distance == 0 and file.suffix.lower() in TEXT_SUFFIXES:
+            if file.suffix.lower() != ".csv" or table in names:
+                raise InputError(
+                    f"{folder} was not saved: {file.name} would stay beside the new table {table}. "
+                    "Move it away, or save to another folder."
+                )
+            names[table] = file.name
+    return names
 
 
 def _table_bytes(chain: Chain, table: str) -> bytes:

@@ -1,6 +1,7 @@
 import errno
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,7 +15,7 @@ import pytest
 from domain.examples import build
 from domain.problems import InputError
 from domain.project import Project
-from storage import atomic
+from storage import atomic, locking
 from storage.files import append_run, load, save
 from tests.storage.helpers import full_project
 
@@ -107,7 +108,7 @@ def test_writers_at_the_same_moment_each_get_their_run_in(tmp_path):
 
 
 def test_a_writer_does_not_wait_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(atomic, "LOCK_PATIENCE", 0.05)
+    monkeypatch.setattr(locking, "LOCK_PATIENCE", 0.05)
     path = tmp_path / "plan.chainplan"
     with atomic.sole_writer(path), pytest.raises(InputError, match="another program is saving"):
         save(OLD, path)
@@ -153,3 +154,45 @@ def test_a_killed_save_leaves_the_old_project_or_the_new(tmp_path, kills):
     print(f"{in_mid_write} of {kills} were killed with the new file half written")
     save(OLD, path)
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.fixture
+def fifth_table_fails(tmp_path, monkeypatch):
+    """Saves NEW over OLD. Gives a copy of the folder as a kill at the failure would leave it."""
+    rename, tables, killed = Path.replace, tmp_path / "tables", tmp_path / "killed"
+
+    def fail(draft, target):
+        if target.name == "capacity_levels.csv":
+            shutil.copytree(tables, killed)
+            raise PermissionError(errno.EACCES, "Held open")
+        return rename(draft, target)
+
+    save(OLD, tables)
+    (tables / "bom.csv").rename(tables / "BOM.csv")
+    before = contents(tables)
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="holds it open"):
+        patch.setattr(Path, "replace", fail)
+        save(NEW, tables)
+    return before, tables, killed
+
+
+def test_a_table_that_cannot_be_replaced_leaves_all_as_they_were(fifth_table_fails):
+    before, tables, _ = fifth_table_fails
+    assert contents(tables) == before
+
+
+def test_a_folder_whose_save_was_killed_half_way_is_read_whole(fifth_table_fails):
+    before, _, killed = fifth_table_fails
+    loaded = load(killed)
+    assert loaded.project == NEW
+    assert "was interrupted" in loaded.notes[0].message
+    save(loaded.project, killed)
+    assert {path.name for path in killed.iterdir()} == {path.name for path in before}
+    assert (load(killed).project, load(killed).notes) == (NEW, ())
+
+
+def test_a_table_edited_after_a_killed_save_counts_as_edited(fifth_table_fails):
+    edited = fifth_table_fails[2] / "markets.csv"
+    edited.write_text("market\nOslo")
+    os.utime(edited, (time.time() + 5,) * 2)
+    assert load(edited.parent).project.chain.names("markets") == ["Oslo"]

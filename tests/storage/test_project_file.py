@@ -170,3 +170,9 @@ def test_an_upgrade_goes_step_by_step_and_backs_up_before_writing(path, monkeypa
     assert path.with_suffix(f".format-{version}-2.chainplan").read_bytes() == old
     assert sql(path, "pragma user_version") == [(version + 2,)]
     assert load(path).project.chain.column("prices", "unit_profit") == [82]
+
+
+def test_an_old_sqlite_is_blamed_and_not_the_file(tmp_path, monkeypatch):
+    save(full_project(), tmp_path / "plan.chainplan")
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    assert "need SQLite 3.37" in refusal(tmp_path / "plan.chainplan")

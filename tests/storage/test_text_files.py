@@ -2,6 +2,9 @@
 
 import pytest
 
+from domain.problems import InputError
+from domain.project import Project
+from storage.files import save
 from storage.numbers import NumberFormat
 from tests.storage.helpers import chain_in, folder, notes_on, refusal
 
@@ -46,7 +49,12 @@ def test_saved_forms_give_the_same_rows(tmp_path, form):
         ("cp1253", ["Αθήνα", "Θεσσαλονίκη", "Πάτρα"]),
         ("cp932", ["東京", "大阪", "さいたま"]),
         ("gbk", ["北京", "上海", "广州", "深圳"]),
+        ("gbk", ["北京"]),
+        ("gbk", ["成都", "杭州", "南京"]),
         ("cp949", ["서울", "부산", "인천"]),
+        ("cp949", ["대전"]),
+        ("cp950", ["台北", "高雄", "新竹", "桃園"]),
+        ("cp1255", ["חיפה", "ירושלים"]),
     ],
 )
 def test_a_code_page_is_found_and_named(tmp_path, encoding, names):
@@ -139,3 +147,49 @@ def test_a_point_read_as_thousands_in_plain_csv_is_pointed_out(tmp_path):
 
 def test_two_formats_in_one_table_are_pointed_out(tmp_path):
     assert "two ways" in notes_on(folder(tmp_path, periods="period;budget\nA;1,5\nB;2.5"))
+
+
+def test_a_file_of_one_column_counts_as_saved_like_the_others(tmp_path):
+    folder(tmp_path, lanes="unit_cost\n1.125", periods="period,budget\nA,1")
+    assert chain_in(tmp_path).column("lanes", "unit_cost") == [1.125]
+    assert "ambiguous" in refusal(folder(tmp_path, periods="period;budget\nA;1"))
+    assert budget(folder(tmp_path, lanes="unit_cost\n1,5", periods="period,budget\nA,1.5")) == 1.5
+
+
+def test_a_table_saved_as_a_workbook_is_not_passed_over(tmp_path):
+    (folder(tmp_path, periods=CLEAN) / "Lanes.xlsx").write_bytes(b"PK")
+    assert "lanes: The file Lanes.xlsx is a workbook" in refusal(tmp_path)
+    assert notes_on(folder(tmp_path, lanes="unit_cost\n1")) == ""
+
+
+def test_a_save_leaves_no_second_file_of_a_table(tmp_path):
+    (tmp_path / "periods.tsv").write_bytes(CLEAN.replace(",", "\t").encode())
+    with pytest.raises(InputError, match=r"periods\.tsv would stay beside"):
+        save(Project(), tmp_path)
+    assert chain_in(tmp_path).rows("periods") == ROWS
+
+
+@pytest.mark.parametrize("header", ["budget EUR", "budget_usd", "Budget in CHF", "budget EUR/year"])
+def test_a_currency_after_a_header_is_its_unit(tmp_path, header):
+    assert budget(folder(tmp_path, periods=f"period,{header}\nA,7")) == 7
+
+
+def test_a_scaled_currency_after_a_header_is_not_dropped_unseen(tmp_path):
+    assert "Did you mean budget?" in notes_on(folder(tmp_path, periods="period,budget kEUR\nA,7"))
+
+
+def test_a_year_outside_the_horizon_beside_a_plain_column_is_history(tmp_path):
+    folder(tmp_path, periods="period\n2027", demand="product,quantity,Quantity 2024\nA,10,7")
+    assert chain_in(tmp_path).column("demand", "quantity") == [10]
+    assert "“Quantity 2024”" in notes_on(tmp_path)
+    assert "across" in refusal(folder(tmp_path, demand="product,quantity,2027\nA,10,7"))
+
+
+def test_a_probability_may_be_a_fraction(tmp_path):
+    folder(tmp_path, scenarios="scenario,probability\nA,1/4\nB,3 / 4\nC,1/0")
+    assert chain_in(tmp_path).column("scenarios", "probability") == [0.25, 0.75, "1/0"]
+
+
+def test_a_dash_that_makes_a_free_lane_is_pointed_out(tmp_path):
+    folder(tmp_path, lanes="origin,unit_cost\nA,2\nB,-")
+    assert "lanes, row 3, column unit_cost: A dash in this column" in notes_on(tmp_path)

@@ -1,0 +1,116 @@
+"""Guessing the code page of text that is not Unicode, from as little as a few names."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterable
+from itertools import islice, pairwise
+
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")  # the likeliest first
+_EAST_ASIAN = ("cp932", "cp949", "gbk", "cp950")  # in a tie, the one with the narrowest test
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", *_EAST_ASIAN]
+# Each standard puts its frequent characters in a block of their own, after the punctuation.
+_EVERYDAY = {
+    "cp932": (((0x8140, 0x8396), (0x889F, 0x9872)), 0x40),
+    "gbk": (((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)), 0xA1),
+    "cp950": (((0xA140, 0xC67E),), 0x40),
+}
+_DOUBLED_FIRSTS = "\u1101\u1104\u1108\u110a\u110d"  # kk, tt, pp, ss, jj
+_USUAL_LASTS = "\u11a8\u11ab\u11af\u11b7\u11b8\u11bc"  # k, n, l, m, p, ng
+_HEBREW_WORD = re.compile("(?:(?![ךםןףץ])[א-ת])*(?![כמנצ])[א-ת]")
+_FIELD = re.compile(rb'[^,;\t\r\n"]+')
+_WORD = re.compile(r'[^\s,;"]+')
+_IN_WORDS = "’‘“”„«»–—…®™°²³·´\u00a0\u00ad"
+_BY_NUMBERS = "€£¥¢§±×½¼©"
+_MOST_SAMPLES = 500
+
+
+def guess_code_page(contents: Iterable[bytes]) -> str:
+    """One for all the files of a folder, so that a name is the same in each."""
+    fields = dict.fromkeys(
+        field[:200]
+        for content in contents
+        for field in _FIELD.findall(content)
+        if not field.isascii()
+    )
+    sample = b"\n".join(islice(fields, _MOST_SAMPLES))
+    oddness = {page: _oddness(sample.decode(page, "replace")) for page in _LATIN}
+    best = min(oddness, key=oddness.__getitem__)
+    # Statistics need more letters than a few names have, so they decide only among other scripts.
+    if oddness[best] <= sum(byte > 127 for byte in sample) / 4:
+        return best
+    if _ends_like_hebrew(sample.decode("cp1255", "replace")):
+        return "cp1255"
+    for page in ("cp1251", "cp1253"):
+        if _is_cased_like_names(sample.decode(page, "replace")):
+            return page
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
+    if match is None or codecs.lookup(match.encoding).name in _EAST_ASIAN:
+        commonness = {page: _commonness(sample, page) for page in _EAST_ASIAN}
+        if max(commonness.values()) > 0:
+            return max(commonness, key=commonness.__getitem__)
+    return match.encoding if match else best
+
+
+def _commonness(sample: bytes, page: str) -> float:
+    """The share of everyday characters. These pages read each other's bytes as rare ones."""
+    try:
+        signs = [sign for sign in sample.decode(page) if not sign.isascii()]
+        codes = [int.from_bytes(sign.encode(page)) for sign in signs]
+    except UnicodeError:
+        return 0.0
+    if page == "cp949":
+        return sum(map(_is_plain_syllable, signs, codes)) / len(signs)
+    ranges, least_second_byte = _EVERYDAY[page]
+    everyday = (
+        code % 256 >= least_second_byte and any(low <= code <= high for low, high in ranges)
+        for code in codes
+    )
+    return sum(everyday) / len(signs)
+
+
+def _is_plain_syllable(sign: str, code: int) -> bool:
+    """Of the standard's Hangul, those with no doubled first letter and one of the usual endings."""
+    if not 0xB0A1 <= code <= 0xC8FE or code % 256 < 0xA1:
+        return False
+    first, _, *last = unicodedata.normalize("NFD", sign)
+    return first not in _DOUBLED_FIRSTS and (not last or last[0] in _USUAL_LASTS)
+
+
+def _ends_like_hebrew(text: str) -> bool:
+    """Five letters have a form that stands only at the end of a word, and one that never does."""
+    words = re.findall(r"[^\x00-\x7f]+", text)
+    return len("".join(words)) > 10 and all(map(_HEBREW_WORD.fullmatch, words))
+
+
+def _is_cased_like_names(text: str) -> bool:
+    """In the wrong code page, capitals and signs turn up in the middle of words."""
+    words = re.findall(r"[^\x00-\x7f№«»–—€\u00a0]+", text)
+    is_regular = all(w.isalpha() and (w.istitle() or w.islower() or w.isupper()) for w in words)
+    return is_regular and any(word.istitle() and len(word) > 2 for word in words)
+
+
+def _oddness(text: str) -> int:
+    """How much in the text is unlike names in a Latin alphabet."""
+    odd = 10 * text.count("\ufffd")
+    for word in _WORD.findall(text):
+        foreign = [sign for sign in word if not sign.isascii()]
+        letters = sum(sign.isalpha() for sign in word)
+        odd += 2 * sum(not (s.isalpha() or s in _IN_WORDS + _BY_NUMBERS) for s in foreign)
+        odd += sum(len(run) for run in re.findall(r"[^\x00-\x7f]{4,}", word))
+        if len(foreign) == len(word) > 1:
+            odd += len(word)
+        for left, right in pairwise(word):
+            if not (left + right).isascii():
+                odd += left.islower() and right.isupper()
+                odd += letters > 1 and left in _BY_NUMBERS + "³" and right.islower()
+                odd += left.islower() and right in "£¥³"
+    return odd
+
+
+def foreign_word(text: str) -> str | None:
+    """A word by which someone can tell whether the code page is the right one."""
+    words = (word for word in _WORD.findall(text) if not word.isascii())
+    return next((word[:40] for word in words if any(sign.isalpha() for sign in word)), None)
