@@ -10,6 +10,7 @@ from domain.problems import Place, Problem
 from domain.tables import TABLES, Column, Table
 from domain.wording import listing
 
+_MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
 _MOST_NAMES_COMPARED = 1000  # for one guess at what was meant
 
 
@@ -49,6 +50,8 @@ def _references(
         aside = f", but in {elsewhere[0]}" if elsewhere else ""
         guess = _closest(fold(cell), allowed)
         remedy = f"Did you mean {guess}? If not, add" if guess else "Correct the name, or add"
+        if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
+            remedy = f"For each {column.name}, leave the cell blank. Otherwise add"
         return Problem(
             None, f"“{shown(cell)}” is not in {owners}{aside}.", f"{remedy} it to {owners}."
         )

@@ -27,6 +27,7 @@ def structure_problems(chain: Chain) -> Iterator[Problem]:
     yield from capped(_expansions_without_a_level(chain))
     for table, least, most in _RANGES:
         yield from capped(_minimum_above_maximum(chain, table, least, most))
+    yield from capped(_components_without_a_quantity(chain))
     yield from _cycles(chain)
 
 
@@ -102,6 +103,17 @@ def _minimum_above_maximum(chain: Chain, table: str, low: str, high: str) -> Ite
                 Place(table, index, low),
                 f"{low} {shown(least)} is above {high} {shown(most)}.",
                 f"Lower {low} or raise {high}.",
+            )
+
+
+def _components_without_a_quantity(chain: Chain) -> Iterator[Problem]:
+    for index, (product, component, quantity) in enumerate(chain.rows("bom")):
+        if fold(product) and fold(component) and not fold(quantity):
+            yield Problem(
+                Place("bom", index, "quantity"),
+                f"A blank quantity is 0, so {shown(product)} uses no {shown(component)}.",
+                "Type how much goes into one unit.",
+                "warning",
             )
 
 

@@ -150,3 +150,17 @@ def test_no_name_in_a_message_steers_the_terminal(run, tmp_path):
     for line in ("check t", "solve t"):
         shown = "".join(run(line, 2))
         assert "[2Jx" in shown and "[1mz" in shown and "\x1b" not in shown
+
+
+def test_check_explains_what_blank_cells_mean(run, tmp_path):
+    run("example tiny t")
+    (tmp_path / "t/bom.csv").write_text("product,component,quantity\nStool,Plank,")
+    assert "bom, row 2, column quantity: A blank quantity is 0" in run("check t").out
+    (tmp_path / "t/prices.csv").write_text("market,unit_profit\nall,40")
+    assert "For each market, leave the cell blank" in run("check t", 2).out
+
+
+def test_an_existing_file_of_another_kind_is_not_taken_for_the_chain(run, tmp_path):
+    run("example tiny t")
+    (tmp_path / "o.json").write_text("{}")
+    assert "cannot be written as .json" in run("convert t o.json --force", 2).err
