@@ -2,30 +2,35 @@
 
 from dataclasses import replace
 from math import inf
+from time import monotonic
+from typing import Any
 
 import numpy as np
 
-from domain.problems import Problem
+from domain.problems import InputError, Problem
 from domain.resolved import ResolvedChain
-from domain.run import Run, StopSignal
+from domain.run import Run, SolveSettings, StopSignal
 from domain.summary import decision
 from domain.wording import listing, money, percent
 from solver.formulation.model import Model, formulate
 from solver.formulation.reading import read_design, read_scenarios
 from solver.formulation.strategy import field
-from solver.methods import optimise
+from solver.futures import mean_scenario
+from solver.methods import assess, optimise
 from solver.program import Matrix, TwoStageProgram
 from solver.standing import Outcome
 
 _GAP = 0.01
+_GAP_FOR_THE_AVERAGE = 0.05
+_SMALL = 10_000  # second-stage variables in all: up to here a second search is not felt
 
 
 def explain_opening_nothing(
     run: Run, data: ResolvedChain, seconds: float, stop: StopSignal | None
 ) -> tuple[Problem, ...]:
     model = formulate(data, "tight")
-    settings = replace(run.settings, method="bfc", gap=_GAP, time_limit=seconds, cluster=None)
-    found = optimise(_in_business(model), settings, None, stop)
+    settings = replace(run.settings, method="bfc", gap=_GAP, cluster=None)
+    found = _search(model, settings, seconds, stop)
     if found.status == "infeasible":
         sentences = ["No other design can sell anything within the limits in the data."]
     elif found.design is None:
@@ -33,6 +38,32 @@ def explain_opening_nothing(
     else:
         sentences = _alternative(run, model, found)
     return (Problem(None, " ".join(["It is best to open nothing.", *sentences]), "", "warning"),)
+
+
+def _search(
+    model: Model, settings: SolveSettings, seconds: float, stop: StopSignal | None
+) -> Outcome:
+    """A proof takes as long as the solve did, at any gap. A large model gets an estimate."""
+    deadline, program = monotonic() + seconds, model.program
+
+    def in_time(**changes: Any) -> SolveSettings:
+        return replace(settings, time_limit=deadline - monotonic(), **changes)
+
+    is_large = program.scenario_count > 1 and program.second.profit.size > _SMALL
+    if is_large and (average := _average_in_business(model.data)):
+        guess = optimise(average, in_time(gap=_GAP_FOR_THE_AVERAGE, workers=1), None, stop)
+        if guess.design is not None:
+            costed, _ = assess(program, guess.design, in_time(workers=1), None, stop)
+            if costed.design is not None:
+                return replace(costed, status="stopped", bound=None)  # proved for no other design
+    return optimise(_in_business(model), in_time(), None, stop)
+
+
+def _average_in_business(data: ResolvedChain) -> TwoStageProgram | None:
+    try:
+        return _in_business(formulate(mean_scenario(data), "tight"))
+    except InputError:  # merged scenarios can lose the limit on a negative cost
+        return None
 
 
 def _in_business(model: Model) -> TwoStageProgram:
@@ -62,12 +93,14 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
         f"{f' to make {products}' if products else ''}, and is {money(loss, currency)} short of "
         f"breaking even, {what}."
     ]
-    if found.status != "optimal" and found.bound is not None and found.bound < 0:
-        sentences.append(f"No design comes nearer than {money(-found.bound, currency)}.")
     results = read_scenarios(model, found.design, found.plans)
     revenue = sum(r.probability * r.accounts.revenue for r in results if r.accounts)
     if revenue > 1e-6 * loss > 0 and not run.settings.cvar_weight:
         sentences.append(f"Prices higher by {percent(loss / revenue)} would close that gap.")
     elif abs(revenue) <= 1e-6 * loss:
         sentences.append("Even then it would sell nothing.")
+    if found.status != "optimal" and found.bound is not None and found.bound < 0:
+        sentences.append(f"No design comes nearer than {money(-found.bound, currency)}.")
+    elif found.status != "optimal":
+        sentences.append("Another may come nearer: force a plant or a product, and solve to see.")
     return sentences

@@ -6,7 +6,7 @@ from domain.checks import checked
 from domain.design import Design
 from domain.run import Run, SolveSettings
 from solver.api import evaluate, solve
-from solver.diagnosis import explain
+from solver.diagnosis import break_even, explain
 from storage.files import load
 from tests.domain.editing import TINY, adding, having
 from tests.support import random_chain, reference_optimum, rescaled, shared_data
@@ -133,6 +133,14 @@ def test_opening_nothing_says_how_far_the_best_alternative_is():
     assert run.design == Design()
     assert "opens North at level 1 to make Stool, and is 125 EUR short" in why.message
     assert "Prices higher by 2.9%" in why.message
+
+
+def test_a_large_model_gets_an_estimate_that_claims_no_proof(monkeypatch):
+    monkeypatch.setattr(break_even, "_SMALL", 0)
+    run = solve(TINY.with_cell("prices", 0, "unit_profit", 25.0), ALONE)
+    [why] = run.explanation
+    assert "alternative found opens North at level 1 to make Stool, and is 125 EUR" in why.message
+    assert "Another may come nearer" in why.message
 
 
 @pytest.mark.slow
