@@ -44,7 +44,9 @@ class Document(QObject):
     reveal_requested = Signal(object)  # a Place
     page_requested = Signal(str)  # data, diagrams, solve, results or compare
     solve_requested = Signal()
+    variant_requested = Signal()  # a new one
     notified = Signal(str)
+    selection_summed = Signal(str)  # of the cells that are selected on the Data page
     file_announced = Signal(object)  # a Path
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:

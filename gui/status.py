@@ -1,4 +1,4 @@
-"""The status bar: news on the left; on the right, a file just exported and a running solve."""
+"""The status bar: news on the left; on the right a sum, a file just exported, a running solve."""
 
 from pathlib import Path
 
@@ -29,11 +29,15 @@ class StatusBar(QStatusBar):
         self._file = Path()
         self.open_file = button("Open it", self._open_file, role="flat")
         self.open_file.setStyleSheet("min-height: 0; padding: 0 7px;")
+        self.sum = label(role="caption")
+        self.sum.setContentsMargins(0, 0, 12, 0)
+        self.addPermanentWidget(self.sum)
         self.addPermanentWidget(self.open_file)
         self.addPermanentWidget(self.solving)
         self.open_file.hide()
         self.solving.hide()
         document.notified.connect(self._say)
+        document.selection_summed.connect(self.sum.setText)
         document.file_announced.connect(self._offer_file)
         self.messageChanged.connect(self.open_file.hide)
         self._runner.busy_changed.connect(self._show_state)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFontDatabase, QGuiApplication, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from gui.style_sheet import style_sheet
@@ -121,6 +121,12 @@ def icon(name: str, role: str = "muted") -> QIcon:
     ink, faint = (_theme.inks.setdefault(each, colour(each)) for each in (role, "faint"))
     # Given as `options`, the icon bypasses a cache that is keyed by the colour of the moment.
     return qtawesome.icon(f"mdi6.{name}", options=[{"color": ink, "color_disabled": faint}])
+
+
+def with_aligned_digits(font: QFont) -> QFont:
+    """Digits of equal width, so that a column of numbers lines up."""
+    font.setFeature(QFont.Tag("tnum"), 1)
+    return font
 
 
 def apply(mode: Mode = "system") -> None:

@@ -1,5 +1,7 @@
 """Two runs side by side: decisions, the bridge between their profits, scenarios and data."""
 
+from math import inf
+
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from domain import compare
@@ -9,7 +11,8 @@ from gui import tasks
 from gui.canvas import Chart
 from gui.figures import charts
 from gui.results.profit_tab import scenario_chart_height
-from gui.results.table import Field, Table, amount
+from gui.results.table import Table
+from gui.results.table_model import Field, amount
 from gui.widgets import Banner, Card, column, label, row
 
 
@@ -64,6 +67,7 @@ class Comparison(QWidget):
         self.profits.plot(charts.profits_compared, profits, currency)
         change = Field("Change", lambda value: money(value, signed=True))
         fields = [Field("Scenario"), amount(names[0]), amount(names[1]), change]
+        pairs.sort(key=lambda pair: inf if pair[1] is None else -pair[1])  # as the chart ranks them
         self.scenarios.show_rows(fields, [(*pair, pair.change) for pair in pairs])
         self.scenarios.setMinimumHeight(self.scenarios.height_for(15))
         if self._task:

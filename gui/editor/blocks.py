@@ -155,3 +155,15 @@ def _paste_settings(
         for index, text in pairs
     }
     return Outcome(sheet.write(changed), f"Pasted {wording.count(len(changed), 'setting')}.")
+
+
+def numbers(sheet: Sheet, blocks: Sequence[Block]) -> list[float]:
+    """The figures in the blocks, each cell once. A level or a year is a key, and no figure."""
+    cells = {
+        (index, position): sheet.row(index)[position]
+        for block in blocks
+        for position in block.columns
+        if not sheet.columns[position].key
+        for index in block.rows
+    }
+    return [cell for cell in cells.values() if isinstance(cell, int | float)]

@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from itertools import accumulate
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QScrollBar, QTableView
 
+from gui import theme
 from gui.editor.delegate import ARROW_WIDTH, PADDING, has_list
 from gui.editor.model import TableModel
 
@@ -47,7 +49,9 @@ class Columns(QScrollBar):
         texts = {model.text(line, position) for line in lines} | {column.blank}
         for table in column.refers_to:
             texts.update(str(row[0]) for row in model.sheet.chain.rows(table)[:_MEASURED_LINES])
-        width = max(map(self._grid.fontMetrics().horizontalAdvance, texts)) + 2 * PADDING + 4
+        font = self._grid.font()
+        metrics = QFontMetrics(theme.with_aligned_digits(font) if column.numeric else font)
+        width = max(map(metrics.horizontalAdvance, texts)) + 2 * PADDING + 4
         width += ARROW_WIDTH - PADDING if has_list(column) else 0
         least = _NARROWEST if position and (column.numeric or column.wildcard) else _NARROWEST_NAME
         heading = self._grid.horizontalHeader().sectionSizeFromContents(position).width()

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from PySide6.QtCore import QAbstractItemModel, QObject, QPoint, QRect, QSize, Qt
+from PySide6.QtCore import QAbstractItemModel, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import (
     QComboBox,
@@ -36,9 +36,10 @@ def has_list(column: Column) -> bool:
 class CellDelegate(QStyledItemDelegate):
     """Paints from the model directly: one call into Python for a cell, in place of seven."""
 
-    def __init__(self, model: TableModel, parent: QObject) -> None:
+    def __init__(self, model: TableModel, parent: QWidget) -> None:
         super().__init__(parent)
         self._model = model
+        self._number_font = theme.with_aligned_digits(parent.font())
         self._arrow = theme.icon("chevron-down")
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
@@ -67,8 +68,10 @@ class CellDelegate(QStyledItemDelegate):
             painter.setPen(
                 ink("faint" if is_blank else tone if tone in ("changed", "muted") else "text")
             )
-            text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
-            painter.drawText(room, RIGHT if model.sheet.columns[position].numeric else LEFT, text)
+            is_numeric = model.sheet.columns[position].numeric
+            painter.setFont(self._number_font if is_numeric else option.font)
+            text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room.width())
+            painter.drawText(room, RIGHT if is_numeric else LEFT, text)
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         column = self._model.declared(index.row(), index.column())

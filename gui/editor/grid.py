@@ -31,6 +31,7 @@ class Grid(QTableView):
         self.setAccessibleName(model.sheet.table.title)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.horizontalHeader().setStretchLastSection(model.table == "settings")
+        self.verticalHeader().setVisible(model.table != "settings")
         self._first_tabbed: int | None = None  # the column to which Enter returns
         self._sideways = 0
         self.columns = Columns(model, self)

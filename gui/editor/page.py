@@ -16,6 +16,7 @@ from gui.editor.find_bar import FindBar
 from gui.editor.grid import Grid
 from gui.editor.model import TableModel
 from gui.editor.problem_list import ProblemList
+from gui.editor.selection_sum import SelectionSum
 from gui.editor.table_actions import TableActions
 from gui.editor.table_list import TableList
 from gui.editor.tools import TableTools
@@ -33,10 +34,17 @@ class TablePanel(QWidget):
         if preferences.shows_periods_across(table):
             self.grid.table_model.spread(TABLES[table].values[0].name)
         self.advice = Advice(self.grid, page.scenarios_requested.emit)
+        self._sum = SelectionSum(self.grid)
         page.table_actions.attach(self.grid)
         self.setLayout(
             column(self.tools, column(self.grid, self.grid.columns, spacing=0), spacing=6)
         )
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._sum.update()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._sum.clear()
 
 
 class DataPage(QWidget):

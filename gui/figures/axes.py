@@ -116,8 +116,8 @@ def note(axes: "Axes", text: str, at: tuple[float, float], side: str = "right") 
     """A figure beside a point: to its left, right or top."""
     figure: Any = axes.figure
     offset, across, down = {
-        "right": ((4, 0), "left", "center_baseline"),
-        "left": ((-4, 0), "right", "center_baseline"),
+        "right": ((4, 0), "left", "center"),
+        "left": ((-4, 0), "right", "center"),
         "top": ((0, 3), "center", "bottom"),
     }[side]
     colour = palette_of(figure).text

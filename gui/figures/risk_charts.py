@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from domain.run import ScenarioResult
 from domain.wording import money, percent, tail_name
-from gui.figures.axes import Tip, legend, names_across, new_axes, nothing_to_show, titled
+from gui.figures.axes import SMALL, Tip, legend, names_across, new_axes, nothing_to_show, titled
 from gui.figures.style import palette_of
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def frontier(
     cvar_level: float = 0.9,
     selected: int | None = None,
 ) -> list[Tip]:
-    """Each point is (CVaR, expected profit, a few words). A click gives the point's index."""
+    """Points are (CVaR, expected profit, words), numbered from 1. A click gives the index."""
     if not points:
         return nothing_to_show(figure, "No designs to show")
     palette, axes = palette_of(figure), new_axes(figure, "xy")
@@ -66,8 +66,12 @@ def frontier(
     axes.plot(tails, means, color=palette.faint, linewidth=1.2)
     tips = []
     for index, (tail, mean, words) in enumerate(points):
-        colour, size = (palette.orange, 12) if index == selected else (palette.blue, 9)
-        (mark,) = axes.plot(tail, mean, "o", color=colour, ms=size, mec=palette.surface)
+        fill, ink, layer = palette.surface, palette.blue, 3
+        if index == selected:
+            fill, ink, layer = ink, fill, 5
+        (mark,) = axes.plot(tail, mean, "o", color=fill, ms=16, mec=palette.blue, zorder=layer)
+        number = axes.text(tail, mean, str(index + 1), ha="center", va="center", weight="bold")
+        number.set(color=ink, size=SMALL, zorder=layer + 1)
         figures = f"Expected profit: {money(mean, currency)}\n"
         figures += f"{tail_name(cvar_level)}: {money(tail, currency)}"
         tips.append(Tip(mark, f"{words}\n{figures}".strip(), index))

@@ -98,6 +98,7 @@ def font_families() -> list[str]:
             "text.parse_math": False,  # a $ in a name is a $
             "text.usetex": False,
             "text.hinting": "no_hinting",  # the same width at any zoom
+            "ytick.alignment": "center",
             "svg.fonttype": "none",
             "svg.hashsalt": "chainplan",
             "pdf.fonttype": 42,

@@ -5,18 +5,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
 from domain.chain import Chain
 from domain.problems import InputError
 from gui import dialogs, tasks, theme
 from gui.importing.preview import Preview
 from gui.importing.proposal import Proposal, propose
+from gui.importing.reading_choices import EncodingBox, NumberFormatBox
 from gui.importing.sheet_list import SheetList
 from gui.waiting import wait_for
 from gui.widgets import STRETCH, Banner, button, column, label, row, text_list
 from storage.importing import Choices
-from storage.numbers import NumberFormat
 from storage.survey import Survey, survey
 
 _MOST_LISTED = 300
@@ -55,11 +55,7 @@ class ImportDialog(QDialog):
         self.problems = text_list("Problems")
         self.problems.setFixedHeight(104)
         self.problems.hide()
-        self.number_format = QComboBox()
-        self.number_format.setAccessibleName("Number format")
-        self.number_format.addItem("Numbers: as the file shows")
-        for each in NumberFormat:
-            self.number_format.addItem(f"Numbers: {each.example}")
+        self.number_format, self.encoding = NumberFormatBox(), EncodingBox()
         self.replace_all = QCheckBox("Also empty the tables that are not imported")
         self.import_button = button("Import", self.accept, role="primary")
         self._lay_out(name)
@@ -68,6 +64,7 @@ class ImportDialog(QDialog):
         self.sheets.currentItemChanged.connect(self._show_sheet)
         self.preview.matched.connect(self._match_column)
         self.number_format.activated.connect(self._choose_format)
+        self.encoding.activated.connect(self._read_again)
         self.replace_all.toggled.connect(self._propose)
         self._propose()
 
@@ -77,6 +74,7 @@ class ImportDialog(QDialog):
         self.only = button("Import only this sheet", self._keep_one_sheet, role="flat")
         self._preview_title = label(role="strong")
         cancel = button("Cancel", self.reject)
+        choices = (self.number_format, self.encoding, self.replace_all)
         layout = column(
             row(label(f"Import {name[:60]}", "title"), STRETCH, again),
             self.banner,
@@ -84,7 +82,7 @@ class ImportDialog(QDialog):
             row(self._preview_title, STRETCH, self.only),
             self.preview,
             self.problems,
-            row(self.number_format, self.replace_all, STRETCH, cancel, self.import_button),
+            row(*choices, STRETCH, cancel, self.import_button),
         )
         layout.setStretchFactor(self.sheets, 3)
         layout.setStretchFactor(self.preview, 2)
@@ -94,7 +92,7 @@ class ImportDialog(QDialog):
             each.setAutoDefault(False)
         self.import_button.setDefault(True)
         self.sheets.setFocus()
-        self.resize(920, 640)
+        self.resize(960, 640)
 
     def _match_sheet(self, name: str, table: str | None) -> None:
         """A table comes from one sheet, so any other that went to it is left out."""
@@ -114,16 +112,17 @@ class ImportDialog(QDialog):
             replace(self._choices, columns={**self._choices.columns, (name, position): to})
         )
 
-    def _choose_format(self, index: int) -> None:
-        self._choose(replace(self._choices, number_format=[None, *NumberFormat][index]))
+    def _choose_format(self) -> None:
+        self._choose(replace(self._choices, number_format=self.number_format.chosen))
 
     def _choose(self, choices: Choices) -> None:
         self._choices = choices
         self._propose()
 
     def _read_again(self) -> None:
+        read = partial(survey, *self._paths, encoding=self.encoding.currentData())
         try:
-            self._survey = wait_for(self, "Reading…", lambda: survey(*self._paths))
+            self._survey = wait_for(self, "Reading…", read)
         except InputError as error:
             dialogs.tell(self, "The file was not read again", str(error))
         else:
@@ -133,6 +132,7 @@ class ImportDialog(QDialog):
     def _propose(self) -> None:
         if self._task:
             self._task.cancel()
+        self.encoding.offer_for(self._survey)
         self.import_button.setEnabled(False)
         self.banner.show_message("Reading the tables…")
         replace_all = self.replace_all.isChecked()

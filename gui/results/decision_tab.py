@@ -1,6 +1,8 @@
 """The decision: what it earns, what to open, what to make where, whom to buy from, or why not."""
 
-from PySide6.QtCore import Qt
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
 
 from domain import risk, summary
 from domain.run import Run
@@ -18,13 +20,26 @@ from domain.wording import (
 )
 from gui.document import Document
 from gui.results.tab import RunTab
-from gui.results.table import Field, Table, amount
+from gui.results.table import Table
+from gui.results.table_model import Field, amount
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
-from gui.widgets import STRETCH, Card, Stat, button, column, label, row, tooltip
+from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
+
+_NEXT = {
+    "Value": ("diamond-outline", "What is it worth?", "Set it against planning for the average."),
+    "Risk": ("scale-balance", "What would safety cost?", "Trade profit for better worst cases."),
+    "Today's network": (
+        "map-marker-check-outline",
+        "What does it gain over today?",
+        "Try the network that you have.",
+    ),
+}
 
 
 class DecisionTab(RunTab):
+    tab_requested = Signal(str)
+
     def __init__(self, document: Document) -> None:
         super().__init__(document, "help-circle-outline")
         self.profit, self.tail = Stat("Expected profit"), Stat("")
@@ -56,7 +71,13 @@ class DecisionTab(RunTab):
         choices = row(column(self._open, self._later, spacing=10), self._buy, spacing=10)
         choices.setStretch(0, 3)
         choices.setStretch(1, 2)
-        self.set_content(column(figures, self._why, choices, self.record, STRETCH, spacing=10))
+        self.next = {
+            tab: Tile(*words, partial(self.tab_requested.emit, tab)) for tab, words in _NEXT.items()
+        }
+        questions = row(*self.next.values(), spacing=10)
+        self.set_content(
+            column(figures, self._why, choices, questions, self.record, STRETCH, spacing=10)
+        )
 
     def show_run(self, run: Run) -> None:
         if (not run.design or summary.is_empty_handed(run)) and not run.explanation:
@@ -68,6 +89,9 @@ class DecisionTab(RunTab):
         self._why_title.setText("What is in conflict" if run.status == "infeasible" else "Why")
         self.why.show_problems(run.explanation, run.chain, run.variant)
         self.correct.setVisible(run.kind == "evaluate")
+        for tab, tile in self.next.items():
+            futures_needed = 1 if tab == "Today's network" else 2
+            tile.setVisible(run.kind == "solve" and len(run.scenarios) >= futures_needed)
         effort = f"{duration(run.seconds)} and {count(run.nodes, 'node')}"
         self.record.setText(f"Took {effort}, with {settings_summary(run.settings)}.")
 

@@ -9,7 +9,8 @@ from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
 from gui.results.tab import RunTab, offer_scenarios
-from gui.results.table import Field, Rows, Table, amount
+from gui.results.table import Table
+from gui.results.table_model import Field, Rows, amount
 from gui.widgets import Card, ChoiceBox, column, label, row
 
 

@@ -74,6 +74,7 @@ class ResultsPage(LazyWidget):
         self.views = {title: kind(document) for title, kind in _TABS.items()}
         for title, view in self.views.items():
             self.tabs.addTab(view, title)
+        self.tabs.findChildren(DecisionTab)[0].tab_requested.connect(self.show_tab)
         content = QWidget()
         content.setLayout(column(self._header(), self.stale, self.failure, self.tabs))
         self._stack = QStackedWidget()

@@ -14,7 +14,8 @@ from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
 from gui.results.tab import RunTab
-from gui.results.table import Field, Table, amount
+from gui.results.table import Table
+from gui.results.table_model import Field, amount
 from gui.solving.runner import Ending
 from gui.widgets import STRETCH, Card, button, column, label, row
 
@@ -53,7 +54,7 @@ class RiskTab(RunTab):
         self.points: list[Point] = []
         self.chart, self.spread = Chart("Risk frontier"), Chart("Distribution of profit", 170)
         self.table, self.verdict = Table("Designs on the frontier", fitted=True), label(wrap=True)
-        again = button("Trace again", self._trace, role="flat")
+        again = button("Look for more", self._trace, role="flat")
         hint = label("Click a design to show it on every tab.", "caption")
         left = Card("Expected profit against the worst cases", self.chart, hint, beside=again)
         designs = Card("What safety costs", self.verdict, self.table)
@@ -95,7 +96,7 @@ class RiskTab(RunTab):
             amount("Expected", currency),
             amount(f"Worst {percent(1 - level)}", currency, f"{tail_name(level)} (CVaR)"),
         ]
-        rows = [(text, p.expected, p.cvar, p.run) for p, text in zip(points, words, strict=True)]
+        rows = [(f"{i + 1}. {words[i]}", p.expected, p.cvar, p.run) for i, p in enumerate(points)]
         self.table.show_rows(fields, rows, lambda each: "accent" if each[-1] is run else "")
         other = points[-1] if chosen == 0 else points[0]
         profits = {"Design shown": run.scenarios}

@@ -9,7 +9,8 @@ from domain.wording import duration, gap_text, local_time, run_title, settings_s
 from gui import dialogs
 from gui.document import Document
 from gui.results.tab import RunTab
-from gui.results.table import Field, Table, amount
+from gui.results.table import Table
+from gui.results.table_model import Field, amount
 from gui.widgets import Card, button, column, row
 
 

@@ -1,12 +1,11 @@
 """A read-only table that sorts, filters, and copies to a spreadsheet with all of its digits."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import (
     QAction,
-    QFont,
     QFontMetrics,
     QGuiApplication,
     QKeySequence,
@@ -15,77 +14,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from domain.wording import number
 from gui import preferences, theme
-from gui.widgets import tooltip
+from gui.results.table_model import Field, Index, Rows, RowsModel
 from storage.clipboard import to_text
 
-Rows = Sequence[Sequence[Any]]
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-_ROLE, _ALIGN = Qt.ItemDataRole, Qt.AlignmentFlag
 _SAMPLED_ROWS, _WIDEST, _NARROWEST, _WRAPPED_ROWS = 60, 340, 70, 200
-
-
-class Field(NamedTuple):
-    title: str
-    shown: Callable[[Any], str] | None = None  # for numbers; None for text
-    tip: str = ""
-
-
-def amount(title: str, unit: str = "", tip: str = "") -> Field:
-    return Field(f"{title} ({unit})" if unit else title, number, tip)
-
-
-class _Model(QAbstractTableModel):
-    fields: Sequence[Field] = ()
-    rows: Rows = ()
-    emphasis: Callable[[Sequence[Any]], str] | None = None  # "strong", or a colour of the theme
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.fields)
-
-    def text(self, row: int, column: int) -> str:
-        value, shown = self.rows[row][column], self.fields[column].shown
-        return value if isinstance(value, str) else shown(value) if shown else ""
-
-    def indent(self, column: int) -> str:
-        """Keeps text apart from the numbers that end just before it."""
-        follows_number = column and self.fields[column - 1].shown and not self.fields[column].shown
-        return "\N{EM SPACE}" if follows_number else ""
-
-    def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
-        if role == _ROLE.DisplayRole:
-            return self.text(index.row(), index.column())
-        if role == _ROLE.TextAlignmentRole:
-            return self._alignment(index.column())
-        if role == _ROLE.ToolTipRole:
-            text = self.text(index.row(), index.column())
-            return tooltip(text) if len(text) > 20 else None
-        if self.emphasis and role in (_ROLE.FontRole, _ROLE.ForegroundRole):
-            look = self.emphasis(self.rows[index.row()])
-            if look == "strong" and role == _ROLE.FontRole:
-                return _strong(QFont())
-            if look not in ("", "strong") and role == _ROLE.ForegroundRole:
-                return theme.colour(look)
-        return None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.fields):
-            return None
-        field = self.fields[section]
-        if role == _ROLE.TextAlignmentRole:
-            return self._alignment(section)
-        if role == _ROLE.ToolTipRole:
-            return tooltip(field.tip or field.title)
-        return self.indent(section) + field.title if role == _ROLE.DisplayRole else None
-
-    def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        side = _ALIGN.AlignRight if self.fields[column].shown else _ALIGN.AlignLeft
-        return side | _ALIGN.AlignVCenter
 
 
 class _Indented(QStyledItemDelegate):
@@ -112,7 +45,7 @@ class Table(QTableView):
 
     def __init__(self, name: str, sortable: bool = False, fitted: bool = False) -> None:
         super().__init__()
-        self._model, self._fitted = _Model(self), fitted
+        self._model, self._fitted = RowsModel(self), fitted
         self._all: Rows = ()
         self._widths: list[int] = []
         self.setModel(self._model)
@@ -209,7 +142,7 @@ class Table(QTableView):
     def _natural_width(self, column: int) -> int:
         sample = range(0, len(self.rows), max(len(self.rows) // _SAMPLED_ROWS, 1))
         texts = [self._model.fields[column].title, *(self._model.text(r, column) for r in sample)]
-        metrics = QFontMetrics(_strong(self.font()) if self._model.emphasis else self.font())
+        metrics = QFontMetrics(self._model.font(column, strong=bool(self._model.emphasis)))
         width = max(map(metrics.horizontalAdvance, texts))
         return min(width + metrics.horizontalAdvance(self._model.indent(column)) + 17, _WIDEST)
 
@@ -232,11 +165,6 @@ class Table(QTableView):
                 self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
             top = self.horizontalHeader().sizeHint().height()
             self.setFixedHeight(top + self.verticalHeader().length() + 2)
-
-
-def _strong(font: QFont) -> QFont:
-    font.setWeight(QFont.Weight.DemiBold)
-    return font
 
 
 def _number_order(value: Any) -> float:

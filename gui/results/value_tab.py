@@ -10,8 +10,9 @@ from gui.compare.comparison import show_designs
 from gui.document import Document
 from gui.figures import charts
 from gui.results.tab import RunTab
-from gui.results.table import Field, Rows, Table
-from gui.widgets import STRETCH, Card, ChoiceBox, Stat, column, label, row, tooltip
+from gui.results.table import Table
+from gui.results.table_model import Field, Rows
+from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
 
 _LEADING = ("vss", "evpi", "eev", "ws")
 _LADDER = ("lp", "ev", "ws", "rp", "eev", "sr")
@@ -34,8 +35,13 @@ class ValueTab(RunTab):
         top, bottom = row(spacing=10), row(spacing=10)
         top.addWidget(words, 1)
         top.addWidget(Card("Distributions of profit", self.chart), 1)
-        bottom.addLayout(column(Card("Best and worst cases", self.spread), STRETCH), 7)
-        bottom.addLayout(column(Card("The model", self.sizes, self.effort), STRETCH), 4)
+        cases, model = (
+            Card("Best and worst cases", self.spread),
+            Card("The model", self.sizes, self.effort),
+        )
+        for each, share in ((cases, 7), (model, 4)):
+            each.body.addStretch(1)
+            bottom.addWidget(each, share)
         self.set_content(
             column(
                 row(*self.figures.values(), spacing=10),

@@ -6,10 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QLineEdit,
-    QScrollArea,
     QTreeWidget,
     QTreeWidgetItem,
     QWidget,
@@ -22,7 +20,19 @@ from domain.summary import decision
 from domain.wording import listing, number, run_title
 from gui.document import Document
 from gui.solving.runner import runner_for
-from gui.widgets import PAGE_MARGINS, Banner, Card, ChoiceBox, column, label, named, row
+from gui.widgets import (
+    PAGE_MARGINS,
+    STRETCH,
+    Banner,
+    Card,
+    ChoiceBox,
+    button,
+    column,
+    label,
+    named,
+    row,
+    scrolling,
+)
 from solver.background import Job
 
 TODAY = "Today's network"
@@ -53,7 +63,7 @@ class DesignDialog(QDialog):
     def __init__(self, chain: Chain, runs: Sequence[Run], parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Evaluate a design")
-        self.resize(780, 560)
+        self.resize(780, 620)
         self._chain = chain
         self._name = named(QLineEdit(TODAY), "Name")
         self.start = ChoiceBox("Start from", 24)
@@ -65,16 +75,15 @@ class DesignDialog(QDialog):
                 self.start.addItem(f"Run {place}: {run_title(run)}")
         self.levels: dict[str, QComboBox] = {}
         self.note = Banner()
-        buttons = QDialogButtonBox()
-        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
-        evaluate = buttons.addButton("Evaluate", QDialogButtonBox.ButtonRole.AcceptRole)
-        evaluate.setProperty("role", "primary")
-        evaluate.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        evaluate = button("Evaluate", self.accept, role="primary")
+        buttons = row(STRETCH, button("Cancel", self.reject), evaluate)
         intro = "Say what is open and where each item comes from. The design is then run as well "
         layout = column(
-            label(intro + "as it can be in every scenario.", "muted", wrap=True),
+            column(
+                label(self.windowTitle(), "title"),
+                label(intro + "as it can be in every scenario.", "muted", wrap=True),
+                spacing=0,
+            ),
             row(label("Name"), self._name, label("  Start from"), self.start),
             row(self._plants_card(), self._sources_card(), spacing=10),
             self.note,
@@ -83,6 +92,7 @@ class DesignDialog(QDialog):
         )
         layout.setContentsMargins(*PAGE_MARGINS)
         self.setLayout(layout)
+        evaluate.setDefault(True)
         self.start.currentIndexChanged.connect(self._show_start)
         if typed := [run for run in runs if run.design and run.label == TODAY]:
             self.start_from(typed[-1])
@@ -94,20 +104,14 @@ class DesignDialog(QDialog):
         )
 
     def _plants_card(self) -> Card:
-        holder = QWidget()
-        form = QFormLayout(holder)
+        form = QFormLayout()
         form.setContentsMargins(0, 0, 4, 0)
         for plant in self._chain.names("plants"):
             self.levels[plant] = box = named(QComboBox(), f"Level of {plant}")
             box.addItems(["Closed", *_level_names(self._chain, plant)])
             box.currentIndexChanged.connect(self._follow_levels)
             form.addRow(label(plant), box)
-        area = QScrollArea(widgetResizable=True)
-        area.setWidget(holder)
-        holder.setAutoFillBackground(False)
-        card = Card("Plants")
-        card.body.addWidget(area)
-        return card
+        return Card("Plants", scrolling(form))
 
     def _sources_card(self) -> Card:
         self.sources = named(QTreeWidget(), "Sources")
@@ -128,9 +132,7 @@ class DesignDialog(QDialog):
         self.sources.addTopLevelItems([item for item in items.values() if item.childCount()])
         self.sources.expandAll()
         self.sources.itemChanged.connect(self._open_its_plant)
-        card = Card("Where each item is made or bought")
-        card.body.addWidget(self.sources)
-        return card
+        return Card("Where each item is made or bought", self.sources)
 
     @property
     def name(self) -> str:

@@ -34,7 +34,9 @@ class SolvePage(LazyWidget):
         layout.addLayout(row(self._side(), self._right, spacing=10), 1)
         layout.setContentsMargins(*PAGE_MARGINS)
         self.setLayout(layout)
+        self._show_settings()
         self.form.changed.connect(self._take_settings)
+        document.project_replaced.connect(self._show_settings)
         self.runner.busy_changed.connect(self._show_busy)
         self.runner.finished.connect(self._note_ending)
         document.chain_changed.connect(self._forget_refusal)
@@ -136,7 +138,11 @@ class SolvePage(LazyWidget):
         self._right.setCurrentWidget(self._obstacles)
 
     def _take_settings(self) -> None:
-        self.runner.settings = self.form.settings
+        self.runner.choose_settings(self.form.settings)
+        self.queue.refresh()
+
+    def _show_settings(self) -> None:
+        self.form.show_settings(self.runner.settings)
 
     def _show_busy(self) -> None:
         self.stop_button.setEnabled(self.busy)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 from domain.problems import InputError, Problem
 from domain.run import Progress, Run, SolveSettings
 from gui.document import BASE_NAME, Document
+from gui.solving import memory
 from solver.background import Job, Work, perform, run_job
 
 ACTIVITIES = {
@@ -44,7 +45,8 @@ class Runner(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self.settings = SolveSettings()  # as the Solve page has them
+        self.settings = memory.recall(document.path)  # as the Solve page has them
+        self._path = document.path
         self.work: Work = perform
         self.job: Job | None = None
         self.waiting: list[Job] = []
@@ -56,6 +58,7 @@ class Runner(QObject):
         self._heard.connect(self._pass_on, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
         document.project_replaced.connect(self._abandon)
+        document.file_changed.connect(self._follow_file)
         if application := QCoreApplication.instance():
             application.aboutToQuit.connect(self.shut_down)
 
@@ -70,6 +73,16 @@ class Runner(QObject):
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
+
+    def choose_settings(self, settings: SolveSettings) -> None:
+        self.settings = settings
+        memory.remember(settings, self._path)
+
+    def _follow_file(self) -> None:
+        """The settings go with a project that is saved under a new name."""
+        if self._path != self._document.path:
+            self._path = self._document.path
+            memory.remember(self.settings, self._path)
 
     def submit(self, *jobs: Job) -> None:
         """Queue the jobs, but none that is running or waiting already."""
@@ -95,7 +108,8 @@ class Runner(QObject):
     def _abandon(self) -> None:
         """The job belongs to a project that is no longer open."""
         self._stop_and_wait()
-        self.last_ending = None
+        self._path = self._document.path
+        self.settings, self.last_ending = memory.recall(self._path), None
         if self.job:
             self.job = self._thread = self._ending = None
             self.busy_changed.emit()

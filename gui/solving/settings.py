@@ -1,6 +1,6 @@
 """The form for a solve's settings."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
@@ -14,6 +14,7 @@ _NAMES = {
     "scip": "SCIP",
     "highs": "HiGHS",
 }
+_ADVANCED = ("method", "engine", "workers", "cluster")
 _TIPS = {
     "Gap": "The search ends once no design can be better than the best one by more than this.",
     "Time limit": "After this long the search ends with the best design found. 0: no limit.",
@@ -101,6 +102,15 @@ class SettingsForm(QWidget):
         )
 
     def show_settings(self, settings: SolveSettings) -> None:
+        """What is under More comes into sight if it is not as usual."""
+        with QSignalBlocker(self):
+            self._fill(settings)
+        usual = SolveSettings()
+        if any(getattr(settings, name) != getattr(usual, name) for name in _ADVANCED):
+            self._show_advanced(True)
+        self._announce()
+
+    def _fill(self, settings: SolveSettings) -> None:
         self.method.setCurrentIndex(self.method.findData(settings.method))
         self.engine.setCurrentIndex(self.engine.findData(settings.engine))
         self.gap.setValue(100 * settings.gap)
@@ -118,8 +128,11 @@ class SettingsForm(QWidget):
         self.changed.emit()
 
     def _toggle_advanced(self) -> None:
-        self._advanced.setVisible(self._advanced.isHidden())
-        self._more.setText("More" if self._advanced.isHidden() else "Less")
+        self._show_advanced(self._advanced.isHidden())
+
+    def _show_advanced(self, shown: bool) -> None:
+        self._advanced.setVisible(shown)
+        self._more.setText("Less" if shown else "More")
 
 
 def _choice(keys: tuple[str, ...]) -> QComboBox:
@@ -139,6 +152,7 @@ def _form(fields: dict[str, QWidget]) -> QWidget:
     for name, field in fields.items():
         caption = label(name)
         caption.setMinimumWidth(caption.fontMetrics().horizontalAdvance("Worst cases") + 12)
+        caption.setMinimumHeight(field.sizeHint().height())
         field.setAccessibleName(name)
         for part in (caption, field):
             part.setToolTip(tooltip(_TIPS[name]))

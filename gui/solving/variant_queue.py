@@ -15,13 +15,15 @@ _VARIANT = Qt.ItemDataRole.UserRole
 
 class VariantQueue(Card):
     def __init__(self, document: Document) -> None:
-        super().__init__("Variants")
+        super().__init__(
+            "Variants", beside=button("New…", document.variant_requested.emit, role="flat")
+        )
         self._document, self._runner = document, runner_for(document)
         self._unticked: set[str | None] = set()
         self._refused: set[str | None] = set()
         self._hint = label(
-            "A variant is a what-if, such as a plant forced open or higher demand. Add some from "
-            "the Variants menu, and solve them all here.",
+            "A variant is a what-if, such as a plant forced open or higher demand. Add a few, "
+            "and solve them all here.",
             "muted",
             wrap=True,
         )
@@ -85,7 +87,10 @@ class VariantQueue(Card):
             return "Waiting"
         if name in self._refused:
             return "Has errors"
-        runs = [run for run in self._document.runs if run.variant == name and run.kind == "solve"]
+        wanted = name, "solve", runner.settings.cvar_weight  # or the profits would not compare
+        runs = [
+            r for r in self._document.runs if (r.variant, r.kind, r.settings.cvar_weight) == wanted
+        ]
         if not runs:
             return "Not solved"
         run = runs[-1]

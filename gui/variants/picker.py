@@ -39,6 +39,7 @@ class VariantPicker(QWidget):
         layout.setStretch(0, 1)
         self.setLayout(layout)
         document.variants_changed.connect(self._refresh)
+        document.variant_requested.connect(self._add)
         self._refresh()
 
     def _refresh(self) -> None:

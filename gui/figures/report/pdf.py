@@ -116,7 +116,9 @@ def _choices(pages: Pages, run: Run, design: Design) -> None:
 
 def _diagrams(pages: Pages, run: Run) -> None:
     """One too small to read is narrowed to the design, or left out unless it is the network."""
-    for kind in ("network", "map", "flows"):
+    for kind in ("network", "map", "flows", "bom"):
+        if kind == "bom" and not run.chain.rows("bom"):
+            continue
         for view in (View(kind), View(kind, design_only=True)):
             try:
                 scene = build(run.chain, view, run).scene

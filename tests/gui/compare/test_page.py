@@ -21,8 +21,8 @@ def test_a_variant_is_set_against_the_base(qtbot):
         ["Stool", "North", "South"],
     ]
     assert shown.scenarios.texts() == [
-        ["Low", "2,000", "1,600", "-400"],
         ["High", "4,300", "4,350", "+50"],
+        ["Low", "2,000", "1,600", "-400"],
     ]
     assert shown.data.texts() == [["Plants", "North", "Force", "blank", "no"]]
     page.swap()

@@ -163,3 +163,14 @@ def test_names_stay_in_sight_in_a_wide_table(planner):
     assert grid.columnAt(5) == 0 and grid.isColumnHidden(2) and not grid.isColumnHidden(1)
     planner.press(*["Left"] * 9)
     assert grid.currentIndex().column() == 2 and not grid.isColumnHidden(2)
+
+
+def test_the_status_bar_adds_up_the_selected_figures(planner):
+    shown = planner.window.statusBar().sum
+    planner.go("capacity_levels", 0, 0, lines=2, columns=3)
+    planner.wait_until(shown.text)
+    first, second = planner.document.chain.column("capacity_levels", "capacity")[:2]
+    total = first + second
+    assert shown.text() == f"Sum: {total:g}    Average: {total / 2:g}    Count: 2"
+    planner.window.pages.show_page("solve")
+    assert not shown.text()

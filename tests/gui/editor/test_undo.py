@@ -44,7 +44,9 @@ def act_at_random(user, rng):
         assert model.sheet.rows == PeriodSheet(document.chain, table, model.across).rows
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 12))]
+)
 def test_undo_restores_everything(planner, monkeypatch, seed):
     monkeypatch.setattr(
         dialogs.Question, "exec", lambda each: next(iter(each.buttons.values())).click()

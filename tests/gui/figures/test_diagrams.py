@@ -36,7 +36,7 @@ def texts(diagram):
 
 
 @pytest.mark.parametrize("kind", ["bom", "network", "map"])
-@pytest.mark.parametrize("times", [1, 10])
+@pytest.mark.parametrize("times", [1, pytest.param(10, marks=pytest.mark.slow)])
 def test_no_labels_overlap_at_the_papers_size_or_ten_times_it(kind, times):
     diagram = build(wide_chain(times), View(kind))
     assert_tidy(diagram.scene)

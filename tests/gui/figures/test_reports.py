@@ -61,9 +61,8 @@ def test_the_pdf_has_the_decision_the_diagrams_the_value_and_the_risk(tmp_path):
     text = words(tiny_run())
     for part in ("Open North at level 1", "3,150 EUR", "would cost 175 EUR", "Chance of a loss"):
         assert part in text
-    assert sum(page.diagram is not None for page in compose(tiny_run()).pages) == 3
     write_report(tiny_run(odd=True), tmp_path / "r.pdf")
-    assert b"/Count 7" in (tmp_path / "r.pdf").read_bytes()
+    assert b"/Count 8" in (tmp_path / "r.pdf").read_bytes()
 
 
 def test_a_stopped_or_outdated_run_says_so(tmp_path):
@@ -90,9 +89,16 @@ def test_runs_without_a_plant_say_why(tmp_path):
         assert book_of(run, tmp_path)["Summary"]["B3"].value == headline
 
 
+@pytest.mark.slow
 def test_long_tables_and_names_flow_onto_more_pages():
     sources = {f"Material {n}" * 4: (f"Vendor{n}" * 12,) for n in range(60)}
     run = replace(tiny_run(), design=Design({"North": 1}, sources), analysis=None)
     text = words(run)
     assert "The decision, continued" in text
     assert "And 30 more" in text
+
+
+def test_the_pdf_has_all_four_diagrams():
+    scenes = [page.diagram for page in compose(tiny_run()).pages if page.diagram]
+    titles = [scene.labels[-2].text.partition(":")[0] for scene in scenes]
+    assert titles == ["Network", "Map", "Flows", "Bill of materials"]

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFileDialog
 from domain.design import Design
 from domain.problems import Place, Problem
 from domain.run import Run, ScenarioResult, SolveSettings
+from domain.summary import expected_accounts
+from domain.wording import money
 from gui import dialogs
 from gui.results.page import ResultsPage
 from gui.results.risk_tab import frontier_points
@@ -167,6 +169,7 @@ def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
     assert page.badge.text() == "Evaluated"
 
 
+@pytest.mark.slow
 def test_a_design_that_fails_is_kept_to_be_corrected(qtbot, tmp_path):
     document, page = opened(qtbot, ResultsPage)
     no_planks = Design({"South": 1}, {"Stool": ("South",)})
@@ -197,6 +200,7 @@ def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analy
     assert told[0] == "plan.xlsx was not written"
 
 
+@pytest.mark.slow
 def test_the_frontier_is_traced_on_request(qtbot):
     document, page = opened(qtbot, ResultsPage, NORTH)
     runner_for(document).settings = ONE_WORKER
@@ -204,5 +208,22 @@ def test_the_frontier_is_traced_on_request(qtbot):
     assert risk.is_empty
     risk.offer.click()
     wait_for_solver(qtbot, document)
-    assert risk.table.texts() == [["Open North at level 1", "3,150", "2,000"]]
+    assert risk.table.texts() == [["1. Open North at level 1", "3,150", "2,000"]]
     assert risk.verdict.text().startswith("There is no trade to make")
+
+
+def test_the_plan_weighs_its_scenarios_into_totals_that_match_the_accounts(qtbot, analysed):
+    _, page = opened(qtbot, ResultsPage, analysed)
+    plan, paid = tab(page, "Plan"), money(expected_accounts(analysed).purchases, "EUR")
+    assert plan.sums.text().startswith("Expected total") and plan.sums.text().endswith(paid)
+    plan.expected.click()
+    settle()
+    assert plan.table.texts()[1] == ["Expected", "2028", "Plank", "Sawmill", "250", "1,000"]
+    assert plan.sums.text().startswith("Total") and plan.sums.text().endswith(paid)
+
+
+def test_the_decision_leads_to_the_next_questions(qtbot, analysed):
+    _, page = opened(qtbot, ResultsPage, analysed)
+    for title, tile in tab(page, "Decision").next.items():
+        tile.click()
+        assert page.tabs.currentWidget() is page.views[title]

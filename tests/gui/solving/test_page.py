@@ -23,6 +23,7 @@ def start_stuck(qtbot, page):
         page.solve()
 
 
+@pytest.mark.slow
 def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
     document, page = opened(qtbot, SolvePage)
     document.add_variant("Typo")

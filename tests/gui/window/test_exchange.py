@@ -1,10 +1,14 @@
+from pathlib import Path
+
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QFileDialog
 
 from domain import examples
 from gui import tasks
 from gui.importing.dialog import ImportDialog
+from tests.gui.figures.cases import tiny_run
 
 
 @pytest.fixture
@@ -86,3 +90,36 @@ def test_an_import_can_replace_everything(planner, importing, tmp_path):
     planner.paths = [path]
     planner.press("Ctrl+I")
     assert repr(planner.document.chain) == "Chain(markets=1)"
+
+
+def test_a_guessed_code_page_can_be_overruled(planner, importing, tmp_path):
+    (path := tmp_path / "markets.csv").write_bytes("market\nPlzeň\n".encode("cp1250"))
+
+    def steps(dialog):
+        assert dialog.proposal.chain.names("markets") == ["Plzeò"]
+        assert not dialog.encoding.isHidden()
+        choose(dialog.encoding, "Central European (cp1250)")
+
+    importing(steps)
+    planner.window.exchange.import_tables([path])
+    assert planner.document.chain.names("markets") == ["Plzeň"]
+
+
+def test_every_export_starts_in_the_last_folder(planner, monkeypatch, tmp_path):
+    window, offered = planner.window, []
+    planner.document.add_run(tiny_run())
+    planner.paths = [tmp_path / "stools"]
+    window.exchange.export_workbook()
+    assert window.statusBar().open_file.isVisible()
+
+    def cancel(parent, title, suggestion, filters):
+        offered.append(Path(suggestion))
+        return "", ""
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", cancel)
+    for page in ("diagrams", "results", "data"):
+        window.pages.show_page(page)
+        window.export_page()
+    assert [(path.parent, path.suffix) for path in offered] == [
+        (tmp_path, suffix) for suffix in (".svg", ".pdf", ".xlsx")
+    ]

@@ -1,0 +1,48 @@
+"""Solve settings between launches.
+
+The attitude to risk changes the answer, so it is kept for each project file, and a new project
+starts without it. The rest is kept for this computer.
+"""
+
+import json
+from dataclasses import asdict, replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings
+
+from domain.run import ENGINES, METHODS, SolveSettings
+
+_SEARCH_KEY = "solve/search"
+_RISK = ("cvar_weight", "cvar_level")
+
+
+def remember(settings: SolveSettings, project: Path | None) -> None:
+    search = asdict(settings)
+    risk = {name: search.pop(name) for name in _RISK}
+    QSettings().setValue(_SEARCH_KEY, json.dumps(search))
+    if project and risk == {name: getattr(SolveSettings(), name) for name in _RISK}:
+        QSettings().remove(_risk_key(project))
+    elif project:
+        QSettings().setValue(_risk_key(project), json.dumps(risk))
+
+
+def recall(project: Path | None) -> SolveSettings:
+    """The defaults, where what is stored comes from another release or is damaged."""
+    try:
+        risk = _stored(_risk_key(project)) if project else {}
+        settings = replace(SolveSettings(), **_stored(_SEARCH_KEY), **risk)
+    except (TypeError, ValueError):
+        return SolveSettings()
+    is_known = settings.method in METHODS and settings.engine in ENGINES
+    return settings if is_known else SolveSettings()
+
+
+def _stored(key: str) -> Any:
+    return json.loads(str(QSettings().value(key, "{}")))
+
+
+def _risk_key(project: Path) -> str:
+    """A slash in a key would start a group, so the path cannot be one."""
+    return f"solve/risk/{sha256(bytes(project)).hexdigest()[:24]}"
