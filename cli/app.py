@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
+from pathlib import Path
 
 from cli.terminal import INTERRUPTED, print_notes
 from domain import VERSION
@@ -42,7 +43,7 @@ def build_parser(modules: Iterable[str] = MODULES) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    _never_fail_on_a_name()
+    _prepare_streams()
     try:
         status = _run(arguments)
         sys.stdout.flush()
@@ -81,8 +82,11 @@ def _run(arguments: list[str]) -> int:
         return leaving.code if isinstance(leaving.code, int) else BAD_INPUT
 
 
-def _never_fail_on_a_name() -> None:
-    """A console that cannot show a letter gets an escape for it."""
+def _prepare_streams() -> None:
+    """A closed stream is the null device. A console that cannot show a letter gets an escape."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -83,8 +83,9 @@ def read_design(name: str) -> Design:
         # From bytes, json finds the encoding: some shells redirect into UTF-16.
         document = json.loads(sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes())
     except (ValueError, RecursionError) as error:
+        source = "Standard input" if name == "-" else name
         raise InputError(
-            f"{name} is not JSON ({error}). Give the output of chainplan solve --json."
+            f"{source} is not JSON ({error}). Give the output of chainplan solve --json."
         ) from error
     return Design.from_json(document)
 

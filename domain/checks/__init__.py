@@ -37,7 +37,9 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):
-        problems += reach_problems(data)
+        problems += reach_problems(
+            data, {p.place.table for p in problems if p.is_error and p.place}
+        )
     errors = [problem for problem in contradictions if problem.is_error]
     # Duplicates that disagree are an error already, and need no warning besides.
     tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}

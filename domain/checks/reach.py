@@ -1,7 +1,7 @@
 """Warnings for what can never be opened, made, bought or sold."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 from domain.checks.reporting import capped, shown
 from domain.problems import Place, Problem
@@ -9,9 +9,17 @@ from domain.resolved import ResolvedChain
 from domain.wording import count, listing
 
 
-def reach_problems(data: ResolvedChain) -> Iterator[Problem]:
-    for find in (_plants, _items_short_of_sources, _missing_lanes, _idle_items, _missing_prices):
-        yield from capped(find(data))
+def reach_problems(data: ResolvedChain, faulty_tables: Set[str] = frozenset()) -> Iterator[Problem]:
+    """A row with an error was passed over, so its table says nothing of what is missing."""
+    for find, tables in (
+        (_plants, {"capacity_levels", "sources"}),
+        (_items_short_of_sources, {"sources"}),
+        (_missing_lanes, {"lanes"}),
+        (_idle_items, {"demand", "bom"}),
+        (_missing_prices, {"prices"}),
+    ):
+        if faulty_tables.isdisjoint(tables):
+            yield from capped(find(data))
 
 
 def _warning(table: str, row: int, column: str, message: str, remedy: str) -> Problem:

@@ -9,10 +9,10 @@ from itertools import islice, pairwise
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")  # the likeliest first
 _EAST_ASIAN = ("cp932", "cp949", "gbk", "cp950")  # in a tie, the one with the narrowest test
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", *_EAST_ASIAN]
-# Each standard puts its frequent characters in a block of their own, after the punctuation.
+# Each standard puts its frequent characters in a block of their own, after its signs and letters.
 _EVERYDAY = {
     "cp932": (((0x8140, 0x8396), (0x889F, 0x9872)), 0x40),
-    "gbk": (((0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)), 0xA1),
+    "gbk": (((0xA1A1, 0xA3FE), (0xA8A1, 0xA8BA), (0xB0A1, 0xD7F9)), 0xA1),
     "cp950": (((0xA140, 0xC67E),), 0x40),
 }
 _DOUBLED_FIRSTS = "\u1101\u1104\u1108\u110a\u110d"  # kk, tt, pp, ss, jj
@@ -75,7 +75,7 @@ def _is_plain_syllable(sign: str, code: int) -> bool:
     """Of the standard's Hangul, those with no doubled first letter and one of the usual endings."""
     if not 0xB0A1 <= code <= 0xC8FE or code % 256 < 0xA1:
         return False
-    first, _, *last = unicodedata.normalize("NFD", sign)
+    first, _, *last = list(unicodedata.normalize("NFD", sign))
     return first not in _DOUBLED_FIRSTS and (not last or last[0] in _USUAL_LASTS)
 
 

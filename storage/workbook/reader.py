@@ -91,6 +91,9 @@ def _rows(sheet: CalamineSheet, facts: SheetAudit, is_uncalculated: bool) -> lis
     for (row_at, column), saved in facts.formulas.items():
         if saved is None or is_uncalculated:
             rows[row_at][column] = _NO_VALUE
+        elif isinstance(value := rows[row_at][column], float):
+            # As Excel shows it: =0.1*3 is saved as 0.30000000000000004, and would exceed 0.3.
+            rows[row_at][column] = float(f"{value:.15g}")
     for (row_at, column), shown in facts.errors.items():
         rows[row_at][column] = Broken.error(shown[:40])
     _fill_merged(rows, sheet.merged_cell_ranges or [])

@@ -164,3 +164,10 @@ def test_an_existing_file_of_another_kind_is_not_taken_for_the_chain(run, tmp_pa
     run("example tiny t")
     (tmp_path / "o.json").write_text("{}")
     assert "cannot be written as .json" in run("convert t o.json --force", 2).err
+
+
+def test_a_faulty_row_is_not_also_reported_as_missing(run, tmp_path):
+    run("example tiny t")
+    (tmp_path / "t/demand.csv").write_text("product,quantity\nStool,many")
+    problems = json.loads(run("check t --json", 2).out)["problems"]
+    assert [(each["table"], each["column"]) for each in problems] == [("demand", "quantity")]

@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -141,3 +142,18 @@ def test_every_json_key_is_in_the_manual(command):
     keys = keys_in([command(f"{line} --json")[1] for line in lines])
     assert {"vss", "cvar", "fails_in", "remedy"} < keys
     assert sorted(key for key in keys if f"`{key}`" not in page) == []
+
+
+@pytest.mark.parametrize(
+    ("stream", "line", "status"),
+    [
+        ("stdout", "check tiny.chainplan", 0),
+        ("stderr", "solve tiny.chainplan --json --workers 1", 0),
+        ("stdin", "evaluate tiny.chainplan --design -", 2),
+    ],
+)
+def test_a_closed_stream_is_no_failure(command, monkeypatch, stream, line, status):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, stream, None)
+        assert command(line)[0] == status
+        getattr(sys, stream).close()

@@ -177,3 +177,12 @@ def test_a_trip_through_libreoffice_changes_nothing(tmp_path):
     again = chain_in(tmp_path / "again" / "out.xlsx")
     assert [again.rows(name) for name in TABLES] == [hostile_chain().rows(name) for name in TABLES]
     assert not notes_on(tmp_path / "again" / "out.xlsx")
+
+
+def test_a_formula_is_worth_what_excel_shows(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet("periods")
+        sheet.write_row(0, 0, ["period", "budget"])
+        sheet.write(1, 0, "A")
+        sheet.write_formula(1, 1, "=0.1*3", None, 0.1 * 3)
+    assert chain_in(tmp_path / "book.xlsx").column("periods", "budget") == [0.3]
