@@ -12,9 +12,9 @@ _PAUSE_MS = 150
 
 
 def _problems_of(snapshot: Snapshot) -> tuple[Problem, ...]:
-    from domain.checks import check  # brings NumPy, which the first window can do without
+    from solver.diagnosis.limitless import check_for_solving  # brings NumPy, so not at the start
 
-    problems = list(check(snapshot.chain))
+    problems = check_for_solving(snapshot.chain)
     for variant in snapshot.variants:
         if variant.name == snapshot.active:
             problems += variant.orphans(snapshot.base)
