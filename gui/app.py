@@ -11,9 +11,11 @@ from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from gui import errors, preferences, tasks, theme
+from gui.figures import style
 from gui.welcome import LOGO
 from gui.window import Window
 
+_IDLE_MS = 1000  # by then the window is painted, and its user is reading it
 _NO_DISPLAY = (
     "The window cannot open, since there is no display. See the commands: chainplan --help"
 )
@@ -44,6 +46,7 @@ def run(argv: Sequence[str]) -> int:
     application.file_given.connect(window.exchange.open)
     window.show()
     QTimer.singleShot(0, window, lambda: _begin(window, argv))
+    QTimer.singleShot(_IDLE_MS, window, lambda: tasks.run(style.warm_up))
     status = application.exec()
     tasks.wait_for_all()
     return status

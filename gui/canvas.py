@@ -103,6 +103,9 @@ class Chart(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), current_palette().surface)
             painter.drawImage(0, 0, self.image)
+            if self._draw and self.image.isNull():
+                painter.setPen(current_palette().faint)
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drawing…")
 
     def _show(self, rendered: tuple[QImage, list[Spot]]) -> None:
         self._busy = False
@@ -112,7 +115,7 @@ class Chart(QWidget):
         self.drawn.emit()
 
     def _fail(self, error: Exception) -> None:
-        self._busy = False
+        self._busy, self._draw = False, None
         raise error
 
     def _spot_at(self, point: QPointF) -> Spot | None:

@@ -63,6 +63,7 @@ QLineEdit, QComboBox, QAbstractSpinBox { background: $surface; border: 1px solid
 QLineEdit:focus, QComboBox:focus, QAbstractSpinBox:focus { border-color: $accent; }
 QLineEdit:disabled, QComboBox:disabled, QAbstractSpinBox:disabled { color: $faint;
     background: $window; }
+QAbstractSpinBox { padding: 3px 5px 2px 5px; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
 QComboBox::down-arrow, QAbstractSpinBox::down-arrow { image: url("$art/down.svg"); width: 12px; }
@@ -114,6 +115,10 @@ QProgressBar { background: $grid; border: none; border-radius: 3px; max-height: 
 QProgressBar::chunk { background: $accent; border-radius: 3px; }
 QScrollArea { border: none; background: transparent; }
 QAbstractScrollArea::corner { background: transparent; }
+QSplitter::handle { background: transparent; }
+QFileDialog { backward-icon: url("$art/left.svg"); forward-icon: url("$art/right.svg");
+    filedialog-parent-directory-icon: url("$art/up.svg"); }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QScrollBar { background: transparent; border: none; }
 QScrollBar:vertical { width: 12px; }
 QScrollBar:horizontal { height: 12px; }

@@ -101,7 +101,7 @@ class Comparison(QWidget):
                 note = ""
             rows = [each for each in rows if each.differs or self.show_all.isChecked()]
         show_designs(self.decisions, list(names), rows)
-        self.decisions.setMinimumHeight(self.decisions.height_for(10))
+        self.decisions.setMinimumHeight(self.decisions.height_for(15))
         self.decisions.setVisible(bool(rows))
         self.same_decisions.setText(note)
         self.same_decisions.setVisible(bool(note))

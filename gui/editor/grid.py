@@ -166,6 +166,11 @@ class Grid(QTableView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
         index: QModelIndex = self.indexAt(point)
+        if not index.isValid():  # Qt would select nothing, and leave a paste nowhere to go
+            self.commit()
+            if self.rowAt(point.y()) < 0 and self.table_model.sheet.can_grow:
+                self.select(len(self.table_model.order), 0)
+            return
         on_arrow = (
             index == self.currentIndex()
             and point.x() > self.visualRect(index).right() - ARROW_WIDTH

@@ -8,7 +8,7 @@ from gui.editor.texts import shown_text
 from storage.numbers import NumberFormat
 
 _PAUSE_MS = 80
-_MOST_CELLS = 50_000  # more would hold the window up
+_MOST_CELLS = 20_000  # more would hold the window up
 
 
 class SelectionSum(QObject):

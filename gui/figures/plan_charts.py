@@ -61,12 +61,13 @@ def demand_served(figure: "Figure", run: Run, scenario: str | None = None) -> li
     sold, lost = [sold for _, sold in sums], [max(demand - sold, 0.0) for demand, sold in sums]
     width = min(0.66, 0.25 * len(periods))
     served = axes.bar(range(len(periods)), sold, width, color=palette.blue)
-    missed = axes.bar(
-        range(len(periods)), lost, width, bottom=sold, color=palette.tint(palette.orange, 0.6)
-    )
+    pale = palette.tint(palette.orange, 0.6)
+    missed = axes.bar(range(len(periods)), lost, width, bottom=sold, color=pale)
     names_across(axes, periods)
     axes.set(ylabel="Units", ylim=(0, 1.05 * max(demand for demand, _ in sums) or 1.0))
     legend(figure, [(served, "Served"), (missed, "Lost")])
+    for bar, amount in zip(missed, lost, strict=True):
+        bar.set_visible(amount > 1e-7)  # a PDF viewer draws a hairline for a bar of no height
     return [
         Tip(bar, f"{period}\nServed: {number(sold[index])}\nLost: {number(lost[index])}")
         for bars in (served, missed)

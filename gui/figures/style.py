@@ -120,6 +120,12 @@ def new_figure(width: float, height: float, palette: Palette = LIGHT, dpi: float
     return figure
 
 
+def warm_up() -> None:
+    """Load matplotlib ahead of the first chart. Its very first start lists every font, slowly."""
+    with drawing_lock:
+        new_figure(1, 1)
+
+
 def palette_of(figure: "Figure") -> Palette:
     from matplotlib.colors import to_hex
 

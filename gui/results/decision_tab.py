@@ -59,7 +59,7 @@ class DecisionTab(RunTab):
         self.plants, self.vendors = Table("Plants", fitted=True), Table("Vendors", fitted=True)
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        diagram = button("See the network", self._show_diagram, role="flat")
+        diagram = button("See the diagrams", self._show_diagram, role="flat")
         self._open = Card(
             "What to open, and what to make there", self.plants, self.closed, beside=diagram
         )

@@ -44,6 +44,7 @@ class ChoiceBox(QComboBox):
         option.currentText = self.fontMetrics().elidedText(
             option.currentText, Qt.TextElideMode.ElideRight, room
         )
-        with QStylePainter(self) as painter:
+        painter = QStylePainter(self)
+        with painter:
             painter.drawComplexControl(frame, option)
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)

@@ -26,7 +26,7 @@ def named(widget: Widget, name: str) -> Widget:
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """Roles: hero, title, heading, figure, strong, muted, caption, badge."""
+    """Roles: hero, title, heading, strong, muted, caption, badge."""
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
+    QLabel,
     QLayout,
     QPushButton,
     QSizePolicy,
@@ -13,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from domain.wording import NO_VALUE
 from gui.widgets.controls import IconLabel, label, set_tone
 from gui.widgets.layouts import STRETCH, column, row
 
@@ -38,24 +41,42 @@ class Card(QFrame):
             self.body.addWidget(part)
 
 
+class _Figure(QLabel):
+    """Shrinks to the room that it gets, so that billions fit where thousands do."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", "figure")
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self.sizeHint().width() // 2, self.sizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font, needed = self.font(), self.fontMetrics().horizontalAdvance(self.text()) + 2
+        font.setPointSizeF(font.pointSizeF() * min(1.0, self.width() / needed))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, self.text())
+
+
 class Stat(Card):
     """One large figure, with a caption above and a note below."""
 
-    def __init__(self, caption: str, value: str = "–", note: str = "") -> None:
+    def __init__(self, caption: str) -> None:
         super().__init__()
-        self.caption, self.value = label(caption, "caption"), label(value, "figure")
-        self.note = label(note, "caption")
+        self.caption, self.value = label(caption, "caption"), _Figure()
+        self.note = label(role="caption")
         self.body.setSpacing(2)
         for part in (self.caption, self.value, self.note):
             self.body.addWidget(part)
         self.body.addStretch(1)
-        self.show_value(value, note)
+        self.show_value(NO_VALUE)
 
-    def show_value(self, value: str, note: str = "", tone: str = "") -> None:
+    def show_value(self, value: str, note: str = "") -> None:
         self.value.setText(value)
         self.note.setText(note)
         self.note.setVisible(bool(note))
-        set_tone(self.value, tone)
         self.setAccessibleName(f"{self.caption.text()}: {value}")
 
 
@@ -112,8 +133,9 @@ class Tile(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.clicked.connect(lambda: on_click())
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self.text = label(text, "muted", wrap=True)
-        words = column(label(title, "heading"), self.text, STRETCH, spacing=3)
+        words = column(
+            label(title, "heading", wrap=True), label(text, "muted", wrap=True), STRETCH, spacing=3
+        )
         layout = row(column(IconLabel(icon, 28, "accent"), STRETCH), words, spacing=12)
         layout.setContentsMargins(16, 12, 14, 12)
         layout.setStretch(1, 1)

@@ -1,13 +1,10 @@
 """The colours and line widths that all four diagrams share, and their titles and legends."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from math import floor, log10
 from typing import NamedTuple
 
 import networkx as nx
 
-from gui.figures.axes import compact
 from gui.figures.diagrams.scene import MARGIN, Area, Label, Scene, Shape, line, rounded, text_width
 from gui.figures.style import Palette
 
@@ -67,32 +64,6 @@ def link_keys(graph: nx.DiGraph, palette: Palette) -> list[Key]:
     return [line_key(*entry) for entry in entries if entry[1] in colours]
 
 
-@dataclass(frozen=True)
-class VolumeScale:
-    """Widths are proportional to volume, or to its root where small flows would vanish."""
-
-    largest: float
-    power: float
-    widest: float
-
-    @classmethod
-    def of(cls, graph: nx.DiGraph, widest: float) -> "VolumeScale | None":
-        volumes = sorted(volume for *_, volume in graph.edges(data="volume") if volume)
-        if not volumes:
-            return None
-        return cls(volumes[-1], 0.5 if volumes[-1] > 12 * volumes[len(volumes) // 4] else 1, widest)
-
-    def width(self, volume: float) -> float:
-        return max(1.0, self.widest * (volume / self.largest) ** self.power)
-
-    def keys(self, palette: Palette) -> list[Key]:
-        decade = 10.0 ** floor(log10(self.largest))
-        large = decade * max(step for step in (1, 2, 5) if step * decade <= self.largest * 1.001)
-        samples = (large / (10 if self.power < 1 else 5), large)
-        title = "Units (width by square root):" if self.power < 1 else "Units:"
-        return [Key(title), *(line_key(compact(v), palette.faint, self.width(v)) for v in samples)]
-
-
 def add_title(scene: Scene, title: str, subtitle: str) -> None:
     scene.labels.append(Label(MARGIN, 26, title, 16, scene.palette.text, bold=True))
     scene.labels.append(Label(MARGIN, 46, subtitle, 10.5, scene.palette.muted))
@@ -105,7 +76,7 @@ def add_legend(scene: Scene, keys: Sequence[Key]) -> None:
     for key in keys:
         indent = 24 if key.sample else 0
         width = indent + text_width(key.text, LEGEND_SIZE)
-        if x + width + (0 if key.sample else 130) > scene.width - MARGIN:
+        if x + width + (0 if key.sample else 150) > scene.width - MARGIN:
             x, y = MARGIN, y + 22
         if key.sample:
             scene.shapes.append(key.sample(Area(x, y - 5.5, 18, 11)))

@@ -10,7 +10,7 @@ import numpy as np
 from domain.wording import count, listing
 from gui.figures.diagrams import looks, words
 from gui.figures.diagrams.geography import CREDIT, Projection
-from gui.figures.diagrams.looks import HEADER, Key, VolumeScale
+from gui.figures.diagrams.looks import HEADER, Key
 from gui.figures.diagrams.scene import (
     MARGIN,
     Area,
@@ -24,6 +24,7 @@ from gui.figures.diagrams.scene import (
     polygon,
     rounded,
 )
+from gui.figures.diagrams.widths import Widths
 from gui.figures.style import Palette, shorten
 
 _MOST_CANDIDATE_LINKS = 30  # more would only hide the map
@@ -51,16 +52,16 @@ def draw_map(graph: nx.DiGraph, palette: Palette) -> Scene:
         at, size = projection.point(*_degrees(sites[key])), _marker_size(sites[key])
         scene.nodes[key] = _free_spot(at, size, scene.nodes)
     shown = _shown_links(graph, scene)
-    scale = VolumeScale.of(shown, widest=9.0)
+    widths = Widths.of(shown, widest=9.0)
     for ends in shown.edges:
-        _add_link(scene, shown, ends, scale)
+        _add_link(scene, shown, ends, widths)
     for key in ranked:
         scene.shapes.append(
             _marker(palette, scene.nodes[key], sites[key]["kind"], sites[key]["state"])
         )
     unnamed = _add_names(scene, sites, frame)
     keys = _site_keys(sites, palette) + looks.link_keys(shown, palette)
-    keys += scale.keys(palette) if scale else []
+    keys += widths.keys(palette) if widths else []
     if missing := [
         shorten(node["name"], 20) for key, node in graph.nodes(data=True) if key not in sites
     ]:
@@ -117,7 +118,7 @@ def _shown_links(graph: nx.DiGraph, scene: Scene) -> nx.DiGraph:
 
 
 def _add_link(
-    scene: Scene, graph: nx.DiGraph, ends: tuple[str, str], scale: VolumeScale | None
+    scene: Scene, graph: nx.DiGraph, ends: tuple[str, str], widths: Widths | None
 ) -> None:
     """Each bends to its own left, so that the two directions between two plants stay apart."""
     start, end = (np.array(scene.nodes[key].centre) for key in ends)
@@ -126,8 +127,8 @@ def _add_link(
     points = [tuple(p) for p in (start, start + step / 3 + aside, end - step / 3 + aside, end)]
     edge, colour = graph.edges[ends], looks.link_colour(graph, scene.palette, ends)
     width = 1.6 if edge["state"] == "chosen" else 0.8
-    if scale:
-        width = scale.width(edge.get("volume", 0.0))
+    if widths:
+        width = widths.of_edge(ends)
     scene.shapes.append(Shape(curve(points), stroke=colour, width=width, opacity=0.7))
     scene.edges[ends] = flattened(points)
 

@@ -7,7 +7,7 @@ import networkx as nx
 
 from gui.figures.axes import compact
 from gui.figures.diagrams import looks, words
-from gui.figures.diagrams.looks import HEADER, Key, VolumeScale
+from gui.figures.diagrams.looks import HEADER, Key
 from gui.figures.diagrams.scene import (
     Area,
     Label,
@@ -21,6 +21,7 @@ from gui.figures.diagrams.scene import (
     text_width,
 )
 from gui.figures.diagrams.tiers import LABEL_ROOM, Edge, Layout, Wire, lay_out
+from gui.figures.diagrams.widths import Widths
 from gui.figures.style import Palette, shorten
 
 NAME_SIZE, DETAIL_SIZE, EDGE_LABEL_SIZE = 11.0, 9.5, 9.0
@@ -30,13 +31,13 @@ _FLOW_OPACITY = 0.72
 
 
 def draw_tiered(graph: nx.DiGraph, palette: Palette) -> Scene:
-    scale = VolumeScale.of(graph, widest=20.0)
+    widths = Widths.of(graph, widest=20.0)
     in_tier = Counter(tier for _, tier in graph.nodes(data="tier"))
     texts = {
         key: _box_text(node, palette, one_line=in_tier[node["tier"]] > _CROWDED)
         for key, node in graph.nodes(data=True)
     }
-    wires = {edge: _wire(graph, edge, scale) for edge in graph.edges}
+    wires = {edge: _wire(graph, edge, widths) for edge in graph.edges}
     layout = lay_out(graph, {key: _size(text) for key, text in texts.items()}, wires, HEADER + 20)
     scene = Scene(palette, layout.width, HEADER + 20 + layout.height, nodes=layout.boxes)
     _add_headings(scene, graph, layout)
@@ -44,14 +45,14 @@ def draw_tiered(graph: nx.DiGraph, palette: Palette) -> Scene:
     routes.sort(key=lambda each: graph.edges[each[0]]["state"] == "chosen")
     drawn: set[tuple[Point, ...]] = set()
     for edge, points in routes:
-        _add_edge(scene, graph, edge, points, scale, drawn)
+        _add_edge(scene, graph, edge, points, widths, drawn)
     for edge, points in routes:
         _add_edge_label(scene, graph, edge, points, wires[edge])
     for key, area in layout.boxes.items():
         node = graph.nodes[key]
         scene.shapes.append(looks.box(palette, area, node["kind"], node["state"]))
         _add_box_text(scene, area, texts[key])
-    looks.add_legend(scene, _keys(graph, palette, scale))
+    looks.add_legend(scene, _keys(graph, palette, widths))
     return scene
 
 
@@ -82,15 +83,18 @@ def _add_box_text(scene: Scene, area: Area, lines: list[list[Label]]) -> None:
         ]
 
 
-def _wire(graph: nx.DiGraph, ends: Edge, scale: VolumeScale | None) -> Wire:
+def _wire(graph: nx.DiGraph, ends: Edge, widths: Widths | None) -> Wire:
     edge = graph.edges[ends]
     if "quantity" in edge:
         return Wire(5.0, label_at=ends[0])
-    if scale:
+    if widths:
         origin, destination = (graph.nodes[end] for end in ends)
         beside = ends[1] if destination["kind"] == "market" else ends[0]
         is_loop = origin["tier"] == destination["tier"]
-        return Wire(scale.width(edge["volume"]) + 1, label_at=ends[0] if is_loop else beside)
+        return Wire(
+            max(widths.of_edge(ends) + (8 if is_loop else 1), 5),
+            label_at=ends[0] if is_loop else beside,
+        )
     return Wire(5.0) if edge["state"] == "chosen" else Wire(shared=True)
 
 
@@ -99,14 +103,14 @@ def _add_edge(
     graph: nx.DiGraph,
     ends: Edge,
     points: list[Point],
-    scale: VolumeScale | None,
+    widths: Widths | None,
     drawn: set[tuple[Point, ...]],
 ) -> None:
     edge, colour = graph.edges[ends], looks.link_colour(graph, scene.palette, ends)
     scene.edges[ends] = flattened(points)
     tip, heading = points[-1], (points[-1][0] - points[-2][0], 0.0)
-    if scale:
-        width = scale.width(edge["volume"])
+    if widths:
+        width = widths.of_edge(ends)
         scene.shapes.append(Shape(curve(points), "none", colour, width, opacity=_FLOW_OPACITY))
         if heading[0] < 0:  # against the stream, so its direction needs saying
             scene.shapes.append(Shape(arrowhead(tip, heading, max(8, 1.3 * width)), colour))
@@ -151,7 +155,7 @@ def _add_headings(scene: Scene, graph: nx.DiGraph, layout: Layout) -> None:
         scene.labels.append(Label(x, HEADER + 9, heading.upper(), 9, colour, True, "center"))
 
 
-def _keys(graph: nx.DiGraph, palette: Palette, scale: VolumeScale | None) -> list[Key]:
+def _keys(graph: nx.DiGraph, palette: Palette, widths: Widths | None) -> list[Key]:
     present = {(node["kind"], node["state"]) for _, node in graph.nodes(data=True)}
     keys = [
         Key(name, partial(looks.box, palette, kind=kind, state=state))
@@ -164,4 +168,4 @@ def _keys(graph: nx.DiGraph, palette: Palette, scale: VolumeScale | None) -> lis
         keys.append(Key("Not in the design", unused))
     if any(quantity is not None for *_, quantity in graph.edges(data="quantity")):
         return [*keys, Key("×2: two units go into each unit of the product")]
-    return keys + looks.link_keys(graph, palette) + (scale.keys(palette) if scale else [])
+    return keys + looks.link_keys(graph, palette) + (widths.keys(palette) if widths else [])

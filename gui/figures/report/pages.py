@@ -1,5 +1,6 @@
 """Setting text and tables on landscape pages of two columns, and turning those into figures."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,6 +19,7 @@ RIGHT = MARGIN + COLUMN + GUTTER
 _BODY, _TABLE, _LEADING = 10.0, 8.5, 1.42
 _CELL_PADDING = 10.0
 _MOST_CELL_LINES = 12
+_BREAKS = re.compile(r" (?!(?<=\d )[A-Z]{3}\b)")  # an amount keeps its currency
 Draw = Callable[[Any], object]
 
 
@@ -162,7 +164,7 @@ def _add_chart(figure: Figure, area: Area, draw: Draw) -> None:
 
 def wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     lines = [""]
-    for word in printable(text).split(" "):
+    for word in _BREAKS.split(printable(text)):
         joined = f"{lines[-1]} {word}".strip()
         if text_width(joined, size, bold) <= width + 0.01:
             lines[-1] = joined

@@ -68,6 +68,7 @@ class Sheets:
                     self.put(sheet, row, column, value, headings[column].style)
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
+            sheet.set_header("&L&A&R&P")  # in print: the sheet's name, and the page
             sheet.autofilter(0, 0, len(some), len(headings) - 1)
 
 

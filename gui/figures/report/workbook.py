@@ -15,7 +15,8 @@ from domain.run import Run
 from gui.figures.report import facts
 from gui.figures.report.sheets import Heading, Sheets, Value
 
-_PROSE_WIDTH = 100
+_PROSE_WIDTH = 115
+_STARTS_A_GROUP = ("Why", "What to do", "Value and risk", "Run")
 _PLAN_STYLES = {"level": "whole"} | dict.fromkeys(
     ("quantity", "cost", "revenue", "capacity", "used", "demand", "sold"), "amount"
 )
@@ -65,9 +66,12 @@ def _summary(sheets: Sheets, run: Run, stale: bool) -> None:
     for title, values in blocks:
         for index, value in enumerate(each for each in values if each is not None):
             style = "summary share" if title == "Gap" else "summary amount"
+            lines = 1
             if isinstance(value, str):
-                style = "prose"
-                sheet.set_row(row, min(15 * ceil(len(value) / _PROSE_WIDTH) + 2, 400))
+                style, lines = "prose", ceil(len(value) / _PROSE_WIDTH)
+            if index == 0 and title in _STARTS_A_GROUP:
+                row += 1
+            sheet.set_row(row, min(15 * lines + 2, 400))
             sheets.put(sheet, row, 0, None if index else title, "strong")
             sheets.put(sheet, row, 1, value, style)
             row += 1

@@ -1,3 +1,5 @@
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from gui import preferences, tasks
@@ -73,3 +75,11 @@ def test_a_huge_table_is_read_only_where_it_is_in_sight(planner, monkeypatch):
     tasks.wait_for_all()
     assert 123_456 in planner.model.order and len(planner.model.order) == 1
     planner.press("Ctrl+Z")
+
+
+def test_a_paste_after_a_click_below_the_table_adds_rows(planner):
+    planner.go("plants")
+    viewport = planner.grid.viewport()
+    QTest.mouseClick(viewport, Qt.MouseButton.LeftButton, pos=viewport.rect().center())
+    planner.paste("East\nWest")
+    assert planner.document.chain.names("plants") == ["North", "South", "East", "West"]

@@ -18,6 +18,8 @@ from gui.figures.diagrams.export import export, graphml, picture
 from gui.figures.diagrams.geography import Projection
 from gui.figures.diagrams.scene import Area
 from gui.figures.diagrams.view import KINDS, NothingToDraw, View
+from gui.figures.diagrams.widths import Widths
+from gui.figures.style import LIGHT
 from storage.files import load
 from tests.gui.figures.cases import ODD_NAMES, tiny_run, wide_chain
 from tests.support import random_chain, shared_data
@@ -180,3 +182,17 @@ def test_sites_in_one_town_stand_apart():
 def test_boxes_that_want_to_swap_places_meet_at_their_weighted_mean():
     fitted = ordering.never_falling(np.array([0.0, 4, 6, 1, 9]), np.array([1.0, 1, 1, 2, 1]))
     assert fitted.tolist() == pytest.approx([0, 3, 3, 3, 9])
+
+
+def test_sales_get_their_own_scale_only_where_parts_dwarf_them():
+    graph = nx.DiGraph()
+    graph.add_nodes_from((kind, {"kind": kind}) for kind in ("vendor", "plant", "market"))
+    graph.add_edge("plant", "market", volume=100)
+    for parts, width, title in ((400, 5, "Units:"), (40_000, 12, "Units sold:")):
+        graph.add_edge("vendor", "plant", volume=parts)
+        widths = Widths.of(graph, widest=20)
+        assert (widths.of_edge(("vendor", "plant")), widths.of_edge(("plant", "market"))) == (
+            20,
+            width,
+        )
+        assert title in [key.text for key in widths.keys(LIGHT)]
