@@ -11,7 +11,7 @@ from PySide6.QtCore import QSettings, QStandardPaths
 from PySide6.QtWidgets import QApplication, QWidget
 
 ROOT = Path(__file__).resolve().parents[1]
-SIZE = (1280, 760)
+SIZE = (1280, 700)
 
 
 def main() -> None:
@@ -22,7 +22,7 @@ def main() -> None:
     arguments.folder.mkdir(parents=True, exist_ok=True)
     sys.path.insert(0, str(ROOT))
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    os.environ["QT_SCALE_FACTOR"] = "1.5"
+    os.environ["QT_SCALE_FACTOR"] = "2"
     with tempfile.TemporaryDirectory() as settings:
         # Whoever runs this keeps their own settings, and those do not show in the pictures.
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)

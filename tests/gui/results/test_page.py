@@ -153,6 +153,7 @@ def test_a_click_on_the_frontier_shows_that_design(qtbot):
     assert document.run is safe
 
 
+@pytest.mark.slow
 def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
     document, page = opened(qtbot, ResultsPage, NORTH)
     runner_for(document).settings = ONE_WORKER

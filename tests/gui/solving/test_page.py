@@ -61,6 +61,7 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     assert not page.is_blocked
 
 
+@pytest.mark.slow
 def test_an_error_typed_just_before_solving_comes_back_from_the_worker(qtbot):
     document, page = opened(qtbot, SolvePage)
     document.edit("Typo", CHAIN.with_cell("sources", 1, "site", "Suoth"))
@@ -147,6 +148,7 @@ def test_the_design_dialog_keeps_plants_and_sources_in_step(qtbot):
 
 
 @posix
+@pytest.mark.slow
 def test_a_page_made_during_a_job_shows_it(qtbot):
     document, first = opened(qtbot, SolvePage)
     start_stuck(qtbot, first)
