@@ -17,8 +17,9 @@ from solver.formulation.reading import (
     read_scenarios,
     simpler_designs,
 )
-from solver.methods import Outcome, assess, optimise
+from solver.methods import assess, optimise
 from solver.program import Floats
+from solver.standing import Outcome
 
 _DEFAULTS = SolveSettings()
 
@@ -72,9 +73,13 @@ def evaluate(
     started = monotonic()
     model = formulate(checked(chain), "bounded")
     narrator = _Narrator(model, on_progress, started) if on_progress else None
-    outcome, failures = assess(model.program, design_vector(model, design), settings, narrator, stop)
+    outcome, failures = assess(
+        model.program, design_vector(model, design), settings, narrator, stop
+    )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
-    run = replace(_run(model, chain, settings, outcome, started), kind="evaluate", fails_in=fails_in)
+    run = replace(
+        _run(model, chain, settings, outcome, started), kind="evaluate", fails_in=fails_in
+    )
     return _explained(run, model.data, stop, design) if run.status == "infeasible" else run
 
 
@@ -87,10 +92,7 @@ def _with_time_left(settings: SolveSettings, started: float) -> SolveSettings:
 def _explained(
     run: Run, data: ResolvedChain, stop: StopSignal | None, design: Design | None = None
 ) -> Run:
-    try:
-        from solver.diagnosis import explain  # it solves with this module
-    except ImportError:
-        return run
+    from solver.diagnosis import explain  # not before it is needed: it solves with this module
 
     return replace(run, explanation=explain(replace(run, design=design or run.design), data, stop))
 
@@ -141,6 +143,5 @@ class _Narrator:
                 open_nodes=step.open_nodes,
                 objective=step.objective,
                 bound=step.bound,
-                fraction=step.fraction,
             )
         )

@@ -27,10 +27,10 @@ def solve_extensive(standing: Standing, coordinator: Coordinator) -> None:
     standing.stage = "Solving the extensive form"
     standing.check()
     gap = 0.99 * standing.settings.gap
-    request = MipRequest(gap, standing.least_allowance, standing.seconds_left, start, follower.watch)
+    request = MipRequest(
+        gap, standing.least_allowance, standing.seconds_left, start, follower.watch
+    )
     state = solve_mip(whole, standing.settings.engine, request)
-    if follower.error:
-        raise follower.error
     follower.take(state)
     if not state.finished:
         raise Interrupted("time_limit")
@@ -46,16 +46,10 @@ class _Follower:
     def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
         self._standing, self._coordinator = standing, coordinator
         self._seen: Floats | None = None
-        self.error: BaseException | None = None  # it cannot pass through the engine's own code
 
-    def watch(self, state: MipState) -> bool:
-        try:
-            if not self.error:
-                self.take(state)
-                self._standing.check()
-        except BaseException as error:
-            self.error = error
-        return self.error is not None
+    def watch(self, state: MipState) -> None:
+        self.take(state)
+        self._standing.check()
 
     def take(self, state: MipState) -> None:
         standing, program = self._standing, self._standing.program

@@ -16,8 +16,6 @@ from solver.scaling import scale
 from solver.standing import Interrupted, OnStep, Outcome, Standing
 from solver.tidy import Simpler, tidy
 
-__all__ = ["Outcome", "assess", "optimise"]
-
 _MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
 
 

@@ -77,6 +77,14 @@ class Cascade:
             upper[rows.columns[forced & rows.rising]] = 0
             lower[rows.columns[forced & ~rows.rising]] = 1
 
+    def probe(self, bounds: Bounds) -> Bounds | None:
+        """Also fix each variable that leads to a conflict when it is chosen."""
+        implied = self(bounds)
+        for variable in np.flatnonzero(bounds.free):
+            if implied and implied.free[variable] and self(implied.fix(variable, 1)) is None:
+                implied = self(implied.fix(variable, 0))
+        return implied
+
 
 class Idleness:
     """Finds the second-stage variables that some fixings hold at 0 in every scenario."""

@@ -50,7 +50,6 @@ class Outcome:
     message: str = ""
     stage: str = ""
     open_nodes: int = 0
-    fraction: float | None = None
 
 
 OnStep = Callable[[Outcome], None]
@@ -68,7 +67,6 @@ class Standing:
         self.objective = Objective(self.program.weights, settings.cvar_weight, settings.cvar_level)
         self.incumbent: Incumbent | None = None
         self.nodes = self.open_nodes = 0
-        self.fraction: float | None = None
         self.stage = "Starting"
         self._bound, self._set_aside = inf, -inf
         self._plans: Floats | None = None
@@ -174,5 +172,4 @@ class Standing:
             message,
             self.stage,
             self.open_nodes,
-            self.fraction,
         )

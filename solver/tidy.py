@@ -22,7 +22,10 @@ def tidy(standing: Standing, simpler: Simpler, coordinator: Coordinator | None) 
             plans = best.plans if _plans_survive(standing, best, design) else None
             if plans is None and coordinator:
                 plans = coordinator.cost(design, best.value - standing.noise)
-            if plans is not None and standing.value_of(design, plans) >= best.value - standing.noise:
+            if (
+                plans is not None
+                and standing.value_of(design, plans) >= best.value - standing.noise
+            ):
                 standing.adopt(design, plans)
                 break
         else:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.program import Floats, Indices
-from solver.bfc.master import E
 
-_RELIABLE = E("REL",2)  # observations on each side, before a variable is no longer tried out
-_MOST_TRIALS = E("TRIALS",8)
+_RELIABLE = 2  # observations on each side, before a variable is no longer tried out
+_MOST_TRIALS = 8
 
 
 class Step(NamedTuple):
@@ -48,7 +47,9 @@ class Deteriorations:
         bounds = np.full(losses.shape, bound)
 
         def ranked() -> Indices:
-            return candidates[np.argsort(-losses[:, candidates].clip(1e-6).prod(axis=0), kind="stable")]
+            return candidates[
+                np.argsort(-losses[:, candidates].clip(1e-6).prod(axis=0), kind="stable")
+            ]
 
         def step(variable: int, value: int) -> Step:
             return Step(variable, value, distances[value, variable], bound)

@@ -9,10 +9,24 @@ from solver.bfc.twins import Twin
 from solver.bfc.workbench import TwinTask
 from solver.pools.base import Pool
 from solver.presolve import Bounds
-from solver.program import Floats
+from solver.program import Floats, Indices, TwoStageProgram
 from solver.standing import Standing
 
 _EXACT = 1e-9  # in scaled money
+_ANY_PLAN = 1e9
+
+
+def neighbourly_order(program: TwoStageProgram) -> Indices:
+    """By the size of their limits, then up and down by profits, which a warm LP changes cheaply."""
+
+    def size(by_scenario: Floats) -> Floats:
+        total = np.abs(np.nan_to_num(by_scenario, posinf=0.0, neginf=0.0)).sum(axis=1)
+        return np.broadcast_to(total, program.weights.shape)
+
+    second = program.second
+    limits = size(second.row_upper) + size(second.row_lower) + size(program.link.values)
+    level = np.unique(limits, return_inverse=True)[1]
+    return np.lexsort((size(second.profit) * (-1) ** level, level))
 
 
 class Coordinator:
@@ -22,25 +36,37 @@ class Coordinator:
         self.ceilings: Callable[[Floats], Floats] = lambda _: np.full(len(self._losses), inf)
         self._tried: set[bytes] = set()
         self._program = standing.program
+        self.order = neighbourly_order(self._program)
+        self._places = np.argsort(self.order)
         self._losses = np.zeros(self._program.scenario_count)  # of late, against their bounds
 
     def solve_twins(
-        self, bounds: Bounds, prices: Floats, known: list[Twin], cutoff: float
+        self,
+        bounds: Bounds,
+        prices: Floats,
+        known: list[Twin],
+        cutoff: float,
+        may_give_up: bool = False,
     ) -> list[Twin]:
         """Solve the twins that have no design yet, until the family cannot beat the cutoff."""
         objective, twins = self._standing.objective, list(known)
-        order = np.argsort(-self._losses * objective.weights, kind="stable").tolist()
+        order = np.lexsort((self._places, -self._losses * objective.weights)).tolist()
         waiting = [scenario for scenario in order if twins[scenario].design is None]
-        wave = 2 * self.pool.size
+        wave = 2 * self.pool.size if cutoff > -inf else len(waiting)
         while waiting:
             values = np.array([twin.value for twin in twins])
             margin = objective.value(values) - cutoff if cutoff > -inf else inf
             if margin <= 0 or values.min() == -inf:
                 break
             weights = objective.blend(values)
-            batch, waiting, wave = sorted(waiting[:wave]), waiting[wave:], 3 * wave
+            batch = sorted(waiting[:wave], key=self._places.__getitem__)
+            waiting, wave = waiting[wave:], 3 * wave
             tasks = [TwinTask(s, prices[s], values[s], weights[s]) for s in batch]
-            results = self.pool.run("twins", tasks, bounds, margin * (1 + 1e-9) + _EXACT, _EXACT)
+            results = self.pool.run(
+                "twins", tasks, bounds, margin * (1 + 1e-9) + _EXACT, _EXACT, may_give_up
+            )
+            if any(twin and twin.value == inf for twin in results):
+                break
             for scenario, twin in zip(batch, results, strict=True):
                 if twin is None or (twin.design is None and twin.value > -inf):
                     waiting.append(scenario)
@@ -50,20 +76,21 @@ class Coordinator:
                         self._losses[scenario] += 0.3 * (loss - self._losses[scenario])
         return twins
 
-    def cost(self, design: Floats, cutoff: float) -> Floats | None:
+    def cost(self, design: Floats, cutoff: float, may_give_up: bool = False) -> Floats | None:
         """Each scenario's best plan under a design, unless it cannot beat the cutoff."""
         known = list(map(Twin, self.ceilings(design).tolist()))
         prices = np.broadcast_to(self._program.first.profit, (len(known), len(design)))
-        plans = [t.plan for t in self.solve_twins(Bounds(design, design), prices, known, cutoff)]
+        twins = self.solve_twins(Bounds(design, design), prices, known, cutoff, may_give_up)
+        plans = [twin.plan for twin in twins]
         return None if any(plan is None for plan in plans) else np.array(plans)
 
-    def try_design(self, design: Floats) -> bool:
+    def try_design(self, design: Floats, may_give_up: bool = False) -> bool:
         """Whether it is the new best design."""
         design = design + 0.0
         if design.tobytes() in self._tried or not self._program.first.allows(design):
             return False
         self._tried.add(design.tobytes())
-        plans = self.cost(design, self._standing.best)
+        plans = self.cost(design, self._standing.best, may_give_up)
         return plans is not None and self._standing.offer(design, plans)
 
     def failures(self, design: Floats) -> list[int]:
@@ -71,7 +98,7 @@ class Coordinator:
         waiting, failed = list(range(self._program.scenario_count)), []
         while waiting:
             tasks = [TwinTask(s, self._program.first.profit, inf, 0.0) for s in waiting]
-            twins = self.pool.run("twins", tasks, Bounds(design, design), inf, inf)
+            twins = self.pool.run("twins", tasks, Bounds(design, design), inf, _ANY_PLAN, False)
             results = list(zip(waiting, twins, strict=True))
             failed += [scenario for scenario, twin in results if twin and twin.plan is None]
             waiting = [scenario for scenario, twin in results if twin is None]

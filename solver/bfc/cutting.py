@@ -4,35 +4,21 @@ from math import inf
 
 import numpy as np
 
-from solver.bfc.master import Master, Relaxation, E
+from solver.bfc.master import Master
 from solver.lp.base import Verdict
 from solver.lp.engines import open_lp
 from solver.pools.base import Pool
 from solver.presolve import Bounds
-from solver.program import Floats, Indices, TwoStageProgram
+from solver.program import Floats, Indices
 from solver.standing import Standing
-import time
-from collections import Counter
-STATS=Counter()
+
 _CORNERS = 12  # of the first stage, whose mean is the first inner point
-_STEP = E("STEP",0.3)  # of the way from the inner point to the master's design
-_STALL = E("STALL",0.003)  # of the money at stake
-_PATIENCE = E("PAT",5)  # rounds
+_STEP = 0.5  # of the way from the inner point to the master's design
+_STALL, _PATIENCE = 0.02, 2  # the root ends on gaining this share of the stake in so many rounds
 _MOST_ROOT_ROUNDS = 200
-_HAIR = E("HAIR",1e-4)
-
-
-def neighbourly_order(program: TwoStageProgram) -> Indices:
-    """By the size of their limits, then up and down by profits, which a warm LP changes cheaply."""
-
-    def size(by_scenario: Floats) -> Floats:
-        total = np.abs(np.nan_to_num(by_scenario, posinf=0.0, neginf=0.0)).sum(axis=1)
-        return np.broadcast_to(total, program.weights.shape)
-
-    second = program.second
-    limits = size(second.row_upper) + size(second.row_lower) + size(program.link.values)
-    level = np.unique(limits, return_inverse=True)[1]
-    return np.lexsort((size(second.profit) * (-1) ** level, level))
+_HAIR, _STRIDE = 1e-4, 0.2  # of the way to the core, from a whole design and from a fractional one
+_DEEPENING = 0.05  # levels for each family, by which "shallow" grows
+_FAMILIES_A_ROUND = 25
 
 
 class Cutter:
@@ -41,6 +27,8 @@ class Cutter:
         self._order = order.tolist()
         self._core = standing.program.first.lower  # an operable point, well inside if possible
         self._visited: set[bytes] = set()
+        self._shallow = -1.0
+        self.stake = 0.0  # the size of the money in play at the root
 
     def settle_root(self, bounds: Bounds) -> float:
         """Cut between an inner point and the master's design until the bound stalls."""
@@ -48,18 +36,20 @@ class Cutter:
         if inner is None:
             return -inf
         self._core, best = inner, self._round(inner)
-        operable, history = [inner] if best > -inf else [], []
+        operable, history = [inner] if best > -inf else [], [inf] * _PATIENCE
         for _ in range(_MOST_ROOT_ROUNDS):
-            relaxation = self._master.solve(bounds, -inf, 0.0)
-            if not isinstance(relaxation, Relaxation):
+            _, relaxation = self._master.solve(bounds, -inf, 0.0)
+            if relaxation is None:
                 return -inf
             history.append(relaxation.bound)
             standing.lower_bound_to(relaxation.bound)
             if operable:
                 invested = np.abs(standing.program.first.profit) @ relaxation.design
-                stall = _STALL * max(abs(relaxation.bound), invested)
-                progress = history[-1 - _PATIENCE] - history[-1] if len(history) > _PATIENCE else inf
-                if min(relaxation.bound - best, progress) <= stall:
+                self.stake = max(abs(relaxation.bound), invested)
+                if (
+                    min(relaxation.bound - best, history[-1 - _PATIENCE] - history[-1])
+                    <= _STALL * self.stake
+                ):
                     break
             point = inner + (_STEP if operable else 1.0) * (relaxation.design - inner)
             if (value := self._round(point)) > -inf:
@@ -67,30 +57,34 @@ class Cutter:
                 self._core = np.mean(operable, axis=0)
             if value > best:
                 inner, best = point, value
-        STATS["rr"]=STATS["rounds"]; STATS["t_root"]=STATS["t_cut"]; STATS["root"]=history[-1]*standing._scaled.money
         return history[-1]
 
-    def cut_near(self, design: Floats, _HAIR) -> bool:
+    def cut_at(self, design: Floats) -> bool:
         """False if that was done before. A hair toward the core picks strong cuts among ties."""
-        key = (design.round(5) + 0.0).tobytes()
-        if key in self._visited:
-            return False
-        self._visited.add(key)
-        self._round(design + _HAIR * (self._core - design))
-        return True
+        key = design.round().astype(bool).tobytes()
+        if is_new := key not in self._visited:
+            self._visited.add(key)
+            self._round(design + _HAIR * (self._core - design))
+        return is_new
+
+    def cut_if_shallow(self, design: Floats, depth: int) -> bool:
+        """A cut high in the tree serves a whole subtree, but only a long search repays it."""
+        self._shallow += _DEEPENING
+        if is_shallow := depth <= self._shallow:
+            self._shallow -= _DEEPENING * _FAMILIES_A_ROUND
+            self._round(design + _STRIDE * (self._core - design))
+        return is_shallow
 
     def _round(self, point: Floats) -> float:
         """The value of a point with the second stage relaxed, or -inf if it is not operable."""
-        master, t = self._master, time.process_time()
+        master = self._master
         cuts = self._pool.run("cuts", self._order, point)
-        STATS["rounds"]+=1; STATS["t_cut"]+=time.process_time()-t
         walls = [cut for cut in cuts if cut is not None and cut.is_feasibility]
         for wall in walls:
             master.add_wall(wall)
         if walls:
             return -inf
         master.add_round([cuts[place] for place in np.argsort(self._order)])
-        if E("REV",1): self._order.reverse()
         return self._standing.objective.value(master.ceilings(point))
 
     def _centre(self, bounds: Bounds) -> Floats | None:

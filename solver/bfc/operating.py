@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.lp.base import Lp, SolverError, Verdict
-from solver.lp.engines import open_lp
+from solver.lp.engines import lp_class
 from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
 
 _CROSSED = 1e-9
@@ -81,8 +81,8 @@ class OperatingLp:
     """Stays warm from one call to the next, whichever scenario that is about."""
 
     def __init__(self, layout: Layout, engine: str) -> None:
-        self._layout, self._engine = layout, engine
-        self.lp: Lp | None = None
+        self._layout, self._open = layout, lp_class(engine)
+        self._lp: Lp | None = None
 
     def cut(self, stage: LinearProgram, link: Matrix, design: Floats) -> Cut:
         setting = self._layout.setting(stage, link, design)
@@ -107,14 +107,14 @@ class OperatingLp:
         return self._priced(stage, link, setting, prices, *gains, is_infeasible)
 
     def _load(self, stage: LinearProgram, setting: Setting) -> Lp:
-        if self.lp is None:
-            self.lp = open_lp(self._layout.program(stage, setting), self._engine)
+        if self._lp is None:
+            self._lp = self._open(self._layout.program(stage, setting))
         elif self._layout.entries_vary:
-            self.lp.set_entries(self._layout.program(stage, setting).matrix)
-        self.lp.set_profit(stage.profit)
-        self.lp.set_bounds(setting.lower, np.maximum(setting.lower, setting.upper))
-        self.lp.set_sides(setting.row_lower, setting.row_upper)
-        return self.lp
+            self._lp.set_entries(self._layout.program(stage, setting).matrix)
+        self._lp.set_profit(stage.profit)
+        self._lp.set_bounds(setting.lower, np.maximum(setting.lower, setting.upper))
+        self._lp.set_sides(setting.row_lower, setting.row_upper)
+        return self._lp
 
     def _priced(
         self,

@@ -37,7 +37,9 @@ class ScenarioTree:
         self._columns = np.ones(len(problem.profit), dtype=bool)
         self._present = np.flatnonzero(~lazy)
         matrix, lower, upper = self._rows(~lazy)
-        self._lp = open_lp(replace(problem, matrix=matrix, row_lower=lower, row_upper=upper), engine)
+        self._lp = open_lp(
+            replace(problem, matrix=matrix, row_lower=lower, row_upper=upper), engine
+        )
 
     def widened(self, first: Bounds) -> Bounds:
         width = len(first.lower)
@@ -53,7 +55,9 @@ class ScenarioTree:
             if not violated.any():
                 duals = np.zeros(len(violated))
                 duals[self._present] = lp.duals()
-                return Node(lp.value, values, problem.profit - problem.matrix.transposed_times(duals))
+                return Node(
+                    lp.value, values, problem.profit - problem.matrix.transposed_times(duals)
+                )
             lp.add_rows(*self._rows(violated))
             self._present = np.append(self._present, np.flatnonzero(violated))
             self._absent &= ~violated
@@ -77,7 +81,9 @@ class PaperSearch:
         self._trees = []
         for scenario in range(program.scenario_count):
             standing.check()
-            self._trees.append(ScenarioTree(program.alone(scenario), lazy, standing.settings.engine))
+            self._trees.append(
+                ScenarioTree(program.alone(scenario), lazy, standing.settings.engine)
+            )
 
     def explore(self, family: Family) -> list[Family]:
         """Steps 2 to 4, for one family of twin nodes."""
@@ -103,7 +109,7 @@ class PaperSearch:
             )
             beaten = ceilings <= standing.cutoff
             if not beaten.any():
-                return self._branch(family, bounds, candidates, ceilings)
+                return self._branch(replace(family, bounds=bounds), candidates, ceilings)
             standing.sets_aside(float(ceilings[beaten].max()))
             if beaten.all(axis=0).any():  # (5.4)
                 break
@@ -129,14 +135,12 @@ class PaperSearch:
         values = [twin.value - deterioration(twin, implied) for twin in twins]
         return self._standing.objective.value(np.array(values))
 
-    def _branch(
-        self, family: Family, bounds: Bounds, candidates: Indices, ceilings: Floats
-    ) -> list[Family]:
+    def _branch(self, family: Family, candidates: Indices, ceilings: Floats) -> list[Family]:
         """On the variable that deteriorates most (5.6), first into the child that does least (5.5)."""
         least = ceilings.max(axis=0).round(9)
         place = np.lexsort((self._program.ranks[candidates], least))[0]
         return [
-            Family(bounds.fix(candidates[place], k), ceilings[k, place], family.depth + 1)
+            family.child(candidates[place], k, ceilings[k, place])
             for k in sorted((1, 0), key=lambda k: -ceilings[k, place].round(9))
         ]
 

@@ -19,6 +19,13 @@ class Family:
     bound: float = inf
     depth: int = 0
     notes: Any = None  # what the method wants to remember from the parent
+    is_dear: bool = (
+        False  # to explore: once there is a design, it waits until its bound is the best
+    )
+
+    def child(self, variable: int, value: float, bound: float = inf, notes: Any = None) -> "Family":
+        bounds = self.bounds.fix(variable, value)
+        return Family(bounds, min(bound, self.bound), self.depth + 1, notes)
 
 
 # The children that cover a family, the most promising first. They may be beaten already.
@@ -35,7 +42,9 @@ def search(standing: Standing, root: Family, explore: Explore, plunge: float) ->
         family = path.pop() if path else heappop(waiting)[2]
         if standing.sets_aside(family.bound):
             continue
-        top = max([family.bound, *(each.bound for each in path), -waiting[0][0] if waiting else -inf])
+        top = max(
+            [family.bound, *(each.bound for each in path), -waiting[0][0] if waiting else -inf]
+        )
         standing.lower_bound_to(top)
         standing.open_nodes = len(path) + len(waiting) + 1
         standing.check()
@@ -44,9 +53,15 @@ def search(standing: Standing, root: Family, explore: Explore, plunge: float) ->
         if plunge == inf:
             path += reversed(children)
             continue
-        if children and not top - children[0].bound > plunge * (top - standing.best):
+        if children and _is_worth_a_plunge(children[0], top, standing.best, plunge):
             path.append(children.pop(0))
         for child in children:
             heappush(waiting, (-child.bound, next(serial), child))
     standing.open_nodes = 0
     standing.lower_bound_to(-inf)
+
+
+def _is_worth_a_plunge(child: Family, top: float, best: float, plunge: float) -> bool:
+    if best == -inf or child.bound == inf:
+        return True
+    return not child.is_dear and top - child.bound <= plunge * (top - best)

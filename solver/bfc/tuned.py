@@ -1,124 +1,91 @@
 """Branch-and-Fix Coordination, with one small master LP to bound the families."""
 
-from math import inf, isfinite
+from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.bfc.branching import Deteriorations, Step
 from solver.bfc.coordinator import Coordinator
-from solver.bfc.cutting import Cutter, neighbourly_order, STATS, time
-from solver.bfc.master import Master, Relaxation, E
+from solver.bfc.cutting import Cutter
+from solver.bfc.master import Master, Relaxation
+from solver.bfc.scouting import Scout
 from solver.bfc.tree import Family, search
 from solver.bfc.twins import Twin
 from solver.presolve import Bounds, Cascade
-from solver.program import Floats
+from solver.program import Floats, Mask
 from solver.standing import Standing
 
 _WHOLE = 1e-6
-_PLUNGE = E("PL",0.3)
-_MOST_ROUNDS = E("WR",5)  # of cuts, for one family
-_PRECISION = E("TOL",0.002)  # of the open gap: what the master may leave on the table
-V=E("V",0)
+_PLUNGE = 0.4
+_MOST_ROUNDS = 5  # of cuts, for one family
+_PRECISION = 0.01  # of the open gap: a cut that gains less is not worth another solve of the master
 
 
-class Dispute(NamedTuple):
-    """Twins that disagreed. Those that keep a child's fixings need no second solve."""
+class Twinned(NamedTuple):
+    """A family that is left to its twins. A parent's twin that keeps its fixings still holds."""
 
     prices: Floats
-    twins: list[Twin]
+    values: Floats
+    solved: dict[int, Twin]
+
+
+def solve_tuned(standing: Standing, coordinator: Coordinator) -> None:
+    tuned = TunedSearch(standing, coordinator)
+    standing.stage = "Finding a first bound"
+    root = tuned.root()
+    standing.stage = "Searching the designs"
+    search(standing, root, tuned.explore, _PLUNGE)
 
 
 class TunedSearch:
     def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
         self._standing, self._coordinator = standing, coordinator
         self._program = program = standing.program
-        order = neighbourly_order(program)
-        self._master = Master(program.first, standing.objective, order, standing.settings.engine)
+        engine, order = standing.settings.engine, coordinator.order
+        self._master = Master(program.first, standing.objective, order, engine)
         self._cutter = Cutter(standing, coordinator.pool, self._master, order)
         self._cascade = Cascade(program.first)
         self._deteriorations = Deteriorations(len(program.first.profit))
-        self._frac = 0; self._due = E("START",0) if E("EV",1e9)<1e9 else inf
-        self._record = -inf
+        self._scout = Scout(standing, coordinator)
         coordinator.ceilings = self._master.ceilings
 
     def root(self) -> Family:
-        first = self._program.first
-        bounds = self._cascade(Bounds(first.lower, first.upper))
-        if bounds is None:
-            return Family(Bounds(first.lower, first.upper), -inf)
-        self._coordinator.try_design(bounds.lower)
+        everything = Bounds(self._program.first.lower, self._program.first.upper)
+        if (bounds := self._cascade.probe(everything)) is None:
+            return Family(everything, -inf)
+        self._coordinator.try_design(bounds.lower, may_give_up=True)
         return Family(bounds, self._cutter.settle_root(bounds))
 
     def explore(self, family: Family) -> list[Family]:
-        bounded = self._bound(family)
-        if bounded is None:
+        """Bound and fix. Branch until the design is whole and its major part fixed. Coordinate."""
+        if isinstance(family.notes, Twinned):
+            return self._coordinate(family, family.notes)
+        if (bounded := self._bound(family)) is None:
             return []
         bounds, relaxation = bounded
-        design, major = relaxation.design, self._program.major
-        family = Family(bounds, min(family.bound, relaxation.bound), family.depth, family.notes)
-        fractional = np.abs(design - design.round()) > _WHOLE
-        if isinstance(family.notes, Dispute):
-            return self._coordinate(family, relaxation)
-        if E("RANK",0) and fractional.any():
-            ranks = np.where(major, self._program.ranks, 9) if E("RANK",0)==1 else np.minimum(np.where(major, self._program.ranks, 9),2)
-            fractional &= ranks == ranks[fractional].min()
-        if fractional.any():
-            children = self._deteriorations.choose(
-                np.flatnonzero(fractional),
-                design,
-                relaxation.bound,
-                self._standing.cutoff,
-                lambda variable, value: self._try_out(bounds.fix(variable, value)),
-            )
-            if E("GUIDE",0) and (best := self._standing.incumbent):
-                children.sort(key=lambda c: c[0].value != best.design[c[0].variable] or c[1]<=self._standing.cutoff)
-            return [
-                self._child(family, step.variable, step.value, min(bound, family.bound), step)
-                for step, bound in children
-            ]
-        if len(free := np.flatnonzero(bounds.free & major)):
-            variable = free[np.lexsort((self._program.ranks[free], -design[free].round()))[0]]
-            value = round(design[variable])
-            return [self._child(family, variable, v, family.bound) for v in (value, 1 - value)]
-        return self._coordinate(family, relaxation)
-
-    def _child(
-        self, family: Family, variable: int, value: int, bound: float, notes: object = None
-    ) -> Family:
-        return Family(family.bounds.fix(variable, value), bound, family.depth + 1, notes)
-
-    @property
-    def _tolerance(self) -> float:
-        standing = self._standing
-        gap = standing.bound - standing.best if standing.incumbent else abs(standing.bound)
-        return max(_PRECISION * gap, 0.1 * standing.allowance) if isfinite(gap) else 0.0
-
-    def _relax(self, bounds: Bounds) -> Relaxation | float:
-        t=time.process_time()
-        r= self._master.solve(bounds, self._standing.cutoff, self._tolerance)
-        STATS["t_master"]+=time.process_time()-t
-        return r
-
-    def _try_out(self, bounds: Bounds) -> float:
-        implied = self._cascade(bounds)
-        relaxation = -inf if implied is None else self._relax(implied)
-        return relaxation.bound if isinstance(relaxation, Relaxation) else relaxation
+        family = replace(family, bounds=bounds, bound=min(family.bound, relaxation.bound))
+        if _fractional(relaxation.design).any():
+            return self._branch(family, relaxation)
+        if (bounds.free & self._program.major).any():
+            return self._commit(family, relaxation.design.round())
+        prices, ceilings = self._master.prices(relaxation, bounds)
+        # Twins are dear. By the time that this bound is the best one left, it may be beaten.
+        return [replace(family, notes=Twinned(prices, ceilings, {}), is_dear=True)]
 
     def _bound(self, family: Family) -> tuple[Bounds, Relaxation] | None:
         """Cut and fix until neither helps. None if the family is beaten."""
-        standing, step = self._standing, family.notes
-        bounds, rounds = self._cascade(family.bounds), 0
+        bounds, step, rounds = self._cascade(family.bounds), family.notes, 0
         while bounds is not None:
-            relaxation = self._relax(bounds)
-            is_open = isinstance(relaxation, Relaxation)
+            bound, relaxation = self._master.solve(bounds, self._standing.cutoff, self._tolerance)
             if isinstance(step, Step):
-                self._deteriorations.learn(step, relaxation.bound if is_open else relaxation)
+                self._deteriorations.learn(step, bound)
                 step = None
-            if not isinstance(relaxation, Relaxation):
-                standing.sets_aside(relaxation)
-                return None
-            if rounds < _MOST_ROUNDS and self._cut(relaxation, family, rounds):
+            if relaxation is None:
+                self._standing.sets_aside(bound)
+                break
+            if self._cuts_bite(family, relaxation, rounds):
                 rounds += 1
                 continue
             bounds = self._fix(bounds, relaxation)
@@ -126,28 +93,26 @@ class TunedSearch:
                 return bounds, relaxation
         return None
 
-    def _cut(self, relaxation: Relaxation, family, rounds) -> bool:
-        """Whether new cuts call for another solve of the master."""
-        design, standing = relaxation.design, self._standing
-        is_whole = (np.abs(design - design.round()) <= _WHOLE).all()
-        if isinstance(family.notes, Dispute): return False
-        if not is_whole:
-            top = relaxation.bound >= standing.bound - E("TOP",1.0)*(standing.bound-standing.best)
-            due = family.depth <= E("FD",-1) or (top and standing.nodes >= self._due)
-            if rounds or not due: return False
-            self._frac += 1
-            self._due = standing.nodes + E("EV",1e9) + E("GR",0.0)*self._frac
-        if not self._cutter.cut_near(design, E("HW",1e-4) if is_whole else E("HF",1e-4)):
+    @property
+    def _tolerance(self) -> float:
+        standing = self._standing
+        gap = min(standing.bound - standing.best, 0.1 * self._cutter.stake)
+        return max(_PRECISION * gap, 0.1 * standing.allowance)
+
+    def _cuts_bite(self, family: Family, relaxation: Relaxation, rounds: int) -> bool:
+        """Perhaps make a round of cuts. True if they call for another solve of the master."""
+        design, is_whole = relaxation.design, not _fractional(relaxation.design).any()
+        if rounds >= (_MOST_ROUNDS if is_whole else 1):
             return False
-        value = standing.objective.value(self._master.ceilings(design))
+        cutter = self._cutter
+        if not (cutter.cut_at(design) if is_whole else cutter.cut_if_shallow(design, family.depth)):
+            return False
         if self._master.is_walled_off(design):
             return True
-        if V>1 and is_whole: print("whole",standing.nodes,STATS["rounds"],*(round(v*standing._scaled.money) for v in (standing.bound,relaxation.bound,value,max(standing.best,-1e9))))
-        if is_whole and value > max(self._record, standing.cutoff) and E("TRY",1):
-            self._record = value; t=time.process_time()
-            if self._coordinator.try_design(design.round()): STATS["inc"]=f"{standing.best*standing._scaled.money:.0f}@{STATS['rounds']}"+","+str(STATS["inc"])[:40]
-            STATS["t_cost"]+=time.process_time()-t
-        return value <= standing.cutoff or relaxation.bound - value > 10 * self._tolerance
+        value = self._standing.objective.value(self._master.ceilings(design))
+        if is_whole:
+            self._scout.see(design.round(), value)
+        return value <= self._standing.cutoff or relaxation.bound - value > 2 * self._tolerance
 
     def _fix(self, bounds: Bounds, relaxation: Relaxation) -> Bounds | None:
         """(5.3), with reduced costs for the deterioration."""
@@ -158,22 +123,37 @@ class TunedSearch:
         self._standing.sets_aside(float(other_side[dear].max()))
         return self._cascade(bounds.fix(dear, design[dear]))
 
-    def _coordinate(self, family: Family, relaxation: Relaxation) -> list[Family]:
-        """With the major variables fixed: solve the twins, and branch where they disagree."""
-        standing, bounds = self._standing, family.bounds
-        STATS["coord"]+=1; t=time.process_time()
-        if isinstance(family.notes, Dispute):
-            prices, twins = family.notes
-            twins = [t if t.design is not None and bounds.holds(t.design) else Twin(t.value) for t in twins]
-        else:
-            STATS["leaves"]+=1
-            prices, ceilings = self._master.prices(relaxation, bounds)
-            twins = list(map(Twin, ceilings.tolist()))
-        twins = self._coordinator.solve_twins(bounds, prices, twins, standing.cutoff)
-        STATS["t_twin"]+=time.process_time()-t
-        bound = min(family.bound, standing.objective.value(np.array([twin.value for twin in twins])))
-        m=standing._scaled.money
-        if V: print("twins",standing.nodes,round(time.process_time(),1),family.depth,bounds.free.sum(),*(round(v*m,0) for v in (standing.bound,family.bound,bound,standing.best)),sum(t.design is not None for t in twins))
+    def _branch(self, family: Family, relaxation: Relaxation) -> list[Family]:
+        cutoff = self._standing.cutoff
+
+        def try_out(variable: int, value: int) -> float:
+            self._standing.check()
+            implied = self._cascade(family.bounds.fix(variable, value))
+            return self._master.solve(implied, cutoff, self._tolerance)[0] if implied else -inf
+
+        design = relaxation.design
+        candidates = np.flatnonzero(_fractional(design))
+        steps = self._deteriorations.choose(candidates, design, relaxation.bound, cutoff, try_out)
+        return [family.child(step.variable, step.value, bound, step) for step, bound in steps]
+
+    def _commit(self, family: Family, design: Floats) -> list[Family]:
+        """Fix a major variable where the master has it. A chosen one settles the most."""
+        free = np.flatnonzero(family.bounds.free & self._program.major)
+        variable = free[np.lexsort((self._program.ranks[free], -design[free]))[0]]
+        return [family.child(variable, value) for value in (design[variable], 1 - design[variable])]
+
+    def _coordinate(self, family: Family, notes: Twinned) -> list[Family]:
+        """Solve the twins. If they agree, the family is solved; if not, branch where they differ."""
+        standing = self._standing
+        if (bounds := self._cascade(family.bounds)) is None:
+            return []
+        twins = list(map(Twin, notes.values.tolist()))
+        for scenario, twin in notes.solved.items():
+            if twin.design is not None and bounds.holds(twin.design):
+                twins[scenario] = twin
+        twins = self._coordinator.solve_twins(bounds, notes.prices, twins, standing.cutoff)
+        values = np.array([twin.value for twin in twins])
+        bound = standing.objective.value(values)
         if standing.sets_aside(bound):
             return []
         designs = np.array([twin.design for twin in twins])
@@ -181,17 +161,16 @@ class TunedSearch:
         if not disputed.any():
             standing.offer(designs[0], np.array([twin.plan for twin in twins]))
             return []
-        t=time.process_time()
-        self._coordinator.try_design(designs[np.argmin(np.abs(designs - shares).sum(axis=1))])
-        STATS["t_cost"]+=time.process_time()-t
+        self._coordinator.try_design(
+            designs[np.argmin(np.abs(designs - shares).sum(axis=1))], may_give_up=True
+        )
         variable = int(np.argmax(disputed * (1 - np.abs(shares - 0.5))))
-        value, notes = round(shares[variable]), Dispute(prices, twins)
-        return [self._child(family, variable, v, bound, notes) for v in (value, 1 - value)]
+        popular, notes = (
+            round(shares[variable]),
+            Twinned(notes.prices, values, dict(enumerate(twins))),
+        )
+        return [family.child(variable, value, bound, notes) for value in (popular, 1 - popular)]
 
 
-def solve_tuned(standing: Standing, coordinator: Coordinator) -> None:
-    tuned = TunedSearch(standing, coordinator)
-    standing.stage = "Finding a first bound"
-    root = tuned.root()
-    standing.stage = "Searching the designs"
-    search(standing, root, tuned.explore, _PLUNGE)
+def _fractional(design: Floats) -> Mask:
+    return np.abs(design - design.round()) > _WHOLE

@@ -6,14 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.lp.base import Lp, MipRequest, SolverError, Verdict
-from solver.lp.engines import open_lp, solve_mip
+from solver.bfc.branch_and_bound import WHOLE, Goal, best_above
+from solver.lp.base import Lp
+from solver.lp.engines import open_lp
 from solver.presolve import Bounds
 from solver.program import Floats, LinearProgram, Mask, Matrix, TwoStageProgram, add_up
-
-_WHOLE = 1e-7
-_PATIENCE = 2000  # nodes of plain search, before the engine's branch and cut takes over
-STATS = {"nodes":0,"twins":0,"builds":0,"rows":0}
 
 
 class Twin(NamedTuple):
@@ -33,7 +30,9 @@ class Twins:
         self._live = np.concatenate([bounds.free, ~idle])
         self._fixed = np.concatenate([bounds.lower * ~bounds.free, np.zeros(len(idle))])
         (top, left), (height, _) = first.matrix.shape, second.matrix.shape
-        rows = np.concatenate([first.matrix.rows, program.link.rows + top, second.matrix.rows + top])
+        rows = np.concatenate(
+            [first.matrix.rows, program.link.rows + top, second.matrix.rows + top]
+        )
         columns = np.concatenate(
             [first.matrix.columns, program.link.columns, second.matrix.columns + left]
         )
@@ -47,7 +46,10 @@ class Twins:
         self._constant_rows = rows[self._constants]
         self._constant_factors = self._fixed[columns[self._constants]]
         self._singles = np.flatnonzero(live & (counts[rows] == 1))
-        self._single_rows, self._single_columns = rows[self._singles], number[columns[self._singles]]
+        self._single_rows, self._single_columns = (
+            rows[self._singles],
+            number[columns[self._singles]],
+        )
         self._entries = np.flatnonzero(live & self._kept[rows])
         self._matrix = Matrix(
             (int(self._kept.sum()), int(self._live.sum())),
@@ -56,17 +58,20 @@ class Twins:
             np.empty(0),
         )
         self._integer = np.concatenate([first.integer, second.integer])[self._live]
-        self._is_first = np.flatnonzero(self._integer) < bounds.free.sum()
+        # Prices keep the first stage where the master put it, so the second is branched on first.
+        self._urgency = np.where(np.flatnonzero(self._live) < left, 1e-3, 1.0)
         self._lp: Lp | None = None
 
-    def solve(self, scenario: int, prices: Floats, floor: float, slack: float) -> Twin:
-        """The best of prices·x + second-stage profit, to within `slack`, if it beats `floor`."""
+    def solve(self, scenario: int, prices: Floats, goal: Goal) -> Twin:
+        """The best of prices·x + second-stage profit, if it beats the goal's floor."""
         problem = self._problem(scenario, prices)
         if problem is None:
             return Twin(-inf)
         settled = float(prices @ self._fixed[: len(prices)])
         if len(problem.profit):
-            value, values = self._search(problem, floor - settled, slack)
+            goal = goal._replace(floor=goal.floor - settled)
+            urgency = 1e-6 + np.abs(problem.profit) * self._urgency
+            value, values = best_above(goal, problem, self._load(problem), urgency, self._engine)
         else:
             value, values = 0.0, problem.profit
         if values is None:
@@ -91,14 +96,14 @@ class Twins:
         ends = low[rows] / factors[present], high[rows] / factors[present]
         np.maximum.at(lower, columns, np.minimum(*ends))
         np.minimum.at(upper, columns, np.maximum(*ends))
-        lower = np.where(self._integer, np.ceil(lower - _WHOLE), lower)
-        upper = np.where(self._integer, np.floor(upper + _WHOLE), upper)
+        lower = np.where(self._integer, np.ceil(lower - WHOLE), lower)
+        upper = np.where(self._integer, np.floor(upper + WHOLE), upper)
 
         empty = self._empty.copy()
         empty[self._single_rows[~present]] = True
-        if (low[empty] > _WHOLE).any() or (high[empty] < -_WHOLE).any():
+        if (low[empty] > WHOLE).any() or (high[empty] < -WHOLE).any():
             return None
-        if (lower > upper + _WHOLE).any():
+        if (lower > upper + WHOLE).any():
             return None
         return LinearProgram(
             np.concatenate([prices, stage.profit])[self._live],
@@ -113,47 +118,7 @@ class Twins:
     def _load(self, problem: LinearProgram) -> Lp:
         if self._lp is None:
             self._lp = open_lp(problem, self._engine)
-            STATS["builds"]+=1; STATS["rows"]+=len(problem.row_lower)
         self._lp.set_entries(problem.matrix)
         self._lp.set_profit(problem.profit)
         self._lp.set_sides(problem.row_lower, problem.row_upper)
         return self._lp
-
-    def _search(
-        self, problem: LinearProgram, floor: float, slack: float
-    ) -> tuple[float, Floats | None]:
-        """Depth first. Returns a bound, and the best values if any beat the floor."""
-        lp, whole = self._load(problem), np.flatnonzero(problem.integer)
-        best, cutoff, bound = None, floor, -inf
-        stack = [(inf, Bounds(problem.lower, problem.upper))]
-        STATS["twins"]+=1
-        for _ in range(_PATIENCE):
-            while stack and stack[-1][0] <= cutoff:
-                bound = max(bound, stack.pop()[0])
-            if not stack:
-                return bound, best
-            _, node = stack.pop()
-            lp.set_bounds(*node)
-            STATS["nodes"]+=1
-            verdict = lp.solve(cutoff)
-            if verdict is Verdict.UNBOUNDED:
-                raise SolverError("The second stage is unbounded.")
-            if verdict is Verdict.INFEASIBLE:
-                continue
-            if verdict is Verdict.CUT_OFF or lp.value <= cutoff:
-                bound = max(bound, min(lp.value, cutoff))
-                continue
-            values = lp.values()
-            distance = np.abs(values[whole] - values[whole].round())
-            if distance.max(initial=0) <= _WHOLE:
-                best, cutoff, bound = values, lp.value + slack, max(bound, lp.value)
-                continue
-            worth = (distance > _WHOLE) * (1e-9 + distance * np.abs(problem.profit[whole]) * np.where(self._is_first,1e-3,1) + 1e-6*distance)
-            variable = whole[np.argmax(worth)]
-            down, up = Bounds(node.lower, node.upper.copy()), Bounds(node.lower.copy(), node.upper)
-            down.upper[variable] = np.floor(values[variable])
-            up.lower[variable] = np.ceil(values[variable])
-            children = (down, up) if values[variable] % 1 > 0.5 else (up, down)
-            stack += [(lp.value, child) for child in children]
-        state = solve_mip(problem, self._engine, MipRequest(absolute_gap=slack))
-        return state.bound, state.values if state.bound > floor else None

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.bfc.branch_and_bound import Goal
 from solver.bfc.operating import Cut, Layout, OperatingLp
 from solver.bfc.twins import Twin, Twins
+from solver.pools.base import Check
 from solver.presolve import Bounds, Idleness
 from solver.program import Floats, TwoStageProgram
 
@@ -27,15 +29,22 @@ class Workbench:
         self._idleness = Idleness(program)
         self._twins: Twins | None = None
 
-    def cuts(self, scenarios: Iterable[int], design: Floats) -> Iterator[Cut]:
+    def cuts(self, scenarios: Iterable[int], design: Floats, check: Check) -> Iterator[Cut]:
         for scenario in scenarios:
+            check()
             cut = self._operating.cut(*self._program.recourse(scenario), design)
             yield cut
             if cut.is_feasibility:
                 return
 
     def twins(
-        self, tasks: Iterable[TwinTask], bounds: Bounds, margin: float, slack: float
+        self,
+        tasks: Iterable[TwinTask],
+        bounds: Bounds,
+        margin: float,
+        slack: float,
+        may_give_up: bool,
+        check: Check,
     ) -> Iterator[Twin]:
         """Ends once the twins have lost `margin` against their bounds, weighted."""
         if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
@@ -43,7 +52,9 @@ class Workbench:
         for task in tasks:
             has_floor = np.isfinite(task.bound) and task.weight > 0
             floor = task.bound - margin / task.weight if has_floor else -np.inf
-            twin = self._twins.solve(task.scenario, task.prices, floor, slack)
+            twin = self._twins.solve(
+                task.scenario, task.prices, Goal(floor, slack, may_give_up, check)
+            )
             yield twin
             if twin.design is None:
                 return

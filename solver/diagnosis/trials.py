@@ -93,11 +93,15 @@ class Trials:
     def _solve(self, program: TwoStageProgram) -> MipState:
         whole = program.first if self.design_only else program.extensive_form()
         seconds = _SHARE_OF_ONE_TRIAL * (self.deadline - monotonic())
-        request = MipRequest(gap=1e-6, seconds=seconds, watch=lambda _: self.over)
+        request = MipRequest(gap=1e-6, seconds=seconds, watch=self._watch)
         try:
             return solve_mip(whole, _ENGINE, request)
         except SolverError:
             return MipState()  # unknown, which keeps a limit in the conflict
+
+    def _watch(self, _: MipState) -> None:
+        if self.over:
+            raise SolverError("The search for a conflict is over.")
 
 
 def _rows_of(labels: Labels, limits: Collection[Limit]) -> Indices:

@@ -156,7 +156,9 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     is_bought = (field(data.sources, "vendor") >= 0)[:, None]
 
     initial = field(data.sources, "initial_stock") * chosen[model.decisions.sources]
-    inflow = volume - np.diff(stock, axis=2, prepend=np.broadcast_to(initial, stock.shape[:2])[..., None])
+    inflow = volume - np.diff(
+        stock, axis=2, prepend=np.broadcast_to(initial, stock.shape[:2])[..., None]
+    )
     left = inflow - _total(shipped, origin, len(sites)) - _total(sold, seller, len(sites))
     thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
 

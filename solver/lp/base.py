@@ -129,4 +129,26 @@ class MipRequest(NamedTuple):
     absolute_gap: float = 0.0
     seconds: float = inf
     start: Floats | None = None  # NaN where the solver is to complete it
-    watch: Callable[[MipState], bool] | None = None  # called often; True asks it to stop
+    watch: Callable[[MipState], None] | None = None  # called often; what it raises ends the solve
+    floor: float = -inf  # no solution at or below this is wanted
+    nodes: int | None = None
+
+
+class Watcher:
+    """Keeps what a watch raises, which cannot pass through the engine's own code."""
+
+    def __init__(self, request: MipRequest) -> None:
+        self._watch = request.watch
+        self._raised: BaseException | None = None
+
+    def objects_to(self, state: MipState) -> bool:
+        try:
+            if self._watch and not self._raised:
+                self._watch(state)
+        except BaseException as raised:
+            self._raised = raised
+        return self._raised is not None
+
+    def raise_objection(self) -> None:
+        if self._raised:
+            raise self._raised

@@ -4,14 +4,18 @@ from solver.lp.base import Lp, MipRequest, MipState
 from solver.program import LinearProgram
 
 
-def open_lp(program: LinearProgram, engine: str) -> Lp:
+def lp_class(engine: str) -> type[Lp]:
     if engine == "highs":
         from solver.lp.highs import HighsLp
 
-        return HighsLp(program)
+        return HighsLp
     from solver.lp.scip import ScipLp
 
-    return ScipLp(program)
+    return ScipLp
+
+
+def open_lp(program: LinearProgram, engine: str) -> Lp:
+    return lp_class(engine)(program)
 
 
 def solve_mip(program: LinearProgram, engine: str, request: MipRequest) -> MipState:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from highspy import Highs, HighsModelStatus, MatrixFormat, ObjSense
 
-from solver.lp.base import Lp, MipRequest, MipState, SolverError, Verdict
+from solver.lp.base import Lp, MipRequest, MipState, SolverError, Verdict, Watcher
 from solver.program import Floats, Indices, LinearProgram, Matrix
 
 _VERDICTS = {
@@ -15,7 +15,11 @@ _VERDICTS = {
     HighsModelStatus.kUnbounded: Verdict.UNBOUNDED,
     HighsModelStatus.kObjectiveBound: Verdict.CUT_OFF,
 }
-_INTERRUPTED = (HighsModelStatus.kTimeLimit, HighsModelStatus.kInterrupt)
+_INTERRUPTED = (
+    HighsModelStatus.kTimeLimit,
+    HighsModelStatus.kInterrupt,
+    HighsModelStatus.kSolutionLimit,
+)
 
 
 def _load(program: LinearProgram) -> Any:
@@ -106,10 +110,13 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
     highs.setOptionValue("mip_rel_gap", request.gap)
     highs.setOptionValue("mip_abs_gap", request.absolute_gap)
     highs.setOptionValue("time_limit", max(request.seconds, 0.0))
+    if request.nodes:
+        highs.setOptionValue("mip_max_nodes", request.nodes)
     if request.start is not None:
         given = np.flatnonzero(~np.isnan(request.start))
         highs.setSolution(len(given), given.astype(np.int32), request.start[given])
-    state = MipState()
+    highs.setOptionValue("objective_bound", -request.floor)
+    state, watcher = MipState(), Watcher(request)
 
     def keep_solution(event: Any) -> None:
         nonlocal state
@@ -120,16 +127,19 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
         if program.integer.any():
             seen = event.data_out
             state = MipState(state.values, -seen.mip_dual_bound, max(seen.mip_node_count, 0))
-        if request.watch and request.watch(state):
+        if watcher.objects_to(state):
             event.interrupt()
 
     if request.watch:
         highs.cbMipImprovingSolution.subscribe(keep_solution)
-        (highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt).subscribe(look)
+        (highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt).subscribe(
+            look
+        )
     highs.run()
+    watcher.raise_objection()
     status, info = highs.getModelStatus(), highs.getInfo()
     nodes = max(info.mip_node_count, 0)
-    if status == HighsModelStatus.kInfeasible:
+    if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kObjectiveBound):
         return MipState(None, -inf, nodes, finished=True)
     finished = status == HighsModelStatus.kOptimal
     if not finished and status not in _INTERRUPTED:

@@ -8,11 +8,11 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, Expr, ExprCons, Model
 from pyscipopt.scip import Term
 
-from solver.lp.base import MipRequest, MipState, SolverError
+from solver.lp.base import MipRequest, MipState, SolverError, Watcher
 from solver.program import LinearProgram
 
 _PROVED = ("optimal", "gaplimit", "infeasible")
-_INTERRUPTED = ("timelimit", "userinterrupt")
+_INTERRUPTED = ("timelimit", "totalnodelimit", "userinterrupt")
 
 
 def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
@@ -20,6 +20,7 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
     model.setParam("limits/gap", request.gap)
     model.setParam("limits/absgap", request.absolute_gap)
     model.setParam("limits/time", min(max(request.seconds, 0.0), 1e20))
+    model.setParam("limits/totalnodes", request.nodes or -1)
     model.setParam("misc/catchctrlc", False)
     if request.start is not None:
         start = model.createPartialSol()
@@ -28,7 +29,9 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
         model.setParam("heuristics/completesol/maxunknownrate", 1.0)
         model.addSol(start)
 
-    state = MipState()
+    if request.floor > -inf:
+        model.setObjlimit(request.floor)
+    state, watcher = MipState(), Watcher(request)
 
     def look(_: Any, event: Any) -> None:
         nonlocal state
@@ -39,13 +42,14 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
         bound = model.getDualbound()
         bound = bound * inf if model.isInfinity(abs(bound)) else bound
         state = MipState(values, bound, model.getNTotalNodes())
-        if event is not None and request.watch and request.watch(state):
+        if event is not None and watcher.objects_to(state):
             model.interruptSolve()
 
     if request.watch:
         kinds = ("BESTSOLFOUND", "NODESOLVED", "LPSOLVED", "FIRSTLPSOLVED", "PRESOLVEROUND")
         model.attachEventHandlerCallback(look, [getattr(SCIP_EVENTTYPE, kind) for kind in kinds])
     model.optimize()
+    watcher.raise_objection()
     status = model.getStatus()
     if status not in _PROVED + _INTERRUPTED:
         raise SolverError(f"SCIP ended with the status {status}.")

@@ -1,7 +1,8 @@
 """The pool of one, and what every pool promises.
 
-Each worker keeps a workbench. A job is a method of it that takes an iterable of tasks and yields a
-result for each in turn. It may end early, which says that the rest no longer matter.
+Each worker keeps a workbench. A job is a method of it that takes an iterable of tasks, its
+arguments and a check, and yields a result for each task in turn. It may end early, which says
+that the rest no longer matter.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -47,9 +48,8 @@ def do_job(
 
     def take() -> Iterator[Any]:
         for index in turns:
-            check()
             taken.append(index)
             yield tasks[index]
 
-    results = list(getattr(bench, job)(take(), *arguments))
+    results = list(getattr(bench, job)(take(), *arguments, check))
     return dict(zip(taken, results, strict=True))

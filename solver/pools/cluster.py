@@ -41,7 +41,9 @@ class ClusterPool(Pool):
     def run(self, job: str, tasks: Sequence[Any], *arguments: Any) -> list[Any]:
         workers = self._roll_call()[: len(tasks) - 1]
         seats, count = len(workers) + 1, len(tasks)
-        parts = [tasks[seat * count // seats : (seat + 1) * count // seats] for seat in range(seats)]
+        parts = [
+            tasks[seat * count // seats : (seat + 1) * count // seats] for seat in range(seats)
+        ]
         futures = [
             self._submit(worker, job, part, arguments)
             for worker, part in zip(workers, parts[1:], strict=True)

@@ -5,7 +5,6 @@ pairs, from the two ends of a stretch, so each stays among neighbours and neithe
 other. The board has no lock that a killed process could hold: a task claimed twice is done twice.
 """
 
-import multiprocessing
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -36,11 +35,10 @@ class ProcessPool(Pool):
         self, make_bench: MakeBench, check: Check, workers: int, most_tasks: int, eager: bool
     ) -> None:
         self._wanted, self._starts_left = workers - 1, (workers - 1) * (1 + _MOST_LOSSES)
-        self._most_tasks = most_tasks
-        self._board: Any = None
+        self._board: Any = CONTEXT.RawArray("b", most_tasks)
         self._helpers: list[_Helper] = []
         self._worked = _WORTH_HELP if eager else 0.0
-        self._recruit()
+        self._recruit([])
         super().__init__(make_bench, check)
 
     @property
@@ -48,26 +46,44 @@ class ProcessPool(Pool):
         return 1 + sum(helper.is_ready for helper in self._helpers)
 
     def run(self, job: str, tasks: Sequence[Any], *arguments: Any) -> list[Any]:
-        started = monotonic()
-        self._recruit()
-        crew = [helper for helper in self._helpers if helper.is_ready][: len(tasks) - 1]
-        results = self._share(crew, job, tasks, arguments) if crew else None
-        if results is None:
-            results = super().run(job, tasks, *arguments)
-        self._worked += monotonic() - started
-        return results
+        count, seats = len(tasks), min(self._wanted + 1, max(len(tasks), 1))
+        started, worked = monotonic(), self._worked
+        crew: list[_Helper] = []
+
+        def enlist() -> None:
+            self._check()
+            self._worked = worked + monotonic() - started
+            if len(crew) + 1 < seats:
+                self._recruit(crew)
+                for helper in [h for h in self._helpers if h.is_ready and h not in crew]:
+                    if len(crew) + 1 < seats:
+                        crew.append(helper)
+                        with suppress(OSError):  # its death shows when it is to answer
+                            helper.connection.send((job, tasks, arguments, len(crew), seats))
+
+        self._board[:count] = bytes(count)
+        enlist()
+        turns = _claims(self._board, count, 0, seats)
+        done = do_job(self._bench, job, tasks, arguments, turns, enlist)
+        _withdraw(self._board, count)
+        for answer in [self._answer(helper) for helper in crew]:
+            if answer is None:
+                return super().run(job, tasks, *arguments)
+            done |= answer
+        return [done.get(index) for index in range(count)]
 
     def close(self) -> None:
         for helper in list(self._helpers):
             self._dismiss(helper)
 
-    def _recruit(self) -> None:
-        while self._worked >= _WORTH_HELP and len(self._helpers) < self._wanted and self._starts_left:
-            self._starts_left -= 1
-            self._board = self._board or CONTEXT.RawArray("b", self._most_tasks)
-            if started := spawn(_help, self._board):
-                self._helpers.append(_Helper(*started))
-        for helper in list(self._helpers):
+    def _recruit(self, busy: list[_Helper]) -> None:
+        """Start the helpers that are missing, and equip those that have come up."""
+        if self._worked >= _WORTH_HELP:
+            for _ in range(min(self._wanted - len(self._helpers), self._starts_left)):
+                self._starts_left -= 1
+                if started := spawn(_help, self._board):
+                    self._helpers.append(_Helper(*started))
+        for helper in [helper for helper in self._helpers if helper not in busy]:
             try:
                 if helper.connection.poll():
                     helper.is_ready = helper.connection.recv() == _READY
@@ -75,23 +91,6 @@ class ProcessPool(Pool):
                         helper.connection.send(self._make_bench)
             except (EOFError, OSError):
                 self._dismiss(helper)
-
-    def _share(
-        self, crew: list[_Helper], job: str, tasks: Sequence[Any], arguments: Sequence[Any]
-    ) -> list[Any] | None:
-        """None if a helper died or failed."""
-        self._board[: len(tasks)] = bytes(len(tasks))
-        for seat, helper in enumerate(crew, 1):
-            with suppress(OSError):  # its death shows when it is to answer
-                helper.connection.send((job, tasks, arguments, seat, len(crew) + 1))
-        done = self._do(job, tasks, arguments, _claims(self._board, len(tasks), 0, len(crew) + 1))
-        self._board[: len(tasks)] = b"\1" * len(tasks)
-        answers = [self._answer(helper) for helper in crew]
-        for answer in answers:
-            if answer is None:
-                return None
-            done |= answer
-        return [done.get(index) for index in range(len(tasks))]
 
     def _answer(self, helper: _Helper) -> dict[int, Any] | None:
         try:
@@ -110,7 +109,7 @@ class ProcessPool(Pool):
 
 
 def _claims(board: Any, count: int, seat: int, seats: int) -> Iterator[int]:
-    """A seat's own stretch first, then whatever is left. Ending early takes the rest off the board."""
+    """A seat's own stretch first, then whatever is left."""
     step, start = (-1, (seat + 1) * count // seats - 1) if seat % 2 else (1, seat * count // seats)
     for index in ((start + step * turn) % count for turn in range(count)):
         if not board[index]:
@@ -118,23 +117,24 @@ def _claims(board: Any, count: int, seat: int, seats: int) -> Iterator[int]:
             yield index
 
 
-def _help(connection: Any, board: Any) -> None:
-    parent = multiprocessing.parent_process()
+def _withdraw(board: Any, count: int) -> None:
+    """When one worker's job ends early, it ends for all."""
+    board[:count] = b"\1" * count
 
+
+def _help(connection: Any, board: Any) -> None:
     def check() -> None:
-        if parent and not parent.is_alive():
+        if connection.poll():  # nothing is sent during a job, so the parent has gone
             raise EOFError
 
     # Whatever goes wrong here, the parent does the job again itself, and reports what it meets.
     with suppress(Exception):
-        import solver.bfc.workbench  # noqa: F401  so that the parent's send does not wait for it
-
-        connection.send(_HELLO)
+        connection.send(_HELLO)  # before this, a large send would hold the parent up
         bench = connection.recv()()
         connection.send(_READY)
         while True:
             job, tasks, arguments, seat, seats = connection.recv()
             turns = _claims(board, len(tasks), seat, seats)
             done = do_job(bench, job, tasks, arguments, turns, check)
-            board[: len(tasks)] = b"\1" * len(tasks)
+            _withdraw(board, len(tasks))
             connection.send(done)

@@ -45,7 +45,7 @@ def solve_smps(
         if on_progress:
             counts = step.nodes, step.open_nodes
             values = own(step.objective), own(step.bound)
-            on_progress(Progress(step.seconds, step.stage, *counts, *values, step.fraction))
+            on_progress(Progress(step.seconds, step.stage, *counts, *values))
 
     outcome = optimise(problem.program, settings, report, stop)
     variables, results = {}, []
