@@ -1,4 +1,4 @@
-"""The whole model (4.2), handed to the engine's own branch and cut: the cross-check and the peer."""
+"""The whole model (4.2), on the engine's own branch and cut: the cross-check and the peer."""
 
 from dataclasses import replace
 from math import inf

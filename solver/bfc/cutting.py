@@ -44,7 +44,7 @@ class Cutter:
             history.append(relaxation.bound)
             standing.lower_bound_to(relaxation.bound)
             if operable:
-                invested = np.abs(standing.program.first.profit) @ relaxation.design
+                invested = float(np.abs(standing.program.first.profit) @ relaxation.design)
                 self.stake = max(abs(relaxation.bound), invested)
                 if (
                     min(relaxation.bound - best, history[-1 - _PATIENCE] - history[-1])

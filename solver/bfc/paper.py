@@ -105,7 +105,7 @@ class PaperSearch:
                 unsettled = bounds.free
             candidates = np.flatnonzero(unsettled)
             ceilings = np.array(
-                [[self._ceiling(bounds, twins, j, k) for j in candidates] for k in (0, 1)]
+                [[self._ceiling(bounds, twins, j, k) for j in candidates.tolist()] for k in (0, 1)]
             )
             beaten = ceilings <= standing.cutoff
             if not beaten.any():
@@ -114,7 +114,7 @@ class PaperSearch:
             if beaten.all(axis=0).any():  # (5.4)
                 break
             fixed = beaten.any(axis=0)  # (5.3)
-            bounds = self._cascade(bounds.fix(candidates[fixed], beaten[0, fixed] * 1.0))
+            bounds = self._cascade(bounds.fix(candidates[fixed], beaten[0, fixed].astype(float)))
         return []
 
     def _solve_twins(self, bounds: Bounds) -> list[Node]:
@@ -136,7 +136,7 @@ class PaperSearch:
         return self._standing.objective.value(np.array(values))
 
     def _branch(self, family: Family, candidates: Indices, ceilings: Floats) -> list[Family]:
-        """On the variable that deteriorates most (5.6), first into the child that does least (5.5)."""
+        """On the variable that deteriorates most (5.6), into the child that does least (5.5)."""
         least = ceilings.max(axis=0).round(9)
         place = np.lexsort((self._program.ranks[candidates], least))[0]
         return [

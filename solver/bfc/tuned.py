@@ -143,7 +143,7 @@ class TunedSearch:
         return [family.child(variable, value) for value in (design[variable], 1 - design[variable])]
 
     def _coordinate(self, family: Family, notes: Twinned) -> list[Family]:
-        """Solve the twins. If they agree, the family is solved; if not, branch where they differ."""
+        """Solve the twins. If they agree, that solves the family. If not, branch."""
         standing = self._standing
         if (bounds := self._cascade(family.bounds)) is None:
             return []

@@ -85,7 +85,8 @@ class Entries:
         order = np.argsort(places, kind="stable")
         starts = np.flatnonzero(np.diff(places[order], prepend=-1))
         summed = np.add.reduceat(_join(list(values))[:, order], starts, axis=1)
-        return Matrix(shape, *np.divmod(places[order][starts], max(shape[1], 1)), summed)
+        at_rows, at_columns = np.divmod(places[order][starts], max(shape[1], 1))
+        return Matrix(shape, at_rows, at_columns, summed)
 
 
 class Stage:

@@ -24,10 +24,13 @@ class ClusterPool(Pool):
 
     def __init__(self, make_bench: MakeBench, check: Check, address: str) -> None:
         super().__init__(make_bench, check)
-        distributed = _distributed()
+        client_class = _distributed().Client
+        # Made in two steps, because a client that fails to connect leaves a thread to be closed.
+        self._client = client_class.__new__(client_class)
         try:
-            self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+            self._client.__init__(address, timeout=_PATIENCE, set_as_default=False)
         except Exception as error:  # Dask raises many kinds for a bad address
+            self.close()
             raise _unreachable(address, error) from None
         self._solve = uuid4().hex
         self._workers: list[str] = []
