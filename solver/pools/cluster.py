@@ -117,7 +117,11 @@ def join(address: str, workers: int | None = None) -> None:
     async def serve() -> None:
         async with AsyncExitStack() as stack:
             options = {"nthreads": 1, "memory_limit": 0, "death_timeout": _PATIENCE}
-            nannies = [distributed.Nanny(address, **options) for _ in range(workers or cores())]
+            # Left alone, each worker would serve its status pages on every interface.
+            pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+            nannies = [
+                distributed.Nanny(address, **options, **pages) for _ in range(workers or cores())
+            ]
             await asyncio.gather(*map(stack.enter_async_context, nannies))
             await asyncio.gather(*(nanny.finished() for nanny in nannies))
 
