@@ -114,14 +114,19 @@ def join(address: str, workers: int | None = None) -> None:
     """Work for a scheduler until it closes. The engines hold the GIL, so each has one thread."""
     distributed = _distributed()
 
+    def options() -> dict[str, Any]:
+        return {
+            "nthreads": 1,
+            "memory_limit": 0,
+            "death_timeout": _PATIENCE,
+            # Left alone, a worker listens on every interface, not just the scheduler's.
+            "host": distributed.utils.get_ip(distributed.comm.get_address_host(address)),
+            "dashboard_address": "127.0.0.1:0",
+        }
+
     async def serve() -> None:
         async with AsyncExitStack() as stack:
-            options = {"nthreads": 1, "memory_limit": 0, "death_timeout": _PATIENCE}
-            # Left alone, each worker would serve its status pages on every interface.
-            pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-            nannies = [
-                distributed.Nanny(address, **options, **pages) for _ in range(workers or cores())
-            ]
+            nannies = [distributed.Nanny(address, **options()) for _ in range(workers or cores())]
             await asyncio.gather(*map(stack.enter_async_context, nannies))
             await asyncio.gather(*(nanny.finished() for nanny in nannies))
 
