@@ -5,6 +5,7 @@ pairs, from the two ends of a stretch, so each stays among neighbours and neithe
 other. The board has no lock that a killed process could hold: a task claimed twice is done twice.
 """
 
+import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +19,6 @@ from solver.pools.spawning import CONTEXT, spawn
 _WORTH_HELP = 0.15  # seconds spent on jobs; a helper takes about as long to start
 _POLL = 0.02
 _MOST_LOSSES = 3  # for each helper; after that, those left go on alone
-_HELLO, _READY = "hello", "ready"
 
 
 @dataclass(eq=False)
@@ -36,6 +36,7 @@ class ProcessPool(Pool):
     ) -> None:
         self._wanted, self._starts_left = workers - 1, (workers - 1) * (1 + _MOST_LOSSES)
         self._board: Any = CONTEXT.RawArray("b", most_tasks)
+        self._make_bench, self._parcel = make_bench, None
         self._helpers: list[_Helper] = []
         self._worked = _WORTH_HELP if eager else 0.0
         self._recruit([])
@@ -77,18 +78,17 @@ class ProcessPool(Pool):
             self._dismiss(helper)
 
     def _recruit(self, busy: list[_Helper]) -> None:
-        """Start the helpers that are missing, and equip those that have come up."""
+        """Start the helpers that are missing, and note those that have come up or died."""
         if self._worked >= _WORTH_HELP:
             for _ in range(min(self._wanted - len(self._helpers), self._starts_left)):
                 self._starts_left -= 1
-                if started := spawn(_help, self._board):
+                self._parcel = self._parcel or _shared(pickle.dumps(self._make_bench))
+                if started := spawn(_help, self._parcel, self._board):
                     self._helpers.append(_Helper(*started))
         for helper in [helper for helper in self._helpers if helper not in busy]:
             try:
                 if helper.connection.poll():
-                    helper.is_ready = helper.connection.recv() == _READY
-                    if not helper.is_ready:
-                        helper.connection.send(self._make_bench)
+                    helper.is_ready = helper.connection.recv()
             except (EOFError, OSError):
                 self._dismiss(helper)
 
@@ -108,6 +108,13 @@ class ProcessPool(Pool):
         helper.connection.close()
 
 
+def _shared(content: bytes) -> Any:
+    """In shared memory, because a pipe would hold this process up until a helper had read it."""
+    parcel = CONTEXT.RawArray("B", len(content))
+    memoryview(parcel).cast("B")[:] = content
+    return parcel
+
+
 def _claims(board: Any, count: int, seat: int, seats: int) -> Iterator[int]:
     """A seat's own stretch first, then whatever is left."""
     step, start = (-1, (seat + 1) * count // seats - 1) if seat % 2 else (1, seat * count // seats)
@@ -122,16 +129,15 @@ def _withdraw(board: Any, count: int) -> None:
     board[:count] = b"\1" * count
 
 
-def _help(connection: Any, board: Any) -> None:
+def _help(connection: Any, parcel: Any, board: Any) -> None:
     def check() -> None:
         if connection.poll():  # nothing is sent during a job, so the parent has gone
             raise EOFError
 
     # Whatever goes wrong here, the parent does the job again itself, and reports what it meets.
     with suppress(Exception):
-        connection.send(_HELLO)  # before this, a large send would hold the parent up
-        bench = connection.recv()()
-        connection.send(_READY)
+        bench = pickle.loads(parcel)()
+        connection.send(True)
         while True:
             job, tasks, arguments, seat, seats = connection.recv()
             turns = _claims(board, len(tasks), seat, seats)
