@@ -89,8 +89,9 @@ class Coordinator:
         design = design + 0.0
         if design.tobytes() in self._tried or not self._program.first.allows(design):
             return False
-        self._tried.add(design.tobytes())
         plans = self.cost(design, self._standing.best, may_give_up)
+        if plans is not None or not may_give_up:
+            self._tried.add(design.tobytes())
         return plans is not None and self._standing.offer(design, plans)
 
     def failures(self, design: Floats) -> list[int]:

@@ -14,17 +14,17 @@ from solver.standing import Standing
 
 _CORNERS = 12  # of the first stage, whose mean is the first inner point
 _STEP = 0.5  # of the way from the inner point to the master's design
-_STALL, _PATIENCE = 0.02, 2  # the root ends on gaining this share of the stake in so many rounds
+_STALL, _PATIENCE = 0.01, 2  # the root ends on gaining this share of the stake in so many rounds
 _MOST_ROOT_ROUNDS = 200
-_HAIR, _STRIDE = 1e-4, 0.2  # of the way to the core, from a whole design and from a fractional one
-_DEEPENING = 0.05  # levels for each family, by which "shallow" grows
-_FAMILIES_A_ROUND = 25
+_HAIR, _STRIDE = 0.02, 0.2  # of the way to the core, from a whole design and from a fractional one
+_DEEPENING = 0.1  # levels for each family, by which "shallow" grows
+_FAMILIES_A_ROUND = 20
 
 
 class Cutter:
     def __init__(self, standing: Standing, pool: Pool, master: Master, order: Indices) -> None:
         self._standing, self._pool, self._master = standing, pool, master
-        self._order = order.tolist()
+        self._order, self._is_going_back = order, False
         self._core = standing.program.first.lower  # an operable point, well inside if possible
         self._visited: set[bytes] = set()
         self._shallow = -1.0
@@ -77,14 +77,17 @@ class Cutter:
 
     def _round(self, point: Floats) -> float:
         """The value of a point with the second stage relaxed, or -inf if it is not operable."""
-        master = self._master
-        cuts = self._pool.run("cuts", self._order, point)
+        master, order = self._master, self._order
+        if self._is_going_back:  # so that each worker starts where it ended
+            order = np.concatenate([part[::-1] for part in np.array_split(order, self._pool.size)])
+        self._is_going_back = not self._is_going_back
+        cuts = self._pool.run("cuts", order.tolist(), point)
         walls = [cut for cut in cuts if cut is not None and cut.is_feasibility]
         for wall in walls:
             master.add_wall(wall)
         if walls:
             return -inf
-        master.add_round([cuts[place] for place in np.argsort(self._order)])
+        master.add_round([cuts[place] for place in np.argsort(order)])
         return self._standing.objective.value(master.ceilings(point))
 
     def _centre(self, bounds: Bounds) -> Floats | None:

@@ -6,8 +6,8 @@ from solver.bfc.coordinator import Coordinator
 from solver.program import Floats
 from solver.standing import Standing
 
-_LEAP = 0.1  # of the gap: a design that promises this much is costed at once
-_WAIT = 8  # other designs must stay the best seen for this many more
+_LEAP = 0.1  # of the gap: a design that promises this much is tried at once, though not at any cost
+_WAIT = 10  # designs; one that stays the best for so many more is costed whatever it takes
 
 
 class Scout:
@@ -22,7 +22,7 @@ class Scout:
         self._unbeaten += 1
         if promise > max(before, standing.cutoff):
             self._candidate, self._record, self._unbeaten = design, promise, 0
-        is_leap = before == -inf or promise - before > _LEAP * (standing.bound - before)
-        if self._candidate is not None and (is_leap or self._unbeaten >= _WAIT):
-            self._coordinator.try_design(self._candidate, may_give_up=True)
-            self._candidate = None
+            if before == -inf or promise - before > _LEAP * (standing.bound - before):
+                self._coordinator.try_design(design, may_give_up=True)
+        elif self._candidate is not None and self._unbeaten == _WAIT:
+            self._coordinator.try_design(self._candidate)

@@ -18,9 +18,11 @@ from solver.program import Floats, Mask
 from solver.standing import Standing
 
 _WHOLE = 1e-6
-_PLUNGE = 0.4
+_PLUNGE = 0.25
 _MOST_ROUNDS = 5  # of cuts, for one family
-_PRECISION = 0.01  # of the open gap: a cut that gains less is not worth another solve of the master
+_PRECISION = (
+    0.003  # of the open gap: a cut that gains less is not worth another solve of the master
+)
 
 
 class Twinned(NamedTuple):
