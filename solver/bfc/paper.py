@@ -109,7 +109,7 @@ class PaperSearch:
             )
             beaten = ceilings <= standing.cutoff
             if not beaten.any():
-                return self._branch(replace(family, bounds=bounds), candidates, ceilings)
+                return self._branch(replace(family, bounds=bounds), candidates, ceilings, designs)
             standing.sets_aside(float(ceilings[beaten].max()))
             if beaten.all(axis=0).any():  # (5.4)
                 break
@@ -135,14 +135,16 @@ class PaperSearch:
         values = [twin.value - deterioration(twin, implied) for twin in twins]
         return self._standing.objective.value(np.array(values))
 
-    def _branch(self, family: Family, candidates: Indices, ceilings: Floats) -> list[Family]:
+    def _branch(
+        self, family: Family, candidates: Indices, ceilings: Floats, designs: Floats
+    ) -> list[Family]:
         """On the variable that deteriorates most (5.6), into the child that does least (5.5)."""
         least = ceilings.max(axis=0).round(9)
         place = np.lexsort((self._program.ranks[candidates], least))[0]
-        return [
-            family.child(candidates[place], k, ceilings[k, place])
-            for k in sorted((1, 0), key=lambda k: -ceilings[k, place].round(9))
-        ]
+        variable = candidates[place]
+        nearer = round(self._program.weights @ designs[:, variable])  # settles a tie in (5.5)
+        values = sorted((nearer, 1 - nearer), key=lambda k: -ceilings[k, place].round(9))
+        return [family.child(variable, k, ceilings[k, place]) for k in values]
 
     def _is_whole(self, node: Node) -> bool:
         return not len(fractional(node, self._trees[0].problem))
@@ -186,5 +188,6 @@ def fractional(node: Node, problem: LinearProgram) -> Indices:
 
 def solve_as_in_paper(standing: Standing, coordinator: Coordinator) -> None:
     first = standing.program.first
+    coordinator.try_design(first.lower)  # choosing nothing, if allowed, is the first incumbent
     standing.stage = "Searching the families of twins"
     search(standing, Family(Bounds(first.lower, first.upper)), PaperSearch(standing).explore, inf)
