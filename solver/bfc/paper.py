@@ -142,7 +142,7 @@ class PaperSearch:
         least = ceilings.max(axis=0).round(9)
         place = np.lexsort((self._program.ranks[candidates], least))[0]
         variable = candidates[place]
-        nearer = round(self._program.weights @ designs[:, variable])  # settles a tie in (5.5)
+        nearer = int(self._program.weights @ designs[:, variable] > 0.5)  # settles a tie in (5.5)
         values = sorted((nearer, 1 - nearer), key=lambda k: -ceilings[k, place].round(9))
         return [family.child(variable, k, ceilings[k, place]) for k in values]
 
