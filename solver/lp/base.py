@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from enum import Enum
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -85,12 +85,6 @@ class Lp(ABC):
     @abstractmethod
     def ray(self) -> Floats | None:
         """After INFEASIBLE: multipliers of the rows that prove it, signed like duals."""
-
-    @abstractmethod
-    def basis(self) -> Any: ...
-
-    @abstractmethod
-    def set_basis(self, basis: Any) -> None: ...
 
     @abstractmethod
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:

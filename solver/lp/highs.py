@@ -56,12 +56,6 @@ class HighsLp(Lp):
         _, found, ray = self._highs.getDualRay()
         return -np.array(ray) if found else None
 
-    def basis(self) -> Any:
-        return self._highs.getBasis()
-
-    def set_basis(self, basis: Any) -> None:
-        self._highs.setBasis(basis)
-
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
         highs = self._highs
         if -cutoff != self._limit:

@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 from math import inf
-from typing import Any
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
@@ -33,12 +32,6 @@ class ScipLp(Lp):
     def ray(self) -> Floats | None:
         ray = self._lp.getDualRay()
         return None if ray is None else -np.array(ray)
-
-    def basis(self) -> Any:
-        return self._lp.getBase()
-
-    def set_basis(self, basis: Any) -> None:
-        self._lp.setBase(*basis)
 
     def _configure(self, attempt: int) -> None:
         # Programs arrive scaled and reduced; doing either again costs more than a warm solve.

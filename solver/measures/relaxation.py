@@ -35,16 +35,12 @@ def scenario_relaxations(
     scaled = scale(formulate(data).program)
     values = np.full(len(data.scenarios), np.inf)
     lp: Lp | None = None
-    entries = np.empty(0)
     for scenario in order:
         if must_end():
             break
         program = scaled.program.alone(scenario)
-        if lp is None or not np.array_equal(entries, program.matrix.values):
-            basis = lp.basis() if lp else None
-            lp, entries = open_lp(program.relaxed(), engine), program.matrix.values
-            if basis is not None:
-                lp.set_basis(basis)
+        lp = lp or open_lp(program.relaxed(), engine)
+        lp.set_entries(program.matrix)
         lp.set_profit(program.profit)
         lp.set_bounds(program.lower, program.upper)
         lp.set_sides(program.row_lower, program.row_upper)
