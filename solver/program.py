@@ -48,11 +48,6 @@ class Matrix:
         starts = np.searchsorted(self.rows[order], np.arange(self.shape[0] + 1))
         return starts, self.columns[order], self.values[order]
 
-    def dense(self) -> Floats:
-        array = np.zeros(self.shape)
-        array[self.rows, self.columns] = self.values
-        return array
-
     @staticmethod
     def from_dense(array: Floats) -> "Matrix":
         rows, columns = np.nonzero(array)
@@ -177,6 +172,11 @@ class TwoStageProgram:
             pick(second.row_upper),
         )
         return replace(self, second=picked, link=replace(self.link, values=pick(self.link.values)))
+
+
+def finite_sizes(numbers: Floats) -> Floats:
+    """Absolute values, with 0 for a limit that does not exist."""
+    return np.abs(np.nan_to_num(numbers, posinf=0.0, neginf=0.0))
 
 
 def shared_if_equal(by_scenario: Floats) -> Floats:

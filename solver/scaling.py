@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, LinearProgram, TwoStageProgram, add_up
+from solver.program import Floats, LinearProgram, TwoStageProgram, add_up, finite_sizes
 
 _PASSES = 4
 
@@ -38,7 +38,7 @@ def scale(program: TwoStageProgram) -> Scaled:
 
 
 def _size(by_scenario: Floats) -> Floats:
-    return np.abs(np.nan_to_num(by_scenario, posinf=0.0, neginf=0.0)).max(axis=0)
+    return finite_sizes(by_scenario).max(axis=0)
 
 
 def _second_stage_factors(program: TwoStageProgram) -> tuple[Floats, Floats]:

@@ -54,7 +54,8 @@ class Deteriorations:
         def step(variable: int, value: int) -> Step:
             return Step(variable, value, distances[value, variable], bound)
 
-        unknown = ranked()[self._counts[:, ranked()].min(axis=0) < _RELIABLE]
+        order = ranked()
+        unknown = order[self._counts[:, order].min(axis=0) < _RELIABLE]
         for variable in unknown[: _MOST_TRIALS if bound < inf else 0]:
             for value in (0, 1):
                 bounds[value, variable] = min(try_out(variable, value), bound)

@@ -9,7 +9,7 @@ from solver.bfc.twins import Twin
 from solver.bfc.workbench import TwinTask
 from solver.pools.base import Pool
 from solver.presolve import Bounds
-from solver.program import Floats, Indices, TwoStageProgram
+from solver.program import Floats, Indices, TwoStageProgram, finite_sizes
 from solver.standing import Standing
 
 _EXACT = 1e-9  # in scaled money
@@ -20,7 +20,7 @@ def neighbourly_order(program: TwoStageProgram) -> Indices:
     """By the size of their limits, then up and down by profits, which a warm LP changes cheaply."""
 
     def size(by_scenario: Floats) -> Floats:
-        total = np.abs(np.nan_to_num(by_scenario, posinf=0.0, neginf=0.0)).sum(axis=1)
+        total = finite_sizes(by_scenario).sum(axis=1)
         return np.broadcast_to(total, program.weights.shape)
 
     second = program.second
