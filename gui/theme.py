@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from gui.figures import style
 from gui.style_sheet import style_sheet
 
 Mode = Literal["system", "light", "dark"]
@@ -39,12 +40,12 @@ class Colours:
 LIGHT = Colours(
     window="#f6f7f9",
     sidebar="#eceef2",
-    surface="#ffffff",
+    surface=style.LIGHT.surface,
     raised="#f1f3f6",
     border="#d7dbe2",
     grid="#eaecf0",
-    text="#1c2330",
-    muted="#5b6575",
+    text=style.LIGHT.text,
+    muted=style.LIGHT.muted,
     faint="#8d95a3",
     accent="#1f66d0",
     accent_soft="#dde9fb",
@@ -61,12 +62,12 @@ LIGHT = Colours(
 DARK = Colours(
     window="#181b21",
     sidebar="#121419",
-    surface="#20242c",
+    surface=style.DARK.surface,
     raised="#2a2f39",
     border="#393f4b",
     grid="#2c313b",
-    text="#e5e8ee",
-    muted="#a0a8b6",
+    text=style.DARK.text,
+    muted=style.DARK.muted,
     faint="#747d8c",
     accent="#6ba5f7",
     accent_soft="#24395a",
