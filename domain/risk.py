@@ -26,6 +26,11 @@ class Statistics:
     cvar: float
 
 
+def is_loss(profit: float) -> bool:
+    """Breaking even, give or take the rounding of a sum, is no loss."""
+    return profit < -_SAME_PROFIT
+
+
 def mean(results: Iterable[ScenarioResult]) -> float:
     return fsum(result.probability * result.profit for result in results)
 
@@ -67,7 +72,7 @@ def statistics(results: Sequence[ScenarioResult], level: float = 0.9) -> Statist
         best_weight=weight_at(best),
         worst=worst,
         worst_weight=weight_at(worst),
-        loss_probability=fsum(r.probability for r in results if r.profit < -_SAME_PROFIT),
+        loss_probability=fsum(r.probability for r in results if is_loss(r.profit)),
         variation=variation,
         var=var(results, level),
         cvar=cvar(results, level),

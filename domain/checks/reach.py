@@ -35,7 +35,7 @@ def _plants(data: ResolvedChain) -> Iterator[Problem]:
         if index not in capacity:
             message = f"{plant.name} has no capacity levels, so it can never open."
             yield _warning("plants", plant.row, "plant", message, "Add its level 1.")
-        elif plant.min_usage > capacity[index]:
+        elif plant.min_usage > capacity[index] * (1 + 1e-12):  # 0.1 + 0.7 falls short of 0.8
             message = (
                 f"{plant.name} can never open: min_usage {shown(plant.min_usage)} is above its "
                 f"capacity with all levels, {shown(capacity[index])}."

@@ -12,6 +12,8 @@ from domain.resolved import Floats, ResolvedChain
 from domain.scenarios.cases import Case, cases_of, tidy
 from domain.tables import TABLES
 
+_ROUNDING = 3e-5  # of a number that was twice cut to six digits
+
 
 @lru_cache(maxsize=1)
 def base_chain(chain: Chain) -> Chain:
@@ -57,13 +59,24 @@ def _missing_means(
         missing = np.isnan(base) & (
             given.any(axis=0) if column == "quantity" else given.all(axis=0)
         )
-        mean = np.where(missing, np.tensordot(data.weights, np.nan_to_num(values), 1), np.nan)
+        mean = np.where(missing, _mean(data.weights, np.nan_to_num(values)), np.nan)
         if column == "availability":
             mean[mean == 0] = np.nan  # an outage, even if it happens to be in every scenario
         elif table == "source_costs":
             mean[_sources_will_do(chain, data, column, values, mean)] = np.nan
         means[column] = mean
     return means
+
+
+def _mean(weights: Floats, values: Floats) -> Floats:
+    """Not a matrix product, whose last digit depends on the processor and on a number's place."""
+    mean = np.vectorize(tidy)((weights[:, None, None] * values).sum(axis=0))
+    return np.where((values == values[:1]).all(axis=0), values[0], mean)
+
+
+def _is_steady(path: Floats) -> bool:
+    """Whether the periods differ by no more than the rounding of the values behind them."""
+    return bool(len(path) and np.ptp(path) <= _ROUNDING * np.abs(path).max())
 
 
 def _sources_will_do(
@@ -73,7 +86,7 @@ def _sources_will_do(
     typed = chain.column("sources", column)
     disputed = ((values != values[:1]) & ~np.isnan(mean)).any(axis=(0, 2)) | (len(values) == 1)
     return [
-        bool(typed[source.row] and differs and len(set(map(tidy, path[~np.isnan(path)]))) == 1)
+        bool(typed[source.row] and differs and _is_steady(path[~np.isnan(path)]))
         for source, differs, path in zip(data.sources, disputed, mean, strict=True)
     ]
 
@@ -83,13 +96,9 @@ def _rows(
 ) -> Iterator[Row]:
     keys = [key.name for key in TABLES[table].keys]
     for column, by_case in means.items():
-        for case, values in zip(cases, by_case.tolist(), strict=True):
-            by_period: dict[str | None, float] = dict(
-                zip(data.periods, map(tidy, values), strict=True)
-            )
-            if len(set(by_period.values())) == 1:
-                by_period = {None: tidy(values[0])}
-            for period, value in by_period.items():
+        for case, path in zip(cases, by_case, strict=True):
+            periods = (None,) if _is_steady(path) else data.periods
+            for period, value in zip(periods, path.tolist(), strict=False):
                 if not np.isnan(value):
                     cells = dict(zip(keys, (*case, period), strict=False))
                     yield make_row(table, **cells, **{column: value})

@@ -1,5 +1,7 @@
 """Keeps the few scenarios that best stand for all: fast forward selection (Heitsch and Römisch)."""
 
+from typing import Any
+
 import numpy as np
 
 from domain.chain import Chain, fold
@@ -7,6 +9,8 @@ from domain.checks import checked
 from domain.problems import InputError
 from domain.resolved import Floats, ResolvedChain
 from domain.tables import TABLES
+
+_TIE = 1e-7
 
 
 def reduce_scenarios(chain: Chain, count: int) -> Chain:
@@ -37,12 +41,17 @@ def select(data: ResolvedChain, count: int) -> dict[int, float]:
     for _ in range(count):
         left_over = np.minimum(distances, nearest) @ data.weights
         left_over[kept] = np.inf
-        kept.append(int(left_over.argmin()))
+        kept.append(int(_first_of_the_least(left_over)))
         nearest = np.minimum(nearest, distances[kept[-1]])
     kept.sort()
-    heirs = distances[kept].argmin(axis=0)
+    heirs = _first_of_the_least(distances[kept])
     heirs[kept] = range(count)  # even among identical scenarios, each keeps its own
     return dict(zip(kept, np.bincount(heirs, data.weights).tolist(), strict=True))
+
+
+def _first_of_the_least(amounts: Floats) -> Any:
+    """A grid is full of ties, which the processor's rounding must not decide."""
+    return (amounts <= amounts.min(axis=0) * (1 + _TIE)).argmax(axis=0)
 
 
 def _distances(data: ResolvedChain) -> Floats:
@@ -69,4 +78,6 @@ def _distances(data: ResolvedChain) -> Floats:
             )
             products += scaled @ scaled.T
     lengths = products.diagonal()
-    return np.sqrt(np.maximum(lengths[:, None] + lengths - 2 * products, 0))
+    sums = lengths[:, None] + lengths
+    squares = sums - 2 * products
+    return np.sqrt(np.where(squares > 1e-13 * sums, squares, 0))  # a root would swell rounding

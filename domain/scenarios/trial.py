@@ -9,6 +9,7 @@ from typing import Any
 from domain import wording
 from domain.chain import Chain, fold
 from domain.problems import InputError
+from domain.risk import is_loss
 from domain.run import Run
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
@@ -42,7 +43,7 @@ class Trial:
 
     @property
     def loss_probability(self) -> float | None:
-        return fmean(profit < 0 for profit in self.profits) if self.profits else None
+        return fmean(map(is_loss, self.profits)) if self.profits else None
 
     def sentences(self) -> list[str]:
         def money(value: float | None) -> str:

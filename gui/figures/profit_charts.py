@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from domain.compare import Bridge
+from domain.risk import is_loss
 from domain.run import Accounts, ScenarioResult
 from domain.summary import account_lines
 from domain.wording import money, percent
@@ -37,7 +38,7 @@ def profit_by_scenario(figure: "Figure", results: Results, currency: str = "") -
     palette = palette_of(figure)
     ranked = sorted(results, key=lambda result: -result.profit)
     profits = [result.profit for result in ranked]
-    colours = [palette.red if profit < 0 else palette.blue for profit in profits]
+    colours = [palette.red if is_loss(profit) else palette.blue for profit in profits]
     expected = sum(result.probability * result.profit for result in results)
     if _rows_fit(figure, len(ranked)):
         axes = new_axes(figure, "x")

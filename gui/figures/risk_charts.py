@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from domain.risk import is_loss
 from domain.run import ScenarioResult
 from domain.wording import money, percent, tail_name
 from gui.figures.axes import SMALL, Tip, legend, names_across, new_axes, nothing_to_show, titled
@@ -41,7 +42,7 @@ def distributions(
             (mark,) = axes.plot(result.profit, chance, "o", color=colour, markersize=2.5)
             amount = f"{result.scenario}: {money(result.profit, currency)}"
             tips.append(Tip(mark, f"{label}\n{amount}\nThis or less: {percent(chance)}"))
-    if left < 0 < right and min(profits) < 0:
+    if left < 0 < right and is_loss(min(profits)):
         shade = axes.axvspan(left, 0, color=palette.red, alpha=0.1, linewidth=0, zorder=0)
         entries.append((shade, "Loss"))
     axes.set(xlim=(left, right), ylim=(0, 1.03), xlabel=titled("Profit", currency))

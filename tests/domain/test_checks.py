@@ -181,3 +181,13 @@ def test_a_small_file_that_describes_a_huge_model_is_refused_before_it_is_resolv
         chain = adding(chain, table, *({table[:-1]: f"n{i}"} for i in range(5000)))
     [problem] = errors(chain)
     assert "too large" in problem.message
+
+
+def test_capacities_that_add_up_to_min_usage_are_enough():
+    chain = TINY.with_cell("plants", 0, "min_usage", 0.8)
+    rows = [
+        i for i, plant in enumerate(chain.column("capacity_levels", "plant")) if plant == "North"
+    ]
+    for row, capacity in zip(rows, (0.1, 0.7), strict=True):
+        chain = chain.with_cell("capacity_levels", row, "capacity", capacity)
+    assert not any("can never open" in problem.message for problem in check(chain))

@@ -133,3 +133,26 @@ def test_the_preview_shows_what_is_generated():
 def test_a_bad_recipe_says_what_is_wrong(recipe, words):
     with pytest.raises(InputError, match=words):
         generate(build("tiny"), recipe)
+
+
+def test_a_last_digit_of_rounding_is_no_trend():
+    chain = build("tiny")
+    bought = next(each for each in checked(chain).sources if each.vendor is not None)
+    item, site = chain.rows("sources")[bought.row][:2]
+    costs = [
+        make_row("source_costs", item=item, site=site, period=period, scenario=name, unit_cost=cost)
+        for name, mean in zip(chain.names("scenarios"), (0.8, 0.9), strict=True)
+        for period, cost in zip(chain.names("periods"), (mean, mean + 2e-6), strict=True)
+    ]
+    assert base_chain(chain.with_rows("source_costs", costs)).rows("source_costs") == ()
+
+
+def test_a_figure_that_all_scenarios_share_keeps_its_digits():
+    chain = build("tiny")
+    rows = [make_row("demand", product="Stool", min_quantity=12.3456749)]
+    rows += [
+        make_row("demand", product="Stool", scenario=s, quantity=12.3456749)
+        for s in chain.names("scenarios")
+    ]
+    base = checked(base_chain(chain.with_rows("demand", rows)))
+    assert base.demand.values.max() == base.min_demand.values.max() == 12.3456749

@@ -42,3 +42,11 @@ def test_identical_scenarios_each_keep_a_probability():
 
 def test_asking_for_more_than_there_are_keeps_all():
     assert reduce_scenarios(build("tiny"), 9).names("scenarios") == build("tiny").names("scenarios")
+
+
+@pytest.mark.parametrize("volume", [1, 3, 0.7, 1e-3, 11.1, 1234.5])
+def test_rounding_settles_no_tie_on_a_grid(volume):
+    chain = generate(build("tiny"), Grid((0.5, 0.75, 1, 1.25), (1,)))
+    reduced = reduce_scenarios(rescaled(chain, volume=volume), 2)
+    assert reduced.names("scenarios") == chain.names("scenarios")[1:3]
+    assert reduced.column("scenarios", "probability") == [0.5, 0.5]
