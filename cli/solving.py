@@ -143,15 +143,11 @@ def _frontier(args: argparse.Namespace) -> int:
 
 def _perform(opened: Opened, job: "Job") -> Sequence[Run]:
     """The job's runs, stored first so that a closed pipe cannot lose them."""
-    from solver.background import perform, run_job
+    from solver.background import perform
 
     runs: list[Run] = []
     with opened.file_rows(), supervised(currency=job.chain.currency) as terminal:
-        if job.settings.method == "extensive":
-            # One LP of it can take minutes, during which this process would not hear Ctrl-C.
-            runs += run_job(job, terminal.on_progress, terminal.stop)
-        else:
-            perform(job, terminal.on_progress, terminal.stop, runs.append)
+        perform(job, terminal.on_progress, terminal.stop, runs.append)
     runs = [replace(run, variant=opened.variant) for run in runs]
     for run in runs:
         opened.store(run)

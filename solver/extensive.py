@@ -1,43 +1,81 @@
 """The whole model (4.2), on the engine's own branch and cut: the cross-check and the peer."""
 
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
 
+from solver.audit import Doubt
 from solver.bfc.coordinator import Coordinator
-from solver.lp.base import MipRequest, MipState, SolverError
-from solver.lp.engines import solve_mip
+from solver.clock import Interrupted
+from solver.lp.apart import solve_mip_heeding
+from solver.lp.base import MipRequest, MipState
 from solver.objective import Objective
+from solver.presolve import Bounds
 from solver.program import Floats, LinearProgram, Matrix, TwoStageProgram
-from solver.standing import Interrupted, Standing
+from solver.standing import Standing
 
-_ENGINE_ERROR = 1000  # times the noise: how far an engine's tolerances may move an objective
+_MOST_PARTS = 40
+_DUST = 1e-9
 
 
 def solve_extensive(standing: Standing, coordinator: Coordinator) -> None:
-    program = standing.program
-    whole = with_risk(program, standing.objective)
-    follower = _Follower(standing, coordinator)
-    start = None
-    if standing.incumbent:
-        start = np.full(len(whole.profit), np.nan)
-        known = np.append(standing.incumbent.design, standing.incumbent.plans)
-        start[: len(known)] = known
+    """In one part, unless the engine's best solution rests on a value that is only nearly whole."""
     standing.stage = "Solving the extensive form"
-    standing.check()
-    gap = 0.99 * standing.settings.gap
+    follower = _Follower(standing, coordinator)
+    parts: list[tuple[float, Bounds | None]] = [(inf, None)]
+    for _ in range(_MOST_PARTS):
+        standing.check()
+        follower.elsewhere = max((bound for bound, _ in parts[:-1]), default=-inf)
+        ceiling, bounds = parts.pop()
+        if not standing.sets_aside(ceiling):
+            state = _solve_part(standing, bounds, follower)
+            if not standing.sets_aside(state.bound):
+                whole = _within(standing.program, standing.objective, bounds)
+                parts += [(state.bound, part) for part in _around_a_leak(whole, state.values)]
+        if not parts:
+            return standing.lower_bound_to(-inf)
+    raise Doubt("The engine's best design is worth less than it claimed.")
+
+
+def _solve_part(standing: Standing, bounds: Bounds | None, follower: "_Follower") -> MipState:
+    program, best = standing.program, standing.incumbent
     request = MipRequest(
-        gap, standing.least_allowance, standing.seconds_left, start, follower.watch
+        0.99 * standing.settings.gap,
+        standing.least_allowance,
+        standing.clock.seconds_left,
+        np.append(best.design, best.plans) if best and bounds is None else None,
+        follower.watch,
+        constant=program.constant / standing.scaled.money,
     )
-    state = solve_mip(whole, standing.settings.engine, request)
+    entries = program.scenario_count * (len(program.link.rows) + len(program.second.matrix.rows))
+    build = partial(_within, program, standing.objective, bounds)
+    state = solve_mip_heeding(build, entries, standing.settings.engine, request)
     follower.take(state)
     if not state.finished:
         raise Interrupted("time_limit")
-    if standing.bound > standing.cutoff:
-        if not standing.bound <= standing.cutoff + _ENGINE_ERROR * standing.noise:
-            raise SolverError("The engine's best design is worth less than it claimed.")
-        standing.lower_bound_to(standing.best)
+    return state
+
+
+def _within(program: TwoStageProgram, objective: Objective, bounds: Bounds | None) -> LinearProgram:
+    whole = with_risk(program, objective)
+    return replace(whole, lower=bounds.lower, upper=bounds.upper) if bounds else whole
+
+
+def _around_a_leak(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
+    """Below, above and exactly at the whole value that some variable just misses."""
+    bounds = Bounds(whole.lower, whole.upper)
+    misses = 0.0 if values is None else np.abs(values - values.round())
+    leaks = misses * (whole.integer & bounds.free)
+    if values is None or not leaks.any():
+        raise Doubt("The engine's best design is worth less than it claimed.")
+    variable = int(leaks.argmax())
+    value = float(values[variable].round())
+    below = min(bounds.split(variable, value - 0.5), key=lambda part: part.upper[variable])
+    above = max(bounds.split(variable, value + 0.5), key=lambda part: part.lower[variable])
+    sides = [part for part in (below, above) if part.lower[variable] <= part.upper[variable]]
+    return [*sides, bounds.fix(variable, value)]
 
 
 class _Follower:
@@ -46,25 +84,30 @@ class _Follower:
     def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
         self._standing, self._coordinator = standing, coordinator
         self._seen: Floats | None = None
+        self.elsewhere = -inf  # the bound on the parts that wait
 
     def watch(self, state: MipState) -> None:
         self.take(state)
         self._standing.check()
 
     def take(self, state: MipState) -> None:
-        standing, program = self._standing, self._standing.program
-        standing.nodes = state.nodes
+        self._standing.nodes = state.nodes
         if state.values is not None and state.values is not self._seen:
-            self._seen, width = state.values, len(program.first.profit)
-            design = state.values[:width]
-            design = np.where(program.first.integer, design.round(), design) + 0.0
-            if program.has_binary_first_stage:
-                self._coordinator.try_design(design)
-            else:
-                count, size = program.scenario_count, len(program.second.integer)
-                standing.offer(design, state.values[width:][: count * size].reshape(count, size))
-        if state.bound > -inf or state.finished:
-            standing.lower_bound_to(state.bound)
+            self._seen = state.values
+            self._try(state.values)
+        if state.bound > -inf:
+            self._standing.lower_bound_to(max(state.bound, self.elsewhere))
+
+    def _try(self, values: Floats) -> None:
+        program = self._standing.program
+        first, whole, count = program.first, program.second.integer, program.scenario_count
+        design, later = np.split(values, [len(first.profit)])
+        design = np.where(first.integer | (np.abs(design) < _DUST), design.round(), design)
+        design = design.clip(first.lower, first.upper) + 0.0
+        plans = later[: count * len(whole)].reshape(count, len(whole))
+        plans = np.where(whole, plans.round(), plans)
+        if program.has_binary_first_stage or not self._standing.offer(design, plans):
+            self._coordinator.try_design(design)
 
 
 def with_risk(program: TwoStageProgram, objective: Objective) -> LinearProgram:

@@ -1,22 +1,22 @@
 """Runs a method on a neutral program, from the start design to the tidied outcome."""
 
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
 from domain.problems import InputError
-from domain.run import ENGINES, METHODS, SolveSettings, Status, StopSignal
+from domain.run import SolveSettings, StopSignal
+from solver.attempts import persevere
 from solver.bfc.coordinator import Coordinator
-from solver.bfc.workbench import Workbench
-from solver.lp.base import SolverError
-from solver.pools.choose import open_pool
+from solver.lp.base import Unbounded
 from solver.program import Floats, TwoStageProgram
-from solver.scaling import scale
-from solver.standing import Interrupted, OnStep, Outcome, Standing
+from solver.standing import OnStep, Outcome, Standing
 from solver.tidy import Simpler, tidy
 
 _MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
+_UNBOUNDED = (
+    "The problem is unbounded: its objective can be improved without end. "
+    "Look for a missing bound or constraint, or for a cost with the wrong sign."
+)
 
 
 def optimise(
@@ -31,18 +31,22 @@ def optimise(
     note = ""
     if settings.method != "extensive" and not program.has_binary_first_stage:
         settings, note = replace(settings, method="extensive"), _MIXED
-    standing = Standing(scale(program), settings, on_step, stop)
+    standing = Standing(program, settings, on_step, stop)
 
     def work(coordinator: Coordinator) -> None:
-        if start is not None:
+        known = standing.record.design if standing.record else start
+        if known is not None and program.has_binary_first_stage:
             standing.stage = "Costing the first design"
-            coordinator.try_design(start)
-        _method(settings.method)(standing, coordinator)
+            coordinator.try_design(known)
+        _method(standing.settings.method)(standing, coordinator)
         if simpler:
             standing.stage = "Tidying the design"
             tidy(standing, simpler, coordinator)
 
-    status, message = _supervise(standing, work)
+    try:
+        status, message = persevere(standing, work)
+    except Unbounded:
+        return _if_feasible_refuse(program, standing, stop)
     if simpler and status != "optimal":
         tidy(standing, simpler, None)
     return standing.outcome(status, message or note)
@@ -56,36 +60,31 @@ def assess(
     stop: StopSignal | None = None,
 ) -> tuple[Outcome, list[int]]:
     """Cost one design. Also gives the scenarios in which it cannot be operated."""
-    standing = Standing(scale(program), settings, on_step, stop)
+    standing = Standing(program, settings, on_step, stop)
     failures: list[int] = []
 
     def work(coordinator: Coordinator) -> None:
         standing.stage = "Planning each scenario"
-        if not standing.program.first.allows(design):
+        failures.clear()
+        if not standing.audit.allows(design):
             failures.extend(range(program.scenario_count))
         elif not coordinator.try_design(design):
             failures.extend(coordinator.failures(design))
         standing.lower_bound_to(standing.best)
 
-    return standing.outcome(*_supervise(standing, work)), failures
+    return standing.outcome(*persevere(standing, work)), failures
 
 
-def _supervise(standing: Standing, work: Callable[[Coordinator], None]) -> tuple[Status, str]:
-    settings = standing.settings
-    if settings.method not in METHODS or settings.engine not in ENGINES:
-        raise InputError(f"The methods are {', '.join(METHODS)}; the engines {', '.join(ENGINES)}.")
-    make_bench = partial(Workbench, standing.program, settings.engine)
-    try:
-        with closing(open_pool(make_bench, standing)) as pool:
-            work(Coordinator(standing, pool))
-    except Interrupted as interruption:
-        if not standing.is_proved:
-            return interruption.status, ""
-    except SolverError as error:
-        return "failed", str(error)
-    except MemoryError:
-        return "failed", "There was not enough memory. Try fewer scenarios or fewer workers."
-    return ("optimal" if standing.incumbent else "infeasible"), ""
+def _if_feasible_refuse(
+    program: TwoStageProgram, standing: Standing, stop: StopSignal | None
+) -> Outcome:
+    """A direction of endless gain means nothing in a problem that has no solution."""
+    first, second = (replace(s, profit=0 * s.profit) for s in (program.first, program.second))
+    settings = standing.clock.limiting(standing.settings)
+    outcome = optimise(replace(program, first=first, second=second), settings, None, stop)
+    if outcome.design is not None:
+        raise InputError(_UNBOUNDED)
+    return replace(outcome, bound=None)
 
 
 def _method(name: str) -> Callable[[Standing, Coordinator], None]:

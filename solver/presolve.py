@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, Indices, LinearProgram, Mask, TwoStageProgram, add_up
+from solver.program import Check, Floats, Indices, LinearProgram, Mask, TwoStageProgram, add_up
 
 _SLACK = 1e-9
 
@@ -77,30 +77,38 @@ class Cascade:
             upper[rows.columns[forced & rows.rising]] = 0
             lower[rows.columns[forced & ~rows.rising]] = 1
 
-    def probe(self, bounds: Bounds) -> Bounds | None:
+    def probe(self, bounds: Bounds, check: Check) -> Bounds | None:
         """Also fix each variable that leads to a conflict when it is chosen."""
         implied = self(bounds)
         for variable in np.flatnonzero(bounds.free):
+            check()
             if implied and implied.free[variable] and self(implied.fix(variable, 1)) is None:
                 implied = self(implied.fix(variable, 0))
         return implied
+
+
+class Envelope(_Inequalities):
+    """What the second stage's rows say in every scenario. The first stage's columns come first."""
+
+    def __init__(self, program: TwoStageProgram) -> None:
+        second, link = program.second, program.link
+        blocks = (link.values, second.matrix.values)
+        super().__init__(
+            np.concatenate([link.rows, second.matrix.rows]),
+            np.concatenate([link.columns, second.matrix.columns + len(program.first.profit)]),
+            Bounds(*(np.concatenate([end(b, axis=0) for b in blocks]) for end in (np.min, np.max))),
+            Bounds(second.row_lower.min(axis=0), second.row_upper.max(axis=0)),
+            np.concatenate([program.first.lower, second.lower.min(axis=0)]) >= 0,
+        )
 
 
 class Idleness:
     """Finds the second-stage variables that some fixings hold at 0 in every scenario."""
 
     def __init__(self, program: TwoStageProgram) -> None:
-        second, link = program.second, program.link
-        self._start = len(program.first.profit)
-        self._lower, self._upper = second.lower.min(axis=0), second.upper.max(axis=0)
-        blocks = (link.values, second.matrix.values)
-        self._rows = _Inequalities(
-            np.concatenate([link.rows, second.matrix.rows]),
-            np.concatenate([link.columns, second.matrix.columns + self._start]),
-            Bounds(*(np.concatenate([end(b, axis=0) for b in blocks]) for end in (np.min, np.max))),
-            Bounds(second.row_lower.min(axis=0), second.row_upper.max(axis=0)),
-            np.concatenate([program.first.lower, self._lower]) >= 0,
-        )
+        self._start, self._rows = len(program.first.profit), Envelope(program)
+        self._lower = program.second.lower.min(axis=0)
+        self._upper = program.second.upper.max(axis=0)
 
     def __call__(self, bounds: Bounds) -> Mask:
         rows = self._rows

@@ -3,6 +3,7 @@
 Everything is maximised.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +13,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Check = Callable[[], None]  # called often in long work; raises to end it
+
+
+def carry_on() -> None:
+    """The check of work that nobody can end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,16 +89,6 @@ class LinearProgram:
     def relaxed(self) -> "LinearProgram":
         return replace(self, integer=np.zeros_like(self.integer))
 
-    def allows(self, values: Floats, shift: Floats | float = 0.0, slack: float = 1e-7) -> bool:
-        """Whether `values` keep every bound and row; `shift` is added to the rows' activity."""
-        activity = self.matrix.times(values) + shift
-        return bool(
-            (values >= self.lower - slack).all()
-            and (values <= self.upper + slack).all()
-            and (activity >= self.row_lower - slack).all()
-            and (activity <= self.row_upper + slack).all()
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class TwoStageProgram:
@@ -138,11 +134,18 @@ class TwoStageProgram:
         """Model (4.2): the first stage, then each scenario's columns and rows in turn."""
         first, second, count = self.first, self.second, self.scenario_count
         (top, left), (height, width) = first.matrix.shape, second.matrix.shape
-        blocks = [(0, 0, first.matrix)]
-        for scenario in range(count):
-            recourse, link = self.recourse(scenario)
-            row = top + scenario * height
-            blocks += [(row, 0, link), (row, left + scenario * width, recourse.matrix)]
+        steps = np.arange(count)[:, None]
+
+        def repeated(block: Matrix, stride: int) -> Matrix:
+            rows, columns = block.rows + steps * height, block.columns + steps * stride
+            values = np.broadcast_to(block.values, rows.shape)
+            return Matrix(block.shape, rows.ravel(), columns.ravel(), values.ravel())
+
+        blocks = [
+            (0, 0, first.matrix),
+            (top, 0, repeated(self.link, 0)),
+            (top, left, repeated(second.matrix, width)),
+        ]
 
         def joined(head: Any, tail: Any) -> Any:
             return np.concatenate([head, np.broadcast_to(tail, (count, tail.shape[-1])).ravel()])

@@ -4,13 +4,16 @@ Whole and first-stage variables keep their size. They, and the sides of the rows
 """
 
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, LinearProgram, TwoStageProgram, add_up, finite_sizes
+from solver.program import Floats, Indices, LinearProgram, TwoStageProgram, add_up, finite_sizes
+from solver.trimming import Trimmed
 
 _PASSES = 4
+_DEAREST = 2.0**24  # the most that a variable's unit may cost or earn, in scaled money
 
 
 class Scaled(NamedTuple):
@@ -18,16 +21,35 @@ class Scaled(NamedTuple):
     money: float  # what a unit of scaled profit is worth
     columns: Floats  # what a unit of each scaled second-stage variable stands for
 
+    @property
+    def spread(self) -> float:
+        """From the least to the largest number in any one row of the second stage."""
+        rows, _, logs = _logs(self.program)
+        height = self.program.second.matrix.shape[0]
+        least, largest = np.full(height, inf), np.full(height, -inf)
+        np.minimum.at(least, rows, logs)
+        np.maximum.at(largest, rows, logs)
+        return float(2 ** (largest - least).max(initial=0.0))
 
-def scale(program: TwoStageProgram) -> Scaled:
+
+def scale(trimmed: Trimmed, ordinary: float = inf, finer: float = 1.0) -> Scaled:
+    """Stakes above `ordinary` have no say in the unit of money, however many they are.
+
+    `finer` divides every unit, which asks that much more precision of an engine.
+    """
+    program = trimmed.program
     first, second, link = program.first, program.second, program.link
-    rows, columns = _second_stage_factors(program)
-    profits = np.concatenate([_size(second.profit) * columns, np.abs(first.profit)])
-    money = float(2 ** np.round(np.log2(np.median(profits[profits > 0])))) if profits.any() else 1.0
+    rows, columns = _second_stage_factors(trimmed)
+    profits = np.concatenate([np.abs(first.profit), _size(second.profit) * columns])
+    usual = profits[(profits > 0) & ~(np.nan_to_num(trimmed.stakes(), posinf=0.0) > ordinary)]
+    money = float(np.median(usual)) if len(usual) else profits[profits > 0].min(initial=inf)
+    money = max(money, profits.max(initial=0.0) / _DEAREST) if money < inf else 1.0
+    money = float(2 ** np.round(np.log2(money))) / finer
+    rows, columns = rows * finer, np.where(second.integer, 1.0, columns / finer)
 
     largest = np.zeros(first.matrix.shape[0])
     np.maximum.at(largest, first.matrix.rows, np.abs(first.matrix.values))
-    first_rows = 2 ** -np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
+    first_rows = finer * 2 ** -np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
     scaled = replace(
         program,
         first=_apply(first, first_rows, np.ones(len(first.profit)), money),
@@ -41,8 +63,8 @@ def _size(by_scenario: Floats) -> Floats:
     return finite_sizes(by_scenario).max(axis=0)
 
 
-def _second_stage_factors(program: TwoStageProgram) -> tuple[Floats, Floats]:
-    """Bring the geometric mean of each row and each continuous column close to 1."""
+def _logs(program: TwoStageProgram) -> tuple[Indices, Indices, Floats]:
+    """Row, column and log of size. A side, or an entry of the link, is in one further column."""
     second, link = program.second, program.link
     height, width = second.matrix.shape
     sides = np.maximum(_size(second.row_lower), _size(second.row_upper))
@@ -50,12 +72,20 @@ def _second_stage_factors(program: TwoStageProgram) -> tuple[Floats, Floats]:
     anchor = np.full(len(link.rows) + height, width)
     columns = np.concatenate([second.matrix.columns, anchor])
     sizes = np.concatenate([_size(second.matrix.values), _size(link.values), sides])
-    rows, columns, logs = rows[sizes > 0], columns[sizes > 0], np.log2(sizes[sizes > 0])
+    return rows[sizes > 0], columns[sizes > 0], np.log2(sizes[sizes > 0])
+
+
+def _second_stage_factors(trimmed: Trimmed) -> tuple[Floats, Floats]:
+    """From each column's reach, bring the geometric mean of each row and column close to 1."""
+    second, reach = trimmed.program.second, np.append(trimmed.reach, 0.0)
+    height, width = second.matrix.shape
+    rows, columns, logs = _logs(trimmed.program)
 
     free = np.append(~second.integer, False)
     in_mixed_row = np.isin(rows, rows[free[columns]])
     anchors = logs[~free[columns] & in_mixed_row]
-    column_logs = free * (np.median(anchors) if len(anchors) else 0.0)
+    guess = 2 ** np.median(anchors) if len(anchors) else 1.0
+    column_logs = free * np.log2(np.where((reach > 0) & (reach < inf), reach, guess))
     per_row = np.bincount(rows, minlength=height).clip(1)
     per_column = np.bincount(columns, minlength=width + 1).clip(1)
     for _ in range(_PASSES):

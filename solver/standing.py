@@ -4,25 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, isfinite
 from time import monotonic
-from typing import Any
 
 import numpy as np
 
 from domain.run import SolveSettings, Status, StopSignal
+from solver.audit import Audit, Audited, Doubt, confirm_bound
+from solver.clock import Clock
 from solver.objective import Objective
-from solver.program import Floats
+from solver.program import Floats, TwoStageProgram
 from solver.scaling import Scaled
 
 _REPORT_EVERY = 0.1  # seconds
 _NOISE = 1e-9  # of the sums that make up a profit: what the engines cannot tell apart
-
-
-class Interrupted(Exception):
-    """The time is up, or the user asked to stop."""
-
-    def __init__(self, status: Status) -> None:
-        super().__init__(status)
-        self.status: Status = status
+_DUST = (1e-9, 0.0, 1e-6)  # scaled values up to which an engine may mean 0, the likeliest first
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +25,8 @@ class Incumbent:
 
     value: float
     design: Floats
-    profits: Floats  # of each scenario, with the first stage's
     plans: Floats
+    audited: Audited
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +37,6 @@ class Outcome:
     objective: float | None
     bound: float | None
     nodes: int
-    seconds: float
     design: Floats | None
     profits: Floats | None
     plans: Floats | None
@@ -56,23 +49,32 @@ OnStep = Callable[[Outcome], None]
 
 
 class Standing:
+    """Outlasts a search that has to be made again. It tells of audited designs only."""
+
     def __init__(
         self,
-        scaled: Scaled,
+        program: TwoStageProgram,
         settings: SolveSettings,
         on_step: OnStep | None = None,
         stop: StopSignal | None = None,
     ) -> None:
-        self.program, self.settings, self._scaled = scaled.program, settings, scaled
-        self.objective = Objective(self.program.weights, settings.cvar_weight, settings.cvar_level)
-        self.incumbent: Incumbent | None = None
+        self.objective = Objective(program.weights, settings.cvar_weight, settings.cvar_level)
+        self.audit = Audit(program, self.objective)
+        self.record: Audited | None = None  # the best design of all searches
         self.nodes = self.open_nodes = 0
         self.stage = "Starting"
-        self._bound, self._set_aside = inf, -inf
-        self._plans: Floats | None = None
-        self._on_step, self._stop = on_step, stop
-        self._started = monotonic()
+        self.clock, self._on_step = Clock(settings.time_limit, stop), on_step
         self._reported = -inf
+        self.begin(Scaled(program, 1.0, np.ones(len(program.second.integer))), settings)
+
+    def begin(self, scaled: Scaled, settings: SolveSettings) -> None:
+        """A new search, which takes no bound on trust from an earlier one."""
+        self.program, self.settings, self.scaled = scaled.program, settings, scaled
+        self.incumbent: Incumbent | None = None
+        self.forget_bound()
+
+    def forget_bound(self) -> None:
+        self._bound, self._set_aside = inf, -inf
 
     @property
     def best(self) -> float:
@@ -87,7 +89,7 @@ class Standing:
 
     @property
     def least_allowance(self) -> float:
-        return 0.999 * self.settings.gap / self._scaled.money
+        return 0.999 * self.settings.gap / self.scaled.money
 
     @property
     def allowance(self) -> float:
@@ -108,11 +110,6 @@ class Standing:
     def bound(self) -> float:
         return self._bound if self._bound > self.best + self.noise else self.best
 
-    @property
-    def seconds_left(self) -> float:
-        limit = self.settings.time_limit
-        return inf if limit is None else limit - (monotonic() - self._started)
-
     def lower_bound_to(self, bound: float) -> None:
         """`bound` need not cover what was set aside."""
         self._bound = min(self._bound, max(bound, self._set_aside))
@@ -124,51 +121,70 @@ class Standing:
         return is_beaten
 
     def value_of(self, design: Floats, plans: Floats) -> float:
-        return self.objective.value(self._profits(design, plans))
+        later = (plans * self.program.second.profit).sum(axis=1)
+        return self.objective.value(self.program.first.profit @ design + later)
+
+    def audited(self, design: Floats, plans: Floats) -> Incumbent | None:
+        """None if the plans, cleared of the engine's dust, break a rule of the true program."""
+        second = self.program.second
+        for dust in _DUST:
+            clean = np.where(np.abs(plans) > dust, plans, 0.0).clip(second.lower, second.upper)
+            if passed := self.audit.passed(design, clean * self.scaled.columns):
+                return Incumbent(self.value_of(design, clean), design, clean, passed)
+        return None
 
     def offer(self, design: Floats, plans: Floats) -> bool:
-        """Keep a design, given with its best plans, if it is the best so far."""
-        if is_better := self.value_of(design, plans) > self.best:
-            self.adopt(design, plans)
-        return is_better
+        """Keep a design if it is the best so far. False if it seemed so, but failed the audit."""
+        if self.value_of(design, plans) <= self.best:
+            return True
+        if (found := self.audited(design, plans)) and found.value > self.best:
+            self.adopt(found)
+        return found is not None
 
-    def adopt(self, design: Floats, plans: Floats) -> None:
-        profits = self._profits(design, plans)
-        self.incumbent = Incumbent(self.objective.value(profits), design, profits, plans)
-        self._plans = plans * self._scaled.columns
+    def adopt(self, incumbent: Incumbent) -> None:
+        self.incumbent, record = incumbent, self.record
+        same = max(2 * self.noise * self.scaled.money, _NOISE * incumbent.audited.turnover)
+        if record is None or incumbent.audited.value >= record.value - same:
+            self.record = incumbent.audited
         self.report()
 
-    def _profits(self, design: Floats, plans: Floats) -> Floats:
-        return self.program.first.profit @ design + (plans * self.program.second.profit).sum(axis=1)
+    def confirm(self, is_finished: bool) -> None:
+        """Raise Doubt unless the bound and the best design bear each other out."""
+        if self.record is not None:
+            gap, least = self.settings.gap if is_finished else inf, self.noise * self.scaled.money
+            if is_finished and self.incumbent is None:
+                raise Doubt("The search found no design, though one was checked before.")
+            confirm_bound(self.record, self._unscaled(self._bound), gap, least)
 
     def check(self) -> None:
         """Call often: it reports progress, and raises Interrupted when the search must end."""
         if monotonic() - self._reported > _REPORT_EVERY:
             self.report()
-        if self._stop is not None and self._stop.is_set():
-            raise Interrupted("stopped")
-        if self.seconds_left <= 0:
-            raise Interrupted("time_limit")
+        self.clock.check()
 
     def report(self) -> None:
         self._reported = monotonic()
         if self._on_step:
             self._on_step(self.outcome("stopped"))
 
-    def _unscaled(self, profit: Any) -> Any:
-        return profit * self._scaled.money + self.program.constant + 0.0
+    def _unscaled(self, profit: float) -> float:
+        return profit * self.scaled.money + self.program.constant + 0.0
 
     def outcome(self, status: Status, message: str = "") -> Outcome:
-        best = self.incumbent
+        best, bound = self.record, self._unscaled(self._bound)
+        if best:
+            above, allowed = bound - best.value, self.settings.gap * max(abs(best.value), 1.0)
+            # What an optimal run has beyond its gap, `confirm` has found to be rounding.
+            if above <= self.noise * self.scaled.money or (status == "optimal" and above > allowed):
+                bound = best.value
         return Outcome(
             status,
-            self._unscaled(best.value) if best else None,
-            self._unscaled(self.bound) if isfinite(self.bound) else None,
+            best.value if best else None,
+            bound if isfinite(bound) else None,
             self.nodes,
-            monotonic() - self._started,
             best.design if best else None,
-            self._unscaled(best.profits) if best else None,
-            self._plans,
+            best.profits if best else None,
+            best.plans if best else None,
             message,
             self.stage,
             self.open_nodes,

@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from solver.audit import ROUNDING, Doubt
 from solver.bfc.twins import Twin
 from solver.bfc.workbench import TwinTask
 from solver.pools.base import Pool
@@ -81,18 +82,42 @@ class Coordinator:
         known = list(map(Twin, self.ceilings(design).tolist()))
         prices = np.broadcast_to(self._program.first.profit, (len(known), len(design)))
         twins = self.solve_twins(Bounds(design, design), prices, known, cutoff, may_give_up)
-        plans = [twin.plan for twin in twins]
-        return None if any(plan is None for plan in plans) else np.array(plans)
+        if any(twin.plan is None for twin in twins):
+            return None
+        standing, plans = self._standing, np.array([twin.plan for twin in twins])
+        claimed = standing.objective.value(np.array([twin.value for twin in twins]))
+        rounding = ROUNDING * (100 + abs(claimed) + np.abs(prices[0]) @ np.abs(design))
+        if claimed - standing.value_of(design, plans) > rounding:
+            raise Doubt("The plans of a design are worth less than the engine claimed.")
+        return plans
 
     def try_design(self, design: Floats, may_give_up: bool = False) -> bool:
         """Whether it is the new best design."""
-        design = design + 0.0
-        if design.tobytes() in self._tried or not self._program.first.allows(design):
+        standing, design = self._standing, design + 0.0
+        if design.tobytes() in self._tried or not standing.audit.allows(design):
             return False
-        plans = self.cost(design, self._standing.best, may_give_up)
+        before = standing.incumbent
+        plans = self.cost(design, standing.best, may_give_up)
         if plans is not None or not may_give_up:
             self._tried.add(design.tobytes())
-        return plans is not None and self._standing.offer(design, plans)
+        if plans is not None and not standing.offer(design, plans):
+            raise Doubt("The plans that the engine gave for a design break a constraint.")
+        return standing.incumbent is not before
+
+    def settles(self, bounds: Bounds, bound: float, design: Floats, plans: Floats) -> bool:
+        """Offer the rounded design on which a family's twins agree. False if it is not the end.
+
+        Within an engine's tolerance, a variable that rounds to 0 can still switch on a little.
+        """
+        standing = self._standing
+        if standing.offer(design, plans) and standing.sets_aside(bound):
+            return True
+        self.try_design(design)
+        if standing.sets_aside(bound):
+            return True
+        if not bounds.free.any():  # the family is this one design, which is now costed
+            standing.sets_aside(standing.best)
+        return not bounds.free.any()
 
     def failures(self, design: Floats) -> list[int]:
         """The scenarios in which a design cannot be operated."""

@@ -97,7 +97,8 @@ class Cutter:
         lp.set_bounds(*bounds)
         for corner in range(1, _CORNERS + 1):
             lp.set_profit(np.exp(-3 * total) * (1 + 0.01 * np.sin(corner * np.arange(len(total)))))
-            if lp.solve() is not Verdict.OPTIMAL:
+            self._standing.check()
+            if lp.solve(check=self._standing.check) is not Verdict.OPTIMAL:
                 return None
             total += lp.values()
         return (total / _CORNERS).clip(*bounds)

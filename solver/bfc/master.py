@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.bfc.certificate import Certificate
 from solver.bfc.cut_pool import CutPool
 from solver.bfc.operating import Cut
 from solver.lp.base import SolverError, Verdict
 from solver.lp.engines import open_lp
 from solver.objective import Objective
 from solver.presolve import Bounds
-from solver.program import Floats, Indices, LinearProgram, Matrix
+from solver.program import Check, Floats, Indices, LinearProgram, Matrix
 
 _GROUPS = 8
 _OLD = 5  # solves for which a row has been slack
 _BROKEN = 1e-6  # above the engines' tolerance, so that a row in the LP is never added again
 _MOST_PASSES = 200
+_STEEP = 2.0**14  # a cut's entry, times which an engine's tolerance on duals starts to matter
 
 
 class Row(NamedTuple):
@@ -47,7 +49,7 @@ class Master:
     """
 
     def __init__(
-        self, first: LinearProgram, objective: Objective, order: Indices, engine: str
+        self, first: LinearProgram, objective: Objective, order: Indices, engine: str, check: Check
     ) -> None:
         count, risk = len(objective.weights), objective.cvar_weight
         self._first, self._objective, self._width = first, objective, len(first.profit)
@@ -59,6 +61,7 @@ class Master:
         shares += [risk] if risk else []
         self._units = np.eye(len(shares))
         self._lp = open_lp(_with_columns(first, np.array(shares)), engine)
+        self._check, self._is_steep = check, False
         self._pool = CutPool(count, self._width)
         self._walls = np.empty((0, self._width + 1))  # feasibility cuts, as (slope, constant)
         self._rows: list[Row] = []
@@ -66,7 +69,9 @@ class Master:
 
     def add_round(self, cuts: Sequence[Cut]) -> None:
         """An optimality cut for each scenario."""
-        self._pool.add(np.array([np.append(cut.slope, cut.constant) for cut in cuts]))
+        rows = np.array([np.append(cut.slope, cut.constant) for cut in cuts])
+        self._is_steep = self._is_steep or bool(np.abs(rows).max() > _STEEP)
+        self._pool.add(rows)
         if self._pool.size == 1:
             self._add(self._broken_cuts(self._first.lower, np.full(len(self._units), inf), 0.0))
 
@@ -93,21 +98,27 @@ class Master:
         lp.set_bounds(np.append(bounds.lower, -room), np.append(bounds.upper, room))
         self._retire()
         for passes_left in range(_MOST_PASSES, -1, -1):
-            verdict = lp.solve(cutoff if has_cuts else -inf)
+            self._check()
+            is_trusted = has_cuts and not self._is_steep
+            verdict = lp.solve(cutoff if is_trusted else -inf, self._check)
             if verdict is Verdict.INFEASIBLE:
+                if self._is_steep and not self._certificate().refutes(lp.ray(), bounds):
+                    raise SolverError("The master problem was found infeasible without a proof.")
                 return -inf, None
             if verdict is Verdict.UNBOUNDED:
                 raise SolverError("The master problem is unbounded.")
-            if verdict is Verdict.CUT_OFF or (has_cuts and lp.value <= cutoff):
+            if verdict is Verdict.CUT_OFF or (is_trusted and lp.value <= cutoff):
                 return min(lp.value, cutoff), None
             values = lp.values()
             design, thetas = values[: self._width], values[self._width :]
             broken = self._broken_walls(design) + self._broken_cuts(design, thetas, tolerance)
-            if not (broken and passes_left):
+            if not (broken and passes_left) or (has_cuts and lp.value <= cutoff):
                 break
             self._add(broken)
         relaxation = self._read(lp.value if has_cuts else inf, design.clip(*bounds))
-        return relaxation.bound, relaxation
+        if self._is_steep:
+            relaxation = self._certified(relaxation, bounds)
+        return relaxation.bound, None if relaxation.bound <= cutoff else relaxation
 
     def prices(self, relaxation: Relaxation, bounds: Bounds) -> tuple[Floats, Floats]:
         """What the first stage is worth to each twin, and a bound on what the twin then makes.
@@ -134,6 +145,17 @@ class Master:
             reduced -= duals[top + place] * self._rows[place].entries[: self._width]
         self._ages = np.where(duals[top:] != 0, 0, self._ages + 1)
         return Relaxation(bound, design, reduced, self._rows, duals[top:])
+
+    def _certificate(self) -> Certificate:
+        entries = np.array([row.entries for row in self._rows])
+        sides = np.array([row.side for row in self._rows])
+        return Certificate(self._first, self._lp.profit[self._width :], entries, sides)
+
+    def _certified(self, relaxation: Relaxation, bounds: Bounds) -> Relaxation:
+        bound, reduced, duals = self._certificate().bound(self._lp.duals(), bounds)
+        # A reduced cost is lost on leaving the better side, which the design may not be on.
+        reduced = np.where((reduced > 0) == (relaxation.design > 0.5), reduced, 0.0)
+        return relaxation._replace(bound=bound, reduced_costs=reduced, duals=duals)
 
     def _broken_walls(self, design: Floats) -> list[Row]:
         room = self._walls[:, :-1] @ design + self._walls[:, -1]

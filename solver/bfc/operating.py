@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.lp.base import Lp, SolverError, Verdict
+from solver.lp.base import Lp, SolverError, Unbounded, Verdict
 from solver.lp.engines import lp_class
-from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
+from solver.program import Check, Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
 
 _CROSSED = 1e-9
 
@@ -45,6 +45,7 @@ class Layout:
         self.entries = np.flatnonzero(alone & (matrix.values != 0).all(axis=0))
         self.rows, self.columns = matrix.rows[self.entries], matrix.columns[self.entries]
         self.kept = ~np.isin(np.arange(height), self.rows)
+        self._may_be_empty = add_up(matrix.rows, (matrix.values != 0).all(axis=0), height) == 0
         self.entries_vary = len(matrix.values) > 1
         self._every_column = np.ones(width, dtype=bool)
 
@@ -56,6 +57,16 @@ class Layout:
         lower, lower_rows = self._tightest(np.maximum, stage.lower, np.minimum(*ends))
         upper, upper_rows = self._tightest(np.minimum, stage.upper, np.maximum(*ends))
         return Setting(lower, upper, lower_rows, upper_rows, low[self.kept], high[self.kept])
+
+    def broken_by(self, stage: LinearProgram, link: Matrix, design: Floats) -> Floats:
+        """A ray through the rows without variables that the design breaks. Engines give none."""
+        ray = np.zeros(len(self.kept))
+        if self._may_be_empty.any():
+            sizes = add_up(stage.matrix.rows, np.abs(stage.matrix.values), len(ray))
+            shift = link.times(design)
+            ray += (sizes == 0) & (shift > stage.row_upper + _CROSSED)
+            ray -= (sizes == 0) & (shift < stage.row_lower - _CROSSED)
+        return ray
 
     def program(self, stage: LinearProgram, setting: Setting) -> LinearProgram:
         return replace(
@@ -84,7 +95,7 @@ class OperatingLp:
         self._layout, self._open = layout, lp_class(engine)
         self._lp: Lp | None = None
 
-    def cut(self, stage: LinearProgram, link: Matrix, design: Floats) -> Cut:
+    def cut(self, stage: LinearProgram, link: Matrix, design: Floats, check: Check) -> Cut:
         setting = self._layout.setting(stage, link, design)
         crossed = int(np.argmax(excess)) if len(excess := setting.lower - setting.upper) else -1
         if crossed >= 0 and excess[crossed] > _CROSSED:
@@ -92,10 +103,14 @@ class OperatingLp:
             prices = np.zeros(len(stage.row_lower))
             return self._priced(stage, link, setting, prices, at_upper, -at_upper, True)
 
-        lp = self._load(stage, setting)
-        verdict = lp.solve()
+        if (prices := self._layout.broken_by(stage, link, design)).any():
+            nothing = np.zeros(len(stage.profit))
+            return self._priced(stage, link, setting, prices, nothing, nothing, True)
+
+        lp = self._load(stage, setting, check)
+        verdict = lp.solve(check=check)
         if verdict is Verdict.UNBOUNDED:
-            raise SolverError("The second stage is unbounded.")
+            raise Unbounded
         is_infeasible = verdict is Verdict.INFEASIBLE
         multipliers = lp.ray() if is_infeasible else lp.duals()
         if multipliers is None:
@@ -106,9 +121,9 @@ class OperatingLp:
         gains = reduced.clip(min=0), reduced.clip(max=0)
         return self._priced(stage, link, setting, prices, *gains, is_infeasible)
 
-    def _load(self, stage: LinearProgram, setting: Setting) -> Lp:
+    def _load(self, stage: LinearProgram, setting: Setting, check: Check) -> Lp:
         if self._lp is None:
-            self._lp = self._open(self._layout.program(stage, setting))
+            self._lp = self._open(self._layout.program(stage, setting), check)
         elif self._layout.entries_vary:
             self._lp.set_entries(self._layout.program(stage, setting).matrix)
         self._lp.set_profit(stage.profit)

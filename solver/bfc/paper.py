@@ -12,10 +12,10 @@ import numpy as np
 
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.tree import Family, search
-from solver.lp.base import SolverError, Verdict
+from solver.lp.base import Unbounded, Verdict
 from solver.lp.engines import open_lp
 from solver.presolve import Bounds, Cascade
-from solver.program import Floats, Indices, LinearProgram, Mask, Matrix
+from solver.program import Check, Floats, Indices, LinearProgram, Mask, Matrix
 from solver.standing import Standing
 
 _WHOLE = 1e-7
@@ -32,13 +32,13 @@ class Node(NamedTuple):
 class ScenarioTree:
     """Problem (5.1). The rows in `lazy`, β ≤ α, join its LP when they are violated."""
 
-    def __init__(self, problem: LinearProgram, lazy: Mask, engine: str) -> None:
-        self.problem, self._absent = problem, lazy.copy()
+    def __init__(self, problem: LinearProgram, lazy: Mask, engine: str, check: Check) -> None:
+        self.problem, self._absent, self._check = problem, lazy.copy(), check
         self._columns = np.ones(len(problem.profit), dtype=bool)
         self._present = np.flatnonzero(~lazy)
         matrix, lower, upper = self._rows(~lazy)
         self._lp = open_lp(
-            replace(problem, matrix=matrix, row_lower=lower, row_upper=upper), engine
+            replace(problem, matrix=matrix, row_lower=lower, row_upper=upper), engine, check
         )
 
     def widened(self, first: Bounds) -> Bounds:
@@ -49,7 +49,7 @@ class ScenarioTree:
     def solve(self, bounds: Bounds) -> Node | None:
         lp, problem = self._lp, self.problem
         lp.set_bounds(*bounds)
-        while (verdict := lp.solve()) is Verdict.OPTIMAL:
+        while (verdict := lp.solve(check=self._check)) is Verdict.OPTIMAL:
             values = lp.values()
             violated = self._absent & (problem.matrix.times(values) > problem.row_upper + _WHOLE)
             if not violated.any():
@@ -62,7 +62,7 @@ class ScenarioTree:
             self._present = np.append(self._present, np.flatnonzero(violated))
             self._absent &= ~violated
         if verdict is Verdict.UNBOUNDED:
-            raise SolverError("The second stage is unbounded.")
+            raise Unbounded
         return None
 
     def _rows(self, rows: Mask) -> tuple[Matrix, Floats, Floats]:
@@ -72,8 +72,8 @@ class ScenarioTree:
 
 
 class PaperSearch:
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._program = standing, standing.program
+    def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
+        self._standing, self._coordinator, self._program = standing, coordinator, standing.program
         program, self._width = standing.program, len(standing.program.first.profit)
         self._cascade = Cascade(program.first)
         lazy = np.zeros(len(program.first.row_lower) + program.second.matrix.shape[0], dtype=bool)
@@ -82,7 +82,9 @@ class PaperSearch:
         for scenario in range(program.scenario_count):
             standing.check()
             self._trees.append(
-                ScenarioTree(program.alone(scenario), lazy, standing.settings.engine)
+                ScenarioTree(
+                    program.alone(scenario), lazy, standing.settings.engine, standing.check
+                )
             )
 
     def explore(self, family: Family) -> list[Family]:
@@ -99,8 +101,10 @@ class PaperSearch:
             unsettled = (np.abs(designs - design) > _WHOLE).any(axis=0)  # J
             if not unsettled.any():
                 # Note 2: second-stage variables come last, and need the whole design fixed.
-                if not bounds.free.any() or all(map(self._is_whole, twins)):
+                if not bounds.free.any():
                     self._finish(design, twins)
+                    break
+                if all(map(self._is_whole, twins)) and self._settles(bounds, design, twins):
                     break
                 unsettled = bounds.free
             candidates = np.flatnonzero(unsettled)
@@ -129,6 +133,7 @@ class PaperSearch:
 
     def _ceiling(self, bounds: Bounds, twins: list[Node], variable: int, value: int) -> float:
         """(5.2): a bound on the family with one more fixing, and those that probing adds to it."""
+        self._standing.check()
         implied = self._cascade(bounds.fix(variable, value))
         if implied is None:
             return -inf
@@ -151,15 +156,21 @@ class PaperSearch:
 
     def _finish(self, design: Floats, twins: list[Node]) -> None:
         """Step 4: each scenario goes on in its own tree, and the design is offered."""
-        standing, plans = self._standing, []
+        standing, nodes = self._standing, []
         values = np.array([twin.value for twin in twins])
         for scenario, tree in enumerate(self._trees):
             best = self._own_tree(tree, tree.widened(Bounds(design, design)))
             values[scenario] = best.value if best else -inf
             if best is None or standing.sets_aside(standing.objective.value(values)):
                 return
-            plans.append(np.where(tree.problem.integer, best.values.round(), best.values))
-        standing.offer(design, np.array(plans)[:, self._width :])
+            nodes.append(best)
+        self._settles(Bounds(design, design), design, nodes)
+
+    def _settles(self, bounds: Bounds, design: Floats, nodes: list[Node]) -> bool:
+        values = np.array([node.values for node in nodes])
+        plans = np.where(self._trees[0].problem.integer, values.round(), values)[:, self._width :]
+        bound = self._standing.objective.value(np.array([node.value for node in nodes]))
+        return self._coordinator.settles(bounds, bound, design, plans)
 
     def _own_tree(self, tree: ScenarioTree, root: Bounds) -> Node | None:
         """Depth first on the second-stage variables, where no reduced cost tells them apart."""
@@ -190,4 +201,5 @@ def solve_as_in_paper(standing: Standing, coordinator: Coordinator) -> None:
     first = standing.program.first
     coordinator.try_design(first.lower)  # choosing nothing, if allowed, is the first incumbent
     standing.stage = "Searching the families of twins"
-    search(standing, Family(Bounds(first.lower, first.upper)), PaperSearch(standing).explore, inf)
+    root = Family(Bounds(first.lower, first.upper))
+    search(standing, root, PaperSearch(standing, coordinator).explore, inf)

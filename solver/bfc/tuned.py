@@ -46,7 +46,7 @@ class TunedSearch:
         self._standing, self._coordinator = standing, coordinator
         self._program = program = standing.program
         engine, order = standing.settings.engine, coordinator.order
-        self._master = Master(program.first, standing.objective, order, engine)
+        self._master = Master(program.first, standing.objective, order, engine, standing.check)
         self._cutter = Cutter(standing, coordinator.pool, self._master, order)
         self._cascade = Cascade(program.first)
         self._deteriorations = Deteriorations(len(program.first.profit))
@@ -55,7 +55,7 @@ class TunedSearch:
 
     def root(self) -> Family:
         everything = Bounds(self._program.first.lower, self._program.first.upper)
-        if (bounds := self._cascade.probe(everything)) is None:
+        if (bounds := self._cascade.probe(everything, self._standing.check)) is None:
             return Family(everything, -inf)
         self._coordinator.try_design(bounds.lower, may_give_up=True)
         return Family(bounds, self._cutter.settle_root(bounds))
@@ -129,7 +129,6 @@ class TunedSearch:
         cutoff = self._standing.cutoff
 
         def try_out(variable: int, value: int) -> float:
-            self._standing.check()
             implied = self._cascade(family.bounds.fix(variable, value))
             return self._master.solve(implied, cutoff, self._tolerance)[0] if implied else -inf
 
@@ -161,8 +160,12 @@ class TunedSearch:
         designs = np.array([twin.design for twin in twins])
         shares, disputed = standing.objective.weights @ designs, (designs != designs[0]).any(axis=0)
         if not disputed.any():
-            standing.offer(designs[0], np.array([twin.plan for twin in twins]))
-            return []
+            plans = np.array([twin.plan for twin in twins])
+            if self._coordinator.settles(bounds, bound, designs[0], plans):
+                return []
+            variable, notes = int(bounds.free.argmax()), Twinned(notes.prices, values, {})
+            family = replace(family, bounds=bounds)
+            return [family.child(variable, value, bound, notes) for value in (0, 1)]
         self._coordinator.try_design(
             designs[np.argmin(np.abs(designs - shares).sum(axis=1))], may_give_up=True
         )

@@ -10,7 +10,7 @@ from solver.bfc.branch_and_bound import WHOLE, Goal, best_above
 from solver.lp.base import Lp
 from solver.lp.engines import open_lp
 from solver.presolve import Bounds
-from solver.program import Floats, LinearProgram, Mask, Matrix, TwoStageProgram, add_up
+from solver.program import Check, Floats, LinearProgram, Mask, Matrix, TwoStageProgram, add_up
 
 
 class Twin(NamedTuple):
@@ -71,7 +71,8 @@ class Twins:
         if len(problem.profit):
             goal = goal._replace(floor=goal.floor - settled)
             urgency = 1e-6 + np.abs(problem.profit) * self._urgency
-            value, values = best_above(goal, problem, self._load(problem), urgency, self._engine)
+            lp = self._load(problem, goal.check)
+            value, values = best_above(goal, problem, lp, urgency, self._engine)
         else:
             value, values = 0.0, problem.profit
         if values is None:
@@ -115,9 +116,9 @@ class Twins:
             high[self._kept],
         )
 
-    def _load(self, problem: LinearProgram) -> Lp:
+    def _load(self, problem: LinearProgram, check: Check) -> Lp:
         if self._lp is None:
-            self._lp = open_lp(problem, self._engine)
+            self._lp = open_lp(problem, self._engine, check)
         self._lp.set_entries(problem.matrix)
         self._lp.set_profit(problem.profit)
         self._lp.set_sides(problem.row_lower, problem.row_upper)

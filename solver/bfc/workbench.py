@@ -8,9 +8,8 @@ import numpy as np
 from solver.bfc.branch_and_bound import Goal
 from solver.bfc.operating import Cut, Layout, OperatingLp
 from solver.bfc.twins import Twin, Twins
-from solver.pools.base import Check
 from solver.presolve import Bounds, Idleness
-from solver.program import Floats, TwoStageProgram
+from solver.program import Check, Floats, TwoStageProgram
 
 
 class TwinTask(NamedTuple):
@@ -32,7 +31,7 @@ class Workbench:
     def cuts(self, scenarios: Iterable[int], design: Floats, check: Check) -> Iterator[Cut]:
         for scenario in scenarios:
             check()
-            cut = self._operating.cut(*self._program.recourse(scenario), design)
+            cut = self._operating.cut(*self._program.recourse(scenario), design, check)
             yield cut
             if cut.is_feasibility:
                 return

@@ -17,6 +17,7 @@ from solver.lp.base import MipRequest, MipState, SolverError
 from solver.lp.engines import solve_mip
 from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
 from solver.scaling import scale
+from solver.trimming import trim
 
 _ENGINE = "highs"  # it loads and presolves these many small problems several times faster
 _SHARE_OF_ONE_TRIAL = 0.25  # of the time that is left
@@ -47,7 +48,7 @@ class Trials:
         """Any solution at all. Its first values are the design."""
         if self.over:
             return MipState()
-        program = scale(self._program(formulate(data, "bounded").program)).program
+        program = scale(trim(self._program(formulate(data, "bounded").program))).program
         return self._solve(program)
 
     def impossible(self, data: ResolvedChain) -> bool:
@@ -70,7 +71,7 @@ class Trials:
         else:
             rows = _rows_of(model.second_rows, limits)
             program = replace(program, second=_with_slack(program.second, rows, sign))
-        scaled = scale(program)
+        scaled = scale(trim(program))
         state = self._solve(scaled.program)
         if state.values is None or not len(rows):
             return None

@@ -1,9 +1,10 @@
 """Finite maxima for (3.22) and (3.23) that cut off no design's best plan.
 
-Hard limits come from the data and from capacity. Where they are missing or loose, the limit is
-need: among the best plans, one that makes the least makes only what is later sold or used, plus a
-surplus. Each surplus unit traces back to something that forces or pays for it: a minimum, an
-initial stock, or a negative cost. Arrays are indexed [scenario, source or item, period].
+Hard limits come from the data and from capacity, and pass up the bill of materials. Where they are
+missing or loose, the limit is need, which passes down it: among the best plans, one that makes the
+least makes only what is later sold or used, plus a surplus. Each surplus unit traces back to
+something that forces or pays for it: a minimum, an initial stock, or a negative cost. Arrays are
+indexed [scenario, source or item, period].
 """
 
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ class Maxima:
     volume: Floats
     stock: Floats
     capacity: Floats  # of each level
+    investment: Floats  # of each expansion option
 
 
 def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
@@ -32,16 +34,18 @@ def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     capacity = field(data.levels, "capacity")
 
     volume = np.minimum(data.max_volume, _volume_at_full_capacity(data)[None, :, None])
+    volume = _within_supply(data, volume)
     stock = np.minimum(max_stock, initial + volume.cumsum(axis=2))
-    need = _need(data, _surplus(data, volume, stock))[:, field(data.sources, "item", int)]
+    need = _need(data, volume, _surplus(data, volume, stock))[:, field(data.sources, "item", int)]
     volume = np.minimum(volume, need[:, :, :-1])
     stock = np.minimum(np.minimum(stock, initial + volume.cumsum(axis=2)), need[:, :, 1:])
     if lower_given:
-        return Maxima(volume, stock, _usable(data, capacity, volume))
+        return Maxima(volume, stock, _usable(data, capacity, volume), _near_the_budget(data))
     return Maxima(
         np.where(np.isinf(data.max_volume), volume, data.max_volume),
         np.where(np.isinf(max_stock), stock, max_stock),
         capacity,
+        field(data.expansions, "investment"),
     )
 
 
@@ -59,6 +63,27 @@ def _volume_at_full_capacity(data: ResolvedChain) -> Floats:
     )
 
 
+def _by_item(data: ResolvedChain, amounts: Floats) -> Floats:
+    """From [scenario, source, period] to [scenario, item, period]."""
+    totals = np.zeros((len(data.items), len(amounts), amounts.shape[2]))
+    np.add.at(totals, field(data.sources, "item", int), amounts.transpose(1, 0, 2))
+    return totals.transpose(1, 0, 2)
+
+
+def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
+    """No more of a product is made in a period than all its components so far would allow."""
+    initial = _by_item(data, field(data.sources, "initial_stock")[None, :, None])
+    supply = _by_item(data, volume).cumsum(axis=2)
+    allowed = np.full(supply.shape, inf)
+    for line in _lines_bottom_up(data):
+        part = line.component
+        enough_for = (
+            initial[:, part] + np.minimum(supply[:, part], allowed[:, part])
+        ) / line.quantity
+        allowed[:, line.product] = np.minimum(allowed[:, line.product], enough_for)
+    return np.minimum(volume, allowed[:, field(data.sources, "item", int)])
+
+
 def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
     """Each level's capacity, less what the plant could never fill."""
     fillable = [plant.min_usage for plant in data.plants]
@@ -70,6 +95,13 @@ def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
         usable[index] = min(level.capacity, fillable[level.plant])
         fillable[level.plant] -= usable[index]
     return usable
+
+
+def _near_the_budget(data: ResolvedChain) -> Floats:
+    """An option that costs ten budgets is as far out of reach as one that costs a million."""
+    budgets = data.budgets[field(data.expansions, "period", int)]
+    investment = field(data.expansions, "investment")
+    return np.where(budgets > 0, np.minimum(investment, 10 * budgets), np.sign(investment))
 
 
 def _lines_bottom_up(data: ResolvedChain) -> list[Requirement]:
@@ -112,15 +144,21 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
     return surplus
 
 
-def _need(data: ResolvedChain, surplus: Floats) -> Floats:
+def _need(data: ResolvedChain, volume: Floats, surplus: Floats) -> Floats:
     """The most of each item that is wanted from each period on, and after the last."""
     need = np.zeros((*surplus.shape, len(data.periods) + 1))
     for index, outlet in enumerate(data.outlets):
         need[:, outlet.item, :-1] += data.demand.values[:, index]
-    need = need[:, :, ::-1].cumsum(axis=2)[:, :, ::-1] + surplus[:, :, None]
+    need = _from_then_on(need) + surplus[:, :, None]
+    can_be_made = _from_then_on(_by_item(data, volume))
     for line in reversed(_lines_bottom_up(data)):
-        need[:, line.component] += line.quantity * need[:, line.product]
+        made = np.minimum(need[:, line.product, :-1], can_be_made[:, line.product])
+        need[:, line.component, :-1] += line.quantity * made
     return need
+
+
+def _from_then_on(amounts: Floats) -> Floats:
+    return amounts[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
 
 
 def _refuse_limitless_profit(data: ResolvedChain, volume: Floats, stock: Floats) -> None:

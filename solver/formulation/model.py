@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from domain.resolved import ResolvedChain
 from solver.formulation import operation, strategy
 from solver.formulation.builder import Labels, Stage
@@ -28,14 +30,18 @@ class Model:
 
 def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
     first, second = Stage(), Stage()
-    x = strategy.add_decisions(first, data)
+    maxima = derive_maxima(data, strength != "plain")
+    apart = operation.outsize_options(data, maxima) & (strength != "plain")
+    charges = np.where(apart, 0.0, strategy.field(data.expansions, "depreciation"))
+    x = strategy.add_decisions(first, data, charges)
     for constrain_design in strategy.CONSTRAINTS:
         constrain_design(first, data, x)
-    op = operation.add_operation(second, data, x, derive_maxima(data, strength != "plain"))
+    op = operation.add_operation(second, data, x, maxima, charges)
     for constrain_plan in operation.CONSTRAINTS:
         constrain_plan(op)
     if strength != "plain":
         strategy.tie_sources_to_items(first, data, x)
+        operation.charge_apart(op, np.flatnonzero(apart))
     if strength == "tight":
         operation.tie_sales_to_sources(op)
         operation.tie_sales_to_items(op)

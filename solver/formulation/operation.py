@@ -10,7 +10,9 @@ from domain.resolved import ResolvedChain
 from solver.formulation.builder import Stage
 from solver.formulation.maxima import Maxima
 from solver.formulation.strategy import Decisions, field
-from solver.program import Floats, Indices
+from solver.program import Floats, Indices, Mask
+
+_OUTSIZE = 1e4  # times the least of the other lump sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,9 @@ def _grid(data: ResolvedChain, things: Any) -> tuple[Indices, Indices]:
     return np.asarray(things, dtype=np.intp)[:, None], np.arange(len(data.periods))[None, :]
 
 
-def add_operation(stage: Stage, data: ResolvedChain, x: Decisions, maxima: Maxima) -> Operation:
+def add_operation(
+    stage: Stage, data: ResolvedChain, x: Decisions, maxima: Maxima, charges: Floats
+) -> Operation:
     """(3.14), (3.26) and (3.27): the variables and their profit. NaN marks what does not exist.
 
     (3.15) and (3.16) need no rows: a level that cannot change keeps its earlier variable.
@@ -69,9 +73,8 @@ def add_operation(stage: Stage, data: ResolvedChain, x: Decisions, maxima: Maxim
     sales = add("sales", data.unit_profit.values)
 
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
-    charge = field(data.expansions, "depreciation")
-    profit = -charge
-    profit[:-1] += np.where(levels[1:] == levels[:-1], charge[1:], 0.0)
+    profit = -charges
+    profit[:-1] += np.where(levels[1:] == levels[:-1], charges[1:], 0.0)
     options = stage.add_columns(
         "expansion", range(len(levels)), periods, profit=profit, binary=True
     )
@@ -100,8 +103,8 @@ def limit_expansions(op: Operation) -> None:
     limited = np.flatnonzero(np.isfinite(budgets))
     row_of = np.full(len(budgets), -1)
     row_of[limited] = op.stage.add_rows("budget", limited, limited, upper=budgets[limited])
-    op.add_level(row_of[periods], levels, periods, field(options, "investment"))
-    op.add_level(row_of[periods], levels, periods - 1, -field(options, "investment"))
+    op.add_level(row_of[periods], levels, periods, op.maxima.investment)
+    op.add_level(row_of[periods], levels, periods - 1, -op.maxima.investment)
 
 
 def limit_usage(op: Operation) -> None:
@@ -191,6 +194,28 @@ CONSTRAINTS = (
     supply_components,
     limit_sales,
 )
+
+
+def outsize_options(data: ResolvedChain, maxima: Maxima) -> Mask:
+    """Options whose depreciation, charged on γₜ and refunded on γₜ₋₁, would drown the others."""
+    sellers = field(data.channels, "source", int)
+    revenue = np.nan_to_num(data.unit_profit.values).clip(0) * maxima.volume[:, sellers]
+    charges = field(data.expansions, "depreciation")
+    lumps = [field(data.levels, "depreciation"), field(data.sources, "fixed_cost"), charges]
+    sizes = np.abs(np.concatenate([*lumps, [revenue.max(initial=0.0)]]))
+    return charges > _OUTSIZE * sizes[sizes > 0].min(initial=inf)
+
+
+def charge_apart(op: Operation, options: Indices) -> None:
+    """A variable for γₜ − γₜ₋₁ itself, which bears these options' depreciation."""
+    expansions = op.data.expansions
+    levels, periods = (field(expansions, name, int)[options] for name in ("level", "period"))
+    profit = -field(expansions, "depreciation")[options]
+    built = op.stage.add_columns("build", options, periods, profit=profit, binary=True)
+    rows = op.stage.add_rows("built", options, periods, lower=0, upper=0)
+    op.stage.entries.add(rows, built, -1)
+    op.add_level(rows, levels, periods, 1)
+    op.add_level(rows, levels, periods - 1, -1)
 
 
 def tie_sales_to_sources(op: Operation) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from domain.resolved import ResolvedChain
 from solver.formulation.builder import Stage
-from solver.program import Indices, Mask
+from solver.program import Floats, Indices, Mask
 
 
 class Decisions(NamedTuple):
@@ -26,12 +26,12 @@ def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
     return np.array([-1 if value is None else value for value in values], dtype=kind)
 
 
-def add_decisions(stage: Stage, data: ResolvedChain) -> Decisions:
+def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisions:
     """(3.1) and (3.11) to (3.13): the 0-1 variables, at their depreciation and fixed costs."""
     level_profit = -field(data.levels, "depreciation")
     # (3.14) charges γₜ − γₜ₋₁, and before a level's first option γₜ₋₁ is γ₀.
-    for option in {option.level: option for option in reversed(data.expansions)}.values():
-        level_profit[option.level] += option.depreciation
+    levels, firsts = np.unique(field(data.expansions, "level", int), return_index=True)
+    level_profit[levels] += charges[firsts]
 
     def add(kind: str, records: Sequence[Any], profit: Any) -> Indices:
         return stage.add_columns(kind, range(len(records)), profit=profit, binary=True)

@@ -8,11 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, Indices, LinearProgram, Mask, Matrix
+from solver.program import Check, Floats, Indices, LinearProgram, Mask, Matrix, carry_on
+
+_LARGE = 20_000  # entries: from here on, one solve may take long enough to need checks within it
 
 
 class SolverError(Exception):
     """The engine could not settle a problem. This is never taken to mean infeasible."""
+
+
+class Unbounded(SolverError):
+    """Some direction gains without end, if there is a solution at all."""
+
+    def __init__(self, message: str = "The profit seems to have no limit.") -> None:
+        super().__init__(message)
 
 
 class Verdict(Enum):
@@ -30,7 +39,9 @@ class Lp(ABC):
 
     _ATTEMPTS = 4
 
-    def __init__(self, program: LinearProgram) -> None:
+    def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
+        self._check = check
+        self._is_large = len(program.matrix.rows) > _LARGE
         self.profit = program.profit.copy()
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
@@ -68,8 +79,9 @@ class Lp(ABC):
         self.row_lower, self.row_upper = self.row_lower[~doomed], self.row_upper[~doomed]
         self._delete_rows(np.flatnonzero(doomed))
 
-    def solve(self, cutoff: float = -inf) -> Verdict:
+    def solve(self, cutoff: float = -inf, check: Check = carry_on) -> Verdict:
         """May give up with CUT_OFF once the optimum is known to be at most `cutoff`."""
+        self._check = check
         for attempt in range(self._ATTEMPTS):
             verdict = self._attempt(cutoff if attempt == 0 else -inf, attempt)
             if verdict is not None:
@@ -122,17 +134,18 @@ class MipRequest(NamedTuple):
     gap: float = 0.0
     absolute_gap: float = 0.0
     seconds: float = inf
-    start: Floats | None = None  # NaN where the solver is to complete it
+    start: Floats | None = None  # of the first variables; the solver completes it
     watch: Callable[[MipState], None] | None = None  # called often; what it raises ends the solve
     floor: float = -inf  # no solution at or below this is wanted
     nodes: int | None = None
+    constant: float = 0.0  # of the objective: the relative gap counts it, a state's bound does not
 
 
 class Watcher:
     """Keeps what a watch raises, which cannot pass through the engine's own code."""
 
-    def __init__(self, request: MipRequest) -> None:
-        self._watch = request.watch
+    def __init__(self, watch: Callable[[MipState], None] | None) -> None:
+        self._watch = watch
         self._raised: BaseException | None = None
 
     def objects_to(self, state: MipState) -> bool:

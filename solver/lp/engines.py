@@ -1,7 +1,7 @@
 """Chooses the engine by name, loading only the one that is used."""
 
 from solver.lp.base import Lp, MipRequest, MipState
-from solver.program import LinearProgram
+from solver.program import Check, LinearProgram, carry_on
 
 
 def lp_class(engine: str) -> type[Lp]:
@@ -14,8 +14,8 @@ def lp_class(engine: str) -> type[Lp]:
     return ScipLp
 
 
-def open_lp(program: LinearProgram, engine: str) -> Lp:
-    return lp_class(engine)(program)
+def open_lp(program: LinearProgram, engine: str, check: Check = carry_on) -> Lp:
+    return lp_class(engine)(program, check)
 
 
 def solve_mip(program: LinearProgram, engine: str, request: MipRequest) -> MipState:

@@ -1,14 +1,16 @@
 """Linear and mixed 0-1 programs on HiGHS."""
 
 from math import inf
+from time import monotonic
 from typing import Any
 
 import numpy as np
-from highspy import Highs, HighsModelStatus, MatrixFormat, ObjSense
+from highspy import Highs, HighsModelStatus, HighsStatus, MatrixFormat, ObjSense
 
-from solver.lp.base import Lp, MipRequest, MipState, SolverError, Verdict, Watcher
-from solver.program import Floats, Indices, LinearProgram, Matrix
+from solver.lp.base import Lp, MipRequest, MipState, SolverError, Unbounded, Verdict, Watcher
+from solver.program import Check, Floats, Indices, LinearProgram, Matrix, carry_on
 
+_LOOK_EVERY = 0.05  # seconds
 _VERDICTS = {
     HighsModelStatus.kOptimal: Verdict.OPTIMAL,
     HighsModelStatus.kInfeasible: Verdict.INFEASIBLE,
@@ -20,30 +22,43 @@ _INTERRUPTED = (
     HighsModelStatus.kInterrupt,
     HighsModelStatus.kSolutionLimit,
 )
+_UNBOUNDED = (HighsModelStatus.kUnbounded, HighsModelStatus.kUnboundedOrInfeasible)
 
 
-def _load(program: LinearProgram) -> Any:
+def _must(status: Any) -> None:
+    """HiGHS raises nothing: it would go on with the model that it had before."""
+    if status == HighsStatus.kError:
+        raise SolverError("HiGHS refused some numbers of the model.")
+
+
+def _set(highs: Any, **options: Any) -> None:
+    for name, value in options.items():
+        _must(highs.setOptionValue(name, value))
+
+
+def _load(program: LinearProgram, constant: float = 0.0) -> Any:
     """As a minimisation, the only sense in which HiGHS's simplex honours a cutoff."""
     highs: Any = Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)  # its thread pool is global: all instances must agree
+    # Its thread pool is global, so all instances must agree. It drops smaller entries.
+    _set(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
     starts, columns, values = program.matrix.by_row()
     height, width = program.matrix.shape
-    highs.passModel(
-        *(width, height, len(values), int(MatrixFormat.kRowwise), int(ObjSense.kMinimize), 0.0),
+    status = highs.passModel(
+        *(width, height, len(values), int(MatrixFormat.kRowwise), int(ObjSense.kMinimize)),
+        -constant,
         *(-program.profit, program.lower, program.upper, program.row_lower, program.row_upper),
         *(starts.astype(np.int32), columns.astype(np.int32), values),
         program.integer.astype(np.int32),
     )
+    _must(status)
     return highs
 
 
 class HighsLp(Lp):
-    def __init__(self, program: LinearProgram) -> None:
-        super().__init__(program)
+    def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
+        super().__init__(program, check)
         self._highs = _load(program.relaxed())
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("solver", "simplex")
+        _set(self._highs, presolve="off", solver="simplex")
         self._limit = inf
 
     def values(self) -> Floats:
@@ -53,22 +68,25 @@ class HighsLp(Lp):
         return -np.array(self._highs.getSolution().row_dual)
 
     def ray(self) -> Floats | None:
-        _, found, ray = self._highs.getDualRay()
+        status, found, ray = self._highs.getDualRay()
+        _must(status)
         return -np.array(ray) if found else None
 
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
         highs = self._highs
         if -cutoff != self._limit:
             self._limit = -cutoff
-            highs.setOptionValue("objective_bound", self._limit)
+            _set(highs, objective_bound=self._limit)
         if attempt:
-            highs.clearSolver()
-            highs.setOptionValue("simplex_strategy", 4 if attempt == 2 else 1)  # primal or dual
-            highs.setOptionValue("presolve", "on" if attempt == 3 else "off")
-        highs.run()
-        if attempt:
-            highs.setOptionValue("simplex_strategy", 1)
-            highs.setOptionValue("presolve", "off")
+            _must(highs.clearSolver())
+            strategy = 4 if attempt == 2 else 1  # primal or dual
+            _set(highs, simplex_strategy=strategy, presolve="on" if attempt == 3 else "off")
+        try:
+            if self._run() == HighsStatus.kError:
+                return None
+        finally:
+            if attempt:
+                _set(highs, simplex_strategy=1, presolve="off")
         self.value = -highs.getObjectiveValue()
         status = highs.getModelStatus()
         if status == HighsModelStatus.kModelEmpty:
@@ -76,41 +94,60 @@ class HighsLp(Lp):
             return Verdict.OPTIMAL if fits else Verdict.INFEASIBLE
         return _VERDICTS.get(status)
 
+    def _run(self) -> Any:
+        highs = self._highs
+        if not self._is_large:
+            return highs.run()
+        watcher, due = Watcher(lambda _: self._check()), monotonic()
+
+        def look(event: Any) -> None:
+            nonlocal due
+            if monotonic() > due:  # it is called at every pivot
+                due = monotonic() + _LOOK_EVERY
+                event.interrupt(watcher.objects_to(MipState()))
+
+        highs.cbSimplexInterrupt.subscribe(look)
+        status = highs.run()
+        highs.cbSimplexInterrupt.unsubscribe(look)
+        watcher.raise_objection()
+        return status
+
     def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None:
-        list(map(self._highs.changeCoeff, rows, columns, values))
+        for status in map(self._highs.changeCoeff, rows, columns, values):
+            _must(status)
 
     def _send_profit(self, columns: Indices) -> None:
-        self._highs.changeColsCost(len(columns), columns.astype(np.int32), -self.profit[columns])
+        costs = -self.profit[columns]
+        _must(self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs))
 
     def _send_bounds(self, columns: Indices) -> None:
         bounds = self.lower[columns], self.upper[columns]
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+        _must(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds))
 
     def _send_sides(self, rows: Indices) -> None:
         sides = self.row_lower[rows], self.row_upper[rows]
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *sides)
+        _must(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *sides))
 
     def _send_rows(self, matrix: Matrix, lower: Floats, upper: Floats) -> None:
         starts, columns, values = matrix.by_row()
         places = starts[:-1].astype(np.int32), columns.astype(np.int32)
-        self._highs.addRows(len(lower), lower, upper, len(values), *places, values)
+        _must(self._highs.addRows(len(lower), lower, upper, len(values), *places, values))
 
     def _delete_rows(self, rows: Indices) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        _must(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 
 
 def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
-    highs = _load(program)
-    highs.setOptionValue("mip_rel_gap", request.gap)
-    highs.setOptionValue("mip_abs_gap", request.absolute_gap)
-    highs.setOptionValue("time_limit", max(request.seconds, 0.0))
+    constant = request.constant
+    highs = _load(program, constant)
+    _set(highs, mip_rel_gap=float(request.gap), mip_abs_gap=float(request.absolute_gap))
+    _set(highs, time_limit=max(request.seconds, 0.0), objective_bound=-request.floor - constant)
     if request.nodes:
-        highs.setOptionValue("mip_max_nodes", request.nodes)
+        _set(highs, mip_max_nodes=request.nodes)
     if request.start is not None:
-        given = np.flatnonzero(~np.isnan(request.start))
-        highs.setSolution(len(given), given.astype(np.int32), request.start[given])
-    highs.setOptionValue("objective_bound", -request.floor)
-    state, watcher = MipState(), Watcher(request)
+        given = np.arange(len(request.start), dtype=np.int32)
+        _must(highs.setSolution(len(given), given, request.start))
+    state, watcher = MipState(), Watcher(request.watch)
 
     def keep_solution(event: Any) -> None:
         nonlocal state
@@ -120,7 +157,9 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
         nonlocal state
         if program.integer.any():
             seen = event.data_out
-            state = MipState(state.values, -seen.mip_dual_bound, max(seen.mip_node_count, 0))
+            state = MipState(
+                state.values, -seen.mip_dual_bound - constant, max(seen.mip_node_count, 0)
+            )
         if watcher.objects_to(state):
             event.interrupt()
 
@@ -129,9 +168,13 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
         (highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt).subscribe(
             look
         )
-    highs.run()
+    returned = highs.run()
     watcher.raise_objection()
     status, info = highs.getModelStatus(), highs.getInfo()
+    if returned == HighsStatus.kError:
+        raise SolverError(f"HiGHS reported an error ({highs.modelStatusToString(status)}).")
+    if status in _UNBOUNDED:
+        raise Unbounded
     nodes = max(info.mip_node_count, 0)
     if status in (HighsModelStatus.kInfeasible, HighsModelStatus.kObjectiveBound):
         return MipState(None, -inf, nodes, finished=True)
@@ -141,5 +184,6 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
     found = info.primal_solution_status == 2  # feasible
     values = np.array(highs.getSolution().col_value) if found else None
     if program.integer.any():
-        return MipState(values, -info.mip_dual_bound, nodes, finished)
-    return MipState(values, -info.objective_function_value if finished else inf, nodes, finished)
+        return MipState(values, -info.mip_dual_bound - constant, nodes, finished)
+    bound = -info.objective_function_value - constant if finished else inf
+    return MipState(values, bound, nodes, finished)

@@ -1,34 +1,67 @@
 """Linear programs on SCIP's LP interface, which minimises."""
 
+from collections.abc import Callable
+from functools import wraps
 from itertools import pairwise
 from math import inf
+from typing import ParamSpec, TypeVar
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
-from solver.lp.base import Lp, Verdict
-from solver.program import Floats, Indices, LinearProgram, Matrix
+from solver.lp.base import Lp, SolverError, Verdict
+from solver.program import Check, Floats, Indices, LinearProgram, Matrix, carry_on
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+_BATCH = 20_000  # rows that are loaded between two checks
+_SLICE = 1e8  # pivots between two checks, times the entries of the matrix
+_LEAST_SLICE = 100
+
+
+def telling_errors(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """PySCIPOpt turns SCIP's return codes into a bare Exception."""
+
+    @wraps(call)
+    def wrapped(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        try:
+            return call(*arguments, **named)
+        except Exception as error:
+            if type(error) is not Exception:
+                raise
+            raise SolverError(f"SCIP reported an error ({error}).") from error
+
+    return wrapped
 
 
 class ScipLp(Lp):
-    def __init__(self, program: LinearProgram) -> None:
-        super().__init__(program)
+    @telling_errors
+    def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
+        super().__init__(program, check)
         self._lp = lp = LP()
         self._infinity = lp.infinity()
         self._limit = self._infinity
         self._configure(0)
         lp.setIntParam(SCIP_LPPARAM.TIMING, 0)
+        # SCIP cannot be interrupted, so it stops after so many pivots, and goes on from there.
+        self._slice = max(_LEAST_SLICE, int(_SLICE / max(len(program.matrix.rows), 1)))
+        if self._is_large:
+            lp.setIntParam(SCIP_LPPARAM.LPITLIM, self._slice)
         if count := len(self.profit):
             bounds = self._finite(self.lower), self._finite(self.upper)
             lp.addCols([[]] * count, (-self.profit).tolist(), *bounds)
         self._send_rows(program.matrix, self.row_lower, self.row_upper)
 
+    @telling_errors
     def values(self) -> Floats:
         return np.array(self._lp.getPrimal())
 
+    @telling_errors
     def duals(self) -> Floats:
         return -np.array(self._lp.getDual())
 
+    @telling_errors
     def ray(self) -> Floats | None:
         ray = self._lp.getDualRay()
         return None if ray is None else -np.array(ray)
@@ -41,6 +74,7 @@ class ScipLp(Lp):
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, 1e-7)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-7)
 
+    @telling_errors
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
         lp = self._lp
         limit = self._infinity if cutoff == -inf else -cutoff
@@ -50,8 +84,8 @@ class ScipLp(Lp):
         if attempt:
             self._configure(attempt)
         try:
-            self.value = -lp.solve(dual=attempt < 3)
-        except Exception:  # PySCIPOpt raises nothing more specific for an LP error
+            self._pivot(dual=attempt < 3)
+        except SolverError:
             return None
         finally:
             if attempt:
@@ -64,30 +98,48 @@ class ScipLp(Lp):
             return Verdict.CUT_OFF
         return Verdict.UNBOUNDED if attempt and lp.getPrimalRay() is not None else None
 
+    @telling_errors
+    def _pivot(self, dual: bool) -> None:
+        self.value = -self._lp.solve(dual)
+        while self._is_large and self._lp.getNIterations() >= self._slice:
+            self._check()
+            self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
+            self.value = -self._lp.solve(dual)
+
     def _finite(self, bounds: Floats) -> list[float]:
         return bounds.clip(-self._infinity, self._infinity).tolist()
 
+    @telling_errors
     def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None:
         list(map(self._lp.chgCoef, rows, columns, values))
 
+    @telling_errors
     def _send_profit(self, columns: Indices) -> None:
         list(map(self._lp.chgObj, columns.tolist(), (-self.profit[columns]).tolist()))
 
+    @telling_errors
     def _send_bounds(self, columns: Indices) -> None:
         lower, upper = self._finite(self.lower[columns]), self._finite(self.upper[columns])
         list(map(self._lp.chgBound, columns.tolist(), lower, upper))
 
+    @telling_errors
     def _send_sides(self, rows: Indices) -> None:
         lower, upper = self._finite(self.row_lower[rows]), self._finite(self.row_upper[rows])
         list(map(self._lp.chgSide, rows.tolist(), lower, upper))
 
+    @telling_errors
     def _send_rows(self, matrix: Matrix, lower: Floats, upper: Floats) -> None:
-        if len(lower):
-            starts, columns, values = matrix.by_row()
-            entries = list(zip(columns.tolist(), values.tolist(), strict=True))
-            rows = [entries[start:end] for start, end in pairwise(starts.tolist())]
-            self._lp.addRows(rows, self._finite(lower), self._finite(upper))
+        starts, columns, values = matrix.by_row()
+        for top in range(0, len(lower), _BATCH):
+            if top:
+                self._check()
+            batch, edges = slice(top, top + _BATCH), starts[top : top + _BATCH + 1]
+            part = slice(edges[0], edges[-1])
+            entries = list(zip(columns[part].tolist(), values[part].tolist(), strict=True))
+            rows = [entries[start:end] for start, end in pairwise((edges - edges[0]).tolist())]
+            self._lp.addRows(rows, self._finite(lower[batch]), self._finite(upper[batch]))
 
+    @telling_errors
     def _delete_rows(self, rows: Indices) -> None:
         for run in reversed(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)):
             if len(run):

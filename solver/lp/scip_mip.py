@@ -8,15 +8,18 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, Expr, ExprCons, Model
 from pyscipopt.scip import Term
 
-from solver.lp.base import MipRequest, MipState, SolverError, Watcher
+from solver.lp.base import MipRequest, MipState, SolverError, Unbounded, Watcher
+from solver.lp.scip import telling_errors
 from solver.program import LinearProgram
 
 _PROVED = ("optimal", "gaplimit", "infeasible")
 _INTERRUPTED = ("timelimit", "totalnodelimit", "userinterrupt")
 
 
+@telling_errors
 def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
     model, variables = _build(program)
+    model.addObjoffset(request.constant)
     model.setParam("limits/gap", request.gap)
     model.setParam("limits/absgap", request.absolute_gap)
     model.setParam("limits/time", min(max(request.seconds, 0.0), 1e20))
@@ -24,14 +27,14 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
     model.setParam("misc/catchctrlc", False)
     if request.start is not None:
         start = model.createPartialSol()
-        for index in np.flatnonzero(~np.isnan(request.start)):
-            model.setSolVal(start, variables[index], request.start[index])
+        for variable, value in zip(variables, request.start.tolist(), strict=False):
+            model.setSolVal(start, variable, value)
         model.setParam("heuristics/completesol/maxunknownrate", 1.0)
         model.addSol(start)
 
     if request.floor > -inf:
-        model.setObjlimit(request.floor)
-    state, watcher = MipState(), Watcher(request)
+        model.setObjlimit(request.floor + request.constant)
+    state, watcher = MipState(), Watcher(request.watch)
 
     def look(_: Any, event: Any) -> None:
         nonlocal state
@@ -40,7 +43,7 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
             best = model.getBestSol()
             values = np.array([model.getSolVal(best, variable) for variable in variables])
         bound = model.getDualbound()
-        bound = bound * inf if model.isInfinity(abs(bound)) else bound
+        bound = bound * inf if model.isInfinity(abs(bound)) else bound - request.constant
         state = MipState(values, bound, model.getNTotalNodes())
         if event is not None and watcher.objects_to(state):
             model.interruptSolve()
@@ -51,6 +54,8 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
     model.optimize()
     watcher.raise_objection()
     status = model.getStatus()
+    if status in ("unbounded", "inforunbd"):
+        raise Unbounded
     if status not in _PROVED + _INTERRUPTED:
         raise SolverError(f"SCIP ended with the status {status}.")
     look(model, None)

@@ -9,8 +9,10 @@ from domain.resolved import ResolvedChain
 from solver.formulation.model import formulate
 from solver.lp.base import Lp, SolverError, Verdict
 from solver.lp.engines import open_lp
-from solver.program import Floats, LinearProgram
+from solver.program import Floats, LinearProgram, carry_on
+from solver.prohibitive import ordinary_stake
 from solver.scaling import scale
+from solver.trimming import trim
 
 
 def model_sizes(data: ResolvedChain) -> dict[str, ModelSize]:
@@ -32,7 +34,8 @@ def scenario_relaxations(
     data: ResolvedChain, order: Sequence[int], engine: str, must_end: Callable[[], bool]
 ) -> Floats:
     """Each scenario's own LP, from the basis of the one before. +inf where there was no time."""
-    scaled = scale(formulate(data).program)
+    trimmed = trim(formulate(data).program, keep_relaxation=True)
+    scaled = scale(trimmed, ordinary_stake(trimmed, engine, carry_on))
     values = np.full(len(data.scenarios), np.inf)
     lp: Lp | None = None
     for scenario in order:

@@ -8,8 +8,9 @@ that the rest no longer matter.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from solver.program import Check, carry_on
+
 MakeBench = Callable[[], Any]
-Check = Callable[[], None]  # called often; raises to end the work
 
 
 class Pool:
@@ -41,7 +42,7 @@ def do_job(
     tasks: Sequence[Any],
     arguments: Sequence[Any],
     turns: Iterable[int],
-    check: Check = lambda: None,
+    check: Check = carry_on,
 ) -> dict[int, Any]:
     """The results by the tasks' places, which `turns` gives as they are needed."""
     taken: list[int] = []

@@ -11,8 +11,9 @@ from typing import Any
 from uuid import uuid4
 
 from domain.problems import InputError
-from solver.pools.base import Check, MakeBench, Pool, do_job
+from solver.pools.base import MakeBench, Pool, do_job
 from solver.pools.spawning import cores
+from solver.program import Check
 
 _PATIENCE = 10  # seconds to wait for the scheduler
 _ROLL_CALL = 0.5  # seconds between looks at who is there

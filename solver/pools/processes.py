@@ -13,8 +13,9 @@ from multiprocessing.process import BaseProcess
 from time import monotonic
 from typing import Any
 
-from solver.pools.base import Check, MakeBench, Pool, do_job
+from solver.pools.base import MakeBench, Pool, do_job
 from solver.pools.spawning import CONTEXT, spawn
+from solver.program import Check
 
 _WORTH_HELP = 0.15  # seconds spent on jobs; a helper takes about as long to start
 _POLL = 0.02

@@ -1,9 +1,12 @@
 """The core file, which is MPS, and the time file, which cuts it into two stages."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf, isinf
 
 from domain.problems import InputError
+from solver.clock import paced
+from solver.program import Check
 from solver.smps.lines import Line, sections
 
 # Every number has an address (row, column). These stand for the margins of the matrix.
@@ -40,14 +43,16 @@ class Core:
 
     def column(self, name: str, line: Line) -> int:
         if name not in self.columns:
-            raise line.error(f"The core file has no column {name}. Add it, or correct the name.")
+            near = [column for column in self.columns if column.upper() == name.upper()]
+            remedy = f"Did you mean {near[0]}?" if near else "Add it, or correct the name."
+            raise line.error(f"The core file has no column {name}. {remedy}")
         return self.columns[name]
 
     def number(self, address: Address) -> float:
         return self.numbers.get(address, inf if address[0] == UPPER else 0.0)
 
 
-def read_core(lines: list[Line]) -> Core:
+def read_core(lines: list[Line], check: Check) -> Core:
     core = Core()
     for heading, body in sections(lines, _SECTIONS, "core"):
         match heading.words:
@@ -59,7 +64,7 @@ def read_core(lines: list[Line]) -> Core:
             case ["ROWS", *_]:
                 _read_rows(core, body)
             case ["COLUMNS", *_]:
-                _read_columns(core, body)
+                _read_columns(core, paced(body, check))
             case ["BOUNDS", *_]:
                 _read_bounds(core, body)
             case [word, *_]:
@@ -85,7 +90,7 @@ def _read_rows(core: Core, lines: list[Line]) -> None:
             core.row_kinds.append(kind)
 
 
-def _read_columns(core: Core, lines: list[Line]) -> None:
+def _read_columns(core: Core, lines: Iterable[Line]) -> None:
     marked = False
     for line in lines:
         name, *words = line.words
@@ -113,9 +118,11 @@ def _read_sides(core: Core, lines: list[Line], margin: int) -> None:
 
 
 def _read_bounds(core: Core, lines: list[Line]) -> None:
+    first_set = None
     for line in lines:
         kind, words = line.words[0].upper(), line.words[1:]
         if kind in BOUND_ROWS and len(words) in (2, 3):
+            has_set_name = len(words) == 3
             column = core.column(words[-2], line)
             bounds = dict.fromkeys(BOUND_ROWS[kind], line.number(words[-1]))
         elif kind in _BOUNDS_WITHOUT_VALUE and words:
@@ -125,6 +132,8 @@ def _read_bounds(core: Core, lines: list[Line]) -> None:
         else:
             kinds = ", ".join([*BOUND_ROWS, *_BOUNDS_WITHOUT_VALUE])
             raise line.error(f"Expected a bound ({kinds}), its set, its column and its value.")
+        if has_set_name and words[0] != (first_set := first_set or words[0]):
+            continue
         if bounds.get(UPPER, 0) < 0 and (LOWER, column) not in core.numbers:
             bounds.setdefault(LOWER, -inf)
         core.numbers |= {(row, column): value for row, value in bounds.items()}
@@ -147,6 +156,10 @@ def read_stages(lines: list[Line], core: Core) -> tuple[set[int], set[int]]:
         )
     second = periods[1]
     if "COLUMNS" in parts:  # the explicit form gives each one's period
+        known = [period.words[-1] for period in periods]
+        for line in (*parts.get("ROWS", []), *parts["COLUMNS"]):
+            if line.words[-1] not in known:
+                raise line.error(f"{line.words[-1]} is not a period. Use {' or '.join(known)}.")
         rows, columns = (
             {
                 find(line.words[0], line)

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from domain.problems import InputError
+from solver.clock import paced
+from solver.program import Check
 
 SUFFIXES = {"core": (".cor", ".core"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
 _OPENINGS = {"NAME": "core", "TIME": "time", "STOCH": "stoch"}
@@ -47,13 +49,13 @@ def is_smps(path: str | Path) -> bool:
     return Path(path).suffix.lower() in known and not Path(path).is_dir()
 
 
-def read_parts(path: Path) -> dict[str, list[Line]]:
+def read_parts(path: Path, check: Check) -> dict[str, list[Line]]:
     """The core, time and stoch parts. A .smps file either names the three files, or holds them."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the name and the folder.")
     if path.suffix.lower() != ".smps":
-        return {part: _read(_beside(path, part)) for part in SUFFIXES}
-    lines = _read(path)
+        return {part: _read(_beside(path, part), check) for part in SUFFIXES}
+    lines = _read(path, check)
     parts: dict[str, list[Line]] = {}
     if any(line.words[0].upper() == "ENDATA" for line in lines):
         current: list[Line] = []
@@ -67,7 +69,7 @@ def read_parts(path: Path) -> dict[str, list[Line]]:
             if not named.is_file():
                 raise line.error(f"There is no file {named}. Put it there, or correct the name.")
             part = next((p for p, ends in SUFFIXES.items() if named.suffix.lower() in ends), usual)
-            parts[part] = _read(named)
+            parts[part] = _read(named, check)
     if missing := [part for part in SUFFIXES if part not in parts]:
         raise InputError(f"{path.name} lacks the {missing[0]} file. List all three, one a line.")
     return parts
@@ -114,7 +116,7 @@ def _beside(path: Path, part: str) -> Path:
     )
 
 
-def _read(path: Path) -> list[Line]:
+def _read(path: Path, check: Check) -> list[Line]:
     data, name = path.read_bytes(), path.name
     encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
@@ -122,8 +124,11 @@ def _read(path: Path) -> list[Line]:
     except UnicodeDecodeError:
         text = data.decode("latin-1")
     rows = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    return [
-        Line(name, position, words, row[0].isspace())
-        for position, row in enumerate(rows, 1)
-        if (words := row.split()) and not words[0].startswith("*")
-    ]
+    lines: list[Line] = []
+    margin = 0  # that of the first heading: a file pasted from a page has one
+    for position, row in enumerate(paced(rows, check), 1):
+        if (words := row.split()) and not words[0].startswith("*"):
+            indent = len(row) - len(row.lstrip())
+            margin = margin if lines else indent
+            lines.append(Line(name, position, words, indent > margin))
+    return lines

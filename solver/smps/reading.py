@@ -8,7 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from domain.problems import InputError
-from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, shared_if_equal
+from solver.program import (
+    Check,
+    Floats,
+    Indices,
+    LinearProgram,
+    Matrix,
+    TwoStageProgram,
+    carry_on,
+    shared_if_equal,
+)
 from solver.smps.core import (
     LOWER,
     OBJECTIVE,
@@ -33,13 +42,13 @@ class NamedProgram:
     first_columns: tuple[str, ...]
 
 
-def read_smps(path: str | Path) -> NamedProgram:
+def read_smps(path: str | Path, check: Check = carry_on) -> NamedProgram:
     path = Path(path)
-    parts = read_parts(path)
-    core = read_core(parts["core"])
+    parts = read_parts(path, check)
+    core = read_core(parts["core"], check)
     later_rows, later_columns = read_stages(parts["time"], core)
-    scenarios = read_scenarios(parts["stoch"], core)
-    numbers = _Numbers(core, scenarios)
+    scenarios = read_scenarios(parts["stoch"], core, check)
+    numbers = _Numbers(core, scenarios, check)
     # A first-stage row that holds a later column or a random number must hold in each scenario.
     later_rows |= {row for row, column in numbers.entries if column in later_columns}
     later_rows |= {row for row, _ in numbers.uncertain if row >= 0}
@@ -103,12 +112,13 @@ def _steps_from_a_cost(first: LinearProgram) -> Indices:
 class _Numbers:
     """The core's numbers with each scenario's changes, as arrays [scenario, address]."""
 
-    def __init__(self, core: Core, scenarios: list[Realisation]) -> None:
+    def __init__(self, core: Core, scenarios: list[Realisation], check: Check) -> None:
         self._core = core
         changed = dict.fromkeys(address for each in scenarios for address in each.numbers)
         self._slots = {address: slot for slot, address in enumerate(changed)}
         self._table = np.tile([core.number(address) for address in changed], (len(scenarios), 1))
         for values, scenario in zip(self._table, scenarios, strict=True):
+            check()
             values[[self._slots[at] for at in scenario.numbers]] = list(scenario.numbers.values())
         differs = (self._table != self._table[:1]).any(axis=0)
         self.uncertain = [address for address, slot in self._slots.items() if differs[slot]]

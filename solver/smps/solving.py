@@ -8,6 +8,7 @@ from typing import Any
 from domain.chain import Chain
 from domain.design import Design
 from domain.run import OnProgress, Progress, Run, ScenarioResult, SolveSettings, StopSignal
+from solver.clock import Clock, Interrupted
 from solver.methods import optimise
 from solver.smps.lines import is_smps
 from solver.smps.reading import read_smps
@@ -36,7 +37,12 @@ def solve_smps(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
 ) -> SmpsRun:
-    problem = read_smps(path)
+    clock = Clock(settings.time_limit, stop)
+    try:
+        problem = read_smps(path, clock.check)
+    except Interrupted as interruption:
+        chain = Chain().with_setting("name", Path(path).stem)
+        return SmpsRun(Run(interruption.status, chain, settings, seconds=clock.seconds), {}, True)
 
     def own(value: float | None) -> float | None:
         return None if value is None else problem.sense * value + 0.0
@@ -45,9 +51,9 @@ def solve_smps(
         if on_progress:
             counts = step.nodes, step.open_nodes
             values = own(step.objective), own(step.bound)
-            on_progress(Progress(step.seconds, step.stage, *counts, *values))
+            on_progress(Progress(clock.seconds, step.stage, *counts, *values))
 
-    outcome = optimise(problem.program, settings, report, stop)
+    outcome = optimise(problem.program, clock.limiting(settings), report, stop)
     variables, results = {}, []
     if outcome.design is not None and outcome.profits is not None:
         values = zip(problem.first_columns, outcome.design.round(9).tolist(), strict=True)
@@ -61,7 +67,7 @@ def solve_smps(
         own(outcome.objective),
         own(outcome.bound),
         outcome.nodes,
-        outcome.seconds,
+        clock.seconds,
         None if outcome.design is None else Design(),
         tuple(results),
         message=outcome.message,

@@ -1,12 +1,15 @@
 """The stoch file: discrete SCENARIOS, INDEP and BLOCKS sections, multiplied out into scenarios."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
 from itertools import product
 from math import isinf, prod
 from operator import add, mul
 from typing import NamedTuple
 
 from domain.problems import InputError
+from solver.clock import paced
+from solver.program import Check
 from solver.smps.core import BOUND_ROWS, RANGE, RHS, Address, Core
 from solver.smps.lines import Line, sections
 
@@ -14,6 +17,7 @@ MOST_SCENARIOS = 100_000
 _ROUNDING = 0.01  # how far from 1 a sum of printed probabilities may be
 _SECTIONS = {"STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS"}
 _UNSUPPORTED = {"NODES", "DISTRIB", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD"}
+_USUAL_SIDES = ("RHS", "RIGHT")
 _MODIFIERS = {"ADD": add, "MULTIPLY": mul}
 
 
@@ -26,8 +30,9 @@ class Realisation(NamedTuple):
 Factors = dict[str, list[Realisation]]  # independent of each other, by a name for messages
 
 
-def read_scenarios(lines: list[Line], core: Core) -> list[Realisation]:
+def read_scenarios(lines: list[Line], core: Core, check: Check) -> list[Realisation]:
     factors: Factors = {}
+    sides = _names_of_the_sides(lines, core)
     readers = {"SCENARIOS": _scenarios, "INDEP": _independent, "BLOCKS": _blocks}
     for heading, body in sections(lines, _SECTIONS | _UNSUPPORTED, "stoch"):
         section, *options = (word.upper() for word in heading.words)
@@ -38,13 +43,26 @@ def read_scenarios(lines: list[Line], core: Core) -> list[Realisation]:
                 f"{' '.join(heading.words)} cannot be read. "
                 "Give a discrete distribution, as SCENARIOS, INDEP or BLOCKS."
             )
-        readers[section](factors, body, _Changes(core, options))
-    return _combine(factors, lines[0].file)
+        readers[section](factors, paced(body, check), _Changes(core, sides, options))
+    return _combine(factors, lines[0].file, check)
+
+
+def _names_of_the_sides(lines: list[Line], core: Core) -> set[str]:
+    """In capitals. Where the core gives no name, one that is no slip for a column will do."""
+    if given := core.set_names.get(RHS):
+        return {*_USUAL_SIDES, given.upper()}
+    known = {*core.columns, *BOUND_ROWS, "SC", "BL", core.set_names.get(RANGE)}
+    others = {line.words[0] for line in lines if len(line.words) > 2} - known
+    others = {name.upper() for name in others} - _SECTIONS
+    columns = [name.upper() for name in core.columns]
+    if len(others) == 1 and not get_close_matches(min(others), columns, 1, 0.5):
+        return others
+    return {name for name in others if name.startswith(_USUAL_SIDES)}
 
 
 class _Changes:
-    def __init__(self, core: Core, options: list[str]) -> None:
-        self._core = core
+    def __init__(self, core: Core, sides: set[str], options: list[str]) -> None:
+        self._core, self._sides = core, sides
         self._modify = next((_MODIFIERS[word] for word in options if word in _MODIFIERS), None)
 
     def is_bound(self, words: list[str]) -> bool:
@@ -64,10 +82,7 @@ class _Changes:
             return
         if name == core.set_names.get(RANGE) and name != core.set_names.get(RHS):
             column = RANGE
-        elif name not in core.columns and (
-            name.upper() in ("RHS", "RIGHT", core.set_names.get(RHS, "").upper())
-            or not core.set_names.get(RHS)
-        ):
+        elif name not in core.columns and name.upper() in self._sides:
             column = RHS
         else:
             column = core.column(name, line)
@@ -83,7 +98,7 @@ def _probability(line: Line, word: str) -> float:
     return value
 
 
-def _scenarios(factors: Factors, lines: list[Line], changes: _Changes) -> None:
+def _scenarios(factors: Factors, lines: Iterable[Line], changes: _Changes) -> None:
     scenarios = factors.setdefault("the scenarios", [])
     known = {each.name: each.numbers for each in scenarios}
     for line in lines:
@@ -100,7 +115,7 @@ def _scenarios(factors: Factors, lines: list[Line], changes: _Changes) -> None:
             raise line.error("Expected SC, a name, a parent, a probability and a period.")
 
 
-def _independent(factors: Factors, lines: list[Line], changes: _Changes) -> None:
+def _independent(factors: Factors, lines: Iterable[Line], changes: _Changes) -> None:
     for line in lines:
         size = 4 if len(line.words) > 4 and changes.is_bound(line.words) else 3
         if len(line.words) - size not in (1, 2):
@@ -111,7 +126,7 @@ def _independent(factors: Factors, lines: list[Line], changes: _Changes) -> None
         factors.setdefault(" ".join(line.words[: size - 1]), []).append(outcome)
 
 
-def _blocks(factors: Factors, lines: list[Line], changes: _Changes) -> None:
+def _blocks(factors: Factors, lines: Iterable[Line], changes: _Changes) -> None:
     block: list[Realisation] = []
     for line in lines:
         if line.words[0] == "BL" and len(line.words) in (3, 4):
@@ -124,11 +139,11 @@ def _blocks(factors: Factors, lines: list[Line], changes: _Changes) -> None:
             raise line.error("Expected BL, a name, a period and a probability.")
 
 
-def _combine(factors: Factors, file: str) -> list[Realisation]:
+def _combine(factors: Factors, file: str, check: Check) -> list[Realisation]:
     possible = []
     for name, outcomes in factors.items():
         total = sum(outcome.probability for outcome in outcomes)
-        if abs(total - 1) > _ROUNDING:
+        if round(abs(total - 1), 9) > _ROUNDING:
             raise InputError(f"{file}: the probabilities of {name} sum to {total:g}. Make it 1.")
         possible.append(
             [o._replace(probability=o.probability / total) for o in outcomes if o.probability]
@@ -145,5 +160,5 @@ def _combine(factors: Factors, file: str) -> list[Realisation]:
             prod(part.probability for part in parts),
             {at: value for part in parts for at, value in part.numbers.items()},
         )
-        for number, parts in enumerate(product(*possible), 1)
+        for number, parts in enumerate(paced(product(*possible), check), 1)
     ]

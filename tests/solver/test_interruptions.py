@@ -5,6 +5,7 @@ import pytest
 from domain.generator import paper_size_chain
 from domain.run import METHODS, SolveSettings
 from solver.api import evaluate, solve
+from solver.lp.highs import HighsLp
 from solver.lp.scip import ScipLp
 from tests.support import random_chain, reference_optimum, verify
 
@@ -54,8 +55,17 @@ def test_an_lp_that_fails_warm_is_solved_cold(monkeypatch):
     assert solve(chain).objective == pytest.approx(reference_optimum(chain), rel=1e-4)
 
 
-def test_an_lp_that_always_fails_never_prunes(monkeypatch):
+def test_an_engine_that_always_fails_gives_way_to_the_other(monkeypatch):
     monkeypatch.setattr(ScipLp, "_attempt", lambda *_: None)
+    run = solve(chain := random_chain(16))
+    assert run.objective == pytest.approx(reference_optimum(chain), rel=1e-4)
+    assert (run.status, run.settings.engine) == ("optimal", "scip")
+    assert "comes from bfc on highs" in run.message
+
+
+def test_an_lp_that_always_fails_never_prunes(monkeypatch):
+    for engine in (ScipLp, HighsLp):
+        monkeypatch.setattr(engine, "_attempt", lambda *_: None)
     run = solve(random_chain(16))
-    assert run.status == "failed"
+    assert (run.status, run.bound) == ("failed", None)
     assert "could not be solved" in run.message

@@ -11,7 +11,7 @@ import pytest
 from domain.checks import checked
 from domain.problems import InputError
 from domain.run import SolveSettings
-from solver import methods
+from solver import attempts
 from solver.api import solve, solve_resolved
 from solver.pools import cluster
 from solver.pools.processes import ProcessPool
@@ -54,7 +54,7 @@ class Watched:
             self.fill()
             return pool
 
-        monkeypatch.setattr(methods, "open_pool", opened)
+        monkeypatch.setattr(attempts, "open_pool", opened)
 
 
 def processes(workers):
@@ -139,7 +139,7 @@ def test_a_cluster_goes_on_without_a_killed_worker(monkeypatch, tmp_path):
             next(child for child in started[1].children() if child.net_connections()).kill()
 
     try:
-        watched = Watched(monkeypatch, methods.open_pool, 3)
+        watched = Watched(monkeypatch, attempts.open_pool, 3)
         watched.before_job = disturb
         assert_right(SEED_WITH_A_SEARCH, cluster=address)
         assert watched.jobs > 3
