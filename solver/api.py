@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 from functools import partial
-from time import monotonic
 
 from domain.chain import Chain
 from domain.checks import checked
+from domain.checks.sizes import cell_in_words, suspects
 from domain.design import Design
 from domain.resolved import ResolvedChain
 from domain.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from domain.wording import listing
+from solver.attempts import NO_MEMORY
+from solver.audit import adds_up
+from solver.clock import Clock
 from solver.formulation.model import Model, formulate
 from solver.formulation.reading import (
     design_vector,
@@ -32,13 +36,13 @@ def solve(
     start: Design | None = None,
 ) -> Run:
     """The best design, with the reason if there is none or if it opens nothing."""
-    started = monotonic()
+    clock = Clock(settings.time_limit, stop)
     data = checked(chain)
-    run = solve_resolved(data, chain, _with_time_left(settings, started), on_progress, stop, start)
-    run = replace(run, settings=settings)
+    run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start)
+    run = replace(run, settings=settings, seconds=clock.seconds)
     if run.status == "infeasible" or (run.status == "optimal" and run.design == Design()):
         run = _explained(run, data, stop)
-    return replace(run, seconds=monotonic() - started)
+    return replace(run, seconds=clock.seconds)
 
 
 def solve_resolved(
@@ -49,17 +53,17 @@ def solve_resolved(
     stop: StopSignal | None = None,
     start: Design | None = None,
 ) -> Run:
-    started = monotonic()
+    clock = Clock(settings.time_limit, stop)
     model = formulate(data, "tight" if settings.method == "bfc" else "bounded")
     outcome = optimise(
         model.program,
-        _with_time_left(settings, started),
-        _Narrator(model, on_progress, started) if on_progress else None,
+        clock.limiting(settings),
+        _Narrator(model, on_progress, clock) if on_progress else None,
         stop,
         design_vector(model, start) if start else None,
         partial(simpler_designs, model),
     )
-    return _run(model, chain, settings, outcome, started)
+    return _run(model, chain, settings, outcome, clock)
 
 
 def evaluate(
@@ -70,23 +74,15 @@ def evaluate(
     stop: StopSignal | None = None,
 ) -> Run:
     """The best plan in every scenario under a given design."""
-    started = monotonic()
+    clock = Clock(settings.time_limit, stop)
     model = formulate(checked(chain), "bounded")
-    narrator = _Narrator(model, on_progress, started) if on_progress else None
+    narrator = _Narrator(model, on_progress, clock) if on_progress else None
     outcome, failures = assess(
-        model.program, design_vector(model, design), settings, narrator, stop
+        model.program, design_vector(model, design), clock.limiting(settings), narrator, stop
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
-    run = replace(
-        _run(model, chain, settings, outcome, started), kind="evaluate", fails_in=fails_in
-    )
+    run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
     return _explained(run, model.data, stop, design) if run.status == "infeasible" else run
-
-
-def _with_time_left(settings: SolveSettings, started: float) -> SolveSettings:
-    if settings.time_limit is None:
-        return settings
-    return replace(settings, time_limit=settings.time_limit - (monotonic() - started))
 
 
 def _explained(
@@ -98,7 +94,7 @@ def _explained(
 
 
 def _run(
-    model: Model, chain: Chain, settings: SolveSettings, outcome: Outcome, started: float
+    model: Model, chain: Chain, settings: SolveSettings, outcome: Outcome, clock: Clock
 ) -> Run:
     run = Run(
         outcome.status,
@@ -116,14 +112,28 @@ def _run(
             scenarios=read_scenarios(model, outcome.design, outcome.plans),
             plan=read_plan(model, outcome.design, outcome.plans),
         )
-    return replace(run, seconds=monotonic() - started)
+        if not adds_up(run):
+            run = Run(
+                "failed", chain, settings, message="The accounts do not add up to the profit."
+            )
+    if run.status == "failed" and run.message != NO_MEMORY:
+        run = _with_suspects(run)
+    return replace(run, seconds=clock.seconds)
+
+
+def _with_suspects(run: Run) -> Run:
+    if not (found := tuple(suspects(run.chain))):
+        return run
+    cells = listing(cell_in_words(run.chain, each.place) for each in found if each.place)
+    message = f"{run.message} The likely cause is the size of {cells}."
+    return replace(run, message=message, explanation=found)
 
 
 class _Narrator:
     """Tells each step in the planner's terms, reading a design only when it is new."""
 
-    def __init__(self, model: Model, on_progress: OnProgress, started: float) -> None:
-        self._model, self._on_progress, self._started = model, on_progress, started
+    def __init__(self, model: Model, on_progress: OnProgress, clock: Clock) -> None:
+        self._model, self._on_progress, self._clock = model, on_progress, clock
         self._plans: Floats | None = None
         self._last = Progress()
 
@@ -137,7 +147,7 @@ class _Narrator:
         self._on_progress(
             replace(
                 self._last,
-                seconds=monotonic() - self._started,
+                seconds=self._clock.seconds,
                 stage=step.stage,
                 nodes=step.nodes,
                 open_nodes=step.open_nodes,

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from domain import risk
+from domain.run import Run
 from solver.lp.base import SolverError
 from solver.objective import Objective
 from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
@@ -81,6 +83,14 @@ def confirm_bound(best: Audited, bound: float, gap: float, least_money: float) -
         raise Doubt("The search's bound lies below a design that was checked.")
     if gap < inf and bound - best.value > max(gap * max(abs(best.value), 1.0), rounding):
         raise Doubt("The best design is worth less than the search claimed.")
+
+
+def adds_up(run: Run) -> bool:
+    """Whether the accounts, which come from the chain's own tables, give the run's objective."""
+    assert run.objective is not None
+    turnover = max(sum(map(abs, result.accounts or ())) for result in run.scenarios)
+    total = risk.blend(run.scenarios, run.settings.cvar_weight, run.settings.cvar_level)
+    return abs(total - run.objective) <= ROUNDING * max(turnover, 1.0)
 
 
 def _tolerances(stage: LinearProgram) -> Floats:

@@ -6,6 +6,7 @@ from domain.chain import Chain
 from domain.checks.cells import cell_problems
 from domain.checks.names import name_problems
 from domain.checks.reach import reach_problems
+from domain.checks.sizes import size_problems
 from domain.checks.structure import missing_tables, structure_problems
 from domain.limits import oversize
 from domain.problems import InputError, Problem
@@ -34,6 +35,8 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     problems = [*cell_problems(chain), *name_problems(chain), *structure_problems(chain)]
     if too_large:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
+    refused = {problem.place for problem in problems if problem.is_error}
+    problems += (problem for problem in size_problems(chain) if problem.place not in refused)
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):

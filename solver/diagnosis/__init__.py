@@ -8,11 +8,11 @@ from domain.run import Run, StopSignal
 
 _SECONDS_FOR_A_CONFLICT = 20.0
 _SECONDS_FOR_AN_ALTERNATIVE = 6.0  # after a quick solve
-_LEAST_SECONDS = 2.0
+_LEAST_SECONDS = 1.0
 
 
 def explain(run: Run, data: ResolvedChain, stop: StopSignal | None = None) -> tuple[Problem, ...]:
-    """Nothing for a run that needs no explanation. It may overrun a time limit by two seconds."""
+    """Nothing for a run that needs no explanation. It may overrun a time limit by a second."""
     limit = run.settings.time_limit
     left = _SECONDS_FOR_A_CONFLICT if limit is None else limit - run.seconds
     seconds = min(max(left, _LEAST_SECONDS), _SECONDS_FOR_A_CONFLICT)

@@ -1,0 +1,171 @@
+"""Warnings for numbers that are many orders of magnitude from their column.
+
+Most stand for "no limit" or "not allowed", which have their own spellings; the rest are slips.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import log10
+from typing import NamedTuple
+
+from domain.chain import Chain, fold
+from domain.checks.reporting import is_number, shown
+from domain.columns import Column
+from domain.problems import Place, Problem
+from domain.tables import SETTINGS, TABLES
+from domain.wording import count
+
+_FAR = 1e5  # times the next number in the column
+_FAR_IF_ROUND = 1e4  # for a power of ten from a million on
+_FAR_FROM_OTHER_COLUMNS = 1e6
+_MILLION = 999_999
+_MOST_RELATED = 3
+_MOST_SUSPECTS = 3
+
+_SLIP = "If it is a slip, or in another unit, correct it."
+_NO_ROUTE = (
+    "For “no route”, delete the row, and see that no row with blank keys covers it: "
+    "only the routes that {table} lists exist."
+)
+_NO_SUPPLY = (
+    "For “not from here”, set force to no in sources, or availability to 0 in source_costs."
+)
+_NO_LEVEL = "For “never”, set force to no."
+_NO_OPTION = "For “never”, delete the row."
+_REMEDIES = {
+    ("lanes", "unit_cost"): _NO_ROUTE.format(table="lanes"),
+    ("prices", "unit_profit"): _NO_ROUTE.format(table="prices"),
+    ("sources", "unit_cost"): _NO_SUPPLY,
+    ("sources", "fixed_cost"): _NO_SUPPLY,
+    ("source_costs", "unit_cost"): _NO_SUPPLY,
+    ("sources", "holding_cost"): "For “no stock”, set max_stock to 0.",
+    ("capacity_levels", "investment"): _NO_LEVEL,
+    ("capacity_levels", "depreciation"): _NO_LEVEL,
+    ("expansions", "investment"): _NO_OPTION,
+    ("expansions", "depreciation"): _NO_OPTION,
+    ("demand", "quantity"): "For “no limit”, type a little more than the plants can make.",
+    ("capacity_levels", "capacity"): "For “no limit”, type a little more than all demand needs.",
+}
+
+
+class _Sizes(NamedTuple):
+    table: str
+    column: Column
+    sizes: list[float]  # distinct, above 0, ascending
+
+    @property
+    def spread(self) -> float:
+        return self.sizes[-1] / self.sizes[0]
+
+
+def size_problems(chain: Chain) -> Iterator[Problem]:
+    columns = list(_columns(chain))
+    for each in columns:
+        if found := _apart_in(chain, each) or _apart_as_a_whole(chain, each, columns):
+            yield found
+    for row, (key, value) in enumerate(chain.rows("settings")):
+        column = SETTINGS.get(fold(key))
+        if column and column.numeric and is_number(value) and _is_all_nines(value):
+            message = f"{shown(value)} seems to stand for something other than an amount."
+            yield _warning(Place("settings", row, "value"), message, _remedy("settings", column))
+
+
+def suspects(chain: Chain) -> list[Problem]:
+    """The cells most likely to have defeated a solver: the odd ones, or else the extreme ones."""
+    if odd := list(size_problems(chain)):
+        return odd[:_MOST_SUSPECTS]
+    found = []
+    for each in sorted(_columns(chain), key=lambda each: -each.spread)[:_MOST_SUSPECTS]:
+        if each.spread > 1:
+            least, most = (_places(chain, each, size, size)[0] for size in _ends(each))
+            message = f"This column runs from {' to '.join(map(shown, _ends(each)))}."
+            remedy = "Bring the two nearer, with other units if need be."
+            found.append(_warning(most, message, remedy, least))
+    return found
+
+
+def cell_in_words(chain: Chain, place: Place) -> str:
+    """By its keys, which are the same in a file and in the editor, as row numbers are not."""
+    table, row = TABLES[place.table], chain.rows(place.table)[place.row or 0]
+    keys = ", ".join(shown(key) for key in row[: len(table.keys)] if fold(key))
+    value = shown(row[table.position(place.column or "")])
+    return f"{place.column} in {place.table}{f' for {keys}' if keys else ''} ({value})"
+
+
+def _columns(chain: Chain) -> Iterator[_Sizes]:
+    for name, table in TABLES.items():
+        for column in table.values:
+            if column.numeric and column.unit != "degrees" and name != "scenarios":
+                cells = set(chain.column(name, column.name))
+                if sizes := sorted({abs(float(c)) for c in cells if is_number(c) and c}):
+                    yield _Sizes(name, column, sizes)
+
+
+def _ends(each: _Sizes) -> tuple[float, float]:
+    return each.sizes[0], each.sizes[-1]
+
+
+def _apart_in(chain: Chain, each: _Sizes) -> Problem | None:
+    """At the highest gap: what lies above it if that is huge, and otherwise the smaller party."""
+    for below, above in reversed(list(pairwise(each.sizes))):
+        is_round = above >= _MILLION and log10(above) % 1 == 0
+        if above >= below * (_FAR_IF_ROUND if is_round else _FAR) or _is_all_nines(above):
+            large = _places(chain, each, above, each.sizes[-1])
+            small = _places(chain, each, each.sizes[0], below)
+            if above >= _MILLION or len(large) <= len(small):
+                rest = f"is far above the rest of this column, which reaches {shown(below)}"
+                return _pointing_at(chain, large, rest, _remedy(each.table, each.column))
+            rest = f"is far below the rest of this column, which starts at {shown(above)}"
+            return _pointing_at(chain, small, rest, _SLIP)
+    return None
+
+
+def _apart_as_a_whole(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Problem | None:
+    """A column with nothing else in it is held against the others that count the same thing."""
+    least, most = _ends(each)
+    peers = [
+        other.sizes[0]
+        for other in columns
+        if other is not each and _counts(other) == _counts(each) != ""
+    ]
+    is_far = peers and least >= max(_MILLION, _FAR_FROM_OTHER_COLUMNS * max(peers))
+    if not (is_far or _is_all_nines(least)):
+        return None
+    how = "seems to stand for something other than an amount"
+    places = _places(chain, each, least, most)
+    return _pointing_at(chain, places, how, _remedy(each.table, each.column))
+
+
+def _counts(each: _Sizes) -> str:
+    if each.table == "bom" or each.column.name == "capacity_usage":
+        return ""  # ratios
+    return each.column.unit if each.column.unit.startswith("money") else "goods"
+
+
+def _is_all_nines(size: float) -> bool:
+    return size >= _MILLION and size % 1 == 0 and set(f"{size:.0f}") == {"9"}
+
+
+def _places(chain: Chain, each: _Sizes, least: float, most: float) -> list[Place]:
+    cells = enumerate(chain.column(each.table, each.column.name))
+    rows = (row for row, cell in cells if is_number(cell) and least <= abs(cell) <= most)
+    return [Place(each.table, row, each.column.name) for row in rows]
+
+
+def _remedy(table: str, column: Column) -> str:
+    if column.blank == "no limit":
+        return f"For “no limit”, leave the cell blank. {_SLIP}"
+    return f"{_REMEDIES.get((table, column.name), '')} {_SLIP}".strip()
+
+
+def _pointing_at(chain: Chain, places: list[Place], how: str, remedy: str) -> Problem:
+    first, *others = places
+    value = chain.column(first.table, first.column or "")[first.row or 0]
+    if is_number(value) and (value < 0) != (first.table == "prices"):
+        remedy = _SLIP  # a huge gain forbids nothing
+    more = f" The same goes for {count(len(others), 'more row')}." if others else ""
+    return _warning(first, f"{shown(value)} {how}.{more}", remedy, *others[:_MOST_RELATED])
+
+
+def _warning(place: Place, message: str, remedy: str, *related: Place) -> Problem:
+    return Problem(place, message, remedy, "warning", related)
