@@ -59,13 +59,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     lane_cost = _free_inside_plants(transport.lookup_where_matched("unit_cost"), inside)
     kept_lanes, lane_cost = _existing(lanes, ~np.isnan(lane_cost.values), lane_cost)
 
-    wanted = {item_of.get(fold(name)) for name in set(chain.column("demand", "product"))}
-    candidates = [
-        resolved.Outlet(index, market)
-        for index, item in enumerate(items)
-        if index in wanted and item.is_product
-        for market in range(len(markets))
-    ]
+    candidates = _named_outlets(chain, items, item_of, market_of)
     sales = WildcardTable(chain, "demand", (item_of, market_of, *when), candidates)
     demand, min_demand = sales.lookup("quantity", 0.0), sales.lookup("min_quantity", 0.0)
     asked = (demand.values > 0) | (min_demand.values > 0)
@@ -112,6 +106,25 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         unit_profit=unit_profit,
     )
     return data, [*costs.ties, *transport.ties, *sales.ties, *prices.ties, *crossed_limits(data)]
+
+
+def _named_outlets(
+    chain: Chain,
+    items: Sequence[resolved.Item],
+    item_of: dict[str, int],
+    market_of: dict[str, int],
+) -> list[resolved.Outlet]:
+    """Those that a row of demand speaks of, which can be far fewer than products times markets."""
+    found: set[tuple[int, int]] = set()
+    named = zip(chain.column("demand", "product"), chain.column("demand", "market"), strict=True)
+    for product, market in set(named):
+        if (item := item_of.get(fold(product))) is None or not items[item].is_product:
+            continue
+        if not fold(market):
+            found.update((item, each) for each in market_of.values())
+        elif fold(market) in market_of:
+            found.add((item, market_of[fold(market)]))
+    return [resolved.Outlet(*pair) for pair in sorted(found)]
 
 
 def _text(cell: Cell) -> str:

@@ -1,15 +1,17 @@
 """The plain model: its size (the paper's Table 1) and its relaxation (4.6)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from domain.measures import ModelSize
 from domain.resolved import ResolvedChain
+from solver.clock import Interrupted
 from solver.formulation.model import formulate
 from solver.lp.base import Lp, SolverError, Verdict
 from solver.lp.engines import open_lp
-from solver.program import Floats, LinearProgram, carry_on
+from solver.program import Check, Floats, LinearProgram
 from solver.prohibitive import ordinary_stake
 from solver.scaling import scale
 from solver.trimming import trim
@@ -31,27 +33,28 @@ def _size(stage: LinearProgram) -> np.ndarray:
 
 
 def scenario_relaxations(
-    data: ResolvedChain, order: Sequence[int], engine: str, must_end: Callable[[], bool]
+    data: ResolvedChain, order: Sequence[int], engine: str, check: Check
 ) -> Floats:
     """Each scenario's own LP, from the basis of the one before. +inf where there was no time."""
-    trimmed = trim(formulate(data).program, keep_relaxation=True)
-    scaled = scale(trimmed, ordinary_stake(trimmed, engine, carry_on))
     values = np.full(len(data.scenarios), np.inf)
-    lp: Lp | None = None
-    for scenario in order:
-        if must_end():
-            break
-        program = scaled.program.alone(scenario)
-        lp = lp or open_lp(program.relaxed(), engine)
-        lp.set_entries(program.matrix)
-        lp.set_profit(program.profit)
-        lp.set_bounds(program.lower, program.upper)
-        lp.set_sides(program.row_lower, program.row_upper)
-        verdict = lp.solve()
-        if verdict is Verdict.OPTIMAL:
-            values[scenario] = lp.value * scaled.money
-        elif verdict is Verdict.INFEASIBLE:
-            values[scenario], lp = -np.inf, None
-        else:
-            raise SolverError("The relaxation has no finite optimum.")
+    with suppress(Interrupted):
+        check()
+        trimmed = trim(formulate(data).program, keep_relaxation=True)
+        scaled = scale(trimmed, ordinary_stake(trimmed, engine, check))
+        lp: Lp | None = None
+        for scenario in order:
+            check()
+            program = scaled.program.alone(scenario)
+            lp = lp or open_lp(program.relaxed(), engine, check)
+            lp.set_entries(program.matrix)
+            lp.set_profit(program.profit)
+            lp.set_bounds(program.lower, program.upper)
+            lp.set_sides(program.row_lower, program.row_upper)
+            verdict = lp.solve(check=check)
+            if verdict is Verdict.OPTIMAL:
+                values[scenario] = lp.value * scaled.money
+            elif verdict is Verdict.INFEASIBLE:
+                values[scenario], lp = -np.inf, None
+            else:
+                raise SolverError("The relaxation has no finite optimum.")
     return values

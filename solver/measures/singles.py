@@ -14,6 +14,7 @@ from domain.problems import InputError
 from domain.resolved import Floats, ResolvedChain
 from domain.run import OnProgress, Run, SolveSettings, StopSignal
 from solver.api import solve_resolved
+from solver.clock import Clock
 from solver.futures import common_scenario, only, varying
 from solver.lp.base import SolverError
 from solver.measures.relaxation import scenario_relaxations
@@ -87,9 +88,8 @@ class Singles:
     def relax(self, deadline: float, must_end: Callable[[], bool]) -> Relaxations:
         started = time()
         try:
-            values = scenario_relaxations(
-                self.data, self.order, _ENGINE, lambda: must_end() or time() > deadline
-            )
+            clock = Clock(deadline - started, _Signal(must_end))
+            values = scenario_relaxations(self.data, self.order, _ENGINE, clock.check)
         except SolverError as error:
             return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
         return Relaxations(values, time() - started)
