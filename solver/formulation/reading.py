@@ -15,8 +15,6 @@ from solver.formulation.model import Model
 from solver.formulation.strategy import field
 from solver.program import Floats, Mask
 
-_NOISE = 1e-9  # of the largest quantity in a table: below this, a quantity is rounding
-
 
 def read_design(model: Model, chosen: Floats) -> Design:
     data, x = model.data, model.decisions
@@ -208,8 +206,7 @@ def _rows(
     model: Model, present: Floats, names: Sequence[Sequence[str]], numbers: Sequence[Any]
 ) -> Iterator[tuple[Any, ...]]:
     """Scenario, period, the thing's names and its numbers, wherever `present` is not nothing."""
-    noise = _NOISE * present.max(axis=(0, 2), initial=0.0, keepdims=True).clip(1e-3)
-    scenarios, periods, things = np.nonzero((present > noise).transpose(0, 2, 1))
+    scenarios, periods, things = np.nonzero((present > 0).transpose(0, 2, 1))
 
     def pick(texts: Sequence[str], positions: Any) -> list[str]:
         return np.array(texts, dtype=object)[positions].tolist()

@@ -90,7 +90,7 @@ def test_solve_takes_an_smps_problem(command):
     assert (status, "Objective: -3150." in out) == (0, True)
 
 
-def test_the_extensive_form_is_solved_in_a_process_of_its_own(command):
+def test_the_method_and_the_engine_can_be_chosen(command):
     status, document, _ = command("solve tiny.chainplan --json --method extensive --engine highs")
     assert (status, document["objective"]) == (0, approx(3150))
 

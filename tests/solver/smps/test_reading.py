@@ -6,52 +6,8 @@ from domain.problems import InputError
 from domain.run import SolveSettings
 from solver.smps.reading import read_smps
 from solver.smps.solving import solve_smps
+from tests.solver.smps.shop import ADDED, BLOCKS, CORE, INDEP, ONE_WORKER, OPTIMUM, SCENARIOS, TIME
 from tests.support import shared_data
-
-# Build 10 units of capacity for 12, or not; each unit of demand that is not made costs 3, not 1.
-CORE = """NAME  SHOP
-ROWS
- N  COST
- L  ONE
- L  CAP
- G  NEED
-COLUMNS
-    M1  'MARKER'  'INTORG'
-    BUILD  COST  12  ONE  1
-    BUILD  CAP  -10
-    M2  'MARKER'  'INTEND'
-    MAKE  COST  1  CAP  1
-    MAKE  NEED  1
-    BUY  COST  3  NEED  1
-RHS
-    RHS  ONE  1  NEED  5
-BOUNDS
- UP BND  BUILD  1
-ENDATA
-"""
-TIME = "TIME  SHOP\nPERIODS\n    BUILD  ONE  NOW\n    MAKE  CAP  LATER\nENDATA\n"
-SCENARIOS = """SCENARIOS  DISCRETE
- SC LOW  ROOT  0.5  LATER
-    RHS  NEED  4
- SC HIGH  'ROOT'  0.5  LATER
-    RHS  NEED  12
-"""
-INDEP = "INDEP  DISCRETE\n    RHS  NEED  4  LATER  0.5\n    RHS  NEED  12  LATER  0.5\n"
-BLOCKS = "BLOCKS  DISCRETE\n BL B  LATER  0.5\n  RHS  NEED  4\n BL B  LATER  0.5\n  RHS  NEED  12\n"
-ADDED = "INDEP  DISCRETE  ADD\n    RHS  NEED  -1  0.5\n    RHS  NEED  7  0.5\n"
-OPTIMUM = 12 + (4 + 10 + 2 * 3) / 2
-ONE_WORKER = SolveSettings(workers=1)
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(core=CORE, time=TIME, stoch=SCENARIOS, change=str.encode):
-        texts = {"cor": core, "tim": time, "sto": f"STOCH  SHOP\n{stoch}ENDATA\n"}
-        for suffix, text in texts.items():
-            (tmp_path / f"shop.{suffix}").write_bytes(change(text))
-        return tmp_path / "shop.cor"
-
-    return write
 
 
 @pytest.mark.parametrize("stoch", [SCENARIOS, INDEP, BLOCKS, ADDED])

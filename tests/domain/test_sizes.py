@@ -1,0 +1,56 @@
+import pytest
+
+from domain.checks import check
+from domain.checks.sizes import size_problems, suspects
+from domain.generator import paper_size_chain
+from domain.problems import Place
+from tests.domain.editing import TINY, adding
+from tests.support import random_chain, rescaled
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "value", "advice"),
+    [
+        ("demand", "quantity", 999999999.0, "“no limit”"),
+        ("demand", "quantity", 1e12, "“no limit”"),
+        ("sources", "max_volume", 99999999.0, "leave the cell blank"),
+        ("sources", "unit_cost", 1e6, "set force to no"),
+        ("sources", "unit_cost", 1e-9, "slip"),
+        ("lanes", "unit_cost", 999999.0, "“no route”"),
+        ("prices", "unit_profit", -1e9, "“no route”"),
+        ("expansions", "depreciation", 1e12, "delete the row"),
+        ("plants", "max_products", 999999999, "leave the cell blank"),
+    ],
+)
+def test_a_number_far_from_its_column_is_a_warning_with_advice(table, column, value, advice):
+    [problem] = check(TINY.with_cell(table, 0, column, value))
+    assert (problem.place, problem.severity) == (Place(table, 0, column), "warning")
+    assert advice in problem.remedy
+
+
+def test_nines_in_a_setting():
+    [problem] = check(TINY.with_setting("initial_budget", 999999999.0))
+    assert (problem.place.table, "leave the cell blank" in problem.remedy) == ("settings", True)
+
+
+def test_a_huge_price_is_not_taken_for_a_barred_route():
+    [problem] = check(TINY.with_cell("prices", 0, "unit_profit", 999999999.0))
+    assert "route" not in problem.remedy
+
+
+def test_barred_routes_are_one_warning_even_where_they_are_the_most():
+    barred = ({"origin": v, "unit_cost": 5e7} for v in TINY.names("vendors"))
+    [problem] = size_problems(adding(TINY, "lanes", *barred))
+    assert (problem.place.row, [place.row for place in problem.related]) == (1, [2])
+    assert "1 more row" in problem.message
+
+
+def test_sound_chains_get_no_such_warning_in_any_currency():
+    chains = [paper_size_chain(1), *map(random_chain, range(100))]
+    for chain in chains + [rescaled(chain, money=1e4, volume=100) for chain in chains]:
+        assert not list(size_problems(chain))
+
+
+def test_without_an_odd_number_the_suspects_are_the_widest_columns():
+    first = suspects(TINY.with_cell("sources", 1, "unit_cost", 5000.0))[0]
+    assert first.place == Place("sources", 1, "unit_cost")

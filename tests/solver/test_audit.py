@@ -1,0 +1,148 @@
+"""A search that goes wrong, in each of the ways that the audit looks for, makes no claim."""
+
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+import pytest
+
+from domain.checks import checked
+from domain.examples import build
+from domain.problems import Place
+from domain.run import METHODS, SolveSettings
+from solver import api
+from solver.api import evaluate, solve
+from solver.audit import Audit
+from solver.bfc.twins import Twins
+from solver.formulation.model import formulate
+from solver.lp.scip import ScipLp
+from solver.methods import optimise
+from solver.objective import Objective
+from solver.standing import Standing
+from tests.support import awkward_chains, reference_optimum, verify
+
+TINY = build("tiny")
+ALONE = SolveSettings(workers=1)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    model = formulate(checked(awkward_chains.in_mixed_units(16).typed), "bounded")
+    outcome = optimise(model.program, ALONE)
+    return model, outcome, Audit(model.program, Objective(model.program.weights))
+
+
+def test_a_sound_plan_passes_with_its_profit(solved):
+    _, outcome, audit = solved
+    assert audit.passed(outcome.design, outcome.plans).value == pytest.approx(outcome.objective)
+
+
+@pytest.mark.parametrize("kind", ["transport", "sales", "volume"])
+def test_any_quantity_that_is_a_thousandth_out_is_caught_however_small(solved, kind):
+    model, outcome, audit = solved
+    columns = getattr(model.operation, kind).ravel()
+    used = [(s, columns[c]) for s, c in np.argwhere(outcome.plans[:, columns] > 0)]
+    assert used
+    for cell in used:
+        plans = outcome.plans.copy()
+        plans[cell] *= 0.999 if kind == "volume" else 1.001
+        assert audit.passed(outcome.design, plans) is None, model.second_columns[cell[1]]
+
+
+def test_a_design_must_be_whole_keep_its_rules_and_carry_its_plans(solved):
+    model, outcome, audit = solved
+    used = outcome.plans[:, model.operation.volume].any(axis=(0, 2))
+    source = model.decisions.sources[used.argmax()]
+    for value in (0.0, 1 - 1e-9):
+        design = outcome.design.copy()
+        design[source] = value
+        assert audit.passed(design, outcome.plans) is None
+    design = outcome.design.copy()
+    design[model.decisions.levels] = 0
+    assert not audit.allows(design)
+
+
+def corrupt_plans(monkeypatch, times):
+    """The engine's plans sell 1% more than they make, in the first so many searches."""
+    searches, begin, sound = count(), Standing.begin, Twins.solve
+    sales = formulate(checked(TINY), "bounded").operation.sales.ravel()
+    is_corrupt = [True]
+
+    def counted(*given):
+        is_corrupt[0] = next(searches) <= times
+        begin(*given)
+
+    def corrupted(*given):
+        twin = sound(*given)
+        if twin.plan is not None and is_corrupt[0]:
+            twin.plan[sales] *= 1.01
+        return twin
+
+    monkeypatch.setattr(Standing, "begin", counted)
+    monkeypatch.setattr(Twins, "solve", corrupted)
+
+
+@pytest.mark.parametrize("method", ["bfc", "extensive"])
+def test_a_corrupt_plan_is_never_shown_and_the_search_is_made_again(monkeypatch, method):
+    corrupt_plans(monkeypatch, times=1)
+    steps, optimum = [], reference_optimum(TINY)
+    run = solve(TINY, replace(ALONE, method=method), steps.append)
+    assert (run.status, run.objective) == ("optimal", pytest.approx(optimum))
+    assert max(step.objective or 0 for step in steps) <= optimum + 1e-6
+    verify(TINY, run)
+
+
+def test_plans_that_stay_corrupt_fail_and_name_the_cell(monkeypatch):
+    chain = TINY.with_cell("sources", 0, "max_volume", 999999999.0)
+    design = solve(chain).design
+    corrupt_plans(monkeypatch, times=99)
+    run = evaluate(chain, design, ALONE)
+    assert (run.status, run.objective, run.bound) == ("failed", None, None)
+    item, site = chain.rows("sources")[0][:2]
+    assert f"max_volume in sources for {item}, {site} (999,999,999)" in run.message
+    assert [problem.place for problem in run.explanation] == [Place("sources", 0, "max_volume")]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("factor", "cause"), [(0.9, "lies below"), (1.5, "worth less")])
+def test_a_bound_that_does_not_fit_the_design_proves_nothing(monkeypatch, method, factor, cause):
+    confirm = Standing.confirm
+
+    def with_a_wrong_bound(standing, is_finished):
+        standing.forget_bound()
+        standing.lower_bound_to(factor * standing.best)
+        confirm(standing, is_finished)
+
+    monkeypatch.setattr(Standing, "confirm", with_a_wrong_bound)
+    run = solve(TINY, replace(ALONE, method=method))
+    assert (run.status, run.bound) == ("failed", None)
+    assert cause in run.message
+    verify(TINY, run)  # the design itself is sound, and is kept
+
+
+def test_accounts_that_do_not_add_up_fail(monkeypatch):
+    read = api.read_scenarios
+    monkeypatch.setattr(
+        api,
+        "read_scenarios",
+        lambda *given: [replace(r, profit=r.profit + 1) for r in read(*given)],
+    )
+    run = solve(TINY, ALONE)
+    assert (run.status, run.objective) == ("failed", None)
+
+
+def test_a_bare_exception_from_scip_loses_no_design(monkeypatch):
+    class Broken:
+        def __getattr__(self, name):
+            raise Exception("SCIP: error in LP solver!")
+
+    broken = property(lambda _: Broken(), lambda *_: None)
+
+    def break_after_a_design(progress):
+        if progress.objective:
+            monkeypatch.setattr(ScipLp, "_lp", broken, raising=False)
+
+    chain = awkward_chains.selling_all(16).plain
+    run = solve(chain, ALONE, break_after_a_design)
+    assert run.objective == pytest.approx(reference_optimum(chain), rel=1e-4)
+    assert "on highs" in run.message

@@ -1,0 +1,101 @@
+"""The engines' errors are heard, and a large problem can be ended from within."""
+
+from itertools import count
+
+import numpy as np
+import psutil
+import pytest
+
+from domain.checks import checked
+from domain.generator import paper_size_chain
+from domain.run import ENGINES, SolveSettings
+from solver.api import solve
+from solver.clock import Interrupted
+from solver.formulation.model import formulate
+from solver.lp import apart, highs, scip
+from solver.lp.base import MipRequest, SolverError, Verdict
+from solver.lp.engines import open_lp, solve_mip
+from solver.program import LinearProgram, Matrix
+from solver.scaling import scale
+from solver.trimming import trim
+from tests.support import random_chain, reference_optimum, verify
+
+
+def knapsack(weight):
+    matrix = Matrix.from_dense(np.array([[weight, 1.0]]))
+    bounds, sides = (np.zeros(2), np.ones(2)), (np.array([-np.inf]), np.ones(1))
+    return LinearProgram(np.ones(2), *bounds, np.ones(2, dtype=bool), matrix, *sides)
+
+
+def test_a_model_that_highs_rejects_is_not_solved():
+    with pytest.raises(SolverError):
+        solve_mip(knapsack(1e16), "highs", MipRequest())
+    with pytest.raises(SolverError):
+        open_lp(knapsack(1e16), "highs")
+    lp = open_lp(knapsack(1.0), "highs")
+    with pytest.raises(SolverError):
+        lp.add_rows(knapsack(1e16).matrix, np.zeros(1), np.ones(1))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_large_lp_is_checked_as_it_is_solved(monkeypatch, engine):
+    monkeypatch.setattr("solver.lp.base._LARGE", 0)
+    monkeypatch.setattr(scip, "_SLICE", 0)
+    monkeypatch.setattr(highs, "_LOOK_EVERY", 0)
+    model = formulate(checked(paper_size_chain(1, scenarios=2, sources=2)), "bounded")
+    problem, checks = scale(trim(model.program)).program.alone(0).relaxed(), count(1)
+
+    def stop_at_the_second():
+        if next(checks) == 2:
+            raise Interrupted("stopped")
+
+    lp, whole = open_lp(problem, engine), solve_mip(problem, "highs", MipRequest())
+    with pytest.raises(Interrupted):
+        lp.solve(check=stop_at_the_second)
+    assert lp.solve(check=stop_at_the_second) is Verdict.OPTIMAL
+    assert lp.value == pytest.approx(whole.bound)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_extensive_form_solved_apart_gives_the_optimum(monkeypatch, engine):
+    monkeypatch.setattr(apart, "_LARGE", 0)
+    monkeypatch.setattr(apart, "solve_mip", None)  # in this process
+    chain = random_chain(16)
+    run = solve(chain, SolveSettings("extensive", engine, gap=1e-7))
+    assert (run.status, run.objective) == ("optimal", pytest.approx(reference_optimum(chain)))
+    verify(chain, run)
+
+
+def never_built():
+    while True:
+        pass
+
+
+def test_an_engine_that_is_deaf_is_ended_all_the_same():
+    looks = count()
+
+    def watch(_):
+        if next(looks) == 40:
+            raise Interrupted("time_limit")
+
+    with pytest.raises(Interrupted):
+        apart.solve_mip_heeding(never_built, 10**9, "scip", MipRequest(watch=watch))
+    assert not [c for c in psutil.Process().children() if "spawn_main" in " ".join(c.cmdline())]
+
+
+def test_tidying_heeds_stop_between_designs(monkeypatch):
+    tried = []
+
+    def endless(model, design):
+        for step in count(1):
+            tried.append(step)
+            assert step < 50
+            yield design
+
+    class Stop:
+        def is_set(self):
+            return len(tried) > 3
+
+    monkeypatch.setattr("solver.api.simpler_designs", endless)
+    run = solve(random_chain(16), SolveSettings(workers=1), stop=Stop())
+    assert (run.status, len(tried)) == ("optimal", 4)
