@@ -28,6 +28,9 @@ A chain is these 15 tables. They are the same in the window, in a folder of CSV 
 - Names are compared without case or surrounding spaces. A plant and a vendor cannot share one.
 - A product that goes into another is a subassembly; any other is an end product.
 - A negative cost is a subsidy. It is allowed, with a warning.
+- For "no limit", leave a maximum or a budget blank. For "no route", give `lanes` or `prices` no
+  row that covers it. A number such as 999999999 is solved as typed, but like any that is five
+  orders of magnitude from the rest of its column, it gets a warning.
 - Symbols are those of the paper and of [the model](model.md).
 """
 

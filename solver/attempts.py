@@ -22,7 +22,6 @@ from solver.trimming import Trimmed, trim
 Work = Callable[[Coordinator], None]
 
 _FINER = 2.0**10
-_STRAINED = 1e5  # the spread of a scaled row, from which one search alone is not believed
 NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
 
 
@@ -54,6 +53,7 @@ class _Attempts:
         self._was_raised = False
 
     def make(self) -> tuple[Status, str]:
+        """No audit can show that nothing better was missed, so a strained result takes two."""
         standing, errors = self._standing, []
         wants_second_opinion = True
         for settings, finer in self._ways():
@@ -65,7 +65,7 @@ class _Attempts:
                 if is_agreed and (self._trimmed.ranges() == inf).any():
                     raise Unbounded from error
                 continue
-            is_strained = self._was_raised or standing.scaled.spread > _STRAINED
+            is_strained = self._was_raised or standing.scaled.is_strained
             if not (is_strained and wants_second_opinion):
                 return ("optimal" if standing.record else "infeasible"), self._note(settings)
             wants_second_opinion = False

@@ -13,6 +13,7 @@ from solver.program import Floats, Indices, LinearProgram, TwoStageProgram, add_
 from solver.trimming import Trimmed
 
 _PASSES = 4
+_WIDEST = 1e5  # from the least number in a row to its largest, that an engine is trusted with
 _DEAREST = 2.0**24  # the most that a variable's unit may cost or earn, in scaled money
 
 
@@ -22,14 +23,16 @@ class Scaled(NamedTuple):
     columns: Floats  # what a unit of each scaled second-stage variable stands for
 
     @property
-    def spread(self) -> float:
-        """From the least to the largest number in any one row of the second stage."""
+    def is_strained(self) -> bool:
+        """Whether numbers far apart are left in some row of the second stage, or in the profits."""
         rows, _, logs = _logs(self.program)
         height = self.program.second.matrix.shape[0]
         least, largest = np.full(height, inf), np.full(height, -inf)
         np.minimum.at(least, rows, logs)
         np.maximum.at(largest, rows, logs)
-        return float(2 ** (largest - least).max(initial=0.0))
+        stages = self.program.first, self.program.second
+        dearest = max(np.abs(stage.profit).max(initial=0.0) for stage in stages)
+        return bool(2 ** (largest - least).max(initial=0.0) > _WIDEST or dearest > _DEAREST / 2)
 
 
 def scale(trimmed: Trimmed, ordinary: float = inf, finer: float = 1.0) -> Scaled:

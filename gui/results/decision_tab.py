@@ -86,7 +86,7 @@ class DecisionTab(RunTab):
         self._show_figures(run)
         self._show_choices(run)
         self._why.setVisible(bool(run.explanation))
-        self._why_title.setText("What is in conflict" if run.status == "infeasible" else "Why")
+        self._why_title.setText(_WHY_TITLES.get(run.status, "Why"))
         self.why.show_problems(run.explanation, run.chain, run.variant)
         self.correct.setVisible(run.kind == "evaluate")
         for tab, tile in self.next.items():
@@ -150,6 +150,7 @@ class DecisionTab(RunTab):
         self.document.page_requested.emit("diagrams")
 
 
+_WHY_TITLES = {"infeasible": "What is in conflict", "failed": "Numbers to look at"}
 _ADVICE = {
     "time_limit": "Allow more time on the Solve page, and solve again.",
     "failed": "Solve again. Another engine or method, on the Solve page, may get further.",

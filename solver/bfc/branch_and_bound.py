@@ -10,8 +10,9 @@ import numpy as np
 
 from solver.lp.apart import solve_mip_heeding
 from solver.lp.base import Lp, MipRequest, Unbounded, Verdict
+from solver.lp.engines import open_lp
 from solver.presolve import Bounds
-from solver.program import Check, Floats, LinearProgram
+from solver.program import Check, Floats, Indices, LinearProgram
 
 WHOLE = 1e-7
 _EXACTLY_WHOLE = 1e-11  # a switch at 1e-8 lets that share of its maximum through for nothing
@@ -46,23 +47,53 @@ def best_above(
         node, next_node = next_node or heappop(waiting)[2], None
         goal.check()
         lp.set_bounds(*node)
-        verdict = lp.solve(cutoff, goal.check)
-        if verdict is Verdict.UNBOUNDED:
-            raise Unbounded
-        if verdict is Verdict.INFEASIBLE:
+        value, values = _relax(lp, cutoff, goal.check)
+        if values is not None and _rests_on_a_leak(values, node, whole):
+            exact = open_lp(_with_the_fixed_put_in(problem, node), engine, goal.check)
+            value, values = _relax(exact, cutoff, goal.check)
+        if values is None:
+            bound = max(bound, value)
             continue
-        if verdict is Verdict.CUT_OFF or lp.value <= cutoff:
-            bound = max(bound, min(lp.value, cutoff))
-            continue
-        values = lp.values().clip(*node)
-        distance = np.abs(values[whole] - values[whole].round())
+        distance = np.abs(values[whole] - values[whole].round()) * node.free[whole]
         if distance.max(initial=0) <= _EXACTLY_WHOLE:
-            best, cutoff, bound = values, lp.value + goal.slack, max(bound, lp.value)
+            best, cutoff, bound = values.clip(*node), value + goal.slack, max(bound, value)
             continue
         variable = whole[np.argmax((distance > _EXACTLY_WHOLE) * distance * urgency[whole])]
-        next_node, other = node.split(variable, values[variable])
-        heappush(waiting, (-lp.value, -serial, other))
+        within = node.lower[variable] + WHOLE, node.upper[variable] - WHOLE
+        next_node, other = node.split(variable, min(max(values[variable], within[0]), within[1]))
+        heappush(waiting, (-value, -serial, other))
     return _by_engine(goal, problem, engine)
+
+
+def _relax(lp: Lp, cutoff: float, check: Check) -> tuple[float, Floats | None]:
+    """A bound, and the LP's values if they beat the cutoff."""
+    verdict = lp.solve(cutoff, check)
+    if verdict is Verdict.UNBOUNDED:
+        raise Unbounded
+    if verdict is Verdict.INFEASIBLE:
+        return -inf, None
+    if verdict is Verdict.CUT_OFF or lp.value <= cutoff:
+        return min(lp.value, cutoff), None
+    return lp.value, lp.values()
+
+
+def _rests_on_a_leak(values: Floats, node: Bounds, whole: Indices) -> bool:
+    """An engine lets even a fixed variable stray within its tolerance."""
+    strays = np.abs(values[whole] - values[whole].round()) > _EXACTLY_WHOLE
+    return bool(strays.any() and not (strays & node.free[whole]).any())
+
+
+def _with_the_fixed_put_in(problem: LinearProgram, node: Bounds) -> LinearProgram:
+    matrix = problem.matrix
+    shift = matrix.times(np.where(node.free, 0.0, node.lower))
+    return replace(
+        problem,
+        lower=node.lower,
+        upper=node.upper,
+        matrix=replace(matrix, values=matrix.values * node.free[matrix.columns]),
+        row_lower=problem.row_lower - shift,
+        row_upper=problem.row_upper - shift,
+    )
 
 
 def _by_engine(goal: Goal, problem: LinearProgram, engine: str) -> tuple[float, Floats | None]:

@@ -13,6 +13,7 @@ from domain.run import METHODS, SolveSettings
 from solver import api
 from solver.api import evaluate, solve
 from solver.audit import Audit
+from solver.bfc.tuned import solve_tuned
 from solver.bfc.twins import Twins
 from solver.formulation.model import formulate
 from solver.lp.scip import ScipLp
@@ -62,8 +63,8 @@ def test_a_design_must_be_whole_keep_its_rules_and_carry_its_plans(solved):
     assert not audit.allows(design)
 
 
-def corrupt_plans(monkeypatch, times):
-    """The engine's plans sell 1% more than they make, in the first so many searches."""
+def corrupt_plans(monkeypatch, times, factor=1.01):
+    """The engine's plans sell more than they make, or less, in the first so many searches."""
     searches, begin, sound = count(), Standing.begin, Twins.solve
     sales = formulate(checked(TINY), "bounded").operation.sales.ravel()
     is_corrupt = [True]
@@ -75,7 +76,7 @@ def corrupt_plans(monkeypatch, times):
     def corrupted(*given):
         twin = sound(*given)
         if twin.plan is not None and is_corrupt[0]:
-            twin.plan[sales] *= 1.01
+            twin.plan[sales] *= factor
         return twin
 
     monkeypatch.setattr(Standing, "begin", counted)
@@ -101,6 +102,20 @@ def test_plans_that_stay_corrupt_fail_and_name_the_cell(monkeypatch):
     item, site = chain.rows("sources")[0][:2]
     assert f"max_volume in sources for {item}, {site} (999,999,999)" in run.message
     assert [problem.place for problem in run.explanation] == [Place("sources", 0, "max_volume")]
+
+
+def test_plans_that_keep_the_rules_but_fall_short_are_not_called_the_best(monkeypatch):
+    chain = TINY.with_setting("allow_disposal", "yes")
+    best = solve(chain)
+    corrupt_plans(monkeypatch, times=1, factor=0.99)
+    assert evaluate(chain, best.design, ALONE).objective == pytest.approx(best.objective)
+
+
+def test_a_strained_search_is_not_believed_alone(monkeypatch):
+    searches = iter([lambda standing, _: standing.lower_bound_to(-np.inf), solve_tuned])
+    monkeypatch.setattr("solver.methods._method", lambda _: next(searches))
+    chain = TINY.with_cell("sources", 0, "min_volume", 1e-7)
+    assert solve(chain, ALONE).objective == pytest.approx(reference_optimum(chain))
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,6 +9,7 @@ from domain.examples import build
 from domain.run import ENGINES, METHODS, SolveSettings
 from solver import attempts
 from solver.api import evaluate, solve, solve_resolved
+from solver.formulation.maxima import derive_maxima
 from solver.measures import analyze
 from storage.files import load
 from tests.solver.test_agreement import assert_solves, seeds
@@ -73,7 +74,7 @@ def test_so_do_uneven_recipes_and_nines_in_other_columns(kind, seed):
     [
         *((awkward.selling_all, seed) for seed in (12, 16, 23)),
         *((awkward.barring_depots, seed) for seed in (3, 11, 28)),
-        *((awkward.with_nines_anywhere, seed) for seed in (16, 51)),
+        *((awkward.with_nines_anywhere, seed) for seed in (51, 80, 150)),
     ],
 )
 def test_such_numbers_cost_no_second_search(kind, seed, searches):
@@ -88,6 +89,30 @@ def test_steep_cuts_leave_the_bound_valid(engine):
     assert_solves(pair.typed, reference_optimum(pair.plain), engine=engine, workers=1)
 
 
+@pytest.mark.parametrize("seed", [3, 11])
+def test_a_route_barred_at_any_cost_leaves_the_other_costs_their_say(seed, searches):
+    typed, plain = awkward.barring_depots(seed)
+    prices = [(*row[:-1], -9e14 if row[-1] < -1e5 else row[-1]) for row in typed.rows("prices")]
+    assert_solves(typed.with_rows("prices", prices), reference_optimum(plain), workers=1)
+    assert len(searches) == 1
+
+
+def test_a_component_limits_what_no_capacity_or_demand_does():
+    def with_limits(size):
+        chain = build("tiny").with_rows("demand", [("Stool", None, None, None, size, None)])
+        for row in range(len(chain.rows("capacity_levels"))):
+            chain = chain.with_cell("capacity_levels", row, "capacity", size)
+        for row, source in enumerate(checked(chain).sources):
+            chain = chain.with_cell(
+                "sources", row, "max_volume", None if source.vendor is None else 90.0
+            )
+        return chain
+
+    huge, plain = (derive_maxima(checked(with_limits(size)), True) for size in (1e12, 1e4))
+    assert huge.volume.max() == plain.volume.max() < 1e3
+    assert_solves_every_way(with_limits(1e12), reference_optimum(with_limits(1e4)))
+
+
 @pytest.mark.parametrize("way", WAYS)
 def test_a_barred_route_that_must_be_used_is_charged_in_full(way):
     chain = build("tiny").with_rows("prices", [(None, None, None, None, None, -999999999.0)])
@@ -100,7 +125,7 @@ def test_a_barred_route_that_must_be_used_is_charged_in_full(way):
 
 
 @pytest.mark.parametrize("seed", [3, 16, 23])
-def test_counts_and_investments_of_nines(seed):
+def test_counts_and_investments_of_nines(seed, searches):
     typed = plain = random_chain(seed)
     for table, column in (("items", "max_sources"), ("plants", "max_products")):
         for row in range(len(typed.rows(table))):
@@ -116,7 +141,9 @@ def test_counts_and_investments_of_nines(seed):
         )
         for each in (typed, plain)
     )
-    assert_solves_every_way(typed, reference_optimum(plain))
+    assert_solves(typed, optimum := reference_optimum(plain), workers=1)
+    assert len(searches) == 1
+    assert_solves_every_way(typed, optimum)
 
 
 @pytest.mark.parametrize("seed", seeds(3, 40))

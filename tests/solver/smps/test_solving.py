@@ -9,7 +9,7 @@ from domain.problems import InputError
 from domain.run import ENGINES, METHODS, SolveSettings
 from solver.smps.reading import read_smps
 from solver.smps.solving import solve_smps
-from tests.solver.smps.shop import CORE, INDEP, ONE_WORKER, OPTIMUM
+from tests.solver.smps.shop import CORE, INDEP, ONE_WORKER, OPTIMUM, TIME
 from tests.support import shared_data
 
 WAYS = [SolveSettings(*way, workers=1) for way in product(METHODS, ENGINES)]
@@ -58,6 +58,26 @@ def test_a_huge_limit_on_a_switch(write, way, limit):
     assert (run.status, run.objective) == ("optimal", pytest.approx(12 + (4 + 12) / 2))
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_huge_limit_on_a_switch_beside_a_continuous_choice(write, engine):
+    core = CORE.replace("CAP  -10", "CAP  -1e9").replace(
+        "\n    MAKE  COST", "\n    SPARE  COST  1  ONE  1\n    MAKE  COST"
+    )
+    run = solve_smps(write(core), SolveSettings("extensive", engine)).run
+    assert (run.status, run.objective, run.message) == ("optimal", pytest.approx(20), "")
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_huge_limit_on_a_later_switch(write, way):
+    time = TIME.replace("BUILD  ONE", "SPARE  ONE").replace("MAKE  CAP", "BUILD  CAP")
+    core = CORE.replace("CAP  -10", "CAP  -1e9").replace(
+        "BUILD  COST  12  ONE", "SPARE  COST  1  ONE"
+    )
+    core = core.replace("BUILD  CAP", "BUILD  COST  12  CAP")
+    run = solve_smps(write(core, time), way).run
+    assert (run.status, run.objective, run.message) == ("optimal", pytest.approx((12 + 24) / 2), "")
+
+
 @pytest.mark.parametrize("way", WAYS)
 def test_a_later_row_with_only_first_stage_columns(write, way):
     core = CORE.replace(" G  NEED", " G  NEED\n G  MUST").replace("CAP  -10", "CAP  -10  MUST  1")
@@ -90,7 +110,7 @@ def test_stop_is_heeded_while_the_scenarios_are_multiplied_out(write, monkeypatc
 )
 def test_known_faults(name, optimum, way):
     run = solve_smps(shared_data(f"faults/smps/{name}.cor"), way).run
-    assert (run.status, run.objective) == ("optimal", pytest.approx(optimum))
+    assert (run.status, run.objective, run.message) == ("optimal", pytest.approx(optimum), "")
 
 
 @pytest.mark.parametrize("engine", ENGINES)
