@@ -19,10 +19,10 @@ _FAR = 1e5  # times the next number in the column
 _FAR_IF_ROUND = 1e4  # for a power of ten from a million on
 _FAR_FROM_OTHER_COLUMNS = 1e6
 _MILLION = 999_999
-_MOST_RELATED = 3
-_MOST_SUSPECTS = 3
+_MOST_SUSPECTS = 4
 
 _SLIP = "If it is a slip, or in another unit, correct it."
+_BLANK = "For “no limit”, leave the cell blank."
 _NO_ROUTE = (
     "For “no route”, delete the row, and see that no row with blank keys covers it: "
     "only the routes that {table} lists exist."
@@ -72,8 +72,9 @@ def size_problems(chain: Chain) -> Iterator[Problem]:
 
 def suspects(chain: Chain) -> list[Problem]:
     """The cells most likely to have defeated a solver: the odd ones, or else the extreme ones."""
+    # A huge maximum that could be blank is lowered before it does harm, so it comes last.
     if odd := list(size_problems(chain)):
-        return odd[:_MOST_SUSPECTS]
+        return sorted(odd, key=lambda problem: _BLANK in problem.remedy)[:_MOST_SUSPECTS]
     found = []
     for each in sorted(_columns(chain), key=lambda each: -each.spread)[:_MOST_SUSPECTS]:
         if each.spread > 1:
@@ -112,10 +113,10 @@ def _apart_in(chain: Chain, each: _Sizes) -> Problem | None:
         if above >= below * (_FAR_IF_ROUND if is_round else _FAR) or _is_all_nines(above):
             large = _places(chain, each, above, each.sizes[-1])
             small = _places(chain, each, each.sizes[0], below)
-            if above >= _MILLION or len(large) <= len(small):
-                rest = f"is far above the rest of this column, which reaches {shown(below)}"
+            if above >= _MILLION or (len(large), 1) < (len(small), above * below):
+                rest = f"dwarfs the rest of this column, which ends at {_typed(chain, each, below)}"
                 return _pointing_at(chain, large, rest, _remedy(each.table, each.column))
-            rest = f"is far below the rest of this column, which starts at {shown(above)}"
+            rest = f"is tiny: the rest of this column starts at {_typed(chain, each, above)}"
             return _pointing_at(chain, small, rest, _SLIP)
     return None
 
@@ -152,9 +153,13 @@ def _places(chain: Chain, each: _Sizes, least: float, most: float) -> list[Place
     return [Place(each.table, row, each.column.name) for row in rows]
 
 
+def _typed(chain: Chain, each: _Sizes, size: float) -> str:
+    return shown(size if size in chain.column(each.table, each.column.name) else -size)
+
+
 def _remedy(table: str, column: Column) -> str:
     if column.blank == "no limit":
-        return f"For “no limit”, leave the cell blank. {_SLIP}"
+        return f"{_BLANK} {_SLIP}"
     return f"{_REMEDIES.get((table, column.name), '')} {_SLIP}".strip()
 
 
@@ -164,7 +169,7 @@ def _pointing_at(chain: Chain, places: list[Place], how: str, remedy: str) -> Pr
     if is_number(value) and (value < 0) != (first.table == "prices"):
         remedy = _SLIP  # a huge gain forbids nothing
     more = f" The same goes for {count(len(others), 'more row')}." if others else ""
-    return _warning(first, f"{shown(value)} {how}.{more}", remedy, *others[:_MOST_RELATED])
+    return _warning(first, f"{shown(value)} {how}.{more}", remedy)
 
 
 def _warning(place: Place, message: str, remedy: str, *related: Place) -> Problem:

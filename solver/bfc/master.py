@@ -61,16 +61,20 @@ class Master:
         shares += [risk] if risk else []
         self._units = np.eye(len(shares))
         self._lp = open_lp(_with_columns(first, np.array(shares)), engine)
-        self._check, self._is_steep = check, False
+        self._check, self._steepest = check, 0.0
         self._pool = CutPool(count, self._width)
         self._walls = np.empty((0, self._width + 1))  # feasibility cuts, as (slope, constant)
         self._rows: list[Row] = []
         self._ages = np.empty(0, dtype=int)
 
+    @property
+    def _is_steep(self) -> bool:
+        return self._steepest > _STEEP
+
     def add_round(self, cuts: Sequence[Cut]) -> None:
         """An optimality cut for each scenario."""
         rows = np.array([np.append(cut.slope, cut.constant) for cut in cuts])
-        self._is_steep = self._is_steep or bool(np.abs(rows).max() > _STEEP)
+        self._steepest = max(self._steepest, float(np.abs(rows).max()))
         self._pool.add(rows)
         if self._pool.size == 1:
             self._add(self._broken_cuts(self._first.lower, np.full(len(self._units), inf), 0.0))
@@ -169,7 +173,8 @@ class Master:
         weights = self._members
         if self._objective.cvar_weight:
             weights = np.vstack([weights, self._objective.tail(profits)])
-        broken = np.flatnonzero(thetas - weights @ profits > max(tolerance, _BROKEN))
+        tolerance = max(tolerance, _BROKEN * max(self._steepest / _STEEP, 1.0))
+        broken = np.flatnonzero(thetas - weights @ profits > tolerance)
         sums = weights[broken] @ cuts
         entries = np.hstack([-sums[:, :-1], self._units[broken]])
         groups = [self._groups[place] if place < len(self._groups) else None for place in broken]

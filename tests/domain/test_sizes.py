@@ -41,8 +41,7 @@ def test_a_huge_price_is_not_taken_for_a_barred_route():
 def test_barred_routes_are_one_warning_even_where_they_are_the_most():
     barred = ({"origin": v, "unit_cost": 5e7} for v in TINY.names("vendors"))
     [problem] = size_problems(adding(TINY, "lanes", *barred))
-    assert (problem.place.row, [place.row for place in problem.related]) == (1, [2])
-    assert "1 more row" in problem.message
+    assert (problem.place.row, "1 more row" in problem.message) == (1, True)
 
 
 def test_sound_chains_get_no_such_warning_in_any_currency():
