@@ -19,6 +19,7 @@ _FAR = 1e5  # times the next number in the column
 _FAR_IF_ROUND = 1e4  # for a power of ten from a million on
 _FAR_FROM_OTHER_COLUMNS = 1e6
 _MILLION = 999_999
+_WIDE = 100  # a narrower column is not to blame for anything
 _MOST_SUSPECTS = 4
 
 _SLIP = "If it is a slip, or in another unit, correct it."
@@ -77,7 +78,7 @@ def suspects(chain: Chain) -> list[Problem]:
         return sorted(odd, key=lambda problem: _BLANK in problem.remedy)[:_MOST_SUSPECTS]
     found = []
     for each in sorted(_columns(chain), key=lambda each: -each.spread)[:_MOST_SUSPECTS]:
-        if each.spread > 1:
+        if each.spread > _WIDE:
             least, most = (_places(chain, each, size, size)[0] for size in _ends(each))
             message = f"This column runs from {' to '.join(map(shown, _ends(each)))}."
             remedy = "Bring the two nearer, with other units if need be."

@@ -101,9 +101,9 @@ class Master:
         room = np.full(len(self._units), inf if has_cuts else 0.0)
         lp.set_bounds(np.append(bounds.lower, -room), np.append(bounds.upper, room))
         self._retire()
+        is_trusted = has_cuts and not self._is_steep
         for passes_left in range(_MOST_PASSES, -1, -1):
             self._check()
-            is_trusted = has_cuts and not self._is_steep
             verdict = lp.solve(cutoff if is_trusted else -inf, self._check)
             if verdict is Verdict.INFEASIBLE:
                 if self._is_steep and not self._certificate().refutes(lp.ray(), bounds):
