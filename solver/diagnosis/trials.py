@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 from time import monotonic
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from domain.run import StopSignal
 from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
 from solver.formulation.model import formulate
+from solver.lp.apart import solve_mip_heeding
 from solver.lp.base import MipRequest, MipState, SolverError
 from solver.lp.engines import solve_mip
 from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
@@ -20,6 +22,7 @@ from solver.scaling import scale
 from solver.trimming import trim
 
 _ENGINE = "highs"  # it loads and presolves these many small problems several times faster
+_WORTH_A_PROCESS = 150_000  # entries: trials are many, and smaller ones heed Stop soon enough
 _SHARE_OF_ONE_TRIAL = 0.25  # of the time that is left
 
 
@@ -96,6 +99,8 @@ class Trials:
         seconds = _SHARE_OF_ONE_TRIAL * (self.deadline - monotonic())
         request = MipRequest(gap=1e-6, seconds=seconds, watch=self._watch)
         try:
+            if (entries := len(whole.matrix.rows)) > _WORTH_A_PROCESS:
+                return solve_mip_heeding(partial(replace, whole), entries, _ENGINE, request)
             return solve_mip(whole, _ENGINE, request)
         except SolverError:
             return MipState()  # unknown, which keeps a limit in the conflict
