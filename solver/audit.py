@@ -4,7 +4,6 @@ Nothing here is trimmed, softened or scaled, and no engine is asked.
 """
 
 from collections.abc import Iterator
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +80,7 @@ def confirm_bound(best: Audited, bound: float, gap: float, least_money: float) -
     rounding = ROUNDING * best.turnover or least_money
     if bound < best.value - max(10 * rounding, least_money):
         raise Doubt("The search's bound lies below a design that was checked.")
-    if gap < inf and bound - best.value > max(gap * max(abs(best.value), 1.0), rounding):
+    if bound - best.value > max(gap * max(abs(best.value), 1.0), rounding):
         raise Doubt("The best design is worth less than the search claimed.")
 
 

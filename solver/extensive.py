@@ -72,9 +72,8 @@ def _around_a_leak(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
         raise Doubt("The engine's best design is worth less than it claimed.")
     variable = int(leaks.argmax())
     value = float(values[variable].round())
-    below = min(bounds.split(variable, value - 0.5), key=lambda part: part.upper[variable])
-    above = max(bounds.split(variable, value + 0.5), key=lambda part: part.lower[variable])
-    sides = [part for part in (below, above) if part.lower[variable] <= part.upper[variable]]
+    beside = (bounds.split(variable, value + step)[0] for step in (-0.75, 0.75))  # the nearer side
+    sides = [part for part in beside if part.lower[variable] <= part.upper[variable]]
     return [*sides, bounds.fix(variable, value)]
 
 

@@ -22,6 +22,7 @@ _MILLION = 999_999
 _WIDE = 100  # a narrower column is not to blame for anything
 _MOST_SUSPECTS = 4
 
+_NO_AMOUNT = "seems to stand for something other than an amount"
 _SLIP = "If it is a slip, or in another unit, correct it."
 _BLANK = "For “no limit”, leave the cell blank."
 _NO_ROUTE = (
@@ -67,7 +68,7 @@ def size_problems(chain: Chain) -> Iterator[Problem]:
     for row, (key, value) in enumerate(chain.rows("settings")):
         column = SETTINGS.get(fold(key))
         if column and column.numeric and is_number(value) and _is_all_nines(value):
-            message = f"{shown(value)} seems to stand for something other than an amount."
+            message = f"{shown(value)} {_NO_AMOUNT}."
             yield _warning(Place("settings", row, "value"), message, _remedy("settings", column))
 
 
@@ -108,13 +109,17 @@ def _ends(each: _Sizes) -> tuple[float, float]:
 
 
 def _apart_in(chain: Chain, each: _Sizes) -> Problem | None:
-    """At the highest gap: what lies above it if that is huge, and otherwise the smaller party."""
+    """At the highest gap: what lies above it if that is huge, and otherwise the smaller party.
+
+    Of two that are as many, the one further from 1.
+    """
     for below, above in reversed(list(pairwise(each.sizes))):
         is_round = above >= _MILLION and log10(above) % 1 == 0
         if above >= below * (_FAR_IF_ROUND if is_round else _FAR) or _is_all_nines(above):
             large = _places(chain, each, above, each.sizes[-1])
             small = _places(chain, each, each.sizes[0], below)
-            if above >= _MILLION or (len(large), 1) < (len(small), above * below):
+            is_odder = len(large) < len(small) if len(large) != len(small) else above * below > 1
+            if above >= _MILLION or is_odder:
                 rest = f"dwarfs the rest of this column, which ends at {_typed(chain, each, below)}"
                 return _pointing_at(chain, large, rest, _remedy(each.table, each.column))
             rest = f"is tiny: the rest of this column starts at {_typed(chain, each, above)}"
@@ -133,9 +138,8 @@ def _apart_as_a_whole(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Prob
     is_far = peers and least >= max(_MILLION, _FAR_FROM_OTHER_COLUMNS * max(peers))
     if not (is_far or _is_all_nines(least)):
         return None
-    how = "seems to stand for something other than an amount"
     places = _places(chain, each, least, most)
-    return _pointing_at(chain, places, how, _remedy(each.table, each.column))
+    return _pointing_at(chain, places, _NO_AMOUNT, _remedy(each.table, each.column))
 
 
 def _counts(each: _Sizes) -> str:

@@ -15,7 +15,7 @@ import numpy as np
 
 from domain.problems import InputError, Place, Problem
 from domain.resolved import Requirement, ResolvedChain
-from solver.formulation.strategy import field
+from solver.formulation.strategy import field, total_by
 from solver.program import Floats
 
 
@@ -65,9 +65,7 @@ def _volume_at_full_capacity(data: ResolvedChain) -> Floats:
 
 def _by_item(data: ResolvedChain, amounts: Floats) -> Floats:
     """From [scenario, source, period] to [scenario, item, period]."""
-    totals = np.zeros((len(data.items), len(amounts), amounts.shape[2]))
-    np.add.at(totals, field(data.sources, "item", int), amounts.transpose(1, 0, 2))
-    return totals.transpose(1, 0, 2)
+    return total_by(amounts, field(data.sources, "item", int), len(data.items))
 
 
 def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:

@@ -12,7 +12,7 @@ from domain.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipmen
 from domain.problems import InputError, Problem
 from domain.run import Accounts, Expansion, ScenarioResult
 from solver.formulation.model import Model
-from solver.formulation.strategy import field
+from solver.formulation.strategy import field, total_by
 from solver.program import Floats, Mask
 
 
@@ -157,15 +157,17 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     inflow = volume - np.diff(
         stock, axis=2, prepend=np.broadcast_to(initial, stock.shape[:2])[..., None]
     )
-    left = inflow - _total(shipped, origin, len(sites)) - _total(sold, seller, len(sites))
+    left = inflow - total_by(shipped, origin, len(sites)) - total_by(sold, seller, len(sites))
     thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
 
     built = _built(model, chosen, plans)[:, :, 1:]
     plant_of_level = field(data.levels, "plant", int)
-    level = _total(built, plant_of_level, len(plants)).astype(int)
-    capacity = _total(built * field(data.levels, "capacity")[:, None], plant_of_level, len(plants))
+    level = total_by(built, plant_of_level, len(plants)).astype(int)
+    capacity = total_by(
+        built * field(data.levels, "capacity")[:, None], plant_of_level, len(plants)
+    )
     usage = volume * field(data.sources, "capacity_usage")[:, None]
-    used = _total(usage, field(data.sources, "plant", int), len(plants))
+    used = total_by(usage, field(data.sources, "plant", int), len(plants))
 
     outlet_of = field(data.channels, "outlet", int)
     markets = [data.markets[outlet.market] for outlet in data.outlets]
@@ -190,16 +192,13 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
         sales=table(Sale, sold, channels, sold, sold * data.unit_profit.values),
         capacity=table(CapacityUse, level, (plants,), level, capacity, used),
         demand=table(
-            DemandServed, demand, (products, markets), demand, _total(sold, outlet_of, len(markets))
+            DemandServed,
+            demand,
+            (products, markets),
+            demand,
+            total_by(sold, outlet_of, len(markets)),
         ),
     )
-
-
-def _total(amounts: Any, groups: Any, count: int) -> Floats:
-    """Add up [scenario, thing, period] by each thing's group. Group -1 is dropped."""
-    totals = np.zeros((count + 1, len(amounts), amounts.shape[2]))
-    np.add.at(totals, groups, amounts.transpose(1, 0, 2).astype(float))
-    return totals[:-1].transpose(1, 0, 2)
 
 
 def _rows(

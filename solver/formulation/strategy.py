@@ -26,6 +26,13 @@ def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
     return np.array([-1 if value is None else value for value in values], dtype=kind)
 
 
+def total_by(amounts: Any, groups: Any, count: int) -> Floats:
+    """Add up [scenario, thing, period] by each thing's group. Group -1 is dropped."""
+    totals = np.zeros((count + 1, len(amounts), amounts.shape[2]))
+    np.add.at(totals, groups, amounts.transpose(1, 0, 2).astype(float))
+    return totals[:-1].transpose(1, 0, 2)
+
+
 def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisions:
     """(3.1) and (3.11) to (3.13): the 0-1 variables, at their depreciation and fixed costs."""
     level_profit = -field(data.levels, "depreciation")

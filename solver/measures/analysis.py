@@ -14,6 +14,7 @@ from domain.measures import Analysis
 from domain.resolved import ResolvedChain
 from domain.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.api import solve
+from solver.clock import Clock
 from solver.formulation.model import formulate
 from solver.formulation.reading import design_vector, read_scenarios
 from solver.futures import mean_scenario
@@ -42,27 +43,18 @@ class _Course:
     ) -> None:
         self.settings, self.stop = settings, stop
         self.seconds: dict[str, float] = {}
-        self._on_progress, self._started = on_progress, monotonic()
+        self.clock, self._on_progress = Clock(settings.time_limit, stop), on_progress
         self._step, self._shown = "ev", Progress()
 
-    @property
-    def elapsed(self) -> float:
-        return monotonic() - self._started
-
-    @property
-    def seconds_left(self) -> float:
-        limit = self.settings.time_limit
-        return inf if limit is None else limit - self.elapsed
-
     def must_end(self) -> bool:
-        return self.seconds_left <= 0 or bool(self.stop and self.stop.is_set())
+        return self.clock.seconds_left <= 0 or bool(self.stop and self.stop.is_set())
 
     @contextmanager
     def step(self, name: str) -> Iterator[SolveSettings]:
         """Gives the settings, with this step's share of the time."""
         self._step, began = name, monotonic()
         self.report(Progress(stage="Starting"))
-        seconds = _STEPS[name][1] * self.seconds_left
+        seconds = _STEPS[name][1] * self.clock.seconds_left
         yield replace(self.settings, time_limit=None if seconds == inf else seconds)
         self.seconds[name] = monotonic() - began
 
@@ -74,7 +66,7 @@ class _Course:
             fraction = begin + (end - begin) * (progress.fraction or 0.0)
             stage = title or progress.stage
             self._on_progress(
-                replace(self._shown, seconds=self.elapsed, stage=stage, fraction=fraction)
+                replace(self._shown, seconds=self.clock.seconds, stage=stage, fraction=fraction)
             )
 
     def settle_on(self, run: Run) -> None:
@@ -96,7 +88,7 @@ def analyze(
         seconds = inf if part.time_limit is None else part.time_limit
         mean_value = solve_single(mean_scenario(data), seconds, stop, None, course.report)
     singles = Singles(
-        data, neighbourly_order(data), time() + course.seconds_left, mean_value.design
+        data, neighbourly_order(data), time() + course.clock.seconds_left, mean_value.design
     )
     with closing(Crew(singles, course.settings.workers or cores())) as crew:
         if len(data.scenarios) > 1 and not course.must_end():
@@ -111,7 +103,7 @@ def analyze(
 
     analysis = _measures(data, run, neutral, mean_value, evaluated, findings)
     analysis = replace(analysis, sizes=sizes, seconds={**course.seconds, **analysis.seconds})
-    return replace(run, settings=course.settings, seconds=course.elapsed, analysis=analysis)
+    return replace(run, settings=course.settings, seconds=course.clock.seconds, analysis=analysis)
 
 
 def _measures(
