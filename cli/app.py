@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cli.terminal import INTERRUPTED, print_notes
 from domain import VERSION
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 

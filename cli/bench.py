@@ -14,11 +14,11 @@ from cli.app import SOLVER_FAILED, SUCCESS
 from cli.loading import add_reading_flags, open_chain
 from cli.terminal import print_json, print_lines, table
 from cli.values import list_of, one_of, positive, share, whole
-from domain.problems import InputError
-from domain.run import ENGINES, METHODS
+from domain.data.problems import InputError
+from domain.results.run import ENGINES, METHODS
 
 if TYPE_CHECKING:
-    from domain.chain import Chain
+    from domain.data.chain import Chain
 
 
 class Case(NamedTuple):
@@ -122,7 +122,7 @@ def _bench(args: argparse.Namespace) -> int:
 
 def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
     """All are read first, so that a fault in the last does not show only after an hour."""
-    from domain.generator import paper_size_chain
+    from domain.examples.generator import paper_size_chain
     from domain.project import Project
     from solver.smps.lines import is_smps
     from solver.smps.reading import read_smps
@@ -175,7 +175,7 @@ def _machine() -> str:
 
 
 def _lines(results: list[dict[str, Any]], yardstick: dict[str, Any] | None) -> list[str]:
-    from domain.wording import NO_VALUE, number, percent
+    from domain.text.wording import NO_VALUE, number, percent
 
     rows = [
         [

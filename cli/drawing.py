@@ -9,13 +9,13 @@ from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.loading import Opened, add_chain_arguments, open_chain
 from cli.terminal import print_notes, supervised
 from cli.values import seconds
-from domain.problems import InputError
+from domain.data.problems import InputError
 from gui.figures.diagrams.view import FORMATS, KINDS, View
 from gui.figures.formats import REPORT_FORMATS, suffix_of
 
 if TYPE_CHECKING:
-    from domain.design import Design
-    from domain.run import Run
+    from domain.results.design import Design
+    from domain.results.run import Run
 
 
 def register(subparsers: Any) -> None:
@@ -135,7 +135,7 @@ def _new_run(
 ) -> "Run":
     """It is not stored: drawing leaves a project as it is."""
     from domain.checks import check
-    from domain.run import SolveSettings
+    from domain.results.run import SolveSettings
     from solver.api import evaluate, solve
     from solver.measures import analyze
 
@@ -156,7 +156,7 @@ def _new_run(
 
 
 def _without_design(run: "Run", opened: Opened) -> int:
-    from domain.wording import status_sentence
+    from domain.text.statuses import status_sentence
 
     for sentence in (status_sentence(run), run.message, *map(opened.describe, run.explanation)):
         if sentence:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from cli.app import BAD_INPUT, SUCCESS
 from cli.loading import add_chain_arguments, open_chain, read_chain, refuse_to_overwrite
 from cli.terminal import print_json, print_lines, print_notes, table
-from domain.problems import InputError, Problem
+from domain.data.problems import InputError, Problem
+from domain.text.statuses import run_title, status_label
 
 if TYPE_CHECKING:
     from domain.project import Project
-    from domain.run import Run
+    from domain.results.run import Run
 
 _OUT = "a .chainplan or .xlsx file, or a folder for CSV tables (no suffix)"
 
@@ -67,7 +68,7 @@ def _example(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> int:
-    from domain.wording import count
+    from domain.text.wording import count
     from storage.reading import renumbered
 
     try:
@@ -105,7 +106,7 @@ def _problem_json(problem: Problem) -> dict[str, Any]:
 
 def _convert(args: argparse.Namespace) -> int:
     from domain.project import Project
-    from domain.wording import count
+    from domain.text.wording import count
     from storage.files import kind_to_write, save
 
     out = Path(args.out)
@@ -165,13 +166,13 @@ def _runs(args: argparse.Namespace) -> int:
 
 
 def _run_line(number: int, run: "Run") -> tuple[str, ...]:
-    from domain import wording
+    from domain.text import wording
 
     return (
         str(number),
         wording.local_time(run.created),
-        wording.run_title(run) + (", analysed" if run.analysis else ""),
-        wording.status_label(run),
+        run_title(run) + (", analysed" if run.analysis else ""),
+        status_label(run),
         wording.money(run.expected_profit, run.chain.currency),
         wording.gap_text(run.gap),
         wording.duration(run.seconds),

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cli.terminal import print_notes
-from domain.problems import InputError, Problem, RowNumbers, editor_row_number
+from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number
 
 if TYPE_CHECKING:
-    from domain.chain import Chain
+    from domain.data.chain import Chain
     from domain.project import Project
-    from domain.run import Run
+    from domain.results.run import Run
 
 _MOST_WARNINGS = 20
 
@@ -89,7 +89,7 @@ class Opened:
 
 def read_chain(args: argparse.Namespace, path: Path | str | None = None) -> Opened:
     """Without checking or printing anything."""
-    from domain.variants import find_variant
+    from domain.data.variants import find_variant
     from storage.files import load
     from storage.numbers import NumberFormat
 

@@ -5,23 +5,17 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from cli.terminal import table
-from domain import measure_wording, risk, summary
 from domain.compare import side_by_side
-from domain.design import Design
-from domain.measures import TERMS, Analysis
-from domain.problems import RowNumbers
-from domain.run import Run
-from domain.wording import (
-    NO_VALUE,
-    count,
-    duration,
-    money,
-    number,
-    percent,
-    status_label,
-    status_sentence,
-    tail_name,
-)
+from domain.data.problems import RowNumbers
+from domain.results import risk
+from domain.results.design import Design
+from domain.results.measures import Analysis
+from domain.results.run import Run
+from domain.text import measure_wording
+from domain.text.decisions import decision_sentences, headline, profit_sentence
+from domain.text.measure_wording import TERMS
+from domain.text.statuses import status_label, status_sentence
+from domain.text.wording import NO_VALUE, count, duration, money, number, percent, tail_name
 
 if TYPE_CHECKING:
     from solver.smps.solving import SmpsRun
@@ -36,7 +30,7 @@ def run_lines(run: Run, row_numbers: RowNumbers) -> Iterator[str]:
         yield run.message
     if run.objective is not None:
         yield from _figures(run)
-        yield from ["", *summary.decision_sentences(run)]
+        yield from ["", *decision_sentences(run)]
     if run.explanation:
         first, *rest = (problem.describe(row_numbers) for problem in run.explanation)
         yield from ["", first, *(f"  - {line}" for line in rest)]
@@ -55,7 +49,7 @@ def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
             money(run.expected_profit, currency),
             money(risk.cvar(run.scenarios, level), currency),
             status_label(run),
-            summary.headline(run),
+            headline(run),
         )
         for run in runs
     ]
@@ -93,7 +87,7 @@ def _effort(run: Run) -> str:
 
 def _figures(run: Run) -> Iterator[str]:
     currency, settings = run.chain.currency, run.settings
-    yield summary.profit_sentence(run)
+    yield profit_sentence(run)
     if settings.cvar_weight:
         tail = money(risk.cvar(run.scenarios, settings.cvar_level), currency)
         yield f"{tail_name(settings.cvar_level)}: {tail}."

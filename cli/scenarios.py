@@ -11,7 +11,7 @@ from cli.loading import Opened, add_chain_arguments, open_chain, refuse_to_overw
 from cli.solving import add_solver_flags, read_design, settings_from
 from cli.terminal import print_json, print_lines, supervised
 from cli.values import list_of, positive, share, whole
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 if TYPE_CHECKING:
     from domain.scenarios.recipes import Grid, Sample
@@ -135,7 +135,7 @@ def _scenarios(args: argparse.Namespace) -> int:
     from domain.project import Project
     from domain.scenarios.generate import generate
     from domain.scenarios.reduce import reduce_scenarios
-    from domain.wording import count
+    from domain.text.wording import count
     from storage.files import save
 
     recipe = _recipe(args)

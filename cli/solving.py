@@ -12,9 +12,9 @@ from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.loading import Opened, add_chain_arguments, open_chain
 from cli.terminal import print_json, print_lines, supervised
 from cli.values import fraction, fraction_below_one, positive, seconds
-from domain.design import Design
-from domain.problems import InputError
-from domain.run import ENGINES, METHODS, Run, SolveSettings
+from domain.data.problems import InputError
+from domain.results.design import Design
+from domain.results.run import ENGINES, METHODS, Run, SolveSettings
 
 if TYPE_CHECKING:
     from solver.background import Job
@@ -125,8 +125,8 @@ def _one_run(
 
 def _frontier(args: argparse.Namespace) -> int:
     from cli.run_text import frontier_lines, run_lines
+    from domain.results.efficient import efficient, tail_profit
     from solver.background import Job
-    from solver.frontier import efficient, tail_profit
 
     opened = open_chain(args)
     runs = _perform(opened, Job("frontier", opened.chain, settings_from(args)))

@@ -12,7 +12,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from domain.run import Progress
+    from domain.results.run import Progress
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 _SECONDS_BETWEEN_LINES = 5.0
@@ -56,7 +56,7 @@ def _finite(value: Any) -> Any:
 
 
 def _figures(progress: "Progress", currency: str) -> str:
-    from domain.wording import gap_text, money
+    from domain.text.wording import gap_text, money
 
     return (
         f"best {money(progress.objective, currency)}, bound {money(progress.bound, currency)}, "

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from domain.chain import Cell, Chain, Row, fold
-from domain.design import Design
-from domain.run import Run
-from domain.summary import account_lines, expected_accounts
-from domain.tables import TABLES, Table
-from domain.wording import listing, money, percent
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.tables import TABLES, Table
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.results.summary import account_lines, expected_accounts
+from domain.text.wording import listing, money, percent
 
 
 class DecisionRow(NamedTuple):

@@ -11,14 +11,14 @@ from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 
-from domain.chain import Chain, fold
-from domain.design import Design
-from domain.problems import InputError
-from domain.resolve import resolve
-from domain.resolved import ResolvedChain
-from domain.run import Run
-from domain.summary import expected_totals
-from domain.wording import listing
+from domain.data.chain import Chain, fold
+from domain.data.problems import InputError
+from domain.resolving.resolve import resolve
+from domain.resolving.resolved import ResolvedChain
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.results.summary import expected_totals
+from domain.text.wording import listing
 
 State = Literal["candidate", "chosen", "unused"]  # "candidate" while there is no design
 

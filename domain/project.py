@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from domain.chain import Chain
-from domain.run import Run
-from domain.variants import Variant
+from domain.data.chain import Chain
+from domain.data.variants import Variant
+from domain.results.run import Run
 
 
 @dataclass(frozen=True)

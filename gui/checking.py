@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from domain.problems import Problem
+from domain.data.problems import Problem
 from gui import tasks
 from gui.snapshot import Snapshot
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from gui import widgets
 from gui.widgets import STRETCH, IconLabel, button, column, label, row
 

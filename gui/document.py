@@ -8,13 +8,13 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from domain import edits
-from domain.chain import Chain, fold
-from domain.edits import Rename
-from domain.problems import InputError, Place, Problem
+from domain.data import edits
+from domain.data.chain import Chain, fold
+from domain.data.edits import Rename
+from domain.data.problems import InputError, Place, Problem
+from domain.data.variants import Variant
 from domain.project import Project
-from domain.run import Run
-from domain.variants import Variant
+from domain.results.run import Run
 from gui.checking import Checker
 from gui.snapshot import Snapshot
 

@@ -13,7 +13,7 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMainWindow
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from gui import dialogs, preferences
 
 _LOG_BYTES = 1_000_000

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
 
-from domain.problems import Place
+from domain.data.problems import Place
 from gui import theme
 from gui.actions import action
 from gui.document import Document

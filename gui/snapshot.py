@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from domain.chain import Chain
-from domain.variants import Variant, difference
+from domain.data.chain import Chain
+from domain.data.variants import Variant, difference
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Writes docs/tables.md from the declarations in domain/tables.py."""
+"""Writes docs/tables.md from the declarations in domain/data/tables.py."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from domain.tables import SETTINGS, TABLES, Column, Kind  # noqa: E402
+from domain.data.tables import SETTINGS, TABLES, Column, Kind  # noqa: E402
 
 PAGE = ROOT / "docs" / "tables.md"
 _RULES = """\

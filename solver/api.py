@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-from domain.chain import Chain
 from domain.checks import checked
 from domain.checks.sizes import cell_in_words, suspects
-from domain.design import Design
-from domain.resolved import ResolvedChain
-from domain.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.wording import listing
+from domain.data.chain import Chain
+from domain.resolving.resolved import ResolvedChain
+from domain.results.design import Design
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from domain.text.wording import listing
 from solver.attempts import NO_MEMORY
 from solver.audit import adds_up
 from solver.clock import Clock

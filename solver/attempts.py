@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from domain.problems import InputError
-from domain.run import ENGINES, METHODS, SolveSettings, Status
+from domain.data.problems import InputError
+from domain.results.run import ENGINES, METHODS, SolveSettings, Status
 from solver.audit import Doubt
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.workbench import Workbench

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from domain import risk
-from domain.run import Run
+from domain.results import risk
+from domain.results.run import Run
 from solver.lp.base import SolverError
 from solver.objective import Objective
 from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up

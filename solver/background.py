@@ -14,10 +14,10 @@ from dataclasses import dataclass, field, replace
 from multiprocessing.connection import Connection
 from typing import Any, Literal
 
-from domain.chain import Chain
-from domain.design import Design
-from domain.problems import InputError
-from domain.run import OnProgress, Progress, Run, SolveSettings, Status, StopSignal
+from domain.data.chain import Chain
+from domain.data.problems import InputError
+from domain.results.design import Design
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, Status, StopSignal
 from solver.process_tree import ProcessTree, lead_a_tree
 
 STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop

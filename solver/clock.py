@@ -6,7 +6,7 @@ from math import inf
 from time import monotonic
 from typing import TypeVar
 
-from domain.run import SolveSettings, Status, StopSignal
+from domain.results.run import SolveSettings, Status, StopSignal
 from solver.program import Check
 
 _Item = TypeVar("_Item")

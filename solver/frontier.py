@@ -4,51 +4,17 @@ After the two ends, each solve takes the risk weight at which two neighbours are
 It either finds a design between them, or proves that no weight would choose one.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
-from domain import risk
-from domain.chain import Chain
-from domain.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.wording import percent
+from domain.data.chain import Chain
+from domain.results.efficient import NOISE, Point, efficient, efficient_points
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from domain.text.wording import percent
 from solver.api import solve
 
 MOST_SOLVES = 12
-_NOISE = 1e-7
-
-
-class _Point(NamedTuple):
-    mean: float
-    tail: float
-    run: Run
-
-    def worth(self, weight: float) -> float:
-        return (1 - weight) * self.mean + weight * self.tail
-
-    def covers(self, other: "_Point") -> bool:
-        slack = _NOISE * max(abs(self.mean), abs(self.tail), 1.0)
-        return self.mean >= other.mean - slack and self.tail >= other.tail - slack
-
-
-def tail_profit(run: Run) -> float | None:
-    return risk.cvar(run.scenarios, run.settings.cvar_level) if run.scenarios else None
-
-
-def efficient(runs: Iterable[Run]) -> tuple[Run, ...]:
-    """Those that no other matches in both expected profit and CVaR, by falling expected profit."""
-    return tuple(point.run for point in _efficient(runs))
-
-
-def _efficient(runs: Iterable[Run]) -> list[_Point]:
-    kept: list[_Point] = []
-    for run in runs:
-        if run.objective is not None and (tail := tail_profit(run)) is not None:
-            point = _Point(risk.mean(run.scenarios), tail, run)
-            if not any(other.covers(point) for other in kept):
-                kept = [other for other in kept if not point.covers(other)] + [point]
-    return sorted(kept, key=lambda point: -point.mean)
 
 
 def frontier(
@@ -72,7 +38,9 @@ def frontier(
             on_progress(replace(progress, stage=stage, fraction=share, seconds=seconds))
 
     while weight is not None and len(tried) < MOST_SOLVES:
-        start = max(_efficient(runs), key=lambda point: point.worth(weight or 0), default=None)
+        start = max(
+            efficient_points(runs), key=lambda point: point.worth(weight or 0), default=None
+        )
         asked = replace(base, cvar_weight=weight)
         run = solve(chain, asked, report, stop, start.run.design if start else None)
         runs.append(run)
@@ -82,13 +50,13 @@ def frontier(
             on_run(run)
         if run.objective is None or run.status in ("stopped", "failed"):
             break
-        weight = _next_weight(_efficient(runs), tried)
+        weight = _next_weight(efficient_points(runs), tried)
     return efficient(runs) or (runs[0],)
 
 
-def _next_weight(points: list[_Point], tried: list[float]) -> float | None:
+def _next_weight(points: list[Point], tried: list[float]) -> float | None:
     boldest = points[0]
-    if boldest.tail >= boldest.mean - _NOISE * max(abs(boldest.mean), 1.0):
+    if boldest.tail >= boldest.mean - NOISE * max(abs(boldest.mean), 1.0):
         return None  # it has no risk, and no CVaR is above its design's expected profit
     if 1.0 not in tried:
         return 1.0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from domain.resolved import Floats, Lookup, ResolvedChain
+from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 
 
 def varying(data: ResolvedChain) -> dict[str, Floats]:

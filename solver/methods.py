@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from domain.problems import InputError
-from domain.run import SolveSettings, StopSignal
+from domain.data.problems import InputError
+from domain.results.run import SolveSettings, StopSignal
 from solver.attempts import persevere
 from solver.bfc.coordinator import Coordinator
 from solver.lp.base import Unbounded

@@ -7,7 +7,7 @@ from time import monotonic
 
 import numpy as np
 
-from domain.run import SolveSettings, Status, StopSignal
+from domain.results.run import SolveSettings, Status, StopSignal
 from solver.audit import Audit, Audited, Doubt, confirm_bound
 from solver.clock import Clock
 from solver.objective import Objective

@@ -7,7 +7,7 @@ import multiprocessing
 from time import perf_counter
 from typing import NamedTuple
 
-from domain.chain import Chain
+from domain.data.chain import Chain
 
 
 class Yardstick(NamedTuple):

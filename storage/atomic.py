@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from storage.locking import locked
 
 _COMMIT = ".tables.commit"  # names the drafts of a folder, once all of them are on disk

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from domain.chain import Cell, Row, fold
-from domain.tables import SETTINGS, TABLES, YES_NO, Column, Kind
+from domain.data.chain import Cell, Row, fold
+from domain.data.tables import SETTINGS, TABLES, YES_NO, Column, Kind
 from storage.numbers import NumberFormat, is_dash, read_number, write_number
 
 _YES = "yes y true t 1 1.0 1,0 ja wahr oui vrai sí si verdadero sim vero waar ✓ ✔"

@@ -6,8 +6,8 @@ from functools import cache, partial
 from operator import call
 from typing import NamedTuple
 
-from domain.chain import Cell, fold
-from domain.tables import SETTINGS, Column
+from domain.data.chain import Cell, fold
+from domain.data.tables import SETTINGS, Column
 from storage.cells import guarded_text, parse_cell, tidy, unguard
 from storage.numbers import NumberFormat, read_number
 

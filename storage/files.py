@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from domain.chain import Chain
-from domain.problems import InputError, Problem, RowNumbers, editor_row_number
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number
 from domain.project import Project
-from domain.run import Run
+from domain.results.run import Run
 from storage.atomic import replace_file, sole_writer
 from storage.importing import Choices, Import, interpret
 from storage.numbers import NumberFormat

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 LOCK_PATIENCE = 30.0  # seconds
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from domain import limits
-from domain.problems import InputError, Place, Problem, RowNumbers
+from domain.data import limits
+from domain.data.problems import InputError, Place, Problem, RowNumbers
 
 FileKind = Literal["project", "csv", "workbook"]
 Stamp = str  # tells one state of a file from another

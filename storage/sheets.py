@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from domain.problems import Problem
+from domain.data.problems import Problem
 from storage.cells import tidy
 from storage.numbers import write_number
 

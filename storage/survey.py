@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from domain.chain import Chain
-from domain.problems import Problem
-from domain.tables import TABLES
+from domain.data.chain import Chain
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
 from storage.reading import kind_of
 from storage.sheets import Sheet
 from storage.text.encodings import known_encoding

@@ -9,7 +9,7 @@ import pytest
 
 import main
 from cli.app import COMMANDS, build_parser
-from domain.tables import SETTINGS, TABLES
+from domain.data.tables import SETTINGS, TABLES
 
 ROOT = Path(main.__file__).parent
 DOCS = sorted((ROOT / "docs").glob("*.md"))

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from domain.checks import check
-from domain.design import Design
+from domain.data.tables import SETTINGS, TABLES
 from domain.examples import build
-from domain.run import SolveSettings
-from domain.tables import SETTINGS, TABLES
+from domain.results.design import Design
+from domain.results.run import SolveSettings
 from solver.api import solve
 from tests.support import random_chain, reference_optimum, rescaled, verify
 from tests.support.checker import FLOWS

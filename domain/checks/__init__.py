@@ -2,17 +2,17 @@
 
 from functools import lru_cache
 
-from domain.chain import Chain
 from domain.checks.cells import cell_problems
 from domain.checks.names import name_problems
 from domain.checks.reach import reach_problems
 from domain.checks.sizes import size_problems
 from domain.checks.structure import missing_tables, structure_problems
-from domain.limits import oversize
-from domain.problems import InputError, Problem
-from domain.resolve import resolve
-from domain.resolved import ResolvedChain
-from domain.tables import TABLES
+from domain.data.chain import Chain
+from domain.data.limits import oversize
+from domain.data.problems import InputError, Problem
+from domain.data.tables import TABLES
+from domain.resolving.resolve import resolve
+from domain.resolving.resolved import ResolvedChain
 
 _TABLE_ORDER = {name: position for position, name in enumerate(TABLES)}
 

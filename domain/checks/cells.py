@@ -5,12 +5,12 @@ from dataclasses import replace
 from difflib import get_close_matches
 from math import isinf
 
-from domain.chain import Cell, Chain, fold
 from domain.checks.reporting import capped, is_empty, is_number, report_values, shown
-from domain.limits import LARGEST_NUMBER
-from domain.problems import Place, Problem
-from domain.tables import SETTINGS, TABLES, Column, Kind, Table
-from domain.wording import count
+from domain.data.chain import Cell, Chain, fold
+from domain.data.limits import LARGEST_NUMBER
+from domain.data.problems import Place, Problem
+from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
+from domain.text.wording import count
 
 
 def cell_problems(chain: Chain) -> Iterator[Problem]:

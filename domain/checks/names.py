@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from itertools import islice
 
-from domain.chain import BASE_SCENARIO, Cell, Chain, fold
 from domain.checks.reporting import capped, folded, is_empty, report_values, shown
-from domain.problems import Place, Problem
-from domain.tables import TABLES, Column, Table
-from domain.wording import listing
+from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES, Column, Table
+from domain.text.wording import listing
 
 _MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
 _MOST_NAMES_COMPARED = 1000  # for one guess at what was meant

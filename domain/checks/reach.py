@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Set
 
 from domain.checks.reporting import capped, shown
-from domain.problems import Place, Problem
-from domain.resolved import ResolvedChain
-from domain.wording import count, listing
+from domain.data.problems import Place, Problem
+from domain.resolving.resolved import ResolvedChain
+from domain.text.wording import count, listing
 
 
 def reach_problems(data: ResolvedChain, faulty_tables: Set[str] = frozenset()) -> Iterator[Problem]:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeGuard
 
-from domain.chain import Cell, Chain, Row, fold
-from domain.problems import Place, Problem
-from domain.wording import count
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.problems import Place, Problem
+from domain.text.wording import count
 
 MOST_OF_A_KIND = 200
 _MOST_ROWS_OF_A_VALUE = 20

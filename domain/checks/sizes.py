@@ -8,12 +8,12 @@ from itertools import pairwise
 from math import log10
 from typing import NamedTuple
 
-from domain.chain import Chain, fold
 from domain.checks.reporting import is_number, shown
-from domain.columns import Column
-from domain.problems import Place, Problem
-from domain.tables import SETTINGS, TABLES
-from domain.wording import count
+from domain.data.chain import Chain, fold
+from domain.data.columns import Column
+from domain.data.problems import Place, Problem
+from domain.data.tables import SETTINGS, TABLES
+from domain.text.wording import count
 
 _FAR = 1e5  # times the next number in the column
 _FAR_IF_ROUND = 1e4  # for a power of ten from a million on

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from domain.chain import Chain, fold
 from domain.checks.reporting import capped, is_empty, is_number, shown
-from domain.problems import Place, Problem
-from domain.tables import TABLES
-from domain.wording import listing
+from domain.data.chain import Chain, fold
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
+from domain.text.wording import listing
 
 _RANGES = (
     ("items", "min_sources", "max_sources"),

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from domain.chain import Chain, fold
+from domain.data.chain import Chain, fold
+from domain.data.problems import InputError
 from domain.examples import ebike, tiny
-from domain.problems import InputError
 
 
 class Example(NamedTuple):

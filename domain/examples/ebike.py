@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from math import cos, hypot, radians
 from typing import Any, NamedTuple
 
-from domain.chain import Chain
+from domain.data.chain import Chain
 
 Record = dict[str, Any]
 Point = tuple[float, float]  # latitude, longitude

@@ -16,7 +16,7 @@ The optimum is 3,150: open North at level 1, and add level 2 in 2028 only if dem
 For the average demand of 125, South looks better (3,100 against 3,000), but it is worth 2,975.
 """
 
-from domain.chain import Chain
+from domain.data.chain import Chain
 
 
 def chain() -> Chain:

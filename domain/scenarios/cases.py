@@ -1,6 +1,6 @@
 """The things that the four tables with a scenario column speak of, by name."""
 
-from domain.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain
 
 Case = tuple[str, ...]  # the keys that come before period and scenario
 

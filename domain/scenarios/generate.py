@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from domain import limits
-from domain.chain import Cell, Chain, Row, fold
 from domain.checks import checked
-from domain.problems import InputError
-from domain.resolved import Lookup, ResolvedChain
-from domain.scenarios.base import base_chain
+from domain.data import limits
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
+from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.scenarios.base_data import base_chain
 from domain.scenarios.cases import cases_of, tidy
 from domain.scenarios.recipes import Future, Grid, Sample, Sizes
-from domain.tables import TABLES
 
 # A case's number, a period (None for all), its base value, and the row's keys before the scenario.
 Slot = tuple[int, int | None, float, Row]

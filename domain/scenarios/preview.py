@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from domain.chain import Chain
 from domain.checks import checked
-from domain.resolved import Floats, ResolvedChain
-from domain.scenarios.base import base_chain
+from domain.data.chain import Chain
+from domain.resolving.resolved import Floats, ResolvedChain
+from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import sizes_of
 from domain.scenarios.recipes import Grid, Sample
 from domain.scenarios.reduce import select

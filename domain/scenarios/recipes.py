@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from domain.problems import InputError
-from domain.resolved import Floats
+from domain.data.problems import InputError
+from domain.resolving.resolved import Floats
 
 MOST_SCENARIOS = 10_000
 DEMAND_RANGE, COST_RANGE = 0.3, 0.2  # of a grid, unless it says otherwise

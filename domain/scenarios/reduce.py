@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from domain.chain import Chain, fold
 from domain.checks import checked
-from domain.problems import InputError
-from domain.resolved import Floats, ResolvedChain
-from domain.tables import TABLES
+from domain.data.chain import Chain, fold
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
+from domain.resolving.resolved import Floats, ResolvedChain
 
 _TIE = 1e-7
 

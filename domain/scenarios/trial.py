@@ -6,13 +6,14 @@ from math import sqrt
 from statistics import NormalDist, fmean, stdev
 from typing import Any
 
-from domain import wording
-from domain.chain import Chain, fold
-from domain.problems import InputError
-from domain.risk import is_loss
-from domain.run import Run
+from domain.data.chain import Chain, fold
+from domain.data.problems import InputError
+from domain.results.risk import is_loss
+from domain.results.run import Run
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
+from domain.text import wording
+from domain.text.statuses import status_sentence
 
 CONFIDENCE = 0.95
 LEAST_SAMPLE = 10
@@ -58,7 +59,7 @@ class Trial:
         if not self.profits:
             reasons = [problem.describe() for problem in self.run.explanation[:3]]
             return [
-                *(said or [wording.status_sentence(self.run)]),
+                *(said or [status_sentence(self.run)]),
                 *reasons,
                 *filter(None, [self.run.message]),
             ]

@@ -5,8 +5,9 @@ from math import inf
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from domain import compare
-from domain.run import Run
-from domain.wording import count, money, status_sentence
+from domain.results.run import Run
+from domain.text.statuses import status_sentence
+from domain.text.wording import count, money
 from gui import tasks
 from gui.canvas import Chart
 from gui.figures import charts

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from domain.run import Run
-from domain.wording import run_title
+from domain.results.run import Run
+from domain.text.statuses import run_title
 from gui.compare.comparison import Comparison
 from gui.document import Document
 from gui.results.run_picker import RunPicker, run_name

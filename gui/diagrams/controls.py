@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from domain.chain import Chain, fold
-from domain.run import Run
-from domain.wording import money, run_title
+from domain.data.chain import Chain, fold
+from domain.results.run import Run
+from domain.text.statuses import run_title
+from domain.text.wording import money
 from gui import widgets
 from gui.figures.diagrams.view import View
 

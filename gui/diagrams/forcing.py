@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtWidgets import QMenu
 
-from domain.chain import Chain, fold
+from domain.data.chain import Chain, fold
 from gui.actions import action
 from gui.diagrams.rows import SITE_TABLES, find_row
 from gui.widgets import menu_text

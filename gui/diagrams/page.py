@@ -8,9 +8,9 @@ from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
-from domain.chain import Chain
-from domain.problems import InputError, Place
-from domain.run import Run
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Place
+from domain.results.run import Run
 from gui import tasks, theme, widgets
 from gui.canvas import current_palette
 from gui.diagrams import forcing, rows

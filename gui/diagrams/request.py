@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtGui import QImage
 
-from domain.chain import Chain
-from domain.run import Run
+from domain.data.chain import Chain
+from domain.results.run import Run
 from gui.figures.diagrams.view import View
 from gui.figures.style import LIGHT, Palette, drawing_lock
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from domain.chain import Chain, fold
-from domain.problems import Place
+from domain.data.chain import Chain, fold
+from domain.data.problems import Place
 
 if TYPE_CHECKING:
     import networkx as nx

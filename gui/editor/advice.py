@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout
 
-from domain.edits import Edited
-from domain.problems import Place
-from domain.tables import TABLES
+from domain.data.edits import Edited
+from domain.data.problems import Place
+from domain.data.tables import TABLES
 from gui.editor import guidance
 from gui.editor.grid import Grid
 from gui.widgets import EmptyState, button, label

@@ -7,9 +7,9 @@ from itertools import chain as chained
 from itertools import compress
 from operator import itemgetter, not_
 
-from domain.chain import Cell, Chain, Row, fold
-from domain.problems import Place
-from domain.tables import TABLES
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.problems import Place
+from domain.data.tables import TABLES
 from storage.numbers import NumberFormat, read_number
 
 

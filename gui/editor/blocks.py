@@ -6,10 +6,11 @@ from itertools import chain as chained
 from itertools import count
 from typing import NamedTuple
 
-from domain import edits, wording
-from domain.chain import Cell, Row, fold
-from domain.edits import Edited
-from domain.tables import SETTINGS, Kind
+from domain.data import edits
+from domain.data.chain import Cell, Row, fold
+from domain.data.edits import Edited
+from domain.data.tables import SETTINGS, Kind
+from domain.text import wording
 from gui.editor.sheets import SettingsSheet, Sheet
 from storage import clipboard
 from storage.cells import parse_cell

@@ -7,9 +7,10 @@ from itertools import chain as chained
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from domain import edits, wording
-from domain.problems import InputError
-from domain.tables import TABLES
+from domain.data import edits
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
+from domain.text import wording
 from gui import dialogs, tasks
 from gui.editor import blocks
 from gui.editor.blocks import Block, Outcome

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from domain.tables import Column
+from domain.data.tables import Column
 from gui import theme
 from gui.editor.model import Index, Role, TableModel
 

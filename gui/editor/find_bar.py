@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from domain.problems import Place
+from domain.data.problems import Place
 from gui import preferences
 from gui.document import Document
 from gui.editor.arrangement import find

@@ -6,7 +6,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QTableView, QWidget
 
-from domain.problems import Place
+from domain.data.problems import Place
 from gui.editor.arrangement import Arrangement
 from gui.editor.blocks import Block
 from gui.editor.columns import Columns

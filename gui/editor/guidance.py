@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from domain.chain import Chain, Row, fold, make_row
-from domain.tables import TABLES
+from domain.data.chain import Chain, Row, fold, make_row
+from domain.data.tables import TABLES
 
 GROUPS = {
     "Study": ("settings", "periods", "scenarios"),

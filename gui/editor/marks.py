@@ -3,9 +3,9 @@
 from collections import defaultdict
 from operator import itemgetter
 
-from domain.chain import Row
-from domain.problems import Place, Problem
-from domain.tables import TABLES
+from domain.data.chain import Row
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
 from gui.document import Document
 from gui.editor.texts import shown_text
 from storage.numbers import NumberFormat

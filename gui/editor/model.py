@@ -6,10 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
-from domain import edits
-from domain.chain import Cell, fold
-from domain.problems import Place
-from domain.tables import SETTINGS, Column
+from domain.data import edits
+from domain.data.chain import Cell, fold
+from domain.data.problems import Place
+from domain.data.tables import SETTINGS, Column
 from gui import preferences, tasks, widgets
 from gui.document import Document
 from gui.editor.arrangement import Arrangement

@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from domain.problems import Place
-from domain.tables import TABLES
+from domain.data.problems import Place
+from domain.data.tables import TABLES
 from gui import preferences
 from gui.document import Document
 from gui.editor import guidance

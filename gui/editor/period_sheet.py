@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import compress, count
 from operator import is_not, itemgetter
 
-from domain.chain import Cell, Chain, Row, fold
-from domain.edits import Edited, with_cell
-from domain.problems import Place
-from domain.tables import TABLES
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.edits import Edited, with_cell
+from domain.data.problems import Place
+from domain.data.tables import TABLES
 from gui.editor.sheets import Sheet
 
 

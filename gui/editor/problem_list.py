@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QFrame, QListWidgetItem
 
-from domain import wording
-from domain.problems import Problem
-from domain.tables import TABLES
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
+from domain.text import wording
 from gui import theme
 from gui.document import Document
 from gui.editor import guidance

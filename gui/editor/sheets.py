@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from domain import edits
-from domain.chain import Cell, Chain, Row, fold
-from domain.edits import Edited
-from domain.problems import Place
-from domain.tables import SETTINGS, TABLES, Column, Kind
+from domain.data import edits
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.edits import Edited
+from domain.data.problems import Place
+from domain.data.tables import SETTINGS, TABLES, Column, Kind
 from storage.cells import column_at
 
 _MEANING = Column("meaning", Kind.TEXT, "What the setting does.")

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from domain import edits
-from domain.chain import fold, make_row
-from domain.problems import Place
-from domain.tables import TABLES
+from domain.data import edits
+from domain.data.chain import fold, make_row
+from domain.data.problems import Place
+from domain.data.tables import TABLES
 from gui.actions import Keys, action
 from gui.editor import commands
 from gui.editor.grid import Grid

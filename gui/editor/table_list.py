@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from domain import wording
-from domain.tables import TABLES
+from domain.data.tables import TABLES
+from domain.text import wording
 from gui import theme, widgets
 from gui.document import Document
 from gui.editor import guidance

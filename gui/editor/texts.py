@@ -1,8 +1,8 @@
 """How cells, columns and places are worded on screen."""
 
-from domain.chain import Cell, Chain
-from domain.problems import Place
-from domain.tables import TABLES, Column
+from domain.data.chain import Cell, Chain
+from domain.data.problems import Place
+from domain.data.tables import TABLES, Column
 from storage.numbers import NumberFormat
 
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")

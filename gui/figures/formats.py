@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 REPORT_FORMATS = {".pdf": "PDF for the people who sign", ".xlsx": "Workbook with the full plan"}
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import ceil, isfinite
 from typing import TYPE_CHECKING
 
-from domain.run import Run
-from domain.summary import expected_totals
-from domain.wording import number, percent
+from domain.results.run import Run
+from domain.results.summary import expected_totals
+from domain.text.wording import number, percent
 from gui.figures.axes import SMALL, Tip, legend, names_across, new_axes, nothing_to_show, titled
 from gui.figures.style import palette_of, shorten
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from domain.compare import Bridge
-from domain.risk import is_loss
-from domain.run import Accounts, ScenarioResult
-from domain.summary import account_lines
-from domain.wording import money, percent
+from domain.results.accounts import Accounts, ScenarioResult
+from domain.results.risk import is_loss
+from domain.results.summary import account_lines
+from domain.text.wording import money, percent
 from gui.figures.axes import (
     Tip,
     compact,

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from domain.risk import is_loss
-from domain.run import ScenarioResult
-from domain.wording import money, percent, tail_name
+from domain.results.accounts import ScenarioResult
+from domain.results.risk import is_loss
+from domain.text.wording import money, percent, tail_name
 from gui.figures.axes import SMALL, Tip, legend, names_across, new_axes, nothing_to_show, titled
 from gui.figures.style import palette_of
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from domain import examples
-from domain.chain import Chain
-from domain.problems import InputError
+from domain.data.chain import Chain
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
 from domain.project import Project
-from domain.tables import TABLES
 from gui import dialogs, preferences
 from gui.document import Document
 from gui.files.choosing import ask_where_to_save, suggested_path

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from gui import dialogs, tasks
 from gui.document import Document
 

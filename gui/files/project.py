@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from domain.project import Project
 from gui import dialogs, preferences
 from gui.document import Document

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
-from domain.chain import Chain
-from domain.problems import InputError
+from domain.data.chain import Chain
+from domain.data.problems import InputError
 from gui import dialogs, tasks, theme
 from gui.importing.preview import Preview
 from gui.importing.proposal import Proposal, propose

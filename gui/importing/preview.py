@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
-from domain.tables import TABLES
+from domain.data.tables import TABLES
 from gui import theme
 from gui.importing.matcher import Matcher
 from storage.importing import SheetMatch

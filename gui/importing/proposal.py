@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from domain import wording
-from domain.chain import Chain
 from domain.checks import check
-from domain.problems import Problem
-from domain.tables import TABLES
+from domain.data.chain import Chain
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
+from domain.text import wording
 from storage.importing import Choices, Import, TableChange, interpret
 from storage.survey import Survey
 

@@ -4,18 +4,18 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 
-from domain import risk, summary
-from domain.run import Run
-from domain.wording import (
+from domain.results import risk, summary
+from domain.results.run import Run
+from domain.text.decisions import expansion_sentences
+from domain.text.statuses import is_proved_best, settings_summary
+from domain.text.wording import (
     NO_VALUE,
     count,
     duration,
     gap_text,
-    is_proved_best,
     listing,
     money,
     percent,
-    settings_summary,
     tail_name,
 )
 from gui.document import Document
@@ -123,7 +123,7 @@ class DecisionTab(RunTab):
 
     def _show_choices(self, run: Run) -> None:
         chosen = summary.decision(run.chain, run.design) if run.design else None
-        later = summary.expansion_sentences(run)
+        later = expansion_sentences(run)
         self._open.setVisible(bool(chosen and chosen.plants))
         self._buy.setVisible(bool(chosen and chosen.vendors))
         self._later.setVisible(bool(later))

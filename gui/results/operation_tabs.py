@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
-from domain.run import Run
-from domain.summary import expected_totals, likely_expansions
-from domain.wording import listing, percent
+from domain.results.run import Run
+from domain.results.summary import expected_totals, likely_expansions
+from domain.text.wording import listing, percent
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts

@@ -4,16 +4,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QStackedWidget,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
 
-from domain.run import Run
-from domain.summary import headline
-from domain.wording import run_title, status_label, status_sentence
+from domain.results.run import Run
+from domain.text.decisions import headline
+from domain.text.statuses import run_title, status_label, status_sentence
 from gui.document import Document
 from gui.figures.formats import REPORT_FORMATS
 from gui.files import exporting

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
-from domain.plan import PLAN_TABLES
-from domain.run import Run
-from domain.summary import expected_totals, scenario_weights
-from domain.wording import count, money, number
+from domain.results.plan import PLAN_TABLES
+from domain.results.run import Run
+from domain.results.summary import expected_totals, scenario_weights
+from domain.text.wording import count, money, number
 from gui.document import Document
 from gui.results.tab import RunTab
 from gui.results.table import Table

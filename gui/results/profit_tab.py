@@ -1,8 +1,8 @@
 """Profit in each scenario, and the revenue and costs that add up to it."""
 
-from domain.run import Run
-from domain.summary import ACCOUNT_TITLES, account_lines, expected_accounts
-from domain.wording import percent
+from domain.results.run import Run
+from domain.results.summary import ACCOUNT_TITLES, account_lines, expected_accounts
+from domain.text.wording import percent
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QModelIndex
 
-from domain import risk
 from domain.compare import design_differences
-from domain.run import Run
-from domain.summary import headline
-from domain.wording import listing, money, percent, tail_name
+from domain.results import risk
+from domain.results.run import Run
+from domain.text.decisions import headline
+from domain.text.wording import listing, money, percent, tail_name
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts

@@ -2,8 +2,9 @@
 
 from PySide6.QtCore import Qt, Signal
 
-from domain.run import Run
-from domain.wording import local_time, money, run_title, status_label
+from domain.results.run import Run
+from domain.text.statuses import run_title, status_label
+from domain.text.wording import local_time, money
 from gui.document import Document
 from gui.widgets import ChoiceBox, tooltip
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex
 
-from domain.run import Run
-from domain.wording import duration, gap_text, local_time, run_title, settings_summary, status_label
+from domain.results.run import Run
+from domain.text.statuses import run_title, settings_summary, status_label
+from domain.text.wording import duration, gap_text, local_time
 from gui import dialogs
 from gui.document import Document
 from gui.results.tab import RunTab

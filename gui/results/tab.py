@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QLayout, QStackedLayout
 
-from domain.run import Run
-from domain.wording import run_title
+from domain.results.run import Run
+from domain.text.statuses import run_title
 from gui import tasks
 from gui.document import Document
 from gui.solving.runner import runner_for

@@ -4,11 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import (
-    QFont,
-)
+from PySide6.QtGui import QFont
 
-from domain.wording import number
+from domain.text.wording import number
 from gui import theme
 from gui.widgets import tooltip
 

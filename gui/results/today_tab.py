@@ -1,7 +1,7 @@
 """A given design, such as today's network, against the best one for the same data."""
 
-from domain.run import Run
-from domain.wording import is_proved_best, run_title
+from domain.results.run import Run
+from domain.text.statuses import is_proved_best, run_title
 from gui.compare.comparison import Comparison
 from gui.document import Document
 from gui.results.tab import RunTab

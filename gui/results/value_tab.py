@@ -1,10 +1,16 @@
 """What the design is worth: the paper's measures in plain words, with their designs and spread."""
 
 from domain.compare import side_by_side
-from domain.measure_wording import STATISTICS_TITLES, measure_text, sentences, statistics_rows
-from domain.measures import TERMS, Analysis
-from domain.run import Run
-from domain.wording import NO_VALUE, duration, money, number, percent
+from domain.results.measures import Analysis
+from domain.results.run import Run
+from domain.text.measure_wording import (
+    STATISTICS_TITLES,
+    TERMS,
+    measure_text,
+    sentences,
+    statistics_rows,
+)
+from domain.text.wording import NO_VALUE, duration, money, number, percent
 from gui.canvas import Chart
 from gui.compare.comparison import show_designs
 from gui.document import Document

@@ -10,15 +10,15 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 
-from domain import wording
-from domain.chain import Chain
-from domain.problems import InputError
-from domain.run import Progress, Run
+from domain.data.chain import Chain
+from domain.data.problems import InputError
+from domain.results.run import Progress, Run
 from domain.scenarios.generate import generate
 from domain.scenarios.preview import Preview, preview_recipe, preview_reduction
 from domain.scenarios.recipes import Grid, Sample
 from domain.scenarios.reduce import reduce_scenarios
 from domain.scenarios.trial import Trial, try_on_fresh_sample
+from domain.text import wording
 from gui import tasks
 from gui.document import Document
 from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm

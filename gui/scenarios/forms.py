@@ -13,9 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from domain import wording
-from domain.problems import InputError
-from domain.run import Run
+from domain.data.problems import InputError
+from domain.results.run import Run
 from domain.scenarios.recipes import (
     COST_RANGE,
     DEMAND_RANGE,
@@ -26,6 +25,8 @@ from domain.scenarios.recipes import (
     spaced,
 )
 from domain.scenarios.trial import LEAST_SAMPLE
+from domain.text import wording
+from domain.text.statuses import run_title
 from gui.widgets import label, row, tooltip
 
 Spin = QSpinBox | QDoubleSpinBox
@@ -213,7 +214,7 @@ class TrialForm(Form):
         )
         self.designs.view().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         for run in self._runs:
-            self.designs.addItem(f"{wording.run_title(run)}, {wording.local_time(run.created)}")
+            self.designs.addItem(f"{run_title(run)}, {wording.local_time(run.created)}")
         self.designs.setCurrentIndex(
             next((i for i, run in enumerate(self._runs) if run is shown), 0)
         )

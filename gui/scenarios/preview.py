@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from domain import wording
 from domain.scenarios.preview import SERIES, Preview
 from domain.scenarios.trial import Trial
+from domain.text import wording
 from gui.canvas import Chart
 from gui.figures import charts
 from gui.widgets import STRETCH, Card, label, row

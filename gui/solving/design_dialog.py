@@ -13,11 +13,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from domain.chain import Chain, fold
-from domain.design import Design
-from domain.run import Run
-from domain.summary import decision
-from domain.wording import listing, number, run_title
+from domain.data.chain import Chain, fold
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.results.summary import decision
+from domain.text.statuses import run_title
+from domain.text.wording import listing, number
 from gui.document import Document
 from gui.solving.runner import runner_for
 from gui.widgets import (

@@ -3,18 +3,10 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from domain.run import Progress, Run
-from domain.summary import headline
-from domain.wording import (
-    NO_VALUE,
-    count,
-    duration,
-    gap_text,
-    is_proved_best,
-    number,
-    status_label,
-    status_sentence,
-)
+from domain.results.run import Progress, Run
+from domain.text.decisions import headline
+from domain.text.statuses import is_proved_best, status_label, status_sentence
+from domain.text.wording import NO_VALUE, count, duration, gap_text, number
 from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts

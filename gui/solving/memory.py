@@ -12,7 +12,7 @@ from typing import Any
 
 from PySide6.QtCore import QSettings
 
-from domain.run import ENGINES, METHODS, SolveSettings
+from domain.results.run import ENGINES, METHODS, SolveSettings
 
 _SEARCH_KEY = "solve/search"
 _RISK = ("cvar_weight", "cvar_level")

@@ -2,10 +2,11 @@
 
 from PySide6.QtWidgets import QBoxLayout, QMenu, QStackedWidget, QWidget
 
-from domain.chain import Chain
-from domain.problems import Problem
-from domain.summary import headline
-from domain.wording import count, listing, status_label
+from domain.data.chain import Chain
+from domain.data.problems import Problem
+from domain.text.decisions import headline
+from domain.text.statuses import status_label
+from domain.text.wording import count, listing
 from gui import theme
 from gui.document import BASE_NAME, Document
 from gui.solving.design_dialog import ask_to_evaluate

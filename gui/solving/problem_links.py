@@ -6,9 +6,9 @@ from html import escape
 from PySide6.QtCore import QSizeF, Qt, QUrl
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
-from domain.chain import Chain, fold
-from domain.problems import Place, Problem
-from domain.tables import TABLES
+from domain.data.chain import Chain, fold
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
 from gui import theme
 from gui.document import Document
 from gui.editor.texts import place_title

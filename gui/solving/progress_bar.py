@@ -4,7 +4,7 @@ from math import log
 
 from PySide6.QtWidgets import QProgressBar
 
-from domain.run import Progress
+from domain.results.run import Progress
 from solver.background import Job
 
 _STEPS = 1000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 
-from domain.problems import InputError, Problem
-from domain.run import Progress, Run, SolveSettings
+from domain.data.problems import InputError, Problem
+from domain.results.run import Progress, Run, SolveSettings
 from gui.document import BASE_NAME, Document
 from gui.solving import memory
 from solver.background import Job, Work, perform, run_job

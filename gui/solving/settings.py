@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
-from domain.run import ENGINES, METHODS, SolveSettings
+from domain.results.run import ENGINES, METHODS, SolveSettings
 from gui.widgets import button, column, label, row, tooltip
 
 _NAMES = {

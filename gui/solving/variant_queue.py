@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from domain.wording import count, money, status_label
+from domain.text.statuses import status_label
+from domain.text.wording import count, money
 from gui import theme
 from gui.document import BASE_NAME, Document
 from gui.solving.runner import Ending, runner_for

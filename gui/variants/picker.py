@@ -2,11 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import (
-    QMenu,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from gui import dialogs, theme
 from gui.actions import action

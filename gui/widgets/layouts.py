@@ -1,13 +1,6 @@
 """Rows, columns and room that scrolls."""
 
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QHBoxLayout,
-    QLayout,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
 
 PAGE_MARGINS = (20, 14, 20, 14)
 STRETCH = None  # in `row` and `column`: the place that takes the spare room

@@ -2,9 +2,9 @@
 
 from time import monotonic
 
-from domain.problems import Problem
-from domain.resolved import ResolvedChain
-from domain.run import Run, StopSignal
+from domain.data.problems import Problem
+from domain.resolving.resolved import ResolvedChain
+from domain.results.run import Run, StopSignal
 
 _SECONDS_FOR_A_CONFLICT = 20.0
 _SECONDS_FOR_AN_ALTERNATIVE = 6.0  # after a quick solve

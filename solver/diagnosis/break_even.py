@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from domain.problems import InputError, Problem
-from domain.resolved import ResolvedChain
-from domain.run import Run, SolveSettings, StopSignal
-from domain.summary import decision
-from domain.wording import listing, money, percent
+from domain.data.problems import InputError, Problem
+from domain.resolving.resolved import ResolvedChain
+from domain.results.run import Run, SolveSettings, StopSignal
+from domain.results.summary import decision
+from domain.text.wording import listing, money, percent
 from solver.formulation.model import Model, formulate
 from solver.formulation.reading import read_design, read_scenarios
 from solver.formulation.strategy import field

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from domain.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain
 from solver.diagnosis.limits import Limit, is_obligation, laid_open, limits_of, within, without
 from solver.diagnosis.trials import Shortfall, Trials
 

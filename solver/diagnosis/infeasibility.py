@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from domain.chain import Chain
 from domain.checks.reach import reach_problems
-from domain.problems import Problem
-from domain.resolved import ResolvedChain
-from domain.run import Run
-from domain.wording import count, listing
+from domain.data.chain import Chain
+from domain.data.problems import Problem
+from domain.resolving.resolved import ResolvedChain
+from domain.results.run import Run
+from domain.text.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.limits import Limit, is_obligation
 from solver.diagnosis.statements import amount, item_in, statement, when

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from domain.chain import Chain
 from domain.checks import check, checked
-from domain.problems import InputError, Problem
-from domain.resolved import ResolvedChain
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Problem
+from domain.resolving.resolved import ResolvedChain
 from solver.formulation.maxima import derive_maxima
 
 _MOST_REPORTED = 20

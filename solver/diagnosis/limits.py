@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.resolve import candidate_channels, candidate_lanes
-from domain.resolved import Lookup, ResolvedChain
+from domain.resolving.resolve import candidate_channels, candidate_lanes
+from domain.resolving.resolved import Lookup, ResolvedChain
 from solver.formulation.strategy import field
 from solver.futures import only
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from domain.chain import BASE_SCENARIO, Chain, fold
-from domain.problems import Place, Problem
-from domain.resolved import Lookup, ResolvedChain
-from domain.wording import count, listing, money
+from domain.data.chain import BASE_SCENARIO, Chain, fold
+from domain.data.problems import Place, Problem
+from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.text.wording import count, listing, money
 from solver.diagnosis.limits import Limit
 
 

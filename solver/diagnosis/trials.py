@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from domain.resolved import ResolvedChain
-from domain.run import StopSignal
+from domain.resolving.resolved import ResolvedChain
+from domain.results.run import StopSignal
 from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
 from solver.formulation.model import formulate

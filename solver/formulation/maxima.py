@@ -13,8 +13,8 @@ from math import inf
 
 import numpy as np
 
-from domain.problems import InputError, Place, Problem
-from domain.resolved import Requirement, ResolvedChain
+from domain.data.problems import InputError, Place, Problem
+from domain.resolving.resolved import Requirement, ResolvedChain
 from solver.formulation.strategy import field, total_by
 from solver.program import Floats
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from domain.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain
 from solver.formulation import operation, strategy
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.maxima import derive_maxima

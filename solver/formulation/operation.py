@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from domain.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain
 from solver.formulation.builder import Stage
 from solver.formulation.maxima import Maxima
 from solver.formulation.strategy import Decisions, field

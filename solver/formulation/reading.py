@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from domain.chain import fold
-from domain.design import Design
-from domain.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
-from domain.problems import InputError, Problem
-from domain.run import Accounts, Expansion, ScenarioResult
+from domain.data.chain import fold
+from domain.data.problems import InputError, Problem
+from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.design import Design
+from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from solver.formulation.model import Model
 from solver.formulation.strategy import field, total_by
 from solver.program import Floats, Mask

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain
 from solver.formulation.builder import Stage
 from solver.program import Floats, Indices, Mask
 

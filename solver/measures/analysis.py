@@ -6,13 +6,13 @@ from dataclasses import replace
 from math import inf
 from time import monotonic, time
 
-from domain import risk
-from domain.chain import Chain
 from domain.checks import checked
-from domain.design import Design
-from domain.measures import Analysis
-from domain.resolved import ResolvedChain
-from domain.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from domain.data.chain import Chain
+from domain.resolving.resolved import ResolvedChain
+from domain.results import risk
+from domain.results.design import Design
+from domain.results.measures import Analysis
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.api import solve
 from solver.clock import Clock
 from solver.formulation.model import formulate

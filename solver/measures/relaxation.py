@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from domain.measures import ModelSize
-from domain.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain
+from domain.results.measures import ModelSize
 from solver.clock import Interrupted
 from solver.formulation.model import formulate
 from solver.lp.base import Lp, SolverError, Verdict

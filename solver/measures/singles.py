@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.chain import Chain
-from domain.design import Design
-from domain.problems import InputError
-from domain.resolved import Floats, ResolvedChain
-from domain.run import OnProgress, Run, SolveSettings, StopSignal
+from domain.data.chain import Chain
+from domain.data.problems import InputError
+from domain.resolving.resolved import Floats, ResolvedChain
+from domain.results.design import Design
+from domain.results.run import OnProgress, Run, SolveSettings, StopSignal
 from solver.api import solve_resolved
 from solver.clock import Clock
 from solver.futures import common_scenario, only, varying

@@ -6,10 +6,11 @@ from math import inf, isfinite
 
 import numpy as np
 
-from domain.measures import Measure
-from domain.resolved import ResolvedChain
-from domain.run import Run, ScenarioResult, SolveSettings
-from domain.wording import count, listing
+from domain.resolving.resolved import ResolvedChain
+from domain.results.accounts import ScenarioResult
+from domain.results.measures import Measure
+from domain.results.run import Run, SolveSettings
+from domain.text.wording import count, listing
 from solver.measures.singles import Relaxations
 
 NOT_REACHED = "The analysis ended before this was found."

@@ -10,7 +10,7 @@ from time import monotonic, sleep
 from typing import Any
 from uuid import uuid4
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from solver.pools.base import MakeBench, Pool, do_job
 from solver.pools.spawning import cores
 from solver.program import Check

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf, isinf
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from solver.clock import paced
 from solver.program import Check
 from solver.smps.lines import Line, sections

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from domain.chain import Chain
 from domain.checks import checked
+from domain.data.chain import Chain
 from solver.formulation.builder import Labels
 from solver.formulation.model import Model, formulate
 from solver.smps.writing import Names, mps_lines, smps_lines

@@ -5,7 +5,7 @@ from math import inf, isnan
 from pathlib import Path
 from typing import NamedTuple
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from solver.clock import paced
 from solver.program import Check
 

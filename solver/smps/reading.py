@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from solver.program import (
     Check,
     Floats,

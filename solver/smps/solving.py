@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from domain.chain import Chain
-from domain.design import Design
-from domain.run import OnProgress, Progress, Run, ScenarioResult, SolveSettings, StopSignal
+from domain.data.chain import Chain
+from domain.results.accounts import ScenarioResult
+from domain.results.design import Design
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.clock import Clock, Interrupted
 from solver.methods import optimise
 from solver.smps.lines import is_smps

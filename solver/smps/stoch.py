@@ -7,7 +7,7 @@ from math import isinf, prod
 from operator import add, mul
 from typing import NamedTuple
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from solver.clock import paced
 from solver.program import Check
 from solver.smps.core import BOUND_ROWS, RANGE, RHS, Address, Core

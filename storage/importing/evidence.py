@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from domain.problems import Place, Problem
+from domain.data.problems import Place, Problem
 from storage.cells import tidy
 from storage.importing.extracting import RawTable
 from storage.importing.values import declared_cells

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from domain import limits
-from domain.problems import Place, Problem
-from domain.tables import TABLES, Table
-from domain.wording import listing
+from domain.data import limits
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES, Table
+from domain.text.wording import listing
 from storage.headers import nearest, units
 from storage.importing.layout import Layout
 from storage.importing.outcome import Choices

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from domain import limits
-from domain.problems import Place, Problem
-from domain.tables import TABLES
+from domain.data import limits
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
 from storage.importing.evidence import decide, gather
 from storage.importing.extracting import RawTable, extract, layout_problems
 from storage.importing.layout import Layout, lay_out

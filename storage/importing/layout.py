@@ -8,8 +8,8 @@ from datetime import date
 from itertools import zip_longest
 from typing import NamedTuple
 
-from domain.chain import fold
-from domain.tables import TABLES
+from domain.data.chain import fold
+from domain.data.tables import TABLES
 from storage.headers import bare, column_named, squeezed, units
 from storage.importing.matching import first_rows
 from storage.importing.outcome import Choices

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice
 
-from domain.problems import Place, Problem
-from domain.tables import TABLES
-from domain.wording import listing
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
+from domain.text.wording import listing
 from storage.headers import column_named, nearest, table_named
 from storage.importing.outcome import Choices
 from storage.sheets import Sheet, is_empty, raw_text

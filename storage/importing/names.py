@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
-from domain.chain import Cell, fold
-from domain.problems import Place, Problem
-from domain.tables import Column
+from domain.data.chain import Cell, fold
+from domain.data.problems import Place, Problem
+from domain.data.tables import Column
 from storage.numbers import read_number
 from storage.sheets import Raw, raw_text
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from domain.chain import Chain, Row, fold
-from domain.problems import Problem
-from domain.tables import TABLES
+from domain.data.chain import Chain, Row, fold
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
 from storage.numbers import NumberFormat
 
 

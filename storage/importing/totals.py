@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from math import isclose
 
-from domain.chain import Row, fold
-from domain.tables import TABLES
+from domain.data.chain import Row, fold
+from domain.data.tables import TABLES
 
 _TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|somme|suma):?")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-from domain.chain import Cell, Row
-from domain.problems import Place, Problem
-from domain.tables import Column, Kind
+from domain.data.chain import Cell, Row
+from domain.data.problems import Place, Problem
+from domain.data.tables import Column, Kind
 from storage.cells import as_number, column_at, parse_cell
 from storage.headers import units
 from storage.importing.extracting import RawTable

@@ -6,9 +6,9 @@ from hashlib import sha256
 
 from sqlite_utils import Database
 
-from domain.chain import Chain, Row
-from domain.tables import TABLES
-from domain.variants import Change, Variant
+from domain.data.chain import Chain, Row
+from domain.data.tables import TABLES
+from domain.data.variants import Change, Variant
 from storage.project.schema import insert, next_id, select, select_by_owner
 
 _CELL_TYPES = {str, int, float, type(None)}

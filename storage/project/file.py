@@ -7,10 +7,10 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from domain import limits
-from domain.problems import InputError, Problem
+from domain.data import limits
+from domain.data.problems import InputError, Problem
 from domain.project import Project
-from domain.run import Run
+from domain.results.run import Run
 from storage.atomic import replace_file, sole_writer
 from storage.project import data, migrations
 from storage.project.image import (

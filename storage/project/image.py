@@ -10,8 +10,8 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from domain import limits
-from domain.problems import InputError
+from domain.data import limits
+from domain.data.problems import InputError
 from storage.project import migrations
 from storage.project.schema import APPLICATION_ID, SCHEMA, create_tables
 from storage.reading import SQLITE_MARK, read_bytes

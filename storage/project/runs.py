@@ -9,12 +9,13 @@ from typing import Any, get_args
 
 from sqlite_utils import Database
 
-from domain.chain import Chain
-from domain.design import Design
-from domain.measures import Analysis
-from domain.plan import PLAN_TABLES, Plan
-from domain.problems import Place, Problem
-from domain.run import Accounts, Expansion, Run, ScenarioResult, SolveSettings, Status
+from domain.data.chain import Chain
+from domain.data.problems import Place, Problem
+from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.design import Design
+from domain.results.measures import Analysis
+from domain.results.plan import PLAN_TABLES, Plan
+from domain.results.run import Run, SolveSettings, Status
 from storage.project.data import Snapshots, read_run_chains, to_json
 from storage.project.schema import SCHEMA, insert, next_id, select, select_by_owner
 

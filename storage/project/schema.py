@@ -6,9 +6,9 @@ from typing import Any, get_type_hints
 
 from sqlite_utils import ANY, Database
 
-from domain.plan import PLAN_TABLES
-from domain.run import Accounts, Expansion
-from domain.tables import TABLES, Table
+from domain.data.tables import TABLES, Table
+from domain.results.accounts import Accounts, Expansion
+from domain.results.plan import PLAN_TABLES
 
 APPLICATION_ID = 0x4368506C  # "ChPl"
 Columns = dict[str, Any]

@@ -2,7 +2,7 @@
 
 import codecs
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

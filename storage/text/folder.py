@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from domain.problems import InputError, Place, Problem
+from domain.data.problems import InputError, Place, Problem
 from storage.atomic import pending_drafts
 from storage.headers import table_named
 from storage.reading import TEXT_SUFFIXES, unreadable

@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from domain import limits
-from domain.problems import InputError, Problem
+from domain.data import limits
+from domain.data.problems import InputError, Problem
 from storage.cells import unguard
 from storage.headers import ALL_COLUMNS, bare
 from storage.reading import OLD_OFFICE_MARK, ZIP_MARK, read_bytes

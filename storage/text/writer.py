@@ -4,9 +4,9 @@ import csv
 import io
 from pathlib import Path
 
-from domain.chain import Chain
-from domain.problems import InputError
-from domain.tables import TABLES
+from domain.data.chain import Chain
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
 from storage.atomic import replace_in_folder, sole_writer
 from storage.cells import guarded_text
 from storage.headers import table_named

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from domain.chain import Chain
-from domain.tables import SETTINGS, SITES, TABLES, Column
+from domain.data.chain import Chain
+from domain.data.tables import SETTINGS, SITES, TABLES, Column
 
 GUIDE_SHEET = "Read me"
 SITES_COLUMN = 7  # hidden: a drop-down needs plants and vendors in one range

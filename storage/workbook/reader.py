@@ -8,8 +8,8 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from domain import limits
-from domain.problems import InputError, Problem
+from domain.data import limits
+from domain.data.problems import InputError, Problem
 from storage.reading import OLD_OFFICE_MARK, read_bytes
 from storage.sheets import Broken, Raw, Sheet, column_letters
 from storage.workbook.audit import SheetAudit, audit

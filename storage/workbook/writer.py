@@ -7,10 +7,10 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from domain import limits
-from domain.chain import Cell, Chain, Row
-from domain.problems import InputError, Place, Problem
-from domain.tables import SETTINGS, TABLES, Column, Kind, Table
+from domain.data import limits
+from domain.data.chain import Cell, Chain, Row
+from domain.data.problems import InputError, Place, Problem
+from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
 from storage.cells import cell_text, column_at
 from storage.sheets import column_letters
 from storage.workbook.guide import GUIDE_SHEET, SITES_COLUMN, header_note, write_guide, write_text

@@ -9,8 +9,8 @@ from pytest import approx
 
 import main
 from cli import app
+from domain.data.variants import Variant, difference
 from domain.project import Project
-from domain.variants import Variant, difference
 from solver import api
 from storage.files import load, save
 from tests.domain.editing import TINY

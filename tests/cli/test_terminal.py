@@ -11,9 +11,9 @@ import pytest
 
 import main
 from cli.terminal import print_json, print_lines, supervised
-from domain.generator import paper_size_chain
+from domain.examples.generator import paper_size_chain
 from domain.project import Project
-from domain.run import Progress
+from domain.results.run import Progress
 from storage.files import save
 
 needs_signals = pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent as a POSIX signal")

@@ -1,6 +1,6 @@
 """Small edits to a chain, for tests that break one thing at a time."""
 
-from domain.chain import make_row
+from domain.data.chain import make_row
 from domain.examples import build
 
 TINY = build("tiny")

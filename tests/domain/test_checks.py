@@ -3,11 +3,11 @@ from math import inf, nan
 
 import pytest
 
-from domain.chain import Chain
 from domain.checks import check, checked
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Place
+from domain.data.tables import TABLES
 from domain.examples import EXAMPLES, build
-from domain.problems import InputError, Place
-from domain.tables import TABLES
 from tests.domain.editing import TINY, adding, having
 
 

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 from domain import compare
-from domain.chain import make_row
-from domain.design import Design
+from domain.data.chain import make_row
+from domain.results.design import Design
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 
 

@@ -1,9 +1,10 @@
 import pytest
 
-from domain import edits, examples
+from domain import examples
 from domain.checks import check
-from domain.edits import Rename
-from domain.tables import TABLES
+from domain.data import edits
+from domain.data.edits import Rename
+from domain.data.tables import TABLES
 
 TINY = examples.build("tiny")
 

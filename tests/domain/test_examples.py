@@ -1,9 +1,9 @@
 import pytest
 
 from domain.checks import check
+from domain.data.problems import InputError
 from domain.examples import EXAMPLES, build
-from domain.problems import InputError
-from domain.run import SolveSettings
+from domain.results.run import SolveSettings
 from solver.api import solve
 from solver.measures import analyze
 from tests.support import reference_optimum, verify

@@ -1,10 +1,10 @@
 import pytest
 
 from domain import graphs
-from domain.chain import Chain, make_row
-from domain.design import Design
+from domain.data.chain import Chain, make_row
+from domain.data.problems import InputError
 from domain.examples import build
-from domain.problems import InputError
+from domain.results.design import Design
 from tests.gui.figures.cases import tiny_run
 
 

@@ -1,10 +1,10 @@
 import pytest
 
-from domain import limits
-from domain.chain import Chain
 from domain.checks import check
+from domain.data import limits
+from domain.data.chain import Chain
+from domain.data.problems import Place
 from domain.examples import build
-from domain.problems import Place
 
 
 def ladder(depth):

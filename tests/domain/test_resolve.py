@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from domain.resolve import resolve
+from domain.resolving.resolve import resolve
 from tests.domain.editing import TINY, adding, having
 
 

@@ -1,7 +1,7 @@
 from pytest import approx
 
-from domain import risk
-from domain.run import ScenarioResult
+from domain.results import risk
+from domain.results.accounts import ScenarioResult
 
 
 def results(*pairs):

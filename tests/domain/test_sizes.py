@@ -2,8 +2,8 @@ import pytest
 
 from domain.checks import check
 from domain.checks.sizes import size_problems, suspects
-from domain.generator import paper_size_chain
-from domain.problems import Place
+from domain.data.problems import Place
+from domain.examples.generator import paper_size_chain
 from tests.domain.editing import TINY, adding
 from tests.support import random_chain, rescaled
 

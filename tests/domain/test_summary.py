@@ -1,14 +1,15 @@
 from dataclasses import replace
 
-from domain import summary
-from domain.design import Design
-from domain.plan import DemandServed, Plan
+from domain.results import summary
+from domain.results.design import Design
+from domain.results.plan import DemandServed, Plan
+from domain.text.decisions import decision_sentences, headline
 from tests.domain.workshop_runs import CHAIN, NORTH
 
 
 def test_the_decision_in_sentences():
-    assert summary.headline(NORTH) == "Open North at level 1"
-    assert summary.decision_sentences(NORTH) == [
+    assert headline(NORTH) == "Open North at level 1"
+    assert decision_sentences(NORTH) == [
         "Open North at level 1 (capacity 100), to make Stool.",
         "Buy Plank from Sawmill.",
         "Expand North to level 2 in 2028, in 1 of 2 scenarios (chance 50%).",
@@ -16,11 +17,11 @@ def test_the_decision_in_sentences():
 
 
 def test_headlines_without_a_plant():
-    assert summary.headline(replace(NORTH, design=Design())) == "Open nothing"
+    assert headline(replace(NORTH, design=Design())) == "Open nothing"
     unproved = replace(NORTH, design=Design(), status="stopped")
-    assert summary.headline(unproved) == "No design that pays was found yet"
-    assert summary.headline(replace(NORTH, design=None, status="stopped")) == "No design was found"
-    assert summary.headline(replace(NORTH, status="infeasible")) == "No design is possible"
+    assert headline(unproved) == "No design that pays was found yet"
+    assert headline(replace(NORTH, design=None, status="stopped")) == "No design was found"
+    assert headline(replace(NORTH, status="infeasible")) == "No design is possible"
 
 
 def test_levels_add_up_whatever_the_case_of_the_name():

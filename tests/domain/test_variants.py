@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from domain.problems import InputError
-from domain.tables import TABLES
-from domain.variants import Change, Variant, difference, find_variant
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
+from domain.data.variants import Change, Variant, difference, find_variant
 from tests.domain.editing import TINY, adding
 
 

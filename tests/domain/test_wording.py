@@ -2,8 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from domain import wording
-from domain.run import SolveSettings
+from domain.results.run import SolveSettings
+from domain.text import wording
+from domain.text.statuses import (
+    is_proved_best,
+    run_title,
+    settings_summary,
+    status_label,
+    status_sentence,
+)
 from tests.domain.workshop_runs import NORTH, SOUTH
 
 
@@ -50,27 +57,27 @@ def test_listing():
 @pytest.mark.parametrize("status", ["stopped", "time_limit", "failed"])
 def test_an_unfinished_run_is_never_called_optimal(status):
     run = replace(NORTH, status=status, bound=3465)
-    assert not wording.is_proved_best(run)
-    assert wording.status_label(run) != "Optimal"
-    assert "not proved optimal: another may be up to 10% better" in wording.status_sentence(run)
+    assert not is_proved_best(run)
+    assert status_label(run) != "Optimal"
+    assert "not proved optimal: another may be up to 10% better" in status_sentence(run)
 
 
 def test_a_gap_over_a_design_worth_nothing_is_told_in_money():
     run = replace(NORTH, status="stopped", objective=0)
-    assert "up to 3,150 EUR better" in wording.status_sentence(run)
+    assert "up to 3,150 EUR better" in status_sentence(run)
     assert wording.gap_text(run.gap) == ">100%"
 
 
 def test_an_evaluated_design_is_never_called_optimal():
-    assert not wording.is_proved_best(SOUTH)
-    assert wording.status_label(SOUTH) == "Evaluated"
-    assert "optimal" not in wording.status_sentence(SOUTH)
+    assert not is_proved_best(SOUTH)
+    assert status_label(SOUTH) == "Evaluated"
+    assert "optimal" not in status_sentence(SOUTH)
 
 
 def test_titles_and_settings():
     settings = SolveSettings(time_limit=90, cvar_weight=0.5, workers=1)
     run = replace(NORTH, variant="No sawmill", settings=settings)
-    assert wording.run_title(run) == "No sawmill, risk weight 50%"
-    assert wording.settings_summary(settings) == (
+    assert run_title(run) == "No sawmill, risk weight 50%"
+    assert settings_summary(settings) == (
         "bfc on SCIP, gap 0.01%, time limit 1 min 30 s, risk weight 50% on the worst 10%, 1 worker"
     )

@@ -1,9 +1,10 @@
 """Two runs of the stool workshop, worked out on paper from the example's own description."""
 
-from domain.design import Design
 from domain.examples import build
-from domain.plan import DemandServed, Plan
-from domain.run import Accounts, Expansion, Run, ScenarioResult
+from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.design import Design
+from domain.results.plan import DemandServed, Plan
+from domain.results.run import Run
 
 CHAIN = build("tiny")
 

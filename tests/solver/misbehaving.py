@@ -8,10 +8,11 @@ import sys
 import threading
 import time
 
-from domain.chain import Chain
-from domain.design import Design
-from domain.problems import InputError, Place, Problem
-from domain.run import Progress, Run, ScenarioResult
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Place, Problem
+from domain.results.accounts import ScenarioResult
+from domain.results.design import Design
+from domain.results.run import Progress, Run
 from solver.background import Job, run_job
 
 DESIGN = Design({"Lyon": 2}, {"Frame": ("Lyon",)})

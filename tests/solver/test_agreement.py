@@ -3,7 +3,7 @@
 import pytest
 
 from domain.checks import checked
-from domain.run import ENGINES, METHODS, SolveSettings
+from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.api import evaluate, solve_resolved
 from tests.support import random_chain, reference_optimum, rescaled, verify
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from domain.checks import checked
+from domain.data.problems import Place
 from domain.examples import build
-from domain.problems import Place
-from domain.run import METHODS, SolveSettings
+from domain.results.run import METHODS, SolveSettings
 from solver import api
 from solver.api import evaluate, solve
 from solver.audit import Audit

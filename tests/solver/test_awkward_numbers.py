@@ -6,7 +6,7 @@ import pytest
 
 from domain.checks import checked
 from domain.examples import build
-from domain.run import ENGINES, METHODS, SolveSettings
+from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver import attempts
 from solver.api import evaluate, solve, solve_resolved
 from solver.formulation.maxima import derive_maxima

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from domain.data.problems import InputError, Place
 from domain.examples import build
-from domain.problems import InputError, Place
 from solver.background import Job, run_job
 from tests.solver import misbehaving
 

@@ -3,8 +3,8 @@ import threading
 import pytest
 
 from domain.checks import checked
-from domain.design import Design
-from domain.run import Run, SolveSettings
+from domain.results.design import Design
+from domain.results.run import Run, SolveSettings
 from solver.api import evaluate, solve
 from solver.diagnosis import break_even, explain
 from storage.files import load

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from domain.checks import checked
-from domain.generator import paper_size_chain
-from domain.run import ENGINES, SolveSettings
+from domain.examples.generator import paper_size_chain
+from domain.results.run import ENGINES, SolveSettings
 from solver.api import solve
 from solver.clock import Interrupted
 from solver.formulation.model import formulate

@@ -4,10 +4,11 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from domain import risk
-from domain.run import SolveSettings
+from domain.results import risk
+from domain.results.efficient import tail_profit
+from domain.results.run import SolveSettings
 from solver.api import solve
-from solver.frontier import frontier, tail_profit
+from solver.frontier import frontier
 from tests.domain.editing import TINY
 from tests.support import random_chain, reference_optimum
 

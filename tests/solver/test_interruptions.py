@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from domain.generator import paper_size_chain
-from domain.run import METHODS, SolveSettings
+from domain.examples.generator import paper_size_chain
+from domain.results.run import METHODS, SolveSettings
 from solver.api import evaluate, solve
 from solver.lp.highs import HighsLp
 from solver.lp.scip import ScipLp

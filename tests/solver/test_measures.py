@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from domain.design import Design
-from domain.measure_wording import measure_text, sentences
-from domain.measures import MEASURES, Analysis, Measure
-from domain.run import SolveSettings
+from domain.results.design import Design
+from domain.results.measures import MEASURES, Analysis, Measure
+from domain.results.run import SolveSettings
+from domain.text.measure_wording import measure_text, sentences
 from solver.api import evaluate
 from solver.measures import analyze
 from solver.measures.values import excess

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 from domain.checks import checked
-from domain.problems import InputError
-from domain.run import SolveSettings
+from domain.data.problems import InputError
+from domain.results.run import SolveSettings
 from solver import attempts
 from solver.api import solve, solve_resolved
 from solver.pools import cluster

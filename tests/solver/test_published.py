@@ -1,6 +1,6 @@
 import pytest
 
-from domain.run import SolveSettings
+from domain.results.run import SolveSettings
 from solver.api import solve
 from storage.files import load
 from tests.support import shared_data, verify

@@ -19,8 +19,8 @@ from itertools import count
 from pathlib import Path
 
 from domain.checks import check
-from domain.problems import InputError
-from domain.tables import TABLES
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
 from storage import clipboard
 from storage.files import load, save
 from storage.project.schema import SCHEMA

@@ -8,11 +8,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from domain.chain import Chain
 from domain.checks import check, checked
-from domain.generator import paper_size_chain
+from domain.data.chain import Chain
+from domain.data.tables import TABLES
+from domain.examples.generator import paper_size_chain
 from domain.project import Project
-from domain.tables import TABLES
 from solver.formulation.model import formulate
 from storage.files import load, save
 

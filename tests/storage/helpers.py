@@ -3,15 +3,16 @@
 import openpyxl
 import pytest
 
-from domain.design import Design
+from domain.data.problems import InputError, Place, Problem
+from domain.data.variants import Variant, difference
 from domain.examples import build
-from domain.measures import Analysis, Measure, ModelSize
-from domain.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
-from domain.problems import InputError, Place, Problem
 from domain.project import Project
-from domain.risk import statistics
-from domain.run import Accounts, Expansion, Run, ScenarioResult, SolveSettings
-from domain.variants import Variant, difference
+from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.design import Design
+from domain.results.measures import Analysis, Measure, ModelSize
+from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
+from domain.results.risk import statistics
+from domain.results.run import Run, SolveSettings
 from storage.files import load
 
 HOSTILE_NAMES = [

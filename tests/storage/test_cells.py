@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from domain.tables import TABLES
+from domain.data.tables import TABLES
 from storage import clipboard
 from storage.cells import cell_text, guarded_text, parse_cell, unguard
 from storage.numbers import NumberFormat

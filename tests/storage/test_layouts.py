@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from domain.chain import Chain
+from domain.data.chain import Chain
 from domain.examples import build
 from domain.project import Project
 from storage.files import load, save

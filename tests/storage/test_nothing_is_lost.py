@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from domain.data.problems import InputError
 from domain.examples import build
-from domain.problems import InputError
 from domain.project import Project
 from storage import atomic, locking
 from storage.files import append_run, load, save

@@ -5,11 +5,12 @@ from dataclasses import MISSING, fields, replace
 
 import pytest
 
-from domain import limits
-from domain.chain import Chain
-from domain.problems import InputError
+from domain.data import limits
+from domain.data.chain import Chain
+from domain.data.problems import InputError
 from domain.project import Project
-from domain.run import Run, ScenarioResult, SolveSettings
+from domain.results.accounts import ScenarioResult
+from domain.results.run import Run, SolveSettings
 from solver.measures import analyze
 from storage.files import ConflictError, append_run, load, save
 from storage.project import migrations

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from domain.data.tables import TABLES
 from domain.project import Project
-from domain.tables import TABLES
 from storage.files import append_run, load, save
 from storage.project.migrations import current_format
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from domain.chain import Chain
+from domain.data.chain import Chain
+from domain.data.tables import TABLES, Kind
 from domain.examples import build
 from domain.project import Project
-from domain.tables import TABLES, Kind
 from storage.cells import tidy
 from storage.files import load, save
 from tests.storage.helpers import HOSTILE_NAMES, chain_in

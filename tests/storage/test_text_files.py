@@ -2,7 +2,7 @@
 
 import pytest
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 from domain.project import Project
 from storage.files import save
 from storage.numbers import NumberFormat

@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from domain import limits
-from domain.chain import Chain
+from domain.data import limits
+from domain.data.chain import Chain
+from domain.data.tables import TABLES
 from domain.examples import build
 from domain.project import Project
-from domain.tables import TABLES
 from storage.files import save
 from tests.storage.helpers import HOSTILE_NAMES, chain_in, notes_on, refusal, workbook
 

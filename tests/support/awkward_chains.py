@@ -4,7 +4,7 @@ import random
 from itertools import product
 from typing import NamedTuple
 
-from domain.chain import Chain
+from domain.data.chain import Chain
 from tests.support.random_chains import random_chain
 from tests.support.reading import Tables
 

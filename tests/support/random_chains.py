@@ -4,8 +4,8 @@ import random
 from collections import defaultdict
 from itertools import product
 
-from domain.chain import Chain
-from domain.tables import PER_PERIOD, PER_UNIT, TABLES
+from domain.data.chain import Chain
+from domain.data.tables import PER_PERIOD, PER_UNIT, TABLES
 
 
 def random_chain(seed):

@@ -1,4 +1,4 @@
-"""A chain's tables read the slow and obvious way, sharing no code with `domain.resolve`."""
+"""A chain's tables read the slow and obvious way, sharing no code with `domain.resolving`."""
 
 from collections import defaultdict
 from itertools import product

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import networkx as nx
 
 from domain import graphs
-from domain.chain import Chain
-from domain.design import Design
-from domain.limits import oversize
-from domain.problems import InputError
-from domain.run import Run
-from domain.wording import count, is_proved_best, money
+from domain.data.chain import Chain
+from domain.data.limits import oversize
+from domain.data.problems import InputError
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.text.statuses import is_proved_best
+from domain.text.wording import count, money
 from gui.figures.diagrams.looks import add_title
 from gui.figures.diagrams.mapped import draw_map
 from gui.figures.diagrams.scene import EdgeFinder, Scene

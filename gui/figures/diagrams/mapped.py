@@ -7,7 +7,7 @@ from math import cos, hypot, sin, tau
 import networkx as nx
 import numpy as np
 
-from domain.wording import count, listing
+from domain.text.wording import count, listing
 from gui.figures.diagrams import looks, words
 from gui.figures.diagrams.geography import CREDIT, Projection
 from gui.figures.diagrams.looks import HEADER, Key

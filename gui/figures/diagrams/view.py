@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 KINDS = {"network": "Network", "bom": "Bill of materials", "flows": "Flows", "map": "Map"}
 FORMATS = {".svg": "SVG image", ".png": "PNG image", ".pdf": "PDF", ".graphml": "GraphML graph"}

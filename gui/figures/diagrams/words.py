@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from domain.wording import listing, number, percent
+from domain.text.wording import listing, number, percent
 from gui.figures.style import shorten
 
 Node = Mapping[str, Any]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from domain.run import Run
+from domain.results.run import Run
 from gui.figures.formats import REPORT_FORMATS, suffix_of
 from gui.figures.style import drawing_lock
 from storage.atomic import write_file

@@ -6,16 +6,19 @@ from functools import partial
 
 from matplotlib.backends.backend_pdf import PdfPages
 
-from domain import measure_wording, risk, summary, wording
 from domain.compare import design_differences
-from domain.design import Design
-from domain.measures import TERMS, Analysis
-from domain.run import Run
-from domain.wording import listing, money, number, percent
+from domain.results import risk, summary
+from domain.results.design import Design
+from domain.results.measures import Analysis
+from domain.results.run import Run
+from domain.text import measure_wording, report_facts, wording
+from domain.text.decisions import expansion_sentences, headline
+from domain.text.measure_wording import TERMS
+from domain.text.statuses import run_title, status_sentence
+from domain.text.wording import listing, money, number, percent
 from gui.figures import charts
 from gui.figures.diagrams.diagram import build
 from gui.figures.diagrams.view import NothingToDraw, View
-from gui.figures.report import facts
 from gui.figures.report.pages import MARGIN, Pages, fitting_zoom
 from gui.figures.style import LIGHT, printable, shorten
 
@@ -39,10 +42,8 @@ def compose(run: Run, stale: bool = False) -> Pages:
 
 
 def pdf(run: Run, stale: bool = False) -> bytes:
-    name, buffer = facts.name_of(run), io.BytesIO()
-    footer = (
-        f"{shorten(name, 50)}  ·  {wording.run_title(run)}  ·  {wording.local_time(run.created)}"
-    )
+    name, buffer = report_facts.name_of(run), io.BytesIO()
+    footer = f"{shorten(name, 50)}  ·  {run_title(run)}  ·  {wording.local_time(run.created)}"
     with PdfPages(buffer, metadata={"Title": printable(name), "Creator": "ChainPlan"}) as document:
         for figure in compose(run, stale).figures(footer):
             document.savefig(figure)
@@ -51,9 +52,9 @@ def pdf(run: Run, stale: bool = False) -> bytes:
 
 def _decision(pages: Pages, run: Run, stale: bool) -> None:
     pages.new_page("The decision", wide=True)
-    pages.text(summary.headline(run), 15, LIGHT.blue, bold=True)
-    pages.text(f"{facts.name_of(run)}. {wording.status_sentence(run)}", colour=LIGHT.muted)
-    for caution in facts.cautions(run, stale):
+    pages.text(headline(run), 15, LIGHT.blue, bold=True)
+    pages.text(f"{report_facts.name_of(run)}. {status_sentence(run)}", colour=LIGHT.muted)
+    for caution in report_facts.cautions(run, stale):
         pages.text(caution, colour=LIGHT.red, bold=True)
     if run.design and run.scenarios and not run.design.opens_nothing:
         pages.tiles(_key_figures(run, run.design))
@@ -62,12 +63,12 @@ def _decision(pages: Pages, run: Run, stale: bool) -> None:
     pages.split()
     if run.explanation:
         pages.heading("Why")
-        for sentence in facts.explanations(run)[:_MOST_ROWS]:
+        for sentence in report_facts.explanations(run)[:_MOST_ROWS]:
             pages.text(sentence)
     if run.design:
         _choices(pages, run, run.design)
     pages.heading("About this run", keep=60)
-    for title, text in facts.provenance(run):
+    for title, text in report_facts.provenance(run):
         pages.text(f"{title}: {text}", 8.5, LIGHT.muted)
         pages.y -= 4
 
@@ -104,7 +105,7 @@ def _choices(pages: Pages, run: Run, design: Design) -> None:
     _table(pages, "What to open and make", ["Plant", "Level", "Capacity", "Makes"], plants, "llll")
     if chosen.plants and chosen.closed:
         pages.text(f"Not opened: {listing(chosen.closed, 8)}.", 8.5, LIGHT.muted)
-    if later := summary.expansion_sentences(run):
+    if later := expansion_sentences(run):
         pages.heading("What to add later, once the future is known")
         for sentence in later[:_MOST_ROWS]:
             pages.text(sentence)
@@ -140,14 +141,14 @@ def _value(pages: Pages, run: Run) -> None:
     elif len(run.scenarios) > 1 and run.kind == "solve":
         pages.next_column()
         pages.heading("Against planning for the average")
-        pages.text(facts.NOT_ANALYSED, colour=LIGHT.muted)
+        pages.text(report_facts.NOT_ANALYSED, colour=LIGHT.muted)
 
 
 def _measures(pages: Pages, run: Run, found: Analysis) -> None:
     currency = run.chain.currency
     rows = [
         [f"{TERMS[key].title} ({TERMS[key].symbol})", measure_wording.measure_text(each, currency)]
-        for key in facts.MEASURE_ORDER
+        for key in report_facts.MEASURE_ORDER
         if (each := found.measure(key)).value is not None or each.range
     ]
     _table(pages, "The measures", ["Measure", "Expected profit"], rows, "lr")

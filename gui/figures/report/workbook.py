@@ -6,13 +6,16 @@ from math import ceil
 
 from xlsxwriter import Workbook
 
-from domain import measure_wording, risk, summary, wording
 from domain.compare import side_by_side
-from domain.design import Design
-from domain.measures import TERMS, Analysis
-from domain.plan import PLAN_TABLES, Plan
-from domain.run import Run
-from gui.figures.report import facts
+from domain.results import risk, summary
+from domain.results.design import Design
+from domain.results.measures import Analysis
+from domain.results.plan import PLAN_TABLES, Plan
+from domain.results.run import Run
+from domain.text import measure_wording, report_facts, wording
+from domain.text.decisions import decision_sentences, headline
+from domain.text.measure_wording import TERMS
+from domain.text.statuses import status_sentence
 from gui.figures.report.sheets import Heading, Sheets, Value
 
 _PROSE_WIDTH = 115
@@ -48,19 +51,19 @@ def _summary(sheets: Sheets, run: Run, stale: bool) -> None:
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, 1, _PROSE_WIDTH)
-    sheets.put(sheet, 0, 0, facts.name_of(run), "title")
+    sheets.put(sheet, 0, 0, report_facts.name_of(run), "title")
     blended = run.objective if run.settings.cvar_weight else None
     blocks: list[tuple[str, Sequence[Value]]] = [
-        ("Decision", [summary.headline(run)]),
-        ("Status", [wording.status_sentence(run), *facts.cautions(run, stale)]),
+        ("Decision", [headline(run)]),
+        ("Status", [status_sentence(run), *report_facts.cautions(run, stale)]),
         (_in_money("Expected profit", run), [run.expected_profit]),
         (_in_money("Objective with risk", run), [blended]),
         (_in_money("Bound", run), [run.bound]),
         ("Gap", [run.gap]),
-        ("Why", [*facts.explanations(run)]),
-        ("What to do", [*summary.decision_sentences(run)]),
+        ("Why", [*report_facts.explanations(run)]),
+        ("What to do", [*decision_sentences(run)]),
         ("Value and risk", [*measure_wording.sentences(run)]),
-        *((title, [text]) for title, text in facts.provenance(run)),
+        *((title, [text]) for title, text in report_facts.provenance(run)),
     ]
     row = 2
     for title, values in blocks:
@@ -136,7 +139,7 @@ def _measures(sheets: Sheets, run: Run, found: Analysis) -> None:
     headings += [Heading("At least", "amount"), Heading("At most", "amount")]
     headings += [Heading("Against the best", "share"), Heading("Meaning", "prose")]
     rows = []
-    for key in facts.MEASURE_ORDER:
+    for key in report_facts.MEASURE_ORDER:
         term, measure = TERMS[key], found.measure(key)
         percent = None if key in ("rp", "vss", "evpi") else found.percent(key)
         share = None if percent is None else percent / 100

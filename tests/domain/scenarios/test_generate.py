@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from domain.chain import make_row
 from domain.checks import checked
+from domain.data.chain import make_row
+from domain.data.problems import InputError
 from domain.examples import build
-from domain.problems import InputError
-from domain.scenarios.base import base_chain
+from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import generate, sizes_of
 from domain.scenarios.preview import COST, DEMAND, preview_recipe
 from domain.scenarios.recipes import Grid, Sample, Sizes, spaced

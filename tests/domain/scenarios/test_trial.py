@@ -3,10 +3,11 @@ from functools import partial
 
 import pytest
 
-from domain.chain import Chain
+from domain.data.chain import Chain
+from domain.data.problems import InputError
 from domain.examples import build
-from domain.problems import InputError
-from domain.run import Run, ScenarioResult, SolveSettings
+from domain.results.accounts import ScenarioResult
+from domain.results.run import Run, SolveSettings
 from domain.scenarios.recipes import Sample
 from domain.scenarios.trial import Trial, try_on_fresh_sample
 from solver.api import evaluate, solve

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from domain.problems import Place
+from domain.data.problems import Place
 from domain.project import Project
 from gui import dialogs, tasks
 from gui.diagrams.page import DiagramsPage

@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from domain.problems import Place
+from domain.data.problems import Place
 
 
 def test_blanks_show_what_they_mean_and_headers_explain(planner):

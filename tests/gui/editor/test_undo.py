@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from domain.tables import TABLES
+from domain.data.tables import TABLES
 from gui import dialogs
 from gui.editor.arrangement import Arrangement
 from gui.editor.period_sheet import PeriodSheet, can_spread

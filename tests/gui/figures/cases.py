@@ -3,10 +3,10 @@
 import random
 from functools import cache
 
-from domain.chain import Chain
+from domain.data.chain import Chain
+from domain.data.tables import TABLES
 from domain.examples import build
-from domain.run import SolveSettings
-from domain.tables import TABLES
+from domain.results.run import SolveSettings
 from solver.measures import analyze
 
 ODD_NAMES = {

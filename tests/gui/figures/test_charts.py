@@ -5,8 +5,8 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
 from domain.compare import Bridge
-from domain.run import ScenarioResult
-from domain.summary import expected_accounts
+from domain.results.accounts import ScenarioResult
+from domain.results.summary import expected_accounts
 from gui import tasks, theme
 from gui.canvas import Chart
 from gui.figures import charts

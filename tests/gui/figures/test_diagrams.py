@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from domain import examples
-from domain.chain import Chain, make_row
-from domain.design import Design
-from domain.problems import InputError
-from domain.tables import TABLES
+from domain.data.chain import Chain, make_row
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
+from domain.results.design import Design
 from gui.figures.diagrams import ordering
 from gui.figures.diagrams.diagram import build
 from gui.figures.diagrams.export import export, graphml, picture

@@ -4,9 +4,10 @@ from itertools import combinations
 import openpyxl
 import pytest
 
-from domain.design import Design
-from domain.problems import Problem
-from domain.run import Run, ScenarioResult
+from domain.data.problems import Problem
+from domain.results.accounts import ScenarioResult
+from domain.results.design import Design
+from domain.results.run import Run
 from gui.figures.report import pages, sheets, write_report
 from gui.figures.report.pdf import compose
 from tests.gui.figures.cases import ODD_NAMES, tiny_run

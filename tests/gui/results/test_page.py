@@ -5,11 +5,12 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from domain.design import Design
-from domain.problems import Place, Problem
-from domain.run import Run, ScenarioResult, SolveSettings
-from domain.summary import expected_accounts
-from domain.wording import money
+from domain.data.problems import Place, Problem
+from domain.results.accounts import ScenarioResult
+from domain.results.design import Design
+from domain.results.run import Run, SolveSettings
+from domain.results.summary import expected_accounts
+from domain.text.wording import money
 from gui import dialogs
 from gui.results.page import ResultsPage
 from gui.results.risk_tab import frontier_points

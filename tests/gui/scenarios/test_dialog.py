@@ -2,7 +2,7 @@ import pytest
 
 from domain.examples import build
 from domain.project import Project
-from domain.run import SolveSettings
+from domain.results.run import SolveSettings
 from gui import tasks
 from gui.document import Document
 from gui.scenarios.dialog import ScenariosDialog

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QSettings
 
-from domain.run import SolveSettings
+from domain.results.run import SolveSettings
 from gui.solving import memory
 
 

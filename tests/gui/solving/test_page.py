@@ -3,10 +3,10 @@ import sys
 import pytest
 from PySide6.QtCore import Qt, QUrl
 
-from domain.design import Design
-from domain.problems import Place
+from domain.data.problems import Place
 from domain.project import Project
-from domain.run import SolveSettings
+from domain.results.design import Design
+from domain.results.run import SolveSettings
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.page import SolvePage
 from gui.solving.problem_links import relocated

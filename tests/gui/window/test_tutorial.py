@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from domain.run import SolveSettings
-from domain.tables import TABLES
+from domain.data.tables import TABLES
+from domain.results.run import SolveSettings
 from gui.manual import DOCS
 from solver.api import solve
 from solver.measures import analyze

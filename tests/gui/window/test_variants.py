@@ -1,7 +1,7 @@
 import pytest
 
-from domain.problems import Place
-from domain.run import Run
+from domain.data.problems import Place
+from domain.results.run import Run
 from gui.variants.differences import DifferencesDialog
 
 

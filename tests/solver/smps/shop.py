@@ -1,6 +1,6 @@
 """A made-up problem in SMPS, small enough to solve by hand."""
 
-from domain.run import SolveSettings
+from domain.results.run import SolveSettings
 
 # Build 10 units of capacity for 12, or not; each unit of demand that is not made costs 3, not 1.
 CORE = """NAME  SHOP

@@ -3,10 +3,10 @@ import locale
 import pyscipopt
 import pytest
 
-from domain.chain import Chain
+from domain.data.chain import Chain
+from domain.data.tables import TABLES
 from domain.examples import build
-from domain.run import SolveSettings
-from domain.tables import TABLES
+from domain.results.run import SolveSettings
 from solver.smps.export import export_chain, files_of
 from solver.smps.reading import read_smps
 from solver.smps.solving import solve_smps

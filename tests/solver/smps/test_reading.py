@@ -2,8 +2,8 @@ from math import inf
 
 import pytest
 
-from domain.problems import InputError
-from domain.run import SolveSettings
+from domain.data.problems import InputError
+from domain.results.run import SolveSettings
 from solver.smps.reading import read_smps
 from solver.smps.solving import solve_smps
 from tests.solver.smps.shop import ADDED, BLOCKS, CORE, INDEP, ONE_WORKER, OPTIMUM, SCENARIOS, TIME

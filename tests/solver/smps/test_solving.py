@@ -5,8 +5,8 @@ from threading import Event
 
 import pytest
 
-from domain.problems import InputError
-from domain.run import ENGINES, METHODS, SolveSettings
+from domain.data.problems import InputError
+from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.smps.reading import read_smps
 from solver.smps.solving import solve_smps
 from tests.solver.smps.shop import CORE, INDEP, ONE_WORKER, OPTIMUM, TIME

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-from domain.chain import Cell, Chain, Row, fold
-from domain.problems import InputError, Place, Problem
-from domain.tables import TABLES, Table
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.problems import InputError, Place, Problem
+from domain.data.tables import TABLES, Table
 
 Identity = tuple[tuple[str, ...], int]
 

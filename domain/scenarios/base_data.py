@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from domain.chain import Chain, Row, fold, make_row
 from domain.checks import checked
-from domain.lookup import WildcardTable
-from domain.resolved import Floats, ResolvedChain
+from domain.data.chain import Chain, Row, fold, make_row
+from domain.data.tables import TABLES
+from domain.resolving.lookup import WildcardTable
+from domain.resolving.resolved import Floats, ResolvedChain
 from domain.scenarios.cases import Case, cases_of, tidy
-from domain.tables import TABLES
 
 _ROUNDING = 3e-5  # of a number that was twice cut to six digits
 

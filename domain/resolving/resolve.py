@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from domain import resolved
-from domain.chain import BASE_SCENARIO, Cell, Chain, fold
-from domain.crossed_limits import crossed_limits
-from domain.lookup import WildcardTable
-from domain.problems import Problem
-from domain.resolved import Floats, Lookup, ResolvedChain
-from domain.tables import TABLES
+from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
+from domain.resolving import resolved
+from domain.resolving.crossed_limits import crossed_limits
+from domain.resolving.lookup import WildcardTable
+from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 
 T = TypeVar("T")
 Record = dict[str, Any]

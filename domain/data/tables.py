@@ -4,7 +4,7 @@ The project file, the readers, the checks, the editor, the workbook template and
 are all made from these declarations.
 """
 
-from domain.columns import (
+from domain.data.columns import (
     YES_NO,
     Column,
     Kind,

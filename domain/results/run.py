@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, Protocol
 
-from domain.chain import Chain
-from domain.design import Design
-from domain.plan import Plan
-from domain.problems import Problem
-
-if TYPE_CHECKING:
-    from domain.measures import Analysis
+from domain.data.chain import Chain
+from domain.data.problems import Problem
+from domain.results.accounts import ScenarioResult
+from domain.results.design import Design
+from domain.results.measures import Analysis
+from domain.results.plan import Plan
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
 METHODS = ("bfc", "bfc-paper", "extensive")
@@ -34,47 +33,6 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return abs(bound - objective) / max(abs(objective), 1.0)
-
-
-class Expansion(NamedTuple):
-    plant: str
-    level: int
-    period: str
-
-
-class Accounts(NamedTuple):
-    """Revenue, then each kind of cost as an amount to subtract."""
-
-    revenue: float = 0.0
-    purchases: float = 0.0
-    production: float = 0.0
-    holding: float = 0.0
-    transport: float = 0.0
-    fixed_costs: float = 0.0
-    depreciation: float = 0.0  # of the levels built at the start
-    expansions: float = 0.0  # depreciation of the levels added later
-
-    @property
-    def profit(self) -> float:
-        return self.revenue - sum(self[1:])
-
-
-@dataclass(frozen=True)
-class ScenarioResult:
-    scenario: str
-    probability: float
-    profit: float
-    expansions: tuple[Expansion, ...] = ()
-    accounts: Accounts | None = None  # None for a problem that is not a chain
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "scenario": self.scenario,
-            "probability": self.probability,
-            "profit": self.profit,
-            "expansions": [expansion._asdict() for expansion in self.expansions],
-            "accounts": self.accounts._asdict() if self.accounts else None,
-        }
 
 
 @dataclass(frozen=True)
@@ -125,7 +83,7 @@ class Run:
     explanation: tuple[Problem, ...] = ()  # why it is infeasible, or why nothing opens
     fails_in: tuple[str, ...] = ()  # the scenarios in which an evaluated design cannot be operated
     message: str = ""  # why it failed, or a note on the method
-    analysis: "Analysis | None" = None
+    analysis: Analysis | None = None
     variant: str | None = None
     label: str = ""
     created: str = field(default_factory=_now)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.problems import Place, Problem
-from domain.resolved import Lookup, ResolvedChain
+from domain.data.problems import Place, Problem
+from domain.resolving.resolved import Lookup, ResolvedChain
 
 _MOST_REPORTED = 200
 

@@ -1,10 +1,11 @@
 """The measures of a run in the planner's words."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from domain.measures import Analysis, Measure
-from domain.run import Run
-from domain.wording import NO_VALUE, listing, money, number, percent, tail_name
+from domain.results.measures import Analysis, Measure
+from domain.results.run import Run
+from domain.text.wording import NO_VALUE, listing, money, number, percent, tail_name
 
 STATISTICS_TITLES = {
     "rp": "This design",
@@ -114,3 +115,21 @@ def _risk(run: Run, found: Analysis) -> Iterator[str]:
     given_up = (found.rp.value or 0.0) - ours.mean
     if run.settings.cvar_weight and number(given_up) != "0":
         yield f"Guarding against risk gives up {money(given_up, currency)} of expected profit."
+
+
+class Term(NamedTuple):
+    title: str  # in the planner's words
+    symbol: str  # in the paper's
+    meaning: str
+
+
+TERMS = {
+    "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
+    "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
+    "rp": Term("Best design", "RP", "One design for all scenarios, each run as well as it can be."),
+    "ev": Term("Promised by the average", "EV", "The best profit if the average future were sure."),
+    "eev": Term("Design for the average", "EEV", "What that design earns in the real scenarios."),
+    "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
+    "vss": Term("Gain over planning for the average", "VSS", "The best design less EEV."),
+    "evpi": Term("Worth of a perfect forecast", "EVPI", "WS less the best design."),
+}

@@ -1,8 +1,9 @@
 """What both reports say about a run besides its figures."""
 
 from domain import VERSION
-from domain.run import Run
-from domain.wording import count, duration, local_time, run_title, settings_summary
+from domain.results.run import Run
+from domain.text.statuses import run_title, settings_summary
+from domain.text.wording import count, duration, local_time
 
 MEASURE_ORDER = ("rp", "eev", "vss", "ev", "ws", "evpi", "sr", "lp")
 NOT_ANALYSED = (

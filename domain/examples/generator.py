@@ -8,7 +8,7 @@ import random
 from collections import defaultdict
 from typing import Any
 
-from domain.chain import Chain
+from domain.data.chain import Chain
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Grid, Sample, spaced
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from domain.tables import TABLES
+from domain.data.tables import TABLES
 
 # Blank is None. A name is always a str. Text that could not be read as its column's number or
 # choice stays a str, so that unfinished data can be kept; the checks report it.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from domain.problems import InputError
+from domain.data.problems import InputError
 
 _SHAPE = 'A design looks like {"plants": {"Lyon": 2}, "sources": {"Frame": ["Lyon"]}}.'
 

@@ -6,10 +6,10 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.chain import Cell, Chain, fold
-from domain.problems import Place, Problem
-from domain.resolved import Floats, Lookup
-from domain.tables import TABLES
+from domain.data.chain import Cell, Chain, fold
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
+from domain.resolving.resolved import Floats, Lookup
 
 Codes = NDArray[np.int64]
 BLANK, UNKNOWN = -1, -2

@@ -1,88 +1,7 @@
-"""Numbers, lists and statuses as a planner reads them, the same on screen and on paper."""
+"""What a run was of, and how it ended."""
 
-from collections.abc import Iterable
-from datetime import datetime
-
-from domain.run import Run, SolveSettings
-
-NO_VALUE = "–"
-_NOISE = 1e-7  # below this, a solver's number is rounding error
-
-
-def number(value: float | None) -> str:
-    """With thousands separators, and decimals only where it is small enough to need them."""
-    if value is None:
-        return NO_VALUE
-    size = abs(value)
-    if size < _NOISE:
-        return "0"
-    if size < 0.1:
-        return f"{value:.7f}".rstrip("0") if size < 1e-4 else f"{value:.2g}"
-    if size >= 100 or abs(value - round(value)) < 0.005:
-        return f"{value:,.0f}"
-    return f"{value:,.2f}"
-
-
-def money(value: float | None, currency: str = "", signed: bool = False) -> str:
-    """`1,234 EUR`, or `€1,234` where the currency is a symbol. `signed` adds a plus to a gain."""
-    if value is None:
-        return NO_VALUE
-    digits = number(abs(value))
-    sign = "" if digits == "0" else "-" if value < 0 else "+" if signed else ""
-    if len(currency) == 1 and not currency.isalpha():
-        return f"{sign}{currency}{digits}"
-    return f"{sign}{digits} {currency}".rstrip()
-
-
-def percent(share: float | None, decimals: int | None = None) -> str:
-    """A share of 1. Unless `decimals` says otherwise, nearly none or all is not rounded to it."""
-    if share is None:
-        return NO_VALUE
-    value = 100 * share
-    if decimals is not None:
-        return f"{round(value, decimals) + 0.0:,.{decimals}f}%"
-    if abs(share) < 1e-9:
-        return "0%"
-    if abs(value) < 0.01:
-        return "<0.01%"
-    if abs(value) < 1:
-        return f"{value:.2f}".rstrip("0").rstrip(".") + "%"
-    if 99.5 <= value < 100 - 1e-4:
-        return f"{min(value, 99.9):.1f}%"
-    return f"{value:.1f}".removesuffix(".0") + "%" if abs(value) < 10 else f"{value:,.0f}%"
-
-
-def gap_text(gap: float | None) -> str:
-    """Against a design worth next to nothing, the exact figure is huge and says no more."""
-    return ">100%" if gap is not None and gap > 1 else percent(gap)
-
-
-def duration(seconds: float) -> str:
-    if seconds < 59.95:
-        return f"{seconds:.1f} s"
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
-
-
-def local_time(timestamp: str) -> str:
-    """A run's `created`, in this computer's time zone."""
-    try:
-        moment = datetime.fromisoformat(timestamp).astimezone()
-    except ValueError:
-        return timestamp
-    return f"{moment.day} {moment:%b %Y, %H:%M}"
-
-
-def count(amount: int, noun: str, plural: str = "") -> str:
-    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
-
-
-def listing(names: Iterable[str], most: int | None = None) -> str:
-    """`A, B and C`; beyond `most` names, `A, B and 5 more`."""
-    parts = list(names)
-    if most is not None and len(parts) > most + 1:
-        parts[most:] = [f"{len(parts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+from domain.results.run import Run, SolveSettings
+from domain.text.wording import count, duration, listing, money, percent
 
 
 def is_proved_best(run: Run) -> bool:
@@ -140,11 +59,6 @@ def status_sentence(run: Run) -> str:
         f"{ending}. This is the best design found, and it is not proved optimal: another may be "
         f"up to {room} better."
     )
-
-
-def tail_name(cvar_level: float) -> str:
-    """CVaR in the planner's words."""
-    return f"Average of the worst {percent(1 - cvar_level)}"
 
 
 def settings_summary(settings: SolveSettings) -> str:

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from domain.chain import Cell, Chain, fold
-from domain.problems import Place, Problem
-from domain.tables import TABLES
+from domain.data.chain import Cell, Chain, fold
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
 
 _MB = 1_000_000
 PROJECT_BYTES = 1000 * _MB

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from domain.chain import Cell, Chain, Row, fold
-from domain.tables import TABLES
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.tables import TABLES
 
 
 class Rename(NamedTuple):

@@ -4,27 +4,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from domain.design import Design
-from domain.risk import Statistics
-from domain.run import Accounts, Expansion, ScenarioResult
+from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.design import Design
+from domain.results.risk import Statistics
 
-
-class Term(NamedTuple):
-    title: str  # in the planner's words
-    symbol: str  # in the paper's
-    meaning: str
-
-
-TERMS = {
-    "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
-    "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
-    "rp": Term("Best design", "RP", "One design for all scenarios, each run as well as it can be."),
-    "ev": Term("Promised by the average", "EV", "The best profit if the average future were sure."),
-    "eev": Term("Design for the average", "EEV", "What that design earns in the real scenarios."),
-    "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
-    "vss": Term("Gain over planning for the average", "VSS", "The best design less EEV."),
-    "evpi": Term("Worth of a perfect forecast", "EVPI", "WS less the best design."),
-}
 MEASURES = ("lp", "ws", "ev", "eev", "sr", "vss", "evpi")
 _IN_PERCENT = ("sr", "eev", "ws", "ev")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import fsum, sqrt
 
-from domain.run import ScenarioResult
+from domain.results.accounts import ScenarioResult
 
 _SAME_PROFIT = 1e-6
 _SAME_PROBABILITY = 1e-9

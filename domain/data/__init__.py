@@ -1,0 +1,1 @@
+"""What the planner types: the tables, a chain of them, its edits, variants and faults."""

@@ -1,0 +1,1 @@
+"""What a solve gives: a design, its plan and accounts, and what follows from them."""
