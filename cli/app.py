@@ -16,12 +16,12 @@ SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 
 # Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
 MODULES = {
-    "cli.files": ("example", "check", "convert", "runs"),
-    "cli.solving": ("solve", "analyze", "evaluate", "frontier"),
-    "cli.drawing": ("diagram", "report"),
-    "cli.scenarios": ("scenarios",),
-    "cli.bench": ("bench",),
-    "cli.worker": ("worker",),
+    "cli.commands.files": ("example", "check", "convert", "runs"),
+    "cli.commands.solving": ("solve", "analyze", "evaluate", "frontier"),
+    "cli.commands.drawing": ("diagram", "report"),
+    "cli.commands.scenarios": ("scenarios",),
+    "cli.commands.bench": ("bench",),
+    "cli.commands.worker": ("worker",),
 }
 COMMANDS = tuple(command for commands in MODULES.values() for command in commands)
 

@@ -51,7 +51,7 @@ class Opened:
         return problem.describe(self.row_numbers)
 
     def problems(self) -> list[Problem]:
-        from solver.diagnosis.limitless import check_for_solving
+        from solver.diagnosis.unbounded import check_for_solving
 
         return [*self.notes, *check_for_solving(self.chain)]
 
@@ -65,7 +65,7 @@ class Opened:
     @contextmanager
     def file_rows(self) -> Iterator[None]:
         """Errors raised inside name rows as the file numbers them."""
-        from storage.reading import renumbered
+        from domain.data.problems import renumbered
 
         try:
             yield
@@ -75,7 +75,7 @@ class Opened:
 
     def store(self, run: "Run") -> bool:
         """Keep a run in a project file. Failing to must not cost the user the result."""
-        from storage.files import append_run
+        from storage.api import append_run
 
         if self.kind != "project":
             return False
@@ -90,8 +90,8 @@ class Opened:
 def read_chain(args: argparse.Namespace, path: Path | str | None = None) -> Opened:
     """Without checking or printing anything."""
     from domain.data.variants import find_variant
-    from storage.files import load
-    from storage.numbers import NumberFormat
+    from storage.api import load
+    from storage.cells.numbers import NumberFormat
 
     path = Path(args.chain if path is None else path)
     number_format = getattr(args, "number_format", None)
@@ -125,6 +125,6 @@ def open_chain(
 
 
 def refuse_to_overwrite(path: Path | str, force: bool) -> None:
-    from storage.reading import refuse_existing
+    from storage.disk.reading import refuse_existing
 
     refuse_existing(Path(path), force)

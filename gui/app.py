@@ -10,10 +10,13 @@ from PySide6.QtCore import QEvent, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from gui import errors, preferences, tasks, theme
+from gui import preferences
 from gui.figures import style
-from gui.welcome import LOGO
+from gui.look import theme
+from gui.shell import errors
+from gui.shell.welcome import LOGO
 from gui.window import Window
+from gui.work import tasks
 
 _IDLE_MS = 1000  # by then the window is painted, and its user is reading it
 _NO_DISPLAY = (

@@ -15,8 +15,8 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.variants import Variant
 from domain.project import Project
 from domain.results.run import Run
-from gui.checking import Checker
 from gui.snapshot import Snapshot
+from gui.work.checking import Checker
 
 BASE_NAME = "Base data"
 _UNDO_STEPS = 500

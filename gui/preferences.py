@@ -5,8 +5,8 @@ from typing import cast
 
 from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
 
-from gui.theme import Mode
-from storage.numbers import NumberFormat
+from gui.look.theme import Mode
+from storage.cells.numbers import NumberFormat
 
 _RECENT_FILES = 8
 

@@ -6,15 +6,16 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from gui import manual, preferences
+from gui import preferences
 from gui.document import Document
 from gui.files.exchange import Exchange
 from gui.files.project import ProjectFiles
 from gui.files.recovery import Recovery
-from gui.menus import Menus
-from gui.pages import Pages
-from gui.status import StatusBar
-from gui.welcome import WelcomePage
+from gui.shell import manual
+from gui.shell.menus import Menus
+from gui.shell.pages import Pages
+from gui.shell.status import StatusBar
+from gui.shell.welcome import WelcomePage
 
 _FIRST_SIZE = QSize(1360, 840)
 

@@ -12,7 +12,7 @@ from smoke import try_out
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
-LOGO = ROOT / "gui" / "art" / "logo.svg"
+LOGO = ROOT / "gui" / "look" / "art" / "logo.svg"
 FOLDER = ROOT / "dist" / "chainplan"
 
 

@@ -32,9 +32,10 @@ def main() -> None:
 
 
 def take_all(folder: Path, dark: bool) -> None:
-    from gui import app, theme
+    from gui import app
+    from gui.look import theme
     from gui.window import Window
-    from solver.api import solve
+    from solver.chains import solve
 
     application = app.make_application()
     theme.apply("dark" if dark else "light")
@@ -55,7 +56,7 @@ def take_all(folder: Path, dark: bool) -> None:
 
 
 def take(window: QWidget, path: Path) -> None:
-    from gui import tasks
+    from gui.work import tasks
 
     for _ in range(5):  # a page lays itself out, asks for its charts, and then paints them
         time.sleep(0.1)

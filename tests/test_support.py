@@ -9,7 +9,7 @@ from domain.data.tables import SETTINGS, TABLES
 from domain.examples import build
 from domain.results.design import Design
 from domain.results.run import SolveSettings
-from solver.api import solve
+from solver.chains import solve
 from tests.support import random_chain, reference_optimum, rescaled, verify
 from tests.support.checker import FLOWS
 

@@ -1,7 +1,7 @@
 """What is wrong with a user's data, where it is, and what to do about it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 # Turns (table, index of a row in the chain) into the number that the user sees beside that row.
@@ -59,3 +59,15 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(problem.describe() for problem in self.problems)
+
+
+def renumbered(problem: Problem, row_numbers: RowNumbers) -> Problem:
+    """The problem that, described plainly, names its rows as the file numbers them."""
+
+    def moved(place: Place) -> Place:
+        if place.row is None:
+            return place
+        return place._replace(row=row_numbers(place.table, place.row) - 1)
+
+    place = problem.place and moved(problem.place)
+    return replace(problem, place=place, related=tuple(map(moved, problem.related)))

@@ -8,13 +8,13 @@ from domain import compare
 from domain.results.run import Run
 from domain.text.statuses import status_sentence
 from domain.text.wording import count, money
-from gui import tasks
-from gui.canvas import Chart
 from gui.figures import charts
-from gui.results.profit_tab import scenario_chart_height
-from gui.results.table import Table
-from gui.results.table_model import Field, amount
+from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
+from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
+from gui.widgets.table_model import Field, amount
+from gui.work import tasks
 
 
 def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtWidgets import QMenu
 
 from domain.data.chain import Chain, fold
-from gui.actions import action
 from gui.diagrams.rows import SITE_TABLES, find_row
 from gui.widgets import menu_text
+from gui.widgets.actions import action
 
 if TYPE_CHECKING:
     import networkx as nx

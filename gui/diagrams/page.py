@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QStackedWidget, Q
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place
 from domain.results.run import Run
-from gui import tasks, theme, widgets
-from gui.canvas import current_palette
+from gui import widgets
 from gui.diagrams import forcing, rows
 from gui.diagrams.controls import Filters
 from gui.diagrams.request import Request
@@ -21,6 +20,9 @@ from gui.document import Document
 from gui.figures.diagrams.view import FORMATS, KINDS, NothingToDraw
 from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
+from gui.look import theme
+from gui.widgets.canvas import current_palette
+from gui.work import tasks
 
 if TYPE_CHECKING:
     from gui.figures.diagrams.diagram import Diagram

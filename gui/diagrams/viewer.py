@@ -21,9 +21,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
-from gui import tasks, theme, widgets
-from gui.canvas import current_palette, to_image
+from gui import widgets
 from gui.figures.style import drawing_lock
+from gui.look import theme
+from gui.widgets.canvas import current_palette, to_image
+from gui.work import tasks
 
 if TYPE_CHECKING:
     from gui.figures.diagrams.diagram import Diagram

@@ -10,16 +10,16 @@ from domain.data.problems import Place
 from domain.data.tables import TABLES
 from gui import preferences
 from gui.document import Document
-from gui.editor import guidance
-from gui.editor.advice import Advice
-from gui.editor.find_bar import FindBar
-from gui.editor.grid import Grid
-from gui.editor.model import TableModel
-from gui.editor.problem_list import ProblemList
-from gui.editor.selection_sum import SelectionSum
-from gui.editor.table_actions import TableActions
-from gui.editor.table_list import TableList
-from gui.editor.tools import TableTools
+from gui.editor.layouts import guidance
+from gui.editor.panels.find_bar import FindBar
+from gui.editor.panels.problem_list import ProblemList
+from gui.editor.panels.selection_sum import SelectionSum
+from gui.editor.panels.table_actions import TableActions
+from gui.editor.panels.table_list import TableList
+from gui.editor.panels.tools import TableTools
+from gui.editor.view.advice import Advice
+from gui.editor.view.grid import Grid
+from gui.editor.view.model import TableModel
 from gui.variants.picker import VariantPicker
 from gui.widgets import STRETCH, button, column, label, row
 

@@ -10,12 +10,13 @@ from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from domain.project import Project
-from gui import dialogs, preferences
+from gui import preferences
 from gui.document import Document
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.files.project import PROJECTS, SUFFIX, ProjectFiles
-from gui.waiting import wait_for
-from storage import files
+from gui.widgets import dialogs
+from gui.widgets.waiting import wait_for
+from storage import api
 
 _TABLE_PATTERNS = "*.xlsx *.xlsm *.csv *.tsv *.txt"
 _TABLES = f"Workbooks and CSV tables ({_TABLE_PATTERNS})"
@@ -43,7 +44,7 @@ class Exchange:
     def open(self, path: Path) -> None:
         """A project; or a workbook or folder, which becomes a new project."""
         try:
-            is_project = files.kind_of(path) == "project"
+            is_project = api.kind_of(path) == "project"
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not opened", str(error))
             return
@@ -118,9 +119,7 @@ class Exchange:
 
     def _write(self, chain: Chain, path: Path, advice: str = "") -> None:
         try:
-            wait_for(
-                self._window, f"Writing {path.name}…", lambda: files.save(Project(chain), path)
-            )
+            wait_for(self._window, f"Writing {path.name}…", lambda: api.save(Project(chain), path))
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not written", str(error))
         else:

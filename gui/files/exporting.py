@@ -6,8 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from domain.data.problems import InputError
-from gui import dialogs, tasks
 from gui.document import Document
+from gui.widgets import dialogs
+from gui.work import tasks
 
 
 def export(parent: QWidget, document: Document, path: Path, write: Callable[[], object]) -> None:

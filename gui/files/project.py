@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QWidget
 
 from domain.data.problems import InputError
 from domain.project import Project
-from gui import dialogs, preferences
+from gui import preferences
 from gui.document import Document
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
-from gui.waiting import wait_for
-from storage import files
-from storage.files import ConflictError, Stamp
+from gui.widgets import dialogs
+from gui.widgets.waiting import wait_for
+from storage import api
+from storage.api import ConflictError, Stamp
 
 SUFFIX = ".chainplan"
 PROJECTS = f"ChainPlan projects (*{SUFFIX})"
@@ -43,7 +44,7 @@ class ProjectFiles(QObject):
             return
         path = path.absolute()
         try:
-            loaded = wait_for(self._window, f"Opening {path.name}…", lambda: files.load(path))
+            loaded = wait_for(self._window, f"Opening {path.name}…", lambda: api.load(path))
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not opened", str(error))
             return
@@ -92,7 +93,7 @@ class ProjectFiles(QObject):
             self.stamp = wait_for(
                 self._window,
                 f"Saving {path.name}…",
-                lambda: files.save(contents.project, path, expected),
+                lambda: api.save(contents.project, path, expected),
             )
         except ConflictError:
             return self._settle_conflict(path)

@@ -9,15 +9,16 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError
-from gui import dialogs, tasks, theme
-from gui.importing.preview import Preview
 from gui.importing.proposal import Proposal, propose
 from gui.importing.reading_choices import EncodingBox, NumberFormatBox
+from gui.importing.sample_rows import Preview
 from gui.importing.sheet_list import SheetList
-from gui.waiting import wait_for
-from gui.widgets import STRETCH, Banner, button, column, label, row, text_list
+from gui.look import theme
+from gui.widgets import STRETCH, Banner, button, column, dialogs, label, row, text_list
+from gui.work import tasks
+from gui.widgets.waiting import wait_for
 from storage.importing import Choices
-from storage.survey import Survey, survey
+from storage.importing.survey import Survey, survey
 
 _MOST_LISTED = 300
 

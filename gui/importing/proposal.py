@@ -8,7 +8,7 @@ from domain.data.problems import Problem
 from domain.data.tables import TABLES
 from domain.text import wording
 from storage.importing import Choices, Import, TableChange, interpret
-from storage.survey import Survey
+from storage.importing.survey import Survey
 
 
 @dataclass(frozen=True)

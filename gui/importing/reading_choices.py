@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from storage.numbers import NumberFormat
-from storage.survey import Survey
+from storage.cells.numbers import NumberFormat
+from storage.importing.survey import Survey
 
 _CODE_PAGES = {
     "cp1252": "Western European",

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem
 
 from domain.data.tables import TABLES
-from gui import theme
 from gui.importing.matcher import Matcher
 from gui.importing.proposal import Proposal
+from gui.look import theme
 from storage.importing import SheetMatch
 
 _SHEET, _TABLE, _ROWS, _CHANGE = range(4)

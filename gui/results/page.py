@@ -13,15 +13,15 @@ from gui.document import Document
 from gui.figures.formats import REPORT_FORMATS
 from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
-from gui.results.decision_tab import DecisionTab
-from gui.results.operation_tabs import CapacityTab, DemandTab
-from gui.results.plan_tab import PlanTab
-from gui.results.profit_tab import ProfitTab
-from gui.results.risk_tab import RiskTab
 from gui.results.run_picker import RunPicker
-from gui.results.runs_tab import RunsTab
-from gui.results.today_tab import TodayTab
-from gui.results.value_tab import ValueTab
+from gui.results.tabs.decision import DecisionTab
+from gui.results.tabs.operations import CapacityTab, DemandTab
+from gui.results.tabs.plan import PlanTab
+from gui.results.tabs.profit import ProfitTab
+from gui.results.tabs.risk import RiskTab
+from gui.results.tabs.runs import RunsTab
+from gui.results.tabs.today import TodayTab
+from gui.results.tabs.value import ValueTab
 from gui.solving.live import status_tone
 from gui.solving.runner import Ending, runner_for
 from gui.solving.strip import ProgressStrip

@@ -19,12 +19,12 @@ from domain.scenarios.recipes import Grid, Sample
 from domain.scenarios.reduce import reduce_scenarios
 from domain.scenarios.trial import Trial, try_on_fresh_sample
 from domain.text import wording
-from gui import tasks
 from gui.document import Document
 from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
-from gui.scenarios.preview import PreviewCard
+from gui.scenarios.preview_card import PreviewCard
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, row
-from solver.background import Job, run_job
+from gui.work import tasks
+from solver.jobs import Job, run_job
 
 # Each mode's tab and button.
 MODES = {

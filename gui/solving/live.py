@@ -7,13 +7,13 @@ from domain.results.run import Progress, Run
 from domain.text.decisions import headline
 from domain.text.statuses import is_proved_best, status_label, status_sentence
 from domain.text.wording import NO_VALUE, count, duration, gap_text, number
-from gui.canvas import Chart
 from gui.document import Document
 from gui.figures import charts
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
-from solver.background import Job
+from gui.widgets.canvas import Chart
+from solver.jobs import Job
 
 Point = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000

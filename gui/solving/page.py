@@ -7,8 +7,8 @@ from domain.data.problems import Problem
 from domain.text.decisions import headline
 from domain.text.statuses import status_label
 from domain.text.wording import count, listing
-from gui import theme
 from gui.document import BASE_NAME, Document
+from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.live import LivePanel
 from gui.solving.problem_links import ProblemLinks
@@ -16,7 +16,7 @@ from gui.solving.runner import Ending, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.variant_queue import VariantQueue
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, LazyWidget, button, column, label, row
-from solver.background import Job, Kind
+from solver.jobs import Job, Kind
 
 
 class SolvePage(LazyWidget):

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 from domain.data.chain import Chain, fold
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
-from gui import theme
 from gui.document import Document
-from gui.editor.texts import place_title
+from gui.editor.layouts.texts import place_title
+from gui.look import theme
 
 _MOST_SHOWN = 50
 

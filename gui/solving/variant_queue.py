@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from domain.text.statuses import status_label
 from domain.text.wording import count, money
-from gui import theme
 from gui.document import BASE_NAME, Document
+from gui.look import theme
 from gui.solving.runner import Ending, runner_for
 from gui.widgets import Card, button, label, tooltip
-from solver.background import Job
+from solver.jobs import Job
 
 _VARIANT = Qt.ItemDataRole.UserRole
 

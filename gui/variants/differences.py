@@ -13,10 +13,10 @@ from domain.data.variants import Change, Variant, find_variant
 from domain.text import wording
 from gui import preferences
 from gui.document import Document
-from gui.editor.texts import shown_text
-from gui.waiting import wait_for
+from gui.editor.layouts.texts import shown_text
 from gui.widgets import STRETCH, button, column, label, row
-from storage.numbers import NumberFormat
+from gui.widgets.waiting import wait_for
+from storage.cells.numbers import NumberFormat
 
 _MOST_LISTED = 1000
 

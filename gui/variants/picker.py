@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from gui import dialogs, theme
-from gui.actions import action
 from gui.document import BASE_NAME, Document
+from gui.look import theme
 from gui.variants.differences import DifferencesDialog
-from gui.widgets import Banner, ChoiceBox, button, row
+from gui.widgets import Banner, ChoiceBox, button, dialogs, row
+from gui.widgets.actions import action
 
 
 class VariantPicker(QWidget):

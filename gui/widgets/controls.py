@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QListWidget, QMenu, QPushButton, QWidget
 
-from gui import theme
+from gui.look import theme
 
 Widget = TypeVar("Widget", bound=QWidget)
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.lp.apart import solve_mip_heeding
-from solver.lp.base import Lp, MipRequest, Unbounded, Verdict
 from solver.lp.engines import open_lp
-from solver.presolve import Bounds
-from solver.program import Check, Floats, Indices, LinearProgram
+from solver.lp.interface import Lp, MipRequest, Unbounded, Verdict
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram
 
 WHOLE = 1e-7
 _EXACTLY_WHOLE = 1e-11  # a switch at 1e-8 lets that share of its maximum through for nothing

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, Indices
+from solver.program.two_stage import Floats, Indices
 
 _RELIABLE = 2  # observations on each side, before a variable is no longer tried out
 _MOST_TRIALS = 8

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.presolve import Bounds
-from solver.program import Floats, LinearProgram
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Floats, LinearProgram
 
 
 class Certificate(NamedTuple):

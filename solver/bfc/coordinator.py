@@ -5,13 +5,13 @@ from math import inf
 
 import numpy as np
 
-from solver.audit import ROUNDING, Doubt
+from solver.bfc.subproblems import TwinTask
 from solver.bfc.twins import Twin
-from solver.bfc.workbench import TwinTask
-from solver.pools.base import Pool
-from solver.presolve import Bounds
-from solver.program import Floats, Indices, TwoStageProgram, finite_sizes
-from solver.standing import Standing
+from solver.processes.pool import Pool
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Floats, Indices, TwoStageProgram, finite_sizes
+from solver.search.audit import ROUNDING, Doubt
+from solver.search.state import Standing
 
 _EXACT = 1e-9  # in scaled money
 _ANY_PLAN = 1e9

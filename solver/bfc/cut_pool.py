@@ -4,8 +4,8 @@ from math import inf
 
 import numpy as np
 
-from solver.presolve import Bounds
-from solver.program import Floats
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Floats
 
 _MOST_ROUNDS = 400
 _MOST_NUMBERS = 20_000_000

@@ -5,12 +5,12 @@ from math import inf
 import numpy as np
 
 from solver.bfc.master import Master
-from solver.lp.base import Verdict
 from solver.lp.engines import open_lp
-from solver.pools.base import Pool
-from solver.presolve import Bounds
-from solver.program import Floats, Indices
-from solver.standing import Standing
+from solver.lp.interface import Verdict
+from solver.processes.pool import Pool
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Floats, Indices
+from solver.search.state import Standing
 
 _CORNERS = 12  # of the first stage, whose mean is the first inner point
 _STEP = 0.5  # of the way from the inner point to the master's design

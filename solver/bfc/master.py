@@ -11,11 +11,11 @@ import numpy as np
 from solver.bfc.certificate import Certificate
 from solver.bfc.cut_pool import CutPool
 from solver.bfc.operating import Cut
-from solver.lp.base import SolverError, Verdict
 from solver.lp.engines import open_lp
-from solver.objective import Objective
-from solver.presolve import Bounds
-from solver.program import Check, Floats, Indices, LinearProgram, Matrix
+from solver.lp.interface import SolverError, Verdict
+from solver.program.objective import Objective
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix
 
 _GROUPS = 8
 _OLD = 5  # solves for which a row has been slack

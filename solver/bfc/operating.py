@@ -6,9 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.lp.base import Lp, SolverError, Unbounded, Verdict
 from solver.lp.engines import lp_class
-from solver.program import Check, Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
+from solver.lp.interface import Lp, SolverError, Unbounded, Verdict
+from solver.program.two_stage import (
+    Check,
+    Floats,
+    Indices,
+    LinearProgram,
+    Matrix,
+    TwoStageProgram,
+    add_up,
+)
 
 _CROSSED = 1e-9
 

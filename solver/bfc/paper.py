@@ -12,11 +12,11 @@ import numpy as np
 
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.tree import Family, search
-from solver.lp.base import Unbounded, Verdict
 from solver.lp.engines import open_lp
-from solver.presolve import Bounds, Cascade
-from solver.program import Check, Floats, Indices, LinearProgram, Mask, Matrix
-from solver.standing import Standing
+from solver.lp.interface import Unbounded, Verdict
+from solver.program.presolve import Bounds, Cascade
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix
+from solver.search.state import Standing
 
 _WHOLE = 1e-7
 

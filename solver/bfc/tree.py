@@ -7,8 +7,8 @@ from itertools import count
 from math import inf
 from typing import Any
 
-from solver.presolve import Bounds
-from solver.standing import Standing
+from solver.program.presolve import Bounds
+from solver.search.state import Standing
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ import numpy as np
 from solver.bfc.branching import Deteriorations, Step
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.cutting import Cutter
+from solver.bfc.heuristic import Scout
 from solver.bfc.master import Master, Relaxation
-from solver.bfc.scouting import Scout
 from solver.bfc.tree import Family, search
 from solver.bfc.twins import Twin
-from solver.presolve import Bounds, Cascade
-from solver.program import Floats, Mask
-from solver.standing import Standing
+from solver.program.presolve import Bounds, Cascade
+from solver.program.two_stage import Floats, Mask
+from solver.search.state import Standing
 
 _WHOLE = 1e-6
 _PLUNGE = 0.25

@@ -7,10 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bfc.branch_and_bound import WHOLE, Goal, best_above
-from solver.lp.base import Lp
 from solver.lp.engines import open_lp
-from solver.presolve import Bounds
-from solver.program import Check, Floats, LinearProgram, Mask, Matrix, TwoStageProgram, add_up
+from solver.lp.interface import Lp
+from solver.program.presolve import Bounds
+from solver.program.two_stage import (
+    Check,
+    Floats,
+    LinearProgram,
+    Mask,
+    Matrix,
+    TwoStageProgram,
+    add_up,
+)
 
 
 class Twin(NamedTuple):

@@ -13,12 +13,12 @@ from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
 from domain.text.wording import listing, money, percent
 from solver.formulation.model import Model, formulate
-from solver.formulation.reading import read_design, read_scenarios
+from solver.formulation.scenario_sets import mean_scenario
+from solver.formulation.solution import read_design, read_scenarios
 from solver.formulation.strategy import field
-from solver.futures import mean_scenario
-from solver.methods import assess, optimise
-from solver.program import Matrix, TwoStageProgram
-from solver.standing import Outcome
+from solver.methods.optimise import assess, optimise
+from solver.program.two_stage import Matrix, TwoStageProgram
+from solver.search.state import Outcome
 
 _GAP = 0.01
 _GAP_FOR_THE_AVERAGE = 0.05

@@ -17,7 +17,7 @@ from solver.diagnosis.limits import Limit, is_obligation
 from solver.diagnosis.statements import amount, item_in, statement, when
 from solver.diagnosis.trials import Shortfall, Trials
 from solver.formulation.model import Model, formulate
-from solver.formulation.reading import design_vector
+from solver.formulation.solution import design_vector
 
 _MOST_OF_A_KIND = 5
 _MOST_LINKS = 6

@@ -10,8 +10,8 @@ import numpy as np
 
 from domain.resolving.resolve import candidate_channels, candidate_lanes
 from domain.resolving.resolved import Lookup, ResolvedChain
+from solver.formulation.scenario_sets import only
 from solver.formulation.strategy import field
-from solver.futures import only
 
 
 class Limit(NamedTuple):

@@ -15,11 +15,11 @@ from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
 from solver.formulation.model import formulate
 from solver.lp.apart import solve_mip_heeding
-from solver.lp.base import MipRequest, MipState, SolverError
 from solver.lp.engines import solve_mip
-from solver.program import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
-from solver.scaling import scale
-from solver.trimming import trim
+from solver.lp.interface import MipRequest, MipState, SolverError
+from solver.program.scaling import scale
+from solver.program.trimming import trim
+from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
 
 _ENGINE = "highs"  # it loads and presolves these many small problems several times faster
 _WORTH_A_PROCESS = 150_000  # entries: trials are many, and smaller ones heed Stop soon enough

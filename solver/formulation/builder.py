@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.program import Floats, Indices, LinearProgram, Matrix, shared_if_equal
+from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, shared_if_equal
 
 
 class Label(NamedTuple):

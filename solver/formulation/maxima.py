@@ -16,7 +16,7 @@ import numpy as np
 from domain.data.problems import InputError, Place, Problem
 from domain.resolving.resolved import Requirement, ResolvedChain
 from solver.formulation.strategy import field, total_by
-from solver.program import Floats
+from solver.program.two_stage import Floats
 
 
 @dataclass(frozen=True, eq=False)

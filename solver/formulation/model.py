@@ -9,7 +9,7 @@ from domain.resolving.resolved import ResolvedChain
 from solver.formulation import operation, strategy
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.maxima import derive_maxima
-from solver.program import LinearProgram, TwoStageProgram
+from solver.program.two_stage import LinearProgram, TwoStageProgram
 
 # All three have the same best designs. plain: as the paper writes it. bounded: maxima and
 # capacities that cannot be reached are lowered. tight: also rows that only help the LP.

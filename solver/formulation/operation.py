@@ -10,7 +10,7 @@ from domain.resolving.resolved import ResolvedChain
 from solver.formulation.builder import Stage
 from solver.formulation.maxima import Maxima
 from solver.formulation.strategy import Decisions, field
-from solver.program import Floats, Indices, Mask
+from solver.program.two_stage import Floats, Indices, Mask
 
 _OUTSIZE = 1e4  # times the least of the other lump sums
 

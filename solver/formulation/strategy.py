@@ -8,7 +8,7 @@ import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.builder import Stage
-from solver.program import Floats, Indices, Mask
+from solver.program.two_stage import Floats, Indices, Mask
 
 
 class Decisions(NamedTuple):

@@ -9,11 +9,11 @@ from math import inf
 from time import monotonic
 from typing import Any
 
-from solver.lp.base import MipRequest, MipState, SolverError
 from solver.lp.engines import solve_mip
-from solver.pools.spawning import spawn
-from solver.process_tree import ProcessTree, lead_a_tree
-from solver.program import LinearProgram
+from solver.lp.interface import MipRequest, MipState, SolverError
+from solver.processes.tree import ProcessTree, lead_a_tree
+from solver.processes.worker import spawn
+from solver.program.two_stage import LinearProgram
 
 Build = Callable[[], LinearProgram]
 

@@ -1,7 +1,7 @@
 """Chooses the engine by name, loading only the one that is used."""
 
-from solver.lp.base import Lp, MipRequest, MipState
-from solver.program import Check, LinearProgram, carry_on
+from solver.lp.interface import Lp, MipRequest, MipState
+from solver.program.two_stage import Check, LinearProgram, carry_on
 
 
 def lp_class(engine: str) -> type[Lp]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from highspy import Highs, HighsModelStatus, HighsStatus, MatrixFormat, ObjSense
 
-from solver.lp.base import Lp, MipRequest, MipState, SolverError, Unbounded, Verdict, Watcher
-from solver.program import Check, Floats, Indices, LinearProgram, Matrix, carry_on
+from solver.lp.interface import Lp, MipRequest, MipState, SolverError, Unbounded, Verdict, Watcher
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, carry_on
 
 _LOOK_EVERY = 0.05  # seconds
 _VERDICTS = {

@@ -9,8 +9,8 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
-from solver.lp.base import Lp, SolverError, Verdict
-from solver.program import Check, Floats, Indices, LinearProgram, Matrix, carry_on
+from solver.lp.interface import Lp, SolverError, Verdict
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, carry_on
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -8,9 +8,9 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, Expr, ExprCons, Model
 from pyscipopt.scip import Term
 
-from solver.lp.base import MipRequest, MipState, SolverError, Unbounded, Watcher
+from solver.lp.interface import MipRequest, MipState, SolverError, Unbounded, Watcher
 from solver.lp.scip import telling_errors
-from solver.program import LinearProgram
+from solver.program.two_stage import LinearProgram
 
 _PROVED = ("optimal", "gaplimit", "infeasible")
 _INTERRUPTED = ("timelimit", "totalnodelimit", "userinterrupt")

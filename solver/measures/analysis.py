@@ -13,17 +13,17 @@ from domain.results import risk
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.api import solve
-from solver.clock import Clock
+from solver.chains import solve
 from solver.formulation.model import formulate
-from solver.formulation.reading import design_vector, read_scenarios
-from solver.futures import mean_scenario
-from solver.measures import values
+from solver.formulation.scenario_sets import mean_scenario
+from solver.formulation.solution import design_vector, read_scenarios
+from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
 from solver.measures.sharing import Crew
 from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
-from solver.methods import assess
-from solver.pools.spawning import cores
+from solver.methods.optimise import assess
+from solver.processes.worker import cores
+from solver.search.clock import Clock
 
 # The part of the remaining time that each step may take, and where it lies on the progress bar.
 _STEPS = {
@@ -116,9 +116,9 @@ def _measures(
 ) -> Analysis:
     """`neutral` is the run without a risk weight; `evaluated` that of the mean-value design."""
     alone, common, relaxed = findings
-    rp = values.optimum(neutral, "No design can meet all the limits in the data.")
-    eev = values.expected_result(mean_value, evaluated)
-    ws, foresight = values.wait_and_see(data, alone, neutral, relaxed)
+    rp = estimates.optimum(neutral, "No design can meet all the limits in the data.")
+    eev = estimates.expected_result(mean_value, evaluated)
+    ws, foresight = estimates.wait_and_see(data, alone, neutral, relaxed)
     profits = {
         "ws": foresight,
         "rp": run.scenarios,
@@ -127,13 +127,13 @@ def _measures(
     profits = {key: results for key, results in profits.items() if results}
     return Analysis(
         rp=rp,
-        lp=values.relaxation(data, relaxed),
+        lp=estimates.relaxation(data, relaxed),
         ws=ws,
-        ev=values.optimum(mean_value, "No design can serve the average scenario."),
+        ev=estimates.optimum(mean_value, "No design can serve the average scenario."),
         eev=eev,
-        sr=values.optimum(common, "No single plan keeps the limits of every scenario at once."),
-        vss=values.excess(rp, eev),
-        evpi=values.excess(ws, rp),
+        sr=estimates.optimum(common, "No single plan keeps the limits of every scenario at once."),
+        vss=estimates.excess(rp, eev),
+        evpi=estimates.excess(ws, rp),
         ev_design=mean_value.design,
         eev_fails_in=evaluated.fails_in if evaluated else (),
         ws_designs={data.scenarios[s]: own.design for s, own in alone.items() if own.design},

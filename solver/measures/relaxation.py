@@ -7,14 +7,14 @@ import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
 from domain.results.measures import ModelSize
-from solver.clock import Interrupted
 from solver.formulation.model import formulate
-from solver.lp.base import Lp, SolverError, Verdict
 from solver.lp.engines import open_lp
-from solver.program import Check, Floats, LinearProgram
-from solver.prohibitive import ordinary_stake
-from solver.scaling import scale
-from solver.trimming import trim
+from solver.lp.interface import Lp, SolverError, Verdict
+from solver.methods.prohibitive import ordinary_stake
+from solver.program.scaling import scale
+from solver.program.trimming import trim
+from solver.program.two_stage import Check, Floats, LinearProgram
+from solver.search.clock import Interrupted
 
 
 def model_sizes(data: ResolvedChain) -> dict[str, ModelSize]:

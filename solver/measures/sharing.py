@@ -13,7 +13,7 @@ from multiprocessing.process import BaseProcess
 from time import monotonic
 from typing import Any, Protocol
 
-from solver.pools.spawning import CONTEXT, spawn
+from solver.processes.worker import CONTEXT, spawn
 
 _WORTH_A_PROCESS = 1.0  # seconds of work ahead, for each one that is started
 _POLL = 0.02

@@ -13,11 +13,11 @@ from domain.data.problems import InputError
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Run, SolveSettings, StopSignal
-from solver.api import solve_resolved
-from solver.clock import Clock
-from solver.futures import common_scenario, only, varying
-from solver.lp.base import SolverError
+from solver.chains import solve_resolved
+from solver.formulation.scenario_sets import common_scenario, only, varying
+from solver.lp.interface import SolverError
 from solver.measures.relaxation import scenario_relaxations
+from solver.search.clock import Clock
 
 EXACT = 1e-7  # the gap of these problems, whatever the run's
 _ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long

@@ -9,11 +9,11 @@ from domain.data.chain import Chain
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.clock import Clock, Interrupted
-from solver.methods import optimise
+from solver.methods.optimise import optimise
+from solver.search.clock import Clock, Interrupted
+from solver.search.state import Outcome
 from solver.smps.lines import is_smps
-from solver.smps.reading import read_smps
-from solver.standing import Outcome
+from solver.smps.problem import read_smps
 
 __all__ = ["SmpsRun", "is_smps", "solve_smps"]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program import Floats, Indices, LinearProgram, Mask, Matrix, TwoStageProgram
+from solver.program.two_stage import Floats, Indices, LinearProgram, Mask, Matrix, TwoStageProgram
 
 _OBJECTIVE = "obj"  # the name by which SCIP knows a random cost
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from domain.data.problems import Place, Problem
-from storage.cells import tidy
+from storage.cells.numbers import NumberFormat, read_number, write_number
+from storage.cells.parsing import tidy
 from storage.importing.extracting import RawTable
-from storage.importing.values import declared_cells
-from storage.numbers import NumberFormat, read_number, write_number
+from storage.importing.rows import declared_cells
 
 
 class Witness(NamedTuple):

@@ -9,10 +9,10 @@ from domain.data import limits
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES, Table
 from domain.text.wording import listing
-from storage.headers import nearest, units
+from storage.cells.headers import nearest, units
+from storage.cells.sheets import Raw, Sheet, column_letters, is_blank, raw_text
 from storage.importing.layout import Layout
 from storage.importing.outcome import Choices
-from storage.sheets import Raw, Sheet, column_letters, is_blank, raw_text
 
 _SCALE = re.compile(
     r"thousand|million|billion|\b0{3}s?\b|\b(k|m|mn|bn|mio|tsd)\b|\b[kmt](eur|usd|gbp|chf)\b",

@@ -6,16 +6,16 @@ from dataclasses import replace
 from domain.data import limits
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
+from storage.cells.sheets import Sheet, is_blank, raw_text
 from storage.importing.evidence import decide, gather
 from storage.importing.extracting import RawTable, extract, layout_problems
 from storage.importing.layout import Layout, lay_out
 from storage.importing.matching import match_sheets
 from storage.importing.names import Names
 from storage.importing.outcome import Choices, Import, SheetMatch
+from storage.importing.rows import read_rows
+from storage.importing.survey import Survey
 from storage.importing.totals import ending_in_totals
-from storage.importing.values import read_rows
-from storage.sheets import Sheet, is_blank, raw_text
-from storage.survey import Survey
 
 _SAMPLE_ROWS = 8
 

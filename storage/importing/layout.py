@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from domain.data.chain import fold
 from domain.data.tables import TABLES
-from storage.headers import bare, column_named, squeezed, units
+from storage.cells.headers import bare, column_named, squeezed, units
+from storage.cells.sheets import Raw, Sheet, is_empty, raw_text
 from storage.importing.matching import first_rows
 from storage.importing.outcome import Choices
-from storage.sheets import Raw, Sheet, is_empty, raw_text
 
 # What the cells under a bare period are. In `expansions` there is no telling.
 _ACROSS = {

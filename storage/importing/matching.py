@@ -8,9 +8,9 @@ from itertools import islice
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
 from domain.text.wording import listing
-from storage.headers import column_named, nearest, table_named
+from storage.cells.headers import column_named, nearest, table_named
+from storage.cells.sheets import Sheet, is_empty, raw_text
 from storage.importing.outcome import Choices
-from storage.sheets import Sheet, is_empty, raw_text
 from storage.workbook.guide import GUIDE_SHEET
 
 ROWS_SEARCHED = 50  # for the header, not counting empty ones

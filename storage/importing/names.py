@@ -9,8 +9,8 @@ from datetime import date
 from domain.data.chain import Cell, fold
 from domain.data.problems import Place, Problem
 from domain.data.tables import Column
-from storage.numbers import read_number
-from storage.sheets import Raw, raw_text
+from storage.cells.numbers import read_number
+from storage.cells.sheets import Raw, raw_text
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH_AND_DAY = re.compile(r"(\d{1,2})?[-/ ]?([a-z]{3})[a-z]{0,6}[-/ ]?(\d{1,2})?")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from domain.data.chain import Chain, Row, fold
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
-from storage.numbers import NumberFormat
+from storage.cells.numbers import NumberFormat
 
 
 @dataclass(frozen=True)

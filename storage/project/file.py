@@ -11,7 +11,8 @@ from domain.data import limits
 from domain.data.problems import InputError, Problem
 from domain.project import Project
 from domain.results.run import Run
-from storage.atomic import replace_file, sole_writer
+from storage.disk.atomic import replace_file, sole_writer
+from storage.disk.reading import ConflictError, Stamp, refuse_existing
 from storage.project import data, migrations
 from storage.project.image import (
     format_of,
@@ -22,7 +23,6 @@ from storage.project.image import (
 )
 from storage.project.runs import add_runs, read_runs
 from storage.project.schema import SCHEMA
-from storage.reading import ConflictError, Stamp, refuse_existing
 
 
 def read_project(path: Path) -> tuple[Project, Stamp, tuple[Problem, ...]]:

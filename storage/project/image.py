@@ -12,9 +12,9 @@ from sqlite_utils import Database
 
 from domain.data import limits
 from domain.data.problems import InputError
+from storage.disk.reading import SQLITE_MARK, read_bytes
 from storage.project import migrations
 from storage.project.schema import APPLICATION_ID, SCHEMA, create_tables
-from storage.reading import SQLITE_MARK, read_bytes
 
 _JOURNAL_MARK = bytes.fromhex("d9d505f920a163d7")
 _HEADER = 100

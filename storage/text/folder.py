@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from domain.data.problems import InputError, Place, Problem
-from storage.atomic import pending_drafts
-from storage.headers import table_named
-from storage.reading import TEXT_SUFFIXES, unreadable
+from storage.cells.headers import table_named
+from storage.disk.atomic import pending_drafts
+from storage.disk.reading import TEXT_SUFFIXES, unreadable
 
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
 

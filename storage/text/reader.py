@@ -10,10 +10,10 @@ from pathlib import Path
 
 from domain.data import limits
 from domain.data.problems import InputError, Problem
-from storage.cells import unguard
-from storage.headers import ALL_COLUMNS, bare
-from storage.reading import OLD_OFFICE_MARK, ZIP_MARK, read_bytes
-from storage.sheets import Broken, Raw, Sheet
+from storage.cells.headers import ALL_COLUMNS, bare
+from storage.cells.parsing import unguard
+from storage.cells.sheets import Broken, Raw, Sheet
+from storage.disk.reading import OLD_OFFICE_MARK, ZIP_MARK, read_bytes
 from storage.text.code_pages import foreign_word, guess_code_page
 from storage.text.encodings import decode, unicode_encoding
 

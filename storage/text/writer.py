@@ -7,10 +7,10 @@ from pathlib import Path
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from storage.atomic import replace_in_folder, sole_writer
-from storage.cells import guarded_text
-from storage.headers import table_named
-from storage.reading import TEXT_SUFFIXES, refuse_existing
+from storage.cells.headers import table_named
+from storage.cells.parsing import guarded_text
+from storage.disk.atomic import replace_in_folder, sole_writer
+from storage.disk.reading import TEXT_SUFFIXES, refuse_existing
 from storage.text.folder import visible_files
 
 

@@ -10,8 +10,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from domain.data import limits
 from domain.data.problems import InputError, Problem
-from storage.reading import OLD_OFFICE_MARK, read_bytes
-from storage.sheets import Broken, Raw, Sheet, column_letters
+from storage.cells.sheets import Broken, Raw, Sheet, column_letters
+from storage.disk.reading import OLD_OFFICE_MARK, read_bytes
 from storage.workbook.audit import SheetAudit, audit
 
 _NO_VALUE = Broken(

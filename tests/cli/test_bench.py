@@ -4,7 +4,7 @@ import pytest
 
 from cli.app import main
 from domain.examples import build
-from storage.files import load
+from storage.api import load
 from tests.support import reference_optimum
 
 

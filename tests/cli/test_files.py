@@ -6,7 +6,7 @@ import pytest
 from cli.app import main
 from domain.examples import EXAMPLES, build
 from domain.project import Project
-from storage.files import load, save
+from storage.api import load, save
 from tests.storage.helpers import chain_in, full_project
 
 

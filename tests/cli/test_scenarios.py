@@ -4,7 +4,7 @@ import pytest
 
 from cli.app import main
 from domain.scenarios.recipes import Sample
-from storage.files import load
+from storage.api import load
 
 
 @pytest.fixture(autouse=True)
@@ -72,7 +72,7 @@ def test_a_design_is_tested_on_a_fresh_sample(tmp_path, capsys):
 
 
 def test_the_help_gives_the_true_defaults():
-    from cli.scenarios import _SAMPLE_FLAGS
+    from cli.commands.scenarios import _SAMPLE_FLAGS
 
     for name, (_, _, about) in _SAMPLE_FLAGS.items():
         assert about.endswith(f"(default {getattr(Sample(), name):g})")

@@ -11,8 +11,8 @@ import main
 from cli import app
 from domain.data.variants import Variant, difference
 from domain.project import Project
-from solver import api
-from storage.files import load, save
+from solver import chains
+from storage.api import load, save
 from tests.domain.editing import TINY
 
 SOUTH = {"plants": {"South": 1}, "sources": {"Stool": ["South"], "Plank": ["Sawmill"]}}
@@ -102,8 +102,8 @@ def test_no_time_means_no_design(command, name):
 
 
 def test_a_failure_keeps_the_design_and_has_its_own_status(command, monkeypatch):
-    failed = replace(api.solve(TINY), status="failed", message="An LP was unstable.")
-    monkeypatch.setattr(api, "solve", lambda *arguments: failed)
+    failed = replace(chains.solve(TINY), status="failed", message="An LP was unstable.")
+    monkeypatch.setattr(chains, "solve", lambda *arguments: failed)
     status, document, err = command("solve tiny.chainplan --json")
     assert (status, document["objective"], "unstable" in err) == (3, approx(3150), True)
 

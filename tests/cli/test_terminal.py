@@ -14,7 +14,7 @@ from cli.terminal import print_json, print_lines, supervised
 from domain.examples.generator import paper_size_chain
 from domain.project import Project
 from domain.results.run import Progress
-from storage.files import save
+from storage.api import save
 
 needs_signals = pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent as a POSIX signal")
 

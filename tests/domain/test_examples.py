@@ -4,7 +4,7 @@ from domain.checks import check
 from domain.data.problems import InputError
 from domain.examples import EXAMPLES, build
 from domain.results.run import SolveSettings
-from solver.api import solve
+from solver.chains import solve
 from solver.measures import analyze
 from tests.support import reference_optimum, verify
 

@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from gui import tasks
 from gui.solving.runner import runner_for
 from gui.window import Window
+from gui.work import tasks
 from tests.gui.user import User
 
 

@@ -7,8 +7,9 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from gui import dialogs, tasks
 from gui.solving.runner import runner_for
+from gui.widgets import dialogs
+from gui.work import tasks
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 

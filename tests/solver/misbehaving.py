@@ -13,7 +13,7 @@ from domain.data.problems import InputError, Place, Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Progress, Run
-from solver.background import Job, run_job
+from solver.jobs import Job, run_job
 
 DESIGN = Design({"Lyon": 2}, {"Frame": ("Lyon",)})
 

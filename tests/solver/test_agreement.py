@@ -4,7 +4,7 @@ import pytest
 
 from domain.checks import checked
 from domain.results.run import ENGINES, METHODS, SolveSettings
-from solver.api import evaluate, solve_resolved
+from solver.chains import evaluate, solve_resolved
 from tests.support import random_chain, reference_optimum, rescaled, verify
 
 GAP = 1e-7

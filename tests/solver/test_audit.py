@@ -10,16 +10,16 @@ from domain.checks import checked
 from domain.data.problems import Place
 from domain.examples import build
 from domain.results.run import METHODS, SolveSettings
-from solver import api
-from solver.api import evaluate, solve
-from solver.audit import Audit
+from solver import chains
 from solver.bfc.tuned import solve_tuned
 from solver.bfc.twins import Twins
+from solver.chains import evaluate, solve
 from solver.formulation.model import formulate
 from solver.lp.scip import ScipLp
-from solver.methods import optimise
-from solver.objective import Objective
-from solver.standing import Standing
+from solver.methods.optimise import optimise
+from solver.program.objective import Objective
+from solver.search.audit import Audit
+from solver.search.state import Standing
 from tests.support import awkward_chains, reference_optimum, verify
 
 TINY = build("tiny")
@@ -113,7 +113,7 @@ def test_plans_that_keep_the_rules_but_fall_short_are_not_called_the_best(monkey
 
 def test_a_strained_search_is_not_believed_alone(monkeypatch):
     searches = iter([lambda standing, _: standing.lower_bound_to(-np.inf), solve_tuned])
-    monkeypatch.setattr("solver.methods._method", lambda _: next(searches))
+    monkeypatch.setattr("solver.methods.optimise._method", lambda _: next(searches))
     chain = TINY.with_cell("sources", 0, "min_volume", 1e-7)
     assert solve(chain, ALONE).objective == pytest.approx(reference_optimum(chain))
 
@@ -136,9 +136,9 @@ def test_a_bound_that_does_not_fit_the_design_proves_nothing(monkeypatch, method
 
 
 def test_accounts_that_do_not_add_up_fail(monkeypatch):
-    read = api.read_scenarios
+    read = chains.read_scenarios
     monkeypatch.setattr(
-        api,
+        chains,
         "read_scenarios",
         lambda *given: [replace(r, profit=r.profit + 1) for r in read(*given)],
     )

@@ -7,11 +7,11 @@ import pytest
 from domain.checks import checked
 from domain.examples import build
 from domain.results.run import ENGINES, METHODS, SolveSettings
-from solver import attempts
-from solver.api import evaluate, solve, solve_resolved
+from solver.chains import evaluate, solve, solve_resolved
 from solver.formulation.maxima import derive_maxima
 from solver.measures import analyze
-from storage.files import load
+from solver.methods import attempts
+from storage.api import load
 from tests.solver.test_agreement import assert_solves, seeds
 from tests.support import awkward_chains as awkward
 from tests.support import random_chain, reference_optimum, shared_data, verify

@@ -8,7 +8,7 @@ import pytest
 
 from domain.data.problems import InputError, Place
 from domain.examples import build
-from solver.background import Job, run_job
+from solver.jobs import Job, run_job
 from tests.solver import misbehaving
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the jobs use POSIX signals")
@@ -53,7 +53,7 @@ def test_stop_ends_a_stuck_worker_and_keeps_its_design():
 
 
 def test_a_worker_that_heeds_stop_gives_its_own_run(monkeypatch):
-    monkeypatch.setattr("solver.background.STOP_GRACE", 30)
+    monkeypatch.setattr("solver.jobs.STOP_GRACE", 30)
     (run,) = run_with(misbehaving.obedient, then_stop=True)
     assert (run.status, run.objective) == ("stopped", 90)
     assert run.chain is CHAIN

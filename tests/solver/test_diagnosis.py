@@ -5,9 +5,9 @@ import pytest
 from domain.checks import checked
 from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
-from solver.api import evaluate, solve
+from solver.chains import evaluate, solve
 from solver.diagnosis import break_even, explain
-from storage.files import load
+from storage.api import load
 from tests.domain.editing import TINY, adding, having
 from tests.support import random_chain, reference_optimum, rescaled, shared_data
 

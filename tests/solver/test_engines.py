@@ -9,15 +9,15 @@ import pytest
 from domain.checks import checked
 from domain.examples.generator import paper_size_chain
 from domain.results.run import ENGINES, SolveSettings
-from solver.api import solve
-from solver.clock import Interrupted
+from solver.chains import solve
 from solver.formulation.model import formulate
 from solver.lp import apart, highs, scip
-from solver.lp.base import MipRequest, SolverError, Verdict
 from solver.lp.engines import open_lp, solve_mip
-from solver.program import LinearProgram, Matrix
-from solver.scaling import scale
-from solver.trimming import trim
+from solver.lp.interface import MipRequest, SolverError, Verdict
+from solver.program.scaling import scale
+from solver.program.trimming import trim
+from solver.program.two_stage import LinearProgram, Matrix
+from solver.search.clock import Interrupted
 from tests.support import random_chain, reference_optimum, verify
 
 
@@ -39,7 +39,7 @@ def test_a_model_that_highs_rejects_is_not_solved():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_large_lp_is_checked_as_it_is_solved(monkeypatch, engine):
-    monkeypatch.setattr("solver.lp.base._LARGE", 0)
+    monkeypatch.setattr("solver.lp.interface._LARGE", 0)
     monkeypatch.setattr(scip, "_SLICE", 0)
     monkeypatch.setattr(highs, "_LOOK_EVERY", 0)
     model = formulate(checked(paper_size_chain(1, scenarios=2, sources=2)), "bounded")
@@ -96,6 +96,6 @@ def test_tidying_heeds_stop_between_designs(monkeypatch):
         def is_set(self):
             return len(tried) > 3
 
-    monkeypatch.setattr("solver.api.simpler_designs", endless)
+    monkeypatch.setattr("solver.chains.simpler_designs", endless)
     run = solve(random_chain(16), SolveSettings(workers=1), stop=Stop())
     assert (run.status, len(tried)) == ("optimal", 4)

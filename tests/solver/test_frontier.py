@@ -7,8 +7,8 @@ from pytest import approx
 from domain.results import risk
 from domain.results.efficient import tail_profit
 from domain.results.run import SolveSettings
-from solver.api import solve
-from solver.frontier import frontier
+from solver.chains import solve
+from solver.measures.frontier import frontier
 from tests.domain.editing import TINY
 from tests.support import random_chain, reference_optimum
 

@@ -4,7 +4,7 @@ import pytest
 
 from domain.examples.generator import paper_size_chain
 from domain.results.run import METHODS, SolveSettings
-from solver.api import evaluate, solve
+from solver.chains import evaluate, solve
 from solver.lp.highs import HighsLp
 from solver.lp.scip import ScipLp
 from tests.support import random_chain, reference_optimum, verify

@@ -9,10 +9,10 @@ from domain.results.design import Design
 from domain.results.measures import MEASURES, Analysis, Measure
 from domain.results.run import SolveSettings
 from domain.text.measure_wording import measure_text, sentences
-from solver.api import evaluate
+from solver.chains import evaluate
 from solver.measures import analyze
-from solver.measures.values import excess
-from storage.files import load
+from solver.measures.estimates import excess
+from storage.api import load
 from tests.domain.editing import TINY, adding, having
 from tests.support import random_chain, reference_optimum, shared_data
 

@@ -11,10 +11,10 @@ import pytest
 from domain.checks import checked
 from domain.data.problems import InputError
 from domain.results.run import SolveSettings
-from solver import attempts
-from solver.api import solve, solve_resolved
-from solver.pools import cluster
-from solver.pools.processes import ProcessPool
+from solver.chains import solve, solve_resolved
+from solver.methods import attempts
+from solver.processes import cluster
+from solver.processes.shared import ProcessPool
 from tests.support import random_chain, reference_optimum, verify
 
 MAIN = Path(__file__).parents[2] / "main.py"
@@ -82,7 +82,7 @@ def test_worker_counts_agree(monkeypatch, seed):
 
 
 def test_a_tiny_chain_starts_no_process(monkeypatch):
-    monkeypatch.setattr("solver.pools.processes.monotonic", lambda: 0.0)
+    monkeypatch.setattr("solver.processes.shared.monotonic", lambda: 0.0)
     seen = []
     solve(random_chain(16), SolveSettings(workers=4), lambda _: seen.extend(children()))
     assert seen == []

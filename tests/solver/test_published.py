@@ -1,8 +1,8 @@
 import pytest
 
 from domain.results.run import SolveSettings
-from solver.api import solve
-from storage.files import load
+from solver.chains import solve
+from storage.api import load
 from tests.support import shared_data, verify
 
 QUICK = {

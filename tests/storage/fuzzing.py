@@ -21,8 +21,8 @@ from pathlib import Path
 from domain.checks import check
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from storage import clipboard
-from storage.files import load, save
+from storage.api import load, save
+from storage.cells import clipboard
 from storage.project.schema import SCHEMA
 from tests.storage.helpers import full_project
 

@@ -14,7 +14,7 @@ from domain.data.tables import TABLES
 from domain.examples.generator import paper_size_chain
 from domain.project import Project
 from solver.formulation.model import formulate
-from storage.files import load, save
+from storage.api import load, save
 
 FORMS = {"CSV": "tables", "workbook": "book.xlsx", "project": "plan.chainplan"}
 

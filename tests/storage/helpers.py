@@ -13,7 +13,7 @@ from domain.results.measures import Analysis, Measure, ModelSize
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from domain.results.risk import statistics
 from domain.results.run import Run, SolveSettings
-from storage.files import load
+from storage.api import load
 
 HOSTILE_NAMES = [
     *["=1+1", "+1", "-1", "@SUM(A1)", "'=1", "'", '="007"', "#N/A", "{=1}", "http://example.org"],

@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from domain.data.tables import TABLES
-from storage import clipboard
-from storage.cells import cell_text, guarded_text, parse_cell, unguard
-from storage.numbers import NumberFormat
+from storage.cells import clipboard
+from storage.cells.numbers import NumberFormat
+from storage.cells.parsing import cell_text, guarded_text, parse_cell, unguard
 from tests.storage.helpers import HOSTILE_NAMES
 
 COST, NAME, FORCE = map(TABLES["sources"].column, ("unit_cost", "item", "force"))

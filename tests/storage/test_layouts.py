@@ -7,9 +7,9 @@ import pytest
 from domain.data.chain import Chain
 from domain.examples import build
 from domain.project import Project
-from storage.files import load, save
+from storage.api import load, save
 from storage.importing import Choices, TableChange, interpret
-from storage.survey import survey
+from storage.importing.survey import survey
 from tests.storage.helpers import chain_in, folder, notes_on, refusal, workbook
 
 DEMAND = (("Bike", None, "2027", None, 5.0, None), ("Bike", None, "2028", None, 7.0, None))

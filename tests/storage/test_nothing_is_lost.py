@@ -15,8 +15,8 @@ import pytest
 from domain.data.problems import InputError
 from domain.examples import build
 from domain.project import Project
-from storage import atomic, locking
-from storage.files import append_run, load, save
+from storage.api import append_run, load, save
+from storage.disk import atomic, locking
 from tests.storage.helpers import full_project
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and permissions")

@@ -12,7 +12,7 @@ from domain.project import Project
 from domain.results.accounts import ScenarioResult
 from domain.results.run import Run, SolveSettings
 from solver.measures import analyze
-from storage.files import ConflictError, append_run, load, save
+from storage.api import ConflictError, append_run, load, save
 from storage.project import migrations
 from tests.storage.helpers import full_project, notes_on, refusal
 from tests.support import random_chain

@@ -14,7 +14,7 @@ import pytest
 
 from domain.data.tables import TABLES
 from domain.project import Project
-from storage.files import append_run, load, save
+from storage.api import append_run, load, save
 from storage.project.migrations import current_format
 
 RELEASED = Path(__file__).parent / "released"

@@ -12,8 +12,8 @@ from domain.data.chain import Chain
 from domain.data.tables import TABLES, Kind
 from domain.examples import build
 from domain.project import Project
-from storage.cells import tidy
-from storage.files import load, save
+from storage.api import load, save
+from storage.cells.parsing import tidy
 from tests.storage.helpers import HOSTILE_NAMES, chain_in
 from tests.support import random_chain, shared_data
 

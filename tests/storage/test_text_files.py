@@ -4,8 +4,8 @@ import pytest
 
 from domain.data.problems import InputError
 from domain.project import Project
-from storage.files import save
-from storage.numbers import NumberFormat
+from storage.api import save
+from storage.cells.numbers import NumberFormat
 from tests.storage.helpers import chain_in, folder, notes_on, refusal
 
 CLEAN = "period,budget\nÉté,1.5\nZürich,20\n"

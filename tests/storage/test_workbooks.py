@@ -12,7 +12,7 @@ from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from domain.examples import build
 from domain.project import Project
-from storage.files import save
+from storage.api import save
 from tests.storage.helpers import HOSTILE_NAMES, chain_in, notes_on, refusal, workbook
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import networkx as nx
 
-from gui.figures.axes import compact
+from gui.figures.charts.axes import compact
 from gui.figures.diagrams import looks, words
 from gui.figures.diagrams.looks import HEADER, Key
 from gui.figures.diagrams.scene import (

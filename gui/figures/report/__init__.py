@@ -5,13 +5,13 @@ from pathlib import Path
 from domain.results.run import Run
 from gui.figures.formats import REPORT_FORMATS, suffix_of
 from gui.figures.style import drawing_lock
-from storage.atomic import write_file
+from storage.disk.atomic import write_file
 
 
 def write_report(run: Run, path: Path | str, stale: bool = False) -> None:
     """The format follows the suffix. A `stale` report says that the data has changed since."""
     if suffix_of(path, REPORT_FORMATS) == ".xlsx":
-        from gui.figures.report.workbook import workbook
+        from storage.workbook.report import workbook
 
         content = workbook(run, stale)
     else:

@@ -60,7 +60,7 @@ def test_a_correction_in_sources_reaches_scenarios_generated_again():
 
 
 def test_the_base_of_a_paper_case_keeps_its_trend_in_costs():
-    from storage.files import load
+    from storage.api import load
 
     chain = load(shared_data("paper/c10")).project.chain
     before, base = checked(chain), checked(base_chain(chain))

@@ -10,7 +10,7 @@ from domain.results.accounts import ScenarioResult
 from domain.results.run import Run, SolveSettings
 from domain.scenarios.recipes import Sample
 from domain.scenarios.trial import Trial, try_on_fresh_sample
-from solver.api import evaluate, solve
+from solver.chains import evaluate, solve
 from tests.support import reference_optimum
 
 ONE_WORKER = SolveSettings(workers=1)

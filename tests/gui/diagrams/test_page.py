@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QFileDialog
 
 from domain.data.problems import Place
 from domain.project import Project
-from gui import dialogs, tasks
 from gui.diagrams.page import DiagramsPage
 from gui.document import Document
 from gui.figures.diagrams import diagram as diagrams
+from gui.widgets import dialogs
+from gui.work import tasks
 from tests.gui.figures.cases import tiny_run
 
 

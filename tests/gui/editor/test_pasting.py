@@ -2,10 +2,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from gui import preferences, tasks
-from gui.editor.arrangement import Arrangement
-from gui.editor.model import TableModel
-from storage.numbers import NumberFormat
+from gui import preferences
+from gui.editor.layouts.arrangement import Arrangement
+from gui.editor.view.model import TableModel
+from gui.work import tasks
+from storage.cells.numbers import NumberFormat
 
 
 def test_a_block_grows_the_table_in_one_step(planner):
@@ -60,7 +61,7 @@ def test_a_huge_table_is_read_only_where_it_is_in_sight(planner, monkeypatch):
     monkeypatch.setattr(
         TableModel, "row_at", lambda model, line: lines.add(line) or row_at(model, line)
     )
-    monkeypatch.setattr("gui.checking._problems_of", lambda snapshot: ())
+    monkeypatch.setattr("gui.work.checking._problems_of", lambda snapshot: ())
     rows = [("Stool", "Paris", "2027", None, float(each), None) for each in range(200_000)]
     planner.document.edit("Grow", planner.document.chain.with_rows("demand", rows))
     planner.go("demand")

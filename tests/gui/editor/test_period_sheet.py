@@ -1,7 +1,7 @@
 import pytest
 
 from domain import examples
-from gui.editor.period_sheet import PeriodSheet
+from gui.editor.layouts.period_sheet import PeriodSheet
 
 TINY = examples.build("tiny")
 

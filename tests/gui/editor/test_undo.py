@@ -5,9 +5,9 @@ import random
 import pytest
 
 from domain.data.tables import TABLES
-from gui import dialogs
-from gui.editor.arrangement import Arrangement
-from gui.editor.period_sheet import PeriodSheet, can_spread
+from gui.editor.layouts.arrangement import Arrangement
+from gui.editor.layouts.period_sheet import PeriodSheet, can_spread
+from gui.widgets import dialogs
 
 TEXTS = ["", "North", "south", "Stool", "2028", "2029", "12.5", "-3", "abc", "=1+1", "yes", "all"]
 

@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QToolTip
 from domain.compare import Bridge
 from domain.results.accounts import ScenarioResult
 from domain.results.summary import expected_accounts
-from gui import tasks, theme
-from gui.canvas import Chart
 from gui.figures import charts
-from gui.figures.axes import compact
+from gui.figures.charts.axes import compact
 from gui.figures.style import DARK, LIGHT, new_figure
+from gui.look import theme
+from gui.widgets.canvas import Chart
+from gui.work import tasks
 from tests.gui.figures.cases import ODD_NAMES, tiny_run
 
 

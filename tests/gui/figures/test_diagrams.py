@@ -20,7 +20,7 @@ from gui.figures.diagrams.scene import Area
 from gui.figures.diagrams.view import KINDS, NothingToDraw, View
 from gui.figures.diagrams.widths import Widths
 from gui.figures.style import LIGHT
-from storage.files import load
+from storage.api import load
 from tests.gui.figures.cases import ODD_NAMES, tiny_run, wide_chain
 from tests.support import random_chain, shared_data
 

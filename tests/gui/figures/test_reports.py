@@ -8,8 +8,9 @@ from domain.data.problems import Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Run
-from gui.figures.report import pages, sheets, write_report
+from gui.figures.report import pages, write_report
 from gui.figures.report.pdf import compose
+from storage.workbook import report_tables
 from tests.gui.figures.cases import ODD_NAMES, tiny_run
 
 
@@ -53,7 +54,7 @@ def test_names_stay_text_in_the_workbook(tmp_path):
 
 
 def test_a_table_too_long_for_one_sheet_goes_on_in_the_next(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "MOST_ROWS", 3)
+    monkeypatch.setattr(report_tables, "MOST_ROWS", 3)
     book = book_of(tiny_run(), tmp_path)
     assert [len(records(book[name])) for name in ("Sales", "Sales 2")] == [3, 1]
 

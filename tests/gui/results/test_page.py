@@ -11,14 +11,14 @@ from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
 from domain.results.summary import expected_accounts
 from domain.text.wording import money
-from gui import dialogs
 from gui.results.page import ResultsPage
-from gui.results.risk_tab import frontier_points
+from gui.results.tabs.risk import frontier_points
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
-from solver.background import Job
+from gui.widgets import dialogs
+from solver.jobs import Job
 from solver.measures import analyze
-from storage.files import load, save
+from storage.api import load, save
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 from tests.gui.solving.driving import opened, settle, wait_for_solver
 
@@ -121,7 +121,7 @@ def test_runs_can_be_chosen_and_deleted(qtbot, monkeypatch):
     runs = tab(page, "All runs")
     runs.table.selectRow(1)
     assert document.run is NORTH
-    monkeypatch.setattr("gui.dialogs.ask", lambda *_, **__: "Delete")
+    monkeypatch.setattr("gui.widgets.dialogs.ask", lambda *_, **__: "Delete")
     runs.delete()
     assert document.runs == (SOUTH,)
 

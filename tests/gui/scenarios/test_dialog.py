@@ -3,10 +3,10 @@ import pytest
 from domain.examples import build
 from domain.project import Project
 from domain.results.run import SolveSettings
-from gui import tasks
 from gui.document import Document
 from gui.scenarios.dialog import ScenariosDialog
-from solver.api import solve
+from gui.work import tasks
+from solver.chains import solve
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QApplication
 
 from domain.project import Project
-from gui import tasks
 from gui.document import Document
 from gui.solving.runner import runner_for
+from gui.work import tasks
 from tests.domain.workshop_runs import CHAIN
 
 

@@ -6,8 +6,8 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
 from domain import examples
-from gui import tasks
 from gui.importing.dialog import ImportDialog
+from gui.work import tasks
 from tests.gui.figures.cases import tiny_run
 
 

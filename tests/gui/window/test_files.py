@@ -5,9 +5,10 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from gui import errors, tasks
 from gui.files.recovery import Recovery
-from storage import files
+from gui.shell import errors
+from gui.work import tasks
+from storage import api
 
 
 @pytest.fixture
@@ -21,14 +22,14 @@ def saved(planner, tmp_path):
 
 
 def plants(path):
-    return files.load(path).project.chain.names("plants")
+    return api.load(path).project.chain.names("plants")
 
 
 def test_unfinished_data_and_a_cell_being_typed_are_saved(planner, saved):
     planner.go("demand", position=4)
     planner.type("ask Ann")
     planner.press("Ctrl+S")
-    assert files.load(saved).project.chain.column("demand", "quantity")[0] == "ask Ann"
+    assert api.load(saved).project.chain.column("demand", "quantity")[0] == "ask Ann"
 
 
 def test_changes_are_not_lost_without_a_question(planner, saved):
@@ -40,13 +41,13 @@ def test_changes_are_not_lost_without_a_question(planner, saved):
 
 
 def test_another_writer_is_never_silently_overwritten(planner, saved):
-    theirs = files.load(saved).project
-    files.save(type(theirs)(theirs.chain.with_setting("name", "Theirs")), saved)
+    theirs = api.load(saved).project
+    api.save(type(theirs)(theirs.chain.with_setting("name", "Theirs")), saved)
     planner.answers, planner.paths = ["Cancel", "Save a copy…"], [saved.with_stem("mine")]
     planner.press("Ctrl+S")
     assert planner.document.is_modified
     planner.press("Ctrl+S")
-    assert files.load(saved).project.chain.name == "Theirs"
+    assert api.load(saved).project.chain.name == "Theirs"
     assert plants(planner.document.path)[0] == "Lille"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QLineEdit
 
-from gui.manual import DOCS, Manual
+from gui.shell.manual import DOCS, Manual
 
 
 def test_the_window_opens_without_the_heavy_libraries():

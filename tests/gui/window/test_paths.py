@@ -3,8 +3,8 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from gui import tasks
 from gui.solving.runner import runner_for
+from gui.work import tasks
 from tests.support import verify
 
 

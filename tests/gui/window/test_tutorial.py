@@ -6,8 +6,8 @@ import pytest
 
 from domain.data.tables import TABLES
 from domain.results.run import SolveSettings
-from gui.manual import DOCS
-from solver.api import solve
+from gui.shell.manual import DOCS
+from solver.chains import solve
 from solver.measures import analyze
 
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")

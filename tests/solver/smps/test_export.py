@@ -8,7 +8,7 @@ from domain.data.tables import TABLES
 from domain.examples import build
 from domain.results.run import SolveSettings
 from solver.smps.export import export_chain, files_of
-from solver.smps.reading import read_smps
+from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
 from tests.support import random_chain, reference_optimum
 

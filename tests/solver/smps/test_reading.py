@@ -4,7 +4,7 @@ import pytest
 
 from domain.data.problems import InputError
 from domain.results.run import SolveSettings
-from solver.smps.reading import read_smps
+from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
 from tests.solver.smps.shop import ADDED, BLOCKS, CORE, INDEP, ONE_WORKER, OPTIMUM, SCENARIOS, TIME
 from tests.support import shared_data

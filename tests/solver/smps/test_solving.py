@@ -7,7 +7,7 @@ import pytest
 
 from domain.data.problems import InputError
 from domain.results.run import ENGINES, METHODS, SolveSettings
-from solver.smps.reading import read_smps
+from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
 from tests.solver.smps.shop import CORE, INDEP, ONE_WORKER, OPTIMUM, TIME
 from tests.support import shared_data

@@ -1,0 +1,1 @@
+"""A table laid out for editing, and the edits made to it. No widgets."""

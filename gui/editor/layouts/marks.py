@@ -1,0 +1,81 @@
+"""What is marked on a table's cells: problems, and what the active variant has changed."""
+
+from collections import defaultdict
+from operator import itemgetter
+
+from domain.data.chain import Row
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES
+from gui.document import Document
+from gui.editor.layouts.texts import shown_text
+from storage.cells.numbers import NumberFormat
+
+
+class Marks:
+    """Its indexes are made when first needed, and again once the document has moved on."""
+
+    def __init__(self, document: Document, table: str) -> None:
+        self._document, self._table = document, TABLES[table]
+        self._key = itemgetter(slice(len(self._table.keys)))
+        self._indexed_problems: tuple[Problem, ...] = ()
+        self._problems: dict[int, list[tuple[str | None, Problem]]] = {}
+        self._indexed_base: tuple[Row, ...] = ()
+        self._base: dict[Row, Row] = {}
+
+    def problems(self, row: int, column: str | None = None) -> list[Problem]:
+        """Those of a cell, or of the whole row. A row's own problem is shown on its keys."""
+        if self._indexed_problems is not self._document.problems:
+            self._index_problems()
+        found = self._problems.get(row)
+        if not found:
+            return []
+        is_key = column is not None and self._table.column(column).key
+        return [each for at, each in found if column in (None, at) or (at is None and is_key)]
+
+    def tone(self, place: Place | None) -> str:
+        """error, warning, changed, or nothing."""
+        if place is None or place.row is None:
+            return ""
+        if problems := self.problems(place.row, place.column):
+            return "error" if any(problem.is_error for problem in problems) else "warning"
+        return "changed" if place.column and self._differs(place.row, place.column) else ""
+
+    def notes(self, place: Place | None, number_format: NumberFormat) -> list[str]:
+        if place is None or place.row is None or place.column is None:
+            return []
+        problems = self.problems(place.row, place.column)
+        notes = [f"{problem.message} {problem.remedy}".strip() for problem in problems[:3]]
+        if self._differs(place.row, place.column):
+            base = self._base_row(place.row)
+            if base is None:
+                return [*notes, "This row is only in the variant."]
+            was = shown_text(base[self._table.position(place.column)], number_format)
+            notes.append(f"In the base data: {was or 'blank'}.")
+        return notes
+
+    def _index_problems(self) -> None:
+        self._indexed_problems = self._document.problems
+        self._problems = defaultdict(list)
+        for problem in self._indexed_problems:
+            place = problem.place
+            if place and place.table == self._table.name and place.row is not None:
+                self._problems[place.row].append((place.column, problem))
+
+    def _differs(self, row: int, column: str) -> bool:
+        rows = self._document.chain.rows(self._table.name)
+        if rows is self._document.base.rows(self._table.name) or row >= len(rows):
+            return False
+        base, position = self._base_row(row), self._table.position(column)
+        return base is None or base[position] != rows[row][position]
+
+    def _base_row(self, position: int) -> Row | None:
+        row = self._document.chain.rows(self._table.name)[position]
+        base = self._document.base.rows(self._table.name)
+        if position < len(base) and self._key(base[position]) == self._key(row):
+            return base[position]
+        if base is not self._indexed_base:
+            self._indexed_base, self._base = (
+                base,
+                dict(zip(map(self._key, base), base, strict=True)),
+            )
+        return self._base.get(self._key(row))

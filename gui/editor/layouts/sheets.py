@@ -1,0 +1,105 @@
+"""A table as it is laid out for editing, and the way from an edited row back to the chain."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from domain.data import edits
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.edits import Edited
+from domain.data.problems import Place
+from domain.data.tables import SETTINGS, TABLES, Column, Kind
+from storage.cells.parsing import column_at
+
+_MEANING = Column("meaning", Kind.TEXT, "What the setting does.")
+
+
+class Sheet:
+    """One row for each of the table's. Like its chain, a sheet never changes."""
+
+    can_grow = True
+
+    def __init__(self, chain: Chain, table: str) -> None:
+        self.chain, self.table = chain, TABLES[table]
+        self.columns: Sequence[Column] = self.table.columns
+        self.rows: Sequence[Row] = chain.rows(table)
+
+    def row(self, index: int) -> Row:
+        """Rows beyond the last are blank."""
+        return self.rows[index] if index < len(self.rows) else (None,) * len(self.columns)
+
+    def title(self, position: int) -> str:
+        return self.columns[position].title
+
+    def declared(self, index: int, position: int) -> Column:
+        return self.columns[position]
+
+    def is_editable(self, index: int, position: int) -> bool:
+        return True
+
+    def placeholder(self, index: int, position: int) -> Cell:
+        """What a blank in this cell stands for."""
+        return self.declared(index, position).blank
+
+    def place(self, index: int, position: int) -> Place | None:
+        """The cell of the table that is shown here."""
+        return Place(self.table.name, index, self.columns[position].name)
+
+    def locate(self, row: int, column: str | None) -> tuple[int, int]:
+        """Where a cell of the table is shown."""
+        return row, self.table.position(column) if column in self.table.column_names else 0
+
+    def table_rows(self, indexes: Iterable[int]) -> list[int]:
+        return [index for index in indexes if index < len(self.rows)]
+
+    def write(self, changed: Mapping[int, Row]) -> Edited:
+        return edits.set_rows(self.chain, self.table.name, changed)
+
+
+class SettingsSheet(Sheet):
+    """Every setting, whether or not it has a row, then any rows that are no setting."""
+
+    can_grow = False
+
+    def __init__(self, chain: Chain) -> None:
+        super().__init__(chain, "settings")
+        stored = chain.rows("settings")
+        keys = [fold(row[0]) for row in stored]
+        self._origins = [keys.index(key) if key in keys else None for key in SETTINGS]
+        self._origins += [index for index in range(len(stored)) if index not in self._origins]
+        known = [(key, chain.setting(key), each.meaning) for key, each in SETTINGS.items()]
+        strays = [(*stored[at], None) for at in self._origins[len(SETTINGS) :] if at is not None]
+        self.rows = [*known, *strays]
+        self.columns = (*self.columns, _MEANING)
+
+    def title(self, position: int) -> str:
+        return ("Setting", "Value", "Meaning")[position]
+
+    def declared(self, index: int, position: int) -> Column:
+        return (
+            column_at("settings", self.row(index), 1) if position == 1 else self.columns[position]
+        )
+
+    def is_editable(self, index: int, position: int) -> bool:
+        return position == 1 or (position == 0 and index >= len(SETTINGS))
+
+    def place(self, index: int, position: int) -> Place | None:
+        origin = self._origins[index]
+        return None if origin is None or position > 1 else super().place(origin, position)
+
+    def locate(self, row: int, column: str | None) -> tuple[int, int]:
+        return super().locate(self._origins.index(row), column)
+
+    def table_rows(self, indexes: Iterable[int]) -> list[int]:
+        origins = (self._origins[index] for index in indexes)
+        return [origin for origin in origins if origin is not None]
+
+    def write(self, changed: Mapping[int, Row]) -> Edited:
+        rows = list(self.chain.rows("settings"))
+        for index, row in changed.items():
+            if index < len(self.rows) and row[:2] != self.rows[index][:2]:
+                row = (self.rows[index][0], row[1]) if index < len(SETTINGS) else row[:2]
+                origin = self._origins[index]
+                if origin is None:
+                    rows.append(row)
+                else:
+                    rows[origin] = row
+        return Edited(self.chain.with_rows("settings", rows))

@@ -1,0 +1,1 @@
+"""The bars, lists and actions around the table."""

@@ -1,0 +1,107 @@
+"""The problems in the data, each a link to its cell."""
+
+from PySide6.QtWidgets import QFrame, QListWidgetItem
+
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
+from domain.text import wording
+from gui.document import Document
+from gui.editor.layouts import guidance
+from gui.editor.layouts.texts import place_title
+from gui.look import theme
+from gui.widgets import STRETCH, IconLabel, button, column, label, row, text_list
+
+_MOST_LISTED = 300
+_TALLEST = 132
+
+
+def problem_text(problem: Problem) -> str:
+    where = f"{place_title(problem.place)}: " if problem.place else ""
+    related = f" See {'; '.join(map(place_title, problem.related))}." if problem.related else ""
+    return f"{where}{problem.message}{related} {problem.remedy}".strip()
+
+
+class ProblemList(QFrame):
+    """A table that is merely still empty is something to do, and not listed as a mistake."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._is_folded = document, False
+        self._listed: list[Problem] = []
+        self.setProperty("role", "card")
+        self._sign, self.summary = IconLabel("check-circle"), label(role="strong")
+        self._fold = button("Hide", self.toggle, role="flat")
+        self._solve = button("Solve", document.solve_requested.emit, "play", "flat")
+        self.list = text_list("Problems", "bare")
+        self.list.itemClicked.connect(self._jump)
+        self.list.itemActivated.connect(self._jump)
+        self.summary.setMinimumSize(100, self._solve.sizeHint().height())
+        heading = row(self._sign, self.summary, STRETCH, self._fold, self._solve)
+        heading.setContentsMargins(6, 0, 0, 0)
+        layout = column(heading, self.list, spacing=0)
+        layout.setContentsMargins(6, 3, 6, 3)
+        self.setLayout(layout)
+        document.problems_changed.connect(self._refresh)
+        self._refresh()
+
+    def toggle(self) -> None:
+        self._is_folded = not self._is_folded
+        self._refresh()
+
+    def go_to_next(self) -> None:
+        if self._listed:
+            self.list.setCurrentRow((self.list.currentRow() + 1) % len(self._listed))
+            self._jump(self.list.currentItem())
+
+    def _jump(self, item: QListWidgetItem) -> None:
+        index = self.list.row(item)
+        if index < len(self._listed) and (place := self._listed[index].place):
+            self._document.reveal(place)
+
+    def _refresh(self) -> None:
+        chain = self._document.chain
+        to_do = [name for name in guidance.ORDER if guidance.is_needed(chain, name)]
+        problems = [
+            each
+            for each in self._document.problems
+            if not (each.place and each.place.table in to_do)
+        ]
+        problems.sort(key=lambda each: not each.is_error)
+        errors = sum(each.is_error for each in problems)
+        self._summarise(errors, len(problems) - errors, to_do)
+        if problems[:_MOST_LISTED] != self._listed:
+            self._list(problems)
+        self.list.setVisible(bool(problems) and not self._is_folded)
+        self._fold.setVisible(bool(problems))
+        self._fold.setText("Show" if self._is_folded else "Hide")
+        self._solve.setVisible(self._document.is_checked and not errors and not to_do)
+
+    def _summarise(self, errors: int, warnings: int, to_do: list[str]) -> None:
+        counts = ((errors, "error"), (warnings, "warning"))
+        found = " and ".join(wording.count(amount, noun) for amount, noun in counts if amount)
+        if not self._document.is_checked:
+            text, sign, tone = "Checking…", "timer-sand", "muted"
+        elif errors:
+            text, sign, tone = f"{found}. Errors stop a solve.", "alert-circle", "error"
+        elif to_do:
+            titles = wording.listing([TABLES[name].title for name in to_do], 4)
+            text, sign, tone = f"Still to fill in: {titles}.", "format-list-checks", "accent"
+        elif warnings:
+            text, sign, tone = f"Ready to solve, with {found}.", "alert", "warning"
+        else:
+            text, sign, tone = "No problems. Ready to solve.", "check-circle", "good"
+        self.summary.setText(text)
+        self._sign.set_icon(sign, tone)
+
+    def _list(self, problems: list[Problem]) -> None:
+        self._listed = problems[:_MOST_LISTED]
+        signs = {True: theme.icon("alert-circle", "error"), False: theme.icon("alert", "warning")}
+        self.list.clear()
+        for problem in self._listed:
+            QListWidgetItem(signs[problem.is_error], problem_text(problem), self.list)
+        if more := len(problems) - len(self._listed):
+            self.list.addItem(f"And {more:,} more, which are marked on their cells.")
+        room = max(self.width() - 70, 600)
+        metrics = self.list.fontMetrics()
+        lines = (metrics.horizontalAdvance(problem_text(each)) // room + 1 for each in problems[:6])
+        self.list.setFixedHeight(min(sum(each * metrics.height() + 10 for each in lines), _TALLEST))

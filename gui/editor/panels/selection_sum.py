@@ -1,0 +1,43 @@
+"""The sum and the average of the selected cells, as a spreadsheet shows them."""
+
+from PySide6.QtCore import QObject, QTimer
+
+from gui.editor.layouts import blocks
+from gui.editor.layouts.texts import shown_text
+from gui.editor.view.grid import Grid
+from storage.cells.numbers import NumberFormat
+
+_PAUSE_MS = 80
+_MOST_CELLS = 20_000  # more would hold the window up
+
+
+class SelectionSum(QObject):
+    def __init__(self, grid: Grid) -> None:
+        super().__init__(grid)
+        self._grid = grid
+        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._soon.timeout.connect(self._add_up)
+        grid.selectionModel().selectionChanged.connect(self.update)
+        grid.table_model.refreshed.connect(self.update)
+
+    def update(self) -> None:
+        self._soon.start()
+
+    def clear(self) -> None:
+        self._soon.stop()
+        self._grid.table_model.document.selection_summed.emit("")
+
+    def _add_up(self) -> None:
+        model, selected = self._grid.table_model, self._grid.blocks()
+        is_quick = sum(block.size for block in selected) <= _MOST_CELLS
+        figures = blocks.numbers(model.sheet, selected) if is_quick else []
+        model.document.selection_summed.emit(_summary(figures, model.number_format))
+
+
+def _summary(figures: list[float], number_format: NumberFormat) -> str:
+    if len(figures) < 2:
+        return ""
+    total, count = sum(figures), len(figures)
+    parts = {"Sum": total, "Average": float(f"{total / count:.8g}"), "Count": count}
+    texts = (f"{name}: {shown_text(each, number_format)}" for name, each in parts.items())
+    return "    ".join(texts)

@@ -1,0 +1,115 @@
+"""The list of tables, with each one's size and state."""
+
+from collections import Counter
+
+from PySide6.QtCore import QRect, QSize, Qt, Signal
+from PySide6.QtGui import QFont, QPainter
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
+
+from domain.data.tables import TABLES
+from domain.text import wording
+from gui import widgets
+from gui.document import Document
+from gui.editor.layouts import guidance
+from gui.editor.view.delegate import LEFT, RIGHT, ink
+from gui.editor.view.model import Index, Role
+from gui.look import theme
+
+_TABLE, _NOTE, _TONE = (Role.UserRole + offset for offset in range(3))
+_SIGNS = {"error": "alert-circle", "warning": "alert", "changed": "source-branch"}
+
+
+class TableList(QListWidget):
+    chosen = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.setProperty("role", "bare")
+        self.setAccessibleName("Tables")
+        self.setMouseTracking(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setItemDelegate(_Delegate(self))
+        self._items: dict[str, QListWidgetItem] = {}
+        for group, tables in guidance.GROUPS.items():
+            QListWidgetItem(group, self).setFlags(Qt.ItemFlag.NoItemFlags)
+            for table in tables:
+                item = self._items[table] = QListWidgetItem(TABLES[table].title, self)
+                item.setData(_TABLE, table)
+                item.setToolTip(widgets.tooltip(TABLES[table].purpose))
+        self.currentItemChanged.connect(self._announce)
+        document.chain_changed.connect(self._refresh)
+        document.problems_changed.connect(self._refresh)
+        self._refresh()
+
+    def show_table(self, table: str) -> None:
+        self.setCurrentItem(self._items[table])
+
+    def _announce(self, item: QListWidgetItem | None) -> None:
+        if item is not None and item.data(_TABLE):
+            self.chosen.emit(item.data(_TABLE))
+
+    def _refresh(self) -> None:
+        chain, base = self._document.chain, self._document.base
+        found: Counter[tuple[str, str]] = Counter(
+            (each.place.table, each.severity) for each in self._document.problems if each.place
+        )
+        for table, item in self._items.items():
+            rows = chain.rows(table)
+            differs = rows is not base.rows(table) and rows != base.rows(table)
+            tones = [tone for tone in ("error", "warning") if found[table, tone]]
+            tone = tones[0] if tones else "changed" if differs else ""
+            is_needed = guidance.is_needed(chain, table)
+            item.setData(_NOTE, "to do" if is_needed else f"{len(rows):,}" if rows else "")
+            item.setData(_TONE, "accent" if is_needed else tone)
+            counts = [wording.count(found[table, each], each) for each in tones]
+            description = ", ".join([wording.count(len(rows), "row"), *counts])
+            item.setData(Role.AccessibleDescriptionRole, description)
+
+
+class _Delegate(QStyledItemDelegate):
+    def __init__(self, parent: QListWidget) -> None:
+        super().__init__(parent)
+        self._signs = {tone: theme.icon(name, tone) for tone, name in _SIGNS.items()}
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize(100, option.fontMetrics.height() + 10)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        painter.save()
+        font, room = QFont(option.font), option.rect.adjusted(10, 0, -10, 0)
+        if index.data(_TABLE):
+            self._paint_table(painter, option, index, room)
+        else:
+            font.setPointSizeF(font.pointSizeF() * 0.8)
+            font.setWeight(QFont.Weight.DemiBold)
+            font.setLetterSpacing(QFont.SpacingType.AbsoluteSpacing, 0.6)
+            painter.setFont(font)
+            painter.setPen(ink("muted"))
+            painter.drawText(room.adjusted(0, 8, 0, 0), LEFT, index.data().upper())
+        painter.restore()
+
+    def _paint_table(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: Index, room: QRect
+    ) -> None:
+        flag, tone, note = QStyle.StateFlag, index.data(_TONE), index.data(_NOTE) or ""
+        is_selected = option.state & flag.State_Selected
+        if is_selected or option.state & flag.State_MouseOver:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            has_focus = option.state & flag.State_HasFocus
+            painter.setPen(ink("accent") if has_focus else Qt.PenStyle.NoPen)
+            painter.setBrush(ink("accent_soft" if is_selected else "grid"))
+            painter.drawRoundedRect(option.rect.toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
+        painter.setPen(ink("accent" if is_selected else "text"))
+        painter.drawText(room, LEFT, index.data())
+        painter.setPen(ink("accent" if tone == "accent" else "muted"))
+        painter.drawText(room, RIGHT, note)
+        if tone in self._signs:
+            left = room.left() + option.fontMetrics.horizontalAdvance(index.data()) + 5
+            self._signs[tone].paint(painter, QRect(left, room.center().y() - 7, 15, 15))

@@ -1,0 +1,84 @@
+"""The bar above a table: row actions, periods across, and the filter."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolBar, QWidget
+
+from gui import preferences
+from gui.editor.layouts.period_sheet import can_spread
+from gui.editor.panels.table_actions import TableActions
+from gui.editor.view.grid import Grid
+from gui.look import theme
+from gui.widgets import button, row
+
+_TYPING_PAUSE_MS = 120
+
+
+class TableTools(QWidget):
+    def __init__(self, grid: Grid, actions: TableActions) -> None:
+        super().__init__()
+        self._grid, self._model = grid, grid.table_model
+        bar = QToolBar(iconSize=QSize(17, 17))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.addActions(
+            [actions.add, actions.duplicate, actions.delete, actions.fill_down, actions.scale]
+        )
+        self.across = QCheckBox("Periods across")
+        self.across.setToolTip("Show one column for each period")
+        self.value = QComboBox()
+        self.value.setAccessibleName("The figure shown across the periods")
+        for column in self._model.sheet.table.values:
+            self.value.addItem(column.title, column.name)
+        self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter rows")
+        self.filter.addAction(
+            theme.icon("filter-outline", "faint"), QLineEdit.ActionPosition.LeadingPosition
+        )
+        self.filter.setFixedWidth(170)
+        self.show_all = button("", self._show_all, "close", "flat")
+        self.show_all.setToolTip("Show all rows")
+        layout = row(bar, self.show_all, self.across, self.value, self.filter)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.across.setVisible(can_spread(self._model.table))
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._typing.timeout.connect(self._filter)
+        self.filter.textChanged.connect(self._note_typing)
+        self.filter.returnPressed.connect(self._finish_typing)
+        self.across.clicked.connect(self._spread)
+        self.value.activated.connect(self._spread)
+        self._model.refreshed.connect(self._refresh)
+        self._refresh()
+
+    def _note_typing(self) -> None:
+        self._typing.start()
+
+    def _finish_typing(self) -> None:
+        self._filter()
+        self._grid.setFocus()
+
+    def _filter(self) -> None:
+        self._typing.stop()
+        if self.filter.text() != self._model.arrangement.words:
+            self._model.arrange(replace(self._model.arrangement, words=self.filter.text()))
+            self._grid.select(0, max(self._grid.currentIndex().column(), 0))
+
+    def _show_all(self) -> None:
+        self._model.arrange(replace(self._model.arrangement, words="", only=()))
+
+    def _spread(self) -> None:
+        self._grid.commit()
+        preferences.set_periods_across(self._model.table, self.across.isChecked())
+        self._model.spread(self.value.currentData() if self.across.isChecked() else None)
+
+    def _refresh(self) -> None:
+        model = self._model
+        if not self._typing.isActive():
+            self.filter.setText(model.arrangement.words)
+        self.show_all.setText(f"{len(model.order):,} of {len(model.sheet.rows):,}")
+        self.show_all.setVisible(model.arrangement.filters)
+        self.across.setChecked(bool(model.across))
+        self.value.setVisible(bool(model.across) and self.value.count() > 1)
+        if model.across:
+            self.value.setCurrentIndex(self.value.findData(model.across))

@@ -1,0 +1,64 @@
+"""What an empty table says of itself, shown below its blank line."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout
+
+from domain.data.edits import Edited
+from domain.data.problems import Place
+from domain.data.tables import TABLES
+from gui.editor.layouts import guidance
+from gui.editor.view.grid import Grid
+from gui.widgets import EmptyState, button, label
+
+_BLANK_LINE = 30
+
+
+class Advice(EmptyState):
+    def __init__(self, grid: Grid, generate_scenarios: Callable[[], object]) -> None:
+        super().__init__("table-edit", "")
+        self._grid, self._model, self._generate = grid, grid.table_model, generate_scenarios
+        self._step: Callable[[], object] | None = None
+        self.button = button("", self._take_step, role="primary")
+        self.buttons.addWidget(self.button)
+        self._how = label("Type in the row above, or paste from a spreadsheet.", "caption")
+        self._how.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        own = self.layout()
+        assert isinstance(own, QVBoxLayout)
+        own.insertWidget(own.count() - 1, self._how)
+        layout = QVBoxLayout(grid.viewport())
+        layout.setContentsMargins(0, _BLANK_LINE, 0, _BLANK_LINE)
+        layout.addWidget(self)
+        self._model.refreshed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        sheet = self._model.sheet
+        self.setVisible(not sheet.rows)
+        if sheet.rows:
+            return
+        table = sheet.table
+        optional = "" if guidance.is_needed(sheet.chain, table.name) else " (optional)"
+        self.show_message(f"No {table.title.lower()} yet{optional}", guidance.HINTS[table.name])
+        text, self._step = "", None
+        if first := guidance.prerequisite(sheet.chain, table.name):
+            text = f"Fill in {TABLES[first].title} first"
+            self._step = partial(self._model.document.reveal, Place(first))
+        elif starter := guidance.starter(sheet.chain, table.name):
+            text, self._step = starter.text, partial(self._start, starter)
+        elif table.name == "scenarios" and sheet.chain.rows("demand"):
+            text, self._step = "Generate scenarios…", self._generate
+        self.button.setText(text)
+        self.button.setVisible(bool(text))
+
+    def _take_step(self) -> None:
+        if self._step:
+            self._step()
+
+    def _start(self, starter: guidance.Starter) -> None:
+        model = self._model
+        model.apply(starter.text, Edited(model.sheet.chain.with_rows(model.table, starter.rows)))
+        self._grid.select(0, [column.key for column in model.sheet.columns].index(False))
+        self._grid.setFocus()

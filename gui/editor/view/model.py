@@ -1,0 +1,230 @@
+"""The Qt model of one table. It reads the document's rows in place, and copies none."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+
+from domain.data import edits
+from domain.data.chain import Cell, fold
+from domain.data.problems import Place
+from domain.data.tables import SETTINGS, Column
+from gui import preferences, widgets
+from gui.document import Document
+from gui.editor.layouts.arrangement import Arrangement
+from gui.editor.layouts.marks import Marks
+from gui.editor.layouts.period_sheet import PeriodSheet
+from gui.editor.layouts.sheets import SettingsSheet, Sheet
+from gui.editor.layouts.texts import column_help, shown_text
+from gui.work import tasks
+from storage.cells.parsing import cell_text, parse_cell
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_QUICK_ROWS = 30_000
+_ROOT = QModelIndex()
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+
+
+class TableModel(QAbstractTableModel):
+    """A *line* is a row on screen. After the last comes a blank one, for typing a new row."""
+
+    refreshed = Signal()
+    about_to_reorder = Signal()  # what is being typed must reach its row first
+
+    def __init__(self, document: Document, table: str) -> None:
+        super().__init__()
+        self.document, self.table = document, table
+        self.number_format = preferences.number_format()
+        self.arrangement = Arrangement()
+        self.across: str | None = None  # the value column that is spread over the periods
+        self.sheet = self._make_sheet()
+        self.order: Sequence[int] = range(len(self.sheet.rows))
+        self.marks = Marks(document, table)
+        self._variant = document.variant
+
+    def _make_sheet(self, previous: Sheet | None = None) -> Sheet:
+        chain = self.document.chain
+        if self.table == "settings":
+            return SettingsSheet(chain)
+        return (
+            PeriodSheet(chain, self.table, self.across, previous)
+            if self.across
+            else Sheet(chain, self.table)
+        )
+
+    def refresh(self) -> None:
+        """Follow the document. Edited and added rows stay in sight, whatever the filter."""
+        if self.sheet.chain is self.document.chain:
+            return
+        old, sheet = self.sheet, self._make_sheet(self.sheet)
+        if [each.name for each in sheet.columns] != [each.name for each in old.columns]:
+            self._reset(sheet, Arrangement(self.arrangement.words))
+            return
+        size, same_data = len(old.rows), self._variant == self.document.variant
+        self._variant = self.document.variant
+        grew_at_end = len(sheet.rows) > size and sheet.rows[size - 1 : size] == old.rows[-1:]
+        if self.arrangement == Arrangement() or not same_data:
+            order = self.arrangement.order(sheet.rows, self.number_format)
+        elif len(sheet.rows) == size or grew_at_end:
+            order = [*self.order, *range(size, len(sheet.rows))]
+        else:
+            order = self.arrangement.order(sheet.rows, self.number_format)
+        self._update(sheet, order)
+
+    def _update(self, sheet: Sheet, order: Sequence[int]) -> None:
+        """Lines come and go at the end, so that the selection stays where it is on screen."""
+        before, after = self.rowCount(), len(order) + sheet.can_grow
+        if after > before:
+            self.beginInsertRows(_ROOT, before, after - 1)
+        elif after < before:
+            self.beginRemoveRows(_ROOT, after, before - 1)
+        self.sheet, self.order = sheet, order
+        if after > before:
+            self.endInsertRows()
+        elif after < before:
+            self.endRemoveRows()
+        self.dataChanged.emit(self.index(0, 0), self.index(after - 1, self.columnCount() - 1))
+        self.refreshed.emit()
+
+    def arrange(self, arrangement: Arrangement) -> None:
+        """A large table keeps its present order until the new one has been worked out."""
+        self.arrangement, sheet = arrangement, self.sheet
+        work = partial(arrangement.order, sheet.rows, self.number_format)
+        if len(sheet.rows) <= _QUICK_ROWS or arrangement == Arrangement():
+            self._update(sheet, work())
+        else:
+            tasks.run(work, partial(self._take_order, sheet, arrangement), owner=self)
+
+    def _take_order(self, sheet: Sheet, arrangement: Arrangement, order: Sequence[int]) -> None:
+        if arrangement is not self.arrangement:
+            return
+        self.about_to_reorder.emit()
+        if sheet is self.sheet:
+            self._update(sheet, order)
+        else:
+            self.arrange(arrangement)
+
+    def spread(self, value: str | None) -> None:
+        self.across = value
+        self._reset(self._make_sheet(), Arrangement(self.arrangement.words))
+
+    def _reset(self, sheet: Sheet, arrangement: Arrangement) -> None:
+        self.beginResetModel()
+        self.sheet, self.arrangement = sheet, arrangement
+        self.order = arrangement.order(sheet.rows, self.number_format)
+        self.endResetModel()
+        self.refreshed.emit()
+
+    def row_at(self, line: int) -> int:
+        """The sheet's row on a line; one beyond its last for the blank line."""
+        return self.order[line] if line < len(self.order) else len(self.sheet.rows)
+
+    def is_new(self, line: int) -> bool:
+        return line >= len(self.order)
+
+    def cell(self, line: int, position: int) -> Cell:
+        return self.sheet.row(self.row_at(line))[position]
+
+    def declared(self, line: int, position: int) -> Column:
+        return self.sheet.declared(self.row_at(line), position)
+
+    def place(self, line: int, position: int) -> Place | None:
+        if line < 0 or self.is_new(line):
+            return None
+        return self.sheet.place(self.order[line], position)
+
+    def text(self, line: int, position: int) -> str:
+        """What a cell shows: its value, or else what its blank stands for."""
+        if self.is_new(line):
+            return ""
+        row = self.order[line]
+        value = self.sheet.rows[row][position]
+        if position == 0 and not self.sheet.is_editable(row, position):
+            return SETTINGS[fold(value)].title
+        value = self.sheet.placeholder(row, position) if value is None else value
+        return shown_text(value, self.number_format)
+
+    def choices(self, line: int, position: int) -> list[str]:
+        """The names that make sense in a cell."""
+        column, chain = self.declared(line, position), self.sheet.chain
+        kinds = {fold(row[0]): row[1] for row in chain.rows("items")}
+        tables = column.refers_to
+        if len(tables) > 1:  # a site: a vendor for a raw material, a plant for a product
+            kind = kinds.get(fold(self.cell(line, 0)))
+            tables = {"raw": ("vendors",), "product": ("plants",)}.get(str(kind), tables)
+        names = [name for table in tables for name in chain.names(table)]
+        if column.item_kind:
+            names = [name for name in names if kinds[fold(name)] != "raw"]
+        return [*column.choices, *names]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order) + self.sheet.can_grow
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.sheet.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        if not index.isValid():
+            return Qt.ItemFlag.NoItemFlags
+        editable = self.sheet.is_editable(self.row_at(index.row()), index.column())
+        return _EDITABLE if editable else _READ_ONLY
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        line, position = index.row(), index.column()
+        if not index.isValid():
+            return None
+        if role in (Role.DisplayRole, Role.AccessibleTextRole):
+            return self.text(line, position)
+        if role == Role.EditRole:
+            return cell_text(self.cell(line, position), self.number_format)
+        if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
+            notes = "\n".join(self.marks.notes(self.place(line, position), self.number_format))
+            return widgets.tooltip(notes) if notes and role == Role.ToolTipRole else notes or None
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if role != Role.EditRole or not self.flags(index) & Qt.ItemFlag.ItemIsEditable:
+            return False
+        self.refresh()
+        row, position = self.row_at(index.row()), index.column()
+        if str(value) == self.data(index, Role.EditRole):
+            return True
+        column = self.sheet.declared(row, position)
+        cell = parse_cell(str(value), column, self.number_format)
+        if column.refers_to:
+            cell = self._as_declared(cell, self.choices(index.row(), position), column)
+        edited = self.sheet.write({row: edits.with_cell(self.sheet.row(row), position, cell)})
+        self.apply(f"Edit {column.title.lower()}", edited)
+        return True
+
+    @staticmethod
+    def _as_declared(cell: Cell, names: list[str], column: Column) -> Cell:
+        """A name in its declared spelling. Typing the word that a blank shows gives a blank."""
+        spellings: dict[str, Cell] = {column.blank: None} | {fold(name): name for name in names}
+        return spellings.get(fold(cell), cell)
+
+    def apply(self, text: str, edited: edits.Edited) -> None:
+        if len(edited.renames) == 1:
+            _, old, new = edited.renames[0]
+            text = f"Rename {old}"
+            self.document.notify(f"{old} is now {new} in every table.")
+        self.document.edit(text, edited.chain, edited.renames)
+        self.refresh()
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            if role != Role.DisplayRole:
+                return None
+            place = self.place(section, 0)
+            number = "" if place is None or place.row is None else str(place.row + 1)
+            return "+" if self.is_new(section) else number
+        if not 0 <= section < len(self.sheet.columns):
+            return None
+        if role == Role.ToolTipRole:
+            return widgets.tooltip(column_help(self.sheet.columns[section], self.sheet.chain))
+        return self.sheet.title(section) if role == Role.DisplayRole else None

@@ -1,0 +1,162 @@
+"""Charts of money: by scenario, by kind of cost, and from one run to another."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from domain.compare import Bridge
+from domain.results.accounts import Accounts, ScenarioResult
+from domain.results.risk import is_loss
+from domain.results.summary import account_lines
+from domain.text.wording import money, percent
+from gui.figures.charts.axes import (
+    Tip,
+    compact,
+    legend,
+    names_down,
+    new_axes,
+    note,
+    nothing_to_show,
+    size_of,
+    titled,
+)
+from gui.figures.style import palette_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Results = Sequence[ScenarioResult]
+_ROW_HEIGHT = 11.5  # points that a named row needs
+
+
+def profit_by_scenario(figure: "Figure", results: Results, currency: str = "") -> list[Tip]:
+    """A bar for each scenario, best first. A click gives the scenario's name."""
+    if not results:
+        return nothing_to_show(figure, "No profits to show")
+    if all(abs(result.profit) < 1e-7 for result in results):
+        return nothing_to_show(figure, "The profit is 0 in every scenario")
+    palette = palette_of(figure)
+    ranked = sorted(results, key=lambda result: -result.profit)
+    profits = [result.profit for result in ranked]
+    colours = [palette.red if is_loss(profit) else palette.blue for profit in profits]
+    expected = sum(result.probability * result.profit for result in results)
+    if _rows_fit(figure, len(ranked)):
+        axes = new_axes(figure, "x")
+        bars = axes.barh(range(len(ranked)), profits, _thickness(len(ranked)), color=colours)
+        names_down(axes, [result.scenario for result in ranked])
+        line = axes.axvline(expected, color=palette.text, linewidth=1, linestyle="--")
+        axes.axvline(0, color=palette.faint, linewidth=0.8)
+        axes.set_xlabel(titled("Profit", currency))
+    else:
+        axes = new_axes(figure)
+        width = 0.8 if len(ranked) < 100 else 1.0
+        bars = axes.bar(range(len(ranked)), profits[::-1], width, color=colours[::-1])
+        ranked.reverse()
+        line = axes.axhline(expected, color=palette.text, linewidth=1, linestyle="--")
+        axes.set(xticks=[], xlabel=f"{len(ranked):,} scenarios, from worst to best")
+        axes.set_ylabel(titled("Profit", currency))
+    legend(figure, [(line, f"Expected: {money(expected, currency)}")])
+    return [
+        Tip(bar, _scenario_tip(result, currency), result.scenario)
+        for bar, result in zip(bars, ranked, strict=True)
+    ]
+
+
+def profits_compared(
+    figure: "Figure", series: Mapping[str, Results], currency: str = ""
+) -> list[Tip]:
+    """A mark for each design in each scenario, ranked by the first design."""
+    names = list(
+        dict.fromkeys(
+            result.scenario
+            for results in series.values()
+            for result in sorted(results, key=lambda result: -result.profit)
+        )
+    )
+    if not names:
+        return nothing_to_show(figure, "No profits to show")
+    palette, rows = palette_of(figure), _rows_fit(figure, len(names))
+    axes = new_axes(figure, "x" if rows else "y")
+    place = {name: index for index, name in enumerate(names if rows else names[::-1])}
+    tips, entries = [], []
+    profits: dict[str, list[float]] = {name: [] for name in names}
+    for index, (label, results) in enumerate(series.items()):
+        look = {"color": palette.series[index % 6], "marker": "oDs^v"[index % 5], "ls": ""}
+        for result in results:
+            profits[result.scenario].append(result.profit)
+            point = (result.profit, place[result.scenario])[:: 1 if rows else -1]
+            (mark,) = axes.plot(*point, markersize=7 if index == 0 else 4.5, **look)  # type: ignore[arg-type]
+            tips.append(Tip(mark, f"{label}\n{_scenario_tip(result, currency)}", result.scenario))
+        if results:
+            entries.append((mark, label))
+    spans = [(place[name], min(each), max(each)) for name, each in profits.items()]
+    positions, lows, highs = zip(*spans, strict=True)
+    (axes.hlines if rows else axes.vlines)(positions, lows, highs, color=palette.faint, zorder=1)
+    if rows:
+        names_down(axes, names)
+        axes.set_xlabel(titled("Profit", currency))
+    else:
+        axes.set(xticks=[], xlabel=f"{len(names):,} scenarios", ylabel=titled("Profit", currency))
+    legend(figure, entries)
+    return tips
+
+
+def accounts(figure: "Figure", amounts: Accounts | None, currency: str = "") -> list[Tip]:
+    """Revenue, less each kind of cost, down to the profit."""
+    if amounts is None:
+        return nothing_to_show(figure, "No accounts to show")
+    revenue, *costs = account_lines(amounts)
+    steps = [(title, amount) for title, amount in costs if abs(amount) > 1e-7]
+    axes = new_axes(figure, "x")
+    return _waterfall(figure, axes, revenue, steps, ("Profit", amounts.profit), currency)
+
+
+def bridge(
+    figure: "Figure", steps: Bridge | None, names: tuple[str, str], currency: str = ""
+) -> list[Tip]:
+    """From the expected profit of one run to that of another."""
+    if steps is None:
+        return nothing_to_show(figure, "Both runs need a design")
+    first, last = (names[0], steps.start), (names[1], steps.end)
+    return _waterfall(figure, new_axes(figure, "x"), first, steps.steps, last, currency)
+
+
+def _waterfall(
+    figure: "Figure",
+    axes: "Axes",
+    first: tuple[str, float],
+    steps: Sequence[tuple[str, float]],
+    last: tuple[str, float],
+    currency: str,
+) -> list[Tip]:
+    palette = palette_of(figure)
+    lines = [first, *steps, last]
+    tips, level = [], 0.0
+    for row, (title, amount) in enumerate(lines):
+        is_total = row in (0, len(lines) - 1)
+        start = 0.0 if is_total else level
+        colour = palette.blue if is_total else palette.green if amount > 0 else palette.red
+        (bar,) = axes.barh(row, amount, _thickness(len(lines)), left=start, color=colour)
+        bar.sticky_edges.x[:] = [0.0]
+        if row:
+            axes.plot([level, level], [row - 1, row], color=palette.faint, lw=0.8, zorder=0.9)
+        level = start + amount
+        sign = "+" if amount > 0 and not is_total else ""
+        note(axes, sign + compact(amount), (max(start, level), row))
+        tips.append(Tip(bar, f"{title}: {money(amount, currency, signed=not is_total)}"))
+    names_down(axes, [title for title, _ in lines])
+    axes.set_xlabel(currency)
+    return tips
+
+
+def _rows_fit(figure: "Figure", rows: int) -> bool:
+    return rows * _ROW_HEIGHT <= size_of(figure)[1] - 52
+
+
+def _thickness(rows: int) -> float:
+    return min(0.68, 0.16 * rows)
+
+
+def _scenario_tip(result: ScenarioResult, currency: str) -> str:
+    chance = percent(result.probability)
+    return f"{result.scenario} (chance {chance})\nProfit: {money(result.profit, currency)}"

@@ -1,0 +1,60 @@
+"""The first rows of a sheet, under the column that each of its own goes to."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+
+from domain.data.tables import TABLES
+from gui.importing.matcher import Matcher
+from gui.look import theme
+from storage.importing import SheetMatch
+
+_MOST_COLUMNS = 100
+_WIDTH = 140
+
+
+class Preview(QTableWidget):
+    matched = Signal(str, int, object)  # a sheet, a position in it, and its column or None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Columns and first rows")
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.setStyleSheet("QTableView::item { padding: 0 3px; }")
+        self.horizontalHeader().setDefaultAlignment(
+            Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+        )
+        self.horizontalHeader().setDefaultSectionSize(_WIDTH)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        self.choices: list[Matcher] = []
+
+    def show_sheet(self, sheet: SheetMatch) -> None:
+        self.clear()
+        headers = sheet.headers[:_MOST_COLUMNS]
+        self.setColumnCount(len(headers))
+        self.setRowCount(len(sheet.sample) + 1)
+        self.setHorizontalHeaderLabels(headers)
+        self.setVerticalHeaderLabels(["Goes to", *[""] * len(sheet.sample)])
+        self.choices = [self._matcher(sheet, position) for position in range(len(headers))]
+        for position, choice in enumerate(self.choices):
+            self.setCellWidget(0, position, choice)
+            for line, texts in enumerate(sheet.sample, 1):
+                item = QTableWidgetItem(texts[position])
+                item.setForeground(theme.colour("text" if sheet.columns[position] else "faint"))
+                self.setItem(line, position, item)
+
+    def _matcher(self, sheet: SheetMatch, position: int) -> Matcher:
+        choice = Matcher(f"Column for {sheet.headers[position]}")
+        for column in TABLES[sheet.table].columns if sheet.table else ():
+            choice.addItem(column.title, column.name)
+        choice.setCurrentIndex(max(choice.findData(sheet.columns[position]), 0))
+        choice.setEnabled(sheet.table is not None)
+        choice.activated.connect(partial(self._match, sheet.name, position))
+        return choice
+
+    def _match(self, name: str, position: int, _: int) -> None:
+        self.matched.emit(name, position, self.choices[position].currentData())

@@ -1,0 +1,186 @@
+"""Light and dark colours, icons and the application's look. Shared widgets are in `gui.widgets`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+from gui.figures import style
+from gui.look.style_sheet import style_sheet
+
+Mode = Literal["system", "light", "dark"]
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str  # behind cards and tables
+    sidebar: str
+    surface: str  # cards, tables, fields and charts
+    raised: str  # table headers, and whatever the pointer is over
+    border: str
+    grid: str
+    text: str
+    muted: str
+    faint: str
+    accent: str
+    accent_soft: str
+    on_accent: str
+    good: str
+    good_soft: str
+    warning: str
+    warning_soft: str
+    error: str
+    error_soft: str
+    changed: str  # what a variant has changed
+    changed_soft: str
+
+
+LIGHT = Colours(
+    window="#f6f7f9",
+    sidebar="#eceef2",
+    surface=style.LIGHT.surface,
+    raised="#f1f3f6",
+    border="#d7dbe2",
+    grid="#eaecf0",
+    text=style.LIGHT.text,
+    muted=style.LIGHT.muted,
+    faint="#8d95a3",
+    accent="#1f66d0",
+    accent_soft="#dde9fb",
+    on_accent="#ffffff",
+    good="#17794f",
+    good_soft="#def3e8",
+    warning="#96600a",
+    warning_soft="#fdf1d6",
+    error="#c0322b",
+    error_soft="#fde4e2",
+    changed="#7443c4",
+    changed_soft="#eee6fc",
+)
+DARK = Colours(
+    window="#181b21",
+    sidebar="#121419",
+    surface=style.DARK.surface,
+    raised="#2a2f39",
+    border="#393f4b",
+    grid="#2c313b",
+    text=style.DARK.text,
+    muted=style.DARK.muted,
+    faint="#747d8c",
+    accent="#6ba5f7",
+    accent_soft="#24395a",
+    on_accent="#0d1726",
+    good="#5ccb98",
+    good_soft="#1b3a2e",
+    warning="#e8b558",
+    warning_soft="#41361d",
+    error="#f58a83",
+    error_soft="#4b2828",
+    changed="#bfa0f5",
+    changed_soft="#372d52",
+)
+
+
+class _Theme(QObject):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.mode: Mode = "system"
+        self.colours = LIGHT
+        self.installed = False
+        self.inks: dict[str, QColor] = {}  # changed in place, so that icons follow the theme
+
+    def follow_system(self) -> None:
+        if self.mode == "system" and _system_is_dark() != is_dark():
+            apply("system")
+
+
+_theme = _Theme()
+changed = _theme.changed
+
+
+def is_dark() -> bool:
+    return _theme.colours is DARK
+
+
+def colours() -> Colours:
+    return _theme.colours
+
+
+def colour(role: str) -> QColor:
+    """The present value of a field of `Colours`."""
+    return QColor(getattr(_theme.colours, role))
+
+
+def icon(name: str, role: str = "muted") -> QIcon:
+    """A Material Design icon, such as "play", whose colour follows the theme."""
+    import qtawesome
+
+    ink, faint = (_theme.inks.setdefault(each, colour(each)) for each in (role, "faint"))
+    # Given as `options`, the icon bypasses a cache that is keyed by the colour of the moment.
+    return qtawesome.icon(f"mdi6.{name}", options=[{"color": ink, "color_disabled": faint}])
+
+
+def with_aligned_digits(font: QFont) -> QFont:
+    """Digits of equal width, so that a column of numbers lines up."""
+    font.setFeature(QFont.Tag("tnum"), 1)
+    return font
+
+
+def apply(mode: Mode = "system") -> None:
+    """Dress the whole application."""
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    hints = application.styleHints()
+    if not _theme.installed:
+        _theme.installed = True
+        application.setStyle("Fusion")
+        _choose_font(application)
+        hints.colorSchemeChanged.connect(_theme.follow_system)
+    _theme.mode = mode
+    schemes = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
+    hints.setColorScheme(schemes.get(mode, Qt.ColorScheme.Unknown))
+    dark = mode == "dark" or (mode == "system" and _system_is_dark())
+    _theme.colours = DARK if dark else LIGHT
+    for role, ink in _theme.inks.items():
+        ink.setRgba(colour(role).rgba())
+    application.setPalette(_palette())
+    application.setStyleSheet(style_sheet(vars(_theme.colours)))
+    changed.emit()
+
+
+def _system_is_dark() -> bool:
+    return QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+
+
+def _choose_font(application: QApplication) -> None:
+    """Keep the desktop's font, unless it is only the wide fallback of a bare Linux."""
+    font = application.font()
+    if font.family() in ("Sans Serif", "DejaVu Sans"):
+        better = [name for name in ("Inter", "Noto Sans") if QFontDatabase.hasFamily(name)]
+        if better:
+            font.setFamily(better[0])
+            font.setPointSizeF(max(font.pointSizeF(), 9.75))
+            application.setFont(font)
+
+
+def _palette() -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(colour("raised"), colour("window"))
+    for name, roles in {
+        "text": (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        "surface": (role.Base, role.Button, role.ToolTipBase),
+        "window": (role.Window, role.AlternateBase),
+        "faint": (role.PlaceholderText,),
+        "border": (role.Mid,),
+        "accent": (role.Highlight, role.Link, role.LinkVisited, role.Accent),
+        "on_accent": (role.HighlightedText,),
+    }.items():
+        for each in roles:
+            palette.setColor(each, colour(name))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, colour("faint"))
+    return palette

@@ -1,0 +1,106 @@
+"""Use of capacity with its expansions, and demand served and lost."""
+
+from PySide6.QtWidgets import QBoxLayout, QWidget
+
+from domain.results.run import Run
+from domain.results.summary import expected_totals, likely_expansions
+from domain.text.wording import listing, percent
+from gui.document import Document
+from gui.figures import charts
+from gui.results.tabs.tab import RunTab, offer_scenarios
+from gui.widgets import Card, ChoiceBox, column, label, row
+from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
+from gui.widgets.table_model import Field, Rows, amount
+
+
+def _halves(left: QWidget, right: QWidget | QBoxLayout) -> QBoxLayout:
+    layout = row(left, right, spacing=10)
+    layout.setStretch(0, 6)
+    layout.setStretch(1, 5)
+    return layout
+
+
+class CapacityTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "factory")
+        self.chart, self.scenario = Chart("Use of capacity"), ChoiceBox("Scenario", 20)
+        self.use = Table("Use of capacity", sortable=True)
+        self.expansions = Table("Expansions", sortable=True)
+        self._none = label("No scenario expands a plant.", "muted")
+        tables = column(
+            Card("By plant and period", self.use),
+            Card("Expansions", self.expansions, self._none),
+            spacing=10,
+        )
+        tables.setStretch(0, 1)
+        self.set_content(_halves(Card("Use of capacity", self.chart, beside=self.scenario), tables))
+        self.scenario.activated.connect(self.invalidate)
+
+    def show_run(self, run: Run) -> None:
+        if not self.has_plan(run):
+            return
+        if run.plan and not run.plan.capacity:
+            self.show_nothing("No plant is open", "This design has no capacity to use.")
+            return
+        offer_scenarios(self.scenario, run)
+        scenario = self.scenario.currentData()
+        self.chart.plot(charts.capacity_use, run, scenario)
+        self.compute(lambda: _capacity_rows(run, scenario), self._show_use)
+        rows = [
+            (each.plant, each.level, each.period, each.probability, "; ".join(each.scenarios))
+            for each in likely_expansions(run)
+            if scenario is None or scenario in each.scenarios
+        ]
+        fields = [Field("Plant"), amount("Level"), Field("Period"), Field("Chance", percent)]
+        self.expansions.show_rows([*fields, Field("In scenarios")], rows)
+        self.expansions.setFixedHeight(self.expansions.height_for(5))
+        self.expansions.setVisible(bool(rows))
+        self._none.setText("None in this scenario." if scenario else "No scenario expands a plant.")
+        self._none.setVisible(not rows)
+
+    def _show_use(self, rows: Rows) -> None:
+        fields = [Field("Plant"), Field("Period"), amount("Capacity"), amount("Used")]
+        self.use.show_rows([*fields, Field("Share used", percent)], rows)
+
+
+def _capacity_rows(run: Run, scenario: str | None) -> Rows:
+    totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
+    return [
+        (*key, capacity, used, used / capacity if capacity else None)
+        for key, (capacity, used) in sorted(totals.items(), key=lambda entry: entry[0][0])
+    ]
+
+
+class DemandTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "cart-outline")
+        self.chart, self.scenario = Chart("Demand served and lost"), ChoiceBox("Scenario", 20)
+        self.table, self.by = Table("Demand served", sortable=True), ChoiceBox("Group by", 18)
+        for keys in (("item", "market"), ("item",), ("market",), ("period",)):
+            self.by.addItem("By " + listing(keys).replace("item", "product"), " ".join(keys))
+        chart = Card("Demand served and lost", self.chart, beside=self.scenario)
+        self.set_content(_halves(chart, Card("In units", self.table, beside=self.by)))
+        self.scenario.activated.connect(self.invalidate)
+        self.by.activated.connect(self.invalidate)
+
+    def show_run(self, run: Run) -> None:
+        if not self.has_plan(run):
+            return
+        offer_scenarios(self.scenario, run)
+        scenario, keys = self.scenario.currentData(), self.by.currentData().split()
+        self.chart.plot(charts.demand_served, run, scenario)
+        fields = [Field("Product" if key == "item" else key.title()) for key in keys]
+        fields += [amount("Demand"), amount("Sold"), amount("Lost"), Field("Served", percent)]
+        self.compute(
+            lambda: _demand_rows(run, keys, scenario),
+            lambda rows: self.table.show_rows(fields, rows),
+        )
+
+
+def _demand_rows(run: Run, keys: list[str], scenario: str | None) -> Rows:
+    totals = expected_totals(run, "demand", keys, ("demand", "sold"), scenario)
+    return [
+        (*key, demand, sold, max(demand - sold, 0.0), sold / demand if demand else None)
+        for key, (demand, sold) in totals.items()
+    ]

@@ -1,0 +1,71 @@
+"""Every run of the project, with its settings and whether its data has changed."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QModelIndex
+
+from domain.results.run import Run
+from domain.text.statuses import run_title, settings_summary, status_label
+from domain.text.wording import duration, gap_text, local_time
+from gui.document import Document
+from gui.results.tabs.tab import RunTab
+from gui.widgets import Card, button, column, dialogs, row
+from gui.widgets.table import Table
+from gui.widgets.table_model import Field, amount
+
+
+class RunsTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "history")
+        self.table = Table("All runs", sortable=True)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.selectionModel().currentRowChanged.connect(self._pick)
+        actions = row(
+            button("Rename…", self.rename, "pencil-outline"),
+            button("Delete…", self.delete, "delete-outline"),
+        )
+        self.set_content(
+            column(Card("Every run is kept with the data that it saw", self.table, beside=actions))
+        )
+        self.follow(document.runs_changed, document.chain_changed, document.variants_changed)
+
+    def show_run(self, run: Run) -> None:
+        fields = [
+            amount("Run"),
+            Field("Name"),
+            Field("Status"),
+            amount("Expected profit", run.chain.currency),
+        ]
+        fields += [Field("Gap", gap_text), Field("Time", duration)]
+        fields += [Field("Data"), Field("When"), Field("Settings")]
+        rows = [self._row(place, each) for place, each in enumerate(self.document.runs, 1)]
+        self.table.show_rows(fields, rows[::-1])
+        for position, each in enumerate(self.table.rows):
+            if each[-1] is run:
+                self.table.selectRow(position)
+
+    def _row(self, place: int, run: Run) -> tuple[object, ...]:
+        data = "Changed since" if self.document.is_stale(run) else "Current"
+        figures = (run.expected_profit, run.gap if run.kind == "solve" else None, run.seconds)
+        about = (data, local_time(run.created), settings_summary(run.settings))
+        return place, run_title(run), status_label(run), *figures, *about, run
+
+    def _pick(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.document.show_run(self.table.rows[index.row()][-1])
+
+    def rename(self) -> None:
+        if run := self.document.run:
+
+            def use(name: str) -> None:
+                self.document.replace_run(run, replace(run, label=name.strip()))
+
+            text = "It is shown in lists, comparisons and reports."
+            dialogs.TextQuestion(self, "Name this run", text, "Rename", use, run_title(run)).ask()
+
+    def delete(self) -> None:
+        if run := self.document.run:
+            question = f"Delete the run {run_title(run)}?", "This cannot be undone."
+            if dialogs.ask(self, *question, "Cancel", "Delete", tone="warning") == "Delete":
+                self.document.remove_run(run)

@@ -1,0 +1,166 @@
+"""What the design is worth: the paper's measures in plain words, with their designs and spread."""
+
+from domain.compare import side_by_side
+from domain.results.measures import Analysis
+from domain.results.run import Run
+from domain.text.measure_wording import (
+    STATISTICS_TITLES,
+    TERMS,
+    measure_text,
+    sentences,
+    statistics_rows,
+)
+from domain.text.wording import NO_VALUE, duration, money, number, percent
+from gui.compare.comparison import show_designs
+from gui.document import Document
+from gui.figures import charts
+from gui.results.tabs.tab import RunTab
+from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
+from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
+from gui.widgets.table_model import Field, Rows
+
+_LEADING = ("vss", "evpi", "eev", "ws")
+_LADDER = ("lp", "ev", "ws", "rp", "eev", "sr")
+
+
+class ValueTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "diamond-outline")
+        self.figures = {key: Stat(TERMS[key].title) for key in _LEADING}
+        for key, stat in self.figures.items():
+            stat.setToolTip(tooltip(f"{TERMS[key].symbol}: {TERMS[key].meaning}"))
+        self.words, self.chart = label(wrap=True), Chart("Distributions of profit", 250)
+        self.measures, self.designs = Table("Measures", fitted=True), Table("Designs", fitted=True)
+        self.spread, self.sizes = Table("Statistics", fitted=True), Table("Model", fitted=True)
+        self.foresight, self.effort = ChoiceBox("Design with foresight", 22), label(role="muted")
+        self.follow(document.runs_changed)
+        self.foresight.activated.connect(self.invalidate)
+        words = Card("In plain words", self.words)
+        words.body.addStretch(1)
+        top, bottom = row(spacing=10), row(spacing=10)
+        top.addWidget(words, 1)
+        top.addWidget(Card("Distributions of profit", self.chart), 1)
+        cases, model = (
+            Card("Best and worst cases", self.spread),
+            Card("The model", self.sizes, self.effort),
+        )
+        for each, share in ((cases, 7), (model, 4)):
+            each.body.addStretch(1)
+            bottom.addWidget(each, share)
+        self.set_content(
+            column(
+                row(*self.figures.values(), spacing=10),
+                top,
+                Card("The designs side by side", self.designs, beside=self.foresight),
+                Card("The measures", self.measures),
+                bottom,
+                spacing=10,
+            )
+        )
+
+    def show_run(self, run: Run) -> None:
+        if not self.has_profits(run):
+            return
+        run = self._measured(run)
+        analysis, currency = run.analysis, run.chain.currency
+        if analysis is None:
+            self.show_nothing(
+                "What is planning for uncertainty worth?",
+                "Set the best design against the one for the average future, and against perfect "
+                "foresight. It is kept as a new run, and takes longer than a solve.",
+                "Measure the value",
+                lambda: self.submit("analyze", run),
+            )
+            return
+        for key, stat in self.figures.items():
+            stat.show_value(
+                money(analysis.measure(key).value, currency), _note(analysis, key, currency)
+            )
+        self.words.setText("\n\n".join(sentences(run)))
+        names = STATISTICS_TITLES
+        profits = {names[key]: analysis.profits[key] for key in names if key in analysis.profits}
+        self.chart.plot(charts.distributions, profits, currency)
+        self._show_designs(run, analysis)
+        self._show_measures(analysis, currency)
+        self._show_spread(run)
+        self._show_model(analysis)
+
+    def _measured(self, run: Run) -> Run:
+        """The run, or one that measured the same design on the same data."""
+        wanted = run.design, run.settings.cvar_level, run.chain
+        for each in (run, *reversed(self.document.runs)):
+            if each.analysis and (each.design, each.settings.cvar_level, each.chain) == wanted:
+                return each
+        return run
+
+    def _show_designs(self, run: Run, analysis: Analysis) -> None:
+        chosen = self.foresight.currentData()
+        self.foresight.clear()
+        for scenario in analysis.ws_designs:
+            self.foresight.addItem(f"Foreseeing {scenario}", scenario)
+        self.foresight.setCurrentIndex(max(self.foresight.findData(chosen), 0))
+        self.foresight.setVisible(bool(analysis.ws_designs))
+        offered = {
+            STATISTICS_TITLES["rp"]: run.design,
+            TERMS["eev"].title: analysis.ev_design,
+            self.foresight.currentText(): analysis.ws_designs.get(self.foresight.currentData()),
+        }
+        designs = {name: design for name, design in offered.items() if design is not None}
+        rows = sorted(side_by_side(list(designs.values())), key=lambda each: not each.differs)
+        show_designs(self.designs, list(designs), rows)
+
+    def _show_measures(self, analysis: Analysis, currency: str) -> None:
+        rows = []
+        for key in (*_LADDER, "vss", "evpi"):
+            term, measure = TERMS[key], analysis.measure(key)
+            value = measure_text(measure, currency) if measure.range else measure.value
+            against = analysis.percent(key) if key in _LADDER and key != "rp" else ""
+            rows.append((term.title, term.symbol, value, against, measure.reason or term.meaning))
+        fields = [
+            Field("Measure"),
+            Field("Paper"),
+            Field("Value", lambda value: money(value, currency)),
+            Field("Against the best", _signed_percent),
+            Field("Meaning"),
+        ]
+        self.measures.show_rows(fields, rows, lambda each: "strong" if each[1] == "RP" else "")
+
+    def _show_spread(self, run: Run) -> None:
+        header, *rows = statistics_rows(run) or [[""]]
+        self.spread.show_rows([Field(""), *(Field(title, str) for title in header[1:])], rows)
+
+    def _show_model(self, analysis: Analysis) -> None:
+        titles = {"scenario": "One scenario", "extensive": "All scenarios"}
+        sizes = [analysis.sizes[key] for key in titles if key in analysis.sizes]
+        fields = [Field(title, number) for key, title in titles.items() if key in analysis.sizes]
+        rows: Rows = [
+            ("Constraints", *(size.constraints for size in sizes)),
+            ("Continuous variables", *(size.continuous for size in sizes)),
+            ("0-1 variables", *(size.binary for size in sizes)),
+            ("Nonzero elements", *(size.nonzeros for size in sizes)),
+            ("Density (%)", *(size.density_percent for size in sizes)),
+        ]
+        self.sizes.show_rows([Field(""), *fields], rows)
+        gap, seconds = analysis.lp_gap_percent, analysis.seconds.get("lp")
+        self.effort.setText(
+            f"LP gap: {NO_VALUE if gap is None else percent(gap / 100, 2)}. "
+            f"Root time: {NO_VALUE if seconds is None else duration(seconds)}."
+        )
+
+
+def _note(analysis: Analysis, key: str, currency: str) -> str:
+    measure, best = analysis.measure(key), analysis.rp.value
+    if measure.range:
+        return f"not proved: {measure_text(measure, currency)}"
+    if measure.value is None:
+        return "the average's design fails" if analysis.eev_fails_in else "not worked out"
+    if key in ("eev", "ws") or not best or best < 1e-6:
+        return "expected profit" if key in ("eev", "ws") else "in expected profit"
+    return f"{percent(measure.value / best)} of the best design's profit"
+
+
+def _signed_percent(value: float | None) -> str:
+    if value is None:
+        return NO_VALUE
+    return ("+" if value >= 0.05 else "") + percent(value / 100, 1)

@@ -1,0 +1,53 @@
+"""The right half of the dialog: a fan chart of the scenarios, or the result of a test."""
+
+from PySide6.QtWidgets import QComboBox
+
+from domain.scenarios.preview import SERIES, Preview
+from domain.scenarios.trial import Trial
+from domain.text import wording
+from gui.figures import charts
+from gui.widgets import STRETCH, Card, label, row
+from gui.widgets.canvas import Chart
+
+
+class PreviewCard(Card):
+    def __init__(self) -> None:
+        super().__init__()
+        self.preview: Preview | None = None
+        self.heading, self.summary = label("Preview", "heading"), label(wrap=True)
+        self.series = QComboBox()
+        self.series.addItems(SERIES)
+        self.series.setAccessibleName("What the chart shows")
+        self.series.currentIndexChanged.connect(self._draw_fan)
+        self.chart = Chart("Preview of the scenarios", height=260)
+        self.body.addLayout(row(self.heading, STRETCH, self.series))
+        self.body.addWidget(self.chart, 1)
+        self.body.addWidget(self.summary)
+
+    def show_preview(self, preview: Preview, what_happens: str) -> None:
+        self._set(preview, wording.count(len(preview.weights), "scenario"), what_happens)
+        if preview.outage_chance:
+            chance = wording.percent(preview.outage_chance)
+            self.summary.setText(f"Chance of some outage: {chance}. {what_happens}")
+        self._draw_fan()
+
+    def show_trial(self, trial: Trial) -> None:
+        self._set(None, "Profit on fresh futures", "\n".join(trial.sentences()))
+        results = trial.run.scenarios if trial.profits else ()
+        self.chart.plot(charts.distributions, {"Fresh futures": results}, trial.run.chain.currency)
+
+    def show_nothing(self) -> None:
+        self._set(None, "Preview", "")
+        self.chart.clear()
+
+    def _set(self, preview: Preview | None, heading: str, summary: str) -> None:
+        self.preview = preview
+        self.heading.setText(heading)
+        self.summary.setText(summary)
+        self.series.setVisible(preview is not None)
+
+    def _draw_fan(self) -> None:
+        if preview := self.preview:
+            what = self.series.currentText()
+            paths, weights = preview.paths[what].tolist(), preview.weights.tolist()
+            self.chart.plot(charts.fan, preview.periods, paths, weights, what)

@@ -1,0 +1,1 @@
+"""What frames the pages: menus, sidebar, status bar, welcome page, manual and errors."""

@@ -1,0 +1,113 @@
+"""The manual, read from the Markdown pages that are installed with the program."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import (
+    QDesktopServices,
+    QImage,
+    QTextCursor,
+    QTextDocument,
+    QTextFrameFormat,
+    QTextTable,
+)
+from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
+
+import domain
+from gui.look import theme
+from gui.widgets import dialogs, row, text_list
+
+DOCS = Path(__file__).parents[2] / "docs"
+_FIRST = ("tutorial", "window", "tables", "files", "scenarios", "diagrams", "results", "analysis")
+_IMAGE_WIDTH = 720
+_CREDITS = """\
+Strategic supply chain design under uncertainty.
+
+The model and its method, Branch-and-Fix Coordination, are from A. Alonso-Ayuso, L. F. Escudero, \
+A. Garín, M. T. Ortuño and G. Pérez, “An Approach for Strategic Supply Chain Planning under \
+Uncertainty based on Stochastic 0-1 Programming”, Journal of Global Optimization 26 (2003), 97–124.
+
+Built with Qt (PySide6), SCIP, HiGHS, NumPy, networkx, matplotlib and SQLite. \
+The map's outlines are from Natural Earth, and the icons from Material Design Icons."""
+
+
+def show_about(parent: QWidget) -> None:
+    dialogs.tell(parent, f"ChainPlan {domain.VERSION}", _CREDITS, tone="accent")
+
+
+def _title(page: Path) -> str:
+    return page.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("ChainPlan manual")
+        first = [DOCS / f"{name}.md" for name in _FIRST]
+        self._pages = [
+            page for page in dict.fromkeys(first + sorted(DOCS.glob("*.md"))) if page.exists()
+        ]
+        self.contents = text_list("Pages of the manual", "bare")
+        self.contents.setFixedWidth(220)
+        self.contents.addItems([_title(page) for page in self._pages])
+        self.text = QTextBrowser(openLinks=False)
+        self.text.setAccessibleName("Manual")
+        layout = row(self.contents, self.text, spacing=12)
+        layout.setContentsMargins(12, 12, 12, 12)
+        self.setLayout(layout)
+        self.resize(1060, 640)
+        self.contents.currentRowChanged.connect(self._read)
+        self.text.anchorClicked.connect(self._follow)
+        theme.changed.connect(self._read)
+
+    def show_page(self, name: str) -> None:
+        names = [page.stem for page in self._pages]
+        self.contents.setCurrentRow(names.index(name) if name in names else 0)
+        self.show()
+        self.raise_()
+        self.activateWindow()
+
+    def _read(self) -> None:
+        if self.contents.currentRow() >= 0:
+            page = self._pages[self.contents.currentRow()]
+            self.text.setMarkdown(page.read_text(encoding="utf-8"))
+            _typeset(self.text.document(), self.devicePixelRatioF())
+
+    def _follow(self, link: QUrl) -> None:
+        if link.scheme() in ("http", "https"):
+            QDesktopServices.openUrl(link)
+        elif (page := DOCS / link.path()) in self._pages:
+            self.show_page(page.stem)
+
+
+def _typeset(document: QTextDocument, pixel_ratio: float) -> None:
+    """Qt sets Markdown without air, and shows images at their full size."""
+    document.setDocumentMargin(22)
+    block = document.begin()
+    while block.isValid():
+        cursor, style = QTextCursor(block), block.blockFormat()
+        if style.headingLevel():
+            style.setTopMargin(20 if block.position() else 0)
+            style.setBottomMargin(8)
+        elif style.nonBreakableLines():
+            style.setBackground(theme.colour("raised"))
+            style.setNonBreakableLines(False)
+        cursor.setBlockFormat(style)
+        block = block.next()
+    for each in document.allFormats():
+        if each.isImageFormat():
+            name = each.toImageFormat().name()
+            width = round(_IMAGE_WIDTH * pixel_ratio)
+            image = QImage(DOCS / name).scaledToWidth(
+                width, Qt.TransformationMode.SmoothTransformation
+            )
+            image.setDevicePixelRatio(pixel_ratio)
+            document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
+    for frame in document.rootFrame().childFrames():
+        if isinstance(frame, QTextTable):
+            table = frame.format()
+            table.setBorderCollapse(True)
+            table.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            table.setBorderBrush(theme.colour("border"))
+            table.setCellPadding(5)
+            frame.setFormat(table)

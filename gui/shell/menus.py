@@ -1,0 +1,202 @@
+"""The menu bar. It names what the other parts do, and does nothing itself."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from domain.examples import EXAMPLES
+from gui import preferences
+from gui.document import BASE_NAME
+from gui.look import theme
+from gui.solving.runner import runner_for
+from gui.widgets import menu_text
+from gui.widgets.actions import Keys, action
+from storage.cells.numbers import NumberFormat
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+
+class Menus(QObject):
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window)
+        self._window, self._document, self._data = window, window.document, window.pages.data
+        self._needing_project: list[QAction] = [
+            *window.pages.turns.values(),
+            self._data.variants.new,
+        ]
+        bar = window.menuBar()
+        self._file_menu(bar.addMenu("&File"))
+        self._edit_menu(bar.addMenu("&Edit"))
+        self._view_menu(bar.addMenu("&View"))
+        self._variants_menu(bar.addMenu("V&ariants"))
+        self._solve_menu(bar.addMenu("&Solve"))
+        self._help_menu(bar.addMenu("&Help"))
+        for menu in bar.findChildren(QMenu):
+            menu.aboutToShow.connect(self._data.commit)  # a menu does not take the focus
+        self._document.project_replaced.connect(self._enable)
+        runner_for(self._document).busy_changed.connect(self._enable)
+        self._enable()
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        on_trigger: Callable[[], object],
+        *keys: str | Keys,
+        icon: str = "",
+        always: bool = False,
+    ) -> QAction:
+        made = action(self, text, on_trigger, *keys, icon=icon)
+        menu.addAction(made)
+        if not always:
+            self._needing_project.append(made)
+        return made
+
+    def _enable(self) -> None:
+        for each in self._needing_project:
+            each.setEnabled(self._document.is_open)
+        self.stop.setEnabled(runner_for(self._document).busy)
+
+    def _file_menu(self, menu: QMenu) -> None:
+        window, files, exchange = self._window, self._window.files, self._window.exchange
+        add, always = partial(self._add, menu), partial(self._add, menu, always=True)
+        always("&New", exchange.new, Keys.New, icon="file-plus-outline")
+        always("&Open…", exchange.ask_to_open, Keys.Open, icon="folder-open-outline")
+        self._recent = menu.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        examples = menu.addMenu("Open e&xample")
+        for name, example in EXAMPLES.items():
+            self._add(examples, example.title, partial(exchange.open_example, name), always=True)
+        menu.addSeparator()
+        add("&Save", files.save, Keys.Save, icon="content-save-outline")
+        add("Save &as…", files.save_as, Keys.SaveAs, "Ctrl+Shift+S")
+        menu.addSeparator()
+        always("&Import workbook or CSV…", exchange.ask_to_import, "Ctrl+I", icon="import")
+        always("Import &folder of CSV…", exchange.ask_to_import_folder)
+        menu.addSeparator()
+        add("&Export this page…", window.export_page, "Ctrl+E", icon="export-variant")
+        add("Export data as a &workbook…", exchange.export_workbook)
+        add("Export data as CS&V…", exchange.export_csv)
+        always("Save a &blank workbook…", exchange.export_template)
+        menu.addSeparator()
+        add("&Close project", window.close_project, Keys.Close)
+        always("&Quit", window.close, Keys.Quit, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in preferences.recent_files():
+            reopen = partial(self._window.exchange.open, path)
+            self._recent.addAction(action(self._recent, menu_text(str(path)), reopen))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        stack, data = self._document.undo_stack, self._data
+        self.undo = self._add(menu, "&Undo", data.undo, Keys.Undo, icon="undo", always=True)
+        self.redo = self._add(
+            menu, "&Redo", data.redo, Keys.Redo, "Ctrl+Y", icon="redo", always=True
+        )
+        stack.canUndoChanged.connect(self.undo.setEnabled)
+        stack.canRedoChanged.connect(self.redo.setEnabled)
+        self.undo.setEnabled(False)
+        self.redo.setEnabled(False)
+        menu.aboutToShow.connect(self._name_steps)
+        data.table_actions.add_to(menu)
+        menu.addSeparator()
+        add = partial(self._add, menu)
+        add("&Find…", self._on_data(data.find_bar.open), Keys.Find, icon="magnify")
+        add("Find &next", self._on_data(data.find_bar.find_next), Keys.FindNext, "F3")
+        add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
+        add("Next pro&blem", data.problems.go_to_next, "F8")
+        menu.addSeparator()
+        add(
+            "&Generate scenarios…", self._window.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix"
+        )
+
+    def _name_steps(self) -> None:
+        stack = self._document.undo_stack
+        steps = ((self.undo, "&Undo", stack.undoText()), (self.redo, "&Redo", stack.redoText()))
+        for each, verb, step in steps:
+            each.setText(f"{verb} {menu_text(step[:1].lower() + step[1:60])}".strip())
+
+    def _on_data(self, act: Callable[[], object]) -> Callable[[], None]:
+        def run() -> None:
+            self._window.pages.show_page("data")
+            act()
+
+        return run
+
+    def _view_menu(self, menu: QMenu) -> None:
+        menu.addActions(list(self._window.pages.turns.values()))
+        menu.addSeparator()
+        self._add(
+            menu, "&Next table", self._on_data(partial(self._data.step_table, 1)), "Ctrl+PgDown"
+        )
+        self._add(
+            menu, "&Previous table", self._on_data(partial(self._data.step_table, -1)), "Ctrl+PgUp"
+        )
+        self._add(menu, "&Leave the table", self._window.leave_focus, "F6")
+        menu.addSeparator()
+        looks = menu.addMenu("&Appearance")
+        modes: tuple[theme.Mode, ...] = ("system", "light", "dark")
+        for mode, text in zip(modes, ("As the &system", "&Light", "&Dark"), strict=True):
+            _add_choice(looks, text, partial(_set_theme, mode), mode == preferences.theme_mode())
+        formats = menu.addMenu("Number &format")
+        for each in (None, *NumberFormat):
+            text = each.example if each else "As the &system"
+            choose = partial(self._set_number_format, each)
+            _add_choice(formats, text, choose, each is preferences.chosen_number_format())
+
+    def _set_number_format(self, chosen: NumberFormat | None) -> None:
+        preferences.set_number_format(chosen)
+        self._data.follow_number_format()
+
+    def _variants_menu(self, menu: QMenu) -> None:
+        picker = self._data.variants
+        menu.addActions([picker.new, picker.differences, picker.rename, picker.delete])
+        menu.addSeparator()
+        self._variants = menu.addMenu("&Switch to")
+        self._variants.aboutToShow.connect(self._list_variants)
+        self._needing_project.append(self._variants.menuAction())
+
+    def _list_variants(self) -> None:
+        self._variants.clear()
+        for name in (None, *self._document.variant_names):
+            choose = partial(self._document.set_variant, name)
+            is_active = name == self._document.variant
+            _add_choice(self._variants, menu_text(name or BASE_NAME), choose, is_active)
+
+    def _solve_menu(self, menu: QMenu) -> None:
+        add, start = partial(self._add, menu), self._window.start
+        add("&Solve", self._window.solve, "F5", icon="play")
+        add("Solve, and &measure value and risk", partial(start, "analyze"), "Shift+F5")
+        add("Trace the risk &frontier", partial(start, "trace_frontier"))
+        add("&Evaluate today's network…", partial(start, "evaluate"))
+        menu.addSeparator()
+        self.stop = add("S&top", runner_for(self._document).stop, "Esc", icon="stop", always=True)
+
+    def _help_menu(self, menu: QMenu) -> None:
+        add, show = partial(self._add, menu, always=True), self._window.show_manual
+        add("&Manual", partial(show, "window"), Keys.HelpContents, "F1", icon="book-open-variant")
+        add("Ten-minute &tutorial", partial(show, "tutorial"))
+        add("The ta&bles", partial(show, "tables"))
+        menu.addSeparator()
+        add("&About ChainPlan", self._window.show_about).setMenuRole(QAction.MenuRole.AboutRole)
+
+
+def _add_choice(menu: QMenu, text: str, choose: Callable[[], object], is_chosen: bool) -> None:
+    group = menu.findChild(QActionGroup) or QActionGroup(menu)
+    choice = group.addAction(action(menu, text, choose))
+    choice.setCheckable(True)
+    choice.setChecked(is_chosen)
+    menu.addAction(choice)
+
+
+def _set_theme(mode: theme.Mode) -> None:
+    preferences.set_theme_mode(mode)
+    theme.apply(mode)

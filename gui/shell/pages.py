@@ -1,0 +1,112 @@
+"""The sidebar and the five pages that it leads through. A page is made when first needed."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
+
+from domain.data.problems import Place
+from gui.document import Document
+from gui.editor.page import DataPage
+from gui.look import theme
+from gui.variants.picker import VariantBanner
+from gui.widgets import STRETCH, column, row
+from gui.widgets.actions import action
+
+_SIDEBAR_WIDTH = 84
+_ICONS = {
+    "data": "table-edit",
+    "diagrams": "sitemap-outline",
+    "solve": "play-circle-outline",
+    "results": "chart-box-outline",
+    "compare": "compare-horizontal",
+}
+
+
+def _make_page(name: str, document: Document) -> QWidget:
+    # Imported here, so that the window shows before their libraries have loaded.
+    if name == "diagrams":
+        from gui.diagrams.page import DiagramsPage
+
+        return DiagramsPage(document)
+    if name == "solve":
+        from gui.solving.page import SolvePage
+
+        return SolvePage(document)
+    if name == "results":
+        from gui.results.page import ResultsPage
+
+        return ResultsPage(document)
+    from gui.compare.page import ComparePage
+
+    return ComparePage(document)
+
+
+class Pages(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.data, self.current = DataPage(document), "data"
+        self._made: dict[str, QWidget] = {"data": self.data}
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.data)
+        self.turns: dict[str, QAction] = {}
+        group = QActionGroup(self)
+        for number, name in enumerate(_ICONS, 1):
+            turn = action(
+                group, f"&{name.title()}", partial(self.show_page, name), f"Ctrl+{number}"
+            )
+            turn.setCheckable(True)
+            turn.setIconVisibleInMenu(False)
+            self.turns[name] = group.addAction(turn)
+        self.banner = VariantBanner(document, self.data.variants)
+        main = column(self.banner, self._stack, spacing=0)
+        main.setStretch(1, 1)
+        self.setLayout(row(self._sidebar(), main, spacing=0))
+        self._mark_current()
+        document.page_requested.connect(self.show_page)
+        document.reveal_requested.connect(self._reveal)
+
+    def _sidebar(self) -> QFrame:
+        buttons = []
+        for turn in self.turns.values():
+            each = QToolButton()
+            each.setIconSize(QSize(24, 24))
+            each.setProperty("role", "page")
+            each.setDefaultAction(turn)
+            each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            each.setFixedWidth(_SIDEBAR_WIDTH - 12)
+            buttons.append(each)
+        layout = column(*buttons, STRETCH, spacing=4)
+        layout.setContentsMargins(6, 10, 5, 10)
+        sidebar = QFrame()
+        sidebar.setProperty("role", "sidebar")
+        sidebar.setAccessibleName("Pages")
+        sidebar.setFixedWidth(_SIDEBAR_WIDTH)
+        sidebar.setLayout(layout)
+        return sidebar
+
+    def page(self, name: str) -> Any:
+        if name not in self._made:
+            self._made[name] = _make_page(name, self._document)
+            self._stack.addWidget(self._made[name])
+        return self._made[name]
+
+    def show_page(self, name: str) -> None:
+        self.data.commit()
+        self._stack.setCurrentWidget(self.page(name))
+        self.current = name
+        self._mark_current()
+        if name == "data":
+            self.data.focus_grid()
+
+    def _mark_current(self) -> None:
+        self.turns[self.current].setChecked(True)
+        for name, turn in self.turns.items():
+            turn.setIcon(theme.icon(_ICONS[name], "accent" if name == self.current else "muted"))
+
+    def _reveal(self, place: Place) -> None:
+        self.show_page("data")
+        self.data.reveal(place)

@@ -1,0 +1,95 @@
+"""The first page: start something, try an example, or go back to a file."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLabel, QWidget
+
+from domain.examples import EXAMPLES
+from gui import preferences
+from gui.files.exchange import Exchange
+from gui.widgets import STRETCH, Tile, button, column, label, menu_text, row, tooltip
+
+LOGO = Path(__file__).parents[1] / "look" / "art" / "logo.svg"
+_WIDTH = 860
+_RECENT_SHOWN = 6
+_EXAMPLE_ICONS = {"ebike": "bicycle-electric", "tiny": "hammer-wrench"}
+
+
+class WelcomePage(QWidget):
+    def __init__(self, exchange: Exchange, show_tutorial: Callable[[], object]) -> None:
+        super().__init__()
+        self._exchange = exchange
+        self.tiles = {
+            "new": Tile(
+                "file-plus-outline",
+                "New chain",
+                "Start from empty tables that guide you along.",
+                exchange.new,
+            ),
+            "open": Tile(
+                "folder-open-outline",
+                "Open",
+                "Carry on with a ChainPlan project.",
+                exchange.ask_to_open,
+            ),
+            "import": Tile(
+                "file-excel-outline",
+                "Import",
+                "Read an Excel workbook or CSV tables, as they are.",
+                exchange.ask_to_import,
+            ),
+        }
+        starts = row(*self.tiles.values(), spacing=12)
+        for name, example in reversed(EXAMPLES.items()):
+            icon, start = _EXAMPLE_ICONS.get(name, "factory"), partial(exchange.open_example, name)
+            self.tiles[name] = Tile(icon, example.title, example.description, start)
+        examples = row(*(self.tiles[name] for name in reversed(EXAMPLES)), spacing=12)
+        self._recent_title, self.recent = label("Recent", "heading"), QGridLayout()
+        self.recent.setSpacing(2)
+        links = row(
+            button("Ten-minute tutorial", show_tutorial, "school-outline", "flat"),
+            button(
+                "Blank workbook to fill in", exchange.export_template, "download-outline", "flat"
+            ),
+            STRETCH,
+            label("You can also drop files or a folder on this window.", "muted"),
+        )
+        sheet = QWidget()
+        sheet.setFixedWidth(_WIDTH)
+        sections = (
+            column(label("Try an example", "heading"), examples),
+            column(self._recent_title, self.recent, spacing=4),
+        )
+        sheet.setLayout(column(_masthead(), starts, *sections, links, spacing=20))
+        self.setLayout(column(STRETCH, row(STRETCH, sheet, STRETCH), STRETCH))
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        while item := self.recent.takeAt(0):
+            if old := item.widget():
+                old.deleteLater()
+        paths = preferences.recent_files()[:_RECENT_SHOWN]
+        self._recent_title.setVisible(bool(paths))
+        for index, path in enumerate(paths):
+            name = self.fontMetrics().elidedText(path.stem, Qt.TextElideMode.ElideMiddle, 230)
+            link = button(
+                menu_text(name), partial(self._exchange.open, path), "file-outline", "flat"
+            )
+            link.setToolTip(tooltip(str(path)))
+            self.recent.addWidget(link, *divmod(index, 3), Qt.AlignmentFlag.AlignLeft)
+            link.show()
+        for position in range(3):
+            self.recent.setColumnStretch(position, 1)
+
+
+def _masthead() -> QBoxLayout:
+    logo = QLabel()
+    logo.setPixmap(QIcon(str(LOGO)).pixmap(QSize(60, 60)))
+    promise = label(
+        "Find the one supply chain design that earns most over all your futures.", "muted"
+    )
+    return row(logo, column(label("ChainPlan", "hero"), promise, spacing=0), STRETCH, spacing=16)

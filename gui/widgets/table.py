@@ -1,0 +1,180 @@
+"""A read-only table that sorts, filters, and copies to a spreadsheet with all of its digits."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import (
+    QAction,
+    QFontMetrics,
+    QGuiApplication,
+    QKeySequence,
+    QPainter,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from gui import preferences
+from gui.look import theme
+from gui.widgets.table_model import Field, Index, Rows, RowsModel
+from storage.cells.clipboard import to_text
+
+_SAMPLED_ROWS, _WIDEST, _NARROWEST, _WRAPPED_ROWS = 60, 340, 70, 200
+
+
+class _Indented(QStyledItemDelegate):
+    """Moves the text itself, so that wrapped lines keep the indent."""
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, theme.colour("accent_soft"))
+        super().paint(painter, self._inside(option, index), index)
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        return super().sizeHint(self._inside(option, index), index)
+
+    def _inside(self, option: Any, index: Index) -> QStyleOptionViewItem:
+        model: Any = index.model()
+        inside: Any = QStyleOptionViewItem(option)
+        indent = option.fontMetrics.horizontalAdvance(model.indent(index.column()))
+        inside.rect = option.rect.adjusted(indent, 0, 0, 0)
+        return inside
+
+
+class Table(QTableView):
+    """A row may carry more than its fields show. With `fitted`, it is as tall as its rows."""
+
+    def __init__(self, name: str, sortable: bool = False, fitted: bool = False) -> None:
+        super().__init__()
+        self._model, self._fitted = RowsModel(self), fitted
+        self._all: Rows = ()
+        self._widths: list[int] = []
+        self.setModel(self._model)
+        self.setItemDelegate(_Indented(self))
+        self.setAccessibleName(name)
+        self.setProperty("role", "bare")
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(fitted)
+        self.setStyleSheet("QTableView::item { padding: 0 4px; }")
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        if sortable:
+            header.setSortIndicatorShown(True)
+            header.setSortIndicatorClearable(True)
+            header.sortIndicatorChanged.connect(self._arrange)
+        if fitted:
+            self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        copy, copy_all = QAction("Copy", self), QAction("Copy table", self)
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.triggered.connect(self.copy)
+        copy_all.triggered.connect(self.copy_all)
+        self.addActions([copy, copy_all])
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    @property
+    def rows(self) -> Rows:
+        """In the order shown."""
+        return self._model.rows
+
+    def texts(self) -> list[list[str]]:
+        columns = range(len(self._model.fields))
+        return [[self._model.text(row, c) for c in columns] for row in range(len(self.rows))]
+
+    def show_rows(
+        self,
+        fields: Sequence[Field],
+        rows: Rows,
+        emphasis: Callable[[Sequence[Any]], str] | None = None,
+    ) -> None:
+        model = self._model
+        same_columns = [f.title for f in fields] == [f.title for f in model.fields]
+        model.beginResetModel()
+        model.fields, model.rows, model.emphasis, self._all = fields, rows, emphasis, rows
+        self._widths = [self._natural_width(column) for column in range(len(fields))]
+        model.endResetModel()
+        if not same_columns:
+            self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._arrange()
+        self._fit()
+
+    def height_for(self, most_rows: int) -> int:
+        """The height that shows all rows, or so many, with room for a scroll bar."""
+        rows = min(len(self.rows), most_rows) * self.verticalHeader().defaultSectionSize()
+        return rows + self.horizontalHeader().sizeHint().height() + 12
+
+    def copy(self) -> None:
+        """The rectangle around the selection; with nothing selected, the whole table."""
+        selection = self.selectionModel().selection()
+        spans = [selection.at(position) for position in range(selection.count())]
+        if not spans:
+            self.copy_all()
+            return
+        rows = sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
+        columns = sorted({c for span in spans for c in range(span.left(), span.right() + 1)})
+        _to_clipboard([[self.rows[row][column] for column in columns] for row in rows])
+
+    def copy_all(self) -> None:
+        titles = [field.title for field in self._model.fields]
+        _to_clipboard([titles, *(row[: len(titles)] for row in self.rows)])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._widths and event.size().width() != event.oldSize().width():
+            self._fit()
+
+    def _arrange(self) -> None:
+        header, rows = self.horizontalHeader(), self._all
+        if 0 <= (column := header.sortIndicatorSection()) < len(self._model.fields):
+            descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            is_number = self._model.fields[column].shown is not None
+            key = _number_order if is_number else _text_order
+            rows = sorted(rows, key=lambda row: key(row[column]), reverse=descending)
+        self._model.beginResetModel()
+        self._model.rows = rows
+        self._model.endResetModel()
+
+    def _natural_width(self, column: int) -> int:
+        sample = range(0, len(self.rows), max(len(self.rows) // _SAMPLED_ROWS, 1))
+        texts = [self._model.fields[column].title, *(self._model.text(r, column) for r in sample)]
+        metrics = QFontMetrics(self._model.font(column, strong=bool(self._model.emphasis)))
+        width = max(map(metrics.horizontalAdvance, texts))
+        return min(width + metrics.horizontalAdvance(self._model.indent(column)) + 17, _WIDEST)
+
+    def _fit(self) -> None:
+        """Spare room is shared by all columns. Where there is too little, the widest text gives."""
+        widths, fields = list(self._widths), self._model.fields
+        room = self.viewport().width()
+        texts = [column for column, field in enumerate(fields) if not field.shown]
+        while sum(widths) > room and texts and max(widths[c] for c in texts) > _NARROWEST:
+            widths[max(texts, key=widths.__getitem__)] -= 4
+        spare, total = max(room - sum(widths), 0), sum(widths)
+        widths = [width + spare * width // total for width in widths]
+        if spare:
+            widths[-1] += room - sum(widths)
+        for column, width in enumerate(widths):
+            self.setColumnWidth(column, width)
+        if self._fitted:
+            least = self.verticalHeader().defaultSectionSize()
+            for row in range(min(len(self.rows), _WRAPPED_ROWS)):
+                self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
+            top = self.horizontalHeader().sizeHint().height()
+            self.setFixedHeight(top + self.verticalHeader().length() + 2)
+
+
+def _number_order(value: Any) -> float:
+    return value if isinstance(value, int | float) else float("-inf")
+
+
+def _text_order(value: Any) -> str:
+    return (value or "").casefold()
+
+
+def _to_clipboard(rows: Rows) -> None:
+    QGuiApplication.clipboard().setText(to_text(rows, preferences.number_format()))

@@ -1,0 +1,59 @@
+"""Waiting for slow work, such as a save, while the window goes on painting."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+
+from gui.widgets import column, label
+from gui.work import tasks
+
+Result = TypeVar("Result")
+_PATIENCE_MS = 400
+
+
+class _Notice(QDialog):
+    def __init__(self, parent: QWidget | None, text: str) -> None:
+        super().__init__(parent, Qt.WindowType.Dialog | Qt.WindowType.FramelessWindowHint)
+        self.setModal(True)
+        self.setMinimumWidth(320)
+        layout = column(label(text, "strong"), QProgressBar(maximum=0), spacing=12)
+        layout.setContentsMargins(22, 20, 22, 22)
+        self.setLayout(layout)
+
+    def reject(self) -> None:
+        """The work cannot be called off half way."""
+
+
+def wait_for(parent: QWidget | None, text: str, function: Callable[[], Result]) -> Result:
+    """Call `function` off the GUI thread, holding back input until it returns or raises."""
+    loop = QEventLoop()
+    results: list[Result] = []
+    errors: list[Exception] = []
+
+    def succeed(result: Result) -> None:
+        results.append(result)
+        loop.quit()
+
+    def fail(error: Exception) -> None:
+        errors.append(error)
+        loop.quit()
+
+    task = tasks.run(function, succeed, fail)
+    patience = QTimer(singleShot=True)
+    patience.timeout.connect(loop.quit)
+    patience.start(_PATIENCE_MS)
+    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    patience.stop()
+    if task.is_pending:
+        notice = _Notice(parent, text)
+        notice.show()
+        if task.is_pending:
+            loop.exec()
+        notice.hide()
+        notice.deleteLater()
+    task.wait()  # the loops end at once if the application is quitting
+    if errors:
+        raise errors[0]
+    return results[0]

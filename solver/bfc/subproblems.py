@@ -1,0 +1,61 @@
+"""What one worker keeps warm, and the two jobs that it does for any scenarios it is given."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bfc.branch_and_bound import Goal
+from solver.bfc.operating import Cut, Layout, OperatingLp
+from solver.bfc.twins import Twin, Twins
+from solver.program.presolve import Bounds, Idleness
+from solver.program.two_stage import Check, Floats, TwoStageProgram
+
+
+class TwinTask(NamedTuple):
+    scenario: int
+    prices: Floats  # of the first-stage variables
+    bound: float  # what the twin is known not to beat
+    weight: float
+
+
+class Workbench:
+    """A job yields one result for each task, or ends early when the rest no longer matter."""
+
+    def __init__(self, program: TwoStageProgram, engine: str) -> None:
+        self._program, self._engine = program, engine
+        self._operating = OperatingLp(Layout(program), engine)
+        self._idleness = Idleness(program)
+        self._twins: Twins | None = None
+
+    def cuts(self, scenarios: Iterable[int], design: Floats, check: Check) -> Iterator[Cut]:
+        for scenario in scenarios:
+            check()
+            cut = self._operating.cut(*self._program.recourse(scenario), design, check)
+            yield cut
+            if cut.is_feasibility:
+                return
+
+    def twins(
+        self,
+        tasks: Iterable[TwinTask],
+        bounds: Bounds,
+        margin: float,
+        slack: float,
+        may_give_up: bool,
+        check: Check,
+    ) -> Iterator[Twin]:
+        """Ends once the twins have lost `margin` against their bounds, weighted."""
+        if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
+            self._twins = Twins(self._program, bounds, self._idleness(bounds), self._engine)
+        for task in tasks:
+            has_floor = np.isfinite(task.bound) and task.weight > 0
+            floor = task.bound - margin / task.weight if has_floor else -np.inf
+            twin = self._twins.solve(
+                task.scenario, task.prices, Goal(floor, slack, may_give_up, check)
+            )
+            yield twin
+            if twin.design is None:
+                return
+            if has_floor:
+                margin -= task.weight * max(task.bound - twin.value, 0.0)

@@ -1,0 +1,157 @@
+"""From a chain to a run: what the window and the command line call."""
+
+from dataclasses import replace
+from functools import partial
+
+from domain.checks import checked
+from domain.checks.sizes import cell_in_words, suspects
+from domain.data.chain import Chain
+from domain.resolving.resolved import ResolvedChain
+from domain.results.design import Design
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from domain.text.wording import listing
+from solver.formulation.model import Model, formulate
+from solver.formulation.solution import (
+    design_vector,
+    read_design,
+    read_plan,
+    read_scenarios,
+    simpler_designs,
+)
+from solver.methods.attempts import NO_MEMORY
+from solver.methods.optimise import assess, optimise
+from solver.program.two_stage import Floats
+from solver.search.audit import adds_up
+from solver.search.clock import Clock
+from solver.search.state import Outcome
+
+_DEFAULTS = SolveSettings()
+
+
+def solve(
+    chain: Chain,
+    settings: SolveSettings = _DEFAULTS,
+    on_progress: OnProgress | None = None,
+    stop: StopSignal | None = None,
+    start: Design | None = None,
+) -> Run:
+    """The best design, with the reason if there is none or if it opens nothing."""
+    clock = Clock(settings.time_limit, stop)
+    data = checked(chain)
+    run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start)
+    run = replace(run, settings=settings, seconds=clock.seconds)
+    if run.status == "infeasible" or (run.status == "optimal" and run.design == Design()):
+        run = _explained(run, data, stop)
+    return replace(run, seconds=clock.seconds)
+
+
+def solve_resolved(
+    data: ResolvedChain,
+    chain: Chain,
+    settings: SolveSettings = _DEFAULTS,
+    on_progress: OnProgress | None = None,
+    stop: StopSignal | None = None,
+    start: Design | None = None,
+) -> Run:
+    clock = Clock(settings.time_limit, stop)
+    model = formulate(data, "tight" if settings.method == "bfc" else "bounded")
+    outcome = optimise(
+        model.program,
+        clock.limiting(settings),
+        _Narrator(model, on_progress, clock) if on_progress else None,
+        stop,
+        design_vector(model, start) if start else None,
+        partial(simpler_designs, model),
+    )
+    return _run(model, chain, settings, outcome, clock)
+
+
+def evaluate(
+    chain: Chain,
+    design: Design,
+    settings: SolveSettings = _DEFAULTS,
+    on_progress: OnProgress | None = None,
+    stop: StopSignal | None = None,
+) -> Run:
+    """The best plan in every scenario under a given design."""
+    clock = Clock(settings.time_limit, stop)
+    model = formulate(checked(chain), "bounded")
+    narrator = _Narrator(model, on_progress, clock) if on_progress else None
+    outcome, failures = assess(
+        model.program, design_vector(model, design), clock.limiting(settings), narrator, stop
+    )
+    fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
+    run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
+    return _explained(run, model.data, stop, design) if run.status == "infeasible" else run
+
+
+def _explained(
+    run: Run, data: ResolvedChain, stop: StopSignal | None, design: Design | None = None
+) -> Run:
+    from solver.diagnosis import explain  # not before it is needed: it solves with this module
+
+    return replace(run, explanation=explain(replace(run, design=design or run.design), data, stop))
+
+
+def _run(
+    model: Model, chain: Chain, settings: SolveSettings, outcome: Outcome, clock: Clock
+) -> Run:
+    run = Run(
+        outcome.status,
+        chain,
+        settings,
+        outcome.objective,
+        outcome.bound,
+        outcome.nodes,
+        message=outcome.message,
+    )
+    if outcome.design is not None and outcome.plans is not None:
+        run = replace(
+            run,
+            design=read_design(model, outcome.design),
+            scenarios=read_scenarios(model, outcome.design, outcome.plans),
+            plan=read_plan(model, outcome.design, outcome.plans),
+        )
+        if not adds_up(run):
+            run = Run(
+                "failed", chain, settings, message="The accounts do not add up to the profit."
+            )
+    if run.status == "failed" and run.message != NO_MEMORY:
+        run = _with_suspects(run)
+    return replace(run, seconds=clock.seconds)
+
+
+def _with_suspects(run: Run) -> Run:
+    if not (found := tuple(suspects(run.chain))):
+        return run
+    cells = listing(cell_in_words(run.chain, each.place) for each in found if each.place)
+    message = f"{run.message} The likely cause is the size of {cells}."
+    return replace(run, message=message, explanation=found)
+
+
+class _Narrator:
+    """Tells each step in the planner's terms, reading a design only when it is new."""
+
+    def __init__(self, model: Model, on_progress: OnProgress, clock: Clock) -> None:
+        self._model, self._on_progress, self._clock = model, on_progress, clock
+        self._plans: Floats | None = None
+        self._last = Progress()
+
+    def __call__(self, step: Outcome) -> None:
+        if step.design is not None and step.plans is not None and step.plans is not self._plans:
+            self._plans = step.plans
+            self._last = Progress(
+                design=read_design(self._model, step.design),
+                scenarios=read_scenarios(self._model, step.design, step.plans),
+            )
+        self._on_progress(
+            replace(
+                self._last,
+                seconds=self._clock.seconds,
+                stage=step.stage,
+                nodes=step.nodes,
+                open_nodes=step.open_nodes,
+                objective=step.objective,
+                bound=step.bound,
+            )
+        )

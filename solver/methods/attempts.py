@@ -1,0 +1,119 @@
+"""Makes a search, and makes it again with more care until what it claims passes the audit."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+from domain.data.problems import InputError
+from domain.results.run import ENGINES, METHODS, SolveSettings, Status
+from solver.bfc.coordinator import Coordinator
+from solver.bfc.subproblems import Workbench
+from solver.lp.interface import SolverError, Unbounded
+from solver.methods.prohibitive import STEP, ordinary_stake, pays_softened_cost, softened
+from solver.processes.choose import open_pool
+from solver.program.scaling import scale
+from solver.program.trimming import Trimmed, trim
+from solver.search.audit import Doubt
+from solver.search.clock import Interrupted
+from solver.search.state import Standing
+
+Work = Callable[[Coordinator], None]
+
+_FINER = 2.0**10
+NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
+
+
+def persevere(standing: Standing, work: Work) -> tuple[Status, str]:
+    """The status and a message. Raises Unbounded if a profit without a limit keeps growing."""
+    asked = standing.settings
+    if asked.method not in METHODS or asked.engine not in ENGINES:
+        raise InputError(f"The methods are {', '.join(METHODS)}; the engines {', '.join(ENGINES)}.")
+    try:
+        status, message = _Attempts(standing, work).make()
+    except Interrupted as interruption:
+        status, message = interruption.status, ""
+        with suppress(Doubt):
+            standing.confirm(is_finished=False)
+            return status, message
+    except MemoryError:
+        status, message = "failed", NO_MEMORY
+    if status not in ("optimal", "infeasible"):
+        standing.forget_bound()
+    return status, message
+
+
+class _Attempts:
+    def __init__(self, standing: Standing, work: Work) -> None:
+        self._standing, self._work, self._asked = standing, work, standing.settings
+        standing.check()
+        self._trimmed: Trimmed = trim(standing.program)
+        self._ordinary = ordinary_stake(self._trimmed, self._asked.engine, standing.check)
+        self._was_raised = False
+
+    def make(self) -> tuple[Status, str]:
+        """No audit can show that nothing better was missed, so a strained result takes two."""
+        standing, errors = self._standing, []
+        wants_second_opinion = True
+        for settings, finer in self._ways():
+            try:
+                self._settle(settings, finer)
+            except SolverError as error:
+                errors.append(error)
+                is_agreed = sum(isinstance(each, Unbounded) for each in errors) > 1
+                if is_agreed and (self._trimmed.ranges() == inf).any():
+                    raise Unbounded from error
+                continue
+            is_strained = self._was_raised or standing.scaled.is_strained
+            if not (is_strained and wants_second_opinion):
+                return ("optimal" if standing.record else "infeasible"), self._note(settings)
+            wants_second_opinion = False
+        return "failed", str(errors[0])
+
+    def _ways(self) -> Iterator[tuple[SolveSettings, float]]:
+        asked = self._asked
+        other = replace(asked, engine=ENGINES[asked.engine == ENGINES[0]])
+        yield from ((asked, 1.0), (asked, _FINER), (other, _FINER), (other, 1.0))
+        if self._trimmed.program.has_binary_first_stage:
+            method = "bfc-paper" if asked.method == "bfc" else "bfc"
+            for settings in (asked, other):
+                yield replace(settings, method=method), _FINER
+        yield from ((asked, _FINER**2), (other, _FINER**2))
+
+    def _settle(self, settings: SolveSettings, finer: float) -> None:
+        """Search until the best design pays no softened cost, and confirm the result."""
+        standing, true = self._standing, self._trimmed.program
+        while True:
+            standing.check()
+            soft = softened(self._trimmed, STEP * self._ordinary)
+            standing.begin(scale(soft, self._ordinary, finer), settings)
+            interruption = self._search()
+            best = standing.incumbent
+            if not (best and pays_softened_cost(true, soft.program, best.design, best.plans)):
+                return standing.confirm(is_finished=True)
+            if interruption:
+                raise interruption
+            self._ordinary *= STEP
+            self._was_raised = True
+
+    def _search(self) -> Interrupted | None:
+        """Gives back an interruption that came after the proof."""
+        standing = self._standing
+        make_bench = partial(Workbench, standing.program, standing.settings.engine)
+        try:
+            with closing(open_pool(make_bench, standing)) as pool:
+                self._work(Coordinator(standing, pool))
+        except Interrupted as interruption:
+            if not standing.is_proved:
+                raise
+            return interruption
+        return None
+
+    def _note(self, used: SolveSettings) -> str:
+        if used == self._asked:
+            return ""
+        return (
+            f"The sizes of the numbers strained {self._asked.method} on {self._asked.engine}, "
+            f"so the result comes from {used.method} on {used.engine}."
+        )

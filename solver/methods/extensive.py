@@ -1,0 +1,139 @@
+"""The whole model (4.2), on the engine's own branch and cut: the cross-check and the peer."""
+
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from solver.bfc.coordinator import Coordinator
+from solver.lp.apart import solve_mip_heeding
+from solver.lp.interface import MipRequest, MipState
+from solver.program.objective import Objective
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Floats, LinearProgram, Matrix, TwoStageProgram
+from solver.search.audit import Doubt
+from solver.search.clock import Interrupted
+from solver.search.state import Standing
+
+_MOST_PARTS = 40
+_DUST = 1e-9
+
+
+def solve_extensive(standing: Standing, coordinator: Coordinator) -> None:
+    """In one part, unless the engine's best solution rests on a value that is only nearly whole."""
+    standing.stage = "Solving the extensive form"
+    follower = _Follower(standing, coordinator)
+    parts: list[tuple[float, Bounds | None]] = [(inf, None)]
+    for _ in range(_MOST_PARTS):
+        standing.check()
+        follower.elsewhere = max((bound for bound, _ in parts[:-1]), default=-inf)
+        ceiling, bounds = parts.pop()
+        if not standing.sets_aside(ceiling):
+            state = _solve_part(standing, bounds, follower)
+            if not standing.sets_aside(state.bound):
+                whole = _within(standing.program, standing.objective, bounds)
+                parts += [(state.bound, part) for part in _around_a_leak(whole, state.values)]
+        if not parts:
+            return standing.lower_bound_to(-inf)
+    raise Doubt("The engine's best design is worth less than it claimed.")
+
+
+def _solve_part(standing: Standing, bounds: Bounds | None, follower: "_Follower") -> MipState:
+    program, best = standing.program, standing.incumbent
+    request = MipRequest(
+        0.99 * standing.settings.gap,
+        standing.least_allowance,
+        standing.clock.seconds_left,
+        np.append(best.design, best.plans) if best and bounds is None else None,
+        follower.watch,
+        constant=program.constant / standing.scaled.money,
+    )
+    entries = program.scenario_count * (len(program.link.rows) + len(program.second.matrix.rows))
+    build = partial(_within, program, standing.objective, bounds)
+    state = solve_mip_heeding(build, entries, standing.settings.engine, request)
+    follower.take(state)
+    if not state.finished:
+        raise Interrupted("time_limit")
+    return state
+
+
+def _within(program: TwoStageProgram, objective: Objective, bounds: Bounds | None) -> LinearProgram:
+    whole = with_risk(program, objective)
+    return replace(whole, lower=bounds.lower, upper=bounds.upper) if bounds else whole
+
+
+def _around_a_leak(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
+    """Below, above and exactly at the whole value that some variable just misses."""
+    bounds = Bounds(whole.lower, whole.upper)
+    misses = 0.0 if values is None else np.abs(values - values.round())
+    leaks = misses * (whole.integer & bounds.free)
+    if values is None or not leaks.any():
+        raise Doubt("The engine's best design is worth less than it claimed.")
+    variable = int(leaks.argmax())
+    value = float(values[variable].round())
+    beside = (bounds.split(variable, value + step)[0] for step in (-0.75, 0.75))  # the nearer side
+    sides = [part for part in beside if part.lower[variable] <= part.upper[variable]]
+    return [*sides, bounds.fix(variable, value)]
+
+
+class _Follower:
+    """Brings the engine's designs and bounds into the standing."""
+
+    def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
+        self._standing, self._coordinator = standing, coordinator
+        self._seen: Floats | None = None
+        self.elsewhere = -inf  # the bound on the parts that wait
+
+    def watch(self, state: MipState) -> None:
+        self.take(state)
+        self._standing.check()
+
+    def take(self, state: MipState) -> None:
+        self._standing.nodes = state.nodes
+        if state.values is not None and state.values is not self._seen:
+            self._seen = state.values
+            self._try(state.values)
+        if state.bound > -inf:
+            self._standing.lower_bound_to(max(state.bound, self.elsewhere))
+
+    def _try(self, values: Floats) -> None:
+        program = self._standing.program
+        first, whole, count = program.first, program.second.integer, program.scenario_count
+        design, later = np.split(values, [len(first.profit)])
+        design = np.where(first.integer | (np.abs(design) < _DUST), design.round(), design)
+        design = design.clip(first.lower, first.upper) + 0.0
+        plans = later[: count * len(whole)].reshape(count, len(whole))
+        plans = np.where(whole, plans.round(), plans)
+        if program.has_binary_first_stage or not self._standing.offer(design, plans):
+            self._coordinator.try_design(design)
+
+
+def with_risk(program: TwoStageProgram, objective: Objective) -> LinearProgram:
+    """The extensive form. CVaR adds a threshold, and each scenario's shortfall below it."""
+    whole, weight = program.extensive_form(), objective.cvar_weight
+    if not weight:
+        return whole
+    count, left = program.scenario_count, len(program.first.profit)
+    (height, width), each = whole.matrix.shape, np.arange(count)
+    profit = np.broadcast_to(program.second.profit, (count, len(program.second.integer)))
+    earned = Matrix.from_dense(profit)
+    columns = earned.columns + earned.rows * profit.shape[1]
+    tail = objective.weights / max(1 - objective.cvar_level, 1e-9)
+    return LinearProgram(
+        np.concatenate(
+            [whole.profit[:left], (1 - weight) * whole.profit[left:], [weight], -weight * tail]
+        ),
+        np.concatenate([whole.lower, [-inf], np.zeros(count)]),
+        np.append(whole.upper, np.full(count + 1, inf)),
+        np.append(whole.integer, np.zeros(count + 1, dtype=bool)),
+        Matrix.assemble(
+            (height + count, width + 1 + count),
+            (0, 0, whole.matrix),
+            (height, left, replace(earned, columns=columns)),
+            (height, width, Matrix((count, 1), each, 0 * each, -np.ones(count))),
+            (height, width + 1, Matrix((count, count), each, each, np.ones(count))),
+        ),
+        np.append(whole.row_lower, np.zeros(count)),
+        np.append(whole.row_upper, np.full(count, inf)),
+    )

@@ -1,0 +1,101 @@
+"""Runs a method on a neutral program, from the start design to the tidied outcome."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from domain.data.problems import InputError
+from domain.results.run import SolveSettings, StopSignal
+from solver.bfc.coordinator import Coordinator
+from solver.lp.interface import Unbounded
+from solver.methods.attempts import persevere
+from solver.methods.tidy import Simpler, tidy
+from solver.program.two_stage import Floats, TwoStageProgram
+from solver.search.state import OnStep, Outcome, Standing
+
+_MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
+_UNBOUNDED = (
+    "The problem is unbounded: its objective can be improved without end. "
+    "Look for a missing bound or constraint, or for a cost with the wrong sign."
+)
+
+
+def optimise(
+    program: TwoStageProgram,
+    settings: SolveSettings,
+    on_step: OnStep | None = None,
+    stop: StopSignal | None = None,
+    start: Floats | None = None,
+    simpler: Simpler | None = None,
+) -> Outcome:
+    """Maximise. A failure of the solver is an outcome, not an exception."""
+    note = ""
+    if settings.method != "extensive" and not program.has_binary_first_stage:
+        settings, note = replace(settings, method="extensive"), _MIXED
+    standing = Standing(program, settings, on_step, stop)
+
+    def work(coordinator: Coordinator) -> None:
+        known = standing.record.design if standing.record else start
+        if known is not None and program.has_binary_first_stage:
+            standing.stage = "Costing the first design"
+            coordinator.try_design(known)
+        _method(standing.settings.method)(standing, coordinator)
+        if simpler:
+            standing.stage = "Tidying the design"
+            tidy(standing, simpler, coordinator)
+
+    try:
+        status, message = persevere(standing, work)
+    except Unbounded:
+        return _if_feasible_refuse(program, standing, stop)
+    if simpler and status != "optimal":
+        tidy(standing, simpler, None)
+    return standing.outcome(status, message or note)
+
+
+def assess(
+    program: TwoStageProgram,
+    design: Floats,
+    settings: SolveSettings,
+    on_step: OnStep | None = None,
+    stop: StopSignal | None = None,
+) -> tuple[Outcome, list[int]]:
+    """Cost one design. Also gives the scenarios in which it cannot be operated."""
+    standing = Standing(program, settings, on_step, stop)
+    failures: list[int] = []
+
+    def work(coordinator: Coordinator) -> None:
+        standing.stage = "Planning each scenario"
+        failures.clear()
+        if not standing.audit.allows(design):
+            failures.extend(range(program.scenario_count))
+        elif not coordinator.try_design(design):
+            failures.extend(coordinator.failures(design))
+        standing.lower_bound_to(standing.best)
+
+    return standing.outcome(*persevere(standing, work)), failures
+
+
+def _if_feasible_refuse(
+    program: TwoStageProgram, standing: Standing, stop: StopSignal | None
+) -> Outcome:
+    """A direction of endless gain means nothing in a problem that has no solution."""
+    first, second = (replace(s, profit=0 * s.profit) for s in (program.first, program.second))
+    settings = standing.clock.limiting(standing.settings)
+    outcome = optimise(replace(program, first=first, second=second), settings, None, stop)
+    if outcome.design is not None:
+        raise InputError(_UNBOUNDED)
+    return replace(outcome, bound=None)
+
+
+def _method(name: str) -> Callable[[Standing, Coordinator], None]:
+    if name == "extensive":
+        from solver.methods.extensive import solve_extensive
+
+        return solve_extensive
+    if name == "bfc-paper":
+        from solver.bfc.paper import solve_as_in_paper
+
+        return solve_as_in_paper
+    from solver.bfc.tuned import solve_tuned
+
+    return solve_tuned

@@ -1,1 +1,0 @@
-"""Where the scenarios are worked on: in this process, in others, or on a cluster."""

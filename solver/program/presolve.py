@@ -1,0 +1,131 @@
+"""Draws the consequences of fixing first-stage variables."""
+
+from math import ceil, floor, inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.program.two_stage import (
+    Check,
+    Floats,
+    Indices,
+    LinearProgram,
+    Mask,
+    TwoStageProgram,
+    add_up,
+)
+
+_SLACK = 1e-9
+
+
+class Bounds(NamedTuple):
+    lower: Floats
+    upper: Floats
+
+    @property
+    def free(self) -> Mask:
+        return self.lower < self.upper
+
+    def fix(self, variables: Any, values: Floats | float) -> "Bounds":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[variables] = upper[variables] = values
+        return Bounds(lower, upper)
+
+    def split(self, variable: int, value: float) -> tuple["Bounds", "Bounds"]:
+        """The two sides of a fractional value, the nearer first."""
+        down, up = Bounds(self.lower, self.upper.copy()), Bounds(self.lower.copy(), self.upper)
+        down.upper[variable], up.lower[variable] = floor(value), ceil(value)
+        return (up, down) if value % 1 > 0.5 else (down, up)
+
+    def holds(self, values: Floats) -> bool:
+        return bool((values >= self.lower).all() and (values <= self.upper).all())
+
+
+class _Inequalities:
+    """Each finite side of each row as a·v ≤ b, for v ≥ 0. The entries may be ranges."""
+
+    def __init__(
+        self, rows: Indices, columns: Indices, entries: Bounds, sides: Bounds, sign: Mask
+    ) -> None:
+        self.sides = np.concatenate([sides.upper, -sides.lower])
+        rows, columns = np.concatenate([rows, rows + len(sides.upper)]), np.tile(columns, 2)
+        values = np.concatenate([entries.lower, -entries.upper])
+        self.sides[rows[~sign[columns]]] = inf
+        kept = np.isfinite(self.sides)[rows] & (values != 0)
+        self.rows, self.columns, self.values = rows[kept], columns[kept], values[kept]
+        self.rising = self.values > 0
+        self._ends = self.columns + ~self.rising * len(sign)
+
+    def room(self, lower: Floats, upper: Floats) -> Floats:
+        """How far each inequality can be from its side."""
+        least = np.concatenate([lower, upper])[self._ends] * self.values
+        return self.sides - add_up(self.rows, least, len(self.sides))
+
+
+class Cascade:
+    """Fixes each 0-1 variable whose other value would break a row, until none is left."""
+
+    def __init__(self, program: LinearProgram) -> None:
+        matrix = program.matrix
+        entries = Bounds(matrix.values, matrix.values)
+        sides = Bounds(program.row_lower, program.row_upper)
+        self._rows = _Inequalities(matrix.rows, matrix.columns, entries, sides, program.lower >= 0)
+        self._sizes = np.abs(self._rows.values) - _SLACK
+
+    def __call__(self, bounds: Bounds) -> Bounds | None:
+        """None if the fixings conflict."""
+        lower, upper, rows = bounds.lower.copy(), bounds.upper.copy(), self._rows
+        while True:
+            room = rows.room(lower, upper)
+            if room.min(initial=0) < -_SLACK or (lower > upper).any():
+                return None
+            forced = (self._sizes > room[rows.rows]) & (lower < upper)[rows.columns]
+            if not forced.any():
+                return Bounds(lower, upper)
+            upper[rows.columns[forced & rows.rising]] = 0
+            lower[rows.columns[forced & ~rows.rising]] = 1
+
+    def probe(self, bounds: Bounds, check: Check) -> Bounds | None:
+        """Also fix each variable that leads to a conflict when it is chosen."""
+        implied = self(bounds)
+        for variable in np.flatnonzero(bounds.free):
+            check()
+            if implied and implied.free[variable] and self(implied.fix(variable, 1)) is None:
+                implied = self(implied.fix(variable, 0))
+        return implied
+
+
+class Envelope(_Inequalities):
+    """What the second stage's rows say in every scenario. The first stage's columns come first."""
+
+    def __init__(self, program: TwoStageProgram) -> None:
+        second, link = program.second, program.link
+        blocks = (link.values, second.matrix.values)
+        super().__init__(
+            np.concatenate([link.rows, second.matrix.rows]),
+            np.concatenate([link.columns, second.matrix.columns + len(program.first.profit)]),
+            Bounds(*(np.concatenate([end(b, axis=0) for b in blocks]) for end in (np.min, np.max))),
+            Bounds(second.row_lower.min(axis=0), second.row_upper.max(axis=0)),
+            np.concatenate([program.first.lower, second.lower.min(axis=0)]) >= 0,
+        )
+
+
+class Idleness:
+    """Finds the second-stage variables that some fixings hold at 0 in every scenario."""
+
+    def __init__(self, program: TwoStageProgram) -> None:
+        self._start, self._rows = len(program.first.profit), Envelope(program)
+        self._lower = program.second.lower.min(axis=0)
+        self._upper = program.second.upper.max(axis=0)
+
+    def __call__(self, bounds: Bounds) -> Mask:
+        rows = self._rows
+        lower = np.concatenate([bounds.lower, self._lower])
+        upper = np.concatenate([bounds.upper, self._upper])
+        can_idle = rows.rising & (rows.columns >= self._start) & (lower[rows.columns] == 0)
+        while True:
+            forced = can_idle & (rows.room(lower, upper) <= 0)[rows.rows]
+            if not forced.any():
+                return ((lower == 0) & (upper == 0))[self._start :]
+            upper[rows.columns[forced]] = 0
+            can_idle &= upper[rows.columns] > 0

@@ -1,0 +1,1 @@
+"""What every method shares: the incumbent and bound, their audit, and the clock."""

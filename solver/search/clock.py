@@ -1,0 +1,52 @@
+"""The time limit and Stop, as one thing to ask."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import inf
+from time import monotonic
+from typing import TypeVar
+
+from domain.results.run import SolveSettings, Status, StopSignal
+from solver.program.two_stage import Check
+
+_Item = TypeVar("_Item")
+_PACE = 2000
+
+
+class Interrupted(Exception):
+    """The time is up, or the user asked to stop."""
+
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self.status: Status = status
+
+
+class Clock:
+    def __init__(self, limit: float | None, stop: StopSignal | None) -> None:
+        self._limit, self._stop, self._started = inf if limit is None else limit, stop, monotonic()
+
+    @property
+    def seconds(self) -> float:
+        return monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return self._limit - self.seconds
+
+    def limiting(self, settings: SolveSettings) -> SolveSettings:
+        """With the time that is left."""
+        return settings if self._limit == inf else replace(settings, time_limit=self.seconds_left)
+
+    def check(self) -> None:
+        if self._stop is not None and self._stop.is_set():
+            raise Interrupted("stopped")
+        if self.seconds_left <= 0:
+            raise Interrupted("time_limit")
+
+
+def paced(items: Iterable[_Item], check: Check) -> Iterator[_Item]:
+    """For a long loop of small steps."""
+    for count, item in enumerate(items, 1):
+        if count % _PACE == 0:
+            check()
+        yield item

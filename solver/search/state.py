@@ -1,0 +1,191 @@
+"""Where a search stands: its best design, its bound, its clock, and who is listening."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, isfinite
+from time import monotonic
+
+import numpy as np
+
+from domain.results.run import SolveSettings, Status, StopSignal
+from solver.program.objective import Objective
+from solver.program.scaling import Scaled
+from solver.program.two_stage import Floats, TwoStageProgram
+from solver.search.audit import Audit, Audited, Doubt, confirm_bound
+from solver.search.clock import Clock
+
+_REPORT_EVERY = 0.1  # seconds
+_NOISE = 1e-9  # of the sums that make up a profit: what the engines cannot tell apart
+_DUST = (1e-9, 0.0, 1e-6)  # scaled values up to which an engine may mean 0, the likeliest first
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    """A design with its best plan in every scenario, in the scaled program's units."""
+
+    value: float
+    design: Floats
+    plans: Floats
+    audited: Audited
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The state or the end of a search, in the program's own units."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    nodes: int
+    design: Floats | None
+    profits: Floats | None
+    plans: Floats | None
+    message: str = ""
+    stage: str = ""
+    open_nodes: int = 0
+
+
+OnStep = Callable[[Outcome], None]
+
+
+class Standing:
+    """Outlasts a search that has to be made again. It tells of audited designs only."""
+
+    def __init__(
+        self,
+        program: TwoStageProgram,
+        settings: SolveSettings,
+        on_step: OnStep | None = None,
+        stop: StopSignal | None = None,
+    ) -> None:
+        self.objective = Objective(program.weights, settings.cvar_weight, settings.cvar_level)
+        self.audit = Audit(program, self.objective)
+        self.record: Audited | None = None  # the best design of all searches
+        self.nodes = self.open_nodes = 0
+        self.stage = "Starting"
+        self.clock, self._on_step = Clock(settings.time_limit, stop), on_step
+        self._reported = -inf
+        self.begin(Scaled(program, 1.0, np.ones(len(program.second.integer))), settings)
+
+    def begin(self, scaled: Scaled, settings: SolveSettings) -> None:
+        """A new search, which takes no bound on trust from an earlier one."""
+        self.program, self.settings, self.scaled = scaled.program, settings, scaled
+        self.incumbent: Incumbent | None = None
+        self.forget_bound()
+
+    def forget_bound(self) -> None:
+        self._bound, self._set_aside = inf, -inf
+
+    @property
+    def best(self) -> float:
+        return self.incumbent.value if self.incumbent else -inf
+
+    @property
+    def noise(self) -> float:
+        if self.incumbent is None:
+            return 0.0
+        invested = float(np.abs(self.program.first.profit) @ np.abs(self.incumbent.design))
+        return _NOISE * (100 + invested + abs(self.best))
+
+    @property
+    def least_allowance(self) -> float:
+        return 0.999 * self.settings.gap / self.scaled.money
+
+    @property
+    def allowance(self) -> float:
+        """How far above the best design the bound may end."""
+        size = abs(self._unscaled(self.best)) if self.incumbent else 0.0
+        return self.least_allowance * max(size, 1.0)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.incumbent is not None and self._bound <= self.cutoff
+
+    @property
+    def cutoff(self) -> float:
+        """What cannot beat this is not worth a search."""
+        return self.best + max(self.allowance, self.noise)
+
+    @property
+    def bound(self) -> float:
+        return self._bound if self._bound > self.best + self.noise else self.best
+
+    def lower_bound_to(self, bound: float) -> None:
+        """`bound` need not cover what was set aside."""
+        self._bound = min(self._bound, max(bound, self._set_aside))
+
+    def sets_aside(self, bound: float) -> bool:
+        """Whether a part with this bound needs no search. If so, the final bound will cover it."""
+        if is_beaten := bound <= self.cutoff:
+            self._set_aside = max(self._set_aside, bound)
+        return is_beaten
+
+    def value_of(self, design: Floats, plans: Floats) -> float:
+        later = (plans * self.program.second.profit).sum(axis=1)
+        return self.objective.value(self.program.first.profit @ design + later)
+
+    def audited(self, design: Floats, plans: Floats) -> Incumbent | None:
+        """None if the plans, cleared of the engine's dust, break a rule of the true program."""
+        second = self.program.second
+        for dust in _DUST:
+            clean = np.where(np.abs(plans) > dust, plans, 0.0).clip(second.lower, second.upper)
+            if passed := self.audit.passed(design, clean * self.scaled.columns):
+                return Incumbent(self.value_of(design, clean), design, clean, passed)
+        return None
+
+    def offer(self, design: Floats, plans: Floats) -> bool:
+        """Keep a design if it is the best so far. False if it seemed so, but failed the audit."""
+        if self.value_of(design, plans) <= self.best:
+            return True
+        if (found := self.audited(design, plans)) and found.value > self.best:
+            self.adopt(found)
+        return found is not None
+
+    def adopt(self, incumbent: Incumbent) -> None:
+        self.incumbent, record = incumbent, self.record
+        same = max(2 * self.noise * self.scaled.money, _NOISE * incumbent.audited.turnover)
+        if record is None or incumbent.audited.value >= record.value - same:
+            self.record = incumbent.audited
+        self.report()
+
+    def confirm(self, is_finished: bool) -> None:
+        """Raise Doubt unless the bound and the best design bear each other out."""
+        if self.record is not None:
+            gap, least = self.settings.gap if is_finished else inf, self.noise * self.scaled.money
+            if is_finished and self.incumbent is None:
+                raise Doubt("The search found no design, though one was checked before.")
+            confirm_bound(self.record, self._unscaled(self._bound), gap, least)
+
+    def check(self) -> None:
+        """Call often: it reports progress, and raises Interrupted when the search must end."""
+        if monotonic() - self._reported > _REPORT_EVERY:
+            self.report()
+        self.clock.check()
+
+    def report(self) -> None:
+        self._reported = monotonic()
+        if self._on_step:
+            self._on_step(self.outcome("stopped"))
+
+    def _unscaled(self, profit: float) -> float:
+        return profit * self.scaled.money + self.program.constant + 0.0
+
+    def outcome(self, status: Status, message: str = "") -> Outcome:
+        best, bound = self.record, self._unscaled(self._bound)
+        if best:
+            above, allowed = bound - best.value, self.settings.gap * max(abs(best.value), 1.0)
+            # What an optimal run has beyond its gap, `confirm` has found to be rounding.
+            if above <= self.noise * self.scaled.money or (status == "optimal" and above > allowed):
+                bound = best.value
+        return Outcome(
+            status,
+            best.value if best else None,
+            bound if isfinite(bound) else None,
+            self.nodes,
+            best.design if best else None,
+            best.profits if best else None,
+            best.plans if best else None,
+            message,
+            self.stage,
+            self.open_nodes,
+        )

@@ -1,0 +1,95 @@
+"""Recognising tables and columns by the names that people give them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import lru_cache
+
+from domain.data.tables import TABLES
+from storage.cells.numbers import CURRENCY_CODES
+
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_MONEY_AT_END = re.compile(rf"[ _](?:in[ _])?(?:{CURRENCY_CODES})(?:(?:/|[ _]per[ _])\w+)?$", re.I)
+_LONGEST = 200
+_SHORT_FORMS = {"minimum": "min", "maximum": "max", "qty": "quantity"}
+_OTHER_NAMES = {
+    "period": ("year",),
+    "latitude": ("lat",),
+    "longitude": ("lon", "lng", "long"),
+    "vendor": ("supplier",),
+    "probability": ("weight", "prob"),
+    "key": ("setting",),
+    "origin": ("from",),
+    "destination": ("to",),
+}
+
+
+def squeezed(name: str) -> str:
+    """Letters and digits alone, so that case, spaces and underscores make no difference."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name[:_LONGEST]).casefold())
+    return "".join(_SHORT_FORMS.get(word, word) for word in words)
+
+
+@lru_cache(maxsize=4096)
+def bare(name: str) -> str:
+    """Squeezed, and without units in brackets."""
+    return squeezed(_BRACKETS.sub("", name[:_LONGEST])) or squeezed(name)
+
+
+def units(name: str) -> str:
+    return " ".join(_BRACKETS.findall(name[:_LONGEST]))
+
+
+def _singular(word: str) -> str:
+    return word.removesuffix("s")
+
+
+_TABLE_NAMED = {
+    _singular(squeezed(name)): table.name
+    for table in TABLES.values()
+    for name in (table.name, table.title)
+}
+_COLUMNS = {
+    name: {squeezed(column): column for column in table.column_names}
+    for name, table in TABLES.items()
+}
+_COLUMNS_BY_OTHER_NAME = {
+    name: {
+        other: column
+        for own, column in columns.items()
+        for other in (*_OTHER_NAMES.get(column, ()), f"{own}s", _singular(own), f"{own}name")
+    }
+    | ({"name": TABLES[name].column_names[0]} if TABLES[name].defines_names else {})
+    for name, columns in _COLUMNS.items()
+}
+ALL_COLUMNS = frozenset(name for columns in _COLUMNS.values() for name in columns)
+
+
+def table_named(name: str) -> tuple[str, int] | None:
+    """The table, and how far the name is from its own: “demand” is nearer than “demand (2)”."""
+    forms = (
+        squeezed(name),
+        bare(name),
+        bare(name).lstrip("0123456789"),  # 01_demand
+        bare(name.rpartition(" - ")[2]),  # as online spreadsheets name a download
+    )
+    for distance, form in enumerate(forms):
+        if table := _TABLE_NAMED.get(_singular(form)):
+            return table, distance
+    return None
+
+
+def column_named(table: str, header: str) -> tuple[str, int] | None:
+    """The column, and 0 for its own name or 1 for another."""
+    for distance, names in enumerate((_COLUMNS, _COLUMNS_BY_OTHER_NAME)):
+        if column := names[table].get(bare(header)):
+            return column, distance
+    column = _COLUMNS[table].get(bare(_MONEY_AT_END.sub("", header[:_LONGEST])))
+    return (column, 1) if column and "money" in TABLES[table].column(column).unit else None
+
+
+def nearest(name: str, candidates: Iterable[str]) -> str | None:
+    by_form = {squeezed(candidate): candidate for candidate in candidates}
+    close = get_close_matches(bare(name), by_form, 1, 0.65)
+    return by_form[close[0]] if close else None

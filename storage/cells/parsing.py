@@ -1,0 +1,95 @@
+"""One cell: from typed text to its column's value, and back to text that stays text."""
+
+import re
+import unicodedata
+
+from domain.data.chain import Cell, Row, fold
+from domain.data.tables import SETTINGS, TABLES, YES_NO, Column, Kind
+from storage.cells.numbers import NumberFormat, is_dash, read_number, write_number
+
+_YES = "yes y true t 1 1.0 1,0 ja wahr oui vrai sí si verdadero sim vero waar ✓ ✔"
+_NO = "no n false f 0 0.0 0,0 nein falsch non faux falso não nee onwaar"
+_YES_OR_NO = dict.fromkeys(_YES.split(), "yes") | dict.fromkeys(_NO.split(), "no")
+_OTHER_SPELLINGS = {"products": "product", "raw_material": "raw", "raw_materials": "raw"}
+_INVISIBLE = str.maketrans(
+    dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\0\u200b\ufeff\u2060", "")
+)
+# What a spreadsheet would run or take for an error, and such text with apostrophes before it.
+_RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
+_FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")  # elsewhere it may be a date
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+def parse_cell(
+    text: str, column: Column, number_format: NumberFormat | None = NumberFormat.POINT
+) -> Cell:
+    """The value of `text` in `column`. What cannot be read stays text, for the checks to report.
+
+    `number_format` settles only what could be read both ways, such as 1,234.
+    """
+    text = tidy(text)
+    if not text:
+        return None
+    if column.numeric:
+        value = read_number(text).value(number_format)
+        if value is None and column.default == 0 and is_dash(text):
+            value = 0.0
+        elif column.name == "probability" and (parts := _FRACTION.fullmatch(text)):
+            value = int(parts[1]) / int(parts[2])
+        return text if value is None else as_number(value, column)
+    if column.kind is Kind.CHOICE:
+        return _choice(text, column)
+    return text
+
+
+def column_at(table: str, row: Row, position: int) -> Column:
+    """The declaration of a cell. In `settings` a value's type depends on its key."""
+    column = TABLES[table].columns[position]
+    if table == "settings" and position == 1:
+        return SETTINGS.get(fold(row[0]), column)
+    return column
+
+
+def as_number(value: float, column: Column) -> float | int:
+    is_count = column.kind is Kind.INTEGER and value % 1 == 0 and abs(value) < 2**53
+    return int(value) if is_count else value + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def tidy(text: str) -> str:
+    """Without what nobody can see, so that names which look the same are the same."""
+    if "\0" in text or not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.strip()
+
+
+def cell_text(cell: Cell, number_format: NumberFormat = NumberFormat.POINT) -> str:
+    """A cell as it is edited: nothing rounded, no thousands separators."""
+    if cell is None:
+        return ""
+    return cell if isinstance(cell, str) else write_number(cell, number_format)
+
+
+def guarded_text(cell: Cell, number_format: NumberFormat = NumberFormat.POINT) -> str:
+    """A cell for CSV or the clipboard: an apostrophe keeps a spreadsheet from running it."""
+    if isinstance(cell, str) and _RISKY.match(cell):
+        return "'" + cell
+    return cell_text(cell, number_format)
+
+
+def unguard(text: str) -> str:
+    """Undo `guarded_text`, and the ="007" with which other programs keep text as text."""
+    if text.startswith("'") and _RISKY.match(text):
+        return text[1:]
+    formula = _TEXT_FORMULA.fullmatch(text)
+    return formula[1] if formula else text
+
+
+def _choice(text: str, column: Column) -> str:
+    if column.choices == YES_NO:
+        return _YES_OR_NO.get(text.casefold(), text)
+    word = re.sub(r"[\s_-]+", "_", re.split(r"[(\[]", text.casefold())[0].strip())
+    word = _OTHER_SPELLINGS.get(word, word)
+    squeezed = {choice.replace("_", ""): choice for choice in column.choices}
+    return squeezed.get(word.replace("_", ""), text)

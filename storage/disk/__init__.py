@@ -1,0 +1,1 @@
+"""Getting at files, and replacing them whole."""

@@ -1,0 +1,175 @@
+"""Writing so that the old file or the new one is there, whole, whatever happens."""
+
+import errno
+import os
+import shutil
+import stat
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from hashlib import sha256
+from pathlib import Path
+
+from domain.data.problems import InputError
+from storage.disk.locking import locked
+
+_COMMIT = ".tables.commit"  # names the drafts of a folder, once all of them are on disk
+_NO_ROOM = "the disk is full. Free some space, or save somewhere else"
+_READ_ONLY = "it or its folder is read-only, or another program holds it open. Save somewhere else"
+_REASONS = {
+    errno.ENOSPC: _NO_ROOM,
+    errno.EDQUOT: _NO_ROOM,
+    errno.EFBIG: _NO_ROOM,
+    errno.EACCES: _READ_ONLY,
+    errno.EPERM: _READ_ONLY,
+    errno.EROFS: _READ_ONLY,
+    errno.ENOENT: "its folder does not exist. Create the folder, or save somewhere else",
+    errno.EISDIR: "a folder has that name. Choose another name",
+    errno.ENOTDIR: "a file stands where its folder should be. Choose another name",
+}
+
+
+def write_file(path: Path | str, content: bytes) -> None:
+    with sole_writer(Path(path)) as target:
+        replace_file(target, content)
+
+
+@contextmanager
+def sole_writer(path: Path) -> Iterator[Path]:
+    """Keep other writers from `path`, and put failures into words. Yields where links lead."""
+    try:
+        target = Path(os.path.realpath(path))
+        lock = target / ".tables.lock" if target.is_dir() else _beside(target, "lock")
+        with locked(lock, path):
+            yield target
+    except OSError as error:
+        reason = _REASONS.get(error.errno or 0) or error.strerror or error
+        raise InputError(f"{path} was not saved: {reason}.") from error
+
+
+def replace_file(target: Path, content: bytes) -> None:
+    """For the sole writer of `target`."""
+    with _drafts({target: content}):
+        _beside(target, "saving").replace(target)
+    _flush_folder(target.parent)
+
+
+def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """For the sole writer of `folder`. Files that `contents` does not name stay."""
+    if folder.exists():
+        _replace_together(folder, contents)
+        return
+    draft = _beside(folder, "saving")
+    shutil.rmtree(draft, ignore_errors=True)
+    try:
+        draft.mkdir()
+        for name, content in contents.items():
+            _write_through(draft / name, content)
+        draft.rename(folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    _flush_folder(folder.parent)
+
+
+def pending_drafts(folder: Path) -> dict[Path, Path]:
+    """Where a save was killed among its renames: each file that is still old, and its new draft.
+
+    A file that someone has changed since counts as it is.
+    """
+    commit = folder / _COMMIT
+    try:
+        names, committed = commit.read_bytes().split(b"\0"), commit.stat().st_mtime_ns
+    except OSError:
+        return {}
+    drafts = {draft.name: draft for draft in folder.glob(".*.saving")}
+    return {
+        target: draft
+        for target in (folder / Path(os.fsdecode(name)).name for name in names)
+        if (draft := drafts.get(_beside(target, "saving").name))
+        and not (target.exists() and target.stat().st_mtime_ns > committed)
+    }
+
+
+def _replace_together(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """The save counts from the moment that the commit file is there. A failure takes it back."""
+    commit = folder / _COMMIT
+    _finish(folder)
+    new = {folder / name: content for name, content in contents.items()}
+    with _drafts(new):
+        old = {target: target.read_bytes() for target in new if target.exists()}
+        replace_file(commit, b"\0".join(map(os.fsencode, contents)))
+        try:
+            for target in new:
+                _beside(target, "saving").replace(target)
+        except BaseException:  # such as Ctrl-C, or Windows when Excel holds one of the files
+            for target in new:
+                if _beside(target, "saving").exists():
+                    break
+                if target in old:
+                    replace_file(target, old[target])
+                else:
+                    target.unlink()
+            raise
+        finally:
+            _flush_folder(folder)
+            commit.unlink()
+
+
+def _finish(folder: Path) -> None:
+    for target, draft in pending_drafts(folder).items():
+        draft.replace(target)
+    (folder / _COMMIT).unlink(missing_ok=True)
+    _flush_folder(folder)
+
+
+@contextmanager
+def _drafts(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """All is on disk before the first file changes, so a full disk changes none."""
+    drafts = {target: _beside(target, "saving") for target in contents}
+    try:
+        for target, draft in drafts.items():
+            _refuse_read_only(target)
+            draft.unlink(missing_ok=True)  # left by a save that was killed
+            _write_through(draft, contents[target], like=target)
+        yield
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _refuse_read_only(target: Path) -> None:
+    """Renaming over a file asks only its folder, and would get round the file's protection."""
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "Is a folder")
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise PermissionError(errno.EACCES, "Read-only")
+
+
+def _write_through(path: Path, content: bytes, like: Path | None = None) -> None:
+    with path.open("xb") as file:
+        if like is not None:
+            with suppress(OSError):  # a new file, or a drive without permissions
+                old = like.stat()
+                path.chmod(stat.S_IMODE(old.st_mode))
+                if sys.platform != "win32":
+                    os.chown(path, -1, old.st_gid)
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _flush_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows and some network drives cannot, and need not
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def _beside(target: Path, purpose: str) -> Path:
+    name = target.name
+    if len(os.fsencode(name)) > 200:  # leave room within the longest name a disk allows
+        name = sha256(os.fsencode(name)).hexdigest()
+    return target.parent / f".{name}.{purpose}"

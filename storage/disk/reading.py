@@ -1,0 +1,95 @@
+"""What all kinds of file share: telling them apart, and getting at their bytes."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from domain.data import limits
+from domain.data.problems import InputError
+
+FileKind = Literal["project", "csv", "workbook"]
+Stamp = str  # tells one state of a file from another
+
+SQLITE_MARK = b"SQLite format 3\0"
+ZIP_MARK = b"PK\3\4"
+OLD_OFFICE_MARK = bytes.fromhex("d0cf11e0a1b11ae1")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_BY_SUFFIX: dict[str, FileKind] = {
+    ".chainplan": "project",
+    ".xlsx": "workbook",
+    ".xlsm": "workbook",
+    **dict.fromkeys(TEXT_SUFFIXES, "csv"),
+}
+
+
+class ConflictError(InputError):
+    """Someone else has written the file since it was read."""
+
+
+def kind_of(path: Path | str) -> FileKind:
+    """By content; by name only where the content says nothing."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            return "csv"
+        _require_file(path)
+        with path.open("rb") as file:
+            start = file.read(len(SQLITE_MARK))
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if start == SQLITE_MARK:
+        return "project"
+    if start.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
+        return "workbook"
+    if path.suffix.lower() in _BY_SUFFIX:
+        return _BY_SUFFIX[path.suffix.lower()]
+    raise InputError(
+        f"{path} is not a ChainPlan project (.chainplan), a workbook (.xlsx) "
+        "or a folder of CSV tables. Give one of those."
+    )
+
+
+def kind_to_write(path: Path) -> FileKind:
+    suffix = path.suffix.lower()
+    if suffix in (".chainplan", ".xlsx"):
+        return _BY_SUFFIX[suffix]
+    if not suffix[1:2].isalpha() or path.is_dir():  # “plan 1.2” has no suffix
+        return "csv"
+    with suppress(InputError):
+        if kind_of(path) == "project":  # opened under another name
+            return "project"
+    raise InputError(
+        f"A chain cannot be written as {suffix}. End the name in .chainplan or .xlsx, "
+        "or give no suffix for a folder of CSV tables."
+    )
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        _require_file(path)
+        if (size := path.stat().st_size) > most:
+            raise InputError(
+                f"{path} is too large: {limits.megabytes(size)}, where the limit is "
+                f"{limits.megabytes(most)}. Check that it is the right file."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"There is no file or folder {path}. Check the name.")
+    return InputError(f"{path} cannot be read: {error.strerror or error}.")
+
+
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    """An empty folder has nothing to lose."""
+    if not overwrite and path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InputError(f"{path} already exists. Choose another name, or add --force.")
+
+
+def _require_file(path: Path) -> None:
+    path.stat()
+    if not path.is_file():  # a pipe or a device could be read for ever
+        raise InputError(f"{path} is not an ordinary file. Save the data in one, and give that.")
