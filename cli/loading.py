@@ -51,7 +51,7 @@ class Opened:
         return problem.describe(self.row_numbers)
 
     def problems(self) -> list[Problem]:
-        from solver.diagnosis.unbounded import check_for_solving
+        from solver.api import check_for_solving
 
         return [*self.notes, *check_for_solving(self.chain)]
 
@@ -90,8 +90,7 @@ class Opened:
 def read_chain(args: argparse.Namespace, path: Path | str | None = None) -> Opened:
     """Without checking or printing anything."""
     from domain.data.variants import find_variant
-    from storage.api import load
-    from storage.cells.numbers import NumberFormat
+    from storage.api import NumberFormat, load
 
     path = Path(args.chain if path is None else path)
     number_format = getattr(args, "number_format", None)
@@ -125,6 +124,6 @@ def open_chain(
 
 
 def refuse_to_overwrite(path: Path | str, force: bool) -> None:
-    from storage.disk.reading import refuse_existing
+    from storage.api import refuse_existing
 
     refuse_existing(Path(path), force)

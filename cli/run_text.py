@@ -18,7 +18,7 @@ from domain.text.statuses import status_label, status_sentence
 from domain.text.wording import NO_VALUE, count, duration, money, number, percent, tail_name
 
 if TYPE_CHECKING:
-    from solver.smps.solving import SmpsRun
+    from solver.api import SmpsRun
 
 _MOST_SCENARIOS = 30
 _MOST_VARIABLES = 50

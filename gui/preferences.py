@@ -6,7 +6,7 @@ from typing import cast
 from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
 
 from gui.look.theme import Mode
-from storage.cells.numbers import NumberFormat
+from storage.api import NumberFormat
 
 _RECENT_FILES = 8
 

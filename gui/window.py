@@ -1,5 +1,6 @@
 """The main window. It wires the parts together and holds no logic of its own."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -11,7 +12,7 @@ from gui.document import Document
 from gui.files.exchange import Exchange
 from gui.files.project import ProjectFiles
 from gui.files.recovery import Recovery
-from gui.shell import manual
+from gui.shell.manual import show_manual
 from gui.shell.menus import Menus
 from gui.shell.pages import Pages
 from gui.shell.status import StatusBar
@@ -27,20 +28,18 @@ class Window(QMainWindow):
         self.files = ProjectFiles(document, self)
         self.exchange = Exchange(document, self.files, self)
         self.recovery = Recovery(document, self.files, self)
-        self.welcome = WelcomePage(self.exchange, lambda: self.show_manual("tutorial"))
+        self.welcome = WelcomePage(self.exchange, partial(show_manual, self, "tutorial"))
         self.pages = Pages(document)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)
         self._stack.addWidget(self.pages)
         self.setCentralWidget(self._stack)
         self.setStatusBar(StatusBar(document))
-        self.menus = Menus(self)
+        self.menus = Menus(self, document, self.pages, self.files, self.exchange)
         self.setAcceptDrops(True)
         self.files.flush_requested.connect(self.pages.data.commit)
-        self.pages.data.scenarios_requested.connect(self.generate_scenarios)
         document.project_replaced.connect(self._show_project)
         document.file_changed.connect(self._show_title)
-        document.solve_requested.connect(self.solve)
         self._show_title()
         self.welcome.setFocus()
         if not self.restoreGeometry(preferences.layout("window")):
@@ -51,41 +50,6 @@ class Window(QMainWindow):
         self.resize(_FIRST_SIZE.boundedTo(room * 0.9))
         if self.size() != _FIRST_SIZE:
             self.setWindowState(Qt.WindowState.WindowMaximized)
-
-    def solve(self) -> None:
-        self.start("solve")
-
-    def start(self, job: str) -> None:
-        """Turn to the Solve page and call its method of that name."""
-        self.pages.show_page("solve")
-        getattr(self.pages.page("solve"), job)()
-
-    def export_page(self) -> None:
-        """The diagram, the report, or else the data."""
-        getattr(self.pages.page(self.pages.current), "export", self.exchange.export_workbook)()
-
-    def generate_scenarios(self) -> None:
-        from gui.scenarios.dialog import ScenariosDialog
-
-        self.pages.data.commit()
-        dialog = ScenariosDialog(self.document, self)
-        dialog.exec()
-        dialog.deleteLater()
-
-    def show_manual(self, page: str) -> None:
-        (self.findChild(manual.Manual) or manual.Manual(self)).show_page(page)
-
-    def show_about(self) -> None:
-        manual.show_about(self)
-
-    def leave_focus(self) -> None:
-        """Tab stays within a table, so this is the keyboard's way out."""
-        self.focusNextChild()
-
-    def close_project(self) -> None:
-        if self.files.may_leave():
-            self.files.stamp = None
-            self.document.load(None)
 
     def _show_project(self) -> None:
         self._stack.setCurrentWidget(self.pages if self.document.is_open else self.welcome)

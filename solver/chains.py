@@ -1,4 +1,4 @@
-"""From a chain to a run: what the window and the command line call."""
+"""From a chain to a run."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,6 +10,7 @@ from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.text.wording import listing
+from solver.diagnosis import explain
 from solver.formulation.model import Model, formulate
 from solver.formulation.solution import (
     design_vector,
@@ -20,9 +21,9 @@ from solver.formulation.solution import (
 )
 from solver.methods.attempts import NO_MEMORY
 from solver.methods.optimise import assess, optimise
+from solver.program.clock import Clock
 from solver.program.two_stage import Floats
 from solver.search.audit import adds_up
-from solver.search.clock import Clock
 from solver.search.state import Outcome
 
 _DEFAULTS = SolveSettings()
@@ -58,7 +59,7 @@ def solve_resolved(
     outcome = optimise(
         model.program,
         clock.limiting(settings),
-        _Narrator(model, on_progress, clock) if on_progress else None,
+        _ProgressReporter(model, on_progress, clock) if on_progress else None,
         stop,
         design_vector(model, start) if start else None,
         partial(simpler_designs, model),
@@ -76,20 +77,23 @@ def evaluate(
     """The best plan in every scenario under a given design."""
     clock = Clock(settings.time_limit, stop)
     model = formulate(checked(chain), "bounded")
-    narrator = _Narrator(model, on_progress, clock) if on_progress else None
+    reporter = _ProgressReporter(model, on_progress, clock) if on_progress else None
     outcome, failures = assess(
-        model.program, design_vector(model, design), clock.limiting(settings), narrator, stop
+        model.program, design_vector(model, design), clock.limiting(settings), reporter, stop
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
     return _explained(run, model.data, stop, design) if run.status == "infeasible" else run
 
 
+def check_design(chain: Chain, design: Design) -> None:
+    """Refuses names and levels that the chain does not have."""
+    design_vector(formulate(checked(chain), "plain"), design)
+
+
 def _explained(
     run: Run, data: ResolvedChain, stop: StopSignal | None, design: Design | None = None
 ) -> Run:
-    from solver.diagnosis import explain  # not before it is needed: it solves with this module
-
     return replace(run, explanation=explain(replace(run, design=design or run.design), data, stop))
 
 
@@ -129,7 +133,7 @@ def _with_suspects(run: Run) -> Run:
     return replace(run, message=message, explanation=found)
 
 
-class _Narrator:
+class _ProgressReporter:
     """Tells each step in the planner's terms, reading a design only when it is new."""
 
     def __init__(self, model: Model, on_progress: OnProgress, clock: Clock) -> None:

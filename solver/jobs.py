@@ -24,13 +24,13 @@ STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop
 _POLL = 0.02
 _REPORT_EVERY = 0.1
 
-Kind = Literal["solve", "evaluate", "analyze", "frontier"]
+JobKind = Literal["solve", "evaluate", "analyze", "frontier"]
 OnRun = Callable[[Run], None]
 
 
 @dataclass(frozen=True)
 class Job:
-    kind: Kind
+    kind: JobKind
     chain: Chain
     settings: SolveSettings = field(default_factory=SolveSettings)
     design: Design | None = None  # the one to evaluate, or to start a solve from

@@ -124,8 +124,7 @@ def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
     """All are read first, so that a fault in the last does not show only after an hour."""
     from domain.examples.generator import paper_size_chain
     from domain.project import Project
-    from solver.smps.lines import is_smps
-    from solver.smps.problem import read_smps
+    from solver.api import is_smps, read_smps
     from storage.api import save
 
     def copied(name: str, chain: "Chain") -> Case:
@@ -144,7 +143,7 @@ def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
 
 
 def _yardstick(args: argparse.Namespace, cases: list[Case]) -> dict[str, Any]:
-    from solver.measures.yardstick import measure_yardstick
+    from solver.api import measure_yardstick
 
     name, _, chain = cases[0]
     if args.yardstick:

@@ -104,13 +104,11 @@ def _given_design(args: argparse.Namespace, opened: Opened) -> "Design | None":
     if args.design is None:
         return None
     from cli.commands.solving import read_design
-    from domain.checks import checked
-    from solver.formulation import solution
-    from solver.formulation.model import formulate
+    from solver.api import check_design
 
     design = read_design(args.design)
-    with opened.file_rows():  # refuses names and levels that the chain does not have
-        solution.design_vector(formulate(checked(opened.chain), "plain"), design)
+    with opened.file_rows():
+        check_design(opened.chain, design)
     return design
 
 
@@ -136,8 +134,7 @@ def _new_run(
     """It is not stored: drawing leaves a project as it is."""
     from domain.checks import check
     from domain.results.run import SolveSettings
-    from solver.chains import evaluate, solve
-    from solver.measures import analyze
+    from solver.api import Job, perform
 
     if with_measures:
         opened.warn(check(opened.chain))
@@ -145,14 +142,13 @@ def _new_run(
     if design is None:
         print_notes("There is no stored run, so the chain is solved first.")
     title = "Evaluating" if design else "Solving"
+    job = Job(
+        "evaluate" if design else "analyze" if with_measures else "solve", chain, settings, design
+    )
+    runs: list[Run] = []
     with opened.file_rows(), supervised(title, chain.currency) as watch:
-        if design:
-            run = evaluate(chain, design, settings, watch.on_progress, watch.stop)
-        else:
-            run = (analyze if with_measures else solve)(
-                chain, settings, watch.on_progress, watch.stop
-            )
-    return replace(run, variant=opened.variant)
+        perform(job, watch.on_progress, watch.stop, runs.append)
+    return replace(runs[0], variant=opened.variant)
 
 
 def _without_design(run: "Run", opened: Opened) -> int:

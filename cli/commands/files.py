@@ -127,7 +127,7 @@ def _convert(args: argparse.Namespace) -> int:
 
 
 def _write_model(args: argparse.Namespace, out: Path) -> int:
-    from solver.smps.export import export_chain, files_of
+    from solver.api import export_chain, files_of
 
     for file in files_of(out):
         refuse_to_overwrite(file, args.force)
@@ -154,7 +154,7 @@ def _runs(args: argparse.Namespace) -> int:
     runs = load(args.project).project.runs
     if args.json:
         print_json(
-            {"runs": [{"run": n, "label": r.label, **r.to_json()} for n, r in enumerate(runs, 1)]}
+            {"runs": [{"run": n, "label": r.label, **r.to_dict()} for n, r in enumerate(runs, 1)]}
         )
     elif runs:
         header = ("Run", "When", "What", "Status", "Expected profit", "Gap", "Time")

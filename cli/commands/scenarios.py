@@ -169,7 +169,7 @@ def _scenarios(args: argparse.Namespace) -> int:
 
 def _test_design(args: argparse.Namespace, opened: Opened) -> int:
     from domain.scenarios.trial import try_on_fresh_sample
-    from solver.chains import evaluate
+    from solver.api import evaluate
 
     design, settings = read_design(args.test_design), settings_from(args)
     with supervised("Testing the design", opened.chain.currency) as terminal:
@@ -179,7 +179,7 @@ def _test_design(args: argparse.Namespace, opened: Opened) -> int:
             lambda chain: evaluate(chain, design, settings, terminal.on_progress, terminal.stop),
         )
     if args.json:
-        print_json(trial.to_json())
+        print_json(trial.to_dict())
     else:
         print_lines(trial.sentences())
     if trial.run.status == "failed":

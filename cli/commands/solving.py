@@ -17,7 +17,7 @@ from domain.results.design import Design
 from domain.results.run import ENGINES, METHODS, Run, SolveSettings
 
 if TYPE_CHECKING:
-    from solver.jobs import Job
+    from solver.api import Job
 
 _DEFAULTS = SolveSettings()
 
@@ -87,11 +87,11 @@ def read_design(name: str) -> Design:
         raise InputError(
             f"{source} is not JSON ({error}). Give the output of chainplan solve --json."
         ) from error
-    return Design.from_json(document)
+    return Design.from_dict(document)
 
 
 def _solve(args: argparse.Namespace) -> int:
-    from solver.smps.solving import is_smps
+    from solver.api import is_smps
 
     if is_smps(Path(args.chain)):
         return _solve_smps(args)
@@ -112,7 +112,7 @@ def _one_run(
     design: Design | None = None,
 ) -> int:
     from cli.run_text import run_lines
-    from solver.jobs import Job
+    from solver.api import Job
 
     opened = open_chain(args)
     [run] = _perform(opened, Job(kind, opened.chain, settings_from(args), design))
@@ -126,7 +126,7 @@ def _one_run(
 def _frontier(args: argparse.Namespace) -> int:
     from cli.run_text import frontier_lines, run_lines
     from domain.results.efficient import efficient, tail_profit
-    from solver.jobs import Job
+    from solver.api import Job
 
     opened = open_chain(args)
     runs = _perform(opened, Job("frontier", opened.chain, settings_from(args)))
@@ -143,7 +143,7 @@ def _frontier(args: argparse.Namespace) -> int:
 
 def _perform(opened: Opened, job: "Job") -> Sequence[Run]:
     """The job's runs, stored first so that a closed pipe cannot lose them."""
-    from solver.jobs import perform
+    from solver.api import perform
 
     runs: list[Run] = []
     with opened.file_rows(), supervised(currency=job.chain.currency) as terminal:
@@ -157,7 +157,7 @@ def _perform(opened: Opened, job: "Job") -> Sequence[Run]:
 
 
 def _document(run: Run, opened: Opened) -> dict[str, Any]:
-    document = run.to_json()
+    document = run.to_dict()
     if "explanation" in document:
         document["explanation"] = [opened.describe(problem) for problem in run.explanation]
     return document
@@ -165,7 +165,7 @@ def _document(run: Run, opened: Opened) -> dict[str, Any]:
 
 def _solve_smps(args: argparse.Namespace) -> int:
     from cli.run_text import smps_lines
-    from solver.smps.solving import solve_smps
+    from solver.api import solve_smps
 
     if args.variant is not None:
         raise InputError("An SMPS problem has no variants. Leave out --variant.")
@@ -174,7 +174,7 @@ def _solve_smps(args: argparse.Namespace) -> int:
             Path(args.chain), settings_from(args), terminal.on_progress, terminal.stop
         )
     if args.json:
-        print_json(solved.to_json())
+        print_json(solved.to_dict())
     else:
         print_lines(smps_lines(solved))
     return exit_status(solved.run)

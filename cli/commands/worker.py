@@ -21,7 +21,7 @@ def register(subparsers: Any) -> None:
 
 
 def _work(args: argparse.Namespace) -> int:
-    from solver.processes.cluster import join
+    from solver.api import join_cluster
 
-    join(args.address, args.workers)
+    join_cluster(args.address, args.workers)
     return SUCCESS

@@ -46,7 +46,7 @@ class Change:
         verb = {"set": "", "add": "add ", "move": "move ", "remove": "remove "}[self.action]
         return f"{self.table}: {verb}{self.key.describe()}" + (f": {cells}" if cells else "")
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {
             "table": self.table,
             "action": self.action,
@@ -56,7 +56,7 @@ class Change:
         }
 
     @classmethod
-    def from_json(cls, document: dict[str, Any]) -> "Change":
+    def from_dict(cls, document: dict[str, Any]) -> "Change":
         key, before = document["key"], document["before"]
         return cls(
             document["table"],

@@ -35,7 +35,7 @@ class ScenarioResult:
     expansions: tuple[Expansion, ...] = ()
     accounts: Accounts | None = None  # None for a problem that is not a chain
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {
             "scenario": self.scenario,
             "probability": self.probability,

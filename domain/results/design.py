@@ -20,14 +20,14 @@ class Design:
     def opens_nothing(self) -> bool:
         return not self.plants and not self.sources
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {
             "plants": dict(self.plants),
             "sources": {item: list(sites) for item, sites in self.sources.items()},
         }
 
     @classmethod
-    def from_json(cls, document: object) -> "Design":
+    def from_dict(cls, document: object) -> "Design":
         """Read a design, alone or inside the JSON of a run."""
         if isinstance(document, dict) and "design" in document:
             document = document["design"]

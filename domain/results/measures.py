@@ -74,19 +74,19 @@ class Analysis:
             return None
         return 100 * (self.lp.value - self.rp.value) / abs(self.lp.value)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The keys that `analyze` adds to a run."""
         measures = {key: self.measure(key) for key in ("rp", *MEASURES)}
         return {
             "measures": {
                 **{key: measure.value for key, measure in measures.items()},
-                "ev_design": self.ev_design.to_json() if self.ev_design else None,
+                "ev_design": self.ev_design.to_dict() if self.ev_design else None,
                 "eev_fails_in": list(self.eev_fails_in),
                 "reasons": {key: each.reason for key, each in measures.items() if each.reason},
                 "ranges": {key: list(each.range) for key, each in measures.items() if each.range},
                 "percent": {key: self.percent(key) for key in _IN_PERCENT},
                 "lp_gap_percent": self.lp_gap_percent,
-                "ws_designs": {name: each.to_json() for name, each in self.ws_designs.items()},
+                "ws_designs": {name: each.to_dict() for name, each in self.ws_designs.items()},
                 "seconds": dict(self.seconds),
             },
             "statistics": {
@@ -94,7 +94,7 @@ class Analysis:
                 for key in ("ws", "rp", "eev")
             },
             "profits": {
-                key: [result.to_json() for result in results]
+                key: [result.to_dict() for result in results]
                 for key, results in self.profits.items()
             },
             "size": {
@@ -104,7 +104,7 @@ class Analysis:
         }
 
     @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> "Analysis":
+    def from_dict(cls, document: Mapping[str, Any]) -> "Analysis":
         measures = document["measures"]
         ranges, reasons = measures["ranges"], measures["reasons"]
         values: dict[str, Any] = {
@@ -113,9 +113,9 @@ class Analysis:
         }
         return cls(
             **values,
-            ev_design=measures["ev_design"] and Design.from_json(measures["ev_design"]),
+            ev_design=measures["ev_design"] and Design.from_dict(measures["ev_design"]),
             eev_fails_in=tuple(measures["eev_fails_in"]),
-            ws_designs={k: Design.from_json(each) for k, each in measures["ws_designs"].items()},
+            ws_designs={k: Design.from_dict(each) for k, each in measures["ws_designs"].items()},
             profits={k: tuple(map(_result, each)) for k, each in document["profits"].items()},
             statistics={k: Statistics(**s) for k, s in document["statistics"].items() if s},
             sizes={

@@ -98,7 +98,7 @@ class Run:
             return self.objective
         return sum(result.probability * result.profit for result in self.scenarios)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The document that `solve`, `evaluate`, `analyze` and `runs` print."""
         # The window keeps a design that could not be costed, to be corrected. It is no result.
         design = None if self.objective is None else self.design
@@ -110,8 +110,8 @@ class Run:
             "gap": self.gap,
             "nodes": self.nodes,
             "seconds": self.seconds,
-            "design": design.to_json() if design else None,
-            "scenarios": [result.to_json() for result in self.scenarios],
+            "design": design.to_dict() if design else None,
+            "scenarios": [result.to_dict() for result in self.scenarios],
             "kind": self.kind,
             "variant": self.variant,
             "created": self.created,
@@ -124,5 +124,5 @@ class Run:
         if self.message:
             document["message"] = self.message
         if self.analysis:
-            document |= self.analysis.to_json()
+            document |= self.analysis.to_dict()
         return document

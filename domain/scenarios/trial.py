@@ -74,7 +74,7 @@ class Trial:
         chance = wording.percent(self.loss_probability)
         return [*said, f"Chance of a loss: {chance}. Worst case: {money(min(self.profits))}."]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {
             "status": self.run.status,
             "sample": self.size,

@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from domain.results.run import Run
 from domain.text.statuses import run_title
-from gui.compare.comparison import Comparison
 from gui.document import Document
 from gui.results.run_picker import RunPicker, run_name
+from gui.results.tabs.comparison import Comparison
 from gui.widgets import (
     PAGE_MARGINS,
     STRETCH,

@@ -16,7 +16,7 @@ from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.files.project import PROJECTS, SUFFIX, ProjectFiles
 from gui.widgets import dialogs
 from gui.widgets.waiting import wait_for
-from storage import api
+from storage import api as storage
 
 _TABLE_PATTERNS = "*.xlsx *.xlsm *.csv *.tsv *.txt"
 _TABLES = f"Workbooks and CSV tables ({_TABLE_PATTERNS})"
@@ -44,7 +44,7 @@ class Exchange:
     def open(self, path: Path) -> None:
         """A project; or a workbook or folder, which becomes a new project."""
         try:
-            is_project = api.kind_of(path) == "project"
+            is_project = storage.kind_of(path) == "project"
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not opened", str(error))
             return
@@ -119,7 +119,9 @@ class Exchange:
 
     def _write(self, chain: Chain, path: Path, advice: str = "") -> None:
         try:
-            wait_for(self._window, f"Writing {path.name}…", lambda: api.save(Project(chain), path))
+            wait_for(
+                self._window, f"Writing {path.name}…", lambda: storage.save(Project(chain), path)
+            )
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not written", str(error))
         else:

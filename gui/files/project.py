@@ -13,7 +13,7 @@ from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
 from gui.widgets.waiting import wait_for
-from storage import api
+from storage import api as storage
 from storage.api import ConflictError, Stamp
 
 SUFFIX = ".chainplan"
@@ -44,7 +44,7 @@ class ProjectFiles(QObject):
             return
         path = path.absolute()
         try:
-            loaded = wait_for(self._window, f"Opening {path.name}…", lambda: api.load(path))
+            loaded = wait_for(self._window, f"Opening {path.name}…", lambda: storage.load(path))
         except InputError as error:
             dialogs.tell(self._window, f"{path.name} was not opened", str(error))
             return
@@ -54,6 +54,11 @@ class ProjectFiles(QObject):
         if loaded.notes:
             notes = "\n".join(note.describe() for note in loaded.notes)
             dialogs.tell(self._window, f"About {path.name}", notes, tone="warning")
+
+    def close(self) -> None:
+        if self.may_leave():
+            self.stamp = None
+            self._document.load(None)
 
     def may_leave(self) -> bool:
         """Whether the project may go: its solve is stopped, and its changes saved or given up."""
@@ -93,7 +98,7 @@ class ProjectFiles(QObject):
             self.stamp = wait_for(
                 self._window,
                 f"Saving {path.name}…",
-                lambda: api.save(contents.project, path, expected),
+                lambda: storage.save(contents.project, path, expected),
             )
         except ConflictError:
             return self._settle_conflict(path)

@@ -18,10 +18,10 @@ from gui import preferences
 from gui.document import Contents, Document
 from gui.files.project import SUFFIX, ProjectFiles
 from gui.widgets import dialogs
-from gui.work import tasks
 from gui.widgets.waiting import wait_for
-from storage import api
-from storage.disk.atomic import write_file
+from gui.work import tasks
+from storage import api as storage
+from storage.api import write_file
 
 _SOONEST_MS = 2000
 _REST = 20  # times the duration of a copy, so that copying a large project does not hog the machine
@@ -36,7 +36,7 @@ class Copy:
         self.lock.setStaleLockTime(0)  # stale only once its process is gone
 
     def write(self, contents: Contents, note: dict[str, Any]) -> None:
-        api.save(contents.project, self.path)
+        storage.save(contents.project, self.path)
         write_file(self._note, json.dumps(note).encode())
 
     def read_note(self) -> dict[str, Any]:
@@ -109,7 +109,7 @@ class Recovery(QObject):
         if answer != "Recover":
             return False
         try:
-            loaded = wait_for(self._window, "Recovering…", lambda: api.load(copy.path))
+            loaded = wait_for(self._window, "Recovering…", lambda: storage.load(copy.path))
         except InputError as error:
             dialogs.tell(self._window, "The work could not be recovered", str(error))
             return False

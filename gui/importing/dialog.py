@@ -15,10 +15,9 @@ from gui.importing.sample_rows import Preview
 from gui.importing.sheet_list import SheetList
 from gui.look import theme
 from gui.widgets import STRETCH, Banner, button, column, dialogs, label, row, text_list
-from gui.work import tasks
 from gui.widgets.waiting import wait_for
-from storage.importing import Choices
-from storage.importing.survey import Survey, survey
+from gui.work import tasks
+from storage.api import Choices, Survey, survey
 
 _MOST_LISTED = 300
 

@@ -7,8 +7,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
 from domain.text import wording
-from storage.importing import Choices, Import, TableChange, interpret
-from storage.importing.survey import Survey
+from storage.api import Choices, Import, Survey, TableChange, interpret
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from storage.cells.numbers import NumberFormat
-from storage.importing.survey import Survey
+from storage.api import NumberFormat, Survey
 
 _CODE_PAGES = {
     "cp1252": "Western European",

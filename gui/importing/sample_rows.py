@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 from domain.data.tables import TABLES
 from gui.importing.matcher import Matcher
 from gui.look import theme
-from storage.importing import SheetMatch
+from storage.api import SheetMatch
 
 _MOST_COLUMNS = 100
 _WIDTH = 140

@@ -9,7 +9,7 @@ from domain.data.tables import TABLES
 from gui.importing.matcher import Matcher
 from gui.importing.proposal import Proposal
 from gui.look import theme
-from storage.importing import SheetMatch
+from storage.api import SheetMatch
 
 _SHEET, _TABLE, _ROWS, _CHANGE = range(4)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -24,7 +24,7 @@ from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
 from gui.scenarios.preview_card import PreviewCard
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, row
 from gui.work import tasks
-from solver.jobs import Job, run_job
+from solver.api import Job, run_job
 
 # Each mode's tab and button.
 MODES = {

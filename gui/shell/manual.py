@@ -13,7 +13,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
-import domain
+from domain import VERSION
 from gui.look import theme
 from gui.widgets import dialogs, row, text_list
 
@@ -32,7 +32,11 @@ The map's outlines are from Natural Earth, and the icons from Material Design Ic
 
 
 def show_about(parent: QWidget) -> None:
-    dialogs.tell(parent, f"ChainPlan {domain.VERSION}", _CREDITS, tone="accent")
+    dialogs.tell(parent, f"ChainPlan {VERSION}", _CREDITS, tone="accent")
+
+
+def show_manual(window: QWidget, page: str) -> None:
+    (window.findChild(Manual) or Manual(window)).show_page(page)
 
 
 def _title(page: Path) -> str:

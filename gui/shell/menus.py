@@ -2,35 +2,39 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from domain.examples import EXAMPLES
 from gui import preferences
-from gui.document import BASE_NAME
+from gui.document import BASE_NAME, Document
+from gui.files.exchange import Exchange
+from gui.files.project import ProjectFiles
 from gui.look import theme
+from gui.shell.manual import show_about, show_manual
+from gui.shell.pages import Pages
 from gui.solving.runner import runner_for
 from gui.widgets import menu_text
 from gui.widgets.actions import Keys, action
-from storage.cells.numbers import NumberFormat
-
-if TYPE_CHECKING:
-    from gui.window import Window
+from storage.api import NumberFormat
 
 
 class Menus(QObject):
-    def __init__(self, window: "Window") -> None:
+    def __init__(
+        self,
+        window: QMainWindow,
+        document: Document,
+        pages: Pages,
+        files: ProjectFiles,
+        exchange: Exchange,
+    ) -> None:
         super().__init__(window)
-        self._window, self._document, self._data = window, window.document, window.pages.data
-        self._needing_project: list[QAction] = [
-            *window.pages.turns.values(),
-            self._data.variants.new,
-        ]
+        self._window, self._document, self._pages, self._data = window, document, pages, pages.data
+        self._needing_project: list[QAction] = [*pages.turns.values(), self._data.variants.new]
         bar = window.menuBar()
-        self._file_menu(bar.addMenu("&File"))
+        self._file_menu(bar.addMenu("&File"), files, exchange)
         self._edit_menu(bar.addMenu("&Edit"))
         self._view_menu(bar.addMenu("&View"))
         self._variants_menu(bar.addMenu("V&ariants"))
@@ -62,13 +66,15 @@ class Menus(QObject):
             each.setEnabled(self._document.is_open)
         self.stop.setEnabled(runner_for(self._document).busy)
 
-    def _file_menu(self, menu: QMenu) -> None:
-        window, files, exchange = self._window, self._window.files, self._window.exchange
+    def _file_menu(self, menu: QMenu, files: ProjectFiles, exchange: Exchange) -> None:
+        def export_page() -> None:
+            getattr(self._pages.page(self._pages.current), "export", exchange.export_workbook)()
+
         add, always = partial(self._add, menu), partial(self._add, menu, always=True)
         always("&New", exchange.new, Keys.New, icon="file-plus-outline")
         always("&Open…", exchange.ask_to_open, Keys.Open, icon="folder-open-outline")
         self._recent = menu.addMenu("Open &recent")
-        self._recent.aboutToShow.connect(self._list_recent)
+        self._recent.aboutToShow.connect(lambda: self._list_recent(exchange))
         examples = menu.addMenu("Open e&xample")
         for name, example in EXAMPLES.items():
             self._add(examples, example.title, partial(exchange.open_example, name), always=True)
@@ -79,18 +85,19 @@ class Menus(QObject):
         always("&Import workbook or CSV…", exchange.ask_to_import, "Ctrl+I", icon="import")
         always("Import &folder of CSV…", exchange.ask_to_import_folder)
         menu.addSeparator()
-        add("&Export this page…", window.export_page, "Ctrl+E", icon="export-variant")
+        add("&Export this page…", export_page, "Ctrl+E", icon="export-variant")
         add("Export data as a &workbook…", exchange.export_workbook)
         add("Export data as CS&V…", exchange.export_csv)
         always("Save a &blank workbook…", exchange.export_template)
         menu.addSeparator()
-        add("&Close project", window.close_project, Keys.Close)
-        always("&Quit", window.close, Keys.Quit, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
+        add("&Close project", files.close, Keys.Close)
+        leave = always("&Quit", self._window.close, Keys.Quit, "Ctrl+Q")
+        leave.setMenuRole(QAction.MenuRole.QuitRole)
 
-    def _list_recent(self) -> None:
+    def _list_recent(self, exchange: Exchange) -> None:
         self._recent.clear()
         for path in preferences.recent_files():
-            reopen = partial(self._window.exchange.open, path)
+            reopen = partial(exchange.open, path)
             self._recent.addAction(action(self._recent, menu_text(str(path)), reopen))
         if self._recent.isEmpty():
             self._recent.addAction("None yet").setEnabled(False)
@@ -114,9 +121,7 @@ class Menus(QObject):
         add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
         add("Next pro&blem", data.problems.go_to_next, "F8")
         menu.addSeparator()
-        add(
-            "&Generate scenarios…", self._window.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix"
-        )
+        add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
 
     def _name_steps(self) -> None:
         stack = self._document.undo_stack
@@ -126,13 +131,13 @@ class Menus(QObject):
 
     def _on_data(self, act: Callable[[], object]) -> Callable[[], None]:
         def run() -> None:
-            self._window.pages.show_page("data")
+            self._pages.show_page("data")
             act()
 
         return run
 
     def _view_menu(self, menu: QMenu) -> None:
-        menu.addActions(list(self._window.pages.turns.values()))
+        menu.addActions(list(self._pages.turns.values()))
         menu.addSeparator()
         self._add(
             menu, "&Next table", self._on_data(partial(self._data.step_table, 1)), "Ctrl+PgDown"
@@ -140,7 +145,7 @@ class Menus(QObject):
         self._add(
             menu, "&Previous table", self._on_data(partial(self._data.step_table, -1)), "Ctrl+PgUp"
         )
-        self._add(menu, "&Leave the table", self._window.leave_focus, "F6")
+        self._add(menu, "&Leave the table", self._window.focusNextChild, "F6")
         menu.addSeparator()
         looks = menu.addMenu("&Appearance")
         modes: tuple[theme.Mode, ...] = ("system", "light", "dark")
@@ -172,21 +177,22 @@ class Menus(QObject):
             _add_choice(self._variants, menu_text(name or BASE_NAME), choose, is_active)
 
     def _solve_menu(self, menu: QMenu) -> None:
-        add, start = partial(self._add, menu), self._window.start
-        add("&Solve", self._window.solve, "F5", icon="play")
+        add, start = partial(self._add, menu), self._pages.start
+        add("&Solve", start, "F5", icon="play")
         add("Solve, and &measure value and risk", partial(start, "analyze"), "Shift+F5")
-        add("Trace the risk &frontier", partial(start, "trace_frontier"))
+        add("Trace the risk &frontier", partial(start, "frontier"))
         add("&Evaluate today's network…", partial(start, "evaluate"))
         menu.addSeparator()
         self.stop = add("S&top", runner_for(self._document).stop, "Esc", icon="stop", always=True)
 
     def _help_menu(self, menu: QMenu) -> None:
-        add, show = partial(self._add, menu, always=True), self._window.show_manual
+        add, show = partial(self._add, menu, always=True), partial(show_manual, self._window)
         add("&Manual", partial(show, "window"), Keys.HelpContents, "F1", icon="book-open-variant")
         add("Ten-minute &tutorial", partial(show, "tutorial"))
         add("The ta&bles", partial(show, "tables"))
         menu.addSeparator()
-        add("&About ChainPlan", self._window.show_about).setMenuRole(QAction.MenuRole.AboutRole)
+        about = add("&About ChainPlan", partial(show_about, self._window))
+        about.setMenuRole(QAction.MenuRole.AboutRole)
 
 
 def _add_choice(menu: QMenu, text: str, choose: Callable[[], object], is_chosen: bool) -> None:

@@ -14,6 +14,7 @@ from gui.look import theme
 from gui.variants.picker import VariantBanner
 from gui.widgets import STRETCH, column, row
 from gui.widgets.actions import action
+from solver.api import JobKind
 
 _SIDEBAR_WIDTH = 84
 _ICONS = {
@@ -68,6 +69,8 @@ class Pages(QWidget):
         self._mark_current()
         document.page_requested.connect(self.show_page)
         document.reveal_requested.connect(self._reveal)
+        document.solve_requested.connect(self.start)
+        self.data.scenarios_requested.connect(self.generate_scenarios)
 
     def _sidebar(self) -> QFrame:
         buttons = []
@@ -101,6 +104,18 @@ class Pages(QWidget):
         self._mark_current()
         if name == "data":
             self.data.focus_grid()
+
+    def start(self, kind: JobKind = "solve") -> None:
+        self.show_page("solve")
+        self.page("solve").start(kind)
+
+    def generate_scenarios(self) -> None:
+        from gui.scenarios.dialog import ScenariosDialog
+
+        self.data.commit()
+        dialog = ScenariosDialog(self._document, self)
+        dialog.exec()
+        dialog.deleteLater()
 
     def _mark_current(self) -> None:
         self.turns[self.current].setChecked(True)

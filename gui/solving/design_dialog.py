@@ -34,7 +34,7 @@ from gui.widgets import (
     row,
     scrolling,
 )
-from solver.jobs import Job
+from solver.api import Job
 
 TODAY = "Today's network"
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked

@@ -13,7 +13,7 @@ from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
 from gui.widgets.canvas import Chart
-from solver.jobs import Job
+from solver.api import Job
 
 Point = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000

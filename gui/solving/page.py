@@ -16,7 +16,7 @@ from gui.solving.runner import Ending, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.variant_queue import VariantQueue
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, LazyWidget, button, column, label, row
-from solver.jobs import Job, Kind
+from solver.api import Job, JobKind
 
 
 class SolvePage(LazyWidget):
@@ -48,7 +48,7 @@ class SolvePage(LazyWidget):
 
     def _header(self) -> QBoxLayout:
         self.subject = label(role="muted")
-        self.solve_button = button("Solve", self.solve, "play", "primary")
+        self.solve_button = button("Solve", self.start, "play", "primary")
         self.solve_button.setToolTip("Find the best design (F5)")
         self.solve_button.setMinimumWidth(110)
         self.stop_button = button("Stop", self.stop, "stop")
@@ -58,9 +58,9 @@ class SolvePage(LazyWidget):
             "QPushButton { padding-right: 24px; } ::menu-indicator { height: 12px; }"
         )
         menu = QMenu(more)
-        menu.addAction("Solve, and measure value and risk", self.analyze)
-        menu.addAction("Trace the risk frontier", self.trace_frontier)
-        menu.addAction("Evaluate today's network…", self.evaluate)
+        menu.addAction("Solve, and measure value and risk", lambda: self.start("analyze"))
+        menu.addAction("Trace the risk frontier", lambda: self.start("frontier"))
+        menu.addAction("Evaluate today's network…", lambda: self.start("evaluate"))
         more.setMenu(menu)
         title = column(label("Solve", "title"), self.subject, spacing=0)
         return row(title, STRETCH, more, self.stop_button, self.solve_button)
@@ -89,23 +89,14 @@ class SolvePage(LazyWidget):
     def is_blocked(self) -> bool:
         return self._right.currentWidget() is self._obstacles
 
-    def solve(self) -> None:
-        self._submit("solve")
-
-    def analyze(self) -> None:
-        self._submit("analyze")
-
-    def trace_frontier(self) -> None:
-        self._submit("frontier")
-
-    def evaluate(self) -> None:
-        ask_to_evaluate(self._document, self._document.variant, self)
-
     def stop(self) -> None:
         self.runner.stop()
 
-    def _submit(self, kind: Kind) -> None:
+    def start(self, kind: JobKind = "solve") -> None:
         document = self._document
+        if kind == "evaluate":
+            ask_to_evaluate(document, document.variant, self)
+            return
         self._forget_refusal()
         # Where the check lags an edit behind, the worker makes it and the window need not wait.
         if document.is_checked and (errors := self._errors()):

@@ -5,7 +5,7 @@ from math import log
 from PySide6.QtWidgets import QProgressBar
 
 from domain.results.run import Progress
-from solver.jobs import Job
+from solver.api import Job
 
 _STEPS = 1000
 

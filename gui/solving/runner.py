@@ -10,7 +10,7 @@ from domain.data.problems import InputError, Problem
 from domain.results.run import Progress, Run, SolveSettings
 from gui.document import BASE_NAME, Document
 from gui.solving import memory
-from solver.jobs import Job, Work, perform, run_job
+from solver.api import Job, Work, perform, run_job
 
 ACTIVITIES = {
     "solve": "Solving",

@@ -9,7 +9,7 @@ from gui.document import BASE_NAME, Document
 from gui.look import theme
 from gui.solving.runner import Ending, runner_for
 from gui.widgets import Card, button, label, tooltip
-from solver.jobs import Job
+from solver.api import Job
 
 _VARIANT = Qt.ItemDataRole.UserRole
 

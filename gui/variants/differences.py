@@ -13,10 +13,9 @@ from domain.data.variants import Change, Variant, find_variant
 from domain.text import wording
 from gui import preferences
 from gui.document import Document
-from gui.editor.layouts.texts import shown_text
 from gui.widgets import STRETCH, button, column, label, row
 from gui.widgets.waiting import wait_for
-from storage.cells.numbers import NumberFormat
+from storage.api import NumberFormat, shown_text
 
 _MOST_LISTED = 1000
 

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 from gui import preferences
 from gui.look import theme
 from gui.widgets.table_model import Field, Index, Rows, RowsModel
-from storage.cells.clipboard import to_text
+from storage.api import clipboard
 
 _SAMPLED_ROWS, _WIDEST, _NARROWEST, _WRAPPED_ROWS = 60, 340, 70, 200
 
@@ -177,4 +177,4 @@ def _text_order(value: Any) -> str:
 
 
 def _to_clipboard(rows: Rows) -> None:
-    QGuiApplication.clipboard().setText(to_text(rows, preferences.number_format()))
+    QGuiApplication.clipboard().setText(clipboard.to_text(rows, preferences.number_format()))

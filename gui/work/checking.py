@@ -12,7 +12,7 @@ _PAUSE_MS = 150
 
 
 def _problems_of(snapshot: Snapshot) -> tuple[Problem, ...]:
-    from solver.diagnosis.unbounded import check_for_solving  # brings NumPy, so not at the start
+    from solver.api import check_for_solving  # brings NumPy, so not at the start
 
     problems = check_for_solving(snapshot.chain)
     for variant in snapshot.variants:

@@ -10,8 +10,8 @@ from solver.bfc.twins import Twin
 from solver.processes.pool import Pool
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, Indices, TwoStageProgram, finite_sizes
-from solver.search.audit import ROUNDING, Doubt
-from solver.search.state import Standing
+from solver.search.audit import ROUNDING, AuditError
+from solver.search.state import SearchState
 
 _EXACT = 1e-9  # in scaled money
 _ANY_PLAN = 1e9
@@ -31,12 +31,12 @@ def neighbourly_order(program: TwoStageProgram) -> Indices:
 
 
 class Coordinator:
-    def __init__(self, standing: Standing, pool: Pool) -> None:
-        self._standing, self.pool = standing, pool
+    def __init__(self, search: SearchState, pool: Pool) -> None:
+        self._search, self.pool = search, pool
         # A bound on each scenario's profit under a design. A method may put in a better one.
         self.ceilings: Callable[[Floats], Floats] = lambda _: np.full(len(self._losses), inf)
         self._tried: set[bytes] = set()
-        self._program = standing.program
+        self._program = search.program
         self.order = neighbourly_order(self._program)
         self._places = np.argsort(self.order)
         self._losses = np.zeros(self._program.scenario_count)  # of late, against their bounds
@@ -50,7 +50,7 @@ class Coordinator:
         may_give_up: bool = False,
     ) -> list[Twin]:
         """Solve the twins that have no design yet, until the family cannot beat the cutoff."""
-        objective, twins = self._standing.objective, list(known)
+        objective, twins = self._search.objective, list(known)
         order = np.lexsort((self._places, -self._losses * objective.weights)).tolist()
         waiting = [scenario for scenario in order if twins[scenario].design is None]
         wave = 2 * self.pool.size if cutoff > -inf else len(waiting)
@@ -84,39 +84,39 @@ class Coordinator:
         twins = self.solve_twins(Bounds(design, design), prices, known, cutoff, may_give_up)
         if any(twin.plan is None for twin in twins):
             return None
-        standing, plans = self._standing, np.array([twin.plan for twin in twins])
-        claimed = standing.objective.value(np.array([twin.value for twin in twins]))
+        search, plans = self._search, np.array([twin.plan for twin in twins])
+        claimed = search.objective.value(np.array([twin.value for twin in twins]))
         rounding = ROUNDING * (100 + abs(claimed) + np.abs(prices[0]) @ np.abs(design))
-        if claimed - standing.value_of(design, plans) > rounding:
-            raise Doubt("The plans of a design are worth less than the engine claimed.")
+        if claimed - search.value_of(design, plans) > rounding:
+            raise AuditError("The plans of a design are worth less than the engine claimed.")
         return plans
 
     def try_design(self, design: Floats, may_give_up: bool = False) -> bool:
         """Whether it is the new best design."""
-        standing, design = self._standing, design + 0.0
-        if design.tobytes() in self._tried or not standing.audit.allows(design):
+        search, design = self._search, design + 0.0
+        if design.tobytes() in self._tried or not search.audit.allows(design):
             return False
-        before = standing.incumbent
-        plans = self.cost(design, standing.best, may_give_up)
+        before = search.incumbent
+        plans = self.cost(design, search.best, may_give_up)
         if plans is not None or not may_give_up:
             self._tried.add(design.tobytes())
-        if plans is not None and not standing.offer(design, plans):
-            raise Doubt("The plans that the engine gave for a design break a constraint.")
-        return standing.incumbent is not before
+        if plans is not None and not search.offer(design, plans):
+            raise AuditError("The plans that the engine gave for a design break a constraint.")
+        return search.incumbent is not before
 
     def settles(self, bounds: Bounds, bound: float, design: Floats, plans: Floats) -> bool:
         """Offer the rounded design on which a family's twins agree. False if it is not the end.
 
         Within an engine's tolerance, a variable that rounds to 0 can still switch on a little.
         """
-        standing = self._standing
-        if standing.offer(design, plans) and standing.sets_aside(bound):
+        search = self._search
+        if search.offer(design, plans) and search.sets_aside(bound):
             return True
         self.try_design(design)
-        if standing.sets_aside(bound):
+        if search.sets_aside(bound):
             return True
         if not bounds.free.any():  # the family is this one design, which is now costed
-            standing.sets_aside(standing.best)
+            search.sets_aside(search.best)
         return not bounds.free.any()
 
     def failures(self, design: Floats) -> list[int]:

@@ -10,7 +10,7 @@ from solver.lp.interface import Verdict
 from solver.processes.pool import Pool
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, Indices
-from solver.search.state import Standing
+from solver.search.state import SearchState
 
 _CORNERS = 12  # of the first stage, whose mean is the first inner point
 _STEP = 0.5  # of the way from the inner point to the master's design
@@ -22,17 +22,17 @@ _FAMILIES_A_ROUND = 20
 
 
 class Cutter:
-    def __init__(self, standing: Standing, pool: Pool, master: Master, order: Indices) -> None:
-        self._standing, self._pool, self._master = standing, pool, master
+    def __init__(self, search: SearchState, pool: Pool, master: Master, order: Indices) -> None:
+        self._search, self._pool, self._master = search, pool, master
         self._order, self._is_going_back = order, False
-        self._core = standing.program.first.lower  # an operable point, well inside if possible
+        self._core = search.program.first.lower  # an operable point, well inside if possible
         self._visited: set[bytes] = set()
         self._shallow = -1.0
         self.stake = 0.0  # the size of the money in play at the root
 
     def settle_root(self, bounds: Bounds) -> float:
         """Cut between an inner point and the master's design until the bound stalls."""
-        standing, inner = self._standing, self._centre(bounds)
+        search, inner = self._search, self._centre(bounds)
         if inner is None:
             return -inf
         self._core, best = inner, self._round(inner)
@@ -42,9 +42,9 @@ class Cutter:
             if relaxation is None:
                 return -inf
             history.append(relaxation.bound)
-            standing.lower_bound_to(relaxation.bound)
+            search.lower_bound_to(relaxation.bound)
             if operable:
-                invested = float(np.abs(standing.program.first.profit) @ relaxation.design)
+                invested = float(np.abs(search.program.first.profit) @ relaxation.design)
                 self.stake = max(abs(relaxation.bound), invested)
                 if (
                     min(relaxation.bound - best, history[-1 - _PATIENCE] - history[-1])
@@ -82,23 +82,23 @@ class Cutter:
             order = np.concatenate([part[::-1] for part in np.array_split(order, self._pool.size)])
         self._is_going_back = not self._is_going_back
         cuts = self._pool.run("cuts", order.tolist(), point)
-        walls = [cut for cut in cuts if cut is not None and cut.is_feasibility]
-        for wall in walls:
-            master.add_wall(wall)
-        if walls:
+        feasibility_cuts = [cut for cut in cuts if cut is not None and cut.is_feasibility]
+        for cut in feasibility_cuts:
+            master.add_feasibility_cut(cut)
+        if feasibility_cuts:
             return -inf
         master.add_round([cuts[place] for place in np.argsort(order)])
-        return self._standing.objective.value(master.ceilings(point))
+        return self._search.objective.value(master.ceilings(point))
 
     def _centre(self, bounds: Bounds) -> Floats | None:
         """Each corner favours the variables that those before it left low."""
-        first = self._standing.program.first
-        lp, total = open_lp(first, self._standing.settings.engine), np.zeros(len(first.profit))
+        first = self._search.program.first
+        lp, total = open_lp(first, self._search.settings.engine), np.zeros(len(first.profit))
         lp.set_bounds(*bounds)
         for corner in range(1, _CORNERS + 1):
             lp.set_profit(np.exp(-3 * total) * (1 + 0.01 * np.sin(corner * np.arange(len(total)))))
-            self._standing.check()
-            if lp.solve(check=self._standing.check) is not Verdict.OPTIMAL:
+            self._search.check()
+            if lp.solve(check=self._search.check) is not Verdict.OPTIMAL:
                 return None
             total += lp.values()
         return (total / _CORNERS).clip(*bounds)

@@ -63,7 +63,7 @@ class Master:
         self._lp = open_lp(_with_columns(first, np.array(shares)), engine)
         self._check, self._steepest = check, 0.0
         self._pool = CutPool(count, self._width)
-        self._walls = np.empty((0, self._width + 1))  # feasibility cuts, as (slope, constant)
+        self._feasibility_cuts = np.empty((0, self._width + 1))  # each (slope, constant)
         self._rows: list[Row] = []
         self._ages = np.empty(0, dtype=int)
 
@@ -79,13 +79,13 @@ class Master:
         if self._pool.size == 1:
             self._add(self._broken_cuts(self._first.lower, np.full(len(self._units), inf), 0.0))
 
-    def add_wall(self, cut: Cut) -> None:
-        wall = np.append(cut.slope, cut.constant)
-        if wall.any():
-            self._walls = np.vstack([self._walls, wall / np.abs(wall).max()])
+    def add_feasibility_cut(self, cut: Cut) -> None:
+        row = np.append(cut.slope, cut.constant)
+        if row.any():
+            self._feasibility_cuts = np.vstack([self._feasibility_cuts, row / abs(row).max()])
 
-    def is_walled_off(self, design: Floats) -> bool:
-        return bool(self._broken_walls(design))
+    def is_cut_off(self, design: Floats) -> bool:
+        return bool(self._broken_feasibility_cuts(design))
 
     def ceilings(self, design: Floats) -> Floats:
         """A bound on each scenario's profit under a design."""
@@ -115,7 +115,8 @@ class Master:
                 return min(lp.value, cutoff), None
             values = lp.values()
             design, thetas = values[: self._width], values[self._width :]
-            broken = self._broken_walls(design) + self._broken_cuts(design, thetas, tolerance)
+            broken = self._broken_feasibility_cuts(design)
+            broken += self._broken_cuts(design, thetas, tolerance)
             if not (broken and passes_left) or (has_cuts and lp.value <= cutoff):
                 break
             self._add(broken)
@@ -161,10 +162,11 @@ class Master:
         reduced = np.where((reduced > 0) == (relaxation.design > 0.5), reduced, 0.0)
         return relaxation._replace(bound=bound, reduced_costs=reduced, duals=duals)
 
-    def _broken_walls(self, design: Floats) -> list[Row]:
-        room = self._walls[:, :-1] @ design + self._walls[:, -1]
-        worst = (self._walls[place] for place in np.argsort(room)[:3] if room[place] < -_BROKEN)
-        return [Row(np.append(-wall[:-1], 0 * self._units[0]), wall[-1]) for wall in worst]
+    def _broken_feasibility_cuts(self, design: Floats) -> list[Row]:
+        cuts = self._feasibility_cuts
+        room = cuts[:, :-1] @ design + cuts[:, -1]
+        worst = (cuts[place] for place in np.argsort(room)[:3] if room[place] < -_BROKEN)
+        return [Row(np.append(-row[:-1], 0 * self._units[0]), row[-1]) for row in worst]
 
     def _broken_cuts(self, design: Floats, thetas: Floats, tolerance: float) -> list[Row]:
         if not self._pool.size:

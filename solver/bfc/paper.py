@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bfc.coordinator import Coordinator
-from solver.bfc.tree import Family, search
+from solver.bfc.tree import Family, search_tree
 from solver.lp.engines import open_lp
 from solver.lp.interface import Unbounded, Verdict
 from solver.program.presolve import Bounds, Cascade
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix
-from solver.search.state import Standing
+from solver.search.state import SearchState
 
 _WHOLE = 1e-7
 
@@ -72,29 +72,27 @@ class ScenarioTree:
 
 
 class PaperSearch:
-    def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
-        self._standing, self._coordinator, self._program = standing, coordinator, standing.program
-        program, self._width = standing.program, len(standing.program.first.profit)
+    def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
+        self._search, self._coordinator, self._program = search, coordinator, search.program
+        program, self._width = search.program, len(search.program.first.profit)
         self._cascade = Cascade(program.first)
         lazy = np.zeros(len(program.first.row_lower) + program.second.matrix.shape[0], dtype=bool)
         lazy[list(program.lazy_rows)] = True
         self._trees = []
         for scenario in range(program.scenario_count):
-            standing.check()
+            search.check()
             self._trees.append(
-                ScenarioTree(
-                    program.alone(scenario), lazy, standing.settings.engine, standing.check
-                )
+                ScenarioTree(program.alone(scenario), lazy, search.settings.engine, search.check)
             )
 
     def explore(self, family: Family) -> list[Family]:
         """Steps 2 to 4, for one family of twin nodes."""
-        standing, bounds = self._standing, self._cascade(family.bounds)
+        search, bounds = self._search, self._cascade(family.bounds)
         while bounds is not None and (twins := self._solve_twins(bounds)):
-            bound = standing.objective.value(np.array([twin.value for twin in twins]))
+            bound = search.objective.value(np.array([twin.value for twin in twins]))
             if family.depth == 0:
-                standing.lower_bound_to(bound)
-            if standing.sets_aside(bound):
+                search.lower_bound_to(bound)
+            if search.sets_aside(bound):
                 break
             designs = np.array([twin.values[: self._width] for twin in twins])
             design = designs[0].round() + 0.0
@@ -111,10 +109,10 @@ class PaperSearch:
             ceilings = np.array(
                 [[self._ceiling(bounds, twins, j, k) for j in candidates.tolist()] for k in (0, 1)]
             )
-            beaten = ceilings <= standing.cutoff
+            beaten = ceilings <= search.cutoff
             if not beaten.any():
                 return self._branch(replace(family, bounds=bounds), candidates, ceilings, designs)
-            standing.sets_aside(float(ceilings[beaten].max()))
+            search.sets_aside(float(ceilings[beaten].max()))
             if beaten.all(axis=0).any():  # (5.4)
                 break
             fixed = beaten.any(axis=0)  # (5.3)
@@ -125,7 +123,7 @@ class PaperSearch:
         """Step 3. Empty if some twin is infeasible."""
         twins = []
         for tree in self._trees:
-            self._standing.check()
+            self._search.check()
             if (node := tree.solve(tree.widened(bounds))) is None:
                 return []
             twins.append(node)
@@ -133,12 +131,12 @@ class PaperSearch:
 
     def _ceiling(self, bounds: Bounds, twins: list[Node], variable: int, value: int) -> float:
         """(5.2): a bound on the family with one more fixing, and those that probing adds to it."""
-        self._standing.check()
+        self._search.check()
         implied = self._cascade(bounds.fix(variable, value))
         if implied is None:
             return -inf
         values = [twin.value - deterioration(twin, implied) for twin in twins]
-        return self._standing.objective.value(np.array(values))
+        return self._search.objective.value(np.array(values))
 
     def _branch(
         self, family: Family, candidates: Indices, ceilings: Floats, designs: Floats
@@ -156,12 +154,12 @@ class PaperSearch:
 
     def _finish(self, design: Floats, twins: list[Node]) -> None:
         """Step 4: each scenario goes on in its own tree, and the design is offered."""
-        standing, nodes = self._standing, []
+        search, nodes = self._search, []
         values = np.array([twin.value for twin in twins])
         for scenario, tree in enumerate(self._trees):
             best = self._own_tree(tree, tree.widened(Bounds(design, design)))
             values[scenario] = best.value if best else -inf
-            if best is None or standing.sets_aside(standing.objective.value(values)):
+            if best is None or search.sets_aside(search.objective.value(values)):
                 return
             nodes.append(best)
         self._settles(Bounds(design, design), design, nodes)
@@ -169,14 +167,14 @@ class PaperSearch:
     def _settles(self, bounds: Bounds, design: Floats, nodes: list[Node]) -> bool:
         values = np.array([node.values for node in nodes])
         plans = np.where(self._trees[0].problem.integer, values.round(), values)[:, self._width :]
-        bound = self._standing.objective.value(np.array([node.value for node in nodes]))
+        bound = self._search.objective.value(np.array([node.value for node in nodes]))
         return self._coordinator.settles(bounds, bound, design, plans)
 
     def _own_tree(self, tree: ScenarioTree, root: Bounds) -> Node | None:
         """Depth first on the second-stage variables, where no reduced cost tells them apart."""
         best, stack = None, [root]
         while stack:
-            self._standing.check()
+            self._search.check()
             node = tree.solve(bounds := stack.pop())
             if node is None or (best and node.value <= best.value):
                 continue
@@ -197,9 +195,9 @@ def fractional(node: Node, problem: LinearProgram) -> Indices:
     return np.flatnonzero(problem.integer & (np.abs(node.values - node.values.round()) > _WHOLE))
 
 
-def solve_as_in_paper(standing: Standing, coordinator: Coordinator) -> None:
-    first = standing.program.first
+def solve_as_in_paper(search: SearchState, coordinator: Coordinator) -> None:
+    first = search.program.first
     coordinator.try_design(first.lower)  # choosing nothing, if allowed, is the first incumbent
-    standing.stage = "Searching the families of twins"
+    search.stage = "Searching the families of twins"
     root = Family(Bounds(first.lower, first.upper))
-    search(standing, root, PaperSearch(standing, coordinator).explore, inf)
+    search_tree(search, root, PaperSearch(search, coordinator).explore, inf)

@@ -19,7 +19,7 @@ class TwinTask(NamedTuple):
     weight: float
 
 
-class Workbench:
+class Subproblems:
     """A job yields one result for each task, or ends early when the rest no longer matter."""
 
     def __init__(self, program: TwoStageProgram, engine: str) -> None:

@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from solver.program.presolve import Bounds
-from solver.search.state import Standing
+from solver.search.state import SearchState
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Family:
 Explore = Callable[[Family], Sequence[Family]]
 
 
-def search(standing: Standing, root: Family, explore: Explore, plunge: float) -> None:
+def search_tree(search: SearchState, root: Family, explore: Explore, plunge: float) -> None:
     """Goes depth first while a child's bound is within `plunge` of the way from the bound down to
     the best design, and otherwise on to the family with the best bound. With inf: depth first only.
     """
@@ -40,25 +40,25 @@ def search(standing: Standing, root: Family, explore: Explore, plunge: float) ->
     path, serial = [root], count(0, -1)
     while path or waiting:
         family = path.pop() if path else heappop(waiting)[2]
-        if standing.sets_aside(family.bound):
+        if search.sets_aside(family.bound):
             continue
         top = max(
             [family.bound, *(each.bound for each in path), -waiting[0][0] if waiting else -inf]
         )
-        standing.lower_bound_to(top)
-        standing.open_nodes = len(path) + len(waiting) + 1
-        standing.check()
+        search.lower_bound_to(top)
+        search.open_nodes = len(path) + len(waiting) + 1
+        search.check()
         children = list(explore(family))
-        standing.nodes += 1
+        search.nodes += 1
         if plunge == inf:
             path += reversed(children)
             continue
-        if children and _is_worth_a_plunge(children[0], top, standing.best, plunge):
+        if children and _is_worth_a_plunge(children[0], top, search.best, plunge):
             path.append(children.pop(0))
         for child in children:
             heappush(waiting, (-child.bound, next(serial), child))
-    standing.open_nodes = 0
-    standing.lower_bound_to(-inf)
+    search.open_nodes = 0
+    search.lower_bound_to(-inf)
 
 
 def _is_worth_a_plunge(child: Family, top: float, best: float, plunge: float) -> bool:

@@ -9,13 +9,13 @@ import numpy as np
 from solver.bfc.branching import Deteriorations, Step
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.cutting import Cutter
-from solver.bfc.heuristic import Scout
+from solver.bfc.heuristic import PrimalHeuristic
 from solver.bfc.master import Master, Relaxation
-from solver.bfc.tree import Family, search
+from solver.bfc.tree import Family, search_tree
 from solver.bfc.twins import Twin
 from solver.program.presolve import Bounds, Cascade
 from solver.program.two_stage import Floats, Mask
-from solver.search.state import Standing
+from solver.search.state import SearchState
 
 _WHOLE = 1e-6
 _PLUNGE = 0.25
@@ -33,29 +33,29 @@ class Twinned(NamedTuple):
     solved: dict[int, Twin]
 
 
-def solve_tuned(standing: Standing, coordinator: Coordinator) -> None:
-    tuned = TunedSearch(standing, coordinator)
-    standing.stage = "Finding a first bound"
+def solve_tuned(search: SearchState, coordinator: Coordinator) -> None:
+    tuned = TunedSearch(search, coordinator)
+    search.stage = "Finding a first bound"
     root = tuned.root()
-    standing.stage = "Searching the designs"
-    search(standing, root, tuned.explore, _PLUNGE)
+    search.stage = "Searching the designs"
+    search_tree(search, root, tuned.explore, _PLUNGE)
 
 
 class TunedSearch:
-    def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
-        self._standing, self._coordinator = standing, coordinator
-        self._program = program = standing.program
-        engine, order = standing.settings.engine, coordinator.order
-        self._master = Master(program.first, standing.objective, order, engine, standing.check)
-        self._cutter = Cutter(standing, coordinator.pool, self._master, order)
+    def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
+        self._search, self._coordinator = search, coordinator
+        self._program = program = search.program
+        engine, order = search.settings.engine, coordinator.order
+        self._master = Master(program.first, search.objective, order, engine, search.check)
+        self._cutter = Cutter(search, coordinator.pool, self._master, order)
         self._cascade = Cascade(program.first)
         self._deteriorations = Deteriorations(len(program.first.profit))
-        self._scout = Scout(standing, coordinator)
+        self._heuristic = PrimalHeuristic(search, coordinator)
         coordinator.ceilings = self._master.ceilings
 
     def root(self) -> Family:
         everything = Bounds(self._program.first.lower, self._program.first.upper)
-        if (bounds := self._cascade.probe(everything, self._standing.check)) is None:
+        if (bounds := self._cascade.probe(everything, self._search.check)) is None:
             return Family(everything, -inf)
         self._coordinator.try_design(bounds.lower, may_give_up=True)
         return Family(bounds, self._cutter.settle_root(bounds))
@@ -80,12 +80,12 @@ class TunedSearch:
         """Cut and fix until neither helps. None if the family is beaten."""
         bounds, step, rounds = self._cascade(family.bounds), family.notes, 0
         while bounds is not None:
-            bound, relaxation = self._master.solve(bounds, self._standing.cutoff, self._tolerance)
+            bound, relaxation = self._master.solve(bounds, self._search.cutoff, self._tolerance)
             if isinstance(step, Step):
                 self._deteriorations.learn(step, bound)
                 step = None
             if relaxation is None:
-                self._standing.sets_aside(bound)
+                self._search.sets_aside(bound)
                 break
             if self._cuts_bite(family, relaxation, rounds):
                 rounds += 1
@@ -97,9 +97,9 @@ class TunedSearch:
 
     @property
     def _tolerance(self) -> float:
-        standing = self._standing
-        gap = min(standing.bound - standing.best, 0.1 * self._cutter.stake)
-        return max(_PRECISION * gap, 0.1 * standing.allowance)
+        search = self._search
+        gap = min(search.bound - search.best, 0.1 * self._cutter.stake)
+        return max(_PRECISION * gap, 0.1 * search.allowance)
 
     def _cuts_bite(self, family: Family, relaxation: Relaxation, rounds: int) -> bool:
         """Perhaps make a round of cuts. True if they call for another solve of the master."""
@@ -109,24 +109,24 @@ class TunedSearch:
         cutter = self._cutter
         if not (cutter.cut_at(design) if is_whole else cutter.cut_if_shallow(design, family.depth)):
             return False
-        if self._master.is_walled_off(design):
+        if self._master.is_cut_off(design):
             return True
-        value = self._standing.objective.value(self._master.ceilings(design))
+        value = self._search.objective.value(self._master.ceilings(design))
         if is_whole:
-            self._scout.see(design.round(), value)
-        return value <= self._standing.cutoff or relaxation.bound - value > 2 * self._tolerance
+            self._heuristic.see(design.round(), value)
+        return value <= self._search.cutoff or relaxation.bound - value > 2 * self._tolerance
 
     def _fix(self, bounds: Bounds, relaxation: Relaxation) -> Bounds | None:
         """(5.3), with reduced costs for the deterioration."""
         design, other_side = relaxation.design, relaxation.bound - np.abs(relaxation.reduced_costs)
-        dear = bounds.free & (design == design.round()) & (other_side <= self._standing.cutoff)
+        dear = bounds.free & (design == design.round()) & (other_side <= self._search.cutoff)
         if not dear.any():
             return bounds
-        self._standing.sets_aside(float(other_side[dear].max()))
+        self._search.sets_aside(float(other_side[dear].max()))
         return self._cascade(bounds.fix(dear, design[dear]))
 
     def _branch(self, family: Family, relaxation: Relaxation) -> list[Family]:
-        cutoff = self._standing.cutoff
+        cutoff = self._search.cutoff
 
         def try_out(variable: int, value: int) -> float:
             implied = self._cascade(family.bounds.fix(variable, value))
@@ -145,20 +145,20 @@ class TunedSearch:
 
     def _coordinate(self, family: Family, notes: Twinned) -> list[Family]:
         """Solve the twins. If they agree, that solves the family. If not, branch."""
-        standing = self._standing
+        search = self._search
         if (bounds := self._cascade(family.bounds)) is None:
             return []
         twins = list(map(Twin, notes.values.tolist()))
         for scenario, twin in notes.solved.items():
             if twin.design is not None and bounds.holds(twin.design):
                 twins[scenario] = twin
-        twins = self._coordinator.solve_twins(bounds, notes.prices, twins, standing.cutoff)
+        twins = self._coordinator.solve_twins(bounds, notes.prices, twins, search.cutoff)
         values = np.array([twin.value for twin in twins])
-        bound = standing.objective.value(values)
-        if standing.sets_aside(bound):
+        bound = search.objective.value(values)
+        if search.sets_aside(bound):
             return []
         designs = np.array([twin.design for twin in twins])
-        shares, disputed = standing.objective.weights @ designs, (designs != designs[0]).any(axis=0)
+        shares, disputed = search.objective.weights @ designs, (designs != designs[0]).any(axis=0)
         if not disputed.any():
             plans = np.array([twin.plan for twin in twins])
             if self._coordinator.settles(bounds, bound, designs[0], plans):

@@ -23,7 +23,7 @@ from solver.measures.sharing import Crew
 from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
 from solver.methods.optimise import assess
 from solver.processes.worker import cores
-from solver.search.clock import Clock
+from solver.program.clock import Clock
 
 # The part of the remaining time that each step may take, and where it lies on the progress bar.
 _STEPS = {
@@ -35,7 +35,7 @@ _STEPS = {
 }
 
 
-class _Course:
+class _Schedule:
     """The clock and the progress. Once the solve has spoken, its figures stay on show."""
 
     def __init__(
@@ -81,29 +81,33 @@ def analyze(
     stop: StopSignal | None = None,
 ) -> Run:
     """The run of `solve`, with its `analysis`. What Stop or the time limit cuts short says so."""
-    course = _Course(settings or SolveSettings(), on_progress, stop)
+    schedule = _Schedule(settings or SolveSettings(), on_progress, stop)
     data = checked(chain)
     sizes = model_sizes(data)
-    with course.step("ev") as part:
+    with schedule.step("ev") as part:
         seconds = inf if part.time_limit is None else part.time_limit
-        mean_value = solve_single(mean_scenario(data), seconds, stop, None, course.report)
+        mean_value = solve_single(mean_scenario(data), seconds, stop, None, schedule.report)
     singles = Singles(
-        data, neighbourly_order(data), time() + course.clock.seconds_left, mean_value.design
+        data, neighbourly_order(data), time() + schedule.clock.seconds_left, mean_value.design
     )
-    with closing(Crew(singles, course.settings.workers or cores())) as crew:
-        if len(data.scenarios) > 1 and not course.must_end():
+    with closing(Crew(singles, schedule.settings.workers or cores())) as crew:
+        if len(data.scenarios) > 1 and not schedule.must_end():
             crew.recruit(mean_value.seconds)
-        evaluated = _costed(data, mean_value.design, course) if mean_value.design else None
-        run = neutral = _solve_from(evaluated, chain, course, "solve", course.settings.cvar_weight)
-        course.settle_on(run)
-        if course.settings.cvar_weight and run.status != "infeasible":
+        evaluated = _costed(data, mean_value.design, schedule) if mean_value.design else None
+        run = neutral = _solve_from(
+            evaluated, chain, schedule, "solve", schedule.settings.cvar_weight
+        )
+        schedule.settle_on(run)
+        if schedule.settings.cvar_weight and run.status != "infeasible":
             best = max(filter(None, (run, evaluated)), key=_expected_profit)
-            neutral = _solve_from(best, chain, course, "rp", 0.0)
-        findings = _single_problems(singles, crew, mean_value, course)
+            neutral = _solve_from(best, chain, schedule, "rp", 0.0)
+        findings = _single_problems(singles, crew, mean_value, schedule)
 
     analysis = _measures(data, run, neutral, mean_value, evaluated, findings)
-    analysis = replace(analysis, sizes=sizes, seconds={**course.seconds, **analysis.seconds})
-    return replace(run, settings=course.settings, seconds=course.clock.seconds, analysis=analysis)
+    analysis = replace(analysis, sizes=sizes, seconds={**schedule.seconds, **analysis.seconds})
+    return replace(
+        run, settings=schedule.settings, seconds=schedule.clock.seconds, analysis=analysis
+    )
 
 
 def _measures(
@@ -150,13 +154,13 @@ def _expected_profit(run: Run) -> float:
     return -inf if run.expected_profit is None else run.expected_profit
 
 
-def _costed(data: ResolvedChain, design: Design, course: _Course) -> Run:
+def _costed(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
     """Like `evaluate`, without the plan and the explanation, which nobody would read."""
     model = formulate(data, "bounded")
     chosen = design_vector(model, design)
-    with course.step("eev") as part:
+    with schedule.step("eev") as part:
         settings = SolveSettings("bfc", part.engine, EXACT, part.time_limit, workers=1)
-        outcome, failures = assess(model.program, chosen, settings, None, course.stop)
+        outcome, failures = assess(model.program, chosen, settings, None, schedule.stop)
     return Run(
         outcome.status,
         Chain(),
@@ -169,22 +173,28 @@ def _costed(data: ResolvedChain, design: Design, course: _Course) -> Run:
     )
 
 
-def _solve_from(known: Run | None, chain: Chain, course: _Course, step: str, weight: float) -> Run:
+def _solve_from(
+    known: Run | None, chain: Chain, schedule: _Schedule, step: str, weight: float
+) -> Run:
     """Never worse than the design that is already costed, however soon the solve ends."""
     start = known.design if known and known.scenarios else None
-    with course.step(step) as settings:
-        run = solve(chain, replace(settings, cvar_weight=weight), course.report, course.stop, start)
+    with schedule.step(step) as settings:
+        run = solve(
+            chain, replace(settings, cvar_weight=weight), schedule.report, schedule.stop, start
+        )
     if known is None or start is None or run.objective is not None:
         return run
     objective = risk.blend(known.scenarios, weight, settings.cvar_level)
     return replace(run, objective=objective, design=start, scenarios=known.scenarios)
 
 
-def _single_problems(singles: Singles, crew: Crew, mean_value: Run, course: _Course) -> Findings:
+def _single_problems(
+    singles: Singles, crew: Crew, mean_value: Run, schedule: _Schedule
+) -> Findings:
     def report(count: int) -> None:
-        course.report(Progress(fraction=count / len(singles)))
+        schedule.report(Progress(fraction=count / len(singles)))
 
-    with course.step("ws"):
+    with schedule.step("ws"):
         if len(singles.order) == 1:  # then all these problems are the one that is solved already
-            return Findings({0: mean_value}, mean_value, singles.relax(inf, course.must_end))
-        return singles.sort_out(crew.finish(course.must_end, report))
+            return Findings({0: mean_value}, mean_value, singles.relax(inf, schedule.must_end))
+        return singles.sort_out(crew.finish(schedule.must_end, report))

@@ -11,10 +11,10 @@ from solver.formulation.model import formulate
 from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, SolverError, Verdict
 from solver.methods.prohibitive import ordinary_stake
+from solver.program.clock import Interrupted
 from solver.program.scaling import scale
 from solver.program.trimming import trim
 from solver.program.two_stage import Check, Floats, LinearProgram
-from solver.search.clock import Interrupted
 
 
 def model_sizes(data: ResolvedChain) -> dict[str, ModelSize]:

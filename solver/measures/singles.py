@@ -17,7 +17,7 @@ from solver.chains import solve_resolved
 from solver.formulation.scenario_sets import common_scenario, only, varying
 from solver.lp.interface import SolverError
 from solver.measures.relaxation import scenario_relaxations
-from solver.search.clock import Clock
+from solver.program.clock import Clock
 
 EXACT = 1e-7  # the gap of these problems, whatever the run's
 _ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long

@@ -9,15 +9,15 @@ from math import inf
 from domain.data.problems import InputError
 from domain.results.run import ENGINES, METHODS, SolveSettings, Status
 from solver.bfc.coordinator import Coordinator
-from solver.bfc.subproblems import Workbench
+from solver.bfc.subproblems import Subproblems
 from solver.lp.interface import SolverError, Unbounded
+from solver.methods.pool_choice import open_pool
 from solver.methods.prohibitive import STEP, ordinary_stake, pays_softened_cost, softened
-from solver.processes.choose import open_pool
+from solver.program.clock import Interrupted
 from solver.program.scaling import scale
 from solver.program.trimming import Trimmed, trim
-from solver.search.audit import Doubt
-from solver.search.clock import Interrupted
-from solver.search.state import Standing
+from solver.search.audit import AuditError
+from solver.search.state import SearchState
 
 Work = Callable[[Coordinator], None]
 
@@ -25,36 +25,36 @@ _FINER = 2.0**10
 NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
 
 
-def persevere(standing: Standing, work: Work) -> tuple[Status, str]:
+def search_until_audited(search: SearchState, work: Work) -> tuple[Status, str]:
     """The status and a message. Raises Unbounded if a profit without a limit keeps growing."""
-    asked = standing.settings
+    asked = search.settings
     if asked.method not in METHODS or asked.engine not in ENGINES:
         raise InputError(f"The methods are {', '.join(METHODS)}; the engines {', '.join(ENGINES)}.")
     try:
-        status, message = _Attempts(standing, work).make()
+        status, message = _Attempts(search, work).make()
     except Interrupted as interruption:
         status, message = interruption.status, ""
-        with suppress(Doubt):
-            standing.confirm(is_finished=False)
+        with suppress(AuditError):
+            search.confirm(is_finished=False)
             return status, message
     except MemoryError:
         status, message = "failed", NO_MEMORY
     if status not in ("optimal", "infeasible"):
-        standing.forget_bound()
+        search.forget_bound()
     return status, message
 
 
 class _Attempts:
-    def __init__(self, standing: Standing, work: Work) -> None:
-        self._standing, self._work, self._asked = standing, work, standing.settings
-        standing.check()
-        self._trimmed: Trimmed = trim(standing.program)
-        self._ordinary = ordinary_stake(self._trimmed, self._asked.engine, standing.check)
+    def __init__(self, search: SearchState, work: Work) -> None:
+        self._search, self._work, self._asked = search, work, search.settings
+        search.check()
+        self._trimmed: Trimmed = trim(search.program)
+        self._ordinary = ordinary_stake(self._trimmed, self._asked.engine, search.check)
         self._was_raised = False
 
     def make(self) -> tuple[Status, str]:
         """No audit can show that nothing better was missed, so a strained result takes two."""
-        standing, errors = self._standing, []
+        search, errors = self._search, []
         wants_second_opinion = True
         for settings, finer in self._ways():
             try:
@@ -65,9 +65,9 @@ class _Attempts:
                 if is_agreed and (self._trimmed.ranges() == inf).any():
                     raise Unbounded from error
                 continue
-            is_strained = self._was_raised or standing.scaled.is_strained
+            is_strained = self._was_raised or search.scaled.is_strained
             if not (is_strained and wants_second_opinion):
-                return ("optimal" if standing.record else "infeasible"), self._note(settings)
+                return ("optimal" if search.record else "infeasible"), self._note(settings)
             wants_second_opinion = False
         return "failed", str(errors[0])
 
@@ -83,29 +83,29 @@ class _Attempts:
 
     def _settle(self, settings: SolveSettings, finer: float) -> None:
         """Search until the best design pays no softened cost, and confirm the result."""
-        standing, true = self._standing, self._trimmed.program
+        search, true = self._search, self._trimmed.program
         while True:
-            standing.check()
+            search.check()
             soft = softened(self._trimmed, STEP * self._ordinary)
-            standing.begin(scale(soft, self._ordinary, finer), settings)
-            interruption = self._search()
-            best = standing.incumbent
+            search.begin(scale(soft, self._ordinary, finer), settings)
+            interruption = self._search_once()
+            best = search.incumbent
             if not (best and pays_softened_cost(true, soft.program, best.design, best.plans)):
-                return standing.confirm(is_finished=True)
+                return search.confirm(is_finished=True)
             if interruption:
                 raise interruption
             self._ordinary *= STEP
             self._was_raised = True
 
-    def _search(self) -> Interrupted | None:
+    def _search_once(self) -> Interrupted | None:
         """Gives back an interruption that came after the proof."""
-        standing = self._standing
-        make_bench = partial(Workbench, standing.program, standing.settings.engine)
+        search = self._search
+        make_bench = partial(Subproblems, search.program, search.settings.engine)
         try:
-            with closing(open_pool(make_bench, standing)) as pool:
-                self._work(Coordinator(standing, pool))
+            with closing(open_pool(make_bench, search)) as pool:
+                self._work(Coordinator(search, pool))
         except Interrupted as interruption:
-            if not standing.is_proved:
+            if not search.is_proved:
                 raise
             return interruption
         return None

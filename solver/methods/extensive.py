@@ -9,49 +9,49 @@ import numpy as np
 from solver.bfc.coordinator import Coordinator
 from solver.lp.apart import solve_mip_heeding
 from solver.lp.interface import MipRequest, MipState
+from solver.program.clock import Interrupted
 from solver.program.objective import Objective
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, LinearProgram, Matrix, TwoStageProgram
-from solver.search.audit import Doubt
-from solver.search.clock import Interrupted
-from solver.search.state import Standing
+from solver.search.audit import AuditError
+from solver.search.state import SearchState
 
 _MOST_PARTS = 40
 _DUST = 1e-9
 
 
-def solve_extensive(standing: Standing, coordinator: Coordinator) -> None:
+def solve_extensive(search: SearchState, coordinator: Coordinator) -> None:
     """In one part, unless the engine's best solution rests on a value that is only nearly whole."""
-    standing.stage = "Solving the extensive form"
-    follower = _Follower(standing, coordinator)
+    search.stage = "Solving the extensive form"
+    follower = _Follower(search, coordinator)
     parts: list[tuple[float, Bounds | None]] = [(inf, None)]
     for _ in range(_MOST_PARTS):
-        standing.check()
+        search.check()
         follower.elsewhere = max((bound for bound, _ in parts[:-1]), default=-inf)
         ceiling, bounds = parts.pop()
-        if not standing.sets_aside(ceiling):
-            state = _solve_part(standing, bounds, follower)
-            if not standing.sets_aside(state.bound):
-                whole = _within(standing.program, standing.objective, bounds)
+        if not search.sets_aside(ceiling):
+            state = _solve_part(search, bounds, follower)
+            if not search.sets_aside(state.bound):
+                whole = _within(search.program, search.objective, bounds)
                 parts += [(state.bound, part) for part in _around_a_leak(whole, state.values)]
         if not parts:
-            return standing.lower_bound_to(-inf)
-    raise Doubt("The engine's best design is worth less than it claimed.")
+            return search.lower_bound_to(-inf)
+    raise AuditError("The engine's best design is worth less than it claimed.")
 
 
-def _solve_part(standing: Standing, bounds: Bounds | None, follower: "_Follower") -> MipState:
-    program, best = standing.program, standing.incumbent
+def _solve_part(search: SearchState, bounds: Bounds | None, follower: "_Follower") -> MipState:
+    program, best = search.program, search.incumbent
     request = MipRequest(
-        0.99 * standing.settings.gap,
-        standing.least_allowance,
-        standing.clock.seconds_left,
+        0.99 * search.settings.gap,
+        search.least_allowance,
+        search.clock.seconds_left,
         np.append(best.design, best.plans) if best and bounds is None else None,
         follower.watch,
-        constant=program.constant / standing.scaled.money,
+        constant=program.constant / search.scaled.money,
     )
     entries = program.scenario_count * (len(program.link.rows) + len(program.second.matrix.rows))
-    build = partial(_within, program, standing.objective, bounds)
-    state = solve_mip_heeding(build, entries, standing.settings.engine, request)
+    build = partial(_within, program, search.objective, bounds)
+    state = solve_mip_heeding(build, entries, search.settings.engine, request)
     follower.take(state)
     if not state.finished:
         raise Interrupted("time_limit")
@@ -69,7 +69,7 @@ def _around_a_leak(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
     misses = 0.0 if values is None else np.abs(values - values.round())
     leaks = misses * (whole.integer & bounds.free)
     if values is None or not leaks.any():
-        raise Doubt("The engine's best design is worth less than it claimed.")
+        raise AuditError("The engine's best design is worth less than it claimed.")
     variable = int(leaks.argmax())
     value = float(values[variable].round())
     beside = (bounds.split(variable, value + step)[0] for step in (-0.75, 0.75))  # the nearer side
@@ -78,34 +78,34 @@ def _around_a_leak(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
 
 
 class _Follower:
-    """Brings the engine's designs and bounds into the standing."""
+    """Brings the engine's designs and bounds into the search."""
 
-    def __init__(self, standing: Standing, coordinator: Coordinator) -> None:
-        self._standing, self._coordinator = standing, coordinator
+    def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
+        self._search, self._coordinator = search, coordinator
         self._seen: Floats | None = None
         self.elsewhere = -inf  # the bound on the parts that wait
 
     def watch(self, state: MipState) -> None:
         self.take(state)
-        self._standing.check()
+        self._search.check()
 
     def take(self, state: MipState) -> None:
-        self._standing.nodes = state.nodes
+        self._search.nodes = state.nodes
         if state.values is not None and state.values is not self._seen:
             self._seen = state.values
             self._try(state.values)
         if state.bound > -inf:
-            self._standing.lower_bound_to(max(state.bound, self.elsewhere))
+            self._search.lower_bound_to(max(state.bound, self.elsewhere))
 
     def _try(self, values: Floats) -> None:
-        program = self._standing.program
+        program = self._search.program
         first, whole, count = program.first, program.second.integer, program.scenario_count
         design, later = np.split(values, [len(first.profit)])
         design = np.where(first.integer | (np.abs(design) < _DUST), design.round(), design)
         design = design.clip(first.lower, first.upper) + 0.0
         plans = later[: count * len(whole)].reshape(count, len(whole))
         plans = np.where(whole, plans.round(), plans)
-        if program.has_binary_first_stage or not self._standing.offer(design, plans):
+        if program.has_binary_first_stage or not self._search.offer(design, plans):
             self._coordinator.try_design(design)
 
 

@@ -7,10 +7,10 @@ from domain.data.problems import InputError
 from domain.results.run import SolveSettings, StopSignal
 from solver.bfc.coordinator import Coordinator
 from solver.lp.interface import Unbounded
-from solver.methods.attempts import persevere
+from solver.methods.attempts import search_until_audited
 from solver.methods.tidy import Simpler, tidy
 from solver.program.two_stage import Floats, TwoStageProgram
-from solver.search.state import OnStep, Outcome, Standing
+from solver.search.state import OnStep, Outcome, SearchState
 
 _MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
 _UNBOUNDED = (
@@ -31,25 +31,25 @@ def optimise(
     note = ""
     if settings.method != "extensive" and not program.has_binary_first_stage:
         settings, note = replace(settings, method="extensive"), _MIXED
-    standing = Standing(program, settings, on_step, stop)
+    search = SearchState(program, settings, on_step, stop)
 
     def work(coordinator: Coordinator) -> None:
-        known = standing.record.design if standing.record else start
+        known = search.record.design if search.record else start
         if known is not None and program.has_binary_first_stage:
-            standing.stage = "Costing the first design"
+            search.stage = "Costing the first design"
             coordinator.try_design(known)
-        _method(standing.settings.method)(standing, coordinator)
+        _method(search.settings.method)(search, coordinator)
         if simpler:
-            standing.stage = "Tidying the design"
-            tidy(standing, simpler, coordinator)
+            search.stage = "Tidying the design"
+            tidy(search, simpler, coordinator)
 
     try:
-        status, message = persevere(standing, work)
+        status, message = search_until_audited(search, work)
     except Unbounded:
-        return _if_feasible_refuse(program, standing, stop)
+        return _if_feasible_refuse(program, search, stop)
     if simpler and status != "optimal":
-        tidy(standing, simpler, None)
-    return standing.outcome(status, message or note)
+        tidy(search, simpler, None)
+    return search.outcome(status, message or note)
 
 
 def assess(
@@ -60,34 +60,34 @@ def assess(
     stop: StopSignal | None = None,
 ) -> tuple[Outcome, list[int]]:
     """Cost one design. Also gives the scenarios in which it cannot be operated."""
-    standing = Standing(program, settings, on_step, stop)
+    search = SearchState(program, settings, on_step, stop)
     failures: list[int] = []
 
     def work(coordinator: Coordinator) -> None:
-        standing.stage = "Planning each scenario"
+        search.stage = "Planning each scenario"
         failures.clear()
-        if not standing.audit.allows(design):
+        if not search.audit.allows(design):
             failures.extend(range(program.scenario_count))
         elif not coordinator.try_design(design):
             failures.extend(coordinator.failures(design))
-        standing.lower_bound_to(standing.best)
+        search.lower_bound_to(search.best)
 
-    return standing.outcome(*persevere(standing, work)), failures
+    return search.outcome(*search_until_audited(search, work)), failures
 
 
 def _if_feasible_refuse(
-    program: TwoStageProgram, standing: Standing, stop: StopSignal | None
+    program: TwoStageProgram, search: SearchState, stop: StopSignal | None
 ) -> Outcome:
     """A direction of endless gain means nothing in a problem that has no solution."""
     first, second = (replace(s, profit=0 * s.profit) for s in (program.first, program.second))
-    settings = standing.clock.limiting(standing.settings)
+    settings = search.clock.limiting(search.settings)
     outcome = optimise(replace(program, first=first, second=second), settings, None, stop)
     if outcome.design is not None:
         raise InputError(_UNBOUNDED)
     return replace(outcome, bound=None)
 
 
-def _method(name: str) -> Callable[[Standing, Coordinator], None]:
+def _method(name: str) -> Callable[[SearchState, Coordinator], None]:
     if name == "extensive":
         from solver.methods.extensive import solve_extensive
 

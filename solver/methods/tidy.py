@@ -8,29 +8,29 @@ import numpy as np
 
 from solver.bfc.coordinator import Coordinator
 from solver.program.two_stage import Floats
-from solver.search.state import Incumbent, Standing
+from solver.search.state import Incumbent, SearchState
 
 Simpler = Callable[[Floats], Iterable[Floats]]  # designs with fewer choices than the given one
 
 _GRACE = 0.5  # seconds, once the search was told to end
 
 
-def tidy(standing: Standing, simpler: Simpler, coordinator: Coordinator | None) -> None:
+def tidy(search: SearchState, simpler: Simpler, coordinator: Coordinator | None) -> None:
     """Without a coordinator, only choices that the present plans do not use are taken out."""
     deadline = inf if coordinator else monotonic() + _GRACE
     tried: set[bytes] = set()  # what was taken out in vain, in this pass
-    floor, is_changed = standing.best - standing.noise, False
-    while (best := standing.incumbent) is not None:
+    floor, is_changed = search.best - search.noise, False
+    while (best := search.incumbent) is not None:
         for design in simpler(best.design):
             if coordinator:
-                standing.check()
+                search.check()
             if monotonic() > deadline:
                 return
             if (taken_out := np.flatnonzero(design != best.design).tobytes()) in tried:
                 continue
             tried.add(taken_out)
-            if found := _no_worse(standing, best, design, floor, coordinator):
-                standing.adopt(found)
+            if found := _no_worse(search, best, design, floor, coordinator):
+                search.adopt(found)
                 is_changed = True
                 break
         else:
@@ -40,20 +40,20 @@ def tidy(standing: Standing, simpler: Simpler, coordinator: Coordinator | None) 
 
 
 def _no_worse(
-    standing: Standing,
+    search: SearchState,
     best: Incumbent,
     design: Floats,
     floor: float,
     coordinator: Coordinator | None,
 ) -> Incumbent | None:
-    if not standing.audit.allows(design):
+    if not search.audit.allows(design):
         return None
-    found = _with_the_same_plans(standing, best, design)
+    found = _with_the_same_plans(search, best, design)
     if not found and coordinator and (plans := coordinator.cost(design, floor)) is not None:
-        found = standing.audited(design, plans)
+        found = search.audited(design, plans)
     return found if found and found.value >= floor else None
 
 
-def _with_the_same_plans(standing: Standing, best: Incumbent, design: Floats) -> Incumbent | None:
-    passed = standing.audit.passed(design, best.audited.plans, order=best.audited.profits)
-    return passed and Incumbent(standing.value_of(design, best.plans), design, best.plans, passed)
+def _with_the_same_plans(search: SearchState, best: Incumbent, design: Floats) -> Incumbent | None:
+    passed = search.audit.passed(design, best.audited.plans, order=best.audited.profits)
+    return passed and Incumbent(search.value_of(design, best.plans), design, best.plans, passed)

@@ -111,7 +111,7 @@ def _work(
     return do_job(_benches.bench, job, tasks, arguments, range(len(tasks)))
 
 
-def join(address: str, workers: int | None = None) -> None:
+def join_cluster(address: str, workers: int | None = None) -> None:
     """Work for a scheduler until it closes. The engines hold the GIL, so each has one thread."""
     distributed = _distributed()
 

@@ -1,1 +1,1 @@
-"""What every method shares: the incumbent and bound, their audit, and the clock."""
+"""What every method shares: the incumbent and the bound, and their audit."""

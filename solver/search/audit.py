@@ -20,7 +20,7 @@ _WHOLE_ROW = 1e-9  # likewise, where all terms are whole variables: only their s
 ROUNDING = 1e-7  # of the money that changes hands: profits closer than this are the same
 
 
-class Doubt(SolverError):
+class AuditError(SolverError):
     """A claim did not pass the audit."""
 
 
@@ -79,9 +79,9 @@ def confirm_bound(best: Audited, bound: float, gap: float, least_money: float) -
     """
     rounding = ROUNDING * best.turnover or least_money
     if bound < best.value - max(10 * rounding, least_money):
-        raise Doubt("The search's bound lies below a design that was checked.")
+        raise AuditError("The search's bound lies below a design that was checked.")
     if bound - best.value > max(gap * max(abs(best.value), 1.0), rounding):
-        raise Doubt("The best design is worth less than the search claimed.")
+        raise AuditError("The best design is worth less than the search claimed.")
 
 
 def adds_up(run: Run) -> bool:

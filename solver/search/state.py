@@ -8,11 +8,11 @@ from time import monotonic
 import numpy as np
 
 from domain.results.run import SolveSettings, Status, StopSignal
+from solver.program.clock import Clock
 from solver.program.objective import Objective
 from solver.program.scaling import Scaled
 from solver.program.two_stage import Floats, TwoStageProgram
-from solver.search.audit import Audit, Audited, Doubt, confirm_bound
-from solver.search.clock import Clock
+from solver.search.audit import Audit, Audited, AuditError, confirm_bound
 
 _REPORT_EVERY = 0.1  # seconds
 _NOISE = 1e-9  # of the sums that make up a profit: what the engines cannot tell apart
@@ -48,7 +48,7 @@ class Outcome:
 OnStep = Callable[[Outcome], None]
 
 
-class Standing:
+class SearchState:
     """Outlasts a search that has to be made again. It tells of audited designs only."""
 
     def __init__(
@@ -149,11 +149,11 @@ class Standing:
         self.report()
 
     def confirm(self, is_finished: bool) -> None:
-        """Raise Doubt unless the bound and the best design bear each other out."""
+        """Raise AuditError unless the bound and the best design bear each other out."""
         if self.record is not None:
             gap, least = self.settings.gap if is_finished else inf, self.noise * self.scaled.money
             if is_finished and self.incumbent is None:
-                raise Doubt("The search found no design, though one was checked before.")
+                raise AuditError("The search found no design, though one was checked before.")
             confirm_bound(self.record, self._unscaled(self._bound), gap, least)
 
     def check(self) -> None:

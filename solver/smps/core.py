@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import inf, isinf
 
 from domain.data.problems import InputError
+from solver.program.clock import paced
 from solver.program.two_stage import Check
-from solver.search.clock import paced
 from solver.smps.lines import Line, sections
 
 # Every number has an address (row, column). These stand for the margins of the matrix.

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from domain.data.problems import InputError
+from solver.program.clock import paced
 from solver.program.two_stage import Check
-from solver.search.clock import paced
 
 SUFFIXES = {"core": (".cor", ".core"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
 _OPENINGS = {"NAME": "core", "TIME": "time", "STOCH": "stoch"}

@@ -10,7 +10,7 @@ from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.methods.optimise import optimise
-from solver.search.clock import Clock, Interrupted
+from solver.program.clock import Clock, Interrupted
 from solver.search.state import Outcome
 from solver.smps.lines import is_smps
 from solver.smps.problem import read_smps
@@ -24,8 +24,8 @@ class SmpsRun:
     variables: Mapping[str, float]  # of the first stage, without those at 0
     minimises: bool
 
-    def to_json(self) -> dict[str, Any]:
-        document = self.run.to_json()
+    def to_dict(self) -> dict[str, Any]:
+        document = self.run.to_dict()
         document["sense"] = "minimise" if self.minimises else "maximise"
         if self.run.design is not None:
             document["design"]["variables"] = dict(self.variables)

@@ -8,8 +8,8 @@ from operator import add, mul
 from typing import NamedTuple
 
 from domain.data.problems import InputError
+from solver.program.clock import paced
 from solver.program.two_stage import Check
-from solver.search.clock import paced
 from solver.smps.core import BOUND_ROWS, RANGE, RHS, Address, Core
 from solver.smps.lines import Line, sections
 

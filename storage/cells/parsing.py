@@ -17,6 +17,7 @@ _INVISIBLE = str.maketrans(
 # What a spreadsheet would run or take for an error, and such text with apostrophes before it.
 _RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
 _FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")  # elsewhere it may be a date
+_SWAP_SEPARATORS = str.maketrans(",.", ".,")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
@@ -93,3 +94,10 @@ def _choice(text: str, column: Column) -> str:
     word = _OTHER_SPELLINGS.get(word, word)
     squeezed = {choice.replace("_", ""): choice for choice in column.choices}
     return squeezed.get(word.replace("_", ""), text)
+
+
+def shown_text(cell: Cell, number_format: NumberFormat) -> str:
+    if cell is None or isinstance(cell, str):
+        return (cell or "").replace("\n", " ")
+    text = f"{cell:,.12g}"
+    return text.translate(_SWAP_SEPARATORS) if number_format is NumberFormat.COMMA else text

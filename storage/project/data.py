@@ -26,9 +26,9 @@ def read_chain(db: Database) -> Chain:
 def write_variants(db: Database, variants: Sequence[Variant]) -> None:
     for number, variant in enumerate(variants, 1):
         insert(db, "variants", [(number, variant.name)])
-        changes = map(Change.to_json, variant.changes)
+        changes = map(Change.to_dict, variant.changes)
         rows = (
-            (number, c["table"], c["action"], *map(to_json, (c["key"], c["cells"], c["before"])))
+            (number, c["table"], c["action"], *map(to_dict, (c["key"], c["cells"], c["before"])))
             for c in changes
         )
         insert(db, "variant_changes", rows)
@@ -78,7 +78,7 @@ def read_run_chains(db: Database, base: Chain) -> dict[int, Chain]:
     }
 
 
-def to_json(value: object) -> str:
+def to_dict(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, default=lambda number: number.item())
 
 
@@ -96,7 +96,7 @@ def _cells(rows: Sequence[Row]) -> tuple[Row, ...]:
 
 def _change(table: str, action: str, key: str, cells: str, before: str) -> Change:
     parts = {"key": json.loads(key), "cells": json.loads(cells), "before": json.loads(before)}
-    change = Change.from_json({"table": table, "action": action, **parts})
+    change = Change.from_dict({"table": table, "action": action, **parts})
     keys = [change.key, change.before or change.key]
     _cells([*(each.cells for each in keys), *change.cells])
     if (

@@ -112,7 +112,7 @@ def test_runs_are_listed_oldest_first(run):
     save(replace(project, runs=(*project.runs[:2], unbounded)), "p.chainplan")
     listed = json.loads(run("runs p.chainplan --json").out)["runs"]
     assert [each["status"] for each in listed] == ["optimal", "infeasible", "stopped"]
-    assert listed[0].items() >= project.runs[0].to_json().items()
+    assert listed[0].items() >= project.runs[0].to_dict().items()
     assert listed[2]["bound"] is None
     assert "3,150 EUR" in run("runs p.chainplan").out
     run("example tiny t")

@@ -44,7 +44,7 @@ def test_solve_prints_one_document_and_stores_the_run(command):
         {"plant": "North", "level": 2, "period": "2028"}
     ]
     assert "bound" in err
-    assert [run.to_json() for run in load("tiny.chainplan").project.runs] == [document]
+    assert [run.to_dict() for run in load("tiny.chainplan").project.runs] == [document]
 
 
 def test_a_variant_is_solved_and_stored_under_its_name(command):

@@ -27,8 +27,8 @@ def test_any_edit_comes_back_exactly_from_its_stored_differences(seed):
         if dice.random() < 0.8:
             rows.insert(dice.randint(0, len(rows)), tuple(row))
         edited = edited.with_rows(table.name, rows)
-    stored = json.dumps([change.to_json() for change in difference(TINY, edited)])
-    assert Variant("v", tuple(map(Change.from_json, json.loads(stored)))).apply(TINY) == edited
+    stored = json.dumps([change.to_dict() for change in difference(TINY, edited)])
+    assert Variant("v", tuple(map(Change.from_dict, json.loads(stored)))).apply(TINY) == edited
 
 
 def test_a_correction_to_the_base_reaches_a_variant_that_changed_the_same_row():

@@ -19,7 +19,7 @@ from solver.lp.scip import ScipLp
 from solver.methods.optimise import optimise
 from solver.program.objective import Objective
 from solver.search.audit import Audit
-from solver.search.state import Standing
+from solver.search.state import SearchState
 from tests.support import awkward_chains, reference_optimum, verify
 
 TINY = build("tiny")
@@ -65,7 +65,7 @@ def test_a_design_must_be_whole_keep_its_rules_and_carry_its_plans(solved):
 
 def corrupt_plans(monkeypatch, times, factor=1.01):
     """The engine's plans sell more than they make, or less, in the first so many searches."""
-    searches, begin, sound = count(), Standing.begin, Twins.solve
+    searches, begin, sound = count(), SearchState.begin, Twins.solve
     sales = formulate(checked(TINY), "bounded").operation.sales.ravel()
     is_corrupt = [True]
 
@@ -79,7 +79,7 @@ def corrupt_plans(monkeypatch, times, factor=1.01):
             twin.plan[sales] *= factor
         return twin
 
-    monkeypatch.setattr(Standing, "begin", counted)
+    monkeypatch.setattr(SearchState, "begin", counted)
     monkeypatch.setattr(Twins, "solve", corrupted)
 
 
@@ -112,7 +112,7 @@ def test_plans_that_keep_the_rules_but_fall_short_are_not_called_the_best(monkey
 
 
 def test_a_strained_search_is_not_believed_alone(monkeypatch):
-    searches = iter([lambda standing, _: standing.lower_bound_to(-np.inf), solve_tuned])
+    searches = iter([lambda search, _: search.lower_bound_to(-np.inf), solve_tuned])
     monkeypatch.setattr("solver.methods.optimise._method", lambda _: next(searches))
     chain = TINY.with_cell("sources", 0, "min_volume", 1e-7)
     assert solve(chain, ALONE).objective == pytest.approx(reference_optimum(chain))
@@ -121,14 +121,14 @@ def test_a_strained_search_is_not_believed_alone(monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("factor", "cause"), [(0.9, "lies below"), (1.5, "worth less")])
 def test_a_bound_that_does_not_fit_the_design_proves_nothing(monkeypatch, method, factor, cause):
-    confirm = Standing.confirm
+    confirm = SearchState.confirm
 
-    def with_a_wrong_bound(standing, is_finished):
-        standing.forget_bound()
-        standing.lower_bound_to(factor * standing.best)
-        confirm(standing, is_finished)
+    def with_a_wrong_bound(search, is_finished):
+        search.forget_bound()
+        search.lower_bound_to(factor * search.best)
+        confirm(search, is_finished)
 
-    monkeypatch.setattr(Standing, "confirm", with_a_wrong_bound)
+    monkeypatch.setattr(SearchState, "confirm", with_a_wrong_bound)
     run = solve(TINY, replace(ALONE, method=method))
     assert (run.status, run.bound) == ("failed", None)
     assert cause in run.message

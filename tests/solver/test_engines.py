@@ -14,10 +14,10 @@ from solver.formulation.model import formulate
 from solver.lp import apart, highs, scip
 from solver.lp.engines import open_lp, solve_mip
 from solver.lp.interface import MipRequest, SolverError, Verdict
+from solver.program.clock import Interrupted
 from solver.program.scaling import scale
 from solver.program.trimming import trim
 from solver.program.two_stage import LinearProgram, Matrix
-from solver.search.clock import Interrupted
 from tests.support import random_chain, reference_optimum, verify
 
 

@@ -33,7 +33,7 @@ def test_the_measures_of_the_workshop_are_those_worked_by_hand():
     assert (found.statistics["eev"].worst, found.statistics["ws"].best) == approx((1600, 4350))
     assert found.percent("eev") == approx(-100 * 175 / 3150)
     assert sentences(run)[0] == "Planning for the average would cost 175 EUR of expected profit."
-    assert Analysis.from_json(json.loads(json.dumps(run.to_json()))) == found
+    assert Analysis.from_dict(json.loads(json.dumps(run.to_dict()))) == found
 
 
 def test_scenarios_in_which_the_design_for_the_average_fails_are_named():

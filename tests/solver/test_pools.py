@@ -40,8 +40,8 @@ class Watched:
     def __init__(self, monkeypatch, open_pool, size):
         self.jobs, self.before_job = 0, lambda: None
 
-        def opened(make_bench, standing):
-            self.pool = pool = open_pool(make_bench, standing)
+        def opened(make_bench, search):
+            self.pool = pool = open_pool(make_bench, search)
             run = pool.run
             self.fill = lambda: wait_until(lambda: is_full(pool, size))
 
@@ -58,8 +58,8 @@ class Watched:
 
 
 def processes(workers):
-    return lambda make_bench, standing: ProcessPool(
-        make_bench, standing.check, workers, standing.program.scenario_count, eager=True
+    return lambda make_bench, search: ProcessPool(
+        make_bench, search.check, workers, search.program.scenario_count, eager=True
     )
 
 

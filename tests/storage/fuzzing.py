@@ -129,7 +129,7 @@ def attempt(folder, seed):
     project = loaded.project
     for chain in (project.chain, *(variant.apply(project.chain) for variant in project.variants)):
         assert all(problem.describe(loaded.row_numbers) for problem in check(chain))
-    assert all(run.to_json() for run in project.runs)
+    assert all(run.to_dict() for run in project.runs)
     return name, "read"
 
 

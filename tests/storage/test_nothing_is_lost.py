@@ -117,7 +117,7 @@ def test_a_writer_does_not_wait_for_ever(tmp_path, monkeypatch):
 # Long labels make writing the file, where the danger is, most of a save's time.
 SAVER = """
 import itertools, sys
-from storage.files import save
+from storage.api import save
 from tests.storage.test_nothing_is_lost import numbered
 for number in itertools.count(int(sys.argv[2])):
     save(numbered(number), sys.argv[1])

@@ -32,7 +32,7 @@ def everything_in(project):
     return {
         "base": [tables(project.chain)],
         "variants": [{v.name: tables(v.apply(project.chain))} for v in project.variants],
-        "runs": [{**run.to_json(), "label": run.label} for run in project.runs],
+        "runs": [{**run.to_dict(), "label": run.label} for run in project.runs],
         "data of runs": [tables(run.chain) for run in project.runs],
         "plans": [plan(run) for run in project.runs],
     }

@@ -10,7 +10,7 @@ from operator import itemgetter, not_
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import Place
 from domain.data.tables import TABLES
-from storage.cells.numbers import NumberFormat, read_number
+from storage.api import NumberFormat, read_number
 
 
 @dataclass(frozen=True)

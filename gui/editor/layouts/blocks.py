@@ -12,9 +12,7 @@ from domain.data.edits import Edited
 from domain.data.tables import SETTINGS, Kind
 from domain.text import wording
 from gui.editor.layouts.sheets import SettingsSheet, Sheet
-from storage.cells import clipboard
-from storage.cells.numbers import NumberFormat
-from storage.cells.parsing import parse_cell
+from storage.api import NumberFormat, clipboard, parse_cell
 
 
 class Block(NamedTuple):

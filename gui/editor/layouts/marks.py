@@ -7,8 +7,7 @@ from domain.data.chain import Row
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
 from gui.document import Document
-from gui.editor.layouts.texts import shown_text
-from storage.cells.numbers import NumberFormat
+from storage.api import NumberFormat, shown_text
 
 
 class Marks:

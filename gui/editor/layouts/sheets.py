@@ -7,7 +7,7 @@ from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.edits import Edited
 from domain.data.problems import Place
 from domain.data.tables import SETTINGS, TABLES, Column, Kind
-from storage.cells.parsing import column_at
+from storage.api import column_at
 
 _MEANING = Column("meaning", Kind.TEXT, "What the setting does.")
 

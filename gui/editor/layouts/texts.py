@@ -1,18 +1,8 @@
 """How cells, columns and places are worded on screen."""
 
-from domain.data.chain import Cell, Chain
+from domain.data.chain import Chain
 from domain.data.problems import Place
 from domain.data.tables import TABLES, Column
-from storage.cells.numbers import NumberFormat
-
-_SWAP_SEPARATORS = str.maketrans(",.", ".,")
-
-
-def shown_text(cell: Cell, number_format: NumberFormat) -> str:
-    if cell is None or isinstance(cell, str):
-        return (cell or "").replace("\n", " ")
-    text = f"{cell:,.12g}"
-    return text.translate(_SWAP_SEPARATORS) if number_format is NumberFormat.COMMA else text
 
 
 def unit_text(column: Column, chain: Chain) -> str:

@@ -17,8 +17,7 @@ from gui.editor.layouts.period_sheet import PeriodSheet, can_spread
 from gui.editor.view.grid import Grid
 from gui.widgets import dialogs
 from gui.work import tasks
-from storage.cells import clipboard
-from storage.cells.numbers import read_number
+from storage.api import clipboard, read_number
 
 _QUICK_CELLS = 20_000  # beyond this, an edit is worked out in the background
 

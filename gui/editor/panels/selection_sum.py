@@ -3,9 +3,8 @@
 from PySide6.QtCore import QObject, QTimer
 
 from gui.editor.layouts import blocks
-from gui.editor.layouts.texts import shown_text
 from gui.editor.view.grid import Grid
-from storage.cells.numbers import NumberFormat
+from storage.api import NumberFormat, shown_text
 
 _PAUSE_MS = 80
 _MOST_CELLS = 20_000  # more would hold the window up

@@ -16,9 +16,9 @@ from gui.editor.layouts.arrangement import Arrangement
 from gui.editor.layouts.marks import Marks
 from gui.editor.layouts.period_sheet import PeriodSheet
 from gui.editor.layouts.sheets import SettingsSheet, Sheet
-from gui.editor.layouts.texts import column_help, shown_text
+from gui.editor.layouts.texts import column_help
 from gui.work import tasks
-from storage.cells.parsing import cell_text, parse_cell
+from storage.api import cell_text, parse_cell, shown_text
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -14,7 +14,7 @@ from gui.figures.diagrams.scene import Scene
 from gui.figures.diagrams.view import FORMATS
 from gui.figures.formats import suffix_of
 from gui.figures.style import drawing_lock, font_families, printable
-from storage.disk.atomic import write_file
+from storage.api import write_file
 
 _PNG_DPI, _MOST_PIXELS = 216, 40e6
 

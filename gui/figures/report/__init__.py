@@ -5,15 +5,13 @@ from pathlib import Path
 from domain.results.run import Run
 from gui.figures.formats import REPORT_FORMATS, suffix_of
 from gui.figures.style import drawing_lock
-from storage.disk.atomic import write_file
+from storage.api import report_workbook, write_file
 
 
 def write_report(run: Run, path: Path | str, stale: bool = False) -> None:
     """The format follows the suffix. A `stale` report says that the data has changed since."""
     if suffix_of(path, REPORT_FORMATS) == ".xlsx":
-        from storage.workbook.report import workbook
-
-        content = workbook(run, stale)
+        content = report_workbook(run, stale)
     else:
         with drawing_lock:
             from gui.figures.report.pdf import pdf

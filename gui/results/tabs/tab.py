@@ -12,7 +12,7 @@ from gui.document import Document
 from gui.solving.runner import runner_for
 from gui.widgets import ChoiceBox, EmptyState, LazyWidget, button, scrolling
 from gui.work import tasks
-from solver.jobs import Job, Kind
+from solver.api import Job, JobKind
 
 
 class RunTab(LazyWidget):
@@ -73,7 +73,7 @@ class RunTab(LazyWidget):
             )
         return not self.is_empty
 
-    def submit(self, kind: Kind, run: Run, title: str = "") -> None:
+    def submit(self, kind: JobKind, run: Run, title: str = "") -> None:
         """More work on the run's data and attitude to risk, with the Solve page's settings."""
         weight = 0.0 if kind == "solve" else run.settings.cvar_weight
         settings = replace(

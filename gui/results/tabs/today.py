@@ -2,8 +2,8 @@
 
 from domain.results.run import Run
 from domain.text.statuses import is_proved_best, run_title
-from gui.compare.comparison import Comparison
 from gui.document import Document
+from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.widgets import button, column

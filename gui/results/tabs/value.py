@@ -11,9 +11,9 @@ from domain.text.measure_wording import (
     statistics_rows,
 )
 from domain.text.wording import NO_VALUE, duration, money, number, percent
-from gui.compare.comparison import show_designs
 from gui.document import Document
 from gui.figures import charts
+from gui.results.tabs.comparison import show_designs
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
 from gui.widgets.canvas import Chart

@@ -20,7 +20,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="the jobs use POSIX s
 def start_stuck(qtbot, page):
     page.runner.work = misbehaving.stuck
     with qtbot.waitSignal(page.runner.progressed, timeout=60_000):
-        page.solve()
+        page.start()
 
 
 @pytest.mark.slow
@@ -48,7 +48,7 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     chain = CHAIN.with_cell("sources", 1, "site", "<b>Suoth</b>")
     document, page = opened(qtbot, SolvePage, chain=chain)
     document.check_now()
-    page.solve()
+    page.start()
     settle()
     assert page.is_blocked and not page.busy
     assert "<b>Suoth</b>" in page.problems.toPlainText()
@@ -65,7 +65,7 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
 def test_an_error_typed_just_before_solving_comes_back_from_the_worker(qtbot):
     document, page = opened(qtbot, SolvePage)
     document.edit("Typo", CHAIN.with_cell("sources", 1, "site", "Suoth"))
-    page.solve()
+    page.start()
     wait_for_solver(qtbot, document)
     assert page.is_blocked and document.runs == ()
     assert "Suoth" in page.problems.toPlainText()
@@ -84,9 +84,9 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     live = page.live
     figures = [stat.value.text() for stat in (live.best, live.bound, live.gap, live.nodes)]
     assert (figures, live.nodes.note.text()) == (["80", "100", "25%", "7"], "3 open")
-    page.solve()
+    page.start()
     assert not page.runner.waiting
-    page.analyze()
+    page.start("analyze")
     assert len(page.runner.waiting) == 1
     page.stop_button.click()
     wait_for_solver(qtbot, document)
@@ -99,7 +99,7 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
 def test_a_dead_worker_is_reported(qtbot):
     document, page = opened(qtbot, SolvePage)
     page.runner.work = misbehaving.dying
-    page.solve()
+    page.start()
     wait_for_solver(qtbot, document)
     assert document.run.design == misbehaving.DESIGN
     assert page.live.badge.text() == "Failed"

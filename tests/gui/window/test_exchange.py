@@ -119,7 +119,7 @@ def test_every_export_starts_in_the_last_folder(planner, monkeypatch, tmp_path):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", cancel)
     for page in ("diagrams", "results", "data"):
         window.pages.show_page(page)
-        window.export_page()
+        planner.press("Ctrl+E")
     assert [(path.parent, path.suffix) for path in offered] == [
         (tmp_path, suffix) for suffix in (".svg", ".pdf", ".xlsx")
     ]

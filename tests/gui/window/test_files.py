@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from gui.files.recovery import Recovery
 from gui.shell import errors
 from gui.work import tasks
-from storage import api
+from storage import chains
 
 
 @pytest.fixture
@@ -22,14 +22,14 @@ def saved(planner, tmp_path):
 
 
 def plants(path):
-    return api.load(path).project.chain.names("plants")
+    return chains.load(path).project.chain.names("plants")
 
 
 def test_unfinished_data_and_a_cell_being_typed_are_saved(planner, saved):
     planner.go("demand", position=4)
     planner.type("ask Ann")
     planner.press("Ctrl+S")
-    assert api.load(saved).project.chain.column("demand", "quantity")[0] == "ask Ann"
+    assert chains.load(saved).project.chain.column("demand", "quantity")[0] == "ask Ann"
 
 
 def test_changes_are_not_lost_without_a_question(planner, saved):
@@ -41,13 +41,13 @@ def test_changes_are_not_lost_without_a_question(planner, saved):
 
 
 def test_another_writer_is_never_silently_overwritten(planner, saved):
-    theirs = api.load(saved).project
-    api.save(type(theirs)(theirs.chain.with_setting("name", "Theirs")), saved)
+    theirs = chains.load(saved).project
+    chains.save(type(theirs)(theirs.chain.with_setting("name", "Theirs")), saved)
     planner.answers, planner.paths = ["Cancel", "Save a copy…"], [saved.with_stem("mine")]
     planner.press("Ctrl+S")
     assert planner.document.is_modified
     planner.press("Ctrl+S")
-    assert api.load(saved).project.chain.name == "Theirs"
+    assert chains.load(saved).project.chain.name == "Theirs"
     assert plants(planner.document.path)[0] == "Lille"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QLineEdit
 
-from gui.shell.manual import DOCS, Manual
+from gui.shell.manual import DOCS, Manual, show_about
 
 
 def test_the_window_opens_without_the_heavy_libraries():
@@ -49,7 +49,7 @@ def test_the_keyboard_can_leave_a_table(planner):
 
 def test_help_opens_the_manual_and_about_credits_the_paper(user):
     user.answers = ["OK"]
-    user.window.show_about()
+    show_about(user.window)
     assert "Alonso-Ayuso" in user.asked[0]
     user.press("F1")
     manual = user.window.findChild(Manual)

@@ -33,11 +33,11 @@ def test_example_solve_export_save_and_reopen(user, tmp_path):
     user.paths = [tmp_path / "stools"]
     user.press("Ctrl+S")
     assert not user.window.isWindowModified()
-    user.window.close_project()
+    user.window.files.close()
     assert user.window.welcome.isVisible() and not user.document.runs
     user.click(user.window.welcome.recent.itemAt(0).widget())
     assert user.document.path == tmp_path / "stools.chainplan"
-    assert user.document.run.to_json() == run.to_json()
+    assert user.document.run.to_dict() == run.to_dict()
     assert not user.document.is_stale(user.document.run)
 
 

@@ -12,7 +12,7 @@ from tests.support import shared_data
 
 @pytest.mark.parametrize("stoch", [SCENARIOS, INDEP, BLOCKS, ADDED])
 def test_each_way_to_give_the_distribution(write, stoch):
-    document = solve_smps(write(stoch=stoch), ONE_WORKER).to_json()
+    document = solve_smps(write(stoch=stoch), ONE_WORKER).to_dict()
     assert document["status"] == "optimal"
     assert document["objective"] == pytest.approx(OPTIMUM)
     assert document["bound"] <= document["objective"]

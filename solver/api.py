@@ -1,0 +1,32 @@
+"""The solver's one door. What needs NumPy or an engine is loaded when it is first asked for."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from solver.jobs import Job, JobKind, Work, perform, run_job
+
+if TYPE_CHECKING:
+    from solver.chains import check_design, evaluate
+    from solver.diagnosis.unbounded import check_for_solving
+    from solver.measures.yardstick import measure_yardstick
+    from solver.processes.cluster import join_cluster
+    from solver.smps.export import export_chain, files_of
+    from solver.smps.lines import is_smps
+    from solver.smps.problem import read_smps
+    from solver.smps.solving import SmpsRun, solve_smps
+else:
+    _HOMES = {
+        **dict.fromkeys(("check_design", "evaluate"), ".chains"),
+        "check_for_solving": ".diagnosis.unbounded",
+        "measure_yardstick": ".measures.yardstick",
+        "join_cluster": ".processes.cluster",
+        **dict.fromkeys(("export_chain", "files_of"), ".smps.export"),
+        "is_smps": ".smps.lines",
+        "read_smps": ".smps.problem",
+        **dict.fromkeys(("SmpsRun", "solve_smps"), ".smps.solving"),
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(name)
+        return getattr(import_module(_HOMES[name], __package__), name)

@@ -1,0 +1,103 @@
+"""Open and save a chain, whatever it is kept in. Each kind's libraries load when it is met."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number, renumbered
+from domain.project import Project
+from domain.results.run import Run
+from storage.cells.numbers import NumberFormat
+from storage.disk.atomic import replace_file, sole_writer
+from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write, refuse_existing
+from storage.importing import Choices, Import, interpret
+from storage.importing.survey import survey
+from storage.text.writer import write_folder
+
+
+@dataclass(frozen=True)
+class Loaded:
+    project: Project
+    kind: FileKind
+    row_numbers: RowNumbers = editor_row_number
+    notes: tuple[Problem, ...] = ()  # warnings, such as columns that were ignored
+    stamp: Stamp | None = None  # of a project file
+
+
+def load(
+    path: Path | str, number_format: NumberFormat | None = None, encoding: str | None = None
+) -> Loaded:
+    """Unfinished data loads. What cannot be read raises, with rows numbered as in the file."""
+    path = Path(path)
+    kind = kind_of(path)
+    if kind == "project":
+        from storage.project.file import read_project
+
+        project, stamp, notes = read_project(path)
+        return Loaded(project, kind, notes=notes, stamp=stamp)
+    if kind == "csv" and not path.is_dir():
+        raise InputError(f"{path} is one table, and a chain has several. Give its folder.")
+    found = interpret(survey(path, encoding=encoding), Choices(number_format=number_format))
+    if not found.ok:
+        raise InputError(renumbered(problem, found.row_numbers) for problem in _all_problems(found))
+    return Loaded(Project(found.apply(Chain())), kind, found.row_numbers, found.problems)
+
+
+def save(
+    project: Project, path: Path | str, stamp: Stamp | None = None, overwrite: bool = True
+) -> Stamp | None:
+    """All or nothing. Only a project file keeps variants and runs, and has a stamp.
+
+    With the stamp of the last load or save of `path`, another's changes raise ConflictError.
+    """
+    path = Path(path)
+    kind = "project" if stamp else kind_to_write(path)
+    try:
+        if kind == "project":
+            from storage.project.file import write_project
+
+            return write_project(project, path, stamp, overwrite)
+        if kind == "csv":
+            write_folder(project.chain, path, overwrite)
+        else:
+            _write_workbook(project.chain, path, overwrite)
+    except UnicodeEncodeError as error:
+        near = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
+        raise InputError(
+            f"{path} was not saved: the text {near} holds half a character. Type it again."
+        ) from error
+    return None
+
+
+def append_run(path: Path | str, run: Run) -> None:
+    from storage.project import file
+
+    file.append_run(Path(path), run)
+
+
+def _write_workbook(chain: Chain, path: Path, overwrite: bool) -> None:
+    from storage.workbook.writer import workbook_bytes
+
+    content = workbook_bytes(chain)
+    with sole_writer(path) as target:
+        refuse_existing(path, overwrite)
+        replace_file(target, content)
+
+
+def _all_problems(found: Import) -> list[Problem]:
+    """Those of reading, and with them those of the data that do not merely follow from them."""
+    from domain.checks import check
+    from domain.checks.cells import cell_problems
+
+    chain = found.apply(Chain())
+    places = {problem.place for problem in found.problems if problem.is_error}
+    is_whole = all(place and place.row is not None for place in places)
+    unsettled = {place.table for place in places if place and found.ambiguous}
+    further = [
+        problem
+        for problem in (check(chain) if is_whole else cell_problems(chain))
+        if problem.is_error
+        and problem.place not in places
+        and not (problem.place and problem.place.table in unsettled)
+    ]
+    return sorted([*found.problems, *further], key=lambda problem: not problem.is_error)
