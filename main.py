@@ -1,7 +1,4 @@
-"""Opens the window or runs a command.
-
-Every worker process imports this file again, so its own imports stay light.
-"""
+"""Opens the window or runs a command."""
 
 import os
 import sys
@@ -19,9 +16,14 @@ QT_LIBRARIES = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if getattr(sys, "frozen", False) and arguments[:1] == ["--as-worker"]:
+        from solver.api import serve
+
+        serve(*arguments[1:3])
+        return 0
     from cli import app
 
-    arguments = list(sys.argv[1:] if argv is None else argv)
     if not arguments or (arguments[0] not in app.COMMANDS and _names_a_file(arguments)):
         return _open_window(arguments)
     return app.main(arguments)
@@ -50,8 +52,4 @@ def _open_window(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    if getattr(sys, "frozen", False):
-        from multiprocessing import freeze_support
-
-        freeze_support()  # or each worker of the stand-alone application would open a window
     sys.exit(main())

@@ -138,11 +138,7 @@ class Supervisor:
 
 
 def _quit_at_once() -> None:
-    import psutil
-
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            child.kill()
+    """The workers end with this process."""
     if os.isatty(2):
         os.write(2, b"\x1b[?25h\n")  # the bar had hidden the cursor
     os._exit(INTERRUPTED)

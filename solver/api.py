@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from solver.jobs import Job, JobKind, Work, perform, run_job
+from solver.processes.worker import Link, Worker, WorkerLost, run_in_worker, serve
 
 if TYPE_CHECKING:
     from solver.chains import check_design, evaluate

@@ -157,5 +157,6 @@ class _ProgressReporter:
                 open_nodes=step.open_nodes,
                 objective=step.objective,
                 bound=step.bound,
+                warnings=step.warnings,
             )
         )

@@ -3,26 +3,20 @@
 SCIP holds the interpreter's lock while it solves an LP, so a thread alone would freeze a window.
 """
 
-import multiprocessing
-import signal
-import sys
-import threading
+import logging
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from multiprocessing.connection import Connection
-from typing import Any, Literal
+from math import inf
+from typing import Literal
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, Status, StopSignal
-from solver.processes.tree import ProcessTree, lead_a_tree
+from solver.processes.worker import Link, Worker, WorkerLost, run_in_worker
 
 STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop
-_POLL = 0.02
-_REPORT_EVERY = 0.1
 
 JobKind = Literal["solve", "evaluate", "analyze", "frontier"]
 OnRun = Callable[[Run], None]
@@ -66,47 +60,29 @@ def run_job(
 
     A worker that dies, or does not heed Stop in time, gives a run made from its last progress.
     """
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    flag = _Flag(context.RawValue("b", 0))
-    # Not a daemon: those may not start the solver's own workers.
-    worker = context.Process(target=_serve, args=(theirs, flag, work), name="chainplan-solver")
-    record = _Record(job, on_progress)
-    with ours:
-        with theirs:
-            worker.start()
-        tree = ProcessTree(worker.pid or 0)
-        # A large chain fills the pipe until the worker is up, and Stop must not wait for that.
-        sender = threading.Thread(target=_send_job, args=(ours, job), name="chainplan-sender")
-        sender.start()
-        try:
-            ending = _follow(ours, worker.is_alive, record, stop, flag)
-            if ending == "died":
-                worker.join(0.2)  # for its exit code
-        finally:
-            tree.end()
-            worker.kill()
-            worker.join()
-            sender.join()
-    if ending == "died":
-        record.salvage("failed", _cause_of_death(worker.exitcode))
-    elif ending == "stopped":
+    record, deadline = _Record(job, on_progress), inf
+
+    def watch(worker: Worker) -> None:
+        nonlocal deadline
+        if deadline == inf and stop.is_set():
+            worker.ask_to_stop()
+            deadline = time.monotonic() + STOP_GRACE
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
+    try:
+        run_in_worker(_serve, job, work, on_news=record.take, watch=watch)
+    except TimeoutError:
         record.salvage("stopped")
-    worker.close()
+    except WorkerLost as loss:
+        record.salvage("failed", str(loss))
+    except InputError:
+        raise
+    except Exception as error:
+        logging.getLogger(__name__).exception("The solver failed")
+        cause = f"{type(error).__name__}: {error}"
+        record.salvage("failed", f"The solver met an unexpected error: {cause}")
     return tuple(record.runs)
-
-
-class _Flag:
-    """A stop signal without a lock, which a killed process could leave held."""
-
-    def __init__(self, shared: Any) -> None:
-        self._shared = shared
-
-    def set(self) -> None:
-        self._shared.value = 1
-
-    def is_set(self) -> bool:
-        return bool(self._shared.value)
 
 
 class _Record:
@@ -118,17 +94,13 @@ class _Record:
         self._best = Progress()
         self._started = time.monotonic()
 
-    def take(self, kind: str, content: Any) -> None:
-        if kind == "progress":
-            if content.design is not None or self._best.design is None:
-                self._best = content
-            self._on_progress(content)
-        elif kind == "run":
-            self._keep(content)
-        elif kind == "refused":
-            raise InputError(content)
-        elif kind == "error":
-            self.salvage("failed", f"The solver met an unexpected error: {content}")
+    def take(self, news: Progress | Run) -> None:
+        if isinstance(news, Run):
+            self._keep(news)
+            return
+        if news.design is not None or self._best.design is None:
+            self._best = news
+        self._on_progress(news)
 
     def salvage(self, status: Status, message: str = "") -> None:
         job, best = self._job, self._best
@@ -160,82 +132,12 @@ class _Record:
         self.runs.append(replace(run, chain=job.chain, variant=job.variant, label=label))
 
 
-def _send_job(connection: Connection, job: Job) -> None:
-    try:
-        connection.send(job)
-    except OSError:
-        return  # the worker is gone, which the reading side reports
+def _serve(link: Link, job: Job, work: Work) -> None:
+    last = Progress()
 
+    def tell(progress: Progress) -> None:
+        nonlocal last
+        link.tell(progress, (last.objective, last.stage) == (progress.objective, progress.stage))
+        last = progress
 
-def _follow(
-    connection: Connection,
-    is_alive: Callable[[], bool],
-    record: _Record,
-    stop: StopSignal,
-    flag: _Flag,
-) -> Literal["done", "stopped", "died"]:
-    deadline = None
-    while deadline is None or time.monotonic() < deadline:
-        if deadline is None and stop.is_set():
-            flag.set()
-            deadline = time.monotonic() + STOP_GRACE
-        try:
-            if not connection.poll(_POLL):
-                # Its children may hold the pipe open after its death.
-                if not is_alive() and not connection.poll():
-                    return "died"
-                continue
-            kind, content = connection.recv()
-        except (EOFError, OSError):
-            return "died"
-        if kind == "done":
-            return "done"
-        record.take(kind, content)
-    return "stopped"
-
-
-def _cause_of_death(exit_code: int | None) -> str:
-    if exit_code is None or exit_code >= 0:
-        return f"The solver's process ended unexpectedly (exit code {exit_code})."
-    if exit_code == -9:
-        return "The solver's process was killed, perhaps because memory ran out."
-    cause = signal.strsignal(-exit_code) or f"signal {-exit_code}"
-    return f"The solver's process ended unexpectedly ({cause.lower()})."
-
-
-class _Reporter:
-    """The worker's end of the pipe. News of a design or stage always goes; the rest is thinned."""
-
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        self._lock = threading.Lock()
-        self._last: Progress | None = None
-        self._sent_at = 0.0
-
-    def send(self, kind: str, content: object = None) -> None:
-        with self._lock:
-            self._connection.send((kind, content))
-
-    def progress(self, progress: Progress) -> None:
-        last, now = self._last, time.monotonic()
-        same = last and (last.objective, last.stage) == (progress.objective, progress.stage)
-        if not same or now - self._sent_at >= _REPORT_EVERY:
-            self._last, self._sent_at = progress, now
-            self.send("progress", progress)
-
-    def run(self, run: Run) -> None:
-        self.send("run", replace(run, chain=Chain()))  # the caller has the chain already
-
-
-def _serve(connection: Connection, stop: StopSignal, work: Work) -> None:
-    lead_a_tree()
-    reporter = _Reporter(connection)
-    try:
-        work(connection.recv(), reporter.progress, stop, reporter.run)
-    except InputError as error:
-        reporter.send("refused", error.problems)
-    except Exception as error:
-        if sys.stderr:
-            traceback.print_exc()
-        reporter.send("error", traceback.format_exception_only(error)[-1].strip())
-    reporter.send("done")
+    work(job, tell, link, lambda run: link.tell(replace(run, chain=Chain())))  # the caller has it

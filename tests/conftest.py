@@ -50,7 +50,6 @@ def _running():
 
 def _is_at_work(process):
     try:
-        is_tracker = "resource_tracker" in " ".join(process.cmdline())  # lives as long as we do
-        return not is_tracker and process.status() != psutil.STATUS_ZOMBIE
+        return process.status() != psutil.STATUS_ZOMBIE
     except psutil.Error:
         return False

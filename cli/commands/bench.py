@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cli.app import SOLVER_FAILED, SUCCESS
+from cli.app import SOLVER_FAILED, SUCCESS, main
 from cli.flag_types import list_of, one_of, positive, share, whole
 from cli.loading import add_reading_flags, open_chain
 from cli.terminal import print_json, print_lines, table
@@ -161,7 +161,7 @@ def _results(args: argparse.Namespace, case: Case) -> Iterator[dict[str, Any]]:
         flags = {"method": method, "engine": engine, "workers": workers}
         given = flags | {"time-limit": args.time_limit, "gap": args.gap}
         arguments = [f"--{flag}={value}" for flag, value in given.items() if value is not None]
-        tries = [measure_solve([str(case.path), *arguments]) for _ in range(args.repeat)]
+        tries = [measure_solve(main, [str(case.path), *arguments]) for _ in range(args.repeat)]
         result = sorted(tries, key=lambda each: each["seconds"])[len(tries) // 2]
         ending = f"{result['status']} after {result['seconds']:.1f} s. {result['message'] or ''}"
         print(f"{case.name}, {method} on {engine}: {ending}".strip(), file=sys.stderr, flush=True)

@@ -48,6 +48,7 @@ class Progress:
     fraction: float | None = None  # an estimate of the share of the work that is done
     design: Design | None = None
     scenarios: tuple[ScenarioResult, ...] = ()  # of `design`
+    warnings: tuple[str, ...] = ()  # so far, such as of a cluster without workers
 
     @property
     def gap(self) -> float | None:

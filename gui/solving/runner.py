@@ -10,6 +10,7 @@ from domain.data.problems import InputError, Problem
 from domain.results.run import Progress, Run, SolveSettings
 from gui.document import BASE_NAME, Document
 from gui.solving import memory
+from gui.work import tasks
 from solver.api import Job, Work, perform, run_job
 
 ACTIVITIES = {
@@ -40,7 +41,6 @@ class Runner(QObject):
     progressed = Signal(object)  # a Progress
     finished = Signal(object)  # an Ending
     _heard = Signal(object)
-    _ended = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -52,11 +52,9 @@ class Runner(QObject):
         self.waiting: list[Job] = []
         self.last_ending: Ending | None = None  # for a page that is made later
         self._stop = threading.Event()
-        self._thread: threading.Thread | None = None
-        self._ending: Ending | None = None
+        self._task: tasks.Task | None = None
         self._began = 0.0
         self._heard.connect(self._pass_on, Qt.ConnectionType.QueuedConnection)
-        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
         document.project_replaced.connect(self._abandon)
         document.file_changed.connect(self._follow_file)
         if application := QCoreApplication.instance():
@@ -102,53 +100,44 @@ class Runner(QObject):
 
     def shut_down(self) -> None:
         """Stop, and return once no thread or process is left and the run is in the document."""
-        self._stop_and_wait()
-        self._finish()
+        if self._task:
+            self.stop()
+            self._task.wait()
 
     def _abandon(self) -> None:
         """The job belongs to a project that is no longer open."""
-        self._stop_and_wait()
-        self._path = self._document.path
-        self.settings, self.last_ending = memory.recall(self._path), None
-        if self.job:
-            self.job = self._thread = self._ending = None
+        if self._task:
+            self._task.cancel()
+            self.shut_down()
+            self._clear()
             self.busy_changed.emit()
             self.queue_changed.emit()
+        self._path = self._document.path
+        self.settings, self.last_ending = memory.recall(self._path), None
 
-    def _stop_and_wait(self) -> None:
-        if self._thread:
-            self.stop()
-            self._thread.join()
-            QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)
+    def _clear(self) -> None:
+        self.job = self._task = None
+        QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)  # progress that is left
 
     def _start_next(self) -> None:
         self.job = job = self.waiting.pop(0)
         self._stop.clear()
         self._began = time.monotonic()
-        self._thread = threading.Thread(target=self._drive, args=(job,), name="chainplan-solve")
-        self._thread.start()
+        self._task = tasks.run(lambda: self._drive(job), self._finish, owner=self)
         self.started.emit(job)
 
-    def _drive(self, job: Job) -> None:
+    def _drive(self, job: Job) -> Ending:
         try:
             runs = run_job(job, self._heard.emit, self._stop, self.work)
-            self._ending = Ending(job, runs, was_stopped=self._stop.is_set())
         except InputError as error:
-            self._ending = Ending(job, refusal=error.problems)
-        except Exception as error:
-            problem = Problem(None, f"The solver could not be run: {error}", "Try again.")
-            self._ending = Ending(job, refusal=(problem,))
-        self._ended.emit()
+            return Ending(job, refusal=error.problems)
+        return Ending(job, runs, was_stopped=self._stop.is_set())
 
     def _pass_on(self, progress: Progress) -> None:
         self.progressed.emit(progress)
 
-    def _finish(self) -> None:
-        ending = self._ending
-        if self._thread is None or ending is None:
-            return
-        self._thread.join()
-        self.job = self._thread = self._ending = None
+    def _finish(self, ending: Ending) -> None:
+        self._clear()
         self.last_ending = ending
         for run in ending.runs:
             self._document.add_run(run)

@@ -10,7 +10,39 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 from shiboken6 import isValid
 
 _running: set["Task"] = set()
-_resume_collecting = False
+_COLLECT_EVERY_MS = 1000
+
+
+class _Collector(QObject):
+    """While tasks run, garbage is collected on the GUI thread alone.
+
+    On another thread a collection could destroy a model or a timer, which Qt forbids.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._timer = 0
+
+    def take_over(self) -> None:
+        if gc.isenabled():
+            gc.disable()
+            self._timer = self.startTimer(_COLLECT_EVERY_MS)
+
+    def hand_back(self) -> None:
+        if self._timer:
+            self.killTimer(self._timer)
+            self._timer = 0
+            gc.enable()
+
+    def timerEvent(self, _: QEvent) -> None:
+        is_due = [
+            count > most for count, most in zip(gc.get_count(), gc.get_threshold(), strict=True)
+        ]
+        if is_due[0]:
+            gc.collect(max(age for age in range(3) if is_due[age]))
+
+
+_collector = _Collector()
 
 
 class Task(QObject):
@@ -58,8 +90,8 @@ class Task(QObject):
             return
         self._thread.join()
         _running.remove(self)
-        if not _running and _resume_collecting:
-            gc.enable()
+        if not _running:
+            _collector.hand_back()
         if self._cancelled or (self._owner is not None and not isValid(self._owner)):
             return
         if self._error is None:
@@ -81,11 +113,7 @@ def run(
 
     Without `on_error`, an error goes to the application's handler, which shows it.
     """
-    global _resume_collecting
-    if not _running:
-        # A collection on another thread could destroy a model or a timer there, which Qt forbids.
-        _resume_collecting = gc.isenabled()
-        gc.disable()
+    _collector.take_over()
     task = Task(function, on_result, on_error, owner)
     _running.add(task)
     task._thread.start()

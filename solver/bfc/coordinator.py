@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from solver.bfc.subproblems import TwinTask
+from solver.bfc.subproblems import Subproblems, TwinTask
 from solver.bfc.twins import Twin
 from solver.processes.pool import Pool
 from solver.program.presolve import Bounds
@@ -64,7 +64,7 @@ class Coordinator:
             waiting, wave = waiting[wave:], 3 * wave
             tasks = [TwinTask(s, prices[s], values[s], weights[s]) for s in batch]
             results = self.pool.run(
-                "twins", tasks, bounds, margin * (1 + 1e-9) + _EXACT, _EXACT, may_give_up
+                Subproblems.twins, tasks, bounds, margin * (1 + 1e-9) + _EXACT, _EXACT, may_give_up
             )
             if any(twin and twin.value == inf for twin in results):
                 break
@@ -124,7 +124,9 @@ class Coordinator:
         waiting, failed = list(range(self._program.scenario_count)), []
         while waiting:
             tasks = [TwinTask(s, self._program.first.profit, inf, 0.0) for s in waiting]
-            twins = self.pool.run("twins", tasks, Bounds(design, design), inf, _ANY_PLAN, False)
+            twins = self.pool.run(
+                Subproblems.twins, tasks, Bounds(design, design), inf, _ANY_PLAN, False
+            )
             results = list(zip(waiting, twins, strict=True))
             failed += [scenario for scenario, twin in results if twin and twin.plan is None]
             waiting = [scenario for scenario, twin in results if twin is None]

@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from solver.bfc.master import Master
+from solver.bfc.subproblems import Subproblems
 from solver.lp.engines import open_lp
 from solver.lp.interface import Verdict
 from solver.processes.pool import Pool
@@ -81,7 +82,7 @@ class Cutter:
         if self._is_going_back:  # so that each worker starts where it ended
             order = np.concatenate([part[::-1] for part in np.array_split(order, self._pool.size)])
         self._is_going_back = not self._is_going_back
-        cuts = self._pool.run("cuts", order.tolist(), point)
+        cuts = self._pool.run(Subproblems.cuts, order.tolist(), point)
         feasibility_cuts = [cut for cut in cuts if cut is not None and cut.is_feasibility]
         for cut in feasibility_cuts:
             master.add_feasibility_cut(cut)

@@ -36,7 +36,7 @@ def _set(highs: Any, **options: Any) -> None:
         _must(highs.setOptionValue(name, value))
 
 
-def _load(program: LinearProgram, constant: float = 0.0) -> Any:
+def loaded(program: LinearProgram, constant: float = 0.0) -> Any:
     """As a minimisation, the only sense in which HiGHS's simplex honours a cutoff."""
     highs: Any = Highs()
     # Its thread pool is global, so all instances must agree. It drops smaller entries.
@@ -57,7 +57,7 @@ def _load(program: LinearProgram, constant: float = 0.0) -> Any:
 class HighsLp(Lp):
     def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
         super().__init__(program, check)
-        self._highs = _load(program.relaxed())
+        self._highs = loaded(program.relaxed())
         _set(self._highs, presolve="off", solver="simplex")
         self._limit = inf
 
@@ -139,7 +139,7 @@ class HighsLp(Lp):
 
 def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
     constant = request.constant
-    highs = _load(program, constant)
+    highs = loaded(program, constant)
     _set(highs, mip_rel_gap=float(request.gap), mip_abs_gap=float(request.absolute_gap))
     _set(highs, time_limit=max(request.seconds, 0.0), objective_bound=-request.floor - constant)
     if request.nodes:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from math import inf
 from time import monotonic, time
 
@@ -19,12 +20,13 @@ from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import design_vector, read_scenarios
 from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
-from solver.measures.sharing import Crew
 from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
 from solver.methods.optimise import assess
+from solver.processes.pool import Pool
 from solver.processes.worker import cores
 from solver.program.clock import Clock
 
+_WORTH_WORKERS = 1.0  # seconds of single problems ahead
 # The part of the remaining time that each step may take, and where it lies on the progress bar.
 _STEPS = {
     "ev": ("Designing for the average", 0.2, 0.0, 0.05),
@@ -90,9 +92,7 @@ def analyze(
     singles = Singles(
         data, neighbourly_order(data), time() + schedule.clock.seconds_left, mean_value.design
     )
-    with closing(Crew(singles, schedule.settings.workers or cores())) as crew:
-        if len(data.scenarios) > 1 and not schedule.must_end():
-            crew.recruit(mean_value.seconds)
+    with closing(_SingleProblems(singles, mean_value, schedule)) as problems:
         evaluated = _costed(data, mean_value.design, schedule) if mean_value.design else None
         run = neutral = _solve_from(
             evaluated, chain, schedule, "solve", schedule.settings.cvar_weight
@@ -101,7 +101,7 @@ def analyze(
         if schedule.settings.cvar_weight and run.status != "infeasible":
             best = max(filter(None, (run, evaluated)), key=_expected_profit)
             neutral = _solve_from(best, chain, schedule, "rp", 0.0)
-        findings = _single_problems(singles, crew, mean_value, schedule)
+        findings = problems.finish()
 
     analysis = _measures(data, run, neutral, mean_value, evaluated, findings)
     analysis = replace(analysis, sizes=sizes, seconds={**schedule.seconds, **analysis.seconds})
@@ -188,13 +188,31 @@ def _solve_from(
     return replace(run, objective=objective, design=start, scenarios=known.scenarios)
 
 
-def _single_problems(
-    singles: Singles, crew: Crew, mean_value: Run, schedule: _Schedule
-) -> Findings:
-    def report(count: int) -> None:
-        schedule.report(Progress(fraction=count / len(singles)))
+class _SingleProblems:
+    """Workers begin on them at once, if they are worth it. This process joins in `finish`."""
 
-    with schedule.step("ws"):
-        if len(singles.order) == 1:  # then all these problems are the one that is solved already
-            return Findings({0: mean_value}, mean_value, singles.relax(inf, schedule.must_end))
-        return singles.sort_out(crew.finish(schedule.must_end, report))
+    def __init__(self, singles: Singles, mean_value: Run, schedule: _Schedule) -> None:
+        self._singles, self._mean_value, self._schedule = singles, mean_value, schedule
+        count, self._reported = len(singles), 0
+        is_shared = len(singles.order) > 1 and not schedule.must_end()
+        processes = min(schedule.settings.workers or cores(), count) if is_shared else 1
+        is_long = mean_value.seconds * count > _WORTH_WORKERS
+        self._pool = Pool(partial(replace, singles), self._check, processes, count, is_long)
+        self._pool.begin(Singles.solve_each, range(count), processes)
+        self.close = self._pool.close
+
+    def finish(self) -> Findings:
+        singles, mean_value = self._singles, self._mean_value
+        with self._schedule.step("ws"):
+            if len(singles.order) > 1:
+                return singles.sort_out(self._pool.finish())
+            # With one scenario, all these problems are the one that is solved already.
+            relaxed = singles.relax(inf, self._schedule.must_end)
+            return Findings({0: mean_value}, mean_value, relaxed)
+
+    def _check(self) -> None:
+        if self._schedule.must_end():
+            self._pool.call_off()
+        elif (begun := self._pool.claimed) > self._reported:
+            self._reported = begun
+            self._schedule.report(Progress(fraction=(begun - 1) / len(self._singles)))

@@ -1,6 +1,6 @@
 """The problems with one scenario: each on its own, simple recourse, and the relaxations."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 from time import time
@@ -17,7 +17,9 @@ from solver.chains import solve_resolved
 from solver.formulation.scenario_sets import common_scenario, only, varying
 from solver.lp.interface import SolverError
 from solver.measures.relaxation import scenario_relaxations
+from solver.processes.pool import Claims
 from solver.program.clock import Clock
+from solver.program.two_stage import Check
 
 EXACT = 1e-7  # the gap of these problems, whatever the run's
 _ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long
@@ -69,7 +71,16 @@ class Singles:
     def __len__(self) -> int:
         return len(self.order) + 2
 
-    def do(self, task: int, share: float, must_end: Callable[[], bool]) -> Run | Relaxations:
+    def solve_each(self, tasks: Claims, processes: int, check: Check) -> Iterator[Any]:
+        def must_end() -> bool:
+            check()
+            return tasks.is_called_off
+
+        for task in tasks:
+            yield self._do(task, min(processes / (tasks.unclaimed + 1), 1.0), must_end)
+
+    def _do(self, task: int, share: float, must_end: Callable[[], bool]) -> Run | Relaxations:
+        """`share` is the part of the remaining time that this task may count on."""
         left, stop = self.deadline - time(), _Signal(must_end)
         if task == 0:
             return self.relax(time() + left / 2, must_end)
@@ -94,9 +105,9 @@ class Singles:
             return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
         return Relaxations(values, time() - started)
 
-    def sort_out(self, done: Mapping[int, Any]) -> Findings:
-        alone = {s: done[task] for task, s in enumerate(self.order, 1) if task in done}
-        return Findings(dict(sorted(alone.items())), done.get(len(self) - 1), done.get(0))
+    def sort_out(self, done: Sequence[Any]) -> Findings:
+        alone = {s: done[task] for task, s in enumerate(self.order, 1) if done[task]}
+        return Findings(dict(sorted(alone.items())), done[-1], done[0])
 
 
 def neighbourly_order(data: ResolvedChain) -> list[int]:

@@ -3,11 +3,16 @@
 Times given in L carry over from one machine to another better than seconds do.
 """
 
-import multiprocessing
 from time import perf_counter
 from typing import NamedTuple
 
+from highspy import HighsModelStatus
+
+from domain.checks import checked
 from domain.data.chain import Chain
+from solver.formulation.model import formulate
+from solver.lp.highs import loaded
+from solver.processes.worker import Link, run_in_worker
 
 
 class Yardstick(NamedTuple):
@@ -17,21 +22,11 @@ class Yardstick(NamedTuple):
 
 def measure_yardstick(chain: Chain) -> Yardstick:
     """In a fresh process, which Ctrl-C can end in the middle of the solve."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_measure, (chain,))
+    return run_in_worker(_measure, chain)
 
 
-def _measure(chain: Chain) -> Yardstick:
-    import signal
-
-    from highspy import HighsModelStatus
-
-    from domain.checks import checked
-    from solver.formulation.model import formulate
-    from solver.lp.highs import _load
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    highs = _load(formulate(checked(chain), "plain").program.extensive_form().relaxed())
+def _measure(_: Link, chain: Chain) -> Yardstick:
+    highs = loaded(formulate(checked(chain), "plain").program.extensive_form().relaxed())
     started = perf_counter()
     highs.run()
     seconds = perf_counter() - started

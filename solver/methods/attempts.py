@@ -11,8 +11,10 @@ from domain.results.run import ENGINES, METHODS, SolveSettings, Status
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.subproblems import Subproblems
 from solver.lp.interface import SolverError, Unbounded
-from solver.methods.pool_choice import open_pool
 from solver.methods.prohibitive import STEP, ordinary_stake, pays_softened_cost, softened
+from solver.processes.cluster import ClusterPool
+from solver.processes.pool import Pool
+from solver.processes.worker import cores
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
 from solver.program.trimming import Trimmed, trim
@@ -22,6 +24,7 @@ from solver.search.state import SearchState
 Work = Callable[[Coordinator], None]
 
 _FINER = 2.0**10
+_SURELY_LONG = 25_000  # second-stage variables in all: workers start at once
 NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
 
 
@@ -42,6 +45,17 @@ def search_until_audited(search: SearchState, work: Work) -> tuple[Status, str]:
     if status not in ("optimal", "infeasible"):
         search.forget_bound()
     return status, message
+
+
+def open_pool(search: SearchState) -> Pool:
+    """The one that the settings ask for, and no larger than the problem can use."""
+    settings, count = search.settings, search.program.scenario_count
+    make_state = partial(Subproblems, search.program, settings.engine)
+    if settings.method == "bfc" and settings.cluster:
+        return ClusterPool(make_state, search.check, settings.cluster, search.warn)
+    processes = min(settings.workers or cores(), count) if settings.method == "bfc" else 1
+    is_large = count * len(search.program.second.integer) > _SURELY_LONG
+    return Pool(make_state, search.check, processes, count, eager=is_large)
 
 
 class _Attempts:
@@ -100,9 +114,8 @@ class _Attempts:
     def _search_once(self) -> Interrupted | None:
         """Gives back an interruption that came after the proof."""
         search = self._search
-        make_bench = partial(Subproblems, search.program, search.settings.engine)
         try:
-            with closing(open_pool(make_bench, search)) as pool:
+            with closing(open_pool(search)) as pool:
                 self._work(Coordinator(search, pool))
         except Interrupted as interruption:
             if not search.is_proved:

@@ -4,7 +4,10 @@ A worker deep in an LP holds the interpreter's lock and cannot notice anything, 
 to the system: a process group with a watcher on POSIX, and a job object on Windows.
 """
 
+import os
+import subprocess
 import sys
+from typing import Any
 
 if sys.platform == "win32":
     import ctypes
@@ -12,8 +15,13 @@ if sys.platform == "win32":
 
     _EXTENDED_LIMITS, _KILL_ON_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
 
-    def lead_a_tree() -> None:
-        """Children join their parent's job by themselves."""
+    def as_new_tree(handle: int) -> dict[str, Any]:
+        """Popen's options for a process that inherits one handle, and is deaf to Ctrl-C."""
+        os.set_handle_inheritable(handle, True)
+        return {
+            "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]}),
+            "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW,
+        }
 
     class ProcessTree:
         def __init__(self, pid: int) -> None:
@@ -35,16 +43,13 @@ if sys.platform == "win32":
 
 else:
     import contextlib
-    import os
     import signal
-    import subprocess
 
     # `read` returns when the pipe's other end closes, which the parent's death does too.
-    _WATCH = 'read line; kill -s KILL -- "-$1" "$1"'
+    _WATCH = 'read line; kill -s KILL -- "-$1"'
 
-    def lead_a_tree() -> None:
-        """Called by the worker before it starts any process."""
-        os.setsid()
+    def as_new_tree(handle: int) -> dict[str, Any]:
+        return {"pass_fds": [handle], "start_new_session": True}
 
     class ProcessTree:
         def __init__(self, pid: int) -> None:
@@ -52,6 +57,7 @@ else:
             self._watcher = subprocess.Popen(
                 ["/bin/sh", "-c", _WATCH, "chainplan-watcher", str(pid)],
                 stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )

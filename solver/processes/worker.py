@@ -1,15 +1,29 @@
-"""Starts a helper process that leaves Ctrl-C to its parent."""
+"""The one way to start, watch and stop another process.
 
-import multiprocessing
+Unlike a process of `multiprocessing`, a worker does not run its starter's script again, hears no
+Ctrl-C, and ends with its starter however that ends.
+"""
+
+import mmap
 import os
+import pickle
 import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from multiprocessing import resource_tracker
-from multiprocessing.process import BaseProcess
-from typing import Any
+import subprocess
+import sys
+import tempfile
+import traceback
+from collections.abc import Callable
+from contextlib import closing, suppress
+from multiprocessing import connection
+from time import monotonic
+from typing import Any, NamedTuple
 
-CONTEXT = multiprocessing.get_context("spawn")
+from solver.processes.tree import ProcessTree, as_new_tree
+
+POLL = 0.02  # seconds between looks at a worker
+_ROUTINE_NEWS_EVERY = 0.1
+_START = f"import sys; sys.path[:] = sys.argv[3:]; import {__name__} as m; m.serve(*sys.argv[1:3])"
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def cores() -> int:
@@ -17,35 +31,140 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def spawn(target: Callable[..., None], *arguments: Any) -> tuple[BaseProcess, Any] | None:
-    """Runs target(connection, *arguments). None if this process can start no more."""
-    if multiprocessing.current_process().daemon:
-        return None
-    ours, theirs = CONTEXT.Pipe()
-    process = CONTEXT.Process(target=_run, args=(target, theirs, *arguments), daemon=True)
+class WorkerLost(Exception):
+    """The process ended without an answer."""
+
+
+class WorkerKilled(WorkerLost, MemoryError):
+    """As the system does when memory runs out."""
+
+
+class Message(NamedTuple):
+    content: Any
+    is_last: bool = False
+
+
+class Board:
+    """Memory shared with workers: a stop flag, marks, and then the work that they start with.
+
+    It has no lock that a killed process could hold, and no pipe that a slow start could block.
+    """
+
+    def __init__(self, marks: int = 0) -> None:
+        self.file = tempfile.TemporaryFile()  # noqa: SIM115
+        self.file.write(bytes(1 + marks))
+        self.file.flush()
+        self.marks = mmap.mmap(self.file.fileno(), 1 + marks)
+
+    def post(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Each worker calls function(link, *arguments)."""
+        pickle.dump((function, arguments), self.file, pickle.HIGHEST_PROTOCOL)
+        self.file.flush()
+
+    def close(self) -> None:
+        self.marks.close()
+        with suppress(OSError):  # a full disk, which `post` has reported
+            self.file.close()
+
+
+class Worker:
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self._pipe, theirs = connection.Pipe()
+        with theirs:
+            # The stand-alone application is its own interpreter, and `main` knows this flag.
+            start = ["--as-worker"] if getattr(sys, "frozen", False) else ["-c", _START]
+            shared = theirs.fileno(), len(board.marks)
+            self._process = subprocess.Popen(
+                [sys.executable, *start, *map(str, (*shared, *sys.path))],
+                stdin=board.file,
+                stdout=subprocess.DEVNULL,
+                env=dict.fromkeys(_BLAS_THREADS, "1") | dict(os.environ),
+                **as_new_tree(theirs.fileno()),
+            )
+        self.pid = self._process.pid
+        self._tree = ProcessTree(self.pid)
+
+    def ask_to_stop(self) -> None:
+        self.board.marks[0] = 1
+
+    def send(self, content: Any) -> None:
+        with suppress(OSError):  # its death shows when it is to answer
+            self._pipe.send(content)
+
+    def receive(self, seconds: float = POLL) -> Message | None:
+        """Raises what the worker raised, or WorkerLost."""
+        try:
+            message = self._pipe.recv() if self._pipe.poll(seconds) else None
+        except (EOFError, OSError):
+            raise self._cause_of_death() from None
+        if isinstance(message, Exception):
+            raise message
+        return message
+
+    def close(self) -> None:
+        """Ends it, with all that it started."""
+        self._tree.end()
+        self._process.kill()
+        self._process.wait()
+        self._pipe.close()
+
+    def _cause_of_death(self) -> WorkerLost:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(0.2)
+        code = self._process.returncode or 0
+        if code == -9:
+            return WorkerKilled("The solver's process was killed, perhaps because memory ran out.")
+        cause = str(signal.strsignal(-code)).lower() if code < 0 else f"exit code {code}"
+        return WorkerLost(f"The solver's process ended unexpectedly ({cause}).")
+
+
+def run_in_worker(
+    function: Callable[..., Any],
+    *arguments: Any,
+    on_news: Callable[[Any], object] = lambda news: None,
+    watch: Callable[[Worker], object] = lambda worker: None,
+) -> Any:
+    """What function(link, *arguments) returns there. What `watch` raises ends it at once."""
+    with closing(Board()) as board:
+        board.post(function, *arguments)
+        with closing(Worker(board)) as worker:
+            while True:
+                watch(worker)
+                if message := worker.receive():
+                    if message.is_last:
+                        return message.content
+                    on_news(message.content)
+
+
+class Link:
+    """The worker's end. It is also a stop signal."""
+
+    def __init__(self, pipe: Any, marks: Any) -> None:
+        self._pipe, self.marks, self._told_at = pipe, marks, 0.0
+
+    def is_set(self) -> bool:
+        return bool(self.marks[0])
+
+    def receive(self) -> Any:
+        return self._pipe.recv()
+
+    def tell(self, news: Any, is_routine: bool = False) -> None:
+        """Routine news is dropped if other news went out a moment ago."""
+        if not is_routine or monotonic() - self._told_at >= _ROUTINE_NEWS_EVERY:
+            self._told_at = monotonic()
+            self._pipe.send(Message(news))
+
+
+def serve(handle: str, marks: str) -> None:
+    """The whole life of a worker. Its board comes as its standard input."""
+    pipe = getattr(connection, "PipeConnection", connection.Connection)(int(handle))
+    board, size = memoryview(mmap.mmap(os.dup(0), 0)), int(marks)
     try:
-        with theirs, _deaf_to_ctrl_c():
-            process.start()
-    except OSError:
-        ours.close()
-        return None
-    return process, ours
-
-
-def _run(target: Callable[..., None], *arguments: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    target(*arguments)
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A process started inside inherits this, and so prints no traceback while it loads."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # whose own start would lift the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        function, arguments = pickle.loads(board[size:])
+        last: Any = Message(function(Link(pipe, board[:size]), *arguments), is_last=True)
+    except Exception as error:
+        error.add_note(traceback.format_exc())
+        last = error
+    with suppress(OSError):  # the starter has gone
+        pipe.send(last)

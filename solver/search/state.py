@@ -43,6 +43,7 @@ class Outcome:
     message: str = ""
     stage: str = ""
     open_nodes: int = 0
+    warnings: tuple[str, ...] = ()
 
 
 OnStep = Callable[[Outcome], None]
@@ -63,6 +64,7 @@ class SearchState:
         self.record: Audited | None = None  # the best design of all searches
         self.nodes = self.open_nodes = 0
         self.stage = "Starting"
+        self._warnings: tuple[str, ...] = ()
         self.clock, self._on_step = Clock(settings.time_limit, stop), on_step
         self._reported = -inf
         self.begin(Scaled(program, 1.0, np.ones(len(program.second.integer))), settings)
@@ -162,6 +164,11 @@ class SearchState:
             self.report()
         self.clock.check()
 
+    def warn(self, warning: str) -> None:
+        if warning not in self._warnings:
+            self._warnings += (warning,)
+            self.report()
+
     def report(self) -> None:
         self._reported = monotonic()
         if self._on_step:
@@ -185,7 +192,8 @@ class SearchState:
             best.design if best else None,
             best.profits if best else None,
             best.plans if best else None,
-            message,
+            " ".join(filter(None, (message, *self._warnings))),
             self.stage,
             self.open_nodes,
+            self._warnings,
         )

@@ -52,7 +52,9 @@ def solve_smps(
         if on_progress:
             counts = step.nodes, step.open_nodes
             values = own(step.objective), own(step.bound)
-            on_progress(Progress(clock.seconds, step.stage, *counts, *values))
+            on_progress(
+                Progress(clock.seconds, step.stage, *counts, *values, warnings=step.warnings)
+            )
 
     outcome = optimise(problem.program, clock.limiting(settings), report, stop)
     variables, results = {}, []

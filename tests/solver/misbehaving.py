@@ -1,12 +1,13 @@
 """Jobs that go wrong in each of the ways that a solver can. They run in the worker process."""
 
-import ctypes
 import os
-import signal
+import re
 import subprocess
 import sys
 import threading
 import time
+
+import psutil
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place, Problem
@@ -20,7 +21,7 @@ DESIGN = Design({"Lyon": 2}, {"Frame": ("Lyon",)})
 
 def report_a_design(on_progress):
     """The stage carries the ids of the worker and of a child of its own."""
-    child = subprocess.Popen(["sleep", "60"])
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"])
     results = (ScenarioResult("base", 1.0, 80.0),)
     on_progress(
         Progress(0.1, f"{os.getpid()} {child.pid}", 7, 3, 80.0, 100.0, 0.5, DESIGN, results)
@@ -29,12 +30,12 @@ def report_a_design(on_progress):
 
 def stuck(job, on_progress, stop, on_run):
     report_a_design(on_progress)
-    ctypes.PyDLL(None).sleep(60)  # holds the interpreter's lock, as an LP does
+    re.fullmatch("(a+)+b", "a" * 60)  # holds the interpreter's lock, as an LP does
 
 
 def dying(job, on_progress, stop, on_run):
     report_a_design(on_progress)
-    os.kill(os.getpid(), signal.SIGKILL)
+    psutil.Process().kill()
 
 
 def raising(job, on_progress, stop, on_run):

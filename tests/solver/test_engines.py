@@ -80,7 +80,7 @@ def test_an_engine_that_is_deaf_is_ended_all_the_same():
 
     with pytest.raises(Interrupted):
         apart.solve_mip_heeding(never_built, 10**9, "scip", MipRequest(watch=watch))
-    assert not [c for c in psutil.Process().children() if "spawn_main" in " ".join(c.cmdline())]
+    assert not [c for c in psutil.Process().children() if "serve" in " ".join(c.cmdline())]
 
 
 def test_tidying_heeds_stop_between_designs(monkeypatch):

@@ -4,6 +4,7 @@ import threading
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from domain.data.problems import InputError, Place
@@ -11,18 +12,14 @@ from domain.examples import build
 from solver.jobs import Job, run_job
 from tests.solver import misbehaving
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the jobs use POSIX signals")
 CHAIN = build("tiny")
 
 
 def is_running(pid):
-    stat = Path(f"/proc/{pid}/stat")
-    if Path("/proc/self").exists():
-        try:
-            return stat.read_text().rpartition(")")[2].split()[0] != "Z"
-        except OSError:
-            return False
-    return subprocess.run(["ps", "-p", pid], capture_output=True).returncode == 0
+    try:
+        return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def assert_all_end(pids):
@@ -60,7 +57,11 @@ def test_a_worker_that_heeds_stop_gives_its_own_run(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("work", "cause"), [(misbehaving.dying, "was killed"), (misbehaving.raising, "no pivot")]
+    ("work", "cause"),
+    [
+        (misbehaving.dying, "ended unexpectedly" if sys.platform == "win32" else "was killed"),
+        (misbehaving.raising, "no pivot"),
+    ],
 )
 def test_a_failed_worker_is_reported_and_its_design_kept(work, cause):
     (run,) = run_with(work)

@@ -118,7 +118,7 @@ def test_a_writer_does_not_wait_for_ever(tmp_path, monkeypatch):
 SAVER = """
 import itertools, sys
 from storage.api import save
-from tests.storage.test_nothing_is_lost import numbered
+from tests.storage.disk.test_atomic import numbered
 for number in itertools.count(int(sys.argv[2])):
     save(numbered(number), sys.argv[1])
     print(number, flush=True)
@@ -138,7 +138,7 @@ def test_a_killed_save_leaves_the_old_project_or_the_new(tmp_path, kills):
     for kill in range(kills):
         command = [sys.executable, "-c", SAVER, path, str(number + 1)]
         with subprocess.Popen(
-            command, stdout=subprocess.PIPE, cwd=Path(__file__).parents[2]
+            command, stdout=subprocess.PIPE, cwd=Path(__file__).parents[3]
         ) as saver:
             said = saver.stdout.readline()
             while kill % 2 and not draft.exists() and saver.poll() is None:
