@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 
-from cli.terminal import INTERRUPTED, print_notes
+from cli.terminal import INTERRUPTED, print_notes, warnings_printed
 from domain import VERSION
 from domain.data.problems import InputError
 
@@ -16,12 +16,12 @@ SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 
 # Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
 MODULES = {
-    "cli.commands.files": ("example", "check", "convert", "runs"),
-    "cli.commands.solving": ("solve", "analyze", "evaluate", "frontier"),
-    "cli.commands.drawing": ("diagram", "report"),
-    "cli.commands.scenarios": ("scenarios",),
-    "cli.commands.bench": ("bench",),
-    "cli.commands.worker": ("worker",),
+    ".commands.files": ("example", "check", "convert", "runs"),
+    ".commands.solving": ("solve", "analyze", "evaluate", "frontier"),
+    ".commands.drawing": ("diagram", "report"),
+    ".commands.scenarios": ("scenarios",),
+    ".commands.bench": ("bench",),
+    ".commands.worker": ("worker",),
 }
 COMMANDS = tuple(command for commands in MODULES.values() for command in commands)
 
@@ -37,7 +37,7 @@ def build_parser(modules: Iterable[str] = MODULES) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
     for module in modules:
-        import_module(module).register(subparsers)
+        import_module(module, __package__).register(subparsers)
     return parser
 
 
@@ -45,7 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     _prepare_streams()
     try:
-        status = _run(arguments)
+        with warnings_printed():
+            status = _run(arguments)
         sys.stdout.flush()
     except InputError as error:
         print_notes(*(problem.describe() for problem in error.problems))
@@ -83,10 +84,11 @@ def _run(arguments: list[str]) -> int:
 
 
 def _prepare_streams() -> None:
-    """A closed stream is the null device. A console that cannot show a letter gets an escape."""
+    """A closed stream is the null device. A file or pipe gets UTF-8, unless Python was told."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")

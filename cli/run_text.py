@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from cli.terminal import table
 from domain.compare import side_by_side
-from domain.data.problems import RowNumbers
 from domain.results import risk
 from domain.results.design import Design
 from domain.results.measures import Analysis
@@ -24,7 +23,7 @@ _MOST_SCENARIOS = 30
 _MOST_VARIABLES = 50
 
 
-def run_lines(run: Run, row_numbers: RowNumbers) -> Iterator[str]:
+def run_lines(run: Run) -> Iterator[str]:
     yield status_sentence(run)
     if run.message:
         yield run.message
@@ -32,7 +31,7 @@ def run_lines(run: Run, row_numbers: RowNumbers) -> Iterator[str]:
         yield from _figures(run)
         yield from ["", *decision_sentences(run)]
     if run.explanation:
-        first, *rest = (problem.describe(row_numbers) for problem in run.explanation)
+        first, *rest = (problem.text for problem in run.explanation)
         yield from ["", first, *(f"  - {line}" for line in rest)]
     if len(run.scenarios) > 1 and not (run.design and run.design.opens_nothing):
         yield from ["", *_scenarios(run)]

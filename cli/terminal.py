@@ -5,14 +5,17 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from math import inf, isfinite
+from functools import cache
+from math import inf
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from domain.results.run import Progress
+from cli.library.chains import InputWarning, warn
+from domain.results.run import Progress, finite
+from domain.text.wording import gap_text, money
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 _SECONDS_BETWEEN_LINES = 5.0
@@ -21,7 +24,7 @@ _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")  # a name must no
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(_finite(document), indent=2, allow_nan=False))
+    print(json.dumps(finite(document), indent=2, allow_nan=False))
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -33,6 +36,22 @@ def print_notes(*lines: str) -> None:
     """Errors and warnings, which stay out of a result that is piped."""
     for line in lines:
         print(line.translate(_CONTROLS), file=sys.stderr)
+
+
+@contextmanager
+def warnings_printed() -> Iterator[None]:
+    """Inside, each of the library's warnings is one plain line, once."""
+    show_other, show_once = warnings.showwarning, cache(print_notes)
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if category is InputWarning:
+            show_once(f"Warning: {message}")
+        else:
+            show_other(message, category, *where)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def table(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> list[str]:
@@ -47,17 +66,7 @@ def table(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> 
     ]
 
 
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not isfinite(value) else value
-
-
-def _figures(progress: "Progress", currency: str) -> str:
-    from domain.text.wording import gap_text, money
-
+def _figures(progress: Progress, currency: str) -> str:
     return (
         f"best {money(progress.objective, currency)}, bound {money(progress.bound, currency)}, "
         f"gap {gap_text(progress.gap)}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
@@ -71,7 +80,7 @@ class _Lines:
         self._started = self._written = monotonic()
         self._title, self._awaits_design = title, True
 
-    def show(self, progress: "Progress", currency: str) -> None:
+    def show(self, progress: Progress, currency: str) -> None:
         if self._awaits_design and progress.objective is not None:
             self._awaits_design, self._written = False, -inf
         if (now := monotonic()) - self._written >= _SECONDS_BETWEEN_LINES:
@@ -104,7 +113,7 @@ class _Bar:
         self._task = self._bar.add_task(title, total=None)
         self._bar.start()
 
-    def show(self, progress: "Progress", currency: str) -> None:
+    def show(self, progress: Progress, currency: str) -> None:
         words = f"{progress.stage or self._title}\n{_figures(progress, currency)}"
         self._bar.update(self._task, description=words)
         if progress.fraction is not None:
@@ -123,7 +132,9 @@ class Supervisor:
         self._currency = currency
         self._display = _Bar(title) if sys.stderr.isatty() else _Lines(title)
 
-    def on_progress(self, progress: "Progress") -> None:
+    def on_progress(self, progress: Progress) -> None:
+        for warning in progress.warnings:
+            warn(warning)
         self._display.show(progress, self._currency)
 
     def close(self) -> None:

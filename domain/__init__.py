@@ -1,3 +1,3 @@
 """What a supply chain is, and what a solve says about it. No files, solvers or widgets."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

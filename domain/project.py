@@ -1,9 +1,9 @@
 """A project: the base data, its what-if variants, and every run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from domain.data.chain import Chain
-from domain.data.variants import Variant
+from domain.data.chain import Chain, fold
+from domain.data.variants import Variant, difference
 from domain.results.run import Run
 
 
@@ -12,3 +12,12 @@ class Project:
     chain: Chain = field(default_factory=Chain)
     variants: tuple[Variant, ...] = ()
     runs: tuple[Run, ...] = ()  # oldest first
+
+    def with_chain(self, chain: Chain, variant: str | None = None) -> "Project":
+        """With new data for the base or for one variant. All else is kept."""
+        if variant is None:
+            return replace(self, chain=chain)
+        variants = {fold(each.name): each for each in self.variants}
+        name = variants.get(fold(variant), Variant(variant)).name
+        variants[fold(variant)] = Variant(name, difference(self.chain, chain))
+        return replace(self, variants=tuple(variants.values()))

@@ -1,5 +1,6 @@
 """What is remembered between launches, apart from projects."""
 
+import os
 from pathlib import Path
 from typing import cast
 
@@ -11,9 +12,11 @@ from storage.api import NumberFormat
 _RECENT_FILES = 8
 
 
-def data_folder() -> Path:
-    """Where the log and the recovery copies are kept."""
-    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation))
+def data_folder(roaming: bool = False) -> Path:
+    """For the log and the recovery copies, which on Windows belong to one computer."""
+    places = QStandardPaths.StandardLocation
+    place = places.AppDataLocation if roaming else places.AppLocalDataLocation
+    return Path(QStandardPaths.writableLocation(place))
 
 
 def theme_mode() -> Mode:
@@ -51,12 +54,10 @@ def add_recent_file(path: Path) -> None:
 
 
 def last_folder() -> Path:
-    last = str(QSettings().value("folder", ""))
-    if last and Path(last).is_dir():
-        return Path(last)
-    documents = QStandardPaths.StandardLocation.DocumentsLocation
-    folder = Path(QStandardPaths.writableLocation(documents))
-    return folder if folder.is_dir() else Path.home()
+    """Or the next best, if that is gone or out of reach."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folders = (str(QSettings().value("folder", "")), documents)
+    return Path(next(filter(os.path.isdir, folders), Path.home()))
 
 
 def set_last_folder(folder: Path) -> None:

@@ -72,7 +72,8 @@ class Window(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.exchange.take_dropped(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.setAccepted(self.files.may_leave())
-        if event.isAccepted():
+        event.ignore()  # first, so that no error on the way can close the window unsaved
+        if self.files.may_leave():
+            event.accept()
             preferences.set_layout("window", self.saveGeometry())
             self.recovery.discard()

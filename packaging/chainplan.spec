@@ -21,7 +21,7 @@ analysis = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     datas=data,
-    hiddenimports=[*MODULES, *back_ends],
+    hiddenimports=[*(f"cli{module}" for module in MODULES), *back_ends],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # Libraries that ours would use if they were there, and a Dask that only a cluster can match.
     excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline"],

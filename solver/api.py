@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from solver.diagnosis.unbounded import check_for_solving
     from solver.measures.yardstick import measure_yardstick
     from solver.processes.cluster import join_cluster
-    from solver.smps.export import export_chain, files_of
+    from solver.smps.export import files_of, model_files
     from solver.smps.lines import is_smps
     from solver.smps.problem import read_smps
     from solver.smps.solving import SmpsRun, solve_smps
@@ -21,7 +21,7 @@ else:
         "check_for_solving": ".diagnosis.unbounded",
         "measure_yardstick": ".measures.yardstick",
         "join_cluster": ".processes.cluster",
-        **dict.fromkeys(("export_chain", "files_of"), ".smps.export"),
+        **dict.fromkeys(("model_files", "files_of"), ".smps.export"),
         "is_smps": ".smps.lines",
         "read_smps": ".smps.problem",
         **dict.fromkeys(("SmpsRun", "solve_smps"), ".smps.solving"),

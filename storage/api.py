@@ -4,11 +4,13 @@ from domain.results.run import Run
 from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat, read_number
 from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
-from storage.chains import append_run, load, save
-from storage.disk.atomic import write_file
+from storage.chains import Loaded, append_run, load, load_tables, refuse_to_replace_a_chain, save
+from storage.disk.atomic import write_file, write_files
+from storage.disk.locking import Lock
 from storage.disk.reading import ConflictError, Stamp, kind_of, kind_to_write, refuse_existing
 from storage.importing import Choices, Import, SheetMatch, TableChange, interpret
 from storage.importing.survey import Survey, survey
+from storage.text.writer import tables_kept_in
 
 
 def report_workbook(run: Run, stale: bool = False) -> bytes:

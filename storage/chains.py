@@ -1,16 +1,20 @@
 """Open and save a chain, whatever it is kept in. Each kind's libraries load when it is met."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number, renumbered
 from domain.project import Project
 from domain.results.run import Run
+from domain.text.report_facts import MADE_WITH
 from storage.cells.numbers import NumberFormat
-from storage.disk.atomic import replace_file, sole_writer
-from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write, refuse_existing
+from storage.disk.atomic import write_file
+from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write
 from storage.importing import Choices, Import, interpret
+from storage.importing.interpreting import interpret_records
 from storage.importing.survey import survey
 from storage.text.writer import write_folder
 
@@ -18,7 +22,7 @@ from storage.text.writer import write_folder
 @dataclass(frozen=True)
 class Loaded:
     project: Project
-    kind: FileKind
+    kind: FileKind | None = None  # None for what came from no file
     row_numbers: RowNumbers = editor_row_number
     notes: tuple[Problem, ...] = ()  # warnings, such as columns that were ignored
     stamp: Stamp | None = None  # of a project file
@@ -38,6 +42,14 @@ def load(
     if kind == "csv" and not path.is_dir():
         raise InputError(f"{path} is one table, and a chain has several. Give its folder.")
     found = interpret(survey(path, encoding=encoding), Choices(number_format=number_format))
+    return _loaded(found, kind)
+
+
+def load_tables(tables: Mapping[str, Any], number_format: NumberFormat | None = None) -> Loaded:
+    return _loaded(interpret_records(tables, Choices(number_format=number_format)), None)
+
+
+def _loaded(found: Import, kind: FileKind | None) -> Loaded:
     if not found.ok:
         raise InputError(renumbered(problem, found.row_numbers) for problem in _all_problems(found))
     return Loaded(Project(found.apply(Chain())), kind, found.row_numbers, found.problems)
@@ -60,7 +72,9 @@ def save(
         if kind == "csv":
             write_folder(project.chain, path, overwrite)
         else:
-            _write_workbook(project.chain, path, overwrite)
+            from storage.workbook.writer import workbook_bytes
+
+            write_file(path, workbook_bytes(project.chain), overwrite)
     except UnicodeEncodeError as error:
         near = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
         raise InputError(
@@ -75,13 +89,17 @@ def append_run(path: Path | str, run: Run) -> None:
     file.append_run(Path(path), run)
 
 
-def _write_workbook(chain: Chain, path: Path, overwrite: bool) -> None:
-    from storage.workbook.writer import workbook_bytes
-
-    content = workbook_bytes(chain)
-    with sole_writer(path) as target:
-        refuse_existing(path, overwrite)
-        replace_file(target, content)
+def refuse_to_replace_a_chain(path: Path) -> None:
+    """For a report, which replaces any other file of its name, such as an earlier report."""
+    try:
+        found = interpret(sheets := survey(path))
+    except InputError:
+        return
+    tables = {table for table, rows in found.tables.items() if rows}
+    if any(row and row[0] == MADE_WITH for sheet in sheets.sheets[:1] for row in sheet.rows):
+        tables &= {"periods", "items", "plants", "markets"}  # a report has some like the others
+    if tables:
+        raise InputError(f"{path} holds a chain's data. Give the report another name.")
 
 
 def _all_problems(found: Import) -> list[Problem]:

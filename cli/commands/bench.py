@@ -8,23 +8,27 @@ import tempfile
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from cli.app import SOLVER_FAILED, SUCCESS, main
 from cli.flag_types import list_of, one_of, positive, share, whole
 from cli.loading import add_reading_flags, open_chain
 from cli.terminal import print_json, print_lines, table
+from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.project import Project
 from domain.results.run import ENGINES, METHODS
+from domain.text.wording import NO_VALUE, number, percent
+from solver import api as solver
+from storage.api import save
 
-if TYPE_CHECKING:
-    from domain.data.chain import Chain
+_HEADER = "chain,method,engine,workers,status,objective,gap,nodes,seconds,peak MB,in L"
 
 
 class Case(NamedTuple):
     name: str
     path: Path  # what `solve` is given
-    chain: "Chain | None"  # None for an SMPS problem
+    chain: Chain | None  # None for an SMPS problem
 
 
 def register(subparsers: Any) -> None:
@@ -123,35 +127,31 @@ def _bench(args: argparse.Namespace) -> int:
 def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
     """All are read first, so that a fault in the last does not show only after an hour."""
     from domain.examples.generator import paper_size_chain
-    from domain.project import Project
-    from solver.api import is_smps, read_smps
-    from storage.api import save
 
-    def copied(name: str, chain: "Chain") -> Case:
+    def copied(name: str, chain: Chain) -> Case:
         path = Path(tempfile.mkdtemp(dir=folder)) / "tables"  # `solve` stores no run in a folder
         save(Project(chain), path)
         return Case(name, path, chain)
 
     for path in map(Path, args.chains):
-        if is_smps(path):
-            read_smps(path)
+        if solver.is_smps(path):
+            solver.read_smps(path)
             yield Case(path.name, path.absolute(), None)
         else:
-            yield copied(path.resolve().name, open_chain(args, path=path).chain)
+            yield copied(path.resolve().name, open_chain(args, path=path))
     for seed, count in product(args.generate, args.scenarios):
         yield copied(f"seed {seed} ({count})", paper_size_chain(seed, count, args.sources))
 
 
 def _yardstick(args: argparse.Namespace, cases: list[Case]) -> dict[str, Any]:
-    from solver.api import measure_yardstick
 
     name, _, chain = cases[0]
     if args.yardstick:
-        name, chain = Path(args.yardstick).name, open_chain(args, path=args.yardstick).chain
+        name, chain = Path(args.yardstick).name, open_chain(args, path=args.yardstick)
     if chain is None:
         raise InputError("L is timed on a chain, not an SMPS problem. Name one: --yardstick CHAIN.")
     print(f"Timing L on {name}", file=sys.stderr, flush=True)
-    return {"chain": name, **measure_yardstick(chain)._asdict()}
+    return {"chain": name, **solver.measure_yardstick(chain)._asdict()}
 
 
 def _results(args: argparse.Namespace, case: Case) -> Iterator[dict[str, Any]]:
@@ -174,23 +174,8 @@ def _machine() -> str:
 
 
 def _lines(results: list[dict[str, Any]], yardstick: dict[str, Any] | None) -> list[str]:
-    from domain.text.wording import NO_VALUE, number, percent
 
-    rows = [
-        [
-            "chain",
-            "method",
-            "engine",
-            "workers",
-            "status",
-            "objective",
-            "gap",
-            "nodes",
-            "seconds",
-            "peak MB",
-            "in L",
-        ]
-    ]
+    rows = [_HEADER.split(",")]
     rows += [
         [
             *(result[key] for key in ("chain", "method", "engine")),

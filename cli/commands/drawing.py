@@ -1,21 +1,25 @@
 """The commands that draw: `diagram` and `report`."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
+from cli.commands.solving import read_design, watched_runs
 from cli.flag_types import seconds
-from cli.loading import Opened, add_chain_arguments, open_chain
-from cli.terminal import print_notes, supervised
+from cli.library.chains import Chain, load, require_sound
+from cli.loading import add_chain_arguments, open_chain, reading_flags
+from cli.terminal import print_notes
 from domain.data.problems import InputError
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.text.statuses import status_sentence
 from gui.figures.diagrams.view import FORMATS, KINDS, View
 from gui.figures.formats import REPORT_FORMATS, suffix_of
-
-if TYPE_CHECKING:
-    from domain.results.design import Design
-    from domain.results.run import Run
+from gui.figures.report import write_report
+from gui.figures.style import DARK, LIGHT
+from solver import api as solver
+from storage.api import refuse_to_replace_a_chain
 
 
 def register(subparsers: Any) -> None:
@@ -64,16 +68,15 @@ def _diagram(args: argparse.Namespace) -> int:
     if args.kind == "flows" and (run is None or run.plan is None):
         run = _new_run(args, opened, design or (run.design if run else None))
         if run.plan is None:
-            return _without_design(run, opened)
+            return _without_design(run)
     if args.design_only and not (design or run):
         raise InputError("--design-only needs a design. Give --design FILE, or solve a project.")
 
     from gui.figures.diagrams.diagram import build
     from gui.figures.diagrams.export import export
-    from gui.figures.style import DARK, LIGHT
 
     view = View(args.kind, args.product, args.design_only, args.scenario, args.period)
-    chain = run.chain if run and run.variant != opened.variant else opened.chain
+    chain = run.chain if run and run.variant != opened.variant else opened
     export(build(chain, view, run, design, DARK if args.dark else LIGHT), args.output)
     print(f"Wrote {args.output}")
     return SUCCESS
@@ -81,39 +84,29 @@ def _diagram(args: argparse.Namespace) -> int:
 
 def _report(args: argparse.Namespace) -> int:
     suffix_of(args.output, REPORT_FORMATS)
-    opened = open_chain(args, check=False)  # a stored run carries its own data
-    _refuse_to_replace_a_chain(Path(args.output), opened)
+    opened = load(args.chain, **reading_flags(args))  # unchecked: a stored run has its own data
     design = _given_design(args, opened)
     run = None if design else _stored_run(args, opened)
-    run = run or _new_run(args, opened, design, with_measures=True)
-
-    from gui.figures.report import write_report
-
-    stale = run.variant == opened.variant and run.chain != opened.chain
+    if run is None:
+        refuse_to_replace_a_chain(Path(args.output))  # now, and not after a long solve
+        run = _new_run(args, opened, design, "analyze")
+    stale = run.variant == opened.variant and run.chain != opened
     write_report(run, args.output, stale=stale)
     print(f"Wrote {args.output}")
-    return SUCCESS if run.objective is not None else _without_design(run, opened)
+    return SUCCESS if run.objective is not None else _without_design(run)
 
 
-def _refuse_to_replace_a_chain(output: Path, opened: Opened) -> None:
-    if output.exists() and output.samefile(opened.path):
-        raise InputError(f"{output} is the chain itself. Give the report another name.")
-
-
-def _given_design(args: argparse.Namespace, opened: Opened) -> "Design | None":
+def _given_design(args: argparse.Namespace, opened: Chain) -> Design | None:
     if args.design is None:
         return None
-    from cli.commands.solving import read_design
-    from solver.api import check_design
-
     design = read_design(args.design)
-    with opened.file_rows():
-        check_design(opened.chain, design)
+    require_sound(opened)
+    solver.check_design(opened, design)
     return design
 
 
-def _stored_run(args: argparse.Namespace, opened: Opened) -> "Run | None":
-    runs = opened.project.runs
+def _stored_run(args: argparse.Namespace, opened: Chain) -> Run | None:
+    runs = opened.loaded.project.runs
     if args.run is not None:
         if not 1 <= args.run <= len(runs):
             raise InputError(f"There is no run {args.run}. `chainplan runs` lists the stored runs.")
@@ -122,39 +115,22 @@ def _stored_run(args: argparse.Namespace, opened: Opened) -> "Run | None":
         own = [r for r in runs if r.variant == opened.variant and r.objective is not None]
         if not own:
             return None
-        run = ([each for each in own if each.chain == opened.chain] or own)[-1]
-    if run.variant == opened.variant and run.chain != opened.chain:
+        run = ([each for each in own if each.chain == opened] or own)[-1]
+    if run.variant == opened.variant and run.chain != opened:
         print_notes("Warning: the data has changed since this run. Solve again.")
     return run
 
 
 def _new_run(
-    args: argparse.Namespace, opened: Opened, design: "Design | None", with_measures: bool = False
-) -> "Run":
+    args: argparse.Namespace, opened: Chain, design: Design | None, kind: solver.JobKind = "solve"
+) -> Run:
     """It is not stored: drawing leaves a project as it is."""
-    from domain.checks import check
-    from domain.results.run import SolveSettings
-    from solver.api import Job, perform
-
-    if with_measures:
-        opened.warn(check(opened.chain))
-    chain, settings = opened.chain, SolveSettings(time_limit=args.time_limit)
     if design is None:
         print_notes("There is no stored run, so the chain is solved first.")
-    title = "Evaluating" if design else "Solving"
-    job = Job(
-        "evaluate" if design else "analyze" if with_measures else "solve", chain, settings, design
-    )
-    runs: list[Run] = []
-    with opened.file_rows(), supervised(title, chain.currency) as watch:
-        perform(job, watch.on_progress, watch.stop, runs.append)
-    return replace(runs[0], variant=opened.variant)
+    return watched_runs("evaluate" if design else kind, opened, args, design)[0]
 
 
-def _without_design(run: "Run", opened: Opened) -> int:
-    from domain.text.statuses import status_sentence
-
-    for sentence in (status_sentence(run), run.message, *map(opened.describe, run.explanation)):
-        if sentence:
-            print_notes(sentence)
+def _without_design(run: Run) -> int:
+    reasons = (problem.text for problem in run.explanation)
+    print_notes(*filter(None, (status_sentence(run), run.message, *reasons)))
     return SOLVER_FAILED if run.status == "failed" else NO_DESIGN

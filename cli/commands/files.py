@@ -3,17 +3,21 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cli.app import BAD_INPUT, SUCCESS
-from cli.loading import add_chain_arguments, open_chain, read_chain, refuse_to_overwrite
+from cli.library.chains import check, load, read
+from cli.loading import add_chain_arguments, open_chain, reading_flags, write_chain
 from cli.terminal import print_json, print_lines, print_notes, table
-from domain.data.problems import InputError, Problem
+from domain.data.problems import InputError
+from domain.examples import EXAMPLES, build
+from domain.project import Project
+from domain.results.run import Run
+from domain.text import wording
 from domain.text.statuses import run_title, status_label
-
-if TYPE_CHECKING:
-    from domain.project import Project
-    from domain.results.run import Run
+from domain.text.wording import count
+from solver import api as solver
+from storage import api as storage
 
 _OUT = "a .chainplan or .xlsx file, or a folder for CSV tables (no suffix)"
 
@@ -24,9 +28,9 @@ def register(subparsers: Any) -> None:
     example.add_argument("out", metavar="OUT", nargs="?", help=_OUT)
     example.set_defaults(handler=_example)
 
-    check = subparsers.add_parser("check", help="list every problem in the data")
-    add_chain_arguments(check)
-    check.set_defaults(handler=_check)
+    checker = subparsers.add_parser("check", help="list every problem in the data")
+    add_chain_arguments(checker)
+    checker.set_defaults(handler=_check)
 
     convert = subparsers.add_parser("convert", help="write a chain in another format")
     add_chain_arguments(convert)
@@ -39,22 +43,18 @@ def register(subparsers: Any) -> None:
 
     for parser in (example, convert):
         parser.add_argument("--force", action="store_true", help="overwrite OUT if it exists")
-    for parser in (example, check, runs):
+    for parser in (example, checker, runs):
         parser.add_argument("--json", action="store_true", help="print one JSON document")
 
 
 def _example(args: argparse.Namespace) -> int:
-    from domain.examples import EXAMPLES, build
-    from domain.project import Project
-    from storage.api import save
-
     if args.name is not None:
         chain = build(args.name)
         if args.out is None:
             raise InputError(
                 f"Say where to write it: chainplan example {args.name} {args.name}.chainplan"
             )
-        save(Project(chain), args.out, overwrite=args.force)
+        storage.save(Project(chain), args.out, overwrite=args.force)
         if args.json:
             print_json({"written": args.out})
         else:
@@ -68,18 +68,13 @@ def _example(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> int:
-    from domain.data.problems import renumbered
-    from domain.text.wording import count
-
     try:
-        opened = read_chain(args)
-        problems = [renumbered(problem, opened.row_numbers) for problem in opened.problems()]
+        problems = check(read(args.chain, **reading_flags(args)))
     except InputError as error:
-        problems = list(error.problems)
-    problems.sort(key=lambda problem: not problem.is_error)
+        problems = sorted(error.problems, key=lambda problem: not problem.is_error)
     errors = sum(problem.is_error for problem in problems)
     if args.json:
-        print_json({"ok": not errors, "problems": list(map(_problem_json, problems))})
+        print_json({"ok": not errors, "problems": [each.to_dict() for each in problems]})
         return BAD_INPUT if errors else SUCCESS
     print_lines(f"{problem.severity.capitalize()}: {problem.describe()}" for problem in problems)
     warnings = count(len(problems) - errors, "warning")
@@ -91,67 +86,37 @@ def _check(args: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _problem_json(problem: Problem) -> dict[str, Any]:
-    table, row, column = problem.place or (None, None, None)
-    return {
-        "severity": problem.severity,
-        "table": table,
-        "row": None if row is None else row + 1,
-        "column": column,
-        "message": problem.message,
-        "remedy": problem.remedy,
-        "text": problem.describe(),
-    }
-
-
 def _convert(args: argparse.Namespace) -> int:
-    from domain.project import Project
-    from domain.text.wording import count
-    from storage.api import kind_to_write, save
-
     out = Path(args.out)
     if out.suffix.lower() in (".mps", ".smps"):
         return _write_model(args, out)
-    kind = kind_to_write(out)
-    refuse_to_overwrite(out, args.force)
-    opened = open_chain(args, check=False)
-    project = Project(opened.chain) if opened.variant else opened.project
-    save(project, out, overwrite=args.force)
-    if kind != "project":
-        _say_what_stays_behind(project, opened.path)
+    kind = storage.kind_to_write(out)
+    storage.refuse_existing(out, args.force)
+    chain = load(args.chain, **reading_flags(args))
+    project = write_chain(chain, chain, out, args.force)
+    if kind != "project" and (project.runs or project.variants):
+        print_notes(f"Only the base data is written: runs and variants stay in {args.chain}.")
     print(f"Wrote {out}")
-    if errors := sum(problem.is_error for problem in opened.problems()):
-        found = count(errors, "error")
-        print_notes(f"Warning: the data has {found}, which chainplan check lists.")
+    if errors := sum(problem.is_error for problem in check(chain)):
+        print_notes(f"Warning: the data has {count(errors, 'error')}, which chainplan check lists.")
     return SUCCESS
 
 
 def _write_model(args: argparse.Namespace, out: Path) -> int:
-    from solver.api import export_chain, files_of
-
-    for file in files_of(out):
-        refuse_to_overwrite(file, args.force)
-    opened = open_chain(args)
-    with opened.file_rows():
-        export_chain(opened.chain, out)
-    print(f"Wrote {', '.join(map(str, files_of(out)))}")
+    for file in solver.files_of(out):
+        storage.refuse_existing(file, args.force)
+    storage.write_files(solver.model_files(open_chain(args), out), args.force)
+    print(f"Wrote {', '.join(map(str, solver.files_of(out)))}")
     return SUCCESS
 
 
-def _say_what_stays_behind(project: "Project", source: Path) -> None:
-    if project.runs or project.variants:
-        print_notes(f"Only the base data is written: runs and variants stay in {source}.")
-
-
 def _runs(args: argparse.Namespace) -> int:
-    from storage.api import kind_of, load
-
-    if kind_of(args.project) != "project":
+    if storage.kind_of(args.project) != "project":
         raise InputError(
             f"{args.project} is not a project file, and only those store runs. "
             "Make one with chainplan convert, and solve that."
         )
-    runs = load(args.project).project.runs
+    runs = storage.load(args.project).project.runs
     if args.json:
         print_json(
             {"runs": [{"run": n, "label": r.label, **r.to_dict()} for n, r in enumerate(runs, 1)]}
@@ -165,9 +130,7 @@ def _runs(args: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _run_line(number: int, run: "Run") -> tuple[str, ...]:
-    from domain.text import wording
-
+def _run_line(number: int, run: Run) -> tuple[str, ...]:
     return (
         str(number),
         wording.local_time(run.created),

@@ -2,16 +2,20 @@
 
 import argparse
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
-from cli.commands.solving import add_solver_flags, read_design, settings_from
+from cli.commands.solving import add_solver_flags, read_design, solver_flags
 from cli.flag_types import list_of, positive, share, whole
-from cli.loading import Opened, add_chain_arguments, open_chain, refuse_to_overwrite
+from cli.library.chains import Chain
+from cli.loading import add_chain_arguments, open_chain, write_chain
 from cli.terminal import print_json, print_lines, supervised
 from domain.data.problems import InputError
+from domain.results.run import SolveSettings
+from domain.text.wording import count
+from solver import api as solver
+from storage.api import refuse_existing
 
 if TYPE_CHECKING:
     from domain.scenarios.recipes import Grid, Sample
@@ -132,11 +136,8 @@ def _recipe(args: argparse.Namespace) -> "Grid | Sample | None":
 
 
 def _scenarios(args: argparse.Namespace) -> int:
-    from domain.project import Project
     from domain.scenarios.generate import generate
     from domain.scenarios.reduce import reduce_scenarios
-    from domain.text.wording import count
-    from storage.api import save
 
     recipe = _recipe(args)
     if args.test_design:
@@ -149,15 +150,12 @@ def _scenarios(args: argparse.Namespace) -> int:
         )
     if args.output is None:
         raise InputError("Say where to write the new chain: -o OUT.")
-    refuse_to_overwrite(args.output, args.force)
-    opened = open_chain(args)
-    chain = generate(opened.chain, recipe) if recipe else opened.chain
+    refuse_existing(Path(args.output), args.force)
+    source = open_chain(args)
+    chain = generate(source, recipe) if recipe else source
     if args.reduce:
         chain = reduce_scenarios(chain, args.reduce)
-    save(
-        Project(chain) if opened.variant else replace(opened.project, chain=chain),
-        Path(args.output),
-    )
+    write_chain(chain, source, Path(args.output), args.force)
     if args.json:
         print_json({"output": args.output, "scenarios": list(chain.records("scenarios"))})
     else:
@@ -167,16 +165,14 @@ def _scenarios(args: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _test_design(args: argparse.Namespace, opened: Opened) -> int:
+def _test_design(args: argparse.Namespace, chain: Chain) -> int:
     from domain.scenarios.trial import try_on_fresh_sample
-    from solver.api import evaluate
 
-    design, settings = read_design(args.test_design), settings_from(args)
-    with supervised("Testing the design", opened.chain.currency) as terminal:
+    design, settings = read_design(args.test_design), SolveSettings(**solver_flags(args))
+    with supervised("Testing the design", chain.currency) as terminal:
+        watched = terminal.on_progress, terminal.stop
         trial = try_on_fresh_sample(
-            opened.chain,
-            _sample(args),
-            lambda chain: evaluate(chain, design, settings, terminal.on_progress, terminal.stop),
+            chain, _sample(args), lambda fresh: solver.evaluate(fresh, design, settings, *watched)
         )
     if args.json:
         print_json(trial.to_dict())

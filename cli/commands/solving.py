@@ -3,21 +3,23 @@
 import argparse
 import json
 import sys
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.flag_types import fraction, fraction_below_one, positive, seconds
-from cli.loading import Opened, add_chain_arguments, open_chain
-from cli.terminal import print_json, print_lines, supervised
+from cli.library.chains import Chain
+from cli.library.solving import runs_of
+from cli.loading import add_chain_arguments, open_chain
+from cli.run_text import frontier_lines, run_lines, smps_lines
+from cli.terminal import print_json, print_lines, print_notes, supervised
 from domain.data.problems import InputError
 from domain.results.design import Design
+from domain.results.efficient import efficient, tail_profit
 from domain.results.run import ENGINES, METHODS, Run, SolveSettings
-
-if TYPE_CHECKING:
-    from solver.api import Job
+from solver import api as solver
+from storage.api import append_run
 
 _DEFAULTS = SolveSettings()
 
@@ -25,8 +27,8 @@ _DEFAULTS = SolveSettings()
 def register(subparsers: Any) -> None:
     for name, handler, purpose in (
         ("solve", _solve, "find the best design, of a chain or of an SMPS problem"),
-        ("analyze", _analyze, "solve, then say what the design is worth and what it risks"),
-        ("evaluate", _evaluate, "cost a given design in every scenario"),
+        ("analyze", _solve, "solve, then say what the design is worth and what it risks"),
+        ("evaluate", _solve, "cost a given design in every scenario"),
         ("frontier", _frontier, "list the designs that trade expected profit against risk"),
     ):
         sentence = f"{purpose[0].upper()}{purpose[1:]}."
@@ -67,9 +69,17 @@ def add_solver_flags(parser: argparse.ArgumentParser, risk_weight: bool = True) 
     add("--cluster", "the address of a Dask scheduler to solve on", metavar="ADDRESS")
 
 
-def settings_from(args: argparse.Namespace) -> SolveSettings:
-    names = (field.name for field in fields(SolveSettings))
-    return SolveSettings(**{name: getattr(args, name) for name in names if name in args})
+def solver_flags(args: argparse.Namespace) -> dict[str, Any]:
+    return {each.name: getattr(args, each.name) for each in fields(_DEFAULTS) if each.name in args}
+
+
+def watched_runs(
+    kind: solver.JobKind, chain: Chain, args: argparse.Namespace, design: Design | None = None
+) -> list[Run]:
+    """With progress on the terminal, and Ctrl-C as Stop."""
+    with supervised("Evaluating" if design else "Solving", chain.currency) as terminal:
+        options = solver_flags(args) | {"on_progress": terminal.on_progress, "stop": terminal.stop}
+        return runs_of(kind, chain, options, design)
 
 
 def exit_status(run: Run) -> int:
@@ -91,88 +101,47 @@ def read_design(name: str) -> Design:
 
 
 def _solve(args: argparse.Namespace) -> int:
-    from solver.api import is_smps
-
-    if is_smps(Path(args.chain)):
+    if args.command == "solve" and solver.is_smps(args.chain):
         return _solve_smps(args)
-    return _one_run(args, "solve")
-
-
-def _analyze(args: argparse.Namespace) -> int:
-    return _one_run(args, "analyze")
-
-
-def _evaluate(args: argparse.Namespace) -> int:
-    return _one_run(args, "evaluate", read_design(args.design))
-
-
-def _one_run(
-    args: argparse.Namespace,
-    kind: Literal["solve", "analyze", "evaluate"],
-    design: Design | None = None,
-) -> int:
-    from cli.run_text import run_lines
-    from solver.api import Job
-
-    opened = open_chain(args)
-    [run] = _perform(opened, Job(kind, opened.chain, settings_from(args), design))
+    [run] = _stored_runs(args, read_design(args.design) if "design" in args else None)
     if args.json:
-        print_json(_document(run, opened))
+        print_json(run.to_dict())
     else:
-        print_lines(run_lines(run, opened.row_numbers))
+        print_lines(run_lines(run))
     return exit_status(run)
 
 
 def _frontier(args: argparse.Namespace) -> int:
-    from cli.run_text import frontier_lines, run_lines
-    from domain.results.efficient import efficient, tail_profit
-    from solver.api import Job
-
-    opened = open_chain(args)
-    runs = _perform(opened, Job("frontier", opened.chain, settings_from(args)))
+    runs = _stored_runs(args)
     shown = efficient(runs) or runs
     if args.json:
-        points = [{**_document(run, opened), "cvar": tail_profit(run)} for run in shown]
-        print_json({"frontier": points})
-    elif shown[0].objective is None:
-        print_lines(run_lines(shown[0], opened.row_numbers))
+        print_json({"frontier": [{**run.to_dict(), "cvar": tail_profit(run)} for run in shown]})
     else:
-        print_lines(frontier_lines(shown))
+        print_lines(run_lines(shown[0]) if shown[0].objective is None else frontier_lines(shown))
     return SOLVER_FAILED if SOLVER_FAILED in map(exit_status, runs) else exit_status(shown[0])
 
 
-def _perform(opened: Opened, job: "Job") -> Sequence[Run]:
-    """The job's runs, stored first so that a closed pipe cannot lose them."""
-    from solver.api import perform
-
-    runs: list[Run] = []
-    with opened.file_rows(), supervised(currency=job.chain.currency) as terminal:
-        perform(job, terminal.on_progress, terminal.stop, runs.append)
-    runs = [replace(run, variant=opened.variant) for run in runs]
+def _stored_runs(args: argparse.Namespace, design: Design | None = None) -> list[Run]:
+    """Stored first, so that a closed pipe cannot lose them. Failing to costs no result."""
+    chain = open_chain(args)
+    runs = watched_runs(args.command, chain, args, design)
     for run in runs:
-        opened.store(run)
+        try:
+            if chain.loaded.kind == "project":
+                append_run(args.chain, run)
+        except InputError as error:
+            print_notes(f"Warning: the run is not stored. {error}")
         if run.status == "failed":
-            print(f"The solver failed. {run.message}", file=sys.stderr)
-    return runs or [Run("stopped", job.chain, job.settings, variant=opened.variant)]
-
-
-def _document(run: Run, opened: Opened) -> dict[str, Any]:
-    document = run.to_dict()
-    if "explanation" in document:
-        document["explanation"] = [opened.describe(problem) for problem in run.explanation]
-    return document
+            print_notes(f"The solver failed. {run.message}")
+    return runs
 
 
 def _solve_smps(args: argparse.Namespace) -> int:
-    from cli.run_text import smps_lines
-    from solver.api import solve_smps
-
     if args.variant is not None:
         raise InputError("An SMPS problem has no variants. Leave out --variant.")
     with supervised() as terminal:
-        solved = solve_smps(
-            Path(args.chain), settings_from(args), terminal.on_progress, terminal.stop
-        )
+        settings = SolveSettings(**solver_flags(args))
+        solved = solver.solve_smps(args.chain, settings, terminal.on_progress, terminal.stop)
     if args.json:
         print_json(solved.to_dict())
     else:

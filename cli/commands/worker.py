@@ -5,6 +5,7 @@ from typing import Any
 
 from cli.app import SUCCESS
 from cli.flag_types import positive
+from solver import api as solver
 
 
 def register(subparsers: Any) -> None:
@@ -21,7 +22,5 @@ def register(subparsers: Any) -> None:
 
 
 def _work(args: argparse.Namespace) -> int:
-    from solver.api import join_cluster
-
-    join_cluster(args.address, args.workers)
+    solver.join_cluster(args.address, args.workers)
     return SUCCESS

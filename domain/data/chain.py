@@ -43,6 +43,10 @@ class Chain:
         names = TABLES[table].column_names
         return (dict(zip(names, row, strict=True)) for row in self._tables[table])
 
+    def tables(self) -> dict[str, list[dict[str, Any]]]:
+        """Every table by name, as a new list with a dict for each row. A blank is None."""
+        return {table: list(self.records(table)) for table in TABLES}
+
     def column(self, table: str, column: str) -> list[Cell]:
         position = TABLES[table].position(column)
         return [row[position] for row in self._tables[table]]

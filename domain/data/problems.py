@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 # Turns (table, index of a row in the chain) into the number that the user sees beside that row.
 RowNumbers = Callable[[str, int], int]
@@ -41,6 +41,27 @@ class Problem:
     @property
     def is_error(self) -> bool:
         return self.severity == "error"
+
+    @property
+    def table(self) -> str | None:
+        return self.place.table if self.place else None
+
+    @property
+    def row(self) -> int | None:
+        """Counted from 1."""
+        return None if self.place is None or self.place.row is None else self.place.row + 1
+
+    @property
+    def column(self) -> str | None:
+        return self.place.column if self.place else None
+
+    @property
+    def text(self) -> str:
+        return self.describe()
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = ("severity", "table", "row", "column", "message", "remedy", "text")
+        return {name: getattr(self, name) for name in fields}
 
     def describe(self, row_numbers: RowNumbers = editor_row_number) -> str:
         parts = [f"{self.place.describe(row_numbers)}:"] if self.place else []

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from domain.data.problems import InputError
@@ -39,10 +40,10 @@ class Design:
         if not isinstance(plants, dict) or not isinstance(sources, dict):
             raise InputError(f"This is not a design. {_SHAPE}")
         for plant, level in plants.items():
-            if type(level) not in (int, float) or level < 0 or level % 1 != 0:
+            if isinstance(level, bool) or not isinstance(level, Real) or level < 0 or level % 1:
                 raise InputError(f"The level of {plant} must be a whole number. {_SHAPE}")
         for item, sites in sources.items():
-            if not isinstance(sites, list) or not all(isinstance(site, str) for site in sites):
+            if not isinstance(sites, list | tuple) or not all(isinstance(s, str) for s in sites):
                 raise InputError(f"The sources of {item} must be a list of names. {_SHAPE}")
         return cls(
             {plant: int(level) for plant, level in plants.items() if level},

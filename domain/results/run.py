@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from math import isfinite
 from typing import Any, Literal, Protocol
 
 from domain.data.chain import Chain
@@ -126,4 +127,17 @@ class Run:
             document["message"] = self.message
         if self.analysis:
             document |= self.analysis.to_dict()
-        return document
+        return finite(document)
+
+    def __repr__(self) -> str:
+        """Without the plan, which would flood a notebook."""
+        return f"Run({self.status}, objective={self.objective}, gap={self.gap}, {self.design})"
+
+
+def finite(value: Any) -> Any:
+    """As JSON holds it: lists for tuples, and None for a number that does not exist."""
+    if isinstance(value, dict):
+        return {key: finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(each) for each in value]
+    return None if isinstance(value, float) and not isfinite(value) else value

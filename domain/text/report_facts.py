@@ -6,6 +6,7 @@ from domain.text.statuses import run_title, settings_summary
 from domain.text.wording import count, duration, local_time
 
 MEASURE_ORDER = ("rp", "eev", "vss", "ev", "ws", "evpi", "sr", "lp")
+MADE_WITH = "Made with"  # by which a report is told from a workbook of data
 NOT_ANALYSED = (
     "This run was not analysed, so its gain over planning for the average is not known. "
     "Analyse it on the Results page, or with chainplan analyze."
@@ -35,5 +36,5 @@ def provenance(run: Run) -> list[tuple[str, str]]:
         ("Run", f"{run_title(run)}, {local_time(run.created)}"),
         ("Data", ", ".join(size)),
         ("Method", f"{settings_summary(run.settings)}; took {duration(run.seconds)}"),
-        ("Made with", f"ChainPlan {VERSION}"),
+        (MADE_WITH, f"ChainPlan {VERSION}"),
     ]

@@ -1,5 +1,6 @@
 """Telling the format of a diagram or a report from the name of its file."""
 
+import os
 from collections.abc import Collection
 from pathlib import Path
 
@@ -14,6 +15,6 @@ def suffix_of(path: Path | str, formats: Collection[str]) -> str:
     if path.suffix.lower() not in formats:
         *others, last = formats
         raise InputError(f"The name {path.name} must end in {', '.join(others)} or {last}.")
-    if not path.parent.is_dir():
+    if not os.path.isdir(path.parent):
         raise InputError(f"There is no folder {path.parent}. Create it, or choose another.")
     return path.suffix.lower()

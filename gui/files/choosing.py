@@ -1,5 +1,6 @@
 """Asking where to write. Every dialog starts in the folder that was last opened or written to."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -36,7 +37,10 @@ def ask_where_to_save(
     if path.suffix.lower() not in formats:
         path = path.with_name(path.name + filters.get(chosen, first))  # a name that Qt did not see
         question = (f"Replace {path.name}?", "A file of that name is there already.")
-        if path.exists() and dialogs.ask(parent, *question, "Replace", "Cancel") != "Replace":
+        if (
+            os.path.exists(path)
+            and dialogs.ask(parent, *question, "Replace", "Cancel") != "Replace"
+        ):
             return None
     preferences.set_last_folder(path.parent)
     return path

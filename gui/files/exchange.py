@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from domain import examples
 from domain.data.chain import Chain
 from domain.data.problems import InputError
-from domain.data.tables import TABLES
 from domain.project import Project
+from domain.text.wording import listing
 from gui import preferences
 from gui.document import Document
 from gui.files.choosing import ask_where_to_save, suggested_path
@@ -110,10 +110,14 @@ class Exchange:
         if not name:
             return
         folder = Path(name)
-        if any((folder / f"{table}.csv").exists() for table in TABLES):
-            question = (f"Replace the tables in {folder.name}?", "It holds CSV tables already.")
-            if dialogs.ask(self._window, *question, "Replace", "Cancel") != "Replace":
-                return
+        try:
+            replaced = storage.tables_kept_in(folder).values()
+        except (InputError, OSError) as error:
+            dialogs.tell(self._window, f"{folder.name} was not written", str(error))
+            return
+        question = (f"Replace the tables in {folder.name}?", f"It holds {listing(replaced, 5)}.")
+        if replaced and dialogs.ask(self._window, *question, "Replace", "Cancel") != "Replace":
+            return
         preferences.set_last_folder(folder.parent)
         self._write(self._document.chain, folder)
 

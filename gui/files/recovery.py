@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import time
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from domain.data.problems import InputError
@@ -21,7 +22,6 @@ from gui.widgets import dialogs
 from gui.widgets.waiting import wait_for
 from gui.work import tasks
 from storage import api as storage
-from storage.api import write_file
 
 _SOONEST_MS = 2000
 _REST = 20  # times the duration of a copy, so that copying a large project does not hog the machine
@@ -32,12 +32,13 @@ class Copy:
 
     def __init__(self, path: Path) -> None:
         self.path, self._note = path, path.with_suffix(".json")
-        self.lock = QLockFile(str(path.with_suffix(".lock")))
-        self.lock.setStaleLockTime(0)  # stale only once its process is gone
+        self.lock = storage.Lock(path.with_suffix(".lock"))
 
     def write(self, contents: Contents, note: dict[str, Any]) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.lock.take()
         storage.save(contents.project, self.path)
-        write_file(self._note, json.dumps(note).encode())
+        storage.write_file(self._note, json.dumps(note).encode())
 
     def read_note(self) -> dict[str, Any]:
         with suppress(OSError, ValueError):
@@ -49,15 +50,14 @@ class Copy:
         for path in (self.path, self._note):
             with suppress(OSError):
                 path.unlink()
-        self.lock.unlock()
+        self.lock.release()
 
 
 class Recovery(QObject):
     def __init__(self, document: Document, project_files: ProjectFiles, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._files, self._window = document, project_files, window
-        self._folder = preferences.data_folder() / "recovery"
-        self.copy = Copy(self._folder / f"{uuid4().hex}{SUFFIX}")
+        self.copy = Copy(preferences.data_folder() / "recovery" / f"{uuid4().hex}{SUFFIX}")
         self._task: tasks.Task | None = None
         self._began = 0.0
         self._timer = QTimer(self, singleShot=True, interval=_SOONEST_MS)
@@ -73,10 +73,6 @@ class Recovery(QObject):
             path = document.path and str(document.path)
             note = {"name": document.name, "path": path, "stamp": self._files.stamp}
             contents, copy, self._began = document.contents, self.copy, time.monotonic()
-            with suppress(OSError):  # the write then fails, and says why
-                self._folder.mkdir(parents=True, exist_ok=True)
-            if not copy.lock.isLocked():
-                copy.lock.tryLock(0)
             self._task = tasks.run(
                 lambda: copy.write(contents, note), self._kept, self._failed, self
             )
@@ -90,12 +86,15 @@ class Recovery(QObject):
 
     def offer(self) -> None:
         """Ask about each copy that a window left behind, newest first, until one is taken up."""
-        copies = sorted(self._folder.glob(f"*{SUFFIX}"), key=_written, reverse=True)
-        for copy in map(Copy, copies):
-            if copy.lock.tryLock(0):
-                if copy.path.exists() and self._ask(copy):
-                    return
-                copy.lock.unlock()
+        folders = {preferences.data_folder(), preferences.data_folder(roaming=True)}  # as in 1.0
+        paths = [path for folder in folders for path in _copies_in(folder / "recovery")]
+        for copy in map(Copy, sorted(paths, key=_written, reverse=True)):
+            with suppress(OSError):
+                if not copy.lock.take():
+                    continue
+            if os.path.exists(copy.path) and self._ask(copy):
+                return
+            copy.lock.release()
 
     def _ask(self, copy: Copy) -> bool:
         note, when = copy.read_note(), wording.local_time(_written(copy.path).isoformat())
@@ -138,6 +137,12 @@ class Recovery(QObject):
         self._task = None
         logging.getLogger(__name__).warning("No recovery copy was written: %s", error)
         self._document.notify("No recovery copy could be written. Save your work.")
+
+
+def _copies_in(folder: Path) -> list[Path]:
+    with suppress(OSError):
+        return list(folder.glob(f"*{SUFFIX}"))
+    return []
 
 
 def _written(path: Path) -> datetime:

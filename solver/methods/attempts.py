@@ -6,8 +6,7 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from domain.data.problems import InputError
-from domain.results.run import ENGINES, METHODS, SolveSettings, Status
+from domain.results.run import ENGINES, SolveSettings, Status
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.subproblems import Subproblems
 from solver.lp.interface import SolverError, Unbounded
@@ -30,9 +29,6 @@ NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
 
 def search_until_audited(search: SearchState, work: Work) -> tuple[Status, str]:
     """The status and a message. Raises Unbounded if a profit without a limit keeps growing."""
-    asked = search.settings
-    if asked.method not in METHODS or asked.engine not in ENGINES:
-        raise InputError(f"The methods are {', '.join(METHODS)}; the engines {', '.join(ENGINES)}.")
     try:
         status, message = _Attempts(search, work).make()
     except Interrupted as interruption:
@@ -53,6 +49,8 @@ def open_pool(search: SearchState) -> Pool:
     make_state = partial(Subproblems, search.program, settings.engine)
     if settings.method == "bfc" and settings.cluster:
         return ClusterPool(make_state, search.check, settings.cluster, search.warn)
+    if settings.cluster:
+        search.warn(f"The cluster was not used, since {settings.method} runs on one computer.")
     processes = min(settings.workers or cores(), count) if settings.method == "bfc" else 1
     is_large = count * len(search.program.second.integer) > _SURELY_LONG
     return Pool(make_state, search.check, processes, count, eager=is_large)

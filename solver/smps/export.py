@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from domain.checks import checked
@@ -16,12 +16,12 @@ _LONGEST_NAME = 60
 
 
 def files_of(path: str | Path) -> tuple[Path, ...]:
-    """Every file that `export_chain` writes."""
+    """The names of `model_files`."""
     path = Path(path)
     return (path,) if path.suffix.lower() == ".mps" else (path, *map(path.with_suffix, _PARTS))
 
 
-def export_chain(chain: Chain, path: str | Path) -> None:
+def model_files(chain: Chain, path: str | Path) -> dict[Path, Iterator[bytes]]:
     """`.mps` is the extensive form; `.smps` names the three files of SMPS, written beside it."""
     path, model = Path(path), formulate(checked(chain))
     first = Names(_numbered(model.first_rows), _distinct(_decision_names(model)))
@@ -35,11 +35,11 @@ def export_chain(chain: Chain, path: str | Path) -> None:
             ]
             for head, tail in zip(first, second, strict=True)
         )
-        _write({path: mps_lines(title, model.program.extensive_form(), Names(rows, columns))})
-        return
+        whole = model.program.extensive_form()
+        return {path: _encoded(mps_lines(title, whole, Names(rows, columns)))}
     parts = smps_lines(title, model.program, first, second, [f"s.{name}" for name in scenarios])
-    files = {path.with_suffix(suffix): lines for suffix, lines in parts.items()}
-    _write({**files, path: [file.name for file in files]})
+    files = {path.with_suffix(suffix): _encoded(lines) for suffix, lines in parts.items()}
+    return {**files, path: _encoded([file.name for file in files])}
 
 
 def _decision_names(model: Model) -> Iterator[str]:
@@ -73,15 +73,5 @@ def _distinct(names: Iterable[str]) -> list[str]:
     return list(used)
 
 
-def _write(files: Mapping[Path, Iterable[str]]) -> None:
-    """No file is replaced until all have been written."""
-    drafts = {path: path.with_name(f"{path.name}.partial") for path in files}
-    try:
-        for path, lines in files.items():
-            with drafts[path].open("w", encoding="utf-8", newline="\n") as file:
-                file.writelines(f"{line}\n" for line in lines)
-        for path, draft in drafts.items():
-            draft.replace(path)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+def _encoded(lines: Iterable[str]) -> Iterator[bytes]:
+    return (f"{line}\n".encode() for line in lines)

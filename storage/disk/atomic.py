@@ -3,16 +3,19 @@
 import errno
 import os
 import shutil
-import stat
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
 from domain.data.problems import InputError
-from storage.disk.locking import locked
+from storage.disk.access import copy_access
+from storage.disk.locking import Lock, patiently
+from storage.disk.reading import refuse_existing
 
+Content = bytes | Iterable[bytes]
+
+LOCK_PATIENCE = 30.0  # seconds for another writer to finish
 _COMMIT = ".tables.commit"  # names the drafts of a folder, once all of them are on disk
 _NO_ROOM = "the disk is full. Free some space, or save somewhere else"
 _READ_ONLY = "it or its folder is read-only, or another program holds it open. Save somewhere else"
@@ -29,29 +32,43 @@ _REASONS = {
 }
 
 
-def write_file(path: Path | str, content: bytes) -> None:
-    with sole_writer(Path(path)) as target:
-        replace_file(target, content)
+def write_file(path: Path | str, content: Content, overwrite: bool = True) -> None:
+    write_files({Path(path): content}, overwrite)
+
+
+def write_files(contents: Mapping[Path, Content], overwrite: bool = True) -> None:
+    """None is replaced until all have been written."""
+    with ExitStack() as stack:
+        new = {stack.enter_context(sole_writer(p, overwrite)): contents[p] for p in contents}
+        replace_files(new)
 
 
 @contextmanager
-def sole_writer(path: Path) -> Iterator[Path]:
+def sole_writer(path: Path, overwrite: bool = True) -> Iterator[Path]:
     """Keep other writers from `path`, and put failures into words. Yields where links lead."""
     try:
         target = Path(os.path.realpath(path))
-        lock = target / ".tables.lock" if target.is_dir() else _beside(target, "lock")
-        with locked(lock, path):
+        refuse_existing(path, overwrite)
+        is_folder = target.is_dir()
+        lock = Lock(target / ".tables.lock" if is_folder else _beside(target, "lock"))
+        if not lock.take(LOCK_PATIENCE):
+            raise InputError(f"{path} was not saved: another program is saving it. Try again.")
+        try:
+            refuse_existing(path, overwrite or is_folder)  # the writer before may have made it
             yield target
+        finally:
+            lock.release()
     except OSError as error:
         reason = _REASONS.get(error.errno or 0) or error.strerror or error
         raise InputError(f"{path} was not saved: {reason}.") from error
 
 
-def replace_file(target: Path, content: bytes) -> None:
-    """For the sole writer of `target`."""
-    with _drafts({target: content}):
-        _beside(target, "saving").replace(target)
-    _flush_folder(target.parent)
+def replace_files(contents: Mapping[Path, Content]) -> None:
+    """For the sole writer of each."""
+    with _drafts(contents):
+        for target in contents:
+            _put_in_place(target)
+            _flush_folder(target.parent)
 
 
 def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -65,7 +82,7 @@ def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
         draft.mkdir()
         for name, content in contents.items():
             _write_through(draft / name, content)
-        draft.rename(folder)
+        patiently(lambda: draft.rename(folder))
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     _flush_folder(folder.parent)
@@ -97,33 +114,37 @@ def _replace_together(folder: Path, contents: Mapping[str, bytes]) -> None:
     new = {folder / name: content for name, content in contents.items()}
     with _drafts(new):
         old = {target: target.read_bytes() for target in new if target.exists()}
-        replace_file(commit, b"\0".join(map(os.fsencode, contents)))
+        replace_files({commit: b"\0".join(map(os.fsencode, contents))})
         try:
             for target in new:
-                _beside(target, "saving").replace(target)
+                _put_in_place(target)
         except BaseException:  # such as Ctrl-C, or Windows when Excel holds one of the files
             for target in new:
                 if _beside(target, "saving").exists():
                     break
                 if target in old:
-                    replace_file(target, old[target])
+                    replace_files({target: old[target]})
                 else:
                     target.unlink()
             raise
         finally:
             _flush_folder(folder)
-            commit.unlink()
+            patiently(commit.unlink)
 
 
 def _finish(folder: Path) -> None:
-    for target, draft in pending_drafts(folder).items():
-        draft.replace(target)
+    for target in pending_drafts(folder):
+        _put_in_place(target)
     (folder / _COMMIT).unlink(missing_ok=True)
     _flush_folder(folder)
 
 
+def _put_in_place(target: Path) -> None:
+    patiently(lambda: _beside(target, "saving").replace(target))
+
+
 @contextmanager
-def _drafts(contents: Mapping[Path, bytes]) -> Iterator[None]:
+def _drafts(contents: Mapping[Path, Content]) -> Iterator[None]:
     """All is on disk before the first file changes, so a full disk changes none."""
     drafts = {target: _beside(target, "saving") for target in contents}
     try:
@@ -146,15 +167,12 @@ def _refuse_read_only(target: Path) -> None:
         raise PermissionError(errno.EACCES, "Read-only")
 
 
-def _write_through(path: Path, content: bytes, like: Path | None = None) -> None:
+def _write_through(path: Path, content: Content, like: Path | None = None) -> None:
     with path.open("xb") as file:
         if like is not None:
             with suppress(OSError):  # a new file, or a drive without permissions
-                old = like.stat()
-                path.chmod(stat.S_IMODE(old.st_mode))
-                if sys.platform != "win32":
-                    os.chown(path, -1, old.st_gid)
-        file.write(content)
+                copy_access(like, path)
+        file.writelines([content] if isinstance(content, bytes) else content)
         file.flush()
         os.fsync(file.fileno())
 

@@ -1,53 +1,57 @@
-"""Writers of one file take turns."""
+"""Taking turns with other programs at a file."""
 
-import os
+import errno
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
-from domain.data.problems import InputError
+Result = TypeVar("Result")
 
-LOCK_PATIENCE = 30.0  # seconds
+HOLD_PATIENCE = 2.0  # seconds for a reader, such as a virus scanner, to let go
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL)
 
 
-@contextmanager
-def locked(lock: Path, shown: Path) -> Iterator[None]:
-    """The system's lock, which a killed process lets go of: a left-over file blocks nobody."""
-    deadline = time.monotonic() + LOCK_PATIENCE
-    while (handle := _try_lock(lock)) is None:
-        if time.monotonic() > deadline:
-            raise InputError(f"{shown} was not saved: another program is saving it. Try again.")
+def patiently(act: Callable[[], Result]) -> Result:
+    """Windows will not replace or remove a file while anyone has it open, nor open it meanwhile."""
+    deadline = time.monotonic() + HOLD_PATIENCE
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            return act()
         time.sleep(0.02)
-    try:
-        yield
-    finally:
-        if sys.platform == "win32":  # removes only what nobody has open
-            os.close(handle)
-        with suppress(OSError):
-            lock.unlink()
-        if sys.platform != "win32":
-            os.close(handle)
+    return act()
 
 
-def _try_lock(lock: Path) -> int | None:
-    is_anothers = lock.exists() and not os.access(lock, os.W_OK)  # a colleague's, on a shared drive
-    handle = os.open(lock, (os.O_RDONLY if is_anothers else os.O_RDWR) | os.O_CREAT, 0o666)
-    try:
-        if sys.platform == "win32":
-            import msvcrt
+class Lock:
+    """The system's lock, which a killed process lets go of: a left-over file blocks nobody."""
 
-            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
+    def __init__(self, path: Path) -> None:
+        from filelock import FileLock
 
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        if os.path.samestat(os.fstat(handle), lock.stat()):  # its last holder may have removed it
-            return handle
-    except (BlockingIOError, PermissionError, FileNotFoundError):
-        pass
-    except OSError:  # a drive without locks: better to save than to refuse
-        return handle
-    os.close(handle)
-    return None
+        self._path = path
+        self._lock = FileLock(path, mode=0o666, thread_local=False, fallback_to_soft=False)
+
+    def take(self, seconds: float = 0.0) -> bool:
+        self._path.parent.stat()  # the library would create a folder that is missing
+        try:
+            if not self._lock.is_locked:
+                patiently(lambda: self._lock.acquire(seconds, poll_interval=0.02))
+        except TimeoutError:
+            return False
+        except OSError as error:
+            if isinstance(error, PermissionError) and self._path.exists():
+                self._path.unlink()  # a colleague's, which nobody else may open
+                return self.take(seconds)
+            if error.errno not in _NO_LOCKS:  # on a drive without locks, go on rather than refuse
+                raise
+            with suppress(OSError):
+                self._path.unlink()
+        return True
+
+    def release(self) -> None:
+        if self._lock.is_locked and sys.platform != "win32":  # there the library removes it
+            with suppress(OSError):
+                self._path.unlink()
+        self._lock.release()

@@ -1,11 +1,13 @@
 """What all kinds of file share: telling them apart, and getting at their bytes."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
 from domain.data import limits
 from domain.data.problems import InputError
+from storage.disk.locking import patiently
 
 FileKind = Literal["project", "csv", "workbook"]
 Stamp = str  # tells one state of a file from another
@@ -33,7 +35,7 @@ def kind_of(path: Path | str) -> FileKind:
         if path.is_dir():
             return "csv"
         _require_file(path)
-        with path.open("rb") as file:
+        with patiently(lambda: path.open("rb")) as file:
             start = file.read(len(SQLITE_MARK))
     except OSError as error:
         raise unreadable(path, error) from error
@@ -53,7 +55,7 @@ def kind_to_write(path: Path) -> FileKind:
     suffix = path.suffix.lower()
     if suffix in (".chainplan", ".xlsx"):
         return _BY_SUFFIX[suffix]
-    if not suffix[1:2].isalpha() or path.is_dir():  # “plan 1.2” has no suffix
+    if not suffix[1:2].isalpha() or os.path.isdir(path):  # “plan 1.2” has no suffix
         return "csv"
     with suppress(InputError):
         if kind_of(path) == "project":  # opened under another name
@@ -72,7 +74,7 @@ def read_bytes(path: Path, most: int) -> bytes:
                 f"{path} is too large: {limits.megabytes(size)}, where the limit is "
                 f"{limits.megabytes(most)}. Check that it is the right file."
             )
-        return path.read_bytes()
+        return patiently(path.read_bytes)
     except OSError as error:
         raise unreadable(path, error) from error
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from domain.data import limits
 from domain.data.problems import Place, Problem
@@ -13,6 +14,7 @@ from storage.importing.layout import Layout, lay_out
 from storage.importing.matching import match_sheets
 from storage.importing.names import Names
 from storage.importing.outcome import Choices, Import, SheetMatch
+from storage.importing.records import raw_tables
 from storage.importing.rows import read_rows
 from storage.importing.survey import Survey
 from storage.importing.totals import ending_in_totals
@@ -31,6 +33,23 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
         remedy = f"Name each sheet or file after its table: {', '.join(TABLES)}."
         problems.append(Problem(None, "None of a chain's tables was found.", remedy))
 
+    found = _read(raws, choices, problems)
+    tables, told = dict(found.tables), found.problems
+    for table in ending_in_totals(tables):
+        tables[table] = tables[table][:-1]
+        message = f"Row {found.file_rows[table][-1]} adds up the rows above it, and was left out."
+        told += (Problem(Place(table), message, severity="warning"),)
+    used = {sheet.name: table for table, sheet in matched.items()}
+    matches = tuple(_match(sheet, used.get(sheet.name), layouts, choices) for sheet in sheets)
+    return replace(found, sheets=matches, tables=tables, problems=told)
+
+
+def interpret_records(tables: Mapping[str, Any], choices: Choices) -> Import:
+    problems: list[Problem] = []
+    return _read(raw_tables(tables, problems), choices, problems)
+
+
+def _read(raws: Mapping[str, RawTable], choices: Choices, problems: list[Problem]) -> Import:
     names = _names(raws, choices)
     evidence = {table: gather(raw) for table, raw in raws.items()}
     tables, ambiguous = {}, None
@@ -40,19 +59,12 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
             ambiguous = ambiguous or doubt.text
         tables[table], unreadable = read_rows(raw, names, decision.number_format)
         problems += [*decision.problems, *unreadable]
-    file_rows = {table: raw.numbers for table, raw in raws.items()}
-    for table in ending_in_totals(tables):
-        tables[table].pop()
-        message = f"Row {file_rows[table][-1]} adds up the rows above it, and was left out."
-        problems.append(Problem(Place(table), message, severity="warning"))
-
     proved = {found for each in evidence.values() for found in each.proofs}
-    used = {sheet.name: table for table, sheet in matched.items()}
     return Import(
-        tuple(_match(sheet, used.get(sheet.name), layouts, choices) for sheet in sheets),
+        (),
         {table: tuple(rows) for table, rows in tables.items()},
         tuple(sorted(problems, key=lambda problem: not problem.is_error)),
-        file_rows,
+        {table: raw.numbers for table, raw in raws.items()},
         choices.number_format or (proved.pop() if len(proved) == 1 else None),
         ambiguous,
     )

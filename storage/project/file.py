@@ -11,16 +11,10 @@ from domain.data import limits
 from domain.data.problems import InputError, Problem
 from domain.project import Project
 from domain.results.run import Run
-from storage.disk.atomic import replace_file, sole_writer
-from storage.disk.reading import ConflictError, Stamp, refuse_existing
+from storage.disk.atomic import replace_files, sole_writer
+from storage.disk.reading import ConflictError, Stamp
 from storage.project import data, migrations
-from storage.project.image import (
-    format_of,
-    new_database,
-    opened,
-    read_image,
-    refuse_unfinished_change,
-)
+from storage.project.image import format_of, kept_from_tools, new_database, opened, read_image
 from storage.project.runs import add_runs, read_runs
 from storage.project.schema import SCHEMA
 
@@ -40,10 +34,7 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
             data.write_variants(db, project.variants)
             add_runs(db, project.runs)
         image = db.conn.serialize()
-    with sole_writer(path) as target:
-        refuse_existing(path, overwrite)
-        refuse_unfinished_change(target)
-        old = target.read_bytes() if target.is_file() else None
+    with sole_writer(path, overwrite) as target, kept_from_tools(target) as old:
         if stamp is not None and old is not None and _stamp(old) != stamp:
             raise ConflictError(
                 f"{path} was changed by another window or command since it was opened here, "
@@ -55,9 +46,8 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
 
 def append_run(path: Path, run: Run) -> None:
     """Add to the file as it is now, so that what others saved during the solve stays."""
-    with sole_writer(path) as target:
-        old = read_image(target)
-        with opened(old, path) as db:
+    with sole_writer(path) as target, kept_from_tools(target) as old:
+        with opened(old or read_image(target), path) as db:
             with db.atomic():
                 add_runs(db, [run])
             image = db.conn.serialize()
@@ -72,7 +62,7 @@ def _replace(target: Path, old: bytes | None, image: bytes) -> None:
         )
     if old and (version := format_of(old)) and version != migrations.current_format():
         _back_up(target, old, version)
-    replace_file(target, image)
+    replace_files({target: image})
 
 
 def _back_up(target: Path, image: bytes, version: int) -> None:
@@ -81,7 +71,7 @@ def _back_up(target: Path, image: bytes, version: int) -> None:
         tag = f"format-{version}" + (f"-{number}" if number > 1 else "")
         backup = target.with_name(f"{target.stem}.{tag}{target.suffix}")
         if not backup.exists():
-            replace_file(backup, image)
+            replace_files({backup: image})
         if backup.read_bytes() == image:
             return
 

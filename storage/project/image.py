@@ -1,17 +1,19 @@
 """Between the bytes of a project file and a database in memory.
 
-SQLite never opens the user's file, so reading cannot change it and a save is one whole write.
+SQLite opens the user's file only to lock it, so reading cannot change it and a save is one write.
 """
 
 import sqlite3
+import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from sqlite_utils import Database
 
 from domain.data import limits
 from domain.data.problems import InputError
+from storage.disk.locking import HOLD_PATIENCE, patiently
 from storage.disk.reading import SQLITE_MARK, read_bytes
 from storage.project import migrations
 from storage.project.schema import APPLICATION_ID, SCHEMA, create_tables
@@ -24,11 +26,36 @@ _SIGNS_OF_DAMAGE = (sqlite3.Error, ValueError, LookupError, TypeError, Attribute
 
 
 def read_image(path: Path) -> bytes:
-    refuse_unfinished_change(path)
+    _refuse_unfinished_change(path)
     return read_bytes(path, limits.PROJECT_BYTES)
 
 
-def refuse_unfinished_change(path: Path) -> None:
+@contextmanager
+def kept_from_tools(path: Path) -> Iterator[bytes | None]:
+    """The file's bytes, under SQLite's own lock: a change that a tool has begun would be lost."""
+    _refuse_unfinished_change(path)
+    if not path.is_file():
+        yield None
+        return
+    with ExitStack() as held:
+        file = held.enter_context(patiently(lambda: path.open("rb")))  # closing it ends the lock
+        try:
+            tool = held.enter_context(closing(sqlite3.connect(path, HOLD_PATIENCE)))
+            tool.execute("pragma locking_mode = exclusive")  # in WAL mode, even an idle tool counts
+            tool.execute("begin immediate")
+        except sqlite3.Error as error:  # any other says that no tool can be at work on it
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+                raise InputError(
+                    f"{path} was not saved: another program is changing it. "
+                    "Commit or roll back there, or close that program, and try again."
+                ) from None
+        image = file.read()
+        if sys.platform == "win32":  # where no file that is open can be replaced, a tool's neither
+            held.close()
+        yield image
+
+
+def _refuse_unfinished_change(path: Path) -> None:
     """An SQLite tool keeps part of its change beside the file until it is done."""
     for ending, mark in (("-journal", _JOURNAL_MARK), ("-wal", b"\x37\x7f\x06")):
         try:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from pathlib import Path
 
 from domain.data.chain import Chain
@@ -10,24 +11,22 @@ from domain.data.tables import TABLES
 from storage.cells.headers import table_named
 from storage.cells.parsing import guarded_text
 from storage.disk.atomic import replace_in_folder, sole_writer
-from storage.disk.reading import TEXT_SUFFIXES, refuse_existing
+from storage.disk.reading import TEXT_SUFFIXES
 from storage.text.folder import visible_files
 
 
 def write_folder(chain: Chain, path: Path, overwrite: bool) -> None:
     """Every table is written, so that none is left from before and the empty ones show how."""
-    refuse_existing(path, overwrite)
-    with sole_writer(path) as folder:
+    with sole_writer(path, overwrite) as folder:
         names = {table: f"{table}.csv" for table in TABLES}
-        if folder.is_dir():
-            names |= _names_in_use(folder)
+        names |= tables_kept_in(folder)
         replace_in_folder(folder, {names[table]: _table_bytes(chain, table) for table in TABLES})
 
 
-def _names_in_use(folder: Path) -> dict[str, str]:
-    """Demand.csv must not stay beside a new demand.csv: neither could be read."""
+def tables_kept_in(folder: Path) -> dict[str, str]:
+    """The files that a save replaces. Demand.csv must not stay beside a new demand.csv."""
     names: dict[str, str] = {}
-    for file in visible_files(folder):
+    for file in visible_files(folder) if os.path.isdir(folder) else ():
         table, distance = table_named(file.stem) or ("", None)
         if distance == 0 and file.suffix.lower() in TEXT_SUFFIXES:
             if file.suffix.lower() != ".csv" or table in names:

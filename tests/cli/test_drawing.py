@@ -76,7 +76,7 @@ def test_a_report_analyses_a_chain_that_has_no_run(run):
 
 def test_a_report_never_replaces_its_chain(run):
     save(Project(tiny_run().chain), "chain.xlsx")
-    assert "the chain itself" in run("report chain.xlsx -o chain.xlsx", 2).err
+    assert "holds a chain's data" in run("report chain.xlsx -o chain.xlsx", 2).err
     assert load("chain.xlsx").project.chain.names("plants") == ["North", "South"]
 
 

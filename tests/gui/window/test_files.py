@@ -76,7 +76,7 @@ def test_work_is_recovered_after_a_crash_but_not_from_a_live_window(planner, sav
     window.recovery = Recovery(planner.document, window.files, window)
     window.recovery.offer()
     assert not planner.asked
-    crashed.copy.lock.unlock()
+    crashed.copy.lock.release()
     crashed.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     planner.document.load(None)

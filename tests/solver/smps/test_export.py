@@ -1,4 +1,5 @@
 import locale
+from contextlib import chdir
 
 import pyscipopt
 import pytest
@@ -7,17 +8,23 @@ from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from domain.examples import build
 from domain.results.run import SolveSettings
-from solver.smps.export import export_chain, files_of
+from solver.smps.export import files_of, model_files
 from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
+from storage.api import write_files
 from tests.support import random_chain, reference_optimum
+
+
+def export_chain(chain, path):
+    write_files(model_files(chain, path))
 
 
 def by_scip(path):
     locale.setlocale(locale.LC_NUMERIC, "C")  # PySCIPOpt cannot put back the one that Qt sets
     model = pyscipopt.Model()
     model.hideOutput()
-    model.readProblem(str(path))
+    with chdir(path.parent):  # on Windows, SCIP looks for the three parts in the current folder
+        model.readProblem(path.name)
     model.optimize()
     return model.getObjVal() if model.getStatus() == "optimal" else None
 

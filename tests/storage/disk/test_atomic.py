@@ -108,7 +108,7 @@ def test_writers_at_the_same_moment_each_get_their_run_in(tmp_path):
 
 
 def test_a_writer_does_not_wait_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(locking, "LOCK_PATIENCE", 0.05)
+    monkeypatch.setattr(atomic, "LOCK_PATIENCE", 0.05)
     path = tmp_path / "plan.chainplan"
     with atomic.sole_writer(path), pytest.raises(InputError, match="another program is saving"):
         save(OLD, path)
@@ -163,7 +163,7 @@ def fifth_table_fails(tmp_path, monkeypatch):
 
     def fail(draft, target):
         if target.name == "capacity_levels.csv":
-            shutil.copytree(tables, killed)
+            shutil.copytree(tables, killed, ignore=shutil.ignore_patterns("*.lock"))
             raise PermissionError(errno.EACCES, "Held open")
         return rename(draft, target)
 
@@ -172,6 +172,7 @@ def fifth_table_fails(tmp_path, monkeypatch):
     before = contents(tables)
     with monkeypatch.context() as patch, pytest.raises(InputError, match="holds it open"):
         patch.setattr(Path, "replace", fail)
+        patch.setattr(locking, "HOLD_PATIENCE", 0)
         save(NEW, tables)
     return before, tables, killed
 

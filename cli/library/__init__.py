@@ -1,0 +1,1 @@
+"""What `import chainplan` offers. The commands are built on it."""

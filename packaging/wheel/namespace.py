@@ -1,0 +1,51 @@
+"""Moves the checkout's top-level names into the package `chainplan`, where they hide nobody's.
+
+A wheel gets the source with its imports rewritten. An editable install gets this file, which
+rewrites each module of the checkout as it is imported.
+"""
+
+import re
+import sys
+from importlib.machinery import FileFinder, SourceFileLoader
+from pathlib import Path
+from typing import Any
+
+SOURCE = ("cli", "domain", "gui", "main", "solver", "storage")
+_IMPORT = re.compile(rf"^( *from )(?=({'|'.join(SOURCE)})(\.[\w.]+)? import )".encode(), re.M)
+
+
+def qualified(source: bytes) -> bytes:
+    """Our modules import each other by `from … import` alone, as a test sees to."""
+    return _IMPORT.sub(rb"\1chainplan.", source)
+
+
+class _Loader(SourceFileLoader):
+    def source_to_code(self, data: Any, *others: Any, **options: Any) -> Any:  # type: ignore[override]
+        return super().source_to_code(qualified(data), *others, **options)
+
+    def get_data(self, path: str) -> bytes:
+        return super().get_data(_own_cache(path))
+
+    def set_data(self, path: str, data: Any, **options: Any) -> None:
+        super().set_data(_own_cache(path), data, **options)
+
+
+def _own_cache(path: str) -> str:
+    """`python main.py` compiles the same files as they are."""
+    return re.sub(r"\.pyc$", ".chainplan.pyc", path)
+
+
+class _Finder:
+    def find_spec(self, name: str, folders: Any, target: object = None) -> Any:
+        package, top, *_ = *name.split("."), ""
+        if package == "chainplan" and top in SOURCE:
+            return FileFinder(folders[-1], (_Loader, [".py"])).find_spec(name)
+        return None
+
+
+def follow(checkout: str, package: dict[str, Any]) -> None:
+    """Fill the package, whose globals these are, from the checkout."""
+    package["__path__"].append(checkout)
+    sys.meta_path.insert(0, _Finder())
+    face = Path(checkout, "packaging", "wheel", "face.py")
+    exec(compile(qualified(face.read_bytes()), face, "exec"), package)
