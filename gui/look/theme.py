@@ -1,16 +1,30 @@
 """Light and dark colours, icons and the application's look. Shared widgets are in `gui.widgets`."""
 
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QGuiApplication, QIcon, QPalette
+from PySide6.QtCore import QObject, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontDatabase,
+    QGuiApplication,
+    QIcon,
+    QIconEngine,
+    QPainter,
+    QPalette,
+    QPixmap,
+)
+from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
 from gui.figures import style
 from gui.look.style_sheet import style_sheet
 
 Mode = Literal["system", "light", "dark"]
+_ICON_SHARE = 0.875  # of its box
 
 
 @dataclass(frozen=True)
@@ -91,7 +105,6 @@ class _Theme(QObject):
         self.mode: Mode = "system"
         self.colours = LIGHT
         self.installed = False
-        self.inks: dict[str, QColor] = {}  # changed in place, so that icons follow the theme
 
     def follow_system(self) -> None:
         if self.mode == "system" and _system_is_dark() != is_dark():
@@ -115,13 +128,41 @@ def colour(role: str) -> QColor:
     return QColor(getattr(_theme.colours, role))
 
 
-def icon(name: str, role: str = "muted") -> QIcon:
-    """A Material Design icon, such as "play", whose colour follows the theme."""
-    import qtawesome
+class _Icon(QIconEngine):
+    """Drawn anew each time, so that it is sharp at any size and follows the theme."""
 
-    ink, faint = (_theme.inks.setdefault(each, colour(each)) for each in (role, "faint"))
-    # Given as `options`, the icon bypasses a cache that is keyed by the colour of the moment.
-    return qtawesome.icon(f"mdi6.{name}", options=[{"color": ink, "color_disabled": faint}])
+    def __init__(self, name: str, role: str) -> None:
+        super().__init__()
+        self._name, self._role = name, role
+
+    def clone(self) -> QIconEngine:
+        return _Icon(self._name, self._role)
+
+    def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
+        ink = getattr(_theme.colours, "faint" if mode == QIcon.Mode.Disabled else self._role)
+        side = _ICON_SHARE * min(rect.width(), rect.height())
+        square = QRectF(0, 0, side, side)
+        square.moveCenter(QRectF(rect).center())
+        drawing = _svg(self._name).replace(b"<svg", f'<svg fill="{ink}"'.encode())
+        QSvgRenderer(drawing).render(painter, square)
+
+    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        pixmap = QPixmap(size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            self.paint(painter, pixmap.rect(), mode, state)
+        return pixmap
+
+
+@cache
+def _svg(name: str) -> bytes:
+    return (Path(__file__).with_name("icons") / f"{name}.svg").read_bytes()
+
+
+def icon(name: str, role: str = "muted") -> QIcon:
+    """A file of `icons/`, such as "play", in the colour of that role."""
+    _svg(name)  # a missing file fails here, and not in the middle of a paint
+    return QIcon(_Icon(name, role))
 
 
 def with_aligned_digits(font: QFont) -> QFont:
@@ -145,8 +186,6 @@ def apply(mode: Mode = "system") -> None:
     hints.setColorScheme(schemes.get(mode, Qt.ColorScheme.Unknown))
     dark = mode == "dark" or (mode == "system" and _system_is_dark())
     _theme.colours = DARK if dark else LIGHT
-    for role, ink in _theme.inks.items():
-        ink.setRgba(colour(role).rgba())
     application.setPalette(_palette())
     application.setStyleSheet(style_sheet(vars(_theme.colours)))
     changed.emit()
