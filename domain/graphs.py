@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 import networkx as nx
 
 from domain.data.chain import Chain, fold
+from domain.data.kinds import PLANT, ROUTE_KINDS, SITE_KINDS, SOURCE_KINDS, SiteKind
 from domain.data.problems import InputError
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import ResolvedChain
@@ -194,16 +195,17 @@ def _add_sites(
             supplies[fold(supply.site)].append(supply)
             tiers[fold(supply.site)].append(item["tier"])
     top = max([1, *(tier for _, tier in items.nodes(data="tier"))])
-    for kind, tier in (("vendor", 0), ("plant", top), ("market", top + 1)):
-        for record in chain.records(f"{kind}s"):
-            name = str(record[kind] or "").strip()
+    for place, (kind, site) in enumerate(SITE_KINDS.items()):
+        tier = top + place - 1 if place else 0  # plants take a tier for each step of assembly
+        for record in chain.records(site.table):
+            name = str(next(iter(record.values())) or "").strip()
             if name and node_id(kind, name) not in graph:
-                own = tuple(supplies[fold(name)]) if kind != "market" else ()
+                own = tuple(supplies[fold(name)]) if site.supplies else ()
                 graph.add_node(
                     node_id(kind, name),
                     kind=kind,
                     name=name,
-                    tier=max([1, *tiers[fold(name)]]) if kind == "plant" and own else tier,
+                    tier=max([1, *tiers[fold(name)]]) if site == PLANT and own else tier,
                     force=None,
                     sources=own,
                     state=_state(design, any(supply.state == "chosen" for supply in own)),
@@ -234,7 +236,7 @@ def _links(
     data: ResolvedChain, design: Design | None, items: nx.DiGraph, product: str | None
 ) -> Iterator[_Link]:
     supplies = _supplies(data, design)
-    sites = [node_id("vendor" if s.plant is None else "plant", s.site) for s in data.sources]
+    sites = [node_id(source.kind.name, source.site) for source in data.sources]
     needed: dict[tuple[str, int | None], bool] = {}  # by component and plant: is it by the design?
     for source, supply in zip(data.sources, supplies, strict=True):
         for component in items.pred.get(node_id("item", supply.item), ()):
@@ -256,15 +258,16 @@ def _volumes(
     run: Run, scenario: str | None = None, period: str | None = None
 ) -> dict[tuple[str, str, str], float]:
     """What is carried or sold, by origin, destination and folded item."""
-    plants = {fold(name) for name in run.chain.names("plants")}
     volumes: dict[tuple[str, str, str], float] = defaultdict(float)
-    for table, ends, kind in (
-        ("transport", ("origin", "destination"), "plant"),
-        ("sales", ("plant", "market"), "market"),
-    ):
-        totals = expected_totals(run, table, (*ends, "item", "period"), ("quantity",), scenario)
+    starts = _node_ids(run.chain, SOURCE_KINDS)
+    for route in ROUTE_KINDS:
+        ends, keys = _node_ids(run.chain, route.leads_to), (*route.ends, "item", "period")
+        totals = expected_totals(run, route.activity, keys, ("quantity",), scenario)
         for (origin, destination, item, when), (quantity,) in totals.items():
             if period in (None, when):
-                start = node_id("plant" if fold(origin) in plants else "vendor", origin)
-                volumes[start, node_id(kind, destination), fold(item)] += quantity
+                volumes[starts[fold(origin)], ends[fold(destination)], fold(item)] += quantity
     return dict(volumes)
+
+
+def _node_ids(chain: Chain, kinds: tuple[SiteKind, ...]) -> dict[str, str]:
+    return {key: node_id(kind.name, key) for key, (_, kind) in chain.sites(*kinds).items()}

@@ -6,8 +6,9 @@ from itertools import islice
 
 from domain.checks.reporting import capped, folded, is_empty, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
+from domain.data.kinds import ITEM_KINDS, SOURCE_KINDS, suppliers_of
 from domain.data.problems import Place, Problem
-from domain.data.tables import TABLES, Column, Table
+from domain.data.tables import SITES, TABLES, Column, Table
 from domain.text.wording import listing
 
 _MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
@@ -28,7 +29,7 @@ def name_problems(chain: Chain) -> Iterator[Problem]:
                 yield from _references(chain, table, column, known, kinds)
         yield from capped(_duplicates(chain, table))
     yield from capped(_shared_site_names(chain))
-    yield from capped(_sources_at_the_wrong_site(chain, known, kinds))
+    yield from capped(_sources_at_the_wrong_site(chain, kinds))
     yield from _overrides_without_a_source(chain, known)
 
 
@@ -110,38 +111,37 @@ def _duplicates(chain: Chain, table: Table) -> Iterator[Problem]:
 
 
 def _shared_site_names(chain: Chain) -> Iterator[Problem]:
-    plant_rows = {fold(row[0]): index for index, row in enumerate(chain.rows("plants"))}
-    for index, name in enumerate(chain.column("vendors", "vendor")):
-        if fold(name) and fold(name) in plant_rows:
-            yield Problem(
-                Place("vendors", index, "vendor"),
-                f"{shown(name)} is the name of both a plant and a vendor.",
-                "Rename one of them.",
-                related=(Place("plants", plant_rows[fold(name)], "plant"),),
-            )
+    first: dict[str, Place] = {}
+    for table in SITES:
+        for index, (name, *_) in enumerate(chain.rows(table)):
+            place = Place(table, index, TABLES[table].column_names[0])
+            if fold(name) and (other := first.setdefault(fold(name), place)).table != table:
+                message = (
+                    f"{shown(name)} is the name of both a {other.column} and a {place.column}."
+                )
+                yield Problem(place, message, "Rename one of them.", related=(other,))
 
 
-def _sources_at_the_wrong_site(
-    chain: Chain, known: Mapping[str, Mapping[str, str]], kinds: Mapping[str, str]
-) -> Iterator[Problem]:
+def _sources_at_the_wrong_site(chain: Chain, kinds: Mapping[str, str]) -> Iterator[Problem]:
+    sites = chain.sites(*SOURCE_KINDS)
+    fitting = {kind: chain.sites(*suppliers_of(kind)) for kind in ITEM_KINDS}
     for index, (item, site, *_) in enumerate(chain.rows("sources")):
-        at_plant, at_vendor = fold(site) in known["plants"], fold(site) in known["vendors"]
-        if kinds.get(fold(item)) == "raw" and at_plant and not at_vendor:
-            message = f"{shown(item)} is a raw material, but {shown(site)} is a plant."
-            remedy = "Buy it from a vendor, or change its kind to product in items."
-        elif kinds.get(fold(item)) == "product" and at_vendor and not at_plant:
-            message = f"{shown(item)} is a product, but {shown(site)} is a vendor."
-            remedy = "Make it at a plant, or change its kind to raw in items."
-        else:
-            continue
-        yield Problem(Place("sources", index, "site"), message, remedy)
+        kind = kinds.get(fold(item), "")
+        if kind in fitting and fold(site) in sites and fold(site) not in fitting[kind]:
+            wrong, right = sites[fold(site)][1], suppliers_of(kind)[0]
+            yield Problem(
+                Place("sources", index, "site"),
+                f"{shown(item)} is a {ITEM_KINDS[kind]}, but {shown(site)} is a {wrong.name}.",
+                f"{right.verbs[0]} it {right.preposition} a {right.name}, "
+                f"or change its kind to {wrong.supplies[0]} in items.",
+            )
 
 
 def _overrides_without_a_source(
     chain: Chain, known: Mapping[str, Mapping[str, str]]
 ) -> Iterator[Problem]:
     sources = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
-    sites = {**known["plants"], **known["vendors"]}
+    sites = chain.sites(*SOURCE_KINDS)
     pairs = [row[:2] for row in chain.rows("source_costs")]
     idle = {
         (item, site)

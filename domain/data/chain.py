@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from domain.data.kinds import SiteKind
 from domain.data.tables import TABLES
 
 # Blank is None. A name is always a str. Text that could not be read as its column's number or
@@ -58,6 +59,10 @@ class Chain:
             if fold(row[0]):
                 first_typed.setdefault(fold(row[0]), str(row[0]).strip())
         return list(first_typed.values())
+
+    def sites(self, *kinds: SiteKind) -> dict[str, tuple[str, SiteKind]]:
+        """The name and kind of each site of these kinds, by its folded name."""
+        return {fold(name): (name, kind) for kind in kinds for name in self.names(kind.table)}
 
     def setting(self, key: str) -> Cell:
         """A setting's value, typed as `tables.SETTINGS` declares it."""

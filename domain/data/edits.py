@@ -5,7 +5,7 @@ from itertools import count
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.tables import TABLES
+from domain.data.tables import SITES, TABLES
 
 
 class Rename(NamedTuple):
@@ -80,9 +80,8 @@ def _names_in_use(chain: Chain, table: str) -> set[str]:
 
 
 def _rival_names(chain: Chain, table: str) -> set[str]:
-    """Plants and vendors are both sites, so they draw on one stock of names."""
-    rival = {"plants": "vendors", "vendors": "plants"}.get(table)
-    return set(map(fold, chain.names(rival))) if rival else set()
+    rivals = [other for other in SITES if other != table] if table in SITES else []
+    return {fold(name) for other in rivals for name in chain.names(other)}
 
 
 def _references(table: str) -> Iterator[tuple[str, int]]:

@@ -20,12 +20,13 @@ from domain.data.columns import (
     reference,
     wildcard,
 )
+from domain.data.kinds import ITEM_KINDS, SOURCE_KINDS
 
 __all__ = ["SETTINGS", "TABLES", "YES_NO", "Column", "Kind", "Table"]
 
 PER_UNIT = "money per unit"
 PER_PERIOD = "units per period"
-SITES = ("plants", "vendors")
+SITES = tuple(sorted({kind.table for kind in SOURCE_KINDS}))  # they share one stock of names
 
 
 _COORDINATES = (
@@ -160,7 +161,7 @@ _DECLARATIONS = (
                 Kind.CHOICE,
                 "product: made at a plant. raw: bought from a vendor.",
                 required=True,
-                choices=("product", "raw"),
+                choices=(*ITEM_KINDS,),
             ),
             Column(
                 "min_sources",

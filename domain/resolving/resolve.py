@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
+from domain.data.kinds import VENDOR, suppliers_of
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
 from domain.resolving import resolved
@@ -257,22 +258,20 @@ def _sources(
     vendor_of: Mapping[str, int],
 ) -> tuple[resolved.Source, ...]:
     item_of = _numbering([item.name for item in items])
-    plant_names, vendor_names = chain.names("plants"), chain.names("vendors")
+    sites = {True: chain.sites(*suppliers_of("product")), False: chain.sites(*suppliers_of("raw"))}
     sources = []
     for row, record in _distinct(chain, "sources"):
-        item = item_of.get(fold(record["item"]))
-        if item is None:
-            continue
-        is_made = items[item].is_product
-        site = (plant_of if is_made else vendor_of).get(fold(record["site"]))
-        if site is not None:
+        item, key = item_of.get(fold(record["item"])), fold(record["site"])
+        if item is not None and key in sites[items[item].is_product]:
+            name, kind = sites[items[item].is_product][key]
             sources.append(
                 resolved.Source(
                     item,
-                    (plant_names if is_made else vendor_names)[site],
+                    name,
                     row,
-                    site if is_made else None,
-                    None if is_made else site,
+                    kind,
+                    plant_of[key] if kind.is_built else None,
+                    vendor_of[key] if kind == VENDOR else None,
                     _number(record["capacity_usage"], 1.0),
                     _number(record["max_stock"], inf),
                     _number(record["initial_stock"]),

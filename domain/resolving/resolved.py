@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from domain.data.kinds import SiteKind
+
 Floats = NDArray[np.float64]
 
 
@@ -76,6 +78,7 @@ class Source(NamedTuple):
     item: int
     site: str
     row: int
+    kind: SiteKind
     plant: int | None
     vendor: int | None
     capacity_usage: float

@@ -1,7 +1,7 @@
 """What a design earns and spends in one scenario."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 
 class Expansion(NamedTuple):
@@ -11,20 +11,23 @@ class Expansion(NamedTuple):
 
 
 class Accounts(NamedTuple):
-    """Revenue, then each kind of cost as an amount to subtract."""
+    """Revenue, then each kind of cost as an amount to subtract, with its long and short title."""
 
-    revenue: float = 0.0
-    purchases: float = 0.0
-    production: float = 0.0
-    holding: float = 0.0
-    transport: float = 0.0
-    fixed_costs: float = 0.0
-    depreciation: float = 0.0  # of the levels built at the start
-    expansions: float = 0.0  # depreciation of the levels added later
+    revenue: Annotated[float, "Revenue"] = 0.0
+    purchases: Annotated[float, "Purchases"] = 0.0
+    production: Annotated[float, "Production"] = 0.0
+    holding: Annotated[float, "Holding stock", "Holding"] = 0.0
+    transport: Annotated[float, "Transport"] = 0.0
+    fixed_costs: Annotated[float, "Fixed costs of sources", "Fixed costs"] = 0.0
+    depreciation: Annotated[float, "Depreciation of plants", "Depreciation"] = 0.0  # at the start
+    expansions: Annotated[float, "Depreciation of expansions", "Expansions"] = 0.0
 
     @property
     def profit(self) -> float:
         return self.revenue - sum(self[1:])
+
+
+ACCOUNT_TITLES = {name: kind.__metadata__ for name, kind in Accounts.__annotations__.items()}
 
 
 @dataclass(frozen=True)

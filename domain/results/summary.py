@@ -5,20 +5,10 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from domain.data.chain import Cell, Chain, fold
-from domain.results.accounts import Accounts, Expansion
+from domain.data.kinds import PLANT, VENDOR
+from domain.results.accounts import ACCOUNT_TITLES, Accounts, Expansion
 from domain.results.design import Design
 from domain.results.run import Run
-
-ACCOUNT_TITLES = {
-    "revenue": "Revenue",
-    "purchases": "Purchases",
-    "production": "Production",
-    "holding": "Holding stock",
-    "transport": "Transport",
-    "fixed_costs": "Fixed costs of sources",
-    "depreciation": "Depreciation of plants",
-    "expansions": "Depreciation of expansions",
-}
 
 
 class OpenPlant(NamedTuple):
@@ -51,14 +41,10 @@ class LikelyExpansion(NamedTuple):
 
 def decision(chain: Chain, design: Design) -> Decision:
     """A design by site, with the sizes that its levels stand for."""
-    plant_names = {fold(name) for name in chain.names("plants")}
     supplied: dict[str, list[str]] = defaultdict(list)
-    vendor_names: dict[str, str] = {}
     for item, sites in design.sources.items():
         for site in sites:
             supplied[fold(site)].append(item)
-            if fold(site) not in plant_names:
-                vendor_names.setdefault(fold(site), site)
     levels: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for record in chain.records("capacity_levels"):
         levels[fold(record["plant"])].append(record)
@@ -73,11 +59,12 @@ def decision(chain: Chain, design: Design) -> Decision:
 
     opened = {fold(plant) for plant in design.plants}
     components = {fold(name) for name in chain.column("bom", "component")}
-    made = [i for i, sites in design.sources.items() if plant_names & {fold(s) for s in sites}]
+    makers, vendors = chain.sites(PLANT), chain.sites(VENDOR)
+    made = [i for i, sites in design.sources.items() if makers.keys() & map(fold, sites)]
     return Decision(
         tuple(open_plant(plant, level) for plant, level in design.plants.items()),
         tuple(name for name in chain.names("plants") if fold(name) not in opened),
-        {name: tuple(supplied[key]) for key, name in vendor_names.items()},
+        {vendors[key][0]: tuple(items) for key, items in supplied.items() if key in vendors},
         tuple(item for item in made if fold(item) not in components),
     )
 
@@ -122,7 +109,7 @@ def expected_accounts(run: Run, scenario: str | None = None) -> Accounts | None:
 def account_lines(accounts: Accounts) -> list[tuple[str, float]]:
     """Revenue and each kind of cost, signed so that they add up to the profit."""
     return [
-        (ACCOUNT_TITLES[name], amount if name == "revenue" else 0.0 - amount)
+        (ACCOUNT_TITLES[name][0], amount if name == "revenue" else 0.0 - amount)
         for name, amount in zip(Accounts._fields, accounts, strict=True)
     ]
 

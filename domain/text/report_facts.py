@@ -1,9 +1,11 @@
 """What both reports say about a run besides its figures."""
 
 from domain import VERSION
+from domain.data.chain import Chain
+from domain.data.kinds import SITE_KINDS
 from domain.results.run import Run
 from domain.text.statuses import run_title, settings_summary
-from domain.text.wording import count, duration, local_time
+from domain.text.wording import count, duration, listing, local_time
 
 MEASURE_ORDER = ("rp", "eev", "vss", "ev", "ws", "evpi", "sr", "lp")
 MADE_WITH = "Made with"  # by which a report is told from a workbook of data
@@ -26,15 +28,17 @@ def explanations(run: Run) -> list[str]:
     return [problem.describe() for problem in run.explanation]
 
 
+def size_in_words(chain: Chain, scenarios: int = 0) -> str:
+    counts = {kind.name: len(chain.sites(kind)) for kind in SITE_KINDS.values()}
+    counts |= {noun: len(chain.names(f"{noun}s")) for noun in ("item", "period")}
+    counts["scenario"] = scenarios or len(chain.names("scenarios")) or 1
+    return listing(count(amount, noun) for noun, amount in counts.items())
+
+
 def provenance(run: Run) -> list[tuple[str, str]]:
-    chain = run.chain
-    size = [
-        count(len(chain.names(f"{noun}s")), noun) for noun in ("plant", "vendor", "item", "period")
-    ]
-    size.append(count(len(run.scenarios) or len(chain.names("scenarios")) or 1, "scenario"))
     return [
         ("Run", f"{run_title(run)}, {local_time(run.created)}"),
-        ("Data", ", ".join(size)),
+        ("Data", size_in_words(run.chain, len(run.scenarios))),
         ("Method", f"{settings_summary(run.settings)}; took {duration(run.seconds)}"),
         (MADE_WITH, f"ChainPlan {VERSION}"),
     ]

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtWidgets import QMenu
 
 from domain.data.chain import Chain, fold
-from gui.diagrams.rows import SITE_TABLES, find_row
+from domain.data.kinds import SITE_KINDS
+from gui.diagrams.rows import find_row
 from gui.widgets import menu_text
 from gui.widgets.actions import action
 
@@ -54,17 +55,16 @@ def forcibles(graph: "nx.DiGraph", key: str) -> list[Forcible]:
     """The node's own decision first, then one for each of its sources."""
     node = graph.nodes[key]
     name, pairs = node["name"], tuple((each.item, each.site) for each in node["sources"])
-    link = "from" if node["kind"] in ("vendor", "raw") else "at"
+    site_kind = SITE_KINDS.get(node["kind"])
+    link = site_kind.preposition if site_kind else "from" if node["kind"] == "raw" else "at"
     sources = [
         Forcible(f"{item} {link} {site}", "sources", ((item, site),), _IN) for item, site in pairs
     ]
-    if node["kind"] == "plant":
-        return [Forcible(name, "plants", ((name,),), _OPEN), *sources]
-    if node["kind"] == "vendor" and len(pairs) > 1:
-        return [Forcible(name, "sources", pairs, _IN), *sources]
-    if node["kind"] in SITE_TABLES:
-        return sources
-    return [Forcible(name, "items", ((name,),), _IN), *sources]
+    if site_kind is None:
+        return [Forcible(name, "items", ((name,),), _IN), *sources]
+    if site_kind.is_built:
+        return [Forcible(name, site_kind.table, ((name,),), _OPEN), *sources]
+    return [Forcible(name, "sources", pairs, _IN), *sources] if len(pairs) > 1 else sources
 
 
 def forces(chain: Chain, decision: Forcible) -> set[str | None]:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from domain.data.chain import Chain, fold
+from domain.data.kinds import ROUTE_TO, SITE_KINDS
 from domain.data.problems import Place
+from domain.data.tables import TABLES
 
 if TYPE_CHECKING:
     import networkx as nx
-
-SITE_TABLES = {"vendor": "vendors", "plant": "plants", "market": "markets"}
 
 
 def find_row(chain: Chain, table: str, names: Sequence[str]) -> int | None:
@@ -26,7 +26,7 @@ def find_row(chain: Chain, table: str, names: Sequence[str]) -> int | None:
             if keys == wanted:
                 return index
             matches = all(key in ("", name) for key, name in zip(keys, wanted, strict=True))
-            if matches and table in ("lanes", "prices") and keys.count("") < fewest_blanks:
+            if matches and TABLES[table].has_wildcards and keys.count("") < fewest_blanks:
                 best, fewest_blanks = index, keys.count("")
     return best
 
@@ -34,12 +34,13 @@ def find_row(chain: Chain, table: str, names: Sequence[str]) -> int | None:
 def place_of(chain: Chain, graph: "nx.DiGraph", target: str | tuple[str, str]) -> Place:
     if isinstance(target, str):
         node = graph.nodes[target]
-        table, names = SITE_TABLES.get(node["kind"], "items"), [node["name"]]
+        kind = SITE_KINDS.get(node["kind"])
+        table, names = kind.table if kind else "items", [node["name"]]
     else:
         edge, (origin, destination) = graph.edges[target], (graph.nodes[end] for end in target)
         if "quantity" in edge:
             table, names = "bom", [destination["name"], origin["name"]]
         else:
-            table = "prices" if destination["kind"] == "market" else "lanes"
+            table = ROUTE_TO[destination["kind"]].table
             names = [(edge["chosen"] or edge["items"])[0], origin["name"], destination["name"]]
     return Place(table, find_row(chain, table, names))

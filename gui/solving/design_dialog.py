@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from domain.data.chain import Chain, fold
+from domain.data.kinds import SOURCE_KINDS
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import decision
@@ -120,8 +121,7 @@ class DesignDialog(QDialog):
         self.sources.setUniformRowHeights(True)
         self.sources.setStyleSheet("QTreeView::item { padding: 3px; }")
         self.sources.setProperty("role", "bare")
-        names = [*self._chain.names("plants"), *self._chain.names("vendors")]
-        sites = {fold(name): name for name in names}
+        sites = {key: name for key, (name, _) in self._chain.sites(*SOURCE_KINDS).items()}
         items = {fold(name): QTreeWidgetItem([name]) for name in self._chain.names("items")}
         self._ticks: dict[tuple[str, str], QTreeWidgetItem] = {}
         for record in self._chain.records("sources"):

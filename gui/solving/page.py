@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QBoxLayout, QMenu, QStackedWidget, QWidget
 
-from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.text.decisions import headline
+from domain.text.report_facts import size_in_words
 from domain.text.statuses import status_label
-from domain.text.wording import count, listing
+from domain.text.wording import count
 from gui.document import BASE_NAME, Document
 from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
@@ -111,7 +111,7 @@ class SolvePage(LazyWidget):
 
     def refresh(self) -> None:
         document, errors = self._document, self._errors()
-        self.subject.setText(f"{document.variant or BASE_NAME}: {_size(document.chain)}")
+        self.subject.setText(f"{document.variant or BASE_NAME}: {size_in_words(document.chain)}")
         self.queue.refresh()
         self.warning.show_message("")
         if self.busy or not (errors or self._refusal):
@@ -153,9 +153,3 @@ class SolvePage(LazyWidget):
 
     def _show_data(self) -> None:
         self._document.page_requested.emit("data")
-
-
-def _size(chain: Chain) -> str:
-    nouns = ("plant", "vendor", "item", "market", "period")
-    parts = [count(len(chain.names(f"{noun}s")), noun) for noun in nouns]
-    return listing([*parts, count(len(chain.names("scenarios")) or 1, "scenario")])

@@ -21,6 +21,12 @@ from gui.widgets.layouts import STRETCH, column, row
 
 _HEADING_HEIGHT = 28  # that of a button or a drop-down, so that cards side by side line up
 
+_SIGNS = {
+    "good": "check-circle-outline",
+    "warning": "alert-outline",
+    "error": "alert-circle-outline",
+}
+
 
 class Card(QFrame):
     """A rounded panel, with `beside` at the right of its title. Add more to `body`."""
@@ -95,8 +101,7 @@ class Banner(QFrame):
         self.hide()
 
     def show_message(self, text: str, tone: str = "accent") -> None:
-        icons = {"good": "check-circle", "warning": "alert", "error": "alert-circle"}
-        self._icon.set_icon(f"{icons.get(tone, 'information')}-outline", tone or "muted")
+        self._icon.set_icon(_SIGNS.get(tone, "information-outline"), tone or "muted")
         self.text.setText(text)
         set_tone(self, tone)
         self.setVisible(bool(text))

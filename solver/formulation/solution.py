@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from domain.data.chain import fold
+from domain.data.kinds import SOURCE_KINDS
 from domain.data.problems import InputError, Problem
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
@@ -104,24 +105,28 @@ def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
     return np.concatenate([at_start, later], axis=2) > 0.5
 
 
+def _by_activity(model: Model) -> dict[str, Mask]:
+    """The sources whose volumes go to each account, and to the plan's table of that name."""
+    activities = np.array([source.kind.activity for source in model.data.sources], dtype=str)
+    return {kind.activity: activities == kind.activity for kind in SOURCE_KINDS}
+
+
 def read_scenarios(model: Model, chosen: Floats, plans: Floats) -> tuple[ScenarioResult, ...]:
     """`plans` holds the second-stage values of each scenario."""
     data, x, op = model.data, model.decisions, model.operation
     built = _built(model, chosen, plans)
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
-    is_bought = field(data.sources, "vendor") >= 0
     spent = (plans[:, op.volume] * data.unit_cost.values).sum(axis=2)
-    columns = (
-        np.nansum(plans[:, op.sales] * data.unit_profit.values, axis=(1, 2)),
-        spent @ is_bought,
-        spent @ ~is_bought,
-        (plans[:, op.stock] * data.holding_cost.values).sum(axis=(1, 2)),
-        np.nansum(plans[:, op.transport] * data.lane_cost.values, axis=(1, 2)),
-        chosen[x.sources] @ field(data.sources, "fixed_cost"),
-        chosen[x.levels] @ field(data.levels, "depreciation"),
-        added @ field(data.expansions, "depreciation"),
-    )
+    lines = {activity: spent @ sources for activity, sources in _by_activity(model).items()} | {
+        "revenue": np.nansum(plans[:, op.sales] * data.unit_profit.values, axis=(1, 2)),
+        "holding": (plans[:, op.stock] * data.holding_cost.values).sum(axis=(1, 2)),
+        "transport": np.nansum(plans[:, op.transport] * data.lane_cost.values, axis=(1, 2)),
+        "fixed_costs": chosen[x.sources] @ field(data.sources, "fixed_cost"),
+        "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
+        "expansions": added @ field(data.expansions, "depreciation"),
+    }
+    columns = [lines[name] for name in Accounts._fields]
     options = [
         Expansion(data.plants[data.levels[k].plant].name, data.levels[k].level, data.periods[t])
         for k, t in zip(levels, periods, strict=True)
@@ -151,7 +156,6 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     volume, stock = plans[:, op.volume], plans[:, op.stock]
     shipped, sold = plans[:, op.transport], plans[:, op.sales]
     origin, seller = field(data.lanes, "source", int), field(data.channels, "source", int)
-    is_bought = (field(data.sources, "vendor") >= 0)[:, None]
 
     initial = field(data.sources, "initial_stock") * chosen[model.decisions.sources]
     inflow = volume - np.diff(
@@ -184,8 +188,10 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
         [markets[i] for i in outlet_of],
     )
     return Plan(
-        purchases=activities(volume * is_bought, data.unit_cost.values),
-        production=activities(volume * ~is_bought, data.unit_cost.values),
+        **{
+            activity: activities(volume * sources[:, None], data.unit_cost.values)
+            for activity, sources in _by_activity(model).items()
+        },
         stock=activities(stock, data.holding_cost.values),
         disposal=activities(thrown_away, 0.0),
         transport=table(Shipment, shipped, routes, shipped, shipped * data.lane_cost.values),

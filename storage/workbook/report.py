@@ -7,7 +7,10 @@ from math import ceil
 from xlsxwriter import Workbook
 
 from domain.compare import side_by_side
+from domain.data.chain import fold
+from domain.data.kinds import SOURCE_KINDS
 from domain.results import risk, summary
+from domain.results.accounts import ACCOUNT_TITLES
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.plan import PLAN_TABLES, Plan
@@ -88,8 +91,9 @@ def _design(sheets: Sheets, run: Run, design: Design) -> None:
         for each in summary.decision(run.chain, design).plants
     ]
     sheets.table("Design", headings, plants)
+    verbs = {key: kind.verbs[0] for key, (_, kind) in run.chain.sites(*SOURCE_KINDS).items()}
     sources = [
-        (item, site, "Make" if site in design.plants else "Buy")
+        (item, site, verbs.get(fold(site)))
         for item, sites in design.sources.items()
         for site in sites
     ]
@@ -98,7 +102,7 @@ def _design(sheets: Sheets, run: Run, design: Design) -> None:
 
 def _scenarios(sheets: Sheets, run: Run) -> None:
     headings = [Heading("Scenario"), Heading("Probability", "share")]
-    titles = [_in_money("Profit", run), *summary.ACCOUNT_TITLES.values()]
+    titles = [_in_money("Profit", run), *(each[0] for each in ACCOUNT_TITLES.values())]
     rows: list[list[Value]] = []
     for result in run.scenarios:
         lines = summary.account_lines(result.accounts) if result.accounts else []

@@ -101,3 +101,20 @@ def test_drawing_needs_no_qt(run, request):
         "sys.exit(status or 'PySide6' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True, timeout=120)
+
+
+def test_a_report_replaces_any_workbook_but_one_with_a_chains_data(run):
+    save(Project(tiny_run().chain), "plan.xlsx")
+    for name, sheet, header in (("sales", "Demand", "product quantity"), ("shop", "Prices", "a b")):
+        book = openpyxl.Workbook()
+        book.active.title = sheet
+        book.active.append(header.split())
+        book.active.append(["Stool", 100])
+        book.save(f"{name}.xlsx")
+    for source in ("solved.chainplan", "tables"):
+        for name in ("plan.xlsx", "sales.xlsx"):
+            before = Path(name).read_bytes()
+            assert "holds a chain's data" in run(f"report {source} -o {name}", 2).err
+            assert Path(name).read_bytes() == before
+        run(f"report {source} -o shop.xlsx")  # the second time, over a report
+    assert openpyxl.load_workbook("shop.xlsx").sheetnames[0] == "Summary"

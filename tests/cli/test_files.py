@@ -171,3 +171,12 @@ def test_a_faulty_row_is_not_also_reported_as_missing(run, tmp_path):
     (tmp_path / "t/demand.csv").write_text("product,quantity\nStool,many")
     problems = json.loads(run("check t --json", 2).out)["problems"]
     assert [(each["table"], each["column"]) for each in problems] == [("demand", "quantity")]
+
+
+@pytest.mark.parametrize("name", ["t.mps", "t.smps"])
+def test_a_model_is_written_like_any_other_file(run, tmp_path, name):
+    run("example tiny t")
+    (old := tmp_path / name).write_text("mine")
+    old.chmod(0o444)
+    assert "read-only" in run(f"convert t {name} --force", 2).err
+    assert ({file.name for file in tmp_path.iterdir()}, old.read_text()) == ({"t", name}, "mine")

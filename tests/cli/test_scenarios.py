@@ -3,8 +3,10 @@ import json
 import pytest
 
 from cli.app import main
+from domain.project import Project
 from domain.scenarios.recipes import Sample
-from storage.api import load
+from storage.api import load, save
+from tests.storage.helpers import full_project
 
 
 @pytest.fixture(autouse=True)
@@ -76,3 +78,17 @@ def test_the_help_gives_the_true_defaults():
 
     for name, (_, _, about) in _SAMPLE_FLAGS.items():
         assert about.endswith(f"(default {getattr(Sample(), name):g})")
+
+
+@pytest.mark.parametrize("out", ["full.chainplan", "./sub/../full.chainplan"])
+def test_scenarios_for_a_variant_change_it_and_keep_the_rest_of_its_project(tmp_path, out):
+    (tmp_path / "sub").mkdir()
+    save(old := full_project(), "full.chainplan")
+    name = old.variants[0].name
+    line = ["scenarios", "full.chainplan", "--variant", name, "--grid", "3x1", "--force", "-o"]
+    assert main([*line, "tiny.chainplan"]) == main([*line, out]) == 0
+    assert main(["convert", "full.chainplan", out, "--variant", name, "--force"]) == 0
+    new = load("full.chainplan").project
+    assert (new.chain, new.runs, new.variants[1:]) == (old.chain, old.runs, old.variants[1:])
+    assert load("tiny.chainplan").project == Project(new.variants[0].apply(new.chain))
+    assert len(new.variants[0].apply(new.chain).rows("scenarios")) == 3

@@ -11,6 +11,7 @@ import pytest
 
 import main
 from cli.terminal import print_json, print_lines, supervised
+from domain.examples import build
 from domain.examples.generator import paper_size_chain
 from domain.project import Project
 from domain.results.run import Progress
@@ -76,3 +77,11 @@ def test_output_has_no_nan_and_no_control_characters(capsys):
     assert json.loads(capsys.readouterr().out) == {"a": [None, [None, 1.5]]}
     print_lines(["Open \x1b[2JNorth"])
     assert capsys.readouterr().out == "Open  [2JNorth\n"
+
+
+def test_redirected_output_is_utf8_whatever_the_code_page(tmp_path, monkeypatch):
+    save(Project(build("ebike").with_cell("sources", 0, "site", "Łódź")), tmp_path)
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(file := io.BytesIO(), "cp1252"))
+    main.main(["check", str(tmp_path)])
+    assert "Łódź" in file.getvalue().decode()

@@ -131,4 +131,4 @@ def test_blanks_take_their_defaults_and_periods_keep_their_order():
     assert data.demand.values[0, 0].tolist() == [50, 100]
     assert (data.max_plants, data.initial_budget, data.budgets[0]) == (inf, inf, inf)
     assert (data.allow_disposal, data.items[0].min_sources) == (False, 1)
-    assert data.sources[0][5:] == (1, inf, 0, 0, None)
+    assert data.sources[0][6:] == (1, inf, 0, 0, None)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from domain.data.chain import Chain, Row, fold, make_row
+from domain.data.kinds import ITEM_KINDS, suppliers_of
 from domain.data.tables import TABLES
 
 GROUPS = {
@@ -75,9 +76,12 @@ def starter(chain: Chain, table: str) -> Starter | None:
             "Add level 1 of each plant", [make_row(table, plant=each, level=1) for each in plants]
         )
     elif table == "sources":
-        pairs = [(item, site) for item in products for site in plants]
-        pairs += [(item, site) for item in _items(chain, "raw") for site in chain.names("vendors")]
-        rows = [make_row(table, item=item, site=site) for item, site in pairs]
+        rows = [
+            make_row(table, item=item, site=site)
+            for kind in ITEM_KINDS
+            for item in _items(chain, kind)
+            for site, _ in chain.sites(*suppliers_of(kind)).values()
+        ]
         found = Starter("Add each item at each site", rows)
     elif table in ("demand", "prices"):
         found = Starter("Add each end product", [make_row(table, product=each) for each in sold])

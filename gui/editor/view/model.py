@@ -8,8 +8,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from domain.data import edits
 from domain.data.chain import Cell, fold
+from domain.data.kinds import suppliers_of
 from domain.data.problems import Place
-from domain.data.tables import SETTINGS, Column
+from domain.data.tables import SETTINGS, SITES, Column
 from gui import preferences, widgets
 from gui.document import Document
 from gui.editor.layouts.arrangement import Arrangement
@@ -151,11 +152,10 @@ class TableModel(QAbstractTableModel):
         """The names that make sense in a cell."""
         column, chain = self.declared(line, position), self.sheet.chain
         kinds = {fold(row[0]): row[1] for row in chain.rows("items")}
-        tables = column.refers_to
-        if len(tables) > 1:  # a site: a vendor for a raw material, a plant for a product
-            kind = kinds.get(fold(self.cell(line, 0)))
-            tables = {"raw": ("vendors",), "product": ("plants",)}.get(str(kind), tables)
-        names = [name for table in tables for name in chain.names(table)]
+        names = [name for table in column.refers_to for name in chain.names(table)]
+        if column.refers_to == SITES:
+            sites = chain.sites(*suppliers_of(kinds.get(fold(self.cell(line, 0)))))
+            names = [name for name in names if fold(name) in sites]
         if column.item_kind:
             names = [name for name in names if kinds[fold(name)] != "raw"]
         return [*column.choices, *names]

@@ -6,6 +6,7 @@ import networkx as nx
 
 from domain import graphs
 from domain.data.chain import Chain
+from domain.data.kinds import SITE_KINDS
 from domain.data.limits import oversize
 from domain.data.problems import InputError
 from domain.results.design import Design
@@ -108,7 +109,7 @@ def _subtitle(
         parts.append(f"{count(len(graph), 'item')}, from raw materials to end products")
     else:
         kinds = [kind for _, kind in graph.nodes(data="kind")]
-        sites = [count(kinds.count(k), k) for k in ("vendor", "plant", "market") if k in kinds]
+        sites = [count(kinds.count(k), k) for k in SITE_KINDS if k in kinds]
         parts.append(f"The candidates: {', '.join(sites)}")
     return "  ·  ".join(parts)
 

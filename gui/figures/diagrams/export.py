@@ -8,6 +8,7 @@ from typing import Any
 
 import networkx as nx
 
+from domain.data.kinds import SITE_KINDS
 from gui.figures.diagrams.diagram import Diagram
 from gui.figures.diagrams.painting import figure_of
 from gui.figures.diagrams.scene import Scene
@@ -75,7 +76,7 @@ def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:
         kept["items"] = "; ".join(values.get("volumes") or values["chosen"] or values["items"])
     elif sources := values.get("sources"):
         shown = [each for each in sources if each.state == "chosen"] or sources
-        if values["kind"] in ("plant", "vendor"):
+        if values["kind"] in SITE_KINDS:
             kept["items"] = "; ".join(each.item for each in shown)
         else:
             kept["sites"] = "; ".join(each.site for each in shown)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from domain.data.kinds import MARKET, PLANT, SITE_KINDS, VENDOR
 from gui.figures.diagrams.scene import MARGIN, Area, Label, Scene, Shape, line, rounded, text_width
 from gui.figures.style import Palette
 
@@ -20,9 +21,9 @@ class Key(NamedTuple):
 
 
 def hue(palette: Palette, kind: str) -> str:
-    if kind in ("vendor", "raw"):
-        return palette.orange
-    return palette.green if kind in ("market", "end_product") else palette.blue
+    """An item has the colour of the site that stands in its place in the network."""
+    site = SITE_KINDS.get(kind) or {"raw": VENDOR, "end_product": MARKET}.get(kind, PLANT)
+    return getattr(palette, site.hue)
 
 
 def box(palette: Palette, area: Area, kind: str, state: str) -> Shape:

@@ -7,6 +7,7 @@ from math import cos, hypot, sin, tau
 import networkx as nx
 import numpy as np
 
+from domain.data.kinds import SITE_KINDS
 from domain.text.wording import count, listing
 from gui.figures.diagrams import looks, words
 from gui.figures.diagrams.geography import CREDIT, Projection
@@ -28,7 +29,7 @@ from gui.figures.diagrams.widths import Widths
 from gui.figures.style import Palette, shorten
 
 _MOST_CANDIDATE_LINKS = 30  # more would only hide the map
-_KINDS = ("plant", "market", "vendor")  # in the order in which they get the best places
+_KINDS = list(SITE_KINDS)[::-1]  # after what is built, the order in which they get the best places
 
 
 def draw_map(graph: nx.DiGraph, palette: Palette) -> Scene:
@@ -46,7 +47,12 @@ def draw_map(graph: nx.DiGraph, palette: Palette) -> Scene:
         Label(frame.right - 5, frame.bottom - 8, CREDIT, 7, palette.muted, False, "right")
     )
     ranked = sorted(
-        sites, key=lambda k: (sites[k]["state"] == "unused", _KINDS.index(sites[k]["kind"]))
+        sites,
+        key=lambda k: (
+            sites[k]["state"] == "unused",
+            not words.is_built(sites[k]),
+            _KINDS.index(sites[k]["kind"]),
+        ),
     )
     for key in ranked:
         at, size = projection.point(*_degrees(sites[key])), _marker_size(sites[key])
@@ -77,18 +83,18 @@ def _degrees(node: words.Node) -> Point:
 
 
 def _marker_size(node: words.Node) -> float:
-    return 9.0 if node["state"] == "unused" else 15.0 if node["kind"] == "plant" else 12.0
+    return 9.0 if node["state"] == "unused" else 15.0 if words.is_built(node) else 12.0
 
 
 def _marker(palette: Palette, area: Area, kind: str, state: str) -> Shape:
     """The kinds differ in shape as well as in colour."""
     size, (x, y) = area.height, area.centre
     square = Area(x - size / 2, y - size / 2, size, size)
-    if kind == "vendor":
+    if SITE_KINDS[kind].marker == "triangle":
         wide = 0.6 * size
         path = polygon([(x, square.top), (x + wide, square.bottom), (x - wide, square.bottom)])
     else:
-        path = rounded(square, 2 if kind == "plant" else size)
+        path = rounded(square, 2 if SITE_KINDS[kind].marker == "square" else size)
     if state == "unused":
         return Shape(path, palette.surface, palette.muted, 0.8)
     return Shape(path, looks.hue(palette, kind), palette.surface, 1.0)
@@ -170,7 +176,7 @@ def _name(node: words.Node, palette: Palette) -> Label:
         text += f", level {node['level']}"
     if forced := words.forcing(node):
         text += f" ({forced})"
-    bold = node["kind"] == "plant" and not unused
+    bold = words.is_built(node) and not unused
     size, colour = (9, palette.muted) if unused else (11 if bold else 10, palette.text)
     return Label(0, 0, text, size, colour, bold, "center")
 

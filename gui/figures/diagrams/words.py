@@ -5,19 +5,22 @@ from typing import Any
 
 import networkx as nx
 
+from domain.data.kinds import SITE_KINDS
 from domain.text.wording import listing, number, percent
 from gui.figures.style import shorten
 
 Node = Mapping[str, Any]
 KIND_NAMES = {
-    "vendor": "Vendor",
-    "plant": "Plant",
-    "market": "Market",
+    **{name: name.capitalize() for name in SITE_KINDS},
     "raw": "Raw material",
     "subassembly": "Subassembly",
     "end_product": "End product",
 }
 _ITEMS = ("raw", "subassembly", "end_product")
+
+
+def is_built(node: Node) -> bool:
+    return node["kind"] in SITE_KINDS and SITE_KINDS[node["kind"]].is_built
 
 
 def details(node: Node) -> list[str]:
@@ -27,7 +30,7 @@ def details(node: Node) -> list[str]:
         sites = _packed([each.site for each in chosen], 1)
         return [("from " if node["kind"] == "raw" else "at ") + line for line in sites]
     shown = [each.item for each in chosen or node["sources"]]
-    if node["kind"] != "plant":
+    if not is_built(node):
         return _packed(shown, 1)
     if node["state"] == "unused":
         return ["Not opened"]
@@ -50,13 +53,13 @@ def node_tip(graph: nx.DiGraph, key: str) -> str:
     state = {"candidate": "", "chosen": "in the design", "unused": "not in the design"}
     facts = filter(None, [KIND_NAMES[node["kind"]].lower(), state[node["state"]], forcing(node)])
     lines = [f"{node['name']}: {', '.join(facts)}"]
-    if node["kind"] == "plant":
+    if is_built(node):
         lines += [_size(node), *_use(node)]
-    does, could = {
-        "plant": ("Makes", "Could make"),
-        "vendor": ("Supplies", "Could supply"),
-        "raw": ("Bought from", "Could be bought from"),
-    }.get(node["kind"], ("Made at", "Could be made at"))
+    does, could = "Made at", "Could be made at"
+    if node["kind"] in SITE_KINDS:
+        _, does, could = SITE_KINDS[node["kind"]].verbs
+    elif node["kind"] == "raw":
+        does, could = "Bought from", "Could be bought from"
     for verb, is_chosen in ((does, True), (could, False)):
         sources = [each for each in node["sources"] if (each.state == "chosen") == is_chosen]
         if names := [each.site if node["kind"] in _ITEMS else each.item for each in sources]:

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
+from domain.data.kinds import SOURCE_KINDS
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
 from domain.results.summary import expected_totals, scenario_weights
@@ -13,7 +14,7 @@ from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
 
 _MONEY = ("cost", "revenue")
-_SITES = {"purchases": "Vendor", "production": "Plant"}
+_SITES = {kind.activity: kind.name.capitalize() for kind in SOURCE_KINDS}
 
 
 class PlanTab(RunTab):

@@ -1,7 +1,8 @@
 """Profit in each scenario, and the revenue and costs that add up to it."""
 
+from domain.results.accounts import ACCOUNT_TITLES
 from domain.results.run import Run
-from domain.results.summary import ACCOUNT_TITLES, account_lines, expected_accounts
+from domain.results.summary import account_lines, expected_accounts
 from domain.text.wording import percent
 from gui.document import Document
 from gui.figures import charts
@@ -10,13 +11,6 @@ from gui.widgets import Card, ChoiceBox, column, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, amount
-
-_SHORT_TITLES = {
-    "holding": "Holding",
-    "fixed_costs": "Fixed costs",
-    "depreciation": "Depreciation",
-    "expansions": "Expansions",
-}
 
 
 def scenario_chart_height(scenarios: int) -> int:
@@ -55,7 +49,7 @@ class ProfitTab(RunTab):
         expected = expected_accounts(run)
         fields = [Field("Scenario"), Field("Chance", percent)]
         if expected:
-            fields += [amount(_SHORT_TITLES.get(k, t), tip=t) for k, t in ACCOUNT_TITLES.items()]
+            fields += [amount(titles[-1], tip=titles[0]) for titles in ACCOUNT_TITLES.values()]
         entries = [("Expected", 1.0, expected, run.expected_profit)]
         entries += [(r.scenario, r.probability, r.accounts, r.profit) for r in run.scenarios]
         rows = [

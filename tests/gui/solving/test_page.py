@@ -1,4 +1,5 @@
-import sys
+import gc
+import threading
 
 import pytest
 from PySide6.QtCore import Qt, QUrl
@@ -13,8 +14,6 @@ from gui.solving.problem_links import relocated
 from tests.domain.workshop_runs import CHAIN, NORTH
 from tests.gui.solving.driving import opened, settle, wait_for_solver
 from tests.solver import misbehaving
-
-posix = pytest.mark.skipif(sys.platform == "win32", reason="the jobs use POSIX signals")
 
 
 def start_stuck(qtbot, page):
@@ -77,7 +76,6 @@ def test_a_link_follows_its_row_through_later_edits():
     assert relocated(place, CHAIN, CHAIN.with_rows("sources", rows[:2])) == Place("sources")
 
 
-@posix
 def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     document, page = opened(qtbot, SolvePage)
     start_stuck(qtbot, page)
@@ -95,7 +93,6 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     assert "not proved optimal" in live.stage.text()
 
 
-@posix
 def test_a_dead_worker_is_reported(qtbot):
     document, page = opened(qtbot, SolvePage)
     page.runner.work = misbehaving.dying
@@ -106,7 +103,6 @@ def test_a_dead_worker_is_reported(qtbot):
     assert "was killed" in page.live.stage.text()
 
 
-@posix
 def test_another_project_does_not_get_the_running_job(qtbot):
     document, page = opened(qtbot, SolvePage)
     start_stuck(qtbot, page)
@@ -147,7 +143,6 @@ def test_the_design_dialog_keeps_plants_and_sources_in_step(qtbot):
     assert dialog.note.text.text() == "Not in this data: East at level 1 and Plank from Forest."
 
 
-@posix
 @pytest.mark.slow
 def test_a_page_made_during_a_job_shows_it(qtbot):
     document, first = opened(qtbot, SolvePage)
@@ -158,3 +153,27 @@ def test_a_page_made_during_a_job_shows_it(qtbot):
     assert late.stop_button.isEnabled()
     late.runner.shut_down()
     assert [run.status for run in document.runs] == ["stopped"]
+
+
+def test_during_a_solve_garbage_is_collected_and_only_on_the_gui_thread(qtbot):
+    threads = set()
+
+    def note(*_):
+        threads.add(threading.current_thread())
+
+    _, page = opened(qtbot, SolvePage)
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(note)
+    gc.set_threshold(1)
+    try:
+        start_stuck(qtbot, page)
+        assert threads <= {threading.main_thread()}
+        threads.clear()
+        qtbot.waitUntil(lambda: bool(threads))
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.remove(note)
+    assert threads == {threading.main_thread()} and page.busy
+    page.runner.shut_down()
+    settle()
+    assert gc.isenabled()

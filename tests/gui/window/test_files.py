@@ -2,9 +2,13 @@ import errno
 import os
 
 import pytest
-from PySide6.QtCore import QEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, QStandardPaths
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QApplication, QFileDialog
 
+from domain.examples import build
+from domain.project import Project
+from gui import preferences
 from gui.files.recovery import Recovery
 from gui.shell import errors
 from gui.work import tasks
@@ -97,3 +101,61 @@ def test_an_unexpected_error_is_logged_shown_and_costs_no_work(planner, saved, c
     tasks.wait_for_all()
     assert "surprise" in caplog.text and len(planner.asked) == 1
     assert plants(planner.window.recovery.copy.path)[0] == "Lille"
+
+
+@pytest.fixture
+def lost_drive(monkeypatch, tmp_path):
+    """The last folder is on a drive that no longer answers."""
+    preferences.set_last_folder(tmp_path / "drive")
+    stat = os.stat
+
+    def failing(path, **options):
+        if str(path).startswith(str(tmp_path / "drive")):
+            raise OSError(errno.EHOSTDOWN, "Host is down")
+        return stat(path, **options)
+
+    monkeypatch.setattr(os, "stat", failing)
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+S", "Ctrl+O", "Ctrl+I", "Ctrl+E"])
+def test_a_last_folder_out_of_reach_stops_no_dialog(planner, lost_drive, monkeypatch, keys):
+    folders = []
+    for name in ("getSaveFileName", "getOpenFileName", "getOpenFileNames"):
+        monkeypatch.setattr(QFileDialog, name, lambda *given: folders.append(given[2]) or ("", ""))
+    planner.press(keys)
+    assert len(folders) == 1 and "drive" not in folders[0]
+
+
+def test_saving_to_a_folder_out_of_reach_is_a_message(planner, lost_drive, tmp_path):
+    planner.paths, planner.answers = [tmp_path / "drive" / "plan"], ["Cancel"]
+    planner.press("Ctrl+S")
+    assert "Host is down" in planner.asked[0]
+
+
+def test_an_error_while_saving_never_closes_the_window(planner, saved, monkeypatch):
+    monkeypatch.setattr(planner.window.files, "save", lambda: 1 / 0)
+    planner.answers = ["Save"]
+    with pytest.raises(ZeroDivisionError):
+        planner.window.closeEvent(event := QCloseEvent())
+    assert not event.isAccepted()
+
+
+@pytest.mark.parametrize("lock", [b"", b"4242\nchainplan\nanother-computer\n"])
+@pytest.mark.parametrize("roaming", [False, True])
+def test_a_copy_is_offered_whatever_its_lock_holds(user, monkeypatch, tmp_path, lock, roaming):
+    monkeypatch.setattr(QStandardPaths, "writableLocation", lambda at: str(tmp_path / at.name))
+    (folder := preferences.data_folder(roaming) / "recovery").mkdir(parents=True)
+    assert folder.parent.name == ("AppDataLocation" if roaming else "AppLocalDataLocation")
+    chains.save(Project(build("tiny")), folder / "left.chainplan")
+    (folder / "left.lock").write_bytes(lock)
+    user.answers = ["Recover"]
+    user.window.recovery.offer()
+    assert user.document.chain == build("tiny")
+
+
+@pytest.mark.parametrize("name", ["Demand.csv", "Bill of materials.csv"])
+def test_export_as_csv_asks_before_it_replaces_a_table_of_any_spelling(planner, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    planner.paths, planner.answers = [tmp_path], ["Cancel"]
+    planner.window.exchange.export_csv()
+    assert name in planner.asked[0] and (tmp_path / name).read_text() == "mine"

@@ -1,0 +1,48 @@
+"""The kinds of site and of route, each declared once. `Accounts` declares the kinds of cost.
+
+The checks, the editor, the plan, the diagrams and the reports loop over these.
+"""
+
+from typing import NamedTuple
+
+
+class SiteKind(NamedTuple):
+    name: str
+    table: str  # whose first column names the sites
+    hue: str  # a colour of the figures' palette
+    marker: str  # on the map: square, triangle or disc
+    supplies: tuple[str, ...] = ()  # the kinds of item that it can be a source of
+    activity: str = ""  # the account, and the table of the plan, that its volumes go to
+    verbs: tuple[str, str, str] = ("", "", "")  # what the planner does, what it does, and could
+    preposition: str = "at"
+    is_built: bool = False  # it has capacity levels, and the design opens it
+
+
+class RouteKind(NamedTuple):
+    table: str  # where a row opens it
+    activity: str  # the table of the plan that says what it carries
+    ends: tuple[str, str]  # that table's columns for the origin and the destination
+    leads_to: tuple[SiteKind, ...]
+
+
+# fmt: off
+VENDOR = SiteKind("vendor", "vendors", "orange", "triangle",
+                  ("raw",), "purchases", ("Buy", "Supplies", "Could supply"), "from")
+PLANT = SiteKind("plant", "plants", "blue", "square",
+                 ("product",), "production", ("Make", "Makes", "Could make"), is_built=True)
+MARKET = SiteKind("market", "markets", "green", "disc")
+# fmt: on
+SITE_KINDS = {kind.name: kind for kind in (VENDOR, PLANT, MARKET)}  # from upstream on
+SOURCE_KINDS = tuple(kind for kind in SITE_KINDS.values() if kind.supplies)
+
+LANE = RouteKind("lanes", "transport", ("origin", "destination"), (PLANT,))
+DELIVERY = RouteKind("prices", "sales", ("plant", "market"), (MARKET,))
+ROUTE_KINDS = (LANE, DELIVERY)
+ROUTE_TO = {site.name: route for route in ROUTE_KINDS for site in route.leads_to}
+
+ITEM_KINDS = {"product": "product", "raw": "raw material"}  # as in the tables, and in words
+
+
+def suppliers_of(item_kind: object) -> tuple[SiteKind, ...]:
+    """All kinds of source, where the item's own kind is not known."""
+    return tuple(kind for kind in SOURCE_KINDS if item_kind in kind.supplies) or SOURCE_KINDS
