@@ -58,6 +58,7 @@ class Board:
 
     def post(self, function: Callable[..., Any], *arguments: Any) -> None:
         """Each worker calls function(link, *arguments)."""
+        self.file.seek(len(self.marks))  # on Windows, mapping a file rewinds it
         pickle.dump((function, arguments), self.file, pickle.HIGHEST_PROTOCOL)
         self.file.flush()
 
