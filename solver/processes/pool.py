@@ -113,7 +113,7 @@ class Pool:
 
         def check() -> None:
             self._check()
-            self._worked = worked + monotonic() - started
+            self._worked = worked + (monotonic() - started)
             if len(self._busy) + 1 < batch.seats:
                 self._recruit()
                 self._enlist([worker for worker, is_ready in self._is_ready.items() if is_ready])
