@@ -5,7 +5,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from licence_texts import collect_licences
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 from smoke import try_out
@@ -20,11 +19,14 @@ def main() -> None:
     _draw_icon(ROOT / "build" / "chainplan.png")
     build = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"]
     subprocess.run([*build, str(HERE / "chainplan.spec")], cwd=ROOT, check=True)
-    collect_licences(FOLDER / "licences", FOLDER / "_internal")
     if sys.platform == "linux":
         shutil.copytree(HERE / "linux", FOLDER, dirs_exist_ok=True)
         shutil.copy(LOGO, FOLDER / "chainplan.svg")
-    try_out(FOLDER / "chainplan", without_python=True)
+    windowed = {
+        "win32": FOLDER / "chainplanw.exe",
+        "darwin": ROOT / "dist" / "ChainPlan.app" / "Contents" / "MacOS" / "chainplanw",
+    }
+    try_out(FOLDER / "chainplan", windowed.get(sys.platform), without_python=True)
 
 
 def _draw_icon(path: Path) -> None:

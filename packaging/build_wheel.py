@@ -30,8 +30,17 @@ def main() -> None:
         pip = [str(scripts / "pip"), "install", "--quiet", "--disable-pip-version-check"]
         subprocess.run([*pip, str(wheel)], check=True)
         try_out(scripts / "chainplan")
+        subprocess.run([*pip, "pytest", "pandas"], check=True)
+        _test_library(scripts / "python", folder)
         (ROOT / "dist").mkdir(exist_ok=True)
         print(shutil.copy(wheel, ROOT / "dist"))
+
+
+def _test_library(python: Path, folder: Path) -> None:
+    """On a copy of its tests, so that nothing can come from the checkout."""
+    for part in ("tests/library", "docs"):
+        shutil.copytree(ROOT / part, folder / part)
+    subprocess.run([python, "-m", "pytest", "-q", "tests"], cwd=folder, check=True)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,9 @@ import sys
 from pathlib import Path
 
 ROOT = Path(SPECPATH).parent
-sys.path.insert(0, str(ROOT))
+sys.path[:0] = str(ROOT), SPECPATH
+
+from licence_texts import collect_licences
 
 from cli.app import MODULES
 from domain import VERSION
@@ -24,13 +26,15 @@ analysis = Analysis(
     hiddenimports=[*(f"cli{module}" for module in MODULES), *back_ends],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # Libraries that ours would use if they were there, and a Dask that only a cluster can match.
-    excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline"],
+    excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline", "yaml"],
 )
 code = PYZ(analysis.pure)
+# That hook gives matplotlib a new cache at each start, so that it lists every font again.
+scripts = [script for script in analysis.scripts if script[0] != "pyi_rth_mplconfig"]
 
 
 def program(name, **options):
-    return EXE(code, analysis.scripts, exclude_binaries=True, name=name, icon=ICON, **options)
+    return EXE(code, scripts, exclude_binaries=True, name=name, icon=ICON, **options)
 
 
 programs = [program("chainplan")]
@@ -39,6 +43,8 @@ if sys.platform != "linux":
     windowed = program("chainplanw", console=False, argv_emulation=sys.platform == "darwin")
     programs.append(windowed)
 folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="chainplan")
+parts = (*scripts, *analysis.pure, *analysis.binaries, *analysis.datas)
+collect_licences(Path(folder.name, "licences"), [source for _, source, _ in parts if source])
 
 if sys.platform == "darwin":
     project = {

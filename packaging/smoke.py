@@ -15,14 +15,21 @@ from pathlib import Path
 
 import psutil
 
-WINDOW_SECONDS = 5
+WINDOW_PATIENCE = 120  # seconds
+_RECENT_FILES = (
+    "from PySide6.QtCore import QCoreApplication as app, QSettings;"
+    "app.setOrganizationName('ChainPlan'); app.setApplicationName('ChainPlan');"
+    "print(ascii(QSettings().value('recent')))"
+)
 
 
-def try_out(command: Path, without_python: bool = False) -> None:
+def try_out(command: Path, windowed: Path | None = None, without_python: bool = False) -> None:
+    """`windowed` is the program that shortcuts start, where that is another one."""
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
         environment |= {"QT_QPA_PLATFORM": "offscreen", "HOME": temporary}
+        environment |= {"MPLCONFIGDIR": temporary, "XDG_CONFIG_HOME": temporary}
         if without_python:
             environment["PATH"] = temporary
 
@@ -47,22 +54,33 @@ def try_out(command: Path, without_python: bool = False) -> None:
             run("report", "ebike.chainplan", "-o", name)
         for name in ("map.svg", "map.png", "report.pdf", "report.xlsx"):
             _expect((folder / name).stat().st_size > 1000, f"{name} is empty")
-        _open_window(command, folder / "ebike.chainplan", environment)
+        _expect(any(folder.glob("fontlist*")), "the list of fonts is not kept for the next start")
+        _open_window(windowed or command, folder / "ebike.chainplan", environment)
     print(f"{command} works.")
 
 
 def _open_window(command: Path, project: Path, environment: Mapping[str, str]) -> None:
-    print("chainplan", project.name, flush=True)
+    """A program that only shows an error stays open too, so wait until it remembers the file."""
+
+    def has_opened() -> bool:
+        recent = subprocess.check_output([sys.executable, "-c", _RECENT_FILES], env=environment)
+        return project.parent.name.encode() in recent
+
+    print(command.name, project.name, flush=True)
     window = psutil.Popen(
         [command, project], cwd=project.parent, env=environment, stderr=subprocess.PIPE, text=True
     )
-    time.sleep(WINDOW_SECONDS)
+    deadline = time.monotonic() + WINDOW_PATIENCE
+    while window.poll() is None and not has_opened() and time.monotonic() < deadline:
+        time.sleep(1)
+    time.sleep(2)  # for the work that follows the opening
     stayed_open = window.poll() is None
     if stayed_open:
         for process in (*window.children(recursive=True), window):  # Windows starts it in a child
             process.kill()
     errors = window.communicate()[1]
-    _expect(stayed_open and "Traceback" not in errors, f"the window failed\n{errors}")
+    is_sound = stayed_open and has_opened() and "Traceback" not in errors
+    _expect(is_sound, f"the window did not open the project\n{errors}")
 
 
 def _expect(holds: bool, fault: str) -> None:

@@ -1,7 +1,7 @@
 ; Inno Setup: wraps dist\chainplan in an installer, with a shortcut and the file type.
 ; Not yet run on Windows.
 #ifndef Version
-  #error Give the version: iscc /DVersion=1.0.0 chainplan.iss
+  #error Give the version: iscc /DVersion=X.Y.Z chainplan.iss
 #endif
 
 [Setup]
