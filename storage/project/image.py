@@ -40,7 +40,7 @@ def kept_from_tools(path: Path) -> Iterator[bytes | None]:
     with ExitStack() as held:
         file = held.enter_context(patiently(lambda: path.open("rb")))  # closing it ends the lock
         try:
-            tool = held.enter_context(closing(sqlite3.connect(path, HOLD_PATIENCE)))
+            tool = held.enter_context(closing(sqlite3.connect(path, timeout=HOLD_PATIENCE)))
             tool.execute("pragma locking_mode = exclusive")  # in WAL mode, even an idle tool counts
             tool.execute("begin immediate")
         except sqlite3.Error as error:  # any other says that no tool can be at work on it
