@@ -42,7 +42,7 @@ def solve(
     run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if run.status == "infeasible" or (run.status == "optimal" and run.design == Design()):
-        run = _explained(run, data, stop)
+        run = replace(run, explanation=explain(run, data, stop))
     return replace(run, seconds=clock.seconds)
 
 
@@ -83,18 +83,14 @@ def evaluate(
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
-    return _explained(run, model.data, stop, design) if run.status == "infeasible" else run
+    if run.status == "infeasible":
+        run = replace(run, explanation=explain(replace(run, design=design), model.data, stop))
+    return run
 
 
 def check_design(chain: Chain, design: Design) -> None:
     """Refuses names and levels that the chain does not have."""
     design_vector(formulate(checked(chain), "plain"), design)
-
-
-def _explained(
-    run: Run, data: ResolvedChain, stop: StopSignal | None, design: Design | None = None
-) -> Run:
-    return replace(run, explanation=explain(replace(run, design=design or run.design), data, stop))
 
 
 def _run(

@@ -38,19 +38,16 @@ Work = Callable[[Job, OnProgress, StopSignal, OnRun], None]
 def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:
     """Do the job in this process."""
     from solver import chains
+    from solver.measures import analysis, frontier
 
     if job.kind == "solve":
         on_run(chains.solve(job.chain, job.settings, on_progress, stop, job.design))
     elif job.kind == "evaluate":
         on_run(chains.evaluate(job.chain, job.design or Design(), job.settings, on_progress, stop))
     elif job.kind == "analyze":
-        from solver.measures import analyze
-
-        on_run(analyze(job.chain, job.settings, on_progress, stop))
+        on_run(analysis.analyze(job.chain, job.settings, on_progress, stop))
     else:
-        from solver.measures.frontier import frontier
-
-        frontier(job.chain, job.settings, on_progress, stop, on_run)
+        frontier.frontier(job.chain, job.settings, on_progress, stop, on_run)
 
 
 def run_job(

@@ -13,8 +13,8 @@ from domain.text.report_facts import MADE_WITH
 from storage.cells.numbers import NumberFormat
 from storage.disk.atomic import write_file
 from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write
-from storage.importing import Choices, Import, interpret
-from storage.importing.interpreting import interpret_records
+from storage.importing.interpreting import interpret, interpret_records
+from storage.importing.outcome import Choices, Import
 from storage.importing.survey import survey
 from storage.text.writer import write_folder
 

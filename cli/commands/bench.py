@@ -144,7 +144,6 @@ def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
 
 
 def _yardstick(args: argparse.Namespace, cases: list[Case]) -> dict[str, Any]:
-
     name, _, chain = cases[0]
     if args.yardstick:
         name, chain = Path(args.yardstick).name, open_chain(args, path=args.yardstick)
@@ -174,7 +173,6 @@ def _machine() -> str:
 
 
 def _lines(results: list[dict[str, Any]], yardstick: dict[str, Any] | None) -> list[str]:
-
     rows = [_HEADER.split(",")]
     rows += [
         [

@@ -19,6 +19,7 @@ from storage import api as storage
 FileName = str | os.PathLike[str]
 DecimalSign = Literal["point", "comma"] | None
 _MOST_WARNINGS = 20
+_SHOWN: dict[Any, Any] = {}
 
 
 class InputWarning(UserWarning):
@@ -131,7 +132,8 @@ def require_sound(chain: Chain) -> None:
 
 
 def warn(text: str) -> None:
-    warnings.warn(text, InputWarning, stacklevel=1)  # from one place, so that each is shown once
+    # From one place, so that each is shown once, and without a line of our source.
+    warnings.warn_explicit(text, InputWarning, "<chainplan>", 1, "chainplan", _SHOWN)
 
 
 def _warn_of(problems: list[Problem]) -> None:

@@ -33,8 +33,8 @@ _HINT = "Scroll to zoom, click for the row, right-click to force"
 class DiagramsPage(QWidget):
     drawn = Signal()  # a diagram, or the reason that there is none, is on show
 
-    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, document: Document) -> None:
+        super().__init__()
         self._document = document
         self._asked: Request | None = None
         self._shown: Request | None = None
@@ -110,9 +110,6 @@ class DiagramsPage(QWidget):
     @property
     def diagram(self) -> "Diagram | None":
         return self.viewer.diagram if self._shown else None
-
-    def show_kind(self, kind: str) -> None:
-        self.tabs.setCurrentIndex(list(KINDS).index(kind))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()

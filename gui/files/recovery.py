@@ -6,6 +6,7 @@ import os
 import time
 from contextlib import suppress
 from datetime import UTC, datetime
+from glob import glob
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -87,7 +88,8 @@ class Recovery(QObject):
     def offer(self) -> None:
         """Ask about each copy that a window left behind, newest first, until one is taken up."""
         folders = {preferences.data_folder(), preferences.data_folder(roaming=True)}  # as in 1.0
-        paths = [path for folder in folders for path in _copies_in(folder / "recovery")]
+        names = f"recovery/*{SUFFIX}"
+        paths = [folder / name for folder in folders for name in glob(names, root_dir=folder)]
         for copy in map(Copy, sorted(paths, key=_written, reverse=True)):
             with suppress(OSError):
                 if not copy.lock.take():
@@ -137,12 +139,6 @@ class Recovery(QObject):
         self._task = None
         logging.getLogger(__name__).warning("No recovery copy was written: %s", error)
         self._document.notify("No recovery copy could be written. Save your work.")
-
-
-def _copies_in(folder: Path) -> list[Path]:
-    with suppress(OSError):
-        return list(folder.glob(f"*{SUFFIX}"))
-    return []
 
 
 def _written(path: Path) -> datetime:

@@ -1,6 +1,5 @@
 """Light and dark colours, icons and the application's look. Shared widgets are in `gui.widgets`."""
 
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -26,75 +25,29 @@ from gui.look.style_sheet import style_sheet
 Mode = Literal["system", "light", "dark"]
 _ICON_SHARE = 0.875  # of its box
 
-
-@dataclass(frozen=True)
-class Colours:
-    window: str  # behind cards and tables
-    sidebar: str
-    surface: str  # cards, tables, fields and charts
-    raised: str  # table headers, and whatever the pointer is over
-    border: str
-    grid: str
-    text: str
-    muted: str
-    faint: str
-    accent: str
-    accent_soft: str
-    on_accent: str
-    good: str
-    good_soft: str
-    warning: str
-    warning_soft: str
-    error: str
-    error_soft: str
-    changed: str  # what a variant has changed
-    changed_soft: str
-
-
-LIGHT = Colours(
-    window="#f6f7f9",
-    sidebar="#eceef2",
-    surface=style.LIGHT.surface,
-    raised="#f1f3f6",
-    border="#d7dbe2",
-    grid="#eaecf0",
-    text=style.LIGHT.text,
-    muted=style.LIGHT.muted,
-    faint="#8d95a3",
-    accent="#1f66d0",
-    accent_soft="#dde9fb",
-    on_accent="#ffffff",
-    good="#17794f",
-    good_soft="#def3e8",
-    warning="#96600a",
-    warning_soft="#fdf1d6",
-    error="#c0322b",
-    error_soft="#fde4e2",
-    changed="#7443c4",
-    changed_soft="#eee6fc",
-)
-DARK = Colours(
-    window="#181b21",
-    sidebar="#121419",
-    surface=style.DARK.surface,
-    raised="#2a2f39",
-    border="#393f4b",
-    grid="#2c313b",
-    text=style.DARK.text,
-    muted=style.DARK.muted,
-    faint="#747d8c",
-    accent="#6ba5f7",
-    accent_soft="#24395a",
-    on_accent="#0d1726",
-    good="#5ccb98",
-    good_soft="#1b3a2e",
-    warning="#e8b558",
-    warning_soft="#41361d",
-    error="#f58a83",
-    error_soft="#4b2828",
-    changed="#bfa0f5",
-    changed_soft="#372d52",
-)
+# Each role's colour in the light theme and in the dark one.
+COLOURS = {
+    "window": ("#f6f7f9", "#181b21"),  # behind cards and tables
+    "sidebar": ("#eceef2", "#121419"),
+    "surface": (style.LIGHT.surface, style.DARK.surface),  # cards, tables, fields and charts
+    "raised": ("#f1f3f6", "#2a2f39"),  # table headers, and whatever the pointer is over
+    "border": ("#d7dbe2", "#393f4b"),
+    "grid": ("#eaecf0", "#2c313b"),
+    "text": (style.LIGHT.text, style.DARK.text),
+    "muted": (style.LIGHT.muted, style.DARK.muted),
+    "faint": ("#8d95a3", "#747d8c"),
+    "accent": ("#1f66d0", "#6ba5f7"),
+    "accent_soft": ("#dde9fb", "#24395a"),
+    "on_accent": ("#ffffff", "#0d1726"),
+    "good": ("#17794f", "#5ccb98"),
+    "good_soft": ("#def3e8", "#1b3a2e"),
+    "warning": ("#96600a", "#e8b558"),
+    "warning_soft": ("#fdf1d6", "#41361d"),
+    "error": ("#c0322b", "#f58a83"),
+    "error_soft": ("#fde4e2", "#4b2828"),
+    "changed": ("#7443c4", "#bfa0f5"),  # what a variant has changed
+    "changed_soft": ("#eee6fc", "#372d52"),
+}
 
 
 class _Theme(QObject):
@@ -103,7 +56,7 @@ class _Theme(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.mode: Mode = "system"
-        self.colours = LIGHT
+        self.is_dark = False
         self.installed = False
 
     def follow_system(self) -> None:
@@ -116,16 +69,15 @@ changed = _theme.changed
 
 
 def is_dark() -> bool:
-    return _theme.colours is DARK
+    return _theme.is_dark
 
 
-def colours() -> Colours:
-    return _theme.colours
+def colours() -> dict[str, str]:
+    return {role: pair[_theme.is_dark] for role, pair in COLOURS.items()}
 
 
 def colour(role: str) -> QColor:
-    """The present value of a field of `Colours`."""
-    return QColor(getattr(_theme.colours, role))
+    return QColor(COLOURS[role][_theme.is_dark])
 
 
 class _Icon(QIconEngine):
@@ -139,7 +91,7 @@ class _Icon(QIconEngine):
         return _Icon(self._name, self._role)
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
-        ink = getattr(_theme.colours, "faint" if mode == QIcon.Mode.Disabled else self._role)
+        ink = colour("faint" if mode == QIcon.Mode.Disabled else self._role).name()
         side = _ICON_SHARE * min(rect.width(), rect.height())
         square = QRectF(0, 0, side, side)
         square.moveCenter(QRectF(rect).center())
@@ -184,10 +136,9 @@ def apply(mode: Mode = "system") -> None:
     _theme.mode = mode
     schemes = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
     hints.setColorScheme(schemes.get(mode, Qt.ColorScheme.Unknown))
-    dark = mode == "dark" or (mode == "system" and _system_is_dark())
-    _theme.colours = DARK if dark else LIGHT
+    _theme.is_dark = mode == "dark" or (mode == "system" and _system_is_dark())
     application.setPalette(_palette())
-    application.setStyleSheet(style_sheet(vars(_theme.colours)))
+    application.setStyleSheet(style_sheet(colours()))
     changed.emit()
 
 

@@ -71,9 +71,6 @@ class ScenariosDialog(QDialog):
     def busy(self) -> bool:
         return not self.tabs.isEnabled()
 
-    def show_mode(self, mode: str) -> None:
-        self.tabs.setCurrentIndex(list(MODES).index(mode))
-
     def reject(self) -> None:
         """Esc stops a test first, and only then closes."""
         if self.busy and self.mode == "test" and not self._stop.is_set():

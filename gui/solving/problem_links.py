@@ -53,7 +53,7 @@ class ProblemLinks(QTextBrowser):
         self.setHtml("".join(paragraphs))
 
     def _paragraph(self, problem: Problem) -> str:
-        muted = theme.colours().muted
+        muted = theme.colours()["muted"]
         remedy = f' <span style="color: {muted}">{escape(problem.remedy)}</span>'
         places = dict.fromkeys(filter(None, (problem.place, *problem.related)))
         links = " &nbsp;·&nbsp; ".join(map(self._link, places))
@@ -62,7 +62,7 @@ class ProblemLinks(QTextBrowser):
 
     def _link(self, place: Place) -> str:
         self.places.append(place)
-        style = f"color: {theme.colours().accent}; text-decoration: none"
+        style = f"color: {theme.colours()['accent']}; text-decoration: none"
         return f'<a href="#{len(self.places) - 1}" style="{style}">{escape(place_title(place))}</a>'
 
     def _follow(self, link: QUrl) -> None:

@@ -16,28 +16,3 @@ from gui.widgets.controls import (
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, column, row, scrolling
 from gui.widgets.lazy import LazyWidget
 from gui.widgets.panels import Banner, Card, EmptyState, Stat, Tile
-
-__all__ = [
-    "PAGE_MARGINS",
-    "STRETCH",
-    "Banner",
-    "Card",
-    "ChoiceBox",
-    "EmptyState",
-    "IconLabel",
-    "LazyWidget",
-    "Stat",
-    "Tile",
-    "button",
-    "column",
-    "icon_button",
-    "label",
-    "menu_text",
-    "named",
-    "popup_menu",
-    "row",
-    "scrolling",
-    "set_tone",
-    "text_list",
-    "tooltip",
-]

@@ -70,8 +70,8 @@ class Chart(QWidget):
     picked = Signal(object)  # the key of the tip that was clicked
     drawn = Signal()
 
-    def __init__(self, name: str = "", height: int = 240, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, name: str = "", height: int = 240) -> None:
+        super().__init__()
         self.setAccessibleName(name)
         self.setMinimumSize(220, height)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)

@@ -29,18 +29,7 @@ class _Notice(QDialog):
 def wait_for(parent: QWidget | None, text: str, function: Callable[[], Result]) -> Result:
     """Call `function` off the GUI thread, holding back input until it returns or raises."""
     loop = QEventLoop()
-    results: list[Result] = []
-    errors: list[Exception] = []
-
-    def succeed(result: Result) -> None:
-        results.append(result)
-        loop.quit()
-
-    def fail(error: Exception) -> None:
-        errors.append(error)
-        loop.quit()
-
-    task = tasks.run(function, succeed, fail)
+    task = tasks.run(function, lambda _: loop.quit(), lambda _: loop.quit())
     patience = QTimer(singleShot=True)
     patience.timeout.connect(loop.quit)
     patience.start(_PATIENCE_MS)
@@ -54,6 +43,6 @@ def wait_for(parent: QWidget | None, text: str, function: Callable[[], Result]) 
         notice.hide()
         notice.deleteLater()
     task.wait()  # the loops end at once if the application is quitting
-    if errors:
-        raise errors[0]
-    return results[0]
+    if task.error is not None:
+        raise task.error
+    return task.result

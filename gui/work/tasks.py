@@ -58,8 +58,8 @@ class Task(QObject):
         super().__init__()
         self._function, self._on_result, self._on_error = function, on_result, on_error
         self._owner = owner
-        self._result: Any = None
-        self._error: Exception | None = None
+        self.result: Any = None
+        self.error: Exception | None = None
         self._cancelled = False
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._thread = threading.Thread(target=self._work, name="chainplan-task", daemon=True)
@@ -80,9 +80,9 @@ class Task(QObject):
 
     def _work(self) -> None:
         try:
-            self._result = self._function()
+            self.result = self._function()
         except Exception as error:
-            self._error = error
+            self.error = error
         self._ended.emit()
 
     def _deliver(self) -> None:
@@ -94,13 +94,13 @@ class Task(QObject):
             _collector.hand_back()
         if self._cancelled or (self._owner is not None and not isValid(self._owner)):
             return
-        if self._error is None:
+        if self.error is None:
             if self._on_result:
-                self._on_result(self._result)
+                self._on_result(self.result)
         elif self._on_error:
-            self._on_error(self._error)
+            self._on_error(self.error)
         else:
-            sys.excepthook(type(self._error), self._error, self._error.__traceback__)
+            sys.excepthook(type(self.error), self.error, self.error.__traceback__)
 
 
 def run(

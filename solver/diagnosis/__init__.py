@@ -5,6 +5,9 @@ from time import monotonic
 from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run, StopSignal
+from solver.diagnosis.break_even import explain_opening_nothing
+from solver.diagnosis.infeasibility import explain_infeasibility
+from solver.diagnosis.trials import Trials
 
 _SECONDS_FOR_A_CONFLICT = 20.0
 _SECONDS_FOR_AN_ALTERNATIVE = 6.0  # after a quick solve
@@ -17,13 +20,8 @@ def explain(run: Run, data: ResolvedChain, stop: StopSignal | None = None) -> tu
     left = _SECONDS_FOR_A_CONFLICT if limit is None else limit - run.seconds
     seconds = min(max(left, _LEAST_SECONDS), _SECONDS_FOR_A_CONFLICT)
     if run.status == "infeasible":
-        from solver.diagnosis.infeasibility import explain_infeasibility
-        from solver.diagnosis.trials import Trials
-
         return explain_infeasibility(run, data, Trials(monotonic() + seconds, stop))
     if (run.status, run.kind) == ("optimal", "solve") and run.design and run.design.opens_nothing:
-        from solver.diagnosis.break_even import explain_opening_nothing
-
         seconds = min(seconds, max(2 * run.seconds, _SECONDS_FOR_AN_ALTERNATIVE))
         return explain_opening_nothing(run, data, seconds, stop)
     return ()

@@ -1,5 +1,1 @@
 """The solve, and the measures of the paper's section 6 around it."""
-
-from solver.measures.analysis import analyze
-
-__all__ = ["analyze"]

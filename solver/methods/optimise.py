@@ -1,17 +1,20 @@
 """Runs a method on a neutral program, from the start design to the tidied outcome."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from domain.data.problems import InputError
 from domain.results.run import SolveSettings, StopSignal
 from solver.bfc.coordinator import Coordinator
+from solver.bfc.paper import solve_as_in_paper
+from solver.bfc.tuned import solve_tuned
 from solver.lp.interface import Unbounded
 from solver.methods.attempts import search_until_audited
+from solver.methods.extensive import solve_extensive
 from solver.methods.tidy import Simpler, tidy
 from solver.program.two_stage import Floats, TwoStageProgram
 from solver.search.state import OnStep, Outcome, SearchState
 
+_METHODS = {"bfc": solve_tuned, "bfc-paper": solve_as_in_paper, "extensive": solve_extensive}
 _MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
 _UNBOUNDED = (
     "The problem is unbounded: its objective can be improved without end. "
@@ -38,7 +41,7 @@ def optimise(
         if known is not None and program.has_binary_first_stage:
             search.stage = "Costing the first design"
             coordinator.try_design(known)
-        _method(search.settings.method)(search, coordinator)
+        _METHODS[search.settings.method](search, coordinator)
         if simpler:
             search.stage = "Tidying the design"
             tidy(search, simpler, coordinator)
@@ -85,17 +88,3 @@ def _if_feasible_refuse(
     if outcome.design is not None:
         raise InputError(_UNBOUNDED)
     return replace(outcome, bound=None)
-
-
-def _method(name: str) -> Callable[[SearchState, Coordinator], None]:
-    if name == "extensive":
-        from solver.methods.extensive import solve_extensive
-
-        return solve_extensive
-    if name == "bfc-paper":
-        from solver.bfc.paper import solve_as_in_paper
-
-        return solve_as_in_paper
-    from solver.bfc.tuned import solve_tuned
-
-    return solve_tuned

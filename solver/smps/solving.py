@@ -12,10 +12,7 @@ from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSig
 from solver.methods.optimise import optimise
 from solver.program.clock import Clock, Interrupted
 from solver.search.state import Outcome
-from solver.smps.lines import is_smps
 from solver.smps.problem import read_smps
-
-__all__ = ["SmpsRun", "is_smps", "solve_smps"]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from domain.data.problems import InputError
 from domain.examples import EXAMPLES, build
 from domain.results.run import SolveSettings
 from solver.chains import solve
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 from tests.support import reference_optimum, verify
 
 

@@ -23,7 +23,10 @@ def test_an_icon_follows_the_theme_and_fades_when_disabled(qapp):
     icon = theme.icon("stop", "accent")
     try:
         theme.apply("dark")
-        assert (middle(), middle(QIcon.Mode.Disabled)) == (theme.DARK.accent, theme.DARK.faint)
+        assert (middle(), middle(QIcon.Mode.Disabled)) == (
+            theme.COLOURS["accent"][1],
+            theme.COLOURS["faint"][1],
+        )
     finally:
         theme.apply("light")
-    assert middle() == theme.LIGHT.accent
+    assert middle() == theme.COLOURS["accent"][0]

@@ -16,7 +16,7 @@ from solver.bfc.twins import Twins
 from solver.chains import evaluate, solve
 from solver.formulation.model import formulate
 from solver.lp.scip import ScipLp
-from solver.methods.optimise import optimise
+from solver.methods.optimise import _METHODS, optimise
 from solver.program.objective import Objective
 from solver.search.audit import Audit
 from solver.search.state import SearchState
@@ -113,7 +113,7 @@ def test_plans_that_keep_the_rules_but_fall_short_are_not_called_the_best(monkey
 
 def test_a_strained_search_is_not_believed_alone(monkeypatch):
     searches = iter([lambda search, _: search.lower_bound_to(-np.inf), solve_tuned])
-    monkeypatch.setattr("solver.methods.optimise._method", lambda _: next(searches))
+    monkeypatch.setitem(_METHODS, "bfc", lambda *given: next(searches)(*given))
     chain = TINY.with_cell("sources", 0, "min_volume", 1e-7)
     assert solve(chain, ALONE).objective == pytest.approx(reference_optimum(chain))
 

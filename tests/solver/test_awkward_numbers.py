@@ -9,7 +9,7 @@ from domain.examples import build
 from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import evaluate, solve, solve_resolved
 from solver.formulation.maxima import derive_maxima
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 from solver.methods import attempts
 from storage.api import load
 from tests.solver.test_agreement import assert_solves, seeds

@@ -7,8 +7,7 @@ import pytest
 from domain.data.chain import Chain
 from domain.examples import build
 from domain.project import Project
-from storage.api import load, save
-from storage.importing import Choices, TableChange, interpret
+from storage.api import Choices, TableChange, interpret, load, save
 from storage.importing.survey import survey
 from tests.storage.helpers import chain_in, folder, notes_on, refusal, workbook
 

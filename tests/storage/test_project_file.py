@@ -11,7 +11,7 @@ from domain.data.problems import InputError
 from domain.project import Project
 from domain.results.accounts import ScenarioResult
 from domain.results.run import Run, SolveSettings
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 from storage.api import ConflictError, append_run, load, save
 from storage.project import migrations
 from tests.storage.helpers import full_project, notes_on, refusal

@@ -26,7 +26,7 @@ _colour = cache(QColor)
 
 
 def ink(role: str) -> QColor:
-    return _colour(getattr(theme.colours(), role))
+    return _colour(theme.COLOURS[role][theme.is_dark()])
 
 
 def has_list(column: Column) -> bool:

@@ -3,16 +3,3 @@
 from gui.figures.charts.plan import capacity_use, convergence, demand_served
 from gui.figures.charts.profit import accounts, bridge, profit_by_scenario, profits_compared
 from gui.figures.charts.risk import distributions, fan, frontier
-
-__all__ = [
-    "accounts",
-    "bridge",
-    "capacity_use",
-    "convergence",
-    "demand_served",
-    "distributions",
-    "fan",
-    "frontier",
-    "profit_by_scenario",
-    "profits_compared",
-]

@@ -10,6 +10,7 @@ from domain.project import Project
 from gui.diagrams.page import DiagramsPage
 from gui.document import Document
 from gui.figures.diagrams import diagram as diagrams
+from gui.figures.diagrams.view import KINDS
 from gui.widgets import dialogs
 from gui.work import tasks
 from tests.gui.figures.cases import tiny_run
@@ -52,7 +53,7 @@ def choose(menu, words):
 def test_candidates_give_way_to_the_design_and_its_flows(page, document):
     assert page.diagram.graph.nodes["plant:north"]["state"] == "candidate"
     assert not page.viewer.picture.image.isNull()
-    page.show_kind("flows")
+    page.tabs.setCurrentIndex(list(KINDS).index("flows"))
     settle()
     assert (page.diagram, page.next_step.text()) == (None, "Solve")
     document.add_run(tiny_run())

@@ -7,7 +7,7 @@ from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from domain.examples import build
 from domain.results.run import SolveSettings
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 
 ODD_NAMES = {
     "North": "$5 & <b>$x^{",

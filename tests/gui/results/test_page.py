@@ -17,7 +17,7 @@ from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
 from solver.jobs import Job
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 from storage.api import load, save
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 from tests.gui.solving.driving import opened, settle, wait_for_solver

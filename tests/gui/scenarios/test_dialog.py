@@ -4,7 +4,7 @@ from domain.examples import build
 from domain.project import Project
 from domain.results.run import SolveSettings
 from gui.document import Document
-from gui.scenarios.dialog import ScenariosDialog
+from gui.scenarios.dialog import MODES, ScenariosDialog
 from gui.work import tasks
 from solver.chains import solve
 
@@ -21,7 +21,7 @@ def open_dialog(qtbot, document):
         dialog = ScenariosDialog(document)
         qtbot.addWidget(dialog)
         dialog.show()
-        dialog.show_mode(mode)
+        dialog.tabs.setCurrentIndex(list(MODES).index(mode))
         tasks.wait_for_all()
         return dialog
 

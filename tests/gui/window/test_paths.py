@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from gui.figures.diagrams.view import KINDS
 from gui.solving.runner import runner_for
 from gui.work import tasks
 from tests.support import verify
@@ -11,7 +12,7 @@ from tests.support import verify
 def export_diagram(user, kind, path):
     user.press("Ctrl+2")
     page = user.window.pages.page("diagrams")
-    page.show_kind(kind)
+    page.tabs.setCurrentIndex(list(KINDS).index(kind))
     QApplication.processEvents()
     tasks.wait_for_all()
     assert page.diagram is not None

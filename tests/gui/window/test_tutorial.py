@@ -8,7 +8,7 @@ from domain.data.tables import TABLES
 from domain.results.run import SolveSettings
 from gui.shell.manual import DOCS
 from solver.chains import solve
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 ALONE = SolveSettings(workers=1)

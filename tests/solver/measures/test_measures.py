@@ -10,7 +10,7 @@ from domain.results.measures import MEASURES, Analysis, Measure
 from domain.results.run import SolveSettings
 from domain.text.measure_wording import measure_text, sentences
 from solver.chains import evaluate
-from solver.measures import analyze
+from solver.measures.analysis import analyze
 from solver.measures.estimates import excess
 from storage.api import load
 from tests.domain.editing import TINY, adding, having
