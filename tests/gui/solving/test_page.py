@@ -100,7 +100,7 @@ def test_a_dead_worker_is_reported(qtbot):
     wait_for_solver(qtbot, document)
     assert document.run.design == misbehaving.DESIGN
     assert page.live.badge.text() == "Failed"
-    assert "was killed" in page.live.stage.text()
+    assert "The solver's process " in page.live.stage.text()
 
 
 def test_another_project_does_not_get_the_running_job(qtbot):
