@@ -1,11 +1,7 @@
 import io
 import json
-import os
-import signal
-import subprocess
 import sys
 from math import inf, nan
-from pathlib import Path
 
 import pytest
 
@@ -16,28 +12,20 @@ from domain.examples.generator import paper_size_chain
 from domain.project import Project
 from domain.results.run import Progress
 from storage.api import save
-
-needs_signals = pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent as a POSIX signal")
-
-
-def started(*arguments):
-    return subprocess.Popen(
-        [sys.executable, *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        cwd=Path(main.__file__).parent,
-        start_new_session=True,
-    )
+from tests.support.console import needs_signals, press_ctrl_c, started
 
 
 @needs_signals
-@pytest.mark.parametrize("command", ["solve", pytest.param("analyze", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "command",
+    ["solve", "solve --method=extensive", pytest.param("analyze", marks=pytest.mark.slow)],
+)
 def test_ctrl_c_prints_the_best_design_so_far(tmp_path, command):
     save(Project(paper_size_chain(1, 4, 2)), tmp_path / "hard")
-    with started("main.py", command, tmp_path / "hard", "--json", "--time-limit=100") as process:
+    flags = "--json", "--time-limit=100"
+    with started("main.py", *command.split(), tmp_path / "hard", *flags) as process:
         next(line for line in process.stderr if "best " in line and "best –" not in line)
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        press_ctrl_c(process)
         out, err = process.communicate(timeout=60)
     document = json.loads(out)
     assert (process.returncode, document["status"]) == (0, "stopped")
@@ -53,9 +41,9 @@ def test_a_second_ctrl_c_quits_at_once():
     )
     with started("-c", deaf) as process:
         process.stdout.readline()
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         assert "Ctrl-C again" in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         assert process.wait(timeout=30) == 130
 
 

@@ -1,11 +1,14 @@
 """The engines' errors are heard, and a large problem can be ended from within."""
 
+import os
+import runpy
 from itertools import count
 
 import numpy as np
 import psutil
 import pytest
 
+import solver.lp
 from domain.checks import checked
 from domain.examples.generator import paper_size_chain
 from domain.results.run import ENGINES, SolveSettings
@@ -25,6 +28,15 @@ def knapsack(weight):
     matrix = Matrix.from_dense(np.array([[weight, 1.0]]))
     bounds, sides = (np.zeros(2), np.ones(2)), (np.array([-np.inf]), np.ones(1))
     return LinearProgram(np.ones(2), *bounds, np.ones(2, dtype=bool), matrix, *sides)
+
+
+def test_on_windows_the_engines_are_told_to_leave_ctrl_c_alone(monkeypatch):
+    told = {}
+    with monkeypatch.context() as windows:
+        windows.setattr(os, "name", "nt")
+        windows.setattr(os, "putenv", told.__setitem__)
+        runpy.run_path(solver.lp.__file__)
+    assert told == {"FOR_DISABLE_CONSOLE_CTRL_HANDLER": "1"}
 
 
 def test_a_model_that_highs_rejects_is_not_solved():

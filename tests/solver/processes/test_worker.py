@@ -1,13 +1,10 @@
 import os
-import signal
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import pytest
 
 from solver.processes.worker import WorkerLost, run_in_worker
+from tests.support.console import needs_signals, press_ctrl_c, started
 
 STARTER = """
 import signal
@@ -28,14 +25,12 @@ def wait_to_be_stopped(link):
     return "unharmed"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it would reach the tests' own console")
+@needs_signals
 def test_ctrl_c_reaches_the_starter_alone():
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "start_new_session": True}
-    root = Path(__file__).parents[3]
-    with subprocess.Popen([sys.executable, "-c", STARTER], cwd=root, **options) as starter:
+    with started("-c", STARTER) as starter:
         starter.stdout.readline()
-        os.killpg(starter.pid, signal.SIGINT)  # as a terminal does
-        assert starter.communicate(timeout=60)[0].split() == [b"unharmed"]
+        press_ctrl_c(starter)
+        assert "".join(starter.communicate(timeout=60)).split() == ["unharmed"]
 
 
 def answer(link, large, how):
