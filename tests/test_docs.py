@@ -73,6 +73,13 @@ def test_the_source_files_that_a_page_names_exist(name):
     assert [path for path in named if not (ROOT / path).exists()] == []
 
 
+def test_the_architecture_page_names_every_folder_of_the_source():
+    tops = ("cli", "domain", "gui", "solver", "storage")
+    folders = [path.parent for top in tops for path in (ROOT / top).rglob("__init__.py")]
+    rows = re.findall(r"^\| \**`([\w/]+)/`", text_of("architecture.md"), re.M)
+    assert {folder.relative_to(ROOT).as_posix() for folder in folders} - set(rows) == set()
+
+
 def test_commands_that_cannot_run_here_at_least_parse():
     commands = [words for name in PAGES for words, _ in commands_in(name, "text", "")]
     for words in commands:
