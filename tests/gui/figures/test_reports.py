@@ -4,6 +4,7 @@ from itertools import combinations
 import openpyxl
 import pytest
 
+from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
@@ -94,7 +95,10 @@ def test_runs_without_a_plant_say_why(tmp_path):
 @pytest.mark.slow
 def test_long_tables_and_names_flow_onto_more_pages():
     sources = {f"Material {n}" * 4: (f"Vendor{n}" * 12,) for n in range(60)}
-    run = replace(tiny_run(), design=Design({"North": 1}, sources), analysis=None)
+    chain = tiny_run().chain
+    vendors = Chain.from_records(vendors=[{"vendor": name} for (name,) in sources.values()])
+    chain = chain.with_rows("vendors", (*chain.rows("vendors"), *vendors.rows("vendors")))
+    run = replace(tiny_run(), chain=chain, design=Design({"North": 1}, sources), analysis=None)
     text = words(run)
     assert "The decision, continued" in text
     assert "And 30 more" in text

@@ -13,7 +13,7 @@ from solver.processes import cluster
 from tests.solver.processes.watching import SEED_WITH_A_SEARCH, Watched, assert_right
 from tests.support import random_chain
 
-pytest.importorskip("distributed")
+distributed = pytest.importorskip("distributed")
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 
@@ -72,6 +72,8 @@ def test_a_cluster_goes_on_without_a_killed_worker(monkeypatch, dask, answers):
 @pytest.mark.slow
 def test_an_installed_worker_serves_a_checkout(monkeypatch, dask, answers):
     dask.start("-m", "chainplan", "worker", dask.address, "--workers", "1")
+    with distributed.Client(dask.address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=60)  # a solve that begins alone says so
     Watched(monkeypatch, 2)
     assert assert_right(SEED_WITH_A_SEARCH, cluster=dask.address).message == ""
     assert answers and None not in answers
