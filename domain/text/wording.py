@@ -1,4 +1,4 @@
-"""Numbers, lists and statuses as a planner reads them, the same on screen and on paper."""
+"""Numbers, times and lists as a planner reads them, the same on screen and on paper."""
 
 from collections.abc import Iterable
 from datetime import datetime

@@ -28,7 +28,7 @@ def write_variants(db: Database, variants: Sequence[Variant]) -> None:
         insert(db, "variants", [(number, variant.name)])
         changes = map(Change.to_dict, variant.changes)
         rows = (
-            (number, c["table"], c["action"], *map(to_dict, (c["key"], c["cells"], c["before"])))
+            (number, c["table"], c["action"], *map(to_json, (c["key"], c["cells"], c["before"])))
             for c in changes
         )
         insert(db, "variant_changes", rows)
@@ -78,7 +78,7 @@ def read_run_chains(db: Database, base: Chain) -> dict[int, Chain]:
     }
 
 
-def to_dict(value: object) -> str:
+def to_json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, default=lambda number: number.item())
 
 

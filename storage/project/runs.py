@@ -16,7 +16,7 @@ from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.plan import PLAN_TABLES, Plan
 from domain.results.run import Run, SolveSettings, Status
-from storage.project.data import Snapshots, read_run_chains, to_dict
+from storage.project.data import Snapshots, read_run_chains, to_json
 from storage.project.schema import SCHEMA, insert, next_id, select, select_by_owner
 
 Rows = Sequence[tuple[Any, ...]]
@@ -55,10 +55,10 @@ def _record(run: Run) -> dict[str, Any]:
         "nodes": int(run.nodes),
         "has_design": run.design is not None,
         "has_plan": run.plan is not None,
-        "settings": to_dict(asdict(run.settings)),
-        "explanation": to_dict([asdict(problem) for problem in run.explanation]),
-        "fails_in": to_dict(run.fails_in),
-        "analysis": run.analysis and to_dict(run.analysis.to_dict()),
+        "settings": to_json(asdict(run.settings)),
+        "explanation": to_json([asdict(problem) for problem in run.explanation]),
+        "fails_in": to_json(run.fails_in),
+        "analysis": run.analysis and to_json(run.analysis.to_dict()),
     }
 
 
