@@ -250,7 +250,7 @@ def _links(
     for channel in data.channels:
         supply = supplies[channel.source]
         if product is None or fold(supply.item) == fold(product):
-            market = node_id("market", data.markets[data.outlets[channel.outlet].market])
+            market = node_id("market", data.markets[data.outlets[channel.outlet].market].name)
             yield _Link(sites[channel.source], market, supply.item, supply.state == "chosen")
 
 

@@ -1,6 +1,8 @@
 """A project: the base data, its what-if variants, and every run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from domain.data.chain import Chain, fold
 from domain.data.variants import Variant, difference
@@ -12,6 +14,8 @@ class Project:
     chain: Chain = field(default_factory=Chain)
     variants: tuple[Variant, ...] = ()
     runs: tuple[Run, ...] = ()  # oldest first
+    # Choices to offer again, such as the recipe of the scenarios: plain JSON values, by topic.
+    remembered: Mapping[str, Any] = field(default_factory=dict)
 
     def with_chain(self, chain: Chain, variant: str | None = None) -> "Project":
         """With new data for the base or for one variant. All else is kept."""

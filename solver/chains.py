@@ -11,14 +11,9 @@ from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.text.wording import listing
 from solver.diagnosis import explain
+from solver.formulation.designs import design_vector, given_values, read_design, simpler_designs
 from solver.formulation.model import Model, formulate
-from solver.formulation.solution import (
-    design_vector,
-    read_design,
-    read_plan,
-    read_scenarios,
-    simpler_designs,
-)
+from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
 from solver.methods.optimise import assess, optimise
 from solver.program.clock import Clock
@@ -74,18 +69,30 @@ def evaluate(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
 ) -> Run:
-    """The best plan in every scenario under a given design."""
+    """The best plan in every scenario under a design, and the best of what it leaves open."""
     clock = Clock(settings.time_limit, stop)
-    model = formulate(checked(chain), "bounded")
+    model = model_to_cost(checked(chain), design, settings)
     reporter = _ProgressReporter(model, on_progress, clock) if on_progress else None
     outcome, failures = assess(
-        model.program, design_vector(model, design), clock.limiting(settings), reporter, stop
+        model.program,
+        given_values(model, design),
+        clock.limiting(settings),
+        reporter,
+        stop,
+        partial(simpler_designs, model),
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
     if run.status == "infeasible":
         run = replace(run, explanation=explain(replace(run, design=design), model.data, stop))
     return run
+
+
+def model_to_cost(data: ResolvedChain, design: Design, settings: SolveSettings) -> Model:
+    """Rows that only tighten the LP pay where there is something left to search."""
+    single = sum(market.single_source for market in data.markets)
+    is_open = design.choose_sources or len(design.assignments) < single
+    return formulate(data, "tight" if is_open and settings.method == "bfc" else "bounded")
 
 
 def check_design(chain: Chain, design: Design) -> None:

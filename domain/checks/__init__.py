@@ -7,6 +7,7 @@ from domain.checks.names import name_problems
 from domain.checks.reach import reach_problems
 from domain.checks.sizes import size_problems
 from domain.checks.structure import missing_tables, structure_problems
+from domain.checks.unused import unused_problems
 from domain.data.chain import Chain
 from domain.data.limits import oversize
 from domain.data.problems import InputError, Problem
@@ -37,11 +38,12 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
     refused = {problem.place for problem in problems if problem.is_error}
     problems += (problem for problem in size_problems(chain) if problem.place not in refused)
+    problems += unused_problems(chain)
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):
         problems += reach_problems(
-            data, {p.place.table for p in problems if p.is_error and p.place}
+            chain, data, {p.place.table for p in problems if p.is_error and p.place}
         )
     errors = [problem for problem in contradictions if problem.is_error]
     # Duplicates that disagree are an error already, and need no warning besides.

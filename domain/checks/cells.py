@@ -35,7 +35,9 @@ def fault(cell: Cell, column: Column) -> Problem | None:
         return Problem(
             None, f"“{shown(cell)}” is not allowed here.", f"{guess}{_use(column)}{blank}."
         )
-    return _number_fault(cell, column) if column.numeric else None
+    if not column.numeric or fold(cell) in column.words:
+        return None
+    return _number_fault(cell, column)
 
 
 def _column_problems(chain: Chain, table: Table, column: Column) -> Iterator[Problem]:
@@ -84,6 +86,7 @@ def _blank_fault(column: Column) -> Problem | None:
 def _number_fault(cell: Cell, column: Column) -> Problem | None:
     text = shown(cell)
     blank = f", or leave it blank ({column.blank})" if column.blank else ""
+    blank += "".join(f", or {word}" for word in column.words)
     if isinstance(cell, float) and isinf(cell):
         return Problem(None, "Infinity cannot be solved with.", f"Type a finite number{blank}.")
     if not is_number(cell):

@@ -6,7 +6,14 @@ from itertools import islice
 
 from domain.checks.reporting import capped, folded, is_empty, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
-from domain.data.kinds import ITEM_KINDS, SOURCE_KINDS, suppliers_of
+from domain.data.kinds import (
+    DEPOT,
+    FACTOR_PLACES,
+    ITEM_KINDS,
+    SITE_KINDS,
+    SOURCE_KINDS,
+    suppliers_of,
+)
 from domain.data.problems import Place, Problem
 from domain.data.tables import SITES, TABLES, Column, Table
 from domain.text.wording import listing
@@ -27,10 +34,12 @@ def name_problems(chain: Chain) -> Iterator[Problem]:
         for column in table.keys:
             if column.refers_to:
                 yield from _references(chain, table, column, known, kinds)
-        yield from capped(_duplicates(chain, table))
+        if table.name != "factors":  # where they multiply
+            yield from capped(_duplicates(chain, table))
     yield from capped(_shared_site_names(chain))
     yield from capped(_sources_at_the_wrong_site(chain, kinds))
     yield from _overrides_without_a_source(chain, known)
+    yield from _factors_at_the_wrong_place(chain)
 
 
 def _references(
@@ -53,9 +62,10 @@ def _references(
         remedy = f"Did you mean {guess}? If not, add" if guess else "Correct the name, or add"
         if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
             remedy = f"For each {column.name}, leave the cell blank. Otherwise add"
-        return Problem(
-            None, f"“{shown(cell)}” is not in {owners}{aside}.", f"{remedy} it to {owners}."
-        )
+        remedy = f"{remedy} it to {owners}."
+        if (table.name, column.name, elsewhere[:1]) == ("lanes", "destination", ["markets"]):
+            remedy = "Transport to a market belongs in deliveries: move the row there."
+        return Problem(None, f"“{shown(cell)}” is not in {owners}{aside}.", remedy)
 
     def raw(cell: Cell) -> Problem:
         return Problem(
@@ -142,6 +152,8 @@ def _overrides_without_a_source(
 ) -> Iterator[Problem]:
     sources = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
     sites = chain.sites(*SOURCE_KINDS)
+    for passing_all in chain.sites(DEPOT).keys() - {site for _, site in sources}:
+        del sites[passing_all]
     pairs = [row[:2] for row in chain.rows("source_costs")]
     idle = {
         (item, site)
@@ -158,3 +170,22 @@ def _overrides_without_a_source(
         return Problem(None, message, "Add it to sources, or delete the row.", "warning")
 
     yield from report_values(chain, Place("source_costs", None, "site"), pairs, idle, tell)
+
+
+def _factors_at_the_wrong_place(chain: Chain) -> Iterator[Problem]:
+    anywhere = chain.sites(*SITE_KINDS.values())
+    fitting = {subject: chain.sites(*kinds) for subject, kinds in FACTOR_PLACES.items()}
+    pairs = list(zip(*(chain.column("factors", c) for c in ("applies_to", "place")), strict=True))
+    idle = {
+        (subject, place)
+        for subject, place in set(pairs)
+        if fold(place) in anywhere and fold(place) not in fitting.get(fold(subject), anywhere)
+    }
+
+    def tell(pair: tuple[Cell, Cell]) -> Problem:
+        subject, (name, kind) = fold(pair[0]), anywhere[fold(pair[1])]
+        right = " or ".join(each.name for each in FACTOR_PLACES[subject])
+        message = f"{name} is a {kind.name}, so this factor on {subject} has no effect."
+        return Problem(None, message, f"Name a {right}, or leave the place blank.", "warning")
+
+    yield from report_values(chain, Place("factors", None, "place"), pairs, idle, tell)

@@ -1,22 +1,31 @@
 """Warnings for what can never be opened, made, bought or sold."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
+from functools import partial
 
 from domain.checks.reporting import capped, shown
+from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
-from domain.resolving.resolved import ResolvedChain
+from domain.resolving.obstacles import Route, delivery_obstacle
+from domain.resolving.resolved import ResolvedChain, Source
 from domain.text.wording import count, listing
 
+_MOST_EXPLAINED = 20  # each reads the tables again
 
-def reach_problems(data: ResolvedChain, faulty_tables: Set[str] = frozenset()) -> Iterator[Problem]:
+
+def reach_problems(
+    chain: Chain, data: ResolvedChain, faulty_tables: Set[str] = frozenset()
+) -> Iterator[Problem]:
     """A row with an error was passed over, so its table says nothing of what is missing."""
+    find: Callable[[ResolvedChain], Iterator[Problem]]
     for find, tables in (
         (_plants, {"capacity_levels", "sources"}),
         (_items_short_of_sources, {"sources"}),
         (_missing_lanes, {"lanes"}),
+        (_stranded_depots, {"lanes", "deliveries", "prices", "demand", "sources"}),
         (_idle_items, {"demand", "bom"}),
-        (_missing_prices, {"prices"}),
+        (partial(_demand_out_of_reach, chain=chain), {"prices", "deliveries", "lanes"}),
     ):
         if faulty_tables.isdisjoint(tables):
             yield from capped(find(data))
@@ -44,11 +53,14 @@ def _plants(data: ResolvedChain) -> Iterator[Problem]:
             yield _warning("plants", plant.row, "min_usage", message, remedy)
         elif index not in making:
             message = f"Nothing can be made at {plant.name}."
-            yield _warning("plants", plant.row, "plant", message, "Add its products to sources.")
+            remedy = (
+                "Add its products to sources; or, if it passes goods on, set its kind to depot."
+            )
+            yield _warning("plants", plant.row, "plant", message, remedy)
 
 
 def _items_short_of_sources(data: ResolvedChain) -> Iterator[Problem]:
-    sources = Counter(source.item for source in data.sources)
+    sources = Counter(source.item for source in data.sources if not source.is_depot)
     users = defaultdict(list)
     for line in data.bom:
         users[line.component].append(data.items[line.product].name)
@@ -69,9 +81,45 @@ def _items_short_of_sources(data: ResolvedChain) -> Iterator[Problem]:
         yield _warning("items", item.row, column, f"{item.name} {cause}, {never}.", remedy)
 
 
+def _supplied(data: ResolvedChain) -> set[int]:
+    """The sources that goods can get to: all but depots that no lanes lead to from elsewhere."""
+    depots = {(s.item, s.plant): index for index, s in enumerate(data.sources) if s.is_depot}
+    onward = defaultdict(list)
+    for source, plant in data.lanes:
+        if (end := depots.get((data.sources[source].item, plant))) is not None:
+            onward[source].append(end)
+    waiting = [i for i, s in enumerate(data.sources) if not s.is_depot or s.initial_stock > 0]
+    reached = set(waiting)
+    while waiting:
+        new = set(onward[waiting.pop()]) - reached
+        reached |= new
+        waiting += new
+    return reached
+
+
+def _stranded_depots(data: ResolvedChain) -> Iterator[Problem]:
+    supplied = _supplied(data)
+    fed = {data.sources[index].plant for index in supplied}
+    leaving = supplied & {
+        route.source for routes in (data.lanes, data.channels) for route in routes
+    }
+    emptied = {data.sources[index].plant for index in leaving}
+    for index in sorted({s.plant for s in data.sources if s.is_depot and s.plant is not None}):
+        depot = data.plants[index]
+        if index not in fed:
+            message = f"No lane brings anything to {depot.name}, so it can never be used."
+            remedy = f"Add a row to lanes with {depot.name}, or a blank, as its destination."
+            yield _warning("plants", depot.row, "plant", message, remedy)
+        elif index not in emptied:
+            message = f"Nothing can leave {depot.name}, so it can never be used."
+            remedy = f"Add a row to deliveries or lanes with {depot.name} as its origin."
+            yield _warning("plants", depot.row, "plant", message, remedy)
+
+
 def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
-    arriving = {(data.sources[lane.source].item, lane.plant) for lane in data.lanes}
-    sourced = {source.item for source in data.sources}
+    supplied = _supplied(data)
+    arriving = {(data.sources[s].item, plant) for s, plant in data.lanes if s in supplied}
+    sourced = {source.item for source in data.sources if not source.is_depot}
     components = defaultdict(list)
     for line in data.bom:
         if line.quantity > 0 and line.component in sourced:
@@ -82,7 +130,7 @@ def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
             for component in components[source.item]
             if (component, source.plant) not in arriving
         ]
-        if missing and source.plant is not None:
+        if missing and source.is_made:
             message = (
                 f"{data.items[source.item].name} can never be made at {source.site}: no lane "
                 f"brings {listing(missing, 3)} there."
@@ -104,21 +152,41 @@ def _idle_items(data: ResolvedChain) -> Iterator[Problem]:
             yield _warning("items", item.row, "item", message, "Add it to bom, or delete it.")
 
 
-def _missing_prices(data: ResolvedChain) -> Iterator[Problem]:
-    served = {channel.outlet for channel in data.channels}
-    sourced = {source.item for source in data.sources}
+def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
+    supplied = _supplied(data)
+    served = {channel.outlet for channel in data.channels if channel.source in supplied}
+    sources = defaultdict(list)
+    for index in sorted(supplied):
+        sources[data.sources[index].item].append(data.sources[index])
     unserved = defaultdict(list)
     for index, outlet in enumerate(data.outlets):
-        if index not in served and outlet.item in sourced:
+        if index not in served and sources[outlet.item]:
             unserved[outlet.item].append(index)
-    for item, outlets in unserved.items():
-        markets = [data.markets[data.outlets[index].market] for index in outlets]
+    for number, (item, outlets) in enumerate(unserved.items()):
+        markets = [data.markets[data.outlets[index].market].name for index in outlets]
         where = listing(markets) if len(markets) <= 4 else count(len(markets), "market")
-        message = (
-            f"{data.items[item].name} can never be sold in {where}: it has demand there, but no "
-            "plant that makes it has a price."
-        )
+        name, verb = data.items[item].name, "delivered to" if data.is_cost_study else "sold in"
+        cause, remedy = "nothing takes it there", "See to its prices and deliveries."
+        if number < _MOST_EXPLAINED:
+            cause, remedy = _why_unserved(chain, data, sources[item], markets[0])
+        message = f"{name} can never be {verb} {where}: it has demand there, but {cause}."
         rows = data.demand.rows[:, outlets[0]]
         if (rows >= 0).any():
-            row = int(rows[rows >= 0].min())
-            yield _warning("demand", row, "product", message, "Add a row to prices.")
+            yield _warning("demand", int(rows[rows >= 0].min()), "product", message, remedy)
+
+
+def _why_unserved(
+    chain: Chain, data: ResolvedChain, sources: list[Source], market: str
+) -> tuple[str, str]:
+    """By the source that is likeliest to be meant: one that may deliver at all."""
+    source = max(sources, key=lambda s: s.plant is not None and data.plants[s.plant].delivers)
+    case = data.periods[0], data.scenarios[0]
+    route = Route(data.items[source.item].name, source.site, source.kind, market, *case)
+    obstacle = delivery_obstacle(chain, route)
+    if obstacle.table == "prices":
+        return "no plant that makes it has a price", obstacle.remedy
+    if obstacle.column == "max_distance":
+        return "no site that has it is within reach", "Raise max_distance in deliveries."
+    if obstacle.column == "delivers":
+        return "no site that has it delivers", "Clear delivers in plants, or add a lane to a depot."
+    return "no row of deliveries takes it there from a site that has it", obstacle.remedy

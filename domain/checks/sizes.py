@@ -21,6 +21,7 @@ _FAR_FROM_OTHER_COLUMNS = 1e6
 _MILLION = 999_999
 _WIDE = 100  # a narrower column is not to blame for anything
 _MOST_SUSPECTS = 4
+_NOT_AMOUNTS = ("capacity_usage", "weight", "distance", "max_distance", "current_level")
 
 _NO_AMOUNT = "seems to stand for something other than an amount"
 _SLIP = "If it is a slip, or in another unit, correct it."
@@ -36,6 +37,9 @@ _NO_LEVEL = "For “never”, set force to no."
 _NO_OPTION = "For “never”, delete the row."
 _REMEDIES = {
     ("lanes", "unit_cost"): _NO_ROUTE.format(table="lanes"),
+    ("deliveries", "unit_cost"): _NO_ROUTE.format(table="deliveries"),
+    ("plants", "closing_cost"): "For “keep it”, set force to yes.",
+    ("demand", "shortage_cost"): "For “all must be delivered”, type the quantity as min_quantity.",
     ("prices", "unit_profit"): _NO_ROUTE.format(table="prices"),
     ("sources", "unit_cost"): _NO_SUPPLY,
     ("sources", "fixed_cost"): _NO_SUPPLY,
@@ -46,7 +50,7 @@ _REMEDIES = {
     ("expansions", "investment"): _NO_OPTION,
     ("expansions", "depreciation"): _NO_OPTION,
     ("demand", "quantity"): "For “no limit”, type a little more than the plants can make.",
-    ("capacity_levels", "capacity"): "For “no limit”, type a little more than all demand needs.",
+    ("capacity_levels", "capacity"): "For “no limit”, type unlimited.",
 }
 
 
@@ -143,8 +147,8 @@ def _apart_as_a_whole(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Prob
 
 
 def _counts(each: _Sizes) -> str:
-    if each.table == "bom" or each.column.name == "capacity_usage":
-        return ""  # ratios
+    if each.table in ("bom", "factors") or each.column.name in _NOT_AMOUNTS:
+        return ""
     return each.column.unit if each.column.unit.startswith("money") else "goods"
 
 

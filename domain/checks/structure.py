@@ -8,7 +8,7 @@ from itertools import pairwise
 from domain.checks.reporting import capped, is_empty, is_number, shown
 from domain.data.chain import Chain, fold
 from domain.data.problems import Place, Problem
-from domain.data.tables import TABLES
+from domain.data.tables import TABLES, Table
 from domain.text.wording import listing
 
 _RANGES = (
@@ -25,18 +25,26 @@ def structure_problems(chain: Chain) -> Iterator[Problem]:
     yield from capped(_weights(chain))
     yield from capped(_holes_in_levels(chain))
     yield from capped(_expansions_without_a_level(chain))
+    yield from capped(_current_levels_that_do_not_exist(chain))
     for table, least, most in _RANGES:
         yield from capped(_minimum_above_maximum(chain, table, least, most))
     yield from capped(_components_without_a_quantity(chain))
     yield from _cycles(chain)
 
 
+def is_required(table: Table, chain: Chain) -> bool:
+    return table.required and not (table.name == "prices" and chain.is_cost_study)
+
+
 def missing_tables(chain: Chain) -> Iterator[Problem]:
     for table in TABLES.values():
-        if table.required and all(map(is_empty, chain.rows(table.name))):
+        if is_required(table, chain) and all(map(is_empty, chain.rows(table.name))):
             needed = listing(column.name for column in table.columns if column.required)
             message = "This table is required, and it has no rows."
-            yield Problem(Place(table.name), message, f"Add at least one, with {needed}.")
+            remedy = f"Add at least one, with {needed}."
+            if table.name == "prices":
+                remedy += " For a study of cost alone, set objective to cost in settings."
+            yield Problem(Place(table.name), message, remedy)
 
 
 def _weights(chain: Chain) -> Iterator[Problem]:
@@ -92,6 +100,19 @@ def _expansions_without_a_level(chain: Chain) -> Iterator[Problem]:
                 Place("expansions", index, "level"),
                 f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
                 "Add that level there, with its capacity, or delete this row.",
+            )
+
+
+def _current_levels_that_do_not_exist(chain: Chain) -> Iterator[Problem]:
+    levels = _levels(chain)
+    for index, record in enumerate(chain.records("plants")):
+        plant, level = record["plant"], record["current_level"]
+        is_level = is_number(level) and level >= 1 and level % 1 == 0
+        if is_level and fold(plant) and level not in levels[fold(plant)]:
+            yield Problem(
+                Place("plants", index, "current_level"),
+                f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
+                "Type the number of the level that stands today, such as 1, or add that level.",
             )
 
 

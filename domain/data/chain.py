@@ -1,9 +1,9 @@
-"""A chain: an immutable snapshot of the 15 tables, finished or not."""
+"""A chain: an immutable snapshot of the tables, finished or not."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from domain.data.kinds import SiteKind
+from domain.data.kinds import BUILT_KINDS, SiteKind
 from domain.data.tables import TABLES
 
 # Blank is None. A name is always a str. Text that could not be read as its column's number or
@@ -62,7 +62,15 @@ class Chain:
 
     def sites(self, *kinds: SiteKind) -> dict[str, tuple[str, SiteKind]]:
         """The name and kind of each site of these kinds, by its folded name."""
-        return {fold(name): (name, kind) for kind in kinds for name in self.names(kind.table)}
+        built = {kind.name: kind for kind in BUILT_KINDS}
+        typed = zip(self.column("plants", "plant"), self.column("plants", "kind"), strict=True)
+        kind_of = {fold(n): built.get(fold(k), BUILT_KINDS[0]) for n, k in reversed([*typed])}
+        return {
+            fold(name): (name, kind)
+            for kind in kinds
+            for name in self.names(kind.table)
+            if not kind.is_built or kind_of[fold(name)] == kind
+        }
 
     def setting(self, key: str) -> Cell:
         """A setting's value, typed as `tables.SETTINGS` declares it."""
@@ -75,6 +83,15 @@ class Chain:
     @property
     def currency(self) -> str:
         return str(self.setting("currency") or "")
+
+    @property
+    def is_cost_study(self) -> bool:
+        """The solver still maximises, so its figures are then minus the cost."""
+        return fold(self.setting("objective")) == "cost"
+
+    @property
+    def distance_unit(self) -> str:
+        return "mi" if fold(self.setting("distance_unit")) == "mi" else "km"
 
     def with_rows(self, table: str, rows: Iterable[Row]) -> "Chain":
         return Chain({**self._tables, table: rows})

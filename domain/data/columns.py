@@ -1,10 +1,11 @@
 """How a table and its columns are declared, and the kinds of column that recur."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
 YES_NO = ("yes", "no")
+UNLIMITED = "unlimited"
 
 
 class Kind(Enum):
@@ -35,6 +36,9 @@ class Column:
     maximum: float | None = None
     is_cost: bool = False  # negative values are legal, but earn a warning
     symbol: str = ""  # in the paper
+    label: str = ""  # on screen, where planners have another word than the files
+    words: tuple[str, ...] = ()  # what a column of numbers takes besides
+    since: int = 1  # the format that added it
 
     @property
     def numeric(self) -> bool:
@@ -42,7 +46,7 @@ class Column:
 
     @property
     def title(self) -> str:
-        return self.name.replace("_", " ").capitalize()
+        return self.label or self.name.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Table:
     purpose: str
     columns: tuple[Column, ...]
     required: bool = False
+    since: int = 1
 
     @cached_property
     def column_names(self) -> tuple[str, ...]:
@@ -147,6 +152,19 @@ def level(meaning: str, least: int) -> Column:
     return Column("level", Kind.INTEGER, meaning, key=True, required=True, minimum=least)
 
 
+def choice(name: str, meaning: str, choices: tuple[str, ...], blank: str) -> Column:
+    return Column(name, Kind.CHOICE, meaning, choices=choices, blank=blank)
+
+
+def labelled(label: str, column: Column) -> Column:
+    return replace(column, label=label)
+
+
+def added_in(version: int, *columns: Column) -> tuple[Column, ...]:
+    """New columns stand last, so that what reads a table by position keeps working."""
+    return tuple(replace(column, since=version) for column in columns)
+
+
 def force(yes: str, no: str) -> Column:
     meaning = f"yes: {yes}. no: {no}. Blank: the solver decides."
-    return Column("force", Kind.CHOICE, meaning, choices=YES_NO, blank="solver decides")
+    return choice("force", meaning, YES_NO, "solver decides")

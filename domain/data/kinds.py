@@ -10,8 +10,8 @@ class SiteKind(NamedTuple):
     name: str
     table: str  # whose first column names the sites
     hue: str  # a colour of the figures' palette
-    marker: str  # on the map: square, triangle or disc
-    supplies: tuple[str, ...] = ()  # the kinds of item that it can be a source of
+    marker: str  # on the map: square, diamond, triangle or disc
+    supplies: tuple[str, ...] = ()  # the kinds of item that it can be a source of, the usual first
     activity: str = ""  # the account, and the table of the plan, that its volumes go to
     verbs: tuple[str, str, str] = ("", "", "")  # what the planner does, what it does, and could
     preposition: str = "at"
@@ -27,22 +27,36 @@ class RouteKind(NamedTuple):
 
 # fmt: off
 VENDOR = SiteKind("vendor", "vendors", "orange", "triangle",
-                  ("raw",), "purchases", ("Buy", "Supplies", "Could supply"), "from")
+                  ("raw", "product"), "purchases", ("Buy", "Supplies", "Could supply"), "from")
 PLANT = SiteKind("plant", "plants", "blue", "square",
                  ("product",), "production", ("Make", "Makes", "Could make"), is_built=True)
+DEPOT = SiteKind("depot", "plants", "purple", "diamond",
+                 ("product", "raw"), "handling", ("Handle", "Handles", "Could handle"),
+                 is_built=True)
 MARKET = SiteKind("market", "markets", "green", "disc")
 # fmt: on
-SITE_KINDS = {kind.name: kind for kind in (VENDOR, PLANT, MARKET)}  # from upstream on
+SITE_KINDS = {kind.name: kind for kind in (VENDOR, PLANT, DEPOT, MARKET)}  # from upstream on
 SOURCE_KINDS = tuple(kind for kind in SITE_KINDS.values() if kind.supplies)
+BUILT_KINDS = tuple(kind for kind in SITE_KINDS.values() if kind.is_built)  # a blank is the first
 
-LANE = RouteKind("lanes", "transport", ("origin", "destination"), (PLANT,))
-DELIVERY = RouteKind("prices", "sales", ("plant", "market"), (MARKET,))
+LANE = RouteKind("lanes", "transport", ("origin", "destination"), (PLANT, DEPOT))
+DELIVERY = RouteKind("deliveries", "sales", ("plant", "market"), (MARKET,))
 ROUTE_KINDS = (LANE, DELIVERY)
 ROUTE_TO = {site.name: route for route in ROUTE_KINDS for site in route.leads_to}
 
 ITEM_KINDS = {"product": "product", "raw": "raw material"}  # as in the tables, and in words
 
+# What a row of `factors` can apply to, and the kinds of site that its place can then be.
+FACTOR_PLACES = {
+    "demand": (MARKET,),
+    "price": (MARKET,),
+    "purchase_cost": (VENDOR,),
+    "production_cost": (PLANT,),
+    "freight": SOURCE_KINDS,
+}
+
 
 def suppliers_of(item_kind: object) -> tuple[SiteKind, ...]:
-    """All kinds of source, where the item's own kind is not known."""
-    return tuple(kind for kind in SOURCE_KINDS if item_kind in kind.supplies) or SOURCE_KINDS
+    """The usual one first. All kinds of source, where the item's own kind is not known."""
+    fitting = [kind for kind in SOURCE_KINDS if item_kind in kind.supplies]
+    return tuple(sorted(fitting, key=lambda kind: kind.supplies[0] != item_kind)) or SOURCE_KINDS

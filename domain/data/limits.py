@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 from domain.data.chain import Cell, Chain, fold
+from domain.data.kinds import DEPOT
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
 
@@ -54,12 +55,16 @@ def oversize(chain: Chain) -> list[Problem]:
 
 def _variables_in_a_period(chain: Chain) -> tuple[int, str]:
     """As many as blank keys could call for, and the table that most of them come from."""
-    sites = Counter(item for item, _ in _pairs(chain, "sources"))
-    plants = len(chain.names("plants"))
+    listed = _pairs(chain, "sources")
+    sites = Counter(item for item, _ in listed)
+    plants, depots = len(chain.names("plants")), chain.sites(DEPOT).keys()
     users: Counter[str] = Counter()
-    lines = _pairs(chain, "bom")
-    for product, component in lines:
+    for product, component in _pairs(chain, "bom"):
         users[component] += sites[product]
+    users.update(item for item, site in listed if site in depots)
+    if passing_all := len(depots - {site for _, site in listed}):
+        for counter in (sites, users):
+            counter.update(dict.fromkeys(map(fold, chain.names("items")), passing_all))
     sold = _folded(chain.column("demand", "product"))
     counts = {
         "sources": 2 * sites.total() + len(chain.rows("capacity_levels")),

@@ -1,18 +1,24 @@
-"""The 15 tables of a chain, each column declared once.
+"""The tables of a chain, each column declared once.
 
 The project file, the readers, the checks, the editor, the workbook template and the reference page
 are all made from these declarations.
 """
 
+from dataclasses import replace
+
 from domain.data.columns import (
+    UNLIMITED,
     YES_NO,
     Column,
     Kind,
     Table,
+    added_in,
     amount,
+    choice,
     cost,
     count_limit,
     force,
+    labelled,
     level,
     limit,
     new_name,
@@ -20,48 +26,51 @@ from domain.data.columns import (
     reference,
     wildcard,
 )
-from domain.data.kinds import ITEM_KINDS, SOURCE_KINDS
+from domain.data.kinds import BUILT_KINDS, FACTOR_PLACES, ITEM_KINDS, SOURCE_KINDS
+from domain.data.settings import SETTINGS
 
 __all__ = ["SETTINGS", "TABLES", "YES_NO", "Column", "Kind", "Table"]
 
 PER_UNIT = "money per unit"
 PER_PERIOD = "units per period"
 SITES = tuple(sorted({kind.table for kind in SOURCE_KINDS}))  # they share one stock of names
+PLACES = (*SITES, "markets")
 
-
+_MAP = "for the map and for distances."
 _COORDINATES = (
-    Column("latitude", Kind.NUMBER, "North, for the map.", "degrees", minimum=-90, maximum=90),
-    Column("longitude", Kind.NUMBER, "East, for the map.", "degrees", minimum=-180, maximum=180),
+    Column("latitude", Kind.NUMBER, f"North, {_MAP}", "degrees", minimum=-90, maximum=90),
+    Column("longitude", Kind.NUMBER, f"East, {_MAP}", "degrees", minimum=-180, maximum=180),
 )
 _WHEN = (
     wildcard("period", "The period.", "periods"),
     wildcard("scenario", "The future.", "scenarios"),
 )
+_BY_DISTANCE = (
+    labelled(
+        "Cost by distance",
+        cost("distance_cost", "To carry one unit of weight one km, or mile.", "money per distance"),
+    ),
+    Column(
+        "distance",
+        Kind.NUMBER,
+        "Its length. Blank: the great circle between the coordinates, times circuity.",
+        "distance",
+        blank="from coordinates",
+        minimum=0,
+    ),
+    limit("max_distance", "The reach: a longer route does not exist.", "distance"),
+)
 
-# The rows of `settings`, each declared like a column, since each has a type of its own.
-SETTINGS: dict[str, Column] = {
-    setting.name: setting
-    for setting in (
-        Column("name", Kind.TEXT, "The name of this chain."),
-        count_limit("max_plants", "The most plants that may open.", "Ñ"),
-        count_limit("max_end_products", "The most end products that may be made.", "N̂"),
-        limit("initial_budget", "The most that may be invested at the start.", "money", "P₀"),
-        Column(
-            "allow_disposal",
-            Kind.CHOICE,
-            "yes: surplus stock may be thrown away.",
-            choices=YES_NO,
-            blank="no",
-        ),
-        Column("currency", Kind.TEXT, "The label shown with money, such as EUR."),
-    )
-}
+
+def _charge(meaning: str, symbol: str) -> Column:
+    return labelled("Cost over the horizon", cost("depreciation", meaning, "money", symbol))
+
 
 _DECLARATIONS = (
     Table(
         "settings",
         "Settings",
-        "The chain's name and currency, and the limits on the design as a whole.",
+        "The study's name, aim and units, and the limits on the design as a whole.",
         (
             Column(
                 "key", Kind.CHOICE, "The setting.", key=True, required=True, choices=(*SETTINGS,)
@@ -96,28 +105,61 @@ _DECLARATIONS = (
     ),
     Table(
         "plants",
-        "Plants",
-        "The places where products could be made.",
+        "Plants and depots",
+        "The sites that could be opened or kept: plants make products, and depots pass goods on.",
         (
-            new_name("plant", "The plant's name."),
+            new_name("plant", "The site's name."),
             amount("min_usage", "The least capacity used in each period, if open.", "capacity"),
-            count_limit("max_products", "The most products made here.", "N̄ⁱ"),
+            count_limit("max_products", "The most items made or handled here.", "N̄ⁱ"),
             force("open it", "keep it closed"),
             *_COORDINATES,
+            *added_in(
+                2,
+                choice(
+                    "kind",
+                    "plant: it makes products. depot: it passes on what lanes bring to it.",
+                    tuple(kind.name for kind in BUILT_KINDS),
+                    "plant",
+                ),
+                choice("delivers", "no: it serves no market itself.", YES_NO, "yes"),
+                Column(
+                    "current_level",
+                    Kind.INTEGER,
+                    "The level at which it stands today. This changes no cost.",
+                    blank="not there today",
+                    minimum=0,
+                    label="Level today",
+                ),
+                Column(
+                    "closing_cost",
+                    Kind.NUMBER,
+                    "Paid once if it is not opened or kept. Negative: a saving, or a sale.",
+                    "money",
+                    default=0,
+                    blank="0",
+                ),
+            ),
         ),
         required=True,
     ),
     Table(
         "capacity_levels",
         "Capacity levels",
-        "The sizes in which each plant can be built. Level 1 opens it; each further level adds.",
+        "The sizes in which each site can be built. Level 1 opens it; each further level adds.",
         (
-            reference("plant", "The plant.", "plants"),
+            reference("plant", "The plant or depot.", "plants"),
             level("1, 2, 3 and so on, without holes.", 1),
-            amount("capacity", "What this level adds in each period.", "capacity", "pᵏ", 0, True),
+            replace(
+                amount("capacity", "", "capacity", "pᵏ", 0, True),
+                meaning=f"What this level adds in each period, or the word {UNLIMITED}.",
+                words=(UNLIMITED,),
+            ),
             cost("investment", "What it takes from the initial budget.", "money", "a₀ᵏ"),
-            cost("depreciation", "What it takes from profit, over the horizon.", "money", "q₀ᵏ"),
+            _charge("What it costs, once, if built at the start: its depreciation.", "q₀ᵏ"),
             force("build this level at the start", "do not build it at the start"),
+            *added_in(
+                2, cost("running_cost", "Paid in each period that it stands.", "money per period")
+            ),
         ),
         required=True,
     ),
@@ -126,28 +168,35 @@ _DECLARATIONS = (
         "Expansions",
         "When a level may be added later, once the future is known. No row, no expansion.",
         (
-            reference("plant", "The plant.", "plants"),
+            reference("plant", "The plant or depot.", "plants"),
             level("The level added: 2 or higher.", 2),
             reference("period", "The period in which it may be added.", "periods"),
             cost("investment", "What it takes from that period's budget.", "money", "aₜᵏ"),
-            cost("depreciation", "What it takes from profit, over the horizon.", "money", "qₜᵏ"),
+            _charge("What it costs, once, if added then: its depreciation.", "qₜᵏ"),
         ),
     ),
     Table(
         "vendors",
         "Vendors",
-        "Those from whom raw materials could be bought.",
+        "Those from whom raw materials, or finished products, could be bought.",
         (
             new_name("vendor", "The vendor's name."),
-            count_limit("max_materials", "The most raw materials bought here.", "N̄ⁱ"),
+            count_limit("max_materials", "The most items bought here.", "N̄ⁱ"),
             *_COORDINATES,
         ),
     ),
     Table(
         "markets",
         "Markets",
-        "The places where products are sold.",
-        (new_name("market", "The market's name."), *_COORDINATES),
+        "The customers, or the regions, that products go to.",
+        (
+            new_name("market", "The market's name."),
+            *_COORDINATES,
+            *added_in(
+                2,
+                choice("single_source", "yes: one site delivers everything here.", YES_NO, "no"),
+            ),
+        ),
         required=True,
     ),
     Table(
@@ -159,21 +208,22 @@ _DECLARATIONS = (
             Column(
                 "kind",
                 Kind.CHOICE,
-                "product: made at a plant. raw: bought from a vendor.",
+                "product: made at a plant, or bought. raw: only bought.",
                 required=True,
                 choices=(*ITEM_KINDS,),
             ),
             Column(
                 "min_sources",
                 Kind.INTEGER,
-                "The fewest sites that supply it, if selected.",
+                "The fewest plants and vendors that supply it, if selected.",
                 default=1,
                 blank="1",
                 minimum=0,
                 symbol="N̲ⱼ",
             ),
-            count_limit("max_sources", "The most sites that supply it.", "N̄ⱼ"),
+            count_limit("max_sources", "The most plants and vendors that supply it.", "N̄ⱼ"),
             force("select it", "leave it out"),
+            *added_in(2, amount("weight", "Of one unit, for costs by distance.", "weight", "", 1)),
         ),
         required=True,
     ),
@@ -190,15 +240,16 @@ _DECLARATIONS = (
     Table(
         "sources",
         "Sources",
-        "Where each item can be made (a plant) or bought (a vendor), and on what terms.",
+        "Where each item can be made (a plant), bought (a vendor) or handled (a depot). "
+        "A depot with no row here passes on every item, for nothing.",
         (
             reference("item", "The item.", "items"),
-            reference("site", "A plant for a product, a vendor for a raw material.", *SITES),
-            cost("unit_cost", "To make or buy one unit.", PER_UNIT, "c"),
+            reference("site", "The plant, vendor or depot.", *SITES),
+            cost("unit_cost", "To make, buy or handle one unit.", PER_UNIT, "c"),
             cost("holding_cost", "To keep one unit at the end of a period.", PER_UNIT, "h"),
             amount("capacity_usage", "The capacity that one unit takes.", "capacity", "o", 1),
-            amount("min_volume", "The least made or bought, if selected.", PER_PERIOD, "X̲"),
-            limit("max_volume", "The most made or bought.", PER_PERIOD, "X̄"),
+            amount("min_volume", "The least in a period, if selected.", PER_PERIOD, "X̲"),
+            limit("max_volume", "The most made, bought or handled.", PER_PERIOD, "X̄"),
             amount("min_stock", "The least stock after each period, if selected.", "units", "S̲"),
             limit("max_stock", "The most stock after each period.", "units", "S̄"),
             amount("initial_stock", "The stock before the first period, if selected.", "units"),
@@ -213,9 +264,9 @@ _DECLARATIONS = (
         "Costs and outages that differ from Sources in some period or scenario.",
         (
             wildcard("item", "The item.", "items"),
-            wildcard("site", "The plant or vendor.", *SITES),
+            wildcard("site", "The plant or vendor; a depot must be named.", *SITES),
             *_WHEN,
-            override("unit_cost", "To make or buy one unit.", PER_UNIT),
+            override("unit_cost", "To make, buy or handle one unit.", PER_UNIT),
             override("holding_cost", "To keep one unit at the end of a period.", PER_UNIT),
             override("min_stock", "The least stock after the period.", "units", is_cost=False),
             amount("availability", "Multiplies both volume limits: 0 is an outage.", "", "", 1),
@@ -224,50 +275,102 @@ _DECLARATIONS = (
     Table(
         "lanes",
         "Lanes",
-        "Transport of components to plants. A lane exists only where a row matches; "
-        "within one plant it is always there, and free.",
+        "Transport to plants and depots. A lane exists only where a row matches, and between "
+        "two depots only where a row names both. Within one plant it is always there, and free.",
         (
-            wildcard("component", "The item carried.", "items"),
-            wildcard("origin", "The vendor or plant that it comes from.", *SITES),
-            wildcard("destination", "The plant that it goes to.", "plants"),
+            labelled("Item", wildcard("component", "The item carried.", "items")),
+            wildcard("origin", "The vendor, plant or depot that it comes from.", *SITES),
+            wildcard("destination", "The plant or depot that it goes to.", "plants"),
             *_WHEN,
             cost("unit_cost", "To carry one unit.", PER_UNIT, "b"),
+            *added_in(2, *_BY_DISTANCE),
         ),
     ),
     Table(
         "demand",
         "Demand",
-        "How much of each product can be sold. No row, no demand.",
+        "How much of each product is wanted. No row, no demand.",
         (
             reference("product", "An end product or a subassembly.", "items", item_kind="product"),
             wildcard("market", "The market.", "markets"),
             *_WHEN,
-            amount("quantity", "The most that can be sold.", PER_PERIOD, "D", 0, True),
-            amount("min_quantity", "The least that must be sold.", PER_PERIOD),
+            amount("quantity", "What is wanted: no more is delivered.", PER_PERIOD, "D", 0, True),
+            amount("min_quantity", "The least that must be delivered.", PER_PERIOD),
+            *added_in(
+                2,
+                Column(
+                    "shortage_cost",
+                    Kind.NUMBER,
+                    "Of each unit that is not delivered. "
+                    "In a study of cost, a blank means that all must be delivered.",
+                    PER_UNIT,
+                    blank="none",
+                    is_cost=True,
+                ),
+            ),
         ),
         required=True,
     ),
     Table(
         "prices",
         "Prices",
-        "What a sale brings in. A plant can sell to a market only where a row matches.",
+        "What a sale brings in. A site can sell to a market only where a row matches. "
+        "A study of cost has no use for it.",
         (
             wildcard("product", "The product sold.", "items", item_kind="product"),
-            wildcard("plant", "The plant that ships it.", "plants"),
+            wildcard("plant", "The plant or depot that ships it.", "plants"),
             wildcard("market", "The market.", "markets"),
             *_WHEN,
             Column(
                 "unit_profit",
                 Kind.NUMBER,
-                "The price net of tax and delivery, before production cost. "
-                "In a study of costs alone: minus the delivery cost.",
+                "Of one unit, net of tax, and of any delivery that Deliveries leaves out.",
                 PER_UNIT,
                 required=True,
                 default=0,
                 symbol="p",
+                label="Price",
             ),
         ),
         required=True,
+    ),
+    Table(
+        "deliveries",
+        "Deliveries",
+        "Transport to markets. With no row here it is free; otherwise a delivery exists only "
+        "where a row matches, and from a vendor only where a row names it.",
+        added_in(
+            2,
+            wildcard("product", "The product carried.", "items", item_kind="product"),
+            wildcard("origin", "The plant or depot; a vendor must be named.", *SITES),
+            wildcard("market", "The market.", "markets"),
+            *_WHEN,
+            cost("unit_cost", "To deliver one unit.", PER_UNIT),
+            *_BY_DISTANCE,
+        ),
+        since=2,
+    ),
+    Table(
+        "factors",
+        "Factors",
+        "What multiplies demand, prices or costs in some scenario, period or place. "
+        "Every row that matches counts.",
+        added_in(
+            2,
+            Column(
+                "applies_to",
+                Kind.CHOICE,
+                "What is multiplied.",
+                key=True,
+                required=True,
+                choices=(*FACTOR_PLACES,),
+            ),
+            wildcard("item", "The item.", "items"),
+            wildcard("place", "The market, vendor or plant; for freight, the origin.", *PLACES),
+            *_WHEN,
+            amount("factor", "1.2 is 20% more.", "", "", 1, True),
+        ),
+        since=2,
     ),
 )
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.problems import Place, Problem
-from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.resolving.resolved import Lookup, ResolvedChain, Source
 
 _MOST_REPORTED = 200
 
@@ -38,7 +38,7 @@ def _demand_below_its_minimum(data: ResolvedChain) -> Iterator[Problem]:
         yield Problem(
             Place("demand", row, "min_quantity"),
             f"At least {least.values[cell]:.12g} of {data.items[item].name} must be sold in "
-            f"{data.markets[market]}, but in period {data.periods[period]} of scenario "
+            f"{data.markets[market].name}, but in period {data.periods[period]} of scenario "
             f"{data.scenarios[scenario]} the quantity is only {most.values[cell]:.12g}.",
             "Lower min_quantity, raise the quantity, or give that case a min_quantity of its own.",
             related=(Place("demand", other, "quantity"),) if other >= 0 else (),
@@ -53,8 +53,8 @@ def _min_stock_above_maximum(data: ResolvedChain) -> Iterator[Problem]:
             Place("source_costs", row, "min_stock"),
             f"min_stock {data.min_stock.values[cell]:.12g} is above the max_stock of "
             f"{data.items[source.item].name} at {source.site}, {source.max_stock:.12g}.",
-            "Lower min_stock or raise max_stock.",
-            related=(Place("sources", source.row, "max_stock"),),
+            "Lower min_stock or raise max_stock, in sources.",
+            related=_in_sources(source, "max_stock"),
         )
 
 
@@ -68,5 +68,9 @@ def _availability_without_maximum(data: ResolvedChain) -> Iterator[Problem]:
             f"availability of {data.availability.values[cell]:.12g} scales only its min_volume.",
             "Give it a max_volume if supply should be limited.",
             "warning",
-            (Place("sources", source.row, "max_volume"),),
+            _in_sources(source, "max_volume"),
         )
+
+
+def _in_sources(source: Source, column: str) -> tuple[Place, ...]:
+    return (Place("sources", source.row, column),) if source.row >= 0 else ()

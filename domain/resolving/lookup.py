@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +34,7 @@ class WildcardTable:
         self._chain, self._table = chain, TABLES[table]
         self._sizes = [max(names.values(), default=0) + 1 for names in numbering]
         self._things = np.array(things, dtype=np.int64).reshape(len(things), len(numbering) - 2)
-        self._shape = (self._sizes[-1], len(things), len(numbering[-2]))
+        self.shape = (self._sizes[-1], len(things), len(numbering[-2]))
         self._keys = np.stack(
             [
                 _encode(chain.column(table, key.name), names, BLANK if key.wildcard else UNKNOWN)
@@ -46,13 +47,19 @@ class WildcardTable:
         for row in np.flatnonzero((self._keys == BLANK).all(axis=1)):
             self._usable[row] = any(map(fold, chain.rows(table)[row]))
         self._patterns = (self._keys >= 0) @ (1 << np.arange(len(numbering)))
+        self._needs_name: dict[int, NDArray[np.bool_]] = {}
         self.ties: list[Problem] = []
 
-    def lookup(self, column: str, fallback: Floats | float) -> Lookup:
+    def need_name(self, key: str, things: NDArray[np.bool_]) -> None:
+        """A blank in this key does not mean these things."""
+        self._needs_name[self._table.position(key)] = things
+
+    def lookup(self, column: str, fallback: Floats | float, wanted: Any = True) -> Lookup:
+        """A tie matters only in the cells that are `wanted`."""
         values = _numbers(self._chain.column(self._table.name, column))
         speaking = self._usable & ~np.isnan(values)
         values = np.append(values, np.nan)  # so that row -1 has a value too
-        winners = np.full(self._shape, -1, dtype=np.int32)
+        winners = np.full(self.shape, -1, dtype=np.int32)
         patterns = sorted(self._patterns_of(speaking), key=int.bit_count, reverse=True)
         for _, equally_specific in groupby(patterns, key=int.bit_count):
             undecided = winners < 0
@@ -63,27 +70,60 @@ class WildcardTable:
                 for matched in (self._match(pattern, rows), self._match(pattern, rows[::-1])):
                     claims = undecided & (matched >= 0)
                     winners = np.where(claims & (winners < 0), matched, winners)
-                    disputed = claims & (values[winners] != values[matched])
+                    disputed = claims & wanted & (values[winners] != values[matched])
                     if disputed.any():
-                        rivals = np.broadcast_to(matched, self._shape)[disputed]
+                        rivals = np.broadcast_to(matched, self.shape)[disputed]
                         self._report_ties(column, winners[disputed], rivals, values)
         return Lookup(np.where(winners >= 0, values[winners], fallback), winners)
 
-    def lookup_where_matched(self, column: str) -> Lookup:
+    def lookup_where_matched(self, column: str, wanted: Any = True) -> Lookup:
         """NaN where no row matches at all, and 0 where the rows that do are blank."""
-        found = self.lookup(column, np.nan)
-        silent = self._usable & np.isnan(_numbers(self._chain.column(self._table.name, column)))
-        for pattern in self._patterns_of(silent):
-            matched = self._match(pattern, np.flatnonzero(silent & (self._patterns == pattern)))
-            new = (found.rows < 0) & (matched >= 0)
-            found = Lookup(np.where(new, 0.0, found.values), np.where(new, matched, found.rows))
+        found, matched = self.lookup(column, 0.0, wanted), self.matching()
+        rows = np.where(found.rows >= 0, found.rows, matched)
+        return Lookup(np.where(wanted & (matched >= 0), found.values, np.nan), rows)
+
+    def matching(self, *named: str) -> NDArray[np.int32]:
+        """For each cell some row that matches it and has these keys filled in, or -1."""
+        wanted = sum(1 << self._table.position(key) for key in named)
+        found = np.full(self.shape, -1, dtype=np.int32)
+        for pattern in self._patterns_of(self._usable):
+            if pattern & wanted == wanted:
+                rows = np.flatnonzero(self._usable & (self._patterns == pattern))
+                found = np.where(found < 0, self._match(pattern, rows), found)
         return found
+
+    def product(self, column: str) -> Floats | float:
+        """Of every row that matches, where a lookup would take the most specific."""
+        values = _numbers(self._chain.column(self._table.name, column))
+        speaking = self._usable & (values >= 0)
+        result: Floats | float = 1.0
+        for pattern in self._patterns_of(speaking):
+            rows = np.flatnonzero(speaking & (self._patterns == pattern))
+            shape, cells, slot_of_thing = self._slots(pattern, rows)
+            table = np.ones(shape)
+            np.multiply.at(table, cells, values[rows])
+            result = result * table[:, slot_of_thing]
+        return result
+
+    def has_values(self, column: str) -> bool:
+        return any(cell is not None for cell in self._chain.column(self._table.name, column))
 
     def _patterns_of(self, rows: NDArray[np.bool_]) -> list[int]:
         return np.flatnonzero(np.bincount(self._patterns[rows])).tolist()
 
     def _match(self, pattern: int, rows: NDArray[np.intp]) -> NDArray[np.int32]:
         """The row that matches each cell, or -1. Axes whose key is blank have length 1."""
+        shape, cells, slot_of_thing = self._slots(pattern, rows)
+        table = np.full(shape, -1, dtype=np.int32)
+        table[cells] = rows
+        matched = table[:, slot_of_thing]
+        for position, things in self._needs_name.items():
+            if not pattern >> position & 1:
+                matched[:, things] = -1
+        return matched
+
+    def _slots(self, pattern: int, rows: NDArray[np.intp]) -> tuple[Any, Any, Codes]:
+        """A small table for rows of one pattern: its shape, each row's cell, each thing's slot."""
         *thing_keys, by_period, by_scenario = (
             bool(pattern >> position & 1) for position in range(len(self._sizes))
         )
@@ -96,11 +136,9 @@ class WildcardTable:
         wanted, slot_of_thing = np.unique(thing_codes, return_inverse=True)
         slots = np.searchsorted(wanted, row_codes)
         slots[np.append(wanted, -1)[slots] != row_codes] = len(wanted)  # a row nobody looks up
-        scenarios, _, periods = self._shape
+        scenarios, _, periods = self.shape
         shape = (scenarios if by_scenario else 1, len(wanted) + 1, periods if by_period else 1)
-        table = np.full(shape, -1, dtype=np.int32)
-        table[keys[:, -1].clip(0), slots, keys[:, -2].clip(0)] = rows
-        return table[:, slot_of_thing]
+        return shape, (keys[:, -1].clip(0), slots, keys[:, -2].clip(0)), slot_of_thing
 
     def _report_ties(
         self, column: str, winners: NDArray[np.int32], rivals: NDArray[np.int32], values: Floats

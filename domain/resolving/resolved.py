@@ -2,16 +2,17 @@
 
 Arrays that can vary are indexed [scenario, thing, period]. A blank maximum is infinity. Every
 record keeps the index of its `row`, and `Lookup.rows` says which row gave each value, so that
-results can be told in the user's terms.
+results can be told in the user's terms. Factors are applied.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.data.kinds import SiteKind
+from domain.data.kinds import DEPOT, SiteKind
 
 Floats = NDArray[np.float64]
 
@@ -24,11 +25,22 @@ class Lookup(NamedTuple):
 
 
 class Plant(NamedTuple):
+    """A plant or a depot."""
+
     name: str
     row: int
     min_usage: float
     max_products: float
     force: bool | None
+    is_depot: bool
+    delivers: bool
+    closing_cost: float
+
+
+class Market(NamedTuple):
+    name: str
+    row: int
+    single_source: bool
 
 
 class Level(NamedTuple):
@@ -39,6 +51,7 @@ class Level(NamedTuple):
     investment: float
     depreciation: float
     force: bool | None
+    running_cost: float
 
 
 class ExpansionOption(NamedTuple):
@@ -63,6 +76,7 @@ class Item(NamedTuple):
     min_sources: float
     max_sources: float
     force: bool | None
+    weight: float
 
 
 class Requirement(NamedTuple):
@@ -77,7 +91,7 @@ class Requirement(NamedTuple):
 class Source(NamedTuple):
     item: int
     site: str
-    row: int
+    row: int  # -1 at a depot that has no row in `sources`, and so passes on every item
     kind: SiteKind
     plant: int | None
     vendor: int | None
@@ -87,9 +101,17 @@ class Source(NamedTuple):
     fixed_cost: float
     force: bool | None
 
+    @property
+    def is_depot(self) -> bool:
+        return self.kind == DEPOT
+
+    @property
+    def is_made(self) -> bool:
+        return self.plant is not None and not self.is_depot
+
 
 class Lane(NamedTuple):
-    """A way from a component's source to a plant that can use it, in some scenario and period."""
+    """A way from a source to a plant or depot that can use its item, in some case."""
 
     source: int
     plant: int
@@ -116,8 +138,11 @@ class ResolvedChain:
     budgets: Floats
     scenarios: tuple[str, ...]  # without those of weight 0
     weights: Floats  # summing to 1
-    markets: tuple[str, ...]
+    discounts: Floats  # by period; no cost or price below has them applied
+    is_cost_study: bool
+    markets: tuple[Market, ...]
     max_plants: float
+    max_depots: float
     max_end_products: float
     initial_budget: float
     allow_disposal: bool
@@ -129,7 +154,7 @@ class ResolvedChain:
     items: tuple[Item, ...]
     bom: tuple[Requirement, ...]
 
-    sources: tuple[Source, ...]
+    sources: tuple[Source, ...]  # those with a row first
     unit_cost: Lookup  # rows of source_costs; -1 where the value is that of `sources`
     holding_cost: Lookup
     min_stock: Lookup
@@ -142,7 +167,14 @@ class ResolvedChain:
 
     outlets: tuple[Outlet, ...]
     demand: Lookup
-    min_demand: Lookup
+    min_demand: Lookup  # in a cost study, all of the demand that has no shortage cost
+    shortage_cost: Lookup
 
     channels: tuple[Channel, ...]
     unit_profit: Lookup  # NaN where the sale is not possible
+    delivery_cost: Lookup  # likewise
+
+    @property
+    def listed_sources(self) -> Sequence[Source]:
+        """Those that a design chooses among."""
+        return [source for source in self.sources if source.row >= 0]

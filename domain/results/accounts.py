@@ -11,16 +11,24 @@ class Expansion(NamedTuple):
 
 
 class Accounts(NamedTuple):
-    """Revenue, then each kind of cost as an amount to subtract, with its long and short title."""
+    """Revenue, then each kind of cost as an amount to subtract, with its long and short title.
+
+    All are discounted.
+    """
 
     revenue: Annotated[float, "Revenue"] = 0.0
     purchases: Annotated[float, "Purchases"] = 0.0
     production: Annotated[float, "Production"] = 0.0
+    handling: Annotated[float, "Handling at depots", "Handling"] = 0.0
     holding: Annotated[float, "Holding stock", "Holding"] = 0.0
-    transport: Annotated[float, "Transport"] = 0.0
+    transport: Annotated[float, "Transport"] = 0.0  # on lanes
+    deliveries: Annotated[float, "Deliveries"] = 0.0
+    shortage: Annotated[float, "Demand not met", "Shortage"] = 0.0
     fixed_costs: Annotated[float, "Fixed costs of sources", "Fixed costs"] = 0.0
-    depreciation: Annotated[float, "Depreciation of plants", "Depreciation"] = 0.0  # at the start
+    depreciation: Annotated[float, "Depreciation of sites", "Depreciation"] = 0.0  # at the start
     expansions: Annotated[float, "Depreciation of expansions", "Expansions"] = 0.0
+    running: Annotated[float, "Running costs", "Running"] = 0.0
+    closing: Annotated[float, "Closing sites", "Closing"] = 0.0
 
     @property
     def profit(self) -> float:

@@ -1,11 +1,11 @@
-"""How a design is operated in each scenario and period."""
+"""How a design is operated in each scenario and period. Its money is not discounted."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 
 class Activity(NamedTuple):
-    """Something bought, made, held or thrown away at one site."""
+    """Something bought, made, handled, held or thrown away at one site."""
 
     scenario: str
     period: str
@@ -16,7 +16,7 @@ class Activity(NamedTuple):
 
 
 class Shipment(NamedTuple):
-    """A component carried to a plant. Origin and destination may be the same plant."""
+    """An item carried to a plant or depot. Origin and destination may be the same plant."""
 
     scenario: str
     period: str
@@ -28,6 +28,8 @@ class Shipment(NamedTuple):
 
 
 class Sale(NamedTuple):
+    """A delivery to a market. `plant` may be a depot or a vendor."""
+
     scenario: str
     period: str
     item: str
@@ -35,6 +37,7 @@ class Sale(NamedTuple):
     market: str
     quantity: float
     revenue: float
+    cost: float = 0.0  # of the delivery
 
 
 class CapacityUse(NamedTuple):
@@ -42,8 +45,9 @@ class CapacityUse(NamedTuple):
     period: str
     plant: str
     level: int
-    capacity: float
+    capacity: float  # infinity where it is unlimited
     used: float
+    cost: float = 0.0  # of running the site
 
 
 class DemandServed(NamedTuple):
@@ -53,6 +57,7 @@ class DemandServed(NamedTuple):
     market: str
     demand: float
     sold: float
+    cost: float = 0.0  # of the shortage
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,7 @@ class Plan:
 
     purchases: tuple[Activity, ...] = ()
     production: tuple[Activity, ...] = ()
+    handling: tuple[Activity, ...] = ()
     stock: tuple[Activity, ...] = ()
     disposal: tuple[Activity, ...] = ()
     transport: tuple[Shipment, ...] = ()
@@ -72,6 +78,7 @@ class Plan:
 PLAN_TABLES: dict[str, type[Activity | Shipment | Sale | CapacityUse | DemandServed]] = {
     "purchases": Activity,
     "production": Activity,
+    "handling": Activity,
     "stock": Activity,
     "disposal": Activity,
     "transport": Shipment,

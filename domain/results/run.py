@@ -11,6 +11,7 @@ from domain.data.problems import Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
+from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
@@ -100,10 +101,17 @@ class Run:
             return self.objective
         return sum(result.probability * result.profit for result in self.scenarios)
 
+    @property
+    def expected_cost(self) -> float | None:
+        """None but in a cost study."""
+        profit = self.expected_profit
+        return 0.0 - profit if self.chain.is_cost_study and profit is not None else None
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `solve`, `evaluate`, `analyze` and `runs` print."""
         # The window keeps a design that could not be costed, to be corrected. It is no result.
         design = None if self.objective is None else self.design
+        by_period = accounts_by_period(self.chain, self.scenarios, self.plan)
         document: dict[str, Any] = {
             "status": self.status,
             "objective": self.objective,
@@ -114,11 +122,17 @@ class Run:
             "seconds": self.seconds,
             "design": design.to_dict() if design else None,
             "scenarios": [result.to_dict() for result in self.scenarios],
+            "periods": [
+                {"period": period, "accounts": accounts._asdict(), "profit": accounts.profit}
+                for period, accounts in by_period.items()
+            ],
             "kind": self.kind,
             "variant": self.variant,
             "created": self.created,
             "settings": asdict(self.settings),
         }
+        if self.chain.is_cost_study:
+            document["expected_cost"] = self.expected_cost
         if self.explanation or self.status == "infeasible":
             document["explanation"] = [problem.describe() for problem in self.explanation]
         if self.kind == "evaluate":

@@ -8,7 +8,7 @@ Case = tuple[str, ...]  # the keys that come before period and scenario
 def cases_of(data: ResolvedChain) -> dict[str, list[Case]]:
     """In the order of the arrays in `data`."""
     sources = [(data.items[source.item].name, source.site) for source in data.sources]
-    outlets = [(data.items[item].name, data.markets[market]) for item, market in data.outlets]
+    outlets = [(data.items[item].name, data.markets[market].name) for item, market in data.outlets]
     return {
         "source_costs": [*sources],
         "lanes": [(*sources[source], data.plants[plant].name) for source, plant in data.lanes],

@@ -12,10 +12,10 @@ from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
 from domain.text.wording import listing, money, percent
+from solver.formulation.designs import read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import mean_scenario
-from solver.formulation.solution import read_design, read_scenarios
-from solver.formulation.strategy import field
+from solver.formulation.solution import read_scenarios
 from solver.methods.optimise import assess, optimise
 from solver.program.two_stage import Matrix, TwoStageProgram
 from solver.search.state import Outcome
@@ -31,10 +31,11 @@ def explain_opening_nothing(
     model = formulate(data, "tight")
     settings = replace(run.settings, method="bfc", gap=_GAP, cluster=None)
     found = _search(model, settings, seconds, stop)
+    sell = "deliver" if data.is_cost_study else "sell"
     if found.status == "infeasible":
-        sentences = ["No other design can sell anything within the limits in the data."]
+        sentences = [f"No other design can {sell} anything within the limits in the data."]
     elif found.design is None:
-        sentences = ["No alternative that sells something was found in the time allowed."]
+        sentences = [f"No alternative that {sell}s something was found in the time allowed."]
     else:
         sentences = _alternative(run, model, found)
     return (Problem(None, " ".join(["It is best to open nothing.", *sentences]), "", "warning"),)
@@ -67,9 +68,17 @@ def _average_in_business(data: ResolvedChain) -> TwoStageProgram | None:
 
 
 def _in_business(model: Model) -> TwoStageProgram:
-    """With one more row: some source that could sell is selected."""
-    first = model.program.first
-    sellers = model.decisions.sources[np.unique(field(model.data.channels, "source", int))]
+    """With one more row: a plant or vendor of something that could be sold is selected."""
+    data, first = model.data, model.program.first
+    direct = {channel.source for channel in data.channels}
+    handled = {data.sources[index].item for index in direct if data.sources[index].is_depot}
+    sellers = model.decisions.sources[
+        [
+            index
+            for index, source in enumerate(data.listed_sources)
+            if not source.is_depot and (index in direct or source.item in handled)
+        ]
+    ]
     height, width = first.matrix.shape
     row = Matrix((1, width), 0 * sellers, sellers, np.ones(len(sellers)))
     first = replace(
@@ -86,21 +95,26 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     design, currency = read_design(model, found.design), run.chain.currency
     plants = listing((f"{name} at level {level}" for name, level in design.plants.items()), 4)
     products = listing(decision(run.chain, design).end_products, 4)
-    loss = max(-found.objective, 0.0)
+    nothing = run.objective or 0.0  # what shortages and closing cost
+    loss = max(nothing - found.objective, 0.0)
     what = "allowing for risk" if run.settings.cvar_weight else "in expected profit"
+    verdict = f"is {money(loss, currency)} short of breaking even, {what}"
+    if run.chain.is_cost_study:
+        verdict = f"costs {money(loss, currency)} more than leaving the demand unmet"
+    elif nothing:
+        verdict = f"is {money(loss, currency)} worse than that, {what}"
     sentences = [
-        f"The best alternative{'' if found.status == 'optimal' else ' found'} opens {plants}"
-        f"{f' to make {products}' if products else ''}, and is {money(loss, currency)} short of "
-        f"breaking even, {what}."
+        f"The best alternative{'' if found.status == 'optimal' else ' found'} opens "
+        f"{plants or 'no site'}{f' to make {products}' if products else ''}, and {verdict}."
     ]
     results = read_scenarios(model, found.design, found.plans)
     revenue = sum(r.probability * r.accounts.revenue for r in results if r.accounts)
     if revenue > 1e-6 * loss > 0 and not run.settings.cvar_weight:
         sentences.append(f"Prices higher by {percent(loss / revenue)} would close that gap.")
-    elif abs(revenue) <= 1e-6 * loss:
+    elif abs(revenue) <= 1e-6 * loss and not run.chain.is_cost_study:
         sentences.append("Even then it would sell nothing.")
-    if found.status != "optimal" and found.bound is not None and found.bound < 0:
-        sentences.append(f"No design comes nearer than {money(-found.bound, currency)}.")
+    if found.status != "optimal" and found.bound is not None and found.bound < nothing:
+        sentences.append(f"No design comes nearer than {money(nothing - found.bound, currency)}.")
     elif found.status != "optimal":
         sentences.append("Another may come nearer: force a plant or a product, and solve to see.")
     return sentences

@@ -5,6 +5,7 @@ Whatever is kept is proved impossible at every step, so running out of time only
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -12,14 +13,17 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from solver.diagnosis.limits import Limit, is_obligation, laid_open, limits_of, within, without
 from solver.diagnosis.trials import Shortfall, Trials
+from solver.formulation.model import Model
+from solver.program.two_stage import Floats
 
 T = TypeVar("T")
 
 _FEW = 8
+_SHARE_OF_OBLIGATIONS = 0.4  # of the time
 # The shortfall is told in the first of these that a conflict has.
 _MEASURED = (
     *("min_quantity", "min_volume", "min_usage", "min_stock", "max_stock", "initial_budget"),
-    *("max_plants", "max_end_products", "max_products", "max_materials"),
+    *("max_plants", "max_depots", "max_end_products", "max_products", "max_materials"),
 )
 
 
@@ -47,10 +51,13 @@ def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int])
     everything = limits_of(data)
     obligations = [limit for limit in everything if is_obligation(data, limit)]
     others = [limit for limit in everything if not is_obligation(data, limit)]
-    obligations = _needed(data, obligations, others, trials)
+    # Hundreds of markets may be short together, and the limits in their way matter more.
+    thinning = trials.within(_SHARE_OF_OBLIGATIONS)
+    obligations = _needed(data, obligations, others, thinning)
+    is_thinned = not thinning.over
     shortfall = _shortfall(data, [*obligations, *others], obligations, trials)
     overall = _overall(span, shortfall, trials)
-    kept, complete = _needed(data, others, obligations, trials), not trials.over
+    kept, complete = _needed(data, others, obligations, trials), is_thinned and not trials.over
     # The limits that set the shortfall tell more than any that an outsize minimum also breaks.
     barely = _just_out_of_reach(data, shortfall)
     if (
@@ -122,8 +129,7 @@ def _scenarios(data: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> 
             return [scenario]
     chosen = order[:1]
     while (state := trials.attempt(within(data, chosen, periods))).values is not None:
-        width = len(data.items) + len(data.sources) + len(data.levels)
-        given = replace(trials, design=state.values[:width].round())
+        given = replace(trials, design=partial(_design_in, state.values))
         others = (each for each in order if each not in chosen)
         failing = next((s for s in others if given.impossible(within(data, [s], periods))), None)
         if failing is None:
@@ -136,6 +142,10 @@ def _scenarios(data: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> 
         return len(kept) > 1 and trials.impossible(within(data, kept, periods))
 
     return sorted(_fewest(chosen, impossible, trials))
+
+
+def _design_in(values: Floats, model: Model) -> Floats:
+    return values[: len(model.first_columns)].round()
 
 
 def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:

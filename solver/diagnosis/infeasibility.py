@@ -3,37 +3,40 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from domain.checks.reach import reach_problems
-from domain.data.chain import Chain
+from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
+from domain.results.design import Design
 from domain.results.run import Run
 from domain.text.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.limits import Limit, is_obligation
-from solver.diagnosis.statements import amount, item_in, statement, when
+from solver.diagnosis.statements import amount, item_in, sold_in, statement, when
 from solver.diagnosis.trials import Shortfall, Trials
+from solver.formulation.designs import given_values
 from solver.formulation.model import Model, formulate
-from solver.formulation.solution import design_vector
+from solver.program.two_stage import Floats, add_up
 
 _MOST_OF_A_KIND = 5
 _MOST_LINKS = 6
 _UNEXPLAINED = Problem(
     None,
     "The rows in conflict were not found in the time allowed.",
-    "Clear the force cells and lower min_quantity: without them, opening nothing is possible.",
+    "Clear the force cells, lower min_quantity and, in a study of cost, give demand a "
+    "shortage_cost: then opening nothing is possible.",
 )
 
 
 def explain_infeasibility(run: Run, data: ResolvedChain, trials: Trials) -> tuple[Problem, ...]:
     suspects: Sequence[int] = range(len(data.scenarios))
     if run.kind == "evaluate" and run.design is not None:
-        model = formulate(data)
-        trials = replace(trials, design=design_vector(model, run.design))
-        if broken := _broken_by_the_design(model, trials):
+        trials = replace(trials, design=partial(_given, run.design))
+        if broken := _broken_by_the_design(formulate(data), run.design):
             headline = Problem(None, f"This design breaks {count(len(broken), 'rule')}:")
             return (headline, *_statements(broken, data, run.chain))
         suspects = [s for s in suspects if data.scenarios[s] in run.fails_in] or suspects
@@ -46,17 +49,26 @@ def explain_infeasibility(run: Run, data: ResolvedChain, trials: Trials) -> tupl
     ]
     if trials.design is None and all(is_obligation(data, limit) for limit in conflict.limits):
         # No limit is in the way, so something is missing, which the checks have words for.
-        missing = (problem for problem in reach_problems(data) if "can never" in problem.message)
+        missing = (each for each in reach_problems(run.chain, data) if "can never" in each.message)
         problems += [replace(problem, severity="error") for problem in missing][:_MOST_OF_A_KIND]
     return tuple(problems)
 
 
-def _broken_by_the_design(model: Model, trials: Trials) -> list[Limit]:
-    first = model.program.first
-    assert trials.design is not None
-    activity = first.matrix.times(trials.design)
-    slack = 1e-9 * np.maximum(np.abs(activity), 1.0)
-    rows = (activity < first.row_lower - slack) | (activity > first.row_upper + slack)
+def _given(design: Design, model: Model) -> Floats:
+    """A market that is tried without its single source has no assignment."""
+    single = {fold(market.name) for market in model.data.markets if market.single_source}
+    kept = {market: site for market, site in design.assignments.items() if fold(market) in single}
+    return given_values(model, replace(design, assignments=kept))
+
+
+def _broken_by_the_design(model: Model, design: Design) -> list[Limit]:
+    """The rules of the first stage that it breaks, however what it leaves open is chosen."""
+    first = model.program.given(given_values(model, design)).first
+    matrix = first.matrix
+    ends = np.sort([matrix.values * side[matrix.columns] for side in (first.lower, first.upper)], 0)
+    least, most = (add_up(matrix.rows, terms, matrix.shape[0]) for terms in ends)
+    slack = 1e-9 * np.maximum(np.abs(least), 1.0)
+    rows = (most < first.row_lower - slack) | (least > first.row_upper + slack)
     broken = [Limit(*model.first_rows[row][:2]) for row in np.flatnonzero(rows).tolist()]
     # The model also words "a closed plant makes nothing" as a limit on its products.
     closed = {model.data.sources[each.thing].plant for each in broken if each.kind == "open_plant"}
@@ -89,9 +101,11 @@ def _shortfall(conflict: Conflict) -> Iterator[str]:
         possible = asked - found.amount
         some = f"only {amount(possible)} of" if possible > 1e-9 * asked else "no"
         yield (
-            f"The shortfall is {_size(found)}: {some} {data.items[item].name} can be sold in "
-            f"{data.markets[market]} in period {data.periods[first.period]}."
+            f"The shortfall is {_size(found)}: {some} {data.items[item].name} can be "
+            f"{sold_in(data)} {data.markets[market].name} in period {data.periods[first.period]}."
         )
+    elif first.kind == "min_quantity" and data.is_cost_study:
+        yield f"The shortfall against this demand is {_size(found)}."
     elif first.kind == "min_quantity" or found.cases > 1:
         yield f"The shortfall against these cases of {first.kind} is {_size(found)}."
     else:
@@ -137,9 +151,10 @@ def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> I
         if len(alike) <= _MOST_OF_A_KIND + 1:
             yield from told
             continue
+        name = "demand" if kind == "min_quantity" and data.is_cost_study else kind
         *shown, last = told[:_MOST_OF_A_KIND]
         places = dict.fromkeys(each.place for each in told[_MOST_OF_A_KIND:] if each.place)
-        more = f"{len(alike) - _MOST_OF_A_KIND:,} more limits like it ({kind}) play a part."
+        more = f"{len(alike) - _MOST_OF_A_KIND:,} more limits like it ({name}) play a part."
         yield from shown
         related = tuple(place for place in places if place != last.place)
         yield replace(last, message=f"{last.message} {more}", related=related)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.resolving.resolve import candidate_channels, candidate_lanes
 from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.resolving.routes import candidate_channels, candidate_lanes
 from solver.formulation.scenario_sets import only
 from solver.formulation.strategy import field
 
@@ -33,16 +33,19 @@ IN_RECORDS: dict[str, tuple[str, str, Any]] = {
     "max_sources": ("items", "max_sources", inf),
     "max_products": ("plants", "max_products", inf),
     "max_materials": ("vendors", "max_materials", inf),
+    "single_source": ("markets", "single_source", False),
     "min_usage": ("plants", "min_usage", 0.0),
     "initial_stock": ("sources", "initial_stock", 0.0),
     "max_stock": ("sources", "max_stock", inf),
 }
 IN_SETTINGS = {
     "max_plants": inf,
+    "max_depots": inf,
     "max_end_products": inf,
     "initial_budget": inf,
     "allow_disposal": True,
 }
+_IN_LOOKUPS = {"lane_cost": "lane", "unit_profit": "delivery", "min_stock": "min_stock"}
 # What is never the whole story is dropped first, so that the plainest conflict remains.
 _LAST_TO_GO = ("max_volume", "capacity")
 
@@ -55,6 +58,7 @@ def laid_open(data: ResolvedChain) -> ResolvedChain:
     def free(costs: Lookup) -> Lookup:
         return costs._replace(values=0 * costs.values)
 
+    sales = _widened(free(data.unit_profit), data.channels, channels)
     return replace(
         data,
         unit_cost=free(data.unit_cost),
@@ -62,7 +66,9 @@ def laid_open(data: ResolvedChain) -> ResolvedChain:
         lanes=lanes,
         lane_cost=_widened(free(data.lane_cost), data.lanes, lanes),
         channels=channels,
-        unit_profit=_widened(free(data.unit_profit), data.channels, channels),
+        unit_profit=sales,
+        delivery_cost=sales._replace(values=np.zeros_like(sales.values)),
+        shortage_cost=free(data.shortage_cost),
     )
 
 
@@ -81,6 +87,7 @@ def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> Resol
         only(data, scenarios, periods),
         periods=data.periods[:periods],
         budgets=data.budgets[:periods],
+        discounts=data.discounts[:periods],
         expansions=tuple(option for option in data.expansions if option.period < periods),
     )
 
@@ -106,13 +113,14 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
     yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
     for kind, binds in (
         ("lane", np.isnan(data.lane_cost.values)),
-        ("price", np.isnan(data.unit_profit.values)),
+        ("delivery", np.isnan(data.unit_profit.values)),
         ("min_stock", data.min_stock.values > 0),
         ("min_volume", data.min_volume > 0),
         ("max_volume", data.max_volume < inf),
     ):
         yield from (Limit(kind, int(thing)) for thing in np.flatnonzero(binds.any(axis=(0, 2))))
-    yield from (Limit("capacity", level.plant) for level in data.levels if level.level == 1)
+    first_levels = (level for level in data.levels if level.level == 1)
+    yield from (Limit("capacity", level.plant) for level in first_levels if level.capacity < inf)
     for scenario, outlet, period in np.argwhere(data.min_demand.values > 0).tolist():
         yield Limit("min_quantity", outlet, scenario, period)
 
@@ -135,7 +143,7 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
         array[:, things[kind]] = free
         return array
 
-    for name, kind in (("lane_cost", "lane"), ("unit_profit", "price"), ("min_stock", "min_stock")):
+    for name, kind in _IN_LOOKUPS.items():
         found = getattr(data, name)
         changes[name] = found._replace(values=lifted(found.values, kind, 0.0))
     least = data.min_demand.values.copy()

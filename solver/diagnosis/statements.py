@@ -1,14 +1,18 @@
 """Each limit as a sentence in the user's words, with its cell and what to do about it."""
 
+from dataclasses import replace
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from domain.data.chain import BASE_SCENARIO, Chain, fold
 from domain.data.problems import Place, Problem
+from domain.resolving.obstacles import Route, delivery_obstacle, lane_obstacle
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.text.wording import count, listing, money
 from solver.diagnosis.limits import Limit
+from solver.formulation.strategy import possible_assignments
 
 
 def amount(value: float) -> str:
@@ -25,6 +29,10 @@ def _of(data: ResolvedChain, scenario: int) -> str:
     return "" if name == BASE_SCENARIO else f" of scenario {name}"
 
 
+def sold_in(data: ResolvedChain) -> str:
+    return "delivered to" if data.is_cost_study else "sold in"
+
+
 def item_in(limit: Limit, data: ResolvedChain) -> int | None:
     """The item that a limit is about, if it is about one."""
     if limit.kind in ("force_item", "min_sources", "max_sources"):
@@ -33,13 +41,21 @@ def item_in(limit: Limit, data: ResolvedChain) -> int | None:
         return data.outlets[limit.thing].item
     if limit.kind == "lane":
         return data.sources[data.lanes[limit.thing].source].item
-    if limit.kind.endswith(("_source", "_volume", "_stock")):
+    if limit.kind == "force_source" or limit.kind.endswith(("_volume", "_stock")):
         return data.sources[limit.thing].item
     return None
 
 
 def statement(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
-    for tell in (_setting, _force, _of_a_site, _of_an_item, _of_a_route, _of_a_source):
+    for tell in (
+        _setting,
+        _force,
+        _of_a_site,
+        _of_a_market,
+        _of_an_item,
+        _of_a_route,
+        _of_a_source,
+    ):
         if problem := tell(limit, data, chain):
             return problem
     raise ValueError(f"no words for {limit.kind}")
@@ -52,6 +68,8 @@ def _setting(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
     match kind:
         case "max_plants":
             message = f"At most {count(int(data.max_plants), 'plant')} may open."
+        case "max_depots":
+            message = f"At most {count(int(data.max_depots), 'depot')} may open."
         case "max_end_products":
             message = f"At most {count(int(data.max_end_products), 'end product')} may be made."
         case "initial_budget":
@@ -104,35 +122,55 @@ def _of_a_site(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | Non
     plant = data.plants[limit.thing]
     place = Place("plants", plant.row, kind)
     if kind == "max_products":
-        message = (
-            f"At most {count(int(plant.max_products), 'product')} may be made at {plant.name}."
+        most, verb = (
+            count(int(plant.max_products), "product"),
+            "handled" if plant.is_depot else "made",
         )
+        message = f"At most {most} may be {verb} at {plant.name}."
         return Problem(place, message, "Raise max_products.")
     if kind == "min_usage":
         least = amount(plant.min_usage)
         message = f"If open, {plant.name} must use at least {least} of capacity in each period."
         return Problem(place, message, "Lower min_usage.")
     levels = [level for level in data.levels if level.plant == limit.thing]
-    total = amount(sum(level.capacity for level in levels))
+    whole = sum(level.capacity for level in levels)
+    total = amount(whole) if whole < inf else "no limit"
     rise = f" at level 1, and {total} at level {len(levels)}" if len(levels) > 1 else ""
     return Problem(
-        Place("capacity_levels", levels[-1].row, "capacity"),
+        Place("capacity_levels", levels[-1 if whole < inf else 0].row, "capacity"),
         f"{plant.name} has a capacity of {amount(levels[0].capacity)} a period{rise}.",
         "Add capacity.",
     )
 
 
+def _of_a_market(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    if limit.kind == "single_source":
+        market = data.markets[limit.thing]
+        message = f"One site must deliver everything to {market.name}, in every case."
+        return Problem(Place("markets", market.row, limit.kind), message, "Clear single_source.")
+    if limit.kind == "open_deliverer":
+        number, site = possible_assignments(data)[limit.thing]
+        market = data.markets[number]
+        message = f"The design serves {market.name} from {site}, but does not open that site."
+        place = Place("markets", market.row, "single_source")
+        return Problem(place, message, "Open it in the design, or leave the assignment out.")
+    if limit.kind != "min_quantity":
+        return None
+    cell, outlet = (limit.scenario, limit.thing, limit.period), data.outlets[limit.thing]
+    what = (
+        f"{amount(data.min_demand.values[cell])} of {data.items[outlet.item].name} must be "
+        f"{sold_in(data)} {data.markets[outlet.market].name} "
+        f"{when(data, limit.scenario, limit.period)}."
+    )
+    place = Place("demand", int(data.min_demand.rows[cell]), limit.kind)
+    if data.is_cost_study and data.shortage_cost.rows[cell] < 0:
+        remedy = "Give it a shortage_cost, if some may go undelivered."
+        return Problem(place._replace(column="quantity"), f"All {what}", remedy)
+    return Problem(place, f"At least {what}", "Lower min_quantity.")
+
+
 def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
     kind = limit.kind
-    if kind == "min_quantity":
-        cell = limit.scenario, limit.thing, limit.period
-        item, market = data.outlets[limit.thing]
-        message = (
-            f"At least {amount(data.min_demand.values[cell])} of {data.items[item].name} must be "
-            f"sold in {data.markets[market]} {when(data, limit.scenario, limit.period)}."
-        )
-        place = Place("demand", int(data.min_demand.rows[cell]), kind)
-        return Problem(place, message, "Lower min_quantity.")
     if kind == "component":
         line = data.bom[limit.thing]
         product, component = data.items[line.product].name, data.items[line.component].name
@@ -145,7 +183,7 @@ def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | No
     if kind == "max_sources":
         message = f"{record.name} may have at most {count(int(record.max_sources), 'source')}."
         return Problem(place, message, "Raise max_sources.")
-    sites = listing((source.site for source in data.sources if source.item == limit.thing), 4)
+    sites = listing((s.site for s in data.sources if s.item == limit.thing and not s.is_depot), 4)
     message = (
         f"{record.name} needs at least {count(int(record.min_sources), 'source')}, and the data "
         f"offers {sites or 'none'}."
@@ -157,30 +195,41 @@ def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | No
 def _of_a_route(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
     if limit.kind == "lane":
         lane = data.lanes[limit.thing]
-        source, table, found = data.sources[lane.source], "lanes", data.lane_cost
-        item, plant = data.items[source.item].name, data.plants[lane.plant].name
-        message = f"No lane brings {item} from {source.site} to {plant}"
-    elif limit.kind == "price":
-        channel = data.channels[limit.thing]
-        source, table, found = data.sources[channel.source], "prices", data.unit_profit
-        item, market = data.items[source.item].name, data.outlets[channel.outlet].market
-        message = f"{source.site} has no price for {item} in {data.markets[market]}"
+        source, end, found = lane.source, data.plants[lane.plant].name, data.lane_cost
+    elif limit.kind == "delivery":
+        source, outlet = data.channels[limit.thing]
+        end, found = data.markets[data.outlets[outlet].market].name, data.unit_profit
     else:
         return None
     missing = np.isnan(found.values[:, limit.thing])
-    return Problem(Place(table), f"{message}{_cases(data, missing)}.", f"Add a row to {table}.")
+    scenario, period = np.argwhere(missing)[0]
+    origin, case = data.sources[source], (data.periods[period], data.scenarios[scenario])
+    route = Route(data.items[origin.item].name, origin.site, origin.kind, end, *case)
+    obstacle = (lane_obstacle if limit.kind == "lane" else delivery_obstacle)(chain, route)
+    return replace(obstacle, message=f"{obstacle.message}{_cases(data, missing)}.")
 
 
 def _of_a_source(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
     kind, source = limit.kind, data.sources[limit.thing]
     place, item = Place("sources", source.row, kind), data.items[source.item].name
-    supply = "supply" if source.plant is None else "make"
+    supply = "supply" if source.plant is None else source.kind.verbs[0].lower()
+    if source.row < 0 and source.plant is not None:
+        place = Place("plants", data.plants[source.plant].row, "plant")
     remedy = f"{'Raise' if kind.startswith('max') else 'Lower'} {kind}."
     related: tuple[Place, ...] = ()
     match kind:
         case "open_plant":
-            message = f"The design makes {item} at {source.site}, but does not open that plant."
+            message = (
+                f"The design {supply}s {item} at {source.site}, but does not open that "
+                f"{source.kind.name}."
+            )
             return Problem(place._replace(column="site"), message, "Open it in the design.")
+        case "handled_item":
+            message = f"The design handles {item} at {source.site}, but does not select it."
+            return Problem(place._replace(column="site"), message, "Give it a plant or a vendor.")
+        case "max_stock" if source.row < 0:
+            message = f"{source.site} has no row in sources, so it holds no stock of {item}."
+            return Problem(place, message, "Add its items to sources.")
         case "initial_stock":
             message = (
                 f"{source.site} starts with {amount(source.initial_stock)} of {item} in stock."

@@ -1,6 +1,6 @@
 """Asks whether any plan exists, and how near the nearest comes, against one clock."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
@@ -13,7 +13,7 @@ from domain.resolving.resolved import ResolvedChain
 from domain.results.run import StopSignal
 from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
-from solver.formulation.model import formulate
+from solver.formulation.model import Model, formulate
 from solver.lp.apart import solve_mip_heeding
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest, MipState, SolverError
@@ -40,18 +40,22 @@ class Shortfall(NamedTuple):
 class Trials:
     deadline: float
     stop: StopSignal | None = None
-    design: Floats | None = None  # the first stage, if it is given
+    design: Callable[[Model], Floats] | None = None  # what is given of a model's first stage
     design_only: bool = False  # leave the second stage out
 
     @property
     def over(self) -> bool:
         return monotonic() > self.deadline or bool(self.stop and self.stop.is_set())
 
+    def within(self, share: float) -> "Trials":
+        """With only this part of the time that is left."""
+        return replace(self, deadline=monotonic() + share * (self.deadline - monotonic()))
+
     def attempt(self, data: ResolvedChain) -> MipState:
         """Any solution at all. Its first values are the design."""
         if self.over:
             return MipState()
-        program = scale(trim(self._program(formulate(data, "bounded").program))).program
+        program = scale(trim(self._program(formulate(data, "bounded")))).program
         return self._solve(program)
 
     def impossible(self, data: ResolvedChain) -> bool:
@@ -64,7 +68,7 @@ class Trials:
         if self.over:
             return None
         model = formulate(data, "bounded")
-        program, kind = self._program(model.program), next(iter(limits)).kind
+        program, kind = self._program(model), next(iter(limits)).kind
         sign = 1.0 if kind.startswith("min") else -1.0
         if in_design := kind in model.first_rows.kinds:
             rows = _rows_of(model.first_rows, limits)
@@ -87,12 +91,9 @@ class Trials:
         cases = int((slack > 1e-6 * slack.max()).sum())
         return Shortfall((*limits,), float(slack.sum()), worst, cases, state.finished)
 
-    def _program(self, program: TwoStageProgram) -> TwoStageProgram:
-        first = replace(program.first, profit=0 * program.first.profit)
-        if self.design is not None:
-            first = replace(first, lower=self.design, upper=self.design)
-        second = replace(program.second, profit=0 * program.second.profit[:1])
-        return replace(program, first=first, second=second)
+    def _program(self, model: Model) -> TwoStageProgram:
+        program = model.program.without_profit()
+        return program.given(self.design(model)) if self.design else program
 
     def _solve(self, program: TwoStageProgram) -> MipState:
         whole = program.first if self.design_only else program.extensive_form()

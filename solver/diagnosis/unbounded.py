@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from domain.checks import check, checked
 from domain.data.chain import Chain
-from domain.data.problems import InputError, Problem
+from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
+from solver.formulation.limitless import LimitlessError
 from solver.formulation.maxima import derive_maxima
 
 _MOST_REPORTED = 20
@@ -26,16 +27,14 @@ def _limitless_sources(data: ResolvedChain) -> Iterator[Problem]:
         (cost.values < 0).any() for cost in (data.unit_cost, data.holding_cost, data.lane_cost)
     ):
         return
-    source_in_row = {source.row: index for index, source in enumerate(data.sources)}
     for _ in range(_MOST_REPORTED):
         try:
             derive_maxima(data, lower_given=False)
-        except InputError as error:
-            problem = error.problems[0]
+        except LimitlessError as error:
+            problem, source = error.problems[0], error.source
         else:
             return
         yield problem
-        assert problem.place is not None and problem.place.row is not None
         limited = data.max_volume.copy()
-        limited[:, source_in_row[problem.place.row]] = 0.0
+        limited[:, source] = 0.0
         data = replace(data, max_volume=limited)

@@ -3,20 +3,21 @@
 Hard limits come from the data and from capacity, and pass up the bill of materials. Where they are
 missing or loose, the limit is need, which passes down it: among the best plans, one that makes the
 least makes only what is later sold or used, plus a surplus. Each surplus unit traces back to
-something that forces or pays for it: a minimum, an initial stock, or a negative cost. Arrays are
-indexed [scenario, source or item, period].
+something that forces or pays for it: a minimum, an initial stock, or a negative cost. A depot
+adds nothing to the supply, and a unit passes it once in a period: round trips count as surplus.
+Arrays are indexed [scenario, source or item, period].
 """
 
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 from math import inf
 
 import numpy as np
 
-from domain.data.problems import InputError, Place, Problem
-from domain.resolving.resolved import Requirement, ResolvedChain
+from domain.resolving.resolved import ResolvedChain
+from solver.formulation.bom_order import lines_bottom_up
+from solver.formulation.limitless import refuse_limitless_profit
 from solver.formulation.strategy import field, total_by
-from solver.program.two_stage import Floats
+from solver.program.two_stage import Floats, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     return Maxima(
         np.where(np.isinf(data.max_volume), volume, data.max_volume),
         np.where(np.isinf(max_stock), stock, max_stock),
-        capacity,
+        np.where(np.isinf(capacity), _usable(data, capacity, volume), capacity),
         field(data.expansions, "investment"),
     )
 
@@ -63,23 +64,25 @@ def _volume_at_full_capacity(data: ResolvedChain) -> Floats:
     )
 
 
-def _by_item(data: ResolvedChain, amounts: Floats) -> Floats:
+def _by_item(data: ResolvedChain, amounts: Floats, counted: Mask | bool = True) -> Floats:
     """From [scenario, source, period] to [scenario, item, period]."""
-    return total_by(amounts, field(data.sources, "item", int), len(data.items))
+    items = np.where(counted, field(data.sources, "item", int), -1)
+    return total_by(amounts, items, len(data.items))
 
 
 def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
     """No more of a product is made in a period than all its components so far would allow."""
     initial = _by_item(data, field(data.sources, "initial_stock")[None, :, None])
-    supply = _by_item(data, volume).cumsum(axis=2)
-    allowed = np.full(supply.shape, inf)
-    for line in _lines_bottom_up(data):
+    is_made = field(data.sources, "is_made", bool)
+    made = _by_item(data, volume, is_made).cumsum(axis=2)
+    bought = _by_item(data, volume, field(data.sources, "vendor") >= 0).cumsum(axis=2)
+    allowed = np.full(made.shape, inf)
+    for line in lines_bottom_up(data):
         part = line.component
-        enough_for = (
-            initial[:, part] + np.minimum(supply[:, part], allowed[:, part])
-        ) / line.quantity
-        allowed[:, line.product] = np.minimum(allowed[:, line.product], enough_for)
-    return np.minimum(volume, allowed[:, field(data.sources, "item", int)])
+        supply = initial[:, part] + bought[:, part] + np.minimum(made[:, part], allowed[:, part])
+        allowed[:, line.product] = np.minimum(allowed[:, line.product], supply / line.quantity)
+    allowed = np.where(is_made[:, None], allowed[:, field(data.sources, "item", int)], inf)
+    return np.minimum(volume, allowed)
 
 
 def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
@@ -102,20 +105,6 @@ def _near_the_budget(data: ResolvedChain) -> Floats:
     return np.where(budgets > 0, np.minimum(investment, 10 * budgets), np.sign(investment))
 
 
-def _lines_bottom_up(data: ResolvedChain) -> list[Requirement]:
-    """The bill of materials, with each item's own lines before those that use it."""
-    place = {item: position for position, item in enumerate(_items_bottom_up(data))}
-    lines = (line for line in data.bom if line.quantity > 0)
-    return sorted(lines, key=lambda line: place[line.product])
-
-
-def _items_bottom_up(data: ResolvedChain) -> list[int]:
-    order: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(data.items)), ()))
-    for line in data.bom:
-        order.add(line.product, line.component)
-    return list(order.static_order())
-
-
 def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
     """[scenario, item]: the most that is ever worth making without a sale or use in view."""
     forced = (data.min_volume + data.min_stock.values).sum(axis=2)
@@ -127,17 +116,17 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
 
     paid = np.where(data.unit_cost.values < 0, volume, 0.0)
     paid = paid + np.where(data.holding_cost.values < 0, stock, 0.0)
-    subsidised_lanes = bool((data.lane_cost.values < 0).any())
-    if subsidised_lanes or np.isinf(paid).any():
+    routes_pay = bool((data.lane_cost.values < 0).any() or np.isinf(paid).any())
+    if routes_pay:
         # No limitless route pays, so one that pays passes some limit, whichever it is.
-        _refuse_limitless_profit(data, volume, stock)
+        refuse_limitless_profit(data, volume, stock)
         paid = np.nan_to_num(volume, posinf=0.0) + np.nan_to_num(stock, posinf=0.0)
 
     surplus = np.zeros((len(data.weights), len(data.items)))
     np.add.at(surplus.T, field(data.sources, "item", int), (forced + paid.sum(axis=2)).T)
-    if subsidised_lanes or not data.allow_disposal:
+    if routes_pay or not data.allow_disposal:
         # A product may be made just to use up a component.
-        for line in _lines_bottom_up(data):
+        for line in lines_bottom_up(data):
             surplus[:, line.product] += surplus[:, line.component] / line.quantity
     return surplus
 
@@ -148,8 +137,8 @@ def _need(data: ResolvedChain, volume: Floats, surplus: Floats) -> Floats:
     for index, outlet in enumerate(data.outlets):
         need[:, outlet.item, :-1] += data.demand.values[:, index]
     need = _from_then_on(need) + surplus[:, :, None]
-    can_be_made = _from_then_on(_by_item(data, volume))
-    for line in reversed(_lines_bottom_up(data)):
+    can_be_made = _from_then_on(_by_item(data, volume, field(data.sources, "is_made", bool)))
+    for line in reversed(lines_bottom_up(data)):
         made = np.minimum(need[:, line.product, :-1], can_be_made[:, line.product])
         need[:, line.component, :-1] += line.quantity * made
     return need
@@ -157,38 +146,3 @@ def _need(data: ResolvedChain, volume: Floats, surplus: Floats) -> Floats:
 
 def _from_then_on(amounts: Floats) -> Floats:
     return amounts[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
-
-
-def _refuse_limitless_profit(data: ResolvedChain, volume: Floats, stock: Floats) -> None:
-    """Follow the cheapest way to have a unit at each source that passes no limit."""
-    shape = data.unit_cost.values[:, 0].shape
-    lanes_from: dict[int, list[int]] = {}
-    for index, lane in enumerate(data.lanes):
-        lanes_from.setdefault(lane.source, []).append(index)
-    recipes: dict[int, list[Requirement]] = {}
-    for line in _lines_bottom_up(data):
-        recipes.setdefault(line.product, []).append(line)
-    place = {item: position for position, item in enumerate(_items_bottom_up(data))}
-    delivered: dict[tuple[int, int | None], Floats] = {}
-
-    for index, source in sorted(enumerate(data.sources), key=lambda each: place[each[1].item]):
-        if False in (source.force, data.items[source.item].force):
-            continue
-        cost = np.where(np.isinf(volume[:, index]), data.unit_cost.values[:, index], inf)
-        for line in recipes.get(source.item, []):
-            cost += line.quantity * delivered.get((line.component, source.plant), inf)
-        holding = np.where(np.isinf(stock[:, index]), data.holding_cost.values[:, index], inf)
-        for period in range(1, shape[1]):
-            cost[:, period] = np.minimum(cost[:, period], (cost + holding)[:, period - 1])
-        if (cost + holding)[:, -1].min() < 0 or (data.allow_disposal and cost.min() < 0):
-            problem = Problem(
-                Place("sources", source.row, "max_volume"),
-                f"A negative cost makes every further unit of {data.items[source.item].name} "
-                f"at {source.site} pay, even unsold, and nothing limits it.",
-                "Give it a max_volume, or correct the negative cost.",
-            )
-            raise InputError([problem])
-        for lane_index in lanes_from.get(index, []):
-            key = source.item, data.lanes[lane_index].plant
-            arriving = cost + data.lane_cost.values[:, lane_index]
-            delivered[key] = np.fmin(delivered.get(key, inf), arriving)

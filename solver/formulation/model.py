@@ -32,7 +32,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
     first, second = Stage(), Stage()
     maxima = derive_maxima(data, strength != "plain")
     apart = operation.outsize_options(data, maxima) & (strength != "plain")
-    charges = np.where(apart, 0.0, strategy.field(data.expansions, "depreciation"))
+    charges = np.where(apart, 0.0, strategy.option_costs(data))
     x = strategy.add_decisions(first, data, charges)
     for constrain_design in strategy.CONSTRAINTS:
         constrain_design(first, data, x)
@@ -43,6 +43,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         strategy.tie_sources_to_items(first, data, x)
         operation.charge_apart(op, np.flatnonzero(apart))
     if strength == "tight":
+        strategy.require_assignments(first, data, x)
         operation.tie_sales_to_sources(op)
         operation.tie_sales_to_items(op)
 

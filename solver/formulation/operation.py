@@ -9,7 +9,7 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.builder import Stage
 from solver.formulation.maxima import Maxima
-from solver.formulation.strategy import Decisions, field
+from solver.formulation.strategy import Decisions, deliverers, field, level_costs, option_costs
 from solver.program.two_stage import Floats, Indices, Mask
 
 _OUTSIZE = 1e4  # times the least of the other lump sums
@@ -66,11 +66,13 @@ def add_operation(
     def add(kind: str, profit: Floats) -> Indices:
         upper = np.where(np.isnan(profit), 0.0, inf)
         grid = _grid(data, range(profit.shape[1]))
-        return stage.add_columns(kind, *grid, profit=np.nan_to_num(profit), upper=upper)
+        return stage.add_columns(
+            kind, *grid, profit=np.nan_to_num(profit) * data.discounts, upper=upper
+        )
 
     volume, stock = add("volume", -data.unit_cost.values), add("stock", -data.holding_cost.values)
     transport = add("transport", -data.lane_cost.values)
-    sales = add("sales", data.unit_profit.values)
+    sales = add("sales", data.unit_profit.values - data.delivery_cost.values)
 
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     profit = -charges
@@ -131,7 +133,7 @@ def balance_stock(op: Operation) -> None:
     """(3.21): what was held, made or bought is shipped, sold, held or, if allowed, thrown away."""
     data, add = op.data, op.stage.entries.add
     rows = op.rows("balance", range(len(data.sources)), 0, inf if data.allow_disposal else 0)
-    op.stage.link.add(rows[:, 0], op.x.sources, field(data.sources, "initial_stock"))
+    op.stage.link.add(rows[:, 0], op.x.switches, field(data.sources, "initial_stock"))
     add(rows[:, 1:], op.stock[:, :-1], 1)
     add(rows, op.volume, 1)
     add(rows, op.stock, -1)
@@ -141,23 +143,28 @@ def balance_stock(op: Operation) -> None:
 
 def limit_volume(op: Operation) -> None:
     """(3.22): the volume limits of a selected source."""
-    op.switch("min_volume", op.volume, op.x.sources, op.data.min_volume)
-    op.switch("max_volume", op.volume, op.x.sources, op.maxima.volume)
+    op.switch("min_volume", op.volume, op.x.switches, op.data.min_volume)
+    op.switch("max_volume", op.volume, op.x.switches, op.maxima.volume)
 
 
 def limit_stock(op: Operation) -> None:
     """(3.23): the stock limits of a selected source."""
-    op.switch("min_stock", op.stock, op.x.sources, op.data.min_stock.values)
-    op.switch("max_stock", op.stock, op.x.sources, op.maxima.stock)
+    op.switch("min_stock", op.stock, op.x.switches, op.data.min_stock.values)
+    op.switch("max_stock", op.stock, op.x.switches, op.maxima.stock)
 
 
 def needs(data: ResolvedChain) -> dict[tuple[int, int], list[tuple[int, float]]]:
-    """For each (component, plant): the sources there that use it, and how much a unit."""
+    """For each (component, plant): the sources there that use it, and how much a unit.
+
+    A depot's recipe is one unit of the same item.
+    """
     made_at: dict[int, list[tuple[int, int]]] = {}
-    for index, source in enumerate(data.sources):
-        if source.plant is not None:
-            made_at.setdefault(source.item, []).append((index, source.plant))
     users: dict[tuple[int, int], list[tuple[int, float]]] = {}
+    for index, source in enumerate(data.sources):
+        if source.plant is not None and source.is_depot:
+            users[source.item, source.plant] = [(index, 1.0)]
+        elif source.plant is not None:
+            made_at.setdefault(source.item, []).append((index, source.plant))
     for line in data.bom:
         for index, plant in made_at.get(line.product, []) if line.quantity > 0 else []:
             users.setdefault((line.component, plant), []).append((index, line.quantity))
@@ -165,7 +172,7 @@ def needs(data: ResolvedChain) -> dict[tuple[int, int], list[tuple[int, float]]]
 
 
 def supply_components(op: Operation) -> None:
-    """(3.24): a plant receives the components of what it makes."""
+    """(3.24): a plant receives the components of what it makes, and a depot what it handles."""
     data, users = op.data, needs(op.data)
     rows = op.rows("requirement", range(len(users)), 0, 0)
     number = {key: index for index, key in enumerate(users)}
@@ -180,8 +187,37 @@ def limit_sales(op: Operation) -> None:
     """(3.25): sales lie between min_quantity and quantity."""
     data = op.data
     least = np.where(data.min_demand.values > 0, data.min_demand.values, -inf)
+    # Where a shortage has a cost, it is a variable that makes up the quantity.
+    short = np.flatnonzero(data.shortage_cost.values.any(axis=(0, 2)))
+    least[:, short] = data.demand.values[:, short]
     rows = op.rows("demand", range(len(data.outlets)), least, data.demand.values)
     op.stage.entries.add(rows[field(data.channels, "outlet", int)], op.sales, 1)
+    shortage = op.stage.add_columns(
+        "shortage",
+        *_grid(data, short),
+        profit=-data.shortage_cost.values[:, short] * data.discounts,
+        upper=(data.demand.values - data.min_demand.values)[:, short],
+    )
+    op.stage.entries.add(rows[short], shortage, 1)
+
+
+def deliver_as_assigned(op: Operation) -> None:
+    """Y ≤ D · z: a single-sourced market is served by its site alone."""
+    pairs = deliverers(op.data)
+    channels = np.flatnonzero([pair is not None for pair in pairs])
+    switches = np.array([op.x.assignments[pair] for pair in pairs if pair], dtype=np.intp)
+    demand = op.data.demand.values[:, field(op.data.channels, "outlet", int)[channels]]
+    op.switch("assigned_sales", op.sales[channels], switches, demand)
+
+
+def charge_closing(op: Operation) -> None:
+    """closing_cost · (1 − γ₀¹). Unlike a constant, a variable bears a huge cost exactly."""
+    costs = field(op.data.plants, "closing_cost")
+    plants = np.flatnonzero(costs)
+    closed = op.stage.add_columns("closed", plants, profit=-costs[plants], upper=1.0)
+    rows = op.stage.add_rows("open_or_closed", plants, lower=1, upper=1)
+    op.stage.entries.add(rows, closed, 1)
+    op.stage.link.add(rows, op.x.openings[plants], 1)
 
 
 CONSTRAINTS = (
@@ -193,6 +229,8 @@ CONSTRAINTS = (
     limit_stock,
     supply_components,
     limit_sales,
+    deliver_as_assigned,
+    charge_closing,
 )
 
 
@@ -200,8 +238,8 @@ def outsize_options(data: ResolvedChain, maxima: Maxima) -> Mask:
     """Options whose depreciation, charged on γₜ and refunded on γₜ₋₁, would drown the others."""
     sellers = field(data.channels, "source", int)
     revenue = np.nan_to_num(data.unit_profit.values).clip(0) * maxima.volume[:, sellers]
-    charges = field(data.expansions, "depreciation")
-    lumps = [field(data.levels, "depreciation"), field(data.sources, "fixed_cost"), charges]
+    charges = option_costs(data)
+    lumps = [level_costs(data), field(data.sources, "fixed_cost"), charges]
     sizes = np.abs(np.concatenate([*lumps, [revenue.max(initial=0.0)]]))
     return charges > _OUTSIZE * sizes[sizes > 0].min(initial=inf)
 
@@ -210,7 +248,7 @@ def charge_apart(op: Operation, options: Indices) -> None:
     """A variable for γₜ − γₜ₋₁ itself, which bears these options' depreciation."""
     expansions = op.data.expansions
     levels, periods = (field(expansions, name, int)[options] for name in ("level", "period"))
-    profit = -field(expansions, "depreciation")[options]
+    profit = -option_costs(op.data)[options]
     built = op.stage.add_columns("build", options, periods, profit=profit, binary=True)
     rows = op.stage.add_rows("built", options, periods, lower=0, upper=0)
     op.stage.entries.add(rows, built, -1)
@@ -221,14 +259,15 @@ def charge_apart(op: Operation, options: Indices) -> None:
 def tie_sales_to_sources(op: Operation) -> None:
     """Y ≤ D · β: implied by whole values, but it tightens the LP."""
     sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
-    op.switch("max_sales", op.sales, op.x.sources[sources], op.data.demand.values[:, outlets])
+    op.switch("max_sales", op.sales, op.x.switches[sources], op.data.demand.values[:, outlets])
 
 
 def tie_sales_to_items(op: Operation) -> None:
     """Σ Y ≤ D · α, where a product can have several sources. Likewise implied."""
     data = op.data
     item_of = field(data.outlets, "item", int)
-    several = np.flatnonzero(field(data.items, "max_sources")[item_of] > 1)
+    handled = np.isin(item_of, [source.item for source in data.sources if source.is_depot])
+    several = np.flatnonzero((field(data.items, "max_sources")[item_of] > 1) | handled)
     rows = np.full((len(data.outlets), len(data.periods)), -1)
     rows[several] = op.rows("item_sales", several, upper=0)
     op.stage.entries.add(rows[field(data.channels, "outlet", int)], op.sales, 1)

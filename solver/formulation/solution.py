@@ -1,98 +1,16 @@
-"""Between the program's vectors and the planner's design, accounts and plan."""
+"""From the program's vectors to the planner's accounts and plan."""
 
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from domain.data.chain import fold
 from domain.data.kinds import SOURCE_KINDS
-from domain.data.problems import InputError, Problem
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
-from domain.results.design import Design
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from solver.formulation.model import Model
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
-
-
-def read_design(model: Model, chosen: Floats) -> Design:
-    data, x = model.data, model.decisions
-    plants = {
-        data.plants[level.plant].name: level.level
-        for level, column in zip(data.levels, x.levels, strict=True)
-        if chosen[column] > 0.5
-    }
-    sites: dict[int, list[str]] = {int(i): [] for i in np.flatnonzero(chosen[x.items] > 0.5)}
-    for index in np.flatnonzero(chosen[x.sources] > 0.5):
-        sites[data.sources[index].item].append(data.sources[index].site)
-    return Design(plants, {data.items[item].name: tuple(each) for item, each in sites.items()})
-
-
-def design_vector(model: Model, design: Design) -> Floats:
-    """The first-stage values of a design. It may still break the first stage's rows."""
-    data, x = model.data, model.decisions
-    chosen = np.zeros(len(model.first_columns))
-    problems = []
-
-    def choose(name: str, options: dict[str, Any], what: str) -> Any:
-        found = {fold(option): value for option, value in options.items()}.get(fold(name))
-        if found is None:
-            near = get_close_matches(name, options, 1)
-            remedy = f"Did you mean {near[0]}?" if near else "Correct the design, or add it."
-            problems.append(Problem(None, f"The design names {name}, which is not {what}.", remedy))
-        return found
-
-    plant_of = {plant.name: index for index, plant in enumerate(data.plants)}
-    for name, top in design.plants.items():
-        if (plant := choose(name, plant_of, "a plant")) is not None:
-            levels = x.levels[field(data.levels, "plant") == plant]
-            chosen[levels[:top]] = 1
-            if top > len(levels):
-                message = f"The design builds {name} to level {top}, but it has {len(levels)}."
-                problems.append(Problem(None, message, "Lower the level, or add capacity levels."))
-    item_of = {item.name: index for index, item in enumerate(data.items)}
-    for name, sites in design.sources.items():
-        if (item := choose(name, item_of, "an item")) is not None:
-            chosen[x.items[item]] = 1
-            options = {s.site: x.sources[i] for i, s in enumerate(data.sources) if s.item == item}
-            columns = [choose(site, options, f"a source of {name}") for site in sites]
-            chosen[[column for column in columns if column is not None]] = 1
-    if problems:
-        raise InputError(problems)
-    return chosen
-
-
-def simpler_designs(model: Model, chosen: Floats) -> Iterator[Floats]:
-    """The design without one plant, item or source, and without what only that one needed."""
-    data, x = model.data, model.decisions
-    item_of, plant_of = (field(data.sources, name, int) for name in ("item", "plant"))
-    plant_of_level = field(data.levels, "plant", int)
-    users, parts = (field(data.bom, end, int) for end in ("product", "component"))
-
-    def without(*columns: Any) -> Floats:
-        design = chosen.copy()
-        design[np.concatenate(columns)] = 0
-        return design
-
-    def pruned(design: Floats) -> Floats:
-        lost = (chosen - design)[x.items] > 0
-        needed = np.isin(np.arange(len(lost)), parts[design[x.items[users]] > 0])
-        spare = np.isin(np.arange(len(lost)), parts[lost[users]]) & ~needed & (design[x.items] > 0)
-        design = design.copy()
-        design[np.concatenate([x.items[spare], x.sources[spare[item_of]]])] = 0
-        if spare.any():
-            return pruned(design)
-        design[x.levels[~np.isin(plant_of_level, plant_of[design[x.sources] > 0])]] = 0
-        return design
-
-    smaller = [without(x.levels[plant_of_level == plant]) for plant in range(len(data.plants))]
-    smaller += [without([x.items[i]], x.sources[item_of == i]) for i in range(len(data.items))]
-    smaller += [without([source]) for source in x.sources]
-    for design in smaller:
-        if (design != chosen).any():
-            yield from (design, pruned(design))
 
 
 def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
@@ -111,20 +29,40 @@ def _by_activity(model: Model) -> dict[str, Mask]:
     return {kind.activity: activities == kind.activity for kind in SOURCE_KINDS}
 
 
+def _shortage(model: Model, plans: Floats) -> Floats:
+    """[scenario, outlet, period], where it has a cost."""
+    labels, short = (
+        model.second_columns,
+        np.zeros((len(plans), *model.data.demand.values.shape[1:])),
+    )
+    columns = labels.of("shortage")
+    short[:, labels.things[columns], labels.periods[columns]] = plans[:, columns]
+    return short
+
+
 def read_scenarios(model: Model, chosen: Floats, plans: Floats) -> tuple[ScenarioResult, ...]:
     """`plans` holds the second-stage values of each scenario."""
     data, x, op = model.data, model.decisions, model.operation
     built = _built(model, chosen, plans)
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
-    spent = (plans[:, op.volume] * data.unit_cost.values).sum(axis=2)
+    spent = (plans[:, op.volume] * data.unit_cost.values) @ data.discounts
+    sold, is_open = plans[:, op.sales], np.append(chosen, 0)[x.openings]
+
+    def worth(quantities: Any, rates: Floats) -> Floats:
+        return np.nansum(quantities * rates, axis=1) @ data.discounts
+
     lines = {activity: spent @ sources for activity, sources in _by_activity(model).items()} | {
-        "revenue": np.nansum(plans[:, op.sales] * data.unit_profit.values, axis=(1, 2)),
-        "holding": (plans[:, op.stock] * data.holding_cost.values).sum(axis=(1, 2)),
-        "transport": np.nansum(plans[:, op.transport] * data.lane_cost.values, axis=(1, 2)),
-        "fixed_costs": chosen[x.sources] @ field(data.sources, "fixed_cost"),
+        "revenue": worth(sold, data.unit_profit.values),
+        "holding": worth(plans[:, op.stock], data.holding_cost.values),
+        "transport": worth(plans[:, op.transport], data.lane_cost.values),
+        "deliveries": worth(sold, data.delivery_cost.values),
+        "shortage": worth(_shortage(model, plans), data.shortage_cost.values),
+        "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
-        "expansions": added @ field(data.expansions, "depreciation"),
+        "expansions": added @ (field(data.expansions, "depreciation") * data.discounts[periods]),
+        "running": worth(built[:, :, 1:], field(data.levels, "running_cost")[:, None]),
+        "closing": (1 - is_open) @ field(data.plants, "closing_cost"),
     }
     columns = [lines[name] for name in Accounts._fields]
     options = [
@@ -157,7 +95,7 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     shipped, sold = plans[:, op.transport], plans[:, op.sales]
     origin, seller = field(data.lanes, "source", int), field(data.channels, "source", int)
 
-    initial = field(data.sources, "initial_stock") * chosen[model.decisions.sources]
+    initial = field(data.sources, "initial_stock") * chosen[model.decisions.switches]
     inflow = volume - np.diff(
         stock, axis=2, prepend=np.broadcast_to(initial, stock.shape[:2])[..., None]
     )
@@ -167,14 +105,15 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     built = _built(model, chosen, plans)[:, :, 1:]
     plant_of_level = field(data.levels, "plant", int)
     level = total_by(built, plant_of_level, len(plants)).astype(int)
-    capacity = total_by(
-        built * field(data.levels, "capacity")[:, None], plant_of_level, len(plants)
+    capacity, running = (
+        total_by(np.where(built, field(data.levels, name)[:, None], 0), plant_of_level, len(plants))
+        for name in ("capacity", "running_cost")
     )
     usage = volume * field(data.sources, "capacity_usage")[:, None]
     used = total_by(usage, field(data.sources, "plant", int), len(plants))
 
     outlet_of = field(data.channels, "outlet", int)
-    markets = [data.markets[outlet.market] for outlet in data.outlets]
+    markets = [data.markets[outlet.market].name for outlet in data.outlets]
     products = [data.items[outlet.item].name for outlet in data.outlets]
     demand = data.demand.values
     routes = (
@@ -195,14 +134,22 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
         stock=activities(stock, data.holding_cost.values),
         disposal=activities(thrown_away, 0.0),
         transport=table(Shipment, shipped, routes, shipped, shipped * data.lane_cost.values),
-        sales=table(Sale, sold, channels, sold, sold * data.unit_profit.values),
-        capacity=table(CapacityUse, level, (plants,), level, capacity, used),
+        sales=table(
+            Sale,
+            sold,
+            channels,
+            sold,
+            sold * data.unit_profit.values,
+            sold * data.delivery_cost.values,
+        ),
+        capacity=table(CapacityUse, level, (plants,), level, capacity, used, running),
         demand=table(
             DemandServed,
             demand,
             (products, markets),
             demand,
             total_by(sold, outlet_of, len(markets)),
+            _shortage(model, plans) * data.shortage_cost.values,
         ),
     )
 

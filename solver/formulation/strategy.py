@@ -1,6 +1,6 @@
 """The first stage, (3.1) to (3.13): what to select, where to source it, and what to build."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sized
 from math import inf, isfinite
 from typing import Any, NamedTuple
 
@@ -15,9 +15,11 @@ class Decisions(NamedTuple):
     """The first-stage column of each record."""
 
     items: Indices  # α
-    sources: Indices  # β
+    sources: Indices  # β, of the listed sources
     levels: Indices  # γ₀
     openings: Indices  # γ₀¹ of each plant, or -1 for a plant without levels
+    switches: Indices  # of every source: its β, or else its depot's γ₀¹
+    assignments: Mapping[tuple[int, str], int]  # z, by market and site
 
 
 def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
@@ -33,29 +35,61 @@ def total_by(amounts: Any, groups: Any, count: int) -> Floats:
     return totals[:-1].transpose(1, 0, 2)
 
 
+def option_costs(data: ResolvedChain) -> Floats:
+    """What each expansion costs in all, discounted: its depreciation, and running from then on."""
+    levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
+    from_then_on = data.discounts[::-1].cumsum()[::-1]
+    running = field(data.levels, "running_cost")[levels] * from_then_on[periods]
+    return field(data.expansions, "depreciation") * data.discounts[periods] + running
+
+
+def level_costs(data: ResolvedChain) -> Floats:
+    """Likewise, of each level if it is built at the start."""
+    running = field(data.levels, "running_cost") * data.discounts.sum()
+    return field(data.levels, "depreciation") + running
+
+
+def deliverers(data: ResolvedChain) -> list[tuple[int, str] | None]:
+    """For each channel to a single-sourced market: that market, and the site."""
+    markets = (data.outlets[channel.outlet].market for channel in data.channels)
+    return [
+        (market, data.sources[channel.source].site) if data.markets[market].single_source else None
+        for channel, market in zip(data.channels, markets, strict=True)
+    ]
+
+
+def possible_assignments(data: ResolvedChain) -> list[tuple[int, str]]:
+    return sorted({pair for pair in deliverers(data) if pair})
+
+
 def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisions:
     """(3.1) and (3.11) to (3.13): the 0-1 variables, at their depreciation and fixed costs."""
-    level_profit = -field(data.levels, "depreciation")
+    level_profit = -level_costs(data)
     # (3.14) charges γₜ − γₜ₋₁, and before a level's first option γₜ₋₁ is γ₀.
     levels, firsts = np.unique(field(data.expansions, "level", int), return_index=True)
     level_profit[levels] += charges[firsts]
 
-    def add(kind: str, records: Sequence[Any], profit: Any) -> Indices:
+    def add(kind: str, records: Sized, profit: Any) -> Indices:
         return stage.add_columns(kind, range(len(records)), profit=profit, binary=True)
 
     items = add("item", data.items, 0.0)
-    sources = add("source", data.sources, -field(data.sources, "fixed_cost"))
+    sources = add("source", data.listed_sources, -field(data.listed_sources, "fixed_cost"))
     levels = add("level", data.levels, level_profit)
     openings = np.full(len(data.plants), -1)
     is_first = field(data.levels, "level") == 1
     openings[field(data.levels, "plant", int)[is_first]] = levels[is_first]
-    return Decisions(items, sources, levels, openings)
+    switches = np.append(sources, openings[field(data.sources[len(sources) :], "plant", int)])
+    pairs = possible_assignments(data)
+    assignments = dict(zip(pairs, add("assignment", pairs, 0.0).tolist(), strict=True))
+    return Decisions(items, sources, levels, openings, switches, assignments)
 
 
 def limit_plants(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """(3.2): at most max_plants open."""
-    if isfinite(data.max_plants):
-        stage.entries.add(stage.add_rows("max_plants", [0], upper=data.max_plants), x.openings, 1)
+    """(3.2): at most max_plants open, and at most max_depots."""
+    is_depot = field(data.plants, "is_depot", bool)
+    for kind, counted in (("max_plants", ~is_depot), ("max_depots", is_depot)):
+        if isfinite(most := getattr(data, kind)):
+            stage.entries.add(stage.add_rows(kind, [0], upper=most), x.openings[counted], 1)
 
 
 def order_levels(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -79,27 +113,47 @@ def limit_end_products(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 
 
 def require_components(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """(3.6): a product needs each of its components."""
-    products, components = (x.items[field(data.bom, end, int)] for end in ("product", "component"))
-    _imply(stage, "component", np.arange(len(data.bom)), products, components)
+    """(3.6): a product needs each of its components; if it can be bought, only where it is made."""
+    bought = {source.item for source in data.sources if source.vendor is not None}
+    makers: dict[int, list[int]] = {item: [] for item in bought}
+    for source, column in zip(data.listed_sources, x.sources.tolist(), strict=True):
+        if source.is_made and source.item in bought:
+            makers[source.item].append(column)
+    needs = [
+        (index, given, x.items[line.component])
+        for index, line in enumerate(data.bom)
+        for given in makers.get(line.product, [x.items[line.product]])
+    ]
+    _imply(stage, "component", *np.array(needs, dtype=np.intp).reshape(-1, 3).T)
 
 
 def count_sources(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """(3.7): a selected item has between min_sources and max_sources sites, any other none."""
-    item_of, each = field(data.sources, "item", int), range(len(data.items))
+    """(3.7): a selected item has between min_sources and max_sources sites, any other none.
+
+    Depots do not count.
+    """
+    counted = ~field(data.listed_sources, "is_depot", bool)
+    item_of, each = field(data.listed_sources, "item", int)[counted], range(len(data.items))
     most = field(data.items, "max_sources")
     most = np.where(np.isinf(most), np.bincount(item_of, minlength=len(most)), most)
     for rows, limit in (
         (stage.add_rows("min_sources", each, lower=0), field(data.items, "min_sources")),
         (stage.add_rows("max_sources", each, upper=0), most),
     ):
-        stage.entries.add(rows[item_of], x.sources, 1)
+        stage.entries.add(rows[item_of], x.sources[counted], 1)
         stage.entries.add(rows, x.items, -limit)
 
 
+def require_handled_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
+    """A depot is a source only of an item that is selected."""
+    handled = np.flatnonzero(field(data.listed_sources, "is_depot", bool))
+    items = x.items[field(data.sources, "item", int)[handled]]
+    _imply(stage, "handled_item", handled, x.sources[handled], items)
+
+
 def require_open_plants(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """(3.8): products are made only in open plants."""
-    plant_of = field(data.sources, "plant", int)
+    """(3.8): products are made only in open plants, and handled only in open depots."""
+    plant_of = field(data.listed_sources, "plant", int)
     made = np.flatnonzero(plant_of >= 0)
     _imply(stage, "open_plant", made, x.sources[made], x.openings[plant_of[made]])
 
@@ -109,7 +163,7 @@ def limit_products(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     most = field(data.plants, "max_products")
     limited = np.flatnonzero(np.isfinite(most))
     rows = stage.add_rows("max_products", limited, upper=0)
-    _count_at_sites(stage, rows, limited, field(data.sources, "plant", int), x)
+    _count_at_sites(stage, rows, limited, field(data.listed_sources, "plant", int), x)
     stage.entries.add(rows, x.openings[limited], -most[limited])
 
 
@@ -118,7 +172,18 @@ def limit_materials(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     most = field(data.vendors, "max_materials")
     limited = np.flatnonzero(np.isfinite(most))
     rows = stage.add_rows("max_materials", limited, upper=most[limited])
-    _count_at_sites(stage, rows, limited, field(data.sources, "vendor", int), x)
+    _count_at_sites(stage, rows, limited, field(data.listed_sources, "vendor", int), x)
+
+
+def assign_markets(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
+    """A single-sourced market has at most one site, which is a vendor or is open."""
+    columns = np.array(list(x.assignments.values()), dtype=np.intp)
+    markets, row_of = np.unique([market for market, _ in x.assignments], return_inverse=True)
+    stage.entries.add(stage.add_rows("single_source", markets, upper=1)[row_of], columns, 1)
+    number = {plant.name: index for index, plant in enumerate(data.plants)}
+    plants = np.array([number.get(site, -1) for _, site in x.assignments], dtype=np.intp)
+    built = np.flatnonzero(plants >= 0)
+    _imply(stage, "open_deliverer", built, columns[built], x.openings[plants[built]])
 
 
 def apply_forces(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -127,7 +192,7 @@ def apply_forces(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
         ("force_plant", data.plants, x.openings),
         ("force_level", data.levels, x.levels),
         ("force_item", data.items, x.items),
-        ("force_source", data.sources, x.sources),
+        ("force_source", data.listed_sources, x.sources),
     ):
         force = field(records, "force")
         forced = np.flatnonzero(force >= 0)
@@ -145,28 +210,42 @@ CONSTRAINTS = (
     limit_end_products,
     require_components,
     count_sources,
+    require_handled_items,
     require_open_plants,
     limit_products,
     limit_materials,
+    assign_markets,
     apply_forces,
 )
 
 
 def tie_sources_to_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     """β ≤ α, which the paper adds when violated. With one source at most, (3.7) says it."""
-    item_of = field(data.sources, "item", int)
-    several = np.flatnonzero(field(data.items, "max_sources")[item_of] > 1)
+    item_of = field(data.listed_sources, "item", int)
+    counted = ~field(data.listed_sources, "is_depot", bool)
+    several = np.flatnonzero((field(data.items, "max_sources")[item_of] > 1) & counted)
     _imply(stage, "selected_item", several, x.sources[several], x.items[item_of[several]])
 
 
+def require_assignments(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
+    """A single-sourced market that must be served has a site. The second stage implies it."""
+    must = field(data.outlets, "market", int)[(data.min_demand.values > 0).any(axis=(0, 2))]
+    markets = np.intersect1d(must, [market for market, _ in x.assignments]).astype(np.intp)
+    row_of = np.full(len(data.markets), -1)
+    row_of[markets] = stage.add_rows("assigned", markets, lower=1)
+    rows = [row_of[market] for market, _ in x.assignments]
+    stage.entries.add(rows, list(x.assignments.values()), 1)
+
+
 def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
-    """The ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ), and which variables are major."""
-    size = len(x.items) + len(x.sources) + len(x.levels)
-    ranks, major = np.zeros(size, dtype=np.intp), np.ones(size, dtype=bool)
+    """The ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ), then z; and which variables are major."""
+    size = len(x.items) + len(x.sources) + len(x.levels) + len(x.assignments)
+    ranks, major = np.full(size, 4, dtype=np.intp), np.ones(size, dtype=bool)
+    ranks[x.items] = 0
     ranks[x.levels] = np.where(field(data.levels, "level") == 1, 1, 3)
     ranks[x.sources] = 2
     major[x.items] = field(data.items, "is_product", bool)
-    major[x.sources] = field(data.sources, "plant") >= 0
+    major[x.sources] = field(data.listed_sources, "plant") >= 0
     return ranks, major
 
 

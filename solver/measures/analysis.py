@@ -11,13 +11,14 @@ from domain.checks import checked
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.results import risk
+from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.chains import solve
-from solver.formulation.model import formulate
+from solver.chains import model_to_cost, solve
+from solver.formulation.designs import given_values, read_design
 from solver.formulation.scenario_sets import mean_scenario
-from solver.formulation.solution import design_vector, read_scenarios
+from solver.formulation.solution import read_scenarios
 from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
 from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
@@ -156,18 +157,22 @@ def _expected_profit(run: Run) -> float:
 
 def _costed(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
     """Like `evaluate`, without the plan and the explanation, which nobody would read."""
-    model = formulate(data, "bounded")
-    chosen = design_vector(model, design)
     with schedule.step("eev") as part:
         settings = SolveSettings("bfc", part.engine, EXACT, part.time_limit, workers=1)
-        outcome, failures = assess(model.program, chosen, settings, None, schedule.stop)
+        model = model_to_cost(data, design, settings)
+        given = given_values(model, design)
+        outcome, failures = assess(model.program, given, settings, None, schedule.stop)
+    results: tuple[ScenarioResult, ...] = ()
+    if outcome.design is not None and outcome.plans is not None:
+        design = read_design(model, outcome.design)
+        results = read_scenarios(model, outcome.design, outcome.plans)
     return Run(
         outcome.status,
         Chain(),
         settings,
         outcome.objective,
         design=design,
-        scenarios=() if outcome.plans is None else read_scenarios(model, chosen, outcome.plans),
+        scenarios=results,
         fails_in=tuple(data.scenarios[scenario] for scenario in failures),
         message=outcome.message,
     )

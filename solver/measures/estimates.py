@@ -40,7 +40,7 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
         return Measure(reason=f"The design for the average cannot be operated in {names}.")
     if evaluated is None or evaluated.objective is None:
         return optimum(evaluated, "")
-    doubt = "The design for the average is not proved best, and the best may earn more or less."
+    doubt = "The design for the average is not proved best, and the best may do better or worse."
     return Measure(
         evaluated.expected_profit, reason="" if mean_value.status == "optimal" else doubt
     )

@@ -58,6 +58,17 @@ def solve_single(
         return Run("failed", Chain(), message=error.problems[0].message)
 
 
+def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal) -> Run:
+    """One plan delivers no more than the least demand, so the rest is short in every design."""
+    run = solve_single(common_scenario(data), seconds, stop)
+    beyond = data.demand.values - data.demand.values.min(axis=0)
+    cost = float(data.weights @ (beyond * data.shortage_cost.values).sum(axis=1) @ data.discounts)
+    objective, bound = (
+        None if each is None else each - cost for each in (run.objective, run.bound)
+    )
+    return replace(run, objective=objective, bound=bound)
+
+
 @dataclass(frozen=True, eq=False)
 class Singles:
     """As tasks: the relaxations, the scenarios in `order`, and simple recourse."""
@@ -87,7 +98,7 @@ class Singles:
         # Twice its share, since most need less; but never all, while others are to come.
         seconds = left * min(2 * share, (1 + share) / 2)
         if task > len(self.order):
-            return solve_single(common_scenario(self.data), seconds, stop)
+            return _simple_recourse(self.data, seconds, stop)
         start = self.design
         if self._solved:
             start = self._solved[min(self._solved, key=lambda other: abs(other - task))]

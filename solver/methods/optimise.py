@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from domain.data.problems import InputError
 from domain.results.run import SolveSettings, StopSignal
 from solver.bfc.coordinator import Coordinator
@@ -11,6 +13,7 @@ from solver.lp.interface import Unbounded
 from solver.methods.attempts import search_until_audited
 from solver.methods.extensive import solve_extensive
 from solver.methods.tidy import Simpler, tidy
+from solver.program.clock import Clock
 from solver.program.two_stage import Floats, TwoStageProgram
 from solver.search.state import OnStep, Outcome, SearchState
 
@@ -61,8 +64,14 @@ def assess(
     settings: SolveSettings,
     on_step: OnStep | None = None,
     stop: StopSignal | None = None,
+    simpler: Simpler | None = None,
 ) -> tuple[Outcome, list[int]]:
-    """Cost one design. Also gives the scenarios in which it cannot be operated."""
+    """Cost one design, with the best choice wherever it has NaN.
+
+    Also gives the scenarios in which it cannot be operated.
+    """
+    if np.isnan(design).any():
+        return _complete(program.given(design), settings, on_step, stop, simpler)
     search = SearchState(program, settings, on_step, stop)
     failures: list[int] = []
 
@@ -78,13 +87,32 @@ def assess(
     return search.outcome(*search_until_audited(search, work)), failures
 
 
+def _complete(
+    program: TwoStageProgram,
+    settings: SolveSettings,
+    on_step: OnStep | None,
+    stop: StopSignal | None,
+    simpler: Simpler | None,
+) -> tuple[Outcome, list[int]]:
+    clock = Clock(settings.time_limit, stop)
+    outcome = optimise(program, settings, on_step, stop, None, simpler)
+    if outcome.status != "infeasible":
+        return outcome, []
+    alone = replace(settings, method="extensive", cvar_weight=0.0, cluster=None)
+
+    def fails(scenario: int) -> bool:
+        one = program.only([scenario]).without_profit()
+        return optimise(one, clock.limiting(alone), None, stop).status == "infeasible"
+
+    return outcome, list(filter(fails, range(program.scenario_count)))
+
+
 def _if_feasible_refuse(
     program: TwoStageProgram, search: SearchState, stop: StopSignal | None
 ) -> Outcome:
     """A direction of endless gain means nothing in a problem that has no solution."""
-    first, second = (replace(s, profit=0 * s.profit) for s in (program.first, program.second))
     settings = search.clock.limiting(search.settings)
-    outcome = optimise(replace(program, first=first, second=second), settings, None, stop)
+    outcome = optimise(program.without_profit(), settings, None, stop)
     if outcome.design is not None:
         raise InputError(_UNBOUNDED)
     return replace(outcome, bound=None)

@@ -126,6 +126,17 @@ class TwoStageProgram:
         weights = self.weights[scenarios]
         return replace(self._pick(scenarios, slice(None)), weights=weights / weights.sum())
 
+    def given(self, values: Floats) -> "TwoStageProgram":
+        """With the first stage fixed at these values, but for those that are NaN."""
+        free, first = np.isnan(values), self.first
+        lower, upper = (np.where(free, side, values) for side in (first.lower, first.upper))
+        return replace(self, first=replace(first, lower=lower, upper=upper))
+
+    def without_profit(self) -> "TwoStageProgram":
+        first = replace(self.first, profit=0 * self.first.profit)
+        second = replace(self.second, profit=0 * self.second.profit[:1])
+        return replace(self, first=first, second=second)
+
     def alone(self, scenario: int) -> LinearProgram:
         """Problem (5.1): one scenario with its own copy of the first stage."""
         return self.only([scenario]).extensive_form()

@@ -4,13 +4,21 @@ import re
 import unicodedata
 
 from domain.data.chain import Cell, Row, fold
+from domain.data.columns import UNLIMITED
 from domain.data.tables import SETTINGS, TABLES, YES_NO, Column, Kind
 from storage.cells.numbers import NumberFormat, is_dash, read_number, write_number
 
 _YES = "yes y true t 1 1.0 1,0 ja wahr oui vrai sí si verdadero sim vero waar ✓ ✔"
 _NO = "no n false f 0 0.0 0,0 nein falsch non faux falso não nee onwaar"
 _YES_OR_NO = dict.fromkeys(_YES.split(), "yes") | dict.fromkeys(_NO.split(), "no")
-_OTHER_SPELLINGS = {"products": "product", "raw_material": "raw", "raw_materials": "raw"}
+_OTHER_SPELLINGS = {
+    "products": "product",
+    **dict.fromkeys(("raw_material", "raw_materials"), "raw"),
+    **dict.fromkeys(("no limit", "∞"), UNLIMITED),
+    **dict.fromkeys(("mile", "miles"), "mi"),
+    **dict.fromkeys(("kilometres", "kilometers"), "km"),
+    "costs": "cost",
+}
 _INVISIBLE = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\0\u200b\ufeff\u2060", "")
 )
@@ -31,6 +39,8 @@ def parse_cell(
     text = tidy(text)
     if not text:
         return None
+    if column.words and (word := _OTHER_SPELLINGS.get(fold(text), fold(text))) in column.words:
+        return word
     if column.numeric:
         value = read_number(text).value(number_format)
         if value is None and column.default == 0 and is_dash(text):

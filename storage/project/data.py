@@ -1,8 +1,9 @@
 """A project's data: the base tables, the variants, and the snapshots that runs were made on."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from hashlib import sha256
+from typing import Any
 
 from sqlite_utils import Database
 
@@ -40,6 +41,14 @@ def read_variants(db: Database) -> tuple[Variant, ...]:
         Variant(name or "", tuple(_change(*row) for row in changes.get(number, ())))
         for number, name in select(db, "variants")
     )
+
+
+def write_remembered(db: Database, remembered: Mapping[str, Any]) -> None:
+    insert(db, "remembered", ((topic, to_json(each)) for topic, each in remembered.items()))
+
+
+def read_remembered(db: Database) -> dict[str, Any]:
+    return {topic: json.loads(content) for topic, content in select(db, "remembered")}
 
 
 class Snapshots:

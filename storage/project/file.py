@@ -23,7 +23,8 @@ def read_project(path: Path) -> tuple[Project, Stamp, tuple[Problem, ...]]:
     image = read_image(Path(os.path.realpath(path)) if path.is_symlink() else path)
     with opened(image, path) as db:
         chain = data.read_chain(db)
-        project = Project(chain, data.read_variants(db), read_runs(db, chain))
+        runs = read_runs(db, chain)
+        project = Project(chain, data.read_variants(db), runs, data.read_remembered(db))
         return project, _stamp(image), _additions(db)
 
 
@@ -32,6 +33,7 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
         with db.atomic():
             data.write_chain(db, project.chain)
             data.write_variants(db, project.variants)
+            data.write_remembered(db, project.remembered)
             add_runs(db, project.runs)
         image = db.conn.serialize()
     with sole_writer(path, overwrite) as target, kept_from_tools(target) as old:

@@ -8,7 +8,9 @@ from collections.abc import Callable
 
 from sqlite_utils import Database
 
-STEPS: list[Callable[[Database], None]] = []  # STEPS[0] turns format 1 into format 2
+from storage.project.to_format_2 import to_format_2
+
+STEPS: list[Callable[[Database], None]] = [to_format_2]
 
 
 def current_format() -> int:

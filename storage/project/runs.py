@@ -54,6 +54,7 @@ def _record(run: Run) -> dict[str, Any]:
         "seconds": run.seconds,
         "nodes": int(run.nodes),
         "has_design": run.design is not None,
+        "choose_sources": bool(run.design and run.design.choose_sources),
         "has_plan": run.plan is not None,
         "settings": to_json(asdict(run.settings)),
         "explanation": to_json([asdict(problem) for problem in run.explanation]),
@@ -69,6 +70,7 @@ def _parts(run: Run) -> dict[str, Rows]:
         "run_sources": [
             (item, site) for item, sites in design.sources.items() for site in sites or (None,)
         ],
+        "run_assignments": list(design.assignments.items()),
         "run_scenarios": [
             (each.scenario, each.probability, each.profit, *(each.accounts or _NO_ACCOUNTS))
             for each in run.scenarios
@@ -92,7 +94,7 @@ def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> R
         **{name: record[name] for name in (*_AS_THEY_ARE, "nodes", "seconds")},
         chain=chain,
         settings=SolveSettings(**json.loads(record["settings"])),
-        design=_design(parts["run_plants"], parts["run_sources"]) if record["has_design"] else None,
+        design=_design(parts, bool(record["choose_sources"])) if record["has_design"] else None,
         scenarios=_scenarios(parts["run_scenarios"], parts["run_expansions"]),
         plan=_plan(parts) if record["has_plan"] else None,
         explanation=tuple(map(_problem, json.loads(record["explanation"]))),
@@ -101,11 +103,12 @@ def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> R
     )
 
 
-def _design(plants: Rows, sources: Rows) -> Design:
+def _design(parts: dict[str, list[Any]], choose_sources: bool) -> Design:
     sites: dict[str, tuple[str, ...]] = {}
-    for item, site in sources:
+    for item, site in parts["run_sources"]:
         sites[item] = sites.get(item, ()) + (() if site is None else (site,))
-    return Design({intern(plant): int(level) for plant, level in plants}, sites)
+    plants = {intern(plant): int(level) for plant, level in parts["run_plants"]}
+    return Design(plants, sites, dict(parts["run_assignments"]), choose_sources)
 
 
 def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:

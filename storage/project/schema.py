@@ -26,7 +26,7 @@ _RUN: Columns = {
     "id": int,
     **dict.fromkeys(("created", "label", "variant", "kind", "status", "message"), str),
     **dict.fromkeys(("objective", "expected_profit", "bound", "gap", "seconds"), float),
-    **dict.fromkeys(("nodes", "has_design", "has_plan"), int),
+    **dict.fromkeys(("nodes", "has_design", "has_plan", "choose_sources"), int),
     **dict.fromkeys(("settings", "explanation", "fails_in", "analysis"), str),  # JSON
 }
 
@@ -37,9 +37,11 @@ SCHEMA: dict[str, Columns] = {
         "variant": int,
         **dict.fromkeys(("table_name", "action", "key", "cells", "before"), str),
     },
+    "remembered": {"topic": str, "content": str},  # JSON
     "runs": _RUN,
     "run_plants": {"run": int, "plant": str, "level": int},
     "run_sources": {"run": int, "item": str, "site": str},
+    "run_assignments": {"run": int, "market": str, "site": str},
     "run_scenarios": {
         "run": int,
         "scenario": str,

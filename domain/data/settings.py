@@ -1,0 +1,36 @@
+"""The rows of `settings`, each declared like a column, since each has a type of its own."""
+
+from domain.data.columns import (
+    YES_NO,
+    Column,
+    Kind,
+    added_in,
+    amount,
+    choice,
+    count_limit,
+    limit,
+)
+
+_DECLARATIONS = (
+    Column("name", Kind.TEXT, "The name of this chain."),
+    count_limit("max_plants", "The most plants that may open.", "Ñ"),
+    count_limit("max_end_products", "The most end products that may be made.", "N̂"),
+    limit("initial_budget", "The most that may be invested at the start.", "money", "P₀"),
+    choice("allow_disposal", "yes: surplus stock may be thrown away.", YES_NO, "no"),
+    Column("currency", Kind.TEXT, "The label shown with money, such as EUR."),
+    *added_in(
+        2,
+        choice(
+            "objective",
+            "cost: meet the demand as cheaply as can be, with no prices.",
+            ("profit", "cost"),
+            "profit",
+        ),
+        amount("discount_rate", "By which money is discounted each period: 0.08 is 8%.", ""),
+        count_limit("max_depots", "The most depots that may open.", ""),
+        choice("distance_unit", "Of all distances, and of the rates for them.", ("km", "mi"), "km"),
+        amount("circuity", "The length of a road, over the straight line: 1.2, say.", "", "", 1),
+    ),
+)
+
+SETTINGS: dict[str, Column] = {setting.name: setting for setting in _DECLARATIONS}

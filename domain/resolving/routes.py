@@ -1,0 +1,167 @@
+"""Which lanes and deliveries exist, and what they cost."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import islice
+from math import inf, nan
+from typing import Any, TypeVar
+
+import numpy as np
+
+from domain.data.chain import fold
+from domain.data.problems import Problem
+from domain.resolving.distances import Site, missing_coordinates, road_distances
+from domain.resolving.keyed import Keyed
+from domain.resolving.lookup import WildcardTable
+from domain.resolving.resolved import (
+    Channel,
+    Item,
+    Lane,
+    Lookup,
+    Market,
+    Outlet,
+    Plant,
+    Requirement,
+    Source,
+)
+
+T = TypeVar("T")
+_MOST_REPORTED = 200
+
+
+def candidate_lanes(sources: Sequence[Source], bom: Sequence[Requirement]) -> list[Lane]:
+    makers: dict[int, set[int]] = defaultdict(set)
+    takers: dict[int, set[int]] = defaultdict(set)
+    for source in sources:
+        if source.plant is not None:
+            (takers if source.is_depot else makers)[source.item].add(source.plant)
+    for line in bom:
+        if line.quantity > 0:
+            takers[line.component] |= makers[line.product]
+    return [
+        Lane(index, plant)
+        for index, source in enumerate(sources)
+        for plant in sorted(takers[source.item])
+        if plant != source.plant or not source.is_depot
+    ]
+
+
+def candidate_channels(sources: Sequence[Source], outlets: Sequence[Outlet]) -> list[Channel]:
+    outlets_of = defaultdict(list)
+    for index, outlet in enumerate(outlets):
+        outlets_of[outlet.item].append(index)
+    return [
+        Channel(index, outlet)
+        for index, source in enumerate(sources)
+        for outlet in outlets_of[source.item]
+    ]
+
+
+def existing(
+    things: Sequence[T], exists: Any, *found: Lookup
+) -> tuple[tuple[T, ...], list[Lookup]]:
+    """Keep the things that exist in some scenario and period."""
+    kept = np.flatnonzero(exists.any(axis=(0, 2))).tolist()
+    lookups = [Lookup(each.values[:, kept], each.rows[:, kept]) for each in found]
+    return tuple(things[i] for i in kept), lookups
+
+
+class Routes:
+    def __init__(
+        self,
+        keyed: Keyed,
+        items: Sequence[Item],
+        plants: Sequence[Plant],
+        sources: Sequence[Source],
+    ) -> None:
+        self._keyed, self._items, self._plants, self._sources = keyed, items, plants, sources
+        self._keys = [(source.item, keyed.site_of[fold(source.site)]) for source in sources]
+        self._unplaced: set[Site] = set()
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [*islice(missing_coordinates(self._keyed.chain, self._unplaced), _MOST_REPORTED)]
+
+    def lanes(self, bom: Sequence[Requirement]) -> tuple[tuple[Lane, ...], Lookup]:
+        keyed, sources, plants = self._keyed, self._sources, self._plants
+        lanes = candidate_lanes(sources, bom)
+        inside = np.array([sources[lane.source].plant == lane.plant for lane in lanes], dtype=bool)
+        outside = [lane for lane, within in zip(lanes, inside, strict=True) if not within]
+        keys = [(*self._keys[lane.source], lane.plant) for lane in outside]
+        table = keyed.table("lanes", (keyed.item_of, keyed.site_of, keyed.site_of), keys)
+        between_depots = [sources[s].is_depot and plants[end].is_depot for s, end in outside]
+        ends = [Site("plants", plant.name) for plant in plants]
+        found = self._freight(
+            table,
+            [sources[lane.source] for lane in outside],
+            [ends[lane.plant] for lane in outside],
+            _open_where(table, between_depots, "origin", "destination"),
+        )
+        shape = (table.shape[0], len(lanes), table.shape[2])
+        cost = Lookup(np.zeros(shape), np.full(shape, -1, dtype=np.int32))
+        cost.values[:, ~inside], cost.rows[:, ~inside] = found
+        kept, (cost,) = existing(lanes, ~np.isnan(cost.values), cost)
+        return kept, cost
+
+    def channels(
+        self, outlets: Sequence[Outlet], markets: Sequence[Market]
+    ) -> tuple[tuple[Channel, ...], list[Lookup]]:
+        """With the price and the cost of delivery, both NaN where either is missing."""
+        keyed, chain = self._keyed, self._keyed.chain
+        has_rows = any(any(map(fold, row)) for row in chain.rows("deliveries"))
+        delivers = [
+            has_rows if source.plant is None else self._plants[source.plant].delivers
+            for source in self._sources
+        ]
+        channels = [c for c in candidate_channels(self._sources, outlets) if delivers[c.source]]
+        keys = [(*self._keys[c.source], outlets[c.outlet].market) for c in channels]
+        numberings = keyed.item_of, keyed.site_of, keyed.market_of
+        table = keyed.table("deliveries", numberings, keys)
+        price = cost = Lookup(np.zeros(table.shape), np.full(table.shape, -1, dtype=np.int32))
+        if not chain.is_cost_study:
+            price = keyed.table("prices", numberings, keys).lookup_where_matched("unit_profit")
+            factors = keyed.factors(("price", item, markets[m].name) for item, _, m in keys)
+            price = price._replace(values=price.values * factors)
+        if has_rows:
+            origins = [self._sources[channel.source] for channel in channels]
+            ends = [Site("markets", market.name) for market in markets]
+            is_open = _open_where(table, [origin.plant is None for origin in origins], "origin")
+            is_open = is_open & ~np.isnan(price.values)
+            cost = self._freight(table, origins, [ends[m] for _, _, m in keys], is_open)
+        exists = ~np.isnan(price.values + cost.values)
+        both = (each._replace(values=np.where(exists, each.values, nan)) for each in (price, cost))
+        return existing(channels, exists, *both)
+
+    def _freight(
+        self, table: WildcardTable, origins: Sequence[Source], ends: Sequence[Site], is_open: Any
+    ) -> Lookup:
+        """unit_cost + distance_cost · weight · distance, or NaN where there is no route."""
+        found = table.lookup_where_matched("unit_cost", is_open)
+        cost = found.values
+        if table.has_values("distance_cost") or table.has_values("max_distance"):
+            rate, reach, typed = (
+                table.lookup(column, blank, is_open).values
+                for column, blank in (
+                    ("distance_cost", 0),
+                    ("max_distance", inf),
+                    ("distance", nan),
+                )
+            )
+            starts = [Site(origin.kind.table, origin.site) for origin in origins]
+            measured = road_distances(self._keyed.chain, starts, ends)
+            distance = np.where(np.isnan(typed), measured[:, None], typed)
+            lacking = np.isnan(distance) & ~np.isnan(cost) & ((rate != 0) | (reach < inf))
+            for index in np.flatnonzero(lacking.any(axis=(0, 2))).tolist():
+                self._unplaced |= {starts[index], ends[index]}
+            distance = np.nan_to_num(distance)
+            weights = np.array([self._items[origin.item].weight for origin in origins])
+            cost = np.where(distance > reach, nan, cost + rate * weights[:, None] * distance)
+        factors = self._keyed.factors(("freight", each.item, each.site) for each in origins)
+        return found._replace(values=cost * factors)
+
+
+def _open_where(table: WildcardTable, is_special: Sequence[bool], *named: str) -> Any:
+    """Special routes exist only where a row that matches has these keys filled in."""
+    if not any(is_special):
+        return True
+    return ~np.array(is_special)[:, None] | (table.matching(*named) >= 0)

@@ -1,0 +1,126 @@
+"""Between the first stage's values and the planner's design."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from difflib import get_close_matches
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from domain.data.chain import fold
+from domain.data.problems import InputError, Problem
+from domain.results.design import Design
+from solver.formulation.model import Model
+from solver.formulation.strategy import field
+from solver.program.two_stage import Floats
+
+
+def read_design(model: Model, chosen: Floats) -> Design:
+    data, x = model.data, model.decisions
+    plants = {
+        data.plants[level.plant].name: level.level
+        for level, column in zip(data.levels, x.levels, strict=True)
+        if chosen[column] > 0.5
+    }
+    sites: dict[int, list[str]] = {int(i): [] for i in np.flatnonzero(chosen[x.items] > 0.5)}
+    for index in np.flatnonzero(chosen[x.sources] > 0.5):
+        sites[data.sources[index].item].append(data.sources[index].site)
+    return Design(
+        plants,
+        {data.items[item].name: tuple(each) for item, each in sites.items()},
+        {data.markets[m].name: site for (m, site), z in x.assignments.items() if chosen[z] > 0.5},
+    )
+
+
+def design_vector(model: Model, design: Design) -> Floats:
+    """The first-stage values of a design. It may still break the first stage's rows."""
+    return np.nan_to_num(given_values(model, design))
+
+
+def given_values(model: Model, design: Design) -> Floats:
+    """Likewise, with NaN for what the design leaves to be chosen."""
+    data, x = model.data, model.decisions
+    chosen = np.zeros(len(model.first_columns))
+    chosen[list(x.assignments.values())] = nan
+    chosen[np.append(x.items, x.sources)] = nan if design.choose_sources else 0
+    problems = []
+
+    def choose(name: str, options: dict[str, Any], what: str) -> Any:
+        found = options.get(name)
+        if found is None:
+            found = {fold(option): value for option, value in options.items()}.get(fold(name))
+        if found is None:
+            near = get_close_matches(name, options, 1)
+            remedy = f"Did you mean {near[0]}?" if near else "Correct the design, or add it."
+            problems.append(Problem(None, f"The design names {name}, which is not {what}.", remedy))
+        return found
+
+    plant_of = {plant.name: index for index, plant in enumerate(data.plants)}
+    for name, top in design.plants.items():
+        if (plant := choose(name, plant_of, "a plant or depot")) is not None:
+            levels = x.levels[field(data.levels, "plant") == plant]
+            chosen[levels[:top]] = 1
+            if top > len(levels):
+                message = f"The design builds {name} to level {top}, but it has {len(levels)}."
+                problems.append(Problem(None, message, "Lower the level, or add capacity levels."))
+    item_of = {item.name: index for index, item in enumerate(data.items)}
+    sources_of: dict[int, dict[str, int]] = defaultdict(dict)
+    for source, column in zip(data.listed_sources, x.sources.tolist(), strict=True):
+        sources_of[source.item][source.site] = column
+    for name, sites in design.sources.items():
+        if (item := choose(name, item_of, "an item")) is not None:
+            chosen[x.items[item]] = 1
+            options = sources_of[item]
+            chosen[list(options.values())] = 0
+            columns = [choose(site, options, f"a source of {name}") for site in sites]
+            chosen[[column for column in columns if column is not None]] = 1
+    sites_of: dict[str, dict[str, int]] = {m.name: {} for m in data.markets if m.single_source}
+    for (market, site), column in x.assignments.items():
+        sites_of[data.markets[market].name][site] = column
+    for name, site in design.assignments.items():
+        if (options := choose(name, sites_of, "a single-sourced market")) is not None:
+            chosen[list(options.values())] = 0
+            if (found := choose(site, options, f"a site that can deliver to {name}")) is not None:
+                chosen[found] = 1
+    if problems:
+        raise InputError(problems)
+    return chosen
+
+
+def simpler_designs(model: Model, chosen: Floats) -> Iterator[Floats]:
+    """The design without one plant, item or source, and without what only that one needed."""
+    data, x = model.data, model.decisions
+    item_of, plant_of = field(data.listed_sources, "item", int), field(data.sources, "plant", int)
+    plant_of_level = field(data.levels, "plant", int)
+    users, parts = (field(data.bom, end, int) for end in ("product", "component"))
+
+    def without(*columns: Any) -> Floats:
+        design = chosen.copy()
+        design[np.concatenate(columns)] = 0
+        return unassigned(design)
+
+    def unassigned(design: Floats) -> Floats:
+        """Without the assignments to sites that supply nothing any more."""
+        if x.assignments:
+            active = {data.sources[index].site for index in np.flatnonzero(design[x.switches])}
+            design[[z for (_, site), z in x.assignments.items() if site not in active]] = 0
+        return design
+
+    def pruned(design: Floats) -> Floats:
+        lost = (chosen - design)[x.items] > 0
+        needed = np.isin(np.arange(len(lost)), parts[design[x.items[users]] > 0])
+        spare = np.isin(np.arange(len(lost)), parts[lost[users]]) & ~needed & (design[x.items] > 0)
+        design = design.copy()
+        design[np.concatenate([x.items[spare], x.sources[spare[item_of]]])] = 0
+        if spare.any():
+            return pruned(design)
+        design[x.levels[~np.isin(plant_of_level, plant_of[design[x.switches] > 0])]] = 0
+        return unassigned(design)
+
+    smaller = [without(x.levels[plant_of_level == plant]) for plant in range(len(data.plants))]
+    smaller += [without([x.items[i]], x.sources[item_of == i]) for i in range(len(data.items))]
+    smaller += [without([source]) for source in x.sources]
+    for design in smaller:
+        if (design != chosen).any():
+            yield from (design, pruned(design))
