@@ -11,10 +11,10 @@ from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import Run
 from domain.text import measure_wording
+from domain.text.aim import Aim
 from domain.text.decisions import decision_sentences, headline, profit_sentence
-from domain.text.measure_wording import TERMS
 from domain.text.statuses import status_label, status_sentence
-from domain.text.wording import NO_VALUE, count, duration, money, number, percent, tail_name
+from domain.text.wording import NO_VALUE, count, duration, number, percent, tail_name
 
 if TYPE_CHECKING:
     from solver.api import SmpsRun
@@ -40,13 +40,13 @@ def run_lines(run: Run) -> Iterator[str]:
 
 
 def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
-    level, currency = runs[0].settings.cvar_level, runs[0].chain.currency
-    rows = [("Risk weight", "Expected profit", tail_name(level), "Status", "Design")]
+    level, aim = runs[0].settings.cvar_level, Aim.of(runs[0].chain)
+    rows = [("Risk weight", aim.expected, tail_name(level), "Status", "Design")]
     rows += [
         (
             percent(run.settings.cvar_weight),
-            money(run.expected_profit, currency),
-            money(risk.cvar(run.scenarios, level), currency),
+            aim.money(run.expected_profit),
+            aim.money(risk.cvar(run.scenarios, level)),
             status_label(run),
             headline(run),
         )
@@ -85,15 +85,15 @@ def _effort(run: Run) -> str:
 
 
 def _figures(run: Run) -> Iterator[str]:
-    currency, settings = run.chain.currency, run.settings
+    aim, settings = Aim.of(run.chain), run.settings
     yield profit_sentence(run)
     if settings.cvar_weight:
-        tail = money(risk.cvar(run.scenarios, settings.cvar_level), currency)
+        tail = aim.money(risk.cvar(run.scenarios, settings.cvar_level))
         yield f"{tail_name(settings.cvar_level)}: {tail}."
         weight = percent(settings.cvar_weight)
-        yield f"Objective, with risk weight {weight}: {money(run.objective, currency)}."
+        yield f"Objective, with risk weight {weight}: {aim.money(run.objective)}."
     if run.kind == "solve":
-        yield f"Bound: {money(run.bound, currency)}. {_effort(run)}"
+        yield f"Bound: {aim.money(run.bound)}. {_effort(run)}"
 
 
 def _scenarios(run: Run) -> Iterator[str]:
@@ -101,8 +101,9 @@ def _scenarios(run: Run) -> Iterator[str]:
     if hidden > 0:
         results.sort(key=lambda result: result.profit)
         del results[_MOST_SCENARIOS // 2 : -_MOST_SCENARIOS // 2]
-    rows = [("Scenario", "Chance", "Profit")]
-    rows += [(each.scenario, percent(each.probability), number(each.profit)) for each in results]
+    aim = Aim.of(run.chain)
+    rows = [("Scenario", "Chance", aim.title)]
+    rows += [(r.scenario, percent(r.probability), number(aim.figure(r.profit))) for r in results]
     yield from table(rows)
     if hidden > 0:
         yield f"These are the worst and the best; --json has the {hidden:,} in between too."
@@ -111,12 +112,13 @@ def _scenarios(run: Run) -> Iterator[str]:
 def _analysis(run: Run, found: Analysis) -> Iterator[str]:
     yield from ["", *measure_wording.sentences(run), ""]
     rows = [("Measure", "", "Value", "Against RP")]
-    for key, term in TERMS.items():
-        share = found.percent(key) if key in ("sr", "eev", "ws", "ev") else None
-        value = measure_wording.measure_text(found.measure(key), run.chain.currency)
+    aim = Aim.of(run.chain)
+    for key, term in measure_wording.terms(aim).items():
+        share = aim.figure(found.percent(key)) if key in ("sr", "eev", "ws", "ev") else None
+        value = measure_wording.measure_text(measure_wording.as_read(found, key, aim), aim.currency)
         rows.append((term.title, term.symbol, value, "" if share is None else f"{share:+.2f}%"))
     yield from table(rows, (0, 1))
-    for key, term in TERMS.items():
+    for key, term in measure_wording.terms(aim).items():
         if reason := found.measure(key).reason:
             yield f"{term.symbol}: {reason}"
     if statistics := measure_wording.statistics_rows(run):

@@ -15,7 +15,8 @@ from typing import Any
 
 from cli.library.chains import InputWarning, warn
 from domain.results.run import Progress, finite
-from domain.text.wording import gap_text, money
+from domain.text.aim import PROFIT, Aim
+from domain.text.wording import gap_text
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 _SECONDS_BETWEEN_LINES = 5.0
@@ -66,9 +67,9 @@ def table(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> 
     ]
 
 
-def _figures(progress: Progress, currency: str) -> str:
+def _figures(progress: Progress, aim: Aim) -> str:
     return (
-        f"best {money(progress.objective, currency)}, bound {money(progress.bound, currency)}, "
+        f"best {aim.money(progress.objective)}, bound {aim.money(progress.bound)}, "
         f"gap {gap_text(progress.gap)}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
     ).translate(_CONTROLS)
 
@@ -80,13 +81,13 @@ class _Lines:
         self._started = self._written = monotonic()
         self._title, self._awaits_design = title, True
 
-    def show(self, progress: Progress, currency: str) -> None:
+    def show(self, progress: Progress, aim: Aim) -> None:
         if self._awaits_design and progress.objective is not None:
             self._awaits_design, self._written = False, -inf
         if (now := monotonic()) - self._written >= _SECONDS_BETWEEN_LINES:
             self._written = now
             stage = progress.stage or self._title
-            line = f"{now - self._started:6.1f} s  {stage}: {_figures(progress, currency)}"
+            line = f"{now - self._started:6.1f} s  {stage}: {_figures(progress, aim)}"
             print(line, file=sys.stderr, flush=True)
 
     def close(self) -> None:
@@ -113,8 +114,8 @@ class _Bar:
         self._task = self._bar.add_task(title, total=None)
         self._bar.start()
 
-    def show(self, progress: Progress, currency: str) -> None:
-        words = f"{progress.stage or self._title}\n{_figures(progress, currency)}"
+    def show(self, progress: Progress, aim: Aim) -> None:
+        words = f"{progress.stage or self._title}\n{_figures(progress, aim)}"
         self._bar.update(self._task, description=words)
         if progress.fraction is not None:
             # A full bar would stop the clock.
@@ -127,15 +128,15 @@ class _Bar:
 class Supervisor:
     """Gives the solver its progress callback and its stop signal."""
 
-    def __init__(self, title: str, currency: str) -> None:
+    def __init__(self, title: str, aim: Aim) -> None:
         self.stop = threading.Event()
-        self._currency = currency
+        self._aim = aim
         self._display = _Bar(title) if sys.stderr.isatty() else _Lines(title)
 
     def on_progress(self, progress: Progress) -> None:
         for warning in progress.warnings:
             warn(warning)
-        self._display.show(progress, self._currency)
+        self._display.show(progress, self._aim)
 
     def close(self) -> None:
         self._display.close()
@@ -156,9 +157,9 @@ def _quit_at_once() -> None:
 
 
 @contextmanager
-def supervised(title: str = "Solving", currency: str = "") -> Iterator[Supervisor]:
+def supervised(title: str = "Solving", aim: Aim = PROFIT) -> Iterator[Supervisor]:
     """Inside, progress is shown, one Ctrl-C asks the solver to stop, and a second one quits."""
-    supervisor = Supervisor(title, currency)
+    supervisor = Supervisor(title, aim)
     may_listen = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGINT, supervisor.interrupt) if may_listen else None
     try:

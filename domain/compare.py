@@ -9,13 +9,14 @@ from domain.data.tables import TABLES, Table
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import account_lines, expected_accounts
+from domain.text.aim import Aim
 from domain.text.wording import listing, money, percent
 
 
 class DecisionRow(NamedTuple):
-    """One plant or item, with what each of several designs does about it."""
+    """One site, item or single-sourced market, with what each of several designs does about it."""
 
-    kind: Literal["plant", "item"]
+    kind: Literal["plant", "item", "market"]
     name: str
     choices: tuple[str, ...]
     differs: bool
@@ -54,12 +55,12 @@ class DataChange(NamedTuple):
             before, after = "no such row", after or "present"
         elif self.kind == "removed":
             before, after = before or "present", "no such row"
-        column = self.column.replace("_", " ").capitalize()
-        return TABLES[self.table].title, self.key, column, before, after
+        table = TABLES[self.table]
+        return table.title, self.key, self.column and table.column(self.column).title, before, after
 
 
 def side_by_side(designs: Sequence[Design]) -> list[DecisionRow]:
-    """Every plant and item that any of the designs selects."""
+    """Every site, item and assignment that any of the designs selects."""
     rows = []
     levels = [{fold(plant): level for plant, level in d.plants.items()} for d in designs]
     for key, name in _first_typed([name for d in designs for name in d.plants]).items():
@@ -71,6 +72,10 @@ def side_by_side(designs: Sequence[Design]) -> list[DecisionRow]:
         differs = len({tuple(map(fold, each)) for each in sites}) > 1
         choices = tuple(listing(each) or "Not selected" for each in sites)
         rows.append(DecisionRow("item", name, choices, differs))
+    assigned = [{fold(market): site for market, site in d.assignments.items()} for d in designs]
+    for key, name in _first_typed([name for d in designs for name in d.assignments]).items():
+        choices = tuple(f"From {each[key]}" if key in each else "Not assigned" for each in assigned)
+        rows.append(DecisionRow("market", name, choices, len(set(map(fold, choices))) > 1))
     return rows
 
 
@@ -97,17 +102,18 @@ def scenario_pairs(before: Run, after: Run) -> list[ScenarioPair]:
 
 def profit_verdict(before: Run, after: Run, names: tuple[str, str]) -> str:
     """What the second run earns against the first, in a sentence."""
-    old, new = before.expected_profit, after.expected_profit
+    aim = Aim.of(before.chain, after.chain)
+    old, new = aim.figure(before.expected_profit), aim.figure(after.expected_profit)
     if old is None or new is None:
         if old is None and new is None:
-            return "Neither run has a profit to compare."
-        return f"{names[0] if old is None else names[1]} has no profit to compare."
+            return f"Neither run has a {aim.noun} to compare."
+        return f"{names[0] if old is None else names[1]} has no {aim.noun} to compare."
     if abs(new - old) <= 1e-7 * max(abs(old), 1.0):
-        return f"{names[1]} has the same expected profit as {names[0]}."
+        return f"{names[1]} has the same expected {aim.noun} as {names[0]}."
     amount = money(abs(new - old), after.chain.currency)
     share = f" ({percent(abs(new - old) / abs(old))})" if abs(old) > 1e-6 else ""
     direction = "more" if new > old else "less"
-    return f"{names[1]} is expected to earn {amount}{share} {direction} than {names[0]}."
+    return f"{names[1]} is expected to {aim.earn} {amount}{share} {direction} than {names[0]}."
 
 
 def data_differences(before: Chain, after: Chain) -> list[DataChange]:
@@ -165,7 +171,9 @@ def _key(table: Table, row: Row) -> str:
 
 def _values(table: Table, row: Row) -> str:
     cells = zip(table.values, row[len(table.keys) :], strict=True)
-    return ", ".join(f"{c.name} {cell_text(cell)}" for c, cell in cells if cell is not None)
+    return ", ".join(
+        f"{c.label.lower() or c.name} {cell_text(cell)}" for c, cell in cells if cell is not None
+    )
 
 
 def cell_text(cell: Cell) -> str:

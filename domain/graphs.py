@@ -12,13 +12,14 @@ from typing import Any, Literal, NamedTuple
 import networkx as nx
 
 from domain.data.chain import Chain, fold
-from domain.data.kinds import PLANT, ROUTE_KINDS, SITE_KINDS, SOURCE_KINDS, SiteKind
+from domain.data.kinds import DEPOT, PLANT, ROUTE_KINDS, SITE_KINDS, SOURCE_KINDS, SiteKind
 from domain.data.problems import InputError
 from domain.resolving.resolve import resolve
-from domain.resolving.resolved import ResolvedChain
+from domain.resolving.resolved import Plant, ResolvedChain
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import expected_totals
+from domain.results.today import moves, todays_design
 from domain.text.wording import listing
 
 State = Literal["candidate", "chosen", "unused"]  # "candidate" while there is no design
@@ -62,7 +63,8 @@ def bom_graph(chain: Chain, design: Design | None = None, product: str | None = 
     data, graph = resolve(chain)[0], nx.DiGraph()
     supplies = defaultdict(list)
     for source, supply in zip(data.sources, _supplies(data, design), strict=True):
-        supplies[source.item].append(supply)
+        if not source.is_depot:
+            supplies[source.item].append(supply)
     ids = [node_id("item", item.name) for item in data.items]
     for index, item in enumerate(data.items):
         kind = "end_product" if item.is_end_product else "subassembly" if item.is_product else "raw"
@@ -88,7 +90,7 @@ def bom_graph(chain: Chain, design: Design | None = None, product: str | None = 
 def network_graph(
     chain: Chain, design: Design | None = None, product: str | None = None, run: Run | None = None
 ) -> nx.DiGraph:
-    """Vendors, plants and markets, with an edge wherever some `items` can be carried or sold.
+    """All sites, with an edge wherever some `items` can be carried or sold.
 
     Given the design's `run`, only the edges that its plan uses count as chosen.
     """
@@ -134,8 +136,9 @@ def flow_graph(
         if not edge["volumes"]:
             graph.remove_edge(*ends)
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
+    ids = _node_ids(run.chain, SOURCE_KINDS)
     for (plant, when), (capacity, used) in totals.items():
-        if period in (None, when) and (node := graph.nodes.get(node_id("plant", plant))):
+        if period in (None, when) and (node := graph.nodes.get(ids[fold(plant)])):
             node["available"] = node.get("available", 0.0) + capacity
             node["used"] = node.get("used", 0.0) + used
     return graph
@@ -164,10 +167,12 @@ def _state(design: Design | None, chosen: bool) -> State:
 def _supplies(data: ResolvedChain, design: Design | None) -> list[Supply]:
     sources = design.sources if design else {}
     chosen = {(fold(item), fold(site)) for item, sites in sources.items() for site in sites}
+    selected, opened = set(map(fold, sources)), set(map(fold, design.plants if design else ()))
     supplies = []
     for source in data.sources:
-        item = data.items[source.item].name
-        state = _state(design, (fold(item), fold(source.site)) in chosen)
+        item, site = data.items[source.item].name, fold(source.site)
+        passes = source.row < 0 and site in opened and fold(item) in selected
+        state = _state(design, passes or (fold(item), site) in chosen)
         supplies.append(Supply(item, source.site, source.force, state))
     return supplies
 
@@ -194,12 +199,17 @@ def _add_sites(
         for supply in item["sources"]:
             supplies[fold(supply.site)].append(supply)
             tiers[fold(supply.site)].append(item["tier"])
+    for source, supply in zip(data.sources, _supplies(data, design), strict=True):
+        if source.is_depot and source.row >= 0 and node_id("item", supply.item) in items:
+            supplies[fold(supply.site)].append(supply)
+    kinds = [kind for kind in SITE_KINDS.values() if kind != DEPOT or chain.sites(DEPOT)]
     top = max([1, *(tier for _, tier in items.nodes(data="tier"))])
-    for place, (kind, site) in enumerate(SITE_KINDS.items()):
+    for place, site in enumerate(kinds):
+        kind, names = site.name, chain.sites(site)
         tier = top + place - 1 if place else 0  # plants take a tier for each step of assembly
         for record in chain.records(site.table):
             name = str(next(iter(record.values())) or "").strip()
-            if name and node_id(kind, name) not in graph:
+            if fold(name) in names and node_id(kind, name) not in graph:
                 own = tuple(supplies[fold(name)]) if site.supplies else ()
                 graph.add_node(
                     node_id(kind, name),
@@ -212,17 +222,23 @@ def _add_sites(
                     **_coordinates(record),
                 )
     built = {fold(plant): level for plant, level in design.plants.items()} if design else {}
+    move_of = moves(chain, design) if design and todays_design(chain) else {}
     for index, plant in enumerate(data.plants):
         sizes = [level.capacity for level in data.levels if level.plant == index]
         level = built.get(fold(plant.name), 0)
-        graph.nodes[node_id("plant", plant.name)].update(
+        graph.nodes[_id_of(plant)].update(
             force=plant.force,
             state=_state(design, level > 0),
             level=level,
             top_level=len(sizes),
             capacity=sum(sizes[:level]),
             top_capacity=sum(sizes),
+            **({"move": move} if (move := move_of.get(plant.name)) else {}),
         )
+
+
+def _id_of(plant: Plant) -> str:
+    return node_id((DEPOT if plant.is_depot else PLANT).name, plant.name)
 
 
 def _coordinates(record: dict[str, Any]) -> dict[str, float]:
@@ -239,19 +255,23 @@ def _links(
     sites = [node_id(source.kind.name, source.site) for source in data.sources]
     needed: dict[tuple[str, int | None], bool] = {}  # by component and plant: is it by the design?
     for source, supply in zip(data.sources, supplies, strict=True):
-        for component in items.pred.get(node_id("item", supply.item), ()):
+        item = node_id("item", supply.item)
+        for component in [item] * (item in items) if source.is_depot else items.pred.get(item, ()):
             key = component, source.plant
             needed[key] = needed.get(key, False) or supply.state == "chosen"
     for lane in data.lanes:
-        supply, plant = supplies[lane.source], node_id("plant", data.plants[lane.plant].name)
+        supply, plant = supplies[lane.source], _id_of(data.plants[lane.plant])
         wanted = needed.get((node_id("item", supply.item), lane.plant))
         if wanted is not None and sites[lane.source] != plant:
             yield _Link(sites[lane.source], plant, supply.item, wanted and supply.state == "chosen")
+    assigned = {fold(m): fold(site) for m, site in design.assignments.items()} if design else {}
     for channel in data.channels:
         supply = supplies[channel.source]
         if product is None or fold(supply.item) == fold(product):
-            market = node_id("market", data.markets[data.outlets[channel.outlet].market].name)
-            yield _Link(sites[channel.source], market, supply.item, supply.state == "chosen")
+            market = data.markets[data.outlets[channel.outlet].market]
+            may = not market.single_source or assigned.get(fold(market.name)) == fold(supply.site)
+            end = node_id("market", market.name)
+            yield _Link(sites[channel.source], end, supply.item, may and supply.state == "chosen")
 
 
 def _volumes(

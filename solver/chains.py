@@ -22,6 +22,10 @@ from solver.search.audit import adds_up
 from solver.search.state import Outcome
 
 _DEFAULTS = SolveSettings()
+_HANDED_OVER = (
+    "With one scenario there is nothing to coordinate, so the engine's own search assigned the "
+    "markets."
+)
 
 
 def solve(
@@ -51,15 +55,24 @@ def solve_resolved(
 ) -> Run:
     clock = Clock(settings.time_limit, stop)
     model = formulate(data, "tight" if settings.method == "bfc" else "bounded")
+    used, note = method_for(model, settings)
     outcome = optimise(
         model.program,
-        clock.limiting(settings),
+        clock.limiting(used),
         _ProgressReporter(model, on_progress, clock) if on_progress else None,
         stop,
         design_vector(model, start) if start else None,
         partial(simpler_designs, model),
     )
+    outcome = replace(outcome, message=outcome.message or note)
     return _run(model, chain, settings, outcome, clock)
+
+
+def method_for(model: Model, settings: SolveSettings) -> tuple[SolveSettings, str]:
+    """The settings to search with, and a note where they are not the ones that were asked for."""
+    if settings.method == "bfc" and model.decisions.assignments and len(model.data.scenarios) == 1:
+        return replace(settings, method="extensive", cluster=None), _HANDED_OVER
+    return settings, ""
 
 
 def evaluate(
@@ -76,7 +89,7 @@ def evaluate(
     outcome, failures = assess(
         model.program,
         given_values(model, design),
-        clock.limiting(settings),
+        clock.limiting(method_for(model, settings)[0]),
         reporter,
         stop,
         partial(simpler_designs, model),
@@ -121,7 +134,7 @@ def _run(
         )
         if not adds_up(run):
             run = Run(
-                "failed", chain, settings, message="The accounts do not add up to the profit."
+                "failed", chain, settings, message="The accounts do not add up to the result."
             )
     if run.status == "failed" and run.message != NO_MEMORY:
         run = _with_suspects(run)

@@ -14,6 +14,7 @@ from domain.examples import EXAMPLES, build
 from domain.project import Project
 from domain.results.run import Run
 from domain.text import wording
+from domain.text.aim import Aim
 from domain.text.statuses import run_title, status_label
 from domain.text.wording import count
 from solver import api as solver
@@ -122,21 +123,22 @@ def _runs(args: argparse.Namespace) -> int:
             {"runs": [{"run": n, "label": r.label, **r.to_dict()} for n, r in enumerate(runs, 1)]}
         )
     elif runs:
-        header = ("Run", "When", "What", "Status", "Expected profit", "Gap", "Time")
-        lines = [_run_line(number, run) for number, run in enumerate(runs, 1)]
+        aim = Aim.of(*(run.chain for run in runs))
+        header = ("Run", "When", "What", "Status", aim.expected, "Gap", "Time")
+        lines = [_run_line(number, run, aim) for number, run in enumerate(runs, 1)]
         print_lines(table([header, *lines], (1, 2, 3)))
     else:
         print("No runs are stored yet. Solving the project stores one.")
     return SUCCESS
 
 
-def _run_line(number: int, run: Run) -> tuple[str, ...]:
+def _run_line(number: int, run: Run, aim: Aim) -> tuple[str, ...]:
     return (
         str(number),
         wording.local_time(run.created),
         run_title(run) + (", analysed" if run.analysis else ""),
         status_label(run),
-        wording.money(run.expected_profit, run.chain.currency),
+        wording.money(aim.figure(run.expected_profit), run.chain.currency),
         wording.gap_text(run.gap),
         wording.duration(run.seconds),
     )

@@ -13,6 +13,7 @@ from cli.loading import add_chain_arguments, open_chain, write_chain
 from cli.terminal import print_json, print_lines, supervised
 from domain.data.problems import InputError
 from domain.results.run import SolveSettings
+from domain.text.aim import Aim
 from domain.text.wording import count
 from solver import api as solver
 from storage.api import refuse_existing
@@ -169,7 +170,7 @@ def _test_design(args: argparse.Namespace, chain: Chain) -> int:
     from domain.scenarios.trial import try_on_fresh_sample
 
     design, settings = read_design(args.test_design), SolveSettings(**solver_flags(args))
-    with supervised("Testing the design", chain.currency) as terminal:
+    with supervised("Testing the design", Aim.of(chain)) as terminal:
         watched = terminal.on_progress, terminal.stop
         trial = try_on_fresh_sample(
             chain, _sample(args), lambda fresh: solver.evaluate(fresh, design, settings, *watched)

@@ -18,6 +18,8 @@ from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.efficient import efficient, tail_profit
 from domain.results.run import ENGINES, METHODS, Run, SolveSettings
+from domain.results.today import todays_design
+from domain.text.aim import Aim
 from solver import api as solver
 from storage.api import append_run
 
@@ -35,8 +37,11 @@ def register(subparsers: Any) -> None:
         parser = subparsers.add_parser(name, help=purpose, description=sentence)
         add_chain_arguments(parser)
         if name == "evaluate":
+            which = parser.add_mutually_exclusive_group(required=True)
             about = "the JSON of solve, or its design alone; - for standard input"
-            parser.add_argument("--design", metavar="FILE", required=True, help=about)
+            which.add_argument("--design", metavar="FILE", help=about)
+            about = "the sites that have a current_level, with the best sources for them"
+            which.add_argument("--today", action="store_true", help=about)
         parser.add_argument("--json", action="store_true", help="print one JSON document")
         add_solver_flags(parser, risk_weight=name != "frontier")
         parser.set_defaults(handler=handler)
@@ -77,7 +82,7 @@ def watched_runs(
     kind: solver.JobKind, chain: Chain, args: argparse.Namespace, design: Design | None = None
 ) -> list[Run]:
     """With progress on the terminal, and Ctrl-C as Stop."""
-    with supervised("Evaluating" if design else "Solving", chain.currency) as terminal:
+    with supervised("Evaluating" if design else "Solving", Aim.of(chain)) as terminal:
         options = solver_flags(args) | {"on_progress": terminal.on_progress, "stop": terminal.stop}
         return runs_of(kind, chain, options, design)
 
@@ -103,7 +108,9 @@ def read_design(name: str) -> Design:
 def _solve(args: argparse.Namespace) -> int:
     if args.command == "solve" and solver.is_smps(args.chain):
         return _solve_smps(args)
-    [run] = _stored_runs(args, read_design(args.design) if "design" in args else None)
+    [run] = _stored_runs(
+        args, read_design(args.design) if getattr(args, "design", None) is not None else None
+    )
     if args.json:
         print_json(run.to_dict())
     else:
@@ -124,6 +131,8 @@ def _frontier(args: argparse.Namespace) -> int:
 def _stored_runs(args: argparse.Namespace, design: Design | None = None) -> list[Run]:
     """Stored first, so that a closed pipe cannot lose them. Failing to costs no result."""
     chain = open_chain(args)
+    if getattr(args, "today", False) and not (design := todays_design(chain)):
+        raise InputError("No site has a current_level. Fill it in, in plants, or give --design.")
     runs = watched_runs(args.command, chain, args, design)
     for run in runs:
         try:

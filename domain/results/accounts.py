@@ -25,8 +25,8 @@ class Accounts(NamedTuple):
     deliveries: Annotated[float, "Deliveries"] = 0.0
     shortage: Annotated[float, "Demand not met", "Shortage"] = 0.0
     fixed_costs: Annotated[float, "Fixed costs of sources", "Fixed costs"] = 0.0
-    depreciation: Annotated[float, "Depreciation of sites", "Depreciation"] = 0.0  # at the start
-    expansions: Annotated[float, "Depreciation of expansions", "Expansions"] = 0.0
+    depreciation: Annotated[float, "Sites, over the horizon", "Sites"] = 0.0  # of the start
+    expansions: Annotated[float, "Expansions"] = 0.0
     running: Annotated[float, "Running costs", "Running"] = 0.0
     closing: Annotated[float, "Closing sites", "Closing"] = 0.0
 

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from math import inf
 from typing import Any, NamedTuple
 
 from domain.data.chain import Cell, Chain, fold
-from domain.data.kinds import PLANT, VENDOR
+from domain.data.columns import UNLIMITED
+from domain.data.kinds import BUILT_KINDS, DEPOT, PLANT, VENDOR, SiteKind
 from domain.results.accounts import ACCOUNT_TITLES, Accounts, Expansion
 from domain.results.design import Design
 from domain.results.run import Run
@@ -18,6 +20,7 @@ class OpenPlant(NamedTuple):
     capacity: float
     investment: float
     products: tuple[str, ...]
+    kind: SiteKind = PLANT
 
 
 class Decision(NamedTuple):
@@ -49,13 +52,23 @@ def decision(chain: Chain, design: Design) -> Decision:
     for record in chain.records("capacity_levels"):
         levels[fold(record["plant"])].append(record)
 
+    kinds = {key: kind for key, (_, kind) in chain.sites(*BUILT_KINDS).items()}
+
     def open_plant(plant: str, level: int) -> OpenPlant:
         possible = levels[fold(plant)]
         built = [record for record in possible if _amount(record["level"]) <= level]
         capacity = sum(_amount(record["capacity"]) for record in built)
         investment = sum(_amount(record["investment"]) for record in built)
         products = tuple(supplied[fold(plant)])
-        return OpenPlant(plant, level, len(possible), capacity, investment, products)
+        return OpenPlant(
+            plant,
+            level,
+            len(possible),
+            capacity,
+            investment,
+            products,
+            kinds.get(fold(plant), PLANT),
+        )
 
     opened = {fold(plant) for plant in design.plants}
     components = {fold(name) for name in chain.column("bom", "component")}
@@ -106,11 +119,13 @@ def expected_accounts(run: Run, scenario: str | None = None) -> Accounts | None:
     return Accounts(*(sum(w * accounts[i] for w, accounts in kept if accounts) for i in lines))
 
 
-def account_lines(accounts: Accounts) -> list[tuple[str, float]]:
+def account_lines(
+    accounts: Accounts, names: Iterable[str] = Accounts._fields
+) -> list[tuple[str, float]]:
     """Revenue and each kind of cost, signed so that they add up to the profit."""
     return [
-        (ACCOUNT_TITLES[name][0], amount if name == "revenue" else 0.0 - amount)
-        for name, amount in zip(Accounts._fields, accounts, strict=True)
+        (ACCOUNT_TITLES[name][0], (1 if name == "revenue" else -1) * getattr(accounts, name) + 0.0)
+        for name in names
     ]
 
 
@@ -137,10 +152,33 @@ def expected_totals(
     return totals
 
 
+def markets_served(run: Run) -> dict[str, dict[str, float]]:
+    """For each site that delivers, its expected units to each market, the largest first."""
+    served: dict[str, dict[str, float]] = defaultdict(dict)
+    totals = expected_totals(run, "sales", ("plant", "market"), ("quantity",))
+    for (site, market), (quantity,) in sorted(totals.items(), key=lambda each: -each[1][0]):
+        served[site][market] = quantity
+    return dict(sorted(served.items(), key=lambda each: -sum(each[1].values())))
+
+
+def is_about_delivery(chain: Chain) -> bool:
+    """Whether it matters which site serves which market."""
+    single = "yes" in map(fold, chain.column("markets", "single_source"))
+    return single or bool(chain.rows("deliveries") or chain.sites(DEPOT))
+
+
+def accounts_in_use(run: Run) -> list[str]:
+    """Those that are not 0 in every scenario."""
+    kept = [result.accounts for result in run.scenarios if result.accounts]
+    return [name for name in Accounts._fields if any(getattr(each, name) for each in kept)]
+
+
 def share_of_demand_served(run: Run) -> float | None:
     demand, sold = expected_totals(run, "demand", (), ("demand", "sold")).get((), (0.0, 0.0))
     return sold / demand if demand else None
 
 
 def _amount(cell: Cell) -> float:
+    if fold(cell) == UNLIMITED:
+        return inf
     return float(cell) if isinstance(cell, int | float) else 0.0

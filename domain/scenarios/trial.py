@@ -13,6 +13,7 @@ from domain.results.run import Run
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
 from domain.text import wording
+from domain.text.aim import Aim
 from domain.text.statuses import status_sentence
 
 CONFIDENCE = 0.95
@@ -47,10 +48,7 @@ class Trial:
         return fmean(map(is_loss, self.profits)) if self.profits else None
 
     def sentences(self) -> list[str]:
-        def money(value: float | None) -> str:
-            return wording.money(value, self.run.chain.currency)
-
-        said = []
+        aim, said = Aim.of(self.run.chain), []
         if self.fails_in:
             said.append(
                 f"The design cannot be operated in {len(self.fails_in):,} of {self.size:,} fresh "
@@ -64,18 +62,21 @@ class Trial:
                 *filter(None, [self.run.message]),
             ]
         futures = f"the other {len(self.profits):,}" if said else f"{self.size:,} fresh futures"
-        said.append(f"Over {futures}, its profit averages {money(self.mean)}.")
+        said.append(f"Over {futures}, its {aim.noun} averages {aim.money(self.mean)}.")
         if self.interval:
-            low, high = map(money, self.interval)
-            confidence = wording.percent(CONFIDENCE)
+            low, high = map(aim.money, sorted(self.interval, key=aim.figure))
+            sure = wording.percent(CONFIDENCE)
             said.append(
-                f"With {confidence} confidence, the expected profit is between {low} and {high}."
+                f"With {sure} confidence, the expected {aim.noun} is between {low} and {high}."
             )
         chance = wording.percent(self.loss_probability)
-        return [*said, f"Chance of a loss: {chance}. Worst case: {money(min(self.profits))}."]
+        loss = aim.says(f"Chance of a loss: {chance}. ", "")
+        return [*said, f"{loss}Worst case: {aim.money(min(self.profits))}."]
 
     def to_dict(self) -> dict[str, Any]:
+        cost = {"expected_cost": Aim(is_cost=True).figure(self.mean)}
         return {
+            **(cost if self.run.chain.is_cost_study else {}),
             "status": self.run.status,
             "sample": self.size,
             "expected_profit": self.mean,

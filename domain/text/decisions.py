@@ -2,9 +2,21 @@
 
 from collections import defaultdict
 
+from domain.data.chain import Chain
+from domain.data.kinds import DEPOT
+from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.summary import decision, is_empty_handed, likely_expansions
-from domain.text.wording import count, listing, money, number, percent
+from domain.results.summary import OpenPlant, decision, is_empty_handed, likely_expansions
+from domain.results.today import moves, todays_design
+from domain.text.aim import Aim
+from domain.text.wording import count, listing, number, percent
+
+_CHANGES = ("open", "enlarge", "shrink", "close")
+
+
+def site_noun(chain: Chain) -> str:
+    """For the rows of `plants` together."""
+    return "site" if chain.sites(DEPOT) else "plant"
 
 
 def headline(run: Run) -> str:
@@ -17,28 +29,50 @@ def headline(run: Run) -> str:
         return "No design was found"
     if is_empty_handed(run):
         return "No design that pays was found yet"
-    plants = run.design.plants
+    if todays_design(run.chain):
+        return _changes_from_today(run.chain, run.design)
+    plants, noun = decision(run.chain, run.design).plants, site_noun(run.chain)
     if not plants:
-        return "Open nothing" if run.design.opens_nothing else "Open no plant"
+        return "Open nothing" if run.design.opens_nothing else f"Open no {noun}"
     if len(plants) > 4:
-        return f"Open {len(plants)} plants: {listing(plants, 4)}"
-    return "Open " + listing(f"{plant} at level {level}" for plant, level in plants.items())
+        return f"Open {len(plants)} {noun}s: {listing(run.design.plants, 4)}"
+    return "Open " + listing(
+        each.plant + (f" at level {each.level}" if each.top_level != 1 else "") for each in plants
+    )
+
+
+def _changes_from_today(chain: Chain, design: Design) -> str:
+    sites: dict[str, list[str]] = defaultdict(list)
+    for name, move in moves(chain, design).items():
+        sites[move].append(name)
+    said = "; ".join(f"{move} {listing(sites[move], 3)}" for move in _CHANGES if sites[move])
+    return said[0].upper() + said[1:] if said else f"Keep today's {site_noun(chain)}s as they are"
 
 
 def decision_sentences(run: Run) -> list[str]:
     """What to open and at what size, what to make where, whom to buy from, and what may follow."""
     if run.design is None:
         return []
+    chosen, move_of = decision(run.chain, run.design), moves(run.chain, run.design)
+    sentences = [_site_sentence(each, move_of.get(each.plant, "open")) for each in chosen.plants]
+    sentences += [f"Close {name}." for name, move in move_of.items() if move == "close"]
     if run.design.opens_nothing:
-        return ["Open nothing."]
-    chosen = decision(run.chain, run.design)
-    sentences = []
-    for plant in chosen.plants:
-        making = f", to make {listing(plant.products)}" if plant.products else ""
-        size = f"level {plant.level} (capacity {number(plant.capacity)})"
-        sentences.append(f"Open {plant.plant} at {size}{making}.")
+        return ["Open nothing.", *sentences]
     sentences += [f"Buy {listing(items)} from {name}." for name, items in chosen.vendors.items()]
+    markets = defaultdict(list)
+    for market, site in run.design.assignments.items():
+        markets[site].append(market)
+    sentences += [f"Serve {listing(names, 12)} from {site}." for site, names in markets.items()]
     return sentences + expansion_sentences(run)
+
+
+def _site_sentence(site: OpenPlant, move: str) -> str:
+    name = f"the depot {site.plant}" if site.kind == DEPOT else site.plant
+    use = f", to {site.kind.verbs[0].lower()} {listing(site.products)}" if site.products else ""
+    size = f"level {site.level} (capacity {number(site.capacity)}){use}"
+    if move in ("open", "keep"):
+        return f"{move.capitalize()} {name} at {size}."
+    return f"Keep {name} and {move} it to {size}."
 
 
 def expansion_sentences(run: Run) -> list[str]:
@@ -58,4 +92,5 @@ def expansion_sentences(run: Run) -> list[str]:
 
 
 def profit_sentence(run: Run) -> str:
-    return f"Expected profit: {money(run.expected_profit, run.chain.currency)}."
+    aim = Aim.of(run.chain)
+    return f"{aim.expected}: {aim.money(run.expected_profit)}."

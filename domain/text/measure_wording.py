@@ -5,13 +5,25 @@ from typing import NamedTuple
 
 from domain.results.measures import Analysis, Measure
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.wording import NO_VALUE, listing, money, number, percent, tail_name
 
+_LOSS = "Chance of a loss"
+_GAINS = ("vss", "evpi")
 STATISTICS_TITLES = {
     "rp": "This design",
     "eev": "Design for the average",
     "ws": "With perfect foresight",
 }
+
+
+def as_read(found: Analysis, key: str, aim: Aim) -> Measure:
+    """A measure with the sign that a person expects: a cost is positive, as a gain always is."""
+    measure = found.measure(key)
+    if not aim.is_cost or key in _GAINS:
+        return measure
+    ends = measure.range and (aim.figure(measure.range[1]), aim.figure(measure.range[0]))
+    return Measure(aim.figure(measure.value), ends, measure.reason)
 
 
 def measure_text(measure: Measure, currency: str = "") -> str:
@@ -31,35 +43,36 @@ def sentences(run: Run) -> list[str]:
     """What the design is worth and what it risks. Nothing for a run that was not analysed."""
     if run.analysis is None or run.analysis.rp.value is None:
         return []
-    found, currency = run.analysis, run.chain.currency
+    found, aim = run.analysis, Aim.of(run.chain)
     if len(run.scenarios) == 1:
         return ["There is one scenario, so there is no uncertainty to put a value on."]
-    return [*_average(found, currency), *_foresight(found, currency), *_risk(run, found)]
+    return [*_average(found, aim), *_foresight(found, aim), *_risk(run, found)]
 
 
 def statistics_rows(run: Run) -> list[list[str]]:
     """The paper's Table 7 with the tail added: a header, then a row for each statistic."""
     found = run.analysis.statistics if run.analysis else {}
-    level, currency = run.settings.cvar_level, run.chain.currency
+    level, aim = run.settings.cvar_level, Aim.of(run.chain)
     titles = (
-        *("", "Expected profit", "Best case (chance)", "Worst case (chance)", "Chance of a loss"),
+        *("", aim.expected, "Best case (chance)", "Worst case (chance)", _LOSS),
         *("Variation", f"Edge of the worst {percent(1 - level)}", tail_name(level)),
     )
     columns = [
         (
             title,
-            money(each.mean, currency),
-            f"{money(each.best, currency)} ({percent(each.best_weight)})",
-            f"{money(each.worst, currency)} ({percent(each.worst_weight)})",
+            aim.money(each.mean),
+            f"{aim.money(each.best)} ({percent(each.best_weight)})",
+            f"{aim.money(each.worst)} ({percent(each.worst_weight)})",
             percent(each.loss_probability),
             NO_VALUE if each.variation is None else f"{each.variation:.2f}",
-            money(each.var, currency),
-            money(each.cvar, currency),
+            aim.money(each.var),
+            aim.money(each.cvar),
         )
         for key, title in STATISTICS_TITLES.items()
         if (each := found.get(key))
     ]
-    return [list(row) for row in zip(titles, *columns, strict=True)] if columns else []
+    rows = [list(row) for row in zip(titles, *columns, strict=True)] if columns else []
+    return [row for row in rows if not (aim.is_cost and row[0] == _LOSS)]
 
 
 def _is_nothing(measure: Measure) -> bool:
@@ -71,7 +84,7 @@ def _is_telling(measure: Measure) -> bool:
     return measure.value is not None and measure.range != (0, None)
 
 
-def _average(found: Analysis, currency: str) -> Iterator[str]:
+def _average(found: Analysis, aim: Aim) -> Iterator[str]:
     if found.eev_fails_in:
         yield (
             "Planning for the average would give a design that cannot be operated in "
@@ -80,41 +93,43 @@ def _average(found: Analysis, currency: str) -> Iterator[str]:
     elif _is_nothing(found.vss):
         yield "Planning for the average would do just as well here."
     elif _is_telling(found.vss):
-        cost = measure_text(found.vss, currency)
-        yield f"Planning for the average would cost {cost} of expected profit."
+        cost = measure_text(found.vss, aim.currency)
+        more = aim.says("of expected profit", "more, as expected over the scenarios")
+        yield f"Planning for the average would cost {cost} {more}."
     if found.eev.value is not None and measure_text(found.ev) != measure_text(found.eev):
+        ev, eev = (measure_text(as_read(found, key, aim), aim.currency) for key in ("ev", "eev"))
         yield (
-            f"The average future promises {measure_text(found.ev, currency)}, but its design earns "
-            f"{measure_text(found.eev, currency)} across the scenarios."
+            f"The average future promises {aim.says('', 'a cost of ')}{ev}, but its design "
+            f"{aim.earn}s {eev} across the scenarios."
         )
 
 
-def _foresight(found: Analysis, currency: str) -> Iterator[str]:
+def _foresight(found: Analysis, aim: Aim) -> Iterator[str]:
     if _is_nothing(found.evpi):
         yield "A perfect forecast would add nothing: one design is best in every scenario."
     elif _is_telling(found.evpi):
-        yield f"A perfect forecast would be worth {measure_text(found.evpi, currency)}."
+        yield f"A perfect forecast would be worth {measure_text(found.evpi, aim.currency)}."
     if found.sr.value is not None and measure_text(found.sr) != measure_text(found.rp):
-        yield (
-            "Keeping to one fixed plan whatever happens would earn "
-            f"{measure_text(found.sr, currency)}."
-        )
+        fixed = measure_text(as_read(found, "sr", aim), aim.currency)
+        yield f"Keeping to one fixed plan whatever happens would {aim.earn} {fixed}."
 
 
 def _risk(run: Run, found: Analysis) -> Iterator[str]:
     ours, average = found.statistics.get("rp"), found.statistics.get("eev")
     if ours is None or not ours.deviation:
         return
-    currency = run.chain.currency
+    aim = Aim.of(run.chain)
     chance = percent(ours.loss_probability)
     loss = f"The chance of a loss is {chance}" if ours.loss_probability else "No scenario is a loss"
-    worst = f"{loss}, and the worst case is {money(ours.worst, currency)}"
+    worst = aim.says(f"{loss}, and the worst case is ", "The dearest case costs ")
+    worst += aim.money(ours.worst)
     if average and number(average.worst) != number(ours.worst):
-        worst += f", against {money(average.worst, currency)} with the design for the average"
+        worst += f", against {aim.money(average.worst)} with the design for the average"
     yield f"{worst}."
     given_up = (found.rp.value or 0.0) - ours.mean
     if run.settings.cvar_weight and number(given_up) != "0":
-        yield f"Guarding against risk gives up {money(given_up, currency)} of expected profit."
+        verb, amount = aim.says("gives up", "adds"), money(given_up, aim.currency)
+        yield f"Guarding against risk {verb} {amount} of expected {aim.noun}."
 
 
 class Term(NamedTuple):
@@ -123,7 +138,11 @@ class Term(NamedTuple):
     meaning: str
 
 
-TERMS = {
+def terms(aim: Aim) -> dict[str, Term]:
+    return _TERMS | _COST_TERMS if aim.is_cost else _TERMS
+
+
+_TERMS = {
     "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
     "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
     "rp": Term("Best design", "RP", "One design for all scenarios, each run as well as it can be."),
@@ -132,4 +151,11 @@ TERMS = {
     "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
     "vss": Term("Gain over planning for the average", "VSS", "The best design less EEV."),
     "evpi": Term("Worth of a perfect forecast", "EVPI", "WS less the best design."),
+}
+_COST_TERMS = {
+    "lp": _TERMS["lp"]._replace(title="Lower limit"),
+    "ev": _TERMS["ev"]._replace(meaning="The least cost if the average future were sure."),
+    "eev": _TERMS["eev"]._replace(meaning="What that design costs in the real scenarios."),
+    "vss": _TERMS["vss"]._replace(meaning="EEV less the best design."),
+    "evpi": _TERMS["evpi"]._replace(meaning="The best design less WS."),
 }

@@ -30,6 +30,7 @@ def explanations(run: Run) -> list[str]:
 
 def size_in_words(chain: Chain, scenarios: int = 0) -> str:
     counts = {kind.name: len(chain.sites(kind)) for kind in SITE_KINDS.values()}
+    counts = {noun: amount for noun, amount in counts.items() if amount}
     counts |= {noun: len(chain.names(f"{noun}s")) for noun in ("item", "period")}
     counts["scenario"] = scenarios or len(chain.names("scenarios")) or 1
     return listing(count(amount, noun) for noun, amount in counts.items())

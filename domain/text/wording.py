@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from math import inf
+
+from domain.data.columns import UNLIMITED
 
 NO_VALUE = "–"
 _NOISE = 1e-7  # below this, a solver's number is rounding error
@@ -11,6 +14,8 @@ def number(value: float | None) -> str:
     """With thousands separators, and decimals only where it is small enough to need them."""
     if value is None:
         return NO_VALUE
+    if value == inf:
+        return UNLIMITED
     size = abs(value)
     if size < _NOISE:
         return "0"

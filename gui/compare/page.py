@@ -34,7 +34,7 @@ class ComparePage(LazyWidget):
             "compare-horizontal",
             "It takes two runs to compare",
             "Change the data or add a variant, and solve again. You will see the decisions that "
-            "differ, where the profit moved, and the data behind it.",
+            "differ, where the money moved, and the data behind it.",
         )
         self.empty.buttons.addWidget(button("Solve", document.solve_requested.emit, "play"))
         self.first, self.second = RunPicker(document, "From run"), RunPicker(document, "To run")

@@ -42,5 +42,7 @@ def place_of(chain: Chain, graph: "nx.DiGraph", target: str | tuple[str, str]) -
             table, names = "bom", [destination["name"], origin["name"]]
         else:
             table = ROUTE_TO[destination["kind"]].table
+            if table == "deliveries" and not chain.rows(table) and not chain.is_cost_study:
+                table = "prices"  # which alone open the way then
             names = [(edge["chosen"] or edge["items"])[0], origin["name"], destination["name"]]
     return Place(table, find_row(chain, table, names))

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
 
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.decisions import headline
 from domain.text.statuses import run_title, status_label, status_sentence
 from gui.document import Document
@@ -58,7 +59,7 @@ class ResultsPage(LazyWidget):
         self.empty = EmptyState(
             "chart-box-outline",
             "No results yet",
-            "Solve to see what to open, whom to buy from, and what the design earns and risks.",
+            "Solve to see what to open, whom to buy from, and what the design is worth.",
         )
         self.empty.buttons.addWidget(
             button("Solve", document.solve_requested.emit, "play", "primary")
@@ -111,6 +112,7 @@ class ResultsPage(LazyWidget):
         self._stack.setCurrentIndex(0 if run is None else 1)
         if run is None:
             return
+        self.tabs.setTabText(self.tabs.indexOf(self.views["Profit"]), Aim.of(run.chain).title)
         given = run.kind == "evaluate" and run.status != "infeasible" and run.design
         self.headline.setText(run_title(run) if given else headline(run))
         self.badge.setText(status_label(run))

@@ -3,8 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.statuses import run_title, status_label
-from domain.text.wording import local_time, money
+from domain.text.wording import local_time
 from gui.document import Document
 from gui.widgets import ChoiceBox, tooltip
 
@@ -33,7 +34,7 @@ class RunPicker(ChoiceBox):
             if self._document.is_stale(run):
                 parts.append("data changed")
             self.addItem(" · ".join(parts))
-            tip = f"{money(run.expected_profit, run.chain.currency)}\n{local_time(run.created)}"
+            tip = f"{Aim.of(run.chain).money(run.expected_profit)}\n{local_time(run.created)}"
             self.setItemData(position, tooltip(tip), Qt.ItemDataRole.ToolTipRole)
             if run is chosen:
                 self.setCurrentIndex(position)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox
 from domain.scenarios.preview import SERIES, Preview
 from domain.scenarios.trial import Trial
 from domain.text import wording
+from domain.text.aim import Aim
 from gui.figures import charts
 from gui.widgets import STRETCH, Card, label, row
 from gui.widgets.canvas import Chart
@@ -32,9 +33,10 @@ class PreviewCard(Card):
         self._draw_fan()
 
     def show_trial(self, trial: Trial) -> None:
-        self._set(None, "Profit on fresh futures", "\n".join(trial.sentences()))
+        aim = Aim.of(trial.run.chain)
+        self._set(None, f"{aim.title} on fresh futures", "\n".join(trial.sentences()))
         results = trial.run.scenarios if trial.profits else ()
-        self.chart.plot(charts.distributions, {"Fresh futures": results}, trial.run.chain.currency)
+        self.chart.plot(charts.distributions, {"Fresh futures": results}, aim)
 
     def show_nothing(self) -> None:
         self._set(None, "Preview", "")

@@ -1,9 +1,10 @@
 """Typing in a design, such as today's network, or taking one from a run, to evaluate it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QFormLayout,
@@ -15,9 +16,11 @@ from PySide6.QtWidgets import (
 
 from domain.data.chain import Chain, fold
 from domain.data.kinds import SOURCE_KINDS
+from domain.data.tables import TABLES
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import decision
+from domain.results.today import todays_design
 from domain.text.statuses import run_title
 from domain.text.wording import listing, number
 from gui.document import Document
@@ -71,12 +74,17 @@ class DesignDialog(QDialog):
         self.start = ChoiceBox("Start from", 24)
         self._starts = [Design()]
         self.start.addItem("Nothing open")
+        if today := todays_design(chain):
+            self._starts.append(today)
+            self.start.addItem("The levels today, from the data")
         for place, run in reversed(list(enumerate(runs, 1))):
             if run.design:
                 self._starts.append(run.design)
                 self.start.addItem(f"Run {place}: {run_title(run)}")
         self.levels: dict[str, QComboBox] = {}
         self.note = Banner()
+        self.choose = QCheckBox("Choose the best sources for items with no tick")
+        self._of_this_data = {id(run.design) for run in runs if run.chain == chain}
         evaluate = button("Evaluate", self.accept, role="primary")
         buttons = row(STRETCH, button("Cancel", self.reject), evaluate)
         intro = "Say what is open and where each item comes from. The design is then run as well "
@@ -98,6 +106,8 @@ class DesignDialog(QDialog):
         self.start.currentIndexChanged.connect(self._show_start)
         if typed := [run for run in runs if run.design and run.label == TODAY]:
             self.start_from(typed[-1])
+        if today:
+            self.start.setCurrentIndex(1)
 
     def start_from(self, run: Run) -> None:
         self._name.setText(run.label)
@@ -113,7 +123,7 @@ class DesignDialog(QDialog):
             box.addItems(["Closed", *_level_names(self._chain, plant)])
             box.currentIndexChanged.connect(self._follow_levels)
             form.addRow(label(plant), box)
-        return Card("Plants", scrolling(form))
+        return Card(TABLES["plants"].title, scrolling(form))
 
     def _sources_card(self) -> Card:
         self.sources = named(QTreeWidget(), "Sources")
@@ -133,7 +143,7 @@ class DesignDialog(QDialog):
         self.sources.addTopLevelItems([item for item in items.values() if item.childCount()])
         self.sources.expandAll()
         self.sources.itemChanged.connect(self._open_its_plant)
-        return Card("Where each item is made or bought", self.sources)
+        return Card("Where each item is made or bought", self.sources, self.choose)
 
     @property
     def name(self) -> str:
@@ -147,10 +157,22 @@ class DesignDialog(QDialog):
             if tick.checkState(0) == _CHECKED:
                 name = self._items[item].text(0)
                 sources[name] = (*sources.get(name, ()), tick.text(0))
-        return Design({name: level for name, level in plants.items() if level}, sources)
+        built = {name: level for name, level in plants.items() if level}
+        return Design(
+            built, sources, self._fitting_assignments(built, sources), self.choose.isChecked()
+        )
+
+    def _fitting_assignments(
+        self, built: Mapping[str, int], sources: Mapping[str, tuple[str, ...]]
+    ) -> dict[str, str]:
+        """A run's own, for as long as its design and its data are unchanged; else the best."""
+        start = self._starts[self.start.currentIndex()]
+        is_same = (dict(start.plants), dict(start.sources)) == (built, sources)
+        return dict(start.assignments) if is_same and id(start) in self._of_this_data else {}
 
     def show_design(self, design: Design) -> None:
         """What the data no longer has is left out, with a note."""
+        self.choose.setChecked(design.choose_sources)
         levels = {fold(plant): level for plant, level in design.plants.items()}
         chosen = {(item, site) for item, sites in design.sources.items() for site in sites}
         keys = {(fold(item), fold(site)) for item, site in chosen}

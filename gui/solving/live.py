@@ -4,6 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from domain.results.run import Progress, Run
+from domain.text.aim import Aim
 from domain.text.decisions import headline
 from domain.text.statuses import is_proved_best, status_label, status_sentence
 from domain.text.wording import NO_VALUE, count, duration, gap_text, number
@@ -33,7 +34,7 @@ class LivePanel(QWidget):
         self._run: Run | None = None
         self._best_note = ""
         self._part, self._part_began = "", 0.0  # which of a frontier's solves is charted
-        self._currency, self._ticks = "", 0
+        self._aim, self._ticks = Aim.of(document.chain), 0
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.badge = label(role="badge")
@@ -55,6 +56,7 @@ class LivePanel(QWidget):
         self._runner.progressed.connect(self._advance)
         self._runner.finished.connect(self._end)
         document.project_replaced.connect(self.clear)
+        document.chain_changed.connect(self._follow_aim)
         self.clear()
         if self._runner.job:
             self._start(self._runner.job)
@@ -89,12 +91,13 @@ class LivePanel(QWidget):
     def clear(self) -> None:
         self._clock.stop()
         self._run, self.history = None, []
-        self._currency, self._part, self._part_began = "", "", 0.0
-        self._best_note = "expected profit"
-        self._say("Ready to solve", "Press Solve, or F5, for the design with the best profit.")
+        self._aim, self._part, self._part_began = Aim.of(self._document.chain), "", 0.0
+        self._best_note = self._aim.expected.lower()
+        best = self._aim.says("best profit", "least cost")
+        self._say("Ready to solve", f"Press Solve, or F5, for the design with the {best}.")
         self._no_chart.show_message(
             "The search appears here",
-            "The best design rises and the bound falls. Where they meet, the design is proved "
+            "The best design and the bound close in. Where they meet, the design is proved "
             "optimal. You can stop at any time and keep the best design so far.",
         )
         self._show_figures(Progress())
@@ -102,6 +105,11 @@ class LivePanel(QWidget):
         self.time.show_value(NO_VALUE, " ")
         self._draw()
         self.bar.hide()
+
+    def _follow_aim(self) -> None:
+        is_idle = self._run is None and self._runner.job is None
+        if is_idle and self._aim != Aim.of(self._document.chain):
+            self.clear()
 
     def _say(self, title: str, stage: str) -> None:
         self.title.setText(title)
@@ -118,9 +126,10 @@ class LivePanel(QWidget):
 
     def _start(self, job: Job) -> None:
         self.clear()
-        self._currency = job.chain.currency
+        self._aim = Aim.of(job.chain)
+        self._best_note = self._aim.expected.lower()
         if job.settings.cvar_weight or job.kind == "frontier":
-            self._best_note = "profit blended with risk"
+            self._best_note = f"{self._aim.noun} blended with risk"
         self._say(job_title(job), "Starting the solver")
         self._show_figures(Progress())
         self.bar.show_progress(Progress(), job)
@@ -138,11 +147,11 @@ class LivePanel(QWidget):
         self._note(progress.objective, progress.bound)
 
     def _show_figures(self, progress: Progress) -> None:
-        unit = f" ({self._currency})" if self._currency else ""
+        unit = f" ({self._aim.currency})" if self._aim.currency else ""
         self.best.caption.setText(f"Best design{unit}")
         self.bound.caption.setText(f"Bound{unit}")
-        self.best.show_value(number(progress.objective), self._best_note)
-        self.bound.show_value(number(progress.bound), "no design does better")
+        self.best.show_value(number(self._aim.figure(progress.objective)), self._best_note)
+        self.bound.show_value(number(self._aim.figure(progress.bound)), "no design does better")
         self.gap.show_value(gap_text(progress.gap), " ")
         self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
 
@@ -172,7 +181,7 @@ class LivePanel(QWidget):
     def _draw(self) -> None:
         self._charts.setCurrentWidget(self.chart if self.history else self._no_chart)
         if self.history:
-            self.chart.plot(charts.convergence, tuple(self.history), self._currency)
+            self.chart.plot(charts.convergence, tuple(self.history), self._aim)
         else:
             self.chart.clear()
 
@@ -194,15 +203,15 @@ class LivePanel(QWidget):
         self._draw()
 
     def _sum_up_frontier(self, ending: Ending) -> None:
-        found = count(len(ending.runs), "design")
+        found, aim = count(len(ending.runs), "design"), self._aim
         state = (
             "Stopped before the frontier was complete"
             if ending.was_stopped
             else "Traced the risk frontier"
         )
-        self._say(f"{state}: {found}", "The figures below are for the highest expected profit.")
+        self._say(f"{state}: {found}", f"The figures below are for the best expected {aim.noun}.")
         self.badge.hide()
-        self.best.show_value(number(ending.runs[0].objective), "expected profit")
+        self.best.show_value(number(aim.figure(ending.runs[0].objective)), aim.expected.lower())
         self.history = []
         self._no_chart.show_message("The frontier is in the results", "See it on the Risk tab.")
 

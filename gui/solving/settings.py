@@ -18,8 +18,8 @@ _ADVANCED = ("method", "engine", "workers", "cluster")
 _TIPS = {
     "Gap": "The search ends once no design can be better than the best one by more than this.",
     "Time limit": "After this long the search ends with the best design found. 0: no limit.",
-    "Risk weight": "0% seeks the best expected profit. A higher weight gives some of it up for a "
-    "better result in the worst scenarios (the CVaR weight).",
+    "Risk weight": "0% seeks the best expected result. A higher weight gives some of it up for a "
+    "better one in the worst scenarios (the CVaR weight).",
     "Worst cases": "The share of the probability that counts as the worst cases "
     "(1 less the CVaR level).",
     "Method": "Branch-and-fix (bfc) is the fast one. The paper's version (bfc-paper) and the one "

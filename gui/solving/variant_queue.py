@@ -3,8 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from domain.text.aim import Aim
 from domain.text.statuses import status_label
-from domain.text.wording import count, money
+from domain.text.wording import count
 from gui.document import BASE_NAME, Document
 from gui.look import theme
 from gui.solving.runner import Ending, runner_for
@@ -98,7 +99,7 @@ class VariantQueue(Card):
         if self._document.is_stale(run):
             return "Data changed"
         if run.status == "optimal":
-            return money(run.expected_profit, run.chain.currency)
+            return Aim.of(run.chain).money(run.expected_profit)
         return status_label(run)
 
     def _note_ticks(self, item: QTreeWidgetItem) -> None:

@@ -40,11 +40,15 @@ class Card(QFrame):
         self.body.setContentsMargins(14, 8 if title else 12, 14, 12)
         self.body.setSpacing(6)
         if title:
-            heading = label(title, "heading")
+            self._heading = heading = label(title, "heading")
             heading.setFixedHeight(max(_HEADING_HEIGHT, heading.sizeHint().height()) + 2)
             self.body.addLayout(row(heading, STRETCH, beside) if beside else row(heading))
         for part in parts:
             self.body.addWidget(part)
+
+    def set_title(self, title: str) -> None:
+        """Of a card that was made with one."""
+        self._heading.setText(title)
 
 
 class _Figure(QLabel):

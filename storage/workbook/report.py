@@ -3,6 +3,8 @@
 import io
 from collections.abc import Sequence
 from math import ceil
+from operator import attrgetter
+from typing import Any
 
 from xlsxwriter import Workbook
 
@@ -13,11 +15,14 @@ from domain.results import risk, summary
 from domain.results.accounts import ACCOUNT_TITLES
 from domain.results.design import Design
 from domain.results.measures import Analysis
-from domain.results.plan import PLAN_TABLES, Plan
+from domain.results.periods import accounts_by_period, discount_factors
+from domain.results.plan import Plan
 from domain.results.run import Run
-from domain.text import measure_wording, report_facts, wording
-from domain.text.decisions import decision_sentences, headline
-from domain.text.measure_wording import TERMS
+from domain.results.today import moves
+from domain.text import measure_wording, report_facts, run_tables, wording
+from domain.text.aim import Aim
+from domain.text.decisions import decision_sentences, headline, site_noun
+from domain.text.run_tables import account_figures
 from domain.text.statuses import status_sentence
 from storage.workbook.report_tables import Heading, Sheets, Value
 
@@ -37,6 +42,7 @@ def report_bytes(run: Run, stale: bool = False) -> bytes:
             _design(sheets, run, run.design)
         if run.scenarios:
             _scenarios(sheets, run)
+            _periods(sheets, run)
             _risk(sheets, run)
         if run.analysis:
             _measures(sheets, run, run.analysis)
@@ -55,13 +61,14 @@ def _summary(sheets: Sheets, run: Run, stale: bool) -> None:
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, 1, _PROSE_WIDTH)
     sheets.put(sheet, 0, 0, report_facts.name_of(run), "title")
-    blended = run.objective if run.settings.cvar_weight else None
+    aim = Aim.of(run.chain)
+    blended = aim.figure(run.objective) if run.settings.cvar_weight else None
     blocks: list[tuple[str, Sequence[Value]]] = [
         ("Decision", [headline(run)]),
         ("Status", [status_sentence(run), *report_facts.cautions(run, stale)]),
-        (_in_money("Expected profit", run), [run.expected_profit]),
+        (_in_money(aim.expected, run), [aim.figure(run.expected_profit)]),
         (_in_money("Objective with risk", run), [blended]),
-        (_in_money("Bound", run), [run.bound]),
+        (_in_money("Bound", run), [aim.figure(run.bound)]),
         ("Gap", [run.gap]),
         ("Why", [*report_facts.explanations(run)]),
         ("What to do", [*decision_sentences(run)]),
@@ -84,12 +91,18 @@ def _summary(sheets: Sheets, run: Run, stale: bool) -> None:
 
 
 def _design(sheets: Sheets, run: Run, design: Design) -> None:
-    headings = [Heading("Plant"), Heading("Level", "whole"), Heading("Capacity", "amount")]
+    noun, move_of = site_noun(run.chain).capitalize(), moves(run.chain, design)
+    headings = [Heading(noun), Heading("Level", "whole"), Heading("Capacity", "amount")]
     headings += [Heading(_in_money("Investment", run), "amount"), Heading("Makes", "prose")]
-    plants = [
-        (each.plant, each.level, each.capacity, each.investment, ", ".join(each.products))
+    plants: list[list[Any]] = [
+        [each.plant, each.level, each.capacity, each.investment, ", ".join(each.products)]
         for each in summary.decision(run.chain, design).plants
     ]
+    plants += [[name, 0, None, None, None] for name, move in move_of.items() if move == "close"]
+    shown = run_tables.site_columns(run.chain, design)
+    for title in [each for each in ("Kind", "Decision") if each in shown]:
+        headings.append(Heading(title))
+        plants = [[*cells, more] for cells, more in zip(plants, shown[title], strict=True)]
     sheets.table("Design", headings, plants)
     verbs = {key: kind.verbs[0] for key, (_, kind) in run.chain.sites(*SOURCE_KINDS).items()}
     sources = [
@@ -98,29 +111,51 @@ def _design(sheets: Sheets, run: Run, design: Design) -> None:
         for site in sites
     ]
     sheets.table("Sources", [Heading("Item"), Heading("Site"), Heading("Make or buy")], sources)
+    assigned = list(design.assignments.items())
+    sheets.table("Assignments", [Heading("Market"), Heading("Site")], assigned)
+
+
+def _account_headings(run: Run, names: list[str]) -> list[Heading]:
+    titles = [_in_money(Aim.of(run.chain).title, run), *(ACCOUNT_TITLES[each][0] for each in names)]
+    return [Heading(title, "amount") for title in titles]
 
 
 def _scenarios(sheets: Sheets, run: Run) -> None:
+    aim, names = Aim.of(run.chain), summary.accounts_in_use(run)
     headings = [Heading("Scenario"), Heading("Probability", "share")]
-    titles = [_in_money("Profit", run), *(each[0] for each in ACCOUNT_TITLES.values())]
-    rows: list[list[Value]] = []
-    for result in run.scenarios:
-        lines = summary.account_lines(result.accounts) if result.accounts else []
-        rows.append(
-            [result.scenario, result.probability, result.profit, *(each for _, each in lines)]
-        )
-    sheets.table("Scenarios", [*headings, *(Heading(title, "amount") for title in titles)], rows)
+    rows: list[Sequence[Value]] = [
+        (r.scenario, r.probability, aim.figure(r.profit), *account_figures(r.accounts, names, aim))
+        for r in run.scenarios
+    ]
+    sheets.table("Scenarios", [*headings, *_account_headings(run, names)], rows)
     added = [(r.scenario, r.probability, *each) for r in run.scenarios for each in r.expansions]
-    headings += [Heading("Plant"), Heading("Level", "whole"), Heading("Period")]
-    sheets.table("Expansions", headings, added)
+    site = Heading(site_noun(run.chain).capitalize())
+    sheets.table(
+        "Expansions", [*headings, site, Heading("Level", "whole"), Heading("Period")], added
+    )
+
+
+def _periods(sheets: Sheets, run: Run) -> None:
+    """Expected and discounted. The factor leads from the plan's money, which is not, to these."""
+    aim, names = Aim.of(run.chain), summary.accounts_in_use(run)
+    factors = discount_factors(run.chain)
+    rows: list[Sequence[Value]] = [
+        (
+            *(period or "At the start", factors[period] if period else 1.0),
+            *(aim.figure(accounts.profit), *account_figures(accounts, names, aim)),
+        )
+        for period, accounts in accounts_by_period(run.chain, run.scenarios, run.plan).items()
+    ]
+    headings = [Heading("Period"), Heading("Discounted to", "share")]
+    sheets.table("By period", [*headings, *_account_headings(run, names)], rows)
 
 
 def _risk(sheets: Sheets, run: Run) -> None:
-    level = run.settings.cvar_level
+    aim, level = Aim.of(run.chain), run.settings.cvar_level
     found = {"rp": risk.statistics(run.scenarios, level)}
     found |= run.analysis.statistics if run.analysis else {}
     columns = {
-        "mean": Heading("Expected profit", "amount"),
+        "mean": Heading(aim.expected, "amount"),
         "best": Heading("Best case", "amount"),
         "best_weight": Heading("Chance of the best", "share"),
         "worst": Heading("Worst case", "amount"),
@@ -130,8 +165,15 @@ def _risk(sheets: Sheets, run: Run) -> None:
         "var": Heading(f"Edge of the worst {wording.percent(1 - level)} (VaR)", "amount"),
         "cvar": Heading(f"{wording.tail_name(level)} (CVaR)", "amount"),
     }
+    if aim.is_cost:
+        del columns["loss_probability"]
+
+    def figure(key: str, field: str) -> Value:
+        value = getattr(found[key], field)
+        return aim.figure(value) if field in ("mean", "best", "worst", "var", "cvar") else value
+
     rows = [
-        [title, *(getattr(found[key], field) for field in columns)]
+        [title, *(figure(key, field) for field in columns)]
         for key, title in measure_wording.STATISTICS_TITLES.items()
         if key in found
     ]
@@ -142,17 +184,17 @@ def _measures(sheets: Sheets, run: Run, found: Analysis) -> None:
     headings = [Heading("Measure"), Heading("Symbol"), Heading(_in_money("Value", run), "amount")]
     headings += [Heading("At least", "amount"), Heading("At most", "amount")]
     headings += [Heading("Against the best", "share"), Heading("Meaning", "prose")]
-    rows = []
+    aim, rows = Aim.of(run.chain), []
     for key in report_facts.MEASURE_ORDER:
-        term, measure = TERMS[key], found.measure(key)
-        percent = None if key in ("rp", "vss", "evpi") else found.percent(key)
+        term, measure = measure_wording.terms(aim)[key], measure_wording.as_read(found, key, aim)
+        percent = None if key in ("rp", "vss", "evpi") else aim.figure(found.percent(key))
         share = None if percent is None else percent / 100
         meaning = f"{term.meaning} {measure.reason}".strip()
         ends = measure.range or (None, None)
         rows.append([term.title, term.symbol, measure.value, *ends, share, meaning])
     sheets.table("Measures", headings, rows)
     if run.design and found.ev_design:
-        titles = ("Plant or item", "This design", "Design for the average", "Differs")
+        titles = ("Site or item", "This design", "Design for the average", "Differs")
         choices = [
             (row.name, *row.choices, "yes" if row.differs else "no")
             for row in side_by_side([run.design, found.ev_design])
@@ -162,11 +204,12 @@ def _measures(sheets: Sheets, run: Run, found: Analysis) -> None:
 
 def _plan(sheets: Sheets, run: Run, plan: Plan) -> None:
     chances = summary.scenario_weights(run)
-    for name, kind in PLAN_TABLES.items():
+    for name, sheet in run_tables.plan_titles(run.chain).items():
         headings = [Heading("Scenario"), Heading("Probability", "share")]
-        for field in kind._fields[1:]:
-            title = field.capitalize()
+        _, *columns = run_tables.plan_columns(run, name).items()
+        for field, title in columns:
             title = _in_money(title, run) if field in ("cost", "revenue") else title
             headings.append(Heading(title, _PLAN_STYLES.get(field, "text")))
-        rows = [(row[0], chances.get(row[0]), *row[1:]) for row in getattr(plan, name)]
-        sheets.table(name.capitalize(), headings, rows)
+        pick = attrgetter(*(field for field, _ in columns))
+        rows = [(row[0], chances.get(row[0]), *pick(row)) for row in getattr(plan, name)]
+        sheets.table(sheet, headings, rows)

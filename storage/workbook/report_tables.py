@@ -1,8 +1,10 @@
 """Writing tables into a workbook. Text stays text: a name is never a formula, number or link."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any, NamedTuple
 
+from domain.data.columns import UNLIMITED
 from storage.workbook.guide import write_text
 
 MOST_ROWS = 1_048_575  # under the header of one sheet
@@ -43,7 +45,7 @@ class Sheets:
         return sheet
 
     def put(self, sheet: Any, row: int, column: int, value: Value, style: str = "text") -> None:
-        look = self._styles[style]
+        look, value = self._styles[style], UNLIMITED if value == inf else value
         if isinstance(value, str):
             write_text(sheet, row, column, value[:_MOST_LETTERS], look)
         elif value is not None:

@@ -1,19 +1,23 @@
 """Charts over time: the use of capacity, the demand served, and a solve closing in."""
 
 from collections.abc import Sequence
-from math import ceil, isfinite
+from math import ceil, isfinite, nan
 from typing import TYPE_CHECKING
 
 from domain.results.run import Run
 from domain.results.summary import expected_totals
+from domain.text.aim import PROFIT, Aim
+from domain.text.decisions import site_noun
 from domain.text.wording import number, percent
 from gui.figures.charts.axes import (
     SMALL,
     Tip,
     legend,
     names_across,
+    names_down,
     new_axes,
     nothing_to_show,
+    size_of,
     titled,
 )
 from gui.figures.style import palette_of, shorten
@@ -22,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 6
+_ROW_HEIGHT = 12.0  # points
 
 
 def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> list[Tip]:
@@ -29,21 +34,23 @@ def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> lis
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
     plants = list(dict.fromkeys(plant for plant, _ in totals))
     if not plants:
-        return nothing_to_show(figure, "No plant is open")
+        return nothing_to_show(figure, f"No {site_noun(run.chain)} is open")
+    if len(plants) > 1 and len(run.chain.names("periods")) == 1:
+        return _use_by_site(figure, {plant: sums for (plant, _), sums in totals.items()})
     if len(plants) > _MOST_PANELS:
-        plants = [f"All {len(plants)} plants"]
+        plants = [f"All {len(plants)} {site_noun(run.chain)}s"]
         summed = expected_totals(run, "capacity", ("period",), ("capacity", "used"), scenario)
         totals = {(plants[0], *key): sums for key, sums in summed.items()}
     palette, periods = palette_of(figure), run.chain.names("periods")
     columns = len(plants) if len(plants) <= 3 else ceil(len(plants) / 2)
-    top = 1.08 * max(capacity for capacity, _ in totals.values()) or 1.0
+    top = 1.08 * max(filter(isfinite, (each for sums in totals.values() for each in sums))) or 1.0
     tips = []
     for index, plant in enumerate(plants):
         axes = new_axes(figure, "y", (ceil(len(plants) / columns), columns, index + 1))
         sums = [totals.get((plant, period), [0.0, 0.0]) for period in periods]
         bars = axes.bar(range(len(periods)), [used for _, used in sums], 0.66, color=palette.blue)
         edges = [position - 0.5 for position in range(len(periods) + 1)]
-        limits = [capacity for capacity, _ in sums]
+        limits = [capacity if isfinite(capacity) else nan for capacity, _ in sums]
         line = axes.stairs(limits, edges, baseline=None, color=palette.orange, linewidth=1.8)
         names_across(axes, periods, 1 / columns)
         axes.set_ylim(0, top)
@@ -52,11 +59,39 @@ def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> lis
             shorten(plant, 22), loc="left", size=SMALL, color=palette.text, weight="bold"
         )
         for bar, period, (capacity, used) in zip(bars, periods, sums, strict=True):
-            share = f" ({percent(used / capacity)})" if capacity else ""
-            text = f"{plant}, {period}\nUses {number(used)} of {number(capacity)}{share}"
-            tips.append(Tip(bar, text))
-    legend(figure, [(bars, "Used"), (line, "Capacity, with expansions")])
+            tips.append(Tip(bar, f"{plant}, {period}\n{_use_in_words(capacity, used)}"))
+    is_limited = any(isfinite(capacity) for capacity, _ in totals.values())
+    legend(figure, [(bars, "Used"), (line, "Capacity, with expansions")][: 1 + is_limited])
     return tips
+
+
+def _use_by_site(figure: "Figure", sites: dict[str, list[float]]) -> list[Tip]:
+    """With one period, a bar for each site says more than a panel for each."""
+    palette, axes = palette_of(figure), new_axes(figure, "x")
+    room = max(int((size_of(figure)[1] - 60) / _ROW_HEIGHT), 2)
+    names = sorted(sites, key=lambda name: -sites[name][1])
+    if len(names) > room:
+        rest = [sum(sites[name][part] for name in names[room - 1 :]) for part in (0, 1)]
+        names[room - 1 :] = [f"{len(names) - room + 1:,} others"]
+        sites = sites | {names[-1]: rest}
+    rows, thickness = range(len(names)), min(0.66, 0.16 * len(names))
+    limits = [sites[name][0] if isfinite(sites[name][0]) else 0.0 for name in names]
+    whole = axes.barh(rows, limits, thickness, color=palette.tint(palette.orange, 0.4))
+    bars = axes.barh(rows, [sites[name][1] for name in names], thickness, color=palette.blue)
+    names_down(axes, names)
+    legend(figure, [(bars, "Used"), (whole, "Capacity")][: 1 + any(limits)])
+    return [
+        Tip(bar, f"{name}\n{_use_in_words(*sites[name])}")
+        for each in (bars, whole)
+        for bar, name in zip(each, names, strict=True)
+    ]
+
+
+def _use_in_words(capacity: float, used: float) -> str:
+    if not isfinite(capacity):
+        return f"Uses {number(used)}, with no limit"
+    share = f" ({percent(used / capacity)})" if capacity else ""
+    return f"Uses {number(used)} of {number(capacity)}{share}"
 
 
 def demand_served(figure: "Figure", run: Run, scenario: str | None = None) -> list[Tip]:
@@ -86,13 +121,16 @@ def demand_served(figure: "Figure", run: Run, scenario: str | None = None) -> li
 def convergence(
     figure: "Figure",
     history: Sequence[tuple[float, float | None, float | None]],
-    currency: str = "",
+    aim: Aim = PROFIT,
 ) -> list[Tip]:
     """The best design and the bound, from (seconds, objective, bound) in order of time."""
-    nan = float("nan")
     seconds = [moment[0] for moment in history]
-    best = [nan if each is None or not isfinite(each) else each for _, each, _ in history]
-    bound = [nan if each is None or not isfinite(each) else each for _, _, each in history]
+    best = [
+        nan if each is None or not isfinite(each) else aim.figure(each) for _, each, _ in history
+    ]
+    bound = [
+        nan if each is None or not isfinite(each) else aim.figure(each) for _, _, each in history
+    ]
     known = [[value for value in line if isfinite(value)] for line in (best, bound)]
     if not any(known):
         return nothing_to_show(figure, "The best design and the bound will close in here")
@@ -108,6 +146,6 @@ def convergence(
     high = min(max(known[0] + known[1]), max(ends) + reach)
     margin = 0.08 * (high - low) or 0.05 * max(abs(high), 1.0)
     axes.set(ylim=(low - margin, high + margin), xlim=(0, 1.03 * max(seconds[-1], 0.1)))
-    axes.set(xlabel="Seconds", ylabel=titled("Profit", currency))
+    axes.set(xlabel="Seconds", ylabel=titled(aim.title, aim.currency))
     legend(figure, [(lower, "Best design"), (upper, "Bound: no design does better"), (gap, "Gap")])
     return []

@@ -7,6 +7,7 @@ from domain.compare import Bridge
 from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.risk import is_loss
 from domain.results.summary import account_lines
+from domain.text.aim import PROFIT, Aim
 from domain.text.wording import money, percent
 from gui.figures.charts.axes import (
     Tip,
@@ -22,31 +23,30 @@ from gui.figures.charts.axes import (
 from gui.figures.style import palette_of
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Results = Sequence[ScenarioResult]
 _ROW_HEIGHT = 11.5  # points that a named row needs
 
 
-def profit_by_scenario(figure: "Figure", results: Results, currency: str = "") -> list[Tip]:
+def profit_by_scenario(figure: "Figure", results: Results, aim: Aim = PROFIT) -> list[Tip]:
     """A bar for each scenario, best first. A click gives the scenario's name."""
     if not results:
-        return nothing_to_show(figure, "No profits to show")
+        return nothing_to_show(figure, f"No {aim.noun}s to show")
     if all(abs(result.profit) < 1e-7 for result in results):
-        return nothing_to_show(figure, "The profit is 0 in every scenario")
+        return nothing_to_show(figure, f"The {aim.noun} is 0 in every scenario")
     palette = palette_of(figure)
     ranked = sorted(results, key=lambda result: -result.profit)
-    profits = [result.profit for result in ranked]
-    colours = [palette.red if is_loss(profit) else palette.blue for profit in profits]
-    expected = sum(result.probability * result.profit for result in results)
+    profits = [aim.figure(result.profit) for result in ranked]
+    colours = [palette.red if is_loss(p) and not aim.is_cost else palette.blue for p in profits]
+    expected = aim.figure(sum(result.probability * result.profit for result in results))
     if _rows_fit(figure, len(ranked)):
         axes = new_axes(figure, "x")
         bars = axes.barh(range(len(ranked)), profits, _thickness(len(ranked)), color=colours)
         names_down(axes, [result.scenario for result in ranked])
         line = axes.axvline(expected, color=palette.text, linewidth=1, linestyle="--")
         axes.axvline(0, color=palette.faint, linewidth=0.8)
-        axes.set_xlabel(titled("Profit", currency))
+        axes.set_xlabel(titled(aim.title, aim.currency))
     else:
         axes = new_axes(figure)
         width = 0.8 if len(ranked) < 100 else 1.0
@@ -54,16 +54,16 @@ def profit_by_scenario(figure: "Figure", results: Results, currency: str = "") -
         ranked.reverse()
         line = axes.axhline(expected, color=palette.text, linewidth=1, linestyle="--")
         axes.set(xticks=[], xlabel=f"{len(ranked):,} scenarios, from worst to best")
-        axes.set_ylabel(titled("Profit", currency))
-    legend(figure, [(line, f"Expected: {money(expected, currency)}")])
+        axes.set_ylabel(titled(aim.title, aim.currency))
+    legend(figure, [(line, f"Expected: {money(expected, aim.currency)}")])
     return [
-        Tip(bar, _scenario_tip(result, currency), result.scenario)
+        Tip(bar, _scenario_tip(result, aim), result.scenario)
         for bar, result in zip(bars, ranked, strict=True)
     ]
 
 
 def profits_compared(
-    figure: "Figure", series: Mapping[str, Results], currency: str = ""
+    figure: "Figure", series: Mapping[str, Results], aim: Aim = PROFIT
 ) -> list[Tip]:
     """A mark for each design in each scenario, ranked by the first design."""
     names = list(
@@ -74,7 +74,7 @@ def profits_compared(
         )
     )
     if not names:
-        return nothing_to_show(figure, "No profits to show")
+        return nothing_to_show(figure, f"No {aim.noun}s to show")
     palette, rows = palette_of(figure), _rows_fit(figure, len(names))
     axes = new_axes(figure, "x" if rows else "y")
     place = {name: index for index, name in enumerate(names if rows else names[::-1])}
@@ -83,10 +83,10 @@ def profits_compared(
     for index, (label, results) in enumerate(series.items()):
         look = {"color": palette.series[index % 6], "marker": "oDs^v"[index % 5], "ls": ""}
         for result in results:
-            profits[result.scenario].append(result.profit)
-            point = (result.profit, place[result.scenario])[:: 1 if rows else -1]
+            profits[result.scenario].append(aim.figure(result.profit))
+            point = (aim.figure(result.profit), place[result.scenario])[:: 1 if rows else -1]
             (mark,) = axes.plot(*point, markersize=7 if index == 0 else 4.5, **look)  # type: ignore[arg-type]
-            tips.append(Tip(mark, f"{label}\n{_scenario_tip(result, currency)}", result.scenario))
+            tips.append(Tip(mark, f"{label}\n{_scenario_tip(result, aim)}", result.scenario))
         if results:
             entries.append((mark, label))
     spans = [(place[name], min(each), max(each)) for name, each in profits.items()]
@@ -94,56 +94,59 @@ def profits_compared(
     (axes.hlines if rows else axes.vlines)(positions, lows, highs, color=palette.faint, zorder=1)
     if rows:
         names_down(axes, names)
-        axes.set_xlabel(titled("Profit", currency))
+        axes.set_xlabel(titled(aim.title, aim.currency))
     else:
-        axes.set(xticks=[], xlabel=f"{len(names):,} scenarios", ylabel=titled("Profit", currency))
+        axes.set(
+            xticks=[], xlabel=f"{len(names):,} scenarios", ylabel=titled(aim.title, aim.currency)
+        )
     legend(figure, entries)
     return tips
 
 
-def accounts(figure: "Figure", amounts: Accounts | None, currency: str = "") -> list[Tip]:
-    """Revenue, less each kind of cost, down to the profit."""
+def accounts(figure: "Figure", amounts: Accounts | None, aim: Aim = PROFIT) -> list[Tip]:
+    """Revenue, less each kind of cost, down to the profit; or the costs, up to their total."""
     if amounts is None:
         return nothing_to_show(figure, "No accounts to show")
     revenue, *costs = account_lines(amounts)
     steps = [(title, amount) for title, amount in costs if abs(amount) > 1e-7]
-    axes = new_axes(figure, "x")
-    return _waterfall(figure, axes, revenue, steps, ("Profit", amounts.profit), currency)
+    first, last = None if aim.is_cost else revenue, aim.says("Profit", "Total cost")
+    return _waterfall(figure, first, steps, (last, amounts.profit), aim)
 
 
 def bridge(
-    figure: "Figure", steps: Bridge | None, names: tuple[str, str], currency: str = ""
+    figure: "Figure", steps: Bridge | None, names: tuple[str, str], aim: Aim = PROFIT
 ) -> list[Tip]:
     """From the expected profit of one run to that of another."""
     if steps is None:
         return nothing_to_show(figure, "Both runs need a design")
     first, last = (names[0], steps.start), (names[1], steps.end)
-    return _waterfall(figure, new_axes(figure, "x"), first, steps.steps, last, currency)
+    return _waterfall(figure, first, steps.steps, last, aim)
 
 
 def _waterfall(
     figure: "Figure",
-    axes: "Axes",
-    first: tuple[str, float],
+    first: tuple[str, float] | None,
     steps: Sequence[tuple[str, float]],
     last: tuple[str, float],
-    currency: str,
+    aim: Aim,
 ) -> list[Tip]:
-    palette = palette_of(figure)
-    lines = [first, *steps, last]
+    """The amounts are profits. Without a first total, the steps build up from 0."""
+    palette, axes, currency = palette_of(figure), new_axes(figure, "x"), aim.currency
+    lines = [*([first] if first else []), *steps, last]
+    worse = palette.red if first else palette.orange
     tips, level = [], 0.0
-    for row, (title, amount) in enumerate(lines):
-        is_total = row in (0, len(lines) - 1)
+    for row, (title, profit) in enumerate(lines):
+        is_total, amount = row == len(lines) - 1 or (row == 0 and bool(first)), aim.figure(profit)
         start = 0.0 if is_total else level
-        colour = palette.blue if is_total else palette.green if amount > 0 else palette.red
+        colour = palette.blue if is_total else palette.green if profit > 0 else worse
         (bar,) = axes.barh(row, amount, _thickness(len(lines)), left=start, color=colour)
         bar.sticky_edges.x[:] = [0.0]
         if row:
             axes.plot([level, level], [row - 1, row], color=palette.faint, lw=0.8, zorder=0.9)
         level = start + amount
-        sign = "+" if amount > 0 and not is_total else ""
-        note(axes, sign + compact(amount), (max(start, level), row))
-        tips.append(Tip(bar, f"{title}: {money(amount, currency, signed=not is_total)}"))
+        is_change = bool(first) and not is_total
+        note(axes, "+" * (is_change and amount > 0) + compact(amount), (max(start, level), row))
+        tips.append(Tip(bar, f"{title}: {money(amount, currency, signed=is_change)}"))
     names_down(axes, [title for title, _ in lines])
     axes.set_xlabel(currency)
     return tips
@@ -157,6 +160,6 @@ def _thickness(rows: int) -> float:
     return min(0.68, 0.16 * rows)
 
 
-def _scenario_tip(result: ScenarioResult, currency: str) -> str:
+def _scenario_tip(result: ScenarioResult, aim: Aim) -> str:
     chance = percent(result.probability)
-    return f"{result.scenario} (chance {chance})\nProfit: {money(result.profit, currency)}"
+    return f"{result.scenario} (chance {chance})\n{aim.title}: {aim.money(result.profit)}"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from domain.results.accounts import ScenarioResult
 from domain.results.risk import is_loss
+from domain.text.aim import PROFIT, Aim
 from domain.text.wording import money, percent, tail_name
 from gui.figures.charts.axes import (
     SMALL,
@@ -25,12 +26,12 @@ _MOST_PATHS = 60
 
 
 def distributions(
-    figure: "Figure", series: Mapping[str, Sequence[ScenarioResult]], currency: str = ""
+    figure: "Figure", series: Mapping[str, Sequence[ScenarioResult]], aim: Aim = PROFIT
 ) -> list[Tip]:
-    """For each design, the chance of earning no more than each amount. Further right is better."""
-    profits = [result.profit for results in series.values() for result in results]
+    """For each design, the chance that its profit, or its cost, is no more than each amount."""
+    profits = [aim.figure(result.profit) for results in series.values() for result in results]
     if not profits:
-        return nothing_to_show(figure, "No profits to show")
+        return nothing_to_show(figure, f"No {aim.noun}s to show")
     palette, axes = palette_of(figure), new_axes(figure, "xy")
     margin = 0.04 * (max(profits) - min(profits) or max(abs(profits[0]), 1.0))
     left, right = min(profits) - margin, max(profits) + margin
@@ -39,21 +40,23 @@ def distributions(
     for index, (label, results) in enumerate(series.items()):
         if not results:
             continue
-        ranked = sorted(results, key=lambda result: result.profit)
-        amounts = [result.profit for result in ranked]
+        ranked = sorted(results, key=lambda result: aim.figure(result.profit))
+        amounts = [aim.figure(result.profit) for result in ranked]
         chances = list(accumulate(result.probability for result in ranked))
         colour, dashes = palette.series[index % 6], ("-", "--", ":", "-.")[index % 4]
         xs, ys = [left, *amounts, right], [0, *chances, chances[-1]]
         (line,) = axes.step(xs, ys, where="post", color=colour, linestyle=dashes, linewidth=1.8)
         entries.append((line, label))
         for result, chance in zip(ranked, chances, strict=True) if len(ranked) <= 100 else ():
-            (mark,) = axes.plot(result.profit, chance, "o", color=colour, markersize=2.5)
-            amount = f"{result.scenario}: {money(result.profit, currency)}"
+            (mark,) = axes.plot(
+                aim.figure(result.profit), chance, "o", color=colour, markersize=2.5
+            )
+            amount = f"{result.scenario}: {aim.money(result.profit)}"
             tips.append(Tip(mark, f"{label}\n{amount}\nThis or less: {percent(chance)}"))
-    if left < 0 < right and is_loss(min(profits)):
+    if left < 0 < right and is_loss(min(profits)) and not aim.is_cost:
         shade = axes.axvspan(left, 0, color=palette.red, alpha=0.1, linewidth=0, zorder=0)
         entries.append((shade, "Loss"))
-    axes.set(xlim=(left, right), ylim=(0, 1.03), xlabel=titled("Profit", currency))
+    axes.set(xlim=(left, right), ylim=(0, 1.03), xlabel=titled(aim.title, aim.currency))
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
     axes.set_ylabel("Chance of this or less")
     legend(figure, entries)
@@ -63,7 +66,7 @@ def distributions(
 def frontier(
     figure: "Figure",
     points: Sequence[tuple[float, float, str]],
-    currency: str = "",
+    aim: Aim = PROFIT,
     cvar_level: float = 0.9,
     selected: int | None = None,
 ) -> list[Tip]:
@@ -71,6 +74,7 @@ def frontier(
     if not points:
         return nothing_to_show(figure, "No designs to show")
     palette, axes = palette_of(figure), new_axes(figure, "xy")
+    points = [(aim.figure(tail), aim.figure(mean), words) for tail, mean, words in points]
     tails, means, _ = zip(*sorted(points), strict=True)
     axes.plot(tails, means, color=palette.faint, linewidth=1.2)
     tips = []
@@ -81,12 +85,13 @@ def frontier(
         (mark,) = axes.plot(tail, mean, "o", color=fill, ms=16, mec=palette.blue, zorder=layer)
         number = axes.text(tail, mean, str(index + 1), ha="center", va="center", weight="bold")
         number.set(color=ink, size=SMALL, zorder=layer + 1)
-        figures = f"Expected profit: {money(mean, currency)}\n"
-        figures += f"{tail_name(cvar_level)}: {money(tail, currency)}"
+        figures = f"{aim.expected}: {money(mean, aim.currency)}\n"
+        figures += f"{tail_name(cvar_level)}: {money(tail, aim.currency)}"
         tips.append(Tip(mark, f"{words}\n{figures}".strip(), index))
     axes.margins(0.12)
-    axes.set_xlabel(titled(tail_name(cvar_level), currency) + ": safer to the right")
-    axes.set_ylabel(titled("Expected profit", currency))
+    side = aim.says("right", "left")
+    axes.set_xlabel(f"{titled(tail_name(cvar_level), aim.currency)}: safer to the {side}")
+    axes.set_ylabel(titled(aim.expected, aim.currency))
     return tips
 
 

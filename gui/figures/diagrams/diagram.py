@@ -11,8 +11,9 @@ from domain.data.limits import oversize
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.statuses import is_proved_best
-from domain.text.wording import count, money
+from domain.text.wording import count
 from gui.figures.diagrams.looks import add_title
 from gui.figures.diagrams.mapped import draw_map
 from gui.figures.diagrams.scene import EdgeFinder, Scene
@@ -93,7 +94,7 @@ def _require_something(graph: nx.DiGraph, view: View, has_design: bool) -> None:
     if not graph:
         raise NothingToDraw("There are no sites yet", "Add plants, vendors and markets.", "plants")
     if view.kind == "map" and not any("latitude" in node for _, node in graph.nodes(data=True)):
-        remedy = "Fill in latitude and longitude in the tables plants, vendors and markets."
+        remedy = "Fill in latitude and longitude, or use Find coordinates, in plants and markets."
         raise NothingToDraw("No site has coordinates", remedy, "plants")
 
 
@@ -122,7 +123,8 @@ def _about_run(run: Run, chain: Chain, view: View) -> list[str]:
     elif run.settings.cvar_weight and run.kind == "solve":
         parts[0] += " with a weight on risk"
     if run.expected_profit is not None:
-        parts.append(f"Expected profit {money(run.expected_profit, run.chain.currency)}")
+        aim = Aim.of(run.chain)
+        parts.append(f"{aim.expected} {aim.money(run.expected_profit)}")
     if view.kind == "flows":
         when = f"in {shorten(view.period)}" if view.period else "over all periods"
         scenario = view.scenario and f"Units {when}, scenario {shorten(view.scenario, 40)}"

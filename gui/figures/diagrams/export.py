@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Mapping
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +70,7 @@ def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:
     """GraphML holds only text and numbers."""
     kept = {key: value for key, value in values.items() if isinstance(value, str | int | float)}
     kept |= {key: float(value) for key, value in kept.items() if key.endswith("capacity")}
+    kept = {key: value for key, value in kept.items() if value != inf}  # few readers take it
     kept.pop("name", None)
     if "force" in kept:
         kept["force"] = "yes" if kept["force"] else "no"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from domain.data.kinds import MARKET, PLANT, SITE_KINDS, VENDOR
+from domain.data.kinds import MARKET, PLANT, SITE_KINDS, SOURCE_KINDS, VENDOR
 from gui.figures.diagrams.scene import MARGIN, Area, Label, Scene, Shape, line, rounded, text_width
 from gui.figures.style import Palette
 
@@ -37,7 +37,7 @@ def box(palette: Palette, area: Area, kind: str, state: str) -> Shape:
 
 
 def link_colour(graph: nx.DiGraph, palette: Palette, ends: tuple[str, str]) -> str:
-    """By what it carries: materials, parts between plants, or sales."""
+    """By where it comes from, unless it goes to a market."""
     state = graph.edges[ends]["state"]
     if state != "chosen":
         return palette.tint(palette.faint, 0.55 if state == "unused" else 1.0)
@@ -56,9 +56,8 @@ def line_key(text: str, colour: str, width: float, opacity: float = 1.0) -> Key:
 def link_keys(graph: nx.DiGraph, palette: Palette) -> list[Key]:
     colours = {link_colour(graph, palette, ends) for ends in graph.edges}
     entries = [
-        ("Materials", palette.orange, 2.0),
-        ("Parts between plants", palette.blue, 2.0),
-        ("Sales", palette.green, 2.0),
+        *((f"From {kind.name}s", hue(palette, kind.name), 2.0) for kind in SOURCE_KINDS),
+        ("To markets", hue(palette, MARKET.name), 2.0),
         ("Possible link", palette.faint, 1.0),
         ("Unused link", palette.tint(palette.faint, 0.55), 1.0),
     ]

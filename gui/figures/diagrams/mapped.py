@@ -93,6 +93,9 @@ def _marker(palette: Palette, area: Area, kind: str, state: str) -> Shape:
     if SITE_KINDS[kind].marker == "triangle":
         wide = 0.6 * size
         path = polygon([(x, square.top), (x + wide, square.bottom), (x - wide, square.bottom)])
+    elif SITE_KINDS[kind].marker == "diamond":
+        half = 0.62 * size
+        path = polygon([(x, y - half), (x + half, y), (x, y + half), (x - half, y)])
     else:
         path = rounded(square, 2 if SITE_KINDS[kind].marker == "square" else size)
     if state == "unused":
@@ -172,7 +175,9 @@ def _add_names(scene: Scene, sites: Mapping[str, words.Node], frame: Area) -> in
 
 def _name(node: words.Node, palette: Palette) -> Label:
     text, unused = shorten(node["name"]), node["state"] == "unused"
-    if node.get("level"):
+    if node.get("move") == "close":
+        text += ", closed"
+    elif node.get("level") and node["top_level"] > 1:
         text += f", level {node['level']}"
     if forced := words.forcing(node):
         text += f" ({forced})"

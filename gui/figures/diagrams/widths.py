@@ -68,5 +68,5 @@ class Widths:
     def keys(self, palette: Palette) -> list[Key]:
         if self.sales is self.parts:
             return self.parts.keys("Units", palette.faint)
-        sold = self.sales.keys("Units sold", palette.green)
+        sold = self.sales.keys("Units to markets", palette.green)
         return self.parts.keys("Units of materials and parts", palette.faint) + sold

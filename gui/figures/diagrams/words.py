@@ -1,6 +1,7 @@
 """What a diagram says about a node or an edge: in its box, and under the pointer."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 import networkx as nx
@@ -16,6 +17,7 @@ KIND_NAMES = {
     "subassembly": "Subassembly",
     "end_product": "End product",
 }
+_MOVES = {"open": "new", "keep": "kept", "enlarge": "enlarged", "shrink": "made smaller"}
 _ITEMS = ("raw", "subassembly", "end_product")
 
 
@@ -33,7 +35,7 @@ def details(node: Node) -> list[str]:
     if not is_built(node):
         return _packed(shown, 1)
     if node["state"] == "unused":
-        return ["Not opened"]
+        return ["Closed" if node.get("move") == "close" else "Not opened"]
     made = _packed([each.item for each in chosen] if node["state"] == "chosen" else shown, 3)
     return [_size(node), *_use(node), *made]
 
@@ -86,14 +88,21 @@ def edge_tip(graph: nx.DiGraph, ends: tuple[str, str]) -> str:
 
 def _size(plant: Node) -> str:
     if not plant["level"]:
-        return f"Capacity up to {number(plant['top_capacity'])}"
-    level = f"Level {plant['level']} of {plant['top_level']}"
-    return level if "used" in plant else f"{level} · capacity {number(plant['capacity'])}"
+        most = plant["top_capacity"]
+        return f"Capacity {'up to ' * (most < inf)}{number(most)}"
+    parts = [_MOVES[plant["move"]]] if "move" in plant else []
+    if plant["top_level"] != 1:
+        parts.append(f"level {plant['level']} of {plant['top_level']}")
+    if "used" not in plant or not parts:
+        parts.append(f"capacity {number(plant['capacity'])}")
+    return " · ".join(parts).capitalize()
 
 
 def _use(plant: Node) -> list[str]:
     if not plant.get("available"):
         return []
+    if plant["available"] == inf:
+        return [f"Uses {number(plant['used'])}"]
     return [f"Uses {percent(plant['used'] / plant['available'])} of its capacity"]
 
 

@@ -11,9 +11,9 @@ from domain.results import risk, summary
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import Run
-from domain.text import measure_wording, report_facts, wording
+from domain.text import measure_wording, report_facts, run_tables, wording
+from domain.text.aim import Aim
 from domain.text.decisions import expansion_sentences, headline
-from domain.text.measure_wording import TERMS
 from domain.text.statuses import run_title, status_sentence
 from domain.text.wording import listing, money, number, percent
 from gui.figures import charts
@@ -74,15 +74,17 @@ def _decision(pages: Pages, run: Run, stale: bool) -> None:
 
 
 def _key_figures(run: Run, design: Design) -> list[tuple[str, str]]:
-    currency, level = run.chain.currency, run.settings.cvar_level
+    aim, level = Aim.of(run.chain), run.settings.cvar_level
     spread = risk.statistics(run.scenarios, level)
-    figures = [("Expected profit", money(run.expected_profit, currency))]
+    figures = [(aim.expected, aim.money(run.expected_profit))]
     if investment := summary.decision(run.chain, design).investment:
-        figures.append(("Investment at the start", money(investment, currency)))
+        figures.append(("Investment at the start", money(investment, aim.currency)))
     if len(run.scenarios) > 1:
-        figures.append(("Chance of a loss", percent(spread.loss_probability)))
-        figures.append((wording.tail_name(level), money(spread.cvar, currency)))
-    elif (served := summary.share_of_demand_served(run)) is not None:
+        if not aim.is_cost:
+            figures.append(("Chance of a loss", percent(spread.loss_probability)))
+        figures.append((wording.tail_name(level), aim.money(spread.cvar)))
+    served = summary.share_of_demand_served(run)
+    if served is not None and (aim.is_cost or len(run.scenarios) == 1):
         figures.append(("Demand served", percent(served)))
     return figures
 
@@ -98,20 +100,23 @@ def _table(pages: Pages, title: str, header: list[str], rows: list[list[str]], a
 
 def _choices(pages: Pages, run: Run, design: Design) -> None:
     chosen = summary.decision(run.chain, design)
-    plants = [
-        [p.plant, f"{p.level} of {p.top_level}", number(p.capacity), listing(p.products, 12)]
-        for p in chosen.plants
-    ]
-    _table(pages, "What to open and make", ["Plant", "Level", "Capacity", "Makes"], plants, "llll")
-    if chosen.plants and chosen.closed:
-        pages.text(f"Not opened: {listing(chosen.closed, 8)}.", 8.5, LIGHT.muted)
+    columns = run_tables.site_columns(run.chain, design, 12)
+    columns.pop("Investment", None)
+    columns["Capacity"] = ["" if each is None else number(each) for each in columns["Capacity"]]
+    sites = [list(cells) for cells in zip(*columns.values(), strict=True)]
+    _table(pages, run_tables.sites_title(run.chain), [*columns], sites, "l" * len(columns))
+    if chosen.plants and (closed := run_tables.never_opened(run.chain, design)):
+        pages.text(f"Not opened: {listing(closed, 8)}.", 8.5, LIGHT.muted)
     if later := expansion_sentences(run):
         pages.heading("What to add later, once the future is known")
         for sentence in later[:_MOST_ROWS]:
             pages.text(sentence)
     vendors = [[name, listing(items, 12)] for name, items in chosen.vendors.items()]
-    if vendors and pages.x == MARGIN:
+    serving = run_tables.serving_rows(run, 8) if summary.is_about_delivery(run.chain) else []
+    if (vendors or serving) and pages.x == MARGIN:
         pages.next_column()
+    rows = [[site, number(units), markets] for site, units, markets in serving]
+    _table(pages, "Who serves whom", ["Site", "Units", "Markets"], rows, "lll")
     _table(pages, "Whom to buy from", ["Vendor", "Supplies"], vendors, "ll")
 
 
@@ -131,11 +136,12 @@ def _diagrams(pages: Pages, run: Run) -> None:
 
 
 def _value(pages: Pages, run: Run) -> None:
-    currency = run.chain.currency
-    pages.new_page("The value")
+    aim = Aim.of(run.chain)
+    pages.new_page(aim.says("The value", "The cost"))
     if run.design and not run.design.opens_nothing:
-        draw = partial(charts.accounts, amounts=summary.expected_accounts(run), currency=currency)
-        pages.chart("From revenue to expected profit", draw, 200)
+        draw = partial(charts.accounts, amounts=summary.expected_accounts(run), aim=aim)
+        title = aim.says("From revenue to expected profit", "What the expected cost is made of")
+        pages.chart(title, draw, 200)
     if run.analysis and len(run.scenarios) > 1:
         _measures(pages, run, run.analysis)
     elif len(run.scenarios) > 1 and run.kind == "solve":
@@ -145,13 +151,14 @@ def _value(pages: Pages, run: Run) -> None:
 
 
 def _measures(pages: Pages, run: Run, found: Analysis) -> None:
-    currency = run.chain.currency
+    aim = Aim.of(run.chain)
+    terms, currency = measure_wording.terms(aim), aim.currency
     rows = [
-        [f"{TERMS[key].title} ({TERMS[key].symbol})", measure_wording.measure_text(each, currency)]
+        [f"{terms[key].title} ({terms[key].symbol})", measure_wording.measure_text(each, currency)]
         for key in report_facts.MEASURE_ORDER
-        if (each := found.measure(key)).value is not None or each.range
+        if (each := measure_wording.as_read(found, key, aim)).value is not None or each.range
     ]
-    _table(pages, "The measures", ["Measure", "Expected profit"], rows, "lr")
+    _table(pages, "The measures", ["Measure", aim.expected], rows, "lr")
     pages.next_column()
     pages.heading("What the design is worth")
     for sentence in measure_wording.sentences(run):
@@ -164,19 +171,19 @@ def _measures(pages: Pages, run: Run, found: Analysis) -> None:
 
 
 def _risk(pages: Pages, run: Run) -> None:
-    currency, level = run.chain.currency, run.settings.cvar_level
+    aim, currency, level = Aim.of(run.chain), run.chain.currency, run.settings.cvar_level
     profits = {"rp": run.scenarios, **(run.analysis.profits if run.analysis else {})}
     titles = measure_wording.STATISTICS_TITLES
     series = {title: profits[key] for key, title in titles.items() if key in profits}
     pages.new_page("The risk")
-    title, results = "Profit in each scenario", run.scenarios
+    title, results = f"{aim.title} in each scenario", run.scenarios
     if run.design and run.design.opens_nothing and "eev" in profits:
-        title, results = "What the design for the average would earn", profits["eev"]
-    draw = partial(charts.profit_by_scenario, results=results, currency=currency)
+        title, results = f"What the design for the average would {aim.earn}", profits["eev"]
+    draw = partial(charts.profit_by_scenario, results=results, aim=aim)
     pages.chart(title, draw, min(110.0 + 24 * len(run.scenarios), 445))
     pages.next_column()
-    spread = partial(charts.distributions, series=series, currency=currency)
-    pages.chart("How low profit could be", spread, 240)
+    spread = partial(charts.distributions, series=series, aim=aim)
+    pages.chart(aim.says("How low profit could be", "How high the cost could be"), spread, 240)
     alone = Analysis(statistics={"rp": risk.statistics(run.scenarios, level)})
     analysed = run if run.analysis and run.analysis.statistics else replace(run, analysis=alone)
     header, *rows = measure_wording.statistics_rows(analysed)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from domain import compare
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.statuses import status_sentence
 from domain.text.wording import count, money
 from gui.figures import charts
@@ -20,7 +21,7 @@ from gui.work import tasks
 def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:
     """The decisions that all designs share are greyed."""
     cells = [(each.name, *each.choices, each.differs) for each in rows]
-    fields = [Field("Plant or item"), *map(Field, names)]
+    fields = [Field("Site or item"), *map(Field, names)]
     table.show_rows(fields, cells, lambda each: "" if each[-1] else "muted")
 
 
@@ -35,8 +36,8 @@ class Comparison(QWidget):
         self.decisions, self.same_decisions = Table("Decisions"), label(role="muted", wrap=True)
         self.show_all = QCheckBox("Show all")
         self.show_all.toggled.connect(self._show_decisions)
-        self.bridge, self.profits = Chart("Profit bridge", 230), Chart("Profit by scenario")
-        self.scenarios = Table("Profit by scenario", sortable=True)
+        self.bridge, self.profits = Chart("Bridge", 230), Chart("By scenario")
+        self.scenarios = Table("By scenario", sortable=True)
         self.data, self.data_note = Table("Data that differed", True), label(role="muted")
         decisions = Card(
             "Decisions that differ", self.decisions, self.same_decisions, beside=self.show_all
@@ -49,27 +50,32 @@ class Comparison(QWidget):
         grid.addWidget(decisions, 0, 0)
         grid.addWidget(Card("Where the difference comes from", self.bridge), 0, 1)
         grid.addWidget(self._data, 1, 0, 1, 2)
-        grid.addWidget(Card("Profit by scenario", self.profits), 2, 0)
-        grid.addWidget(Card("In figures", self.scenarios), 2, 1)
+        self._by_scenario = Card("By scenario", self.profits), Card("In figures", self.scenarios)
+        for place, card in enumerate(self._by_scenario):
+            grid.addWidget(card, 2, place)
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(1, 1)
         self.setLayout(column(self.top, self.caution, grid, spacing=10))
 
     def show_runs(self, before: Run, after: Run, names: tuple[str, str]) -> None:
         self._shown = before, after, names
-        currency = after.chain.currency
+        aim = Aim.of(before.chain, after.chain)
         self.verdict.setText(compare.profit_verdict(before, after, names))
         self.caution.show_message(" ".join(_cautions(before, after, names)), "warning")
         self._show_decisions()
-        self.bridge.plot(charts.bridge, compare.profit_bridge(before, after), names, currency)
+        self.bridge.plot(charts.bridge, compare.profit_bridge(before, after), names, aim)
         pairs = compare.scenario_pairs(before, after)
         profits = {name: run.scenarios for name, run in zip(names, (before, after), strict=True)}
         self.profits.setMinimumHeight(scenario_chart_height(len(pairs)) + 30)
-        self.profits.plot(charts.profits_compared, profits, currency)
+        self.profits.plot(charts.profits_compared, profits, aim)
         change = Field("Change", lambda value: money(value, signed=True))
         fields = [Field("Scenario"), amount(names[0]), amount(names[1]), change]
         pairs.sort(key=lambda pair: inf if pair[1] is None else -pair[1])  # as the chart ranks them
-        self.scenarios.show_rows(fields, [(*pair, pair.change) for pair in pairs])
+        rows = [(p.scenario, *map(aim.figure, (p.before, p.after, p.change))) for p in pairs]
+        self.scenarios.show_rows(fields, rows)
+        self._by_scenario[0].set_title(f"{aim.title} by scenario")
+        for card in self._by_scenario:
+            card.setVisible(len(pairs) > 1)
         self.scenarios.setMinimumHeight(self.scenarios.height_for(15))
         if self._task:
             self._task.cancel()
@@ -127,4 +133,6 @@ def _cautions(before: Run, after: Run, names: tuple[str, str]) -> list[str]:
     ]
     if before.chain.currency != after.chain.currency:
         cautions.append("The runs name different currencies, and nothing is converted.")
+    if before.chain.is_cost_study != after.chain.is_cost_study:
+        cautions.append("One run is a study of cost, with no revenue, and the other is not.")
     return cautions

@@ -3,10 +3,14 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QWidget
 
 from domain.results import risk, summary
+from domain.results.design import Design
 from domain.results.run import Run
-from domain.text.decisions import expansion_sentences
+from domain.text import run_tables
+from domain.text.aim import Aim
+from domain.text.decisions import expansion_sentences, site_noun
 from domain.text.statuses import is_proved_best, settings_summary
 from domain.text.wording import (
     NO_VALUE,
@@ -15,6 +19,7 @@ from domain.text.wording import (
     gap_text,
     listing,
     money,
+    number,
     percent,
     tail_name,
 )
@@ -24,11 +29,11 @@ from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, amount
+from gui.widgets.table_model import Field, Rows, amount
 
 _NEXT = {
     "Value": ("diamond-outline", "What is it worth?", "Set it against planning for the average."),
-    "Risk": ("scale-balance", "What would safety cost?", "Trade profit for better worst cases."),
+    "Risk": ("scale-balance", "What would safety cost?", "Pay a little for better worst cases."),
     "Today's network": (
         "map-marker-check-outline",
         "What does it gain over today?",
@@ -42,13 +47,17 @@ class DecisionTab(RunTab):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, "help-circle-outline")
-        self.profit, self.tail = Stat("Expected profit"), Stat("")
+        self.profit, self.tail = Stat(""), Stat("")
         self.loss, self.investment = Stat("Chance of a loss"), Stat("Investment at the start")
         self.served = Stat("Demand served")
         self.tail.setToolTip(tooltip("The conditional value at risk (CVaR)."))
-        self._stats = (self.profit, self.tail, self.loss, self.investment, self.served)
+        self.unit_cost, self.sites = Stat("Cost of each unit delivered"), Stat("")
+        self._stats = (
+            *(self.profit, self.tail, self.loss, self.unit_cost),
+            *(self.investment, self.sites, self.served),
+        )
         figures = row(spacing=10)
-        for stat, share in zip(self._stats, (5, 5, 4, 5, 4), strict=True):
+        for stat, share in zip(self._stats, (5, 5, 4, 5, 5, 4, 4), strict=True):
             figures.addWidget(stat, share)
         self.why = ProblemLinks(document, "Explanation")
         self._why_title, self._why = label(role="heading"), Card()
@@ -60,15 +69,17 @@ class DecisionTab(RunTab):
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         diagram = button("See the diagrams", self._show_diagram, role="flat")
-        self._open = Card(
-            "What to open, and what to make there", self.plants, self.closed, beside=diagram
-        )
+        self._open = Card("What to open", self.plants, self.closed, beside=diagram)
+        self.serving = Table("Who serves whom", fitted=True)
+        self._serve = Card("Who serves whom", self.serving)
         self._later = Card("What may follow, once the future is known", self.later)
         self._buy = Card("Whom to buy from", self.vendors)
         self.record = label(role="caption", wrap=True)
-        for each in (self._open, self._buy):
+        for each in (self._open, self._serve, self._buy):
             each.body.addStretch(1)
-        choices = row(column(self._open, self._later, spacing=10), self._buy, spacing=10)
+        self._right = QWidget()
+        self._right.setLayout(column(self._serve, self._buy, spacing=10))
+        choices = row(column(self._open, self._later, spacing=10), self._right, spacing=10)
         choices.setStretch(0, 3)
         choices.setStretch(1, 2)
         self.next = {
@@ -97,49 +108,69 @@ class DecisionTab(RunTab):
 
     def _show_figures(self, run: Run) -> None:
         for stat in self._stats:
-            stat.setVisible(bool(run.scenarios and run.design and not run.design.opens_nothing))
-        if run.design and run.design.opens_nothing and not run.explanation:
-            self.profit.show()
+            stat.hide()
         if not run.scenarios or not run.design:
             return
-        currency, level = run.chain.currency, run.settings.cvar_level
+        aim, level = Aim.of(run.chain), run.settings.cvar_level
+        self.profit.caption.setText(aim.expected)
+        self.profit.show_value(aim.money(run.expected_profit), _trust(run))
+        if run.design.opens_nothing:
+            self.profit.setVisible(bool(run.expected_profit) or not run.explanation)
+            return
         spread = risk.statistics(run.scenarios, level)
-        self.profit.show_value(money(run.expected_profit, currency), _trust(run))
         self.tail.caption.setText(tail_name(level))
-        self.tail.show_value(
-            money(spread.cvar, currency), f"worst: {money(spread.worst, currency)}"
-        )
-        losses = sum(result.profit < -1e-6 for result in run.scenarios)
+        self.tail.show_value(aim.money(spread.cvar), f"worst: {aim.money(spread.worst)}")
+        losses = sum(risk.is_loss(result.profit) for result in run.scenarios)
         share = f"{losses} of {count(len(run.scenarios), 'scenario')}"
         self.loss.show_value(percent(spread.loss_probability), share)
-        chosen = summary.decision(run.chain, run.design)
-        plants = count(len(chosen.plants), "plant")
-        self.investment.show_value(money(chosen.investment, currency), plants)
+        chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
+        self.investment.show_value(
+            money(chosen.investment, aim.currency), count(len(chosen.plants), noun)
+        )
+        self.sites.caption.setText(f"{noun.capitalize()}s open")
+        self.sites.show_value(f"{len(chosen.plants):,}", f"of {len(run.chain.names('plants')):,}")
         self.served.show_value(NO_VALUE)
-        self.compute(lambda: summary.share_of_demand_served(run), self._show_served)
+        self.unit_cost.show_value(NO_VALUE)
+        is_uncertain = len(run.scenarios) > 1
+        for stat in (
+            self.profit,
+            self.served,
+            self.investment if chosen.investment else self.sites,
+        ):
+            stat.show()
+        self.tail.setVisible(is_uncertain)
+        self.loss.setVisible(is_uncertain and not aim.is_cost)
+        self.unit_cost.setVisible(aim.is_cost)
+        self.compute(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
-    def _show_served(self, share: float | None) -> None:
+    def _show_plan_figures(self, run: Run, found: tuple[float | None, Rows]) -> None:
+        share, serving = found
         self.served.show_value(percent(share), "" if share is None else "expected, by volume")
+        if (units := sum(quantity for _, quantity, _ in serving)) and run.expected_cost is not None:
+            each = money(run.expected_cost / units, run.chain.currency)
+            self.unit_cost.show_value(each, f"{number(units)} units in all")
+        self.serving.show_rows([Field("Site"), amount("Units"), Field("Markets")], serving)
 
     def _show_choices(self, run: Run) -> None:
-        chosen = summary.decision(run.chain, run.design) if run.design else None
-        later = expansion_sentences(run)
-        self._open.setVisible(bool(chosen and chosen.plants))
-        self._buy.setVisible(bool(chosen and chosen.vendors))
+        design, later = run.design or Design(), expansion_sentences(run)
+        vendors = summary.decision(run.chain, design).vendors
+        columns = run_tables.site_columns(run.chain, design)
+        sites = list(zip(*columns.values(), strict=True)) if run.design else []
+        serves = bool(run.plan and run.plan.sales) and summary.is_about_delivery(run.chain)
+        self._open.setVisible(bool(sites))
+        self._buy.setVisible(bool(vendors))
+        self._serve.setVisible(serves)
+        self._right.setVisible(serves or bool(vendors))
         self._later.setVisible(bool(later))
         self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
-        if chosen is None:
-            return
-        fields = [Field("Plant"), Field("Level"), amount("Capacity")]
-        fields += [amount("Investment", run.chain.currency), Field("Makes")]
-        rows = [
-            (p.plant, f"{p.level} of {p.top_level}", p.capacity, p.investment, listing(p.products))
-            for p in chosen.plants
-        ]
-        self.plants.show_rows(fields, rows)
-        self.closed.setText(f"Not opened: {listing(chosen.closed, 12)}.")
-        self.closed.setVisible(bool(chosen.closed))
-        bought = [(vendor, listing(items)) for vendor, items in chosen.vendors.items()]
+        self._open.set_title(run_tables.sites_title(run.chain))
+        amounts = {"Capacity": "", "Investment": run.chain.currency}
+        fields = [amount(t, amounts[t]) if t in amounts else Field(t) for t in columns]
+        self.plants.show_rows(fields, sites)
+        closed = run_tables.never_opened(run.chain, design)
+        self.closed.setText(f"Not opened: {listing(closed, 12)}.")
+        self.closed.setVisible(bool(closed))
+        bought = [(vendor, listing(items)) for vendor, items in vendors.items()]
         self.vendors.show_rows([Field("Vendor"), Field("Supplies")], bought)
 
     def _correct(self) -> None:
@@ -156,6 +187,10 @@ _ADVICE = {
     "failed": "Solve again. Another engine or method, on the Solve page, may get further.",
     "stopped": "Solve again, and let it run a little longer.",
 }
+
+
+def _from_the_plan(run: Run) -> tuple[float | None, Rows]:
+    return summary.share_of_demand_served(run), run_tables.serving_rows(run, 6)
 
 
 def _trust(run: Run) -> str:

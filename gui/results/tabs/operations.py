@@ -1,9 +1,14 @@
 """Use of capacity with its expansions, and demand served and lost."""
 
+from functools import partial
+from math import inf
+
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from domain.results.run import Run
 from domain.results.summary import expected_totals, likely_expansions
+from domain.text.aim import Aim
+from domain.text.decisions import site_noun
 from domain.text.wording import listing, percent
 from gui.document import Document
 from gui.figures import charts
@@ -27,9 +32,9 @@ class CapacityTab(RunTab):
         self.chart, self.scenario = Chart("Use of capacity"), ChoiceBox("Scenario", 20)
         self.use = Table("Use of capacity", sortable=True)
         self.expansions = Table("Expansions", sortable=True)
-        self._none = label("No scenario expands a plant.", "muted")
+        self._none = label(role="muted")
         tables = column(
-            Card("By plant and period", self.use),
+            Card("By site and period", self.use),
             Card("Expansions", self.expansions, self._none),
             spacing=10,
         )
@@ -41,33 +46,36 @@ class CapacityTab(RunTab):
         if not self.has_plan(run):
             return
         if run.plan and not run.plan.capacity:
-            self.show_nothing("No plant is open", "This design has no capacity to use.")
+            self.show_nothing(
+                f"No {site_noun(run.chain)} is open", "This design has no capacity to use."
+            )
             return
         offer_scenarios(self.scenario, run)
         scenario = self.scenario.currentData()
         self.chart.plot(charts.capacity_use, run, scenario)
-        self.compute(lambda: _capacity_rows(run, scenario), self._show_use)
+        site = Field(site_noun(run.chain).capitalize())
+        self.compute(lambda: _capacity_rows(run, scenario), partial(self._show_use, site))
         rows = [
             (each.plant, each.level, each.period, each.probability, "; ".join(each.scenarios))
             for each in likely_expansions(run)
             if scenario is None or scenario in each.scenarios
         ]
-        fields = [Field("Plant"), amount("Level"), Field("Period"), Field("Chance", percent)]
+        fields = [site, amount("Level"), Field("Period"), Field("Chance", percent)]
         self.expansions.show_rows([*fields, Field("In scenarios")], rows)
         self.expansions.setFixedHeight(self.expansions.height_for(5))
         self.expansions.setVisible(bool(rows))
-        self._none.setText("None in this scenario." if scenario else "No scenario expands a plant.")
+        self._none.setText("None in this scenario." if scenario else "No scenario expands a site.")
         self._none.setVisible(not rows)
 
-    def _show_use(self, rows: Rows) -> None:
-        fields = [Field("Plant"), Field("Period"), amount("Capacity"), amount("Used")]
+    def _show_use(self, site: Field, rows: Rows) -> None:
+        fields = [site, Field("Period"), amount("Capacity"), amount("Used")]
         self.use.show_rows([*fields, Field("Share used", percent)], rows)
 
 
 def _capacity_rows(run: Run, scenario: str | None) -> Rows:
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
     return [
-        (*key, capacity, used, used / capacity if capacity else None)
+        (*key, capacity, used, used / capacity if 0 < capacity < inf else None)
         for key, (capacity, used) in sorted(totals.items(), key=lambda entry: entry[0][0])
     ]
 
@@ -90,8 +98,9 @@ class DemandTab(RunTab):
         offer_scenarios(self.scenario, run)
         scenario, keys = self.scenario.currentData(), self.by.currentData().split()
         self.chart.plot(charts.demand_served, run, scenario)
+        sold = Aim.of(run.chain).says("Sold", "Delivered")
         fields = [Field("Product" if key == "item" else key.title()) for key in keys]
-        fields += [amount("Demand"), amount("Sold"), amount("Lost"), Field("Served", percent)]
+        fields += [amount("Demand"), amount(sold), amount("Lost"), Field("Served", percent)]
         self.compute(
             lambda: _demand_rows(run, keys, scenario),
             lambda rows: self.table.show_rows(fields, rows),

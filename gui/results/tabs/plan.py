@@ -1,11 +1,13 @@
 """The full plan, in tables that filter, sort and copy."""
 
+from operator import itemgetter
+
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
-from domain.data.kinds import SOURCE_KINDS
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
 from domain.results.summary import expected_totals, scenario_weights
+from domain.text.run_tables import plan_columns, plan_titles
 from domain.text.wording import count, money, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
@@ -14,7 +16,6 @@ from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
 
 _MONEY = ("cost", "revenue")
-_SITES = {kind.activity: kind.name.capitalize() for kind in SOURCE_KINDS}
 
 
 class PlanTab(RunTab):
@@ -22,8 +23,6 @@ class PlanTab(RunTab):
         super().__init__(document, "table")
         self.kind, self.scenario = ChoiceBox("Table", 10), ChoiceBox("Scenario")
         self.period = ChoiceBox("Period", 9)
-        for name in PLAN_TABLES:
-            self.kind.addItem(name.title(), name)
         self.search = QLineEdit(placeholderText="Filter by names", clearButtonEnabled=True)
         self.search.setAccessibleName("Filter by names")
         self.sums = label(role="muted")
@@ -45,6 +44,7 @@ class PlanTab(RunTab):
     def show_run(self, run: Run) -> None:
         if not self.has_plan(run):
             return
+        self._offer_tables(run)
         self.scenario.offer("All scenarios", (result.scenario for result in run.scenarios))
         self.period.offer("All periods", run.chain.names("periods"))
         name, words = self.kind.currentData(), self.search.text().casefold().split()
@@ -52,31 +52,40 @@ class PlanTab(RunTab):
         is_expected = self.expected.isChecked()
         self.scenario.setEnabled(not is_expected)
 
-        def work() -> tuple[int, Rows, str]:
+        def work() -> tuple[int, Rows, str, dict[str, str]]:
+            titles = plan_columns(run, name)
             rows = _expected_rows(run, name) if is_expected else getattr(run.plan, name)
             kept = _matching(rows, None if is_expected else scenario, period, words)
-            return len(rows), kept, _totals(run, name, kept, weigh=not (is_expected or scenario))
+            totals = _totals(run, name, titles, kept, weigh=not (is_expected or scenario))
+            pick = itemgetter(*map(PLAN_TABLES[name]._fields.index, titles))
+            return len(rows), list(map(pick, kept)), totals, titles
 
-        def show(found: tuple[int, Rows, str]) -> None:
-            size, kept, totals = found
-            self.table.show_rows(_fields(name, run.chain.currency), kept)
+        def show(found: tuple[int, Rows, str, dict[str, str]]) -> None:
+            size, kept, totals, titles = found
+            self.table.show_rows(_fields(name, titles, run.chain.currency), kept)
             part = "" if len(kept) == size else f"{len(kept):,} of "
             self.total.setText(part + count(size, "row"))
             self.sums.setText(totals)
 
         self.compute(work, show)
 
+    def _offer_tables(self, run: Run) -> None:
+        chosen = self.kind.currentData()
+        self.kind.clear()
+        for name, title in plan_titles(run.chain).items():
+            self.kind.addItem(title, name)
+        self.kind.setCurrentIndex(max(self.kind.findData(chosen), 0))
+
     def _copy(self) -> None:
         self.table.copy_all()
         self.document.notify(f"Copied {count(len(self.table.rows), 'row')}.")
 
 
-def _fields(table: str, currency: str) -> list[Field]:
+def _fields(table: str, titles: dict[str, str], currency: str) -> list[Field]:
+    kinds = PLAN_TABLES[table].__annotations__
     return [
-        Field(_SITES.get(table, "Site") if name == "site" else name.title())
-        if kind is str
-        else amount(name.title(), currency if name in _MONEY else "")
-        for name, kind in PLAN_TABLES[table].__annotations__.items()
+        Field(title) if kinds[name] is str else amount(title, currency if name in _MONEY else "")
+        for name, title in titles.items()
     ]
 
 
@@ -97,12 +106,12 @@ def _expected_rows(run: Run, table: str) -> Rows:
     return sorted(rows, key=lambda each: place.get(str(each[1]), 0))
 
 
-def _totals(run: Run, table: str, rows: Rows, weigh: bool) -> str:
+def _totals(run: Run, table: str, titles: dict[str, str], rows: Rows, weigh: bool) -> str:
     """Rows of different scenarios are alternatives, so a plain sum of them would mean nothing."""
     weights, parts = scenario_weights(run) if weigh else {}, []
     for at, (name, kind) in enumerate(PLAN_TABLES[table].__annotations__.items()):
-        if kind is float:
+        if kind is float and name in titles:
             total = sum(each[at] * weights.get(each[0], 1.0) for each in rows)
             shown = money(total, run.chain.currency) if name in _MONEY else number(total)
-            parts.append(f"{name} {shown}")
+            parts.append(f"{titles[name].lower()} {shown}")
     return f"{'Expected total' if weigh else 'Total'}: {', '.join(parts)}" if rows else ""

@@ -1,8 +1,13 @@
-"""Profit in each scenario, and the revenue and costs that add up to it."""
+"""The profit or cost in each scenario and period, and the accounts that add up to it."""
 
-from domain.results.accounts import ACCOUNT_TITLES
+from functools import partial
+
+from domain.results.accounts import ACCOUNT_TITLES, Accounts
+from domain.results.periods import accounts_by_period
 from domain.results.run import Run
-from domain.results.summary import account_lines, expected_accounts
+from domain.results.summary import accounts_in_use, expected_accounts
+from domain.text.aim import Aim
+from domain.text.run_tables import account_figures
 from domain.text.wording import percent
 from gui.document import Document
 from gui.figures import charts
@@ -21,50 +26,72 @@ def scenario_chart_height(scenarios: int) -> int:
 class ProfitTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "cash-multiple")
-        self.by_scenario, self.waterfall = Chart("Profit by scenario"), Chart("Revenue and costs")
+        self.by_scenario, self.waterfall = Chart("Result by scenario"), Chart("The accounts")
         self.scenario = ChoiceBox("Scenario", 20)
         self.accounts = Table("Accounts by scenario", sortable=True)
+        self.periods = Table("Accounts by period")
+        self._spread = Card("By scenario", self.by_scenario)
+        self._sum = Card("The accounts", self.waterfall, beside=self.scenario)
+        self._periods = Card("By period", self.periods)
         charts_row = row(spacing=10)
-        charts_row.addWidget(Card("Profit by scenario", self.by_scenario), 1)
-        charts_row.addWidget(
-            Card("From revenue to profit", self.waterfall, beside=self.scenario), 1
-        )
-        self._accounts = Card("Accounts", self.accounts)
-        self.set_content(column(charts_row, self._accounts, spacing=10))
+        for card in (self._spread, self._sum):
+            charts_row.addWidget(card, 1)
+        tables = Card("Accounts", self.accounts), self._periods
+        self.set_content(column(charts_row, *tables, spacing=10))
         self.scenario.activated.connect(self.invalidate)
         self.by_scenario.picked.connect(self._pick)
 
     def show_run(self, run: Run) -> None:
         if not self.has_profits(run):
             return
-        currency = run.chain.currency
+        aim = Aim.of(run.chain)
         offer_scenarios(self.scenario, run)
+        for several in (self._spread, self.scenario):
+            several.setVisible(len(run.scenarios) > 1)
+        self._spread.set_title(f"{aim.title} by scenario")
+        self._sum.set_title(aim.says("From revenue to profit", "What the cost is made of"))
         self.by_scenario.setMinimumHeight(scenario_chart_height(len(run.scenarios)))
-        self.by_scenario.plot(charts.profit_by_scenario, run.scenarios, currency)
+        self.by_scenario.plot(charts.profit_by_scenario, run.scenarios, aim)
         accounts = expected_accounts(run, self.scenario.currentData())
-        self.waterfall.plot(charts.accounts, accounts, currency)
-        self._show_accounts(run)
+        self.waterfall.plot(charts.accounts, accounts, aim)
+        self._show_accounts(run, aim)
+        has_periods = bool(run.plan) and len(run.chain.names("periods")) > 1
+        self._periods.setVisible(has_periods)
+        if has_periods:
+            work = partial(accounts_by_period, run.chain, run.scenarios, run.plan)
+            self.compute(work, partial(self._show_periods, run, aim))
 
-    def _show_accounts(self, run: Run) -> None:
+    def _show_accounts(self, run: Run, aim: Aim) -> None:
         expected = expected_accounts(run)
-        fields = [Field("Scenario"), Field("Chance", percent)]
-        if expected:
-            fields += [amount(titles[-1], tip=titles[0]) for titles in ACCOUNT_TITLES.values()]
+        names = accounts_in_use(run) if expected else []
         entries = [("Expected", 1.0, expected, run.expected_profit)]
-        entries += [(r.scenario, r.probability, r.accounts, r.profit) for r in run.scenarios]
+        if len(run.scenarios) > 1:
+            entries += [(r.scenario, r.probability, r.accounts, r.profit) for r in run.scenarios]
         rows = [
-            (
-                name,
-                chance,
-                *(v for _, v in (account_lines(own) if own and expected else ())),
-                profit,
-            )
+            (name, chance, *account_figures(own, names, aim), aim.figure(profit))
             for name, chance, own, profit in entries
         ]
-        fields.append(amount("Profit", run.chain.currency))
+        fields = [Field("Scenario"), Field("Chance", percent), *_money_fields(names, aim)]
         self.accounts.show_rows(fields, rows, lambda each: "strong" if each is rows[0] else "")
         self.accounts.setFixedHeight(self.accounts.height_for(32))
+
+    def _show_periods(self, run: Run, aim: Aim, found: dict[str | None, Accounts]) -> None:
+        names, is_discounted = accounts_in_use(run), run.chain.setting("discount_rate")
+        self._periods.set_title(
+            "By period, expected" + (" and discounted" if is_discounted else "")
+        )
+        rows = [
+            (period or "At the start", *account_figures(own, names, aim), aim.figure(own.profit))
+            for period, own in found.items()
+        ]
+        self.periods.show_rows([Field("Period"), *_money_fields(names, aim)], rows)
+        self.periods.setFixedHeight(self.periods.height_for(32))
 
     def _pick(self, scenario: str) -> None:
         self.scenario.setCurrentIndex(max(self.scenario.findData(scenario), 0))
         self.invalidate()
+
+
+def _money_fields(accounts: list[str], aim: Aim) -> list[Field]:
+    titles = (ACCOUNT_TITLES[name] for name in accounts)
+    return [*(amount(each[-1], tip=each[0]) for each in titles), amount(aim.title, aim.currency)]

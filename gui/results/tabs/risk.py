@@ -8,6 +8,7 @@ from PySide6.QtCore import QModelIndex
 from domain.compare import design_differences
 from domain.results import risk
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.decisions import headline
 from domain.text.wording import listing, money, percent, tail_name
 from gui.document import Document
@@ -52,15 +53,15 @@ class RiskTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "scale-balance")
         self.points: list[Point] = []
-        self.chart, self.spread = Chart("Risk frontier"), Chart("Distribution of profit", 170)
+        self.chart, self.spread = Chart("Risk frontier"), Chart("Distribution of the result", 170)
         self.table, self.verdict = Table("Designs on the frontier", fitted=True), label(wrap=True)
         again = button("Look for more", self._trace, role="flat")
         hint = label("Click a design to show it on every tab.", "caption")
-        left = Card("Expected profit against the worst cases", self.chart, hint, beside=again)
+        left = Card("The expected result against the worst cases", self.chart, hint, beside=again)
         designs = Card("What safety costs", self.verdict, self.table)
         designs.body.addLayout(column(STRETCH))
         right = column(designs, spacing=10)
-        right.addWidget(Card("Distribution of profit", self.spread), 1)
+        right.addWidget(Card("Over the scenarios", self.spread), 1)
         layout = row(spacing=10)
         layout.addWidget(left, 1)
         layout.addLayout(right, 1)
@@ -76,12 +77,13 @@ class RiskTab(RunTab):
         if not self.has_profits(run):
             return
         self.points = points = frontier_points(self.document.runs, run)
-        currency, level = run.chain.currency, run.settings.cvar_level
+        aim, level = Aim.of(run.chain), run.settings.cvar_level
         if not points or (len(points) == 1 and (run.chain, level) not in self._traced):
             self.show_nothing(
                 "What would a safer design cost?",
-                "The risk frontier shows the designs that give up the least expected profit for "
-                f"a better result in the worst {percent(1 - level)} of cases.",
+                f"The risk frontier shows the designs that {aim.says('give up', 'add')} the least "
+                f"expected {aim.noun} for a better result "
+                f"in the worst {percent(1 - level)} of cases.",
                 "Trace the risk frontier",
                 self._trace,
             )
@@ -89,20 +91,24 @@ class RiskTab(RunTab):
         chosen = next((i for i, point in enumerate(points) if point.run is run), None)
         words = _descriptions([point.run for point in points])
         dots = [(p.cvar, p.expected, text) for p, text in zip(points, words, strict=True)]
-        self.chart.plot(charts.frontier, dots, currency, level, chosen)
-        self.verdict.setText(_verdict(points, currency, level))
+        self.chart.plot(charts.frontier, dots, aim, level, chosen)
+        self.verdict.setText(_verdict(points, aim, level))
         fields = [
             Field("Design"),
-            amount("Expected", currency),
-            amount(f"Worst {percent(1 - level)}", currency, f"{tail_name(level)} (CVaR)"),
+            amount("Expected", aim.currency),
+            amount(f"Worst {percent(1 - level)}", aim.currency, f"{tail_name(level)} (CVaR)"),
         ]
-        rows = [(f"{i + 1}. {words[i]}", p.expected, p.cvar, p.run) for i, p in enumerate(points)]
+        rows = [
+            (f"{i + 1}. {words[i]}", aim.figure(p.expected), aim.figure(p.cvar), p.run)
+            for i, p in enumerate(points)
+        ]
         self.table.show_rows(fields, rows, lambda each: "accent" if each[-1] is run else "")
         other = points[-1] if chosen == 0 else points[0]
         profits = {"Design shown": run.scenarios}
         if other.run is not run:
-            profits["Safest" if chosen == 0 else "Highest expected profit"] = other.run.scenarios
-        self.spread.plot(charts.distributions, profits, currency)
+            boldest = aim.says("Highest expected profit", "Lowest expected cost")
+            profits["Safest" if chosen == 0 else boldest] = other.run.scenarios
+        self.spread.plot(charts.distributions, profits, aim)
 
     def pick(self, position: int) -> None:
         if position < len(self.points):
@@ -134,13 +140,14 @@ def _descriptions(runs: list[Run]) -> list[str]:
     return texts
 
 
-def _verdict(points: list[Point], currency: str, level: float) -> str:
+def _verdict(points: list[Point], aim: Aim, level: float) -> str:
     boldest, safest = points[0], points[-1]
     worst = f"the worst {percent(1 - level)} of cases"
     if boldest is safest:
         return f"There is no trade to make: one design is best both on average and in {worst}."
-    cost = money(boldest.expected - safest.expected, currency)
-    gain = money(safest.cvar - boldest.cvar, currency)
-    return (
-        f"The safest design gives up {cost} of expected profit, and earns {gain} more in {worst}."
+    cost = money(boldest.expected - safest.expected, aim.currency)
+    gain = money(safest.cvar - boldest.cvar, aim.currency)
+    return aim.says(
+        f"The safest design gives up {cost} of expected profit, and earns {gain} more in {worst}.",
+        f"The safest design adds {cost} of expected cost, and saves {gain} in {worst}.",
     )

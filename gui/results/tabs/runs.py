@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QModelIndex
 
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.statuses import run_title, settings_summary, status_label
 from domain.text.wording import duration, gap_text, local_time
 from gui.document import Document
@@ -31,23 +32,28 @@ class RunsTab(RunTab):
         self.follow(document.runs_changed, document.chain_changed, document.variants_changed)
 
     def show_run(self, run: Run) -> None:
+        aim = Aim.of(*(each.chain for each in self.document.runs), run.chain)
         fields = [
             amount("Run"),
             Field("Name"),
             Field("Status"),
-            amount("Expected profit", run.chain.currency),
+            amount(aim.expected, aim.currency),
         ]
         fields += [Field("Gap", gap_text), Field("Time", duration)]
         fields += [Field("Data"), Field("When"), Field("Settings")]
-        rows = [self._row(place, each) for place, each in enumerate(self.document.runs, 1)]
+        rows = [self._row(place, each, aim) for place, each in enumerate(self.document.runs, 1)]
         self.table.show_rows(fields, rows[::-1])
         for position, each in enumerate(self.table.rows):
             if each[-1] is run:
                 self.table.selectRow(position)
 
-    def _row(self, place: int, run: Run) -> tuple[object, ...]:
+    def _row(self, place: int, run: Run, aim: Aim) -> tuple[object, ...]:
         data = "Changed since" if self.document.is_stale(run) else "Current"
-        figures = (run.expected_profit, run.gap if run.kind == "solve" else None, run.seconds)
+        figures = (
+            aim.figure(run.expected_profit),
+            run.gap if run.kind == "solve" else None,
+            run.seconds,
+        )
         about = (data, local_time(run.created), settings_summary(run.settings))
         return place, run_title(run), status_label(run), *figures, *about, run
 

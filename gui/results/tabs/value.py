@@ -3,12 +3,14 @@
 from domain.compare import side_by_side
 from domain.results.measures import Analysis
 from domain.results.run import Run
+from domain.text.aim import PROFIT, Aim
 from domain.text.measure_wording import (
     STATISTICS_TITLES,
-    TERMS,
+    as_read,
     measure_text,
     sentences,
     statistics_rows,
+    terms,
 )
 from domain.text.wording import NO_VALUE, duration, money, number, percent
 from gui.document import Document
@@ -27,10 +29,8 @@ _LADDER = ("lp", "ev", "ws", "rp", "eev", "sr")
 class ValueTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "diamond-outline")
-        self.figures = {key: Stat(TERMS[key].title) for key in _LEADING}
-        for key, stat in self.figures.items():
-            stat.setToolTip(tooltip(f"{TERMS[key].symbol}: {TERMS[key].meaning}"))
-        self.words, self.chart = label(wrap=True), Chart("Distributions of profit", 250)
+        self.figures = {key: Stat(terms(PROFIT)[key].title) for key in _LEADING}
+        self.words, self.chart = label(wrap=True), Chart("Distributions of the result", 250)
         self.measures, self.designs = Table("Measures", fitted=True), Table("Designs", fitted=True)
         self.spread, self.sizes = Table("Statistics", fitted=True), Table("Model", fitted=True)
         self.foresight, self.effort = ChoiceBox("Design with foresight", 22), label(role="muted")
@@ -40,7 +40,7 @@ class ValueTab(RunTab):
         words.body.addStretch(1)
         top, bottom = row(spacing=10), row(spacing=10)
         top.addWidget(words, 1)
-        top.addWidget(Card("Distributions of profit", self.chart), 1)
+        top.addWidget(Card("Over the scenarios", self.chart), 1)
         cases, model = (
             Card("Best and worst cases", self.spread),
             Card("The model", self.sizes, self.effort),
@@ -63,7 +63,7 @@ class ValueTab(RunTab):
         if not self.has_profits(run):
             return
         run = self._measured(run)
-        analysis, currency = run.analysis, run.chain.currency
+        analysis, aim = run.analysis, Aim.of(run.chain)
         if analysis is None:
             self.show_nothing(
                 "What is planning for uncertainty worth?",
@@ -74,15 +74,15 @@ class ValueTab(RunTab):
             )
             return
         for key, stat in self.figures.items():
-            stat.show_value(
-                money(analysis.measure(key).value, currency), _note(analysis, key, currency)
-            )
+            term, value = terms(aim)[key], as_read(analysis, key, aim).value
+            stat.setToolTip(tooltip(f"{term.symbol}: {term.meaning}"))
+            stat.show_value(money(value, aim.currency), _note(analysis, key, aim))
         self.words.setText("\n\n".join(sentences(run)))
         names = STATISTICS_TITLES
         profits = {names[key]: analysis.profits[key] for key in names if key in analysis.profits}
-        self.chart.plot(charts.distributions, profits, currency)
+        self.chart.plot(charts.distributions, profits, aim)
         self._show_designs(run, analysis)
-        self._show_measures(analysis, currency)
+        self._show_measures(analysis, aim)
         self._show_spread(run)
         self._show_model(analysis)
 
@@ -103,19 +103,19 @@ class ValueTab(RunTab):
         self.foresight.setVisible(bool(analysis.ws_designs))
         offered = {
             STATISTICS_TITLES["rp"]: run.design,
-            TERMS["eev"].title: analysis.ev_design,
+            STATISTICS_TITLES["eev"]: analysis.ev_design,
             self.foresight.currentText(): analysis.ws_designs.get(self.foresight.currentData()),
         }
         designs = {name: design for name, design in offered.items() if design is not None}
         rows = sorted(side_by_side(list(designs.values())), key=lambda each: not each.differs)
         show_designs(self.designs, list(designs), rows)
 
-    def _show_measures(self, analysis: Analysis, currency: str) -> None:
-        rows = []
+    def _show_measures(self, analysis: Analysis, aim: Aim) -> None:
+        rows, currency = [], aim.currency
         for key in (*_LADDER, "vss", "evpi"):
-            term, measure = TERMS[key], analysis.measure(key)
+            term, measure = terms(aim)[key], as_read(analysis, key, aim)
             value = measure_text(measure, currency) if measure.range else measure.value
-            against = analysis.percent(key) if key in _LADDER and key != "rp" else ""
+            against = aim.figure(analysis.percent(key)) if key in _LADDER and key != "rp" else ""
             rows.append((term.title, term.symbol, value, against, measure.reason or term.meaning))
         fields = [
             Field("Measure"),
@@ -149,15 +149,15 @@ class ValueTab(RunTab):
         )
 
 
-def _note(analysis: Analysis, key: str, currency: str) -> str:
-    measure, best = analysis.measure(key), analysis.rp.value
+def _note(analysis: Analysis, key: str, aim: Aim) -> str:
+    measure, best = as_read(analysis, key, aim), aim.figure(analysis.rp.value)
     if measure.range:
-        return f"not proved: {measure_text(measure, currency)}"
+        return f"not proved: {measure_text(measure, aim.currency)}"
     if measure.value is None:
         return "the average's design fails" if analysis.eev_fails_in else "not worked out"
     if key in ("eev", "ws") or not best or best < 1e-6:
-        return "expected profit" if key in ("eev", "ws") else "in expected profit"
-    return f"{percent(measure.value / best)} of the best design's profit"
+        return f"expected {aim.noun}" if key in ("eev", "ws") else f"in expected {aim.noun}"
+    return f"{percent(measure.value / best)} of the best design's {aim.noun}"
 
 
 def _signed_percent(value: float | None) -> str:
