@@ -1,4 +1,4 @@
-"""Small made-up chains that between them use every column, and every kind of blank key."""
+"""Small made-up chains that between them use every column of format 1, and every blank key."""
 
 import random
 from collections import defaultdict
@@ -10,26 +10,31 @@ from domain.data.tables import PER_PERIOD, PER_UNIT, TABLES
 
 def random_chain(seed):
     """Always passes the checks. Some are infeasible, and in some opening nothing is best."""
-    return _Draw(seed).chain()
+    return ChainDraw(seed).chain()
 
 
 def rescaled(chain, money=1.0, volume=1.0):
     """The same problem in other units: its optimum is `money` times the original's."""
-    factors = {"money": money, PER_UNIT: money / volume}
+    factors = {"money": money, "money per period": money}
+    factors |= dict.fromkeys((PER_UNIT, "money per distance"), money / volume)
     factors |= dict.fromkeys((PER_PERIOD, "units", "capacity"), volume)
     ratios = {("bom", "quantity"), ("sources", "capacity_usage")}
     tables = {}
     for name, table in TABLES.items():
         scale = [None if (name, c.name) in ratios else factors.get(c.unit) for c in table.columns]
         tables[name] = [
-            tuple(cell * by if cell and by else cell for cell, by in zip(row, scale, strict=True))
+            tuple(_times(cell, by) for cell, by in zip(row, scale, strict=True))
             for row in chain.rows(name)
         ]
     budget = chain.setting("initial_budget")
     return Chain(tables).with_setting("initial_budget", budget * money) if budget else Chain(tables)
 
 
-class _Draw(random.Random):
+def _times(cell, by):
+    return cell * by if cell and by and not isinstance(cell, str) else cell
+
+
+class ChainDraw(random.Random):
     def chain(self):
         self.tables = defaultdict(list)
         self.strict = self.choice((0.0, 0.5, 1.0, 2.0))  # how often minimums and forces appear
