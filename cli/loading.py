@@ -1,6 +1,8 @@
 """The CHAIN argument of every command: its flags, reading it, and writing it back."""
 
 import argparse
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -40,10 +42,17 @@ def open_chain(args: argparse.Namespace, path: Path | str | None = None) -> Chai
     return chain
 
 
-def write_chain(new: plain.Chain, source: Chain, out: Path, force: bool) -> Project:
+def write_chain(
+    new: plain.Chain,
+    source: Chain,
+    out: Path,
+    force: bool,
+    remembered: Mapping[str, Any] | None = None,
+) -> Project:
     """A variant becomes a chain of its own, except in its own project, where it stays a variant."""
     stays = is_own_file(source, out)
     project = source.loaded.project.with_chain(new, source.variant)
     project = Project(new) if source.variant and not stays else project
+    project = replace(project, remembered={**project.remembered, **(remembered or {})})
     save(project, out, source.loaded.stamp if stays else None, force)
     return project

@@ -116,7 +116,14 @@ def _analysis(run: Run, found: Analysis) -> Iterator[str]:
     for key, term in measure_wording.terms(aim).items():
         share = aim.figure(found.percent(key)) if key in ("sr", "eev", "ws", "ev") else None
         value = measure_wording.measure_text(measure_wording.as_read(found, key, aim), aim.currency)
-        rows.append((term.title, term.symbol, value, "" if share is None else f"{share:+.2f}%"))
+        rows.append(
+            (
+                term.title,
+                term.symbol,
+                value,
+                "" if share is None else f"{round(share, 2) + 0:+.2f}%",
+            )
+        )
     yield from table(rows, (0, 1))
     for key, term in measure_wording.terms(aim).items():
         if reason := found.measure(key).reason:

@@ -1,9 +1,9 @@
 """The open project: its data, undo history, problems and runs. Pages share it and nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -11,6 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from domain.data import edits
 from domain.data.chain import Chain, fold
 from domain.data.edits import Rename
+from domain.data.outline import Outline, filled_in
 from domain.data.problems import InputError, Place, Problem
 from domain.data.variants import Variant
 from domain.project import Project
@@ -27,10 +28,11 @@ class Contents(NamedTuple):
 
     snapshot: Snapshot
     runs: tuple[Run, ...]
+    remembered: Mapping[str, Any]
 
     @property
     def project(self) -> Project:
-        return Project(self.snapshot.base, self.snapshot.variants, self.runs)
+        return Project(self.snapshot.base, self.snapshot.variants, self.runs, self.remembered)
 
 
 class Document(QObject):
@@ -68,7 +70,7 @@ class Document(QObject):
         self.is_open, project = project is not None, project or Project()
         self.path, self._first_name = path, name or "Untitled"
         self._snapshot = Snapshot(project.chain, project.chain, project.variants)
-        self._runs = project.runs
+        self._runs, self.remembered = project.runs, project.remembered
         self._run = project.runs[-1] if project.runs else None
         self._saved = None if modified else self.contents
         self.undo_stack.clear()
@@ -83,7 +85,7 @@ class Document(QObject):
 
     @property
     def contents(self) -> Contents:
-        return Contents(self._snapshot, self._runs)
+        return Contents(self._snapshot, self._runs, self.remembered)
 
     @property
     def project(self) -> Project:
@@ -99,7 +101,13 @@ class Document(QObject):
             self._saved is None
             or self._saved.snapshot.revision is not self._snapshot.revision
             or self._saved.runs is not self._runs
+            or self._saved.remembered != self.remembered
         )
+
+    def remember(self, topics: Mapping[str, Any]) -> None:
+        """Keep choices in the project, to offer them again. This is no step to undo."""
+        self.remembered = {**self.remembered, **topics}
+        self.file_changed.emit()
 
     def mark_saved(self, contents: Contents, path: Path) -> None:
         self._saved, self.path = contents, path
@@ -116,10 +124,16 @@ class Document(QObject):
     def base(self) -> Chain:
         return self._snapshot.base
 
+    @property
+    def outline(self) -> Outline | None:
+        return Outline.recalled(self.remembered)
+
     def edit(self, text: str, chain: Chain, renames: Sequence[Rename] = ()) -> None:
         """One undo step. `renames`, already made in `chain`, reach the base and all variants."""
         if chain == self.chain:
             return
+        if outline := self.outline:
+            chain = filled_in(outline, self.chain, chain)
         start = self._snapshot
         for rename in renames:
             if start.active is None or edits.can_rename(start.base, rename):

@@ -79,3 +79,12 @@ def layout(name: str) -> QByteArray:
 
 def set_layout(name: str, state: QByteArray) -> None:
     QSettings().setValue(f"layout/{name}", state)
+
+
+def shows_all(what: str) -> bool:
+    """The columns of a table, or with "tables" all of those."""
+    return bool(QSettings().value(f"unfolded/{what}", False, bool))
+
+
+def set_shows_all(what: str, is_wanted: bool) -> None:
+    QSettings().setValue(f"unfolded/{what}", is_wanted)

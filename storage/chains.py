@@ -7,6 +7,7 @@ from typing import Any
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number, renumbered
+from domain.data.tables import TABLES
 from domain.project import Project
 from domain.results.run import Run
 from domain.text.report_facts import MADE_WITH
@@ -16,7 +17,7 @@ from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write
 from storage.importing.interpreting import interpret, interpret_records
 from storage.importing.outcome import Choices, Import
 from storage.importing.survey import survey
-from storage.text.writer import write_folder
+from storage.text.writer import tables_kept_in, write_folder
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def save(
 
             return write_project(project, path, stamp, overwrite)
         if kind == "csv":
-            write_folder(project.chain, path, overwrite)
+            write_folder(project.chain, path, overwrite, _own_files(path))
         else:
             from storage.workbook.writer import workbook_bytes
 
@@ -81,6 +82,12 @@ def save(
             f"{path} was not saved: the text {near} holds half a character. Type it again."
         ) from error
     return None
+
+
+def _own_files(folder: Path) -> list[str]:
+    """The later tables whose names other files have, which earlier releases left alone."""
+    files = {t: folder / name for t, name in tables_kept_in(folder).items() if TABLES[t].since > 1}
+    return [table for table, file in files.items() if not interpret(survey(file)).sheets[0].table]
 
 
 def append_run(path: Path | str, run: Run) -> None:

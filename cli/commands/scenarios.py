@@ -30,6 +30,7 @@ _SAMPLE_FLAGS = {
     "product_spread": (share, "X", "of each product in each market on its own (default 0.05)"),
     "price_spread": (share, "X", "of prices (default 0.05)"),
     "cost_spread": (share, "X", "of raw material costs (default 0.1)"),
+    "freight_spread": (share, "X", "of the cost of all lanes and deliveries (default 0)"),
     "price_correlation": (share, "R", "of prices with demand (default 0.3)"),
     "cost_correlation": (share, "R", "of raw material costs with demand (default 0.3)"),
     "outage_probability": (share, "P", "that a vendor has an outage in a scenario (default 0)"),
@@ -42,6 +43,8 @@ _GRID_FLAGS = {
     "cost_levels": (list_of(share), "LIST", "the same for raw material costs"),
     "demand_weights": (list_of(share), "LIST", "one for each level (default: as 1,2,3,2,1)"),
     "cost_weights": (list_of(share), "LIST", "the same for raw material costs"),
+    "freight_levels": (list_of(share), "LIST", "factors on freight, as a third side (default 1)"),
+    "freight_weights": (list_of(share), "LIST", "one for each of those"),
 }
 _TEST_SAMPLE = 100
 
@@ -74,6 +77,7 @@ def register(subparsers: Any) -> None:
         metavar="FILE",
         help=f"cost this design on a fresh sample (of {_TEST_SAMPLE}, or --sample)",
     )
+    add("--factors", action="store_true", help="write factors, which follow later changes")
     add("--json", action="store_true", help="print one JSON document")
     for title, flags in (("a sample", _SAMPLE_FLAGS), ("a grid", _GRID_FLAGS)):
         group = parser.add_argument_group(title)
@@ -133,11 +137,15 @@ def _recipe(args: argparse.Namespace) -> "Grid | Sample | None":
         args.demand_weights or (),
         args.cost_weights or (),
         corners=not args.no_corners,
+        freight_levels=args.freight_levels or (1.0,),
+        freight_weights=args.freight_weights or (),
     )
 
 
 def _scenarios(args: argparse.Namespace) -> int:
+    from domain.scenarios.conversion import as_factors, has_generated_copies
     from domain.scenarios.generate import generate
+    from domain.scenarios.recipes import to_remember
     from domain.scenarios.reduce import reduce_scenarios
 
     recipe = _recipe(args)
@@ -145,7 +153,7 @@ def _scenarios(args: argparse.Namespace) -> int:
         if args.output or args.reduce:
             raise InputError("--test-design writes no chain. Leave out -o and --reduce.")
         return _test_design(args, open_chain(args))
-    if recipe is None and args.reduce is None:
+    if recipe is None and args.reduce is None and not args.factors:
         raise InputError(
             "Say what to do: --grid 5x5, --sample N, --reduce N or --test-design FILE."
         )
@@ -153,10 +161,12 @@ def _scenarios(args: argparse.Namespace) -> int:
         raise InputError("Say where to write the new chain: -o OUT.")
     refuse_existing(Path(args.output), args.force)
     source = open_chain(args)
-    chain = generate(source, recipe) if recipe else source
+    chain = generate(source, recipe, args.factors) if recipe else source
+    if args.factors and not recipe:
+        chain = as_factors(chain) if args.reduce is None or has_generated_copies(chain) else chain
     if args.reduce:
         chain = reduce_scenarios(chain, args.reduce)
-    write_chain(chain, source, Path(args.output), args.force)
+    write_chain(chain, source, Path(args.output), args.force, to_remember(recipe) if recipe else {})
     if args.json:
         print_json({"output": args.output, "scenarios": list(chain.records("scenarios"))})
     else:
@@ -173,7 +183,10 @@ def _test_design(args: argparse.Namespace, chain: Chain) -> int:
     with supervised("Testing the design", Aim.of(chain)) as terminal:
         watched = terminal.on_progress, terminal.stop
         trial = try_on_fresh_sample(
-            chain, _sample(args), lambda fresh: solver.evaluate(fresh, design, settings, *watched)
+            chain,
+            _sample(args),
+            lambda fresh: solver.evaluate(fresh, design, settings, *watched),
+            args.factors or any(chain.column("factors", "scenario")),
         )
     if args.json:
         print_json(trial.to_dict())

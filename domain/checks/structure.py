@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from domain.checks.reporting import capped, is_empty, is_number, shown
 from domain.data.chain import Chain, fold
+from domain.data.kinds import DEPOT, PLANT
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES, Table
 from domain.text.wording import listing
@@ -42,6 +43,8 @@ def missing_tables(chain: Chain) -> Iterator[Problem]:
             needed = listing(column.name for column in table.columns if column.required)
             message = "This table is required, and it has no rows."
             remedy = f"Add at least one, with {needed}."
+            if table.name == "sources" and chain.sites(DEPOT) and not chain.sites(PLANT):
+                remedy += " Depots only pass goods on: where they start, the kind is plant."
             if table.name == "prices":
                 remedy += " For a study of cost alone, set objective to cost in settings."
             yield Problem(Place(table.name), message, remedy)

@@ -48,6 +48,9 @@ class Column:
     def title(self) -> str:
         return self.label or self.name.replace("_", " ").capitalize()
 
+    def unit_in(self, currency: str, distance_unit: str) -> str:
+        return self.unit.replace("distance", distance_unit).replace("money", currency or "money")
+
 
 @dataclass(frozen=True)
 class Table:

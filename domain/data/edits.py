@@ -5,7 +5,8 @@ from itertools import count
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.tables import SITES, TABLES
+from domain.data.kinds import FACTOR_PLACES, MARKET
+from domain.data.tables import PLACES, SITES, TABLES
 
 
 class Rename(NamedTuple):
@@ -91,6 +92,13 @@ def _references(table: str) -> Iterator[tuple[str, int]]:
                 yield other.name, position
 
 
+def can_refer(owner: str, row: Row, table: str) -> bool:
+    """A market may have a plant's name, and what a factor applies to tells which it means."""
+    if owner != "factors" or table not in PLACES or fold(row[0]) not in FACTOR_PLACES:
+        return True
+    return (table == "markets") == (MARKET in FACTOR_PLACES[fold(row[0])])
+
+
 def _spellings(rows: Sequence[Row], position: int, names: Iterable[str]) -> set[Cell]:
     wanted = set(names)
     return {cell for cell in {row[position] for row in rows} if fold(cell) in wanted}
@@ -103,7 +111,12 @@ def _replace_references(chain: Chain, table: str, renames: Sequence[Rename]) -> 
         new = {cell: (new_names[fold(cell)],) for cell in _spellings(rows, at, new_names)}
         if new:
             rows = tuple(
-                [row[:at] + new[row[at]] + row[at + 1 :] if row[at] in new else row for row in rows]
+                [
+                    row[:at] + new[row[at]] + row[at + 1 :]
+                    if row[at] in new and can_refer(other, row, table)
+                    else row
+                    for row in rows
+                ]
             )
             chain = chain.with_rows(other, rows)
     return chain
@@ -152,8 +165,9 @@ def dependants(chain: Chain, table: str, positions: Iterable[int]) -> dict[str, 
     found: dict[str, set[int]] = {}
     for other, at in _references(table) if lost else ():
         if cells := _spellings(chain.rows(other), at, lost):
-            using = (index for index, row in enumerate(chain.rows(other)) if row[at] in cells)
-            found.setdefault(other, set()).update(using)
+            for index, row in enumerate(chain.rows(other)):
+                if row[at] in cells and can_refer(other, row, table):
+                    found.setdefault(other, set()).add(index)
     return found
 
 

@@ -48,7 +48,11 @@ _WHEN = (
 _BY_DISTANCE = (
     labelled(
         "Cost by distance",
-        cost("distance_cost", "To carry one unit of weight one km, or mile.", "money per distance"),
+        cost(
+            "distance_cost",
+            "For each km or mile, times the item's weight.",
+            "money per unit and distance",
+        ),
     ),
     Column(
         "distance",

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.edits import can_refer
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES, Table
 
@@ -100,6 +101,8 @@ class Variant:
         """This variant after a name that `table` defines was changed throughout the base."""
 
         def renamed(owner: Table, key: RowKey) -> RowKey:
+            if not can_refer(owner.name, key.cells, table):
+                return key
             cells = (
                 new
                 if fold(cell) == fold(old) and table in (column.refers_to or (owner.name,))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
-from domain.examples import ebike, tiny
+from domain.examples import distributor, ebike, tiny
 
 
 class Example(NamedTuple):
@@ -22,10 +22,15 @@ EXAMPLES: dict[str, Example] = {
         "Three bikes, five possible plants across Europe and 13 futures, one with a vendor outage. "
         "The design for the average future is the wrong one. Made up.",
     ),
+    "distributor": Example(
+        "Distributor",
+        "Which of eight depots to keep, open or close, for the least cost over four futures. "
+        "Made up.",
+    ),
 }
 
 
 def build(name: str) -> Chain:
     if fold(name) not in EXAMPLES:
         raise InputError(f"There is no example called {name}. Choose {' or '.join(EXAMPLES)}.")
-    return {"tiny": tiny, "ebike": ebike}[fold(name)].chain()
+    return {"tiny": tiny, "ebike": ebike, "distributor": distributor}[fold(name)].chain()

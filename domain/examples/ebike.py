@@ -7,7 +7,6 @@ second vendor of cells.
 """
 
 from collections.abc import Iterator
-from math import cos, hypot, radians
 from typing import Any, NamedTuple
 
 from domain.data.chain import Chain
@@ -77,7 +76,10 @@ DEMAND = {
 }
 CELL_PRICES = {"cheap cells": (0.25, 0.8), "steady cells": (0.5, 1.0), "dear cells": (0.25, 1.5)}
 OUTAGE, OUTAGE_WEIGHT, OUTAGE_VENDOR = "Growth, cell outage", 0.08, "Debrecen Cells"
-FREIGHT = {  # for one unit over 1,000 km
+WEIGHTS = {  # kg, or what its bulk counts as
+    "City bike": 30.0,
+    "Trekking bike": 38.0,
+    "Cargo bike": 60.0,
     "Aluminium tube": 0.5,
     "Motor": 2.0,
     "Controller": 0.3,
@@ -87,7 +89,7 @@ FREIGHT = {  # for one unit over 1,000 km
     "Drive unit": 3.0,
     "Battery": 7.0,
 }
-DELIVERY = 0.025  # of a bike's price, over 1,000 km
+FREIGHT = 0.001  # for a kg over a km
 LATE_BUILDING = 1.15  # what a level added later costs for each year left, against one built at once
 
 
@@ -106,18 +108,28 @@ def chain() -> Chain:
         expansions=_expansions(),
         vendors=[{"vendor": name, **_place(terms[0])} for name, terms in VENDORS.items()],
         markets=[{"market": name, **_place(at)} for name, (at, _) in MARKETS.items()],
-        items=[{"item": name, "kind": "product", "max_sources": 2} for name in PRODUCTS]
-        + [{"item": name, "kind": "raw"} for name in FREIGHT if name not in PRODUCTS],
+        items=_items(),
         bom=[
             {"product": name, "component": part, "quantity": float(quantity)}
             for name, product in PRODUCTS.items()
             for part, quantity in product.parts.items()
         ],
         sources=_sources(),
-        source_costs=_cell_costs(),
-        lanes=_lanes(),
-        demand=_demand(),
-        prices=_prices(),
+        source_costs=[
+            {"site": OUTAGE_VENDOR, "period": year, "scenario": OUTAGE, "availability": 0.0}
+            for year in YEARS[1:3]
+        ],
+        lanes=[{"distance_cost": FREIGHT}],
+        demand=[
+            {"product": bike, "market": market, "quantity": size * share}
+            for bike, (_, share) in BIKES.items()
+            for market, (_, size) in MARKETS.items()
+        ],
+        prices=[
+            {"product": bike, "unit_profit": float(price)} for bike, (price, _) in BIKES.items()
+        ],
+        deliveries=[{"distance_cost": FREIGHT}],
+        factors=_factors(),
     )
 
 
@@ -133,8 +145,10 @@ def _place(at: Point) -> Record:
     return {"latitude": at[0], "longitude": at[1]}
 
 
-def _thousand_km(a: Point, b: Point) -> float:
-    return 0.111 * hypot(a[0] - b[0], (a[1] - b[1]) * cos(radians((a[0] + b[0]) / 2)))
+def _items() -> Iterator[Record]:
+    for name in (*PRODUCTS, *(each for each in WEIGHTS if each not in PRODUCTS)):
+        kind = {"kind": "product", "max_sources": 2} if name in PRODUCTS else {"kind": "raw"}
+        yield {"item": name, "weight": WEIGHTS[name], **kind}
 
 
 def _levels() -> Iterator[Record]:
@@ -185,43 +199,16 @@ def _sources() -> Iterator[Record]:
         }
 
 
-def _cell_costs() -> Iterator[Record]:
-    for site, (_, item, price, _) in VENDORS.items():
-        for scenario, _, _, factor in _futures():
-            if item == "Cell" and factor != 1:
-                cost = round(price * factor, 2)
-                yield {"item": item, "site": site, "scenario": scenario, "unit_cost": cost}
-    for year in YEARS[1:3]:
-        yield {"site": OUTAGE_VENDOR, "period": year, "scenario": OUTAGE, "availability": 0.0}
-
-
-def _lanes() -> Iterator[Record]:
-    origins = [(item, site, at) for site, (at, item, _, _) in VENDORS.items()]
-    origins += [(item, site, plant.at) for site, plant in PLANTS.items() for item in plant.makes]
-    for item, origin, at in origins:
-        for site, plant in PLANTS.items():
-            if site != origin and any(item in PRODUCTS[made].parts for made in plant.makes):
-                cost = round(FREIGHT[item] * _thousand_km(at, plant.at), 3)
-                yield {"component": item, "origin": origin, "destination": site, "unit_cost": cost}
-
-
-def _demand() -> Iterator[Record]:
-    for bike, (_, share) in BIKES.items():
-        for market, (_, size) in MARKETS.items():
-            for scenario, _, path, _ in _futures():
-                for year, factor in zip(YEARS, path, strict=True):
-                    yield {
-                        "product": bike,
-                        "market": market,
-                        "period": year,
-                        "scenario": scenario,
-                        "quantity": round(size * share * factor, -1),
-                    }
-
-
-def _prices() -> Iterator[Record]:
-    for bike, (price, _) in BIKES.items():
-        for site, plant in PLANTS.items():
-            for market, (at, _) in MARKETS.items() if bike in plant.makes else ():
-                net = round(price * (1 - DELIVERY * _thousand_km(plant.at, at)), 0)
-                yield {"product": bike, "plant": site, "market": market, "unit_profit": net}
+def _factors() -> Iterator[Record]:
+    for scenario, _, path, cells in _futures():
+        for year, factor in zip(YEARS, path, strict=True):
+            if factor != 1:
+                yield {
+                    "applies_to": "demand",
+                    "period": year,
+                    "scenario": scenario,
+                    "factor": factor,
+                }
+        if cells != 1:
+            cost = {"applies_to": "purchase_cost", "item": "Cell"}
+            yield {**cost, "scenario": scenario, "factor": cells}

@@ -53,7 +53,9 @@ def _min_stock_above_maximum(data: ResolvedChain) -> Iterator[Problem]:
             Place("source_costs", row, "min_stock"),
             f"min_stock {data.min_stock.values[cell]:.12g} is above the max_stock of "
             f"{data.items[source.item].name} at {source.site}, {source.max_stock:.12g}.",
-            "Lower min_stock or raise max_stock, in sources.",
+            "Lower min_stock or raise max_stock."
+            if source.row >= 0
+            else "A depot holds stock only if sources lists what it handles: add its items there.",
             related=_in_sources(source, "max_stock"),
         )
 

@@ -13,16 +13,19 @@ from domain.resolving.resolved import Floats, ResolvedChain
 from domain.scenarios.cases import Case, cases_of, tidy
 
 _ROUNDING = 3e-5  # of a number that was twice cut to six digits
+_SCENARIO_OF_A_FACTOR = TABLES["factors"].position("scenario")
+_OPENS_A_ROUTE = {"lanes": "unit_cost", "deliveries": "unit_cost", "prices": "unit_profit"}
 
 
 @lru_cache(maxsize=1)
 def base_chain(chain: Chain) -> Chain:
     """Keeps the rows without a scenario. What only scenarios give, it takes at their mean.
 
-    What just some scenarios change, such as an outage, is dropped with them.
+    What just some scenarios change, such as an outage, is dropped with them, as are their factors.
     """
     data = checked(chain)
-    base = chain.with_rows("scenarios", ())
+    always = (row for row in chain.rows("factors") if not fold(row[_SCENARIO_OF_A_FACTOR]))
+    base = chain.with_rows("scenarios", ()).with_rows("factors", always)
     for table, cases in cases_of(data).items():
         position = TABLES[table].position("scenario")
         kept = [row for row in chain.rows(table) if not fold(row[position])]
@@ -30,6 +33,9 @@ def base_chain(chain: Chain) -> Chain:
             if table == "lanes":
                 cases = [case for case in cases if case[1] != case[2]]  # always there, and free
             means = _missing_means(chain, data, table, cases)
+            if table == "prices":
+                vendors = {vendor.name for vendor in data.vendors}  # which only a blank can mean
+                cases = [(item, "" if site in vendors else site, to) for item, site, to in cases]
             base = base.with_rows(table, _merged(table, kept, _rows(table, data, cases, means)))
     return base
 
@@ -47,8 +53,10 @@ def _missing_means(
     ]
     things = [tuple(n[fold(name)] for n, name in zip(numbering, c, strict=False)) for c in cases]
     matcher, means = WildcardTable(chain, table, numbering, things), {}
+    if table == "source_costs":
+        matcher.need_name("site", np.array([source.is_depot for source in data.sources]))
     for column in (column.name for column in TABLES[table].values):
-        exists_by_row = table in ("lanes", "prices")
+        exists_by_row = _OPENS_A_ROUTE.get(table) == column
         found = (
             matcher.lookup_where_matched(column)
             if exists_by_row
@@ -60,7 +68,9 @@ def _missing_means(
             given.any(axis=0) if column == "quantity" else given.all(axis=0)
         )
         mean = np.where(missing, _mean(data.weights, np.nan_to_num(values)), np.nan)
-        if column == "availability":
+        if table == "prices" and any(data.sources[s].plant is None for s, _ in data.channels):
+            mean = np.where(missing | ~missing.any(), mean, base)  # a vendor's row must not win
+        elif column == "availability":
             mean[mean == 0] = np.nan  # an outage, even if it happens to be in every scenario
         elif table == "source_costs":
             mean[_sources_will_do(chain, data, column, values, mean)] = np.nan
@@ -83,7 +93,7 @@ def _sources_will_do(
     chain: Chain, data: ResolvedChain, column: str, values: Floats, mean: Floats
 ) -> list[bool]:
     """A value in `sources` is the base, unless the scenarios agree on another, or on a trend."""
-    typed = chain.column("sources", column)
+    typed = [*chain.column("sources", column), None]  # row -1 is blank
     disputed = ((values != values[:1]) & ~np.isnan(mean)).any(axis=(0, 2)) | (len(values) == 1)
     return [
         bool(typed[source.row] and differs and _is_steady(path[~np.isnan(path)]))
@@ -100,7 +110,9 @@ def _rows(
             periods = (None,) if _is_steady(path) else data.periods
             for period, value in zip(periods, path.tolist(), strict=False):
                 if not np.isnan(value):
-                    cells = dict(zip(keys, (*case, period), strict=False))
+                    cells = {
+                        key: name or None for key, name in zip(keys, (*case, period), strict=False)
+                    }
                     yield make_row(table, **cells, **{column: value})
 
 

@@ -1,4 +1,4 @@
-"""The things that the four tables with a scenario column speak of, by name."""
+"""The things that the tables of figures with a scenario column speak of, by name."""
 
 from domain.resolving.resolved import ResolvedChain
 
@@ -9,11 +9,13 @@ def cases_of(data: ResolvedChain) -> dict[str, list[Case]]:
     """In the order of the arrays in `data`."""
     sources = [(data.items[source.item].name, source.site) for source in data.sources]
     outlets = [(data.items[item].name, data.markets[market].name) for item, market in data.outlets]
+    sales = [(*sources[source], outlets[outlet][1]) for source, outlet in data.channels]
     return {
         "source_costs": [*sources],
         "lanes": [(*sources[source], data.plants[plant].name) for source, plant in data.lanes],
         "demand": [*outlets],
-        "prices": [(*sources[source], outlets[outlet][1]) for source, outlet in data.channels],
+        "prices": [*sales],
+        "deliveries": [*sales],
     }
 
 

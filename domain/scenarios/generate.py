@@ -1,27 +1,35 @@
 """Writes a recipe's futures into a chain's tables, in place of the scenarios that it had."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from domain.checks import checked
 from domain.data import limits
-from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
+from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.cases import cases_of, tidy
-from domain.scenarios.recipes import Future, Grid, Sample, Sizes
+from domain.scenarios.recipes import Future, Recipe, Sizes
 
 # A case's number, a period (None for all), its base value, and the row's keys before the scenario.
 Slot = tuple[int, int | None, float, Row]
+Writers = dict[str, Callable[[Future], Iterable[Row]]]  # by table
 
 
-def generate(chain: Chain, recipe: Grid | Sample) -> Chain:
-    """The base rows stay as they are, so that generating again starts from the same data."""
+def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
+    """The base rows stay as they are, so that generating again starts from the same data.
+
+    As factors, the scenarios follow later changes to those rows. As plain rows, they are copies.
+    """
     base = base_chain(chain)
     data = checked(base)
+    if not factors:  # as typed: factors and the aim will apply to the copies as well
+        data = resolve(base.with_rows("factors", ()).with_setting("objective", None))[0]
     futures = recipe.futures(sizes_of(data))
     total = sum(future.weight for future in futures)
     result = base.with_rows(
@@ -29,12 +37,7 @@ def generate(chain: Chain, recipe: Grid | Sample) -> Chain:
     )
     if problems := limits.oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")
-    writer = _Writer(base, data)
-    for table, rows_of in (
-        ("demand", writer.demand),
-        ("prices", writer.prices),
-        ("source_costs", writer.costs),
-    ):
+    for table, rows_of in (_Factors if factors else _Copies)(base, data).writers().items():
         rows = list(base.rows(table))
         for future in futures:
             rows += rows_of(future)
@@ -51,14 +54,67 @@ def sizes_of(data: ResolvedChain) -> Sizes:
     return Sizes(len(data.outlets), len(data.periods), len(data.vendors))
 
 
-class _Writer:
+def factor_row(subject: str, scenario: str, factor: float, **keys: Cell) -> Iterator[Row]:
+    """None for a factor of 1."""
+    if (rounded := tidy(factor)) != 1:
+        yield make_row("factors", applies_to=subject, scenario=scenario, factor=rounded, **keys)
+
+
+class _Factors:
+    def __init__(self, base: Chain, data: ResolvedChain) -> None:
+        self._base, self._data, self._outlets = base, data, cases_of(data)["demand"]
+
+    def writers(self) -> Writers:
+        return {"factors": self._factors, "source_costs": self._outages}
+
+    def _factors(self, future: Future) -> Iterator[Row]:
+        data, name = self._data, future.name
+        trend = np.broadcast_to(future.trend, len(data.periods)).tolist()
+        periods: Any = data.periods if len(set(trend)) > 1 else [None]
+        for period, factor in zip(periods, trend, strict=False):
+            yield from factor_row("demand", name, factor, period=period)
+        local = np.broadcast_to(future.local, (len(self._outlets), 1))[:, 0].tolist()
+        for (item, market), factor in zip(self._outlets, local, strict=True):
+            yield from factor_row("demand", name, factor, item=item, place=market)
+        if not data.is_cost_study:
+            yield from factor_row("price", name, future.price)
+        if data.vendors:
+            yield from factor_row("purchase_cost", name, future.cost)
+        yield from factor_row("freight", name, future.freight)
+
+    def _outages(self, future: Future) -> Iterator[Row]:
+        """For all of a vendor's items at once, unless a base row could tie with that."""
+        data = self._data
+        is_contested = bool(set(self._base.column("source_costs", "availability")) - {None})
+        for vendor, periods in future.outages:
+            items = [data.items[s.item].name for s in data.sources if s.vendor == vendor]
+            for item in items if is_contested else [None]:
+                for period in periods:
+                    site, when = data.vendors[vendor].name, data.periods[period]
+                    yield (item, site, when, future.name, None, None, None, 0.0)
+
+
+class _Copies:
     def __init__(self, base: Chain, data: ResolvedChain) -> None:
         self._base, self._data, self._cases = base, data, cases_of(data)
-        self._prices = list(self._slots("prices", data.unit_profit))
+        # No row of prices can name a vendor, so where one delivers, prices take a factor.
+        self._has_price_factor = any(data.sources[s].plant is None for s, _ in data.channels)
+        is_priced = not (self._has_price_factor or base.is_cost_study)
+        self._prices = list(self._slots("prices", data.unit_profit)) if is_priced else []
         costs = self._slots("source_costs", data.unit_cost)
         self._costs = [slot for slot in costs if data.sources[slot[0]].vendor is not None]
         self._demand = list(self._slots("demand", data.demand, data.min_demand))
         self._demand_by_period = list(self._slots("demand", data.demand, by_period=True))
+
+    def writers(self) -> Writers:
+        rows = {"demand": self.demand, "prices": self.prices, "source_costs": self.costs}
+        return {**rows, "factors": self.factors}
+
+    def factors(self, future: Future) -> Iterator[Row]:
+        """Freight is a sum of several cells, which a factor multiplies as a whole."""
+        yield from factor_row("freight", future.name, future.freight)
+        if self._has_price_factor and not self._base.is_cost_study:
+            yield from factor_row("price", future.name, future.price)
 
     def _slots(self, table: str, *found: Lookup, by_period: bool = False) -> Iterator[Slot]:
         """One slot serves all periods, unless a base row names one: it would tie with ours."""
@@ -81,10 +137,10 @@ class _Writer:
         for outlet, period, base, keys in self._demand if is_steady else self._demand_by_period:
             cell = outlet, period or 0
             quantity = base if factors[cell] == 1 else tidy(base * factors[cell])
-            # Nobody can be made to buy more than they want.
-            minimum = quantity if least[cell] > quantity else None
-            if quantity != base or minimum is not None:
-                yield (*keys, future.name, quantity, minimum)
+            # Nobody can be made to buy more than they want, and who must get all still must.
+            minimum = quantity if least[cell] > quantity or least[cell] == base > 0 else None
+            if quantity != base:
+                yield (*keys, future.name, quantity, minimum, None)
 
     def prices(self, future: Future) -> Iterator[Row]:
         for _, _, base, keys in self._prices if future.price != 1 else ():

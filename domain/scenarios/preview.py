@@ -9,29 +9,31 @@ from domain.data.chain import Chain
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import sizes_of
-from domain.scenarios.recipes import Grid, Sample
+from domain.scenarios.recipes import Recipe
 from domain.scenarios.reduce import select
 
-DEMAND, PRICE, COST = SERIES = ("Total demand", "Mean price", "Mean raw material cost")
+DEMAND, PRICE, COST = "Total demand", "Mean price", "Mean purchase cost"
+FREIGHT = "Mean freight for a unit"
 
 
 class Preview(NamedTuple):
     periods: tuple[str, ...]
     weights: Floats
-    paths: dict[str, Floats]  # each of SERIES, by [scenario, period]
+    paths: dict[str, Floats]  # by title, each [scenario, period]; only those that the chain has
     outage_chance: float  # that some source cannot deliver in some period
 
 
-def preview_recipe(chain: Chain, recipe: Grid | Sample) -> Preview:
+def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
     data = checked(base_chain(chain))
     futures, base = recipe.futures(sizes_of(data)), _preview(data)
     weights = np.array([future.weight for future in futures])
     weights /= weights.sum()
     paths = {
         DEMAND: np.array([(data.demand.values[0] * each.demand).sum(axis=0) for each in futures]),
-        PRICE: np.outer([future.price for future in futures], base.paths[PRICE]),
-        COST: np.outer([future.cost for future in futures], base.paths[COST]),
     }
+    for title, field in ((PRICE, "price"), (COST, "cost"), (FREIGHT, "freight")):
+        if title in base.paths:
+            paths[title] = np.outer([getattr(each, field) for each in futures], base.paths[title])
     struck = np.array([bool(future.outages or base.outage_chance) for future in futures])
     return Preview(data.periods, weights, paths, float(weights @ struck))
 
@@ -49,7 +51,11 @@ def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Previ
         DEMAND: data.demand.values[chosen].sum(axis=1),
         PRICE: _mean(data.unit_profit.values[chosen]),
         COST: _mean(data.unit_cost.values[chosen][:, bought]),
+        FREIGHT: _mean(
+            np.append(data.lane_cost.values[chosen], data.delivery_cost.values[chosen], 1)
+        ),
     }
+    paths = {title: path for title, path in paths.items() if title == DEMAND or path.any()}
     struck = (data.availability.values[chosen] == 0).any(axis=(1, 2))
     return Preview(data.periods, weights, paths, float(weights @ struck))
 

@@ -1,9 +1,10 @@
 """How futures differ from the base data: a grid of levels, or a seeded sample."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from itertools import product
 from math import isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from domain.data.problems import InputError
 from domain.resolving.resolved import Floats
 
 MOST_SCENARIOS = 10_000
-DEMAND_RANGE, COST_RANGE = 0.3, 0.2  # of a grid, unless it says otherwise
+DEMAND_RANGE, COST_RANGE, FREIGHT_RANGE = 0.3, 0.2, 0.2  # of a grid, unless it says otherwise
 
 
 class Future(NamedTuple):
@@ -19,10 +20,17 @@ class Future(NamedTuple):
 
     name: str
     weight: float
-    demand: Floats | float  # [outlet, period]
+    trend: Floats | float  # of all demand, by period
+    local: Floats | float = 1.0  # of each outlet's demand, as a column
     price: float = 1.0
-    cost: float = 1.0  # of raw materials
+    cost: float = 1.0  # of what is bought
+    freight: float = 1.0
     outages: tuple[tuple[int, range], ...] = ()  # a vendor, and the periods it cannot deliver in
+
+    @property
+    def demand(self) -> Floats | float:
+        """[outlet, period]"""
+        return self.trend * self.local
 
 
 class Sizes(NamedTuple):
@@ -52,25 +60,42 @@ def peaked(count: int) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Grid:
-    """Every demand level with every level of raw material costs."""
+    """Every demand level with every level of purchase costs, and of freight."""
 
     demand_levels: tuple[float, ...] = spaced(5, DEMAND_RANGE)
     cost_levels: tuple[float, ...] = spaced(5, COST_RANGE)
     demand_weights: tuple[float, ...] = ()  # none: `peaked`
     cost_weights: tuple[float, ...] = ()
     corners: bool = True  # False drops both at their lowest and both at their highest, as the paper
+    freight_levels: tuple[float, ...] = (1.0,)
+    freight_weights: tuple[float, ...] = ()
 
     def futures(self, sizes: Sizes) -> list[Future]:
         demands = _weighted("demand", self.demand_levels, self.demand_weights)
         costs = _weighted("cost", self.cost_levels, self.cost_weights)
         corners = [(pick(self.demand_levels), pick(self.cost_levels)) for pick in (min, max)]
+        freights = _weighted("freight", self.freight_levels, self.freight_weights)
+        size = len(demands) * len(costs) * len(freights)
+        _require(size <= MOST_SCENARIOS, f"A grid has at most {MOST_SCENARIOS:,} scenarios.")
         futures = [
-            Future(f"Demand {_change(demand)}, costs {_change(cost)}", a * b, demand, cost=cost)
-            for (demand, a), (cost, b) in product(demands, costs)
-            if a * b > 0 and (self.corners or (demand, cost) not in corners)
+            Future(self._name(demand, cost, freight), a * b * c, demand, cost=cost, freight=freight)
+            for (demand, a), (cost, b), (freight, c) in product(demands, costs, freights)
+            if a * b * c > 0 and (self.corners or (demand, cost) not in corners)
         ]
         _require(bool(futures), "The grid has no scenario left. Add levels, or keep the corners.")
         return futures
+
+    def _name(self, demand: float, cost: float, freight: float) -> str:
+        parts = [
+            f"Demand {_change(demand)}",
+            f"costs {_change(cost)}",
+            f"freight {_change(freight)}",
+        ]
+        if self.freight_levels == (1.0,):
+            del parts[2]
+        elif self.cost_levels == (1.0,):
+            del parts[1]
+        return ", ".join(parts)
 
 
 @dataclass(frozen=True)
@@ -90,6 +115,7 @@ class Sample:
     outage_probability: float = 0.0  # of each vendor, in a scenario
     outage_periods: int = 1
     fresh: bool = False  # for testing a design: other draws than the same seed gives to solve with
+    freight_spread: float = 0.0
 
     def futures(self, sizes: Sizes) -> list[Future]:
         self._check()
@@ -108,9 +134,13 @@ class Sample:
         return Future(
             f"Sample {number}",
             1.0,
-            (1 + self.growth) ** steps * trend * local,
+            (1 + self.growth) ** steps * trend,
+            local,
             float(_factor(self.price_spread, _tied(market, own_price, self.price_correlation))),
             float(_factor(self.cost_spread, _tied(market, own_cost, self.cost_correlation))),
+            float(
+                _factor(self.freight_spread, random.standard_normal())
+            ),  # last: seeds keep theirs
             tuple((vendor, range(starts[vendor], starts[vendor] + length)) for vendor in struck),
         )
 
@@ -126,6 +156,36 @@ class Sample:
             if name.endswith("correlation"):
                 _require(-1 <= value <= 1, f"The {words} must be between -1 and 1.")
         _require(self.outage_periods >= 1, "An outage lasts at least one period.")
+
+
+Recipe = Grid | Sample
+R = TypeVar("R", Grid, Sample)
+
+
+def to_remember(recipe: Recipe) -> dict[str, Any]:
+    """As topics of a project's `remembered`."""
+    values = {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(recipe).items()}
+    return {"recipe": _topic(type(recipe)), _topic(type(recipe)): values}
+
+
+def _topic(kind: type[Recipe]) -> str:
+    return kind.__name__.lower()
+
+
+def recalled(kind: type[R], remembered: Mapping[str, Any]) -> R | None:
+    """None also for what is no recipe, as after an edit of the project by hand."""
+    document = remembered.get(_topic(kind))
+    if not isinstance(document, dict):
+        return None
+    values: dict[str, Any] = {
+        k: tuple(v) if isinstance(v, list) else v for k, v in document.items()
+    }
+    try:
+        recipe = kind(**values)
+        recipe.futures(Sizes(0, 1, 0))
+    except (InputError, TypeError, ValueError):
+        return None
+    return recipe
 
 
 def _factor(spread: Floats | float, shock: Floats | float) -> Floats:

@@ -65,6 +65,8 @@ def _distances(data: ResolvedChain) -> Floats:
         data.min_stock.values,
         data.availability.values,
         data.lane_cost.values,
+        data.delivery_cost.values,
+        data.shortage_cost.values,
         ~np.isnan(data.lane_cost.values),
         ~np.isnan(data.unit_profit.values),
     ]

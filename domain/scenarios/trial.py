@@ -88,11 +88,13 @@ class Trial:
         }
 
 
-def try_on_fresh_sample(chain: Chain, recipe: Sample, evaluate: Callable[[Chain], Run]) -> Trial:
+def try_on_fresh_sample(
+    chain: Chain, recipe: Sample, evaluate: Callable[[Chain], Run], factors: bool = False
+) -> Trial:
     """`evaluate` costs the design in every scenario of the chain that it is given."""
     if recipe.count < LEAST_SAMPLE:
         raise InputError(f"A confidence interval needs a sample of at least {LEAST_SAMPLE}.")
-    sample = generate(chain, replace(recipe, fresh=True))
+    sample = generate(chain, replace(recipe, fresh=True), factors)
     run = evaluate(sample)
     fails_in = run.fails_in
     if 0 < len(fails_in) < recipe.count:

@@ -11,7 +11,9 @@ from domain.data.tables import TABLES
 from gui import preferences
 from gui.document import Document
 from gui.editor.layouts import guidance
+from gui.editor.panels.copies_offer import CopiesOffer
 from gui.editor.panels.find_bar import FindBar
+from gui.editor.panels.lane_mover import LaneMover
 from gui.editor.panels.problem_list import ProblemList
 from gui.editor.panels.selection_sum import SelectionSum
 from gui.editor.panels.table_actions import TableActions
@@ -35,6 +37,7 @@ class TablePanel(QWidget):
             self.grid.table_model.spread(TABLES[table].values[0].name)
         self.advice = Advice(self.grid, page.scenarios_requested.emit)
         self._sum = SelectionSum(self.grid)
+        self.mover = LaneMover(self.grid) if table == "lanes" else None
         page.table_actions.attach(self.grid)
         self.setLayout(
             column(self.tools, column(self.grid, self.grid.columns, spacing=0), spacing=6)
@@ -62,6 +65,8 @@ class DataPage(QWidget):
         self.find_bar, self.problems = FindBar(document, self._here), ProblemList(document)
         self._title, self._purpose = label(role="title"), label(role="muted", wrap=True)
         self.generate = button("Generate scenarios…", self.scenarios_requested.emit, "auto-fix")
+        self.locate = button("Find coordinates…", self.find_coordinates, "map-marker-check-outline")
+        self.copies = CopiesOffer(document)
         self.next = button("", self._go_to_next_table, "arrow-right", "primary")
         self._lay_out()
         self.tables.chosen.connect(self.show_table)
@@ -77,11 +82,13 @@ class DataPage(QWidget):
     def _lay_out(self) -> None:
         side = QWidget()
         side.setFixedWidth(_LIST_WIDTH)
-        side.setLayout(column(self.variants, self.tables, spacing=2))
+        side.setLayout(column(self.variants, self.tables, self.tables.show_all, spacing=2))
         heading = column(
-            row(self._title, STRETCH, self.generate, self.next), self._purpose, spacing=0
+            row(self._title, STRETCH, self.generate, self.locate, self.next),
+            self._purpose,
+            spacing=0,
         )
-        main = column(heading, self.find_bar, self._stack, self.problems)
+        main = column(heading, self.copies, self.find_bar, self._stack, self.problems)
         main.setStretchFactor(self._stack, 1)
         layout = row(side, main, spacing=16)
         layout.setContentsMargins(12, 12, 16, 10)
@@ -107,7 +114,8 @@ class DataPage(QWidget):
         self._stack.setCurrentWidget(self.panel)
         self._title.setText(TABLES[table].title)
         self._purpose.setText(TABLES[table].purpose)
-        self.generate.setVisible(table in ("scenarios", "demand"))
+        self.generate.setVisible(table in ("scenarios", "factors", "demand"))
+        self.locate.setVisible("latitude" in TABLES[table].column_names)
         self.table_actions.enable(self.isVisible())
         self.grid.table_model.refresh()
         self._refresh()
@@ -140,6 +148,14 @@ class DataPage(QWidget):
         """Keep what is being typed in a cell."""
         if self.table in self._panels:
             self.grid.commit()
+            if self.panel.mover:
+                self.panel.mover.move_all()
+
+    def find_coordinates(self) -> None:
+        from gui.editor.panels.coordinates import ask_for_coordinates
+
+        self.commit()
+        ask_for_coordinates(self.document, self)
 
     def focus_grid(self) -> None:
         self.grid.setFocus()
@@ -149,7 +165,7 @@ class DataPage(QWidget):
         self.panel.tools.filter.setFocus()
 
     def step_table(self, step: int) -> None:
-        order = guidance.ORDER
+        order = self.tables.listed
         self.reveal(Place(order[(order.index(self.table) + step) % len(order)]))
 
     def follow_number_format(self) -> None:
@@ -167,23 +183,24 @@ class DataPage(QWidget):
 
     def _go_to_next_table(self) -> None:
         self.commit()
-        self.reveal(Place(guidance.next_table(self.document.chain, self.table) or self.table))
+        following = guidance.next_table(self.document.chain, self.table, self.document.outline)
+        self.reveal(Place(following or self.table))
 
     def _start_afresh(self) -> None:
         for panel in self._panels.values():
             self._stack.removeWidget(panel)
             panel.deleteLater()
         self._panels.clear()
-        self.show_table("plants" if self.document.chain.rows("plants") else "periods")
+        self.show_table("plants" if self.document.chain.rows("periods") else "periods")
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
         self.grid.table_model.refresh()
-        chain = self.document.chain
-        following = guidance.next_table(chain, self.table)
+        chain, outline = self.document.chain, self.document.outline
+        following = guidance.next_table(chain, self.table, outline)
         self.next.setText(f"Next: {TABLES[following].title}" if following else "")
-        self.next.setVisible(bool(following) and not guidance.is_needed(chain, self.table))
+        self.next.setVisible(bool(following) and not guidance.is_needed(chain, self.table, outline))
 
     def _redraw(self) -> None:
         if self.isVisible():

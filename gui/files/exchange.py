@@ -13,6 +13,7 @@ from domain.text.wording import listing
 from gui import preferences
 from gui.document import Document
 from gui.files.choosing import ask_where_to_save, suggested_path
+from gui.files.new_study import ask_for_a_study
 from gui.files.project import PROJECTS, SUFFIX, ProjectFiles
 from gui.widgets import dialogs
 from gui.widgets.waiting import wait_for
@@ -28,8 +29,8 @@ class Exchange:
         self._document, self._files, self._window = document, project_files, window
 
     def new(self) -> None:
-        if self._files.may_leave():
-            self._files.start(Project())
+        if (project := ask_for_a_study(self._window)) and self._files.may_leave():
+            self._files.start(project)
 
     def open_example(self, name: str) -> None:
         if self._files.may_leave():

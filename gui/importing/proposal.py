@@ -50,7 +50,7 @@ class Proposal:
 
 def propose(survey: Survey, choices: Choices, present: Chain, replace_all: bool) -> Proposal:
     start = Chain() if replace_all else present
-    found = interpret(survey, replace(choices, periods=start.names("periods")))
+    found = interpret(survey, replace(choices, into=start))
     chain = found.apply(start)
     return Proposal(
         found,

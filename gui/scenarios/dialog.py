@@ -15,7 +15,7 @@ from domain.data.problems import InputError
 from domain.results.run import Progress, Run
 from domain.scenarios.generate import generate
 from domain.scenarios.preview import Preview, preview_recipe, preview_reduction
-from domain.scenarios.recipes import Grid, Sample
+from domain.scenarios.recipes import Grid, Recipe, Sample, recalled, to_remember
 from domain.scenarios.reduce import reduce_scenarios
 from domain.scenarios.trial import Trial, try_on_fresh_sample
 from domain.text import wording
@@ -46,7 +46,9 @@ class ScenariosDialog(QDialog):
         self._present = len(document.chain.names("scenarios"))
         self._task: tasks.Task | None = None
         self._stop = threading.Event()
-        self.grid, self.sample = GridForm(), SampleForm()
+        remembered = document.remembered
+        self.grid = GridForm(document.chain, recalled(Grid, remembered))
+        self.sample = SampleForm(document.chain, recalled(Sample, remembered) or Sample())
         self.reduction, self.trial = (
             ReduceForm(self._present),
             TrialForm(document.runs, document.run),
@@ -58,6 +60,7 @@ class ScenariosDialog(QDialog):
         self.cancel = button("Close", self.reject)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._lay_out()
+        self.tabs.setCurrentIndex(int(remembered.get("recipe") == "sample"))
         self._pause.timeout.connect(self._refresh)
         self.tabs.currentChanged.connect(self._refresh)
         self._progressed.connect(self._show_progress)
@@ -87,7 +90,6 @@ class ScenariosDialog(QDialog):
         self._stop.set()
         if self._task:
             self._task.cancel()
-        self.sample.remember()
         super().done(result)
 
     def _lay_out(self) -> None:
@@ -105,7 +107,7 @@ class ScenariosDialog(QDialog):
         self.setLayout(layout)
         self.resize(1000, 620)
 
-    def _recipe(self) -> Grid | Sample:
+    def _recipe(self) -> Recipe:
         return self.grid.recipe() if self.mode == "grid" else self._sample()
 
     def _sample(self) -> Sample:
@@ -137,6 +139,8 @@ class ScenariosDialog(QDialog):
         self.banner.show_message(obstacle)
         self.go.setEnabled(not obstacle)
         words = "Undo brings back what you had."
+        if self.mode in ("grid", "sample"):
+            words = f"They are factors, so they follow every later change to the data. {words}"
         if self.mode == "test":
             words = "The design will be operated in each of these."
         elif self.mode != "reduce" and self._present:
@@ -159,16 +163,15 @@ class ScenariosDialog(QDialog):
         try:
             if self.mode == "test" and (run := self.trial.run):
                 self._stop.clear()
-                test = partial(
-                    try_on_fresh_sample, chain, self._sample(), partial(self._evaluate, run)
-                )
+                evaluate = partial(self._evaluate, run)
+                test = partial(try_on_fresh_sample, chain, self._sample(), evaluate, factors=True)
                 self._start(test, self._show_trial)
             elif self.mode == "reduce":
                 self._start(
                     partial(reduce_scenarios, chain, self.reduction.count.value()), self._apply
                 )
             elif self.mode != "test":
-                self._start(partial(generate, chain, self._recipe()), self._apply)
+                self._start(partial(generate, chain, self._recipe(), factors=True), self._apply)
             else:
                 return
         except InputError as error:
@@ -187,6 +190,8 @@ class ScenariosDialog(QDialog):
     def _apply(self, chain: Chain) -> None:
         self._set_busy(False)
         self._document.edit(MODES[self.mode][1], chain)
+        if self.mode != "reduce":
+            self._document.remember(to_remember(self._recipe()))
         made = wording.count(len(chain.rows("scenarios")), "scenario")
         self._document.notify(f"The chain now has {made}.")
         self.accept()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSettings, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -13,11 +13,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.run import Run
 from domain.scenarios.recipes import (
     COST_RANGE,
     DEMAND_RANGE,
+    FREIGHT_RANGE,
     MOST_SCENARIOS,
     Grid,
     Sample,
@@ -76,22 +78,33 @@ class Form(QWidget):
 class _Levels:
     """One side of the grid."""
 
-    def __init__(self, form: Form, title: str, reach: float) -> None:
-        self._title = title
-        self.count, self.reach = form.whole(5, 1, 25), form.percent(reach, prefix="± ")
-        self.weights = QLineEdit()
+    def __init__(
+        self,
+        form: Form,
+        title: str,
+        reach: float,
+        levels: Sequence[float],
+        weights: Sequence[float],
+    ) -> None:
+        self._title, self.weights = title, QLineEdit()
+        self.count = form.whole(len(levels), 1, 25)
+        self.reach = form.percent((max(levels) - min(levels)) / 2 or reach, prefix="± ")
         form.add_heading(title)
-        form.add("Levels", "How many, evenly spaced.", self.count)
-        form.add("Range", "How far the highest and the lowest are from the base data.", self.reach)
+        meaning = "How many, evenly spaced, and how far the outer ones are from the base data."
+        form.add("Levels", meaning, self.count, self.reach)
+        self.reach.setAccessibleName("Range")
         form.add(
             "Weights", "How likely each level is, from the lowest to the highest.", self.weights
         )
-        self._suggest_weights()
+        self._show_weights(weights or peaked(len(levels)))
         self.count.valueChanged.connect(self._suggest_weights)
         self.weights.textChanged.connect(form.changed)
 
     def _suggest_weights(self) -> None:
-        self.weights.setText("  ".join(f"{weight:g}" for weight in peaked(self.count.value())))
+        self._show_weights(peaked(self.count.value()))
+
+    def _show_weights(self, weights: Sequence[float]) -> None:
+        self.weights.setText("  ".join(f"{weight:g}" for weight in weights))
 
     def levels(self) -> tuple[float, ...]:
         return spaced(self.count.value(), self.reach.value() / 100)
@@ -112,13 +125,33 @@ class _Levels:
             ) from None
 
 
+def _has_freight(chain: Chain) -> bool:
+    return bool(chain.rows("lanes") or chain.rows("deliveries"))
+
+
+def _first_grid(chain: Chain) -> Grid:
+    """Demand, against the costs that the chain has."""
+    if chain.rows("vendors"):
+        return Grid()
+    freight = spaced(3 if _has_freight(chain) else 1, FREIGHT_RANGE)
+    return Grid(cost_levels=(1.0,), freight_levels=freight)
+
+
 class GridForm(Form):
-    def __init__(self) -> None:
-        super().__init__("Every level of demand with every level of raw material costs.")
-        self.demand = _Levels(self, "Demand", DEMAND_RANGE)
-        self.costs = _Levels(self, "Raw material costs", COST_RANGE)
+    def __init__(self, chain: Chain, grid: Grid | None = None) -> None:
+        super().__init__("Every level of demand with every level of each kind of cost.")
+        grid = grid or _first_grid(chain)
+        self.demand = _Levels(self, "Demand", DEMAND_RANGE, grid.demand_levels, grid.demand_weights)
+        self.costs = _Levels(
+            self, "Purchase costs", COST_RANGE, grid.cost_levels, grid.cost_weights
+        )
+        self.freight = _Levels(
+            self, "Freight", FREIGHT_RANGE, grid.freight_levels, grid.freight_weights
+        )
         self.no_corners = QCheckBox("Leave out both lowest and both highest")
-        self.no_corners.setToolTip(tooltip("As the paper does: its 5×5 grid has 23 scenarios."))
+        meaning = "Of demand and purchase costs, as the paper does: its 5×5 grid has 23 scenarios."
+        self.no_corners.setToolTip(tooltip(meaning))
+        self.no_corners.setChecked(not grid.corners)
         self.no_corners.toggled.connect(self.changed)
         self.add_heading("Corners")
         self.rows.addRow(self.no_corners)
@@ -126,15 +159,15 @@ class GridForm(Form):
     def recipe(self) -> Grid:
         levels = self.demand.levels(), self.costs.levels()
         weights = self.demand.typed_weights(), self.costs.typed_weights()
-        return Grid(*levels, *weights, corners=not self.no_corners.isChecked())
+        freight = self.freight.levels(), self.freight.typed_weights()
+        return Grid(*levels, *weights, not self.no_corners.isChecked(), *freight)
 
 
 class SampleForm(Form):
-    """It remembers its settings, so that a design is later tested on futures of the same kind."""
+    """It starts from the project's recipe, so that a design is tested on futures of its kind."""
 
-    def __init__(self) -> None:
+    def __init__(self, chain: Chain, usual: Sample) -> None:
         super().__init__("Random futures. About two in three fall within each spread.")
-        usual = Sample()
         self.fields: dict[str, Spin] = {
             "count": self.whole(usual.count, 1, MOST_SCENARIOS),
             "seed": self.whole(usual.seed, 0, 999_999, "seed "),
@@ -146,48 +179,41 @@ class SampleForm(Form):
             if name.endswith("spread"):
                 self.fields[name] = self.percent(value, prefix="± ")
             elif name.endswith("correlation"):
-                self.fields[name] = self.percent(value, -1)
+                self.fields[name] = self.percent(value, -1, "link ")
         self.fields["outage_periods"].setSuffix(" period(s)")
-        self._lay_out()
-        for name, field in self.fields.items():
-            field.setValue(QSettings().value(f"sample/{name}", field.value(), type(field.value())))  # type: ignore[arg-type]
+        self._lay_out(chain)
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, chain: Chain) -> None:
+        """Without what the chain does not have."""
+
         def add(title: str, meaning: str, *names: str) -> None:
             self.add(title, meaning, *(self.fields[name] for name in names))
 
-        tied = "Correlation: 100% moves with demand, 0 on its own, -100% against it."
+        tied = (
+            "The spread, the same in all periods; and the link to demand: 100% moves with it, "
+            "0 on its own, -100% against it."
+        )
         add("Scenarios", "How many to draw. The same seed draws the same ones.", "count", "seed")
         self.add_heading("Demand")
         add("Spread", "How unsure the first period's demand is.", "demand_spread")
-        add(
-            "Growth per period",
-            "On top of the base data, and how unsure that is.",
-            "growth",
-            "growth_spread",
-        )
-        add("Each product", "The further spread of each product in each market.", "product_spread")
-        for kind, heading in (("price", "Prices"), ("cost", "Raw materials")):
-            self.add_heading(heading)
-            add(
-                "Spread" if kind == "price" else "Spread of costs",
-                "The same in all periods.",
-                f"{kind}_spread",
-            )
-            add("Link to demand", tied, f"{kind}_correlation")
-        meaning = "The chance that each vendor stops delivering once, and for how many periods."
-        add("Vendor outage", meaning, "outage_probability", "outage_periods")
+        meaning = "On top of the base data, and how unsure that is."
+        add("Growth per period", meaning, "growth", "growth_spread")
+        add("Each market", "The further spread of each product in each market.", "product_spread")
+        self.add_heading("Costs" if chain.is_cost_study else "Prices and costs")
+        if not chain.is_cost_study:
+            add("Prices", tied, "price_spread", "price_correlation")
+        add("Freight", "The spread of the cost of all lanes and deliveries.", "freight_spread")
+        if chain.rows("vendors"):
+            add("Purchases", tied, "cost_spread", "cost_correlation")
+            meaning = "The chance that each vendor stops delivering once, and for how many periods."
+            add("Vendor outage", meaning, "outage_probability", "outage_periods")
 
     def recipe(self) -> Sample:
         values = {
-            name: field.value() if isinstance(field, QSpinBox) else field.value() / 100
+            name: field.value() if isinstance(field, QSpinBox) else round(field.value() / 100, 6)
             for name, field in self.fields.items()
         }
         return Sample(**values)  # type: ignore[arg-type]
-
-    def remember(self) -> None:
-        for name, field in self.fields.items():
-            QSettings().setValue(f"sample/{name}", field.value())
 
 
 class ReduceForm(Form):

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from domain.scenarios.preview import SERIES, Preview
+from domain.scenarios.preview import Preview
 from domain.scenarios.trial import Trial
 from domain.text import wording
 from domain.text.aim import Aim
@@ -17,9 +17,9 @@ class PreviewCard(Card):
         self.preview: Preview | None = None
         self.heading, self.summary = label("Preview", "heading"), label(wrap=True)
         self.series = QComboBox()
-        self.series.addItems(SERIES)
+        self.series.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.series.setAccessibleName("What the chart shows")
-        self.series.currentIndexChanged.connect(self._draw_fan)
+        self.series.activated.connect(self._draw_fan)
         self.chart = Chart("Preview of the scenarios", height=260)
         self.body.addLayout(row(self.heading, STRETCH, self.series))
         self.body.addWidget(self.chart, 1)
@@ -30,6 +30,10 @@ class PreviewCard(Card):
         if preview.outage_chance:
             chance = wording.percent(preview.outage_chance)
             self.summary.setText(f"Chance of some outage: {chance}. {what_happens}")
+        shown = self.series.currentText()
+        self.series.clear()
+        self.series.addItems(list(preview.paths))
+        self.series.setCurrentText(shown)
         self._draw_fan()
 
     def show_trial(self, trial: Trial) -> None:

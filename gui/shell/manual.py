@@ -28,7 +28,8 @@ A. Garín, M. T. Ortuño and G. Pérez, “An Approach for Strategic Supply Chai
 Uncertainty based on Stochastic 0-1 Programming”, Journal of Global Optimization 26 (2003), 97–124.
 
 Built with Qt (PySide6), SCIP, HiGHS, NumPy, networkx, matplotlib and SQLite. \
-The map's outlines are from Natural Earth, and the icons from Material Design Icons."""
+The map's outlines are from Natural Earth, the places from GeoNames (CC BY 4.0), and the icons \
+from Material Design Icons."""
 
 
 def show_about(parent: QWidget) -> None:

@@ -71,7 +71,7 @@ class Menus(QObject):
             getattr(self._pages.page(self._pages.current), "export", exchange.export_workbook)()
 
         add, always = partial(self._add, menu), partial(self._add, menu, always=True)
-        always("&New", exchange.new, Keys.New, icon="file-plus-outline")
+        always("&New…", exchange.new, Keys.New, icon="file-plus-outline")
         always("&Open…", exchange.ask_to_open, Keys.Open, icon="folder-open-outline")
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(lambda: self._list_recent(exchange))
@@ -122,6 +122,8 @@ class Menus(QObject):
         add("Next pro&blem", data.problems.go_to_next, "F8")
         menu.addSeparator()
         add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
+        add("T&urn scenario rows into factors", self._on_data(data.copies.convert))
+        add("Find coo&rdinates…", data.find_coordinates, icon="map-marker-check-outline")
 
     def _name_steps(self) -> None:
         stack = self._document.undo_stack

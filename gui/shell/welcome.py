@@ -14,9 +14,13 @@ from gui.files.exchange import Exchange
 from gui.widgets import STRETCH, Tile, button, column, label, menu_text, row, tooltip
 
 LOGO = Path(__file__).parents[1] / "look" / "art" / "logo.svg"
-_WIDTH = 860
+_WIDTH = 960
 _RECENT_SHOWN = 6
-_EXAMPLE_ICONS = {"ebike": "bicycle-electric", "tiny": "hammer-wrench"}
+_EXAMPLE_ICONS = {
+    "distributor": "sitemap-outline",
+    "ebike": "bicycle-electric",
+    "tiny": "hammer-wrench",
+}
 
 
 class WelcomePage(QWidget):
@@ -26,8 +30,8 @@ class WelcomePage(QWidget):
         self.tiles = {
             "new": Tile(
                 "file-plus-outline",
-                "New chain",
-                "Start from empty tables that guide you along.",
+                "New study",
+                "Answer a few questions, and fill in just what it needs.",
                 exchange.new,
             ),
             "open": Tile(
@@ -90,6 +94,6 @@ def _masthead() -> QBoxLayout:
     logo = QLabel()
     logo.setPixmap(QIcon(str(LOGO)).pixmap(QSize(60, 60)))
     promise = label(
-        "Find the one supply chain design that earns most over all your futures.", "muted"
+        "Find the one supply chain design that does best over all your futures.", "muted"
     )
     return row(logo, column(label("ChainPlan", "hero"), promise, spacing=0), STRETCH, spacing=16)

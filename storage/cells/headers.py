@@ -23,6 +23,7 @@ _OTHER_NAMES = {
     "origin": ("from",),
     "destination": ("to",),
 }
+_OTHER_NAMES_IN = {"deliveries": {"item": "product", "to": "market", "destination": "market"}}
 
 
 def squeezed(name: str) -> str:
@@ -60,6 +61,8 @@ _COLUMNS_BY_OTHER_NAME = {
         for own, column in columns.items()
         for other in (*_OTHER_NAMES.get(column, ()), f"{own}s", _singular(own), f"{own}name")
     }
+    | {squeezed(column.label): column.name for column in TABLES[name].columns if column.label}
+    | _OTHER_NAMES_IN.get(name, {})
     | ({"name": TABLES[name].column_names[0]} if TABLES[name].defines_names else {})
     for name, columns in _COLUMNS.items()
 }

@@ -140,7 +140,8 @@ def _ignored(layout: Layout, table: Table, choices: Choices) -> Iterator[Problem
     absent, unknown = _absent(layout, table), []
     for at, raw in enumerate(layout.header):
         header = raw_text(raw)
-        if at in layout.uses or (layout.sheet.name, at) in choices.columns or header in used:
+        is_settled = at in layout.own or (layout.sheet.name, at) in choices.columns
+        if at in layout.uses or is_settled or header in used:
             continue
         if header and (guess := nearest(header, absent)):
             message = f"The column “{header[:60]}” is not one of this table's, and was ignored."

@@ -1,5 +1,6 @@
 """The steps of an import, in order. It is quick to repeat with other choices, and never raises."""
 
+from bisect import bisect
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 from domain.data import limits
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
+from domain.misplaced import as_deliveries, lanes_to_markets, news_of_moving
 from storage.cells.sheets import Sheet, is_blank, raw_text
 from storage.importing.evidence import decide, gather
 from storage.importing.extracting import RawTable, extract, layout_problems
 from storage.importing.layout import Layout, lay_out
 from storage.importing.matching import match_sheets
 from storage.importing.names import Names
+from storage.importing.namesakes import own_sheet, without_own_columns
 from storage.importing.outcome import Choices, Import, SheetMatch
 from storage.importing.records import raw_tables
 from storage.importing.rows import read_rows
@@ -39,14 +42,47 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
         tables[table] = tables[table][:-1]
         message = f"Row {found.file_rows[table][-1]} adds up the rows above it, and was left out."
         told += (Problem(Place(table), message, severity="warning"),)
-    used = {sheet.name: table for table, sheet in matched.items()}
+    own = {table for table, layout in layouts.items() if layout is None}
+    used = {sheet.name: table for table, sheet in matched.items() if table not in own}
     matches = tuple(_match(sheet, used.get(sheet.name), layouts, choices) for sheet in sheets)
-    return replace(found, sheets=matches, tables=tables, problems=told)
+    return _with_deliveries(replace(found, sheets=matches, tables=tables, problems=told), choices)
 
 
 def interpret_records(tables: Mapping[str, Any], choices: Choices) -> Import:
     problems: list[Problem] = []
-    return _read(raw_tables(tables, problems), choices, problems)
+    return _with_deliveries(_read(raw_tables(tables, problems), choices, problems), choices)
+
+
+def _with_deliveries(found: Import, choices: Choices) -> Import:
+    """Lanes to markets go to `deliveries`, where they keep the numbers of their rows."""
+    chain = found.apply(choices.into)
+    if "lanes" not in found.tables or not (lanes := lanes_to_markets(chain)):
+        return found
+    moved = as_deliveries(chain, lanes, replacing="deliveries" not in found.tables)
+    leaving, numbers = set(lanes), found.file_rows["lanes"]
+    earlier = range(len(moved.rows("deliveries")) - len(lanes))
+    file_rows = {
+        "lanes": [numbers[at] for at in range(len(chain.rows("lanes"))) if at not in leaving],
+        "deliveries": [
+            *(found.row_numbers("deliveries", at) for at in earlier),
+            *(numbers[at] for at in lanes),
+        ],
+    }
+    new_places = {old: Place("deliveries", len(earlier) + new) for new, old in enumerate(lanes)}
+
+    def followed(problem: Problem) -> Problem:
+        if problem.place is None or problem.table != "lanes" or (row := problem.place.row) is None:
+            return problem
+        place = new_places.get(row) or Place("lanes", row - bisect(lanes, row))
+        return replace(problem, place=place._replace(column=problem.column))
+
+    news = Problem(Place("lanes"), news_of_moving(chain, lanes), severity="warning")
+    return replace(
+        found,
+        tables={**found.tables, **{table: moved.rows(table) for table in file_rows}},
+        file_rows={**found.file_rows, **file_rows},
+        problems=(*map(followed, found.problems), news),
+    )
 
 
 def _read(raws: Mapping[str, RawTable], choices: Choices, problems: list[Problem]) -> Import:
@@ -80,17 +116,23 @@ def _within_limits(sheet: Sheet) -> Sheet:
 
 def _extract_all(
     matched: Mapping[str, Sheet], choices: Choices, problems: list[Problem]
-) -> tuple[dict[str, Layout], dict[str, RawTable]]:
-    """`periods` comes before the tables that may have them across their columns."""
-    layouts: dict[str, Layout] = {}
+) -> tuple[dict[str, Layout | None], dict[str, RawTable]]:
+    """`periods` comes before the tables that may have them across. A user's own sheet has None."""
+    layouts: dict[str, Layout | None] = {}
     raws: dict[str, RawTable] = {}
     periods = choices.periods
     for table, sheet in matched.items():
         problems += [replace(problem, place=Place(table)) for problem in sheet.problems]
         if any(problem.is_error for problem in sheet.problems):
             continue
-        layouts[table] = layout = lay_out(sheet, table, choices, periods)
-        found = list(layout_problems(layout, TABLES[table], choices))
+        layout = lay_out(sheet, table, choices, periods)
+        if warning := own_sheet(layout, TABLES[table], choices):
+            problems.append(warning)
+            layouts[table] = None
+            continue
+        layout, found = without_own_columns(layout, TABLES[table])
+        layouts[table] = layout
+        found += layout_problems(layout, TABLES[table], choices)
         problems += found
         if not any(problem.is_error for problem in found):
             raw = extract(_without_remarks(layout), TABLES[table])
@@ -124,7 +166,7 @@ def _names(raws: Mapping[str, RawTable], choices: Choices) -> Names:
 
 
 def _match(
-    sheet: Sheet, table: str | None, layouts: Mapping[str, Layout], choices: Choices
+    sheet: Sheet, table: str | None, layouts: Mapping[str, Layout | None], choices: Choices
 ) -> SheetMatch:
     layout = layouts.get(table or "") or lay_out(sheet, None, choices, ())
     width = len(layout.header)

@@ -20,6 +20,8 @@ _ACROSS = {
     "demand": "quantity",
     "prices": "unit_profit",
     "lanes": "unit_cost",
+    "deliveries": "unit_cost",
+    "factors": "factor",
     "source_costs": "unit_cost",
 }
 _YEAR = re.compile(r"(19|20|21)\d\d([.,]0+)?")
@@ -42,6 +44,7 @@ class Layout:
     numbers: Sequence[int]  # of those rows in the file
     header_number: int = 1
     units_number: int | None = None  # of a row of units below the header, which is left out
+    own: frozenset[int] = frozenset()  # the positions of columns that only share a name with ours
 
     def cells(self, position: int) -> list[Raw]:
         return [row[position] if position < len(row) else "" for row in self.rows]

@@ -67,6 +67,8 @@ def _table_by_headers(sheet: Sheet) -> str | None:
             found = {match[0] for match in matches if match}
             if all(matches) and found >= {c.name for c in table.columns if c.required}:
                 fitting.append(name)
+        oldest = min((TABLES[name].since for name in fitting), default=0)
+        fitting = [name for name in fitting if TABLES[name].since == oldest]
         if len(fitting) == 1:
             return fitting[0]
     return None

@@ -18,7 +18,11 @@ class Choices:
     tables: Mapping[str, str | None] = field(default_factory=dict)  # by the sheet's name
     columns: Mapping[tuple[str, int], str | None] = field(default_factory=dict)  # and position
     number_format: NumberFormat | None = None
-    periods: Sequence[str] = ()  # of the chain imported into, for files that do not list them
+    into: Chain = field(default_factory=Chain)  # gives the names that the files do not list
+
+    @property
+    def periods(self) -> Sequence[str]:
+        return self.into.names("periods")
 
 
 @dataclass(frozen=True)

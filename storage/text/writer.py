@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from domain.data.chain import Chain
@@ -15,12 +16,22 @@ from storage.disk.reading import TEXT_SUFFIXES
 from storage.text.folder import visible_files
 
 
-def write_folder(chain: Chain, path: Path, overwrite: bool) -> None:
-    """Every table is written, so that none is left from before and the empty ones show how."""
+def write_folder(chain: Chain, path: Path, overwrite: bool, spared: Collection[str] = ()) -> None:
+    """Every table is written, so that none is left from before and the empty ones show how.
+
+    `spared` are those whose names files of the user's own have.
+    """
     with sole_writer(path, overwrite) as folder:
         names = {table: f"{table}.csv" for table in TABLES}
         names |= tables_kept_in(folder)
-        replace_in_folder(folder, {names[table]: _table_bytes(chain, table) for table in TABLES})
+        for table in spared:
+            if chain.rows(table):
+                raise InputError(
+                    f"{folder} was not saved: {names[table]} is a file of your own, which the "
+                    f"table {table} would replace. Move it away, or save to another folder."
+                )
+        tables = [table for table in TABLES if table not in spared]
+        replace_in_folder(folder, {names[table]: _table_bytes(chain, table) for table in tables})
 
 
 def tables_kept_in(folder: Path) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from domain.checks.structure import is_required
 from domain.data.chain import Chain
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
 
@@ -18,11 +19,11 @@ _RULES = (
 )
 
 
-def header_note(column: Column, currency: str) -> str:
-    lines = [column.meaning]
+def header_note(column: Column, chain: Chain) -> str:
+    lines = [f"{column.label}. {column.meaning}" if column.label else column.meaning]
     if column.unit:
-        label = currency[:20] if currency.isprintable() else ""
-        lines.append(f"Unit: {column.unit.replace('money', label or 'money')}.")
+        label = chain.currency[:20] if chain.currency.isprintable() else ""
+        lines.append(f"Unit: {column.unit_in(label, chain.distance_unit)}.")
     if column.blank and "Blank:" not in column.meaning:
         lines.append(f"Blank: {column.blank}.")
     if column.refers_to:
@@ -61,7 +62,7 @@ def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
         row += 1
         sheet.write_url(row, 1, f"internal:{table.name}!A1", link, table.name)
         sheet.write_row(
-            row, 2, ("required" if table.required else "optional", table.purpose), prose
+            row, 2, ("required" if is_required(table, chain) else "optional", table.purpose), prose
         )
     row += 2
     sheet.write_row(row, 1, ("Key in settings", "If blank", "What it sets"), heading)

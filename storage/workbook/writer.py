@@ -7,10 +7,11 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from domain.checks.structure import is_required
 from domain.data import limits
 from domain.data.chain import Cell, Chain, Row
 from domain.data.problems import InputError, Place, Problem
-from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
+from domain.data.tables import SETTINGS, SITES, TABLES, Column, Kind, Table
 from storage.cells.parsing import cell_text, column_at
 from storage.cells.sheets import column_letters
 from storage.workbook.guide import GUIDE_SHEET, SITES_COLUMN, header_note, write_guide, write_text
@@ -60,7 +61,7 @@ def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> 
     for at, column in enumerate(table.columns):
         style = "key " * column.key + "header" + " over numbers" * column.numeric
         sheet.write_string(0, at, column.name, styles[style])
-        note = header_note(column, chain.currency)
+        note = header_note(column, chain)
         height = 30 + 17 * sum(len(line) // 42 + 1 for line in note.splitlines())
         sheet.write_comment(0, at, note, {"width": 300, "height": height, "font_size": 9})
         longest = max((len(_shown(row[at])) for row in rows[:1000]), default=0)
@@ -74,7 +75,7 @@ def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> 
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.ignore_errors({"number_stored_as_text": f"A1:E{_LAST_ROW + 1}"})
-    if table.required:
+    if is_required(table, chain):
         sheet.set_tab_color("#1F3A5F")
     if table.name == "settings":
         for number, row in enumerate(rows, 1):
@@ -125,7 +126,7 @@ def _validation(column: Column) -> dict[str, Any] | None:
             "error_type": "warning",
             "error_message": f"This name is not on the sheet {column.refers_to[0]} yet.",
         }
-    if column.refers_to:
+    if column.refers_to == SITES:
         letters = column_letters(SITES_COLUMN)
         guide = f"'{GUIDE_SHEET}'!${letters}"
         return {
@@ -133,7 +134,7 @@ def _validation(column: Column) -> dict[str, Any] | None:
             "source": f"=OFFSET({guide}$1,0,0,MAX(1,COUNTA({guide}:${letters})),1)",
             "show_error": False,  # the list is of the sites at the time of export
         }
-    if column.numeric and column.minimum is not None:
+    if column.numeric and column.minimum is not None and not column.words:
         most = column.maximum
         bounds = (
             f"{column.minimum:g} or more" if most is None else f"{column.minimum:g} to {most:g}"

@@ -67,8 +67,9 @@ def scale(sheet: Sheet, blocks: Sequence[Block], percent: float) -> Outcome:
 
 def copy(sheet: Sheet, block: Block, number_format: NumberFormat, headers: bool = False) -> str:
     rows = (sheet.rows[index] for index in block.rows if index < len(sheet.rows))
-    titles = [[sheet.columns[position].name for position in block.columns]] if headers else []
-    cells = ([row[position] for position in block.columns] for row in rows)
+    columns = [at for at in block.columns if not sheet.is_derived(at)] or block.columns
+    titles = [[sheet.columns[position].name for position in columns]] if headers else []
+    cells = ([row[position] for position in columns] for row in rows)
     return clipboard.to_text(chained(titles, cells), number_format)
 
 
@@ -95,7 +96,8 @@ def paste(
     strangers = [header for at, header in enumerate(texts[0]) if header and at not in named]
     if named:
         texts = [[line[at] for at in named] for line in texts[1:]]
-    positions = list(named.values() or range(len(sheet.columns))[blocks[0].columns[0] :][:width])
+    onward = range(blocks[0].columns[0], len(sheet.columns))
+    positions = list(named.values() or [at for at in onward if not sheet.is_derived(at)][:width])
     pasted = clipboard.parse_block(texts, [sheet.columns[at] for at in positions], number_format)
     changed: dict[int, Row] = {}
     for index, values in zip(
@@ -112,13 +114,18 @@ def paste(
         news.append(f"Left out {wording.count(width - len(positions), 'column')} beyond the last.")
     if pasted.ambiguous:
         news.append(f"Read {pasted.ambiguous} in the format {number_format.example}.")
-    extent = None if named else (len(changed), len(positions))
+    extent = None if named else (len(changed), positions[-1] + 1 - onward[0])
     return Outcome(sheet.write(changed), " ".join(news), extent)
 
 
 def header_positions(sheet: Sheet, line: Sequence[str]) -> dict[int, int]:
     """For a line of headers, the sheet's column for each that is known; for other lines, none."""
-    known = {_plain(column.name): at for at, column in enumerate(sheet.columns)}
+    known = {
+        _plain(name): at
+        for at, column in enumerate(sheet.columns)
+        for name in (column.label or column.name, column.name)
+        if not sheet.is_derived(at)
+    }
     found = {at: known[_plain(text)] for at, text in enumerate(line) if _plain(text) in known}
     # A period's name alone proves nothing: it could as well be a quantity.
     declared = [at for at in found.values() if sheet.columns[at] in sheet.table.columns]

@@ -2,15 +2,18 @@
 
 from typing import NamedTuple
 
+from domain.checks.structure import is_required
 from domain.data.chain import Chain, Row, fold, make_row
-from domain.data.kinds import ITEM_KINDS, suppliers_of
+from domain.data.kinds import DEPOT, ITEM_KINDS, suppliers_of
+from domain.data.outline import Outline
 from domain.data.tables import TABLES
 
 GROUPS = {
-    "Study": ("settings", "periods", "scenarios"),
+    "Study": ("settings", "periods", "scenarios", "factors"),
     "Sites": ("plants", "capacity_levels", "expansions", "vendors", "markets"),
-    "Products": ("items", "bom", "sources", "source_costs", "lanes"),
-    "Sales": ("demand", "prices"),
+    "Products": ("items", "bom", "sources", "source_costs"),
+    "Customers": ("demand", "prices"),
+    "Transport": ("lanes", "deliveries"),
 }
 
 ORDER = tuple(table for group in GROUPS.values() for table in group)
@@ -18,22 +21,27 @@ ORDER = tuple(table for group in GROUPS.values() for table in group)
 HINTS = {
     "periods": "Type a name for each period, one to a row and in order: 2027, 2028, 2029.",
     "scenarios": "Name each possible future and give its weight: Low 0.3, Likely 0.5, High 0.2. "
-    "Or enter demand and prices first, and have the scenarios generated from them.",
-    "plants": "Name each plant that could open. The other columns can stay blank.",
-    "capacity_levels": "Give each plant a level 1, with its capacity in each period and the "
-    "depreciation that opening it takes from profit.",
+    "Or enter the rest first, and have the scenarios generated from it.",
+    "factors": "Add a row to multiply demand, prices or a kind of cost: freight, 1.5 makes all "
+    "transport half as dear again. Name a scenario for that future alone.",
+    "plants": "Name each plant, warehouse or depot that could be open. The other columns can "
+    "stay blank.",
+    "capacity_levels": "Give each site a level 1, with its capacity in each period and what "
+    "opening it costs over the horizon.",
     "expansions": "Add a row for each level above 1 that could be built later, and when.",
     "vendors": "Name each vendor of raw materials. If nothing is bought in, leave this empty.",
-    "markets": "Name each place where you sell. One is enough.",
+    "markets": "Name each customer, or each region that you serve. One is enough.",
     "items": "Name each product and raw material, and choose its kind.",
     "bom": "Add a row for each component of each product: one Bike takes 2 of Wheel.",
     "sources": "Add a row for each plant that could make a product and each vendor who could "
     "sell a raw material, with the cost of one unit.",
     "source_costs": "Add a row only where a cost differs in some period or scenario, or where a "
     "source fails: availability 0 is an outage.",
-    "lanes": "Components reach a plant only along a lane. One row with every name blank "
-    "opens every lane at one cost; further rows overrule it.",
-    "demand": "Give the quantity of each product that can be sold. A blank name means "
+    "lanes": "Goods reach a plant or a depot only along a lane. Add a row for each, or one "
+    "with every name blank, which opens them all at one cost or rate.",
+    "deliveries": "Add a row for each way to a market, or one with every name blank and a cost "
+    "by distance. With no row, delivery is free.",
+    "demand": "Give the quantity of each product that is wanted. A blank name means "
     "each market, period or scenario separately.",
     "prices": "Give what one unit of each product brings in. A blank name means each one.",
 }
@@ -42,20 +50,30 @@ HINTS = {
 class Starter(NamedTuple):
     text: str
     rows: list[Row]
+    column: str = ""  # to type in next, if it is not the first figure
 
 
-def is_needed(chain: Chain, table: str) -> bool:
-    """Whether the table is empty, though the data so far calls for it."""
-    if chain.rows(table):
-        return False
+def is_needed(chain: Chain, table: str, answers: Outline | None = None) -> bool:
+    """Whether the table is still to be filled in, as the data so far or the answers call for it."""
+    if rows := chain.rows(table):
+        quantity = TABLES["demand"].position("quantity")
+        return table == "demand" and all(row[quantity] is None for row in rows)
     if table in ("vendors", "bom"):
         return bool(_items(chain, "raw"))
-    return TABLES[table].required or (table == "lanes" and bool(chain.rows("bom")))
+    if table == "lanes":
+        return bool(chain.rows("bom") or chain.sites(DEPOT))
+    if table == "deliveries":
+        return chain.is_cost_study and answers is not None
+    is_filled_in = answers is not None and table == "sources" and not answers.has_parts
+    return is_required(TABLES[table], chain) and not (is_filled_in and not chain.rows("plants"))
 
 
-def next_table(chain: Chain, current: str) -> str | None:
+def next_table(chain: Chain, current: str, answers: Outline | None = None) -> str | None:
     """The first that is needed, since later tables use the names of earlier ones."""
-    return next((table for table in ORDER if table != current and is_needed(chain, table)), None)
+    needed = [table for table in ORDER if table != current and is_needed(chain, table, answers)]
+    if needed and current == "plants" and answers:
+        return "capacity_levels"  # filled in, but with no limit and no cost
+    return needed[0] if needed else None
 
 
 def prerequisite(chain: Chain, table: str) -> str | None:
@@ -73,20 +91,24 @@ def starter(chain: Chain, table: str) -> Starter | None:
     sold = [product for product in products if fold(product) not in components]
     if table == "capacity_levels":
         found = Starter(
-            "Add level 1 of each plant", [make_row(table, plant=each, level=1) for each in plants]
+            "Add level 1 of each site", [make_row(table, plant=each, level=1) for each in plants]
         )
     elif table == "sources":
         rows = [
             make_row(table, item=item, site=site)
             for kind in ITEM_KINDS
             for item in _items(chain, kind)
-            for site, _ in chain.sites(*suppliers_of(kind)).values()
+            for site, _ in chain.sites(suppliers_of(kind)[0]).values()
         ]
         found = Starter("Add each item at each site", rows)
     elif table in ("demand", "prices"):
         found = Starter("Add each end product", [make_row(table, product=each) for each in sold])
     elif table == "lanes":
         found = Starter("Open every lane", [make_row(table, unit_cost=0.0)])
+    elif table == "deliveries":
+        found = Starter(
+            "One rate by distance", [make_row(table, distance_cost=0.0)], "distance_cost"
+        )
     else:
         return None
     return found if found.rows else None

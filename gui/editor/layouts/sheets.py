@@ -35,6 +35,10 @@ class Sheet:
     def is_editable(self, index: int, position: int) -> bool:
         return True
 
+    def is_derived(self, position: int) -> bool:
+        """Such a column is only shown: copying, pasting and Tab pass it over."""
+        return False
+
     def placeholder(self, index: int, position: int) -> Cell:
         """What a blank in this cell stands for."""
         return self.declared(index, position).blank

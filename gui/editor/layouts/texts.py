@@ -6,9 +6,9 @@ from domain.data.tables import TABLES, Column
 
 
 def unit_text(column: Column, chain: Chain) -> str:
-    if column.unit == column.name:
+    if column.unit == "capacity" and column.name.endswith("capacity"):
         return "per period"
-    return column.unit.replace("money", chain.currency or "money")
+    return column.unit_in(chain.currency, chain.distance_unit)
 
 
 def column_help(column: Column, chain: Chain) -> str:
@@ -17,6 +17,8 @@ def column_help(column: Column, chain: Chain) -> str:
         parts.append(f"In {unit_text(column, chain)}." if column.unit != "capacity" else "")
     if column.blank and "Blank:" not in column.meaning:
         parts.append(f"Blank: {column.blank}.")
+    if column.label:
+        parts.append(f"In files: {column.name}.")
     if column.symbol:
         parts.append(f"In the paper: {column.symbol}.")
     return " ".join(filter(None, parts))
@@ -27,5 +29,8 @@ def place_title(place: Place) -> str:
     if place.row is not None:
         parts.append(f"row {place.row + 1:,}")
     if place.column:
-        parts.append(place.column.replace("_", " "))
+        labels = (
+            {c.name: c.label for c in TABLES[place.table].columns} if place.table in TABLES else {}
+        )
+        parts.append(labels.get(place.column, "").lower() or place.column.replace("_", " "))
     return ", ".join(parts)

@@ -14,6 +14,7 @@ from domain.text import wording
 from gui.editor.layouts import blocks
 from gui.editor.layouts.blocks import Block, Outcome
 from gui.editor.layouts.period_sheet import PeriodSheet, can_spread
+from gui.editor.layouts.sheets import Sheet
 from gui.editor.view.grid import Grid
 from gui.widgets import dialogs
 from gui.work import tasks
@@ -140,6 +141,7 @@ def cut(grid: Grid) -> None:
 def paste(grid: Grid) -> None:
     model, text = grid.table_model, QGuiApplication.clipboard().text()
     _spread_for(grid, text)
+    _unfold_for(grid, text)
     selected = grid.blocks() or [Block([model.row_at(0)], [0])]
     below = model.order[grid.top_line() :]
     work = partial(blocks.paste, model.sheet, text, selected, below, model.number_format)
@@ -161,6 +163,16 @@ def _spread_for(grid: Grid, text: str) -> None:
             grid.reveal(place)
         else:
             grid.select(len(model.order), 0)
+
+
+def _unfold_for(grid: Grid, text: str) -> None:
+    """Show the columns that the headers of the text name."""
+    model, first_line = grid.table_model, clipboard.from_text(text.partition("\n")[0])
+    whole, line = Sheet(model.sheet.chain, model.table), grid.top_line()
+    named = blocks.header_positions(whole, first_line[0]).values() if first_line else ()
+    if columns := {whole.columns[position].name for position in named} & set(model.rare_columns):
+        model.unfold(columns)
+        grid.select(line, 0)
 
 
 def _size(selected: list[Block]) -> int:

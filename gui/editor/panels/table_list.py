@@ -5,6 +5,7 @@ from collections import Counter
 from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import (
+    QCheckBox,
     QListWidget,
     QListWidgetItem,
     QStyle,
@@ -14,9 +15,9 @@ from PySide6.QtWidgets import (
 
 from domain.data.tables import TABLES
 from domain.text import wording
-from gui import widgets
+from gui import preferences, widgets
 from gui.document import Document
-from gui.editor.layouts import guidance
+from gui.editor.layouts import folding, guidance
 from gui.editor.view.delegate import LEFT, RIGHT, ink
 from gui.editor.view.model import Index, Role
 from gui.look import theme
@@ -37,8 +38,13 @@ class TableList(QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setItemDelegate(_Delegate(self))
         self._items: dict[str, QListWidgetItem] = {}
+        self._headings: dict[str, QListWidgetItem] = {}
+        self.show_all = QCheckBox("All tables")
+        self.show_all.setChecked(preferences.shows_all("tables"))
+        self.show_all.clicked.connect(self._fold)
         for group, tables in guidance.GROUPS.items():
-            QListWidgetItem(group, self).setFlags(Qt.ItemFlag.NoItemFlags)
+            self._headings[group] = QListWidgetItem(group, self)
+            self._headings[group].setFlags(Qt.ItemFlag.NoItemFlags)
             for table in tables:
                 item = self._items[table] = QListWidgetItem(TABLES[table].title, self)
                 item.setData(_TABLE, table)
@@ -49,7 +55,28 @@ class TableList(QListWidget):
         self._refresh()
 
     def show_table(self, table: str) -> None:
+        self._items[table].setHidden(False)
         self.setCurrentItem(self._items[table])
+        self._refresh()
+
+    @property
+    def listed(self) -> list[str]:
+        return [table for table, item in self._items.items() if not item.isHidden()]
+
+    def _fold(self) -> None:
+        preferences.set_shows_all("tables", self.show_all.isChecked())
+        self._refresh()
+
+    def _hide_unneeded(self, with_problems: set[str]) -> None:
+        in_use = folding.tables_in_use(self._document.chain, self._document.outline) | with_problems
+        rare = [table for table in self._items if table not in in_use]
+        for table, item in self._items.items():
+            is_shown = table in in_use or self.show_all.isChecked() or item is self.currentItem()
+            item.setHidden(not is_shown)
+        for group, heading in self._headings.items():
+            heading.setHidden(set(self.listed).isdisjoint(guidance.GROUPS[group]))
+        titles = wording.listing(TABLES[table].title for table in rare)
+        self.show_all.setToolTip(widgets.tooltip(f"Also show {titles}." if rare else ""))
 
     def _announce(self, item: QListWidgetItem | None) -> None:
         if item is not None and item.data(_TABLE):
@@ -60,12 +87,14 @@ class TableList(QListWidget):
         found: Counter[tuple[str, str]] = Counter(
             (each.place.table, each.severity) for each in self._document.problems if each.place
         )
+        # A table that New fills in is empty only until there is a site.
+        self._hide_unneeded({table for table, _ in found if chain.rows("plants")})
         for table, item in self._items.items():
             rows = chain.rows(table)
             differs = rows is not base.rows(table) and rows != base.rows(table)
             tones = [tone for tone in ("error", "warning") if found[table, tone]]
             tone = tones[0] if tones else "changed" if differs else ""
-            is_needed = guidance.is_needed(chain, table)
+            is_needed = guidance.is_needed(chain, table, self._document.outline)
             item.setData(_NOTE, "to do" if is_needed else f"{len(rows):,}" if rows else "")
             item.setData(_TONE, "accent" if is_needed else tone)
             counts = [wording.count(found[table, each], each) for each in tones]
@@ -79,7 +108,7 @@ class _Delegate(QStyledItemDelegate):
         self._signs = {tone: theme.icon(name, tone) for tone, name in _SIGNS.items()}
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, option.fontMetrics.height() + 10)
+        return QSize(100, option.fontMetrics.height() + 9)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         painter.save()

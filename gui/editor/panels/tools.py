@@ -5,12 +5,13 @@ from dataclasses import replace
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolBar, QWidget
 
+from domain.text.wording import listing
 from gui import preferences
 from gui.editor.layouts.period_sheet import can_spread
 from gui.editor.panels.table_actions import TableActions
 from gui.editor.view.grid import Grid
 from gui.look import theme
-from gui.widgets import button, row
+from gui.widgets import button, row, tooltip
 
 _TYPING_PAUSE_MS = 120
 
@@ -35,13 +36,14 @@ class TableTools(QWidget):
         self.filter.addAction(
             theme.icon("filter-outline", "faint"), QLineEdit.ActionPosition.LeadingPosition
         )
-        self.filter.setFixedWidth(170)
+        self.filter.setFixedWidth(140)
         self.show_all = button("", self._show_all, "close", "flat")
         self.show_all.setToolTip("Show all rows")
-        layout = row(bar, self.show_all, self.across, self.value, self.filter)
+        self.all_columns = QCheckBox("All columns")
+        self.all_columns.clicked.connect(self._fold)
+        layout = row(bar, self.show_all, self.all_columns, self.across, self.value, self.filter)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self.across.setVisible(can_spread(self._model.table))
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._typing.timeout.connect(self._filter)
         self.filter.textChanged.connect(self._note_typing)
@@ -72,12 +74,23 @@ class TableTools(QWidget):
         preferences.set_periods_across(self._model.table, self.across.isChecked())
         self._model.spread(self.value.currentData() if self.across.isChecked() else None)
 
+    def _fold(self) -> None:
+        self._grid.commit()
+        preferences.set_shows_all(self._model.table, self.all_columns.isChecked())
+        self._model.show_all_columns(self.all_columns.isChecked())
+
     def _refresh(self) -> None:
         model = self._model
         if not self._typing.isActive():
             self.filter.setText(model.arrangement.words)
         self.show_all.setText(f"{len(model.order):,} of {len(model.sheet.rows):,}")
         self.show_all.setVisible(model.arrangement.filters)
+        rare = [model.sheet.table.column(name).title for name in model.rare_columns]
+        self.all_columns.setVisible(bool(rare))
+        self.all_columns.setChecked(model.shows_all_columns)
+        self.all_columns.setToolTip(tooltip(f"Also show {listing(rare)}."))
+        has_periods = len(model.sheet.chain.rows("periods")) != 1 or bool(model.across)
+        self.across.setVisible(can_spread(model.table) and has_periods)
         self.across.setChecked(bool(model.across))
         self.value.setVisible(bool(model.across) and self.value.count() > 1)
         if model.across:

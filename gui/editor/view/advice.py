@@ -39,9 +39,12 @@ class Advice(EmptyState):
         self.setVisible(not sheet.rows)
         if sheet.rows:
             return
-        table = sheet.table
-        optional = "" if guidance.is_needed(sheet.chain, table.name) else " (optional)"
-        self.show_message(f"No {table.title.lower()} yet{optional}", guidance.HINTS[table.name])
+        table, outline = sheet.table, self._model.document.outline
+        optional = "" if guidance.is_needed(sheet.chain, table.name, outline) else " (optional)"
+        self.show_message(
+            f"No {table.title.lower().replace(' and ', ' or ')} yet{optional}",
+            guidance.HINTS[table.name],
+        )
         text, self._step = "", None
         if first := guidance.prerequisite(sheet.chain, table.name):
             text = f"Fill in {TABLES[first].title} first"
@@ -60,5 +63,6 @@ class Advice(EmptyState):
     def _start(self, starter: guidance.Starter) -> None:
         model = self._model
         model.apply(starter.text, Edited(model.sheet.chain.with_rows(model.table, starter.rows)))
-        self._grid.select(0, [column.key for column in model.sheet.columns].index(False))
+        figures = [starter.column or column.name for column in model.sheet.table.values]
+        self._grid.reveal(Place(model.table, 0, figures[0]))
         self._grid.setFocus()

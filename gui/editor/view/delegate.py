@@ -64,7 +64,7 @@ class CellDelegate(QStyledItemDelegate):
         text = "Add a row" if model.is_new(line) and position == 0 else model.text(line, position)
         if text:
             is_blank = model.cell(line, position) is None
-            tone = "muted" if column.name == "meaning" else tone
+            tone = "muted" if column.name == "meaning" or model.sheet.is_derived(position) else tone
             painter.setPen(
                 ink("faint" if is_blank else tone if tone in ("changed", "muted") else "text")
             )

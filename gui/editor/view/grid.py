@@ -77,6 +77,7 @@ class Grid(QTableView):
         model = self.table_model
         if place.row is None or place.row >= len(model.sheet.chain.rows(model.table)):
             return
+        model.unfold([place.column or ""])
         figures = {column.name for column in model.sheet.table.values}
         if model.across and place.column in figures - {model.across}:
             model.spread(place.column)
@@ -146,6 +147,9 @@ class Grid(QTableView):
         action = QTableView.CursorAction
         step = action.MoveNext if forwards else action.MovePrevious
         target = self.moveCursor(step, Qt.KeyboardModifier.NoModifier)
+        if self.table_model.sheet.is_derived(target.column()):
+            self.select(target.row(), target.column())
+            target = self.moveCursor(step, Qt.KeyboardModifier.NoModifier)
         same_line = target.row() == self.currentIndex().row()
         self.select(target.row(), target.column())
         self._first_tabbed = start if same_line else None

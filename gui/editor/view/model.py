@@ -1,6 +1,6 @@
 """The Qt model of one table. It reads the document's rows in place, and copies none."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,10 +10,12 @@ from domain.data import edits
 from domain.data.chain import Cell, fold
 from domain.data.kinds import suppliers_of
 from domain.data.problems import Place
-from domain.data.tables import SETTINGS, SITES, Column
+from domain.data.tables import SETTINGS, SITES, TABLES, Column
 from gui import preferences, widgets
 from gui.document import Document
 from gui.editor.layouts.arrangement import Arrangement
+from gui.editor.layouts.folded_sheet import FoldedSheet
+from gui.editor.layouts.folding import columns_in_use
 from gui.editor.layouts.marks import Marks
 from gui.editor.layouts.period_sheet import PeriodSheet
 from gui.editor.layouts.sheets import SettingsSheet, Sheet
@@ -33,6 +35,7 @@ class TableModel(QAbstractTableModel):
     """A *line* is a row on screen. After the last comes a blank one, for typing a new row."""
 
     refreshed = Signal()
+    edited = Signal()  # here, and not by an undo or from elsewhere
     about_to_reorder = Signal()  # what is being typed must reach its row first
 
     def __init__(self, document: Document, table: str) -> None:
@@ -41,6 +44,8 @@ class TableModel(QAbstractTableModel):
         self.number_format = preferences.number_format()
         self.arrangement = Arrangement()
         self.across: str | None = None  # the value column that is spread over the periods
+        self.shows_all_columns = preferences.shows_all(table)
+        self._in_use: set[str] = set()  # none is folded away again while it is being looked at
         self.sheet = self._make_sheet()
         self.order: Sequence[int] = range(len(self.sheet.rows))
         self.marks = Marks(document, table)
@@ -50,11 +55,32 @@ class TableModel(QAbstractTableModel):
         chain = self.document.chain
         if self.table == "settings":
             return SettingsSheet(chain)
-        return (
-            PeriodSheet(chain, self.table, self.across, previous)
+        self._in_use = columns_in_use(chain, self.table, self.document.outline, self._in_use)
+        before = previous.whole if isinstance(previous, FoldedSheet) else None
+        whole = (
+            PeriodSheet(chain, self.table, self.across, before)
             if self.across
             else Sheet(chain, self.table)
         )
+        return FoldedSheet(whole, () if self.shows_all_columns else self.rare_columns)
+
+    @property
+    def rare_columns(self) -> list[str]:
+        """Those that this study seems not to need."""
+        if self.table == "settings":
+            return []
+        columns = TABLES[self.table].keys if self.across else TABLES[self.table].columns
+        spread = {"period"} if self.across else set()
+        return [each.name for each in columns if each.name not in self._in_use | spread]
+
+    def unfold(self, columns: Iterable[str]) -> None:
+        if wanted := set(columns) & set(self.rare_columns):
+            self._in_use |= wanted
+            self.show_all_columns(self.shows_all_columns)
+
+    def show_all_columns(self, is_wanted: bool) -> None:
+        self.shows_all_columns = is_wanted
+        self.spread(self.across)
 
     def refresh(self) -> None:
         """Follow the document. Edited and added rows stay in sight, whatever the filter."""
@@ -154,11 +180,14 @@ class TableModel(QAbstractTableModel):
         kinds = {fold(row[0]): row[1] for row in chain.rows("items")}
         names = [name for table in column.refers_to for name in chain.names(table)]
         if column.refers_to == SITES:
-            sites = chain.sites(*suppliers_of(kinds.get(fold(self.cell(line, 0)))))
+            item = self.cell(line, 0) if position else None  # unless its column is folded away
+            sites = chain.sites(*suppliers_of(kinds.get(fold(item))))
             names = [name for name in names if fold(name) in sites]
+        if (self.table, column.name) == ("lanes", "destination"):  # such a lane becomes a delivery
+            names += chain.names("markets")
         if column.item_kind:
             names = [name for name in names if kinds[fold(name)] != "raw"]
-        return [*column.choices, *names]
+        return list(dict.fromkeys([*column.choices, *names]))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order) + self.sheet.can_grow
@@ -213,6 +242,7 @@ class TableModel(QAbstractTableModel):
             self.document.notify(f"{old} is now {new} in every table.")
         self.document.edit(text, edited.chain, edited.renames)
         self.refresh()
+        self.edited.emit()
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole

@@ -1,0 +1,155 @@
+"""Turns scenarios that are copies of the base data into factors, so that they follow it."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.checks import checked
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.problems import InputError
+from domain.data.tables import TABLES
+from domain.resolving.resolved import Floats, ResolvedChain
+from domain.scenarios.base_data import base_chain
+from domain.scenarios.generate import factor_row
+
+_GENERATED = re.compile(r"sample \d+|demand [-+±][\d.]+%, (costs|freight) .+%")
+_ROUNDING = 1.2e-5  # between two copies, which have six digits
+
+
+class _Copied(NamedTuple):
+    """A kind of figure that the generator copies."""
+
+    subject: str
+    table: str
+    column: str
+    field: str  # of a resolved chain
+
+
+_COPIED = (
+    _Copied("demand", "demand", "quantity", "demand"),
+    _Copied("price", "prices", "unit_profit", "unit_profit"),
+    _Copied("purchase_cost", "source_costs", "unit_cost", "unit_cost"),
+)
+
+
+def has_generated_copies(chain: Chain) -> bool:
+    """By the scenarios' names, which is quick."""
+    names = chain.names("scenarios")
+    return (
+        len(names) > 1
+        and all(_GENERATED.fullmatch(fold(name)) for name in names)
+        and any(_copies(chain, each) for each in _COPIED)
+    )
+
+
+def as_factors(chain: Chain) -> Chain:
+    """Every figure stays what it is, to six digits; but a minimum now follows its demand.
+
+    A kind of figure that factors cannot give keeps its rows.
+    """
+    result, data, base = chain, checked(chain), base_chain(chain)
+    for kind in _COPIED:
+        if not _copies(chain, kind) or _has_own_minimums(chain, kind):
+            continue
+        stripped = result.with_rows(kind.table, _without_copies(chain, base, kind))
+        try:
+            rows = [*_factors(data, checked(stripped), kind)]
+            tried = stripped.with_rows("factors", [*stripped.rows("factors"), *rows])
+            result = tried if _is_same(data, checked(tried)) else result
+        except InputError:
+            continue
+    if result is chain:
+        raise InputError(
+            "No rows of scenarios could be turned into factors: there are none, or they differ "
+            "from the base data in ways that no factor gives. Nothing was changed."
+        )
+    return result
+
+
+def _copies(chain: Chain, kind: _Copied) -> set[int]:
+    table = TABLES[kind.table]
+    sites = set(map(fold, chain.names("vendors"))) if kind.table == "source_costs" else None
+    scenario, value = table.position("scenario"), table.position(kind.column)
+    return {
+        index
+        for index, row in enumerate(chain.rows(kind.table))
+        if row[scenario] and row[value] is not None and (sites is None or fold(row[1]) in sites)
+    }
+
+
+def _has_own_minimums(chain: Chain, kind: _Copied) -> bool:
+    """One that was typed for a scenario would be multiplied by that scenario's factor."""
+    return kind.table == "demand" and any(
+        row["scenario"] and row["min_quantity"] not in (None, row["quantity"])
+        for row in chain.records("demand")
+    )
+
+
+def _without_copies(chain: Chain, base: Chain, kind: _Copied) -> Iterator[Row]:
+    """The base rows, and what else the rows of scenarios say, such as an outage."""
+    table, copies = TABLES[kind.table], _copies(chain, kind)
+    yield from base.rows(kind.table)
+    for index, row in enumerate(chain.rows(kind.table)):
+        record: dict[str, Cell] = dict(zip(table.column_names, row, strict=True))
+        if index in copies:
+            if record.get("min_quantity") == record[kind.column]:
+                record["min_quantity"] = None
+            record[kind.column] = None
+        says_more = any(record[column.name] is not None for column in table.values)
+        if fold(record["scenario"]) and (says_more or index not in copies):
+            yield tuple(record.values())
+
+
+def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterator[Row]:
+    """As few as will do: for all places where they agree, then by place, then for single cells."""
+    wanted, given = (getattr(each, kind.field).values for each in (data, plain))
+    if wanted.shape != given.shape:
+        return
+    places, counted = _places(data, kind)
+    one_thing_of = {place: thing for thing, place in enumerate(places)}  # plants share a market's
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.where(given != 0, wanted / given, np.nan)[:, counted]
+    for name, ratio in zip(data.scenarios, ratios, strict=True):
+        trend = _typical(ratio, 0)
+        local = _typical(ratio / trend, 1)
+        is_steady = np.ptp(trend) <= _ROUNDING * trend.max()
+        for period, factor in zip([None] if is_steady else data.periods, trend, strict=False):
+            yield from factor_row(kind.subject, name, factor, period=period)
+        rest = ratio / trend / local[:, None]
+        for (item, place), thing in one_thing_of.items():
+            if abs(local[thing] - 1) > _ROUNDING:
+                yield from factor_row(kind.subject, name, local[thing], item=item, place=place)
+            for at in np.flatnonzero(np.abs(rest[thing] - 1) > _ROUNDING):
+                keys = {"item": item, "place": place, "period": data.periods[at]}
+                yield from factor_row(kind.subject, name, rest[thing, at], **keys)
+
+
+def _places(data: ResolvedChain, kind: _Copied) -> tuple[list[tuple[str, str]], list[int]]:
+    """The item and place of each thing that a factor can reach, and its number."""
+    if kind.table == "source_costs":
+        bought = [index for index, each in enumerate(data.sources) if each.vendor is not None]
+        return [
+            (data.items[data.sources[i].item].name, data.sources[i].site) for i in bought
+        ], bought
+    outlets = [(data.items[item].name, data.markets[market].name) for item, market in data.outlets]
+    places = outlets if kind.table == "demand" else [outlets[outlet] for _, outlet in data.channels]
+    return places, list(range(len(places)))
+
+
+def _typical(ratios: Floats, axis: int) -> Floats:
+    """The median of those that can be divided by, or 1."""
+    usable = np.ma.masked_where(~(ratios > 0), ratios)
+    return np.asarray(np.ma.median(usable, axis).filled(1.0))
+
+
+def _is_same(one: ResolvedChain, other: ResolvedChain) -> bool:
+    fields = (
+        *(each.field for each in _COPIED),
+        *("holding_cost", "min_stock", "availability", "shortage_cost"),
+    )
+    pairs = ((getattr(one, name).values, getattr(other, name).values) for name in fields)
+    return (one.outlets, one.channels) == (other.outlets, other.channels) and all(
+        np.allclose(a, b, 5 * _ROUNDING, 0, equal_nan=True) for a, b in pairs
+    )

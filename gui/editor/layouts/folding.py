@@ -1,0 +1,97 @@
+"""Which tables and columns a study needs. What holds data is never folded away."""
+
+from operator import itemgetter
+
+from domain.data.chain import Chain, fold
+from domain.data.kinds import DEPOT
+from domain.data.outline import Outline
+from domain.data.tables import TABLES
+from gui.editor.layouts import guidance
+
+
+def outline_of(chain: Chain, answers: Outline | None) -> Outline:
+    """What was answered, and whatever the data has come to hold."""
+    said = answers or Outline(has_parts=not chain.rows("items"))
+    return Outline(
+        said.has_parts
+        or bool(chain.rows("bom"))
+        or "raw" in map(fold, chain.column("items", "kind")),
+        said.has_depots or bool(chain.sites(DEPOT)),
+        said.has_today or any(chain.column("plants", "current_level")),
+    )
+
+
+def tables_in_use(chain: Chain, answers: Outline | None) -> set[str]:
+    outline = outline_of(chain, answers)
+    wanted = {
+        name for name in TABLES if chain.rows(name) or guidance.is_needed(chain, name, answers)
+    }
+    wanted |= {"settings", "scenarios", "deliveries"}
+    if outline.has_parts:
+        wanted |= {"vendors", "bom", "lanes"}
+    if outline.has_depots:
+        wanted.add("lanes")
+    if len(chain.rows("periods")) > 1 and any(
+        n != 1 for n in chain.column("capacity_levels", "level")
+    ):
+        wanted.add("expansions")
+    if answers is None:
+        return wanted
+    # What New filled in is folded away until it says something.
+    silent = {"periods"} if len(chain.rows("periods")) == 1 else set()
+    if len(chain.rows("items")) == 1 and not outline.has_parts:
+        silent |= {"items", "sources"} if chain.is_cost_study else {"items"}
+    return wanted - {name for name in silent if _has_only_names(chain, name)}
+
+
+def _has_only_names(chain: Chain, table: str) -> bool:
+    figures = [column.name for column in TABLES[table].values if not column.required]
+    return all(cell is None for name in figures for cell in chain.column(table, name))
+
+
+def columns_in_use(chain: Chain, table: str, answers: Outline | None, known: set[str]) -> set[str]:
+    """`known` are in use already, and need no looking at."""
+    rows, rare = chain.rows(table), _rare_columns(chain, table, outline_of(chain, answers))
+    return {
+        name
+        for position, name in enumerate(TABLES[table].column_names)
+        if name in known
+        or name not in rare
+        or list(map(itemgetter(position), rows)).count(None) < len(rows)
+    }
+
+
+def _rare_columns(chain: Chain, table: str, outline: Outline) -> set[str]:
+    def unless(is_wanted: object, *columns: str) -> set[str]:
+        return set() if is_wanted else set(columns)
+
+    has_periods, has_items = (len(chain.rows(name)) != 1 for name in ("periods", "items"))
+    keys = unless(has_periods, "period") | unless(chain.rows("scenarios"), "scenario")
+    match table:
+        case "plants":
+            rare = {"min_usage", "max_products", "delivers"} | unless(outline.has_depots, "kind")
+            return rare | unless(outline.has_today, "current_level", "closing_cost")
+        case "capacity_levels":
+            has_budget = chain.setting("initial_budget") is not None
+            return (
+                {"force"} | unless(has_budget, "investment") | unless(has_periods, "running_cost")
+            )
+        case "vendors":
+            return {"max_materials"}
+        case "items":
+            return {"min_sources", "max_sources", "force"}
+        case "sources":
+            rare = {"min_volume", "min_stock", "max_stock", "initial_stock", "force"}
+            rare |= unless(has_periods, "holding_cost")
+            return rare | unless(has_items, "capacity_usage", "fixed_cost", "max_volume")
+        case "source_costs":
+            return {"holding_cost", "min_stock"}
+        case "lanes":
+            return keys | {"distance", "max_distance"} | unless(has_items, "component")
+        case "deliveries":
+            return keys | {"distance"} | unless(has_items, "product")
+        case "demand":
+            return keys | {"min_quantity" if chain.is_cost_study else "shortage_cost"}
+        case "prices":
+            return keys | {"plant"}
+    return set()

@@ -1,0 +1,59 @@
+"""The offer to turn scenarios that were generated as copies into factors."""
+
+from functools import partial
+
+from domain.data.problems import InputError
+from domain.text.wording import count
+from gui.document import Document
+from gui.widgets import Banner, button, dialogs
+from gui.widgets.waiting import wait_for
+
+_NEWS = (
+    "These scenarios are copies of the data, so a correction or a variant does not reach them. "
+    "As factors they keep their figures, and follow every change."
+)
+
+
+class CopiesOffer(Banner):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self._is_declined = document, False
+        self.button = button("Turn into factors", self.convert, role="flat")
+        self.body.addWidget(self.button)
+        self.body.addWidget(button("Not now", self._decline, role="flat"))
+        document.project_replaced.connect(self._offer_again)
+        document.problems_changed.connect(self._refresh)
+
+    def _offer_again(self) -> None:
+        self._is_declined = False
+
+    def _decline(self) -> None:
+        self._is_declined = True
+        self._refresh()
+
+    def _refresh(self) -> None:
+        is_due = not self._is_declined and bool(self._document.chain.rows("scenarios"))
+        if is_due:
+            from domain.scenarios.conversion import has_generated_copies
+
+            is_due = has_generated_copies(self._document.chain)
+        self.show_message(_NEWS if is_due else "", "warning")
+
+    def convert(self) -> None:
+        """In the base data, unless the variant that is shown has scenarios of its own."""
+        from domain.scenarios.conversion import as_factors
+
+        document, shown = self._document, self._document.variant
+        is_shared = document.chain.rows("scenarios") == document.base.rows("scenarios")
+        before = document.base if is_shared else document.chain
+        try:
+            after = wait_for(self, "Working out the factors…", partial(as_factors, before))
+        except InputError as error:
+            dialogs.tell(self, "The scenarios were left as they are", str(error))
+            return
+        document.set_variant(None if is_shared else shown)
+        document.edit("Turn scenarios into factors", after)
+        document.set_variant(shown)
+        self._refresh()
+        made = count(len(after.rows("factors")) - len(before.rows("factors")), "factor")
+        document.notify(f"{made} replace the copies. A minimum now follows its demand.")
