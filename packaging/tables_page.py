@@ -7,13 +7,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
-from domain.data.tables import SETTINGS, TABLES, Column, Kind  # noqa: E402
+from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table  # noqa: E402
 
 PAGE = ROOT / "docs" / "tables.md"
-_RULES = """\
+_RULES = f"""\
 # The tables
 
-A chain is these 15 tables. They are the same in the window, in a folder of CSV files
+A chain is these {len(TABLES)} tables. They are the same in the window, in a folder of CSV files
 (`demand.csv`), in a workbook (a sheet each) and in the project file.
 
 ## Rules for all tables
@@ -24,26 +24,36 @@ A chain is these 15 tables. They are the same in the window, in a folder of CSV 
   tie and disagree are an error.
 - In a table with such keys, a blank value says nothing. It comes from the next most specific
   row, then from `sources` (for `source_costs`), then from the default.
+- `factors` is the exception: every row that matches counts, and they multiply.
 - A table that is not required, or a column with a meaning for blank, may be left out.
 - Names are compared without case or surrounding spaces. A plant and a vendor cannot share one.
 - A product that goes into another is a subassembly; any other is an end product.
 - A negative cost is a subsidy. It is allowed, with a warning.
-- For "no limit", leave a maximum or a budget blank. For "no route", give `lanes` or `prices` no
-  row that covers it. A number such as 999999999 is solved as typed, but like any that is five
-  orders of magnitude from the rest of its column, it gets a warning.
-- Symbols are those of the paper and of [the model](model.md).
+- For "no limit", leave a maximum or a budget blank, or type `unlimited` as a capacity. For "no
+  route", give `lanes` or `deliveries` no row that covers it. A number such as 999999999 is solved
+  as typed, but like any that is five orders of magnitude from the rest of its column, it gets a
+  warning.
+- Where the window has another label for a column, files may use either.
+- Symbols are those of the paper. [The model](model.md) says how depots, deliveries, distances,
+  discounting and factors work.
 """
 
 
 def page() -> str:
     lines = [_RULES]
     for table in TABLES.values():
-        lines += [f"## {table.name}", "", table.purpose + " Required." * table.required, ""]
+        lines += [f"## {table.name}", "", table.purpose + _need(table), ""]
         lines += _grid("column", table.columns)
         if table.name == "settings":
             lines += _grid("key", SETTINGS.values())
     lines.append("This page is made by `python packaging/tables_page.py`.\n")
     return "\n".join(lines)
+
+
+def _need(table: Table) -> str:
+    if not table.required:
+        return ""
+    return " Required." if table.name != "prices" else " Otherwise it is required."
 
 
 def _grid(heading: str, columns: Iterable[Column]) -> Iterator[str]:
@@ -53,6 +63,7 @@ def _grid(heading: str, columns: Iterable[Column]) -> Iterator[str]:
             f"**`{column.name}`**" + "\\*" * column.wildcard if column.key else f"`{column.name}`"
         )
         symbol = f" ({column.symbol})" if column.symbol else ""
+        name += f" ({column.label})" if column.label else ""
         yield f"| {name} | {_holds(column)} | {column.blank} | {column.meaning}{symbol} |"
     yield ""
 

@@ -9,7 +9,7 @@ from domain.checks.reporting import capped, is_empty, is_number, shown
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT
 from domain.data.problems import Place, Problem
-from domain.data.tables import TABLES, Table
+from domain.data.tables import TABLES
 from domain.text.wording import listing
 
 _RANGES = (
@@ -33,13 +33,9 @@ def structure_problems(chain: Chain) -> Iterator[Problem]:
     yield from _cycles(chain)
 
 
-def is_required(table: Table, chain: Chain) -> bool:
-    return table.required and not (table.name == "prices" and chain.is_cost_study)
-
-
 def missing_tables(chain: Chain) -> Iterator[Problem]:
     for table in TABLES.values():
-        if is_required(table, chain) and all(map(is_empty, chain.rows(table.name))):
+        if chain.requires(table.name) and all(map(is_empty, chain.rows(table.name))):
             needed = listing(column.name for column in table.columns if column.required)
             message = "This table is required, and it has no rows."
             remedy = f"Add at least one, with {needed}."

@@ -89,6 +89,9 @@ class Chain:
         """The solver still maximises, so its figures are then minus the cost."""
         return fold(self.setting("objective")) == "cost"
 
+    def requires(self, table: str) -> bool:
+        return TABLES[table].required and not (table == "prices" and self.is_cost_study)
+
     @property
     def distance_unit(self) -> str:
         return "mi" if fold(self.setting("distance_unit")) == "mi" else "km"

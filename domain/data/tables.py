@@ -112,7 +112,7 @@ _DECLARATIONS = (
         "Plants and depots",
         "The sites that could be opened or kept: plants make products, and depots pass goods on.",
         (
-            new_name("plant", "The site's name."),
+            labelled("Site", new_name("plant", "The name of the plant or depot.")),
             amount("min_usage", "The least capacity used in each period, if open.", "capacity"),
             count_limit("max_products", "The most items made or handled here.", "N̄ⁱ"),
             force("open it", "keep it closed"),
@@ -151,7 +151,7 @@ _DECLARATIONS = (
         "Capacity levels",
         "The sizes in which each site can be built. Level 1 opens it; each further level adds.",
         (
-            reference("plant", "The plant or depot.", "plants"),
+            labelled("Site", reference("plant", "The plant or depot.", "plants")),
             level("1, 2, 3 and so on, without holes.", 1),
             replace(
                 amount("capacity", "", "capacity", "pᵏ", 0, True),
@@ -172,7 +172,7 @@ _DECLARATIONS = (
         "Expansions",
         "When a level may be added later, once the future is known. No row, no expansion.",
         (
-            reference("plant", "The plant or depot.", "plants"),
+            labelled("Site", reference("plant", "The plant or depot.", "plants")),
             level("The level added: 2 or higher.", 2),
             reference("period", "The period in which it may be added.", "periods"),
             cost("investment", "What it takes from that period's budget.", "money", "aₜᵏ"),

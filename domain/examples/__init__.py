@@ -19,8 +19,8 @@ EXAMPLES: dict[str, Example] = {
     ),
     "ebike": Example(
         "E-bike maker",
-        "Three bikes, five possible plants across Europe and 13 futures, one with a vendor outage. "
-        "The design for the average future is the wrong one. Made up.",
+        "Three bikes, five possible plants and 13 futures. Planning for the average one goes "
+        "wrong. Made up.",
     ),
     "distributor": Example(
         "Distributor",

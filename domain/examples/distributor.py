@@ -1,7 +1,7 @@
 """A made-up distributor that chooses its depots. The cities are real; the figures are not.
 
 Goods come from two plants by full truck, and go on from the depots in small loads, at four times
-the rate. Each depot reaches the customers within a day's drive. Demand may move east.
+the rate. Each depot reaches the customers within 950 km by road. Demand may move east.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ DEPOTS = {
     "Lyon": Depot(45.76, 4.84, 520_000, 200_000),
     "Toulouse": Depot(43.60, 1.44, 330_000),
     "Hanover": Depot(52.37, 9.73, 430_000),
-    "Nuremberg": Depot(49.45, 11.08, 420_000),
+    "Nuremberg": Depot(49.45, 11.08, 420_000, 250_000),
     "Verona": Depot(45.44, 10.99, 380_000),
     "Wrocław": Depot(51.11, 17.03, 260_000),
 }
@@ -58,7 +58,7 @@ FUTURES = {
     "The east grows": (0.25, 1.05, 1.8, 1.0),
     "Dear fuel": (0.2, 0.95, 1.0, 1.4),
 }
-TRUNK_RATE, DELIVERY_RATE, REACH = 0.03, 0.12, 750.0  # for a pallet and a km; km
+TRUNK_RATE, DELIVERY_RATE, REACH = 0.03, 0.12, 950.0  # for a pallet and a km; km
 SIZES = (30_000.0, 20_000.0)  # the pallets a year that each level of a depot adds
 
 

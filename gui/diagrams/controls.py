@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from domain.data.chain import Chain, fold
 from domain.results.run import Run
+from domain.text.aim import Aim
 from domain.text.statuses import run_title
-from domain.text.wording import money
 from gui import widgets
 from gui.figures.diagrams.view import View
 
@@ -47,8 +47,8 @@ class Filters(QWidget):
         self.runs.clear()
         self.runs.addItem("The candidates, with no design")
         for number, run in numbered:
-            profit = money(run.expected_profit, run.chain.currency)
-            self.runs.addItem(f"Run {number}: {run_title(run)} · {profit}")
+            result = Aim.of(run.chain).money(run.expected_profit)
+            self.runs.addItem(f"Run {number}: {run_title(run)} · {result}")
             if run is shown:
                 self.runs.setCurrentIndex(self.runs.count() - 1)
         self.runs.blockSignals(False)

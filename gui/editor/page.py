@@ -80,9 +80,10 @@ class DataPage(QWidget):
         self.table_actions.enable(False)
 
     def _lay_out(self) -> None:
-        side = QWidget()
+        side, unfold = QWidget(), row(self.tables.show_all, STRETCH)
+        unfold.setContentsMargins(8, 2, 0, 2)
         side.setFixedWidth(_LIST_WIDTH)
-        side.setLayout(column(self.variants, self.tables, self.tables.show_all, spacing=2))
+        side.setLayout(column(self.variants, self.tables, unfold, spacing=2))
         heading = column(
             row(self._title, STRETCH, self.generate, self.locate, self.next),
             self._purpose,
@@ -184,7 +185,8 @@ class DataPage(QWidget):
     def _go_to_next_table(self) -> None:
         self.commit()
         following = guidance.next_table(self.document.chain, self.table, self.document.outline)
-        self.reveal(Place(following or self.table))
+        table = TABLES[following or self.table]  # where its names are filled in, to their figures
+        self.reveal(Place(table.name, 0, table.values[0].name))
 
     def _start_afresh(self) -> None:
         for panel in self._panels.values():

@@ -6,10 +6,9 @@ Such a file was read before that format, with the column or sheet ignored, and s
 from dataclasses import replace
 from difflib import get_close_matches
 
-from domain.checks.cells import fault
-from domain.data.chain import fold
+from domain.data.chain import Cell, fold
 from domain.data.problems import Place, Problem
-from domain.data.tables import Column, Table
+from domain.data.tables import Column, Kind, Table
 from domain.text.wording import listing
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
@@ -73,10 +72,16 @@ def _misfit(cells: list[Raw], column: Column) -> str | None:
     unfit = [
         text
         for text in texts
-        if all(fault(parse_cell(text, column, each), column) for each in NumberFormat)
+        if not any(_fits(parse_cell(text, column, each), column) for each in NumberFormat)
     ]
     if column.choices:
         telling = [t for t in texts if t not in unfit and parse_cell(t, column) != column.blank]
         is_slip = any(get_close_matches(fold(t)[:40], column.choices, 1, 0.75) for t in unfit)
         return unfit[0] if unfit and not telling and not is_slip else None
     return unfit[0] if 2 * len(unfit) > len(texts) else None
+
+
+def _fits(cell: Cell, column: Column) -> bool:
+    if cell is None or isinstance(cell, str):
+        return cell is None or cell in column.choices
+    return column.kind is not Kind.INTEGER or cell % 1 == 0

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from domain.checks.structure import is_required
 from domain.data.chain import Chain
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
 
@@ -62,7 +61,7 @@ def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
         row += 1
         sheet.write_url(row, 1, f"internal:{table.name}!A1", link, table.name)
         sheet.write_row(
-            row, 2, ("required" if is_required(table, chain) else "optional", table.purpose), prose
+            row, 2, ("required" if chain.requires(table.name) else "optional", table.purpose), prose
         )
     row += 2
     sheet.write_row(row, 1, ("Key in settings", "If blank", "What it sets"), heading)

@@ -209,6 +209,7 @@ def _plan(sheets: Sheets, run: Run, plan: Plan) -> None:
         _, *columns = run_tables.plan_columns(run, name).items()
         for field, title in columns:
             title = _in_money(title, run) if field in ("cost", "revenue") else title
+            title = "Site" if field == "site" else title
             headings.append(Heading(title, _PLAN_STYLES.get(field, "text")))
         pick = attrgetter(*(field for field, _ in columns))
         rows = [(row[0], chances.get(row[0]), *pick(row)) for row in getattr(plan, name)]

@@ -7,7 +7,6 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from domain.checks.structure import is_required
 from domain.data import limits
 from domain.data.chain import Cell, Chain, Row
 from domain.data.problems import InputError, Place, Problem
@@ -75,7 +74,7 @@ def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> 
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.ignore_errors({"number_stored_as_text": f"A1:E{_LAST_ROW + 1}"})
-    if is_required(table, chain):
+    if chain.requires(table.name):
         sheet.set_tab_color("#1F3A5F")
     if table.name == "settings":
         for number, row in enumerate(rows, 1):

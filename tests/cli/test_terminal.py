@@ -11,6 +11,7 @@ from domain.examples import build
 from domain.examples.generator import paper_size_chain
 from domain.project import Project
 from domain.results.run import Progress
+from domain.text.aim import Aim
 from storage.api import save
 from tests.support.console import needs_signals, press_ctrl_c, started
 
@@ -55,7 +56,7 @@ def test_a_terminal_gets_a_bar_in_which_text_stays_text(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("COLUMNS", "160")
     monkeypatch.setattr(sys, "stderr", screen := Terminal())
-    with supervised(currency="[/b]") as terminal:
+    with supervised(aim=Aim("[/b]")) as terminal:
         terminal.on_progress(Progress(1.0, "Searching", 7, 2, 1000.0, 1100.0, 0.5))
     assert "best 1,000 [/b], bound 1,100 [/b], gap 10%, nodes 7" in screen.getvalue()
 

@@ -27,8 +27,8 @@ def test_case_and_order_of_names_make_no_difference():
 def test_the_bridge_leads_from_one_profit_to_the_other():
     steps = (
         ("Holding stock", 125),
-        ("Depreciation of plants", 400),
-        ("Depreciation of expansions", -350),
+        ("Sites, over the horizon", 400),
+        ("Expansions", -350),
     )
     assert compare.profit_bridge(SOUTH, NORTH) == (2975, steps, 3150)
     assert compare.profit_bridge(replace(SOUTH, scenarios=()), NORTH) is None

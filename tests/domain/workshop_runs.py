@@ -11,7 +11,13 @@ CHAIN = build("tiny")
 
 def _result(scenario, sold, depreciation, holding=0, expansions=()):
     accounts = Accounts(
-        40 * sold, 8 * sold, 10 * sold, holding, 2 * sold, 0, depreciation, 700 * len(expansions)
+        revenue=40 * sold,
+        purchases=8 * sold,
+        production=10 * sold,
+        holding=holding,
+        transport=2 * sold,
+        depreciation=depreciation,
+        expansions=700 * len(expansions),
     )
     return ScenarioResult(scenario, 0.5, accounts.profit, expansions, accounts)
 

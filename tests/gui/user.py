@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from gui.files.new_study import NewStudyDialog
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
 from gui.work import tasks
@@ -20,11 +21,18 @@ class User:
         self.answers = []  # a button's text, or (what to type, a button's text)
         self.paths = []
         self.asked = []
+        self.says_yes_to = ()  # the questions of New
+        monkeypatch.setattr(NewStudyDialog, "exec", lambda dialog: self._start_study(dialog))
         monkeypatch.setattr(dialogs.Question, "exec", lambda question: self._answer(question))
         for name in ("getSaveFileName", "getOpenFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (self._path(), ""))
         monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([self._path()], ""))
         monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: self._path())
+
+    def _start_study(self, dialog):
+        for question in self.says_yes_to:
+            dialog.answers[question][1].click()
+        return True
 
     def _path(self):
         return str(self.paths.pop(0))

@@ -99,7 +99,7 @@ def test_a_route_barred_at_any_cost_leaves_the_other_costs_their_say(seed, searc
 
 def test_a_component_limits_what_no_capacity_or_demand_does():
     def with_limits(size):
-        chain = build("tiny").with_rows("demand", [("Stool", None, None, None, size, None)])
+        chain = build("tiny").with_rows("demand", [("Stool", None, None, None, size, None, None)])
         for row in range(len(chain.rows("capacity_levels"))):
             chain = chain.with_cell("capacity_levels", row, "capacity", size)
         for row, source in enumerate(checked(chain).sources):
@@ -116,7 +116,7 @@ def test_a_component_limits_what_no_capacity_or_demand_does():
 @pytest.mark.parametrize("way", WAYS)
 def test_a_barred_route_that_must_be_used_is_charged_in_full(way):
     chain = build("tiny").with_rows("prices", [(None, None, None, None, None, -999999999.0)])
-    chain = chain.with_rows("demand", [("Stool", None, None, None, 50.0, 1.0)])
+    chain = chain.with_rows("demand", [("Stool", None, None, None, 50.0, 1.0, None)])
     run = solve(chain, SolveSettings(gap=0, **way))
     assert run.status == "optimal"
     revenues = [result.accounts.revenue for result in run.scenarios]

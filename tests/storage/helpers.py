@@ -1,5 +1,7 @@
 """Files written as a user's tools would write them, and a project with everything in it."""
 
+from math import inf
+
 import openpyxl
 import pytest
 
@@ -62,18 +64,19 @@ def full_project():
     base = build("tiny")
     dearer = base.with_cell("sources", 0, "unit_cost", 12.5).with_setting("max_plants", 1)
     dearer = dearer.with_rows("periods", dearer.rows("periods")[::-1]).with_rows("expansions", [])
-    design = Design({"North": 1}, {"Stool": ("North",), "Plank": ("Sawmill", "Yard"), "Glue": ()})
+    sources = {"Stool": ("North",), "Plank": ("Sawmill", "Yard"), "Glue": ()}
+    design = Design({"North": 1}, sources, {"Paris": "North"}, choose_sources=True)
     results = (
-        ScenarioResult("Low", 0.5, 2000.0, (), Accounts(*map(float, range(8)))),
+        ScenarioResult("Low", 0.5, 2000.0, (), Accounts(*map(float, range(len(Accounts._fields))))),
         ScenarioResult("High", 0.5, 4300.0, (Expansion("North", 2, "2028"),)),
     )
-    activities = [(Activity("Low", "2027", "Plank", "Sawmill", n, 0.1 + 0.2),) for n in range(4)]
+    activities = [(Activity("Low", "2027", "Plank", "Sawmill", n, 0.1 + 0.2),) for n in range(5)]
     plan = Plan(
         *activities,
         (Shipment("Low", "2027", "Plank", "Sawmill", "North", 200.0, 200.0),),
-        (Sale("Low", "2027", "Stool", "North", "Paris", 100.0, 4000.0),),
-        (CapacityUse("High", "2028", "North", 2, 200.0, 200.0),),
-        (DemandServed("Low", "2027", "Stool", "Paris", 100.0, 100.0),),
+        (Sale("Low", "2027", "Stool", "North", "Paris", 100.0, 4000.0, 50.0),),
+        (CapacityUse("High", "2028", "North", 2, inf, 200.0, 30.0),),
+        (DemandServed("Low", "2027", "Stool", "Paris", 100.0, 100.0, 0.5),),
     )
     analysis = Analysis(
         ws=Measure(3175.0, (3175.0, None)),
@@ -115,4 +118,5 @@ def full_project():
         ),
         Run("stopped", base, objective=0.0, design=Design(), plan=Plan()),
     )
-    return Project(base, (Variant("Dearer", difference(base, dearer)), Variant("Same")), runs)
+    variants = Variant("Dearer", difference(base, dearer)), Variant("Same")
+    return Project(base, variants, runs, {"grid": {"demand_levels": [0.5, 1.5]}})

@@ -11,7 +11,10 @@ from storage.api import Choices, TableChange, interpret, load, save
 from storage.importing.survey import survey
 from tests.storage.helpers import chain_in, folder, notes_on, refusal, workbook
 
-DEMAND = (("Bike", None, "2027", None, 5.0, None), ("Bike", None, "2028", None, 7.0, None))
+DEMAND = (
+    ("Bike", None, "2027", None, 5.0, None, None),
+    ("Bike", None, "2028", None, 7.0, None, None),
+)
 TYPED = {
     "case and units": "PRODUCT,Period,Quantity (units/year),Min Quantity [t]\n"
     "Bike,2027,5\nBike,2028,7",
@@ -162,7 +165,7 @@ def test_the_user_can_match_sheets_and_columns(tmp_path):
     matched = interpret(found, Choices({"Forecast": "demand", "Notes": None}, columns))
     assert not matched.problems
     assert matched.sheets[0].columns == ("product", "quantity", None)
-    assert matched.tables == {"demand": (("Stool", None, None, None, 80, None),)}
+    assert matched.tables == {"demand": (("Stool", None, None, None, 80, None, None),)}
 
 
 def test_one_file_replaces_one_table_and_says_what_changes(tmp_path):

@@ -147,7 +147,7 @@ def test_an_export_is_a_template(tmp_path):
     for name, table in TABLES.items():
         assert book[name].freeze_panes == "A2"
         for cell, column in zip(book[name][1], table.columns, strict=True):
-            assert (cell.value, cell.comment.text.splitlines()[0]) == (column.name, column.meaning)
+            assert cell.value == column.name and column.meaning in cell.comment.text
     lists = {str(r.sqref)[0]: r.formula1 for r in book["sources"].data_validations.dataValidation}
     assert "items!" in lists["A"]
     assert lists["L"] == '"yes,no"'

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from domain.data.chain import Chain
 from tests.support.random_chains import random_chain
 from tests.support.reading import Tables
+from tests.support.rows import padded
 
 _MORE_THAN_ANY_PLANT_MAKES = 1e4
 
@@ -71,7 +72,9 @@ def barring_routes(seed):
                     plain[name].append((*route, *when, value))
     return Pair(
         *(
-            chain.with_rows("lanes", each["lanes"]).with_rows("prices", each["prices"])
+            chain.with_rows("lanes", padded("lanes", each["lanes"])).with_rows(
+                "prices", each["prices"]
+            )
             for each in (typed, plain)
         )
     )
@@ -128,7 +131,7 @@ def in_mixed_units(seed):
         if (price := tables.price(item, plant, market, *when)) is not None
     ]
     typed = _with(chain, bom=bom, sources=sources, demand=demand).with_rows("source_costs", costs)
-    return Pair(typed.with_rows("lanes", lanes).with_rows("prices", prices), chain)
+    return Pair(typed.with_rows("lanes", padded("lanes", lanes)).with_rows("prices", prices), chain)
 
 
 def with_uneven_recipes(seed):

@@ -16,7 +16,7 @@ def random_chain(seed):
 def rescaled(chain, money=1.0, volume=1.0):
     """The same problem in other units: its optimum is `money` times the original's."""
     factors = {"money": money, "money per period": money}
-    factors |= dict.fromkeys((PER_UNIT, "money per distance"), money / volume)
+    factors |= dict.fromkeys((PER_UNIT, "money per unit and distance"), money / volume)
     factors |= dict.fromkeys((PER_PERIOD, "units", "capacity"), volume)
     ratios = {("bom", "quantity"), ("sources", "capacity_usage")}
     tables = {}

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from domain.checks.structure import is_required
 from domain.data.chain import Chain, Row, fold, make_row
 from domain.data.kinds import DEPOT, ITEM_KINDS, suppliers_of
 from domain.data.outline import Outline
@@ -65,7 +64,7 @@ def is_needed(chain: Chain, table: str, answers: Outline | None = None) -> bool:
     if table == "deliveries":
         return chain.is_cost_study and answers is not None
     is_filled_in = answers is not None and table == "sources" and not answers.has_parts
-    return is_required(TABLES[table], chain) and not (is_filled_in and not chain.rows("plants"))
+    return chain.requires(table) and not (is_filled_in and not chain.rows("plants"))
 
 
 def next_table(chain: Chain, current: str, answers: Outline | None = None) -> str | None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -19,6 +20,7 @@ from domain.data.tables import PLACES, TABLES
 from domain.gazetteer import CREDIT, Found, Gazetteer, Town
 from domain.text.wording import count, listing
 from gui.document import Document
+from gui.editor.view.delegate import LEFT
 from gui.look import theme
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, dialogs, label, named, row
 from gui.widgets.waiting import wait_for
@@ -98,11 +100,17 @@ class CoordinatesDialog(QDialog):
     def towns(self) -> dict[Unplaced, Town]:
         return {self._sites[line]: town for line, town in self._chosen.items()}
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in the country looks the sites up again, and must not accept that unseen."""
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not (is_enter and self.country.hasFocus()):
+            super().keyPressEvent(event)
+
     def _list_sites(self) -> None:
         table = self.table
         table.setHorizontalHeaderLabels(["Site", "City", "Country or US state", "Place (people)"])
         table.horizontalHeader().setDefaultSectionSize(155)
-        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        table.horizontalHeader().setDefaultAlignment(LEFT)
         table.horizontalHeader().setSectionResizeMode(PLACE, QHeaderView.ResizeMode.Stretch)
         table.verticalHeader().hide()
         for line, site in enumerate(self._sites):
@@ -138,7 +146,9 @@ class CoordinatesDialog(QDialog):
         self._chosen.pop(line, None)
         if found.is_sure:
             self._chosen[line] = found.towns[0]
-        self.table.removeCellWidget(line, PLACE)
+        if old := self.table.cellWidget(line, PLACE):
+            old.hide()  # it is deleted only later
+            self.table.removeCellWidget(line, PLACE)
         cell, names = self._cell(line, PLACE), map(self._gazetteer.describe, found.towns)
         cell.setForeground(theme.colour("text" if found.towns else "muted"))
         if not found.towns:
@@ -154,6 +164,7 @@ class CoordinatesDialog(QDialog):
             box.addItems([f"Choose: {count(len(found.towns), 'place')} could be meant"])
             box.addItems(list(names)[:_MOST_CHOICES])
             box.setCurrentIndex(int(found.is_sure))
+            box.setProperty("role", "cell")
             box.setProperty("line", line)
             box.currentIndexChanged.connect(self._choose)
             self.table.setCellWidget(line, PLACE, box)

@@ -39,9 +39,7 @@ class LaneMover(QObject):
         lanes = [row for row in found if row not in spared]
         self._is_due = len(lanes) < len(found)
         if lanes:
-            line, position = grid.currentIndex().row(), grid.currentIndex().column()
-            above = len(set(self._model.sheet.table_rows(self._model.order[:line])) & set(lanes))
-            document.edit("Move to Deliveries", as_deliveries(chain, lanes))
+            above = self._model.sheet.table_rows(self._model.order[: grid.currentIndex().row()])
+            with grid.losing_lines_above(len(set(above) & set(lanes))):
+                document.edit("Move to Deliveries", as_deliveries(chain, lanes))
             document.notify(news_of_moving(chain, lanes))
-            self._model.refresh()
-            grid.select(max(line - above, 0), max(position, 0))

@@ -1,5 +1,7 @@
 """The table on screen, with a spreadsheet's keys."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
@@ -72,6 +74,16 @@ class Grid(QTableView):
         flag = QItemSelectionModel.SelectionFlag
         self.selectionModel().setCurrentIndex(corner, flag.NoUpdate)
         self.selectionModel().select(QItemSelection(corner, last), flag.ClearAndSelect)
+
+    @contextmanager
+    def losing_lines_above(self, lines: int) -> Iterator[None]:
+        """The cursor stays with its row, and Enter still returns to where tabbing began."""
+        line, position = self.currentIndex().row(), self.currentIndex().column()
+        first_tabbed = self._first_tabbed
+        yield
+        self.table_model.refresh()
+        self.select(max(line - lines, 0), max(position, 0))
+        self._first_tabbed = first_tabbed
 
     def reveal(self, place: Place) -> None:
         model = self.table_model

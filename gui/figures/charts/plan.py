@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from math import ceil, isfinite, nan
 from typing import TYPE_CHECKING
 
+from domain.data.chain import fold
+from domain.data.kinds import BUILT_KINDS
 from domain.results.run import Run
 from domain.results.summary import expected_totals
 from domain.text.aim import PROFIT, Aim
 from domain.text.decisions import site_noun
-from domain.text.wording import number, percent
+from domain.text.wording import count, number, percent
 from gui.figures.charts.axes import (
     SMALL,
     Tip,
@@ -30,7 +32,7 @@ _ROW_HEIGHT = 12.0  # points
 
 
 def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> list[Tip]:
-    """A panel for each open plant, or one for their sum where there are many."""
+    """A panel for each open plant, or for the sum of each kind where there are many."""
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
     plants = list(dict.fromkeys(plant for plant, _ in totals))
     if not plants:
@@ -38,9 +40,8 @@ def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> lis
     if len(plants) > 1 and len(run.chain.names("periods")) == 1:
         return _use_by_site(figure, {plant: sums for (plant, _), sums in totals.items()})
     if len(plants) > _MOST_PANELS:
-        plants = [f"All {len(plants)} {site_noun(run.chain)}s"]
-        summed = expected_totals(run, "capacity", ("period",), ("capacity", "used"), scenario)
-        totals = {(plants[0], *key): sums for key, sums in summed.items()}
+        totals = _by_kind(run, totals)
+        plants = list(dict.fromkeys(plant for plant, _ in totals))
     palette, periods = palette_of(figure), run.chain.names("periods")
     columns = len(plants) if len(plants) <= 3 else ceil(len(plants) / 2)
     top = 1.08 * max(filter(isfinite, (each for sums in totals.values() for each in sums))) or 1.0
@@ -63,6 +64,21 @@ def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> lis
     is_limited = any(isfinite(capacity) for capacity, _ in totals.values())
     legend(figure, [(bars, "Used"), (line, "Capacity, with expansions")][: 1 + is_limited])
     return tips
+
+
+def _by_kind(
+    run: Run, totals: dict[tuple[str, ...], list[float]]
+) -> dict[tuple[str, ...], list[float]]:
+    """Plants and depots apart, since the same goods pass through both."""
+    summed: dict[tuple[str, ...], list[float]] = {}
+    for kind in BUILT_KINDS:
+        sites = run.chain.sites(kind)
+        own = {key: sums for key, sums in totals.items() if fold(key[0]) in sites}
+        title = count(len({plant for plant, _ in own}), kind.name)
+        for (_, period), sums in own.items():
+            earlier = summed.get((title, period), [0.0, 0.0])
+            summed[title, period] = [a + b for a, b in zip(earlier, sums, strict=True)]
+    return summed
 
 
 def _use_by_site(figure: "Figure", sites: dict[str, list[float]]) -> list[Tip]:

@@ -37,7 +37,9 @@ class ProfitTab(RunTab):
         for card in (self._spread, self._sum):
             charts_row.addWidget(card, 1)
         tables = Card("Accounts", self.accounts), self._periods
-        self.set_content(column(charts_row, *tables, spacing=10))
+        layout = column(charts_row, *tables, spacing=10)
+        layout.setStretch(0, 1)
+        self.set_content(layout)
         self.scenario.activated.connect(self.invalidate)
         self.by_scenario.picked.connect(self._pick)
 

@@ -43,7 +43,8 @@ def test_every_cell_is_its_base_times_its_factor_whatever_the_blank_keys(seed, r
 
 
 def test_what_only_scenarios_give_is_averaged_and_an_outage_is_dropped():
-    chain = build("ebike")
+    chain = generate(build("ebike"), Sample(6, outage_probability=0.5))
+    chain = chain.with_rows("demand", [row for row in chain.rows("demand") if row[3]])
     before, base = checked(chain), checked(base_chain(chain))
     mean = np.tensordot(before.weights, before.demand.values, 1)
     np.testing.assert_allclose(base.demand.values[0], mean, rtol=1e-5)
@@ -72,7 +73,7 @@ def test_the_base_of_a_paper_case_keeps_its_trend_in_costs():
 def test_a_base_row_for_one_period_does_not_tie_with_generated_rows():
     chain = base_chain(build("tiny"))
     data = checked(chain)
-    item, market = data.items[data.outlets[0].item].name, data.markets[0]
+    item, market = data.items[data.outlets[0].item].name, data.markets[0].name
     keys = {"product": item, "market": market}
     rows = [
         make_row("demand", **keys, quantity=10.0),

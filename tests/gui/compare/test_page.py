@@ -24,7 +24,7 @@ def test_a_variant_is_set_against_the_base(qtbot):
         ["High", "4,300", "4,350", "+50"],
         ["Low", "2,000", "1,600", "-400"],
     ]
-    assert shown.data.texts() == [["Plants", "North", "Force", "blank", "no"]]
+    assert shown.data.texts() == [["Plants and depots", "North", "Force", "blank", "no"]]
     page.swap()
     settle()
     assert shown.verdict.text().startswith("Base data is expected to earn 175 EUR (5.9%) more")

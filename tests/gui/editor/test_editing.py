@@ -9,7 +9,7 @@ def test_blanks_show_what_they_mean_and_headers_explain(planner):
     planner.go("demand")
     assert planner.shown()[0] == ["Stool", "all", "2027", "all", "100", "0"]
     planner.go("capacity_levels")
-    assert planner.shown()[0][4:] == ["1,000", "solver decides"]
+    assert planner.shown()[1][2:] == ["100", "200", "900", "0"]
     planner.go("periods")
     assert planner.shown(1) == ["no limit"] * 2
     tip = planner.model.headerData(1, Qt.Orientation.Horizontal, Qt.ItemDataRole.ToolTipRole)
@@ -20,8 +20,8 @@ def test_enter_returns_to_the_column_where_tabbing_began(planner):
     planner.go("markets", line=1)
     planner.type("Lyon\t45.76\nRome\t41.9\n")
     assert planner.document.chain.rows("markets")[1:] == (
-        ("Lyon", 45.76, None),
-        ("Rome", 41.9, None),
+        ("Lyon", 45.76, None, None),
+        ("Rome", 41.9, None, None),
     )
 
 
@@ -157,6 +157,7 @@ def test_markup_in_a_name_stays_text(planner):
 
 def test_names_stay_in_sight_in_a_wide_table(planner):
     planner.go("sources")
+    planner.model.show_all_columns(True)
     grid = planner.grid
     planner.press("End")
     assert grid.viewport().rect().contains(grid.visualRect(grid.currentIndex()))

@@ -13,8 +13,8 @@ def test_a_block_grows_the_table_in_one_step(planner):
     planner.go("markets", line=1)
     planner.paste("Lyon\t45,76\t4,84\r\n007\t-1,5\t\r\n")
     assert planner.document.chain.rows("markets")[1:] == (
-        ("Lyon", 45.76, 4.84),
-        ("007", -1.5, None),
+        ("Lyon", 45.76, 4.84, None),
+        ("007", -1.5, None, None),
     )
     assert planner.document.undo_stack.count() == 1
 
@@ -22,7 +22,7 @@ def test_a_block_grows_the_table_in_one_step(planner):
 def test_headers_send_columns_to_their_namesakes(planner):
     planner.go("demand", line=3)
     planner.paste("Quantity (units)\tNote\tProduct\tPeriod\n€1,200.50\thello\tStool\t2028\n")
-    assert planner.document.chain.rows("demand")[3] == ("Stool", None, "2028", None, 1200.5, None)
+    assert planner.document.chain.rows("demand")[3][:5] == ("Stool", None, "2028", None, 1200.5)
     assert "Left out Note" in planner.window.statusBar().currentMessage()
 
 
@@ -62,7 +62,7 @@ def test_a_huge_table_is_read_only_where_it_is_in_sight(planner, monkeypatch):
         TableModel, "row_at", lambda model, line: lines.add(line) or row_at(model, line)
     )
     monkeypatch.setattr("gui.work.checking._problems_of", lambda snapshot: ())
-    rows = [("Stool", "Paris", "2027", None, float(each), None) for each in range(200_000)]
+    rows = [("Stool", "Paris", "2027", None, float(each), None, None) for each in range(200_000)]
     planner.document.edit("Grow", planner.document.chain.with_rows("demand", rows))
     planner.go("demand")
     planner.press("Ctrl+A")

@@ -39,11 +39,11 @@ def test_nothing_is_hidden():
 
 def test_cells_add_and_remove_rows_but_keep_other_figures():
     chain = written(TINY, 1, ("Stool", None, "Low", None, 70.0, 50.0))
-    assert chain.rows("demand")[3] == ("Stool", None, "2027", "Low", 70, None)
+    assert chain.rows("demand")[3] == ("Stool", None, "2027", "Low", 70, None, None)
     assert written(chain, 1, ("Stool", None, "Low", None, None, 50.0)) == TINY
     chain = TINY.with_cell("demand", 0, "min_quantity", 10.0)
     cleared = written(chain, 0, ("Stool", None, None, None, None, None))
-    assert cleared.rows("demand")[0] == ("Stool", None, "2027", None, None, 10)
+    assert cleared.rows("demand")[0] == ("Stool", None, "2027", None, None, 10, None)
 
 
 @pytest.mark.parametrize(
@@ -63,6 +63,6 @@ def test_a_block_with_periods_across_is_pasted_by_its_headers(planner):
         ("Stool", None, None, "2027", "High", 42),
         ("Stool", None, None, "2028", "High", 45),
     )
-    assert planner.shown()[0][4:] == ["40", "40", "40"]
+    assert planner.shown()[0][3:] == ["40", "40", "40"]
     planner.click(planner.page.panel.tools.across)
-    assert planner.shown(5) == ["40", "42", "45"]
+    assert planner.shown(4) == ["40", "42", "45"]

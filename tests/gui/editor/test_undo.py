@@ -41,7 +41,7 @@ def act_at_random(user, rng):
     )()
     grid.commit()
     if model.across:
-        assert model.sheet.rows == PeriodSheet(document.chain, table, model.across).rows
+        assert model.sheet.whole.rows == PeriodSheet(document.chain, table, model.across).rows
 
 
 @pytest.mark.parametrize(

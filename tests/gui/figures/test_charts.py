@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QToolTip
 from domain.compare import Bridge
 from domain.results.accounts import ScenarioResult
 from domain.results.summary import expected_accounts
+from domain.text.aim import Aim
 from gui.figures import charts
 from gui.figures.charts.axes import compact
 from gui.figures.style import DARK, LIGHT, new_figure
@@ -39,7 +40,7 @@ def test_compact_numbers(value, text):
 
 
 def test_bars_are_the_profits_and_keep_their_names():
-    _, tips, texts = drawn(charts.profit_by_scenario, tiny_run(odd=True).scenarios, "$")
+    _, tips, texts = drawn(charts.profit_by_scenario, tiny_run(odd=True).scenarios, Aim("$"))
     assert {tip.key: round(tip.artist.get_width()) for tip in tips} == {
         ODD_NAMES["High"]: 4300,
         "Low": 2000,

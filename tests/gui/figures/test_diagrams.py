@@ -188,7 +188,7 @@ def test_sales_get_their_own_scale_only_where_parts_dwarf_them():
     graph = nx.DiGraph()
     graph.add_nodes_from((kind, {"kind": kind}) for kind in ("vendor", "plant", "market"))
     graph.add_edge("plant", "market", volume=100)
-    for parts, width, title in ((400, 5, "Units:"), (40_000, 12, "Units sold:")):
+    for parts, width, title in ((400, 5, "Units:"), (40_000, 12, "Units to markets:")):
         graph.add_edge("vendor", "plant", volume=parts)
         widths = Widths.of(graph, widest=20)
         assert (widths.of_edge(("vendor", "plant")), widths.of_edge(("plant", "market"))) == (

@@ -47,7 +47,7 @@ def test_it_leads_with_the_decision(qtbot):
     assert (page.headline.text(), page.badge.text()) == ("Open North at level 1", "Optimal")
     assert decision.profit.value.text() == "3,150 EUR"
     assert decision.served.value.text() == "100%"
-    assert decision.plants.texts() == [["North", "1 of 2", "100", "0", "Stool"]]
+    assert decision.plants.texts() == [["North", "1 of 2", "100", "Stool"]]
     assert decision.vendors.texts() == [["Sawmill", "Plank"]]
 
 

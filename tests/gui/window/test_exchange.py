@@ -63,7 +63,9 @@ def test_a_dropped_file_is_matched_by_hand_and_undone_in_one_step(planner, impor
     how = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
     planner.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, *how))
     planner.wait_until(lambda: planner.document.is_modified)
-    assert planner.document.chain.rows("demand") == (("Stool", None, "2027", None, 1234, None),)
+    assert planner.document.chain.rows("demand") == (
+        ("Stool", None, "2027", None, 1234, None, None),
+    )
     assert planner.document.chain.names("plants") == ["North", "South"]
     planner.press("Ctrl+Z")
     assert planner.document.chain == examples.build("tiny")

@@ -10,7 +10,7 @@ def what_if(planner):
     """The planner, in a variant in which North must stay closed."""
     planner.answers = [("base data", "Create"), ("No North", "Create")]
     planner.press("Ctrl+Shift+N")
-    planner.go("plants", position=3)
+    planner.go("plants", position=1)
     planner.type("no\n")
     return planner
 
@@ -21,10 +21,10 @@ def test_edits_stay_in_the_variant_and_corrections_to_the_base_reach_it(what_if)
     assert what_if.model.marks.tone(Place("plants", 0, "force")) == "changed"
     assert what_if.model.marks.tone(Place("plants", 0, "latitude")) == ""
     document.set_variant(None)
-    assert what_if.shown(3)[0] == "solver decides"
+    assert what_if.shown(1)[0] == "solver decides"
     what_if.go("plants")
-    what_if.type("Lille\t5\n")
-    assert document.chain_of("No North").rows("plants")[0][:4] == ("Lille", 5, None, "no")
+    what_if.type("Lille\t\t5\n")
+    assert document.chain_of("No North").rows("plants")[0][:5] == ("Lille", None, None, "no", 5)
 
 
 def test_a_rename_in_a_variant_is_a_rename_everywhere(what_if):
