@@ -113,6 +113,7 @@ def _stranded_depots(data: ResolvedChain) -> Iterator[Problem]:
         elif index not in emptied:
             message = f"Nothing can leave {depot.name}, so it can never be used."
             remedy = f"Add a row to deliveries or lanes with {depot.name} as its origin."
+            remedy = remedy if depot.delivers else "Clear delivers, or add a lane from it."
             yield _warning("plants", depot.row, "plant", message, remedy)
 
 

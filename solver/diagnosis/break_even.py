@@ -99,6 +99,8 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     loss = max(nothing - found.objective, 0.0)
     what = "allowing for risk" if run.settings.cvar_weight else "in expected profit"
     verdict = f"is {money(loss, currency)} short of breaking even, {what}"
+    if run.chain.is_cost_study and not found.plans[:, model.operation.sales].any():
+        return ["No design delivers for less than the shortage_cost."]
     if run.chain.is_cost_study:
         verdict = f"costs {money(loss, currency)} more than leaving the demand unmet"
     elif nothing:

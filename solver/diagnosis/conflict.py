@@ -6,12 +6,21 @@ Whatever is kept is proved impossible at every step, so running out of time only
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
-from solver.diagnosis.limits import Limit, is_obligation, laid_open, limits_of, within, without
+from solver.diagnosis.limits import (
+    MANY,
+    Limit,
+    is_obligation,
+    laid_open,
+    limits_of,
+    within,
+    without,
+)
 from solver.diagnosis.trials import Shortfall, Trials
 from solver.formulation.model import Model
 from solver.program.two_stage import Floats
@@ -19,7 +28,6 @@ from solver.program.two_stage import Floats
 T = TypeVar("T")
 
 _FEW = 8
-_SHARE_OF_OBLIGATIONS = 0.4  # of the time
 # The shortfall is told in the first of these that a conflict has.
 _MEASURED = (
     *("min_quantity", "min_volume", "min_usage", "min_stock", "max_stock", "initial_budget"),
@@ -51,13 +59,10 @@ def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int])
     everything = limits_of(data)
     obligations = [limit for limit in everything if is_obligation(data, limit)]
     others = [limit for limit in everything if not is_obligation(data, limit)]
-    # Hundreds of markets may be short together, and the limits in their way matter more.
-    thinning = trials.within(_SHARE_OF_OBLIGATIONS)
-    obligations = _needed(data, obligations, others, thinning)
-    is_thinned = not thinning.over
+    obligations = _whole_periods(_needed(data, obligations, others, trials), obligations)
     shortfall = _shortfall(data, [*obligations, *others], obligations, trials)
     overall = _overall(span, shortfall, trials)
-    kept, complete = _needed(data, others, obligations, trials), is_thinned and not trials.over
+    kept, complete = _needed(data, others, obligations, trials), not trials.over
     # The limits that set the shortfall tell more than any that an outsize minimum also breaks.
     barely = _just_out_of_reach(data, shortfall)
     if (
@@ -74,6 +79,15 @@ def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int])
     return Conflict(data, limits, shortfall, overall, trials.design_only, complete)
 
 
+def _whole_periods(needed: list[Limit], obligations: list[Limit]) -> list[Limit]:
+    """Where many markets are short together, which of them were picked says nothing."""
+    cases = [(limit.scenario, limit.period) for limit in needed if limit.kind == "min_quantity"]
+    if len(cases) < MANY:
+        return needed
+    kept, whole = set(needed), set(cases)
+    return [each for each in obligations if each in kept or (each.scenario, each.period) in whole]
+
+
 def _overall(span: ResolvedChain, shortfall: Shortfall | None, trials: Trials) -> Shortfall | None:
     sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
     if shortfall is None or shortfall.limits[0].kind != "min_quantity":
@@ -88,9 +102,10 @@ def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
 def _needed(
     data: ResolvedChain, candidates: list[Limit], given: list[Limit], trials: Trials
 ) -> list[Limit]:
-    return _fewest(
-        candidates, lambda kept: trials.impossible(_keeping(data, [*given, *kept])), trials
-    )
+    def impossible(kept: list[Limit]) -> bool:
+        return trials.impossible(_keeping(data, [*given, *kept]))
+
+    return _fewest(candidates, impossible, trials, attrgetter("kind"))
 
 
 def _just_out_of_reach(data: ResolvedChain, shortfall: Shortfall | None) -> ResolvedChain | None:
@@ -105,8 +120,16 @@ def _just_out_of_reach(data: ResolvedChain, shortfall: Shortfall | None) -> Reso
     return replace(data, min_demand=data.min_demand._replace(values=least))
 
 
-def _fewest(things: list[T], impossible: Callable[[list[T]], bool], trials: Trials) -> list[T]:
-    """Do without ever smaller runs of `things`, as long as the rest stays impossible."""
+def _fewest(
+    things: list[T],
+    impossible: Callable[[list[T]], bool],
+    trials: Trials,
+    kind_of: Callable[[T], object] = id,
+) -> list[T]:
+    """Do without ever smaller runs of `things`, as long as the rest stays impossible.
+
+    Once many of a kind are needed, the others of that kind are kept untried.
+    """
     needed: list[T] = []
     waiting = [things] if things else []
     while waiting and not trials.over:
@@ -115,6 +138,11 @@ def _fewest(things: list[T], impossible: Callable[[list[T]], bool], trials: Tria
             continue
         if len(run) == 1:
             needed += run
+            kind = kind_of(run[0])
+            if sum(kind_of(each) == kind for each in needed) >= MANY:
+                needed += [e for later in reversed(waiting) for e in later if kind_of(e) == kind]
+                rest = ([each for each in later if kind_of(each) != kind] for later in waiting)
+                waiting = list(filter(None, rest))
         else:
             waiting += [run[len(run) // 2 :], run[: len(run) // 2]]
     return needed + [thing for run in reversed(waiting) for thing in run]

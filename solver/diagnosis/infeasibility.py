@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from math import inf
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.text.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
-from solver.diagnosis.limits import Limit, is_obligation
+from solver.diagnosis.limits import MANY, Limit, is_obligation
 from solver.diagnosis.statements import amount, item_in, sold_in, statement, when
 from solver.diagnosis.trials import Shortfall, Trials
 from solver.formulation.designs import given_values
@@ -151,10 +152,23 @@ def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> I
         if len(alike) <= _MOST_OF_A_KIND + 1:
             yield from told
             continue
-        name = "demand" if kind == "min_quantity" and data.is_cost_study else kind
         *shown, last = told[:_MOST_OF_A_KIND]
         places = dict.fromkeys(each.place for each in told[_MOST_OF_A_KIND:] if each.place)
-        more = f"{len(alike) - _MOST_OF_A_KIND:,} more limits like it ({name}) play a part."
-        yield from shown
         related = tuple(place for place in places if place != last.place)
-        yield replace(last, message=f"{last.message} {more}", related=related)
+        yield from shown
+        yield replace(last, message=f"{last.message} {_more(kind, alike, data)}", related=related)
+
+
+def _more(kind: str, alike: Sequence[Limit], data: ResolvedChain) -> str:
+    """Of many, not each was tried, and their sum says more."""
+    name = "demand" if kind == "min_quantity" and data.is_cost_study else kind
+    verb = "may play" if len(alike) >= MANY else "play"
+    more = f"{len(alike) - _MOST_OF_A_KIND:,} more limits like it ({name}) {verb} a part"
+    if kind == "min_quantity" and len({limit.scenario for limit in alike}) == 1:
+        total = sum(data.min_demand.values[s, outlet, period] for _, outlet, s, period in alike)
+    elif kind == "capacity":
+        plants = {limit.thing for limit in alike}
+        total = sum(level.capacity for level in data.levels if level.plant in plants)
+    else:
+        return f"{more}."
+    return f"{more}: all {len(alike):,} come to {amount(total)}." if total < inf else f"{more}."

@@ -15,13 +15,18 @@ from solver.formulation.strategy import field
 
 
 class Limit(NamedTuple):
-    """`kind` and `thing` are those of the model's rows. Only a min_quantity has a time."""
+    """`kind` and `thing` are those of the model's rows. Only a min_quantity has a time.
+
+    A `delivery` is a missing one. Where an outlet misses many, they are one limit: `deliveries`.
+    """
 
     kind: str
     thing: int = 0
     scenario: int = -1
     period: int = -1
 
+
+MANY = 10  # limits of a kind, beyond which they are told together
 
 # kind: the records, their field, and the value that limits nothing
 IN_RECORDS: dict[str, tuple[str, str, Any]] = {
@@ -111,9 +116,13 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
             if getattr(record, name) != free:
                 yield Limit(kind, thing)
     yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
+    outlet_of = field(data.channels, "outlet", int)
+    missing = np.bincount(outlet_of[np.isnan(data.unit_profit.values).any(axis=(0, 2))])
+    remote = np.flatnonzero(missing > MANY)
+    yield from (Limit("deliveries", int(outlet)) for outlet in remote)
     for kind, binds in (
         ("lane", np.isnan(data.lane_cost.values)),
-        ("delivery", np.isnan(data.unit_profit.values)),
+        ("delivery", np.isnan(data.unit_profit.values) & ~np.isin(outlet_of, remote)[:, None]),
         ("min_stock", data.min_stock.values > 0),
         ("min_volume", data.min_volume > 0),
         ("max_volume", data.max_volume < inf),
@@ -129,6 +138,8 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
     things = defaultdict(list)
     for limit in dropped:
         things[limit.kind].append(limit.thing)
+    to_remote = np.isin(field(data.channels, "outlet", int), things["deliveries"])
+    things["delivery"] += np.flatnonzero(to_remote).tolist()
     changes: dict[str, Any] = {kind: free for kind, free in IN_SETTINGS.items() if things[kind]}
     for kind, (table, name, free) in IN_RECORDS.items():
         records = changes.setdefault(table, list(getattr(data, table)))

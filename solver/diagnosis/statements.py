@@ -8,6 +8,7 @@ import numpy as np
 
 from domain.data.chain import BASE_SCENARIO, Chain, fold
 from domain.data.problems import Place, Problem
+from domain.resolving.distances import Site, road_distances
 from domain.resolving.obstacles import Route, delivery_obstacle, lane_obstacle
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.text.wording import count, listing, money
@@ -192,7 +193,24 @@ def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | No
     return Problem(place, message, remedy)
 
 
+def _of_a_remote_market(outlet: int, data: ResolvedChain, chain: Chain) -> Problem:
+    """Told by the nearest site that cannot deliver."""
+    missing: Any = np.isnan(data.unit_profit.values).any(axis=(0, 2))
+    channels = [
+        at for at, each in enumerate(data.channels) if each.outlet == outlet and missing[at]
+    ]
+    sources = [data.sources[data.channels[at].source] for at in channels]
+    market = Site("markets", data.markets[data.outlets[outlet].market].name)
+    origins = [Site(source.kind.table, source.site) for source in sources]
+    away = np.nan_to_num(road_distances(chain, origins, [market] * len(origins)), nan=inf)
+    problem = statement(Limit("delivery", channels[int(away.argmin())]), data, chain)
+    others = f"Nor can {len(channels) - 1:,} other sites deliver it there."
+    return replace(problem, message=f"{problem.message} {others}")
+
+
 def _of_a_route(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
+    if limit.kind == "deliveries":
+        return _of_a_remote_market(limit.thing, data, chain)
     if limit.kind == "lane":
         lane = data.lanes[limit.thing]
         source, end, found = lane.source, data.plants[lane.plant].name, data.lane_cost

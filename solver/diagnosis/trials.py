@@ -47,10 +47,6 @@ class Trials:
     def over(self) -> bool:
         return monotonic() > self.deadline or bool(self.stop and self.stop.is_set())
 
-    def within(self, share: float) -> "Trials":
-        """With only this part of the time that is left."""
-        return replace(self, deadline=monotonic() + share * (self.deadline - monotonic()))
-
     def attempt(self, data: ResolvedChain) -> MipState:
         """Any solution at all. Its first values are the design."""
         if self.over:

@@ -43,13 +43,16 @@ def model_files(chain: Chain, path: str | Path) -> dict[Path, Iterator[bytes]]:
 
 
 def _decision_names(model: Model) -> Iterator[str]:
-    data = model.data
+    data, assignments = model.data, list(model.decisions.assignments)
     for column in range(len(model.first_columns)):
         kind, thing, _ = model.first_columns[column]
         if kind == "item":
             yield f"item.{data.items[thing].name}"
         elif kind == "source":
             yield f"source.{data.items[data.sources[thing].item].name}.{data.sources[thing].site}"
+        elif kind == "assignment":
+            market, site = assignments[thing]
+            yield f"assignment.{data.markets[market].name}.{site}"
         else:
             yield f"level.{data.plants[data.levels[thing].plant].name}.{data.levels[thing].level}"
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -90,5 +91,17 @@ def test_scenarios_for_a_variant_change_it_and_keep_the_rest_of_its_project(tmp_
     assert main(["convert", "full.chainplan", out, "--variant", name, "--force"]) == 0
     new = load("full.chainplan").project
     assert (new.chain, new.runs, new.variants[1:]) == (old.chain, old.runs, old.variants[1:])
-    assert load("tiny.chainplan").project == Project(new.variants[0].apply(new.chain))
+    alone = replace(load("tiny.chainplan").project, remembered={})
+    assert alone == Project(new.variants[0].apply(new.chain))
     assert len(new.variants[0].apply(new.chain).rows("scenarios")) == 3
+
+
+def test_factors_are_written_on_request_and_can_be_made_from_copies():
+    assert scenarios("--grid 3x1 --freight-levels 1,2 --factors -o live.chainplan") == 0
+    live = load("live.chainplan").project
+    assert len(live.chain.rows("scenarios")) == 6 and live.remembered["recipe"] == "grid"
+    assert not any(live.chain.column("demand", "scenario"))
+    assert scenarios("--grid 3x1 -o copies") == 0
+    assert not load("copies").project.chain.rows("factors")
+    assert main(["scenarios", "copies", "--factors", "-o", "turned"]) == 0
+    assert load("turned").project.chain.column("factors", "factor") == [0.7, 1.3]

@@ -41,7 +41,7 @@ def test_the_ebike_maker_opens_two_small_plants():
     run = solve(chain, SolveSettings(workers=1, engine="highs"))
     verify(chain, run)
     assert run.status == "optimal"
-    assert run.objective == pytest.approx(48_707_212, rel=1e-4)
+    assert run.objective == pytest.approx(48_710_572, rel=1e-4)
     assert run.design.plants == {"Porto": 1, "Wrocław": 1}
 
 

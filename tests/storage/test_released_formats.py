@@ -14,6 +14,8 @@ import pytest
 
 from domain.data.tables import TABLES
 from domain.project import Project
+from domain.results.run import SolveSettings
+from solver.chains import solve
 from storage.api import append_run, load, save
 from storage.project.migrations import current_format
 
@@ -31,6 +33,7 @@ def everything_in(project):
 
     return {
         "base": [tables(project.chain)],
+        "remembered": [project.remembered],
         "variants": [{v.name: tables(v.apply(project.chain))} for v in project.variants],
         "runs": [{**run.to_dict(), "label": run.label} for run in project.runs],
         "data of runs": [tables(run.chain) for run in project.runs],
@@ -75,14 +78,40 @@ def test_format_1_holds_the_values_worked_out_in_the_example():
     assert given.objective == pytest.approx(2975)
 
 
-def test_the_tables_do_not_change_without_a_new_format(tmp_path):
-    def layout(path):
-        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as db:
-            return db.execute(
-                "select t.name, c.name, c.type from sqlite_master t, pragma_table_info(t.name) c "
-                "order by 1, 2"
-            ).fetchall()
+def layout(path):
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as db:
+        return db.execute(
+            "select t.name, c.name, c.type from sqlite_master t, pragma_table_info(t.name) c "
+            "order by 1, 2"
+        ).fetchall()
 
+
+def test_the_tables_do_not_change_without_a_new_format(tmp_path):
     save(Project(), tmp_path / "new.chainplan")
     frozen = RELEASED / f"format-{current_format()}.chainplan"
     assert layout(tmp_path / "new.chainplan") == layout(frozen)
+
+
+def test_an_upgraded_project_has_the_tables_of_a_new_one_and_its_runs_stay_current(tmp_path):
+    path = Path(shutil.copy(RELEASED / "format-1.chainplan", tmp_path))
+    project = load(path).project
+    chains = {None: project.chain} | {v.name: v.apply(project.chain) for v in project.variants}
+    assert all(run.chain == chains[run.variant] for run in project.runs)
+    assert solve(project.chain, SolveSettings(workers=1)).objective == pytest.approx(3150)
+    periods = project.runs[0].to_dict()["periods"]
+    assert sum(each["profit"] for each in periods) == pytest.approx(3150)
+    append_run(path, project.runs[0])
+    assert layout(path) == layout(RELEASED / "format-2.chainplan")
+    backup = path.with_suffix(".format-1.chainplan")
+    assert backup.read_bytes() == (RELEASED / "format-1.chainplan").read_bytes()
+
+
+def test_what_was_added_with_sql_under_a_name_of_format_2_is_not_read_as_ours(tmp_path):
+    path = Path(shutil.copy(RELEASED / "format-1.chainplan", tmp_path))
+    with closing(sqlite3.connect(path)) as db:
+        db.executescript(
+            "alter table plants add column Kind text default 'depot'; create table Factors (x)"
+        )
+    loaded = load(path)
+    assert loaded.project.chain == load(RELEASED / "format-1.chainplan").project.chain
+    assert len(loaded.notes) == 2

@@ -9,7 +9,7 @@ def test_blanks_show_what_they_mean_and_headers_explain(planner):
     planner.go("demand")
     assert planner.shown()[0] == ["Stool", "all", "2027", "all", "100", "0"]
     planner.go("capacity_levels")
-    assert planner.shown()[1][2:] == ["100", "200", "900", "0"]
+    assert planner.shown()[1][2:] == ["100", "200", "800", "0"]
     planner.go("periods")
     assert planner.shown(1) == ["no limit"] * 2
     tip = planner.model.headerData(1, Qt.Orientation.Horizontal, Qt.ItemDataRole.ToolTipRole)

@@ -101,3 +101,16 @@ def test_escape_stops_a_test_and_keeps_the_dialog(document, open_dialog):
     assert dialog.isVisible()
     assert dialog.card.summary.text().startswith("Stopped")
     assert dialog.go.isEnabled()
+
+
+def test_it_writes_factors_and_the_project_remembers_the_recipe(document, open_dialog):
+    dialog = open_dialog("sample")
+    dialog.sample.fields["freight_spread"].setValue(12.5)
+    recipe = dialog.sample.recipe()
+    press_go(dialog)
+    assert "freight" in document.chain.column("factors", "applies_to")
+    assert not any(document.chain.column("demand", "scenario"))
+    document.load(document.project)
+    again = ScenariosDialog(document)
+    assert (again.mode, again.sample.recipe()) == ("sample", recipe)
+    again.reject()

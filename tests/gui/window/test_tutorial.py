@@ -2,11 +2,14 @@
 
 import re
 
-import pytest
-
+from domain.data.problems import Place
 from domain.data.tables import TABLES
 from domain.results.run import SolveSettings
+from domain.text.decisions import headline
+from gui.editor.panels.coordinates import CoordinatesDialog
+from gui.scenarios.dialog import ScenariosDialog
 from gui.shell.manual import DOCS
+from gui.work import tasks
 from solver.chains import solve
 from solver.measures.analysis import analyze
 
@@ -14,36 +17,51 @@ TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 ALONE = SolveSettings(workers=1)
 
 
-def enter_step(user, number):
-    step = TEXT.split(f"## {number}. ")[1].split("\n## ")[0]
+def step(number):
+    return TEXT.split(f"## {number}. ")[1].split("\n## ")[0]
+
+
+def enter_the_tables(user):
     names = {table.title: name for name, table in TABLES.items()}
-    for title, lines in re.findall(r"^\*\*([\w ]+)\*\*[^|]*((?:\|.*\n)+)", step, re.MULTILINE):
+    for title, lines in re.findall(r"^\*\*([\w ]+)\*\*[^|]*((?:\|.*\n)+)", step(1), re.MULTILINE):
         rows = [line.strip("| ").split(" | ") for line in lines.splitlines() if "---" not in line]
-        user.go(names[title], line=len(user.document.chain.rows(names[title])))
+        user.go(names[title])
         user.paste("".join("\t".join(row) + "\n" for row in rows))
 
 
-def assert_quoted(figure, expected):
-    assert figure == pytest.approx(expected) and f"**{expected:,}**" in TEXT
+def assert_quoted(number, run):
+    said = re.findall(r"\*\*(.+?)\*\*", step(number).replace("\n", " "))
+    assert {headline(run), f"{round(run.expected_cost, -4):,.0f}"} <= set(said)
 
 
-def test_the_tutorial(user):
+def in_france(dialog):
+    dialog.country.setText("France")
+    dialog.country.editingFinished.emit()
+    assert f"**{dialog.fill.text()}**" in TEXT
+    return True
+
+
+def test_the_tutorial(user, monkeypatch):
+    monkeypatch.setattr(CoordinatesDialog, "exec", in_france)
+    user.says_yes_to = ["cost"]
     user.press("Ctrl+N")
-    enter_step(user, 1)
+    enter_the_tables(user)
+    user.page.find_coordinates()
     assert user.document.check_now() == ()
-    run = solve(user.document.chain, ALONE)
-    assert run.design.plants == {"Porto": 1}
-    assert_quoted(run.objective, 320_000)
+    assert_quoted(2, solve(user.document.chain, ALONE))
 
-    enter_step(user, 3)
+    dialog = ScenariosDialog(user.document, user.window)
+    tasks.wait_for_all()
+    dialog.go.click()
+    tasks.wait_for_all()
     run = analyze(user.document.chain, ALONE)
-    assert run.design.plants == {"Lyon": 1}
-    assert_quoted(run.objective, 200_000)
-    assert_quoted(run.analysis.vss.value, 48_000)
+    assert len(run.scenarios) == 15 and run.analysis.eev_fails_in
+    assert_quoted(3, run)
 
-    user.document.add_variant("Grant")
-    user.go("capacity_levels", line=1, position=4)
-    user.type("300000\n")
-    run = solve(user.document.chain, ALONE)
-    assert run.design.plants == {"Lyon": 1, "Porto": 1}
-    assert_quoted(run.objective, 292_000)
+    user.document.add_variant("Overflow")
+    user.page.reveal(Place("demand", 0, "shortage_cost"))
+    position = user.grid.currentIndex().column()
+    user.type("80\n")
+    user.go("demand", position=position, lines=5)
+    user.press("Ctrl+D")
+    assert_quoted(4, solve(user.document.chain, ALONE))

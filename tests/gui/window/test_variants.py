@@ -1,7 +1,10 @@
 import pytest
 
+from domain.checks import checked
 from domain.data.problems import Place
 from domain.results.run import Run
+from domain.scenarios.generate import generate
+from domain.scenarios.recipes import Grid
 from gui.variants.differences import DifferencesDialog
 
 
@@ -62,7 +65,7 @@ def test_differences_are_listed_and_can_be_reverted(what_if):
     dialog = DifferencesDialog(what_if.document, what_if.window)
     line = dialog.tree.topLevelItem(0)
     assert [line.text(at) for at in range(5)] == [
-        "Plants",
+        "Plants and depots",
         "North",
         "Force",
         "solver decides",
@@ -72,3 +75,15 @@ def test_differences_are_listed_and_can_be_reverted(what_if):
     dialog.revert.click()
     assert what_if.document.chain == what_if.document.base
     assert dialog.tree.topLevelItemCount() == 0
+
+
+def test_generated_copies_are_offered_as_factors_so_that_a_variant_reaches_them(planner):
+    document, offer = planner.document, planner.page.copies
+    document.edit("Generate", generate(document.chain, Grid((1.0,), (0.5, 1.5))))
+    document.add_variant("Dearer")
+    bought = next(each for each in checked(document.chain).sources if each.vendor is not None)
+    document.edit("Edit", document.chain.with_cell("sources", bought.row, "unit_cost", 100.0))
+    document.check_now()
+    planner.click(offer.button)
+    assert checked(document.chain).unit_cost.values[:, bought.row, 0].tolist() == [50, 150]
+    assert document.variant == "Dearer" and document.base.rows("factors") and offer.isHidden()

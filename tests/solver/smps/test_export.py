@@ -13,6 +13,7 @@ from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
 from storage.api import write_files
 from tests.support import random_chain, reference_optimum
+from tests.support.random_networks import random_network
 
 
 def export_chain(chain, path):
@@ -29,9 +30,16 @@ def by_scip(path):
     return model.getObjVal() if model.getStatus() == "optimal" else None
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_scip_and_we_read_back_the_same_optimum(seed, tmp_path):
-    chain = random_chain(seed)
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [
+        *((random_chain, seed) for seed in range(10)),
+        *((random_network, seed) for seed in range(2)),
+        *(pytest.param(random_network, seed, marks=pytest.mark.slow) for seed in range(2, 40)),
+    ],
+)
+def test_scip_and_we_read_back_the_same_optimum(make, seed, tmp_path):
+    chain = make(seed)
     optimum = reference_optimum(chain)
     expected = None if optimum is None else pytest.approx(-optimum, rel=2e-4, abs=1e-5)
     for path in (tmp_path / "a.mps", tmp_path / "a.smps"):

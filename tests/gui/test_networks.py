@@ -1,0 +1,57 @@
+"""Whatever a network holds, every tab, diagram and report can show its run."""
+
+import io
+
+import networkx as nx
+import openpyxl
+import pytest
+
+from domain.graphs import products
+from domain.project import Project
+from domain.results.run import SolveSettings
+from domain.results.summary import expected_totals
+from gui.figures.diagrams.diagram import build
+from gui.figures.diagrams.export import graphml
+from gui.figures.diagrams.view import KINDS, NothingToDraw, View
+from gui.figures.report.pdf import pdf
+from gui.work import tasks
+from solver.measures.analysis import analyze
+from storage.api import load, report_workbook, save
+from tests.support.random_networks import random_network
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_a_run_is_stored_drawn_and_reported(user, tmp_path, seed):
+    chain = random_network(seed)
+    run = analyze(chain, SolveSettings(workers=1))
+    save(Project(chain, runs=(run,)), tmp_path / "a.chainplan")
+    project = load(tmp_path / "a.chainplan").project
+    assert project.runs[0].to_dict() == run.to_dict()
+    user.window.files.start(project)
+    user.window.pages.show_page("results")
+    for tab in user.window.pages.page("results").views:
+        user.window.pages.page("results").show_tab(tab)
+        user.window.grab()
+        tasks.wait_for_all()
+    assert pdf(run).startswith(b"%PDF")
+    book = openpyxl.load_workbook(io.BytesIO(report_workbook(run)))
+    if run.plan:
+        total = sum(row[2] for row in list(book["By period"].values)[1:])
+        assert total == pytest.approx(run.expected_cost or run.expected_profit, abs=1e-6)
+    for view in (View(kind, product) for kind in KINDS for product in (None, products(chain)[0])):
+        try:
+            graph = build(chain, view, run).graph
+        except NothingToDraw:
+            continue
+        assert len(nx.parse_graphml(graphml(graph))) == len(graph)
+        if view == View("flows"):
+            assert sum(volume for *_, volume in graph.edges(data="volume")) == pytest.approx(
+                carried(run)
+            )
+
+
+def carried(run):
+    lanes = expected_totals(run, "transport", ("origin", "destination"), ("quantity",))
+    sold = expected_totals(run, "sales", (), ("quantity",)).get((), [0])[0]
+    return sold + sum(quantity for (a, b), (quantity,) in lanes.items() if a != b)
