@@ -13,6 +13,7 @@ from solver.bfc.heuristic import PrimalHeuristic
 from solver.bfc.master import Master, Relaxation
 from solver.bfc.tree import Family, search_tree
 from solver.bfc.twins import Twin
+from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, Cascade
 from solver.program.two_stage import Floats, Mask
 from solver.search.state import SearchState
@@ -48,17 +49,26 @@ class TunedSearch:
         engine, order = search.settings.engine, coordinator.order
         self._master = Master(program.first, search.objective, order, engine, search.check)
         self._cutter = Cutter(search, coordinator.pool, self._master, order)
-        self._cascade = Cascade(program.first)
+        self._cascade, self._free_choices = Cascade(program.first), FreeChoices(program)
         self._deteriorations = Deteriorations(len(program.first.profit))
         self._heuristic = PrimalHeuristic(search, coordinator)
         coordinator.ceilings = self._master.ceilings
 
     def root(self) -> Family:
         everything = Bounds(self._program.first.lower, self._program.first.upper)
-        if (bounds := self._cascade.probe(everything, self._search.check)) is None:
+        bounds = self._implied(everything)
+        if (bounds := bounds and self._cascade.probe(bounds, self._search.check)) is None:
             return Family(everything, -inf)
+        if not bounds.free.any():  # there is one design, and costing it settles everything
+            self._coordinator.try_design(bounds.lower)
+            return Family(bounds, self._search.best)
         self._coordinator.try_design(bounds.lower, may_give_up=True)
         return Family(bounds, self._cutter.settle_root(bounds))
+
+    def _implied(self, bounds: Bounds) -> Bounds | None:
+        """What the fixings force, and the choices that they leave free of any cost."""
+        forced = self._cascade(bounds)
+        return forced and self._free_choices(forced)
 
     def explore(self, family: Family) -> list[Family]:
         """Bound and fix. Branch until the design is whole and its major part fixed. Coordinate."""
@@ -78,7 +88,7 @@ class TunedSearch:
 
     def _bound(self, family: Family) -> tuple[Bounds, Relaxation] | None:
         """Cut and fix until neither helps. None if the family is beaten."""
-        bounds, step, rounds = self._cascade(family.bounds), family.notes, 0
+        bounds, step, rounds = self._implied(family.bounds), family.notes, 0
         while bounds is not None:
             bound, relaxation = self._master.solve(bounds, self._search.cutoff, self._tolerance)
             if isinstance(step, Step):
@@ -133,14 +143,16 @@ class TunedSearch:
             return self._master.solve(implied, cutoff, self._tolerance)[0] if implied else -inf
 
         design = relaxation.design
-        candidates = np.flatnonzero(_fractional(design))
+        weighty = _fractional(design) & ~self._free_choices.candidates  # the rest follow these
+        candidates = np.flatnonzero(weighty if weighty.any() else _fractional(design))
         steps = self._deteriorations.choose(candidates, design, relaxation.bound, cutoff, try_out)
         return [family.child(step.variable, step.value, bound, step) for step, bound in steps]
 
     def _commit(self, family: Family, design: Floats) -> list[Family]:
         """Fix a major variable where the master has it. A chosen one settles the most."""
         free = np.flatnonzero(family.bounds.free & self._program.major)
-        variable = free[np.lexsort((self._program.ranks[free], -design[free]))[0]]
+        order = self._program.ranks[free], -design[free], self._free_choices.candidates[free]
+        variable = free[np.lexsort(order)[0]]
         return [family.child(variable, value) for value in (design[variable], 1 - design[variable])]
 
     def _coordinate(self, family: Family, notes: Twinned) -> list[Family]:
