@@ -1,5 +1,6 @@
 """From a chain to a run."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,8 +12,9 @@ from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.text.wording import listing
 from solver.diagnosis import explain
-from solver.formulation.designs import design_vector, given_values, read_design, simpler_designs
+from solver.formulation.designs import design_vector, given_values, read_design
 from solver.formulation.model import Model, formulate
+from solver.formulation.simplifying import Simplifier
 from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
 from solver.methods.optimise import assess, optimise
@@ -20,8 +22,10 @@ from solver.program.clock import Clock
 from solver.program.two_stage import Floats
 from solver.search.audit import adds_up
 from solver.search.state import Outcome
+from solver.starts import first_designs
 
 _DEFAULTS = SolveSettings()
+_PASSED_OVER = "The design to start from cannot be operated, so the search began without it."
 _HANDED_OVER = (
     "With one scenario there is nothing to coordinate, so the engine's own search assigned the "
     "markets."
@@ -34,11 +38,15 @@ def solve(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
     start: Design | None = None,
+    known: Sequence[Design] = (),
 ) -> Run:
-    """The best design, with the reason if there is none or if it opens nothing."""
+    """The best design, with the reason if there is none or if it opens nothing.
+
+    The search begins from `start`, and from those of the `known` designs that still fit.
+    """
     clock = Clock(settings.time_limit, stop)
     data = checked(chain)
-    run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start)
+    run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start, known)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if run.status == "infeasible" or (run.status == "optimal" and run.design == Design()):
         run = replace(run, explanation=explain(run, data, stop))
@@ -52,6 +60,7 @@ def solve_resolved(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
     start: Design | None = None,
+    known: Sequence[Design] = (),
 ) -> Run:
     clock = Clock(settings.time_limit, stop)
     model = formulate(data, "tight" if settings.method == "bfc" else "bounded")
@@ -61,11 +70,38 @@ def solve_resolved(
         clock.limiting(used),
         _ProgressReporter(model, on_progress, clock) if on_progress else None,
         stop,
-        design_vector(model, start) if start else None,
-        partial(simpler_designs, model),
+        partial(first_designs, model, [start, *known] if start else known),
+        Simplifier(model),
     )
     outcome = replace(outcome, message=outcome.message or note)
     return _run(model, chain, settings, outcome, clock)
+
+
+def improve(
+    chain: Chain,
+    start: Design,
+    settings: SolveSettings = _DEFAULTS,
+    on_progress: OnProgress | None = None,
+    stop: StopSignal | None = None,
+    known: Sequence[Design] = (),
+) -> Run:
+    """As `solve`, and never worse than `start`, which is costed even if that outlasts the limit."""
+    clock = Clock(settings.time_limit, stop)
+
+    def without_a_bound(progress: Progress) -> None:
+        if on_progress:  # that of a given design says nothing of the others
+            on_progress(replace(progress, bound=None, stage="Costing the first design"))
+
+    given = evaluate(chain, start, replace(settings, time_limit=None), without_a_bound, stop)
+    run = solve(chain, clock.limiting(settings), on_progress, stop, given.design, known)
+    run = replace(run, settings=settings, seconds=clock.seconds)
+    if given.status == "infeasible":
+        return replace(run, message=f"{_PASSED_OVER} {run.message}".strip())
+    if given.objective is None or (run.objective is not None and run.objective >= given.objective):
+        return run
+    bound = None if run.bound is None else max(run.bound, given.objective)
+    found = {name: getattr(given, name) for name in ("objective", "design", "scenarios", "plan")}
+    return run if run.status == "optimal" else replace(run, bound=bound, **found)
 
 
 def method_for(model: Model, settings: SolveSettings) -> tuple[SolveSettings, str]:
@@ -92,7 +128,7 @@ def evaluate(
         clock.limiting(method_for(model, settings)[0]),
         reporter,
         stop,
-        partial(simpler_designs, model),
+        Simplifier(model),
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)

@@ -30,6 +30,7 @@ class Job:
     design: Design | None = None  # the one to evaluate, or to start a solve from
     variant: str | None = None
     label: str = ""
+    known: tuple[Design, ...] = field(default=(), compare=False)  # of earlier runs, for a solve
 
 
 Work = Callable[[Job, OnProgress, StopSignal, OnRun], None]
@@ -40,8 +41,10 @@ def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) 
     from solver import chains
     from solver.measures import analysis, frontier
 
-    if job.kind == "solve":
-        on_run(chains.solve(job.chain, job.settings, on_progress, stop, job.design))
+    if job.kind == "solve" and job.design:
+        on_run(chains.improve(job.chain, job.design, job.settings, on_progress, stop, job.known))
+    elif job.kind == "solve":
+        on_run(chains.solve(job.chain, job.settings, on_progress, stop, None, job.known))
     elif job.kind == "evaluate":
         on_run(chains.evaluate(job.chain, job.design or Design(), job.settings, on_progress, stop))
     elif job.kind == "analyze":

@@ -42,6 +42,9 @@ def register(subparsers: Any) -> None:
             which.add_argument("--design", metavar="FILE", help=about)
             about = "the sites that have a current_level, with the best sources for them"
             which.add_argument("--today", action="store_true", help=about)
+        if name == "solve":
+            about = "begin from this design, and never return a worse one; - for standard input"
+            parser.add_argument("--start", dest="design", metavar="FILE", help=about)
         parser.add_argument("--json", action="store_true", help="print one JSON document")
         add_solver_flags(parser, risk_weight=name != "frontier")
         parser.set_defaults(handler=handler)
@@ -82,7 +85,7 @@ def watched_runs(
     kind: solver.JobKind, chain: Chain, args: argparse.Namespace, design: Design | None = None
 ) -> list[Run]:
     """With progress on the terminal, and Ctrl-C as Stop."""
-    with supervised("Evaluating" if design else "Solving", Aim.of(chain)) as terminal:
+    with supervised("Evaluating" if kind == "evaluate" else "Solving", Aim.of(chain)) as terminal:
         options = solver_flags(args) | {"on_progress": terminal.on_progress, "stop": terminal.stop}
         return runs_of(kind, chain, options, design)
 
@@ -148,6 +151,8 @@ def _stored_runs(args: argparse.Namespace, design: Design | None = None) -> list
 def _solve_smps(args: argparse.Namespace) -> int:
     if args.variant is not None:
         raise InputError("An SMPS problem has no variants. Leave out --variant.")
+    if args.design is not None:
+        raise InputError("An SMPS problem takes no design. Leave out --start.")
     with supervised() as terminal:
         settings = SolveSettings(**solver_flags(args))
         solved = solver.solve_smps(args.chain, settings, terminal.on_progress, terminal.stop)

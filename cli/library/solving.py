@@ -11,6 +11,7 @@ from cli.library.chains import Chain, FileName, as_chain, require_sound, warn
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.efficient import efficient
+from domain.results.known import known_designs
 from domain.results.run import (
     ENGINES,
     METHODS,
@@ -21,6 +22,8 @@ from domain.results.run import (
     StopSignal,
 )
 from solver.api import Job, JobKind, perform
+
+Given = Design | Run | Mapping[str, Any]
 
 
 class Options(TypedDict, total=False):
@@ -47,9 +50,14 @@ _NUMBERS: dict[str, tuple[Callable[[float], bool], str]] = {
 }
 
 
-def solve(chain: Chain | FileName, **options: Unpack[Options]) -> Run:
-    """Find the best design. Errors in the data raise InputError; all else is the run's `status`."""
-    return runs_of("solve", chain, options)[0]
+def solve(
+    chain: Chain | FileName, *, start: Given | None = None, **options: Unpack[Options]
+) -> Run:
+    """Find the best design, and none worse than `start`.
+
+    Errors in the data raise InputError; all else is the run's `status`.
+    """
+    return runs_of("solve", chain, options, None if start is None else _design(start))[0]
 
 
 def analyze(chain: Chain | FileName, **options: Unpack[Options]) -> Run:
@@ -57,12 +65,13 @@ def analyze(chain: Chain | FileName, **options: Unpack[Options]) -> Run:
     return runs_of("analyze", chain, options)[0]
 
 
-def evaluate(
-    chain: Chain | FileName, design: Design | Run | Mapping[str, Any], **options: Unpack[Options]
-) -> Run:
+def evaluate(chain: Chain | FileName, design: Given, **options: Unpack[Options]) -> Run:
     """Cost a design in every scenario. Give a run, its `design`, or either as a dict."""
-    given = design.to_dict() if isinstance(design, Design | Run) else design
-    return runs_of("evaluate", chain, options, Design.from_dict(given))[0]
+    return runs_of("evaluate", chain, options, _design(design))[0]
+
+
+def _design(given: Given) -> Design:
+    return Design.from_dict(given.to_dict() if isinstance(given, Design | Run) else given)
 
 
 def frontier(chain: Chain | FileName, **options: Unpack[Options]) -> list[Run]:
@@ -92,8 +101,9 @@ def runs_of(
 
     require_sound(chain)
     runs: list[Run] = []
+    known = known_designs(chain.loaded.project.runs, chain, chain.variant)
     try:
-        perform(Job(kind, chain, settings, design), report, stop, runs.append)
+        perform(Job(kind, chain, settings, design, known=known), report, stop, runs.append)
     except InputError as error:
         raise InputError(chain.numbered(error.problems)) from None
     return [

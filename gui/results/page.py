@@ -98,9 +98,18 @@ class ResultsPage(LazyWidget):
         self.picker.picked.connect(self._document.show_run)
         self.export_button = button("Report…", self.export, "export-variant")
         self.export_button.setToolTip("Export this run as a PDF or a workbook")
+        self.continue_button = button("Continue", self._continue, "play")
+        self.continue_button.setToolTip(
+            "Search on from this design, with the Solve page's settings"
+        )
         status = row(self.badge, self.status)
         status.setStretch(1, 1)
-        header = row(column(self.headline, status, spacing=4), self.picker, self.export_button)
+        header = row(
+            column(self.headline, status, spacing=4),
+            self.continue_button,
+            self.picker,
+            self.export_button,
+        )
         header.setStretch(0, 1)
         return header
 
@@ -119,6 +128,8 @@ class ResultsPage(LazyWidget):
         set_tone(self.badge, status_tone(run))
         self.status.setText(status_sentence(run))
         self.picker.show_run(run)
+        is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
+        self.continue_button.setVisible(is_unproved)
         self.failure.show_message(run.message, "error" if run.status == "failed" else "accent")
         self.stale.show_message(self._staleness(run), "warning")
 
@@ -128,6 +139,12 @@ class ResultsPage(LazyWidget):
         if self._document.is_stale(run):
             return "The data has changed since this run. These results are for the data as it was."
         return ""
+
+    def _continue(self) -> None:
+        """On the run's own data, whose best stored design the search then begins from."""
+        if run := self._document.run:
+            self.tabs.findChildren(DecisionTab)[0].submit("solve", run, weighs_risk=True)
+            self._document.page_requested.emit("solve")
 
     def _solve_again(self) -> None:
         if run := self._document.run:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from domain.results.design import Design
 from domain.results.run import Progress, Run
 from domain.text.aim import Aim
 from domain.text.decisions import headline
@@ -37,7 +38,8 @@ class LivePanel(QWidget):
         self._aim, self._ticks = Aim.of(document.chain), 0
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
-        self.badge = label(role="badge")
+        self.badge, self.best_design = label(role="badge"), label(role="strong", wrap=True)
+        self._design: Design | None = None
         self.bar = ProgressBar()
         self.results_button = button("See the results", self._show_results, "arrow-right")
         state = Card()
@@ -47,6 +49,7 @@ class LivePanel(QWidget):
         self.badge.setFixedHeight(22)
         state.body.addLayout(top)
         state.body.addWidget(self.bar)
+        state.body.addWidget(self.best_design)
         layout = column(state, self._figures(), spacing=10)
         layout.addWidget(self._chart_card(), 1)
         self.setLayout(layout)
@@ -112,6 +115,8 @@ class LivePanel(QWidget):
             self.clear()
 
     def _say(self, title: str, stage: str) -> None:
+        self._design = None
+        self.best_design.hide()
         self.title.setText(title)
         self.stage.setText(stage)
         run = self._run
@@ -140,11 +145,21 @@ class LivePanel(QWidget):
         self.stage.setText(progress.stage or self.stage.text())
         self.bar.show_progress(progress, self._runner.job)
         self._show_figures(progress)
+        self._show_design(progress)
         job, part = self._runner.job, progress.stage.partition(":")[0]
         if job and job.kind == "frontier" and part != self._part:
             # Each risk weight has an objective of its own, so their lines do not join.
             self._part, self._part_began, self.history = part, self._runner.seconds, []
         self._note(progress.objective, progress.bound)
+
+    def _show_design(self, progress: Progress) -> None:
+        job, design = self._runner.job, progress.design
+        if job and job.kind != "evaluate" and design and design != self._design:
+            self._design = design
+            self.best_design.setText(
+                f"Best so far: {headline(Run('stopped', job.chain, design=design))}"
+            )
+            self.best_design.setVisible(not design.opens_nothing)
 
     def _show_figures(self, progress: Progress) -> None:
         unit = f" ({self._aim.currency})" if self._aim.currency else ""

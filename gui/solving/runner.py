@@ -2,11 +2,13 @@
 
 import threading
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 
 from domain.data.problems import InputError, Problem
+from domain.results.known import known_designs
 from domain.results.run import Progress, Run, SolveSettings
 from gui.document import BASE_NAME, Document
 from gui.solving import memory
@@ -120,7 +122,9 @@ class Runner(QObject):
         QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)  # progress that is left
 
     def _start_next(self) -> None:
-        self.job = job = self.waiting.pop(0)
+        job = self.waiting.pop(0)
+        known = known_designs(self._document.runs, job.chain, job.variant)
+        self.job = job = replace(job, known=known)
         self._stop.clear()
         self._began = time.monotonic()
         self._task = tasks.run(lambda: self._drive(job), self._finish, owner=self)

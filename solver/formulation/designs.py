@@ -1,7 +1,6 @@
 """Between the first stage's values and the planner's design."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from difflib import get_close_matches
 from math import nan
 from typing import Any
@@ -86,41 +85,3 @@ def given_values(model: Model, design: Design) -> Floats:
     if problems:
         raise InputError(problems)
     return chosen
-
-
-def simpler_designs(model: Model, chosen: Floats) -> Iterator[Floats]:
-    """The design without one plant, item or source, and without what only that one needed."""
-    data, x = model.data, model.decisions
-    item_of, plant_of = field(data.listed_sources, "item", int), field(data.sources, "plant", int)
-    plant_of_level = field(data.levels, "plant", int)
-    users, parts = (field(data.bom, end, int) for end in ("product", "component"))
-
-    def without(*columns: Any) -> Floats:
-        design = chosen.copy()
-        design[np.concatenate(columns)] = 0
-        return unassigned(design)
-
-    def unassigned(design: Floats) -> Floats:
-        """Without the assignments to sites that supply nothing any more."""
-        if x.assignments:
-            active = {data.sources[index].site for index in np.flatnonzero(design[x.switches])}
-            design[[z for (_, site), z in x.assignments.items() if site not in active]] = 0
-        return design
-
-    def pruned(design: Floats) -> Floats:
-        lost = (chosen - design)[x.items] > 0
-        needed = np.isin(np.arange(len(lost)), parts[design[x.items[users]] > 0])
-        spare = np.isin(np.arange(len(lost)), parts[lost[users]]) & ~needed & (design[x.items] > 0)
-        design = design.copy()
-        design[np.concatenate([x.items[spare], x.sources[spare[item_of]]])] = 0
-        if spare.any():
-            return pruned(design)
-        design[x.levels[~np.isin(plant_of_level, plant_of[design[x.switches] > 0])]] = 0
-        return unassigned(design)
-
-    smaller = [without(x.levels[plant_of_level == plant]) for plant in range(len(data.plants))]
-    smaller += [without([x.items[i]], x.sources[item_of == i]) for i in range(len(data.items))]
-    smaller += [without([source]) for source in x.sources]
-    for design in smaller:
-        if (design != chosen).any():
-            yield from (design, pruned(design))

@@ -1,4 +1,4 @@
-"""A resolved chain cut down to some of its scenarios, or boiled down to one."""
+"""A resolved chain cut down to some of its scenarios, or boiled down to their means."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
+from solver.program.two_stage import Indices
 
 
 def varying(data: ResolvedChain) -> dict[str, Floats]:
@@ -33,6 +34,27 @@ def only(
 def mean_scenario(data: ResolvedChain) -> ResolvedChain:
     """Each value averaged. A lane or sale that any scenario lacks is NaN there, and so here."""
     return _one(data, "average", lambda _, values: _mean(data, values))
+
+
+def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
+    """Each group of scenarios as its mean."""
+    means = [varying(mean_scenario(only(data, group.tolist()))) for group in groups]
+    return replace(
+        with_arrays(data, {name: np.concatenate([m[name] for m in means]) for name in means[0]}),
+        scenarios=tuple(data.scenarios[group[0]] for group in groups),
+        weights=np.array([data.weights[group].sum() for group in groups]),
+    )
+
+
+def with_arrays(data: ResolvedChain, arrays: dict[str, Floats]) -> ResolvedChain:
+    """With other values, which no row of a table gave."""
+    changes: dict[str, Any] = {
+        name: Lookup(new, np.broadcast_to(np.int32(-1), new.shape))
+        if isinstance(getattr(data, name), Lookup)
+        else new
+        for name, new in arrays.items()
+    }
+    return replace(data, **changes)
 
 
 def common_scenario(data: ResolvedChain) -> ResolvedChain:

@@ -1,6 +1,8 @@
 """Runs a method on a neutral program, from the start design to the tidied outcome."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from solver.program.clock import Clock
 from solver.program.two_stage import Floats, TwoStageProgram
 from solver.search.state import OnStep, Outcome, SearchState
 
+Starts = Callable[[SearchState], Iterable[Floats]]  # designs to cost before the search
+
 _METHODS = {"bfc": solve_tuned, "bfc-paper": solve_as_in_paper, "extensive": solve_extensive}
 _MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
 _UNBOUNDED = (
@@ -30,7 +34,7 @@ def optimise(
     settings: SolveSettings,
     on_step: OnStep | None = None,
     stop: StopSignal | None = None,
-    start: Floats | None = None,
+    starts: Starts | None = None,
     simpler: Simpler | None = None,
 ) -> Outcome:
     """Maximise. A failure of the solver is an outcome, not an exception."""
@@ -38,12 +42,13 @@ def optimise(
     if settings.method != "extensive" and not program.has_binary_first_stage:
         settings, note = replace(settings, method="extensive"), _MIXED
     search = SearchState(program, settings, on_step, stop)
+    untried = iter(starts(search) if starts else ())
 
     def work(coordinator: Coordinator) -> None:
-        known = search.record.design if search.record else start
-        if known is not None and program.has_binary_first_stage:
-            search.stage = "Costing the first design"
-            coordinator.try_design(known)
+        known = [search.record.design] if search.record else []
+        search.stage = "Costing the first design"
+        for design in chain(known, untried) if program.has_binary_first_stage else ():
+            coordinator.try_design(design)
         _METHODS[search.settings.method](search, coordinator)
         if simpler:
             search.stage = "Tidying the design"

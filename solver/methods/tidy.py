@@ -10,7 +10,7 @@ from solver.bfc.coordinator import Coordinator
 from solver.program.two_stage import Floats
 from solver.search.state import Incumbent, SearchState
 
-Simpler = Callable[[Floats], Iterable[Floats]]  # designs with fewer choices than the given one
+Simpler = Callable[[Floats, Floats], Iterable[Floats]]  # from a design and its plans: smaller ones
 
 _GRACE = 0.5  # seconds, once the search was told to end
 
@@ -21,7 +21,7 @@ def tidy(search: SearchState, simpler: Simpler, coordinator: Coordinator | None)
     tried: set[bytes] = set()  # what was taken out in vain, in this pass
     floor, is_changed = search.best - search.noise, False
     while (best := search.incumbent) is not None:
-        for design in simpler(best.design):
+        for design in simpler(best.design, best.plans):
             if coordinator:
                 search.check()
             if monotonic() > deadline:

@@ -47,6 +47,22 @@ def test_solve_prints_one_document_and_stores_the_run(command):
     assert [run.to_dict() for run in load("tiny.chainplan").project.runs] == [document]
 
 
+def test_a_solve_never_ends_below_its_start_and_the_next_one_begins_there(command, monkeypatch):
+    line = "solve tiny.chainplan --json --start south.json --time-limit 0.000001"
+    status, document, _ = command(line)
+    assert (status, document["status"], document["objective"]) == (0, "time_limit", approx(2975))
+    begun, first_designs = [], chains.first_designs
+    monkeypatch.setattr(chains, "first_designs", lambda *a: begun.extend(a[1]) or first_designs(*a))
+    assert command("solve tiny.chainplan --json")[1]["objective"] == approx(3150)
+    assert [design.to_dict() for design in begun] == [SOUTH]
+
+
+def test_a_start_with_an_unknown_name_is_refused(command):
+    Path("typo.json").write_text(json.dumps({**SOUTH, "plants": {"Suoth": 1}}), encoding="utf-8")
+    status, _, err = command("solve tiny.chainplan --start typo.json")
+    assert status == 2 and "Did you mean South?" in err
+
+
 def test_a_variant_is_solved_and_stored_under_its_name(command):
     _, document, _ = command("solve tiny.chainplan --json --variant", "no north")
     assert (document["variant"], document["objective"]) == ("No North", approx(2975))

@@ -98,7 +98,7 @@ def test_an_engine_that_is_deaf_is_ended_all_the_same():
 def test_tidying_heeds_stop_between_designs(monkeypatch):
     tried = []
 
-    def endless(model, design):
+    def endless(design, plans):
         for step in count(1):
             tried.append(step)
             assert step < 50
@@ -108,6 +108,6 @@ def test_tidying_heeds_stop_between_designs(monkeypatch):
         def is_set(self):
             return len(tried) > 3
 
-    monkeypatch.setattr("solver.chains.simpler_designs", endless)
+    monkeypatch.setattr("solver.chains.Simplifier", lambda _: endless)
     run = solve(random_chain(16), SolveSettings(workers=1), stop=Stop())
     assert (run.status, len(tried)) == ("optimal", 4)

@@ -73,9 +73,9 @@ class RunTab(LazyWidget):
             )
         return not self.is_empty
 
-    def submit(self, kind: JobKind, run: Run, title: str = "") -> None:
+    def submit(self, kind: JobKind, run: Run, title: str = "", weighs_risk: bool = False) -> None:
         """More work on the run's data and attitude to risk, with the Solve page's settings."""
-        weight = 0.0 if kind == "solve" else run.settings.cvar_weight
+        weight = 0.0 if kind == "solve" and not weighs_risk else run.settings.cvar_weight
         settings = replace(
             self.runner.settings, cvar_weight=weight, cvar_level=run.settings.cvar_level
         )

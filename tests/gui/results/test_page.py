@@ -36,6 +36,20 @@ def tab(page, title):
     return page.views[title]
 
 
+def test_an_unproved_run_is_continued_from_its_design_at_its_own_risk_weight(qtbot):
+    stopped = replace(
+        SOUTH, status="stopped", kind="solve", settings=SolveSettings(cvar_weight=0.2)
+    )
+    document, page = opened(qtbot, ResultsPage, stopped)
+    runner = runner_for(document)
+    runner.settings = ONE_WORKER
+    assert page.continue_button.isVisible()
+    page.continue_button.click()
+    assert (runner.job.known, runner.job.settings.cvar_weight) == ((SOUTH.design,), 0.2)
+    wait_for_solver(qtbot, document)
+    assert document.run.status == "optimal" and not page.continue_button.isVisible()
+
+
 def with_profits(low, high):
     results = (ScenarioResult("Low", 0.5, low), ScenarioResult("High", 0.5, high))
     return replace(NORTH, objective=(low + high) / 2, scenarios=results)

@@ -43,6 +43,15 @@ def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
     assert standings == ["3,150 EUR", "Has errors", "2,975 EUR"]
 
 
+def test_the_best_design_is_named_while_the_search_runs(qtbot):
+    document, page = opened(qtbot, SolvePage)
+    start_stuck(qtbot, page)
+    assert page.live.best_design.isVisible() and "Lyon" in page.live.best_design.text()
+    page.stop_button.click()
+    wait_for_solver(qtbot, document)
+    assert not page.live.best_design.isVisible()
+
+
 def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     chain = CHAIN.with_cell("sources", 1, "site", "<b>Suoth</b>")
     document, page = opened(qtbot, SolvePage, chain=chain)

@@ -1,0 +1,102 @@
+"""Proposes designs with fewer choices, for tidying."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solver.formulation.model import Model
+from solver.formulation.strategy import field
+from solver.program.free_choices import harmless
+from solver.program.two_stage import Floats, Mask
+
+
+class Simplifier:
+    def __init__(self, model: Model) -> None:
+        data = self._data = model.data
+        self._x, self._operation, self._first = (
+            model.decisions,
+            model.operation,
+            model.program.first,
+        )
+        self._item_of = field(data.listed_sources, "item", int)
+        self._plant_of = field(data.sources, "plant", int)
+        self._plant_of_level = field(data.levels, "plant", int)
+        self._users, self._parts = (field(data.bom, end, int) for end in ("product", "component"))
+        self._is_harmless = harmless(model.program)
+
+    def __call__(self, chosen: Floats, plans: Floats) -> Iterator[Floats]:
+        """First without all that is idle; then without one plant, item or source at a time.
+
+        A choice that is in use, and costs and binds nothing, stays.
+        """
+        op = self._operation
+        is_used = plans[:, op.volume].any(axis=(0, 2)) | plans[:, op.stock].any(axis=(0, 2))
+        is_used |= field(self._data.sources, "initial_stock") > 0
+        if ((leaner := self._without_the_idle(chosen, is_used)) != chosen).any():
+            yield leaner
+        for columns, in_use in self._choices(chosen, is_used):
+            smaller = self._without(chosen, columns)
+            for design in (smaller, self._pruned(chosen, smaller)):
+                if not (in_use and self._is_harmless[design != chosen].all()):
+                    yield design
+
+    def _choices(self, chosen: Floats, is_used: Mask) -> Iterator[tuple[Any, bool]]:
+        """The columns of each plant, item and source in the design, and whether it is in use."""
+        x, listed = self._x, is_used[: len(self._x.sources)]
+        if self._is_harmless[chosen > 0].all() and listed[chosen[x.sources] > 0].all():
+            return  # the first proposal left nothing to try
+        for plant in np.flatnonzero(np.append(chosen, 0)[x.openings]):
+            yield x.levels[self._plant_of_level == plant], is_used[self._plant_of == plant].any()
+        for item in np.flatnonzero(chosen[x.items]):
+            own = self._item_of == item
+            yield np.append(x.items[item], x.sources[own]), listed[own].any()
+        for source in np.flatnonzero(chosen[x.sources]):
+            yield x.sources[source], listed[source]
+
+    def _without_the_idle(self, chosen: Floats, is_used: Mask) -> Floats:
+        """In one step, since there may be thousands. What is forced or required stays."""
+        x, data = self._x, self._data
+        kept = is_used[: len(x.sources)] | (field(data.listed_sources, "force") == 1)
+        kept &= chosen[x.sources] > 0
+        counted = kept & ~field(data.listed_sources, "is_depot", bool)
+        wanted = field(data.items, "force") == 1
+        wanted[self._item_of[kept]] = True
+        while not wanted[needed := self._parts[wanted[self._users]]].all():
+            wanted[needed] = True
+        lacking = np.bincount(self._item_of[counted], minlength=len(wanted))
+        lacking = wanted & (lacking < field(data.items, "min_sources"))
+        kept |= lacking[self._item_of] & (chosen[x.sources] > 0)
+        active = np.append(self._plant_of[is_used], self._plant_of[: len(kept)][kept])
+        forced = np.append(
+            np.flatnonzero(field(data.plants, "force") == 1),
+            self._plant_of_level[field(data.levels, "force") == 1],
+        )
+        closing = np.flatnonzero(field(data.plants, "closing_cost") > 0)
+        idle = ~np.isin(self._plant_of_level, np.concatenate([active, forced, closing]))
+        columns = np.concatenate([x.items[~wanted], x.sources[~kept], x.levels[idle]])
+        return np.maximum(self._without(chosen, columns), self._first.lower)
+
+    def _without(self, chosen: Floats, columns: Any) -> Floats:
+        """And without the assignments to sites that then supply nothing."""
+        design, x = chosen.copy(), self._x
+        design[columns] = 0
+        if x.assignments:
+            active = {self._data.sources[at].site for at in np.flatnonzero(design[x.switches])}
+            design[[z for (_, site), z in x.assignments.items() if site not in active]] = 0
+        return design
+
+    def _pruned(self, chosen: Floats, design: Floats) -> Floats:
+        """Also without what only the lost choices needed."""
+        x, users, parts = self._x, self._users, self._parts
+        while True:
+            each, lost = np.arange(len(x.items)), (chosen - design)[x.items] > 0
+            needed = np.isin(each, parts[design[x.items[users]] > 0])
+            spare = np.isin(each, parts[lost[users]]) & ~needed & (design[x.items] > 0)
+            if not spare.any():
+                break
+            design = self._without(
+                design, np.append(x.items[spare], x.sources[spare[self._item_of]])
+            )
+        in_use = np.isin(self._plant_of_level, self._plant_of[design[x.switches] > 0])
+        return self._without(design, x.levels[~in_use])

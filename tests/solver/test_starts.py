@@ -1,0 +1,97 @@
+"""No work is thrown away, and a large chain has a design before it has a bound."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from domain.checks import checked
+from domain.examples import build
+from domain.results.design import Design
+from domain.results.known import known_designs
+from domain.results.run import Run, SolveSettings
+from solver import starts
+from solver.chains import improve, solve
+from solver.formulation.coarse import coarse_copy
+from solver.formulation.model import formulate
+from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
+from tests.support import random_chain, reference_optimum, verify
+from tests.support.random_networks import random_network
+
+ALONE = SolveSettings(workers=1)
+GONE = Design({"Atlantis": 1}, {"Stool": ("Atlantis",)})
+
+
+@pytest.fixture
+def always_coarse(monkeypatch):
+    for name, value in (("_LARGE", 0), ("_SHRINKING", 0), ("_SCENARIOS", 1), ("_MARKETS", 1)):
+        monkeypatch.setattr(starts, name, value)
+
+
+def first_design(chain, **arguments):
+    seen = []
+    run = solve(chain, ALONE, seen.append, **arguments)
+    return run, next(step for step in seen if step.design)
+
+
+def test_a_search_begins_from_the_known_designs_that_still_fit():
+    run, first = first_design(CHAIN, known=[GONE, SOUTH.design])
+    assert (first.design, first.objective) == (SOUTH.design, approx(2975))
+    assert (run.status, run.objective) == ("optimal", approx(3150))
+
+
+def test_a_start_is_kept_though_there_is_no_time_to_search():
+    run = improve(CHAIN, SOUTH.design, replace(ALONE, time_limit=1e-9))
+    assert (run.status, run.kind, run.design) == ("time_limit", "solve", SOUTH.design)
+    assert (run.objective, run.bound) == (approx(2975), None)
+    verify(CHAIN, run)
+
+
+def test_a_start_that_cannot_be_operated_is_passed_over_and_said_to_be():
+    run = improve(CHAIN.with_cell("plants", 1, "force", "no"), SOUTH.design, ALONE)
+    assert (run.status, run.objective) == ("optimal", approx(3150))
+    assert "began without it" in run.message
+
+
+def test_the_best_run_on_this_data_is_known_or_else_the_latest_of_the_variant_and_the_base():
+    changed = CHAIN.with_cell("demand", 0, "quantity", 7.0)
+    empty = Run("stopped", CHAIN, objective=0.0, design=Design())
+    assert known_designs([NORTH, SOUTH, empty], CHAIN, None) == (NORTH.design,)
+    assert known_designs([NORTH, SOUTH, empty], changed, None) == (SOUTH.design,)
+    runs = [replace(SOUTH, variant="Mine"), NORTH, replace(SOUTH, variant="Other", design=GONE)]
+    assert known_designs(runs, changed, "Mine") == (SOUTH.design, NORTH.design)
+
+
+@pytest.mark.parametrize("name", ["ebike", "distributor"])
+def test_a_coarse_copy_is_smaller_and_has_the_same_choices_and_discounted_weight(name):
+    data = checked(build(name))
+    copy = coarse_copy(data, 2, 1)
+    real, coarse = formulate(data).program, formulate(copy).program
+    assert coarse.first.profit == approx(real.first.profit)
+    assert len(coarse.second.integer) < len(real.second.integer)
+    assert (copy.weights.sum(), copy.discounts.sum()) == approx((1, data.discounts.sum()))
+    assert coarse.scenario_count <= 3 < real.scenario_count
+
+
+def test_a_copy_keeps_the_hardest_scenario_where_demand_must_be_met():
+    data = checked(CHAIN.with_cell("demand", 2, "min_quantity", 60.0))
+    least = coarse_copy(data, 1, 1).min_demand.values
+    assert np.max(least) == 60
+
+
+def test_the_copy_gives_a_design_at_its_real_value_before_there_is_a_bound(always_coarse):
+    run, first = first_design(CHAIN)
+    assert first.design in (NORTH.design, SOUTH.design) and first.bound is None
+    assert first.objective == approx(3150 if first.design == NORTH.design else 2975)
+    assert (run.status, run.objective) == ("optimal", approx(3150))
+
+
+@pytest.mark.parametrize("draw", [random_chain, random_network])
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 80))]
+)
+def test_a_coarse_copy_never_changes_the_optimum(always_coarse, draw, seed):
+    chain = draw(seed)
+    run, optimum = solve(chain, replace(ALONE, gap=0.0)), reference_optimum(chain)
+    assert run.objective == (None if optimum is None else approx(optimum, rel=1e-6, abs=1e-5))
