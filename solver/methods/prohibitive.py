@@ -30,6 +30,8 @@ def ordinary_stake(trimmed: Trimmed, engine: str, check: Check) -> float:
         return inf
     if _can_rest(program.first) and _can_rest(program.second):
         return max(revenue, least)
+    if stakes[known].max() <= STEP * (owed := _cheapest_cover(program)):
+        return max(revenue, least, owed)  # nothing is prohibitive, so no LP need be solved
     return max(revenue, least, _relaxed_turnover(trimmed, least, engine, check))
 
 
@@ -63,6 +65,18 @@ def pays_softened_cost(
 def _can_rest(stage: LinearProgram) -> bool:
     floors, ceilings = (stage.lower, stage.row_lower), (stage.upper, stage.row_upper)
     return all((f <= 0).all() for f in floors) and all((c >= 0).all() for c in ceilings)
+
+
+def _cheapest_cover(program: TwoStageProgram) -> float:
+    """What the likeliest scenario's rows "a sum is at least b" cost, each by its cheapest term."""
+    stage, link = program.recourse(int(program.weights.argmax()))
+    rows, columns, values = stage.matrix.rows, stage.matrix.columns, stage.matrix.values
+    usable = (values > 0) & (stage.upper[columns] > 0)
+    cheapest = np.full(len(stage.row_lower), inf)
+    np.minimum.at(cheapest, rows[usable], -stage.profit[columns[usable]] / values[usable])
+    covers = (stage.row_lower > 0) & (cheapest > 0) & (cheapest < inf)
+    covers[link.rows] = False
+    return float(stage.row_lower[covers] @ cheapest[covers])
 
 
 def _relaxed_turnover(trimmed: Trimmed, least: float, engine: str, check: Check) -> float:
