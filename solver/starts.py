@@ -17,10 +17,11 @@ from solver.search.state import Outcome, SearchState
 
 _LARGE = 3000  # variables in a scenario's LP: below that, the search itself has designs as soon
 _SHRINKING = 2.5  # the least by which a copy's LP must be smaller
-_SCENARIOS, _MARKETS = 3, 8
+_SHAPES = ((5, 40), (2, 6))  # scenarios, and markets of a product in all those scenarios together
+_ROOM = 20_000  # variables in all: a larger copy takes the next shape
 _GAP = 0.01  # the copy is no more exact than this
-_PATIENCE = 600  # nodes
-_SHARE = 0.4  # of the time that is left
+_PATIENCE = 400  # nodes without a better design
+_SHARE = 0.3  # of the time that is left
 
 
 def first_designs(model: Model, known: Sequence[Design], search: SearchState) -> Iterator[Floats]:
@@ -38,8 +39,12 @@ def _width(model: Model) -> int:
 
 def _from_a_coarse_copy(model: Model, search: SearchState) -> Iterator[Floats]:
     search.stage = "Searching a coarse copy"
-    search.check()
-    copy = formulate(coarse_copy(model.data, _SCENARIOS, _MARKETS), "tight")
+    for scenarios, markets in _SHAPES:
+        search.check()
+        count = min(scenarios, model.program.scenario_count)
+        copy = formulate(coarse_copy(model.data, count, markets // count), "tight")
+        if count * _width(copy) <= _ROOM:
+            break
     if _SHRINKING * _width(copy) > _width(model):
         return
     left, patience = search.clock.seconds_left, _Patience(search)
@@ -63,7 +68,7 @@ class _Patience:
     def __init__(self, search: SearchState) -> None:
         self._search = search
         self._best: float | None = None
-        self._nodes, self._last_node = 0, 3 * _PATIENCE
+        self._nodes, self._last_node = 0, 5 * _PATIENCE
 
     def see(self, step: Outcome) -> None:
         self._nodes = step.nodes

@@ -11,6 +11,7 @@ from solver.bfc.coordinator import Coordinator
 from solver.bfc.cutting import Cutter
 from solver.bfc.heuristic import PrimalHeuristic
 from solver.bfc.master import Master, Relaxation
+from solver.bfc.neighbourhood import Neighbourhoods
 from solver.bfc.tree import Family, search_tree
 from solver.bfc.twins import Twin
 from solver.program.free_choices import FreeChoices
@@ -52,13 +53,15 @@ class TunedSearch:
         self._cascade, self._free_choices = Cascade(program.first), FreeChoices(program)
         self._deteriorations = Deteriorations(len(program.first.profit))
         self._heuristic = PrimalHeuristic(search, coordinator)
+        self._neighbourhoods = Neighbourhoods(search, self.explore)
+        self._root = Bounds(program.first.lower, program.first.upper)
         coordinator.ceilings = self._master.ceilings
 
     def root(self) -> Family:
-        everything = Bounds(self._program.first.lower, self._program.first.upper)
-        bounds = self._implied(everything)
+        bounds = self._implied(self._root)
         if (bounds := bounds and self._cascade.probe(bounds, self._search.check)) is None:
-            return Family(everything, -inf)
+            return Family(self._root, -inf)
+        self._root = bounds
         if not bounds.free.any():  # there is one design, and costing it settles everything
             self._coordinator.try_design(bounds.lower)
             return Family(bounds, self._search.best)
@@ -79,7 +82,9 @@ class TunedSearch:
         bounds, relaxation = bounded
         family = replace(family, bounds=bounds, bound=min(family.bound, relaxation.bound))
         if _fractional(relaxation.design).any():
-            return self._branch(family, relaxation)
+            children = self._branch(family, relaxation)
+            self._neighbourhoods.visit(self._root, relaxation.design)
+            return children
         if (bounds.free & self._program.major).any():
             return self._commit(family, relaxation.design.round())
         prices, ceilings = self._master.prices(relaxation, bounds)

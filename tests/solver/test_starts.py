@@ -1,6 +1,7 @@
 """No work is thrown away, and a large chain has a design before it has a bound."""
 
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 import pytest
@@ -12,11 +13,13 @@ from domain.results.design import Design
 from domain.results.known import known_designs
 from domain.results.run import Run, SolveSettings
 from solver import starts
+from solver.bfc import neighbourhood
 from solver.chains import improve, solve
 from solver.formulation.coarse import coarse_copy
 from solver.formulation.model import formulate
+from storage.api import load
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
-from tests.support import random_chain, reference_optimum, verify
+from tests.support import random_chain, reference_optimum, shared_data, verify
 from tests.support.random_networks import random_network
 
 ALONE = SolveSettings(workers=1)
@@ -25,7 +28,8 @@ GONE = Design({"Atlantis": 1}, {"Stool": ("Atlantis",)})
 
 @pytest.fixture
 def always_coarse(monkeypatch):
-    for name, value in (("_LARGE", 0), ("_SHRINKING", 0), ("_SCENARIOS", 1), ("_MARKETS", 1)):
+    monkeypatch.setattr(neighbourhood, "_FIRST", 0)
+    for name, value in (("_LARGE", 0), ("_SHRINKING", 0), ("_SHAPES", ((1, 1),))):
         monkeypatch.setattr(starts, name, value)
 
 
@@ -39,6 +43,19 @@ def test_a_search_begins_from_the_known_designs_that_still_fit():
     run, first = first_design(CHAIN, known=[GONE, SOUTH.design])
     assert (first.design, first.objective) == (SOUTH.design, approx(2975))
     assert (run.status, run.objective) == ("optimal", approx(3150))
+
+
+def test_stop_ends_the_search_of_the_copy(always_coarse):
+    stop = Event()
+
+    def watch(step):
+        if "coarse" in step.stage:
+            stop.set()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("solver.search.state._REPORT_EVERY", -1.0)
+        run = solve(CHAIN, ALONE, watch, stop)
+    assert (run.status, run.design, run.bound) == ("stopped", None, None)
 
 
 def test_a_start_is_kept_though_there_is_no_time_to_search():
@@ -91,7 +108,24 @@ def test_the_copy_gives_a_design_at_its_real_value_before_there_is_a_bound(alway
 @pytest.mark.parametrize(
     "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 80))]
 )
-def test_a_coarse_copy_never_changes_the_optimum(always_coarse, draw, seed):
+def test_a_coarse_copy_and_neighbourhoods_never_change_the_optimum(always_coarse, draw, seed):
     chain = draw(seed)
     run, optimum = solve(chain, replace(ALONE, gap=0.0)), reference_optimum(chain)
     assert run.objective == (None if optimum is None else approx(optimum, rel=1e-6, abs=1e-5))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("field/free-sources", -85024),
+        ("field/must-serve", -62483585.08),
+        ("field/warehouses", -17135857.38),
+        ("studies/brunel-orders", -15576915.33),
+        ("studies/willems-38", -283911.26),
+        ("studies/two-stage-50", -722178),
+    ],
+)
+def test_large_chains_are_proved(name, optimum):
+    run = solve(load(shared_data(name)).project.chain)
+    assert (run.status, run.objective) == ("optimal", approx(optimum, rel=1e-4))
