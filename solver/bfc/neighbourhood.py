@@ -1,5 +1,7 @@
 """Searches near the best design, which a long search by the best bound seldom comes back to."""
 
+from math import inf
+
 import numpy as np
 
 from solver.bfc.tree import Explore, Family
@@ -19,7 +21,9 @@ class Neighbourhoods:
 
     def __init__(self, search: SearchState, explore: Explore) -> None:
         self._search, self._explore = search, explore
-        self._due: float = search.nodes + _FIRST
+        whole = search.program.second.integer
+        is_dear_to_cost = 2 * whole.sum() > len(whole)
+        self._due: float = inf if is_dear_to_cost else search.nodes + _FIRST
         self._pause: float = _PAUSE
 
     def visit(self, root: Bounds, relaxed: Floats) -> None:
@@ -27,11 +31,11 @@ class Neighbourhoods:
         search, best = self._search, self._search.incumbent
         if best is None or search.nodes < self._due:
             return
-        self._due = np.inf
+        self._due = inf
         shared = root.free & (np.abs(relaxed - best.design) < _AGREE)
         path = [Family(root.fix(shared, best.design[shared]), depth=_DEEP)]
         for _ in range(_FAMILIES):
-            while path and path[-1].bound <= search.cutoff:
+            while path and (path[-1].is_dear or path[-1].bound <= search.cutoff):
                 path.pop()
             if not path:
                 break
