@@ -1,4 +1,4 @@
-"""Makes the manual's screenshots from the e-bike example: python packaging/screenshots.py"""
+"""Makes the manual's screenshots from the examples: python packaging/screenshots.py"""
 
 import argparse
 import os
@@ -42,14 +42,14 @@ def take_all(folder: Path, dark: bool) -> None:
     window = Window()
     window.showNormal()
     window.resize(*SIZE)
+    window.exchange.open_example("distributor")
+    window.document.check_now()
+    take(window, folder / "data.png")
     window.exchange.open_example("ebike")
     window.document.add_run(solve(window.document.chain))
-    window.document.check_now()
-    window.pages.data.show_table("demand")
-    window.pages.data.grid.table_model.spread("quantity")
-    for page in ("data", "diagrams", "results"):
+    for page in ("diagrams", "results"):
         window.pages.show_page(page)
-        if page != "data" and (focused := application.focusWidget()):
+        if focused := application.focusWidget():
             focused.clearFocus()
         take(window, folder / f"{page}.png")
     window.recovery.discard()
