@@ -8,6 +8,7 @@ from storage.api import load
 from tests.support import reference_optimum
 
 
+@pytest.mark.slow
 def test_each_combination_is_measured_and_nothing_is_stored(tmp_path, capsys):
     path = tmp_path / "tiny.chainplan"
     main(["example", "tiny", str(path)])

@@ -94,6 +94,7 @@ def test_an_impossible_chain_has_a_report_but_no_flows(run):
     assert [Path(name).exists() for name in ("d.svg", "r.xlsx")] == [False, True]
 
 
+@pytest.mark.slow
 def test_drawing_needs_no_qt(run, request):
     code = (
         f"import sys; sys.path.insert(0, {str(request.config.rootpath)!r}); import cli.app;"

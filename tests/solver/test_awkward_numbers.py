@@ -160,7 +160,13 @@ def test_the_measures_agree_too(kind, seed):
         assert typed.status == "infeasible" or typed.objective < -1e4
 
 
-@pytest.mark.parametrize(("name", "optimum"), KNOWN_FAULTS.items())
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        pytest.param(*fault, marks=[pytest.mark.slow] * (fault[0] == "bom-master-unbounded"))
+        for fault in KNOWN_FAULTS.items()
+    ],
+)
 def test_known_faults(name, optimum):
     chain = load(shared_data(f"faults/numbers/{name}")).project.chain
     for way in WAYS:

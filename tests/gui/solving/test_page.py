@@ -43,6 +43,7 @@ def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
     assert standings == ["3,150 EUR", "Has errors", "2,975 EUR"]
 
 
+@pytest.mark.slow
 def test_the_best_design_is_named_while_the_search_runs(qtbot):
     document, page = opened(qtbot, SolvePage)
     start_stuck(qtbot, page)
@@ -164,6 +165,7 @@ def test_a_page_made_during_a_job_shows_it(qtbot):
     assert [run.status for run in document.runs] == ["stopped"]
 
 
+@pytest.mark.slow
 def test_during_a_solve_garbage_is_collected_and_only_on_the_gui_thread(qtbot):
     threads = set()
 
