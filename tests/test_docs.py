@@ -95,6 +95,7 @@ def _pages_with_commands():
 
 
 @pytest.mark.parametrize("name", list(_pages_with_commands()))
+@pytest.mark.slow
 def test_the_commands_on_a_page_run_in_order(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for words, output in commands_in(name, "sh"):

@@ -21,6 +21,7 @@ from tests.support.console import needs_signals, press_ctrl_c, started
     "command",
     ["solve", "solve --method=extensive", pytest.param("analyze", marks=pytest.mark.slow)],
 )
+@pytest.mark.slow
 def test_ctrl_c_prints_the_best_design_so_far(tmp_path, command):
     save(Project(paper_size_chain(1, 4, 2)), tmp_path / "hard")
     flags = "--json", "--time-limit=100"

@@ -124,6 +124,7 @@ def test_a_project_keeps_its_variants_and_runs(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["solve", "analyze", "evaluate"])
+@pytest.mark.slow
 def test_a_run_is_what_the_command_prints(tmp_path, name):
     def timeless(document):
         document.get("measures", {}).pop("seconds", None)

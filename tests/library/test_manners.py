@@ -52,6 +52,7 @@ def python(tmp_path):
 
 
 @pytest.mark.parametrize("way", ["file", "prompt"])
+@pytest.mark.slow
 def test_workers_help_a_script_without_a_guard_and_do_not_run_it_again(python, tmp_path, way):
     (tmp_path / "script.py").write_text(SCRIPT)
     said = python("script.py") if way == "file" else python("-", input=SCRIPT)

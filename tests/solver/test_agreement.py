@@ -41,6 +41,7 @@ def test_methods_and_engines_find_the_independent_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(10, 200))
+@pytest.mark.slow
 def test_units_do_not_matter(seed):
     chain = random_chain(seed)
     optimum = reference_optimum(chain)

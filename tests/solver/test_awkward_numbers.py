@@ -65,6 +65,7 @@ def test_typed_numbers_give_the_optimum_of_plain_ones(kind, seed):
 
 @pytest.mark.parametrize("seed", seeds(4, 120))
 @pytest.mark.parametrize("kind", [awkward.with_uneven_recipes, awkward.with_nines_anywhere])
+@pytest.mark.slow
 def test_so_do_uneven_recipes_and_nines_in_other_columns(kind, seed):
     assert_as_its_twin(kind(seed))
 
@@ -148,6 +149,7 @@ def test_counts_and_investments_of_nines(seed, searches):
 
 @pytest.mark.parametrize("seed", seeds(3, 40))
 @pytest.mark.parametrize("kind", [awkward.selling_all, awkward.barring_depots])
+@pytest.mark.slow
 def test_the_measures_agree_too(kind, seed):
     pair = kind(seed)
     typed, plain = (analyze(chain, SolveSettings(gap=1e-7, workers=1)) for chain in pair)

@@ -91,6 +91,7 @@ def test_other_designs_have_their_independent_value(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(2, 100))
+@pytest.mark.slow
 def test_units_do_not_matter(seed):
     chain = random_network(seed)
     scaled, optimum = rescaled(chain, money=1e6, volume=1e-3), reference_optimum(chain)

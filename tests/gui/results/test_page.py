@@ -112,6 +112,7 @@ def test_the_value_of_planning_for_uncertainty(qtbot, analysed):
     ],
     ids=["failed", "stopped", "nothing opens", "cannot be operated"],
 )
+@pytest.mark.slow
 def test_every_tab_copes_with_a_run_that_lacks_something(qtbot, run):
     _, page = opened(qtbot, ResultsPage, run)
     for title in page.views:
