@@ -6,7 +6,7 @@ import numpy as np
 
 from domain.resolving.resolved import Channel, Floats, Outlet, ResolvedChain
 from solver.formulation.scenario_sets import merged, varying, with_arrays
-from solver.formulation.strategy import field
+from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Indices
 
 _ROUNDS = 10  # of k-means
@@ -63,24 +63,24 @@ def _with_fewer_markets(data: ResolvedChain, count: int) -> ResolvedChain:
     pairs, pair_of = np.unique(
         np.stack([source_of, cluster_of[outlet_of]], axis=1), axis=0, return_inverse=True
     )
-    demand = _sums(data.demand.values, cluster_of)
+    firsts = np.unique(cluster_of, return_index=True)[1]
+    demand = total_by(data.demand.values, cluster_of, len(firsts))
     reach = data.demand.values[:, outlet_of] * ~np.isnan(margins)
-    reached = _sums(reach, pair_of.ravel())
+    reached = total_by(reach, pair_of.ravel(), len(pairs))
     most = np.zeros_like(demand)
     np.maximum.at(most.swapaxes(0, 1), pairs[:, 1], reached.swapaxes(0, 1))
     serves = (reached > 0) & (reached >= 0.5 * most[:, pairs[:, 1]])
-    earned = _sums(np.nan_to_num(margins) * reach, pair_of.ravel())
+    earned = total_by(np.nan_to_num(margins) * reach, pair_of.ravel(), len(pairs))
     margin = np.divide(earned, reached, out=np.full_like(earned, np.nan), where=serves)
     kept = serves.any(axis=(0, 2))
-    lost = _sums(data.shortage_cost.values * data.demand.values, cluster_of)
+    lost = total_by(data.shortage_cost.values * data.demand.values, cluster_of, len(firsts))
     arrays = {
         "demand": demand,
-        "min_demand": _sums(data.min_demand.values, cluster_of),
+        "min_demand": total_by(data.min_demand.values, cluster_of, len(firsts)),
         "shortage_cost": np.divide(lost, demand, out=np.zeros_like(lost), where=demand > 0),
         "unit_profit": margin[:, kept],
         "delivery_cost": 0 * margin[:, kept],
     }
-    firsts = np.unique(cluster_of, return_index=True)[1]
     return replace(
         with_arrays(data, arrays),
         outlets=tuple(data.outlets[first] for first in firsts),
@@ -125,10 +125,3 @@ def _k_means(points: Floats, weights: Floats, count: int) -> Indices:
         shares = [weights * (labels == label) for label in np.unique(labels)]
         apart = [distances(share @ points / (share.sum() or 1.0)) for share in shares]
     return np.asarray(labels)
-
-
-def _sums(values: Floats, group_of: Indices) -> Floats:
-    """Over the things of each group."""
-    total = np.zeros((len(values), group_of.max(initial=-1) + 1, values.shape[2]))
-    np.add.at(total.swapaxes(0, 1), group_of, values.swapaxes(0, 1))
-    return total
