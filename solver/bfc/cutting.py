@@ -20,6 +20,7 @@ _MOST_ROOT_ROUNDS = 200
 _HAIR, _STRIDE = 0.02, 0.2  # of the way to the core, from a whole design and from a fractional one
 _DEEPENING = 0.1  # levels for each family, by which "shallow" grows
 _FAMILIES_A_ROUND = 20
+_DOUBT = 3.0
 
 
 class Cutter:
@@ -29,6 +30,7 @@ class Cutter:
         self._core = search.program.first.lower  # an operable point, well inside if possible
         self._visited: set[bytes] = set()
         self._shallow = -1.0
+        self._doubt = 0.0  # of the latest rough cuts
         self.stake = 0.0  # the size of the money in play at the root
 
     def settle_root(self, bounds: Bounds) -> float:
@@ -82,14 +84,19 @@ class Cutter:
         if self._is_going_back:  # so that each worker starts where it ended
             order = np.concatenate([part[::-1] for part in np.array_split(order, self._pool.size)])
         self._is_going_back = not self._is_going_back
-        cuts = self._pool.run(Subproblems.cuts, order.tolist(), point)
+        search = self._search
+        may_be_rough = self._doubt < _DOUBT * (search.bound - search.best)
+        cuts = self._pool.run(Subproblems.cuts, order.tolist(), point, may_be_rough)
         feasibility_cuts = [cut for cut in cuts if cut is not None and cut.is_feasibility]
         for cut in feasibility_cuts:
             master.add_feasibility_cut(cut)
         if feasibility_cuts:
             return -inf
         master.add_round([cuts[place] for place in np.argsort(order)])
-        return self._search.objective.value(master.ceilings(point))
+        if may_be_rough:
+            doubt = search.objective.weights[order] @ [cut.doubt for cut in cuts]
+            self._doubt += 0.3 * (doubt - self._doubt)
+        return search.objective.value(master.ceilings(point))
 
     def _centre(self, bounds: Bounds) -> Floats | None:
         """Each corner favours the variables that those before it left low."""

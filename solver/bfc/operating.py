@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.bfc.clusters import Clusters
 from solver.lp.engines import lp_class
 from solver.lp.interface import Lp, SolverError, Unbounded, Verdict
 from solver.program.two_stage import (
     Check,
     Floats,
     Indices,
+    Knapsacks,
     LinearProgram,
     Matrix,
     TwoStageProgram,
@@ -30,6 +32,7 @@ class Cut(NamedTuple):
     constant: float
     slope: Floats
     is_feasibility: bool = False
+    doubt: float = 0.0  # about how far above the profit it lies, where it was made
 
 
 class Setting(NamedTuple):
@@ -55,7 +58,13 @@ class Layout:
         self.kept = ~np.isin(np.arange(height), self.rows)
         self._may_be_empty = add_up(matrix.rows, (matrix.values != 0).all(axis=0), height) == 0
         self.entries_vary = len(matrix.values) > 1
-        self._every_column = np.ones(width, dtype=bool)
+        self._kept_entries = np.flatnonzero(self.kept[matrix.rows])
+        self.matrix = matrix.select(self.kept, np.ones(width, dtype=bool))
+
+    def clusters(self, knapsacks: Knapsacks | None) -> Clusters | None:
+        if knapsacks is None or self.entries_vary or not self.kept[knapsacks.rows].any():
+            return None
+        return Clusters(self.matrix, self.kept, knapsacks)
 
     def setting(self, stage: LinearProgram, link: Matrix, design: Floats) -> Setting:
         shift = link.times(design)
@@ -81,7 +90,7 @@ class Layout:
             stage,
             lower=setting.lower,
             upper=np.maximum(setting.lower, setting.upper),
-            matrix=stage.matrix.select(self.kept, self._every_column),
+            matrix=replace(self.matrix, values=stage.matrix.values[self._kept_entries]),
             row_lower=setting.row_lower,
             row_upper=setting.row_upper,
         )
@@ -99,8 +108,8 @@ class Layout:
 class OperatingLp:
     """Stays warm from one call to the next, whichever scenario that is about."""
 
-    def __init__(self, layout: Layout, engine: str) -> None:
-        self._layout, self._open = layout, lp_class(engine)
+    def __init__(self, layout: Layout, engine: str, clusters: Clusters | None = None) -> None:
+        self._layout, self._open, self._clusters = layout, lp_class(engine), clusters
         self._lp: Lp | None = None
 
     def cut(self, stage: LinearProgram, link: Matrix, design: Floats, check: Check) -> Cut:
@@ -115,7 +124,10 @@ class OperatingLp:
             nothing = np.zeros(len(stage.profit))
             return self._priced(stage, link, setting, prices, nothing, nothing, True)
 
-        lp = self._load(stage, setting, check)
+        whole, clusters = self._layout.program(stage, setting), self._clusters
+        if clusters and (ray := clusters.broken_row(whole)) is not None:
+            return self._from_prices(stage, link, setting, ray, True)
+        lp = self._load(clusters.merged(whole) if clusters else whole, check)
         verdict = lp.solve(check=check)
         if verdict is Verdict.UNBOUNDED:
             raise Unbounded
@@ -123,20 +135,35 @@ class OperatingLp:
         multipliers = lp.ray() if is_infeasible else lp.duals()
         if multipliers is None:
             raise SolverError("An infeasible linear program came without a proof.")
+        if clusters:
+            multipliers = clusters.prices(whole, multipliers, is_infeasible)
+        cut = self._from_prices(stage, link, setting, multipliers, is_infeasible)
+        if clusters and not is_infeasible:
+            return cut._replace(doubt=abs(cut.constant + float(cut.slope @ design) - lp.value))
+        return cut
+
+    def _from_prices(
+        self,
+        stage: LinearProgram,
+        link: Matrix,
+        setting: Setting,
+        multipliers: Floats,
+        is_infeasible: bool,
+    ) -> Cut:
         prices = np.zeros(len(stage.row_lower))
         prices[self._layout.kept] = multipliers
         reduced = (not is_infeasible) * stage.profit - stage.matrix.transposed_times(prices)
         gains = reduced.clip(min=0), reduced.clip(max=0)
         return self._priced(stage, link, setting, prices, *gains, is_infeasible)
 
-    def _load(self, stage: LinearProgram, setting: Setting, check: Check) -> Lp:
+    def _load(self, problem: LinearProgram, check: Check) -> Lp:
         if self._lp is None:
-            self._lp = self._open(self._layout.program(stage, setting), check)
+            self._lp = self._open(problem, check)
         elif self._layout.entries_vary:
-            self._lp.set_entries(self._layout.program(stage, setting).matrix)
-        self._lp.set_profit(stage.profit)
-        self._lp.set_bounds(setting.lower, np.maximum(setting.lower, setting.upper))
-        self._lp.set_sides(setting.row_lower, setting.row_upper)
+            self._lp.set_entries(problem.matrix)
+        self._lp.set_profit(problem.profit)
+        self._lp.set_bounds(problem.lower, problem.upper)
+        self._lp.set_sides(problem.row_lower, problem.row_upper)
         return self._lp
 
     def _priced(

@@ -24,14 +24,20 @@ class Subproblems:
 
     def __init__(self, program: TwoStageProgram, engine: str) -> None:
         self._program, self._engine = program, engine
-        self._operating = OperatingLp(Layout(program), engine)
+        layout = Layout(program)
+        self._operating = self._rough = OperatingLp(layout, engine)
+        if clusters := layout.clusters(program.knapsacks):
+            self._rough = OperatingLp(layout, engine, clusters)
         self._idleness = Idleness(program)
         self._twins: Twins | None = None
 
-    def cuts(self, scenarios: Iterable[int], design: Floats, check: Check) -> Iterator[Cut]:
+    def cuts(
+        self, scenarios: Iterable[int], design: Floats, may_be_rough: bool, check: Check
+    ) -> Iterator[Cut]:
+        lp = self._rough if may_be_rough else self._operating
         for scenario in scenarios:
             check()
-            cut = self._operating.cut(*self._program.recourse(scenario), design, check)
+            cut = lp.cut(*self._program.recourse(scenario), design, check)
             yield cut
             if cut.is_feasibility:
                 return

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from domain.resolving.resolved import Channel, Floats, Outlet, ResolvedChain
+from domain.resolving.resolved import Channel, ResolvedChain
+from solver.formulation.market_clusters import outlet_clusters
 from solver.formulation.scenario_sets import merged, varying, with_arrays
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Indices
-
-_ROUNDS = 10  # of k-means
 
 
 def coarse_copy(data: ResolvedChain, scenarios: int, markets: int) -> ResolvedChain:
@@ -59,7 +58,7 @@ def _with_fewer_markets(data: ResolvedChain, count: int) -> ResolvedChain:
     """A cluster is served by the sources that reach most of its demand, at their mean margin."""
     margins = data.unit_profit.values - data.delivery_cost.values
     source_of, outlet_of = (field(data.channels, name, int) for name in ("source", "outlet"))
-    cluster_of = _outlet_clusters(data, margins, count)
+    cluster_of = outlet_clusters(data, count)
     pairs, pair_of = np.unique(
         np.stack([source_of, cluster_of[outlet_of]], axis=1), axis=0, return_inverse=True
     )
@@ -86,42 +85,3 @@ def _with_fewer_markets(data: ResolvedChain, count: int) -> ResolvedChain:
         outlets=tuple(data.outlets[first] for first in firsts),
         channels=tuple(Channel(*pair) for pair in pairs[kept].tolist()),
     )
-
-
-def _outlet_clusters(data: ResolvedChain, margins: Floats, count: int) -> Indices:
-    """Each product's markets by what each source earns there. Single-sourced ones stay alone."""
-    source_of, outlet_of = (field(data.channels, name, int) for name in ("source", "outlet"))
-    item_of, market_of = (field(data.outlets, name, int) for name in Outlet._fields)
-    possible = ~np.isnan(margins)
-    typical = np.nansum(margins, axis=(0, 2)) / possible.sum(axis=(0, 2)).clip(1)
-    sizes = data.demand.values.sum(axis=(0, 2))
-    is_single = field(data.markets, "single_source", bool)[market_of]
-    leader = np.arange(len(item_of))
-    for item in np.unique(item_of):
-        outlets = np.flatnonzero((item_of == item) & ~is_single)
-        own = np.isin(outlet_of, outlets) & possible.any(axis=(0, 2))
-        if len(outlets) > count and own.any():
-            column = np.unique(source_of[own], return_inverse=True)[1]
-            out_of_reach = typical[own].min() - np.ptp(typical[own]) - 1
-            points = np.full((len(outlets), column.max() + 1), out_of_reach)
-            points[np.searchsorted(outlets, outlet_of[own]), column] = typical[own]
-            labels = _k_means(points, sizes[outlets], count)
-            _, firsts, labels = np.unique(labels, return_index=True, return_inverse=True)
-            leader[outlets] = outlets[firsts][labels]
-    return np.unique(leader, return_inverse=True)[1]
-
-
-def _k_means(points: Floats, weights: Floats, count: int) -> Indices:
-    """From the heaviest point, and then each time the one that is served worst."""
-
-    def distances(centre: Floats) -> Floats:
-        return np.square(points - centre).sum(axis=1)
-
-    apart = [distances(points[weights.argmax()])]
-    while len(apart) < count:
-        apart.append(distances(points[(np.min(apart, axis=0) * weights).argmax()]))
-    for _ in range(_ROUNDS):
-        labels = np.argmin(apart, axis=0)
-        shares = [weights * (labels == label) for label in np.unique(labels)]
-        apart = [distances(share @ points / (share.sum() or 1.0)) for share in shares]
-    return np.asarray(labels)

@@ -8,6 +8,7 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation import operation, strategy
 from solver.formulation.builder import Labels, Stage
+from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
 from solver.program.two_stage import LinearProgram, TwoStageProgram
 
@@ -36,7 +37,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
     x = strategy.add_decisions(first, data, charges)
     for constrain_design in strategy.CONSTRAINTS:
         constrain_design(first, data, x)
-    op = operation.add_operation(second, data, x, maxima, charges)
+    op = operation.add_operation(second, data, x, maxima, charges, strength == "tight")
     for constrain_plan in operation.CONSTRAINTS:
         constrain_plan(op)
     if strength != "plain":
@@ -44,8 +45,8 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         operation.charge_apart(op, np.flatnonzero(apart))
     if strength == "tight":
         strategy.require_assignments(first, data, x)
+        strategy.require_items(first, data, x)
         operation.tie_sales_to_sources(op)
-        operation.tie_sales_to_items(op)
 
     program = TwoStageProgram(
         _without_scenario_axis(first.program()),
@@ -55,6 +56,8 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         *strategy.branching_order(data, x),
         lazy_rows=tuple(first.rows.labels().of("selected_item").tolist()),
     )
+    if strength == "tight":
+        program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))
     labels = (axis.labels() for axis in (first.columns, first.rows, second.columns, second.rows))
     return Model(data, program, x, op, *labels)
 

@@ -29,6 +29,7 @@ class Operation:
     sales: Indices  # Y
     expansions: Indices  # γₜ of each option
     level_at: Indices  # the γₜ that holds for [level, period], or -1 where that is still γ₀
+    is_tight: bool
 
     def rows(self, kind: str, things: Any, lower: Any = -inf, upper: Any = inf) -> Indices:
         """A row for each of `things` in each period."""
@@ -56,7 +57,7 @@ def _grid(data: ResolvedChain, things: Any) -> tuple[Indices, Indices]:
 
 
 def add_operation(
-    stage: Stage, data: ResolvedChain, x: Decisions, maxima: Maxima, charges: Floats
+    stage: Stage, data: ResolvedChain, x: Decisions, maxima: Maxima, charges: Floats, is_tight: bool
 ) -> Operation:
     """(3.14), (3.26) and (3.27): the variables and their profit. NaN marks what does not exist.
 
@@ -83,7 +84,8 @@ def add_operation(
     level_at = np.full((len(data.levels), len(data.periods)), -1)
     level_at[levels, periods] = options
     level_at = np.maximum.accumulate(level_at, axis=1)
-    return Operation(stage, data, x, maxima, volume, stock, transport, sales, options, level_at)
+    columns = volume, stock, transport, sales, options
+    return Operation(stage, data, x, maxima, *columns, level_at, is_tight)
 
 
 def keep_levels(op: Operation) -> None:
@@ -185,20 +187,35 @@ def supply_components(op: Operation) -> None:
 
 def limit_sales(op: Operation) -> None:
     """(3.25): sales lie between min_quantity and quantity."""
-    data = op.data
+    data, demand = op.data, op.data.demand.values
     least = np.where(data.min_demand.values > 0, data.min_demand.values, -inf)
     # Where a shortage has a cost, it is a variable that makes up the quantity.
     short = np.flatnonzero(data.shortage_cost.values.any(axis=(0, 2)))
-    least[:, short] = data.demand.values[:, short]
-    rows = op.rows("demand", range(len(data.outlets)), least, data.demand.values)
+    least[:, short] = demand[:, short]
+    # Σ Y ≤ D · α needs no row of its own: it takes the place of Σ Y ≤ D, or bounds the shortage.
+    items = op.x.items[field(data.outlets, "item", int)]
+    tied = _have_several_sources(data) & op.is_tight
+    in_place = tied & (least == -inf).all(axis=(0, 2))
+    rows = op.rows("demand", range(len(data.outlets)), least, demand * ~in_place[:, None])
     op.stage.entries.add(rows[field(data.channels, "outlet", int)], op.sales, 1)
+    op.stage.link.add(rows[in_place], items[in_place, None], -demand[:, in_place])
     shortage = op.stage.add_columns(
         "shortage",
         *_grid(data, short),
         profit=-data.shortage_cost.values[:, short] * data.discounts,
-        upper=(data.demand.values - data.min_demand.values)[:, short],
+        upper=(demand - data.min_demand.values)[:, short],
     )
     op.stage.entries.add(rows[short], shortage, 1)
+    limited = short[tied[short]]
+    rows = op.rows("item_shortage", limited, lower=demand[:, limited])
+    op.stage.entries.add(rows, shortage[tied[short]], 1)
+    op.stage.link.add(rows, items[limited, None], demand[:, limited])
+
+
+def _have_several_sources(data: ResolvedChain) -> Mask:
+    item_of = field(data.outlets, "item", int)
+    handled = np.isin(item_of, [source.item for source in data.sources if source.is_depot])
+    return np.asarray((field(data.items, "max_sources")[item_of] > 1) | handled)
 
 
 def deliver_as_assigned(op: Operation) -> None:
@@ -260,15 +277,3 @@ def tie_sales_to_sources(op: Operation) -> None:
     """Y ≤ D · β: implied by whole values, but it tightens the LP."""
     sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
     op.switch("max_sales", op.sales, op.x.switches[sources], op.data.demand.values[:, outlets])
-
-
-def tie_sales_to_items(op: Operation) -> None:
-    """Σ Y ≤ D · α, where a product can have several sources. Likewise implied."""
-    data = op.data
-    item_of = field(data.outlets, "item", int)
-    handled = np.isin(item_of, [source.item for source in data.sources if source.is_depot])
-    several = np.flatnonzero((field(data.items, "max_sources")[item_of] > 1) | handled)
-    rows = np.full((len(data.outlets), len(data.periods)), -1)
-    rows[several] = op.rows("item_sales", several, upper=0)
-    op.stage.entries.add(rows[field(data.channels, "outlet", int)], op.sales, 1)
-    op.stage.link.add(rows, op.x.items[item_of, None], -data.demand.values)

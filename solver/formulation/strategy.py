@@ -237,6 +237,12 @@ def require_assignments(stage: Stage, data: ResolvedChain, x: Decisions) -> None
     stage.entries.add(rows, list(x.assignments.values()), 1)
 
 
+def require_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
+    """An item that must be sold is selected. The second stage implies it."""
+    must = np.unique(field(data.outlets, "item", int)[data.min_demand.values.any(axis=(0, 2))])
+    stage.entries.add(stage.add_rows("required_item", must, lower=1), x.items[must], 1)
+
+
 def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
     """The ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ), then z; and which variables are major."""
     size = len(x.items) + len(x.sources) + len(x.levels) + len(x.assignments)

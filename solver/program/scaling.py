@@ -66,6 +66,8 @@ def scale(trimmed: Trimmed, ordinary: float = inf, finer: float = 1.0) -> Scaled
         second=_apply(second, rows, columns, money),
         link=replace(link, values=link.values * rows[link.rows]),
     )
+    if hint := program.knapsacks:
+        scaled = replace(scaled, knapsacks=hint._replace(units=hint.units * rows[hint.rows]))
     return Scaled(scaled, money, columns)
 
 

@@ -5,7 +5,7 @@ Everything is maximised.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,6 +90,18 @@ class LinearProgram:
         return replace(self, integer=np.zeros_like(self.integer))
 
 
+class Knapsacks(NamedTuple):
+    """Second-stage rows that each share an amount among variables of their own.
+
+    Such a variable has a positive entry there, and an entry in at most one other row that is not
+    just a bound. Rows in one cluster are much alike. This is a hint, on which no bound rests.
+    """
+
+    rows: Indices
+    units: Floats  # what one of the amount's own units comes to in each row
+    clusters: Indices  # of each row
+
+
 @dataclass(frozen=True, eq=False)
 class TwoStageProgram:
     """Model (4.1) for each scenario: the second stage's rows hold link·x + matrix·z.
@@ -106,6 +118,7 @@ class TwoStageProgram:
     major: Mask  # the first-stage variables that settle most of the second stage
     constant: float = 0.0
     lazy_rows: tuple[int, ...] = ()  # first-stage "≤" rows that whole values keep anyway
+    knapsacks: Knapsacks | None = None
 
     @property
     def scenario_count(self) -> int:

@@ -1,0 +1,68 @@
+"""Groups each product's markets by what each source earns there."""
+
+import numpy as np
+
+from domain.resolving.resolved import Floats, Outlet, ResolvedChain
+from solver.formulation.builder import Labels
+from solver.formulation.strategy import field
+from solver.program.two_stage import Indices, Knapsacks
+
+_SPARE = 1
+_SHRINKING = 3
+_ROUNDS = 10  # of k-means
+
+
+def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
+    """The demand rows, if clusters make far fewer of them.
+
+    A source's price depends on the markets that it wins, so there are about as many clusters as a
+    market has sources.
+    """
+    count = _SPARE + len(data.channels) // max(len(data.outlets), 1)
+    if len(data.markets) < _SHRINKING * count:
+        return None
+    cluster_of, rows = outlet_clusters(data, count), labels.of("demand")
+    if _SHRINKING * len(np.unique(cluster_of)) > len(cluster_of):
+        return None
+    clusters = cluster_of[labels.things[rows]] * len(data.periods) + labels.periods[rows]
+    return Knapsacks(rows, np.ones(len(rows)), clusters)
+
+
+def outlet_clusters(data: ResolvedChain, count: int) -> Indices:
+    """Each product's markets by what each source earns there. Single-sourced ones stay alone."""
+    margins = data.unit_profit.values - data.delivery_cost.values
+    source_of, outlet_of = (field(data.channels, name, int) for name in ("source", "outlet"))
+    item_of, market_of = (field(data.outlets, name, int) for name in Outlet._fields)
+    possible = ~np.isnan(margins)
+    typical = np.nansum(margins, axis=(0, 2)) / possible.sum(axis=(0, 2)).clip(1)
+    sizes = data.demand.values.sum(axis=(0, 2))
+    is_single = field(data.markets, "single_source", bool)[market_of]
+    leader = np.arange(len(item_of))
+    for item in np.unique(item_of):
+        outlets = np.flatnonzero((item_of == item) & ~is_single)
+        own = np.isin(outlet_of, outlets) & possible.any(axis=(0, 2))
+        if len(outlets) > count and own.any():
+            column = np.unique(source_of[own], return_inverse=True)[1]
+            out_of_reach = typical[own].min() - np.ptp(typical[own]) - 1
+            points = np.full((len(outlets), column.max() + 1), out_of_reach)
+            points[np.searchsorted(outlets, outlet_of[own]), column] = typical[own]
+            labels = _k_means(points, sizes[outlets], count)
+            _, firsts, labels = np.unique(labels, return_index=True, return_inverse=True)
+            leader[outlets] = outlets[firsts][labels]
+    return np.unique(leader, return_inverse=True)[1]
+
+
+def _k_means(points: Floats, weights: Floats, count: int) -> Indices:
+    """From the heaviest point, and then each time the one that is served worst."""
+
+    def distances(centre: Floats) -> Floats:
+        return np.square(points - centre).sum(axis=1)
+
+    apart = [distances(points[weights.argmax()])]
+    while len(apart) < count:
+        apart.append(distances(points[(np.min(apart, axis=0) * weights).argmax()]))
+    for _ in range(_ROUNDS):
+        labels = np.argmin(apart, axis=0)
+        shares = [weights * (labels == label) for label in np.unique(labels)]
+        apart = [distances(share @ points / (share.sum() or 1.0)) for share in shares]
+    return np.asarray(labels)
