@@ -15,8 +15,9 @@ from solver.program.clock import Interrupted
 from solver.program.two_stage import Floats
 from solver.search.state import Outcome, SearchState
 
-_LARGE = 3000  # variables in a scenario's LP: below that, the search itself has designs as soon
-_SHRINKING = 2.5  # the least by which a copy's LP must be smaller
+_LARGE = 3000  # variables in a scenario's LP: below that, the search itself has designs as soon,
+# or below half of it where an item may have several sources
+_SHRINKING = 2  # the least by which a copy's LP must be smaller
 _SHAPES = ((5, 40), (2, 6))  # scenarios, and markets of a product in all those scenarios together
 _ROOM = 20_000  # variables in all: a larger copy takes the next shape
 _GAP = 0.01  # the copy is no more exact than this
@@ -28,7 +29,8 @@ def first_designs(model: Model, known: Sequence[Design], search: SearchState) ->
     for design in known:
         with suppress(InputError):  # the data has lost one of its names
             yield design_vector(model, design)
-    if search.settings.method == "bfc" and _width(model) >= _LARGE:
+    is_hard = any(item.max_sources > 1 for item in model.data.items)
+    if search.settings.method == "bfc" and _width(model) >= (_LARGE / 2 if is_hard else _LARGE):
         with suppress(InputError):  # what is wrong with the real chain, its own search reports
             yield from _from_a_coarse_copy(model, search)
 

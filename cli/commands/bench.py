@@ -16,6 +16,7 @@ from cli.loading import add_reading_flags, open_chain
 from cli.terminal import print_json, print_lines, table
 from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.examples.networks import SHAPES, network_chain
 from domain.project import Project
 from domain.results.run import ENGINES, METHODS
 from domain.text.wording import NO_VALUE, number, percent
@@ -23,6 +24,7 @@ from solver import api as solver
 from storage.api import save
 
 _HEADER = "chain,method,engine,workers,status,objective,gap,nodes,seconds,peak MB,in L"
+_PAPER = "paper"
 
 
 class Case(NamedTuple):
@@ -46,21 +48,28 @@ def register(subparsers: Any) -> None:
         metavar="SEEDS",
         type=list_of(whole),
         default=(),
-        help="also made-up chains of the paper's size, such as 1,2,3",
+        help="also made-up chains from these seeds, such as 1,2,3",
+    )
+    add(
+        "--shapes",
+        "--shape",
+        metavar="LIST",
+        type=list_of(one_of((_PAPER, *SHAPES))),
+        default=(_PAPER,),
+        help=f"of the made-up chains: {_PAPER} (default), {', '.join(SHAPES)}",
     )
     add(
         "--scenarios",
         metavar="COUNTS",
         type=list_of(positive),
-        default=(23,),
-        help="of each made-up chain (default 23)",
+        default=(None,),
+        help="of each made-up chain (default: its shape's, 23 for the paper's)",
     )
     add(
         "--sources",
         metavar="N",
         type=positive,
-        default=1,
-        help="the most sources of an item in a made-up chain (default 1)",
+        help="the most sources of an item in a made-up chain (default 2; 1 in the paper's shape)",
     )
     add(
         "--methods",
@@ -126,7 +135,6 @@ def _bench(args: argparse.Namespace) -> int:
 
 def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
     """All are read first, so that a fault in the last does not show only after an hour."""
-    from domain.examples.generator import paper_size_chain
 
     def copied(name: str, chain: Chain) -> Case:
         path = Path(tempfile.mkdtemp(dir=folder)) / "tables"  # `solve` stores no run in a folder
@@ -139,8 +147,18 @@ def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
             yield Case(path.name, path.absolute(), None)
         else:
             yield copied(path.resolve().name, open_chain(args, path=path))
-    for seed, count in product(args.generate, args.scenarios):
-        yield copied(f"seed {seed} ({count})", paper_size_chain(seed, count, args.sources))
+    for shape, seed, count in product(args.shapes, args.generate, args.scenarios):
+        yield copied(*_made_up(shape, seed, count, args.sources))
+
+
+def _made_up(shape: str, seed: int, count: int | None, sources: int | None) -> tuple[str, Chain]:
+    from domain.examples.generator import PAPER_SCENARIOS, paper_size_chain
+
+    if shape == _PAPER:
+        count = count or PAPER_SCENARIOS
+        return f"seed {seed} ({count})", paper_size_chain(seed, count, sources or 1)
+    size = SHAPES[shape]._replace(scenarios=count or SHAPES[shape].scenarios)
+    return f"{shape} {seed} ({size.scenarios})", network_chain(size, seed, sources or 2)
 
 
 def _yardstick(args: argparse.Namespace, cases: list[Case]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ _CORNERS = 12  # of the first stage, whose mean is the first inner point
 _STEP = 0.5  # of the way from the inner point to the master's design
 _STALL, _PATIENCE = 0.01, 2  # the root ends on gaining this share of the stake in so many rounds
 _MOST_ROOT_ROUNDS = 200
-_HAIR, _STRIDE = 0.02, 0.2  # of the way to the core, from a whole design and from a fractional one
+_HAIR, _STRIDE = 0.02, 0.05  # of the way to the core, from a whole design and from a fractional one
 _DEEPENING = 0.1  # levels for each family, by which "shallow" grows
 _FAMILIES_A_ROUND = 20
 _DOUBT = 3.0
@@ -31,6 +31,7 @@ class Cutter:
         self._visited: set[bytes] = set()
         self._shallow = -1.0
         self._doubt = 0.0  # of the latest rough cuts
+        self.rounds = 0
         self.stake = 0.0  # the size of the money in play at the root
 
     def settle_root(self, bounds: Bounds) -> float:
@@ -84,7 +85,7 @@ class Cutter:
         if self._is_going_back:  # so that each worker starts where it ended
             order = np.concatenate([part[::-1] for part in np.array_split(order, self._pool.size)])
         self._is_going_back = not self._is_going_back
-        search = self._search
+        search, self.rounds = self._search, self.rounds + 1
         may_be_rough = self._doubt < _DOUBT * (search.bound - search.best)
         cuts = self._pool.run(Subproblems.cuts, order.tolist(), point, may_be_rough)
         feasibility_cuts = [cut for cut in cuts if cut is not None and cut.is_feasibility]

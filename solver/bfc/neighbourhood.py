@@ -1,5 +1,6 @@
 """Searches near the best design, which a long search by the best bound seldom comes back to."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -10,37 +11,42 @@ from solver.program.two_stage import Floats
 from solver.search.state import SearchState
 
 _FIRST = 100  # nodes: a search that is shorter needs no help
-_FAMILIES = 100  # for one neighbourhood
+_ROUND = 15  # nodes that count as much effort as a round of cuts
+_EFFORT = 300  # for one neighbourhood
 _AGREE = 0.1
-_PAUSE, _TIRING = 10, 2  # nodes between two neighbourhoods, and its growth while they fail
+_WORTH = 0.1  # of the open gap: a family that promises less is left to the tree
+_PAUSE, _TIRING = 0.3, 1.5  # times a neighbourhood's effort, and its growth while they fail
 _DEEP = 10**6  # so that no cuts are made for the sake of the bound
 
 
 class Neighbourhoods:
     """The families here are outside the tree. They add cuts and designs, and prove nothing."""
 
-    def __init__(self, search: SearchState, explore: Explore) -> None:
-        self._search, self._explore = search, explore
+    def __init__(self, search: SearchState, explore: Explore, rounds: Callable[[], int]) -> None:
+        self._search, self._explore, self._rounds = search, explore, rounds
         whole = search.program.second.integer
         is_dear_to_cost = 2 * whole.sum() > len(whole)
-        self._due: float = inf if is_dear_to_cost else search.nodes + _FIRST
-        self._pause: float = _PAUSE
+        self._first = search.nodes + _FIRST
+        self._due, self._pause = inf if is_dear_to_cost else 0.0, _PAUSE
+
+    @property
+    def _effort(self) -> int:
+        return self._search.nodes + _ROUND * self._rounds()
 
     def visit(self, root: Bounds, relaxed: Floats) -> None:
         """If one is due: fix what a family's relaxed design shares with the best, and search."""
-        search, best = self._search, self._search.incumbent
-        if best is None or search.nodes < self._due:
+        search, best, began = self._search, self._search.incumbent, self._effort
+        if best is None or search.nodes < self._first or began < self._due:
             return
         self._due = inf
         shared = root.free & (np.abs(relaxed - best.design) < _AGREE)
         path = [Family(root.fix(shared, best.design[shared]), depth=_DEEP)]
-        for _ in range(_FAMILIES):
-            while path and (path[-1].is_dear or path[-1].bound <= search.cutoff):
-                path.pop()
-            if not path:
-                break
-            search.check()
-            path += reversed(self._explore(path.pop()))
-            search.nodes += 1
+        while path and self._effort < began + _EFFORT:
+            family = path.pop()
+            floor = max(search.cutoff, search.best + _WORTH * (search.bound - search.best))
+            if family.bound >= floor and not family.is_dear:
+                search.check()
+                path += reversed(self._explore(family))
+                search.nodes += 1
         self._pause = _PAUSE if search.incumbent is not best else _TIRING * self._pause
-        self._due = search.nodes + self._pause
+        self._due = self._effort + self._pause * (self._effort - began)

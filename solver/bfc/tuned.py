@@ -21,6 +21,7 @@ from solver.search.state import SearchState
 
 _WHOLE = 1e-6
 _PLUNGE = 0.25
+_LEADING = 1  # the ranks up to this are branched on first
 _MOST_ROUNDS = 5  # of cuts, for one family
 _PRECISION = (
     0.003  # of the open gap: a cut that gains less is not worth another solve of the master
@@ -53,7 +54,7 @@ class TunedSearch:
         self._cascade, self._free_choices = Cascade(program.first), FreeChoices(program)
         self._deteriorations = Deteriorations(len(program.first.profit))
         self._heuristic = PrimalHeuristic(search, coordinator)
-        self._neighbourhoods = Neighbourhoods(search, self.explore)
+        self._neighbourhoods = Neighbourhoods(search, self.explore, lambda: self._cutter.rounds)
         self._root = Bounds(program.first.lower, program.first.upper)
         coordinator.ceilings = self._master.ceilings
 
@@ -149,7 +150,8 @@ class TunedSearch:
 
         design = relaxation.design
         weighty = _fractional(design) & ~self._free_choices.candidates  # the rest follow these
-        candidates = np.flatnonzero(weighty if weighty.any() else _fractional(design))
+        choices = weighty & (self._program.ranks <= _LEADING), weighty, _fractional(design)
+        candidates = np.flatnonzero(next(each for each in choices if each.any()))
         steps = self._deteriorations.choose(candidates, design, relaxation.bound, cutoff, try_out)
         return [family.child(step.variable, step.value, bound, step) for step, bound in steps]
 

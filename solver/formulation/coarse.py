@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from domain.resolving.resolved import Channel, ResolvedChain
+from domain.resolving.resolved import Channel, ExpansionOption, ResolvedChain
 from solver.formulation.market_clusters import outlet_clusters
 from solver.formulation.scenario_sets import merged, varying, with_arrays
 from solver.formulation.strategy import field, total_by
@@ -40,16 +40,21 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
     }
     # Stock would carry goods from a period that counts little to one that counts much.
     means["min_stock"] = np.zeros_like(means["min_stock"])
+    discounts = np.add.reduceat(data.discounts, starts)
+
+    def moved(option: ExpansionOption) -> ExpansionOption:
+        """Its depreciation is charged once, however many periods its own stands for."""
+        period = int(np.searchsorted(starts, option.period))
+        once = data.discounts[option.period] / discounts[period]
+        return option._replace(period=period, depreciation=option.depreciation * once)
+
     return replace(
         with_arrays(data, means),
         periods=tuple(data.periods[start] for start in starts),
         period_rows=tuple(data.period_rows[start] for start in starts),
         budgets=data.budgets[starts],
-        discounts=np.add.reduceat(data.discounts, starts),
-        expansions=tuple(
-            option._replace(period=int(np.searchsorted(starts, option.period)))
-            for option in data.expansions
-        ),
+        discounts=discounts,
+        expansions=tuple(map(moved, data.expansions)),
         sources=tuple(source._replace(max_stock=0.0, initial_stock=0.0) for source in data.sources),
     )
 
