@@ -1,4 +1,7 @@
-"""The designs that a search costs first: those it is given, and the best of a coarse copy."""
+"""The designs that a search costs first: those it is given, and guesses from coarse copies.
+
+A copy has the same first-stage variables as the chain, in the same order.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -8,18 +11,22 @@ from math import inf
 from domain.data.problems import InputError
 from domain.results.design import Design
 from solver.formulation.coarse import coarse_copy
-from solver.formulation.designs import design_vector, read_design
+from solver.formulation.designs import design_vector
 from solver.formulation.model import Model, formulate
+from solver.lp.interface import SolverError
+from solver.methods.dive import dive
 from solver.methods.optimise import optimise
 from solver.program.clock import Interrupted
 from solver.program.two_stage import Floats
 from solver.search.state import Outcome, SearchState
 
-_LARGE = 3000  # variables in a scenario's LP: below that, the search itself has designs as soon,
-# or below half of it where an item may have several sources
+_LARGE = 3000  # variables in a scenario's LP: below that, the search itself has designs as soon
+_HARD = 1500  # likewise, where an item may have several sources
 _SHRINKING = 2  # the least by which a copy's LP must be smaller
-_SHAPES = ((5, 40), (2, 6))  # scenarios, and markets of a product in all those scenarios together
-_ROOM = 20_000  # variables in all: a larger copy takes the next shape
+_SCENARIOS = 5  # of the copy that is searched
+_MARKETS = 40  # of a product, in all of a copy's scenarios together
+_ROOM = 20_000  # variables in all: a larger copy is not searched
+_DIVE_MARKETS, _DIVE_ROOM = (40, 8, 3), 4000  # the first that fits
 _GAP = 0.01  # the copy is no more exact than this
 _PATIENCE = 400  # nodes without a better design
 _SHARE = 0.3  # of the time that is left
@@ -30,25 +37,41 @@ def first_designs(model: Model, known: Sequence[Design], search: SearchState) ->
         with suppress(InputError):  # the data has lost one of its names
             yield design_vector(model, design)
     is_hard = any(item.max_sources > 1 for item in model.data.items)
-    if search.settings.method == "bfc" and _width(model) >= (_LARGE / 2 if is_hard else _LARGE):
-        with suppress(InputError):  # what is wrong with the real chain, its own search reports
-            yield from _from_a_coarse_copy(model, search)
+    if search.settings.method == "bfc" and _width(model) >= (_HARD if is_hard else _LARGE):
+        for guess in (_by_a_dive, _by_a_search):
+            search.stage, found = "Searching a coarse copy", None
+            search.check()
+            with suppress(InputError, SolverError):  # the real chain's search reports what is wrong
+                found = guess(model, search)
+            search.stage = "Costing the first design"
+            search.check()
+            if found is not None:
+                yield found
 
 
 def _width(model: Model) -> int:
     return len(model.program.second.integer)
 
 
-def _from_a_coarse_copy(model: Model, search: SearchState) -> Iterator[Floats]:
-    search.stage = "Searching a coarse copy"
-    for scenarios, markets in _SHAPES:
-        search.check()
-        count = min(scenarios, model.program.scenario_count)
-        copy = formulate(coarse_copy(model.data, count, markets // count), "tight")
-        if count * _width(copy) <= _ROOM:
+def _by_a_dive(model: Model, search: SearchState) -> Floats | None:
+    """On the mean scenario. If the copy stays large, nothing in it is built later."""
+    data = model.data
+    for markets in _DIVE_MARKETS:
+        if _width(copy := formulate(coarse_copy(data, 1, markets), "tight")) <= _DIVE_ROOM:
             break
+    else:
+        if not data.min_demand.values.any():
+            copy = formulate(coarse_copy(replace(data, expansions=()), 1, markets), "tight")
     if _SHRINKING * _width(copy) > _width(model):
-        return
+        return None
+    return dive(copy.program, search.settings.engine, search.check)
+
+
+def _by_a_search(model: Model, search: SearchState) -> Floats | None:
+    count = min(_SCENARIOS, model.program.scenario_count)
+    copy = formulate(coarse_copy(model.data, count, _MARKETS // count), "tight")
+    if count * _width(copy) > _ROOM or _SHRINKING * _width(copy) > _width(model):
+        return None
     left, patience = search.clock.seconds_left, _Patience(search)
     settings = replace(
         search.settings,
@@ -57,11 +80,8 @@ def _from_a_coarse_copy(model: Model, search: SearchState) -> Iterator[Floats]:
         workers=1,
         cluster=None,
     )
-    found = optimise(copy.program, settings, patience.see, patience).design
-    search.stage = "Costing the first design"
-    search.check()
-    if found is not None:
-        yield design_vector(model, read_design(copy, found))
+    best = [search.record.design] if search.record else []
+    return optimise(copy.program, settings, patience.see, patience, lambda _: best).design
 
 
 class _Patience:

@@ -11,6 +11,8 @@ from solver.bfc.twins import Twin, Twins
 from solver.program.presolve import Bounds, Idleness
 from solver.program.two_stage import Check, Floats, TwoStageProgram
 
+_HUGE = 20_000  # variables that a design leaves in use
+
 
 class TwinTask(NamedTuple):
     scenario: int
@@ -22,8 +24,8 @@ class TwinTask(NamedTuple):
 class Subproblems:
     """A job yields one result for each task, or ends early when the rest no longer matter."""
 
-    def __init__(self, program: TwoStageProgram, engine: str) -> None:
-        self._program, self._engine = program, engine
+    def __init__(self, program: TwoStageProgram, engine: str, engine_if_huge: str) -> None:
+        self._program, self._engine, self._engine_if_huge = program, engine, engine_if_huge
         layout = Layout(program)
         self._operating = self._rough = OperatingLp(layout, engine)
         if clusters := layout.clusters(program.knapsacks):
@@ -53,7 +55,10 @@ class Subproblems:
     ) -> Iterator[Twin]:
         """Ends once the twins have lost `margin` against their bounds, weighted."""
         if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
-            self._twins = Twins(self._program, bounds, self._idleness(bounds), self._engine)
+            idle = self._idleness(bounds)
+            is_huge = not bounds.free.any() and (~idle).sum() > _HUGE
+            engine = self._engine_if_huge if is_huge else self._engine
+            self._twins = Twins(self._program, bounds, idle, engine)
         for task in tasks:
             has_floor = np.isfinite(task.bound) and task.weight > 0
             floor = task.bound - margin / task.weight if has_floor else -np.inf

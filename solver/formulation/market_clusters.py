@@ -19,7 +19,7 @@ def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
     market has sources.
     """
     count = _SPARE + len(data.channels) // max(len(data.outlets), 1)
-    if len(data.markets) < _SHRINKING * count:
+    if len(data.markets) < _SHRINKING * count or len(labels.of("late_sales")):
         return None
     cluster_of, rows = outlet_clusters(data, count), labels.of("demand")
     if _SHRINKING * len(np.unique(cluster_of)) > len(cluster_of):

@@ -47,6 +47,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         strategy.require_assignments(first, data, x)
         strategy.require_items(first, data, x)
         operation.tie_sales_to_sources(op)
+        operation.tie_sales_to_capacity(op)
 
     program = TwoStageProgram(
         _without_scenario_axis(first.program()),

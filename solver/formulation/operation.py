@@ -277,3 +277,24 @@ def tie_sales_to_sources(op: Operation) -> None:
     """Y ≤ D · β: implied by whole values, but it tightens the LP."""
     sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
     op.switch("max_sales", op.sales, op.x.switches[sources], op.data.demand.values[:, outlets])
+
+
+def tie_sales_to_capacity(op: Operation) -> None:
+    """Y ≤ D · γₜ of a site's first level with any capacity, where that is not its first level.
+
+    This is how a site opens in a later period. Until then it has made nothing, so it sells nothing.
+    """
+    data, first_real = op.data, {}
+    for index, level in enumerate(data.levels):
+        if level.capacity > 0:
+            first_real.setdefault(level.plant, index if level.level > 1 else -1)
+    needed = [
+        first_real.get(source.plant, -1) if source.capacity_usage and not source.initial_stock else -1
+        for source in data.sources
+    ]
+    sources, outlets = (field(data.channels, name, int) for name in ("source", "outlet"))
+    levels = np.array(needed, dtype=np.intp)[sources]
+    late = np.flatnonzero(levels >= 0)
+    rows = op.rows("late_sales", late, upper=0)
+    op.stage.entries.add(rows, op.sales[late], 1)
+    op.add_level(rows, *_grid(data, levels[late]), -data.demand.values[:, outlets[late]])

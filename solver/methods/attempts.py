@@ -43,10 +43,12 @@ def search_until_audited(search: SearchState, work: Work) -> tuple[Status, str]:
     return status, message
 
 
-def open_pool(search: SearchState) -> Pool:
+def open_pool(search: SearchState, is_retry: bool = False) -> Pool:
     """The one that the settings ask for, and no larger than the problem can use."""
     settings, count = search.settings, search.program.scenario_count
-    make_state = partial(Subproblems, search.program, settings.engine)
+    # HiGHS costs a design of tens of thousands of variables several times as fast as SCIP.
+    engine_if_huge = settings.engine if is_retry else "highs"
+    make_state = partial(Subproblems, search.program, settings.engine, engine_if_huge)
     if settings.method == "bfc" and settings.cluster:
         return ClusterPool(make_state, search.check, settings.cluster, search.warn)
     if settings.cluster:
@@ -100,7 +102,7 @@ class _Attempts:
             search.check()
             soft = softened(self._trimmed, STEP * self._ordinary)
             search.begin(scale(soft, self._ordinary, finer), settings)
-            interruption = self._search_once()
+            interruption = self._search_once(is_retry=(settings, finer) != (self._asked, 1.0))
             best = search.incumbent
             if not (best and pays_softened_cost(true, soft.program, best.design, best.plans)):
                 return search.confirm(is_finished=True)
@@ -109,11 +111,11 @@ class _Attempts:
             self._ordinary *= STEP
             self._was_raised = True
 
-    def _search_once(self) -> Interrupted | None:
+    def _search_once(self, is_retry: bool) -> Interrupted | None:
         """Gives back an interruption that came after the proof."""
         search = self._search
         try:
-            with closing(open_pool(search)) as pool:
+            with closing(open_pool(search, is_retry)) as pool:
                 self._work(Coordinator(search, pool))
         except Interrupted as interruption:
             if not search.is_proved:

@@ -20,8 +20,8 @@ from chainplan.solver.methods import attempts
 attempts._SURELY_LONG = -1  # workers start at once
 open_pool = attempts.open_pool
 
-def when_full(search):
-    pool = open_pool(search)
+def when_full(*given):
+    pool = open_pool(*given)
     while pool._is_ready and pool.size < 2:
         pool._recruit()
     print("processes:", pool.size)

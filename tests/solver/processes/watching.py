@@ -27,8 +27,8 @@ class Watched:
         self.rows, self.before_row = 0, lambda: None
         open_pool = attempts.open_pool
 
-        def opened(search):
-            self.pool = pool = open_pool(search)
+        def opened(search, *rest):
+            self.pool = pool = open_pool(search, *rest)
             run = pool.run
 
             def counted(*arguments):
