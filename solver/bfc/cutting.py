@@ -16,11 +16,12 @@ from solver.search.state import SearchState
 _CORNERS = 12  # of the first stage, whose mean is the first inner point
 _STEP = 0.5  # of the way from the inner point to the master's design
 _STALL, _PATIENCE = 0.01, 2  # the root ends on gaining this share of the stake in so many rounds
+_FINE_STALL, _FINE_PATIENCE = 0.05, 4  # or this share of the gap, if that is less
 _MOST_ROOT_ROUNDS = 200
 _HAIR, _STRIDE = 0.02, 0.05  # of the way to the core, from a whole design and from a fractional one
 _DEEPENING = 0.1  # levels for each family, by which "shallow" grows
-_FAMILIES_A_ROUND = 20
-_DOUBT = 3.0
+_FAMILIES_A_ROUND = (2, 20)  # as many as there are scenarios, within these
+_DOUBT = 10.0  # times the gap: rough cuts serve until then, being some 20 times better than they know
 
 
 class Cutter:
@@ -40,7 +41,7 @@ class Cutter:
         if inner is None:
             return -inf
         self._core, best = inner, self._round(inner)
-        operable, history = [inner] if best > -inf else [], [inf] * _PATIENCE
+        operable, history = [inner] if best > -inf else [], [inf]
         for _ in range(_MOST_ROOT_ROUNDS):
             _, relaxation = self._master.solve(bounds, -inf, 0.0)
             if relaxation is None:
@@ -50,10 +51,7 @@ class Cutter:
             if operable:
                 invested = float(np.abs(search.program.first.profit) @ relaxation.design)
                 self.stake = max(abs(relaxation.bound), invested)
-                if (
-                    min(relaxation.bound - best, history[-1 - _PATIENCE] - history[-1])
-                    <= _STALL * self.stake
-                ):
+                if self._has_stalled(history, best):
                     break
             point = inner + (_STEP if operable else 1.0) * (relaxation.design - inner)
             if (value := self._round(point)) > -inf:
@@ -62,6 +60,14 @@ class Cutter:
             if value > best:
                 inner, best = point, value
         return history[-1]
+
+    def _has_stalled(self, bounds: list[float], best_point: float) -> bool:
+        """Where a good design leaves little gap, even a small gain is a large part of it."""
+        least, patience = _STALL * self.stake, _PATIENCE
+        if (finer := _FINE_STALL * (bounds[-1] - self._search.best)) < least:
+            least, patience = max(finer, self._search.allowance), _FINE_PATIENCE
+        earlier = bounds[-1 - patience] if len(bounds) > patience else inf
+        return min(bounds[-1] - best_point, earlier - bounds[-1]) <= least
 
     def cut_at(self, design: Floats) -> bool:
         """False if that was done before. A hair toward the core picks strong cuts among ties."""
@@ -75,7 +81,7 @@ class Cutter:
         """A cut high in the tree serves a whole subtree, but only a long search repays it."""
         self._shallow += _DEEPENING
         if is_shallow := depth <= self._shallow:
-            self._shallow -= _DEEPENING * _FAMILIES_A_ROUND
+            self._shallow -= _DEEPENING * np.clip(len(self._order), *_FAMILIES_A_ROUND)
             self._round(design + _STRIDE * (self._core - design))
         return is_shallow
 
