@@ -39,6 +39,12 @@ def run_lines(run: Run) -> Iterator[str]:
         yield from _analysis(run, run.analysis)
 
 
+def _status_and_gap(run: Run) -> str:
+    if run.status == "optimal":
+        return status_label(run)
+    return f"{status_label(run)}, {'no bound' if run.gap is None else f'gap {percent(run.gap)}'}"
+
+
 def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
     level, aim = runs[0].settings.cvar_level, Aim.of(runs[0].chain)
     rows = [("Risk weight", aim.expected, tail_name(level), "Status", "Design")]
@@ -47,7 +53,7 @@ def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
             percent(run.settings.cvar_weight),
             aim.money(run.expected_profit),
             aim.money(risk.cvar(run.scenarios, level)),
-            status_label(run),
+            _status_and_gap(run),
             headline(run),
         )
         for run in runs

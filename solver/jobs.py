@@ -17,6 +17,10 @@ from domain.results.run import OnProgress, Progress, Run, SolveSettings, Status,
 from solver.processes.worker import Link, Worker, WorkerLost, run_in_worker
 
 STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop
+FINISHING = (
+    15.0  # likewise, once it has shown that it heard: the plan of a large chain takes a while
+)
+_HEARD = "heard"
 
 JobKind = Literal["solve", "evaluate", "analyze", "frontier"]
 OnRun = Callable[[Run], None]
@@ -30,7 +34,7 @@ class Job:
     design: Design | None = None  # the one to evaluate, or to start a solve from
     variant: str | None = None
     label: str = ""
-    known: tuple[Design, ...] = field(default=(), compare=False)  # of earlier runs, for a solve
+    known: tuple[Design, ...] = field(default=(), compare=False)  # of earlier runs, to begin from
 
 
 Work = Callable[[Job, OnProgress, StopSignal, OnRun], None]
@@ -48,9 +52,9 @@ def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) 
     elif job.kind == "evaluate":
         on_run(chains.evaluate(job.chain, job.design or Design(), job.settings, on_progress, stop))
     elif job.kind == "analyze":
-        on_run(analysis.analyze(job.chain, job.settings, on_progress, stop))
+        on_run(analysis.analyze(job.chain, job.settings, on_progress, stop, job.known))
     else:
-        frontier.frontier(job.chain, job.settings, on_progress, stop, on_run)
+        frontier.frontier(job.chain, job.settings, on_progress, stop, on_run, job.known)
 
 
 def run_job(
@@ -60,14 +64,14 @@ def run_job(
 
     A worker that dies, or does not heed Stop in time, gives a run made from its last progress.
     """
-    record, deadline = _Record(job, on_progress), inf
+    record, asked = _Record(job, on_progress), inf
 
     def watch(worker: Worker) -> None:
-        nonlocal deadline
-        if deadline == inf and stop.is_set():
+        nonlocal asked
+        if asked == inf and stop.is_set():
             worker.ask_to_stop()
-            deadline = time.monotonic() + STOP_GRACE
-        if time.monotonic() > deadline:
+            asked = time.monotonic()
+        if time.monotonic() > asked + (FINISHING if record.has_heard else STOP_GRACE):
             raise TimeoutError
 
     try:
@@ -90,11 +94,15 @@ class _Record:
 
     def __init__(self, job: Job, on_progress: OnProgress) -> None:
         self.runs: list[Run] = []
+        self.has_heard = False
         self._job, self._on_progress = job, on_progress
         self._best = Progress()
         self._started = time.monotonic()
 
-    def take(self, news: Progress | Run) -> None:
+    def take(self, news: Progress | Run | str) -> None:
+        if isinstance(news, str):
+            self.has_heard = True
+            return
         if isinstance(news, Run):
             self._keep(news)
             return
@@ -132,6 +140,19 @@ class _Record:
         self.runs.append(replace(run, chain=job.chain, variant=job.variant, label=label))
 
 
+class _Stop:
+    """Answers a Stop, so that the caller knows that this process is not stuck."""
+
+    def __init__(self, link: Link) -> None:
+        self._link, self._is_set = link, False
+
+    def is_set(self) -> bool:
+        if not self._is_set and self._link.is_set():
+            self._is_set = True
+            self._link.tell(_HEARD)
+        return self._is_set
+
+
 def _serve(link: Link, job: Job, work: Work) -> None:
     last = Progress()
 
@@ -140,4 +161,5 @@ def _serve(link: Link, job: Job, work: Work) -> None:
         link.tell(progress, (last.objective, last.stage) == (progress.objective, progress.stage))
         last = progress
 
-    work(job, tell, link, lambda run: link.tell(replace(run, chain=Chain())))  # the caller has it
+    # The caller has the chain.
+    work(job, tell, _Stop(link), lambda run: link.tell(replace(run, chain=Chain())))

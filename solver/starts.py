@@ -1,7 +1,4 @@
-"""The designs that a search costs first: those it is given, and guesses from coarse copies.
-
-A copy has the same first-stage variables as the chain, in the same order.
-"""
+"""The designs that a search costs first: those it is given, and guesses from coarse copies."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,7 +8,7 @@ from math import inf
 from domain.data.problems import InputError
 from domain.results.design import Design
 from solver.formulation.coarse import coarse_copy
-from solver.formulation.designs import design_vector
+from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import Model, formulate
 from solver.lp.interface import SolverError
 from solver.methods.dive import dive
@@ -64,7 +61,7 @@ def _by_a_dive(model: Model, search: SearchState) -> Floats | None:
             copy = formulate(coarse_copy(replace(data, expansions=()), 1, markets), "tight")
     if _SHRINKING * _width(copy) > _width(model):
         return None
-    return dive(copy.program, search.settings.engine, search.check)
+    return _carried(dive(copy.program, search.settings.engine, search.check), copy, model)
 
 
 def _by_a_search(model: Model, search: SearchState) -> Floats | None:
@@ -80,8 +77,16 @@ def _by_a_search(model: Model, search: SearchState) -> Floats | None:
         workers=1,
         cluster=None,
     )
-    best = [search.record.design] if search.record else []
-    return optimise(copy.program, settings, patience.see, patience, lambda _: best).design
+    best = []
+    with suppress(InputError):  # the copy lacks the deliveries to markets without demand
+        if search.record:
+            best.append(design_vector(copy, read_design(model, search.record.design)))
+    found = optimise(copy.program, settings, patience.see, patience, lambda _: best).design
+    return _carried(found, copy, model)
+
+
+def _carried(design: Floats | None, copy: Model, model: Model) -> Floats | None:
+    return None if design is None else design_vector(model, read_design(copy, design))
 
 
 class _Patience:

@@ -101,7 +101,7 @@ def runs_of(
 
     require_sound(chain)
     runs: list[Run] = []
-    known = known_designs(chain.loaded.project.runs, chain, chain.variant)
+    known = known_designs(chain.loaded.project.runs, chain, chain.variant, settings)
     try:
         perform(Job(kind, chain, settings, design, known=known), report, stop, runs.append)
     except InputError as error:

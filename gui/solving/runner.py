@@ -123,7 +123,7 @@ class Runner(QObject):
 
     def _start_next(self) -> None:
         job = self.waiting.pop(0)
-        known = known_designs(self._document.runs, job.chain, job.variant)
+        known = known_designs(self._document.runs, job.chain, job.variant, job.settings)
         self.job = job = replace(job, known=known)
         self._stop.clear()
         self._began = time.monotonic()

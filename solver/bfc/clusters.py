@@ -112,7 +112,7 @@ class Clusters:
 
         def margin_at(side: Floats) -> Floats:
             is_there = filled >= np.minimum(side, filled[:, -1])[:, None]
-            return np.asarray(margins[each, is_there.argmax(axis=1)])
+            return np.nan_to_num(margins[each, is_there.argmax(axis=1)], neginf=0.0)
 
         least, most = whole.row_lower[self._rows], whole.row_upper[self._rows]
         at_most = np.where(filled[:, -1] >= most, margin_at(most).clip(min=0), 0.0)
@@ -127,6 +127,6 @@ class Clusters:
         return add_up(self._knapsack, values * self._entry, len(self._rows))
 
     def _by_knapsack(self, values: Floats, blank: float) -> Floats:
-        table = np.full((len(self._rows), self._slot.max() + 1), blank)
+        table = np.full((len(self._rows), self._slot.max(initial=0) + 1), blank)
         table[self._knapsack, self._slot] = values
         return table

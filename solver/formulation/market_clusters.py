@@ -7,25 +7,41 @@ from solver.formulation.builder import Labels
 from solver.formulation.strategy import field
 from solver.program.two_stage import Indices, Knapsacks
 
-_SPARE = 1
-_SHRINKING = 3
+_SHRINKING = 3  # the least by which clusters must be fewer than markets
 _ROUNDS = 10  # of k-means
 
 
 def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
-    """The demand rows, if clusters make far fewer of them.
-
-    A source's price depends on the markets that it wins, so there are about as many clusters as a
-    market has sources.
-    """
-    count = _SPARE + len(data.channels) // max(len(data.outlets), 1)
+    """The demand rows, if clusters make far fewer of them."""
+    count = _cluster_count(data)
     if len(data.markets) < _SHRINKING * count or len(labels.of("late_sales")):
         return None
-    cluster_of, rows = outlet_clusters(data, count), labels.of("demand")
-    if _SHRINKING * len(np.unique(cluster_of)) > len(cluster_of):
+    keys = np.stack([outlet_clusters(data, count), _reach_if_obliged(data)], axis=1)
+    clusters, cluster_of = np.unique(keys, axis=0, return_inverse=True)
+    if _SHRINKING * len(clusters) > len(cluster_of):
         return None
-    clusters = cluster_of[labels.things[rows]] * len(data.periods) + labels.periods[rows]
-    return Knapsacks(rows, np.ones(len(rows)), clusters)
+    rows = labels.of("demand")
+    in_period = cluster_of.ravel()[labels.things[rows]] * len(data.periods) + labels.periods[rows]
+    return Knapsacks(rows, np.ones(len(rows)), in_period)
+
+
+def _cluster_count(data: ResolvedChain) -> int:
+    """A source's price depends on the markets that it wins: one for each source of a market."""
+    return 1 + len(data.channels) // max(len(data.outlets), 1)
+
+
+def _reach_if_obliged(data: ResolvedChain) -> Indices:
+    """A number for the sources of each outlet that must be served, or 0.
+
+    A cluster of outlets with different sources would hide that one of them cannot be supplied.
+    """
+    is_obliged = data.min_demand.values.any(axis=(0, 2))
+    reach: list[list[int]] = [[] for _ in data.outlets]
+    for source, outlet in data.channels:
+        if is_obliged[outlet]:
+            reach[outlet].append(source)
+    numbers: dict[frozenset[int], int] = {frozenset(): 0}
+    return np.array([numbers.setdefault(frozenset(each), len(numbers)) for each in reach], np.intp)
 
 
 def outlet_clusters(data: ResolvedChain, count: int) -> Indices:

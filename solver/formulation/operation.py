@@ -284,13 +284,14 @@ def tie_sales_to_capacity(op: Operation) -> None:
 
     This is how a site opens in a later period. Until then it has made nothing, so it sells nothing.
     """
-    data, first_real = op.data, {}
+    data = op.data
+    first_real: dict[int | None, int] = {}
     for index, level in enumerate(data.levels):
         if level.capacity > 0:
             first_real.setdefault(level.plant, index if level.level > 1 else -1)
     needed = [
-        first_real.get(source.plant, -1) if source.capacity_usage and not source.initial_stock else -1
-        for source in data.sources
+        first_real.get(each.plant, -1) if each.capacity_usage and not each.initial_stock else -1
+        for each in data.sources
     ]
     sources, outlets = (field(data.channels, name, int) for name in ("source", "outlet"))
     levels = np.array(needed, dtype=np.intp)[sources]

@@ -1,6 +1,6 @@
 """The steps of an analysis, under one time limit and one stream of progress."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -82,6 +82,7 @@ def analyze(
     settings: SolveSettings | None = None,
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
+    known: Sequence[Design] = (),
 ) -> Run:
     """The run of `solve`, with its `analysis`. What Stop or the time limit cuts short says so."""
     schedule = _Schedule(settings or SolveSettings(), on_progress, stop)
@@ -96,7 +97,7 @@ def analyze(
     with closing(_SingleProblems(singles, mean_value, schedule)) as problems:
         evaluated = _costed(data, mean_value.design, schedule) if mean_value.design else None
         run = neutral = _solve_from(
-            evaluated, chain, schedule, "solve", schedule.settings.cvar_weight
+            evaluated, chain, schedule, "solve", schedule.settings.cvar_weight, known
         )
         schedule.settle_on(run)
         if schedule.settings.cvar_weight and run.status != "infeasible":
@@ -179,13 +180,23 @@ def _costed(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
 
 
 def _solve_from(
-    known: Run | None, chain: Chain, schedule: _Schedule, step: str, weight: float
+    known: Run | None,
+    chain: Chain,
+    schedule: _Schedule,
+    step: str,
+    weight: float,
+    stored: Sequence[Design] = (),
 ) -> Run:
     """Never worse than the design that is already costed, however soon the solve ends."""
     start = known.design if known and known.scenarios else None
     with schedule.step(step) as settings:
         run = solve(
-            chain, replace(settings, cvar_weight=weight), schedule.report, schedule.stop, start
+            chain,
+            replace(settings, cvar_weight=weight),
+            schedule.report,
+            schedule.stop,
+            start,
+            stored,
         )
     if known is None or start is None or run.objective is not None:
         return run

@@ -4,11 +4,12 @@ After the two ends, each solve takes the risk weight at which two neighbours are
 It either finds a design between them, or proves that no weight would choose one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from domain.data.chain import Chain
+from domain.results.design import Design
 from domain.results.efficient import NOISE, Point, efficient, efficient_points
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.text.wording import percent
@@ -23,6 +24,7 @@ def frontier(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
     on_run: Callable[[Run], None] | None = None,
+    known: Sequence[Design] = (),
 ) -> tuple[Run, ...]:
     """A run for each design, or the one run that found none. The time limit is for each solve."""
     base = settings or SolveSettings()
@@ -42,7 +44,9 @@ def frontier(
             efficient_points(runs), key=lambda point: point.worth(weight or 0), default=None
         )
         asked = replace(base, cvar_weight=weight)
-        run = solve(chain, asked, report, stop, start.run.design if start else None)
+        run = solve(
+            chain, asked, report, stop, start.run.design if start else None, () if runs else known
+        )
         runs.append(run)
         tried.append(weight)
         is_new = any(each is run for each in efficient(runs))

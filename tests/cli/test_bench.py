@@ -25,12 +25,16 @@ def test_each_combination_is_measured_and_nothing_is_stored(tmp_path, capsys):
     assert load(path).project.runs == ()
 
 
-def test_a_made_up_chain_gets_a_row_in_the_table(capsys):
+@pytest.mark.parametrize(
+    ("shape", "name"),
+    [("", "seed"), pytest.param("--shapes regional", "regional", marks=pytest.mark.slow)],
+)
+def test_a_made_up_chain_gets_a_row_in_the_table(shape, name, capsys):
     flags = "--generate 4 --scenarios 2 --methods bfc --engines scip --workers 1 --time-limit 0"
-    assert main(["bench", *flags.split()]) == 0
+    assert main(["bench", *flags.split(), *shape.split()]) == 0
     heading, row, _ = capsys.readouterr().out.splitlines()
     assert "peak MB" in heading
-    assert row.split()[:7] == ["seed", "4", "(2)", "bfc", "scip", "1", "time_limit"]
+    assert row.split()[:7] == [name, "4", "(2)", "bfc", "scip", "1", "time_limit"]
 
 
 @pytest.mark.parametrize(

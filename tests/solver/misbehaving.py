@@ -14,7 +14,7 @@ from domain.data.problems import InputError, Place, Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Progress, Run
-from solver.jobs import Job, run_job
+from solver.jobs import STOP_GRACE, Job, run_job
 
 DESIGN = Design({"Lyon": 2}, {"Frame": ("Lyon",)})
 
@@ -51,6 +51,7 @@ def obedient(job, on_progress, stop, on_run):
     report_a_design(on_progress)
     while not stop.is_set():
         time.sleep(0.01)
+    time.sleep(1.5 * STOP_GRACE)  # on the plan
     on_run(Run("stopped", job.chain, objective=90.0, bound=95.0, design=DESIGN))
 
 

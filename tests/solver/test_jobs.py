@@ -49,8 +49,7 @@ def test_stop_ends_a_stuck_worker_and_keeps_its_design():
     assert (run.design, run.variant) == (misbehaving.DESIGN, "Cheap")
 
 
-def test_a_worker_that_heeds_stop_gives_its_own_run(monkeypatch):
-    monkeypatch.setattr("solver.jobs.STOP_GRACE", 30)
+def test_a_worker_that_heeds_stop_has_the_time_to_give_its_own_run():
     (run,) = run_with(misbehaving.obedient, then_stop=True)
     assert (run.status, run.objective) == ("stopped", 90)
     assert run.chain is CHAIN

@@ -9,6 +9,8 @@ from pytest import approx
 
 from domain.checks import checked
 from domain.examples import build
+from domain.examples.networks import Shape, network_chain
+from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.known import known_designs
 from domain.results.run import Run, SolveSettings
@@ -16,7 +18,12 @@ from solver import starts
 from solver.bfc import neighbourhood
 from solver.chains import improve, solve
 from solver.formulation.coarse import coarse_copy
+from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import formulate
+from solver.formulation.strategy import option_costs
+from solver.jobs import Job, perform
+from solver.methods.dive import dive
+from solver.program.two_stage import carry_on
 from storage.api import load
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 from tests.support import random_chain, reference_optimum, shared_data, verify
@@ -29,8 +36,10 @@ GONE = Design({"Atlantis": 1}, {"Stool": ("Atlantis",)})
 @pytest.fixture
 def always_coarse(monkeypatch):
     monkeypatch.setattr(neighbourhood, "_FIRST", 0)
-    for name, value in (("_LARGE", 0), ("_SHRINKING", 0), ("_SHAPES", ((1, 1),))):
+    for name, value in (("_LARGE", 0), ("_HARD", 0), ("_SHRINKING", 0), ("_DIVE_ROOM", 0)):
         monkeypatch.setattr(starts, name, value)
+    monkeypatch.setattr(starts, "_SCENARIOS", 1)
+    monkeypatch.setattr(starts, "_MARKETS", 1)
 
 
 def first_design(chain, **arguments):
@@ -71,13 +80,32 @@ def test_a_start_that_cannot_be_operated_is_passed_over_and_said_to_be():
     assert "began without it" in run.message
 
 
+def test_the_risk_weight_decides_which_stored_design_is_the_best():
+    def run_of(design, *profits):
+        results = tuple(ScenarioResult(str(profit), 0.5, profit) for profit in profits)
+        return Run("stopped", CHAIN, objective=0.0, design=design, scenarios=results)
+
+    runs = [run_of(NORTH.design, 0.0, 100.0), run_of(SOUTH.design, 40.0, 45.0)]
+    assert known_designs(runs, CHAIN, None, ALONE) == (NORTH.design,)
+    assert known_designs(runs, CHAIN, None, replace(ALONE, cvar_weight=0.5)) == (SOUTH.design,)
+
+
+@pytest.mark.parametrize("kind", ["analyze", "frontier"])
+def test_other_jobs_begin_from_the_known_designs_too(kind):
+    tried = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(starts, "design_vector", lambda m, d: tried.append(d) or design_vector(m, d))
+        perform(Job(kind, CHAIN, ALONE, known=(GONE,)), lambda _: None, Event(), lambda _: None)
+    assert GONE in tried
+
+
 def test_the_best_run_on_this_data_is_known_or_else_the_latest_of_the_variant_and_the_base():
     changed = CHAIN.with_cell("demand", 0, "quantity", 7.0)
     empty = Run("stopped", CHAIN, objective=0.0, design=Design())
-    assert known_designs([NORTH, SOUTH, empty], CHAIN, None) == (NORTH.design,)
-    assert known_designs([NORTH, SOUTH, empty], changed, None) == (SOUTH.design,)
+    assert known_designs([NORTH, SOUTH, empty], CHAIN, None, ALONE) == (NORTH.design,)
+    assert known_designs([NORTH, SOUTH, empty], changed, None, ALONE) == (SOUTH.design,)
     runs = [replace(SOUTH, variant="Mine"), NORTH, replace(SOUTH, variant="Other", design=GONE)]
-    assert known_designs(runs, changed, "Mine") == (SOUTH.design, NORTH.design)
+    assert known_designs(runs, changed, "Mine", ALONE) == (SOUTH.design, NORTH.design)
 
 
 @pytest.mark.parametrize("name", ["ebike", "distributor"])
@@ -89,6 +117,20 @@ def test_a_coarse_copy_is_smaller_and_has_the_same_choices_and_discounted_weight
     assert len(coarse.second.integer) < len(real.second.integer)
     assert (copy.weights.sum(), copy.discounts.sum()) == approx((1, data.discounts.sum()))
     assert coarse.scenario_count <= 3 < real.scenario_count
+
+
+def test_an_expansion_costs_as_much_in_a_copy_with_fewer_periods():
+    data = checked(network_chain(Shape(2, 3, 1, 5, 2), 1))
+    copy = coarse_copy(data, 1, 1)
+    assert len(copy.periods) == 2 and option_costs(copy) == approx(option_costs(data))
+
+
+def test_a_dive_ends_on_a_whole_design_or_on_none():
+    model = formulate(checked(CHAIN), "tight")
+    assert read_design(model, dive(model.program, "scip", carry_on)) in (NORTH.design, SOUTH.design)
+    shut = model.program.given(np.zeros(len(model.program.first.profit)))
+    forced = replace(shut.first, row_lower=shut.first.row_lower.clip(1))
+    assert dive(replace(shut, first=forced), "scip", carry_on) is None
 
 
 def test_a_copy_keeps_the_hardest_scenario_where_demand_must_be_met():
@@ -124,6 +166,8 @@ def test_a_coarse_copy_and_neighbourhoods_never_change_the_optimum(always_coarse
         ("studies/brunel-orders", -15576915.33),
         ("studies/willems-38", -283911.26),
         ("studies/two-stage-50", -722178),
+        ("studies/capb", -13082516.496),
+        ("studies/us-three-echelons", -46077261.40),
     ],
 )
 def test_large_chains_are_proved(name, optimum):

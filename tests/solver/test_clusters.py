@@ -1,0 +1,152 @@
+"""Cuts from clustered markets are valid, however poor the clusters."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from domain.checks import checked
+from domain.data.chain import Chain
+from domain.examples.networks import SHAPES, Shape, network_chain
+from domain.results.run import SolveSettings
+from solver.bfc import subproblems
+from solver.bfc.operating import Layout, OperatingLp
+from solver.chains import solve
+from solver.formulation import market_clusters
+from solver.formulation.model import formulate
+from solver.program.scaling import scale
+from solver.program.trimming import trim
+from solver.program.two_stage import carry_on
+from tests.support import random_chain, reference_optimum
+from tests.support.random_networks import random_network
+
+EXACT = SolveSettings(workers=1, gap=0.0)
+MAKER, DISTRIBUTOR = Shape(3, 24, 2, 3, 2, modules=2, materials=3), Shape(2, 24, 2, 2, 2, depots=4)
+
+
+def seeds(quick, count):
+    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])
+
+
+@pytest.fixture
+def one_cluster(monkeypatch):
+    monkeypatch.setattr(market_clusters, "_SHRINKING", 0)
+    monkeypatch.setattr(market_clusters, "_cluster_count", lambda _: 1)
+
+
+def program_of(chain):
+    return scale(trim(formulate(checked(chain), "tight").program)).program
+
+
+def cuts_at(program, knapsacks, points):
+    layout = Layout(program)
+    lp = OperatingLp(layout, "scip", layout.clusters(knapsacks))
+    return [lp.cut(*program.recourse(0), point, carry_on) for point in points]
+
+
+def height(cut, point):
+    return cut.constant + cut.slope @ point
+
+
+def with_demand_to_be_met(chain):
+    for row in range(len(chain.column("demand", "quantity"))):
+        chain = chain.with_cell("demand", row, "shortage_cost", None)
+    return chain
+
+
+@pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
+def test_rough_cuts_lie_above_the_profit_and_are_exact_without_merging(shape):
+    program = program_of(network_chain(shape, 1))
+    points = np.random.default_rng(1).uniform(0.1, 1, (6, len(program.first.profit)))
+    points[:, program.ranks == 3] *= points[:, program.ranks == 1].min(axis=1)[:, None] / 2
+    points[:, program.ranks == 3] = points[:, program.ranks == 3].min(axis=1)[:, None]
+    profits = list(map(height, cuts_at(program, None, points), points))
+    apart = program.knapsacks._replace(clusters=np.arange(len(program.knapsacks.rows)))
+    assert list(map(height, cuts_at(program, apart, points), points)) == approx(profits)
+    rough = cuts_at(program, program.knapsacks, points)
+    assert any(cut.doubt > 0 for cut in rough)
+    assert list(map(height, rough, points)) == approx(profits, rel=0.05)
+    for cut in rough:
+        assert all(height(cut, p) >= v - 1e-6 for p, v in zip(points, profits, strict=True))
+
+
+@pytest.mark.parametrize("short_of", ["openings", "capacity"])
+def test_a_point_that_cannot_meet_the_demand_is_cut_off_and_one_that_can_is_not(short_of):
+    chain = with_demand_to_be_met(network_chain(DISTRIBUTOR._replace(plants=8), 1))
+    program = program_of(chain)
+    full = np.ones(len(program.first.profit))
+    short = np.where(program.ranks == (1 if short_of == "openings" else 2), 0.01, 1.0)
+    short[program.ranks == 3] = 0
+    cut, other = cuts_at(program, program.knapsacks, [short, full])
+    assert cut.is_feasibility and not other.is_feasibility
+    assert height(cut, short) < 0 <= height(cut, full)
+
+
+def test_markets_that_must_be_served_from_different_sources_stay_apart(one_cluster):
+    def clusters(least):
+        chain = Chain.from_records(
+            periods=[{"period": "Y1"}],
+            markets=[{"market": "East"}, {"market": "West"}],
+            plants=[{"plant": "A"}, {"plant": "B"}],
+            capacity_levels=[{"plant": name, "level": 1, "capacity": 9.0} for name in "AB"],
+            items=[{"item": "Nut", "kind": "product", "max_sources": 2}],
+            sources=[{"item": "Nut", "site": "A"}, {"item": "Nut", "site": "B"}],
+            prices=[{"product": "Nut", "unit_profit": 5.0}],
+            deliveries=[{"origin": "A", "unit_cost": 1.0}, {"market": "East", "unit_cost": 1.0}],
+            demand=[{"product": "Nut", "quantity": 9.0, "min_quantity": least}],
+        )
+        return len(set(formulate(checked(chain), "tight").program.knapsacks.clusters))
+
+    assert (clusters(None), clusters(1.0)) == (1, 2)
+
+
+@pytest.mark.parametrize("draw", [random_chain, random_network])
+@seeds(3, 150)
+def test_the_poorest_clusters_never_change_the_optimum(one_cluster, draw, seed):
+    chain = draw(seed)
+    run, optimum = solve(chain, EXACT), reference_optimum(chain)
+    assert run.objective == (None if optimum is None else approx(optimum, rel=1e-6, abs=1e-5))
+    assert "strained" not in run.message
+
+
+@pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
+@seeds(0, 6)
+def test_made_up_networks_get_the_optimum_of_the_extensive_form(shape, seed):
+    chain = network_chain(shape, seed)
+    whole = solve(chain, replace(EXACT, method="extensive", engine="highs"))
+    assert solve(chain, EXACT).objective == approx(whole.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("stock", [None, 500.0])
+@seeds(1, 8)
+def test_sites_that_open_later_get_the_optimum_of_the_plain_model(stock, seed):
+    chain = network_chain(Shape(3, 5, 1, 3, 2), seed).with_cell(
+        "sources", 0, "initial_stock", stock
+    )
+    for row in (0, 3, 6):
+        chain = chain.with_cell("capacity_levels", row, "capacity", 0.0)
+        chain = chain.with_cell("capacity_levels", row, "depreciation", 10.0)
+        chain = chain.with_cell("capacity_levels", row + 1, "depreciation", 1e6)
+    assert len(formulate(checked(chain), "tight").second_rows.of("late_sales"))
+    whole = solve(chain, replace(EXACT, method="extensive"))
+    assert solve(chain, EXACT).objective == approx(whole.objective, rel=1e-6)
+
+
+def test_a_huge_design_is_costed_by_highs(monkeypatch):
+    engines, twins = [], subproblems.Twins
+    monkeypatch.setattr(subproblems, "Twins", lambda *a: engines.append(a[-1]) or twins(*a))
+    chain = network_chain(Shape(2, 3, 1, 2, 2), 1)
+    usual = solve(chain, EXACT)
+    assert set(engines) == {"scip"}
+    monkeypatch.setattr(subproblems, "_HUGE", 0)
+    assert solve(chain, EXACT).objective == approx(usual.objective) and "highs" in engines
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SHAPES)
+def test_each_shape_is_sound_and_repeats_from_its_seed(name):
+    chain = network_chain(SHAPES[name], 1)
+    assert len(checked(chain).scenarios) == SHAPES[name].scenarios
+    assert chain == network_chain(SHAPES[name], 1) != network_chain(SHAPES[name], 2)
