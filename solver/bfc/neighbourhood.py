@@ -15,7 +15,7 @@ _ROUND = 15  # nodes that count as much effort as a round of cuts
 _EFFORT = 300  # for one neighbourhood
 _AGREE = 0.1
 _WORTH = 0.1  # of the open gap: a family that promises less is left to the tree
-_PAUSE, _TIRING = 0.3, 1.5  # times a neighbourhood's effort, and its growth while they fail
+_PAUSE, _TIRING = 0.3, 2.5  # times a neighbourhood's effort, and its growth while they fail
 _DEEP = 10**6  # so that no cuts are made for the sake of the bound
 
 

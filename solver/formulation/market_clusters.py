@@ -35,7 +35,7 @@ def _reach_if_obliged(data: ResolvedChain) -> Indices:
 
     A cluster of outlets with different sources would hide that one of them cannot be supplied.
     """
-    is_obliged = data.min_demand.values.any(axis=(0, 2))
+    is_obliged = np.asarray(data.min_demand.values.any(axis=(0, 2)))
     reach: list[list[int]] = [[] for _ in data.outlets]
     for source, outlet in data.channels:
         if is_obliged[outlet]:

@@ -92,5 +92,5 @@ def excess(larger: Measure, smaller: Measure) -> Measure:
         return Measure(value, reason=reason)
     most = larger.range[1] if larger.range else larger.value
     taken = smaller.range[1] if smaller.range else smaller.value
-    low = 0.0 if taken is None else max(larger.value - taken, 0.0)
+    low = 0.0 if taken is None else min(max(larger.value - taken, 0.0), value)
     return Measure(value, (low, None if most is None else max(most - smaller.value, value)), reason)

@@ -15,7 +15,7 @@ def stop_at_first_profit(chain, **settings):
 
     def watch(progress):
         steps.append(progress)
-        if progress.objective:
+        if progress.objective and progress.bound is not None:
             stop.set()
 
     return solve(chain, SolveSettings(workers=1, **settings), watch, stop), steps

@@ -121,6 +121,7 @@ def test_a_solve_that_is_stopped_at_once_still_has_the_design_for_the_average():
 def test_open_gaps_carry_over_into_ranges():
     optimum, foresight = Measure(100, (100, 110)), Measure(120, (120, 150))
     assert excess(optimum, Measure(90)).range == (10, 20)
+    assert excess(Measure(1e9 + 1e-7, (1e9 + 1e-7, None)), Measure(1e9)).range == (0, None)
     assert measure_text(excess(foresight, optimum), "EUR") == "10 EUR to 50 EUR"
     assert excess(foresight, Measure(100, (100, None))).range == (0, 50)
 
