@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import inf
 
 from domain.data.problems import InputError
+from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from solver.formulation.coarse import coarse_copy
 from solver.formulation.designs import design_vector, read_design
@@ -14,6 +15,8 @@ from solver.lp.interface import SolverError
 from solver.methods.dive import dive
 from solver.methods.optimise import optimise
 from solver.program.clock import Interrupted
+from solver.program.free_choices import FreeChoices
+from solver.program.presolve import Bounds, Cascade
 from solver.program.two_stage import Floats
 from solver.search.state import Outcome, SearchState
 
@@ -33,42 +36,54 @@ def first_designs(model: Model, known: Sequence[Design], search: SearchState) ->
     for design in known:
         with suppress(InputError):  # the data has lost one of its names
             yield design_vector(model, design)
+    if search.settings.method != "bfc" or not _needs_a_guess(model):
+        return
+    for guess in (_by_a_dive, _by_a_search):
+        search.stage, found = "Searching a coarse copy", None
+        search.check()
+        with suppress(InputError, SolverError):  # the real chain's search reports what is wrong
+            found = guess(model, search)
+        search.stage = "Costing the first design"
+        search.check()
+        if found is not None:
+            yield found
+
+
+def _needs_a_guess(model: Model) -> bool:
     is_hard = any(item.max_sources > 1 for item in model.data.items)
-    if search.settings.method == "bfc" and _width(model) >= (_HARD if is_hard else _LARGE):
-        for guess in (_by_a_dive, _by_a_search):
-            search.stage, found = "Searching a coarse copy", None
-            search.check()
-            with suppress(InputError, SolverError):  # the real chain's search reports what is wrong
-                found = guess(model, search)
-            search.stage = "Costing the first design"
-            search.check()
-            if found is not None:
-                yield found
+    if _width(model.data) < (_HARD if is_hard else _LARGE):
+        return False
+    first = model.program.first
+    forced = Cascade(first)(Bounds(first.lower, first.upper))
+    return forced is not None and bool(FreeChoices(model.program)(forced).free.any())
 
 
-def _width(model: Model) -> int:
-    return len(model.program.second.integer)
+def _width(data: ResolvedChain) -> int:
+    """About how many variables a scenario's LP has."""
+    return (2 * len(data.sources) + len(data.lanes) + len(data.channels)) * len(data.periods)
 
 
 def _by_a_dive(model: Model, search: SearchState) -> Floats | None:
     """On the mean scenario. If the copy stays large, nothing in it is built later."""
     data = model.data
     for markets in _DIVE_MARKETS:
-        if _width(copy := formulate(coarse_copy(data, 1, markets), "tight")) <= _DIVE_ROOM:
+        if _width(coarse := coarse_copy(data, 1, markets)) <= _DIVE_ROOM:
             break
     else:
         if not data.min_demand.values.any():
-            copy = formulate(coarse_copy(replace(data, expansions=()), 1, markets), "tight")
-    if _SHRINKING * _width(copy) > _width(model):
+            coarse = coarse_copy(replace(data, expansions=()), 1, markets)
+    if _SHRINKING * _width(coarse) > _width(data):
         return None
+    copy = formulate(coarse, "tight")
     return _carried(dive(copy.program, search.settings.engine, search.check), copy, model)
 
 
 def _by_a_search(model: Model, search: SearchState) -> Floats | None:
     count = min(_SCENARIOS, model.program.scenario_count)
-    copy = formulate(coarse_copy(model.data, count, _MARKETS // count), "tight")
-    if count * _width(copy) > _ROOM or _SHRINKING * _width(copy) > _width(model):
+    coarse = coarse_copy(model.data, count, _MARKETS // count)
+    if count * _width(coarse) > _ROOM or _SHRINKING * _width(coarse) > _width(model.data):
         return None
+    copy = formulate(coarse, "tight")
     left, patience = search.clock.seconds_left, _Patience(search)
     settings = replace(
         search.settings,

@@ -54,10 +54,11 @@ def outlet_clusters(data: ResolvedChain, count: int) -> Indices:
     sizes = data.demand.values.sum(axis=(0, 2))
     is_single = field(data.markets, "single_source", bool)[market_of]
     leader = np.arange(len(item_of))
-    for item in np.unique(item_of):
-        outlets = np.flatnonzero((item_of == item) & ~is_single)
-        own = np.isin(outlet_of, outlets) & possible.any(axis=(0, 2))
-        if len(outlets) > count and own.any():
+    mergeable = np.where(is_single, -1, item_of)
+    sold = np.where(possible.any(axis=(0, 2)), mergeable[outlet_of], -1)
+    for item in np.flatnonzero(np.bincount(item_of[~is_single]) > count):
+        outlets, own = np.flatnonzero(mergeable == item), np.flatnonzero(sold == item)
+        if len(own):
             column = np.unique(source_of[own], return_inverse=True)[1]
             out_of_reach = typical[own].min() - np.ptp(typical[own]) - 1
             points = np.full((len(outlets), column.max() + 1), out_of_reach)
@@ -77,8 +78,11 @@ def _k_means(points: Floats, weights: Floats, count: int) -> Indices:
     apart = [distances(points[weights.argmax()])]
     while len(apart) < count:
         apart.append(distances(points[(np.min(apart, axis=0) * weights).argmax()]))
+    labels = np.full(len(points), -1)
     for _ in range(_ROUNDS):
-        labels = np.argmin(apart, axis=0)
+        before, labels = labels, np.argmin(apart, axis=0)
+        if (labels == before).all():
+            break
         shares = [weights * (labels == label) for label in np.unique(labels)]
         apart = [distances(share @ points / (share.sum() or 1.0)) for share in shares]
     return np.asarray(labels)

@@ -67,6 +67,12 @@ def test_stop_ends_the_search_of_the_copy(always_coarse):
     assert (run.status, run.design, run.bound) == ("stopped", None, None)
 
 
+def test_a_chain_with_nothing_to_decide_gets_no_copy(always_coarse, monkeypatch):
+    monkeypatch.setattr(starts, "coarse_copy", None)
+    chain = CHAIN.with_cell("plants", 0, "force", "no").with_cell("plants", 1, "force", "no")
+    assert solve(chain, ALONE).objective == 0
+
+
 def test_a_start_is_kept_though_there_is_no_time_to_search():
     run = improve(CHAIN, SOUTH.design, replace(ALONE, time_limit=1e-9))
     assert (run.status, run.kind, run.design) == ("time_limit", "solve", SOUTH.design)
