@@ -70,6 +70,8 @@ def test_stop_ends_the_search_of_the_copy(always_coarse):
 def test_a_chain_with_nothing_to_decide_gets_no_copy(always_coarse, monkeypatch):
     monkeypatch.setattr(starts, "coarse_copy", None)
     chain = CHAIN.with_cell("plants", 0, "force", "no").with_cell("plants", 1, "force", "no")
+    for row in range(len(chain.names("items"))):
+        chain = chain.with_cell("items", row, "force", "no")
     assert solve(chain, ALONE).objective == 0
 
 
