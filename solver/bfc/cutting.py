@@ -21,9 +21,7 @@ _MOST_ROOT_ROUNDS = 200
 _HAIR, _STRIDE = 0.02, 0.05  # of the way to the core, from a whole design and from a fractional one
 _DEEPENING = 0.1  # levels for each family, by which "shallow" grows
 _FAMILIES_A_ROUND = (2, 20)  # as many as there are scenarios, within these
-_DOUBT = (
-    10.0  # times the gap: rough cuts serve until then, being some 20 times better than they know
-)
+_DOUBT = 10.0  # times the gap, up to which rough cuts serve: their doubt is some 20 times too high
 
 
 class Cutter:

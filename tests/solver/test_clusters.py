@@ -119,6 +119,19 @@ def test_made_up_networks_get_the_optimum_of_the_extensive_form(shape, seed):
     assert solve(chain, EXACT).objective == approx(whole.objective, rel=1e-6)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
+def test_a_prohibitive_delivery_does_not_spoil_its_cluster(shape):
+    chain = network_chain(shape, 1)
+    row = {"origin": "Depot 1" if shape.depots else "Plant 1", "market": "Market 1"}
+    tables = chain.tables()
+    tables["deliveries"].append({**row, "unit_cost": 999999999.0})
+    chain = Chain.from_records(**tables)
+    assert program_of(chain).knapsacks
+    whole = solve(chain, replace(EXACT, method="extensive", engine="highs"))
+    assert solve(chain, EXACT).objective == approx(whole.objective, rel=1e-6)
+
+
 @pytest.mark.parametrize("stock", [None, 500.0])
 @seeds(1, 8)
 def test_sites_that_open_later_get_the_optimum_of_the_plain_model(stock, seed):
