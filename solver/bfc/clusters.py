@@ -4,6 +4,7 @@ Any prices give a valid cut. The other rows keep those of the smaller LP. Each k
 filled in order of margin, and its price is the margin at which it is full.
 """
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -49,11 +50,21 @@ class Clusters:
         keys = self._cluster[self._knapsack] * (height + 1) + feed[self._members] + 1
         _, firsts, self._merged = np.unique(keys, return_index=True, return_inverse=True)
         self._count = len(firsts)
-        leaders = self._members[firsts]
-        self._sum_block = self._cluster[self._knapsack[firsts]]
-        self._feeds = np.flatnonzero(feed[leaders] >= 0)
-        self._feed_rows = (np.cumsum(self._other_rows) - 1)[feed[leaders[self._feeds]]]
-        self._draws = (draw[leaders] / self._amount[firsts])[self._feeds]
+
+        # The entries are the same in every scenario and at every design.
+        own = matrix.select(self._other_rows, self._other_columns)
+        (top, left), leaders, each = own.shape, self._members[firsts], np.arange(self._count)
+        shape = top + int(self._cluster.max()) + 1, left + self._count
+        feeds = np.flatnonzero(feed[leaders] >= 0)
+        feed_rows = (np.cumsum(self._other_rows) - 1)[feed[leaders[feeds]]]
+        draws = (draw[leaders] / self._amount[firsts])[feeds]
+        sum_rows = self._cluster[self._knapsack[firsts]]
+        self._matrix = Matrix.assemble(
+            shape,
+            (0, 0, replace(own, values=own.values[0])),
+            (0, left, Matrix(shape, feed_rows, feeds, draws)),
+            (top, left, Matrix(shape, sum_rows, each, np.ones(self._count))),
+        )
 
     def broken_row(self, whole: LinearProgram) -> Floats | None:
         """A ray through the knapsack that its members are furthest from keeping, if any."""
@@ -69,15 +80,6 @@ class Clusters:
     def merged(self, whole: LinearProgram) -> LinearProgram:
         """It can be kept wherever the whole LP can. A merged variable earns its members' mean."""
         members, rows, columns = self._members, self._other_rows, self._other_columns
-        own = whole.matrix.select(rows, columns)
-        (top, left), each = own.shape, np.arange(self._count)
-        shape = top + int(self._cluster.max()) + 1, left + self._count
-        matrix = Matrix.assemble(
-            shape,
-            (0, 0, own),
-            (0, left, Matrix(shape, self._feed_rows, self._feeds, self._draws)),
-            (top, left, Matrix(shape, self._sum_block, each, np.ones(self._count))),
-        )
 
         def total(amounts: Floats) -> Floats:
             return add_up(self._merged, amounts, self._count)
@@ -91,8 +93,8 @@ class Clusters:
             np.append(whole.profit[columns], profit),
             np.append(whole.lower[columns], total(whole.lower[members] * self._amount)),
             np.append(whole.upper[columns], total(whole.upper[members] * self._amount)),
-            np.zeros(shape[1], dtype=bool),
-            matrix,
+            np.zeros(self._matrix.shape[1], dtype=bool),
+            self._matrix,
             sides(whole.row_lower),
             sides(whole.row_upper),
         )
