@@ -17,9 +17,7 @@ from domain.results.run import OnProgress, Progress, Run, SolveSettings, Status,
 from solver.processes.worker import Link, Worker, WorkerLost, run_in_worker
 
 STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop
-FINISHING = (
-    15.0  # likewise, once it has shown that it heard: the plan of a large chain takes a while
-)
+FINISHING = 15.0  # likewise, once it has answered: the plan of a large chain takes a while
 _HEARD = "heard"
 
 JobKind = Literal["solve", "evaluate", "analyze", "frontier"]

@@ -15,11 +15,10 @@ from solver.bfc.neighbourhood import Neighbourhoods
 from solver.bfc.tree import Family, search_tree
 from solver.bfc.twins import Twin
 from solver.program.free_choices import FreeChoices
-from solver.program.presolve import Bounds, Cascade
-from solver.program.two_stage import Floats, Mask
+from solver.program.presolve import Bounds, Cascade, fractional
+from solver.program.two_stage import Floats
 from solver.search.state import SearchState
 
-_WHOLE = 1e-6
 _PLUNGE = 0.25
 _LEADING = 1  # the ranks up to this are branched on first
 _MOST_ROUNDS = 5  # of cuts, for one family
@@ -82,7 +81,7 @@ class TunedSearch:
             return []
         bounds, relaxation = bounded
         family = replace(family, bounds=bounds, bound=min(family.bound, relaxation.bound))
-        if _fractional(relaxation.design).any():
+        if fractional(relaxation.design).any():
             children = self._branch(family, relaxation)
             self._neighbourhoods.visit(self._root, relaxation.design)
             return children
@@ -119,7 +118,7 @@ class TunedSearch:
 
     def _cuts_bite(self, family: Family, relaxation: Relaxation, rounds: int) -> bool:
         """Perhaps make a round of cuts. True if they call for another solve of the master."""
-        design, is_whole = relaxation.design, not _fractional(relaxation.design).any()
+        design, is_whole = relaxation.design, not fractional(relaxation.design).any()
         if rounds >= (_MOST_ROUNDS if is_whole else 1):
             return False
         cutter = self._cutter
@@ -149,8 +148,8 @@ class TunedSearch:
             return self._master.solve(implied, cutoff, self._tolerance)[0] if implied else -inf
 
         design = relaxation.design
-        weighty = _fractional(design) & ~self._free_choices.candidates  # the rest follow these
-        choices = weighty & (self._program.ranks <= _LEADING), weighty, _fractional(design)
+        weighty = fractional(design) & ~self._free_choices.candidates  # the rest follow these
+        choices = weighty & (self._program.ranks <= _LEADING), weighty, fractional(design)
         candidates = np.flatnonzero(next(each for each in choices if each.any()))
         steps = self._deteriorations.choose(candidates, design, relaxation.bound, cutoff, try_out)
         return [family.child(step.variable, step.value, bound, step) for step, bound in steps]
@@ -194,7 +193,3 @@ class TunedSearch:
             Twinned(notes.prices, values, dict(enumerate(twins))),
         )
         return [family.child(variable, value, bound, notes) for value in (popular, 1 - popular)]
-
-
-def _fractional(design: Floats) -> Mask:
-    return np.abs(design - design.round()) > _WHOLE

@@ -11,12 +11,11 @@ import numpy as np
 
 from solver.lp.engines import open_lp
 from solver.lp.interface import Verdict
-from solver.program.presolve import Bounds, Cascade
+from solver.program.presolve import Bounds, Cascade, fractional
 from solver.program.scaling import scale
 from solver.program.trimming import trim
 from solver.program.two_stage import Check, Floats, Mask, TwoStageProgram
 
-_WHOLE = 1e-6
 _SURE = 0.7  # a variable this high is chosen without trying the other side
 
 
@@ -47,10 +46,10 @@ class _Diver:
         """Fix the highest fractional one of these until none is left, and then the others."""
         while node is not None:
             design, bounds = node.design, node.bounds
-            fractional = variables & (np.abs(design - design.round()) > _WHOLE)
-            if not fractional.any():
+            undecided = variables & fractional(design)
+            if not undecided.any():
                 return self.relax(bounds.fix(variables, design.round()[variables]))
-            variable = int(np.argmax(design * fractional))
+            variable = int(np.argmax(design * undecided))
             node = self.relax(bounds.fix(variable, 1))
             if node is None or design[variable] < _SURE:
                 sides = node, self.relax(bounds.fix(variable, 0))

@@ -16,6 +16,11 @@ from solver.program.two_stage import (
 )
 
 _SLACK = 1e-9
+_WHOLE = 1e-6
+
+
+def fractional(design: Floats) -> Mask:
+    return np.abs(design - design.round()) > _WHOLE
 
 
 class Bounds(NamedTuple):
