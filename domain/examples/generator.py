@@ -4,11 +4,10 @@ Each has 6 plants of 3 levels, 4 end products, 8 subassemblies, 12 raw materials
 2 markets and 10 periods.
 """
 
-import random
 from collections import defaultdict
-from typing import Any
 
 from domain.data.chain import Chain
+from domain.examples.draft import Draft
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Grid, Sample, spaced
 
@@ -42,14 +41,7 @@ def paper_size_chain(seed: int, scenarios: int = PAPER_SCENARIOS, sources: int =
     return generate(base, recipe)
 
 
-class _Maker:
-    def __init__(self, seed: int, sources: int) -> None:
-        self._seed, self._sources = seed, sources
-        self._random = random.Random(seed)
-        self._tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        self._volume: dict[str, float] = defaultdict(float)  # in a period, if all is sold
-        self._value: dict[str, float] = {}  # what a unit costs, with its components
-
+class _Maker(Draft):
     def chain(self) -> Chain:
         recipes = self._add_bom()
         for item in reversed(_ENDS + _PARTS + _RAWS):
@@ -75,12 +67,6 @@ class _Maker:
             markets=({"market": market} for market in _MARKETS),
             **self._tables,
         )
-
-    def _add(self, table: str, **cells: Any) -> None:
-        self._tables[table].append(cells)
-
-    def _about(self, size: float, spread: float = 0.2) -> float:
-        return float(f"{size * self._random.uniform(1 - spread, 1 + spread):.4g}")
 
     def _add_bom(self) -> dict[str, dict[str, int]]:
         recipes: dict[str, dict[str, int]] = defaultdict(dict)

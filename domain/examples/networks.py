@@ -4,11 +4,11 @@ A maker turns materials into modules and products, and delivers from its plants.
 no bill of materials, delivers through depots, and pays for what it leaves short.
 """
 
-import random
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from domain.data.chain import Chain
+from domain.examples.draft import Draft
 
 
 class Shape(NamedTuple):
@@ -41,19 +41,16 @@ def _names(kind: str, count: int) -> list[str]:
     return [f"{kind} {number}" for number in range(1, count + 1)]
 
 
-class _Network:
+class _Network(Draft):
     def __init__(self, shape: Shape, seed: int, sources: int) -> None:
-        self._shape, self._seed, self._sources = shape, seed, sources
-        self._random = random.Random(seed)
-        self._tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        super().__init__(seed, sources)
+        self._shape = shape
         self._periods, self._plants = _names("Year", shape.periods), _names("Plant", shape.plants)
         self._markets = _names("Market", shape.markets)
         self._vendors = _names("Vendor", shape.materials * 4 // 3)
         self._products = _names("Product", shape.products)
         self._modules = _names("Module", shape.modules)
         self._materials = _names("Material", shape.materials)
-        self._volume: dict[str, float] = defaultdict(float)  # in a period, if all is sold
-        self._value: dict[str, float] = {}  # what a unit costs, with its components
 
     def chain(self) -> Chain:
         shape = self._shape
@@ -79,12 +76,6 @@ class _Network:
             vendors=({"vendor": vendor, **self._place()} for vendor in self._vendors),
             **self._tables,
         )
-
-    def _add(self, table: str, **cells: Any) -> None:
-        self._tables[table].append(cells)
-
-    def _about(self, size: float, spread: float = 0.2) -> float:
-        return float(f"{size * self._random.uniform(1 - spread, 1 + spread):.4g}")
 
     def _place(self) -> dict[str, float]:
         return {"latitude": self._about(47, 0.19), "longitude": self._about(10, 1.6)}

@@ -1,0 +1,22 @@
+"""What the makers of made-up chains share."""
+
+import random
+from collections import defaultdict
+from typing import Any
+
+
+class Draft:
+    """Tables that are being filled with figures drawn from a seed."""
+
+    def __init__(self, seed: int, sources: int) -> None:
+        self._seed, self._sources = seed, sources
+        self._random = random.Random(seed)
+        self._tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._volume: dict[str, float] = defaultdict(float)  # in a period, if all is sold
+        self._value: dict[str, float] = {}  # what a unit costs, with its components
+
+    def _add(self, table: str, **cells: Any) -> None:
+        self._tables[table].append(cells)
+
+    def _about(self, size: float, spread: float = 0.2) -> float:
+        return float(f"{size * self._random.uniform(1 - spread, 1 + spread):.4g}")
