@@ -149,7 +149,7 @@ def _apart_as_a_whole(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Prob
 def _counts(each: _Sizes) -> str:
     if each.table in ("bom", "factors") or each.column.name in _NOT_AMOUNTS:
         return ""
-    return each.column.unit if each.column.unit.startswith("money") else "goods"
+    return each.column.unit if each.column.is_money else "goods"
 
 
 def _is_all_nines(size: float) -> bool:

@@ -45,6 +45,10 @@ class Column:
         return self.kind in (Kind.NUMBER, Kind.INTEGER)
 
     @property
+    def is_money(self) -> bool:
+        return self.unit.startswith("money")
+
+    @property
     def title(self) -> str:
         return self.label or self.name.replace("_", " ").capitalize()
 

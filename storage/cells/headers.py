@@ -7,10 +7,10 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from domain.data.tables import TABLES
-from storage.cells.numbers import CURRENCY_CODES
+from storage.cells.vocabulary import TABLE_WORDS, words_for
 
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
-_MONEY_AT_END = re.compile(rf"[ _](?:in[ _])?(?:{CURRENCY_CODES})(?:(?:/|[ _]per[ _])\w+)?$", re.I)
+OTHER_WORD = 10  # the distance of a name that is not ours, and so may mean something else
+BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 _LONGEST = 200
 _SHORT_FORMS = {"minimum": "min", "maximum": "max", "qty": "quantity"}
 _OTHER_NAMES = {
@@ -35,11 +35,7 @@ def squeezed(name: str) -> str:
 @lru_cache(maxsize=4096)
 def bare(name: str) -> str:
     """Squeezed, and without units in brackets."""
-    return squeezed(_BRACKETS.sub("", name[:_LONGEST])) or squeezed(name)
-
-
-def units(name: str) -> str:
-    return " ".join(_BRACKETS.findall(name[:_LONGEST]))
+    return squeezed(BRACKETS.sub("", name[:_LONGEST])) or squeezed(name)
 
 
 def _singular(word: str) -> str:
@@ -66,7 +62,16 @@ _COLUMNS_BY_OTHER_NAME = {
     | ({"name": TABLES[name].column_names[0]} if TABLES[name].defines_names else {})
     for name, columns in _COLUMNS.items()
 }
-ALL_COLUMNS = frozenset(name for columns in _COLUMNS.values() for name in columns)
+_TABLE_BY_OTHER_WORD = {
+    _singular(squeezed(word)): table for table, words in TABLE_WORDS.items() for word in words
+}
+_COLUMNS_BY_OTHER_WORD = {
+    name: {squeezed(w): each.name for each in reversed(table.columns) for w in words_for(name, each)}
+    for name, table in TABLES.items()
+}
+ALL_COLUMNS = frozenset(
+    name for known in (_COLUMNS, _COLUMNS_BY_OTHER_WORD) for each in known.values() for name in each
+)
 
 
 def table_named(name: str) -> tuple[str, int] | None:
@@ -77,19 +82,29 @@ def table_named(name: str) -> tuple[str, int] | None:
         bare(name).lstrip("0123456789"),  # 01_demand
         bare(name.rpartition(" - ")[2]),  # as online spreadsheets name a download
     )
-    for distance, form in enumerate(forms):
-        if table := _TABLE_NAMED.get(_singular(form)):
-            return table, distance
+    for start, tables in ((0, _TABLE_NAMED), (OTHER_WORD, _TABLE_BY_OTHER_WORD)):
+        for distance, form in enumerate(forms, start):
+            if table := tables.get(_singular(form)):
+                return table, distance
     return None
 
 
+def is_one_of(name: str, words: Iterable[str]) -> bool:
+    return _singular(bare(name).lstrip("0123456789")) in map(squeezed, words)
+
+
 def column_named(table: str, header: str) -> tuple[str, int] | None:
-    """The column, and 0 for its own name or 1 for another."""
+    """The column, and 0 for its own name, 1 for a form of that, or OTHER_WORD."""
+    return column_spelled(table, bare(header))
+
+
+def column_spelled(table: str, form: str) -> tuple[str, int] | None:
     for distance, names in enumerate((_COLUMNS, _COLUMNS_BY_OTHER_NAME)):
-        if column := names[table].get(bare(header)):
+        if column := names[table].get(form):
             return column, distance
-    column = _COLUMNS[table].get(bare(_MONEY_AT_END.sub("", header[:_LONGEST])))
-    return (column, 1) if column and "money" in TABLES[table].column(column).unit else None
+    words = _COLUMNS_BY_OTHER_WORD[table]
+    column = words.get(form) or words.get(_singular(form))
+    return (column, OTHER_WORD) if column else None
 
 
 def nearest(name: str, candidates: Iterable[str]) -> str | None:

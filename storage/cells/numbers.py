@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,234.5 and 1.234,5, currency signs, percentages, (123)."""
+"""Numbers as people write them: 1,234.5 and 1.234,5, currency signs, 12%, 20k, (123)."""
 
 import re
 import unicodedata
@@ -58,9 +58,11 @@ _PARTS = re.compile(
     rf"(?P<before>[-+( ]*(?:(?:{_CURRENCIES})[-+( ]*)?%? ?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)"
     r"(?:e(?P<exponent>[-+]?[0-9]{1,3}))?"
+    rf"(?: ?(?P<scale>k|(?-i:MM?)|mn|mio\.?|bn)(?![a-zč]))?"
     rf"(?P<after>[-%) ]*(?:(?:{_CURRENCIES})[-) ]*)?)",
     re.IGNORECASE,
 )
+_POWERS = {"": 0, "k": 3, "b": 9}  # by the first letter; the others are millions
 _DASH = re.compile(rf"(?:(?:{_CURRENCIES}) *)?-(?: *(?:{_CURRENCIES}))?", re.IGNORECASE)
 _WHOLE_AMOUNT = re.compile(r"(?<=[0-9][.,])--?(?![0-9])")  # 120,- is a price, not a negative
 _LOOKALIKES = str.maketrans(
@@ -99,6 +101,7 @@ def read_number(text: str) -> Reading:
         return NOT_A_NUMBER
     sign = "-" if signs and "+" not in around else ""
     exponent = int(parts["exponent"] or 0) - 2 * around.count("%")
+    exponent += _POWERS.get((parts["scale"] or "")[:1].lower(), 6)
 
     def worth(pattern: re.Pattern[str]) -> float | None:
         digits = pattern.fullmatch(parts["digits"])

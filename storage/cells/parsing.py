@@ -7,13 +7,16 @@ from domain.data.chain import Cell, Row, fold
 from domain.data.columns import UNLIMITED
 from domain.data.tables import SETTINGS, TABLES, YES_NO, Column, Kind
 from storage.cells.numbers import NumberFormat, is_dash, read_number, write_number
+from storage.cells.sums import work_out
 
 _YES = "yes y true t 1 1.0 1,0 ja wahr oui vrai sí si verdadero sim vero waar ✓ ✔"
 _NO = "no n false f 0 0.0 0,0 nein falsch non faux falso não nee onwaar"
 _YES_OR_NO = dict.fromkeys(_YES.split(), "yes") | dict.fromkeys(_NO.split(), "no")
+_FORCED = dict.fromkeys(("open", "keep", "use"), "yes") | dict.fromkeys(("close", "closed"), "no")
 _OTHER_SPELLINGS = {
-    "products": "product",
-    **dict.fromkeys(("raw_material", "raw_materials"), "raw"),
+    **dict.fromkeys(("products", "subassembly", "sub_assembly", "end_product"), "product"),
+    **dict.fromkeys(("finished_good", "finished_goods", "finished_product"), "product"),
+    **dict.fromkeys(("raw_material", "raw_materials", "material"), "raw"),
     **dict.fromkeys(("no limit", "∞"), UNLIMITED),
     **dict.fromkeys(("mile", "miles"), "mi"),
     **dict.fromkeys(("kilometres", "kilometers"), "km"),
@@ -26,6 +29,11 @@ _INVISIBLE = str.maketrans(
 _RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
 _FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")  # elsewhere it may be a date
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
+_ANGLE = r"([0-9]{1,3}(?:[.,][0-9]+)?) ?"
+_DEGREES = re.compile(
+    rf"([NSEW]?) ?(-?){_ANGLE}(?:[°º] ?(?:{_ANGLE}['′’] ?(?:{_ANGLE}(?:[\"″”]|'') ?)?)?)?([NSEW]?)",
+    re.IGNORECASE,
+)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
@@ -42,15 +50,37 @@ def parse_cell(
     if column.words and (word := _OTHER_SPELLINGS.get(fold(text), fold(text))) in column.words:
         return word
     if column.numeric:
-        value = read_number(text).value(number_format)
-        if value is None and column.default == 0 and is_dash(text):
-            value = 0.0
-        elif column.name == "probability" and (parts := _FRACTION.fullmatch(text)):
-            value = int(parts[1]) / int(parts[2])
+        value = _degrees(text, column) if column.unit == "degrees" else None
+        if value is None:
+            value = read_number(text).value(number_format)
+        if value is None:
+            value = _in_other_words(text, column, number_format)
         return text if value is None else as_number(value, column)
     if column.kind is Kind.CHOICE:
         return _choice(text, column)
     return text
+
+
+def _degrees(text: str, column: Column) -> float | None:
+    """No coordinate is in the thousands, so either sign stands before its decimals."""
+    if not (parts := _DEGREES.fullmatch(text.replace("−", "-"))):
+        return None
+    before, minus, *sizes, after = parts.groups("")
+    side = (before + after).upper()
+    if side and (minus or side not in tuple("NS" if column.name == "latitude" else "EW")):
+        return None
+    whole, minutes, seconds = (float(size.replace(",", ".") or 0) for size in sizes)
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if minus or side in ("S", "W") else 1)
+
+
+def _in_other_words(text: str, column: Column, number_format: NumberFormat | None) -> float | None:
+    if column.default == 0 and is_dash(text):
+        return 0.0
+    if column.name == "probability" and (parts := _FRACTION.fullmatch(text)):
+        return int(parts[1]) / int(parts[2])
+    if text.endswith("m") and column.is_money:  # elsewhere it may be metres
+        return read_number(text[:-1] + "M").value(number_format)
+    return work_out(text, number_format)
 
 
 def column_at(table: str, row: Row, position: int) -> Column:
@@ -99,7 +129,8 @@ def unguard(text: str) -> str:
 
 def _choice(text: str, column: Column) -> str:
     if column.choices == YES_NO:
-        return _YES_OR_NO.get(text.casefold(), text)
+        forced = _FORCED if column.name == "force" else {}
+        return _YES_OR_NO.get(text.casefold()) or forced.get(text.casefold(), text)
     word = re.sub(r"[\s_-]+", "_", re.split(r"[(\[]", text.casefold())[0].strip())
     word = _OTHER_SPELLINGS.get(word, word)
     squeezed = {choice.replace("_", ""): choice for choice in column.choices}

@@ -1,11 +1,12 @@
 """A grid of cells as a file holds it, before anything is known of what they mean."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from typing import NamedTuple
 
 from domain.data.problems import Problem
-from storage.cells.numbers import write_number
+from storage.cells.numbers import NOT_A_NUMBER, Reading, read_number, write_number
 from storage.cells.parsing import tidy
 
 
@@ -27,16 +28,35 @@ class Broken:
 Raw = str | float | date | Broken  # blank is ""
 
 
+class Marked(NamedTuple):
+    """The rows of a range that the spreadsheet itself knows as a table, counted from 0."""
+
+    header: int
+    last: int
+    totals: int  # how many of the last rows are its totals
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str  # of the sheet, or of the file with its suffix
     rows: Sequence[Sequence[Raw]] = ()  # rows[0] is row 1; they may differ in length
     separator: str | None = None  # of a text file ("" if it has one column); None in a workbook
     problems: tuple[Problem, ...] = ()  # from reading it, which matter only if it is used
+    # By column: the signs that number formats show, such as % or €, each with its last row.
+    signs: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
+    marked: Sequence[Marked] = ()
+    is_whole_file: bool = False  # of a workbook that holds one table, and is named after it
+    is_pasted: bool = False
+
+    @property
+    def is_file(self) -> bool:
+        return self.is_whole_file or self.separator is not None
 
     @property
     def title(self) -> str:
-        return f"sheet “{self.name}”" if self.separator is None else f"file {self.name}"
+        if self.is_pasted:
+            return self.name
+        return f"file {self.name}" if self.is_file else f"sheet “{self.name}”"
 
 
 def raw_text(raw: Raw) -> str:
@@ -53,6 +73,21 @@ def raw_text(raw: Raw) -> str:
 
 def is_blank(raw: Raw) -> bool:
     return raw == "" or (isinstance(raw, str) and not tidy(raw))
+
+
+def figure(raw: Raw) -> Reading:
+    """What the cell is worth as a number, in either format."""
+    if isinstance(raw, str):
+        return read_number(tidy(raw))
+    return Reading(raw, raw) if isinstance(raw, int | float) else NOT_A_NUMBER
+
+
+def is_figure(raw: Raw) -> bool:
+    return figure(raw) != NOT_A_NUMBER
+
+
+def cell_at(row: Sequence[Raw], position: int) -> Raw:
+    return row[position] if position < len(row) else ""
 
 
 def is_empty(row: Sequence[Raw]) -> bool:

@@ -16,10 +16,10 @@ SQLITE_MARK = b"SQLite format 3\0"
 ZIP_MARK = b"PK\3\4"
 OLD_OFFICE_MARK = bytes.fromhex("d0cf11e0a1b11ae1")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _BY_SUFFIX: dict[str, FileKind] = {
     ".chainplan": "project",
-    ".xlsx": "workbook",
-    ".xlsm": "workbook",
+    **dict.fromkeys((*WORKBOOK_SUFFIXES, ".zip"), "workbook"),
     **dict.fromkeys(TEXT_SUFFIXES, "csv"),
 }
 
@@ -46,8 +46,8 @@ def kind_of(path: Path | str) -> FileKind:
     if path.suffix.lower() in _BY_SUFFIX:
         return _BY_SUFFIX[path.suffix.lower()]
     raise InputError(
-        f"{path} is not a ChainPlan project (.chainplan), a workbook (.xlsx) "
-        "or a folder of CSV tables. Give one of those."
+        f"{path} is not a ChainPlan project (.chainplan), a workbook (.xlsx), "
+        "or a folder or zip of tables. Give one of those."
     )
 
 
@@ -77,6 +77,15 @@ def read_bytes(path: Path, most: int) -> bytes:
         return patiently(path.read_bytes)
     except OSError as error:
         raise unreadable(path, error) from error
+
+
+def is_visible(name: str) -> bool:
+    """Not a hidden file, nor one of Excel's lock files."""
+    return not name.startswith((".", "~$"))
+
+
+def visible_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if is_visible(path.name) and not path.is_dir())
 
 
 def unreadable(path: Path, error: OSError) -> InputError:

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from domain.data.problems import Place, Problem
+from domain.data.tables import PER_PERIOD, Column
 from storage.cells.numbers import NumberFormat, read_number, write_number
 from storage.cells.parsing import tidy
 from storage.importing.extracting import RawTable
 from storage.importing.rows import declared_cells
+
+_WHOLE_AMOUNTS = (PER_PERIOD, "money", "capacity")
 
 
 class Witness(NamedTuple):
@@ -24,6 +27,8 @@ class Evidence:
     ambiguous: Witness | None = None
     only_points: bool = True  # no ambiguous number has a comma
     unlikely: set[NumberFormat] = field(default_factory=set)  # in which 3.600 would be 3.6
+    is_of_whole_amounts: bool = False  # an ambiguous number stands where decimals are rare
+    coordinate: Witness | None = None  # with a point, as maps give them in every country
 
 
 class Decision(NamedTuple):
@@ -33,9 +38,13 @@ class Decision(NamedTuple):
 
 def gather(raw: RawTable) -> Evidence:
     evidence = Evidence(raw.sheet.separator)
-    for name, row, text in _written_numbers(raw):
+    for name, column, row, text in _written_numbers(raw):
         reading = read_number(tidy(text))
-        if reading.is_ambiguous:
+        if column.unit == "degrees" and reading.proves is not NumberFormat.COMMA:
+            if reading.proves and not evidence.coordinate:
+                evidence.coordinate = Witness(tidy(text), Place(raw.table.name, row, name))
+        elif reading.is_ambiguous:
+            evidence.is_of_whole_amounts |= column.unit in _WHOLE_AMOUNTS
             evidence.only_points &= "," not in text
             if re.search(r"[.,]\d\d0", text):
                 evidence.unlikely.add(NumberFormat.COMMA if "," in text else NumberFormat.POINT)
@@ -46,13 +55,13 @@ def gather(raw: RawTable) -> Evidence:
     return evidence
 
 
-def _written_numbers(raw: RawTable) -> Iterator[tuple[str, int, str]]:
+def _written_numbers(raw: RawTable) -> Iterator[tuple[str, Column, int, str]]:
     """Each distinct text in a column of numbers, with its first row."""
     for name, column, first_rows in declared_cells(raw):
         if column.numeric:
             for cell, row in first_rows.items():
                 if isinstance(cell, str) and not cell.isdigit():
-                    yield name, row, cell
+                    yield name, column, row, cell
 
 
 def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat | None) -> Decision:
@@ -63,7 +72,9 @@ def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat |
     alike = [each for each in everywhere if each.separator == own.separator]
     for circle in ([own], alike, everywhere):
         if circle is everywhere and own.separator == "," and own.only_points:
-            return Decision(NumberFormat.POINT)  # plain CSV, as every program writes it
+            # Plain CSV, as every program writes it; but none writes 1.200 beside 300.
+            is_odd = own.unlikely or (own.is_of_whole_amounts and not any(e.coordinate for e in alike))
+            return Decision(NumberFormat.POINT, [_assumed(own.ambiguous)] if is_odd else [])
         proofs = {found: by for each in circle for found, by in each.proofs.items()}
         # A file that was saved otherwise may come from another country.
         if len(proofs) == 1 and not (circle is everywhere and own.unlikely & proofs.keys()):
@@ -75,6 +86,11 @@ def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat |
             )
         if proofs:
             break
+    else:
+        coordinate = next(filter(None, (each.coordinate for each in alike)), None)
+        if coordinate and NumberFormat.POINT not in own.unlikely:
+            point = NumberFormat.POINT
+            return Decision(point, [_borrowed(own.ambiguous, point, coordinate)])
     return Decision(None, [*notes, _undecided(own.ambiguous)])
 
 
@@ -92,6 +108,13 @@ def _borrowed(doubt: Witness, found: NumberFormat, witness: Witness) -> Problem:
     message = f"“{doubt.text}” was read as {value}, going by “{witness.text}”."
     remedy = "If that is wrong, choose the number format (--number-format)."
     return Problem(doubt.place, message, remedy, "warning", (witness.place,))
+
+
+def _assumed(doubt: Witness) -> Problem:
+    point, comma = (write_number(value or 0) for value in read_number(doubt.text))
+    message = f"“{doubt.text}” was read as {point}, as the file is separated by commas."
+    remedy = f"If it is {comma}, choose the number format (--number-format comma)."
+    return Problem(doubt.place, message, remedy, "warning")
 
 
 def _undecided(doubt: Witness) -> Problem:

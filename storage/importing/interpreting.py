@@ -1,26 +1,28 @@
 """The steps of an import, in order. It is quick to repeat with other choices, and never raises."""
 
 from bisect import bisect
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from domain.data import limits
+from domain.data.chain import Row
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
 from domain.misplaced import as_deliveries, lanes_to_markets, news_of_moving
-from storage.cells.sheets import Sheet, is_blank, raw_text
+from storage.cells.sheets import Sheet, cell_at, column_letters, raw_text
+from storage.importing.blank_keys import blank_key_doubts
 from storage.importing.evidence import decide, gather
-from storage.importing.extracting import RawTable, extract, layout_problems
-from storage.importing.layout import Layout, lay_out
-from storage.importing.matching import match_sheets
-from storage.importing.names import Names
-from storage.importing.namesakes import own_sheet, without_own_columns
+from storage.importing.extracting import RawTable
+from storage.importing.gathering import Gathering, names_in
+from storage.importing.layout import lay_out
+from storage.importing.matching import ignored_sheets, match_sheets
 from storage.importing.outcome import Choices, Import, SheetMatch
 from storage.importing.records import raw_tables
-from storage.importing.rows import read_rows
+from storage.importing.rows import RowReader
+from storage.importing.stated_units import Statement, queries
 from storage.importing.survey import Survey
-from storage.importing.totals import ending_in_totals
 
 _SAMPLE_ROWS = 8
 
@@ -28,29 +30,29 @@ _SAMPLE_ROWS = 8
 def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     choices = choices or Choices()
     sheets = [_within_limits(sheet) for sheet in survey.sheets]
-    matched, problems = match_sheets(sheets, choices)
-    problems += survey.problems
-    layouts, raws = _extract_all(matched, choices, problems)
-    if not matched:
+    claims, problems = match_sheets(sheets, choices)
+    gathered = Gathering(claims, choices)
+    spoken_of = {*choices.tables, *gathered.layouts, *gathered.refused}
+    unused = [sheet for sheet in sheets if sheet.name not in spoken_of]
+    problems += [*survey.problems, *ignored_sheets(unused, {c.table for c in claims}), *gathered.problems]
+    if not gathered.layouts:
         problems += [problem for sheet in sheets for problem in sheet.problems]
         remedy = f"Name each sheet or file after its table: {', '.join(TABLES)}."
         problems.append(Problem(None, "None of a chain's tables was found.", remedy))
-
-    found = _read(raws, choices, problems)
-    tables, told = dict(found.tables), found.problems
-    for table in ending_in_totals(tables):
-        tables[table] = tables[table][:-1]
-        message = f"Row {found.file_rows[table][-1]} adds up the rows above it, and was left out."
-        told += (Problem(Place(table), message, severity="warning"),)
-    own = {table for table, layout in layouts.items() if layout is None}
-    used = {sheet.name: table for table, sheet in matched.items() if table not in own}
-    matches = tuple(_match(sheet, used.get(sheet.name), layouts, choices) for sheet in sheets)
-    return _with_deliveries(replace(found, sheets=matches, tables=tables, problems=told), choices)
+    found = _read(gathered.raws, choices, problems)
+    doubts = [
+        doubt
+        for table, rows in found.tables.items()
+        for doubt in blank_key_doubts(TABLES[table], rows, found.file_rows[table])
+    ]
+    tables = {c.sheet.name: c.table for c in claims if c.sheet.name in gathered.layouts}
+    matches = tuple(_match(sheet, tables.get(sheet.name), gathered) for sheet in sheets)
+    return _with_deliveries(replace(found, sheets=matches, problems=(*found.problems, *doubts)), choices)
 
 
 def interpret_records(tables: Mapping[str, Any], choices: Choices) -> Import:
     problems: list[Problem] = []
-    return _with_deliveries(_read(raw_tables(tables, problems), choices, problems), choices)
+    return _with_deliveries(_read([*raw_tables(tables, problems).values()], choices, problems), choices)
 
 
 def _with_deliveries(found: Import, choices: Choices) -> Import:
@@ -85,99 +87,69 @@ def _with_deliveries(found: Import, choices: Choices) -> Import:
     )
 
 
-def _read(raws: Mapping[str, RawTable], choices: Choices, problems: list[Problem]) -> Import:
-    names = _names(raws, choices)
-    evidence = {table: gather(raw) for table, raw in raws.items()}
-    tables, ambiguous = {}, None
-    for table, raw in raws.items():
-        decision = decide(evidence[table], list(evidence.values()), choices.number_format)
-        if (doubt := evidence[table].ambiguous) and decision.number_format is None:
-            ambiguous = ambiguous or doubt.text
-        tables[table], unreadable = read_rows(raw, names, decision.number_format)
-        problems += [*decision.problems, *unreadable]
-    proved = {found for each in evidence.values() for found in each.proofs}
-    return Import(
+def _read(raws: Sequence[RawTable], choices: Choices, problems: list[Problem]) -> Import:
+    """The rows of a table that has several sheets follow each other."""
+    names, currency, ambiguous = names_in(raws, choices), choices.into.currency, None
+    raws = sorted(raws, key=lambda raw: list(TABLES).index(raw.table.name))
+    evidence = [gather(raw) for raw in raws]
+    tables: dict[str, list[Row]] = defaultdict(list)
+    numbers: dict[str, list[int]] = defaultdict(list)
+    given: dict[str, frozenset[str]] = defaultdict(frozenset)
+    statements: list[Statement] = []
+    for raw, own in zip(raws, evidence, strict=True):
+        table, decision = raw.table.name, decide(own, evidence, choices.number_format)
+        if own.ambiguous and decision.number_format is None:
+            ambiguous = ambiguous or own.ambiguous.text
+        reader, start = RowReader(raw, names, decision.number_format, currency), len(tables[table])
+        tables[table] += reader.rows
+        numbers[table] += raw.numbers
+        given[table] |= raw.columns.keys()
+        found = (*raw.problems, *decision.problems, *reader.problems)
+        problems += [replace(each, place=each.place and _moved(each.place, start)) for each in found]
+        statements += [each._replace(place=_moved(each.place, start)) for each in reader.statements]
+        currency = reader.currency
+    proved = {found for each in evidence for found in each.proofs}
+    read = Import(
         (),
         {table: tuple(rows) for table, rows in tables.items()},
-        tuple(sorted(problems, key=lambda problem: not problem.is_error)),
-        {table: raw.numbers for table, raw in raws.items()},
+        (),
+        dict(numbers),
         choices.number_format or (proved.pop() if len(proved) == 1 else None),
         ambiguous,
+        dict(given),
     )
+    problems += queries(statements, read.apply(choices.into)) if statements else ()
+    return replace(read, problems=tuple(sorted(problems, key=lambda each: not each.is_error)))
+
+
+def _moved(place: Place, rows: int) -> Place:
+    return place if place.row is None else place._replace(row=place.row + rows)
 
 
 def _within_limits(sheet: Sheet) -> Sheet:
-    if max(map(len, sheet.rows), default=0) <= limits.COLUMNS:
+    if max(widths := list(map(len, sheet.rows)), default=0) <= limits.COLUMNS:
         return sheet
-    message = f"The {sheet.title} has more columns than the limit of {limits.COLUMNS:,}."
+    message = (
+        f"The {sheet.title} reaches to column {column_letters(max(widths) - 1)} in row "
+        f"{widths.index(max(widths)) + 1:,}, and the limit is {limits.COLUMNS:,} columns."
+    )
     problem = Problem(None, message, "Delete any stray cell far from the table.")
     return replace(sheet, rows=(), problems=(problem,))
 
 
-def _extract_all(
-    matched: Mapping[str, Sheet], choices: Choices, problems: list[Problem]
-) -> tuple[dict[str, Layout | None], dict[str, RawTable]]:
-    """`periods` comes before the tables that may have them across. A user's own sheet has None."""
-    layouts: dict[str, Layout | None] = {}
-    raws: dict[str, RawTable] = {}
-    periods = choices.periods
-    for table, sheet in matched.items():
-        problems += [replace(problem, place=Place(table)) for problem in sheet.problems]
-        if any(problem.is_error for problem in sheet.problems):
-            continue
-        layout = lay_out(sheet, table, choices, periods)
-        if warning := own_sheet(layout, TABLES[table], choices):
-            problems.append(warning)
-            layouts[table] = None
-            continue
-        layout, found = without_own_columns(layout, TABLES[table])
-        layouts[table] = layout
-        found += layout_problems(layout, TABLES[table], choices)
-        problems += found
-        if not any(problem.is_error for problem in found):
-            raw = extract(_without_remarks(layout), TABLES[table])
-            if len(raw.numbers) > limits.ROWS:
-                problems.append(limits.too_many_rows(table))
-                continue
-            raws[table] = raw
-            if table == "periods":
-                periods = _names(raws, choices).periods
-    return layouts, raws
-
-
-def _without_remarks(layout: Layout) -> Layout:
-    """Rows that have something only in columns that are not read are empty rows."""
-    kept = [
-        index
-        for index, row in enumerate(layout.rows)
-        if any(at < len(row) and not is_blank(row[at]) for at in layout.uses)
-    ]
-    rows, numbers = [layout.rows[i] for i in kept], [layout.numbers[i] for i in kept]
-    return replace(layout, rows=rows, numbers=numbers)
-
-
-def _names(raws: Mapping[str, RawTable], choices: Choices) -> Names:
-    defined = {
-        table: raw.columns.get(raw.table.column_names[0], ())
-        for table, raw in raws.items()
-        if raw.table.defines_names
-    }
-    return Names({"periods": choices.periods, **defined})
-
-
-def _match(
-    sheet: Sheet, table: str | None, layouts: Mapping[str, Layout | None], choices: Choices
-) -> SheetMatch:
-    layout = layouts.get(table or "") or lay_out(sheet, None, choices, ())
-    width = len(layout.header)
-    uses = [layout.uses.get(at) for at in range(width)]
-    padded = ([*row[:width], *[""] * (width - len(row))] for row in layout.rows[:_SAMPLE_ROWS])
+def _match(sheet: Sheet, table: str | None, gathered: Gathering) -> SheetMatch:
+    layout, *guests = gathered.layouts.get(sheet.name) or [lay_out(sheet, None, gathered.context)]
+    columns = {at: f"{g.table.name}.{use.column}" for g in guests for at, use in g.uses.items()}
+    positions, uses = range(len(layout.header)), layout.uses
+    across = (use for use in uses.values() if len(use.keys) == 1 and use.column)
     return SheetMatch(
         sheet.name,
         table,
         tuple(map(raw_text, layout.header)),
-        tuple(use.column if use else None for use in uses),
+        tuple(uses[at].column if at in uses else columns.get(at) for at in positions),
         len(layout.rows),
-        tuple(tuple(map(raw_text, row)) for row in padded),
-        tuple(at for at, use in layout.uses.items() if use.period is not None),
+        tuple(tuple(raw_text(cell_at(row, at)) for at in positions) for row in layout.rows[:_SAMPLE_ROWS]),
+        layout.header_number,
+        next(((use.keys[0][0], use.column or "") for use in across), None),
+        tuple(guest.table.name for guest in guests),
     )

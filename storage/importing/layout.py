@@ -1,188 +1,142 @@
-"""Where a table lies in its sheet: the header's row, and what each column holds."""
+"""Where a table lies in its sheet: its header, its rows, and what each column holds."""
 
-import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from collections.abc import Callable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from domain.data.chain import fold
-from domain.data.tables import TABLES
-from storage.cells.headers import bare, column_named, squeezed, units
-from storage.cells.sheets import Raw, Sheet, is_empty, raw_text
-from storage.importing.matching import first_rows
+from domain.data.problems import Place, Problem
+from domain.data.tables import TABLES, Column, Table
+from domain.text.wording import listing
+from storage.cells.parsing import parse_cell
+from storage.cells.sheets import Marked, Raw, Sheet, is_empty, is_figure, raw_text
+from storage.importing.header_rows import HeaderFinder, lies_on_its_side, widest_row
+from storage.importing.matching import first_rows, stem_of
+from storage.importing.names import Names
 from storage.importing.outcome import Choices
+from storage.importing.uses import CHOSEN, Use, chosen_across, uses_of, usual_figure
 
-# What the cells under a bare period are. In `expansions` there is no telling.
-_ACROSS = {
-    "demand": "quantity",
-    "prices": "unit_profit",
-    "lanes": "unit_cost",
-    "deliveries": "unit_cost",
-    "factors": "factor",
-    "source_costs": "unit_cost",
-}
-_YEAR = re.compile(r"(19|20|21)\d\d([.,]0+)?")
+Line = tuple[int, Sequence[Raw]]  # a row's number in the file, and its cells
 
 
-class Use(NamedTuple):
-    """What a column of the sheet holds. With periods across, it is for one period."""
+class Context(NamedTuple):
+    """What is known apart from the sheet at hand."""
 
-    column: str | None  # None under a bare period that says nothing of what it holds
-    period: Raw | None = None
-    distance: int = 0  # of the header from the column's own name
+    choices: Choices
+    names: Names
+    is_mentioned: Callable[[Raw, Sheet], bool]  # in any sheet but that one
 
 
 @dataclass(frozen=True)
 class Layout:
     sheet: Sheet
-    header: Sequence[Raw]
-    uses: Mapping[int, Use]  # by position
-    rows: Sequence[Sequence[Raw]]  # below the header, without the empty ones
-    numbers: Sequence[int]  # of those rows in the file
-    header_number: int = 1
-    units_number: int | None = None  # of a row of units below the header, which is left out
-    own: frozenset[int] = frozenset()  # the positions of columns that only share a name with ours
+    table: Table
+    header: Sequence[Raw] = ()
+    uses: Mapping[int, Use] = field(default_factory=dict)  # by position
+    rows: Sequence[Sequence[Raw]] = ()  # without the empty ones
+    numbers: Sequence[int] = ()  # of those rows in the file
+    header_number: int = 1  # of its last row, if it has several
+    outside: Sequence[Line] = ()  # what stands above or below the table
+    fixed: Mapping[str, Raw] = field(default_factory=dict)  # columns that are the same in all rows
+    passed: frozenset[int] = frozenset()  # columns that are not read, and need no word
+    unit: str = ""  # that a title or a note states for the whole table
+    problems: tuple[Problem, ...] = ()
 
     def cells(self, position: int) -> list[Raw]:
         return [row[position] if position < len(row) else "" for row in self.rows]
 
+    def column(self, position: int) -> Column:
+        return self.table.column(self.uses[position].column or self.table.column_names[-1])
 
-def lay_out(sheet: Sheet, table: str | None, choices: Choices, periods: Sequence[str]) -> Layout:
-    candidates = first_rows(sheet)
-    if not candidates:
-        return Layout(sheet, (), {}, (), ())
-    known = {form(period): period for form in (squeezed, fold) for period in periods}
-    at = _header_row(sheet, table, candidates, known)
-    numbers = [
-        number for number, row in enumerate(sheet.rows[at + 1 :], at + 2) if not is_empty(row)
-    ]
-    header, rows = sheet.rows[at], [sheet.rows[number - 1] for number in numbers]
-    if table == "periods" and _lies_on_its_side(header, rows):
-        turned = [row for row in zip_longest(header, *rows, fillvalue="") if any(row)]
-        header, rows, numbers = turned[0], list(turned[1:]), [at + 1] * (len(turned) - 1)
-    uses = _recognised(header, table, known) if table else {}
-    for (name, position), column in choices.columns.items():
-        if table and name == sheet.name and position < len(header):
-            old = uses.pop(position, Use(None))
-            if column in TABLES[table].column_names:
-                is_value = not TABLES[table].column(column).key
-                uses[position] = Use(column, old.period if is_value else None, -1)
-    layout = Layout(sheet, header, uses, rows, numbers, at + 1)
-    if table and len(rows) > 1 and _are_units(layout, table):
-        layout = replace(layout, rows=rows[1:], numbers=numbers[1:], units_number=numbers[0])
-    return replace(layout, uses=_without_doubles(layout))
+    @property
+    def marked(self) -> Marked | None:
+        """The spreadsheet's own range for this table."""
+        return next((m for m in self.sheet.marked if m.header + 1 == self.header_number), None)
 
+    def is_borne_out(self, raw: Raw, position: int, context: Context) -> bool:
+        """Whether a cell is a sound key: another table has that name, or uses it."""
+        column = self.column(position)
+        if column.refers_to:
+            return context.names.fits(raw, self.table.name, column)
+        if column.choices:
+            return parse_cell(raw_text(raw), column) in column.choices
+        return is_figure(raw) if column.numeric else context.is_mentioned(raw, self.sheet)
 
-def _are_units(layout: Layout, table: str) -> bool:
-    """Whether the first row has words where numbers belong, and cannot be a row of data."""
-    row = layout.rows[0]
-    cells = [
-        (TABLES[table].column(use.column), raw_text(row[at]) if at < len(row) else "")
-        for at, use in layout.uses.items()
-        if use.column
-    ]
-    if any(sign.isdigit() for _, text in cells for sign in text):
-        return False
-    lacks_keys = {text for column, text in cells if column.key and not column.wildcard} == {""}
-    is_bracketed = all(text == units(text) for _, text in cells)
-    return any(text for column, text in cells if column.numeric) and (lacks_keys or is_bracketed)
+    @property
+    def present(self) -> set[str]:
+        """The table's columns that the sheet gives, in whatever way."""
+        named = {use.column for use in self.uses.values() if use.column}
+        return named | {key for use in self.uses.values() for key, _ in use.keys} | set(self.fixed)
 
+    def positions(self, keys: bool) -> list[int]:
+        """Of the columns of keys, or of the others that are read."""
+        names = {key.name for key in self.table.keys}
+        return [at for at, use in self.uses.items() if (use.column in names) == keys]
 
-def _header_row(
-    sheet: Sheet, table: str | None, candidates: list[int], periods: Mapping[str, str]
-) -> int:
-    def score(at: int) -> int:
-        uses = _recognised(sheet.rows[at], table, periods).values() if table else ()
-        named = {use.column: 2 - use.distance for use in uses if use.period is None}
-        return sum(named.values()) + 2 * sum(u.period is not None for u in uses) if named else 0
+    def telling(self, message: str, remedy: str = "", column: str | None = None) -> "Layout":
+        warning = Problem(Place(self.table.name, None, column), message, remedy, "warning")
+        return replace(self, problems=(*self.problems, warning))
 
-    def width(at: int) -> int:
-        return len(set(map(raw_text, sheet.rows[at])) - {""})
+    def refusing(self, message: str, remedy: str) -> "Layout":
+        error = Problem(Place(self.table.name), message, remedy)
+        return replace(self, problems=(*self.problems, error))
 
-    scores = {at: score(at) for at in candidates}
-    best = max(scores, key=scores.__getitem__)
-    widest = max(candidates[:10], key=width)
-    if not scores[best] or (width(best) == 1 < width(widest) and _is_title(sheet, best, widest)):
-        return widest
-    for at in candidates[candidates.index(best) + 1 :]:
-        # A header merged over two rows, or a title that is also the name of the only column.
-        repeats = at == best + 1 and width(best) > 1 and sheet.rows[at] == sheet.rows[best]
-        if not repeats and not (width(best) == 1 and scores[at] == scores[best] and at > best + 1):
-            break
-        best = at
-    return best
+    def without(self, indexes: Set[int]) -> "Layout":
+        kept = [at for at in range(len(self.rows)) if at not in indexes]
+        rows, numbers = [self.rows[at] for at in kept], [self.numbers[at] for at in kept]
+        return replace(self, rows=rows, numbers=numbers)
 
 
-def _is_title(sheet: Sheet, at: int, widest: int) -> bool:
-    """Whether a lone cell stands apart, above a row that could be a header."""
-    return widest > at + 1 and is_empty(sheet.rows[at + 1])
+def rows_in_words(numbers: Sequence[int]) -> str:
+    return f"Row{'s' * (len(numbers) > 1)} {listing(map(str, numbers), 8)}"
 
 
-def _recognised(header: Sequence[Raw], table: str, periods: Mapping[str, str]) -> dict[int, Use]:
-    texts = {position: text for position, raw in enumerate(header) if (text := raw_text(raw))}
-    matches = {position: column_named(table, text) for position, text in texts.items()}
-    uses = {at: Use(match[0], None, match[1]) for at, match in matches.items() if match}
-    has_periods = table != "periods" and "period" in TABLES[table].column_names
-    if has_periods and all(use.column != "period" for use in uses.values()):
-        for position, text in texts.items():
-            if use := _across(header[position], text, table, periods):
-                uses[position] = uses[position] if squeezed(text) in _own(table) else use
-    # Beside a plain `quantity`, “quantity 2024” is history, unless 2024 is a period.
-    plain = {use.column for use in uses.values() if use.period is None}
-    return {
-        position: use
-        for position, use in uses.items()
-        if use.period is None
-        or use.column not in plain
-        or not periods
-        or isinstance(use.period, date)
-        or fold(raw_text(use.period)) in periods
-    }
+def lay_out(sheet: Sheet, table: str | None, context: Context) -> Layout:
+    """With no table, only the header and the rows are found."""
+    layout, choices = Layout(sheet, TABLES[table or "settings"]), context.choices
+    if not (candidates := first_rows(sheet)):
+        return layout
+    finder, chosen = HeaderFinder(sheet, layout.table, context.names), choices.headers.get(sheet.name)
+    if chosen and chosen <= len(sheet.rows):
+        main = chosen - 1
+    else:
+        main = finder.main_row(candidates) if table else widest_row(sheet, candidates)
+    band, header, left_over = finder.band(main) if table else (range(main, main + 1), [*sheet.rows[main]], [])
+    numbered = enumerate(sheet.rows[band.stop :], band.stop + 1)
+    numbers = [number for number, row in numbered if row and not is_empty(row)]
+    rows: Sequence[Sequence[Raw]] = [sheet.rows[number - 1] for number in numbers]
+    if table and lies_on_its_side(layout.table, header, rows):
+        first, *rows = (row for row in zip_longest(header, *rows, fillvalue="") if not is_empty(row))
+        header, numbers = list(first), [band.stop] * len(rows)
+    above = [(at + 1, row) for at, row in enumerate(sheet.rows[: band.start]) if not is_empty(row)]
+    if left_over:
+        above.append((band.start + 1, left_over))
+    layout = replace(
+        layout, header=header, rows=rows, numbers=numbers, header_number=band.stop, outside=above
+    )
+    if len(band) > 1 and any(sheet.rows[at] != sheet.rows[main] for at in band):
+        span = f"{band.start + 1} {'and' if len(band) == 2 else 'to'} {band.stop}"
+        example = next((a for a, b in zip(header, sheet.rows[main], strict=False) if a != b), header[-1])
+        layout = layout.telling(f"Rows {span} were read as one header, with “{str(example)[:60]}”.")
+    return with_uses(layout, context, {}) if table else layout
 
 
-def _own(table: str) -> set[str]:
-    return set(map(squeezed, TABLES[table].column_names))
-
-
-def _across(raw: Raw, text: str, table: str, periods: Mapping[str, str]) -> Use | None:
-    """A header that is a period, alone or with a column's name: 2027, or unit_cost 2027."""
-    if (
-        isinstance(raw, date)
-        or _YEAR.fullmatch(text)
-        or fold(periods.get(fold(text))) == fold(text)
-    ):
-        return Use(_ACROSS.get(table), raw, 1)
-    for form in dict.fromkeys((squeezed(text), bare(text))):
-        rests = [(_ACROSS.get(table), form, 1)] + [
-            (column.name, cut(form, squeezed(column.name)), 0)
-            for column in TABLES[table].values
-            for cut in (str.removeprefix, str.removesuffix)
-            if cut(form, squeezed(column.name)) != form
-        ]
-        for column, rest, distance in rests:
-            if rest and (rest in periods or _YEAR.fullmatch(rest)):
-                return Use(column, periods.get(rest, rest), distance)
-    return None
-
-
-def _lies_on_its_side(header: Sequence[Raw], rows: Sequence[Sequence[Raw]]) -> bool:
-    """Periods along the first row, and perhaps their budgets along the second."""
-    first, *others = (column_named("periods", raw_text(raw)) for raw in header)
-    labels = [column_named("periods", raw_text(row[0])) for row in rows[:2]]
-    is_period_row = first is not None and first[0] == "period" and not any(others)
-    return is_period_row and any(header[1:]) and labels in ([], [("budget", 0)])
-
-
-def _without_doubles(layout: Layout) -> dict[int, Use]:
-    """Of columns with one use, keep the best named. Rivals that remain really disagree."""
-    rivals = defaultdict(list)
-    for position, use in sorted(layout.uses.items(), key=lambda each: each[1].distance):
-        rivals[use.column, use.period].append(position)
-    kept = []
-    for first, *others in rivals.values():
-        equals = [at for at in others if layout.uses[at].distance == layout.uses[first].distance]
-        kept += [first, *(at for at in equals if layout.cells(at) != layout.cells(first))]
-    return {position: layout.uses[position] for position in sorted(kept)}
+def with_uses(layout: Layout, context: Context, settled: Mapping[int, Use | None]) -> Layout:
+    name, table, choices = layout.sheet.name, layout.table, context.choices
+    header, rows = layout.header, layout.rows
+    chosen = {at: to for (sheet, at), to in choices.columns.items() if sheet == name and at < len(header)}
+    figure = usual_figure(table.name, stem_of(name) if layout.sheet.is_file else name)
+    by_hand: dict[int, Use | None] = dict.fromkeys(chosen)
+    if chosen:  # a column that is matched anew keeps the names and the unit in its header
+        before = uses_of(header, rows, table, context.names, figure, settled)
+        for at, target in chosen.items():
+            owner, _, column = (target or "").rpartition(".")
+            if column in table.column_names and (owner == table.name or not (owner or settled)):
+                old = Use(None) if table.column(column).key else before.get(at, Use(None))
+                by_hand[at] = Use(column, old.keys, CHOSEN, old.unit)
+    uses = uses_of(header, rows, table, context.names, figure, {**by_hand, **settled})
+    key, column = choices.across.get(name, ("", ""))
+    if {key, column} <= set(table.column_names) and all(u.column != key for u in uses.values()):
+        across = chosen_across(header, rows, uses, key, column)
+        uses |= {at: use for at, use in across.items() if at not in chosen and at not in settled}
+    return replace(layout, uses=dict(sorted(uses.items())), passed=frozenset(chosen))

@@ -1,14 +1,16 @@
 """Names that a spreadsheet has turned into numbers or dates, turned back."""
 
 import re
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from datetime import date
+from functools import cached_property
 
 from domain.data.chain import Cell, fold
 from domain.data.problems import Place, Problem
-from domain.data.tables import Column
+from domain.data.tables import TABLES, Column
+from storage.cells.headers import squeezed
 from storage.cells.numbers import read_number
 from storage.cells.sheets import Raw, raw_text
 
@@ -16,13 +18,15 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH_AND_DAY = re.compile(r"(\d{1,2})?[-/ ]?([a-z]{3})[a-z]{0,6}[-/ ]?(\d{1,2})?")
 _YEAR_AS_NUMBER = re.compile(r"([12]\d{3})[.,]0+")
 _YEAR_AS_DATE = re.compile(r"(\d{4})-\d\d-\d\d(?:[ T]00:00:00)?|\d\d?[./]\d\d?[./](\d{4})")
+_YEAR_IN_WORDS = re.compile(r"(?:fy|cy|y)?((?:19|20|21)\d\d)(?:[abefp]|fc)?|(?:fy|cy)(\d\d)")
 _DAY_ZERO = date(1899, 12, 30)  # a spreadsheet counts days from here
 
 
 class Names:
     """Knows the names that the tables define, so that a changed one finds its own."""
 
-    def __init__(self, defined: Mapping[str, Sequence[Raw]]) -> None:
+    def __init__(self, defined: Mapping[str, Sequence[Raw]], raw_materials: Set[str]) -> None:
+        self._raw_materials = raw_materials
         dates = {cell for cell in defined.get("periods", ()) if isinstance(cell, date)}
         self._yearly = (
             len({d.year for d in dates}) == len(dates) and len({d.month for d in dates}) < 2
@@ -37,7 +41,57 @@ class Names:
 
     @property
     def periods(self) -> list[str]:
-        return list(self._names["periods"].values())
+        return self.listed("periods")
+
+    def listed(self, table: str) -> list[str]:
+        return list(self._names[table].values())
+
+    def knows(self, text: str) -> bool:
+        return any(fold(text) in names for names in self._names.values())
+
+    def has_any(self, column: Column) -> bool:
+        return any(self._names[table] for table in column.refers_to)
+
+    def allowed(self, table: str, column: Column) -> list[str]:
+        return [name for owner in _owners(table, column) for name in self._names[owner]]
+
+    def fits(self, raw: Raw, table: str, column: Column) -> bool:
+        name = fold(self.read(raw, column))
+        if column.item_kind and name in self._raw_materials:
+            return False
+        return any(name in self._names[owner] for owner in _owners(table, column))
+
+    def keys_for(self, name: str, table: str, free: Collection[str]) -> list[str]:
+        """Of the `free` keys, those that a header's name can be for."""
+        is_year = not name or bool(_YEAR_IN_WORDS.fullmatch(name))
+        keys = (key for key in TABLES[table].keys if key.name in free)
+        fitting = [key.name for key in keys if self.fits(name, table, key)]
+        return fitting or ["period"] * (is_year and "period" in free)
+
+    def in_header(self, raw: Raw, table: str, free: Collection[str]) -> str | None:
+        """The name as it is listed, however a header spells it. Any year may be a period."""
+        if not free:
+            return None
+        text, has_periods = raw_text(raw), "period" in free
+        if has_periods and (isinstance(raw, date) or _YEAR_AS_NUMBER.fullmatch(text)):
+            return self.read(raw, TABLES[table].column("period"))
+        form = squeezed(text)
+        for name in (text, self._by_letters.get(form)):
+            if name and self.knows(name) and self.keys_for(name, table, free):
+                return next(each[fold(name)] for each in self._names.values() if fold(name) in each)
+        if has_periods and (year := _year(form)):
+            alike = [name for name in self.periods if _year(squeezed(name)) == year]
+            return alike[0] if len(alike) == 1 else year
+        return None
+
+    @cached_property
+    def _by_letters(self) -> dict[str, str | None]:
+        """None where two names differ only in their spaces and signs."""
+        found: dict[str, str | None] = {}
+        for name in {name for names in self._names.values() for name in names}:
+            form = squeezed(name)
+            found[form] = None if form in found or form.isdigit() or not form else name
+        return found
 
     def read(self, raw: Raw, column: Column) -> str | None:
         is_period = column.name == "period"
@@ -61,7 +115,14 @@ class Names:
     def doubts(
         self, place: Place, cells: Sequence[Raw], values: Mapping[Raw, Cell]
     ) -> Iterator[Problem]:
-        """Only a period is likely to be meant as a date."""
+        """Only a period is likely to be meant as a date, and not many dates as one period."""
+        dated = (raw for raw in values if _YEAR_AS_DATE.fullmatch(raw_text(raw)))
+        merged = Counter((values[raw], raw_text(raw)[:4].isdigit() and raw_text(raw)[:4]) for raw in dated)
+        for (name, _), dates in merged.items() if place.column == "period" else ():
+            if dates > 2:
+                message = f"{dates} different dates fall in the period {name}, and are not added up."
+                yield Problem(place, message, "Give one row for each period, or list the dates as periods.")
+                return
         for raw, name in values.items():
             if isinstance(raw, date) and place.column != "period" and name == raw_text(raw):
                 yield Problem(
@@ -84,6 +145,16 @@ class Names:
             return str(raw.year) if self._yearly else text
         year = _YEAR_AS_NUMBER.fullmatch(text)
         return year[1] if year else text
+
+
+def _owners(table: str, column: Column) -> tuple[str, ...]:
+    """A lane to a market is read as a delivery."""
+    return column.refers_to + ("markets",) * ((table, column.name) == ("lanes", "destination"))
+
+
+def _year(form: str) -> str | None:
+    parts = _YEAR_IN_WORDS.fullmatch(form)
+    return parts and (parts[1] or f"20{parts[2]}")
 
 
 def _look(name: str) -> Hashable:

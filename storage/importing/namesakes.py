@@ -1,8 +1,10 @@
-"""A user's own column or sheet that has the name of one that a later format added.
+"""A user's own column or sheet that has the name of one that a later format added,
+or a planner's word for one of our tables.
 
-Such a file was read before that format, with the column or sheet ignored, and so it is still.
+Such a file was once read with the column or sheet ignored, and so it is still.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -13,54 +15,89 @@ from domain.text.wording import listing
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
 from storage.cells.sheets import Broken, Raw, is_blank, raw_text
-from storage.importing.layout import Layout
-from storage.importing.outcome import Choices
+from storage.importing.accounting import layout_problems, left_over_figures
+from storage.importing.extracting import RawTable
+from storage.importing.layout import Context, Layout
+from storage.importing.uses import CHOSEN, sample
 
 _SAMPLE = 500  # distinct cells
 
 
-def own_sheet(layout: Layout, table: Table, choices: Choices) -> Problem | None:
+def own_sheet(layout: Layout, context: Context) -> Problem | None:
     """The warning, if the sheet is plainly something else."""
-    if table.since == 1 or layout.sheet.name in choices.tables or not layout.header:
+    table, present = layout.table, layout.present
+    if table.since == 1 or layout.sheet.name in context.choices.tables or not layout.header:
         return None
     used = {use.column: at for at, use in layout.uses.items() if use.column}
-    lacks = [column.name for column in table.columns if column.required and column.name not in used]
-    has_more = any(at not in layout.uses and not is_blank(h) for at, h in enumerate(layout.header))
+    lacks = [column.name for column in table.columns if column.required and column.name not in present]
+    others = [at for at, h in enumerate(layout.header) if at not in layout.uses and not is_blank(h)]
     figures = [column.name for column in table.values]
-    if has_more and used.keys().isdisjoint(figures):
+    # Known routes beside nothing but numbers are our table, with its figure misnamed.
+    is_misnamed = _has_known_names(layout, context) and others == left_over_figures(layout)
+    if others and present.isdisjoint(figures) and not is_misnamed:
         lacks = [" or ".join(figures[:2])]
     if lacks:
-        cause = f"has no column {listing(lacks)}"
-    elif any(_misfit(layout.cells(used[c.name]), c) for c in table.keys if c.choices):
-        cause = f"has other words under {table.keys[0].name}"
-    else:
+        return _ignored(layout, f"has no column {listing(lacks)}")
+    if any(_misfit(layout.cells(used[c.name]), c) for c in table.keys if c.choices):
+        return _ignored(layout, f"has other words under {table.keys[0].name}")
+    return None
+
+
+def wrong_guess(
+    layout: Layout, context: Context, earlier: Sequence[RawTable], is_alone: bool
+) -> Problem | None:
+    """The warning, if a sheet that has a planner's word for a table does not bear that out."""
+    table = layout.table
+    if is_alone or (table.required and not earlier):
         return None
+    if not layout.rows or any(problem.is_error for problem in layout_problems(layout)):
+        return _ignored(layout, f"does not have the columns of {table.name}")
+    if table.defines_names:
+        listed = {raw for each in earlier for raw in each.columns[table.column_names[0]]}
+        names = set(layout.cells(layout.positions(keys=True)[0]))
+        is_used = any(context.is_mentioned(raw, layout.sheet) for raw in names)
+        if not listed.isdisjoint(names) or not (is_used or left_over_figures(layout) or len(layout.uses) > 1):
+            return _ignored(layout, "adds no name that the other tables use")
+    elif table.name != "settings" and not (_has_known_names(layout, context) and layout.positions(keys=False)):
+        return _ignored(layout, "has other names than the rest, or no figures")
+    elif table.name == "settings" and _misfit(layout.cells(layout.positions(keys=True)[0]), table.keys[0]):
+        return _ignored(layout, "has no setting")
+    return None
+
+
+def _has_known_names(layout: Layout, context: Context) -> bool:
+    keys = {at: layout.table.column(layout.uses[at].column or "") for at in layout.positions(keys=True)}
+    cells = [(raw, key) for at, key in keys.items() if key.refers_to for raw in sample(layout.rows, at)]
+    known = sum(context.names.fits(raw, layout.table.name, key) for raw, key in cells)
+    return 2 * known > len(cells) if cells else any(use.keys for use in layout.uses.values())
+
+
+def _ignored(layout: Layout, cause: str) -> Problem:
+    table = layout.table
     return Problem(
         None,
         f"The {layout.sheet.title} {cause}, so it was taken for one of your own, and was ignored.",
-        f"If it is the table {table.name}, give it the columns {listing(table.column_names)}.",
+        f"If it is the table {table.name}, give it that name, and the columns "
+        f"{listing(table.column_names)}.",
         "warning",
     )
 
 
-def without_own_columns(layout: Layout, table: Table) -> tuple[Layout, list[Problem]]:
-    problems, own = [], set()
+def without_own_columns(layout: Layout) -> Layout:
+    table = layout.table
     for at, use in layout.uses.items():
         column = table.column(use.column) if use.column else None
-        is_chosen = use.distance < 0
-        if column is None or column.since == table.since or is_chosen:
+        if column is None or column.since == table.since or use.distance == CHOSEN or use.keys:
             continue
         if (example := _misfit(layout.cells(at), column)) is not None:
-            own.add(at)
             expected = " or ".join(column.choices) or f"a {column.kind.value}"
-            message = (
+            uses = {other: each for other, each in layout.uses.items() if other != at}
+            layout = replace(layout, uses=uses, passed=layout.passed | {at}).telling(
                 f"The column “{raw_text(layout.header[at])[:60]}” holds “{example[:40]}”, so it "
-                "was taken for one of your own, and was ignored."
+                "was taken for one of your own, and was ignored.",
+                f"If it is meant as {column.name}, write {expected} in each cell.",
             )
-            remedy = f"If it is meant as {column.name}, write {expected} in each cell."
-            problems.append(Problem(Place(table.name), message, remedy, "warning"))
-    uses = {at: use for at, use in layout.uses.items() if at not in own}
-    return replace(layout, uses=uses, own=frozenset(own)), problems
+    return layout
 
 
 def _misfit(cells: list[Raw], column: Column) -> str | None:

@@ -19,10 +19,9 @@ class Choices:
     columns: Mapping[tuple[str, int], str | None] = field(default_factory=dict)  # and position
     number_format: NumberFormat | None = None
     into: Chain = field(default_factory=Chain)  # gives the names that the files do not list
-
-    @property
-    def periods(self) -> Sequence[str]:
-        return self.into.names("periods")
+    headers: Mapping[str, int] = field(default_factory=dict)  # the number of a sheet's header row
+    # The key whose names head a sheet's other columns, and the column that their figures go to.
+    across: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,12 @@ class SheetMatch:
     name: str
     table: str | None
     headers: tuple[str, ...]
-    columns: tuple[str | None, ...]  # for each header; several share one if they are periods
+    columns: tuple[str | None, ...]  # for each header; of another table as in demand.quantity
     rows: int
     sample: tuple[tuple[str, ...], ...]  # the first rows, as text
-    periods: tuple[int, ...] = ()  # the positions of the headers that are periods
+    header_number: int = 1
+    across: tuple[str, str] | None = None  # as in Choices
+    guests: tuple[str, ...] = ()  # the other tables that it gives
 
 
 class TableChange(NamedTuple):
@@ -54,6 +55,7 @@ class Import:
     file_rows: Mapping[str, Sequence[int]]
     number_format: NumberFormat | None = None  # where one was chosen or all evidence agrees
     ambiguous: str | None = None  # a number that needs the user to choose a format
+    given: Mapping[str, frozenset[str]] = field(default_factory=dict)  # each table's columns
 
     @property
     def ok(self) -> bool:

@@ -31,7 +31,7 @@ def raw_tables(tables: Mapping[str, Any], problems: list[Problem]) -> dict[str, 
             records = _records(name, rows)
             columns = _columns(TABLES[name], records, problems)
             numbers = range(1, len(records) + 1)
-            raws[name] = RawTable(TABLES[name], Sheet(name, separator=","), columns, numbers, {})
+            raws[name] = RawTable(TABLES[name], Sheet(name, separator=","), columns, numbers)
     return raws
 
 

@@ -6,14 +6,18 @@ from datetime import date
 from domain.data.chain import Cell, Row
 from domain.data.problems import Place, Problem
 from domain.data.tables import Column, Kind
-from storage.cells.headers import units
+from storage.cells.headers import BRACKETS
 from storage.cells.numbers import NumberFormat, is_dash
 from storage.cells.parsing import as_number, column_at, parse_cell
 from storage.cells.sheets import Broken, Raw, raw_text
+from storage.cells.units import Unit, read_unit
 from storage.importing.extracting import RawTable
 from storage.importing.names import Names
+from storage.importing.stated_units import Statement, applied, state
 
 _MOST_REPORTED = 50  # in one column
+_NEVER_NOTHING = ("unit_cost", "depreciation")
+_NO_DIGITS = str.maketrans("", "", "0123456789.,")
 
 
 def declared_cells(raw: RawTable) -> Iterator[tuple[str, Column, Mapping[Raw, int]]]:
@@ -29,37 +33,82 @@ def declared_cells(raw: RawTable) -> Iterator[tuple[str, Column, Mapping[Raw, in
             yield name, raw.table.column(name), first_rows
 
 
-def read_rows(
-    raw: RawTable, names: Names, number_format: NumberFormat | None
-) -> tuple[list[Row], list[Problem]]:
+class RowReader:
     """A row for each raw one, even where it is blank in every column that is read."""
-    columns: list[Sequence[Cell]] = []
-    problems: list[Problem] = []
-    for column in raw.table.columns:
-        cells = raw.columns.get(column.name)
-        place = Place(raw.table.name, None, column.name)
+
+    def __init__(
+        self, raw: RawTable, names: Names, number_format: NumberFormat | None, currency: str
+    ) -> None:
+        self._raw, self._names, self._format, self.currency = raw, names, number_format, currency
+        self.problems: list[Problem] = []
+        self.statements: list[Statement] = []
+        self.rows: list[Row] = list(zip(*map(self._column, raw.table.columns), strict=True))
+
+    def _column(self, column: Column) -> Sequence[Cell]:
+        cells = self._raw.columns.get(column.name)
+        place = Place(self._raw.table.name, None, column.name)
         if cells is None:
-            columns.append([None] * len(raw.numbers))
-        elif (raw.table.name, column.name) == ("settings", "value"):
-            declared = _settings(raw)
-            pairs = zip(cells, declared, strict=True)
-            columns.append([_value(cell, each, number_format) for cell, each in pairs])
-            problems += _unreadable(place, cells, declared)
-        else:
-            distinct = dict.fromkeys(cells)
-            if column.kind is Kind.NAME:
-                values: dict[Raw, Cell] = {cell: names.read(cell, column) for cell in distinct}
-                problems += names.doubts(place, cells, values)
-            else:
-                values = {cell: _value(cell, column, number_format) for cell in distinct}
-            if raw.table.has_wildcards and column.numeric:
-                problems += _dashes(place, cells, values)
-            if column.name == "availability" and "%" in units(raw.headers.get(column.name, "")):
-                problems.append(_from_percent(place, values))
-            columns.append(list(map(values.__getitem__, cells)))
-            if any(isinstance(cell, Broken | date) for cell in distinct):
-                problems += _unreadable(place, cells, [column] * len(cells))
-    return list(zip(*columns, strict=True)), problems
+            return [None] * len(self._raw.numbers)
+        if (place.table, place.column) == ("settings", "value"):
+            return self._settings(place, cells)
+        distinct = dict.fromkeys(cells)
+        if any(isinstance(cell, Broken | date) for cell in distinct):
+            self.problems += _unreadable(place, cells, [column] * len(cells))
+        if column.kind is Kind.NAME:
+            values: dict[Raw, Cell] = {cell: self._names.read(cell, column) for cell in distinct}
+            self.problems += self._names.doubts(place, cells, values)
+            return list(map(values.__getitem__, cells))
+        values = {cell: _value(cell, column, self._format) for cell in distinct}
+        if not column.numeric or column.key:
+            return list(map(values.__getitem__, cells))
+        if self._raw.table.has_wildcards or column.required or column.name in _NEVER_NOTHING:
+            self.problems += _dashes(place, cells, values)
+        self._note_signs(place, column, cells, values)
+        units = self._raw.units.get(column.name) or [""]
+        under = {unit: self._under(place, column, unit, values) for unit in dict.fromkeys(units)}
+        if len(under) == 1:
+            return list(map(under[units[0]].__getitem__, cells))
+        return [under[unit][cell] for unit, cell in zip(units, cells, strict=True)]
+
+    def _settings(self, place: Place, cells: Sequence[Raw]) -> list[Cell]:
+        """Each has a type of its own, and may have its unit in brackets after its key."""
+        declared = _settings(self._raw)
+        self.problems += _unreadable(place, cells, declared)
+        values = [_value(cell, each, self._format) for cell, each in zip(cells, declared, strict=True)]
+        currencies = (str(v) for v, each in zip(values, declared, strict=True) if v and each.name == "currency")
+        self.currency = next(currencies, "")
+        for row, (key, column) in enumerate(zip(self._raw.columns.get("key", ()), declared, strict=False)):
+            if column.numeric:
+                own, found = place._replace(row=row), {cells[row]: values[row]}
+                self._note_signs(own, column, cells, found)
+                unit = " ".join(part[1:-1] for part in BRACKETS.findall(raw_text(key)[:200]))
+                values[row] = self._under(own, column, unit, found)[cells[row]]
+        return values
+
+    def _under(
+        self, place: Place, column: Column, unit: str, values: Mapping[Raw, Cell]
+    ) -> Mapping[Raw, Cell]:
+        if not unit or column.unit == "degrees":
+            return values
+        self.statements.append(statement := state(place, column, unit))
+        values, news = applied(statement, values, self.currency)
+        self.problems += news
+        return values
+
+    def _note_signs(
+        self, place: Place, column: Column, cells: Sequence[Raw], values: Mapping[Raw, Cell]
+    ) -> None:
+        """The first cell that has each currency or a percent sign, typed or shown by its format."""
+        first: dict[str, str] = {}
+        for raw, value in values.items():
+            if isinstance(raw, str) and not isinstance(value, str) and raw.strip("0123456789.,- "):
+                first.setdefault(raw.translate(_NO_DIGITS), raw)
+        for raw in first.values():
+            unit = read_unit(raw.translate(_NO_DIGITS))
+            at = place._replace(row=cells.index(raw) if place.row is None else place.row)
+            shown = Unit(is_percent=unit.is_percent, currency=unit.currency)
+            self.statements.append(Statement(at, column, raw_text(raw), shown))
+        self.statements += (state(place, column, sign) for sign in self._raw.signs.get(column.name, ()))
 
 
 def _settings(raw: RawTable) -> list[Column]:
@@ -77,7 +126,7 @@ def _value(raw: Raw, column: Column, number_format: NumberFormat | None) -> Cell
 
 
 def _dashes(place: Place, cells: Sequence[Raw], values: Mapping[Raw, Cell]) -> Iterator[Problem]:
-    """Where a blank says nothing, a dash meant as “no lane” would make a free one."""
+    """A dash that is meant as “no lane” or “not from here” would make a free one."""
     for raw, value in values.items():
         if value == 0 and isinstance(raw, str) and is_dash(raw):
             yield Problem(
@@ -87,20 +136,6 @@ def _dashes(place: Place, cells: Sequence[Raw], values: Mapping[Raw, Cell]) -> I
                 "warning",
             )
             return
-
-
-def _from_percent(place: Place, values: dict[Raw, Cell]) -> Problem:
-    """Under a header that says %, 50 is a half; but so is a cell that Excel shows as 50%."""
-    plain = {
-        raw: value
-        for raw, value in values.items()
-        if isinstance(value, float) and "%" not in raw_text(raw)
-    }
-    in_percent = max(plain.values(), default=0) > 2
-    if in_percent:
-        values.update({raw: value / 100 for raw, value in plain.items()})
-    message = f"The header says %, and {'100' if in_percent else '1'} was read as fully available."
-    return Problem(place, message, "To leave no doubt, write cells as in 50%.", "warning")
 
 
 def _unreadable(place: Place, cells: Sequence[Raw], columns: Sequence[Column]) -> list[Problem]:

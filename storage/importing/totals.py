@@ -1,40 +1,101 @@
-"""A totals row under a table, which in `scenarios` would pass for one more future."""
+"""Rows of totals. In `scenarios` one would pass for one more future, in `prices` for a price."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Set
+from itertools import islice
 from math import isclose
 
-from domain.data.chain import Row, fold
-from domain.data.tables import TABLES
+from domain.data.chain import fold
+from storage.cells.sheets import Raw, cell_at, figure, is_blank, raw_text
+from storage.cells.vocabulary import TOTALS
+from storage.importing.layout import Context, Layout, rows_in_words
 
-_TOTAL = re.compile(r"(grand )?(totals?|totale|sum|summe|gesamt|somme|suma):?")
-
-
-def ending_in_totals(tables: Mapping[str, Sequence[Row]]) -> list[str]:
-    """A vendor may well be called Total: the row must add up, and no other row use the name."""
-    labels = {table: label for table, rows in tables.items() if (label := _label(table, rows))}
-    if not labels:
-        return []
-    names = {
-        cell
-        for table, rows in tables.items()
-        for row in (rows[:-1] if table in labels else rows)
-        for cell in row[: len(TABLES[table].keys)]
-    }
-    in_use = set(map(fold, names))
-    return [table for table, label in labels.items() if label not in in_use]
+_HAS_TOTAL = re.compile(rf"(?<![^\W\d_])({'|'.join(TOTALS)})(?![^\W\d_])")
+_IS_TOTAL = re.compile(rf"(grand |sub-? ?)?({'|'.join(TOTALS)}):?")
+_MOST_DOUBTED = 2000  # rows; beyond that the names are simply unknown
+_ROUNDED, _EXACT = 1e-3, 1e-9
+_NEVER_CALLED_TOTAL = ("periods", "scenarios", "markets")  # as a vendor may well be
 
 
-def _label(table: str, rows: Sequence[Row]) -> str | None:
-    if len(rows) < 3:
-        return None
-    words = {fold(cell) for cell in rows[-1][: len(TABLES[table].keys)] if isinstance(cell, str)}
-    words = {word for word in words if not word.isdigit()}  # even the years may be added up
-    if len(words) != 1 or not _TOTAL.fullmatch(label := words.pop()):
-        return None
-    sums = (
-        (total, sum(cell for row in rows[:-1] if isinstance(cell := row[at], int | float)))
-        for at, total in enumerate(rows[-1])
-        if isinstance(total, int | float) and total
+def without_totals(layout: Layout, context: Context) -> Layout:
+    """A total has a label that no other table uses, and adds up, or says what it is."""
+    marked = layout.marked
+    own = range(marked.last + 2 - marked.totals, marked.last + 2) if marked else range(0)
+    totals = {at for at, number in enumerate(layout.numbers) if number in own}
+    labels = dict(islice(_strangers(layout, context), _MOST_DOUBTED))
+    worded = {at for at, label in labels.items() if _HAS_TOTAL.search(label)}
+    has_names = any(map(context.names.has_any, layout.table.keys))
+    for at, label in labels.items():
+        says_so = bool(_IS_TOTAL.fullmatch(label))
+        if at not in worded:
+            if _stands_out(layout, at, label) and _adds_up(layout, at, worded | totals, _EXACT, 2):
+                totals.add(at)
+        elif (has_names and says_so) or _adds_up(layout, at, worded, _ROUNDED, 1):
+            totals.add(at)
+        elif says_so and layout.table.name in _NEVER_CALLED_TOTAL:
+            layout = layout.telling(
+                f"Row {layout.numbers[at]} was read as a name, but may be a total.",
+                "If it is one, delete it: no other table uses it.",
+            )
+    if not totals:
+        return layout
+    numbers = [layout.numbers[at] for at in sorted(totals)]
+    verb = "adds up other rows, and was" if len(numbers) == 1 else "add up other rows, and were"
+    return layout.without(totals).telling(f"{rows_in_words(numbers)} {verb} left out.")
+
+
+def _stands_out(layout: Layout, index: int, label: str) -> bool:
+    """In a list a name may add up by chance, so it must also be the one word among numbered ones."""
+    if not layout.table.defines_names:
+        return index in (0, len(layout.rows) - 1) or not label
+    names = map(raw_text, layout.cells(layout.positions(keys=True)[0]))
+    return [at for at, name in enumerate(names) if not re.search(r"\d", name)] == [index]
+
+
+def _strangers(layout: Layout, context: Context) -> Iterator[tuple[int, str]]:
+    """Each row that has an unknown key, or lacks one, with its label."""
+    keys = layout.positions(keys=True)
+    unknown = {at: _unknown_keys(layout, at, context) for at in keys}
+    has_blanks = any(is_blank(raw) for at in keys[:1] for raw in set(layout.cells(at)))
+    for index, row in enumerate(layout.rows if has_blanks or any(unknown.values()) else ()):
+        labels = [fold(raw_text(raw)) for at in keys if (raw := cell_at(row, at)) in unknown[at]]
+        if len(row) > len(layout.uses) and all(is_blank(cell_at(row, at)) for at in keys):
+            aside = (fold(raw_text(raw)) for at, raw in enumerate(row) if at not in layout.uses)
+            labels += filter(_IS_TOTAL.fullmatch, aside)
+        if labels:
+            yield index, " ".join(labels).strip()
+
+
+def _unknown_keys(layout: Layout, position: int, context: Context) -> set[Raw]:
+    column, cells, table = layout.column(position), layout.cells(position), layout.table
+    texts = {raw for raw in set(cells) if isinstance(raw, str)}
+    blanks = set(filter(is_blank, texts))
+    texts -= blanks
+    if not context.names.has_any(column):  # then only a word can tell, or a place at the end
+        last = cells[-1:] if table.name == "periods" else []
+        texts = {raw for raw in texts if raw in last or _HAS_TOTAL.search(fold(raw))}
+    unknown: set[Raw] = {raw for raw in texts if not layout.is_borne_out(raw, position, context)}
+    return unknown.union(blanks) if column.required and not table.defines_names else unknown
+
+
+def _adds_up(layout: Layout, index: int, skipped: Set[int], tolerance: float, least: int) -> bool:
+    """Whether a figure of this row is the sum of a run of the rows just above or below it."""
+
+    def reaches(total: float, position: int, side: int, others: range) -> bool:
+        added, count = 0.0, 0
+        for at in (at for at in others if at not in skipped):
+            if value := figure(cell_at(layout.rows[at], position))[side]:
+                added, count = added + value, count + 1
+                if count >= least and isclose(added, total, rel_tol=tolerance):
+                    return True
+                if abs(added) > 2 * abs(total):
+                    break
+        return False
+
+    return any(
+        reaches(total, position, side, others)
+        for position in layout.positions(keys=False)
+        for side, total in enumerate(figure(cell_at(layout.rows[index], position)))
+        if total
+        for others in (range(index - 1, -1, -1), range(index + 1, len(layout.rows)))
     )
-    return label if any(isclose(total, added, rel_tol=1e-3) for total, added in sums) else None

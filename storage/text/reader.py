@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,9 +13,11 @@ from domain.data.problems import InputError, Problem
 from storage.cells.headers import ALL_COLUMNS, bare
 from storage.cells.parsing import unguard
 from storage.cells.sheets import Broken, Raw, Sheet
-from storage.disk.reading import OLD_OFFICE_MARK, ZIP_MARK, read_bytes
+from storage.disk.reading import OLD_OFFICE_MARK, ZIP_MARK
 from storage.text.code_pages import foreign_word, guess_code_page
 from storage.text.encodings import decode, unicode_encoding
+
+Content = Callable[[], bytes]  # of a file, which is read only if it is wanted
 
 _SEPARATORS = (",", ";", "\t", "|")
 _NO_SEPARATOR = "\0"  # decoded text has none
@@ -26,13 +28,12 @@ _SPECIAL = re.compile(r"""['#]|=\"""")
 _LINES_SNIFFED = 60
 
 
-def read_text_files(files: Mapping[Path, Path], encoding: str | None = None) -> list[Sheet]:
-    """`files` gives each file, and where its bytes are."""
+def read_text_files(files: Mapping[Path, Content], encoding: str | None = None) -> list[Sheet]:
     contents: dict[Path, bytes] = {}
     sheets: dict[Path, Sheet] = {}
     for path, source in files.items():
         try:
-            contents[path] = read_bytes(source, limits.FILE_BYTES)
+            contents[path] = source()
         except InputError as error:
             sheets[path] = Sheet(path.name, (), "", error.problems)
     encodings = {path: unicode_encoding(content) for path, content in contents.items()}
@@ -85,7 +86,9 @@ def _split(text: str) -> tuple[str, Sequence[Sequence[Raw]]]:
     else:
         separator = _sniff(text[:100_000])
     lines = max(text.count("\n"), text.count("\r"))
-    if lines > 2 * limits.ROWS or text.count(separator) > limits.CELLS:
+    if lines > limits.ROWS + _LINES_SNIFFED:
+        lines = sum(1 for _ in re.finditer(r"[^\r\n,;\t][^\r\n]*", text))
+    if lines > limits.ROWS + _LINES_SNIFFED or text.count(separator) > limits.CELLS:
         raise InputError(
             f"It is too large: the limits are {limits.ROWS:,} rows and {limits.CELLS:,} cells."
         )

@@ -12,8 +12,7 @@ from domain.data.tables import TABLES
 from storage.cells.headers import table_named
 from storage.cells.parsing import guarded_text
 from storage.disk.atomic import replace_in_folder, sole_writer
-from storage.disk.reading import TEXT_SUFFIXES
-from storage.text.folder import visible_files
+from storage.disk.reading import TEXT_SUFFIXES, visible_files
 
 
 def write_folder(chain: Chain, path: Path, overwrite: bool, spared: Collection[str] = ()) -> None:

@@ -1,28 +1,38 @@
 """What the library that reads a workbook's values does not tell.
 
 It gives an error or a formula without a value as a blank, which here would mean no limit; it does
-not know that 7 is shown as 007; and it fills the whole rectangle up to the farthest cell.
+not know that 7 is shown as 007 or 700%; and it fills the whole rectangle up to the farthest cell.
 """
 
 import posixpath
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from xml.parsers import expat
 from zipfile import ZipFile
 
-Position = tuple[int, int]  # row and column, from 0
-Attributes = dict[str, str]
+from storage.cells.sheets import Marked
+from storage.workbook.grid import Attributes, Position, digits_shown, parse_xml, sign_shown
+
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
 @dataclass
 class SheetAudit:
+    part: str = ""
     height: int = 0
     width: int = 0
+    rows: set[int] = field(default_factory=set)  # that hold something
     errors: dict[Position, str] = field(default_factory=dict)
     formulas: dict[Position, str | None] = field(default_factory=dict)  # None: no saved value
     padded: dict[Position, int] = field(default_factory=dict)  # the digits that a format shows
+    signs: dict[int, dict[str, int]] = field(default_factory=dict)  # as in a Sheet
+    marked: list[Marked] = field(default_factory=list)
+
+    def note_format(self, row: int, column: int, sign: str, digits: int) -> None:
+        if digits:
+            self.padded[row, column] = digits
+        if sign:
+            self.signs.setdefault(column, {})[sign] = row
 
 
 @dataclass(frozen=True)
@@ -31,30 +41,48 @@ class Audit:
     is_uncalculated: bool  # written by a program that leaves 0 for Excel to work out
 
 
-def audit(archive: ZipFile) -> Audit:
-    parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+class Parts:
+    """The files in a workbook, whatever the case and the slashes of their names."""
 
-    def elements(part: str) -> list[tuple[str, Attributes]]:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+
+    def named(self, base_name: str) -> str:
+        return next(v for k, v in self._names.items() if posixpath.basename(k) == base_name)
+
+    def find(self, path: str) -> str:
+        return self._names.get(posixpath.normpath(path.replace("\\", "/")).lstrip("/").lower(), "")
+
+    def elements(self, path: str) -> list[tuple[str, Attributes]]:
         found: list[tuple[str, Attributes]] = []
-        if part.lower() in parts:
-            _parse(archive, parts[part.lower()], lambda tag, a: found.append((_local(tag), a)))
+        if part := self.find(path):
+            parse_xml(self._archive, part, lambda tag, each: found.append((_local(tag), each)))
         return found
 
-    book = next(part for part in parts if posixpath.basename(part) == "workbook.xml")
-    folder = posixpath.dirname(book)
-    targets = {
-        each["Id"]: posixpath.normpath(posixpath.join("/", folder, each["Target"])).lstrip("/")
-        for tag, each in elements(posixpath.join(folder, "_rels/workbook.xml.rels"))
-        if tag == "Relationship"
-    }
-    padding = _padding(elements(posixpath.join(folder, "styles.xml")))
+    def links(self, part: str) -> dict[str, str]:
+        folder, name = posixpath.split(part.replace("\\", "/"))
+        return {
+            each["Id"]: self.find(posixpath.join("/", folder, each["Target"]))
+            for tag, each in self.elements(posixpath.join(folder, f"_rels/{name}.rels"))
+            if tag == "Relationship"
+        }
+
+
+def audit(archive: ZipFile) -> Audit:
+    parts = Parts(archive)
+    book = parts.named("workbook.xml")
+    targets = parts.links(book)
+    styles = posixpath.join(posixpath.dirname(book.replace("\\", "/")), "styles.xml")
+    formats = _formats(parts.elements(styles))
     sheets, recalculates = {}, False
-    for tag, attributes in elements(book):
+    for tag, attributes in parts.elements(book):
         if tag == "sheet":
             link = next(value for name, value in attributes.items() if _local(name) == "id")
-            scanner = _Scanner(padding)
-            part = parts[targets[link].lower()]
-            _parse(archive, part, scanner.start, scanner.text)
+            scanner = _Scanner(formats)
+            scanner.found.part = part = targets[link]
+            parse_xml(archive, part, scanner.start, scanner.text)
+            scanner.found.marked = _marked(parts, part)
             if attributes["name"] in sheets:
                 raise ValueError("two sheets have one name")
             sheets[attributes["name"]] = scanner.found
@@ -64,23 +92,37 @@ def audit(archive: ZipFile) -> Audit:
     return Audit(sheets, recalculates and values == {"0"})
 
 
-def _padding(styles: list[tuple[str, Attributes]]) -> dict[str, int]:
-    """The styles whose number format is like 000, each with its number of digits."""
-    digits = {
-        each.get("numFmtId"): len(each["formatCode"])
-        for tag, each in styles
-        if tag == "numFmt" and re.fullmatch("0{2,30}", each.get("formatCode", ""))
+def position_of(reference: str) -> Position:
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column(letters)
+
+
+def _marked(parts: Parts, sheet: str) -> list[Marked]:
+    found = []
+    for part in parts.links(sheet).values():
+        for tag, table in parts.elements(part)[:1] if "table" in part.lower() else ():
+            if tag == "table" and ":" in table.get("ref", ""):
+                (top, _), (bottom, _) = map(position_of, table["ref"].replace("$", "").split(":"))
+                found.append(Marked(top, bottom, int(table.get("totalsRowCount", 0))))
+    return found
+
+
+def _formats(styles: list[tuple[str, Attributes]]) -> dict[str, tuple[str, int]]:
+    """The styles whose number format shows a sign or leading zeros."""
+    codes = _BUILT_IN_FORMATS | {
+        each.get("numFmtId", ""): each.get("formatCode", "") for tag, each in styles if tag == "numFmt"
     }
+    shown = {key: (sign_shown(code), digits_shown(code)) for key, code in codes.items()}
     tags = [tag for tag, _ in styles]
     in_cells = styles[tags.index("cellXfs") :] if "cellXfs" in tags else []
-    formats = [each.get("numFmtId") for tag, each in in_cells if tag == "xf"]
-    return {str(style): digits[used] for style, used in enumerate(formats) if used in digits}
+    used = [shown.get(each.get("numFmtId", "")) for tag, each in in_cells if tag == "xf"]
+    return {str(style): each for style, each in enumerate(used) if each and any(each)}
 
 
 class _Scanner:
-    def __init__(self, padding: dict[str, int]) -> None:
+    def __init__(self, formats: dict[str, tuple[str, int]]) -> None:
         self.found = SheetAudit()
-        self._padding = padding
+        self._formats = formats
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._wanted: dict | None = None  # where the text of the value goes
@@ -91,8 +133,7 @@ class _Scanner:
         if tag == "c":
             self._cell = attributes
             if reference := attributes.get("r"):
-                letters = reference.rstrip("0123456789")
-                self._row, self._column = int(reference[len(letters) :]) - 1, _column(letters)
+                self._row, self._column = position_of(reference)
             else:
                 self._column += 1
         elif tag == "row":
@@ -108,6 +149,7 @@ class _Scanner:
 
     def _content(self, tag: str) -> None:
         found, position, kind = self.found, (self._row, self._column), self._cell.get("t")
+        found.rows.add(self._row)
         if self._row >= found.height:
             found.height = self._row + 1
         if self._column >= found.width:
@@ -120,28 +162,8 @@ class _Scanner:
         elif position in found.formulas:
             found.formulas[position] = "" if kind in ("str", "inlineStr") else None
             self._wanted = found.formulas
-        if self._padding and (digits := self._padding.get(self._cell.get("s", ""))):
-            found.padded[position] = digits
-
-
-def _parse(
-    archive: ZipFile,
-    part: str,
-    start: Callable[[str, Attributes], None],
-    text: Callable[[str], None] | None = None,
-) -> None:
-    def refuse(*_: object) -> None:
-        raise ValueError("a workbook declares no entities")
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse
-    parser.StartElementHandler = start
-    parser.CharacterDataHandler = text
-    with archive.open(part) as stream:
-        while chunk := stream.read(1 << 20):
-            parser.Parse(chunk, False)
-        parser.Parse(b"", True)
+        if self._formats and kind in (None, "n") and (style := self._cell.get("s")):
+            found.note_format(*position, *self._formats.get(style, ("", 0)))
 
 
 @lru_cache(maxsize=256)

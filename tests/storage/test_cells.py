@@ -39,6 +39,17 @@ NUMBERS = {
     ".5": 0.5,
     "１２": 12,
     " $ - ": 0,
+    "20k": 20_000,
+    "€6.5M": 6_500_000,
+    "1,5 Mio. €": 1_500_000,
+    "2.5m": 2_500_000,
+    "12 Kč": 12,
+    "5 kr": 5,
+    "=3000*12": 36_000,
+    "=(20k+5k)/4": 6250,
+    "100+50": 150,
+    "=0.1*3": 0.3,
+    "=40*(1-15%)": 34,
 }
 
 
@@ -48,7 +59,7 @@ def test_numbers_that_can_be_read_one_way_only(number_format):
 
 
 @pytest.mark.parametrize(
-    "text", ["NaN", "inf", "1e999", "n/a", "1,2,3", "1 2", "1_000", "5k", "(5", "--5", "1-2", "0x1"]
+    "text", ["NaN", "inf", "1e999", "n/a", "1,2,3", "1 2", "1_000", "5x", "1/2", "=1+", "=1/0", "=A1", "=9^9^9", "=(1)(2)", "(5", "--5", "1-2", "0x1"]
 )
 def test_what_is_no_number_stays_text(text):
     assert parse_cell(text, COST) == text
@@ -64,6 +75,30 @@ def test_an_ambiguous_number_follows_the_format_or_stays_text():
 
 def test_a_dash_is_not_taken_for_a_limit_of_zero():
     assert parse_cell("-", TABLES["sources"].column("max_volume")) == "-"
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "degrees"),
+    [
+        ("latitude", "53.8 N", 53.8),
+        ("latitude", "S 33,9°", -33.9),
+        ("latitude", "50°37′48″N", 50.63),
+        ("latitude", "1.444", 1.444),
+        ("longitude", "1.55° W", -1.55),
+        ("longitude", "53.8 N", "53.8 N"),
+    ],
+)
+def test_coordinates_as_maps_give_them(column, text, degrees):
+    assert parse_cell(text, TABLES["plants"].column(column), COMMA) == pytest.approx(degrees)
+
+
+def test_a_small_m_is_a_million_only_of_money():
+    assert parse_cell("5m", TABLES["lanes"].column("distance")) == "5m"
+
+
+def test_a_planners_words_for_choices():
+    assert [parse_cell(text, FORCE) for text in ("Open", "closed")] == ["yes", "no"]
+    assert parse_cell("Subassembly", TABLES["items"].column("kind")) == "product"
 
 
 def test_yes_and_no():

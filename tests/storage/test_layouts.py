@@ -107,7 +107,8 @@ def test_a_totals_row_is_no_scenario_but_a_vendor_may_be_called_total(write):
 def test_units_that_change_a_number(write):
     path = write(source_costs="item,availability (%),unit cost (k€)\nA,50,1\nB,25%,2")
     assert chain_in(path).column("source_costs", "availability") == [0.5, 0.25]
-    assert "suggests a scale" in notes_on(path)
+    assert chain_in(path).column("source_costs", "unit_cost") == [1000, 2000]
+    assert "multiplied by 1,000" in notes_on(path)
 
 
 def test_a_name_that_is_text_is_never_taken_for_another(write):
@@ -154,15 +155,15 @@ def test_rows_are_numbered_as_in_the_file(write):
 
 
 def test_the_user_can_match_sheets_and_columns(tmp_path):
-    rows = [["Forecast"], [], ["SKU", "Units", "quantity"], ["Stool", 80, 1]]
-    found = survey(workbook(tmp_path, Forecast=rows, Notes=[["x"]]))
+    rows = [["Export"], [], ["What", "Units", "quantity"], ["Stool", 80, 1]]
+    found = survey(workbook(tmp_path, Export=rows, Notes=[["x"]]))
     unmatched = interpret(found)
     assert not unmatched.ok
-    assert unmatched.sheets[0].headers == ("SKU", "Units", "quantity")
+    assert unmatched.sheets[0].headers == ("What", "Units", "quantity")
     assert unmatched.sheets[0].sample == (("Stool", "80", "1"),)
 
-    columns = {("Forecast", 0): "product", ("Forecast", 1): "quantity", ("Forecast", 2): None}
-    matched = interpret(found, Choices({"Forecast": "demand", "Notes": None}, columns))
+    columns = {("Export", 0): "product", ("Export", 1): "quantity", ("Export", 2): None}
+    matched = interpret(found, Choices({"Export": "demand", "Notes": None}, columns))
     assert not matched.problems
     assert matched.sheets[0].columns == ("product", "quantity", None)
     assert matched.tables == {"demand": (("Stool", None, None, None, 80, None, None),)}

@@ -44,6 +44,11 @@ def test_saved_forms_give_the_same_rows(tmp_path, form):
     [
         ("cp1252", ["São Paulo", "Malmö", "Škoda", "L’Haÿ", "Øresund", "Großröhrsdorf"]),
         ("cp1250", ["Łódź", "Wrocław", "Plzeň"]),
+        ("cp1250", ["Plzeň"]),
+        ("cp1250", ["Řetěz", "Brzdová páčka"]),
+        ("cp1254", ["İstanbul", "Eskişehir", "Çelik çubuk"]),
+        ("cp1257", ["Klaipėda", "Šiauliai", "Gamykla šiaurėje"]),
+        ("cp1252", ["Crème brûlée", "Città", "Logroño"]),
         ("cp1251", ["Москва", "Новосибирск", "Казань"]),
         ("cp1251", ["Москва"]),
         ("cp1253", ["Αθήνα", "Θεσσαλονίκη", "Πάτρα"]),
@@ -159,8 +164,8 @@ def test_a_file_of_one_column_counts_as_saved_like_the_others(tmp_path):
 
 def test_a_table_saved_as_a_workbook_is_not_passed_over(tmp_path):
     (folder(tmp_path, periods=CLEAN) / "Lanes.xlsx").write_bytes(b"PK")
-    assert "lanes: The file Lanes.xlsx is a workbook" in refusal(tmp_path)
-    assert notes_on(folder(tmp_path, lanes="unit_cost\n1")) == ""
+    assert "Lanes.xlsx is not a workbook, or is damaged" in refusal(tmp_path)
+    assert "Lanes.xlsx was ignored, as lanes.csv" in notes_on(folder(tmp_path, lanes="unit_cost\n1"))
 
 
 def test_a_save_leaves_no_second_file_of_a_table(tmp_path):
@@ -176,7 +181,8 @@ def test_a_currency_after_a_header_is_its_unit(tmp_path, header):
 
 
 def test_a_scaled_currency_after_a_header_is_not_dropped_unseen(tmp_path):
-    assert "Did you mean budget?" in notes_on(folder(tmp_path, periods="period,budget kEUR\nA,7"))
+    assert budget(folder(tmp_path, periods="period,budget kEUR\nA,7")) == 7000
+    assert "multiplied by 1,000" in notes_on(tmp_path)
 
 
 def test_a_year_outside_the_horizon_beside_a_plain_column_is_history(tmp_path):

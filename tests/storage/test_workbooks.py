@@ -121,7 +121,7 @@ def test_a_stray_cell_far_away_is_refused_before_the_grid_is_made(tmp_path):
     def stray(book):
         book["periods"]["XFD1048576"] = "x"
 
-    assert "row 1,048,576 and column XFD" in refusal(
+    assert "column XFD in row 1,048,576" in refusal(
         workbook(tmp_path, stray, periods=[["period"]])
     )
 
@@ -135,9 +135,9 @@ def test_what_is_no_workbook_is_refused(tmp_path, monkeypatch):
     assert "damaged" in refusal(path)
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("content.xml", "<a/>")
-    assert "not an .xlsx workbook" in refusal(path)
+    assert "not a workbook" in refusal(path)
     path.write_bytes(bytes.fromhex("d0cf11e0a1b11ae1") + bytes(600))
-    assert "old .xls format, or has a password" in refusal(path)
+    assert "has a password, or is damaged" in refusal(path)
 
 
 def test_an_export_is_a_template(tmp_path):

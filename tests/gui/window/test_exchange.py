@@ -95,16 +95,16 @@ def test_an_import_can_replace_everything(planner, importing, tmp_path):
 
 
 def test_a_guessed_code_page_can_be_overruled(planner, importing, tmp_path):
-    (path := tmp_path / "markets.csv").write_bytes("market\nPlzeň\n".encode("cp1250"))
+    (path := tmp_path / "markets.csv").write_bytes("market\nNiccolň\n".encode("cp1250"))
 
     def steps(dialog):
-        assert dialog.proposal.chain.names("markets") == ["Plzeò"]
+        assert dialog.proposal.chain.names("markets") == ["Niccolò"]
         assert not dialog.encoding.isHidden()
         choose(dialog.encoding, "Central European (cp1250)")
 
     importing(steps)
     planner.window.exchange.import_tables([path])
-    assert planner.document.chain.names("markets") == ["Plzeň"]
+    assert planner.document.chain.names("markets") == ["Niccolň"]
 
 
 def test_every_export_starts_in_the_last_folder(planner, monkeypatch, tmp_path):

@@ -1,0 +1,139 @@
+"""Units as people state them: k€, $MM, '000 t, EUR per 100 kg, units/month, %."""
+
+import re
+from typing import NamedTuple
+
+from storage.cells.numbers import CURRENCY_CODES
+
+_CODES = frozenset(CURRENCY_CODES.split("|"))
+_DOLLARS = frozenset({"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "BRL"})
+# A sign or a word, and the currencies that it may mean.
+_CURRENCIES = {
+    **{code.lower(): frozenset([code]) for code in _CODES},
+    **dict.fromkeys(("$", "dollar", "dollars"), _DOLLARS),
+    **dict.fromkeys(("€", "euro", "euros"), frozenset(["EUR"])),
+    **dict.fromkeys(("¥", "円", "元", "yen", "yuan", "rmb", "cny"), frozenset(["CNY", "JPY"])),
+    **dict.fromkeys(("₹", "rs"), frozenset(["INR"])),
+    "kr": frozenset(["SEK", "NOK", "DKK"]),
+    **{
+        sign: frozenset([code])
+        for sign, code in (
+            *(("£", "GBP"), ("zł", "PLN"), ("kč", "CZK"), ("₩", "KRW")),
+            *(("₺", "TRY"), ("₽", "RUB"), ("₪", "ILS"), ("฿", "THB")),
+        )
+    },
+}
+
+
+def _by_word(**words: str) -> dict[str, str]:
+    return {word: meaning for meaning, text in words.items() for word in (meaning, *text.split())}
+
+
+_SCALES = {
+    word: scale
+    for scale, words in {
+        1e3: "k thousand thousands tsd tausend tys tis milliers migliaia ths thd 千",
+        1e4: "万",
+        1e5: "lakh lakhs",
+        1e6: "mm mn mln mio mill million millions millionen millones milioni 百万",
+        1e7: "crore crores",
+        1e9: "bn billion billions mrd mld",
+        0.01: "cent cents ct pence ¢",
+    }.items()
+    for word in words.split()
+}
+_MEASURES = _by_word(
+    kg="kgs kilogram kilograms",
+    t="ton tons tonne tonnes",
+    lb="lbs",
+    g="gram grams",
+    l="litre litres liter liters",
+    hl="",
+    m="metre metres meter meters m² m³ cbm",
+    pallets="pallet",
+    cases="case box boxes carton cartons",
+    trucks="truck truckload truckloads",
+    containers="container teu",
+    dozens="dozen",
+    pieces="piece pcs pc stk",
+)
+_DISTANCES = _by_word(km="kms kilometre kilometres kilometer kilometers", mi="mile miles")
+_TIMES = _by_word(
+    year="years yr y a annum annual annually yearly pa jahr",
+    quarter="quarters qtr quarterly",
+    month="months mo mth monthly monat",
+    week="weeks wk weekly",
+    day="days d daily",
+    hour="hours hr h",
+)
+_PERCENT = ("%", "percent", "percentage", "pct", "prozent")
+_PLAIN = re.compile("in|of|x|us|units?|each|ea|items?|period|money|deg|degrees|net|all|amounts?")
+_WORD = re.compile(r"[0-9]+(?:[.,' ]000)*s?(?![0-9])|[^\W\d_]+[²³]?|[%/$€£¥₹₩₺₽₪฿¢]")
+_PREFIXES = {"k": 1e3, "t": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "bn": 1e9}
+
+
+class Unit(NamedTuple):
+    scale: float = 1.0
+    is_percent: bool = False
+    currency: str = ""  # as written
+    measure: str = ""
+    distance: str = ""
+    time: str = ""
+    unknown: tuple[str, ...] = ()  # words that mean nothing here
+
+
+def words_of(text: str) -> list[str]:
+    return _WORD.findall(text)
+
+
+def currencies(written: str) -> frozenset[str]:
+    return _CURRENCIES.get(written.casefold(), frozenset())
+
+
+def read_unit(text: str, is_money: bool = False) -> Unit:
+    words = [part for word in words_of(text) for part in _parted(word)]
+    is_money = is_money or any(map(currencies, words))
+    unit, is_below = Unit(), False
+    for word, following in zip(words, [*words[1:], ""], strict=False):
+        form = word.casefold()
+        if form in ("/", "per", "pro"):
+            is_below = True
+        elif scale := _scale(word, following, is_money and not is_below):
+            unit = unit._replace(scale=unit.scale / scale if is_below else unit.scale * scale)
+        elif currencies(form):
+            unit = unit._replace(currency=word)
+        elif form in _PERCENT:
+            unit = unit._replace(is_percent=True)
+        elif form in _MEASURES:
+            unit = unit._replace(measure=_MEASURES[form])
+        elif form in _DISTANCES:
+            unit = unit._replace(distance=_DISTANCES[form])
+        elif form in _TIMES and (is_below or len(form) > 1):
+            unit = unit._replace(time=_TIMES[form])
+        elif not _PLAIN.fullmatch(form):
+            unit = unit._replace(unknown=(*unit.unknown, word))
+    return unit
+
+
+def _parted(word: str) -> tuple[str, ...]:
+    """kEUR, EURm and kt are two words each."""
+    form = word.casefold()
+    if form == "kt":
+        return "k", "t"
+    for affix in _PREFIXES if not currencies(form) else ():
+        if form.startswith(affix) and currencies(form[len(affix) :]):
+            return affix, word[len(affix) :]
+        if form.endswith(affix) and affix != "t" and currencies(form[: -len(affix)]):
+            return affix, word[: -len(affix)]
+    return (word,)
+
+
+def _scale(word: str, following: str, is_money: bool) -> float | None:
+    form = word.casefold()
+    if re.fullmatch("1?0{3,9}|100", digits := re.sub(r"[.,' s]", "", form)):
+        return 10.0 ** digits.count("0")
+    if form == "t":  # T€ is a thousand euros, and t a tonne
+        return 1e3 if currencies(following) else None
+    if form == "m":
+        return 1e6 if is_money or word == "M" or following.isalpha() else None
+    return _SCALES.get(form) if form != "mm" or is_money or word == "MM" else None

@@ -1,0 +1,98 @@
+"""The words that planners have for our tables and columns."""
+
+from domain.data.tables import TABLES, Column
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
+_PLANTS = _words("plant, factory, factories, site, facility, facilities, location")
+DEPOTS = _words("depot, warehouse, dc, distribution centre, distribution center, hub")
+MATERIALS = _words("material, raw material, part, component")
+PRODUCTS = _words("product, finished good, end product")
+DISTANCES = _words("distance, distance matrix")
+_CUSTOMERS = _words("market, customer, client, region, store, demand point")
+_FREIGHT = _words(
+    "freight, freight cost, freight rate, transport, transport cost, transportation, "
+    "transportation cost, shipping, shipping cost"
+)
+_PER_DISTANCE = _words("cost per km, cost per mile, rate per km, rate per mile, cost per distance")
+
+TABLE_WORDS = {
+    "settings": _words("parameter"),
+    "periods": _words("year, horizon"),
+    "scenarios": _words("future"),
+    "plants": (*_PLANTS, *DEPOTS, "candidate site"),
+    "capacity_levels": _words("capacity, capacities, plant capacity"),
+    "vendors": _words("supplier"),
+    "markets": _CUSTOMERS,
+    "items": (*PRODUCTS, *MATERIALS, "sku", "article"),
+    "bom": _words("recipe"),
+    "sources": _words("sourcing, supply, production cost"),
+    "lanes": (*_FREIGHT, *DISTANCES, *_words("route, inbound, inbound freight, cost, cost matrix")),
+    "demand": _words("forecast, demand forecast, sales forecast, customer demand, order"),
+    "prices": _words("price list, sales price, selling price"),
+    "deliveries": _words("delivery, delivery cost, outbound, outbound freight"),
+}
+
+# For a column of names, by the tables that hold them.
+_NAMES = {
+    "plants": (*_PLANTS, *DEPOTS),
+    "vendors": _words("vendor, supplier"),
+    "markets": (*_CUSTOMERS, "city", "ship to"),
+    "items": _words("item, product, sku, article, material, part"),
+    "periods": _words("fiscal year, fy, quarter, month"),
+    "scenarios": _words("future, case"),
+}
+_COLUMN_WORDS = {
+    "origin": _words("source, ship from"),
+    "site": _words("source"),
+    "destination": (*_CUSTOMERS, "ship to", "dest"),
+    "key": _words("parameter, name"),
+    "probability": _words("likelihood, chance"),
+    "kind": _words("type"),
+    "capacity": _words("max capacity, supply, throughput"),
+    "investment": _words("capex, capital cost"),
+    "running_cost": _words("opex, operating cost"),
+    "holding_cost": _words("storage cost, inventory cost, carrying cost"),
+    "distance_cost": _PER_DISTANCE,
+    "distance": _words("km, mile"),
+    "shortage_cost": _words("penalty, penalty cost"),
+    "unit_profit": _words("sales price, selling price, unit price, net price, revenue"),
+    "factor": _words("multiplier"),
+}
+_UNIT_COST = _words("cost, price, unit price, variable cost, rate")
+_MAKING = _words("production cost, purchase cost, purchase price, handling cost")
+_OPENING = _words("fixed cost, opening cost, setup cost")
+_COLUMN_WORDS_IN = {
+    ("bom", "product"): _words("parent, assembly, item, sku"),
+    ("bom", "component"): _words("child, material, raw material, part, ingredient"),
+    ("bom", "quantity"): _words("usage, amount, unit, quantity per"),
+    ("demand", "quantity"): _words("demand, forecast, volume, unit, amount"),
+    ("demand", "min_quantity"): _words("min demand"),
+    ("capacity_levels", "depreciation"): _OPENING,
+    ("expansions", "depreciation"): _OPENING,
+    ("sources", "unit_cost"): (*_UNIT_COST, *_MAKING),
+    ("sources", "max_volume"): _words("max quantity, max supply"),
+    ("source_costs", "unit_cost"): (*_UNIT_COST, *_MAKING),
+    ("lanes", "unit_cost"): (*_UNIT_COST, *_FREIGHT),
+    ("deliveries", "unit_cost"): (*_UNIT_COST, *_FREIGHT, "delivery cost"),
+    ("prices", "plant"): _words("origin, from"),
+}
+
+TOTALS = _words(
+    "total, totals, totale, totaal, totalt, totaux, subtotal, sum, summe, summa, suma, soma, som, "
+    "somme, somma, gesamt, insgesamt, ergebnis, gesamtergebnis, gesamtsumme, zwischensumme, "
+    "razem, ogółem, celkem, spolu, összesen, toplam, yhteensä, ukupno, viso, kopā, итого, всего, "
+    "разом, σύνολο, 合計, 合计, 总计, 總計, 小計, 小计, 합계, average, mean, avg"
+)
+
+
+def words_for(table: str, column: Column) -> tuple[str, ...]:
+    """Where two columns of a table have a word, it goes to the first."""
+    words = [*_COLUMN_WORDS_IN.get((table, column.name), ()), *_COLUMN_WORDS.get(column.name, ())]
+    if TABLES[table].defines_names and column.key:
+        return (*_NAMES[table], *words)
+    owners = column.refers_to if table != "bom" else ()  # where both columns are items
+    return (*words, *(word for owner in owners for word in _NAMES[owner]))

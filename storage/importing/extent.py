@@ -1,0 +1,163 @@
+"""Where a table starts and ends: at its rows above the header, a second header, or a note.
+
+Only a row with keys that no other table bears out is ever left out, and never without a word.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from domain.data.chain import fold
+from storage.cells.headers import OTHER_WORD, column_named
+from storage.cells.sheets import Raw, cell_at, is_blank, is_empty, is_figure, raw_text
+from storage.importing.layout import Context, Layout, rows_in_words
+from storage.importing.totals import without_totals
+
+_REMARK = re.compile(r"^[*(#]|\w:( |$)|\s\S+\s.*[.!]$|^(notes?|source)\b", re.IGNORECASE)
+_YEAR = re.compile(r"(19|20|21)\d\d")
+_MOST_NOTES = 30  # rows
+
+
+def with_its_extent(layout: Layout, context: Context) -> Layout:
+    for step in (_with_rows_above, _without_second_headers, _without_notes, without_totals):
+        layout = step(layout, context)
+    return layout
+
+
+def _has_a_name(row: Sequence[Raw], layout: Layout, context: Context) -> bool:
+    cells = ((at, cell_at(row, at)) for at in layout.positions(keys=True))
+    return any(not is_blank(raw) and layout.is_borne_out(raw, at, context) for at, raw in cells)
+
+
+def _is_data(row: Sequence[Raw], layout: Layout, context: Context) -> bool:
+    numeric = (at for at in layout.positions(keys=False) if layout.column(at).numeric)
+    figures = [raw for at in numeric if not is_blank(raw := cell_at(row, at))]
+    if not all(map(is_figure, figures)):
+        return False
+    if layout.table.defines_names:
+        return bool(figures) or _has_a_name(row, layout, context)
+    return bool(figures) and _has_a_name(row, layout, context)
+
+
+def _with_rows_above(layout: Layout, context: Context) -> Layout:
+    """Sorting a table with its header leaves the header among the rows."""
+    start, below = len(layout.outside), layout.header_number
+    while start and layout.sheet.name not in context.choices.headers:
+        number, row = layout.outside[start - 1]
+        if number != below - 1 or not _is_data(row, layout, context):
+            break
+        start, below = start - 1, number
+    if start == len(layout.outside):
+        return layout
+    numbers, rows = zip(*layout.outside[start:], strict=True)
+    return replace(
+        layout,
+        rows=[*rows, *layout.rows],
+        numbers=[*numbers, *layout.numbers],
+        outside=layout.outside[:start],
+    ).telling(
+        f"{rows_in_words(numbers)}, above the header, looked like data, and went into the table.",
+        "If the header was sorted with the rows, move it to the top.",
+    )
+
+
+def _without_second_headers(layout: Layout, context: Context) -> Layout:
+    """The same header again is harmless. Another one starts another table."""
+    texts = {raw for at in layout.uses for raw in set(layout.cells(at)) if isinstance(raw, str)}
+    words: dict[Raw, str] = {
+        text: found[0]
+        for text in texts
+        if text.lstrip()[:1].isalpha()
+        and (found := column_named(layout.table.name, text))
+        and not (found[1] >= OTHER_WORD and context.names.knows(text))
+    }
+    own, repeats = _texts(layout.sheet.rows[layout.header_number - 1]), []
+    for at, row in enumerate(layout.rows if words else ()):
+        if words.keys().isdisjoint(row):
+            continue
+        if _texts(row) == own:
+            repeats.append(at)
+        elif _is_a_header(row, words, context) and not _has_a_name(row, layout, context):
+            return _ending_at(layout.without(set(repeats)), at - len(repeats), context)
+    if not repeats:
+        return layout
+    numbers = rows_in_words([layout.numbers[at] for at in repeats])
+    return layout.without(set(repeats)).telling(f"{numbers}: the header again, which was left out.")
+
+
+def _is_a_header(row: Sequence[Raw], words: Mapping[Raw, str], context: Context) -> bool:
+    """It names two columns; or one, and then nothing but years or known names."""
+    others = [raw_text(raw) for raw in row if raw not in words and not is_blank(raw)]
+    are_names = all(_YEAR.fullmatch(text) or context.names.knows(text) for text in others)
+    return len({words[raw] for raw in row if raw in words}) > 1 or (len(others) > 1 and are_names)
+
+
+def _texts(row: Sequence[Raw]) -> list[str]:
+    return [fold(raw_text(raw)) for raw in row if not is_blank(raw)]
+
+
+def _ending_at(layout: Layout, at: int, context: Context) -> Layout:
+    number, layout = layout.numbers[at], layout.without(set(range(at, len(layout.rows))))
+    if layout.sheet.name in context.choices.headers:
+        return layout.telling(f"Row {number} starts another table, which was left out.")
+    return layout.refusing(
+        f"The {layout.sheet.title} holds two tables: rows {layout.header_number} and {number} "
+        "are both headers, and they differ.",
+        "Put all rows under one header, or move the other table to a sheet of its own.",
+    )
+
+
+def _without_notes(layout: Layout, context: Context) -> Layout:
+    """Rows at the end that have words but no figures. In a list, one may just as well be a name."""
+    rows, start = layout.rows, len(layout.rows)
+    while start > max(len(rows) - _MOST_NOTES, 1) and _may_be_a_note(rows[start - 1], layout):
+        if _has_a_name(rows[start - 1], layout, context):
+            break
+        start -= 1
+    is_stranger = any(map(context.names.has_any, layout.table.keys))
+    keys = layout.positions(keys=True)
+    for at in range(start, len(rows)):
+        text = next(raw_text(raw) for raw in rows[at] if not is_blank(raw))
+        is_apart = _stands_apart(layout, at)
+        if not (is_apart or _REMARK.search(text)):
+            continue
+        is_unlike = _is_unlike(text, [raw_text(cell_at(r, k)) for r in rows[:at][:50] for k in keys])
+        if is_stranger + is_apart + is_unlike > 1:
+            notes = list(zip(layout.numbers[at:], rows[at:], strict=True))
+            said = f"{rows_in_words(layout.numbers[at:])} (“{text[:60]}”)"
+            layout = replace(layout, outside=[*layout.outside, *notes])
+            layout = layout.without(set(range(at, len(rows))))
+            return layout.telling(f"{said} seemed to be a note, and was left out.")
+        if layout.table.defines_names and (is_apart or is_unlike):
+            return layout.telling(
+                f"“{text[:60]}”, in row {layout.numbers[at]}, was read as a name, but may be a note.",
+                "If it is a note, delete it: no other table uses it.",
+            )
+    return layout
+
+
+def _stands_apart(layout: Layout, at: int) -> bool:
+    """Below the spreadsheet's own range; or after a gap, unless all rows have gaps."""
+    numbers, rows = layout.numbers, layout.sheet.rows
+    if layout.marked and numbers[at] > layout.marked.last + 1:
+        return True
+    gaps = [number > 1 and is_empty(rows[number - 2]) for number in numbers[: at + 1][-10:]]
+    return gaps[-1] and not all(gaps[min(at - 1, 1) :])
+
+
+def _may_be_a_note(row: Sequence[Raw], layout: Layout) -> bool:
+    first, *others = dict.fromkeys(raw_text(raw) for raw in row if not is_blank(raw))
+    if is_figure(first) or not others:
+        return not is_figure(first)
+    has_figures = any(is_figure(cell_at(row, at)) for at in layout.positions(keys=False))
+    return first.endswith(":") or (bool(_REMARK.search(first)) and not has_figures)
+
+
+def _is_unlike(text: str, names: Sequence[str]) -> bool:
+    """Whether it reads as a sentence among names, or as a word among years."""
+    names = [name for name in names if name]
+    if _REMARK.search(text):
+        return not any(map(_REMARK.search, names))
+    longest = max((len(name.split()) for name in names), default=0)
+    is_among_years = bool(names) and all(map(str.isdigit, names)) and not re.search(r"\d", text)
+    return is_among_years or len(text.split()) > longest + 1

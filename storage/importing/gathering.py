@@ -1,0 +1,128 @@
+"""From matched sheets to raw tables. The lists of names come first, as the rest is read by them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import chain as chained
+
+from domain.data.chain import fold
+from domain.data.problems import InputError, Place, Problem
+from domain.data.tables import TABLES
+from domain.text.wording import listing
+from storage.cells.sheets import Raw, Sheet, raw_text
+from storage.importing import implied
+from storage.importing.accounting import layout_problems
+from storage.importing.extent import with_its_extent
+from storage.importing.extracting import RawTable, extract
+from storage.importing.layout import Context, Layout, lay_out
+from storage.importing.matching import Claim
+from storage.importing.names import Names
+from storage.importing.namesakes import own_sheet, without_own_columns, wrong_guess
+from storage.importing.outcome import Choices
+from storage.importing.surroundings import with_surroundings
+
+
+class Gathering:
+    def __init__(self, claims: Sequence[Claim], choices: Choices) -> None:
+        self.raws: list[RawTable] = []
+        self.layouts: dict[str, list[Layout]] = {}  # by sheet: its own table, then its guests
+        self.problems: list[Problem] = []
+        self.refused: set[str] = set()  # the sheets that turned out to be something else
+        self._claims, self._choices = claims, choices
+        self._guessed: list[Claim] = []
+        self._texts = cache(self._texts_of)
+        self.context = Context(choices, names_in([], choices), self._is_mentioned)
+        lists = [claim for claim in claims if TABLES[claim.table].defines_names]
+        for claim in lists:
+            self._take(claim)
+        self.context = self.context._replace(names=names_in(self.raws, choices))
+        rest = [claim for claim in claims if claim not in lists]
+        for claim in (claim for claim in rest if claim.table in ("capacity_levels", "sources", "demand", "prices")):
+            self._take(claim)
+        self._take_guests()
+        self._take_implied()
+        for claim in (claim for claim in rest if claim.sheet.name not in {*self.layouts, *self.refused}):
+            self._take(claim)
+        self.problems += (each for found in self.layouts.values() for layout in found for each in layout_problems(layout))
+        if self._guessed:
+            pairs = listing(f"the {claim.sheet.title} as {claim.table}" for claim in self._guessed)
+            self.problems.append(Problem(None, f"ChainPlan read {pairs}.", severity="warning"))
+
+    def _texts_of(self, name: str) -> set[str]:
+        sheet = next(claim.sheet for claim in self._claims if claim.sheet.name == name)
+        cells = set(chained.from_iterable(sheet.rows))
+        return {fold(raw_text(raw)) for raw in cells if not isinstance(raw, float) or raw.is_integer()}
+
+    def _is_mentioned(self, raw: Raw, sheet: Sheet) -> bool:
+        others = [claim.sheet for claim in self._claims if claim.sheet is not sheet]
+        others.sort(key=lambda other: len(other.rows))
+        return any(fold(raw_text(raw)) in self._texts(other.name) for other in others)
+
+    def _take(self, claim: Claim) -> None:
+        sheet, table, context = claim.sheet, claim.table, self.context
+        problems = [replace(problem, place=Place(table)) for problem in sheet.problems]
+        if any(problem.is_error for problem in problems) and not claim.is_guess:
+            self.problems += problems
+            self.layouts[sheet.name] = []
+            return
+        earlier = [raw for raw in self.raws if raw.table.name == table]
+        layout = without_own_columns(lay_out(sheet, table, context))
+        layout = with_surroundings(with_its_extent(layout, context), context) if layout.uses else layout
+        layout = implied.with_what_goes_without_saying(layout, context, bool(earlier))
+        is_alone = len(self._claims) == 1
+        warning = wrong_guess(layout, context, earlier, is_alone) if claim.is_guess else own_sheet(layout, context)
+        if warning:
+            self.problems.append(warning)
+            self.refused.add(sheet.name)
+            return
+        self.problems += problems
+        self._guessed += [claim] * claim.is_guess
+        self.layouts[sheet.name] = [layout]
+        self._extract(layout)
+
+    def _extract(self, layout: Layout) -> None:
+        if not any(problem.is_error for problem in layout_problems(layout)):
+            try:
+                self.raws.append(extract(layout))
+            except InputError as error:
+                self.problems += error.problems
+
+    def _take_guests(self) -> None:
+        found = {each[0].table.name for each in self.layouts.values() if each and each[0].rows}
+        for layouts in filter(None, self.layouts.values()):
+            for guest in implied.guests_of(layouts[0], self.context, found):
+                layouts[0] = replace(layouts[0], passed=layouts[0].passed | guest.uses.keys())
+                layouts.append(guest)
+                self._extract(guest)
+
+    def _take_implied(self) -> None:
+        layouts = (layout for each in self.layouts.values() for layout in each)
+        if not any(each.table.name == "demand" and "product" in each.fixed for each in layouts):
+            return
+        raws = {raw.table.name: raw for raw in reversed(self.raws) if raw.numbers}
+        added = implied.simplest_study(raws, self.context) if "demand" in raws else {}
+        claimed = {*raws, *(claim.table for claim in self._claims)}
+        into = self._choices.into
+        if "items" in added and claimed.isdisjoint(("prices", "settings")) and not into.rows("settings") + into.rows("prices"):
+            added["settings"] = implied.made_up("settings", {"key": ["objective"], "value": ["cost"]})
+        added = {name: raw for name, raw in added.items() if name not in claimed}
+        if added:
+            self.raws += added.values()
+            self.context = self.context._replace(names=names_in(self.raws, self._choices))
+            self.problems.append(Problem(None, implied.news_of(added), "Add the tables if that is wrong.", "warning"))
+
+
+def names_in(raws: Sequence[RawTable], choices: Choices) -> Names:
+    """Those that the files list, and for the other tables those of the project."""
+    lists = [table for table in TABLES.values() if table.defines_names]
+    defined: dict[str, Sequence[Raw]] = {}
+    for table in lists:
+        found = [raw.columns.get(table.column_names[0], ()) for raw in raws if raw.table is table]
+        defined[table.name] = [*chained(*found)] if found else choices.into.names(table.name)
+    kinds = [
+        (raw_text(item), raw_text(kind))
+        for raw in raws
+        if raw.table.name == "items"
+        for item, kind in zip(raw.columns.get("item", ()), raw.columns.get("kind", ()), strict=False)
+    ] or [row[:2] for row in choices.into.rows("items")]
+    return Names(defined, {fold(item) for item, kind in kinds if fold(kind).startswith("raw")})

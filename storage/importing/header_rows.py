@@ -1,0 +1,190 @@
+"""Which rows of a sheet are its header."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import cache
+from itertools import chain
+
+from domain.data.tables import Table
+from storage.cells.headers import BRACKETS, OTHER_WORD, column_named
+from storage.cells.sheets import Raw, Sheet, cell_at, is_blank, is_empty, is_figure, raw_text
+from storage.cells.units import read_unit
+from storage.importing.headings import Heading, read_heading
+from storage.importing.names import Names
+
+_IN_A_HEADER = re.compile(r"(19|20|21)\d\d([.,]0+)?|'?000s?")  # numbers that may be no figures
+
+
+def widest_row(sheet: Sheet, candidates: Sequence[int]) -> int:
+    return max(candidates[:10], key=lambda at: _width(sheet.rows[at]))
+
+
+def _width(row: Sequence[Raw]) -> int:
+    return len(set(map(raw_text, row)) - {""})
+
+
+class HeaderFinder:
+    def __init__(self, sheet: Sheet, table: Table, names: Names) -> None:
+        self._rows, self._sheet, self._table, self._names = sheet.rows, sheet, table, names
+        self._free = [key.name for key in table.keys if key.refers_to]
+        self._read = cache(self._heading)
+
+    def _heading(self, raw: Raw) -> Heading | None:
+        if is_figure(raw) and not self._names.in_header(raw_text(raw), self._table.name, self._free):
+            return None
+        return read_heading(raw, self._table.name, self._names, self._free)
+
+    def main_row(self, candidates: Sequence[int]) -> int:
+        """The one that names most columns; failing that, the first with names across."""
+        scores = {}
+        for at in candidates:
+            scores[at] = self._score(self._rows[at])
+            if scores[at] == 3 * _width(self._rows[at]) >= 9:
+                break
+        best, widest = max(scores, key=scores.__getitem__), widest_row(self._sheet, candidates)
+        for at in (at for at in scores if at < best and len(self._columns(self._rows[at])) > 1):
+            if scores[at] > 0 and any(map(self._is_data, chain(*self._rows[at + 1 : best]))):
+                return at  # the first of two tables
+        is_lone = _width(self._rows[best]) == 1
+        if scores[best] <= 0 or is_lone:
+            for at in candidates[:10]:
+                if self._has_names_across(self._rows[at]):
+                    return at
+        is_title = is_lone and widest > best + 1 and is_empty(self._rows[best + 1])
+        if scores[best] <= 0 or (is_title and _width(self._rows[widest]) > 1):
+            return widest
+        for at in candidates[candidates.index(best) + 1 : -1] if is_lone else ():
+            # A title that is also a name of the only column: Periods, above Year.
+            is_apart = at > best + 1 or scores[best] < 3
+            if not (is_apart and scores.get(at, 0) > 0 and _width(self._rows[at]) == 1):
+                break
+            best = at
+        return best
+
+    def _columns(self, row: Sequence[Raw]) -> dict[str, int]:
+        """Each that the row names, with more points for its own name than for another."""
+        return {
+            each.column: 3 - (each.distance > 0) - (each.distance >= OTHER_WORD)
+            for raw in dict.fromkeys(row)
+            if (each := self._read(raw)) and each.column
+        }
+
+    def _score(self, row: Sequence[Raw]) -> int:
+        named = self._columns(row)
+        across = sum(bool(each.names) for raw in set(row) if (each := self._read(raw)))
+        figures = sum(is_figure(raw) and not self._read(raw) for raw in row)
+        return sum(named.values()) + min(across, 2) - 2 * figures if named else 0
+
+    def _has_names_across(self, row: Sequence[Raw]) -> bool:
+        cells = [raw for raw in row[1:] if not is_blank(raw)]
+        names = [raw for raw in cells if (heading := self._read(raw)) and heading.names]
+        corner = self._read(row[0])
+        is_apart = _width(cells) > 1 or is_blank(row[0])
+        return 2 * len(names) > len(cells) and is_apart and not (corner and corner.names)
+
+    def band(self, main: int) -> tuple[range, list[Raw], list[Raw]]:
+        """The rows of the header, what they say together, and the cells that they leave over."""
+        top = bottom = main
+        header, left_over = list(self._rows[main]), []
+        while bottom < main + 2 and (joined := self._with_row_below(header, bottom + 1)):
+            header, bottom = joined, bottom + 1
+        while top > max(main - 2, 0) and (found := self._with_row_above(header, top - 1)):
+            header, top = found[0], top - 1
+            left_over += found[1]
+        return range(top, bottom + 1), header, left_over
+
+    def _key_at(self, header: Sequence[Raw], at: int) -> str | None:
+        heading = self._read(cell_at(header, at))
+        is_key = heading and heading.column and self._table.column(heading.column).key
+        return heading.column if heading and is_key else None
+
+    def _with_row_below(self, header: Sequence[Raw], at: int) -> list[Raw] | None:
+        """It has no keys and no figures, or else it is data."""
+        if not any(not is_empty(row) for row in self._rows[at + 1 : at + 50]):
+            return None
+        row, header = self._rows[at], self._spanned(header, self._rows[at])
+        new = {p: raw for p, raw in enumerate(row) if not is_blank(raw) and raw != cell_at(header, p)}
+        if is_empty(row) or any(map(self._is_data, new.values())):
+            return None
+        keys = {p: self._table.column(key) for p in range(len(header)) if (key := self._key_at(header, p))}
+        required = [p for p, key in keys.items() if key.required]
+        is_bracketed = all(BRACKETS.fullmatch(raw_text(raw)) for raw in new.values())
+        is_no_data = is_bracketed or bool(required and new.keys().isdisjoint(required))
+        joined, says_more = [*header, *[""] * (len(row) - len(header))], not new
+        for position, raw in new.items():
+            upper = joined[position]
+            if position in keys:
+                if not is_no_data:
+                    return None
+            elif both := self._joined(upper, raw):
+                heading = self._read(both)
+                if is_blank(upper) and heading and heading.names and not any(header[:position]):
+                    return None  # the first name of a matrix whose corner is blank
+                joined[position], says_more = both, True
+            elif is_no_data:
+                joined[position] = f"{raw_text(upper)} ({raw_text(raw).strip('()[]')})"
+                heading = self._read(upper)
+                says_more |= bool(heading and heading.column and self._table.column(heading.column).numeric)
+            else:
+                return None
+        return joined if says_more else None
+
+    def _with_row_above(self, header: Sequence[Raw], at: int) -> tuple[list[Raw], list[Raw]] | None:
+        row = self._spanned(self._rows[at], header)
+        joined, left_over = list(header), []
+        for position, raw in enumerate(row):
+            lower = cell_at(header, position)
+            if is_blank(raw) or raw == lower:
+                continue
+            if self._key_at(header, position) or (position == 0 and is_blank(lower)):
+                if not self._key_at(row, position) or _width(row) < 3:
+                    return None  # a title, or a filter such as “scenario, High”
+            elif position < len(header) and (both := self._joined(raw, lower)):
+                joined[position] = both
+            else:
+                left_over.append(raw)
+        return (joined, left_over) if joined != list(header) else None
+
+    def _spanned(self, upper: Sequence[Raw], lower: Sequence[Raw]) -> list[Raw]:
+        """A name or a column's, typed once over the several columns that it spans."""
+        cells = [*upper, *[""] * (len(lower) - len(upper))]
+        for at in range(1, len(cells)):
+            left, below = self._read(cells[at - 1]), self._read(cell_at(lower, at))
+            spans = left and below and (left.names or below.names) and not self._key_at(cells, at - 1)
+            if is_blank(cells[at]) and spans and self._joined(cells[at - 1], lower[at]):
+                cells[at] = cells[at - 1]
+        return cells
+
+    def _joined(self, upper: Raw, lower: Raw) -> Raw | None:
+        if is_blank(upper) or is_blank(lower):
+            both = lower if is_blank(upper) else upper
+            return both if self._read(both) else None
+        first, second = (self._words(raw) for raw in (upper, lower))
+        heading = self._read(both := f"{first} {second}")
+        if not heading or any(len(keys) > 1 for keys in self._rivals(heading)):
+            return None
+        return both if not read_unit(heading.unit).unknown else None
+
+    def _rivals(self, heading: Heading) -> list[list[str]]:
+        """The names that could only be for one and the same key."""
+        options = {name: self._names.keys_for(name, self._table.name, self._free) for name in heading.names}
+        return [[name for name in heading.names if options[name] == [key]] for key in self._free]
+
+    def _words(self, raw: Raw) -> str:
+        heading = self._read(raw)
+        return heading.names[0] if isinstance(raw, date) and heading else raw_text(raw)
+
+    def _is_data(self, raw: Raw) -> bool:
+        return is_figure(raw) and not _IN_A_HEADER.fullmatch(raw_text(raw))
+
+
+def lies_on_its_side(table: Table, header: Sequence[Raw], rows: Sequence[Sequence[Raw]]) -> bool:
+    """The names along the first row, and each of their figures along another."""
+    if not table.defines_names or len(rows) >= len(table.columns) or is_empty(header[1:]):
+        return False
+    first, *others = (column_named(table.name, raw_text(raw)) for raw in header)
+    labels = [column_named(table.name, raw_text(row[0])) for row in rows]
+    is_name_row = first is not None and first[0] == table.column_names[0] and not any(others)
+    are_figures = all(label and label[0] != table.column_names[0] for label in labels)
+    return is_name_row and are_figures and (bool(rows) or table.name == "periods")

@@ -1,0 +1,89 @@
+"""What was matched by hand, kept in the project for next month's file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from domain.data.chain import fold
+from domain.data.tables import TABLES
+from storage.cells.headers import table_named
+from storage.importing.interpreting import interpret
+from storage.importing.matching import stem_of
+from storage.importing.outcome import Choices, Import, SheetMatch
+from storage.importing.survey import Survey
+
+_TOPIC = "import"
+_MOST_KEPT = 100
+
+
+def to_remember(remembered: Mapping[str, Any], choices: Choices, found: Import) -> dict[str, Any]:
+    """Columns are known by their headers, since next time they may stand in another order."""
+    by_hand = {*choices.tables, *choices.headers, *choices.across, *(n for n, _ in choices.columns)}
+    new = [
+        {
+            "sheet": sheet.name,
+            "headers": _headers(sheet),
+            "table": sheet.table,
+            "header_row": choices.headers.get(sheet.name),
+            "across": list(choices.across.get(sheet.name, ())),
+            "columns": {
+                _headers(sheet)[at]: column
+                for (name, at), column in choices.columns.items()
+                if name == sheet.name and at < len(sheet.headers)
+            },
+        }
+        for sheet in found.sheets
+        if sheet.name in by_hand and (sheet.table or not _is_ours(sheet))
+    ]
+    names = {entry["sheet"] for entry in new}
+    old = [entry for entry in _entries(remembered) if entry["sheet"] not in names]
+    return {_TOPIC: [*new, *old][:_MOST_KEPT]} if new else {}
+
+
+def recalled(remembered: Mapping[str, Any], survey: Survey, choices: Choices) -> Choices:
+    """A sheet is known again by its name or, where it would not be read, by its headers."""
+    entries = _entries(remembered)
+    known = {}
+    for sheet in interpret(survey, choices).sheets if entries else ():
+        by_name = (each for each in entries if fold(each["sheet"]) == fold(sheet.name))
+        by_headers = (each for each in entries if {*each["headers"]} == {*_headers(sheet)})
+        if entry := next(by_name, None) or (not sheet.table and next(by_headers, None)):
+            known[sheet.name] = entry
+    choices = replace(
+        choices,
+        tables={name: entry["table"] for name, entry in known.items()},
+        headers={name: e["header_row"] for name, e in known.items() if e["header_row"]},
+        across={name: (e["across"][0], e["across"][1]) for name, e in known.items() if e["across"]},
+    )
+    columns = {
+        (sheet.name, at): known[sheet.name]["columns"][header]
+        for sheet in (interpret(survey, choices).sheets if known else ())
+        if sheet.name in known
+        for at, header in enumerate(_headers(sheet))
+        if header in known[sheet.name]["columns"]
+    }
+    return replace(choices, columns=columns)
+
+
+def _is_ours(sheet: SheetMatch) -> bool:
+    """Such a sheet that was left out once is still wanted the next time."""
+    return table_named(stem_of(sheet.name)) is not None
+
+
+def _headers(sheet: SheetMatch) -> list[str]:
+    return [fold(header) or f"#{at}" for at, header in enumerate(sheet.headers)]
+
+
+def _entries(remembered: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Those that are sound: a project may have been edited with other tools."""
+    entries = remembered.get(_TOPIC)
+    return [each for each in entries if _is_sound(each)] if isinstance(entries, list) else []
+
+
+def _is_sound(entry: Any) -> bool:
+    try:
+        texts = (entry["sheet"], *entry["headers"], *entry["across"], *filter(None, entry["columns"].values()))
+        is_placed = len(entry["across"]) in (0, 2) and isinstance(entry["header_row"], int | None)
+        return is_placed and entry["table"] in (None, *TABLES) and all(isinstance(t, str) for t in texts)
+    except (KeyError, TypeError, AttributeError):
+        return False

@@ -1,0 +1,115 @@
+"""A stated unit is applied or queried, never dropped. ChainPlan itself knows no units."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from domain.data.chain import Cell, Chain
+from domain.data.problems import Place, Problem
+from domain.data.tables import Column
+from domain.text.wording import listing
+from storage.cells.parsing import as_number
+from storage.cells.sheets import Raw, raw_text
+from storage.cells.units import Unit, currencies, read_unit
+
+_SHARES = ("availability", "factor", "discount_rate")
+_MAY_BE_SHARES = (*_SHARES, "probability", "capacity_usage", "weight", "circuity")
+_LENGTHS = {
+    "year": re.compile(r"(fy|cy|y|year|yr)? ?(\d{4}[a-z]?)|(fy|y|year|yr) ?\d*"),
+    "quarter": re.compile(r".*\b(q ?\d|quarter).*|\d{4} ?q\d"),
+    "month": re.compile(r"\d{4}-\d\d(-\d\d)?|m\d+|(month|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"),
+    "week": re.compile(r"(w|wk|week) ?\d+"),
+    "day": re.compile(r"day ?\d+"),
+}
+
+
+class Statement(NamedTuple):
+    """A unit that a header, a title, a number format or a cell gives for a column."""
+
+    place: Place
+    column: Column
+    text: str
+    unit: Unit
+
+
+def state(place: Place, column: Column, text: str) -> Statement:
+    return Statement(place, column, text, read_unit(text, column.is_money))
+
+
+def applied(statement: Statement, values: Mapping[Raw, Cell], currency: str) -> tuple[dict[Raw, Cell], list[Problem]]:
+    """The values under a unit, as the study counts them: its `currency` may itself be kEUR."""
+    place, column, text, unit = statement
+    plain = {raw: v for raw, v in values.items() if isinstance(v, int | float) and "%" not in raw_text(raw)}
+    if unit.is_percent and column.name in _SHARES:
+        # Under a header that says %, 50 is a half; but so is a cell that Excel shows as 50%.
+        scale = 0.01 if max(plain.values(), default=0) > (0.5 if column.name == "discount_rate" else 2) else 1.0
+        message = f"The header says %, and {1 / scale:g} was read as 100%."
+        remedy = "To leave no doubt, write cells as in 50%."
+    else:
+        own = read_unit(currency, True)
+        scale = unit.scale / (own.scale if column.is_money and not own.unknown else 1)
+        if unit.scale == 1 or scale == 1:
+            return dict(values), []
+        verb = f"multiplied by {scale:,.0f}" if scale > 1 else f"divided by {1 / scale:,.0f}"
+        message = f"The unit is given as “{text[:40]}”, so the figures were {verb}."
+        remedy = "Check that the figures without a unit are not in that one too."
+    scaled = {raw: as_number(float(f"{v * scale:.15g}"), column) for raw, v in plain.items()}
+    return {**values, **scaled}, [Problem(place, message, remedy, "warning")]
+
+
+def queries(statements: Sequence[Statement], chain: Chain) -> Iterator[Problem]:
+    """One for each column whose unit does not fit it, the study, or the other columns."""
+    asked = set()
+    for each in statements:
+        for message, remedy in _doubts(each, statements, chain):
+            if (key := (each.place.table, each.place.column, remedy)) not in asked:
+                asked.add(key)
+                yield Problem(each.place, message, remedy, "warning")
+
+
+def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterator[tuple[str, str]]:
+    column, unit, said = own.column, own.unit, f"“{own.text[:40]}”"
+    if unit.unknown:
+        words = listing(f"“{word}”" for word in unit.unknown[:3])
+        yield f"{words} is no unit or name that is known, so the figures were read as they stand.", "Check that they are in the same units as the rest."
+    if unit.is_percent and column.name not in _MAY_BE_SHARES and own.place.table != "bom":
+        meant = column.unit_in(chain.currency, chain.distance_unit) or "a number"
+        yield (
+            f"There is a percentage here ({said}), but {column.name} is an amount, in {meant}. "
+            "It was read as a plain number, not as a share of another figure.",
+            "Type the amount itself, or use the table factors for a change by a percentage.",
+        )
+    if unit.is_percent and column.name == "factor" and own.text.startswith(("+", "-")):
+        yield f"{said} was read as a factor of that size, not as a change.", "For 20% more, type 1.2."
+    if unit.currency and column.is_money:
+        stated = (each.unit.currency for each in others if each.column.is_money)
+        usual = read_unit(chain.currency).currency or next(filter(None, stated))
+        if currencies(usual).isdisjoint(currencies(unit.currency)):
+            yield (
+                f"Figures here are in {unit.currency}, and the study is in {usual}. "
+                "They were not converted.",
+                "Give all money in one currency.",
+            )
+    if unit.distance and unit.distance != chain.distance_unit:
+        yield f"Figures here are in {unit.distance}, and the study is in {chain.distance_unit}. " "They were not converted.", "Set distance_unit in settings."
+    if unit.measure and column.name not in ("weight", "distance_cost") and own.place.table != "bom":
+        rivals = (each for each in others if each.column.name not in ("weight", "distance_cost") and each.place.table != "bom")
+        first = next(each for each in rivals if each.unit.measure)
+        if first.unit.measure != unit.measure:
+            yield (
+                f"{said} counts {unit.measure}, and {first.place.column} in {first.place.table} counts "
+                f"{first.unit.measure}. The figures were not converted.",
+                "Count each item in one unit throughout.",
+            )
+    if unit.time:
+        yield from _time_doubts(own, chain)
+
+
+def _time_doubts(own: Statement, chain: Chain) -> Iterator[tuple[str, str]]:
+    periods = [name.casefold() for name in chain.names("periods")]
+    lengths = (word for word, look in _LENGTHS.items() if all(map(look.fullmatch, periods)))
+    length, said = next(lengths, "year"), f"“{own.text[:40]}” is per {own.unit.time}"
+    if own.column.unit == "money" and own.place.table != "periods" and len(periods) > 1:
+        yield f"{said}, but {own.column.name} is paid once, for the whole horizon.", "Give the sum over all periods, or use running_cost."
+    elif own.unit.time != length and own.column.name != "unit_cost":
+        yield f"{said}, but the figures were read as they stand, for one whole period.", "Give them per period."

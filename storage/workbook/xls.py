@@ -1,0 +1,47 @@
+"""Excel's old .xls."""
+
+import io
+from contextlib import suppress
+from typing import Any
+
+import xlrd
+
+from storage.cells.sheets import Broken, Raw, Sheet
+from storage.workbook import grid
+
+
+def xls_sheets(content: bytes) -> list[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+    )
+    formats = {key: each.format_str or "" for key, each in book.format_map.items()}
+    codes = [formats.get(style.format_key, "") for style in book.xf_list]
+    shown = [(grid.sign_shown(code), grid.digits_shown(code)) for code in codes]
+    return [_sheet(sheet, shown, book.datemode) for sheet in book.sheets()]
+
+
+def _sheet(sheet: Any, shown: list[tuple[str, int]], datemode: Any) -> Sheet:
+    rows: grid.Rows = []
+    signs: dict[int, dict[str, int]] = {}
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                raw = _raw(kind, sheet.cell_value(row, column), datemode)
+                sign, digits = shown[sheet.cell_xf_index(row, column)]
+                if sign and isinstance(raw, float):
+                    signs.setdefault(column, {})[sign] = row
+                grid.put(rows, row, column, grid.zero_padded(raw, digits) if digits else raw)
+    merged = (((top, left), (low - 1, right - 1)) for top, low, left, right in sheet.merged_cells)
+    grid.fill_merged(rows, merged)
+    return Sheet(sheet.name, rows, signs=signs)
+
+
+def _raw(kind: int, value: Any, datemode: Any) -> Raw:
+    if kind == xlrd.XL_CELL_ERROR:
+        return Broken.error(xlrd.error_text_from_code.get(value, "#N/A"))
+    if kind == xlrd.XL_CELL_DATE:
+        with suppress(OverflowError, ValueError):
+            return xlrd.xldate_as_datetime(value, datemode)
+    if kind == xlrd.XL_CELL_BOOLEAN:
+        return grid.raw_of(bool(value))
+    return value if isinstance(value, str) else grid.as_shown(value)

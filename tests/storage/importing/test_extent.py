@@ -1,0 +1,96 @@
+"""Where a table starts and ends, and an account of all that lies outside it."""
+
+import pytest
+from openpyxl.worksheet.table import Table
+
+from domain.data.problems import InputError
+from tests.storage.helpers import chain_in, notes_on, workbook
+
+YEARS, FUTURES, PANS = "2027 5; 2028 7", "Calm 0.3; Boom 0.7", "Pan Rome 5; Pan Oslo 7"
+PRICES = "product,market,price\nPan,Rome,5\nPan,Oslo,7"
+LEFT_OUT = [
+    ("periods", "period,budget\n2027,5\n2028,7\nKopsumma,12", YEARS, "Row 4 adds up"),
+    ("periods", "period,budget\nRazem,12\n2027,5\n2028,7", YEARS, "Row 2 adds up"),
+    ("periods", "period,budget\n2027,5\n2028,7\n\nDraft", YEARS, "Row 5 (“Draft”)"),
+    ("periods", "period,budget\n2027,5\n2028,7\n\nRate:,1.1", YEARS, "“1.1” (row 5)"),
+    ("periods", "period,budget\n2027,5\nperiod,budget\n2028,7", YEARS, "Row 3: the header again"),
+    ("scenarios", "scenario,probability\nCalm,.3\nBoom,.7\n合計,1", FUTURES, "Row 4 adds up"),
+    ("scenarios", "scenario,probability\nCalm,.3\nBoom,.7\n\n* agreed in May", FUTURES, "a note"),
+    ("prices", f"{PRICES}\nAverage,,6", PANS, "Row 4"),
+    ("prices", f"{PRICES}\nPan Summe,,12\nAlles,,12", PANS, "Rows 4 and 5 add up"),
+    ("prices", f"{PRICES}\nPrices are net of tax.", PANS, "a note"),
+    ("prices", "#,product,market,price\n,Pan,Rome,5\n,Pan,Oslo,7\nTotal,,,12", PANS, "Row 4"),
+    ("demand", "product,market,quantity\nPan,Rome,5\nPan,Oslo,7\n,,12", PANS, "Row 4 adds up"),
+    ("prices", f"Uplift,1.05\n\n{PRICES}", PANS, "“1.05” (row 1)"),
+    ("prices", f"Prices in the Boom case\n\n{PRICES}", PANS, "“Prices in the Boom case” (row 1)"),
+    ("prices", "Pan,Rome,5\nproduct,market,price\nPan,Oslo,7", PANS, "Row 1, above the header"),
+]
+
+
+@pytest.mark.parametrize(("table", "text", "rows", "said"), LEFT_OUT, ids=range(len(LEFT_OUT)))
+def test_what_is_no_row_is_left_out_with_a_word(read, table, text, rows, said):
+    found = read(**{table: text})
+    assert found[table] == rows
+    assert said in found.notes
+
+
+KEPT = [
+    ("scenarios", "scenario,probability\nCalm,.25\nBoom,.25\nUsual,.5"),
+    ("periods", "period,budget\n2027,5\n2028,5\n2029,10"),
+    ("periods", "period\nYear"),
+    ("markets", "market\nRome\nOslo\nRest of the world"),
+    ("markets", "market\n\nRome\n\nOslo\n\nBern"),
+    ("vendors", "vendor\nMine\nTotal Energies"),
+    ("prices", "product,market,unit_profit\n,,5\nPan,Rome,7\nPan,Oslo,8"),
+]
+
+
+@pytest.mark.parametrize(("table", "text"), KEPT, ids=range(len(KEPT)))
+def test_sound_rows_that_look_a_little_like_it_stay_without_a_word(read, table, text):
+    found = read(**{table: text})
+    assert len(found.chain.rows(table)) == len([*filter(None, text.split("\n"))]) - 1
+    assert not found.notes
+
+
+def test_a_name_after_a_gap_stays_and_is_queried_unless_it_is_used(read):
+    markets = "market\nRome\nOslo\n\nBern"
+    assert "may be a note" in read(markets=markets).notes
+    found = read(markets=markets, prices="market,price\nBern,4")
+    assert found["markets"] == "Rome; Oslo; Bern" and not found.notes
+
+
+@pytest.mark.parametrize("second", ["product,2026,2027", "product,market,period,quantity"])
+def test_two_tables_in_a_sheet_are_refused(read, second):
+    with pytest.raises(InputError, match="rows 1 and 5 are both headers"):
+        read(demand=f"product,market,2027\nPan,Rome,1\n\nOld\n{second}\nPan,Rome,2027,2")
+
+
+@pytest.mark.parametrize("above", ["Scenario,Boom\n", "scenario: boom"])
+def test_a_filter_above_the_table_holds_for_its_rows(read, above):
+    found = read(prices=f"{above}\n{PRICES}")
+    assert {name.title() for name in found.chain.column("prices", "scenario")} == {"Boom"}
+    assert "all rows were read as for" in found.notes
+
+
+def test_a_spreadsheets_own_range_says_where_its_totals_are(tmp_path):
+    def mark(book):
+        book["periods"].add_table(Table(displayName="t", ref="A1:B4", totalsRowCount=1))
+
+    path = workbook(tmp_path, mark, periods=[["period", "budget"], ["A", 5], ["B", 7], ["Top", 7]])
+    assert chain_in(path).names("periods") == ["A", "B"] and "Row 4" in notes_on(path)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "said"),
+    [
+        ("lanes", "from,to,unit_cost\nMine,Mill,1\n,Forge,2", "row 3, column origin: A blank"),
+        ("demand", "product,market,2027\nPan,,9\nPan,Rome,1\nPan,Oslo,2", ""),
+        ("demand", "product,market,period,quantity\nPan,Rome,2027,1\nPan,,2028,2", "not Rome"),
+        ("prices", "product,market,price\nPan,,\n,Rome,4", "not Pan"),
+        ("prices", f"{PRICES}\n,,12", "12 is the sum of the 2 rows above"),
+        ("demand", "product,market,quantity\nPan,,3\nPan,Rome,1\nPan,Oslo,2", "2 rows below"),
+    ],
+)
+def test_a_blank_key_that_looks_like_a_ditto_or_a_sum_is_queried(read, table, text, said):
+    notes = read(**{table: text}).notes
+    assert said in notes and bool(notes) == bool(said)

@@ -1,0 +1,94 @@
+"""A stated unit is applied or queried."""
+
+import pytest
+
+from tests.storage.helpers import notes_on, workbook
+
+LEVELS = "plant,level,capacity,{}\nMill,1,5,2"
+
+
+@pytest.mark.parametrize(
+    ("header", "worth"),
+    [
+        *((f"investment {unit}", 2e3) for unit in ("(k€)", "kEUR", "[T€]", "(€ '000)", "in TEUR")),
+        *((f"investment {unit}", 2e6) for unit in ("(M)", "€m", "(EUR million)", "Mio. EUR")),
+        ("investment_keur", 2e3),
+        ("investment (x1000)", 2e3),
+        ("investment (EUR per 100)", 0.02),
+        ("investment (cents)", 0.02),
+        ("investment\n,,,k€", 2e3),
+    ],
+)
+def test_a_scale_is_applied_with_a_warning(read, header, worth):
+    found = read(capacity_levels=LEVELS.format(header))
+    assert found.chain.rows("capacity_levels")[0][2:4] == (5, worth)
+    assert "column investment: The unit is given as" in found.notes
+
+
+@pytest.mark.parametrize("shape", ["Costs (EUR thousands)\n\n{}", "{}\n\nAll figures in k€"])
+def test_a_title_or_a_note_scales_the_money_and_nothing_else(read, shape):
+    found = read(capacity_levels=shape.format(LEVELS.format("investment")))
+    assert found["capacity_levels"] == "Mill 1 5 2000"
+
+
+def test_each_column_across_has_its_own_unit(read):
+    assert read(demand="product,2027 (000s),2028\nPan,2,2")["demand"] == "Pan 2027 2000; Pan 2028 2"
+
+
+def test_a_study_that_counts_in_thousands_is_not_scaled_again(read):
+    found = read(settings="key,value\ncurrency,kEUR", capacity_levels=LEVELS.format("investment (k€)"))
+    assert found["capacity_levels"] == "Mill 1 5 2" and not found.notes
+
+
+def test_a_setting_takes_its_unit_from_its_key(read):
+    found = read(settings="key,value\ninitial_budget (M€),2\ndiscount rate (%),8")
+    assert found["settings"] == "initial_budget 2000000; discount_rate 0.08"
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "rows"),
+    [
+        ("lanes", "origin,Cost (EUR/km)\nMine,2", ["distance_cost"]),
+        ("capacity_levels", LEVELS.format("Fixed cost per year"), ["running_cost"]),
+        ("capacity_levels", LEVELS.format("Fixed cost"), ["depreciation"]),
+    ],
+)
+def test_a_unit_can_say_which_column_is_meant(read, table, text, rows):
+    found = read(**{table: text})
+    assert [name for name, cell in next(found.chain.records(table)).items() if cell == 2] == rows
+    assert f"as {rows[0]}" in found.notes
+
+
+@pytest.mark.parametrize(
+    ("sheets", "said"),
+    [
+        ({"prices": "price (USD)\n5"}, "in USD, and the study is in EUR"),
+        ({"prices": "product,price\nPan,€5\nPot,£5"}, "row 3, column unit_profit: Figures here"),
+        ({"settings": None, "prices": "price\n$5", "lanes": "unit_cost (CHF)\n1"}, "not converted"),
+        ({"sources": "item,site,unit_cost,holding_cost\nPan,Mill,5,20%"}, "a percentage"),
+        ({"factors": "applies_to,factor\ndemand,+20%"}, "For 20% more, type 1.2"),
+        ({"lanes": "distance_cost,distance (miles)\n1,5"}, "in mi, and the study is in km"),
+        ({"demand": "product,quantity per month\nPan,5"}, "is per month"),
+        ({"capacity_levels": LEVELS.format("depreciation (EUR/year)")}, "is paid once"),
+        ({"demand": "product,quantity (bushels)\nPan,5"}, "“bushels” is no unit"),
+        ({"demand": "product,quantity (kg)\nPan,5", "prices": "price (€/t)\n5"}, "counts kg"),
+        ({"prices": "Some rows are thousands\n\nprice\n5"}, "stands outside the table"),
+    ],
+)
+def test_a_unit_that_cannot_be_applied_is_queried(read, sheets, said):
+    assert said in read(**sheets).notes
+
+
+def test_units_that_fit_need_no_word(read):
+    demand, prices = "product,Quantity (t/year)\nPan,5", "product,Price (€ per tonne)\nPan,EUR 5"
+    assert not read(demand=demand, prices=prices, bom="product,component,quantity (kg)\nPan,Iron,50%").notes
+
+
+@pytest.mark.parametrize(("shown", "said"), [("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", "")])
+def test_a_number_format_states_a_unit_too(tmp_path, shown, said):
+    def dress(book):
+        book["periods"]["B2"].number_format = shown
+
+    settings = [["key", "value"], ["currency", "EUR"]]
+    notes = notes_on(workbook(tmp_path, dress, settings=settings, periods=[["period", "budget"], ["A", 1]]))
+    assert said in notes and bool(notes) == bool(said)

@@ -1,0 +1,84 @@
+"""A planner's own words for tables and columns, and sheets that hold more than one table."""
+
+import pytest
+
+from domain.data.problems import InputError
+from solver.chains import solve
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "rows"),
+    [
+        ("sources", "SKU,Supplier,Purchase price\nIron,Mine,4", "Iron Mine 4"),
+        ("sources", "Product,Plant,Cost per unit,Price\nPan,Mill,4,4", "Pan Mill 4"),
+        ("sources", "item,site,unit_cost,price\nPan,Mill,4,9", "Pan Mill 4"),
+        ("lanes", "Supplier,Plant,Freight\nMine,Mill,2", "Mine Mill 2"),
+        ("lanes", "Origin plant,Warehouse,Transport cost\nMill,Shed,2", "Mill Shed 2"),
+        ("demand", "Article no.,Customer name,Volume\nPan,Rome,5", "Pan Rome 5"),
+        ("demand", "product,Gebiet,quantity\nPan,Rome,5\nPan,Oslo,6", "Pan Rome 5; Pan Oslo 6"),
+        ("demand", "product,region,quantity\nPan,EMEA,5", "Pan 5"),
+        ("bom", "Parent,Child,Qty per unit\nPan,Iron,2", "Pan Iron 2"),
+        ("capacity_levels", "Factory,Capacity,Capex\nMill,5,2", "Mill 1 5 2"),
+    ],
+)
+def test_columns(read, table, text, rows):
+    assert read(**{table: text})[table] == rows
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("sources", "item,site,Kosten,holding_cost\nPan,Mill,4,1"),
+        ("lanes", "origin,destination,Tarif\nMine,Mill,2"),
+        ("deliveries", "origin,market,Tarif\nMill,Rome,2"),
+        ("scenarios", "scenario,Gewicht\nCalm,0.3\nBoom,0.7"),
+        ("capacity_levels", "plant,level,capacity,Baukosten\nMill,1,5,2"),
+    ],
+)
+def test_a_figure_that_is_missing_while_numbers_are_left_over_is_an_error(read, table, text):
+    with pytest.raises(InputError, match=f"{table}, column .* would not be used"):
+        read(**{table: text})
+
+
+def test_numbers_that_only_count_the_rows_are_no_figure(read):
+    assert read(sources=",Line ID,item,site\n0,17,Pan,Mill\n1,18,Pot,Mill")["sources"]
+
+
+def test_a_sheet_of_ones_own_with_a_planners_word_stays_ones_own(read):
+    own = {"Customers": "customer,phone\nAnn,1", "Freight": "carrier,rate\nDHL,2", "Depots": "depot\nX"}
+    found = read(**own)
+    assert (found["markets"], found["lanes"]) == ("Rome; Oslo; Bern", "")
+    assert found.notes.count("ignored") == 3 and len(found.chain.rows("plants")) == 3
+
+
+def test_sheets_that_share_a_table(read):
+    found = read(
+        plants=None,
+        items=None,
+        Factories="Factory,Capacity\nMill,9",
+        Warehouses="Warehouse,Capacity,Fixed cost\nShed,5,2",
+        Products="SKU,Price\nPan,8\nPot,9",
+        Materials="Material\nIron",
+        bom="product,component,quantity\nPan,Iron,1",
+        Freight="From,To,Cost per km\nMill,Shed,2\nShed,Rome,3",
+        Distances=",Shed,Rome\nMill,10,\nShed,,20",
+    )
+    assert found["plants"] == "Mill; Shed depot"
+    assert found["capacity_levels"] == "Mill 1 9; Shed 1 5 2"
+    assert set(found["items"].split("; ")) == {"Pan product", "Pot product", "Iron raw"}
+    assert found["prices"] == "Pan 8; Pot 9"
+    assert set(found["deliveries"].split("; ")) == {"Shed Rome 3", "Shed Rome 20"}
+    assert set(found.chain.column("deliveries", "distance")) == {None, 20}
+
+
+def test_a_textbooks_three_sheets_solve_as_they_are(read):
+    """Made up. A alone costs 100 + 10 + 90, B alone is too small, and both cost 150 + 10 + 30."""
+    found = read(
+        {},
+        Facilities="Name,Capacity,Fixed cost\nA,50,100\nB,30,50",
+        Customers="Customer,Demand\n1,10\n2,30",
+        Costs=",1,2\nA,1,3\nB,4,1",
+    )
+    assert not found.errors and "there is one product" in found.notes
+    run = solve(found.chain)
+    assert run.objective == pytest.approx(-190) and set(run.design.plants) == {"A", "B"}
