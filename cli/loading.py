@@ -35,10 +35,12 @@ def reading_flags(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in ("variant", "number_format", "encoding")}
 
 
-def open_chain(args: argparse.Namespace, path: Path | str | None = None) -> Chain:
+def open_chain(
+    args: argparse.Namespace, path: Path | str | None = None, may_be_too_large: bool = False
+) -> Chain:
     """Read CHAIN, give its warnings, and raise all its errors at once."""
     chain = read(path or args.chain, **reading_flags(args))
-    require_sound(chain)
+    require_sound(chain, may_be_too_large)
     return chain
 
 

@@ -12,7 +12,12 @@ from domain.results.measures import Analysis
 from domain.results.run import Run
 from domain.text import measure_wording
 from domain.text.aim import Aim
-from domain.text.decisions import decision_sentences, headline, profit_sentence
+from domain.text.decisions import (
+    decision_sentences,
+    headline,
+    idle_plants_sentence,
+    profit_sentence,
+)
 from domain.text.statuses import status_label, status_sentence
 from domain.text.wording import NO_VALUE, count, duration, number, percent, tail_name
 
@@ -29,7 +34,7 @@ def run_lines(run: Run) -> Iterator[str]:
         yield run.message
     if run.objective is not None:
         yield from _figures(run)
-        yield from ["", *decision_sentences(run)]
+        yield from ["", *decision_sentences(run), *filter(None, [idle_plants_sentence(run)])]
     if run.explanation:
         first, *rest = (problem.text for problem in run.explanation)
         yield from ["", first, *(f"  - {line}" for line in rest)]

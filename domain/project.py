@@ -22,6 +22,16 @@ class Project:
         if variant is None:
             return replace(self, chain=chain)
         variants = {fold(each.name): each for each in self.variants}
-        name = variants.get(fold(variant), Variant(variant)).name
-        variants[fold(variant)] = Variant(name, difference(self.chain, chain))
+        old = variants.get(fold(variant), Variant(variant))
+        variants[fold(variant)] = Variant(old.name, difference(self.chain, chain, old.rekeyed))
         return replace(self, variants=tuple(variants.values()))
+
+    def is_outdated(self, run: Run) -> bool:
+        """Whether the data of the run's variant has changed since, or is gone."""
+        if run.variant is None:
+            return run.chain != self.chain
+        return all(
+            run.chain != each.apply(self.chain)
+            for each in self.variants
+            if each.name == run.variant
+        )

@@ -1,9 +1,9 @@
 """The open project: its data, undo history, problems and runs. Pages share it and nothing else."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -13,11 +13,14 @@ from domain.data.chain import Chain, fold
 from domain.data.edits import Rename
 from domain.data.outline import Outline, filled_in
 from domain.data.problems import InputError, Place, Problem
-from domain.data.variants import Variant
+from domain.data.variants import Rekeyed, Variant
 from domain.project import Project
 from domain.results.run import Run
 from gui.snapshot import Snapshot
 from gui.work.checking import Checker
+
+if TYPE_CHECKING:
+    from domain.checks import Overruled
 
 BASE_NAME = "Base data"
 _UNDO_STEPS = 500
@@ -40,6 +43,7 @@ class Document(QObject):
     runs_changed = Signal()
     run_changed = Signal()
     variants_changed = Signal()  # their names, or which is active
+    variant_renamed = Signal(str, str)
     problems_changed = Signal()
     project_replaced = Signal()  # another project was opened; sent before the signals above
     file_changed = Signal()  # `path`, `name` or `is_modified` may differ
@@ -128,8 +132,13 @@ class Document(QObject):
     def outline(self) -> Outline | None:
         return Outline.recalled(self.remembered)
 
-    def edit(self, text: str, chain: Chain, renames: Sequence[Rename] = ()) -> None:
-        """One undo step. `renames`, already made in `chain`, reach the base and all variants."""
+    def edit(
+        self, text: str, chain: Chain, renames: Sequence[Rename] = (), cells_of: str | None = None
+    ) -> None:
+        """One undo step. `renames`, already made in `chain`, reach the base and all variants.
+
+        `cells_of` names the table, where the step is an edit of its cells.
+        """
         if chain == self.chain:
             return
         if outline := self.outline:
@@ -138,14 +147,36 @@ class Document(QObject):
         for rename in renames:
             if start.active is None or edits.can_rename(start.base, rename):
                 base = edits.rename(start.base, rename) if start.active else chain
-                variants = tuple(each.following_rename(*rename) for each in start.variants)
+                apart = [each.making_way(start.base, rename) for each in start.variants]
+                for variant in (each for each in apart if each not in start.variants):
+                    self.notify(f"The {rename.new} that {variant.name} added has got another name.")
+                variants = tuple(each.following_rename(*rename) for each in apart)
                 start = Snapshot(base, chain, variants, start.active)
-        self._push(text, start.edited(chain))
+        self._push(text, start.edited(chain, cells_of))
+
+    def mend(self, problem: Problem) -> None:
+        """Apply its remedy, unless the data has moved on since it was found."""
+        if problem.fix and problem in self.check_now():
+            table = problem.fix.cells[0][0].table if problem.fix.cells else None
+            self.edit(problem.fix.label, edits.fixed(self.chain, problem.fix), cells_of=table)
+            self.notify(f"Done: {problem.fix.label}. Undo takes it back.")
 
     @property
     def problems(self) -> tuple[Problem, ...]:
         """From the last check, which runs in the background and may be an edit behind."""
-        return self._checker.problems
+        return self._checker.findings.problems
+
+    @property
+    def overruled(self) -> Mapping[Place, "Overruled"]:
+        return self._checker.findings.overruled
+
+    def problems_of(self, variant: str | None) -> tuple[Problem, ...]:
+        """Its changes that have lost their row, or are overruled."""
+        return self._checker.findings.of_variants.get(variant or "", ())
+
+    @property
+    def rekeyed(self) -> Rekeyed:
+        return self._snapshot.rekeyed
 
     @property
     def is_checked(self) -> bool:
@@ -262,7 +293,7 @@ class Document(QObject):
     def _push(self, text: str, after: Snapshot, renamed: tuple[str, str] | None = None) -> None:
         self.undo_stack.push(_Step(self, text, after, renamed))
 
-    def _restore(self, snapshot: Snapshot, renamed: tuple[str, str] | None = None) -> None:
+    def _restore(self, snapshot: Snapshot) -> None:
         was = self.variant, self.variant_names
         self._snapshot = snapshot
         self._checker.request(snapshot)
@@ -270,10 +301,17 @@ class Document(QObject):
             self.variants_changed.emit()
         self.chain_changed.emit()
         self.file_changed.emit()
-        if renamed:
-            for run in self._runs:
-                if run.variant == renamed[0]:
-                    self.replace_run(run, replace(run, variant=renamed[1]))
+
+    def _relabel(self, old: str, new: str, strangers: Set[tuple[str, float]]) -> None:
+        for run in self._runs:
+            if run.variant == old and _mark(run) not in strangers:
+                self.replace_run(run, replace(run, variant=new))
+        self.variant_renamed.emit(old, new)
+
+
+def _mark(run: Run) -> tuple[str, float]:
+    """What tells a run from others, and stays when it is labelled or analysed."""
+    return run.created, run.seconds
 
 
 class _Step(QUndoCommand):
@@ -285,10 +323,17 @@ class _Step(QUndoCommand):
         super().__init__(" ".join(text.split()))
         self._document, self._renamed = document, renamed
         self._before, self._after = document._snapshot, after
+        # A deleted variant may have left runs under the new name, which an undo must leave there.
+        self._strangers = {
+            _mark(r) for r in document.runs if renamed and r.variant == renamed[1] != renamed[0]
+        }
 
     def redo(self) -> None:
-        self._document._restore(self._after, self._renamed)
+        self._document._restore(self._after)
+        if self._renamed:
+            self._document._relabel(*self._renamed, self._strangers)
 
     def undo(self) -> None:
-        renamed = self._renamed and (self._renamed[1], self._renamed[0])
-        self._document._restore(self._before, renamed)
+        self._document._restore(self._before)
+        if self._renamed:
+            self._document._relabel(self._renamed[1], self._renamed[0], self._strangers)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from domain.data.chain import Chain
-from domain.data.variants import Variant, difference
+from domain.data.variants import Rekeyed, Variant, difference, edited_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +15,15 @@ class Snapshot:
     active: str | None = None
     active_was_edited: bool = False  # so its entry in `known_variants` is behind `chain`
     revision: object = field(default_factory=object)  # the same in states that would save alike
+    own_rekeyed: Rekeyed | None = None  # where the active variant's has fallen behind
+    recent: tuple[str, Chain] | None = None  # the table whose cells are being edited, and from what
+
+    @cached_property
+    def rekeyed(self) -> Rekeyed:
+        """The rows whose keys the active variant has changed, and who they are in the base."""
+        if self.own_rekeyed is not None:
+            return self.own_rekeyed
+        return next((each.rekeyed for each in self.known_variants if each.name == self.active), {})
 
     @cached_property
     def variants(self) -> tuple[Variant, ...]:
@@ -22,7 +31,7 @@ class Snapshot:
         if not self.active_was_edited:
             return self.known_variants
         return tuple(
-            replace(variant, changes=difference(self.base, self.chain))
+            replace(variant, changes=difference(self.base, self.chain, self.rekeyed))
             if variant.name == self.active
             else variant
             for variant in self.known_variants
@@ -41,10 +50,21 @@ class Snapshot:
     def _applied(self) -> dict[str, Chain | None]:
         return {}
 
-    def edited(self, chain: Chain) -> "Snapshot":
+    def edited(self, chain: Chain, table: str | None = None) -> "Snapshot":
+        """`table` is given where cells were edited: a row whose keys change is still that row."""
+        variants, rekeyed, recent = self.known_variants, dict(self.rekeyed), None
+        if table:
+            recent = self.recent if self.recent and self.recent[0] == table else (table, self.chain)
+            keys = edited_keys(table, self.chain.rows(table), chain.rows(table)) if variants else {}
+            if keys and self.active is None:
+                variants = tuple(each.following_keys(table, keys) for each in variants)
+            origins = {key.identity: rekeyed.pop((table, was), was) for was, key in keys.items()}
+            rekeyed |= {(table, now): was for now, was in origins.items()}
         if self.active is None:
-            return Snapshot(chain, chain, self.known_variants)
-        return Snapshot(self.base, chain, self.known_variants, self.active, active_was_edited=True)
+            return Snapshot(chain, chain, variants, recent=recent)
+        return Snapshot(
+            self.base, chain, variants, self.active, True, own_rekeyed=rekeyed, recent=recent
+        )
 
     def with_variants(self, variants: tuple[Variant, ...], active: str | None) -> "Snapshot":
         chain = next((each.apply(self.base) for each in variants if each.name == active), self.base)

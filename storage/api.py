@@ -10,8 +10,9 @@ from storage.disk.locking import Lock
 from storage.disk.reading import ConflictError, Stamp, kind_of, kind_to_write, refuse_existing
 from storage.importing.implied import GUESTS
 from storage.importing.interpreting import interpret
+from storage.importing.matching import IN_SEVERAL_SHEETS
 from storage.importing.memory import recalled, to_remember
-from storage.importing.outcome import Choices, Import, SheetMatch, TableChange
+from storage.importing.outcome import Choices, Import, SheetMatch, TableChange, table_change
 from storage.importing.pasting import read_pasted
 from storage.importing.survey import Survey, survey
 from storage.text.writer import tables_kept_in

@@ -90,7 +90,7 @@ def _report(args: argparse.Namespace) -> int:
     if run is None:
         refuse_to_replace_a_chain(Path(args.output))  # now, and not after a long solve
         run = _new_run(args, opened, design, "analyze")
-    stale = run.variant == opened.variant and run.chain != opened
+    stale = opened.loaded.project.is_outdated(run)
     write_report(run, args.output, stale=stale)
     print(f"Wrote {args.output}")
     return SUCCESS if run.objective is not None else _without_design(run)
@@ -116,7 +116,7 @@ def _stored_run(args: argparse.Namespace, opened: Chain) -> Run | None:
         if not own:
             return None
         run = ([each for each in own if each.chain == opened] or own)[-1]
-    if run.variant == opened.variant and run.chain != opened:
+    if opened.loaded.project.is_outdated(run):
         print_notes("Warning: the data has changed since this run. Solve again.")
     return run
 

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from domain.text import wording
 from domain.text.aim import Aim
 from domain.text.statuses import run_title, status_label
 from domain.text.wording import count
+from domain.understanding.tables import StudyTables, study_tables
 from solver import api as solver
 from storage import api as storage
 
@@ -31,6 +33,8 @@ def register(subparsers: Any) -> None:
 
     checker = subparsers.add_parser("check", help="list every problem in the data")
     add_chain_arguments(checker)
+    about = "also print the study as it is understood: margins, and demand against capacity"
+    checker.add_argument("--summary", action="store_true", help=about)
     checker.set_defaults(handler=_check)
 
     convert = subparsers.add_parser("convert", help="write a chain in another format")
@@ -70,7 +74,7 @@ def _example(args: argparse.Namespace) -> int:
 
 def _check(args: argparse.Namespace) -> int:
     try:
-        problems = check(read(args.chain, **reading_flags(args)))
+        problems = check(chain := read(args.chain, **reading_flags(args)))
     except InputError as error:
         problems = sorted(error.problems, key=lambda problem: not problem.is_error)
     errors = sum(problem.is_error for problem in problems)
@@ -84,7 +88,16 @@ def _check(args: argparse.Namespace) -> int:
         print_notes(f"{args.chain} has {count(errors, 'error')} and {warnings}.")
         return BAD_INPUT
     print(f"No errors, {warnings}." if problems else "No problems found.")
+    if args.summary:
+        print_lines(_summary_lines(study_tables(chain)))
     return SUCCESS
+
+
+def _summary_lines(study: StudyTables) -> Iterator[str]:
+    yield from ("", study.aim, *filter(None, [study.caution]))
+    for each in study.tables:
+        rows = [(row[0], *map(wording.number, row[1:-1])) for row in each.rows]
+        yield from ("", *table([each.titles, *rows]), each.note)
 
 
 def _convert(args: argparse.Namespace) -> int:
@@ -117,26 +130,35 @@ def _runs(args: argparse.Namespace) -> int:
             f"{args.project} is not a project file, and only those store runs. "
             "Make one with chainplan convert, and solve that."
         )
-    runs = storage.load(args.project).project.runs
+    project = storage.load(args.project).project
+    runs, numbered = (
+        project.runs,
+        [(n, r, project.is_outdated(r)) for n, r in enumerate(project.runs, 1)],
+    )
     if args.json:
         print_json(
-            {"runs": [{"run": n, "label": r.label, **r.to_dict()} for n, r in enumerate(runs, 1)]}
+            {
+                "runs": [
+                    {"run": n, "label": r.label, "outdated": old, **r.to_dict()}
+                    for n, r, old in numbered
+                ]
+            }
         )
     elif runs:
         aim = Aim.of(*(run.chain for run in runs))
         header = ("Run", "When", "What", "Status", aim.expected, "Gap", "Time")
-        lines = [_run_line(number, run, aim) for number, run in enumerate(runs, 1)]
+        lines = [_run_line(*each, aim) for each in numbered]
         print_lines(table([header, *lines], (1, 2, 3)))
     else:
         print("No runs are stored yet. Solving the project stores one.")
     return SUCCESS
 
 
-def _run_line(number: int, run: Run, aim: Aim) -> tuple[str, ...]:
+def _run_line(number: int, run: Run, is_outdated: bool, aim: Aim) -> tuple[str, ...]:
     return (
         str(number),
         wording.local_time(run.created),
-        run_title(run) + (", analysed" if run.analysis else ""),
+        run_title(run) + ", analysed" * bool(run.analysis) + ", data changed since" * is_outdated,
         status_label(run),
         wording.money(aim.figure(run.expected_profit), run.chain.currency),
         wording.gap_text(run.gap),

@@ -160,7 +160,7 @@ def _scenarios(args: argparse.Namespace) -> int:
     if args.output is None:
         raise InputError("Say where to write the new chain: -o OUT.")
     refuse_existing(Path(args.output), args.force)
-    source = open_chain(args)
+    source = open_chain(args, may_be_too_large=recipe is None and args.reduce is not None)
     chain = generate(source, recipe, args.factors) if recipe else source
     if args.factors and not recipe:
         chain = as_factors(chain) if args.reduce is None or has_generated_copies(chain) else chain

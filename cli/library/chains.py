@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from domain import examples
 from domain.data import chain as plain
+from domain.data.limits import is_too_large
 from domain.data.problems import InputError, Problem, renumbered
 from domain.data.tables import TABLES
 from domain.data.variants import find_variant
@@ -36,8 +37,10 @@ class Chain(plain.Chain):
         data = loaded.project.chain
         if variant is not None:
             found = find_variant(loaded.project.variants, variant)
-            loaded = replace(loaded, notes=(*loaded.notes, *found.orphans(data)))
-            data, variant = found.apply(data), found.name
+            from domain.checks import variant_problems
+
+            base, data, variant = data, found.apply(data), found.name
+            loaded = replace(loaded, notes=(*loaded.notes, *variant_problems(found, base, data)))
         super().__init__({table: data.rows(table) for table in TABLES})
         self.loaded, self.path, self.variant = loaded, path, variant
 
@@ -123,9 +126,9 @@ def is_own_file(chain: Chain, path: Path) -> bool:
     return path.resolve() == chain.path.resolve() or path.samefile(chain.path)
 
 
-def require_sound(chain: Chain) -> None:
+def require_sound(chain: Chain, may_be_too_large: bool = False) -> None:
     """Give the warnings, and raise all the errors at once."""
-    problems = check(chain)
+    problems = [each for each in check(chain) if not (may_be_too_large and is_too_large(each))]
     _warn_of([problem for problem in problems if not problem.is_error])
     if errors := [problem for problem in problems if problem.is_error]:
         raise InputError(errors)

@@ -1,17 +1,21 @@
 """Every problem in a chain, found in one pass. Errors stop a solve; warnings do not."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
+from domain.checks.blanks import blank_problems
 from domain.checks.cells import cell_problems
 from domain.checks.names import name_problems
+from domain.checks.overruling import Overruled, changes_without_effect, overruled_cells
 from domain.checks.reach import reach_problems
 from domain.checks.sizes import size_problems
 from domain.checks.structure import missing_tables, structure_problems
 from domain.checks.unused import unused_problems
 from domain.data.chain import Chain
 from domain.data.limits import oversize
-from domain.data.problems import InputError, Problem
+from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES
+from domain.data.variants import Variant, cells_set
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import ResolvedChain
 
@@ -30,6 +34,22 @@ def checked(chain: Chain) -> ResolvedChain:
     return resolve(chain)[0]
 
 
+def overruled(chain: Chain) -> dict[Place, Overruled]:
+    """The figures that other rows overrule somewhere. None while the chain has errors."""
+    is_sound = not any(problem.is_error for problem in _problems(chain))
+    return overruled_cells(chain, resolve(chain)[0]) if is_sound else {}
+
+
+def variant_problems(
+    variant: Variant, base: Chain, chain: Chain, found: Mapping[Place, Overruled] | None = None
+) -> list[Problem]:
+    """Its changes that do less than they seem to. `chain` is the variant's data."""
+    found = overruled(chain) if found is None else found
+    changed = cells_set(chain, variant.changes) if found else []
+    idle = changes_without_effect(chain, changed, found, f"The change in {variant.name}")
+    return [*variant.orphans(base), *idle]
+
+
 @lru_cache(maxsize=2)
 def _problems(chain: Chain) -> tuple[Problem, ...]:
     too_large = oversize(chain)
@@ -42,9 +62,9 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):
-        problems += reach_problems(
-            chain, data, {p.place.table for p in problems if p.is_error and p.place}
-        )
+        faulty = {p.place.table for p in problems if p.is_error and p.place}
+        problems += reach_problems(chain, data, faulty)
+        problems += (each for each in blank_problems(chain, data) if each.table not in faulty)
     errors = [problem for problem in contradictions if problem.is_error]
     # Duplicates that disagree are an error already, and need no warning besides.
     tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 from math import isinf
 
 from domain.checks.reporting import capped, is_empty, is_number, report_values, shown
 from domain.data.chain import Cell, Chain, fold
 from domain.data.limits import LARGEST_NUMBER
-from domain.data.problems import Place, Problem
+from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
 from domain.text.wording import count
 
@@ -21,7 +22,9 @@ def cell_problems(chain: Chain) -> Iterator[Problem]:
     for row, (key, value) in enumerate(chain.rows("settings")):
         if fold(key) in SETTINGS and (problem := fault(value, SETTINGS[fold(key)])):
             message = f"{fold(key)}: {problem.message}"
-            yield replace(problem, place=Place("settings", row, "value"), message=message)
+            place = Place("settings", row, "value")
+            fix = _use_nearest(SETTINGS[fold(key)], value, [place])
+            yield replace(problem, place=place, message=message, fix=fix)
 
 
 def fault(cell: Cell, column: Column) -> Problem | None:
@@ -29,8 +32,7 @@ def fault(cell: Cell, column: Column) -> Problem | None:
     if not fold(cell):
         return _blank_fault(column)
     if column.kind is Kind.CHOICE and fold(cell) not in column.choices:
-        near = get_close_matches(fold(cell)[:100], column.choices, 1)
-        guess = f"Did you mean {near[0]}? " if near else ""
+        guess = f"Did you mean {near}? " if (near := _nearest_choice(cell, column)) else ""
         blank = "" if column.required else ", or leave it blank"
         return Problem(
             None, f"“{shown(cell)}” is not allowed here.", f"{guess}{_use(column)}{blank}."
@@ -38,6 +40,15 @@ def fault(cell: Cell, column: Column) -> Problem | None:
     if not column.numeric or fold(cell) in column.words:
         return None
     return _number_fault(cell, column)
+
+
+def _nearest_choice(cell: Cell, column: Column) -> str | None:
+    return next(iter(get_close_matches(fold(cell)[:100], column.choices + column.words, 1)), None)
+
+
+def _use_nearest(column: Column, cell: Cell, places: list[Place]) -> Fix | None:
+    near = _nearest_choice(cell, column)
+    return Fix.writing(f"Use {near}", places, near) if near else None
 
 
 def _column_problems(chain: Chain, table: Table, column: Column) -> Iterator[Problem]:
@@ -51,7 +62,9 @@ def _column_problems(chain: Chain, table: Table, column: Column) -> Iterator[Pro
     else:
         suspects = distinct
     faults = {cell: problem for cell in suspects if (problem := fault(cell, column))}
-    yield from report_values(chain, place, cells, faults, faults.__getitem__)
+    yield from report_values(
+        chain, place, cells, faults, faults.__getitem__, partial(_use_nearest, column)
+    )
     if column.is_cost:
         negative = {c for c in distinct if isinstance(c, int | float) and c < 0} - faults.keys()
         if rows := negative and [row for row, cell in enumerate(cells) if cell in negative]:
@@ -68,7 +81,8 @@ def _empty_rows(chain: Chain, table: Table) -> Iterator[Problem]:
     for index, row in enumerate(chain.rows(table.name)):
         if not row[0] and not row[-1] and is_empty(row):
             message = "This row is empty, and is passed over."
-            yield Problem(Place(table.name, index), message, "Fill it in or delete it.", "warning")
+            place, remedy = Place(table.name, index), "Fill it in or delete it."
+            yield Problem(place, message, remedy, "warning", fix=Fix.deleting([place]))
 
 
 def _use(column: Column) -> str:

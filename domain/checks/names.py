@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
+from functools import cache, partial
 from itertools import islice
 
 from domain.checks.reporting import capped, folded, is_empty, report_values, shown
@@ -14,7 +15,7 @@ from domain.data.kinds import (
     SOURCE_KINDS,
     suppliers_of,
 )
-from domain.data.problems import Place, Problem
+from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import SITES, TABLES, Column, Table
 from domain.text.wording import listing
 
@@ -55,10 +56,23 @@ def _references(
     place = Place(table.name, None, column.name)
     owners = " or ".join(column.refers_to)
 
+    closest = cache(partial(_closest, allowed=allowed))
+
+    def mend(cell: Cell, places: list[Place]) -> Fix | None:
+        if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
+            return Fix.writing("Leave it blank", places, None)
+        if guess := closest(fold(cell)):
+            return Fix.writing(f"Use {shown(guess)}", places, guess)
+        owner, *others = (TABLES[name] for name in column.refers_to)
+        if others or any(fold(cell) in names for names in known.values()):
+            return None
+        end = Place(owner.name, len(chain.rows(owner.name)), owner.column_names[0])
+        return Fix.writing(f"Add it to {owner.title}", [end], cell)
+
     def unknown(cell: Cell) -> Problem:
         elsewhere = [owner for owner, names in known.items() if fold(cell) in names]
         aside = f", but in {elsewhere[0]}" if elsewhere else ""
-        guess = _closest(fold(cell), allowed)
+        guess = closest(fold(cell))
         remedy = f"Did you mean {guess}? If not, add" if guess else "Correct the name, or add"
         if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
             remedy = f"For each {column.name}, leave the cell blank. Otherwise add"
@@ -75,7 +89,7 @@ def _references(
         )
 
     strangers = {cell for cell in named if fold(cell) not in allowed}
-    yield from report_values(chain, place, cells, strangers, unknown)
+    yield from report_values(chain, place, cells, strangers, unknown, mend)
     if column.item_kind:
         materials = {cell for cell in named if kinds.get(fold(cell)) == "raw"}
         yield from report_values(chain, place, cells, materials, raw)

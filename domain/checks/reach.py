@@ -4,7 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Set
 from functools import partial
 
-from domain.checks.reporting import capped, shown
+import numpy as np
+
+from domain.checks.idle_routes import idle_route_problems
+from domain.checks.reporting import capped, cells_of, shown, summarised
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.resolving.obstacles import Route, delivery_obstacle
@@ -26,6 +29,12 @@ def reach_problems(
         (_stranded_depots, {"lanes", "deliveries", "prices", "demand", "sources"}),
         (_idle_items, {"demand", "bom"}),
         (partial(_demand_out_of_reach, chain=chain), {"prices", "deliveries", "lanes"}),
+        (_demand_at_times_out_of_reach, {"prices", "deliveries", "periods", "scenarios"}),
+        (_times_without_demand, {"demand", "periods", "scenarios"}),
+        (
+            partial(idle_route_problems, chain),
+            {"lanes", "deliveries", "sources", "bom", "demand", "items", "plants"},
+        ),
     ):
         if faulty_tables.isdisjoint(tables):
             yield from capped(find(data))
@@ -174,6 +183,49 @@ def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]
         rows = data.demand.rows[:, outlets[0]]
         if (rows >= 0).any():
             yield _warning("demand", int(rows[rows >= 0].min()), "product", message, remedy)
+
+
+def _demand_at_times_out_of_reach(data: ResolvedChain) -> Iterator[Problem]:
+    """A price or a delivery that names a period or a scenario opens nothing in the others."""
+    closed = np.isnan(data.unit_profit.values)
+    if not closed.any():
+        return
+    outlets = [channel.outlet for channel in data.channels]
+    is_open = np.zeros(data.demand.values.shape, dtype=bool).swapaxes(0, 1)
+    np.logical_or.at(is_open, outlets, ~closed.swapaxes(0, 1))
+    cut_off = (~is_open & is_open.any(axis=(1, 2), keepdims=True)).swapaxes(0, 1)
+    cut_off &= (data.demand.values > 0) & (data.demand.rows >= 0)
+    if cut_off.any():
+        rows = np.unique(data.demand.rows[cut_off]).tolist()
+        scenario, outlet, period = np.argwhere(cut_off & (data.demand.rows == rows[0]))[0]
+        item, market = data.outlets[outlet]
+        yield summarised(
+            cells_of("demand", rows, "product"),
+            f"{data.items[item].name} cannot reach {data.markets[market].name} "
+            f"{_when(data, scenario, period)}: it has demand then, but no row of "
+            f"{'' if data.is_cost_study else 'prices or '}deliveries for that case.",
+            "Add such a row, or leave its period and scenario blank.",
+        )
+
+
+def _when(data: ResolvedChain, scenario: int, period: int) -> str:
+    future = f" of the scenario {data.scenarios[scenario]}" * (len(data.scenarios) > 1)
+    return f"in {data.periods[period]}{future}"
+
+
+def _times_without_demand(data: ResolvedChain) -> Iterator[Problem]:
+    """A typed 0 is meant. No row at all is more often a slip."""
+    is_blank = data.demand.rows.max(axis=1, initial=-1) < 0
+    remedy = (
+        "Add its rows to demand, with 0 if that is meant; or leave their period and scenario blank."
+    )
+    for period in np.flatnonzero(is_blank.any(axis=0)).tolist() if data.outlets else ():
+        scenarios = [data.scenarios[each] for each in np.flatnonzero(is_blank[:, period])]
+        where = f" in {listing(scenarios, 3)}" if len(scenarios) < len(data.scenarios) else ""
+        message = (
+            f"{data.periods[period]} has no demand at all{where}, so nothing is delivered then."
+        )
+        yield _warning("periods", data.period_rows[period], "period", message, remedy)
 
 
 def _why_unserved(

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeGuard
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.problems import Place, Problem
+from domain.data.problems import Fix, Place, Problem
 from domain.text.wording import count
 
 MOST_OF_A_KIND = 200
@@ -38,12 +38,26 @@ def folded(cells: Sequence[Cell]) -> list[str]:
     return list(map(forms.__getitem__, cells))
 
 
+def cells_of(table: str, rows: Iterable[int], column: str | None) -> list[Place]:
+    return [Place(table, row, column) for row in rows]
+
+
+def summarised(
+    cells: Sequence[Place], message: str, remedy: str, fix: Fix | None = None
+) -> Problem:
+    """One warning for many cells, in the words of the first."""
+    first, *others = cells
+    more = f" The same goes for {count(len(others), 'more row')}." if others else ""
+    return Problem(first, message + more, remedy, "warning", fix=fix, alike=tuple(others))
+
+
 def report_values(
     chain: Chain,
     place: Place,
     cells: Sequence[Hashable],
     faulty: Collection[Any],
     tell: Callable[[Any], Problem],
+    mend: Callable[[Any, list[Place]], Fix | None] = lambda *_: None,
 ) -> Iterator[Problem]:
     """`tell` is asked once for each faulty value, and its answer is placed in that value's rows."""
     if not faulty:
@@ -55,7 +69,9 @@ def report_values(
 
     def placed() -> Iterator[Problem]:
         for cell, found in rows_of.items():
-            problem = tell(cell)
+            problem = replace(
+                tell(cell), fix=mend(cell, cells_of(place.table, found, place.column))
+            )
             for number, row in enumerate(found[:_MOST_ROWS_OF_A_VALUE], 1):
                 if number == _MOST_ROWS_OF_A_VALUE < len(found):
                     more = count(len(found) - number, "more row")

@@ -1,4 +1,4 @@
-"""How rows fit together: required tables, weights, levels, limits and the bill of materials."""
+"""How rows fit together: required tables, levels, limits and the bill of materials."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from domain.checks.reporting import capped, is_empty, is_number, shown
+from domain.checks.weights import weight_problems
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT
 from domain.data.problems import Place, Problem
@@ -23,7 +24,7 @@ _MOST_CYCLES = 20
 
 def structure_problems(chain: Chain) -> Iterator[Problem]:
     yield from missing_tables(chain)
-    yield from capped(_weights(chain))
+    yield from capped(weight_problems(chain))
     yield from capped(_holes_in_levels(chain))
     yield from capped(_expansions_without_a_level(chain))
     yield from capped(_current_levels_that_do_not_exist(chain))
@@ -44,28 +45,6 @@ def missing_tables(chain: Chain) -> Iterator[Problem]:
             if table.name == "prices":
                 remedy += " For a study of cost alone, set objective to cost in settings."
             yield Problem(Place(table.name), message, remedy)
-
-
-def _weights(chain: Chain) -> Iterator[Problem]:
-    rows = [(i, name, w) for i, (name, w) in enumerate(chain.rows("scenarios")) if fold(name)]
-    if not any(fold(weight) for _, _, weight in rows):
-        return
-    left_out = [(index, name, w) for index, name, w in rows if w == 0 or not fold(w)]
-    if len(left_out) == len(rows):
-        yield Problem(
-            Place("scenarios", rows[0][0], "probability"),
-            "No scenario has a probability above 0.",
-            "Give at least one a weight, or leave all blank to make them equally likely.",
-        )
-        return
-    for index, name, weight in left_out:
-        cause = "probability 0" if weight == 0 else "no probability while others have one"
-        yield Problem(
-            Place("scenarios", index, "probability"),
-            f"{shown(name)} has {cause}, so it is left out.",
-            "Give it a weight above 0 if it should count.",
-            "warning",
-        )
 
 
 def _levels(chain: Chain) -> dict[str, dict[float, int]]:

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 
-from domain.checks.reporting import capped, is_empty, is_number, shown
+from domain.checks.reporting import capped, cells_of, is_empty, is_number, shown, summarised
 from domain.data.chain import Chain, fold
-from domain.data.kinds import DEPOT, PLANT
-from domain.data.problems import Place, Problem
+from domain.data.kinds import DEPOT
+from domain.data.problems import Fix, Place, Problem
 
 
 def unused_problems(chain: Chain) -> Iterator[Problem]:
     yield from _prices_in_a_cost_study(chain)
     yield from _rate_in_percent(chain)
-    yield from capped(_lanes_to_plants_that_take_nothing(chain))
+    yield from _investment_without_effect(chain)
+    yield from _budget_without_effect(chain)
     yield from capped(_counts_at_depots_that_pass_all(chain))
 
 
@@ -29,29 +30,58 @@ def _prices_in_a_cost_study(chain: Chain) -> Iterator[Problem]:
 def _rate_in_percent(chain: Chain) -> Iterator[Problem]:
     for row, (key, value) in enumerate(chain.rows("settings")):
         if fold(key) == "discount_rate" and is_number(value) and value >= 1:
+            place = Place("settings", row, "value")
             yield Problem(
-                Place("settings", row, "value"),
+                place,
                 f"A discount_rate of {shown(value)} is {shown(100.0 * value)}% in each period.",
                 f"For {shown(value)}%, type {shown(value / 100)}.",
                 "warning",
+                fix=Fix.writing(f"Use {shown(value)}%", [place], value / 100),
             )
 
 
-def _lanes_to_plants_that_take_nothing(chain: Chain) -> Iterator[Problem]:
-    """Such a plant is usually meant as a depot, and would make the goods from nothing."""
-    assembled = set(map(fold, chain.column("bom", "product")))
-    sources = [(fold(item), fold(site)) for item, site, *_ in chain.rows("sources")]
-    takers = {site for item, site in sources if item in assembled}
-    idle = {key: name for key, (name, _) in chain.sites(PLANT).items() if key not in takers}
-    for row, destination in enumerate(chain.column("lanes", "destination") if idle else ()):
-        if name := idle.pop(fold(destination), None):
-            yield Problem(
-                Place("lanes", row, "destination"),
-                f"No lane carries anything to {name}: it is a plant, and makes nothing that has "
-                "components.",
-                "If it passes goods on, set its kind to depot in plants. Or delete its lanes.",
-                "warning",
+def _investment_without_effect(chain: Chain) -> Iterator[Problem]:
+    """Investment is only held against a budget. What lowers the profit is depreciation."""
+    running = {
+        (fold(each["plant"]), each["level"])
+        for each in chain.records("capacity_levels")
+        if each["running_cost"]
+    }
+    budgets = {fold(period): budget for period, budget in chain.rows("periods")}
+    budgets[""] = chain.setting("initial_budget")
+    for table in ("capacity_levels", "expansions"):
+        free = {
+            row: each
+            for row, each in enumerate(chain.records(table))
+            if is_number(each["investment"])
+            and each["investment"] > 0
+            and budgets.get(fold(each.get("period"))) is None
+            and not each["depreciation"]
+            and (fold(each["plant"]), each["level"]) not in running
+        }
+        if free:
+            first, amounts = next(iter(free.values())), (e["investment"] for e in free.values())
+            charges = zip(cells_of(table, free, "depreciation"), amounts, strict=True)
+            yield summarised(
+                cells_of(table, free, "investment"),
+                f"This investment has no effect, and level {shown(first['level'])} of "
+                f"{shown(first['plant'])} is free: there is no budget to take it from, and no "
+                "depreciation or running cost.",
+                "Type what it costs over the horizon as depreciation, or set a budget.",
+                Fix("Charge it in full", tuple(charges)),
             )
+
+
+def _budget_without_effect(chain: Chain) -> Iterator[Problem]:
+    keys = [fold(key) for key, _ in chain.rows("settings")]
+    has_levels = chain.rows("capacity_levels") and is_number(chain.setting("initial_budget"))
+    if has_levels and not any(chain.column("capacity_levels", "investment")):
+        yield Problem(
+            Place("settings", keys.index("initial_budget"), "value"),
+            "The initial_budget limits nothing, as no level has an investment.",
+            "Type in capacity_levels what each level takes from it, as its investment.",
+            "warning",
+        )
 
 
 def _counts_at_depots_that_pass_all(chain: Chain) -> Iterator[Problem]:

@@ -1,11 +1,12 @@
 """Edits to a chain. Each returns a new chain that shares what it did not touch."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.kinds import FACTOR_PLACES, MARKET
+from domain.data.problems import Fix
 from domain.data.tables import PLACES, SITES, TABLES
 
 
@@ -134,10 +135,14 @@ def duplicate_rows(chain: Chain, table: str, positions: Sequence[int]) -> Chain:
         taken = _names_in_use(chain, table)
         for index, (name, *rest) in enumerate(copies):
             if fold(name):
-                free = next(each for each in _successors(str(name)) if fold(each) not in taken)
+                free = free_name(str(name), taken)
                 taken.add(fold(free))
                 copies[index] = (free, *rest)
     return insert_rows(chain, table, max(positions) + 1, copies)
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    return next(each for each in _successors(name) if fold(each) not in taken)
 
 
 def _successors(name: str) -> Iterator[str]:
@@ -185,6 +190,19 @@ def delete_rows(chain: Chain, table: str, positions: Iterable[int]) -> Chain:
     for name, gone in {table: leaving, **dependants(chain, table, leaving)}.items():
         kept = [row for index, row in enumerate(chain.rows(name)) if index not in gone]
         chain = chain.with_rows(name, kept)
+    return chain
+
+
+def fixed(chain: Chain, fix: Fix) -> Chain:
+    for table in dict.fromkeys(place.table for place, _ in fix.cells):
+        rows = list(chain.rows(table))
+        for (_, row, column), value in (each for each in fix.cells if each[0].table == table):
+            at = row or 0
+            rows += [blank_row(table)] * (at + 1 - len(rows))
+            rows[at] = with_cell(rows[at], TABLES[table].position(column or ""), value)
+        chain = chain.with_rows(table, rows)
+    if fix.deleted:
+        chain = delete_rows(chain, fix.deleted[0].table, (place.row or 0 for place in fix.deleted))
     return chain
 
 

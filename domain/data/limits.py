@@ -1,10 +1,11 @@
 """How large things may be. Past a limit ChainPlan refuses, before it allocates anything."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 
-from domain.data.chain import Cell, Chain, fold
+from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT
+from domain.data.openings import Openings, sales_openings
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
 
@@ -42,45 +43,76 @@ def oversize(chain: Chain) -> list[Problem]:
         message = f"The bill of materials is more than {BOM_DEPTH} levels deep here."
         problems.append(Problem(row, message, "Merge steps that always happen at one plant."))
     scenarios, periods = (max(len(chain.names(name)), 1) for name in ("scenarios", "periods"))
-    each, largest = _variables_in_a_period(chain)
+    each, largest = _variables_in_a_period(chain, by_rows=False)
+    if scenarios * periods * each > VARIABLES:
+        each, largest = _variables_in_a_period(chain, by_rows=True)
     if (total := scenarios * periods * each) > VARIABLES:
         message = (
             f"The model would be too large: {scenarios:,} scenarios × {periods:,} periods × "
-            f"{each:,} possible flows and stocks make {total:,} variables, and the limit is "
+            f"{each:,} flows and stocks make {total:,} variables, and the limit is "
             f"{VARIABLES:,}."
         )
         problems.append(Problem(Place(largest), message, _SHRINK))
     return problems
 
 
-def _variables_in_a_period(chain: Chain) -> tuple[int, str]:
-    """As many as blank keys could call for, and the table that most of them come from."""
-    listed = _pairs(chain, "sources")
-    sites = Counter(item for item, _ in listed)
-    plants, depots = len(chain.names("plants")), chain.sites(DEPOT).keys()
-    users: Counter[str] = Counter()
+def is_too_large(problem: Problem) -> bool:
+    """Whether it is the one that fewer scenarios would mend."""
+    return problem.remedy == _SHRINK
+
+
+def _variables_in_a_period(chain: Chain, by_rows: bool) -> tuple[int, str]:
+    """And the table that most come from. Without `by_rows` every route counts, which is quicker."""
+    plant_of, market_of = (
+        {fold(name): at for at, name in enumerate(chain.names(table))}
+        for table in ("plants", "markets")
+    )
+    sources, depots = list(_pairs(chain, "sources")), chain.sites(DEPOT).keys()
+    items, passing_all = chain.names("items"), depots - {site for _, site in sources}
+    if len(items) * len(passing_all) > VARIABLES // 10:  # too many even to count their routes
+        return len(items) * len(passing_all) * 10, "plants"
+    sources += ((fold(item), site) for item in items for site in passing_all)
+    takers: dict[str, set[int]] = defaultdict(set)
+    makers: dict[str, set[int]] = defaultdict(set)
+    for item, site in (source for source in sources if source[1] in plant_of):
+        (takers if site in depots else makers)[item].add(plant_of[site])
     for product, component in _pairs(chain, "bom"):
-        users[component] += sites[product]
-    users.update(item for item, site in listed if site in depots)
-    if passing_all := len(depots - {site for _, site in listed}):
-        for counter in (sites, users):
-            counter.update(dict.fromkeys(map(fold, chain.names("items")), passing_all))
-    sold = _folded(chain.column("demand", "product"))
+        takers[component] |= makers[product]
+    buyers: dict[str, Set[int]] = defaultdict(set)
+    everywhere = frozenset(market_of.values())
+    for item, market in _pairs(chain, "demand"):
+        if not market:
+            buyers[item] = everywhere
+        elif market in market_of and buyers[item] is not everywhere:
+            buyers[item] |= {market_of[market]}
     counts = {
-        "sources": 2 * sites.total() + len(chain.rows("capacity_levels")),
-        "lanes": sum(sites[item] * min(count, plants) for item, count in users.items()),
-        "demand": len(chain.names("markets")) * sum(max(sites[item], 1) for item in sold),
+        "sources": 2 * len(sources) + len(chain.rows("capacity_levels")),
+        "lanes": _routes(sources, takers, [Openings(chain, "lanes", plant_of)] if by_rows else []),
+        "demand": max(
+            _routes(sources, buyers, sales_openings(chain, market_of) if by_rows else []),
+            sum(map(len, buyers.values())),
+        ),
     }
     return max(sum(counts.values()), 1), max(counts, key=counts.__getitem__)
 
 
-def _folded(cells: Iterable[Cell]) -> set[str]:
-    return set(map(fold, set(cells)))
+def _routes(
+    sources: Iterable[tuple[str, str]], ends_of: Mapping[str, Set[int]], tables: Iterable[Openings]
+) -> int:
+    total = 0
+    for item, site in sources:
+        ends = ends_of[item]
+        for table in tables:
+            ends = table.among(item, site, ends)
+        if (total := total + len(ends)) > VARIABLES:
+            break
+    return total
 
 
 def _pairs(chain: Chain, table: str) -> dict[tuple[str, str], int]:
     """The row of each pair of keys."""
-    return {(fold(row[0]), fold(row[1])): index for index, row in enumerate(chain.rows(table))}
+    rows = {row[:2]: index for index, row in enumerate(chain.rows(table))}
+    return {(fold(first), fold(second)): index for (first, second), index in rows.items()}
 
 
 def _too_deep(chain: Chain) -> Place | None:

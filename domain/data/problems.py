@@ -1,6 +1,6 @@
 """What is wrong with a user's data, where it is, and what to do about it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
@@ -28,6 +28,24 @@ class Place(NamedTuple):
         return ", ".join(parts)
 
 
+class Fix(NamedTuple):
+    """A remedy that takes one click. A cell beyond a table's last row adds a row."""
+
+    label: str
+    cells: tuple[tuple[Place, str | float | None], ...] = ()
+    deleted: tuple[Place, ...] = ()  # rows
+
+    @classmethod
+    def writing(cls, label: str, places: Sequence[Place], value: str | float | None) -> "Fix":
+        return cls(label, tuple((place, value) for place in places))
+
+    @classmethod
+    def deleting(cls, rows: Sequence[Place]) -> "Fix":
+        return cls(
+            "Delete the row" if len(rows) == 1 else f"Delete {len(rows):,} rows", (), (*rows,)
+        )
+
+
 @dataclass(frozen=True)
 class Problem:
     """`message` and `remedy` are whole sentences without row numbers; other rows are `related`."""
@@ -37,6 +55,8 @@ class Problem:
     remedy: str = ""
     severity: Literal["error", "warning"] = "error"
     related: tuple[Place, ...] = ()
+    fix: Fix | None = None
+    alike: tuple[Place, ...] = ()  # the other cells that it stands for
 
     @property
     def is_error(self) -> bool:

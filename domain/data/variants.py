@@ -6,16 +6,21 @@ every variant that does not overrule that very cell.
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress, count
+from operator import is_not
 from typing import Any, Literal, NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.edits import can_refer
+from domain.data.edits import Rename, can_refer, free_name
 from domain.data.problems import InputError, Place, Problem
-from domain.data.tables import TABLES, Table
+from domain.data.tables import SITES, TABLES, Table
 
 Identity = tuple[tuple[str, ...], int]
+Rekeyed = Mapping[
+    tuple[str, Identity], Identity
+]  # by a table and a variant's row, that of the base
 
 
 class RowKey(NamedTuple):
@@ -41,6 +46,14 @@ class Change:
     key: RowKey
     cells: tuple[tuple[str, Cell], ...] = ()  # (column, new value)
     before: RowKey | None = None  # the base row that an added or moved row precedes; None: the end
+
+    @property
+    def new_key(self) -> RowKey:
+        """The row's key in the variant, which may have changed that too."""
+        cells, keys = dict(self.cells), TABLES[self.table].keys
+        pairs = zip(keys, self.key.cells, strict=True)
+        new = RowKey(tuple(cells.get(key.name, cell) for key, cell in pairs))
+        return self.key if new.identity[0] == self.key.identity[0] else new
 
     def describe(self) -> str:
         cells = ", ".join(f"{name} = {_shown(value)}" for name, value in self.cells)
@@ -97,6 +110,38 @@ class Variant:
             ]
         return problems
 
+    @property
+    def rekeyed(self) -> Rekeyed:
+        moved = (each for each in self.changes if each.cells and each.new_key is not each.key)
+        return {(each.table, each.new_key.identity): each.key.identity for each in moved}
+
+    def making_way(self, base: Chain, rename: Rename) -> "Variant":
+        """Where the base is about to take a name that this variant has added, that gets another."""
+        tables = SITES if rename.table in SITES else (rename.table,)
+        added = [each for each in self.changes if each.action == "add" and each.table in tables]
+        names = {fold(each.key.cells[0]): each.table for each in added}
+        listed = {fold(name) for table in tables for name in base.names(table)}
+        if fold(rename.new) not in names.keys() - listed:
+            return self
+        free = free_name(rename.new, listed | names.keys())
+        return self.following_rename(names[fold(rename.new)], rename.new, free)
+
+    def following_keys(self, table: str, keys: Mapping[Identity, RowKey]) -> "Variant":
+        """This variant after the keys of some rows of the base were edited."""
+        changes = (
+            replace(
+                change,
+                key=change.key
+                if change.action == "add"
+                else keys.get(change.key.identity, change.key),
+                before=change.before and keys.get(change.before.identity, change.before),
+            )
+            if change.table == table
+            else change
+            for change in self.changes
+        )
+        return replace(self, changes=tuple(changes))
+
     def following_rename(self, table: str, old: str, new: str) -> "Variant":
         """This variant after a name that `table` defines was changed throughout the base."""
 
@@ -111,10 +156,21 @@ class Variant:
             )
             return RowKey(tuple(cells), key.repeat)
 
+        def cells(change: Change) -> tuple[tuple[str, Cell], ...]:
+            owner = TABLES[change.table]
+            names = (key.name for key in owner.keys)
+            keys = dict(zip(names, renamed(owner, change.new_key).cells, strict=True))
+            is_rekeyed = change.new_key is not change.key
+            return tuple(
+                (n, keys.get(n, v) if is_rekeyed or fold(v) == fold(old) else v)
+                for n, v in change.cells
+            )
+
         changes = (
             replace(
                 change,
                 key=renamed(TABLES[change.table], change.key),
+                cells=cells(change),
                 before=change.before and renamed(TABLES[change.table], change.before),
             )
             for change in self.changes
@@ -122,14 +178,40 @@ class Variant:
         return replace(self, changes=tuple(changes))
 
 
-def difference(base: Chain, edited: Chain) -> tuple[Change, ...]:
+def difference(base: Chain, edited: Chain, rekeyed: Rekeyed | None = None) -> tuple[Change, ...]:
     """The changes that turn `base` into exactly `edited`, the order of rows included."""
     return tuple(
         change
         for name, table in TABLES.items()
         if base.rows(name) is not edited.rows(name) and base.rows(name) != edited.rows(name)
-        for change in _table_difference(table, base.rows(name), edited.rows(name))
+        for change in _table_difference(table, base.rows(name), edited.rows(name), rekeyed or {})
     )
+
+
+def edited_keys(table: str, old: Sequence[Row], new: Sequence[Row]) -> dict[Identity, RowKey]:
+    """After an edit of cells: the new key of each row that has kept its place and its figures."""
+    width = len(TABLES[table].keys)
+    touched = compress(count(), map(is_not, old, new))
+    changed = [at for at in touched if old[at] != new[at] and old[at][width:] == new[at][width:]]
+    if not changed or len(new) < len(old) or TABLES[table].defines_names:  # which are renamed
+        return {}
+    before, after = (_identities(TABLES[table], rows) for rows in (old, new))
+    return {before[at]: RowKey(new[at][:width], after[at][1]) for at in changed}
+
+
+def cells_set(chain: Chain, changes: Iterable[Change]) -> list[Place]:
+    """Where the figures that these changes set stand in the changed chain."""
+    places = []
+    for name, own in _by_table(each for each in changes if each.cells).items():
+        row_of = {each: at for at, each in enumerate(_identities(TABLES[name], chain.rows(name)))}
+        rows = ((row_of.get(change.new_key.identity), change.cells) for change in own)
+        places += [
+            Place(name, row, column)
+            for row, cells in rows
+            if row is not None
+            for column, _ in cells
+        ]
+    return places
 
 
 def find_variant(variants: Sequence[Variant], name: str) -> Variant:
@@ -205,11 +287,20 @@ def _applied(table: Table, rows: Sequence[Row], changes: Sequence[Change]) -> It
     yield from arriving[None]
 
 
-def _table_difference(table: Table, old: Sequence[Row], new: Sequence[Row]) -> list[Change]:
+def _table_difference(
+    table: Table, old: Sequence[Row], new: Sequence[Row], rekeyed: Rekeyed
+) -> list[Change]:
     width = len(table.keys)
     old_identities, new_identities = _identities(table, old), _identities(table, new)
     position_of = {identity: i for i, identity in enumerate(old_identities)}
-    origins = [position_of.pop(identity, None) for identity in new_identities]
+    linked = {
+        identity: position_of.pop(was)
+        for identity in (new_identities if rekeyed else ())
+        if (was := rekeyed.get((table.name, identity))) in position_of
+    }
+    origins = [
+        linked[each] if each in linked else position_of.pop(each, None) for each in new_identities
+    ]
     in_place = _longest_rising([origin for origin in origins if origin is not None])
 
     def old_key(position: int) -> RowKey:

@@ -1,6 +1,6 @@
 """Looking values up in a table with blank keys: the row with the most keys filled in wins."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -104,6 +104,22 @@ class WildcardTable:
             np.multiply.at(table, cells, values[rows])
             result = result * table[:, slot_of_thing]
         return result
+
+    def losses(self, column: str) -> Iterator[tuple[int, int, int, int]]:
+        """Each row that loses a cell: how many, how many it matches, and a row that wins one."""
+        winners = self.lookup(column, np.nan).rows
+        speaking = self._usable & ~np.isnan(_numbers(self._chain.column(self._table.name, column)))
+        for pattern in self._patterns_of(speaking):
+            rows = np.flatnonzero(speaking & (self._patterns == pattern))
+            matched = np.broadcast_to(self._match(pattern, rows), self.shape)
+            keys_of_winners = np.bitwise_count(self._patterns)[winners]
+            is_lost = (matched >= 0) & (keys_of_winners > pattern.bit_count())
+            losers, firsts, lost = np.unique(
+                matched[is_lost], return_index=True, return_counts=True
+            )
+            totals = np.bincount(matched[matched >= 0])[losers]
+            found = (losers, lost, totals, winners[is_lost][firsts])
+            yield from zip(*(each.tolist() for each in found), strict=True)
 
     def has_values(self, column: str) -> bool:
         return any(cell is not None for cell in self._chain.column(self._table.name, column))

@@ -1,7 +1,7 @@
 """Which lanes and deliveries exist, and what they cost."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
 from itertools import islice
 from math import inf, nan
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from domain.data.chain import fold
+from domain.data.openings import Openings, sales_openings
 from domain.data.problems import Problem
 from domain.resolving.distances import Site, missing_coordinates, road_distances
 from domain.resolving.keyed import Keyed
@@ -26,10 +27,17 @@ from domain.resolving.resolved import (
 )
 
 T = TypeVar("T")
+Narrowing = Callable[[Source, Set[int]], Set[int]]  # of the plants or markets that it could reach
 _MOST_REPORTED = 200
 
 
-def candidate_lanes(sources: Sequence[Source], bom: Sequence[Requirement]) -> list[Lane]:
+def _as_they_are(_: Source, ends: Set[int]) -> Set[int]:
+    return ends
+
+
+def candidate_lanes(
+    sources: Sequence[Source], bom: Sequence[Requirement], narrow: Narrowing = _as_they_are
+) -> list[Lane]:
     makers: dict[int, set[int]] = defaultdict(set)
     takers: dict[int, set[int]] = defaultdict(set)
     for source in sources:
@@ -41,19 +49,21 @@ def candidate_lanes(sources: Sequence[Source], bom: Sequence[Requirement]) -> li
     return [
         Lane(index, plant)
         for index, source in enumerate(sources)
-        for plant in sorted(takers[source.item])
+        for plant in sorted(narrow(source, takers[source.item]))
         if plant != source.plant or not source.is_depot
     ]
 
 
-def candidate_channels(sources: Sequence[Source], outlets: Sequence[Outlet]) -> list[Channel]:
-    outlets_of = defaultdict(list)
+def candidate_channels(
+    sources: Sequence[Source], outlets: Sequence[Outlet], narrow: Narrowing = _as_they_are
+) -> list[Channel]:
+    outlet_in: dict[int, dict[int, int]] = defaultdict(dict)
     for index, outlet in enumerate(outlets):
-        outlets_of[outlet.item].append(index)
+        outlet_in[outlet.item][outlet.market] = index
     return [
-        Channel(index, outlet)
+        Channel(index, outlet_in[source.item][market])
         for index, source in enumerate(sources)
-        for outlet in outlets_of[source.item]
+        for market in sorted(narrow(source, outlet_in[source.item].keys()))
     ]
 
 
@@ -84,7 +94,8 @@ class Routes:
 
     def lanes(self, bom: Sequence[Requirement]) -> tuple[tuple[Lane, ...], Lookup]:
         keyed, sources, plants = self._keyed, self._sources, self._plants
-        lanes = candidate_lanes(sources, bom)
+        by_rows = self._narrowing([Openings(keyed.chain, "lanes", keyed.site_of)])
+        lanes = candidate_lanes(sources, bom, lambda s, ends: by_rows(s, ends) | ends & {s.plant})
         inside = np.array([sources[lane.source].plant == lane.plant for lane in lanes], dtype=bool)
         outside = [lane for lane, within in zip(lanes, inside, strict=True) if not within]
         keys = [(*self._keys[lane.source], lane.plant) for lane in outside]
@@ -113,7 +124,10 @@ class Routes:
             has_rows if source.plant is None else self._plants[source.plant].delivers
             for source in self._sources
         ]
-        channels = [c for c in candidate_channels(self._sources, outlets) if delivers[c.source]]
+        by_rows = self._narrowing(sales_openings(chain, keyed.market_of))
+        channels = [
+            c for c in candidate_channels(self._sources, outlets, by_rows) if delivers[c.source]
+        ]
         keys = [(*self._keys[c.source], outlets[c.outlet].market) for c in channels]
         numberings = keyed.item_of, keyed.site_of, keyed.market_of
         table = keyed.table("deliveries", numberings, keys)
@@ -131,6 +145,14 @@ class Routes:
         exists = ~np.isnan(price.values + cost.values)
         both = (each._replace(values=np.where(exists, each.values, nan)) for each in (price, cost))
         return existing(channels, exists, *both)
+
+    def _narrowing(self, tables: Sequence[Openings]) -> Narrowing:
+        def narrow(source: Source, ends: Set[int]) -> Set[int]:
+            for table in tables:
+                ends = table.among(fold(self._items[source.item].name), fold(source.site), ends)
+            return ends
+
+        return narrow
 
     def _freight(
         self, table: WildcardTable, origins: Sequence[Source], ends: Sequence[Site], is_open: Any

@@ -8,9 +8,8 @@ import numpy as np
 from domain.checks import checked
 from domain.data.chain import Chain, Row, fold, make_row
 from domain.data.tables import TABLES
-from domain.resolving.lookup import WildcardTable
+from domain.resolving.cases import Case, cases_of, matched
 from domain.resolving.resolved import Floats, ResolvedChain
-from domain.scenarios.cases import Case, cases_of, tidy
 
 _ROUNDING = 3e-5  # of a number that was twice cut to six digits
 _SCENARIO_OF_A_FACTOR = TABLES["factors"].position("scenario")
@@ -46,15 +45,8 @@ def _missing_means(
     """For each column, [case, period]: NaN wherever the base needs no new value."""
     if not cases:
         return {}
-    numbering = [
-        {fold(name): number for number, name in enumerate(dict.fromkeys(names))}
-        # No row can name the last scenario, so only rows without one speak of it.
-        for names in (*zip(*cases, strict=True), data.periods, (*data.scenarios, ""))
-    ]
-    things = [tuple(n[fold(name)] for n, name in zip(numbering, c, strict=False)) for c in cases]
-    matcher, means = WildcardTable(chain, table, numbering, things), {}
-    if table == "source_costs":
-        matcher.need_name("site", np.array([source.is_depot for source in data.sources]))
+    # No row can name the last scenario, so only rows without one speak of it.
+    matcher, means = matched(chain, data, table, cases, (*data.scenarios, "")), {}
     for column in (column.name for column in TABLES[table].values):
         exists_by_row = _OPENS_A_ROUTE.get(table) == column
         found = (
@@ -76,6 +68,11 @@ def _missing_means(
             mean[_sources_will_do(chain, data, column, values, mean)] = np.nan
         means[column] = mean
     return means
+
+
+def tidy(value: float) -> float:
+    """As many digits as a planner would type."""
+    return float(f"{value:.6g}")
 
 
 def _mean(weights: Floats, values: Floats) -> Floats:

@@ -10,15 +10,16 @@ from domain.data import limits
 from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
+from domain.resolving.cases import cases_of
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.scenarios.base_data import base_chain
-from domain.scenarios.cases import cases_of, tidy
+from domain.scenarios.base_data import base_chain, tidy
 from domain.scenarios.recipes import Future, Recipe, Sizes
 
 # A case's number, a period (None for all), its base value, and the row's keys before the scenario.
 Slot = tuple[int, int | None, float, Row]
 Writers = dict[str, Callable[[Future], Iterable[Row]]]  # by table
+_TRIED = 3  # futures, by whose rows those of all are judged before any are kept
 
 
 def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
@@ -37,17 +38,26 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     )
     if problems := limits.oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")
-    for table, rows_of in (_Factors if factors else _Copies)(base, data).writers().items():
+    writers = (_Factors if factors else _Copies)(base, data).writers()
+    trial = futures[:: len(futures) // _TRIED + 1]
+    for table, rows_of in writers.items():
+        least = min(sum(1 for _ in rows_of(future)) for future in trial)
+        _require_room(table, len(base.rows(table)) + least * len(futures), len(futures))
+    for table, rows_of in writers.items():
         rows = list(base.rows(table))
         for future in futures:
             rows += rows_of(future)
-            if len(rows) > limits.ROWS:
-                raise InputError(
-                    f"{len(futures):,} scenarios would give {table} more rows than the limit of "
-                    f"{limits.ROWS:,}. Ask for fewer."
-                )
+            _require_room(table, len(rows), len(futures))
         result = result.with_rows(table, rows)
     return result
+
+
+def _require_room(table: str, rows: int, scenarios: int) -> None:
+    if rows > limits.ROWS:
+        raise InputError(
+            f"{scenarios:,} scenarios would give {table} more rows than the limit of "
+            f"{limits.ROWS:,}. Ask for fewer, or for factors."
+        )
 
 
 def sizes_of(data: ResolvedChain) -> Sizes:

@@ -6,11 +6,12 @@ import numpy as np
 
 from domain.checks import checked
 from domain.data.chain import Chain
+from domain.data.limits import oversize
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import sizes_of
 from domain.scenarios.recipes import Recipe
-from domain.scenarios.reduce import select
+from domain.scenarios.reduce import reduce_scenarios, select
 
 DEMAND, PRICE, COST = "Total demand", "Mean price", "Mean purchase cost"
 FREIGHT = "Mean freight for a unit"
@@ -39,8 +40,10 @@ def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
 
 
 def preview_reduction(chain: Chain, count: int) -> Preview:
+    if oversize(chain):
+        return _preview(checked(reduce_scenarios(chain, count)))
     data = checked(chain)
-    return _preview(data, select(data, count))
+    return _preview(data, select([data], data.weights, count))
 
 
 def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Preview:

@@ -1,52 +1,75 @@
 """Keeps the few scenarios that best stand for all: fast forward selection (Heitsch and Römisch)."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from domain.checks import checked
+from domain.checks import check, checked
+from domain.checks.structure import missing_tables
 from domain.data.chain import Chain, fold
+from domain.data.edits import delete_rows
+from domain.data.limits import is_too_large, oversize
 from domain.data.problems import InputError
-from domain.data.tables import TABLES
+from domain.resolving.records import read_scenarios
 from domain.resolving.resolved import Floats, ResolvedChain
 
 _TIE = 1e-7
 
 
 def reduce_scenarios(chain: Chain, count: int) -> Chain:
-    """Each scenario that goes gives its probability to the nearest one that stays."""
-    data = checked(chain)
-    weights = select(data, count)
-    kept = {fold(data.scenarios[index]) for index in weights}
-    for name, table in TABLES.items():
-        if table.has_wildcards:
-            position = table.position("scenario")
-            wanted = {
-                c for c in set(chain.column(name, "scenario")) if fold(c) in kept or not fold(c)
-            }
-            chain = chain.with_rows(name, (r for r in chain.rows(name) if r[position] in wanted))
-    rows = ((data.scenarios[index], float(f"{weight:.12g}")) for index, weight in weights.items())
+    """Each scenario that goes gives its probability to the nearest one that stays.
+
+    The chain may be too large to solve: that is what this is for.
+    """
+    if errors := [each for each in check(chain) if each.is_error and not is_too_large(each)]:
+        raise InputError(errors)
+    names, probabilities = read_scenarios(chain)
+    weights = select(map(checked, _slices(chain)), probabilities, count)
+    chain = _with_only(chain, "scenarios", [names[index] for index in weights])
+    rows = ((names[index], float(f"{weight:.12g}")) for index, weight in weights.items())
     return chain.with_rows("scenarios", rows)
 
 
-def select(data: ResolvedChain, count: int) -> dict[int, float]:
+def _with_only(chain: Chain, table: str, names: Sequence[str]) -> Chain:
+    kept = set(map(fold, names))
+    return delete_rows(
+        chain, table, (at for at, row in enumerate(chain.rows(table)) if fold(row[0]) not in kept)
+    )
+
+
+def _slices(chain: Chain) -> Iterator[Chain]:
+    """The chain, in parts by its periods and then its markets, each small enough to resolve."""
+    table = next((name for name in ("periods", "markets") if len(chain.names(name)) > 1), None)
+    if not table or not oversize(chain):
+        yield chain
+        return
+    names = chain.names(table)
+    for half in (names[: len(names) // 2], names[len(names) // 2 :]):
+        part = _with_only(chain, table, half)
+        if not any(missing_tables(part)):
+            yield from _slices(part)
+
+
+def select(parts: Iterable[ResolvedChain], weights: Floats, count: int) -> dict[int, float]:
     """The new probability of each scenario that stays, in their old order."""
     if count < 1:
         raise InputError("Keep at least one scenario.")
-    if count >= len(data.scenarios):
-        return dict(enumerate(data.weights.tolist()))
-    distances = _distances(data)
+    if count >= len(weights):
+        return dict(enumerate(weights.tolist()))
+    distances = _distances(parts, weights)
     nearest = np.full(len(distances), np.inf)
     kept: list[int] = []
     for _ in range(count):
-        left_over = np.minimum(distances, nearest) @ data.weights
+        left_over = np.minimum(distances, nearest) @ weights
         left_over[kept] = np.inf
         kept.append(int(_first_of_the_least(left_over)))
         nearest = np.minimum(nearest, distances[kept[-1]])
     kept.sort()
     heirs = _first_of_the_least(distances[kept])
     heirs[kept] = range(count)  # even among identical scenarios, each keeps its own
-    return dict(zip(kept, np.bincount(heirs, data.weights).tolist(), strict=True))
+    return dict(zip(kept, np.bincount(heirs, weights).tolist(), strict=True))
 
 
 def _first_of_the_least(amounts: Floats) -> Any:
@@ -54,9 +77,8 @@ def _first_of_the_least(amounts: Floats) -> Any:
     return (amounts <= amounts.min(axis=0) * (1 + _TIE)).argmax(axis=0)
 
 
-def _distances(data: ResolvedChain) -> Floats:
-    """Euclidean, with each kind of number relative to its usual size, whatever its unit."""
-    blocks = [
+def _blocks(data: ResolvedChain) -> list[Any]:
+    return [
         data.demand.values,
         data.min_demand.values,
         data.unit_profit.values,
@@ -70,15 +92,23 @@ def _distances(data: ResolvedChain) -> Floats:
         ~np.isnan(data.lane_cost.values),
         ~np.isnan(data.unit_profit.values),
     ]
-    products = np.zeros((len(data.weights), len(data.weights)))
-    for block in blocks:
-        values = np.nan_to_num(block.reshape(len(block), -1).astype(float))
-        varying = values[:, (values != values[:1]).any(axis=0)]
-        if varying.size:
-            scaled = (varying - data.weights @ varying) / np.sqrt(
-                data.weights @ (values**2).sum(axis=1)
-            )
-            products += scaled @ scaled.T
+
+
+def _distances(parts: Iterable[ResolvedChain], weights: Floats) -> Floats:
+    """Euclidean, with each kind of number relative to its usual size, whatever its unit."""
+    by_kind: dict[int, Any] = defaultdict(float)
+    sizes: dict[int, float] = defaultdict(float)
+    for data in parts:
+        for kind, block in enumerate(_blocks(data)):
+            values = np.nan_to_num(block.reshape(len(block), -1).astype(float))
+            sizes[kind] += weights @ (values**2).sum(axis=1)
+            varying = values[:, (values != values[:1]).any(axis=0)]
+            if varying.size:
+                varying -= weights @ varying
+                by_kind[kind] += varying @ varying.T
+    products = np.zeros((len(weights), len(weights)))
+    for kind, each in by_kind.items():
+        products += each / sizes[kind]
     lengths = products.diagonal()
     sums = lengths[:, None] + lengths
     squares = sums - 2 * products

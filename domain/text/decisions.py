@@ -91,6 +91,17 @@ def expansion_sentences(run: Run) -> list[str]:
     return sentences
 
 
+def idle_plants_sentence(run: Run) -> str:
+    """Of a given design, which then looks far worse than was meant."""
+    sites = decision(run.chain, run.design).plants if run.design and run.kind == "evaluate" else ()
+    if not (idle := [each.plant for each in sites if each.kind != DEPOT and not each.products]):
+        return ""
+    return (
+        f"In the given design nothing is made at {listing(idle, 4)}, though it is open and paid "
+        "for. If that is not meant, add its sources to the design."
+    )
+
+
 def profit_sentence(run: Run) -> str:
     aim = Aim.of(run.chain)
     return f"{aim.expected}: {aim.money(run.expected_profit)}."

@@ -19,7 +19,7 @@ from gui.widgets import dialogs
 from gui.widgets.waiting import wait_for
 from storage import api as storage
 
-_TABLE_PATTERNS = "*.xlsx *.xlsm *.csv *.tsv *.txt"
+_TABLE_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.zip *.csv *.tsv *.txt"
 _TABLES = f"Workbooks and CSV tables ({_TABLE_PATTERNS})"
 _WORKBOOKS = {".xlsx": "Excel workbook"}
 
@@ -69,7 +69,7 @@ class Exchange:
             self.import_tables([Path(name) for name in names])
 
     def ask_to_import_folder(self) -> None:
-        title = "Import a folder of CSV tables"
+        title = "Import a folder of tables"
         if name := QFileDialog.getExistingDirectory(self._window, title, self._folder()):
             self.import_tables([Path(name)])
 
@@ -79,16 +79,26 @@ class Exchange:
         self._files.flush_requested.emit()
         document = self._document
         as_new = as_new or not document.is_open
-        chain = ask_to_import(self._window, paths, None if as_new else document.chain)
-        if chain is None:
+        remembered = {} if as_new else document.remembered
+        proposal = ask_to_import(
+            self._window, paths, None if as_new else document.chain, remembered
+        )
+        if proposal is None:
             return
+        chain, matched = (
+            proposal.chain,
+            storage.to_remember(remembered, proposal.choices, proposal.found),
+        )
         preferences.set_last_folder(paths[0].parent)
         name = paths[0].name if len(paths) == 1 else paths[0].parent.name
         if not as_new:
             document.edit(f"Import {name}", chain)
+            document.remember(matched)
             document.page_requested.emit("data")
         elif self._files.may_leave():
-            self._files.start(Project(chain), modified=True, name=Path(name).stem)
+            self._files.start(
+                Project(chain, remembered=matched), modified=True, name=Path(name).stem
+            )
         else:
             return
         document.notify(f"Imported {name}.")

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from domain.data.outline import Outline, first_chain
 from domain.project import Project
-from gui.widgets import PAGE_MARGINS, STRETCH, button, column, label, named, row
+from gui.widgets import PAGE_MARGINS, STRETCH, button, column, label, named, row, typed_over
 
 _MOST_PERIODS = 120
 # Each question, what it means, and its two answers. The first is the usual one.
@@ -48,7 +48,7 @@ class NewStudyDialog(QDialog):
         self.name = named(QLineEdit(placeholderText="Name of the study"), "Name")
         self.currency = named(QLineEdit(placeholderText="Currency"), "Currency")
         self.currency.setFixedWidth(100)
-        self.periods = named(QSpinBox(minimum=1, maximum=_MOST_PERIODS), "Periods")
+        self.periods = named(typed_over(QSpinBox(minimum=1, maximum=_MOST_PERIODS)), "Periods")
         self.answers: dict[str, list[QRadioButton]] = {}
         self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(20)

@@ -1,14 +1,17 @@
 """The import dialog: what was found and what it will change, before anything does."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.text.wording import listing
+from gui.importing.layout_choices import LayoutChoices
 from gui.importing.proposal import Proposal, propose
 from gui.importing.reading_choices import EncodingBox, NumberFormatBox
 from gui.importing.sample_rows import Preview
@@ -17,23 +20,30 @@ from gui.look import theme
 from gui.widgets import STRETCH, Banner, button, column, dialogs, label, row, text_list
 from gui.widgets.waiting import wait_for
 from gui.work import tasks
-from storage.api import Choices, Survey, survey
+from storage.api import IN_SEVERAL_SHEETS, Choices, Survey, recalled, survey
 
 _MOST_LISTED = 300
 
 
-def ask_to_import(parent: QWidget, paths: Sequence[Path], present: Chain | None) -> Chain | None:
-    """The chain after the import, if the user goes through with it. None starts a new chain."""
+def ask_to_import(
+    parent: QWidget, paths: Sequence[Path], present: Chain | None, remembered: Mapping[str, Any]
+) -> Proposal | None:
+    """The import, if the user goes through with it. With no `present` it starts a new chain."""
     name = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
+
+    def read() -> tuple[Survey, Choices]:
+        found = survey(*paths)
+        return found, recalled(remembered, found, Choices(into=present or Chain()))
+
     try:
-        found = wait_for(parent, f"Reading {name}…", lambda: survey(*paths))
+        found, choices = wait_for(parent, f"Reading {name}…", read)
     except InputError as error:
         dialogs.tell(parent, f"{name} was not imported", str(error))
         return None
-    dialog = ImportDialog(parent, name, paths, found, present)
+    dialog = ImportDialog(parent, name, paths, found, present, choices)
     dialog.exec()
     dialog.deleteLater()
-    return dialog.proposal.chain if dialog.result() and dialog.proposal else None
+    return dialog.proposal if dialog.result() else None
 
 
 class ImportDialog(QDialog):
@@ -44,14 +54,18 @@ class ImportDialog(QDialog):
         paths: Sequence[Path],
         found: Survey,
         present: Chain | None,
+        choices: Choices,
     ) -> None:
         super().__init__(parent)
         self._paths, self._survey, self._present = paths, found, present or Chain()
-        self._choices = Choices()
+        self._choices, self._recalled = choices, choices.tables
         self._task: tasks.Task | None = None
         self.proposal: Proposal | None = None
         self.setWindowTitle("Import")
         self.banner, self.sheets, self.preview = Banner(), SheetList(), Preview()
+        self.layout_choices = LayoutChoices()
+        self.layout_choices.header_chosen.connect(self._choose_header)
+        self.layout_choices.across_chosen.connect(self._choose_across)
         self.problems = text_list("Problems")
         self.problems.setFixedHeight(104)
         self.problems.hide()
@@ -79,7 +93,7 @@ class ImportDialog(QDialog):
             row(label(f"Import {name[:60]}", "title"), STRETCH, again),
             self.banner,
             self.sheets,
-            row(self._preview_title, STRETCH, self.only),
+            row(self._preview_title, STRETCH, self.layout_choices, self.only),
             self.preview,
             self.problems,
             row(*choices, STRETCH, cancel, self.import_button),
@@ -95,12 +109,22 @@ class ImportDialog(QDialog):
         self.resize(960, 640)
 
     def _match_sheet(self, name: str, table: str | None) -> None:
-        """A table comes from one sheet, so any other that went to it is left out."""
+        """Any other sheet that went to the table is left out, unless it can have several."""
         sheets = self.proposal.found.sheets if self.proposal else ()
-        rivals = {sheet.name: None for sheet in sheets if table and sheet.table == table}
+        is_exclusive = table and table not in IN_SEVERAL_SHEETS
+        rivals = {
+            s.name: None if is_exclusive else table for s in sheets if table and s.table == table
+        }
         columns = {at: to for at, to in self._choices.columns.items() if at[0] != name}
         tables = {**self._choices.tables, **rivals, name: table}
-        self._choose(replace(self._choices, tables=tables, columns=columns))
+        across = {sheet: to for sheet, to in self._choices.across.items() if sheet != name}
+        self._choose(replace(self._choices, tables=tables, columns=columns, across=across))
+
+    def _choose_header(self, name: str, number: int) -> None:
+        self._choose(replace(self._choices, headers={**self._choices.headers, name: number}))
+
+    def _choose_across(self, name: str, across: tuple[str, str] | None) -> None:
+        self._choose(replace(self._choices, across={**self._choices.across, name: across}))
 
     def _keep_one_sheet(self) -> None:
         kept = self.sheets.current_sheet()
@@ -143,7 +167,10 @@ class ImportDialog(QDialog):
         self.proposal = proposal
         problems = (*proposal.found.problems, *proposal.data_problems)
         tone = "warning" if problems or proposal.emptied else "good"
-        self.banner.show_message(proposal.summary(), tone if proposal.can_import else "error")
+        as_before = f" Matched as last time: {listing(self._recalled, 3)}." * bool(self._recalled)
+        self.banner.show_message(
+            proposal.summary() + as_before, tone if proposal.can_import else "error"
+        )
         self.import_button.setEnabled(proposal.can_import)
         self.sheets.show_proposal(proposal)
         self._show_sheet()
@@ -159,6 +186,7 @@ class ImportDialog(QDialog):
     def _show_sheet(self) -> None:
         for sheet in self.proposal.found.sheets if self.proposal else ():
             if sheet.name == self.sheets.current_sheet():
-                self._preview_title.setText(f"Columns of {sheet.name[:60]}")
+                self._preview_title.setText(f"Columns of {sheet.name[:30]}")
                 self.preview.show_sheet(sheet)
+                self.layout_choices.show_sheet(sheet)
                 self.only.setVisible(len(self._survey.sheets) > 1 and sheet.table is not None)

@@ -17,6 +17,7 @@ class Proposal:
     changes: dict[str, TableChange]
     emptied: tuple[str, ...]
     data_problems: tuple[Problem, ...]  # these stop a solve, but not the import
+    choices: Choices
 
     @property
     def can_import(self) -> bool:
@@ -62,4 +63,5 @@ def propose(survey: Survey, choices: Choices, present: Chain, replace_all: bool)
             if name not in found.tables and present.rows(name) and replace_all
         ),
         tuple(check(chain)) if found.ok else (),
+        choices,
     )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 from domain.data.tables import TABLES
 from gui.importing.matcher import Matcher
 from gui.look import theme
-from storage.api import SheetMatch
+from storage.api import GUESTS, SheetMatch
 
 _MOST_COLUMNS = 100
 _WIDTH = 140
@@ -42,6 +42,8 @@ class Preview(QTableWidget):
         self.choices = [self._matcher(sheet, position) for position in range(len(headers))]
         for position, choice in enumerate(self.choices):
             self.setCellWidget(0, position, choice)
+            wanted = self.fontMetrics().horizontalAdvance(choice.currentText()) + 44
+            self.setColumnWidth(position, max(wanted, _WIDTH))
             for line, texts in enumerate(sheet.sample, 1):
                 item = QTableWidgetItem(texts[position])
                 item.setForeground(theme.colour("text" if sheet.columns[position] else "faint"))
@@ -51,6 +53,12 @@ class Preview(QTableWidget):
         choice = Matcher(f"Column for {sheet.headers[position]}")
         for column in TABLES[sheet.table].columns if sheet.table else ():
             choice.addItem(column.title, column.name)
+        for guest in (TABLES[name] for name in GUESTS.get(sheet.table or "", ())):
+            for column in guest.values:
+                choice.addItem(
+                    f"{guest.title}: {column.title.lower()}", f"{guest.name}.{column.name}"
+                )
+        choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 30)
         choice.setCurrentIndex(max(choice.findData(sheet.columns[position]), 0))
         choice.setEnabled(sheet.table is not None)
         choice.activated.connect(partial(self._match, sheet.name, position))

@@ -35,7 +35,10 @@ class SheetList(QTreeWidget):
             choice = self.choices[sheet.name]
             choice.setCurrentIndex(max(choice.findData(sheet.table), 0))
             item.setText(_ROWS, f"{sheet.rows:,}")
-            item.setText(_CHANGE, proposal.change_text(sheet.table))
+            guests = (
+                f"{TABLES[name].title}: {proposal.change_text(name)}" for name in sheet.guests
+            )
+            item.setText(_CHANGE, "; ".join([proposal.change_text(sheet.table), *guests]))
             is_read = sheet.table in proposal.changes
             role = "text" if is_read else "error" if sheet.table else "muted"
             item.setForeground(_CHANGE, theme.colour(role))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
 
 from domain.results.run import Run
 from domain.text.aim import Aim
-from domain.text.decisions import headline
+from domain.text.decisions import headline, idle_plants_sentence
 from domain.text.statuses import run_title, status_label, status_sentence
 from gui.document import Document
 from gui.figures.formats import REPORT_FORMATS
@@ -131,7 +131,7 @@ class ResultsPage(LazyWidget):
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
         self.failure.show_message(run.message, "error" if run.status == "failed" else "accent")
-        self.stale.show_message(self._staleness(run), "warning")
+        self.stale.show_message(self._staleness(run) or idle_plants_sentence(run), "warning")
 
     def _staleness(self, run: Run) -> str:
         if self._document.chain_of(run.variant) is None:

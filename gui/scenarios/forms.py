@@ -29,7 +29,7 @@ from domain.scenarios.recipes import (
 from domain.scenarios.trial import LEAST_SAMPLE
 from domain.text import wording
 from domain.text.statuses import run_title
-from gui.widgets import label, row, tooltip
+from gui.widgets import label, row, tooltip, typed_over
 
 Spin = QSpinBox | QDoubleSpinBox
 
@@ -50,7 +50,7 @@ class Form(QWidget):
     def whole(self, value: int, least: int, most: int, prefix: str = "") -> QSpinBox:
         box = QSpinBox(minimum=least, maximum=most, value=value, prefix=prefix)
         box.valueChanged.connect(self.changed)
-        return box
+        return typed_over(box)
 
     def percent(self, share: float, least: float = 0, prefix: str = "") -> QDoubleSpinBox:
         box = QDoubleSpinBox(
@@ -58,7 +58,7 @@ class Form(QWidget):
         )
         box.setValue(100 * share)
         box.valueChanged.connect(self.changed)
-        return box
+        return typed_over(box)
 
     def add(self, title: str, meaning: str, *fields: QWidget) -> None:
         caption = label(title)

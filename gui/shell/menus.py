@@ -83,7 +83,7 @@ class Menus(QObject):
         add("Save &as…", files.save_as, Keys.SaveAs, "Ctrl+Shift+S")
         menu.addSeparator()
         always("&Import workbook or CSV…", exchange.ask_to_import, "Ctrl+I", icon="import")
-        always("Import &folder of CSV…", exchange.ask_to_import_folder)
+        always("Import a &folder of tables…", exchange.ask_to_import_folder)
         menu.addSeparator()
         add("&Export this page…", export_page, "Ctrl+E", icon="export-variant")
         add("Export data as a &workbook…", exchange.export_workbook)
@@ -120,6 +120,7 @@ class Menus(QObject):
         add("Find &next", self._on_data(data.find_bar.find_next), Keys.FindNext, "F3")
         add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
         add("Next pro&blem", data.problems.go_to_next, "F8")
+        add("Apply its re&medy", data.problems.mend_current, "Shift+F8", icon="auto-fix")
         menu.addSeparator()
         add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
         add("T&urn scenario rows into factors", self._on_data(data.copies.convert))
@@ -185,7 +186,9 @@ class Menus(QObject):
         add("Trace the risk &frontier", partial(start, "frontier"))
         add("&Evaluate today's network…", partial(start, "evaluate"))
         menu.addSeparator()
-        self.stop = add("S&top", runner_for(self._document).stop, "Esc", icon="stop", always=True)
+        self.stop = add(
+            "S&top", runner_for(self._document).stop, "Shift+Esc", icon="stop", always=True
+        )
 
     def _help_menu(self, menu: QMenu) -> None:
         add, show = partial(self._add, menu, always=True), partial(show_manual, self._window)

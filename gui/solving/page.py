@@ -1,7 +1,9 @@
-"""The Solve page: settings on the left, and on the right the search or whatever stops it."""
+"""The Solve page: settings on the left, and on the right the study, the search or its errors."""
 
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QMenu, QStackedWidget, QWidget
 
+from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.text.decisions import headline
 from domain.text.report_facts import size_in_words
@@ -14,6 +16,7 @@ from gui.solving.live import LivePanel
 from gui.solving.problem_links import ProblemLinks
 from gui.solving.runner import Ending, runner_for
 from gui.solving.settings import SettingsForm
+from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, LazyWidget, button, column, label, row
 from solver.api import Job, JobKind
@@ -25,12 +28,16 @@ class SolvePage(LazyWidget):
         self._document, self.runner = document, runner_for(document)
         self._refusal: Ending | None = None
         self.form, self.queue = SettingsForm(), VariantQueue(document)
-        self.live = LivePanel(document)
+        self.live, self.summary = LivePanel(document), StudySummary(document)
+        self._solved: Chain | None = None  # the data in sight when the last job began
         self.warning = Banner()
-        self.warning.body.addWidget(button("Review", self._show_data, role="flat"))
+        self.warning.body.addWidget(button("Show them", self._show_data, role="flat"))
         self._right = QStackedWidget()
         self._right.addWidget(self.live)
         self._right.addWidget(self._obstacle_card())
+        self._right.addWidget(self.summary)
+        # Only here, since on other pages Esc is pressed out of habit, as after a copy.
+        QShortcut(QKeySequence("Esc"), self, self.stop)
         layout = column(self._header(), self.warning, spacing=10)
         layout.addLayout(row(self._side(), self._right, spacing=10), 1)
         layout.setContentsMargins(*PAGE_MARGINS)
@@ -40,11 +47,14 @@ class SolvePage(LazyWidget):
         document.project_replaced.connect(self._show_settings)
         self.runner.busy_changed.connect(self._show_busy)
         self.runner.finished.connect(self._note_ending)
+        self.runner.started.connect(self._note_start)
         document.chain_changed.connect(self._forget_refusal)
         self.follow(document.chain_changed, document.problems_changed, document.variants_changed)
         self.follow(document.runs_changed, self.runner.queue_changed, theme.changed)
         self.solve_button.setFocus()
         self._show_busy()
+        if self.busy:
+            self._note_start()
 
     def _header(self) -> QBoxLayout:
         self.subject = label(role="muted")
@@ -63,7 +73,8 @@ class SolvePage(LazyWidget):
         menu.addAction("Evaluate today's network…", lambda: self.start("evaluate"))
         more.setMenu(menu)
         title = column(label("Solve", "title"), self.subject, spacing=0)
-        return row(title, STRETCH, more, self.stop_button, self.solve_button)
+        self.review = button("Review the study", self._review, role="flat")
+        return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
 
     def _side(self) -> QWidget:
         settings, side = Card(), QWidget()
@@ -114,7 +125,16 @@ class SolvePage(LazyWidget):
         self.subject.setText(f"{document.variant or BASE_NAME}: {size_in_words(document.chain)}")
         self.queue.refresh()
         self.warning.show_message("")
-        if self.busy or not (errors or self._refusal):
+        is_sound = not (errors or self._refusal)
+        is_review = is_sound and not self.busy and self._solved is not document.chain
+        self.review.setVisible(is_sound and not self.busy and not is_review)
+        if is_review:
+            self._right.setCurrentWidget(self.summary)
+            self.summary.setEnabled(document.is_checked)
+            if document.is_checked:
+                self.summary.refresh()
+            return
+        if self.busy or is_sound:
             self._right.setCurrentWidget(self.live)
             if warnings := len(document.problems) - len(errors):
                 text = f"The data has {count(warnings, 'warning')}. Warnings do not stop a solve."
@@ -128,6 +148,14 @@ class SolvePage(LazyWidget):
         self.obstacle_title.setText(f"{count(len(errors), 'thing')} to correct before {subject}")
         self.problems.show_problems(errors, chain, variant)
         self._right.setCurrentWidget(self._obstacles)
+
+    def _note_start(self) -> None:
+        self._solved = self._document.chain
+        self.invalidate()
+
+    def _review(self) -> None:
+        self._solved = None
+        self.invalidate()
 
     def _take_settings(self) -> None:
         self.runner.choose_settings(self.form.settings)

@@ -23,6 +23,7 @@ class ProblemLinks(QTextBrowser):
         self._problems: Sequence[Problem] = ()
         self._chain, self._variant = document.chain, document.variant
         self.places: list[Place] = []
+        self._most = _MOST_SHOWN
         self.setAccessibleName(name)
         self.setOpenLinks(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -40,35 +41,49 @@ class ProblemLinks(QTextBrowser):
     def _take_height(self, size: QSizeF) -> None:
         self.setFixedHeight(round(size.height()) + 4)
 
-    def show_problems(self, problems: Sequence[Problem], chain: Chain, variant: str | None) -> None:
+    def show_problems(
+        self,
+        problems: Sequence[Problem],
+        chain: Chain,
+        variant: str | None,
+        most: int = _MOST_SHOWN,
+    ) -> None:
         """The problems' rows are those of `chain`, which may since have been edited."""
-        self._problems, self._chain, self._variant = problems, chain, variant
+        self._problems, self._chain, self._variant, self._most = problems, chain, variant, most
         self._write()
 
     def _write(self) -> None:
         self.places = []
-        paragraphs = [self._paragraph(problem) for problem in self._problems[:_MOST_SHOWN]]
-        if (rest := len(self._problems) - _MOST_SHOWN) > 0:
+        paragraphs = [self._paragraph(*each) for each in enumerate(self._problems[: self._most])]
+        if (rest := len(self._problems) - self._most) > 0:
             paragraphs.append(f"<p>And {rest:,} more, listed on the Data page.</p>")
         self.setHtml("".join(paragraphs))
 
-    def _paragraph(self, problem: Problem) -> str:
+    def _paragraph(self, number: int, problem: Problem) -> str:
         muted = theme.colours()["muted"]
         remedy = f' <span style="color: {muted}">{escape(problem.remedy)}</span>'
         places = dict.fromkeys(filter(None, (problem.place, *problem.related)))
-        links = " &nbsp;·&nbsp; ".join(map(self._link, places))
+        mends = [_anchor(f"fix{number}", problem.fix.label)] if problem.fix else []
+        links = " &nbsp;·&nbsp; ".join([*map(self._link, places), *mends])
         text = escape(problem.message) + remedy + (f"<br>{links}" if links else "")
         return f'<p style="margin: 0 0 12px 0; line-height: 115%">{text}</p>'
 
     def _link(self, place: Place) -> str:
         self.places.append(place)
-        style = f"color: {theme.colours()['accent']}; text-decoration: none"
-        return f'<a href="#{len(self.places) - 1}" style="{style}">{escape(place_title(place))}</a>'
+        return _anchor(str(len(self.places) - 1), place_title(place))
 
     def _follow(self, link: QUrl) -> None:
-        place = self.places[int(link.fragment())]
         self._document.set_variant(self._variant)
-        self._document.reveal(relocated(place, self._chain, self._document.chain))
+        if link.fragment().startswith("fix"):
+            self._document.mend(self._problems[int(link.fragment().removeprefix("fix"))])
+        else:
+            place = self.places[int(link.fragment())]
+            self._document.reveal(relocated(place, self._chain, self._document.chain))
+
+
+def _anchor(target: str, text: str) -> str:
+    style = f"color: {theme.colours()['accent']}; text-decoration: none"
+    return f'<a href="#{target}" style="{style}">{escape(text)}</a>'
 
 
 def relocated(place: Place, then: Chain, now: Chain) -> Place:

@@ -55,10 +55,11 @@ class Runner(QObject):
         self.last_ending: Ending | None = None  # for a page that is made later
         self._stop = threading.Event()
         self._task: tasks.Task | None = None
-        self._began = 0.0
+        self._began, self._caution = 0.0, ""
         self._heard.connect(self._pass_on, Qt.ConnectionType.QueuedConnection)
         document.project_replaced.connect(self._abandon)
         document.file_changed.connect(self._follow_file)
+        document.variant_renamed.connect(self._follow_rename)
         if application := QCoreApplication.instance():
             application.aboutToQuit.connect(self.shut_down)
 
@@ -83,6 +84,13 @@ class Runner(QObject):
         if self._path != self._document.path:
             self._path = self._document.path
             memory.remember(self.settings, self._path)
+
+    def _follow_rename(self, old: str, new: str) -> None:
+        def followed(job: Job) -> Job:
+            return replace(job, variant=new) if job.variant == old else job
+
+        self.job, self.waiting = self.job and followed(self.job), list(map(followed, self.waiting))
+        self.queue_changed.emit()
 
     def submit(self, *jobs: Job) -> None:
         """Queue the jobs, but none that is running or waiting already."""
@@ -126,9 +134,18 @@ class Runner(QObject):
         known = known_designs(self._document.runs, job.chain, job.variant, job.settings)
         self.job = job = replace(job, known=known)
         self._stop.clear()
+        self._caution = self._caution_for(job)
         self._began = time.monotonic()
         self._task = tasks.run(lambda: self._drive(job), self._finish, owner=self)
         self.started.emit(job)
+
+    def _caution_for(self, job: Job) -> str:
+        """A variant that does less than it seems to must say so beside its results."""
+        document = self._document
+        if job.variant is None or job.chain != document.chain_of(job.variant):
+            return ""
+        document.check_now()
+        return " ".join(problem.message for problem in document.problems_of(job.variant)[:2])
 
     def _drive(self, job: Job) -> Ending:
         try:
@@ -141,6 +158,12 @@ class Runner(QObject):
         self.progressed.emit(progress)
 
     def _finish(self, ending: Ending) -> None:
+        job = self.job or ending.job  # whose variant may have been renamed meanwhile
+        runs = (
+            replace(run, variant=job.variant, message=f"{run.message} {self._caution}".strip())
+            for run in ending.runs
+        )
+        ending = ending._replace(job=job, runs=tuple(runs))
         self._clear()
         self.last_ending = ending
         for run in ending.runs:

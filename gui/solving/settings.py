@@ -5,7 +5,7 @@ from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from domain.results.run import ENGINES, METHODS, SolveSettings
-from gui.widgets import button, column, label, row, tooltip
+from gui.widgets import button, column, label, row, tooltip, typed_over
 
 _NAMES = {
     "bfc": "Branch-and-fix",
@@ -41,6 +41,7 @@ class NumberField(QDoubleSpinBox):
         self.setSuffix(unit)
         self.setSpecialValueText(zero)
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToNearestValue)
+        typed_over(self)
 
     def textFromValue(self, value: float) -> str:
         text = f"{value:.{self.decimals()}f}"

@@ -73,7 +73,10 @@ class VariantQueue(Card):
         for name in (None, *names) if names else ():
             item = QTreeWidgetItem([name or BASE_NAME, self._standing(name)])
             item.setData(0, _VARIANT, name)
-            item.setToolTip(0, tooltip(name or BASE_NAME))
+            doubts = [problem.message for problem in self._document.problems_of(name)[:3]]
+            item.setToolTip(0, tooltip("\n".join([name or BASE_NAME, *doubts])))
+            if doubts:
+                item.setIcon(0, theme.icon("alert", "warning"))
             ticked = name not in self._unticked
             item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
             item.setForeground(1, theme.colour("muted"))

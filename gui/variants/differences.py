@@ -35,7 +35,7 @@ def _lines(variant: Variant, base: Chain, chain: Chain, style: NumberFormat) -> 
     old, new = ({table: by_key(source, table) for table in tables} for source in (base, chain))
     for change in variant.changes[:_MOST_LISTED]:
         table, key = TABLES[change.table], change.key.identity[0]
-        position, _ = new[table.name].get(key, (None, ()))
+        position, _ = new[table.name].get(change.new_key.identity[0], (None, ()))
         _, was = old[table.name].get(key, (None, None))
         start = (table.title, change.key.describe())
         if change.action != "set":

@@ -2,12 +2,13 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from gui.document import BASE_NAME, Document
 from gui.look import theme
 from gui.variants.differences import DifferencesDialog
-from gui.widgets import Banner, ChoiceBox, button, dialogs, row
+from gui.widgets import Banner, ChoiceBox, button, dialogs, row, tooltip
 from gui.widgets.actions import action
 
 
@@ -36,18 +37,26 @@ class VariantPicker(QWidget):
         self.setLayout(layout)
         document.variants_changed.connect(self._refresh)
         document.variant_requested.connect(self._add)
+        document.problems_changed.connect(self._mark_doubts)
         self._refresh()
 
     def _refresh(self) -> None:
         names, active = self._document.variant_names, self._document.variant
         self.choice.clear()
         self.choice.addItem(theme.icon("database-outline"), BASE_NAME)
-        for name in names:
-            self.choice.addItem(theme.icon("source-branch", "changed"), name)
+        self.choice.addItems(names)
+        self._mark_doubts()
         self.choice.addItem(theme.icon("plus"), "New variant…")
         self.choice.setCurrentIndex(names.index(active) + 1 if active else 0)
         for each in (self.rename, self.delete, self.differences):
             each.setEnabled(active is not None)
+
+    def _mark_doubts(self) -> None:
+        for at, name in enumerate(self._document.variant_names, 1):
+            doubts = "\n".join(problem.message for problem in self._document.problems_of(name)[:3])
+            sign = ("alert", "warning") if doubts else ("source-branch", "changed")
+            self.choice.setItemIcon(at, theme.icon(*sign))
+            self.choice.setItemData(at, doubts and tooltip(doubts), Qt.ItemDataRole.ToolTipRole)
 
     def _choose(self, index: int) -> None:
         names = [None, *self._document.variant_names]

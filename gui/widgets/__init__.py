@@ -12,6 +12,7 @@ from gui.widgets.controls import (
     set_tone,
     text_list,
     tooltip,
+    typed_over,
 )
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, column, row, scrolling
 from gui.widgets.lazy import LazyWidget

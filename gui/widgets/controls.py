@@ -4,9 +4,9 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QListWidget, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QLabel, QListWidget, QMenu, QPushButton, QWidget
 
 from gui.look import theme
 
@@ -17,6 +17,19 @@ def named(widget: Widget, name: str) -> Widget:
     """With the name that a screen reader says."""
     widget.setAccessibleName(name)
     return widget
+
+
+class _SelectOnClick(QObject):
+    def eventFilter(self, box: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn and isinstance(box, QAbstractSpinBox):
+            QTimer.singleShot(0, box, box.selectAll)  # after the click has placed the cursor
+        return False
+
+
+def typed_over(box: Widget) -> Widget:
+    """A number box in which typing replaces the number, where it would land after “no limit”."""
+    box.installEventFilter(_SelectOnClick(box))
+    return box
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:

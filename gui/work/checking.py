@@ -1,24 +1,47 @@
 """Checking the data in the background, a moment after the last edit."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from domain.data.problems import Problem
+from domain.data.problems import Place, Problem
+from domain.data.variants import cells_set, difference
 from gui.snapshot import Snapshot
 from gui.work import tasks
+
+if TYPE_CHECKING:
+    from domain.checks import Overruled
 
 _PAUSE_MS = 150
 
 
-def _problems_of(snapshot: Snapshot) -> tuple[Problem, ...]:
-    from solver.api import check_for_solving  # brings NumPy, so not at the start
+class Findings(NamedTuple):
+    problems: tuple[Problem, ...] = ()
+    overruled: Mapping[Place, "Overruled"] = {}
+    of_variants: Mapping[str, tuple[Problem, ...]] = {}  # their changes that do less than they seem
 
-    problems = check_for_solving(snapshot.chain)
+
+def _findings(snapshot: Snapshot) -> Findings:
+    from domain import checks  # brings NumPy, so not at the start
+    from solver.api import check_for_solving
+
+    chain, base = snapshot.chain, snapshot.base
+    problems, overruled = check_for_solving(chain), checks.overruled(chain)
+    of_variants = {}
     for variant in snapshot.variants:
         if variant.name == snapshot.active:
-            problems += variant.orphans(snapshot.base)
-    return tuple(problems)
+            problems += (own := checks.variant_problems(variant, base, chain, overruled))
+        else:  # judged by the rows in sight, which spares resolving each variant at each edit
+            own = checks.variant_problems(
+                variant, base, chain, {} if snapshot.active else overruled
+            )
+        of_variants[variant.name] = tuple(own)
+    if snapshot.recent and overruled and not snapshot.active:
+        edits = cells_set(chain, difference(snapshot.recent[1], chain))
+        problems += checks.changes_without_effect(chain, edits, overruled, "This edit")
+    return Findings(tuple(problems), overruled, of_variants)
 
 
 class Checker(QObject):
@@ -28,7 +51,7 @@ class Checker(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.problems: tuple[Problem, ...] = ()
+        self.findings = Findings()
         self._wanted: Snapshot | None = None
         self._task: tasks.Task | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -39,7 +62,7 @@ class Checker(QObject):
         return self._wanted is None
 
     def restart(self, snapshot: Snapshot) -> None:
-        self.problems = ()
+        self.findings = Findings()
         self.request(snapshot)
 
     def request(self, snapshot: Snapshot) -> None:
@@ -56,20 +79,20 @@ class Checker(QObject):
     def _start(self) -> None:
         if self._wanted is not None and self._task is None:
             self._task = tasks.run(
-                partial(_problems_of, self._wanted),
+                partial(_findings, self._wanted),
                 partial(self._take, self._wanted),
                 partial(self._fail, self._wanted),
                 owner=self,
             )
 
-    def _take(self, checked: Snapshot, problems: tuple[Problem, ...]) -> None:
+    def _take(self, checked: Snapshot, findings: Findings) -> None:
         self._task = None
         if checked is self._wanted:
-            self._wanted, self.problems = None, problems
+            self._wanted, self.findings = None, findings
             self.finished.emit()
         elif not self._timer.isActive():
             self._start()
 
     def _fail(self, checked: Snapshot, error: Exception) -> None:
         message = f"The data could not be checked ({type(error).__name__}: {error})."
-        self._take(checked, (Problem(None, message, "Your work is safe.", "warning"),))
+        self._take(checked, Findings((Problem(None, message, "Your work is safe.", "warning"),)))

@@ -12,6 +12,7 @@ from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
 from domain.text.wording import listing, money, percent
+from domain.understanding.figures import reason_to_open_nothing
 from solver.formulation.designs import read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import mean_scenario
@@ -38,7 +39,9 @@ def explain_opening_nothing(
         sentences = [f"No alternative that {sell}s something was found in the time allowed."]
     else:
         sentences = _alternative(run, model, found)
-    return (Problem(None, " ".join(["It is best to open nothing.", *sentences]), "", "warning"),)
+    cause = reason_to_open_nothing(data, run.chain.currency)
+    words = filter(None, ["It is best to open nothing.", cause, *sentences])
+    return (Problem(None, " ".join(words), "", "warning"),)
 
 
 def _search(

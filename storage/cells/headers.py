@@ -66,7 +66,9 @@ _TABLE_BY_OTHER_WORD = {
     _singular(squeezed(word)): table for table, words in TABLE_WORDS.items() for word in words
 }
 _COLUMNS_BY_OTHER_WORD = {
-    name: {squeezed(w): each.name for each in reversed(table.columns) for w in words_for(name, each)}
+    name: {
+        squeezed(w): each.name for each in reversed(table.columns) for w in words_for(name, each)
+    }
     for name, table in TABLES.items()
 }
 ALL_COLUMNS = frozenset(

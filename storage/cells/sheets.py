@@ -1,13 +1,17 @@
 """A grid of cells as a file holds it, before anything is known of what they mean."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from functools import cached_property
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from domain.data.problems import Problem
 from storage.cells.numbers import NOT_A_NUMBER, Reading, read_number, write_number
 from storage.cells.parsing import tidy
+
+_SAMPLE = 500
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,30 @@ class Sheet:
         return f"file {self.name}" if self.is_file else f"sheet “{self.name}”"
 
 
+class Body(tuple[Sequence[Raw], ...]):
+    """The rows of a table. Each of its columns is taken out once, however often it is looked at."""
+
+    @cached_property
+    def _taken(self) -> dict[int, tuple[list[Raw], dict[Raw, None]]]:
+        return {}
+
+    def _column(self, position: int) -> tuple[list[Raw], dict[Raw, None]]:
+        if position not in self._taken:
+            cells = [row[position] if position < len(row) else "" for row in self]
+            self._taken[position] = cells, dict.fromkeys(cells)
+        return self._taken[position]
+
+    def cells(self, position: int) -> list[Raw]:
+        return self._column(position)[0]
+
+    def distinct(self, position: int) -> Collection[Raw]:
+        return self._column(position)[1]
+
+    def sample(self, position: int) -> list[Raw]:
+        """The first of its distinct cells, without blanks."""
+        return list(islice(filterfalse(is_blank, self.distinct(position)), _SAMPLE))
+
+
 def raw_text(raw: Raw) -> str:
     if isinstance(raw, str):
         return tidy(raw)
@@ -91,6 +119,8 @@ def cell_at(row: Sequence[Raw], position: int) -> Raw:
 
 
 def is_empty(row: Sequence[Raw]) -> bool:
+    if row and type(first := row[0]) is str and first[:1].isalnum():  # nearly every row
+        return False
     return row.count("") == len(row) or all(map(is_blank, row))
 
 

@@ -12,7 +12,7 @@ from storage.cells.headers import OTHER_WORD, nearest
 from storage.cells.sheets import Raw, column_letters, figure, is_blank, raw_text
 from storage.cells.vocabulary import TOTALS
 from storage.importing.layout import Layout, rows_in_words
-from storage.importing.uses import holds_figures, sample
+from storage.importing.uses import BY_CONTENT, holds_figures
 
 # A table has to have one of these, or its figures would all be 0. Others are required anyway.
 _FIGURES = {
@@ -59,7 +59,7 @@ def left_over_figures(layout: Layout) -> list[int]:
     found = []
     for at in _unused(layout):
         header = fold(raw_text(layout.header[at])) if at < len(layout.header) else ""
-        cells = sample(layout.rows, at)
+        cells = layout.rows.sample(at)
         values = [figure(cell).point for cell in cells]
         counts = not header and values in ([*range(len(cells))], [*range(1, len(cells) + 1)])
         is_sparse = not header and 2 * layout.cells(at).count("") > len(layout.rows)
@@ -76,7 +76,9 @@ def _missing(layout: Layout) -> Iterator[Problem]:
         if column.required and column.name not in present:
             guess = nearest(column.name, unused)
             remedy = f"If “{guess}” is meant, rename it {column.name}." if guess else "Add it."
-            yield Problem(Place(table.name, None, column.name), f"{where} lacks this column.", remedy)
+            yield Problem(
+                Place(table.name, None, column.name), f"{where} lacks this column.", remedy
+            )
     wanted = _FIGURES.get(table.name, ())
     if wanted and present.isdisjoint(wanted) and (left := left_over_figures(layout)):
         titles = listing((_title(layout, at) for at in left), 4)
@@ -90,10 +92,13 @@ def _missing(layout: Layout) -> Iterator[Problem]:
 def _clashes(layout: Layout) -> Iterator[Problem]:
     table, uses = layout.table, layout.uses.values()
     for (name, keys), times in Counter(use[:2] for use in uses).items():
-        same = [at for at, use in layout.uses.items() if use[:2] == (name, keys)] if times > 1 else []
+        same = (
+            [at for at, use in layout.uses.items() if use[:2] == (name, keys)] if times > 1 else []
+        )
         letters = listing(map(column_letters, same), 5)
         if name and same and keys:
-            message = f"Columns {letters} are all for {listing(each for _, each in keys)}, and are not added up."
+            names = listing(each for _, each in keys)
+            message = f"Columns {letters} are all for {names}, and are not added up."
             remedy = "Give one column for it, or list these periods or names in their own table."
             yield Problem(Place(table.name, None, name), message, remedy)
         elif name and same:
@@ -104,7 +109,9 @@ def _clashes(layout: Layout) -> Iterator[Problem]:
         if use.is_bare and (use.column is None or use.column in plain):
             key, name = use.keys[0]
             message = f"Each {key} has a column across, but “{name}” does not say what it holds."
-            remedy = f"Write each header as “{table.values[0].name} {name}”, and name no column twice."
+            remedy = (
+                f"Write each header as “{table.values[0].name} {name}”, and name no column twice."
+            )
             yield Problem(Place(table.name), message, remedy)
             break
 
@@ -124,7 +131,8 @@ def _spilled(layout: Layout) -> Iterator[Problem]:
         sign = {",": "comma", ";": "semicolon", "\t": "tab"}.get(separator, separator)
         yield Problem(
             Place(layout.table.name),
-            f"{rows_in_words(rows)} of the {layout.sheet.title}: there are more cells than the header has.",
+            f"{rows_in_words(rows)} of the {layout.sheet.title}: "
+            "there are more cells than the header has.",
             f'Put a number or name with a {sign} in it in quotes ("…"), or name the extra column.',
         )
 
@@ -141,13 +149,16 @@ def _ignored(layout: Layout) -> Iterator[Problem]:
     used = {_title(layout, at) for at in layout.uses}
     absent = [name for name in table.column_names if name not in layout.present]
     for at in _unused(layout):
-        header, title = raw_text(layout.header[at]) if at < len(layout.header) else "", _title(layout, at)
+        header, title = (
+            raw_text(layout.header[at]) if at < len(layout.header) else "",
+            _title(layout, at),
+        )
         if title in used:
             continue
         if header and (guess := nearest(header, absent)):
             message = f"The column {title} is not one of this table's, and was ignored."
             yield Problem(Place(table.name), message, f"Did you mean {guess}?", "warning")
-        elif header or sample(layout.rows, at):
+        elif header or layout.rows.sample(at):
             unknown.append(title)
     if unknown:
         subject = "column {} was" if len(unknown) == 1 else "columns {} were"
@@ -159,15 +170,14 @@ def _ignored(layout: Layout) -> Iterator[Problem]:
 def _guesses(layout: Layout) -> Iterator[Problem]:
     """Words that could mean another column. A plain word for a name, such as SKU, cannot."""
     table = layout.table
-    guessed = {
-        use.column: _title(layout, at)
-        for at, use in reversed(layout.uses.items())
-        if use.column
-        and use.distance >= OTHER_WORD
-        and (not table.column(use.column).key or use.distance > OTHER_WORD + 1 or use.column in ("origin", "destination"))
-    }
+    guessed: dict[str, str] = {}
+    for at, use in layout.uses.items():
+        is_sure = use.column and table.column(use.column).key and use.distance < BY_CONTENT
+        is_an_end = table.name == "lanes" and use.column in ("origin", "destination")
+        if use.column and use.distance >= OTHER_WORD and (is_an_end or not is_sure):
+            guessed.setdefault(use.column, _title(layout, at))
     if guessed:
-        pairs = listing(f"{title} as {name}" for name, title in reversed(guessed.items()))
+        pairs = listing(f"{title} as {name}" for name, title in guessed.items())
         once = " That is paid once, for the whole horizon." * ("depreciation" in guessed)
         remedy = "If that is wrong, use the name of the column that is meant."
         yield Problem(Place(table.name), f"ChainPlan read {pairs}.{once}", remedy, "warning")

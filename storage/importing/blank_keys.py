@@ -12,7 +12,9 @@ Filled = Sequence[tuple[bool, ...]]  # for each row, which of its keys
 _MOST_REPORTED = 5
 
 
-def blank_key_doubts(table: Table, rows: Sequence[Row], numbers: Sequence[int]) -> Iterator[Problem]:
+def blank_key_doubts(
+    table: Table, rows: Sequence[Row], numbers: Sequence[int]
+) -> Iterator[Problem]:
     """`numbers` are the rows' in the file, where one with names across gives several."""
     if not table.has_wildcards or table.name == "factors":
         return
@@ -24,7 +26,9 @@ def blank_key_doubts(table: Table, rows: Sequence[Row], numbers: Sequence[int]) 
         yield from islice(_sums(table, rows, filled), _MOST_REPORTED)
 
 
-def _dittos(table: Table, rows: Sequence[Row], filled: Filled, lines: list[int]) -> Iterator[Problem]:
+def _dittos(
+    table: Table, rows: Sequence[Row], filled: Filled, lines: list[int]
+) -> Iterator[Problem]:
     """A name is never typed twice in a row, and all rows with figures have the same last key."""
     width = len(table.keys)
     typed = {filled[at] for at in lines if any(cell is not None for cell in rows[at][width:])}

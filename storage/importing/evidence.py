@@ -73,7 +73,9 @@ def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat |
     for circle in ([own], alike, everywhere):
         if circle is everywhere and own.separator == "," and own.only_points:
             # Plain CSV, as every program writes it; but none writes 1.200 beside 300.
-            is_odd = own.unlikely or (own.is_of_whole_amounts and not any(e.coordinate for e in alike))
+            is_odd = own.unlikely or (
+                own.is_of_whole_amounts and not any(e.coordinate for e in alike)
+            )
             return Decision(NumberFormat.POINT, [_assumed(own.ambiguous)] if is_odd else [])
         proofs = {found: by for each in circle for found, by in each.proofs.items()}
         # A file that was saved otherwise may come from another country.

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from domain.data.chain import fold
 from storage.cells.headers import OTHER_WORD, column_named
-from storage.cells.sheets import Raw, cell_at, is_blank, is_empty, is_figure, raw_text
+from storage.cells.sheets import Body, Raw, cell_at, is_blank, is_empty, is_figure, raw_text
 from storage.importing.layout import Context, Layout, rows_in_words
 from storage.importing.totals import without_totals
 
@@ -52,7 +52,7 @@ def _with_rows_above(layout: Layout, context: Context) -> Layout:
     numbers, rows = zip(*layout.outside[start:], strict=True)
     return replace(
         layout,
-        rows=[*rows, *layout.rows],
+        rows=Body([*rows, *layout.rows]),
         numbers=[*numbers, *layout.numbers],
         outside=layout.outside[:start],
     ).telling(
@@ -63,7 +63,7 @@ def _with_rows_above(layout: Layout, context: Context) -> Layout:
 
 def _without_second_headers(layout: Layout, context: Context) -> Layout:
     """The same header again is harmless. Another one starts another table."""
-    texts = {raw for at in layout.uses for raw in set(layout.cells(at)) if isinstance(raw, str)}
+    texts = {raw for at in layout.uses for raw in layout.rows.distinct(at) if isinstance(raw, str)}
     words: dict[Raw, str] = {
         text: found[0]
         for text in texts
@@ -121,7 +121,9 @@ def _without_notes(layout: Layout, context: Context) -> Layout:
         is_apart = _stands_apart(layout, at)
         if not (is_apart or _REMARK.search(text)):
             continue
-        is_unlike = _is_unlike(text, [raw_text(cell_at(r, k)) for r in rows[:at][:50] for k in keys])
+        is_unlike = _is_unlike(
+            text, [raw_text(cell_at(r, k)) for r in rows[:at][:50] for k in keys]
+        )
         if is_stranger + is_apart + is_unlike > 1:
             notes = list(zip(layout.numbers[at:], rows[at:], strict=True))
             said = f"{rows_in_words(layout.numbers[at:])} (“{text[:60]}”)"
@@ -130,7 +132,7 @@ def _without_notes(layout: Layout, context: Context) -> Layout:
             return layout.telling(f"{said} seemed to be a note, and was left out.")
         if layout.table.defines_names and (is_apart or is_unlike):
             return layout.telling(
-                f"“{text[:60]}”, in row {layout.numbers[at]}, was read as a name, but may be a note.",
+                f"Row {layout.numbers[at]} (“{text[:60]}”) was read as a name, but may be a note.",
                 "If it is a note, delete it: no other table uses it.",
             )
     return layout

@@ -22,7 +22,9 @@ class RawTable:
     sheet: Sheet
     columns: Mapping[str, Sequence[Raw]]  # those that the sheet has
     numbers: Sequence[int]  # of the rows in the file
-    units: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by column: for each row, or one for all
+    units: Mapping[str, Sequence[str]] = field(
+        default_factory=dict
+    )  # by column: for each row, or one for all
     signs: Mapping[str, Sequence[str]] = field(default_factory=dict)  # that number formats show
     problems: Sequence[Problem] = ()
 
@@ -66,9 +68,14 @@ def extract(layout: Layout) -> RawTable:
 
 def _without_remarks(layout: Layout) -> Layout:
     """Rows that have something only in columns that are not read are empty rows."""
-    empty = range(len(layout.rows))
+    empty: Sequence[int] = range(len(layout.rows))
     for position in layout.uses:
-        empty = [at for at in empty if position >= len(layout.rows[at]) or is_blank(layout.rows[at][position])]  # type: ignore[assignment]
+        if empty:
+            cells, blanks = (
+                layout.cells(position),
+                set(filter(is_blank, layout.rows.distinct(position))),
+            )
+            empty = [at for at in empty if cells[at] in blanks] if blanks else ()
     return layout.without(set(empty)) if empty else layout
 
 
@@ -88,7 +95,11 @@ def _unit(layout: Layout, position: int) -> str:
     if general.distance:
         return layout.unit if "distance" in column.unit else ""
     is_for_money = bool(general.currency) or (True in kinds and not general.measure)
-    return layout.unit if column.is_money == is_for_money or len(kinds) == 1 and not general.currency else ""
+    return (
+        layout.unit
+        if column.is_money == is_for_money or (len(kinds) == 1 and not general.currency)
+        else ""
+    )
 
 
 def _without_barred(layout: Layout, cells: dict[int, list[Raw]]) -> list[Problem]:
@@ -97,12 +108,17 @@ def _without_barred(layout: Layout, cells: dict[int, list[Raw]]) -> list[Problem
     for at, column in cells.items() if layout.table.name in _ROUTES else ():
         if any(key not in ("period", "scenario") for key, _ in layout.uses[at].keys):
             texts = (raw for raw in set(column) if isinstance(raw, str) and not raw[-1:].isdigit())
-            if barred := {text for text in texts if is_dash(text) or text.strip().casefold() in _NO_ROUTE}:
+            if barred := {
+                text for text in texts if is_dash(text) or text.strip().casefold() in _NO_ROUTE
+            }:
                 cells[at] = ["" if raw in barred else raw for raw in column]
                 marks |= dict.fromkeys(sorted(barred))
     message = "A cell with “{}” was read as a blank one: there is no row for that pair."
     remedy = "If it means no cost, type 0."
-    return [Problem(Place(layout.table.name), message.format(str(mark).strip()), remedy, "warning") for mark in marks]
+    return [
+        Problem(Place(layout.table.name), message.format(str(mark).strip()), remedy, "warning")
+        for mark in marks
+    ]
 
 
 def _picked(
@@ -110,7 +126,10 @@ def _picked(
     groups: Mapping[tuple[tuple[str, str], ...], Mapping[str, int]],
     cells: Mapping[int, Sequence[Raw]],
 ) -> list[tuple[int, tuple[tuple[str, str], ...]]]:
-    counts = (max(len(cells[at]) - cells[at].count("") for at in group.values()) for group in groups.values())
+    counts = (
+        max(len(cells[at]) - cells[at].count("") for at in group.values())
+        for group in groups.values()
+    )
     if sum(counts) > limits.ROWS:
         raise InputError([limits.too_many_rows(layout.table.name)])
     return [

@@ -1,6 +1,6 @@
 """From matched sheets to raw tables. The lists of names come first, as the rest is read by them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import chain as chained
@@ -32,18 +32,16 @@ class Gathering:
         self._guessed: list[Claim] = []
         self._texts = cache(self._texts_of)
         self.context = Context(choices, names_in([], choices), self._is_mentioned)
-        lists = [claim for claim in claims if TABLES[claim.table].defines_names]
-        for claim in lists:
-            self._take(claim)
+        lists = {name for name, table in TABLES.items() if table.defines_names}
+        guests = {name for each in implied.GUESTS.values() for name in each}
+        self._take_all(lists)
         self.context = self.context._replace(names=names_in(self.raws, choices))
-        rest = [claim for claim in claims if claim not in lists]
-        for claim in (claim for claim in rest if claim.table in ("capacity_levels", "sources", "demand", "prices")):
-            self._take(claim)
+        self._take_all(guests)
         self._take_guests()
         self._take_implied()
-        for claim in (claim for claim in rest if claim.sheet.name not in {*self.layouts, *self.refused}):
-            self._take(claim)
-        self.problems += (each for found in self.layouts.values() for layout in found for each in layout_problems(layout))
+        self._take_all(TABLES.keys() - lists - guests)
+        for layout in chained(*self.layouts.values()):
+            self.problems += layout_problems(layout)
         if self._guessed:
             pairs = listing(f"the {claim.sheet.title} as {claim.table}" for claim in self._guessed)
             self.problems.append(Problem(None, f"ChainPlan read {pairs}.", severity="warning"))
@@ -51,12 +49,19 @@ class Gathering:
     def _texts_of(self, name: str) -> set[str]:
         sheet = next(claim.sheet for claim in self._claims if claim.sheet.name == name)
         cells = set(chained.from_iterable(sheet.rows))
-        return {fold(raw_text(raw)) for raw in cells if not isinstance(raw, float) or raw.is_integer()}
+        return {
+            fold(raw_text(raw)) for raw in cells if not isinstance(raw, float) or raw.is_integer()
+        }
 
     def _is_mentioned(self, raw: Raw, sheet: Sheet) -> bool:
         others = [claim.sheet for claim in self._claims if claim.sheet is not sheet]
         others.sort(key=lambda other: len(other.rows))
         return any(fold(raw_text(raw)) in self._texts(other.name) for other in others)
+
+    def _take_all(self, tables: Collection[str]) -> None:
+        for claim in self._claims:
+            if claim.table in tables:
+                self._take(claim)
 
     def _take(self, claim: Claim) -> None:
         sheet, table, context = claim.sheet, claim.table, self.context
@@ -67,10 +72,13 @@ class Gathering:
             return
         earlier = [raw for raw in self.raws if raw.table.name == table]
         layout = without_own_columns(lay_out(sheet, table, context))
-        layout = with_surroundings(with_its_extent(layout, context), context) if layout.uses else layout
+        if layout.uses:
+            layout = with_surroundings(with_its_extent(layout, context), context)
         layout = implied.with_what_goes_without_saying(layout, context, bool(earlier))
-        is_alone = len(self._claims) == 1
-        warning = wrong_guess(layout, context, earlier, is_alone) if claim.is_guess else own_sheet(layout, context)
+        if claim.is_guess and len(self._claims) > 1:
+            warning = wrong_guess(layout, context, earlier)
+        else:
+            warning = own_sheet(layout, context)
         if warning:
             self.problems.append(warning)
             self.refused.add(sheet.name)
@@ -96,20 +104,14 @@ class Gathering:
                 self._extract(guest)
 
     def _take_implied(self) -> None:
-        layouts = (layout for each in self.layouts.values() for layout in each)
-        if not any(each.table.name == "demand" and "product" in each.fixed for each in layouts):
-            return
-        raws = {raw.table.name: raw for raw in reversed(self.raws) if raw.numbers}
-        added = implied.simplest_study(raws, self.context) if "demand" in raws else {}
-        claimed = {*raws, *(claim.table for claim in self._claims)}
-        into = self._choices.into
-        if "items" in added and claimed.isdisjoint(("prices", "settings")) and not into.rows("settings") + into.rows("prices"):
-            added["settings"] = implied.made_up("settings", {"key": ["objective"], "value": ["cost"]})
-        added = {name: raw for name, raw in added.items() if name not in claimed}
-        if added:
-            self.raws += added.values()
+        layouts = chained(*self.layouts.values())
+        if any(each.table.name == "demand" and "product" in each.fixed for each in layouts):
+            given = {raw.table.name for raw in self.raws} | {claim.table for claim in self._claims}
+            absent = [t for t in TABLES if t not in given and not self._choices.into.rows(t)]
+            made, news = implied.simplest_study(self.raws, absent)
+            self.raws += made
+            self.problems += news
             self.context = self.context._replace(names=names_in(self.raws, self._choices))
-            self.problems.append(Problem(None, implied.news_of(added), "Add the tables if that is wrong.", "warning"))
 
 
 def names_in(raws: Sequence[RawTable], choices: Choices) -> Names:
@@ -123,6 +125,8 @@ def names_in(raws: Sequence[RawTable], choices: Choices) -> Names:
         (raw_text(item), raw_text(kind))
         for raw in raws
         if raw.table.name == "items"
-        for item, kind in zip(raw.columns.get("item", ()), raw.columns.get("kind", ()), strict=False)
-    ] or [row[:2] for row in choices.into.rows("items")]
+        for item, kind in zip(
+            raw.columns.get("item", ()), raw.columns.get("kind", ()), strict=False
+        )
+    ] or [(fold(item), fold(kind)) for item, kind, *_ in choices.into.rows("items")]
     return Names(defined, {fold(item) for item, kind in kinds if fold(kind).startswith("raw")})

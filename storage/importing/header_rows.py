@@ -6,6 +6,7 @@ from datetime import date
 from functools import cache
 from itertools import chain
 
+from domain.data.chain import fold
 from domain.data.tables import Table
 from storage.cells.headers import BRACKETS, OTHER_WORD, column_named
 from storage.cells.sheets import Raw, Sheet, cell_at, is_blank, is_empty, is_figure, raw_text
@@ -28,10 +29,13 @@ class HeaderFinder:
     def __init__(self, sheet: Sheet, table: Table, names: Names) -> None:
         self._rows, self._sheet, self._table, self._names = sheet.rows, sheet, table, names
         self._free = [key.name for key in table.keys if key.refers_to]
+        self._choices = {choice for column in table.values for choice in column.choices}
         self._read = cache(self._heading)
 
     def _heading(self, raw: Raw) -> Heading | None:
-        if is_figure(raw) and not self._names.in_header(raw_text(raw), self._table.name, self._free):
+        if is_figure(raw) and not self._names.in_header(
+            raw_text(raw), self._table.name, self._free
+        ):
             return None
         return read_heading(raw, self._table.name, self._names, self._free)
 
@@ -64,10 +68,12 @@ class HeaderFinder:
 
     def _columns(self, row: Sequence[Raw]) -> dict[str, int]:
         """Each that the row names, with more points for its own name than for another."""
+        words = {raw: each for raw in row if (each := self._read(raw)) and each.column}
+        if all(raw != row[0] and fold(raw_text(raw)) in self._choices for raw in words):
+            return {}  # as in “Lyon, plant”
         return {
-            each.column: 3 - (each.distance > 0) - (each.distance >= OTHER_WORD)
-            for raw in dict.fromkeys(row)
-            if (each := self._read(raw)) and each.column
+            each.column or "": 3 - (each.distance > 0) - (each.distance >= OTHER_WORD)
+            for each in words.values()
         }
 
     def _score(self, row: Sequence[Raw]) -> int:
@@ -80,6 +86,8 @@ class HeaderFinder:
         cells = [raw for raw in row[1:] if not is_blank(raw)]
         names = [raw for raw in cells if (heading := self._read(raw)) and heading.names]
         corner = self._read(row[0])
+        if any(is_figure(raw) and not self._read(raw) for raw in cells):
+            return False
         is_apart = _width(cells) > 1 or is_blank(row[0])
         return 2 * len(names) > len(cells) and is_apart and not (corner and corner.names)
 
@@ -104,10 +112,16 @@ class HeaderFinder:
         if not any(not is_empty(row) for row in self._rows[at + 1 : at + 50]):
             return None
         row, header = self._rows[at], self._spanned(header, self._rows[at])
-        new = {p: raw for p, raw in enumerate(row) if not is_blank(raw) and raw != cell_at(header, p)}
+        new = {
+            p: raw for p, raw in enumerate(row) if not is_blank(raw) and raw != cell_at(header, p)
+        }
         if is_empty(row) or any(map(self._is_data, new.values())):
             return None
-        keys = {p: self._table.column(key) for p in range(len(header)) if (key := self._key_at(header, p))}
+        keys = {
+            p: self._table.column(key)
+            for p in range(len(header))
+            if (key := self._key_at(header, p))
+        }
         required = [p for p, key in keys.items() if key.required]
         is_bracketed = all(BRACKETS.fullmatch(raw_text(raw)) for raw in new.values())
         is_no_data = is_bracketed or bool(required and new.keys().isdisjoint(required))
@@ -125,7 +139,9 @@ class HeaderFinder:
             elif is_no_data:
                 joined[position] = f"{raw_text(upper)} ({raw_text(raw).strip('()[]')})"
                 heading = self._read(upper)
-                says_more |= bool(heading and heading.column and self._table.column(heading.column).numeric)
+                says_more |= bool(
+                    heading and heading.column and self._table.column(heading.column).numeric
+                )
             else:
                 return None
         return joined if says_more else None
@@ -151,7 +167,9 @@ class HeaderFinder:
         cells = [*upper, *[""] * (len(lower) - len(upper))]
         for at in range(1, len(cells)):
             left, below = self._read(cells[at - 1]), self._read(cell_at(lower, at))
-            spans = left and below and (left.names or below.names) and not self._key_at(cells, at - 1)
+            spans = (
+                left and below and (left.names or below.names) and not self._key_at(cells, at - 1)
+            )
             if is_blank(cells[at]) and spans and self._joined(cells[at - 1], lower[at]):
                 cells[at] = cells[at - 1]
         return cells
@@ -168,7 +186,9 @@ class HeaderFinder:
 
     def _rivals(self, heading: Heading) -> list[list[str]]:
         """The names that could only be for one and the same key."""
-        options = {name: self._names.keys_for(name, self._table.name, self._free) for name in heading.names}
+        options = {
+            name: self._names.keys_for(name, self._table.name, self._free) for name in heading.names
+        }
         return [[name for name in heading.names if options[name] == [key]] for key in self._free]
 
     def _words(self, raw: Raw) -> str:

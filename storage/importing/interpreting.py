@@ -34,7 +34,11 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     gathered = Gathering(claims, choices)
     spoken_of = {*choices.tables, *gathered.layouts, *gathered.refused}
     unused = [sheet for sheet in sheets if sheet.name not in spoken_of]
-    problems += [*survey.problems, *ignored_sheets(unused, {c.table for c in claims}), *gathered.problems]
+    problems += [
+        *survey.problems,
+        *ignored_sheets(unused, {c.table for c in claims}),
+        *gathered.problems,
+    ]
     if not gathered.layouts:
         problems += [problem for sheet in sheets for problem in sheet.problems]
         remedy = f"Name each sheet or file after its table: {', '.join(TABLES)}."
@@ -47,12 +51,16 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     ]
     tables = {c.sheet.name: c.table for c in claims if c.sheet.name in gathered.layouts}
     matches = tuple(_match(sheet, tables.get(sheet.name), gathered) for sheet in sheets)
-    return _with_deliveries(replace(found, sheets=matches, problems=(*found.problems, *doubts)), choices)
+    return _with_deliveries(
+        replace(found, sheets=matches, problems=(*found.problems, *doubts)), choices
+    )
 
 
 def interpret_records(tables: Mapping[str, Any], choices: Choices) -> Import:
     problems: list[Problem] = []
-    return _with_deliveries(_read([*raw_tables(tables, problems).values()], choices, problems), choices)
+    return _with_deliveries(
+        _read([*raw_tables(tables, problems).values()], choices, problems), choices
+    )
 
 
 def _with_deliveries(found: Import, choices: Choices) -> Import:
@@ -105,7 +113,9 @@ def _read(raws: Sequence[RawTable], choices: Choices, problems: list[Problem]) -
         numbers[table] += raw.numbers
         given[table] |= raw.columns.keys()
         found = (*raw.problems, *decision.problems, *reader.problems)
-        problems += [replace(each, place=each.place and _moved(each.place, start)) for each in found]
+        problems += [
+            replace(each, place=each.place and _moved(each.place, start)) for each in found
+        ]
         statements += [each._replace(place=_moved(each.place, start)) for each in reader.statements]
         currency = reader.currency
     proved = {found for each in evidence for found in each.proofs}
@@ -148,7 +158,10 @@ def _match(sheet: Sheet, table: str | None, gathered: Gathering) -> SheetMatch:
         tuple(map(raw_text, layout.header)),
         tuple(uses[at].column if at in uses else columns.get(at) for at in positions),
         len(layout.rows),
-        tuple(tuple(raw_text(cell_at(row, at)) for at in positions) for row in layout.rows[:_SAMPLE_ROWS]),
+        tuple(
+            tuple(raw_text(cell_at(row, at)) for at in positions)
+            for row in layout.rows[:_SAMPLE_ROWS]
+        ),
         layout.header_number,
         next(((use.keys[0][0], use.column or "") for use in across), None),
         tuple(guest.table.name for guest in guests),

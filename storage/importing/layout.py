@@ -9,7 +9,7 @@ from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES, Column, Table
 from domain.text.wording import listing
 from storage.cells.parsing import parse_cell
-from storage.cells.sheets import Marked, Raw, Sheet, is_empty, is_figure, raw_text
+from storage.cells.sheets import Body, Marked, Raw, Sheet, is_empty, is_figure, raw_text
 from storage.importing.header_rows import HeaderFinder, lies_on_its_side, widest_row
 from storage.importing.matching import first_rows, stem_of
 from storage.importing.names import Names
@@ -33,7 +33,7 @@ class Layout:
     table: Table
     header: Sequence[Raw] = ()
     uses: Mapping[int, Use] = field(default_factory=dict)  # by position
-    rows: Sequence[Sequence[Raw]] = ()  # without the empty ones
+    rows: Body = field(default_factory=Body)  # without the empty ones
     numbers: Sequence[int] = ()  # of those rows in the file
     header_number: int = 1  # of its last row, if it has several
     outside: Sequence[Line] = ()  # what stands above or below the table
@@ -43,7 +43,7 @@ class Layout:
     problems: tuple[Problem, ...] = ()
 
     def cells(self, position: int) -> list[Raw]:
-        return [row[position] if position < len(row) else "" for row in self.rows]
+        return self.rows.cells(position)
 
     def column(self, position: int) -> Column:
         return self.table.column(self.uses[position].column or self.table.column_names[-1])
@@ -83,7 +83,7 @@ class Layout:
 
     def without(self, indexes: Set[int]) -> "Layout":
         kept = [at for at in range(len(self.rows)) if at not in indexes]
-        rows, numbers = [self.rows[at] for at in kept], [self.numbers[at] for at in kept]
+        rows, numbers = Body(self.rows[at] for at in kept), [self.numbers[at] for at in kept]
         return replace(self, rows=rows, numbers=numbers)
 
 
@@ -96,27 +96,41 @@ def lay_out(sheet: Sheet, table: str | None, context: Context) -> Layout:
     layout, choices = Layout(sheet, TABLES[table or "settings"]), context.choices
     if not (candidates := first_rows(sheet)):
         return layout
-    finder, chosen = HeaderFinder(sheet, layout.table, context.names), choices.headers.get(sheet.name)
+    finder, chosen = (
+        HeaderFinder(sheet, layout.table, context.names),
+        choices.headers.get(sheet.name),
+    )
     if chosen and chosen <= len(sheet.rows):
         main = chosen - 1
     else:
         main = finder.main_row(candidates) if table else widest_row(sheet, candidates)
-    band, header, left_over = finder.band(main) if table else (range(main, main + 1), [*sheet.rows[main]], [])
+    band, header, left_over = (
+        finder.band(main) if table else (range(main, main + 1), [*sheet.rows[main]], [])
+    )
     numbered = enumerate(sheet.rows[band.stop :], band.stop + 1)
     numbers = [number for number, row in numbered if row and not is_empty(row)]
     rows: Sequence[Sequence[Raw]] = [sheet.rows[number - 1] for number in numbers]
     if table and lies_on_its_side(layout.table, header, rows):
-        first, *rows = (row for row in zip_longest(header, *rows, fillvalue="") if not is_empty(row))
+        first, *rows = (
+            row for row in zip_longest(header, *rows, fillvalue="") if not is_empty(row)
+        )
         header, numbers = list(first), [band.stop] * len(rows)
     above = [(at + 1, row) for at, row in enumerate(sheet.rows[: band.start]) if not is_empty(row)]
     if left_over:
         above.append((band.start + 1, left_over))
     layout = replace(
-        layout, header=header, rows=rows, numbers=numbers, header_number=band.stop, outside=above
+        layout,
+        header=header,
+        rows=Body(rows),
+        numbers=numbers,
+        header_number=band.stop,
+        outside=above,
     )
     if len(band) > 1 and any(sheet.rows[at] != sheet.rows[main] for at in band):
         span = f"{band.start + 1} {'and' if len(band) == 2 else 'to'} {band.stop}"
-        example = next((a for a, b in zip(header, sheet.rows[main], strict=False) if a != b), header[-1])
+        example = next(
+            (a for a, b in zip(header, sheet.rows[main], strict=False) if a != b), header[-1]
+        )
         layout = layout.telling(f"Rows {span} were read as one header, with “{str(example)[:60]}”.")
     return with_uses(layout, context, {}) if table else layout
 
@@ -124,7 +138,9 @@ def lay_out(sheet: Sheet, table: str | None, context: Context) -> Layout:
 def with_uses(layout: Layout, context: Context, settled: Mapping[int, Use | None]) -> Layout:
     name, table, choices = layout.sheet.name, layout.table, context.choices
     header, rows = layout.header, layout.rows
-    chosen = {at: to for (sheet, at), to in choices.columns.items() if sheet == name and at < len(header)}
+    chosen = {
+        at: to for (sheet, at), to in choices.columns.items() if sheet == name and at < len(header)
+    }
     figure = usual_figure(table.name, stem_of(name) if layout.sheet.is_file else name)
     by_hand: dict[int, Use | None] = dict.fromkeys(chosen)
     if chosen:  # a column that is matched anew keeps the names and the unit in its header
@@ -135,7 +151,9 @@ def with_uses(layout: Layout, context: Context, settled: Mapping[int, Use | None
                 old = Use(None) if table.column(column).key else before.get(at, Use(None))
                 by_hand[at] = Use(column, old.keys, CHOSEN, old.unit)
     uses = uses_of(header, rows, table, context.names, figure, {**by_hand, **settled})
-    key, column = choices.across.get(name, ("", ""))
+    key, column = choices.across.get(name) or ("", "")
+    if name in choices.across and not key:
+        uses = {at: use for at, use in uses.items() if not use.is_bare}
     if {key, column} <= set(table.column_names) and all(u.column != key for u in uses.values()):
         across = chosen_across(header, rows, uses, key, column)
         uses |= {at: use for at, use in across.items() if at not in chosen and at not in settled}

@@ -15,7 +15,7 @@ from storage.importing.outcome import Choices
 from storage.workbook.guide import GUIDE_SHEET
 
 ROWS_SEARCHED = 50  # for the header, not counting empty ones
-_IN_SEVERAL_SHEETS = ("plants", "items", "lanes")  # Plants and Warehouses; Freight and Distances
+IN_SEVERAL_SHEETS = ("plants", "items", "lanes")  # Plants and Warehouses; Freight and Distances
 _SHARED_BY = 3  # files, for a beginning or an end of their names to be the study's own
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|xls[xmb]?|ods))+(?=( \[\d+\])?$)", re.IGNORECASE)
 
@@ -48,9 +48,15 @@ def match_sheets(sheets: Sequence[Sheet], choices: Choices) -> tuple[list[Claim]
         least, first = ranked[0]
         rivals = [sheet for distance, sheet in ranked if distance == least]
         matched.append(Claim(first, table, least >= OTHER_WORD))
-        if table in _IN_SEVERAL_SHEETS:
-            matched += [Claim(s, table, True) for far, s in ranked[1:] if far >= OTHER_WORD]
-        if len(rivals) > 1 and least < OTHER_WORD:
+        if table in IN_SEVERAL_SHEETS:
+            matched += [
+                Claim(s, table, far > 0) for far, s in ranked[1:] if not 0 <= far < OTHER_WORD
+            ]
+        if (
+            len(rivals) > 1
+            and least < OTHER_WORD
+            and (least >= 0 or table not in IN_SEVERAL_SHEETS)
+        ):
             message = f"The {listing(each.title for each in rivals)} each hold this table."
             problems.append(Problem(Place(table), message, "Keep one, and rename the rest."))
     return matched, problems
@@ -63,7 +69,10 @@ def named_files(names: Sequence[str]) -> dict[str, tuple[str, int]]:
     for name in (name for name in names if name not in found):
         words = re.split(r"[-_ .]+", stem_of(name))[:20]
         for cut in range(1, len(words)):
-            for own, shared in ((words[cut:], (*words[:cut], "")), (words[:cut], ("", *words[cut:]))):
+            for own, shared in (
+                (words[cut:], (*words[:cut], "")),
+                (words[:cut], ("", *words[cut:])),
+            ):
                 if named := table_named(" ".join(own)):
                     readings.append((shared, name, named))
     uses = Counter(shared for shared, _, _ in readings)

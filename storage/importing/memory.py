@@ -25,7 +25,7 @@ def to_remember(remembered: Mapping[str, Any], choices: Choices, found: Import) 
             "headers": _headers(sheet),
             "table": sheet.table,
             "header_row": choices.headers.get(sheet.name),
-            "across": list(choices.across.get(sheet.name, ())),
+            "across": list(choices.across.get(sheet.name) or ()),
             "columns": {
                 _headers(sheet)[at]: column
                 for (name, at), column in choices.columns.items()
@@ -82,8 +82,17 @@ def _entries(remembered: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 def _is_sound(entry: Any) -> bool:
     try:
-        texts = (entry["sheet"], *entry["headers"], *entry["across"], *filter(None, entry["columns"].values()))
+        texts = (
+            entry["sheet"],
+            *entry["headers"],
+            *entry["across"],
+            *filter(None, entry["columns"].values()),
+        )
         is_placed = len(entry["across"]) in (0, 2) and isinstance(entry["header_row"], int | None)
-        return is_placed and entry["table"] in (None, *TABLES) and all(isinstance(t, str) for t in texts)
+        return (
+            is_placed
+            and entry["table"] in (None, *TABLES)
+            and all(isinstance(t, str) for t in texts)
+        )
     except (KeyError, TypeError, AttributeError):
         return False

@@ -117,11 +117,17 @@ class Names:
     ) -> Iterator[Problem]:
         """Only a period is likely to be meant as a date, and not many dates as one period."""
         dated = (raw for raw in values if _YEAR_AS_DATE.fullmatch(raw_text(raw)))
-        merged = Counter((values[raw], raw_text(raw)[:4].isdigit() and raw_text(raw)[:4]) for raw in dated)
+        merged = Counter(
+            (values[raw], raw_text(raw)[:4].isdigit() and raw_text(raw)[:4]) for raw in dated
+        )
         for (name, _), dates in merged.items() if place.column == "period" else ():
             if dates > 2:
-                message = f"{dates} different dates fall in the period {name}, and are not added up."
-                yield Problem(place, message, "Give one row for each period, or list the dates as periods.")
+                message = (
+                    f"{dates} different dates fall in the period {name}, and are not added up."
+                )
+                yield Problem(
+                    place, message, "Give one row for each period, or list the dates as periods."
+                )
                 return
         for raw, name in values.items():
             if isinstance(raw, date) and place.column != "period" and name == raw_text(raw):

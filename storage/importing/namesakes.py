@@ -9,8 +9,8 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from domain.data.chain import Cell, fold
-from domain.data.problems import Place, Problem
-from domain.data.tables import Column, Kind, Table
+from domain.data.problems import Problem
+from domain.data.tables import Column, Kind
 from domain.text.wording import listing
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
@@ -18,9 +18,7 @@ from storage.cells.sheets import Broken, Raw, is_blank, raw_text
 from storage.importing.accounting import layout_problems, left_over_figures
 from storage.importing.extracting import RawTable
 from storage.importing.layout import Context, Layout
-from storage.importing.uses import CHOSEN, sample
-
-_SAMPLE = 500  # distinct cells
+from storage.importing.uses import CHOSEN
 
 
 def own_sheet(layout: Layout, context: Context) -> Problem | None:
@@ -29,7 +27,9 @@ def own_sheet(layout: Layout, context: Context) -> Problem | None:
     if table.since == 1 or layout.sheet.name in context.choices.tables or not layout.header:
         return None
     used = {use.column: at for at, use in layout.uses.items() if use.column}
-    lacks = [column.name for column in table.columns if column.required and column.name not in present]
+    lacks = [
+        column.name for column in table.columns if column.required and column.name not in present
+    ]
     others = [at for at, h in enumerate(layout.header) if at not in layout.uses and not is_blank(h)]
     figures = [column.name for column in table.values]
     # Known routes beside nothing but numbers are our table, with its figure misnamed.
@@ -38,17 +38,15 @@ def own_sheet(layout: Layout, context: Context) -> Problem | None:
         lacks = [" or ".join(figures[:2])]
     if lacks:
         return _ignored(layout, f"has no column {listing(lacks)}")
-    if any(_misfit(layout.cells(used[c.name]), c) for c in table.keys if c.choices):
+    if any(_misfit(layout.rows.sample(used[c.name]), c) for c in table.keys if c.choices):
         return _ignored(layout, f"has other words under {table.keys[0].name}")
     return None
 
 
-def wrong_guess(
-    layout: Layout, context: Context, earlier: Sequence[RawTable], is_alone: bool
-) -> Problem | None:
+def wrong_guess(layout: Layout, context: Context, earlier: Sequence[RawTable]) -> Problem | None:
     """The warning, if a sheet that has a planner's word for a table does not bear that out."""
     table = layout.table
-    if is_alone or (table.required and not earlier):
+    if table.required and not earlier:
         return None
     if not layout.rows or any(problem.is_error for problem in layout_problems(layout)):
         return _ignored(layout, f"does not have the columns of {table.name}")
@@ -56,18 +54,28 @@ def wrong_guess(
         listed = {raw for each in earlier for raw in each.columns[table.column_names[0]]}
         names = set(layout.cells(layout.positions(keys=True)[0]))
         is_used = any(context.is_mentioned(raw, layout.sheet) for raw in names)
-        if not listed.isdisjoint(names) or not (is_used or left_over_figures(layout) or len(layout.uses) > 1):
+        if not listed.isdisjoint(names) or not (
+            is_used or left_over_figures(layout) or len(layout.uses) > 1
+        ):
             return _ignored(layout, "adds no name that the other tables use")
-    elif table.name != "settings" and not (_has_known_names(layout, context) and layout.positions(keys=False)):
+    elif table.name != "settings" and not (
+        _has_known_names(layout, context) and layout.positions(keys=False)
+    ):
         return _ignored(layout, "has other names than the rest, or no figures")
-    elif table.name == "settings" and _misfit(layout.cells(layout.positions(keys=True)[0]), table.keys[0]):
+    elif table.name == "settings" and _misfit(
+        layout.rows.sample(layout.positions(keys=True)[0]), table.keys[0]
+    ):
         return _ignored(layout, "has no setting")
     return None
 
 
 def _has_known_names(layout: Layout, context: Context) -> bool:
-    keys = {at: layout.table.column(layout.uses[at].column or "") for at in layout.positions(keys=True)}
-    cells = [(raw, key) for at, key in keys.items() if key.refers_to for raw in sample(layout.rows, at)]
+    keys = {
+        at: layout.table.column(layout.uses[at].column or "") for at in layout.positions(keys=True)
+    }
+    cells = [
+        (raw, key) for at, key in keys.items() if key.refers_to for raw in layout.rows.sample(at)
+    ]
     known = sum(context.names.fits(raw, layout.table.name, key) for raw, key in cells)
     return 2 * known > len(cells) if cells else any(use.keys for use in layout.uses.values())
 
@@ -89,7 +97,7 @@ def without_own_columns(layout: Layout) -> Layout:
         column = table.column(use.column) if use.column else None
         if column is None or column.since == table.since or use.distance == CHOSEN or use.keys:
             continue
-        if (example := _misfit(layout.cells(at), column)) is not None:
+        if (example := _misfit(layout.rows.sample(at), column)) is not None:
             expected = " or ".join(column.choices) or f"a {column.kind.value}"
             uses = {other: each for other, each in layout.uses.items() if other != at}
             layout = replace(layout, uses=uses, passed=layout.passed | {at}).telling(
@@ -102,10 +110,7 @@ def without_own_columns(layout: Layout) -> Layout:
 
 def _misfit(cells: list[Raw], column: Column) -> str | None:
     """A cell that shows the column to be something else. A slip among sound cells does not."""
-    filled = (
-        each for each in dict.fromkeys(cells) if not (is_blank(each) or isinstance(each, Broken))
-    )
-    texts = [raw_text(raw) for raw, _ in zip(filled, range(_SAMPLE), strict=False)]
+    texts = [raw_text(raw) for raw in cells if not isinstance(raw, Broken)]
     unfit = [
         text
         for text in texts

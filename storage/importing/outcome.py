@@ -21,7 +21,7 @@ class Choices:
     into: Chain = field(default_factory=Chain)  # gives the names that the files do not list
     headers: Mapping[str, int] = field(default_factory=dict)  # the number of a sheet's header row
     # The key whose names head a sheet's other columns, and the column that their figures go to.
-    across: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    across: Mapping[str, tuple[str, str] | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,10 @@ class Import:
         return chain
 
     def changes(self, chain: Chain) -> list[TableChange]:
-        return [_change(table, chain.rows(table), rows) for table, rows in self.tables.items()]
+        return [table_change(table, chain.rows(table), rows) for table, rows in self.tables.items()]
 
 
-def _change(table: str, old: Sequence[Row], new: Sequence[Row]) -> TableChange:
+def table_change(table: str, old: Sequence[Row], new: Sequence[Row]) -> TableChange:
     width = len(TABLES[table].keys)
     before, after = Counter(old), Counter(new)
     gone, come = (

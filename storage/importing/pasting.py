@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from domain.data.chain import Chain
-from domain.data.tables import TABLES
+from domain.data.chain import Chain, fold
 from storage.cells.numbers import NumberFormat
-from storage.cells.sheets import Sheet, is_figure
+from storage.cells.sheets import Sheet, is_figure, raw_text
 from storage.importing.gathering import names_in
 from storage.importing.interpreting import interpret
 from storage.importing.layout import Context, lay_out
@@ -35,10 +34,12 @@ def _has_a_header(sheet: Sheet, table: str, choices: Choices) -> bool:
     """Most of a row is understood as headers, and it could not as well be a row of data."""
     names = names_in([], choices)
     layout = lay_out(sheet, table, Context(choices, names, lambda *_: False))
-    headers = [str(layout.header[at]) for at in layout.uses if at < len(layout.header)]
-    words = [text for text in headers if text and not is_figure(text) and not names.knows(text)]
-    named = [use for use in layout.uses.values() if not use.keys]
-    is_matrix = len(named) < len(layout.uses) and bool(named) and not layout.header[0]
-    is_lone_word = len(layout.header) == 1 and TABLES[table].defines_names and any(use.distance > 1 for use in named)
-    is_understood = 2 * len(headers) >= sum(map(bool, layout.header))
-    return bool(layout.rows) and is_understood and (bool(words) or is_matrix) and not is_lone_word
+    header, uses = list(map(raw_text, layout.header)), layout.uses
+    if not uses:
+        return False
+    if any(fold(text) in column.choices for text in header[1:] for column in layout.table.values):
+        return len(uses) == len(header)  # “Kind, Plant”, but not “Lyon, plant”
+    words = [header[at] for at in uses if header[at] and not is_figure(header[at])]
+    is_matrix = not header[0] and 0 in uses and any(use.keys for use in uses.values())
+    is_understood = 2 * len(uses) >= sum(map(bool, header))
+    return is_understood and (is_matrix or not all(map(names.knows, words)))

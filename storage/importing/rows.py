@@ -74,10 +74,18 @@ class RowReader:
         """Each has a type of its own, and may have its unit in brackets after its key."""
         declared = _settings(self._raw)
         self.problems += _unreadable(place, cells, declared)
-        values = [_value(cell, each, self._format) for cell, each in zip(cells, declared, strict=True)]
-        currencies = (str(v) for v, each in zip(values, declared, strict=True) if v and each.name == "currency")
+        values = [
+            _value(cell, each, self._format) for cell, each in zip(cells, declared, strict=True)
+        ]
+        currencies = (
+            str(v)
+            for v, each in zip(values, declared, strict=True)
+            if v and each.name == "currency"
+        )
         self.currency = next(currencies, "")
-        for row, (key, column) in enumerate(zip(self._raw.columns.get("key", ()), declared, strict=False)):
+        for row, (key, column) in enumerate(
+            zip(self._raw.columns.get("key", ()), declared, strict=False)
+        ):
             if column.numeric:
                 own, found = place._replace(row=row), {cells[row]: values[row]}
                 self._note_signs(own, column, cells, found)
@@ -108,7 +116,9 @@ class RowReader:
             at = place._replace(row=cells.index(raw) if place.row is None else place.row)
             shown = Unit(is_percent=unit.is_percent, currency=unit.currency)
             self.statements.append(Statement(at, column, raw_text(raw), shown))
-        self.statements += (state(place, column, sign) for sign in self._raw.signs.get(column.name, ()))
+        self.statements += (
+            state(place, column, sign) for sign in self._raw.signs.get(column.name, ())
+        )
 
 
 def _settings(raw: RawTable) -> list[Column]:

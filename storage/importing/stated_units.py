@@ -17,7 +17,9 @@ _MAY_BE_SHARES = (*_SHARES, "probability", "capacity_usage", "weight", "circuity
 _LENGTHS = {
     "year": re.compile(r"(fy|cy|y|year|yr)? ?(\d{4}[a-z]?)|(fy|y|year|yr) ?\d*"),
     "quarter": re.compile(r".*\b(q ?\d|quarter).*|\d{4} ?q\d"),
-    "month": re.compile(r"\d{4}-\d\d(-\d\d)?|m\d+|(month|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"),
+    "month": re.compile(
+        r"\d{4}-\d\d(-\d\d)?|m\d+|(month|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"
+    ),
     "week": re.compile(r"(w|wk|week) ?\d+"),
     "day": re.compile(r"day ?\d+"),
 }
@@ -36,13 +38,23 @@ def state(place: Place, column: Column, text: str) -> Statement:
     return Statement(place, column, text, read_unit(text, column.is_money))
 
 
-def applied(statement: Statement, values: Mapping[Raw, Cell], currency: str) -> tuple[dict[Raw, Cell], list[Problem]]:
+def applied(
+    statement: Statement, values: Mapping[Raw, Cell], currency: str
+) -> tuple[dict[Raw, Cell], list[Problem]]:
     """The values under a unit, as the study counts them: its `currency` may itself be kEUR."""
     place, column, text, unit = statement
-    plain = {raw: v for raw, v in values.items() if isinstance(v, int | float) and "%" not in raw_text(raw)}
+    plain = {
+        raw: v
+        for raw, v in values.items()
+        if isinstance(v, int | float) and "%" not in raw_text(raw)
+    }
     if unit.is_percent and column.name in _SHARES:
         # Under a header that says %, 50 is a half; but so is a cell that Excel shows as 50%.
-        scale = 0.01 if max(plain.values(), default=0) > (0.5 if column.name == "discount_rate" else 2) else 1.0
+        scale = (
+            0.01
+            if max(plain.values(), default=0) > (0.5 if column.name == "discount_rate" else 2)
+            else 1.0
+        )
         message = f"The header says %, and {1 / scale:g} was read as 100%."
         remedy = "To leave no doubt, write cells as in 50%."
     else:
@@ -71,7 +83,10 @@ def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterat
     column, unit, said = own.column, own.unit, f"“{own.text[:40]}”"
     if unit.unknown:
         words = listing(f"“{word}”" for word in unit.unknown[:3])
-        yield f"{words} is no unit or name that is known, so the figures were read as they stand.", "Check that they are in the same units as the rest."
+        yield (
+            f"{words} is no unit or name that is known. The figures were read as they stand.",
+            "Check that they are in the same units as the rest.",
+        )
     if unit.is_percent and column.name not in _MAY_BE_SHARES and own.place.table != "bom":
         meant = column.unit_in(chain.currency, chain.distance_unit) or "a number"
         yield (
@@ -80,7 +95,10 @@ def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterat
             "Type the amount itself, or use the table factors for a change by a percentage.",
         )
     if unit.is_percent and column.name == "factor" and own.text.startswith(("+", "-")):
-        yield f"{said} was read as a factor of that size, not as a change.", "For 20% more, type 1.2."
+        yield (
+            f"{said} was read as a factor of that size, not as a change.",
+            "For 20% more, type 1.2.",
+        )
     if unit.currency and column.is_money:
         stated = (each.unit.currency for each in others if each.column.is_money)
         usual = read_unit(chain.currency).currency or next(filter(None, stated))
@@ -91,14 +109,22 @@ def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterat
                 "Give all money in one currency.",
             )
     if unit.distance and unit.distance != chain.distance_unit:
-        yield f"Figures here are in {unit.distance}, and the study is in {chain.distance_unit}. " "They were not converted.", "Set distance_unit in settings."
+        yield (
+            f"Figures here are in {unit.distance}, and the study is in {chain.distance_unit}. "
+            "They were not converted.",
+            "Set distance_unit in settings.",
+        )
     if unit.measure and column.name not in ("weight", "distance_cost") and own.place.table != "bom":
-        rivals = (each for each in others if each.column.name not in ("weight", "distance_cost") and each.place.table != "bom")
+        rivals = (
+            each
+            for each in others
+            if each.column.name not in ("weight", "distance_cost") and each.place.table != "bom"
+        )
         first = next(each for each in rivals if each.unit.measure)
         if first.unit.measure != unit.measure:
             yield (
-                f"{said} counts {unit.measure}, and {first.place.column} in {first.place.table} counts "
-                f"{first.unit.measure}. The figures were not converted.",
+                f"{said} counts {unit.measure}, and {first.place.column} in {first.place.table} "
+                f"counts {first.unit.measure}. The figures were not converted.",
                 "Count each item in one unit throughout.",
             )
     if unit.time:
@@ -110,6 +136,12 @@ def _time_doubts(own: Statement, chain: Chain) -> Iterator[tuple[str, str]]:
     lengths = (word for word, look in _LENGTHS.items() if all(map(look.fullmatch, periods)))
     length, said = next(lengths, "year"), f"“{own.text[:40]}” is per {own.unit.time}"
     if own.column.unit == "money" and own.place.table != "periods" and len(periods) > 1:
-        yield f"{said}, but {own.column.name} is paid once, for the whole horizon.", "Give the sum over all periods, or use running_cost."
+        yield (
+            f"{said}, but {own.column.name} is paid once, for the whole horizon.",
+            "Give the sum over all periods, or use running_cost.",
+        )
     elif own.unit.time != length and own.column.name != "unit_cost":
-        yield f"{said}, but the figures were read as they stand, for one whole period.", "Give them per period."
+        yield (
+            f"{said}, but the figures were read as they stand, for one whole period.",
+            "Give them per period.",
+        )

@@ -11,7 +11,9 @@ from storage.cells.units import Unit, read_unit
 from storage.importing.layout import Context, Layout
 
 _STATEMENT = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
-_SCALE = re.compile(r"(?i:thousand|million|billion)|(?<![\d,.])'?000s?\b|\b[kKM] ?[€$£]|[€$£] ?[kKM]\b")
+_SCALE = re.compile(
+    r"(?i:thousand|million|billion)|(?<![\d,.])'?000s?\b|\b[kKM] ?[€$£]|[€$£] ?[kKM]\b"
+)
 
 
 def with_surroundings(layout: Layout, context: Context) -> Layout:
@@ -28,13 +30,24 @@ def with_surroundings(layout: Layout, context: Context) -> Layout:
             continue
         for raw in cells:
             if unit := _stated_unit(raw):
-                layout = replace(layout, unit=f"{layout.unit} {unit}".strip() if unit not in layout.unit else layout.unit)
+                layout = replace(
+                    layout,
+                    unit=f"{layout.unit} {unit}".strip()
+                    if unit not in layout.unit
+                    else layout.unit,
+                )
             elif _matters(raw, layout, context):
                 left_over.append(f"“{raw_text(raw)[:60]}” (row {number})")
     if not left_over:
         return layout
-    verb = "stands outside the table, and was" if len(left_over) == 1 else "stand outside the table, and were"
-    return layout.telling(f"{listing(left_over, 6)} {verb} not used.", "Put what should count into its rows.")
+    verb = (
+        "stands outside the table, and was"
+        if len(left_over) == 1
+        else "stand outside the table, and were"
+    )
+    return layout.telling(
+        f"{listing(left_over, 6)} {verb} not used.", "Put what should count into its rows."
+    )
 
 
 def _filter(cells: Sequence[Raw], layout: Layout, context: Context) -> tuple[str, str] | None:
@@ -66,4 +79,9 @@ def _matters(raw: Raw, layout: Layout, context: Context) -> bool:
     blank = [key for key in layout.table.keys if key.wildcard and key.name not in layout.present]
     words = re.findall(r"[^\s,;:()]+", text)
     runs = {" ".join(words[at : at + size]) for size in (1, 2, 3) for at in range(len(words))}
-    return any(context.names.fits(run, layout.table.name, key) for key in blank for run in runs if len(run) > 2)
+    return any(
+        context.names.fits(run, layout.table.name, key)
+        for key in blank
+        for run in runs
+        if len(run) > 2
+    )

@@ -131,8 +131,8 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
 def _of_another_kind(path: Path, table: str) -> Problem:
     """Without its lanes.numbers a chain would still solve, to another answer."""
     message = f"The file {path.name} is of a kind that cannot be read."
-    severity = "error" if path.suffix.lower() == ".numbers" else "warning"
-    return Problem(Place(table), message, f"Save it as {table}.csv, or move it away.", severity)
+    problem = Problem(Place(table), message, f"Save it as {table}.csv, or move it away.")
+    return problem if path.suffix.lower() == ".numbers" else replace(problem, severity="warning")
 
 
 def _workbook_among_others(path: Path, content: Content) -> list[Sheet]:

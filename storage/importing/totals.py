@@ -45,7 +45,7 @@ def without_totals(layout: Layout, context: Context) -> Layout:
 
 
 def _stands_out(layout: Layout, index: int, label: str) -> bool:
-    """In a list a name may add up by chance, so it must also be the one word among numbered ones."""
+    """In a list a name may add up by chance, so it must also be the one without a digit."""
     if not layout.table.defines_names:
         return index in (0, len(layout.rows) - 1) or not label
     names = map(raw_text, layout.cells(layout.positions(keys=True)[0]))
@@ -56,7 +56,7 @@ def _strangers(layout: Layout, context: Context) -> Iterator[tuple[int, str]]:
     """Each row that has an unknown key, or lacks one, with its label."""
     keys = layout.positions(keys=True)
     unknown = {at: _unknown_keys(layout, at, context) for at in keys}
-    has_blanks = any(is_blank(raw) for at in keys[:1] for raw in set(layout.cells(at)))
+    has_blanks = any(is_blank(raw) for at in keys[:1] for raw in layout.rows.distinct(at))
     for index, row in enumerate(layout.rows if has_blanks or any(unknown.values()) else ()):
         labels = [fold(raw_text(raw)) for at in keys if (raw := cell_at(row, at)) in unknown[at]]
         if len(row) > len(layout.uses) and all(is_blank(cell_at(row, at)) for at in keys):
@@ -68,11 +68,11 @@ def _strangers(layout: Layout, context: Context) -> Iterator[tuple[int, str]]:
 
 def _unknown_keys(layout: Layout, position: int, context: Context) -> set[Raw]:
     column, cells, table = layout.column(position), layout.cells(position), layout.table
-    texts = {raw for raw in set(cells) if isinstance(raw, str)}
+    texts = {raw for raw in layout.rows.distinct(position) if isinstance(raw, str)}
     blanks = set(filter(is_blank, texts))
     texts -= blanks
     if not context.names.has_any(column):  # then only a word can tell, or a place at the end
-        last = cells[-1:] if table.name == "periods" else []
+        last = cells[-1:] if table.name == "periods" and len(cells) > 2 else []
         texts = {raw for raw in texts if raw in last or _HAS_TOTAL.search(fold(raw))}
     unknown: set[Raw] = {raw for raw in texts if not layout.is_borne_out(raw, position, context)}
     return unknown.union(blanks) if column.required and not table.defines_names else unknown

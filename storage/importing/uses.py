@@ -8,14 +8,14 @@ from typing import NamedTuple
 from domain.data.chain import fold
 from domain.data.tables import Table
 from storage.cells.headers import OTHER_WORD, is_one_of
-from storage.cells.sheets import Raw, cell_at, is_blank, is_figure, raw_text
+from storage.cells.numbers import is_dash
+from storage.cells.sheets import Body, Raw, is_blank, is_figure, raw_text
 from storage.cells.vocabulary import DISTANCES
 from storage.importing.headings import Heading, read_heading
 from storage.importing.names import Names
 
-Rows = Sequence[Sequence[Raw]]
 CHOSEN = -1  # the distance of what the user has matched by hand
-_SAMPLE = 200  # distinct cells
+BY_CONTENT = OTHER_WORD + 2  # and of a column whose header said nothing
 # What the cells under a bare name are. In other tables there is no telling.
 _ACROSS = {
     "bom": "quantity",
@@ -39,23 +39,13 @@ def usual_figure(table: str, sheet_name: str) -> str | None:
     return "distance" if is_of_distances else _ACROSS.get(table)
 
 
-def sample(rows: Rows, position: int) -> list[Raw]:
-    found: dict[Raw, None] = {}
-    for row in rows:
-        if (cell := cell_at(row, position)) not in found and not is_blank(cell):
-            found[cell] = None
-            if len(found) == _SAMPLE:
-                break
-    return list(found)
-
-
 def holds_figures(cells: Sequence[Raw]) -> bool:
     return 2 * sum(map(is_figure, cells)) > len(cells)
 
 
 def uses_of(
     header: Sequence[Raw],
-    rows: Rows,
+    rows: Body,
     table: Table,
     names: Names,
     figure: str | None,
@@ -67,7 +57,7 @@ def uses_of(
     for at in open_:
         heading = read_heading(header[at], table.name, names)
         is_key = heading and table.column(heading.column or "").key
-        if heading and is_key and _bears_out(heading, sample(rows, at), table, names):
+        if heading and is_key and _bears_out(heading, rows.sample(at), table, names):
             uses[at] = Use(heading.column, (), heading.distance)
     if table.name == "lanes":
         _part_the_ends(uses)
@@ -79,7 +69,7 @@ def uses_of(
         if at not in uses
         and (heading := read_heading(header[at], table.name, names, free))
         and not (heading.column and table.column(heading.column).key)
-        and _bears_out(heading, sample(rows, at), table, names)
+        and _bears_out(heading, rows.sample(at), table, names)
     }
     uses |= {at: Use(h.column, (), h.distance, h.unit) for at, h in headings.items() if not h.names}
     across = {at: heading for at, heading in headings.items() if heading.names}
@@ -91,16 +81,23 @@ def uses_of(
 
 
 def _bears_out(heading: Heading, cells: Sequence[Raw], table: Table, names: Names) -> bool:
-    """Under a word that is not ours, the cells must be of the column's kind."""
-    if heading.distance < OTHER_WORD or not cells or not heading.column:
+    """Under a name, or a word that is not ours, the cells must be of the column's kind."""
+    if not heading.column:
+        return not cells or any(map(_may_be_a_figure, cells))
+    if heading.distance < OTHER_WORD or not cells:
         return True
     column = table.column(heading.column)
     if column.numeric:
-        return holds_figures([cell for cell in cells if fold(raw_text(cell)) not in column.words] or [0.0])
+        others = [cell for cell in cells if fold(raw_text(cell)) not in column.words]
+        return not others or holds_figures(others)
     if column.refers_to and names.has_any(column):
         is_known = any(names.fits(cell, table.name, column) for cell in cells)
         return is_known or (column.required and not holds_figures(cells))
     return True
+
+
+def _may_be_a_figure(cell: Raw) -> bool:
+    return not isinstance(cell, str) or is_dash(cell) or any(map(str.isdigit, cell))
 
 
 def _part_the_ends(uses: dict[int, Use]) -> None:
@@ -115,7 +112,7 @@ def _keys_by_content(
     unknown: Sequence[int],
     uses: Mapping[int, Use],
     across: Mapping[int, Heading],
-    rows: Rows,
+    rows: Body,
     table: Table,
     names: Names,
     free: Sequence[str],
@@ -123,21 +120,23 @@ def _keys_by_content(
     """A column of known names is the key that is missing, if the rows cannot do without it."""
     options = [names.keys_for(name, table.name, free) for h in across.values() for name in h.names]
     needed = {keys[0] for keys in options if len(keys) == 1}
+    is_matrix = any(keys != ["period"] for keys in options)
+    keys = [at for at, use in uses.items() if use.column and table.column(use.column).key]
     found: dict[int, Use] = {}
     for at in unknown:
-        cells = sample(rows, at)
-        taken = needed | {use.column for use in found.values()}
+        cells, taken = rows.sample(at), needed | {use.column for use in found.values()}
+        if not cells or (at and holds_figures(cells)):  # numbers may be names by chance
+            continue
         for column in (table.column(key) for key in free if key not in taken):
-            known = [cell for cell in cells if names.fits(cell, table.name, column)]
-            is_plain = at == 0 or not holds_figures(cells)  # numbers may be names by chance
-            if is_plain and known and 2 * len(known) >= len(cells):
-                keys = [at for at, u in (*uses.items(), *found.items()) if table.column(u.column or "").key]
-                distinct = {tuple(cell_at(row, key) for key in keys) for row in rows}
-                is_matrix = any(keys != ["period"] for keys in options)
-                if column.required or is_matrix or len(distinct) < len(rows):
-                    found[at] = Use(column.name, (), OTHER_WORD + 2)
+            if 2 * sum(names.fits(cell, table.name, column) for cell in cells) >= len(cells):
+                if column.required or is_matrix or not are_distinct(rows, [*keys, *found]):
+                    found[at] = Use(column.name, (), OTHER_WORD if is_matrix else BY_CONTENT)
                 break
     return found
+
+
+def are_distinct(rows: Body, keys: Sequence[int]) -> bool:
+    return len(set(zip(*map(rows.cells, keys), strict=True)) or [()]) >= len(rows)
 
 
 def _with_keys(
@@ -161,7 +160,9 @@ def _with_keys(
                 keys[best] = name
         column, period = heading.column or figure, keys.get("period")
         # Beside a plain figure, a bare name is the user's own, and “quantity 2024” is history.
-        is_history = period and names.periods and not names.fits(period, table.name, table.column("period"))
+        is_history = (
+            period and names.periods and not names.fits(period, table.name, table.column("period"))
+        )
         is_own = column in plain and (is_history or not (heading.column or period))
         if len(keys) == len(heading.names) and not is_own:
             named = tuple(sorted(keys.items()))
@@ -174,7 +175,7 @@ def _misspelt(
 ) -> dict[int, Use]:
     """Among names across, one that is nearly known is kept, for the checks to point out."""
     model = next((use for use in uses.values() if use.is_bare and len(use.keys) == 1), None)
-    if model is None:
+    if model is None or model.keys[0][0] == "period":  # which are all much alike
         return {}
     [(key, _)] = model.keys
     known = names.allowed(table.name, table.column(key))[:2000] if unknown else []
@@ -185,11 +186,11 @@ def _misspelt(
     }
 
 
-def _without_doubles(uses: Mapping[int, Use], header: Sequence[Raw], rows: Rows) -> dict[int, Use]:
+def _without_doubles(uses: Mapping[int, Use], header: Sequence[Raw], rows: Body) -> dict[int, Use]:
     """Of columns with one use, keep the best named. Rivals that remain really disagree."""
 
     def content(at: int) -> tuple[Raw, list[Raw]]:
-        return header[at] if uses[at].keys else "", [cell_at(row, at) for row in rows]
+        return header[at] if uses[at].keys else "", rows.cells(at)
 
     rivals = defaultdict(list)
     for position, use in sorted(uses.items(), key=lambda each: each[1].distance):
@@ -202,7 +203,7 @@ def _without_doubles(uses: Mapping[int, Use], header: Sequence[Raw], rows: Rows)
 
 
 def chosen_across(
-    header: Sequence[Raw], rows: Rows, uses: Mapping[int, Use], key: str, column: str
+    header: Sequence[Raw], rows: Body, uses: Mapping[int, Use], key: str, column: str
 ) -> dict[int, Use]:
     """Every headed column of figures that has no other use stands for one name of this key."""
     return {
@@ -210,5 +211,5 @@ def chosen_across(
         for at, raw in enumerate(header)
         if not is_blank(raw)
         and (at not in uses or (uses[at].is_bare and len(uses[at].keys) == 1))
-        and holds_figures(sample(rows, at))
+        and holds_figures(rows.sample(at))
     }

@@ -57,7 +57,7 @@ def _record(run: Run) -> dict[str, Any]:
         "choose_sources": bool(run.design and run.design.choose_sources),
         "has_plan": run.plan is not None,
         "settings": to_json(asdict(run.settings)),
-        "explanation": to_json([asdict(problem) for problem in run.explanation]),
+        "explanation": to_json(list(map(_problem_document, run.explanation))),
         "fails_in": to_json(run.fails_in),
         "analysis": run.analysis and to_json(run.analysis.to_dict()),
     }
@@ -144,6 +144,11 @@ def _plan(parts: dict[str, list[Any]]) -> Plan:
         typed = (map(_READERS[kind], cells) for kind, cells in columns)
         tables[name] = tuple(map(row_type._make, zip(*typed, strict=True)))
     return Plan(**tables)
+
+
+def _problem_document(problem: Problem) -> dict[str, Any]:
+    fields = ("place", "message", "remedy", "severity", "related")
+    return {name: getattr(problem, name) for name in fields}
 
 
 def _problem(document: dict[str, Any]) -> Problem:

@@ -27,7 +27,7 @@ _IN_WORDS = "’‘“”„«»–—…®™°²³·´\u00a0\u00ad"
 _BY_NUMBERS = "€£¥¢§±×½¼©"
 _MOST_SAMPLES = 500
 _COMPANY = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2), (2, 2))  # letters before and after
-_WEIGHTS = {1: 0.0002, 2: 0.01, 3: 0.3, 5: 20.0}  # of a run that is seen once, by its length
+_WEIGHTS = {1: 0.0002, 2: 0.01, 3: 0.1, 5: 100.0}  # of a run that is seen once, by its length
 _LEAD = 2.0  # of Western European, in log odds
 
 
@@ -72,7 +72,9 @@ def _most_like_towns(sample: bytes, pages: list[str]) -> str:
         weighted = (
             sum(counts[run] * _WEIGHTS[len(run)] for run in runs) for runs in _accented(text)
         )
-        return sum(log(each + _WEIGHTS[1]) for each in weighted) + _LEAD * (texts[text] == _LATIN[0])
+        return sum(log(each + _WEIGHTS[1]) for each in weighted) + _LEAD * (
+            texts[text] == _LATIN[0]
+        )
 
     return texts[max(texts, key=likelihood)]
 
@@ -90,7 +92,7 @@ def _letters_in_towns() -> Counter[str]:
 
 def _accented(text: str) -> Iterator[tuple[str, ...]]:
     """Each sign beyond ASCII: alone, with either neighbour, and with more of them."""
-    text = f"  {' '.join(_WORD.findall(text))}  ".replace("İ", "\1").lower().replace("\1", "İ")
+    text = f"  {'  '.join(_WORD.findall(text))}  ".replace("İ", "\1").lower().replace("\1", "İ")
     for at in (match.start() for match in re.finditer(r"[^\x00-\x7f]", text)):
         yield tuple(text[at - before : at + after + 1] for before, after in _COMPANY)
 

@@ -110,7 +110,9 @@ def _marked(parts: Parts, sheet: str) -> list[Marked]:
 def _formats(styles: list[tuple[str, Attributes]]) -> dict[str, tuple[str, int]]:
     """The styles whose number format shows a sign or leading zeros."""
     codes = _BUILT_IN_FORMATS | {
-        each.get("numFmtId", ""): each.get("formatCode", "") for tag, each in styles if tag == "numFmt"
+        each.get("numFmtId", ""): each.get("formatCode", "")
+        for tag, each in styles
+        if tag == "numFmt"
     }
     shown = {key: (sign_shown(code), digits_shown(code)) for key, code in codes.items()}
     tags = [tag for tag, _ in styles]

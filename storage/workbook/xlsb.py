@@ -72,7 +72,8 @@ def _scan(
 
 
 def _format_codes(content: bytes) -> list[str]:
-    formats, codes = {9: "0%", 10: "0.00%"}, []
+    formats = {9: "0%", 10: "0.00%"}
+    codes: list[str] = []
     for kind, body in _records(content):
         if kind == _FORMAT:
             formats[struct.unpack_from("<H", body)[0]] = _text(body, 2)[0]

@@ -22,7 +22,9 @@ def xlsx_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
         raise ValueError("a part is not what the index says")
     found = audit(archive)
     sparse = {each.part: each for each in found.sheets.values() if _is_sparse(each)}
-    with open_book(archive, content, {part: _closed_up(archive, sparse[part]) for part in sparse}) as book:
+    with open_book(
+        archive, content, {part: _closed_up(archive, sparse[part]) for part in sparse}
+    ) as book:
         sheets, room = [], 2 * limits.CELLS
         for each in book.sheets_metadata:
             if each.typ != SheetTypeEnum.WorkSheet:

@@ -15,16 +15,21 @@ import traceback
 import zipfile
 from collections import Counter
 from contextlib import closing, suppress
-from itertools import count
+from itertools import count, zip_longest
 from pathlib import Path
 
 from domain.checks import check
+from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from storage.api import load, save
+from domain.examples import build
+from storage.api import Choices, NumberFormat, Survey, cell_text, interpret, load, read_pasted, save
 from storage.cells import clipboard
+from storage.cells.sheets import Sheet
+from storage.cells.vocabulary import TABLE_WORDS
 from storage.project.schema import SCHEMA
 from tests.storage.helpers import full_project
+from tests.storage.other_workbooks import ods, xls, xlsb, zipped
 
 WORDS = [
     *["", " ", ",", ";", "\t", '"', "\n", "\r", "\0", "\ufeff", "sep=;\n", "sep= \n", "'", "="],
@@ -32,6 +37,8 @@ WORDS = [
     *["2027", "2028.0", "2027-01-01", "Total", "quantity 2027", "MAR1", "é", "²", "東", "(%)"],
     *["null", "[]", "{}", '{"a":1}', "[[1]]", "true", "A1", "XFD1048576", "A0", "A1:ZZ99999"],
     *["s", "e", "b", "d", "str", "inlineStr", "4294967295", "2000000000", "../x", "14"],
+    *["(k€)", "EUR/t", "20k", "=2*3", "50° N", "FY27", "Low", "High 2027", "North", "Paris", "SKU"],
+    *["Customer", "Price", "Fixed cost", "per 0", "'000", "Summe", "Note: a", "x", "All periods"],
     *(name for table in TABLES.values() for name in table.column_names),
 ]
 MARKUP = ["<f>1</f>", "<v></v>", "<c><v>1</v></c>", "<row>", "</c>", '<mergeCell ref="A1:B9"/>']
@@ -103,12 +110,65 @@ def harm_project(path, chance):
         db.execute(f"update [{table}] set [{column}] = ? where rowid = 1", [value])
 
 
-HARMS = {"tables": harm_folder, "book.xlsx": harm_workbook, "plan.chainplan": harm_project}
+def harm_other(path, chance):
+    if not zipfile.is_zipfile(path) or chance.random() < 0.1:
+        path.write_bytes(mangled(path.read_bytes(), chance))
+        return
+    with zipfile.ZipFile(path) as old:
+        parts = {name: old.read(name) for name in old.namelist()}
+    victim = chance.choice(sorted(parts))
+    attributes = with_other_words(parts[victim], rb'(?<==")[^"]*', chance)
+    zipped(path, parts | {victim: chance.choice((mangled(parts[victim], chance), attributes))})
+
+
+HARMS = {
+    "tables": harm_folder,
+    "book.xlsx": harm_workbook,
+    "plan.chainplan": harm_project,
+    **dict.fromkeys(("book.xls", "book.ods", "book.xlsb", "tables.zip"), harm_other),
+}
 
 
 def write_samples(folder):
-    for name in HARMS:
+    for name in list(HARMS)[:3]:
         save(full_project(), folder / name)
+    for write in (xls, ods, xlsb):
+        write(folder, [["period", "budget"], [2027.0, 5.0], ["Été", 0.25]])
+    zipped(folder / "tables.zip", {f.name: f.read_bytes() for f in (folder / "tables").iterdir()})
+
+
+def attempt_layout(chance):
+    """A good table whose rows and columns are moved about, and a grid of mere words."""
+    chain, table = (
+        build(chance.choice(("tiny", "tiny", "distributor"))),
+        chance.choice(list(TABLES)),
+    )
+    rows = [[*TABLES[table].column_names], *([*map(cell_text, r)] for r in chain.rows(table)[:6])]
+    for _ in range(chance.randint(1, 6)):
+        at, row = chance.randrange(len(rows) + 1), chance.choice(rows)
+        match chance.randrange(5):
+            case 0:
+                rows.insert(at, chance.choices([*WORDS, *[""] * 60], k=chance.randint(0, 6)))
+            case 1:
+                rows.insert(at, [*row])
+            case 2:
+                rows = [[*each] for each in zip_longest(*rows, fillvalue="")] or [[""]]
+            case 3:
+                rows = [each[at % 3 :] for each in rows]
+            case _:
+                row[at % 4 : at % 4 + 1] = [chance.choice(WORDS)]
+    names = [table, *TABLE_WORDS.get(table, ())]
+    others = [
+        Sheet(t, [TABLES[t].column_names, *([*map(cell_text, r)] for r in chain.rows(t))])
+        for t in chance.sample(["plants", "markets", "items", "periods"], 2)
+        if t != table
+    ]
+    into = chance.choice((chain, Chain()))
+    found = interpret(Survey((Sheet(chance.choice(names), rows), *others)), Choices(into=into))
+    assert all(problem.describe(found.row_numbers) for problem in found.problems)
+    check(found.apply(into))
+    if block := clipboard.from_text(clipboard.to_text(rows)):
+        read_pasted(block, table, chain, NumberFormat.POINT)
 
 
 def attempt(folder, seed):
@@ -116,6 +176,7 @@ def attempt(folder, seed):
     chance = random.Random(seed)
     block = clipboard.from_text("".join(chance.choices(WORDS, k=20)))
     clipboard.parse_block(block, chance.choice(list(TABLES.values())).columns, None)
+    attempt_layout(chance)
     name = list(HARMS)[seed % len(HARMS)]
     path = folder / f"harmed-{name}"
     shutil.rmtree(path, ignore_errors=True)

@@ -59,7 +59,27 @@ def test_numbers_that_can_be_read_one_way_only(number_format):
 
 
 @pytest.mark.parametrize(
-    "text", ["NaN", "inf", "1e999", "n/a", "1,2,3", "1 2", "1_000", "5x", "1/2", "=1+", "=1/0", "=A1", "=9^9^9", "=(1)(2)", "(5", "--5", "1-2", "0x1"]
+    "text",
+    [
+        "NaN",
+        "inf",
+        "1e999",
+        "n/a",
+        "1,2,3",
+        "1 2",
+        "1_000",
+        "5x",
+        "1/2",
+        "=1+",
+        "=1/0",
+        "=A1",
+        "=9^9^9",
+        "=(1)(2)",
+        "(5",
+        "--5",
+        "1-2",
+        "0x1",
+    ],
 )
 def test_what_is_no_number_stays_text(text):
     assert parse_cell(text, COST) == text

@@ -165,7 +165,9 @@ def test_a_file_of_one_column_counts_as_saved_like_the_others(tmp_path):
 def test_a_table_saved_as_a_workbook_is_not_passed_over(tmp_path):
     (folder(tmp_path, periods=CLEAN) / "Lanes.xlsx").write_bytes(b"PK")
     assert "Lanes.xlsx is not a workbook, or is damaged" in refusal(tmp_path)
-    assert "Lanes.xlsx was ignored, as lanes.csv" in notes_on(folder(tmp_path, lanes="unit_cost\n1"))
+    assert "Lanes.xlsx was ignored, as lanes.csv" in notes_on(
+        folder(tmp_path, lanes="unit_cost\n1")
+    )
 
 
 def test_a_save_leaves_no_second_file_of_a_table(tmp_path):

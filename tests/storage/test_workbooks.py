@@ -121,9 +121,7 @@ def test_a_stray_cell_far_away_is_refused_before_the_grid_is_made(tmp_path):
     def stray(book):
         book["periods"]["XFD1048576"] = "x"
 
-    assert "column XFD in row 1,048,576" in refusal(
-        workbook(tmp_path, stray, periods=[["period"]])
-    )
+    assert "column XFD in row 1,048,576" in refusal(workbook(tmp_path, stray, periods=[["period"]]))
 
 
 def test_what_is_no_workbook_is_refused(tmp_path, monkeypatch):

@@ -1,11 +1,12 @@
 """Which rows are shown and in what order, and finding text. The data's own order never changes."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain as chained
-from itertools import compress
-from operator import itemgetter, not_
+from itertools import compress, takewhile
+from operator import eq, itemgetter, not_
 
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import Place
@@ -81,6 +82,33 @@ def _sorted(cells: list[Cell], descending: bool) -> list[int]:
     numbers.sort(key=cells.__getitem__, reverse=descending)  # type: ignore[arg-type]
     texts.sort(key=lambda position: rank[cells[position]], reverse=descending)
     return [*(texts + numbers if descending else numbers + texts), *positions(type(None))]
+
+
+def followed(order: Sequence[int], old: Sequence[Row], new: Sequence[Row], keys: int) -> list[int]:
+    """The lines as they stood before an edit, and then the new ones. `keys` counts key columns."""
+    same_start = sum(1 for _ in takewhile(bool, map(eq, old, new)))
+    ends = map(eq, reversed(old[same_start:]), reversed(new[same_start:]))
+    same_end = sum(1 for _ in takewhile(bool, ends))
+    before, after = (list(range(same_start, len(rows) - same_end)) for rows in (old, new))
+    became: dict[int, int] = {}
+    # What is unchanged, then what has kept its keys, then the rest in its order.
+    for width in (None, keys, 0):
+        waiting = defaultdict(list)
+        for at in reversed(after):
+            waiting[new[at][:width]].append(at)
+        for at in before:
+            if twins := waiting.get(old[at][:width]):
+                became[at] = twins.pop()
+        taken = set(became.values())
+        before, after = (
+            [at for at in before if at not in became],
+            [a for a in after if a not in taken],
+        )
+    shift, tail = len(new) - len(old), len(old) - same_end
+    lines = (
+        at if at < same_start else at + shift if at >= tail else became.get(at) for at in order
+    )
+    return [*(at for at in lines if at is not None), *after]
 
 
 def find(

@@ -11,6 +11,7 @@ from domain.data.columns import UNLIMITED
 from domain.data.edits import Edited
 from domain.data.problems import Place
 from domain.data.tables import Column, Kind
+from domain.resolving.inheriting import Inherited
 from gui.editor.layouts.sheets import Sheet
 
 TOTAL_CAPACITY = Column(
@@ -73,6 +74,15 @@ class FoldedSheet(Sheet):
         if self.is_derived(position):
             return super().title(position)
         return self.whole.title(self._positions[position])
+
+    def figure_name(self, position: int) -> str:
+        is_own = self.is_derived(position)
+        return TOTAL_CAPACITY.name if is_own else self.whole.figure_name(self._positions[position])
+
+    def inherited(self, index: int, position: int) -> Inherited | None:
+        if self.is_derived(position):
+            return None
+        return self.whole.inherited(index, self._positions[position])
 
     def placeholder(self, index: int, position: int) -> Cell:
         if self.is_derived(position):

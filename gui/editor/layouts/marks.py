@@ -1,4 +1,4 @@
-"""What is marked on a table's cells: problems, and what the active variant has changed."""
+"""What is marked on a table's cells: problems, overruled figures, and a variant's changes."""
 
 from collections import defaultdict
 from operator import itemgetter
@@ -6,7 +6,9 @@ from operator import itemgetter
 from domain.data.chain import Row
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
+from domain.data.variants import RowKey
 from gui.document import Document
+from gui.editor.layouts.texts import place_title
 from storage.api import NumberFormat, shown_text
 
 
@@ -39,11 +41,19 @@ class Marks:
             return "error" if any(problem.is_error for problem in problems) else "warning"
         return "changed" if place.column and self._differs(place.row, place.column) else ""
 
+    def is_overruled(self, place: Place | None) -> bool:
+        found = place and self._document.overruled.get(place)
+        return bool(found and found.is_mostly)
+
     def notes(self, place: Place | None, number_format: NumberFormat) -> list[str]:
         if place is None or place.row is None or place.column is None:
             return []
         problems = self.problems(place.row, place.column)
         notes = [f"{problem.message} {problem.remedy}".strip() for problem in problems[:3]]
+        if found := self._document.overruled.get(place):
+            notes.append(
+                f"Overruled {found.share}, as by {place_title(found.by._replace(column=None))}."
+            )
         if self._differs(place.row, place.column):
             base = self._base_row(place.row)
             if base is None:
@@ -56,9 +66,9 @@ class Marks:
         self._indexed_problems = self._document.problems
         self._problems = defaultdict(list)
         for problem in self._indexed_problems:
-            place = problem.place
-            if place and place.table == self._table.name and place.row is not None:
-                self._problems[place.row].append((place.column, problem))
+            for place in (problem.place, *problem.alike):
+                if place and place.table == self._table.name and place.row is not None:
+                    self._problems[place.row].append((place.column, problem))
 
     def _differs(self, row: int, column: str) -> bool:
         rows = self._document.chain.rows(self._table.name)
@@ -77,4 +87,7 @@ class Marks:
                 base,
                 dict(zip(map(self._key, base), base, strict=True)),
             )
-        return self._base.get(self._key(row))
+        if found := self._base.get(self._key(row)):
+            return found
+        was = self._document.rekeyed.get((self._table.name, RowKey(self._key(row)).identity))
+        return was and next((r for r in base if RowKey(self._key(r)).identity == was), None)

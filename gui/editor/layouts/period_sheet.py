@@ -9,6 +9,7 @@ from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.edits import Edited, with_cell
 from domain.data.problems import Place
 from domain.data.tables import TABLES
+from domain.resolving.inheriting import Inherited
 from gui.editor.layouts.sheets import Sheet
 
 
@@ -90,13 +91,26 @@ class PeriodSheet(Sheet):
             return super().title(position)
         return self.columns[position].name
 
+    def figure_name(self, position: int) -> str:
+        return self.value if position >= self._width else super().figure_name(position)
+
+    def inherited(self, index: int, position: int) -> Inherited | None:
+        if position < self._width or index >= len(self.rows):
+            return None
+        if self._inheritance:
+            keys = self._keys(self.rows[index][: self._width], position - self._width)
+            return self._inheritance.find(keys, self.value)
+        general = self.rows[index][self._width]
+        return (
+            None
+            if general is None
+            else Inherited(general, self.table.name, self._origins[index][0])
+        )
+
     def placeholder(self, index: int, position: int) -> Cell:
         if position < self._width:
             return super().placeholder(index, position)
-        inherited = self.rows[index][self._width]
-        if inherited is None and self.place(index, position):
-            return self.columns[position].blank or "–"
-        return inherited
+        return self.columns[position].blank or "–" if self.place(index, position) else None
 
     def place(self, index: int, position: int) -> Place | None:
         if position < self._width:

@@ -7,8 +7,10 @@ from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.edits import Edited
 from domain.data.problems import Place
 from domain.data.tables import SETTINGS, TABLES, Column, Kind
+from domain.resolving.inheriting import Inheritance, Inherited
 from storage.api import column_at
 
+_MOST_ROWS_SEARCHED = 50_000  # for what a blank inherits; more would hold up each edit
 _MEANING = Column("meaning", Kind.TEXT, "What the setting does.")
 
 
@@ -21,13 +23,23 @@ class Sheet:
         self.chain, self.table = chain, TABLES[table]
         self.columns: Sequence[Column] = self.table.columns
         self.rows: Sequence[Row] = chain.rows(table)
+        self._inheritance = (
+            Inheritance(chain, table) if len(self.rows) <= _MOST_ROWS_SEARCHED else None
+        )
 
     def row(self, index: int) -> Row:
         """Rows beyond the last are blank."""
         return self.rows[index] if index < len(self.rows) else (None,) * len(self.columns)
 
+    def cell(self, index: int, position: int) -> Cell:
+        return self.row(index)[position]
+
     def title(self, position: int) -> str:
         return self.columns[position].title
+
+    def figure_name(self, position: int) -> str:
+        """The table's column that is shown here."""
+        return self.columns[position].name
 
     def declared(self, index: int, position: int) -> Column:
         return self.columns[position]
@@ -39,8 +51,25 @@ class Sheet:
         """Such a column is only shown: copying, pasting and Tab pass it over."""
         return False
 
+    def inherited(self, index: int, position: int) -> Inherited | None:
+        """The figure of another row that a blank in this cell comes to."""
+        if (
+            self._inheritance is None
+            or not self.columns[position].numeric
+            or index >= len(self.rows)
+        ):
+            return None
+        keys = self.rows[index][: len(self.table.keys)]
+        return self._inheritance.find(keys, self.columns[position].name)
+
+    def figure(self, index: int, position: int) -> Cell:
+        """What the cell holds, or else inherits."""
+        if (cell := self.cell(index, position)) is not None:
+            return cell
+        return found.value if (found := self.inherited(index, position)) else None
+
     def placeholder(self, index: int, position: int) -> Cell:
-        """What a blank in this cell stands for."""
+        """What a blank in this cell stands for, where it inherits nothing."""
         return self.declared(index, position).blank
 
     def place(self, index: int, position: int) -> Place | None:

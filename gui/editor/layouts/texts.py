@@ -3,6 +3,8 @@
 from domain.data.chain import Chain
 from domain.data.problems import Place
 from domain.data.tables import TABLES, Column
+from domain.text.wording import listing
+from gui.editor.layouts.sheets import Sheet
 
 
 def unit_text(column: Column, chain: Chain) -> str:
@@ -22,6 +24,16 @@ def column_help(column: Column, chain: Chain) -> str:
     if column.symbol:
         parts.append(f"In the paper: {column.symbol}.")
     return " ".join(filter(None, parts))
+
+
+def blank_help(sheet: Sheet, index: int, position: int) -> str:
+    column = sheet.declared(index, position)
+    if general := sheet.inherited(index, position):
+        return f"As in {place_title(Place(general.table, general.row))}."
+    names = [name for table in column.refers_to for name in sheet.chain.names(table)]
+    if not (column.wildcard and names):
+        return ""
+    return f"Each one, separately, of those that fit: {listing(names, 6)}."
 
 
 def place_title(place: Place) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import chain as chained
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -13,13 +14,12 @@ from domain.data.tables import TABLES
 from domain.text import wording
 from gui.editor.layouts import blocks
 from gui.editor.layouts.blocks import Block, Outcome
-from gui.editor.layouts.period_sheet import PeriodSheet, can_spread
-from gui.editor.layouts.sheets import Sheet
 from gui.editor.view.grid import Grid
 from gui.widgets import dialogs
 from gui.work import tasks
-from storage.api import clipboard, read_number
+from storage.api import read_number
 
+T = TypeVar("T")
 _QUICK_CELLS = 20_000  # beyond this, an edit is worked out in the background
 
 
@@ -86,10 +86,10 @@ def move_row(grid: Grid, step: int) -> None:
 def clear(grid: Grid) -> None:
     """Blank the selected cells. Whole rows that are selected are deleted."""
     sheet, selected = grid.table_model.sheet, grid.blocks()
-    if sheet.can_grow and all(len(block.columns) == len(sheet.columns) for block in selected):
+    if _are_whole_lines(grid):
         delete_rows(grid)
     else:
-        _perform(grid, "Clear", partial(blocks.clear, sheet, selected), _size(selected))
+        perform(grid, "Clear", partial(blocks.clear, sheet, selected), _size(selected))
 
 
 def fill_down(grid: Grid) -> None:
@@ -97,7 +97,7 @@ def fill_down(grid: Grid) -> None:
     model, selected, line = grid.table_model, grid.blocks(), grid.top_line()
     if len(selected) == 1 and len(selected[0].rows) == 1 and line > 0:
         selected = [Block([model.row_at(line - 1), model.row_at(line)], selected[0].columns)]
-    _perform(grid, "Fill down", partial(blocks.fill_down, model.sheet, selected), _size(selected))
+    perform(grid, "Fill down", partial(blocks.fill_down, model.sheet, selected), _size(selected))
 
 
 def scale(grid: Grid) -> None:
@@ -108,7 +108,7 @@ def scale(grid: Grid) -> None:
         if percent is None or abs(percent) > 1e9:
             raise InputError("Type a percentage, such as 20 or -5.")
         work = partial(blocks.scale, model.sheet, selected, percent)
-        _perform(grid, f"Scale by {percent:+g}%", work, _size(selected))
+        perform(grid, f"Scale by {percent:+g}%", work, _size(selected))
 
     title = f"Scale {wording.count(_size(selected), 'cell')}"
     text = "By what percentage? 20 adds a fifth; -5 takes a twentieth away."
@@ -133,69 +133,48 @@ def copy(grid: Grid, headers: bool = False) -> None:
 
 
 def cut(grid: Grid) -> None:
+    """A line with the periods across may hold other figures too, which go with it."""
     copy(grid)
-    selected = grid.blocks()
-    _perform(grid, "Cut", partial(blocks.clear, grid.table_model.sheet, selected), _size(selected))
+    model, selected = grid.table_model, grid.blocks()
+    if model.across and _are_whole_lines(grid):
+        delete_rows(grid)
+    else:
+        perform(grid, "Cut", partial(blocks.clear, model.sheet, selected), _size(selected))
 
 
-def paste(grid: Grid) -> None:
-    model, text = grid.table_model, QGuiApplication.clipboard().text()
-    _spread_for(grid, text)
-    _unfold_for(grid, text)
-    selected = grid.blocks() or [Block([model.row_at(0)], [0])]
-    below = model.order[grid.top_line() :]
-    work = partial(blocks.paste, model.sheet, text, selected, below, model.number_format)
-    _perform(grid, "Paste", work, max(len(text) // 5, _size(selected)))
-
-
-def _spread_for(grid: Grid, text: str) -> None:
-    """Turn the periods across if that is how the headers of the text have them."""
-    model, first_line = grid.table_model, clipboard.from_text(text.partition("\n")[0])
-    if model.across or not can_spread(model.table) or not first_line:
-        return
-    value = TABLES[model.table].values[0].name
-    sheet = PeriodSheet(model.sheet.chain.with_rows(model.table, ()), model.table, value)
-    named = blocks.header_positions(sheet, first_line[0]).values()
-    if any(sheet.columns[position].numeric for position in named):
-        place = model.place(grid.top_line(), 0)
-        model.spread(value)
-        if place:
-            grid.reveal(place)
-        else:
-            grid.select(len(model.order), 0)
-
-
-def _unfold_for(grid: Grid, text: str) -> None:
-    """Show the columns that the headers of the text name."""
-    model, first_line = grid.table_model, clipboard.from_text(text.partition("\n")[0])
-    whole, line = Sheet(model.sheet.chain, model.table), grid.top_line()
-    named = blocks.header_positions(whole, first_line[0]).values() if first_line else ()
-    if columns := {whole.columns[position].name for position in named} & set(model.rare_columns):
-        model.unfold(columns)
-        grid.select(line, 0)
+def _are_whole_lines(grid: Grid) -> bool:
+    sheet = grid.table_model.sheet
+    return sheet.can_grow and all(len(each.columns) == len(sheet.columns) for each in grid.blocks())
 
 
 def _size(selected: list[Block]) -> int:
     return sum(block.size for block in selected)
 
 
-def _perform(grid: Grid, text: str, work: Callable[[], Outcome], cells: int) -> None:
-    model, document = grid.table_model, grid.table_model.document
-    start, line, selected = document.chain, grid.top_line(), grid.blocks()
-
+def perform(grid: Grid, text: str, work: Callable[[], Outcome], cells: int) -> None:
     def finish(outcome: Outcome) -> None:
+        grid.table_model.document.notify(outcome.news)
+        grid.table_model.apply(text, outcome.edited, in_place=True)
+
+    work_out(grid, text, work, finish, cells)
+
+
+def work_out(
+    grid: Grid, text: str, work: Callable[[], T], finish: Callable[[T], None], cells: int
+) -> None:
+    document = grid.table_model.document
+    start = document.chain
+
+    def deliver(result: T) -> None:
         grid.viewport().unsetCursor()
-        if document.chain is not start:
+        if document.chain is start:
+            finish(result)
+        else:
             dialogs.tell(grid, f"{text} was not done", "The data changed meanwhile. Do it again.")
-            return
-        document.notify(outcome.news)
-        model.apply(text, outcome.edited)
-        if outcome.extent and selected:
-            grid.select(line, selected[0].columns[0], *outcome.extent)
 
     if cells > _QUICK_CELLS:
         document.notify(f"{text}…")
         grid.viewport().setCursor(Qt.CursorShape.BusyCursor)
-        tasks.run(work, finish, owner=grid)
+        tasks.run(work, deliver, owner=grid)
     else:
-        finish(work())
+        deliver(work())

@@ -63,7 +63,7 @@ class FindBar(QWidget):
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
-            event.accept()  # as a shortcut override too, so that Esc here never stops a solve
+            event.accept()
             if event.type() == QEvent.Type.KeyPress:
                 self._close()
             return True

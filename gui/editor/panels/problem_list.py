@@ -1,6 +1,9 @@
 """The problems in the data, each a link to its cell."""
 
-from PySide6.QtWidgets import QFrame, QListWidgetItem
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
@@ -8,6 +11,7 @@ from domain.text import wording
 from gui.document import Document
 from gui.editor.layouts import guidance
 from gui.editor.layouts.texts import place_title
+from gui.editor.panels.fix_links import FIX_LABEL, FixLinks
 from gui.look import theme
 from gui.widgets import STRETCH, IconLabel, button, column, label, row, text_list
 
@@ -32,11 +36,17 @@ class ProblemList(QFrame):
         self._sign, self.summary = IconLabel("check-circle"), label(role="strong")
         self._fold = button("Hide", self.toggle, role="flat")
         self._solve = button("Solve", document.solve_requested.emit, "play", "flat")
+        self._review = button("Review", partial(document.page_requested.emit, "solve"), role="flat")
+        self._review.setToolTip("See the study as ChainPlan understands it")
         self.list = text_list("Problems", "bare")
+        self._links = FixLinks(self.list)
+        self._links.clicked.connect(self._mend, Qt.ConnectionType.QueuedConnection)
+        self.list.setItemDelegate(self._links)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.itemClicked.connect(self._jump)
         self.list.itemActivated.connect(self._jump)
         self.summary.setMinimumSize(100, self._solve.sizeHint().height())
-        heading = row(self._sign, self.summary, STRETCH, self._fold, self._solve)
+        heading = row(self._sign, self.summary, STRETCH, self._fold, self._review, self._solve)
         heading.setContentsMargins(6, 0, 0, 0)
         layout = column(heading, self.list, spacing=0)
         layout.setContentsMargins(6, 3, 6, 3)
@@ -52,6 +62,13 @@ class ProblemList(QFrame):
         if self._listed:
             self.list.setCurrentRow((self.list.currentRow() + 1) % len(self._listed))
             self._jump(self.list.currentItem())
+
+    def mend_current(self) -> None:
+        self._mend(max(self.list.currentRow(), 0))
+
+    def _mend(self, index: int) -> None:
+        if index < len(self._listed):
+            self._document.mend(self._listed[index])
 
     def _jump(self, item: QListWidgetItem) -> None:
         index = self.list.row(item)
@@ -74,7 +91,8 @@ class ProblemList(QFrame):
         self.list.setVisible(bool(problems) and not self._is_folded)
         self._fold.setVisible(bool(problems))
         self._fold.setText("Show" if self._is_folded else "Hide")
-        self._solve.setVisible(self._document.is_checked and not errors and not to_do)
+        for each in (self._review, self._solve):
+            each.setVisible(self._document.is_checked and not errors and not to_do)
 
     def _summarise(self, errors: int, warnings: int, to_do: list[str]) -> None:
         counts = ((errors, "error"), (warnings, "warning"))
@@ -98,10 +116,14 @@ class ProblemList(QFrame):
         signs = {True: theme.icon("alert-circle", "error"), False: theme.icon("alert", "warning")}
         self.list.clear()
         for problem in self._listed:
-            QListWidgetItem(signs[problem.is_error], problem_text(problem), self.list)
+            item = QListWidgetItem(signs[problem.is_error], problem_text(problem), self.list)
+            item.setData(FIX_LABEL, problem.fix and problem.fix.label)
         if more := len(problems) - len(self._listed):
             self.list.addItem(f"And {more:,} more, which are marked on their cells.")
-        room = max(self.width() - 70, 600)
-        metrics = self.list.fontMetrics()
-        lines = (metrics.horizontalAdvance(problem_text(each)) // room + 1 for each in problems[:6])
+        room, metrics = max(self.width() - 70, 600), self.list.fontMetrics()
+        links = (self._links.link_width(self.list.model().index(at, 0)) for at in range(6))
+        lines = (
+            metrics.horizontalAdvance(problem_text(each)) // (room - link) + 1
+            for each, link in zip(problems, links, strict=False)
+        )
         self.list.setFixedHeight(min(sum(each * metrics.height() + 10 for each in lines), _TALLEST))

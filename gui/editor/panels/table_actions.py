@@ -13,6 +13,7 @@ from domain.data.chain import fold, make_row
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from gui.editor.panels import commands
+from gui.editor.panels.paste import paste
 from gui.editor.view.grid import Grid
 from gui.widgets import menu_text, popup_menu
 from gui.widgets.actions import Keys, action
@@ -27,7 +28,7 @@ class TableActions(QObject):
         self.copy = make("&Copy", commands.copy, Keys.Copy, icon="content-copy")
         with_headers = partial(commands.copy, headers=True)
         self.copy_with_headers = make("Copy with &headers", with_headers, "Ctrl+Shift+C")
-        self.paste = make("&Paste", commands.paste, Keys.Paste, icon="content-paste")
+        self.paste = make("&Paste", paste, Keys.Paste, icon="content-paste")
         self.clear = make("C&lear", commands.clear, Keys.Delete, "Backspace")
         self.fill_down = make("Fill &down", commands.fill_down, "Ctrl+D", icon="arrow-expand-down")
         self.scale = make("&Scale…", commands.scale, "Ctrl+Shift+P", icon="percent-outline")
@@ -83,6 +84,7 @@ class TableActions(QObject):
         menu = popup_menu(grid)
         line, position = grid.currentIndex().row(), grid.currentIndex().column()
         if line >= 0 and not grid.table_model.is_new(line):
+            _offer_fixes(menu, grid, line, position)
             _offer_name(menu, grid, line, position)
             _offer_view(menu, grid, position, line)
         self.add_to(menu)
@@ -98,6 +100,16 @@ class TableActions(QObject):
             menu = popup_menu(grid)
             _offer_view(menu, grid, header.logicalIndexAt(point), None)
             menu.popup(header.mapToGlobal(point))
+
+
+def _offer_fixes(menu: QMenu, grid: Grid, line: int, position: int) -> None:
+    model = grid.table_model
+    place = model.place(line, position)
+    problems = model.marks.problems(place.row or 0, place.column) if place else ()
+    for problem in problems:
+        if (fix := problem.fix) and not fix.label.startswith("Add it"):  # offered by name below
+            mend = partial(model.document.mend, problem)
+            menu.addAction(action(menu, menu_text(fix.label), mend, icon="auto-fix"))
 
 
 def _offer_name(menu: QMenu, grid: Grid, line: int, position: int) -> None:

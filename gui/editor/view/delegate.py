@@ -3,9 +3,10 @@
 from functools import cache
 
 from PySide6.QtCore import QAbstractItemModel, QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QPainter, QPen
 from PySide6.QtWidgets import (
     QComboBox,
+    QCompleter,
     QLineEdit,
     QStyle,
     QStyledItemDelegate,
@@ -40,13 +41,16 @@ class CellDelegate(QStyledItemDelegate):
         super().__init__(parent)
         self._model = model
         self._number_font = theme.with_aligned_digits(parent.font())
+        self._struck_font = QFont(self._number_font)
+        self._struck_font.setStrikeOut(True)
         self._arrow = theme.icon("chevron-down")
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         model, line, position = self._model, index.row(), index.column()
         rect, state = option.rect, option.state
         column = model.declared(line, position)
-        tone = model.marks.tone(model.place(line, position))
+        place = model.place(line, position)
+        tone = model.marks.tone(place)
         if state & _SELECTED and not (tone and state & _FOCUSED):
             painter.fillRect(rect, ink("accent_soft"))
         elif tone:
@@ -69,7 +73,8 @@ class CellDelegate(QStyledItemDelegate):
                 ink("faint" if is_blank else tone if tone in ("changed", "muted") else "text")
             )
             is_numeric = model.sheet.columns[position].numeric
-            painter.setFont(self._number_font if is_numeric else option.font)
+            font = self._number_font if is_numeric else option.font
+            painter.setFont(self._struck_font if model.marks.is_overruled(place) else font)
             text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room.width())
             painter.drawText(room, RIGHT if is_numeric else LEFT, text)
 
@@ -79,7 +84,12 @@ class CellDelegate(QStyledItemDelegate):
         if has_list(column):
             editor = QComboBox(parent, editable=True, maxVisibleItems=16)
             editor.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-            editor.addItems(self._model.choices(index.row(), index.column()))
+            editor.addItems(names := self._model.choices(index.row(), index.column()))
+            # The shortest first, so that Pump can be typed where there is a Pump XL.
+            completer = QCompleter(sorted([*names, *["all"] * column.wildcard], key=len), editor)
+            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
+            editor.setCompleter(completer)
             if column.blank:
                 editor.insertItem(0, f"({column.blank})", "blank")
             editor.activated.connect(self._take_choice)

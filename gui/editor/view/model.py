@@ -13,13 +13,13 @@ from domain.data.problems import Place
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
 from gui import preferences, widgets
 from gui.document import Document
-from gui.editor.layouts.arrangement import Arrangement
+from gui.editor.layouts.arrangement import Arrangement, followed
 from gui.editor.layouts.folded_sheet import FoldedSheet
 from gui.editor.layouts.folding import columns_in_use
 from gui.editor.layouts.marks import Marks
 from gui.editor.layouts.period_sheet import PeriodSheet
 from gui.editor.layouts.sheets import SettingsSheet, Sheet
-from gui.editor.layouts.texts import column_help
+from gui.editor.layouts.texts import blank_help, column_help
 from gui.work import tasks
 from storage.api import cell_text, parse_cell, shown_text
 
@@ -49,7 +49,7 @@ class TableModel(QAbstractTableModel):
         self.sheet = self._make_sheet()
         self.order: Sequence[int] = range(len(self.sheet.rows))
         self.marks = Marks(document, table)
-        self._variant = document.variant
+        self._is_editing = False
 
     def _make_sheet(self, previous: Sheet | None = None) -> Sheet:
         chain = self.document.chain
@@ -83,22 +83,24 @@ class TableModel(QAbstractTableModel):
         self.spread(self.across)
 
     def refresh(self) -> None:
-        """Follow the document. Edited and added rows stay in sight, whatever the filter."""
+        """Follow the document. After an edit here, lines stay put, whatever the filter."""
         if self.sheet.chain is self.document.chain:
             return
         old, sheet = self.sheet, self._make_sheet(self.sheet)
         if [each.name for each in sheet.columns] != [each.name for each in old.columns]:
             self._reset(sheet, Arrangement(self.arrangement.words))
             return
-        size, same_data = len(old.rows), self._variant == self.document.variant
-        self._variant = self.document.variant
-        grew_at_end = len(sheet.rows) > size and sheet.rows[size - 1 : size] == old.rows[-1:]
-        if self.arrangement == Arrangement() or not same_data:
+        order: Sequence[int]
+        if self.arrangement == Arrangement() and not self.across:
+            order = range(len(sheet.rows))
+        elif sheet.chain.rows(self.table) is old.chain.rows(self.table) and not self.across:
+            order = self.order
+        elif not self._is_editing:
             order = self.arrangement.order(sheet.rows, self.number_format)
-        elif len(sheet.rows) == size or grew_at_end:
-            order = [*self.order, *range(size, len(sheet.rows))]
+        elif len(sheet.rows) == len(old.rows) and not self.across:
+            order = self.order
         else:
-            order = self.arrangement.order(sheet.rows, self.number_format)
+            order = followed(self.order, old.rows, sheet.rows, sum(c.key for c in sheet.columns))
         self._update(sheet, order)
 
     def _update(self, sheet: Sheet, order: Sequence[int]) -> None:
@@ -153,7 +155,7 @@ class TableModel(QAbstractTableModel):
         return line >= len(self.order)
 
     def cell(self, line: int, position: int) -> Cell:
-        return self.sheet.row(self.row_at(line))[position]
+        return self.sheet.cell(self.row_at(line), position)
 
     def declared(self, line: int, position: int) -> Column:
         return self.sheet.declared(self.row_at(line), position)
@@ -168,11 +170,18 @@ class TableModel(QAbstractTableModel):
         if self.is_new(line):
             return ""
         row = self.order[line]
-        value = self.sheet.rows[row][position]
+        value = self.sheet.figure(row, position)
         if position == 0 and not self.sheet.is_editable(row, position):
             return SETTINGS[fold(value)].title
         value = self.sheet.placeholder(row, position) if value is None else value
         return shown_text(value, self.number_format)
+
+    def notes(self, line: int, position: int) -> list[str]:
+        """What is wrong with a cell, and what it comes to where it is blank or overruled."""
+        notes = self.marks.notes(self.place(line, position), self.number_format)
+        if self.is_new(line) or self.cell(line, position) is not None:
+            return notes
+        return [*notes, *filter(None, [blank_help(self.sheet, self.order[line], position)])]
 
     def choices(self, line: int, position: int) -> list[str]:
         """The names that make sense in a cell."""
@@ -210,7 +219,7 @@ class TableModel(QAbstractTableModel):
         if role == Role.EditRole:
             return cell_text(self.cell(line, position), self.number_format)
         if role in (Role.ToolTipRole, Role.AccessibleDescriptionRole):
-            notes = "\n".join(self.marks.notes(self.place(line, position), self.number_format))
+            notes = "\n".join(self.notes(line, position))
             return widgets.tooltip(notes) if notes and role == Role.ToolTipRole else notes or None
         return None
 
@@ -226,7 +235,7 @@ class TableModel(QAbstractTableModel):
         if column.refers_to:
             cell = self._as_declared(cell, self.choices(index.row(), position), column)
         edited = self.sheet.write({row: edits.with_cell(self.sheet.row(row), position, cell)})
-        self.apply(f"Edit {column.title.lower()}", edited)
+        self.apply(f"Edit {column.title.lower()}", edited, in_place=True)
         return True
 
     @staticmethod
@@ -235,13 +244,18 @@ class TableModel(QAbstractTableModel):
         spellings: dict[str, Cell] = {column.blank: None} | {fold(name): name for name in names}
         return spellings.get(fold(cell), cell)
 
-    def apply(self, text: str, edited: edits.Edited) -> None:
+    def apply(self, text: str, edited: edits.Edited, in_place: bool = False) -> None:
+        """`in_place` for an edit of cells, in which rows keep their places and so who they are."""
         if len(edited.renames) == 1:
             _, old, new = edited.renames[0]
             text = f"Rename {old}"
             self.document.notify(f"{old} is now {new} in every table.")
-        self.document.edit(text, edited.chain, edited.renames)
-        self.refresh()
+        self._is_editing = True
+        try:
+            self.document.edit(text, edited.chain, edited.renames, self.table if in_place else None)
+            self.refresh()
+        finally:
+            self._is_editing = False
         self.edited.emit()
 
     def headerData(

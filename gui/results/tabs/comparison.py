@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from domain import compare
 from domain.results.run import Run
 from domain.text.aim import Aim
+from domain.text.decisions import idle_plants_sentence
 from domain.text.statuses import status_sentence
 from domain.text.wording import count, money
 from gui.figures import charts
@@ -131,6 +132,7 @@ def _cautions(before: Run, after: Run, names: tuple[str, str]) -> list[str]:
         for name, run in zip(names, (before, after), strict=True)
         if run.status != "optimal"
     ]
+    cautions += filter(None, map(idle_plants_sentence, (before, after)))
     if before.chain.currency != after.chain.currency:
         cautions.append("The runs name different currencies, and nothing is converted.")
     if before.chain.is_cost_study != after.chain.is_cost_study:

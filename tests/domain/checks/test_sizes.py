@@ -29,7 +29,7 @@ def test_a_number_far_from_its_column_is_a_warning_with_advice(table, column, va
 
 
 def test_nines_in_a_setting():
-    [problem] = check(TINY.with_setting("initial_budget", 999999999.0))
+    [problem] = check(TINY.with_setting("max_plants", 999999999))
     assert (problem.place.table, "leave the cell blank" in problem.remedy) == ("settings", True)
 
 

@@ -1,10 +1,14 @@
 import pytest
 
-from domain.checks import check
+from domain.checks import check, checked
 from domain.data import limits
 from domain.data.chain import Chain
+from domain.data.openings import Openings
 from domain.data.problems import Place
 from domain.examples import build
+from domain.scenarios.generate import generate
+from domain.scenarios.recipes import Sample
+from domain.scenarios.reduce import reduce_scenarios
 
 
 def ladder(depth):
@@ -37,3 +41,38 @@ def test_blank_keys_that_describe_a_huge_model_are_refused_by_the_checks(size):
         more = [(f"N{n}", *[None] * blanks) for n in range(size)]
         chain = chain.with_rows(table, [*chain.rows(table), *more])
     assert any("The model would be too large" in problem.message for problem in check(chain))
+
+
+def sparse(size):
+    """Each plant delivers to one market, so there are far fewer routes than pairs."""
+    names = [f"N{n}" for n in range(size)]
+    return Chain.from_records(
+        settings=[{"key": "objective", "value": "cost"}],
+        periods=[{"period": f"P{n}"} for n in range(4)],
+        items=[{"item": "Box", "kind": "product"}],
+        plants=[{"plant": name} for name in names],
+        markets=[{"market": name} for name in names],
+        capacity_levels=[{"plant": name, "level": 1, "capacity": 5.0} for name in names],
+        sources=[{"item": "Box", "site": name} for name in names],
+        demand=[{"product": "Box", "quantity": 1.0}],
+        deliveries=[{"origin": name, "market": name, "unit_cost": 1.0} for name in names],
+    )
+
+
+def test_only_the_routes_that_rows_open_are_counted_and_looked_at():
+    assert check(sparse(3000)) == []
+    data = checked(sparse(30))
+    assert len(data.channels) == 30
+    table = Openings(sparse(30), "deliveries", {f"n{n}": n for n in range(30)})
+    assert table.among("box", "n7", set(range(30))) == {7}
+
+
+@pytest.mark.parametrize("shrunk", [2, 40])
+def test_a_chain_that_is_too_large_can_be_reduced_as_the_error_advises(monkeypatch, shrunk):
+    chain = generate(build("ebike"), Sample(12), factors=True)
+    expected, (each, _) = reduce_scenarios(chain, 3), limits._variables_in_a_period(chain, True)
+    most = each * 12 * len(chain.rows("periods"))
+    monkeypatch.setattr(limits, "VARIABLES", max(most // shrunk, 12 * each - 12))
+    chain = chain.with_setting("name", f"Not yet checked {shrunk}")
+    assert "--reduce" in limits.oversize(chain)[0].remedy
+    assert reduce_scenarios(chain, 3).rows("scenarios") == expected.rows("scenarios")

@@ -1,8 +1,9 @@
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
 from domain.data.problems import Place
+from tests.domain.editing import TINY, adding
 
 
 def test_blanks_show_what_they_mean_and_headers_explain(planner):
@@ -175,3 +176,61 @@ def test_the_status_bar_adds_up_the_selected_figures(planner):
     assert shown.text() == f"Sum: {total:g}    Average: {total / 2:g}    Count: 2"
     planner.window.pages.show_page("solve")
     assert not shown.text()
+
+
+def test_a_name_can_be_typed_beside_a_longer_one(planner):
+    planner.go("markets")
+    planner.type("Paris Nord\nParis\nAllonne\n")
+    planner.go("demand", position=1)
+    planner.type("paris\nparis n\nall\n")
+    assert planner.document.chain.column("demand", "market") == ["Paris", "Paris Nord", None]
+
+
+def test_a_filter_is_applied_anew_to_data_that_comes_from_elsewhere(planner):
+    planner.go("sources")
+    planner.press("Ctrl+L")
+    planner.type("plank\n")
+    chain = planner.document.chain
+    planner.document.edit("Import", chain.with_rows("sources", chain.rows("sources")[::-1]))
+    assert planner.shown(0) == ["Plank", "Plank"]
+
+
+def test_a_remedy_takes_one_click(planner):
+    before = planner.document.chain
+    planner.go("sources", position=1)
+    planner.type("Nroth\n")
+    planner.document.check_now()
+    view = planner.page.problems.list
+    line = view.visualItemRect(view.item(0))
+    QTest.mouseClick(
+        view.viewport(), Qt.MouseButton.LeftButton, pos=line.topRight() + QPoint(-20, 8)
+    )
+    planner.wait_until(lambda: planner.document.chain == before)
+
+
+def test_a_remedy_for_data_that_has_moved_on_is_not_applied(planner):
+    document, before = planner.document, planner.document.chain
+    document.edit("Slip", before.with_cell("sources", 0, "site", "Nroth"))
+    problem = document.check_now()[0]
+    document.edit("Turn", before.with_rows("sources", before.rows("sources")[::-1]))
+    document.mend(problem)
+    assert document.undo_stack.count() == 2
+
+
+def test_blanks_say_what_they_come_to(planner):
+    planner.document.edit("Add", adding(TINY, "demand", {"product": "Stool", "min_quantity": 9.0}))
+    planner.go("demand")
+    assert planner.shown()[0][5] == "9"
+    assert planner.model.notes(0, 5) == ["As in Demand, row 4."]
+    assert "Low and High" in planner.model.notes(0, 3)[0]
+
+
+def test_an_overruled_figure_is_marked_and_an_edit_of_it_is_warned_of(planner):
+    document = planner.document
+    document.edit("Add", adding(TINY, "source_costs", {"item": "Stool", "unit_cost": 11.0}))
+    planner.go("sources", position=2)
+    assert document.check_now() == ()
+    assert planner.model.marks.is_overruled(Place("sources", 0, "unit_cost"))
+    assert "Overruled wherever it could apply" in planner.model.notes(0, 2)[0]
+    planner.type("12\n")
+    assert [each.message[:24] for each in document.check_now()] == ["This edit has no effect:"]

@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -6,6 +7,7 @@ from gui import preferences
 from gui.editor.layouts.arrangement import Arrangement
 from gui.editor.view.model import TableModel
 from gui.work import tasks
+from gui.work.checking import Findings
 from storage.cells.numbers import NumberFormat
 
 
@@ -21,9 +23,50 @@ def test_a_block_grows_the_table_in_one_step(planner):
 
 def test_headers_send_columns_to_their_namesakes(planner):
     planner.go("demand", line=3)
+    planner.answers = ["Paste by name"]
     planner.paste("Quantity (units)\tNote\tProduct\tPeriod\n€1,200.50\thello\tStool\t2028\n")
     assert planner.document.chain.rows("demand")[3][:5] == ("Stool", None, "2028", None, 1200.5)
-    assert "Left out Note" in planner.window.statusBar().currentMessage()
+    assert "“Note” was ignored" in planner.asked[0]
+
+
+COSTS = "Plank\tTimber yard\t6\nStool\tSouth\t7\n"
+
+
+@pytest.mark.parametrize("header", ["", "SKU\tSupplier\tPrice\n"])
+def test_a_block_with_keys_updates_the_rows_with_those_keys(planner, header):
+    before = planner.document.chain
+    planner.go("sources")
+    planner.answers = ["Cancel"]
+    planner.paste(header + COSTS)
+    assert planner.document.chain == before and "2 rows updated" in planner.asked[0]
+    planner.answers = ["Paste by name"]
+    planner.paste(header + COSTS)
+    expected = before.with_cell("sources", 3, "unit_cost", 6).with_cell(
+        "sources", 1, "unit_cost", 7
+    )
+    assert planner.document.chain == expected
+
+
+def test_figures_under_a_header_go_to_the_rows_in_sight_in_its_unit(planner):
+    planner.go("sources", line=2)
+    planner.answers = ["Paste by name"]
+    planner.paste("Unit cost (cents)\n450\n550\n")
+    assert planner.document.chain.column("sources", "unit_cost") == [10, 10, 4.5, 5.5]
+
+
+def test_a_matrix_can_be_pasted_and_a_flawed_block_cannot(planner):
+    planner.go("deliveries")
+    planner.paste("\tParis\nNorth\t1\nSouth\t2\n")
+    assert planner.document.chain.column("deliveries", "unit_cost") == [1, 2]
+    planner.answers = ["OK"]
+    planner.paste("From\tTo\tTarif\nNorth\tParis\t9\n")
+    assert "Nothing was pasted" in planner.asked[0] and "“Tarif”" in planner.asked[0]
+
+
+def test_new_names_pasted_over_old_ones_rename_them(planner):
+    planner.go("plants")
+    planner.paste("Lille\nNice\n")
+    assert planner.document.chain.column("sources", "site")[:2] == ["Lille", "Nice"]
 
 
 def test_one_cell_fills_the_selection(planner):
@@ -61,7 +104,7 @@ def test_a_huge_table_is_read_only_where_it_is_in_sight(planner, monkeypatch):
     monkeypatch.setattr(
         TableModel, "row_at", lambda model, line: lines.add(line) or row_at(model, line)
     )
-    monkeypatch.setattr("gui.work.checking._problems_of", lambda snapshot: ())
+    monkeypatch.setattr("gui.work.checking._findings", lambda snapshot: Findings())
     rows = [("Stool", "Paris", "2027", None, float(each), None, None) for each in range(200_000)]
     planner.document.edit("Grow", planner.document.chain.with_rows("demand", rows))
     planner.go("demand")
@@ -84,3 +127,13 @@ def test_a_paste_after_a_click_below_the_table_adds_rows(planner):
     QTest.mouseClick(viewport, Qt.MouseButton.LeftButton, pos=viewport.rect().center())
     planner.paste("East\nWest")
     assert planner.document.chain.names("plants") == ["North", "South", "East", "West"]
+
+
+def test_a_row_with_a_word_that_could_be_a_header_is_data(planner):
+    planner.go("items", line=2)
+    planner.paste("Bench\tproduct\nTable\tproduct\n")
+    planner.go("markets", line=1)
+    planner.answers = ["Paste over the cells"]
+    planner.paste("Store\nRome\n")
+    assert planner.document.chain.names("items")[2:] == ["Bench", "Table"]
+    assert planner.document.chain.names("markets")[1:] == ["Store", "Rome"]

@@ -1,7 +1,9 @@
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from domain import examples
 from gui.editor.layouts.period_sheet import PeriodSheet
+from tests.domain.editing import having
 
 TINY = examples.build("tiny")
 
@@ -58,11 +60,64 @@ def test_a_new_line_leaves_no_row_for_all_periods_behind(table, value, keys):
 
 def test_a_block_with_periods_across_is_pasted_by_its_headers(planner):
     planner.go("prices", line=1)
-    planner.paste("Product\tScenario\t2028\t2027\nStool\tHigh\t45\t42\n")
+    planner.paste("Product\tScenario\t2027\t2028\nStool\tHigh\t42\t45\n")
     assert planner.document.chain.rows("prices")[1:] == (
         ("Stool", None, None, "2027", "High", 42),
         ("Stool", None, None, "2028", "High", 45),
     )
-    assert planner.shown()[0][3:] == ["40", "40", "40"]
     planner.click(planner.page.panel.tools.across)
-    assert planner.shown(4) == ["40", "42", "45"]
+    assert [line[3:] for line in planner.shown()] == [["40", "40", "40"], ["40", "42", "45"]]
+
+
+@pytest.fixture
+def across(planner):
+    """Stored period by period, with one figure for all periods and a minimum out of sight."""
+    rows = [
+        {"period": "2027", "scenario": "Low", "quantity": 1.0},
+        {"period": "2027", "scenario": "High", "quantity": 2.0},
+        {"period": "2028", "scenario": "Low", "quantity": 3.0, "min_quantity": 1.0},
+        {"scenario": "High", "quantity": 40.0},
+    ]
+    chain = having(TINY, "demand", *({"product": "Stool", **row} for row in rows))
+    planner.document.edit("Set", chain)
+    planner.go("demand")
+    planner.model.spread("quantity")
+    return planner
+
+
+def figures(user):
+    return [line[2:] for line in user.shown()]
+
+
+def test_clearing_a_lines_first_figure_leaves_the_line_where_it_is(across):
+    across.grid.select(0, 4)
+    across.press("Del")
+    across.type("7\n")
+    assert figures(across) == [["Low", "", "7", "3"], ["High", "40", "2", "40"]]
+
+
+def test_a_grey_figure_is_scaled_copied_and_filled_as_it_is_shown(across):
+    across.grid.select(1, 5)
+    across.press("Ctrl+C")
+    assert QApplication.clipboard().text() == "40\n"
+    across.answers = [("50", "Scale")]
+    across.press("Ctrl+Shift+P")
+    assert figures(across)[1] == ["High", "40", "2", "60"]
+    across.press("Ctrl+Z")
+    across.grid.sort_by(2)
+    across.grid.select(0, 5, lines=2)
+    across.press("Ctrl+D")
+    assert figures(across)[1] == ["Low", "", "1", "40"]
+
+
+def test_a_grey_figure_that_is_scaled_with_its_own_stays_grey(across):
+    across.grid.select(1, 3, columns=3)
+    across.answers = [("50", "Scale")]
+    across.press("Ctrl+Shift+P")
+    assert figures(across)[1] == ["High", "60", "3", "60"] and across.model.cell(1, 5) is None
+
+
+def test_cutting_a_line_takes_its_hidden_figures_too(across):
+    across.grid.select(0, 0, columns=6)
+    across.press("Ctrl+X")
+    assert across.document.chain.column("demand", "scenario") == ["High", "High"]

@@ -125,3 +125,41 @@ def test_every_export_starts_in_the_last_folder(planner, monkeypatch, tmp_path):
     assert [(path.parent, path.suffix) for path in offered] == [
         (tmp_path, suffix) for suffix in (".svg", ".pdf", ".xlsx")
     ]
+
+
+def test_what_was_matched_by_hand_is_remembered_for_next_months_file(planner, importing, tmp_path):
+    (path := tmp_path / "jan.csv").write_text("Jan\n7,8,9\nWas,Nord,Sud\nStool,1,2\n")
+
+    def steps(dialog):
+        choose(dialog.sheets.choices["jan.csv"], "Prices")
+        dialog.layout_choices.header.setValue(3)
+        tasks.wait_for_all()
+        choose(dialog.preview.choices[0], "Product")
+        choose(dialog.layout_choices.key, "Across: each plant")
+
+    importing(steps)
+    planner.window.exchange.import_tables([path])
+    assert planner.document.chain.column("prices", "plant") == ["Nord", "Sud"]
+    path.write_text("Feb\n7,8,9\nSud,Was,Nord\n4,Stool,3\n")
+    importing()
+    planner.window.exchange.import_tables([path])
+    assert [row[:2] + row[5:] for row in planner.document.chain.rows("prices")] == [
+        ("Stool", "Sud", 4),
+        ("Stool", "Nord", 3),
+    ]
+
+
+def test_a_file_with_another_name_is_known_again_by_its_headers(planner, importing, tmp_path):
+    (tmp_path / "jan.csv").write_text("Werk,Menge\nEast,5\n")
+    (tmp_path / "feb.csv").write_text("Menge,Werk\n6,West\n")
+
+    def steps(dialog):
+        choose(dialog.sheets.choices["jan.csv"], "Plants and depots")
+        choose(dialog.preview.choices[0], "Site")
+        choose(dialog.preview.choices[1], "Capacity levels: capacity")
+
+    importing(steps)
+    planner.window.exchange.import_tables([tmp_path / "jan.csv"])
+    importing()
+    planner.window.exchange.import_tables([tmp_path / "feb.csv"])
+    assert [row[:3] for row in planner.document.chain.rows("capacity_levels")] == [("West", 1, 6)]

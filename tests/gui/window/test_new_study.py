@@ -168,6 +168,7 @@ def test_total_capacity_is_shown_and_never_copied_pasted_or_tabbed_into(planner)
     planner.go("capacity_levels", line=3, columns=5)
     planner.press("Ctrl+C")
     planner.go("capacity_levels", line=5)
+    planner.answers = ["Paste over the cells"]
     planner.press("Ctrl+V")
     rows = planner.document.chain.rows("capacity_levels")
     assert rows[5] == rows[3]

@@ -28,7 +28,11 @@ class Read:
     def __getitem__(self, table):
         """Each row's filled cells, in a line."""
         shown = (
-            [f"{cell:.12g}" if isinstance(cell, float) else str(cell) for cell in row if cell is not None]
+            [
+                f"{cell:.12g}" if isinstance(cell, float) else str(cell)
+                for cell in row
+                if cell is not None
+            ]
             for row in self.chain.rows(table)
         )
         return "; ".join(map(" ".join, shown))
@@ -51,7 +55,9 @@ def read(request, tmp_path):
         texts = {name: text for name, text in (lists | texts).items() if text is not None}
         if request.param == "csv":
             return Read(folder(tmp_path, **texts))
-        sheets = {k: [[*map(_typed, r)] for r in csv.reader(v.split("\n"))] for k, v in texts.items()}
+        sheets = {
+            k: [[*map(_typed, r)] for r in csv.reader(v.split("\n"))] for k, v in texts.items()
+        }
         return Read(workbook(tmp_path, **sheets))
 
     return write

@@ -51,7 +51,9 @@ def test_a_misspelt_name_across_is_an_error_and_no_lost_column(read):
 
 
 def test_halves_of_a_year_stay_apart(read):
-    found = read(periods="period\n2027 (H1)\n2027 (H2)", demand="product,2027 (H2),2027 H1\nPan,2,1")
+    found = read(
+        periods="period\n2027 (H1)\n2027 (H2)", demand="product,2027 (H2),2027 H1\nPan,2,1"
+    )
     assert found["demand"] == "Pan 2027 (H2) 2; Pan 2027 (H1) 1"
 
 

@@ -13,7 +13,9 @@ from tests.support import shared_data
 def means_the_same(one, other, tables):
     if tables == ["demand"] and not any(problem.is_error for problem in check(one)):
         first, second = checked(one), checked(other)
-        return first.outlets == second.outlets and np.array_equal(first.demand.values, second.demand.values)
+        return first.outlets == second.outlets and np.array_equal(
+            first.demand.values, second.demand.values
+        )
     return not tables
 
 

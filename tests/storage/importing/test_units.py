@@ -36,7 +36,9 @@ def test_each_column_across_has_its_own_unit(read):
 
 
 def test_a_study_that_counts_in_thousands_is_not_scaled_again(read):
-    found = read(settings="key,value\ncurrency,kEUR", capacity_levels=LEVELS.format("investment (k€)"))
+    found = read(
+        settings="key,value\ncurrency,kEUR", capacity_levels=LEVELS.format("investment (k€)")
+    )
     assert found["capacity_levels"] == "Mill 1 5 2" and not found.notes
 
 
@@ -81,14 +83,20 @@ def test_a_unit_that_cannot_be_applied_is_queried(read, sheets, said):
 
 def test_units_that_fit_need_no_word(read):
     demand, prices = "product,Quantity (t/year)\nPan,5", "product,Price (€ per tonne)\nPan,EUR 5"
-    assert not read(demand=demand, prices=prices, bom="product,component,quantity (kg)\nPan,Iron,50%").notes
+    assert not read(
+        demand=demand, prices=prices, bom="product,component,quantity (kg)\nPan,Iron,50%"
+    ).notes
 
 
-@pytest.mark.parametrize(("shown", "said"), [("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", "")])
+@pytest.mark.parametrize(
+    ("shown", "said"), [("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", "")]
+)
 def test_a_number_format_states_a_unit_too(tmp_path, shown, said):
     def dress(book):
         book["periods"]["B2"].number_format = shown
 
     settings = [["key", "value"], ["currency", "EUR"]]
-    notes = notes_on(workbook(tmp_path, dress, settings=settings, periods=[["period", "budget"], ["A", 1]]))
+    notes = notes_on(
+        workbook(tmp_path, dress, settings=settings, periods=[["period", "budget"], ["A", 1]])
+    )
     assert said in notes and bool(notes) == bool(said)

@@ -17,6 +17,7 @@ from solver.chains import solve
         ("demand", "Article no.,Customer name,Volume\nPan,Rome,5", "Pan Rome 5"),
         ("demand", "product,Gebiet,quantity\nPan,Rome,5\nPan,Oslo,6", "Pan Rome 5; Pan Oslo 6"),
         ("demand", "product,region,quantity\nPan,EMEA,5", "Pan 5"),
+        ("plants", "Warehouse,Type\nMill,plant\nShed,depot", "Mill plant; Shed depot"),
         ("bom", "Parent,Child,Qty per unit\nPan,Iron,2", "Pan Iron 2"),
         ("capacity_levels", "Factory,Capacity,Capex\nMill,5,2", "Mill 1 5 2"),
     ],
@@ -45,7 +46,11 @@ def test_numbers_that_only_count_the_rows_are_no_figure(read):
 
 
 def test_a_sheet_of_ones_own_with_a_planners_word_stays_ones_own(read):
-    own = {"Customers": "customer,phone\nAnn,1", "Freight": "carrier,rate\nDHL,2", "Depots": "depot\nX"}
+    own = {
+        "Customers": "customer,phone\nAnn,1",
+        "Freight": "carrier,rate\nDHL,2",
+        "Depots": "depot\nX",
+    }
     found = read(**own)
     assert (found["markets"], found["lanes"]) == ("Rome; Oslo; Bern", "")
     assert found.notes.count("ignored") == 3 and len(found.chain.rows("plants")) == 3

@@ -1,0 +1,138 @@
+"""Warnings for a row of lanes or deliveries that can carry nothing.
+
+A row with a blank item is for whatever there is to carry, so a full tariff may have some to spare.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Set
+from operator import itemgetter
+from typing import NamedTuple
+
+from domain.checks.reporting import cells_of, shown, summarised
+from domain.data.chain import Chain, Row, fold
+from domain.data.kinds import DEPOT
+from domain.data.problems import Fix, Place, Problem
+from domain.data.tables import TABLES
+from domain.resolving.resolved import ResolvedChain
+
+Items = Mapping[str, Set[str]]  # by site or market, all folded; under "", those of them all
+
+
+class _Cause(NamedTuple):
+    key: int  # the position of the key that is to blame
+    message: str  # with the row's item, origin and end in braces
+    remedy: str
+
+
+_TARIFF = 3  # rows from one origin
+_CARRIES = "This row can carry nothing:"
+_NO_SOURCE = _Cause(
+    1, f"{_CARRIES} {{1}} is not a source of {{0}}.", "Add it to sources, or delete the row."
+)
+_NO_GOODS = _Cause(1, f"{_CARRIES} {{1}} is not a source of anything.", _NO_SOURCE.remedy)
+_NOT_DELIVERING = _Cause(
+    1, f"{_CARRIES} {{1}} does not deliver.", "Clear delivers in plants, or delete the row."
+)
+_NO_DEMAND = _Cause(
+    2, f"{_CARRIES} {{2}} has no demand for {{0}}.", "Add it to demand, or delete the row."
+)
+_NOT_NEEDED = _Cause(
+    2,
+    f"{_CARRIES} nothing that {{2}} makes or handles needs {{0}}.",
+    "A lane brings components to a plant, or goods to a depot. Add what is missing, or delete it.",
+)
+_TAKES_NOTHING = _Cause(
+    2,
+    "No lane carries anything to {2}: it is a plant, and makes nothing that has components.",
+    "If it passes goods on, set its kind to depot in plants. Or delete its lanes.",
+)
+_NOTHING_IN_COMMON = _Cause(
+    2, f"{_CARRIES} {{1}} has nothing that {{2}} needs.", _NOT_NEEDED.remedy
+)
+_INSIDE = _Cause(2, f"{_CARRIES} within {{1}}, transport is free.", "Delete the row.")
+_REVERSED = _Cause(
+    1,
+    f"{_CARRIES} {{1}} has nothing that {{2}} needs, but the other way round it would.",
+    "Swap the two, if that is meant.",
+)
+
+
+def idle_route_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    names = [fold(item.name) for item in data.items]
+    sets: list[dict[str, set[str]]] = [defaultdict(set) for _ in range(4)]
+    components, has, needs, buys = sets
+    for line in data.bom:
+        components[names[line.product]].add(names[line.component])
+    for source in data.sources:
+        item, site = names[source.item], fold(source.site)
+        for key in (site, ""):
+            has[key].add(item)
+            needs[key] |= (
+                {item} if source.is_depot else components[item] if source.is_made else set()
+            )
+    for outlet in data.outlets:
+        for key in (fold(data.markets[outlet.market].name), ""):
+            buys[key].add(names[outlet.item])
+    for table, wants in (("lanes", needs), ("deliveries", buys)):
+        yield from _idle_rows(chain, data, table, has, wants)
+
+
+def _idle_rows(
+    chain: Chain, data: ResolvedChain, table: str, has: Items, wants: Items
+) -> Iterator[Problem]:
+    rows, triple = chain.rows(table), itemgetter(0, 1, 2)
+    triples = set(map(triple, rows))
+    forms = {cell: fold(cell) for cell in set().union(*triples)}
+    routes = {each: (forms[each[0]], forms[each[1]], forms[each[2]]) for each in triples}
+    plants, listed = {fold(plant.name): plant for plant in data.plants}, set(routes.values())
+
+    rates = Counter(origin for item, origin, _ in listed if not item)
+
+    def cause(item: str, origin: str, end: str) -> _Cause | None:
+        if table == "deliveries" and origin in plants and not plants[origin].delivers:
+            return _NOT_DELIVERING
+        if origin and not (item in has[origin] if item else has[origin] or origin in plants):
+            return _NO_SOURCE if item else _NO_GOODS
+        if table == "deliveries":
+            return _NO_DEMAND if item and item not in wants[end] else None
+        if origin == end != "":
+            return _INSIDE
+        if end and not wants[end] and not plants[end].is_depot:
+            return _TAKES_NOTHING
+        if item:
+            return _NOT_NEEDED if item not in wants[end] else None
+        if not (has[origin] and wants[end] and has[origin].isdisjoint(wants[end])):
+            return None
+        if origin and ("", end, origin) not in listed and not has[end].isdisjoint(wants[origin]):
+            return _REVERSED
+        return _NOTHING_IN_COMMON if rates[origin] < _TARIFF else None
+
+    causes = {route: found for route in listed if (found := cause(*route))}
+    idle: dict[_Cause, list[int]] = defaultdict(list)
+    for at, row in enumerate(rows if causes else ()):
+        if (found := causes.get(routes[triple(row)])) and (found is not _INSIDE or any(row[5:7])):
+            idle[found].append(at)
+    for found, positions in idle.items():
+        cells, first = (
+            cells_of(table, positions, TABLES[table].keys[found.key].name),
+            rows[positions[0]],
+        )
+        blanks = ("it", "any site", "any site" if table == "lanes" else "any market")
+        names = (shown(cell or blank) for cell, blank in zip(first, blanks, strict=False))
+        message = found.message.format(*names).replace("any market has no", "no market has")
+        yield summarised(cells, message, found.remedy, _fix(found, cells, first, chain, data))
+
+
+def _fix(cause: _Cause, cells: list[Place], first: Row, chain: Chain, data: ResolvedChain) -> Fix:
+    if cause is _TAKES_NOTHING:
+        plant = next(each for each in data.plants if fold(each.name) == fold(first[2]))
+        return Fix.writing(
+            f"Make {shown(plant.name)} a depot", [Place("plants", plant.row, "kind")], DEPOT.name
+        )
+    if cause is _REVERSED:
+        rows, ends = chain.rows("lanes"), (("origin", 2), ("destination", 1))
+        swapped = (
+            (p._replace(column=key), rows[p.row or 0][at]) for p in cells for key, at in ends
+        )
+        return Fix("Swap them", tuple(swapped))
+    return Fix.deleting(cells)

@@ -1,0 +1,41 @@
+"""What a blank figure comes to in a table with blank keys: that of the nearest more general row."""
+
+from itertools import product
+from typing import NamedTuple
+
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.tables import TABLES
+
+
+class Inherited(NamedTuple):
+    value: Cell
+    table: str
+    row: int
+
+
+class Inheritance:
+    def __init__(self, chain: Chain, table: str) -> None:
+        self._chain, self._table = chain, TABLES[table]
+        self._indexes: dict[str, dict[tuple[str, ...], list[int]]] = {}
+
+    def find(self, keys: Row, column: str) -> Inherited | None:
+        """For all the cases that these keys cover, but those that have rows of their own."""
+        name, own = self._table.name, tuple(map(fold, keys))
+        if not self._table.has_wildcards or name == "factors":
+            return None
+        ways = (dict.fromkeys((key, "")) for key in own)
+        for general in sorted(product(*ways), key=lambda each: each.count("")):
+            if found := self._typed(name, general, column):
+                return found
+        has_base = name == "source_costs" and column in TABLES["sources"].column_names
+        return self._typed("sources", own[:2], column) if has_base else None
+
+    def _typed(self, table: str, keys: tuple[str, ...], column: str) -> Inherited | None:
+        rows, position = self._chain.rows(table), TABLES[table].position(column)
+        if table not in self._indexes:
+            index = self._indexes[table] = {}
+            forms = {cell: fold(cell) for row in rows for cell in row[: len(keys)]}
+            for at, row in enumerate(rows):
+                index.setdefault(tuple(map(forms.__getitem__, row[: len(keys)])), []).append(at)
+        typed = (at for at in self._indexes[table].get(keys, ()) if rows[at][position] is not None)
+        return next((Inherited(rows[at][position], table, at) for at in typed), None)

@@ -1,0 +1,191 @@
+"""What a paste would do. A block that has the key columns goes to the rows with those keys."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain as chained
+from itertools import count
+from operator import eq
+from typing import NamedTuple
+
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.edits import Edited
+from domain.data.problems import Problem, renumbered
+from domain.data.tables import SETTINGS, TABLES
+from domain.text import wording
+from gui.editor.layouts.blocks import Block, Outcome, rewrite
+from gui.editor.layouts.sheets import SettingsSheet, Sheet
+from storage.api import (
+    Import,
+    NumberFormat,
+    cell_text,
+    clipboard,
+    parse_cell,
+    read_pasted,
+    table_change,
+)
+
+
+class Paste(NamedTuple):
+    outcome: Outcome
+    over_cells: Outcome | None = None  # what a spreadsheet would do, where that is something else
+    problems: Sequence[Problem] = ()  # with rows numbered as in the block
+    is_obvious: bool = True
+
+
+class Target(NamedTuple):
+    sheet: Sheet
+    blocks: Sequence[Block]  # the selection
+    rows_below: Sequence[int]  # from its corner down, in the order shown
+    number_format: NumberFormat
+
+
+def plan_paste(text: str, target: Target) -> Paste:
+    sheet, number_format = target.sheet, target.number_format
+    texts = clipboard.from_text(text)
+    if not texts:
+        return Paste(Outcome(Edited(sheet.chain), "There is nothing to paste."))
+    if len(texts) == len(texts[0]) == 1:
+        return Paste(_one_cell(texts[0][0], target))
+    if isinstance(sheet, SettingsSheet):
+        return Paste(_settings(texts, target))
+    if found := read_pasted(texts, sheet.table.name, sheet.chain, number_format):
+        if filled := _with_keys_in_sight(texts, found, target):
+            found = read_pasted(filled, sheet.table.name, sheet.chain, number_format) or found
+            return _with_headers(found, target)._replace(is_obvious=not found.problems)
+        plan, key = _with_headers(found, target), sheet.columns[0]
+        if len(texts[0]) == 1 and fold(texts[0][0]) not in (key.name, fold(key.title)):
+            # Factory, above a list of plants, may as well be the first of them.
+            return plan._replace(
+                over_cells=_without_headers(texts, target).outcome, is_obvious=False
+            )
+        return plan
+    return _without_headers(texts, target)
+
+
+def _one_cell(text: str, target: Target) -> Outcome:
+    def value(_: Block, index: int, position: int) -> Cell:
+        return parse_cell(text, target.sheet.declared(index, position), target.number_format)
+
+    return Outcome(rewrite(target.sheet, target.blocks, value))
+
+
+def _settings(texts: list[list[str]], target: Target) -> Outcome:
+    """Pairs go to the setting that they name; a single column goes down the values."""
+    sheet, keys = target.sheet, list(SETTINGS)
+    if len(texts[0]) == 1:
+        pairs = [(index, line[0]) for index, line in zip(target.rows_below, texts, strict=False)]
+    else:
+        named = ((parse_cell(line[0], sheet.columns[0]), line[1]) for line in texts)
+        pairs = [(keys.index(str(key)), text) for key, text in named if key in keys]
+    changed = {
+        at: (sheet.rows[at][0], parse_cell(text, sheet.declared(at, 1), target.number_format))
+        for at, text in pairs
+    }
+    return Outcome(sheet.write(changed), f"Pasted {wording.count(len(changed), 'setting')}.")
+
+
+def _without_headers(texts: list[list[str]], target: Target) -> Paste:
+    sheet, width = target.sheet, len(texts[0])
+    onward = range(target.blocks[0].columns[0], len(sheet.columns))
+    positions = [at for at in onward if not sheet.is_derived(at)][:width]
+    pasted = clipboard.parse_block(
+        texts, [sheet.columns[at] for at in positions], target.number_format
+    )
+    news = _ambiguity(pasted.ambiguous, target)
+    if width > len(positions):
+        news += f" Left out {wording.count(width - len(positions), 'column')} beyond the last."
+    in_turn = chained(target.rows_below, count(len(sheet.rows)))
+    over = _written(sheet, in_turn, positions, pasted.rows)
+    extent = len(texts), (positions or onward)[-1] + 1 - onward[0]
+    over_cells = Outcome(over, f"Pasted {wording.count(len(texts), 'row')}.{news}", extent)
+    keys = sum(column.key for column in sheet.columns)
+    if not keys or positions[:keys] != [*range(keys)]:
+        return Paste(over_cells)
+    indexes = list(_rows_with_keys(sheet.rows, pasted.rows, keys))
+    by_key = _written(sheet, indexes, positions, pasted.rows)
+    are_new_names = len(positions) == keys and min(indexes) >= len(sheet.rows)
+    if are_new_names or by_key.chain == over.chain:
+        return Paste(over_cells)
+    outcome = Outcome(by_key, _summary(sheet.chain, by_key.chain, sheet.table.name) + news)
+    return Paste(outcome, over_cells, is_obvious=False)
+
+
+def _with_keys_in_sight(texts: list[list[str]], found: Import, target: Target) -> list[list[str]]:
+    """A block of nothing but figures is for the rows under the cursor, so it gets their keys."""
+    sheet, match = target.sheet, found.sheets[0]
+    if any(key.name in match.columns for key in sheet.table.keys):
+        return []
+    keys = [at for at, column in enumerate(sheet.columns) if column.key]
+    titles = [[""] * len(keys)] * (match.header_number - 1) + [
+        [sheet.columns[at].name for at in keys]
+    ]
+    rows = map(sheet.row, chained(target.rows_below, count(len(sheet.rows))))
+    starts = chained(titles, ([cell_text(row[at]) for at in keys] for row in rows))
+    return [[*start, *line] for line, start in zip(texts, starts, strict=False)] if keys else []
+
+
+def _with_headers(found: Import, target: Target) -> Paste:
+    """Each table that the block gives, such as the capacities beside a list of plants."""
+    before = chain = target.sheet.chain
+    own, is_as_placed = target.sheet.table.name, False
+    for table, rows in found.tables.items() if found.ok else ():
+        sheet, given = Sheet(chain, table), found.given.get(table)
+        columns = enumerate(sheet.columns)
+        positions = [at for at, each in columns if each.key or not given or each.name in given]
+        indexes = list(_rows_with_keys(sheet.rows, rows, len(sheet.table.keys)))
+        chain = _written(
+            sheet, indexes, positions, ([row[at] for at in positions] for row in rows)
+        ).chain
+        in_turn = chained(
+            target.sheet.table_rows(target.rows_below[: len(rows)]), count(len(sheet.rows))
+        )
+        is_as_placed |= table == own and all(map(eq, indexes, in_turn))
+    changed = [table for table in found.tables if chain.rows(table) != before.rows(table)]
+    news = " ".join(_summary(before, chain, table) for table in changed) or "Nothing has changed."
+    problems = [renumbered(problem, found.row_numbers) for problem in found.problems]
+    is_harmless = is_as_placed or _only_fills_in(before.rows(own), chain.rows(own))
+    outcome = Outcome(Edited(chain), news + _ambiguity(found.ambiguous, target))
+    return Paste(outcome, None, problems, is_harmless and not problems and set(changed) <= {own})
+
+
+def _only_fills_in(old: Sequence[Row], new: Sequence[Row]) -> bool:
+    changed = (zip(a, b, strict=True) for a, b in zip(old, new, strict=False) if a != b)
+    return all(was in (None, now) for was, now in chained.from_iterable(changed))
+
+
+def _rows_with_keys(
+    rows: Sequence[Row], pasted: Iterable[Sequence[Cell]], keys: int
+) -> Iterator[int]:
+    """For each pasted row, the table's that has its keys, or else a new one."""
+
+    def identity(row: Sequence[Cell]) -> tuple[str, ...]:
+        return tuple(map(fold, row[:keys]))
+
+    waiting, new = defaultdict(list), count(len(rows))
+    for at, row in reversed([*enumerate(rows)]):
+        waiting[identity(row)].append(at)
+    return (twins.pop() if (twins := waiting.get(identity(row))) else next(new) for row in pasted)
+
+
+def _written(
+    sheet: Sheet, indexes: Iterable[int], positions: Sequence[int], rows: Iterable[Sequence[Cell]]
+) -> Edited:
+    changed: dict[int, Row] = {}
+    for values, index in zip(rows, indexes, strict=False):
+        cells = list(sheet.row(index))
+        for position, value in zip(positions, values, strict=True):
+            if not (sheet.columns[position].key and fold(value) == fold(cells[position])):
+                cells[position] = value
+        changed[index] = tuple(cells)
+    return sheet.write(changed)
+
+
+def _summary(before: Chain, after: Chain, table: str) -> str:
+    change = table_change(table, before.rows(table), after.rows(table))
+    counts = {"updated": change.changed, "added": change.added, "removed": change.removed}
+    parts = [f"{wording.count(rows, 'row')} {what}" for what, rows in counts.items() if rows]
+    return f"{TABLES[table].title}: {', '.join(parts) or 'no change'}."
+
+
+def _ambiguity(number: str | None, target: Target) -> str:
+    return f" Read {number} in the format {target.number_format.example}." if number else ""

@@ -1,0 +1,148 @@
+"""Data that solves, but does not mean what it seems to."""
+
+import pytest
+
+from cli.library import chains
+from domain.checks import check, overruled, variant_problems
+from domain.data.edits import fixed
+from domain.data.problems import Place
+from domain.data.variants import Variant, difference
+from domain.examples import build
+from tests.domain.editing import TINY, adding, having
+from tests.support import shared_data
+
+
+def weighted(*weights):
+    rows = [{"scenario": f"S{at}", "probability": float(w)} for at, w in enumerate(weights)]
+    return having(having(TINY, "scenarios", *rows), "demand", {"product": "Stool", "quantity": 9.0})
+
+
+def lane(**cells):
+    return adding(TINY, "lanes", {"unit_cost": 2.0, **cells})
+
+
+ROME = adding(TINY, "markets", {"market": "Rome"})
+DELIVERED = adding(TINY, "deliveries", {"origin": "North", "unit_cost": 1.0})
+INVESTED = TINY.with_cell("capacity_levels", 2, "investment", 900.0)
+DOUBTFUL = {
+    "capacity is 0, so level 1 of North": TINY.with_cell("capacity_levels", 0, "capacity", None),
+    "South has no cost here": TINY.with_cell("capacity_levels", 2, "depreciation", None),
+    "Level 2 of North has no cost": TINY.with_cell("expansions", 0, "depreciation", None),
+    "Sawmill supplies Plank for nothing": TINY.with_cell("sources", 2, "unit_cost", None),
+    "this route (South) is free": adding(DELIVERED, "deliveries", {"origin": "South"}),
+    "distance but no cost": adding(TINY, "deliveries", {"distance": 40.0}),
+    "A blank price is 0": TINY.with_cell("prices", 0, "unit_profit", None),
+    "gives no demand": adding(ROME, "demand", {"product": "Stool", "market": "Rome"}),
+    "investment has no effect": INVESTED.with_cell("capacity_levels", 2, "depreciation", None),
+    "initial_budget limits nothing": TINY.with_setting("initial_budget", 5000.0),
+    "North is not a source of Plank": lane(component="Plank", origin="North"),
+    "needs Stool": lane(component="Stool", origin="North", destination="South"),
+    "North has nothing that South needs": lane(origin="North", destination="South"),
+    "within North, transport is free": lane(origin="North", destination="North"),
+    "North does not deliver": adding(
+        DELIVERED, "deliveries", {"origin": "South", "unit_cost": 1.0}
+    ).with_cell("plants", 0, "delivers", "no"),
+    "cannot reach Paris in 2028": TINY.with_cell("prices", 0, "period", "2027"),
+    "2029 has no demand at all,": adding(TINY, "periods", {"period": "2029"}),
+    "2028 has no demand at all in High": TINY.with_rows("demand", TINY.rows("demand")[:2]),
+    "seem to be percentages": weighted(0.5, 50),
+    "add up to 0.9": weighted(0.2, 0.5, 0.2),
+    "add up to 110": weighted(30, 50, 30),
+    "as a total would be": weighted(0.3, 0.7, 1),
+}
+
+
+@pytest.mark.parametrize("words", DOUBTFUL)
+def test_each_is_one_warning_which_its_remedy_ends(words):
+    [problem] = check(DOUBTFUL[words])
+    assert words in problem.message and problem.remedy and not problem.is_error
+    if problem.fix:
+        assert all(words not in each.message for each in check(fixed(DOUBTFUL[words], problem.fix)))
+
+
+SOUND = [
+    *(weighted(*each) for each in ((1, 2, 1), (0.33, 0.33, 0.34), (25, 75), (0.5, 1, 0.5), (3, 3))),
+    INVESTED,
+    INVESTED.with_cell("capacity_levels", 2, "depreciation", None).with_setting(
+        "initial_budget", 999.0
+    ),
+    TINY.with_cell("capacity_levels", 2, "depreciation", None).with_cell(
+        "plants", 1, "current_level", 1
+    ),
+    adding(
+        TINY.with_cell("sources", 2, "unit_cost", None),
+        "source_costs",
+        {"site": "Sawmill", "unit_cost": 4.0},
+    ),
+    adding(TINY, "prices", {"product": "Stool", "market": "Paris"}),
+    adding(
+        adding(TINY, "periods", {"period": "2029"}), "demand", {"product": "Stool", "quantity": 0.0}
+    ),
+]
+
+
+@pytest.mark.parametrize("chain", SOUND, ids=range(len(SOUND)))
+def test_what_only_looks_like_it_gets_no_warning(chain):
+    assert check(chain) == []
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "typed"),
+    [("sources", "site", "Nroth"), ("items", "kind", "prodcut"), ("demand", "market", "all")],
+)
+def test_did_you_mean_comes_with_its_remedy(table, column, typed):
+    chain = TINY.with_cell(table, 0, column, typed)
+    assert fixed(chain, check(chain)[0].fix) == TINY
+
+
+def test_a_lane_that_is_typed_the_wrong_way_round_can_be_turned():
+    chain = adding(TINY, "plants", {"plant": "Shed", "kind": "depot"})
+    chain = adding(chain, "sources", {"item": "Plank", "site": "Shed"})
+    chain = adding(chain, "lanes", {"origin": "North", "destination": "Shed", "unit_cost": 1.0})
+    [problem] = [each for each in check(chain) if each.table == "lanes"]
+    assert fixed(chain, problem.fix).rows("lanes")[-1][1:3] == ("Shed", "North")
+
+
+def test_a_figure_knows_in_how_many_cases_it_is_overruled():
+    chain = adding(TINY, "demand", {"product": "Stool", "quantity": 5.0})
+    chain = adding(
+        chain,
+        "source_costs",
+        {"site": "Sawmill", "period": "2028", "scenario": "Low", "unit_cost": 1.0},
+    )
+    assert {place: found[:2] for place, found in overruled(chain).items()} == {
+        Place("demand", 3, "quantity"): (4, 4),
+        Place("sources", 2, "unit_cost"): (1, 4),
+    }
+    for place, warnings in ((("demand", 3, "quantity"), 1), (("sources", 2, "unit_cost"), 0)):
+        changed = chain.with_cell(*place, 6.0)
+        assert (
+            len(variant_problems(Variant("V", difference(chain, changed)), chain, changed))
+            == warnings
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "variant", "table"),
+    [
+        ("blank-capacity", None, "capacity_levels"),
+        ("free-vendors", None, "sources"),
+        ("investment-has-no-effect", None, "capacity_levels"),
+        ("lane-carries-nothing", None, "lanes"),
+        ("variant-overruled.chainplan", "Compressor +50%", "sources"),
+    ],
+)
+def test_the_known_cases(name, variant, table):
+    found = chains.check(chains.read(shared_data(f"faults/meaning/{name}"), variant))
+    assert [(each.table, each.severity) for each in found] == [(table, "warning")]
+
+
+@pytest.mark.parametrize("name", ["field/regional", "field/sparse", "studies/gulf-coast"])
+def test_sound_chains_get_none(name):
+    assert chains.check(shared_data(name)) == []
+
+
+def test_the_examples_overrule_nothing_everywhere():
+    assert not [
+        each for each in overruled(build("distributor")).values() if each.lost == each.cases
+    ]
