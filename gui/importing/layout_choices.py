@@ -39,7 +39,7 @@ class LayoutChoices(QWidget):
             if column.refers_to:
                 self.key.addItem(f"Across: each {column.title.lower()}", column.name)
             elif column.numeric and not column.key:
-                self.figure.addItem(f"Holding: {column.title.lower()}", column.name)
+                self.figure.addItem(f"Figures: {column.title.lower()}", column.name)
         for box, chosen in zip((self.key, self.figure), sheet.across or ("", ""), strict=True):
             box.setCurrentIndex(max(box.findData(chosen), 0))
         self.key.setVisible(self.key.count() > 1)

@@ -38,6 +38,8 @@ class Proposal:
             red = wording.count(sum(each.is_error for each in self.found.problems), "problem")
             return f"Nothing can be imported yet: see the {red} in red below."
         text = f"Found {wording.count(len(self.found.tables), 'table')}."
+        if notes := len(self.found.problems):
+            text += f" See the {wording.count(notes, 'note')} below on what was read."
         if self.emptied:
             text += (
                 f" Will empty {wording.listing([TABLES[name].title for name in self.emptied], 5)}."

@@ -72,6 +72,10 @@ class Gathering:
             return
         earlier = [raw for raw in self.raws if raw.table.name == table]
         layout = without_own_columns(lay_out(sheet, table, context))
+        if claim.is_guess and table == "lanes" and _leads_to_markets(layout, context):
+            if all(each.is_guess for each in self._claims if each.table == "deliveries"):
+                self._take(claim._replace(table="deliveries"))
+                return
         if layout.uses:
             layout = with_surroundings(with_its_extent(layout, context), context)
         layout = implied.with_what_goes_without_saying(layout, context, bool(earlier))
@@ -112,6 +116,14 @@ class Gathering:
             self.raws += made
             self.problems += news
             self.context = self.context._replace(names=names_in(self.raws, self._choices))
+
+
+def _leads_to_markets(layout: Layout, context: Context) -> bool:
+    ends = [name for use in layout.uses.values() for key, name in use.keys if key == "destination"]
+    for at in (at for at, use in layout.uses.items() if use.column == "destination"):
+        ends += map(raw_text, layout.rows.sample(at))
+    markets, plants = (set(map(fold, context.names.listed(t))) for t in ("markets", "plants"))
+    return bool(ends) and set(map(fold, ends)) <= markets - plants
 
 
 def names_in(raws: Sequence[RawTable], choices: Choices) -> Names:

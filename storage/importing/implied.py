@@ -9,7 +9,6 @@ from domain.data.kinds import DEPOT
 from domain.data.outline import ONE_PRODUCT
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
-from domain.text.wording import listing
 from storage.cells.headers import is_one_of
 from storage.cells.sheets import Raw, Sheet, raw_text
 from storage.cells.vocabulary import DEPOTS, MATERIALS, PRODUCTS
@@ -25,11 +24,11 @@ GUESTS = {
     "items": {"prices": "product"},
 }
 _ASSUMED = {
-    "periods": "the periods are those of the demand, or one",
-    "markets": "the markets are those of the demand",
-    "items": f"there is one product, {ONE_PRODUCT}",
-    "sources": "each plant supplies it, at no cost",
-    "settings": "the aim is the least cost, as there are no prices",
+    "periods": "the periods of the demand, or just one",
+    "markets": "the markets of the demand",
+    "items": f"one product, {ONE_PRODUCT}",
+    "sources": "that each plant supplies it at no cost",
+    "settings": "least cost as the aim, as there are no prices",
 }
 
 
@@ -98,8 +97,8 @@ def simplest_study(
         for name, columns in tables.items()
         if product and name in absent and all(each and all(each) for each in columns.values())
     ]
-    assumed = listing(_ASSUMED[raw.table.name] for raw in made)
-    message = f"The file leaves some tables out, so {assumed}."
+    assumed = "; ".join(_ASSUMED[raw.table.name] for raw in made)
+    message = f"The file leaves some tables out, so ChainPlan assumes: {assumed}."
     return made, [Problem(None, message, "Add the tables if that is wrong.", "warning")] * bool(
         made
     )

@@ -50,6 +50,7 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
         for doubt in blank_key_doubts(TABLES[table], rows, found.file_rows[table])
     ]
     tables = {c.sheet.name: c.table for c in claims if c.sheet.name in gathered.layouts}
+    tables |= {name: each[0].table.name for name, each in gathered.layouts.items() if each}
     matches = tuple(_match(sheet, tables.get(sheet.name), gathered) for sheet in sheets)
     return _with_deliveries(
         replace(found, sheets=matches, problems=(*found.problems, *doubts)), choices

@@ -84,6 +84,6 @@ def test_a_textbooks_three_sheets_solve_as_they_are(read):
         Customers="Customer,Demand\n1,10\n2,30",
         Costs=",1,2\nA,1,3\nB,4,1",
     )
-    assert not found.errors and "there is one product" in found.notes
+    assert not found.errors and "one product, Goods" in found.notes
     run = solve(found.chain)
     assert run.objective == pytest.approx(-190) and set(run.design.plants) == {"A", "B"}
