@@ -18,7 +18,17 @@ from gui.look import theme
 from gui.widgets import dialogs, row, text_list
 
 DOCS = Path(__file__).parents[2] / "docs"
-_FIRST = ("tutorial", "window", "tables", "files", "scenarios", "diagrams", "results", "analysis")
+_FIRST = (
+    "tutorial",
+    "window",
+    "tables",
+    "files",
+    "checks",
+    "scenarios",
+    "diagrams",
+    "results",
+    "analysis",
+)
 _IMAGE_WIDTH = 720
 _CREDITS = """\
 Strategic supply chain design under uncertainty.

@@ -72,10 +72,10 @@ class Gathering:
             return
         earlier = [raw for raw in self.raws if raw.table.name == table]
         layout = without_own_columns(lay_out(sheet, table, context))
-        if claim.is_guess and table == "lanes" and _leads_to_markets(layout, context):
-            if all(each.is_guess for each in self._claims if each.table == "deliveries"):
-                self._take(claim._replace(table="deliveries"))
-                return
+        are_guesses = all(c.is_guess for c in self._claims if c is claim or c.table == "deliveries")
+        if table == "lanes" and are_guesses and _leads_to_markets(layout, context):
+            self._take(claim._replace(table="deliveries"))
+            return
         if layout.uses:
             layout = with_surroundings(with_its_extent(layout, context), context)
         layout = implied.with_what_goes_without_saying(layout, context, bool(earlier))

@@ -15,6 +15,7 @@ from storage.importing.headings import Heading, read_heading
 from storage.importing.names import Names
 
 _IN_A_HEADER = re.compile(r"(19|20|21)\d\d([.,]0+)?|'?000s?")  # numbers that may be no figures
+_RULE = re.compile("[-=_:]{2,}")  # as a database prints one under its header
 
 
 def widest_row(sheet: Sheet, candidates: Sequence[int]) -> int:
@@ -111,6 +112,8 @@ class HeaderFinder:
         """It has no keys and no figures, or else it is data."""
         if not any(not is_empty(row) for row in self._rows[at + 1 : at + 50]):
             return None
+        if _RULE.fullmatch("".join(map(raw_text, self._rows[at]))) and cell_at(self._rows[at], 0):
+            return list(header)
         row, header = self._rows[at], self._spanned(header, self._rows[at])
         new = {
             p: raw for p, raw in enumerate(row) if not is_blank(raw) and raw != cell_at(header, p)

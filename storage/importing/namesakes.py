@@ -18,7 +18,7 @@ from storage.cells.sheets import Broken, Raw, is_blank, raw_text
 from storage.importing.accounting import layout_problems, left_over_figures
 from storage.importing.extracting import RawTable
 from storage.importing.layout import Context, Layout
-from storage.importing.uses import CHOSEN
+from storage.importing.uses import CHOSEN, are_distinct
 
 
 def own_sheet(layout: Layout, context: Context) -> Problem | None:
@@ -32,8 +32,12 @@ def own_sheet(layout: Layout, context: Context) -> Problem | None:
     ]
     others = [at for at, h in enumerate(layout.header) if at not in layout.uses and not is_blank(h)]
     figures = [column.name for column in table.values]
-    # Known routes beside nothing but numbers are our table, with its figure misnamed.
-    is_misnamed = _has_known_names(layout, context) and others == left_over_figures(layout)
+    # Known routes, each once, beside nothing but numbers are our table, with its figure misnamed.
+    is_misnamed = (
+        others == left_over_figures(layout)
+        and _has_known_names(layout, context)
+        and are_distinct(layout.rows, layout.positions(keys=True))
+    )
     if others and present.isdisjoint(figures) and not is_misnamed:
         lacks = [" or ".join(figures[:2])]
     if lacks:

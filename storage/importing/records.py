@@ -8,7 +8,7 @@ from typing import Any
 
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES, Table
-from storage.cells.headers import column_named, nearest, squeezed, table_named
+from storage.cells.headers import OTHER_WORD, column_named, nearest, squeezed, table_named
 from storage.cells.sheets import Raw, Sheet
 from storage.importing.extracting import RawTable
 
@@ -55,7 +55,8 @@ def _columns(
     columns: dict[str, list[Raw]] = {}
     for key in dict.fromkeys(key for record in records for key in record):
         place = Place(table.name, next(i for i, row in enumerate(records) if key in row), str(key))
-        name = (column_named(table.name, str(key)) or [nearest(str(key), table.column_names)])[0]
+        name, distance = column_named(table.name, str(key)) or (None, OTHER_WORD)
+        name = name if distance < OTHER_WORD else nearest(str(key), table.column_names)
         if name is None:
             remedy = f"This table has {', '.join(table.column_names)}."
             problems.append(Problem(place, "This column was ignored.", remedy, "warning"))

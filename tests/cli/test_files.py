@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from cli.app import main
+from domain.data import limits
 from domain.examples import EXAMPLES, build
 from domain.project import Project
 from storage.api import load, save
@@ -180,3 +181,32 @@ def test_a_model_is_written_like_any_other_file(run, tmp_path, name):
     old.chmod(0o444)
     assert "read-only" in run(f"convert t {name} --force", 2).err
     assert ({file.name for file in tmp_path.iterdir()}, old.read_text()) == ({"t", name}, "mine")
+
+
+def test_check_can_print_the_study_as_it_is_understood(run):
+    save(Project(build("tiny")), "t.chainplan")
+    lines = [line.split() for line in run("check t.chainplan --summary").out.splitlines()]
+    assert ["Stool", "40", "20", "20", "225"] in lines
+
+
+def test_a_variants_outdated_run_is_marked(run):
+    project = full_project()
+    project = replace(project, chain=project.chain.with_cell("sources", 0, "holding_cost", 9.0))
+    save(
+        replace(project, runs=(replace(project.runs[0], variant="Same"), *project.runs)),
+        "p.chainplan",
+    )
+    assert "data changed since" in run("runs p.chainplan").out.splitlines()[1]
+    assert "the data has changed" in run("report p.chainplan --run 1 -o r.xlsx").err
+    save(full_project(), "p.chainplan")
+    assert not any(
+        each["outdated"] for each in json.loads(run("runs p.chainplan --json").out)["runs"]
+    )
+
+
+def test_a_chain_that_is_too_large_can_be_reduced(run, monkeypatch):
+    save(Project(build("tiny").with_setting("name", "Too large")), "t.chainplan")
+    monkeypatch.setattr(limits, "VARIABLES", 45)
+    assert "--reduce" in run("check t.chainplan", 2).out
+    run("scenarios t.chainplan --reduce 1 -o small.chainplan")
+    assert "No problems" in run("check small.chainplan").out

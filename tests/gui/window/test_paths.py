@@ -1,11 +1,14 @@
 """Whole journeys through the window."""
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from gui.figures.diagrams.view import KINDS
 from gui.solving.runner import runner_for
 from gui.work import tasks
+from tests.solver import misbehaving
 from tests.support import verify
 
 
@@ -92,3 +95,38 @@ def test_escape_stops_and_closing_mid_solve_asks(user):
     user.answers = ["Cancel", "Stop", "Don't save"]
     assert not user.window.close() and runner.busy
     assert user.window.close() and not runner.busy
+
+
+def test_escape_on_the_data_page_leaves_a_solve_alone(planner):
+    runner = runner_for(planner.document)
+    runner.work = misbehaving.stuck
+    planner.press("F5")
+    planner.go("demand")
+    planner.press("Ctrl+C", "Esc", "Ctrl+L", "Esc")
+    assert runner.busy and not runner.is_stopping
+    planner.press("Shift+Esc")
+    assert runner.is_stopping
+
+
+def test_a_click_on_a_number_box_lets_typing_replace_it(planner):
+    planner.window.pages.show_page("solve")
+    form = planner.window.pages.page("solve").form
+    field = form.time_limit.lineEdit()
+    QTest.mouseClick(field, Qt.MouseButton.LeftButton, pos=field.rect().center())
+    planner.wait_until(field.selectedText, seconds=5)
+    planner.type("30\n")
+    assert form.settings.time_limit == 30
+
+
+def test_the_solve_page_shows_the_study_until_it_is_solved(planner):
+    planner.window.pages.show_page("solve")
+    page = planner.window.pages.page("solve")
+    planner.wait_until(lambda: page.summary.tables[0].rows)
+    assert page.summary.isVisible() and page.summary.tables[0].texts() == [
+        ["Stool", "40", "20", "20", "225"]
+    ]
+    planner.solve()
+    planner.wait_until(page.review.isVisible)
+    assert page.live.isVisible()
+    planner.click(page.review)
+    planner.wait_until(page.summary.isVisible)

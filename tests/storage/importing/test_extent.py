@@ -14,6 +14,7 @@ LEFT_OUT = [
     ("periods", "period,budget\n2027,5\n2028,7\n\nDraft", YEARS, "Row 5 (“Draft”)"),
     ("periods", "period,budget\n2027,5\n2028,7\n\nRate:,1.1", YEARS, "“1.1” (row 5)"),
     ("periods", "period,budget\n2027,5\nperiod,budget\n2028,7", YEARS, "Row 3: the header again"),
+    ("periods", "period,budget\n------,---\n2027,5\n2028,7", YEARS, "as one header"),
     ("scenarios", "scenario,probability\nCalm,.3\nBoom,.7\n合計,1", FUTURES, "Row 4 adds up"),
     ("scenarios", "scenario,probability\nCalm,.3\nBoom,.7\n\n* agreed in May", FUTURES, "a note"),
     ("prices", f"{PRICES}\nAverage,,6", PANS, "Row 4"),
