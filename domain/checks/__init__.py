@@ -46,7 +46,7 @@ def variant_problems(
     """Its changes that do less than they seem to. `chain` is the variant's data."""
     found = overruled(chain) if found is None else found
     changed = cells_set(chain, variant.changes) if found else []
-    idle = changes_without_effect(chain, changed, found, f"The change in {variant.name}")
+    idle = changes_without_effect(changed, found, f"The change in {variant.name}")
     return [*variant.orphans(base), *idle]
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import inf
 
 import numpy as np
 
@@ -14,11 +15,20 @@ from domain.resolving.inheriting import Inheritance
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
 
 _TYPE_IT = "Type the cost, or 0 if there is none."
-_CHARGES = ("investment", "depreciation", "running_cost")
+_CHARGES = ("depreciation", "running_cost")
 
 
 def blank_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    for find in (_capacities, _levels, _sources, _routes, _prices, _quantities):
+    for find in (
+        _capacities,
+        _levels,
+        _investments,
+        _factors,
+        _sources,
+        _routes,
+        _prices,
+        _quantities,
+    ):
         yield from find(chain, data)
 
 
@@ -65,6 +75,7 @@ def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         for each in data.levels
         if each.row in blank
         and each.capacity
+        and not (each.investment and data.initial_budget == inf)  # which has a warning of its own
         and (site := data.plants[each.plant]).is_depot in costed
         and site.force is None
         and each.force is None
@@ -72,12 +83,40 @@ def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     )
     later = _blank(chain, "expansions", *_CHARGES) if costed else set()
     running = {at for at, each in enumerate(data.levels) if each.running_cost}
-    added = sorted(e.row for e in data.expansions if e.row in later and e.level not in running)
+    limited = (e for e in data.expansions if not e.investment or data.budgets[e.period] < inf)
+    added = sorted(e.row for e in limited if e.row in later and e.level not in running)
     for table, rows in (("capacity_levels", free), ("expansions", added)):
         if cells := cells_of(table, rows, "depreciation"):
             name, level = map(shown, chain.rows(table)[rows[0]][:2])
             message = f"Level {level} of {name} has no cost here, while others have, so it is free."
             yield summarised(cells, message, _TYPE_IT, Fix.writing("Set to 0", cells, 0.0))
+
+
+def _investments(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    if data.initial_budget == inf or not any(level.investment for level in data.levels):
+        return
+    blank, today = (
+        _blank(chain, "capacity_levels", "investment"),
+        chain.column("plants", "current_level"),
+    )
+    new = (each for each in data.levels if not today[data.plants[each.plant].row])
+    if rows := sorted(each.row for each in new if each.row in blank and each.depreciation):
+        message = (
+            f"A blank investment is 0, so this level ({_keys(chain, 'capacity_levels', rows[0])}) "
+        )
+        cells = cells_of("capacity_levels", rows, "investment")
+        yield summarised(
+            cells,
+            f"{message}takes nothing from the budget.",
+            "Type it, or 0.",
+            Fix.writing("Set to 0", cells, 0.0),
+        )
+
+
+def _factors(chain: Chain, _: ResolvedChain) -> Iterator[Problem]:
+    if cells := cells_of("factors", sorted(_blank(chain, "factors", "factor")), "factor"):
+        message = "A blank factor is 1, so this row changes nothing."
+        yield summarised(cells, message, "Type the factor.", Fix.deleting(cells))
 
 
 def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:

@@ -100,6 +100,8 @@ def _blank_fault(column: Column) -> Problem | None:
 def _number_fault(cell: Cell, column: Column) -> Problem | None:
     text = shown(cell)
     blank = f", or leave it blank ({column.blank})" if column.blank else ""
+    if column.name == "unit_cost":  # where a blank would make free what is meant to be barred
+        blank = ", or delete the row if it does not apply"
     blank += "".join(f", or {word}" for word in column.words)
     if isinstance(cell, float) and isinf(cell):
         return Problem(None, "Infinity cannot be solved with.", f"Type a finite number{blank}.")

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Set
 from operator import itemgetter
 from typing import NamedTuple
 
-from domain.checks.reporting import cells_of, shown, summarised
+from domain.checks.reporting import cells_of, is_number, shown, summarised
 from domain.data.chain import Chain, Row, fold
 from domain.data.kinds import DEPOT
 from domain.data.problems import Fix, Place, Problem
@@ -75,6 +75,21 @@ def idle_route_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
             buys[key].add(names[outlet.item])
     for table, wants in (("lanes", needs), ("deliveries", buys)):
         yield from _idle_rows(chain, data, table, has, wants)
+        yield from _beyond_their_own_reach(chain, table)
+
+
+def _beyond_their_own_reach(chain: Chain, table: str) -> Iterator[Problem]:
+    pairs = zip(chain.column(table, "distance"), chain.column(table, "max_distance"), strict=True)
+    rows = [
+        at
+        for at, (own, most) in enumerate(pairs)
+        if most is not None and is_number(own) and is_number(most) and own > most
+    ]
+    if rows:
+        message = f"{_CARRIES} its distance is beyond its own max_distance."
+        yield summarised(
+            cells_of(table, rows, "distance"), message, "Raise max_distance, or delete the row."
+        )
 
 
 def _idle_rows(

@@ -20,6 +20,7 @@ from domain.data.tables import SITES, TABLES, Column, Table
 from domain.text.wording import listing
 
 _MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 _MOST_NAMES_COMPARED = 1000  # for one guess at what was meant
 
 
@@ -100,7 +101,9 @@ def _closest(name: str, allowed: Mapping[str, str]) -> str | None:
     if len(candidates) > _MOST_NAMES_COMPARED:
         alike = (each for each in allowed if each[:3] == name[:3] or each[-3:] == name[-3:])
         candidates = list(islice(alike, _MOST_NAMES_COMPARED // 10))
-    near = get_close_matches(name[:100], candidates, 1)
+    letters = name.translate(_NO_DIGITS)  # 2029 is no slip for 2028, nor Plant 7 for Plant 1
+    others = [each for each in candidates if each.translate(_NO_DIGITS) != letters]
+    near = get_close_matches(name[:100], others, 1)
     return allowed[near[0]] if near else None
 
 

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 from domain.checks.reporting import capped, cells_of, is_empty, is_number, shown, summarised
 from domain.data.chain import Chain, fold
-from domain.data.kinds import DEPOT
+from domain.data.kinds import DEPOT, PLANT, VENDOR
 from domain.data.problems import Fix, Place, Problem
 
 
 def unused_problems(chain: Chain) -> Iterator[Problem]:
     yield from _prices_in_a_cost_study(chain)
     yield from _rate_in_percent(chain)
+    yield from _shares_in_percent(chain)
+    yield from _usage_at_vendors(chain)
+    yield from _factors_on_nothing(chain)
     yield from _investment_without_effect(chain)
     yield from _budget_without_effect(chain)
     yield from capped(_counts_at_depots_that_pass_all(chain))
@@ -38,6 +41,61 @@ def _rate_in_percent(chain: Chain) -> Iterator[Problem]:
                 "warning",
                 fix=Fix.writing(f"Use {shown(value)}%", [place], value / 100),
             )
+
+
+def _shares_in_percent(chain: Chain) -> Iterator[Problem]:
+    for table, column, least in (("source_costs", "availability", 5), ("factors", "factor", 20)):
+        cells = enumerate(chain.column(table, column))
+        if large := {row: cell for row, cell in cells if is_number(cell) and cell >= least}:
+            places, first = cells_of(table, large, column), next(iter(large.values()))
+            shares = zip(places, (cell / 100 for cell in large.values()), strict=True)
+            yield summarised(
+                places,
+                f"This multiplies by {shown(first)}.",
+                f"For {shown(first)}%, type {shown(first / 100)}.",
+                Fix("Read as a percentage", tuple(shares)),
+            )
+
+
+def _usage_at_vendors(chain: Chain) -> Iterator[Problem]:
+    vendors = chain.sites(VENDOR)
+    pairs = zip(
+        chain.column("sources", "site"), chain.column("sources", "capacity_usage"), strict=True
+    )
+    rows = [
+        at
+        for at, (site, usage) in enumerate(pairs)
+        if usage not in (None, 0, 1) and fold(site) in vendors
+    ]
+    if cells := cells_of("sources", rows, "capacity_usage"):
+        message = "A vendor has no capacity to use, so this figure has no effect."
+        yield summarised(
+            cells, message, "Its limit is max_volume.", Fix.writing("Clear it", cells, None)
+        )
+
+
+def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
+    sources = [(fold(item), fold(site)) for item, site, *_ in chain.rows("sources")]
+    vendors, plants = chain.sites(VENDOR), chain.sites(PLANT)
+    items = {
+        "purchase_cost": {item for item, site in sources if site in vendors},
+        "production_cost": {item for item, site in sources if site in plants},
+        "demand": set(map(fold, set(chain.column("demand", "product")))),
+    }
+    items["price"] = set() if chain.is_cost_study else items["demand"]
+    named = {row[:2] for row in chain.rows("factors") if fold(row[0]) in items}
+    idle = {(s, i) for s, i in named if not (fold(i) in items[fold(s)] if i else items[fold(s)])}
+    if rows := [
+        at for at, row in enumerate(chain.rows("factors") if idle else ()) if row[:2] in idle
+    ]:
+        cells, (subject, item) = (
+            cells_of("factors", rows, "item"),
+            chain.rows("factors")[rows[0]][:2],
+        )
+        message = f"This factor has no effect: {shown(item or 'the study')} has no {subject}."
+        yield summarised(
+            cells, message, "Name another item, or delete the row.", Fix.deleting(cells)
+        )
 
 
 def _investment_without_effect(chain: Chain) -> Iterator[Problem]:

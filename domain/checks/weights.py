@@ -54,7 +54,7 @@ def _slip(chain: Chain, weights: Mapping[int, float]) -> Iterator[Problem]:
     elif _is_whole(most) and isclose(2 * most, total) and len(weights) > 2 and least != most / 2:
         cause = f"{shown(most)} is the sum of the other probabilities, as a total would be"
         fix = Fix.deleting([Place("scenarios", top)])
-    elif most < 1 or (most > 20 * least and least < 1) or (70 <= total <= 130 and most >= 10):
+    elif most < 1 or most > 0.9 * total or (70 <= total <= 130 and most >= 10):
         cause = f"The probabilities add up to {shown(float(f'{total:.6g}'))}"
     else:
         return

@@ -121,6 +121,15 @@ class WildcardTable:
             found = (losers, lost, totals, winners[is_lost][firsts])
             yield from zip(*(each.tolist() for each in found), strict=True)
 
+    def unmatched(self) -> list[int]:
+        """The rows that match no cell."""
+        is_matched = np.zeros(len(self._keys) + 1, dtype=bool)  # and one more for row -1
+        for pattern in self._patterns_of(self._usable):
+            rows = np.flatnonzero(self._usable & (self._patterns == pattern))
+            for order in (rows, rows[::-1]):  # of rows with the same keys the last is kept
+                is_matched[self._match(pattern, order)] = True
+        return np.flatnonzero(~is_matched[:-1]).tolist()
+
     def has_values(self, column: str) -> bool:
         return any(cell is not None for cell in self._chain.column(self._table.name, column))
 

@@ -12,6 +12,7 @@ from storage.cells.numbers import NOT_A_NUMBER, Reading, read_number, write_numb
 from storage.cells.parsing import tidy
 
 _SAMPLE = 500
+SHOWN_SMALLER = "shown smaller"  # the sign of a number format that shows 20,000 as 20
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ _MEASURES = _by_word(
     g="gram grams",
     l="litre litres liter liters",
     hl="",
-    m="metre metres meter meters m² m³ cbm",
+    m="metre metres meter meters m² m³ m2 m3 cbm",
     pallets="pallet",
     cases="case box boxes carton cartons",
     trucks="truck truckload truckloads",
@@ -68,7 +68,7 @@ _TIMES = _by_word(
 )
 _PERCENT = ("%", "percent", "percentage", "pct", "prozent")
 _PLAIN = re.compile("in|of|x|us|units?|each|ea|items?|period|money|deg|degrees|net|all|amounts?")
-_WORD = re.compile(r"[0-9]+(?:[.,' ]000)*s?(?![0-9])|[^\W\d_]+[²³]?|[%/$€£¥₹₩₺₽₪฿¢]")
+_WORD = re.compile(r"[0-9]+(?:[.,' ]000)*s?(?![0-9])|m[23](?![0-9])|[^\W\d_]+[²³]?|[%/$€£¥₹₩₺₽₪฿¢]")
 _PREFIXES = {"k": 1e3, "t": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "bn": 1e9}
 
 

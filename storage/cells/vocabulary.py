@@ -42,7 +42,7 @@ _NAMES = {
     "vendors": _words("vendor, supplier"),
     "markets": (*_CUSTOMERS, "city", "ship to"),
     "items": _words("item, product, sku, article, material, part"),
-    "periods": _words("fiscal year, fy, quarter, month"),
+    "periods": _words("fiscal year, fy, yr, quarter, month"),
     "scenarios": _words("future, case"),
 }
 _COLUMN_WORDS = {
@@ -52,6 +52,7 @@ _COLUMN_WORDS = {
     "key": _words("parameter, name"),
     "probability": _words("likelihood, chance"),
     "kind": _words("type"),
+    "level": _words("tier, step"),
     "capacity": _words("max capacity, supply, throughput"),
     "investment": _words("capex, capital cost"),
     "running_cost": _words("opex, operating cost"),
@@ -59,11 +60,13 @@ _COLUMN_WORDS = {
     "distance_cost": _PER_DISTANCE,
     "distance": _words("km, mile"),
     "shortage_cost": _words("penalty, penalty cost"),
-    "unit_profit": _words("sales price, selling price, unit price, net price, revenue"),
+    "unit_profit": _words("sales price, selling price, unit price, net price, revenue, margin"),
     "factor": _words("multiplier"),
 }
-_UNIT_COST = _words("cost, price, unit price, variable cost, rate")
-_MAKING = _words("production cost, purchase cost, purchase price, handling cost")
+_UNIT_COST = _words("cost, price, unit price, variable cost, rate, tariff")
+_MAKING = _words(
+    "production cost, purchase cost, purchase price, handling cost, standard cost, cogs"
+)
 _OPENING = _words("fixed cost, opening cost, setup cost")
 _COLUMN_WORDS_IN = {
     ("bom", "product"): _words("parent, assembly, item, sku"),
@@ -74,7 +77,7 @@ _COLUMN_WORDS_IN = {
     ("capacity_levels", "depreciation"): _OPENING,
     ("expansions", "depreciation"): _OPENING,
     ("sources", "unit_cost"): (*_UNIT_COST, *_MAKING),
-    ("sources", "max_volume"): _words("max quantity, max supply"),
+    ("sources", "max_volume"): _words("max quantity, max supply, capacity"),
     ("source_costs", "unit_cost"): (*_UNIT_COST, *_MAKING),
     ("lanes", "unit_cost"): (*_UNIT_COST, *_FREIGHT),
     ("deliveries", "unit_cost"): (*_UNIT_COST, *_FREIGHT, "delivery cost"),
@@ -93,6 +96,6 @@ def words_for(table: str, column: Column) -> tuple[str, ...]:
     """Where two columns of a table have a word, it goes to the first."""
     words = [*_COLUMN_WORDS_IN.get((table, column.name), ()), *_COLUMN_WORDS.get(column.name, ())]
     if TABLES[table].defines_names and column.key:
-        return (*_NAMES[table], *words)
+        return (*_NAMES[table], *words, "id", "code")
     owners = column.refers_to if table != "bom" else ()  # where both columns are items
     return (*words, *(word for owner in owners for word in _NAMES[owner]))

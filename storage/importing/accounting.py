@@ -9,10 +9,11 @@ from domain.data.chain import fold
 from domain.data.problems import Place, Problem
 from domain.text.wording import listing
 from storage.cells.headers import OTHER_WORD, nearest
-from storage.cells.sheets import Raw, column_letters, figure, is_blank, raw_text
+from storage.cells.sheets import Raw, column_letters, figure, is_blank, is_figure, raw_text
+from storage.cells.units import Unit, read_unit
 from storage.cells.vocabulary import TOTALS
 from storage.importing.layout import Layout, rows_in_words
-from storage.importing.uses import BY_CONTENT, holds_figures
+from storage.importing.uses import BY_CONTENT, are_distinct, holds_figures
 
 # A table has to have one of these, or its figures would all be 0. Others are required anyway.
 _FIGURES = {
@@ -144,6 +145,13 @@ def _is_pushed(row: Sequence[Raw], named: int, header: int) -> bool:
     return raw_text(row[named]).replace(".", "").isdigit()
 
 
+def _units_in(layout: Layout, position: int) -> list[str]:
+    texts = [raw_text(raw) for raw in layout.rows.sample(position)[:20] if not is_figure(raw)]
+    units = list(map(read_unit, texts))
+    are_units = not any(unit.unknown for unit in units) and any(unit != Unit() for unit in units)
+    return texts if are_units else []
+
+
 def _ignored(layout: Layout) -> Iterator[Problem]:
     table, unknown = layout.table, []
     used = {_title(layout, at) for at in layout.uses}
@@ -155,7 +163,13 @@ def _ignored(layout: Layout) -> Iterator[Problem]:
         )
         if title in used:
             continue
-        if header and (guess := nearest(header, absent)):
+        if units := _units_in(layout, at):
+            message = (
+                f"The column {title} states units ({listing(units, 4)}), which were not applied."
+            )
+            remedy = "Give all figures of a column in one unit, and state that in its header."
+            yield Problem(Place(table.name), message, remedy, "warning")
+        elif header and (guess := nearest(header, absent)):
             message = f"The column {title} is not one of this table's, and was ignored."
             yield Problem(Place(table.name), message, f"Did you mean {guess}?", "warning")
         elif header or layout.rows.sample(at):
@@ -167,14 +181,21 @@ def _ignored(layout: Layout) -> Iterator[Problem]:
         yield Problem(Place(table.name), message, remedy, "warning")
 
 
+def _is_plainly_a_key(layout: Layout, position: int) -> bool:
+    """The rows cannot do without it, and it can be no other."""
+    column, others = layout.column(position), set(layout.positions(keys=True)) - {position}
+    is_an_end = layout.table.name == "lanes" and column.name in ("origin", "destination")
+    if not column.key or is_an_end or layout.uses[position].distance == BY_CONTENT:
+        return False
+    return column.required or not others or not are_distinct(layout.rows, list(others))
+
+
 def _guesses(layout: Layout) -> Iterator[Problem]:
-    """Words that could mean another column. A plain word for a name, such as SKU, cannot."""
+    """Words that could mean another column."""
     table = layout.table
     guessed: dict[str, str] = {}
     for at, use in layout.uses.items():
-        is_sure = use.column and table.column(use.column).key and use.distance < BY_CONTENT
-        is_an_end = table.name == "lanes" and use.column in ("origin", "destination")
-        if use.column and use.distance >= OTHER_WORD and (is_an_end or not is_sure):
+        if use.column and use.distance >= OTHER_WORD and not _is_plainly_a_key(layout, at):
             guessed.setdefault(use.column, _title(layout, at))
     if guessed:
         pairs = listing(f"{title} as {name}" for name, title in guessed.items())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 from math import isclose
+from statistics import fmean
 
 from domain.data.chain import Row
 from domain.data.problems import Place, Problem
@@ -48,20 +49,23 @@ def _dittos(
 
 
 def _sums(table: Table, rows: Sequence[Row], filled: Filled) -> Iterator[Problem]:
-    """A row whose figure is the sum of all the rows next to it that it covers."""
+    """A row whose figure is the sum, or the average, of the rows next to it that it covers."""
     width, most = len(table.keys), max(map(sum, set(filled)))
     for index, row in enumerate(rows):
         if sum(filled[index]) == most or not isinstance(total := row[width], float) or not total:
             continue
         for step, side in ((1, "below"), (-1, "above")):
             values = list(_covered(rows, filled, index, step))
-            if sum(map(bool, values)) > 1 and isclose(sum(values), total):
+            is_mean = (
+                len(set(values)) > 2 and step < 0 and isclose(fmean(values), total, rel_tol=1e-3)
+            )
+            if is_mean or (sum(map(bool, values)) > 1 and isclose(sum(values), total)):
                 pairs = zip(table.keys, filled[index], filled[index + step], strict=True)
                 key = next(key.name for key, own, other in pairs if other and not own)
                 yield Problem(
                     Place(table.name, index, table.values[0].name),
-                    f"{total:,.12g} is the sum of the {len(values)} rows {side}, but with a blank "
-                    f"{key} it counts for each {key} that has no row.",
+                    f"{total:,.12g} is the {'average' if is_mean else 'sum'} of the {len(values)} "
+                    f"rows {side}, but with a blank {key} it counts for each {key} with no row.",
                     "If it is a total, delete the row.",
                     "warning",
                 )

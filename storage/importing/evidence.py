@@ -28,6 +28,8 @@ class Evidence:
     only_points: bool = True  # no ambiguous number has a comma
     unlikely: set[NumberFormat] = field(default_factory=set)  # in which 3.600 would be 3.6
     is_of_whole_amounts: bool = False  # an ambiguous number stands where decimals are rare
+    round_amount: Witness | None = None  # such as 3.600, in a column where decimals are rare
+    has_three_decimals: bool = False  # in a number that is not ambiguous, such as 0.500
     coordinate: Witness | None = None  # with a point, as maps give them in every country
 
 
@@ -48,10 +50,14 @@ def gather(raw: RawTable) -> Evidence:
             evidence.only_points &= "," not in text
             if re.search(r"[.,]\d\d0", text):
                 evidence.unlikely.add(NumberFormat.COMMA if "," in text else NumberFormat.POINT)
+                if column.unit in _WHOLE_AMOUNTS and evidence.round_amount is None:
+                    evidence.round_amount = Witness(tidy(text), Place(raw.table.name, row, name))
             if evidence.ambiguous is None:
                 evidence.ambiguous = Witness(tidy(text), Place(raw.table.name, row, name))
-        elif (proved := reading.proves) and proved not in evidence.proofs:
-            evidence.proofs[proved] = Witness(tidy(text), Place(raw.table.name, row, name))
+        elif proved := reading.proves:
+            evidence.has_three_decimals |= text[-4:-3] in (".", ",") and text[-3:].isdigit()
+            if proved not in evidence.proofs:
+                evidence.proofs[proved] = Witness(tidy(text), Place(raw.table.name, row, name))
     return evidence
 
 
@@ -82,6 +88,9 @@ def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat |
         if len(proofs) == 1 and not (circle is everywhere and own.unlikely & proofs.keys()):
             [(found, witness)] = proofs.items()
             is_unusual = own.separator == "," and found is NumberFormat.COMMA and own.only_points
+            is_padded = any(each.has_three_decimals for each in circle)
+            if own.round_amount and found in own.unlikely and not is_padded:
+                return Decision(found, [_borrowed(own.round_amount, found, witness)])
             is_doubtful = is_unusual or circle is everywhere
             return Decision(
                 found, [_borrowed(own.ambiguous, found, witness)] if is_doubtful else []

@@ -119,7 +119,8 @@ def _without_notes(layout: Layout, context: Context) -> Layout:
     for at in range(start, len(rows)):
         text = next(raw_text(raw) for raw in rows[at] if not is_blank(raw))
         is_apart = _stands_apart(layout, at)
-        if not (is_apart or _REMARK.search(text)):
+        is_a_count = text.startswith(f"{at} ") and at > 1
+        if not (is_apart or is_a_count or _REMARK.search(text) or layout.table.name == "periods"):
             continue
         is_unlike = _is_unlike(
             text, [raw_text(cell_at(r, k)) for r in rows[:at][:50] for k in keys]
@@ -130,7 +131,7 @@ def _without_notes(layout: Layout, context: Context) -> Layout:
             layout = replace(layout, outside=[*layout.outside, *notes])
             layout = layout.without(set(range(at, len(rows))))
             return layout.telling(f"{said} seemed to be a note, and was left out.")
-        if layout.table.defines_names and (is_apart or is_unlike):
+        if layout.table.defines_names and (is_apart or is_unlike or is_a_count):
             return layout.telling(
                 f"Row {layout.numbers[at]} (“{text[:60]}”) was read as a name, but may be a note.",
                 "If it is a note, delete it: no other table uses it.",

@@ -22,9 +22,8 @@ class RawTable:
     sheet: Sheet
     columns: Mapping[str, Sequence[Raw]]  # those that the sheet has
     numbers: Sequence[int]  # of the rows in the file
-    units: Mapping[str, Sequence[str]] = field(
-        default_factory=dict
-    )  # by column: for each row, or one for all
+    # By column: the unit of each row, or one for all.
+    units: Mapping[str, Sequence[str]] = field(default_factory=dict)
     signs: Mapping[str, Sequence[str]] = field(default_factory=dict)  # that number formats show
     problems: Sequence[Problem] = ()
 
@@ -71,35 +70,31 @@ def _without_remarks(layout: Layout) -> Layout:
     empty: Sequence[int] = range(len(layout.rows))
     for position in layout.uses:
         if empty:
-            cells, blanks = (
-                layout.cells(position),
-                set(filter(is_blank, layout.rows.distinct(position))),
-            )
+            cells = layout.cells(position)
+            blanks = set(filter(is_blank, layout.rows.distinct(position)))
             empty = [at for at in empty if cells[at] in blanks] if blanks else ()
     return layout.without(set(empty)) if empty else layout
 
 
 def _unit(layout: Layout, position: int) -> str:
-    """The header's own; or what a title states, for the columns that it can be meant for."""
-    use, table = layout.uses[position], layout.table
-    column, general = table.column(use.column or ""), read_unit(layout.unit)
-    if not layout.unit or use.unit or not column.numeric or column.key:
+    """The header's own; or what a caption states for this column, or for those of its kind."""
+    use, column, table = layout.uses[position], layout.column(position), layout.table.name
+    if use.unit or not column.numeric or column.key:
         return use.unit
-    kinds = {
-        each.is_money
-        for other in layout.uses.values()
-        if other.column and (each := table.column(other.column)).unit not in ("", "degrees")
-    }
-    if column.unit in ("", "degrees"):
-        return layout.unit if general.is_percent else ""
-    if general.distance:
-        return layout.unit if "distance" in column.unit else ""
-    is_for_money = bool(general.currency) or (True in kinds and not general.measure)
-    return (
-        layout.unit
-        if column.is_money == is_for_money or (len(kinds) == 1 and not general.currency)
-        else ""
-    )
+    counted = (layout.column(at) for at in layout.uses)
+    has_money = any(each.is_money for each in counted)
+    for caption in (each for each in layout.captions if each.unit):
+        unit = read_unit(caption.unit)
+        if not caption.is_general(table):
+            is_meant = caption.column(table) == column.name
+        elif column.unit in ("", "degrees") or unit.distance:
+            is_meant = "distance" in column.unit if unit.distance else unit.is_percent
+        else:
+            is_of_money = bool(unit.currency) or (has_money and not unit.measure)
+            is_meant = column.is_money == is_of_money or use.is_bare
+        if is_meant:
+            return caption.unit
+    return ""
 
 
 def _without_barred(layout: Layout, cells: dict[int, list[Raw]]) -> list[Problem]:

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import chain as chained
 
 from domain.data.chain import fold
+from domain.data.kinds import DEPOT
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES
 from domain.text.wording import listing
@@ -72,15 +73,14 @@ class Gathering:
             return
         earlier = [raw for raw in self.raws if raw.table.name == table]
         layout = without_own_columns(lay_out(sheet, table, context))
-        are_guesses = all(c.is_guess for c in self._claims if c is claim or c.table == "deliveries")
-        if table == "lanes" and are_guesses and _leads_to_markets(layout, context):
+        if claim.is_guess and table == "lanes" and self._is_for_markets(layout):
             self._take(claim._replace(table="deliveries"))
             return
         if layout.uses:
             layout = with_surroundings(with_its_extent(layout, context), context)
         layout = implied.with_what_goes_without_saying(layout, context, bool(earlier))
         if claim.is_guess and len(self._claims) > 1:
-            warning = wrong_guess(layout, context, earlier)
+            warning = wrong_guess(layout, context, earlier, self._can_do_without(layout))
         else:
             warning = own_sheet(layout, context)
         if warning:
@@ -91,6 +91,46 @@ class Gathering:
         self._guessed += [claim] * claim.is_guess
         self.layouts[sheet.name] = [layout]
         self._extract(layout)
+
+    @property
+    def _needs_lanes(self) -> bool:
+        kinds = (kind for raw in self.raws for kind in raw.columns.get("kind", ()))
+        has_depots = DEPOT.name in (fold(raw_text(kind)) for kind in kinds)
+        return has_depots or any(claim.table == "bom" for claim in self._claims)
+
+    def _is_for_markets(self, layout: Layout) -> bool:
+        """Sites and markets may have the same names, such as 1, 2, 3."""
+        ends = [n for use in layout.uses.values() for key, n in use.keys if key == "destination"]
+        for at in (at for at, use in layout.uses.items() if use.column == "destination"):
+            ends += map(raw_text, layout.rows.sample(at))
+        markets, plants = (
+            set(map(fold, self.context.names.listed(t))) for t in ("markets", "plants")
+        )
+        return bool(ends) and set(map(fold, ends)) <= (
+            markets - plants if self._needs_lanes else markets
+        )
+
+    def _can_do_without(self, layout: Layout) -> bool:
+        """A file in our own words may hold other sheets too, and was read without them before."""
+        ours = [claim for claim in self._claims if not claim.is_guess]
+        tables, table = {claim.table for claim in ours}, layout.table
+        if any(each.required and name not in {*tables, "prices"} for name, each in TABLES.items()):
+            return False
+        if table.defines_names:
+            names = (
+                fold(raw_text(raw))
+                for at in layout.positions(keys=True)
+                for raw in layout.rows.sample(at)
+            )
+            return not any(
+                name in self._texts(claim.sheet.name) for name in names for claim in ours
+            )
+        is_needed = {
+            "lanes": self._needs_lanes,
+            "deliveries": all(claim.table != "prices" for claim in self._claims),
+            "bom": any(claim.table == "vendors" for claim in self._claims),
+        }
+        return table.name in tables or not is_needed.get(table.name)
 
     def _extract(self, layout: Layout) -> None:
         if not any(problem.is_error for problem in layout_problems(layout)):
@@ -116,14 +156,6 @@ class Gathering:
             self.raws += made
             self.problems += news
             self.context = self.context._replace(names=names_in(self.raws, self._choices))
-
-
-def _leads_to_markets(layout: Layout, context: Context) -> bool:
-    ends = [name for use in layout.uses.values() for key, name in use.keys if key == "destination"]
-    for at in (at for at, use in layout.uses.items() if use.column == "destination"):
-        ends += map(raw_text, layout.rows.sample(at))
-    markets, plants = (set(map(fold, context.names.listed(t))) for t in ("markets", "plants"))
-    return bool(ends) and set(map(fold, ends)) <= markets - plants
 
 
 def names_in(raws: Sequence[RawTable], choices: Choices) -> Names:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from domain.data.chain import fold
+from domain.data.columns import UNLIMITED
 from domain.data.kinds import DEPOT
 from domain.data.outline import ONE_PRODUCT
 from domain.data.problems import Problem
@@ -63,10 +64,14 @@ def guests_of(host: Layout, context: Context, found: Collection[str]) -> Iterato
         guest = replace(host, table=TABLES[table], fixed={}, problems=(), outside=())
         guest = replace(with_uses(guest, context, settled), passed=passed)
         guest = with_what_goes_without_saying(guest, context, False)
+        news = f"This table was read from the {host.sheet.title}."
+        if table == "capacity_levels" and "capacity" not in guest.present:
+            guest = replace(guest, fixed={**guest.fixed, "capacity": UNLIMITED})
+            news += f" That gives no capacity, so each is {UNLIMITED}."
         required = {column.name for column in guest.table.columns if column.required}
         if guest.positions(keys=False) and required <= guest.present:
             taken |= set(guest.uses)
-            yield guest.telling(f"This table was read from the {host.sheet.title}.")
+            yield guest.telling(news)
 
 
 def simplest_study(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import filterfalse, zip_longest
 from typing import NamedTuple
 
 from domain.data.problems import Place, Problem
@@ -10,6 +10,7 @@ from domain.data.tables import TABLES, Column, Table
 from domain.text.wording import listing
 from storage.cells.parsing import parse_cell
 from storage.cells.sheets import Body, Marked, Raw, Sheet, is_empty, is_figure, raw_text
+from storage.importing.captions import Caption
 from storage.importing.header_rows import HeaderFinder, lies_on_its_side, widest_row
 from storage.importing.matching import first_rows, stem_of
 from storage.importing.names import Names
@@ -39,7 +40,7 @@ class Layout:
     outside: Sequence[Line] = ()  # what stands above or below the table
     fixed: Mapping[str, Raw] = field(default_factory=dict)  # columns that are the same in all rows
     passed: frozenset[int] = frozenset()  # columns that are not read, and need no word
-    unit: str = ""  # that a title or a note states for the whole table
+    captions: tuple[Caption, ...] = ()
     problems: tuple[Problem, ...] = ()
 
     def cells(self, position: int) -> list[Raw]:
@@ -93,46 +94,45 @@ def rows_in_words(numbers: Sequence[int]) -> str:
 
 def lay_out(sheet: Sheet, table: str | None, context: Context) -> Layout:
     """With no table, only the header and the rows are found."""
-    layout, choices = Layout(sheet, TABLES[table or "settings"]), context.choices
+    layout = Layout(sheet, TABLES[table or "settings"])
     if not (candidates := first_rows(sheet)):
         return layout
-    finder, chosen = (
-        HeaderFinder(sheet, layout.table, context.names),
-        choices.headers.get(sheet.name),
-    )
-    if chosen and chosen <= len(sheet.rows):
-        main = chosen - 1
-    else:
-        main = finder.main_row(candidates) if table else widest_row(sheet, candidates)
-    band, header, left_over = (
-        finder.band(main) if table else (range(main, main + 1), [*sheet.rows[main]], [])
-    )
-    numbered = enumerate(sheet.rows[band.stop :], band.stop + 1)
-    numbers = [number for number, row in numbered if row and not is_empty(row)]
-    rows: Sequence[Sequence[Raw]] = [sheet.rows[number - 1] for number in numbers]
-    if table and lies_on_its_side(layout.table, header, rows):
-        first, *rows = (
-            row for row in zip_longest(header, *rows, fillvalue="") if not is_empty(row)
-        )
-        header, numbers = list(first), [band.stop] * len(rows)
-    above = [(at + 1, row) for at, row in enumerate(sheet.rows[: band.start]) if not is_empty(row)]
+    if table is None:
+        main = widest_row(sheet, candidates)
+        return _under(layout, range(main, main + 1), sheet.rows[main])
+    finder = HeaderFinder(sheet, layout.table, context.names)
+    chosen = context.choices.headers.get(sheet.name, 0)
+    main = chosen - 1 if 0 < chosen <= len(sheet.rows) else finder.main_row(candidates)
+    band, header, left_over = finder.band(main)
+    layout = _under(layout, band, header)
     if left_over:
-        above.append((band.start + 1, left_over))
-    layout = replace(
+        layout = replace(layout, outside=[*layout.outside, (band.start + 1, left_over)])
+    if any(sheet.rows[at] != sheet.rows[main] for at in band):
+        span = f"{band.start + 1} {'and' if len(band) == 2 else 'to'} {band.stop}"
+        joined = (
+            f", with “{new}”"
+            for new, old in zip_longest(header, sheet.rows[main])
+            if new and new != old
+        )
+        layout = layout.telling(f"Rows {span} were read as one header{next(joined, '')[:80]}.")
+    if lies_on_its_side(layout.table, header, layout.rows):
+        first, *rows = filterfalse(is_empty, zip_longest(header, *layout.rows, fillvalue=""))
+        layout = replace(layout, header=first, rows=Body(rows), numbers=[band.stop] * len(rows))
+    return with_uses(layout, context, {})
+
+
+def _under(layout: Layout, band: range, header: Sequence[Raw]) -> Layout:
+    rows = layout.sheet.rows
+    numbered = enumerate(rows[band.stop :], band.stop + 1)
+    numbers = [number for number, row in numbered if row and not is_empty(row)]
+    return replace(
         layout,
         header=header,
-        rows=Body(rows),
+        rows=Body(rows[number - 1] for number in numbers),
         numbers=numbers,
         header_number=band.stop,
-        outside=above,
+        outside=[(at + 1, row) for at, row in enumerate(rows[: band.start]) if not is_empty(row)],
     )
-    if len(band) > 1 and any(sheet.rows[at] != sheet.rows[main] for at in band):
-        span = f"{band.start + 1} {'and' if len(band) == 2 else 'to'} {band.stop}"
-        example = next(
-            (a for a, b in zip(header, sheet.rows[main], strict=False) if a != b), header[-1]
-        )
-        layout = layout.telling(f"Rows {span} were read as one header, with “{str(example)[:60]}”.")
-    return with_uses(layout, context, {}) if table else layout
 
 
 def with_uses(layout: Layout, context: Context, settled: Mapping[int, Use | None]) -> Layout:

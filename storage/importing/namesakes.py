@@ -12,12 +12,14 @@ from domain.data.chain import Cell, fold
 from domain.data.problems import Problem
 from domain.data.tables import Column, Kind
 from domain.text.wording import listing
+from storage.cells.headers import OTHER_WORD, table_named
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
 from storage.cells.sheets import Broken, Raw, is_blank, raw_text
 from storage.importing.accounting import layout_problems, left_over_figures
 from storage.importing.extracting import RawTable
 from storage.importing.layout import Context, Layout
+from storage.importing.matching import stem_of
 from storage.importing.uses import CHOSEN, are_distinct
 
 
@@ -47,11 +49,15 @@ def own_sheet(layout: Layout, context: Context) -> Problem | None:
     return None
 
 
-def wrong_guess(layout: Layout, context: Context, earlier: Sequence[RawTable]) -> Problem | None:
+def wrong_guess(
+    layout: Layout, context: Context, earlier: Sequence[RawTable], is_spare: bool
+) -> Problem | None:
     """The warning, if a sheet that has a planner's word for a table does not bear that out."""
     table = layout.table
     if table.required and not earlier:
         return None
+    if is_spare:
+        return _ignored(layout, "is not needed by the other tables")
     if not layout.rows or any(problem.is_error for problem in layout_problems(layout)):
         return _ignored(layout, f"does not have the columns of {table.name}")
     if table.defines_names:
@@ -96,20 +102,31 @@ def _ignored(layout: Layout, cause: str) -> Problem:
 
 
 def without_own_columns(layout: Layout) -> Layout:
-    table = layout.table
     for at, use in layout.uses.items():
-        column = table.column(use.column) if use.column else None
-        if column is None or column.since == table.since or use.distance == CHOSEN or use.keys:
+        column = layout.column(at)
+        if column.since == layout.table.since or use.distance == CHOSEN or use.keys:
             continue
         if (example := _misfit(layout.rows.sample(at), column)) is not None:
             expected = " or ".join(column.choices) or f"a {column.kind.value}"
-            uses = {other: each for other, each in layout.uses.items() if other != at}
-            layout = replace(layout, uses=uses, passed=layout.passed | {at}).telling(
-                f"The column “{raw_text(layout.header[at])[:60]}” holds “{example[:40]}”, so it "
-                "was taken for one of your own, and was ignored.",
-                f"If it is meant as {column.name}, write {expected} in each cell.",
-            )
+            cause, remedy = f"holds “{example[:40]}”", f"write {expected} in each cell"
+        elif _is_the_only_stranger(layout, at):
+            cause, remedy = "has no name of ours, as the others have", "give it that name"
+        else:
+            continue
+        uses = {other: each for other, each in layout.uses.items() if other != at}
+        layout = replace(layout, uses=uses, passed=layout.passed | {at}).telling(
+            f"The column “{raw_text(layout.header[at])[:60]}” {cause}, so it was taken for one of "
+            "your own, and was ignored.",
+            f"If it is meant as {column.name}, {remedy}.",
+        )
     return layout
+
+
+def _is_the_only_stranger(layout: Layout, position: int) -> bool:
+    """Beside a table that is whole in our own words."""
+    strangers = [at for at, use in layout.uses.items() if use.distance >= OTHER_WORD]
+    is_ours = (named := table_named(stem_of(layout.sheet.name))) and named[1] < OTHER_WORD
+    return bool(is_ours) and strangers == [position] and len(layout.positions(keys=False)) > 1
 
 
 def _misfit(cells: list[Raw], column: Column) -> str | None:

@@ -9,7 +9,7 @@ from domain.data.tables import Column, Kind
 from storage.cells.headers import BRACKETS
 from storage.cells.numbers import NumberFormat, is_dash
 from storage.cells.parsing import as_number, column_at, parse_cell
-from storage.cells.sheets import Broken, Raw, raw_text
+from storage.cells.sheets import SHOWN_SMALLER, Broken, Raw, raw_text
 from storage.cells.units import Unit, read_unit
 from storage.importing.extracting import RawTable
 from storage.importing.names import Names
@@ -99,6 +99,8 @@ class RowReader:
         if not unit or column.unit == "degrees":
             return values
         self.statements.append(statement := state(place, column, unit))
+        if SHOWN_SMALLER in self._raw.signs.get(column.name, ()):
+            return values  # the unit is that of what is shown, and the cells hold whole amounts
         values, news = applied(statement, values, self.currency)
         self.problems += news
         return values
@@ -116,9 +118,18 @@ class RowReader:
             at = place._replace(row=cells.index(raw) if place.row is None else place.row)
             shown = Unit(is_percent=unit.is_percent, currency=unit.currency)
             self.statements.append(Statement(at, column, raw_text(raw), shown))
-        self.statements += (
-            state(place, column, sign) for sign in self._raw.signs.get(column.name, ())
-        )
+        for sign in set(self._raw.signs.get(column.name, ())) - {SHOWN_SMALLER}:
+            self.statements.append(statement := state(place, column, sign))
+            units = self._raw.units.get(column.name, ())[:1]
+            if statement.unit.scale not in (
+                1,
+                *(read_unit(u, True).scale for u in (*units, self.currency)),
+            ):
+                message = (
+                    f"The cells' format shows “{sign}”, but the figures were read as they stand."
+                )
+                remedy = f"If they are in {sign}, say so in the header."
+                self.problems.append(Problem(place, message, remedy, "warning"))
 
 
 def _settings(raw: RawTable) -> list[Column]:

@@ -50,13 +50,13 @@ def applied(
     }
     if unit.is_percent and column.name in _SHARES:
         # Under a header that says %, 50 is a half; but so is a cell that Excel shows as 50%.
-        scale = (
-            0.01
-            if max(plain.values(), default=0) > (0.5 if column.name == "discount_rate" else 2)
-            else 1.0
-        )
-        message = f"The header says %, and {1 / scale:g} was read as 100%."
+        most_as_a_share = 0.5 if column.name == "discount_rate" else 2
+        largest = max(plain.values(), default=0)
+        scale = 0.01 if largest > most_as_a_share else 1.0
+        message = f"The unit is given as %, and {largest:g} was read as {100 * scale * largest:g}%."
         remedy = "To leave no doubt, write cells as in 50%."
+        if not plain:
+            return dict(values), []
     else:
         own = read_unit(currency, True)
         scale = unit.scale / (own.scale if column.is_money and not own.unknown else 1)
@@ -114,21 +114,22 @@ def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterat
             "They were not converted.",
             "Set distance_unit in settings.",
         )
-    if unit.measure and column.name not in ("weight", "distance_cost") and own.place.table != "bom":
-        rivals = (
-            each
-            for each in others
-            if each.column.name not in ("weight", "distance_cost") and each.place.table != "bom"
-        )
-        first = next(each for each in rivals if each.unit.measure)
+    if unit.measure and own.place.table != "bom":
+        rivals = (each for each in others if each.unit.measure and each.place.table != "bom")
+        first = next(each for each in rivals if _is_of_weight(each) == _is_of_weight(own))
         if first.unit.measure != unit.measure:
             yield (
                 f"{said} counts {unit.measure}, and {first.place.column} in {first.place.table} "
                 f"counts {first.unit.measure}. The figures were not converted.",
-                "Count each item in one unit throughout.",
+                "Use one unit throughout.",
             )
     if unit.time:
         yield from _time_doubts(own, chain)
+
+
+def _is_of_weight(statement: Statement) -> bool:
+    """A rate by distance is for a unit of weight, and all else for a unit of an item."""
+    return statement.column.name in ("weight", "distance_cost")
 
 
 def _time_doubts(own: Statement, chain: Chain) -> Iterator[tuple[str, str]]:

@@ -1,74 +1,125 @@
-"""What stands above and below a table: a filter, a unit for all of it, and what is left over."""
+"""What stands around a table: a filter, a caption with its unit, and what is left over."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from domain.text.wording import listing
-from storage.cells.headers import BRACKETS, column_named
-from storage.cells.sheets import Raw, is_blank, is_figure, raw_text
-from storage.cells.units import Unit, read_unit
+from storage.cells.headers import BRACKETS, column_named, table_named
+from storage.cells.sheets import Raw, cell_at, is_blank, is_figure, raw_text
+from storage.cells.units import read_unit
+from storage.importing.captions import Caption, read_caption
+from storage.importing.implied import GUESTS
 from storage.importing.layout import Context, Layout
 
-_STATEMENT = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
 _SCALE = re.compile(
     r"(?i:thousand|million|billion)|(?<![\d,.])'?000s?\b|\b[kKM] ?[€$£]|[€$£] ?[kKM]\b"
 )
 
 
 def with_surroundings(layout: Layout, context: Context) -> Layout:
-    left_over = []
-    for number, row in layout.outside:
-        cells = list(dict.fromkeys(raw for raw in row if not is_blank(raw)))
-        if number < layout.header_number and (found := _filter(cells, layout, context)):
+    left_over, titles = [], []
+    for where, cells, is_above in _around(layout):
+        if is_above and (found := _filter(cells, layout, context)):
             key, name = found
             layout = replace(layout, fixed={**layout.fixed, key: name}).telling(
-                f"Row {number} says that the {key} is {name}, so all rows were read as for {name}.",
+                f"The filter in {where} says {name}, so all rows were read as for that {key}.",
                 f"If they hold for each {key}, delete that row.",
                 key,
             )
             continue
         for raw in cells:
-            if unit := _stated_unit(raw):
-                layout = replace(
-                    layout,
-                    unit=f"{layout.unit} {unit}".strip()
-                    if unit not in layout.unit
-                    else layout.unit,
-                )
-            elif _matters(raw, layout, context):
-                left_over.append(f"“{raw_text(raw)[:60]}” (row {number})")
-    if not left_over:
-        return layout
-    verb = (
-        "stands outside the table, and was"
-        if len(left_over) == 1
-        else "stand outside the table, and were"
-    )
-    return layout.telling(
-        f"{listing(left_over, 6)} {verb} not used.", "Put what should count into its rows."
-    )
+            caption = (
+                read_caption(raw_text(raw)) if isinstance(raw, str) and not is_figure(raw) else None
+            )
+            if caption and _is_understood(caption, layout):
+                layout = _with_caption(layout, caption)
+            elif (
+                (caption and caption.unit) or _matters(raw, layout, context) or where == "its name"
+            ):
+                left_over.append(f"“{raw_text(raw)[:60]}” ({where})")
+            elif is_above:
+                titles.append(raw_text(raw))
+    if left_over:
+        verb = "is" if len(left_over) == 1 else "are"
+        message = f"{listing(left_over, 6)} {verb} outside the table, and had no effect."
+        layout = layout.telling(message, "Put what should count into its rows or its headers.")
+    bare = next((use for use in layout.uses.values() if use.is_bare and use.column), None)
+    if bare and titles and not any(_names_it(title, bare.column, layout) for title in titles):
+        message = f"The numbers under the title “{titles[-1][:60]}” were read as {bare.column}."
+        layout = layout.telling(message, "If they are something else, leave the sheet out.")
+    return layout
+
+
+def _around(layout: Layout) -> Iterator[tuple[str, list[Raw], bool]]:
+    """Where some cells stand, the cells, and whether that is above the table."""
+    if asides := [
+        part for part in BRACKETS.findall(layout.sheet.name) if not re.fullmatch(r".\d{1,2}.", part)
+    ]:
+        yield "its name", [part[1:-1] for part in asides], False
+    for number, row in layout.outside:
+        cells = list(dict.fromkeys(raw for raw in row if not is_blank(raw)))
+        yield f"row {number}", cells, number < layout.header_number
+    if any(use.is_bare for use in layout.uses.values()) and 0 in layout.positions(keys=True):
+        corner = read_caption(raw_text(cell_at(layout.header, 0)))
+        is_a_key = column_named(layout.table.name, corner.subject) and not corner.column(
+            layout.table.name
+        )
+        if corner.unit or corner.column(layout.table.name):
+            yield "the corner", [corner.unit if is_a_key else layout.header[0]], False
 
 
 def _filter(cells: Sequence[Raw], layout: Layout, context: Context) -> tuple[str, str] | None:
-    """As a pivot table has it: a key, and the one name that the rows below are for."""
-    if len(cells) == 1:
-        cells = re.split("[:=]", raw_text(cells[0]), maxsplit=1)
+    """As a pivot table has it: a key, and beside it the one name that the rows below are for."""
     found = column_named(layout.table.name, raw_text(cells[0])) if len(cells) == 2 else None
-    if found and found[0] not in layout.present:
+    if found and found[0] not in layout.present and not raw_text(cells[0]).endswith(":"):
         column = layout.table.column(found[0])
         if column.refers_to and context.names.fits(cells[1], layout.table.name, column):
             return column.name, context.names.read(cells[1], column) or ""
     return None
 
 
-def _stated_unit(raw: Raw) -> str:
-    text = raw_text(raw)[:300] if isinstance(raw, str) else ""
-    for part in (text, *BRACKETS.findall(text), *_STATEMENT.findall(text)):
-        unit = read_unit(part)
-        if not unit.unknown and unit != Unit() and not is_figure(part.strip("()[]")):
-            return part.strip("()[]. ")
-    return ""
+def _is_understood(caption: Caption, layout: Layout) -> bool:
+    tables = (layout.table.name, *GUESTS.get(layout.table.name, ()))
+    return any(
+        caption.column(table) or (caption.unit and caption.is_general(table)) for table in tables
+    )
+
+
+def _with_caption(layout: Layout, caption: Caption) -> Layout:
+    """One that names a column says what stands under bare names, as “Distances” does."""
+    uses, column = layout.uses, caption.column(layout.table.name)
+    if (
+        column == "unit_cost"
+        and read_unit(caption.unit).distance
+        and "distance_cost" in layout.table.column_names
+    ):
+        column, caption = "distance_cost", caption._replace(subject="distance_cost")
+    elif (
+        not caption.subject
+        and "distance" in layout.table.column_names
+        and read_unit(caption.unit).distance
+    ):
+        column = "distance_cost" if read_unit(caption.unit).currency else "distance"
+    if column and not any(use.column == column and not use.keys for use in uses.values()):
+        uses = {at: use._replace(column=column) if use.is_bare else use for at, use in uses.items()}
+    return replace(layout, uses=uses, captions=(*layout.captions, caption))
+
+
+def _runs(text: str) -> set[str]:
+    words = re.findall(r"[^\s,;:=()]+", text[:300])
+    return {" ".join(words[at : at + size]) for size in (1, 2, 3) for at in range(len(words))}
+
+
+def _names_it(title: str, column: str | None, layout: Layout) -> bool:
+    table = layout.table.name
+    meanings = (
+        found[0]
+        for run in _runs(title)
+        for found in (column_named(table, run), table_named(run))
+        if found
+    )
+    return not {column, table}.isdisjoint(meanings)
 
 
 def _matters(raw: Raw, layout: Layout, context: Context) -> bool:
@@ -77,11 +128,5 @@ def _matters(raw: Raw, layout: Layout, context: Context) -> bool:
     if is_figure(raw) or context.names.knows(text) or _SCALE.search(text):
         return True
     blank = [key for key in layout.table.keys if key.wildcard and key.name not in layout.present]
-    words = re.findall(r"[^\s,;:()]+", text)
-    runs = {" ".join(words[at : at + size]) for size in (1, 2, 3) for at in range(len(words))}
-    return any(
-        context.names.fits(run, layout.table.name, key)
-        for key in blank
-        for run in runs
-        if len(run) > 2
-    )
+    runs = (run for run in _runs(text) if len(run) > 2)
+    return any(context.names.fits(run, layout.table.name, key) for run in runs for key in blank)

@@ -13,6 +13,7 @@ from storage.importing.layout import Context, Layout, rows_in_words
 _HAS_TOTAL = re.compile(rf"(?<![^\W\d_])({'|'.join(TOTALS)})(?![^\W\d_])")
 _IS_TOTAL = re.compile(rf"(grand |sub-? ?)?({'|'.join(TOTALS)}):?")
 _MOST_DOUBTED = 2000  # rows; beyond that the names are simply unknown
+_MOST_COLUMNS = 30  # in which a sum is looked for
 _ROUNDED, _EXACT = 1e-3, 1e-9
 _NEVER_CALLED_TOTAL = ("periods", "scenarios", "markets")  # as a vendor may well be
 
@@ -37,6 +38,8 @@ def without_totals(layout: Layout, context: Context) -> Layout:
                 f"Row {layout.numbers[at]} was read as a name, but may be a total.",
                 "If it is one, delete it: no other table uses it.",
             )
+    if layout.table.defines_names and layout.rows and len(layout.rows) - 1 not in labels:
+        layout = _doubting_a_name_in_use(layout)
     if not totals:
         return layout
     numbers = [layout.numbers[at] for at in sorted(totals)]
@@ -44,12 +47,27 @@ def without_totals(layout: Layout, context: Context) -> Layout:
     return layout.without(totals).telling(f"{rows_in_words(numbers)} {verb} left out.")
 
 
+def _doubting_a_name_in_use(layout: Layout) -> Layout:
+    """Another sheet may have its total under the same word."""
+    last, keys = len(layout.rows) - 1, layout.positions(keys=True)
+    is_worded = keys and _IS_TOTAL.fullmatch(fold(raw_text(layout.cells(keys[0])[last])))
+    if not (is_worded and _adds_up(layout, last, set(), _ROUNDED, 2)):
+        return layout
+    message = (
+        f"Row {layout.numbers[last]} adds up the others, but was kept: other tables use its name."
+    )
+    return layout.telling(message, "If it is a total, delete it there and here.")
+
+
 def _stands_out(layout: Layout, index: int, label: str) -> bool:
-    """In a list a name may add up by chance, so it must also be the one without a digit."""
+    """In a list a name may add up by chance, so it must also be odd among numbered names."""
     if not layout.table.defines_names:
         return index in (0, len(layout.rows) - 1) or not label
-    names = map(raw_text, layout.cells(layout.positions(keys=True)[0]))
-    return [at for at, name in enumerate(names) if not re.search(r"\d", name)] == [index]
+    shapes = [
+        re.sub(r"\d+", "#", raw_text(raw)) for raw in layout.cells(layout.positions(keys=True)[0])
+    ]
+    own, others = shapes.pop(index), set(shapes)
+    return not label or (len(others) == 1 and own not in others and "#" in shapes[0])
 
 
 def _strangers(layout: Layout, context: Context) -> Iterator[tuple[int, str]]:
@@ -75,7 +93,7 @@ def _unknown_keys(layout: Layout, position: int, context: Context) -> set[Raw]:
         last = cells[-1:] if table.name == "periods" and len(cells) > 2 else []
         texts = {raw for raw in texts if raw in last or _HAS_TOTAL.search(fold(raw))}
     unknown: set[Raw] = {raw for raw in texts if not layout.is_borne_out(raw, position, context)}
-    return unknown.union(blanks) if column.required and not table.defines_names else unknown
+    return unknown.union(blanks) if column.required else unknown
 
 
 def _adds_up(layout: Layout, index: int, skipped: Set[int], tolerance: float, least: int) -> bool:
@@ -92,9 +110,10 @@ def _adds_up(layout: Layout, index: int, skipped: Set[int], tolerance: float, le
                     break
         return False
 
+    keys = set(layout.positions(keys=True))
     return any(
         reaches(total, position, side, others)
-        for position in layout.positions(keys=False)
+        for position in sorted({*range(min(len(layout.rows[index]), _MOST_COLUMNS))} - keys)
         for side, total in enumerate(figure(cell_at(layout.rows[index], position)))
         if total
         for others in (range(index - 1, -1, -1), range(index + 1, len(layout.rows)))

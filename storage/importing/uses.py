@@ -84,9 +84,15 @@ def _bears_out(heading: Heading, cells: Sequence[Raw], table: Table, names: Name
     """Under a name, or a word that is not ours, the cells must be of the column's kind."""
     if not heading.column:
         return not cells or any(map(_may_be_a_figure, cells))
+    column = table.column(heading.column)
+    if (
+        column.numeric
+        and cells
+        and all(names.knows(raw_text(c)) and not is_figure(c) for c in cells)
+    ):
+        return False  # the corner of a matrix
     if heading.distance < OTHER_WORD or not cells:
         return True
-    column = table.column(heading.column)
     if column.numeric:
         others = [cell for cell in cells if fold(raw_text(cell)) not in column.words]
         return not others or holds_figures(others)

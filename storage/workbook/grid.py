@@ -9,8 +9,8 @@ from zipfile import ZipFile
 
 from domain.data import limits
 from domain.data.problems import Problem
-from storage.cells.sheets import Broken, Raw, Sheet, column_letters
-from storage.cells.units import currencies, words_of
+from storage.cells.sheets import SHOWN_SMALLER, Broken, Raw, Sheet, column_letters
+from storage.cells.units import read_unit, words_of
 
 Position = tuple[int, int]  # row and column, from 0
 Attributes = dict[str, str]
@@ -47,11 +47,16 @@ def digits_shown(format_code: str) -> int:
 
 
 def sign_shown(format_code: str) -> str:
-    """The percent sign or the currency that a number format adds, if any."""
+    """The percent sign, the currency or the scale that a number format adds, if any."""
     if "%" in re.sub(r'"[^"]*"|\\.|_.', "", format_code):
         return "%"
     shown = re.sub(r"\[\$([^-\]]*)[^\]]*\]|_.", lambda part: f" {part[1] or ''} ", format_code)
-    return next(filter(currencies, words_of(shown)), "")
+    if re.search(r"[0#],+(?![0#,])", format_code):
+        return SHOWN_SMALLER
+    words = words_of(re.sub(r"[0#]|\[[^\]]*\]", " ", shown.partition(";")[0]))
+    known = " ".join(word for word in words if not read_unit(word).unknown)
+    unit = read_unit(known)
+    return known if unit.currency or (unit.scale != 1 and '"' in format_code) else ""
 
 
 def put(rows: Rows, row: int, column: int, raw: Raw) -> None:

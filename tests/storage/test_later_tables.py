@@ -13,6 +13,7 @@ OWN = {
     "kind": {"plants": "plant,kind\nLyon,factory\nPorto,plant"},
     "weight": {"items": "item,kind,weight\nBox,product,heavy"},
     "current level": {"plants": "plant,current level\nLyon,0.8"},
+    "another word": {"demand": "product,quantity,Penalty\nBox,5,2"},
     "factors": {"factors": "name,value\nCO2,0.3"},
     "factors with our headers": {"factors": "applies to,factor\ntrucks,0.3"},
     "deliveries": {"deliveries": "date,market,pallets\n2027-01-05,Paris,3"},
@@ -24,7 +25,12 @@ def test_a_namesake_that_is_something_else_is_ignored_with_a_warning(tmp_path, c
     chain = chain_in(folder(tmp_path, periods="period\n2027", **OWN[case]))
     assert "taken for one of your own, and was ignored" in notes_on(tmp_path)
     assert not chain.rows("factors") + chain.rows("deliveries")
-    added = [("plants", "kind"), ("plants", "current_level"), ("items", "weight")]
+    added = [
+        ("plants", "kind"),
+        ("plants", "current_level"),
+        ("items", "weight"),
+        ("demand", "shortage_cost"),
+    ]
     assert not any(any(chain.column(*each)) for each in added)
 
 

@@ -25,7 +25,7 @@ def trip(chain, folder, *forms):
     for form in forms:
         save(Project(chain), folder / form)
         loaded = load(folder / form)
-        assert all("blank" in note.message for note in loaded.notes)  # that may be a ditto or a sum
+        assert all(re.search("blank|may be a note", note.message) for note in loaded.notes)
         chain = loaded.project.chain
     return chain
 

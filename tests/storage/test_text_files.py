@@ -151,6 +151,17 @@ def test_a_point_read_as_thousands_in_plain_csv_is_pointed_out(tmp_path):
     assert "“1.234” was read as 1234, going by “2,5”" in notes_on(tmp_path)
 
 
+def test_round_thousands_that_other_decimals_make_small_are_pointed_out(tmp_path):
+    folder(tmp_path, periods="period,budget\nA,3.000", lanes="origin,unit_cost\nB,4.5")
+    assert "“3.000” was read as 3, going by “4.5”" in notes_on(tmp_path)
+    assert not notes_on(folder(tmp_path, lanes="origin,unit_cost\nB,0.500"))
+
+
+def test_coordinates_from_a_map_do_not_make_thousands_small(tmp_path):
+    folder(tmp_path, periods="period;budget\nA;1.200", plants="plant;latitude\nB;50.63")
+    assert "ambiguous" in refusal(tmp_path)
+
+
 def test_two_formats_in_one_table_are_pointed_out(tmp_path):
     assert "two ways" in notes_on(folder(tmp_path, periods="period;budget\nA;1,5\nB;2.5"))
 

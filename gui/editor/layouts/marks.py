@@ -51,9 +51,8 @@ class Marks:
         problems = self.problems(place.row, place.column)
         notes = [f"{problem.message} {problem.remedy}".strip() for problem in problems[:3]]
         if found := self._document.overruled.get(place):
-            notes.append(
-                f"Overruled {found.share}, as by {place_title(found.by._replace(column=None))}."
-            )
+            rival = f" See {place_title(found.by._replace(column=None))}." if found.by else ""
+            notes.append(f"{found.in_words.capitalize()}.{rival}")
         if self._differs(place.row, place.column):
             base = self._base_row(place.row)
             if base is None:

@@ -47,6 +47,19 @@ DOUBTFUL = {
     "2028 has no demand at all in High": TINY.with_rows("demand", TINY.rows("demand")[:2]),
     "seem to be percentages": weighted(0.5, 50),
     "add up to 0.9": weighted(0.2, 0.5, 0.2),
+    "add up to 6.4": weighted(0.4, 6),
+    "multiplies by 110": adding(TINY, "factors", {"applies_to": "demand", "factor": 110.0}),
+    "A blank factor is 1": adding(TINY, "factors", {"applies_to": "demand"}),
+    "Stool has no purchase_cost": adding(
+        TINY, "factors", {"applies_to": "purchase_cost", "item": "Stool", "factor": 2.0}
+    ),
+    "A vendor has no capacity": TINY.with_cell("sources", 2, "capacity_usage", 2.0),
+    "beyond its own max_distance": lane(
+        component="Plank", origin="Sawmill", distance=9.0, max_distance=5.0
+    ),
+    "takes nothing from the budget": INVESTED.with_cell(
+        "capacity_levels", 0, "investment", 9.0
+    ).with_setting("initial_budget", 999.0),
     "add up to 110": weighted(30, 50, 30),
     "as a total would be": weighted(0.3, 0.7, 1),
 }
@@ -63,9 +76,6 @@ def test_each_is_one_warning_which_its_remedy_ends(words):
 SOUND = [
     *(weighted(*each) for each in ((1, 2, 1), (0.33, 0.33, 0.34), (25, 75), (0.5, 1, 0.5), (3, 3))),
     INVESTED,
-    INVESTED.with_cell("capacity_levels", 2, "depreciation", None).with_setting(
-        "initial_budget", 999.0
-    ),
     TINY.with_cell("capacity_levels", 2, "depreciation", None).with_cell(
         "plants", 1, "current_level", 1
     ),
@@ -101,6 +111,17 @@ def test_a_lane_that_is_typed_the_wrong_way_round_can_be_turned():
     chain = adding(chain, "lanes", {"origin": "North", "destination": "Shed", "unit_cost": 1.0})
     [problem] = [each for each in check(chain) if each.table == "lanes"]
     assert fixed(chain, problem.fix).rows("lanes")[-1][1:3] == ("Shed", "North")
+
+
+def test_a_name_that_differs_only_in_its_number_is_offered_as_a_new_one():
+    chain = TINY.with_cell("demand", 0, "period", "2029")
+    assert fixed(chain, check(chain)[0].fix).names("periods")[-1] == "2029"
+
+
+def test_a_figure_that_applies_to_no_case_is_marked():
+    chain = having(ROME, "demand", {"product": "Stool", "market": "Paris", "quantity": 9.0})
+    chain = adding(chain, "prices", {"market": "Rome", "unit_profit": 9.0})
+    assert overruled(chain) == {Place("prices", 1, "unit_profit"): (0, 0, None)}
 
 
 def test_a_figure_knows_in_how_many_cases_it_is_overruled():

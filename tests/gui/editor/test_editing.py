@@ -231,6 +231,6 @@ def test_an_overruled_figure_is_marked_and_an_edit_of_it_is_warned_of(planner):
     planner.go("sources", position=2)
     assert document.check_now() == ()
     assert planner.model.marks.is_overruled(Place("sources", 0, "unit_cost"))
-    assert "Overruled wherever it could apply" in planner.model.notes(0, 2)[0]
+    assert "overrule this figure wherever it could apply" in planner.model.notes(0, 2)[0]
     planner.type("12\n")
     assert [each.message[:24] for each in document.check_now()] == ["This edit has no effect:"]

@@ -66,7 +66,7 @@ def test_two_tables_in_a_sheet_are_refused(read, second):
         read(demand=f"product,market,2027\nPan,Rome,1\n\nOld\n{second}\nPan,Rome,2027,2")
 
 
-@pytest.mark.parametrize("above", ["Scenario,Boom\n", "scenario: boom"])
+@pytest.mark.parametrize("above", ["Scenario,Boom\n", "scenario,boom"])
 def test_a_filter_above_the_table_holds_for_its_rows(read, above):
     found = read(prices=f"{above}\n{PRICES}")
     assert {name.title() for name in found.chain.column("prices", "scenario")} == {"Boom"}
@@ -88,6 +88,8 @@ def test_a_spreadsheets_own_range_says_where_its_totals_are(tmp_path):
         ("demand", "product,market,2027\nPan,,9\nPan,Rome,1\nPan,Oslo,2", ""),
         ("demand", "product,market,period,quantity\nPan,Rome,2027,1\nPan,,2028,2", "not Rome"),
         ("prices", "product,market,price\nPan,,\n,Rome,4", "not Pan"),
+        ("prices", f"{PRICES}\nPot,Rome,9\n,,7", "7 is the average of the 3 rows above"),
+        ("periods", "period\n2027\n2028\nEND", "may be a note"),
         ("prices", f"{PRICES}\n,,12", "12 is the sum of the 2 rows above"),
         ("demand", "product,market,quantity\nPan,,3\nPan,Rome,1\nPan,Oslo,2", "2 rows below"),
     ],

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.storage.helpers import notes_on, workbook
+from tests.storage.helpers import chain_in, notes_on, workbook
 
 LEVELS = "plant,level,capacity,{}\nMill,1,5,2"
 
@@ -29,6 +29,51 @@ def test_a_scale_is_applied_with_a_warning(read, header, worth):
 def test_a_title_or_a_note_scales_the_money_and_nothing_else(read, shape):
     found = read(capacity_levels=shape.format(LEVELS.format("investment")))
     assert found["capacity_levels"] == "Mill 1 5 2000"
+
+
+@pytest.mark.parametrize(
+    ("sheets", "table", "rows"),
+    [
+        ({"demand": "'000 units,Rome\nPan,2"}, "demand", "Pan Rome 2000"),
+        ({"Demand (000s)": "product,quantity\nPan,2"}, "demand", "Pan 2000"),
+        (
+            {
+                "capacity_levels": "Investment in k€\n\n"
+                + LEVELS.format("investment,depreciation")
+                + ",3"
+            },
+            "capacity_levels",
+            "Mill 1 5 2000 3",
+        ),
+        (
+            {
+                "plants": "Fixed costs in $1000\n\nplant,capacity,Fixed cost\nMill,5,2\nForge,5,3\n"
+                "Total,10,5"
+            },
+            "capacity_levels",
+            "Mill 1 5 2000; Forge 1 5 3000",
+        ),
+        ({"prices": "product,price\nPan,2\n\nNote: last year this was in k€"}, "prices", "Pan 2"),
+    ],
+)
+def test_a_caption_scales_what_it_speaks_of_and_no_more(read, sheets, table, rows):
+    found = read(**sheets)
+    assert found[table] == rows and found.notes
+
+
+@pytest.mark.parametrize(
+    "text", ["Distances in km\n\nfrom,Mill\nMine,2", "Distance (km),Mill\nMine,2"]
+)
+def test_a_caption_says_what_a_matrix_holds(read, text):
+    assert read(lanes=text).chain.column("lanes", "distance") == [2]
+
+
+def test_a_format_that_shows_thousands_is_not_scaled_again(tmp_path):
+    def dress(book):
+        book["periods"]["B2"].number_format = "#,##0,"
+
+    path = workbook(tmp_path, dress, periods=[["period", "budget (k€)"], ["A", 20_000]])
+    assert chain_in(path).column("periods", "budget") == [20_000]
 
 
 def test_each_column_across_has_its_own_unit(read):
@@ -74,7 +119,11 @@ def test_a_unit_can_say_which_column_is_meant(read, table, text, rows):
         ({"capacity_levels": LEVELS.format("depreciation (EUR/year)")}, "is paid once"),
         ({"demand": "product,quantity (bushels)\nPan,5"}, "“bushels” is no unit"),
         ({"demand": "product,quantity (kg)\nPan,5", "prices": "price (€/t)\n5"}, "counts kg"),
-        ({"prices": "Some rows are thousands\n\nprice\n5"}, "stands outside the table"),
+        ({"lanes": "Days on the way\n\nfrom,Mill\nMine,2"}, "were read as unit_cost"),
+        ({"prices (Boom)": "price\n5"}, "“Boom” (its name) is outside the table"),
+        ({"prices": "Scenario: Boom\n\nprice\n5"}, "is outside the table"),
+        ({"prices": "product,price,Currency\nPan,5,EUR\nPot,5,USD"}, "were not applied"),
+        ({"prices": "Some rows are thousands\n\nprice\n5"}, "is outside the table"),
     ],
 )
 def test_a_unit_that_cannot_be_applied_is_queried(read, sheets, said):
@@ -89,7 +138,8 @@ def test_units_that_fit_need_no_word(read):
 
 
 @pytest.mark.parametrize(
-    ("shown", "said"), [("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", "")]
+    ("shown", "said"),
+    [("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", ""), ('0" k€"', "format shows")],
 )
 def test_a_number_format_states_a_unit_too(tmp_path, shown, said):
     def dress(book):

@@ -3,7 +3,11 @@
 import pytest
 
 from domain.data.problems import InputError
+from domain.examples import build
+from domain.project import Project
 from solver.chains import solve
+from storage.api import save
+from tests.storage.helpers import chain_in, folder, notes_on
 
 
 @pytest.mark.parametrize(
@@ -56,6 +60,14 @@ def test_a_sheet_of_ones_own_with_a_planners_word_stays_ones_own(read):
     assert found.notes.count("ignored") == 3 and len(found.chain.rows("plants")) == 3
 
 
+def test_a_file_in_our_own_words_is_read_without_sheets_that_it_does_not_need(tmp_path):
+    save(Project(build("tiny")), tmp_path / "t")
+    (tmp_path / "t" / "deliveries.csv").unlink()
+    folder(tmp_path / "t", Shipping="plant,Paris\nNorth,600", Warehouses="name,capacity\nShed,5")
+    assert chain_in(tmp_path / "t") == build("tiny")
+    assert notes_on(tmp_path / "t").count("is not needed") == 2
+
+
 def test_sheets_that_share_a_table(read):
     found = read(
         plants=None,
@@ -77,13 +89,13 @@ def test_sheets_that_share_a_table(read):
 
 
 def test_a_textbooks_three_sheets_solve_as_they_are(read):
-    """Made up. A alone costs 100 + 10 + 90, B alone is too small, and both cost 150 + 10 + 30."""
+    """Made up. 1 alone costs 100 + 10 + 90, 2 alone is too small, and both cost 150 + 10 + 30."""
     found = read(
         {},
-        Facilities="Name,Capacity,Fixed cost\nA,50,100\nB,30,50",
+        Facilities="ID,Capacity,Fixed cost\n1,50,100\n2,30,50",
         Customers="Customer,Demand\n1,10\n2,30",
-        Costs=",1,2\nA,1,3\nB,4,1",
+        Costs=",1,2\n1,1,3\n2,4,1",
     )
     assert not found.errors and "one product, Goods" in found.notes
     run = solve(found.chain)
-    assert run.objective == pytest.approx(-190) and set(run.design.plants) == {"A", "B"}
+    assert run.objective == pytest.approx(-190) and set(run.design.plants) == {"1", "2"}

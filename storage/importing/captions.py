@@ -1,0 +1,40 @@
+"""What a title, a note, a sheet's name or a matrix's corner says of the figures."""
+
+import re
+from typing import NamedTuple
+
+from domain.data.tables import TABLES
+from storage.cells.headers import BRACKETS, column_named, table_named
+from storage.cells.sheets import is_figure
+from storage.cells.units import Unit, read_unit
+
+_STATED = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
+_GENERAL = re.compile(
+    r"\b(all|the|are|is|given|shown|money|data|(note|figure|amount|value|number|cost|unit)s?)\b",
+    re.IGNORECASE,
+)
+
+
+class Caption(NamedTuple):
+    subject: str  # its other words, such as “Fixed costs”
+    unit: str
+
+    def is_general(self, table: str) -> bool:
+        """Whether it is for all of this table's figures."""
+        named = table_named(self.subject)
+        return not re.search(r"\w", _GENERAL.sub("", self.subject)) or bool(
+            named and named[0] == table
+        )
+
+    def column(self, table: str) -> str | None:
+        found = column_named(table, self.subject)
+        return found[0] if found and not TABLES[table].column(found[0]).key else None
+
+
+def read_caption(text: str) -> Caption:
+    text = text[:300]
+    for part in (text, *BRACKETS.findall(text), *(each[0] for each in _STATED.finditer(text))):
+        unit, words = read_unit(part), part.strip("()[]. ")
+        if not unit.unknown and unit != Unit() and (words == "000" or not is_figure(words)):
+            return Caption(text.replace(part, " ").strip(" .:-"), words.removeprefix("in "))
+    return Caption(text.strip(" .:-"), "")
