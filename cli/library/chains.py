@@ -79,7 +79,8 @@ def check(chain: Chain | FileName) -> list[Problem]:
     """Every problem in the data, errors first. With no error, the chain can be solved."""
     chain = as_chain(chain)
     problems = chain.numbered([*chain.loaded.notes, *solver.check_for_solving(chain)])
-    return sorted(problems, key=lambda problem: not problem.is_error)
+    distinct = {problem.text: problem for problem in problems}  # a matrix's row gives several
+    return sorted(distinct.values(), key=lambda problem: not problem.is_error)
 
 
 def save(chain: Chain, path: FileName, *, force: bool = False, variant: str | None = None) -> None:

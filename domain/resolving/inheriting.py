@@ -1,6 +1,8 @@
 """What a blank figure comes to in a table with blank keys: that of the nearest more general row."""
 
+from functools import lru_cache
 from itertools import product
+from operator import itemgetter
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
@@ -11,6 +13,16 @@ class Inherited(NamedTuple):
     value: Cell
     table: str
     row: int
+
+
+@lru_cache(maxsize=2)
+def _index(keys: tuple[Row, ...]) -> dict[tuple[str, ...], list[int]]:
+    """Kept, since most edits change no key."""
+    forms = {cell: fold(cell) for cell in set().union(*keys)}
+    index: dict[tuple[str, ...], list[int]] = {}
+    for at, row in enumerate(keys):
+        index.setdefault(tuple(map(forms.__getitem__, row)), []).append(at)
+    return index
 
 
 class Inheritance:
@@ -33,9 +45,6 @@ class Inheritance:
     def _typed(self, table: str, keys: tuple[str, ...], column: str) -> Inherited | None:
         rows, position = self._chain.rows(table), TABLES[table].position(column)
         if table not in self._indexes:
-            index = self._indexes[table] = {}
-            forms = {cell: fold(cell) for row in rows for cell in row[: len(keys)]}
-            for at, row in enumerate(rows):
-                index.setdefault(tuple(map(forms.__getitem__, row[: len(keys)])), []).append(at)
+            self._indexes[table] = _index(tuple(map(itemgetter(slice(len(keys))), rows)))
         typed = (at for at in self._indexes[table].get(keys, ()) if rows[at][position] is not None)
         return next((Inherited(rows[at][position], table, at) for at in typed), None)

@@ -6,6 +6,7 @@ Only a row with keys that no other table bears out is ever left out, and never w
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from domain.data.chain import fold
 from storage.cells.headers import OTHER_WORD, column_named
@@ -19,9 +20,43 @@ _MOST_NOTES = 30  # rows
 
 
 def with_its_extent(layout: Layout, context: Context) -> Layout:
-    for step in (_with_rows_above, _without_second_headers, _without_notes, without_totals):
+    for step in (
+        _with_rows_above,
+        _without_second_headers,
+        _without_notes,
+        without_totals,
+        _filled_down,
+    ):
         layout = step(layout, context)
     return layout
+
+
+def _filled_down(layout: Layout, context: Context) -> Layout:
+    """A pivot table types a name once for its group. A key that cannot be blank can mean no other.
+
+    Under our own whole header the blank stays, as in unfinished data that was exported.
+    """
+    keys = layout.positions(keys=True)
+    if len(keys) < 2 or not layout.rows or tuple(layout.header) == layout.table.column_names:
+        return layout
+    first, column, cells = keys[0], layout.column(keys[0]), layout.cells(keys[0])
+    if (
+        not column.required
+        or is_blank(cells[0])
+        or not any(map(is_blank, layout.rows.distinct(first)))
+    ):
+        return layout
+    names = [raw for raw in cells if not is_blank(raw)]
+    blanks = [at for at, raw in enumerate(cells) if is_blank(raw)]
+    if len(set(names)) < len(names) or any(is_blank(layout.cells(keys[1])[at]) for at in blanks):
+        return layout
+    filled = accumulate(cells, lambda above, raw: above if is_blank(raw) else raw)
+    rows = (
+        [*row[:first], raw, *row[first + 1 :]] for row, raw in zip(layout.rows, filled, strict=True)
+    )
+    numbers = rows_in_words([layout.numbers[at] for at in blanks])
+    message = f"{numbers}: a blank {column.name} was read as the one above it."
+    return replace(layout, rows=Body(rows)).telling(message, column=column.name)
 
 
 def _has_a_name(row: Sequence[Raw], layout: Layout, context: Context) -> bool:

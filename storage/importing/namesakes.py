@@ -126,7 +126,9 @@ def _is_the_only_stranger(layout: Layout, position: int) -> bool:
     """Beside a table that is whole in our own words."""
     strangers = [at for at, use in layout.uses.items() if use.distance >= OTHER_WORD]
     is_ours = (named := table_named(stem_of(layout.sheet.name))) and named[1] < OTHER_WORD
-    return bool(is_ours) and strangers == [position] and len(layout.positions(keys=False)) > 1
+    others = (layout.column(at) for at in layout.positions(keys=False) if at != position)
+    has_its_figure = any(each.is_money or each.name == "quantity" for each in others)
+    return bool(is_ours) and strangers == [position] and has_its_figure
 
 
 def _misfit(cells: list[Raw], column: Column) -> str | None:

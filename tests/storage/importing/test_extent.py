@@ -22,6 +22,7 @@ LEFT_OUT = [
     ("prices", f"{PRICES}\nPrices are net of tax.", PANS, "a note"),
     ("prices", "#,product,market,price\n,Pan,Rome,5\n,Pan,Oslo,7\nTotal,,,12", PANS, "Row 4"),
     ("demand", "product,market,quantity\nPan,Rome,5\nPan,Oslo,7\n,,12", PANS, "Row 4 adds up"),
+    ("demand", "product,market,quantity\nPan,Rome,5\n,Oslo,7", PANS, "read as the one above"),
     ("prices", f"Uplift,1.05\n\n{PRICES}", PANS, "“1.05” (row 1)"),
     ("prices", f"Prices in the Boom case\n\n{PRICES}", PANS, "“Prices in the Boom case” (row 1)"),
     ("prices", "Pan,Rome,5\nproduct,market,price\nPan,Oslo,7", PANS, "Row 1, above the header"),
@@ -29,7 +30,7 @@ LEFT_OUT = [
 
 
 @pytest.mark.parametrize(("table", "text", "rows", "said"), LEFT_OUT, ids=range(len(LEFT_OUT)))
-def test_what_is_no_row_is_left_out_with_a_word(read, table, text, rows, said):
+def test_what_is_no_plain_row_gets_a_word(read, table, text, rows, said):
     found = read(**{table: text})
     assert found[table] == rows
     assert said in found.notes
