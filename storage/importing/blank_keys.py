@@ -38,7 +38,10 @@ def _dittos(
         blanks = [at for at in lines if not filled[at][position] and filled[at] in typed]
         heads = [rows[at][: position + 1] for at in lines if filled[at][position]]
         is_first_filled = bool(heads) and bool(blanks) and rows[lines[0]][position] is not None
-        if key.wildcard and is_first_filled and all(a != b for a, b in pairwise(heads)):
+        earlier = (zip(rows[at][:position], rows[at - 1], strict=False) for at in blanks)
+        is_in_its_group = all(own in (None, above) for each in earlier for own, above in each)
+        is_never_repeated = all(one != other for one, other in pairwise(heads))
+        if key.wildcard and is_first_filled and is_in_its_group and is_never_repeated:
             name = rows[blanks[0] - 1][position] or heads[0][-1]
             yield Problem(
                 Place(table.name, blanks[0], key.name),

@@ -6,7 +6,6 @@ Only a row with keys that no other table bears out is ever left out, and never w
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from domain.data.chain import fold
 from storage.cells.headers import OTHER_WORD, column_named
@@ -50,10 +49,9 @@ def _filled_down(layout: Layout, context: Context) -> Layout:
     blanks = [at for at, raw in enumerate(cells) if is_blank(raw)]
     if len(set(names)) < len(names) or any(is_blank(layout.cells(keys[1])[at]) for at in blanks):
         return layout
-    filled = accumulate(cells, lambda above, raw: above if is_blank(raw) else raw)
-    rows = (
-        [*row[:first], raw, *row[first + 1 :]] for row, raw in zip(layout.rows, filled, strict=True)
-    )
+    rows = [list(row) for row in layout.rows]
+    for at in blanks:
+        rows[at][first] = rows[at - 1][first]
     numbers = rows_in_words([layout.numbers[at] for at in blanks])
     message = f"{numbers}: a blank {column.name} was read as the one above it."
     return replace(layout, rows=Body(rows)).telling(message, column=column.name)

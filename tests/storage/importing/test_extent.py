@@ -88,6 +88,7 @@ def test_a_spreadsheets_own_range_says_where_its_totals_are(tmp_path):
         ("lanes", "from,to,unit_cost\nMine,Mill,1\n,Forge,2", "row 3, column origin: A blank"),
         ("demand", "product,market,2027\nPan,,9\nPan,Rome,1\nPan,Oslo,2", ""),
         ("demand", "product,market,period,quantity\nPan,Rome,2027,1\nPan,,2028,2", "not Rome"),
+        ("demand", "product,period,scenario,quantity\nPan,2027,Calm,1\nPot,,Calm,2", ""),
         ("prices", "product,market,price\nPan,,\n,Rome,4", "not Pan"),
         ("prices", f"{PRICES}\nPot,Rome,9\n,,7", "7 is the average of the 3 rows above"),
         ("periods", "period\n2027\n2028\nEND", "may be a note"),
