@@ -33,7 +33,7 @@ def register(subparsers: Any) -> None:
 
     checker = subparsers.add_parser("check", help="list every problem in the data")
     add_chain_arguments(checker)
-    about = "also print the study as it is understood: margins, and demand against capacity"
+    about = "without --json, also print each product's margin, and demand against capacity"
     checker.add_argument("--summary", action="store_true", help=about)
     checker.set_defaults(handler=_check)
 

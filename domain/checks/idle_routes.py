@@ -138,7 +138,9 @@ def _idle_rows(
         yield summarised(cells, message, found.remedy, _fix(found, cells, first, chain, data))
 
 
-def _fix(cause: _Cause, cells: list[Place], first: Row, chain: Chain, data: ResolvedChain) -> Fix:
+def _fix(
+    cause: _Cause, cells: list[Place], first: Row, chain: Chain, data: ResolvedChain
+) -> Fix | None:
     if cause is _TAKES_NOTHING:
         plant = next(each for each in data.plants if fold(each.name) == fold(first[2]))
         return Fix.writing(
@@ -150,4 +152,7 @@ def _fix(cause: _Cause, cells: list[Place], first: Row, chain: Chain, data: Reso
             (p._replace(column=key), rows[p.row or 0][at]) for p in cells for key, at in ends
         )
         return Fix("Swap them", tuple(swapped))
-    return Fix.deleting(cells)
+    would_free_delivery = cells[0].table == "deliveries" and len(cells) == len(
+        chain.rows("deliveries")
+    )
+    return None if would_free_delivery else Fix.deleting(cells)

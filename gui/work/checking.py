@@ -33,10 +33,9 @@ def _findings(snapshot: Snapshot) -> Findings:
     for variant in snapshot.variants:
         if variant.name == snapshot.active:
             problems += (own := checks.variant_problems(variant, base, chain, overruled))
-        else:  # judged by the rows in sight, which spares resolving each variant at each edit
-            own = checks.variant_problems(
-                variant, base, chain, {} if snapshot.active else overruled
-            )
+        # The rows in sight tell which variants are worth resolving, which takes long.
+        elif own := checks.variant_problems(variant, base, chain, overruled):
+            own = checks.variant_problems(variant, base, variant.apply(base))
         of_variants[variant.name] = tuple(own)
     if snapshot.recent and overruled and not snapshot.active:
         edits = cells_set(chain, difference(snapshot.recent[1], chain))

@@ -38,8 +38,13 @@ def _dittos(
         blanks = [at for at in lines if not filled[at][position] and filled[at] in typed]
         heads = [rows[at][: position + 1] for at in lines if filled[at][position]]
         is_first_filled = bool(heads) and bool(blanks) and rows[lines[0]][position] is not None
-        earlier = (zip(rows[at][:position], rows[at - 1], strict=False) for at in blanks)
-        is_in_its_group = all(own in (None, above) for each in earlier for own, above in each)
+        # Whoever leaves a name out leaves out those to its left too, where they may.
+        is_in_its_group = all(
+            rows[at][left] is None
+            or (table.keys[left].required and rows[at][left] == rows[at - 1][left])
+            for at in blanks
+            for left in range(position)
+        )
         is_never_repeated = all(one != other for one, other in pairwise(heads))
         if key.wildcard and is_first_filled and is_in_its_group and is_never_repeated:
             name = rows[blanks[0] - 1][position] or heads[0][-1]

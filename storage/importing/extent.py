@@ -119,10 +119,12 @@ def _without_second_headers(layout: Layout, context: Context) -> Layout:
 
 
 def _is_a_header(row: Sequence[Raw], words: Mapping[Raw, str], context: Context) -> bool:
-    """It names two columns; or one, and then nothing but years or known names."""
+    """It has no figures, and names two columns; or one, and years or known names."""
     others = [raw_text(raw) for raw in row if raw not in words and not is_blank(raw)]
-    are_names = all(_YEAR.fullmatch(text) or context.names.knows(text) for text in others)
-    return len({words[raw] for raw in row if raw in words}) > 1 or (len(others) > 1 and are_names)
+    unknown = [text for text in others if not (_YEAR.fullmatch(text) or context.names.knows(text))]
+    if any(map(is_figure, unknown)):
+        return False
+    return len({words[raw] for raw in row if raw in words}) > 1 or (len(others) > 1 and not unknown)
 
 
 def _texts(row: Sequence[Raw]) -> list[str]:
@@ -186,7 +188,9 @@ def _may_be_a_note(row: Sequence[Raw], layout: Layout) -> bool:
     if is_figure(first) or not others:
         return not is_figure(first)
     has_figures = any(is_figure(cell_at(row, at)) for at in layout.positions(keys=False))
-    return first.endswith(":") or (bool(_REMARK.search(first)) and not has_figures)
+    return (first.endswith(":") and len(others) == 1) or (
+        bool(_REMARK.search(first)) and not has_figures
+    )
 
 
 def _is_unlike(text: str, names: Sequence[str]) -> bool:

@@ -12,6 +12,7 @@ from storage.importing.layout import Context, Layout, rows_in_words
 
 _HAS_TOTAL = re.compile(rf"(?<![^\W\d_])({'|'.join(TOTALS)})(?![^\W\d_])")
 _IS_TOTAL = re.compile(rf"(grand |sub-? ?)?({'|'.join(TOTALS)}):?")
+_AVERAGES = ("average", "mean", "avg")  # which a scenario may be called, too
 _MOST_DOUBTED = 2000  # rows; beyond that the names are simply unknown
 _MOST_COLUMNS = 30  # in which a sum is looked for
 _ROUNDED, _EXACT = 1e-3, 1e-9
@@ -28,10 +29,13 @@ def without_totals(layout: Layout, context: Context) -> Layout:
     has_names = any(map(context.names.has_any, layout.table.keys))
     for at, label in labels.items():
         says_so = bool(_IS_TOTAL.fullmatch(label))
-        if at not in worded:
+        keys = (cell_at(layout.rows[at], key) for key in layout.positions(keys=True)[1:])
+        if has_names and (says_so or label in _AVERAGES) and all(map(is_blank, keys)) and at:
+            totals.add(at)
+        elif at not in worded:
             if _stands_out(layout, at, label) and _adds_up(layout, at, worded | totals, _EXACT, 2):
                 totals.add(at)
-        elif (has_names and says_so) or _adds_up(layout, at, worded, _ROUNDED, 1):
+        elif _adds_up(layout, at, worded, _ROUNDED, 2 if layout.table.defines_names else 1):
             totals.add(at)
         elif says_so and layout.table.name in _NEVER_CALLED_TOTAL:
             layout = layout.telling(

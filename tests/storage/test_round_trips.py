@@ -13,12 +13,13 @@ from domain.data.tables import TABLES, Kind
 from domain.examples import build
 from domain.project import Project
 from storage.api import load, save
+from storage.cells.headers import column_named
 from storage.cells.parsing import tidy
+from storage.cells.vocabulary import TOTALS
 from tests.storage.helpers import HOSTILE_NAMES, chain_in
 from tests.support import random_chain, shared_data
 
 FORMS = ("tables", "book.xlsx", "plan.chainplan")
-READ_OTHERWISE = re.compile(r"\d{4}[.,]0+|total|sum", re.IGNORECASE)  # a year, a totals row
 
 
 def trip(chain, folder, *forms):
@@ -66,13 +67,27 @@ def test_writing_over_a_folder_leaves_no_old_table_and_keeps_other_files(tmp_pat
     assert (tmp_path / "notes.md").read_text() == "mine"
 
 
+def is_read_otherwise(name):
+    """Where no other table bears it out: a year, or a word for a total, a note or a header."""
+    words = set(re.findall(r"[^\W\d_]+", name.casefold()))
+    is_ours = any(column_named(table, name) for table in TABLES) or words & {
+        *TOTALS,
+        "average",
+        "mean",
+        "avg",
+    }
+    return is_ours or re.search(
+        r"^\d{4}[.,]0+$|^[-=_:]+$|^[*(#]|:|^note|^source|\s.*[.!]$", name, re.IGNORECASE | re.DOTALL
+    )
+
+
 def cells(column):
     if column.kind is Kind.NAME:
         letters = st.characters(exclude_categories=["Cs"])
         filled = st.text(letters, max_size=8).map(tidy).filter(bool) | st.sampled_from(
             HOSTILE_NAMES
         )
-        filled = filled.filter(lambda name: not READ_OTHERWISE.fullmatch(name))
+        filled = filled.filter(lambda name: not is_read_otherwise(name))
     elif column.kind is Kind.CHOICE:
         filled = st.sampled_from(column.choices)
     elif column.kind is Kind.INTEGER:

@@ -47,7 +47,9 @@ def plan_paste(text: str, target: Target) -> Paste:
     if len(texts) == len(texts[0]) == 1:
         return Paste(_one_cell(texts[0][0], target))
     if isinstance(sheet, SettingsSheet):
-        return Paste(_settings(texts, target))
+        return (
+            _settings(texts, target) if texts[0][1:] else Paste(_values_of_settings(texts, target))
+        )
     if found := read_pasted(texts, sheet.table.name, sheet.chain, number_format):
         if filled := _with_keys_in_sight(texts, found, target):
             found = read_pasted(filled, sheet.table.name, sheet.chain, number_format) or found
@@ -69,17 +71,24 @@ def _one_cell(text: str, target: Target) -> Outcome:
     return Outcome(rewrite(target.sheet, target.blocks, value))
 
 
-def _settings(texts: list[list[str]], target: Target) -> Outcome:
-    """Pairs go to the setting that they name; a single column goes down the values."""
-    sheet, keys = target.sheet, list(SETTINGS)
-    if len(texts[0]) == 1:
-        pairs = [(index, line[0]) for index, line in zip(target.rows_below, texts, strict=False)]
-    else:
-        named = ((parse_cell(line[0], sheet.columns[0]), line[1]) for line in texts)
-        pairs = [(keys.index(str(key)), text) for key, text in named if key in keys]
+def _settings(texts: list[list[str]], target: Target) -> Paste:
+    """Pairs go to the setting that they name. A third column is their meaning, as it was copied."""
+    pairs = [line[:2] for line in texts if parse_cell(line[0], target.sheet.columns[0]) in SETTINGS]
+    block = [TABLES["settings"].column_names, *pairs]
+    found = read_pasted(block, "settings", target.sheet.chain, target.number_format)
+    if not (found and pairs):
+        return Paste(Outcome(Edited(target.sheet.chain), "The first column names no setting."))
+    others = [line[0] for line in texts[1:] if line[0] and line[:2] not in pairs]
+    plan = _with_headers(found, target)
+    news = plan.outcome.news + f" Left out {wording.listing(others, 4)}." * bool(others)
+    return plan._replace(outcome=plan.outcome._replace(news=news), is_obvious=not found.problems)
+
+
+def _values_of_settings(texts: list[list[str]], target: Target) -> Outcome:
+    sheet = target.sheet
     changed = {
         at: (sheet.rows[at][0], parse_cell(text, sheet.declared(at, 1), target.number_format))
-        for at, text in pairs
+        for at, (text,) in zip(target.rows_below, texts, strict=False)
     }
     return Outcome(sheet.write(changed), f"Pasted {wording.count(len(changed), 'setting')}.")
 
@@ -116,9 +125,8 @@ def _with_keys_in_sight(texts: list[list[str]], found: Import, target: Target) -
     if any(key.name in match.columns for key in sheet.table.keys):
         return []
     keys = [at for at, column in enumerate(sheet.columns) if column.key]
-    titles = [[""] * len(keys)] * (match.header_number - 1) + [
-        [sheet.columns[at].name for at in keys]
-    ]
+    titles = [[""] * len(keys)] * (match.header_number - 1)
+    titles.append([sheet.columns[at].name for at in keys])
     rows = map(sheet.row, chained(target.rows_below, count(len(sheet.rows))))
     starts = chained(titles, ([cell_text(row[at]) for at in keys] for row in rows))
     return [[*start, *line] for line, start in zip(texts, starts, strict=False)] if keys else []

@@ -167,3 +167,8 @@ def test_the_examples_overrule_nothing_everywhere():
     assert not [
         each for each in overruled(build("distributor")).values() if each.lost == each.cases
     ]
+
+
+def test_no_remedy_deletes_the_last_delivery_which_would_make_them_all_free():
+    chain = adding(TINY, "deliveries", {"product": "Stool", "origin": "Sawmill", "unit_cost": 1.0})
+    assert [each.fix for each in check(chain) if each.table == "deliveries"] == [None]

@@ -137,3 +137,12 @@ def test_a_row_with_a_word_that_could_be_a_header_is_data(planner):
     planner.paste("Store\nRome\n")
     assert planner.document.chain.names("items")[2:] == ["Bench", "Table"]
     assert planner.document.chain.names("markets")[1:] == ["Store", "Rome"]
+
+
+def test_settings_are_pasted_by_their_keys_and_in_their_units(planner):
+    planner.go("settings")
+    planner.answers = ["Paste by name"]
+    planner.paste("Setting\tValue\nInitial budget (k€)\t90\nColour\tred\nMax plants\t1\n")
+    chain = planner.document.chain
+    assert (chain.setting("initial_budget"), chain.setting("max_plants")) == (90_000, 1)
+    assert "Left out Colour" in planner.asked[0]

@@ -39,6 +39,8 @@ def test_what_is_no_plain_row_gets_a_word(read, table, text, rows, said):
 KEPT = [
     ("scenarios", "scenario,probability\nCalm,.25\nBoom,.25\nUsual,.5"),
     ("periods", "period,budget\n2027,5\n2028,5\n2029,10"),
+    ("scenarios", "scenario,probability\nCalm,1\nAverage,1\nBoom,1"),
+    ("prices", "product,scenario,price\nPan,Calm,5\nPan,Average,6"),
     ("periods", "period\nYear"),
     ("markets", "market\nRome\nOslo\nRest of the world"),
     ("markets", "market\n\nRome\n\nOslo\n\nBern"),
