@@ -15,6 +15,7 @@ _IS_TOTAL = re.compile(rf"(grand |sub-? ?)?({'|'.join(TOTALS)}):?")
 _AVERAGES = ("average", "mean", "avg")  # which a scenario may be called, too
 _MOST_DOUBTED = 2000  # rows; beyond that the names are simply unknown
 _MOST_COLUMNS = 30  # in which a sum is looked for
+_BEYOND_CHANCE = 4  # rows that add up
 _ROUNDED, _EXACT = 1e-3, 1e-9
 _NEVER_CALLED_TOTAL = ("periods", "scenarios", "markets")  # as a vendor may well be
 
@@ -33,7 +34,10 @@ def without_totals(layout: Layout, context: Context) -> Layout:
         if has_names and (says_so or label in _AVERAGES) and all(map(is_blank, keys)) and at:
             totals.add(at)
         elif at not in worded:
-            if _stands_out(layout, at, label) and _adds_up(layout, at, worded | totals, _EXACT, 2):
+            least = _fewest_to_add(layout, at)
+            if _stands_out(layout, at, label) and _adds_up(
+                layout, at, worded | totals, _EXACT, least
+            ):
                 totals.add(at)
         elif _adds_up(layout, at, worded, _ROUNDED, 2 if layout.table.defines_names else 1):
             totals.add(at)
@@ -61,6 +65,12 @@ def _doubting_a_name_in_use(layout: Layout) -> Layout:
         f"Row {layout.numbers[last]} adds up the others, but was kept: other tables use its name."
     )
     return layout.telling(message, "If it is a total, delete it there and here.")
+
+
+def _fewest_to_add(layout: Layout, index: int) -> int:
+    """A row with several keys may be a mistyped one, and 100, 100, 200 adds up by chance."""
+    keys = (cell_at(layout.rows[index], key) for key in layout.positions(keys=True))
+    return 2 if sum(not is_blank(raw) for raw in keys) < 2 else _BEYOND_CHANCE
 
 
 def _stands_out(layout: Layout, index: int, label: str) -> bool:

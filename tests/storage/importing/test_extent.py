@@ -56,6 +56,10 @@ def test_sound_rows_that_look_a_little_like_it_stay_without_a_word(read, table, 
     assert not found.notes
 
 
+def test_a_mistyped_name_is_no_total_though_it_adds_up_by_chance(read):
+    assert read(prices=f"{PRICES}\nPan,Rmoe,12")["prices"] == f"{PANS}; Pan Rmoe 12"
+
+
 def test_a_name_after_a_gap_stays_and_is_queried_unless_it_is_used(read):
     markets = "market\nRome\nOslo\n\nBern"
     assert "may be a note" in read(markets=markets).notes
