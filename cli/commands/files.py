@@ -131,10 +131,8 @@ def _runs(args: argparse.Namespace) -> int:
             "Make one with chainplan convert, and solve that."
         )
     project = storage.load(args.project).project
-    runs, numbered = (
-        project.runs,
-        [(n, r, project.is_outdated(r)) for n, r in enumerate(project.runs, 1)],
-    )
+    runs = project.runs
+    numbered = [(n, run, project.is_outdated(run)) for n, run in enumerate(runs, 1)]
     if args.json:
         print_json(
             {

@@ -1,11 +1,15 @@
 """Warnings for what was typed, but has no effect or seems to be meant otherwise."""
 
 from collections.abc import Iterator
+from functools import cache, partial
+from itertools import compress
 
 from domain.checks.reporting import capped, cells_of, is_empty, is_number, shown, summarised
-from domain.data.chain import Chain, fold
-from domain.data.kinds import DEPOT, PLANT, VENDOR
+from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.kinds import DEPOT, FACTOR_PLACES, VENDOR
 from domain.data.problems import Fix, Place, Problem
+
+_ROUTES = ("lanes", "deliveries")
 
 
 def unused_problems(chain: Chain) -> Iterator[Problem]:
@@ -13,6 +17,7 @@ def unused_problems(chain: Chain) -> Iterator[Problem]:
     yield from _rate_in_percent(chain)
     yield from _shares_in_percent(chain)
     yield from _usage_at_vendors(chain)
+    yield from _weights_without_a_rate(chain)
     yield from _factors_on_nothing(chain)
     yield from _investment_without_effect(chain)
     yield from _budget_without_effect(chain)
@@ -74,28 +79,52 @@ def _usage_at_vendors(chain: Chain) -> Iterator[Problem]:
         )
 
 
-def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
-    sources = [(fold(item), fold(site)) for item, site, *_ in chain.rows("sources")]
-    vendors, plants = chain.sites(VENDOR), chain.sites(PLANT)
-    items = {
-        "purchase_cost": {item for item, site in sources if site in vendors},
-        "production_cost": {item for item, site in sources if site in plants},
-        "demand": set(map(fold, set(chain.column("demand", "product")))),
-    }
-    items["price"] = set() if chain.is_cost_study else items["demand"]
-    named = {row[:2] for row in chain.rows("factors") if fold(row[0]) in items}
-    idle = {(s, i) for s, i in named if not (fold(i) in items[fold(s)] if i else items[fold(s)])}
-    if rows := [
-        at for at, row in enumerate(chain.rows("factors") if idle else ()) if row[:2] in idle
-    ]:
-        cells, (subject, item) = (
-            cells_of("factors", rows, "item"),
-            chain.rows("factors")[rows[0]][:2],
-        )
-        message = f"This factor has no effect: {shown(item or 'the study')} has no {subject}."
+def _weights_without_a_rate(chain: Chain) -> Iterator[Problem]:
+    weights = enumerate(chain.column("items", "weight"))
+    rows = [row for row, weight in weights if is_number(weight) and weight != 1]
+    if rows and not any(any(chain.column(table, "distance_cost")) for table in _ROUTES):
         yield summarised(
-            cells, message, "Name another item, or delete the row.", Fix.deleting(cells)
+            cells := cells_of("items", rows, "weight"),
+            "This weight has no effect: only a distance_cost is by weight, and no route has one.",
+            "A route's unit_cost is for one unit, whatever it weighs.",
+            Fix.writing("Clear it", cells, None),
         )
+
+
+def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
+    rows = chain.rows("factors")
+    lacking: dict[Row, Cell] = {}
+    subjects = cache(partial(_items_and_places, chain))
+    for keys in {row[:3] for row in rows if fold(row[0]) in FACTOR_PLACES}:
+        for name, known in zip(keys[1:], subjects(fold(keys[0])), strict=True):
+            if not known or (fold(name) and known.isdisjoint(("", fold(name)))):
+                lacking.setdefault(keys, name)
+    if idle := [at for at, row in enumerate(rows if lacking else ()) if row[:3] in lacking]:
+        cells, keys = cells_of("factors", idle, "item"), rows[idle[0]][:3]
+        message = (
+            f"This factor has no effect: {shown(lacking[keys] or 'the study')} has no {keys[0]}."
+        )
+        yield summarised(
+            cells, message, "Name another item or place, or delete the row.", Fix.deleting(cells)
+        )
+
+
+def _items_and_places(chain: Chain, subject: str) -> tuple[set[str], set[str]]:
+    """The folded names that have what a factor multiplies. A blank stands for each."""
+    if subject == "freight":
+        pairs = {
+            row[:2]
+            for table in _ROUTES
+            for column in ("unit_cost", "distance_cost")
+            for row in compress(chain.rows(table), chain.column(table, column))
+        }
+    elif subject in ("demand", "price"):
+        has_none = subject == "price" and chain.is_cost_study
+        pairs = set() if has_none else {row[:2] for row in chain.rows("demand")}
+    else:
+        sites = chain.sites(*FACTOR_PLACES[subject])
+        pairs = {row[:2] for row in chain.rows("sources") if fold(row[1]) in sites}
+    return {fold(item) for item, _ in pairs}, {fold(place) for _, place in pairs}
 
 
 def _investment_without_effect(chain: Chain) -> Iterator[Problem]:

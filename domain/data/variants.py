@@ -18,9 +18,8 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import SITES, TABLES, Table
 
 Identity = tuple[tuple[str, ...], int]
-Rekeyed = Mapping[
-    tuple[str, Identity], Identity
-]  # by a table and a variant's row, that of the base
+# By a table and a variant's row, that of the base.
+Rekeyed = Mapping[tuple[str, Identity], Identity]
 
 
 class RowKey(NamedTuple):

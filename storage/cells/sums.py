@@ -42,7 +42,20 @@ def work_out(text: str, number_format: NumberFormat | None) -> float | None:
     return float(f"{value:.15g}") if isinstance(value, float) and isfinite(value) else None
 
 
+def _is_read_otherwise_by_excel(node: ast.expr) -> bool:
+    """There -2^2 is 4, and 2^3^2 is 64."""
+    if isinstance(node, ast.UnaryOp):
+        return _is_power(node.operand)
+    return isinstance(node, ast.BinOp) and _is_power(node) and _is_power(node.right)
+
+
+def _is_power(node: ast.expr) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow)
+
+
 def _value(node: ast.expr) -> Any:
+    if _is_read_otherwise_by_excel(node):
+        raise SyntaxError
     if isinstance(node, ast.BinOp):
         return _OPERATIONS[type(node.op)](_value(node.left), _value(node.right))
     if isinstance(node, ast.UnaryOp):

@@ -53,6 +53,12 @@ DOUBTFUL = {
     "Stool has no purchase_cost": adding(
         TINY, "factors", {"applies_to": "purchase_cost", "item": "Stool", "factor": 2.0}
     ),
+    "North has no freight": adding(
+        having(TINY, "lanes", {"origin": "Sawmill", "unit_cost": 1.0}),
+        "factors",
+        {"applies_to": "freight", "place": "North", "factor": 2.0},
+    ),
+    "weight has no effect": TINY.with_cell("items", 0, "weight", 4.0),
     "A vendor has no capacity": TINY.with_cell("sources", 2, "capacity_usage", 2.0),
     "beyond its own max_distance": lane(
         component="Plank", origin="Sawmill", distance=9.0, max_distance=5.0
@@ -76,6 +82,7 @@ def test_each_is_one_warning_which_its_remedy_ends(words):
 SOUND = [
     *(weighted(*each) for each in ((1, 2, 1), (0.33, 0.33, 0.34), (25, 75), (0.5, 1, 0.5), (3, 3))),
     INVESTED,
+    adding(DELIVERED, "factors", {"applies_to": "freight", "place": "North", "factor": 2.0}),
     TINY.with_cell("capacity_levels", 2, "depreciation", None).with_cell(
         "plants", 1, "current_level", 1
     ),
