@@ -132,3 +132,27 @@ def _about_run(run: Run, chain: Chain, view: View) -> list[str]:
     elif view.kind == "map" and run.plan and run.chain == chain:
         parts.append("Expected units over all periods")
     return parts
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A diagram for a page or a slide, which sets the title and the notes itself."""
+
+    scene: Scene
+    title: str
+    subtitle: str
+    notes: tuple[str, ...]  # sentences on whatever was left out or grouped
+
+
+def fitted(
+    chain: Chain, view: View, run: Run | None, width: float, height: float, palette: Palette = LIGHT
+) -> Fitted:
+    """The picture that reads best when it is scaled into `width` by `height` points."""
+    diagram, notes = build(chain, view, run, palette=palette, titled=False), []
+    small = min(width / diagram.scene.width, height / diagram.scene.height) < 0.6
+    if small and run and run.design and not view.design_only:
+        narrowed = View(view.kind, view.product, True, view.scenario, view.period)
+        diagram = build(chain, narrowed, run, palette=palette, titled=False)
+        notes.append("What the design does not use is left out.")
+    subtitle = _subtitle(diagram.graph, chain, view, run, None)
+    return Fitted(diagram.scene, diagram.title, subtitle, tuple(notes))
