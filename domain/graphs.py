@@ -17,12 +17,15 @@ from domain.data.problems import InputError
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Plant, ResolvedChain
 from domain.results.design import Design
+from domain.results.flow_values import flows, sells_for_revenue
 from domain.results.run import Run
 from domain.results.summary import expected_totals
 from domain.results.today import moves, todays_design
 from domain.text.wording import listing
+from domain.understanding.market_sizes import market_sizes
 
 State = Literal["candidate", "chosen", "unused"]  # "candidate" while there is no design
+Amounts = dict[tuple[str, str, str], float]  # by origin, destination and folded item
 
 
 class Supply(NamedTuple):
@@ -82,7 +85,7 @@ def bom_graph(chain: Chain, design: Design | None = None, product: str | None = 
         graph.add_edge(*ends, quantity=line.quantity, state=state)
     if product is not None:
         top = node_id("item", named(product, products(chain), "product"))
-        graph = _only(graph, nx.ancestors(graph, top) | {top})
+        graph = only(graph, nx.ancestors(graph, top) | {top})
     _set_item_tiers(graph)
     return graph
 
@@ -92,7 +95,8 @@ def network_graph(
 ) -> nx.DiGraph:
     """All sites, with an edge wherever some `items` can be carried or sold.
 
-    Given the design's `run`, only the edges that its plan uses count as chosen.
+    Given the design's `run`, only the edges that its plan uses count as chosen. A market has its
+    `demand`, and `servers`: the share of it that each site delivers, the largest first.
     """
     data, items = resolve(chain)[0], bom_graph(chain, design, product)
     graph = nx.DiGraph()
@@ -113,28 +117,41 @@ def network_graph(
             node["state"] = _state(design, served)
         if product is not None and not node["sources"] and not graph.degree(key):
             graph.remove_node(key)
+    sizes = market_sizes(chain, product)
+    graph.graph.update(currency=chain.currency, demand_in=sizes.basis, per_unit=sizes.per_unit)
+    for _, node in graph.nodes(data=True):
+        if node["kind"] == "market":
+            node["demand"] = sizes.demand[fold(node["name"])]
+    _set_servers(graph, carried)
     return graph
 
 
 def flow_graph(
-    run: Run, scenario: str | None = None, period: str | None = None, product: str | None = None
+    run: Run,
+    scenario: str | None = None,
+    period: str | None = None,
+    product: str | None = None,
+    item: str | None = None,
 ) -> nx.DiGraph:
-    """The design's network, with the `volume` on each edge and its `volumes` by item.
+    """The design's network. Each edge has its `volumes` and `values` by item, and their sums
+    `volume` and `value`.
 
-    With no scenario the volumes are expected ones; with no period they are summed over all.
+    With no scenario they are expected ones; with no period they are summed over all. With an
+    `item`, only its edges and their sites are kept.
     """
     if scenario is not None:
         scenario = named(scenario, [result.scenario for result in run.scenarios], "scenario")
     if period is not None:
         period = named(period, run.chain.names("periods"), "period")
+    if item is not None:
+        item = named(item, run.chain.names("items"), "item")
     graph = design_only(network_graph(run.chain, run.design, product, run))
-    volumes = _volumes(run, scenario, period)
-    for *ends, edge in list(graph.edges(data=True)):
-        found = {item: volumes.get((ends[0], ends[1], fold(item))) for item in edge["chosen"]}
-        edge["volumes"] = {item: volume for item, volume in found.items() if volume}
-        edge["volume"] = sum(edge["volumes"].values())
-        if not edge["volumes"]:
-            graph.remove_edge(*ends)
+    add_flows(graph, run, scenario, period, item)
+    graph.remove_edges_from(
+        [(a, b) for a, b, volumes in graph.edges(data="volumes") if not volumes]
+    )
+    if item is not None:
+        graph.remove_nodes_from(list(nx.isolates(graph)))
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
     ids = _node_ids(run.chain, SOURCE_KINDS)
     for (plant, when), (capacity, used) in totals.items():
@@ -144,16 +161,45 @@ def flow_graph(
     return graph
 
 
+def add_flows(
+    graph: nx.DiGraph,
+    run: Run,
+    scenario: str | None = None,
+    period: str | None = None,
+    item: str | None = None,
+) -> None:
+    """To the chosen edges of the run's network."""
+    graph.graph.update(units_of=item, at_revenue=sells_for_revenue(run))
+    volumes, values = _flows(run, scenario, period)
+    for origin, destination, edge in graph.edges(data=True):
+        keys = {name: (origin, destination, fold(name)) for name in edge["chosen"]}
+        if keys := {n: key for n, key in keys.items() if volumes.get(key) and item in (None, n)}:
+            edge["volumes"] = {name: volumes[key] for name, key in keys.items()}
+            edge["values"] = {name: values[key] for name, key in keys.items()}
+            edge.update(volume=sum(edge["volumes"].values()), value=sum(edge["values"].values()))
+    _set_servers(graph, {key: v for key, v in volumes.items() if key[2] == fold(item or key[2])})
+
+
+def set_coordinates(graph: nx.DiGraph, chain: Chain) -> None:
+    """Moves its sites to where `chain` has them."""
+    for kind in SITE_KINDS.values():
+        for record in reversed([*chain.records(kind.table)]):
+            if node := graph.nodes.get(node_id(kind.name, next(iter(record.values())))):
+                node.pop("latitude", None)
+                node.pop("longitude", None)
+                node.update(_coordinates(record))
+
+
 def design_only(graph: nx.DiGraph) -> nx.DiGraph:
     """Without what the design leaves unused."""
-    kept = _only(graph, {key for key, state in graph.nodes(data="state") if state != "unused"})
+    kept = only(graph, {key for key, state in graph.nodes(data="state") if state != "unused"})
     kept.remove_edges_from(
         [(a, b) for a, b, state in graph.edges(data="state") if state == "unused"]
     )
     return kept
 
 
-def _only(graph: nx.DiGraph, keys: set[str]) -> nx.DiGraph:
+def only(graph: nx.DiGraph, keys: set[str]) -> nx.DiGraph:
     """Unlike `subgraph`, this keeps the order of the rows, so a drawing is the same each time."""
     kept = graph.copy()
     kept.remove_nodes_from([key for key in graph if key not in keys])
@@ -274,19 +320,45 @@ def _links(
             yield _Link(sites[channel.source], end, supply.item, may and supply.state == "chosen")
 
 
-def _volumes(
-    run: Run, scenario: str | None = None, period: str | None = None
-) -> dict[tuple[str, str, str], float]:
-    """What is carried or sold, by origin, destination and folded item."""
-    volumes: dict[tuple[str, str, str], float] = defaultdict(float)
+def _volumes(run: Run) -> Amounts:
+    """What is expected to be carried or sold. It is quicker than `_flows`."""
+    volumes: Amounts = {}
     starts = _node_ids(run.chain, SOURCE_KINDS)
     for route in ROUTE_KINDS:
-        ends, keys = _node_ids(run.chain, route.leads_to), (*route.ends, "item", "period")
-        totals = expected_totals(run, route.activity, keys, ("quantity",), scenario)
-        for (origin, destination, item, when), (quantity,) in totals.items():
-            if period in (None, when):
-                volumes[starts[fold(origin)], ends[fold(destination)], fold(item)] += quantity
-    return dict(volumes)
+        ends = _node_ids(run.chain, route.leads_to)
+        totals = expected_totals(run, route.activity, (*route.ends, "item"), ("quantity",))
+        for (origin, destination, item), (quantity,) in totals.items():
+            volumes[starts[fold(origin)], ends[fold(destination)], fold(item)] = quantity
+    return volumes
+
+
+def _flows(run: Run, scenario: str | None, period: str | None) -> tuple[Amounts, Amounts]:
+    """In units, and in money."""
+    volumes: Amounts = defaultdict(float)
+    values: Amounts = defaultdict(float)
+    starts = _node_ids(run.chain, SOURCE_KINDS)
+    ends = {route.activity: _node_ids(run.chain, route.leads_to) for route in ROUTE_KINDS}
+    for flow in flows(run, scenario):
+        if period is None or flow.period == fold(period):
+            key = starts[flow.origin], ends[flow.activity][flow.destination], flow.item
+            volumes[key] += flow.quantity
+            values[key] += flow.value
+    return volumes, values
+
+
+def _set_servers(graph: nx.DiGraph, volumes: Amounts | None) -> None:
+    """Without a plan, a market's server is known only where it can have no other."""
+    per_unit = graph.graph["per_unit"]
+    for key in (key for key, kind in graph.nodes(data="kind") if kind == "market"):
+        links = {site: edge["chosen"] for site, edge in graph.pred[key].items() if edge["chosen"]}
+        sent = dict.fromkeys(links if len(links) == 1 else (), 1.0)
+        if volumes is not None:
+            sent = {
+                site: sum(per_unit[i] * volumes.get((site, key, i), 0.0) for i in map(fold, items))
+                for site, items in links.items()
+            }
+        total, ranked = sum(sent.values()), sorted(sent, key=lambda site: -sent[site])
+        graph.nodes[key]["servers"] = {site: sent[site] / total for site in ranked if sent[site]}
 
 
 def _node_ids(chain: Chain, kinds: tuple[SiteKind, ...]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from collections.abc import Mapping
 from math import inf
 from pathlib import Path
@@ -52,13 +53,16 @@ def _with_common_fonts(svg: bytes) -> bytes:
 def graphml(graph: nx.DiGraph) -> bytes:
     """Nodes are known by their names, with the kind added only where two share one."""
     names = [printable(name) for _, name in graph.nodes(data="name")]
+    uses = Counter(names)
     ids = {
-        key: name if names.count(name) == 1 else f"{name} ({graph.nodes[key]['kind']})"
+        key: name if uses[name] == 1 else f"{name} ({graph.nodes[key]['kind']})"
         for key, name in zip(graph, names, strict=True)
     }
     plain = nx.DiGraph()
     for key, node in graph.nodes(data=True):
         plain.add_node(ids[key], label=printable(node["name"]), **_attributes(node))
+        if (server := next(iter(node.get("servers", ())), None)) in ids:
+            plain.nodes[ids[key]]["served_by"] = ids[server]
     for origin, destination, edge in graph.edges(data=True):
         plain.add_edge(ids[origin], ids[destination], **_attributes(edge))
     buffer = io.BytesIO()

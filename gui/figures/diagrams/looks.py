@@ -9,8 +9,8 @@ from domain.data.kinds import MARKET, PLANT, SITE_KINDS, SOURCE_KINDS, VENDOR
 from gui.figures.diagrams.scene import MARGIN, Area, Label, Scene, Shape, line, rounded, text_width
 from gui.figures.style import Palette
 
-HEADER = 62.0
 LEGEND_SIZE = 10.0
+LEGEND_ROOM = 34.0  # of a legend of one line
 
 
 class Key(NamedTuple):
@@ -34,6 +34,13 @@ def box(palette: Palette, area: Area, kind: str, state: str) -> Shape:
     if state == "chosen":
         return Shape(path, palette.tint(colour, 0.2), colour, 1.5)
     return Shape(path, palette.tint(colour, 0.1), colour, 0.9)
+
+
+def stack(palette: Palette, area: Area, kind: str, state: str) -> list[Shape]:
+    """A group looks like a pile of boxes."""
+    behind = [Area(area.left + 2 * n, area.top - 2 * n, area.width, area.height) for n in (2, 1)]
+    edges = [box(palette, each, kind, state)._replace(width=0.7) for each in behind]
+    return [*edges, box(palette, area, kind, state)]
 
 
 def link_colour(graph: nx.DiGraph, palette: Palette, ends: tuple[str, str]) -> str:
@@ -70,16 +77,31 @@ def add_title(scene: Scene, title: str, subtitle: str) -> None:
     scene.width = max(scene.width, *(label.area.right + MARGIN for label in scene.labels[-2:]))
 
 
-def add_legend(scene: Scene, keys: Sequence[Key]) -> None:
-    """Below all that is there, in as many lines as it takes."""
-    x, y = MARGIN, scene.height + 20
-    for key in keys:
-        indent = 24 if key.sample else 0
-        width = indent + text_width(key.text, LEGEND_SIZE)
-        if x + width + (0 if key.sample else 150) > scene.width - MARGIN:
-            x, y = MARGIN, y + 22
+def add_legend(scene: Scene, keys: Sequence[Key], margin: float) -> None:
+    """Below all that is there, in as many lines as it takes. A title stays with its samples."""
+    x, y = margin, scene.height + 20
+    widths = [(24 + 14 if key.sample else 8) + text_width(key.text, LEGEND_SIZE) for key in keys]
+    for index, key in enumerate(keys):
+        together = widths[index : index + (1 if key.sample else 3)]
+        if x > margin and x + sum(together) - 14 > scene.width - margin:
+            x, y = margin, y + 19
         if key.sample:
             scene.shapes.append(key.sample(Area(x, y - 5.5, 18, 11)))
-        scene.labels.append(Label(x + indent, y, key.text, LEGEND_SIZE, scene.palette.muted))
-        x += width + (16 if key.sample else 8)
-    scene.height = y + 20
+        left = x + (24 if key.sample else 0)
+        scene.labels.append(Label(left, y, key.text, LEGEND_SIZE, scene.palette.muted))
+        x += widths[index]
+    scene.height = y + 8 + margin / 2
+
+
+def add_notes(scene: Scene, most_lines: int | None = None) -> None:
+    """Under the legend, for a picture that has to speak for itself."""
+    lines: list[str] = []
+    for note in scene.notes:
+        if lines and text_width(f"{lines[-1]} {note}", LEGEND_SIZE) <= scene.width - 2 * MARGIN:
+            lines[-1] += f" {note}"
+        else:
+            lines.append(note)
+    for text in lines[:most_lines]:
+        scene.labels.append(Label(MARGIN, scene.height - 1, text, LEGEND_SIZE, scene.palette.muted))
+        scene.width = max(scene.width, scene.labels[-1].area.right + MARGIN)
+        scene.height += 15

@@ -1,179 +1,290 @@
-"""Drawing the sites on a map, with their names placed so that none overlap."""
+"""Drawing the map: markets sized by their demand, in the colour of the site that serves them."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from functools import partial
-from math import cos, hypot, sin, tau
 
 import networkx as nx
 import numpy as np
 
-from domain.data.kinds import SITE_KINDS
-from domain.text.wording import count, listing
-from gui.figures.diagrams import looks, words
+from domain.text.wording import listing
+from gui.figures.diagrams import looks, markers, words
 from gui.figures.diagrams.geography import CREDIT, Projection
-from gui.figures.diagrams.looks import HEADER, Key
+from gui.figures.diagrams.looks import Key
+from gui.figures.diagrams.naming import Namer
 from gui.figures.diagrams.scene import (
-    MARGIN,
     Area,
     Label,
     Point,
     Scene,
     Shape,
+    Sheet,
     curve,
     flattened,
-    line,
-    polygon,
     rounded,
 )
-from gui.figures.diagrams.widths import Widths
+from gui.figures.diagrams.widths import Widths, round_below
 from gui.figures.style import Palette, shorten
 
 _MOST_CANDIDATE_LINKS = 30  # more would only hide the map
-_KINDS = list(SITE_KINDS)[::-1]  # after what is built, the order in which they get the best places
+_FEW_MARKETS = 16  # beyond which a delivery is a thin line, and names of markets give way
+_MOST_SPOKES = 1500
+_ROOM_FOR_A_NAME = 9000  # square points of the map, for each name that is not insisted on
+_LARGEST_DISC, _SMALLEST_DISC = 22.0, 3.0
+_INK = 0.075  # the share of the map that the discs of the markets may cover
 
 
-def draw_map(graph: nx.DiGraph, palette: Palette) -> Scene:
+@dataclass(frozen=True)
+class MapScene:
+    scene: Scene
+    projection: Projection
+
+
+def draw_map(graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> MapScene:
     """At least one node must have coordinates."""
-    sites = {key: node for key, node in graph.nodes(data=True) if "latitude" in node}
-    growth = min(max(1.0, (len(sites) / 60) ** 0.5), 3.0)
-    frame = Area(MARGIN, HEADER, 900 * growth - 2 * MARGIN, 420 * growth)
-    scene = Scene(palette, frame.right + MARGIN, frame.bottom)
-    projection = Projection.fitting([_degrees(node) for node in sites.values()], frame)
-    scene.shapes.append(Shape(rounded(frame, 0), palette.sea))
-    if land := projection.land():
-        scene.shapes.append(Shape(land, palette.land, palette.tint(palette.faint, 0.55), 0.4))
-    scene.shapes.append(Shape(rounded(frame, 0), stroke=palette.grid))
-    scene.labels.append(
-        Label(frame.right - 5, frame.bottom - 8, CREDIT, 7, palette.muted, False, "right")
-    )
-    ranked = sorted(
-        sites,
-        key=lambda k: (
-            sites[k]["state"] == "unused",
-            not words.is_built(sites[k]),
-            _KINDS.index(sites[k]["kind"]),
-        ),
-    )
-    for key in ranked:
-        at, size = projection.point(*_degrees(sites[key])), _marker_size(sites[key])
-        scene.nodes[key] = _free_spot(at, size, scene.nodes)
-    shown = _shown_links(graph, scene)
-    widths = Widths.of(shown, widest=9.0)
-    for ends in shown.edges:
-        _add_link(scene, shown, ends, widths)
-    for key in ranked:
-        scene.shapes.append(
-            _marker(palette, scene.nodes[key], sites[key]["kind"], sites[key]["state"])
+    return _Map(graph, palette, sheet).draw(None)
+
+
+def draw_closer(graph: nx.DiGraph, whole: MapScene, window: Area, sheet: Sheet) -> MapScene:
+    """A sheet that shows what a window on the whole map would, with its marks and names at their
+    usual size and placed anew."""
+    return _Map(graph, whole.scene.palette, sheet).draw((whole.projection, window))
+
+
+class _Map:
+    def __init__(self, graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> None:
+        self.graph, self.palette, self.sheet = graph, palette, sheet
+        self.nodes = {key: node for key, node in graph.nodes(data=True) if "latitude" in node}
+        self.degrees = {k: (n["longitude"], n["latitude"]) for k, n in self.nodes.items()}
+        self.markets = {k: n["demand"] for k, n in self.nodes.items() if n["kind"] == "market"}
+        self.is_crowded = len(self.markets) > _FEW_MARKETS
+        self.colours = markers.server_colours(self.nodes, self.degrees, palette)
+        self.links = self._shown_links()
+        weighed = self.links.copy()
+        weighed.remove_nodes_from(self.markets if self.is_crowded else ())
+        self.widths = Widths.of(weighed, widest=5.0 if self.is_crowded else 8.0)
+        self.largest_demand = max(self.markets.values(), default=0.0)
+        self.disc = _LARGEST_DISC
+        self.scene = Scene(palette, sheet.width)
+
+    def draw(self, closer: tuple[Projection, Area] | None) -> MapScene:
+        scene, sheet = self.scene, self.sheet
+        legend = Scene(self.palette, sheet.width)
+        looks.add_legend(legend, self._keys(), sheet.margin)
+        height = max(sheet.height - sheet.top - legend.height, 60.0)
+        frame = Area(sheet.margin, sheet.top, max(sheet.width - 2 * sheet.margin, 60.0), height)
+        if closer:
+            whole, window = closer
+            step = window.width / sheet.width
+            part = np.array(frame) * step + (window.left, window.top, 0, 0)
+            projection = whole.showing(Area(*part.tolist()), frame)
+        else:
+            projection = Projection.fitting(list(self.degrees.values()), frame)
+        self._add_ground(projection)
+        at = {key: projection.point(*degrees) for key, degrees in self.degrees.items()}
+        self._place({key: point for key, point in at.items() if frame.contains(*point)}, frame)
+        at |= {key: area.centre for key, area in scene.nodes.items()}
+        for ends in self.links.edges:
+            self._add_link(ends, at[ends[0]], at[ends[1]])
+        self._add_markers()
+        self._add_border(frame)
+        self._add_names(frame)
+        scene.height = frame.bottom
+        looks.add_legend(scene, self._keys(), sheet.margin)
+        self._add_notes()
+        return MapScene(scene, projection)
+
+    def _shown_links(self) -> nx.DiGraph:
+        """Among many markets, each has a line from its main site only."""
+        graph, shown = self.graph, nx.DiGraph(**self.graph.graph)
+        shown.add_nodes_from(self.nodes.items())
+        few = graph.number_of_edges() <= _MOST_CANDIDATE_LINKS
+        for origin, end, edge in graph.edges(data=True):
+            wanted = edge["state"] == "chosen" or (edge["state"] == "candidate" and few)
+            if wanted and self.is_crowded and end in self.markets:
+                main = next(iter(self.nodes[end]["servers"]), None)
+                wanted = origin == main and len(self.markets) <= _MOST_SPOKES
+            if wanted and origin in shown and end in shown:
+                shown.add_edge(origin, end, **edge)
+        return shown
+
+    def _add_ground(self, projection: Projection) -> None:
+        palette, shapes = self.palette, self.scene.shapes
+        shapes.append(Shape(rounded(projection.frame, 0), palette.sea))
+        if land := projection.land():
+            shapes.append(Shape(land, palette.land, palette.tint(palette.faint, 0.55), 0.4))
+        for of, width, opacity in (("states", 0.4, 0.45), ("countries", 0.6, 0.85)):
+            if (of == "countries" or projection.down > 4) and (lines := projection.borders(of)):
+                shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
+
+    def _add_border(self, frame: Area) -> None:
+        """It covers the links and markers that run over the edge."""
+        palette, sheet = self.palette, self.sheet
+        for area in (
+            Area(0, 0, sheet.width, frame.top),
+            Area(0, frame.bottom, sheet.width, sheet.height - frame.bottom),
+            Area(0, 0, frame.left, sheet.height),
+            Area(frame.right, 0, sheet.width - frame.right, sheet.height),
+        ):
+            self.scene.shapes.append(Shape(rounded(area, 0), palette.surface))
+        self.scene.shapes.append(Shape(rounded(frame, 0), stroke=palette.grid))
+        credit = Label(frame.right - 5, frame.bottom - 8, CREDIT, 7, palette.muted, False, "right")
+        self.scene.labels.append(credit)
+
+    def _place(self, at: dict[str, Point], frame: Area) -> None:
+        """Sites stand apart. So do markets, unless they are many."""
+        demands = [self.markets[key] for key in at if key in self.markets]
+        if sum(demands):
+            room = _INK * frame.width * frame.height * self.largest_demand / sum(demands)
+            self.disc = min(_LARGEST_DISC, room**0.5, frame.height / 16)
+        placed: dict[str, Area] = {}
+        for key in sorted(at, key=self._rank):
+            size, (x, y) = self._size(key), at[key]
+            area = Area(x - size / 2, y - size / 2, size, size)
+            minor = key in self.markets or self.nodes[key]["state"] == "unused"
+            if not (minor and len(demands) > 2 * _FEW_MARKETS) and len(placed) < 200:
+                area = placed[key] = markers.free_spot(area, placed)
+            self.scene.nodes[key] = area
+
+    def _rank(self, key: str) -> tuple[bool, bool, bool, float]:
+        """The order in which they get their places and their names."""
+        node, demand = self.nodes[key], self.markets.get(key, 0.0)
+        is_late = (key in self.markets) == self.is_crowded
+        return node["state"] == "unused", not words.is_built(node), is_late, -demand
+
+    def _size(self, key: str) -> float:
+        node = self.nodes[key]
+        if key in self.markets:
+            return self._disc_for(self.markets[key]) if self.largest_demand else 10.0
+        shrink = 0.8 if self.sheet.width < 600 or len(self.nodes) - len(self.markets) > 30 else 1.0
+        return shrink * (8.0 if node["state"] == "unused" else 14 if words.is_built(node) else 11)
+
+    def _disc_for(self, demand: float) -> float:
+        return max(_SMALLEST_DISC, self.disc * (demand / self.largest_demand) ** 0.5)
+
+    def _colour(self, key: str) -> str | None:
+        node = self.nodes[key]
+        if node["state"] == "unused":
+            return None
+        return self.colours.get(key) or self._plain_colour(node["kind"])
+
+    def _plain_colour(self, kind: str) -> str:
+        """Where hues tell who serves whom, a site that serves no market has none."""
+        is_grey = self.colours and kind != "vendor"
+        return self.palette.muted if is_grey else looks.hue(self.palette, kind)
+
+    def _add_link(self, ends: tuple[str, str], *at: Point) -> None:
+        """Each bends to its own left, so that the two ways between two plants stay apart."""
+        scene, edge, (start, end) = self.scene, self.links.edges[ends], np.array(at)
+        low, high = np.minimum(start, end) - 60, np.maximum(start, end) + 60
+        if (high < 0).any() or low[0] > self.sheet.width or low[1] > self.sheet.height:
+            return
+        is_spoke, step = self.is_crowded and ends[1] in self.markets, end - start
+        aside = (0.0 if is_spoke else 0.1) * np.array([step[1], -step[0]])
+        points = [tuple(p) for p in (start, start + step / 3 + aside, end - step / 3 + aside, end)]
+        colour, width = looks.link_colour(self.links, self.palette, ends), 0.8
+        if self.colours:
+            origin = self.nodes[ends[0]]["kind"]
+            colour = self.colours.get(ends[0], "") if ends[1] in self.markets else ""
+            colour = colour or self._plain_colour(origin)
+        if is_spoke:
+            width = 0.6
+        elif edge["state"] == "chosen":
+            width = self.widths.of_edge(ends) if self.widths else 1.6
+        opacity = 0.45 if is_spoke else 0.55
+        scene.shapes.append(Shape(curve(points), stroke=colour, width=width, opacity=opacity))
+        scene.edges[ends] = flattened(points)
+
+    def _add_markers(self) -> None:
+        """What is not used lies lowest, then the markets from the largest, then the sites."""
+
+        def height(key: str) -> tuple[bool, bool, float]:
+            used = self.nodes[key]["state"] != "unused"
+            return used, key not in self.markets, -self.markets.get(key, 0.0)
+
+        for key in sorted(self.scene.nodes, key=height):
+            node, area = self.nodes[key], self.scene.nodes[key]
+            shares: dict[str, float] = defaultdict(float)
+            for site, share in node.get("servers", {}).items():
+                shares[self.colours[site]] += share
+            self.scene.shapes += (
+                markers.pie(self.palette, area, shares)
+                if shares
+                else [markers.marker(self.palette, area, node["kind"], self._colour(key))]
+            )
+
+    def _add_names(self, frame: Area) -> None:
+        areas, unnamed = self.scene.nodes, Counter[str]()
+        unused = {key for key in areas if self.nodes[key]["state"] == "unused"}
+        markets = areas.keys() & self.markets.keys()
+        room = frame.width * frame.height / _ROOM_FOR_A_NAME
+        minor = set() if len(areas) <= room else unused | (markets if self.is_crowded else set())
+        solid, soft = (
+            [a for k, a in areas.items() if (k in minor) == is_] for is_ in (False, True)
         )
-    unnamed = _add_names(scene, sites, frame)
-    keys = _site_keys(sites, palette) + looks.link_keys(shown, palette)
-    keys += widths.keys(palette) if widths else []
-    if missing := [
-        shorten(node["name"], 20) for key, node in graph.nodes(data=True) if key not in sites
-    ]:
-        keys.append(Key(f"No coordinates: {listing(missing, 3)}"))
-    if unnamed:
-        keys.append(Key(f"No room to name {count(unnamed, 'site')}"))
-    looks.add_legend(scene, keys)
-    return scene
+        namer, tries = Namer(self.scene, frame, solid, soft), 0
+        for key in sorted(areas, key=lambda key: key in minor):
+            tries += 1
+            has_turn = tries < 300 and (key not in minor or len(self.scene.labels) < room)
+            label = _name(self.nodes[key], self.palette, key in minor)
+            if not (has_turn and namer.place(label, areas[key], insist=key not in minor)):
+                unnamed[self.nodes[key]["kind"]] += 1
+        if unnamed:
+            these = listing(words.counted(number, kind) for kind, number in unnamed.items())
+            self.scene.notes.append(f"There is no room for the names of {these}.")
 
+    def _add_notes(self) -> None:
+        notes = self.scene.notes
+        lost = [node["name"] for key, node in self.graph.nodes(data=True) if key not in self.nodes]
+        if lost:
+            notes.append(f"Left out, with no coordinates: {listing(map(shorten, lost), 3)}.")
+        deliveries = [key for key in self.markets if self.links.in_degree(key)]
+        if self.is_crowded and any(len(self.nodes[key]["servers"]) > 1 for key in deliveries):
+            notes.append("A market that several sites serve has a line from the main one only.")
+        if len(self.markets) > _MOST_SPOKES and self.colours:
+            notes.append("The markets are too many for lines to them.")
+        if len(self.colours) > len(set(self.colours.values())):
+            notes.append("Sites that lie far apart may share a colour.")
 
-def _degrees(node: words.Node) -> Point:
-    return node["longitude"], node["latitude"]
-
-
-def _marker_size(node: words.Node) -> float:
-    return 9.0 if node["state"] == "unused" else 15.0 if words.is_built(node) else 12.0
-
-
-def _marker(palette: Palette, area: Area, kind: str, state: str) -> Shape:
-    """The kinds differ in shape as well as in colour."""
-    size, (x, y) = area.height, area.centre
-    square = Area(x - size / 2, y - size / 2, size, size)
-    if SITE_KINDS[kind].marker == "triangle":
-        wide = 0.6 * size
-        path = polygon([(x, square.top), (x + wide, square.bottom), (x - wide, square.bottom)])
-    elif SITE_KINDS[kind].marker == "diamond":
-        half = 0.62 * size
-        path = polygon([(x, y - half), (x + half, y), (x, y + half), (x - half, y)])
-    else:
-        path = rounded(square, 2 if SITE_KINDS[kind].marker == "square" else size)
-    if state == "unused":
-        return Shape(path, palette.surface, palette.muted, 0.8)
-    return Shape(path, looks.hue(palette, kind), palette.surface, 1.0)
-
-
-def _free_spot(at: Point, size: float, taken: Mapping[str, Area]) -> Area:
-    """Sites in one town stand side by side."""
-    wanted = Area(at[0] - size / 2, at[1] - size / 2, size, size)
-    near = [area for area in taken.values() if area.overlaps(wanted.grown(36))]
-    for reach in (0, 7, 14, 21, 28, 35):
-        for step in range(12 if reach else 1):
-            dx, dy = reach * cos(step * tau / 12), reach * sin(step * tau / 12)
-            spot = Area(wanted.left + dx, wanted.top + dy, size, size)
-            if not any(spot.overlaps(area) for area in near):
-                return spot
-    return wanted
-
-
-def _shown_links(graph: nx.DiGraph, scene: Scene) -> nx.DiGraph:
-    shown = graph.copy()
-    few = graph.number_of_edges() <= _MOST_CANDIDATE_LINKS
-    for *ends, state in graph.edges(data="state"):
-        wanted = state == "chosen" or (state == "candidate" and few)
-        if not wanted or not all(end in scene.nodes for end in ends):
-            shown.remove_edge(*ends)
-    return shown
-
-
-def _add_link(
-    scene: Scene, graph: nx.DiGraph, ends: tuple[str, str], widths: Widths | None
-) -> None:
-    """Each bends to its own left, so that the two directions between two plants stay apart."""
-    start, end = (np.array(scene.nodes[key].centre) for key in ends)
-    step = end - start
-    aside = 0.1 * np.array([step[1], -step[0]])
-    points = [tuple(p) for p in (start, start + step / 3 + aside, end - step / 3 + aside, end)]
-    edge, colour = graph.edges[ends], looks.link_colour(graph, scene.palette, ends)
-    width = 1.6 if edge["state"] == "chosen" else 0.8
-    if widths:
-        width = widths.of_edge(ends)
-    scene.shapes.append(Shape(curve(points), stroke=colour, width=width, opacity=0.7))
-    scene.edges[ends] = flattened(points)
-
-
-def _add_names(scene: Scene, sites: Mapping[str, words.Node], frame: Area) -> int:
-    """Returns how many names found no room."""
-    palette, unnamed = scene.palette, 0
-    taken = [*scene.nodes.values(), *(label.area for label in scene.labels)]
-    links = np.concatenate([np.zeros((0, 2)), *map(_dense, scene.edges.values())])
-    for key, marker in scene.nodes.items():
-        label = _name(sites[key], palette)
-        around = marker.grown(label.area.width + 50)
-        near = [area for area in taken if area.overlaps(around)]
-        crossing = links[_within(links, around)]
-        free = [
-            (cost + 0.6 * min(_within(crossing, spot).sum(), 12), spot)
-            for cost, spot in _spots(marker, label.area.grown(1.5))
-            if frame.contains(spot.left, spot.top) and frame.contains(spot.right, spot.bottom)
-            if not any(spot.overlaps(area) for area in near)
+    def _keys(self) -> list[Key]:
+        palette, nodes = self.palette, self.nodes.values()
+        used = {node["kind"] for node in nodes if node["state"] != "unused"}
+        names = {kind: name for kind, name in words.KIND_NAMES.items() if kind in used}
+        keys = [
+            Key(name, partial(markers.marker, palette, kind=kind, colour=self._plain_colour(kind)))
+            for kind, name in names.items()
+            if kind != "market" or not (self.colours or self.largest_demand)
         ]
-        if not free:
-            unnamed += 1
-            continue
-        spot, (x, y) = min(free)[1], marker.centre
-        nearest = min(max(x, spot.left), spot.right), min(max(y, spot.top), spot.bottom)
-        if (distance := hypot(nearest[0] - x, nearest[1] - y)) > marker.width + 4:
-            share = 0.6 * marker.width / distance
-            start = x + share * (nearest[0] - x), y + share * (nearest[1] - y)
-            scene.shapes.append(Shape(line(start, nearest), stroke=palette.muted, width=0.5))
-        scene.shapes.append(Shape(rounded(spot, 3), palette.land, opacity=0.75))
-        scene.labels.append(label._replace(x=spot.centre[0], y=spot.centre[1]))
-        taken.append(spot)
-    return unnamed
+        if unused := [node["kind"] for node in nodes if node["state"] == "unused"]:
+            kind = Counter(unused).most_common(1)[0][0]
+            hollow = partial(markers.marker, palette, kind=kind, colour=None)
+            keys.append(Key("Not in the design", hollow))
+        if self.colours:
+            sample = partial(markers.marker, palette, kind="market", colour=palette.blue)
+            keys.append(Key("Market, in the colour of its site", sample))
+        else:
+            keys += looks.link_keys(self.links, palette)
+        keys += self._demand_keys() if self.largest_demand else []
+        return keys + (self.widths.keys(palette.faint) if self.widths else [])
+
+    def _demand_keys(self) -> list[Key]:
+        def disc(demand: float, area: Area) -> Shape:
+            size, (x, y) = self._disc_for(demand), area.centre
+            square, colour = (
+                Area(x - size / 2, y - size / 2, size, size),
+                self._plain_colour("market"),
+            )
+            return markers.marker(self.palette, square, "market", colour)
+
+        large = round_below(self.largest_demand * min(1.0, 17 / self.disc) ** 2)
+        samples = [
+            Key(words.demand_figure(self.graph, demand), partial(disc, demand))
+            for demand in (large / 5, large)
+        ]
+        return [Key(f"{words.demand_title(self.graph)}:"), *samples]
 
 
-def _name(node: words.Node, palette: Palette) -> Label:
+def _name(node: words.Node, palette: Palette, is_minor: bool) -> Label:
     text, unused = shorten(node["name"]), node["state"] == "unused"
     if node.get("move") == "close":
         text += ", closed"
@@ -181,43 +292,7 @@ def _name(node: words.Node, palette: Palette) -> Label:
         text += f", level {node['level']}"
     if forced := words.forcing(node):
         text += f" ({forced})"
-    bold = words.is_built(node) and not unused
-    size, colour = (9, palette.muted) if unused else (11 if bold else 10, palette.text)
-    return Label(0, 0, text, size, colour, bold, "center")
-
-
-def _spots(marker: Area, name: Area) -> Iterator[tuple[float, Area]]:
-    """Places for a name around its marker, each with how much less it is liked."""
-    x, y = marker.centre
-    sides = (1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)
-    for reach in (2, 14, 28, 42):
-        for rank, (right, down) in enumerate(sides):
-            away = marker.width / 2 + (reach * 0.7 if right and down else reach)
-            left = x + right * (away + name.width / 2) - name.width / 2
-            top = y + down * (away + name.height / 2) - name.height / 2
-            yield reach + 0.4 * rank, Area(left, top, name.width, name.height)
-
-
-def _dense(points: np.ndarray) -> np.ndarray:
-    """Points every few points' length along a polyline."""
-    run = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
-    steps = np.arange(0, run[-1], 4.0)
-    return np.stack([np.interp(steps, run, points[:, axis]) for axis in (0, 1)], axis=1)
-
-
-def _within(points: np.ndarray, area: Area) -> np.ndarray:
-    x, y = points.T
-    return (area.left <= x) & (x <= area.right) & (area.top <= y) & (y <= area.bottom)
-
-
-def _site_keys(sites: Mapping[str, words.Node], palette: Palette) -> list[Key]:
-    used = {node["kind"] for node in sites.values() if node["state"] != "unused"}
-    keys = [
-        Key(name, partial(_marker, palette, kind=kind, state="chosen"))
-        for kind, name in words.KIND_NAMES.items()
-        if kind in used
-    ]
-    if any(node["state"] == "unused" for node in sites.values()):
-        hollow = partial(_marker, palette, kind="plant", state="unused")
-        keys.append(Key("Not in the design", hollow))
-    return keys
+    if unused or is_minor:
+        return Label(0, 0, text, 8.5, palette.muted, False, "center")
+    bold = words.is_built(node)
+    return Label(0, 0, text, 10 if bold else 9.5, palette.text, bold, "center")

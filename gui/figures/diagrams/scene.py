@@ -47,6 +47,16 @@ class Area(NamedTuple):
         return across and self.top < other.bottom and other.top < self.bottom
 
 
+class Sheet(NamedTuple):
+    """What a diagram is laid out for. Unless its size is fixed, it grows as the diagram needs."""
+
+    width: float = 900.0
+    height: float = 540.0
+    top: float = 62.0  # kept free for a title
+    margin: float = MARGIN
+    is_fixed: bool = False
+
+
 class Shape(NamedTuple):
     path: Path
     fill: str = "none"
@@ -85,9 +95,12 @@ class Scene:
     labels: list[Label] = field(default_factory=list)
     nodes: dict[str, Area] = field(default_factory=dict)
     edges: dict[tuple[str, str], NDArray[np.float64]] = field(default_factory=dict)  # polylines
+    notes: list[str] = field(default_factory=list)  # sentences on what is left out; not painted
 
     def node_at(self, x: float, y: float) -> str | None:
-        return next((key for key, area in self.nodes.items() if area.contains(x, y)), None)
+        """The smallest of those that lie there."""
+        hits = [key for key, area in self.nodes.items() if area.contains(x, y)]
+        return min(hits, key=lambda key: self.nodes[key].width, default=None)
 
 
 class EdgeFinder:

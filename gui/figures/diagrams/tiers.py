@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from gui.figures.diagrams.looks import LEGEND_ROOM
 from gui.figures.diagrams.ordering import space_out, untangle, weight_matrices
-from gui.figures.diagrams.scene import MARGIN, Area, Point, through
+from gui.figures.diagrams.scene import Area, Point, Sheet, through
 
 Edge = tuple[str, str]
 Side = tuple[str, int]  # a node, and -1 for its left side or 1 for its right
 LABEL_ROOM = 36.0  # the level stretch of an edge on which its label sits
-_SLIDE_WIDTH = 900.0
+HEADINGS = 22.0  # the room for those of the columns
 _LEAST_HEIGHT = 250.0
 
 
@@ -41,18 +42,33 @@ class Layout:
 
 
 def lay_out(
-    graph: nx.DiGraph, sizes: Mapping[str, Point], wires: Mapping[Edge, Wire], top: float
+    graph: nx.DiGraph, sizes: Mapping[str, Point], wires: Mapping[Edge, Wire], sheet: Sheet
 ) -> Layout:
-    return _Builder(graph, sizes, wires).build(top)
+    return _Builder(graph, sizes, wires, sheet).build()
+
+
+def least_gap(sheet: Sheet, wires: Mapping[Edge, Wire]) -> float:
+    """Between two columns."""
+    if not sheet.is_fixed:
+        return 130.0
+    return 56.0 + LABEL_ROOM * any(wire.label_at for wire in wires.values())
 
 
 class _Builder:
     def __init__(
-        self, graph: nx.DiGraph, sizes: Mapping[str, Point], wires: Mapping[Edge, Wire]
+        self,
+        graph: nx.DiGraph,
+        sizes: Mapping[str, Point],
+        wires: Mapping[Edge, Wire],
+        sheet: Sheet,
     ) -> None:
-        self.graph, self.sizes, self.wires = graph, sizes, wires
+        self.graph, self.sizes, self.wires, self.sheet = graph, sizes, wires, sheet
+        self.gap = least_gap(sheet, wires)
         used = sorted({tier for _, tier in graph.nodes(data="tier")})
         self.column: dict[Any, int] = {k: used.index(t) for k, t in graph.nodes(data="tier")}
+        self.widths = [0.0] * len(used)
+        for key, column in self.column.items():
+            self.widths[column] = max(self.widths[column], sizes[key][0])
         has_trunks = any(wire.shared for wire in wires.values())
         self.groups = self._twins(by_state=True) if has_trunks else {}  # each lies together
         self.trunks = self._twins(by_state=False) if has_trunks else {}
@@ -69,9 +85,9 @@ class _Builder:
         self.spans: list[Point] = []  # the left and right of each column
         self.offsets: dict[tuple[Edge, str], float] = {}
 
-    def build(self, top: float) -> Layout:
-        tiers, height = self._place_down(top)
-        width = self._place_across(tiers, height)
+    def build(self) -> Layout:
+        tiers, height = self._place_down(self.sheet.top + HEADINGS)
+        width = self._place_across(height)
         self._place_ports()
         twins = defaultdict(list)
         for node, group in self.trunks.items():
@@ -137,9 +153,8 @@ class _Builder:
                 together.update(dict.fromkeys(waypoints, ("from", first)))
         tiers = untangle(tiers, links, together)
         is_box = [np.array([key in self.sizes for key in tier]) for tier in tiers]
-        rooms = [np.array([self.heights[key] + 4 for key in tier]) for tier in tiers]
-        height = max(room.sum() for room in rooms)
-        height = max(_LEAST_HEIGHT, height, min(400.0, 1.3 * height))
+        rooms = [np.array([self.heights[key] + self._apart(key) for key in tier]) for tier in tiers]
+        height = self._height_for(max(room.sum() for room in rooms))
         for room, boxes in zip(rooms, is_box, strict=True):
             spare = (height - room.sum()) / boxes.sum()
             room += boxes * min(spare, max(36.0, 0.6 * spare if boxes.sum() > 2 else 0))
@@ -148,17 +163,34 @@ class _Builder:
             self.middles.update(zip(tier, (ys + top).tolist(), strict=True))
         return tiers, height
 
-    def _place_across(self, tiers: list[list[Any]], height: float) -> float:
-        widths = [max(self.sizes[key][0] for key in tier if key in self.sizes) for tier in tiers]
-        width = max(_SLIDE_WIDTH, min(1.9 * height, 1200), 0.7 * height)
-        gap = max(130.0, (width - 2 * MARGIN - sum(widths)) / max(len(tiers) - 1, 1))
-        gap = min(gap, max(260.0, 0.6 * height))
-        needed = sum(widths) + gap * (len(tiers) - 1) + 2 * MARGIN
-        left = MARGIN + max(0.0, _SLIDE_WIDTH - needed) / 2
-        for each in widths:
+    def _apart(self, key: Hashable) -> float:
+        if key in self.graph:
+            return 8.0 if "members" in self.graph.nodes[key] else 4.0
+        return min(4.0, self.heights[key] or 4.0)
+
+    def _width_with(self, gap: float) -> float:
+        return sum(self.widths) + gap * (len(self.widths) - 1) + 2 * self.sheet.margin
+
+    def _height_for(self, needed: float) -> float:
+        if not self.sheet.is_fixed:
+            return max(_LEAST_HEIGHT, needed, min(400.0, 1.3 * needed))
+        enlarged = max(1.0, self._width_with(self.gap) / self.sheet.width)
+        there = enlarged * self.sheet.height - HEADINGS - LEGEND_ROOM - 19  # legends may wrap
+        return max(needed, min(there, max(_LEAST_HEIGHT, 1.6 * needed)))
+
+    def _place_across(self, height: float) -> float:
+        sheet = self.sheet
+        width, least = max(sheet.width, min(1.9 * height, 1200), 0.7 * height), sheet.width
+        if sheet.is_fixed:
+            width = least = sheet.width * max(1, (height + HEADINGS + LEGEND_ROOM) / sheet.height)
+        gap = max(self.gap, (width - self._width_with(0)) / max(len(self.widths) - 1, 1))
+        self.gap = min(gap, max(260.0, 0.6 * height))
+        needed = self._width_with(self.gap)
+        left = sheet.margin + max(0.0, least - needed) / 2
+        for each in self.widths:
             self.spans.append((left, left + each))
-            left += each + gap
-        return max(needed, _SLIDE_WIDTH)
+            left += each + self.gap
+        return max(needed, least)
 
     def _place_ports(self) -> None:
         """Edges leave a box in the order of where they go next, so that they do not cross there."""
@@ -199,7 +231,7 @@ class _Builder:
 
     def _loop(self, edge: Edge, x: float, y0: float, y1: float) -> list[Point]:
         """Between two boxes of one column, on their right."""
-        wire, bulge = self.wires[edge], min(20 + 0.14 * abs(y1 - y0), 70)
+        wire, bulge = self.wires[edge], min(20 + 0.14 * abs(y1 - y0), 70, 0.55 * self.gap)
         if wire.shared:  # clear of the trunks, which leave from the middle
             towards = 0.3 if y1 > y0 else -0.3
             y0, y1 = y0 + towards * self.heights[edge[0]], y1 - towards * self.heights[edge[1]]

@@ -15,6 +15,9 @@ class View:
     design_only: bool = False
     scenario: str | None = None  # of the flows; None: expected
     period: str | None = None  # of the flows; None: all together
+    units_of: str | None = None  # flows in units of this one item; None: all, in money
+    grouped: bool = True  # crowded columns are folded into groups
+    unfolded: tuple[frozenset[str], ...] = ()  # the members of each group that was opened, in turn
 
     def shows_same_sites(self, other: "View") -> bool:
         return replace(self, scenario=other.scenario, period=other.period) == other

@@ -6,67 +6,50 @@ from math import floor, log10
 import networkx as nx
 
 from gui.figures.charts.axes import compact
+from gui.figures.diagrams import words
 from gui.figures.diagrams.looks import Key, line_key
-from gui.figures.style import Palette
 
 Edge = tuple[str, str]
 _DWARFED = 12  # a flow this many times smaller than the largest would be a hairline
-_SALES_WIDTH = 0.6  # of the widest, so that a scale of their own does not overstate them
+
+
+def round_below(amount: float) -> float:
+    """1, 2 or 5 times a power of ten, for a legend."""
+    decade = 10.0 ** floor(log10(amount))
+    return decade * max(step for step in (1, 2, 5) if step * decade <= amount * 1.001)
 
 
 @dataclass(frozen=True)
-class _Scale:
-    """Proportional to volume, or to its root where small flows would vanish."""
+class Widths:
+    """Proportional to money or to units, or to the root where small flows would vanish."""
 
+    graph: nx.DiGraph
     largest: float
     power: float
     widest: float
 
     @classmethod
-    def of(cls, volumes: list[float], widest: float) -> "_Scale":
-        largest, small = max(volumes), sorted(volumes)[len(volumes) // 4]
-        return cls(largest, 0.5 if largest > _DWARFED * small else 1, widest)
-
-    def width(self, volume: float) -> float:
-        return max(1.0, self.widest * (volume / self.largest) ** self.power)
-
-    def keys(self, title: str, colour: str) -> list[Key]:
-        decade = 10.0 ** floor(log10(self.largest))
-        large = decade * max(step for step in (1, 2, 5) if step * decade <= self.largest * 1.001)
-        samples = (large / (10 if self.power < 1 else 5), large)
-        title += " (width by square root):" if self.power < 1 else ":"
-        return [Key(title), *(line_key(compact(v), colour, self.width(v)) for v in samples)]
-
-
-@dataclass(frozen=True)
-class Widths:
-    """One product takes many parts, so sales get a scale of their own where parts dwarf them."""
-
-    graph: nx.DiGraph
-    parts: _Scale
-    sales: _Scale
-
-    @classmethod
     def of(cls, graph: nx.DiGraph, widest: float) -> "Widths | None":
-        """None for a graph with no volumes."""
-        parts: list[float] = []
-        sales: list[float] = []
-        for _, destination, volume in graph.edges(data="volume"):
-            if volume:
-                (sales if graph.nodes[destination]["kind"] == "market" else parts).append(volume)
-        if parts and sales and max(parts) > _DWARFED * max(sales):
-            return cls(graph, _Scale.of(parts, widest), _Scale.of(sales, _SALES_WIDTH * widest))
-        if not parts and not sales:
+        """None for a graph with no flows."""
+        edges = [edge for *_, edge in graph.edges(data=True) if "value" in edge]
+        if not edges:
             return None
-        shared = _Scale.of(parts + sales, widest)
-        return cls(graph, shared, shared)
+        sizes = sorted(abs(words.amount(graph, edge)) for edge in edges)
+        small = [size for size in sizes if size > sizes[-1] / 500]  # the rest vanish in any case
+        power = 0.5 if small and sizes[-1] > _DWARFED * small[len(small) // 4] else 1
+        return cls(graph, sizes[-1], power, widest)
 
     def of_edge(self, ends: Edge) -> float:
-        scale = self.sales if self.graph.nodes[ends[1]]["kind"] == "market" else self.parts
-        return scale.width(self.graph.edges[ends].get("volume", 0.0))
+        edge = self.graph.edges[ends]
+        return self._width(abs(words.amount(self.graph, edge)) if "value" in edge else 0.0)
 
-    def keys(self, palette: Palette) -> list[Key]:
-        if self.sales is self.parts:
-            return self.parts.keys("Units", palette.faint)
-        sold = self.sales.keys("Units to markets", palette.green)
-        return self.parts.keys("Units of materials and parts", palette.faint) + sold
+    def _width(self, size: float) -> float:
+        return max(1.0, self.widest * (size / (self.largest or 1.0)) ** self.power)
+
+    def keys(self, colour: str) -> list[Key]:
+        if not self.largest:
+            return []
+        large = round_below(self.largest * min(1.0, 14 / self.widest) ** (1 / self.power))
+        samples = (large / (10 if self.power < 1 else 5), large)
+        title = words.measure(self.graph) + (" (width by square root):" if self.power < 1 else ":")
+        return [Key(title), *(line_key(compact(v), colour, self._width(v)) for v in samples)]

@@ -1,0 +1,57 @@
+"""How large each market is, in a measure that never adds unlike units."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from domain.data.chain import Chain, fold
+from domain.resolving.resolve import resolve
+from domain.resolving.resolved import Floats, ResolvedChain
+
+Basis = Literal["units", "money", "weight", "share"]
+
+
+class MarketSizes(NamedTuple):
+    """Names are folded."""
+
+    basis: Basis
+    per_unit: dict[str, float]  # what a unit of each product counts for
+    demand: dict[str, float]  # by market: expected, over all periods
+
+
+def market_sizes(chain: Chain, product: str | None = None) -> MarketSizes:
+    """One product counts in units. Several count at their average prices, or else by their weights,
+    or else as shares of their own demand, each product alike."""
+    data = resolve(chain)[0]
+    items = np.array([outlet.item for outlet in data.outlets], dtype=int)
+    markets = np.array([outlet.market for outlet in data.outlets], dtype=int)
+    names = [fold(item.name) for item in data.items]
+    units = data.weights @ np.nan_to_num(data.demand.values, posinf=0.0).clip(0).sum(axis=2)
+    if product is not None:
+        units = units * np.array([names[item] == fold(product) for item in items])
+    totals = np.bincount(items, units, len(names))
+    sold, prices = totals > 0, _average_prices(data, items)
+    weights, typed = np.array([item.weight for item in data.items]), chain.column("items", "weight")
+    basis: Basis
+    if sold.sum() <= 1:
+        basis, per_unit = "units", np.ones(len(names))
+    elif (prices[sold] > 0).all():
+        basis, per_unit = "money", prices
+    elif all(typed[data.items[i].row] is not None and weights[i] > 0 for i in np.flatnonzero(sold)):
+        basis, per_unit = "weight", weights
+    else:
+        basis, per_unit = "share", 1 / np.where(sold, totals, np.inf) / sold.sum()
+    demand = np.bincount(markets, units * per_unit[items], len(data.markets))
+    return MarketSizes(
+        basis,
+        dict(zip(names, per_unit.tolist(), strict=True)),
+        {fold(m.name): float(size) for m, size in zip(data.markets, demand, strict=True)},
+    )
+
+
+def _average_prices(data: ResolvedChain, item_of_outlet: np.ndarray) -> Floats:
+    items = item_of_outlet[np.array([channel.outlet for channel in data.channels], dtype=int)]
+    prices = data.unit_profit.values
+    sums = np.bincount(items, np.nansum(prices, axis=(0, 2)), len(data.items))
+    counts = np.bincount(items, np.isfinite(prices).sum(axis=(0, 2)), len(data.items))
+    return sums / counts.clip(1)
