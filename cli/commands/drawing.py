@@ -32,6 +32,8 @@ def register(subparsers: Any) -> None:
     parser.add_argument("--candidates", action="store_true", help="show no stored run's design")
     parser.add_argument("--scenario", metavar="NAME", help="of the flows (default: expected)")
     parser.add_argument("--period", metavar="NAME", help="of the flows (default: all together)")
+    parser.add_argument("--units-of", metavar="ITEM", help="flows of one item (default: money)")
+    parser.add_argument("--ungrouped", action="store_true", help="a box for every site or item")
     parser.add_argument("--dark", action="store_true", help="on a dark background")
     parser.set_defaults(handler=_diagram)
 
@@ -58,6 +60,8 @@ def _diagram(args: argparse.Namespace) -> int:
     suffix_of(args.output, FORMATS)
     if args.kind != "flows" and (args.scenario or args.period):
         raise InputError("--scenario and --period choose among flows. Add --kind flows.")
+    if args.kind != "flows" and args.units_of:
+        raise InputError("--units-of chooses how flows are measured. Add --kind flows.")
     if args.candidates and (
         args.design or args.run is not None or args.design_only or args.kind == "flows"
     ):
@@ -75,7 +79,15 @@ def _diagram(args: argparse.Namespace) -> int:
     from gui.figures.diagrams.diagram import build
     from gui.figures.diagrams.export import export
 
-    view = View(args.kind, args.product, args.design_only, args.scenario, args.period)
+    view = View(
+        args.kind,
+        args.product,
+        args.design_only,
+        args.scenario,
+        args.period,
+        args.units_of,
+        grouped=not args.ungrouped,
+    )
     chain = run.chain if run and run.variant != opened.variant else opened
     export(build(chain, view, run, design, DARK if args.dark else LIGHT), args.output)
     print(f"Wrote {args.output}")

@@ -1,6 +1,7 @@
 """The bar above a diagram: its kind, the run that it shows, and its filters."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -20,13 +21,19 @@ class Filters(QWidget):
         super().__init__()
         self.runs = self._combo("Design to show", 270)
         self.product = self._combo("Product", 150)
-        self.scenario = self._combo("Scenario", 200)
+        self.scenario = self._combo("Scenario", 170)
         self.period = self._combo("Period", 130)
+        self.measure = self._combo("Flows in money, or in the units of one item", 130)
+        self.grouped = QCheckBox("Group")
+        self.grouped.setToolTip("Fold crowded columns into groups")
+        self.grouped.setChecked(True)
+        self.grouped.toggled.connect(self.changed)
+        self.grouped.hide()
         self.design_only = QCheckBox("Hide what is not used")
         self.design_only.toggled.connect(self.changed)
         self._runs: list[Run] = []
-        parts = (self.runs, self.product, self.scenario, self.period, self.design_only)
-        self.setLayout(widgets.row(*parts))
+        parts = (self.runs, self.product, self.scenario, self.period, self.measure)
+        self.setLayout(widgets.row(*parts, self.design_only, self.grouped))
 
     def _combo(self, name: str, width: int) -> widgets.ChoiceBox:
         combo = widgets.ChoiceBox(name)
@@ -61,15 +68,28 @@ class Filters(QWidget):
         scenarios = [result.scenario for result in run.scenarios] if run else []
         self.scenario.offer("Expected flows", scenarios)
         self.period.offer("All periods", run.chain.names("periods") if run else [])
+        self._offer_items(list(run.design.sources) if run and run.design else [])
         flows = kind == "flows" and run is not None
         self.runs.setVisible(bool(self._runs))
         self.scenario.setVisible(flows)
         self.period.setVisible(flows)
+        self.measure.setVisible(flows)
         self.design_only.setVisible(run is not None and not flows)
-        when = (self.scenario.currentData(), self.period.currentData()) if flows else ()
-        return View(kind, self.product.currentData(), self.design_only.isChecked(), *when)
+        if not self.grouped.isChecked():
+            self.grouped.setVisible(kind != "map")
+        view = View(kind, self.product.currentData(), self.design_only.isChecked())
+        if flows:
+            when = {"scenario": self.scenario.currentData(), "period": self.period.currentData()}
+            view = replace(view, units_of=self.measure.currentData(), **when)
+        return replace(view, grouped=self.grouped.isChecked() or kind == "map")
+
+    def _offer_items(self, items: list[str]) -> None:
+        self.measure.offer("In money", items)
+        for index, item in enumerate(items, start=1):
+            self.measure.setItemText(index, f"Units of {item}")
 
     def reset(self) -> None:
-        for combo in (self.product, self.scenario, self.period):
+        self.grouped.setChecked(True)
+        for combo in (self.product, self.scenario, self.period, self.measure):
             combo.setCurrentIndex(0)
         self.design_only.setChecked(False)

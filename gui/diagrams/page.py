@@ -1,5 +1,6 @@
 """The Diagrams page: chooses what to draw, and acts on what is clicked."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +18,7 @@ from gui.diagrams.controls import Filters
 from gui.diagrams.request import Request
 from gui.diagrams.viewer import ZOOM_STEP, DiagramViewer, Target
 from gui.document import Document
-from gui.figures.diagrams.view import FORMATS, KINDS, NothingToDraw
+from gui.figures.diagrams.view import FORMATS, KINDS, NothingToDraw, View
 from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.look import theme
@@ -28,6 +29,12 @@ if TYPE_CHECKING:
     from gui.figures.diagrams.diagram import Diagram
 
 _HINT = "Scroll to zoom, click for the row, right-click to force"
+_HINT_ON_GROUPS = "Click a group to unfold it"
+
+
+def _subject(view: View) -> object:
+    """While this stays the same, what is unfolded stays so."""
+    return view.kind, view.product, view.units_of, view.grouped
 
 
 class DiagramsPage(QWidget):
@@ -39,6 +46,8 @@ class DiagramsPage(QWidget):
         self._asked: Request | None = None
         self._shown: Request | None = None
         self._busy = False
+        self._unfolded: tuple[frozenset[str], ...] = ()
+        self._unfolded_in: object = None  # the diagram whose groups those are
         self._remedy: str | None = None  # the table that the empty page leads to
         self._variant = document.variant
         self._soon = QTimer(self, singleShot=True, interval=0)
@@ -46,7 +55,7 @@ class DiagramsPage(QWidget):
         self._build_widgets()
         self.tabs.currentChanged.connect(self._changed)
         self.filters.changed.connect(self._changed)
-        self.viewer.activated.connect(self._reveal)
+        self.viewer.activated.connect(self._activate)
         self.viewer.menu_requested.connect(self._show_menu)
         theme.changed.connect(self._changed)
         document.chain_changed.connect(self._changed)
@@ -77,7 +86,10 @@ class DiagramsPage(QWidget):
         self._tools = QWidget()
         self._tools.setEnabled(False)
         self._tools.setLayout(widgets.row(*self._buttons(), spacing=6))
-        top = widgets.row(self.tabs, widgets.STRETCH, self._tools)
+        self.fold_button = widgets.button("Fold again", self.fold)
+        self.fold_button.setToolTip("Back to before the last group was unfolded (Backspace)")
+        self.fold_button.hide()
+        top = widgets.row(self.tabs, widgets.STRETCH, self.fold_button, self._tools)
         self._hint = hint = widgets.label("", "caption")
         hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -87,9 +99,13 @@ class DiagramsPage(QWidget):
         layout.setStretchFactor(card, 1)
         layout.setContentsMargins(*widgets.PAGE_MARGINS)
         self.setLayout(layout)
-        shortcut = QShortcut(QKeySequence.StandardKey.Copy, self.viewer)
-        shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
-        shortcut.activated.connect(self.copy)
+        for keys, act in (
+            (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
+            (QKeySequence(Qt.Key.Key_Backspace), self.fold),
+        ):
+            shortcut = QShortcut(keys, self.viewer)
+            shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
+            shortcut.activated.connect(act)
 
     def _buttons(self) -> list[QPushButton]:
         zoom, small = self.viewer.zoom_by, widgets.icon_button
@@ -135,7 +151,7 @@ class DiagramsPage(QWidget):
             self._show_run(own[-1] if own else None)
 
     def _start_afresh(self) -> None:
-        self._asked = None
+        self._asked, self._unfolded = None, ()
         self._show_nothing("Drawing…")
         self.filters.reset()
 
@@ -147,7 +163,9 @@ class DiagramsPage(QWidget):
     def _request(self) -> Request:
         run, chain = self.filters.run, self._data()
         view = self.filters.view(self.kind, run.chain if run and self.kind == "flows" else chain)
-        return Request(chain, view, run, current_palette())
+        if self._unfolded_in != (subject := _subject(view)):
+            self._unfolded, self._unfolded_in = (), subject
+        return Request(chain, replace(view, unfolded=self._unfolded), run, current_palette())
 
     def _refresh(self) -> None:
         if not self.isVisible() or self._busy:
@@ -158,6 +176,11 @@ class DiagramsPage(QWidget):
         self.banner.show_message(news, "warning")
         if request != self._asked:
             self._asked, self._busy = request, True
+            self.fold_button.setVisible(bool(self._unfolded))
+            if self._shown:
+                self.viewer.wait()
+            else:
+                self._show_nothing("Drawing…")
             tasks.run(request.build, self._built, self._failed, owner=self)
 
     def _built(self, diagram: "Diagram") -> None:
@@ -169,7 +192,8 @@ class DiagramsPage(QWidget):
             self._shown = now
             self._stack.setCurrentWidget(self.viewer)
             self._tools.setEnabled(True)
-            self._hint.setText(_HINT)
+            self.filters.grouped.setVisible(diagram.has_groups or not now.view.grouped)
+            self._hint.setText(_HINT_ON_GROUPS if diagram.has_groups else _HINT)
             self.drawn.emit()
         self._refresh()
 
@@ -189,6 +213,7 @@ class DiagramsPage(QWidget):
 
     def _show_nothing(self, title: str, text: str = "") -> None:
         self._shown = None
+        self.viewer.clear()
         self.empty.show_message(title, text)
         self.next_step.hide()
         self._stack.setCurrentWidget(self.empty)
@@ -231,20 +256,36 @@ class DiagramsPage(QWidget):
         self._enter_variant()
         self._document.solve_requested.emit()
 
-    def _reveal(self, target: Target) -> None:
-        if self.diagram:
+    def _members(self, target: Target | None) -> frozenset[str]:
+        """Of a group, or of the smaller group at the end of a link. None for anything else."""
+        ends = [target] if isinstance(target, str) else target or ()
+        groups = [self.diagram.shown.nodes[end].get("members") for end in ends if self.diagram]
+        return frozenset(min(filter(None, groups), key=len, default=()))
+
+    def _activate(self, target: Target) -> None:
+        if self._shown and (members := self._members(target)):
+            self._unfolded = (*self._shown.view.unfolded, members)
+            self._changed()
+        elif self.diagram:
             self._enter_variant()
-            self._document.reveal(rows.place_of(self._document.chain, self.diagram.graph, target))
+            self._document.reveal(rows.place_of(self._document.chain, self.diagram.shown, target))
+
+    def fold(self) -> None:
+        self._unfolded = self._unfolded[:-1]
+        self._changed()
 
     def _show_menu(self, target: Target | None, where: QPoint) -> None:
         self.menu_for(target).popup(where)
 
     def menu_for(self, target: Target | None) -> QMenu:
         menu = widgets.popup_menu(self)
-        if isinstance(target, str) and self.diagram:
-            forcing.add_to_menu(menu, self._data(), self.diagram.graph, target, self._force)
+        if isinstance(target, str) and self.diagram and not self._members(target):
+            forcing.add_to_menu(menu, self._data(), self.diagram.shown, target, self._force)
         if target:
-            menu.addAction("Go to the row", partial(self._reveal, target))
+            words = "Unfold" if self._members(target) else "Go to the row"
+            menu.addAction(words, partial(self._activate, target))
+        if self._unfolded:
+            menu.addAction("Fold again", self.fold)
         menu.addAction("Copy diagram", self.copy)
         menu.addAction("Export diagram…", self.export)
         return menu

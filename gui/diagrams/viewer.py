@@ -1,15 +1,16 @@
 """A diagram that can be zoomed, panned and pointed at.
 
 While the view moves, the last picture is stretched to follow it, and a sharp one is drawn off the
-GUI thread.
+GUI thread. A map is then laid out anew, so that its marks and names keep their size.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import (
+    QColor,
     QContextMenuEvent,
-    QImage,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -22,9 +23,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from gui import widgets
-from gui.figures.style import drawing_lock
+from gui.diagrams.pictures import Picture, render
 from gui.look import theme
-from gui.widgets.canvas import current_palette, to_image
+from gui.widgets.canvas import current_palette
 from gui.work import tasks
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
 Target = str | tuple[str, str]  # a node or an edge
 ZOOM_STEP = 1.25
 _LARGEST_FIT, _LARGEST_ZOOM = 1.6, 6.0  # pixels to a point
+_LARGEST_MAP_ZOOM = 60.0
+_PATIENCE_MS = 200  # a quicker drawing is not announced
 _MOST_HIGHLIGHTED = 80
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -40,22 +43,6 @@ _ARROWS = {
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
-
-
-class Picture(NamedTuple):
-    diagram: "Diagram"
-    window: QRectF  # in the scene
-    image: QImage
-
-
-def render(diagram: "Diagram", window: QRectF, pixels_to_point: float) -> Picture:
-    from gui.figures.diagrams.painting import figure_of
-    from gui.figures.diagrams.scene import Area
-
-    area = Area(window.x(), window.y(), window.width(), window.height())
-    with drawing_lock:
-        image = to_image(figure_of(diagram.scene, 72 * pixels_to_point, area))
-    return Picture(diagram, window, image)
 
 
 class DiagramViewer(QWidget):
@@ -72,6 +59,10 @@ class DiagramViewer(QWidget):
         self.target: Target | None = None
         self.zoom, self._centre, self._fitted = 1.0, QPointF(), True
         self._overview: Picture | None = None  # fills in what a moving view uncovers
+        self._leaving: Picture | None = None  # of the last diagram, until this one has its own
+        self.is_waiting = False
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self.update)
         self._asked: object = None
         self._busy = False
         self._grip: QPointF | None = None
@@ -80,22 +71,33 @@ class DiagramViewer(QWidget):
     def show_diagram(self, diagram: "Diagram", keep_view: bool = False) -> None:
         self.diagram, self.target, self._overview = diagram, None, None
         if not keep_view:
-            self.picture = None
+            self._leaving, self.picture = self.picture or self._leaving, None
         if self._fitted or not keep_view:
             self.fit()
         self.update()
+
+    def wait(self) -> None:
+        """Say that a diagram is being drawn, until the picture of the next one is there."""
+        if not self.is_waiting:
+            self._patience.start()
+        self.is_waiting = True
+
+    def clear(self) -> None:
+        self.diagram = self.picture = self.target = self._overview = self._leaving = None
+        self.is_waiting = False
 
     # The view
 
     def fit(self) -> None:
         if self.diagram:
-            scene = self.diagram.scene
-            self._move(QPointF(scene.width / 2, scene.height / 2), self._fitting_zoom())
+            whole = self.diagram.whole(*self._size_in_points())
+            self._move(QPointF(*whole.centre), self._fitting_zoom())
             self._fitted = True
 
     def zoom_by(self, factor: float, around: QPointF | None = None) -> None:
         """The point `around`, in the widget, stays where it is."""
-        zoom = min(max(self.zoom * factor, 0.8 * self._fitting_zoom()), _LARGEST_ZOOM)
+        largest = _LARGEST_MAP_ZOOM if self.diagram and self.diagram.map else _LARGEST_ZOOM
+        zoom = min(max(self.zoom * factor, 0.8 * self._fitting_zoom()), largest)
         fixed = self._centre if around is None else self.to_scene(around)
         self._move(fixed + (self._centre - fixed) * (self.zoom / zoom), zoom)
 
@@ -108,10 +110,14 @@ class DiagramViewer(QWidget):
     def _fitting_zoom(self) -> float:
         if self.diagram is None:
             return 1.0
-        scene = self.diagram.scene
-        return max(
-            min(self.width() / scene.width, self.height() / scene.height, _LARGEST_FIT), 1e-3
-        )
+        whole = self.diagram.whole(*self._size_in_points())
+        zoom = min(self.width() / whole.width, self.height() / whole.height)
+        return max(zoom if self.diagram.map else min(zoom, _LARGEST_FIT), 1e-3)
+
+    def _size_in_points(self) -> tuple[float, float]:
+        """For a map, whose text grows a little with the window, and not with the zoom."""
+        scale = min(max(min(self.width() / 900, self.height() / 600), 1.0), _LARGEST_FIT)
+        return max(self.width(), 1) / scale, max(self.height(), 1) / scale
 
     def _move(self, centre: QPointF, zoom: float) -> None:
         if self.diagram:
@@ -134,64 +140,105 @@ class DiagramViewer(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), current_palette().surface)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for picture in filter(None, (self._overview, self.picture)):
-                if picture.window == self._window():
-                    picture.image.setDevicePixelRatio(self.devicePixelRatioF())
-                    painter.drawImage(0, 0, picture.image)
-                else:
-                    corner, size = picture.window.topLeft(), picture.window.size()
-                    painter.drawImage(
-                        QRectF(self.from_scene(corner), size * self.zoom), picture.image
-                    )
-            self._highlight(painter)
+            if self.picture:
+                self._paint_picture(painter, self.picture)
+            elif self._leaving:
+                self._paint_in_place(painter, self._leaving)
+            is_blank = not (self.picture or self._leaving)
+            if is_blank or (self.is_waiting and not self._patience.isActive()):
+                self._paint_waiting(painter)
+
+    def _paint_in_place(self, painter: QPainter, picture: Picture) -> None:
+        picture.image.setDevicePixelRatio(self.devicePixelRatioF())
+        painter.drawImage(0, 0, picture.image)
+
+    def _paint_picture(self, painter: QPainter, latest: Picture) -> None:
+        is_sharp = latest.window == self._window()
+        if is_sharp or latest.drawn.map:
+            self._paint_in_place(painter, latest)
+        painter.save()
+        if latest.drawn.map:
+            pixels, ratio = latest.pixels_of(latest.moving_part), self.devicePixelRatioF()
+            painter.setClipRect(QRectF(pixels.topLeft() / ratio, pixels.size() / ratio))
+            if not is_sharp:
+                painter.fillRect(self.rect(), current_palette().sea)
+        for picture in () if is_sharp else filter(None, (self._overview, latest)):
+            part = picture.moving_part
+            place = QRectF(self.from_scene(part.topLeft()), part.size() * self.zoom)
+            painter.drawImage(place, picture.image, picture.pixels_of(part))
+        if latest.diagram is self.diagram:
+            self._highlight(painter, latest)
+        painter.restore()
+
+    def _paint_waiting(self, painter: QPainter) -> None:
+        veil, plate = QColor(current_palette().surface), QRectF(0, 0, 150, 44)
+        veil.setAlphaF(0.75)
+        painter.fillRect(self.rect(), veil)
+        plate.moveCenter(QRectF(self.rect()).center())
+        painter.setPen(QColor(current_palette().faint))
+        painter.setBrush(QColor(current_palette().surface))
+        painter.drawRoundedRect(plate, 8, 8)
+        painter.setPen(theme.colour("text"))
+        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, "Drawing…")
 
     def _ask_for_picture(self) -> None:
         diagram, window, scale = self.diagram, self._window(), self.zoom * self.devicePixelRatioF()
         if diagram and not self._busy and self._asked != (diagram, window, scale):
             self._asked, self._busy = (diagram, window, scale), True
-            tasks.run(lambda: render(diagram, window, scale), self._show, self._fail, owner=self)
+            draw = partial(render, diagram, window, scale, self._size_in_points()[0])
+            tasks.run(draw, self._show, self._fail, owner=self)
 
     def _show(self, picture: Picture) -> None:
         self._busy = False
         if picture.diagram is self.diagram:
-            self.picture = picture
+            self.is_waiting = self.is_waiting and self._overview is not None
+            self.picture, self._leaving = picture, None
             self._overview = self._overview or picture
         self.update()
 
     def _fail(self, error: Exception) -> None:
-        self._busy = False
+        self._busy = self.is_waiting = False
         raise error
 
-    def _highlight(self, painter: QPainter) -> None:
-        if self.diagram is None or self.target is None:
+    def _highlight(self, painter: QPainter, picture: Picture) -> None:
+        scene, graph = picture.drawn.scene, picture.drawn.shown
+        if self.target not in scene.nodes and self.target not in scene.edges:
             return
-        scene, graph = self.diagram.scene, self.diagram.graph
+
+        def on_screen(x: float, y: float) -> QPointF:
+            return self.from_scene(picture.from_drawn(x, y))
+
         painter.setPen(QPen(theme.colour("text"), 1.4))
         if isinstance(self.target, str):
-            left, top, width, height = scene.nodes[self.target].grown(1.5)
-            area = QRectF(self.from_scene(QPointF(left, top)), QSizeF(width, height) * self.zoom)
-            painter.drawRoundedRect(area, 5 * self.zoom, 5 * self.zoom)
+            box, radius = scene.nodes[self.target].grown(1.5), 5 * self.zoom / picture.magnification
+            area = QRectF(on_screen(box.left, box.top), on_screen(box.right, box.bottom))
+            painter.drawRoundedRect(area, radius, radius)
             edges = [*graph.in_edges(self.target), *graph.out_edges(self.target)]
             edges = [edge for edge in edges if graph.edges[edge]["state"] != "unused"] or edges
         else:
-            edges = [self.target]
+            edges = [self.target] if self.target else []
         glow = theme.colour("accent")
         glow.setAlphaF(0.28)  # the labels on an edge stay legible
         painter.setPen(QPen(glow, 6, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap))
         for edge in edges if len(edges) <= _MOST_HIGHLIGHTED else ():
             points = scene.edges.get(edge, ())
-            painter.drawPolyline([self.from_scene(QPointF(x, y)) for x, y in points])
+            painter.drawPolyline([on_screen(x, y) for x, y in points])
 
     # The pointer and the keys
 
     def target_at(self, point: QPointF) -> Target | None:
-        at = self.to_scene(point)
-        return self.diagram.target_at(at.x(), at.y(), 4 / self.zoom) if self.diagram else None
+        picture = self.picture
+        if picture is None or picture.diagram is not self.diagram:
+            return None
+        at = picture.to_drawn(self.to_scene(point))
+        return picture.drawn.target_at(at.x(), at.y(), 4 * picture.magnification / self.zoom)
 
     def _point_at(self, target: Target | None, where: QPointF) -> None:
         if target != self.target and self.diagram:
             self.target = target
             tip = self.diagram.tip(target) if target else ""
+            if isinstance(target, str) and "members" in self.diagram.shown.nodes[target]:
+                tip += "\nClick to unfold."
             on_screen = self.mapToGlobal(where.toPoint())
             QToolTip.showText(on_screen, tip and widgets.tooltip(tip), self)
             self.setAccessibleDescription(tip)
@@ -264,6 +311,6 @@ class DiagramViewer(QWidget):
         now = order.index(self.target) if self.target in order else min(-step, 0)
         key = str(order[(now + step) % len(order)])
         centre = QPointF(*nodes[key].centre)
-        if not self._window().contains(centre):
+        if not (self.picture.moving_part if self.picture else self._window()).contains(centre):
             self._move(centre, self.zoom)
         self._point_at(key, self.from_scene(centre))

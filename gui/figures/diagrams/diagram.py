@@ -16,14 +16,15 @@ from domain.text.statuses import is_proved_best
 from domain.text.wording import count
 from gui.figures.diagrams import looks
 from gui.figures.diagrams.fitting import fit_tiered, readable
-from gui.figures.diagrams.grouping import Limits, grouped
+from gui.figures.diagrams.grouping import grouped
 from gui.figures.diagrams.mapped import MapScene, draw_closer, draw_map
-from gui.figures.diagrams.scene import Area, EdgeFinder, Scene, Sheet
+from gui.figures.diagrams.scene import MARGIN, Area, EdgeFinder, Scene, Sheet
 from gui.figures.diagrams.tiered import draw_tiered
 from gui.figures.diagrams.view import KINDS, NothingToDraw, View
 from gui.figures.diagrams.words import edge_tip, node_tip
 from gui.figures.style import LIGHT, Palette, drawing_lock, shorten
 
+_TITLE_AND_LEGEND = 136.0
 _MOST_BOXES, _MOST_LINKS = 1200, 12_000  # beyond which a diagram cannot be drawn without groups
 
 
@@ -51,6 +52,16 @@ class Diagram:
         if isinstance(target, str):
             return node_tip(self.shown, target)
         return edge_tip(self.shown, target)
+
+    def whole(self, width: float, height: float) -> Area:
+        """The window that shows all of it on a sheet of so many points. That of a map leaves room
+        for the title and the legend that `closer` adds."""
+        if self.map is None:
+            return Area(0, 0, self.scene.width, self.scene.height)
+        frame = self.map.projection.frame
+        across, down = max(width - 2 * MARGIN, 60), max(height - _TITLE_AND_LEGEND, 60)
+        step, (x, y) = max(frame.width / across, frame.height / down), frame.centre
+        return Area(x - step * width / 2, y - step * (height / 2 - 6), step * width, step * height)
 
     def closer(self, window: Area, width: float) -> "Diagram":
         """A window on a map, drawn anew `width` points wide, under its title."""
@@ -146,7 +157,7 @@ def _graph(
 
 def _boxes(graph: nx.DiGraph, view: View) -> tuple[nx.DiGraph, list[str]]:
     if view.grouped:
-        return grouped(graph, Limits(), view.unfolded)
+        return grouped(graph, unfolded=view.unfolded)
     if len(graph) > _MOST_BOXES or graph.number_of_edges() > _MOST_LINKS:
         sizes = f"{count(len(graph), 'box', 'boxes')} and {count(graph.number_of_edges(), 'link')}"
         raise InputError(f"Without groups it has {sizes}. Keep the groups, or choose one product.")

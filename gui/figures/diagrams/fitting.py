@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from domain.graphs import design_only
-from gui.figures.diagrams.grouping import Limits, grouped
+from gui.figures.diagrams.grouping import STEPS, grouped
 from gui.figures.diagrams.scene import Scene, Sheet
 from gui.figures.diagrams.tiered import EDGE_LABEL_SIZE, draw_tiered
 from gui.figures.style import Palette
@@ -13,14 +13,6 @@ from gui.figures.style import Palette
 LEAST_TEXT = 6.0  # points
 _COMFORTABLE_TEXT = 6.6  # below which what the design does not use has to go
 _NARROWEST_COLUMN = 150.0  # with its gap
-_STEPS = (
-    Limits(),
-    Limits(20, 12, 7),
-    Limits(14, 10, 6),
-    Limits(9, 8, 5),
-    Limits(5, 5, 3),
-    Limits(2, 2, 2),
-)
 
 
 def readable(sheet: Sheet) -> Sheet:
@@ -49,10 +41,11 @@ def fit_tiered(graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> Scene:
 def _attempts(graph: nx.DiGraph, sheet: Sheet) -> Iterator[tuple[nx.DiGraph, list[str], float]]:
     """Each with its notes, and the size of text at which it will do."""
     columns = max(4, int(sheet.width * EDGE_LABEL_SIZE / LEAST_TEXT / _NARROWEST_COLUMN))
+    steps = [limits._replace(columns=columns) for limits in STEPS]
     used, left_out = design_only(graph), []
     if used and (len(used), used.number_of_edges()) != (len(graph), graph.number_of_edges()):
-        yield *grouped(graph, Limits(columns=columns)), _COMFORTABLE_TEXT
+        yield *grouped(graph, steps), _COMFORTABLE_TEXT
         graph, left_out = used, ["What the design does not use is left out."]
-    for limits in _STEPS:
-        shown, notes = grouped(graph, limits._replace(columns=columns))
+    for first in range(len(steps)):
+        shown, notes = grouped(graph, steps[first:])
         yield shown, [*left_out, *notes], LEAST_TEXT

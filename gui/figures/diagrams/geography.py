@@ -46,7 +46,7 @@ class Projection:
         return cls(frame, east, north, down * squeeze, down)
 
     def showing(self, window: Area, frame: Area) -> "Projection":
-        """Of the same proportions, in which what lies in `window` now fills the width of `frame`."""
+        """Of the same proportions, in which what lies in `window` fills the width of `frame`."""
         closer = frame.width / window.width
         x, y = np.subtract(window.centre, self.frame.centre).tolist()
         return replace(

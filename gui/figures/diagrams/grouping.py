@@ -12,11 +12,21 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from domain.graphs import only
+from domain.text.wording import listing
 from gui.figures.diagrams import words
 from gui.figures.style import shorten
 
 _MOST_UNFOLDED = 24  # boxes; a larger group unfolds into smaller ones
-_ALIKE = 0.2  # the share of their neighbours that two of a family have in common, at least
+_ALIKE = (
+    1.0,
+    0.85,
+    0.7,
+    0.55,
+    0.4,
+    0.25,
+)  # shares of their neighbours that a family may have in common
+_MOST_UNUSED_LINKS = 80
+_LARGE, _MOST_LINKS = 70, 80  # so many nodes are folded further until so few links are left
 _STATES = ("unused", "candidate", "chosen")
 
 
@@ -27,20 +37,46 @@ class Limits(NamedTuple):
     columns: int | None = None
 
 
+STEPS = (
+    Limits(),
+    Limits(20, 12, 7),
+    Limits(12, 10, 6),
+    Limits(8, 8, 5),
+    Limits(5, 5, 4),
+    Limits(3, 3, 3),
+    Limits(1, 1, 1),
+)
+
+
 def grouped(
-    graph: nx.DiGraph, limits: Limits, unfolded: Sequence[frozenset[str]] = ()
+    graph: nx.DiGraph, steps: Sequence[Limits] = STEPS, unfolded: Sequence[frozenset[str]] = ()
 ) -> tuple[nx.DiGraph, list[str]]:
-    """The graph to draw, and sentences on what was done. Each group that is `unfolded` narrows it
-    to those members and what lies upstream and downstream of them."""
+    """The graph to draw, by the first step that untangles it, and sentences on what was done.
+
+    Each group that is `unfolded` narrows it to those members, and what leads to or from them.
+    """
     focus: set[str] = set()
     for members in unfolded:
         if found := members & graph.nodes.keys():
             graph, focus = only(graph, _reach(graph.succ, found) | _reach(graph.pred, found)), found
-    folding = _Folding(graph, limits)
-    if focus:
-        folding.unfold([key for key in graph if key in focus])
-    folding.fold()
-    return folding.result(), folding.notes
+    for limits in steps:
+        folding = _Folding(graph, limits)
+        if focus:
+            folding.unfold([key for key in graph if key in focus])
+        folding.fold()
+        shown = folding.result()
+        if len(graph) <= _LARGE or _separate_links(shown) <= _MOST_LINKS:
+            break
+    return shown, folding.notes
+
+
+def _separate_links(graph: nx.DiGraph) -> float:
+    """Those to markets are mostly faint, and those of candidates mostly run in trunks."""
+    return sum(
+        1.0 if edge["state"] == "chosen" or "items" not in edge else 0.1
+        for _, end, edge in graph.edges(data=True)
+        if graph.nodes[end]["kind"] != "market"
+    )
 
 
 def _reach(neighbours: Mapping[str, Iterable[str]], start: set[str]) -> set[str]:
@@ -56,7 +92,7 @@ class _Folding:
         self.box_of: dict[str, str] = {}  # for each node that is settled: itself, or its group
         self.groups: dict[str, dict[str, Any]] = {}
         self.notes: list[str] = []
-        self.folded: dict[tuple[str, str], int] = Counter()  # by kind, and the way that it was
+        self.folded: dict[str, Counter[str]] = defaultdict(Counter)  # how, and the kinds
 
     def unfold(self, keys: list[str]) -> None:
         size = ceil(len(keys) / min(ceil(len(keys) / _MOST_UNFOLDED), _MOST_UNFOLDED))
@@ -78,9 +114,9 @@ class _Folding:
             column = min(crowded, key=lambda c: (self._is_market(c), self._is_adrift(c), len(c)))
             crowded.remove(column)
             self._divide(column)
-        self.notes += [
-            f"{words.counted(amount, kind)} {how}." for (kind, how), amount in self.folded.items()
-        ]
+        for how, kinds in self.folded.items():
+            these = (words.counted(kinds[kind], kind) for kind in words.KIND_NAMES if kind in kinds)
+            self.notes.append(f"{listing(these)} {how}.")
 
     def _merge_steps(self, columns: dict[int, list[str]]) -> None:
         """Those in the middle of a very deep chain."""
@@ -89,7 +125,7 @@ class _Folding:
         excess = len(columns) - (self.limits.columns or len(columns))
         if excess > 0 and len(middle := tiers[:-1][-excess - 1 :]) > 1:
             keys = [key for tier in middle for key in columns.pop(tier)]
-            self._settle(keys, about=f"in {len(middle)} steps")
+            self._settle(keys, about=f"In {len(middle)} steps")
             self._count(keys, f"in {len(middle)} steps of assembly share one box")
 
     def _thin_out(self, column: list[str]) -> list[str]:
@@ -97,7 +133,7 @@ class _Folding:
         unused = [key for key in column if self.graph.nodes[key]["state"] == "unused"]
         if len(column) > self.limits.crowd and len(unused) > 1:
             why = "not served" if self._is_market(column) else "not in the design"
-            self._settle(unused, about=why)
+            self._settle(unused, about=why.capitalize())
             self._count(unused, f"that are {why} are grouped")
         rest = [key for key in column if key not in self.box_of]
         if len(rest) > (self.limits.crowd if self._is_market(column) else self.limits.boxes):
@@ -113,15 +149,21 @@ class _Folding:
             )
             how = "are grouped by the site that serves each most"
         else:
-            links = {key: self._neighbours(key) for key in column}
-            parts = _parts({key: self._boxes(links[key]) for key in column})
-            if len(parts) < 3 and not self._is_market(column):
-                parts = max(parts, _families(links, self.limits.groups), key=len)
-            parts[self.limits.groups - 1 :] = [_joined(parts[self.limits.groups - 1 :])]
-            how = "are grouped by their links"
-        for part in filter(None, parts):
+            parts, how = self._by_links(column), "are grouped by their links"
+        for part in parts:
             self._settle(part)
         self._count([key for part in parts if len(part) > 1 for key in part], how)
+
+    def _by_links(self, column: list[str]) -> list[list[str]]:
+        """By the boxes that they link to, or where that tells too little, by the very nodes."""
+        most, links = self.limits.groups, {key: self._neighbours(key) for key in column}
+        boxes = {key: self._boxes(links[key]) for key in column}
+        parts = _parts(boxes)
+        if len(parts) <= most and (len(parts) > 1 or self._is_market(column)):
+            return parts
+        tries = [_families(boxes if len(parts) > 1 else links, most, share) for share in _ALIKE]
+        best = min(tries, key=lambda families: max(map(len, families)))
+        return best if max(map(len, best)) <= 0.85 * len(column) else [column]
 
     def _is_market(self, column: list[str]) -> bool:
         return bool(self.graph.nodes[column[0]]["kind"] == "market")
@@ -140,7 +182,7 @@ class _Folding:
 
     def _count(self, keys: list[str], how: str) -> None:
         if keys:
-            self.folded[self.graph.nodes[keys[0]]["kind"], how] += len(keys)
+            self.folded[how][self.graph.nodes[keys[0]]["kind"]] += len(keys)
 
     def _settle(self, keys: list[str], about: str = "") -> None:
         box = keys[0] if len(keys) == 1 else f"group:{len(self.groups)}"
@@ -179,6 +221,10 @@ class _Folding:
                 shown.add_edge(origin, destination, **edges[0])
             elif origin != destination:
                 shown.add_edge(origin, destination, **_merged(edges))
+        unused = [(a, b) for a, b, state in shown.edges(data="state") if state == "unused"]
+        if len(unused) > _MOST_UNUSED_LINKS:
+            shown.remove_edges_from(unused)
+            self.notes.append("Unused links are left out.")
         return shown
 
 
@@ -190,19 +236,16 @@ def _parts(marks: Mapping[str, Hashable]) -> list[list[str]]:
     return sorted(parts.values(), key=len, reverse=True)
 
 
-def _joined(parts: list[list[str]]) -> list[str]:
-    return [key for part in parts for key in part]
-
-
-def _families(links: Mapping[str, frozenset[str]], most: int) -> list[list[str]]:
-    """The best-linked node gathers those like it, then the best of the rest does, and so on."""
-    rest, families = sorted(links, key=lambda key: -len(links[key])), list[list[str]]()
+def _families(links: Mapping[str, frozenset[str]], most: int, share: float) -> list[list[str]]:
+    """The commonest links, or else the most, gather those like them; then the same for the rest."""
+    uses, families = Counter(links.values()), list[list[str]]()
+    rest = sorted(links, key=lambda key: (-uses[links[key]], -len(links[key])))
     while rest and len(families) < most - 1:
         head = links[rest[0]]
-        alike = {k for k in rest if len(links[k] & head) >= _ALIKE * len(links[k] | head)}
+        alike = {k for k in rest if len(links[k] & head) >= share * len(links[k] | head)}
         families.append([key for key in links if key in alike])
         rest = [key for key in rest if key not in alike]
-    return [*families, rest] if rest else families
+    return [*families, [key for key in links if key in left]] if (left := set(rest)) else families
 
 
 def _merged(edges: list[dict[str, Any]]) -> dict[str, Any]:

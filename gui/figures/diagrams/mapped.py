@@ -7,7 +7,7 @@ from functools import partial
 import networkx as nx
 import numpy as np
 
-from domain.text.wording import listing
+from domain.text.wording import count, listing
 from gui.figures.diagrams import looks, markers, words
 from gui.figures.diagrams.geography import CREDIT, Projection
 from gui.figures.diagrams.looks import Key
@@ -30,14 +30,15 @@ _MOST_CANDIDATE_LINKS = 30  # more would only hide the map
 _FEW_MARKETS = 16  # beyond which a delivery is a thin line, and names of markets give way
 _MOST_SPOKES = 1500
 _ROOM_FOR_A_NAME = 9000  # square points of the map, for each name that is not insisted on
-_LARGEST_DISC, _SMALLEST_DISC = 22.0, 3.0
-_INK = 0.075  # the share of the map that the discs of the markets may cover
+_LARGEST_DISC, _SMALLEST_DISC = 28.0, 4.0
+_INK = 0.05  # the share of the map that the discs of the markets may cover
 
 
 @dataclass(frozen=True)
 class MapScene:
     scene: Scene
     projection: Projection
+    sheet: Sheet
 
 
 def draw_map(graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> MapScene:
@@ -92,7 +93,7 @@ class _Map:
         scene.height = frame.bottom
         looks.add_legend(scene, self._keys(), sheet.margin)
         self._add_notes()
-        return MapScene(scene, projection)
+        return MapScene(scene, projection, sheet)
 
     def _shown_links(self) -> nx.DiGraph:
         """Among many markets, each has a line from its main site only."""
@@ -113,7 +114,7 @@ class _Map:
         shapes.append(Shape(rounded(projection.frame, 0), palette.sea))
         if land := projection.land():
             shapes.append(Shape(land, palette.land, palette.tint(palette.faint, 0.55), 0.4))
-        for of, width, opacity in (("states", 0.4, 0.45), ("countries", 0.6, 0.85)):
+        for of, width, opacity in (("states", 0.45, 0.55), ("countries", 0.7, 1.0)):
             if (of == "countries" or projection.down > 4) and (lines := projection.borders(of)):
                 shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
 
@@ -136,7 +137,9 @@ class _Map:
         demands = [self.markets[key] for key in at if key in self.markets]
         if sum(demands):
             room = _INK * frame.width * frame.height * self.largest_demand / sum(demands)
-            self.disc = min(_LARGEST_DISC, room**0.5, frame.height / 16)
+            self.disc = min(
+                _LARGEST_DISC, room**0.5, frame.height / (14 if self.is_crowded else 18)
+            )
         placed: dict[str, Area] = {}
         for key in sorted(at, key=self._rank):
             size, (x, y) = self._size(key), at[key]
@@ -191,7 +194,8 @@ class _Map:
             width = 0.6
         elif edge["state"] == "chosen":
             width = self.widths.of_edge(ends) if self.widths else 1.6
-        opacity = 0.45 if is_spoke else 0.55
+        is_supply = self.is_crowded and self.nodes[ends[0]]["kind"] == "vendor"
+        opacity = 0.45 if is_spoke else 0.35 if is_supply else 0.55
         scene.shapes.append(Shape(curve(points), stroke=colour, width=width, opacity=opacity))
         scene.edges[ends] = flattened(points)
 
@@ -214,30 +218,31 @@ class _Map:
             )
 
     def _add_names(self, frame: Area) -> None:
-        areas, unnamed = self.scene.nodes, Counter[str]()
-        unused = {key for key in areas if self.nodes[key]["state"] == "unused"}
-        markets = areas.keys() & self.markets.keys()
-        room = frame.width * frame.height / _ROOM_FOR_A_NAME
-        minor = set() if len(areas) <= room else unused | (markets if self.is_crowded else set())
-        solid, soft = (
-            [a for k, a in areas.items() if (k in minor) == is_] for is_ in (False, True)
-        )
-        namer, tries = Namer(self.scene, frame, solid, soft), 0
-        for key in sorted(areas, key=lambda key: key in minor):
-            tries += 1
-            has_turn = tries < 300 and (key not in minor or len(self.scene.labels) < room)
-            label = _name(self.nodes[key], self.palette, key in minor)
+        """On a full map, the names of markets and of unused sites take what room is left."""
+        areas, room = self.scene.nodes, frame.width * frame.height / _ROOM_FOR_A_NAME
+        unused = {
+            key for key in areas if self.nodes[key]["state"] == "unused"
+        } - self.markets.keys()
+        markets = areas.keys() & self.markets.keys() if self.is_crowded else set()
+        minor = unused | markets if len(areas) > room else set()
+        rationed = minor - unused if len(unused) <= room / 2 else minor
+        solid = [area for key, area in areas.items() if key not in minor]
+        namer = Namer(self.scene, frame, solid, [areas[key] for key in minor])
+        unnamed: Counter[str] = Counter()
+        for turn, key in enumerate(sorted(areas, key=lambda k: (k in minor, k in rationed))):
+            has_turn = turn < 300 and (key not in rationed or len(self.scene.labels) < 0.6 * room)
+            label = _name(self.nodes[key], self.palette, key in minor, in_full=not minor)
             if not (has_turn and namer.place(label, areas[key], insist=key not in minor)):
-                unnamed[self.nodes[key]["kind"]] += 1
+                unnamed["unused site" if key in unused else self.nodes[key]["kind"]] += 1
         if unnamed:
-            these = listing(words.counted(number, kind) for kind, number in unnamed.items())
+            these = listing(count(number, kind) for kind, number in unnamed.items())
             self.scene.notes.append(f"There is no room for the names of {these}.")
 
     def _add_notes(self) -> None:
         notes = self.scene.notes
         lost = [node["name"] for key, node in self.graph.nodes(data=True) if key not in self.nodes]
         if lost:
-            notes.append(f"Left out, with no coordinates: {listing(map(shorten, lost), 3)}.")
+            notes.insert(0, f"Left out, with no coordinates: {listing(map(shorten, lost), 3)}.")
         deliveries = [key for key in self.markets if self.links.in_degree(key)]
         if self.is_crowded and any(len(self.nodes[key]["servers"]) > 1 for key in deliveries):
             notes.append("A market that several sites serve has a line from the main one only.")
@@ -284,11 +289,11 @@ class _Map:
         return [Key(f"{words.demand_title(self.graph)}:"), *samples]
 
 
-def _name(node: words.Node, palette: Palette, is_minor: bool) -> Label:
+def _name(node: words.Node, palette: Palette, is_minor: bool, in_full: bool) -> Label:
     text, unused = shorten(node["name"]), node["state"] == "unused"
     if node.get("move") == "close":
         text += ", closed"
-    elif node.get("level") and node["top_level"] > 1:
+    elif in_full and node.get("level") and node["top_level"] > 1:
         text += f", level {node['level']}"
     if forced := words.forcing(node):
         text += f" ({forced})"

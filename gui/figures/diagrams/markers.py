@@ -64,7 +64,7 @@ def server_colours(
     nodes: Mapping[str, Node], at: Mapping[str, Point], palette: Palette
 ) -> dict[str, str]:
     """Where the hues run out, a site takes the one whose other sites lie furthest from it."""
-    hues = [palette.blue, palette.red, palette.green, palette.purple, palette.sky]
+    hues = [palette.blue, palette.green, palette.purple, palette.red, palette.sky]
     hues += [each[palette == DARK] for each in _MORE_HUES]
     served: dict[str, float] = defaultdict(float)
     places = defaultdict(list)

@@ -40,7 +40,7 @@ class Namer:
         costs = reaches[:, 0] + 0.4 * (np.arange(len(spots)) % 8) + 0.5 * crossed
         best = int(np.where(free, costs + 3 * covered.clip(max=4), np.inf).argmin())
         self._solid = np.vstack([self._solid, spots[best]])
-        self._draw(label, marker, Area(*spots[best, :2].tolist(), name.width, name.height))
+        self._draw(label, marker, name._replace(left=spots[best, 0], top=spots[best, 1]))
         return True
 
     def _draw(self, label: Label, marker: Area, spot: Area) -> None:

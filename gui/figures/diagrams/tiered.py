@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import partial
+from textwrap import wrap
 
 import networkx as nx
 
@@ -21,9 +22,18 @@ from gui.figures.diagrams.scene import (
     rounded,
     text_width,
 )
-from gui.figures.diagrams.tiers import HEADINGS, LABEL_ROOM, Edge, Layout, Wire, lay_out, least_gap
+from gui.figures.diagrams.tiers import (
+    HEADINGS,
+    LABEL_ROOM,
+    MANY_COLUMNS,
+    Edge,
+    Layout,
+    Wire,
+    lay_out,
+    least_gap,
+)
 from gui.figures.diagrams.widths import Widths
-from gui.figures.style import Palette, shorten
+from gui.figures.style import Palette, printable, shorten
 
 NAME_SIZE, DETAIL_SIZE, EDGE_LABEL_SIZE = 11.0, 9.5, 9.0
 _PADDING, _LINE, _LETTER = 9.0, 13.0, 5.2
@@ -35,9 +45,10 @@ Lines = list[list[Label]]
 
 
 def draw_tiered(graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> Scene:
-    widths, lesser = Widths.of(graph, widest=20.0), _lesser_links(graph)
+    lesser = _lesser_links(graph)
+    widths = Widths.of(graph, widest=12.0 if lesser else 20.0)
     wires = {edge: _wire(graph, edge, widths, edge in lesser) for edge in graph.edges}
-    texts = _texts(graph, palette, sheet, least_gap(sheet, wires))
+    texts = _texts(graph, palette, sheet, least_gap(graph, sheet, wires))
     layout = lay_out(graph, {key: _size(text) for key, text in texts.items()}, wires, sheet)
     scene = Scene(palette, layout.width, sheet.top + HEADINGS + layout.height, nodes=layout.boxes)
     _add_headings(scene, graph, layout, sheet)
@@ -77,7 +88,8 @@ def _lesser_links(graph: nx.DiGraph) -> set[Edge]:
             if "members" in n and n.get("servers")
         }
         return {(a, b) for a, b in chosen if b in groups and a not in groups[b]}
-    if len(sizes) <= _TANGLE:
+    has_groups = any(members for _, members in graph.nodes(data="members"))
+    if len(sizes) <= _TANGLE / (2 if has_groups else 1):
         return set()
     most_out: dict[str, float] = defaultdict(float)
     most_in: dict[str, float] = defaultdict(float)
@@ -91,15 +103,21 @@ def _texts(graph: nx.DiGraph, palette: Palette, sheet: Sheet, gap: float) -> dic
     columns = defaultdict(list)
     for key, tier in graph.nodes(data="tier"):
         columns[tier].append(key)
-    height, letters, texts = 460.0, _MOST_LETTERS, {}
+    height, letters, texts = 470.0, _MOST_LETTERS, {}
+    if len(columns) > MANY_COLUMNS:
+        letters = 20
     if sheet.is_fixed:
         height = sheet.height / _SQUEEZE - HEADINGS - looks.LEGEND_ROOM
         width = (sheet.width / _SQUEEZE + gap) / len(columns) - gap - 2 * _PADDING
         letters = int(min(max(width / _LETTER, 16), _MOST_LETTERS))
     for keys in columns.values():
-        for lines in range(_MOST_LINES, 0, -1):
-            own = {key: _box_text(graph, key, palette, lines, letters) for key in keys}
-            if sum(_height(text) + 4 for text in own.values()) <= height:
+        unused = {key for key in keys if graph.nodes[key]["state"] == "unused"}
+        for lines, few in ((_MOST_LINES, 2), *((n, 1) for n in range(_MOST_LINES, 0, -1))):
+            own = {
+                key: _box_text(graph, key, palette, few if key in unused else lines, letters)
+                for key in keys
+            }
+            if sum(_height(text) + 6 for text in own.values()) <= height:
                 break
         texts.update(own)
     return texts
@@ -112,6 +130,10 @@ def _box_text(graph: nx.DiGraph, key: str, palette: Palette, lines: int, letters
     ink, soft = (palette.muted,) * 2 if unused else (palette.text, palette.tint(palette.text, 0.8))
     name = Label(0, 0, shorten(node["name"], letters), NAME_SIZE, ink, bold=not unused)
     details, forced = words.details(graph, key, max(lines - 1, 1), letters), words.forcing(node)
+    halves = wrap(printable(node["name"]), letters, break_long_words=False)
+    if lines > 2 and len(halves) == 2 and max(map(len, halves)) <= letters and not forced:
+        rest = (Label(0, 0, detail, DETAIL_SIZE, soft) for detail in details[: lines - 2])
+        return [[label] for label in (*(name._replace(text=half) for half in halves), *rest)]
     if lines == 1:
         fits = details and len(name.text) + len(details[0]) <= 1.5 * letters
         aside = " · ".join(filter(None, [details[0] if fits else "", forced]))
@@ -143,7 +165,7 @@ def _wire(graph: nx.DiGraph, ends: Edge, widths: Widths | None, is_lesser: bool)
     if "quantity" in edge:
         return Wire(5.0, label_at=ends[0])
     if widths and is_lesser:
-        return Wire(widths.of_edge(ends) * 0.6)
+        return Wire(widths.of_edge(ends) * 0.4, weight=0.02)
     if widths:
         origin, destination = (graph.nodes[end] for end in ends)
         beside = ends[1] if destination["kind"] == "market" else ends[0]
@@ -153,7 +175,7 @@ def _wire(graph: nx.DiGraph, ends: Edge, widths: Widths | None, is_lesser: bool)
             label_at=ends[0] if is_loop else beside,
         )
     if edge["state"] == "chosen" or "items" not in edge:
-        return Wire(1.0 if is_lesser else 5.0)
+        return Wire(0.8, weight=0.02) if is_lesser else Wire(5.0)
     return Wire(shared=True)
 
 
@@ -173,7 +195,8 @@ def _add_edge(
         width, opacity = widths.of_edge(ends), 0.25 if is_lesser else _FLOW_OPACITY
         scene.shapes.append(Shape(curve(points), "none", colour, width, opacity=opacity))
         if heading[0] < 0:  # against the stream, so its direction needs saying
-            scene.shapes.append(Shape(arrowhead(tip, heading, max(8, 1.3 * width)), colour))
+            head = arrowhead(tip, heading, max(8, 1.3 * width))
+            scene.shapes.append(Shape(head, colour, opacity=opacity if is_lesser else 1.0))
     elif is_lesser:
         scene.shapes.append(Shape(curve(points), stroke=colour, width=0.8, opacity=0.35))
     elif edge["state"] == "chosen":

@@ -21,6 +21,7 @@ Edge = tuple[str, str]
 Side = tuple[str, int]  # a node, and -1 for its left side or 1 for its right
 LABEL_ROOM = 36.0  # the level stretch of an edge on which its label sits
 HEADINGS = 22.0  # the room for those of the columns
+MANY_COLUMNS = 4  # beyond which they stand closer, and are narrower
 _LEAST_HEIGHT = 250.0
 
 
@@ -30,6 +31,7 @@ class Wire(NamedTuple):
     room: float = 0.0  # along the side of each of its boxes
     shared: bool = False  # it may run in a trunk, and meets its boxes in their middles
     label_at: str | None = None  # the node beside which it has a label
+    weight: float = 1.0  # how much it matters that it is straight and not crossed
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,9 @@ def lay_out(
     return _Builder(graph, sizes, wires, sheet).build()
 
 
-def least_gap(sheet: Sheet, wires: Mapping[Edge, Wire]) -> float:
+def least_gap(graph: nx.DiGraph, sheet: Sheet, wires: Mapping[Edge, Wire]) -> float:
     """Between two columns."""
-    if not sheet.is_fixed:
+    if not sheet.is_fixed and len({tier for _, tier in graph.nodes(data="tier")}) <= MANY_COLUMNS:
         return 130.0
     return 56.0 + LABEL_ROOM * any(wire.label_at for wire in wires.values())
 
@@ -63,7 +65,7 @@ class _Builder:
         sheet: Sheet,
     ) -> None:
         self.graph, self.sizes, self.wires, self.sheet = graph, sizes, wires, sheet
-        self.gap = least_gap(sheet, wires)
+        self.gap = least_gap(graph, sheet, wires)
         used = sorted({tier for _, tier in graph.nodes(data="tier")})
         self.column: dict[Any, int] = {k: used.index(t) for k, t in graph.nodes(data="tier")}
         self.widths = [0.0] * len(used)
@@ -139,7 +141,7 @@ class _Builder:
         links: dict[tuple[Hashable, Hashable], float] = {}
         twins = Counter(self.trunks.values())
         for edge, path in self.paths.items():
-            weight = 1.0 if self.graph.edges[edge]["state"] != "unused" else 0.1
+            weight = self.wires[edge].weight if self.graph.edges[edge]["state"] != "unused" else 0.1
             if self.wires[edge].shared:  # a trunk counts once
                 weight /= twins[self.trunks[edge[0]]] * twins[self.trunks[edge[1]]]
             if self.column[path[0]] != self.column[path[-1]]:

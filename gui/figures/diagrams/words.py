@@ -69,8 +69,7 @@ def details(graph: nx.DiGraph, key: str, most: int, width: int) -> list[str]:
     """The lines under a node's name: so many at most, of about so many letters."""
     node = graph.nodes[key]
     if "members" in node:
-        about = [node["about"]] if node["about"] else []
-        return about or _packed(node["names"], min(most, 2), width)
+        return [node["about"]] if node["about"] else _packed(node["names"], min(most, 2), width)
     chosen = [each for each in node["sources"] if each.state == "chosen"]
     if node["kind"] in _ITEMS:
         sites = _packed([each.site for each in chosen], 1, width)
@@ -101,7 +100,7 @@ def node_tip(graph: nx.DiGraph, key: str) -> str:
     facts = filter(None, [KIND_NAMES[node["kind"]].lower(), state[node["state"]], forcing(node)])
     lines = [f"{node['name']}: {', '.join(facts)}"]
     if "members" in node:
-        lines = [f"{node['name']} {node['about']}".strip(), listing(node["names"], 12)]
+        lines = [": ".join(filter(None, [node["name"], node["about"]])), listing(node["names"], 12)]
     elif is_built(node):
         lines += [_size(node), *_use(node)]
     does, could = "Made at", "Could be made at"
@@ -155,7 +154,8 @@ def _with_unit(graph: nx.DiGraph, size: float) -> str:
 def _size(plant: Node, width: int = 80) -> str:
     if not plant["level"]:
         most = plant["top_capacity"]
-        return f"Capacity {'up to ' * (most < inf)}{(number if width > 26 or most == inf else compact)(most)}"
+        figure = number(most) if width > 26 or most == inf else compact(most)
+        return f"Capacity {'up to ' * (most < inf)}{figure}"
     parts = [_MOVES[plant["move"]]] if "move" in plant else []
     if plant["top_level"] != 1:
         parts.append(f"level {plant['level']} of {plant['top_level']}")
@@ -179,7 +179,7 @@ def _packed(names: list[str], most_lines: int, width: int) -> list[str]:
     lines: list[str] = []
     if most_lines < 1:
         return lines
-    for index, name in enumerate(shorten(name, width - 4) for name in names):
+    for index, name in enumerate(shorten(name, max(width - 4, 18)) for name in names):
         if lines and len(lines[-1]) + len(name) + 2 <= width:
             lines[-1] += f", {name}"
         elif len(lines) < most_lines:
