@@ -18,7 +18,9 @@ SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 MODULES = {
     ".commands.files": ("example", "check", "convert", "runs"),
     ".commands.solving": ("solve", "analyze", "evaluate", "frontier"),
-    ".commands.drawing": ("diagram", "report"),
+    ".commands.what_ifs": ("alternatives", "sweep"),
+    ".commands.drawing": ("diagram",),
+    ".commands.report": ("report",),
     ".commands.scenarios": ("scenarios",),
     ".commands.bench": ("bench",),
     ".commands.worker": ("worker",),

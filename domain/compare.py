@@ -10,7 +10,7 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import account_lines, expected_accounts
 from domain.text.aim import Aim
-from domain.text.wording import listing, money, percent
+from domain.text.wording import listing, lower_first, money, percent
 
 
 class DecisionRow(NamedTuple):
@@ -103,17 +103,18 @@ def scenario_pairs(before: Run, after: Run) -> list[ScenarioPair]:
 def profit_verdict(before: Run, after: Run, names: tuple[str, str]) -> str:
     """What the second run earns against the first, in a sentence."""
     aim = Aim.of(before.chain, after.chain)
+    first = lower_first(names[0]) if names[0].startswith("The ") else names[0]
     old, new = aim.figure(before.expected_profit), aim.figure(after.expected_profit)
     if old is None or new is None:
         if old is None and new is None:
             return f"Neither run has a {aim.noun} to compare."
         return f"{names[0] if old is None else names[1]} has no {aim.noun} to compare."
     if abs(new - old) <= 1e-7 * max(abs(old), 1.0):
-        return f"{names[1]} has the same expected {aim.noun} as {names[0]}."
+        return f"{names[1]} has the same expected {aim.noun} as {first}."
     amount = money(abs(new - old), after.chain.currency)
     share = f" ({percent(abs(new - old) / abs(old))})" if abs(old) > 1e-6 else ""
     direction = "more" if new > old else "less"
-    return f"{names[1]} is expected to {aim.earn} {amount}{share} {direction} than {names[0]}."
+    return f"{names[1]} is expected to {aim.earn} {amount}{share} {direction} than {first}."
 
 
 def data_differences(before: Chain, after: Chain) -> list[DataChange]:

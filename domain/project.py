@@ -29,9 +29,6 @@ class Project:
     def is_outdated(self, run: Run) -> bool:
         """Whether the data of the run's variant has changed since, or is gone."""
         if run.variant is None:
-            return run.chain != self.chain
-        return all(
-            run.chain != each.apply(self.chain)
-            for each in self.variants
-            if each.name == run.variant
-        )
+            return not run.is_of(self.chain)
+        named = (each for each in self.variants if each.name == run.variant)
+        return not any(run.is_of(each.apply(self.chain)) for each in named)

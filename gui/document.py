@@ -16,13 +16,14 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.variants import Rekeyed, Variant
 from domain.project import Project
 from domain.results.run import Run
+from domain.study.study import recommended
+from domain.text.statuses import BASE_NAME
 from gui.snapshot import Snapshot
 from gui.work.checking import Checker
 
 if TYPE_CHECKING:
     from domain.checks import Overruled
 
-BASE_NAME = "Base data"
 _UNDO_STEPS = 500
 
 
@@ -259,9 +260,9 @@ class Document(QObject):
         """The run being shown."""
         return self._run
 
-    def add_run(self, run: Run) -> None:
-        """Keep a run as it is (the caller sets its `variant`), and show it."""
-        self._set_runs((*self._runs, run), run)
+    def add_run(self, run: Run, show: bool = True) -> None:
+        """Keep a run as it is: the caller sets its `variant`."""
+        self._set_runs((*self._runs, run), run if show or self._run is None else self._run)
 
     def replace_run(self, old: Run, new: Run) -> None:
         runs = tuple(new if run is old else run for run in self._runs)
@@ -279,7 +280,7 @@ class Document(QObject):
 
     def is_stale(self, run: Run) -> bool:
         """Whether the data of the run's variant has changed since, or is gone."""
-        return run.chain != self.chain_of(run.variant)
+        return not run.is_of(self.chain_of(run.variant))
 
     def _set_runs(self, runs: tuple[Run, ...], shown: Run | None) -> None:
         was_shown, self._runs, self._run = self._run, runs, shown
@@ -299,19 +300,16 @@ class Document(QObject):
         self._checker.request(snapshot)
         if was != (self.variant, self.variant_names):
             self.variants_changed.emit()
+        if was[0] != self.variant and self._run and self._run.variant != self.variant:
+            self.show_run(recommended(self._runs, self.variant, self.chain) or self._run)
         self.chain_changed.emit()
         self.file_changed.emit()
 
     def _relabel(self, old: str, new: str, strangers: Set[tuple[str, float]]) -> None:
         for run in self._runs:
-            if run.variant == old and _mark(run) not in strangers:
+            if run.variant == old and run.mark not in strangers:
                 self.replace_run(run, replace(run, variant=new))
         self.variant_renamed.emit(old, new)
-
-
-def _mark(run: Run) -> tuple[str, float]:
-    """What tells a run from others, and stays when it is labelled or analysed."""
-    return run.created, run.seconds
 
 
 class _Step(QUndoCommand):
@@ -325,7 +323,7 @@ class _Step(QUndoCommand):
         self._before, self._after = document._snapshot, after
         # A deleted variant may have left runs under the new name, which an undo must leave there.
         self._strangers = {
-            _mark(r) for r in document.runs if renamed and r.variant == renamed[1] != renamed[0]
+            r.mark for r in document.runs if renamed and r.variant == renamed[1] != renamed[0]
         }
 
     def redo(self) -> None:

@@ -57,7 +57,10 @@ class Window(QMainWindow):
             self.pages.show_page("data")
 
     def _show_title(self) -> None:
-        name = self.document.name.replace("[*]", "[*][*]")  # Qt's escape for its own mark
+        name, path = self.document.name, self.document.path
+        if path:
+            name = path.name if name == path.stem else f"{name} – {path.name}"
+        name = name.replace("[*]", "[*][*]")  # Qt's escape for its own mark
         self.setWindowTitle(f"{name}[*] – ChainPlan" if self.document.is_open else "ChainPlan[*]")
         self.setWindowModified(self.document.is_modified)
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from solver.jobs import Job, JobKind, Work, perform, run_job
+from solver.jobs import WHAT_IF_KINDS, Job, JobKind, Work, perform, run_job
 from solver.processes.worker import Link, Worker, WorkerLost, run_in_worker, serve
 
 if TYPE_CHECKING:

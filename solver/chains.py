@@ -97,11 +97,31 @@ def improve(
     run = replace(run, settings=settings, seconds=clock.seconds)
     if given.status == "infeasible":
         return replace(run, message=f"{_PASSED_OVER} {run.message}".strip())
-    if given.objective is None or (run.objective is not None and run.objective >= given.objective):
-        return run
-    bound = None if run.bound is None else max(run.bound, given.objective)
-    found = {name: getattr(given, name) for name in ("objective", "design", "scenarios", "plan")}
-    return run if run.status == "optimal" else replace(run, bound=bound, **found)
+    return with_design_of(given, run) if run.status != "optimal" and beats(given, run, 0) else run
+
+
+def search(
+    chain: Chain,
+    settings: SolveSettings,
+    on_progress: OnProgress,
+    stop: StopSignal,
+    known: Sequence[Design],
+) -> Run:
+    """As `solve`, without the reasons, which can take longer than the search."""
+    return solve_resolved(checked(chain), chain, settings, on_progress, stop, None, known)
+
+
+def beats(run: Run, other: Run, noise: float = 1e-8) -> bool:
+    if run.objective is None or other.objective is None:
+        return run.objective is not None
+    return run.objective - other.objective > noise * max(abs(other.objective), 1.0)
+
+
+def with_design_of(better: Run, run: Run) -> Run:
+    """The run's search and bound, with a design that was costed elsewhere on the same terms."""
+    known = [each for each in (run.bound, better.objective) if each is not None]
+    found = {name: getattr(better, name) for name in ("objective", "design", "scenarios", "plan")}
+    return replace(run, bound=None if run.bound is None else max(known), **found)
 
 
 def method_for(model: Model, settings: SolveSettings) -> tuple[SolveSettings, str]:
@@ -121,6 +141,23 @@ def evaluate(
     """The best plan in every scenario under a design, and the best of what it leaves open."""
     clock = Clock(settings.time_limit, stop)
     model = model_to_cost(checked(chain), design, settings)
+    run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
+    run = replace(run, settings=settings, seconds=clock.seconds)
+    if run.status == "infeasible":
+        run = replace(run, explanation=explain(replace(run, design=design), model.data, stop))
+    return run
+
+
+def cost(
+    model: Model,
+    chain: Chain,
+    design: Design,
+    settings: SolveSettings,
+    on_progress: OnProgress | None,
+    stop: StopSignal | None,
+) -> Run:
+    """As `evaluate`, without the reasons."""
+    clock = Clock(settings.time_limit, stop)
     reporter = _ProgressReporter(model, on_progress, clock) if on_progress else None
     outcome, failures = assess(
         model.program,
@@ -131,10 +168,7 @@ def evaluate(
         Simplifier(model),
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
-    run = replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
-    if run.status == "infeasible":
-        run = replace(run, explanation=explain(replace(run, design=design), model.data, stop))
-    return run
+    return replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
 
 
 def model_to_cost(data: ResolvedChain, design: Design, settings: SolveSettings) -> Model:

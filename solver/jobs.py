@@ -14,13 +14,15 @@ from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, Status, StopSignal
+from domain.results.what_if import WhatIf
 from solver.processes.worker import Link, Worker, WorkerLost, run_in_worker
 
 STOP_GRACE = 0.7  # seconds in which a worker may finish by itself after Stop
 FINISHING = 15.0  # likewise, once it has answered: the plan of a large chain takes a while
 _HEARD = "heard"
 
-JobKind = Literal["solve", "evaluate", "analyze", "frontier"]
+JobKind = Literal["solve", "evaluate", "analyze", "frontier", "alternatives", "sweep"]
+WHAT_IF_KINDS = ("alternatives", "sweep")
 OnRun = Callable[[Run], None]
 
 
@@ -33,6 +35,10 @@ class Job:
     variant: str | None = None
     label: str = ""
     known: tuple[Design, ...] = field(default=(), compare=False)  # of earlier runs, to begin from
+    what_ifs: tuple[WhatIf, ...] = ()  # those of a sweep
+    about: Run | None = field(default=None, compare=False)  # the best run, if there is one yet
+    shows_what_if: bool = False  # the design to evaluate is an alternative, not one of the user's
+    stays_behind: bool = False  # its runs do not take the place of the one that is shown
 
 
 Work = Callable[[Job, OnProgress, StopSignal, OnRun], None]
@@ -42,8 +48,15 @@ def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) 
     """Do the job in this process."""
     from solver import chains
     from solver.measures import analysis, frontier
+    from solver.what_ifs import alternatives, series, sweep
 
-    if job.kind == "solve" and job.design:
+    if job.kind in WHAT_IF_KINDS:
+        solves = series.Series(job.chain, job.settings, on_progress, stop, on_run)
+        if job.kind == "sweep":
+            sweep.sweep(solves, job.what_ifs, job.about, job.known)
+        else:
+            alternatives.alternatives(solves, job.about, job.known)
+    elif job.kind == "solve" and job.design:
         on_run(chains.improve(job.chain, job.design, job.settings, on_progress, stop, job.known))
     elif job.kind == "solve":
         on_run(chains.solve(job.chain, job.settings, on_progress, stop, None, job.known))
@@ -56,13 +69,19 @@ def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) 
 
 
 def run_job(
-    job: Job, on_progress: OnProgress, stop: StopSignal, work: Work = perform
+    job: Job,
+    on_progress: OnProgress,
+    stop: StopSignal,
+    work: Work = perform,
+    on_run: OnRun | None = None,
 ) -> tuple[Run, ...]:
     """Block until the job ends, and leave no process behind. Raises InputError for bad data.
 
     A worker that dies, or does not heed Stop in time, gives a run made from its last progress.
+    `on_run` hears of each run as it comes.
     """
-    record, asked = _Record(job, on_progress), inf
+    record, asked = _Record(job, on_progress, on_run), inf
+    sent = replace(job, about=job.about and _light(job.about))
 
     def watch(worker: Worker) -> None:
         nonlocal asked
@@ -73,7 +92,7 @@ def run_job(
             raise TimeoutError
 
     try:
-        run_in_worker(_serve, job, work, on_news=record.take, watch=watch)
+        run_in_worker(_serve, sent, work, on_news=record.take, watch=watch)
     except TimeoutError:
         record.salvage("stopped")
     except WorkerLost as loss:
@@ -90,10 +109,10 @@ def run_job(
 class _Record:
     """What has come from the worker so far."""
 
-    def __init__(self, job: Job, on_progress: OnProgress) -> None:
+    def __init__(self, job: Job, on_progress: OnProgress, on_run: OnRun | None) -> None:
         self.runs: list[Run] = []
         self.has_heard = False
-        self._job, self._on_progress = job, on_progress
+        self._job, self._on_progress, self._on_run = job, on_progress, on_run
         self._best = Progress()
         self._started = time.monotonic()
 
@@ -110,9 +129,10 @@ class _Record:
 
     def salvage(self, status: Status, message: str = "") -> None:
         job, best = self._job, self._best
-        if job.kind == "frontier":
-            best = Progress()  # its figures are for a risk weight that is not known here
-        if self.runs and (job.kind != "frontier" or status == "stopped"):
+        is_series = job.kind in ("frontier", *WHAT_IF_KINDS)
+        if is_series:
+            best = Progress()  # its figures are for a risk weight or data that is not known here
+        if (self.runs or job.about) and (not is_series or status == "stopped"):
             return
         costed = best.design is not None and best.objective is not None
         run = Run(
@@ -134,8 +154,13 @@ class _Record:
         job = self._job
         if job.kind == "evaluate" and run.design is None:
             run = replace(run, design=job.design)  # it was typed in, and will want correcting
-        label = job.label or run.label
-        self.runs.append(replace(run, chain=job.chain, variant=job.variant, label=label))
+        if job.shows_what_if:
+            run = replace(run, purpose="what_if")
+        chain = run.what_if.apply(job.chain) if run.what_if else job.chain
+        run = replace(run, chain=chain, variant=job.variant, label=job.label or run.label)
+        self.runs.append(run)
+        if self._on_run:
+            self._on_run(run)
 
 
 class _Stop:
@@ -159,5 +184,12 @@ def _serve(link: Link, job: Job, work: Work) -> None:
         link.tell(progress, (last.objective, last.stage) == (progress.objective, progress.stage))
         last = progress
 
-    # The caller has the chain.
-    work(job, tell, _Stop(link), lambda run: link.tell(replace(run, chain=Chain())))
+    def pass_on(run: Run) -> None:
+        link.tell(_light(run) if run.what_if else replace(run, chain=Chain()))
+
+    work(job, tell, _Stop(link), pass_on)
+
+
+def _light(run: Run) -> Run:
+    """Without the data, which both processes have, and the plan, which a what-if does not keep."""
+    return replace(run, chain=Chain(), plan=None, what_ifs=tuple(map(_light, run.what_ifs)))

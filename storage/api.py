@@ -1,9 +1,11 @@
 """Storage's one door. The library for each kind of file is loaded when that kind is met."""
 
-from domain.results.run import Run
+from typing import TYPE_CHECKING
+
 from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat, read_number
 from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
+from storage.cells.values import read_values
 from storage.chains import Loaded, append_run, load, load_tables, refuse_to_replace_a_chain, save
 from storage.disk.atomic import write_file, write_files
 from storage.disk.locking import Lock
@@ -17,8 +19,11 @@ from storage.importing.pasting import read_pasted
 from storage.importing.survey import Survey, survey
 from storage.text.writer import tables_kept_in
 
+if TYPE_CHECKING:
+    from domain.study.study import Study
 
-def report_workbook(run: Run, stale: bool = False) -> bytes:
+
+def report_workbook(study: "Study") -> bytes:
     from storage.workbook.report import report_bytes
 
-    return report_bytes(run, stale)
+    return report_bytes(study)

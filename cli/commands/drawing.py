@@ -1,31 +1,29 @@
-"""The commands that draw: `diagram` and `report`."""
+"""The `diagram` command, and the choice of a run, which `report` shares."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.commands.solving import read_design, watched_runs
 from cli.flag_types import seconds
-from cli.library.chains import Chain, load, require_sound
-from cli.loading import add_chain_arguments, open_chain, reading_flags
+from cli.library.chains import Chain, require_sound
+from cli.loading import add_chain_arguments, open_chain
 from cli.terminal import print_notes
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import Run
+from domain.study.study import recommended
 from domain.text.statuses import status_sentence
 from gui.figures.diagrams.view import FORMATS, KINDS, View
-from gui.figures.formats import REPORT_FORMATS, suffix_of
-from gui.figures.report import write_report
+from gui.figures.formats import suffix_of
 from gui.figures.style import DARK, LIGHT
 from solver import api as solver
-from storage.api import refuse_to_replace_a_chain
 
 
 def register(subparsers: Any) -> None:
     summary = "draw the bill of materials, the network, the flows or the map"
     parser = subparsers.add_parser("diagram", help=summary, description=summary)
-    _add_common_arguments(parser, FORMATS)
+    add_run_arguments(parser, FORMATS)
     parser.add_argument("--kind", choices=KINDS, default="network", help="default: network")
     parser.add_argument("--product", metavar="NAME", help="only this product and its components")
     parser.add_argument("--design-only", action="store_true", help="hide what is not used")
@@ -37,13 +35,8 @@ def register(subparsers: Any) -> None:
     parser.add_argument("--dark", action="store_true", help="on a dark background")
     parser.set_defaults(handler=_diagram)
 
-    summary = "write a run as a workbook, or as a PDF for the people who sign"
-    parser = subparsers.add_parser("report", help=summary, description=summary)
-    _add_common_arguments(parser, REPORT_FORMATS)
-    parser.set_defaults(handler=_report)
 
-
-def _add_common_arguments(parser: argparse.ArgumentParser, formats: dict[str, str]) -> None:
+def add_run_arguments(parser: argparse.ArgumentParser, formats: dict[str, str]) -> None:
     add_chain_arguments(parser)
     parser.add_argument("-o", "--output", metavar="FILE", required=True, help=", ".join(formats))
     which = parser.add_mutually_exclusive_group()
@@ -67,12 +60,12 @@ def _diagram(args: argparse.Namespace) -> int:
     ):
         raise InputError("--candidates shows no design. Leave it out to draw one, or its flows.")
     opened = open_chain(args)
-    design = _given_design(args, opened)
-    run = None if design or args.candidates else _stored_run(args, opened)
+    design = given_design(args, opened)
+    run = None if design or args.candidates else stored_run(args, opened)
     if args.kind == "flows" and (run is None or run.plan is None):
-        run = _new_run(args, opened, design or (run.design if run else None))
+        run = new_run(args, opened, design or (run.design if run else None))
         if run.plan is None:
-            return _without_design(run)
+            return without_design(run)
     if args.design_only and not (design or run):
         raise InputError("--design-only needs a design. Give --design FILE, or solve a project.")
 
@@ -94,21 +87,7 @@ def _diagram(args: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _report(args: argparse.Namespace) -> int:
-    suffix_of(args.output, REPORT_FORMATS)
-    opened = load(args.chain, **reading_flags(args))  # unchecked: a stored run has its own data
-    design = _given_design(args, opened)
-    run = None if design else _stored_run(args, opened)
-    if run is None:
-        refuse_to_replace_a_chain(Path(args.output))  # now, and not after a long solve
-        run = _new_run(args, opened, design, "analyze")
-    stale = opened.loaded.project.is_outdated(run)
-    write_report(run, args.output, stale=stale)
-    print(f"Wrote {args.output}")
-    return SUCCESS if run.objective is not None else _without_design(run)
-
-
-def _given_design(args: argparse.Namespace, opened: Chain) -> Design | None:
+def given_design(args: argparse.Namespace, opened: Chain) -> Design | None:
     if args.design is None:
         return None
     design = read_design(args.design)
@@ -117,23 +96,22 @@ def _given_design(args: argparse.Namespace, opened: Chain) -> Design | None:
     return design
 
 
-def _stored_run(args: argparse.Namespace, opened: Chain) -> Run | None:
+def stored_run(args: argparse.Namespace, opened: Chain) -> Run | None:
     runs = opened.loaded.project.runs
     if args.run is not None:
         if not 1 <= args.run <= len(runs):
             raise InputError(f"There is no run {args.run}. `chainplan runs` lists the stored runs.")
         run = runs[args.run - 1]
+    elif latest := recommended(runs, opened.variant, opened):
+        run = latest
     else:
-        own = [r for r in runs if r.variant == opened.variant and r.objective is not None]
-        if not own:
-            return None
-        run = ([each for each in own if each.chain == opened] or own)[-1]
+        return None
     if opened.loaded.project.is_outdated(run):
         print_notes("Warning: the data has changed since this run. Solve again.")
     return run
 
 
-def _new_run(
+def new_run(
     args: argparse.Namespace, opened: Chain, design: Design | None, kind: solver.JobKind = "solve"
 ) -> Run:
     """It is not stored: drawing leaves a project as it is."""
@@ -142,7 +120,7 @@ def _new_run(
     return watched_runs("evaluate" if design else kind, opened, args, design)[0]
 
 
-def _without_design(run: Run) -> int:
+def without_design(run: Run) -> int:
     reasons = (problem.text for problem in run.explanation)
     print_notes(*filter(None, (status_sentence(run), run.message, *reasons)))
     return SOLVER_FAILED if run.status == "failed" else NO_DESIGN

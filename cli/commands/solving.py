@@ -3,6 +3,8 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ from cli.library.solving import runs_of
 from cli.loading import add_chain_arguments, open_chain
 from cli.run_text import frontier_lines, run_lines, smps_lines
 from cli.terminal import print_json, print_lines, print_notes, supervised
+from domain.data import chain as plain
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.efficient import efficient, tail_profit
@@ -84,10 +87,17 @@ def solver_flags(args: argparse.Namespace) -> dict[str, Any]:
 def watched_runs(
     kind: solver.JobKind, chain: Chain, args: argparse.Namespace, design: Design | None = None
 ) -> list[Run]:
-    """With progress on the terminal, and Ctrl-C as Stop."""
-    with supervised("Evaluating" if kind == "evaluate" else "Solving", Aim.of(chain)) as terminal:
-        options = solver_flags(args) | {"on_progress": terminal.on_progress, "stop": terminal.stop}
+    with watched(chain, args, "Evaluating" if kind == "evaluate" else "Solving") as options:
         return runs_of(kind, chain, options, design)
+
+
+@contextmanager
+def watched(
+    chain: plain.Chain, args: argparse.Namespace, title: str = "Solving"
+) -> Iterator[dict[str, Any]]:
+    """The options of a solve, with progress on the terminal, and Ctrl-C as Stop."""
+    with supervised(title, Aim.of(chain)) as terminal:
+        yield solver_flags(args) | {"on_progress": terminal.on_progress, "stop": terminal.stop}
 
 
 def exit_status(run: Run) -> int:
@@ -138,14 +148,18 @@ def _stored_runs(args: argparse.Namespace, design: Design | None = None) -> list
         raise InputError("No site has a current_level. Fill it in, in plants, or give --design.")
     runs = watched_runs(args.command, chain, args, design)
     for run in runs:
-        try:
-            if chain.loaded.kind == "project":
-                append_run(args.chain, run)
-        except InputError as error:
-            print_notes(f"Warning: the run is not stored. {error}")
+        store(run, chain)
         if run.status == "failed":
             print_notes(f"The solver failed. {run.message}")
     return runs
+
+
+def store(run: Run, chain: Chain) -> None:
+    try:
+        if chain.path and chain.loaded.kind == "project":
+            append_run(chain.path, run)
+    except InputError as error:
+        print_notes(f"Warning: the run is not stored. {error}")
 
 
 def _solve_smps(args: argparse.Namespace) -> int:

@@ -14,6 +14,7 @@ from domain.data.problems import InputError, Problem, renumbered
 from domain.data.tables import TABLES
 from domain.data.variants import find_variant
 from domain.project import Project
+from domain.results.run import Run
 from solver import api as solver
 from storage import api as storage
 
@@ -50,6 +51,11 @@ class Chain(plain.Chain):
     ) -> "Chain":
         """From {table: rows}, as dicts or a pandas DataFrame. None and NaN are blank."""
         return _with_warnings(cls(storage.load_tables(tables, _number_format(number_format))))
+
+    @classmethod
+    def of(cls, data: plain.Chain, runs: Iterable[Run] = ()) -> "Chain":
+        """From no file, with the runs whose designs a solve may begin from."""
+        return cls(storage.Loaded(Project(data, runs=tuple(runs))))
 
     def numbered(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """With their rows numbered as the chain's file numbers them."""
@@ -117,7 +123,7 @@ def as_chain(given: plain.Chain | FileName) -> Chain:
         return read(given)
     if not isinstance(given, plain.Chain):
         raise InputError("This is not a chain. Make one with load or Chain.from_tables.")
-    return given if isinstance(given, Chain) else Chain(storage.Loaded(Project(given)))
+    return given if isinstance(given, Chain) else Chain.of(given)
 
 
 def is_own_file(chain: Chain, path: Path) -> bool:

@@ -1,7 +1,7 @@
 """Solving a chain. Nothing is printed or stored, and KeyboardInterrupt leaves no worker behind."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from numbers import Real
@@ -21,6 +21,7 @@ from domain.results.run import (
     SolveSettings,
     StopSignal,
 )
+from domain.results.what_if import WhatIf
 from solver.api import Job, JobKind, perform
 
 Given = Design | Run | Mapping[str, Any]
@@ -86,9 +87,16 @@ def frontier(chain: Chain | FileName, **options: Unpack[Options]) -> list[Run]:
 
 
 def runs_of(
-    kind: JobKind, given: Chain | FileName, options: Mapping[str, Any], design: Design | None = None
+    kind: JobKind,
+    given: Chain | FileName,
+    options: Mapping[str, Any],
+    design: Design | None = None,
+    what_ifs: Sequence[WhatIf] = (),
+    about: Run | None = None,
+    keep: Callable[[Run], Run] = lambda run: run,
 ) -> list[Run]:
-    chain, settings = as_chain(given), _settings(options)
+    """`keep` sees each run as it comes, and gives what is kept of it."""
+    chain, settings = as_chain(given), settings_of(options)
     listener, stop = options.get("on_progress"), options.get("stop") or threading.Event()
     warned: set[str] = set()
 
@@ -102,17 +110,22 @@ def runs_of(
     require_sound(chain)
     runs: list[Run] = []
     known = known_designs(chain.loaded.project.runs, chain, chain.variant, settings)
+    job = Job(kind, chain, settings, design, known=known, what_ifs=(*what_ifs,), about=about)
+
+    def take(run: Run) -> None:
+        explanation = chain.numbered(run.explanation)
+        runs.append(keep(replace(run, variant=chain.variant, explanation=explanation)))
+
     try:
-        perform(Job(kind, chain, settings, design, known=known), report, stop, runs.append)
+        perform(job, report, stop, take)
     except InputError as error:
         raise InputError(chain.numbered(error.problems)) from None
-    return [
-        replace(run, variant=chain.variant, explanation=chain.numbered(run.explanation))
-        for run in runs or [Run("stopped", chain, settings)]
-    ]
+    if not (runs or about):
+        take(Run("stopped", chain, settings))
+    return runs
 
 
-def _settings(options: Mapping[str, Any]) -> SolveSettings:
+def settings_of(options: Mapping[str, Any]) -> SolveSettings:
     if unknown := options.keys() - Options.__annotations__.keys():
         known = ", ".join(Options.__annotations__)
         raise TypeError(f"There is no option {min(unknown)}. The options are {known}.")

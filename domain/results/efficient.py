@@ -31,10 +31,12 @@ def efficient(runs: Iterable[Run]) -> tuple[Run, ...]:
     return tuple(point.run for point in efficient_points(runs))
 
 
-def efficient_points(runs: Iterable[Run]) -> list[Point]:
+def efficient_points(runs: Iterable[Run], level: float | None = None) -> list[Point]:
+    """CVaR is at `level`, or at each run's own. Of equals, the first is kept."""
     kept: list[Point] = []
     for run in runs:
-        if run.objective is not None and (tail := tail_profit(run)) is not None:
+        if run.objective is not None and run.scenarios:
+            tail = risk.cvar(run.scenarios, run.settings.cvar_level if level is None else level)
             point = Point(risk.mean(run.scenarios), tail, run)
             if not any(other.covers(point) for other in kept):
                 kept = [other for other in kept if not point.covers(other)] + [point]

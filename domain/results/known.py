@@ -20,7 +20,7 @@ def known_designs(
         return risk.blend(run.scenarios, settings.cvar_weight, settings.cvar_level)
 
     usable = [r for r in runs if r.scenarios and r.design and not r.design.opens_nothing]
-    chosen = [max(same, key=worth)] if (same := [r for r in usable if r.chain == chain]) else []
+    chosen = [max(same, key=worth)] if (same := [r for r in usable if r.is_of(chain)]) else []
     for name in () if same else (variant, None):
         chosen += [run for run in usable if run.variant == name][-1:]
     designs: list[Design] = []

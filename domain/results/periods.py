@@ -20,6 +20,7 @@ FROM_THE_PLAN = {
     "shortage": ("demand", "cost"),
     "running": ("capacity", "cost"),
 }
+_SIGNS = {"revenue": 1}
 
 
 def discount_factors(chain: Chain) -> dict[str, float]:
@@ -45,13 +46,33 @@ def accounts_by_period(
     return {None: Accounts(**start), **{name: Accounts(**each) for name, each in sums.items()}}
 
 
-def _entries(
-    chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan
-) -> Iterator[tuple[str, str, str, float]]:
+def profits_by_period(
+    chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan | None
+) -> dict[str | None, dict[str, float]]:
+    """Each scenario's own, discounted. Empty where `accounts_by_period` is."""
+    if plan is None or not results or any(result.accounts is None for result in results):
+        return {}
+    discounts, names = discount_factors(chain), [result.scenario for result in results]
+    start = -sum(getattr(results[0].accounts, account) for account in AT_THE_START)
+    profits = {period: dict.fromkeys(names, 0.0) for period in discounts}
+    for account, scenario, period, amount in _entries(chain, results, plan):
+        if scenario in profits.get(period, ()):
+            profits[period][scenario] += discounts[period] * amount * _SIGNS.get(account, -1)
+    return {None: dict.fromkeys(names, start), **profits}  # type: ignore[dict-item]
+
+
+def plan_entries(plan: Plan) -> Iterator[tuple[str, str, str, float]]:
+    """Account, scenario, period and amount, not discounted."""
     for account, (table, column) in FROM_THE_PLAN.items():
         for row in getattr(plan, table):
             if amount := getattr(row, column):
                 yield account, row.scenario, row.period, amount
+
+
+def _entries(
+    chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan
+) -> Iterator[tuple[str, str, str, float]]:
+    yield from plan_entries(plan)
     charges: dict[tuple[Any, ...], Any] = {
         (fold(row["plant"]), row["level"], fold(row["period"])): row["depreciation"]
         for row in chain.records("expansions")

@@ -1,7 +1,7 @@
 """A run: what was asked of the solver, how it is going, and what came back."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from math import isfinite
 from typing import Any, Literal, Protocol
@@ -13,6 +13,8 @@ from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
+from domain.results.sameness import solves_alike
+from domain.results.what_if import WhatIf
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
 METHODS = ("bfc", "bfc-paper", "extensive")
@@ -90,6 +92,30 @@ class Run:
     variant: str | None = None
     label: str = ""
     created: str = field(default_factory=_now)
+    purpose: Literal["", "frontier", "what_if"] = ""  # of a run that is no recommendation
+    what_ifs: tuple["Run", ...] = ()  # this run's alternatives and sweeps, without their plans
+    what_if: WhatIf | None = None  # in one of those: how its data differs
+    unchanged: float | None = None  # in a sweep: the objective there of the recommended design
+
+    def is_of(self, chain: Chain | None) -> bool:
+        """Whether its results hold for this data."""
+        return chain is not None and solves_alike(self.chain, chain)
+
+    def is_proved_within(self, gap: float) -> bool:
+        if self.status != "optimal" or self.kind != "solve":
+            return False
+        return self.settings.gap <= gap or (self.gap is not None and self.gap <= gap)
+
+    @property
+    def mark(self) -> tuple[str, float]:
+        """What tells a run from others, and stays when it is labelled or gains what-ifs."""
+        return self.created, self.seconds
+
+    def with_what_ifs(self, runs: Iterable["Run"]) -> "Run":
+        """Each takes the place of an earlier answer to its question."""
+        kept = {run.what_if: run for run in self.what_ifs}
+        kept |= {run.what_if: replace(run, plan=None) if run.plan else run for run in runs}
+        return replace(self, what_ifs=tuple(kept.values()))
 
     @property
     def gap(self) -> float | None:
@@ -139,6 +165,8 @@ class Run:
             document["fails_in"] = list(self.fails_in)
         if self.message:
             document["message"] = self.message
+        if self.what_if and not self.what_if.is_alternative:
+            document |= {"value": self.what_if.value, "unchanged": self.unchanged}
         if self.analysis:
             document |= self.analysis.to_dict()
         return finite(document)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import overload
 
 from domain.data.chain import Chain
-from domain.text.wording import money
+from domain.text.wording import money, rounded
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,10 @@ class Aim:
     def expected(self) -> str:
         return f"Expected {self.noun}"
 
+    def objective(self, risk_weight: float) -> str:
+        """What the solver made best."""
+        return f"{self.noun} blended with risk" if risk_weight else self.expected.lower()
+
     @property
     def earn(self) -> str:
         return self.says("earn", "cost")
@@ -46,6 +50,9 @@ class Aim:
 
     def money(self, profit: float | None) -> str:
         return money(self.figure(profit), self.currency)
+
+    def rounded(self, profit: float | None) -> str:
+        return rounded(self.figure(profit), self.currency)
 
 
 PROFIT = Aim()

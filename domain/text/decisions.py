@@ -9,7 +9,7 @@ from domain.results.run import Run
 from domain.results.summary import OpenPlant, decision, is_empty_handed, likely_expansions
 from domain.results.today import moves, todays_design
 from domain.text.aim import Aim
-from domain.text.wording import count, listing, number, percent
+from domain.text.wording import count, listing, number, percent, upper_first
 
 _CHANGES = ("open", "enlarge", "shrink", "close")
 
@@ -46,7 +46,7 @@ def _changes_from_today(chain: Chain, design: Design) -> str:
     for name, move in moves(chain, design).items():
         sites[move].append(name)
     said = "; ".join(f"{move} {listing(sites[move], 3)}" for move in _CHANGES if sites[move])
-    return said[0].upper() + said[1:] if said else f"Keep today's {site_noun(chain)}s as they are"
+    return upper_first(said) if said else f"Keep today's {site_noun(chain)}s as they are"
 
 
 def decision_sentences(run: Run) -> list[str]:
@@ -93,7 +93,8 @@ def expansion_sentences(run: Run) -> list[str]:
 
 def idle_plants_sentence(run: Run) -> str:
     """Of a given design, which then looks far worse than was meant."""
-    sites = decision(run.chain, run.design).plants if run.design and run.kind == "evaluate" else ()
+    is_given = run.kind == "evaluate" and not run.purpose
+    sites = decision(run.chain, run.design).plants if run.design and is_given else ()
     if not (idle := [each.plant for each in sites if each.kind != DEPOT and not each.products]):
         return ""
     return (

@@ -1,6 +1,6 @@
 """The measures of a run in the planner's words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from domain.results.measures import Analysis, Measure
@@ -9,6 +9,7 @@ from domain.text.aim import Aim
 from domain.text.wording import NO_VALUE, listing, money, number, percent, tail_name
 
 _LOSS = "Chance of a loss"
+Shown = Callable[[float | None, str], str]  # an amount in a currency
 _GAINS = ("vss", "evpi")
 STATISTICS_TITLES = {
     "rp": "This design",
@@ -26,27 +27,27 @@ def as_read(found: Analysis, key: str, aim: Aim) -> Measure:
     return Measure(aim.figure(measure.value), ends, measure.reason)
 
 
-def measure_text(measure: Measure, currency: str = "") -> str:
+def measure_text(measure: Measure, currency: str = "", shown: Shown = money) -> str:
     """The value, or its range where a gap is open."""
     low, high = measure.range or (measure.value, measure.value)
     if low is not None and high is not None:
-        same = number(low) == number(high)
+        same = shown(low, "") == shown(high, "")
         return (
-            money(low, currency) if same else f"{money(low, currency)} to {money(high, currency)}"
+            shown(low, currency) if same else f"{shown(low, currency)} to {shown(high, currency)}"
         )
     if low is not None:
-        return f"at least {money(low, currency)}"
-    return NO_VALUE if high is None else f"at most {money(high, currency)}"
+        return f"at least {shown(low, currency)}"
+    return NO_VALUE if high is None else f"at most {shown(high, currency)}"
 
 
-def sentences(run: Run) -> list[str]:
+def sentences(run: Run, shown: Shown = money) -> list[str]:
     """What the design is worth and what it risks. Nothing for a run that was not analysed."""
     if run.analysis is None or run.analysis.rp.value is None:
         return []
     found, aim = run.analysis, Aim.of(run.chain)
     if len(run.scenarios) == 1:
         return ["There is one scenario, so there is no uncertainty to put a value on."]
-    return [*_average(found, aim), *_foresight(found, aim), *_risk(run, found)]
+    return [*_average(found, aim, shown), *_foresight(found, aim, shown), *_risk(run, found, shown)]
 
 
 def statistics_rows(run: Run) -> list[list[str]]:
@@ -84,7 +85,7 @@ def _is_telling(measure: Measure) -> bool:
     return measure.value is not None and measure.range != (0, None)
 
 
-def _average(found: Analysis, aim: Aim) -> Iterator[str]:
+def _average(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
     if found.eev_fails_in:
         yield (
             "Planning for the average would give a design that cannot be operated in "
@@ -93,28 +94,30 @@ def _average(found: Analysis, aim: Aim) -> Iterator[str]:
     elif _is_nothing(found.vss):
         yield "Planning for the average would do just as well here."
     elif _is_telling(found.vss):
-        cost = measure_text(found.vss, aim.currency)
+        cost = measure_text(found.vss, aim.currency, shown)
         more = aim.says("of expected profit", "more, as expected over the scenarios")
         yield f"Planning for the average would cost {cost} {more}."
     if found.eev.value is not None and measure_text(found.ev) != measure_text(found.eev):
-        ev, eev = (measure_text(as_read(found, key, aim), aim.currency) for key in ("ev", "eev"))
+        ev, eev = (
+            measure_text(as_read(found, key, aim), aim.currency, shown) for key in ("ev", "eev")
+        )
         yield (
             f"The average future promises {aim.says('', 'a cost of ')}{ev}, but its design "
             f"{aim.earn}s {eev} across the scenarios."
         )
 
 
-def _foresight(found: Analysis, aim: Aim) -> Iterator[str]:
+def _foresight(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
     if _is_nothing(found.evpi):
         yield "A perfect forecast would add nothing: one design is best in every scenario."
     elif _is_telling(found.evpi):
-        yield f"A perfect forecast would be worth {measure_text(found.evpi, aim.currency)}."
+        yield f"A perfect forecast would be worth {measure_text(found.evpi, aim.currency, shown)}."
     if found.sr.value is not None and measure_text(found.sr) != measure_text(found.rp):
-        fixed = measure_text(as_read(found, "sr", aim), aim.currency)
+        fixed = measure_text(as_read(found, "sr", aim), aim.currency, shown)
         yield f"Keeping to one fixed plan whatever happens would {aim.earn} {fixed}."
 
 
-def _risk(run: Run, found: Analysis) -> Iterator[str]:
+def _risk(run: Run, found: Analysis, shown: Shown) -> Iterator[str]:
     ours, average = found.statistics.get("rp"), found.statistics.get("eev")
     if ours is None or not ours.deviation:
         return
@@ -122,13 +125,14 @@ def _risk(run: Run, found: Analysis) -> Iterator[str]:
     chance = percent(ours.loss_probability)
     loss = f"The chance of a loss is {chance}" if ours.loss_probability else "No scenario is a loss"
     worst = aim.says(f"{loss}, and the worst case is ", "The dearest case costs ")
-    worst += aim.money(ours.worst)
+    worst += shown(aim.figure(ours.worst), aim.currency)
     if average and number(average.worst) != number(ours.worst):
-        worst += f", against {aim.money(average.worst)} with the design for the average"
+        other = shown(aim.figure(average.worst), aim.currency)
+        worst += f", against {other} with the design for the average"
     yield f"{worst}."
     given_up = (found.rp.value or 0.0) - ours.mean
     if run.settings.cvar_weight and number(given_up) != "0":
-        verb, amount = aim.says("gives up", "adds"), money(given_up, aim.currency)
+        verb, amount = aim.says("gives up", "adds"), shown(given_up, aim.currency)
         yield f"Guarding against risk {verb} {amount} of expected {aim.noun}."
 
 

@@ -1,4 +1,4 @@
-"""What both reports say about a run besides its figures."""
+"""What the reports say about a run besides its figures."""
 
 from domain import VERSION
 from domain.data.chain import Chain
@@ -9,10 +9,7 @@ from domain.text.wording import count, duration, listing, local_time
 
 MEASURE_ORDER = ("rp", "eev", "vss", "ev", "ws", "evpi", "sr", "lp")
 MADE_WITH = "Made with"  # by which a report is told from a workbook of data
-NOT_ANALYSED = (
-    "This run was not analysed, so its gain over planning for the average is not known. "
-    "Analyse it on the Results page, or with chainplan analyze."
-)
+STALE = "The data has changed since this run. The report shows the data that the run saw."
 
 
 def name_of(run: Run) -> str:
@@ -20,8 +17,15 @@ def name_of(run: Run) -> str:
 
 
 def cautions(run: Run, stale: bool) -> list[str]:
-    changed = ["The data has changed since this run. The report shows the data that the run saw."]
-    return [*(changed if stale else []), *filter(None, [run.message])]
+    return [STALE] * stale + [run.message] * bool(run.message)
+
+
+def horizon(chain: Chain) -> str:
+    """`2027 to 2031`, or `10 periods` where they are only numbered."""
+    names = chain.names("periods")
+    if all(len(name) < 4 or len(name) > 20 for name in names):
+        return count(len(names), "period")
+    return " to ".join(dict.fromkeys((names[0], names[-1])))
 
 
 def explanations(run: Run) -> list[str]:

@@ -3,6 +3,8 @@
 from domain.results.run import Run, SolveSettings
 from domain.text.wording import count, duration, listing, money, percent
 
+BASE_NAME = "Base data"
+
 
 def is_proved_best(run: Run) -> bool:
     """An evaluated design has optimal plans, which does not make it the best design."""
@@ -61,6 +63,19 @@ def status_sentence(run: Run) -> str:
     )
 
 
+def trust_sentence(run: Run) -> str:
+    """As `status_sentence`, for a reader who has never met a solver."""
+    if run.kind == "evaluate":
+        return "This design was given, not searched for. A better one may exist."
+    terms = "on these figures" + ", with their weight on risk" * bool(run.settings.cvar_weight)
+    room = "" if run.gap is None or run.gap > 1 else percent(run.gap).lstrip("<")
+    if run.status != "optimal":
+        better = f"up to {room} better" if room else "better"
+        return f"This is the best design found. It is not proved optimal: another may be {better}."
+    by = f" by more than {room}" if room and (run.gap or 0.0) > 1e-9 else ""
+    return f"It is proved that, {terms}, no design does better{by}."
+
+
 def settings_summary(settings: SolveSettings) -> str:
     parts = [f"{settings.method} on {'HiGHS' if settings.engine == 'highs' else 'SCIP'}"]
     parts.append(f"gap {100 * settings.gap:g}%")
@@ -76,11 +91,19 @@ def settings_summary(settings: SolveSettings) -> str:
     return ", ".join(parts)
 
 
+def findings_of(run: Run) -> list[str]:
+    """What was worked out about it besides."""
+    kinds = {each.what_if.is_alternative for each in run.what_ifs if each.what_if}
+    found = {"value": run.analysis, "frontier": run.purpose == "frontier"}
+    found |= {"close calls": True in kinds, "sweeps": False in kinds}
+    return [name for name, is_there in found.items() if is_there]
+
+
 def run_title(run: Run) -> str:
     """What the run was of: its label, or its variant and what was asked."""
     if run.label:
         return run.label
-    subject = run.variant or "Base data"
+    subject = run.variant or BASE_NAME
     if run.kind == "evaluate":
         return f"Given design, {run.variant}" if run.variant else "Given design"
     if run.settings.cvar_weight:

@@ -30,7 +30,27 @@ def money(value: float | None, currency: str = "", signed: bool = False) -> str:
     """`1,234 EUR`, or `€1,234` where the currency is a symbol. `signed` adds a plus to a gain."""
     if value is None:
         return NO_VALUE
-    digits = number(abs(value))
+    return _in_currency(value, number(abs(value)), currency, signed)
+
+
+def compact(value: float, digits: int = 3) -> str:
+    """`1.25M`, `340k`, `12.5`: short enough for a headline or the end of a bar."""
+    near = float(f"{value:.{digits}g}") if abs(value) > 1e-9 else 0.0
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e4, "k")):
+        if abs(near) >= size:
+            return f"{near / (1e3 if suffix == 'k' else size):,.10g}{suffix}"
+    return f"{value:,.0f}" if abs(near) >= 10**digits else f"{near:,.10g}"
+
+
+def rounded(value: float | None, currency: str = "", digits: int = 3, signed: bool = False) -> str:
+    """Money as a board reads it: `48.7M EUR`."""
+    if value is None:
+        return NO_VALUE
+    size = compact(abs(value), digits) if abs(value) >= _NOISE else "0"
+    return _in_currency(value, size, currency, signed)
+
+
+def _in_currency(value: float, digits: str, currency: str, signed: bool) -> str:
     sign = "" if digits == "0" else "-" if value < 0 else "+" if signed else ""
     if len(currency) == 1 and not currency.isalpha():
         return f"{sign}{currency}{digits}"
@@ -86,6 +106,16 @@ def listing(names: Iterable[str], most: int | None = None) -> str:
     if most is not None and len(parts) > most + 1:
         parts[most:] = [f"{len(parts) - most:,} more"]
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def lower_first(text: str) -> str:
+    """For a phrase of ours that goes on a sentence."""
+    return text[:1].lower() + text[1:]
+
+
+def upper_first(text: str) -> str:
+    """Unlike `capitalize`, it leaves the names in it alone."""
+    return text[:1].upper() + text[1:]
 
 
 def tail_name(cvar_level: float) -> str:

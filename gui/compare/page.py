@@ -1,11 +1,19 @@
-"""The Compare page: choose two runs, and see how they differ."""
+"""The Compare page: choose two runs or more, and see how they differ."""
+
+from functools import partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from domain.results.run import Run
+from domain.study.study import names_of, recommended
 from domain.text.statuses import run_title
+from gui.compare.several import SeveralRuns
 from gui.document import Document
-from gui.results.run_picker import RunPicker, run_name
+from gui.figures.formats import PAGE_FORMATS
+from gui.figures.report import write_comparison
+from gui.files import exporting
+from gui.files.choosing import ask_where_to_save, suggested_path
+from gui.results.run_picker import RunPicker
 from gui.results.tabs.comparison import Comparison
 from gui.widgets import (
     PAGE_MARGINS,
@@ -16,11 +24,11 @@ from gui.widgets import (
     column,
     icon_button,
     label,
+    menu_button,
+    menu_text,
     row,
     scrolling,
 )
-
-_LONGEST_NAME = 28
 
 
 class ComparePage(LazyWidget):
@@ -30,6 +38,7 @@ class ComparePage(LazyWidget):
         self.before: Run | None = None
         self.after: Run | None = None
         self._newest: Run | None = None
+        self.others: list[Run] = []  # beyond those two
         self.empty = EmptyState(
             "compare-horizontal",
             "It takes two runs to compare",
@@ -41,12 +50,17 @@ class ComparePage(LazyWidget):
         self.first.picked.connect(self._pick_before)
         self.second.picked.connect(self._pick_after)
         swap = icon_button("Swap the runs", self.swap, "swap-horizontal")
-        self.comparison = Comparison()
-        header = row(label("Compare", "title"), STRETCH, self.first, swap, self.second)
+        self.comparison, self.several = Comparison(), SeveralRuns()
+        more, self.menu = menu_button("More runs")
+        self.menu.aboutToShow.connect(self._list_runs)
+        export = button("Export…", self.export, "export-variant")
+        header = row(
+            label("Compare", "title"), STRETCH, self.first, swap, self.second, more, export
+        )
         for picker in (self.first, self.second):
             header.setStretchFactor(picker, 2)
         content = QWidget()
-        layout = column(header, scrolling(column(self.comparison)), spacing=10)
+        layout = column(header, scrolling(column(self.comparison, self.several)), spacing=10)
         layout.setContentsMargins(*PAGE_MARGINS)
         content.setLayout(layout)
         self._stack = QStackedLayout(self)
@@ -57,31 +71,90 @@ class ComparePage(LazyWidget):
     def refresh(self) -> None:
         runs = self._document.runs
         self._stack.setCurrentIndex(int(len(runs) > 1))
+        self.before, self.after = self._present(self.before), self._present(self.after)
+        self.others = [each for each in map(self._present, self.others) if each]
         if len(runs) < 2:
             self.before = self.after = self._newest = None
             return
-        if self._newest is not runs[-1] or not self._is_kept(self.after):
-            self.after = self._newest = runs[-1]
-            self.before = None
-        assert self.after
-        if self.before is None or not self._is_kept(self.before):
-            self.before = _reference(runs, self.after)
+        if self._present(self._newest) is not runs[-1] or self.after is None:
+            self.before, self.after, self._newest = None, runs[-1], runs[-1]
+        self.before = self.before or _reference(runs, self.after)
+        self.others = [
+            run for run in self.others if run is not self.before and run is not self.after
+        ]
         self.first.show_run(self.before)
         self.second.show_run(self.after)
-        self.comparison.show_runs(self.before, self.after, self._names(self.before, self.after))
+        self.comparison.setVisible(not self.others)
+        self.several.setVisible(bool(self.others))
+        (first, _), (second, _), *_ = named = self._named()
+        if self.others:
+            self.several.show_runs(named)
+        else:
+            self.comparison.show_runs(self.before, self.after, (first, second))
+
+    def _named(self) -> list[tuple[str, Run]]:
+        runs = [run for run in (self.before, self.after, *self.others) if run]
+        return list(zip(names_of(runs, self._document.runs), runs, strict=True))
+
+    def _list_runs(self) -> None:
+        self.menu.clear()
+        self.menu.addAction("Every variant", self.show_variants).setEnabled(
+            len(self._variant_runs()) > 1
+        )
+        self.menu.addAction("Only these two", partial(self._set_others, [])).setEnabled(
+            bool(self.others)
+        )
+        self.menu.addSeparator()
+        for number, run in reversed([*enumerate(self._document.runs, 1)]):
+            is_fixed = run is self.before or run is self.after
+            entry = self.menu.addAction(
+                menu_text(f"Run {number}: {run_title(run)[:80]}"), partial(self.toggle, run)
+            )
+            entry.setCheckable(True)
+            entry.setChecked(is_fixed or any(run is each for each in self.others))
+            entry.setEnabled(not is_fixed)
+
+    def toggle(self, run: Run) -> None:
+        rest = [each for each in self.others if each is not run]
+        self._set_others(rest if len(rest) < len(self.others) else [*rest, run])
+
+    def _set_others(self, runs: list[Run]) -> None:
+        self.others = runs
+        self.invalidate()
+
+    def _variant_runs(self) -> list[Run]:
+        document = self._document
+        solved = [run for run in document.runs if run.kind == "solve"]
+        chains = {name: document.chain_of(name) for name in (None, *document.variant_names)}
+        found = (recommended(solved, name, chain) for name, chain in chains.items() if chain)
+        return [run for run in found if run]
+
+    def show_variants(self) -> None:
+        self.before, self.after, *others = self._variant_runs()
+        self._set_others(others)
+
+    def export(self) -> None:
+        self.catch_up()
+        if not (self.before and self.after):
+            self._document.notify("It takes two runs to compare.")
+            return
+        suggestion = suggested_path(self._document, "comparison")
+        if path := ask_where_to_save(self, "Export the comparison", suggestion, PAGE_FORMATS):
+            exporting.export(
+                self, self._document, path, partial(write_comparison, self._named(), path)
+            )
 
     def swap(self) -> None:
         self.before, self.after = self.after, self.before
         self.invalidate()
 
-    def _is_kept(self, run: Run | None) -> bool:
-        return any(each is run for each in self._document.runs)
-
-    def _names(self, before: Run, after: Run) -> tuple[str, str]:
-        titles = run_title(before), run_title(after)
-        if titles[0] != titles[1] and max(map(len, titles)) <= _LONGEST_NAME:
-            return titles
-        return run_name(self._document, before), run_name(self._document, after)
+    def _present(self, run: Run | None) -> Run | None:
+        """It may have been renamed, or have gained findings."""
+        runs = self._document.runs if run else ()
+        same = (each for each in runs if each is run)
+        return next(same, None) or next(
+            (r for r in runs if run and r.seconds and r.mark == run.mark), None
+        )
 
     def _pick_before(self, run: Run) -> None:
         self.before, self.after = run, self.before if run is self.after else self.after

@@ -1,4 +1,4 @@
-"""Telling the format of a diagram or a report from the name of its file."""
+"""The formats of diagrams and reports, and the sections of a report. This module is light."""
 
 import os
 from collections.abc import Collection
@@ -6,7 +6,20 @@ from pathlib import Path
 
 from domain.data.problems import InputError
 
-REPORT_FORMATS = {".pdf": "PDF for the people who sign", ".xlsx": "Workbook with the full plan"}
+PAGE_FORMATS = {".pdf": "PDF", ".pptx": "PowerPoint slides"}
+REPORT_FORMATS = {**PAGE_FORMATS, ".xlsx": "Workbook with the full plan"}
+SECTIONS = {
+    "recommendation": "Recommendation",
+    "money": "The money",
+    "risk": "The risk",
+    "calls": "Why this design",
+    "sweeps": "What would change it",
+    "variants": "Variants",
+    "design": "The design in detail",
+    "diagrams": "Diagrams",
+    "assumptions": "Assumptions",
+    "method": "Method",
+}
 
 
 def suffix_of(path: Path | str, formats: Collection[str]) -> str:

@@ -1,5 +1,6 @@
 """Colours, fonts and blank figures. matplotlib is imported only when the first figure is made."""
 
+import logging
 import threading
 import warnings
 from dataclasses import dataclass
@@ -104,6 +105,7 @@ def font_families() -> list[str]:
             "pdf.fonttype": 42,
         }
     )
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # a fallback with no bold
     warnings.filterwarnings("ignore", "Glyph .* missing from font")
     warnings.filterwarnings("ignore", "constrained_layout not applied")
     return families

@@ -49,6 +49,11 @@ QPushButton[role="flat"] { border-color: transparent; background: transparent; c
 QPushButton[role="flat"]:hover { background: $accent_soft; }
 QPushButton[role="flat"]:focus { border-color: $accent; }
 QPushButton[role="flat"]:disabled { color: $faint; }
+QPushButton[role="segment"] { border-color: transparent; background: transparent; color: $muted;
+    padding: 2px 11px; border-radius: 11px; }
+QPushButton[role="segment"]:hover { color: $text; }
+QPushButton[role="segment"]:checked { background: $accent_soft; color: $accent; }
+QPushButton[role="segment"]:focus { border-color: $accent; }
 QPushButton::menu-indicator { image: url("$art/down.svg"); width: 12px; right: 4px;
     subcontrol-position: right center; }
 QToolButton { border: 1px solid transparent; border-radius: 6px; padding: 4px; }

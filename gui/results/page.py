@@ -1,26 +1,28 @@
 """The Results page: the decision, how far to trust it, and a tab for each question."""
 
-from functools import partial
-from pathlib import Path
+from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
 
 from domain.results.run import Run
-from domain.text.aim import Aim
+from domain.study.study import recommended
 from domain.text.decisions import headline, idle_plants_sentence
 from domain.text.statuses import run_title, status_label, status_sentence
 from gui.document import Document
-from gui.figures.formats import REPORT_FORMATS
-from gui.files import exporting
-from gui.files.choosing import ask_where_to_save, suggested_path
+from gui.results.report_dialog import ReportDialog
 from gui.results.run_picker import RunPicker
+from gui.results.tabs.close_calls import CloseCallsTab
 from gui.results.tabs.decision import DecisionTab
+from gui.results.tabs.finance import CashTab, MarginsTab
+from gui.results.tabs.group import TabGroup
 from gui.results.tabs.operations import CapacityTab, DemandTab
 from gui.results.tabs.plan import PlanTab
 from gui.results.tabs.profit import ProfitTab
 from gui.results.tabs.risk import RiskTab
 from gui.results.tabs.runs import RunsTab
+from gui.results.tabs.sweeps import SweepsTab
+from gui.results.tabs.tab import RunTab
 from gui.results.tabs.today import TodayTab
 from gui.results.tabs.value import ValueTab
 from gui.solving.live import status_tone
@@ -39,16 +41,22 @@ from gui.widgets import (
     set_tone,
 )
 
-_TABS = {
-    "Decision": DecisionTab,
-    "Profit": ProfitTab,
-    "Capacity": CapacityTab,
-    "Demand": DemandTab,
-    "Plan": PlanTab,
-    "Value": ValueTab,
-    "Risk": RiskTab,
-    "Today's network": TodayTab,
-    "All runs": RunsTab,
+_TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
+    "Decision": {"Decision": DecisionTab},
+    "Close calls": {"Close calls": CloseCallsTab},
+    "What if": {"What if": SweepsTab},
+    "Money": {"Accounts": ProfitTab, "Cash and payback": CashTab, "Margins": MarginsTab},
+    "Operations": {"Capacity": CapacityTab, "Demand": DemandTab, "Plan": PlanTab},
+    "Risk": {"Frontier": RiskTab, "Value of planning": ValueTab},
+    "Today's network": {"Today's network": TodayTab},
+    "All runs": {"All runs": RunsTab},
+}
+_ANSWERS = {
+    "analyze": "Value of planning",
+    "frontier": "Frontier",
+    "evaluate": "Today's network",
+    "alternatives": "Close calls",
+    "sweep": "What if",
 }
 
 
@@ -67,10 +75,15 @@ class ResultsPage(LazyWidget):
         self.stale, self.failure = Banner(), Banner()
         self.stale.body.addWidget(button("Solve again", self._solve_again, role="flat"))
         self.tabs = named(QTabWidget(), "Results")
-        self.views = {title: kind(document) for title, kind in _TABS.items()}
-        for title, view in self.views.items():
-            self.tabs.addTab(view, title)
-        self.tabs.findChildren(DecisionTab)[0].tab_requested.connect(self.show_tab)
+        self.views: dict[str, RunTab] = {}
+        for title, kinds in _TABS.items():
+            first, *others = (
+                views := {name: kind(document) for name, kind in kinds.items()}
+            ).values()
+            self.tabs.addTab(TabGroup(views) if others else first, title)
+            self.views |= views
+        for view in self.views.values():
+            view.tab_requested.connect(self.show_tab)
         content = QWidget()
         content.setLayout(column(self._header(), self.stale, self.failure, self.tabs))
         self._stack = QStackedWidget()
@@ -97,7 +110,8 @@ class ResultsPage(LazyWidget):
         self.picker.setMinimumContentsLength(33)
         self.picker.picked.connect(self._document.show_run)
         self.export_button = button("Report…", self.export, "export-variant")
-        self.export_button.setToolTip("Export this run as a PDF or a workbook")
+        self.export_button.setToolTip("Write the study as a PDF, slides or a workbook")
+        self.back_button = button("Back to the best", self._back_to_the_best)
         self.continue_button = button("Continue", self._continue, "play")
         self.continue_button.setToolTip(
             "Search on from this design, with the Solve page's settings"
@@ -106,6 +120,7 @@ class ResultsPage(LazyWidget):
         status.setStretch(1, 1)
         header = row(
             column(self.headline, status, spacing=4),
+            self.back_button,
             self.continue_button,
             self.picker,
             self.export_button,
@@ -114,14 +129,17 @@ class ResultsPage(LazyWidget):
         return header
 
     def show_tab(self, title: str) -> None:
-        self.tabs.setCurrentWidget(self.views[title])
+        view = self.views[title]
+        group = next((each for each in self.findChildren(TabGroup) if each.holds(view)), None)
+        if group:
+            group.turn_to(view)
+        self.tabs.setCurrentWidget(group or view)
 
     def refresh(self) -> None:
         run = self._document.run
         self._stack.setCurrentIndex(0 if run is None else 1)
         if run is None:
             return
-        self.tabs.setTabText(self.tabs.indexOf(self.views["Profit"]), Aim.of(run.chain).title)
         given = run.kind == "evaluate" and run.status != "infeasible" and run.design
         self.headline.setText(run_title(run) if given else headline(run))
         self.badge.setText(status_label(run))
@@ -130,6 +148,7 @@ class ResultsPage(LazyWidget):
         self.picker.show_run(run)
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
+        self.back_button.setVisible(run.purpose == "what_if")
         self.failure.show_message(run.message, "error" if run.status == "failed" else "accent")
         self.stale.show_message(self._staleness(run) or idle_plants_sentence(run), "warning")
 
@@ -143,8 +162,14 @@ class ResultsPage(LazyWidget):
     def _continue(self) -> None:
         """On the run's own data, whose best stored design the search then begins from."""
         if run := self._document.run:
-            self.tabs.findChildren(DecisionTab)[0].submit("solve", run, weighs_risk=True)
+            self.views["Decision"].submit("solve", run, weighs_risk=True)
             self._document.page_requested.emit("solve")
+
+    def _back_to_the_best(self) -> None:
+        if shown := self._document.run:
+            solved = [run for run in self._document.runs if run.kind == "solve"]
+            self._document.show_run(recommended(solved, shown.variant, shown.chain) or shown)
+            self.show_tab("Close calls")
 
     def _solve_again(self) -> None:
         if run := self._document.run:
@@ -153,30 +178,19 @@ class ResultsPage(LazyWidget):
 
     def _turn_to_answer(self, ending: Ending) -> None:
         """Open on what was asked for, but never turn a tab that someone is reading for no need."""
-        if not ending.runs:
+        job = ending.job
+        if not ending.runs or job.stays_behind:
             return
-        if not ending.runs[0].scenarios:
+        if job.shows_what_if or not (ending.runs[0].scenarios or ending.runs[0].what_if):
             self._turn_to_decision()
         elif not self.isVisible():
-            answers = {"analyze": "Value", "frontier": "Risk", "evaluate": "Today's network"}
-            self.show_tab(answers.get(ending.job.kind, "Decision"))
+            self.show_tab(_ANSWERS.get(job.kind, "Decision"))
 
     def _turn_to_decision(self) -> None:
         self.show_tab("Decision")
 
     def export(self) -> None:
-        """Ask where, and write the shown run's report in the background."""
-        document, run = self._document, self._document.run
-        if run is None:
-            document.notify("Solve first: a report is about a run.")
-            return
-        suggestion = suggested_path(document, run.variant, "report")
-        if path := ask_where_to_save(self, "Export report", suggestion, REPORT_FORMATS):
-            write = partial(_write, run, path, document.is_stale(run))
-            exporting.export(self, document, path, write)
-
-
-def _write(run: Run, path: Path, stale: bool) -> None:
-    from gui.figures.report import write_report
-
-    write_report(run, path, stale)
+        if run := self._document.run:
+            ReportDialog(self._document, run, self).open()
+        else:
+            self._document.notify("Solve first: a report is about a run.")

@@ -10,11 +10,6 @@ from gui.document import Document
 from gui.widgets import ChoiceBox, tooltip
 
 
-def run_name(document: Document, run: Run) -> str:
-    place = next(place for place, each in enumerate(document.runs, 1) if each is run)
-    return f"Run {place}"
-
-
 class RunPicker(ChoiceBox):
     picked = Signal(object)
 

@@ -8,8 +8,9 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from domain.examples import EXAMPLES
+from domain.text.statuses import BASE_NAME
 from gui import preferences
-from gui.document import BASE_NAME, Document
+from gui.document import Document
 from gui.files.exchange import Exchange
 from gui.files.project import ProjectFiles
 from gui.look import theme
@@ -86,6 +87,7 @@ class Menus(QObject):
         always("Import a &folder of tables…", exchange.ask_to_import_folder)
         menu.addSeparator()
         add("&Export this page…", export_page, "Ctrl+E", icon="export-variant")
+        add("Export a re&port…", self._pages.report)
         add("Export data as a &workbook…", exchange.export_workbook)
         add("Export data as CS&V…", exchange.export_csv)
         always("Save a &blank workbook…", exchange.export_template)
@@ -184,6 +186,8 @@ class Menus(QObject):
         add("&Solve", start, "F5", icon="play")
         add("Solve, and &measure value and risk", partial(start, "analyze"), "Shift+F5")
         add("Trace the risk &frontier", partial(start, "frontier"))
+        add("Find the &close calls…", partial(self._pages.show_results, "Close calls"))
+        add("S&weep a factor or a setting…", partial(self._pages.show_results, "What if"))
         add("&Evaluate today's network…", partial(start, "evaluate"))
         menu.addSeparator()
         self.stop = add(

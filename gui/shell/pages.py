@@ -109,6 +109,14 @@ class Pages(QWidget):
         self.show_page("solve")
         self.page("solve").start(kind)
 
+    def show_results(self, tab: str) -> None:
+        self.show_page("results")
+        self.page("results").show_tab(tab)
+
+    def report(self) -> None:
+        self.show_page("results")
+        self.page("results").export()
+
     def generate_scenarios(self) -> None:
         from gui.scenarios.dialog import ScenariosDialog
 

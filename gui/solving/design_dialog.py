@@ -21,6 +21,7 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import decision
 from domain.results.today import todays_design
+from domain.study.study import TODAY
 from domain.text.statuses import run_title
 from domain.text.wording import listing, number
 from gui.document import Document
@@ -40,7 +41,6 @@ from gui.widgets import (
 )
 from solver.api import Job
 
-TODAY = "Today's network"
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
@@ -84,7 +84,7 @@ class DesignDialog(QDialog):
         self.levels: dict[str, QComboBox] = {}
         self.note = Banner()
         self.choose = QCheckBox("Choose the best sources for items with no tick")
-        self._of_this_data = {id(run.design) for run in runs if run.chain == chain}
+        self._of_this_data = {id(run.design) for run in runs if run.is_of(chain)}
         evaluate = button("Evaluate", self.accept, role="primary")
         buttons = row(STRETCH, button("Cancel", self.reject), evaluate)
         intro = "Say what is open and where each item comes from. The design is then run as well "

@@ -15,7 +15,7 @@ from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
 from gui.widgets.canvas import Chart
-from solver.api import Job
+from solver.api import WHAT_IF_KINDS, Job
 
 Point = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000
@@ -34,7 +34,7 @@ class LivePanel(QWidget):
         self._document, self._runner = document, runner_for(document)
         self._run: Run | None = None
         self._best_note = ""
-        self._part, self._part_began = "", 0.0  # which of a frontier's solves is charted
+        self._part, self._part_began = "", 0.0  # which of a job's solves is charted
         self._aim, self._ticks = Aim.of(document.chain), 0
         self.history: list[Point] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
@@ -82,7 +82,7 @@ class LivePanel(QWidget):
         return self.best, self.bound, self.gap, self.nodes, self.time
 
     def _chart_card(self) -> Card:
-        self.chart = Chart("The best design and the bound over time", 160)
+        self.chart = Chart("The best design and the bound over time", 160, steady=True)
         self._no_chart = EmptyState("chart-timeline-variant", "")
         self._charts = QStackedWidget()
         self._charts.addWidget(self._no_chart)
@@ -147,8 +147,8 @@ class LivePanel(QWidget):
         self._show_figures(progress)
         self._show_design(progress)
         job, part = self._runner.job, progress.stage.partition(":")[0]
-        if job and job.kind == "frontier" and part != self._part:
-            # Each risk weight has an objective of its own, so their lines do not join.
+        if job and job.kind in ("frontier", *WHAT_IF_KINDS) and part != self._part:
+            # Each risk weight or what-if has an objective of its own, so their lines do not join.
             self._part, self._part_began, self.history = part, self._runner.seconds, []
         self._note(progress.objective, progress.bound)
 
@@ -201,7 +201,7 @@ class LivePanel(QWidget):
             self.chart.clear()
 
     def _end(self, ending: Ending) -> None:
-        if not ending.runs:
+        if not ending.runs or ending.job.kind in WHAT_IF_KINDS:
             self.clear()
             return
         self._clock.stop()

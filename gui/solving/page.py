@@ -1,15 +1,15 @@
 """The Solve page: settings on the left, and on the right the study, the search or its errors."""
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QBoxLayout, QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.text.decisions import headline
 from domain.text.report_facts import size_in_words
-from domain.text.statuses import status_label
+from domain.text.statuses import BASE_NAME, status_label
 from domain.text.wording import count
-from gui.document import BASE_NAME, Document
+from gui.document import Document
 from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.live import LivePanel
@@ -18,8 +18,19 @@ from gui.solving.runner import Ending, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
-from gui.widgets import PAGE_MARGINS, STRETCH, Banner, Card, LazyWidget, button, column, label, row
-from solver.api import Job, JobKind
+from gui.widgets import (
+    PAGE_MARGINS,
+    STRETCH,
+    Banner,
+    Card,
+    LazyWidget,
+    button,
+    column,
+    label,
+    menu_button,
+    row,
+)
+from solver.api import WHAT_IF_KINDS, Job, JobKind
 
 
 class SolvePage(LazyWidget):
@@ -63,15 +74,10 @@ class SolvePage(LazyWidget):
         self.solve_button.setMinimumWidth(110)
         self.stop_button = button("Stop", self.stop, "stop")
         self.stop_button.setToolTip("Stop, and keep the best design so far (Esc)")
-        more = button("Other runs")
-        more.setStyleSheet(
-            "QPushButton { padding-right: 24px; } ::menu-indicator { height: 12px; }"
-        )
-        menu = QMenu(more)
+        more, menu = menu_button("Other runs")
         menu.addAction("Solve, and measure value and risk", lambda: self.start("analyze"))
         menu.addAction("Trace the risk frontier", lambda: self.start("frontier"))
         menu.addAction("Evaluate today's network…", lambda: self.start("evaluate"))
-        more.setMenu(menu)
         title = column(label("Solve", "title"), self.subject, spacing=0)
         self.review = button("Review the study", self._review, role="flat")
         return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
@@ -170,7 +176,7 @@ class SolvePage(LazyWidget):
     def _note_ending(self, ending: Ending) -> None:
         if ending.refusal:
             self._refusal = ending
-        elif ending.runs:
+        elif ending.runs and ending.job.kind not in WHAT_IF_KINDS:
             run = self._document.run or ending.runs[0]
             status = "" if run.status == "infeasible" else f"{status_label(run)}. "
             self._document.notify(f"{status}{headline(run)}.")

@@ -10,17 +10,23 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 from domain.data.problems import InputError, Problem
 from domain.results.known import known_designs
 from domain.results.run import Progress, Run, SolveSettings
-from gui.document import BASE_NAME, Document
+from domain.results.today import todays_design
+from domain.study.study import TODAY, merged, with_findings
+from domain.text.statuses import BASE_NAME
+from gui.document import Document
 from gui.solving import memory
 from gui.work import tasks
-from solver.api import Job, Work, perform, run_job
+from solver.api import WHAT_IF_KINDS, Job, JobKind, Work, perform, run_job
 
 ACTIVITIES = {
     "solve": "Solving",
     "analyze": "Measuring value and risk",
     "frontier": "Tracing the risk frontier",
     "evaluate": "Evaluating a design",
+    "alternatives": "Finding the close calls",
+    "sweep": "Sweeping",
 }
+_LEAST_SECONDS = 10.0  # of each what-if about a run that was cut short
 
 
 class Ending(NamedTuple):
@@ -56,6 +62,8 @@ class Runner(QObject):
         self._stop = threading.Event()
         self._task: tasks.Task | None = None
         self._began, self._caution = 0.0, ""
+        self._kept: list[Run] = []  # of this job, as the document has them
+        self._best: Run | None = None  # the run that this job's what-ifs are about
         self._heard.connect(self._pass_on, Qt.ConnectionType.QueuedConnection)
         document.project_replaced.connect(self._abandon)
         document.file_changed.connect(self._follow_file)
@@ -91,6 +99,21 @@ class Runner(QObject):
 
         self.job, self.waiting = self.job and followed(self.job), list(map(followed, self.waiting))
         self.queue_changed.emit()
+
+    def job_about(self, kind: JobKind, run: Run) -> Job:
+        """More work on a run's data and attitude to risk, with the Solve page's settings."""
+        risk = {"cvar_weight": run.settings.cvar_weight, "cvar_level": run.settings.cvar_level}
+        job = Job(kind, run.chain, replace(self.settings, **risk), variant=run.variant)  # type: ignore[arg-type]
+        if kind not in WHAT_IF_KINDS:
+            return job
+        if job.settings.time_limit is None and run.status != "optimal":  # or the first never ends
+            limit = float(round(max(run.seconds, _LEAST_SECONDS)))
+            job = replace(job, settings=replace(job.settings, time_limit=limit))
+        return replace(job, about=run)
+
+    def job_for_today(self, run: Run) -> Job:
+        job = self.job_about("evaluate", run)
+        return replace(job, design=todays_design(run.chain), label=TODAY, stays_behind=True)
 
     def submit(self, *jobs: Job) -> None:
         """Queue the jobs, but none that is running or waiting already."""
@@ -132,7 +155,11 @@ class Runner(QObject):
     def _start_next(self) -> None:
         job = self.waiting.pop(0)
         known = known_designs(self._document.runs, job.chain, job.variant, job.settings)
-        self.job = job = replace(job, known=known)
+        about = job.about and with_findings(
+            self._present(job.about) or job.about, self._document.runs
+        )
+        self.job = job = replace(job, known=known, about=about)
+        self._kept, self._best = [], about
         self._stop.clear()
         self._caution = self._caution_for(job)
         self._began = time.monotonic()
@@ -149,27 +176,44 @@ class Runner(QObject):
 
     def _drive(self, job: Job) -> Ending:
         try:
-            runs = run_job(job, self._heard.emit, self._stop, self.work)
+            live = self._heard.emit if job.kind in WHAT_IF_KINDS else None
+            runs = run_job(job, self._heard.emit, self._stop, self.work, live)
         except InputError as error:
             return Ending(job, refusal=error.problems)
         return Ending(job, runs, was_stopped=self._stop.is_set())
 
-    def _pass_on(self, progress: Progress) -> None:
-        self.progressed.emit(progress)
+    def _pass_on(self, news: Progress | Run) -> None:
+        if isinstance(news, Progress):
+            self.progressed.emit(news)
+        elif self.job:
+            self._kept.append(self._keep(self.job, news))
+
+    def _present(self, run: Run) -> Run | None:
+        """As the document now has it."""
+        return next((each for each in self._document.runs if each.mark == run.mark), None)
+
+    def _keep(self, job: Job, run: Run) -> Run:
+        """A what-if joins the run that it is about, as do findings on a design that is known."""
+        document, run = self._document, replace(run, variant=job.variant)
+        if run.what_if:
+            if best := self._best and self._present(self._best):
+                document.replace_run(best, best.with_what_ifs([run]))
+            return run
+        for old in reversed(document.runs) if job.kind in ("analyze", "frontier") else ():
+            if both := merged(old, run):
+                document.replace_run(old, both)
+                return both
+        self._best = run = replace(run, message=f"{run.message} {self._caution}".strip())
+        document.add_run(run, show=job.kind in WHAT_IF_KINDS)
+        return run
 
     def _finish(self, ending: Ending) -> None:
         job = self.job or ending.job  # whose variant may have been renamed meanwhile
-        runs = (
-            replace(run, variant=job.variant, message=f"{run.message} {self._caution}".strip())
-            for run in ending.runs
-        )
-        ending = ending._replace(job=job, runs=tuple(runs))
         self._clear()
-        self.last_ending = ending
-        for run in ending.runs:
-            self._document.add_run(run)
-        if len(ending.runs) > 1:
-            self._document.show_run(ending.runs[0])
+        self._kept += [self._keep(job, run) for run in ending.runs[len(self._kept) :]]
+        self.last_ending = ending = ending._replace(job=job, runs=tuple(self._kept))
+        if ending.runs and job.kind not in WHAT_IF_KINDS and not job.stays_behind:
+            self._document.show_run(self._present(ending.runs[0]))
         self.finished.emit(ending)
         if self.waiting and not self.busy:
             self._start_next()

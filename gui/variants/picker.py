@@ -5,7 +5,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from gui.document import BASE_NAME, Document
+from domain.text.statuses import BASE_NAME
+from gui.document import Document
 from gui.look import theme
 from gui.variants.differences import DifferencesDialog
 from gui.widgets import Banner, ChoiceBox, button, dialogs, row, tooltip

@@ -6,6 +6,7 @@ from gui.widgets.controls import (
     button,
     icon_button,
     label,
+    menu_button,
     menu_text,
     named,
     popup_menu,

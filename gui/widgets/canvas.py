@@ -1,12 +1,14 @@
 """Showing matplotlib figures in the window. They are drawn off the GUI thread, in the theme."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Concatenate, NamedTuple, ParamSpec
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QGuiApplication,
+    QHideEvent,
     QImage,
     QMouseEvent,
     QPainter,
@@ -70,8 +72,10 @@ class Chart(QWidget):
     picked = Signal(object)  # the key of the tip that was clicked
     drawn = Signal()
 
-    def __init__(self, name: str = "", height: int = 240) -> None:
+    def __init__(self, name: str = "", height: int = 240, steady: bool = False) -> None:
+        """A `steady` chart keeps its picture until the next is ready, as one that grows should."""
         super().__init__()
+        self._steady = steady
         self.setAccessibleName(name)
         self.setMinimumSize(220, height)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -91,7 +95,13 @@ class Chart(QWidget):
     ) -> None:
         """The arguments are read on another thread, so pass nothing that will change."""
         self._draw = lambda figure: chart(figure, *args, **kwargs)
+        if not self._steady:
+            self.image, self.spots = QImage(), []
         self.update()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._steady:  # it may next be shown for another run or project
+            self.image, self.spots, self._asked = QImage(), [], None
 
     def clear(self) -> None:
         self._draw, self.image, self.spots = None, QImage(), []
@@ -101,7 +111,8 @@ class Chart(QWidget):
         wanted = (self._draw, self.size(), self.devicePixelRatioF(), current_palette())
         if self._draw and wanted != self._asked and not self._busy:
             self._asked, self._busy, draw = wanted, True, self._draw
-            tasks.run(lambda: _render(draw, *wanted[1:]), self._show, self._fail, owner=self)
+            show = partial(self._show, draw)
+            tasks.run(lambda: _render(draw, *wanted[1:]), show, self._fail, owner=self)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), current_palette().surface)
             painter.drawImage(0, 0, self.image)
@@ -109,9 +120,9 @@ class Chart(QWidget):
                 painter.setPen(current_palette().faint)
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drawing…")
 
-    def _show(self, rendered: tuple[QImage, list[Spot]]) -> None:
+    def _show(self, draw: Draw, rendered: tuple[QImage, list[Spot]]) -> None:
         self._busy = False
-        if self._draw:
+        if draw is self._draw or (self._draw and self._steady and self.isVisible()):
             self.image, self.spots = rendered
         self.update()
         self.drawn.emit()

@@ -63,7 +63,7 @@ def menu_text(text: str) -> str:
 def button(
     text: str, on_click: Callable[[], object] | None = None, icon: str = "", role: str = ""
 ) -> QPushButton:
-    """Roles: primary, flat."""
+    """Roles: primary, flat, segment."""
     widget = QPushButton(text)
     widget.setProperty("role", role)
     if icon:
@@ -73,6 +73,13 @@ def button(
     if on_click:
         widget.clicked.connect(lambda: on_click())
     return widget
+
+
+def menu_button(text: str) -> tuple[QPushButton, QMenu]:
+    widget = button(text)
+    widget.setStyleSheet("QPushButton { padding-right: 24px; } ::menu-indicator { height: 12px; }")
+    widget.setMenu(menu := QMenu(widget))
+    return widget, menu
 
 
 def icon_button(name: str, on_click: Callable[[], object], icon: str) -> QPushButton:

@@ -14,6 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
+from domain.text.figures import Figures
 from gui import preferences
 from gui.look import theme
 from gui.widgets.table_model import Field, Index, Rows, RowsModel
@@ -69,7 +70,6 @@ class Table(QTableView):
             header.sortIndicatorChanged.connect(self._arrange)
         if fitted:
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-            self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         copy, copy_all = QAction("Copy", self), QAction("Copy table", self)
         copy.setShortcut(QKeySequence.StandardKey.Copy)
         copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
@@ -103,6 +103,20 @@ class Table(QTableView):
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._arrange()
         self._fit()
+
+    def show_figures(
+        self, figures: Figures, tones: Sequence[str] = (), rounds: bool = False
+    ) -> None:
+        """`tones` has a colour of the theme, or "", for each row. `rounds`: to their unit."""
+        fields = [
+            Field(head.title, figures.unit.text)
+            if rounds and head.kind == "money"
+            else Field(figures.title_of(head), None if head.kind == "text" else head.text)
+            for head in figures.heads
+        ]
+        looks = tones or [""] * (len(figures.rows) - figures.totals) + ["strong"] * figures.totals
+        rows = [(*cells, look) for cells, look in zip(figures.rows, looks, strict=True)]
+        self.show_rows(fields, rows, lambda each: each[-1])
 
     def height_for(self, most_rows: int) -> int:
         """The height that shows all rows, or so many, with room for a scroll bar."""
@@ -156,7 +170,7 @@ class Table(QTableView):
             widths[max(texts, key=widths.__getitem__)] -= 4
         spare, total = max(room - sum(widths), 0), sum(widths)
         widths = [width + spare * width // total for width in widths]
-        if spare:
+        if spare and widths:
             widths[-1] += room - sum(widths)
         for column, width in enumerate(widths):
             self.setColumnWidth(column, width)
@@ -165,7 +179,7 @@ class Table(QTableView):
             for row in range(min(len(self.rows), _WRAPPED_ROWS)):
                 self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
             top = self.horizontalHeader().sizeHint().height()
-            self.setFixedHeight(top + self.verticalHeader().length() + 2)
+            self.setFixedHeight(top + self.verticalHeader().length() + 2 + 12 * (total > room))
 
 
 def _number_order(value: Any) -> float:

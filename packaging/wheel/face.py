@@ -9,6 +9,7 @@ The names in `__all__` are kept in later releases. The modules inside are not.
 
 from cli.library.chains import Chain, InputWarning, check, example, load, save
 from cli.library.solving import analyze, evaluate, frontier, solve
+from cli.library.what_ifs import alternatives, sweep
 from domain import VERSION
 from domain.data.problems import InputError, Problem
 from domain.results.design import Design
@@ -23,6 +24,7 @@ __all__ = [
     "Problem",
     "Run",
     "__version__",
+    "alternatives",
     "analyze",
     "check",
     "evaluate",
@@ -32,6 +34,7 @@ __all__ = [
     "run",
     "save",
     "solve",
+    "sweep",
 ]
 
 

@@ -47,7 +47,7 @@ def frontier(
         run = solve(
             chain, asked, report, stop, start.run.design if start else None, () if runs else known
         )
-        runs.append(run)
+        runs.append(run := replace(run, purpose="frontier"))
         tried.append(weight)
         is_new = any(each is run for each in efficient(runs))
         if on_run and (is_new or len(runs) == 1 or run.status == "failed"):

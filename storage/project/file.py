@@ -15,7 +15,7 @@ from storage.disk.atomic import replace_files, sole_writer
 from storage.disk.reading import ConflictError, Stamp
 from storage.project import data, migrations
 from storage.project.image import format_of, kept_from_tools, new_database, opened, read_image
-from storage.project.runs import add_runs, read_runs
+from storage.project.runs import add_runs, add_what_ifs, read_runs
 from storage.project.schema import SCHEMA
 
 
@@ -47,11 +47,17 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
 
 
 def append_run(path: Path, run: Run) -> None:
-    """Add to the file as it is now, so that what others saved during the solve stays."""
+    """Add to the file as it is now, so that what others saved during the solve stays.
+
+    Of a run with what-ifs that the file has already, only those are added.
+    """
     with sole_writer(path) as target, kept_from_tools(target) as old:
         with opened(old or read_image(target), path) as db:
             with db.atomic():
-                add_runs(db, [run])
+                if run.what_ifs:
+                    add_what_ifs(db, run)
+                else:
+                    add_runs(db, [run])
             image = db.conn.serialize()
         _replace(target, old, image)
 

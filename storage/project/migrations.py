@@ -9,8 +9,9 @@ from collections.abc import Callable
 from sqlite_utils import Database
 
 from storage.project.to_format_2 import to_format_2
+from storage.project.to_format_3 import to_format_3
 
-STEPS: list[Callable[[Database], None]] = [to_format_2]
+STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3]
 
 
 def current_format() -> int:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from math import nan
 from sys import intern
 from typing import Any, get_args
@@ -18,9 +18,13 @@ from domain.results.plan import PLAN_TABLES, Plan
 from domain.results.run import Run, SolveSettings, Status
 from storage.project.data import Snapshots, read_run_chains, to_json
 from storage.project.schema import SCHEMA, insert, next_id, select, select_by_owner
+from storage.project.what_ifs import read_what_if, what_if_row
 
 Rows = Sequence[tuple[Any, ...]]
-_AS_THEY_ARE = ("created", "label", "variant", "kind", "status", "message", "objective", "bound")
+_AS_THEY_ARE = (
+    *("created", "label", "variant", "kind", "purpose"),
+    *("status", "message", "objective", "bound"),
+)
 _NO_ACCOUNTS = (None,) * len(Accounts._fields)
 _PARTS = [name for name, columns in SCHEMA.items() if "run" in columns and name != "run_snapshots"]
 
@@ -33,6 +37,18 @@ def add_runs(db: Database, runs: Iterable[Run]) -> None:
         snapshots.attach(number, run.chain)
         for table, rows in _parts(run).items():
             insert(db, table, ((number, *row) for row in rows))
+
+
+def add_what_ifs(db: Database, run: Run) -> None:
+    """To the run as it is stored, beside those that it has. A run that is not there is added."""
+    query = "select id from runs where created = ? and seconds = ? order by id desc"
+    if (found := db.execute(query, run.mark).fetchone()) is None:
+        add_runs(db, [run])
+        return
+    stored = select_by_owner(db, "run_what_ifs").get(found[0], [])
+    rows = {row[:4]: row for row in (*stored, *map(what_if_row, run.what_ifs))}
+    db.execute("delete from run_what_ifs where run = ?", found)
+    insert(db, "run_what_ifs", ((*found, *row) for row in rows.values()))
 
 
 def read_runs(db: Database, base: Chain) -> tuple[Run, ...]:
@@ -80,6 +96,7 @@ def _parts(run: Run) -> dict[str, Rows]:
             for each in run.scenarios
             for plant, level, period in each.expansions
         ],
+        "run_what_ifs": list(map(what_if_row, run.what_ifs)),
         **{f"plan_{name}": getattr(plan, name) for name in PLAN_TABLES},
         "plan_capacity": [row._replace(level=int(row.level)) for row in plan.capacity],
     }
@@ -100,6 +117,10 @@ def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> R
         explanation=tuple(map(_problem, json.loads(record["explanation"]))),
         fails_in=tuple(json.loads(record["fails_in"])),
         analysis=Analysis.from_dict(json.loads(analysis)) if analysis else None,
+        what_ifs=tuple(
+            replace(read_what_if(row, chain), variant=record["variant"])
+            for row in parts["run_what_ifs"]
+        ),
     )
 
 

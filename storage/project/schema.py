@@ -28,6 +28,7 @@ _RUN: Columns = {
     **dict.fromkeys(("objective", "expected_profit", "bound", "gap", "seconds"), float),
     **dict.fromkeys(("nodes", "has_design", "has_plan", "choose_sources"), int),
     **dict.fromkeys(("settings", "explanation", "fails_in", "analysis"), str),  # JSON
+    "purpose": str,
 }
 
 SCHEMA: dict[str, Columns] = {
@@ -48,6 +49,14 @@ SCHEMA: dict[str, Columns] = {
         **dict.fromkeys(("probability", "profit", *Accounts._fields), float),
     },
     "run_expansions": {"run": int, "scenario": str, **get_type_hints(Expansion)},
+    "run_what_ifs": {
+        "run": int,
+        **dict.fromkeys(("what", "item", "place"), str),
+        "value": float,
+        "status": str,
+        **dict.fromkeys(("objective", "bound", "unchanged"), float),
+        "details": str,  # JSON
+    },
     **{f"plan_{name}": {"run": int, **get_type_hints(row)} for name, row in PLAN_TABLES.items()},
     "snapshots": {"id": int, "table_name": str, "digest": str},
     "run_snapshots": {"run": int, "snapshot": int},

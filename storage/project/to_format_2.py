@@ -1,9 +1,10 @@
 """From format 1 to format 2, which only adds tables and columns."""
 
-from itertools import count
 from typing import Any
 
 from sqlite_utils import ANY, Database
+
+from storage.project.adding import add_column, add_table
 
 _WHEN = {"period": str, "scenario": str}
 _BY_DISTANCE = dict.fromkeys(("distance_cost", "distance", "max_distance"), ANY)
@@ -43,35 +44,15 @@ _RUN_TABLES: dict[str, dict[str, Any]] = {
 def to_format_2(db: Database) -> None:
     for name, columns in _DATA_COLUMNS.items():
         for column in columns:
-            _add_column(db, name, column)
-            _add_column(db, f"snapshot_{name}", column)
+            add_column(db, name, column)
+            add_column(db, f"snapshot_{name}", column)
     for name, columns in _RUN_COLUMNS.items():
         for column in columns:
-            _add_column(db, name, f"{column} DEFAULT 0")
+            add_column(db, name, f"{column} DEFAULT 0")
     for name, declared in _DATA_TABLES.items():
-        _add_table(db, name, {"row": int, **declared}, pk="row")
+        add_table(db, name, {"row": int, **declared}, pk="row")
         owner = [("snapshot", "snapshots", "id")]
-        _add_table(db, f"snapshot_{name}", {"snapshot": int, **declared}, foreign_keys=owner)
+        add_table(db, f"snapshot_{name}", {"snapshot": int, **declared}, foreign_keys=owner)
     for name, declared in _RUN_TABLES.items():
-        _add_table(db, name, {"run": int, **declared}, foreign_keys=[("run", "runs", "id")])
-    _add_table(db, "remembered", {"topic": str, "content": str})
-
-
-def _add_column(db: Database, table: str, declaration: str) -> None:
-    name = declaration.split()[0]
-    taken = {column.name.casefold() for column in db.table(table).columns}
-    if name in taken:
-        db.execute(f"alter table [{table}] rename column [{name}] to [{_aside(name, taken)}]")
-    db.execute(f"alter table [{table}] add column {declaration}")
-
-
-def _add_table(db: Database, name: str, columns: dict[str, Any], **keys: Any) -> None:
-    taken = {each.casefold() for (each,) in db.execute("select name from sqlite_master")}
-    if name in taken:
-        db.execute(f"alter table [{name}] rename to [{_aside(name, taken)}]")
-    db.table(name).create(columns, strict=True, **keys)
-
-
-def _aside(name: str, taken: set[str]) -> str:
-    """What someone added with SQL under a name that is now ours is not read as ours."""
-    return next(new for n in count(1) if (new := f"own_{name}_{n}") not in taken)
+        add_table(db, name, {"run": int, **declared}, foreign_keys=[("run", "runs", "id")])
+    add_table(db, "remembered", {"topic": str, "content": str})

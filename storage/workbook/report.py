@@ -19,11 +19,13 @@ from domain.results.periods import accounts_by_period, discount_factors
 from domain.results.plan import Plan
 from domain.results.run import Run
 from domain.results.today import moves
+from domain.study.study import Study
 from domain.text import measure_wording, report_facts, run_tables, wording
 from domain.text.aim import Aim
 from domain.text.decisions import decision_sentences, headline, site_noun
 from domain.text.run_tables import account_figures
 from domain.text.statuses import status_sentence
+from storage.workbook.report_findings import add_findings
 from storage.workbook.report_tables import Heading, Sheets, Value
 
 _PROSE_WIDTH = 115
@@ -33,11 +35,11 @@ _PLAN_STYLES = {"level": "whole"} | dict.fromkeys(
 )
 
 
-def report_bytes(run: Run, stale: bool = False) -> bytes:
-    buffer = io.BytesIO()
+def report_bytes(study: Study) -> bytes:
+    run, buffer = study.run, io.BytesIO()
     with Workbook(buffer, {"constant_memory": True}) as book:
         sheets = Sheets(book)
-        _summary(sheets, run, stale)
+        _summary(sheets, run, study.stale)
         if run.design:
             _design(sheets, run, run.design)
         if run.scenarios:
@@ -46,6 +48,7 @@ def report_bytes(run: Run, stale: bool = False) -> bytes:
             _risk(sheets, run)
         if run.analysis:
             _measures(sheets, run, run.analysis)
+        add_findings(sheets, study)
         if run.plan:
             _plan(sheets, run, run.plan)
     return buffer.getvalue()

@@ -175,3 +175,16 @@ def test_what_is_no_option_or_no_chain_is_said_so():
         chainplan.solve(TINY.tables())
     with pytest.warns(InputWarning, match="The cluster was not used"):
         chainplan.solve(TINY, method="extensive", cluster="tcp://127.0.0.1:1")
+
+
+def test_alternatives_and_sweeps():
+    best, others = found = chainplan.alternatives(TINY, workers=1)
+    assert [(each.site, each.open, round(each.loss)) for each in others] == [
+        ("North", False, 175),
+        ("South", True, 175),
+    ]
+    assert found.to_dict()["best"] == best.to_dict() and others[0].run.plan
+    (run,) = chainplan.sweep(TINY, "freight", np.array([2]), workers=1)
+    assert (run.to_dict()["value"], run.unchanged) == (2, pytest.approx(2700))
+    with pytest.raises(InputError, match="list of numbers"):
+        chainplan.sweep(TINY, "freight", "1,2")

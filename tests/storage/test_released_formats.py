@@ -7,7 +7,7 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
@@ -36,6 +36,11 @@ def everything_in(project):
         "remembered": [project.remembered],
         "variants": [{v.name: tables(v.apply(project.chain))} for v in project.variants],
         "runs": [{**run.to_dict(), "label": run.label} for run in project.runs],
+        "purposes": [run.purpose for run in project.runs],
+        "what-ifs": [
+            [[*w.what_if.knob, w.what_if.value, w.to_dict()] for w in run.what_ifs]
+            for run in project.runs
+        ],
         "data of runs": [tables(run.chain) for run in project.runs],
         "plans": [plan(run) for run in project.runs],
     }
@@ -63,8 +68,9 @@ def test_it_opens_whole_and_can_be_worked_on(tmp_path, version):
     loaded = load(path)
     assert not loaded.notes
     assert_holds(everything_in(loaded.project), stored)
-    append_run(path, loaded.project.runs[0])
-    assert load(path).project.runs == (*loaded.project.runs, loaded.project.runs[0])
+    again = replace(loaded.project.runs[0], seconds=123.0)
+    append_run(path, again)
+    assert load(path).project.runs == (*loaded.project.runs, again)
     save(loaded.project, path)
     assert_holds(everything_in(load(path).project), stored)
 
@@ -101,7 +107,7 @@ def test_an_upgraded_project_has_the_tables_of_a_new_one_and_its_runs_stay_curre
     periods = project.runs[0].to_dict()["periods"]
     assert sum(each["profit"] for each in periods) == pytest.approx(3150)
     append_run(path, project.runs[0])
-    assert layout(path) == layout(RELEASED / "format-2.chainplan")
+    assert layout(path) == layout(RELEASED / f"format-{current_format()}.chainplan")
     backup = path.with_suffix(".format-1.chainplan")
     assert backup.read_bytes() == (RELEASED / "format-1.chainplan").read_bytes()
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SMALL = FONT_SIZE - 1
+_ROW_HEIGHT = 11.5  # points
 
 
 class Tip(NamedTuple):
@@ -23,28 +24,28 @@ class Tip(NamedTuple):
     key: object = None
 
 
-def compact(value: float, digits: int = 3) -> str:
-    """`1.25M`, `340k`, `12.5`: short enough for an axis or the end of a bar."""
-    rounded = float(f"{value:.{digits}g}") if abs(value) > 1e-9 else 0.0
-    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e4, "k")):
-        if abs(rounded) >= size:
-            return f"{rounded / (1e3 if suffix == 'k' else size):,.10g}{suffix}"
-    return f"{value:,.0f}" if abs(rounded) >= 10**digits else f"{rounded:,.10g}"
-
-
 def size_of(figure: "Figure") -> tuple[float, float]:
     """In points. A part of a report's page has no size in inches of its own."""
     return figure.bbox.width * 72 / figure.dpi, figure.bbox.height * 72 / figure.dpi
+
+
+def rows_that_fit(figure: "Figure") -> int:
+    """Of a chart with a name for each row."""
+    return max(int((size_of(figure)[1] - 52) / _ROW_HEIGHT), 2)
+
+
+def bar_thickness(rows: int) -> float:
+    return min(0.68, 0.16 * rows)
 
 
 def titled(what: str, unit: str) -> str:
     return f"{what} ({unit})" if unit else what
 
 
-def new_axes(figure: "Figure", grid: str = "y", place: tuple[int, int, int] = (1, 1, 1)) -> "Axes":
+def new_axes(figure: "Figure", grid: str = "y", place: Any = 111) -> "Axes":
     """Axes with grid lines and round numbers along each direction in `grid`."""
     palette = palette_of(figure)
-    axes = figure.add_subplot(*place, facecolor="none", axisbelow=True)
+    axes = figure.add_subplot(place, facecolor="none", axisbelow=True)
     for side, spine in axes.spines.items():
         spine.set(visible=side == "bottom" and grid != "x", color=palette.faint)
     axes.tick_params(length=0, pad=5, labelsize=SMALL, labelcolor=palette.muted)

@@ -14,12 +14,13 @@ from domain.text.wording import count, number, percent
 from gui.figures.charts.axes import (
     SMALL,
     Tip,
+    bar_thickness,
     legend,
     names_across,
     names_down,
     new_axes,
     nothing_to_show,
-    size_of,
+    rows_that_fit,
     titled,
 )
 from gui.figures.style import palette_of, shorten
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 6
-_ROW_HEIGHT = 12.0  # points
 
 
 def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> list[Tip]:
@@ -45,9 +45,9 @@ def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> lis
     palette, periods = palette_of(figure), run.chain.names("periods")
     columns = len(plants) if len(plants) <= 3 else ceil(len(plants) / 2)
     top = 1.08 * max(filter(isfinite, (each for sums in totals.values() for each in sums))) or 1.0
-    tips = []
+    tips, grid = [], figure.add_gridspec(ceil(len(plants) / columns), columns)
     for index, plant in enumerate(plants):
-        axes = new_axes(figure, "y", (ceil(len(plants) / columns), columns, index + 1))
+        axes = new_axes(figure, "y", grid[index])
         sums = [totals.get((plant, period), [0.0, 0.0]) for period in periods]
         bars = axes.bar(range(len(periods)), [used for _, used in sums], 0.66, color=palette.blue)
         edges = [position - 0.5 for position in range(len(periods) + 1)]
@@ -84,13 +84,13 @@ def _by_kind(
 def _use_by_site(figure: "Figure", sites: dict[str, list[float]]) -> list[Tip]:
     """With one period, a bar for each site says more than a panel for each."""
     palette, axes = palette_of(figure), new_axes(figure, "x")
-    room = max(int((size_of(figure)[1] - 60) / _ROW_HEIGHT), 2)
+    room = rows_that_fit(figure)
     names = sorted(sites, key=lambda name: -sites[name][1])
     if len(names) > room:
         rest = [sum(sites[name][part] for name in names[room - 1 :]) for part in (0, 1)]
         names[room - 1 :] = [f"{len(names) - room + 1:,} others"]
         sites = sites | {names[-1]: rest}
-    rows, thickness = range(len(names)), min(0.66, 0.16 * len(names))
+    rows, thickness = range(len(names)), bar_thickness(len(names))
     limits = [sites[name][0] if isfinite(sites[name][0]) else 0.0 for name in names]
     whole = axes.barh(rows, limits, thickness, color=palette.tint(palette.orange, 0.4))
     bars = axes.barh(rows, [sites[name][1] for name in names], thickness, color=palette.blue)

@@ -8,16 +8,16 @@ from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.risk import is_loss
 from domain.results.summary import account_lines
 from domain.text.aim import PROFIT, Aim
-from domain.text.wording import money, percent
+from domain.text.wording import compact, money, percent, rounded
 from gui.figures.charts.axes import (
     Tip,
-    compact,
+    bar_thickness,
     legend,
     names_down,
     new_axes,
     note,
     nothing_to_show,
-    size_of,
+    rows_that_fit,
     titled,
 )
 from gui.figures.style import palette_of
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Results = Sequence[ScenarioResult]
-_ROW_HEIGHT = 11.5  # points that a named row needs
 
 
 def profit_by_scenario(figure: "Figure", results: Results, aim: Aim = PROFIT) -> list[Tip]:
@@ -40,9 +39,9 @@ def profit_by_scenario(figure: "Figure", results: Results, aim: Aim = PROFIT) ->
     profits = [aim.figure(result.profit) for result in ranked]
     colours = [palette.red if is_loss(p) and not aim.is_cost else palette.blue for p in profits]
     expected = aim.figure(sum(result.probability * result.profit for result in results))
-    if _rows_fit(figure, len(ranked)):
+    if len(ranked) <= rows_that_fit(figure):
         axes = new_axes(figure, "x")
-        bars = axes.barh(range(len(ranked)), profits, _thickness(len(ranked)), color=colours)
+        bars = axes.barh(range(len(ranked)), profits, bar_thickness(len(ranked)), color=colours)
         names_down(axes, [result.scenario for result in ranked])
         line = axes.axvline(expected, color=palette.text, linewidth=1, linestyle="--")
         axes.axvline(0, color=palette.faint, linewidth=0.8)
@@ -55,7 +54,7 @@ def profit_by_scenario(figure: "Figure", results: Results, aim: Aim = PROFIT) ->
         line = axes.axhline(expected, color=palette.text, linewidth=1, linestyle="--")
         axes.set(xticks=[], xlabel=f"{len(ranked):,} scenarios, from worst to best")
         axes.set_ylabel(titled(aim.title, aim.currency))
-    legend(figure, [(line, f"Expected: {money(expected, aim.currency)}")])
+    legend(figure, [(line, f"Expected: {rounded(expected, aim.currency)}")])
     return [
         Tip(bar, _scenario_tip(result, aim), result.scenario)
         for bar, result in zip(bars, ranked, strict=True)
@@ -75,7 +74,7 @@ def profits_compared(
     )
     if not names:
         return nothing_to_show(figure, f"No {aim.noun}s to show")
-    palette, rows = palette_of(figure), _rows_fit(figure, len(names))
+    palette, rows = palette_of(figure), len(names) <= rows_that_fit(figure)
     axes = new_axes(figure, "x" if rows else "y")
     place = {name: index for index, name in enumerate(names if rows else names[::-1])}
     tips, entries = [], []
@@ -139,7 +138,7 @@ def _waterfall(
         is_total, amount = row == len(lines) - 1 or (row == 0 and bool(first)), aim.figure(profit)
         start = 0.0 if is_total else level
         colour = palette.blue if is_total else palette.green if profit > 0 else worse
-        (bar,) = axes.barh(row, amount, _thickness(len(lines)), left=start, color=colour)
+        (bar,) = axes.barh(row, amount, bar_thickness(len(lines)), left=start, color=colour)
         bar.sticky_edges.x[:] = [0.0]
         if row:
             axes.plot([level, level], [row - 1, row], color=palette.faint, lw=0.8, zorder=0.9)
@@ -150,14 +149,6 @@ def _waterfall(
     names_down(axes, [title for title, _ in lines])
     axes.set_xlabel(currency)
     return tips
-
-
-def _rows_fit(figure: "Figure", rows: int) -> bool:
-    return rows * _ROW_HEIGHT <= size_of(figure)[1] - 52
-
-
-def _thickness(rows: int) -> float:
-    return min(0.68, 0.16 * rows)
 
 
 def _scenario_tip(result: ScenarioResult, aim: Aim) -> str:

@@ -127,7 +127,7 @@ def fitted(
 
 
 def _is_of(run: Run, chain: Chain) -> bool:
-    return run.chain == chain
+    return run.is_of(chain)
 
 
 def _graph(

@@ -6,7 +6,7 @@ from textwrap import wrap
 
 import networkx as nx
 
-from gui.figures.charts.axes import compact
+from domain.text.wording import compact
 from gui.figures.diagrams import looks, words
 from gui.figures.diagrams.looks import Key
 from gui.figures.diagrams.scene import (

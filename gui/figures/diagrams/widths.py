@@ -5,7 +5,7 @@ from math import floor, log10
 
 import networkx as nx
 
-from gui.figures.charts.axes import compact
+from domain.text.wording import compact
 from gui.figures.diagrams import words
 from gui.figures.diagrams.looks import Key, line_key
 

@@ -7,8 +7,7 @@ from typing import Any
 import networkx as nx
 
 from domain.data.kinds import SITE_KINDS
-from domain.text.wording import count, listing, money, number, percent
-from gui.figures.charts.axes import compact
+from domain.text.wording import compact, count, listing, money, number, percent
 from gui.figures.style import shorten
 
 Node = Mapping[str, Any]

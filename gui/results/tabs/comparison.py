@@ -1,5 +1,6 @@
 """Two runs side by side: decisions, the bridge between their profits, scenarios and data."""
 
+from collections.abc import Sequence
 from math import inf
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
@@ -62,7 +63,9 @@ class Comparison(QWidget):
         self._shown = before, after, names
         aim = Aim.of(before.chain, after.chain)
         self.verdict.setText(compare.profit_verdict(before, after, names))
-        self.caution.show_message(" ".join(_cautions(before, after, names)), "warning")
+        self.caution.show_message(
+            " ".join(cautions([*zip(names, (before, after), strict=True)])), "warning"
+        )
         self._show_decisions()
         self.bridge.plot(charts.bridge, compare.profit_bridge(before, after), names, aim)
         pairs = compare.scenario_pairs(before, after)
@@ -126,15 +129,12 @@ class Comparison(QWidget):
         self.data.setFixedHeight(self.data.height_for(8))
 
 
-def _cautions(before: Run, after: Run, names: tuple[str, str]) -> list[str]:
-    cautions = [
-        f"{name}: {status_sentence(run)}"
-        for name, run in zip(names, (before, after), strict=True)
-        if run.status != "optimal"
-    ]
-    cautions += filter(None, map(idle_plants_sentence, (before, after)))
-    if before.chain.currency != after.chain.currency:
-        cautions.append("The runs name different currencies, and nothing is converted.")
-    if before.chain.is_cost_study != after.chain.is_cost_study:
-        cautions.append("One run is a study of cost, with no revenue, and the other is not.")
-    return cautions
+def cautions(named: Sequence[tuple[str, Run]]) -> list[str]:
+    runs = [run for _, run in named]
+    found = [f"{name}: {status_sentence(run)}" for name, run in named if run.status != "optimal"]
+    found += filter(None, map(idle_plants_sentence, runs))
+    if len({run.chain.currency for run in runs}) > 1:
+        found.append("The runs name different currencies, and nothing is converted.")
+    if len({run.chain.is_cost_study for run in runs}) > 1:
+        found.append("One run is a study of cost, with no revenue, and another is not.")
+    return found

@@ -2,9 +2,11 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from domain.finance.spend import Spend, vendor_spend
+from domain.finance.statements import spend_table
 from domain.results import risk, summary
 from domain.results.design import Design
 from domain.results.run import Run
@@ -32,19 +34,18 @@ from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
 
 _NEXT = {
-    "Value": ("diamond-outline", "What is it worth?", "Set it against planning for the average."),
-    "Risk": ("scale-balance", "What would safety cost?", "Pay a little for better worst cases."),
+    "Close calls": ("swap-horizontal", "Why not another?", "Reverse each decision."),
+    "What if": ("chart-timeline-variant", "What would change it?", "Sweep demand or freight."),
+    "Frontier": ("scale-balance", "What would safety cost?", "Buy better worst cases."),
     "Today's network": (
         "map-marker-check-outline",
-        "What does it gain over today?",
-        "Try the network that you have.",
+        "What does it gain?",
+        "Try today's network.",
     ),
 }
 
 
 class DecisionTab(RunTab):
-    tab_requested = Signal(str)
-
     def __init__(self, document: Document) -> None:
         super().__init__(document, "help-circle-outline")
         self.profit, self.tail = Stat(""), Stat("")
@@ -79,16 +80,17 @@ class DecisionTab(RunTab):
             each.body.addStretch(1)
         self._right = QWidget()
         self._right.setLayout(column(self._serve, self._buy, spacing=10))
-        choices = row(column(self._open, self._later, spacing=10), self._right, spacing=10)
-        choices.setStretch(0, 3)
-        choices.setStretch(1, 2)
         self.next = {
             tab: Tile(*words, partial(self.tab_requested.emit, tab)) for tab, words in _NEXT.items()
         }
-        questions = row(*self.next.values(), spacing=10)
-        self.set_content(
-            column(figures, self._why, choices, questions, self.record, STRETCH, spacing=10)
-        )
+        tiles = list(self.next.values())
+        questions = (row(*tiles[:2], spacing=10), row(*tiles[2:], spacing=10))
+        left = column(self._open, self._later, *questions, spacing=10)
+        left.setStretch(0, 1)
+        choices = row(left, self._right, spacing=10)
+        choices.setStretch(0, 6)
+        choices.setStretch(1, 5)
+        self.set_content(column(figures, self._why, choices, self.record, STRETCH, spacing=10))
 
     def show_run(self, run: Run) -> None:
         if (not run.design or summary.is_empty_handed(run)) and not run.explanation:
@@ -101,7 +103,7 @@ class DecisionTab(RunTab):
         self.why.show_problems(run.explanation, run.chain, run.variant)
         self.correct.setVisible(run.kind == "evaluate")
         for tab, tile in self.next.items():
-            futures_needed = 1 if tab == "Today's network" else 2
+            futures_needed = 2 if tab == "Frontier" else 1
             tile.setVisible(run.kind == "solve" and len(run.scenarios) >= futures_needed)
         effort = f"{duration(run.seconds)} and {count(run.nodes, 'node')}"
         self.record.setText(f"Took {effort}, with {settings_summary(run.settings)}.")
@@ -143,8 +145,9 @@ class DecisionTab(RunTab):
         self.unit_cost.setVisible(aim.is_cost)
         self.compute(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
-    def _show_plan_figures(self, run: Run, found: tuple[float | None, Rows]) -> None:
-        share, serving = found
+    def _show_plan_figures(self, run: Run, found: tuple[float | None, Rows, list[Spend]]) -> None:
+        share, serving, spend = found
+        self.vendors.show_figures(spend_table(spend, run.chain.currency, 6))
         self.served.show_value(percent(share), "" if share is None else "expected, by volume")
         if (units := sum(quantity for _, quantity, _ in serving)) and run.expected_cost is not None:
             each = money(run.expected_cost / units, run.chain.currency)
@@ -170,8 +173,6 @@ class DecisionTab(RunTab):
         closed = run_tables.never_opened(run.chain, design)
         self.closed.setText(f"Not opened: {listing(closed, 12)}.")
         self.closed.setVisible(bool(closed))
-        bought = [(vendor, listing(items)) for vendor, items in vendors.items()]
-        self.vendors.show_rows([Field("Vendor"), Field("Supplies")], bought)
 
     def _correct(self) -> None:
         if run := self.document.run:
@@ -189,8 +190,8 @@ _ADVICE = {
 }
 
 
-def _from_the_plan(run: Run) -> tuple[float | None, Rows]:
-    return summary.share_of_demand_served(run), run_tables.serving_rows(run, 6)
+def _from_the_plan(run: Run) -> tuple[float | None, Rows, list[Spend]]:
+    return summary.share_of_demand_served(run), run_tables.serving_rows(run, 6), vendor_spend(run)
 
 
 def _trust(run: Run) -> str:

@@ -5,6 +5,8 @@ from math import inf
 
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
+from domain.finance.reach import Band, distance_bands
+from domain.finance.statements import band_table
 from domain.results.run import Run
 from domain.results.summary import expected_totals, likely_expansions
 from domain.text.aim import Aim
@@ -13,7 +15,7 @@ from domain.text.wording import listing, percent
 from gui.document import Document
 from gui.figures import charts
 from gui.results.tabs.tab import RunTab, offer_scenarios
-from gui.widgets import Card, ChoiceBox, column, label, row
+from gui.widgets import STRETCH, Card, ChoiceBox, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
@@ -88,7 +90,17 @@ class DemandTab(RunTab):
         for keys in (("item", "market"), ("item",), ("market",), ("period",)):
             self.by.addItem("By " + listing(keys).replace("item", "product"), " ".join(keys))
         chart = Card("Demand served and lost", self.chart, beside=self.scenario)
-        self.set_content(_halves(chart, Card("In units", self.table, beside=self.by)))
+        self.distances, self.bands = (
+            Chart("Demand by distance", 170),
+            Table("By distance", fitted=True),
+        )
+        self._reach = Card("Expected demand, by distance from the site that serves it")
+        self._reach.body.addLayout(_halves(self.distances, column(self.bands, STRETCH)))
+        self._reach.hide()
+        upper = _halves(chart, Card("In units", self.table, beside=self.by))
+        layout = column(upper, self._reach, spacing=10)
+        layout.setStretch(0, 1)
+        self.set_content(layout)
         self.scenario.activated.connect(self.invalidate)
         self.by.activated.connect(self.invalidate)
 
@@ -102,9 +114,15 @@ class DemandTab(RunTab):
         fields = [Field("Product" if key == "item" else key.title()) for key in keys]
         fields += [amount("Demand"), amount(sold), amount("Lost"), Field("Served", percent)]
         self.compute(
-            lambda: _demand_rows(run, keys, scenario),
-            lambda rows: self.table.show_rows(fields, rows),
+            lambda: (_demand_rows(run, keys, scenario), distance_bands(run)),
+            lambda found: self._show_figures(fields, *found),
         )
+
+    def _show_figures(self, fields: list[Field], rows: Rows, bands: list[Band]) -> None:
+        self.table.show_rows(fields, rows)
+        self._reach.setVisible(bool(bands))
+        self.distances.plot(charts.distances, bands)
+        self.bands.show_figures(band_table(bands))
 
 
 def _demand_rows(run: Run, keys: list[str], scenario: str | None) -> Rows:

@@ -2,15 +2,17 @@
 
 from functools import partial
 
-from domain.results.accounts import ACCOUNT_TITLES, Accounts
-from domain.results.periods import accounts_by_period
+from domain.finance.statements import period_accounts, periods_title
+from domain.results.accounts import ACCOUNT_TITLES
 from domain.results.run import Run
 from domain.results.summary import accounts_in_use, expected_accounts
 from domain.text.aim import Aim
+from domain.text.figures import Figures
 from domain.text.run_tables import account_figures
 from domain.text.wording import percent
 from gui.document import Document
 from gui.figures import charts
+from gui.figures.charts.axes import titled
 from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import Card, ChoiceBox, column, row
 from gui.widgets.canvas import Chart
@@ -36,7 +38,7 @@ class ProfitTab(RunTab):
         charts_row = row(spacing=10)
         for card in (self._spread, self._sum):
             charts_row.addWidget(card, 1)
-        tables = Card("Accounts", self.accounts), self._periods
+        tables = self._periods, Card("By scenario", self.accounts)
         layout = column(charts_row, *tables, spacing=10)
         layout.setStretch(0, 1)
         self.set_content(layout)
@@ -60,8 +62,7 @@ class ProfitTab(RunTab):
         has_periods = bool(run.plan) and len(run.chain.names("periods")) > 1
         self._periods.setVisible(has_periods)
         if has_periods:
-            work = partial(accounts_by_period, run.chain, run.scenarios, run.plan)
-            self.compute(work, partial(self._show_periods, run, aim))
+            self.compute(partial(period_accounts, run), partial(self._show_periods, run))
 
     def _show_accounts(self, run: Run, aim: Aim) -> None:
         expected = expected_accounts(run)
@@ -77,16 +78,9 @@ class ProfitTab(RunTab):
         self.accounts.show_rows(fields, rows, lambda each: "strong" if each is rows[0] else "")
         self.accounts.setFixedHeight(self.accounts.height_for(32))
 
-    def _show_periods(self, run: Run, aim: Aim, found: dict[str | None, Accounts]) -> None:
-        names, is_discounted = accounts_in_use(run), run.chain.setting("discount_rate")
-        self._periods.set_title(
-            "By period, expected" + (" and discounted" if is_discounted else "")
-        )
-        rows = [
-            (period or "At the start", *account_figures(own, names, aim), aim.figure(own.profit))
-            for period, own in found.items()
-        ]
-        self.periods.show_rows([Field("Period"), *_money_fields(names, aim)], rows)
+    def _show_periods(self, run: Run, figures: Figures) -> None:
+        self._periods.set_title(titled(periods_title(run), figures.unit.words))
+        self.periods.show_figures(figures, rounds=True)
         self.periods.setFixedHeight(self.periods.height_for(32))
 
     def _pick(self, scenario: str) -> None:

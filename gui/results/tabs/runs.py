@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex
 
 from domain.results.run import Run
 from domain.text.aim import Aim
-from domain.text.statuses import run_title, settings_summary, status_label
+from domain.text.statuses import findings_of, run_title, settings_summary, status_label
 from domain.text.wording import duration, gap_text, local_time
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
@@ -40,7 +40,7 @@ class RunsTab(RunTab):
             amount(aim.expected, aim.currency),
         ]
         fields += [Field("Gap", gap_text), Field("Time", duration)]
-        fields += [Field("Data"), Field("When"), Field("Settings")]
+        fields += [Field("Also has"), Field("Data"), Field("When"), Field("Settings")]
         rows = [self._row(place, each, aim) for place, each in enumerate(self.document.runs, 1)]
         self.table.show_rows(fields, rows[::-1])
         for position, each in enumerate(self.table.rows):
@@ -54,7 +54,12 @@ class RunsTab(RunTab):
             run.gap if run.kind == "solve" else None,
             run.seconds,
         )
-        about = (data, local_time(run.created), settings_summary(run.settings))
+        about = (
+            ", ".join(findings_of(run)),
+            data,
+            local_time(run.created),
+            settings_summary(run.settings),
+        )
         return place, run_title(run), status_label(run), *figures, *about, run
 
     def _pick(self, index: QModelIndex) -> None:

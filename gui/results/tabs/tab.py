@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QStackedLayout
 
 from domain.results.run import Run
@@ -12,11 +13,13 @@ from gui.document import Document
 from gui.solving.runner import runner_for
 from gui.widgets import ChoiceBox, EmptyState, LazyWidget, button, scrolling
 from gui.work import tasks
-from solver.api import Job, JobKind
+from solver.api import JobKind
 
 
 class RunTab(LazyWidget):
     """A view of the run being shown. Subclasses call `set_content` and define `show_run`."""
+
+    tab_requested = Signal(str)
 
     def __init__(self, document: Document, icon: str) -> None:
         super().__init__()
@@ -74,13 +77,12 @@ class RunTab(LazyWidget):
         return not self.is_empty
 
     def submit(self, kind: JobKind, run: Run, title: str = "", weighs_risk: bool = False) -> None:
-        """More work on the run's data and attitude to risk, with the Solve page's settings."""
-        weight = 0.0 if kind == "solve" and not weighs_risk else run.settings.cvar_weight
-        settings = replace(
-            self.runner.settings, cvar_weight=weight, cvar_level=run.settings.cvar_level
+        job = self.runner.job_about(kind, run)
+        if kind == "solve" and not weighs_risk:
+            job = replace(job, settings=replace(job.settings, cvar_weight=0.0))
+        self.runner.submit(
+            replace(job, design=run.design if kind == "evaluate" else None, label=title)
         )
-        design = run.design if kind == "evaluate" else None
-        self.runner.submit(Job(kind, run.chain, settings, design, run.variant, title))
 
     def compute(self, function: Callable[[], Any], on_result: Callable[[Any], object]) -> None:
         """Work through a plan off the GUI thread. Only the latest request is answered."""

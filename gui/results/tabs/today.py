@@ -1,6 +1,8 @@
 """A given design, such as today's network, against the best one for the same data."""
 
 from domain.results.run import Run
+from domain.results.today import todays_design
+from domain.study.study import merit, share_data
 from domain.text.statuses import is_proved_best, run_title
 from gui.document import Document
 from gui.results.tabs.comparison import Comparison
@@ -19,10 +21,19 @@ class TodayTab(RunTab):
         self.follow(document.runs_changed)
 
     def show_run(self, run: Run) -> None:
-        alike = [each for each in reversed(self.document.runs) if each.chain == run.chain]
+        alike = [each for each in reversed(self.document.runs) if share_data(each, run)]
         evaluated = [each for each in (run, *alike) if each.kind == "evaluate"]
+        evaluated = [each for each in evaluated if each is run or not each.purpose]
         solved = [each for each in alike if each.kind == "solve" and each.scenarios]
-        if not evaluated:
+        if not evaluated and todays_design(run.chain):
+            self.show_nothing(
+                "What does the best design gain over today's network?",
+                "The sites that have a level today are tried in every scenario, with the best "
+                "sources for them.",
+                "Cost today's network",
+                lambda: self.runner.submit(self.runner.job_for_today(run)),
+            )
+        elif not evaluated:
             self.show_nothing(
                 "What does the best design gain over today's network?",
                 "Say which plants are open and where each item comes from, or start from a run's "
@@ -38,7 +49,7 @@ class TodayTab(RunTab):
                 lambda: self.submit("solve", run),
             )
         else:
-            best = run if run.kind == "solve" and run.scenarios else max(solved, key=_merit)
+            best = run if run.kind == "solve" and run.scenarios else max(solved, key=merit)
             name = "The optimum" if is_proved_best(best) else "The best design found"
             if best.settings.cvar_weight:
                 name = "The design that weighs risk"
@@ -47,7 +58,3 @@ class TodayTab(RunTab):
     def ask(self) -> None:
         run = self.document.run
         ask_to_evaluate(self.document, run.variant if run else self.document.variant, self)
-
-
-def _merit(run: Run) -> tuple[bool, float]:
-    return is_proved_best(run) and not run.settings.cvar_weight, run.expected_profit or 0.0

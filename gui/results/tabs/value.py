@@ -3,6 +3,7 @@
 from domain.compare import side_by_side
 from domain.results.measures import Analysis
 from domain.results.run import Run
+from domain.study.study import with_findings
 from domain.text.aim import PROFIT, Aim
 from domain.text.measure_wording import (
     STATISTICS_TITLES,
@@ -62,13 +63,13 @@ class ValueTab(RunTab):
     def show_run(self, run: Run) -> None:
         if not self.has_profits(run):
             return
-        run = self._measured(run)
+        run = with_findings(run, self.document.runs)
         analysis, aim = run.analysis, Aim.of(run.chain)
         if analysis is None:
             self.show_nothing(
                 "What is planning for uncertainty worth?",
                 "Set the best design against the one for the average future, and against perfect "
-                "foresight. It is kept as a new run, and takes longer than a solve.",
+                "foresight. That takes longer than a solve.",
                 "Measure the value",
                 lambda: self.submit("analyze", run),
             )
@@ -85,14 +86,6 @@ class ValueTab(RunTab):
         self._show_measures(analysis, aim)
         self._show_spread(run)
         self._show_model(analysis)
-
-    def _measured(self, run: Run) -> Run:
-        """The run, or one that measured the same design on the same data."""
-        wanted = run.design, run.settings.cvar_level, run.chain
-        for each in (run, *reversed(self.document.runs)):
-            if each.analysis and (each.design, each.settings.cvar_level, each.chain) == wanted:
-                return each
-        return run
 
     def _show_designs(self, run: Run, analysis: Analysis) -> None:
         chosen = self.foresight.currentData()

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+from PySide6.QtWidgets import QFileDialog
+
 from gui.compare.page import ComparePage
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 from tests.gui.solving.driving import opened, settle
@@ -48,3 +50,29 @@ def test_it_takes_two_runs(qtbot):
     document.remove_run(NORTH)
     settle()
     assert page.empty.isVisible()
+
+
+def test_three_runs_stand_side_by_side_and_are_exported(qtbot, monkeypatch, tmp_path):
+    _, page = opened(qtbot, ComparePage, NORTH, SOUTH, CLOSED)
+    page.toggle(SOUTH)
+    settle()
+    assert [row[:4] for row in page.several.overview.texts()] == [
+        ["Base data", "", "3,150", ""],
+        ["No North", "North forced closed", "2,975", "-175"],
+        ["Given design", "", "2,975", "-175"],
+    ]
+    assert page.several.decisions.texts()[0] == ["North", "Level 1", "Closed", "Closed"]
+    *lines, total = page.several.accounts.rows
+    assert [sum(line[at] for line in lines) for at in (1, 2, 3)] == list(total[1:4])
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "c.pdf"), ""))
+    page.export()
+    settle()
+    assert (tmp_path / "c.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_no_chart_of_other_runs_stays_while_the_next_is_drawn(qtbot):
+    _, page = opened(qtbot, ComparePage, NORTH, CLOSED)
+    assert not page.comparison.bridge.image.isNull()
+    page.swap()
+    page.catch_up()
+    assert page.comparison.bridge.image.isNull()

@@ -8,8 +8,8 @@ from domain.compare import Bridge
 from domain.results.accounts import ScenarioResult
 from domain.results.summary import expected_accounts
 from domain.text.aim import Aim
+from domain.text.wording import compact
 from gui.figures import charts
-from gui.figures.charts.axes import compact
 from gui.figures.style import DARK, LIGHT, new_figure
 from gui.look import theme
 from gui.widgets.canvas import Chart

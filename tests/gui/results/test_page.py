@@ -10,9 +10,10 @@ from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
 from domain.results.summary import expected_accounts
+from domain.study.study import frontier_of
 from domain.text.wording import money
 from gui.results.page import ResultsPage
-from gui.results.tabs.risk import frontier_points
+from gui.results.report_dialog import ReportDialog
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
@@ -62,12 +63,12 @@ def test_it_leads_with_the_decision(qtbot):
     assert decision.profit.value.text() == "3,150 EUR"
     assert decision.served.value.text() == "100%"
     assert decision.plants.texts() == [["North", "1 of 2", "100", "Stool"]]
-    assert decision.vendors.texts() == [["Sawmill", "Plank"]]
+    assert decision.vendors.texts() == [["Sawmill", "Plank", "0", ""]]
 
 
 def test_accounts_capacity_and_demand(qtbot, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
-    for _, _, *lines, profit in tab(page, "Profit").accounts.rows:
+    for _, _, *lines, profit in tab(page, "Accounts").accounts.rows:
         assert sum(lines) == pytest.approx(profit)
     capacity = tab(page, "Capacity")
     assert capacity.use.texts()[1] == ["North", "2028", "150", "125", "83%"]
@@ -95,7 +96,7 @@ def test_the_plan_filters_sorts_and_copies(qtbot, analysed):
 
 def test_the_value_of_planning_for_uncertainty(qtbot, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
-    value = tab(page, "Value")
+    value = tab(page, "Value of planning")
     assert value.figures["vss"].value.text() == "175 EUR"
     assert value.figures["evpi"].value.text() == "25 EUR"
     assert "175 EUR" in value.words.text()
@@ -155,15 +156,15 @@ def test_why_not_links_to_the_cells(qtbot):
 def test_the_frontier_has_each_unbeaten_design_of_the_same_data_once():
     bold, safe, beaten = with_profits(0, 100), with_profits(30, 50), with_profits(0, 70)
     elsewhere = replace(with_profits(500, 500), chain=CHAIN.with_setting("name", "Other"))
-    points = frontier_points([safe, bold, beaten, with_profits(0, 100), elsewhere], bold)
-    assert [(round(point.cvar), point.expected) for point in points] == [(0, 50), (30, 40)]
+    points = frontier_of([safe, bold, beaten, with_profits(0, 100), elsewhere], bold)
+    assert [(round(point.tail), point.mean) for point in points] == [(0, 50), (30, 40)]
     assert points[0].run is bold
 
 
 def test_a_click_on_the_frontier_shows_that_design(qtbot):
     safe = with_profits(30, 50)
     document, page = opened(qtbot, ResultsPage, safe, with_profits(0, 100))
-    chart = tab(page, "Risk").chart
+    chart = tab(page, "Frontier").chart
     spot = next(spot for spot in chart.spots if spot.key == 1)
     qtbot.mouseClick(chart, Qt.MouseButton.LeftButton, pos=spot.area.center().toPoint())
     assert document.run is safe
@@ -204,14 +205,15 @@ def test_a_design_that_fails_is_kept_to_be_corrected(qtbot, tmp_path):
 
 
 def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analysed):
-    _, page = opened(qtbot, ResultsPage, analysed)
+    document, page = opened(qtbot, ResultsPage, analysed)
     told = []
     monkeypatch.setattr(dialogs, "tell", lambda _, *texts: told.extend(texts))
     (tmp_path / "taken").write_text("a file, not a folder")
     for name in ("plan v1.2", "taken/plan"):
         answer = (str(tmp_path / name), "Workbook with the full plan (*.xlsx)")
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, answer=answer: answer)
-        page.export()
+        dialog = ReportDialog(document, analysed, page, suffix=".xlsx")
+        dialog.export()
         settle()
     assert (tmp_path / "plan v1.2.xlsx").read_bytes().startswith(b"PK")
     assert told[0] == "plan.xlsx was not written"
@@ -221,7 +223,7 @@ def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analy
 def test_the_frontier_is_traced_on_request(qtbot):
     document, page = opened(qtbot, ResultsPage, NORTH)
     runner_for(document).settings = ONE_WORKER
-    risk = tab(page, "Risk")
+    risk = tab(page, "Frontier")
     assert risk.is_empty
     risk.offer.click()
     wait_for_solver(qtbot, document)
@@ -243,4 +245,4 @@ def test_the_decision_leads_to_the_next_questions(qtbot, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
     for title, tile in tab(page, "Decision").next.items():
         tile.click()
-        assert page.tabs.currentWidget() is page.views[title]
+        assert page.views[title].isVisible()

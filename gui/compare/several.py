@@ -1,0 +1,64 @@
+"""Three runs or more side by side, each against the first."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from domain import compare
+from domain.results.run import Run
+from domain.study.side_by_side import accounts_table, overview_table
+from domain.text.aim import Aim
+from gui.figures import charts
+from gui.results.tabs.comparison import cautions, show_designs
+from gui.results.tabs.profit import scenario_chart_height
+from gui.widgets import Banner, Card, column, label, row
+from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
+from gui.work import tasks
+
+
+class SeveralRuns(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._task: tasks.Task | None = None
+        self.caution, self.same = Banner(), label("None: the designs are the same.", "muted")
+        self.overview, self.decisions, self.accounts = (
+            Table(name, fitted=True) for name in ("Side by side", "Decisions", "Accounts")
+        )
+        self.differences, self.profits = Chart("Against the first", 170), Chart("By scenario")
+        self._by_scenario = Card("By scenario", self.profits)
+        decisions = Card("Decisions that differ", self.decisions, self.same)
+        accounts = Card("Expected accounts", self.accounts)
+        upper, lower = row(spacing=10), row(spacing=10)
+        upper.addWidget(decisions, 3)
+        upper.addWidget(Card("Against the first", self.differences), 2)
+        lower.addWidget(accounts, 3)
+        lower.addWidget(self._by_scenario, 2)
+        for card in (decisions, accounts):
+            card.body.addStretch(1)
+        self.setLayout(
+            column(self.caution, Card("Side by side", self.overview), upper, lower, spacing=10)
+        )
+
+    def show_runs(self, named: Sequence[tuple[str, Run]]) -> None:
+        aim = Aim.of(*(run.chain for _, run in named))
+        self.caution.show_message(" ".join(cautions(named)), "warning")
+        costed = {name: run for name, run in named if run.scenarios and run.design}
+        rows = compare.side_by_side([run.design for run in costed.values() if run.design])
+        show_designs(self.decisions, list(costed), [each for each in rows if each.differs])
+        self.decisions.setVisible(bool(self.decisions.rows))
+        self.same.setVisible(not self.decisions.rows)
+        self.accounts.show_figures(accounts_table(costed))
+        profits = [(name, run.expected_profit or 0.0) for name, run in costed.items()]
+        self.differences.plot(charts.differences, profits, aim)
+        most = max((len(run.scenarios) for run in costed.values()), default=0)
+        self._by_scenario.setVisible(most > 1)
+        self.profits.setMinimumHeight(scenario_chart_height(most) + 30)
+        self.profits.plot(charts.profits_compared, {n: r.scenarios for n, r in costed.items()}, aim)
+        if self._task:
+            self._task.cancel()
+        self.overview.show_rows([], [])
+        entries = [(name, run, run.chain) for name, run in named]
+        self._task = tasks.run(
+            lambda: overview_table(entries), self.overview.show_figures, owner=self
+        )

@@ -1,0 +1,198 @@
+"""Choosing a report's format and sections, with a preview of its pages."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtWidgets import QCheckBox, QDialog, QLabel, QWidget
+
+from domain.results.run import Run
+from domain.study.lacking import Lack, lacking
+from domain.study.study import TODAY, Study, study_of
+from domain.text.wording import count, listing
+from gui.document import Document
+from gui.figures import style
+from gui.figures.formats import REPORT_FORMATS, SECTIONS
+from gui.figures.report import write_report
+from gui.files import exporting
+from gui.files.choosing import ask_where_to_save, suggested_path
+from gui.solving.runner import runner_for
+from gui.solving.strip import ProgressStrip
+from gui.widgets import STRETCH, ChoiceBox, button, column, label, named, row, scrolling
+from gui.widgets.canvas import to_image
+from gui.work import tasks
+
+if TYPE_CHECKING:
+    from gui.figures.report.report import Report
+
+_PAGE_WIDTH = 700
+_WORKBOOK = "A workbook has every figure and the full plan, so it has no sections to choose."
+
+
+class ReportDialog(QDialog):
+    def __init__(self, document: Document, run: Run, parent: QWidget, suffix: str = ".pdf") -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle("Report")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._document, self._run, self._owner = document, run, parent
+        self._runner = runner_for(document)
+        self._task: tasks.Task | None = None
+        self._study: Study | None = None
+        self._report: Report | None = None
+        self._lacks: list[Lack] = []
+        self._drawn: dict[object, list[QImage]] = {}
+        self.format = ChoiceBox("Format", 22)
+        for each, title in REPORT_FORMATS.items():
+            self.format.addItem(title, each)
+        self.format.setCurrentIndex(self.format.findData(suffix))
+        self.sections = {name: QCheckBox(title) for name, title in SECTIONS.items()}
+        self.dark = QCheckBox("On a dark background")
+        self.lacking = label(role="muted", wrap=True)
+        self.work_button = button("Work these out", self.work_out, "play")
+        self.size_note, self._pages = label(role="muted"), column(spacing=12)
+        self._pages.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
+        self.export_button = button("Export…", self.export, "export-variant", "primary")
+        self._lay_out()
+        self.export_button.setDefault(True)
+        self.format.activated.connect(self._restart)
+        self.dark.toggled.connect(self._restart)
+        for tick in self.sections.values():
+            tick.setChecked(True)
+            tick.toggled.connect(self._show)
+        self._runner.finished.connect(self._gather)
+        self._runner.busy_changed.connect(self._show_lacks)
+        self._gather()
+
+    def _lay_out(self) -> None:
+        side = QWidget()
+        side.setFixedWidth(250)
+        ticks = column(*self.sections.values(), spacing=6)
+        choices = (
+            label("Format", "strong"),
+            self.format,
+            self.dark,
+            label("Sections", "strong"),
+            ticks,
+        )
+        side.setLayout(column(*choices, self.lacking, self.work_button, STRETCH, spacing=10))
+        preview = named(scrolling(self._pages), "Preview")
+        preview.setMinimumWidth(_PAGE_WIDTH + 24)
+        buttons = row(self.size_note, STRETCH, button("Close", self.reject), self.export_button)
+        layout = column(
+            row(side, preview, spacing=16), ProgressStrip(self._document), buttons, spacing=10
+        )
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(18, 16, 18, 14)
+        self.setLayout(layout)
+        self.resize(_PAGE_WIDTH + 330, min(max(self._owner.window().height() - 50, 560), 860))
+
+    @property
+    def chosen(self) -> list[str]:
+        return [name for name, tick in self.sections.items() if tick.isChecked()]
+
+    @property
+    def page_count(self) -> int:
+        return self._pages.count()
+
+    def _gather(self) -> None:
+        """The run may have gained findings, or given way to a better one."""
+        runs, ending = self._document.runs, self._runner.last_ending
+        if self._study and ending and ending.job.kind == "alternatives":
+            self._run = next(
+                (r for r in ending.runs[::-1] if r.scenarios and not r.what_if), self._run
+            )
+        self._run = next((run for run in runs if run.mark == self._run.mark), self._run)
+        self._study = study_of(self._document.project, self._run)
+        self._restart()
+
+    def _restart(self) -> None:
+        self._report, self._drawn = None, {}
+        self._show()
+
+    def _show_lacks(self) -> None:
+        has_pages = self.format.currentData() != ".xlsx"
+        found = lacking(self._study) if self._study else ()
+        self._lacks = [lack for lack in found if lack.section in self.chosen or not has_pages]
+        self.lacking.setText(f"Not worked out yet: {listing((w.title for w in self._lacks), 7)}.")
+        self.lacking.setVisible(bool(self._lacks))
+        self.work_button.setVisible(bool(self._lacks))
+        self.work_button.setEnabled(not self._runner.busy)
+
+    def _show(self) -> None:
+        """What has been drawn, and meanwhile the next section is."""
+        has_pages = self.format.currentData() != ".xlsx"
+        for each in (self.dark, *self.sections.values()):
+            each.setEnabled(has_pages)
+        self.export_button.setEnabled(bool(self.chosen) or not has_pages)
+        self._show_lacks()
+        keys = [(name, (*self.chosen,) if name == "method" else ()) for name in self.chosen]
+        waiting = [key for key in keys if key not in self._drawn] * has_pages
+        images = [image for key in keys for image in self._drawn.get(key, ())] * has_pages
+        self._show_pages(images)
+        noun = "slide" if self.format.currentData() == ".pptx" else "page"
+        size = "Drawing the preview…" if waiting else count(len(images), noun)
+        self.size_note.setText(size if has_pages else _WORKBOOK)
+        if waiting and not (self._task and self._task.is_pending):
+            self._draw(waiting[0])
+
+    def _show_pages(self, images: list[QImage]) -> None:
+        while self._pages.count() > len(images):
+            self._pages.takeAt(len(images)).widget().deleteLater()  # type: ignore[union-attr]
+        while self._pages.count() < len(images):
+            self._pages.addWidget(named(QLabel(), f"Page {self._pages.count() + 1}"))
+        for place, image in enumerate(images):
+            page: QLabel = self._pages.itemAt(place).widget()  # type: ignore[assignment, union-attr]
+            page.setStyleSheet("border: 1px solid #a9b0bc;")
+            page.setPixmap(QPixmap.fromImage(image))
+
+    def _draw(self, key: tuple[str, tuple[str, ...]]) -> None:
+        from gui.figures.report.report import Report
+
+        assert self._study
+        report = self._report = self._report or Report(
+            self._study, self.format.currentData(), self._palette
+        )
+        work = partial(_images, report, *key, self.devicePixelRatioF())
+        self._task = tasks.run(work, partial(self._keep, self._drawn, key), owner=self)
+
+    def _keep(self, drawn: dict[object, list[QImage]], key: object, images: list[QImage]) -> None:
+        drawn[key] = images
+        self._show()
+
+    @property
+    def _palette(self) -> style.Palette:
+        return style.DARK if self.dark.isChecked() else style.LIGHT
+
+    def work_out(self) -> None:
+        runner, jobs = self._runner, []
+        for lack in self._lacks:
+            job = runner.job_about(lack.kind, self._run)
+            own = {"chain": lack.chain, "variant": lack.variant, "what_ifs": lack.what_ifs}
+            jobs.append(replace(job, design=lack.design, label=TODAY * bool(lack.design), **own))  # type: ignore[arg-type]
+        runner.submit(*(replace(job, stays_behind=True) for job in jobs))
+
+    def export(self) -> None:
+        """Ask where, and write it in the background."""
+        suffix, document = self.format.currentData(), self._document
+        suggestion = suggested_path(document, self._run.variant, "report")
+        formats = {suffix: REPORT_FORMATS[suffix], **REPORT_FORMATS}
+        if self._study and (path := ask_where_to_save(self, "Export report", suggestion, formats)):
+            write = partial(write_report, self._study, path, self.chosen, self._palette)
+            exporting.export(self._owner, document, path, write)
+            self.accept()
+
+
+def _images(
+    report: "Report", section: str, sections: tuple[str, ...], ratio: float
+) -> list[QImage]:
+    from gui.figures.report.pdf import page_figure
+
+    paper, images = report.paper, []
+    dpi = 72 * ratio * _PAGE_WIDTH / (paper.width * paper.zoom)
+    for page in report.pages_of(section, sections):
+        with style.drawing_lock:
+            images.append(to_image(page_figure(page, paper, report.palette, dpi)))
+        images[-1].setDevicePixelRatio(ratio)
+    return images

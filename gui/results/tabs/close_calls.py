@@ -1,0 +1,82 @@
+"""Why this design: what reversing the decision about each site would cost."""
+
+from dataclasses import replace
+from functools import partial
+
+from domain.results.run import Run
+from domain.study import tables
+from domain.study.close_calls import close_calls, reversals, summary
+from domain.text.decisions import site_noun
+from domain.text.wording import count
+from gui.document import Document
+from gui.figures import charts
+from gui.results.tabs.what_if_tab import WhatIfTab
+from gui.widgets import STRETCH, Card, button, column, label, row
+from gui.widgets.canvas import Chart
+
+_TONES = {"Close call": "warning", "Unsettled": "muted"}
+
+
+class CloseCallsTab(WhatIfTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "swap-horizontal", "Close calls")
+        self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
+        self.go_on = button("Go on", partial(self.ask, "alternatives"), "play")
+        self.go_on.setToolTip("Try the sites that are left, and search on where there is a range")
+        self.show_button = button("Show this design", self.show_design)
+        heading = row(self.verdict, self.go_on)
+        heading.setStretch(0, 1)
+        ranking, picture = (
+            Card("From the closest call to the firmest"),
+            Card("What each would cost"),
+        )
+        ranking.body.addLayout(self.choice_row(self.show_button))
+        ranking.body.addWidget(self.table)
+        ranking.body.addStretch(1)
+        picture.body.addLayout(column(self.chart, STRETCH))
+        halves = row(spacing=10)
+        halves.addWidget(picture, 2)
+        halves.addWidget(ranking, 3)
+        layout = column(heading, halves, spacing=10)
+        layout.setStretch(1, 1)
+        self.set_content(layout)
+        self.chart.picked.connect(self.choose)
+
+    def show_answers(self, best: Run) -> None:
+        calls, sites, noun = close_calls(best), len(reversals(best)), site_noun(best.chain)
+        self.answers = [(call.action, call.sentence, call.run) for call in calls]
+        is_asked = self.is_asked("alternatives")
+        if not sites:
+            self.show_nothing(
+                "There is nothing to reverse", f"Every {noun} is forced open or closed."
+            )
+        elif not calls:
+            self.show_nothing(
+                "Why this design, and not another?",
+                f"For each {noun}, see the best design with that decision reversed, and what it "
+                f"would cost. That takes {count(sites, 'solve')}.",
+                "" if is_asked else "Find the close calls",
+                partial(self.ask, "alternatives"),
+            )
+        else:
+            is_open = any(c.run.status not in ("optimal", "infeasible") for c in calls)
+            ranged = [tables.RANGE_NOTE] * any(c.loss is not None and not c.is_exact for c in calls)
+            self.verdict.setText(" ".join([*summary(best, calls, not is_asked), *ranged]))
+            self.go_on.setVisible(not is_asked and (is_open or len(calls) < sites))
+            self.chart.setFixedHeight(max(22 * len(calls) + 90, 330))
+            self.chart.plot(charts.close_calls, calls)
+            tones = [_TONES.get(call.verdict, "") for call in calls]
+            self.table.show_figures(tables.close_call_table(calls, best), tones)
+
+    def show_design(self) -> None:
+        """As a run of its own, with a plan, on every tab and in the diagrams."""
+        if not (self.chosen and (best := self.document.run)):
+            return
+        name, _, found = self.chosen
+        for run in self.document.runs:
+            if run.purpose == "what_if" and run.design == found.design and run.is_of(best.chain):
+                self.document.show_run(run)
+                self.tab_requested.emit("Decision")
+                return
+        job = self.runner.job_about("evaluate", best)
+        self.runner.submit(replace(job, design=found.design, label=name, shows_what_if=True))

@@ -1,0 +1,102 @@
+"""Cash and payback; margin and cost to serve by product and by market."""
+
+from functools import partial
+
+from domain.finance import statements
+from domain.finance.cash import Cash, cash_flow
+from domain.finance.margins import Margins, margins_of
+from domain.results.run import Run
+from domain.results.today import todays_design
+from domain.study.study import name_of_given, todays_run
+from domain.text.aim import Aim
+from gui.document import Document
+from gui.figures import charts
+from gui.figures.charts.axes import titled
+from gui.results.tabs.tab import RunTab
+from gui.widgets import Card, ChoiceBox, button, column, label, row
+from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
+
+
+class CashTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "cash-multiple")
+        self.chart, self.table = Chart("Cumulative cash"), Table("Cash by period", fitted=True)
+        self.verdict, self.note = label(role="strong", wrap=True), label(role="muted", wrap=True)
+        self.basis = ChoiceBox("Cash shown", 22)
+        self.basis.activated.connect(self.invalidate)
+        self.today_button = button("Set it against today", self._cost_today, role="flat")
+        self._figures = figures = Card(
+            "Payback", self.verdict, self.table, self.note, beside=self.today_button
+        )
+        figures.body.addStretch(1)
+        layout = row(spacing=10)
+        layout.addWidget(Card("Cumulative cash", self.chart, beside=self.basis), 1)
+        layout.addWidget(figures, 1)
+        self.set_content(layout)
+        self.follow(document.runs_changed)
+
+    def show_run(self, run: Run) -> None:
+        if not self.has_plan(run):
+            return
+        today = todays_run(self.document.runs, run) if run.kind == "solve" else None
+        may_ask = run.kind == "solve" and today is None and todays_design(run.chain) is not None
+        today = today if today and today.plan and today.design != run.design else None
+        name = name_of_given(today) if today else ""
+        self.today_button.setVisible(may_ask)
+        self.basis.offer(f"Against {name}", ["This design alone"] * bool(today))
+        self.basis.setItemText(0, f"Against {name}")
+        self.basis.setVisible(bool(today))
+        if self.basis.currentData():
+            today, name = None, ""
+        self.compute(partial(cash_flow, run, today), partial(self._show_cash, run, name))
+
+    def _show_cash(self, run: Run, against: str, cash: Cash | None) -> None:
+        if cash:
+            aim = Aim.of(run.chain)
+            self.chart.plot(charts.cash, cash, aim.currency)
+            self.verdict.setText(statements.payback_sentence(cash, aim, against))
+            figures = statements.cash_table(cash, aim.currency)
+            self.table.show_figures(figures, rounds=True)
+            self._figures.set_title(titled("Payback", figures.unit.words))
+            self.note.setText(statements.cash_note(cash, run))
+
+    def _cost_today(self) -> None:
+        if run := self.document.run:
+            self.runner.submit(self.runner.job_for_today(run))
+
+
+class MarginsTab(RunTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "percent-outline")
+        self._found: tuple[Run, Margins] | None = None
+        self.chart, self.table = Chart("For each unit", 170), Table("Margins", sortable=True)
+        self.by = ChoiceBox("Group by", 12)
+        for by in ("product", "market"):
+            self.by.addItem(f"By {by}", by)
+        self.by.activated.connect(self.invalidate)
+        note = label(statements.MARGIN_NOTE, "caption", wrap=True)
+        self._figures = Card("Margins", self.table, note, beside=self.by)
+        layout = column(self._figures, Card("For each unit", self.chart), spacing=10)
+        layout.setStretch(1, 1)
+        self.set_content(layout)
+
+    def show_run(self, run: Run) -> None:
+        if not self.has_plan(run):
+            return
+        if self._found and self._found[0].plan is run.plan:
+            self._show_margins(run, self._found[1])
+        else:
+            self.compute(partial(margins_of, run), partial(self._show_margins, run))
+
+    def _show_margins(self, run: Run, found: Margins | None) -> None:
+        if found is None:
+            return
+        if not (self._found and self._found[1] is found) and not found.lines["product"][1:]:
+            self.by.setCurrentIndex(1)
+        self._found, aim, by = (run, found), Aim.of(run.chain), self.by.currentData()
+        self._figures.set_title(aim.says("Margin and cost to serve", "Cost to serve"))
+        self.table.show_figures(statements.margin_table(found, by, aim))
+        self.table.setFixedHeight(self.table.height_for(9))
+        self.chart.setMinimumHeight(min(17 * len(found.lines[by]) + 90, 600))
+        self.chart.plot(charts.margins, found.lines[by], aim)

@@ -1,0 +1,159 @@
+"""What would change the design: sweeps of a factor or a setting, and their overview."""
+
+from domain.data.chain import fold
+from domain.data.edits import free_name
+from domain.data.problems import InputError, Problem
+from domain.results.run import Run
+from domain.results.what_if import Knob, WhatIf
+from domain.study import knobs, tables
+from domain.study.sweeps import Point, Sweep, overview_sentences, sweeps_of, swings_of
+from domain.text.wording import percent
+from gui.document import Document
+from gui.figures import charts
+from gui.results.tabs.sweep_form import SweepForm
+from gui.results.tabs.what_if_tab import WhatIfTab
+from gui.widgets import STRETCH, Banner, Card, ChoiceBox, EmptyState, button, column, label, row
+from gui.widgets.canvas import Chart
+from gui.work import tasks
+
+OVERVIEW = Knob("overview")
+
+
+class SweepsTab(WhatIfTab):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, "chart-timeline-variant", "Sweep")
+        self._shown: Knob | None = None
+        self._knobs: list[Knob] = []
+        self._sweep: Sweep | None = None
+        self.form, self.refusal = SweepForm(), Banner()
+        self.form.submitted.connect(self.sweep)
+        self.overview_button = button("Rank the factors", self.rank)
+        self.overview_button.setToolTip(
+            f"By what {percent(knobs.SWING)} less and more of each does"
+        )
+        self.count_button = button("", self.sweep_count)
+        self.which, self.chart = ChoiceBox("Sweep shown", 24), Chart("Sweep", 290, steady=True)
+        self.which.activated.connect(self._pick_sweep)
+        self.chart.picked.connect(self._pick_part)
+        self.words, self.variant_button = (
+            label(wrap=True),
+            button("Make a variant", self.make_variant),
+        )
+        self._picture = Card("Sweep", self.chart, beside=self.which)
+        self._figures = Card("In figures", self.words, self.table)
+        self._figures.body.addLayout(self.choice_row(self.variant_button))
+        self._figures.body.addStretch(1)
+        self._intro = EmptyState(
+            "chart-timeline-variant",
+            "What would change the design?",
+            "Rank the factors, or sweep one. Each value is solved, and set beside what the "
+            "recommended design would give there.",
+        )
+        halves = row(spacing=10)
+        for part in (self._intro, self._picture, self._figures):
+            halves.addWidget(part, 1)
+        asks = row(self.overview_button, self.count_button, STRETCH, self.form)
+        layout = column(asks, self.refusal, halves, spacing=10)
+        layout.setStretch(2, 1)
+        self.set_content(layout)
+
+    def show_answers(self, best: Run) -> None:
+        self.form.offer(best)
+        counted = self._counted(best)
+        self.count_button.setVisible(counted is not None)
+        if counted:
+            sites = knobs.COUNTED[counted.what].name
+            self.count_button.setText(f"How many {sites}s?")
+        found, swings = {each.knob: each for each in sweeps_of(best)}, swings_of(best)
+        self._knobs = [OVERVIEW] * bool(swings) + list(found)
+        self._intro.setVisible(not found)
+        self._picture.setVisible(bool(found))
+        self._figures.setVisible(bool(found))
+        self.answers, self._sweep = (), None
+        if not found:
+            return
+        shown = self._shown if self._shown and self._shown in self._knobs else self._knobs[0]
+        self.which.clear()
+        self.which.addItems([found[k].title if k in found else "Overview" for k in self._knobs])
+        self.which.setCurrentIndex(self._knobs.index(shown))
+        if shown == OVERVIEW:
+            self._picture.set_title("What each factor does")
+            self.chart.plot(charts.swings, swings)
+            self.words.setText(" ".join(overview_sentences(swings)))
+            self.table.show_figures(tables.swing_table(swings))
+        else:
+            self._show_sweep(found[shown])
+
+    def _show_sweep(self, sweep: Sweep) -> None:
+        self._sweep = sweep
+        self._picture.set_title("The best result at each value")
+        self.chart.plot(charts.sweep, sweep)
+        self.words.setText(" ".join(sweep.sentences))
+        self.table.show_figures(tables.sweep_table(sweep))
+        titles = (knobs.what_if_title(point.what_if, sweep.best.chain) for point in sweep.points)
+        self.answers = [
+            (title, title, p.run) for title, p in zip(titles, sweep.points, strict=True)
+        ]
+
+    def _counted(self, best: Run) -> Knob | None:
+        possible = knobs.variables_of(best.chain)
+        return next((Knob(what) for what in knobs.COUNTED if what in possible), None)
+
+    def _pick_sweep(self, position: int) -> None:
+        self._shown = self._knobs[position]
+        self.invalidate()
+
+    def _pick_part(self, part: Knob | Point) -> None:
+        if isinstance(part, Knob):
+            self._pick_sweep(self._knobs.index(part))
+        elif self._sweep:
+            self.choose([point.value for point in self._sweep.points].index(part.value))
+
+    def rank(self) -> None:
+        if run := self.document.run:
+            self._start(OVERVIEW, knobs.overview(run.chain))
+
+    def sweep_count(self) -> None:
+        if (run := self.document.run) and (knob := self._counted(run)):
+            values = knobs.usual_values(knob, run.chain, run.design)
+            self._start(knob, [WhatIf.of(knob, value) for value in values])
+
+    def sweep(self) -> None:
+        if not (run := self.document.run):
+            return
+        try:
+            asked = self.form.what_ifs()
+        except InputError as error:
+            self.refusal.show_message(str(error), "error")
+            return
+
+        def start(problems: list[Problem]) -> None:
+            errors = [problem for problem in problems if problem.is_error]
+            if not errors:
+                self._start(asked[0].knob, asked)
+            text = " ".join(problem.text for problem in (errors or problems)[:2])
+            self.refusal.show_message(text, "error" if errors else "warning")
+
+        tasks.run(lambda: knobs.problems_of(asked, run.chain), start, owner=self)
+
+    def _start(self, shown: Knob, asked: list[WhatIf]) -> None:
+        self._shown = shown
+        self.refusal.show_message("")
+        self.ask("sweep", asked)
+
+    def make_variant(self) -> None:
+        """Of the data as it now is, with this one change."""
+        document = self.document
+        if self.chosen and (what_if := self.chosen[2].what_if) and (best := document.run):
+            document.set_variant(best.variant)
+            taken = set(map(fold, document.variant_names))
+            name = (
+                self.chosen[0]
+                if fold(self.chosen[0]) not in taken
+                else free_name(self.chosen[0], taken)
+            )
+            document.add_variant(name)
+            document.edit(name, what_if.apply(document.chain))
+            document.notify(
+                f"Made the variant {name}. Solve it to have it in Compare and in reports."
+            )

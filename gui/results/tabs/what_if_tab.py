@@ -1,0 +1,99 @@
+"""What the tabs of close calls and of sweeps share: asking, and choosing an answer to compare."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QBoxLayout, QPushButton
+
+from domain.results.run import Run
+from domain.results.what_if import WhatIf
+from domain.study.study import with_findings
+from domain.text.statuses import is_proved_best
+from gui.document import Document
+from gui.results.tabs.comparison import Comparison
+from gui.results.tabs.tab import RunTab
+from gui.widgets import button, column, label, row, scrolling
+from gui.widgets.table import Table
+from solver.api import JobKind
+
+
+class WhatIfTab(RunTab):
+    """Subclasses define `show_answers`, and keep `answers` in the order of the table's rows."""
+
+    def __init__(self, document: Document, icon: str, name: str) -> None:
+        super().__init__(document, icon)
+        self.answers: Sequence[tuple[str, str, Run]] = ()  # a name, a sentence and the run
+        self._chosen: WhatIf | None = None
+        self.table, self.chosen_words = Table(name, fitted=True), label(role="strong", wrap=True)
+        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.selectionModel().currentRowChanged.connect(self._pick_row)
+        self.table.activated.connect(self.compare)
+        self.compare_button = button("Compare", self.compare, "compare-horizontal")
+        self._needing_a_design: list[QPushButton] = [self.compare_button]
+        self.comparison = Comparison()
+        self.comparison.top.addWidget(button("Back", self.invalidate))
+        self._compared = scrolling(column(self.comparison))
+        self._compared.widget().layout().setContentsMargins(0, 10, 0, 0)  # type: ignore[union-attr]
+        self.follow(document.runs_changed, self.runner.busy_changed)
+
+    def choice_row(self, other: QPushButton) -> QBoxLayout:
+        """The chosen answer in words, with what can be done with it."""
+        self._needing_a_design.append(other)
+        layout = row(self.chosen_words, other, self.compare_button)
+        layout.setStretch(0, 1)
+        return layout
+
+    def show_run(self, run: Run) -> None:
+        if run.kind == "evaluate":
+            text = "Choose a solved run above. This one is a design that was given."
+            self.show_nothing("What-ifs begin from the best design", text)
+        elif self.has_profits(run):
+            self.show_answers(with_findings(run, self.document.runs))
+            places = [each.what_if for *_, each in self.answers]
+            self.choose(
+                places.index(self._chosen) if self._chosen and self._chosen in places else -1
+            )
+
+    def show_answers(self, best: Run) -> None:
+        raise NotImplementedError
+
+    @property
+    def chosen(self) -> tuple[str, str, Run] | None:
+        row = self.table.currentIndex().row()
+        return self.answers[row] if 0 <= row < len(self.answers) else None
+
+    def choose(self, position: int) -> None:
+        self.table.setCurrentIndex(self.table.model().index(position, 0))
+        self._show_choice()
+
+    def _pick_row(self, _: QModelIndex) -> None:
+        self._show_choice()
+
+    def _show_choice(self) -> None:
+        _, sentence, run = self.chosen or ("", "", None)
+        self._chosen = run.what_if if run else None
+        self.chosen_words.setText(
+            sentence or "Click a line to look at its design." * bool(self.answers)
+        )
+        for each in self._needing_a_design:
+            each.setVisible(bool(self.answers))
+            each.setEnabled(bool(run and run.what_if and run.scenarios))
+
+    def compare(self) -> None:
+        if self.chosen and self.document.run and self.compare_button.isEnabled():
+            name, _, run = self.chosen
+            best = self.document.run
+            first = "The optimum" if is_proved_best(best) else "The best found"
+            self.comparison.show_runs(best, run, (first, name))
+            self._stack.addWidget(self._compared)
+            self._stack.setCurrentWidget(self._compared)
+
+    def ask(self, kind: JobKind, what_ifs: Sequence[WhatIf] = ()) -> None:
+        if run := self.document.run:
+            job = self.runner.job_about(kind, run)
+            self.runner.submit(replace(job, what_ifs=tuple(what_ifs)))
+
+    def is_asked(self, kind: JobKind) -> bool:
+        return any(job and job.kind == kind for job in (self.runner.job, *self.runner.waiting))

@@ -1,0 +1,1 @@
+"""Solving again and again with one thing changed, each time from the designs that are known."""

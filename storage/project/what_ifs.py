@@ -1,0 +1,53 @@
+"""A run's alternatives and sweeps in a project file. Their data follows from the run's."""
+
+import json
+from dataclasses import asdict
+from typing import Any, get_args
+
+from domain.data.chain import Chain
+from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.design import Design
+from domain.results.run import Run, SolveSettings, Status
+from domain.results.what_if import FORCE, VARIABLES, Knob, WhatIf
+from storage.project.data import to_json
+
+_AS_THEY_ARE = ("nodes", "seconds", "message", "created")
+
+
+def what_if_row(run: Run) -> tuple[Any, ...]:
+    assert run.what_if
+    details = {name: getattr(run, name) for name in _AS_THEY_ARE} | {
+        "settings": asdict(run.settings),
+        "design": run.design and run.design.to_dict(),
+        "scenarios": [result.to_dict() for result in run.scenarios],
+    }
+    figures = run.objective, run.bound, run.unchanged
+    return *run.what_if.knob, float(run.what_if.value), run.status, *figures, to_json(details)
+
+
+def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
+    what, item, place, value, status, objective, bound, unchanged, text = row
+    if what not in (FORCE, *VARIABLES) or status not in get_args(Status):
+        raise ValueError("a what-if is incomplete")
+    what_if, details = WhatIf.of(Knob(what, item, place), value), json.loads(text)
+    design = details["design"]
+    return Run(
+        status,
+        what_if.apply(chain),
+        SolveSettings(**details["settings"]),
+        objective,
+        bound,
+        design=design and Design.from_dict(design),
+        scenarios=tuple(map(_scenario, details["scenarios"])),
+        what_if=what_if,
+        unchanged=unchanged,
+        **{name: details[name] for name in _AS_THEY_ARE},
+    )
+
+
+def _scenario(kept: dict[str, Any]) -> ScenarioResult:
+    expansions = tuple(Expansion(**each) for each in kept["expansions"])
+    accounts = kept["accounts"] and Accounts(**kept["accounts"])
+    return ScenarioResult(
+        kept["scenario"], kept["probability"], kept["profit"], expansions, accounts
+    )

@@ -1,0 +1,49 @@
+"""The workbook's sheets of cash, margins, close calls, sweeps and variants."""
+
+from domain.finance import statements
+from domain.finance.cash import cash_flow
+from domain.finance.margins import margins_of
+from domain.finance.reach import distance_bands
+from domain.finance.spend import vendor_spend
+from domain.study import tables
+from domain.study.close_calls import close_calls
+from domain.study.side_by_side import overview_table
+from domain.study.study import Study
+from domain.study.sweeps import sweeps_of
+from domain.text.aim import Aim
+from domain.text.figures import Figures, Head, money_head
+from storage.workbook.report_tables import Heading, Sheets
+
+_STYLES = {"text": "text", "figure": "text", "share": "share"}
+
+
+def add_findings(sheets: Sheets, study: Study) -> None:
+    run, aim = study.run, Aim.of(study.run.chain)
+    if run.plan and run.design and not run.design.opens_nothing:
+        against = cash_flow(run, study.today) if study.today else None
+        for name, cash in (("Cash", cash_flow(run)), ("Cash against today", against)):
+            if cash:
+                _add(sheets, name, statements.cash_table(cash, aim.currency))
+        if margins := margins_of(run):
+            for by in margins.lines:
+                _add(sheets, f"By {by}", statements.margin_table(margins, by, aim))
+        _add(sheets, "By vendor", statements.spend_table(vendor_spend(run), aim.currency))
+        _add(sheets, "By distance", statements.band_table(distance_bands(run)))
+    heads = [Head("Instead"), *map(money_head, ("Would cost", "At least", "At most"))]
+    calls = [(c.action, c.loss, *c.known_range, c.verdict, c.sentence) for c in close_calls(run)]
+    _add(
+        sheets,
+        "Close calls",
+        Figures([*heads, Head("Verdict"), Head("In words")], calls, aim.currency),
+    )
+    if sweeps := [(each.title, tables.sweep_table(each)) for each in sweeps_of(run)]:
+        heads = [Head("Varied"), Head("Value"), *sweeps[0][1].heads[1:]]
+        rows = [(title, *row) for title, table in sweeps for row in table.rows]
+        _add(sheets, "Sweeps", Figures(heads, rows, aim.currency))
+    if study.variants:
+        _add(sheets, "Variants", overview_table(study.variants))
+
+
+def _add(sheets: Sheets, name: str, figures: Figures) -> None:
+    headings = [Heading(figures.title_of(h), _STYLES.get(h.kind, "amount")) for h in figures.heads]
+    sheets.table(name, headings, figures.rows)

@@ -1,0 +1,170 @@
+"""Cash, margins, spend and distances: worked by hand, and adding up for any chain."""
+
+from dataclasses import replace
+
+import pytest
+
+from domain.data.chain import Chain
+from domain.examples import build
+from domain.finance import statements
+from domain.finance.cash import cash_flow
+from domain.finance.margins import margins_of
+from domain.finance.reach import distance_bands
+from domain.finance.spend import vendor_spend
+from domain.results.plan import Activity, Plan, Sale, Shipment
+from domain.results.summary import expected_accounts, expected_totals
+from domain.results.today import todays_design
+from domain.text.aim import Aim
+from solver.chains import evaluate, solve
+from tests.domain.workshop_runs import NORTH
+from tests.solver.test_agreement import seeds
+from tests.solver.what_ifs import EXACT
+from tests.support import random_chain
+from tests.support.random_networks import random_network
+
+TINY = build("tiny")
+
+
+def near(value):
+    return pytest.approx(value, rel=1e-6, abs=1e-4)
+
+
+def two_products(**more):
+    """Cheap takes 1 part and Dear 3, at 2 and 1 for freight. Dear is made a year ahead."""
+    tables = {
+        "periods": [{"period": "Y1"}, {"period": "Y2"}],
+        "plants": [{"plant": "P"}],
+        "capacity_levels": [{"plant": "P", "level": 1, "capacity": 10.0, "depreciation": 7.0}],
+        "vendors": [{"vendor": "V"}],
+        "markets": [{"market": "Near"}, {"market": "Far"}],
+        "items": [
+            {"item": n, "kind": "raw" if n == "Part" else "product"}
+            for n in ("Cheap", "Dear", "Part")
+        ],
+        "bom": [
+            {"product": p, "component": "Part", "quantity": q}
+            for p, q in (("Cheap", 1.0), ("Dear", 3.0))
+        ],
+        "sources": [
+            {"item": "Part", "site": "V", "unit_cost": 2.0, "holding_cost": 1.0},
+            {"item": "Cheap", "site": "P", "unit_cost": 4.0, "holding_cost": 50.0},
+            {"item": "Dear", "site": "P", "unit_cost": 5.0, "holding_cost": 1.0},
+        ],
+        "lanes": [{"unit_cost": 1.0}],
+        "demand": [
+            {"product": "Cheap", "market": "Near", "period": "Y2", "quantity": 10.0},
+            {"product": "Dear", "market": "Far", "period": "Y2", "quantity": 4.0},
+        ],
+        "prices": [{"unit_profit": 30.0}],
+        "deliveries": [
+            {"market": "Near", "unit_cost": 0.0, "distance": 40.0},
+            {"market": "Far", "unit_cost": 2.0, "distance": 450.0},
+        ],
+    }
+    return solve(Chain.from_records(**tables | more), EXACT)
+
+
+def test_costs_follow_the_bill_of_materials_and_the_stock_to_each_sale():
+    found = margins_of(two_products())
+    assert [line[1:] for line in found.lines["product"]] == [
+        near((10, 300, 10 * (2 + 4), 10 * 1, 0)),
+        near((4, 120, 4 * (3 * 2 + 5), 4 * (3 * 1 + 1 + 2), 0)),
+    ]
+    assert [line.name for line in found.lines["market"]] == ["Near", "Far"]
+    assert (found.unsold.margin, found.sites) == (0, 7)
+
+
+def test_what_is_made_and_never_sold_is_not_charged_to_the_sales():
+    chain = two_products().chain.with_cell("sources", 2, "min_stock", 1.0)
+    found = margins_of(solve(chain, EXACT))
+    assert found.lines["product"][1].goods == near(4 * 11)
+    assert found.unsold.goods == near(11)
+
+
+def test_goods_that_circle_among_depots_still_reach_the_sale():
+    depots = [{"plant": "P"}, *({"plant": name, "kind": "depot"} for name in "AB")]
+    chain = Chain.from_records(plants=depots, periods=[{"period": "1"}])
+    legs = [("P", "A", 5.0), ("A", "B", 8.0), ("B", "A", 3.0)]
+    plan = Plan(
+        production=(Activity("Low", "1", "X", "P", 5.0, 50.0),),
+        transport=tuple(Shipment("Low", "1", "X", *leg, 1.0) for leg in legs),
+        sales=(Sale("Low", "1", "X", "B", "M", 5.0, 100.0),),
+    )
+    results = (replace(NORTH.scenarios[0], probability=1.0),)
+    (line,) = margins_of(replace(NORTH, chain=chain, plan=plan, scenarios=results)).lines["market"]
+    assert (line.goods, line.to_serve) == near((50, 3))
+
+
+def test_typed_distances_fall_into_round_bands():
+    bands = distance_bands(two_products())
+    assert [(band.title, band.units) for band in bands if band.units] == [
+        ("Up to 100 km", near(10)),
+        ("400 to 500 km", near(4)),
+    ]
+    assert distance_bands(two_products(deliveries=[])) == []
+
+
+def test_cash_pays_the_investment_and_not_the_depreciation():
+    level = {"plant": "P", "level": 1, "capacity": 10.0, "depreciation": 7.0}
+    dear, plain, free = (
+        cash_flow(two_products(capacity_levels=[level | {"investment": paid}]))
+        for paid in (900.0, None, 0.0)
+    )
+    first_year, whole = -4 * (9 + 5 + 1), 420 - 70 - 68
+    assert [line.cumulative.expected for line in dear.lines] == near(
+        [-900, -900 + first_year, -900 + whole]
+    )
+    assert (dear.payback, dear.chance_of_payback, dear.uses_depreciation) == (None, 0, False)
+    assert "does not pay back" in statements.payback_sentence(dear, Aim())
+    assert (plain.lines[0].invested, plain.payback, plain.uses_depreciation) == (7, "Y2", True)
+    assert free.lines[0].invested == 0
+
+
+def test_a_study_of_cost_pays_back_only_against_today():
+    chain = build("distributor")
+    best, today = solve(chain, EXACT), evaluate(chain, todays_design(chain), EXACT)
+    alone, theirs, against = cash_flow(best), cash_flow(today), cash_flow(best, today)
+    assert "pays out" in statements.payback_sentence(alone, Aim.of(chain))
+    assert against.lines[0].invested == near(3 * 300_000 + 200_000 + 250_000)
+    ends = [each.lines[-1].cumulative.expected for each in (alone, theirs, against)]
+    assert ends[2] == near(ends[0] - ends[1]) and against.payback
+
+
+@pytest.mark.parametrize("seed", seeds(8, 300))
+def test_every_breakdown_adds_up_to_the_run(seed):
+    chain = (random_network if seed % 2 else random_chain)(seed)
+    run = solve(chain, EXACT)
+    if run.plan is None:
+        assert margins_of(run) is None and cash_flow(run) is None
+        return
+    aim, accounts, found = Aim.of(chain), expected_accounts(run), margins_of(run)
+    for by in ("product", "market"):
+        total = found.total(by)
+        assert total.revenue == near(accounts.revenue) and total.shortage == near(accounts.shortage)
+        assert total.goods == near(accounts.purchases + accounts.production)
+        assert total.margin - found.sites == near(run.objective)
+        *lines, last = [row[-2] for row in statements.margin_table(found, by, aim, 1).rows]
+        assert sum(lines) == near(last) and last == near(aim.figure(run.objective))
+    if not run.plan.stock and not run.plan.disposal:
+        assert found.unsold[2:] == near((0, 0, 0, 0))
+    assert sum(each.spend for each in vendor_spend(run)) == near(accounts.purchases)
+    if bands := distance_bands(run):
+        demand = expected_totals(run, "demand", (), ("demand",))[()][0]
+        assert sum(band.units for band in bands) == near(demand)
+    periods = statements.period_accounts(run).without("Worst case", "Best case").rows
+    assert sum(row[-1] for row in periods[:-1]) == near(aim.figure(run.objective))
+    assert all(sum(row[1:-1]) == near(row[-1]) for row in periods)
+    if not chain.setting("discount_rate"):
+        operating = sum(line.operating for line in cash_flow(run).lines)
+        assert operating == near(run.objective + found.sites - accounts.running)
+
+
+def test_each_period_has_its_range_over_the_scenarios():
+    header, *rows = statements.period_accounts(solve(TINY, EXACT)).texts()
+    assert header[-3:] == ["Profit", "Worst case", "Best case"]
+    assert [row[:1] + row[-3:] for row in rows] == [
+        ["Start", "-1,000", "-1,000", "-1,000"],
+        ["2027", "2,000", "2,000", "2,000"],
+        ["2028", "2,150", "1,000", "3,300"],
+        ["Total", "3,150", "2,000", "4,300"],
+    ]
