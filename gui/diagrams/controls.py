@@ -36,9 +36,10 @@ class Filters(QWidget):
         self.setLayout(widgets.row(*parts, self.design_only, self.grouped))
 
     def _combo(self, name: str, width: int) -> widgets.ChoiceBox:
-        combo = widgets.ChoiceBox(name)
+        combo = widgets.ChoiceBox(name, characters=40)
         combo.setToolTip(name)
-        combo.setFixedWidth(width)
+        combo.setMinimumWidth(width * 2 // 3)
+        combo.setMaximumWidth(width)
         combo.currentIndexChanged.connect(self.changed)
         return combo
 

@@ -116,7 +116,7 @@ class DiagramViewer(QWidget):
 
     def _size_in_points(self) -> tuple[float, float]:
         """For a map, whose text grows a little with the window, and not with the zoom."""
-        scale = min(max(min(self.width() / 900, self.height() / 600), 1.0), _LARGEST_FIT)
+        scale = min(max(min(self.width() / 900, self.height() / 600), 1.1), _LARGEST_FIT)
         return max(self.width(), 1) / scale, max(self.height(), 1) / scale
 
     def _move(self, centre: QPointF, zoom: float) -> None:
@@ -140,6 +140,7 @@ class DiagramViewer(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), current_palette().surface)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             if self.picture:
                 self._paint_picture(painter, self.picture)
             elif self._leaving:

@@ -58,6 +58,8 @@ def test_the_stored_or_given_design_stands_out(run, arguments, chosen):
         ("diagram tables -o d.svg --design typo.json", "Did you mean North"),
         ("diagram tables -o d.svg --design-only", "needs a design"),
         ("diagram tables -o d.svg --period 2027", "--kind flows"),
+        ("diagram tables -o d.svg --units-of Plank", "--kind flows"),
+        ("diagram solved.chainplan -o d.svg --kind flows --units-of Nail", "no item called Nail"),
         ("diagram tables -o d.svg --product Chair", "There are: Stool"),
         ("diagram solved.chainplan -o d.svg --kind flows --scenario Hi", "Low and High"),
         ("diagram solved.chainplan -o d.svg --run 2", "no run 2"),

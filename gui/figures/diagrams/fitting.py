@@ -40,8 +40,8 @@ def fit_tiered(graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> Scene:
 
 def _attempts(graph: nx.DiGraph, sheet: Sheet) -> Iterator[tuple[nx.DiGraph, list[str], float]]:
     """Each with its notes, and the size of text at which it will do."""
-    columns = max(4, int(sheet.width * EDGE_LABEL_SIZE / LEAST_TEXT / _NARROWEST_COLUMN))
-    steps = [limits._replace(columns=columns) for limits in STEPS]
+    columns = int(sheet.width * EDGE_LABEL_SIZE / LEAST_TEXT / _NARROWEST_COLUMN)
+    steps = [each._replace(columns=max(4, columns - n // 2)) for n, each in enumerate(STEPS)]
     used, left_out = design_only(graph), []
     if used and (len(used), used.number_of_edges()) != (len(graph), graph.number_of_edges()):
         yield *grouped(graph, steps), _COMFORTABLE_TEXT

@@ -16,7 +16,7 @@ from domain.text.wording import listing
 from gui.figures.diagrams import words
 from gui.figures.style import shorten
 
-_MOST_UNFOLDED = 24  # boxes; a larger group unfolds into smaller ones
+_MOST_UNFOLDED = 26  # boxes; a larger group unfolds into smaller ones
 _ALIKE = (
     1.0,
     0.85,
@@ -26,7 +26,7 @@ _ALIKE = (
     0.25,
 )  # shares of their neighbours that a family may have in common
 _MOST_UNUSED_LINKS = 80
-_LARGE, _MOST_LINKS = 70, 80  # so many nodes are folded further until so few links are left
+_LARGE, _MOST_LINKS = 70, 80  # a graph of more nodes is folded down to so many links
 _STATES = ("unused", "candidate", "chosen")
 
 
@@ -65,17 +65,20 @@ def grouped(
             folding.unfold([key for key in graph if key in focus])
         folding.fold()
         shown = folding.result()
-        if len(graph) <= _LARGE or _separate_links(shown) <= _MOST_LINKS:
+        if _separate_links(shown) <= _MOST_LINKS * (1 if len(graph) > _LARGE else 2):
             break
     return shown, folding.notes
 
 
-def _separate_links(graph: nx.DiGraph) -> float:
-    """Those to markets are mostly faint, and those of candidates mostly run in trunks."""
-    return sum(
-        1.0 if edge["state"] == "chosen" or "items" not in edge else 0.1
-        for _, end, edge in graph.edges(data=True)
-        if graph.nodes[end]["kind"] != "market"
+def _separate_links(graph: nx.DiGraph) -> int:
+    """Those to markets or unused are mostly faint, and those of like candidates share a trunk."""
+    links = {key: frozenset(nx.all_neighbors(graph, key)) for key in graph}
+    return len(
+        {
+            (links[a], links[b]) if edge["state"] == "candidate" and "items" in edge else (a, b)
+            for a, b, edge in graph.edges(data=True)
+            if graph.nodes[b]["kind"] != "market" and edge["state"] != "unused"
+        }
     )
 
 
@@ -136,7 +139,10 @@ class _Folding:
             self._settle(unused, about=why.capitalize())
             self._count(unused, f"that are {why} are grouped")
         rest = [key for key in column if key not in self.box_of]
-        if len(rest) > (self.limits.crowd if self._is_market(column) else self.limits.boxes):
+        most = self.limits.crowd if self._is_market(column) else self.limits.boxes
+        if words.is_built(self.graph.nodes[column[0]]):  # these are the decision, so they go last
+            most = min(2 * most, Limits().boxes)
+        if len(rest) > most:
             return rest
         self.box_of.update({key: key for key in rest})
         return []

@@ -65,7 +65,7 @@ class _Map:
         weighed.remove_nodes_from(self.markets if self.is_crowded else ())
         self.widths = Widths.of(weighed, widest=5.0 if self.is_crowded else 8.0)
         self.largest_demand = max(self.markets.values(), default=0.0)
-        self.disc = _LARGEST_DISC
+        self.disc, self.least_disc = _LARGEST_DISC, _SMALLEST_DISC
         self.scene = Scene(palette, sheet.width)
 
     def draw(self, closer: tuple[Projection, Area] | None) -> MapScene:
@@ -88,6 +88,8 @@ class _Map:
         for ends in self.links.edges:
             self._add_link(ends, at[ends[0]], at[ends[1]])
         self._add_markers()
+        if closer:
+            self._cover_outside(frame)
         self._add_border(frame)
         self._add_names(frame)
         scene.height = frame.bottom
@@ -118,19 +120,21 @@ class _Map:
             if (of == "countries" or projection.down > 4) and (lines := projection.borders(of)):
                 shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
 
-    def _add_border(self, frame: Area) -> None:
-        """It covers the links and markers that run over the edge."""
-        palette, sheet = self.palette, self.sheet
+    def _cover_outside(self, frame: Area) -> None:
+        """Links run on to the sites beyond the frame."""
+        width, height = self.sheet.width, 2 * self.sheet.height
         for area in (
-            Area(0, 0, sheet.width, frame.top),
-            Area(0, frame.bottom, sheet.width, sheet.height - frame.bottom),
-            Area(0, 0, frame.left, sheet.height),
-            Area(frame.right, 0, sheet.width - frame.right, sheet.height),
+            Area(0, 0, width, frame.top),
+            Area(0, frame.bottom, width, height),
+            Area(0, 0, frame.left, height),
+            Area(frame.right, 0, width, height),
         ):
-            self.scene.shapes.append(Shape(rounded(area, 0), palette.surface))
-        self.scene.shapes.append(Shape(rounded(frame, 0), stroke=palette.grid))
-        credit = Label(frame.right - 5, frame.bottom - 8, CREDIT, 7, palette.muted, False, "right")
-        self.scene.labels.append(credit)
+            self.scene.shapes.append(Shape(rounded(area, 0), self.palette.surface))
+
+    def _add_border(self, frame: Area) -> None:
+        self.scene.shapes.append(Shape(rounded(frame, 0), stroke=self.palette.grid))
+        x, y = frame.right - 5, frame.bottom - 8
+        self.scene.labels.append(Label(x, y, CREDIT, 7.1, self.palette.muted, align="right"))
 
     def _place(self, at: dict[str, Point], frame: Area) -> None:
         """Sites stand apart. So do markets, unless they are many."""
@@ -140,12 +144,14 @@ class _Map:
             self.disc = min(
                 _LARGEST_DISC, room**0.5, frame.height / (14 if self.is_crowded else 18)
             )
+        if len(demands) < 100:
+            self.least_disc = 1.4 * _SMALLEST_DISC
         placed: dict[str, Area] = {}
         for key in sorted(at, key=self._rank):
             size, (x, y) = self._size(key), at[key]
             area = Area(x - size / 2, y - size / 2, size, size)
             minor = key in self.markets or self.nodes[key]["state"] == "unused"
-            if not (minor and len(demands) > 2 * _FEW_MARKETS) and len(placed) < 200:
+            if not (minor and len(demands) > 2 * _FEW_MARKETS) and len(placed) < 400:
                 area = placed[key] = markers.free_spot(area, placed)
             self.scene.nodes[key] = area
 
@@ -163,7 +169,7 @@ class _Map:
         return shrink * (8.0 if node["state"] == "unused" else 14 if words.is_built(node) else 11)
 
     def _disc_for(self, demand: float) -> float:
-        return max(_SMALLEST_DISC, self.disc * (demand / self.largest_demand) ** 0.5)
+        return max(self.least_disc, self.disc * (demand / self.largest_demand) ** 0.5)
 
     def _colour(self, key: str) -> str | None:
         node = self.nodes[key]
@@ -195,7 +201,9 @@ class _Map:
         elif edge["state"] == "chosen":
             width = self.widths.of_edge(ends) if self.widths else 1.6
         is_supply = self.is_crowded and self.nodes[ends[0]]["kind"] == "vendor"
-        opacity = 0.45 if is_spoke else 0.35 if is_supply else 0.55
+        opacity = 0.55
+        if is_spoke or is_supply:
+            opacity = 0.38 if ends[1] in scene.nodes else 0.15
         scene.shapes.append(Shape(curve(points), stroke=colour, width=width, opacity=opacity))
         scene.edges[ends] = flattened(points)
 
@@ -228,11 +236,17 @@ class _Map:
         rationed = minor - unused if len(unused) <= room / 2 else minor
         solid = [area for key, area in areas.items() if key not in minor]
         namer = Namer(self.scene, frame, solid, [areas[key] for key in minor])
+        largest = [key for key in areas if key in markets][: int(room / 8)]
+        ration = room * (0.6 if len(areas) == len(self.nodes) else 1.6)  # more when close up
         unnamed: Counter[str] = Counter()
-        for turn, key in enumerate(sorted(areas, key=lambda k: (k in minor, k in rationed))):
-            has_turn = turn < 300 and (key not in rationed or len(self.scene.labels) < 0.6 * room)
+        for turn, key in enumerate(
+            sorted(areas, key=lambda k: (k in minor, k in rationed and k not in largest))
+        ):
+            has_turn = turn < 300 and (key not in rationed or len(self.scene.labels) < ration)
             label = _name(self.nodes[key], self.palette, key in minor, in_full=not minor)
-            if not (has_turn and namer.place(label, areas[key], insist=key not in minor)):
+            if not (
+                has_turn and namer.place(label, areas[key], key not in minor or key in largest)
+            ):
                 unnamed["unused site" if key in unused else self.nodes[key]["kind"]] += 1
         if unnamed:
             these = listing(count(number, kind) for kind, number in unnamed.items())

@@ -13,7 +13,7 @@ from gui.figures.diagrams import diagram as diagrams
 from gui.figures.diagrams.view import KINDS
 from gui.widgets import dialogs
 from gui.work import tasks
-from tests.gui.figures.cases import tiny_run
+from tests.gui.figures.cases import served_run, tiny_run
 
 
 def settle():
@@ -61,7 +61,11 @@ def test_candidates_give_way_to_the_design_and_its_flows(page, document):
     page.filters.scenario.setCurrentText("Low")
     page.filters.period.setCurrentText("2028")
     settle()
-    assert page.diagram.tip(("plant:north", "market:paris")) == "North → Paris\nStool: 50"
+    sale = "plant:north", "market:paris"
+    assert page.diagram.tip(sale) == "North → Paris\nStool: 50, worth 2,000 EUR"
+    page.filters.measure.setCurrentText("Units of Plank")
+    settle()
+    assert page.diagram.tip("plant:north").endswith("Receives 100 units")
 
 
 def test_nothing_is_drawn_while_hidden_or_on_the_gui_thread(page, document, monkeypatch):
@@ -108,7 +112,7 @@ def test_zoom_keeps_the_point_under_the_pointer(page, qtbot):
 
 def test_the_keys_reach_a_row(page, document, qtbot):
     qtbot.keyClick(page.viewer, Qt.Key_PageUp)
-    assert page.viewer.accessibleDescription() == "Paris: market"
+    assert page.viewer.accessibleDescription() == "Paris: market\nDemand in units: 225"
     with qtbot.waitSignal(document.reveal_requested) as signal:
         qtbot.keyClick(page.viewer, Qt.Key_Return)
     assert signal.args == [Place("markets", 0)]
@@ -161,3 +165,53 @@ def test_an_empty_chain_leads_to_its_first_table(page, document, qtbot):
     with qtbot.waitSignal(document.reveal_requested) as signal:
         page.next_step.click()
     assert signal.args == [Place("plants")]
+
+
+def test_a_click_unfolds_a_group_and_a_button_folds_it(page, document, qtbot):
+    document.load(Project(served_run().chain, runs=(served_run(),)))
+    settle()
+    folded = page.diagram.shown
+    key = next(key for key, members in folded.nodes(data="members") if members)
+    assert page.menu_for(key).actions()[0].text() == "Unfold"
+    qtbot.mouseClick(page.viewer, Qt.LeftButton, pos=spot(page, key))
+    settle()
+    assert set(folded.nodes[key]["members"]) <= page.diagram.scene.nodes.keys()
+    page.fold_button.click()
+    settle()
+    assert list(page.diagram.shown) == list(folded)
+    assert not page.fold_button.isVisible()
+    page.filters.grouped.click()
+    settle()
+    assert len(page.diagram.scene.nodes) == len(page.diagram.graph)
+
+
+def test_a_zoomed_map_is_laid_out_anew_and_can_still_be_pointed_at(page, document):
+    document.load(Project(served_run().chain, runs=(served_run(),)))
+    page.tabs.setCurrentIndex(list(KINDS).index("map"))
+    settle()
+    whole = page.viewer.picture.drawn.scene
+    assert whole.nodes.keys() == page.diagram.graph.nodes.keys()
+    named = {label.text for label in whole.labels}
+    key = next(k for k, name in page.diagram.graph.nodes(data="name") if name not in named)
+    page.viewer.zoom_by(10, QPointF(spot(page, key)))
+    settle()
+    picture = page.viewer.picture
+    closer = picture.drawn.scene
+    assert page.diagram.graph.nodes[key]["name"] in {label.text for label in closer.labels}
+    assert closer.width == whole.width
+    at = page.viewer.from_scene(picture.from_drawn(*closer.nodes[key].centre))
+    assert page.viewer.target_at(at) == key
+
+
+def test_a_slow_diagram_says_that_it_is_being_drawn(page, qtbot, monkeypatch):
+    may_end, build = threading.Event(), diagrams.build
+    monkeypatch.setattr(diagrams, "build", lambda *a, **k: may_end.wait(5) and build(*a, **k))
+    before = page.viewer.grab().toImage()
+    page.tabs.setCurrentIndex(list(KINDS).index("bom"))
+    try:
+        qtbot.waitUntil(lambda: page.viewer.grab().toImage() != before)
+        assert page.viewer.is_waiting
+    finally:
+        may_end.set()
+    settle()
+    assert not page.viewer.is_waiting

@@ -7,6 +7,7 @@ from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from domain.examples import build
 from domain.results.run import SolveSettings
+from solver.chains import solve
 from solver.measures.analysis import analyze
 
 ODD_NAMES = {
@@ -24,6 +25,34 @@ ODD_NAMES = {
 def tiny_run(odd=False):
     chain = build("tiny")
     return analyze(renamed(chain, ODD_NAMES) if odd else chain, SolveSettings(workers=1))
+
+
+@cache
+def served_run():
+    """Three plants in Europe that each serve the nearest of 60 markets, and a fourth too dear."""
+    draw = random.Random(1)
+    plants = {"West": (44, -1), "North": (53, 10), "East": (46, 22), "Dear": (48, 8)}
+    markets = [f"Town {n + 1}" for n in range(60)]
+    chain = Chain.from_records(
+        settings=[{"key": "objective", "value": "cost"}],
+        periods=[{"period": "1"}],
+        plants=[{"plant": p, "latitude": n, "longitude": e} for p, (n, e) in plants.items()],
+        capacity_levels=[
+            {"plant": p, "level": 1, "capacity": 1e4, "depreciation": 1e9 if p == "Dear" else 1.0}
+            for p in plants
+        ],
+        items=[{"item": "Box", "kind": "product"}],
+        sources=[{"item": "Box", "site": name, "unit_cost": 1.0} for name in plants],
+        markets=[
+            {"market": name, "latitude": draw.uniform(42, 55), "longitude": draw.uniform(-3, 25)}
+            for name in markets
+        ],
+        demand=[
+            {"product": "Box", "market": m, "quantity": n + 1.0} for n, m in enumerate(markets)
+        ],
+        deliveries=[{"distance_cost": 0.01}],
+    )
+    return solve(chain, SolveSettings(workers=1))
 
 
 def renamed(chain, names):

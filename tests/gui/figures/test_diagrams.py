@@ -18,19 +18,18 @@ from gui.figures.diagrams.export import export, graphml, picture
 from gui.figures.diagrams.geography import Projection
 from gui.figures.diagrams.scene import Area
 from gui.figures.diagrams.view import KINDS, NothingToDraw, View
-from gui.figures.diagrams.widths import Widths
-from gui.figures.style import LIGHT
 from storage.api import load
 from tests.gui.figures.cases import ODD_NAMES, tiny_run, wide_chain
 from tests.support import random_chain, shared_data
 
 
-def assert_tidy(scene):
+def assert_tidy(scene, discs_may_touch=False):
     areas = [(label.text, label.area) for label in scene.labels]
     assert [(s, t) for (s, a), (t, b) in combinations(areas, 2) if a.overlaps(b)] == []
     page = Area(0, 0, scene.width, scene.height)
     assert all(page.contains(a.left, a.top) and page.contains(a.right, a.bottom) for _, a in areas)
-    assert not any(a.overlaps(b) for a, b in combinations(scene.nodes.values(), 2))
+    apart = [a for key, a in scene.nodes.items() if not (discs_may_touch and "market:" in key)]
+    assert not any(a.overlaps(b) for a, b in combinations(apart, 2))
 
 
 def texts(diagram):
@@ -85,16 +84,24 @@ def test_each_suffix_gives_its_format(tmp_path):
     export(diagram, tmp_path / "d.graphml")
     graph = nx.read_graphml(tmp_path / "d.graphml")
     assert graph.edges["Sawmill", "North"]["volume"] == pytest.approx(600)
+    assert graph.edges["North", "Paris"]["value"] == pytest.approx(300 * 40)
+    assert (graph.nodes["Paris"]["served_by"], graph.nodes["Paris"]["demand"]) == ("North", 225)
     assert graph.nodes["North"]["level"] == 1
     with pytest.raises(InputError, match="must end in"):
         export(diagram, tmp_path / "d.jpg")
 
 
-def test_the_width_of_a_flow_follows_its_volume():
+def test_the_width_of_a_flow_follows_its_money():
     run = tiny_run()
-    scene = build(run.chain, View("flows"), run).scene
-    planks, stools = (s.width for s in scene.shapes if s.opacity < 1 and s.fill == "none")
-    assert sorted([planks, stools]) == pytest.approx([10, 20])
+    diagram = build(run.chain, View("flows"), run)
+    widths = [s.width for s in diagram.scene.shapes if s.opacity < 1 and s.fill == "none"]
+    assert sorted(widths) == pytest.approx([5, 20])  # two planks at 5 make a stool at 40
+    assert {"2,250", "9,000", "Goods at cost with freight, sales at revenue, EUR:"} <= {
+        *texts(diagram)
+    }
+    assert {"450", "Units of Plank:"} <= {
+        *texts(build(run.chain, View("flows", units_of="plank"), run))
+    }
 
 
 @pytest.mark.parametrize(
@@ -176,23 +183,11 @@ def test_sites_in_one_town_stand_apart():
     plants = [{"plant": f"Works {n}", "latitude": 48.0, "longitude": 2.0} for n in range(6)]
     diagram = build(Chain.from_records(plants=[*plants, {"plant": "Lost"}]), View("map"))
     assert_tidy(diagram.scene)
-    assert {"No coordinates: Lost", *(each["plant"] for each in plants)} <= set(texts(diagram))
+    assert {"Left out, with no coordinates: Lost.", *(each["plant"] for each in plants)} <= set(
+        texts(diagram)
+    )
 
 
 def test_boxes_that_want_to_swap_places_meet_at_their_weighted_mean():
     fitted = ordering.never_falling(np.array([0.0, 4, 6, 1, 9]), np.array([1.0, 1, 1, 2, 1]))
     assert fitted.tolist() == pytest.approx([0, 3, 3, 3, 9])
-
-
-def test_sales_get_their_own_scale_only_where_parts_dwarf_them():
-    graph = nx.DiGraph()
-    graph.add_nodes_from((kind, {"kind": kind}) for kind in ("vendor", "plant", "market"))
-    graph.add_edge("plant", "market", volume=100)
-    for parts, width, title in ((400, 5, "Units:"), (40_000, 12, "Units to markets:")):
-        graph.add_edge("vendor", "plant", volume=parts)
-        widths = Widths.of(graph, widest=20)
-        assert (widths.of_edge(("vendor", "plant")), widths.of_edge(("plant", "market"))) == (
-            20,
-            width,
-        )
-        assert title in [key.text for key in widths.keys(LIGHT)]
