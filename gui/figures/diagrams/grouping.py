@@ -59,13 +59,14 @@ def grouped(
     for members in unfolded:
         if found := members & graph.nodes.keys():
             graph, focus = only(graph, _reach(graph.succ, found) | _reach(graph.pred, found)), found
+    is_large = sum(kind != "market" for _, kind in graph.nodes(data="kind")) > _LARGE
     for limits in steps:
         folding = _Folding(graph, limits)
         if focus:
             folding.unfold([key for key in graph if key in focus])
         folding.fold()
         shown = folding.result()
-        if _separate_links(shown) <= _MOST_LINKS * (1 if len(graph) > _LARGE else 2):
+        if _separate_links(shown) <= _MOST_LINKS * (1 if is_large else 3):
             break
     return shown, folding.notes
 

@@ -28,7 +28,7 @@ from gui.figures.style import Palette, shorten
 
 _MOST_CANDIDATE_LINKS = 30  # more would only hide the map
 _FEW_MARKETS = 16  # beyond which a delivery is a thin line, and names of markets give way
-_MOST_SPOKES = 1500
+_MOST_SPOKES, _MOST_SUPPLIES = 1500, 40
 _ROOM_FOR_A_NAME = 9000  # square points of the map, for each name that is not insisted on
 _LARGEST_DISC, _SMALLEST_DISC = 28.0, 4.0
 _INK = 0.05  # the share of the map that the discs of the markets may cover
@@ -55,6 +55,7 @@ def draw_closer(graph: nx.DiGraph, whole: MapScene, window: Area, sheet: Sheet) 
 class _Map:
     def __init__(self, graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> None:
         self.graph, self.palette, self.sheet = graph, palette, sheet
+        self.scene = Scene(palette, sheet.width)
         self.nodes = {key: node for key, node in graph.nodes(data=True) if "latitude" in node}
         self.degrees = {k: (n["longitude"], n["latitude"]) for k, n in self.nodes.items()}
         self.markets = {k: n["demand"] for k, n in self.nodes.items() if n["kind"] == "market"}
@@ -66,7 +67,6 @@ class _Map:
         self.widths = Widths.of(weighed, widest=5.0 if self.is_crowded else 8.0)
         self.largest_demand = max(self.markets.values(), default=0.0)
         self.disc, self.least_disc = _LARGEST_DISC, _SMALLEST_DISC
-        self.scene = Scene(palette, sheet.width)
 
     def draw(self, closer: tuple[Projection, Area] | None) -> MapScene:
         scene, sheet = self.scene, self.sheet
@@ -109,6 +109,12 @@ class _Map:
                 wanted = origin == main and len(self.markets) <= _MOST_SPOKES
             if wanted and origin in shown and end in shown:
                 shown.add_edge(origin, end, **edge)
+        supplies = [(a, b) for a, b in shown.edges if b not in self.markets]
+        supplies.sort(key=lambda ends: -abs(shown.edges[ends].get("value", 0.0)))
+        if lesser := [e for e in supplies[_MOST_SUPPLIES:] if "value" in shown.edges[e]]:
+            shown.remove_edges_from(lesser)
+            left_out = count(len(lesser), "smaller flow")
+            self.scene.notes.append(f"Between the sites, the map leaves out {left_out}.")
         return shown
 
     def _add_ground(self, projection: Projection) -> None:
@@ -238,6 +244,7 @@ class _Map:
         namer = Namer(self.scene, frame, solid, [areas[key] for key in minor])
         largest = [key for key in areas if key in markets][: int(room / 8)]
         ration = room * (0.6 if len(areas) == len(self.nodes) else 1.6)  # more when close up
+        ration = max(ration, len(areas) - len(rationed) + len(largest))
         unnamed: Counter[str] = Counter()
         for turn, key in enumerate(
             sorted(areas, key=lambda k: (k in minor, k in rationed and k not in largest))
