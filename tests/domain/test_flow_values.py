@@ -6,7 +6,7 @@ import pytest
 
 from domain import examples
 from domain.data.chain import Chain
-from domain.results.flow_values import flows
+from domain.flow_values import flows
 from domain.results.plan import Activity, Plan, Sale, Shipment
 from domain.results.run import Run, SolveSettings
 from domain.results.summary import expected_totals

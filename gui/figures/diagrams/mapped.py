@@ -257,7 +257,7 @@ class _Map:
                 unnamed["unused site" if key in unused else self.nodes[key]["kind"]] += 1
         if unnamed:
             these = listing(count(number, kind) for kind, number in unnamed.items())
-            self.scene.notes.append(f"There is no room for the names of {these}.")
+            self.scene.notes.append(f"There is no room to name {these}.")
 
     def _add_notes(self) -> None:
         notes = self.scene.notes
