@@ -14,7 +14,7 @@ import networkx as nx
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT, ROUTE_KINDS, SITE_KINDS, SOURCE_KINDS, SiteKind
 from domain.data.problems import InputError
-from domain.flow_values import flows, sells_for_revenue
+from domain.finance.flows import flows, sells_for_revenue
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Plant, ResolvedChain
 from domain.results.design import Design

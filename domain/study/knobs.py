@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from domain.checks import check
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, FACTOR_PLACES, PLANT, ROUTE_KINDS, VENDOR
 from domain.data.problems import InputError, Problem
@@ -133,6 +132,8 @@ def _known(name: str, names: Sequence[str], noun: str) -> str:
 
 def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
     """What a value brings about, such as a negative factor, or one with nothing to multiply."""
+    from domain.checks import check  # and with it NumPy, which `import chainplan` does not load
+
     before = {problem.text for problem in check(chain)}
     found: dict[str, Problem] = {}
     for what_if in what_ifs:

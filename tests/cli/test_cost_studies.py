@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 
 from cli.app import main
-from gui.figures.report.pdf import compose
+from domain.study.study import Study
+from gui.figures.report.pdf import page_figure
+from gui.figures.report.report import Report
 from storage.api import load
 
 OF_PROFIT = re.compile(r"profit|a loss|revenue|\bearn|\bsold|-\d[\d,]{9}", re.IGNORECASE)
@@ -41,6 +43,8 @@ def test_the_terminal_and_both_reports_speak_of_cost(tmp_path, capsys):
         "solve --cvar-weight 0.5",
         "scenarios --test-design best.json --sample 10",
         "analyze",
+        "alternatives",
+        "sweep --overview",
         "runs",
         "report -o report.xlsx",
     ):
@@ -49,7 +53,8 @@ def test_the_terminal_and_both_reports_speak_of_cost(tmp_path, capsys):
     book = openpyxl.load_workbook("report.xlsx")
     cells = [str(cell) for sheet in book for row in sheet.values for cell in row]
     run = load("d.chainplan").project.runs[-1]
-    pages = compose(run).figures("")
+    report = Report(Study(run), ".pdf")
+    pages = (page_figure(page, report.paper, report.palette) for page in report.pages())
     drawn = [
         text.get_text() for page in pages for text in page.findobj(lambda a: hasattr(a, "get_text"))
     ]

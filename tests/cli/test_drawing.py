@@ -63,7 +63,7 @@ def test_the_stored_or_given_design_stands_out(run, arguments, chosen):
         ("diagram tables -o d.svg --product Chair", "There are: Stool"),
         ("diagram solved.chainplan -o d.svg --kind flows --scenario Hi", "Low and High"),
         ("diagram solved.chainplan -o d.svg --run 2", "no run 2"),
-        ("report tables -o d.docx", ".pdf or .xlsx"),
+        ("report tables -o d.docx", ".pdf, .pptx or .xlsx"),
     ],
 )
 def test_bad_input_is_explained_and_writes_nothing(run, line, words):

@@ -88,6 +88,7 @@ def test_goods_that_circle_among_depots_still_reach_the_sale():
     plan = Plan(
         production=(Activity("Low", "1", "X", "P", 5.0, 50.0),),
         transport=tuple(Shipment("Low", "1", "X", *leg, 1.0) for leg in legs),
+        handling=tuple(Activity("Low", "1", "X", depot, 8.0, 0.0) for depot in "AB"),
         sales=(Sale("Low", "1", "X", "B", "M", 5.0, 100.0),),
     )
     results = (replace(NORTH.scenarios[0], probability=1.0),)

@@ -6,7 +6,7 @@ import pytest
 
 from domain import examples
 from domain.data.chain import Chain
-from domain.flow_values import flows
+from domain.finance.flows import flows
 from domain.results.plan import Activity, Plan, Sale, Shipment
 from domain.results.run import Run, SolveSettings
 from domain.results.summary import expected_totals
@@ -27,12 +27,12 @@ def test_stock_carries_its_cost_into_the_next_period():
             Activity("Low", "2027", "Plank", "Sawmill", 10, 10),
             Activity("Low", "2028", "Plank", "Sawmill", 10, 50),
         ),
-        stock=(Activity("Low", "2027", "Plank", "Sawmill", 10, 99),),
+        stock=(Activity("Low", "2027", "Plank", "Sawmill", 10, 9),),
         transport=(Shipment("Low", "2028", "Plank", "Sawmill", "North", 20, 4),),
         production=(Activity("Low", "2028", "Stool", "North", 10, 30),),
         sales=(Sale("Low", "2028", "Stool", "North", "Paris", 10, -6),),  # a price that is a cost
     )
-    assert [flow.value for flow in flows(run, "Low")] == pytest.approx([64, 100])
+    assert [flow.value for flow in flows(run, "Low")] == pytest.approx([73, 109])
 
 
 def test_depots_that_supply_each_other_pass_on_all_that_was_spent():
@@ -68,7 +68,8 @@ def test_what_reaches_the_markets_is_worth_its_revenue_or_all_that_was_spent_on_
         return  # goods may be made, or sent in circles, for a subsidy alone
     unpaid = replace(run.plan, sales=tuple(sale._replace(revenue=0.0) for sale in run.plan.sales))
     spent = sum(
-        total(t, "cost") for t in ("purchases", "production", "handling", "transport", "sales")
+        total(t, "cost")
+        for t in ("purchases", "production", "handling", "transport", "sales", "stock")
     )
     last = run.chain.names("periods")[-1]
     if run.plan.disposal or any(row.period == last for row in run.plan.stock):

@@ -80,7 +80,7 @@ class Fitted:
 
     scene: Scene
     title: str
-    subtitle: str
+    subtitle: str  # which flows it shows, if any
     notes: tuple[str, ...]  # sentences on whatever was left out or grouped
 
 
@@ -92,7 +92,7 @@ def build(
     palette: Palette = LIGHT,
 ) -> Diagram:
     """`design` is for when there is no run."""
-    is_current = run is None or _is_of(run, chain)
+    is_current = run is None or run.is_of(chain)
     graph = shown = _graph(chain, view, run, design, is_current)
     title, subtitle = _title(chain, view), _subtitle(graph, view, run, design, is_current)
     with drawing_lock:
@@ -122,12 +122,8 @@ def fitted(
             scene = draw_map(graph, palette, readable(sheet)).scene
         else:
             scene = fit_tiered(graph, palette, sheet)
-    subtitle = _subtitle(graph, view, run, None, is_current=True)
+    subtitle = _about_flows(run, view, is_current=True) if run else ""
     return Fitted(scene, _title(chain, view), subtitle, tuple(scene.notes))
-
-
-def _is_of(run: Run, chain: Chain) -> bool:
-    return run.is_of(chain)
 
 
 def _graph(
@@ -223,13 +219,15 @@ def _about_run(run: Run, view: View, is_current: bool) -> list[str]:
     if run.expected_profit is not None:
         aim = Aim.of(run.chain)
         parts.append(f"{aim.expected} {aim.money(run.expected_profit)}")
+    return [*parts, *filter(None, [_about_flows(run, view, is_current)])]
+
+
+def _about_flows(run: Run, view: View, is_current: bool) -> str:
+    is_money = not view.units_of and run.chain.setting("discount_rate")
+    undiscounted = ", not discounted" if is_money else ""
     if view.kind == "flows":
         when = f"in {shorten(view.period)}" if view.period else "over all periods"
         scenario = view.scenario and f"Flows {when}, scenario {shorten(view.scenario, 40)}"
-        parts.append(scenario or f"Expected flows {when}")
-    elif view.kind == "map" and run.plan and is_current:
-        parts.append("Expected demand and flows over all periods")
-    is_money = view.kind in ("flows", "map") and not view.units_of and run.plan
-    if is_money and run.chain.setting("discount_rate") and (is_current or view.kind == "flows"):
-        parts[-1] += ", not discounted"
-    return parts
+        return (scenario or f"Expected flows {when}") + undiscounted
+    has_flows = view.kind == "map" and run.plan and is_current
+    return f"Expected demand and flows over all periods{undiscounted}" if has_flows else ""

@@ -160,7 +160,7 @@ def test_a_fitted_map_has_the_runs_flows_at_the_chains_coordinates():
     nodes = picture.scene.nodes
     assert max(nodes, key=lambda key: nodes[key].left) == "market:paris"
     assert any(text.startswith("Goods at cost") for text in texts(picture))
-    assert picture.subtitle.startswith("Optimal")
+    assert picture.subtitle.startswith("Expected demand and flows")
 
 
 @pytest.mark.slow

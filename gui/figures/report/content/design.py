@@ -77,8 +77,11 @@ def diagrams(subject: Subject) -> Iterator[Spread | Omission]:
         if (kind == "bom" and not has_parts) or (kind == "flows" and not has_flows):
             continue
         try:
-            picture = subject.picture(kind, paper.across, paper.bottom - paper.top - 36)
+            picture = subject.picture(kind, paper.across, paper.bottom - paper.top - 22)
         except NothingToDraw as lack:
             yield Omission(f"{KINDS[kind]}: {lower_first(lack.title)}.")
         else:
-            yield Spread(KINDS[kind], [Text(picture.subtitle, "note"), Picture(picture)])
+            yield Spread(
+                ": ".join(filter(None, (KINDS[kind], lower_first(picture.subtitle)))),
+                [Picture(picture)],
+            )
