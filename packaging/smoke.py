@@ -50,9 +50,10 @@ def try_out(command: Path, windowed: Path | None = None, without_python: bool = 
         _expect(json.loads(bench)["yardstick"]["seconds"] > 0, "no process could be spawned")
         for name in ("map.svg", "map.png"):
             run("diagram", "ebike.chainplan", "--kind", "map", "-o", name)
-        for name in ("report.pdf", "report.xlsx"):
+        run("alternatives", "tiny.xlsx")
+        for name in (reports := ("report.pdf", "report.pptx", "report.xlsx")):
             run("report", "ebike.chainplan", "-o", name)
-        for name in ("map.svg", "map.png", "report.pdf", "report.xlsx"):
+        for name in ("map.svg", "map.png", *reports):
             _expect((folder / name).stat().st_size > 1000, f"{name} is empty")
         _expect(any(folder.glob("fontlist*")), "the list of fonts is not kept for the next start")
         _open_window(windowed or command, folder / "ebike.chainplan", environment)

@@ -71,12 +71,12 @@ def payback_sentence(cash: Cash, aim: Aim, against: str = "") -> str:
     subject = f"Against {against}, the design" if against else "The design"
     amount = rounded(abs(total), aim.currency)
     if not cash.has_outlay:
-        return f"{subject} is never behind in cash, and is {amount} ahead {by}."
+        return f"{subject} is never behind, and is {amount} ahead in cash {by}."
     if cash.payback is None:
-        return f"{subject} does not pay back: it is still {amount} behind {by}."
+        return f"{subject} does not pay back: it is still {amount} behind in cash {by}."
     odds = f" The chance that it has paid back by then is {percent(cash.chance_of_payback)}."
     when = period_name(cash.payback)
-    said = f"{subject} pays back in {when}, and is {amount} ahead {by}."
+    said = f"{subject} pays back in {when}, and is {amount} ahead in cash {by}."
     return said + odds * (cash.chance_of_payback < 1 - 1e-9)
 
 
@@ -122,15 +122,18 @@ def margin_table(found: Margins, by: By, aim: Aim, most: int | None = None) -> F
     rows = [*map(row, lines), *others, row(total._replace(name=aim.expected), found.sites)]
     idle = {"Revenue": total.revenue, "Cost of goods": total.goods, "Shortage": total.shortage}
     idle |= dict.fromkeys(("Cost to serve", "To serve a unit"), total.to_serve)
+    idle["Cost of a unit"] = total.goods or total.shortage
     shown = Figures(heads, rows, aim.currency, totals=1)
     return shown.without(*(title for title, amount in idle.items() if not amount))
 
 
-MARGIN_NOTE = (
-    "Expected, over the horizon. Cost of goods is purchases and production; cost to serve is "
-    "transport, handling, holding and delivery. Both follow the goods to each sale, "
-    "at average cost."
-)
+def margin_note(run: Run) -> str:
+    discounted = ", and discounted" * bool(run.chain.setting("discount_rate"))
+    return (
+        f"Expected over the horizon{discounted}. Cost of goods is purchases and production; cost "
+        "to serve is transport, handling, holding and delivery. Both follow the goods to each "
+        "sale, at average cost."
+    )
 
 
 def spend_table(spend: list[Spend], currency: str, most_items: int | None = None) -> Figures:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import LIMITS, Knob, WhatIf
 from domain.study.changes import change_in_words
 from domain.study.close_calls import no_design_reason
 from domain.study.knobs import COUNTED, SWING, knob_title, value_text
@@ -55,6 +55,35 @@ class Sweep(NamedTuple):
         return value_text(point.what_if, self.best.chain.currency)
 
     @property
+    def is_of_a_limit(self) -> bool:
+        """The recommended design then either breaks it, or gives what it gave."""
+        return self.knob.what in LIMITS and self.best.objective is not None
+
+    def shift(self, point: Point) -> float | None:
+        """Of the best result, from that for the data as it is."""
+        found, base = point.run.objective, self.best.objective
+        return None if found is None or base is None else found - base
+
+    def _about_the_limit(self) -> list[str]:
+        """The next tighter value, and the one that would gain the most."""
+        aim, lines = Aim.of(self.best.chain), []
+        breaking = [point for point in self.points if point.unchanged is None]
+        gaining = max(self.points, key=lambda point: point.regret or 0.0)
+        for point in (*breaking[-1:], *[gaining] * bool(gaining.regret)):
+            at, shift = f"With a limit of {self.text_of(point)}", aim.figure(self.shift(point))
+            if shift is None:
+                lines.append(f"{at}, {no_design_reason(point.run)}.")
+                continue
+            amount, side = rounded(abs(shift), aim.currency), "more" if shift > 0 else "less"
+            found = "" if point.run.status == "optimal" else " found"
+            lines.append(f"{at}, the best design{found} would {aim.earn} {amount} {side}.")
+        if not gaining.regret and (allowing := self.points[len(breaking) :]):
+            lines.append(
+                f"The recommended design is the best found from {self.text_of(allowing[0])} on."
+            )
+        return lines
+
+    @property
     def question(self) -> str:
         if self.knob.what in COUNTED:
             noun = COUNTED[self.knob.what].name
@@ -77,6 +106,8 @@ class Sweep(NamedTuple):
     @property
     def sentences(self) -> list[str]:
         """Where the recommended design holds, and the most that keeping to it would lose."""
+        if self.is_of_a_limit:
+            return self._about_the_limit()
         holds = [p for p in self.points if p.run.objective is not None and not p.change]
         lines = []
         proved = all(point.run.status == "optimal" for point in holds)
@@ -131,14 +162,9 @@ class Swing(NamedTuple):
     low: Point
     high: Point
 
-    def shift(self, point: Point) -> float | None:
-        """Of the best result."""
-        found, base = point.run.objective, self.sweep.best.objective
-        return None if found is None or base is None else found - base
-
     @property
     def size(self) -> float:
-        shifts = [self.shift(point) for point in (self.low, self.high)]
+        shifts = [self.sweep.shift(point) for point in (self.low, self.high)]
         return max(float("inf") if shift is None else abs(shift) for shift in shifts)
 
     @property

@@ -32,17 +32,27 @@ def close_call_table(calls: Sequence[Alternative], best: Run) -> Figures:
 
 def sweep_table(sweep: Sweep) -> Figures:
     aim = Aim.of(sweep.best.chain)
-    heads = [Head(sweep.title), money_head("Best result"), money_head("Recommended")]
+    heads = [
+        Head(sweep.title),
+        money_head("Best result"),
+        money_head("Difference" if sweep.is_of_a_limit else "Recommended"),
+    ]
     rows = [
         (
             sweep.text_of(point),
             aim.figure(point.run.objective),
-            "not possible" if point.unchanged is None else aim.figure(point.unchanged),
+            aim.figure(sweep.shift(point))
+            if sweep.is_of_a_limit
+            else _unchanged(point.unchanged, aim),
             f"{letter}: {lower_first(point.design_text)}" if letter else point.design_text,
         )
         for point, letter in zip(sweep.points, sweep.letters, strict=True)
     ]
     return Figures([*heads, Head("Best design")], rows, aim.currency)
+
+
+def _unchanged(objective: float | None, aim: Aim) -> float | str:
+    return "not possible" if objective is None else aim.figure(objective)
 
 
 def swing_table(swings: Sequence[Swing]) -> Figures:
@@ -51,7 +61,7 @@ def swing_table(swings: Sequence[Swing]) -> Figures:
     rows = []
     for swing in swings:
         ends = swing.low, swing.high
-        shifts = (aim.figure(swing.shift(point)) for point in ends)
+        shifts = (aim.figure(swing.sweep.shift(point)) for point in ends)
         changes = [
             f"At {side}: {lower_first(point.design_text)}"
             for side, point in zip(sides, ends, strict=True)

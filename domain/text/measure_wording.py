@@ -76,6 +76,10 @@ def statistics_rows(run: Run) -> list[list[str]]:
     return [row for row in rows if not (aim.is_cost and row[0] == _LOSS)]
 
 
+def _differ(one: Measure, other: Measure, shown: Shown) -> bool:
+    return measure_text(one, "", shown) != measure_text(other, "", shown)
+
+
 def _is_nothing(measure: Measure) -> bool:
     return all(end is not None and number(end) == "0" for end in measure.range or [measure.value])
 
@@ -97,7 +101,7 @@ def _average(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
         cost = measure_text(found.vss, aim.currency, shown)
         more = aim.says("of expected profit", "more, as expected over the scenarios")
         yield f"Planning for the average would cost {cost} {more}."
-    if found.eev.value is not None and measure_text(found.ev) != measure_text(found.eev):
+    if found.eev.value is not None and _differ(found.ev, found.eev, shown):
         ev, eev = (
             measure_text(as_read(found, key, aim), aim.currency, shown) for key in ("ev", "eev")
         )
@@ -112,7 +116,7 @@ def _foresight(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
         yield "A perfect forecast would add nothing: one design is best in every scenario."
     elif _is_telling(found.evpi):
         yield f"A perfect forecast would be worth {measure_text(found.evpi, aim.currency, shown)}."
-    if found.sr.value is not None and measure_text(found.sr) != measure_text(found.rp):
+    if found.sr.value is not None and _differ(found.sr, found.rp, shown):
         fixed = measure_text(as_read(found, "sr", aim), aim.currency, shown)
         yield f"Keeping to one fixed plan whatever happens would {aim.earn} {fixed}."
 

@@ -27,6 +27,9 @@ _FIRST = (
     "scenarios",
     "diagrams",
     "results",
+    "what-if",
+    "money",
+    "reports",
     "analysis",
 )
 _IMAGE_WIDTH = 720

@@ -5,7 +5,6 @@ from domain.finance.cash import cash_flow
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
 from domain.finance.spend import vendor_spend
-from domain.study import tables
 from domain.study.close_calls import close_calls
 from domain.study.side_by_side import overview_table
 from domain.study.study import Study
@@ -36,10 +35,18 @@ def add_findings(sheets: Sheets, study: Study) -> None:
         "Close calls",
         Figures([*heads, Head("Verdict"), Head("In words")], calls, aim.currency),
     )
-    if sweeps := [(each.title, tables.sweep_table(each)) for each in sweeps_of(run)]:
-        heads = [Head("Varied"), Head("Value"), *sweeps[0][1].heads[1:]]
-        rows = [(title, *row) for title, table in sweeps for row in table.rows]
-        _add(sheets, "Sweeps", Figures(heads, rows, aim.currency))
+    heads = [Head("Varied"), Head("Value"), money_head("Best result"), money_head("Recommended")]
+    points = [
+        (
+            each.title,
+            each.text_of(p),
+            *map(aim.figure, (p.run.objective, p.unchanged)),
+            p.design_text,
+        )
+        for each in sweeps_of(run)
+        for p in each.points
+    ]
+    _add(sheets, "Sweeps", Figures([*heads, Head("Best design")], points, aim.currency))
     if study.variants:
         _add(sheets, "Variants", overview_table(study.variants))
 

@@ -144,7 +144,9 @@ def test_every_breakdown_adds_up_to_the_run(seed):
         assert total.revenue == near(accounts.revenue) and total.shortage == near(accounts.shortage)
         assert total.goods == near(accounts.purchases + accounts.production)
         assert total.margin - found.sites == near(run.objective)
-        *lines, last = [row[-2] for row in statements.margin_table(found, by, aim, 1).rows]
+        table = statements.margin_table(found, by, aim, 1)
+        at = [head.title for head in table.heads].index(aim.says("Margin", "Cost"))
+        *lines, last = [row[at] for row in table.rows]
         assert sum(lines) == near(last) and last == near(aim.figure(run.objective))
     if not run.plan.stock and not run.plan.disposal:
         assert found.unsold[2:] == near((0, 0, 0, 0))

@@ -63,7 +63,7 @@ def _round_numbers(axis: "Axis") -> None:
     def text(value: float, _: float) -> str:
         low, high = axis.get_view_interval()
         for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
-            if max(abs(low), abs(high)) >= max(2 * size, 1e4) and abs(high - low) > size / 10:
+            if max(abs(low), abs(high)) >= max(1.2 * size, 1e4) and abs(high - low) > size / 10:
                 return f"{round(value / size, 6):,.10g}{suffix}" if abs(value) > 1e-6 else "0"
         return f"{round(value, 9) + 0.0:,.12g}"
 

@@ -76,8 +76,10 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
     )
     (dashed,) = axes.plot(values, kept, "--", color=palette.orange, lw=1.8, zorder=2.5)
     (solid,) = axes.plot(values, best, color=palette.blue, lw=1.8)
-    entries = [(solid, "Best design there"), (dashed, "Recommended design (A)")]
-    tips, letters = [], found.letters
+    entries = [(solid, "Best there"), (dashed, "Recommended (A)")]
+    dashed.set_visible(not found.is_of_a_limit)
+    del entries[1 + (not found.is_of_a_limit) :]
+    tips, rules, letters = [], [], found.letters
     for point, letter, height in zip(points, letters, best, strict=True):
         if not letter:
             where = axes.get_xaxis_transform()
@@ -91,8 +93,8 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
         tips.append(Tip(mark, f"{found.text_of(point)}: {figures}\n{point.design_text}", point))
     for (left, one), (right, other) in pairwise(zip(values, letters, strict=True)):
         if one and other and one != other:
-            rule = axes.axvline((left + right) / 2, color=palette.faint, lw=1, ls=":", zorder=1)
-            entries[2:] = [(rule, "The design changes")]
+            rules.append(axes.axvline((left + right) / 2, color=palette.muted, lw=0.8, ls=":"))
+    entries += [(rule, "The design changes") for rule in rules[:1]]
     result = aim.objective(found.best.settings.cvar_weight).capitalize()
     axes.set_ylabel(titled(result, aim.currency))
     axes.margins(y=0.12)
@@ -148,7 +150,7 @@ def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:
     tips, entries, thickness = [], {}, bar_thickness(len(found) + 1) / 2
     for row, swing in enumerate(found):
         for side, point, colour in ((-1, swing.low, palette.orange), (1, swing.high, palette.blue)):
-            shift, y = aim.figure(swing.shift(point)), row + side * thickness / 2
+            shift, y = aim.figure(swing.sweep.shift(point)), row + side * thickness / 2
             (bar,) = axes.barh(y, shift or 0.0, thickness, color=colour)
             entries[f"{percent(SWING)} {'lower' if side < 0 else 'higher'}"] = bar
             text = "no design" if shift is None else "+" * (shift > 0) + compact(shift)

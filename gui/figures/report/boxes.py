@@ -112,7 +112,10 @@ def column_widths(rows: Sequence[Sequence[str]], total: float) -> list[float]:
 
     needs = [needed(column) for column in zip(*rows, strict=True)]
     if sum(needs) > total:
-        needs = [needed([*head.split(" "), *cells]) for head, *cells in zip(*rows, strict=True)]
+        needs = [
+            needed([*head.split(" " if len(head) > 9 else "\n"), *cells])
+            for head, *cells in zip(*rows, strict=True)
+        ]
     widths, left = list(needs), total
     for done, index in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
         widths[index] = min(needs[index], left / (len(needs) - done))

@@ -75,8 +75,8 @@ class MarginsTab(RunTab):
         for by in ("product", "market"):
             self.by.addItem(f"By {by}", by)
         self.by.activated.connect(self.invalidate)
-        note = label(statements.MARGIN_NOTE, "caption", wrap=True)
-        self._figures = Card("Margins", self.table, note, beside=self.by)
+        self.note = label(role="caption", wrap=True)
+        self._figures = Card("Margins", self.table, self.note, beside=self.by)
         layout = column(self._figures, Card("For each unit", self.chart), spacing=10)
         layout.setStretch(1, 1)
         self.set_content(layout)
@@ -97,6 +97,7 @@ class MarginsTab(RunTab):
         self._found, aim, by = (run, found), Aim.of(run.chain), self.by.currentData()
         self._figures.set_title(aim.says("Margin and cost to serve", "Cost to serve"))
         self.table.show_figures(statements.margin_table(found, by, aim))
+        self.note.setText(statements.margin_note(run))
         self.table.setFixedHeight(self.table.height_for(9))
         self.chart.setMinimumHeight(min(17 * len(found.lines[by]) + 90, 600))
         self.chart.plot(charts.margins, found.lines[by], aim)

@@ -81,7 +81,5 @@ def diagrams(subject: Subject) -> Iterator[Spread | Omission]:
         except NothingToDraw as lack:
             yield Omission(f"{KINDS[kind]}: {lower_first(lack.title)}.")
         else:
-            yield Spread(
-                ": ".join(filter(None, (KINDS[kind], lower_first(picture.subtitle)))),
-                [Picture(picture)],
-            )
+            about = ": ".join(filter(None, (KINDS[kind], lower_first(picture.subtitle))))
+            yield Spread(picture.subtitle if kind == "flows" else about, [Picture(picture)])

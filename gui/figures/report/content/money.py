@@ -84,7 +84,7 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
             partial(charts.margins, lines=found.lines[by], aim=aim),
             most=90 + 22 * len(sold),
         )
-        note = Text(statements.MARGIN_NOTE, "note")
+        note = Text(statements.margin_note(subject.run), "note")
         if not sold[1:]:
             yield Spread(f"{heading}: {sold[0].name}", [table, note, chart])
         elif len(sold) <= 5:
