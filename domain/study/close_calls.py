@@ -149,7 +149,8 @@ def summary(best: Run, calls: list[Alternative], is_final: bool = True) -> list[
     edge = f"{percent(CLOSE)} of the {Aim.of(best.chain).objective(best.settings.cvar_weight)}"
     if close:
         are = "is a close call" if len(close) == 1 else "are close calls"
-        lines = [f"{listing(close, 4)} {are}: deciding otherwise costs less than {edge}."]
+        which = listing(close) if len(close) < 4 else f"{len(close)} of {len(calls)} decisions"
+        lines = [f"{which} {are}: deciding otherwise costs less than {edge}."]
     else:
         firm = f"Every decision is firm: reversing any costs {edge} or more."
         lines = ["No decision is known to be close." if unsettled or missing else firm]

@@ -114,7 +114,7 @@ class Sweep(NamedTuple):
         stays = "stays the best" if proved else "stays the best that was found"
         if len(holds) == len(self.points):
             lines.append(f"The recommended design {stays} at every value tried.")
-        elif holds:
+        elif any(point.run is not self.best for point in holds):
             at = listing(map(self.text_of, holds)).replace("as it is", "±0%")
             lines.append(f"The recommended design {stays} at {at}.")
         if losing := [point for point in self.points if point.regret]:

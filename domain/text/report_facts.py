@@ -23,9 +23,11 @@ def cautions(run: Run, stale: bool) -> list[str]:
 def horizon(chain: Chain) -> str:
     """`2027 to 2031`, or `10 periods` where they are only numbered."""
     names = chain.names("periods")
-    if all(len(name) < 4 or len(name) > 20 for name in names):
+    ends = dict.fromkeys(names[:1] + names[-1:])
+    is_plain = any((name.isdecimal() and len(name) < 4) or len(name) > 20 for name in ends)
+    if is_plain or (len(ends) < 2 and not any(map(str.isdecimal, "".join(ends)))):
         return count(len(names), "period")
-    return " to ".join(dict.fromkeys((names[0], names[-1])))
+    return " to ".join(ends)
 
 
 def explanations(run: Run) -> list[str]:

@@ -105,7 +105,10 @@ class ReportDialog(QDialog):
             )
         self._run = next((run for run in runs if run.mark == self._run.mark), self._run)
         self._study = study_of(self._document.project, self._run)
-        self._restart()
+        if self._runner.waiting and self._drawn:  # the preview waits for the last of the jobs
+            self._show_lacks()
+        else:
+            self._restart()
 
     def _restart(self) -> None:
         self._report, self._drawn = None, {}

@@ -32,7 +32,9 @@ class _Indented(QStyledItemDelegate):
         super().paint(painter, self._inside(option, index), index)
 
     def sizeHint(self, option: Any, index: Index) -> QSize:
-        return super().sizeHint(self._inside(option, index), index)
+        inside: Any = self._inside(option, index)
+        inside.rect = inside.rect.adjusted(0, 0, -8, 0)  # the padding, which Qt leaves out here
+        return super().sizeHint(inside, index)
 
     def _inside(self, option: Any, index: Index) -> QStyleOptionViewItem:
         model: Any = index.model()

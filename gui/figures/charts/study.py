@@ -53,7 +53,7 @@ def close_calls(figure: "Figure", calls: Sequence[Alternative]) -> list[Tip]:
         (entries[call.verdict],) = axes.barh(row, least, thickness, color=colour)
         note(axes, call.cost_text(), (end, row))
         tips.append(Tip(whole, call.sentence, row))
-    names_down(axes, [call.action for call in shown])
+    names_down(axes, [f"{'With' if call.open else 'Without'} {call.site}" for call in shown])
     rest = f"; the {len(shown)} closest of {len(calls)}" * (len(shown) < len(calls))
     axes.set(xlim=(0, 1.02 * edge), xlabel=titled("What it would cost", currency) + rest)
     if entries:
@@ -154,13 +154,13 @@ def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:
             (bar,) = axes.barh(y, shift or 0.0, thickness, color=colour)
             entries[f"{percent(SWING)} {'lower' if side < 0 else 'higher'}"] = bar
             text = "no design" if shift is None else "+" * (shift > 0) + compact(shift)
-            note(axes, text, (shift or 0.0, y), "left" if (shift or 0.0) < 0 else "right")
+            note(axes, text, (max(shift or 0.0, 0.0), y))
             words = f"{swing.sweep.title} {swing.sweep.text_of(point)}: {text}\n{point.design_text}"
             tips.append(Tip(bar, words, swing.sweep.knob))
     names_down(axes, [swing.sweep.title for swing in found])
     axes.axvline(0, color=palette.muted, linewidth=0.8)
     axes.use_sticky_edges = False
-    axes.margins(x=0.25)
+    axes.margins(x=0.06)
     axes.set_xlabel(titled(f"Change in {aim.objective(best.settings.cvar_weight)}", aim.currency))
     legend(figure, [(bar, title) for title, bar in entries.items()])
     return tips

@@ -36,13 +36,14 @@ class Table(NamedTuple):
     figures: Figures
     most: int = 60  # rows, beyond which a note says how many more there are
     rest: str = "which the workbook report lists"
+    keeps_to_its_page: bool = False  # it is cut short, where another would go on overleaf
 
 
 class Chart(NamedTuple):
     title: str
     draw: Callable[[Any], object]
     least: float = 150.0  # its height, which grows into spare room
-    most: float = 330.0
+    most: float = 380.0
 
 
 class Picture(NamedTuple):

@@ -37,7 +37,9 @@ def pages_of(spread: Spread, topic: str, paper: Paper, palette: Palette) -> list
     whole = _Column(sheets, paper.margin, paper.across, 0, sheets.top(0))
     whole.flow(spread.top, grows=not (spread.left or spread.right or spread.bottom))
     below = _Column(sheets, paper.margin, paper.across, 0, 0)
-    reserved = min(sum(map(below.least_height, spread.bottom)), (paper.bottom - paper.top) / 2)
+    reserved = sum(map(below.least_height, spread.bottom))
+    if reserved + sum(map(below.least_height, spread.left)) > paper.bottom - whole.y:
+        reserved = 0.0  # it gets a page of its own
     left = (paper.across - GUTTER) * spread.split if spread.right else paper.across
     places = (paper.margin, left), (paper.margin + left + GUTTER, paper.across - left - GUTTER)
     ends = [(whole.page, whole.y)]
@@ -118,6 +120,7 @@ class _Column:
         self.y = self._sheets.top(self.page)
 
     def flow(self, content: Sequence[Block], grows: bool = True, reserved: float = 0.0) -> None:
+        content = self._cut_to_the_page(content)
         needs = [self.least_height(block) for block in content]
         growing = [isinstance(block, blocks.Chart | blocks.Picture) for block in content]
         for at, block in enumerate(content):
@@ -128,6 +131,16 @@ class _Column:
             gaps = sum(_apart(content, later) for later in range(at + 1, len(content)))
             spare = max(self._room - reserved - sum(needs[at:]) - gaps, 0.0) * grows
             self._place(block, needs[at] + growing[at] * spare / max(sum(growing[at:]), 1))
+
+    def _cut_to_the_page(self, content: Sequence[Block]) -> list[Block]:
+        cut = list(content)
+        for at, block in enumerate(cut):
+            if isinstance(block, blocks.Table) and block.keeps_to_its_page:
+                others = sum(self.least_height(each) + 6 for each in cut if each is not block)
+                most = min(block.most, len(block.figures.rows))
+                while most > _LEAST_ROWS and others + self.least_height(cut[at]) > self._room:
+                    cut[at] = block._replace(most=(most := most - 1))
+        return cut
 
     def least_height(self, block: Block) -> float:
         match block:
@@ -233,6 +246,11 @@ class _Column:
         header, *rows = table.rows
         top, *heights = table.heights
         after = self.least_height(more) if more else 0.0
+        whole, paper = _HEADING + top + sum(heights) + after, self._sheets.paper
+        if self._room < whole <= paper.bottom - paper.top and self._room < 0.6 * (
+            paper.bottom - paper.top
+        ):
+            self._turn()
         while rows:
             least = len(rows) if len(rows) < 2 * _LEAST_ROWS else _LEAST_ROWS
             self._make_room(_HEADING + top + sum(heights[:least]))

@@ -7,9 +7,11 @@ from domain.results.run import Run
 from domain.results.what_if import Knob, WhatIf
 from domain.study import knobs, tables
 from domain.study.sweeps import Point, Sweep, overview_sentences, sweeps_of, swings_of
+from domain.text.figures import Figures
 from domain.text.wording import percent
 from gui.document import Document
 from gui.figures import charts
+from gui.figures.charts.axes import titled
 from gui.results.tabs.sweep_form import SweepForm
 from gui.results.tabs.what_if_tab import WhatIfTab
 from gui.widgets import STRETCH, Banner, Card, ChoiceBox, EmptyState, button, column, label, row
@@ -80,7 +82,7 @@ class SweepsTab(WhatIfTab):
             self._picture.set_title("What each factor does")
             self.chart.plot(charts.swings, swings)
             self.words.setText(" ".join(overview_sentences(swings)))
-            self.table.show_figures(tables.swing_table(swings))
+            self._show_table(tables.swing_table(swings))
         else:
             self._show_sweep(found[shown])
 
@@ -89,11 +91,15 @@ class SweepsTab(WhatIfTab):
         self._picture.set_title("The best result at each value")
         self.chart.plot(charts.sweep, sweep)
         self.words.setText(" ".join(sweep.sentences))
-        self.table.show_figures(tables.sweep_table(sweep))
+        self._show_table(tables.sweep_table(sweep))
         titles = (knobs.what_if_title(point.what_if, sweep.best.chain) for point in sweep.points)
         self.answers = [
             (title, title, p.run) for title, p in zip(titles, sweep.points, strict=True)
         ]
+
+    def _show_table(self, figures: Figures) -> None:
+        self._figures.set_title(titled("In figures", figures.unit.words))
+        self.table.show_figures(figures, rounds=True)
 
     def _counted(self, best: Run) -> Knob | None:
         possible = knobs.variables_of(best.chain)

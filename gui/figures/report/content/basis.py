@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from domain.checks import check
 from domain.data.chain import Chain, fold
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
 from domain.results.summary import expected_totals
 from domain.text import measure_wording, report_facts
 from domain.text.figures import Figures, Head, money_head, share_head
@@ -12,7 +14,7 @@ from domain.text.wording import gap_text, listing, number, percent, rounded
 from gui.figures.report.blocks import Block, Heading, Spread, Table, Text
 from gui.figures.report.content.subject import Subject
 
-_MOST_SCENARIOS, _MOST_WARNINGS = 14, 4
+_MOST_WARNINGS = 4
 _MODEL = (
     "The design is chosen now, and is then run as well as it can be in each scenario, whose whole "
     "future is known by then. Costs are linear, with fixed charges and capacity in steps. There "
@@ -23,7 +25,7 @@ _MODEL = (
 def assumptions(subject: Subject) -> Iterator[Spread]:
     run, aim = subject.run, subject.aim
     left: list[Block] = [Text(each, "point") for each in (*_facts(subject), _MODEL)]
-    if warnings := [problem.message for problem in check(run.chain) if not problem.is_error]:
+    if warnings := [_in_words(problem) for problem in check(run.chain) if not problem.is_error]:
         left.append(Heading("Warnings about the data"))
         left += [Text(message, "note") for message in warnings[:_MOST_WARNINGS]]
         if more := len(warnings[_MOST_WARNINGS:]):
@@ -40,14 +42,18 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
         ]
         table = Figures([*heads, money_head(aim.title)], rows, aim.currency)
         table = table if run.plan else table.without(heads[2].title)
-        right.append(Table("The scenarios", table, _MOST_SCENARIOS))
+        right.append(Table("The scenarios", table, 24, keeps_to_its_page=True))
     elif totals := expected_totals(run, "demand", ("item",), ("demand",)):
         largest = sorted(
             ((item, units) for (item,), (units,) in totals.items()), key=lambda r: -r[1]
         )
         table = Figures([Head("Product"), Head("Units, all periods", "amount")], largest)
-        right.append(Table("The demand", table, _MOST_SCENARIOS))
+        right.append(Table("The demand", table, 24, keeps_to_its_page=True))
     yield Spread("What the figures rest on", left=left, right=right)
+
+
+def _in_words(problem: Problem) -> str:
+    return f"{TABLES[problem.table].title}: {problem.message}" if problem.table else problem.message
 
 
 def _facts(subject: Subject) -> Iterator[str]:

@@ -55,7 +55,7 @@ def _operation(subject: Subject) -> Spread:
     )
     right: list[Block] = []
     if len(run.chain.names("periods")) > 1 or not bands:
-        right.append(Chart("Expected demand", partial(charts.demand_served, run=run), 130))
+        right.append(Chart("Expected demand", partial(charts.demand_served, run=run), 130, 400))
     if bands:
         right.append(
             Chart("Demand by distance from its site", partial(charts.distances, bands=bands), 130)

@@ -32,7 +32,7 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
         title += f"; the largest cost is {ACCOUNT_TITLES[largest][-1].lower()} ({share})"
     waterfall = partial(charts.accounts, amounts=accounts, aim=aim)
     heading = aim.says("From revenue to expected profit", "What the expected cost is made of")
-    chart = Chart(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 260)
+    chart = Chart(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 340)
     if run.plan is None:
         yield Spread(title, [chart])
         yield Omission("Cash, margins and the flows need a plan, which this run does not have.")
@@ -45,8 +45,14 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
             yield from _margins(subject, found)
 
 
-def _cash(subject: Subject) -> Iterator[Spread]:
+def _cash(subject: Subject) -> Iterator[Spread | Omission]:
     aim, name = subject.aim, subject.study.today_name
+    if aim.is_cost and not subject.cash_against_today:
+        yield Omission(
+            "Payback: a study of cost has one only against another network, such as today's."
+        )
+        if len(subject.run.chain.names("periods")) == 1:
+            return
     views = [(subject.cash_against_today, name)]
     views += [(subject.cash, "")] * (not (aim.is_cost and subject.cash_against_today))
     for cash, against in views:

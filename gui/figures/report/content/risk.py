@@ -83,7 +83,12 @@ def _value(subject: Subject, sentences: list[str]) -> Spread:
         heads = [Head("Site or item"), Head("This design"), Head("Design for the average")]
         rows = [(row.name, *row.choices) for row in design_differences(run.design, other)]
         left += [
-            Table("Where the design for the average differs", Figures(heads, rows), 10)
+            Table(
+                "Where the design for the average differs",
+                Figures(heads, rows),
+                16,
+                keeps_to_its_page=True,
+            )
         ] * bool(rows)
     names = measure_wording.STATISTICS_TITLES
     series = {names[key]: run.analysis.profits[key] for key in names if key in run.analysis.profits}

@@ -16,7 +16,6 @@ from gui.figures.report.blocks import Block, Chart, Omission, Spread, Table, Tex
 from gui.figures.report.content.subject import Subject
 from gui.figures.style import shorten
 
-_MOST_CALLS = 14
 _MOST_COLUMNS = 6
 
 
@@ -35,21 +34,26 @@ def calls(subject: Subject) -> Iterator[Spread | Omission]:
     yield Spread(
         title.removesuffix("."),
         left=[Chart("Each decision reversed", draw, most=130 + 32 * len(found))],
-        right=[Table("The best design with that decision reversed", table, _MOST_CALLS), *notes],
-        split=0.45,
+        right=[
+            Table("The best design with that decision reversed", table, 24, keeps_to_its_page=True),
+            *notes,
+        ],
+        split=0.4,
     )
 
 
 def sweeps(subject: Subject) -> Iterator[Spread | Omission]:
     found, swings = sweeps_of(subject.run), subject.swings
-    if not found and subject.run.kind == "solve" and subject.run.scenarios:
-        yield Omission("No factor or setting was swept.")
+    if not swings and subject.run.kind == "solve" and subject.run.scenarios:
+        yield Omission(
+            "The factors were not ranked." if found else "No factor or setting was swept."
+        )
     if len(swings) > 1:
         title, changes = overview_sentences(swings)
         draw = partial(charts.swings, found=swings)
         yield Spread(
             title.removesuffix("."),
-            left=[Chart("What each factor does", draw, most=110 + 45 * len(swings))],
+            left=[Chart("What each factor does", draw, most=150 + 45 * len(swings))],
             right=[Table("Change in the best result", tables.swing_table(swings)), Text(changes)],
         )
     covered = [swing.sweep.knob for swing in swings if swing.is_all and len(swings) > 1]
@@ -95,7 +99,9 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
     rows = compare.side_by_side([run.design for _, run in shown if run.design])
     heads = [Head("Site or item"), *(Head(shorten(each, 24)) for each, _ in shown)]
     differing = Figures(heads, [(row.name, *row.choices) for row in rows if row.differs])
-    decisions: list[Block] = [Table("Decisions that differ", differing, 8, "which Compare lists")]
+    decisions: list[Block] = [
+        Table("Decisions that differ", differing, 16, "which Compare lists", True)
+    ]
     if not differing.rows:
         decisions = [Text("The designs are the same.")]
     if others := [each for each, _ in costed[_MOST_COLUMNS:]]:
