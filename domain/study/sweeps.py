@@ -8,7 +8,7 @@ from domain.results.run import Run
 from domain.results.what_if import LIMITS, Knob, WhatIf
 from domain.study.changes import change_in_words
 from domain.study.close_calls import no_design_reason
-from domain.study.knobs import COUNTED, SWING, knob_title, value_text
+from domain.study.knobs import COUNTED, SWING, knob_title, overview, value_text
 from domain.text.aim import Aim
 from domain.text.wording import listing, lower_first, percent, rounded, upper_first
 
@@ -121,9 +121,12 @@ class Sweep(NamedTuple):
             worst = max(losing, key=lambda point: point.regret or 0.0)
             lost = rounded(worst.regret, self.best.chain.currency)
             better = f", against another design: {worst.change}" if worst.change else ""
-            lines.append(f"At {self.text_of(worst)} it loses {lost}{better}.")
+            who = "it" if lines else "the recommended design"
+            lines.append(f"At {self.text_of(worst)} {who} loses {lost}{better}.")
         if fails := [self.text_of(p) for p in self.points if p.unchanged is None]:
-            lines += [f"It is not possible at {listing(fails, 6)}."] * bool(self.best.design)
+            lines += [
+                f"{'It' if lines else 'The recommended design'} is not possible at {listing(fails, 6)}."
+            ] * bool(self.best.design)
         return lines
 
 
@@ -183,6 +186,12 @@ def swings_of(best: Run) -> list[Swing]:
     return sorted(swings, key=lambda swing: -swing.size)
 
 
+def are_all(swings: list[Swing]) -> bool:
+    """Whether every factor of the chain is among them."""
+    tried = {swing.sweep.knob for swing in swings}
+    return bool(swings) and all(each.knob in tried for each in overview(swings[0].sweep.best.chain))
+
+
 def overview_sentences(swings: list[Swing]) -> list[str]:
     first = swings[0]
     best, by = first.sweep.best, percent(SWING)
@@ -194,7 +203,7 @@ def overview_sentences(swings: list[Swing]) -> list[str]:
         effect = f"a change of {by} moves the {result} by up to {amount}"
     moving = [s.sweep.title.lower() for s in swings if s.low.change or s.high.change]
     return [
-        f"The result depends most on {first.sweep.title.lower()}: {effect}.",
+        f"{'The' if are_all(swings) else 'Of the factors tried, the'} result depends most on {first.sweep.title.lower()}: {effect}.",
         f"The best design changes with {listing(moving)}."
         if moving
         else f"No such change of {by} was found to call for another design.",

@@ -14,7 +14,7 @@ from domain.results.design import Design
 from domain.results.what_if import Knob, WhatIf
 from domain.study import knobs
 from domain.study.close_calls import close_calls, summary
-from domain.study.sweeps import sweeps_of, swings_of
+from domain.study.sweeps import overview_sentences, sweeps_of, swings_of
 from solver.chains import evaluate, solve
 from solver.jobs import Job, run_job
 from tests.solver.test_agreement import seeds
@@ -174,6 +174,8 @@ def test_the_overview_ranks_the_factors_and_a_sweep_marks_its_designs():
     swings = swings_of(best)
     assert (swings[0].sweep.title, swings[0].size) == ("Prices", near(0.2 * 225 * 40))
     assert [swing.sweep.knob.what for swing in swings][-1] == "freight"
+    assert overview_sentences(swings)[0].startswith("The result depends most on prices")
+    assert overview_sentences(swings[1:])[0].startswith("Of the factors tried")
     prices = next(each for each in sweeps_of(best) if each.knob.what == "price")
     assert [point.value for point in prices.points] == [0.5, 0.8, 1, 1.2]
     assert (prices.letters[0], prices.letters[2]) == ("B", "A")

@@ -131,7 +131,7 @@ def _points(subject: Subject) -> Iterator[str]:
             if closest.verdict != "Firm"
             else close_calls.summary(run, subject.calls)[0]
         )
-    if subject.swings:
+    if sweeps.are_all(subject.swings):
         yield sweeps.overview_sentences(subject.swings)[0]
     yield trust_sentence(run)
 

@@ -7,7 +7,7 @@ from domain import compare
 from domain.study import close_calls, tables
 from domain.study.side_by_side import overview_table
 from domain.study.study import VariantRun
-from domain.study.sweeps import overview_sentences, sweeps_of
+from domain.study.sweeps import are_all, overview_sentences, sweeps_of
 from domain.text.aim import Aim
 from domain.text.figures import Figures, Head
 from domain.text.wording import count, listing, percent, rounded
@@ -44,9 +44,9 @@ def calls(subject: Subject) -> Iterator[Spread | Omission]:
 
 def sweeps(subject: Subject) -> Iterator[Spread | Omission]:
     found, swings = sweeps_of(subject.run), subject.swings
-    if not swings and subject.run.kind == "solve" and subject.run.scenarios:
+    if not are_all(swings) and subject.run.kind == "solve" and subject.run.scenarios:
         yield Omission(
-            "The factors were not ranked." if found else "No factor or setting was swept."
+            "Not all factors were ranked." if found else "No factor or setting was swept."
         )
     if len(swings) > 1:
         title, changes = overview_sentences(swings)
