@@ -1,5 +1,6 @@
 """How rows fit together: required tables, levels, limits and the bill of materials."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
@@ -9,7 +10,7 @@ from domain.checks.reporting import capped, is_empty, is_number, shown
 from domain.checks.weights import weight_problems
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT
-from domain.data.problems import Place, Problem
+from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import TABLES
 from domain.text.wording import listing
 
@@ -20,11 +21,13 @@ _RANGES = (
     ("demand", "min_quantity", "quantity"),
 )
 _MOST_CYCLES = 20
+_NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9})([^0-9]*)")
 
 
 def structure_problems(chain: Chain) -> Iterator[Problem]:
     yield from missing_tables(chain)
     yield from capped(weight_problems(chain))
+    yield from _periods_out_of_order(chain)
     yield from capped(_holes_in_levels(chain))
     yield from capped(_expansions_without_a_level(chain))
     yield from capped(_current_levels_that_do_not_exist(chain))
@@ -45,6 +48,32 @@ def missing_tables(chain: Chain) -> Iterator[Problem]:
             if table.name == "prices":
                 remedy += " For a study of cost alone, set objective to cost in settings."
             yield Problem(Place(table.name), message, remedy)
+
+
+def _periods_out_of_order(chain: Chain) -> Iterator[Problem]:
+    """Years, or numbers that were sorted as text. A fiscal year may well run Q3, Q4, Q1."""
+    rows = chain.rows("periods")
+    names = [fold(row[0]) for row in rows]
+    parts = [found for name in names if (found := _NUMBERED.fullmatch(name))]
+    if len(parts) < len(rows) or len({(each[1], each[3]) for each in parts}) != 1:
+        return
+    numbers = [int(each[2]) for each in parts]
+    if numbers != sorted(numbers) and (min(numbers) > 999 or names == sorted(names)):
+        at = next(at for at, pair in enumerate(pairwise(numbers), 1) if pair[0] > pair[1])
+        ordered = [rows[old] for old in sorted(range(len(rows)), key=numbers.__getitem__)]
+        cells = tuple(
+            (Place("periods", new, column), cell)
+            for new, row in enumerate(ordered)
+            for column, cell in zip(TABLES["periods"].column_names, row, strict=True)
+        )
+        yield Problem(
+            Place("periods", at, "period"),
+            f"Periods are in the order of their rows, so {shown(rows[at][0])} comes after "
+            f"{shown(rows[at - 1][0])}.",
+            "Put the rows in the order of time.",
+            "warning",
+            fix=Fix("Put them in order", cells),
+        )
 
 
 def _levels(chain: Chain) -> dict[str, dict[float, int]]:

@@ -10,6 +10,20 @@ from domain.data.kinds import DEPOT, FACTOR_PLACES, VENDOR
 from domain.data.problems import Fix, Place, Problem
 
 _ROUTES = ("lanes", "deliveries")
+_IDLE_SETTINGS = {
+    "initial_budget": (
+        "The initial_budget limits nothing, as no level has an investment.",
+        "Type in capacity_levels what each level takes from it, as its investment.",
+    ),
+    "max_depots": (
+        "This limits nothing, as no site is a depot.",
+        "Set their kind to depot in plants, or use max_plants.",
+    ),
+    "circuity": (
+        "The circuity has no effect, as no route has a distance_cost or a max_distance.",
+        "Give a route one, or clear this.",
+    ),
+}
 
 
 def unused_problems(chain: Chain) -> Iterator[Problem]:
@@ -20,7 +34,9 @@ def unused_problems(chain: Chain) -> Iterator[Problem]:
     yield from _weights_without_a_rate(chain)
     yield from _factors_on_nothing(chain)
     yield from _investment_without_effect(chain)
-    yield from _budget_without_effect(chain)
+    yield from _settings_without_effect(chain)
+    yield from _budgets_without_effect(chain)
+    yield from _distances_without_effect(chain)
     yield from capped(_counts_at_depots_that_pass_all(chain))
 
 
@@ -159,16 +175,43 @@ def _investment_without_effect(chain: Chain) -> Iterator[Problem]:
             )
 
 
-def _budget_without_effect(chain: Chain) -> Iterator[Problem]:
-    keys = [fold(key) for key, _ in chain.rows("settings")]
-    has_levels = chain.rows("capacity_levels") and is_number(chain.setting("initial_budget"))
-    if has_levels and not any(chain.column("capacity_levels", "investment")):
-        yield Problem(
-            Place("settings", keys.index("initial_budget"), "value"),
-            "The initial_budget limits nothing, as no level has an investment.",
-            "Type in capacity_levels what each level takes from it, as its investment.",
-            "warning",
+def _settings_without_effect(chain: Chain) -> Iterator[Problem]:
+    is_idle = {
+        "initial_budget": not any(chain.column("capacity_levels", "investment")),
+        "max_depots": not chain.sites(DEPOT),
+        "circuity": chain.setting("circuity") != 1
+        and not any(_needs_distances(chain, t) for t in _ROUTES),
+    }
+    for row, (key, value) in enumerate(chain.rows("settings")):
+        if is_idle.get(fold(key)) and is_number(value) and chain.rows("capacity_levels"):
+            yield Problem(Place("settings", row, "value"), *_IDLE_SETTINGS[fold(key)], "warning")
+
+
+def _budgets_without_effect(chain: Chain) -> Iterator[Problem]:
+    rows = [at for at, cell in enumerate(chain.column("periods", "budget")) if is_number(cell)]
+    if rows and chain.rows("capacity_levels") and not any(chain.column("expansions", "investment")):
+        yield summarised(
+            cells_of("periods", rows, "budget"),
+            "A period's budget is for expansions alone, and none has an investment, so it limits "
+            "nothing.",
+            "For what is built at the start, set initial_budget in settings.",
         )
+
+
+def _needs_distances(chain: Chain, table: str) -> bool:
+    return any(chain.column(table, "distance_cost")) or any(chain.column(table, "max_distance"))
+
+
+def _distances_without_effect(chain: Chain) -> Iterator[Problem]:
+    """A route with no cost at all has a warning of its own."""
+    for table in (table for table in _ROUTES if not _needs_distances(chain, table)):
+        pairs = zip(chain.column(table, "distance"), chain.column(table, "unit_cost"), strict=True)
+        if rows := [at for at, (distance, cost) in enumerate(pairs) if distance and cost]:
+            yield summarised(
+                cells_of(table, rows, "distance"),
+                "This distance has no effect: the route costs its unit_cost, however long it is.",
+                "If that is a rate by distance, move it to distance_cost.",
+            )
 
 
 def _counts_at_depots_that_pass_all(chain: Chain) -> Iterator[Problem]:

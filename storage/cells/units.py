@@ -64,11 +64,16 @@ _TIMES = _by_word(
     month="months mo mth monthly monat",
     week="weeks wk weekly",
     day="days d daily",
-    hour="hours hr h",
+    hour="hours hr h hourly",
 )
+_EFFORTS = _by_word(hours="hour hrs", minutes="minute mins", seconds="secs")  # of a machine
+WEIGHTS = ("g", "kg", "t", "lb")
+EFFORTS = tuple(set(_EFFORTS.values()))
+PACKS = ("pallets", "cases", "trucks", "containers", "dozens")
 _PERCENT = ("%", "percent", "percentage", "pct", "prozent")
 _PLAIN = re.compile("in|of|x|us|units?|each|ea|items?|period|money|deg|degrees|net|all|amounts?")
 _WORD = re.compile(r"[0-9]+(?:[.,' ]000)*s?(?![0-9])|m[23](?![0-9])|[^\W\d_]+[²³]?|[%/$€£¥₹₩₺₽₪฿¢]")
+_PER_ANNUM = re.compile(r"\bp\. ?a\b", re.IGNORECASE)
 _PREFIXES = {"k": 1e3, "t": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "bn": 1e9}
 
 
@@ -83,7 +88,7 @@ class Unit(NamedTuple):
 
 
 def words_of(text: str) -> list[str]:
-    return _WORD.findall(text)
+    return _WORD.findall(_PER_ANNUM.sub("pa", text))
 
 
 def currencies(written: str) -> frozenset[str]:
@@ -106,6 +111,8 @@ def read_unit(text: str, is_money: bool = False) -> Unit:
             unit = unit._replace(is_percent=True)
         elif form in _MEASURES:
             unit = unit._replace(measure=_MEASURES[form])
+        elif form in _EFFORTS and not is_below:
+            unit = unit._replace(measure=_EFFORTS[form])
         elif form in _DISTANCES:
             unit = unit._replace(distance=_DISTANCES[form])
         elif form in _TIMES and (is_below or len(form) > 1):

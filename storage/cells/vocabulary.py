@@ -88,7 +88,7 @@ TOTALS = _words(
     "total, totals, totale, totaal, totalt, totaux, subtotal, sum, summe, summa, suma, soma, som, "
     "somme, somma, gesamt, insgesamt, ergebnis, gesamtergebnis, gesamtsumme, zwischensumme, "
     "razem, ogółem, celkem, spolu, összesen, toplam, yhteensä, ukupno, viso, kopā, итого, всего, "
-    "разом, σύνολο, 合計, 合计, 总计, 總計, 小計, 小计, 합계"
+    "разом, σύνολο, 合計, 合计, 总计, 總計, 小計, 小计, 합계, σ, ∑"
 )
 
 

@@ -11,7 +11,6 @@ from domain.text.wording import listing
 from storage.cells.headers import OTHER_WORD, nearest
 from storage.cells.sheets import Raw, column_letters, figure, is_blank, is_figure, raw_text
 from storage.cells.units import Unit, read_unit
-from storage.cells.vocabulary import TOTALS
 from storage.importing.layout import Layout, rows_in_words
 from storage.importing.uses import BY_CONTENT, are_distinct, holds_figures
 
@@ -25,7 +24,8 @@ _FIGURES = {
     "lanes": ("unit_cost", "distance_cost", "distance"),
     "deliveries": ("unit_cost", "distance_cost", "distance"),
 }
-_NO_FIGURE = re.compile(rf"(.*[ _])?(id|no|nr|number|code|index|#)\.?|{'|'.join(TOTALS)}")
+_NO_FIGURE = re.compile(r"(.*[ _])?(id|no|nr|number|code|index|#)\.?")
+_PER_UNIT = re.compile(r" ?(/|per ) ?[^\W\d_]+\.?$")  # as in 10 EUR/pc
 
 
 def layout_problems(layout: Layout) -> Iterator[Problem]:
@@ -56,11 +56,11 @@ def _title(layout: Layout, position: int) -> str:
 
 
 def left_over_figures(layout: Layout) -> list[int]:
-    """The columns of numbers that are not read, but for totals and numbers that only count rows."""
+    """The columns of numbers that are not read, but for those that only count rows."""
     found = []
     for at in _unused(layout):
         header = fold(raw_text(layout.header[at])) if at < len(layout.header) else ""
-        cells = layout.rows.sample(at)
+        cells = [_PER_UNIT.sub("", raw_text(raw)[:60]) for raw in layout.rows.sample(at)]
         values = [figure(cell).point for cell in cells]
         counts = not header and values in ([*range(len(cells))], [*range(1, len(cells) + 1)])
         is_sparse = not header and 2 * layout.cells(at).count("") > len(layout.rows)

@@ -1,7 +1,8 @@
 """A blank key means each one. In a spreadsheet it may be meant as a ditto, or mark a sum."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise, permutations
 from math import isclose
 from statistics import fmean
 
@@ -11,39 +12,45 @@ from domain.data.tables import Table
 
 Filled = Sequence[tuple[bool, ...]]  # for each row, which of its keys
 _MOST_REPORTED = 5
+_ROUNDED = 0.005
 
 
 def blank_key_doubts(
-    table: Table, rows: Sequence[Row], numbers: Sequence[int]
+    table: Table, rows: Sequence[Row], numbers: Sequence[int], columns: Sequence[str]
 ) -> Iterator[Problem]:
-    """`numbers` are the rows' in the file, where one with names across gives several."""
+    """`numbers` are the rows' in the file, where one with names across gives several.
+
+    `columns` are in the file's order.
+    """
     if not table.has_wildcards or table.name == "factors":
         return
     keys = ([row[at] is not None for row in rows] for at in range(len(table.keys)))
     filled = list(zip(*keys, strict=True))
     if len(set(filled)) > 1:
         lines = list({number: at for at, number in reversed([*enumerate(numbers)])}.values())[::-1]
-        yield from islice(_dittos(table, rows, filled, lines), 1)
-        yield from islice(_sums(table, rows, filled), _MOST_REPORTED)
+        order = [at for at in map(table.column_names.index, columns) if at < len(table.keys)]
+        sums = list(islice(_sums(table, rows, filled), _MOST_REPORTED))
+        yield from sums or islice(_dittos(table, rows, filled, sorted(lines), order), 1)
 
 
 def _dittos(
-    table: Table, rows: Sequence[Row], filled: Filled, lines: list[int]
+    table: Table, rows: Sequence[Row], filled: Filled, lines: list[int], order: list[int]
 ) -> Iterator[Problem]:
     """A name is never typed twice in a row, and all rows with figures have the same last key."""
     width = len(table.keys)
     typed = {filled[at] for at in lines if any(cell is not None for cell in rows[at][width:])}
-    lasts = {max((at for at in range(width) if each[at]), default=0) for each in typed}
-    for position, key in enumerate(table.keys[: min(lasts)] if len(lasts) == 1 else ()):
+    lasts = {max((n for n, at in enumerate(order) if each[at]), default=0) for each in typed}
+    for count, position in enumerate(order[: min(lasts)] if len(lasts) == 1 else ()):
+        key, before = table.keys[position], order[:count]
         blanks = [at for at in lines if not filled[at][position] and filled[at] in typed]
-        heads = [rows[at][: position + 1] for at in lines if filled[at][position]]
+        heads = [[rows[at][p] for p in (*before, position)] for at in lines if filled[at][position]]
         is_first_filled = bool(heads) and bool(blanks) and rows[lines[0]][position] is not None
         # Whoever leaves a name out leaves out those to its left too, where they may.
         is_in_its_group = all(
             rows[at][left] is None
             or (table.keys[left].required and rows[at][left] == rows[at - 1][left])
             for at in blanks
-            for left in range(position)
+            for left in before
         )
         is_never_repeated = all(one != other for one, other in pairwise(heads))
         if key.wildcard and is_first_filled and is_in_its_group and is_never_repeated:
@@ -57,34 +64,38 @@ def _dittos(
 
 
 def _sums(table: Table, rows: Sequence[Row], filled: Filled) -> Iterator[Problem]:
-    """A row whose figure is the sum, or the average, of the rows next to it that it covers."""
-    width, most = len(table.keys), max(map(sum, set(filled)))
-    for index, row in enumerate(rows):
-        if sum(filled[index]) == most or not isinstance(total := row[width], float) or not total:
+    """A row whose figure is the sum, or the average, of the more specific rows that it covers."""
+    alike: dict[tuple[bool, ...], list[int]] = defaultdict(list)
+    for at, keys in enumerate(filled):
+        alike[keys].append(at)
+    for own, other in permutations(alike, 2):
+        if not all(compress(other, own)):
             continue
-        for step, side in ((1, "below"), (-1, "above")):
-            values = list(_covered(rows, filled, index, step))
-            is_mean = (
-                len(set(values)) > 2 and step < 0 and isclose(fmean(values), total, rel_tol=1e-3)
+        covered: dict[Row, list[int]] = defaultdict(list)
+        for at in alike[other]:
+            covered[tuple(compress(rows[at], own))].append(at)
+        key = next(k.name for k, a, b in zip(table.keys, own, other, strict=True) if b and not a)
+        for at in alike[own]:
+            if len(parts := covered.get(tuple(compress(rows[at], own)), [])) > 1:
+                yield from islice(_as_a_sum(table, rows, at, parts, key), 1)
+
+
+def _as_a_sum(
+    table: Table, rows: Sequence[Row], index: int, parts: list[int], key: str
+) -> Iterator[Problem]:
+    for position, column in enumerate(table.values, len(table.keys)):
+        if not (isinstance(total := rows[index][position], float) and total):
+            continue
+        values = [v for at in parts if isinstance(v := rows[at][position], float)]
+        is_last = index > parts[-1]
+        is_mean = len(set(values)) > 2 and is_last and isclose(fmean(values), total, rel_tol=1e-3)
+        is_sum = isclose(sum(values), total, rel_tol=_ROUNDED) and column.name != "availability"
+        if is_mean or (is_sum and sum(map(bool, values)) > 1):
+            yield Problem(
+                Place(table.name, index, column.name),
+                f"{total:,.12g} is the {'average' if is_mean else 'sum'} of the {len(values)} rows "
+                f"{'above' if is_last else 'below'}, but with a blank {key} it counts for each "
+                f"{key} with no row.",
+                "If it is a total, delete the row.",
+                "warning",
             )
-            if is_mean or (sum(map(bool, values)) > 1 and isclose(sum(values), total)):
-                pairs = zip(table.keys, filled[index], filled[index + step], strict=True)
-                key = next(key.name for key, own, other in pairs if other and not own)
-                yield Problem(
-                    Place(table.name, index, table.values[0].name),
-                    f"{total:,.12g} is the {'average' if is_mean else 'sum'} of the {len(values)} "
-                    f"rows {side}, but with a blank {key} it counts for each {key} with no row.",
-                    "If it is a total, delete the row.",
-                    "warning",
-                )
-                break
-
-
-def _covered(rows: Sequence[Row], filled: Filled, index: int, step: int) -> Iterator[float]:
-    width, at = len(filled[index]), index + step
-    while 0 <= at < len(rows) and sum(filled[at]) > sum(filled[index]):
-        pairs = zip(rows[index][:width], rows[at], strict=False)
-        if any(own not in (None, other) for own, other in pairs):
-            return
-        yield value if isinstance(value := rows[at][width], float) else 0.0
-        at += step

@@ -6,9 +6,14 @@ from typing import NamedTuple
 from domain.data.tables import TABLES
 from storage.cells.headers import BRACKETS, column_named, table_named
 from storage.cells.sheets import is_figure
-from storage.cells.units import Unit, read_unit
+from storage.cells.units import Unit, currencies, read_unit, words_of
 
 _STATED = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
+_SCALE = re.compile(
+    r"thousand|[mb]ill?i(on|er|ard)|millones|migliaia|milh|miles de|tausend|tusen|duizend|\btys\b|"
+    r"(?<![\d,.])'?000s?\b|\b(dai|week|month|quarter)ly\b|(\bper |/ ?)(day|week|month|quarter)",
+    re.IGNORECASE,
+)
 _GENERAL = re.compile(
     r"\b(all|the|are|is|given|shown|money|data|(note|figure|amount|value|number|cost|unit)s?)\b",
     re.IGNORECASE,
@@ -38,3 +43,15 @@ def read_caption(text: str) -> Caption:
         if not unit.unknown and unit != Unit() and (words == "000" or not is_figure(words)):
             return Caption(text.replace(part, " ").strip(" .:-"), words.removeprefix("in "))
     return Caption(text.strip(" .:-"), "")
+
+
+def mentioned_currency(text: str) -> str:
+    """In a sentence that is not understood. “Try” is no lira."""
+    words = (word for word in words_of(text[:300]) if len(word) != 3 or word.isupper())
+    return next((word for word in words if currencies(word)), "")
+
+
+def mentions_a_scale(text: str) -> bool:
+    """Or a time shorter than a year, in whatever sentence."""
+    unit = read_unit(text[:300])
+    return bool(_SCALE.search(text[:300]) or (unit.scale != 1 and unit.currency))

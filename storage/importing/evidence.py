@@ -3,16 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 from typing import NamedTuple
 
 from domain.data.problems import Place, Problem
 from domain.data.tables import PER_PERIOD, Column
 from storage.cells.numbers import NumberFormat, read_number, write_number
 from storage.cells.parsing import tidy
+from storage.cells.sheets import figure, raw_text
 from storage.importing.extracting import RawTable
 from storage.importing.rows import declared_cells
 
 _WHOLE_AMOUNTS = (PER_PERIOD, "money", "capacity")
+_DWARFS = 30  # times: a thousand times the number would be nearer
+_CHOOSE = "If that is wrong, choose the number format (--number-format)."
 
 
 class Witness(NamedTuple):
@@ -30,6 +34,8 @@ class Evidence:
     is_of_whole_amounts: bool = False  # an ambiguous number stands where decimals are rare
     round_amount: Witness | None = None  # such as 3.600, in a column where decimals are rare
     has_three_decimals: bool = False  # in a number that is not ambiguous, such as 0.500
+    # By the format that makes it small: an ambiguous number among far larger whole ones.
+    dwarfed: dict[NumberFormat, Witness] = field(default_factory=dict)
     coordinate: Witness | None = None  # with a point, as maps give them in every country
 
 
@@ -58,7 +64,23 @@ def gather(raw: RawTable) -> Evidence:
             evidence.has_three_decimals |= text[-4:-3] in (".", ",") and text[-3:].isdigit()
             if proved not in evidence.proofs:
                 evidence.proofs[proved] = Witness(tidy(text), Place(raw.table.name, row, name))
+    evidence.dwarfed = dict(_dwarfed(raw)) if evidence.ambiguous else {}
     return evidence
+
+
+def _dwarfed(raw: RawTable) -> Iterator[tuple[NumberFormat, Witness]]:
+    for name, column, first_rows in declared_cells(raw):
+        readings = {cell: figure(cell) for cell in first_rows if column.numeric}
+        plain = [r.value(None) for r in readings.values() if not r.is_ambiguous]
+        sizes = [abs(value) for value in plain if value]
+        if not sizes or any(size % 1 for size in sizes) or column.unit == "degrees":
+            continue
+        usual = median(sizes)
+        for cell, reading in readings.items():
+            small = NumberFormat.COMMA if "," in raw_text(cell) else NumberFormat.POINT
+            if reading.is_ambiguous and _DWARFS * abs(reading.value(small) or 0) < usual:
+                yield small, Witness(raw_text(cell), Place(raw.table.name, first_rows[cell], name))
+                break
 
 
 def _written_numbers(raw: RawTable) -> Iterator[tuple[str, Column, int, str]]:
@@ -71,6 +93,18 @@ def _written_numbers(raw: RawTable) -> Iterator[tuple[str, Column, int, str]]:
 
 
 def decide(own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat | None) -> Decision:
+    found, problems = _by_evidence(own, everywhere, chosen)
+    if found and found in own.dwarfed and not (chosen or problems):
+        text, place = own.dwarfed[found]
+        value = write_number(read_number(text).value(found) or 0)
+        message = f"“{text}” was read as {value}, beside whole numbers that are far larger."
+        problems = [Problem(place, message, _CHOOSE, "warning")]
+    return Decision(found, problems)
+
+
+def _by_evidence(
+    own: Evidence, everywhere: Sequence[Evidence], chosen: NumberFormat | None
+) -> Decision:
     """A table's own numbers count first, then those of files saved like it, then all."""
     notes = [_mixed(own)] if len(own.proofs) > 1 else []
     if chosen or not own.ambiguous:
@@ -117,8 +151,7 @@ def _mixed(evidence: Evidence) -> Problem:
 def _borrowed(doubt: Witness, found: NumberFormat, witness: Witness) -> Problem:
     value = write_number(read_number(doubt.text).value(found) or 0)
     message = f"“{doubt.text}” was read as {value}, going by “{witness.text}”."
-    remedy = "If that is wrong, choose the number format (--number-format)."
-    return Problem(doubt.place, message, remedy, "warning", (witness.place,))
+    return Problem(doubt.place, message, _CHOOSE, "warning", (witness.place,))
 
 
 def _assumed(doubt: Witness) -> Problem:

@@ -9,11 +9,13 @@ from dataclasses import replace
 
 from domain.data.chain import fold
 from storage.cells.headers import OTHER_WORD, column_named
-from storage.cells.sheets import Body, Raw, cell_at, is_blank, is_empty, is_figure, raw_text
+from storage.cells.sheets import Body, Raw, cell_at, is_blank, is_figure, raw_text
 from storage.importing.layout import Context, Layout, rows_in_words
+from storage.importing.odd_rows import REMARK, stands_apart, with_odd_rows_queried
+from storage.importing.sections import with_sections
 from storage.importing.totals import without_totals
+from storage.importing.uses import are_distinct
 
-_REMARK = re.compile(r"^[*(#]|\w:( |$)|\s\S+\s.*[.!]$|^(notes?|source)\b", re.IGNORECASE)
 _YEAR = re.compile(r"(19|20|21)\d\d")
 _MOST_NOTES = 30  # rows
 
@@ -23,8 +25,11 @@ def with_its_extent(layout: Layout, context: Context) -> Layout:
         _with_rows_above,
         _without_second_headers,
         _without_notes,
+        with_sections,
+        _filled_down,  # before a row without its name can add up by chance
         without_totals,
         _filled_down,
+        with_odd_rows_queried,
     ):
         layout = step(layout, context)
     return layout
@@ -52,6 +57,8 @@ def _filled_down(layout: Layout, context: Context) -> Layout:
     rows = [list(row) for row in layout.rows]
     for at in blanks:
         rows[at][first] = rows[at - 1][first]
+    if not are_distinct(Body(rows), keys) and are_distinct(layout.rows, keys):
+        return layout  # sums by the second key
     numbers = rows_in_words([layout.numbers[at] for at in blanks])
     message = f"{numbers}: a blank {column.name} was read as the one above it."
     return replace(layout, rows=Body(rows)).telling(message, column=column.name)
@@ -153,9 +160,9 @@ def _without_notes(layout: Layout, context: Context) -> Layout:
     keys = layout.positions(keys=True)
     for at in range(start, len(rows)):
         text = next(raw_text(raw) for raw in rows[at] if not is_blank(raw))
-        is_apart = _stands_apart(layout, at)
+        is_apart = stands_apart(layout, at)
         is_a_count = text.startswith(f"{at} ") and at > 1
-        if not (is_apart or is_a_count or _REMARK.search(text) or layout.table.name == "periods"):
+        if not (is_apart or is_a_count or REMARK.search(text) or layout.table.name == "periods"):
             continue
         is_unlike = _is_unlike(
             text, [raw_text(cell_at(r, k)) for r in rows[:at][:50] for k in keys]
@@ -166,21 +173,7 @@ def _without_notes(layout: Layout, context: Context) -> Layout:
             layout = replace(layout, outside=[*layout.outside, *notes])
             layout = layout.without(set(range(at, len(rows))))
             return layout.telling(f"{said} seemed to be a note, and was left out.")
-        if layout.table.defines_names and (is_apart or is_unlike or is_a_count):
-            return layout.telling(
-                f"Row {layout.numbers[at]} (“{text[:60]}”) was read as a name, but may be a note.",
-                "If it is a note, delete it: no other table uses it.",
-            )
     return layout
-
-
-def _stands_apart(layout: Layout, at: int) -> bool:
-    """Below the spreadsheet's own range; or after a gap, unless all rows have gaps."""
-    numbers, rows = layout.numbers, layout.sheet.rows
-    if layout.marked and numbers[at] > layout.marked.last + 1:
-        return True
-    gaps = [number > 1 and is_empty(rows[number - 2]) for number in numbers[: at + 1][-10:]]
-    return gaps[-1] and not all(gaps[min(at - 1, 1) :])
 
 
 def _may_be_a_note(row: Sequence[Raw], layout: Layout) -> bool:
@@ -189,15 +182,15 @@ def _may_be_a_note(row: Sequence[Raw], layout: Layout) -> bool:
         return not is_figure(first)
     has_figures = any(is_figure(cell_at(row, at)) for at in layout.positions(keys=False))
     return (first.endswith(":") and len(others) == 1) or (
-        bool(_REMARK.search(first)) and not has_figures
+        bool(REMARK.search(first)) and not has_figures
     )
 
 
 def _is_unlike(text: str, names: Sequence[str]) -> bool:
     """Whether it reads as a sentence among names, or as a word among years."""
     names = [name for name in names if name]
-    if _REMARK.search(text):
-        return not any(map(_REMARK.search, names))
+    if REMARK.search(text):
+        return not any(map(REMARK.search, names))
     longest = max((len(name.split()) for name in names), default=0)
     is_among_years = bool(names) and all(map(str.isdigit, names)) and not re.search(r"\d", text)
     return is_among_years or len(text.split()) > longest + 1

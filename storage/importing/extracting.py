@@ -1,8 +1,9 @@
 """From a layout to one list of raw cells for each of the table's columns."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from domain.data import limits
 from domain.data.problems import InputError, Place, Problem
@@ -49,10 +50,10 @@ def extract(layout: Layout) -> RawTable:
         if general := {name: plain[name] for name in spread & plain.keys()}:
             groups = {(): general, **groups}
         cells = {at: layout.cells(at) for group in groups.values() for at in group.values()}
-        problems = _without_barred(layout, cells)
+        problems = [*_without_barred(layout, cells), *_gaps_in_time(layout, groups, columns)]
         picked = _picked(layout, groups, cells)
         columns = {name: [each[row] for row, _ in picked] for name, each in columns.items()}
-        for key in {key for keys in groups for key, _ in keys}:
+        for key in dict.fromkeys(key for keys in groups for key, _ in keys):
             names = {keys: dict(keys).get(key, "") for keys in groups}
             columns[key] = [names[keys] for _, keys in picked]
         for name in spread:
@@ -114,6 +115,34 @@ def _without_barred(layout: Layout, cells: dict[int, list[Raw]]) -> list[Problem
         Problem(Place(layout.table.name), message.format(str(mark).strip()), remedy, "warning")
         for mark in marks
     ]
+
+
+def _gaps_in_time(
+    layout: Layout,
+    groups: Mapping[tuple[tuple[str, str], ...], Mapping[str, int]],
+    plain: Mapping[str, Sequence[Raw]],
+) -> Iterator[Problem]:
+    """With periods across, a blank after a figure may be meant as the same again."""
+    are_periods = all([*dict(keys)] == ["period"] and keys[0][1] for keys in groups)
+    if layout.table.name != "demand" or not are_periods:
+        return
+    years = {
+        keys[0][1]: layout.cells(g["quantity"]) for keys, g in groups.items() if "quantity" in g
+    }
+    lines = list(zip(*(plain[key] for key in ("product", "market") if key in plain), strict=True))
+    products, times = plain.get("product", ()), Counter(lines)
+    has_general = {line[0] for line in lines if len(line) > 1 and is_blank(line[1])}
+    for (_, before), (period, cells) in pairwise(years.items() if products else ()):
+        for at, raw in enumerate(cells):
+            is_alone = times[lines[at]] == 1 and products[at] not in has_general
+            if raw == "" and is_alone and not is_blank(before[at]):
+                message = (
+                    f"Row {layout.numbers[at]} is blank under {period}, which is no demand, not "
+                    "the figure to its left."
+                )
+                place = Place("demand", None, "quantity")
+                yield Problem(place, message, "Type the quantity, or 0.", "warning")
+                return
 
 
 def _picked(

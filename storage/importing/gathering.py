@@ -17,7 +17,7 @@ from storage.importing.extent import with_its_extent
 from storage.importing.extracting import RawTable, extract
 from storage.importing.layout import Context, Layout, lay_out
 from storage.importing.matching import Claim
-from storage.importing.names import Names
+from storage.importing.names import Names, owners
 from storage.importing.namesakes import own_sheet, without_own_columns, wrong_guess
 from storage.importing.outcome import Choices
 from storage.importing.surroundings import with_surroundings
@@ -55,7 +55,14 @@ class Gathering:
         }
 
     def _is_mentioned(self, raw: Raw, sheet: Sheet) -> bool:
-        others = [claim.sheet for claim in self._claims if claim.sheet is not sheet]
+        """By a table that can refer to this one: the 2 in a recipe is no period."""
+        own = next(claim.table for claim in self._claims if claim.sheet is sheet)
+        others = [
+            claim.sheet
+            for claim in self._claims
+            if claim.sheet is not sheet
+            and any(own in owners(claim.table, key) for key in TABLES[claim.table].keys)
+        ]
         others.sort(key=lambda other: len(other.rows))
         return any(fold(raw_text(raw)) in self._texts(other.name) for other in others)
 

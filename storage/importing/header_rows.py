@@ -1,7 +1,7 @@
 """Which rows of a sheet are its header."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
 from itertools import chain
@@ -52,7 +52,8 @@ class HeaderFinder:
             if scores[at] > 0 and any(map(self._is_data, chain(*self._rows[at + 1 : best]))):
                 return at  # the first of two tables
         is_lone = _width(self._rows[best]) == 1
-        if scores[best] <= 0 or is_lone:
+        is_a_corner = best < widest and sum(bool(self._read(raw)) for raw in self._rows[best]) == 1
+        if scores[best] <= 0 or is_lone or is_a_corner:  # such as a pivot table's “Sum of quantity”
             for at in candidates[:10]:
                 if self._has_names_across(self._rows[at]):
                     return at
@@ -125,6 +126,8 @@ class HeaderFinder:
             for p in range(len(header))
             if (key := self._key_at(header, p))
         }
+        if self._names_the_rows(header, new):
+            return [new.get(p, "" if p in keys else raw) for p, raw in enumerate(header)]
         required = [p for p, key in keys.items() if key.required]
         is_bracketed = all(BRACKETS.fullmatch(raw_text(raw)) for raw in new.values())
         is_no_data = is_bracketed or bool(required and new.keys().isdisjoint(required))
@@ -148,6 +151,12 @@ class HeaderFinder:
             else:
                 return None
         return joined if says_more else None
+
+    def _names_the_rows(self, header: Sequence[Raw], below: Mapping[int, Raw]) -> bool:
+        """As pandas writes a pivot: “period, 2027, 2028”, and “product” in a row of its own."""
+        across = [p for p, raw in enumerate(header) if (each := self._read(raw)) and each.names]
+        are_keys = all(self._key_at([raw], 0) for raw in below.values())
+        return bool(below and across) and are_keys and max(below) < across[0]
 
     def _with_row_above(self, header: Sequence[Raw], at: int) -> tuple[list[Raw], list[Raw]] | None:
         row = self._spanned(self._rows[at], header)

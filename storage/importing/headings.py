@@ -15,6 +15,7 @@ from storage.importing.names import Names
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _PER = re.compile(r"/|(?<![^\W_])per(?![^\W_])", re.IGNORECASE)
 _LABELS = re.compile(r"(?<![^\W_])(names?|id|code|no|nr|number|for)(?![^\W_])", re.IGNORECASE)
+_PIVOT = re.compile(r"^(sum|average|summe|mittelwert|somme|suma) (of|von|de) ", re.IGNORECASE)
 _MOST_TOKENS = 14
 EACH_PERIOD = "allperiods"  # as the editor heads the figure for a blank period
 
@@ -29,7 +30,7 @@ class Heading(NamedTuple):
 
 def read_heading(raw: Raw, table: str, names: Names, free: Collection[str] = ()) -> Heading | None:
     """A name counts only where it fits one of the `free` keys. None unless all is understood."""
-    text = unicodedata.normalize("NFKC", raw_text(raw)[:200])
+    text = _PIVOT.sub("", unicodedata.normalize("NFKC", raw_text(raw)[:200]))
     if not text:
         return None
     own = column_spelled(table, squeezed(text))
@@ -59,6 +60,8 @@ def _parsed(text: str, end: int, table: str, names: Names, free: Collection[str]
         for last in range(len(tokens), first, -1):
             span = slice(tokens[first].start(), tokens[last - 1].end())
             words = text[span]
+            if last < len(tokens) and _PER.fullmatch(tokens[last - 1][0]):
+                continue  # “quantity per” is a column, but not in “quantity per 100”
             is_unit = bool(columns) and not read_unit(words).unknown
             column = None if any(inside[first:last]) else column_spelled(table, squeezed(words))
             name = names.in_header(words, table, free)

@@ -44,10 +44,11 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
         remedy = f"Name each sheet or file after its table: {', '.join(TABLES)}."
         problems.append(Problem(None, "None of a chain's tables was found.", remedy))
     found = _read(gathered.raws, choices, problems)
+    order = {raw.table.name: list(raw.columns) for raw in reversed(gathered.raws)}
     doubts = [
         doubt
         for table, rows in found.tables.items()
-        for doubt in blank_key_doubts(TABLES[table], rows, found.file_rows[table])
+        for doubt in blank_key_doubts(TABLES[table], rows, found.file_rows[table], order[table])
     ]
     tables = {c.sheet.name: c.table for c in claims if c.sheet.name in gathered.layouts}
     tables |= {name: each[0].table.name for name, each in gathered.layouts.items() if each}

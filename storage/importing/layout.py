@@ -25,7 +25,7 @@ class Context(NamedTuple):
 
     choices: Choices
     names: Names
-    is_mentioned: Callable[[Raw, Sheet], bool]  # in any sheet but that one
+    is_mentioned: Callable[[Raw, Sheet], bool]  # in a sheet that refers to that one
 
 
 @dataclass(frozen=True)

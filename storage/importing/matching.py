@@ -12,7 +12,7 @@ from domain.text.wording import listing
 from storage.cells.headers import OTHER_WORD, column_named, nearest, table_named
 from storage.cells.sheets import Sheet, is_empty, raw_text
 from storage.importing.outcome import Choices
-from storage.workbook.guide import GUIDE_SHEET
+from storage.workbook.guide import GUIDE_OPENS, GUIDE_SHEET
 
 ROWS_SEARCHED = 50  # for the header, not counting empty ones
 IN_SEVERAL_SHEETS = ("plants", "items", "lanes")  # Plants and Warehouses; Freight and Distances
@@ -97,8 +97,14 @@ def ignored_sheets(sheets: Sequence[Sheet], found: Collection[str]) -> list[Prob
     return [
         _ignored(sheet, [table for table in TABLES if table not in found])
         for sheet in sheets
-        if sheet.name != GUIDE_SHEET and (sheet.problems or first_rows(sheet))
+        if not _is_our_guide(sheet) and (sheet.problems or first_rows(sheet))
     ]
+
+
+def _is_our_guide(sheet: Sheet) -> bool:
+    """A user's own Read me may say that all amounts are in thousands."""
+    cells = (raw_text(raw) for row in sheet.rows[:ROWS_SEARCHED] for raw in row)
+    return sheet.name == GUIDE_SHEET and any(text.startswith(GUIDE_OPENS) for text in cells)
 
 
 def _table_by_headers(sheet: Sheet) -> str | None:

@@ -18,7 +18,9 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH_AND_DAY = re.compile(r"(\d{1,2})?[-/ ]?([a-z]{3})[a-z]{0,6}[-/ ]?(\d{1,2})?")
 _YEAR_AS_NUMBER = re.compile(r"([12]\d{3})[.,]0+")
 _YEAR_AS_DATE = re.compile(r"(\d{4})-\d\d-\d\d(?:[ T]00:00:00)?|\d\d?[./]\d\d?[./](\d{4})")
-_YEAR_IN_WORDS = re.compile(r"(?:fy|cy|y)?((?:19|20|21)\d\d)(?:[abefp]|fc)?|(?:fy|cy)(\d\d)")
+_YEAR_IN_WORDS = re.compile(
+    r"(?:fy|cy|y|plan)?((?:19|20|21)\d\d)(?:[abefp]|fc|fcst|plan)?|(?:fy|cy)(\d\d)"
+)
 _DAY_ZERO = date(1899, 12, 30)  # a spreadsheet counts days from here
 
 
@@ -53,13 +55,13 @@ class Names:
         return any(self._names[table] for table in column.refers_to)
 
     def allowed(self, table: str, column: Column) -> list[str]:
-        return [name for owner in _owners(table, column) for name in self._names[owner]]
+        return [name for owner in owners(table, column) for name in self._names[owner]]
 
     def fits(self, raw: Raw, table: str, column: Column) -> bool:
         name = fold(self.read(raw, column))
         if column.item_kind and name in self._raw_materials:
             return False
-        return any(name in self._names[owner] for owner in _owners(table, column))
+        return any(name in self._names[owner] for owner in owners(table, column))
 
     def keys_for(self, name: str, table: str, free: Collection[str]) -> list[str]:
         """Of the `free` keys, those that a header's name can be for."""
@@ -153,7 +155,7 @@ class Names:
         return year[1] if year else text
 
 
-def _owners(table: str, column: Column) -> tuple[str, ...]:
+def owners(table: str, column: Column) -> tuple[str, ...]:
     """A lane to a market is read as a delivery."""
     return column.refers_to + ("markets",) * ((table, column.name) == ("lanes", "destination"))
 

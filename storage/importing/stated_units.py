@@ -10,10 +10,9 @@ from domain.data.tables import Column
 from domain.text.wording import listing
 from storage.cells.parsing import as_number
 from storage.cells.sheets import Raw, raw_text
-from storage.cells.units import Unit, currencies, read_unit
+from storage.cells.units import EFFORTS, PACKS, WEIGHTS, Unit, currencies, read_unit
 
-_SHARES = ("availability", "factor", "discount_rate")
-_MAY_BE_SHARES = (*_SHARES, "probability", "capacity_usage", "weight", "circuity")
+_SHARES = ("availability", "factor", "discount_rate", "capacity_usage", "weight", "circuity")
 _LENGTHS = {
     "year": re.compile(r"(fy|cy|y|year|yr)? ?(\d{4}[a-z]?)|(fy|y|year|yr) ?\d*"),
     "quarter": re.compile(r".*\b(q ?\d|quarter).*|\d{4} ?q\d"),
@@ -38,6 +37,10 @@ def state(place: Place, column: Column, text: str) -> Statement:
     return Statement(place, column, text, read_unit(text, column.is_money))
 
 
+def _is_a_share(statement: Statement) -> bool:
+    return statement.column.name in _SHARES or statement.place.table == "bom"
+
+
 def applied(
     statement: Statement, values: Mapping[Raw, Cell], currency: str
 ) -> tuple[dict[Raw, Cell], list[Problem]]:
@@ -48,7 +51,7 @@ def applied(
         for raw, v in values.items()
         if isinstance(v, int | float) and "%" not in raw_text(raw)
     }
-    if unit.is_percent and column.name in _SHARES:
+    if unit.is_percent and _is_a_share(statement):
         # Under a header that says %, 50 is a half; but so is a cell that Excel shows as 50%.
         most_as_a_share = 0.5 if column.name == "discount_rate" else 2
         largest = max(plain.values(), default=0)
@@ -87,7 +90,7 @@ def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterat
             f"{words} is no unit or name that is known. The figures were read as they stand.",
             "Check that they are in the same units as the rest.",
         )
-    if unit.is_percent and column.name not in _MAY_BE_SHARES and own.place.table != "bom":
+    if unit.is_percent and not _is_a_share(own) and column.name != "probability":
         meant = column.unit_in(chain.currency, chain.distance_unit) or "a number"
         yield (
             f"There is a percentage here ({said}), but {column.name} is an amount, in {meant}. "
@@ -114,22 +117,38 @@ def _doubts(own: Statement, others: Sequence[Statement], chain: Chain) -> Iterat
             "They were not converted.",
             "Set distance_unit in settings.",
         )
-    if unit.measure and own.place.table != "bom":
-        rivals = (each for each in others if each.unit.measure and each.place.table != "bom")
-        first = next(each for each in rivals if _is_of_weight(each) == _is_of_weight(own))
-        if first.unit.measure != unit.measure:
-            yield (
-                f"{said} counts {unit.measure}, and {first.place.column} in {first.place.table} "
-                f"counts {first.unit.measure}. The figures were not converted.",
-                "Use one unit throughout.",
-            )
+    if unit.measure:
+        yield from _measure_doubts(own, [each for each in others if each.unit.measure])
     if unit.time:
         yield from _time_doubts(own, chain)
 
 
-def _is_of_weight(statement: Statement) -> bool:
-    """A rate by distance is for a unit of weight, and all else for a unit of an item."""
-    return statement.column.name in ("weight", "distance_cost")
+def _measure_doubts(own: Statement, others: Sequence[Statement]) -> Iterator[tuple[str, str]]:
+    measure, said = own.unit.measure, f"“{own.text[:40]}”"
+    if own.place.table == "bom":  # a component is counted in its own way, but weighed in one
+        bought = (each for each in others if each.place.table in ("sources", "source_costs"))
+        rivals = [each for each in bought if {measure, each.unit.measure} <= set(WEIGHTS)]
+    else:
+        rivals = [e for e in others if e.place.table != "bom" and _counts(e) == _counts(own)]
+    first = next(iter(rivals), own)
+    if first.unit.measure != measure:
+        yield (
+            f"{said} counts {measure}, and {first.place.column} in {first.place.table} "
+            f"counts {first.unit.measure}. The figures were not converted.",
+            "Use one unit throughout.",
+        )
+    elif measure in PACKS and all(each.column.is_money for each in rivals) and rivals:
+        yield (
+            f"{said} counts {measure}, but the figures were read as for single units of an item.",
+            f"Convert them, unless the demand is in {measure} too.",
+        )
+
+
+def _counts(statement: Statement) -> str:
+    """A rate by distance is for a unit of weight, and capacity may be a machine's time."""
+    if statement.unit.measure in EFFORTS:
+        return "time"
+    return "weight" if statement.column.name in ("weight", "distance_cost") else "items"
 
 
 def _time_doubts(own: Statement, chain: Chain) -> Iterator[tuple[str, str]]:

@@ -8,25 +8,17 @@ from domain.text.wording import listing
 from storage.cells.headers import BRACKETS, column_named, table_named
 from storage.cells.sheets import Raw, cell_at, is_blank, is_figure, raw_text
 from storage.cells.units import read_unit
-from storage.importing.captions import Caption, read_caption
+from storage.importing.captions import Caption, mentioned_currency, mentions_a_scale, read_caption
 from storage.importing.implied import GUESTS
 from storage.importing.layout import Context, Layout
-
-_SCALE = re.compile(
-    r"(?i:thousand|million|billion)|(?<![\d,.])'?000s?\b|\b[kKM] ?[€$£]|[€$£] ?[kKM]\b"
-)
 
 
 def with_surroundings(layout: Layout, context: Context) -> Layout:
     left_over, titles = [], []
+    layout = _with_names_in_headers(layout, context)
     for where, cells, is_above in _around(layout):
         if is_above and (found := _filter(cells, layout, context)):
-            key, name = found
-            layout = replace(layout, fixed={**layout.fixed, key: name}).telling(
-                f"The filter in {where} says {name}, so all rows were read as for that {key}.",
-                f"If they hold for each {key}, delete that row.",
-                key,
-            )
+            layout = _all_for(layout, *found, f"The filter in {where}")
             continue
         for raw in cells:
             caption = (
@@ -40,6 +32,8 @@ def with_surroundings(layout: Layout, context: Context) -> Layout:
                 left_over.append(f"“{raw_text(raw)[:60]}” ({where})")
             elif is_above:
                 titles.append(raw_text(raw))
+                if currency := mentioned_currency(titles[-1]):
+                    layout = replace(layout, captions=(*layout.captions, Caption("", currency)))
     if left_over:
         verb = "is" if len(left_over) == 1 else "are"
         message = f"{listing(left_over, 6)} {verb} outside the table, and had no effect."
@@ -48,6 +42,28 @@ def with_surroundings(layout: Layout, context: Context) -> Layout:
     if bare and titles and not any(_names_it(title, bare.column, layout) for title in titles):
         message = f"The numbers under the title “{titles[-1][:60]}” were read as {bare.column}."
         layout = layout.telling(message, "If they are something else, leave the sheet out.")
+    return layout
+
+
+def _all_for(layout: Layout, key: str, name: str, where: str) -> Layout:
+    return replace(layout, fixed={**layout.fixed, key: name}).telling(
+        f"{where} says {name}, so all rows were read as for that {key}.",
+        f"If they hold for each {key}, delete that.",
+        key,
+    )
+
+
+def _with_names_in_headers(layout: Layout, context: Context) -> Layout:
+    """Above a column of keys, as in a matrix's corner: “2027”, or “product (High)”."""
+    table = layout.table
+    for header in (raw_text(cell_at(layout.header, at)) for at in layout.positions(keys=True)):
+        asides = [part[1:-1] for part in BRACKETS.findall(header[:300])]
+        for text in asides if column_named(table.name, header) else [header]:
+            lacking = (k for k in table.keys if k.refers_to and k.name not in layout.present)
+            if key := next((k for k in lacking if context.names.fits(text, table.name, k)), None):
+                layout = _all_for(
+                    layout, key.name, context.names.read(text, key) or "", "The header"
+                )
     return layout
 
 
@@ -67,6 +83,11 @@ def _around(layout: Layout) -> Iterator[tuple[str, list[Raw], bool]]:
         )
         if corner.unit or corner.column(layout.table.name):
             yield "the corner", [corner.unit if is_a_key else layout.header[0]], False
+            return
+    for at in layout.positions(keys=True):
+        asides = [part[1:-1] for part in BRACKETS.findall(raw_text(layout.header[at])[:300])]
+        if layout.column(at).name != "period" and any(map(mentions_a_scale, asides)):
+            yield "the header", list(asides), False
 
 
 def _filter(cells: Sequence[Raw], layout: Layout, context: Context) -> tuple[str, str] | None:
@@ -125,7 +146,7 @@ def _names_it(title: str, column: str | None, layout: Layout) -> bool:
 def _matters(raw: Raw, layout: Layout, context: Context) -> bool:
     """A number, a known name, a scale, or a title that names a case which the rows leave blank."""
     text = raw_text(raw)[:300]
-    if is_figure(raw) or context.names.knows(text) or _SCALE.search(text):
+    if is_figure(raw) or context.names.knows(text) or mentions_a_scale(text):
         return True
     blank = [key for key in layout.table.keys if key.wildcard and key.name not in layout.present]
     runs = (run for run in _runs(text) if len(run) > 2)

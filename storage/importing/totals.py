@@ -10,14 +10,13 @@ from storage.cells.sheets import Raw, cell_at, figure, is_blank, raw_text
 from storage.cells.vocabulary import TOTALS
 from storage.importing.layout import Context, Layout, rows_in_words
 
-_HAS_TOTAL = re.compile(rf"(?<![^\W\d_])({'|'.join(TOTALS)})(?![^\W\d_])")
+HAS_TOTAL = re.compile(rf"(?<![^\W\d_])({'|'.join(TOTALS)})(?![^\W\d_])")
 _IS_TOTAL = re.compile(rf"(grand |sub-? ?)?({'|'.join(TOTALS)}):?")
-_AVERAGES = ("average", "mean", "avg")  # which a scenario may be called, too
+AVERAGES = ("average", "mean", "avg")  # which a scenario may be called, too
 _MOST_DOUBTED = 2000  # rows; beyond that the names are simply unknown
 _MOST_COLUMNS = 30  # in which a sum is looked for
 _BEYOND_CHANCE = 4  # rows that add up
-_ROUNDED, _EXACT = 1e-3, 1e-9
-_NEVER_CALLED_TOTAL = ("periods", "scenarios", "markets")  # as a vendor may well be
+_ROUNDED, _EXACT = 0.011, 1e-9  # three times 0.33 is 1
 
 
 def without_totals(layout: Layout, context: Context) -> Layout:
@@ -26,12 +25,12 @@ def without_totals(layout: Layout, context: Context) -> Layout:
     own = range(marked.last + 2 - marked.totals, marked.last + 2) if marked else range(0)
     totals = {at for at, number in enumerate(layout.numbers) if number in own}
     labels = dict(islice(_strangers(layout, context), _MOST_DOUBTED))
-    worded = {at for at, label in labels.items() if _HAS_TOTAL.search(label)}
+    worded = {at for at, label in labels.items() if HAS_TOTAL.search(label)}
     has_names = any(map(context.names.has_any, layout.table.keys))
     for at, label in labels.items():
         says_so = bool(_IS_TOTAL.fullmatch(label))
         keys = (cell_at(layout.rows[at], key) for key in layout.positions(keys=True)[1:])
-        if has_names and (says_so or label in _AVERAGES) and all(map(is_blank, keys)) and at:
+        if has_names and (says_so or label in AVERAGES) and all(map(is_blank, keys)) and at:
             totals.add(at)
         elif at not in worded:
             least = _fewest_to_add(layout, at)
@@ -41,13 +40,7 @@ def without_totals(layout: Layout, context: Context) -> Layout:
                 totals.add(at)
         elif _adds_up(layout, at, worded, _ROUNDED, 2 if layout.table.defines_names else 1):
             totals.add(at)
-        elif says_so and layout.table.name in _NEVER_CALLED_TOTAL:
-            layout = layout.telling(
-                f"Row {layout.numbers[at]} was read as a name, but may be a total.",
-                "If it is one, delete it: no other table uses it.",
-            )
-    if layout.table.defines_names and layout.rows and len(layout.rows) - 1 not in labels:
-        layout = _doubting_a_name_in_use(layout)
+    layout = _doubting_a_name_in_use(layout, labels.keys())
     if not totals:
         return layout
     numbers = [layout.numbers[at] for at in sorted(totals)]
@@ -55,16 +48,19 @@ def without_totals(layout: Layout, context: Context) -> Layout:
     return layout.without(totals).telling(f"{rows_in_words(numbers)} {verb} left out.")
 
 
-def _doubting_a_name_in_use(layout: Layout) -> Layout:
+def _doubting_a_name_in_use(layout: Layout, strangers: Set[int]) -> Layout:
     """Another sheet may have its total under the same word."""
-    last, keys = len(layout.rows) - 1, layout.positions(keys=True)
-    is_worded = keys and _IS_TOTAL.fullmatch(fold(raw_text(layout.cells(keys[0])[last])))
-    if not (is_worded and _adds_up(layout, last, set(), _ROUNDED, 2)):
-        return layout
-    message = (
-        f"Row {layout.numbers[last]} adds up the others, but was kept: other tables use its name."
-    )
-    return layout.telling(message, "If it is a total, delete it there and here.")
+    for key in layout.positions(keys=True):
+        for word in layout.rows.distinct(key):
+            if isinstance(word, str) and _IS_TOTAL.fullmatch(fold(word)):
+                at = layout.cells(key).index(word)
+                if at not in strangers and _adds_up(layout, at, set(), _ROUNDED, 2):
+                    return layout.telling(
+                        f"Row {layout.numbers[at]} adds up the others, but was kept: other tables "
+                        "use its name.",
+                        "If it is a total, delete it there and here.",
+                    )
+    return layout
 
 
 def _fewest_to_add(layout: Layout, index: int) -> int:
@@ -105,7 +101,7 @@ def _unknown_keys(layout: Layout, position: int, context: Context) -> set[Raw]:
     texts -= blanks
     if not context.names.has_any(column):  # then only a word can tell, or a place at the end
         last = cells[-1:] if table.name == "periods" and len(cells) > 2 else []
-        texts = {raw for raw in texts if raw in last or _HAS_TOTAL.search(fold(raw))}
+        texts = {raw for raw in texts if raw in last or HAS_TOTAL.search(fold(raw))}
     unknown: set[Raw] = {raw for raw in texts if not layout.is_borne_out(raw, position, context)}
     return unknown.union(blanks) if column.required else unknown
 

@@ -131,9 +131,10 @@ def _keys_by_content(
     found: dict[int, Use] = {}
     for at in unknown:
         cells, taken = rows.sample(at), needed | {use.column for use in found.values()}
-        if not cells or (at and holds_figures(cells)):  # numbers may be names by chance
-            continue
-        for column in (table.column(key) for key in free if key not in taken):
+        # Numbers may be names by chance, but hardly years.
+        are_years = all(len(raw_text(cell)) == 4 for cell in cells)
+        may_be = ["period"] * are_years if at and holds_figures(cells) else free
+        for column in (table.column(k) for k in free if cells and k in may_be and k not in taken):
             if 2 * sum(names.fits(cell, table.name, column) for cell in cells) >= len(cells):
                 if column.required or is_matrix or not are_distinct(rows, [*keys, *found]):
                     found[at] = Use(column.name, (), OTHER_WORD if is_matrix else BY_CONTENT)

@@ -6,9 +6,10 @@ from domain.data.chain import Chain
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
 
 GUIDE_SHEET = "Read me"
+GUIDE_OPENS = "Each sheet is one table."  # in every release
 SITES_COLUMN = 7  # hidden: a drop-down needs plants and vendors in one range
 _RULES = (
-    "Each sheet is one table. Type or paste under its headers; point at a header to see what it "
+    f"{GUIDE_OPENS} Type or paste under its headers; point at a header to see what it "
     "means. Then open this workbook in ChainPlan.",
     "The dark headers are keys: they say what a row is about. Where a key may be left blank, blank "
     "means each one, and the row with the most keys filled in wins.",

@@ -8,6 +8,8 @@ from tests.storage.helpers import chain_in, notes_on, workbook
 
 YEARS, FUTURES, PANS = "2027 5; 2028 7", "Calm 0.3; Boom 0.7", "Pan Rome 5; Pan Oslo 7"
 PRICES = "product,market,price\nPan,Rome,5\nPan,Oslo,7"
+AT_SITES, THIRDS = "Pan Mill 1; Pot Mill 5; Iron Mine 2; Iron Yard 3", "A 0.33; B 0.33; C 0.33"
+BY_MARKET = "Pan Rome 2027 5; Pan Oslo 2027 7"
 LEFT_OUT = [
     ("periods", "period,budget\n2027,5\n2028,7\nKopsumma,12", YEARS, "Row 4 adds up"),
     ("periods", "period,budget\nRazem,12\n2027,5\n2028,7", YEARS, "Row 2 adds up"),
@@ -23,6 +25,21 @@ LEFT_OUT = [
     ("prices", "#,product,market,price\n,Pan,Rome,5\n,Pan,Oslo,7\nTotal,,,12", PANS, "Row 4"),
     ("demand", "product,market,quantity\nPan,Rome,5\nPan,Oslo,7\n,,12", PANS, "Row 4 adds up"),
     ("demand", "product,market,quantity\nPan,Rome,5\n,Oslo,7", PANS, "read as the one above"),
+    (
+        "sources",
+        "site,item,unit_cost\nMill,Pan,1\n,Pot,5\nMine,Iron,2\nYard,Iron,3",
+        AT_SITES,
+        "above",
+    ),
+    ("scenarios", "scenario,probability\nA,.33\nB,.33\nC,.33\nΣ,1", THIRDS, "Row 5 adds up"),
+    ("demand", "product,2027\nNorth,\nPan,5", "Pan 2027 5", "Row 2 (“North”): no figures"),
+    ("markets", "Bern\nmarket\nOslo\nRome", "Oslo; Rome", "Row 1, above the header"),
+    ("demand", "product,2027\nRome,\nPan,5\nOslo,\nPan,7", BY_MARKET, "Rows 2 and 4: read as the"),
+    ("prices", "Rome\nproduct,price\nPan,5\n\nOslo\nproduct,price\nPan,7", PANS, "Rows 1 and 5"),
+    ("demand", "2027,Rome,Oslo\nPan,5,7", BY_MARKET, "The header says 2027"),
+    ("demand", "product (2027),Rome,Oslo\nPan,5,7", BY_MARKET, "The header says 2027"),
+    ("demand", "market,Rome,Oslo\nproduct,,\nPan,5,7", PANS, "as one header"),
+    ("demand", "Sum of quantity,Labels\nRows,Rome,Oslo,Total\nPan,5,7,12", PANS, "“Total”"),
     ("prices", f"Uplift,1.05\n\n{PRICES}", PANS, "“1.05” (row 1)"),
     ("prices", f"Prices in the Boom case\n\n{PRICES}", PANS, "“Prices in the Boom case” (row 1)"),
     ("prices", "Pan,Rome,5\nproduct,market,price\nPan,Oslo,7", PANS, "Row 1, above the header"),
@@ -44,6 +61,9 @@ KEPT = [
     ("periods", "period\nYear"),
     ("markets", "market\nRome\nOslo\nRest of the world"),
     ("markets", "market\n\nRome\n\nOslo\n\nBern"),
+    ("markets", "market\nRome\nOslo\n's-Hertogenbosch"),
+    ("scenarios", "scenario\n-10%\nBase\n+10%"),
+    ("periods", "period\n98\n99\n100"),
     ("vendors", "vendor\nMine\nTotal Energies"),
     ("prices", "product,market,unit_profit\n,,5\nPan,Rome,7\nPan,Oslo,8"),
 ]
@@ -54,6 +74,30 @@ def test_sound_rows_that_look_a_little_like_it_stay_without_a_word(read, table, 
     found = read(**{table: text})
     assert len(found.chain.rows(table)) == len([*filter(None, text.split("\n"))]) - 1
     assert not found.notes
+
+
+ODD = [
+    ("periods", "period\n(year)\n2027\n2028", 2),
+    ("periods", "period\n2027\n2028\n2", 4),
+    ("periods", "period\n2027\n2028\nCalm", 4),
+    ("markets", "market\nName of the market\nRome\nOslo", 2),
+    ("markets", "market\nRome\nOslo\nTotal Europe", 4),
+    ("markets", "market\nRome\nOslo\nask Anna", 4),
+    ("markets", "market\nRome\nOslo\nRome.", 4),
+    ("markets", "market,latitude\nSouth,\nRome,42\nBern,47", 2),
+    ("scenarios", "scenario,probability\nCalm,.3\nBoom,.7\n\nVersion,3", 5),
+]
+
+
+@pytest.mark.parametrize(("table", "text", "row"), ODD, ids=range(len(ODD)))
+def test_an_odd_name_that_nothing_uses_is_queried(read, table, text, row):
+    notes = read(**{table: text}, bom="product,component,quantity\nPan,Iron,2").notes
+    assert f"{table}: Row {row} (" in notes and "read as a name" in notes
+
+
+def test_a_total_that_is_also_listed_as_a_name_is_queried(read):
+    found = read(markets="market\nRome\nOslo\nTotal", prices=f"{PRICES}\nPan,Total,12")
+    assert "Row 4 adds up the others, but was kept" in found.notes
 
 
 def test_a_mistyped_name_is_no_total_though_it_adds_up_by_chance(read):
@@ -97,6 +141,11 @@ def test_a_spreadsheets_own_range_says_where_its_totals_are(tmp_path):
         ("demand", "product,period,scenario,quantity\nPan,2027,Calm,1\nPot,,Calm,2", ""),
         ("prices", "product,market,price\nPan,,\n,Rome,4", "not Pan"),
         ("prices", f"{PRICES}\nPot,Rome,9\n,,7", "7 is the average of the 3 rows above"),
+        ("demand", "market,product,quantity\nRome,Pan,1\n,Pot,2", "not Rome"),
+        ("prices", f"{PRICES}\nPot,Rome,1\nPot,Oslo,1\nPan,,12", "12 is the sum"),
+        ("prices", f"{PRICES}\n\n,,1.19", "Row 5 stands apart"),
+        ("demand", "product,2027,2028\nPan,1,", "not the figure to its left"),
+        ("demand", "product,scenario,2027,2028\nPan,,1,\nPan,Calm,,2", ""),
         ("periods", "period\n2027\n2028\nEND", "may be a note"),
         ("prices", f"{PRICES}\n,,12", "12 is the sum of the 2 rows above"),
         ("demand", "product,market,quantity\nPan,,3\nPan,Rome,1\nPan,Oslo,2", "2 rows below"),

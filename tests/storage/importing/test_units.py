@@ -2,9 +2,10 @@
 
 import pytest
 
-from tests.storage.helpers import chain_in, notes_on, workbook
+from tests.storage.helpers import chain_in, folder, notes_on, workbook
 
 LEVELS = "plant,level,capacity,{}\nMill,1,5,2"
+RECIPE = "product,component,quantity"
 
 
 @pytest.mark.parametrize(
@@ -35,6 +36,9 @@ def test_a_title_or_a_note_scales_the_money_and_nothing_else(read, shape):
     ("sheets", "table", "rows"),
     [
         ({"demand": "'000 units,Rome\nPan,2"}, "demand", "Pan Rome 2000"),
+        ({"demand": "product (in thousands),quantity\nPan,2"}, "demand", "Pan 2000"),
+        ({"bom": f"{RECIPE} per 100\nPan,Iron,50"}, "bom", "Pan Iron 0.5"),
+        ({"bom": f"{RECIPE} (%)\nPan,Iron,50"}, "bom", "Pan Iron 0.5"),
         ({"Demand (000s)": "product,quantity\nPan,2"}, "demand", "Pan 2000"),
         (
             {
@@ -123,6 +127,16 @@ def test_a_unit_can_say_which_column_is_meant(read, table, text, rows):
         ({"prices (Boom)": "price\n5"}, "“Boom” (its name) is outside the table"),
         ({"prices": "Scenario: Boom\n\nprice\n5"}, "is outside the table"),
         ({"prices": "product,price,Currency\nPan,5,EUR\nPot,5,USD"}, "were not applied"),
+        ({"prices": "Tarif en milliers d'euros\n\nprice\n5"}, "is outside the table"),
+        ({"prices": "Export list - USD\n\nprice\n5"}, "in USD, and the study is in EUR"),
+        ({"demand": "Weekly sales\n\nproduct,quantity\nPan,5"}, "is outside the table"),
+        ({"lanes": "unit_cost per truck\n800"}, "counts trucks"),
+        ({"capacity_levels": LEVELS.format("depreciation p.a.")}, "is paid once"),
+        ({"Read me": "All amounts are in k€"}, "was ignored"),
+        (
+            {"bom": f"{RECIPE} (g)\nPan,Iron,5", "sources": "item,site,cost/kg\nIron,Mine,2"},
+            "counts g",
+        ),
         ({"prices": "Some rows are thousands\n\nprice\n5"}, "is outside the table"),
     ],
 )
@@ -150,3 +164,10 @@ def test_a_number_format_states_a_unit_too(tmp_path, shown, said):
         workbook(tmp_path, dress, settings=settings, periods=[["period", "budget"], ["A", 1]])
     )
     assert said in notes and bool(notes) == bool(said)
+
+
+@pytest.mark.parametrize(("other", "is_queried"), [("950", True), ("9", False), ("950.5", False)])
+def test_a_thousand_that_is_read_as_one_among_large_numbers_is_queried(tmp_path, other, is_queried):
+    prices = f"product,price\nPan,{other}\nPot,1.255"
+    notes = notes_on(folder(tmp_path, prices=prices, scenarios="scenario,probability\nA,0.5"))
+    assert ("“1.255” was read as 1.255" in notes) == is_queried

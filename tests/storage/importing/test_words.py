@@ -99,3 +99,14 @@ def test_a_textbooks_three_sheets_solve_as_they_are(read):
     assert not found.errors and "one product, Goods" in found.notes
     run = solve(found.chain)
     assert run.objective == pytest.approx(-190) and set(run.design.plants) == {"1", "2"}
+
+
+@pytest.mark.parametrize("cells", ["Total\nPan,Mill,5", "Kosten\nPan,Mill,5 EUR/pc"])
+def test_the_only_numbers_of_a_table_are_never_left_over(read, cells):
+    with pytest.raises(InputError, match="would not be used"):
+        read(sources=f"item,site,{cells}")
+
+
+def test_years_under_a_foreign_word_are_the_periods(read):
+    found = read(demand="product,Jahr,quantity\nPan,2027,1\nPan,2028,2")
+    assert found["demand"] == "Pan 2027 1; Pan 2028 2"
