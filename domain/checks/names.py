@@ -103,7 +103,7 @@ def _closest(name: str, allowed: Mapping[str, str]) -> str | None:
         candidates = list(islice(alike, _MOST_NAMES_COMPARED // 10))
     letters = name.translate(_NO_DIGITS)  # 2029 is no slip for 2028, nor Plant 7 for Plant 1
     others = [each for each in candidates if each.translate(_NO_DIGITS) != letters]
-    near = get_close_matches(name[:100], others, 1)
+    near = get_close_matches(name[:100], others, 1, 0.65)  # North is no slip for South
     return allowed[near[0]] if near else None
 
 

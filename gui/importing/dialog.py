@@ -67,7 +67,7 @@ class ImportDialog(QDialog):
         self.layout_choices.header_chosen.connect(self._choose_header)
         self.layout_choices.across_chosen.connect(self._choose_across)
         self.problems = text_list("Problems")
-        self.problems.setFixedHeight(104)
+        self.problems.setMinimumHeight(104)
         self.problems.hide()
         self.number_format, self.encoding = NumberFormatBox(), EncodingBox()
         self.replace_all = QCheckBox("Also empty the tables that are not imported")
@@ -99,7 +99,8 @@ class ImportDialog(QDialog):
             row(*choices, STRETCH, cancel, self.import_button),
         )
         layout.setStretchFactor(self.sheets, 3)
-        layout.setStretchFactor(self.preview, 2)
+        layout.setStretchFactor(self.preview, 3)
+        layout.setStretchFactor(self.problems, 3)
         layout.setContentsMargins(20, 14, 20, 16)
         self.setLayout(layout)
         for each in (again, self.only, cancel):

@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.data.tables import TABLES
-from storage.cells.headers import BRACKETS, OTHER_WORD, column_spelled, squeezed
+from storage.cells.headers import BRACKETS, OTHER_WORD, bare, column_spelled, squeezed
 from storage.cells.sheets import Raw, raw_text
 from storage.cells.units import read_unit
 from storage.importing.names import Names
@@ -16,6 +16,8 @@ _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _PER = re.compile(r"/|(?<![^\W_])per(?![^\W_])", re.IGNORECASE)
 _LABELS = re.compile(r"(?<![^\W_])(names?|id|code|no|nr|number|for)(?![^\W_])", re.IGNORECASE)
 _PIVOT = re.compile(r"^(sum|average|summe|mittelwert|somme|suma) (of|von|de) ", re.IGNORECASE)
+# “(2027 prices)” says nothing of the period.
+_BASE_YEAR = re.compile(r"\b(price[s ]|money|terms|real|constant|basis|as of)", re.IGNORECASE)
 _MOST_TOKENS = 14
 EACH_PERIOD = "allperiods"  # as the editor heads the figure for a blank period
 
@@ -41,6 +43,8 @@ def read_heading(raw: Raw, table: str, names: Names, free: Collection[str] = ())
     if name := names.in_header(raw if isinstance(raw, date) else raw_text(raw), table, free):
         return Heading(names=(name,))
     per = _PER.search(BRACKETS.sub(lambda part: " " * len(part[0]), text))
+    if any(map(_BASE_YEAR.search, BRACKETS.findall(text))) and column_spelled(table, bare(text)):
+        free = [key for key in free if key != "period"]
     found = (per and _parsed(text, per.start(), table, names, free)) or _parsed(
         text, len(text), table, names, free
     )

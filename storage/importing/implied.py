@@ -42,12 +42,18 @@ def with_what_goes_without_saying(layout: Layout, context: Context, is_second: b
         fixed["kind"] = DEPOT.name
     elif table == "capacity_levels" and are_distinct(layout.rows, layout.positions(keys=True)):
         fixed["level"] = "1"
-    elif table in ("demand", "sources") and len(items := context.names.listed("items")) < 2:
+    elif table in ("demand", "sources") and len(items := _possible(layout, context)) < 2:
         is_first_read = 0 in layout.uses or 0 in layout.passed  # or it may name the products
         if is_first_read and are_distinct(layout.rows, layout.positions(keys=True)):
             fixed[layout.table.column_names[0]] = items[0] if items else ONE_PRODUCT
     wanted = {column: raw for column, raw in fixed.items() if column not in layout.present}
     return replace(layout, fixed={**layout.fixed, **wanted}) if layout.uses else layout
+
+
+def _possible(layout: Layout, context: Context) -> list[str]:
+    """The items that a row could be for: a raw material has no demand."""
+    names, table = context.names, layout.table
+    return [item for item in names.listed("items") if names.fits(item, table.name, table.keys[0])]
 
 
 def guests_of(host: Layout, context: Context, found: Collection[str]) -> Iterator[Layout]:

@@ -51,9 +51,11 @@ def plan_paste(text: str, target: Target) -> Paste:
             _settings(texts, target) if texts[0][1:] else Paste(_values_of_settings(texts, target))
         )
     if found := read_pasted(texts, sheet.table.name, sheet.chain, number_format):
+        has_keys = any(key.name in found.sheets[0].columns for key in sheet.table.keys)
         if filled := _with_keys_in_sight(texts, found, target):
             found = read_pasted(filled, sheet.table.name, sheet.chain, number_format) or found
-            return _with_headers(found, target)._replace(is_obvious=not found.problems)
+            plan = _with_headers(found, target)
+            return plan if has_keys else plan._replace(is_obvious=not found.problems)
         plan, key = _with_headers(found, target), sheet.columns[0]
         if len(texts[0]) == 1 and fold(texts[0][0]) not in (key.name, fold(key.title)):
             # Factory, above a list of plants, may as well be the first of them.
@@ -108,11 +110,16 @@ def _without_headers(texts: list[list[str]], target: Target) -> Paste:
     extent = len(texts), (positions or onward)[-1] + 1 - onward[0]
     over_cells = Outcome(over, f"Pasted {wording.count(len(texts), 'row')}.{news}", extent)
     keys = sum(column.key for column in sheet.columns)
-    if not keys or positions[:keys] != [*range(keys)]:
+    named = [at for at in positions if at < keys]
+    if named and len(named) == keys:
+        indexes = list(_rows_with_keys(sheet.rows, pasted.rows, keys))
+    else:
+        has_figures = 0 < len(named) < len(positions)
+        indexes = _rows_with_some_keys(target, named, pasted.rows) if has_figures else []
+    if not indexes:
         return Paste(over_cells)
-    indexes = list(_rows_with_keys(sheet.rows, pasted.rows, keys))
     by_key = _written(sheet, indexes, positions, pasted.rows)
-    are_new_names = len(positions) == keys and min(indexes) >= len(sheet.rows)
+    are_new_names = positions == named and min(indexes) >= len(sheet.rows)
     if are_new_names or by_key.chain == over.chain:
         return Paste(over_cells)
     outcome = Outcome(by_key, _summary(sheet.chain, by_key.chain, sheet.table.name) + news)
@@ -120,16 +127,43 @@ def _without_headers(texts: list[list[str]], target: Target) -> Paste:
 
 
 def _with_keys_in_sight(texts: list[list[str]], found: Import, target: Target) -> list[list[str]]:
-    """A block of nothing but figures is for the rows under the cursor, so it gets their keys."""
+    """A block that lacks keys gets those of its rows: the ones it names, or under the cursor."""
     sheet, match = target.sheet, found.sheets[0]
-    if any(key.name in match.columns for key in sheet.table.keys):
-        return []
     keys = [at for at, column in enumerate(sheet.columns) if column.key]
-    titles = [[""] * len(keys)] * (match.header_number - 1)
-    titles.append([sheet.columns[at].name for at in keys])
-    rows = map(sheet.row, chained(target.rows_below, count(len(sheet.rows))))
-    starts = chained(titles, ([cell_text(row[at]) for at in keys] for row in rows))
-    return [[*start, *line] for line, start in zip(texts, starts, strict=False)] if keys else []
+    named = [at for at in keys if sheet.columns[at].name in match.columns]
+    lacking = [at for at in keys if at not in named]
+    indexes: Iterable[int] = chained(target.rows_below, count(len(sheet.rows)))
+    if any(key.name in match.columns for key in sheet.table.keys):
+        if found.ok or not named:
+            return []
+        places = [match.columns.index(sheet.columns[at].name) for at in named]
+        names = [[line[at] for at in places if line[at:]] for line in texts[match.header_number :]]
+        indexes = _rows_with_some_keys(target, named, names)
+    titles = [[""] * len(lacking)] * (match.header_number - 1)
+    titles.append([sheet.columns[at].name for at in lacking])
+    starts = chained(
+        titles, ([cell_text(row[at]) for at in lacking] for row in map(sheet.row, indexes))
+    )
+    filled = [[*start, *line] for line, start in zip(texts, starts, strict=False)]
+    return filled if lacking and indexes else []
+
+
+def _rows_with_some_keys(
+    target: Target, positions: Sequence[int], pasted: Sequence[Sequence[Cell]]
+) -> list[int]:
+    """For each pasted row the only one with its names: under the cursor, or else anywhere.
+
+    None at all unless each has one of its own.
+    """
+    rows = target.sheet.rows
+    wanted = [tuple(map(fold, row[: len(positions)])) for row in pasted]
+    for indexes in (target.rows_below[: len(pasted)], range(len(rows))):
+        having = defaultdict(list)
+        for index in indexes:
+            having[tuple(fold(rows[index][at]) for at in positions)].append(index)
+        if len(set(wanted)) == len(wanted) and all(len(having[each]) == 1 for each in wanted):
+            return [having[each][0] for each in wanted]
+    return []
 
 
 def _with_headers(found: Import, target: Target) -> Paste:

@@ -184,3 +184,13 @@ def test_the_examples_overrule_nothing_everywhere():
 def test_no_remedy_deletes_the_last_delivery_which_would_make_them_all_free():
     chain = adding(TINY, "deliveries", {"product": "Stool", "origin": "Sawmill", "unit_cost": 1.0})
     assert [each.fix for each in check(chain) if each.table == "deliveries"] == [None]
+
+
+def test_putting_periods_in_order_renames_none():
+    backwards = DOUBTFUL["2027 comes after 2028"]
+    assert fixed(backwards, check(backwards)[0].fix) == TINY
+
+
+def test_a_name_that_only_ends_like_another_is_not_offered_for_it():
+    problems = check(TINY.with_cell("plants", 0, "plant", "West"))
+    assert problems[0].is_error and not any("Did you mean" in each.text for each in problems)

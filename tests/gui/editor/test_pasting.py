@@ -47,6 +47,17 @@ def test_a_block_with_keys_updates_the_rows_with_those_keys(planner, header):
     assert planner.document.chain == expected
 
 
+@pytest.mark.parametrize("header", ["", "Supplier\tPrice\n"])
+def test_a_block_with_some_of_the_keys_moves_no_limit_to_another_row(planner, header):
+    planner.document.edit("Limit", planner.document.chain.with_cell("sources", 2, "max_volume", 77))
+    before = planner.document.chain
+    planner.go("sources", line=2, position=1)
+    planner.answers = ["Paste by name"]
+    planner.paste(f"{header}Timber yard\t6\nSawmill\t3\n")
+    expected = before.with_cell("sources", 2, "unit_cost", 3)
+    assert planner.document.chain == expected.with_cell("sources", 3, "unit_cost", 6)
+
+
 def test_figures_under_a_header_go_to_the_rows_in_sight_in_its_unit(planner):
     planner.go("sources", line=2)
     planner.answers = ["Paste by name"]

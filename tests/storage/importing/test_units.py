@@ -39,6 +39,7 @@ def test_a_title_or_a_note_scales_the_money_and_nothing_else(read, shape):
         ({"demand": "product (in thousands),quantity\nPan,2"}, "demand", "Pan 2000"),
         ({"bom": f"{RECIPE} per 100\nPan,Iron,50"}, "bom", "Pan Iron 0.5"),
         ({"bom": f"{RECIPE} (%)\nPan,Iron,50"}, "bom", "Pan Iron 0.5"),
+        ({"prices": "product,unit_profit (2027 prices)\nPan,2"}, "prices", "Pan 2"),
         ({"Demand (000s)": "product,quantity\nPan,2"}, "demand", "Pan 2000"),
         (
             {

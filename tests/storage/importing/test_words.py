@@ -110,3 +110,8 @@ def test_the_only_numbers_of_a_table_are_never_left_over(read, cells):
 def test_years_under_a_foreign_word_are_the_periods(read):
     found = read(demand="product,Jahr,quantity\nPan,2027,1\nPan,2028,2")
     assert found["demand"] == "Pan 2027 1; Pan 2028 2"
+
+
+def test_demand_that_names_no_product_is_for_the_only_one(read):
+    found = read(items="item,kind\nPan,product\nIron,raw", demand="market,quantity\nRome,4")
+    assert found["demand"] == "Pan Rome 4"
