@@ -80,8 +80,8 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 
 def is_visible(name: str) -> bool:
-    """Not a hidden file, nor one of Excel's lock files."""
-    return not name.startswith((".", "~$"))
+    """Not a hidden file, nor one of Excel's lock files; but one that iCloud has taken away."""
+    return not name.startswith((".", "~$")) or name.endswith(".icloud")
 
 
 def visible_files(folder: Path) -> list[Path]:

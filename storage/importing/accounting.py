@@ -11,6 +11,7 @@ from domain.text.wording import listing
 from storage.cells.headers import OTHER_WORD, nearest
 from storage.cells.sheets import Raw, column_letters, figure, is_blank, is_figure, raw_text
 from storage.cells.units import Unit, read_unit
+from storage.cells.vocabulary import TOTALS
 from storage.importing.layout import Layout, rows_in_words
 from storage.importing.uses import BY_CONTENT, are_distinct, holds_figures
 
@@ -56,7 +57,7 @@ def _title(layout: Layout, position: int) -> str:
 
 
 def left_over_figures(layout: Layout) -> list[int]:
-    """The columns of numbers that are not read, but for those that only count rows."""
+    """The columns of numbers that are not read, but for a matrix's totals and row numbers."""
     found = []
     for at in _unused(layout):
         header = fold(raw_text(layout.header[at])) if at < len(layout.header) else ""
@@ -64,7 +65,10 @@ def left_over_figures(layout: Layout) -> list[int]:
         values = [figure(cell).point for cell in cells]
         counts = not header and values in ([*range(len(cells))], [*range(1, len(cells) + 1)])
         is_sparse = not header and 2 * layout.cells(at).count("") > len(layout.rows)
-        if holds_figures(cells) and not (counts or is_sparse or _NO_FIGURE.fullmatch(header)):
+        is_a_total = header in TOTALS and any(use.keys for use in layout.uses.values())
+        if holds_figures(cells) and not (
+            counts or is_sparse or is_a_total or _NO_FIGURE.fullmatch(header)
+        ):
             found.append(at)
     return found
 

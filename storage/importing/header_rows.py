@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
-from itertools import chain
+from itertools import chain, filterfalse
 
 from domain.data.chain import fold
 from domain.data.tables import Table
@@ -71,7 +71,8 @@ class HeaderFinder:
     def _columns(self, row: Sequence[Raw]) -> dict[str, int]:
         """Each that the row names, with more points for its own name than for another."""
         words = {raw: each for raw in row if (each := self._read(raw)) and each.column}
-        if all(raw != row[0] and fold(raw_text(raw)) in self._choices for raw in words):
+        first = next(filterfalse(is_blank, row), "")
+        if all(raw != first and fold(raw_text(raw)) in self._choices for raw in words):
             return {}  # as in “Lyon, plant”
         return {
             each.column or "": 3 - (each.distance > 0) - (each.distance >= OTHER_WORD)

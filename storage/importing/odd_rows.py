@@ -11,11 +11,12 @@ from itertools import compress, islice
 from domain.data.chain import fold
 from storage.cells.headers import column_named, squeezed, table_named
 from storage.cells.sheets import Raw, cell_at, is_blank, is_empty, raw_text
-from storage.importing.layout import Context, Layout
+from storage.importing.layout import Context, Layout, rows_in_words
 from storage.importing.totals import AVERAGES, HAS_TOTAL
 
 REMARK = re.compile(r"^[*(#]|\w:( |$)|\s\S+\s.*[.!]$|^(notes?|source)\b", re.IGNORECASE)
-_FOR_EACH = ("periods", "scenarios", "markets")  # an unused site or item has a warning of its own
+# An unused plant or item has a warning of its own.
+_LISTS = ("periods", "scenarios", "markets", "vendors")
 _LAST_WORDS = ("end", "eof")
 _MOST_QUERIED = 3
 
@@ -32,7 +33,7 @@ def stands_apart(layout: Layout, at: int) -> bool:
 
 def with_odd_rows_queried(layout: Layout, context: Context) -> Layout:
     keys, rows = layout.positions(keys=True), layout.rows
-    if layout.table.name in _FOR_EACH and keys:
+    if layout.table.name in _LISTS and keys:
         names = layout.cells(keys[0])
         unused = (at for at in _odd(layout, names) if not _is_used(names[at], layout, context))
         for at in list(islice(unused, _MOST_QUERIED)):
@@ -43,11 +44,16 @@ def with_odd_rows_queried(layout: Layout, context: Context) -> Layout:
                 f"but may be a {kind}.",
                 "If it is one, delete it: no other table uses it.",
             )
-        if layout.outside and _sorts_first(layout, keys[0]):
+        if layout.outside and len(rows) > 1 and _sorts_first(layout, keys[0]):
             layout = layout.telling(
                 f"Row {layout.outside[-1][0]}, above the header, was left out, but may be a name.",
                 "If the header was sorted with the rows, move it to the top.",
             )
+    elif layout.marked and (below := [n for n in layout.numbers if n > layout.marked.last + 1]):
+        layout = layout.telling(
+            f"{rows_in_words(below)}, below the spreadsheet's own table, went into it too.",
+            "If that is not meant, move it to another sheet.",
+        )
     elif layout.table.has_wildcards and keys and len(rows) > 1:
         last = len(rows) - 1
         if all(is_blank(cell_at(rows[last], at)) for at in keys) and stands_apart(layout, last):
@@ -78,6 +84,7 @@ def _odd(layout: Layout, cells: Sequence[Raw]) -> Iterator[int]:
     rare = [
         0 < sum(each) <= min(_MOST_QUERIED, len(names) - 2) for each in zip(*flaws, strict=True)
     ]
+    are_remarks = all(map(REMARK.search, names))
     forms, words = Counter(map(squeezed, names)), sorted(len(name.split()) for name in names)
     values = layout.positions(keys=False)
     bare = [all(is_blank(cell_at(row, at)) for at in values) for row in layout.rows]
@@ -85,7 +92,9 @@ def _odd(layout: Layout, cells: Sequence[Raw]) -> Iterator[int]:
     for at, name in enumerate(names):
         is_last, word = at == len(names) - 1, fold(name)
         if (
-            HAS_TOTAL.search(word)
+            (HAS_TOTAL.search(word) and table != "vendors")  # which may well be called so
+            or (REMARK.search(name) and not are_remarks)
+            or (is_last and at > 1 and name.startswith(f"{at} "))  # a count of the rows
             or word in _LAST_WORDS
             or (word in AVERAGES and table != "scenarios")
             or any(compress(flaws[at], rare))
@@ -99,7 +108,8 @@ def _odd(layout: Layout, cells: Sequence[Raw]) -> Iterator[int]:
 
 def _flaws(name: str, table: str) -> tuple[bool, ...]:
     """Each is harmless where most names have it."""
-    common = name[:1].islower(), bool(REMARK.search(name))
+    is_lower = name[:1].islower()
     if table == "periods":
-        return *common, not any(map(str.isdigit, name)), name.isdigit() and len(name) != 4
-    return *common, not any(sign.isalpha() or sign == "%" for sign in name)
+        is_numbered, is_no_year = any(map(str.isdigit, name)), name.isdigit() and len(name) != 4
+        return is_lower, not is_numbered, is_no_year, len(name.split()) > 2
+    return is_lower, not any(sign.isalpha() or sign == "%" for sign in name)

@@ -112,6 +112,7 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
     for path in (path for path in files if path not in texts):
         table, distance = named.get(path.name, (None, 0))
         if path not in books:
+            table, distance = table_named(path.name.lstrip(".").partition(".")[0]) or (None, 0)
             if table and table not in present and not distance:
                 found.problems.append(_of_another_kind(path, table))
         elif table in present:

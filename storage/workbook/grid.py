@@ -47,7 +47,7 @@ def digits_shown(format_code: str) -> int:
 
 
 def sign_shown(format_code: str) -> str:
-    """The percent sign, the currency or the scale that a number format adds, if any."""
+    """The percent sign or the unit that a number format adds, if any."""
     if "%" in re.sub(r'"[^"]*"|\\.|_.', "", format_code):
         return "%"
     shown = re.sub(r"\[\$([^-\]]*)[^\]]*\]|_.", lambda part: f" {part[1] or ''} ", format_code)
@@ -56,7 +56,10 @@ def sign_shown(format_code: str) -> str:
     words = words_of(re.sub(r"[0#]|\[[^\]]*\]", " ", shown.partition(";")[0]))
     known = " ".join(word for word in words if not read_unit(word).unknown)
     unit = read_unit(known)
-    return known if unit.currency or (unit.scale != 1 and '"' in format_code) else ""
+    # Outside quotes, the letters of a format are for dates and times.
+    quoted = read_unit(" ".join(re.findall(r'"([^"]*)"', format_code.partition(";")[0])))
+    is_stated = (unit.scale != 1 and '"' in format_code) or quoted.measure or quoted.time
+    return known if unit.currency or is_stated else ""
 
 
 def put(rows: Rows, row: int, column: int, raw: Raw) -> None:

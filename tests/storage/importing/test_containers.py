@@ -62,3 +62,9 @@ def test_a_stray_cell_far_below_takes_no_memory_for_the_cells_between(tmp_path):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert chain.names("periods") == ["A", "B"] and peak < 60e6
+
+
+@pytest.mark.parametrize("name", ["lanes.csv.gz", ".lanes.csv.icloud", "lanes.xlsx.lnk"])
+def test_a_file_that_stands_for_a_missing_table_is_not_passed_over(tmp_path, name):
+    (tmp_path / name).write_text("")
+    assert f"{name} is of a kind" in notes_on(folder(tmp_path, periods="period\nA"))

@@ -83,6 +83,9 @@ ODD = [
     ("markets", "market\nName of the market\nRome\nOslo", 2),
     ("markets", "market\nRome\nOslo\nTotal Europe", 4),
     ("markets", "market\nRome\nOslo\nask Anna", 4),
+    ("markets", "market\nRome\nOslo\n2 rows", 4),
+    ("markets", "market\nRome\nSource: sales", 3),
+    ("periods", "period\n2027\n2028\nPrinted 3 Nov", 4),
     ("markets", "market\nRome\nOslo\nRome.", 4),
     ("markets", "market,latitude\nSouth,\nRome,42\nBern,47", 2),
     ("scenarios", "scenario,probability\nCalm,.3\nBoom,.7\n\nVersion,3", 5),
@@ -130,6 +133,14 @@ def test_a_spreadsheets_own_range_says_where_its_totals_are(tmp_path):
 
     path = workbook(tmp_path, mark, periods=[["period", "budget"], ["A", 5], ["B", 7], ["Top", 7]])
     assert chain_in(path).names("periods") == ["A", "B"] and "Row 4" in notes_on(path)
+
+
+def test_figures_below_a_spreadsheets_own_range_are_queried(tmp_path):
+    def mark(book):
+        book["prices"].add_table(Table(displayName="t", ref="A1:B2"))
+
+    rows = [["product", "price"], ["Pan", 5], [], ["Pot", 4]]
+    assert "Row 4, below the" in notes_on(workbook(tmp_path, mark, prices=rows))
 
 
 @pytest.mark.parametrize(

@@ -154,7 +154,10 @@ def test_units_that_fit_need_no_word(read):
 
 @pytest.mark.parametrize(
     ("shown", "said"),
-    [("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", ""), ('0" k€"', "format shows")],
+    [
+        *(("0%", "a percentage"), ("[$£-809]0", "in £"), ("0 €", ""), ('0" k€"', "format shows")),
+        ('0"/month"', "is per month"),
+    ],
 )
 def test_a_number_format_states_a_unit_too(tmp_path, shown, said):
     def dress(book):

@@ -115,3 +115,7 @@ def test_years_under_a_foreign_word_are_the_periods(read):
 def test_demand_that_names_no_product_is_for_the_only_one(read):
     found = read(items="item,kind\nPan,product\nIron,raw", demand="market,quantity\nRome,4")
     assert found["demand"] == "Pan Rome 4"
+
+
+def test_a_list_of_plants_is_found_under_a_title_and_beside_a_margin(read):
+    assert read(plants=",Our sites\n,plant\n,Mill\n,Forge")["plants"] == "Mill; Forge"
