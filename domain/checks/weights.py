@@ -51,7 +51,7 @@ def _slip(chain: Chain, weights: Mapping[int, float]) -> Iterator[Problem]:
         cause = "Some probabilities are shares of 1, and some seem to be percentages"
         cells = cells_of("scenarios", list(as_shares), "probability")
         fix = Fix("Read them as percentages", tuple(zip(cells, as_shares.values(), strict=True)))
-    elif _is_whole(most) and isclose(2 * most, total) and len(weights) > 2 and least != most / 2:
+    elif (_is_whole(most) or len(weights) > 4) and isclose(2 * most, total) and least < most / 2:
         cause = f"{shown(most)} is the sum of the other probabilities, as a total would be"
         fix = Fix.deleting([Place("scenarios", top)])
     elif most < 1 or most > 0.9 * total or (70 <= total <= 130 and most >= 10):

@@ -38,8 +38,12 @@ def without_totals(layout: Layout, context: Context) -> Layout:
                 layout, at, worded | totals, _EXACT, least
             ):
                 totals.add(at)
-        elif _adds_up(layout, at, worded, _ROUNDED, 2 if layout.table.defines_names else 1):
-            totals.add(at)
+        else:
+            is_plain = not layout.table.defines_names or (
+                says_so and 1 < at == len(layout.rows) - 1
+            )
+            if _adds_up(layout, at, worded, _ROUNDED, 1 if is_plain else 2):
+                totals.add(at)
     layout = _doubting_a_name_in_use(layout, labels.keys())
     if not totals:
         return layout

@@ -71,6 +71,7 @@ DOUBTFUL = {
     "takes nothing from the budget": INVESTED.with_cell(
         "capacity_levels", 0, "investment", 9.0
     ).with_setting("initial_budget", 999.0),
+    "5 is the sum of the other": weighted(1, 1, 1, 1, 1, 5),
     "add up to 110": weighted(30, 50, 30),
     "as a total would be": weighted(0.3, 0.7, 1),
 }

@@ -40,6 +40,7 @@ LEFT_OUT = [
     ("demand", "product (2027),Rome,Oslo\nPan,5,7", BY_MARKET, "The header says 2027"),
     ("demand", "market,Rome,Oslo\nproduct,,\nPan,5,7", PANS, "as one header"),
     ("demand", "Sum of quantity,Labels\nRows,Rome,Oslo,Total\nPan,5,7,12", PANS, "“Total”"),
+    ("periods", "period,budget\n2027,\n2028,7\nTotal,7", "2027; 2028 7", "Row 4 adds up"),
     ("prices", f"Uplift,1.05\n\n{PRICES}", PANS, "“1.05” (row 1)"),
     ("prices", f"Prices in the Boom case\n\n{PRICES}", PANS, "“Prices in the Boom case” (row 1)"),
     ("prices", "Pan,Rome,5\nproduct,market,price\nPan,Oslo,7", PANS, "Row 1, above the header"),
