@@ -177,7 +177,8 @@ class Routes:
                 self._unplaced |= {starts[index], ends[index]}
             distance = np.nan_to_num(distance)
             weights = np.array([self._items[origin.item].weight for origin in origins])
-            cost = np.where(distance > reach, nan, cost + rate * weights[:, None] * distance)
+            with np.errstate(over="ignore", invalid="ignore"):  # such figures are errors already
+                cost = np.where(distance > reach, nan, cost + rate * weights[:, None] * distance)
         factors = self._keyed.factors(("freight", each.item, each.site) for each in origins)
         return found._replace(values=cost * factors)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from storage.importing.extracting import RawTable
 from storage.importing.rows import declared_cells
 
 _WHOLE_AMOUNTS = (PER_PERIOD, "money", "capacity")
+_SAMPLE = 500  # distinct cells
 _DWARFS = 30  # times: a thousand times the number would be nearer
 _CHOOSE = "If that is wrong, choose the number format (--number-format)."
 
@@ -70,13 +72,15 @@ def gather(raw: RawTable) -> Evidence:
 
 def _dwarfed(raw: RawTable) -> Iterator[tuple[NumberFormat, Witness]]:
     for name, column, first_rows in declared_cells(raw):
-        readings = {cell: figure(cell) for cell in first_rows if column.numeric}
-        plain = [r.value(None) for r in readings.values() if not r.is_ambiguous]
+        if not column.numeric or column.unit == "degrees":
+            continue
+        plain = (figure(cell).value(None) for cell in islice(first_rows, _SAMPLE))
         sizes = [abs(value) for value in plain if value]
-        if not sizes or any(size % 1 for size in sizes) or column.unit == "degrees":
+        if not sizes or any(size % 1 for size in sizes):
             continue
         usual = median(sizes)
-        for cell, reading in readings.items():
+        for cell in first_rows:
+            reading = figure(cell)
             small = NumberFormat.COMMA if "," in raw_text(cell) else NumberFormat.POINT
             if reading.is_ambiguous and _DWARFS * abs(reading.value(small) or 0) < usual:
                 yield small, Witness(raw_text(cell), Place(raw.table.name, first_rows[cell], name))

@@ -195,3 +195,8 @@ def test_putting_periods_in_order_renames_none():
 def test_a_name_that_only_ends_like_another_is_not_offered_for_it():
     problems = check(TINY.with_cell("plants", 0, "plant", "West"))
     assert problems[0].is_error and not any("Did you mean" in each.text for each in problems)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rate_too_large_to_multiply_is_only_an_error():
+    assert check(lane(origin="Sawmill", distance=1e200, distance_cost=1e200))[0].is_error
