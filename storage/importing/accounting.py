@@ -25,7 +25,8 @@ _FIGURES = {
     "lanes": ("unit_cost", "distance_cost", "distance"),
     "deliveries": ("unit_cost", "distance_cost", "distance"),
 }
-_NO_FIGURE = re.compile(rf"(.*[ _])?(id|no|nr|number|code|index|#)\.?|{'|'.join(TOTALS)}")
+_NO_FIGURE = re.compile(r"(.*[ _])?(id|no|nr|number|code|index|#)\.?")
+_PER_UNIT = re.compile(r" ?(/|per ) ?[^\W\d_]+\.?$")  # as in 10 EUR/pc
 
 
 def layout_problems(layout: Layout) -> Iterator[Problem]:
@@ -56,15 +57,18 @@ def _title(layout: Layout, position: int) -> str:
 
 
 def left_over_figures(layout: Layout) -> list[int]:
-    """The columns of numbers that are not read, but for totals and numbers that only count rows."""
+    """The columns of numbers that are not read, but for a matrix's totals and row numbers."""
     found = []
     for at in _unused(layout):
         header = fold(raw_text(layout.header[at])) if at < len(layout.header) else ""
-        cells = layout.rows.sample(at)
+        cells = [_PER_UNIT.sub("", raw_text(raw)[:60]) for raw in layout.rows.sample(at)]
         values = [figure(cell).point for cell in cells]
         counts = not header and values in ([*range(len(cells))], [*range(1, len(cells) + 1)])
         is_sparse = not header and 2 * layout.cells(at).count("") > len(layout.rows)
-        if holds_figures(cells) and not (counts or is_sparse or _NO_FIGURE.fullmatch(header)):
+        is_a_total = header in TOTALS and any(use.keys for use in layout.uses.values())
+        if holds_figures(cells) and not (
+            counts or is_sparse or is_a_total or _NO_FIGURE.fullmatch(header)
+        ):
             found.append(at)
     return found
 

@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from domain.data.tables import TABLES
-from storage.cells.headers import BRACKETS, OTHER_WORD, column_spelled, squeezed
+from storage.cells.headers import BRACKETS, OTHER_WORD, bare, column_spelled, squeezed
 from storage.cells.sheets import Raw, raw_text
 from storage.cells.units import read_unit
 from storage.importing.names import Names
@@ -15,6 +15,9 @@ from storage.importing.names import Names
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _PER = re.compile(r"/|(?<![^\W_])per(?![^\W_])", re.IGNORECASE)
 _LABELS = re.compile(r"(?<![^\W_])(names?|id|code|no|nr|number|for)(?![^\W_])", re.IGNORECASE)
+_PIVOT = re.compile(r"^(sum|average|summe|mittelwert|somme|suma) (of|von|de) ", re.IGNORECASE)
+# “(2027 prices)” says nothing of the period.
+_BASE_YEAR = re.compile(r"\b(price[s ]|money|terms|real|constant|basis|as of)", re.IGNORECASE)
 _MOST_TOKENS = 14
 EACH_PERIOD = "allperiods"  # as the editor heads the figure for a blank period
 
@@ -29,7 +32,7 @@ class Heading(NamedTuple):
 
 def read_heading(raw: Raw, table: str, names: Names, free: Collection[str] = ()) -> Heading | None:
     """A name counts only where it fits one of the `free` keys. None unless all is understood."""
-    text = unicodedata.normalize("NFKC", raw_text(raw)[:200])
+    text = _PIVOT.sub("", unicodedata.normalize("NFKC", raw_text(raw)[:200]))
     if not text:
         return None
     own = column_spelled(table, squeezed(text))
@@ -40,6 +43,8 @@ def read_heading(raw: Raw, table: str, names: Names, free: Collection[str] = ())
     if name := names.in_header(raw if isinstance(raw, date) else raw_text(raw), table, free):
         return Heading(names=(name,))
     per = _PER.search(BRACKETS.sub(lambda part: " " * len(part[0]), text))
+    if any(map(_BASE_YEAR.search, BRACKETS.findall(text))) and column_spelled(table, bare(text)):
+        free = [key for key in free if key != "period"]
     found = (per and _parsed(text, per.start(), table, names, free)) or _parsed(
         text, len(text), table, names, free
     )
@@ -59,6 +64,8 @@ def _parsed(text: str, end: int, table: str, names: Names, free: Collection[str]
         for last in range(len(tokens), first, -1):
             span = slice(tokens[first].start(), tokens[last - 1].end())
             words = text[span]
+            if last < len(tokens) and _PER.fullmatch(tokens[last - 1][0]):
+                continue  # “quantity per” is a column, but not in “quantity per 100”
             is_unit = bool(columns) and not read_unit(words).unknown
             column = None if any(inside[first:last]) else column_spelled(table, squeezed(words))
             name = names.in_header(words, table, free)

@@ -35,6 +35,11 @@ DOUBTFUL = {
     "gives no demand": adding(ROME, "demand", {"product": "Stool", "market": "Rome"}),
     "investment has no effect": INVESTED.with_cell("capacity_levels", 2, "depreciation", None),
     "initial_budget limits nothing": TINY.with_setting("initial_budget", 5000.0),
+    "budget is for expansions alone": TINY.with_cell("periods", 1, "budget", 500.0),
+    "no site is a depot": TINY.with_setting("max_depots", 1),
+    "circuity has no effect": TINY.with_setting("circuity", 1.3),
+    "distance has no effect": TINY.with_cell("lanes", 0, "distance", 300.0),
+    "2027 comes after 2028": TINY.with_rows("periods", TINY.rows("periods")[::-1]),
     "North is not a source of Plank": lane(component="Plank", origin="North"),
     "needs Stool": lane(component="Stool", origin="North", destination="South"),
     "North has nothing that South needs": lane(origin="North", destination="South"),
@@ -66,6 +71,7 @@ DOUBTFUL = {
     "takes nothing from the budget": INVESTED.with_cell(
         "capacity_levels", 0, "investment", 9.0
     ).with_setting("initial_budget", 999.0),
+    "5 is the sum of the other": weighted(1, 1, 1, 1, 1, 5),
     "add up to 110": weighted(30, 50, 30),
     "as a total would be": weighted(0.3, 0.7, 1),
 }
@@ -179,3 +185,18 @@ def test_the_examples_overrule_nothing_everywhere():
 def test_no_remedy_deletes_the_last_delivery_which_would_make_them_all_free():
     chain = adding(TINY, "deliveries", {"product": "Stool", "origin": "Sawmill", "unit_cost": 1.0})
     assert [each.fix for each in check(chain) if each.table == "deliveries"] == [None]
+
+
+def test_putting_periods_in_order_renames_none():
+    backwards = DOUBTFUL["2027 comes after 2028"]
+    assert fixed(backwards, check(backwards)[0].fix) == TINY
+
+
+def test_a_name_that_only_ends_like_another_is_not_offered_for_it():
+    problems = check(TINY.with_cell("plants", 0, "plant", "West"))
+    assert problems[0].is_error and not any("Did you mean" in each.text for each in problems)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rate_too_large_to_multiply_is_only_an_error():
+    assert check(lane(origin="Sawmill", distance=1e200, distance_cost=1e200))[0].is_error
