@@ -1,7 +1,7 @@
 """Runs ChainPlan or its tests from a checkout, first installing what they need into .venv.
 
 python packaging/bootstrap.py run [ARGUMENTS]    the application
-python packaging/bootstrap.py test [ARGUMENTS]   pytest
+python packaging/bootstrap.py test [ARGUMENTS]   pytest, in two processes unless told -n 0
 python packaging/bootstrap.py lint               ruff, mypy and import-linter
 python packaging/bootstrap.py wheel              build the wheel and try it in a new environment
 python packaging/bootstrap.py standalone         build the stand-alone application and try it
@@ -25,7 +25,7 @@ PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 # Each task's extra in pyproject.toml, and its commands. The user's arguments go to the last.
 TASKS = {
     "run": ("", [[PYTHON, str(ROOT / "main.py")]]),
-    "test": ("dev", [[PYTHON, "-m", "pytest"]]),
+    "test": ("dev", [[PYTHON, "-m", "pytest", "-n", "2"]]),
     "lint": (
         "dev",
         [

@@ -16,7 +16,7 @@ from domain.project import Project
 from domain.results.run import Run
 from domain.text import wording
 from domain.text.aim import Aim
-from domain.text.statuses import run_title, status_label
+from domain.text.statuses import findings_of, run_title, status_label
 from domain.text.wording import count
 from domain.understanding.tables import StudyTables, study_tables
 from solver import api as solver
@@ -156,7 +156,7 @@ def _run_line(number: int, run: Run, is_outdated: bool, aim: Aim) -> tuple[str, 
     return (
         str(number),
         wording.local_time(run.created),
-        run_title(run) + ", analysed" * bool(run.analysis) + ", data changed since" * is_outdated,
+        ", ".join([run_title(run), *findings_of(run), *["data changed since"] * is_outdated]),
         status_label(run),
         wording.money(aim.figure(run.expected_profit), run.chain.currency),
         wording.gap_text(run.gap),

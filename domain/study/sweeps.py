@@ -123,10 +123,10 @@ class Sweep(NamedTuple):
             better = f", against another design: {worst.change}" if worst.change else ""
             who = "it" if lines else "the recommended design"
             lines.append(f"At {self.text_of(worst)} {who} loses {lost}{better}.")
-        if fails := [self.text_of(p) for p in self.points if p.unchanged is None]:
-            lines += [
-                f"{'It' if lines else 'The recommended design'} is not possible at {listing(fails, 6)}."
-            ] * bool(self.best.design)
+        failing = [p for p in self.points if p.unchanged is None and p.run.status != "failed"]
+        if failing and self.best.design:
+            who = "It" if lines else "The recommended design"
+            lines.append(f"{who} is not possible at {listing(map(self.text_of, failing), 6)}.")
         return lines
 
 
@@ -202,8 +202,9 @@ def overview_sentences(swings: list[Swing]) -> list[str]:
         amount = rounded(first.size, best.chain.currency)
         effect = f"a change of {by} moves the {result} by up to {amount}"
     moving = [s.sweep.title.lower() for s in swings if s.low.change or s.high.change]
+    the = "The" if are_all(swings) else "Of the factors tried, the"
     return [
-        f"{'The' if are_all(swings) else 'Of the factors tried, the'} result depends most on {first.sweep.title.lower()}: {effect}.",
+        f"{the} result depends most on {first.sweep.title.lower()}: {effect}.",
         f"The best design changes with {listing(moving)}."
         if moving
         else f"No such change of {by} was found to call for another design.",

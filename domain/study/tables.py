@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from domain.results.efficient import Point
 from domain.results.run import Run
+from domain.study import sweeps
 from domain.study.changes import change_in_words
 from domain.study.close_calls import Alternative, no_design_reason
 from domain.study.knobs import SWING
@@ -41,9 +42,7 @@ def sweep_table(sweep: Sweep) -> Figures:
         (
             sweep.text_of(point),
             aim.figure(point.run.objective),
-            aim.figure(sweep.shift(point))
-            if sweep.is_of_a_limit
-            else _unchanged(point.unchanged, aim),
+            aim.figure(sweep.shift(point)) if sweep.is_of_a_limit else _unchanged(point, aim),
             f"{letter}: {lower_first(point.design_text)}" if letter else point.design_text,
         )
         for point, letter in zip(sweep.points, sweep.letters, strict=True)
@@ -51,8 +50,9 @@ def sweep_table(sweep: Sweep) -> Figures:
     return Figures([*heads, Head("Best design")], rows, aim.currency)
 
 
-def _unchanged(objective: float | None, aim: Aim) -> float | str:
-    return "not possible" if objective is None else aim.figure(objective)
+def _unchanged(point: sweeps.Point, aim: Aim) -> float | str | None:
+    is_impossible = point.unchanged is None and point.run.status != "failed"
+    return "not possible" if is_impossible else aim.figure(point.unchanged)
 
 
 def swing_table(swings: Sequence[Swing]) -> Figures:

@@ -94,7 +94,7 @@ def settings_summary(settings: SolveSettings) -> str:
 def findings_of(run: Run) -> list[str]:
     """What was worked out about it besides."""
     kinds = {each.what_if.is_alternative for each in run.what_ifs if each.what_if}
-    found = {"value": run.analysis, "frontier": run.purpose == "frontier"}
+    found = {"analysed": run.analysis, "frontier": run.purpose == "frontier"}
     found |= {"close calls": True in kinds, "sweeps": False in kinds}
     return [name for name, is_there in found.items() if is_there]
 

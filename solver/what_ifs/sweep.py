@@ -23,13 +23,27 @@ def sweep(
         if series.stop.is_set():
             return
         report = series.reporter(what_if_title(what_if, series.chain), done, len(asked) - done)
-        kept = _kept(series, what_if, best, report)
-        if kept and kept.status == "stopped":
+        try:
+            run = _point(series, what_if, best, _nearest_design(solved, what_if), report)
+        except InputError as error:  # one value's data need not cost the others their results
+            run = Run("failed", what_if.apply(series.chain), series.settings, message=str(error))
+        if run is None:
             return
-        run = _best_at(series, what_if, best, kept, _nearest_design(solved, what_if), report)
-        run = replace(run, what_if=what_if, unchanged=kept.objective if kept else None)
+        run = replace(run, what_if=what_if)
         series.on_run(run)
         solved.append(replace(run, plan=None))
+
+
+def _point(
+    series: Series, what_if: WhatIf, best: Run, starts: list[Design], report: OnProgress
+) -> Run | None:
+    """None if it was stopped before the recommended design was costed."""
+    kept = _kept(series, what_if, best, report)
+    if kept and kept.status in ("stopped", "failed"):
+        failure = Run("failed", kept.chain, series.settings, message=kept.message)
+        return failure if kept.status == "failed" else None
+    run = _best_at(series, what_if, best, kept, starts, report)
+    return replace(run, unchanged=kept.objective if kept else None)
 
 
 def _kept(series: Series, what_if: WhatIf, best: Run, report: OnProgress) -> Run | None:
@@ -41,7 +55,6 @@ def _kept(series: Series, what_if: WhatIf, best: Run, report: OnProgress) -> Run
     served = {model.data.markets[outlet.market].name for outlet in model.data.outlets}
     assigned = {m: site for m, site in best.design.assignments.items() if m in served}
     design = replace(best.design, assignments=assigned)
-
     try:
         return cost(model, chain, design, settings, report, series.stop)
     except InputError:  # a market is now out of its site's reach

@@ -182,6 +182,12 @@ def test_the_overview_ranks_the_factors_and_a_sweep_marks_its_designs():
     assert prices.points[0].design_text == "Open nothing" and prices.points[0].regret > 0
 
 
+def test_a_value_that_cannot_be_solved_fails_alone_and_is_not_called_impossible():
+    best = explored("sweep", TINY, [WhatIf(Knob("demand"), value) for value in (-1.0, 2.0)])
+    assert [run.status for run in best.what_ifs] == ["failed", "optimal"]
+    assert "not possible" not in " ".join(sweeps_of(best)[0].sentences)
+
+
 def test_a_worker_passes_on_each_what_if_with_its_own_data():
     asked, heard = WhatIf(Knob("freight"), 2.0), []
     job = Job("sweep", TINY, EXACT, what_ifs=(asked,), about=solve(TINY, EXACT))

@@ -15,6 +15,7 @@ from domain.results.measures import Analysis, Measure, ModelSize
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from domain.results.risk import statistics
 from domain.results.run import Run, SolveSettings
+from domain.results.what_if import Knob, WhatIf
 from storage.api import load
 
 HOSTILE_NAMES = [
@@ -91,6 +92,8 @@ def full_project():
     )
     settings = SolveSettings("extensive", "highs", 0.01, 60.0, 2, 0.5, 0.8, "scheduler:8786")
     conflict = Problem(Place("demand", 1, "quantity"), "No.", "Less.", "warning", (Place("bom"),))
+    asked = WhatIf(Knob("freight", "Plank", "Sawmill"), 1.5)
+    swept = Run("time_limit", asked.apply(base), objective=2.0, what_if=asked, unchanged=1.0)
     runs = (
         Run(
             "optimal",
@@ -116,7 +119,15 @@ def full_project():
             label="=1+1",
             created="2026-01-02T03:04:05+00:00",
         ),
-        Run("stopped", base, objective=0.0, design=Design(), plan=Plan()),
+        Run(
+            "stopped",
+            base,
+            objective=0.0,
+            design=Design(),
+            plan=Plan(),
+            purpose="frontier",
+            what_ifs=(swept,),
+        ),
     )
     variants = Variant("Dearer", difference(base, dearer)), Variant("Same")
     return Project(base, variants, runs, {"grid": {"demand_levels": [0.5, 1.5]}})

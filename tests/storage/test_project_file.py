@@ -38,11 +38,10 @@ def test_everything_comes_back(path):
 
 
 def test_the_sample_uses_every_field_so_that_a_new_one_cannot_be_forgotten():
+    runs = [*PROJECT.runs, *(each for run in PROJECT.runs for each in run.what_ifs)]
     for field in fields(Run):
         if field.default is not MISSING:
-            assert any(getattr(run, field.name) != field.default for run in PROJECT.runs), (
-                field.name
-            )
+            assert any(getattr(run, field.name) != field.default for run in runs), field.name
 
 
 def test_the_tables_are_real_and_strict(path):

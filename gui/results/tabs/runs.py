@@ -40,7 +40,7 @@ class RunsTab(RunTab):
             amount(aim.expected, aim.currency),
         ]
         fields += [Field("Gap", gap_text), Field("Time", duration)]
-        fields += [Field("Also has"), Field("Data"), Field("When"), Field("Settings")]
+        fields += [Field("Besides"), Field("Data"), Field("When"), Field("Settings")]
         rows = [self._row(place, each, aim) for place, each in enumerate(self.document.runs, 1)]
         self.table.show_rows(fields, rows[::-1])
         for position, each in enumerate(self.table.rows):

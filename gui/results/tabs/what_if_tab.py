@@ -24,6 +24,7 @@ class WhatIfTab(RunTab):
     def __init__(self, document: Document, icon: str, name: str) -> None:
         super().__init__(document, icon)
         self.answers: Sequence[tuple[str, str, Run]] = ()  # a name, a sentence and the run
+        self._compared_with: Run | None = None
         self._chosen: WhatIf | None = None
         self.table, self.chosen_words = Table(name, fitted=True), label(role="strong", wrap=True)
         self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
@@ -33,7 +34,7 @@ class WhatIfTab(RunTab):
         self.compare_button = button("Compare", self.compare, "compare-horizontal")
         self._needing_a_design: list[QPushButton] = [self.compare_button]
         self.comparison = Comparison()
-        self.comparison.top.addWidget(button("Back", self.invalidate))
+        self.comparison.top.addWidget(button("Back", self._back))
         self._compared = scrolling(column(self.comparison))
         self._compared.widget().layout().setContentsMargins(0, 10, 0, 0)  # type: ignore[union-attr]
         self.follow(document.runs_changed, self.runner.busy_changed)
@@ -44,6 +45,17 @@ class WhatIfTab(RunTab):
         layout = row(self.chosen_words, other, self.compare_button)
         layout.setStretch(0, 1)
         return layout
+
+    def refresh(self) -> None:
+        """A comparison stays while more answers come in."""
+        run, compared = self.document.run, self._compared_with
+        if not (run and compared and run.mark == compared.mark):
+            self._compared_with = None
+            super().refresh()
+
+    def _back(self) -> None:
+        self._compared_with = None
+        self.invalidate()
 
     def show_run(self, run: Run) -> None:
         if run.kind == "evaluate":
@@ -84,7 +96,7 @@ class WhatIfTab(RunTab):
     def compare(self) -> None:
         if self.chosen and self.document.run and self.compare_button.isEnabled():
             name, _, run = self.chosen
-            best = self.document.run
+            best = self._compared_with = self.document.run
             first = "The optimum" if is_proved_best(best) else "The best found"
             self.comparison.show_runs(best, run, (first, name))
             self._stack.addWidget(self._compared)

@@ -193,4 +193,4 @@ def test_long_tables_and_names_flow_onto_more_pages():
 
 def test_the_pdf_has_all_four_diagrams():
     pages = pages_in_words(Study(tiny_run()), ["diagrams"])
-    assert [text.split()[1].strip(":") for text in pages] == ["Map", "Network", "Flows", "Bill"]
+    assert [text.split()[1].strip(":") for text in pages] == ["Map", "Network", "Expected", "Bill"]

@@ -39,6 +39,9 @@ def test_close_calls_join_their_run_are_compared_and_are_saved(qtbot, solved, tm
     assert calls.chosen_words.text() == "Opening South would cost 175 EUR, and replace North."
     calls.compare_button.click()
     assert calls.comparison.verdict.text().endswith("175 EUR (5.6%) less than the optimum.")
+    document.runs_changed.emit()
+    settle()
+    assert calls.comparison.isVisible()
     save(document.project, tmp_path / "kept.chainplan")
     assert load(tmp_path / "kept.chainplan").project.runs == document.runs
 
@@ -111,7 +114,7 @@ def test_what_the_report_lacks_is_worked_out_and_adds_no_twin_runs(qtbot, solved
     assert not dialog.lacking.isVisible()
     dialog.reject()
     assert [row[6] for row in tab(page, "All runs").table.texts()] == [
-        "value, frontier, close calls, sweeps"
+        "analysed, frontier, close calls, sweeps"
     ]
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from domain import examples
 from gui.importing.dialog import ImportDialog
+from gui.results.report_dialog import ReportDialog
 from gui.work import tasks
 from tests.gui.figures.cases import tiny_run
 
@@ -119,11 +121,14 @@ def test_every_export_starts_in_the_last_folder(planner, monkeypatch, tmp_path):
         return "", ""
 
     monkeypatch.setattr(QFileDialog, "getSaveFileName", cancel)
-    for page in ("diagrams", "results", "data"):
+    planner.document.add_run(replace(tiny_run(), seconds=1.0))
+    monkeypatch.setattr(ReportDialog, "_draw", lambda *_: None)
+    monkeypatch.setattr(ReportDialog, "open", ReportDialog.export)
+    for page in ("diagrams", "results", "compare", "data"):
         window.pages.show_page(page)
         planner.press("Ctrl+E")
     assert [(path.parent, path.suffix) for path in offered] == [
-        (tmp_path, suffix) for suffix in (".svg", ".pdf", ".xlsx")
+        (tmp_path, suffix) for suffix in (".svg", ".pdf", ".pdf", ".xlsx")
     ]
 
 

@@ -36,7 +36,7 @@ def test_example_solve_export_save_and_reopen(user, tmp_path):
     assert "level 1" in export_diagram(user, "network", tmp_path / "network.svg").lower()
     user.paths = [tmp_path / "stools"]
     user.press("Ctrl+S")
-    assert not user.window.isWindowModified()
+    assert not user.window.isWindowModified() and "stools.chainplan" in user.window.windowTitle()
     user.window.files.close()
     assert user.window.welcome.isVisible() and not user.document.runs
     user.click(user.window.welcome.recent.itemAt(0).widget())
