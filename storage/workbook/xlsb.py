@@ -1,8 +1,11 @@
 """Excel's binary .xlsb. The library gives an error as a blank, so the records are read too."""
 
+import os
 import posixpath
 import struct
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from zipfile import ZipFile
 
 from python_calamine import SheetTypeEnum
@@ -30,7 +33,7 @@ def xlsb_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
     styles = parts.find(posixpath.join(posixpath.dirname(main), "styles.bin"))
     codes = _format_codes(archive.read(styles)) if styles else []
     sheets, room = [], 2 * limits.CELLS
-    with open_book(archive, content, {}) as book:
+    with _without_panic_reports(), open_book(archive, content, {}) as book:
         for name in (s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
             facts, merged = _scan(archive.read(homes[name]), codes)
             if facts.height * facts.width > min(limits.CELLS, room):
@@ -48,6 +51,17 @@ def xlsb_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
             grid.fill_merged(rows, merged)
             sheets.append(Sheet(name, rows, signs=facts.signs))
     return sheets
+
+
+@contextmanager
+def _without_panic_reports() -> Iterator[None]:
+    """On a damaged file the library prints its own backtrace, before it raises."""
+    with ExitStack() as undo:
+        with suppress(OSError):  # a window may have no standard error
+            undo.callback(os.close, kept := os.dup(2))
+            undo.callback(os.dup2, kept, 2)
+            os.dup2(undo.enter_context(Path(os.devnull).open("w")).fileno(), 2)
+        yield
 
 
 def _scan(

@@ -45,6 +45,7 @@ def _new_deck(title: str, palette: Palette) -> Any:
     deck: Any = Presentation()
     stretch = _length(SLIDE.width) / deck.slide_width
     deck.slide_width, deck.slide_height = _length(SLIDE.width), _length(SLIDE.height)
+    del deck.element.sldSz.attrib["type"]
     for holder in (deck.slide_master, *deck.slide_layouts):
         for shape in holder.shapes:
             if shape.element.spPr.xfrm is not None:

@@ -11,15 +11,16 @@ from domain.text.wording import count
 from gui.document import Document
 from gui.figures import charts
 from gui.results.tabs.what_if_tab import WhatIfTab
-from gui.widgets import STRETCH, Card, button, column, label, row
+from gui.widgets import Card, button, column, label, row
 from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
 
 _TONES = {"Close call": "warning", "Unsettled": "muted"}
 
 
 class CloseCallsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "swap-horizontal", "Close calls")
+        super().__init__(document, "swap-horizontal", Table("Close calls"))
         self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
         self.go_on = button("Go on", partial(self.ask, "alternatives"), "play")
         self.go_on.setToolTip("Try the sites that are left, and search on where there is a range")
@@ -32,11 +33,10 @@ class CloseCallsTab(WhatIfTab):
         )
         ranking.body.addLayout(self.choice_row(self.show_button))
         ranking.body.addWidget(self.table)
-        ranking.body.addStretch(1)
-        picture.body.addLayout(column(self.chart, STRETCH))
+        picture.body.addWidget(self.chart)
         halves = row(spacing=10)
-        halves.addWidget(picture, 2)
-        halves.addWidget(ranking, 3)
+        halves.addWidget(picture, 4)
+        halves.addWidget(ranking, 7)
         layout = column(heading, halves, spacing=10)
         layout.setStretch(1, 1)
         self.set_content(layout)
@@ -63,7 +63,6 @@ class CloseCallsTab(WhatIfTab):
             ranged = [tables.RANGE_NOTE] * any(c.loss is not None and not c.is_exact for c in calls)
             self.verdict.setText(" ".join([*summary(best, calls, not is_asked), *ranged]))
             self.go_on.setVisible(not is_asked and (is_open or len(calls) < sites))
-            self.chart.setFixedHeight(max(22 * len(calls) + 90, 330))
             self.chart.plot(charts.close_calls, calls)
             tones = [_TONES.get(call.verdict, "") for call in calls]
             self.table.show_figures(tables.close_call_table(calls, best), tones)

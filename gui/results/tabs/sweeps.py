@@ -16,6 +16,7 @@ from gui.results.tabs.sweep_form import SweepForm
 from gui.results.tabs.what_if_tab import WhatIfTab
 from gui.widgets import STRETCH, Banner, Card, ChoiceBox, EmptyState, button, column, label, row
 from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
 from gui.work import tasks
 
 OVERVIEW = Knob("overview")
@@ -23,7 +24,7 @@ OVERVIEW = Knob("overview")
 
 class SweepsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "chart-timeline-variant", "Sweep")
+        super().__init__(document, "chart-timeline-variant", Table("Sweep", fitted=True))
         self._shown: Knob | None = None
         self._knobs: list[Knob] = []
         self._sweep: Sweep | None = None
@@ -67,7 +68,7 @@ class SweepsTab(WhatIfTab):
             sites = knobs.COUNTED[counted.what].name
             self.count_button.setText(f"How many {sites}s?")
         found, swings = {each.knob: each for each in sweeps_of(best)}, swings_of(best)
-        self._knobs = [OVERVIEW] * bool(swings) + list(found)
+        self._knobs = [OVERVIEW] * (len(swings) > 1) + list(found)
         self._intro.setVisible(not found)
         self._picture.setVisible(bool(found))
         self._figures.setVisible(bool(found))

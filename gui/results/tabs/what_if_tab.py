@@ -21,12 +21,12 @@ from solver.api import JobKind
 class WhatIfTab(RunTab):
     """Subclasses define `show_answers`, and keep `answers` in the order of the table's rows."""
 
-    def __init__(self, document: Document, icon: str, name: str) -> None:
+    def __init__(self, document: Document, icon: str, table: Table) -> None:
         super().__init__(document, icon)
         self.answers: Sequence[tuple[str, str, Run]] = ()  # a name, a sentence and the run
         self._compared_with: Run | None = None
         self._chosen: WhatIf | None = None
-        self.table, self.chosen_words = Table(name, fitted=True), label(role="strong", wrap=True)
+        self.table, self.chosen_words = table, label(role="strong", wrap=True)
         self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.table.selectionModel().currentRowChanged.connect(self._pick_row)

@@ -90,6 +90,11 @@ def test_the_first_page_recommends_and_only_the_last_speaks_of_the_solver():
     assert "The close calls were not worked out." in last
 
 
+def test_a_loss_is_called_a_loss():
+    (first,) = pages_in_words(Study(replace(tiny_run(), objective=-40.0)), ["recommendation"])
+    assert "is expected to lose 40 EUR." in first
+
+
 @pytest.fixture(scope="module")
 def whole_study():
     chain = build("distributor")

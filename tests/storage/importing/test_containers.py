@@ -68,3 +68,11 @@ def test_a_stray_cell_far_below_takes_no_memory_for_the_cells_between(tmp_path):
 def test_a_file_that_stands_for_a_missing_table_is_not_passed_over(tmp_path, name):
     (tmp_path / name).write_text("")
     assert f"{name} is of a kind" in notes_on(folder(tmp_path, periods="period\nA"))
+
+
+def test_a_damaged_xlsb_is_refused_without_the_librarys_backtrace(tmp_path, capfd):
+    with zipfile.ZipFile(xlsb(tmp_path, [["period"], ["A"]])) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts["xl/styles.bin"] = b"\xe9\x04\x00"  # a list of styles, without its length
+    assert "is damaged" in refusal(zipped(tmp_path / "cut.xlsb", parts))
+    assert capfd.readouterr().err == ""

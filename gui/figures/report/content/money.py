@@ -96,4 +96,4 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
         elif len(sold) <= 5:
             yield Spread(title, [table, note, chart._replace(least=100)])
         else:
-            yield Spread(title, left=[table, note], right=[chart], split=0.66)
+            yield Spread(title, left=[table, note], right=[chart], split=0.7)

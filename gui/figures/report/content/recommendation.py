@@ -51,8 +51,10 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
 
 def _lead(subject: Subject) -> str:
     aim, study = subject.aim, subject.study
-    verb = f"is expected to {aim.earn}" if len(subject.run.scenarios) > 1 else f"would {aim.earn}"
-    said = f"Over {subject.horizon}, this design {verb} {aim.rounded(subject.run.expected_profit)}"
+    result = aim.figure(subject.run.expected_profit or 0.0)
+    verb = aim.earn if result >= 0 else aim.says("lose", "earn")
+    will = "is expected to" if len(subject.run.scenarios) > 1 else "would"
+    said = f"Over {subject.horizon}, this design {will} {verb} {rounded(abs(result), aim.currency)}"
     other, name = (
         (study.today, study.today_name) if study.today else (study.best, "the best design")
     )
@@ -63,6 +65,8 @@ def _lead(subject: Subject) -> str:
     if not gain:
         return f"{said}, the same as {name}."
     side = "more" if aim.figure(gain) > 0 else "less"
+    if result < 0:
+        side = "better" if gain > 0 else "worse"
     return f"{said}, which is {rounded(abs(gain), aim.currency)} {side} than {name}."
 
 
@@ -81,7 +85,7 @@ def _tiles(subject: Subject) -> Iterator[Tile]:
     over = subject.horizon + ", discounted" * is_discounted
     yield Tile(aim.expected, aim.rounded(run.expected_profit), over)
     if study.today and (gain := _gain(study)) is not None:
-        base = abs(study.today.expected_profit or 0.0)
+        base = aim.figure(study.today.expected_profit or 0.0)
         share = f"{percent(abs(gain) / base)} of its {aim.noun}" if base > 1e-6 else ""
         caption = f"{aim.says('Gain', 'Saving')} over {study.today_name}"
         yield Tile(caption, rounded(gain, aim.currency), share)
