@@ -123,6 +123,7 @@ def margin_table(found: Margins, by: By, aim: Aim, most: int | None = None) -> F
     idle = {"Revenue": total.revenue, "Cost of goods": total.goods, "Shortage": total.shortage}
     idle |= dict.fromkeys(("Cost to serve", "To serve a unit"), total.to_serve)
     idle["Cost of a unit"] = total.goods or total.shortage
+    idle["Of revenue"] = max(total.revenue, 0.0)
     shown = Figures(heads, rows, aim.currency, totals=1)
     return shown.without(*(title for title, amount in idle.items() if not amount))
 

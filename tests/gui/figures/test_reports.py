@@ -90,6 +90,12 @@ def test_the_first_page_recommends_and_only_the_last_speaks_of_the_solver():
     assert "The close calls were not worked out." in last
 
 
+def test_without_revenue_nothing_is_said_to_pay_back():
+    chain = tiny_run().chain.with_cell("prices", 0, "unit_profit", -1.0)
+    run = solve(chain.with_cell("demand", 0, "min_quantity", 10.0), EXACT)
+    assert "ayback" not in pages_in_words(Study(run), ["recommendation"])[0]
+
+
 def test_a_loss_is_called_a_loss():
     (first,) = pages_in_words(Study(replace(tiny_run(), objective=-40.0)), ["recommendation"])
     assert "is expected to lose 40 EUR." in first

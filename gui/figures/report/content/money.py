@@ -25,7 +25,7 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
     largest = max(costs, key=costs.__getitem__)
     revenue = rounded(accounts.revenue, aim.currency)
     title = f"Revenue of {revenue} leaves {aim.rounded(accounts.profit)}"
-    if aim.is_cost or not accounts.revenue:
+    if not subject.has_revenue:
         title = f"The expected {aim.noun} is {aim.rounded(accounts.profit)}"
     if costs[largest] > 0:
         share = percent(costs[largest] / sum(each for each in costs.values() if each > 0))
@@ -47,14 +47,14 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
 
 def _cash(subject: Subject) -> Iterator[Spread | Omission]:
     aim, name = subject.aim, subject.study.today_name
-    if aim.is_cost and not subject.cash_against_today:
+    if not (subject.has_revenue or subject.cash_against_today):
         yield Omission(
-            "Payback: a study of cost has one only against another network, such as today's."
+            "Payback: with no revenue there is one only against another network, such as today's."
         )
         if len(subject.run.chain.names("periods")) == 1:
             return
     views = [(subject.cash_against_today, name)]
-    views += [(subject.cash, "")] * (not (aim.is_cost and subject.cash_against_today))
+    views += [(subject.cash, "")] * (subject.has_revenue or not subject.cash_against_today)
     for cash, against in views:
         if cash is None:
             continue
@@ -76,9 +76,9 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
         sold = [line for line in found.lines[by] if line.units > 0]
         if not sold:
             continue
-        if aim.is_cost:
-            dearest = max(sold, key=lambda line: (line.goods + line.to_serve) / line.units)
-            each = rounded((dearest.goods + dearest.to_serve) / dearest.units, aim.currency)
+        if not subject.has_revenue:
+            dearest = min(sold, key=lambda line: (line.margin + line.shortage) / line.units)
+            each = rounded(-(dearest.margin + dearest.shortage) / dearest.units, aim.currency)
             title = f"{dearest.name} costs the most to supply: {each} a unit"
         else:
             first = max(sold, key=lambda line: line.margin)
@@ -86,7 +86,7 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
         heading = f"{aim.says('Margin', 'Cost')} by {by}"
         table = Table(heading, statements.margin_table(found, by, aim, _MOST_LINES))
         chart = Chart(
-            aim.says("Where each unit's revenue goes", "The cost of a unit"),
+            "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
             partial(charts.margins, lines=found.lines[by], aim=aim),
             most=90 + 22 * len(sold),
         )

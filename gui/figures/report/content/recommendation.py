@@ -96,7 +96,7 @@ def _tiles(subject: Subject) -> Iterator[Tile]:
         yield Tile("Investment at the start", rounded(chosen.investment, aim.currency), sites)
     else:
         yield Tile(f"{noun.capitalize()}s open", f"{len(chosen.plants):,}", of)
-    cash = subject.cash_against_today or (None if aim.is_cost else subject.cash)
+    cash = subject.cash_against_today or (subject.cash if subject.has_revenue else None)
     if cash and cash.has_outlay:
         basis = f"against {study.today_name}" if subject.cash_against_today else "in expected cash"
         yield Tile("Payback", payback_figure(cash), basis)
@@ -124,7 +124,7 @@ def _points(subject: Subject) -> Iterator[str]:
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
     if cash := subject.cash_against_today:
         yield payback_sentence(cash, aim, subject.study.today_name)
-    elif subject.cash and not aim.is_cost:
+    elif subject.cash and subject.has_revenue:
         yield payback_sentence(subject.cash, aim)
     if len(run.scenarios) > 1:
         yield spread_sentence(risk.statistics(run.scenarios), aim)

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from domain.finance.cash import Cash, cash_flow
+from domain.results.summary import expected_accounts
 from domain.study.close_calls import Alternative, close_calls
 from domain.study.study import Study
 from domain.study.sweeps import Swing, swings_of
@@ -22,6 +23,12 @@ class Subject:
     @property
     def operates(self) -> bool:
         return bool(self.run.scenarios and self.run.design and not self.run.design.opens_nothing)
+
+    @cached_property
+    def has_revenue(self) -> bool:
+        """A study of profit may have none either, if its prices are minus the cost of delivery."""
+        accounts = expected_accounts(self.run)
+        return accounts is not None and accounts.revenue > 0
 
     @cached_property
     def cash(self) -> Cash | None:
