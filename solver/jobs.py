@@ -52,10 +52,11 @@ def perform(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) 
 
     if job.kind in WHAT_IF_KINDS:
         solves = series.Series(job.chain, job.settings, on_progress, stop, on_run)
+        best = solves.best(job.about, job.design, job.known)
         if job.kind == "sweep":
-            sweep.sweep(solves, job.what_ifs, job.about, job.known)
+            sweep.sweep(solves, best, job.what_ifs)
         else:
-            alternatives.alternatives(solves, job.about, job.known)
+            alternatives.alternatives(solves, best)
     elif job.kind == "solve" and job.design:
         on_run(chains.improve(job.chain, job.design, job.settings, on_progress, stop, job.known))
     elif job.kind == "solve":

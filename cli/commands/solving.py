@@ -23,6 +23,7 @@ from domain.results.efficient import efficient, tail_profit
 from domain.results.run import ENGINES, METHODS, Run, SolveSettings
 from domain.results.today import todays_design
 from domain.text.aim import Aim
+from domain.text.wording import upper_first
 from solver import api as solver
 from storage.api import append_run
 
@@ -36,9 +37,7 @@ def register(subparsers: Any) -> None:
         ("evaluate", _solve, "cost a given design in every scenario"),
         ("frontier", _frontier, "list the designs that trade expected profit against risk"),
     ):
-        sentence = f"{purpose[0].upper()}{purpose[1:]}."
-        parser = subparsers.add_parser(name, help=purpose, description=sentence)
-        add_chain_arguments(parser)
+        parser = add_command(subparsers, name, purpose)
         if name == "evaluate":
             which = parser.add_mutually_exclusive_group(required=True)
             about = "the JSON of solve, or its design alone; - for standard input"
@@ -46,11 +45,25 @@ def register(subparsers: Any) -> None:
             about = "the sites that have a current_level, with the best sources for them"
             which.add_argument("--today", action="store_true", help=about)
         if name == "solve":
-            about = "begin from this design, and never return a worse one; - for standard input"
-            parser.add_argument("--start", dest="design", metavar="FILE", help=about)
+            add_start_flag(parser)
         parser.add_argument("--json", action="store_true", help="print one JSON document")
         add_solver_flags(parser, risk_weight=name != "frontier")
         parser.set_defaults(handler=handler)
+
+
+def add_command(
+    subparsers: Any, name: str, purpose: str, more: str = ""
+) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(
+        name, help=purpose, description=f"{upper_first(purpose)}. {more}"
+    )
+    add_chain_arguments(parser)
+    return parser
+
+
+def add_start_flag(parser: argparse.ArgumentParser) -> None:
+    about = "begin from this design, and never return a worse one; - for standard input"
+    parser.add_argument("--start", dest="design", metavar="FILE", help=about)
 
 
 def add_solver_flags(parser: argparse.ArgumentParser, risk_weight: bool = True) -> None:

@@ -6,10 +6,18 @@ from dataclasses import replace
 from typing import Any
 
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
-from cli.commands.solving import add_solver_flags, exit_status, store, watched
+from cli.commands.solving import (
+    add_command,
+    add_solver_flags,
+    add_start_flag,
+    exit_status,
+    read_design,
+    store,
+    watched,
+)
 from cli.library.chains import Chain
 from cli.library.what_ifs import explore, what_ifs_for
-from cli.loading import add_chain_arguments, open_chain
+from cli.loading import open_chain
 from cli.run_text import run_lines
 from cli.terminal import print_json, print_lines, print_notes, table
 from domain.data.problems import InputError
@@ -28,9 +36,8 @@ def register(subparsers: Any) -> None:
         ("alternatives", _alternatives, "say what reversing the decision on each site would cost"),
         ("sweep", _sweep, "solve for each value of a factor or a setting"),
     ):
-        sentence = f"{purpose[0].upper()}{purpose[1:]}. The time limit is for each solve."
-        parser = subparsers.add_parser(name, help=purpose, description=sentence)
-        add_chain_arguments(parser)
+        parser = add_command(subparsers, name, purpose, "The time limit is for each solve.")
+        add_start_flag(parser)
         if name == "sweep":
             _add_sweep_flags(parser)
         parser.add_argument("--json", action="store_true", help="print one JSON document")
@@ -55,8 +62,9 @@ class _Answers:
         self, kind: JobKind, chain: Chain, args: argparse.Namespace, asked: Sequence[WhatIf] = ()
     ) -> None:
         self._periods: dict[WhatIf, Any] = {}
+        start = None if args.design is None else read_design(args.design)
         with watched(chain, args) as options:
-            best, self.runs = explore(kind, chain, options, asked, self._lightened)
+            best, self.runs = explore(kind, chain, options, asked, self._lightened, start)
         self.best = replace(best, what_ifs=tuple(self.runs.values()))
         if self.runs or all(run is not best for run in chain.loaded.project.runs):
             store(self.best, chain)

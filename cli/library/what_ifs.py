@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Unpack
 from cli.library.chains import Chain, FileName, as_chain, require_sound, warn
 from cli.library.solving import Options, runs_of, settings_of
 from domain.data.problems import InputError
+from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
 from domain.results.what_if import Knob, WhatIf
 from domain.study.close_calls import Alternative, close_calls
@@ -69,13 +70,13 @@ def explore(
     options: Mapping[str, Any],
     asked: Sequence[WhatIf] = (),
     keep: Callable[[Run], Run] = lambda run: run,
-    best: Run | None = None,
+    start: Design | None = None,
 ) -> tuple[Run, dict[WhatIf, Run]]:
     """The best run, and the answer to each what-if. A stored optimum is not solved again."""
-    best = best or _stored_optimum(chain, settings_of(options))
+    best = None if start else _stored_optimum(chain, settings_of(options))
     found: dict[WhatIf, Run] = {}
     about = best and replace(best, what_ifs=())  # those have no plans, so they are solved anew
-    for run in runs_of(kind, chain, options, None, [*dict.fromkeys(asked)], about, keep):
+    for run in runs_of(kind, chain, options, start, [*dict.fromkeys(asked)], about, keep):
         if run.what_if is None:
             best = run
         elif run.plan or run.what_if not in found or run.objective != found[run.what_if].objective:

@@ -14,13 +14,12 @@ from solver.what_ifs.series import Series, within
 _BEATEN = "This design was found among the alternatives, and beats the one that they began from."
 
 
-def alternatives(series: Series, given: Run | None, known: Sequence[Design]) -> None:
+def alternatives(series: Series, best: Run) -> None:
     """Passes on a run for each reversal, and again whenever a later solve improves on it.
 
     If the best design was not proved, one of them may beat it. That one is then passed on as the
     best, and the decisions in which it differs are reversed in their turn.
     """
-    best = series.best(given, known)
     if best.objective is None or best.status == "failed":
         return
     found = {run.what_if: run for run in best.what_ifs if run.what_if}

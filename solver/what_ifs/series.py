@@ -6,7 +6,7 @@ from dataclasses import replace
 from domain.data.chain import Chain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.chains import solve
+from solver.chains import improve, solve
 from solver.program.clock import Clock
 
 
@@ -24,10 +24,14 @@ class Series:
         self.chain, self.settings, self.stop, self.on_run = chain, settings, stop, on_run
         self._on_progress, self._clock = on_progress, Clock(None, stop)
 
-    def best(self, given: Run | None, known: Sequence[Design]) -> Run:
+    def best(self, given: Run | None, start: Design | None, known: Sequence[Design]) -> Run:
         """The run for the data as it is: the given one, or a new one, which is passed on."""
-        if given is None:
-            report = self.reporter("The data as it is", 0, 0)
+        report = self.reporter("The data as it is", 0, 0)
+        if given is None and start:
+            self.on_run(
+                given := improve(self.chain, start, self.settings, report, self.stop, known)
+            )
+        elif given is None:
             self.on_run(given := solve(self.chain, self.settings, report, self.stop, None, known))
         return replace(given, chain=self.chain)
 

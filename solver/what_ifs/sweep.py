@@ -13,11 +13,8 @@ from solver.chains import beats, cost, model_to_cost, search, with_design_of
 from solver.what_ifs.series import Series, within
 
 
-def sweep(
-    series: Series, asked: Sequence[WhatIf], given: Run | None, known: Sequence[Design]
-) -> None:
+def sweep(series: Series, best: Run, asked: Sequence[WhatIf]) -> None:
     """Passes on a run for each what-if, in their order."""
-    best = series.best(given, known)
     solved = [run for run in best.what_ifs if run.what_if]
     for done, what_if in enumerate(asked):
         if series.stop.is_set():

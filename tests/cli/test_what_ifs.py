@@ -42,6 +42,16 @@ def test_alternatives_are_whole_runs_and_are_kept_with_the_stored_optimum(run):
     assert len(stored.what_ifs) == 3 and stored.chain == TINY
 
 
+def test_with_no_time_the_design_to_start_from_is_the_one_that_is_swept(run):
+    design = {"plants": {"South": 1}, "sources": {"Stool": ["South"], "Plank": ["Sawmill"]}}
+    Path("s.json").write_text(json.dumps(design))
+    found = run("sweep p.chainplan --vary price --values 1 --start s.json --time-limit 0 --json")
+    assert (found["best"]["design"], found["sweep"][0]["unchanged"]) == (
+        design,
+        pytest.approx(2975),
+    )
+
+
 def test_a_sweep_keeps_the_order_of_its_values_and_says_where_the_design_fails(run):
     found = run("sweep p.chainplan --vary max_plants --values 1,0,1 --json")["sweep"]
     assert [(each["value"], each["objective"], each["unchanged"]) for each in found] == [
