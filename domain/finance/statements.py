@@ -32,7 +32,7 @@ def period_accounts(run: Run) -> Figures:
         for title, own, each in lines
         if title != START or any(own)
     ]
-    shown = Figures(heads, rows, aim.currency, totals=1)
+    shown = Figures(heads, rows, aim.currency, totals=len(rows[-1:]))
     return shown if len(weights) > 1 else shown.without("Worst case", "Best case")
 
 

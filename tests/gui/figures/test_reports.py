@@ -196,7 +196,7 @@ def test_long_tables_and_names_flow_onto_more_pages():
     chain = tiny_run().chain
     vendors = Chain.from_records(vendors=[{"vendor": name} for (name,) in sources.values()])
     chain = chain.with_rows("vendors", (*chain.rows("vendors"), *vendors.rows("vendors")))
-    run = replace(tiny_run(), chain=chain, design=Design({"North": 1}, sources), analysis=None)
+    run = replace(tiny_run(), chain=chain, design=Design({"North": 1}, sources), plan=None)
     text = words(run)
     assert "The design in detail, continued" in text
     assert "And 30 more" in text

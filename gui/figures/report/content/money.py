@@ -49,7 +49,7 @@ def _cash(subject: Subject) -> Iterator[Spread | Omission]:
     aim, name = subject.aim, subject.study.today_name
     if not (subject.has_revenue or subject.cash_against_today):
         yield Omission(
-            "Payback: with no revenue there is one only against another network, such as today's."
+            "Payback: a study of costs alone has one only against another network, such as today's."
         )
         if len(subject.run.chain.names("periods")) == 1:
             return
