@@ -60,10 +60,10 @@ def cash_flow(run: Run, against: Run | None = None) -> Cash | None:
         return None
     periods = [None, *run.chain.names("periods")]
     operating, invested = ({name: [0.0] * len(periods) for name in weights} for _ in range(2))
-    stand_ins = []
+    place, stand_ins = {period: at for at, period in enumerate(periods)}, []
     for each, sign in runs:
-        _add_operation(operating, each, sign)
-        stand_ins.append(_add_investment(invested, each, sign))
+        _add_operation(operating, each, sign, place)
+        stand_ins.append(_add_investment(invested, each, sign, place))
     cumulative = {
         name: list(accumulate(a - b for a, b in zip(operating[name], invested[name], strict=True)))
         for name in weights
@@ -85,21 +85,16 @@ def cash_flow(run: Run, against: Run | None = None) -> Cash | None:
     return Cash(lines, chance, any(stand_ins))
 
 
-def _places(run: Run) -> dict[str, int]:
-    return {fold(name): at for at, name in enumerate(run.chain.names("periods"), 1)}
-
-
-def _add_operation(flows: Flows, run: Run, sign: float) -> None:
+def _add_operation(flows: Flows, run: Run, sign: float, place: Mapping[str | None, int]) -> None:
     assert run.plan
-    place = {name: at for at, name in enumerate(run.chain.names("periods"), 1)}
     for account, scenario, period, amount in plan_entries(run.plan):
         flows[scenario][place[period]] += sign * (amount if account == "revenue" else -amount)
 
 
-def _add_investment(flows: Flows, run: Run, sign: float) -> bool:
+def _add_investment(flows: Flows, run: Run, sign: float, place: Mapping[str | None, int]) -> bool:
     """Also says whether any depreciation stood in for an investment."""
     assert run.design
-    built, place = {fold(name): top for name, top in run.design.plants.items()}, _places(run)
+    built = {fold(name): top for name, top in run.design.plants.items()}
     levels = run.chain.records("capacity_levels")
     rows = [row for row in levels if 0 < (row["level"] or 0) <= built.get(fold(row["plant"]), 0)]
     at_start = sum(map(_outlay, rows))
@@ -112,7 +107,7 @@ def _add_investment(flows: Flows, run: Run, sign: float) -> bool:
         flows[result.scenario][0] += sign * (at_start + once)
         for plant, level, period in result.expansions:
             rows.append(options[fold(plant), level, fold(period)])
-            flows[result.scenario][place[fold(period)]] += sign * _outlay(rows[-1])
+            flows[result.scenario][place[period]] += sign * _outlay(rows[-1])
     return any(row["investment"] is None and row["depreciation"] for row in rows)
 
 

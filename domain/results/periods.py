@@ -54,11 +54,12 @@ def profits_by_period(
         return {}
     discounts, names = discount_factors(chain), [result.scenario for result in results]
     start = -sum(getattr(results[0].accounts, account) for account in AT_THE_START)
-    profits = {period: dict.fromkeys(names, 0.0) for period in discounts}
+    profits: dict[str | None, dict[str, float]] = {None: dict.fromkeys(names, start)}
+    profits |= {period: dict.fromkeys(names, 0.0) for period in discounts}
     for account, scenario, period, amount in _entries(chain, results, plan):
         if scenario in profits.get(period, ()):
             profits[period][scenario] += discounts[period] * amount * _SIGNS.get(account, -1)
-    return {None: dict.fromkeys(names, start), **profits}  # type: ignore[dict-item]
+    return profits
 
 
 def plan_entries(plan: Plan) -> Iterator[tuple[str, str, str, float]]:

@@ -41,6 +41,7 @@ class ReportDialog(QDialog):
         self._task: tasks.Task | None = None
         self._study: Study | None = None
         self._report: Report | None = None
+        self._sheets: list[QLabel] = []
         self._lacks: list[Lack] = []
         self._drawn: dict[object, list[QImage]] = {}
         self.format = ChoiceBox("Format", 22)
@@ -92,10 +93,6 @@ class ReportDialog(QDialog):
     def chosen(self) -> list[str]:
         return [name for name, tick in self.sections.items() if tick.isChecked()]
 
-    @property
-    def page_count(self) -> int:
-        return self._pages.count()
-
     def _gather(self) -> None:
         """The run may have gained findings, or given way to a better one."""
         runs, ending = self._document.runs, self._runner.last_ending
@@ -141,14 +138,14 @@ class ReportDialog(QDialog):
             self._draw(waiting[0])
 
     def _show_pages(self, images: list[QImage]) -> None:
-        while self._pages.count() > len(images):
-            self._pages.takeAt(len(images)).widget().deleteLater()  # type: ignore[union-attr]
-        while self._pages.count() < len(images):
-            self._pages.addWidget(named(QLabel(), f"Page {self._pages.count() + 1}"))
-        for place, image in enumerate(images):
-            page: QLabel = self._pages.itemAt(place).widget()  # type: ignore[assignment, union-attr]
-            page.setStyleSheet("border: 1px solid #a9b0bc;")
-            page.setPixmap(QPixmap.fromImage(image))
+        while len(self._sheets) > len(images):
+            self._sheets.pop().deleteLater()
+        while len(self._sheets) < len(images):
+            self._sheets.append(sheet := named(QLabel(), f"Page {len(self._sheets) + 1}"))
+            sheet.setStyleSheet(f"border: 1px solid {style.LIGHT.faint};")
+            self._pages.addWidget(sheet)
+        for sheet, image in zip(self._sheets, images, strict=True):
+            sheet.setPixmap(QPixmap.fromImage(image))
 
     def _draw(self, key: tuple[str, tuple[str, ...]]) -> None:
         from gui.figures.report.report import Report
@@ -172,9 +169,10 @@ class ReportDialog(QDialog):
         runner, jobs = self._runner, []
         for lack in self._lacks:
             job = runner.job_about(lack.kind, self._run)
-            own = {"chain": lack.chain, "variant": lack.variant, "what_ifs": lack.what_ifs}
-            jobs.append(replace(job, design=lack.design, label=TODAY * bool(lack.design), **own))  # type: ignore[arg-type]
-        runner.submit(*(replace(job, stays_behind=True) for job in jobs))
+            job = replace(job, chain=lack.chain, variant=lack.variant, what_ifs=lack.what_ifs)
+            title = TODAY if lack.design else ""
+            jobs.append(replace(job, design=lack.design, label=title, stays_behind=True))
+        runner.submit(*jobs)
 
     def export(self) -> None:
         """Ask where, and write it in the background."""

@@ -102,8 +102,9 @@ class Runner(QObject):
 
     def job_about(self, kind: JobKind, run: Run) -> Job:
         """More work on a run's data and attitude to risk, with the Solve page's settings."""
-        risk = {"cvar_weight": run.settings.cvar_weight, "cvar_level": run.settings.cvar_level}
-        job = Job(kind, run.chain, replace(self.settings, **risk), variant=run.variant)  # type: ignore[arg-type]
+        weight, level = run.settings.cvar_weight, run.settings.cvar_level
+        settings = replace(self.settings, cvar_weight=weight, cvar_level=level)
+        job = Job(kind, run.chain, settings, variant=run.variant)
         if kind not in WHAT_IF_KINDS:
             return job
         if job.settings.time_limit is None and run.status != "optimal":  # or the first never ends

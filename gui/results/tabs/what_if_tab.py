@@ -35,8 +35,8 @@ class WhatIfTab(RunTab):
         self._needing_a_design: list[QPushButton] = [self.compare_button]
         self.comparison = Comparison()
         self.comparison.top.addWidget(button("Back", self._back))
-        self._compared = scrolling(column(self.comparison))
-        self._compared.widget().layout().setContentsMargins(0, 10, 0, 0)  # type: ignore[union-attr]
+        self._compared = scrolling(inside := column(self.comparison))
+        inside.setContentsMargins(0, 10, 0, 0)
         self.follow(document.runs_changed, self.runner.busy_changed)
 
     def choice_row(self, other: QPushButton) -> QBoxLayout:
