@@ -93,7 +93,9 @@ def full_project():
     settings = SolveSettings("extensive", "highs", 0.01, 60.0, 2, 0.5, 0.8, "scheduler:8786")
     conflict = Problem(Place("demand", 1, "quantity"), "No.", "Less.", "warning", (Place("bom"),))
     asked = WhatIf(Knob("freight", "Plank", "Sawmill"), 1.5)
-    swept = Run("time_limit", asked.apply(base), objective=2.0, what_if=asked, unchanged=1.0)
+    swept = Run(
+        "time_limit", asked.apply(base), objective=2.0, what_if=asked, unchanged=1.0, created=""
+    )
     runs = (
         Run(
             "optimal",

@@ -174,7 +174,8 @@ def test_a_trip_through_libreoffice_changes_nothing(tmp_path):
     subprocess.run(["soffice", profile, *convert], cwd=tmp_path, check=True, timeout=200)
     again = chain_in(tmp_path / "again" / "out.xlsx")
     assert [again.rows(name) for name in TABLES] == [hostile_chain().rows(name) for name in TABLES]
-    assert not notes_on(tmp_path / "again" / "out.xlsx")
+    (note,) = notes_on(tmp_path / "again" / "out.xlsx").splitlines()
+    assert note == notes_on(tmp_path / "out.xlsx") and "“#N/A”" in note  # an unused name, in both
 
 
 def test_a_formula_is_worth_what_excel_shows(tmp_path):
