@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cli.library.chains import Chain, is_own_file, read, require_sound
+from api.chains import Chain, is_own_file, read, require_sound
 from domain.data import chain as plain
 from domain.project import Project
 from storage.api import save

@@ -5,21 +5,21 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from cli.terminal import table
-from domain.compare import side_by_side
+from domain.comparisons.differences import side_by_side
 from domain.results import risk
+from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import Run
-from domain.text import measure_wording
-from domain.text.aim import Aim
-from domain.text.decisions import (
+from domain.results.statuses import status_label, status_sentence
+from domain.wording import NO_VALUE, count, duration, number, percent, tail_name
+from reporting.tables import measures as measure_wording
+from reporting.text.decisions import (
     decision_sentences,
     headline,
     idle_plants_sentence,
     profit_sentence,
 )
-from domain.text.statuses import status_label, status_sentence
-from domain.text.wording import NO_VALUE, count, duration, number, percent, tail_name
 
 if TYPE_CHECKING:
     from solver.api import SmpsRun

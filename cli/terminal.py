@@ -13,10 +13,10 @@ from math import inf
 from time import monotonic
 from typing import Any
 
-from cli.library.chains import InputWarning, warn
+from api.chains import InputWarning, warn
+from domain.results.aim import PROFIT, Aim
 from domain.results.run import Progress, finite
-from domain.text.aim import PROFIT, Aim
-from domain.text.wording import gap_text
+from domain.wording import gap_text
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 _SECONDS_BETWEEN_LINES = 5.0

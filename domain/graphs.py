@@ -21,8 +21,8 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import expected_totals
 from domain.results.today import moves, todays_design
-from domain.text.wording import listing
-from domain.understanding.market_sizes import market_sizes
+from domain.review.market_sizes import market_sizes
+from domain.wording import listing
 
 State = Literal["candidate", "chosen", "unused"]  # "candidate" while there is no design
 Amounts = dict[tuple[str, str, str], float]  # by origin, destination and folded item

@@ -11,12 +11,12 @@ from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from gui import preferences
-from gui.figures import style
 from gui.look import theme
 from gui.shell import errors
 from gui.shell.welcome import LOGO
 from gui.window import Window
 from gui.work import tasks
+from reporting import style
 
 _IDLE_MS = 1000  # by then the window is painted, and its user is reading it
 _NO_DISPLAY = (

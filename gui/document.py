@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from domain.comparisons.study import recommended
 from domain.data import edits
 from domain.data.chain import Chain, fold
 from domain.data.edits import Rename
@@ -16,8 +17,7 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.variants import Rekeyed, Variant
 from domain.project import Project
 from domain.results.run import Run
-from domain.study.study import recommended
-from domain.text.statuses import BASE_NAME
+from domain.results.statuses import BASE_NAME
 from gui.snapshot import Snapshot
 from gui.work.checking import Checker
 

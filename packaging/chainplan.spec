@@ -15,7 +15,7 @@ from domain.gazetteer import LEAST_POPULATION
 ICON = None if sys.platform == "linux" else str(ROOT / "build" / "chainplan.png")
 data = [
     (str(path), str(path.parent.relative_to(ROOT)))
-    for folder in ("docs", "domain", "gui", "storage")
+    for folder in ("docs", "domain", "gui", "reporting", "storage")
     for path in (ROOT / folder).rglob("*")
     if path.is_file() and path.suffix not in (".py", ".pyc")
 ]

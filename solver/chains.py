@@ -10,7 +10,7 @@ from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.text.wording import listing
+from domain.wording import listing
 from solver.diagnosis import explain
 from solver.formulation.designs import design_vector, given_values, read_design
 from solver.formulation.model import Model, formulate

@@ -1,7 +1,5 @@
 """Storage's one door. The library for each kind of file is loaded when that kind is met."""
 
-from typing import TYPE_CHECKING
-
 from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat, read_number
 from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
@@ -18,12 +16,4 @@ from storage.importing.outcome import Choices, Import, SheetMatch, TableChange, 
 from storage.importing.pasting import read_pasted
 from storage.importing.survey import Survey, survey
 from storage.text.writer import tables_kept_in
-
-if TYPE_CHECKING:
-    from domain.study.study import Study
-
-
-def report_workbook(study: "Study") -> bytes:
-    from storage.workbook.report import report_bytes
-
-    return report_bytes(study)
+from storage.workbook.guide import write_text

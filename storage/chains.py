@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from domain import MADE_WITH
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number, renumbered
 from domain.data.tables import TABLES
 from domain.project import Project
 from domain.results.run import Run
-from domain.text.report_facts import MADE_WITH
 from storage.cells.numbers import NumberFormat
 from storage.disk.atomic import write_file
 from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write

@@ -68,13 +68,14 @@ def test_links_lead_somewhere(name):
 @pytest.mark.parametrize("name", PAGES)
 def test_the_source_files_that_a_page_names_exist(name):
     named = re.findall(
-        r"`((?:cli|domain|gui|packaging|solver|storage|tests)/[\w/.]*)`", text_of(name)
+        r"`((?:api|cli|domain|gui|packaging|reporting|solver|storage|tests)/[\w/.]*)`",
+        text_of(name),
     )
     assert [path for path in named if not (ROOT / path).exists()] == []
 
 
 def test_the_architecture_page_names_every_folder_of_the_source():
-    tops = ("cli", "domain", "gui", "solver", "storage")
+    tops = ("api", "cli", "domain", "gui", "reporting", "solver", "storage")
     folders = [path.parent for top in tops for path in (ROOT / top).rglob("__init__.py")]
     rows = re.findall(r"^\| \**`([\w/]+)/`", text_of("architecture.md"), re.M)
     assert {folder.relative_to(ROOT).as_posix() for folder in folders} - set(rows) == set()

@@ -19,7 +19,7 @@ from domain.data.problems import InputError
 from domain.examples.networks import SHAPES, network_chain
 from domain.project import Project
 from domain.results.run import ENGINES, METHODS
-from domain.text.wording import NO_VALUE, number, percent
+from domain.wording import NO_VALUE, number, percent
 from solver import api as solver
 from storage.api import save
 

@@ -3,20 +3,20 @@
 import argparse
 from typing import Any
 
+from api.chains import Chain, require_sound
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.commands.solving import read_design, watched_runs
 from cli.flag_types import seconds
-from cli.library.chains import Chain, require_sound
 from cli.loading import add_chain_arguments, open_chain
 from cli.terminal import print_notes
+from domain.comparisons.study import recommended
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.study.study import recommended
-from domain.text.statuses import status_sentence
-from gui.figures.diagrams.view import FORMATS, KINDS, View
-from gui.figures.formats import suffix_of
-from gui.figures.style import DARK, LIGHT
+from domain.results.statuses import status_sentence
+from reporting.diagrams.view import FORMATS, KINDS, View
+from reporting.formats import suffix_of
+from reporting.style import DARK, LIGHT
 from solver import api as solver
 
 
@@ -69,8 +69,8 @@ def _diagram(args: argparse.Namespace) -> int:
     if args.design_only and not (design or run):
         raise InputError("--design-only needs a design. Give --design FILE, or solve a project.")
 
-    from gui.figures.diagrams.diagram import build
-    from gui.figures.diagrams.export import export
+    from reporting.diagrams.diagram import build
+    from reporting.diagrams.export import export
 
     view = View(
         args.kind,

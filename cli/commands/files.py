@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from api.chains import check, load, read
 from cli.app import BAD_INPUT, SUCCESS
-from cli.library.chains import check, load, read
 from cli.loading import add_chain_arguments, open_chain, reading_flags, write_chain
 from cli.terminal import print_json, print_lines, print_notes, table
+from domain import wording
 from domain.data.problems import InputError
 from domain.examples import EXAMPLES, build
 from domain.project import Project
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.text import wording
-from domain.text.aim import Aim
-from domain.text.statuses import findings_of, run_title, status_label
-from domain.text.wording import count
-from domain.understanding.tables import StudyTables, study_tables
+from domain.results.statuses import findings_of, run_title, status_label
+from domain.wording import count
+from reporting.tables.review import StudyTables, study_tables
 from solver import api as solver
 from storage import api as storage
 

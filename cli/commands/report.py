@@ -5,22 +5,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from api.chains import Chain, load
+from api.solving import runs_of
 from cli.app import SUCCESS
 from cli.commands import drawing
 from cli.commands.solving import watched
 from cli.flag_types import list_of, one_of
-from cli.library.chains import Chain, load
-from cli.library.solving import runs_of
 from cli.loading import reading_flags
 from cli.terminal import print_notes
+from domain.comparisons.lacking import Lack, lacking
+from domain.comparisons.study import TODAY, Study, study_of
 from domain.data.problems import InputError
 from domain.project import Project
 from domain.results.run import Run
-from domain.study.lacking import Lack, lacking
-from domain.study.study import TODAY, Study, study_of
-from gui.figures.formats import REPORT_FORMATS, SECTIONS, suffix_of
-from gui.figures.report import write_report
-from gui.figures.style import DARK, LIGHT
+from reporting.formats import REPORT_FORMATS, SECTIONS, suffix_of
+from reporting.report import write_report
+from reporting.style import DARK, LIGHT
 from storage.api import refuse_to_replace_a_chain
 
 

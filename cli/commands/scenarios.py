@@ -5,16 +5,16 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from api.chains import Chain
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.commands.solving import add_solver_flags, read_design, solver_flags
 from cli.flag_types import list_of, positive, share, whole
-from cli.library.chains import Chain
 from cli.loading import add_chain_arguments, open_chain, write_chain
 from cli.terminal import print_json, print_lines, supervised
 from domain.data.problems import InputError
+from domain.results.aim import Aim
 from domain.results.run import SolveSettings
-from domain.text.aim import Aim
-from domain.text.wording import count
+from domain.wording import count
 from solver import api as solver
 from storage.api import refuse_existing
 

@@ -9,21 +9,21 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from api.chains import Chain
+from api.solving import runs_of
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.flag_types import fraction, fraction_below_one, positive, seconds
-from cli.library.chains import Chain
-from cli.library.solving import runs_of
 from cli.loading import add_chain_arguments, open_chain
 from cli.run_text import frontier_lines, run_lines, smps_lines
 from cli.terminal import print_json, print_lines, print_notes, supervised
+from domain.comparisons.frontier import efficient, tail_profit
 from domain.data import chain as plain
 from domain.data.problems import InputError
+from domain.results.aim import Aim
 from domain.results.design import Design
-from domain.results.efficient import efficient, tail_profit
 from domain.results.run import ENGINES, METHODS, Run, SolveSettings
 from domain.results.today import todays_design
-from domain.text.aim import Aim
-from domain.text.wording import upper_first
+from domain.wording import upper_first
 from solver import api as solver
 from storage.api import append_run
 

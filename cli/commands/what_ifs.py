@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from api.chains import Chain
+from api.what_ifs import explore, what_ifs_for
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS
 from cli.commands.solving import (
     add_command,
@@ -15,18 +17,17 @@ from cli.commands.solving import (
     store,
     watched,
 )
-from cli.library.chains import Chain
-from cli.library.what_ifs import explore, what_ifs_for
 from cli.loading import open_chain
 from cli.run_text import run_lines
 from cli.terminal import print_json, print_lines, print_notes, table
+from domain.comparisons import close_calls, knobs, sweeps
 from domain.data.problems import InputError
 from domain.results.run import Run
+from domain.results.statuses import status_sentence
 from domain.results.what_if import VARIABLES, WhatIf
-from domain.study import close_calls, knobs, sweeps, tables
-from domain.text.decisions import headline, profit_sentence
-from domain.text.figures import Figures
-from domain.text.statuses import status_sentence
+from reporting.tables import what_ifs as tables
+from reporting.tables.table import Figures
+from reporting.text.decisions import headline, profit_sentence
 from solver.api import JobKind
 from storage.api import read_values
 

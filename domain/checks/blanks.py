@@ -8,11 +8,11 @@ import numpy as np
 
 from domain.checks.reporting import cells_of, is_empty, shown, summarised
 from domain.data.chain import Chain, fold
-from domain.data.columns import UNLIMITED
 from domain.data.problems import Fix, Problem
 from domain.data.tables import TABLES
 from domain.resolving.inheriting import Inheritance
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
+from domain.wording import UNLIMITED
 
 _TYPE_IT = "Type the cost, or 0 if there is none."
 _CHARGES = ("depreciation", "running_cost")

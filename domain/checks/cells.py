@@ -11,7 +11,7 @@ from domain.data.chain import Cell, Chain, fold
 from domain.data.limits import LARGEST_NUMBER
 from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
-from domain.text.wording import count
+from domain.wording import count
 
 
 def cell_problems(chain: Chain) -> Iterator[Problem]:

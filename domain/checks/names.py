@@ -17,7 +17,7 @@ from domain.data.kinds import (
 )
 from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import SITES, TABLES, Column, Table
-from domain.text.wording import listing
+from domain.wording import listing
 
 _MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
 _NO_DIGITS = str.maketrans("", "", "0123456789")

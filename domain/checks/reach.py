@@ -12,7 +12,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.resolving.obstacles import Route, delivery_obstacle
 from domain.resolving.resolved import ResolvedChain, Source
-from domain.text.wording import count, listing
+from domain.wording import count, listing
 
 _MOST_EXPLAINED = 20  # each reads the tables again
 

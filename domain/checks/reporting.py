@@ -8,7 +8,7 @@ from typing import Any, TypeGuard
 
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import Fix, Place, Problem
-from domain.text.wording import count
+from domain.wording import count
 
 MOST_OF_A_KIND = 200
 _MOST_ROWS_OF_A_VALUE = 20

@@ -13,7 +13,7 @@ from domain.data.chain import Chain, fold
 from domain.data.columns import Column
 from domain.data.problems import Place, Problem
 from domain.data.tables import SETTINGS, TABLES
-from domain.text.wording import count
+from domain.wording import count
 
 _FAR = 1e5  # times the next number in the column
 _FAR_IF_ROUND = 1e4  # for a power of ten from a million on

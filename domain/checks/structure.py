@@ -12,7 +12,7 @@ from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT
 from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import TABLES
-from domain.text.wording import listing
+from domain.wording import listing
 
 _RANGES = (
     ("items", "min_sources", "max_sources"),

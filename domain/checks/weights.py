@@ -6,7 +6,7 @@ from math import isclose
 from domain.checks.reporting import cells_of, is_number, shown
 from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Place, Problem
-from domain.text.wording import percent
+from domain.wording import percent
 
 _ROUNDING = 0.015  # of 1, or of 100
 

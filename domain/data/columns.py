@@ -5,7 +5,6 @@ from enum import Enum
 from functools import cached_property
 
 YES_NO = ("yes", "no")
-UNLIMITED = "unlimited"
 
 
 class Kind(Enum):

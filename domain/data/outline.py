@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from domain.data.chain import Chain, Row, fold, make_row
-from domain.data.columns import UNLIMITED
 from domain.data.edits import with_cell
 from domain.data.kinds import DEPOT, PLANT
+from domain.wording import UNLIMITED
 
 ONE_PRODUCT = "Goods"
 

@@ -7,7 +7,6 @@ are all made from these declarations.
 from dataclasses import replace
 
 from domain.data.columns import (
-    UNLIMITED,
     YES_NO,
     Column,
     Kind,
@@ -28,6 +27,7 @@ from domain.data.columns import (
 )
 from domain.data.kinds import BUILT_KINDS, FACTOR_PLACES, ITEM_KINDS, SOURCE_KINDS
 from domain.data.settings import SETTINGS
+from domain.wording import UNLIMITED
 
 __all__ = ["SETTINGS", "TABLES", "YES_NO", "Column", "Kind", "Table"]
 

@@ -10,7 +10,7 @@ from domain.resolving.distances import Site, road_distances
 from domain.resolving.inheriting import Inheritance
 from domain.results.run import Run
 from domain.results.summary import expected_totals
-from domain.text.wording import number
+from domain.wording import number
 
 UNKNOWN, NOT_SERVED = "Distance not known", "Not served"
 _MOST_BANDS = 6

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
-from domain.data.columns import UNLIMITED
 from domain.data.kinds import DEPOT, VENDOR, suppliers_of
 from domain.data.tables import TABLES
 from domain.resolving import resolved
 from domain.resolving.resolved import Floats
+from domain.wording import UNLIMITED
 
 Record = dict[str, Any]
 

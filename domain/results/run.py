@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from math import isfinite
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from domain.data.chain import Chain
 from domain.data.problems import Problem
@@ -31,6 +31,14 @@ class SolveSettings:
     cvar_weight: float = 0.0
     cvar_level: float = 0.9
     cluster: str | None = None  # the address of a Dask scheduler
+
+
+class MethodChoice(NamedTuple):
+    """The method and engine that really solved a run, and why."""
+
+    method: str
+    engine: str
+    reason: str
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -96,6 +104,8 @@ class Run:
     what_ifs: tuple["Run", ...] = ()  # this run's alternatives and sweeps, without their plans
     what_if: WhatIf | None = None  # in one of those: how its data differs
     unchanged: float | None = None  # in a sweep: the objective there of the recommended design
+    solved_with: MethodChoice | None = None  # None in runs that were stored before format 4
+    id: str | None = None  # given when a project keeps it; never changed and never used again
 
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""
@@ -163,6 +173,10 @@ class Run:
             document["explanation"] = [problem.describe() for problem in self.explanation]
         if self.kind == "evaluate":
             document["fails_in"] = list(self.fails_in)
+        if self.id:
+            document["id"] = self.id
+        if self.solved_with:
+            document["solved_with"] = self.solved_with._asdict()
         if self.message:
             document["message"] = self.message
         if self.what_if and not self.what_if.is_alternative:

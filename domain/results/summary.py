@@ -6,11 +6,11 @@ from math import inf
 from typing import Any, NamedTuple
 
 from domain.data.chain import Cell, Chain, fold
-from domain.data.columns import UNLIMITED
 from domain.data.kinds import BUILT_KINDS, DEPOT, PLANT, VENDOR, SiteKind
 from domain.results.accounts import ACCOUNT_TITLES, Accounts, Expansion
 from domain.results.design import Design
 from domain.results.run import Run
+from domain.wording import UNLIMITED
 
 
 class OpenPlant(NamedTuple):

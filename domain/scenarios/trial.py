@@ -6,15 +6,15 @@ from math import sqrt
 from statistics import NormalDist, fmean, stdev
 from typing import Any
 
+from domain import wording
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
+from domain.results.aim import Aim
 from domain.results.risk import is_loss
 from domain.results.run import Run
+from domain.results.statuses import status_sentence
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
-from domain.text import wording
-from domain.text.aim import Aim
-from domain.text.statuses import status_sentence
 
 CONFIDENCE = 0.95
 LEAST_SAMPLE = 10

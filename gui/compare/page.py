@@ -4,13 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
+from domain.comparisons.study import names_of, recommended
 from domain.results.run import Run
-from domain.study.study import names_of, recommended
-from domain.text.statuses import run_title
+from domain.results.statuses import run_title
 from gui.compare.several import SeveralRuns
 from gui.document import Document
-from gui.figures.formats import PAGE_FORMATS
-from gui.figures.report import write_comparison
 from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.results.run_picker import RunPicker
@@ -29,6 +27,8 @@ from gui.widgets import (
     row,
     scrolling,
 )
+from reporting.formats import PAGE_FORMATS
+from reporting.report import write_comparison
 
 
 class ComparePage(LazyWidget):

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from domain import compare
+from domain.comparisons import differences as compare
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.study.side_by_side import accounts_table, overview_table
-from domain.text.aim import Aim
-from gui.figures import charts
 from gui.results.tabs.comparison import cautions, show_designs
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.work import tasks
+from reporting import charts
+from reporting.tables.side_by_side import accounts_table, overview_table
 
 
 class SeveralRuns(QWidget):

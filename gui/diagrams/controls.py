@@ -7,11 +7,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from domain.data.chain import Chain, fold
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.text.aim import Aim
-from domain.text.statuses import run_title
+from domain.results.statuses import run_title
 from gui import widgets
-from gui.figures.diagrams.view import View
+from reporting.diagrams.view import View
 
 
 class Filters(QWidget):

@@ -18,15 +18,15 @@ from gui.diagrams.controls import Filters
 from gui.diagrams.request import Request
 from gui.diagrams.viewer import ZOOM_STEP, DiagramViewer, Target
 from gui.document import Document
-from gui.figures.diagrams.view import FORMATS, KINDS, NothingToDraw, View
 from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.look import theme
 from gui.widgets.canvas import current_palette
 from gui.work import tasks
+from reporting.diagrams.view import FORMATS, KINDS, NothingToDraw, View
 
 if TYPE_CHECKING:
-    from gui.figures.diagrams.diagram import Diagram
+    from reporting.diagrams.diagram import Diagram
 
 _HINT = "Scroll to zoom, click for the row, right-click to force"
 _HINT_ON_GROUPS = "Click a group to unfold it"

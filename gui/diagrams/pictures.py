@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage
 
-from gui.figures.style import drawing_lock
 from gui.widgets.canvas import to_image
+from reporting.style import drawing_lock
 
 if TYPE_CHECKING:
-    from gui.figures.diagrams.diagram import Diagram
+    from reporting.diagrams.diagram import Diagram
 
 
 class Picture(NamedTuple):
@@ -51,8 +51,8 @@ class Picture(NamedTuple):
 
 def render(diagram: "Diagram", window: QRectF, pixels_to_point: float, map_width: float) -> Picture:
     """`map_width` is in points, and so decides the size of a map's text."""
-    from gui.figures.diagrams.painting import figure_of
-    from gui.figures.diagrams.scene import Area
+    from reporting.diagrams.painting import figure_of
+    from reporting.diagrams.scene import Area
 
     area, drawn = Area(window.x(), window.y(), window.width(), window.height()), diagram
     if diagram.map:

@@ -7,11 +7,11 @@ from PySide6.QtGui import QImage
 
 from domain.data.chain import Chain
 from domain.results.run import Run
-from gui.figures.diagrams.view import View
-from gui.figures.style import LIGHT, Palette, drawing_lock
+from reporting.diagrams.view import View
+from reporting.style import LIGHT, Palette, drawing_lock
 
 if TYPE_CHECKING:
-    from gui.figures.diagrams.diagram import Diagram
+    from reporting.diagrams.diagram import Diagram
 
 
 class Request(NamedTuple):
@@ -22,19 +22,19 @@ class Request(NamedTuple):
 
     def build(self) -> "Diagram":
         with drawing_lock:  # also while importing, which two threads must not do at once
-            from gui.figures.diagrams.diagram import build
+            from reporting.diagrams.diagram import build
 
             return build(self.chain, self.view, self.run, palette=self.palette)
 
     def write(self, path: Path) -> None:
         diagram = self._on_white()
-        from gui.figures.diagrams.export import export
+        from reporting.diagrams.export import export
 
         export(diagram, path)
 
     def image(self) -> QImage:
         diagram = self._on_white()
-        from gui.figures.diagrams.export import picture
+        from reporting.diagrams.export import picture
 
         return QImage.fromData(picture(diagram, ".png"))
 

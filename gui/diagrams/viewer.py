@@ -29,7 +29,7 @@ from gui.widgets.canvas import current_palette
 from gui.work import tasks
 
 if TYPE_CHECKING:
-    from gui.figures.diagrams.diagram import Diagram
+    from reporting.diagrams.diagram import Diagram
 
 Target = str | tuple[str, str]  # a node or an edge
 ZOOM_STEP = 1.25

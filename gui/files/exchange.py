@@ -9,7 +9,7 @@ from domain import examples
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.project import Project
-from domain.text.wording import listing
+from domain.wording import listing
 from gui import preferences
 from gui.document import Document
 from gui.files.choosing import ask_where_to_save, suggested_path

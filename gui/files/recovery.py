@@ -14,8 +14,8 @@ from uuid import uuid4
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
+from domain import wording
 from domain.data.problems import InputError
-from domain.text import wording
 from gui import preferences
 from gui.document import Contents, Document
 from gui.files.project import SUFFIX, ProjectFiles

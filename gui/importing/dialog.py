@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError
-from domain.text.wording import listing
+from domain.wording import listing
 from gui.importing.layout_choices import LayoutChoices
 from gui.importing.proposal import Proposal, propose
 from gui.importing.reading_choices import EncodingBox, NumberFormatBox

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from domain import wording
 from domain.checks import check
 from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
-from domain.text import wording
 from storage.api import Choices, Import, Survey, TableChange, interpret
 
 

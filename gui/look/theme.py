@@ -19,8 +19,8 @@ from PySide6.QtGui import (
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
-from gui.figures import style
 from gui.look.style_sheet import style_sheet
+from reporting import style
 
 Mode = Literal["system", "light", "dark"]
 _ICON_SHARE = 0.875  # of its box

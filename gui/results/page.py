@@ -5,10 +5,9 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
 
+from domain.comparisons.study import recommended
 from domain.results.run import Run
-from domain.study.study import recommended
-from domain.text.decisions import headline, idle_plants_sentence
-from domain.text.statuses import run_title, status_label, status_sentence
+from domain.results.statuses import run_title, status_label, status_sentence
 from gui.document import Document
 from gui.results.report_dialog import ReportDialog
 from gui.results.run_picker import RunPicker
@@ -40,6 +39,7 @@ from gui.widgets import (
     row,
     set_tone,
 )
+from reporting.text.decisions import headline, idle_plants_sentence
 
 _TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
     "Decision": {"Decision": DecisionTab},

@@ -8,14 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QCheckBox, QDialog, QLabel, QWidget
 
+from domain.comparisons.lacking import Lack, lacking
+from domain.comparisons.study import TODAY, Study, study_of
 from domain.results.run import Run
-from domain.study.lacking import Lack, lacking
-from domain.study.study import TODAY, Study, study_of
-from domain.text.wording import count, listing
+from domain.wording import count, listing
 from gui.document import Document
-from gui.figures import style
-from gui.figures.formats import REPORT_FORMATS, SECTIONS
-from gui.figures.report import write_report
 from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
@@ -23,9 +20,12 @@ from gui.solving.strip import ProgressStrip
 from gui.widgets import STRETCH, ChoiceBox, button, column, label, named, row, scrolling
 from gui.widgets.canvas import to_image
 from gui.work import tasks
+from reporting import style
+from reporting.formats import REPORT_FORMATS, SECTIONS
+from reporting.report import write_report
 
 if TYPE_CHECKING:
-    from gui.figures.report.report import Report
+    from reporting.report.report import Report
 
 _PAGE_WIDTH = 700
 _WORKBOOK = "A workbook has every figure and the full plan, so it has no sections to choose."
@@ -148,7 +148,7 @@ class ReportDialog(QDialog):
             sheet.setPixmap(QPixmap.fromImage(image))
 
     def _draw(self, key: tuple[str, tuple[str, ...]]) -> None:
-        from gui.figures.report.report import Report
+        from reporting.report.report import Report
 
         assert self._study
         report = self._report = self._report or Report(
@@ -188,7 +188,7 @@ class ReportDialog(QDialog):
 def _images(
     report: "Report", section: str, sections: tuple[str, ...], ratio: float
 ) -> list[QImage]:
-    from gui.figures.report.pdf import page_figure
+    from reporting.report.pdf import page_figure
 
     paper, images = report.paper, []
     dpi = 72 * ratio * _PAGE_WIDTH / (paper.width * paper.zoom)

@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import Qt, Signal
 
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.text.aim import Aim
-from domain.text.statuses import run_title, status_label
-from domain.text.wording import local_time
+from domain.results.statuses import run_title, status_label
+from domain.wording import local_time
 from gui.document import Document
 from gui.widgets import ChoiceBox, tooltip
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 
+from domain import wording
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.run import Progress, Run
@@ -18,7 +19,6 @@ from domain.scenarios.preview import Preview, preview_recipe, preview_reduction
 from domain.scenarios.recipes import Grid, Recipe, Sample, recalled, to_remember
 from domain.scenarios.reduce import reduce_scenarios
 from domain.scenarios.trial import Trial, try_on_fresh_sample
-from domain.text import wording
 from gui.document import Document
 from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
 from gui.scenarios.preview_card import PreviewCard

@@ -13,9 +13,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from domain import wording
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.run import Run
+from domain.results.statuses import run_title
 from domain.scenarios.recipes import (
     COST_RANGE,
     DEMAND_RANGE,
@@ -27,8 +29,6 @@ from domain.scenarios.recipes import (
     spaced,
 )
 from domain.scenarios.trial import LEAST_SAMPLE
-from domain.text import wording
-from domain.text.statuses import run_title
 from gui.widgets import label, row, tooltip, typed_over
 
 Spin = QSpinBox | QDoubleSpinBox

@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QComboBox
 
+from domain import wording
+from domain.results.aim import Aim
 from domain.scenarios.preview import Preview
 from domain.scenarios.trial import Trial
-from domain.text import wording
-from domain.text.aim import Aim
-from gui.figures import charts
 from gui.widgets import STRETCH, Card, label, row
 from gui.widgets.canvas import Chart
+from reporting import charts
 
 
 class PreviewCard(Card):

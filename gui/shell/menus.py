@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from domain.examples import EXAMPLES
-from domain.text.statuses import BASE_NAME
+from domain.results.statuses import BASE_NAME
 from gui import preferences
 from gui.document import Document
 from gui.files.exchange import Exchange

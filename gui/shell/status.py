@@ -6,8 +6,8 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QSizePolicy, QStatusBar, QWidget
 
+from domain import wording
 from domain.results.run import Progress
-from domain.text import wording
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import job_title, runner_for

@@ -14,16 +14,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from domain.comparisons.study import TODAY
 from domain.data.chain import Chain, fold
 from domain.data.kinds import SOURCE_KINDS
 from domain.data.tables import TABLES
 from domain.results.design import Design
 from domain.results.run import Run
+from domain.results.statuses import run_title
 from domain.results.summary import decision
 from domain.results.today import todays_design
-from domain.study.study import TODAY
-from domain.text.statuses import run_title
-from domain.text.wording import listing, number
+from domain.wording import listing, number
 from gui.document import Document
 from gui.solving.runner import runner_for
 from gui.widgets import (

@@ -3,18 +3,18 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Progress, Run
-from domain.text.aim import Aim
-from domain.text.decisions import headline
-from domain.text.statuses import is_proved_best, status_label, status_sentence
-from domain.text.wording import NO_VALUE, count, duration, gap_text, number
+from domain.results.statuses import is_proved_best, status_label, status_sentence
+from domain.wording import NO_VALUE, count, duration, gap_text, number
 from gui.document import Document
-from gui.figures import charts
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
 from gui.widgets.canvas import Chart
+from reporting import charts
+from reporting.text.decisions import headline
 from solver.api import WHAT_IF_KINDS, Job
 
 Point = tuple[float, float | None, float | None]  # seconds, best design, bound

@@ -5,10 +5,8 @@ from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import Problem
-from domain.text.decisions import headline
-from domain.text.report_facts import size_in_words
-from domain.text.statuses import BASE_NAME, status_label
-from domain.text.wording import count
+from domain.results.statuses import BASE_NAME, status_label
+from domain.wording import count
 from gui.document import Document
 from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
@@ -30,6 +28,8 @@ from gui.widgets import (
     menu_button,
     row,
 )
+from reporting.text.decisions import headline
+from reporting.text.report_facts import size_in_words
 from solver.api import WHAT_IF_KINDS, Job, JobKind
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 
+from domain.comparisons.study import TODAY, merged, with_findings
 from domain.data.problems import InputError, Problem
 from domain.results.known import known_designs
 from domain.results.run import Progress, Run, SolveSettings
+from domain.results.statuses import BASE_NAME
 from domain.results.today import todays_design
-from domain.study.study import TODAY, merged, with_findings
-from domain.text.statuses import BASE_NAME
 from gui.document import Document
 from gui.solving import memory
 from gui.work import tasks

@@ -1,7 +1,7 @@
 """One line of progress with a Stop button, for the pages that start jobs of their own."""
 
 from domain.results.run import Progress
-from domain.text.wording import duration
+from domain.wording import duration
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import Ending, job_title, runner_for

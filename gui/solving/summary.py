@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from domain.data.chain import Chain
-from domain.understanding.tables import StudyTables, study_tables
 from gui.document import Document
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Banner, Card, column, label, scrolling
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, amount
 from gui.work import tasks
+from reporting.tables.review import StudyTables, study_tables
 
 _ROWS_IN_SIGHT, _MOST_WARNINGS = 12, 5
 

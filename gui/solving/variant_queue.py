@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from domain.text.aim import Aim
-from domain.text.statuses import BASE_NAME, status_label
-from domain.text.wording import count
+from domain.results.aim import Aim
+from domain.results.statuses import BASE_NAME, status_label
+from domain.wording import count
 from gui.document import Document
 from gui.look import theme
 from gui.solving.runner import Ending, runner_for

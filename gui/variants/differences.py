@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QDialog, QTreeWidget, QTreeWidgetItem, QWidget
 
+from domain import wording
 from domain.data.chain import Chain, Row, fold
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from domain.data.variants import Change, Variant, find_variant
-from domain.text import wording
 from gui import preferences
 from gui.document import Document
 from gui.widgets import STRETCH, button, column, label, row

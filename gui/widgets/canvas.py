@@ -17,10 +17,10 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from gui import widgets
-from gui.figures import style
-from gui.figures.charts.axes import Tip
 from gui.look import theme
 from gui.work import tasks
+from reporting import style
+from reporting.charts.axes import Tip
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,7 +67,7 @@ def _render(
 
 
 class Chart(QWidget):
-    """One of `gui.figures.charts`. It is drawn only while visible, and only the latest is drawn."""
+    """One of `reporting.charts`. It is drawn only while visible, and only the latest is drawn."""
 
     picked = Signal(object)  # the key of the tip that was clicked
     drawn = Signal()

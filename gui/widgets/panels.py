@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from domain.text.wording import NO_VALUE
+from domain.wording import NO_VALUE
 from gui.widgets.controls import IconLabel, label, set_tone
 from gui.widgets.layouts import STRETCH, column, row
 

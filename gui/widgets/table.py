@@ -14,10 +14,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
-from domain.text.figures import Figures
 from gui import preferences
 from gui.look import theme
 from gui.widgets.table_model import Field, Index, Rows, RowsModel
+from reporting.tables.table import Figures
 from storage.api import clipboard
 
 _SAMPLED_ROWS, _WIDEST, _NARROWEST, _WRAPPED_ROWS = 60, 340, 70, 200

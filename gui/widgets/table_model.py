@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont
 
-from domain.text.wording import number
+from domain.wording import number
 from gui.look import theme
 from gui.widgets import tooltip
 

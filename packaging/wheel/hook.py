@@ -12,17 +12,17 @@ ROOT = HERE.parents[1]
 _MAIN = b"from chainplan import run\n\nif __name__ == '__main__':\n    raise SystemExit(run())\n"
 
 
-class Layout(BuildHookInterface):
+class PackageLayout(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         namespace = runpy.run_path(str(HERE / "namespace.py"))
-        face = namespace["qualified"]((HERE / "face.py").read_bytes())
+        public_api = namespace["qualified"]((HERE / "public_api.py").read_bytes())
         files = {"__main__.py": _MAIN, "py.typed": b""}
         if version == "editable":
             start = f"from chainplan._namespace import follow\n\nfollow({str(ROOT)!r}, globals())\n"
             files["__init__.py"] = start.encode()
             files["_namespace.py"] = (HERE / "namespace.py").read_bytes()
         else:
-            files["__init__.py"] = face
+            files["__init__.py"] = public_api
             for top in namespace["SOURCE"]:
                 for path in (*ROOT.glob(f"{top}.py"), *ROOT.glob(f"{top}/**/*.py")):
                     name = path.relative_to(ROOT).as_posix()

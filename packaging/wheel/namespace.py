@@ -10,7 +10,7 @@ from importlib.machinery import FileFinder, SourceFileLoader
 from pathlib import Path
 from typing import Any
 
-SOURCE = ("cli", "domain", "gui", "main", "solver", "storage")
+SOURCE = ("api", "cli", "domain", "gui", "main", "reporting", "solver", "storage")
 _IMPORT = re.compile(rf"^( *from )(?=({'|'.join(SOURCE)})(\.[\w.]+)? import )".encode(), re.M)
 
 
@@ -47,5 +47,5 @@ def follow(checkout: str, package: dict[str, Any]) -> None:
     """Fill the package, whose globals these are, from the checkout."""
     package["__path__"].append(checkout)
     sys.meta_path.insert(0, _Finder())
-    face = Path(checkout, "packaging", "wheel", "face.py")
-    exec(compile(qualified(face.read_bytes()), face, "exec"), package)
+    source = Path(checkout, "packaging", "wheel", "public_api.py")
+    exec(compile(qualified(source.read_bytes()), source, "exec"), package)

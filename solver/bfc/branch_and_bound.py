@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.lp.apart import solve_mip_heeding
 from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, MipRequest, Unbounded, Verdict
+from solver.lp.mip_subprocess import solve_mip_heeding
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram
 

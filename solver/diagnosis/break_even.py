@@ -11,8 +11,8 @@ from domain.data.problems import InputError, Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
-from domain.text.wording import listing, money, percent
-from domain.understanding.figures import reason_to_open_nothing
+from domain.review.estimates import reason_to_open_nothing
+from domain.wording import listing, money, percent
 from solver.formulation.designs import read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import mean_scenario

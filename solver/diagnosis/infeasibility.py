@@ -14,7 +14,7 @@ from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.text.wording import count, listing
+from domain.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.limits import MANY, Limit, is_obligation
 from solver.diagnosis.statements import amount, item_in, sold_in, statement, when

@@ -11,7 +11,7 @@ from domain.data.problems import Place, Problem
 from domain.resolving.distances import Site, road_distances
 from domain.resolving.obstacles import Route, delivery_obstacle, lane_obstacle
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.text.wording import count, listing, money
+from domain.wording import count, listing, money
 from solver.diagnosis.limits import Limit
 from solver.formulation.strategy import possible_assignments
 

@@ -14,9 +14,9 @@ from domain.results.run import StopSignal
 from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
 from solver.formulation.model import Model, formulate
-from solver.lp.apart import solve_mip_heeding
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest, MipState, SolverError
+from solver.lp.mip_subprocess import solve_mip_heeding
 from solver.program.scaling import scale
 from solver.program.trimming import trim
 from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram

@@ -10,7 +10,7 @@ from domain.resolving.resolved import ResolvedChain
 from domain.results.accounts import ScenarioResult
 from domain.results.measures import Measure
 from domain.results.run import Run, SolveSettings
-from domain.text.wording import count, listing
+from domain.wording import count, listing
 from solver.measures.singles import Relaxations
 
 NOT_REACHED = "The analysis ended before this was found."

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from domain.comparisons.frontier import NOISE, Point, efficient, efficient_points
 from domain.data.chain import Chain
 from domain.results.design import Design
-from domain.results.efficient import NOISE, Point, efficient, efficient_points
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.text.wording import percent
+from domain.wording import percent
 from solver.chains import solve
 
 MOST_SOLVES = 12

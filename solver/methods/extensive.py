@@ -7,8 +7,8 @@ from math import inf
 import numpy as np
 
 from solver.bfc.coordinator import Coordinator
-from solver.lp.apart import solve_mip_heeding
 from solver.lp.interface import MipRequest, MipState
+from solver.lp.mip_subprocess import solve_mip_heeding
 from solver.program.clock import Interrupted
 from solver.program.objective import Objective
 from solver.program.presolve import Bounds

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from domain.comparisons.close_calls import reversals
 from domain.data.chain import fold
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.what_if import WhatIf
-from domain.study.close_calls import reversals
 from solver.chains import beats, search, with_design_of
 from solver.what_ifs.series import Series, within
 

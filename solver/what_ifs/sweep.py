@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from domain.checks import checked
+from domain.comparisons.knobs import what_if_title
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import OnProgress, Run
 from domain.results.what_if import WhatIf
-from domain.study.knobs import what_if_title
 from solver.chains import beats, cost, model_to_cost, search, with_design_of
 from solver.what_ifs.series import Series, within
 

@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 from domain.data.chain import Cell, Row, fold
-from domain.data.columns import UNLIMITED
 from domain.data.tables import SETTINGS, TABLES, YES_NO, Column, Kind
+from domain.wording import UNLIMITED
 from storage.cells.numbers import NumberFormat, is_dash, read_number, write_number
 from storage.cells.sums import work_out
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from domain.data import limits
 from domain.data.chain import fold
 from domain.data.problems import Place, Problem
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.headers import OTHER_WORD, nearest
 from storage.cells.sheets import Raw, column_letters, figure, is_blank, is_figure, raw_text
 from storage.cells.units import Unit, read_unit

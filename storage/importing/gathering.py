@@ -9,7 +9,7 @@ from domain.data.chain import fold
 from domain.data.kinds import DEPOT
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.sheets import Raw, Sheet, raw_text
 from storage.importing import implied
 from storage.importing.accounting import layout_problems

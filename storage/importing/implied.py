@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from domain.data.chain import fold
-from domain.data.columns import UNLIMITED
 from domain.data.kinds import DEPOT
 from domain.data.outline import ONE_PRODUCT
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
+from domain.wording import UNLIMITED
 from storage.cells.headers import is_one_of
 from storage.cells.sheets import Raw, Sheet, raw_text
 from storage.cells.vocabulary import DEPOTS, MATERIALS, PRODUCTS

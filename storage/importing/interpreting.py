@@ -8,9 +8,9 @@ from typing import Any
 
 from domain.data import limits
 from domain.data.chain import Row
+from domain.data.misplaced_lanes import as_deliveries, lanes_to_markets, news_of_moving
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
-from domain.misplaced import as_deliveries, lanes_to_markets, news_of_moving
 from storage.cells.sheets import Sheet, cell_at, column_letters, raw_text
 from storage.importing.blank_keys import blank_key_doubts
 from storage.importing.evidence import decide, gather

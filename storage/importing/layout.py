@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES, Column, Table
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.parsing import parse_cell
 from storage.cells.sheets import Body, Marked, Raw, Sheet, is_empty, is_figure, raw_text
 from storage.importing.captions import Caption

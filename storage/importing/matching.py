@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from domain.data.problems import Place, Problem
 from domain.data.tables import TABLES
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.headers import OTHER_WORD, column_named, nearest, table_named
 from storage.cells.sheets import Sheet, is_empty, raw_text
 from storage.importing.outcome import Choices

@@ -11,7 +11,7 @@ from difflib import get_close_matches
 from domain.data.chain import Cell, fold
 from domain.data.problems import Problem
 from domain.data.tables import Column, Kind
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.headers import OTHER_WORD, table_named
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell

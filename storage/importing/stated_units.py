@@ -7,7 +7,7 @@ from typing import NamedTuple
 from domain.data.chain import Cell, Chain
 from domain.data.problems import Place, Problem
 from domain.data.tables import Column
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.parsing import as_number
 from storage.cells.sheets import Raw, raw_text
 from storage.cells.units import EFFORTS, PACKS, WEIGHTS, Unit, currencies, read_unit

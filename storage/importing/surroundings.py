@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.headers import BRACKETS, column_named, table_named
 from storage.cells.sheets import Raw, cell_at, is_blank, is_figure, raw_text
 from storage.cells.units import read_unit

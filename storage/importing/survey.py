@@ -10,7 +10,7 @@ from domain.data import limits
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES
-from domain.text.wording import listing
+from domain.wording import listing
 from storage.cells.headers import table_named
 from storage.cells.sheets import Sheet
 from storage.disk import reading

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from cli.app import main
-from domain.study.study import Study
-from gui.figures.report.pdf import page_figure
-from gui.figures.report.report import Report
+from domain.comparisons.study import Study
+from reporting.report.pdf import page_figure
+from reporting.report.report import Report
 from storage.api import load
 
 OF_PROFIT = re.compile(r"profit|a loss|revenue|\bearn|\bsold|-\d[\d,]{9}", re.IGNORECASE)

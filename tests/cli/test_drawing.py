@@ -10,7 +10,7 @@ import pytest
 from cli.app import main
 from domain.project import Project
 from storage.api import load, save
-from tests.gui.figures.cases import tiny_run
+from tests.reporting.cases import tiny_run
 
 SOUTH = {"plants": {"South": 1}, "sources": {"Stool": ["South"], "Plank": ["Sawmill"]}}
 

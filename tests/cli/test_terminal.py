@@ -10,8 +10,8 @@ from cli.terminal import print_json, print_lines, supervised
 from domain.examples import build
 from domain.examples.generator import paper_size_chain
 from domain.project import Project
+from domain.results.aim import Aim
 from domain.results.run import Progress
-from domain.text.aim import Aim
 from storage.api import save
 from tests.support.console import needs_signals, press_ctrl_c, started
 

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from domain import compare
+from domain.comparisons import differences as compare
 from domain.data.chain import make_row
 from domain.results.design import Design
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH

@@ -6,15 +6,15 @@ import pytest
 
 from domain.data.chain import Chain
 from domain.examples import build
-from domain.finance import statements
 from domain.finance.cash import cash_flow
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
 from domain.finance.spend import vendor_spend
+from domain.results.aim import Aim
 from domain.results.plan import Activity, Plan, Sale, Shipment
 from domain.results.summary import expected_accounts, expected_totals
 from domain.results.today import todays_design
-from domain.text.aim import Aim
+from reporting.tables import money as statements
 from solver.chains import evaluate, solve
 from tests.domain.workshop_runs import NORTH
 from tests.solver.test_agreement import seeds

@@ -10,9 +10,9 @@ from domain.finance.flows import flows
 from domain.results.plan import Activity, Plan, Sale, Shipment
 from domain.results.run import Run, SolveSettings
 from domain.results.summary import expected_totals
-from domain.understanding.market_sizes import market_sizes
+from domain.review.market_sizes import market_sizes
 from solver.chains import solve
-from tests.gui.figures.cases import tiny_run
+from tests.reporting.cases import tiny_run
 from tests.support.random_networks import random_network
 
 

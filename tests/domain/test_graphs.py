@@ -5,7 +5,7 @@ from domain.data.chain import Chain, make_row
 from domain.data.problems import InputError
 from domain.examples import build
 from domain.results.design import Design
-from tests.gui.figures.cases import tiny_run
+from tests.reporting.cases import tiny_run
 
 
 def names(graph, **wanted):

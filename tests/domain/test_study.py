@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import pytest
 
+from domain.comparisons.lacking import lacking
+from domain.comparisons.study import TODAY, recommended, study_of
 from domain.examples import build
 from domain.project import Project
 from domain.results.measures import Analysis
 from domain.results.run import Run, SolveSettings
 from domain.results.what_if import Knob, WhatIf
-from domain.study.lacking import lacking
-from domain.study.side_by_side import data_change_in_words
-from domain.study.study import TODAY, recommended, study_of
-from domain.text.wording import rounded
+from domain.wording import rounded
+from reporting.tables.side_by_side import data_change_in_words
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 
 

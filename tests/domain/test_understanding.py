@@ -2,9 +2,9 @@ import pytest
 
 from domain.checks import checked
 from domain.results.design import Design
-from domain.text.decisions import idle_plants_sentence
-from domain.understanding.figures import period_lines, product_lines, reason_to_open_nothing
-from domain.understanding.tables import study_tables
+from domain.review.estimates import period_lines, product_lines, reason_to_open_nothing
+from reporting.tables.review import study_tables
+from reporting.text.decisions import idle_plants_sentence
 from solver.chains import evaluate, solve
 from tests.domain.editing import TINY, adding, having
 from tests.support.random_networks import random_network

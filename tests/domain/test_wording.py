@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from domain import wording
 from domain.results.run import SolveSettings
-from domain.text import wording
-from domain.text.statuses import (
+from domain.results.statuses import (
     is_proved_best,
     run_title,
     settings_summary,

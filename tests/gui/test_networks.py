@@ -6,19 +6,20 @@ import networkx as nx
 import openpyxl
 import pytest
 
+from domain.comparisons.study import Study
 from domain.graphs import products
 from domain.project import Project
 from domain.results.run import SolveSettings
 from domain.results.summary import expected_totals
-from domain.study.study import Study
-from gui.figures.diagrams.diagram import build
-from gui.figures.diagrams.export import graphml
-from gui.figures.diagrams.view import KINDS, NothingToDraw, View
-from gui.figures.formats import SECTIONS
-from gui.figures.report.report import Report
 from gui.work import tasks
+from reporting.diagrams.diagram import build
+from reporting.diagrams.export import graphml
+from reporting.diagrams.view import KINDS, NothingToDraw, View
+from reporting.formats import SECTIONS
+from reporting.report.report import Report
+from reporting.workbook.report import report_bytes
 from solver.measures.analysis import analyze
-from storage.api import load, report_workbook, save
+from storage.api import load, save
 from tests.support.random_networks import random_network
 
 
@@ -37,7 +38,7 @@ def test_a_run_is_stored_drawn_and_reported(user, tmp_path, seed):
         user.window.grab()
         tasks.wait_for_all()
     assert Report(Study(run), ".pdf" if seed % 2 else ".pptx").file(SECTIONS)[:2] in (b"%P", b"PK")
-    book = openpyxl.load_workbook(io.BytesIO(report_workbook(Study(run))))
+    book = openpyxl.load_workbook(io.BytesIO(report_bytes(Study(run))))
     if run.plan:
         total = sum(row[2] for row in list(book["By period"].values)[1:])
         assert total == pytest.approx(run.expected_cost or run.expected_profit, abs=1e-6)

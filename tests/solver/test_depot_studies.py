@@ -6,7 +6,7 @@ from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import SolveSettings
 from domain.results.today import todays_design
-from domain.text.decisions import decision_sentences, headline
+from reporting.text.decisions import decision_sentences, headline
 from solver.chains import evaluate, solve
 from solver.diagnosis.unbounded import check_for_solving
 from solver.measures.analysis import analyze

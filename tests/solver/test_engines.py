@@ -14,7 +14,8 @@ from domain.examples.generator import paper_size_chain
 from domain.results.run import ENGINES, SolveSettings
 from solver.chains import solve
 from solver.formulation.model import formulate
-from solver.lp import apart, highs, scip
+from solver.lp import highs, scip
+from solver.lp import mip_subprocess as apart
 from solver.lp.engines import open_lp, solve_mip
 from solver.lp.interface import MipRequest, SolverError, Verdict
 from solver.program.clock import Interrupted

@@ -7,14 +7,14 @@ from math import inf
 
 import pytest
 
+from domain.comparisons import knobs
+from domain.comparisons.close_calls import close_calls, summary
+from domain.comparisons.sweeps import overview_sentences, sweeps_of, swings_of
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
 from domain.examples import build
 from domain.results.design import Design
 from domain.results.what_if import Knob, WhatIf
-from domain.study import knobs
-from domain.study.close_calls import close_calls, summary
-from domain.study.sweeps import overview_sentences, sweeps_of, swings_of
 from solver.chains import evaluate, solve
 from solver.jobs import Job, run_job
 from tests.solver.test_agreement import seeds

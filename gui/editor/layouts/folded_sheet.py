@@ -7,11 +7,11 @@ from operator import itemgetter
 from typing import Any
 
 from domain.data.chain import Cell, Row, fold
-from domain.data.columns import UNLIMITED
 from domain.data.edits import Edited
 from domain.data.problems import Place
 from domain.data.tables import Column, Kind
 from domain.resolving.inheriting import Inherited
+from domain.wording import UNLIMITED
 from gui.editor.layouts.sheets import Sheet
 
 TOTAL_CAPACITY = Column(

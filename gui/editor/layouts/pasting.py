@@ -7,11 +7,11 @@ from itertools import count
 from operator import eq
 from typing import NamedTuple
 
+from domain import wording
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.edits import Edited
 from domain.data.problems import Problem, renumbered
 from domain.data.tables import SETTINGS, TABLES
-from domain.text import wording
 from gui.editor.layouts.blocks import Block, Outcome, rewrite
 from gui.editor.layouts.sheets import SettingsSheet, Sheet
 from storage.api import (

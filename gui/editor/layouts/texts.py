@@ -3,7 +3,7 @@
 from domain.data.chain import Chain
 from domain.data.problems import Place
 from domain.data.tables import TABLES, Column
-from domain.text.wording import listing
+from domain.wording import listing
 from gui.editor.layouts.sheets import Sheet
 
 

@@ -8,10 +8,10 @@ from typing import TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
+from domain import wording
 from domain.data import edits
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from domain.text import wording
 from gui.editor.layouts import blocks
 from gui.editor.layouts.blocks import Block, Outcome
 from gui.editor.view.grid import Grid

@@ -18,7 +18,7 @@ from domain.data.chain import Chain, fold
 from domain.data.edits import with_cell
 from domain.data.tables import PLACES, TABLES
 from domain.gazetteer import CREDIT, Found, Gazetteer, Town
-from domain.text.wording import count, listing
+from domain.wording import count, listing
 from gui.document import Document
 from gui.editor.view.delegate import LEFT
 from gui.look import theme

@@ -3,7 +3,7 @@
 from functools import partial
 
 from domain.data.problems import InputError
-from domain.text.wording import count
+from domain.wording import count
 from gui.document import Document
 from gui.widgets import Banner, button, dialogs
 from gui.widgets.waiting import wait_for

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from domain.misplaced import as_deliveries, lanes_to_markets, news_of_moving
+from domain.data.misplaced_lanes import as_deliveries, lanes_to_markets, news_of_moving
 from gui.editor.view.grid import Grid
 
 

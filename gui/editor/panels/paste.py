@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtGui import QGuiApplication
 
-from domain import compare
+from domain.comparisons import differences as compare
 from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from gui.editor.layouts.blocks import Block, Outcome

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
+from domain import wording
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
-from domain.text import wording
 from gui.document import Document
 from gui.editor.layouts import guidance
 from gui.editor.layouts.texts import place_title

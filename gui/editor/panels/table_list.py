@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
+from domain import wording
 from domain.data.tables import TABLES
-from domain.text import wording
 from gui import preferences, widgets
 from gui.document import Document
 from gui.editor.layouts import folding, guidance

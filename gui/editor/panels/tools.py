@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolBar, QWidget
 
-from domain.text.wording import listing
+from domain.wording import listing
 from gui import preferences
 from gui.editor.layouts.period_sheet import can_spread
 from gui.editor.panels.table_actions import TableActions

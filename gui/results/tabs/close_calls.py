@@ -3,17 +3,17 @@
 from dataclasses import replace
 from functools import partial
 
+from domain.comparisons.close_calls import close_calls, reversals, summary
 from domain.results.run import Run
-from domain.study import tables
-from domain.study.close_calls import close_calls, reversals, summary
-from domain.text.decisions import site_noun
-from domain.text.wording import count
+from domain.wording import count
 from gui.document import Document
-from gui.figures import charts
 from gui.results.tabs.what_if_tab import WhatIfTab
 from gui.widgets import Card, button, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
+from reporting import charts
+from reporting.tables import what_ifs as tables
+from reporting.text.decisions import site_noun
 
 _TONES = {"Close call": "warning", "Unsettled": "muted"}
 

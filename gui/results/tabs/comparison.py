@@ -5,19 +5,19 @@ from math import inf
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from domain import compare
+from domain.comparisons import differences as compare
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.text.aim import Aim
-from domain.text.decisions import idle_plants_sentence
-from domain.text.statuses import status_sentence
-from domain.text.wording import count, money
-from gui.figures import charts
+from domain.results.statuses import status_sentence
+from domain.wording import count, money
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, amount
 from gui.work import tasks
+from reporting import charts
+from reporting.text.decisions import idle_plants_sentence
 
 
 def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:

@@ -6,15 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from domain.finance.spend import Spend, vendor_spend
-from domain.finance.statements import spend_table
 from domain.results import risk, summary
+from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.text import run_tables
-from domain.text.aim import Aim
-from domain.text.decisions import expansion_sentences, site_noun
-from domain.text.statuses import is_proved_best, settings_summary
-from domain.text.wording import (
+from domain.results.statuses import is_proved_best, settings_summary
+from domain.wording import (
     NO_VALUE,
     count,
     duration,
@@ -32,6 +29,9 @@ from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
+from reporting.tables import run as run_tables
+from reporting.tables.money import spend_table
+from reporting.text.decisions import expansion_sentences, site_noun
 
 _NEXT = {
     "Close calls": ("swap-horizontal", "Why not another?", "Reverse each decision."),

@@ -2,20 +2,20 @@
 
 from functools import partial
 
-from domain.finance import statements
+from domain.comparisons.study import name_of_given, todays_run
 from domain.finance.cash import Cash, cash_flow
 from domain.finance.margins import Margins, margins_of
+from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.today import todays_design
-from domain.study.study import name_of_given, todays_run
-from domain.text.aim import Aim
 from gui.document import Document
-from gui.figures import charts
-from gui.figures.charts.axes import titled
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, button, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
+from reporting import charts
+from reporting.charts.axes import titled
+from reporting.tables import money as statements
 
 
 class CashTab(RunTab):

@@ -6,19 +6,19 @@ from math import inf
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from domain.finance.reach import Band, distance_bands
-from domain.finance.statements import band_table
+from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.summary import expected_totals, likely_expansions
-from domain.text.aim import Aim
-from domain.text.decisions import site_noun
-from domain.text.wording import listing, percent
+from domain.wording import listing, percent
 from gui.document import Document
-from gui.figures import charts
 from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import STRETCH, Card, ChoiceBox, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
+from reporting import charts
+from reporting.tables.money import band_table
+from reporting.text.decisions import site_noun
 
 
 def _halves(left: QWidget, right: QWidget | QBoxLayout) -> QBoxLayout:

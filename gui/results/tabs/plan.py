@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
 from domain.results.summary import expected_totals, scenario_weights
-from domain.text.run_tables import plan_columns, plan_titles
-from domain.text.wording import count, money, number
+from domain.wording import count, money, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, ChoiceBox, button, column, label, row
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, Rows, amount
+from reporting.tables.run import plan_columns, plan_titles
 
 _MONEY = ("cost", "revenue")
 

@@ -2,22 +2,22 @@
 
 from functools import partial
 
-from domain.finance.statements import period_accounts, periods_title
 from domain.results.accounts import ACCOUNT_TITLES
+from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.summary import accounts_in_use, expected_accounts
-from domain.text.aim import Aim
-from domain.text.figures import Figures
-from domain.text.run_tables import account_figures
-from domain.text.wording import percent
+from domain.wording import percent
 from gui.document import Document
-from gui.figures import charts
-from gui.figures.charts.axes import titled
 from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import Card, ChoiceBox, column, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.widgets.table_model import Field, amount
+from reporting import charts
+from reporting.charts.axes import titled
+from reporting.tables.money import period_accounts, periods_title
+from reporting.tables.run import account_figures
+from reporting.tables.table import Figures
 
 
 def scenario_chart_height(scenarios: int) -> int:

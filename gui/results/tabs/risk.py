@@ -2,18 +2,18 @@
 
 from PySide6.QtCore import QModelIndex
 
-from domain.results.efficient import Point
+from domain.comparisons.frontier import Point
+from domain.comparisons.study import frontier_of, is_traced
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.study import tables
-from domain.study.study import frontier_of, is_traced
-from domain.text.aim import Aim
-from domain.text.wording import percent
+from domain.wording import percent
 from gui.document import Document
-from gui.figures import charts
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, button, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
+from reporting import charts
+from reporting.tables import what_ifs as tables
 
 
 class RiskTab(RunTab):

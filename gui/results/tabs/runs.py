@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex
 
+from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.text.aim import Aim
-from domain.text.statuses import findings_of, run_title, settings_summary, status_label
-from domain.text.wording import duration, gap_text, local_time
+from domain.results.statuses import findings_of, run_title, settings_summary, status_label
+from domain.wording import duration, gap_text, local_time
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, button, column, dialogs, row

@@ -3,11 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from domain.comparisons import knobs
 from domain.data.kinds import FACTOR_PLACES
 from domain.data.problems import InputError
 from domain.results.run import Run
 from domain.results.what_if import Knob, WhatIf
-from domain.study import knobs
 from gui import preferences
 from gui.widgets import ChoiceBox, button, label, named, row
 from storage.api import cell_text, read_values

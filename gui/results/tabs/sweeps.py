@@ -1,23 +1,24 @@
 """What would change the design: sweeps of a factor or a setting, and their overview."""
 
+from domain.comparisons import knobs
+from domain.comparisons.sweeps import Point, Sweep, overview_sentences, sweeps_of, swings_of
 from domain.data.chain import fold
 from domain.data.edits import free_name
 from domain.data.problems import InputError, Problem
 from domain.results.run import Run
 from domain.results.what_if import Knob, WhatIf
-from domain.study import knobs, tables
-from domain.study.sweeps import Point, Sweep, overview_sentences, sweeps_of, swings_of
-from domain.text.figures import Figures
-from domain.text.wording import percent
+from domain.wording import percent
 from gui.document import Document
-from gui.figures import charts
-from gui.figures.charts.axes import titled
 from gui.results.tabs.sweep_form import SweepForm
 from gui.results.tabs.what_if_tab import WhatIfTab
 from gui.widgets import STRETCH, Banner, Card, ChoiceBox, EmptyState, button, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.work import tasks
+from reporting import charts
+from reporting.charts.axes import titled
+from reporting.tables import what_ifs as tables
+from reporting.tables.table import Figures
 
 OVERVIEW = Knob("overview")
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QStackedLayout
 
 from domain.results.run import Run
-from domain.text.statuses import run_title
+from domain.results.statuses import run_title
 from gui.document import Document
 from gui.solving.runner import runner_for
 from gui.widgets import ChoiceBox, EmptyState, LazyWidget, button, scrolling

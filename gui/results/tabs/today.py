@@ -1,9 +1,9 @@
 """A given design, such as today's network, against the best one for the same data."""
 
+from domain.comparisons.study import merit, share_data
 from domain.results.run import Run
+from domain.results.statuses import is_proved_best, run_title
 from domain.results.today import todays_design
-from domain.study.study import merit, share_data
-from domain.text.statuses import is_proved_best, run_title
 from gui.document import Document
 from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab

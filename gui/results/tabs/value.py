@@ -1,11 +1,20 @@
 """What the design is worth: the paper's measures in plain words, with their designs and spread."""
 
-from domain.compare import side_by_side
+from domain.comparisons.differences import side_by_side
+from domain.comparisons.study import with_findings
+from domain.results.aim import PROFIT, Aim
 from domain.results.measures import Analysis
 from domain.results.run import Run
-from domain.study.study import with_findings
-from domain.text.aim import PROFIT, Aim
-from domain.text.measure_wording import (
+from domain.wording import NO_VALUE, duration, money, number, percent
+from gui.document import Document
+from gui.results.tabs.comparison import show_designs
+from gui.results.tabs.tab import RunTab
+from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
+from gui.widgets.canvas import Chart
+from gui.widgets.table import Table
+from gui.widgets.table_model import Field, Rows
+from reporting import charts
+from reporting.tables.measures import (
     STATISTICS_TITLES,
     as_read,
     measure_text,
@@ -13,15 +22,6 @@ from domain.text.measure_wording import (
     statistics_rows,
     terms,
 )
-from domain.text.wording import NO_VALUE, duration, money, number, percent
-from gui.document import Document
-from gui.figures import charts
-from gui.results.tabs.comparison import show_designs
-from gui.results.tabs.tab import RunTab
-from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
-from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
-from gui.widgets.table_model import Field, Rows
 
 _LEADING = ("vss", "evpi", "eev", "ws")
 _LADDER = ("lp", "ev", "ws", "rp", "eev", "sr")

@@ -6,10 +6,10 @@ from dataclasses import replace
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QBoxLayout, QPushButton
 
+from domain.comparisons.study import with_findings
 from domain.results.run import Run
+from domain.results.statuses import is_proved_best
 from domain.results.what_if import WhatIf
-from domain.study.study import with_findings
-from domain.text.statuses import is_proved_best
 from gui.document import Document
 from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cli.library import chains
+from api import chains
 from domain.checks import check, overruled, variant_problems
 from domain.data.edits import fixed
 from domain.data.problems import Place

@@ -3,7 +3,7 @@ from dataclasses import replace
 from domain.results import summary
 from domain.results.design import Design
 from domain.results.plan import DemandServed, Plan
-from domain.text.decisions import decision_sentences, headline
+from reporting.text.decisions import decision_sentences, headline
 from tests.domain.workshop_runs import CHAIN, NORTH
 
 

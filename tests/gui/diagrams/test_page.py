@@ -9,11 +9,11 @@ from domain.data.problems import Place
 from domain.project import Project
 from gui.diagrams.page import DiagramsPage
 from gui.document import Document
-from gui.figures.diagrams import diagram as diagrams
-from gui.figures.diagrams.view import KINDS
 from gui.widgets import dialogs
 from gui.work import tasks
-from tests.gui.figures.cases import served_run, tiny_run
+from reporting.diagrams import diagram as diagrams
+from reporting.diagrams.view import KINDS
+from tests.reporting.cases import served_run, tiny_run
 
 
 def settle():

@@ -5,13 +5,13 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
+from domain.comparisons.study import frontier_of
 from domain.data.problems import Place, Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
 from domain.results.summary import expected_accounts
-from domain.study.study import frontier_of
-from domain.text.wording import money
+from domain.wording import money
 from gui.results.page import ResultsPage
 from gui.results.report_dialog import ReportDialog
 from gui.solving.design_dialog import DesignDialog

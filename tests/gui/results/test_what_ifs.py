@@ -6,10 +6,10 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from domain.results.what_if import Knob, WhatIf
-from gui.figures.formats import SECTIONS
 from gui.results.page import ResultsPage
 from gui.results.report_dialog import ReportDialog
 from gui.solving.runner import runner_for
+from reporting.formats import SECTIONS
 from solver.chains import solve
 from storage.api import load, save
 from tests.domain.workshop_runs import CHAIN

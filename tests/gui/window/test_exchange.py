@@ -10,7 +10,7 @@ from domain import examples
 from gui.importing.dialog import ImportDialog
 from gui.results.report_dialog import ReportDialog
 from gui.work import tasks
-from tests.gui.figures.cases import tiny_run
+from tests.reporting.cases import tiny_run
 
 
 @pytest.fixture

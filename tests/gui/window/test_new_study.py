@@ -6,11 +6,11 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QTableView, QTabWidget, QWidget
 
 from domain.data.problems import Place
-from gui.figures.diagrams.diagram import build
-from gui.figures.diagrams.view import KINDS, View
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
 from gui.work import tasks
+from reporting.diagrams.diagram import build
+from reporting.diagrams.view import KINDS, View
 from tests.support import verify
 
 # The depot problem of H. P. Williams, Model Building in Mathematical Programming.

@@ -5,9 +5,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from gui.figures.diagrams.view import KINDS
 from gui.solving.runner import runner_for
 from gui.work import tasks
+from reporting.diagrams.view import KINDS
 from tests.solver import misbehaving
 from tests.support import verify
 

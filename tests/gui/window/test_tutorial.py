@@ -5,11 +5,11 @@ import re
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from domain.results.run import SolveSettings
-from domain.text.decisions import headline
 from gui.editor.panels.coordinates import CoordinatesDialog
 from gui.scenarios.dialog import ScenariosDialog
 from gui.shell.manual import DOCS
 from gui.work import tasks
+from reporting.text.decisions import headline
 from solver.chains import solve
 from solver.measures.analysis import analyze
 

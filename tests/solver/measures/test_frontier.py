@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
+from domain.comparisons.frontier import tail_profit
 from domain.results import risk
-from domain.results.efficient import tail_profit
 from domain.results.run import SolveSettings
 from solver.chains import solve
 from solver.measures.frontier import frontier

@@ -8,7 +8,7 @@ from pytest import approx
 from domain.results.design import Design
 from domain.results.measures import MEASURES, Analysis, Measure
 from domain.results.run import SolveSettings
-from domain.text.measure_wording import measure_text, sentences
+from reporting.tables.measures import measure_text, sentences
 from solver.chains import evaluate
 from solver.measures.analysis import analyze
 from solver.measures.estimates import excess

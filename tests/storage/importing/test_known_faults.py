@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cli.library.chains import check, read
+from api.chains import check, read
 from domain.checks import checked
 from domain.data.problems import InputError
 from domain.data.tables import TABLES

@@ -1,1 +1,0 @@
-"""What `import chainplan` offers. The commands are built on it."""

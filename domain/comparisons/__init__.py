@@ -1,0 +1,1 @@
+"""What several runs say together: differences, close calls, sweeps and the frontier."""

@@ -1,0 +1,150 @@
+"""What can be swept in a chain, over which values, and in what words."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from domain.data.chain import Chain, fold
+from domain.data.kinds import DEPOT, FACTOR_PLACES, PLANT, ROUTE_KINDS, VENDOR
+from domain.data.problems import InputError, Problem
+from domain.results.design import Design
+from domain.results.summary import decision
+from domain.results.what_if import VARIABLES, Knob, WhatIf
+from domain.wording import listing, number, percent, rounded
+
+SWING = 0.2  # of the overview, down and up
+_MOST_COUNTS = 10
+TITLES = {
+    "demand": "Demand",
+    "price": "Prices",
+    "purchase_cost": "Purchase costs",
+    "production_cost": "Production costs",
+    "freight": "Freight",
+    "max_depots": "Most depots",
+    "max_plants": "Most plants",
+    "max_end_products": "Most end products",
+    "initial_budget": "Budget at the start",
+    "discount_rate": "Discount rate",
+    "circuity": "Road factor",
+}
+COUNTED = {"max_depots": DEPOT, "max_plants": PLANT}
+_PREPOSITIONS = {"demand": "in", "price": "in", "production_cost": "at"}
+
+
+def knob_title(knob: Knob) -> str:
+    of = f" of {knob.item}" if knob.item else ""
+    at = f" {_PREPOSITIONS.get(knob.what, 'from')} {knob.place}" if knob.place else ""
+    return TITLES[knob.what] + of + at
+
+
+def value_text(what_if: WhatIf, currency: str = "") -> str:
+    knob, value = what_if
+    if knob.is_factor:
+        return "as it is" if value == 1 else f"{round(100 * (value - 1), 6):+,g}%".replace("-", "−")
+    if knob.what == "initial_budget":
+        return rounded(value, currency, 4)
+    return percent(value) if knob.what == "discount_rate" else number(value)
+
+
+def what_if_title(what_if: WhatIf, chain: Chain) -> str:
+    return f"{knob_title(what_if.knob)} {value_text(what_if, chain.currency)}"
+
+
+def variables_of(chain: Chain) -> list[str]:
+    """Those that this chain has something for."""
+
+    def has(table: str, *columns: str) -> bool:
+        return any(cell for column in columns for cell in chain.column(table, column))
+
+    def has_costs(sites: dict[str, object]) -> bool:
+        rows = (*chain.records("sources"), *chain.records("source_costs"))
+        return any(row["unit_cost"] and fold(row["site"]) in (*sites, "") for row in rows)
+
+    routes = [route.table for route in ROUTE_KINDS]
+    components = set(map(fold, chain.column("bom", "component")))
+    ends = [r for r in chain.records("items") if fold(r["item"]) not in components]
+    present = {
+        "price": not chain.is_cost_study,
+        "purchase_cost": bool(chain.sites(VENDOR)) and has_costs({**chain.sites(VENDOR)}),
+        "production_cost": has_costs({**chain.sites(PLANT)}),
+        "freight": any(has(table, "unit_cost", "distance_cost") for table in routes),
+        "max_depots": bool(chain.sites(DEPOT)),
+        "max_plants": len(chain.sites(PLANT)) > 1,
+        "max_end_products": len(ends) > 1,
+        "initial_budget": has("capacity_levels", "investment"),
+        "circuity": any(has(table, "distance_cost", "max_distance") for table in routes),
+    }
+    return [what for what in TITLES if present.get(what, True)]
+
+
+def overview(chain: Chain) -> list[WhatIf]:
+    factors = [what for what in variables_of(chain) if what in FACTOR_PLACES]
+    return [WhatIf(Knob(what), 1 + side * SWING) for what in factors for side in (-1, 1)]
+
+
+def usual_values(knob: Knob, chain: Chain, design: Design | None) -> list[float]:
+    """Around what the data has, or what the design uses."""
+    now, chosen = knob.value_in(chain), decision(chain, design or Design())
+    if knob.is_factor:
+        return [0.5, 0.8, 1.0, 1.2, 1.5, 2.0]
+    if knob.what == "discount_rate":
+        return sorted({0.0, 0.04, 0.08, 0.12, 0.2, now or 0.0})
+    if knob.what == "circuity":
+        return sorted({1.0, 1.2, 1.4, 1.6, now or 1.0})
+    if knob.what == "initial_budget":
+        typed = (cell for cell in chain.column("capacity_levels", "investment"))
+        usual = now or chosen.investment or sum(c for c in typed if isinstance(c, int | float)) / 2
+        return sorted({float(f"{usual * share:.12g}") for share in (0.5, 0.75, 1, 1.25, 1.5)})
+    if kind := COUNTED.get(knob.what):
+        used, most = sum(each.kind == kind for each in chosen.plants), len(chain.sites(kind))
+    else:
+        used, most = len(chosen.end_products), len(chain.names("items"))
+    top = most if design is None else min(most, used + (2 if used == now else 1))
+    step = -(-top // _MOST_COUNTS) or 1
+    return sorted({*range(1, top + 1, step), top, max(min(used, top), 1)})
+
+
+def checked_knob(chain: Chain, what: str, item: str | None, place: str | None) -> Knob:
+    """With its names as the chain spells them. Raises InputError for one that it does not have."""
+    what = _known(fold(what).replace("-", "_"), VARIABLES, "something that can be varied")
+    if what not in FACTOR_PLACES:
+        if item is not None or place is not None:
+            raise InputError(f"{what} is a setting, so it has no item or place. Leave those out.")
+        return Knob(what)
+    if what == "price" and chain.is_cost_study:
+        raise InputError("A study of cost has no prices to vary. Choose something else.")
+    kinds = FACTOR_PLACES[what]
+    places = [name for name, _ in chain.sites(*kinds).values()]
+    noun = f"a {listing(kind.name for kind in kinds).replace(' and ', ' or ')}"
+    return Knob(
+        what,
+        None if item is None else _known(item, chain.names("items"), "an item"),
+        None if place is None else _known(place, places, noun),
+    )
+
+
+def _known(name: str, names: Sequence[str], noun: str) -> str:
+    if found := next((each for each in names if fold(each) == fold(name)), None):
+        return found
+    near = get_close_matches(name, names, 1)
+    choices = f"Choose among {listing(names, 12)}." if names else "This chain has none."
+    raise InputError(f"{name} is not {noun}. {f'Did you mean {near[0]}?' if near else choices}")
+
+
+def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
+    """What a value brings about, such as a negative factor, or one with nothing to multiply."""
+    from domain.checks import check  # and with it NumPy, which `import chainplan` does not load
+
+    before = {problem.text for problem in check(chain)}
+    found: dict[str, Problem] = {}
+    for what_if in what_ifs:
+        for problem in check(what_if.apply(chain)):
+            is_about_it = problem.is_error or problem.table in ("factors", "settings")
+            if is_about_it and problem.text not in before and not problem.related:
+                message = f"{what_if.knob.what} at {what_if.value:g}: {problem.message}"
+                remedy = problem.remedy if problem.is_error else ""
+                found.setdefault(problem.message, Problem(None, message, remedy, problem.severity))
+    knobs = {each.knob.what for each in what_ifs} - set(variables_of(chain))
+    idle = (
+        Problem(None, f"This chain has nothing that {k} changes.", "", "warning") for k in knobs
+    )
+    return [*found.values()] or [*idle]

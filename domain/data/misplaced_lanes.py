@@ -1,0 +1,42 @@
+"""Lanes that end at a market, which are deliveries."""
+
+from collections.abc import Sequence
+
+from domain.data.chain import Chain, Row, fold
+from domain.data.tables import TABLES
+from domain.wording import count, listing
+
+_KEYS = len(TABLES["deliveries"].keys)  # both tables have the same columns, by other names
+
+
+def lanes_to_markets(chain: Chain) -> list[int]:
+    """The rows whose destination is a market and no plant, and whose item could be delivered."""
+    markets = set(map(fold, chain.names("markets"))) - set(map(fold, chain.names("plants")))
+    rows = chain.rows("lanes")
+    ends = {end for end in {row[2] for row in rows} if fold(end) in markets}
+    raw = {fold(item) for item, kind, *_ in chain.rows("items") if fold(kind) == "raw"}
+    return [at for at, row in enumerate(rows) if row[2] in ends and fold(row[0]) not in raw]
+
+
+def as_deliveries(chain: Chain, lanes: Sequence[int], replacing: bool = False) -> Chain:
+    """They go to the end. With `replacing`, the deliveries that have their keys make way."""
+    leaving, rows = set(lanes), chain.rows("lanes")
+    moved = [rows[index] for index in lanes]
+    outdated = set(map(_keys, moved)) if replacing else set()
+    kept = [row for row in chain.rows("deliveries") if _keys(row) not in outdated]
+    chain = chain.with_rows("lanes", (row for at, row in enumerate(rows) if at not in leaving))
+    return chain.with_rows("deliveries", [*kept, *moved])
+
+
+def news_of_moving(chain: Chain, lanes: Sequence[int]) -> str:
+    """`chain` is as it was before."""
+    markets = list(dict.fromkeys(str(chain.rows("lanes")[index][2]) for index in lanes))
+    are, went = "is a market" if len(markets) == 1 else "are markets", count(len(lanes), "lane")
+    news = f"{listing(markets, 3)} {are}, so {went} went to Deliveries."
+    if not chain.rows("deliveries"):
+        news += " From now on, a market is served only where a row of Deliveries matches."
+    return news
+
+
+def _keys(row: Row) -> tuple[str, ...]:
+    return tuple(map(fold, row[:_KEYS]))

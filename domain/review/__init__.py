@@ -1,0 +1,1 @@
+"""What the data says before any solve: does each product pay, and is there room?"""

@@ -1,0 +1,154 @@
+"""Margins, and demand against capacity, worked out from the data alone."""
+
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.data.limits import BOM_DEPTH
+from domain.resolving.resolved import Floats, ResolvedChain
+from domain.wording import listing, money
+
+
+class ProductLine(NamedTuple):
+    """Of one unit, by the best way to each market, weighted by demand. None with no way."""
+
+    product: str
+    price: float | None
+    cost: float | None  # of all that goes into it, and of delivery; nothing that is paid once
+    margin: float | None
+    demand: float  # expected, over the horizon
+
+
+class PeriodLine(NamedTuple):
+    period: str
+    demand: float  # expected, in units of all products
+    highest_demand: float  # of any scenario
+    load: float  # the least capacity of plants that this takes
+    highest_load: float
+    capacity: float  # of all plants that may open, at all their levels
+
+
+def product_lines(data: ResolvedChain) -> list[ProductLine]:
+    source, outlet = np.array(data.channels, dtype=int).reshape(-1, 2).T
+    price = _mean(data, data.unit_profit.values)
+    cost = _cheapest(data)[source] + _mean(data, data.delivery_cost.values)
+    best = np.full(len(data.outlets), -1)
+    order = np.argsort(price - cost)
+    order = order[np.isfinite((price - cost)[order])]
+    best[outlet[order]] = order  # of several for one outlet, the last stays
+    wanted = data.weights @ data.demand.values.sum(axis=2)
+    items, lines = np.array([each.item for each in data.outlets], dtype=int), []
+    for item in dict.fromkeys(items.tolist()):
+        served, name = (items == item) & (best >= 0) & (wanted > 0), data.items[item].name
+        total = float(wanted[items == item].sum())
+        if not served.any():
+            lines.append(ProductLine(name, None, None, None, total))
+            continue
+        paid, spent = (
+            float(np.average(each[best[served]], weights=wanted[served])) for each in (price, cost)
+        )
+        sale = (None, None) if data.is_cost_study else (paid, paid - spent)
+        lines.append(ProductLine(name, sale[0], spent, sale[1], total))
+    return lines
+
+
+def period_lines(data: ResolvedChain) -> list[PeriodLine]:
+    usage = _usage(data)[[outlet.item for outlet in data.outlets]]
+    units, loads = data.demand.values.sum(axis=1), usage @ data.demand.values
+    figures = (data.weights @ units, units.max(axis=0), data.weights @ loads, loads.max(axis=0))
+    capacities = [_capacity(data)] * len(data.periods)
+    columns = (data.periods, *(each.tolist() for each in figures), capacities)
+    return list(map(PeriodLine._make, zip(*columns, strict=True)))
+
+
+def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
+    """One that shows without a search, if there is any."""
+    lines, plants = product_lines(data), [plant for plant in data.plants if not plant.is_depot]
+    firsts = [
+        each for each in data.levels if each.level == 1 and not data.plants[each.plant].is_depot
+    ]
+    if not lines:
+        return "There is no demand: every quantity is blank or 0."
+    if plants and all(plant.force is False for plant in plants):
+        return "Every plant is forced to stay closed."
+    if firsts and not _capacity(data):
+        return "No plant has any capacity: each is blank or 0."
+    if firsts and (least := min(each.investment for each in firsts)) > data.initial_budget:
+        least_text, budget = money(least, currency), money(data.initial_budget, currency)
+        return f"The cheapest plant takes {least_text}, and the initial budget is {budget}."
+    if 0 in (data.max_plants, data.max_end_products):
+        return "A setting allows 0 plants or end products, where a blank would be no limit."
+    if all(line.cost is None for line in lines):
+        return "No product can be made and brought to a market that wants it."
+    if data.is_cost_study or any((line.margin or 0) > 0 for line in lines):
+        return ""
+    if not np.nan_to_num(data.unit_profit.values).any():
+        return "Every price is blank or 0."
+    losing = (
+        f"{line.product} sells for {money(line.price, currency)} "
+        f"and costs {money(line.cost, currency)}"
+        for line in lines
+        if line.cost is not None
+    )
+    return f"Even by the cheapest way, {listing(losing, 3)}."
+
+
+def _capacity(data: ResolvedChain) -> float:
+    may_open = [not plant.is_depot and plant.force is not False for plant in data.plants]
+    return sum(level.capacity for level in data.levels if may_open[level.plant])
+
+
+def _mean(data: ResolvedChain, values: Floats) -> Floats:
+    """For each thing, over the scenarios and periods in which it exists."""
+    total, weight = (
+        data.weights @ each.sum(axis=2) for each in (np.nan_to_num(values), ~np.isnan(values))
+    )
+    return np.divide(total, weight, out=np.full(len(total), nan), where=weight > 0)
+
+
+def _cheapest(data: ResolvedChain) -> Floats:
+    """For each source, the least that a unit costs there, with its components and their freight."""
+    own, freight = _mean(data, data.unit_cost.values), _mean(data, data.lane_cost.values)
+    for index, source in enumerate(data.sources):
+        is_closed = source.plant is not None and data.plants[source.plant].force is False
+        if is_closed or source.force is False:
+            own[index] = inf
+    recipes: dict[int, list[tuple[int, float]]] = {}
+    for line in (line for line in data.bom if line.quantity > 0):
+        recipes.setdefault(line.product, []).append((line.component, line.quantity))
+    slots: dict[tuple[int, int | None], int] = {}  # an item that arrives at a site
+    needs = [
+        (index, slots.setdefault((item, source.plant), len(slots)), amount)
+        for index, source in enumerate(data.sources)
+        if source.plant is not None
+        for item, amount in (
+            [(source.item, 1.0)] if source.is_depot else recipes.get(source.item, ())
+        )
+    ]
+    user, needed, amounts = np.array(needs).reshape(-1, 3).T
+    origins = [lane.source for lane in data.lanes]
+    ends = [slots.get((data.sources[s].item, plant), len(slots)) for s, plant in data.lanes]
+    cost = np.full(len(own), inf)
+    for _ in range(2 * BOM_DEPTH):
+        arriving = np.full(len(slots) + 1, inf)
+        np.minimum.at(arriving, np.array(ends, dtype=int), cost[origins] + freight)
+        inputs = np.bincount(user.astype(int), amounts * arriving[needed.astype(int)], len(own))
+        if np.array_equal(own + inputs, cost):
+            break
+        cost = own + inputs
+    return cost
+
+
+def _usage(data: ResolvedChain) -> Floats:
+    """For each item, the least capacity of plants that a unit takes, with its subassemblies."""
+    own = np.full(len(data.items), inf)
+    for source in (source for source in data.sources if source.is_made):
+        own[source.item] = min(own[source.item], source.capacity_usage)
+    is_made = np.isfinite(own)
+    product, component, _, quantity = np.array(data.bom).reshape(-1, 4).T
+    usage = np.zeros(len(own))
+    for _ in range(BOM_DEPTH + 1):
+        parts = np.bincount(product.astype(int), quantity * usage[component.astype(int)], len(own))
+        usage = np.where(is_made, own + parts, 0.0)
+    return usage

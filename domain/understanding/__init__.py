@@ -1,1 +1,0 @@
-"""The study as it is understood before a solve: does each product pay, and is there room?"""

@@ -1,0 +1,1 @@
+"""Tables, sentences, charts, diagrams and reports of results. Nothing here imports Qt."""

@@ -1,0 +1,233 @@
+"""From a chain, and perhaps a design or a run, to a diagram that is laid out."""
+
+from dataclasses import dataclass, replace
+
+import networkx as nx
+
+from domain import graphs
+from domain.data.chain import Chain
+from domain.data.kinds import SITE_KINDS
+from domain.data.limits import oversize
+from domain.data.problems import InputError
+from domain.results.aim import Aim
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.results.statuses import is_proved_best
+from domain.wording import count
+from reporting.diagrams import looks
+from reporting.diagrams.fitting import fit_tiered, readable
+from reporting.diagrams.grouping import grouped
+from reporting.diagrams.mapped import MapScene, draw_closer, draw_map
+from reporting.diagrams.scene import MARGIN, Area, EdgeFinder, Scene, Sheet
+from reporting.diagrams.tiered import draw_tiered
+from reporting.diagrams.view import KINDS, NothingToDraw, View
+from reporting.diagrams.words import edge_tip, node_tip
+from reporting.style import LIGHT, Palette, drawing_lock, shorten
+
+_TITLE_AND_LEGEND = 136.0
+_MOST_BOXES, _MOST_LINKS = 1200, 12_000  # beyond which a diagram cannot be drawn without groups
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    graph: nx.DiGraph  # with every node
+    shown: nx.DiGraph  # as it is drawn, perhaps with groups
+    scene: Scene
+    title: str
+    subtitle: str
+    finder: EdgeFinder
+    map: MapScene | None = None
+
+    @property
+    def has_groups(self) -> bool:
+        return any(members for _, members in self.shown.nodes(data="members"))
+
+    def target_at(self, x: float, y: float, reach: float) -> str | tuple[str, str] | None:
+        """The node at a point of the scene, or else an edge within reach of it."""
+        if self.map and not self.map.projection.frame.contains(x, y):
+            return None
+        return self.scene.node_at(x, y) or self.finder.at(x, y, reach)
+
+    def tip(self, target: str | tuple[str, str]) -> str:
+        if isinstance(target, str):
+            return node_tip(self.shown, target)
+        return edge_tip(self.shown, target)
+
+    def whole(self, width: float, height: float) -> Area:
+        """The window that shows all of it on a sheet of so many points. That of a map leaves room
+        for the title and the legend that `closer` adds."""
+        if self.map is None:
+            return Area(0, 0, self.scene.width, self.scene.height)
+        frame = self.map.projection.frame
+        across, down = max(width - 2 * MARGIN, 60), max(height - _TITLE_AND_LEGEND, 60)
+        step, (x, y) = max(frame.width / across, frame.height / down), frame.centre
+        return Area(x - step * width / 2, y - step * (height / 2 - 6), step * width, step * height)
+
+    def closer(self, window: Area, width: float) -> "Diagram":
+        """A window on a map, drawn anew `width` points wide, under its title."""
+        assert self.map
+        sheet = Sheet(width, window.height * width / window.width - 15, is_fixed=True)
+        with drawing_lock:
+            drawn = draw_closer(self.graph, self.map, window, sheet)
+            looks.add_notes(drawn.scene, most_lines=1)
+            looks.add_title(drawn.scene, self.title, self.subtitle)
+        return replace(self, scene=drawn.scene, finder=EdgeFinder(drawn.scene), map=drawn)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A diagram for a page or a slide, which sets the title and the notes itself."""
+
+    scene: Scene
+    title: str
+    subtitle: str  # which flows it shows, if any
+    notes: tuple[str, ...]  # sentences on whatever was left out or grouped
+
+
+def build(
+    chain: Chain,
+    view: View,
+    run: Run | None = None,
+    design: Design | None = None,
+    palette: Palette = LIGHT,
+) -> Diagram:
+    """`design` is for when there is no run."""
+    is_current = run is None or run.is_of(chain)
+    graph = shown = _graph(chain, view, run, design, is_current)
+    title, subtitle = _title(chain, view), _subtitle(graph, view, run, design, is_current)
+    with drawing_lock:
+        drawn = draw_map(graph, palette, _map_sheet(graph)) if view.kind == "map" else None
+        if drawn:
+            scene = drawn.scene
+        else:
+            shown, notes = _boxes(graph, view)
+            scene = draw_tiered(shown, palette, Sheet())
+            scene.notes[:0] = notes
+        looks.add_notes(scene)
+        looks.add_title(scene, title, subtitle)
+    return Diagram(graph, shown, scene, title, subtitle, EdgeFinder(scene), drawn)
+
+
+def fitted(
+    chain: Chain, view: View, run: Run | None, width: float, height: float, palette: Palette = LIGHT
+) -> Fitted:
+    """The picture that reads best when it is scaled into `width` by `height` points.
+
+    `chain` may differ from the run's by its coordinates only.
+    """
+    graph = _graph(chain, view, run, None, is_current=True)
+    sheet = Sheet(width, height, top=1.0, margin=1.0 if view.kind == "map" else 6.0, is_fixed=True)
+    with drawing_lock:
+        if view.kind == "map":
+            scene = draw_map(graph, palette, readable(sheet)).scene
+        else:
+            scene = fit_tiered(graph, palette, sheet)
+    subtitle = _about_flows(run, view, is_current=True) if run else ""
+    return Fitted(scene, _title(chain, view), subtitle, tuple(scene.notes))
+
+
+def _graph(
+    chain: Chain, view: View, run: Run | None, design: Design | None, is_current: bool
+) -> nx.DiGraph:
+    """Flows are always drawn on the run's own data."""
+    design = run.design if run else design
+    if problems := oversize(chain):
+        raise InputError(problems)
+    if view.kind == "flows":
+        if run is None or run.design is None or run.plan is None:
+            remedy = "Flows come from the plan of a finished run. Solve the chain first."
+            raise NothingToDraw("There are no flows yet", remedy)
+        graph = graphs.flow_graph(run, view.scenario, view.period, view.product, view.units_of)
+    elif view.kind == "bom":
+        graph = graphs.bom_graph(chain, design, view.product)
+    elif view.kind == "map" and run and run.plan and is_current:
+        graph = graphs.network_graph(run.chain, design, view.product, run)
+        graphs.add_flows(graph, run)
+        graphs.set_coordinates(graph, chain)
+    else:
+        graph = graphs.network_graph(chain, design, view.product, run)
+    graph = graphs.design_only(graph) if view.design_only else graph
+    _require_something(graph, view, has_design=bool(design))
+    return graph
+
+
+def _boxes(graph: nx.DiGraph, view: View) -> tuple[nx.DiGraph, list[str]]:
+    if view.grouped:
+        return grouped(graph, unfolded=view.unfolded)
+    if len(graph) > _MOST_BOXES or graph.number_of_edges() > _MOST_LINKS:
+        sizes = f"{count(len(graph), 'box', 'boxes')} and {count(graph.number_of_edges(), 'link')}"
+        raise InputError(f"Without groups it has {sizes}. Keep the groups, or choose one product.")
+    return graph, []
+
+
+def _map_sheet(graph: nx.DiGraph) -> Sheet:
+    """Larger for more sites, as far as a page can still be read."""
+    sites = sum(
+        node["state"] != "unused" for _, node in graph.nodes(data=True) if "latitude" in node
+    )
+    growth = min(max(1.0, (sites / 60) ** 0.5), 1.35)
+    return Sheet(900 * growth, 580 * growth)
+
+
+def _require_something(graph: nx.DiGraph, view: View, has_design: bool) -> None:
+    if not graph and view.units_of:
+        raise NothingToDraw(f"No link carries {view.units_of}", "Choose another item, or money.")
+    if not graph and has_design and (view.design_only or view.kind == "flows"):
+        if view.product:
+            raise NothingToDraw(
+                f"The design does not make {view.product}", "Choose another product."
+            )
+        raise NothingToDraw("The design opens nothing", "The network shows the candidates.")
+    if not graph and view.kind == "bom":
+        raise NothingToDraw("There are no items yet", "Add products and raw materials.", "items")
+    if not graph:
+        raise NothingToDraw("There are no sites yet", "Add plants, vendors and markets.", "plants")
+    if view.kind == "map" and not any("latitude" in node for _, node in graph.nodes(data=True)):
+        remedy = "Fill in latitude and longitude, or use Find coordinates, in plants and markets."
+        raise NothingToDraw("No site has coordinates", remedy, "plants")
+
+
+def _title(chain: Chain, view: View) -> str:
+    title = KINDS[view.kind] + (f" for {shorten(view.product, 40)}" if view.product else "")
+    return title + (f": {shorten(chain.name, 60)}" if chain.name else "")
+
+
+def _subtitle(
+    graph: nx.DiGraph, view: View, run: Run | None, design: Design | None, is_current: bool
+) -> str:
+    parts = [f"Variant {shorten(run.variant)}"] if run and run.variant else []
+    if run and run.design:
+        parts += _about_run(run, view, is_current)
+    elif design:
+        parts.append("A given design")
+    elif view.kind == "bom":
+        parts.append(f"{count(len(graph), 'item')}, from raw materials to end products")
+    else:
+        kinds = [kind for _, kind in graph.nodes(data="kind")]
+        sites = [count(kinds.count(k), k) for k in SITE_KINDS if k in kinds]
+        parts.append(f"The candidates: {', '.join(sites)}")
+    return "  ·  ".join(parts)
+
+
+def _about_run(run: Run, view: View, is_current: bool) -> list[str]:
+    standing = "Optimal design" if is_proved_best(run) else "Best design found, not proved optimal"
+    parts = ["A given design" if run.kind == "evaluate" else standing]
+    if not is_current:
+        parts = ["An earlier design: the data has changed since"]
+    elif run.settings.cvar_weight and run.kind == "solve":
+        parts[0] += " with a weight on risk"
+    if run.expected_profit is not None:
+        aim = Aim.of(run.chain)
+        parts.append(f"{aim.expected} {aim.money(run.expected_profit)}")
+    return [*parts, *filter(None, [_about_flows(run, view, is_current)])]
+
+
+def _about_flows(run: Run, view: View, is_current: bool) -> str:
+    is_money = not view.units_of and run.chain.setting("discount_rate")
+    undiscounted = ", not discounted" if is_money else ""
+    if view.kind == "flows":
+        when = f"in {shorten(view.period)}" if view.period else "over all periods"
+        scenario = view.scenario and f"Flows {when}, scenario {shorten(view.scenario, 40)}"
+        return (scenario or f"Expected flows {when}") + undiscounted
+    has_flows = view.kind == "map" and run.plan and is_current
+    return f"Expected demand and flows over all periods{undiscounted}" if has_flows else ""

@@ -1,0 +1,89 @@
+"""Writing a diagram as SVG, PNG, PDF or GraphML."""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Mapping
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from domain.data.kinds import SITE_KINDS
+from reporting.diagrams.diagram import Diagram
+from reporting.diagrams.painting import figure_of
+from reporting.diagrams.scene import Scene
+from reporting.diagrams.view import FORMATS
+from reporting.formats import suffix_of
+from reporting.style import drawing_lock, font_families, printable
+from storage.api import write_file
+
+_PNG_DPI, _MOST_PIXELS = 216, 40e6
+
+
+def export(diagram: Diagram, path: Path | str) -> None:
+    suffix = suffix_of(path, FORMATS)
+    write_file(path, graphml(diagram.graph) if suffix == ".graphml" else picture(diagram, suffix))
+
+
+def picture(diagram: Diagram, suffix: str) -> bytes:
+    metadata: dict[str, Any] = {"Title": diagram.title}
+    metadata |= {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(suffix, {})
+    buffer = io.BytesIO()
+    with drawing_lock:
+        figure = figure_of(diagram.scene, sharp_dpi(diagram.scene))
+        figure.savefig(buffer, format=suffix[1:], metadata=metadata)
+    return _with_common_fonts(buffer.getvalue()) if suffix == ".svg" else buffer.getvalue()
+
+
+def sharp_dpi(scene: Scene) -> float:
+    """Enough for a slide, short of an image too large to open."""
+    by_area = 72 * (_MOST_PIXELS / (scene.width * scene.height)) ** 0.5
+    return min(_PNG_DPI, by_area, 72 * 30_000 / max(scene.width, scene.height))
+
+
+def _with_common_fonts(svg: bytes) -> bytes:
+    """The reader's computer may have none of this one's fonts."""
+    ours = ", ".join(f"'{name}'" for name in font_families())
+    common = f"'{font_families()[0]}', Arial, Helvetica, sans-serif"
+    return re.sub(rb"<text [^>]*>", lambda tag: tag[0].replace(ours.encode(), common.encode()), svg)
+
+
+def graphml(graph: nx.DiGraph) -> bytes:
+    """Nodes are known by their names, with the kind added only where two share one."""
+    names = [printable(name) for _, name in graph.nodes(data="name")]
+    uses = Counter(names)
+    ids = {
+        key: name if uses[name] == 1 else f"{name} ({graph.nodes[key]['kind']})"
+        for key, name in zip(graph, names, strict=True)
+    }
+    plain = nx.DiGraph()
+    for key, node in graph.nodes(data=True):
+        plain.add_node(ids[key], label=printable(node["name"]), **_attributes(node))
+        if (server := next(iter(node.get("servers", ())), None)) in ids:
+            plain.nodes[ids[key]]["served_by"] = ids[server]
+    for origin, destination, edge in graph.edges(data=True):
+        plain.add_edge(ids[origin], ids[destination], **_attributes(edge))
+    buffer = io.BytesIO()
+    nx.write_graphml_xml(plain, buffer, named_key_ids=True)
+    return buffer.getvalue()
+
+
+def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:
+    """GraphML holds only text and numbers."""
+    kept = {key: value for key, value in values.items() if isinstance(value, str | int | float)}
+    kept |= {key: float(value) for key, value in kept.items() if key.endswith("capacity")}
+    kept = {key: value for key, value in kept.items() if value != inf}  # few readers take it
+    kept.pop("name", None)
+    if "force" in kept:
+        kept["force"] = "yes" if kept["force"] else "no"
+    if "items" in values:
+        kept["items"] = "; ".join(values.get("volumes") or values["chosen"] or values["items"])
+    elif sources := values.get("sources"):
+        shown = [each for each in sources if each.state == "chosen"] or sources
+        if values["kind"] in SITE_KINDS:
+            kept["items"] = "; ".join(each.item for each in shown)
+        else:
+            kept["sites"] = "; ".join(each.site for each in shown)
+    return {key: printable(v) if isinstance(v, str) else v for key, v in kept.items()}

@@ -1,0 +1,99 @@
+"""The marks of sites and markets on the map, and a colour for each site that serves markets."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from math import cos, sin, tau
+
+import numpy as np
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+
+from domain.data.kinds import SITE_KINDS
+from reporting.diagrams.scene import Area, Point, Shape, polygon, rounded
+from reporting.diagrams.words import Node
+from reporting.style import DARK, Palette
+
+# Okabe and Ito's hues go first, without the vendors' orange. These follow, on light and on dark.
+_MORE_HUES = (
+    ("#6f4bb8", "#a58be6"),
+    ("#8a9a1b", "#b9c94a"),
+    ("#8c5a32", "#c2946b"),
+    ("#c2255c", "#f06595"),
+    ("#1b4b66", "#6fd6dd"),
+)
+_SLIVER = 0.05  # of a market, below which a site's share is too thin to draw
+
+
+def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape:
+    """The kinds differ in shape. With no colour it is hollow."""
+    size, (x, y) = area.height, area.centre
+    square = Area(x - size / 2, y - size / 2, size, size)
+    if SITE_KINDS[kind].marker == "triangle":
+        wide = 0.6 * size
+        path = polygon([(x, square.top), (x + wide, square.bottom), (x - wide, square.bottom)])
+    elif SITE_KINDS[kind].marker == "diamond":
+        half = 0.62 * size
+        path = polygon([(x, y - half), (x + half, y), (x, y + half), (x - half, y)])
+    elif SITE_KINDS[kind].marker == "square":
+        path = rounded(square, 2)
+    else:
+        path = Path.circle((x, y), size / 2)
+    if colour is None:
+        return Shape(path, palette.surface, palette.muted, 0.7, opacity=0.85)
+    if SITE_KINDS[kind].is_built:
+        return Shape(path, colour, palette.text, 1.1)
+    return Shape(path, colour, palette.surface, 0.7, opacity=0.85 if kind == "market" else 1.0)
+
+
+def pie(palette: Palette, area: Area, shares: Mapping[str, float]) -> list[Shape]:
+    """A market that several sites serve. `shares` is by colour."""
+    most = max(shares.values())
+    shares = {colour: share for colour, share in shares.items() if share >= min(_SLIVER, most)}
+    if len(shares) == 1:
+        return [marker(palette, area, "market", next(iter(shares)))]
+    angles = -90 + 360 * np.cumsum([0, *shares.values()]) / sum(shares.values())
+    place = Affine2D().scale(area.width / 2).translate(*area.centre)
+    slices = [
+        Shape(Path.wedge(start, end).transformed(place), colour, opacity=0.85)
+        for colour, start, end in zip(shares, angles, angles[1:], strict=False)
+    ]
+    return [*slices, Shape(Path.circle(area.centre, area.width / 2), "none", palette.surface, 0.7)]
+
+
+def server_colours(
+    nodes: Mapping[str, Node], at: Mapping[str, Point], palette: Palette
+) -> dict[str, str]:
+    """Where the hues run out, a site takes the one whose other sites lie furthest from it."""
+    hues = [palette.blue, palette.green, palette.purple, palette.red, palette.sky]
+    hues += [each[palette == DARK] for each in _MORE_HUES]
+    served: dict[str, float] = defaultdict(float)
+    places = defaultdict(list)
+    for key, node in nodes.items():
+        for site, share in node.get("servers", {}).items():
+            served[site] += share * node["demand"]
+            places[site].append(at[key])
+    middles = {site: np.mean(points, axis=0) for site, points in places.items()}
+    holders: dict[str, list[np.ndarray]] = {hue: [] for hue in hues}
+    colours = {}
+    for site in sorted(served, key=lambda site: -served[site]):
+        here = middles[site]
+        nearest = {
+            hue: np.hypot(*(np.array(others) - here).T).min() if others else np.inf
+            for hue, others in holders.items()
+        }
+        colours[site] = max(nearest, key=nearest.__getitem__)
+        holders[colours[site]].append(here)
+    return colours
+
+
+def free_spot(wanted: Area, taken: Mapping[str, Area]) -> Area:
+    """Sites in one town stand side by side."""
+    around = wanted.grown(29)
+    near = [area for area in taken.values() if area.overlaps(around)]
+    for reach in (0, 4, 8, 12, 16, 22, 28):
+        for step in range(12 if reach else 1):
+            dx, dy = reach * cos(step * tau / 12), reach * sin(step * tau / 12)
+            spot = wanted._replace(left=wanted.left + dx, top=wanted.top + dy)
+            if not any(spot.overlaps(area) for area in near):
+                return spot
+    return wanted

@@ -1,0 +1,36 @@
+"""A study as a PDF or slides for the people who sign, or as a workbook with the full plan."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from domain.comparisons.study import Study
+from domain.results.run import Run
+from reporting.formats import PAGE_FORMATS, REPORT_FORMATS, SECTIONS, suffix_of
+from reporting.style import LIGHT, Palette
+from storage.api import refuse_to_replace_a_chain, write_file
+
+
+def write_report(
+    study: Study,
+    path: Path | str,
+    sections: Collection[str] = SECTIONS,
+    palette: Palette = LIGHT,
+) -> list[str]:
+    """The format follows the suffix. Gives a sentence on each part that could not be shown."""
+    refuse_to_replace_a_chain(Path(path))
+    if (suffix := suffix_of(path, REPORT_FORMATS)) == ".xlsx":
+        from reporting.workbook.report import report_bytes
+
+        write_file(path, report_bytes(study))
+        return []
+    from reporting.report.report import Report
+
+    report = Report(study, suffix, palette)
+    write_file(path, report.file(sections))
+    return report.omissions(sections)
+
+
+def write_comparison(named: Sequence[tuple[str, Run]], path: Path | str) -> None:
+    from reporting.report.report import comparison_file
+
+    write_file(path, comparison_file(named, suffix_of(path, PAGE_FORMATS)))

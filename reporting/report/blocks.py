@@ -1,0 +1,97 @@
+"""What a report is made of, before any page or format."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from reporting.diagrams.diagram import Fitted
+from reporting.tables.table import Figures
+
+Role = Literal["body", "lead", "point", "note", "caution"]
+
+
+class Text(NamedTuple):
+    text: str
+    role: Role = "body"
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Tile(NamedTuple):
+    caption: str
+    figure: str
+    note: str = ""
+
+
+class Tiles(NamedTuple):
+    tiles: Sequence[Tile]
+
+
+class Table(NamedTuple):
+    """Its money is rounded to one unit, which stands beside the title."""
+
+    title: str
+    figures: Figures
+    most: int = 60  # rows, beyond which a note says how many more there are
+    rest: str = "which the workbook report lists"
+    keeps_to_its_page: bool = False  # it is cut short, where another would go on overleaf
+
+
+class Chart(NamedTuple):
+    title: str
+    draw: Callable[[Any], object]
+    least: float = 150.0  # its height, which grows into spare room
+    most: float = 380.0
+
+
+class Picture(NamedTuple):
+    fitted: Fitted
+
+
+Block = Text | Heading | Tiles | Table | Chart | Picture
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One page, or more if it overflows: `top` across it, two columns, and `bottom` across it."""
+
+    title: str
+    top: Sequence[Block] = ()
+    left: Sequence[Block] = ()
+    right: Sequence[Block] = ()
+    bottom: Sequence[Block] = ()
+    split: float = 0.5  # the left column's share
+    topic: str = ""  # above the title, where not the section's name
+
+
+class Omission(NamedTuple):
+    """Why a part is not there."""
+
+    sentence: str
+
+
+class Paper(NamedTuple):
+    """In the units of the layout, each of which is `zoom` points."""
+
+    width: float
+    height: float
+    margin: float
+    zoom: float
+
+    @property
+    def across(self) -> float:
+        return self.width - 2 * self.margin
+
+    @property
+    def top(self) -> float:
+        return self.margin + 40
+
+    @property
+    def bottom(self) -> float:
+        return self.height - self.margin
+
+
+A4 = Paper(732.0, 517.0, 32.0, 1.15)
+SLIDE = Paper(800.0, 450.0, 30.0, 1.2)

@@ -1,0 +1,123 @@
+"""What stands on a page, and where. The PDF and the slides each draw these in their own way."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from reporting.diagrams.scene import Area, Scene, text_width
+from reporting.style import printable
+
+LEADING, BULLET_INDENT = 1.32, 12.0
+TABLE_SIZE, CELL_PADDING, ROW_PADDING = 8.5, 5.0, 2.6
+_MOST_CELL_LINES = 8
+_BREAKS = re.compile(r" (?!(?<=[\dkMn] )[A-Z]{3}\b)")  # an amount keeps its currency
+
+
+class TextBox(NamedTuple):
+    area: Area
+    text: str
+    size: float
+    colour: str
+    bold: bool = False
+    bullet: bool = False
+    align: str = "left"
+    is_title: bool = False
+
+    @property
+    def lines(self) -> list[str]:
+        return wrapped(
+            self.text, self.area.width - BULLET_INDENT * self.bullet, self.size, self.bold
+        )
+
+
+class Panel(NamedTuple):
+    area: Area
+    fill: str
+
+
+class TableBox(NamedTuple):
+    """The first row is the header."""
+
+    area: Area
+    rows: Sequence[Sequence[str]]
+    widths: Sequence[float]
+    is_number: Sequence[bool]
+    totals: int
+
+    def is_bold(self, row: int) -> bool:
+        return row == 0 or row >= len(self.rows) - self.totals
+
+    def has_strong_rule(self, row: int) -> bool:
+        """Under the header, and above the totals."""
+        return row == 0 or (self.totals > 0 and row == len(self.rows) - self.totals - 1)
+
+    @property
+    def heights(self) -> list[float]:
+        return [row_height(r, self.widths, self.is_bold(at)) for at, r in enumerate(self.rows)]
+
+
+class ChartBox(NamedTuple):
+    area: Area
+    title: str
+    draw: Callable[[Any], object]
+
+
+class PictureBox(NamedTuple):
+    area: Area  # of the scene's own shape
+    title: str
+    scene: Scene
+
+
+Box = TextBox | Panel | TableBox | ChartBox | PictureBox
+
+
+def wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
+    lines = [""]
+    for word in _BREAKS.split(printable(text)):
+        joined = f"{lines[-1]} {word}".strip()
+        if text_width(joined, size, bold) <= width + 0.01:
+            lines[-1] = joined
+            continue
+        lines += [""] if lines[-1] else []
+        if text_width(word, size, bold) <= width + 0.01:
+            lines[-1] = word
+            continue
+        for letter in word:
+            if lines[-1] and text_width(lines[-1] + letter, size, bold) > width + 0.01:
+                lines.append("")
+            lines[-1] += letter
+    return lines
+
+
+def cell_lines(text: str, width: float, bold: bool) -> list[str]:
+    return wrapped(text, width - 2 * CELL_PADDING, TABLE_SIZE, bold)
+
+
+def cut_to_fit(text: str, width: float) -> str:
+    lines = cell_lines(text, width, False)
+    return " ".join([*lines[: _MOST_CELL_LINES - 1], "…"]) if lines[_MOST_CELL_LINES:] else text
+
+
+def row_height(row: Sequence[str], widths: Sequence[float], bold: bool) -> float:
+    lines = max(len(cell_lines(text, width, bold)) for text, width in zip(row, widths, strict=True))
+    return lines * TABLE_SIZE * LEADING + 2 * ROW_PADDING
+
+
+def column_widths(rows: Sequence[Sequence[str]], total: float) -> list[float]:
+    """Narrow columns get what they need, and the wide ones share the rest. Headers may wrap."""
+
+    def needed(texts: Sequence[str]) -> float:
+        widest = max(text_width(printable(text), TABLE_SIZE, True) for text in ("0", *texts))
+        return widest + 2 * CELL_PADDING + 1
+
+    needs = [needed(column) for column in zip(*rows, strict=True)]
+    if sum(needs) > total:
+        needs = [
+            needed([*head.split(" " if len(head) > 9 else "\n"), *cells])
+            for head, *cells in zip(*rows, strict=True)
+        ]
+    widths, left = list(needs), total
+    for done, index in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
+        widths[index] = min(needs[index], left / (len(needs) - done))
+        left -= widths[index]
+    return [width + left / len(widths) for width in widths]

@@ -1,0 +1,113 @@
+"""What the study rests on: its assumptions, and on the last page its method."""
+
+from collections.abc import Iterator, Sequence
+
+from domain.checks import check
+from domain.data.chain import Chain, fold
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
+from domain.results.statuses import status_sentence
+from domain.results.summary import expected_totals
+from domain.wording import gap_text, listing, number, percent, rounded
+from reporting.report.blocks import Block, Heading, Spread, Table, Text
+from reporting.report.content.subject import Subject
+from reporting.tables import measures as measure_wording
+from reporting.tables.table import Figures, Head, money_head, share_head
+from reporting.text import report_facts
+
+_MOST_WARNINGS = 4
+_MODEL = (
+    "The design is chosen now, and is then run as well as it can be in each scenario, whose whole "
+    "future is known by then. Costs are linear, with fixed charges and capacity in steps. There "
+    "are no lead times, backlogs or safety stocks."
+)
+
+
+def assumptions(subject: Subject) -> Iterator[Spread]:
+    run, aim = subject.run, subject.aim
+    left: list[Block] = [Text(each, "point") for each in (*_facts(subject), _MODEL)]
+    if warnings := [_in_words(problem) for problem in check(run.chain) if not problem.is_error]:
+        left.append(Heading("Warnings about the data"))
+        left += [Text(message, "note") for message in warnings[:_MOST_WARNINGS]]
+        if more := len(warnings[_MOST_WARNINGS:]):
+            left.append(Text(f"And {more:,} more, which the Data page lists.", "note"))
+    right: list[Block] = []
+    if len(run.scenarios) > 1:
+        heads = [Head("Scenario"), share_head("Chance"), Head("Demand, all periods", "amount")]
+        demand = dict.fromkeys((result.scenario for result in run.scenarios), 0.0)
+        for row in run.plan.demand if run.plan else ():
+            demand[row.scenario] += row.demand
+        likeliest = sorted(run.scenarios, key=lambda result: -result.probability)
+        rows = [
+            (r.scenario, r.probability, demand[r.scenario], aim.figure(r.profit)) for r in likeliest
+        ]
+        table = Figures([*heads, money_head(aim.title)], rows, aim.currency)
+        table = table if run.plan else table.without(heads[2].title)
+        right.append(Table("The scenarios", table, 24, keeps_to_its_page=True))
+    elif totals := expected_totals(run, "demand", ("item",), ("demand",)):
+        largest = sorted(
+            ((item, units) for (item,), (units,) in totals.items()), key=lambda r: -r[1]
+        )
+        table = Figures([Head("Product"), Head("Units, all periods", "amount")], largest)
+        right.append(Table("The demand", table, 24, keeps_to_its_page=True))
+    yield Spread("What the figures rest on", left=left, right=right)
+
+
+def _in_words(problem: Problem) -> str:
+    return f"{TABLES[problem.table].title}: {problem.message}" if problem.table else problem.message
+
+
+def _facts(subject: Subject) -> Iterator[str]:
+    run, chain, aim = subject.run, subject.run.chain, subject.aim
+    yield f"The study has {report_facts.size_in_words(chain, len(run.scenarios))}."
+    rate = chain.setting("discount_rate")
+    discounted = f"discounted at {percent(float(rate))} a period" if rate else "not discounted"
+    unit = f"in {chain.currency}, and " if chain.currency else ""
+    yield f"The horizon is {subject.horizon}. Money is {unit}{discounted}."
+    aims = aim.says("the highest expected profit", "to meet demand at the least expected cost")
+    if weight := run.settings.cvar_weight:
+        worst = percent(1 - run.settings.cvar_level)
+        aims += f", with a weight of {percent(weight)} on the worst {worst} of cases"
+    yield f"The aim is {aims}."
+    if limits := list(_limits(chain)):
+        yield f"The design may have at most {listing(limits)}."
+    for force, state in (("yes", "open"), ("no", "closed")):
+        if sites := [r["plant"] for r in chain.records("plants") if fold(r["force"]) == force]:
+            yield f"Taken as given: {listing(sites, 8)} {'are' if sites[1:] else 'is'} {state}."
+    if run.variant:
+        yield f"The data is that of the variant {run.variant}."
+
+
+def _limits(chain: Chain) -> Iterator[str]:
+    for key in ("max_plants", "max_depots", "max_end_products"):
+        if isinstance(most := chain.setting(key), int | float):
+            noun = key.removeprefix("max_").replace("_", " ")
+            yield f"{number(most)} {noun.removesuffix('s') if most == 1 else noun}"
+    if isinstance(budget := chain.setting("initial_budget"), int | float):
+        yield f"{rounded(budget, chain.currency)} of investment at the start"
+
+
+def method(subject: Subject, omissions: Sequence[str]) -> Spread:
+    run, aim = subject.run, subject.aim
+    facts = [
+        *report_facts.provenance(run),
+        ("Status", f"{status_sentence(run)} {run.message}".strip()),
+        *([(aim.expected, aim.money(run.expected_profit))] if run.scenarios else []),
+        *([("Objective", aim.money(run.objective))] if run.settings.cvar_weight else []),
+    ]
+    if run.kind == "solve" and run.bound is not None:
+        facts += [("Bound", aim.money(run.bound)), ("Gap", gap_text(run.gap))]
+    left: list[Block] = [Table("The run", Figures([Head("What"), Head("Is")], facts))]
+    right: list[Block] = []
+    if (found := run.analysis) and len(run.scenarios) > 1:
+        terms = measure_wording.terms(aim)
+        rows = [
+            (terms[key].title, terms[key].symbol, measure_wording.measure_text(each, aim.currency))
+            for key in report_facts.MEASURE_ORDER
+            if (each := measure_wording.as_read(found, key, aim)).value is not None or each.range
+        ]
+        heads = [Head("Measure"), Head("Symbol"), Head("Value", "figure")]
+        right += [Table("The measures", Figures(heads, rows))] * bool(rows)
+    if omissions:
+        right += [Heading("Not in this report"), *(Text(each, "point") for each in omissions)]
+    return Spread("How this was worked out", left=left, right=right)

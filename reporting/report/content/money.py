@@ -1,0 +1,99 @@
+"""The money: the accounts, cash and payback, and margins."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from domain.finance.margins import By, Margins, margins_of
+from domain.results import summary
+from domain.results.accounts import ACCOUNT_TITLES
+from domain.wording import percent, rounded
+from reporting import charts
+from reporting.report.blocks import Chart, Omission, Spread, Table, Text
+from reporting.report.content.subject import Subject
+from reporting.tables import money as statements
+
+_MOST_LINES = 12
+
+
+def money(subject: Subject) -> Iterator[Spread | Omission]:
+    run, aim = subject.run, subject.aim
+    accounts = summary.expected_accounts(run)
+    if accounts is None or not any(accounts):
+        return
+    costs = accounts._asdict()
+    del costs["revenue"]
+    largest = max(costs, key=costs.__getitem__)
+    revenue = rounded(accounts.revenue, aim.currency)
+    title = f"Revenue of {revenue} leaves {aim.rounded(accounts.profit)}"
+    if not subject.has_revenue:
+        title = f"The expected {aim.noun} is {aim.rounded(accounts.profit)}"
+    if costs[largest] > 0:
+        share = percent(costs[largest] / sum(each for each in costs.values() if each > 0))
+        title += f"; the largest cost is {ACCOUNT_TITLES[largest][-1].lower()} ({share})"
+    waterfall = partial(charts.accounts, amounts=accounts, aim=aim)
+    heading = aim.says("From revenue to expected profit", "What the expected cost is made of")
+    chart = Chart(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 340)
+    if run.plan is None:
+        yield Spread(title, [chart])
+        yield Omission("Cash, margins and the flows need a plan, which this run does not have.")
+        return
+    periods = Table(statements.periods_title(run), statements.period_accounts(run))
+    yield Spread(title, left=[chart], bottom=[periods])
+    if subject.operates:
+        yield from _cash(subject)
+        if found := margins_of(run):
+            yield from _margins(subject, found)
+
+
+def _cash(subject: Subject) -> Iterator[Spread | Omission]:
+    aim, name = subject.aim, subject.study.today_name
+    if not (subject.has_revenue or subject.cash_against_today):
+        yield Omission(
+            "Payback: a study of costs alone has one only against another network, such as today's."
+        )
+        if len(subject.run.chain.names("periods")) == 1:
+            return
+    views = [(subject.cash_against_today, name)]
+    views += [(subject.cash, "")] * (subject.has_revenue or not subject.cash_against_today)
+    for cash, against in views:
+        if cash is None:
+            continue
+        what = f"Cash against {against}" if against else "Cash"
+        title, _, odds = statements.payback_sentence(cash, aim, against).partition(". The chance")
+        notes = [Text(f"The chance{odds}")] * bool(odds)
+        notes.append(Text(statements.cash_note(cash, subject.run), "note"))
+        yield Spread(
+            title.removesuffix("."),
+            left=[Chart(what, partial(charts.cash, found=cash, currency=aim.currency))],
+            right=[Table("Expected cash", statements.cash_table(cash, aim.currency)), *notes],
+        )
+
+
+def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
+    aim = subject.aim
+    several: list[By] = [by for by, lines in found.lines.items() if len(lines) > 1]
+    for by in several or ["product"]:
+        sold = [line for line in found.lines[by] if line.units > 0]
+        if not sold:
+            continue
+        if not subject.has_revenue:
+            dearest = min(sold, key=lambda line: (line.margin + line.shortage) / line.units)
+            each = rounded(-(dearest.margin + dearest.shortage) / dearest.units, aim.currency)
+            title = f"{dearest.name} costs the most to supply: {each} a unit"
+        else:
+            first = max(sold, key=lambda line: line.margin)
+            title = f"{first.name} brings the largest margin: {rounded(first.margin, aim.currency)}"
+        heading = f"{aim.says('Margin', 'Cost')} by {by}"
+        table = Table(heading, statements.margin_table(found, by, aim, _MOST_LINES))
+        chart = Chart(
+            "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
+            partial(charts.margins, lines=found.lines[by], aim=aim),
+            most=90 + 22 * len(sold),
+        )
+        note = Text(statements.margin_note(subject.run), "note")
+        if not sold[1:]:
+            yield Spread(f"{heading}: {sold[0].name}", [table, note, chart])
+        elif len(sold) <= 5:
+            yield Spread(title, [table, note, chart._replace(least=100)])
+        else:
+            yield Spread(title, left=[table, note], right=[chart], split=0.7)

@@ -1,0 +1,160 @@
+"""The first page: what to do, what it is worth, and how sure that is."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from math import inf
+
+from domain.comparisons import close_calls, sweeps
+from domain.comparisons.study import Study
+from domain.results import risk, summary
+from domain.results.aim import Aim
+from domain.results.statuses import run_title, status_sentence, trust_sentence
+from domain.wording import compact, count, listing, lower_first, percent, rounded
+from reporting.diagrams.diagram import Fitted
+from reporting.diagrams.view import NothingToDraw
+from reporting.report.blocks import Block, Picture, Spread, Text, Tile, Tiles
+from reporting.report.content.subject import Subject
+from reporting.report.layout import GUTTER
+from reporting.tables.money import payback_figure, payback_sentence
+from reporting.text import report_facts
+from reporting.text.decisions import headline, idle_plants_sentence, site_noun
+
+_SPLIT = 0.4
+_MOST_REASONS = 12
+
+
+def recommendation(subject: Subject) -> Iterator[Spread]:
+    run, study = subject.run, subject.study
+    cautions = [report_facts.STALE] * study.stale + [idle_plants_sentence(run)]
+    top: list[Block] = [Text(text, "caution") for text in cautions if text]
+    if run.scenarios and not summary.is_empty_handed(run):
+        top.insert(0, Text(_lead(subject), "lead"))
+    else:
+        top.insert(0, Text(status_sentence(run), "lead"))
+    top += [Tiles(list(_tiles(subject))[:5])] if subject.operates else []
+    reasons = report_facts.explanations(run)
+    points = [*_points(subject), *reasons[:_MOST_REASONS]]
+    points += [f"And {count(len(reasons) - _MOST_REASONS, 'more cell')}."] * (
+        len(reasons) > _MOST_REASONS
+    )
+    what = "A given design" if run.kind == "evaluate" else "Recommendation"
+    picture = _picture(subject)
+    yield Spread(
+        run_title(run) if run.kind == "evaluate" and run.label and run.scenarios else headline(run),
+        top,
+        [Text(point, "point") for point in points],
+        [Picture(picture)] if picture else [],
+        split=_SPLIT,
+        topic=" · ".join(filter(None, (what, report_facts.name_of(run), run.variant))),
+    )
+
+
+def _lead(subject: Subject) -> str:
+    aim, study = subject.aim, subject.study
+    result = aim.figure(subject.run.expected_profit or 0.0)
+    verb = aim.earn if result >= 0 else aim.says("lose", "earn")
+    will = "is expected to" if len(subject.run.scenarios) > 1 else "would"
+    said = f"Over {subject.horizon}, this design {will} {verb} {rounded(abs(result), aim.currency)}"
+    other, name = (
+        (study.today, study.today_name) if study.today else (study.best, "the best design")
+    )
+    if other is None:
+        return f"{said}."
+    if (gain := _gain(study)) is None:
+        return f"{said}, where {name} cannot be operated in every scenario."
+    if not gain:
+        return f"{said}, the same as {name}."
+    side = "more" if aim.figure(gain) > 0 else "less"
+    if result < 0:
+        side = "better" if gain > 0 else "worse"
+    return f"{said}, which is {rounded(abs(gain), aim.currency)} {side} than {name}."
+
+
+def _gain(study: Study) -> float | None:
+    ours, other = study.run.expected_profit, study.today or study.best
+    if ours is None or other is None or other.expected_profit is None:
+        return None
+    gain = ours - other.expected_profit
+    return gain if abs(gain) > 1e-7 * abs(ours) else 0.0
+
+
+def _tiles(subject: Subject) -> Iterator[Tile]:
+    run, aim, study = subject.run, subject.aim, subject.study
+    assert run.design
+    is_discounted = bool(run.chain.setting("discount_rate"))
+    over = subject.horizon + ", discounted" * is_discounted
+    yield Tile(aim.expected, aim.rounded(run.expected_profit), over)
+    if study.today and (gain := _gain(study)) is not None:
+        base = aim.figure(study.today.expected_profit or 0.0)
+        share = f"{percent(abs(gain) / base)} of its {aim.noun}" if base > 1e-6 else ""
+        caption = f"{aim.says('Gain', 'Saving')} over {study.today_name}"
+        yield Tile(caption, rounded(gain, aim.currency), share)
+    chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
+    of = f"of {count(len(run.chain.names('plants')), 'candidate')}"
+    if chosen.investment:
+        sites = f"in {count(len(chosen.plants), noun)}, {of}"
+        yield Tile("Investment at the start", rounded(chosen.investment, aim.currency), sites)
+    else:
+        yield Tile(f"{noun.capitalize()}s open", f"{len(chosen.plants):,}", of)
+    cash = subject.cash_against_today or (subject.cash if subject.has_revenue else None)
+    if cash and cash.has_outlay:
+        basis = f"against {study.today_name}" if subject.cash_against_today else "in expected cash"
+        yield Tile("Payback", payback_figure(cash), basis)
+    if len(run.scenarios) > 1:
+        worst = min(run.scenarios, key=lambda result: result.profit)
+        yield Tile("Worst case", aim.rounded(worst.profit), f"of {len(run.scenarios):,} scenarios")
+    if (served := summary.share_of_demand_served(run)) is not None:
+        yield Tile("Demand served", percent(served), "by volume")
+
+
+def _points(subject: Subject) -> Iterator[str]:
+    run, aim = subject.run, subject.aim
+    if not (subject.operates and run.design):
+        yield from [trust_sentence(run)] * bool(run.scenarios and run.status == "optimal")
+        return
+    if sites := summary.decision(run.chain, run.design).plants:
+        sized = (
+            s.plant + f" ({compact(s.capacity)})" if s.capacity < inf else s.plant for s in sites
+        )
+        with_sizes = ", with capacity a period" * any(site.capacity < inf for site in sites)
+        noun = site_noun(run.chain) + "s" * (len(sites) > 1)
+        yield f"The {noun}{with_sizes}: {listing(sized, 6)}."
+    if later := summary.likely_expansions(run):
+        names = listing(dict.fromkeys(each.plant for each in later), 3)
+        yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
+    if cash := subject.cash_against_today:
+        yield payback_sentence(cash, aim, subject.study.today_name)
+    elif subject.cash and subject.has_revenue:
+        yield payback_sentence(subject.cash, aim)
+    if len(run.scenarios) > 1:
+        yield spread_sentence(risk.statistics(run.scenarios), aim)
+    if subject.calls:
+        closest = subject.calls[0]
+        yield (
+            f"The closest call: {lower_first(closest.sentence)}"
+            if closest.verdict != "Firm"
+            else close_calls.summary(run, subject.calls)[0]
+        )
+    if sweeps.are_all(subject.swings):
+        yield sweeps.overview_sentences(subject.swings)[0]
+    yield trust_sentence(run)
+
+
+def spread_sentence(spread: risk.Statistics, aim: Aim) -> str:
+    ends = [aim.rounded(spread.worst), aim.rounded(spread.best)][:: -1 if aim.is_cost else 1]
+    said = f"Over the scenarios, the {aim.noun} runs from {ends[0]} to {ends[1]}"
+    if aim.is_cost:
+        return f"{said}."
+    chance = percent(spread.loss_probability)
+    return f"{said}. " + (
+        f"The chance of a loss is {chance}." if chance != "0%" else "None is a loss."
+    )
+
+
+def _picture(subject: Subject) -> Fitted | None:
+    paper = subject.paper
+    size = (paper.across - GUTTER) * (1 - _SPLIT), paper.bottom - paper.top - 92
+    for kind in ("map", "network"):
+        with suppress(NothingToDraw):
+            return subject.picture(kind, *size)
+    return None

@@ -1,0 +1,52 @@
+"""What a report is about, with the figures that several of its sections need."""
+
+from functools import cached_property
+
+from domain.comparisons.close_calls import Alternative, close_calls
+from domain.comparisons.study import Study
+from domain.comparisons.sweeps import Swing, swings_of
+from domain.finance.cash import Cash, cash_flow
+from domain.results.aim import Aim
+from domain.results.summary import expected_accounts
+from reporting.diagrams.diagram import Fitted, fitted
+from reporting.diagrams.view import View
+from reporting.report.blocks import Paper
+from reporting.style import Palette
+from reporting.text.report_facts import horizon
+
+
+class Subject:
+    def __init__(self, study: Study, paper: Paper, palette: Palette) -> None:
+        self.study, self.run, self.paper, self.palette = study, study.run, paper, palette
+        self.aim, self.horizon = Aim.of(study.run.chain), horizon(study.run.chain)
+
+    @property
+    def operates(self) -> bool:
+        return bool(self.run.scenarios and self.run.design and not self.run.design.opens_nothing)
+
+    @cached_property
+    def has_revenue(self) -> bool:
+        """A study of profit may have none either, if its prices are minus the cost of delivery."""
+        accounts = expected_accounts(self.run)
+        return accounts is not None and accounts.revenue > 0
+
+    @cached_property
+    def cash(self) -> Cash | None:
+        return cash_flow(self.run)
+
+    @cached_property
+    def cash_against_today(self) -> Cash | None:
+        today = self.study.today
+        is_other = today and today.design != self.run.design
+        return cash_flow(self.run, today) if is_other else None
+
+    @cached_property
+    def calls(self) -> list[Alternative]:
+        return close_calls(self.run)
+
+    @cached_property
+    def swings(self) -> list[Swing]:
+        return swings_of(self.run)
+
+    def picture(self, kind: str, width: float, height: float) -> Fitted:
+        return fitted(self.run.chain, View(kind), self.run, width, height, self.palette)

@@ -1,0 +1,111 @@
+"""Why this design, what would change it, and the variants side by side."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from domain.comparisons import close_calls
+from domain.comparisons import differences as compare
+from domain.comparisons.study import VariantRun
+from domain.comparisons.sweeps import are_all, overview_sentences, sweeps_of
+from domain.results.aim import Aim
+from domain.wording import count, listing, percent, rounded
+from reporting import charts
+from reporting.report.blocks import Block, Chart, Omission, Spread, Table, Text
+from reporting.report.content.subject import Subject
+from reporting.style import shorten
+from reporting.tables import what_ifs as tables
+from reporting.tables.side_by_side import overview_table
+from reporting.tables.table import Figures, Head
+
+_MOST_COLUMNS = 6
+
+
+def calls(subject: Subject) -> Iterator[Spread | Omission]:
+    run, found = subject.run, subject.calls
+    if not found:
+        if run.kind == "solve" and close_calls.reversals(run):
+            yield Omission("The close calls were not worked out.")
+        return
+    title, *rest = close_calls.summary(run, found)
+    table = tables.close_call_table(found, run).without("Share", "Verdict")
+    notes = [Text(sentence, "note") for sentence in rest]
+    if not all(call.is_exact or call.run.status == "infeasible" for call in found):
+        notes.append(Text(tables.RANGE_NOTE, "note"))
+    draw = partial(charts.close_calls, calls=found)
+    yield Spread(
+        title.removesuffix("."),
+        left=[Chart("Each decision reversed", draw, most=130 + 32 * len(found))],
+        right=[
+            Table("The best design with that decision reversed", table, 24, keeps_to_its_page=True),
+            *notes,
+        ],
+        split=0.4,
+    )
+
+
+def sweeps(subject: Subject) -> Iterator[Spread | Omission]:
+    found, swings = sweeps_of(subject.run), subject.swings
+    if not are_all(swings) and subject.run.kind == "solve" and subject.run.scenarios:
+        yield Omission(
+            "Not all factors were ranked." if found else "No factor or setting was swept."
+        )
+    if len(swings) > 1:
+        title, changes = overview_sentences(swings)
+        draw = partial(charts.swings, found=swings)
+        yield Spread(
+            title.removesuffix("."),
+            left=[Chart("What each factor does", draw, most=150 + 45 * len(swings))],
+            right=[Table("Change in the best result", tables.swing_table(swings)), Text(changes)],
+        )
+    covered = [swing.sweep.knob for swing in swings if swing.is_all and len(swings) > 1]
+    for sweep in (each for each in found if each.knob not in covered):
+        table = Table("At each value", tables.sweep_table(sweep), 30)
+        yield Spread(
+            sweep.question,
+            left=[Chart("", partial(charts.sweep, found=sweep), 200, 360)],
+            right=[*(Text(each, "point") for each in sweep.sentences), table],
+        )
+
+
+def variants(subject: Subject) -> Iterator[Spread]:
+    if subject.study.variants:
+        yield from side_by_side(subject.study.variants)
+
+
+def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
+    """Each against the first."""
+    aim = Aim.of(*(entry.chain for entry in entries))
+    costed = [(name, run) for name, run, _ in entries if run and run.scenarios and run.design]
+    profits = [(name, run.expected_profit or 0.0) for name, run in costed]
+    top: list[Block] = [Table("Side by side", overview_table(entries))]
+    if len(costed) < 2:
+        yield Spread(f"{count(len(entries) - 1, 'variant')} beside {entries[0].name}", top)
+        return
+    (first, base), (name, far) = (
+        profits[0],
+        max(profits[1:], key=lambda p: abs(p[1] - profits[0][1])),
+    )
+    share = f" ({percent(abs(far - base) / abs(base))})" if abs(base) > 1e-6 else ""
+    side = "more" if aim.figure(far - base) > 0 else "less"
+    amount = rounded(abs(far - base), aim.currency)
+    title = f"“{name}” would {aim.earn} {amount}{share} {side} than “{first}”"
+    if abs(far - base) <= 1e-7 * abs(base):
+        title = f"All have the same expected {aim.noun}"
+    chart = Chart("Against the first", partial(charts.differences, named=profits, aim=aim), 110)
+    if len(costed) == 2:
+        steps = compare.profit_bridge(costed[0][1], costed[1][1])
+        draw = partial(charts.bridge, steps=steps, names=(first, name), aim=aim)
+        chart = Chart("Where the difference comes from", draw, 170)
+    shown = costed[:_MOST_COLUMNS]
+    rows = compare.side_by_side([run.design for _, run in shown if run.design])
+    heads = [Head("Site or item"), *(Head(shorten(each, 24)) for each, _ in shown)]
+    differing = Figures(heads, [(row.name, *row.choices) for row in rows if row.differs])
+    decisions: list[Block] = [
+        Table("Decisions that differ", differing, 16, "which Compare lists", True)
+    ]
+    if not differing.rows:
+        decisions = [Text("The designs are the same.")]
+    if others := [each for each, _ in costed[_MOST_COLUMNS:]]:
+        decisions.append(Text(f"There is no room here for {listing(others, 8)}.", "note"))
+    chart = chart._replace(most=max(chart.least, 90 + 26 * len(costed), 230 * (len(costed) == 2)))
+    yield Spread(title, top, [chart], decisions, split=0.5 if len(shown) < 4 else 0.36)

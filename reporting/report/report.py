@@ -1,0 +1,91 @@
+"""A report: its sections' content, laid out for a format."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+from domain.comparisons.study import Study, VariantRun
+from domain.results.run import Run
+from domain.wording import local_time
+from reporting.formats import SECTIONS
+from reporting.report.blocks import A4, SLIDE, Omission, Spread
+from reporting.report.content import basis, design, money, recommendation, risk, what_ifs
+from reporting.report.content.subject import Subject
+from reporting.report.layout import Page, footer, pages_of
+from reporting.style import LIGHT, Palette, drawing_lock, shorten
+from reporting.text.report_facts import name_of
+
+_PAPERS = {".pdf": A4, ".pptx": SLIDE}
+_CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
+    "recommendation": recommendation.recommendation,
+    "money": money.money,
+    "risk": risk.risk,
+    "calls": what_ifs.calls,
+    "sweeps": what_ifs.sweeps,
+    "variants": what_ifs.variants,
+    "design": design.design,
+    "diagrams": design.diagrams,
+    "assumptions": basis.assumptions,
+}
+_NEED_NO_DESIGN = ("recommendation", "sweeps", "variants", "diagrams", "assumptions")
+
+
+class Report:
+    """Each section is worked out once, so that a preview can follow the choice of sections."""
+
+    def __init__(self, study: Study, suffix: str, palette: Palette = LIGHT) -> None:
+        self.suffix, self.paper, self.palette = suffix, _PAPERS[suffix], palette
+        self._subject = Subject(study, self.paper, palette)
+        self._parts: dict[str, list[Spread | Omission]] = {}
+
+    def _parts_of(self, section: str) -> list[Spread | Omission]:
+        if section not in self._parts:
+            is_possible = section in _NEED_NO_DESIGN or bool(self._subject.run.scenarios)
+            self._parts[section] = [*_CONTENT[section](self._subject)] if is_possible else []
+        return self._parts[section]
+
+    def omissions(self, sections: Collection[str]) -> list[str]:
+        parts = (part for name in _CONTENT if name in sections for part in self._parts_of(name))
+        return [*dict.fromkeys(part.sentence for part in parts if isinstance(part, Omission))]
+
+    def pages_of(self, section: str, sections: Collection[str]) -> list[Page]:
+        """Without their footers."""
+        if section in _CONTENT:
+            spreads = [part for part in self._parts_of(section) if isinstance(part, Spread)]
+        else:
+            spreads = [basis.method(self._subject, self.omissions(sections))]
+        with drawing_lock:
+            title = SECTIONS[section]
+            return [page for s in spreads for page in pages_of(s, title, self.paper, self.palette)]
+
+    def pages(self, sections: Collection[str] = SECTIONS) -> list[Page]:
+        return [p for name in SECTIONS if name in sections for p in self.pages_of(name, sections)]
+
+    def file(self, sections: Collection[str]) -> bytes:
+        return _file(self.pages(sections), self._subject.run, self.suffix, self.palette)
+
+
+def comparison_file(named: Sequence[tuple[str, Run]], suffix: str) -> bytes:
+    entries = [VariantRun(name, run, run.chain) for name, run in named]
+    with drawing_lock:
+        pages = [
+            page
+            for spread in what_ifs.side_by_side(entries)
+            for page in pages_of(spread, "Comparison", _PAPERS[suffix], LIGHT)
+        ]
+    return _file(pages, named[-1][1], suffix, LIGHT)
+
+
+def _file(pages: list[Page], run: Run, suffix: str, palette: Palette) -> bytes:
+    name, paper = name_of(run), _PAPERS[suffix]
+    parts = (shorten(name, 60), shorten(run.variant or "", 40), local_time(run.created))
+    text = " · ".join(filter(None, parts))
+    pages = [
+        Page([*page.boxes, *footer(text, f"{number} of {len(pages)}", paper, palette)])
+        for number, page in enumerate(pages, 1)
+    ]
+    if suffix == ".pdf":
+        from reporting.report.pdf import pdf
+
+        return pdf(pages, name, paper, palette)
+    from reporting.report.slides import slides
+
+    return slides(pages, name, palette)

@@ -1,0 +1,108 @@
+"""The decision in sentences."""
+
+from collections import defaultdict
+
+from domain.data.chain import Chain
+from domain.data.kinds import DEPOT
+from domain.results.aim import Aim
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.results.summary import OpenPlant, decision, is_empty_handed, likely_expansions
+from domain.results.today import moves, todays_design
+from domain.wording import count, listing, number, percent, upper_first
+
+_CHANGES = ("open", "enlarge", "shrink", "close")
+
+
+def site_noun(chain: Chain) -> str:
+    """For the rows of `plants` together."""
+    return "site" if chain.sites(DEPOT) else "plant"
+
+
+def headline(run: Run) -> str:
+    """The decision in one sentence."""
+    if run.status == "infeasible":
+        return (
+            "This design cannot be operated" if run.kind == "evaluate" else "No design is possible"
+        )
+    if run.design is None:
+        return "No design was found"
+    if is_empty_handed(run):
+        return "No design that pays was found yet"
+    if todays_design(run.chain):
+        return _changes_from_today(run.chain, run.design)
+    plants, noun = decision(run.chain, run.design).plants, site_noun(run.chain)
+    if not plants:
+        return "Open nothing" if run.design.opens_nothing else f"Open no {noun}"
+    if len(plants) > 4:
+        return f"Open {len(plants)} {noun}s: {listing(run.design.plants, 4)}"
+    return "Open " + listing(
+        each.plant + (f" at level {each.level}" if each.top_level != 1 else "") for each in plants
+    )
+
+
+def _changes_from_today(chain: Chain, design: Design) -> str:
+    sites: dict[str, list[str]] = defaultdict(list)
+    for name, move in moves(chain, design).items():
+        sites[move].append(name)
+    said = "; ".join(f"{move} {listing(sites[move], 3)}" for move in _CHANGES if sites[move])
+    return upper_first(said) if said else f"Keep today's {site_noun(chain)}s as they are"
+
+
+def decision_sentences(run: Run) -> list[str]:
+    """What to open and at what size, what to make where, whom to buy from, and what may follow."""
+    if run.design is None:
+        return []
+    chosen, move_of = decision(run.chain, run.design), moves(run.chain, run.design)
+    sentences = [_site_sentence(each, move_of.get(each.plant, "open")) for each in chosen.plants]
+    sentences += [f"Close {name}." for name, move in move_of.items() if move == "close"]
+    if run.design.opens_nothing:
+        return ["Open nothing.", *sentences]
+    sentences += [f"Buy {listing(items)} from {name}." for name, items in chosen.vendors.items()]
+    markets = defaultdict(list)
+    for market, site in run.design.assignments.items():
+        markets[site].append(market)
+    sentences += [f"Serve {listing(names, 12)} from {site}." for site, names in markets.items()]
+    return sentences + expansion_sentences(run)
+
+
+def _site_sentence(site: OpenPlant, move: str) -> str:
+    name = f"the depot {site.plant}" if site.kind == DEPOT else site.plant
+    use = f", to {site.kind.verbs[0].lower()} {listing(site.products)}" if site.products else ""
+    size = f"level {site.level} (capacity {number(site.capacity)}){use}"
+    if move in ("open", "keep"):
+        return f"{move.capitalize()} {name} at {size}."
+    return f"Keep {name} and {move} it to {size}."
+
+
+def expansion_sentences(run: Run) -> list[str]:
+    by_level = defaultdict(list)
+    for expansion in likely_expansions(run):
+        by_level[expansion.plant, expansion.level].append(expansion)
+    sentences = []
+    for (plant, level), options in by_level.items():
+        when = f"in {options[0].period}" if len(options) == 1 else f"from {options[0].period} on"
+        scenarios = sum(len(option.scenarios) for option in options)
+        chance = percent(sum(option.probability for option in options))
+        odds = f" in {scenarios} of {count(len(run.scenarios), 'scenario')} (chance {chance})"
+        if scenarios == len(run.scenarios):
+            odds = " in every scenario" if scenarios > 1 else ""
+        sentences.append(f"Expand {plant} to level {level} {when}{',' if odds else ''}{odds}.")
+    return sentences
+
+
+def idle_plants_sentence(run: Run) -> str:
+    """Of a given design, which then looks far worse than was meant."""
+    is_given = run.kind == "evaluate" and not run.purpose
+    sites = decision(run.chain, run.design).plants if run.design and is_given else ()
+    if not (idle := [each.plant for each in sites if each.kind != DEPOT and not each.products]):
+        return ""
+    return (
+        f"In the given design nothing is made at {listing(idle, 4)}, though it is open and paid "
+        "for. If that is not meant, add its sources to the design."
+    )
+
+
+def profit_sentence(run: Run) -> str:
+    aim = Aim.of(run.chain)
+    return f"{aim.expected}: {aim.money(run.expected_profit)}."

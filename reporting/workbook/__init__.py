@@ -1,0 +1,1 @@
+"""The report as a workbook with the full plan."""

@@ -1,0 +1,113 @@
+import pytest
+from matplotlib.text import Text
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QToolTip
+
+from domain.comparisons.differences import Bridge
+from domain.results.accounts import ScenarioResult
+from domain.results.aim import Aim
+from domain.results.summary import expected_accounts
+from domain.wording import compact
+from gui.look import theme
+from gui.widgets.canvas import Chart
+from gui.work import tasks
+from reporting import charts
+from reporting.style import DARK, LIGHT, new_figure
+from tests.reporting.cases import ODD_NAMES, tiny_run
+
+
+def drawn(chart, *arguments):
+    figure = new_figure(5, 3)
+    tips = chart(figure, *arguments)
+    figure.draw_without_rendering()
+    return figure, tips, [text.get_text() for text in figure.findobj(Text)]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (-1e-12, "0"),
+        (12.46, "12.5"),
+        (1807, "1,807"),
+        (999_999, "1M"),
+        (-37_840, "-37.8k"),
+    ],
+)
+def test_compact_numbers(value, text):
+    assert compact(value) == text
+
+
+def test_bars_are_the_profits_and_keep_their_names():
+    _, tips, texts = drawn(charts.profit_by_scenario, tiny_run(odd=True).scenarios, Aim("$"))
+    assert {tip.key: round(tip.artist.get_width()) for tip in tips} == {
+        ODD_NAMES["High"]: 4300,
+        "Low": 2000,
+    }
+    assert {ODD_NAMES["High"], "Expected: $3,150"} <= set(texts)
+
+
+def test_many_scenarios_go_without_names():
+    results = [ScenarioResult(f"S{n}", 0.005, n - 20.0) for n in range(200)]
+    _, tips, texts = drawn(charts.profit_by_scenario, results)
+    assert [tip.artist.get_height() for tip in tips] == [result.profit for result in results]
+    assert "S0" not in texts
+
+
+def test_opening_nothing_is_said_in_words():
+    texts = drawn(charts.profit_by_scenario, [ScenarioResult("Low", 1.0, 0.0)])[2]
+    assert texts == ["The profit is 0 in every scenario"]
+
+
+def test_the_steps_of_a_waterfall_lead_to_its_total():
+    for chart, *arguments in (
+        (charts.accounts, expected_accounts(tiny_run())),
+        (charts.bridge, Bridge(3000, (("Revenue", 400), ("Transport", -250)), 3150), ("A", "B")),
+    ):
+        *_, step, total = (tip.artist for tip in drawn(chart, *arguments)[1])
+        assert [step.get_x() + step.get_width(), total.get_width()] == pytest.approx([3150, 3150])
+
+
+def test_a_name_with_an_underscore_stays_in_the_legend():
+    series = {"_mine": tiny_run().scenarios, "none": ()}
+    for chart in (charts.distributions, charts.profits_compared):
+        assert "_mine" in drawn(chart, series)[2]
+
+
+def test_capacity_and_demand_come_from_the_plan():
+    tips = drawn(charts.capacity_use, tiny_run(), "High")[1]
+    assert tips[1].text == "North, 2028\nUses 200 of 200 (100%)"
+    assert drawn(charts.demand_served, tiny_run())[1][1].text == "2028\nServed: 125\nLost: 0"
+
+
+def test_an_early_bound_does_not_flatten_the_convergence():
+    history = [(0.0, None, None), (0.1, None, 1e9), (1.0, 90.0, 120.0), (2.0, 100.0, 101.0)]
+    low, high = drawn(charts.convergence, history)[0].axes[0].get_ylim()
+    assert low < 90 and 120 < high < 200
+
+
+def test_the_fan_draws_the_mean_by_probability():
+    figure = drawn(charts.fan, ["a", "b"], [[10, 10], [10, 30]], [3, 1])[0]
+    assert figure.axes[0].lines[-1].get_ydata().tolist() == [10, 15]
+
+
+def test_a_chart_follows_the_theme_and_tells_what_is_clicked(qtbot):
+    chart = Chart("Frontier")
+    qtbot.addWidget(chart)
+    chart.resize(400, 300)
+    chart.plot(charts.frontier, [(1.0, 9.0, "Bold"), (5.0, 7.0, "Safe")])
+    for mode, palette in (("dark", DARK), ("light", LIGHT)):
+        theme.apply(mode)
+        chart.grab()
+        tasks.wait_for_all()
+        assert chart.image.pixelColor(0, 0).name() == palette.surface
+    with qtbot.waitSignal(chart.picked) as picked:
+        at = chart.spots[1].area.center()
+        chart.mouseMoveEvent(
+            QMouseEvent(QEvent.MouseMove, at, at, Qt.NoButton, Qt.NoButton, Qt.NoModifier)
+        )
+        assert chart.cursor().shape() == Qt.PointingHandCursor
+        QToolTip.hideText()
+        qtbot.mouseClick(chart, Qt.LeftButton, pos=chart.spots[1].area.center().toPoint())
+    assert picked.args == [1]
