@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from cli.keywords import as_flags
 from cli.terminal import INTERRUPTED, print_notes, warnings_printed
 from domain import VERSION
 from domain.data.problems import InputError
@@ -46,12 +47,13 @@ def build_parser(modules: Iterable[str] = MODULES) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     _prepare_streams()
+    args = argparse.Namespace()
     try:
-        with warnings_printed():
-            status = _run(arguments)
+        with warnings_printed(args):
+            status = _run(arguments, args)
         sys.stdout.flush()
     except InputError as error:
-        print_notes(*(problem.describe() for problem in error.problems))
+        print_notes(*(as_flags(problem.describe(), args) for problem in error.problems))
         return BAD_INPUT
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -70,11 +72,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _run(arguments: list[str]) -> int:
+def _run(arguments: list[str], args: argparse.Namespace) -> int:
     owners = [name for name, commands in MODULES.items() if set(arguments[:1]) & set(commands)]
     parser = build_parser(owners or MODULES)
     try:
-        args = parser.parse_args(arguments)
+        parser.parse_args(arguments, args)
         if args.version:
             print(f"ChainPlan {VERSION}")
             return SUCCESS

@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import warnings
+from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -14,6 +15,7 @@ from time import monotonic
 from typing import Any
 
 from api.chains import InputWarning, warn
+from cli.keywords import as_flags
 from domain.results.aim import PROFIT, Aim
 from domain.results.run import Progress, finite
 from domain.wording import gap_text
@@ -40,13 +42,13 @@ def print_notes(*lines: str) -> None:
 
 
 @contextmanager
-def warnings_printed() -> Iterator[None]:
+def warnings_printed(args: Namespace) -> Iterator[None]:
     """Inside, each of the library's warnings is one plain line, once."""
     show_other, show_once = warnings.showwarning, cache(print_notes)
 
     def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
         if category is InputWarning:
-            show_once(f"Warning: {message}")
+            show_once(as_flags(f"Warning: {message}", args))
         else:
             show_other(message, category, *where)
 

@@ -3,11 +3,13 @@
 import argparse
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from api.chains import check, load, read
 from cli.app import BAD_INPUT, SUCCESS
+from cli.keywords import as_flags
 from cli.loading import add_chain_arguments, open_chain, reading_flags, write_chain
 from cli.terminal import print_json, print_lines, print_notes, table
 from domain import wording
@@ -77,6 +79,10 @@ def _check(args: argparse.Namespace) -> int:
         problems = check(chain := read(args.chain, **reading_flags(args)))
     except InputError as error:
         problems = sorted(error.problems, key=lambda problem: not problem.is_error)
+    problems = [
+        replace(each, message=as_flags(each.message, args), remedy=as_flags(each.remedy, args))
+        for each in problems
+    ]
     errors = sum(problem.is_error for problem in problems)
     if args.json:
         print_json({"ok": not errors, "problems": [each.to_dict() for each in problems]})

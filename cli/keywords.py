@@ -1,0 +1,27 @@
+"""The library's messages name keywords, in backticks. A command shows them as its flags."""
+
+import re
+from argparse import Namespace
+
+_KEYWORD = re.compile(r"`([a-z_]+)(?:=([^`]+))?`")
+
+
+def flag_of(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def as_flags(text: str, args: Namespace) -> str:
+    """Turns `force=True` into --force, and `values=[1, 2]` into --values 1,2.
+
+    Only this command's own keywords are changed, since a user's names may hold backticks too.
+    """
+
+    def as_flag(match: re.Match[str]) -> str:
+        keyword, value = match.groups()
+        if keyword not in args:
+            return match[0]
+        if value in (None, "True"):
+            return flag_of(keyword)
+        return flag_of(keyword) + " " + re.sub(r'["\[\] ]', "", value)
+
+    return _KEYWORD.sub(as_flag, text)
