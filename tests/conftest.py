@@ -16,6 +16,27 @@ pytest.register_assert_rewrite("tests.support")
 GRACE_SECONDS = 3
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-seeds",
+        action="store_true",
+        help="run the quick and the slow tests, with every seed and every long case",
+    )
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "exhaustive: seeds and long cases that need --all-seeds")
+    if config.option.all_seeds and config.option.markexpr == "not slow":  # the default choice
+        config.option.markexpr = ""
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.option.all_seeds:
+        left_out = {item for item in items if item.get_closest_marker("exhaustive")}
+        config.hook.pytest_deselected(items=list(left_out))
+        items[:] = [item for item in items if item not in left_out]
+
+
 @pytest.fixture(autouse=True)
 def private_settings(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("settings")

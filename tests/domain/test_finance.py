@@ -17,9 +17,8 @@ from domain.results.today import todays_design
 from reporting.tables import money as statements
 from solver.chains import evaluate, solve
 from tests.domain.workshop_runs import NORTH
-from tests.solver.test_agreement import seeds
 from tests.solver.what_ifs import EXACT
-from tests.support import random_chain
+from tests.support import random_chain, seeds
 from tests.support.random_networks import random_network
 
 TINY = build("tiny")

@@ -13,6 +13,7 @@ from domain.results.summary import expected_totals
 from domain.review.market_sizes import market_sizes
 from solver.chains import solve
 from tests.reporting.cases import tiny_run
+from tests.support import seeds
 from tests.support.random_networks import random_network
 
 
@@ -48,9 +49,7 @@ def test_depots_that_supply_each_other_pass_on_all_that_was_spent():
     assert sum(f.value for f in flows(run, "Low") if f.activity == "sales") == pytest.approx(117)
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 40))]
-)
+@pytest.mark.parametrize("seed", seeds(3, 40))
 def test_what_reaches_the_markets_is_worth_its_revenue_or_all_that_was_spent_on_it(seed):
     run = solve(random_network(seed), SolveSettings(workers=1))
     if run.plan is None:

@@ -20,11 +20,12 @@ from reporting.report.report import Report
 from reporting.workbook.report import report_bytes
 from solver.measures.analysis import analyze
 from storage.api import load, save
+from tests.support import seeds
 from tests.support.random_networks import random_network
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(2, 12))
 def test_a_run_is_stored_drawn_and_reported(user, tmp_path, seed):
     chain = random_network(seed)
     run = analyze(chain, SolveSettings(workers=1))

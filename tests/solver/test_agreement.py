@@ -5,13 +5,9 @@ import pytest
 from domain.checks import checked
 from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import evaluate, solve_resolved
-from tests.support import random_chain, reference_optimum, rescaled, verify
+from tests.support import random_chain, reference_optimum, rescaled, seeds, verify
 
 GAP = 1e-7
-
-
-def seeds(quick, total):
-    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, total))]
 
 
 def assert_solves(chain, optimum, money=1.0, **settings):

@@ -12,9 +12,9 @@ from solver.formulation.maxima import derive_maxima
 from solver.measures.analysis import analyze
 from solver.methods import attempts
 from storage.api import load
-from tests.solver.test_agreement import assert_solves, seeds
+from tests.solver.test_agreement import assert_solves
 from tests.support import awkward_chains as awkward
-from tests.support import random_chain, reference_optimum, shared_data, verify
+from tests.support import random_chain, reference_optimum, seeds, shared_data, verify
 
 WAYS = [{"method": m, "engine": e, "workers": 1} for m, e in product(METHODS, ENGINES)]
 KNOWN_FAULTS = {

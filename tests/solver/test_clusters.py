@@ -18,16 +18,11 @@ from solver.formulation.model import formulate
 from solver.program.scaling import scale
 from solver.program.trimming import trim
 from solver.program.two_stage import carry_on
-from tests.support import random_chain, reference_optimum
+from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network
 
 EXACT = SolveSettings(workers=1, gap=0.0)
 MAKER, DISTRIBUTOR = Shape(3, 24, 2, 3, 2, modules=2, materials=3), Shape(2, 24, 2, 2, 2, depots=4)
-
-
-def seeds(quick, count):
-    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))
-    return pytest.mark.parametrize("seed", [*range(quick), *slow])
 
 
 @pytest.fixture
@@ -103,7 +98,7 @@ def test_markets_that_must_be_served_from_different_sources_stay_apart(one_clust
 
 
 @pytest.mark.parametrize("draw", [random_chain, random_network])
-@seeds(3, 150)
+@pytest.mark.parametrize("seed", seeds(3, 150))
 def test_the_poorest_clusters_never_change_the_optimum(one_cluster, draw, seed):
     chain = draw(seed)
     run, optimum = solve(chain, EXACT), reference_optimum(chain)
@@ -112,7 +107,7 @@ def test_the_poorest_clusters_never_change_the_optimum(one_cluster, draw, seed):
 
 
 @pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
-@seeds(0, 6)
+@pytest.mark.parametrize("seed", seeds(0, 6))
 def test_made_up_networks_get_the_optimum_of_the_extensive_form(shape, seed):
     chain = network_chain(shape, seed)
     whole = solve(chain, replace(EXACT, method="extensive", engine="highs"))
@@ -133,7 +128,7 @@ def test_a_prohibitive_delivery_does_not_spoil_its_cluster(shape):
 
 
 @pytest.mark.parametrize("stock", [None, 500.0])
-@seeds(1, 8)
+@pytest.mark.parametrize("seed", seeds(1, 8))
 def test_sites_that_open_later_get_the_optimum_of_the_plain_model(stock, seed):
     chain = network_chain(Shape(3, 5, 1, 3, 2), seed).with_cell(
         "sources", 0, "initial_stock", stock

@@ -9,7 +9,7 @@ from solver.chains import evaluate, solve
 from solver.diagnosis import break_even, explain
 from storage.api import load
 from tests.domain.editing import TINY, adding, having
-from tests.support import random_chain, reference_optimum, rescaled, shared_data
+from tests.support import random_chain, reference_optimum, rescaled, seeds, shared_data
 
 ALONE = SolveSettings(workers=1)
 MUST_SELL = TINY.with_cell("demand", 2, "min_quantity", 200.0)
@@ -106,9 +106,7 @@ def test_a_given_design_is_told_each_rule_that_it_breaks():
     assert "Stool needs Plank" in words
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(14), *(pytest.param(s, marks=pytest.mark.slow) for s in range(14, 400))]
-)
+@pytest.mark.parametrize("seed", seeds(14, 400))
 def test_every_infeasible_random_chain_is_explained_and_no_other(seed):
     chain = random_chain(seed)
     headline, *rest = explain(Run("infeasible", chain), checked(chain))

@@ -10,8 +10,8 @@ from domain.results.design import Design
 from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import evaluate, solve
 from storage.api import load
-from tests.solver.test_agreement import GAP, assert_solves, seeds
-from tests.support import reference_optimum, rescaled, shared_data, verify
+from tests.solver.test_agreement import GAP, assert_solves
+from tests.support import reference_optimum, rescaled, seeds, shared_data, verify
 from tests.support.published_networks import LARGE, SMALL
 from tests.support.random_networks import random_network
 from tests.support.reading import Tables, plain

@@ -26,7 +26,7 @@ from solver.methods.dive import dive
 from solver.program.two_stage import carry_on
 from storage.api import load
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
-from tests.support import random_chain, reference_optimum, shared_data, verify
+from tests.support import random_chain, reference_optimum, seeds, shared_data, verify
 from tests.support.random_networks import random_network
 
 ALONE = SolveSettings(workers=1)
@@ -155,9 +155,7 @@ def test_the_copy_gives_a_design_at_its_real_value_before_there_is_a_bound(alway
 
 
 @pytest.mark.parametrize("draw", [random_chain, random_network])
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 80))]
-)
+@pytest.mark.parametrize("seed", seeds(4, 80))
 def test_a_coarse_copy_and_neighbourhoods_never_change_the_optimum(always_coarse, draw, seed):
     chain = draw(seed)
     run, optimum = solve(chain, replace(ALONE, gap=0.0)), reference_optimum(chain)

@@ -17,10 +17,9 @@ from domain.results.design import Design
 from domain.results.what_if import Knob, WhatIf
 from solver.chains import evaluate, solve
 from solver.jobs import Job, run_job
-from tests.solver.test_agreement import seeds
 from tests.solver.test_networks import settings_for
 from tests.solver.what_ifs import EXACT, explored
-from tests.support import random_chain, reference_optimum, verify
+from tests.support import random_chain, reference_optimum, seeds, verify
 from tests.support.random_networks import random_network
 
 TINY = build("tiny")

@@ -3,6 +3,15 @@
 from tests.support.checker import verify
 from tests.support.random_chains import random_chain, rescaled
 from tests.support.reference import reference_optimum
+from tests.support.seeding import EXHAUSTIVE, seeds
 from tests.support.shared import shared_data
 
-__all__ = ["random_chain", "reference_optimum", "rescaled", "shared_data", "verify"]
+__all__ = [
+    "EXHAUSTIVE",
+    "random_chain",
+    "reference_optimum",
+    "rescaled",
+    "seeds",
+    "shared_data",
+    "verify",
+]

@@ -13,6 +13,7 @@ from domain.scenarios.recipes import Grid, Sample, recalled, to_remember
 from domain.scenarios.reduce import reduce_scenarios
 from tests.domain.depots import DEPOTS
 from tests.domain.editing import TINY, having
+from tests.support import seeds
 from tests.support.random_networks import random_network
 
 SAMPLE = Sample(4, growth=0.1, freight_spread=0.2, outage_probability=0.4)
@@ -27,9 +28,7 @@ def assert_same(one, other):
         np.testing.assert_allclose(a, b, rtol=6e-5, err_msg=field)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 150))]
-)
+@pytest.mark.parametrize("seed", seeds(4, 150))
 def test_factors_and_copies_give_the_same_futures(seed):
     chain = random_network(seed)
     copies, factors = generate(chain, GRID), generate(chain, GRID, factors=True)

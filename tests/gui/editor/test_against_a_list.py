@@ -10,6 +10,7 @@ import pytest
 from gui.editor.layouts.arrangement import Arrangement
 from gui.widgets import dialogs
 from tests.domain.editing import TINY, adding, having
+from tests.support import seeds
 
 MARKETS = [f"Town{letter}" for letter in "ABCDEFGH"]
 PERIODS, SCENARIOS = ["2027", "2028"], ["Low", "High"]
@@ -126,9 +127,7 @@ class Plain:
             self.history += [before] * (before != self.rows)
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 20))]
-)
+@pytest.mark.parametrize("seed", seeds(2, 20))
 def test_the_table_holds_what_the_list_holds(planner, monkeypatch, seed):
     monkeypatch.setattr(
         dialogs.Question, "exec", lambda each: each.buttons["Paste by name"].click()

@@ -8,6 +8,7 @@ from domain.data.tables import TABLES
 from gui.editor.layouts.arrangement import Arrangement
 from gui.editor.layouts.period_sheet import PeriodSheet, can_spread
 from gui.widgets import dialogs
+from tests.support import seeds
 
 TEXTS = ["", "North", "south", "Stool", "2028", "2029", "12.5", "-3", "abc", "=1+1", "yes", "all"]
 
@@ -44,9 +45,7 @@ def act_at_random(user, rng):
         assert model.sheet.whole.rows == PeriodSheet(document.chain, table, model.across).rows
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 12))]
-)
+@pytest.mark.parametrize("seed", seeds(2, 12))
 def test_undo_restores_everything(planner, monkeypatch, seed):
     monkeypatch.setattr(
         dialogs.Question, "exec", lambda each: next(iter(each.buttons.values())).click()

@@ -10,11 +10,10 @@ from domain.results.run import SolveSettings
 from solver.chains import solve
 from solver.measures.frontier import frontier
 from tests.domain.editing import TINY
-from tests.support import random_chain, reference_optimum
+from tests.support import random_chain, reference_optimum, seeds
 
 EXACT = SolveSettings(gap=1e-9, workers=1, cvar_level=0.7)
 MOSTLY_HIGH = TINY.with_cell("scenarios", 1, "probability", 9.5)
-SEEDS = [*range(1, 4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 120))]
 
 
 def test_the_frontier_runs_from_the_boldest_design_to_the_safest():
@@ -26,7 +25,7 @@ def test_the_frontier_runs_from_the_boldest_design_to_the_safest():
     assert heard == list(runs)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds(3, 120, first=1))
 def test_the_frontier_holds_the_optimum_of_any_risk_weight(seed):
     chain = random_chain(seed)
     runs = frontier(chain, EXACT)

@@ -14,7 +14,7 @@ from solver.measures.analysis import analyze
 from solver.measures.estimates import excess
 from storage.api import load
 from tests.domain.editing import TINY, adding, having
-from tests.support import random_chain, reference_optimum, shared_data
+from tests.support import random_chain, reference_optimum, seeds, shared_data
 
 EXACT = SolveSettings(gap=1e-9, workers=1)
 
@@ -62,9 +62,7 @@ def test_with_a_risk_weight_the_measures_are_still_of_expected_profit():
     assert run.analysis.rp.value > run.expected_profit + 1
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(8), *(pytest.param(s, marks=pytest.mark.slow) for s in range(8, 300))]
-)
+@pytest.mark.parametrize("seed", seeds(8, 300))
 def test_the_measures_keep_their_order_and_agree_with_an_independent_model(seed):
     chain = random_chain(seed)
     run = analyze(chain, EXACT)

@@ -13,12 +13,10 @@ from solver.chains import solve
 from solver.processes.pool import Pool
 from solver.program.two_stage import carry_on
 from tests.solver.processes.watching import SEED_WITH_A_SEARCH, Watched, assert_right, wait_until
-from tests.support import random_chain
+from tests.support import random_chain, seeds
 
 
-@pytest.mark.parametrize(
-    "seed", [3, 16, 23, *(pytest.param(s, marks=pytest.mark.slow) for s in range(30, 90))]
-)
+@pytest.mark.parametrize("seed", [3, 16, 23, *seeds(0, 90, first=30)])
 def test_worker_counts_agree(monkeypatch, seed):
     Watched(monkeypatch, 2 + seed % 2)
     assert_right(seed, workers=2 + seed % 2)

@@ -12,7 +12,7 @@ from solver.smps.export import files_of, model_files
 from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
 from storage.api import write_files
-from tests.support import random_chain, reference_optimum
+from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network
 
 
@@ -34,8 +34,7 @@ def by_scip(path):
     ("make", "seed"),
     [
         *((random_chain, seed) for seed in range(10)),
-        *((random_network, seed) for seed in range(2)),
-        *(pytest.param(random_network, seed, marks=pytest.mark.slow) for seed in range(2, 40)),
+        *(pytest.param(random_network, *s.values, marks=s.marks) for s in seeds(2, 40)),
     ],
 )
 def test_scip_and_we_read_back_the_same_optimum(make, seed, tmp_path):

@@ -1,0 +1,24 @@
+"""Which seeds of a property test run when. tests/conftest.py adds the flag `--all-seeds`."""
+
+import pytest
+
+SLOW_SHARE = 0.1  # of a test's seeds, for the slow tests to end in a few minutes
+
+# Marks a seed or a long case that runs only with `--all-seeds`.
+EXHAUSTIVE = pytest.mark.exhaustive
+
+
+def seeds(quick, total, first=0):
+    """The seeds from `first` up to `total`, as parameters.
+
+    The first `quick` of them are quick tests. The slow tests go on from there with a share of the
+    rest, and `--all-seeds` runs them all. The seeds that run are consecutive, because tests choose
+    the engine or the risk weight by a seed's remainder.
+    """
+    slow_from = first + quick
+    exhaustive_from = slow_from + max(1, round(SLOW_SHARE * (total - slow_from)))
+    return [
+        *(pytest.param(s) for s in range(first, slow_from)),
+        *(pytest.param(s, marks=pytest.mark.slow) for s in range(slow_from, exhaustive_from)),
+        *(pytest.param(s, marks=EXHAUSTIVE) for s in range(exhaustive_from, total)),
+    ]
