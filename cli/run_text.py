@@ -14,6 +14,9 @@ from domain.results.run import Run
 from domain.results.statuses import status_label, status_sentence
 from domain.wording import NO_VALUE, count, duration, number, percent, tail_name
 from reporting.tables import measures as measure_wording
+from reporting.tables.table import (
+    ResultTable,
+)
 from reporting.text.decisions import (
     decision_sentences,
     headline,
@@ -26,6 +29,11 @@ if TYPE_CHECKING:
 
 _MOST_SCENARIOS = 30
 _MOST_VARIABLES = 50
+
+
+def table_lines(shown: ResultTable) -> list[str]:
+    text_columns = [at for at, column in enumerate(shown.columns) if column.is_text]
+    return table(shown.texts(), text_columns)
 
 
 def run_lines(run: Run) -> Iterator[str]:

@@ -11,6 +11,7 @@ from api.chains import check, load, read
 from cli.app import BAD_INPUT, SUCCESS
 from cli.keywords import as_flags
 from cli.loading import add_chain_arguments, open_chain, reading_flags, write_chain
+from cli.run_text import table_lines
 from cli.terminal import print_json, print_lines, print_notes, table
 from domain import wording
 from domain.data.problems import InputError
@@ -102,8 +103,7 @@ def _check(args: argparse.Namespace) -> int:
 def _summary_lines(study: StudyTables) -> Iterator[str]:
     yield from ("", study.aim, *filter(None, [study.caution]))
     for each in study.tables:
-        rows = [(row[0], *map(wording.number, row[1:-1])) for row in each.rows]
-        yield from ("", *table([each.titles, *rows]), each.note)
+        yield from ("", *table_lines(each.table), each.note)
 
 
 def _convert(args: argparse.Namespace) -> int:

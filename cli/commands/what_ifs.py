@@ -18,15 +18,14 @@ from cli.commands.solving import (
     watched,
 )
 from cli.loading import open_chain
-from cli.run_text import run_lines
-from cli.terminal import print_json, print_lines, print_notes, table
+from cli.run_text import run_lines, table_lines
+from cli.terminal import print_json, print_lines, print_notes
 from domain.comparisons import close_calls, knobs, sweeps
 from domain.data.problems import InputError
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
 from domain.results.what_if import VARIABLES, WhatIf
 from reporting.tables import what_ifs as tables
-from reporting.tables.table import Figures
 from reporting.text.decisions import headline, profit_sentence
 from solver.api import JobKind
 from storage.api import read_values
@@ -95,7 +94,7 @@ def _alternatives(args: argparse.Namespace) -> int:
     elif not close_calls.reversals(best):
         print_lines([*_about(best), "", "Every site is forced, so there is nothing to reverse."])
     else:
-        shown = _table(tables.close_call_table(calls, best))
+        shown = table_lines(tables.close_call_table(calls, best))
         print_lines([*_about(best), "", *close_calls.summary(best, calls), "", *shown])
     return SOLVER_FAILED if answers.failed else exit_status(best)
 
@@ -138,12 +137,12 @@ def _about(best: Run) -> list[str]:
 def _sweep_lines(best: Run, is_overview: bool) -> Iterator[str]:
     yield from _about(best)
     if is_overview and (swings := sweeps.swings_of(best)):
-        yield from ["", *sweeps.overview_sentences(swings), "", *_table(tables.swing_table(swings))]
+        yield from [
+            "",
+            *sweeps.overview_sentences(swings),
+            "",
+            *table_lines(tables.swing_table(swings)),
+        ]
         return
     for sweep in sweeps.sweeps_of(best):
-        yield from ["", *_table(tables.sweep_table(sweep)), "", *sweep.sentences]
-
-
-def _table(figures: Figures) -> list[str]:
-    texts = [at for at, head in enumerate(figures.heads) if head.kind == "text"]
-    return table(figures.texts(), texts)
+        yield from ["", *table_lines(tables.sweep_table(sweep)), "", *sweep.sentences]

@@ -15,6 +15,9 @@ from gui.widgets.table import Table
 from gui.work import tasks
 from reporting import charts
 from reporting.tables.side_by_side import accounts_table, overview_table
+from reporting.tables.table import (
+    ResultTable,
+)
 
 
 class SeveralRuns(QWidget):
@@ -48,7 +51,7 @@ class SeveralRuns(QWidget):
         show_designs(self.decisions, list(costed), [each for each in rows if each.differs])
         self.decisions.setVisible(bool(self.decisions.rows))
         self.same.setVisible(not self.decisions.rows)
-        self.accounts.show_figures(accounts_table(costed))
+        self.accounts.show_table(accounts_table(costed))
         profits = [(name, run.expected_profit or 0.0) for name, run in costed.items()]
         self.differences.plot(charts.differences, profits, aim)
         most = max((len(run.scenarios) for run in costed.values()), default=0)
@@ -57,8 +60,8 @@ class SeveralRuns(QWidget):
         self.profits.plot(charts.profits_compared, {n: r.scenarios for n, r in costed.items()}, aim)
         if self._task:
             self._task.cancel()
-        self.overview.show_rows([], [])
+        self.overview.show_table(ResultTable())
         entries = [(name, run, run.chain) for name, run in named]
         self._task = tasks.run(
-            lambda: overview_table(entries), self.overview.show_figures, owner=self
+            lambda: overview_table(entries), self.overview.show_table, owner=self
         )

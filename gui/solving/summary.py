@@ -9,7 +9,6 @@ from gui.document import Document
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Banner, Card, column, label, scrolling
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, amount
 from gui.work import tasks
 from reporting.tables.review import StudyTables, study_tables
 
@@ -52,7 +51,6 @@ class StudySummary(QWidget):
         self.aim.setText(found.aim)
         self.caution.show_message(found.caution, "warning")
         for table, note, each in zip(self.tables, self._notes, found.tables, strict=True):
-            fields = [Field(each.titles[0]), *map(amount, each.titles[1:])]
-            table.show_rows(fields, each.rows, lambda row: "warning" if row[-1] else "")
+            table.show_table(each.table)
             table.setFixedHeight(table.height_for(_ROWS_IN_SIGHT))
             note.setText(each.note)

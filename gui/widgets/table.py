@@ -1,6 +1,7 @@
 """A read-only table that sorts, filters, and copies to a spreadsheet with all of its digits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
@@ -16,8 +17,8 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 
 from gui import preferences
 from gui.look import theme
-from gui.widgets.table_model import Field, Index, Rows, RowsModel
-from reporting.tables.table import Figures
+from gui.widgets.table_model import Index, RowsModel
+from reporting.tables.table import ResultTable, Row
 from storage.api import clipboard
 
 _SAMPLED_ROWS, _WIDEST, _NARROWEST, _WRAPPED_ROWS = 60, 340, 70, 200
@@ -45,12 +46,12 @@ class _Indented(QStyledItemDelegate):
 
 
 class Table(QTableView):
-    """A row may carry more than its fields show. With `fitted`, it is as tall as its rows."""
+    """Shows a `ResultTable`. With `fitted`, it is as tall as its rows."""
 
     def __init__(self, name: str, sortable: bool = False, fitted: bool = False) -> None:
         super().__init__()
         self._model, self._fitted = RowsModel(self), fitted
-        self._all: Rows = ()
+        self._table = ResultTable()
         self._widths: list[int] = []
         self.setModel(self._model)
         self.setItemDelegate(_Indented(self))
@@ -69,7 +70,7 @@ class Table(QTableView):
         if sortable:
             header.setSortIndicatorShown(True)
             header.setSortIndicatorClearable(True)
-            header.sortIndicatorChanged.connect(self._arrange)
+            header.sortIndicatorChanged.connect(self._sort)
         if fitted:
             self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         copy, copy_all = QAction("Copy", self), QAction("Copy table", self)
@@ -81,44 +82,33 @@ class Table(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     @property
-    def rows(self) -> Rows:
+    def rows(self) -> Sequence[Row]:
         """In the order shown."""
         return self._model.rows
 
     def texts(self) -> list[list[str]]:
-        columns = range(len(self._model.fields))
+        columns = range(len(self._model.columns))
         return [[self._model.text(row, c) for c in columns] for row in range(len(self.rows))]
 
-    def show_rows(
-        self,
-        fields: Sequence[Field],
-        rows: Rows,
-        emphasis: Callable[[Sequence[Any]], str] | None = None,
-    ) -> None:
-        model = self._model
-        same_columns = [f.title for f in fields] == [f.title for f in model.fields]
+    def show_table(self, table: ResultTable, tones: Sequence[str] = ()) -> None:
+        """`tones` replaces the table's own. Without any, the rows of totals are bold."""
+        model, tones = self._model, tones or table.tones
+        if table.totals and not tones:
+            tones = [""] * (len(table.rows) - table.totals) + ["strong"] * table.totals
+        self._table = replace(table, tones=tones)
+        same_columns = table.titles == model.titles
         model.beginResetModel()
-        model.fields, model.rows, model.emphasis, self._all = fields, rows, emphasis, rows
-        self._widths = [self._natural_width(column) for column in range(len(fields))]
+        model.columns, model.titles = table.columns, table.titles
+        model.rows, model.tones = table.rows, tones
+        self._widths = [self._natural_width(column) for column in range(len(table.columns))]
         model.endResetModel()
         if not same_columns:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self._arrange()
+        self._sort()
         self._fit()
 
-    def show_figures(
-        self, figures: Figures, tones: Sequence[str] = (), rounds: bool = False
-    ) -> None:
-        """`tones` has a colour of the theme, or "", for each row. `rounds`: to their unit."""
-        fields = [
-            Field(head.title, figures.unit.text)
-            if rounds and head.kind == "money"
-            else Field(figures.title_of(head), None if head.kind == "text" else head.text)
-            for head in figures.heads
-        ]
-        looks = tones or [""] * (len(figures.rows) - figures.totals) + ["strong"] * figures.totals
-        rows = [(*cells, look) for cells, look in zip(figures.rows, looks, strict=True)]
-        self.show_rows(fields, rows, lambda each: each[-1])
+    def show_rows(self, columns: Any, rows: Any, tone: Any = None) -> None:
+        self.show_table(ResultTable(columns, rows), [tone(row) for row in rows] if tone else ())
 
     def height_for(self, most_rows: int) -> int:
         """The height that shows all rows, or so many, with room for a scroll bar."""
@@ -137,37 +127,37 @@ class Table(QTableView):
         _to_clipboard([[self.rows[row][column] for column in columns] for row in rows])
 
     def copy_all(self) -> None:
-        titles = [field.title for field in self._model.fields]
-        _to_clipboard([titles, *(row[: len(titles)] for row in self.rows)])
+        _to_clipboard([self._model.titles, *self.rows])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if self._widths and event.size().width() != event.oldSize().width():
             self._fit()
 
-    def _arrange(self) -> None:
-        header, rows = self.horizontalHeader(), self._all
-        if 0 <= (column := header.sortIndicatorSection()) < len(self._model.fields):
+    def _sort(self) -> None:
+        header, model = self.horizontalHeader(), self._model
+        rows, tones = self._table.rows, self._table.tones
+        if 0 <= (column := header.sortIndicatorSection()) < len(model.columns):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-            is_number = self._model.fields[column].shown is not None
-            key = _number_order if is_number else _text_order
-            rows = sorted(rows, key=lambda row: key(row[column]), reverse=descending)
-        self._model.beginResetModel()
-        self._model.rows = rows
-        self._model.endResetModel()
+            key = _text_order if model.columns[column].is_text else _number_order
+            keys: list[Any] = [key(row[column]) for row in rows]
+            order = sorted(range(len(rows)), key=keys.__getitem__, reverse=descending)
+            rows, tones = [rows[at] for at in order], tones and [tones[at] for at in order]
+        model.beginResetModel()
+        model.rows, model.tones = rows, tones
+        model.endResetModel()
 
     def _natural_width(self, column: int) -> int:
         sample = range(0, len(self.rows), max(len(self.rows) // _SAMPLED_ROWS, 1))
-        texts = [self._model.fields[column].title, *(self._model.text(r, column) for r in sample)]
-        metrics = QFontMetrics(self._model.font(column, strong=bool(self._model.emphasis)))
+        texts = [self._model.titles[column], *(self._model.text(r, column) for r in sample)]
+        metrics = QFontMetrics(self._model.font(column, strong=bool(self._model.tones)))
         width = max(map(metrics.horizontalAdvance, texts))
         return min(width + metrics.horizontalAdvance(self._model.indent(column)) + 17, _WIDEST)
 
     def _fit(self) -> None:
         """Spare room is shared by all columns. Where there is too little, the widest text gives."""
-        widths, fields = list(self._widths), self._model.fields
-        room = self.viewport().width()
-        texts = [column for column, field in enumerate(fields) if not field.shown]
+        widths, room = list(self._widths), self.viewport().width()
+        texts = [at for at, column in enumerate(self._model.columns) if column.is_text]
         while sum(widths) > room and texts and max(widths[c] for c in texts) > _NARROWEST:
             widths[max(texts, key=widths.__getitem__)] -= 4
         spare, total = max(room - sum(widths), 0), sum(widths)
@@ -192,5 +182,5 @@ def _text_order(value: Any) -> str:
     return (value or "").casefold()
 
 
-def _to_clipboard(rows: Rows) -> None:
+def _to_clipboard(rows: Sequence[Row]) -> None:
     QGuiApplication.clipboard().setText(clipboard.to_text(rows, preferences.number_format()))

@@ -1,50 +1,39 @@
-"""The rows of a read-only table, and how each of their fields is shown."""
+"""The rows of a read-only table, and how each cell is shown."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont
 
-from domain.wording import number
 from gui.look import theme
 from gui.widgets import tooltip
+from reporting.tables.table import ResultColumn, Row
 
-Rows = Sequence[Sequence[Any]]
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _ROLE, _ALIGN = Qt.ItemDataRole, Qt.AlignmentFlag
 
 
-class Field(NamedTuple):
-    title: str
-    shown: Callable[[Any], str] | None = None  # for numbers; None for text
-    tip: str = ""
-
-
-def amount(title: str, unit: str = "", tip: str = "") -> Field:
-    return Field(f"{title} ({unit})" if unit else title, number, tip)
-
-
 class RowsModel(QAbstractTableModel):
-    fields: Sequence[Field] = ()
-    rows: Rows = ()
-    emphasis: Callable[[Sequence[Any]], str] | None = None  # "strong", or a colour of the theme
+    columns: Sequence[ResultColumn] = ()
+    titles: Sequence[str] = ()
+    rows: Sequence[Row] = ()  # in the order shown
+    tones: Sequence[str] = ()  # one for each row, or none at all
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.fields)
+        return 0 if parent.isValid() else len(self.columns)
 
     def text(self, row: int, column: int) -> str:
-        value, shown = self.rows[row][column], self.fields[column].shown
-        return value if isinstance(value, str) else shown(value) if shown else ""
+        return self.columns[column].text(self.rows[row][column])
 
     def indent(self, column: int) -> str:
         """Keeps text apart from the numbers that end just before it."""
-        follows_number = column and self.fields[column - 1].shown and not self.fields[column].shown
-        return "\N{EM SPACE}" if follows_number else ""
+        follows_number = column and not self.columns[column - 1].is_text
+        return "\N{EM SPACE}" if follows_number and self.columns[column].is_text else ""
 
     def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
         if role == _ROLE.DisplayRole:
@@ -55,30 +44,30 @@ class RowsModel(QAbstractTableModel):
             text = self.text(index.row(), index.column())
             return tooltip(text) if len(text) > 20 else None
         if role == _ROLE.FontRole:
-            return self.font(index.column(), self._look(index) == "strong")
-        if role == _ROLE.ForegroundRole and self._look(index) not in ("", "strong"):
-            return theme.colour(self._look(index))
+            return self.font(index.column(), self._tone(index) == "strong")
+        if role == _ROLE.ForegroundRole and self._tone(index) not in ("", "strong"):
+            return theme.colour(self._tone(index))
         return None
 
     def font(self, column: int, strong: bool) -> QFont:
         font = QFont()
         if strong:
             font.setWeight(QFont.Weight.DemiBold)
-        return theme.with_aligned_digits(font) if self.fields[column].shown else font
+        return font if self.columns[column].is_text else theme.with_aligned_digits(font)
 
-    def _look(self, index: Index) -> str:
-        return self.emphasis(self.rows[index.row()]) if self.emphasis else ""
+    def _tone(self, index: Index) -> str:
+        return self.tones[index.row()] if self.tones else ""
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.fields):
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
             return None
-        field = self.fields[section]
+        title = self.titles[section]
         if role == _ROLE.TextAlignmentRole:
             return self._alignment(section)
         if role == _ROLE.ToolTipRole:
-            return tooltip(field.tip or field.title)
-        return self.indent(section) + field.title if role == _ROLE.DisplayRole else None
+            return tooltip(self.columns[section].tip or title)
+        return self.indent(section) + title if role == _ROLE.DisplayRole else None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        side = _ALIGN.AlignRight if self.fields[column].shown else _ALIGN.AlignLeft
+        side = _ALIGN.AlignLeft if self.columns[column].is_text else _ALIGN.AlignRight
         return side | _ALIGN.AlignVCenter

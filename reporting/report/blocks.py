@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from reporting.diagrams.diagram import Fitted
-from reporting.tables.table import Figures
+from reporting.tables.table import ResultTable
 
 Role = Literal["body", "lead", "point", "note", "caution"]
 
@@ -15,7 +15,7 @@ class Text(NamedTuple):
     role: Role = "body"
 
 
-class Heading(NamedTuple):
+class Subheading(NamedTuple):
     text: str
 
 
@@ -33,7 +33,7 @@ class Table(NamedTuple):
     """Its money is rounded to one unit, which stands beside the title."""
 
     title: str
-    figures: Figures
+    figures: ResultTable
     most: int = 60  # rows, beyond which a note says how many more there are
     rest: str = "which the workbook report lists"
     keeps_to_its_page: bool = False  # it is cut short, where another would go on overleaf
@@ -50,7 +50,7 @@ class Picture(NamedTuple):
     fitted: Fitted
 
 
-Block = Text | Heading | Tiles | Table | Chart | Picture
+Block = Text | Subheading | Tiles | Table | Chart | Picture
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def _sized(box: TextBox) -> TextBox:
 
 def _apart(content: Sequence[Block], at: int) -> float:
     """Room above a heading that follows text."""
-    is_headed = isinstance(content[at], blocks.Heading | blocks.Table | blocks.Chart)
+    is_headed = isinstance(content[at], blocks.Subheading | blocks.Table | blocks.Chart)
     return 6.0 * (is_headed and at > 0 and isinstance(content[at - 1], blocks.Text))
 
 
@@ -126,7 +126,7 @@ class _Column:
         for at, block in enumerate(content):
             self.y += _apart(content, at)
             if not isinstance(block, blocks.Table):
-                keeps_next = isinstance(block, blocks.Heading) and at + 1 < len(content)
+                keeps_next = isinstance(block, blocks.Subheading) and at + 1 < len(content)
                 self._make_room(needs[at] + (min(needs[at + 1], 60) if keeps_next else 0))
             gaps = sum(_apart(content, later) for later in range(at + 1, len(content)))
             spare = max(self._room - reserved - sum(needs[at:]) - gaps, 0.0) * grows
@@ -146,7 +146,7 @@ class _Column:
         match block:
             case blocks.Text():
                 return self._text(block).area.height + 6
-            case blocks.Heading():
+            case blocks.Subheading():
                 return _HEADING
             case blocks.Tiles():
                 return _TILES
@@ -162,7 +162,7 @@ class _Column:
         match block:
             case blocks.Text():
                 self._add(self._text(block))
-            case blocks.Heading():
+            case blocks.Subheading():
                 self._heading(block.text)
                 return
             case blocks.Tiles():
@@ -231,14 +231,14 @@ class _Column:
             self._add(caption._replace(area=caption.area._replace(top=area.bottom + 2)))
 
     def _table(self, block: blocks.Table) -> tuple[TableBox, str, blocks.Text | None]:
-        (header, *rows), unit = block.figures.rounded(), block.figures.unit.words
+        (header, *rows), unit = block.figures.rounded().texts(), block.figures.unit.words
         totals, more = block.figures.totals, None
         if (left_out := len(rows) - totals - block.most) > 1:
             rows[block.most : len(rows) - totals] = []
             more = blocks.Text(f"And {left_out:,} more, {block.rest}.", "note")
         widths = column_widths([header, *rows], self._width)
         cut = [[*map(cut_to_fit, row, widths)] for row in (header, *rows)]
-        is_number = [head.kind != "text" for head in block.figures.heads]
+        is_number = [not column.is_text for column in block.figures.columns]
         return TableBox(self._area(0), cut, widths, is_number, totals), unit, more
 
     def _place_table(self, block: blocks.Table) -> None:

@@ -11,18 +11,18 @@ from domain.results.run import Run
 from domain.results.summary import accounts_in_use, scenario_weights
 from domain.wording import listing, percent, rounded
 from reporting.tables.run import account_figures
-from reporting.tables.table import Figures, Head, Row, money_head, share_head
+from reporting.tables.table import ResultColumn, ResultTable, Row, money_column, share_column
 
 START = "Start"
 
 
-def period_accounts(run: Run) -> Figures:
+def period_accounts(run: Run) -> ResultTable:
     """A row for each period, expected and discounted, with its range over the scenarios."""
     aim, names, weights = Aim.of(run.chain), accounts_in_use(run), scenario_weights(run)
     found = accounts_by_period(run.chain, run.scenarios, run.plan)
     profits = profits_by_period(run.chain, run.scenarios, run.plan)
-    heads = [Head("Period"), *(money_head(ACCOUNT_TITLES[name][-1]) for name in names)]
-    heads += [money_head(aim.title), money_head("Worst case"), money_head("Best case")]
+    columns = [ResultColumn("Period"), *(money_column(ACCOUNT_TITLES[name][-1]) for name in names)]
+    columns += [money_column(aim.title), money_column("Worst case"), money_column("Best case")]
     lines = [(period or START, each, profits[period]) for period, each in found.items()]
     if lines:
         total = Accounts(*map(sum, zip(*found.values(), strict=True)))
@@ -32,7 +32,7 @@ def period_accounts(run: Run) -> Figures:
         for title, own, each in lines
         if title != START or any(own)
     ]
-    shown = Figures(heads, rows, aim.currency, totals=len(rows[-1:]))
+    shown = ResultTable(columns, rows, aim.currency, totals=len(rows[-1:]))
     return shown if len(weights) > 1 else shown.without("Worst case", "Best case")
 
 
@@ -40,13 +40,13 @@ def periods_title(run: Run) -> str:
     return "By period, expected" + " and discounted" * bool(run.chain.setting("discount_rate"))
 
 
-def cash_table(cash: Cash, currency: str) -> Figures:
+def cash_table(cash: Cash, currency: str) -> ResultTable:
     titles = ("Operating", "Investment", "Cumulative", "Worst case", "Best case")
     rows = [
         (line.period or START, line.operating, 0.0 - line.invested, *line.cumulative)
         for line in cash.lines
     ]
-    shown = Figures([Head("Period"), *map(money_head, titles)], rows, currency)
+    shown = ResultTable([ResultColumn("Period"), *map(money_column, titles)], rows, currency)
     varies = any(line.cumulative.low < line.cumulative.high for line in cash.lines)
     return shown if varies else shown.without("Worst case", "Best case")
 
@@ -94,7 +94,7 @@ def cash_note(cash: Cash, run: Run) -> str:
     return note + stand_in * cash.uses_depreciation
 
 
-def margin_table(found: Margins, by: By, aim: Aim, most: int | None = None) -> Figures:
+def margin_table(found: Margins, by: By, aim: Aim, most: int | None = None) -> ResultTable:
     """Its last rows lead to the run's result. Beyond `most` lines, the others are added up."""
     lines = found.lines[by]
     if most and len(lines) > most + 1:
@@ -112,19 +112,19 @@ def margin_table(found: Margins, by: By, aim: Aim, most: int | None = None) -> F
 
     others = [row(found.unsold, 0.0, False)] * (max(map(abs, found.unsold[1:])) > noise)
     others += [row(Margin("Sites and fixed costs"), found.sites, False)] * bool(found.sites)
-    heads = [
-        *(Head(by.capitalize()), Head("Units", "amount"), money_head("Revenue")),
-        *(money_head("Cost of goods"), money_head("Cost to serve")),
-        *(Head("To serve a unit", "rate"), money_head("Shortage")),
-        money_head(aim.says("Margin", "Cost")),
-        Head("Cost of a unit", "rate") if aim.is_cost else share_head("Of revenue"),
+    columns = [
+        *(ResultColumn(by.capitalize()), ResultColumn("Units", "amount"), money_column("Revenue")),
+        *(money_column("Cost of goods"), money_column("Cost to serve")),
+        *(ResultColumn("To serve a unit", "rate"), money_column("Shortage")),
+        money_column(aim.says("Margin", "Cost")),
+        ResultColumn("Cost of a unit", "rate") if aim.is_cost else share_column("Of revenue"),
     ]
     rows = [*map(row, lines), *others, row(total._replace(name=aim.expected), found.sites)]
     idle = {"Revenue": total.revenue, "Cost of goods": total.goods, "Shortage": total.shortage}
     idle |= dict.fromkeys(("Cost to serve", "To serve a unit"), total.to_serve)
     idle["Cost of a unit"] = total.goods or total.shortage
     idle["Of revenue"] = max(total.revenue, 0.0)
-    shown = Figures(heads, rows, aim.currency, totals=1)
+    shown = ResultTable(columns, rows, aim.currency, totals=1)
     return shown.without(*(title for title, amount in idle.items() if not amount))
 
 
@@ -137,17 +137,24 @@ def margin_note(run: Run) -> str:
     )
 
 
-def spend_table(spend: list[Spend], currency: str, most_items: int | None = None) -> Figures:
-    heads = [Head("Vendor"), Head("Supplies"), money_head("Spend"), share_head("Share")]
+def spend_table(spend: list[Spend], currency: str, most_items: int | None = None) -> ResultTable:
+    columns = [
+        ResultColumn("Vendor"),
+        ResultColumn("Supplies"),
+        money_column("Spend"),
+        share_column("Share"),
+    ]
     rows: list[Row] = [(s.vendor, listing(s.items, most_items), s.spend, s.share) for s in spend]
     if all(each.spend is None for each in spend):
-        return Figures(heads, rows, currency).without("Spend", "Share")
+        return ResultTable(columns, rows, currency).without("Spend", "Share")
     total = ("All purchases", "", sum(each.spend or 0.0 for each in spend), None)
     return (
-        Figures(heads, [*rows, total], currency, 1) if rows[1:] else Figures(heads, rows, currency)
+        ResultTable(columns, [*rows, total], currency, 1)
+        if rows[1:]
+        else ResultTable(columns, rows, currency)
     )
 
 
-def band_table(bands: list[Band]) -> Figures:
-    heads = [Head("Distance"), Head("Units", "amount"), share_head("Of demand")]
-    return Figures([*heads, share_head("Cumulative")], list(bands))
+def band_table(bands: list[Band]) -> ResultTable:
+    columns = [ResultColumn("Distance"), ResultColumn("Units", "amount"), share_column("Of demand")]
+    return ResultTable([*columns, share_column("Cumulative")], list(bands))

@@ -1,14 +1,28 @@
 """The study as it is understood, in tables and sentences for the window and the terminal."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from domain.data.chain import Chain
-from domain.wording import count, listing, percent
+from domain.wording import count, listing, number, percent
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    amount_column,
+)
+
+_DELIVERED_COST = "Cheapest delivered cost"
+_PRODUCTS_NOTE = (
+    "For one unit, by the best way to each market, with materials and freight. Averaged over "
+    "markets, periods and scenarios; limits, and what is paid once, are left out."
+)
+_PERIODS_NOTE = (
+    "What plants need to make all that is wanted, subassemblies too, and what they would have "
+    "with every level of every plant built."
+)
 
 
 class StudyTable(NamedTuple):
-    titles: tuple[str, ...]
-    rows: list[tuple[Any, ...]]  # each ends with whether it is worth a look
+    table: ResultTable  # rows that are worth a look have the tone "warning"
     note: str
 
 
@@ -19,51 +33,32 @@ class StudyTables(NamedTuple):
 
 
 def study_tables(chain: Chain) -> StudyTables:
-    from domain.checks import checked  # brings NumPy
-    from domain.review import estimates as figures
+    from domain.checks import checked  # Imported here because it loads NumPy, which is slow.
+    from domain.review import estimates
 
-    data, money = checked(chain), f" ({chain.currency})" if chain.currency else ""
-    lines = figures.product_lines(data)
-    titles = (
-        "Product",
-        f"Price{money}",
-        f"Cheapest delivered cost{money}",
-        f"Margin{money}",
-        "Demand in all",
-    )
-    rows = [
-        (*line, line.cost is None or (line.margin is not None and line.margin <= 0))
+    data = checked(chain)
+    lines = estimates.product_lines(data)
+    columns = [ResultColumn("Product")]
+    columns += [ResultColumn(t, "money", number) for t in ("Price", _DELIVERED_COST, "Margin")]
+    tones = [
+        "warning" if line.cost is None or (line.margin is not None and line.margin <= 0) else ""
         for line in lines
     ]
-    products = StudyTable(
-        titles[::2] if chain.is_cost_study else titles,
-        [(*row[::2], row[-1]) for row in rows] if chain.is_cost_study else rows,
-        "For one unit, by the best way to each market, with materials and freight. Averaged over "
-        "markets, periods and scenarios; limits, and what is paid once, are left out.",
-    )
-    kept = (0, 1, 2, 3, 4, 5) if len(data.scenarios) > 1 else (0, 1, 3, 5)
-    headings = (
-        "Period",
-        "Demand",
-        "Highest demand",
-        "Capacity needed",
-        "Highest need",
-        "Capacity possible",
-    )
-    periods = StudyTable(
-        tuple(headings[at] for at in kept),
-        [
-            (*(line[at] for at in kept), not line.demand or line.load > line.capacity)
-            for line in figures.period_lines(data)
-        ],
-        "What plants need to make all that is wanted, subassemblies too, and what they would have "
-        "with every level of every plant built.",
-    )
-    reason = figures.reason_to_open_nothing(data, chain.currency)
+    columns.append(amount_column("Demand in all"))
+    products = ResultTable(columns, lines, chain.currency, tones=tones)
+    if chain.is_cost_study:
+        products = products.without("Price", "Margin")
+
+    loads = estimates.period_lines(data)
+    titles = ("Demand", "Highest demand", "Capacity needed", "Highest need", "Capacity possible")
+    tones = ["warning" if not line.demand or line.load > line.capacity else "" for line in loads]
+    periods = ResultTable([ResultColumn("Period"), *map(amount_column, titles)], loads, tones=tones)
+    if len(data.scenarios) == 1:
+        periods = periods.without("Highest demand", "Highest need")
     return StudyTables(
         _aim(chain, data.periods, data.scenarios, data.weights.tolist()),
-        reason,
-        (products, periods),
+        estimates.reason_to_open_nothing(data, chain.currency),
+        (StudyTable(products, _PRODUCTS_NOTE), StudyTable(periods, _PERIODS_NOTE)),
     )
 
 

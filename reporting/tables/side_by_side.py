@@ -18,13 +18,13 @@ from domain.results.summary import accounts_in_use, decision, expected_accounts
 from domain.results.what_if import Knob, WhatIf
 from domain.wording import count, percent, upper_first
 from reporting.tables.run import account_figures
-from reporting.tables.table import Figures, Head, Row, money_head
+from reporting.tables.table import ResultColumn, ResultTable, Row, money_column
 from reporting.text.decisions import headline
 
 _MOST_CHANGES = 2
 
 
-def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> Figures:
+def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> ResultTable:
     """A row for each name, its run if it has one, and its data."""
     (_, first, base), *_ = named
     aim = Aim.of(*(chain for _, _, chain in named))
@@ -42,23 +42,32 @@ def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> Figures:
         invested = decision(chain, run.design).investment or None
         words = _design_text(run, run.design, first if at else None)
         rows.append((name, changed, aim.figure(run.expected_profit), shift, tail, invested, words))
-    heads = [
-        *(Head(""), Head("What was changed"), money_head(aim.expected), money_head("Difference")),
-        *(money_head(f"Worst {percent(1 - level)}"), money_head("Investment"), Head("Design")),
+    columns = [
+        *(
+            ResultColumn(""),
+            ResultColumn("What was changed"),
+            money_column(aim.expected),
+            money_column("Difference"),
+        ),
+        *(
+            money_column(f"Worst {percent(1 - level)}"),
+            money_column("Investment"),
+            ResultColumn("Design"),
+        ),
     ]
-    return Figures(heads, rows, aim.currency).without_empty()
+    return ResultTable(columns, rows, aim.currency).without_empty()
 
 
-def accounts_table(named: Mapping[str, Run]) -> Figures:
+def accounts_table(named: Mapping[str, Run]) -> ResultTable:
     """A column for each run, which adds up to its result."""
     if not named:
-        return Figures([], [])
+        return ResultTable([], [])
     runs, aim = named.values(), Aim.of(*(run.chain for run in named.values()))
     used = [name for name in Accounts._fields if any(name in accounts_in_use(r) for r in runs)]
     columns = [account_figures(expected_accounts(r), used, aim) or [0.0] * len(used) for r in runs]
     rows: list[Row] = [*zip((ACCOUNT_TITLES[name][0] for name in used), *columns, strict=True)]
     rows.append((aim.expected, *(aim.figure(run.expected_profit) for run in runs)))
-    return Figures([Head(""), *map(money_head, named)], rows, totals=1)
+    return ResultTable([ResultColumn(""), *map(money_column, named)], rows, totals=1)
 
 
 def _design_text(run: Run, design: Design, first: Run | None) -> str:

@@ -1,6 +1,6 @@
-"""A table of figures that knows what its columns are, for the window and the reports to show."""
+"""A table of results. The terminal, the window, the reports and the library all show this type."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from typing import Any, Literal, NamedTuple
@@ -8,96 +8,122 @@ from typing import Any, Literal, NamedTuple
 from domain.wording import number, percent
 
 Row = Sequence[Any]  # text, numbers, and None for an empty cell
+# A "rate" is money per unit. A "figure" is text that is aligned like a number, such as a range.
+ColumnKind = Literal["text", "whole", "amount", "money", "rate", "share", "figure"]
 
 
-class Head(NamedTuple):
+class ResultColumn(NamedTuple):
     title: str
-    # A rate is money for each unit. A figure is text that stands among numbers.
-    kind: Literal["text", "amount", "money", "rate", "share", "figure"] = "text"
+    kind: ColumnKind = "text"
+    formatter: Callable[[Any], str] | None = None  # replaces the kind's usual format
+    tip: str = ""
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind == "text"
 
     def text(self, value: Any) -> str:
-        if value is None or isinstance(value, str):
-            return value or ""
+        if isinstance(value, str):
+            return value
+        if self.formatter:
+            return self.formatter(value)
+        if value is None:
+            return ""
         if self.kind == "rate" and 0.1 <= abs(value) < 1e4:
             return f"{value:,.2f}"
         return percent(value) if self.kind == "share" else number(value)
 
 
-def money_head(title: str) -> Head:
-    return Head(title, "money")
+def amount_column(title: str) -> ResultColumn:
+    return ResultColumn(title, "amount")
 
 
-def share_head(title: str) -> Head:
-    return Head(title, "share")
+def money_column(title: str) -> ResultColumn:
+    return ResultColumn(title, "money")
 
 
-class Unit(NamedTuple):
+def share_column(title: str) -> ResultColumn:
+    return ResultColumn(title, "share")
+
+
+class MoneyUnit(NamedTuple):
     scale: float
-    decimals: int | None  # None: as many as each number needs
+    decimals: int | None  # None gives each number as many as it needs
     words: str = ""
 
-    def text(self, value: Any) -> str:
-        if self.decimals is None or not isinstance(value, int | float):
-            return money_head("").text(value)
+    def text(self, value: float | None) -> str:
+        if value is None:
+            return ""
+        if self.decimals is None:
+            return number(value)
         return f"{round(value / self.scale, self.decimals) + 0.0:,.{self.decimals}f}"
 
 
-# From which size on each is used.
+# Each unit is used when the largest amount is at least this size.
 _UNITS = (
-    (1e10, Unit(1e6, 0, "millions")),
-    (1e9, Unit(1e6, 1, "millions")),
-    (1e7, Unit(1e6, 2, "millions")),
-    (1e6, Unit(1e3, 0, "thousands")),
-    (1e3, Unit(1, 0)),
-    (0.0, Unit(1, None)),
+    (1e10, MoneyUnit(1e6, 0, "millions")),
+    (1e9, MoneyUnit(1e6, 1, "millions")),
+    (1e7, MoneyUnit(1e6, 2, "millions")),
+    (1e6, MoneyUnit(1e3, 0, "thousands")),
+    (1e3, MoneyUnit(1, 0)),
+    (0.0, MoneyUnit(1, None)),
 )
 
 
 @dataclass(frozen=True)
-class Figures:
-    heads: Sequence[Head]
-    rows: Sequence[Row]
+class ResultTable:
+    columns: Sequence[ResultColumn] = ()
+    rows: Sequence[Row] = ()
     currency: str = ""
     totals: int = 0  # how many of the last rows add up the others
-
-    def title_of(self, head: Head) -> str:
-        """With the currency, where it is money."""
-        is_money = self.currency and head.kind in ("money", "rate")
-        return f"{head.title} ({self.currency})" if is_money else head.title
-
-    def without_empty(self) -> "Figures":
-        cells = zip(self.heads, zip(*self.rows, strict=True), strict=False)
-        return self.without(*(h.title for h, column in cells if set(column) <= {None, ""}))
-
-    def without(self, *titles: str) -> "Figures":
-        kept = [at for at, head in enumerate(self.heads) if head.title not in titles]
-        rows = [[row[at] for at in kept] for row in self.rows]
-        return replace(self, heads=[self.heads[at] for at in kept], rows=rows)
-
-    def texts(self) -> list[list[str]]:
-        """The header, then each row, with all its whole digits."""
-        rows = (
-            [h.text(cell) for h, cell in zip(self.heads, row, strict=False)] for row in self.rows
-        )
-        return [[head.title for head in self.heads], *rows]
+    tones: Sequence[str] = ()  # for each row: "strong", a colour of the window's theme, or ""
 
     @property
-    def unit(self) -> Unit:
-        """A round one for all of its money."""
-        columns = [at for at, head in enumerate(self.heads) if head.kind == "money"]
-        cells = (row[at] for row in self.rows for at in columns)
-        sizes = [abs(c) for c in cells if isinstance(c, int | float) and abs(c) < inf]
-        unit = next(unit for least, unit in _UNITS if max(sizes, default=0.0) >= least)
-        return unit._replace(
-            words=" of ".join(filter(None, (unit.words, self.currency))) * bool(sizes)
-        )
-
-    def rounded(self) -> list[list[str]]:
-        """As `texts`, with the money in its `unit`."""
-        unit = self.unit
-        shown = [unit.text if head.kind == "money" else head.text for head in self.heads]
-        titles = [self.title_of(h) if h.kind == "rate" else h.title for h in self.heads]
+    def titles(self) -> list[str]:
+        """The header. Columns of money name the currency."""
         return [
-            titles,
-            *([f(cell) for f, cell in zip(shown, row, strict=False)] for row in self.rows),
+            f"{title} ({self.currency})" if self.currency and kind in ("money", "rate") else title
+            for title, kind, *_ in self.columns
         ]
+
+    def without(self, *titles: str) -> "ResultTable":
+        kept = [at for at, column in enumerate(self.columns) if column.title not in titles]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[at] for at in kept], rows=rows)
+
+    def without_empty(self) -> "ResultTable":
+        cells = zip(self.columns, zip(*self.rows, strict=True), strict=False)
+        return self.without(*(column.title for column, own in cells if set(own) <= {None, ""}))
+
+    def records(self, with_totals: bool = False) -> list[dict[str, Any]]:
+        """A dict for each row, keyed by column title, with nothing rounded."""
+        keys = [column.title or "Name" for column in self.columns]
+        rows = self.rows if with_totals else self.rows[: len(self.rows) - self.totals]
+        return [dict(zip(keys, row, strict=True)) for row in rows]
+
+    def texts(self) -> list[list[str]]:
+        """The header, and then each row, as text."""
+        rows = ([*map(ResultColumn.text, self.columns, row)] for row in self.rows)
+        return [self.titles, *rows]
+
+    @property
+    def unit(self) -> MoneyUnit:
+        """One round unit for all the money in the table, such as millions of EUR."""
+        money = [at for at, column in enumerate(self.columns) if column.kind == "money"]
+        cells = (row[at] for row in self.rows for at in money)
+        sizes = [abs(c) for c in cells if isinstance(c, int | float) and abs(c) < inf]
+        if not sizes:
+            return MoneyUnit(1, None)
+        unit = next(unit for least, unit in _UNITS if max(sizes) >= least)
+        return unit._replace(words=" of ".join(filter(None, (unit.words, self.currency))))
+
+    def rounded(self) -> "ResultTable":
+        """The same values, with money shown in `unit`. The caller names that unit beside it."""
+        unit = self.unit
+        columns = [
+            column._replace(formatter=unit.text)
+            if column.kind == "money"
+            else column._replace(title=title)
+            for column, title in zip(self.columns, self.titles, strict=True)
+        ]
+        return replace(self, columns=columns, currency="")

@@ -11,15 +11,15 @@ from domain.comparisons.sweeps import Sweep, Swing
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.wording import lower_first, money, percent
-from reporting.tables.table import Figures, Head, money_head, share_head
+from reporting.tables.table import ResultColumn, ResultTable, money_column, share_column
 from reporting.text.decisions import headline
 
 RANGE_NOTE = "Where the search was cut short, the cost lies within the range that is given."
 
 
-def close_call_table(calls: Sequence[Alternative], best: Run) -> Figures:
-    heads = [Head("Instead"), Head("Would cost", "figure"), share_head("Share")]
-    heads += [Head("Verdict"), Head("And would")]
+def close_call_table(calls: Sequence[Alternative], best: Run) -> ResultTable:
+    columns = [ResultColumn("Instead"), ResultColumn("Would cost", "figure"), share_column("Share")]
+    columns += [ResultColumn("Verdict"), ResultColumn("And would")]
     rows = [
         (
             *(call.action, call.cost_text(best.chain.currency)),
@@ -28,15 +28,15 @@ def close_call_table(calls: Sequence[Alternative], best: Run) -> Figures:
         )
         for call in calls
     ]
-    return Figures(heads, rows).without_empty()
+    return ResultTable(columns, rows).without_empty()
 
 
-def sweep_table(sweep: Sweep) -> Figures:
+def sweep_table(sweep: Sweep) -> ResultTable:
     aim = Aim.of(sweep.best.chain)
-    heads = [
-        Head(sweep.title),
-        money_head("Best result"),
-        money_head("Difference" if sweep.is_of_a_limit else "Recommended"),
+    columns = [
+        ResultColumn(sweep.title),
+        money_column("Best result"),
+        money_column("Difference" if sweep.is_of_a_limit else "Recommended"),
     ]
     rows = [
         (
@@ -47,7 +47,7 @@ def sweep_table(sweep: Sweep) -> Figures:
         )
         for point, letter in zip(sweep.points, sweep.letters, strict=True)
     ]
-    return Figures([*heads, Head("Best design")], rows, aim.currency)
+    return ResultTable([*columns, ResultColumn("Best design")], rows, aim.currency)
 
 
 def _unchanged(point: sweeps.Point, aim: Aim) -> float | str | None:
@@ -55,7 +55,7 @@ def _unchanged(point: sweeps.Point, aim: Aim) -> float | str | None:
     return "not possible" if is_impossible else aim.figure(point.unchanged)
 
 
-def swing_table(swings: Sequence[Swing]) -> Figures:
+def swing_table(swings: Sequence[Swing]) -> ResultTable:
     """The shift of the best result."""
     aim, sides = Aim.of(swings[0].sweep.best.chain), [f"{s}{percent(SWING)}" for s in "−+"]
     rows = []
@@ -70,8 +70,12 @@ def swing_table(swings: Sequence[Swing]) -> Figures:
         is_proved = all(point.run.status == "optimal" for point in ends)
         same = "As recommended" + ("" if is_proved else " (not proved)")
         rows.append((swing.sweep.title, *shifts, ". ".join(changes) or same))
-    heads = [Head("Factor"), *(money_head(f"At {side}") for side in sides), Head("Best design")]
-    return Figures(heads, rows, aim.currency)
+    columns = [
+        ResultColumn("Factor"),
+        *(money_column(f"At {side}") for side in sides),
+        ResultColumn("Best design"),
+    ]
+    return ResultTable(columns, rows, aim.currency)
 
 
 def frontier_words(points: Sequence[Point]) -> list[str]:
@@ -88,13 +92,17 @@ def frontier_words(points: Sequence[Point]) -> list[str]:
     return texts
 
 
-def frontier_table(points: Sequence[Point], aim: Aim, level: float) -> Figures:
-    heads = [Head("Design"), money_head("Expected"), money_head(f"Worst {percent(1 - level)}")]
+def frontier_table(points: Sequence[Point], aim: Aim, level: float) -> ResultTable:
+    columns = [
+        ResultColumn("Design"),
+        money_column("Expected"),
+        money_column(f"Worst {percent(1 - level)}"),
+    ]
     rows = [
         (f"{number}. {words}", aim.figure(point.mean), aim.figure(point.tail))
         for number, (point, words) in enumerate(zip(points, frontier_words(points), strict=True), 1)
     ]
-    return Figures(heads, rows, aim.currency)
+    return ResultTable(columns, rows, aim.currency)
 
 
 def frontier_sentence(

@@ -10,7 +10,7 @@ from domain.finance.spend import vendor_spend
 from domain.results.aim import Aim
 from reporting.tables import money as statements
 from reporting.tables.side_by_side import overview_table
-from reporting.tables.table import Figures, Head, money_head
+from reporting.tables.table import ResultColumn, ResultTable, money_column
 from reporting.workbook.sheets import Heading, Sheets
 
 _STYLES = {"text": "text", "figure": "text", "share": "share"}
@@ -28,14 +28,21 @@ def add_findings(sheets: Sheets, study: Study) -> None:
                 _add(sheets, f"By {by}", statements.margin_table(margins, by, aim))
         _add(sheets, "By vendor", statements.spend_table(vendor_spend(run), aim.currency))
         _add(sheets, "By distance", statements.band_table(distance_bands(run)))
-    heads = [Head("Instead"), *map(money_head, ("Would cost", "At least", "At most"))]
+    columns = [ResultColumn("Instead"), *map(money_column, ("Would cost", "At least", "At most"))]
     calls = [(c.action, c.loss, *c.known_range, c.verdict, c.sentence) for c in close_calls(run)]
     _add(
         sheets,
         "Close calls",
-        Figures([*heads, Head("Verdict"), Head("In words")], calls, aim.currency),
+        ResultTable(
+            [*columns, ResultColumn("Verdict"), ResultColumn("In words")], calls, aim.currency
+        ),
     )
-    heads = [Head("Varied"), Head("Value"), money_head("Best result"), money_head("Recommended")]
+    columns = [
+        ResultColumn("Varied"),
+        ResultColumn("Value"),
+        money_column("Best result"),
+        money_column("Recommended"),
+    ]
     points = [
         (
             each.title,
@@ -46,11 +53,16 @@ def add_findings(sheets: Sheets, study: Study) -> None:
         for each in sweeps_of(run)
         for p in each.points
     ]
-    _add(sheets, "Sweeps", Figures([*heads, Head("Best design")], points, aim.currency))
+    _add(
+        sheets, "Sweeps", ResultTable([*columns, ResultColumn("Best design")], points, aim.currency)
+    )
     if study.variants:
         _add(sheets, "Variants", overview_table(study.variants))
 
 
-def _add(sheets: Sheets, name: str, figures: Figures) -> None:
-    headings = [Heading(figures.title_of(h), _STYLES.get(h.kind, "amount")) for h in figures.heads]
+def _add(sheets: Sheets, name: str, figures: ResultTable) -> None:
+    headings = [
+        Heading(t, _STYLES.get(h.kind, "amount"))
+        for t, h in zip(figures.titles, figures.columns, strict=True)
+    ]
     sheets.table(name, headings, figures.rows)

@@ -144,7 +144,7 @@ def test_every_breakdown_adds_up_to_the_run(seed):
         assert total.goods == near(accounts.purchases + accounts.production)
         assert total.margin - found.sites == near(run.objective)
         table = statements.margin_table(found, by, aim, 1)
-        at = [head.title for head in table.heads].index(aim.says("Margin", "Cost"))
+        at = [head.title for head in table.columns].index(aim.says("Margin", "Cost"))
         *lines, last = [row[at] for row in table.rows]
         assert sum(lines) == near(last) and last == near(aim.figure(run.objective))
     if not run.plan.stock and not run.plan.disposal:
@@ -162,7 +162,7 @@ def test_every_breakdown_adds_up_to_the_run(seed):
 
 
 def test_each_period_has_its_range_over_the_scenarios():
-    header, *rows = statements.period_accounts(solve(TINY, EXACT)).texts()
+    header, *rows = statements.period_accounts(solve(TINY, EXACT)).rounded().texts()
     assert header[-3:] == ["Profit", "Worst case", "Best case"]
     assert [row[:1] + row[-3:] for row in rows] == [
         ["Start", "-1,000", "-1,000", "-1,000"],

@@ -66,8 +66,8 @@ def test_a_chain_that_pays_has_no_such_cause():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_network_has_its_tables(seed):
-    for table in study_tables(random_network(seed)).tables:
-        assert {len(row) for row in table.rows} <= {len(table.titles) + 1}
+    for table, _ in study_tables(random_network(seed)).tables:
+        assert {len(row) for row in table.rows} <= {len(table.titles)}
 
 
 def test_a_given_design_whose_plant_makes_nothing_says_so():

@@ -13,7 +13,10 @@ from gui.editor.panels.commands import work_out
 from gui.editor.view.grid import Grid
 from gui.widgets import dialogs
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+)
 
 _BY_NAME, _OVER_CELLS = "Paste by name", "Paste over the cells"
 _MOST_PROBLEMS, _ROWS_IN_SIGHT, _MOST_COMPARED = 5, 8, 20_000
@@ -53,7 +56,8 @@ def _ask(grid: Grid, plan: Paste) -> Outcome | None:
     )
     if changes := _changes(grid.table_model.sheet.chain, plan.outcome.edited.chain):
         table = Table("What changes")
-        table.show_rows([Field(title) for title in ("Row", "Column", "Now", "Pasted")], changes)
+        columns = [ResultColumn(title) for title in ("Row", "Column", "Now", "Pasted")]
+        table.show_table(ResultTable(columns, changes))
         table.setFixedSize(600, table.height_for(_ROWS_IN_SIGHT))
         question.body.addWidget(table)
     return answers.get(question.ask() or "")

@@ -65,7 +65,7 @@ class CloseCallsTab(WhatIfTab):
             self.go_on.setVisible(not is_asked and (is_open or len(calls) < sites))
             self.chart.plot(charts.close_calls, calls)
             tones = [_TONES.get(call.verdict, "") for call in calls]
-            self.table.show_figures(tables.close_call_table(calls, best), tones)
+            self.table.show_table(tables.close_call_table(calls, best), tones)
 
     def show_design(self) -> None:
         """As a run of its own, with a plan, on every tab and in the diagrams."""

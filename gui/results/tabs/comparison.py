@@ -14,17 +14,21 @@ from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, amount
 from gui.work import tasks
 from reporting import charts
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    amount_column,
+)
 from reporting.text.decisions import idle_plants_sentence
 
 
 def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:
     """The decisions that all designs share are greyed."""
-    cells = [(each.name, *each.choices, each.differs) for each in rows]
-    fields = [Field("Site or item"), *map(Field, names)]
-    table.show_rows(fields, cells, lambda each: "" if each[-1] else "muted")
+    cells = [(each.name, *each.choices) for each in rows]
+    fields = [ResultColumn("Site or item"), *map(ResultColumn, names)]
+    table.show_table(ResultTable(fields, cells), ["" if r.differs else "muted" for r in rows])
 
 
 class Comparison(QWidget):
@@ -72,8 +76,13 @@ class Comparison(QWidget):
         profits = {name: run.scenarios for name, run in zip(names, (before, after), strict=True)}
         self.profits.setMinimumHeight(scenario_chart_height(len(pairs)) + 30)
         self.profits.plot(charts.profits_compared, profits, aim)
-        change = Field("Change", lambda value: money(value, signed=True))
-        fields = [Field("Scenario"), amount(names[0]), amount(names[1]), change]
+        change = ResultColumn("Change", "amount", lambda value: money(value, signed=True))
+        fields = [
+            ResultColumn("Scenario"),
+            amount_column(names[0]),
+            amount_column(names[1]),
+            change,
+        ]
         pairs.sort(key=lambda pair: inf if pair[1] is None else -pair[1])  # as the chart ranks them
         rows = [(p.scenario, *map(aim.figure, (p.before, p.after, p.change))) for p in pairs]
         self.scenarios.show_rows(fields, rows)
@@ -124,7 +133,12 @@ class Comparison(QWidget):
             count(len(changes), "difference") if changes else "None: both runs saw the same data."
         )
         self.data.setVisible(bool(changes))
-        fields = [Field("Table"), Field("Row"), Field("Column"), *map(Field, names)]
+        fields = [
+            ResultColumn("Table"),
+            ResultColumn("Row"),
+            ResultColumn("Column"),
+            *map(ResultColumn, names),
+        ]
         self.data.show_rows(fields, [change.in_words() for change in changes])
         self.data.setFixedHeight(self.data.height_for(8))
 

@@ -1,5 +1,6 @@
 """The decision: what it earns, what to open, what to make where, whom to buy from, or why not."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -28,9 +29,13 @@ from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, Rows, amount
 from reporting.tables import run as run_tables
 from reporting.tables.money import spend_table
+from reporting.tables.table import (
+    ResultColumn,
+    Row,
+    amount_column,
+)
 from reporting.text.decisions import expansion_sentences, site_noun
 
 _NEXT = {
@@ -145,14 +150,18 @@ class DecisionTab(RunTab):
         self.unit_cost.setVisible(aim.is_cost)
         self.compute(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
-    def _show_plan_figures(self, run: Run, found: tuple[float | None, Rows, list[Spend]]) -> None:
+    def _show_plan_figures(
+        self, run: Run, found: tuple[float | None, Sequence[Row], list[Spend]]
+    ) -> None:
         share, serving, spend = found
-        self.vendors.show_figures(spend_table(spend, run.chain.currency, 6))
+        self.vendors.show_table(spend_table(spend, run.chain.currency, 6))
         self.served.show_value(percent(share), "" if share is None else "expected, by volume")
         if (units := sum(quantity for _, quantity, _ in serving)) and run.expected_cost is not None:
             each = money(run.expected_cost / units, run.chain.currency)
             self.unit_cost.show_value(each, f"{number(units)} units in all")
-        self.serving.show_rows([Field("Site"), amount("Units"), Field("Markets")], serving)
+        self.serving.show_rows(
+            [ResultColumn("Site"), amount_column("Units"), ResultColumn("Markets")], serving
+        )
 
     def _show_choices(self, run: Run) -> None:
         design, later = run.design or Design(), expansion_sentences(run)
@@ -168,7 +177,12 @@ class DecisionTab(RunTab):
         self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
         self._open.set_title(run_tables.sites_title(run.chain))
         amounts = {"Capacity": "", "Investment": run.chain.currency}
-        fields = [amount(t, amounts[t]) if t in amounts else Field(t) for t in columns]
+        fields = [
+            amount_column(f"{t} ({u})" if (u := amounts[t]) else t)
+            if t in amounts
+            else ResultColumn(t)
+            for t in columns
+        ]
         self.plants.show_rows(fields, sites)
         closed = run_tables.never_opened(run.chain, design)
         self.closed.setText(f"Not opened: {listing(closed, 12)}.")
@@ -190,7 +204,7 @@ _ADVICE = {
 }
 
 
-def _from_the_plan(run: Run) -> tuple[float | None, Rows, list[Spend]]:
+def _from_the_plan(run: Run) -> tuple[float | None, Sequence[Row], list[Spend]]:
     return summary.share_of_demand_served(run), run_tables.serving_rows(run, 6), vendor_spend(run)
 
 

@@ -57,7 +57,7 @@ class CashTab(RunTab):
             self.chart.plot(charts.cash, cash, aim.currency)
             self.verdict.setText(statements.payback_sentence(cash, aim, against))
             figures = statements.cash_table(cash, aim.currency)
-            self.table.show_figures(figures, rounds=True)
+            self.table.show_table(figures.rounded())
             self._figures.set_title(titled("Payback", figures.unit.words))
             self.note.setText(statements.cash_note(cash, run))
 
@@ -96,7 +96,7 @@ class MarginsTab(RunTab):
             self.by.setCurrentIndex(1)
         self._found, aim, by = (run, found), Aim.of(run.chain), self.by.currentData()
         self._figures.set_title(aim.says("Margin and cost to serve", "Cost to serve"))
-        self.table.show_figures(statements.margin_table(found, by, aim))
+        self.table.show_table(statements.margin_table(found, by, aim))
         self.note.setText(statements.margin_note(run))
         self.table.setFixedHeight(self.table.height_for(9))
         self.chart.setMinimumHeight(min(17 * len(found.lines[by]) + 90, 600))

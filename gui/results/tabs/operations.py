@@ -1,5 +1,6 @@
 """Use of capacity with its expansions, and demand served and lost."""
 
+from collections.abc import Sequence
 from functools import partial
 from math import inf
 
@@ -15,9 +16,13 @@ from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import STRETCH, Card, ChoiceBox, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, Rows, amount
 from reporting import charts
 from reporting.tables.money import band_table
+from reporting.tables.table import (
+    ResultColumn,
+    Row,
+    amount_column,
+)
 from reporting.text.decisions import site_noun
 
 
@@ -55,26 +60,31 @@ class CapacityTab(RunTab):
         offer_scenarios(self.scenario, run)
         scenario = self.scenario.currentData()
         self.chart.plot(charts.capacity_use, run, scenario)
-        site = Field(site_noun(run.chain).capitalize())
+        site = ResultColumn(site_noun(run.chain).capitalize())
         self.compute(lambda: _capacity_rows(run, scenario), partial(self._show_use, site))
         rows = [
             (each.plant, each.level, each.period, each.probability, "; ".join(each.scenarios))
             for each in likely_expansions(run)
             if scenario is None or scenario in each.scenarios
         ]
-        fields = [site, amount("Level"), Field("Period"), Field("Chance", percent)]
-        self.expansions.show_rows([*fields, Field("In scenarios")], rows)
+        fields = [
+            site,
+            amount_column("Level"),
+            ResultColumn("Period"),
+            ResultColumn("Chance", "amount", percent),
+        ]
+        self.expansions.show_rows([*fields, ResultColumn("In scenarios")], rows)
         self.expansions.setFixedHeight(self.expansions.height_for(5))
         self.expansions.setVisible(bool(rows))
         self._none.setText("None in this scenario." if scenario else "No scenario expands a site.")
         self._none.setVisible(not rows)
 
-    def _show_use(self, site: Field, rows: Rows) -> None:
-        fields = [site, Field("Period"), amount("Capacity"), amount("Used")]
-        self.use.show_rows([*fields, Field("Share used", percent)], rows)
+    def _show_use(self, site: ResultColumn, rows: Sequence[Row]) -> None:
+        fields = [site, ResultColumn("Period"), amount_column("Capacity"), amount_column("Used")]
+        self.use.show_rows([*fields, ResultColumn("Share used", "amount", percent)], rows)
 
 
-def _capacity_rows(run: Run, scenario: str | None) -> Rows:
+def _capacity_rows(run: Run, scenario: str | None) -> Sequence[Row]:
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
     return [
         (*key, capacity, used, used / capacity if 0 < capacity < inf else None)
@@ -111,21 +121,28 @@ class DemandTab(RunTab):
         scenario, keys = self.scenario.currentData(), self.by.currentData().split()
         self.chart.plot(charts.demand_served, run, scenario)
         sold = Aim.of(run.chain).says("Sold", "Delivered")
-        fields = [Field("Product" if key == "item" else key.title()) for key in keys]
-        fields += [amount("Demand"), amount(sold), amount("Lost"), Field("Served", percent)]
+        fields = [ResultColumn("Product" if key == "item" else key.title()) for key in keys]
+        fields += [
+            amount_column("Demand"),
+            amount_column(sold),
+            amount_column("Lost"),
+            ResultColumn("Served", "amount", percent),
+        ]
         self.compute(
             lambda: (_demand_rows(run, keys, scenario), distance_bands(run)),
             lambda found: self._show_figures(fields, *found),
         )
 
-    def _show_figures(self, fields: list[Field], rows: Rows, bands: list[Band]) -> None:
+    def _show_figures(
+        self, fields: list[ResultColumn], rows: Sequence[Row], bands: list[Band]
+    ) -> None:
         self.table.show_rows(fields, rows)
         self._reach.setVisible(bool(bands))
         self.distances.plot(charts.distances, bands)
-        self.bands.show_figures(band_table(bands))
+        self.bands.show_table(band_table(bands))
 
 
-def _demand_rows(run: Run, keys: list[str], scenario: str | None) -> Rows:
+def _demand_rows(run: Run, keys: list[str], scenario: str | None) -> Sequence[Row]:
     totals = expected_totals(run, "demand", keys, ("demand", "sold"), scenario)
     return [
         (*key, demand, sold, max(demand - sold, 0.0), sold / demand if demand else None)

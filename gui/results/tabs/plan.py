@@ -1,5 +1,6 @@
 """The full plan, in tables that filter, sort and copy."""
 
+from collections.abc import Sequence
 from operator import itemgetter
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
@@ -12,8 +13,12 @@ from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, ChoiceBox, button, column, label, row
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, Rows, amount
 from reporting.tables.run import plan_columns, plan_titles
+from reporting.tables.table import (
+    ResultColumn,
+    Row,
+    amount_column,
+)
 
 _MONEY = ("cost", "revenue")
 
@@ -52,7 +57,7 @@ class PlanTab(RunTab):
         is_expected = self.expected.isChecked()
         self.scenario.setEnabled(not is_expected)
 
-        def work() -> tuple[int, Rows, str, dict[str, str]]:
+        def work() -> tuple[int, Sequence[Row], str, dict[str, str]]:
             titles = plan_columns(run, name)
             rows = _expected_rows(run, name) if is_expected else getattr(run.plan, name)
             kept = _matching(rows, None if is_expected else scenario, period, words)
@@ -60,7 +65,7 @@ class PlanTab(RunTab):
             pick = itemgetter(*map(PLAN_TABLES[name]._fields.index, titles))
             return len(rows), list(map(pick, kept)), totals, titles
 
-        def show(found: tuple[int, Rows, str, dict[str, str]]) -> None:
+        def show(found: tuple[int, Sequence[Row], str, dict[str, str]]) -> None:
             size, kept, totals, titles = found
             self.table.show_rows(_fields(name, titles, run.chain.currency), kept)
             part = "" if len(kept) == size else f"{len(kept):,} of "
@@ -81,15 +86,19 @@ class PlanTab(RunTab):
         self.document.notify(f"Copied {count(len(self.table.rows), 'row')}.")
 
 
-def _fields(table: str, titles: dict[str, str], currency: str) -> list[Field]:
+def _fields(table: str, titles: dict[str, str], currency: str) -> list[ResultColumn]:
     kinds = PLAN_TABLES[table].__annotations__
     return [
-        Field(title) if kinds[name] is str else amount(title, currency if name in _MONEY else "")
+        ResultColumn(title)
+        if kinds[name] is str
+        else amount_column(f"{title} ({u})" if (u := currency if name in _MONEY else "") else title)
         for name, title in titles.items()
     ]
 
 
-def _matching(rows: Rows, scenario: str | None, period: str | None, words: list[str]) -> Rows:
+def _matching(
+    rows: Sequence[Row], scenario: str | None, period: str | None, words: list[str]
+) -> Sequence[Row]:
     kept = [each for each in rows if scenario in (None, each[0]) and period in (None, each[1])]
     if not words:
         return kept
@@ -97,7 +106,7 @@ def _matching(rows: Rows, scenario: str | None, period: str | None, words: list[
     return [each for each, text in zip(kept, names, strict=True) if all(w in text for w in words)]
 
 
-def _expected_rows(run: Run, table: str) -> Rows:
+def _expected_rows(run: Run, table: str) -> Sequence[Row]:
     kinds = PLAN_TABLES[table].__annotations__
     _, *names = (name for name, kind in kinds.items() if kind is str)
     totals = expected_totals(run, table, names, (name for name in kinds if kinds[name] is not str))
@@ -106,7 +115,7 @@ def _expected_rows(run: Run, table: str) -> Rows:
     return sorted(rows, key=lambda each: place.get(str(each[1]), 0))
 
 
-def _totals(run: Run, table: str, titles: dict[str, str], rows: Rows, weigh: bool) -> str:
+def _totals(run: Run, table: str, titles: dict[str, str], rows: Sequence[Row], weigh: bool) -> str:
     """Rows of different scenarios are alternatives, so a plain sum of them would mean nothing."""
     weights, parts = scenario_weights(run) if weigh else {}, []
     for at, (name, kind) in enumerate(PLAN_TABLES[table].__annotations__.items()):

@@ -12,12 +12,15 @@ from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import Card, ChoiceBox, column, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, amount
 from reporting import charts
 from reporting.charts.axes import titled
 from reporting.tables.money import period_accounts, periods_title
 from reporting.tables.run import account_figures
-from reporting.tables.table import Figures
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    amount_column,
+)
 
 
 def scenario_chart_height(scenarios: int) -> int:
@@ -74,13 +77,17 @@ class ProfitTab(RunTab):
             (name, chance, *account_figures(own, names, aim), aim.figure(profit))
             for name, chance, own, profit in entries
         ]
-        fields = [Field("Scenario"), Field("Chance", percent), *_money_fields(names, aim)]
+        fields = [
+            ResultColumn("Scenario"),
+            ResultColumn("Chance", "amount", percent),
+            *_money_fields(names, aim),
+        ]
         self.accounts.show_rows(fields, rows, lambda each: "strong" if each is rows[0] else "")
         self.accounts.setFixedHeight(self.accounts.height_for(32))
 
-    def _show_periods(self, run: Run, figures: Figures) -> None:
+    def _show_periods(self, run: Run, figures: ResultTable) -> None:
         self._periods.set_title(titled(periods_title(run), figures.unit.words))
-        self.periods.show_figures(figures, rounds=True)
+        self.periods.show_table(figures.rounded())
         self.periods.setFixedHeight(self.periods.height_for(32))
 
     def _pick(self, scenario: str) -> None:
@@ -88,6 +95,9 @@ class ProfitTab(RunTab):
         self.invalidate()
 
 
-def _money_fields(accounts: list[str], aim: Aim) -> list[Field]:
+def _money_fields(accounts: list[str], aim: Aim) -> list[ResultColumn]:
     titles = (ACCOUNT_TITLES[name] for name in accounts)
-    return [*(amount(each[-1], tip=each[0]) for each in titles), amount(aim.title, aim.currency)]
+    return [
+        *(ResultColumn(each[-1], "amount", tip=each[0]) for each in titles),
+        amount_column(titled(aim.title, aim.currency)),
+    ]

@@ -59,7 +59,7 @@ class RiskTab(RunTab):
         self.chart.plot(charts.frontier, dots, aim, level, chosen)
         self.verdict.setText(tables.frontier_sentence(points, aim, level))
         tones = ["accent" * (point.run is run) for point in points]
-        self.table.show_figures(tables.frontier_table(points, aim, level), tones)
+        self.table.show_table(tables.frontier_table(points, aim, level), tones)
         other = points[-1] if chosen == 0 else points[0]
         profits = {"Design shown": run.scenarios}
         if other.run is not run:

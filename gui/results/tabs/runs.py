@@ -7,17 +7,22 @@ from PySide6.QtCore import QModelIndex
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import findings_of, run_title, settings_summary, status_label
-from domain.wording import duration, gap_text, local_time
+from domain.wording import duration, gap_text, local_time, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, button, column, dialogs, row
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, amount
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    amount_column,
+)
 
 
 class RunsTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "history")
+        self._listed: list[Run] = []
         self.table = Table("All runs", sortable=True)
         self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
@@ -33,18 +38,19 @@ class RunsTab(RunTab):
 
     def show_run(self, run: Run) -> None:
         aim = Aim.of(*(each.chain for each in self.document.runs), run.chain)
-        fields = [
-            amount("Run"),
-            Field("Name"),
-            Field("Status"),
-            amount(aim.expected, aim.currency),
+        columns = [
+            amount_column("Run"),
+            *map(ResultColumn, ("Name", "Status")),
+            ResultColumn(aim.expected, "money", number),
+            ResultColumn("Gap", "share", gap_text),
+            ResultColumn("Time", "amount", duration),
+            *map(ResultColumn, ("Besides", "Data", "When", "Settings")),
         ]
-        fields += [Field("Gap", gap_text), Field("Time", duration)]
-        fields += [Field("Besides"), Field("Data"), Field("When"), Field("Settings")]
-        rows = [self._row(place, each, aim) for place, each in enumerate(self.document.runs, 1)]
-        self.table.show_rows(fields, rows[::-1])
-        for position, each in enumerate(self.table.rows):
-            if each[-1] is run:
+        self._listed = list(self.document.runs)
+        rows = [self._row(place, each, aim) for place, each in enumerate(self._listed, 1)]
+        self.table.show_table(ResultTable(columns, rows[::-1], aim.currency))
+        for position, (place, *_) in enumerate(self.table.rows):
+            if self._listed[place - 1] is run:
                 self.table.selectRow(position)
 
     def _row(self, place: int, run: Run, aim: Aim) -> tuple[object, ...]:
@@ -60,11 +66,11 @@ class RunsTab(RunTab):
             local_time(run.created),
             settings_summary(run.settings),
         )
-        return place, run_title(run), status_label(run), *figures, *about, run
+        return place, run_title(run), status_label(run), *figures, *about
 
     def _pick(self, index: QModelIndex) -> None:
         if index.isValid():
-            self.document.show_run(self.table.rows[index.row()][-1])
+            self.document.show_run(self._listed[self.table.rows[index.row()][0] - 1])
 
     def rename(self) -> None:
         if run := self.document.run:

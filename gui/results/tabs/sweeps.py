@@ -18,7 +18,7 @@ from gui.work import tasks
 from reporting import charts
 from reporting.charts.axes import titled
 from reporting.tables import what_ifs as tables
-from reporting.tables.table import Figures
+from reporting.tables.table import ResultTable
 
 OVERVIEW = Knob("overview")
 
@@ -99,9 +99,9 @@ class SweepsTab(WhatIfTab):
             (title, title, p.run) for title, p in zip(titles, sweep.points, strict=True)
         ]
 
-    def _show_table(self, figures: Figures) -> None:
+    def _show_table(self, figures: ResultTable) -> None:
         self._figures.set_title(titled("In figures", figures.unit.words))
-        self.table.show_figures(figures, rounds=True)
+        self.table.show_table(figures.rounded())
 
     def _counted(self, best: Run) -> Knob | None:
         possible = knobs.variables_of(best.chain)

@@ -1,5 +1,7 @@
 """What the design is worth: the paper's measures in plain words, with their designs and spread."""
 
+from collections.abc import Sequence
+
 from domain.comparisons.differences import side_by_side
 from domain.comparisons.study import with_findings
 from domain.results.aim import PROFIT, Aim
@@ -12,7 +14,6 @@ from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
-from gui.widgets.table_model import Field, Rows
 from reporting import charts
 from reporting.tables.measures import (
     STATISTICS_TITLES,
@@ -21,6 +22,10 @@ from reporting.tables.measures import (
     sentences,
     statistics_rows,
     terms,
+)
+from reporting.tables.table import (
+    ResultColumn,
+    Row,
 )
 
 _LEADING = ("vss", "evpi", "eev", "ws")
@@ -111,30 +116,36 @@ class ValueTab(RunTab):
             against = aim.figure(analysis.percent(key)) if key in _LADDER and key != "rp" else ""
             rows.append((term.title, term.symbol, value, against, measure.reason or term.meaning))
         fields = [
-            Field("Measure"),
-            Field("Paper"),
-            Field("Value", lambda value: money(value, currency)),
-            Field("Against the best", _signed_percent),
-            Field("Meaning"),
+            ResultColumn("Measure"),
+            ResultColumn("Paper"),
+            ResultColumn("Value", "amount", lambda value: money(value, currency)),
+            ResultColumn("Against the best", "amount", _signed_percent),
+            ResultColumn("Meaning"),
         ]
         self.measures.show_rows(fields, rows, lambda each: "strong" if each[1] == "RP" else "")
 
     def _show_spread(self, run: Run) -> None:
         header, *rows = statistics_rows(run) or [[""]]
-        self.spread.show_rows([Field(""), *(Field(title, str) for title in header[1:])], rows)
+        self.spread.show_rows(
+            [ResultColumn(""), *(ResultColumn(title, "amount", str) for title in header[1:])], rows
+        )
 
     def _show_model(self, analysis: Analysis) -> None:
         titles = {"scenario": "One scenario", "extensive": "All scenarios"}
         sizes = [analysis.sizes[key] for key in titles if key in analysis.sizes]
-        fields = [Field(title, number) for key, title in titles.items() if key in analysis.sizes]
-        rows: Rows = [
+        fields = [
+            ResultColumn(title, "amount", number)
+            for key, title in titles.items()
+            if key in analysis.sizes
+        ]
+        rows: Sequence[Row] = [
             ("Constraints", *(size.constraints for size in sizes)),
             ("Continuous variables", *(size.continuous for size in sizes)),
             ("0-1 variables", *(size.binary for size in sizes)),
             ("Nonzero elements", *(size.nonzeros for size in sizes)),
             ("Density (%)", *(size.density_percent for size in sizes)),
         ]
-        self.sizes.show_rows([Field(""), *fields], rows)
+        self.sizes.show_rows([ResultColumn(""), *fields], rows)
         gap, seconds = analysis.lp_gap_percent, analysis.seconds.get("lp")
         self.effort.setText(
             f"LP gap: {NO_VALUE if gap is None else percent(gap / 100, 2)}. "

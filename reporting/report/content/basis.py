@@ -9,10 +9,10 @@ from domain.data.tables import TABLES
 from domain.results.statuses import status_sentence
 from domain.results.summary import expected_totals
 from domain.wording import gap_text, listing, number, percent, rounded
-from reporting.report.blocks import Block, Heading, Spread, Table, Text
+from reporting.report.blocks import Block, Spread, Subheading, Table, Text
 from reporting.report.content.subject import Subject
 from reporting.tables import measures as measure_wording
-from reporting.tables.table import Figures, Head, money_head, share_head
+from reporting.tables.table import ResultColumn, ResultTable, money_column, share_column
 from reporting.text import report_facts
 
 _MOST_WARNINGS = 4
@@ -27,13 +27,17 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
     run, aim = subject.run, subject.aim
     left: list[Block] = [Text(each, "point") for each in (*_facts(subject), _MODEL)]
     if warnings := [_in_words(problem) for problem in check(run.chain) if not problem.is_error]:
-        left.append(Heading("Warnings about the data"))
+        left.append(Subheading("Warnings about the data"))
         left += [Text(message, "note") for message in warnings[:_MOST_WARNINGS]]
         if more := len(warnings[_MOST_WARNINGS:]):
             left.append(Text(f"And {more:,} more, which the Data page lists.", "note"))
     right: list[Block] = []
     if len(run.scenarios) > 1:
-        heads = [Head("Scenario"), share_head("Chance"), Head("Demand, all periods", "amount")]
+        columns = [
+            ResultColumn("Scenario"),
+            share_column("Chance"),
+            ResultColumn("Demand, all periods", "amount"),
+        ]
         demand = dict.fromkeys((result.scenario for result in run.scenarios), 0.0)
         for row in run.plan.demand if run.plan else ():
             demand[row.scenario] += row.demand
@@ -41,14 +45,16 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
         rows = [
             (r.scenario, r.probability, demand[r.scenario], aim.figure(r.profit)) for r in likeliest
         ]
-        table = Figures([*heads, money_head(aim.title)], rows, aim.currency)
-        table = table if run.plan else table.without(heads[2].title)
+        table = ResultTable([*columns, money_column(aim.title)], rows, aim.currency)
+        table = table if run.plan else table.without(columns[2].title)
         right.append(Table("The scenarios", table, 24, keeps_to_its_page=True))
     elif totals := expected_totals(run, "demand", ("item",), ("demand",)):
         largest = sorted(
             ((item, units) for (item,), (units,) in totals.items()), key=lambda r: -r[1]
         )
-        table = Figures([Head("Product"), Head("Units, all periods", "amount")], largest)
+        table = ResultTable(
+            [ResultColumn("Product"), ResultColumn("Units, all periods", "amount")], largest
+        )
         right.append(Table("The demand", table, 24, keeps_to_its_page=True))
     yield Spread("What the figures rest on", left=left, right=right)
 
@@ -97,7 +103,9 @@ def method(subject: Subject, omissions: Sequence[str]) -> Spread:
     ]
     if run.kind == "solve" and run.bound is not None:
         facts += [("Bound", aim.money(run.bound)), ("Gap", gap_text(run.gap))]
-    left: list[Block] = [Table("The run", Figures([Head("What"), Head("Is")], facts))]
+    left: list[Block] = [
+        Table("The run", ResultTable([ResultColumn("What"), ResultColumn("Is")], facts))
+    ]
     right: list[Block] = []
     if (found := run.analysis) and len(run.scenarios) > 1:
         terms = measure_wording.terms(aim)
@@ -106,8 +114,8 @@ def method(subject: Subject, omissions: Sequence[str]) -> Spread:
             for key in report_facts.MEASURE_ORDER
             if (each := measure_wording.as_read(found, key, aim)).value is not None or each.range
         ]
-        heads = [Head("Measure"), Head("Symbol"), Head("Value", "figure")]
-        right += [Table("The measures", Figures(heads, rows))] * bool(rows)
+        columns = [ResultColumn("Measure"), ResultColumn("Symbol"), ResultColumn("Value", "figure")]
+        right += [Table("The measures", ResultTable(columns, rows))] * bool(rows)
     if omissions:
-        right += [Heading("Not in this report"), *(Text(each, "point") for each in omissions)]
+        right += [Subheading("Not in this report"), *(Text(each, "point") for each in omissions)]
     return Spread("How this was worked out", left=left, right=right)

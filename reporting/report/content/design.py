@@ -9,11 +9,11 @@ from domain.results import summary
 from domain.wording import listing, lower_first, percent
 from reporting import charts
 from reporting.diagrams.view import KINDS, NothingToDraw
-from reporting.report.blocks import Block, Chart, Heading, Omission, Picture, Spread, Table, Text
+from reporting.report.blocks import Block, Chart, Omission, Picture, Spread, Subheading, Table, Text
 from reporting.report.content.subject import Subject
 from reporting.tables import money as statements
 from reporting.tables import run as run_tables
-from reporting.tables.table import Figures, Head
+from reporting.tables.table import ResultColumn, ResultTable
 from reporting.text.decisions import expansion_sentences
 
 _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
@@ -24,21 +24,24 @@ def design(subject: Subject) -> Iterator[Spread]:
     if not (subject.operates and run.design):
         return
     columns = run_tables.site_columns(run.chain, run.design, 6)
-    kinds = {"Capacity": Head("Capacity", "amount"), "Investment": Head("Investment", "money")}
-    heads = [kinds.get(title, Head(title)) for title in columns]
-    sites = Figures(heads, list(zip(*columns.values(), strict=True)), run.chain.currency)
+    kinds = {
+        "Capacity": ResultColumn("Capacity", "amount"),
+        "Investment": ResultColumn("Investment", "money"),
+    }
+    head_list = [kinds.get(title, ResultColumn(title)) for title in columns]
+    sites = ResultTable(head_list, list(zip(*columns.values(), strict=True)), run.chain.currency)
     left: list[Block] = [Table("The sites", sites, _MOST_ROWS)] * bool(sites.rows)
     if closed := run_tables.never_opened(run.chain, run.design):
         left.append(Text(f"Not opened: {listing(closed, 12)}.", "note"))
     if later := expansion_sentences(run):
-        left.append(Heading("What to add later, once the future is known"))
+        left.append(Subheading("What to add later, once the future is known"))
         left += [Text(sentence, "point") for sentence in later[:_MOST_EXPANSIONS]]
         if more := len(later[_MOST_EXPANSIONS:]):
             left.append(Text(f"And {more:,} more, which the workbook report lists.", "note"))
     right: list[Block] = []
     if summary.is_about_delivery(run.chain) and (serving := run_tables.serving_rows(run, 4)):
-        heads = [Head("Site"), Head("Units", "amount"), Head("Markets")]
-        right.append(Table("Who serves whom", Figures(heads, serving), _MOST_ROWS))
+        head_list = [ResultColumn("Site"), ResultColumn("Units", "amount"), ResultColumn("Markets")]
+        right.append(Table("Who serves whom", ResultTable(head_list, serving), _MOST_ROWS))
     if spend := vendor_spend(run):
         table = statements.spend_table(spend, run.chain.currency, 4)
         right.append(Table("Whom to buy from", table, _MOST_ROWS))

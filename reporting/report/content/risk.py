@@ -7,12 +7,12 @@ from domain.comparisons.differences import design_differences
 from domain.results import risk as figures
 from domain.wording import percent, rounded, tail_name
 from reporting import charts
-from reporting.report.blocks import Block, Chart, Heading, Omission, Spread, Table, Text
+from reporting.report.blocks import Block, Chart, Omission, Spread, Subheading, Table, Text
 from reporting.report.content.recommendation import spread_sentence
 from reporting.report.content.subject import Subject
 from reporting.tables import measures as measure_wording
 from reporting.tables import what_ifs as tables
-from reporting.tables.table import Figures, Head, money_head
+from reporting.tables.table import ResultColumn, ResultTable, money_column
 
 
 def risk(subject: Subject) -> Iterator[Spread | Omission]:
@@ -58,14 +58,14 @@ def _scenarios(subject: Subject) -> Spread:
     ]
     if not aim.is_cost:
         rows.append(["Chance of a loss", *(percent(each.loss_probability) for each in spreads)])
-    heads = [Head(""), *(money_head(title) for title, each in series.items() if each)]
+    columns = [ResultColumn(""), *(money_column(title) for title, each in series.items() if each)]
     right: list[Block] = [
         Chart(
             aim.says("How low profit could be", "How high the cost could be"),
             partial(charts.distributions, series=series, aim=aim),
             140,
         ),
-        Table("In figures", Figures(heads, rows, aim.currency)),
+        Table("In figures", ResultTable(columns, rows, aim.currency)),
     ]
     if len(subject.study.frontier) == 1 and subject.study.is_traced:
         right.append(Text(tables.frontier_sentence(subject.study.frontier, aim, level), "note"))
@@ -78,14 +78,18 @@ def _value(subject: Subject, sentences: list[str]) -> Spread:
     run, aim = subject.run, subject.aim
     assert run.analysis
     first, *rest = sentences
-    left: list[Block] = [Heading("What uncertainty is worth"), *(Text(s, "point") for s in rest)]
+    left: list[Block] = [Subheading("What uncertainty is worth"), *(Text(s, "point") for s in rest)]
     if run.design and (other := run.analysis.ev_design):
-        heads = [Head("Site or item"), Head("This design"), Head("Design for the average")]
+        columns = [
+            ResultColumn("Site or item"),
+            ResultColumn("This design"),
+            ResultColumn("Design for the average"),
+        ]
         rows = [(row.name, *row.choices) for row in design_differences(run.design, other)]
         left += [
             Table(
                 "Where the design for the average differs",
-                Figures(heads, rows),
+                ResultTable(columns, rows),
                 16,
                 keeps_to_its_page=True,
             )

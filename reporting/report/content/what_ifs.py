@@ -15,7 +15,7 @@ from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
 from reporting.tables.side_by_side import overview_table
-from reporting.tables.table import Figures, Head
+from reporting.tables.table import ResultColumn, ResultTable
 
 _MOST_COLUMNS = 6
 
@@ -98,8 +98,11 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
         chart = Chart("Where the difference comes from", draw, 170)
     shown = costed[:_MOST_COLUMNS]
     rows = compare.side_by_side([run.design for _, run in shown if run.design])
-    heads = [Head("Site or item"), *(Head(shorten(each, 24)) for each, _ in shown)]
-    differing = Figures(heads, [(row.name, *row.choices) for row in rows if row.differs])
+    columns = [
+        ResultColumn("Site or item"),
+        *(ResultColumn(shorten(each, 24)) for each, _ in shown),
+    ]
+    differing = ResultTable(columns, [(row.name, *row.choices) for row in rows if row.differs])
     decisions: list[Block] = [
         Table("Decisions that differ", differing, 16, "which Compare lists", True)
     ]
