@@ -2,11 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from secrets import token_hex
 from typing import Any
 
 from domain.data.chain import Chain, fold
 from domain.data.variants import Variant, difference
 from domain.results.run import Run
+
+
+def new_run_id() -> str:
+    """Random, so that two windows never give the same id, and none is ever used again."""
+    return token_hex(6)
 
 
 @dataclass(frozen=True)

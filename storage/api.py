@@ -4,7 +4,15 @@ from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat, read_number
 from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
 from storage.cells.values import read_values
-from storage.chains import Loaded, append_run, load, load_tables, refuse_to_replace_a_chain, save
+from storage.chains import (
+    Loaded,
+    append_run,
+    load,
+    load_tables,
+    refuse_to_replace_a_chain,
+    save,
+    update_runs,
+)
 from storage.disk.atomic import write_file, write_files
 from storage.disk.locking import Lock
 from storage.disk.reading import ConflictError, Stamp, kind_of, kind_to_write, refuse_existing

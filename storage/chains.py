@@ -1,6 +1,6 @@
 """Open and save a chain, whatever it is kept in. Each kind's libraries load when it is met."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -90,10 +90,29 @@ def _own_files(folder: Path) -> list[str]:
     return [table for table, file in files.items() if not interpret(survey(file)).sheets[0].table]
 
 
-def append_run(path: Path | str, run: Run) -> None:
+def update_runs(
+    path: Path | str, change: Callable[[tuple[Run, ...]], tuple[Run, ...]]
+) -> tuple[tuple[Run, ...], Stamp]:
+    """Give `change` the runs that the project file has now, and store the runs that it returns.
+
+    It is all or nothing, other writers wait, and the rest of the file stays as it is.
+    Returns those runs, each with an id, and the file's new stamp.
+    """
     from storage.project import file
 
-    file.append_run(Path(path), run)
+    return file.update_runs(Path(path), change)
+
+
+def append_run(path: Path | str, run: Run) -> None:
+    """Of a run with what-ifs that the file has already, only those are added."""
+
+    def add(runs: tuple[Run, ...]) -> tuple[Run, ...]:
+        same = [each for each in runs if run.what_ifs and each.mark == run.mark]
+        if not same:
+            return (*runs, run)
+        return tuple(r.with_what_ifs(run.what_ifs) if r is same[-1] else r for r in runs)
+
+    update_runs(path, add)
 
 
 def refuse_to_replace_a_chain(path: Path) -> None:

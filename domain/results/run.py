@@ -1,6 +1,6 @@
 """A run: what was asked of the solver, how it is going, and what came back."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from math import isfinite
@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from domain.data.chain import Chain
 from domain.data.problems import Problem
-from domain.results.accounts import ScenarioResult
+from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.periods import accounts_by_period
@@ -104,6 +104,8 @@ class Run:
     what_ifs: tuple["Run", ...] = ()  # this run's alternatives and sweeps, without their plans
     what_if: WhatIf | None = None  # in one of those: how its data differs
     unchanged: float | None = None  # in a sweep: the objective there of the recommended design
+    # In a what-if, which keeps no plan: its accounts for the start (None) and for each period.
+    period_accounts: Mapping[str | None, Accounts] | None = None
     solved_with: MethodChoice | None = None  # None in runs that were stored before format 4
     id: str | None = None  # given when a project keeps it; never changed and never used again
 

@@ -1,6 +1,8 @@
 """Reading, saving and adding to a project file."""
 
 import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from hashlib import sha256
 from itertools import count
 from pathlib import Path
@@ -9,13 +11,13 @@ from sqlite_utils import Database
 
 from domain.data import limits
 from domain.data.problems import InputError, Problem
-from domain.project import Project
+from domain.project import Project, new_run_id
 from domain.results.run import Run
 from storage.disk.atomic import replace_files, sole_writer
 from storage.disk.reading import ConflictError, Stamp
 from storage.project import data, migrations
 from storage.project.image import format_of, kept_from_tools, new_database, opened, read_image
-from storage.project.runs import add_runs, add_what_ifs, read_runs
+from storage.project.runs import read_runs, write_runs
 from storage.project.schema import SCHEMA
 
 
@@ -34,7 +36,7 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
             data.write_chain(db, project.chain)
             data.write_variants(db, project.variants)
             data.write_remembered(db, project.remembered)
-            add_runs(db, project.runs)
+            write_runs(db, project.runs)
         image = db.conn.serialize()
     with sole_writer(path, overwrite) as target, kept_from_tools(target) as old:
         if stamp is not None and old is not None and _stamp(old) != stamp:
@@ -46,20 +48,28 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
     return _stamp(image)
 
 
-def append_run(path: Path, run: Run) -> None:
-    """Add to the file as it is now, so that what others saved during the solve stays.
-
-    Of a run with what-ifs that the file has already, only those are added.
-    """
+def update_runs(
+    path: Path, change: Callable[[tuple[Run, ...]], tuple[Run, ...]]
+) -> tuple[tuple[Run, ...], Stamp]:
     with sole_writer(path) as target, kept_from_tools(target) as old:
         with opened(old or read_image(target), path) as db:
+            stored = read_runs(db, data.read_chain(db))
+        runs = _with_ids(change(stored))
+        with opened(old or read_image(target), path) as db:
             with db.atomic():
-                if run.what_ifs:
-                    add_what_ifs(db, run)
-                else:
-                    add_runs(db, [run])
+                write_runs(db, runs, stored)
             image = db.conn.serialize()
         _replace(target, old, image)
+    return runs, _stamp(image)
+
+
+def _with_ids(runs: Iterable[Run]) -> tuple[Run, ...]:
+    """A run gets a new id if it has none, or that of an earlier run."""
+    by_id: dict[str | None, Run] = {}
+    for run in runs:
+        named = run if run.id and run.id not in by_id else replace(run, id=new_run_id())
+        by_id[named.id] = named
+    return tuple(by_id.values())
 
 
 def _replace(target: Path, old: bytes | None, image: bytes) -> None:

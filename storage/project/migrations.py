@@ -10,8 +10,9 @@ from sqlite_utils import Database
 
 from storage.project.to_format_2 import to_format_2
 from storage.project.to_format_3 import to_format_3
+from storage.project.to_format_4 import to_format_4
 
-STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3]
+STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3, to_format_4]
 
 
 def current_format() -> int:

@@ -1,8 +1,9 @@
 """Runs in a project file: each with its settings, design, scenarios, plan and analysis."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
+from itertools import count, islice, zip_longest
 from math import nan
 from sys import intern
 from typing import Any, get_args
@@ -15,8 +16,9 @@ from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.plan import PLAN_TABLES, Plan
-from domain.results.run import Run, SolveSettings, Status
+from domain.results.run import MethodChoice, Run, SolveSettings, Status
 from storage.project.data import Snapshots, read_run_chains, to_json
+from storage.project.run_ids import fill_in_ids
 from storage.project.schema import SCHEMA, insert, next_id, select, select_by_owner
 from storage.project.what_ifs import read_what_if, what_if_row
 
@@ -29,29 +31,32 @@ _NO_ACCOUNTS = (None,) * len(Accounts._fields)
 _PARTS = [name for name, columns in SCHEMA.items() if "run" in columns and name != "run_snapshots"]
 
 
-def add_runs(db: Database, runs: Iterable[Run]) -> None:
+def write_runs(db: Database, runs: Sequence[Run], stored: Sequence[Run] = ()) -> None:
+    """Replace the `stored` runs of the database by `runs`. Only what differs is written."""
+    fill_in_ids(db)
     snapshots = Snapshots(db)
-    for number, run in enumerate(runs, next_id(db, "runs")):
-        record = {"id": number, **_record(run)}
-        insert(db, "runs", [[record[column] for column in SCHEMA["runs"]]])
-        snapshots.attach(number, run.chain)
-        for table, rows in _parts(run).items():
-            insert(db, table, ((number, *row) for row in rows))
-
-
-def add_what_ifs(db: Database, run: Run) -> None:
-    """To the run as it is stored, beside those that it has. A run that is not there is added."""
-    query = "select id from runs where created = ? and seconds = ? order by id desc"
-    if (found := db.execute(query, run.mark).fetchone()) is None:
-        add_runs(db, [run])
-        return
-    stored = select_by_owner(db, "run_what_ifs").get(found[0], [])
-    rows = {row[:4]: row for row in (*stored, *map(what_if_row, run.what_ifs))}
-    db.execute("delete from run_what_ifs where run = ?", found)
-    insert(db, "run_what_ifs", ((*found, *row) for row in rows.values()))
+    numbers = [row[0] for row in select(db, "runs")]
+    numbers += islice(count(next_id(db, "runs")), len(runs))
+    for (old, new), number in zip(zip_longest(stored, runs), numbers, strict=False):
+        if new is old:
+            continue
+        if old and (new is None or new.id != old.id):
+            db.execute("delete from runs where id = ?", (number,))
+        old_parts = _parts(old) if old else {}
+        for table, rows in (_parts(new) if new else dict.fromkeys(_PARTS, ())).items():
+            if rows != old_parts.get(table):
+                db.execute(f"delete from [{table}] where run = ?", (number,))
+                insert(db, table, ((number, *row) for row in rows))
+        if not (old and new and new.chain is old.chain):
+            db.execute("delete from run_snapshots where run = ?", (number,))
+            snapshots.attach(number, new.chain if new else Chain())
+        if new:
+            db.table("runs").upsert({"id": number, **_record(new)}, pk="id")
+    fill_in_ids(db)
 
 
 def read_runs(db: Database, base: Chain) -> tuple[Run, ...]:
+    fill_in_ids(db)
     chains = read_run_chains(db, base)
     parts = {table: select_by_owner(db, table) for table in _PARTS}
     return tuple(
@@ -67,6 +72,8 @@ def read_runs(db: Database, base: Chain) -> tuple[Run, ...]:
 def _record(run: Run) -> dict[str, Any]:
     return {
         **{name: getattr(run, name) for name in (*_AS_THEY_ARE, "expected_profit", "gap")},
+        "uid": run.id,
+        "solved_with": run.solved_with and to_json(run.solved_with._asdict()),
         "seconds": run.seconds,
         "nodes": int(run.nodes),
         "has_design": run.design is not None,
@@ -106,9 +113,11 @@ def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> R
     never_blank = (record[name] for name in ("created", "label", "message", "nodes", "seconds"))
     if record["status"] not in get_args(Status) or None in never_blank:
         raise ValueError("a run is incomplete")
-    analysis = record["analysis"]
+    analysis, choice = record["analysis"], record["solved_with"]
     return Run(
         **{name: record[name] for name in (*_AS_THEY_ARE, "nodes", "seconds")},
+        id=record["uid"],
+        solved_with=MethodChoice(**json.loads(choice)) if choice else None,
         chain=chain,
         settings=SolveSettings(**json.loads(record["settings"])),
         design=_design(parts, bool(record["choose_sources"])) if record["has_design"] else None,

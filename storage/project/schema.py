@@ -29,6 +29,8 @@ _RUN: Columns = {
     **dict.fromkeys(("nodes", "has_design", "has_plan", "choose_sources"), int),
     **dict.fromkeys(("settings", "explanation", "fails_in", "analysis"), str),  # JSON
     "purpose": str,
+    "uid": str,  # `Run.id`, which stays when the runs are renumbered
+    "solved_with": str,  # JSON
 }
 
 SCHEMA: dict[str, Columns] = {

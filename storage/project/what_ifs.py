@@ -7,7 +7,7 @@ from typing import Any, get_args
 from domain.data.chain import Chain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
-from domain.results.run import Run, SolveSettings, Status
+from domain.results.run import MethodChoice, Run, SolveSettings, Status
 from domain.results.what_if import FORCE, VARIABLES, Knob, WhatIf
 from storage.project.data import to_json
 
@@ -16,10 +16,15 @@ _AS_THEY_ARE = ("nodes", "seconds", "message", "created")
 
 def what_if_row(run: Run) -> tuple[Any, ...]:
     assert run.what_if
+    by_period = None
+    if run.period_accounts is not None:  # as pairs, because a key in JSON cannot be null
+        by_period = [(period, each._asdict()) for period, each in run.period_accounts.items()]
     details = {name: getattr(run, name) for name in _AS_THEY_ARE} | {
         "settings": asdict(run.settings),
         "design": run.design and run.design.to_dict(),
         "scenarios": [result.to_dict() for result in run.scenarios],
+        "solved_with": run.solved_with and run.solved_with._asdict(),
+        "period_accounts": by_period,
     }
     figures = run.objective, run.bound, run.unchanged
     return *run.what_if.knob, float(run.what_if.value), run.status, *figures, to_json(details)
@@ -30,7 +35,9 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
     if what not in (FORCE, *VARIABLES) or status not in get_args(Status):
         raise ValueError("a what-if is incomplete")
     what_if, details = WhatIf.of(Knob(what, item, place), value), json.loads(text)
-    design = details["design"]
+    design, choice = details["design"], details.get("solved_with")
+    if (by_period := details.get("period_accounts")) is not None:
+        by_period = {period: Accounts(**each) for period, each in by_period}
     return Run(
         status,
         what_if.apply(chain),
@@ -41,6 +48,8 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
         scenarios=tuple(map(_scenario, details["scenarios"])),
         what_if=what_if,
         unchanged=unchanged,
+        period_accounts=by_period,
+        solved_with=choice and MethodChoice(**choice),
         **{name: details[name] for name in _AS_THEY_ARE},
     )
 

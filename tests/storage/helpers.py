@@ -1,5 +1,6 @@
 """Files written as a user's tools would write them, and a project with everything in it."""
 
+from dataclasses import replace
 from math import inf
 
 import openpyxl
@@ -14,9 +15,9 @@ from domain.results.design import Design
 from domain.results.measures import Analysis, Measure, ModelSize
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from domain.results.risk import statistics
-from domain.results.run import Run, SolveSettings
+from domain.results.run import MethodChoice, Run, SolveSettings
 from domain.results.what_if import Knob, WhatIf
-from storage.api import load
+from storage.api import load, update_runs
 
 HOSTILE_NAMES = [
     *["=1+1", "+1", "-1", "@SUM(A1)", "'=1", "'", '="007"', "#N/A", "{=1}", "http://example.org"],
@@ -43,6 +44,10 @@ def workbook(path, touch_up=lambda book: None, **sheets):
     touch_up(book)
     book.save(path / "book.xlsx")
     return path / "book.xlsx"
+
+
+def append_run(path, run):
+    return update_runs(path, lambda runs: (*runs, run))
 
 
 def chain_in(path, **options):
@@ -96,6 +101,9 @@ def full_project():
     swept = Run(
         "time_limit", asked.apply(base), objective=2.0, what_if=asked, unchanged=1.0, created=""
     )
+    choice = MethodChoice("extensive", "highs", "It has one scenario.")
+    by_period = {None: Accounts(fixed_costs=5.0), "2027": Accounts(revenue=7.0)}
+    swept = replace(swept, solved_with=choice, period_accounts=by_period)
     runs = (
         Run(
             "optimal",
@@ -109,6 +117,7 @@ def full_project():
             results,
             plan,
             analysis=analysis,
+            solved_with=choice,
         ),
         Run(
             "infeasible",
@@ -131,5 +140,6 @@ def full_project():
             what_ifs=(swept,),
         ),
     )
+    runs = tuple(replace(run, id=f"a{number}") for number, run in enumerate(runs))
     variants = Variant("Dearer", difference(base, dearer)), Variant("Same")
     return Project(base, variants, runs, {"grid": {"demand_levels": [0.5, 1.5]}})

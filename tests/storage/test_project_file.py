@@ -8,13 +8,13 @@ import pytest
 from domain.data import limits
 from domain.data.chain import Chain
 from domain.data.problems import InputError
-from domain.project import Project
+from domain.project import Project, new_run_id
 from domain.results.accounts import ScenarioResult
 from domain.results.run import Run, SolveSettings
 from solver.measures.analysis import analyze
-from storage.api import ConflictError, append_run, load, save
+from storage.api import ConflictError, load, save
 from storage.project import migrations
-from tests.storage.helpers import full_project, notes_on, refusal
+from tests.storage.helpers import append_run, full_project, notes_on, refusal
 from tests.support import random_chain
 
 PROJECT = full_project()
@@ -67,14 +67,16 @@ def test_a_run_with_a_number_that_is_none_leaves_the_project_readable(path):
 
 def test_the_solvers_own_runs_come_back(path):
     runs = [analyze(random_chain(seed), SolveSettings(workers=1)) for seed in range(6)]
+    runs = [replace(run, id=new_run_id()) for run in runs]
     save(Project(runs=tuple(runs)), path)
     assert list(load(path).project.runs) == runs
 
 
 def test_an_appended_run_shares_the_data_that_is_stored_already(path):
     snapshots = sql(path, "select count(*) from snapshots")
-    append_run(path, PROJECT.runs[0])
-    assert load(path).project == replace(PROJECT, runs=(*PROJECT.runs, PROJECT.runs[0]))
+    again = replace(PROJECT.runs[0], id="b")
+    append_run(path, again)
+    assert load(path).project == replace(PROJECT, runs=(*PROJECT.runs, again))
     assert sql(path, "select count(*) from snapshots") == snapshots
 
 

@@ -7,17 +7,19 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from domain.data.tables import TABLES
 from domain.project import Project
+from domain.results.plan import PLAN_TABLES
 from domain.results.run import SolveSettings
 from solver.chains import solve
-from storage.api import append_run, load, save
+from storage.api import load, save
 from storage.project.migrations import current_format
+from tests.storage.helpers import append_run
 
 RELEASED = Path(__file__).parent / "released"
 every_format = pytest.mark.parametrize("version", range(1, current_format() + 1))
@@ -28,7 +30,7 @@ def everything_in(project):
         return {name: list(chain.records(name)) for name in TABLES}
 
     def plan(run):
-        parts = asdict(run.plan) if run.plan else {}
+        parts = {name: getattr(run.plan, name) for name in PLAN_TABLES if run.plan}
         return {name: [row._asdict() for row in rows] for name, rows in parts.items()}
 
     return {
@@ -39,6 +41,10 @@ def everything_in(project):
         "purposes": [run.purpose for run in project.runs],
         "what-ifs": [
             [[*w.what_if.knob, w.what_if.value, w.to_dict()] for w in run.what_ifs]
+            for run in project.runs
+        ],
+        "what-ifs by period": [
+            [[*map(list, (w.period_accounts or {}).values())] for w in run.what_ifs]
             for run in project.runs
         ],
         "data of runs": [tables(run.chain) for run in project.runs],
@@ -68,7 +74,7 @@ def test_it_opens_whole_and_can_be_worked_on(tmp_path, version):
     loaded = load(path)
     assert not loaded.notes
     assert_holds(everything_in(loaded.project), stored)
-    again = replace(loaded.project.runs[0], seconds=123.0)
+    again = replace(loaded.project.runs[0], seconds=123.0, id="b")
     append_run(path, again)
     assert load(path).project.runs == (*loaded.project.runs, again)
     save(loaded.project, path)

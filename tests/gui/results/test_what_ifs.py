@@ -43,7 +43,8 @@ def test_close_calls_join_their_run_are_compared_and_are_saved(qtbot, solved, tm
     settle()
     assert calls.comparison.isVisible()
     save(document.project, tmp_path / "kept.chainplan")
-    assert load(tmp_path / "kept.chainplan").project.runs == document.runs
+    (kept,) = load(tmp_path / "kept.chainplan").project.runs
+    assert replace(kept, id=document.run.id) == document.run
 
 
 @pytest.mark.slow

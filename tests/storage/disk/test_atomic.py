@@ -15,9 +15,9 @@ import pytest
 from domain.data.problems import InputError
 from domain.examples import build
 from domain.project import Project
-from storage.api import append_run, load, save
+from storage.api import load, save
 from storage.disk import atomic, locking
-from tests.storage.helpers import full_project
+from tests.storage.helpers import append_run, full_project
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and permissions")
 NOBODY = 65534

@@ -17,9 +17,9 @@ import pytest
 from domain.data.problems import InputError
 from domain.examples import build
 from domain.project import Project
-from storage.api import append_run, load, save, write_files
+from storage.api import load, save, write_files
 from storage.disk import locking
-from tests.storage.helpers import full_project
+from tests.storage.helpers import append_run, full_project
 
 OLD, NEW, RUN = Project(build("tiny")), Project(build("ebike")), full_project().runs[0]
 ANN, BOB, EVE, TEAM = 50001, 50002, 50003, 50010
