@@ -14,7 +14,6 @@ from domain.data.tables import SETTINGS, TABLES
 ROOT = Path(main.__file__).parent
 DOCS = sorted((ROOT / "docs").glob("*.md"))
 PAGES = {page.name: page for page in (ROOT / "README.md", *DOCS)}
-MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in DOCS)
 
 
 def text_of(name):
@@ -35,12 +34,52 @@ def parsers():
     return commands.choices
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_command_and_flag_is_in_the_manual(command):
-    assert re.search(f"`(chainplan )?{command}[ `]", text_of("commands.md"))
-    named = set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", MANUAL)) | {"--help"}
+def passages_about(command, read=text_of):
+    """The parts of the manual in which a reader looks for the flags of this command.
+
+    They are its row in commands.md; the paragraphs there that name it, each with the table that it
+    introduces; and its own page, which is one that no other command's row links to as a whole.
+    """
+    page = re.sub(r"^```.*?^```", "", read("commands.md"), flags=re.M | re.S)
+    (table,) = re.findall(r"^\| command \| does \|\n(?:\|.*\n)+", page, re.M)
+    (row,) = re.findall(rf"^\| `{command}[ `].*", table, re.M)
+    yield row
+    takes_a_chain = "CHAIN" in row.split("|")[1]
+    for passage in re.split(r"\n\n(?!\|)", page.replace(table, "")):
+        paragraph = passage.split("\n\n")[0]
+        is_for_any_chain = paragraph.startswith("Wherever there is a CHAIN")
+        if f"`{command}`" in paragraph or (takes_a_chain and is_for_any_chain):
+            yield passage
+    for name in re.findall(r"\]\(([\w-]+\.md)\)", row):
+        if f"]({name})" not in table.replace(row, ""):
+            yield read(name)
+
+
+def undocumented_flags(command, read=text_of):
+    text = "\n".join(passages_about(command, read))
+    named = {"--help", *re.findall(r"(?<![\w-])--?[a-z][\w-]*", text)}
     flags = (action.option_strings for action in parsers()[command]._actions)
-    assert [spellings for spellings in flags if spellings and not named & set(spellings)] == []
+    return [spellings[-1] for spellings in flags if spellings and not named & set(spellings)]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_flag_is_documented_for_its_own_command(command):
+    assert undocumented_flags(command) == []
+
+
+@pytest.mark.parametrize(
+    ("page", "flag", "command", "other"),
+    [
+        ("reports.md", "--dark", "report", "diagram"),
+        ("commands.md", "--design", "evaluate", "report"),
+    ],
+)
+def test_a_flag_that_is_documented_only_for_another_command_is_missed(page, flag, command, other):
+    def read(name):
+        return text_of(name).replace(flag, "") if name == page else text_of(name)
+
+    assert undocumented_flags(command, read) == [flag]
+    assert undocumented_flags(other, read) == []
 
 
 def test_every_column_is_on_the_page_of_tables_and_it_is_up_to_date():
@@ -88,14 +127,7 @@ def test_commands_that_cannot_run_here_at_least_parse():
             assert build_parser().parse_args(words).handler
 
 
-def _pages_with_commands():
-    for name in PAGES:
-        if commands := list(commands_in(name, "sh")):
-            is_long = any(word in str(commands) for word in ("ebike", "bench"))
-            yield pytest.param(name, marks=[pytest.mark.slow] * is_long)
-
-
-@pytest.mark.parametrize("name", list(_pages_with_commands()))
+@pytest.mark.parametrize("name", [name for name in PAGES if any(commands_in(name, "sh"))])
 @pytest.mark.slow
 def test_the_commands_on_a_page_run_in_order(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
