@@ -3,7 +3,7 @@
 from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat, read_number
 from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
-from storage.cells.values import read_values
+from storage.cells.sweep_values import read_values
 from storage.chains import (
     Loaded,
     append_run,
@@ -16,12 +16,16 @@ from storage.chains import (
 from storage.disk.atomic import write_file, write_files
 from storage.disk.locking import Lock
 from storage.disk.reading import ConflictError, Stamp, kind_of, kind_to_write, refuse_existing
-from storage.importing.implied import GUESTS
-from storage.importing.interpreting import interpret
-from storage.importing.matching import IN_SEVERAL_SHEETS
-from storage.importing.memory import recalled, to_remember
-from storage.importing.outcome import Choices, Import, SheetMatch, TableChange, table_change
-from storage.importing.pasting import read_pasted
-from storage.importing.survey import Survey, survey
+from storage.importing.choices_and_result import (
+    Choices,
+    Import,
+    SheetMatch,
+    TableChange,
+    table_change,
+)
+from storage.importing.pasted_cells import read_pasted
+from storage.importing.pipeline import interpret
+from storage.importing.remembered_choices import recalled, to_remember
+from storage.importing.source_files import Survey, survey
 from storage.text.writer import tables_kept_in
 from storage.workbook.guide import write_text

@@ -14,9 +14,9 @@ from domain.results.run import Run
 from storage.cells.numbers import NumberFormat
 from storage.disk.atomic import write_file
 from storage.disk.reading import FileKind, Stamp, kind_of, kind_to_write
-from storage.importing.interpreting import interpret, interpret_records
-from storage.importing.outcome import Choices, Import
-from storage.importing.survey import survey
+from storage.importing.choices_and_result import Choices, Import
+from storage.importing.pipeline import interpret, interpret_records
+from storage.importing.source_files import survey
 from storage.text.writer import tables_kept_in, write_folder
 
 

@@ -1,1 +1,1 @@
-"""What the planner types: the tables, a chain of them, its edits, variants and faults."""
+"""The planner's input: the tables, the chain that holds them, and its edits and variants."""

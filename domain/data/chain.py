@@ -53,7 +53,7 @@ class Chain:
         return [row[position] for row in self._tables[table]]
 
     def names(self, table: str) -> list[str]:
-        """The names that a table defines, in order, each as first typed."""
+        """The names that a table defines, in order and spelled as they were first typed."""
         first_typed: dict[str, str] = {}
         for row in self._tables[table]:
             if fold(row[0]):
@@ -86,11 +86,12 @@ class Chain:
 
     @property
     def is_cost_study(self) -> bool:
-        """The solver still maximises, so its figures are then minus the cost."""
+        """Whether the aim is least cost. The solver still maximises, so it sees minus the cost."""
         return fold(self.setting("objective")) == "cost"
 
     def requires(self, table: str) -> bool:
-        return TABLES[table].required and not (table == "prices" and self.is_cost_study)
+        declared = TABLES[table]
+        return declared.required and not (declared.for_profit_only and self.is_cost_study)
 
     @property
     def distance_unit(self) -> str:

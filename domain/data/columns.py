@@ -1,8 +1,9 @@
-"""How a table and its columns are declared, and the kinds of column that recur."""
+"""How tables and columns are declared, with shorthands for the common kinds of column."""
 
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from typing import Literal
 
 YES_NO = ("yes", "no")
 
@@ -23,8 +24,8 @@ class Column:
     kind: Kind
     meaning: str
     unit: str = ""  # "money" stands for the chain's currency
-    key: bool = False
-    wildcard: bool = False  # a key that may be blank, which means each one
+    key: bool = False  # the keys together identify a row
+    wildcard: bool = False  # a key that may be left blank, which means "each one"
     required: bool = False  # the column must be present in a file
     refers_to: tuple[str, ...] = ()  # the tables that define the names allowed here
     item_kind: str = ""  # "product" where a raw material makes no sense
@@ -34,10 +35,10 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     is_cost: bool = False  # negative values are legal, but earn a warning
-    symbol: str = ""  # in the paper
-    label: str = ""  # on screen, where planners have another word than the files
-    words: tuple[str, ...] = ()  # what a column of numbers takes besides
-    since: int = 1  # the format that added it
+    symbol: str = ""  # its symbol in the paper
+    label: str = ""  # the title on screen, if it differs from the name in files
+    words: tuple[str, ...] = ()  # words that a column of numbers also accepts
+    since: int = 1  # the version of the file format that added it
 
     @property
     def numeric(self) -> bool:
@@ -56,13 +57,38 @@ class Column:
 
 
 @dataclass(frozen=True)
+class ImportHints:
+    """What the importer needs to know about a table, beyond its columns."""
+
+    main_figures: tuple[str, ...] = ()  # without any of these columns, a sheet says nothing
+    matrix_figures: tuple[str, ...] = ()  # what a matrix's cells hold, and what else they might
+    optional_key: str = ""  # a sheet may leave this key out if it can have only one value
+    listed_with: str = ""  # the list of names whose sheet may also hold this table's columns
+    several_sheets: bool = False  # it may be split over sheets, such as Plants and Warehouses
+    ends: tuple[str, ...] = ()  # two keys that both name sites, so a header could mean either
+    to_markets: str = ""  # the table that takes over the rows that end at a market
+    needed_with: str = ""  # a study that has that table probably needs this one
+    needed_without: str = ""  # a study that lacks that table probably needs this one
+    rows_open_routes: bool = False  # a row makes a route exist, so a dash in a matrix is not 0
+    no_row_means: str = ""  # if set, a blank among periods across gets a warning that says this
+    unused_is_checked: bool = False  # the checks report an unused name, so the importer need not
+    may_be_named: Literal["", "total", "average"] = ""  # such a word is a normal name here
+    counts: Literal["", "components", "supplies"] = ""  # decides which units have to agree
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     title: str
     purpose: str
     columns: tuple[Column, ...]
     required: bool = False
-    since: int = 1
+    since: int = 1  # the version of the file format that added it
+    for_profit_only: bool = False  # a study of cost does not use it
+    is_timeline: bool = False  # its rows are the periods, in order
+    holds_settings: bool = False  # each row's key decides the type of its value
+    all_rows_apply: bool = False  # every matching row counts, not only the most specific one
+    hints: ImportHints = ImportHints()
 
     @cached_property
     def column_names(self) -> tuple[str, ...]:
@@ -104,33 +130,18 @@ def reference(name: str, meaning: str, *tables: str, item_kind: str = "") -> Col
 
 
 def wildcard(name: str, meaning: str, *tables: str, item_kind: str = "") -> Column:
-    return Column(
-        name,
-        Kind.NAME,
-        f"{meaning} Blank: each one.",
-        key=True,
-        wildcard=True,
-        refers_to=tables,
-        item_kind=item_kind,
-        blank="all",
-    )
+    """A reference that may be left blank, which means each one."""
+    column = reference(name, f"{meaning} Blank: each one.", *tables, item_kind=item_kind)
+    return replace(column, wildcard=True, required=False, blank="all")
 
 
 def amount(
     name: str, meaning: str, unit: str, symbol: str = "", default: float = 0, required: bool = False
 ) -> Column:
+    """A number that cannot be negative."""
     blank = "" if required else f"{default:g}"
-    return Column(
-        name,
-        Kind.NUMBER,
-        meaning,
-        unit,
-        required=required,
-        default=default,
-        blank=blank,
-        minimum=0,
-        symbol=symbol,
-    )
+    column = Column(name, Kind.NUMBER, meaning, unit, required=required, minimum=0, symbol=symbol)
+    return replace(column, default=default, blank=blank)
 
 
 def cost(name: str, meaning: str, unit: str, symbol: str = "") -> Column:
@@ -167,7 +178,7 @@ def labelled(label: str, column: Column) -> Column:
 
 
 def added_in(version: int, *columns: Column) -> tuple[Column, ...]:
-    """New columns stand last, so that what reads a table by position keeps working."""
+    """Mark columns as added by a later format. They go last, so older positions stay valid."""
     return tuple(replace(column, since=version) for column in columns)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-# Turns (table, index of a row in the chain) into the number that the user sees beside that row.
+# Turns a table and the index of a row into the row number that the user sees.
 RowNumbers = Callable[[str, int], int]
 
 
@@ -29,11 +29,11 @@ class Place(NamedTuple):
 
 
 class Fix(NamedTuple):
-    """A remedy that takes one click. A cell beyond a table's last row adds a row."""
+    """A remedy that takes one click. Writing beyond a table's last row adds a row."""
 
     label: str
     cells: tuple[tuple[Place, str | float | None], ...] = ()
-    deleted: tuple[Place, ...] = ()  # rows
+    deleted: tuple[Place, ...] = ()  # whole rows
 
     @classmethod
     def writing(cls, label: str, places: Sequence[Place], value: str | float | None) -> "Fix":
@@ -41,9 +41,8 @@ class Fix(NamedTuple):
 
     @classmethod
     def deleting(cls, rows: Sequence[Place]) -> "Fix":
-        return cls(
-            "Delete the row" if len(rows) == 1 else f"Delete {len(rows):,} rows", (), (*rows,)
-        )
+        label = "Delete the row" if len(rows) == 1 else f"Delete {len(rows):,} rows"
+        return cls(label, deleted=tuple(rows))
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Problem:
     severity: Literal["error", "warning"] = "error"
     related: tuple[Place, ...] = ()
     fix: Fix | None = None
-    alike: tuple[Place, ...] = ()  # the other cells that it stands for
+    alike: tuple[Place, ...] = ()  # other cells with the same problem, which are not listed
 
     @property
     def is_error(self) -> bool:
@@ -68,7 +67,7 @@ class Problem:
 
     @property
     def row(self) -> int | None:
-        """Counted from 1."""
+        """The row's number, counted from 1."""
         return None if self.place is None or self.place.row is None else self.place.row + 1
 
     @property
@@ -91,6 +90,13 @@ class Problem:
         return " ".join([*parts, self.remedy]).strip()
 
 
+def warning(
+    place: Place | None, message: str, remedy: str = "", *related: Place, fix: Fix | None = None
+) -> Problem:
+    """A problem that does not stop an import or a solve."""
+    return Problem(place, message, remedy, "warning", related, fix)
+
+
 class InputError(Exception):
     """Something the user gave cannot be used. It is shown as it is, never as a traceback."""
 
@@ -103,7 +109,7 @@ class InputError(Exception):
 
 
 def renumbered(problem: Problem, row_numbers: RowNumbers) -> Problem:
-    """The problem that, described plainly, names its rows as the file numbers them."""
+    """A copy of the problem whose rows are numbered as in the file, not as in the editor."""
 
     def moved(place: Place) -> Place:
         if place.row is None:

@@ -1,15 +1,6 @@
-"""The rows of `settings`, each declared like a column, since each has a type of its own."""
+"""The settings. Each is declared like a column, because each has its own type."""
 
-from domain.data.columns import (
-    YES_NO,
-    Column,
-    Kind,
-    added_in,
-    amount,
-    choice,
-    count_limit,
-    limit,
-)
+from domain.data.columns import YES_NO, Column, Kind, added_in, amount, choice, count_limit, limit
 
 _DECLARATIONS = (
     Column("name", Kind.TEXT, "The name of this chain."),

@@ -9,6 +9,7 @@ from dataclasses import replace
 from domain.data.columns import (
     YES_NO,
     Column,
+    ImportHints,
     Kind,
     Table,
     added_in,
@@ -33,7 +34,9 @@ __all__ = ["SETTINGS", "TABLES", "YES_NO", "Column", "Kind", "Table"]
 
 PER_UNIT = "money per unit"
 PER_PERIOD = "units per period"
-SITES = tuple(sorted({kind.table for kind in SOURCE_KINDS}))  # they share one stock of names
+SITES = tuple(
+    sorted({kind.table for kind in SOURCE_KINDS})
+)  # plants and vendors may not share a name
 PLACES = (*SITES, "markets")
 
 _MAP = "for the map and for distances."
@@ -64,6 +67,7 @@ _BY_DISTANCE = (
     ),
     limit("max_distance", "The reach: a longer route does not exist.", "distance"),
 )
+_ROUTE_FIGURES = ("unit_cost", "distance_cost", "distance")
 
 
 def _charge(meaning: str, symbol: str) -> Column:
@@ -81,6 +85,7 @@ _DECLARATIONS = (
             ),
             Column("value", Kind.TEXT, "Its value.", required=True),
         ),
+        holds_settings=True,
     ),
     Table(
         "periods",
@@ -91,6 +96,7 @@ _DECLARATIONS = (
             limit("budget", "The most that may go into expansions in this period.", "money", "Pₜ"),
         ),
         required=True,
+        is_timeline=True,
     ),
     Table(
         "scenarios",
@@ -106,6 +112,7 @@ _DECLARATIONS = (
                 symbol="w",
             ),
         ),
+        hints=ImportHints(main_figures=("probability",), may_be_named="average"),
     ),
     Table(
         "plants",
@@ -145,6 +152,7 @@ _DECLARATIONS = (
             ),
         ),
         required=True,
+        hints=ImportHints(several_sheets=True, unused_is_checked=True),
     ),
     Table(
         "capacity_levels",
@@ -166,6 +174,11 @@ _DECLARATIONS = (
             ),
         ),
         required=True,
+        hints=ImportHints(
+            main_figures=("depreciation", "investment", "running_cost"),
+            optional_key="level",
+            listed_with="plants",
+        ),
     ),
     Table(
         "expansions",
@@ -178,6 +191,7 @@ _DECLARATIONS = (
             cost("investment", "What it takes from that period's budget.", "money", "aₜᵏ"),
             _charge("What it costs, once, if added then: its depreciation.", "qₜᵏ"),
         ),
+        hints=ImportHints(main_figures=("depreciation", "investment")),
     ),
     Table(
         "vendors",
@@ -188,6 +202,7 @@ _DECLARATIONS = (
             count_limit("max_materials", "The most items bought here.", "N̄ⁱ"),
             *_COORDINATES,
         ),
+        hints=ImportHints(may_be_named="total"),
     ),
     Table(
         "markets",
@@ -230,6 +245,7 @@ _DECLARATIONS = (
             *added_in(2, amount("weight", "Of one unit, for costs by distance.", "weight", "", 1)),
         ),
         required=True,
+        hints=ImportHints(several_sheets=True, unused_is_checked=True),
     ),
     Table(
         "bom",
@@ -240,6 +256,7 @@ _DECLARATIONS = (
             reference("component", "The raw material or subassembly that goes in.", "items"),
             amount("quantity", "How much of it is in one unit.", "units", "n", 0, True),
         ),
+        hints=ImportHints(matrix_figures=("quantity",), needed_with="vendors", counts="components"),
     ),
     Table(
         "sources",
@@ -261,6 +278,14 @@ _DECLARATIONS = (
             force("use this source", "do not use it"),
         ),
         required=True,
+        hints=ImportHints(
+            main_figures=("unit_cost",),
+            matrix_figures=("unit_cost", "holding_cost"),
+            optional_key="item",
+            listed_with="plants",
+            rows_open_routes=True,
+            counts="supplies",
+        ),
     ),
     Table(
         "source_costs",
@@ -275,6 +300,11 @@ _DECLARATIONS = (
             override("min_stock", "The least stock after the period.", "units", is_cost=False),
             amount("availability", "Multiplies both volume limits: 0 is an outage.", "", "", 1),
         ),
+        hints=ImportHints(
+            main_figures=("unit_cost", "holding_cost", "min_stock", "availability"),
+            matrix_figures=("unit_cost", "holding_cost"),
+            counts="supplies",
+        ),
     ),
     Table(
         "lanes",
@@ -288,6 +318,15 @@ _DECLARATIONS = (
             *_WHEN,
             cost("unit_cost", "To carry one unit.", PER_UNIT, "b"),
             *added_in(2, *_BY_DISTANCE),
+        ),
+        hints=ImportHints(
+            main_figures=_ROUTE_FIGURES,
+            matrix_figures=("unit_cost",),
+            several_sheets=True,
+            ends=("origin", "destination"),
+            to_markets="deliveries",
+            needed_with="bom",
+            rows_open_routes=True,
         ),
     ),
     Table(
@@ -314,6 +353,12 @@ _DECLARATIONS = (
             ),
         ),
         required=True,
+        hints=ImportHints(
+            matrix_figures=("quantity",),
+            optional_key="product",
+            listed_with="markets",
+            no_row_means="no demand",
+        ),
     ),
     Table(
         "prices",
@@ -337,6 +382,10 @@ _DECLARATIONS = (
             ),
         ),
         required=True,
+        for_profit_only=True,
+        hints=ImportHints(
+            matrix_figures=("unit_profit",), listed_with="items", rows_open_routes=True
+        ),
     ),
     Table(
         "deliveries",
@@ -353,6 +402,12 @@ _DECLARATIONS = (
             *_BY_DISTANCE,
         ),
         since=2,
+        hints=ImportHints(
+            main_figures=_ROUTE_FIGURES,
+            matrix_figures=("unit_cost",),
+            needed_without="prices",
+            rows_open_routes=True,
+        ),
     ),
     Table(
         "factors",
@@ -375,7 +430,14 @@ _DECLARATIONS = (
             amount("factor", "1.2 is 20% more.", "", "", 1, True),
         ),
         since=2,
+        all_rows_apply=True,
+        hints=ImportHints(matrix_figures=("factor",)),
     ),
 )
 
 TABLES: dict[str, Table] = {table.name: table for table in _DECLARATIONS}
+
+
+def tables_listed_with(name: str | None) -> list[Table]:
+    """The tables whose columns may stand in the same sheet as this list of names."""
+    return [table for table in TABLES.values() if table.hints.listed_with == name]

@@ -1,4 +1,4 @@
-"""The import dialog: what was found and what it will change, before anything does."""
+"""The import dialog, which shows what was found and what it would change."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,17 +10,18 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.data.tables import TABLES
 from domain.wording import listing
 from gui.importing.layout_choices import LayoutChoices
 from gui.importing.proposal import Proposal, propose
 from gui.importing.reading_choices import EncodingBox, NumberFormatBox
-from gui.importing.sample_rows import Preview
+from gui.importing.sample_rows import SampleRows
 from gui.importing.sheet_list import SheetList
 from gui.look import theme
 from gui.widgets import STRETCH, Banner, button, column, dialogs, label, row, text_list
 from gui.widgets.waiting import wait_for
 from gui.work import tasks
-from storage.api import IN_SEVERAL_SHEETS, Choices, Survey, recalled, survey
+from storage.api import Choices, Survey, recalled, survey
 
 _MOST_LISTED = 300
 
@@ -28,7 +29,7 @@ _MOST_LISTED = 300
 def ask_to_import(
     parent: QWidget, paths: Sequence[Path], present: Chain | None, remembered: Mapping[str, Any]
 ) -> Proposal | None:
-    """The import, if the user goes through with it. With no `present` it starts a new chain."""
+    """The import that the user accepted, or None. Without `present` it starts a new chain."""
     name = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
 
     def read() -> tuple[Survey, Choices]:
@@ -62,7 +63,7 @@ class ImportDialog(QDialog):
         self._task: tasks.Task | None = None
         self.proposal: Proposal | None = None
         self.setWindowTitle("Import")
-        self.banner, self.sheets, self.preview = Banner(), SheetList(), Preview()
+        self.banner, self.sheets, self.preview = Banner(), SheetList(), SampleRows()
         self.layout_choices = LayoutChoices()
         self.layout_choices.header_chosen.connect(self._choose_header)
         self.layout_choices.across_chosen.connect(self._choose_across)
@@ -110,14 +111,14 @@ class ImportDialog(QDialog):
         self.resize(960, 640)
 
     def _match_sheet(self, name: str, table: str | None) -> None:
-        """Any other sheet that went to the table is left out, unless it can have several."""
+        """The table's other sheets are then left out, unless it may be split over several."""
         sheets = self.proposal.found.sheets if self.proposal else ()
-        is_exclusive = table and table not in IN_SEVERAL_SHEETS
-        rivals = {
+        is_exclusive = table and not TABLES[table].hints.several_sheets
+        others_of_table = {
             s.name: None if is_exclusive else table for s in sheets if table and s.table == table
         }
         columns = {at: to for at, to in self._choices.columns.items() if at[0] != name}
-        tables = {**self._choices.tables, **rivals, name: table}
+        tables = {**self._choices.tables, **others_of_table, name: table}
         across = {sheet: to for sheet, to in self._choices.across.items() if sheet != name}
         self._choose(replace(self._choices, tables=tables, columns=columns, across=across))
 
@@ -168,10 +169,10 @@ class ImportDialog(QDialog):
         self.proposal = proposal
         problems = (*proposal.found.problems, *proposal.data_problems)
         tone = "warning" if problems or proposal.emptied else "good"
-        as_before = f" Matched as last time: {listing(self._recalled, 3)}." * bool(self._recalled)
-        self.banner.show_message(
-            proposal.summary() + as_before, tone if proposal.can_import else "error"
-        )
+        summary = proposal.summary()
+        if self._recalled:
+            summary += f" Matched as last time: {listing(self._recalled, 3)}."
+        self.banner.show_message(summary, tone if proposal.can_import else "error")
         self.import_button.setEnabled(proposal.can_import)
         self.sheets.show_proposal(proposal)
         self._show_sheet()

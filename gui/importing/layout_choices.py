@@ -1,4 +1,4 @@
-"""Saying by hand where a sheet's header is, and what runs across its columns."""
+"""The controls for choosing a sheet's header row, and the names that run across it."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
@@ -9,18 +9,16 @@ from storage.api import SheetMatch
 
 
 class LayoutChoices(QWidget):
-    header_chosen = Signal(str, int)  # a sheet, and the number of a row
-    across_chosen = Signal(str, object)  # a sheet, and a key with a column, or None
+    header_chosen = Signal(str, int)  # the sheet's name and a row number
+    across_chosen = Signal(str, object)  # the sheet's name, and (key, column) or None
 
     def __init__(self) -> None:
         super().__init__()
         self._sheet = ""
         self.header = named(typed_over(QSpinBox(minimum=1, maximum=9999)), "Header row")
         self.header.setKeyboardTracking(False)
-        self.key, self.figure = (
-            named(QComboBox(), "Names across"),
-            named(QComboBox(), "Figures across"),
-        )
+        self.key = named(QComboBox(), "Names across")
+        self.figure = named(QComboBox(), "Figures across")
         for box in (self.key, self.figure):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             box.activated.connect(self._choose_across)

@@ -1,4 +1,4 @@
-"""The drop-downs that overrule what was guessed about a file: its numbers and its letters."""
+"""The drop-downs that overrule the guessed number format and code page."""
 
 from PySide6.QtWidgets import QComboBox
 
@@ -46,6 +46,6 @@ class EncodingBox(QComboBox):
             self.addItem(f"{name} ({code})", code)
 
     def offer_for(self, found: Survey) -> None:
-        """A text file whose code page was guessed, or did not fit, comes with a problem."""
+        """Show the box if a text file has a problem, as it does when its code page was guessed."""
         in_doubt = any(sheet.separator is not None and sheet.problems for sheet in found.sheets)
         self.setVisible(in_doubt or self.currentIndex() > 0)

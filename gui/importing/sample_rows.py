@@ -1,21 +1,21 @@
-"""The first rows of a sheet, under the column that each of its own goes to."""
+"""Shows a sheet's first rows, with a drop-down for matching each of its columns."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
-from domain.data.tables import TABLES
-from gui.importing.matcher import Matcher
+from domain.data.tables import TABLES, tables_listed_with
+from gui.importing.match_box import MatchBox
 from gui.look import theme
-from storage.api import GUESTS, SheetMatch
+from storage.api import SheetMatch
 
 _MOST_COLUMNS = 100
 _WIDTH = 140
 
 
-class Preview(QTableWidget):
-    matched = Signal(str, int, object)  # a sheet, a position in it, and its column or None
+class SampleRows(QTableWidget):
+    matched = Signal(str, int, object)  # the sheet's name, a position, and a column or None
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,7 +30,7 @@ class Preview(QTableWidget):
         )
         self.horizontalHeader().setDefaultSectionSize(_WIDTH)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
-        self.choices: list[Matcher] = []
+        self.choices: list[MatchBox] = []
 
     def show_sheet(self, sheet: SheetMatch) -> None:
         self.clear()
@@ -39,7 +39,7 @@ class Preview(QTableWidget):
         self.setRowCount(len(sheet.sample) + 1)
         self.setHorizontalHeaderLabels(headers)
         self.setVerticalHeaderLabels(["Goes to", *[""] * len(sheet.sample)])
-        self.choices = [self._matcher(sheet, position) for position in range(len(headers))]
+        self.choices = [self._match_box(sheet, position) for position in range(len(headers))]
         for position, choice in enumerate(self.choices):
             self.setCellWidget(0, position, choice)
             wanted = self.fontMetrics().horizontalAdvance(choice.currentText()) + 44
@@ -49,15 +49,14 @@ class Preview(QTableWidget):
                 item.setForeground(theme.colour("text" if sheet.columns[position] else "faint"))
                 self.setItem(line, position, item)
 
-    def _matcher(self, sheet: SheetMatch, position: int) -> Matcher:
-        choice = Matcher(f"Column for {sheet.headers[position]}")
+    def _match_box(self, sheet: SheetMatch, position: int) -> MatchBox:
+        choice = MatchBox(f"Column for {sheet.headers[position]}")
         for column in TABLES[sheet.table].columns if sheet.table else ():
             choice.addItem(column.title, column.name)
-        for guest in (TABLES[name] for name in GUESTS.get(sheet.table or "", ())):
-            for column in guest.values:
-                choice.addItem(
-                    f"{guest.title}: {column.title.lower()}", f"{guest.name}.{column.name}"
-                )
+        for extra in tables_listed_with(sheet.table):
+            for column in extra.values:
+                title = f"{extra.title}: {column.title.lower()}"
+                choice.addItem(title, f"{extra.name}.{column.name}")
         choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 30)
         choice.setCurrentIndex(max(choice.findData(sheet.columns[position]), 0))
         choice.setEnabled(sheet.table is not None)

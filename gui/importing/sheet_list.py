@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QTreeWidget, QTreeWidgetItem
 
 from domain.data.tables import TABLES
-from gui.importing.matcher import Matcher
+from gui.importing.match_box import MatchBox
 from gui.importing.proposal import Proposal
 from gui.look import theme
 from storage.api import SheetMatch
@@ -16,7 +16,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class SheetList(QTreeWidget):
-    matched = Signal(str, object)  # a sheet, and its table or None
+    matched = Signal(str, object)  # the sheet's name, and a table or None
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,10 +35,8 @@ class SheetList(QTreeWidget):
             choice = self.choices[sheet.name]
             choice.setCurrentIndex(max(choice.findData(sheet.table), 0))
             item.setText(_ROWS, f"{sheet.rows:,}")
-            guests = (
-                f"{TABLES[name].title}: {proposal.change_text(name)}" for name in sheet.guests
-            )
-            item.setText(_CHANGE, "; ".join([proposal.change_text(sheet.table), *guests]))
+            extras = (f"{TABLES[n].title}: {proposal.change_text(n)}" for n in sheet.extras)
+            item.setText(_CHANGE, "; ".join([proposal.change_text(sheet.table), *extras]))
             is_read = sheet.table in proposal.changes
             role = "text" if is_read else "error" if sheet.table else "muted"
             item.setForeground(_CHANGE, theme.colour(role))
@@ -59,7 +57,7 @@ class SheetList(QTreeWidget):
     def _add(self, sheet: SheetMatch) -> QTreeWidgetItem:
         item = self._items[sheet.name] = QTreeWidgetItem(self, [sheet.name])
         item.setTextAlignment(_ROWS, _RIGHT)
-        choice = self.choices[sheet.name] = Matcher(f"Table for {sheet.name}")
+        choice = self.choices[sheet.name] = MatchBox(f"Table for {sheet.name}")
         for table in TABLES.values():
             choice.addItem(table.title, table.name)
         choice.activated.connect(partial(self._match, sheet.name))

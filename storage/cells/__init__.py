@@ -1,1 +1,1 @@
-"""Cells as people write them: numbers, names of tables and columns, sheets, the clipboard."""
+"""Reads cells as people write them: numbers, units, headers and the clipboard."""

@@ -1,4 +1,4 @@
-"""Blocks of cells to and from the tab-separated text that spreadsheets exchange."""
+"""Converts blocks of cells to and from the tab-separated text of the clipboard."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from domain.data.chain import Cell, fold
 from domain.data.tables import SETTINGS, Column
 from storage.cells.numbers import NumberFormat, read_number
-from storage.cells.parsing import guarded_text, parse_cell, tidy, unguard
+from storage.cells.parsing import clean_text, escaped_text, parse_cell, unescape
 
 # A cell is quoted only if the quotes enclose all of it: 26" wheel and "A" grade are plain text.
 _CELL = re.compile(r'(?:"((?:[^"]|"")*+)"|([^\t\r\n]*))(\t|\r\n|\r|\n|\Z)')
@@ -17,13 +17,13 @@ _CELL = re.compile(r'(?:"((?:[^"]|"")*+)"|([^\t\r\n]*))(\t|\r\n|\r|\n|\Z)')
 
 class Pasted(NamedTuple):
     rows: list[list[Cell]]
-    ambiguous: str | None  # a number such as 1,234 that nothing in the block settled
+    ambiguous: str | None  # a number such as 1,234 whose format the block did not reveal
 
 
 def to_text(
     rows: Iterable[Sequence[Cell]], number_format: NumberFormat = NumberFormat.POINT
 ) -> str:
-    lines = ("\t".join(_quoted(guarded_text(cell, number_format)) for cell in row) for row in rows)
+    lines = ("\t".join(_quoted(escaped_text(cell, number_format)) for cell in row) for row in rows)
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -46,7 +46,7 @@ def _split_quoted(text: str) -> list[list[str]]:
         quoted, plain, end = cell.groups()
         if cell.start() == len(text) and not rows[-1]:
             break
-        rows[-1].append(unguard(plain if quoted is None else quoted.replace('""', '"')))
+        rows[-1].append(unescape(plain if quoted is None else quoted.replace('""', '"')))
         if end != "\t":
             rows.append([])
     rows.pop()
@@ -58,19 +58,18 @@ def parse_block(
     columns: Sequence[Column],
     fallback: NumberFormat | None = NumberFormat.POINT,
 ) -> Pasted:
-    """Read `block` into `columns`. Its own numbers decide the format; failing that, `fallback`.
+    """Parse `block` into `columns`, in the format that its numbers show, or else in `fallback`.
 
     Cells beyond the last column are dropped. With no fallback, ambiguous numbers stay text.
     """
     declared = [_declared(row, columns) for row in block]
-    numeric = [at for at, column in enumerate(columns) if column.numeric]
     distinct = dict.fromkeys(
         row[at]
         for row, own in zip(block, declared, strict=True)
-        for at in (numeric if own is columns else [1] * own[1].numeric)
-        if at < len(row)
+        for at, column in enumerate(own)
+        if column.numeric and at < len(row)
     )
-    readings = {text: read_number(tidy(text)) for text in distinct}
+    readings = {text: read_number(clean_text(text)) for text in distinct}
     proved = {reading.proves for reading in readings.values()} - {None}
     ambiguous = None
     if len(proved) == 1:
@@ -78,7 +77,7 @@ def parse_block(
     else:
         ambiguous = next((text for text, reading in readings.items() if reading.is_ambiguous), None)
 
-    # Each distinct text is parsed once in a column: names repeat in nearly every row.
+    # Names repeat in nearly every row, so each distinct text is parsed only once.
     parsers = [cache(partial(parse_cell, column=c, number_format=fallback)) for c in columns]
     rows = [
         list(map(call, parsers, row))
@@ -90,6 +89,7 @@ def parse_block(
 
 
 def _declared(row: Sequence[str], columns: Sequence[Column]) -> Sequence[Column]:
+    """The declarations of a row's cells. In the settings, the key decides the value's type."""
     if row and len(columns) > 1 and (columns[0].name, columns[1].name) == ("key", "value"):
         return columns[0], SETTINGS.get(fold(parse_cell(row[0], columns[0])), columns[1])
     return columns

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class NumberFormat(Enum):
-    """The sign before the decimals. The other one then separates thousands."""
+    """Named after the decimal separator. The other sign then separates thousands."""
 
     POINT = "point"
     COMMA = "comma"
@@ -18,8 +18,8 @@ class NumberFormat(Enum):
         return "1,234.5" if self is NumberFormat.POINT else "1.234,5"
 
 
-class Reading(NamedTuple):
-    """What a text is worth in each format; None where it is not a number in that format."""
+class NumberReading(NamedTuple):
+    """A text's value in each format, or None where it is not a number in that format."""
 
     point: float | None
     comma: float | None
@@ -43,7 +43,7 @@ class Reading(NamedTuple):
         return self.point
 
 
-NOT_A_NUMBER = Reading(None, None)
+NOT_A_NUMBER = NumberReading(None, None)
 _LONGEST = 400  # more than any float needs, even written out in full
 
 CURRENCY_CODES = (
@@ -62,7 +62,7 @@ _PARTS = re.compile(
     rf"(?P<after>[-%) ]*(?:(?:{_CURRENCIES})[-) ]*)?)",
     re.IGNORECASE,
 )
-_POWERS = {"": 0, "k": 3, "b": 9}  # by the first letter; the others are millions
+_POWERS = {"": 0, "k": 3, "b": 9}  # by the suffix's first letter; any other suffix means millions
 _DASH = re.compile(rf"(?:(?:{_CURRENCIES}) *)?-(?: *(?:{_CURRENCIES}))?", re.IGNORECASE)
 _WHOLE_AMOUNT = re.compile(r"(?<=[0-9][.,])--?(?![0-9])")  # 120,- is a price, not a negative
 _LOOKALIKES = str.maketrans(
@@ -81,14 +81,14 @@ _WITH_POINT, _WITH_COMMA = _digits_pattern(".", ","), _digits_pattern(",", ".")
 _PLAIN = re.compile(r"-?([0-9]{1,30})(?:\.([0-9]{1,30}))?")
 
 
-def read_number(text: str) -> Reading:
-    if plain := _PLAIN.fullmatch(text):  # nearly every cell of a large file
+def read_number(text: str) -> NumberReading:
+    if plain := _PLAIN.fullmatch(text):  # the quick way, for nearly every cell of a large file
         whole, decimals = plain.groups()
         value = float(text)
         if decimals is None:
-            return Reading(value, value)
+            return NumberReading(value, value)
         could_be_grouped = len(decimals) == 3 and len(whole) <= 3 and whole[0] != "0"
-        return Reading(value, float(text.replace(".", "")) if could_be_grouped else None)
+        return NumberReading(value, float(text.replace(".", "")) if could_be_grouped else None)
     if len(text) > _LONGEST:
         return NOT_A_NUMBER
     parts = _PARTS.fullmatch(_WHOLE_AMOUNT.sub("00", _simplify(text)))
@@ -103,7 +103,7 @@ def read_number(text: str) -> Reading:
     exponent = int(parts["exponent"] or 0) - 2 * around.count("%")
     exponent += _POWERS.get((parts["scale"] or "")[:1].lower(), 6)
 
-    def worth(pattern: re.Pattern[str]) -> float | None:
+    def value_in(pattern: re.Pattern[str]) -> float | None:
         digits = pattern.fullmatch(parts["digits"])
         if not digits or (parts["exponent"] and not (digits["whole"] or "0").isdigit()):
             return None
@@ -111,7 +111,7 @@ def read_number(text: str) -> Reading:
         value = float(f"{sign}0{whole}.{digits['decimals'] or 0}e{exponent}")
         return value if isfinite(value) else None
 
-    return Reading(worth(_WITH_POINT), worth(_WITH_COMMA))
+    return NumberReading(value_in(_WITH_POINT), value_in(_WITH_COMMA))
 
 
 def is_dash(text: str) -> bool:
@@ -120,7 +120,7 @@ def is_dash(text: str) -> bool:
 
 
 def _simplify(text: str) -> str:
-    """One kind of space, of minus and of currency sign, and no invisible marks."""
+    """Use one kind of space, minus and currency sign, and remove invisible marks."""
     kinds = ((sign, unicodedata.category(sign)) for sign in text.translate(_LOOKALIKES))
     signs = ("¤" if kind == "Sc" else sign for sign, kind in kinds if kind != "Cf")
     return " ".join("".join(signs).split())

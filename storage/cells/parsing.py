@@ -1,4 +1,4 @@
-"""One cell: from typed text to its column's value, and back to text that stays text."""
+"""Converts one cell from typed text to its column's value, and back to text."""
 
 import re
 import unicodedata
@@ -6,8 +6,8 @@ import unicodedata
 from domain.data.chain import Cell, Row, fold
 from domain.data.tables import SETTINGS, TABLES, YES_NO, Column, Kind
 from domain.wording import UNLIMITED
+from storage.cells.arithmetic import calculate
 from storage.cells.numbers import NumberFormat, is_dash, read_number, write_number
-from storage.cells.sums import work_out
 
 _YES = "yes y true t 1 1.0 1,0 ja wahr oui vrai sí si verdadero sim vero waar ✓ ✔"
 _NO = "no n false f 0 0.0 0,0 nein falsch non faux falso não nee onwaar"
@@ -25,9 +25,11 @@ _OTHER_SPELLINGS = {
 _INVISIBLE = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\0\u200b\ufeff\u2060", "")
 )
-# What a spreadsheet would run or take for an error, and such text with apostrophes before it.
+# Text that a spreadsheet would run or take for an error, with any apostrophes before it.
 _RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
-_FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")  # elsewhere it may be a date
+_FRACTION = re.compile(
+    r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})"
+)  # only for probabilities; 1/2 may be a date
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
 _ANGLE = r"([0-9]{1,3}(?:[.,][0-9]+)?) ?"
 _DEGREES = re.compile(
@@ -42,9 +44,9 @@ def parse_cell(
 ) -> Cell:
     """The value of `text` in `column`. What cannot be read stays text, for the checks to report.
 
-    `number_format` settles only what could be read both ways, such as 1,234.
+    `number_format` matters only for a number that could be read both ways, such as 1,234.
     """
-    text = tidy(text)
+    text = clean_text(text)
     if not text:
         return None
     if column.words and (word := _OTHER_SPELLINGS.get(fold(text), fold(text))) in column.words:
@@ -54,7 +56,7 @@ def parse_cell(
         if value is None:
             value = read_number(text).value(number_format)
         if value is None:
-            value = _in_other_words(text, column, number_format)
+            value = _special_number(text, column, number_format)
         return text if value is None else as_number(value, column)
     if column.kind is Kind.CHOICE:
         return _choice(text, column)
@@ -62,7 +64,7 @@ def parse_cell(
 
 
 def _degrees(text: str, column: Column) -> float | None:
-    """No coordinate is in the thousands, so either sign stands before its decimals."""
+    """Read a coordinate such as 48°51'N. None has thousands, so a comma is always decimal."""
     if not (parts := _DEGREES.fullmatch(text.replace("−", "-"))):
         return None
     before, minus, *sizes, after = parts.groups("")
@@ -73,20 +75,21 @@ def _degrees(text: str, column: Column) -> float | None:
     return (whole + minutes / 60 + seconds / 3600) * (-1 if minus or side in ("S", "W") else 1)
 
 
-def _in_other_words(text: str, column: Column, number_format: NumberFormat | None) -> float | None:
+def _special_number(text: str, column: Column, number_format: NumberFormat | None) -> float | None:
+    """Read a number that is written as a dash, a fraction, “5m” or a sum."""
     if column.default == 0 and is_dash(text):
         return 0.0
     if column.name == "probability" and (parts := _FRACTION.fullmatch(text)):
         return int(parts[1]) / int(parts[2])
-    if text.endswith("m") and column.is_money:  # elsewhere it may be metres
+    if text.endswith("m") and column.is_money:  # in other columns, m may be metres
         return read_number(text[:-1] + "M").value(number_format)
-    return work_out(text, number_format)
+    return calculate(text, number_format)
 
 
 def column_at(table: str, row: Row, position: int) -> Column:
-    """The declaration of a cell. In `settings` a value's type depends on its key."""
+    """The declaration of a cell. In the settings, the key decides the value's type."""
     column = TABLES[table].columns[position]
-    if table == "settings" and position == 1:
+    if TABLES[table].holds_settings and not column.key:
         return SETTINGS.get(fold(row[0]), column)
     return column
 
@@ -96,8 +99,8 @@ def as_number(value: float, column: Column) -> float | int:
     return int(value) if is_count else value + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
-def tidy(text: str) -> str:
-    """Without what nobody can see, so that names which look the same are the same."""
+def clean_text(text: str) -> str:
+    """Remove invisible characters, so that names which look the same are the same."""
     if "\0" in text or not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     if "\r" in text:
@@ -112,15 +115,15 @@ def cell_text(cell: Cell, number_format: NumberFormat = NumberFormat.POINT) -> s
     return cell if isinstance(cell, str) else write_number(cell, number_format)
 
 
-def guarded_text(cell: Cell, number_format: NumberFormat = NumberFormat.POINT) -> str:
+def escaped_text(cell: Cell, number_format: NumberFormat = NumberFormat.POINT) -> str:
     """A cell for CSV or the clipboard: an apostrophe keeps a spreadsheet from running it."""
     if isinstance(cell, str) and _RISKY.match(cell):
         return "'" + cell
     return cell_text(cell, number_format)
 
 
-def unguard(text: str) -> str:
-    """Undo `guarded_text`, and the ="007" with which other programs keep text as text."""
+def unescape(text: str) -> str:
+    """Undo `escaped_text`, and the ="007" with which other programs keep text as text."""
     if text.startswith("'") and _RISKY.match(text):
         return text[1:]
     formula = _TEXT_FORMULA.fullmatch(text)
@@ -133,8 +136,8 @@ def _choice(text: str, column: Column) -> str:
         return _YES_OR_NO.get(text.casefold()) or forced.get(text.casefold(), text)
     word = re.sub(r"[\s_-]+", "_", re.split(r"[(\[]", text.casefold())[0].strip())
     word = _OTHER_SPELLINGS.get(word, word)
-    squeezed = {choice.replace("_", ""): choice for choice in column.choices}
-    return squeezed.get(word.replace("_", ""), text)
+    normalized = {choice.replace("_", ""): choice for choice in column.choices}
+    return normalized.get(word.replace("_", ""), text)
 
 
 def shown_text(cell: Cell, number_format: NumberFormat) -> str:

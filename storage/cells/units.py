@@ -1,4 +1,4 @@
-"""Units as people state them: k€, $MM, '000 t, EUR per 100 kg, units/month, %."""
+"""Parses units as people write them: k€, $MM, '000 t, EUR per 100 kg, units/month, %."""
 
 import re
 from typing import NamedTuple
@@ -7,7 +7,9 @@ from storage.cells.numbers import CURRENCY_CODES
 
 _CODES = frozenset(CURRENCY_CODES.split("|"))
 _DOLLARS = frozenset({"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "BRL"})
-# A sign or a word, and the currencies that it may mean.
+_SIGNS = {"£": "GBP", "zł": "PLN", "kč": "CZK", "₩": "KRW"}
+_SIGNS |= {"₺": "TRY", "₽": "RUB", "₪": "ILS", "฿": "THB"}
+# The currencies that each sign or word may mean.
 _CURRENCIES = {
     **{code.lower(): frozenset([code]) for code in _CODES},
     **dict.fromkeys(("$", "dollar", "dollars"), _DOLLARS),
@@ -15,13 +17,7 @@ _CURRENCIES = {
     **dict.fromkeys(("¥", "円", "元", "yen", "yuan", "rmb", "cny"), frozenset(["CNY", "JPY"])),
     **dict.fromkeys(("₹", "rs"), frozenset(["INR"])),
     "kr": frozenset(["SEK", "NOK", "DKK"]),
-    **{
-        sign: frozenset([code])
-        for sign, code in (
-            *(("£", "GBP"), ("zł", "PLN"), ("kč", "CZK"), ("₩", "KRW")),
-            *(("₺", "TRY"), ("₽", "RUB"), ("₪", "ILS"), ("฿", "THB")),
-        )
-    },
+    **{sign: frozenset([code]) for sign, code in _SIGNS.items()},
 }
 
 
@@ -66,9 +62,9 @@ _TIMES = _by_word(
     day="days d daily",
     hour="hours hr h hourly",
 )
-_EFFORTS = _by_word(hours="hour hrs", minutes="minute mins", seconds="secs")  # of a machine
+_MACHINE_TIMES = _by_word(hours="hour hrs", minutes="minute mins", seconds="secs")  # machine time
 WEIGHTS = ("g", "kg", "t", "lb")
-EFFORTS = tuple(set(_EFFORTS.values()))
+MACHINE_TIMES = tuple(set(_MACHINE_TIMES.values()))
 PACKS = ("pallets", "cases", "trucks", "containers", "dozens")
 _PERCENT = ("%", "percent", "percentage", "pct", "prozent")
 _PLAIN = re.compile("in|of|x|us|units?|each|ea|items?|period|money|deg|degrees|net|all|amounts?")
@@ -77,14 +73,14 @@ _PER_ANNUM = re.compile(r"\bp\. ?a\b", re.IGNORECASE)
 _PREFIXES = {"k": 1e3, "t": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "bn": 1e9}
 
 
-class Unit(NamedTuple):
+class ParsedUnit(NamedTuple):
     scale: float = 1.0
     is_percent: bool = False
     currency: str = ""  # as written
     measure: str = ""
     distance: str = ""
     time: str = ""
-    unknown: tuple[str, ...] = ()  # words that mean nothing here
+    unknown: tuple[str, ...] = ()  # the words that were not understood
 
 
 def words_of(text: str) -> list[str]:
@@ -95,35 +91,35 @@ def currencies(written: str) -> frozenset[str]:
     return _CURRENCIES.get(written.casefold(), frozenset())
 
 
-def read_unit(text: str, is_money: bool = False) -> Unit:
-    words = [part for word in words_of(text) for part in _parted(word)]
+def read_unit(text: str, is_money: bool = False) -> ParsedUnit:
+    words = [part for word in words_of(text) for part in _split_affix(word)]
     is_money = is_money or any(map(currencies, words))
-    unit, is_below = Unit(), False
+    unit, is_denominator = ParsedUnit(), False
     for word, following in zip(words, [*words[1:], ""], strict=False):
         form = word.casefold()
         if form in ("/", "per", "pro"):
-            is_below = True
-        elif scale := _scale(word, following, is_money and not is_below):
-            unit = unit._replace(scale=unit.scale / scale if is_below else unit.scale * scale)
+            is_denominator = True
+        elif scale := _scale(word, following, is_money and not is_denominator):
+            unit = unit._replace(scale=unit.scale / scale if is_denominator else unit.scale * scale)
         elif currencies(form):
             unit = unit._replace(currency=word)
         elif form in _PERCENT:
             unit = unit._replace(is_percent=True)
         elif form in _MEASURES:
             unit = unit._replace(measure=_MEASURES[form])
-        elif form in _EFFORTS and not is_below:
-            unit = unit._replace(measure=_EFFORTS[form])
+        elif form in _MACHINE_TIMES and not is_denominator:
+            unit = unit._replace(measure=_MACHINE_TIMES[form])
         elif form in _DISTANCES:
             unit = unit._replace(distance=_DISTANCES[form])
-        elif form in _TIMES and (is_below or len(form) > 1):
+        elif form in _TIMES and (is_denominator or len(form) > 1):
             unit = unit._replace(time=_TIMES[form])
         elif not _PLAIN.fullmatch(form):
             unit = unit._replace(unknown=(*unit.unknown, word))
     return unit
 
 
-def _parted(word: str) -> tuple[str, ...]:
-    """kEUR, EURm and kt are two words each."""
+def _split_affix(word: str) -> tuple[str, ...]:
+    """Split a scale from its unit, as in kEUR, EURm and kt."""
     form = word.casefold()
     if form == "kt":
         return "k", "t"

@@ -1,4 +1,4 @@
-"""The words that planners have for our tables and columns."""
+"""The synonyms that planners use for our tables and columns."""
 
 from domain.data.tables import TABLES, Column
 
@@ -36,7 +36,9 @@ TABLE_WORDS = {
     "deliveries": _words("delivery, delivery cost, outbound, outbound freight"),
 }
 
-# For a column of names, by the tables that hold them.
+# The names of sheets that list one kind of item or site.
+KIND_WORDS = {"product": PRODUCTS, "raw": MATERIALS, "depot": DEPOTS}
+# The headers of a column of names, by the table that defines those names.
 _NAMES = {
     "plants": (*_PLANTS, *DEPOTS),
     "vendors": _words("vendor, supplier"),
@@ -92,10 +94,10 @@ TOTALS = _words(
 )
 
 
-def words_for(table: str, column: Column) -> tuple[str, ...]:
-    """Where two columns of a table have a word, it goes to the first."""
+def column_synonyms(table: str, column: Column) -> tuple[str, ...]:
+    """The column's synonyms. If two columns of a table share one, the first column gets it."""
     words = [*_COLUMN_WORDS_IN.get((table, column.name), ()), *_COLUMN_WORDS.get(column.name, ())]
     if TABLES[table].defines_names and column.key:
         return (*_NAMES[table], *words, "id", "code")
-    owners = column.refers_to if table != "bom" else ()  # where both columns are items
+    owners = column.refers_to if table != "bom" else ()  # in bom, "item" could be either key
     return (*words, *(word for owner in owners for word in _NAMES[owner]))

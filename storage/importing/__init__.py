@@ -1,1 +1,1 @@
-"""From sheets as people lay them out to the tables of a chain."""
+"""Turns sheets, laid out as people like, into a chain's tables. Start at `pipeline.py`."""

@@ -9,10 +9,10 @@ from itertools import islice
 from pathlib import Path
 
 from domain.data import limits
-from domain.data.problems import InputError, Problem
-from storage.cells.headers import ALL_COLUMNS, bare
-from storage.cells.parsing import unguard
-from storage.cells.sheets import Broken, Raw, Sheet
+from domain.data.problems import InputError, Problem, warning
+from storage.cells.name_matching import ALL_COLUMNS, without_unit
+from storage.cells.parsing import unescape
+from storage.cells.raw_sheet import BrokenCell, Raw, RawSheet
 from storage.disk.reading import OLD_OFFICE_MARK, ZIP_MARK
 from storage.text.code_pages import foreign_word, guess_code_page
 from storage.text.encodings import decode, unicode_encoding
@@ -28,14 +28,14 @@ _SPECIAL = re.compile(r"""['#]|=\"""")
 _LINES_SNIFFED = 60
 
 
-def read_text_files(files: Mapping[Path, Content], encoding: str | None = None) -> list[Sheet]:
+def read_text_files(files: Mapping[Path, Content], encoding: str | None = None) -> list[RawSheet]:
     contents: dict[Path, bytes] = {}
-    sheets: dict[Path, Sheet] = {}
+    sheets: dict[Path, RawSheet] = {}
     for path, source in files.items():
         try:
             contents[path] = source()
         except InputError as error:
-            sheets[path] = Sheet(path.name, (), "", error.problems)
+            sheets[path] = RawSheet(path.name, (), "", error.problems)
     encodings = {path: unicode_encoding(content) for path, content in contents.items()}
     legacy = [contents[path] for path, found in encodings.items() if found is None]
     code_page = encoding or (guess_code_page(legacy) if legacy else "")
@@ -45,7 +45,7 @@ def read_text_files(files: Mapping[Path, Content], encoding: str | None = None) 
     return _with_shared_separator([sheets[path] for path in files])
 
 
-def _with_shared_separator(sheets: list[Sheet]) -> list[Sheet]:
+def _with_shared_separator(sheets: list[RawSheet]) -> list[RawSheet]:
     """A file of one column shows no separator. If it can, it counts as saved like the others."""
     separators = {sheet.separator for sheet in sheets if sheet.separator}
     if len(separators) != 1:
@@ -59,23 +59,22 @@ def _with_shared_separator(sheets: list[Sheet]) -> list[Sheet]:
     ]
 
 
-def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> Sheet:
+def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> RawSheet:
     try:
         if content.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
             raise InputError("It is a workbook with another suffix. Save it as CSV.")
         text = decode(content, encoding)
         separator, rows = _split(text)
     except InputError as error:
-        return Sheet(name, (), "", (Problem(None, f"The file {name} cannot be read. {error}"),))
+        return RawSheet(name, (), "", (Problem(None, f"The file {name} cannot be read. {error}"),))
     if is_guess and (word := foreign_word(text)):
-        note = Problem(
+        note = warning(
             None,
             f"The file {name} is not Unicode, and was read as {encoding}, which gives “{word}”.",
             "If that looks wrong, save it as CSV UTF-8, or choose its code page (--encoding).",
-            "warning",
         )
-        return Sheet(name, rows, separator, (note,))
-    return Sheet(name, rows, separator)
+        return RawSheet(name, rows, separator, (note,))
+    return RawSheet(name, rows, separator)
 
 
 def _split(text: str) -> tuple[str, Sequence[Sequence[Raw]]]:
@@ -101,7 +100,7 @@ def _split(text: str) -> tuple[str, Sequence[Sequence[Raw]]]:
 def _unescaped(cell: str) -> Raw:
     if not cell.startswith(("#", "'", "=")):
         return cell
-    return Broken.error(cell) if _ERRORS.fullmatch(cell) else unguard(cell)
+    return BrokenCell.error(cell) if _ERRORS.fullmatch(cell) else unescape(cell)
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -135,7 +134,9 @@ def _sniff(start: str) -> str:
     def fit(separator: str) -> tuple[int, int, int]:
         """Column names in the best row and its width; with no such row, the usual width."""
         rows = list(islice(filter(any, _reader(start, separator)), _LINES_SNIFFED))
-        scores = [(len({bare(cell) for cell in row} & ALL_COLUMNS), len(row)) for row in rows]
+        scores = [
+            (len({without_unit(cell) for cell in row} & ALL_COLUMNS), len(row)) for row in rows
+        ]
         known, width = max(scores, key=lambda score: score[0], default=(0, 0))
         usual = sorted(map(len, rows))[len(rows) // 2] if rows else 0
         return known, width if known else min(usual, max(map(len, rows[:5]), default=0)), usual

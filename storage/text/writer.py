@@ -9,8 +9,8 @@ from pathlib import Path
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from storage.cells.headers import table_named
-from storage.cells.parsing import guarded_text
+from storage.cells.name_matching import table_named
+from storage.cells.parsing import escaped_text
 from storage.disk.atomic import replace_in_folder, sole_writer
 from storage.disk.reading import TEXT_SUFFIXES, visible_files
 
@@ -52,6 +52,6 @@ def _table_bytes(chain: Chain, table: str) -> bytes:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(TABLES[table].column_names)
-    writer.writerows(map(guarded_text, row) for row in chain.rows(table))
+    writer.writerows(map(escaped_text, row) for row in chain.rows(table))
     text = buffer.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark

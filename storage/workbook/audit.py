@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from zipfile import ZipFile
 
-from storage.cells.sheets import Marked
+from storage.cells.raw_sheet import MarkedRange
 from storage.workbook.grid import Attributes, Position, digits_shown, parse_xml, sign_shown
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -26,7 +26,7 @@ class SheetAudit:
     formulas: dict[Position, str | None] = field(default_factory=dict)  # None: no saved value
     padded: dict[Position, int] = field(default_factory=dict)  # the digits that a format shows
     signs: dict[int, dict[str, int]] = field(default_factory=dict)  # as in a Sheet
-    marked: list[Marked] = field(default_factory=list)
+    marked: list[MarkedRange] = field(default_factory=list)
 
     def note_format(self, row: int, column: int, sign: str, digits: int) -> None:
         if digits:
@@ -97,13 +97,13 @@ def position_of(reference: str) -> Position:
     return int(reference[len(letters) :]) - 1, _column(letters)
 
 
-def _marked(parts: Parts, sheet: str) -> list[Marked]:
+def _marked(parts: Parts, sheet: str) -> list[MarkedRange]:
     found = []
     for part in parts.links(sheet).values():
         for tag, table in parts.elements(part)[:1] if "table" in part.lower() else ():
             if tag == "table" and ":" in table.get("ref", ""):
                 (top, _), (bottom, _) = map(position_of, table["ref"].replace("$", "").split(":"))
-                found.append(Marked(top, bottom, int(table.get("totalsRowCount", 0))))
+                found.append(MarkedRange(top, bottom, int(table.get("totalsRowCount", 0))))
     return found
 
 

@@ -9,14 +9,14 @@ from zipfile import ZipFile
 
 from domain.data import limits
 from domain.data.problems import Problem
-from storage.cells.sheets import SHOWN_SMALLER, Broken, Raw, Sheet, column_letters
+from storage.cells.raw_sheet import SCALED_FORMAT, BrokenCell, Raw, RawSheet, column_letters
 from storage.cells.units import read_unit, words_of
 
 Position = tuple[int, int]  # row and column, from 0
 Attributes = dict[str, str]
 Rows = list[list[Raw]]
 
-NO_VALUE = Broken(
+NO_VALUE = BrokenCell(
     "=…",
     "The cell holds a formula with no saved value.",
     "Open the workbook in Excel or LibreOffice, recalculate and save it.",
@@ -52,7 +52,7 @@ def sign_shown(format_code: str) -> str:
         return "%"
     shown = re.sub(r"\[\$([^-\]]*)[^\]]*\]|_.", lambda part: f" {part[1] or ''} ", format_code)
     if re.search(r"[0#],+(?![0#,])", format_code):
-        return SHOWN_SMALLER
+        return SCALED_FORMAT
     words = words_of(re.sub(r"[0#]|\[[^\]]*\]", " ", shown.partition(";")[0]))
     known = " ".join(word for word in words if not read_unit(word).unknown)
     unit = read_unit(known)
@@ -83,7 +83,7 @@ def fill_merged(rows: Rows, ranges: Iterable[tuple[Position, Position]]) -> None
                     raise ValueError("merged cells overlap")
 
 
-def too_large(name: str, height: int, width: int) -> Sheet:
+def too_large(name: str, height: int, width: int) -> RawSheet:
     problem = Problem(
         None,
         f"The sheet “{name}” reaches to row {height:,} and column {column_letters(width - 1)}, "
@@ -91,7 +91,7 @@ def too_large(name: str, height: int, width: int) -> Sheet:
         "or twice those cells in a workbook.",
         "Delete any stray cell far from the table.",
     )
-    return Sheet(name, problems=(problem,))
+    return RawSheet(name, problems=(problem,))
 
 
 def parse_xml(

@@ -4,7 +4,7 @@ from datetime import datetime
 from zipfile import ZipFile
 
 from domain.data import limits
-from storage.cells.sheets import Broken, Raw, Sheet, is_blank
+from storage.cells.raw_sheet import BrokenCell, Raw, RawSheet, is_blank
 from storage.workbook import grid
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -12,7 +12,7 @@ _NUMBERS = ("float", "percentage", "currency")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 
 
-def ods_sheets(archive: ZipFile, _: bytes) -> list[Sheet]:
+def ods_sheets(archive: ZipFile, _: bytes) -> list[RawSheet]:
     reader = _Reader()
     grid.parse_xml(archive, "content.xml", reader.start, reader.text, reader.end)
     if not reader.sheets:
@@ -22,7 +22,7 @@ def ods_sheets(archive: ZipFile, _: bytes) -> list[Sheet]:
 
 class _Reader:
     def __init__(self) -> None:
-        self.sheets: list[Sheet] = []
+        self.sheets: list[RawSheet] = []
         self._room = 2 * limits.CELLS
         self._cell: grid.Attributes = {}
         self._paragraphs: list[str] = []
@@ -34,7 +34,7 @@ class _Reader:
         self._rows: grid.Rows = []
         self._signs: dict[int, dict[str, int]] = {}
         self._merged: list[tuple[grid.Position, grid.Position]] = []
-        self._refusal: Sheet | None = None
+        self._refusal: RawSheet | None = None
 
     def start(self, tag: str, attributes: grid.Attributes) -> None:
         if tag == "table:table":
@@ -69,7 +69,7 @@ class _Reader:
             self._row += self._repeats
         elif tag == "table:table":
             grid.fill_merged(self._rows, self._merged)
-            self.sheets.append(self._refusal or Sheet(self._name, self._rows, signs=self._signs))
+            self.sheets.append(self._refusal or RawSheet(self._name, self._rows, signs=self._signs))
 
     def _put(self, raw: Raw, width: int) -> None:
         top, left, cell = self._row, self._column, self._cell
@@ -95,7 +95,7 @@ class _Reader:
         if cell.get("calcext:value-type") == "error" or (
             "table:formula" in cell and shown.startswith(("#", "Err:")) and kind != "string"
         ):
-            return Broken.error(shown[:40])
+            return BrokenCell.error(shown[:40])
         if kind in _NUMBERS:
             value = grid.as_shown(float(cell["office:value"]))
             return shown if shown.isdecimal() and shown[0] == "0" and int(shown) == value else value

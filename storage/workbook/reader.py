@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from domain.data import limits
 from domain.data.problems import InputError
-from storage.cells.sheets import Sheet
+from storage.cells.raw_sheet import RawSheet
 from storage.disk.reading import OLD_OFFICE_MARK
 from storage.workbook.ods import ods_sheets
 from storage.workbook.xls import xls_sheets
@@ -19,7 +19,7 @@ _READERS = {"workbook.xml": xlsx_sheets, "workbook.bin": xlsb_sheets, "content.x
 _SAVE_AS = "Open it in Excel or LibreOffice, and save it as .xlsx"
 
 
-def read_workbook(name: str, content: bytes) -> list[Sheet]:
+def read_workbook(name: str, content: bytes) -> list[RawSheet]:
     if content.startswith(OLD_OFFICE_MARK):
         with _refusing(f"{name} has a password, or is damaged. {_SAVE_AS} without one."):
             return xls_sheets(content)

@@ -12,7 +12,7 @@ from domain.data.chain import Cell, Chain, Row
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import SETTINGS, SITES, TABLES, Column, Kind, Table
 from storage.cells.parsing import cell_text, column_at
-from storage.cells.sheets import column_letters
+from storage.cells.raw_sheet import column_letters
 from storage.workbook.guide import GUIDE_SHEET, SITES_COLUMN, header_note, write_guide, write_text
 
 _LAST_ROW = 1_048_575

@@ -6,11 +6,11 @@ from typing import Any
 
 import xlrd
 
-from storage.cells.sheets import Broken, Raw, Sheet
+from storage.cells.raw_sheet import BrokenCell, Raw, RawSheet
 from storage.workbook import grid
 
 
-def xls_sheets(content: bytes) -> list[Sheet]:
+def xls_sheets(content: bytes) -> list[RawSheet]:
     book = xlrd.open_workbook(
         file_contents=content, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
     )
@@ -20,7 +20,7 @@ def xls_sheets(content: bytes) -> list[Sheet]:
     return [_sheet(sheet, shown, book.datemode) for sheet in book.sheets()]
 
 
-def _sheet(sheet: Any, shown: list[tuple[str, int]], datemode: Any) -> Sheet:
+def _sheet(sheet: Any, shown: list[tuple[str, int]], datemode: Any) -> RawSheet:
     rows: grid.Rows = []
     signs: dict[int, dict[str, int]] = {}
     for row in range(sheet.nrows):
@@ -33,12 +33,12 @@ def _sheet(sheet: Any, shown: list[tuple[str, int]], datemode: Any) -> Sheet:
                 grid.put(rows, row, column, grid.zero_padded(raw, digits) if digits else raw)
     merged = (((top, left), (low - 1, right - 1)) for top, low, left, right in sheet.merged_cells)
     grid.fill_merged(rows, merged)
-    return Sheet(sheet.name, rows, signs=signs)
+    return RawSheet(sheet.name, rows, signs=signs)
 
 
 def _raw(kind: int, value: Any, datemode: Any) -> Raw:
     if kind == xlrd.XL_CELL_ERROR:
-        return Broken.error(xlrd.error_text_from_code.get(value, "#N/A"))
+        return BrokenCell.error(xlrd.error_text_from_code.get(value, "#N/A"))
     if kind == xlrd.XL_CELL_DATE:
         with suppress(OverflowError, ValueError):
             return xlrd.xldate_as_datetime(value, datemode)

@@ -11,7 +11,7 @@ from zipfile import ZipFile
 from python_calamine import SheetTypeEnum
 
 from domain.data import limits
-from storage.cells.sheets import Broken, Sheet
+from storage.cells.raw_sheet import BrokenCell, RawSheet
 from storage.workbook import grid
 from storage.workbook.audit import Parts, SheetAudit
 from storage.workbook.xlsx import open_book, values_of
@@ -22,7 +22,7 @@ _VALUES, _ERRORS = range(2, 12), (3, 11)
 _SHOWN = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
-def xlsb_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
+def xlsb_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
     parts = Parts(archive)
     main = parts.named("workbook.bin")
     targets, homes = parts.links(main), {}
@@ -47,9 +47,9 @@ def xlsb_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
             for (row, column), digits in facts.padded.items():
                 rows[row][column] = grid.zero_padded(rows[row][column], digits)
             for cell, shown in facts.errors.items():
-                grid.put(rows, *cell, Broken.error(shown))
+                grid.put(rows, *cell, BrokenCell.error(shown))
             grid.fill_merged(rows, merged)
-            sheets.append(Sheet(name, rows, signs=facts.signs))
+            sheets.append(RawSheet(name, rows, signs=facts.signs))
     return sheets
 
 

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from domain.data import limits
-from storage.cells.sheets import Broken, Sheet, column_letters, is_blank
+from storage.cells.raw_sheet import BrokenCell, RawSheet, column_letters, is_blank
 from storage.workbook import grid
 from storage.workbook.audit import SheetAudit, audit, position_of
 
@@ -17,7 +17,7 @@ _MOST_EMPTY_CELLS = 200_000
 _REFERENCE = re.compile(rb"""(<(?:\w+:)?(?:c|row)\s(?:[^<>]*?\s)?r=["'])([A-Za-z]*[0-9]+)""")
 
 
-def xlsx_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
+def xlsx_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
     if archive.testzip():
         raise ValueError("a part is not what the index says")
     found = audit(archive)
@@ -36,7 +36,7 @@ def xlsx_sheets(archive: ZipFile, content: bytes) -> list[Sheet]:
                 continue
             room -= cells
             rows = _rows(book.get_sheet_by_name(each.name), facts, found.is_uncalculated)
-            sheets.append(Sheet(each.name, rows, signs=facts.signs, marked=facts.marked))
+            sheets.append(RawSheet(each.name, rows, signs=facts.signs, marked=facts.marked))
     return sheets
 
 
@@ -104,6 +104,6 @@ def _rows(sheet: CalamineSheet, facts: SheetAudit, is_uncalculated: bool) -> gri
         elif isinstance(value(*cell), float):
             grid.put(rows, *cell, grid.as_shown(value(*cell)))
     for cell, shown in facts.errors.items():
-        grid.put(rows, *cell, Broken.error(shown[:40]))
+        grid.put(rows, *cell, BrokenCell.error(shown[:40]))
     grid.fill_merged(rows, sheet.merged_cell_ranges or [])
     return rows

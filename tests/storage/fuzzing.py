@@ -25,7 +25,7 @@ from domain.data.tables import TABLES
 from domain.examples import build
 from storage.api import Choices, NumberFormat, Survey, cell_text, interpret, load, read_pasted, save
 from storage.cells import clipboard
-from storage.cells.sheets import Sheet
+from storage.cells.raw_sheet import RawSheet
 from storage.cells.vocabulary import TABLE_WORDS
 from storage.project.schema import SCHEMA
 from tests.storage.helpers import full_project
@@ -159,12 +159,12 @@ def attempt_layout(chance):
                 row[at % 4 : at % 4 + 1] = [chance.choice(WORDS)]
     names = [table, *TABLE_WORDS.get(table, ())]
     others = [
-        Sheet(t, [TABLES[t].column_names, *([*map(cell_text, r)] for r in chain.rows(t))])
+        RawSheet(t, [TABLES[t].column_names, *([*map(cell_text, r)] for r in chain.rows(t))])
         for t in chance.sample(["plants", "markets", "items", "periods"], 2)
         if t != table
     ]
     into = chance.choice((chain, Chain()))
-    found = interpret(Survey((Sheet(chance.choice(names), rows), *others)), Choices(into=into))
+    found = interpret(Survey((RawSheet(chance.choice(names), rows), *others)), Choices(into=into))
     assert all(problem.describe(found.row_numbers) for problem in found.problems)
     check(found.apply(into))
     if block := clipboard.from_text(clipboard.to_text(rows)):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from domain.data.tables import TABLES
 from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat
-from storage.cells.parsing import cell_text, guarded_text, parse_cell, unguard
+from storage.cells.parsing import cell_text, escaped_text, parse_cell, unescape
 from tests.storage.helpers import HOSTILE_NAMES
 
 COST, NAME, FORCE = map(TABLES["sources"].column, ("unit_cost", "item", "force"))
@@ -150,8 +150,8 @@ def test_any_amount_as_a_ledger_shows_it(cents, signs, shape):
 @seeded
 @given(st.text("'=+-@#\"N/A 1"))
 def test_guarded_text_is_inert_and_comes_back(text):
-    assert not guarded_text(text).lstrip().startswith(("=", "+", "-", "@"))
-    assert unguard(guarded_text(text)) == text
+    assert not escaped_text(text).lstrip().startswith(("=", "+", "-", "@"))
+    assert unescape(escaped_text(text)) == text
 
 
 def test_names_survive_the_clipboard():

@@ -8,7 +8,7 @@ from domain.data.chain import Chain
 from domain.examples import build
 from domain.project import Project
 from storage.api import Choices, TableChange, interpret, load, save
-from storage.importing.survey import survey
+from storage.importing.source_files import survey
 from tests.storage.helpers import chain_in, folder, notes_on, refusal, workbook
 
 DEMAND = (

@@ -13,8 +13,8 @@ from domain.data.tables import TABLES, Kind
 from domain.examples import build
 from domain.project import Project
 from storage.api import load, save
-from storage.cells.headers import column_named
-from storage.cells.parsing import tidy
+from storage.cells.name_matching import column_named
+from storage.cells.parsing import clean_text
 from storage.cells.vocabulary import TOTALS
 from tests.storage.helpers import HOSTILE_NAMES, chain_in
 from tests.support import random_chain, shared_data
@@ -84,7 +84,7 @@ def is_read_otherwise(name):
 def cells(column):
     if column.kind is Kind.NAME:
         letters = st.characters(exclude_categories=["Cs"])
-        filled = st.text(letters, max_size=8).map(tidy).filter(bool) | st.sampled_from(
+        filled = st.text(letters, max_size=8).map(clean_text).filter(bool) | st.sampled_from(
             HOSTILE_NAMES
         )
         filled = filled.filter(lambda name: not is_read_otherwise(name))

@@ -1,0 +1,119 @@
+"""Fills in what a file leaves out: an obvious column, or a table inside another's sheet."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from domain.data.chain import fold
+from domain.data.kinds import DEPOT
+from domain.data.outline import ONE_PRODUCT
+from domain.data.problems import Problem, warning
+from domain.data.tables import TABLES, tables_listed_with
+from domain.wording import UNLIMITED
+from storage.cells.name_matching import is_one_of
+from storage.cells.raw_sheet import Raw, RawSheet, raw_text
+from storage.cells.vocabulary import KIND_WORDS
+from storage.importing.layout.column_roles import CHOSEN, ColumnRole, are_distinct
+from storage.importing.layout.sheet_layout import ImportContext, SheetLayout, with_roles
+from storage.importing.sheet_matching import file_stem
+from storage.importing.values.raw_table import RawTable
+
+_ASSUMED = {
+    "periods": "the periods of the demand, or just one",
+    "markets": "the markets of the demand",
+    "items": f"one product, {ONE_PRODUCT}",
+    "sources": "that each plant supplies it at no cost",
+    "settings": "least cost as the aim, as there are no prices",
+}
+
+
+def with_defaults(layout: SheetLayout, context: ImportContext, is_second: bool) -> SheetLayout:
+    """Add the columns that a sheet may leave out. `is_second`: another sheet has this table too."""
+    name, table = file_stem(layout.sheet.name), layout.table
+    constants: dict[str, Raw] = {}
+    # A sheet's name may give the kind. A lone sheet called Warehouses still lists plants, though.
+    for column in (each for each in table.values if each.required or is_second):
+        for kind in column.choices:
+            if is_one_of(name, KIND_WORDS.get(kind, ())):
+                constants[column.name] = kind
+    if (key := table.hints.optional_key) and (value := _only_value(layout, key, context)):
+        constants[key] = value
+    wanted = {column: raw for column, raw in constants.items() if column not in layout.present}
+    return replace(layout, constants={**layout.constants, **wanted}) if layout.roles else layout
+
+
+def _only_value(layout: SheetLayout, key: str, context: ImportContext) -> str | None:
+    """The one value that a missing key can have: the first level, or the only item that fits."""
+    column, names, table = layout.table.column(key), context.names, layout.table.name
+    values = [f"{column.minimum:g}"] if column.numeric else []
+    if column.refers_to:
+        if 0 not in layout.roles and 0 not in layout.skipped:
+            return None  # the first column was not recognised, and may be this key
+        listed = (name for owner in column.refers_to for name in names.listed(owner))
+        values = [name for name in listed if names.fits(name, table, column)] or [ONE_PRODUCT]
+    is_enough = len(values) == 1 and are_distinct(layout.rows, layout.key_positions)
+    return values[0] if is_enough else None
+
+
+def extra_tables(
+    host: SheetLayout, context: ImportContext, found: Collection[str]
+) -> Iterator[SheetLayout]:
+    """The other tables in a list's sheet, such as the capacities beside the plants.
+
+    Those in `found` have a sheet of their own, and are read here only if the user asks for it.
+    """
+    names, taken = host.key_positions, set(host.roles)
+    columns = context.choices.columns.items()
+    chosen = {(to or "").partition(".")[0] for (name, _), to in columns if name == host.sheet.name}
+    # Unused columns are reported once, with the sheet's own table.
+    skipped = frozenset(range(max(map(len, (host.header, *host.rows)))))
+    for table in tables_listed_with(host.table.name) if len(names) == 1 else ():
+        if table.name in found and table.name not in chosen:
+            continue
+        key = next(each.name for each in table.keys if host.table.name in each.refers_to)
+        settled: dict[int, ColumnRole | None] = {
+            **dict.fromkeys(taken),
+            names[0]: ColumnRole(key, (), CHOSEN),
+        }
+        extra = replace(host, table=table, constants={}, problems=(), outside=())
+        extra = replace(with_roles(extra, context, settled), skipped=skipped)
+        extra = with_defaults(extra, context, False)
+        notice = f"This table was read from the {host.sheet.title}."
+        for column in table.values:
+            if UNLIMITED in column.words and column.name not in extra.present:
+                extra = replace(extra, constants={**extra.constants, column.name: UNLIMITED})
+                notice += f" That gives no {column.name}, so each is {UNLIMITED}."
+        required = {column.name for column in table.columns if column.required}
+        if extra.value_positions and required <= extra.present:
+            taken |= set(extra.roles)
+            yield extra.with_warning(notice)
+
+
+def one_product_tables(
+    raw_tables: Sequence[RawTable], absent: Collection[str]
+) -> tuple[list[RawTable], list[Problem]]:
+    """Make up those `absent` tables that are obvious in a study of one product, with a warning."""
+
+    def cells(table: str, column: str) -> list[Raw]:
+        own = (raw for raw in raw_tables if raw.table.name == table)
+        return [c for raw in own for c in raw.columns.get(column) or [""] * len(raw.numbers)]
+
+    sites = zip(cells("plants", "plant"), cells("plants", "kind"), strict=True)
+    makers = [name for name, kind in sites if fold(raw_text(kind)) != DEPOT.name]
+    product = cells("demand", "product")[:1]
+    periods, markets = ([*dict.fromkeys(cells("demand", key))] for key in ("period", "market"))
+    tables: dict[str, dict[str, list[Raw]]] = {
+        "periods": {"period": periods if any(periods) else ["Year 1"]},
+        "markets": {"market": markets},
+        "items": {"item": product, "kind": ["product"]},
+        "sources": {"item": product * len(makers), "site": makers},
+    }
+    if {"items", "prices"} <= set(absent):
+        tables["settings"] = {"key": ["objective"], "value": ["cost"]}
+    made = []
+    for name, columns in tables.items():
+        if product and name in absent and all(each and all(each) for each in columns.values()):
+            numbers = range(1, len(next(iter(columns.values()))) + 1)
+            made.append(RawTable(TABLES[name], RawSheet(name), columns, numbers))
+    assumed = "; ".join(_ASSUMED[raw.table.name] for raw in made)
+    message = f"The file leaves some tables out, so ChainPlan assumes: {assumed}."
+    return made, [warning(None, message, "Add the tables if that is wrong.")] if made else []

@@ -1,0 +1,144 @@
+"""Spots a user's own sheet or column that only happens to have one of our names.
+
+The name may be a synonym, or one that a later format added. Earlier releases ignored such a sheet
+or column, so it is still ignored, with a warning.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+
+from domain.data.chain import Cell, fold
+from domain.data.problems import Problem, warning
+from domain.data.tables import Column, Kind
+from domain.wording import listing
+from storage.cells.name_matching import SYNONYM, table_named
+from storage.cells.numbers import NumberFormat
+from storage.cells.parsing import parse_cell
+from storage.cells.raw_sheet import BrokenCell, Raw, is_blank, raw_text
+from storage.importing.layout.column_problems import column_problems, unused_figures
+from storage.importing.layout.column_roles import CHOSEN, are_distinct
+from storage.importing.layout.sheet_layout import ImportContext, SheetLayout
+from storage.importing.sheet_matching import file_stem
+from storage.importing.values.raw_table import RawTable
+
+
+def check_exact_match(layout: SheetLayout, context: ImportContext) -> Problem | None:
+    """A warning if the sheet has the name of a later format's table, but other content."""
+    table, present = layout.table, layout.present
+    if table.since == 1 or layout.sheet.name in context.choices.tables or not layout.header:
+        return None
+    used = {role.column: at for at, role in layout.roles.items() if role.column}
+    lacks = [each.name for each in table.columns if each.required and each.name not in present]
+    others = [
+        at for at, h in enumerate(layout.header) if at not in layout.roles and not is_blank(h)
+    ]
+    figures = [column.name for column in table.values]
+    # Distinct known routes beside columns of numbers are our table, with a misnamed figure.
+    is_misnamed = (
+        others == unused_figures(layout)
+        and _has_known_names(layout, context)
+        and are_distinct(layout.rows, layout.key_positions)
+    )
+    if others and present.isdisjoint(figures) and not is_misnamed:
+        lacks = [" or ".join(figures[:2])]
+    if lacks:
+        return _ignored_warning(layout, f"has no column {listing(lacks)}")
+    if any(_unfit_example(layout.rows.sample(used[c.name]), c) for c in table.keys if c.choices):
+        return _ignored_warning(layout, f"has other words under {table.keys[0].name}")
+    return None
+
+
+def check_guessed_match(
+    layout: SheetLayout, context: ImportContext, earlier: Sequence[RawTable], is_superfluous: bool
+) -> Problem | None:
+    """A warning if a sheet was matched by a synonym, and its content does not fit the table."""
+    table = layout.table
+    if table.required and not earlier:
+        return None
+    if is_superfluous:
+        return _ignored_warning(layout, "is not needed by the other tables")
+    if not layout.rows or any(problem.is_error for problem in column_problems(layout)):
+        return _ignored_warning(layout, f"does not have the columns of {table.name}")
+    if table.defines_names:
+        listed = {raw for each in earlier for raw in each.columns[table.column_names[0]]}
+        names = set(layout.cells(layout.key_positions[0]))
+        is_used = any(context.is_mentioned(raw, layout.sheet) for raw in names)
+        has_content = is_used or unused_figures(layout) or len(layout.roles) > 1
+        if not listed.isdisjoint(names) or not has_content:
+            return _ignored_warning(layout, "adds no name that the other tables use")
+    elif table.holds_settings:
+        if _unfit_example(layout.rows.sample(layout.key_positions[0]), table.keys[0]):
+            return _ignored_warning(layout, "has no setting")
+    elif not (_has_known_names(layout, context) and layout.value_positions):
+        return _ignored_warning(layout, "has other names than the rest, or no figures")
+    return None
+
+
+def _has_known_names(layout: SheetLayout, context: ImportContext) -> bool:
+    keys = {at: layout.column(at) for at in layout.key_positions}
+    cells = [(raw, k) for at, k in keys.items() if k.refers_to for raw in layout.rows.sample(at)]
+    known = sum(context.names.fits(raw, layout.table.name, key) for raw, key in cells)
+    return 2 * known > len(cells) if cells else any(role.keys for role in layout.roles.values())
+
+
+def _ignored_warning(layout: SheetLayout, cause: str) -> Problem:
+    table = layout.table
+    return warning(
+        None,
+        f"The {layout.sheet.title} {cause}, so it was taken for one of your own, and was ignored.",
+        f"If it is the table {table.name}, give it that name, and the columns "
+        f"{listing(table.column_names)}.",
+    )
+
+
+def without_unrelated_columns(layout: SheetLayout) -> SheetLayout:
+    """Leave out the columns that have the name of a later format's column, but other content."""
+    for at, role in layout.roles.items():
+        column = layout.column(at)
+        if column.since == layout.table.since or role.distance == CHOSEN or role.keys:
+            continue
+        if (example := _unfit_example(layout.rows.sample(at), column)) is not None:
+            expected = " or ".join(column.choices) or f"a {column.kind.value}"
+            cause, remedy = f"holds “{example[:40]}”", f"write {expected} in each cell"
+        elif _is_only_synonym(layout, at):
+            cause, remedy = "has no name of ours, as the others have", "give it that name"
+        else:
+            continue
+        roles = {other: each for other, each in layout.roles.items() if other != at}
+        layout = replace(layout, roles=roles, skipped=layout.skipped | {at}).with_warning(
+            f"The column “{raw_text(layout.header[at])[:60]}” {cause}, so it was taken for one of "
+            "your own, and was ignored.",
+            f"If it is meant as {column.name}, {remedy}.",
+        )
+    return layout
+
+
+def _is_only_synonym(layout: SheetLayout, position: int) -> bool:
+    """Whether this is the only column named by a synonym, in a table complete without it."""
+    synonyms = [at for at, role in layout.roles.items() if role.distance >= SYNONYM]
+    is_ours = (named := table_named(file_stem(layout.sheet.name))) and named[1] < SYNONYM
+    others = (layout.column(at) for at in layout.value_positions if at != position)
+    has_its_figure = any(each.is_money or each.name == "quantity" for each in others)
+    return bool(is_ours) and synonyms == [position] and has_its_figure
+
+
+def _unfit_example(cells: list[Raw], column: Column) -> str | None:
+    """A cell that shows the column to be something else, or None. A single typo is not enough."""
+    texts = [raw_text(raw) for raw in cells if not isinstance(raw, BrokenCell)]
+    unfit = [
+        text
+        for text in texts
+        if not any(_fits(parse_cell(text, column, each), column) for each in NumberFormat)
+    ]
+    if column.choices:
+        valid = [t for t in texts if t not in unfit and parse_cell(t, column) != column.blank]
+        is_typo = any(get_close_matches(fold(t)[:40], column.choices, 1, 0.75) for t in unfit)
+        return unfit[0] if unfit and not valid and not is_typo else None
+    return unfit[0] if 2 * len(unfit) > len(texts) else None
+
+
+def _fits(cell: Cell, column: Column) -> bool:
+    if cell is None or isinstance(cell, str):
+        return cell is None or cell in column.choices
+    return column.kind is not Kind.INTEGER or cell % 1 == 0

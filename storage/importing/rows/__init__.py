@@ -1,0 +1,1 @@
+"""Separates the rows of data from titles, notes, section headings and totals."""

@@ -1,0 +1,155 @@
+"""Reads the cells around a table (filters, titles, units), and warns of any that are unused."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from domain.data.tables import tables_listed_with
+from domain.wording import listing
+from storage.cells.name_matching import BRACKETS, column_named, table_named
+from storage.cells.raw_sheet import Raw, cell_at, is_blank, is_figure, raw_text
+from storage.cells.units import read_unit
+from storage.importing.layout.captions import (
+    Caption,
+    mentioned_currency,
+    mentions_a_scale,
+    read_caption,
+)
+from storage.importing.layout.sheet_layout import ImportContext, SheetLayout
+
+
+def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> SheetLayout:
+    left_over, titles = [], []
+    layout = _with_names_in_headers(layout, context)
+    for where, cells, is_above in _cells_outside(layout):
+        if is_above and (found := _pivot_filter(cells, layout, context)):
+            layout = _with_constant_key(layout, *found, f"The filter in {where}")
+            continue
+        for raw in cells:
+            is_text = isinstance(raw, str) and not is_figure(raw)
+            caption = read_caption(raw_text(raw)) if is_text else None
+            has_unit = caption and caption.unit
+            if caption and _is_understood(caption, layout):
+                layout = _with_caption(layout, caption)
+            elif has_unit or _matters(raw, layout, context) or where == "its name":
+                left_over.append(f"“{raw_text(raw)[:60]}” ({where})")
+            elif is_above:
+                titles.append(raw_text(raw))
+                if currency := mentioned_currency(titles[-1]):
+                    layout = replace(layout, captions=(*layout.captions, Caption("", currency)))
+    if left_over:
+        verb = "is" if len(left_over) == 1 else "are"
+        message = f"{listing(left_over, 6)} {verb} outside the table, and had no effect."
+        layout = layout.with_warning(message, "Put what should count into its rows or its headers.")
+    name_only = layout.first_name_only
+    if (
+        name_only
+        and titles
+        and not any(_mentions(title, name_only.column, layout) for title in titles)
+    ):
+        message = (
+            f"The numbers under the title “{titles[-1][:60]}” were read as {name_only.column}."
+        )
+        layout = layout.with_warning(message, "If they are something else, leave the sheet out.")
+    return layout
+
+
+def _with_constant_key(layout: SheetLayout, key: str, name: str, where: str) -> SheetLayout:
+    return replace(layout, constants={**layout.constants, key: name}).with_warning(
+        f"{where} says {name}, so all rows were read as for that {key}.",
+        f"If they hold for each {key}, delete that.",
+        key,
+    )
+
+
+def _with_names_in_headers(layout: SheetLayout, context: ImportContext) -> SheetLayout:
+    """Apply a name in a key column's header to all rows, as in “2027” or “product (High)”."""
+    table = layout.table
+    for header in (raw_text(cell_at(layout.header, at)) for at in layout.key_positions):
+        bracketed = [part[1:-1] for part in BRACKETS.findall(header[:300])]
+        for text in bracketed if column_named(table.name, header) else [header]:
+            lacking = (k for k in table.keys if k.refers_to and k.name not in layout.present)
+            if key := next((k for k in lacking if context.names.fits(text, table.name, k)), None):
+                name = context.names.read(text, key) or ""
+                layout = _with_constant_key(layout, key.name, name, "The header")
+    return layout
+
+
+def _cells_outside(layout: SheetLayout) -> Iterator[tuple[str, list[Raw], bool]]:
+    """Each group of cells outside the table: where it is, its cells, and whether it is above."""
+    table, parts = layout.table.name, BRACKETS.findall(layout.sheet.name)
+    if bracketed := [part for part in parts if not re.fullmatch(r".\d{1,2}.", part)]:
+        yield "its name", [part[1:-1] for part in bracketed], False
+    for number, row in layout.outside:
+        cells = list(dict.fromkeys(raw for raw in row if not is_blank(raw)))
+        yield f"row {number}", cells, number < layout.header_number
+    if any(role.is_name_only for role in layout.roles.values()) and 0 in layout.key_positions:
+        corner = read_caption(raw_text(cell_at(layout.header, 0)))
+        is_a_key = column_named(table, corner.subject) and not corner.column(table)
+        if corner.unit or corner.column(table):
+            yield "the corner", [corner.unit if is_a_key else layout.header[0]], False
+            return
+    for at in layout.key_positions:
+        bracketed = [part[1:-1] for part in BRACKETS.findall(raw_text(layout.header[at])[:300])]
+        if layout.column(at).name != "period" and any(map(mentions_a_scale, bracketed)):
+            yield "the header", list(bracketed), False
+
+
+def _pivot_filter(
+    cells: Sequence[Raw], layout: SheetLayout, context: ImportContext
+) -> tuple[str, str] | None:
+    """The key and the name of a pivot table's filter, such as “scenario, High”; or None."""
+    found = column_named(layout.table.name, raw_text(cells[0])) if len(cells) == 2 else None
+    if found and found[0] not in layout.present and not raw_text(cells[0]).endswith(":"):
+        column = layout.table.column(found[0])
+        if column.refers_to and context.names.fits(cells[1], layout.table.name, column):
+            return column.name, context.names.read(cells[1], column) or ""
+    return None
+
+
+def _is_understood(caption: Caption, layout: SheetLayout) -> bool:
+    tables = [each.name for each in (layout.table, *tables_listed_with(layout.table.name))]
+    return any(
+        caption.column(table) or (caption.unit and caption.is_general(table)) for table in tables
+    )
+
+
+def _with_caption(layout: SheetLayout, caption: Caption) -> SheetLayout:
+    """Add the caption. One that names a column, as “Distances” does, says what a matrix holds."""
+    roles, column = layout.roles, caption.column(layout.table.name)
+    unit, columns = read_unit(caption.unit), layout.table.column_names
+    if column == "unit_cost" and unit.distance and "distance_cost" in columns:
+        column, caption = "distance_cost", caption._replace(subject="distance_cost")
+    elif not caption.subject and "distance" in columns and unit.distance:
+        column = "distance_cost" if unit.currency else "distance"
+    if column and not any(role.column == column and not role.keys for role in roles.values()):
+        roles = {
+            at: role._replace(column=column) if role.is_name_only else role
+            for at, role in roles.items()
+        }
+    return replace(layout, roles=roles, captions=(*layout.captions, caption))
+
+
+def _phrases(text: str) -> set[str]:
+    words = re.findall(r"[^\s,;:=()]+", text[:300])
+    return {" ".join(words[at : at + size]) for size in (1, 2, 3) for at in range(len(words))}
+
+
+def _mentions(title: str, column: str | None, layout: SheetLayout) -> bool:
+    table = layout.table.name
+    matches = (
+        m for phrase in _phrases(title) for m in (column_named(table, phrase), table_named(phrase))
+    )
+    return any(match and match[0] in (column, table) for match in matches)
+
+
+def _matters(raw: Raw, layout: SheetLayout, context: ImportContext) -> bool:
+    """Whether an unused cell deserves a warning: it has a number, a known name or a scale."""
+    text = raw_text(raw)[:300]
+    if is_figure(raw) or context.names.knows(text) or mentions_a_scale(text):
+        return True
+    blank = [key for key in layout.table.keys if key.wildcard and key.name not in layout.present]
+    phrases = (phrase for phrase in _phrases(text) if len(phrase) > 2)
+    return any(
+        context.names.fits(phrase, layout.table.name, key) for phrase in phrases for key in blank
+    )

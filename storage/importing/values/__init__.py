@@ -1,0 +1,1 @@
+"""Turns the cells of a laid-out sheet into values: numbers, units and names."""

@@ -1,0 +1,173 @@
+"""Applies the units that a file states, or warns of them. A chain itself has no units."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from domain.data.chain import Cell, Chain
+from domain.data.problems import Place, Problem, warning
+from domain.data.tables import TABLES, Column
+from domain.wording import listing
+from storage.cells.parsing import as_number
+from storage.cells.raw_sheet import Raw, raw_text
+from storage.cells.units import MACHINE_TIMES, PACKS, WEIGHTS, ParsedUnit, currencies, read_unit
+
+_SHARES = ("availability", "factor", "discount_rate", "capacity_usage", "weight", "circuity")
+_LENGTHS = {
+    "year": re.compile(r"(fy|cy|y|year|yr)? ?(\d{4}[a-z]?)|(fy|y|year|yr) ?\d*"),
+    "quarter": re.compile(r".*\b(q ?\d|quarter).*|\d{4} ?q\d"),
+    "month": re.compile(
+        r"\d{4}-\d\d(-\d\d)?|m\d+|(month|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"
+    ),
+    "week": re.compile(r"(w|wk|week) ?\d+"),
+    "day": re.compile(r"day ?\d+"),
+}
+
+
+class StatedUnit(NamedTuple):
+    """A unit that a header, a title, a number format or a cell gives for a column."""
+
+    place: Place
+    column: Column
+    text: str
+    unit: ParsedUnit
+
+    @property
+    def subject(self) -> str:
+        """What the column's table counts, as in `ImportHints.counts`."""
+        return TABLES[self.place.table].hints.counts
+
+
+def stated_unit(place: Place, column: Column, text: str) -> StatedUnit:
+    return StatedUnit(place, column, text, read_unit(text, column.is_money))
+
+
+def _is_a_share(stated: StatedUnit) -> bool:
+    return stated.column.name in _SHARES or stated.subject == "components"
+
+
+def apply_unit(
+    stated: StatedUnit, values: Mapping[Raw, Cell], currency: str
+) -> tuple[dict[Raw, Cell], list[Problem]]:
+    """Scale the values from the stated unit to the study's, whose `currency` may be kEUR."""
+    place, column, text, unit = stated
+    numbers = {raw: value for raw, value in values.items() if isinstance(value, int | float)}
+    plain = {raw: value for raw, value in numbers.items() if "%" not in raw_text(raw)}
+    if unit.is_percent and _is_a_share(stated):
+        # Under a % header, a half may be typed as 50, or stored as 0.5 and shown as 50%.
+        most_as_a_share = 0.5 if column.name == "discount_rate" else 2
+        largest = max(plain.values(), default=0)
+        scale = 0.01 if largest > most_as_a_share else 1.0
+        message = f"The unit is given as %, and {largest:g} was read as {100 * scale * largest:g}%."
+        remedy = "To leave no doubt, write cells as in 50%."
+        if not plain:
+            return dict(values), []
+    else:
+        own = read_unit(currency, True)
+        scale = unit.scale / (own.scale if column.is_money and not own.unknown else 1)
+        if unit.scale == 1 or scale == 1:
+            return dict(values), []
+        verb = f"multiplied by {scale:,.0f}" if scale > 1 else f"divided by {1 / scale:,.0f}"
+        message = f"The unit is given as “{text[:40]}”, so the figures were {verb}."
+        remedy = "Check that the figures without a unit are not in that one too."
+    scaled = {raw: as_number(float(f"{v * scale:.15g}"), column) for raw, v in plain.items()}
+    return {**values, **scaled}, [warning(place, message, remedy)]
+
+
+def unit_warnings(stated_units: Sequence[StatedUnit], chain: Chain) -> Iterator[Problem]:
+    """A warning for each column whose unit does not fit it, the study or the other columns."""
+    reported = set()
+    for each in stated_units:
+        for message, remedy in _mismatches(each, stated_units, chain):
+            if (key := (each.place.table, each.place.column, remedy)) not in reported:
+                reported.add(key)
+                yield warning(each.place, message, remedy)
+
+
+def _mismatches(
+    own: StatedUnit, others: Sequence[StatedUnit], chain: Chain
+) -> Iterator[tuple[str, str]]:
+    column, unit, quoted = own.column, own.unit, f"“{own.text[:40]}”"
+    if unit.unknown:
+        words = listing(f"“{word}”" for word in unit.unknown[:3])
+        yield (
+            f"{words} is no unit or name that is known. The figures were read as they stand.",
+            "Check that they are in the same units as the rest.",
+        )
+    if unit.is_percent and not _is_a_share(own) and column.name != "probability":
+        meant = column.unit_in(chain.currency, chain.distance_unit) or "a number"
+        yield (
+            f"There is a percentage here ({quoted}), but {column.name} is an amount, in {meant}. "
+            "It was read as a plain number, not as a share of another figure.",
+            "Type the amount itself, or use the table factors for a change by a percentage.",
+        )
+    if unit.is_percent and column.name == "factor" and own.text.startswith(("+", "-")):
+        yield (
+            f"{quoted} was read as a factor of that size, not as a change.",
+            "For 20% more, type 1.2.",
+        )
+    if unit.currency and column.is_money:
+        stated = (each.unit.currency for each in others if each.column.is_money)
+        usual = read_unit(chain.currency).currency or next(filter(None, stated))
+        if currencies(usual).isdisjoint(currencies(unit.currency)):
+            yield (
+                f"Figures here are in {unit.currency}, and the study is in {usual}. "
+                "They were not converted.",
+                "Give all money in one currency.",
+            )
+    if unit.distance and unit.distance != chain.distance_unit:
+        yield (
+            f"Figures here are in {unit.distance}, and the study is in {chain.distance_unit}. "
+            "They were not converted.",
+            "Set distance_unit in settings.",
+        )
+    if unit.measure:
+        yield from _measure_mismatches(own, [each for each in others if each.unit.measure])
+    if unit.time:
+        yield from _time_mismatches(own, chain)
+
+
+def _measure_mismatches(own: StatedUnit, others: Sequence[StatedUnit]) -> Iterator[tuple[str, str]]:
+    measure, quoted = own.unit.measure, f"“{own.text[:40]}”"
+    if own.subject == "components":  # each has its own unit, so only weights are compared
+        bought = (each for each in others if each.subject == "supplies")
+        peers = [each for each in bought if {measure, each.unit.measure} <= set(WEIGHTS)]
+    else:
+        peers = [
+            e for e in others if e.subject != "components" and _dimension(e) == _dimension(own)
+        ]
+    first = next(iter(peers), own)
+    if first.unit.measure != measure:
+        yield (
+            f"{quoted} counts {measure}, and {first.place.column} in {first.place.table} "
+            f"counts {first.unit.measure}. The figures were not converted.",
+            "Use one unit throughout.",
+        )
+    elif measure in PACKS and all(each.column.is_money for each in peers) and peers:
+        yield (
+            f"{quoted} counts {measure}, but the figures were read as for single units of an item.",
+            f"Convert them, unless the demand is in {measure} too.",
+        )
+
+
+def _dimension(stated: StatedUnit) -> str:
+    """What the unit measures. Only units that measure the same thing have to agree."""
+    if stated.unit.measure in MACHINE_TIMES:
+        return "time"
+    return "weight" if stated.column.name in ("weight", "distance_cost") else "items"
+
+
+def _time_mismatches(own: StatedUnit, chain: Chain) -> Iterator[tuple[str, str]]:
+    periods = [name.casefold() for name in chain.names("periods")]
+    lengths = (word for word, pattern in _LENGTHS.items() if all(map(pattern.fullmatch, periods)))
+    length, quoted = next(lengths, "year"), f"“{own.text[:40]}” is per {own.unit.time}"
+    if own.column.unit == "money" and not TABLES[own.place.table].is_timeline and len(periods) > 1:
+        yield (
+            f"{quoted}, but {own.column.name} is paid once, for the whole horizon.",
+            "Give the sum over all periods, or use running_cost.",
+        )
+    elif own.unit.time != length and own.column.name != "unit_cost":
+        yield (
+            f"{quoted}, but the figures were read as they stand, for one whole period.",
+            "Give them per period.",
+        )
