@@ -1,1 +1,1 @@
-"""From a chain to its best design."""
+"""Finds, costs and explains the designs of a chain."""

@@ -1,4 +1,4 @@
-"""From a chain to a run."""
+"""Solves a chain, or costs one of its designs, and returns the result as a run."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,15 +17,17 @@ from solver.formulation.model import Model, formulate
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
-from solver.methods.optimise import assess, optimise
+from solver.methods.optimise import cost_design, optimise
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats
 from solver.search.audit import adds_up
 from solver.search.state import Outcome
-from solver.starts import first_designs
+from solver.starts import warm_starts
 
 _DEFAULTS = SolveSettings()
-_PASSED_OVER = "The design to start from cannot be operated, so the search began without it."
+_START_IS_INFEASIBLE = (
+    "The design to start from cannot be operated, so the search began without it."
+)
 _HANDED_OVER = (
     "With one scenario there is nothing to coordinate, so the engine's own search assigned the "
     "markets."
@@ -40,9 +42,9 @@ def solve(
     start: Design | None = None,
     known: Sequence[Design] = (),
 ) -> Run:
-    """The best design, with the reason if there is none or if it opens nothing.
+    """Find the best design, and explain the result if there is none or if it opens nothing.
 
-    The search begins from `start`, and from those of the `known` designs that still fit.
+    The search is warm started from `start`, and from those `known` designs that still fit.
     """
     clock = Clock(settings.time_limit, stop)
     data = checked(chain)
@@ -70,7 +72,7 @@ def solve_resolved(
         clock.limiting(used),
         _ProgressReporter(model, on_progress, clock) if on_progress else None,
         stop,
-        partial(first_designs, model, [start, *known] if start else known),
+        partial(warm_starts, model, [start, *known] if start else known),
         Simplifier(model),
     )
     outcome = replace(outcome, message=outcome.message or note)
@@ -85,18 +87,18 @@ def improve(
     stop: StopSignal | None = None,
     known: Sequence[Design] = (),
 ) -> Run:
-    """As `solve`, and never worse than `start`, which is costed even if that outlasts the limit."""
+    """Solve, and never return less than `start`. Costing `start` may outlast the time limit."""
     clock = Clock(settings.time_limit, stop)
 
     def without_a_bound(progress: Progress) -> None:
-        if on_progress:  # that of a given design says nothing of the others
+        if on_progress:  # the bound of one design is no bound on the others
             on_progress(replace(progress, bound=None, stage="Costing the first design"))
 
     given = evaluate(chain, start, replace(settings, time_limit=None), without_a_bound, stop)
     run = solve(chain, clock.limiting(settings), on_progress, stop, given.design, known)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if given.status == "infeasible":
-        return replace(run, message=f"{_PASSED_OVER} {run.message}".strip())
+        return replace(run, message=f"{_START_IS_INFEASIBLE} {run.message}".strip())
     return with_design_of(given, run) if run.status != "optimal" and beats(given, run, 0) else run
 
 
@@ -107,7 +109,7 @@ def search(
     stop: StopSignal,
     known: Sequence[Design],
 ) -> Run:
-    """As `solve`, without the reasons, which can take longer than the search."""
+    """Solve without explaining the result, which can take longer than the search."""
     return solve_resolved(checked(chain), chain, settings, on_progress, stop, None, known)
 
 
@@ -138,7 +140,7 @@ def evaluate(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
 ) -> Run:
-    """The best plan in every scenario under a design, and the best of what it leaves open."""
+    """Find each scenario's best plan under a design, and the best choices that it leaves open."""
     clock = Clock(settings.time_limit, stop)
     model = model_to_cost(checked(chain), design, settings)
     run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
@@ -156,10 +158,10 @@ def cost(
     on_progress: OnProgress | None,
     stop: StopSignal | None,
 ) -> Run:
-    """As `evaluate`, without the reasons."""
+    """Evaluate a design on a model that is already built, without explaining the result."""
     clock = Clock(settings.time_limit, stop)
     reporter = _ProgressReporter(model, on_progress, clock) if on_progress else None
-    outcome, failures = assess(
+    outcome, failures = cost_design(
         model.program,
         given_values(model, design),
         clock.limiting(method_for(model, settings)[0]),
@@ -172,14 +174,14 @@ def cost(
 
 
 def model_to_cost(data: ResolvedChain, design: Design, settings: SolveSettings) -> Model:
-    """Rows that only tighten the LP pay where there is something left to search."""
+    """Build the model for `cost`. It is the tight one only if the design leaves choices open."""
     single = sum(market.single_source for market in data.markets)
     is_open = design.choose_sources or len(design.assignments) < single
     return formulate(data, "tight" if is_open and settings.method == "bfc" else "bounded")
 
 
 def check_design(chain: Chain, design: Design) -> None:
-    """Refuses names and levels that the chain does not have."""
+    """Raise InputError if the design has names or levels that the chain does not have."""
     design_vector(formulate(checked(chain), "plain"), design)
 
 
@@ -207,11 +209,11 @@ def _run(
                 "failed", chain, settings, message="The accounts do not add up to the result."
             )
     if run.status == "failed" and run.message != NO_MEMORY:
-        run = _with_suspects(run)
+        run = _with_likely_cause(run)
     return replace(run, seconds=clock.seconds)
 
 
-def _with_suspects(run: Run) -> Run:
+def _with_likely_cause(run: Run) -> Run:
     if not (found := tuple(suspects(run.chain))):
         return run
     cells = listing(cell_in_words(run.chain, each.place) for each in found if each.place)
@@ -220,7 +222,7 @@ def _with_suspects(run: Run) -> Run:
 
 
 class _ProgressReporter:
-    """Tells each step in the planner's terms, reading a design only when it is new."""
+    """Turns each step of the search into a Progress, and reads a design only when it is new."""
 
     def __init__(self, model: Model, on_progress: OnProgress, clock: Clock) -> None:
         self._model, self._on_progress, self._clock = model, on_progress, clock

@@ -1,4 +1,4 @@
-"""A plain search on a warm LP, for 0-1 problems too small to repay a general solver's set-up."""
+"""A simple branch and bound on a warm LP, for MIPs too small to repay an engine's set-up time."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,63 +10,66 @@ import numpy as np
 
 from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, MipRequest, Unbounded, Verdict
-from solver.lp.mip_subprocess import solve_mip_heeding
+from solver.lp.mip_subprocess import solve_mip_interruptibly
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram
 
-WHOLE = 1e-7
-_EXACTLY_WHOLE = 1e-11  # a switch at 1e-8 lets that share of its maximum through for nothing
-# Nodes before the engine's branch and cut takes over. It has little to offer where most variables
-# are continuous; where most are whole, its cuts soon pay.
-_PATIENCE, _PATIENCE_IF_MOSTLY_WHOLE = 5000, 40
-_GIVE_UP = 50  # the engine's nodes
+INTEGRALITY = 1e-7
+_STRICT_INTEGRALITY = 1e-11  # even a 0-1 variable at 1e-8 lets some flow through its big-M row
+# After this many nodes, the engine's branch and cut takes over. It helps little where most
+# variables are continuous, but its cuts soon pay where most are integer.
+_NODE_LIMIT, _NODE_LIMIT_IF_MOSTLY_INTEGER = 5000, 40
+_ENGINE_NODE_LIMIT = 50  # the engine's own limit, for a search that may give up
 
 
-class Goal(NamedTuple):
-    floor: float  # what is not above this is of no interest
-    slack: float  # how far below the best a solution may be
+class MipGoal(NamedTuple):
+    cutoff: float  # only solutions above this value are wanted
+    absolute_gap: float  # how far below the optimum a solution may be
     may_give_up: bool
     check: Check
 
 
-def best_above(
-    goal: Goal, problem: LinearProgram, lp: Lp, urgency: Floats, engine: str
+def solve_small_mip(
+    goal: MipGoal, problem: LinearProgram, lp: Lp, priority: Floats, engine: str
 ) -> tuple[float, Floats | None]:
-    """A bound, and the best values if they beat the floor. The bound is inf if it gave up.
+    """Return a bound, and the best solution if it beats the cutoff. Giving up returns a bound of
+    inf.
 
-    `urgency` weighs each variable's distance from a whole value, to choose where to branch.
+    The search branches on the variable with the largest fractional part, weighted by `priority`.
     """
-    whole = np.flatnonzero(problem.integer)
-    patience = _PATIENCE_IF_MOSTLY_WHOLE if problem.integer.mean() > 0.5 else _PATIENCE
-    best, cutoff, bound = None, goal.floor, -inf
+    integers = np.flatnonzero(problem.integer)
+    node_limit = _NODE_LIMIT_IF_MOSTLY_INTEGER if problem.integer.mean() > 0.5 else _NODE_LIMIT
+    best, cutoff, bound = None, goal.cutoff, -inf
     waiting: list[tuple[float, int, Bounds]] = []
     next_node: Bounds | None = Bounds(problem.lower, problem.upper)
-    for serial in range(patience):
+    for serial in range(node_limit):
         if next_node is None and (not waiting or -waiting[0][0] <= cutoff):
             return max(bound, -waiting[0][0] if waiting else -inf), best
         node, next_node = next_node or heappop(waiting)[2], None
         goal.check()
         lp.set_bounds(*node)
-        value, values = _relax(lp, cutoff, goal.check)
-        if values is not None and _rests_on_a_leak(values, node, whole):
-            exact = open_lp(_with_the_fixed_put_in(problem, node), engine, goal.check)
-            value, values = _relax(exact, cutoff, goal.check)
+        value, values = _solve_relaxation(lp, cutoff, goal.check)
+        if values is not None and _only_fixed_are_fractional(values, node, integers):
+            exact = open_lp(_substitute_fixed(problem, node), engine, goal.check)
+            value, values = _solve_relaxation(exact, cutoff, goal.check)
         if values is None:
             bound = max(bound, value)
             continue
-        distance = np.abs(values[whole] - values[whole].round()) * node.free[whole]
-        if distance.max(initial=0) <= _EXACTLY_WHOLE:
-            best, cutoff, bound = values.clip(*node), value + goal.slack, max(bound, value)
+        distance = np.abs(values[integers] - values[integers].round()) * node.free[integers]
+        if distance.max(initial=0) <= _STRICT_INTEGRALITY:
+            best, cutoff, bound = values.clip(*node), value + goal.absolute_gap, max(bound, value)
             continue
-        variable = whole[np.argmax((distance > _EXACTLY_WHOLE) * distance * urgency[whole])]
-        within = node.lower[variable] + WHOLE, node.upper[variable] - WHOLE
+        variable = integers[
+            np.argmax((distance > _STRICT_INTEGRALITY) * distance * priority[integers])
+        ]
+        within = node.lower[variable] + INTEGRALITY, node.upper[variable] - INTEGRALITY
         next_node, other = node.split(variable, min(max(values[variable], within[0]), within[1]))
         heappush(waiting, (-value, -serial, other))
-    return _by_engine(goal, problem, engine)
+    return _solve_with_engine(goal, problem, engine)
 
 
-def _relax(lp: Lp, cutoff: float, check: Check) -> tuple[float, Floats | None]:
-    """A bound, and the LP's values if they beat the cutoff."""
+def _solve_relaxation(lp: Lp, cutoff: float, check: Check) -> tuple[float, Floats | None]:
+    """Return the LP's bound, and its solution if that beats the cutoff."""
     verdict = lp.solve(cutoff, check)
     if verdict is Verdict.UNBOUNDED:
         raise Unbounded
@@ -77,13 +80,13 @@ def _relax(lp: Lp, cutoff: float, check: Check) -> tuple[float, Floats | None]:
     return lp.value, lp.values()
 
 
-def _rests_on_a_leak(values: Floats, node: Bounds, whole: Indices) -> bool:
-    """An engine lets even a fixed variable stray within its tolerance."""
-    strays = np.abs(values[whole] - values[whole].round()) > _EXACTLY_WHOLE
-    return bool(strays.any() and not (strays & node.free[whole]).any())
+def _only_fixed_are_fractional(values: Floats, node: Bounds, integers: Indices) -> bool:
+    """Detect an LP solution in which only fixed variables are fractional, within tolerance."""
+    is_fractional = np.abs(values[integers] - values[integers].round()) > _STRICT_INTEGRALITY
+    return bool(is_fractional.any() and not (is_fractional & node.free[integers]).any())
 
 
-def _with_the_fixed_put_in(problem: LinearProgram, node: Bounds) -> LinearProgram:
+def _substitute_fixed(problem: LinearProgram, node: Bounds) -> LinearProgram:
     matrix = problem.matrix
     shift = matrix.times(np.where(node.free, 0.0, node.lower))
     return replace(
@@ -96,14 +99,16 @@ def _with_the_fixed_put_in(problem: LinearProgram, node: Bounds) -> LinearProgra
     )
 
 
-def _by_engine(goal: Goal, problem: LinearProgram, engine: str) -> tuple[float, Floats | None]:
-    nodes = _GIVE_UP if goal.may_give_up else None
+def _solve_with_engine(
+    goal: MipGoal, problem: LinearProgram, engine: str
+) -> tuple[float, Floats | None]:
+    nodes = _ENGINE_NODE_LIMIT if goal.may_give_up else None
     request = MipRequest(
-        0.0, goal.slack, watch=lambda _: goal.check(), floor=goal.floor, nodes=nodes
+        0.0, goal.absolute_gap, watch=lambda _: goal.check(), cutoff=goal.cutoff, nodes=nodes
     )
     build, entries = partial(replace, problem), len(problem.matrix.rows)
-    values, _, _, finished = solve_mip_heeding(build, entries, engine, request)
+    values, _, _, finished = solve_mip_interruptibly(build, entries, engine, request)
     if not finished:
         return inf, None
     value = -inf if values is None else float(problem.profit @ values)
-    return (value, values) if value > goal.floor else (goal.floor, None)
+    return (value, values) if value > goal.cutoff else (goal.cutoff, None)

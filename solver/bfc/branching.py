@@ -1,4 +1,4 @@
-"""Chooses the variable to branch on, by the deterioration that it has caused so far."""
+"""Chooses the variable to branch on: pseudocosts, started by strong branching."""
 
 from collections.abc import Callable
 from math import inf, isfinite
@@ -8,27 +8,27 @@ import numpy as np
 
 from solver.program.two_stage import Floats, Indices
 
-_RELIABLE = 2  # observations on each side, before a variable is no longer tried out
-_MOST_TRIALS = 8
+_RELIABLE_COUNT = 2  # observations on each side, after which a pseudocost is trusted
+_MAX_STRONG_BRANCHINGS = 8
 
 
 class Step(NamedTuple):
-    """A fixing, and the parent's bound and value that it starts from."""
+    """One branch: a variable is fixed at `value`, which is `distance` from its LP value."""
 
     variable: int
     value: int
     distance: float
-    parent: float
+    parent_bound: float
 
 
-class Deteriorations:
-    """The mean loss of bound for each unit that a variable is moved down or up: pseudocosts."""
+class Pseudocosts:
+    """The mean loss of bound (the paper's deterioration) per unit of moving a variable."""
 
     def __init__(self, variables: int) -> None:
         self._losses, self._counts = np.zeros((2, variables)), np.zeros((2, variables))
 
     def learn(self, step: Step, bound: float) -> None:
-        if isfinite(loss := step.parent - bound):
+        if isfinite(loss := step.parent_bound - bound):
             self._losses[step.value, step.variable] += max(loss, 0.0) / step.distance
             self._counts[step.value, step.variable] += 1
 
@@ -38,9 +38,9 @@ class Deteriorations:
         design: Floats,
         bound: float,
         cutoff: float,
-        try_out: Callable[[int, int], float],
+        child_bound: Callable[[int, int], float],
     ) -> list[tuple[Step, float]]:
-        """Both children with their bounds, the one that deteriorates least first (5.5), (5.6)."""
+        """Return both branches with their bounds, the one that loses least first (5.5), (5.6)."""
         distances = np.array([design, 1 - design])
         mean = self._losses.sum() / max(self._counts.sum(), 1)
         losses = np.where(self._counts > 0, self._losses / self._counts.clip(1), mean) * distances
@@ -55,13 +55,13 @@ class Deteriorations:
             return Step(variable, value, distances[value, variable], bound)
 
         order = ranked()
-        unknown = order[self._counts[:, order].min(axis=0) < _RELIABLE]
-        for variable in unknown[: _MOST_TRIALS if bound < inf else 0]:
+        unreliable = order[self._counts[:, order].min(axis=0) < _RELIABLE_COUNT]
+        for variable in unreliable[: _MAX_STRONG_BRANCHINGS if bound < inf else 0]:
             for value in (0, 1):
-                bounds[value, variable] = min(try_out(variable, value), bound)
+                bounds[value, variable] = min(child_bound(variable, value), bound)
                 self.learn(step(variable, value), bounds[value, variable])
             losses[:, variable] = bound - bounds[:, variable]
-            if bounds[:, variable].min() <= cutoff:  # (5.3): this is a fixing, not a branching
+            if bounds[:, variable].min() <= cutoff:  # a child is pruned: a fixing (5.3)
                 break
         else:
             variable = ranked()[0]

@@ -1,4 +1,4 @@
-"""Solves a family's twins across the pool, and costs designs exactly."""
+"""Solves the twins of a family on the pool of workers, and costs designs exactly."""
 
 from collections.abc import Callable
 from math import inf
@@ -13,12 +13,12 @@ from solver.program.two_stage import Floats, Indices, TwoStageProgram, finite_si
 from solver.search.audit import ROUNDING, AuditError
 from solver.search.state import SearchState
 
-_EXACT = 1e-9  # in scaled money
-_ANY_PLAN = 1e9
+_ABSOLUTE_GAP = 1e-9  # in scaled money
+_ANY_PLAN_GAP = 1e9  # so wide that the first feasible plan is accepted
 
 
-def neighbourly_order(program: TwoStageProgram) -> Indices:
-    """By the size of their limits, then up and down by profits, which a warm LP changes cheaply."""
+def warm_start_order(program: TwoStageProgram) -> Indices:
+    """Order the scenarios so that neighbours are alike: by their limits, then by their profits."""
 
     def size(by_scenario: Floats) -> Floats:
         total = finite_sizes(by_scenario).sum(axis=1)
@@ -33,13 +33,13 @@ def neighbourly_order(program: TwoStageProgram) -> Indices:
 class Coordinator:
     def __init__(self, search: SearchState, pool: Pool) -> None:
         self._search, self.pool = search, pool
-        # A bound on each scenario's profit under a design. A method may put in a better one.
-        self.ceilings: Callable[[Floats], Floats] = lambda _: np.full(len(self._losses), inf)
+        # This bounds each scenario's profit under a design. A method may set a tighter function.
+        self.scenario_bounds: Callable[[Floats], Floats] = lambda _: np.full(len(self._losses), inf)
         self._tried: set[bytes] = set()
         self._program = search.program
-        self.order = neighbourly_order(self._program)
-        self._places = np.argsort(self.order)
-        self._losses = np.zeros(self._program.scenario_count)  # of late, against their bounds
+        self.order = warm_start_order(self._program)
+        self._positions = np.argsort(self.order)
+        self._losses = np.zeros(self._program.scenario_count)  # recent shortfalls from the bounds
 
     def solve_twins(
         self,
@@ -49,22 +49,27 @@ class Coordinator:
         cutoff: float,
         may_give_up: bool = False,
     ) -> list[Twin]:
-        """Solve the twins that have no design yet, until the family cannot beat the cutoff."""
+        """Solve the unsolved twins in batches, and stop once the family cannot beat the cutoff."""
         objective, twins = self._search.objective, list(known)
-        order = np.lexsort((self._places, -self._losses * objective.weights)).tolist()
+        order = np.lexsort((self._positions, -self._losses * objective.weights)).tolist()
         waiting = [scenario for scenario in order if twins[scenario].design is None]
-        wave = 2 * self.pool.size if cutoff > -inf else len(waiting)
+        batch_size = 2 * self.pool.size if cutoff > -inf else len(waiting)
         while waiting:
             values = np.array([twin.value for twin in twins])
             margin = objective.value(values) - cutoff if cutoff > -inf else inf
             if margin <= 0 or values.min() == -inf:
                 break
-            weights = objective.blend(values)
-            batch = sorted(waiting[:wave], key=self._places.__getitem__)
-            waiting, wave = waiting[wave:], 3 * wave
+            weights = objective.scenario_weights(values)
+            batch = sorted(waiting[:batch_size], key=self._positions.__getitem__)
+            waiting, batch_size = waiting[batch_size:], 3 * batch_size
             tasks = [TwinTask(s, prices[s], values[s], weights[s]) for s in batch]
             results = self.pool.run(
-                Subproblems.twins, tasks, bounds, margin * (1 + 1e-9) + _EXACT, _EXACT, may_give_up
+                Subproblems.twins,
+                tasks,
+                bounds,
+                margin * (1 + 1e-9) + _ABSOLUTE_GAP,
+                _ABSOLUTE_GAP,
+                may_give_up,
             )
             if any(twin and twin.value == inf for twin in results):
                 break
@@ -78,8 +83,8 @@ class Coordinator:
         return twins
 
     def cost(self, design: Floats, cutoff: float, may_give_up: bool = False) -> Floats | None:
-        """Each scenario's best plan under a design, unless it cannot beat the cutoff."""
-        known = list(map(Twin, self.ceilings(design).tolist()))
+        """Return each scenario's best plan under a design, or None if it cannot beat the cutoff."""
+        known = list(map(Twin, self.scenario_bounds(design).tolist()))
         prices = np.broadcast_to(self._program.first.profit, (len(known), len(design)))
         twins = self.solve_twins(Bounds(design, design), prices, known, cutoff, may_give_up)
         if any(twin.plan is None for twin in twins):
@@ -92,7 +97,7 @@ class Coordinator:
         return plans
 
     def try_design(self, design: Floats, may_give_up: bool = False) -> bool:
-        """Whether it is the new best design."""
+        """Cost a design, and tell whether it became the incumbent."""
         search, design = self._search, design + 0.0
         if design.tobytes() in self._tried or not search.audit.allows(design):
             return False
@@ -104,28 +109,30 @@ class Coordinator:
             raise AuditError("The plans that the engine gave for a design break a constraint.")
         return search.incumbent is not before
 
-    def settles(self, bounds: Bounds, bound: float, design: Floats, plans: Floats) -> bool:
-        """Offer the rounded design on which a family's twins agree. False if it is not the end.
+    def offer_agreed_design(
+        self, bounds: Bounds, bound: float, design: Floats, plans: Floats
+    ) -> bool:
+        """Offer the rounded design on which all twins agree, and tell whether the family is done.
 
-        Within an engine's tolerance, a variable that rounds to 0 can still switch on a little.
+        It may not be: a 0-1 variable that rounds to 0 can still let some flow through a big-M row.
         """
         search = self._search
-        if search.offer(design, plans) and search.sets_aside(bound):
+        if search.offer(design, plans) and search.prune(bound):
             return True
         self.try_design(design)
-        if search.sets_aside(bound):
+        if search.prune(bound):
             return True
-        if not bounds.free.any():  # the family is this one design, which is now costed
-            search.sets_aside(search.best)
+        if not bounds.free.any():  # the family holds only this design, which is now costed
+            search.prune(search.best)
         return not bounds.free.any()
 
     def failures(self, design: Floats) -> list[int]:
-        """The scenarios in which a design cannot be operated."""
+        """Return the scenarios in which a design has no feasible plan."""
         waiting, failed = list(range(self._program.scenario_count)), []
         while waiting:
             tasks = [TwinTask(s, self._program.first.profit, inf, 0.0) for s in waiting]
             twins = self.pool.run(
-                Subproblems.twins, tasks, Bounds(design, design), inf, _ANY_PLAN, False
+                Subproblems.twins, tasks, Bounds(design, design), inf, _ANY_PLAN_GAP, False
             )
             results = list(zip(waiting, twins, strict=True))
             failed += [scenario for scenario, twin in results if twin and twin.plan is None]

@@ -6,23 +6,23 @@ from solver.bfc.coordinator import Coordinator
 from solver.program.two_stage import Floats
 from solver.search.state import SearchState
 
-_LEAP = 0.1  # of the gap: a design that promises this much is tried at once, though not at any cost
-_WAIT = 10  # designs; one that stays the best for so many more is costed whatever it takes
+_PROMISING_GAIN = 0.1  # a design that may close this share of the gap gets a quick try at once
+_DESIGNS_TO_WAIT = 10  # a candidate that stays the best for this many designs is costed in full
 
 
-class PrimalHeuristic:
+class IntegerDesignHeuristic:
     def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
         self._search, self._coordinator = search, coordinator
-        self._record, self._unbeaten = -inf, 0
+        self._best_relaxed, self._unbeaten = -inf, 0
         self._candidate: Floats | None = None
 
-    def see(self, design: Floats, promise: float) -> None:
-        """`promise` is the design's value with the second stage relaxed."""
-        search, before = self._search, max(self._record, self._search.best)
+    def see(self, design: Floats, relaxed_value: float) -> None:
+        """Note an integer design of the master, and cost it exactly if it is promising."""
+        search, before = self._search, max(self._best_relaxed, self._search.best)
         self._unbeaten += 1
-        if promise > max(before, search.cutoff):
-            self._candidate, self._record, self._unbeaten = design, promise, 0
-            if before == -inf or promise - before > _LEAP * (search.bound - before):
+        if relaxed_value > max(before, search.cutoff):
+            self._candidate, self._best_relaxed, self._unbeaten = design, relaxed_value, 0
+            if before == -inf or relaxed_value - before > _PROMISING_GAIN * (search.bound - before):
                 self._coordinator.try_design(design, may_give_up=True)
-        elif self._candidate is not None and self._unbeaten == _WAIT:
+        elif self._candidate is not None and self._unbeaten == _DESIGNS_TO_WAIT:
             self._coordinator.try_design(self._candidate)

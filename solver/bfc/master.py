@@ -1,4 +1,4 @@
-"""The small LP over the first stage that bounds every family."""
+"""The Benders master problem: a small LP over the first stage that bounds every family."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bfc.certificate import Certificate
+from solver.bfc.certificate import SafeBounds
 from solver.bfc.cut_pool import CutPool
 from solver.bfc.operating import Cut
 from solver.lp.engines import open_lp
@@ -17,17 +17,17 @@ from solver.program.objective import Objective
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix
 
-_GROUPS = 8
-_OLD = 5  # solves for which a row has been slack
-_BROKEN = 1e-6  # above the engines' tolerance, so that a row in the LP is never added again
-_MOST_PASSES = 200
-_STEEP = 2.0**14  # a cut's entry, times which an engine's tolerance on duals starts to matter
+_MAX_GROUPS = 8
+_MAX_AGE = 5  # a row that has been slack for more solves than this may be removed
+_MIN_VIOLATION = 1e-6  # above the engines' tolerance, so that no row is added twice
+_MAX_PASSES = 200
+_STEEP = 2.0**14  # with cut coefficients above this, the engine's duals are not trusted
 
 
 class Row(NamedTuple):
-    """A cut in the LP. A group's row keeps the members' cuts that it adds up."""
+    """A cut in the LP. For a group, it also keeps the scenarios' cuts that it adds up."""
 
-    entries: Floats  # of the first stage, then of the θ
+    entries: Floats  # the coefficients of the first stage, then those of the θ
     side: float
     scenarios: Indices | None = None
     cuts: Floats | None = None
@@ -38,14 +38,14 @@ class Relaxation(NamedTuple):
     design: Floats
     reduced_costs: Floats
     rows: Sequence[Row]
-    duals: Floats  # of `rows`
+    duals: Floats  # one for each of `rows`
 
 
 class Master:
-    """Has a θ for each group of scenarios, and one for CVaR.
+    """The master LP. A variable θ estimates the profit of each group of scenarios, and one CVaR.
 
-    A group's row adds up each member's tightest cut in the pool, so the bound is that of a θ for
-    each scenario while the LP stays small.
+    A group's row adds up the tightest cut of each of its scenarios. This gives the same bound as a
+    θ for each scenario would, while the LP stays small.
     """
 
     def __init__(
@@ -53,17 +53,17 @@ class Master:
     ) -> None:
         count, risk = len(objective.weights), objective.cvar_weight
         self._first, self._objective, self._width = first, objective, len(first.profit)
-        self._groups = np.array_split(order, min(count, _GROUPS)) if risk < 1 else []
+        self._groups = np.array_split(order, min(count, _MAX_GROUPS)) if risk < 1 else []
         self._members = np.zeros((len(self._groups), count))
         for members, group in zip(self._members, self._groups, strict=True):
             members[group] = objective.weights[group] / objective.weights[group].sum()
-        shares = [(1 - risk) * objective.weights[group].sum() for group in self._groups]
-        shares += [risk] if risk else []
-        self._units = np.eye(len(shares))
-        self._lp = open_lp(_with_columns(first, np.array(shares)), engine)
+        theta_weights = [(1 - risk) * objective.weights[group].sum() for group in self._groups]
+        theta_weights += [risk] if risk else []
+        self._units = np.eye(len(theta_weights))
+        self._lp = open_lp(_with_columns(first, np.array(theta_weights)), engine)
         self._check, self._steepest = check, 0.0
         self._pool = CutPool(count, self._width)
-        self._feasibility_cuts = np.empty((0, self._width + 1))  # each (slope, constant)
+        self._feasibility_cuts = np.empty((0, self._width + 1))  # rows of (slope, constant)
         self._rows: list[Row] = []
         self._ages = np.empty(0, dtype=int)
 
@@ -72,12 +72,12 @@ class Master:
         return self._steepest > _STEEP
 
     def add_round(self, cuts: Sequence[Cut]) -> None:
-        """An optimality cut for each scenario."""
+        """Add one optimality cut for each scenario."""
         rows = np.array([np.append(cut.slope, cut.constant) for cut in cuts])
         self._steepest = max(self._steepest, float(np.abs(rows).max()))
         self._pool.add(rows)
         if self._pool.size == 1:
-            self._add(self._broken_cuts(self._first.lower, np.full(len(self._units), inf), 0.0))
+            self._add(self._violated_cuts(self._first.lower, np.full(len(self._units), inf), 0.0))
 
     def add_feasibility_cut(self, cut: Cut) -> None:
         row = np.append(cut.slope, cut.constant)
@@ -85,10 +85,10 @@ class Master:
             self._feasibility_cuts = np.vstack([self._feasibility_cuts, row / abs(row).max()])
 
     def is_cut_off(self, design: Floats) -> bool:
-        return bool(self._broken_feasibility_cuts(design))
+        return bool(self._violated_feasibility_cuts(design))
 
-    def ceilings(self, design: Floats) -> Floats:
-        """A bound on each scenario's profit under a design."""
+    def scenario_bounds(self, design: Floats) -> Floats:
+        """Bound each scenario's profit under a design."""
         if not self._pool.size:
             return np.full(len(self._objective.weights), inf)
         return self._pool.tightest(design)[0] + self._first.profit @ design
@@ -96,17 +96,17 @@ class Master:
     def solve(
         self, bounds: Bounds, cutoff: float, tolerance: float
     ) -> tuple[float, Relaxation | None]:
-        """The bound, and its solution if it beats the cutoff. It is +inf until there are cuts."""
+        """Return the bound (inf before any cut), and the solution if it beats the cutoff."""
         lp, has_cuts = self._lp, self._pool.size > 0
         room = np.full(len(self._units), inf if has_cuts else 0.0)
         lp.set_bounds(np.append(bounds.lower, -room), np.append(bounds.upper, room))
-        self._retire()
+        self._remove_old_rows()
         is_trusted = has_cuts and not self._is_steep
-        for passes_left in range(_MOST_PASSES, -1, -1):
+        for passes_left in range(_MAX_PASSES, -1, -1):
             self._check()
             verdict = lp.solve(cutoff if is_trusted else -inf, self._check)
             if verdict is Verdict.INFEASIBLE:
-                if self._is_steep and not self._certificate().refutes(lp.ray(), bounds):
+                if self._is_steep and not self._safe_bounds().proves_infeasible(lp.ray(), bounds):
                     raise SolverError("The master problem was found infeasible without a proof.")
                 return -inf, None
             if verdict is Verdict.UNBOUNDED:
@@ -115,21 +115,21 @@ class Master:
                 return min(lp.value, cutoff), None
             values = lp.values()
             design, thetas = values[: self._width], values[self._width :]
-            broken = self._broken_feasibility_cuts(design)
-            broken += self._broken_cuts(design, thetas, tolerance)
-            if not (broken and passes_left) or (has_cuts and lp.value <= cutoff):
+            violated = self._violated_feasibility_cuts(design)
+            violated += self._violated_cuts(design, thetas, tolerance)
+            if not (violated and passes_left) or (has_cuts and lp.value <= cutoff):
                 break
-            self._add(broken)
+            self._add(violated)
         relaxation = self._read(lp.value if has_cuts else inf, design.clip(*bounds))
         if self._is_steep:
-            relaxation = self._certified(relaxation, bounds)
+            relaxation = self._with_safe_bound(relaxation, bounds)
         return relaxation.bound, None if relaxation.bound <= cutoff else relaxation
 
     def prices(self, relaxation: Relaxation, bounds: Bounds) -> tuple[Floats, Floats]:
-        """What the first stage is worth to each twin, and a bound on what the twin then makes.
+        """Return each twin's first-stage prices, and a bound on its profit at those prices.
 
-        The prices average to the true profits, so the twins' sum bounds the family. They hold the
-        master's multipliers of non-anticipativity, so that sum starts from the master's bound.
+        The prices average to the true profits, so the twins' sum bounds the family. They include
+        the master's multipliers of non-anticipativity, so that sum starts at the master's bound.
         """
         weights, profit = self._objective.weights, self._first.profit
         blended, total = np.zeros((len(weights), self._width + 1)), np.zeros(len(weights))
@@ -151,35 +151,35 @@ class Master:
         self._ages = np.where(duals[top:] != 0, 0, self._ages + 1)
         return Relaxation(bound, design, reduced, self._rows, duals[top:])
 
-    def _certificate(self) -> Certificate:
+    def _safe_bounds(self) -> SafeBounds:
         entries = np.array([row.entries for row in self._rows])
         sides = np.array([row.side for row in self._rows])
-        return Certificate(self._first, self._lp.profit[self._width :], entries, sides)
+        return SafeBounds(self._first, self._lp.profit[self._width :], entries, sides)
 
-    def _certified(self, relaxation: Relaxation, bounds: Bounds) -> Relaxation:
-        bound, reduced, duals = self._certificate().bound(self._lp.duals(), bounds)
-        # A reduced cost is lost on leaving the better side, which the design may not be on.
+    def _with_safe_bound(self, relaxation: Relaxation, bounds: Bounds) -> Relaxation:
+        bound, reduced, duals = self._safe_bounds().bound(self._lp.duals(), bounds)
+        # A reduced cost is valid for fixing only if the variable is at the bound that it favours.
         reduced = np.where((reduced > 0) == (relaxation.design > 0.5), reduced, 0.0)
         return relaxation._replace(bound=bound, reduced_costs=reduced, duals=duals)
 
-    def _broken_feasibility_cuts(self, design: Floats) -> list[Row]:
+    def _violated_feasibility_cuts(self, design: Floats) -> list[Row]:
         cuts = self._feasibility_cuts
         room = cuts[:, :-1] @ design + cuts[:, -1]
-        worst = (cuts[place] for place in np.argsort(room)[:3] if room[place] < -_BROKEN)
+        worst = (cuts[place] for place in np.argsort(room)[:3] if room[place] < -_MIN_VIOLATION)
         return [Row(np.append(-row[:-1], 0 * self._units[0]), row[-1]) for row in worst]
 
-    def _broken_cuts(self, design: Floats, thetas: Floats, tolerance: float) -> list[Row]:
+    def _violated_cuts(self, design: Floats, thetas: Floats, tolerance: float) -> list[Row]:
         if not self._pool.size:
             return []
         profits, cuts = self._pool.tightest(design)
         weights = self._members
         if self._objective.cvar_weight:
             weights = np.vstack([weights, self._objective.tail(profits)])
-        tolerance = max(tolerance, _BROKEN * max(self._steepest / _STEEP, 1.0))
-        broken = np.flatnonzero(thetas - weights @ profits > tolerance)
-        sums = weights[broken] @ cuts
-        entries = np.hstack([-sums[:, :-1], self._units[broken]])
-        groups = [self._groups[place] if place < len(self._groups) else None for place in broken]
+        tolerance = max(tolerance, _MIN_VIOLATION * max(self._steepest / _STEEP, 1.0))
+        violated = np.flatnonzero(thetas - weights @ profits > tolerance)
+        sums = weights[violated] @ cuts
+        entries = np.hstack([-sums[:, :-1], self._units[violated]])
+        groups = [self._groups[place] if place < len(self._groups) else None for place in violated]
         return [
             Row(each, side, group, None if group is None else cuts[group])
             for each, side, group in zip(entries, sums[:, -1].tolist(), groups, strict=True)
@@ -188,12 +188,12 @@ class Master:
     def _add(self, rows: list[Row]) -> None:
         matrix = Matrix.from_dense(np.array([row.entries for row in rows]))
         self._lp.add_rows(matrix, np.full(len(rows), -inf), np.array([row.side for row in rows]))
-        self._rows = self._rows + rows  # a new list: relaxations keep the old one
+        self._rows = self._rows + rows  # a new list, since earlier relaxations keep the old one
         self._ages = np.append(self._ages, np.zeros(len(rows), dtype=int))
 
-    def _retire(self) -> None:
-        """Rows that have long been slack leave the LP. The pool can give them again."""
-        old = self._ages > _OLD
+    def _remove_old_rows(self) -> None:
+        """Remove the rows that have long been slack. The cut pool can supply them again."""
+        old = self._ages > _MAX_AGE
         if old.sum() > max(10, len(old) // 3):
             self._lp.delete_rows(np.append(np.zeros(len(self._first.row_lower), dtype=bool), old))
             self._rows, self._ages = list(compress(self._rows, ~old)), self._ages[~old]

@@ -1,7 +1,7 @@
-"""Section 5 of the paper, to the letter: the readable reference, and the baseline.
+"""Section 5 of the paper, step by step. It is the readable reference and the baseline for speed.
 
-The paper leaves its lower bounds on deterioration to another report. Ours are reduced costs: the
-sum of those of all variables that a fixing, with its cascade, moves off their bounds.
+The paper leaves its lower bounds on deterioration to another report. Here they are the sum of the
+reduced costs of all variables that a fixing and its implications move off their bounds.
 """
 
 from dataclasses import replace
@@ -14,11 +14,11 @@ from solver.bfc.coordinator import Coordinator
 from solver.bfc.tree import Family, search_tree
 from solver.lp.engines import open_lp
 from solver.lp.interface import Unbounded, Verdict
-from solver.program.presolve import Bounds, Cascade
+from solver.program.presolve import Bounds, Propagator
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix
 from solver.search.state import SearchState
 
-_WHOLE = 1e-7
+_INTEGRALITY = 1e-7
 
 
 class Node(NamedTuple):
@@ -30,7 +30,7 @@ class Node(NamedTuple):
 
 
 class ScenarioTree:
-    """Problem (5.1). The rows in `lazy`, β ≤ α, join its LP when they are violated."""
+    """Problem (5.1) for one scenario. The `lazy` rows, β ≤ α, are added once they are violated."""
 
     def __init__(self, problem: LinearProgram, lazy: Mask, engine: str, check: Check) -> None:
         self.problem, self._absent, self._check = problem, lazy.copy(), check
@@ -41,7 +41,7 @@ class ScenarioTree:
             replace(problem, matrix=matrix, row_lower=lower, row_upper=upper), engine, check
         )
 
-    def widened(self, first: Bounds) -> Bounds:
+    def with_second_stage(self, first: Bounds) -> Bounds:
         width = len(first.lower)
         lower, upper = self.problem.lower[width:], self.problem.upper[width:]
         return Bounds(np.append(first.lower, lower), np.append(first.upper, upper))
@@ -51,7 +51,9 @@ class ScenarioTree:
         lp.set_bounds(*bounds)
         while (verdict := lp.solve(check=self._check)) is Verdict.OPTIMAL:
             values = lp.values()
-            violated = self._absent & (problem.matrix.times(values) > problem.row_upper + _WHOLE)
+            violated = self._absent & (
+                problem.matrix.times(values) > problem.row_upper + _INTEGRALITY
+            )
             if not violated.any():
                 duals = np.zeros(len(violated))
                 duals[self._present] = lp.duals()
@@ -75,7 +77,7 @@ class PaperSearch:
     def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
         self._search, self._coordinator, self._program = search, coordinator, search.program
         program, self._width = search.program, len(search.program.first.profit)
-        self._cascade = Cascade(program.first)
+        self._propagate = Propagator(program.first)
         lazy = np.zeros(len(program.first.row_lower) + program.second.matrix.shape[0], dtype=bool)
         lazy[list(program.lazy_rows)] = True
         self._trees = []
@@ -86,92 +88,99 @@ class PaperSearch:
             )
 
     def explore(self, family: Family) -> list[Family]:
-        """Steps 2 to 4, for one family of twin nodes."""
-        search, bounds = self._search, self._cascade(family.bounds)
+        """Do steps 2 to 4 for one family of twin nodes, and return its children."""
+        search, bounds = self._search, self._propagate(family.bounds)
         while bounds is not None and (twins := self._solve_twins(bounds)):
             bound = search.objective.value(np.array([twin.value for twin in twins]))
             if family.depth == 0:
-                search.lower_bound_to(bound)
-            if search.sets_aside(bound):
+                search.tighten_bound(bound)
+            if search.prune(bound):
                 break
             designs = np.array([twin.values[: self._width] for twin in twins])
             design = designs[0].round() + 0.0
-            unsettled = (np.abs(designs - design) > _WHOLE).any(axis=0)  # J
+            unsettled = (np.abs(designs - design) > _INTEGRALITY).any(axis=0)  # the paper's set J
             if not unsettled.any():
-                # Note 2: second-stage variables come last, and need the whole design fixed.
+                # Note 2: second-stage variables are branched on last, once the design is fixed.
                 if not bounds.free.any():
                     self._finish(design, twins)
                     break
-                if all(map(self._is_whole, twins)) and self._settles(bounds, design, twins):
+                if all(map(self._is_integral, twins)) and self._offer(bounds, design, twins):
                     break
                 unsettled = bounds.free
             candidates = np.flatnonzero(unsettled)
-            ceilings = np.array(
-                [[self._ceiling(bounds, twins, j, k) for j in candidates.tolist()] for k in (0, 1)]
+            child_bounds = np.array(
+                [
+                    [self._child_bound(bounds, twins, j, k) for j in candidates.tolist()]
+                    for k in (0, 1)
+                ]
             )
-            beaten = ceilings <= search.cutoff
-            if not beaten.any():
-                return self._branch(replace(family, bounds=bounds), candidates, ceilings, designs)
-            search.sets_aside(float(ceilings[beaten].max()))
-            if beaten.all(axis=0).any():  # (5.4)
+            is_pruned = child_bounds <= search.cutoff
+            if not is_pruned.any():
+                return self._branch(
+                    replace(family, bounds=bounds), candidates, child_bounds, designs
+                )
+            search.prune(float(child_bounds[is_pruned].max()))
+            if is_pruned.all(axis=0).any():  # both children of a variable are pruned (5.4)
                 break
-            fixed = beaten.any(axis=0)  # (5.3)
-            bounds = self._cascade(bounds.fix(candidates[fixed], beaten[0, fixed].astype(float)))
+            fixed = is_pruned.any(axis=0)  # one child is pruned, so the variable is fixed (5.3)
+            bounds = self._propagate(
+                bounds.fix(candidates[fixed], is_pruned[0, fixed].astype(float))
+            )
         return []
 
     def _solve_twins(self, bounds: Bounds) -> list[Node]:
-        """Step 3. Empty if some twin is infeasible."""
+        """Step 3: solve each twin's LP. Return an empty list if any is infeasible."""
         twins = []
         for tree in self._trees:
             self._search.check()
-            if (node := tree.solve(tree.widened(bounds))) is None:
+            if (node := tree.solve(tree.with_second_stage(bounds))) is None:
                 return []
             twins.append(node)
         return twins
 
-    def _ceiling(self, bounds: Bounds, twins: list[Node], variable: int, value: int) -> float:
-        """(5.2): a bound on the family with one more fixing, and those that probing adds to it."""
+    def _child_bound(self, bounds: Bounds, twins: list[Node], variable: int, value: int) -> float:
+        """(5.2): bound the family with one more fixing and all that it implies."""
         self._search.check()
-        implied = self._cascade(bounds.fix(variable, value))
+        implied = self._propagate(bounds.fix(variable, value))
         if implied is None:
             return -inf
         values = [twin.value - deterioration(twin, implied) for twin in twins]
         return self._search.objective.value(np.array(values))
 
     def _branch(
-        self, family: Family, candidates: Indices, ceilings: Floats, designs: Floats
+        self, family: Family, candidates: Indices, child_bounds: Floats, designs: Floats
     ) -> list[Family]:
-        """On the variable that deteriorates most (5.6), into the child that does least (5.5)."""
-        least = ceilings.max(axis=0).round(9)
+        """Branch on the variable that deteriorates most (5.6), the better child first (5.5)."""
+        least = child_bounds.max(axis=0).round(9)
         place = np.lexsort((self._program.ranks[candidates], least))[0]
         variable = candidates[place]
-        nearer = int(self._program.weights @ designs[:, variable] > 0.5)  # settles a tie in (5.5)
-        values = sorted((nearer, 1 - nearer), key=lambda k: -ceilings[k, place].round(9))
-        return [family.child(variable, k, ceilings[k, place]) for k in values]
+        nearer = int(self._program.weights @ designs[:, variable] > 0.5)  # breaks a tie in (5.5)
+        values = sorted((nearer, 1 - nearer), key=lambda k: -child_bounds[k, place].round(9))
+        return [family.child(variable, k, child_bounds[k, place]) for k in values]
 
-    def _is_whole(self, node: Node) -> bool:
+    def _is_integral(self, node: Node) -> bool:
         return not len(fractional(node, self._trees[0].problem))
 
     def _finish(self, design: Floats, twins: list[Node]) -> None:
-        """Step 4: each scenario goes on in its own tree, and the design is offered."""
+        """Step 4: solve each scenario in its own tree, and offer the design."""
         search, nodes = self._search, []
         values = np.array([twin.value for twin in twins])
         for scenario, tree in enumerate(self._trees):
-            best = self._own_tree(tree, tree.widened(Bounds(design, design)))
+            best = self._solve_scenario(tree, tree.with_second_stage(Bounds(design, design)))
             values[scenario] = best.value if best else -inf
-            if best is None or search.sets_aside(search.objective.value(values)):
+            if best is None or search.prune(search.objective.value(values)):
                 return
             nodes.append(best)
-        self._settles(Bounds(design, design), design, nodes)
+        self._offer(Bounds(design, design), design, nodes)
 
-    def _settles(self, bounds: Bounds, design: Floats, nodes: list[Node]) -> bool:
+    def _offer(self, bounds: Bounds, design: Floats, nodes: list[Node]) -> bool:
         values = np.array([node.values for node in nodes])
         plans = np.where(self._trees[0].problem.integer, values.round(), values)[:, self._width :]
         bound = self._search.objective.value(np.array([node.value for node in nodes]))
-        return self._coordinator.settles(bounds, bound, design, plans)
+        return self._coordinator.offer_agreed_design(bounds, bound, design, plans)
 
-    def _own_tree(self, tree: ScenarioTree, root: Bounds) -> Node | None:
-        """Depth first on the second-stage variables, where no reduced cost tells them apart."""
+    def _solve_scenario(self, tree: ScenarioTree, root: Bounds) -> Node | None:
+        """Branch depth first on one scenario's second-stage variables, in their own order."""
         best, stack = None, [root]
         while stack:
             self._search.check()
@@ -186,18 +195,20 @@ class PaperSearch:
 
 
 def deterioration(node: Node, fixings: Bounds) -> float:
-    """Δ: at least this much is lost when the first stage must keep within `fixings`."""
+    """Return the paper's Δ: the least that is lost if the first stage must keep to `fixings`."""
     values, costs = (each[: len(fixings.lower)] for each in (node.values, node.reduced_costs))
     return max(float(costs @ (values - values.clip(*fixings))), 0.0)
 
 
 def fractional(node: Node, problem: LinearProgram) -> Indices:
-    return np.flatnonzero(problem.integer & (np.abs(node.values - node.values.round()) > _WHOLE))
+    return np.flatnonzero(
+        problem.integer & (np.abs(node.values - node.values.round()) > _INTEGRALITY)
+    )
 
 
 def solve_as_in_paper(search: SearchState, coordinator: Coordinator) -> None:
     first = search.program.first
-    coordinator.try_design(first.lower)  # choosing nothing, if allowed, is the first incumbent
+    coordinator.try_design(first.lower)  # opening nothing, if allowed, is the first incumbent
     search.stage = "Searching the families of twins"
     root = Family(Bounds(first.lower, first.upper))
     search_tree(search, root, PaperSearch(search, coordinator).explore, inf)

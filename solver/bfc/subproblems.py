@@ -1,14 +1,14 @@
-"""What one worker keeps warm, and the two jobs that it does for any scenarios it is given."""
+"""The LPs that one worker keeps warm, and its two jobs: making cuts and solving twins."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.bfc.branch_and_bound import Goal
-from solver.bfc.operating import Cut, Layout, OperatingLp
+from solver.bfc.branch_and_bound import MipGoal
+from solver.bfc.operating import Cut, RowSplit, SecondStageLp
 from solver.bfc.twins import Twin, Twins
-from solver.program.presolve import Bounds, Idleness
+from solver.program.presolve import Bounds, IdleVariables
 from solver.program.two_stage import Check, Floats, TwoStageProgram
 
 _HUGE = 20_000  # variables that a design leaves in use
@@ -16,27 +16,27 @@ _HUGE = 20_000  # variables that a design leaves in use
 
 class TwinTask(NamedTuple):
     scenario: int
-    prices: Floats  # of the first-stage variables
-    bound: float  # what the twin is known not to beat
+    prices: Floats  # the twin's objective coefficients for the first stage
+    bound: float  # a known upper bound on the twin's value
     weight: float
 
 
 class Subproblems:
-    """A job yields one result for each task, or ends early when the rest no longer matter."""
+    """Each job yields one result for each task, and ends early when the rest no longer matter."""
 
     def __init__(self, program: TwoStageProgram, engine: str, engine_if_huge: str) -> None:
         self._program, self._engine, self._engine_if_huge = program, engine, engine_if_huge
-        layout = Layout(program)
-        self._operating = self._rough = OperatingLp(layout, engine)
-        if clusters := layout.clusters(program.knapsacks):
-            self._rough = OperatingLp(layout, engine, clusters)
-        self._idleness = Idleness(program)
+        split = RowSplit(program)
+        self._exact = self._approximate = SecondStageLp(split, engine)
+        if clusters := split.clusters(program.knapsacks):
+            self._approximate = SecondStageLp(split, engine, clusters)
+        self._idle_variables = IdleVariables(program)
         self._twins: Twins | None = None
 
     def cuts(
-        self, scenarios: Iterable[int], design: Floats, may_be_rough: bool, check: Check
+        self, scenarios: Iterable[int], design: Floats, may_approximate: bool, check: Check
     ) -> Iterator[Cut]:
-        lp = self._rough if may_be_rough else self._operating
+        lp = self._approximate if may_approximate else self._exact
         for scenario in scenarios:
             check()
             cut = lp.cut(*self._program.recourse(scenario), design, check)
@@ -49,24 +49,24 @@ class Subproblems:
         tasks: Iterable[TwinTask],
         bounds: Bounds,
         margin: float,
-        slack: float,
+        absolute_gap: float,
         may_give_up: bool,
         check: Check,
     ) -> Iterator[Twin]:
-        """Ends once the twins have lost `margin` against their bounds, weighted."""
+        """Solve twins until their weighted loss against their bounds reaches `margin`."""
         if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
-            idle = self._idleness(bounds)
+            idle = self._idle_variables(bounds)
             is_huge = not bounds.free.any() and (~idle).sum() > _HUGE
             engine = self._engine_if_huge if is_huge else self._engine
             self._twins = Twins(self._program, bounds, idle, engine)
         for task in tasks:
-            has_floor = np.isfinite(task.bound) and task.weight > 0
-            floor = task.bound - margin / task.weight if has_floor else -np.inf
+            has_cutoff = np.isfinite(task.bound) and task.weight > 0
+            cutoff = task.bound - margin / task.weight if has_cutoff else -np.inf
             twin = self._twins.solve(
-                task.scenario, task.prices, Goal(floor, slack, may_give_up, check)
+                task.scenario, task.prices, MipGoal(cutoff, absolute_gap, may_give_up, check)
             )
             yield twin
             if twin.design is None:
                 return
-            if has_floor:
+            if has_cutoff:
                 margin -= task.weight * max(task.bound - twin.value, 0.0)

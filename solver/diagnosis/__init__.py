@@ -1,4 +1,4 @@
-"""Why not? Explains a run that found no design possible, or none worth opening."""
+"""Explains a run that found no feasible design, or none that is worth opening."""
 
 from time import monotonic
 
@@ -7,20 +7,20 @@ from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run, StopSignal
 from solver.diagnosis.break_even import explain_opening_nothing
 from solver.diagnosis.infeasibility import explain_infeasibility
-from solver.diagnosis.trials import Trials
+from solver.diagnosis.trials import FeasibilityTester
 
 _SECONDS_FOR_A_CONFLICT = 20.0
-_SECONDS_FOR_AN_ALTERNATIVE = 6.0  # after a quick solve
+_SECONDS_FOR_AN_ALTERNATIVE = 6.0  # the least time that is allowed, even after a quick solve
 _LEAST_SECONDS = 1.0
 
 
 def explain(run: Run, data: ResolvedChain, stop: StopSignal | None = None) -> tuple[Problem, ...]:
-    """Nothing for a run that needs no explanation. It may overrun a time limit by a second."""
+    """Return the explanation, if the run needs one. This may overrun the time limit by a second."""
     limit = run.settings.time_limit
     left = _SECONDS_FOR_A_CONFLICT if limit is None else limit - run.seconds
     seconds = min(max(left, _LEAST_SECONDS), _SECONDS_FOR_A_CONFLICT)
     if run.status == "infeasible":
-        return explain_infeasibility(run, data, Trials(monotonic() + seconds, stop))
+        return explain_infeasibility(run, data, FeasibilityTester(monotonic() + seconds, stop))
     if (run.status, run.kind) == ("optimal", "solve") and run.design and run.design.opens_nothing:
         seconds = min(seconds, max(2 * run.seconds, _SECONDS_FOR_AN_ALTERNATIVE))
         return explain_opening_nothing(run, data, seconds, stop)

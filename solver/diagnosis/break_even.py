@@ -1,4 +1,4 @@
-"""When the answer is to open nothing: how far the best alternative is from breaking even."""
+"""Explains a design that opens nothing: how far is the best alternative from breaking even?"""
 
 from dataclasses import replace
 from math import inf
@@ -17,13 +17,13 @@ from solver.formulation.designs import read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import read_scenarios
-from solver.methods.optimise import assess, optimise
+from solver.methods.optimise import cost_design, optimise
 from solver.program.two_stage import Matrix, TwoStageProgram
 from solver.search.state import Outcome
 
 _GAP = 0.01
 _GAP_FOR_THE_AVERAGE = 0.05
-_SMALL = 10_000  # second-stage variables in all: up to here a second search is not felt
+_MAX_EXACT_SIZE = 10_000  # up to this many second-stage variables, a second search is quick
 
 
 def explain_opening_nothing(
@@ -47,31 +47,31 @@ def explain_opening_nothing(
 def _search(
     model: Model, settings: SolveSettings, seconds: float, stop: StopSignal | None
 ) -> Outcome:
-    """A proof takes as long as the solve did, at any gap. A large model gets an estimate."""
+    """Find the best design that opens something. A proof is slow, so a large model is estimated."""
     deadline, program = monotonic() + seconds, model.program
 
     def in_time(**changes: Any) -> SolveSettings:
         return replace(settings, time_limit=deadline - monotonic(), **changes)
 
-    is_large = program.scenario_count > 1 and program.second.profit.size > _SMALL
-    if is_large and (average := _average_in_business(model.data)):
+    is_large = program.scenario_count > 1 and program.second.profit.size > _MAX_EXACT_SIZE
+    if is_large and (average := _average_forced_to_open(model.data)):
         guess = optimise(average, in_time(gap=_GAP_FOR_THE_AVERAGE, workers=1), None, stop)
         if guess.design is not None:
-            costed, _ = assess(program, guess.design, in_time(workers=1), None, stop)
+            costed, _ = cost_design(program, guess.design, in_time(workers=1), None, stop)
             if costed.design is not None:
-                return replace(costed, status="stopped", bound=None)  # proved for no other design
-    return optimise(_in_business(model), in_time(), None, stop)
+                return replace(costed, status="stopped", bound=None)  # not proved to be the best
+    return optimise(_forced_to_open(model), in_time(), None, stop)
 
 
-def _average_in_business(data: ResolvedChain) -> TwoStageProgram | None:
+def _average_forced_to_open(data: ResolvedChain) -> TwoStageProgram | None:
     try:
-        return _in_business(formulate(mean_scenario(data), "tight"))
-    except InputError:  # merged scenarios can lose the limit on a negative cost
+        return _forced_to_open(formulate(mean_scenario(data), "tight"))
+    except InputError:  # merging scenarios can remove the limit on a negative cost
         return None
 
 
-def _in_business(model: Model) -> TwoStageProgram:
-    """With one more row: a plant or vendor of something that could be sold is selected."""
+def _forced_to_open(model: Model) -> TwoStageProgram:
+    """Add a row that selects at least one plant or vendor of something that can be sold."""
     data, first = model.data, model.program.first
     direct = {channel.source for channel in data.channels}
     handled = {data.sources[index].item for index in direct if data.sources[index].is_depot}
@@ -98,15 +98,15 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     design, currency = read_design(model, found.design), run.chain.currency
     plants = listing((f"{name} at level {level}" for name, level in design.plants.items()), 4)
     products = listing(decision(run.chain, design).end_products, 4)
-    nothing = run.objective or 0.0  # what shortages and closing cost
-    loss = max(nothing - found.objective, 0.0)
+    closed_profit = run.objective or 0.0  # what shortages and closing cost
+    loss = max(closed_profit - found.objective, 0.0)
     what = "allowing for risk" if run.settings.cvar_weight else "in expected profit"
     verdict = f"is {money(loss, currency)} short of breaking even, {what}"
     if run.chain.is_cost_study and not found.plans[:, model.operation.sales].any():
         return ["No design delivers for less than the shortage_cost."]
     if run.chain.is_cost_study:
         verdict = f"costs {money(loss, currency)} more than leaving the demand unmet"
-    elif nothing:
+    elif closed_profit:
         verdict = f"is {money(loss, currency)} worse than that, {what}"
     sentences = [
         f"The best alternative{'' if found.status == 'optimal' else ' found'} opens "
@@ -118,8 +118,9 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
         sentences.append(f"Prices higher by {percent(loss / revenue)} would close that gap.")
     elif abs(revenue) <= 1e-6 * loss and not run.chain.is_cost_study:
         sentences.append("Even then it would sell nothing.")
-    if found.status != "optimal" and found.bound is not None and found.bound < nothing:
-        sentences.append(f"No design comes nearer than {money(nothing - found.bound, currency)}.")
+    if found.status != "optimal" and found.bound is not None and found.bound < closed_profit:
+        nearest = money(closed_profit - found.bound, currency)
+        sentences.append(f"No design comes nearer than {nearest}.")
     elif found.status != "optimal":
         sentences.append("Another may come nearer: force a plant or a product, and solve to see.")
     return sentences

@@ -1,6 +1,6 @@
-"""Narrows an impossible chain to a few scenarios, periods and limits that are impossible alone.
+"""Narrows an infeasible chain down to a few scenarios, periods and limits that are in conflict.
 
-Whatever is kept is proved impossible at every step, so running out of time only leaves it larger.
+What is kept is proved infeasible at every step, so running out of time only leaves a larger set.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,71 +16,73 @@ from solver.diagnosis.limits import (
     MANY,
     Limit,
     is_obligation,
-    laid_open,
     limits_of,
     within,
     without,
+    without_costs,
 )
-from solver.diagnosis.trials import Shortfall, Trials
+from solver.diagnosis.trials import FeasibilityTester, Shortfall
 from solver.formulation.model import Model
 from solver.program.two_stage import Floats
 
 T = TypeVar("T")
 
-_FEW = 8
-# The shortfall is told in the first of these that a conflict has.
-_MEASURED = (
+_MAX_BINDING_LIMITS = 8
+# The shortfall is measured in the first of these kinds of limit that the conflict has.
+_SHORTFALL_KINDS = (
     *("min_quantity", "min_volume", "min_usage", "min_stock", "max_stock", "initial_budget"),
     *("max_plants", "max_depots", "max_end_products", "max_products", "max_materials"),
 )
 
 
 class Conflict(NamedTuple):
-    data: ResolvedChain  # just the scenarios and periods in it, which `limits` count in
+    data: ResolvedChain  # only the conflict's scenarios and periods, which `limits` refer to
     limits: list[Limit]
     shortfall: Shortfall | None
-    overall: Shortfall | None  # of every min_quantity in these scenarios, in any period
-    design_only: bool  # it arises before any scenario is looked at
-    complete: bool  # there was time to try doing without each limit
+    overall: Shortfall | None  # over every min_quantity in these scenarios, in all periods
+    design_only: bool  # the conflict lies in the first stage alone
+    complete: bool  # there was time to test every limit
 
 
-def find_conflict(whole: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> Conflict | None:
-    whole = laid_open(whole)
+def find_conflict(
+    whole: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
+) -> Conflict | None:
+    whole = without_costs(whole)
     data = span = within(whole, [0], 1)
-    if replace(trials, design_only=True).impossible(data):
-        trials = replace(trials, design_only=True)
+    if replace(tester, design_only=True).is_infeasible(data):
+        tester = replace(tester, design_only=True)
     else:
-        scenarios = _scenarios(whole, trials, suspects)
+        scenarios = _conflicting_scenarios(whole, tester, suspects)
         if not scenarios:
             return None
         span = within(whole, scenarios, len(whole.periods))
-        data = within(whole, scenarios, _periods(whole, scenarios, trials))
+        data = within(whole, scenarios, _conflicting_periods(whole, scenarios, tester))
 
     everything = limits_of(data)
     obligations = [limit for limit in everything if is_obligation(data, limit)]
     others = [limit for limit in everything if not is_obligation(data, limit)]
-    obligations = _whole_periods(_needed(data, obligations, others, trials), obligations)
-    shortfall = _shortfall(data, [*obligations, *others], obligations, trials)
-    overall = _overall(span, shortfall, trials)
-    kept, complete = _needed(data, others, obligations, trials), not trials.over
-    # The limits that set the shortfall tell more than any that an outsize minimum also breaks.
-    barely = _just_out_of_reach(data, shortfall)
+    obligations = _whole_periods(_needed(data, obligations, others, tester), obligations)
+    shortfall = _shortfall(data, [*obligations, *others], obligations, tester)
+    overall = _overall_shortfall(span, shortfall, tester)
+    kept, complete = _needed(data, others, obligations, tester), not tester.is_over
+    # Prefer the limits that cause the shortfall to those that only a very large minimum violates.
+    barely = _barely_infeasible(data, shortfall)
     if (
         barely
-        and not trials.impossible(_keeping(barely, [*obligations, *kept]))
-        and trials.impossible(_keeping(barely, [*obligations, *others]))
+        and not tester.is_infeasible(_keeping(barely, [*obligations, *kept]))
+        and tester.is_infeasible(_keeping(barely, [*obligations, *others]))
     ):
-        binding = _needed(barely, others, obligations, trials)
-        kept = binding if len(binding) <= _FEW else kept
+        binding = _needed(barely, others, obligations, tester)
+        kept = binding if len(binding) <= _MAX_BINDING_LIMITS else kept
     limits = obligations[::-1] + kept
-    # Against all limits if possible: then giving way by that much is enough.
+    # Measure against all limits if possible, so that relaxing by the shortfall is enough.
     for context in ([*obligations, *others], limits):
-        shortfall = shortfall or _shortfall(data, context, limits, trials)
-    return Conflict(data, limits, shortfall, overall, trials.design_only, complete)
+        shortfall = shortfall or _shortfall(data, context, limits, tester)
+    return Conflict(data, limits, shortfall, overall, tester.design_only, complete)
 
 
 def _whole_periods(needed: list[Limit], obligations: list[Limit]) -> list[Limit]:
-    """Where many markets are short together, which of them were picked says nothing."""
+    """If many markets are short together, keep them all, since any subset would be arbitrary."""
     cases = [(limit.scenario, limit.period) for limit in needed if limit.kind == "min_quantity"]
     if len(cases) < MANY:
         return needed
@@ -88,11 +90,13 @@ def _whole_periods(needed: list[Limit], obligations: list[Limit]) -> list[Limit]
     return [each for each in obligations if each in kept or (each.scenario, each.period) in whole]
 
 
-def _overall(span: ResolvedChain, shortfall: Shortfall | None, trials: Trials) -> Shortfall | None:
+def _overall_shortfall(
+    span: ResolvedChain, shortfall: Shortfall | None, tester: FeasibilityTester
+) -> Shortfall | None:
     sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
     if shortfall is None or shortfall.limits[0].kind != "min_quantity":
         return None
-    return trials.shortfall(span, sales) if len(sales) > len(shortfall.limits) else None
+    return tester.shortfall(span, sales) if len(sales) > len(shortfall.limits) else None
 
 
 def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
@@ -100,16 +104,16 @@ def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
 
 
 def _needed(
-    data: ResolvedChain, candidates: list[Limit], given: list[Limit], trials: Trials
+    data: ResolvedChain, candidates: list[Limit], given: list[Limit], tester: FeasibilityTester
 ) -> list[Limit]:
-    def impossible(kept: list[Limit]) -> bool:
-        return trials.impossible(_keeping(data, [*given, *kept]))
+    def is_infeasible(kept: list[Limit]) -> bool:
+        return tester.is_infeasible(_keeping(data, [*given, *kept]))
 
-    return _fewest(candidates, impossible, trials, attrgetter("kind"))
+    return _minimal_subset(candidates, is_infeasible, tester, attrgetter("kind"))
 
 
-def _just_out_of_reach(data: ResolvedChain, shortfall: Shortfall | None) -> ResolvedChain | None:
-    """With a lone min_quantity lowered to a little more than can be sold."""
+def _barely_infeasible(data: ResolvedChain, shortfall: Shortfall | None) -> ResolvedChain | None:
+    """Lower a single min_quantity to a little more than can be sold."""
     if shortfall is None or [limit.kind for limit in shortfall.limits] != ["min_quantity"]:
         return None
     [limit] = shortfall.limits
@@ -120,56 +124,58 @@ def _just_out_of_reach(data: ResolvedChain, shortfall: Shortfall | None) -> Reso
     return replace(data, min_demand=data.min_demand._replace(values=least))
 
 
-def _fewest(
+def _minimal_subset(
     things: list[T],
-    impossible: Callable[[list[T]], bool],
-    trials: Trials,
+    is_infeasible: Callable[[list[T]], bool],
+    tester: FeasibilityTester,
     kind_of: Callable[[T], object] = id,
 ) -> list[T]:
-    """Do without ever smaller runs of `things`, as long as the rest stays impossible.
+    """Drop ever smaller blocks of `things` while the rest stays infeasible (a deletion filter).
 
-    Once many of a kind are needed, the others of that kind are kept untried.
+    Once many things of one kind are needed, the others of that kind are kept without a test.
     """
     needed: list[T] = []
     waiting = [things] if things else []
-    while waiting and not trials.over:
-        run = waiting.pop()
-        if impossible(needed + [thing for later in waiting for thing in later]):
+    while waiting and not tester.is_over:
+        block = waiting.pop()
+        if is_infeasible(needed + [thing for later in waiting for thing in later]):
             continue
-        if len(run) == 1:
-            needed += run
-            kind = kind_of(run[0])
+        if len(block) == 1:
+            needed += block
+            kind = kind_of(block[0])
             if sum(kind_of(each) == kind for each in needed) >= MANY:
                 needed += [e for later in reversed(waiting) for e in later if kind_of(e) == kind]
                 rest = ([each for each in later if kind_of(each) != kind] for later in waiting)
                 waiting = list(filter(None, rest))
         else:
-            waiting += [run[len(run) // 2 :], run[: len(run) // 2]]
-    return needed + [thing for run in reversed(waiting) for thing in run]
+            waiting += [block[len(block) // 2 :], block[: len(block) // 2]]
+    return needed + [thing for block in reversed(waiting) for thing in block]
 
 
-def _scenarios(data: ResolvedChain, trials: Trials, suspects: Sequence[int]) -> list[int]:
-    """One that is impossible alone, or else a few that no one design can serve together."""
+def _conflicting_scenarios(
+    data: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
+) -> list[int]:
+    """Find one scenario that is infeasible alone, or a few that no design serves together."""
     periods = len(data.periods)
     order = _hardest_first(data, suspects)
     for scenario in order:
-        if trials.impossible(within(data, [scenario], periods)):
+        if tester.is_infeasible(within(data, [scenario], periods)):
             return [scenario]
     chosen = order[:1]
-    while (state := trials.attempt(within(data, chosen, periods))).values is not None:
-        given = replace(trials, design=partial(_design_in, state.values))
+    while (state := tester.attempt(within(data, chosen, periods))).values is not None:
+        given = replace(tester, design=partial(_design_in, state.values))
         others = (each for each in order if each not in chosen)
-        failing = next((s for s in others if given.impossible(within(data, [s], periods))), None)
+        failing = next((s for s in others if given.is_infeasible(within(data, [s], periods))), None)
         if failing is None:
             return []
         chosen.append(failing)
     if not state.finished:
         return []
 
-    def impossible(kept: list[int]) -> bool:
-        return len(kept) > 1 and trials.impossible(within(data, kept, periods))
+    def is_infeasible(kept: list[int]) -> bool:
+        return len(kept) > 1 and tester.is_infeasible(within(data, kept, periods))
 
-    return sorted(_fewest(chosen, impossible, trials))
+    return sorted(_minimal_subset(chosen, is_infeasible, tester))
 
 
 def _design_in(values: Floats, model: Model) -> Floats:
@@ -177,7 +183,7 @@ def _design_in(values: Floats, model: Model) -> Floats:
 
 
 def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:
-    """One of each set of scenarios that differ only in money."""
+    """Sort the scenarios, hardest first. Of those that differ only in money, keep one."""
     limits = (
         *(data.demand.values, data.min_demand.values, data.min_stock.values),
         *(data.availability.values, data.lane_cost.values, data.unit_profit.values),
@@ -188,12 +194,14 @@ def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:
     return sorted(distinct.values(), key=lambda s: (-must_sell[s], supply[s], s))
 
 
-def _periods(data: ResolvedChain, scenarios: Sequence[int], trials: Trials) -> int:
-    """How many periods it takes for the conflict to show."""
+def _conflicting_periods(
+    data: ResolvedChain, scenarios: Sequence[int], tester: FeasibilityTester
+) -> int:
+    """Find by bisection how many of the first periods the conflict needs."""
     too_few, enough = 0, len(data.periods)
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        if trials.impossible(within(data, scenarios, middle)):
+        if tester.is_infeasible(within(data, scenarios, middle)):
             enough = middle
         else:
             too_few = middle
@@ -204,12 +212,12 @@ def _shortfall(
     data: ResolvedChain,
     context: Sequence[Limit],
     candidates: Sequence[Limit],
-    trials: Trials,
+    tester: FeasibilityTester,
 ) -> Shortfall | None:
     data = _keeping(data, context)
-    for kind in _MEASURED:
-        if giving := [limit for limit in candidates if limit.kind == kind]:
-            found = trials.shortfall(data, giving)
+    for kind in _SHORTFALL_KINDS:
+        if relaxed := [limit for limit in candidates if limit.kind == kind]:
+            found = tester.shortfall(data, relaxed)
             if found and found.amount > 0:
                 return found
     return None

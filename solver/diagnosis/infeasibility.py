@@ -1,4 +1,4 @@
-"""Why no design is possible, or why a given one cannot be operated."""
+"""Explains why no design is feasible, or why a given design cannot be operated."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,13 +18,13 @@ from domain.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.limits import MANY, Limit, is_obligation
 from solver.diagnosis.statements import amount, item_in, sold_in, statement, when
-from solver.diagnosis.trials import Shortfall, Trials
+from solver.diagnosis.trials import FeasibilityTester, Shortfall
 from solver.formulation.designs import given_values
 from solver.formulation.model import Model, formulate
 from solver.program.two_stage import Floats, add_up
 
-_MOST_OF_A_KIND = 5
-_MOST_LINKS = 6
+_MAX_OF_A_KIND = 5
+_MAX_LINKS = 6
 _UNEXPLAINED = Problem(
     None,
     "The rows in conflict were not found in the time allowed.",
@@ -33,37 +33,39 @@ _UNEXPLAINED = Problem(
 )
 
 
-def explain_infeasibility(run: Run, data: ResolvedChain, trials: Trials) -> tuple[Problem, ...]:
+def explain_infeasibility(
+    run: Run, data: ResolvedChain, tester: FeasibilityTester
+) -> tuple[Problem, ...]:
     suspects: Sequence[int] = range(len(data.scenarios))
     if run.kind == "evaluate" and run.design is not None:
-        trials = replace(trials, design=partial(_given, run.design))
+        tester = replace(tester, design=partial(_given, run.design))
         if broken := _broken_by_the_design(formulate(data), run.design):
             headline = Problem(None, f"This design breaks {count(len(broken), 'rule')}:")
             return (headline, *_statements(broken, data, run.chain))
         suspects = [s for s in suspects if data.scenarios[s] in run.fails_in] or suspects
-    conflict = find_conflict(data, trials, suspects)
+    conflict = find_conflict(data, tester, suspects)
     if conflict is None:
         return (_UNEXPLAINED,)
     problems = [
-        _headline(conflict, data, given=trials.design is not None),
+        _headline(conflict, data, given=tester.design is not None),
         *_statements(conflict.limits, conflict.data, run.chain),
     ]
-    if trials.design is None and all(is_obligation(data, limit) for limit in conflict.limits):
-        # No limit is in the way, so something is missing, which the checks have words for.
+    if tester.design is None and all(is_obligation(data, limit) for limit in conflict.limits):
+        # No limit is in the way, so some data is missing. The checks can say what that is.
         missing = (each for each in reach_problems(run.chain, data) if "can never" in each.message)
-        problems += [replace(problem, severity="error") for problem in missing][:_MOST_OF_A_KIND]
+        problems += [replace(problem, severity="error") for problem in missing][:_MAX_OF_A_KIND]
     return tuple(problems)
 
 
 def _given(design: Design, model: Model) -> Floats:
-    """A market that is tried without its single source has no assignment."""
+    """Return the design's values, with assignments only for single-sourced markets."""
     single = {fold(market.name) for market in model.data.markets if market.single_source}
     kept = {market: site for market, site in design.assignments.items() if fold(market) in single}
     return given_values(model, replace(design, assignments=kept))
 
 
 def _broken_by_the_design(model: Model, design: Design) -> list[Limit]:
-    """The rules of the first stage that it breaks, however what it leaves open is chosen."""
+    """Return the first-stage rules that the design violates, however its open choices are made."""
     first = model.program.given(given_values(model, design)).first
     matrix = first.matrix
     ends = np.sort([matrix.values * side[matrix.columns] for side in (first.lower, first.upper)], 0)
@@ -71,7 +73,7 @@ def _broken_by_the_design(model: Model, design: Design) -> list[Limit]:
     slack = 1e-9 * np.maximum(np.abs(least), 1.0)
     rows = (most < first.row_lower - slack) | (least > first.row_upper + slack)
     broken = [Limit(*model.first_rows[row][:2]) for row in np.flatnonzero(rows).tolist()]
-    # The model also words "a closed plant makes nothing" as a limit on its products.
+    # A product made at a closed plant also violates max_products, so do not report it twice.
     closed = {model.data.sources[each.thing].plant for each in broken if each.kind == "open_plant"}
     return [each for each in broken if each.kind != "max_products" or each.thing not in closed]
 
@@ -120,8 +122,8 @@ def _size(shortfall: Shortfall) -> str:
     return ("" if shortfall.proved else "up to ") + amount(shortfall.amount)
 
 
-def _connections(limits: Sequence[Limit], data: ResolvedChain) -> dict[int | None, str]:
-    """For each component of a product that must be made or sold, a sentence that says so."""
+def _component_sentences(limits: Sequence[Limit], data: ResolvedChain) -> dict[int | None, str]:
+    """Map each component of a product that must be made or sold to a sentence that says so."""
     components = defaultdict(list)
     for line in data.bom:
         components[line.product].append(line.component)
@@ -140,30 +142,34 @@ def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> I
     by_kind = defaultdict(list)
     for limit in limits:
         by_kind[limit.kind].append(limit)
-    connections = _connections(limits, data)
+    connections = _component_sentences(limits, data)
 
-    def tell(limit: Limit) -> Problem:
+    def describe(limit: Limit) -> Problem:
         problem = statement(limit, data, chain)
         connection = connections.pop(item_in(limit, data), "")
         return replace(problem, message=f"{connection} {problem.message}".strip())
 
     for kind, alike in by_kind.items():
-        told = [tell(limit) for limit in alike[: _MOST_OF_A_KIND + _MOST_LINKS]]
-        if len(alike) <= _MOST_OF_A_KIND + 1:
-            yield from told
+        described = [describe(limit) for limit in alike[: _MAX_OF_A_KIND + _MAX_LINKS]]
+        if len(alike) <= _MAX_OF_A_KIND + 1:
+            yield from described
             continue
-        *shown, last = told[:_MOST_OF_A_KIND]
-        places = dict.fromkeys(each.place for each in told[_MOST_OF_A_KIND:] if each.place)
+        *shown, last = described[:_MAX_OF_A_KIND]
+        places = dict.fromkeys(each.place for each in described[_MAX_OF_A_KIND:] if each.place)
         related = tuple(place for place in places if place != last.place)
         yield from shown
-        yield replace(last, message=f"{last.message} {_more(kind, alike, data)}", related=related)
+        yield replace(
+            last,
+            message=f"{last.message} {_summary_of_the_rest(kind, alike, data)}",
+            related=related,
+        )
 
 
-def _more(kind: str, alike: Sequence[Limit], data: ResolvedChain) -> str:
-    """Of many, not each was tried, and their sum says more."""
+def _summary_of_the_rest(kind: str, alike: Sequence[Limit], data: ResolvedChain) -> str:
+    """Sum up the limits that are not listed. If there are many, not all of them were tested."""
     name = "demand" if kind == "min_quantity" and data.is_cost_study else kind
     verb = "may play" if len(alike) >= MANY else "play"
-    more = f"{len(alike) - _MOST_OF_A_KIND:,} more limits like it ({name}) {verb} a part"
+    more = f"{len(alike) - _MAX_OF_A_KIND:,} more limits like it ({name}) {verb} a part"
     if kind == "min_quantity" and len({limit.scenario for limit in alike}) == 1:
         total = sum(data.min_demand.values[s, outlet, period] for _, outlet, s, period in alike)
     elif kind == "capacity":

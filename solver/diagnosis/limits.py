@@ -1,4 +1,4 @@
-"""The statements in the user's data that can be in conflict, and the data without some of them."""
+"""Lists the limits in the user's data that can conflict, and removes chosen ones from the data."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -15,9 +15,10 @@ from solver.formulation.strategy import field
 
 
 class Limit(NamedTuple):
-    """`kind` and `thing` are those of the model's rows. Only a min_quantity has a time.
+    """One limit. `kind` and `thing` match the model's row labels. Only min_quantity has a period.
 
-    A `delivery` is a missing one. Where an outlet misses many, they are one limit: `deliveries`.
+    A `delivery` limit is a missing route. Many missing routes to one outlet count as one limit,
+    `deliveries`.
     """
 
     kind: str
@@ -26,9 +27,9 @@ class Limit(NamedTuple):
     period: int = -1
 
 
-MANY = 10  # limits of a kind, beyond which they are told together
+MANY = 10  # beyond this many limits of one kind, they are reported together
 
-# kind: the records, their field, and the value that limits nothing
+# For each kind of limit: its records, their field, and the value that means no limit.
 IN_RECORDS: dict[str, tuple[str, str, Any]] = {
     "force_plant": ("plants", "force", None),
     "force_level": ("levels", "force", None),
@@ -51,29 +52,29 @@ IN_SETTINGS = {
     "allow_disposal": True,
 }
 _IN_LOOKUPS = {"lane_cost": "lane", "unit_profit": "delivery", "min_stock": "min_stock"}
-# What is never the whole story is dropped first, so that the plainest conflict remains.
-_LAST_TO_GO = ("max_volume", "capacity")
+# Limits that never explain a conflict alone are dropped first, so the plainest one remains.
+_DROPPED_LAST = ("max_volume", "capacity")
 
 
-def laid_open(data: ResolvedChain) -> ResolvedChain:
-    """Without costs, and listing the lanes and sales that never exist too (as NaN)."""
+def without_costs(data: ResolvedChain) -> ResolvedChain:
+    """Set all costs to 0, and list the missing lanes and deliveries too, with a cost of NaN."""
     lanes = tuple(candidate_lanes(data.sources, data.bom))
     channels = tuple(candidate_channels(data.sources, data.outlets))
 
-    def free(costs: Lookup) -> Lookup:
+    def zeroed(costs: Lookup) -> Lookup:
         return costs._replace(values=0 * costs.values)
 
-    sales = _widened(free(data.unit_profit), data.channels, channels)
+    sales = _widened(zeroed(data.unit_profit), data.channels, channels)
     return replace(
         data,
-        unit_cost=free(data.unit_cost),
-        holding_cost=free(data.holding_cost),
+        unit_cost=zeroed(data.unit_cost),
+        holding_cost=zeroed(data.holding_cost),
         lanes=lanes,
-        lane_cost=_widened(free(data.lane_cost), data.lanes, lanes),
+        lane_cost=_widened(zeroed(data.lane_cost), data.lanes, lanes),
         channels=channels,
         unit_profit=sales,
         delivery_cost=sales._replace(values=np.zeros_like(sales.values)),
-        shortage_cost=free(data.shortage_cost),
+        shortage_cost=zeroed(data.shortage_cost),
     )
 
 
@@ -87,7 +88,7 @@ def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -
 
 
 def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> ResolvedChain:
-    """Just these scenarios and the first periods. What fails in them fails in the whole."""
+    """Keep these scenarios and the first periods. If that is infeasible, so is the whole chain."""
     return replace(
         only(data, scenarios, periods),
         periods=data.periods[:periods],
@@ -98,22 +99,24 @@ def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> Resol
 
 
 def is_obligation(data: ResolvedChain, limit: Limit) -> bool:
-    """Only these rule out opening nothing, so every conflict starts from one."""
+    """Tell whether a limit rules out opening nothing. Every conflict has one that does."""
     if limit.kind.startswith("force"):
         return bool(getattr(data, IN_RECORDS[limit.kind][0])[limit.thing].force)
     return limit.kind == "min_quantity"
 
 
 def limits_of(data: ResolvedChain) -> list[Limit]:
-    """In the order in which to try doing without them."""
-    return sorted(_limits(data), key=lambda limit: (limit.kind in _LAST_TO_GO, -limit.period))
+    """Return the limits in the order in which to try dropping them."""
+    return sorted(_limits(data), key=lambda limit: (limit.kind in _DROPPED_LAST, -limit.period))
 
 
 def _limits(data: ResolvedChain) -> Iterator[Limit]:
-    yield from (Limit(kind) for kind, free in IN_SETTINGS.items() if getattr(data, kind) != free)
-    for kind, (records, name, free) in IN_RECORDS.items():
+    yield from (
+        Limit(kind) for kind, no_limit in IN_SETTINGS.items() if getattr(data, kind) != no_limit
+    )
+    for kind, (records, name, no_limit) in IN_RECORDS.items():
         for thing, record in enumerate(getattr(data, records)):
-            if getattr(record, name) != free:
+            if getattr(record, name) != no_limit:
                 yield Limit(kind, thing)
     yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
     outlet_of = field(data.channels, "outlet", int)
@@ -140,18 +143,20 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
         things[limit.kind].append(limit.thing)
     to_remote = np.isin(field(data.channels, "outlet", int), things["deliveries"])
     things["delivery"] += np.flatnonzero(to_remote).tolist()
-    changes: dict[str, Any] = {kind: free for kind, free in IN_SETTINGS.items() if things[kind]}
-    for kind, (table, name, free) in IN_RECORDS.items():
+    changes: dict[str, Any] = {
+        kind: no_limit for kind, no_limit in IN_SETTINGS.items() if things[kind]
+    }
+    for kind, (table, name, no_limit) in IN_RECORDS.items():
         records = changes.setdefault(table, list(getattr(data, table)))
         for thing in things[kind]:
-            records[thing] = records[thing]._replace(**{name: free})
+            records[thing] = records[thing]._replace(**{name: no_limit})
     unlimited = np.isin(field(data.levels, "plant", int), things["capacity"])
     for index in np.flatnonzero(unlimited):
         changes["levels"][index] = changes["levels"][index]._replace(capacity=inf)
 
-    def lifted(array: Any, kind: str, free: float) -> Any:
+    def lifted(array: Any, kind: str, no_limit: float) -> Any:
         array = array.copy()
-        array[:, things[kind]] = free
+        array[:, things[kind]] = no_limit
         return array
 
     for name, kind in _IN_LOOKUPS.items():

@@ -1,4 +1,4 @@
-"""Each limit as a sentence in the user's words, with its cell and what to do about it."""
+"""Describes each limit in the user's words, with its cell and a remedy."""
 
 from dataclasses import replace
 from math import inf
@@ -17,15 +17,15 @@ from solver.formulation.strategy import possible_assignments
 
 
 def amount(value: float) -> str:
-    """Unlike rounded figures for reading, these may be typed back in."""
+    """Format an amount precisely enough for the user to type it back in."""
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
 
 
 def when(data: ResolvedChain, scenario: int, period: int) -> str:
-    return f"in period {data.periods[period]}{_of(data, scenario)}"
+    return f"in period {data.periods[period]}{_of_scenario(data, scenario)}"
 
 
-def _of(data: ResolvedChain, scenario: int) -> str:
+def _of_scenario(data: ResolvedChain, scenario: int) -> str:
     name = data.scenarios[scenario]
     return "" if name == BASE_SCENARIO else f" of scenario {name}"
 
@@ -35,7 +35,7 @@ def sold_in(data: ResolvedChain) -> str:
 
 
 def item_in(limit: Limit, data: ResolvedChain) -> int | None:
-    """The item that a limit is about, if it is about one."""
+    """Return the item that a limit is about, if it is about one."""
     if limit.kind in ("force_item", "min_sources", "max_sources"):
         return limit.thing
     if limit.kind == "min_quantity":
@@ -48,7 +48,7 @@ def item_in(limit: Limit, data: ResolvedChain) -> int | None:
 
 
 def statement(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
-    for tell in (
+    for describe in (
         _setting,
         _force,
         _of_a_site,
@@ -57,7 +57,7 @@ def statement(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
         _of_a_route,
         _of_a_source,
     ):
-        if problem := tell(limit, data, chain):
+        if problem := describe(limit, data, chain):
             return problem
     raise ValueError(f"no words for {limit.kind}")
 
@@ -194,7 +194,7 @@ def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | No
 
 
 def _of_a_remote_market(outlet: int, data: ResolvedChain, chain: Chain) -> Problem:
-    """Told by the nearest site that cannot deliver."""
+    """Describe the missing deliveries by the nearest site that cannot deliver."""
     missing: Any = np.isnan(data.unit_profit.values).any(axis=(0, 2))
     channels = [
         at for at, each in enumerate(data.channels) if each.outlet == outlet and missing[at]
@@ -277,7 +277,7 @@ def _of_a_source(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | N
 def _extreme(
     data: ResolvedChain, limit: Limit, values: Any, origin: Lookup
 ) -> tuple[float, str, int]:
-    """The tightest value of a limit, when it holds, and the row that overrides `sources` then."""
+    """Return a limit's tightest value, when it holds, and the row that overrides `sources` then."""
     values = values[:, limit.thing]
     tightest = values.max() if limit.kind.startswith("min") else values.min()
     rows = origin.rows[:, limit.thing][values == tightest]
@@ -285,10 +285,10 @@ def _extreme(
 
 
 def _cases(data: ResolvedChain, holds: Any) -> str:
-    """Nothing if it always holds; otherwise the periods of the first scenario in which it does."""
+    """Name the periods of the first scenario in which something holds, unless it always does."""
     if holds.all():
         return ""
     scenario = int(holds.any(axis=1).argmax())
     periods = [data.periods[period] for period in np.flatnonzero(holds[scenario])]
     noun = "period" if len(periods) == 1 else "periods"
-    return f" in {noun} {listing(periods, 3)}{_of(data, scenario)}"
+    return f" in {noun} {listing(periods, 3)}{_of_scenario(data, scenario)}"

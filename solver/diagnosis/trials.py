@@ -1,4 +1,4 @@
-"""Asks whether any plan exists, and how near the nearest comes, against one clock."""
+"""Tests whether any plan is feasible, and by how much the nearest one misses, within a deadline."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
@@ -16,52 +16,52 @@ from solver.formulation.builder import Labels
 from solver.formulation.model import Model, formulate
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest, MipState, SolverError
-from solver.lp.mip_subprocess import solve_mip_heeding
+from solver.lp.mip_subprocess import solve_mip_interruptibly
 from solver.program.scaling import scale
-from solver.program.trimming import trim
+from solver.program.trimming import tighten
 from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
 
 _ENGINE = "highs"  # it loads and presolves these many small problems several times faster
-_WORTH_A_PROCESS = 150_000  # entries: trials are many, and smaller ones heed Stop soon enough
-_SHARE_OF_ONE_TRIAL = 0.25  # of the time that is left
+_SUBPROCESS_ENTRIES = 150_000  # smaller problems notice Stop soon enough without a subprocess
+_TIME_SHARE = 0.25  # the share of the remaining time that one test may take
 
 
 class Shortfall(NamedTuple):
-    """The least by which some limits must give way, and where each does: [scenario, period]."""
+    """The least amount by which some limits must be relaxed. `worst_case` is (scenario, period)."""
 
     limits: tuple[Limit, ...]
     amount: float
     worst_case: tuple[int, int] | None
     cases: int
-    proved: bool  # otherwise a smaller change may do
+    proved: bool  # if False, a smaller amount may be enough
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class FeasibilityTester:
     deadline: float
     stop: StopSignal | None = None
-    design: Callable[[Model], Floats] | None = None  # what is given of a model's first stage
+    design: Callable[[Model], Floats] | None = None  # the given values of a model's first stage
     design_only: bool = False  # leave the second stage out
 
     @property
-    def over(self) -> bool:
+    def is_over(self) -> bool:
         return monotonic() > self.deadline or bool(self.stop and self.stop.is_set())
 
     def attempt(self, data: ResolvedChain) -> MipState:
-        """Any solution at all. Its first values are the design."""
-        if self.over:
+        """Look for any feasible solution. Its first values are the design."""
+        if self.is_over:
             return MipState()
-        program = scale(trim(self._program(formulate(data, "bounded")))).program
+        program = scale(tighten(self._program(formulate(data, "bounded")))).program
         return self._solve(program)
 
-    def impossible(self, data: ResolvedChain) -> bool:
-        """True only where that is proved."""
+    def is_infeasible(self, data: ResolvedChain) -> bool:
+        """Return True only if infeasibility is proved."""
         state = self.attempt(data)
         return state.finished and state.values is None
 
     def shortfall(self, data: ResolvedChain, limits: Collection[Limit]) -> Shortfall | None:
-        """`limits` are all of one kind. None if they alone cannot make room, or time runs out."""
-        if self.over:
+        """Relax limits of one kind as little as possible. Return None if that fails in the time."""
+        if self.is_over:
             return None
         model = formulate(data, "bounded")
         program, kind = self._program(model), next(iter(limits)).kind
@@ -74,7 +74,7 @@ class Trials:
         else:
             rows = _rows_of(model.second_rows, limits)
             program = replace(program, second=_with_slack(program.second, rows, sign))
-        scaled = scale(trim(program))
+        scaled = scale(tighten(program))
         state = self._solve(scaled.program)
         if state.values is None or not len(rows):
             return None
@@ -93,17 +93,17 @@ class Trials:
 
     def _solve(self, program: TwoStageProgram) -> MipState:
         whole = program.first if self.design_only else program.extensive_form()
-        seconds = _SHARE_OF_ONE_TRIAL * (self.deadline - monotonic())
+        seconds = _TIME_SHARE * (self.deadline - monotonic())
         request = MipRequest(gap=1e-6, seconds=seconds, watch=self._watch)
         try:
-            if (entries := len(whole.matrix.rows)) > _WORTH_A_PROCESS:
-                return solve_mip_heeding(partial(replace, whole), entries, _ENGINE, request)
+            if (entries := len(whole.matrix.rows)) > _SUBPROCESS_ENTRIES:
+                return solve_mip_interruptibly(partial(replace, whole), entries, _ENGINE, request)
             return solve_mip(whole, _ENGINE, request)
         except SolverError:
-            return MipState()  # unknown, which keeps a limit in the conflict
+            return MipState()  # the result is unknown, so the limit stays in the conflict
 
     def _watch(self, _: MipState) -> None:
-        if self.over:
+        if self.is_over:
             raise SolverError("The search for a conflict is over.")
 
 
@@ -117,7 +117,7 @@ def _rows_of(labels: Labels, limits: Collection[Limit]) -> Indices:
 
 
 def _with_slack(stage: LinearProgram, rows: Indices, sign: float) -> LinearProgram:
-    """A further column in each of these rows, at a cost of 1."""
+    """Add a slack variable to each of these rows, at a cost of 1."""
     count, matrix = len(rows), stage.matrix
 
     def longer(array: Floats, value: float) -> Floats:

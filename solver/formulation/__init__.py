@@ -1,1 +1,1 @@
-"""From a chain to a two-stage program, and from its solution back to a design and a plan."""
+"""Turns a chain into a two-stage program, and its solution back into a design and a plan."""

@@ -1,4 +1,4 @@
-"""Items and the lines of the bill of materials, in the order in which things are made."""
+"""Sorts items and the lines of the bill of materials, so that components come before products."""
 
 from graphlib import TopologicalSorter
 
@@ -6,7 +6,7 @@ from domain.resolving.resolved import Requirement, ResolvedChain
 
 
 def lines_bottom_up(data: ResolvedChain) -> list[Requirement]:
-    """The bill of materials, with each item's own lines before those that use it."""
+    """Sort the bill of materials, with each item's own lines before the lines that use the item."""
     place = {item: position for position, item in enumerate(items_bottom_up(data))}
     lines = (line for line in data.bom if line.quantity > 0)
     return sorted(lines, key=lambda line: place[line.product])

@@ -14,7 +14,7 @@ from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, sha
 
 
 class Label(NamedTuple):
-    """What a row or column stands for. `thing` counts the records that its kind is about."""
+    """What a row or column stands for. `thing` is an index into the records of its kind."""
 
     kind: str
     thing: int
@@ -71,7 +71,7 @@ class Entries:
         self.add([], [], 0.0)
 
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """A row or column of -1 stands for one that does not exist, and gets no entry."""
+        """Add entries. A row or column of -1 does not exist, and its entries are skipped."""
         at_rows, at_columns = np.broadcast_arrays(
             np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp)
         )
@@ -93,7 +93,7 @@ class Stage:
     def __init__(self) -> None:
         self.columns, self.rows = _Axis(), _Axis()
         self.entries = Entries()
-        self.link = Entries()  # of first-stage columns, in the rows of the second stage
+        self.link = Entries()  # the coefficients of first-stage columns in second-stage rows
 
     def add_columns(
         self,
@@ -119,7 +119,7 @@ class Stage:
         return self.rows.add(kind, things, periods, lower, upper)
 
     def program(self) -> LinearProgram:
-        """With a leading scenario axis on every number."""
+        """Return the stage as a program, with a leading scenario axis on every array of numbers."""
         return LinearProgram(
             self.columns.numbers(0),
             np.zeros((1, self.columns.size)),

@@ -1,4 +1,4 @@
-"""A much smaller chain with the same first stage. Its best designs are good guesses, no more."""
+"""Makes a much smaller chain with the same first stage. Its best designs are only good guesses."""
 
 from dataclasses import replace
 
@@ -12,25 +12,25 @@ from solver.program.two_stage import Indices
 
 
 def coarse_copy(data: ResolvedChain, scenarios: int, markets: int) -> ResolvedChain:
-    """With about so many scenarios, and so many markets for each product."""
+    """Return a copy with about this many scenarios, and this many markets for each product."""
     data = merged(data, _scenario_groups(data, scenarios))
-    if not data.min_demand.values.any():  # a mean would hide the peak that must be met
+    if not data.min_demand.values.any():  # averaging would hide a peak that must be met
         data = _with_fewer_periods(data)
     return _with_fewer_markets(data, markets)
 
 
 def _scenario_groups(data: ResolvedChain, count: int) -> list[Indices]:
-    """By total demand. Where some must be met, the hardest scenario stays as it is."""
+    """Group the scenarios by total demand. If some demand must be met, the hardest stays alone."""
     order = np.argsort(data.demand.values.sum(axis=(1, 2)), kind="stable")
-    apart = []
+    kept_alone = []
     if data.min_demand.values.any():
         hardest = data.min_demand.values.sum(axis=1).max(axis=1).argmax()
-        order, apart = order[order != hardest], [np.array([hardest])]
-    return [group for group in np.array_split(order, count) if len(group)] + apart
+        order, kept_alone = order[order != hardest], [np.array([hardest])]
+    return [group for group in np.array_split(order, count) if len(group)] + kept_alone
 
 
 def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
-    """One mean period stands for those from an expansion's date to the next, and counts as many."""
+    """Merge the periods from each expansion date to the next into one, with their total weight."""
     starts = np.unique([0, *(option.period for option in data.expansions)])
     lengths = np.diff([*starts, len(data.periods)])
     if len(starts) == len(data.periods):
@@ -38,12 +38,12 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
     means = {
         name: np.add.reduceat(v, starts, axis=2) / lengths for name, v in varying(data).items()
     }
-    # Stock would carry goods from a period that counts little to one that counts much.
+    # Allow no stock, since it would carry goods between periods of different weights.
     means["min_stock"] = np.zeros_like(means["min_stock"])
     discounts = np.add.reduceat(data.discounts, starts)
 
     def moved(option: ExpansionOption) -> ExpansionOption:
-        """Its depreciation is charged once, however many periods its own stands for."""
+        """Move an option to its merged period, where its depreciation is still charged once."""
         period = int(np.searchsorted(starts, option.period))
         once = data.discounts[option.period] / discounts[period]
         return option._replace(period=period, depreciation=option.depreciation * once)
@@ -60,7 +60,7 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
 
 
 def _with_fewer_markets(data: ResolvedChain, count: int) -> ResolvedChain:
-    """A cluster is served by the sources that reach most of its demand, at their mean margin."""
+    """Merge markets. A cluster keeps the sources that reach most of its demand, at mean margins."""
     margins = data.unit_profit.values - data.delivery_cost.values
     source_of, outlet_of = (field(data.channels, name, int) for name in ("source", "outlet"))
     cluster_of = outlet_clusters(data, count)

@@ -1,4 +1,4 @@
-"""Between the first stage's values and the planner's design."""
+"""Converts between the values of the first stage and the planner's design."""
 
 from collections import defaultdict
 from difflib import get_close_matches
@@ -33,12 +33,12 @@ def read_design(model: Model, chosen: Floats) -> Design:
 
 
 def design_vector(model: Model, design: Design) -> Floats:
-    """The first-stage values of a design. It may still break the first stage's rows."""
+    """Return the first-stage values of a design. They may still violate the first stage's rows."""
     return np.nan_to_num(given_values(model, design))
 
 
 def given_values(model: Model, design: Design) -> Floats:
-    """Likewise, with NaN for what the design leaves to be chosen."""
+    """Return the first-stage values of a design, with NaN for the choices that it leaves open."""
     data, x = model.data, model.decisions
     chosen = np.zeros(len(model.first_columns))
     chosen[list(x.assignments.values())] = nan

@@ -1,4 +1,4 @@
-"""Refuses a negative cost that pays without end, even if nothing is sold."""
+"""Refuses data in which a negative cost makes the profit unbounded, even if nothing is sold."""
 
 from collections import defaultdict
 from math import inf
@@ -10,10 +10,10 @@ from domain.resolving.resolved import ResolvedChain
 from solver.formulation.bom_order import items_bottom_up, lines_bottom_up
 from solver.program.two_stage import Floats
 
-_NOISE = 1e-12  # of a cost: a round trip that costs nothing may come to a little less
+_NOISE = 1e-12  # a relative tolerance, since a free round trip may add up to just below 0
 
 
-class LimitlessError(InputError):
+class UnboundedCostError(InputError):
     def __init__(self, data: ResolvedChain, index: int) -> None:
         source, self.source = data.sources[index], index
         place, limit = Place("sources", source.row, "max_volume"), "a max_volume"
@@ -31,9 +31,9 @@ class LimitlessError(InputError):
         return InputError, (self.problems,)
 
 
-def refuse_limitless_profit(data: ResolvedChain, volume: Floats, stock: Floats) -> None:
-    """Follow the cheapest way to have a unit at each source that passes no limit."""
-    ways = _Ways(data, volume, stock)
+def refuse_unbounded_profit(data: ResolvedChain, volume: Floats, stock: Floats) -> None:
+    """Follow the cheapest unlimited route to each source, and raise if its cost is negative."""
+    routes = _CheapestRoutes(data, volume, stock)
     sources_of, recipes = defaultdict(list), defaultdict(list)
     for index, source in enumerate(data.sources):
         if False not in (source.force, data.items[source.item].force) or source.row < 0:
@@ -42,21 +42,21 @@ def refuse_limitless_profit(data: ResolvedChain, volume: Floats, stock: Floats) 
         recipes[line.product].append(line)
     for item in items_bottom_up(data):
         depots = [index for index in sources_of[item] if data.sources[index].is_depot]
-        ways.refuse_round_trips(depots)
+        routes.refuse_round_trips(depots)
         for index in sources_of[item]:
             if not (source := data.sources[index]).is_depot:
                 parts = (
-                    line.quantity * ways.delivered.get((line.component, source.plant), inf)
+                    line.quantity * routes.delivered.get((line.component, source.plant), inf)
                     for line in (recipes[item] if source.is_made else ())
                 )
-                ways.pass_on(index, sum(parts, 0.0))
-        # A unit may pass every depot in each period.
+                routes.pass_on(index, sum(parts, 0.0))
+        # A unit may pass through every depot in each period.
         for _ in range(len(depots) * len(data.periods)):
-            if not ways.pass_through(depots):
+            if not routes.pass_through(depots):
                 break
 
 
-class _Ways:
+class _CheapestRoutes:
     def __init__(self, data: ResolvedChain, volume: Floats, stock: Floats) -> None:
         self._data = data
         self._unit = np.where(np.isinf(volume), data.unit_cost.values, inf) * data.discounts
@@ -68,13 +68,13 @@ class _Ways:
         self.delivered: dict[tuple[int, int | None], Floats] = {}  # by item and plant
 
     def pass_on(self, index: int, arriving: Floats | float) -> bool:
-        """Make, buy or handle a unit, hold it and send it on. True if that is a new best way."""
+        """Make, buy or handle a unit, hold it and ship it. Tell whether a route became cheaper."""
         data, is_better = self._data, False
         cost, holding = self._unit[:, index] + arriving, self._holding[:, index]
         for period in range(1, len(data.periods)):
             cost[:, period] = np.minimum(cost[:, period], (cost + holding)[:, period - 1])
         if (cost + holding)[:, -1].min() < 0 or (data.allow_disposal and cost.min() < 0):
-            raise LimitlessError(data, index)
+            raise UnboundedCostError(data, index)
         for lane in self._lanes_from[index]:
             key, there = (
                 (data.sources[index].item, data.lanes[lane].plant),
@@ -92,7 +92,7 @@ class _Ways:
         return is_better
 
     def refuse_round_trips(self, depots: list[int]) -> None:
-        """Bellman and Ford's test. Going round between depots takes no goods at all."""
+        """Look for a negative cycle among the depots (Bellman-Ford). It needs no goods."""
         data = self._data
         at_plant = {data.sources[index].plant: index for index in depots}
         steps = [
@@ -111,4 +111,4 @@ class _Ways:
             if lowered is None:
                 return
         if depots and lowered is not None:
-            raise LimitlessError(data, lowered)
+            raise UnboundedCostError(data, lowered)

@@ -1,4 +1,4 @@
-"""Groups each product's markets by what each source earns there."""
+"""Clusters each product's markets by the margin that each source earns there."""
 
 import numpy as np
 
@@ -7,18 +7,18 @@ from solver.formulation.builder import Labels
 from solver.formulation.strategy import field
 from solver.program.two_stage import Indices, Knapsacks
 
-_SHRINKING = 3  # the least by which clusters must be fewer than markets
-_ROUNDS = 10  # of k-means
+_MIN_REDUCTION = 3  # there must be at least this many times fewer clusters than markets
+_K_MEANS_ROUNDS = 10
 
 
 def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
-    """The demand rows, if clusters make far fewer of them."""
+    """Return the demand rows as knapsacks, if clustering would leave far fewer of them."""
     count = _cluster_count(data)
-    if len(data.markets) < _SHRINKING * count or len(labels.of("late_sales")):
+    if len(data.markets) < _MIN_REDUCTION * count or len(labels.of("late_sales")):
         return None
-    keys = np.stack([outlet_clusters(data, count), _reach_if_obliged(data)], axis=1)
+    keys = np.stack([outlet_clusters(data, count), _source_set_numbers(data)], axis=1)
     clusters, cluster_of = np.unique(keys, axis=0, return_inverse=True)
-    if _SHRINKING * len(clusters) > len(cluster_of):
+    if _MIN_REDUCTION * len(clusters) > len(cluster_of):
         return None
     rows = labels.of("demand")
     in_period = cluster_of.ravel()[labels.things[rows]] * len(data.periods) + labels.periods[rows]
@@ -26,12 +26,12 @@ def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
 
 
 def _cluster_count(data: ResolvedChain) -> int:
-    """A source's price depends on the markets that it wins: one for each source of a market."""
+    """Use about one cluster for each source of a market, as a source's dual depends on its wins."""
     return 1 + len(data.channels) // max(len(data.outlets), 1)
 
 
-def _reach_if_obliged(data: ResolvedChain) -> Indices:
-    """A number for the sources of each outlet that must be served, or 0.
+def _source_set_numbers(data: ResolvedChain) -> Indices:
+    """Number the distinct sets of sources of the outlets that must be served. Others get 0.
 
     A cluster of outlets with different sources would hide that one of them cannot be supplied.
     """
@@ -45,7 +45,7 @@ def _reach_if_obliged(data: ResolvedChain) -> Indices:
 
 
 def outlet_clusters(data: ResolvedChain, count: int) -> Indices:
-    """Each product's markets by what each source earns there. Single-sourced ones stay alone."""
+    """Return each outlet's cluster. An outlet of a single-sourced market stays alone."""
     margins = data.unit_profit.values - data.delivery_cost.values
     source_of, outlet_of = (field(data.channels, name, int) for name in ("source", "outlet"))
     item_of, market_of = (field(data.outlets, name, int) for name in Outlet._fields)
@@ -70,19 +70,19 @@ def outlet_clusters(data: ResolvedChain, count: int) -> Indices:
 
 
 def _k_means(points: Floats, weights: Floats, count: int) -> Indices:
-    """From the heaviest point, and then each time the one that is served worst."""
+    """Run weighted k-means, seeded with the heaviest point and then the farthest ones."""
 
     def distances(centre: Floats) -> Floats:
         return np.square(points - centre).sum(axis=1)
 
-    apart = [distances(points[weights.argmax()])]
-    while len(apart) < count:
-        apart.append(distances(points[(np.min(apart, axis=0) * weights).argmax()]))
+    to_centres = [distances(points[weights.argmax()])]
+    while len(to_centres) < count:
+        to_centres.append(distances(points[(np.min(to_centres, axis=0) * weights).argmax()]))
     labels = np.full(len(points), -1)
-    for _ in range(_ROUNDS):
-        before, labels = labels, np.argmin(apart, axis=0)
+    for _ in range(_K_MEANS_ROUNDS):
+        before, labels = labels, np.argmin(to_centres, axis=0)
         if (labels == before).all():
             break
         shares = [weights * (labels == label) for label in np.unique(labels)]
-        apart = [distances(share @ points / (share.sum() or 1.0)) for share in shares]
+        to_centres = [distances(share @ points / (share.sum() or 1.0)) for share in shares]
     return np.asarray(labels)

@@ -1,10 +1,11 @@
-"""Finite maxima for (3.22) and (3.23) that cut off no design's best plan.
+"""Derives finite big-M values for (3.22) and (3.23) that cut off no design's best plan.
 
 Hard limits come from the data and from capacity, and pass up the bill of materials. Where they are
-missing or loose, the limit is need, which passes down it: among the best plans, one that makes the
-least makes only what is later sold or used, plus a surplus. Each surplus unit traces back to
-something that forces or pays for it: a minimum, an initial stock, or a negative cost. A depot
-adds nothing to the supply, and a unit passes it once in a period: round trips count as surplus.
+missing or loose, the limit is the need, which passes down it: there is always a best plan that
+makes only what is later sold or used, plus a surplus. Each surplus unit is forced or paid for by a
+minimum, an initial stock or a negative cost. A depot adds nothing to the supply, and a unit passes
+through it once in a period; round trips count as surplus.
+
 Arrays are indexed [scenario, source or item, period].
 """
 
@@ -15,7 +16,7 @@ import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.bom_order import lines_bottom_up
-from solver.formulation.limitless import refuse_limitless_profit
+from solver.formulation.limitless import refuse_unbounded_profit
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
 
@@ -24,12 +25,12 @@ from solver.program.two_stage import Floats, Mask
 class Maxima:
     volume: Floats
     stock: Floats
-    capacity: Floats  # of each level
-    investment: Floats  # of each expansion option
+    capacity: Floats  # one for each level
+    investment: Floats  # one for each expansion option
 
 
 def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
-    """With `lower_given`, the user's own maxima are lowered too where they cannot be reached."""
+    """Fill in the blank maxima. With `lower_given`, also lower given ones that are out of reach."""
     max_stock = field(data.sources, "max_stock")[None, :, None]
     initial = field(data.sources, "initial_stock")[None, :, None]
     capacity = field(data.levels, "capacity")
@@ -65,13 +66,13 @@ def _volume_at_full_capacity(data: ResolvedChain) -> Floats:
 
 
 def _by_item(data: ResolvedChain, amounts: Floats, counted: Mask | bool = True) -> Floats:
-    """From [scenario, source, period] to [scenario, item, period]."""
+    """Add up [scenario, source, period] to [scenario, item, period]."""
     items = np.where(counted, field(data.sources, "item", int), -1)
     return total_by(amounts, items, len(data.items))
 
 
 def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
-    """No more of a product is made in a period than all its components so far would allow."""
+    """Limit a product's volume to what the supply of its components so far allows."""
     initial = _by_item(data, field(data.sources, "initial_stock")[None, :, None])
     is_made = field(data.sources, "is_made", bool)
     made = _by_item(data, volume, is_made).cumsum(axis=2)
@@ -86,7 +87,7 @@ def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
 
 
 def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
-    """Each level's capacity, less what the plant could never fill."""
+    """Return each level's capacity, less what the plant could never use."""
     fillable = [plant.min_usage for plant in data.plants]
     for source, most in zip(data.sources, volume.max(axis=(0, 2), initial=0), strict=True):
         if source.plant is not None:
@@ -99,14 +100,14 @@ def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
 
 
 def _near_the_budget(data: ResolvedChain) -> Floats:
-    """An option that costs ten budgets is as far out of reach as one that costs a million."""
+    """Cap each investment at ten times its budget, which rules it out just as well."""
     budgets = data.budgets[field(data.expansions, "period", int)]
     investment = field(data.expansions, "investment")
     return np.where(budgets > 0, np.minimum(investment, 10 * budgets), np.sign(investment))
 
 
 def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
-    """[scenario, item]: the most that is ever worth making without a sale or use in view."""
+    """Bound what is worth making without being sold or used, by [scenario, item]."""
     forced = (data.min_volume + data.min_stock.values).sum(axis=2)
     for index, source in enumerate(data.sources):
         forced[:, index] += source.initial_stock
@@ -118,8 +119,8 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
     paid = paid + np.where(data.holding_cost.values < 0, stock, 0.0)
     routes_pay = bool((data.lane_cost.values < 0).any() or np.isinf(paid).any())
     if routes_pay:
-        # No limitless route pays, so one that pays passes some limit, whichever it is.
-        refuse_limitless_profit(data, volume, stock)
+        # Once unbounded routes are refused, every route that pays must pass some finite limit.
+        refuse_unbounded_profit(data, volume, stock)
         paid = np.nan_to_num(volume, posinf=0.0) + np.nan_to_num(stock, posinf=0.0)
 
     surplus = np.zeros((len(data.weights), len(data.items)))
@@ -132,7 +133,7 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
 
 
 def _need(data: ResolvedChain, volume: Floats, surplus: Floats) -> Floats:
-    """The most of each item that is wanted from each period on, and after the last."""
+    """Bound the need for each item from each period on, with one more period for the end."""
     need = np.zeros((*surplus.shape, len(data.periods) + 1))
     for index, outlet in enumerate(data.outlets):
         need[:, outlet.item, :-1] += data.demand.values[:, index]

@@ -12,8 +12,8 @@ from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
 from solver.program.two_stage import LinearProgram, TwoStageProgram
 
-# All three have the same best designs. plain: as the paper writes it. bounded: maxima and
-# capacities that cannot be reached are lowered. tight: also rows that only help the LP.
+# All three strengths have the same best designs. "plain" is the paper's model. "bounded" lowers
+# maxima and capacities that cannot be reached. "tight" also adds rows that only tighten the LP.
 Strength = Literal["plain", "bounded", "tight"]
 
 
@@ -32,8 +32,8 @@ class Model:
 def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
     first, second = Stage(), Stage()
     maxima = derive_maxima(data, strength != "plain")
-    apart = operation.outsize_options(data, maxima) & (strength != "plain")
-    charges = np.where(apart, 0.0, strategy.option_costs(data))
+    is_outsize = operation.outsize_options(data, maxima) & (strength != "plain")
+    charges = np.where(is_outsize, 0.0, strategy.option_costs(data))
     x = strategy.add_decisions(first, data, charges)
     for constrain_design in strategy.CONSTRAINTS:
         constrain_design(first, data, x)
@@ -42,7 +42,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         constrain_plan(op)
     if strength != "plain":
         strategy.tie_sources_to_items(first, data, x)
-        operation.charge_apart(op, np.flatnonzero(apart))
+        operation.charge_separately(op, np.flatnonzero(is_outsize))
     if strength == "tight":
         strategy.require_assignments(first, data, x)
         strategy.require_items(first, data, x)

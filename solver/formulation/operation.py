@@ -12,12 +12,12 @@ from solver.formulation.maxima import Maxima
 from solver.formulation.strategy import Decisions, deliverers, field, level_costs, option_costs
 from solver.program.two_stage import Floats, Indices, Mask
 
-_OUTSIZE = 1e4  # times the least of the other lump sums
+_OUTSIZE_FACTOR = 1e4  # a cost this many times the smallest lump sum is outsize
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """The stage being built, and its columns by [record, period]."""
+    """The second stage as it is being built, with its columns indexed [record, period]."""
 
     stage: Stage
     data: ResolvedChain
@@ -28,21 +28,21 @@ class Operation:
     transport: Indices  # E, added up over the products that a plant makes from the component
     sales: Indices  # Y
     expansions: Indices  # γₜ of each option
-    level_at: Indices  # the γₜ that holds for [level, period], or -1 where that is still γ₀
+    level_at: Indices  # the γₜ in force at [level, period], or -1 where that is still γ₀
     is_tight: bool
 
     def rows(self, kind: str, things: Any, lower: Any = -inf, upper: Any = inf) -> Indices:
-        """A row for each of `things` in each period."""
+        """Add a row for each of `things` in each period."""
         return self.stage.add_rows(kind, *_grid(self.data, things), lower=lower, upper=upper)
 
     def add_level(self, rows: Any, levels: Any, periods: Any, values: Any) -> None:
-        """Add values · γ. Period -1 is the start."""
+        """Add the terms values · γ to the rows. Period -1 means the start."""
         later = np.where(periods >= 0, self.level_at[levels, periods], -1)
         self.stage.entries.add(rows, later, values)
         self.stage.link.add(rows, np.where(later < 0, self.x.levels[levels], -1), values)
 
     def switch(self, kind: str, columns: Indices, switches: Indices, amounts: Floats) -> None:
-        """column ≤ amount · switch, or ≥ for a kind that starts with min."""
+        """Add big-M rows: column ≤ amount · switch, or ≥ for a kind that starts with "min"."""
         is_minimum = kind.startswith("min")
         amounts = np.broadcast_to(amounts, (len(amounts), *columns.shape))
         things, periods = np.nonzero(amounts.any(axis=0) | (not is_minimum))
@@ -156,9 +156,9 @@ def limit_stock(op: Operation) -> None:
 
 
 def needs(data: ResolvedChain) -> dict[tuple[int, int], list[tuple[int, float]]]:
-    """For each (component, plant): the sources there that use it, and how much a unit.
+    """Map each (component, plant) to the sources there that use it, and how much for a unit.
 
-    A depot's recipe is one unit of the same item.
+    A depot uses one unit of the same item.
     """
     made_at: dict[int, list[tuple[int, int]]] = {}
     users: dict[tuple[int, int], list[tuple[int, float]]] = {}
@@ -189,10 +189,10 @@ def limit_sales(op: Operation) -> None:
     """(3.25): sales lie between min_quantity and quantity."""
     data, demand = op.data, op.data.demand.values
     least = np.where(data.min_demand.values > 0, data.min_demand.values, -inf)
-    # Where a shortage has a cost, it is a variable that makes up the quantity.
+    # Where a shortage has a cost, a shortage variable fills the gap up to the quantity.
     short = np.flatnonzero(data.shortage_cost.values.any(axis=(0, 2)))
     least[:, short] = demand[:, short]
-    # Σ Y ≤ D · α needs no row of its own: it takes the place of Σ Y ≤ D, or bounds the shortage.
+    # Σ Y ≤ D · α needs no row of its own: it replaces Σ Y ≤ D, or it bounds the shortage.
     items = op.x.items[field(data.outlets, "item", int)]
     tied = _have_several_sources(data) & op.is_tight
     in_place = tied & (least == -inf).all(axis=(0, 2))
@@ -219,7 +219,7 @@ def _have_several_sources(data: ResolvedChain) -> Mask:
 
 
 def deliver_as_assigned(op: Operation) -> None:
-    """Y ≤ D · z: a single-sourced market is served by its site alone."""
+    """Y ≤ D · z: a single-sourced market is served only by its assigned site."""
     pairs = deliverers(op.data)
     channels = np.flatnonzero([pair is not None for pair in pairs])
     switches = np.array([op.x.assignments[pair] for pair in pairs if pair], dtype=np.intp)
@@ -228,7 +228,7 @@ def deliver_as_assigned(op: Operation) -> None:
 
 
 def charge_closing(op: Operation) -> None:
-    """closing_cost · (1 − γ₀¹). Unlike a constant, a variable bears a huge cost exactly."""
+    """Charge closing_cost · (1 − γ₀¹) through a variable, so that a huge cost stays exact."""
     costs = field(op.data.plants, "closing_cost")
     plants = np.flatnonzero(costs)
     closed = op.stage.add_columns("closed", plants, profit=-costs[plants], upper=1.0)
@@ -252,17 +252,17 @@ CONSTRAINTS = (
 
 
 def outsize_options(data: ResolvedChain, maxima: Maxima) -> Mask:
-    """Options whose depreciation, charged on γₜ and refunded on γₜ₋₁, would drown the others."""
+    """Mark options so costly that charging γₜ and refunding γₜ₋₁ would swamp the other costs."""
     sellers = field(data.channels, "source", int)
     revenue = np.nan_to_num(data.unit_profit.values).clip(0) * maxima.volume[:, sellers]
     charges = option_costs(data)
     lumps = [level_costs(data), field(data.sources, "fixed_cost"), charges]
     sizes = np.abs(np.concatenate([*lumps, [revenue.max(initial=0.0)]]))
-    return charges > _OUTSIZE * sizes[sizes > 0].min(initial=inf)
+    return charges > _OUTSIZE_FACTOR * sizes[sizes > 0].min(initial=inf)
 
 
-def charge_apart(op: Operation, options: Indices) -> None:
-    """A variable for γₜ − γₜ₋₁ itself, which bears these options' depreciation."""
+def charge_separately(op: Operation, options: Indices) -> None:
+    """Charge these options on a variable of their own, which equals γₜ − γₜ₋₁."""
     expansions = op.data.expansions
     levels, periods = (field(expansions, name, int)[options] for name in ("level", "period"))
     profit = -option_costs(op.data)[options]
@@ -274,13 +274,13 @@ def charge_apart(op: Operation, options: Indices) -> None:
 
 
 def tie_sales_to_sources(op: Operation) -> None:
-    """Y ≤ D · β: implied by whole values, but it tightens the LP."""
+    """Y ≤ D · β: every integer solution satisfies this, but it tightens the LP."""
     sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
     op.switch("max_sales", op.sales, op.x.switches[sources], op.data.demand.values[:, outlets])
 
 
 def tie_sales_to_capacity(op: Operation) -> None:
-    """Y ≤ D · γₜ of a site's first level with any capacity, where that is not its first level.
+    """Y ≤ D · γₜ for a site's lowest level with any capacity, where that is above level 1.
 
     This is how a site opens in a later period. Until then it has made nothing, so it sells nothing.
     """

@@ -1,4 +1,4 @@
-"""A resolved chain cut down to some of its scenarios, or boiled down to their means."""
+"""Reduces a resolved chain to some of its scenarios, or to their means."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
@@ -11,7 +11,7 @@ from solver.program.two_stage import Indices
 
 
 def varying(data: ResolvedChain) -> dict[str, Floats]:
-    """Every array that is indexed [scenario, thing, period], by name."""
+    """Return every array that is indexed [scenario, thing, period], by its name."""
     found = {each.name: getattr(data, each.name) for each in fields(data)}
     arrays = {name: v.values if isinstance(v, Lookup) else v for name, v in found.items()}
     return {name: v for name, v in arrays.items() if isinstance(v, np.ndarray) and v.ndim == 3}
@@ -20,7 +20,7 @@ def varying(data: ResolvedChain) -> dict[str, Floats]:
 def only(
     data: ResolvedChain, scenarios: Sequence[int], periods: int | None = None
 ) -> ResolvedChain:
-    """Reweighted. `periods` cuts the arrays short, and nothing else."""
+    """Keep these scenarios, reweighted. `periods` shortens the arrays and changes nothing else."""
     chosen = list(scenarios)
 
     def pick(array: Any) -> Any:
@@ -32,12 +32,12 @@ def only(
 
 
 def mean_scenario(data: ResolvedChain) -> ResolvedChain:
-    """Each value averaged. A lane or sale that any scenario lacks is NaN there, and so here."""
+    """Average the scenarios. A lane or sale that any of them lacks is missing from the mean too."""
     return _one(data, "average", lambda _, values: _mean(data, values))
 
 
 def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
-    """Each group of scenarios as its mean."""
+    """Replace each group of scenarios by its mean."""
     means = [varying(mean_scenario(only(data, group.tolist()))) for group in groups]
     return replace(
         with_arrays(data, {name: np.concatenate([m[name] for m in means]) for name in means[0]}),
@@ -47,7 +47,7 @@ def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
 
 
 def with_arrays(data: ResolvedChain, arrays: dict[str, Floats]) -> ResolvedChain:
-    """With other values, which no row of a table gave."""
+    """Replace arrays by name. The new values point to no row of a table."""
     changes: dict[str, Any] = {
         name: Lookup(new, np.broadcast_to(np.int32(-1), new.shape))
         if isinstance(getattr(data, name), Lookup)
@@ -58,7 +58,7 @@ def with_arrays(data: ResolvedChain, arrays: dict[str, Floats]) -> ResolvedChain
 
 
 def common_scenario(data: ResolvedChain) -> ResolvedChain:
-    """For simple recourse: mean costs and prices, under every scenario's constraints."""
+    """Build the scenario for simple recourse: mean costs and prices, and the strictest limits."""
 
     def strictest(name: str, values: Floats) -> Floats:
         if name.startswith("min_"):
@@ -71,7 +71,7 @@ def common_scenario(data: ResolvedChain) -> ResolvedChain:
 
 
 def _mean(data: ResolvedChain, values: Floats) -> Floats:
-    # Rounding must not push a mean outside its values: a minimum could cross its maximum.
+    # Rounding must not push a mean outside its values, or a minimum could exceed its maximum.
     mean = (data.weights[:, None, None] * values).sum(axis=0)
     return mean.clip(values.min(axis=0), values.max(axis=0))[None]
 

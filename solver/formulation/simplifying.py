@@ -1,4 +1,4 @@
-"""Proposes designs with fewer choices, for tidying."""
+"""Proposes designs with fewer choices, so that idle ones can be removed from the best design."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.formulation.model import Model
 from solver.formulation.strategy import field
-from solver.program.free_choices import harmless
+from solver.program.free_choices import free_to_raise
 from solver.program.two_stage import Floats, Mask
 
 
@@ -23,12 +23,12 @@ class Simplifier:
         self._plant_of = field(data.sources, "plant", int)
         self._plant_of_level = field(data.levels, "plant", int)
         self._users, self._parts = (field(data.bom, end, int) for end in ("product", "component"))
-        self._is_harmless = harmless(model.program)
+        self._is_free = free_to_raise(model.program)
 
     def __call__(self, chosen: Floats, plans: Floats) -> Iterator[Floats]:
-        """First without all that is idle; then without one plant, item or source at a time.
+        """Yield the design without all idle choices, then without each plant, item or source.
 
-        A choice that is in use, and costs and binds nothing, stays.
+        A choice stays if it is in use, costs nothing and restricts nothing.
         """
         op = self._operation
         is_used = plans[:, op.volume].any(axis=(0, 2)) | plans[:, op.stock].any(axis=(0, 2))
@@ -37,15 +37,15 @@ class Simplifier:
             yield leaner
         for columns, in_use in self._choices(chosen, is_used):
             smaller = self._without(chosen, columns)
-            for design in (smaller, self._pruned(chosen, smaller)):
-                if not (in_use and self._is_harmless[design != chosen].all()):
+            for design in (smaller, self._without_unneeded(chosen, smaller)):
+                if not (in_use and self._is_free[design != chosen].all()):
                     yield design
 
     def _choices(self, chosen: Floats, is_used: Mask) -> Iterator[tuple[Any, bool]]:
-        """The columns of each plant, item and source in the design, and whether it is in use."""
+        """Yield the columns of each chosen plant, item and source, and whether it is in use."""
         x, listed = self._x, is_used[: len(self._x.sources)]
-        if self._is_harmless[chosen > 0].all() and listed[chosen[x.sources] > 0].all():
-            return  # the first proposal left nothing to try
+        if self._is_free[chosen > 0].all() and listed[chosen[x.sources] > 0].all():
+            return  # every choice is free and in use, so there is nothing to try
         for plant in np.flatnonzero(np.append(chosen, 0)[x.openings]):
             yield x.levels[self._plant_of_level == plant], is_used[self._plant_of == plant].any()
         for item in np.flatnonzero(chosen[x.items]):
@@ -55,7 +55,7 @@ class Simplifier:
             yield x.sources[source], listed[source]
 
     def _without_the_idle(self, chosen: Floats, is_used: Mask) -> Floats:
-        """In one step, since there may be thousands. What is forced or required stays."""
+        """Remove all idle choices at once, as there may be thousands. Required ones stay."""
         x, data = self._x, self._data
         kept = is_used[: len(x.sources)] | (field(data.listed_sources, "force") == 1)
         kept &= chosen[x.sources] > 0
@@ -78,7 +78,7 @@ class Simplifier:
         return np.maximum(self._without(chosen, columns), self._first.lower)
 
     def _without(self, chosen: Floats, columns: Any) -> Floats:
-        """And without the assignments to sites that then supply nothing."""
+        """Remove these columns, and the assignments to sites that then supply nothing."""
         design, x = chosen.copy(), self._x
         design[columns] = 0
         if x.assignments:
@@ -86,8 +86,8 @@ class Simplifier:
             design[[z for (_, site), z in x.assignments.items() if site not in active]] = 0
         return design
 
-    def _pruned(self, chosen: Floats, design: Floats) -> Floats:
-        """Also without what only the lost choices needed."""
+    def _without_unneeded(self, chosen: Floats, design: Floats) -> Floats:
+        """Also remove the components and plants that only the removed choices needed."""
         x, users, parts = self._x, self._users, self._parts
         while True:
             each, lost = np.arange(len(x.items)), (chosen - design)[x.items] > 0

@@ -23,7 +23,7 @@ class Decisions(NamedTuple):
 
 
 def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
-    """One field of each record as an array, with -1 for None."""
+    """Return one field of each record as an array, with -1 for None."""
     values = (getattr(record, name) for record in records)
     return np.array([-1 if value is None else value for value in values], dtype=kind)
 
@@ -36,7 +36,7 @@ def total_by(amounts: Any, groups: Any, count: int) -> Floats:
 
 
 def option_costs(data: ResolvedChain) -> Floats:
-    """What each expansion costs in all, discounted: its depreciation, and running from then on."""
+    """Return each expansion's discounted cost: its depreciation and its later running costs."""
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     from_then_on = data.discounts[::-1].cumsum()[::-1]
     running = field(data.levels, "running_cost")[levels] * from_then_on[periods]
@@ -44,13 +44,13 @@ def option_costs(data: ResolvedChain) -> Floats:
 
 
 def level_costs(data: ResolvedChain) -> Floats:
-    """Likewise, of each level if it is built at the start."""
+    """Return each level's discounted cost if it is built at the start."""
     running = field(data.levels, "running_cost") * data.discounts.sum()
     return field(data.levels, "depreciation") + running
 
 
 def deliverers(data: ResolvedChain) -> list[tuple[int, str] | None]:
-    """For each channel to a single-sourced market: that market, and the site."""
+    """Return (market, site) for each channel to a single-sourced market, or else None."""
     markets = (data.outlets[channel.outlet].market for channel in data.channels)
     return [
         (market, data.sources[channel.source].site) if data.markets[market].single_source else None
@@ -187,7 +187,7 @@ def assign_markets(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 
 
 def apply_forces(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """The `force` cells. They are rows, not bounds, so that a conflict can name them."""
+    """Apply the `force` cells as rows, not bounds, so that a conflict can name them."""
     for kind, records, columns in (
         ("force_plant", data.plants, x.openings),
         ("force_level", data.levels, x.levels),
@@ -220,7 +220,7 @@ CONSTRAINTS = (
 
 
 def tie_sources_to_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """β ≤ α, which the paper adds when violated. With one source at most, (3.7) says it."""
+    """Add β ≤ α, which the paper adds when violated. For a single source, (3.7) implies it."""
     item_of = field(data.listed_sources, "item", int)
     counted = ~field(data.listed_sources, "is_depot", bool)
     several = np.flatnonzero((field(data.items, "max_sources")[item_of] > 1) & counted)
@@ -228,7 +228,7 @@ def tie_sources_to_items(stage: Stage, data: ResolvedChain, x: Decisions) -> Non
 
 
 def require_assignments(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """A single-sourced market that must be served has a site. The second stage implies it."""
+    """Require a site for each single-sourced market that must be served. This tightens the LP."""
     must = field(data.outlets, "market", int)[(data.min_demand.values > 0).any(axis=(0, 2))]
     markets = np.intersect1d(must, [market for market, _ in x.assignments]).astype(np.intp)
     row_of = np.full(len(data.markets), -1)
@@ -238,13 +238,13 @@ def require_assignments(stage: Stage, data: ResolvedChain, x: Decisions) -> None
 
 
 def require_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """An item that must be sold is selected. The second stage implies it."""
+    """Require that each item that must be sold is selected. This tightens the LP."""
     must = np.unique(field(data.outlets, "item", int)[data.min_demand.values.any(axis=(0, 2))])
     stage.entries.add(stage.add_rows("required_item", must, lower=1), x.items[must], 1)
 
 
 def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
-    """The ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ), then z; and which variables are major."""
+    """Return the ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ, then z), and the major variables."""
     size = len(x.items) + len(x.sources) + len(x.levels) + len(x.assignments)
     ranks, major = np.full(size, 4, dtype=np.intp), np.ones(size, dtype=bool)
     ranks[x.items] = 0

@@ -1,4 +1,4 @@
-"""Linear and 0-1 programs on either engine, behind one small interface."""
+"""LPs and MIPs on SCIP or HiGHS, behind one small interface."""
 
 import os
 

@@ -1,7 +1,7 @@
-"""Chooses the engine by name, loading only the one that is used."""
+"""Opens an engine by its name, and imports only the one that is used."""
 
 from solver.lp.interface import Lp, MipRequest, MipState
-from solver.program.two_stage import Check, LinearProgram, carry_on
+from solver.program.two_stage import Check, LinearProgram, never_stop
 
 
 def lp_class(engine: str) -> type[Lp]:
@@ -14,12 +14,12 @@ def lp_class(engine: str) -> type[Lp]:
     return ScipLp
 
 
-def open_lp(program: LinearProgram, engine: str, check: Check = carry_on) -> Lp:
+def open_lp(program: LinearProgram, engine: str, check: Check = never_stop) -> Lp:
     return lp_class(engine)(program, check)
 
 
 def solve_mip(program: LinearProgram, engine: str, request: MipRequest) -> MipState:
-    """Hand a whole mixed 0-1 program to the engine's own branch and cut."""
+    """Solve a MIP with the engine's own branch and cut."""
     if engine == "highs":
         from solver.lp.highs import solve_with_highs
 

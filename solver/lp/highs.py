@@ -1,4 +1,4 @@
-"""Linear and mixed 0-1 programs on HiGHS."""
+"""LPs and MIPs on HiGHS."""
 
 from math import inf
 from time import monotonic
@@ -8,9 +8,9 @@ import numpy as np
 from highspy import Highs, HighsModelStatus, HighsStatus, MatrixFormat, ObjSense
 
 from solver.lp.interface import Lp, MipRequest, MipState, SolverError, Unbounded, Verdict, Watcher
-from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, carry_on
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, never_stop
 
-_LOOK_EVERY = 0.05  # seconds
+_CHECK_EVERY = 0.05  # seconds
 _VERDICTS = {
     HighsModelStatus.kOptimal: Verdict.OPTIMAL,
     HighsModelStatus.kInfeasible: Verdict.INFEASIBLE,
@@ -25,21 +25,21 @@ _INTERRUPTED = (
 _UNBOUNDED = (HighsModelStatus.kUnbounded, HighsModelStatus.kUnboundedOrInfeasible)
 
 
-def _must(status: Any) -> None:
-    """HiGHS raises nothing: it would go on with the model that it had before."""
+def _raise_on_error(status: Any) -> None:
+    """HiGHS only returns a status on an error, and would go on with its previous model."""
     if status == HighsStatus.kError:
         raise SolverError("HiGHS refused some numbers of the model.")
 
 
 def _set(highs: Any, **options: Any) -> None:
     for name, value in options.items():
-        _must(highs.setOptionValue(name, value))
+        _raise_on_error(highs.setOptionValue(name, value))
 
 
 def loaded(program: LinearProgram, constant: float = 0.0) -> Any:
-    """As a minimisation, the only sense in which HiGHS's simplex honours a cutoff."""
+    """Load the program as a minimisation, since only then does HiGHS's simplex use a cutoff."""
     highs: Any = Highs()
-    # Its thread pool is global, so all instances must agree. It drops smaller entries.
+    # All instances share one thread pool, so all use one thread. Smaller entries are dropped.
     _set(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
     starts, columns, values = program.matrix.by_row()
     height, width = program.matrix.shape
@@ -50,12 +50,12 @@ def loaded(program: LinearProgram, constant: float = 0.0) -> Any:
         *(starts.astype(np.int32), columns.astype(np.int32), values),
         program.integer.astype(np.int32),
     )
-    _must(status)
+    _raise_on_error(status)
     return highs
 
 
 class HighsLp(Lp):
-    def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
+    def __init__(self, program: LinearProgram, check: Check = never_stop) -> None:
         super().__init__(program, check)
         self._highs = loaded(program.relaxed())
         _set(self._highs, presolve="off", solver="simplex")
@@ -69,7 +69,7 @@ class HighsLp(Lp):
 
     def ray(self) -> Floats | None:
         status, found, ray = self._highs.getDualRay()
-        _must(status)
+        _raise_on_error(status)
         return -np.array(ray) if found else None
 
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
@@ -78,8 +78,8 @@ class HighsLp(Lp):
             self._limit = -cutoff
             _set(highs, objective_bound=self._limit)
         if attempt:
-            _must(highs.clearSolver())
-            strategy = 4 if attempt == 2 else 1  # primal or dual
+            _raise_on_error(highs.clearSolver())
+            strategy = 4 if attempt == 2 else 1  # 4 is the primal simplex, and 1 the dual
             _set(highs, simplex_strategy=strategy, presolve="on" if attempt == 3 else "off")
         try:
             if self._run() == HighsStatus.kError:
@@ -100,76 +100,78 @@ class HighsLp(Lp):
             return highs.run()
         watcher, due = Watcher(lambda _: self._check()), monotonic()
 
-        def look(event: Any) -> None:
+        def on_callback(event: Any) -> None:
             nonlocal due
-            if monotonic() > due:  # it is called at every pivot
-                due = monotonic() + _LOOK_EVERY
-                event.interrupt(watcher.objects_to(MipState()))
+            if monotonic() > due:  # HiGHS calls back at every pivot
+                due = monotonic() + _CHECK_EVERY
+                event.interrupt(watcher.should_stop(MipState()))
 
-        highs.cbSimplexInterrupt.subscribe(look)
+        highs.cbSimplexInterrupt.subscribe(on_callback)
         status = highs.run()
-        highs.cbSimplexInterrupt.unsubscribe(look)
-        watcher.raise_objection()
+        highs.cbSimplexInterrupt.unsubscribe(on_callback)
+        watcher.reraise()
         return status
 
     def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None:
         for status in map(self._highs.changeCoeff, rows, columns, values):
-            _must(status)
+            _raise_on_error(status)
 
     def _send_profit(self, columns: Indices) -> None:
         costs = -self.profit[columns]
-        _must(self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs))
+        _raise_on_error(self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs))
 
     def _send_bounds(self, columns: Indices) -> None:
         bounds = self.lower[columns], self.upper[columns]
-        _must(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds))
+        _raise_on_error(
+            self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+        )
 
     def _send_sides(self, rows: Indices) -> None:
         sides = self.row_lower[rows], self.row_upper[rows]
-        _must(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *sides))
+        _raise_on_error(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *sides))
 
     def _send_rows(self, matrix: Matrix, lower: Floats, upper: Floats) -> None:
         starts, columns, values = matrix.by_row()
         places = starts[:-1].astype(np.int32), columns.astype(np.int32)
-        _must(self._highs.addRows(len(lower), lower, upper, len(values), *places, values))
+        _raise_on_error(self._highs.addRows(len(lower), lower, upper, len(values), *places, values))
 
     def _delete_rows(self, rows: Indices) -> None:
-        _must(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+        _raise_on_error(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 
 
 def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
     constant = request.constant
     highs = loaded(program, constant)
     _set(highs, mip_rel_gap=float(request.gap), mip_abs_gap=float(request.absolute_gap))
-    _set(highs, time_limit=max(request.seconds, 0.0), objective_bound=-request.floor - constant)
+    _set(highs, time_limit=max(request.seconds, 0.0), objective_bound=-request.cutoff - constant)
     if request.nodes:
         _set(highs, mip_max_nodes=request.nodes)
     if request.start is not None:
         given = np.arange(len(request.start), dtype=np.int32)
-        _must(highs.setSolution(len(given), given, request.start))
+        _raise_on_error(highs.setSolution(len(given), given, request.start))
     state, watcher = MipState(), Watcher(request.watch)
 
     def keep_solution(event: Any) -> None:
         nonlocal state
         state = state._replace(values=np.array(event.data_out.mip_solution))
 
-    def look(event: Any) -> None:
+    def on_callback(event: Any) -> None:
         nonlocal state
         if program.integer.any():
             seen = event.data_out
             state = MipState(
                 state.values, -seen.mip_dual_bound - constant, max(seen.mip_node_count, 0)
             )
-        if watcher.objects_to(state):
+        if watcher.should_stop(state):
             event.interrupt()
 
     if request.watch:
         highs.cbMipImprovingSolution.subscribe(keep_solution)
         (highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt).subscribe(
-            look
+            on_callback
         )
     returned = highs.run()
-    watcher.raise_objection()
+    watcher.reraise()
     status, info = highs.getModelStatus(), highs.getInfo()
     if returned == HighsStatus.kError:
         raise SolverError(f"HiGHS reported an error ({highs.modelStatusToString(status)}).")
@@ -181,7 +183,7 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
     finished = status == HighsModelStatus.kOptimal
     if not finished and status not in _INTERRUPTED:
         raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)}.")
-    found = info.primal_solution_status == 2  # feasible
+    found = info.primal_solution_status == 2  # 2 means that the solution is feasible
     values = np.array(highs.getSolution().col_value) if found else None
     if program.integer.any():
         return MipState(values, -info.mip_dual_bound - constant, nodes, finished)

@@ -1,4 +1,4 @@
-"""What the methods ask of an engine: a linear program that stays alive between solves."""
+"""What the methods need from an engine: an LP that stays warm between solves, and a MIP solve."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix, carry_on
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix, never_stop
 
-_LARGE = 20_000  # entries: from here on, one solve may take long enough to need checks within it
+_LARGE_ENTRIES = 20_000  # a larger LP may take so long that it must check for Stop as it solves
 
 
 class SolverError(Exception):
-    """The engine could not settle a problem. This is never taken to mean infeasible."""
+    """The engine could not solve a problem. This is never taken to mean infeasible."""
 
 
 class Unbounded(SolverError):
-    """Some direction gains without end, if there is a solution at all."""
+    """The profit has no upper limit, if the problem is feasible at all."""
 
     def __init__(self, message: str = "The profit seems to have no limit.") -> None:
         super().__init__(message)
@@ -32,16 +32,16 @@ class Verdict(Enum):
 
 
 class Lp(ABC):
-    """Maximises, ignoring integrality. Each solve starts from the last basis.
+    """An LP that is maximised, ignoring integrality. Each solve starts from the last basis.
 
     A dual value or reduced cost is the profit gained as its row's or column's bound rises.
     """
 
     _ATTEMPTS = 4
 
-    def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
+    def __init__(self, program: LinearProgram, check: Check = never_stop) -> None:
         self._check = check
-        self._is_large = len(program.matrix.rows) > _LARGE
+        self._is_large = len(program.matrix.rows) > _LARGE_ENTRIES
         self.profit = program.profit.copy()
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
@@ -49,7 +49,7 @@ class Lp(ABC):
         self.value = -inf
 
     def set_entries(self, matrix: Matrix) -> None:
-        """New values, in the places of the matrix that the LP was opened with."""
+        """Change the coefficients. Their positions must be those that the LP was opened with."""
         if len(changed := np.flatnonzero(matrix.values != self._entries)):
             self._entries = matrix.values
             arrays = matrix.rows, matrix.columns, matrix.values
@@ -75,12 +75,12 @@ class Lp(ABC):
         self.row_upper = np.concatenate([self.row_upper, upper])
         self._send_rows(matrix, lower, upper)
 
-    def delete_rows(self, doomed: Mask) -> None:
-        self.row_lower, self.row_upper = self.row_lower[~doomed], self.row_upper[~doomed]
-        self._delete_rows(np.flatnonzero(doomed))
+    def delete_rows(self, deleted: Mask) -> None:
+        self.row_lower, self.row_upper = self.row_lower[~deleted], self.row_upper[~deleted]
+        self._delete_rows(np.flatnonzero(deleted))
 
-    def solve(self, cutoff: float = -inf, check: Check = carry_on) -> Verdict:
-        """May give up with CUT_OFF once the optimum is known to be at most `cutoff`."""
+    def solve(self, cutoff: float = -inf, check: Check = never_stop) -> Verdict:
+        """Solve the LP. It may end with CUT_OFF once the optimum is proved at most `cutoff`."""
         self._check = check
         for attempt in range(self._ATTEMPTS):
             verdict = self._attempt(cutoff if attempt == 0 else -inf, attempt)
@@ -96,11 +96,11 @@ class Lp(ABC):
 
     @abstractmethod
     def ray(self) -> Floats | None:
-        """After INFEASIBLE: multipliers of the rows that prove it, signed like duals."""
+        """After INFEASIBLE, return the dual ray that proves it, signed like the duals."""
 
     @abstractmethod
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
-        """Attempt 0 is warm. Later ones are cold, each in another way. None is a failure."""
+        """Solve once, or return None on failure. Attempt 0 is warm; later ones start cold."""
 
     @abstractmethod
     def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None: ...
@@ -122,7 +122,7 @@ class Lp(ABC):
 
 
 class MipState(NamedTuple):
-    """Where a general 0-1 solver stands. With no values, a bound of -inf means infeasible."""
+    """The progress of a MIP solve. No values and a bound of -inf mean that it is infeasible."""
 
     values: Floats | None = None
     bound: float = inf
@@ -134,21 +134,21 @@ class MipRequest(NamedTuple):
     gap: float = 0.0
     absolute_gap: float = 0.0
     seconds: float = inf
-    start: Floats | None = None  # of the first variables; the solver completes it
-    watch: Callable[[MipState], None] | None = None  # called often; what it raises ends the solve
-    floor: float = -inf  # no solution at or below this is wanted
+    start: Floats | None = None  # a warm start for the first variables, which the engine completes
+    watch: Callable[[MipState], None] | None = None  # called often; raises to end the solve
+    cutoff: float = -inf  # only solutions above this value are wanted
     nodes: int | None = None
-    constant: float = 0.0  # of the objective: the relative gap counts it, a state's bound does not
+    constant: float = 0.0  # the objective's constant, which counts in the gap but not in the bound
 
 
 class Watcher:
-    """Keeps what a watch raises, which cannot pass through the engine's own code."""
+    """Holds an exception from a callback, since it cannot pass through the engine's C code."""
 
     def __init__(self, watch: Callable[[MipState], None] | None) -> None:
         self._watch = watch
         self._raised: BaseException | None = None
 
-    def objects_to(self, state: MipState) -> bool:
+    def should_stop(self, state: MipState) -> bool:
         try:
             if self._watch and not self._raised:
                 self._watch(state)
@@ -156,6 +156,6 @@ class Watcher:
             self._raised = raised
         return self._raised is not None
 
-    def raise_objection(self) -> None:
+    def reraise(self) -> None:
         if self._raised:
             raise self._raised

@@ -1,6 +1,6 @@
-"""An engine's own branch and cut in a worker, which can be ended at any moment.
+"""Runs an engine's branch and cut in a worker process, which can be ended at any moment.
 
-Neither engine listens while it loads a large program, nor within one LP of it.
+Neither engine can be interrupted while it loads a large program or solves one of its LPs.
 """
 
 from collections.abc import Callable
@@ -14,24 +14,26 @@ from solver.program.two_stage import LinearProgram
 
 Build = Callable[[], LinearProgram]
 
-_LARGE = 30_000  # entries: below this, an engine is never deaf for long
+_LARGE_ENTRIES = 30_000  # with a smaller matrix, an engine calls back often enough
 
 
-def solve_mip_heeding(build: Build, entries: int, engine: str, request: MipRequest) -> MipState:
-    """As `solve_mip`, but the watch is called at least every second or so, whatever the size."""
+def solve_mip_interruptibly(
+    build: Build, entries: int, engine: str, request: MipRequest
+) -> MipState:
+    """Solve like `solve_mip`, but call `request.watch` about every second whatever the size."""
     state, watch = MipState(), request.watch or (lambda _: None)
 
-    def take(news: MipState) -> MipState:
+    def receive(update: MipState) -> MipState:
         nonlocal state
-        state = news if news.values is not None else news._replace(values=state.values)
+        state = update if update.values is not None else update._replace(values=state.values)
         return state
 
-    if entries > _LARGE:
-        order = build, engine, request._replace(watch=None)
+    if entries > _LARGE_ENTRIES:
+        arguments = build, engine, request._replace(watch=None)
         try:
-            with suppress(OSError):  # no process can be started
-                return take(
-                    run_in_worker(_solve, *order, on_news=take, watch=lambda _: watch(state))
+            with suppress(OSError):  # if no process can be started, solve in this one
+                return receive(
+                    run_in_worker(_solve, *arguments, on_news=receive, watch=lambda _: watch(state))
                 )
         except WorkerKilled:
             raise

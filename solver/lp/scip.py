@@ -1,4 +1,4 @@
-"""Linear programs on SCIP's LP interface, which minimises."""
+"""LPs on SCIP's LP interface, which minimises."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -10,18 +10,18 @@ import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from solver.lp.interface import Lp, SolverError, Verdict
-from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, carry_on
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, never_stop
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
-_BATCH = 20_000  # rows that are loaded between two checks
-_SLICE = 1e8  # pivots between two checks, times the entries of the matrix
-_LEAST_SLICE = 100
+_ROWS_PER_CHECK = 20_000  # rows that are loaded between two checks for Stop
+_WORK_PER_CHECK = 1e8  # pivots between two checks, times the entries of the matrix
+_MIN_PIVOTS = 100
 
 
-def telling_errors(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """PySCIPOpt turns SCIP's return codes into a bare Exception."""
+def raising_solver_errors(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Turn the bare Exception that PySCIPOpt raises for a SCIP error into a SolverError."""
 
     @wraps(call)
     def wrapped(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
@@ -36,45 +36,47 @@ def telling_errors(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, 
 
 
 class ScipLp(Lp):
-    @telling_errors
-    def __init__(self, program: LinearProgram, check: Check = carry_on) -> None:
+    @raising_solver_errors
+    def __init__(self, program: LinearProgram, check: Check = never_stop) -> None:
         super().__init__(program, check)
         self._lp = lp = LP()
         self._infinity = lp.infinity()
         self._limit = self._infinity
         self._configure(0)
         lp.setIntParam(SCIP_LPPARAM.TIMING, 0)
-        # SCIP cannot be interrupted, so it stops after so many pivots, and goes on from there.
-        self._slice = max(_LEAST_SLICE, int(_SLICE / max(len(program.matrix.rows), 1)))
+        # SCIP cannot be interrupted, so a large LP pauses after this many pivots and resumes.
+        self._pivot_limit = max(
+            _MIN_PIVOTS, int(_WORK_PER_CHECK / max(len(program.matrix.rows), 1))
+        )
         if self._is_large:
-            lp.setIntParam(SCIP_LPPARAM.LPITLIM, self._slice)
+            lp.setIntParam(SCIP_LPPARAM.LPITLIM, self._pivot_limit)
         if count := len(self.profit):
             bounds = self._finite(self.lower), self._finite(self.upper)
             lp.addCols([[]] * count, (-self.profit).tolist(), *bounds)
         self._send_rows(program.matrix, self.row_lower, self.row_upper)
 
-    @telling_errors
+    @raising_solver_errors
     def values(self) -> Floats:
         return np.array(self._lp.getPrimal())
 
-    @telling_errors
+    @raising_solver_errors
     def duals(self) -> Floats:
         return -np.array(self._lp.getDual())
 
-    @telling_errors
+    @raising_solver_errors
     def ray(self) -> Floats | None:
         ray = self._lp.getDualRay()
         return None if ray is None else -np.array(ray)
 
     def _configure(self, attempt: int) -> None:
-        # Programs arrive scaled and reduced; doing either again costs more than a warm solve.
+        # Programs arrive scaled and presolved, and doing either again costs more than it saves.
         self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, int(attempt > 0))
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, int(attempt > 1))
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, 1e-7)
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-7)
 
-    @telling_errors
+    @raising_solver_errors
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
         lp = self._lp
         limit = self._infinity if cutoff == -inf else -cutoff
@@ -98,10 +100,10 @@ class ScipLp(Lp):
             return Verdict.CUT_OFF
         return Verdict.UNBOUNDED if attempt and lp.getPrimalRay() is not None else None
 
-    @telling_errors
+    @raising_solver_errors
     def _pivot(self, dual: bool) -> None:
         self.value = -self._lp.solve(dual)
-        while self._is_large and self._lp.getNIterations() >= self._slice:
+        while self._is_large and self._lp.getNIterations() >= self._pivot_limit:
             self._check()
             self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
             self.value = -self._lp.solve(dual)
@@ -109,37 +111,40 @@ class ScipLp(Lp):
     def _finite(self, bounds: Floats) -> list[float]:
         return bounds.clip(-self._infinity, self._infinity).tolist()
 
-    @telling_errors
+    @raising_solver_errors
     def _send_entries(self, rows: list[int], columns: list[int], values: list[float]) -> None:
         list(map(self._lp.chgCoef, rows, columns, values))
 
-    @telling_errors
+    @raising_solver_errors
     def _send_profit(self, columns: Indices) -> None:
         list(map(self._lp.chgObj, columns.tolist(), (-self.profit[columns]).tolist()))
 
-    @telling_errors
+    @raising_solver_errors
     def _send_bounds(self, columns: Indices) -> None:
         lower, upper = self._finite(self.lower[columns]), self._finite(self.upper[columns])
         list(map(self._lp.chgBound, columns.tolist(), lower, upper))
 
-    @telling_errors
+    @raising_solver_errors
     def _send_sides(self, rows: Indices) -> None:
         lower, upper = self._finite(self.row_lower[rows]), self._finite(self.row_upper[rows])
         list(map(self._lp.chgSide, rows.tolist(), lower, upper))
 
-    @telling_errors
+    @raising_solver_errors
     def _send_rows(self, matrix: Matrix, lower: Floats, upper: Floats) -> None:
         starts, columns, values = matrix.by_row()
-        for top in range(0, len(lower), _BATCH):
+        for top in range(0, len(lower), _ROWS_PER_CHECK):
             if top:
                 self._check()
-            batch, edges = slice(top, top + _BATCH), starts[top : top + _BATCH + 1]
+            batch, edges = (
+                slice(top, top + _ROWS_PER_CHECK),
+                starts[top : top + _ROWS_PER_CHECK + 1],
+            )
             part = slice(edges[0], edges[-1])
             entries = list(zip(columns[part].tolist(), values[part].tolist(), strict=True))
             rows = [entries[start:end] for start, end in pairwise((edges - edges[0]).tolist())]
             self._lp.addRows(rows, self._finite(lower[batch]), self._finite(upper[batch]))
 
-    @telling_errors
+    @raising_solver_errors
     def _delete_rows(self, rows: Indices) -> None:
         for run in reversed(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)):
             if len(run):

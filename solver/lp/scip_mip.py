@@ -1,4 +1,4 @@
-"""A whole mixed 0-1 program on SCIP."""
+"""MIPs on SCIP's branch and cut."""
 
 from itertools import pairwise
 from math import inf, isfinite
@@ -9,14 +9,14 @@ from pyscipopt import SCIP_EVENTTYPE, Expr, ExprCons, Model
 from pyscipopt.scip import Term
 
 from solver.lp.interface import MipRequest, MipState, SolverError, Unbounded, Watcher
-from solver.lp.scip import telling_errors
+from solver.lp.scip import raising_solver_errors
 from solver.program.two_stage import LinearProgram
 
 _PROVED = ("optimal", "gaplimit", "infeasible")
 _INTERRUPTED = ("timelimit", "totalnodelimit", "userinterrupt")
 
 
-@telling_errors
+@raising_solver_errors
 def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
     model, variables = _build(program)
     model.addObjoffset(request.constant)
@@ -32,11 +32,11 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
         model.setParam("heuristics/completesol/maxunknownrate", 1.0)
         model.addSol(start)
 
-    if request.floor > -inf:
-        model.setObjlimit(request.floor + request.constant)
+    if request.cutoff > -inf:
+        model.setObjlimit(request.cutoff + request.constant)
     state, watcher = MipState(), Watcher(request.watch)
 
-    def look(_: Any, event: Any) -> None:
+    def on_event(_: Any, event: Any) -> None:
         nonlocal state
         values = state.values
         if model.getNSols() and (event is None or event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND):
@@ -45,20 +45,22 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
         bound = model.getDualbound()
         bound = bound * inf if model.isInfinity(abs(bound)) else bound - request.constant
         state = MipState(values, bound, model.getNTotalNodes())
-        if event is not None and watcher.objects_to(state):
+        if event is not None and watcher.should_stop(state):
             model.interruptSolve()
 
     if request.watch:
         kinds = ("BESTSOLFOUND", "NODESOLVED", "LPSOLVED", "FIRSTLPSOLVED", "PRESOLVEROUND")
-        model.attachEventHandlerCallback(look, [getattr(SCIP_EVENTTYPE, kind) for kind in kinds])
+        model.attachEventHandlerCallback(
+            on_event, [getattr(SCIP_EVENTTYPE, kind) for kind in kinds]
+        )
     model.optimize()
-    watcher.raise_objection()
+    watcher.reraise()
     status = model.getStatus()
     if status in ("unbounded", "inforunbd"):
         raise Unbounded
     if status not in _PROVED + _INTERRUPTED:
         raise SolverError(f"SCIP ended with the status {status}.")
-    look(model, None)
+    on_event(model, None)
     return state._replace(finished=status in _PROVED)
 
 
@@ -70,8 +72,10 @@ def _build(program: LinearProgram) -> tuple[Any, list[Any]]:
     model.hideOutput()
     columns = (program.integer, program.lower, program.upper, program.profit)
     variables = [
-        model.addVar(vtype="I" if whole else "C", lb=side(lower), ub=side(upper), obj=profit)
-        for whole, lower, upper, profit in zip(*(each.tolist() for each in columns), strict=True)
+        model.addVar(vtype="I" if is_integer else "C", lb=side(lower), ub=side(upper), obj=profit)
+        for is_integer, lower, upper, profit in zip(
+            *(each.tolist() for each in columns), strict=True
+        )
     ]
     model.setMaximize()
     terms = [Term(variable) for variable in variables]

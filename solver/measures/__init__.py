@@ -1,1 +1,1 @@
-"""The solve, and the measures of the paper's section 6 around it."""
+"""The measures of the paper's section 6, such as VSS and EVPI, and the risk frontier."""

@@ -1,4 +1,4 @@
-"""The steps of an analysis, under one time limit and one stream of progress."""
+"""Runs the steps of an analysis under one time limit, with one stream of progress."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -21,14 +21,20 @@ from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import read_scenarios
 from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
-from solver.measures.singles import EXACT, Findings, Singles, neighbourly_order, solve_single
-from solver.methods.optimise import assess
+from solver.measures.singles import (
+    EXACT,
+    Findings,
+    SingleScenarioTasks,
+    solve_single,
+    warm_start_order,
+)
+from solver.methods.optimise import cost_design
 from solver.processes.pool import Pool
 from solver.processes.worker import cores
 from solver.program.clock import Clock
 
-_WORTH_WORKERS = 1.0  # seconds of single problems ahead
-# The part of the remaining time that each step may take, and where it lies on the progress bar.
+_EAGER_WORKERS_SECONDS = 1.0  # workers start at once if the problems will take longer than this
+# Each step's title, its share of the remaining time, and its start and end on the progress bar.
 _STEPS = {
     "ev": ("Designing for the average", 0.2, 0.0, 0.05),
     "eev": ("Trying that design in every scenario", 0.5, 0.05, 0.1),
@@ -39,7 +45,7 @@ _STEPS = {
 
 
 class _Schedule:
-    """The clock and the progress. Once the solve has spoken, its figures stay on show."""
+    """Shares out the time and reports progress. After the main solve, its figures stay on show."""
 
     def __init__(
         self, settings: SolveSettings, on_progress: OnProgress | None, stop: StopSignal | None
@@ -54,7 +60,7 @@ class _Schedule:
 
     @contextmanager
     def step(self, name: str) -> Iterator[SolveSettings]:
-        """Gives the settings, with this step's share of the time."""
+        """Begin a step, and yield the settings with the step's share of the time."""
         self._step, began = name, monotonic()
         self.report(Progress(stage="Starting"))
         seconds = _STEPS[name][1] * self.clock.seconds_left
@@ -72,7 +78,7 @@ class _Schedule:
                 replace(self._shown, seconds=self.clock.seconds, stage=stage, fraction=fraction)
             )
 
-    def settle_on(self, run: Run) -> None:
+    def show_run(self, run: Run) -> None:
         figures = {name: getattr(run, name) for name in ("nodes", "objective", "bound", "design")}
         self._shown = Progress(scenarios=run.scenarios, **figures)
 
@@ -84,28 +90,28 @@ def analyze(
     stop: StopSignal | None = None,
     known: Sequence[Design] = (),
 ) -> Run:
-    """The run of `solve`, with its `analysis`. What Stop or the time limit cuts short says so."""
+    """Solve, and add the measures. A measure that Stop or the time limit cuts short says so."""
     schedule = _Schedule(settings or SolveSettings(), on_progress, stop)
     data = checked(chain)
     sizes = model_sizes(data)
     with schedule.step("ev") as part:
         seconds = inf if part.time_limit is None else part.time_limit
         mean_value = solve_single(mean_scenario(data), seconds, stop, None, schedule.report)
-    singles = Singles(
-        data, neighbourly_order(data), time() + schedule.clock.seconds_left, mean_value.design
+    singles = SingleScenarioTasks(
+        data, warm_start_order(data), time() + schedule.clock.seconds_left, mean_value.design
     )
-    with closing(_SingleProblems(singles, mean_value, schedule)) as problems:
-        evaluated = _costed(data, mean_value.design, schedule) if mean_value.design else None
-        run = neutral = _solve_from(
+    with closing(_SingleScenarioPool(singles, mean_value, schedule)) as problems:
+        evaluated = _cost_design(data, mean_value.design, schedule) if mean_value.design else None
+        run = risk_neutral = _solve_from(
             evaluated, chain, schedule, "solve", schedule.settings.cvar_weight, known
         )
-        schedule.settle_on(run)
+        schedule.show_run(run)
         if schedule.settings.cvar_weight and run.status != "infeasible":
             best = max(filter(None, (run, evaluated)), key=_expected_profit)
-            neutral = _solve_from(best, chain, schedule, "rp", 0.0)
+            risk_neutral = _solve_from(best, chain, schedule, "rp", 0.0)
         findings = problems.finish()
 
-    analysis = _measures(data, run, neutral, mean_value, evaluated, findings)
+    analysis = _measures(data, run, risk_neutral, mean_value, evaluated, findings)
     analysis = replace(analysis, sizes=sizes, seconds={**schedule.seconds, **analysis.seconds})
     return replace(
         run, settings=schedule.settings, seconds=schedule.clock.seconds, analysis=analysis
@@ -115,16 +121,16 @@ def analyze(
 def _measures(
     data: ResolvedChain,
     run: Run,
-    neutral: Run,
+    risk_neutral: Run,
     mean_value: Run,
     evaluated: Run | None,
     findings: Findings,
 ) -> Analysis:
-    """`neutral` is the run without a risk weight; `evaluated` that of the mean-value design."""
+    """Work out the measures. `evaluated` is the costing of the mean-value design."""
     alone, common, relaxed = findings
-    rp = estimates.optimum(neutral, "No design can meet all the limits in the data.")
+    rp = estimates.optimum(risk_neutral, "No design can meet all the limits in the data.")
     eev = estimates.expected_result(mean_value, evaluated)
-    ws, foresight = estimates.wait_and_see(data, alone, neutral, relaxed)
+    ws, foresight = estimates.wait_and_see(data, alone, risk_neutral, relaxed)
     profits = {
         "ws": foresight,
         "rp": run.scenarios,
@@ -156,13 +162,13 @@ def _expected_profit(run: Run) -> float:
     return -inf if run.expected_profit is None else run.expected_profit
 
 
-def _costed(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
-    """Like `evaluate`, without the plan and the explanation, which nobody would read."""
+def _cost_design(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
+    """Cost a design like `evaluate`, but without the plan and the explanation."""
     with schedule.step("eev") as part:
         settings = SolveSettings("bfc", part.engine, EXACT, part.time_limit, workers=1)
         model = model_to_cost(data, design, settings)
         given = given_values(model, design)
-        outcome, failures = assess(model.program, given, settings, None, schedule.stop)
+        outcome, failures = cost_design(model.program, given, settings, None, schedule.stop)
     results: tuple[ScenarioResult, ...] = ()
     if outcome.design is not None and outcome.plans is not None:
         design = read_design(model, outcome.design)
@@ -187,7 +193,7 @@ def _solve_from(
     weight: float,
     stored: Sequence[Design] = (),
 ) -> Run:
-    """Never worse than the design that is already costed, however soon the solve ends."""
+    """Solve from the `known` run's design, and return that design if the solve finds none."""
     start = known.design if known and known.scenarios else None
     with schedule.step(step) as settings:
         run = solve(
@@ -204,31 +210,31 @@ def _solve_from(
     return replace(run, objective=objective, design=start, scenarios=known.scenarios)
 
 
-class _SingleProblems:
-    """Workers begin on them at once, if they are worth it. This process joins in `finish`."""
+class _SingleScenarioPool:
+    """Workers begin on the single-scenario problems at once. This process joins in `finish`."""
 
-    def __init__(self, singles: Singles, mean_value: Run, schedule: _Schedule) -> None:
+    def __init__(self, singles: SingleScenarioTasks, mean_value: Run, schedule: _Schedule) -> None:
         self._singles, self._mean_value, self._schedule = singles, mean_value, schedule
         count, self._reported = len(singles), 0
         is_shared = len(singles.order) > 1 and not schedule.must_end()
         processes = min(schedule.settings.workers or cores(), count) if is_shared else 1
-        is_long = mean_value.seconds * count > _WORTH_WORKERS
+        is_long = mean_value.seconds * count > _EAGER_WORKERS_SECONDS
         self._pool = Pool(partial(replace, singles), self._check, processes, count, is_long)
-        self._pool.begin(Singles.solve_each, range(count), processes)
+        self._pool.begin(SingleScenarioTasks.solve_each, range(count), processes)
         self.close = self._pool.close
 
     def finish(self) -> Findings:
         singles, mean_value = self._singles, self._mean_value
         with self._schedule.step("ws"):
             if len(singles.order) > 1:
-                return singles.sort_out(self._pool.finish())
-            # With one scenario, all these problems are the one that is solved already.
+                return singles.findings_of(self._pool.finish())
+            # With one scenario, all these problems equal the mean-value problem, which is solved.
             relaxed = singles.relax(inf, self._schedule.must_end)
             return Findings({0: mean_value}, mean_value, relaxed)
 
     def _check(self) -> None:
         if self._schedule.must_end():
-            self._pool.call_off()
+            self._pool.cancel()
         elif (begun := self._pool.claimed) > self._reported:
             self._reported = begun
             self._schedule.report(Progress(fraction=(begun - 1) / len(self._singles)))

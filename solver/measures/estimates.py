@@ -1,4 +1,4 @@
-"""From the runs of an analysis to its measures, each a value, a range or a reason."""
+"""Turns the runs of an analysis into its measures. Each is a value, a range or a reason."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -32,7 +32,7 @@ def optimum(run: Run | None, if_infeasible: str) -> Measure:
 
 
 def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
-    """EEV."""
+    """Return EEV: the expected result of the mean-value design."""
     if mean_value.design is None:
         return Measure(reason="There is no design for the average.")
     if evaluated and evaluated.status == "infeasible":
@@ -40,9 +40,9 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
         return Measure(reason=f"The design for the average cannot be operated in {names}.")
     if evaluated is None or evaluated.objective is None:
         return optimum(evaluated, "")
-    doubt = "The design for the average is not proved best, and the best may do better or worse."
+    caveat = "The design for the average is not proved best, and the best may do better or worse."
     return Measure(
-        evaluated.expected_profit, reason="" if mean_value.status == "optimal" else doubt
+        evaluated.expected_profit, reason="" if mean_value.status == "optimal" else caveat
     )
 
 
@@ -58,7 +58,7 @@ def relaxation(data: ResolvedChain, found: Relaxations | None) -> Measure:
 def wait_and_see(
     data: ResolvedChain, alone: Mapping[int, Run], shared: Run, relaxed: Relaxations | None
 ) -> tuple[Measure, tuple[ScenarioResult, ...]]:
-    """WS, and each scenario's result. Where its own search is open, `shared` is a floor."""
+    """Return WS and each scenario's result. `shared` gives a lower bound for unsolved scenarios."""
     if impossible := [data.scenarios[s] for s in sorted(alone) if alone[s].status == "infeasible"]:
         return Measure(reason=f"No design at all can serve {listing(impossible, 5)}."), ()
     results, ceiling, unproved = [], 0.0, 0
@@ -81,7 +81,7 @@ def wait_and_see(
 
 
 def excess(larger: Measure, smaller: Measure) -> Measure:
-    """A difference that cannot be negative: VSS or EVPI."""
+    """Return a difference that cannot be negative, such as VSS or EVPI."""
     if larger.value is None or smaller.value is None:
         return Measure(reason=(smaller if smaller.value is None else larger).reason)
     value = larger.value - smaller.value

@@ -1,4 +1,4 @@
-"""The plain model: its size (the paper's Table 1) and its relaxation (4.6)."""
+"""Measures the plain model: its size (the paper's Table 1) and its LP relaxation (4.6)."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,10 +10,10 @@ from domain.results.measures import ModelSize
 from solver.formulation.model import formulate
 from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, SolverError, Verdict
-from solver.methods.prohibitive import ordinary_stake
+from solver.methods.prohibitive import largest_ordinary_amount
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
-from solver.program.trimming import trim
+from solver.program.trimming import tighten
 from solver.program.two_stage import Check, Floats, LinearProgram
 
 
@@ -35,12 +35,12 @@ def _size(stage: LinearProgram) -> np.ndarray:
 def scenario_relaxations(
     data: ResolvedChain, order: Sequence[int], engine: str, check: Check
 ) -> Floats:
-    """Each scenario's own LP, from the basis of the one before. +inf where there was no time."""
+    """Solve each scenario's LP from the previous basis. A value is inf if time ran out first."""
     values = np.full(len(data.scenarios), np.inf)
     with suppress(Interrupted):
         check()
-        trimmed = trim(formulate(data).program, keep_relaxation=True)
-        scaled = scale(trimmed, ordinary_stake(trimmed, engine, check))
+        tightened = tighten(formulate(data).program, keep_relaxation=True)
+        scaled = scale(tightened, largest_ordinary_amount(tightened, engine, check))
         lp: Lp | None = None
         for scenario in order:
             check()

@@ -1,4 +1,4 @@
-"""The problems with one scenario: each on its own, simple recourse, and the relaxations."""
+"""Solves the one-scenario problems: each scenario alone, simple recourse, and the relaxations."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,19 +21,19 @@ from solver.processes.pool import Claims
 from solver.program.clock import Clock
 from solver.program.two_stage import Check
 
-EXACT = 1e-7  # the gap of these problems, whatever the run's
+EXACT = 1e-7  # the gap of these problems, whatever the run's own gap is
 _ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long
 
 
 class Relaxations(NamedTuple):
-    values: Floats  # by scenario
+    values: Floats  # one for each scenario
     seconds: float
     message: str = ""
 
 
 class Findings(NamedTuple):
-    alone: dict[int, Run]  # by scenario
-    common: Run | None  # simple recourse
+    alone: dict[int, Run]  # each scenario's own solve, by its index
+    common: Run | None  # the solve for simple recourse
     relaxed: Relaxations | None
 
 
@@ -54,12 +54,12 @@ def solve_single(
         return Run("infeasible", Chain())
     try:
         return replace(solve_resolved(data, Chain(), exact, on_progress, stop, start), plan=None)
-    except InputError as error:  # merged scenarios can lose the limit on a negative cost
+    except InputError as error:  # merging scenarios can remove the limit on a negative cost
         return Run("failed", Chain(), message=error.problems[0].message)
 
 
 def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal) -> Run:
-    """One plan delivers no more than the least demand, so the rest is short in every design."""
+    """Solve for one plan in all scenarios. Demand above the lowest is a shortage in any design."""
     run = solve_single(common_scenario(data), seconds, stop)
     beyond = data.demand.values - data.demand.values.min(axis=0)
     cost = float(data.weights @ (beyond * data.shortage_cost.values).sum(axis=1) @ data.discounts)
@@ -70,13 +70,13 @@ def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal) -> R
 
 
 @dataclass(frozen=True, eq=False)
-class Singles:
-    """As tasks: the relaxations, the scenarios in `order`, and simple recourse."""
+class SingleScenarioTasks:
+    """The problems as tasks: first the relaxations, then each scenario, then simple recourse."""
 
     data: ResolvedChain
-    order: list[int]  # alike ones next to each other
-    deadline: float  # by the wall clock, which all processes share
-    design: Design | None  # to start from until a neighbour is solved
+    order: list[int]  # the scenarios, with similar ones next to each other
+    deadline: float  # wall-clock time, which all processes share
+    design: Design | None  # the warm start until a neighbouring scenario is solved
     _solved: dict[int, Design] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -85,17 +85,19 @@ class Singles:
     def solve_each(self, tasks: Claims, processes: int, check: Check) -> Iterator[Any]:
         def must_end() -> bool:
             check()
-            return tasks.is_called_off
+            return tasks.is_cancelled
 
         for task in tasks:
-            yield self._do(task, min(processes / (tasks.unclaimed + 1), 1.0), must_end)
+            yield self._solve_task(task, min(processes / (tasks.unclaimed + 1), 1.0), must_end)
 
-    def _do(self, task: int, share: float, must_end: Callable[[], bool]) -> Run | Relaxations:
-        """`share` is the part of the remaining time that this task may count on."""
+    def _solve_task(
+        self, task: int, share: float, must_end: Callable[[], bool]
+    ) -> Run | Relaxations:
+        """Solve one task. `share` is its fair share of the remaining time."""
         left, stop = self.deadline - time(), _Signal(must_end)
         if task == 0:
             return self.relax(time() + left / 2, must_end)
-        # Twice its share, since most need less; but never all, while others are to come.
+        # Allow twice the fair share, since most tasks need less, but leave time for the others.
         seconds = left * min(2 * share, (1 + share) / 2)
         if task > len(self.order):
             return _simple_recourse(self.data, seconds, stop)
@@ -116,13 +118,13 @@ class Singles:
             return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
         return Relaxations(values, time() - started)
 
-    def sort_out(self, done: Sequence[Any]) -> Findings:
+    def findings_of(self, done: Sequence[Any]) -> Findings:
         alone = {s: done[task] for task, s in enumerate(self.order, 1) if done[task]}
         return Findings(dict(sorted(alone.items())), done[-1], done[0])
 
 
-def neighbourly_order(data: ResolvedChain) -> list[int]:
-    """From the least demand on, always to the nearest scenario that is left."""
+def warm_start_order(data: ResolvedChain) -> list[int]:
+    """Start at the scenario with the least demand, and always go on to the nearest other."""
     totals = np.stack(
         [np.nan_to_num(v, posinf=0.0).sum(axis=(1, 2)) for v in varying(data).values()], axis=1
     )

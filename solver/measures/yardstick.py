@@ -1,4 +1,4 @@
-"""L, the benchmark's unit of time: HiGHS on just the LP relaxation of the plain extensive form.
+"""Measures L, the benchmark's unit of time: HiGHS on the LP relaxation of the extensive form.
 
 Times given in L carry over from one machine to another better than seconds do.
 """
@@ -21,7 +21,7 @@ class Yardstick(NamedTuple):
 
 
 def measure_yardstick(chain: Chain) -> Yardstick:
-    """In a fresh process, which Ctrl-C can end in the middle of the solve."""
+    """Measure L in a fresh process, which Ctrl-C can end in the middle of the solve."""
     return run_in_worker(_measure, chain)
 
 

@@ -1,1 +1,1 @@
-"""From a neutral program to an audited outcome, by the method that is asked for."""
+"""Chooses a method, runs it on a two-stage program, and returns an audited outcome."""

@@ -10,20 +10,20 @@ from domain.results.run import ENGINES, SolveSettings, Status
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.subproblems import Subproblems
 from solver.lp.interface import SolverError, Unbounded
-from solver.methods.prohibitive import STEP, ordinary_stake, pays_softened_cost, softened
+from solver.methods.prohibitive import STEP, cap_costs, largest_ordinary_amount, pays_capped_cost
 from solver.processes.cluster import ClusterPool
 from solver.processes.pool import Pool
 from solver.processes.worker import cores
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
-from solver.program.trimming import Trimmed, trim
+from solver.program.trimming import Tightened, tighten
 from solver.search.audit import AuditError
 from solver.search.state import SearchState
 
 Work = Callable[[Coordinator], None]
 
 _FINER = 2.0**10
-_SURELY_LONG = 25_000  # second-stage variables in all: workers start at once
+_EAGER_WORKERS_SIZE = 25_000  # second-stage variables in all: workers start at once
 NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
 
 
@@ -54,7 +54,7 @@ def open_pool(search: SearchState, is_retry: bool = False) -> Pool:
     if settings.cluster:
         search.warn(f"The cluster was not used, since {settings.method} runs on one computer.")
     processes = min(settings.workers or cores(), count) if settings.method == "bfc" else 1
-    is_large = count * len(search.program.second.integer) > _SURELY_LONG
+    is_large = count * len(search.program.second.integer) > _EAGER_WORKERS_SIZE
     return Pool(make_state, search.check, processes, count, eager=is_large)
 
 
@@ -62,8 +62,8 @@ class _Attempts:
     def __init__(self, search: SearchState, work: Work) -> None:
         self._search, self._work, self._asked = search, work, search.settings
         search.check()
-        self._trimmed: Trimmed = trim(search.program)
-        self._ordinary = ordinary_stake(self._trimmed, self._asked.engine, search.check)
+        self._tightened: Tightened = tighten(search.program)
+        self._ordinary = largest_ordinary_amount(self._tightened, self._asked.engine, search.check)
         self._was_raised = False
 
     def make(self) -> tuple[Status, str]:
@@ -76,12 +76,12 @@ class _Attempts:
             except SolverError as error:
                 errors.append(error)
                 is_agreed = sum(isinstance(each, Unbounded) for each in errors) > 1
-                if is_agreed and (self._trimmed.ranges() == inf).any():
+                if is_agreed and (self._tightened.ranges() == inf).any():
                     raise Unbounded from error
                 continue
-            is_strained = self._was_raised or search.scaled.is_strained
-            if not (is_strained and wants_second_opinion):
-                return ("optimal" if search.record else "infeasible"), self._note(settings)
+            is_badly_scaled = self._was_raised or search.scaled.is_badly_scaled
+            if not (is_badly_scaled and wants_second_opinion):
+                return ("optimal" if search.best_audited else "infeasible"), self._note(settings)
             wants_second_opinion = False
         return "failed", str(errors[0])
 
@@ -89,7 +89,7 @@ class _Attempts:
         asked = self._asked
         other = replace(asked, engine=ENGINES[asked.engine == ENGINES[0]])
         yield from ((asked, 1.0), (asked, _FINER), (other, _FINER), (other, 1.0))
-        if self._trimmed.program.has_binary_first_stage:
+        if self._tightened.program.has_binary_first_stage:
             method = "bfc-paper" if asked.method == "bfc" else "bfc"
             for settings in (asked, other):
                 yield replace(settings, method=method), _FINER
@@ -97,14 +97,14 @@ class _Attempts:
 
     def _settle(self, settings: SolveSettings, finer: float) -> None:
         """Search until the best design pays no softened cost, and confirm the result."""
-        search, true = self._search, self._trimmed.program
+        search, true = self._search, self._tightened.program
         while True:
             search.check()
-            soft = softened(self._trimmed, STEP * self._ordinary)
+            soft = cap_costs(self._tightened, STEP * self._ordinary)
             search.begin(scale(soft, self._ordinary, finer), settings)
             interruption = self._search_once(is_retry=(settings, finer) != (self._asked, 1.0))
             best = search.incumbent
-            if not (best and pays_softened_cost(true, soft.program, best.design, best.plans)):
+            if not (best and pays_capped_cost(true, soft.program, best.design, best.plans)):
                 return search.confirm(is_finished=True)
             if interruption:
                 raise interruption

@@ -1,4 +1,4 @@
-"""The whole model (4.2), on the engine's own branch and cut: the cross-check and the peer."""
+"""The method `extensive`: the whole model (4.2), solved by the engine's own branch and cut."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.bfc.coordinator import Coordinator
 from solver.lp.interface import MipRequest, MipState
-from solver.lp.mip_subprocess import solve_mip_heeding
+from solver.lp.mip_subprocess import solve_mip_interruptibly
 from solver.program.clock import Interrupted
 from solver.program.objective import Objective
 from solver.program.presolve import Bounds
@@ -16,74 +16,80 @@ from solver.program.two_stage import Floats, LinearProgram, Matrix, TwoStageProg
 from solver.search.audit import AuditError
 from solver.search.state import SearchState
 
-_MOST_PARTS = 40
-_DUST = 1e-9
+_MAX_PARTS = 40
+_ZERO_TOLERANCE = 1e-9
 
 
 def solve_extensive(search: SearchState, coordinator: Coordinator) -> None:
-    """In one part, unless the engine's best solution rests on a value that is only nearly whole."""
+    """Solve the model, and split it if the engine's solution relies on a nearly integer value."""
     search.stage = "Solving the extensive form"
-    follower = _Follower(search, coordinator)
+    listener = _EngineListener(search, coordinator)
     parts: list[tuple[float, Bounds | None]] = [(inf, None)]
-    for _ in range(_MOST_PARTS):
+    for _ in range(_MAX_PARTS):
         search.check()
-        follower.elsewhere = max((bound for bound, _ in parts[:-1]), default=-inf)
+        listener.waiting_bound = max((bound for bound, _ in parts[:-1]), default=-inf)
         ceiling, bounds = parts.pop()
-        if not search.sets_aside(ceiling):
-            state = _solve_part(search, bounds, follower)
-            if not search.sets_aside(state.bound):
-                whole = _within(search.program, search.objective, bounds)
-                parts += [(state.bound, part) for part in _around_a_leak(whole, state.values)]
+        if not search.prune(ceiling):
+            state = _solve_part(search, bounds, listener)
+            if not search.prune(state.bound):
+                whole = _bounded_form(search.program, search.objective, bounds)
+                parts += [
+                    (state.bound, part) for part in _split_on_near_integer(whole, state.values)
+                ]
         if not parts:
-            return search.lower_bound_to(-inf)
+            return search.tighten_bound(-inf)
     raise AuditError("The engine's best design is worth less than it claimed.")
 
 
-def _solve_part(search: SearchState, bounds: Bounds | None, follower: "_Follower") -> MipState:
+def _solve_part(
+    search: SearchState, bounds: Bounds | None, listener: "_EngineListener"
+) -> MipState:
     program, best = search.program, search.incumbent
     request = MipRequest(
         0.99 * search.settings.gap,
-        search.least_allowance,
+        search.min_absolute_gap,
         search.clock.seconds_left,
         np.append(best.design, best.plans) if best and bounds is None else None,
-        follower.watch,
+        listener.watch,
         constant=program.constant / search.scaled.money,
     )
     entries = program.scenario_count * (len(program.link.rows) + len(program.second.matrix.rows))
-    build = partial(_within, program, search.objective, bounds)
-    state = solve_mip_heeding(build, entries, search.settings.engine, request)
-    follower.take(state)
+    build = partial(_bounded_form, program, search.objective, bounds)
+    state = solve_mip_interruptibly(build, entries, search.settings.engine, request)
+    listener.take(state)
     if not state.finished:
         raise Interrupted("time_limit")
     return state
 
 
-def _within(program: TwoStageProgram, objective: Objective, bounds: Bounds | None) -> LinearProgram:
-    whole = with_risk(program, objective)
+def _bounded_form(
+    program: TwoStageProgram, objective: Objective, bounds: Bounds | None
+) -> LinearProgram:
+    whole = with_cvar(program, objective)
     return replace(whole, lower=bounds.lower, upper=bounds.upper) if bounds else whole
 
 
-def _around_a_leak(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
-    """Below, above and exactly at the whole value that some variable just misses."""
+def _split_on_near_integer(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
+    """Return the parts below, above and at the integer that some variable just misses."""
     bounds = Bounds(whole.lower, whole.upper)
     misses = 0.0 if values is None else np.abs(values - values.round())
-    leaks = misses * (whole.integer & bounds.free)
-    if values is None or not leaks.any():
+    errors = misses * (whole.integer & bounds.free)
+    if values is None or not errors.any():
         raise AuditError("The engine's best design is worth less than it claimed.")
-    variable = int(leaks.argmax())
+    variable = int(errors.argmax())
     value = float(values[variable].round())
-    beside = (bounds.split(variable, value + step)[0] for step in (-0.75, 0.75))  # the nearer side
+    beside = (bounds.split(variable, value + step)[0] for step in (-0.75, 0.75))
     sides = [part for part in beside if part.lower[variable] <= part.upper[variable]]
     return [*sides, bounds.fix(variable, value)]
 
 
-class _Follower:
-    """Brings the engine's designs and bounds into the search."""
+class _EngineListener:
+    """Passes the engine's designs and bounds on to the search."""
 
     def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
         self._search, self._coordinator = search, coordinator
         self._seen: Floats | None = None
-        self.elsewhere = -inf  # the bound on the parts that wait
+        self.waiting_bound = -inf  # the best bound of the parts that are not solved yet
 
     def watch(self, state: MipState) -> None:
         self.take(state)
@@ -95,13 +101,15 @@ class _Follower:
             self._seen = state.values
             self._try(state.values)
         if state.bound > -inf:
-            self._search.lower_bound_to(max(state.bound, self.elsewhere))
+            self._search.tighten_bound(max(state.bound, self.waiting_bound))
 
     def _try(self, values: Floats) -> None:
         program = self._search.program
         first, whole, count = program.first, program.second.integer, program.scenario_count
         design, later = np.split(values, [len(first.profit)])
-        design = np.where(first.integer | (np.abs(design) < _DUST), design.round(), design)
+        design = np.where(
+            first.integer | (np.abs(design) < _ZERO_TOLERANCE), design.round(), design
+        )
         design = design.clip(first.lower, first.upper) + 0.0
         plans = later[: count * len(whole)].reshape(count, len(whole))
         plans = np.where(whole, plans.round(), plans)
@@ -109,8 +117,8 @@ class _Follower:
             self._coordinator.try_design(design)
 
 
-def with_risk(program: TwoStageProgram, objective: Objective) -> LinearProgram:
-    """The extensive form. CVaR adds a threshold, and each scenario's shortfall below it."""
+def with_cvar(program: TwoStageProgram, objective: Objective) -> LinearProgram:
+    """Return the extensive form, with CVaR's threshold and each scenario's shortfall below it."""
     whole, weight = program.extensive_form(), objective.cvar_weight
     if not weight:
         return whole

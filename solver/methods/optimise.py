@@ -10,18 +10,18 @@ from domain.data.problems import InputError
 from domain.results.run import SolveSettings, StopSignal
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.paper import solve_as_in_paper
-from solver.bfc.tuned import solve_tuned
+from solver.bfc.tuned import solve_with_benders
 from solver.lp.interface import Unbounded
 from solver.methods.attempts import search_until_audited
 from solver.methods.extensive import solve_extensive
-from solver.methods.tidy import Simpler, tidy
+from solver.methods.tidy import ProposeSimpler, remove_idle_choices
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats, TwoStageProgram
 from solver.search.state import OnStep, Outcome, SearchState
 
 Starts = Callable[[SearchState], Iterable[Floats]]  # designs to cost before the search
 
-_METHODS = {"bfc": solve_tuned, "bfc-paper": solve_as_in_paper, "extensive": solve_extensive}
+_METHODS = {"bfc": solve_with_benders, "bfc-paper": solve_as_in_paper, "extensive": solve_extensive}
 _MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
 _UNBOUNDED = (
     "The problem is unbounded: its objective can be improved without end. "
@@ -35,7 +35,7 @@ def optimise(
     on_step: OnStep | None = None,
     stop: StopSignal | None = None,
     starts: Starts | None = None,
-    simpler: Simpler | None = None,
+    simpler: ProposeSimpler | None = None,
 ) -> Outcome:
     """Maximise. A failure of the solver is an outcome, not an exception."""
     note = ""
@@ -45,31 +45,31 @@ def optimise(
     untried = iter(starts(search) if starts else ())
 
     def work(coordinator: Coordinator) -> None:
-        known = [search.record.design] if search.record else []
+        known = [search.best_audited.design] if search.best_audited else []
         search.stage = "Costing the first design"
         for design in chain(known, untried) if program.has_binary_first_stage else ():
             coordinator.try_design(design)
         _METHODS[search.settings.method](search, coordinator)
         if simpler:
             search.stage = "Tidying the design"
-            tidy(search, simpler, coordinator)
+            remove_idle_choices(search, simpler, coordinator)
 
     try:
         status, message = search_until_audited(search, work)
     except Unbounded:
         return _if_feasible_refuse(program, search, stop)
     if simpler and status != "optimal":
-        tidy(search, simpler, None)
+        remove_idle_choices(search, simpler, None)
     return search.outcome(status, message or note)
 
 
-def assess(
+def cost_design(
     program: TwoStageProgram,
     design: Floats,
     settings: SolveSettings,
     on_step: OnStep | None = None,
     stop: StopSignal | None = None,
-    simpler: Simpler | None = None,
+    simpler: ProposeSimpler | None = None,
 ) -> tuple[Outcome, list[int]]:
     """Cost one design, with the best choice wherever it has NaN.
 
@@ -87,7 +87,7 @@ def assess(
             failures.extend(range(program.scenario_count))
         elif not coordinator.try_design(design):
             failures.extend(coordinator.failures(design))
-        search.lower_bound_to(search.best)
+        search.tighten_bound(search.best)
 
     return search.outcome(*search_until_audited(search, work)), failures
 
@@ -97,7 +97,7 @@ def _complete(
     settings: SolveSettings,
     on_step: OnStep | None,
     stop: StopSignal | None,
-    simpler: Simpler | None,
+    simpler: ProposeSimpler | None,
 ) -> tuple[Outcome, list[int]]:
     clock = Clock(settings.time_limit, stop)
     outcome = optimise(program, settings, on_step, stop, None, simpler)

@@ -1,4 +1,4 @@
-"""Takes idle choices out of the best design, so that nobody acts on one that earns nothing."""
+"""Removes idle choices from the best design, so that nobody acts on one that earns nothing."""
 
 from collections.abc import Callable, Iterable
 from math import inf
@@ -10,15 +10,17 @@ from solver.bfc.coordinator import Coordinator
 from solver.program.two_stage import Floats
 from solver.search.state import Incumbent, SearchState
 
-Simpler = Callable[[Floats, Floats], Iterable[Floats]]  # from a design and its plans: smaller ones
+ProposeSimpler = Callable[[Floats, Floats], Iterable[Floats]]  # proposes smaller designs
 
-_GRACE = 0.5  # seconds, once the search was told to end
+_SECONDS_AFTER_STOP = 0.5
 
 
-def tidy(search: SearchState, simpler: Simpler, coordinator: Coordinator | None) -> None:
-    """Without a coordinator, only choices that the present plans do not use are taken out."""
-    deadline = inf if coordinator else monotonic() + _GRACE
-    tried: set[bytes] = set()  # what was taken out in vain, in this pass
+def remove_idle_choices(
+    search: SearchState, simpler: ProposeSimpler, coordinator: Coordinator | None
+) -> None:
+    """Try the simpler designs. Without a coordinator, accept only those that fit the same plans."""
+    deadline = inf if coordinator else monotonic() + _SECONDS_AFTER_STOP
+    tried: set[bytes] = set()  # the removals that this pass has already tried
     floor, is_changed = search.best - search.noise, False
     while (best := search.incumbent) is not None:
         for design in simpler(best.design, best.plans):
@@ -29,7 +31,7 @@ def tidy(search: SearchState, simpler: Simpler, coordinator: Coordinator | None)
             if (taken_out := np.flatnonzero(design != best.design).tobytes()) in tried:
                 continue
             tried.add(taken_out)
-            if found := _no_worse(search, best, design, floor, coordinator):
+            if found := _if_no_worse(search, best, design, floor, coordinator):
                 search.adopt(found)
                 is_changed = True
                 break
@@ -39,7 +41,7 @@ def tidy(search: SearchState, simpler: Simpler, coordinator: Coordinator | None)
             tried, is_changed = set(), False
 
 
-def _no_worse(
+def _if_no_worse(
     search: SearchState,
     best: Incumbent,
     design: Floats,

@@ -1,1 +1,1 @@
-"""Other processes: one way to start, watch and stop them, and one pool."""
+"""Starts, watches and stops worker processes, and shares tasks among them."""

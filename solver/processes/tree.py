@@ -1,7 +1,7 @@
-"""Ending a worker with every process that it started, even when its parent is killed outright.
+"""Ends a worker and every process that it started, even if its parent is killed outright.
 
-A worker deep in an LP holds the interpreter's lock and cannot notice anything, so the work is left
-to the system: a process group with a watcher on POSIX, and a job object on Windows.
+A worker inside an LP solve holds the GIL and cannot notice anything, so the operating system does
+the work: through a process group with a watcher on POSIX, and a job object on Windows.
 """
 
 import os
@@ -16,7 +16,7 @@ if sys.platform == "win32":
     _EXTENDED_LIMITS, _KILL_ON_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
 
     def as_new_tree(handle: int) -> dict[str, Any]:
-        """Popen's options for a process that inherits one handle, and is deaf to Ctrl-C."""
+        """Return Popen's options for a process that inherits one handle and ignores Ctrl-C."""
         os.set_handle_inheritable(handle, True)
         return {
             "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]}),
@@ -28,7 +28,7 @@ if sys.platform == "win32":
             self._kernel = kernel = ctypes.WinDLL("kernel32")
             kernel.CreateJobObjectW.restype = kernel.OpenProcess.restype = wintypes.HANDLE
             self._job = wintypes.HANDLE(kernel.CreateJobObjectW(None, None))
-            # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, whose flags follow two 64-bit times.
+            # This is JOBOBJECT_EXTENDED_LIMIT_INFORMATION, whose flags follow two 64-bit times.
             limits = (wintypes.DWORD * (36 if sys.maxsize > 2**32 else 28))()
             limits[4] = _KILL_ON_CLOSE
             kernel.SetInformationJobObject(
@@ -45,7 +45,7 @@ else:
     import contextlib
     import signal
 
-    # `read` returns when the pipe's other end closes, which the parent's death does too.
+    # `read` returns when the other end of its pipe closes, as it does when the parent dies.
     _WATCH = 'read line; kill -s KILL -- "-$1"'
 
     def as_new_tree(handle: int) -> dict[str, Any]:

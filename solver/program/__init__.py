@@ -1,1 +1,1 @@
-"""The neutral problem, which knows nothing of plants, and what prepares it for an engine."""
+"""The generic two-stage program, which knows nothing of plants, and its presolve and scaling."""

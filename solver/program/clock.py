@@ -1,4 +1,4 @@
-"""The time limit and Stop, as one thing to ask."""
+"""One object that watches both the time limit and the Stop signal."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from domain.results.run import SolveSettings, Status, StopSignal
 from solver.program.two_stage import Check
 
 _Item = TypeVar("_Item")
-_PACE = 2000
+_ITEMS_PER_CHECK = 2000
 
 
 class Interrupted(Exception):
@@ -34,7 +34,7 @@ class Clock:
         return self._limit - self.seconds
 
     def limiting(self, settings: SolveSettings) -> SolveSettings:
-        """With the time that is left."""
+        """Return the settings with the remaining time as their time limit."""
         return settings if self._limit == inf else replace(settings, time_limit=self.seconds_left)
 
     def check(self) -> None:
@@ -44,9 +44,9 @@ class Clock:
             raise Interrupted("time_limit")
 
 
-def paced(items: Iterable[_Item], check: Check) -> Iterator[_Item]:
-    """For a long loop of small steps."""
+def with_checks(items: Iterable[_Item], check: Check) -> Iterator[_Item]:
+    """Yield the items of a long loop, and call `check` now and then."""
     for count, item in enumerate(items, 1):
-        if count % _PACE == 0:
+        if count % _ITEMS_PER_CHECK == 0:
             check()
         yield item

@@ -1,4 +1,4 @@
-"""Finds the first-stage choices that cost nothing and bind nothing, and so are simply made."""
+"""Dual fixing: a 0-1 variable that costs nothing and restricts nothing is simply set to 1."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from solver.program.presolve import Bounds
 from solver.program.two_stage import Mask, TwoStageProgram, add_up
 
 
-def harmless(program: TwoStageProgram) -> Mask:
-    """Raising such a variable costs nothing, and leaves every plan of every scenario possible."""
+def free_to_raise(program: TwoStageProgram) -> Mask:
+    """Mark the variables that can rise at no cost, without making any plan infeasible."""
     link, second = program.link, program.second
     tightens = (link.values > 0) & np.isfinite(second.row_upper)[:, link.rows]
     tightens = tightens | ((link.values < 0) & np.isfinite(second.row_lower)[:, link.rows])
@@ -17,13 +17,13 @@ def harmless(program: TwoStageProgram) -> Mask:
 
 
 class FreeChoices:
-    """Raises 0-1 variables to 1 where that keeps every design within some bounds as good."""
+    """Sets 0-1 variables to 1 wherever that makes no design within the bounds worse."""
 
     def __init__(self, program: TwoStageProgram) -> None:
-        self._first, self.candidates = program.first, harmless(program)
+        self._first, self.candidates = program.first, free_to_raise(program)
 
     def __call__(self, bounds: Bounds) -> Bounds:
-        """Each row that a raised variable tightens must hold whatever the others are."""
+        """Raise a candidate only if its rows then hold for all values of the other variables."""
         first, matrix = self._first, self._first.matrix
         raised, upper = self.candidates & bounds.free, bounds.upper
         while count := raised.sum():

@@ -1,4 +1,4 @@
-"""Draws the consequences of fixing first-stage variables."""
+"""Presolve: propagates the fixing of first-stage variables through the constraints."""
 
 from math import ceil, floor, inf
 from typing import Any, NamedTuple
@@ -15,12 +15,12 @@ from solver.program.two_stage import (
     add_up,
 )
 
-_SLACK = 1e-9
-_WHOLE = 1e-6
+_TOLERANCE = 1e-9
+_INTEGRALITY = 1e-6
 
 
 def fractional(design: Floats) -> Mask:
-    return np.abs(design - design.round()) > _WHOLE
+    return np.abs(design - design.round()) > _INTEGRALITY
 
 
 class Bounds(NamedTuple):
@@ -37,7 +37,7 @@ class Bounds(NamedTuple):
         return Bounds(lower, upper)
 
     def split(self, variable: int, value: float) -> tuple["Bounds", "Bounds"]:
-        """The two sides of a fractional value, the nearer first."""
+        """Return the two branches around a fractional value, the nearer one first."""
         down, up = Bounds(self.lower, self.upper.copy()), Bounds(self.lower.copy(), self.upper)
         down.upper[variable], up.lower[variable] = floor(value), ceil(value)
         return (up, down) if value % 1 > 0.5 else (down, up)
@@ -47,51 +47,51 @@ class Bounds(NamedTuple):
 
 
 class _Inequalities:
-    """Each finite side of each row as a·v ≤ b, for v ≥ 0. The entries may be ranges."""
+    """Each finite side of each row, written as a·v ≤ b for v ≥ 0. A coefficient may be a range."""
 
     def __init__(
-        self, rows: Indices, columns: Indices, entries: Bounds, sides: Bounds, sign: Mask
+        self, rows: Indices, columns: Indices, entries: Bounds, sides: Bounds, is_nonnegative: Mask
     ) -> None:
         self.sides = np.concatenate([sides.upper, -sides.lower])
         rows, columns = np.concatenate([rows, rows + len(sides.upper)]), np.tile(columns, 2)
         values = np.concatenate([entries.lower, -entries.upper])
-        self.sides[rows[~sign[columns]]] = inf
+        self.sides[rows[~is_nonnegative[columns]]] = inf
         kept = np.isfinite(self.sides)[rows] & (values != 0)
         self.rows, self.columns, self.values = rows[kept], columns[kept], values[kept]
-        self.rising = self.values > 0
-        self._ends = self.columns + ~self.rising * len(sign)
+        self.is_positive = self.values > 0
+        self._ends = self.columns + ~self.is_positive * len(is_nonnegative)
 
     def room(self, lower: Floats, upper: Floats) -> Floats:
-        """How far each inequality can be from its side."""
+        """Return the largest slack that each inequality can have within the bounds."""
         least = np.concatenate([lower, upper])[self._ends] * self.values
         return self.sides - add_up(self.rows, least, len(self.sides))
 
 
-class Cascade:
-    """Fixes each 0-1 variable whose other value would break a row, until none is left."""
+class Propagator:
+    """Fixes each 0-1 variable whose other value would violate a row: the paper's cascade."""
 
     def __init__(self, program: LinearProgram) -> None:
         matrix = program.matrix
         entries = Bounds(matrix.values, matrix.values)
         sides = Bounds(program.row_lower, program.row_upper)
         self._rows = _Inequalities(matrix.rows, matrix.columns, entries, sides, program.lower >= 0)
-        self._sizes = np.abs(self._rows.values) - _SLACK
+        self._sizes = np.abs(self._rows.values) - _TOLERANCE
 
     def __call__(self, bounds: Bounds) -> Bounds | None:
-        """None if the fixings conflict."""
+        """Return the implied bounds, or None if the fixings conflict."""
         lower, upper, rows = bounds.lower.copy(), bounds.upper.copy(), self._rows
         while True:
             room = rows.room(lower, upper)
-            if room.min(initial=0) < -_SLACK or (lower > upper).any():
+            if room.min(initial=0) < -_TOLERANCE or (lower > upper).any():
                 return None
             forced = (self._sizes > room[rows.rows]) & (lower < upper)[rows.columns]
             if not forced.any():
                 return Bounds(lower, upper)
-            upper[rows.columns[forced & rows.rising]] = 0
-            lower[rows.columns[forced & ~rows.rising]] = 1
+            upper[rows.columns[forced & rows.is_positive]] = 0
+            lower[rows.columns[forced & ~rows.is_positive]] = 1
 
     def probe(self, bounds: Bounds, check: Check) -> Bounds | None:
-        """Also fix each variable that leads to a conflict when it is chosen."""
+        """Propagate, and also fix at 0 each variable that leads to a conflict when it is 1."""
         implied = self(bounds)
         for variable in np.flatnonzero(bounds.free):
             check()
@@ -100,8 +100,8 @@ class Cascade:
         return implied
 
 
-class Envelope(_Inequalities):
-    """What the second stage's rows say in every scenario. The first stage's columns come first."""
+class AllScenarioRows(_Inequalities):
+    """The second stage's rows, relaxed to hold in all scenarios. First-stage columns come first."""
 
     def __init__(self, program: TwoStageProgram) -> None:
         second, link = program.second, program.link
@@ -115,11 +115,11 @@ class Envelope(_Inequalities):
         )
 
 
-class Idleness:
-    """Finds the second-stage variables that some fixings hold at 0 in every scenario."""
+class IdleVariables:
+    """Finds the second-stage variables that given fixings force to 0 in every scenario."""
 
     def __init__(self, program: TwoStageProgram) -> None:
-        self._start, self._rows = len(program.first.profit), Envelope(program)
+        self._start, self._rows = len(program.first.profit), AllScenarioRows(program)
         self._lower = program.second.lower.min(axis=0)
         self._upper = program.second.upper.max(axis=0)
 
@@ -127,7 +127,7 @@ class Idleness:
         rows = self._rows
         lower = np.concatenate([bounds.lower, self._lower])
         upper = np.concatenate([bounds.upper, self._upper])
-        can_idle = rows.rising & (rows.columns >= self._start) & (lower[rows.columns] == 0)
+        can_idle = rows.is_positive & (rows.columns >= self._start) & (lower[rows.columns] == 0)
         while True:
             forced = can_idle & (rows.room(lower, upper) <= 0)[rows.rows]
             if not forced.any():

@@ -1,6 +1,6 @@
 """Rescales a program by powers of two, so that the engines' tolerances mean the same in any units.
 
-Whole and first-stage variables keep their size. They, and the sides of the rows, anchor the rest.
+Integer and first-stage variables are not scaled. They and the right-hand sides anchor the rest.
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program.trimming import Trimmed
+from solver.program.trimming import Tightened
 from solver.program.two_stage import (
     Floats,
     Indices,
@@ -20,46 +20,51 @@ from solver.program.two_stage import (
 )
 
 _PASSES = 4
-_WIDEST = 1e5  # from the least number in a row to its largest, that an engine is trusted with
-_DEAREST = 2.0**24  # the most that a variable's unit may cost or earn, in scaled money
+_MAX_ROW_RANGE = 1e5  # the largest ratio of two numbers in a row that an engine is trusted with
+_MAX_PROFIT = 2.0**24  # the largest objective coefficient, in scaled money
 
 
 class Scaled(NamedTuple):
-    program: TwoStageProgram  # its constant is not scaled
-    money: float  # what a unit of scaled profit is worth
-    columns: Floats  # what a unit of each scaled second-stage variable stands for
+    program: TwoStageProgram  # its constant term is not scaled
+    money: float  # the true value of one unit of scaled profit
+    columns: Floats  # the true size of one unit of each scaled second-stage variable
 
     @property
-    def is_strained(self) -> bool:
-        """Whether numbers far apart are left in some row of the second stage, or in the profits."""
+    def is_badly_scaled(self) -> bool:
+        """Whether a second-stage row or the objective still has numbers of very different sizes."""
         rows, _, logs = _logs(self.program)
         height = self.program.second.matrix.shape[0]
         least, largest = np.full(height, inf), np.full(height, -inf)
         np.minimum.at(least, rows, logs)
         np.maximum.at(largest, rows, logs)
         stages = self.program.first, self.program.second
-        dearest = max(np.abs(stage.profit).max(initial=0.0) for stage in stages)
-        return bool(2 ** (largest - least).max(initial=0.0) > _WIDEST or dearest > _DEAREST / 2)
+        largest_profit = max(np.abs(stage.profit).max(initial=0.0) for stage in stages)
+        return bool(
+            2 ** (largest - least).max(initial=0.0) > _MAX_ROW_RANGE
+            or largest_profit > _MAX_PROFIT / 2
+        )
 
 
-def scale(trimmed: Trimmed, ordinary: float = inf, finer: float = 1.0) -> Scaled:
-    """Stakes above `ordinary` have no say in the unit of money, however many they are.
+def scale(tightened: Tightened, ordinary_amount: float = inf, precision: float = 1.0) -> Scaled:
+    """Scale a program. Variables worth over `ordinary_amount` do not affect the unit of money.
 
-    `finer` divides every unit, which asks that much more precision of an engine.
+    Every unit is divided by `precision`, which makes the engine's tolerances that much tighter.
     """
-    program = trimmed.program
+    program = tightened.program
     first, second, link = program.first, program.second, program.link
-    rows, columns = _second_stage_factors(trimmed)
+    rows, columns = _second_stage_factors(tightened)
     profits = np.concatenate([np.abs(first.profit), _size(second.profit) * columns])
-    usual = profits[(profits > 0) & ~(np.nan_to_num(trimmed.stakes(), posinf=0.0) > ordinary)]
+    usual = profits[
+        (profits > 0) & ~(np.nan_to_num(tightened.stakes(), posinf=0.0) > ordinary_amount)
+    ]
     money = float(np.median(usual)) if len(usual) else profits[profits > 0].min(initial=inf)
-    money = max(money, profits.max(initial=0.0) / _DEAREST) if money < inf else 1.0
-    money = float(2 ** np.round(np.log2(money))) / finer
-    rows, columns = rows * finer, np.where(second.integer, 1.0, columns / finer)
+    money = max(money, profits.max(initial=0.0) / _MAX_PROFIT) if money < inf else 1.0
+    money = float(2 ** np.round(np.log2(money))) / precision
+    rows, columns = rows * precision, np.where(second.integer, 1.0, columns / precision)
 
     largest = np.zeros(first.matrix.shape[0])
     np.maximum.at(largest, first.matrix.rows, np.abs(first.matrix.values))
-    first_rows = finer * 2 ** -np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
+    first_rows = precision * 2 ** -np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
     scaled = replace(
         program,
         first=_apply(first, first_rows, np.ones(len(first.profit)), money),
@@ -76,7 +81,7 @@ def _size(by_scenario: Floats) -> Floats:
 
 
 def _logs(program: TwoStageProgram) -> tuple[Indices, Indices, Floats]:
-    """Row, column and log of size. A side, or an entry of the link, is in one further column."""
+    """Return each number's row, column and log size. Sides and links share one extra column."""
     second, link = program.second, program.link
     height, width = second.matrix.shape
     sides = np.maximum(_size(second.row_lower), _size(second.row_upper))
@@ -87,11 +92,11 @@ def _logs(program: TwoStageProgram) -> tuple[Indices, Indices, Floats]:
     return rows[sizes > 0], columns[sizes > 0], np.log2(sizes[sizes > 0])
 
 
-def _second_stage_factors(trimmed: Trimmed) -> tuple[Floats, Floats]:
-    """From each column's reach, bring the geometric mean of each row and column close to 1."""
-    second, reach = trimmed.program.second, np.append(trimmed.reach, 0.0)
+def _second_stage_factors(tightened: Tightened) -> tuple[Floats, Floats]:
+    """Start from each column's upper bound, and bring all geometric means close to 1."""
+    second, reach = tightened.program.second, np.append(tightened.reach, 0.0)
     height, width = second.matrix.shape
-    rows, columns, logs = _logs(trimmed.program)
+    rows, columns, logs = _logs(tightened.program)
 
     free = np.append(~second.integer, False)
     in_mixed_row = np.isin(rows, rows[free[columns]])

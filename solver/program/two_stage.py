@@ -1,7 +1,4 @@
-"""The neutral problem that every method takes: sparse matrices, with no word of plants.
-
-Everything is maximised.
-"""
+"""The generic two-stage program that every method solves, as sparse matrices. It is maximised."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,18 +10,18 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-Check = Callable[[], None]  # called often in long work; raises to end it
+Check = Callable[[], None]  # long work calls this often, and it raises to end the work
 
 
-def carry_on() -> None:
-    """The check of work that nobody can end."""
+def never_stop() -> None:
+    """Do nothing. This is the `Check` for work that cannot be interrupted."""
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Entries in any order, no two in one place.
+    """A sparse matrix in coordinate form, with no duplicate entries.
 
-    Importing scipy.sparse in every process would take a tenth of a whole solve, for three products.
+    scipy.sparse is not used, since importing it in each process takes a tenth of a typical solve.
     """
 
     shape: tuple[int, int]
@@ -48,7 +45,7 @@ class Matrix:
         )
 
     def by_row(self) -> tuple[Indices, Indices, Floats]:
-        """Compressed rows without zeros: where each row starts, then columns and values."""
+        """Return compressed sparse rows without zeros: row starts, columns and values."""
         order = np.flatnonzero(self.values)
         order = order[np.argsort(self.rows[order], kind="stable")]
         starts = np.searchsorted(self.rows[order], np.arange(self.shape[0] + 1))
@@ -61,7 +58,7 @@ class Matrix:
 
     @staticmethod
     def assemble(shape: tuple[int, int], *blocks: tuple[int, int, "Matrix"]) -> "Matrix":
-        """Put each block with its corner at the given row and column."""
+        """Build a matrix from blocks, each given with the row and column of its top left corner."""
         return Matrix(
             shape,
             np.concatenate([block.rows + row for row, _, block in blocks]),
@@ -91,33 +88,34 @@ class LinearProgram:
 
 
 class Knapsacks(NamedTuple):
-    """Second-stage rows that each share an amount among variables of their own.
+    """Second-stage rows that each share out an amount among variables that no other knapsack has.
 
-    Such a variable has a positive entry there, and an entry in at most one other row that is not
-    just a bound. Rows in one cluster are much alike. This is a hint, on which no bound rests.
+    Each variable has a positive coefficient there, and appears in at most one other row that is not
+    just a bound. Rows in one cluster are alike. This is only a hint: no bound depends on it.
     """
 
     rows: Indices
-    units: Floats  # what one of the amount's own units comes to in each row
-    clusters: Indices  # of each row
+    units: Floats  # the factor by which each row has been scaled
+    clusters: Indices  # the cluster of each row
 
 
 @dataclass(frozen=True, eq=False)
 class TwoStageProgram:
-    """Model (4.1) for each scenario: the second stage's rows hold link·x + matrix·z.
+    """Model (4.1) for each scenario. The second stage's rows bound link·x + matrix·z.
 
     The numbers in `second` and `link` have a leading axis for the scenario, of length 1 where all
-    scenarios agree. `second.integer` and the places of the entries are the same for all.
+    scenarios agree. `second.integer` and the positions of the entries are the same in all
+    scenarios.
     """
 
     first: LinearProgram
     second: LinearProgram
     link: Matrix
-    weights: Floats  # positive, summing to 1
-    ranks: Indices  # of first-stage variables: the lower, the earlier it is branched on
-    major: Mask  # the first-stage variables that settle most of the second stage
+    weights: Floats  # the scenarios' probabilities, which are positive and sum to 1
+    ranks: Indices  # first-stage variables of lower rank are branched on earlier
+    major: Mask  # the first-stage variables that decide most of the second stage
     constant: float = 0.0
-    lazy_rows: tuple[int, ...] = ()  # first-stage "≤" rows that whole values keep anyway
+    lazy_rows: tuple[int, ...] = ()  # first-stage "≤" rows that every integer solution satisfies
     knapsacks: Knapsacks | None = None
 
     @property
@@ -130,17 +128,17 @@ class TwoStageProgram:
         return bool((first.integer & (first.lower >= 0) & (first.upper <= 1)).all())
 
     def recourse(self, scenario: int) -> tuple[LinearProgram, Matrix]:
-        """One scenario's second stage and link, without the leading axis."""
+        """Return one scenario's second stage and link, without the scenario axis."""
         chosen = self._pick(scenario, 0)
         return chosen.second, chosen.link
 
     def only(self, scenarios: Any) -> "TwoStageProgram":
-        """The program with just these scenarios (a list or a slice), reweighted."""
+        """Return the program with just these scenarios (a list or a slice), reweighted."""
         weights = self.weights[scenarios]
         return replace(self._pick(scenarios, slice(None)), weights=weights / weights.sum())
 
     def given(self, values: Floats) -> "TwoStageProgram":
-        """With the first stage fixed at these values, but for those that are NaN."""
+        """Return the program with its first stage fixed at these values. NaN leaves one free."""
         free, first = np.isnan(values), self.first
         lower, upper = (np.where(free, side, values) for side in (first.lower, first.upper))
         return replace(self, first=replace(first, lower=lower, upper=upper))
@@ -151,11 +149,11 @@ class TwoStageProgram:
         return replace(self, first=first, second=second)
 
     def alone(self, scenario: int) -> LinearProgram:
-        """Problem (5.1): one scenario with its own copy of the first stage."""
+        """Return problem (5.1): one scenario with its own copy of the first stage."""
         return self.only([scenario]).extensive_form()
 
     def extensive_form(self) -> LinearProgram:
-        """Model (4.2): the first stage, then each scenario's columns and rows in turn."""
+        """Return model (4.2): the first stage, then each scenario's columns and rows in turn."""
         first, second, count = self.first, self.second, self.scenario_count
         (top, left), (height, width) = first.matrix.shape, second.matrix.shape
         steps = np.arange(count)[:, None]
@@ -202,7 +200,7 @@ class TwoStageProgram:
 
 
 def finite_sizes(numbers: Floats) -> Floats:
-    """Absolute values, with 0 for a limit that does not exist."""
+    """Return the absolute values, with 0 in place of infinity."""
     return np.abs(np.nan_to_num(numbers, posinf=0.0, neginf=0.0))
 
 

@@ -1,1 +1,1 @@
-"""What every method shares: the incumbent and the bound, and their audit."""
+"""The incumbent, the bound and their audit, which every method shares."""

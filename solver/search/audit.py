@@ -1,6 +1,6 @@
-"""Checks what a search claims against the program as it was given, in its own units.
+"""Checks the claims of a search against the original program, in its original units.
 
-Nothing here is trimmed, softened or scaled, and no engine is asked.
+The audit uses no engine, and none of the tightened, capped or scaled numbers.
 """
 
 from collections.abc import Iterator
@@ -14,10 +14,10 @@ from solver.lp.interface import SolverError
 from solver.program.objective import Objective
 from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
 
-_BLOCK = 100_000  # entries that are checked at once
-_ROW = 1e-6  # of the sizes of a row's own terms, in the plan at hand
-_WHOLE_ROW = 1e-9  # likewise, where all terms are whole variables: only their sum is rounded
-ROUNDING = 1e-7  # of the money that changes hands: profits closer than this are the same
+_BLOCK_ENTRIES = 100_000  # how many matrix entries are checked at once
+_ROW_TOLERANCE = 1e-6  # relative to the size of the row's terms in the plan
+_INTEGER_ROW_TOLERANCE = 1e-9  # the same, for a row whose variables are all integer
+ROUNDING = 1e-7  # profits that differ by less than this share of the turnover are equal
 
 
 class AuditError(SolverError):
@@ -25,13 +25,13 @@ class AuditError(SolverError):
 
 
 class Audited(NamedTuple):
-    """A design and its plans that keep every rule, with what they truly earn."""
+    """A design and its plans that satisfy every constraint, with their true profit."""
 
     value: float
     design: Floats
     plans: Floats
-    profits: Floats  # of each scenario
-    turnover: float  # the expected money that changes hands, whichever way
+    profits: Floats  # one for each scenario
+    turnover: float  # the expected sum of all revenues and costs
 
 
 class Audit:
@@ -40,42 +40,46 @@ class Audit:
         first, second, link = program.first, program.second, program.link
         self._first_tolerance = _tolerances(first)
         self._second_tolerance = _tolerances(second)
-        self._second_tolerance[link.rows[~first.integer[link.columns]]] = _ROW
+        self._second_tolerance[link.rows[~first.integer[link.columns]]] = _ROW_TOLERANCE
 
     def allows(self, design: Floats) -> bool:
-        """Whether it keeps every rule of the first stage."""
+        """Tell whether a design satisfies every first-stage constraint."""
         first = self._program.first
-        return _keeps(first, design[None], self._first_tolerance, (first.matrix, design[None]))
+        return _is_feasible(
+            first, design[None], self._first_tolerance, (first.matrix, design[None])
+        )
 
     def passed(self, design: Floats, plans: Floats, order: Floats | None = None) -> Audited | None:
-        """None if a rule is broken. The scenarios highest in `order` are looked at first."""
+        """Return None if a constraint is violated. Scenarios high in `order` are checked first."""
         program = self._program
         if not self.allows(design):
             return None
         for block in self._blocks(np.arange(len(plans)) if order is None else np.argsort(-order)):
             part, values = program.only(block), plans[block]
             factors = (part.second.matrix, values), (part.link, design[None])
-            if not _keeps(part.second, values, self._second_tolerance, *factors):
+            if not _is_feasible(part.second, values, self._second_tolerance, *factors):
                 return None
-        once, later = program.first.profit * design, program.second.profit * plans
-        profits = program.constant + once.sum() + later.sum(axis=1)
+        first_stage, second_stage = program.first.profit * design, program.second.profit * plans
+        profits = program.constant + first_stage.sum() + second_stage.sum(axis=1)
         turnover = (
-            abs(program.constant) + abs(once).sum() + program.weights @ abs(later).sum(axis=1)
+            abs(program.constant)
+            + abs(first_stage).sum()
+            + program.weights @ abs(second_stage).sum(axis=1)
         )
         return Audited(self._objective.value(profits), design, plans, profits, float(turnover))
 
     def _blocks(self, scenarios: Indices) -> Iterator[Indices]:
-        """Small at first, since a plan that fails mostly does so at once."""
-        most, size = max(1, _BLOCK // max(len(self._program.second.matrix.rows), 1)), 1
+        """Yield ever larger blocks of scenarios, since a bad plan usually fails in the first."""
+        most, size = max(1, _BLOCK_ENTRIES // max(len(self._program.second.matrix.rows), 1)), 1
         while len(scenarios):
             yield scenarios[:size]
             scenarios, size = scenarios[size:], min(4 * size, most)
 
 
 def confirm_bound(best: Audited, bound: float, gap: float, least_money: float) -> None:
-    """The bound is not below the design, nor more than `gap` above it; inf asks only the first.
+    """Raise AuditError if the bound is below the design's value, or more than `gap` above it.
 
-    `least_money` is the rounding of a design in which no money moves.
+    `least_money` is the tolerance for a design that has no turnover.
     """
     rounding = ROUNDING * best.turnover or least_money
     if bound < best.value - max(10 * rounding, least_money):
@@ -85,7 +89,7 @@ def confirm_bound(best: Audited, bound: float, gap: float, least_money: float) -
 
 
 def adds_up(run: Run) -> bool:
-    """Whether the accounts, which come from the chain's own tables, give the run's objective."""
+    """Tell whether the accounts, worked out from the chain's tables, give the run's objective."""
     assert run.objective is not None
     turnover = max(sum(map(abs, result.accounts or ())) for result in run.scenarios)
     total = risk.blend(run.scenarios, run.settings.cvar_weight, run.settings.cvar_level)
@@ -94,16 +98,16 @@ def adds_up(run: Run) -> bool:
 
 def _tolerances(stage: LinearProgram) -> Floats:
     matrix = stage.matrix
-    tolerances = np.full(matrix.shape[0], _WHOLE_ROW)
-    tolerances[matrix.rows[~stage.integer[matrix.columns]]] = _ROW
+    tolerances = np.full(matrix.shape[0], _INTEGER_ROW_TOLERANCE)
+    tolerances[matrix.rows[~stage.integer[matrix.columns]]] = _ROW_TOLERANCE
     return tolerances
 
 
-def _keeps(
+def _is_feasible(
     stage: LinearProgram, values: Floats, tolerance: Floats, *factors: tuple[Matrix, Floats]
 ) -> bool:
-    """`values` has a line for each scenario. The rows are the sum of the factors' products."""
-    height, whole = len(tolerance), values[:, stage.integer]
+    """Check `values`, one line for each scenario. A row's activity is summed over `factors`."""
+    height, integers = len(tolerance), values[:, stage.integer]
     activity, size = np.zeros((2, len(values), height))
     for matrix, vectors in factors:
         terms = matrix.values * vectors[:, matrix.columns]
@@ -113,7 +117,7 @@ def _keeps(
             total += sums.reshape(len(terms), height)
     slack = tolerance * size
     return bool(
-        (whole == whole.round()).all()
+        (integers == integers.round()).all()
         and ((values >= stage.lower) & (values <= stage.upper)).all()
         and ((activity + slack >= stage.row_lower) & (activity - slack <= stage.row_upper)).all()
     )

@@ -1,4 +1,4 @@
-"""Where a search stands: its best design, its bound, its clock, and who is listening."""
+"""The state of a search: its incumbent, its bound, its clock and its progress reports."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ from solver.program.two_stage import Floats, TwoStageProgram
 from solver.search.audit import Audit, Audited, AuditError, confirm_bound
 
 _REPORT_EVERY = 0.1  # seconds
-_NOISE = 1e-9  # of the sums that make up a profit: what the engines cannot tell apart
-_DUST = (1e-9, 0.0, 1e-6)  # scaled values up to which an engine may mean 0, the likeliest first
+_NOISE = 1e-9  # the relative difference in profit that the engines cannot resolve
+_ZERO_TOLERANCES = (1e-9, 0.0, 1e-6)  # values up to these may mean 0; they are tried in order
 
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
-    """A design with its best plan in every scenario, in the scaled program's units."""
+    """The best design so far with its plan in every scenario, in the scaled program's units."""
 
     value: float
     design: Floats
@@ -31,7 +31,7 @@ class Incumbent:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The state or the end of a search, in the program's own units."""
+    """The progress or the result of a search, in the program's original units."""
 
     status: Status
     objective: float | None
@@ -50,7 +50,7 @@ OnStep = Callable[[Outcome], None]
 
 
 class SearchState:
-    """Outlasts a search that has to be made again. It tells of audited designs only."""
+    """The state that all attempts at one problem share. It reports audited designs only."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class SearchState:
     ) -> None:
         self.objective = Objective(program.weights, settings.cvar_weight, settings.cvar_level)
         self.audit = Audit(program, self.objective)
-        self.record: Audited | None = None  # the best design of all searches
+        self.best_audited: Audited | None = None  # the best design of all attempts
         self.nodes = self.open_nodes = 0
         self.stage = "Starting"
         self._warnings: tuple[str, ...] = ()
@@ -70,13 +70,13 @@ class SearchState:
         self.begin(Scaled(program, 1.0, np.ones(len(program.second.integer))), settings)
 
     def begin(self, scaled: Scaled, settings: SolveSettings) -> None:
-        """A new search, which takes no bound on trust from an earlier one."""
+        """Start an attempt. It does not trust the bound of an earlier one."""
         self.program, self.settings, self.scaled = scaled.program, settings, scaled
         self.incumbent: Incumbent | None = None
         self.forget_bound()
 
     def forget_bound(self) -> None:
-        self._bound, self._set_aside = inf, -inf
+        self._bound, self._pruned_bound = inf, -inf
 
     @property
     def best(self) -> float:
@@ -90,14 +90,14 @@ class SearchState:
         return _NOISE * (100 + invested + abs(self.best))
 
     @property
-    def least_allowance(self) -> float:
+    def min_absolute_gap(self) -> float:
         return 0.999 * self.settings.gap / self.scaled.money
 
     @property
-    def allowance(self) -> float:
-        """How far above the best design the bound may end."""
+    def absolute_gap(self) -> float:
+        """The absolute gap: how far above the incumbent the final bound may be."""
         size = abs(self._unscaled(self.best)) if self.incumbent else 0.0
-        return self.least_allowance * max(size, 1.0)
+        return self.min_absolute_gap * max(size, 1.0)
 
     @property
     def is_proved(self) -> bool:
@@ -105,38 +105,38 @@ class SearchState:
 
     @property
     def cutoff(self) -> float:
-        """What cannot beat this is not worth a search."""
-        return self.best + max(self.allowance, self.noise)
+        """A node whose bound is no higher than this is pruned."""
+        return self.best + max(self.absolute_gap, self.noise)
 
     @property
     def bound(self) -> float:
         return self._bound if self._bound > self.best + self.noise else self.best
 
-    def lower_bound_to(self, bound: float) -> None:
-        """`bound` need not cover what was set aside."""
-        self._bound = min(self._bound, max(bound, self._set_aside))
+    def tighten_bound(self, bound: float) -> None:
+        """Lower the global bound to that of the open nodes. Pruned nodes are counted here."""
+        self._bound = min(self._bound, max(bound, self._pruned_bound))
 
-    def sets_aside(self, bound: float) -> bool:
-        """Whether a part with this bound needs no search. If so, the final bound will cover it."""
-        if is_beaten := bound <= self.cutoff:
-            self._set_aside = max(self._set_aside, bound)
-        return is_beaten
+    def prune(self, bound: float) -> bool:
+        """Prune a node if its bound cannot beat the cutoff, and tell whether it was pruned."""
+        if is_pruned := bound <= self.cutoff:
+            self._pruned_bound = max(self._pruned_bound, bound)
+        return is_pruned
 
     def value_of(self, design: Floats, plans: Floats) -> float:
         later = (plans * self.program.second.profit).sum(axis=1)
         return self.objective.value(self.program.first.profit @ design + later)
 
     def audited(self, design: Floats, plans: Floats) -> Incumbent | None:
-        """None if the plans, cleared of the engine's dust, break a rule of the true program."""
+        """Round tiny values to 0 and audit the plans. Return None if they fail."""
         second = self.program.second
-        for dust in _DUST:
-            clean = np.where(np.abs(plans) > dust, plans, 0.0).clip(second.lower, second.upper)
+        for tolerance in _ZERO_TOLERANCES:
+            clean = np.where(np.abs(plans) > tolerance, plans, 0.0).clip(second.lower, second.upper)
             if passed := self.audit.passed(design, clean * self.scaled.columns):
                 return Incumbent(self.value_of(design, clean), design, clean, passed)
         return None
 
     def offer(self, design: Floats, plans: Floats) -> bool:
-        """Keep a design if it is the best so far. False if it seemed so, but failed the audit."""
+        """Keep a design if it is the best so far. Return False only if it fails the audit."""
         if self.value_of(design, plans) <= self.best:
             return True
         if (found := self.audited(design, plans)) and found.value > self.best:
@@ -144,22 +144,22 @@ class SearchState:
         return found is not None
 
     def adopt(self, incumbent: Incumbent) -> None:
-        self.incumbent, record = incumbent, self.record
+        self.incumbent, best_audited = incumbent, self.best_audited
         same = max(2 * self.noise * self.scaled.money, _NOISE * incumbent.audited.turnover)
-        if record is None or incumbent.audited.value >= record.value - same:
-            self.record = incumbent.audited
+        if best_audited is None or incumbent.audited.value >= best_audited.value - same:
+            self.best_audited = incumbent.audited
         self.report()
 
     def confirm(self, is_finished: bool) -> None:
-        """Raise AuditError unless the bound and the best design bear each other out."""
-        if self.record is not None:
+        """Raise AuditError unless the bound and the best design are consistent."""
+        if self.best_audited is not None:
             gap, least = self.settings.gap if is_finished else inf, self.noise * self.scaled.money
             if is_finished and self.incumbent is None:
                 raise AuditError("The search found no design, though one was checked before.")
-            confirm_bound(self.record, self._unscaled(self._bound), gap, least)
+            confirm_bound(self.best_audited, self._unscaled(self._bound), gap, least)
 
     def check(self) -> None:
-        """Call often: it reports progress, and raises Interrupted when the search must end."""
+        """Report progress, and raise Interrupted if the search must end. Call this often."""
         if monotonic() - self._reported > _REPORT_EVERY:
             self.report()
         self.clock.check()
@@ -178,10 +178,10 @@ class SearchState:
         return profit * self.scaled.money + self.program.constant + 0.0
 
     def outcome(self, status: Status, message: str = "") -> Outcome:
-        best, bound = self.record, self._unscaled(self._bound)
+        best, bound = self.best_audited, self._unscaled(self._bound)
         if best:
             above, allowed = bound - best.value, self.settings.gap * max(abs(best.value), 1.0)
-            # What an optimal run has beyond its gap, `confirm` has found to be rounding.
+            # For an optimal run, `confirm` has shown that any excess over the gap is rounding.
             if above <= self.noise * self.scaled.money or (status == "optimal" and above > allowed):
                 bound = best.value
         return Outcome(

@@ -1,1 +1,1 @@
-"""Two-stage problems in the SMPS format, and the extensive form as MPS."""
+"""Reads and writes two-stage problems in the SMPS format, and writes the extensive form as MPS."""

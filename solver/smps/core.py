@@ -1,15 +1,15 @@
-"""The core file, which is MPS, and the time file, which cuts it into two stages."""
+"""Reads the core file, which is MPS, and the time file, which splits it into two stages."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import inf, isinf
 
 from domain.data.problems import InputError
-from solver.program.clock import paced
+from solver.program.clock import with_checks
 from solver.program.two_stage import Check
 from solver.smps.lines import Line, sections
 
-# Every number has an address (row, column). These stand for the margins of the matrix.
+# Every number has an address (row, column). Negative indices stand for what is outside the matrix.
 OBJECTIVE, LOWER, UPPER, UNUSED = -1, -2, -3, -4  # rows
 RHS, RANGE = -1, -2  # columns
 Address = tuple[int, int]
@@ -30,11 +30,11 @@ class Core:
     maximises: bool = False
     rows: dict[str, int] = field(default_factory=dict)
     row_kinds: list[str] = field(default_factory=list)
-    rows_above: dict[str, int] = field(default_factory=dict)  # constraints listed before each row
+    rows_above: dict[str, int] = field(default_factory=dict)  # how many constraints precede each
     columns: dict[str, int] = field(default_factory=dict)
     integers: set[int] = field(default_factory=set)
     numbers: dict[Address, float] = field(default_factory=dict)
-    set_names: dict[int, str] = field(default_factory=dict)  # of RHS and of RANGE
+    set_names: dict[int, str] = field(default_factory=dict)  # the names of the RHS and RANGE sets
 
     def row(self, name: str, line: Line) -> int:
         if name not in self.rows:
@@ -64,13 +64,13 @@ def read_core(lines: list[Line], check: Check) -> Core:
             case ["ROWS", *_]:
                 _read_rows(core, body)
             case ["COLUMNS", *_]:
-                _read_columns(core, paced(body, check))
+                _read_columns(core, with_checks(body, check))
             case ["BOUNDS", *_]:
                 _read_bounds(core, body)
             case [word, *_]:
                 _read_sides(core, body, RHS if word == "RHS" else RANGE)
     for column in core.integers:
-        if (LOWER, column) not in core.numbers:  # as SCIP and HiGHS read a marked, unbounded column
+        if (LOWER, column) not in core.numbers:  # SCIP and HiGHS read an unbounded integer as 0-1
             core.numbers.setdefault((UPPER, column), 1.0)
     return core
 
@@ -142,7 +142,7 @@ def _read_bounds(core: Core, lines: list[Line]) -> None:
 
 
 def read_stages(lines: list[Line], core: Core) -> tuple[set[int], set[int]]:
-    """The rows and the columns of the second stage."""
+    """Return the rows and the columns of the second stage."""
     parts = {
         h.words[0]: body
         for h, body in sections(lines, {"TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"}, "time")
@@ -155,7 +155,7 @@ def read_stages(lines: list[Line], core: Core) -> tuple[set[int], set[int]]:
             f"{lines[0].file} has {stages}{names}. ChainPlan solves two-stage problems only."
         )
     second = periods[1]
-    if "COLUMNS" in parts:  # the explicit form gives each one's period
+    if "COLUMNS" in parts:  # the explicit form gives the period of each row and column
         known = [period.words[-1] for period in periods]
         for line in (*parts.get("ROWS", []), *parts["COLUMNS"]):
             if line.words[-1] not in known:

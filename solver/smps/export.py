@@ -1,4 +1,4 @@
-"""A chain's model, as the paper writes it, in files that other solvers read."""
+"""Exports a chain's model, as the paper writes it, in files that other solvers read."""
 
 import re
 import unicodedata
@@ -16,13 +16,13 @@ _LONGEST_NAME = 60
 
 
 def files_of(path: str | Path) -> tuple[Path, ...]:
-    """The names of `model_files`."""
+    """Return the paths that `model_files` would write."""
     path = Path(path)
     return (path,) if path.suffix.lower() == ".mps" else (path, *map(path.with_suffix, _PARTS))
 
 
 def model_files(chain: Chain, path: str | Path) -> dict[Path, Iterator[bytes]]:
-    """`.mps` is the extensive form; `.smps` names the three files of SMPS, written beside it."""
+    """Return each file's content: the extensive form for `.mps`, or the SMPS files for `.smps`."""
     path, model = Path(path), formulate(checked(chain))
     first = Names(_numbered(model.first_rows), _distinct(_decision_names(model)))
     second = Names(_numbered(model.second_rows), _numbered(model.second_columns))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from domain.data.problems import InputError
-from solver.program.clock import paced
+from solver.program.clock import with_checks
 from solver.program.two_stage import Check
 
 SUFFIXES = {"core": (".cor", ".core"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
@@ -28,7 +28,7 @@ class Line(NamedTuple):
             value = float(word)
         except ValueError:
             try:
-                value = float(word.upper().replace("D", "E"))  # as Fortran writes it
+                value = float(word.upper().replace("D", "E"))  # Fortran writes exponents with D
             except ValueError:
                 value = float("nan")
         if isnan(value):
@@ -50,7 +50,7 @@ def is_smps(path: str | Path) -> bool:
 
 
 def read_parts(path: Path, check: Check) -> dict[str, list[Line]]:
-    """The core, time and stoch parts. A .smps file either names the three files, or holds them."""
+    """Read the core, time and stoch parts. A .smps file either names three files or holds them."""
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the name and the folder.")
     if path.suffix.lower() != ".smps":
@@ -76,7 +76,7 @@ def read_parts(path: Path, check: Check) -> dict[str, list[Line]]:
 
 
 def sections(lines: list[Line], known: set[str], part: str) -> Iterator[tuple[Line, list[Line]]]:
-    """Each heading, with its first word in capitals, and the lines under it."""
+    """Yield each heading, with its first word in capitals, and the lines under it."""
     heading = None
     body: list[Line] = []
     for line in lines:
@@ -125,8 +125,8 @@ def _read(path: Path, check: Check) -> list[Line]:
         text = data.decode("latin-1")
     rows = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     lines: list[Line] = []
-    margin = 0  # that of the first heading: a file pasted from a page has one
-    for position, row in enumerate(paced(rows, check), 1):
+    margin = 0  # the indent of the first heading, since a pasted file may be indented throughout
+    for position, row in enumerate(with_checks(rows, check), 1):
         if (words := row.split()) and not words[0].startswith("*"):
             indent = len(row) - len(row.lstrip())
             margin = margin if lines else indent

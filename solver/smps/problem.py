@@ -1,4 +1,4 @@
-"""From an SMPS problem to the neutral two-stage program."""
+"""Turns an SMPS problem into the generic two-stage program."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from solver.program.two_stage import (
     LinearProgram,
     Matrix,
     TwoStageProgram,
-    carry_on,
+    never_stop,
     shared_if_equal,
 )
 from solver.smps.core import (
@@ -36,20 +36,20 @@ from solver.smps.stoch import Realisation, read_scenarios
 @dataclass(frozen=True, eq=False)
 class NamedProgram:
     name: str
-    program: TwoStageProgram  # maximised, whatever the file's sense
-    sense: int  # times the program's objective is the file's: -1 where the file minimises
+    program: TwoStageProgram  # always maximised, whatever the file's sense
+    sense: int  # 1 if the file maximises, and -1 if it minimises
     scenarios: tuple[str, ...]
     first_columns: tuple[str, ...]
 
 
-def read_smps(path: str | Path, check: Check = carry_on) -> NamedProgram:
+def read_smps(path: str | Path, check: Check = never_stop) -> NamedProgram:
     path = Path(path)
     parts = read_parts(path, check)
     core = read_core(parts["core"], check)
     later_rows, later_columns = read_stages(parts["time"], core)
     scenarios = read_scenarios(parts["stoch"], core, check)
     numbers = _Numbers(core, scenarios, check)
-    # A first-stage row that holds a later column or a random number must hold in each scenario.
+    # A first-stage row with a second-stage column or a random number moves to the second stage.
     later_rows |= {row for row, column in numbers.entries if column in later_columns}
     later_rows |= {row for row, _ in numbers.uncertain if row >= 0}
     rows, columns = (
@@ -67,7 +67,7 @@ def read_smps(path: str | Path, check: Check = carry_on) -> NamedProgram:
 
     sense = 1 if core.maximises else -1
     first = numbers.stage(rows[0], columns[0], sense)
-    ranks = _steps_from_a_cost(first)
+    ranks = _branching_ranks(first)
     program = TwoStageProgram(
         LinearProgram(
             first.profit[0],
@@ -94,10 +94,10 @@ def read_smps(path: str | Path, check: Check = carry_on) -> NamedProgram:
     )
 
 
-def _steps_from_a_cost(first: LinearProgram) -> Indices:
-    """SMPS gives no branching order. Decisions that cost money tend to settle the others.
+def _branching_ranks(first: LinearProgram) -> Indices:
+    """Rank each column by how many shared rows away it is from a column that has a cost.
 
-    A step leads from a column to those that share a row with it; 0 where none leads.
+    SMPS gives no branching order, and decisions that cost money tend to determine the others.
     """
     matrix, reached = first.matrix, first.profit[0] != 0
     steps = np.zeros(len(reached), dtype=np.intp)

@@ -1,4 +1,4 @@
-"""Solves an SMPS problem, and tells the result in the file's own sense and names."""
+"""Solves an SMPS problem, and reports the result in the file's own sense and names."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ from solver.smps.problem import read_smps
 
 @dataclass(frozen=True)
 class SmpsRun:
-    run: Run  # its design, if it has one, is empty: the problem has no plants
-    variables: Mapping[str, float]  # of the first stage, without those at 0
+    run: Run  # its design is empty, since the problem has no plants
+    variables: Mapping[str, float]  # the first-stage variables that are not 0
     minimises: bool
 
     def to_dict(self) -> dict[str, Any]:
@@ -42,13 +42,13 @@ def solve_smps(
         chain = Chain().with_setting("name", Path(path).stem)
         return SmpsRun(Run(interruption.status, chain, settings, seconds=clock.seconds), {}, True)
 
-    def own(value: float | None) -> float | None:
+    def in_file_sense(value: float | None) -> float | None:
         return None if value is None else problem.sense * value + 0.0
 
     def report(step: Outcome) -> None:
         if on_progress:
             counts = step.nodes, step.open_nodes
-            values = own(step.objective), own(step.bound)
+            values = in_file_sense(step.objective), in_file_sense(step.bound)
             on_progress(
                 Progress(clock.seconds, step.stage, *counts, *values, warnings=step.warnings)
             )
@@ -64,8 +64,8 @@ def solve_smps(
         outcome.status,
         Chain().with_setting("name", problem.name),
         settings,
-        own(outcome.objective),
-        own(outcome.bound),
+        in_file_sense(outcome.objective),
+        in_file_sense(outcome.bound),
         outcome.nodes,
         clock.seconds,
         None if outcome.design is None else Design(),

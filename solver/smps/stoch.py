@@ -1,4 +1,4 @@
-"""The stoch file: discrete SCENARIOS, INDEP and BLOCKS sections, multiplied out into scenarios."""
+"""Reads the stoch file, and expands its SCENARIOS, INDEP and BLOCKS sections into scenarios."""
 
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
@@ -8,13 +8,13 @@ from operator import add, mul
 from typing import NamedTuple
 
 from domain.data.problems import InputError
-from solver.program.clock import paced
+from solver.program.clock import with_checks
 from solver.program.two_stage import Check
 from solver.smps.core import BOUND_ROWS, RANGE, RHS, Address, Core
 from solver.smps.lines import Line, sections
 
 MOST_SCENARIOS = 100_000
-_ROUNDING = 0.01  # how far from 1 a sum of printed probabilities may be
+_PROBABILITY_TOLERANCE = 0.01  # how far from 1 a sum of printed probabilities may be
 _SECTIONS = {"STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS"}
 _UNSUPPORTED = {"NODES", "DISTRIB", "CHANCE", "ICC", "SIMPLE", "ROBUST", "PLINQUAD"}
 _USUAL_SIDES = ("RHS", "RIGHT")
@@ -24,10 +24,10 @@ _MODIFIERS = {"ADD": add, "MULTIPLY": mul}
 class Realisation(NamedTuple):
     name: str
     probability: float
-    numbers: dict[Address, float]  # those that replace the core's
+    numbers: dict[Address, float]  # the numbers that replace the core's
 
 
-Factors = dict[str, list[Realisation]]  # independent of each other, by a name for messages
+Factors = dict[str, list[Realisation]]  # independent distributions, by their name in messages
 
 
 def read_scenarios(lines: list[Line], core: Core, check: Check) -> list[Realisation]:
@@ -43,12 +43,12 @@ def read_scenarios(lines: list[Line], core: Core, check: Check) -> list[Realisat
                 f"{' '.join(heading.words)} cannot be read. "
                 "Give a discrete distribution, as SCENARIOS, INDEP or BLOCKS."
             )
-        readers[section](factors, paced(body, check), _Changes(core, sides, options))
+        readers[section](factors, with_checks(body, check), _Changes(core, sides, options))
     return _combine(factors, lines[0].file, check)
 
 
 def _names_of_the_sides(lines: list[Line], core: Core) -> set[str]:
-    """In capitals. Where the core gives no name, one that is no slip for a column will do."""
+    """Return the names that mean RHS, in capitals. A misspelt column must not pass for one."""
     if given := core.set_names.get(RHS):
         return {*_USUAL_SIDES, given.upper()}
     known = {*core.columns, *BOUND_ROWS, "SC", "BL", core.set_names.get(RANGE)}
@@ -131,7 +131,7 @@ def _blocks(factors: Factors, lines: Iterable[Line], changes: _Changes) -> None:
     for line in lines:
         if line.words[0] == "BL" and len(line.words) in (3, 4):
             block = factors.setdefault(f"block {line.words[1]}", [])
-            first = dict(block[0].numbers) if block else {}  # later ones list only what differs
+            first = dict(block[0].numbers) if block else {}  # later outcomes list only the changes
             block.append(Realisation("", _probability(line, line.words[-1]), first))
         elif block:
             block[-1].numbers.update(changes.of(line, line.words))
@@ -143,7 +143,7 @@ def _combine(factors: Factors, file: str, check: Check) -> list[Realisation]:
     possible = []
     for name, outcomes in factors.items():
         total = sum(outcome.probability for outcome in outcomes)
-        if round(abs(total - 1), 9) > _ROUNDING:
+        if round(abs(total - 1), 9) > _PROBABILITY_TOLERANCE:
             raise InputError(f"{file}: the probabilities of {name} sum to {total:g}. Make it 1.")
         possible.append(
             [o._replace(probability=o.probability / total) for o in outcomes if o.probability]
@@ -160,5 +160,5 @@ def _combine(factors: Factors, file: str, check: Check) -> list[Realisation]:
             prod(part.probability for part in parts),
             {at: value for part in parts for at, value in part.numbers.items()},
         )
-        for number, parts in enumerate(paced(product(*possible), check), 1)
+        for number, parts in enumerate(with_checks(product(*possible), check), 1)
     ]

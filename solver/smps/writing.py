@@ -1,6 +1,6 @@
-"""Programs as the lines of free-format MPS and SMPS files.
+"""Writes programs as the lines of free-format MPS and SMPS files.
 
-They minimise minus the profit, since not every reader honours OBJSENSE.
+The files minimise the negative profit, since not every reader honours OBJSENSE.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,11 +12,11 @@ import numpy as np
 
 from solver.program.two_stage import Floats, Indices, LinearProgram, Mask, Matrix, TwoStageProgram
 
-_OBJECTIVE = "obj"  # the name by which SCIP knows a random cost
+_OBJECTIVE = "obj"  # SCIP recognises a random cost only under this name
 
 
 class Names(NamedTuple):
-    """Without spaces, and each used once."""
+    """The names of rows and columns. They are unique and have no spaces."""
 
     rows: list[str]
     columns: list[str]
@@ -43,7 +43,7 @@ def mps_lines(title: str, program: LinearProgram, names: Names) -> Iterator[str]
 def smps_lines(
     title: str, program: TwoStageProgram, first: Names, second: Names, scenarios: Sequence[str]
 ) -> dict[str, Iterator[str]]:
-    """The lines of each file, by its suffix. The core is the first scenario."""
+    """Return the lines of each file, by its suffix. The core file holds the first scenario."""
     program, second = _with_one_sided_rows(*_with_random_bounds_as_rows(program, second))
     names = Names([*first.rows, *second.rows], [*first.columns, *second.columns])
     stages = (
@@ -130,7 +130,7 @@ def _side_by_side(*blocks: Floats) -> Floats:
 def _with_random_bounds_as_rows(
     program: TwoStageProgram, names: Names
 ) -> tuple[TwoStageProgram, Names]:
-    """Few readers take a bound that differs by scenario."""
+    """Turn the bounds that differ by scenario into rows, since few readers accept such bounds."""
     stage, matrix = program.second, program.second.matrix
     varies = (stage.lower != stage.lower[:1]).any(axis=0) | (stage.upper != stage.upper[:1]).any(
         axis=0
@@ -159,7 +159,7 @@ def _with_random_bounds_as_rows(
 
 
 def _with_one_sided_rows(program: TwoStageProgram, names: Names) -> tuple[TwoStageProgram, Names]:
-    """A row has one kind in all scenarios: where its side is infinite, it becomes 0 ≤ 0."""
+    """Split rows by side, since a row has one type in all scenarios. An infinite side is 0 ≤ 0."""
     stage = program.second
     lower, upper = np.broadcast_arrays(stage.row_lower, stage.row_upper)
     equal = (lower == upper).all(axis=0)

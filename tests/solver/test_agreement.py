@@ -72,8 +72,8 @@ def test_no_item_or_source_of_a_design_is_idle(seed):
 
 @pytest.mark.parametrize("seed", seeds(6, 60))
 def test_twins_that_go_to_the_engine_agree(monkeypatch, seed):
-    monkeypatch.setattr("solver.bfc.branch_and_bound._PATIENCE", 0)
-    monkeypatch.setattr("solver.bfc.branch_and_bound._PATIENCE_IF_MOSTLY_WHOLE", 0)
+    monkeypatch.setattr("solver.bfc.branch_and_bound._NODE_LIMIT", 0)
+    monkeypatch.setattr("solver.bfc.branch_and_bound._NODE_LIMIT_IF_MOSTLY_INTEGER", 0)
     chain = random_chain(seed)
     for engine in ENGINES:
         assert_solves(chain, reference_optimum(chain), engine=engine, workers=1)

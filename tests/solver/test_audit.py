@@ -11,7 +11,7 @@ from domain.data.problems import Place
 from domain.examples import build
 from domain.results.run import METHODS, SolveSettings
 from solver import chains
-from solver.bfc.tuned import solve_tuned
+from solver.bfc.tuned import solve_with_benders
 from solver.bfc.twins import Twins
 from solver.chains import evaluate, solve
 from solver.formulation.model import formulate
@@ -112,7 +112,7 @@ def test_plans_that_keep_the_rules_but_fall_short_are_not_called_the_best(monkey
 
 
 def test_a_strained_search_is_not_believed_alone(monkeypatch):
-    searches = iter([lambda search, _: search.lower_bound_to(-np.inf), solve_tuned])
+    searches = iter([lambda search, _: search.tighten_bound(-np.inf), solve_with_benders])
     monkeypatch.setitem(_METHODS, "bfc", lambda *given: next(searches)(*given))
     chain = TINY.with_cell("sources", 0, "min_volume", 1e-7)
     assert solve(chain, ALONE).objective == pytest.approx(reference_optimum(chain))
@@ -125,7 +125,7 @@ def test_a_bound_that_does_not_fit_the_design_proves_nothing(monkeypatch, method
 
     def with_a_wrong_bound(search, is_finished):
         search.forget_bound()
-        search.lower_bound_to(factor * search.best)
+        search.tighten_bound(factor * search.best)
         confirm(search, is_finished)
 
     monkeypatch.setattr(SearchState, "confirm", with_a_wrong_bound)

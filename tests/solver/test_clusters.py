@@ -11,13 +11,13 @@ from domain.data.chain import Chain
 from domain.examples.networks import SHAPES, Shape, network_chain
 from domain.results.run import SolveSettings
 from solver.bfc import subproblems
-from solver.bfc.operating import Layout, OperatingLp
+from solver.bfc.operating import RowSplit, SecondStageLp
 from solver.chains import solve
 from solver.formulation import market_clusters
 from solver.formulation.model import formulate
 from solver.program.scaling import scale
-from solver.program.trimming import trim
-from solver.program.two_stage import carry_on
+from solver.program.trimming import tighten
+from solver.program.two_stage import never_stop
 from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network
 
@@ -27,18 +27,18 @@ MAKER, DISTRIBUTOR = Shape(3, 24, 2, 3, 2, modules=2, materials=3), Shape(2, 24,
 
 @pytest.fixture
 def one_cluster(monkeypatch):
-    monkeypatch.setattr(market_clusters, "_SHRINKING", 0)
+    monkeypatch.setattr(market_clusters, "_MIN_REDUCTION", 0)
     monkeypatch.setattr(market_clusters, "_cluster_count", lambda _: 1)
 
 
 def program_of(chain):
-    return scale(trim(formulate(checked(chain), "tight").program)).program
+    return scale(tighten(formulate(checked(chain), "tight").program)).program
 
 
 def cuts_at(program, knapsacks, points):
-    layout = Layout(program)
-    lp = OperatingLp(layout, "scip", layout.clusters(knapsacks))
-    return [lp.cut(*program.recourse(0), point, carry_on) for point in points]
+    layout = RowSplit(program)
+    lp = SecondStageLp(layout, "scip", layout.clusters(knapsacks))
+    return [lp.cut(*program.recourse(0), point, never_stop) for point in points]
 
 
 def height(cut, point):
@@ -61,7 +61,7 @@ def test_rough_cuts_lie_above_the_profit_and_are_exact_without_merging(shape):
     apart = program.knapsacks._replace(clusters=np.arange(len(program.knapsacks.rows)))
     assert list(map(height, cuts_at(program, apart, points), points)) == approx(profits)
     rough = cuts_at(program, program.knapsacks, points)
-    assert any(cut.doubt > 0 for cut in rough)
+    assert any(cut.error > 0 for cut in rough)
     assert list(map(height, rough, points)) == approx(profits, rel=0.05)
     for cut in rough:
         assert all(height(cut, p) >= v - 1e-6 for p, v in zip(points, profits, strict=True))

@@ -134,7 +134,7 @@ def test_opening_nothing_says_how_far_the_best_alternative_is():
 
 
 def test_a_large_model_gets_an_estimate_that_claims_no_proof(monkeypatch):
-    monkeypatch.setattr(break_even, "_SMALL", 0)
+    monkeypatch.setattr(break_even, "_MAX_EXACT_SIZE", 0)
     run = solve(TINY.with_cell("prices", 0, "unit_profit", 25.0), ALONE)
     [why] = run.explanation
     assert "alternative found opens North at level 1 to make Stool, and is 125 EUR" in why.message

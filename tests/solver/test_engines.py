@@ -14,13 +14,12 @@ from domain.examples.generator import paper_size_chain
 from domain.results.run import ENGINES, SolveSettings
 from solver.chains import solve
 from solver.formulation.model import formulate
-from solver.lp import highs, scip
-from solver.lp import mip_subprocess as apart
+from solver.lp import highs, mip_subprocess, scip
 from solver.lp.engines import open_lp, solve_mip
 from solver.lp.interface import MipRequest, SolverError, Verdict
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
-from solver.program.trimming import trim
+from solver.program.trimming import tighten
 from solver.program.two_stage import LinearProgram, Matrix
 from tests.support import random_chain, reference_optimum, verify
 
@@ -52,11 +51,11 @@ def test_a_model_that_highs_rejects_is_not_solved():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_large_lp_is_checked_as_it_is_solved(monkeypatch, engine):
-    monkeypatch.setattr("solver.lp.interface._LARGE", 0)
-    monkeypatch.setattr(scip, "_SLICE", 0)
-    monkeypatch.setattr(highs, "_LOOK_EVERY", 0)
+    monkeypatch.setattr("solver.lp.interface._LARGE_ENTRIES", 0)
+    monkeypatch.setattr(scip, "_WORK_PER_CHECK", 0)
+    monkeypatch.setattr(highs, "_CHECK_EVERY", 0)
     model = formulate(checked(paper_size_chain(1, scenarios=2, sources=2)), "bounded")
-    problem, checks = scale(trim(model.program)).program.alone(0).relaxed(), count(1)
+    problem, checks = scale(tighten(model.program)).program.alone(0).relaxed(), count(1)
 
     def stop_at_the_second():
         if next(checks) == 2:
@@ -70,9 +69,9 @@ def test_a_large_lp_is_checked_as_it_is_solved(monkeypatch, engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_an_extensive_form_solved_apart_gives_the_optimum(monkeypatch, engine):
-    monkeypatch.setattr(apart, "_LARGE", 0)
-    monkeypatch.setattr(apart, "solve_mip", None)  # in this process
+def test_an_extensive_form_solved_in_a_subprocess_gives_the_optimum(monkeypatch, engine):
+    monkeypatch.setattr(mip_subprocess, "_LARGE_ENTRIES", 0)
+    monkeypatch.setattr(mip_subprocess, "solve_mip", None)  # in this process
     chain = random_chain(16)
     run = solve(chain, SolveSettings("extensive", engine, gap=1e-7))
     assert (run.status, run.objective) == ("optimal", pytest.approx(reference_optimum(chain)))
@@ -92,7 +91,7 @@ def test_an_engine_that_is_deaf_is_ended_all_the_same():
             raise Interrupted("time_limit")
 
     with pytest.raises(Interrupted):
-        apart.solve_mip_heeding(never_built, 10**9, "scip", MipRequest(watch=watch))
+        mip_subprocess.solve_mip_interruptibly(never_built, 10**9, "scip", MipRequest(watch=watch))
     assert not [c for c in psutil.Process().children() if "serve" in " ".join(c.cmdline())]
 
 

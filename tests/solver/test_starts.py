@@ -23,7 +23,7 @@ from solver.formulation.model import formulate
 from solver.formulation.strategy import option_costs
 from solver.jobs import Job, perform
 from solver.methods.dive import dive
-from solver.program.two_stage import carry_on
+from solver.program.two_stage import never_stop
 from storage.api import load
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
 from tests.support import random_chain, reference_optimum, seeds, shared_data, verify
@@ -35,11 +35,16 @@ GONE = Design({"Atlantis": 1}, {"Stool": ("Atlantis",)})
 
 @pytest.fixture
 def always_coarse(monkeypatch):
-    monkeypatch.setattr(neighbourhood, "_FIRST", 0)
-    for name, value in (("_LARGE", 0), ("_HARD", 0), ("_SHRINKING", 0), ("_DIVE_ROOM", 0)):
+    monkeypatch.setattr(neighbourhood, "_MIN_NODES", 0)
+    for name, value in (
+        ("_MIN_WIDTH", 0),
+        ("_MIN_WIDTH_IF_MULTI_SOURCED", 0),
+        ("_MIN_REDUCTION", 0),
+        ("_MAX_DIVE_WIDTH", 0),
+    ):
         monkeypatch.setattr(starts, name, value)
-    monkeypatch.setattr(starts, "_SCENARIOS", 1)
-    monkeypatch.setattr(starts, "_MARKETS", 1)
+    monkeypatch.setattr(starts, "_COPY_SCENARIOS", 1)
+    monkeypatch.setattr(starts, "_COPY_MARKETS", 1)
 
 
 def first_design(chain, **arguments):
@@ -135,10 +140,13 @@ def test_an_expansion_costs_as_much_in_a_copy_with_fewer_periods():
 
 def test_a_dive_ends_on_a_whole_design_or_on_none():
     model = formulate(checked(CHAIN), "tight")
-    assert read_design(model, dive(model.program, "scip", carry_on)) in (NORTH.design, SOUTH.design)
+    assert read_design(model, dive(model.program, "scip", never_stop)) in (
+        NORTH.design,
+        SOUTH.design,
+    )
     shut = model.program.given(np.zeros(len(model.program.first.profit)))
     forced = replace(shut.first, row_lower=shut.first.row_lower.clip(1))
-    assert dive(replace(shut, first=forced), "scip", carry_on) is None
+    assert dive(replace(shut, first=forced), "scip", never_stop) is None
 
 
 def test_a_copy_keeps_the_hardest_scenario_where_demand_must_be_met():

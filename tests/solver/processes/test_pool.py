@@ -11,7 +11,7 @@ import pytest
 from domain.results.run import SolveSettings
 from solver.chains import solve
 from solver.processes.pool import Pool
-from solver.program.two_stage import carry_on
+from solver.program.two_stage import never_stop
 from tests.solver.processes.watching import SEED_WITH_A_SEARCH, Watched, assert_right, wait_until
 from tests.support import random_chain, seeds
 
@@ -49,7 +49,7 @@ def test_a_killed_worker_is_replaced(monkeypatch):
 @pytest.mark.parametrize("name", ["executable", "tempdir"])
 def test_where_no_worker_can_start_this_process_does_it_all(monkeypatch, tmp_path, name):
     monkeypatch.setattr(sys if name == "executable" else tempfile, name, str(tmp_path / "absent"))
-    monkeypatch.setattr("solver.methods.attempts._SURELY_LONG", -1)
+    monkeypatch.setattr("solver.methods.attempts._EAGER_WORKERS_SIZE", -1)
     assert_right(SEED_WITH_A_SEARCH, workers=2)
 
 
@@ -63,13 +63,13 @@ def squares(mark, tasks, starter, others, check):
             if others == "raise":
                 raise ZeroDivisionError
             if others == "linger":
-                wait_until(lambda: tasks.is_called_off)
+                wait_until(lambda: tasks.is_cancelled)
         wait_until(mark.exists)
         yield task**2, os.getpid()
 
 
 def begun(folder, others):
-    pool = Pool(partial(Path, folder / "mark"), carry_on, processes=2, most_tasks=8, eager=True)
+    pool = Pool(partial(Path, folder / "mark"), never_stop, processes=2, most_tasks=8, eager=True)
     pool.begin(squares, range(8), os.getpid(), others)
     return closing(pool)
 
@@ -85,5 +85,5 @@ def test_every_task_is_done_even_if_a_worker_fails(tmp_path, others):
 def test_work_that_is_called_off_keeps_what_is_done(tmp_path):
     with begun(tmp_path, "linger") as pool:
         wait_until((tmp_path / "mark").exists)
-        pool.call_off()
+        pool.cancel()
         assert [result and result[0] for result in pool.finish()] == [None] * 7 + [49]

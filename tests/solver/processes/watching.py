@@ -40,7 +40,7 @@ class Watched:
             self.fill(min(size, search.program.scenario_count))
             return pool
 
-        monkeypatch.setattr(attempts, "_SURELY_LONG", -1)
+        monkeypatch.setattr(attempts, "_EAGER_WORKERS_SIZE", -1)
         monkeypatch.setattr(attempts, "open_pool", opened)
 
     def fill(self, size):
