@@ -1,8 +1,7 @@
 """A chain as networkx graphs: its bill of materials, its network of sites, and a run's flows.
 
-Every node has a `kind`, `name`, `tier` (0 is furthest upstream), `force`,
-`sources` and `state`. Every edge has a `state` and points downstream. Unfinished data is drawn as
-far as it goes.
+Every node has a `kind`, `name`, `tier` (0 is furthest upstream), `force`, `sources` and `state`.
+Every edge has a `state` and points downstream. Incomplete data gives a graph of what is there.
 """
 
 from collections import defaultdict
@@ -29,7 +28,7 @@ Amounts = dict[tuple[str, str, str], float]  # by origin, destination and folded
 
 
 class Supply(NamedTuple):
-    """A row of `sources`, and what the design makes of it."""
+    """A row of `sources`, and whether the design uses it."""
 
     item: str
     site: str
@@ -49,16 +48,11 @@ def node_id(kind: str, name: str) -> str:
 
 
 def named(name: str, names: list[str], what: str) -> str:
-    """A name as it was first typed, or an error that lists those there are."""
+    """Return the name as it is spelled in `names`, or raise an error that lists them."""
     for each in names:
         if fold(each) == fold(name):
             return each
     raise InputError(f"There is no {what} called {name}. There are: {listing(names, 12)}.")
-
-
-def products(chain: Chain) -> list[str]:
-    made = {fold(row["item"]) for row in chain.records("items") if fold(row["kind"]) == "product"}
-    return [name for name in chain.names("items") if fold(name) in made]
 
 
 def bom_graph(chain: Chain, design: Design | None = None, product: str | None = None) -> nx.DiGraph:
@@ -84,7 +78,7 @@ def bom_graph(chain: Chain, design: Design | None = None, product: str | None = 
         state = _state(design, all(graph.nodes[end]["state"] == "chosen" for end in ends))
         graph.add_edge(*ends, quantity=line.quantity, state=state)
     if product is not None:
-        top = node_id("item", named(product, products(chain), "product"))
+        top = node_id("item", named(product, chain.products(), "product"))
         graph = only(graph, nx.ancestors(graph, top) | {top})
     _set_item_tiers(graph)
     return graph
@@ -147,9 +141,7 @@ def flow_graph(
         item = named(item, run.chain.names("items"), "item")
     graph = design_only(network_graph(run.chain, run.design, product, run))
     add_flows(graph, run, scenario, period, item)
-    graph.remove_edges_from(
-        [(a, b) for a, b, volumes in graph.edges(data="volumes") if not volumes]
-    )
+    graph.remove_edges_from([(a, b) for a, b, moved in graph.edges(data="volumes") if not moved])
     if item is not None:
         graph.remove_nodes_from(list(nx.isolates(graph)))
     totals = expected_totals(run, "capacity", ("plant", "period"), ("capacity", "used"), scenario)
@@ -168,7 +160,7 @@ def add_flows(
     period: str | None = None,
     item: str | None = None,
 ) -> None:
-    """To the chosen edges of the run's network."""
+    """Add the run's volumes and values to the chosen edges of its network."""
     graph.graph.update(units_of=item, at_revenue=sells_for_revenue(run))
     volumes, values = _flows(run, scenario, period)
     for origin, destination, edge in graph.edges(data=True):
@@ -181,7 +173,7 @@ def add_flows(
 
 
 def set_coordinates(graph: nx.DiGraph, chain: Chain) -> None:
-    """Moves its sites to where `chain` has them."""
+    """Give the graph's sites the coordinates that they have in `chain`."""
     for kind in SITE_KINDS.values():
         for record in reversed([*chain.records(kind.table)]):
             if node := graph.nodes.get(node_id(kind.name, next(iter(record.values())))):
@@ -191,16 +183,15 @@ def set_coordinates(graph: nx.DiGraph, chain: Chain) -> None:
 
 
 def design_only(graph: nx.DiGraph) -> nx.DiGraph:
-    """Without what the design leaves unused."""
+    """A copy without the nodes and edges that the design does not use."""
     kept = only(graph, {key for key, state in graph.nodes(data="state") if state != "unused"})
-    kept.remove_edges_from(
-        [(a, b) for a, b, state in graph.edges(data="state") if state == "unused"]
-    )
+    unused = [(a, b) for a, b, state in graph.edges(data="state") if state == "unused"]
+    kept.remove_edges_from(unused)
     return kept
 
 
 def only(graph: nx.DiGraph, keys: set[str]) -> nx.DiGraph:
-    """Unlike `subgraph`, this keeps the order of the rows, so a drawing is the same each time."""
+    """A subgraph that keeps the order of the nodes, so that a drawing is the same each time."""
     kept = graph.copy()
     kept.remove_nodes_from([key for key in graph if key not in keys])
     return kept
@@ -217,8 +208,8 @@ def _supplies(data: ResolvedChain, design: Design | None) -> list[Supply]:
     supplies = []
     for source in data.sources:
         item, site = data.items[source.item].name, fold(source.site)
-        passes = source.row < 0 and site in opened and fold(item) in selected
-        state = _state(design, passes or (fold(item), site) in chosen)
+        passes_through = source.row < 0 and site in opened and fold(item) in selected
+        state = _state(design, passes_through or (fold(item), site) in chosen)
         supplies.append(Supply(item, source.site, source.force, state))
     return supplies
 
@@ -299,10 +290,11 @@ def _links(
 ) -> Iterator[_Link]:
     supplies = _supplies(data, design)
     sites = [node_id(source.kind.name, source.site) for source in data.sources]
-    needed: dict[tuple[str, int | None], bool] = {}  # by component and plant: is it by the design?
+    needed: dict[tuple[str, int | None], bool] = {}  # by item and plant: does the design need it?
     for source, supply in zip(data.sources, supplies, strict=True):
         item = node_id("item", supply.item)
-        for component in [item] * (item in items) if source.is_depot else items.pred.get(item, ()):
+        inputs = items.nodes & {item} if source.is_depot else items.pred.get(item, ())
+        for component in inputs:
             key = component, source.plant
             needed[key] = needed.get(key, False) or supply.state == "chosen"
     for lane in data.lanes:
@@ -315,13 +307,13 @@ def _links(
         supply = supplies[channel.source]
         if product is None or fold(supply.item) == fold(product):
             market = data.markets[data.outlets[channel.outlet].market]
-            may = not market.single_source or assigned.get(fold(market.name)) == fold(supply.site)
-            end = node_id("market", market.name)
-            yield _Link(sites[channel.source], end, supply.item, may and supply.state == "chosen")
+            is_assigned = assigned.get(fold(market.name)) == fold(supply.site)
+            chosen = supply.state == "chosen" and (is_assigned or not market.single_source)
+            yield _Link(sites[channel.source], node_id("market", market.name), supply.item, chosen)
 
 
 def _volumes(run: Run) -> Amounts:
-    """What is expected to be carried or sold. It is quicker than `_flows`."""
+    """The expected units carried or sold. This is quicker than `_flows`."""
     volumes: Amounts = {}
     starts = _node_ids(run.chain, SOURCE_KINDS)
     for route in ROUTE_KINDS:
@@ -333,7 +325,7 @@ def _volumes(run: Run) -> Amounts:
 
 
 def _flows(run: Run, scenario: str | None, period: str | None) -> tuple[Amounts, Amounts]:
-    """In units, and in money."""
+    """The flows in units, and the same flows in money."""
     volumes: Amounts = defaultdict(float)
     values: Amounts = defaultdict(float)
     starts = _node_ids(run.chain, SOURCE_KINDS)
@@ -347,7 +339,7 @@ def _flows(run: Run, scenario: str | None, period: str | None) -> tuple[Amounts,
 
 
 def _set_servers(graph: nx.DiGraph, volumes: Amounts | None) -> None:
-    """Without a plan, a market's server is known only where it can have no other."""
+    """Set who serves each market. Without a plan, that is known only if one site alone can."""
     per_unit = graph.graph["per_unit"]
     for key in (key for key, kind in graph.nodes(data="kind") if kind == "market"):
         links = {site: edge["chosen"] for site, edge in graph.pred[key].items() if edge["chosen"]}

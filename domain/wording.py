@@ -10,7 +10,7 @@ _NOISE = 1e-7  # below this, a solver's number is rounding error
 
 
 def number(value: float | None) -> str:
-    """With thousands separators, and decimals only where it is small enough to need them."""
+    """Format a number with thousands separators. Only small numbers get decimals."""
     if value is None:
         return NO_VALUE
     if value == inf:
@@ -42,7 +42,7 @@ def compact(value: float, digits: int = 3) -> str:
 
 
 def rounded(value: float | None, currency: str = "", digits: int = 3, signed: bool = False) -> str:
-    """Money as a board reads it: `48.7M EUR`."""
+    """Money rounded for a summary: `48.7M EUR`."""
     if value is None:
         return NO_VALUE
     size = compact(abs(value), digits) if abs(value) >= _NOISE else "0"
@@ -57,7 +57,7 @@ def _in_currency(value: float, digits: str, currency: str, signed: bool) -> str:
 
 
 def percent(share: float | None, decimals: int | None = None) -> str:
-    """A share of 1. Unless `decimals` says otherwise, nearly none or all is not rounded to it."""
+    """Format a share of 1. Without `decimals`, a share near 0% or 100% is not rounded to it."""
     if share is None:
         return NO_VALUE
     value = 100 * share
@@ -75,7 +75,7 @@ def percent(share: float | None, decimals: int | None = None) -> str:
 
 
 def gap_text(gap: float | None) -> str:
-    """Against a design worth next to nothing, the exact figure is huge and says no more."""
+    """A gap above 100% only means that the design is worth almost nothing, so it is capped."""
     return ">100%" if gap is not None and gap > 1 else percent(gap)
 
 
@@ -108,12 +108,12 @@ def listing(names: Iterable[str], most: int | None = None) -> str:
 
 
 def lower_first(text: str) -> str:
-    """For a phrase of ours that goes on a sentence."""
+    """For one of our own phrases that continues a sentence."""
     return text[:1].lower() + text[1:]
 
 
 def upper_first(text: str) -> str:
-    """Unlike `capitalize`, it leaves the names in it alone."""
+    """Unlike `capitalize`, this keeps the capitals of names in the text."""
     return text[:1].upper() + text[1:]
 
 

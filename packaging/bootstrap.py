@@ -56,7 +56,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _install(extra: str) -> None:
-    """Does nothing until pyproject.toml changes or the checkout moves."""
+    """Install the libraries. This is skipped until pyproject.toml changes or the checkout moves."""
     stamp = ENVIRONMENT / f"installed-{extra or 'run'}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if Path(PYTHON).exists() and stamp.exists() and stamp.read_text() == wanted:

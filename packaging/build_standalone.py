@@ -30,7 +30,7 @@ def main() -> None:
 
 
 def _draw_icon(path: Path) -> None:
-    """PyInstaller turns it into an .ico or .icns."""
+    """Draw the logo as a PNG, which PyInstaller turns into an .ico or .icns file."""
     image = QImage(512, 512, QImage.Format.Format_ARGB32)
     image.fill(0)
     with QPainter(image) as painter:

@@ -31,7 +31,7 @@ analysis = Analysis(
     datas=data,
     hiddenimports=[*(f"cli{module}" for module in MODULES), *back_ends],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
-    # Libraries that ours would use if they were there, and a Dask that only a cluster can match.
+    # Optional imports of our libraries, and Dask, whose version must match the user's cluster.
     excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline", "yaml"],
 )
 code = PYZ(analysis.pure)

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-WINDOW_PATIENCE = 120  # seconds
+WINDOW_TIMEOUT = 120  # seconds
 _RECENT_FILES = (
     "from PySide6.QtCore import QCoreApplication as app, QSettings;"
     "app.setOrganizationName('ChainPlan'); app.setApplicationName('ChainPlan');"
@@ -24,7 +24,7 @@ _RECENT_FILES = (
 
 
 def try_out(command: Path, windowed: Path | None = None, without_python: bool = False) -> None:
-    """`windowed` is the program that shortcuts start, where that is another one."""
+    """`windowed` is the program that shortcuts start, if that differs from `command`."""
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
@@ -71,7 +71,7 @@ def _open_window(command: Path, project: Path, environment: Mapping[str, str]) -
     window = psutil.Popen(
         [command, project], cwd=project.parent, env=environment, stderr=subprocess.PIPE, text=True
     )
-    deadline = time.monotonic() + WINDOW_PATIENCE
+    deadline = time.monotonic() + WINDOW_TIMEOUT
     while window.poll() is None and not has_opened() and time.monotonic() < deadline:
         time.sleep(1)
     time.sleep(2)  # for the work that follows the opening
@@ -80,13 +80,13 @@ def _open_window(command: Path, project: Path, environment: Mapping[str, str]) -
         for process in (*window.children(recursive=True), window):  # Windows starts it in a child
             process.kill()
     errors = window.communicate()[1]
-    is_sound = stayed_open and has_opened() and "Traceback" not in errors
-    _expect(is_sound, f"the window did not open the project\n{errors}")
+    is_ok = stayed_open and has_opened() and "Traceback" not in errors
+    _expect(is_ok, f"the window did not open the project\n{errors}")
 
 
-def _expect(holds: bool, fault: str) -> None:
-    if not holds:
-        sys.exit(f"Smoke test failed: {fault}")
+def _expect(condition: bool, message: str) -> None:
+    if not condition:
+        sys.exit(f"Smoke test failed: {message}")
 
 
 if __name__ == "__main__":

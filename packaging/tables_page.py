@@ -42,33 +42,33 @@ A chain is these {len(TABLES)} tables. They are the same in the window, in a fol
 def page() -> str:
     lines = [_RULES]
     for table in TABLES.values():
-        lines += [f"## {table.name}", "", table.purpose + _need(table), ""]
-        lines += _grid("column", table.columns)
+        lines += [f"## {table.name}", "", table.purpose + _required_note(table), ""]
+        lines += _markdown_table("column", table.columns)
         if table.name == "settings":
-            lines += _grid("key", SETTINGS.values())
+            lines += _markdown_table("key", SETTINGS.values())
     lines.append("This page is made by `python packaging/tables_page.py`.\n")
     return "\n".join(lines)
 
 
-def _need(table: Table) -> str:
+def _required_note(table: Table) -> str:
     if not table.required:
         return ""
     return " Required." if table.name != "prices" else " Otherwise it is required."
 
 
-def _grid(heading: str, columns: Iterable[Column]) -> Iterator[str]:
+def _markdown_table(heading: str, columns: Iterable[Column]) -> Iterator[str]:
     yield from (f"| {heading} | holds | blank means | meaning |", "|---|---|---|---|")
     for column in columns:
-        name = (
-            f"**`{column.name}`**" + "\\*" * column.wildcard if column.key else f"`{column.name}`"
-        )
+        name = f"`{column.name}`"
+        if column.key:
+            name = f"**{name}**\\*" if column.wildcard else f"**{name}**"
         symbol = f" ({column.symbol})" if column.symbol else ""
         name += f" ({column.label})" if column.label else ""
-        yield f"| {name} | {_holds(column)} | {column.blank} | {column.meaning}{symbol} |"
+        yield f"| {name} | {_allowed_values(column)} | {column.blank} | {column.meaning}{symbol} |"
     yield ""
 
 
-def _holds(column: Column) -> str:
+def _allowed_values(column: Column) -> str:
     if column.refers_to:
         return "a name from " + " or ".join(f"`{table}`" for table in column.refers_to)
     if column.kind is Kind.CHOICE:

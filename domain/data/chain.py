@@ -60,6 +60,11 @@ class Chain:
                 first_typed.setdefault(fold(row[0]), str(row[0]).strip())
         return list(first_typed.values())
 
+    def products(self) -> list[str]:
+        """The names of the items that are made, not bought."""
+        made = {fold(item) for item, kind, *_ in self._tables["items"] if fold(kind) == "product"}
+        return [name for name in self.names("items") if fold(name) in made]
+
     def sites(self, *kinds: SiteKind) -> dict[str, tuple[str, SiteKind]]:
         """The name and kind of each site of these kinds, by its folded name."""
         built = {kind.name: kind for kind in BUILT_KINDS}

@@ -65,11 +65,6 @@ def _with_more(chain: Chain, table: str, rows: list[Row]) -> Chain:
     return chain.with_rows(table, [*chain.rows(table), *rows]) if rows else chain
 
 
-def _products(chain: Chain) -> list[str]:
-    kinds = {fold(item): fold(kind) for item, kind, *_ in chain.rows("items")}
-    return [name for name in chain.names("items") if kinds[fold(name)] == "product"]
-
-
 def _with_sources(before: Chain, after: Chain) -> Chain:
     """Each plant has each product. One that becomes a depot loses the rows that say nothing."""
     if all(after.rows(table) is before.rows(table) for table in ("plants", "items")):
@@ -81,12 +76,12 @@ def _with_sources(before: Chain, after: Chain) -> Chain:
     listed = {(fold(item), fold(site)) for item, site, *_ in after.rows("sources")}
     items, sites = ({pair[side] for pair in listed} for side in (0, 1))
     old_items, old_sites = (
-        items | set(map(fold, _products(before))),
+        items | set(map(fold, before.products())),
         sites | before.sites(PLANT).keys(),
     )
     new = [
         make_row("sources", item=item, site=site)
-        for item in _products(after)
+        for item in after.products()
         for key, (site, _) in after.sites(PLANT).items()
         if fold(item) not in old_items or key not in old_sites
     ]
@@ -97,7 +92,7 @@ def _with_demand(before: Chain, after: Chain) -> Chain:
     """With one product, each market gets its row, and no row needs the product typed."""
     if all(after.rows(table) is before.rows(table) for table in ("markets", "demand")):
         return after
-    if len(products := _products(after)) != 1:
+    if len(products := after.products()) != 1:
         return after
     rows = after.rows("demand")
     if any(row[0] is None and any(row) for row in rows):

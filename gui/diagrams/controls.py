@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import Chain
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import run_title
@@ -62,10 +62,9 @@ class Filters(QWidget):
         self.runs.blockSignals(False)
 
     def view(self, kind: str, chain: Chain) -> View:
-        """Bring the choices up to date with what is to be drawn, and read them."""
+        """Update the choices to match what is drawn, and return the view that they select."""
         run = self.run
-        made = {fold(row[0]) for row in chain.rows("items") if fold(row[1]) == "product"}
-        self.product.offer("All products", [n for n in chain.names("items") if fold(n) in made])
+        self.product.offer("All products", chain.products())
         scenarios = [result.scenario for result in run.scenarios] if run else []
         self.scenario.offer("Expected flows", scenarios)
         self.period.offer("All periods", run.chain.names("periods") if run else [])

@@ -26,32 +26,32 @@ class Forcible(NamedTuple):
 
     title: str
     table: str
-    keys: tuple[tuple[str, ...], ...]  # of its rows
-    choices: tuple[tuple[str, str | None], ...]  # the words for each value of `force`
+    keys: tuple[tuple[str, ...], ...]  # the keys of its rows
+    choices: tuple[tuple[str, str | None], ...]  # the menu text for each value of `force`
 
 
 Force = Callable[[Forcible, str, str | None], object]
 
 
 def add_to_menu(menu: QMenu, chain: Chain, graph: "nx.DiGraph", key: str, force: Force) -> None:
-    """The first decision's choices stand in the menu itself, and the others' in submenus."""
-    for index, decision in enumerate(forcibles(graph, key)[:_MOST_SOURCES]):
-        title, now = menu_text(decision.title), forces(chain, decision)
+    """Put the first decision's choices in the menu itself, and the others in submenus."""
+    for index, decision in enumerate(_decisions(graph, key)[:_MOST_SOURCES]):
+        title, current = menu_text(decision.title), _current_values(chain, decision)
         if index == 0:
             menu.addAction(title).setEnabled(False)
-        holder = menu.addMenu(title) if index else menu
-        for words, value in decision.choices:
-            choice = action(holder, words, partial(force, decision, words, value))
+        parent = menu.addMenu(title) if index else menu
+        for text, value in decision.choices:
+            choice = action(parent, text, partial(force, decision, text, value))
             choice.setCheckable(True)
-            choice.setChecked(now == {value})
-            choice.setEnabled(bool(now))
-            holder.addAction(choice)
+            choice.setChecked(current == {value})
+            choice.setEnabled(bool(current))
+            parent.addAction(choice)
         if index == 0:
             menu.addSeparator()
     menu.addSeparator()
 
 
-def forcibles(graph: "nx.DiGraph", key: str) -> list[Forcible]:
+def _decisions(graph: "nx.DiGraph", key: str) -> list[Forcible]:
     """The node's own decision first, then one for each of its sources."""
     node = graph.nodes[key]
     name, pairs = node["name"], tuple((each.item, each.site) for each in node["sources"])
@@ -67,8 +67,8 @@ def forcibles(graph: "nx.DiGraph", key: str) -> list[Forcible]:
     return [Forcible(name, "sources", pairs, _IN), *sources] if len(pairs) > 1 else sources
 
 
-def forces(chain: Chain, decision: Forcible) -> set[str | None]:
-    """The values of `force` that its rows have now. Empty where the rows are gone."""
+def _current_values(chain: Chain, decision: Forcible) -> set[str | None]:
+    """The present values of `force` in the decision's rows. It is empty if the rows are gone."""
     column = chain.column(decision.table, "force")
     return {fold(column[row]) or None for row in _rows(chain, decision)}
 

@@ -32,43 +32,42 @@ _HINT = "Scroll to zoom, click for the row, right-click to force"
 _HINT_ON_GROUPS = "Click a group to unfold it"
 
 
-def _subject(view: View) -> object:
-    """While this stays the same, what is unfolded stays so."""
+def _grouping_key(view: View) -> object:
+    """Unfolded groups stay unfolded as long as this value does not change."""
     return view.kind, view.product, view.units_of, view.grouped
 
 
 class DiagramsPage(QWidget):
-    drawn = Signal()  # a diagram, or the reason that there is none, is on show
+    drawn = Signal()  # a diagram is now shown, or the reason why there is none
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._asked: Request | None = None
+        self._requested: Request | None = None
         self._shown: Request | None = None
         self._busy = False
         self._unfolded: tuple[frozenset[str], ...] = ()
-        self._unfolded_in: object = None  # the diagram whose groups those are
-        self._remedy: str | None = None  # the table that the empty page leads to
+        self._unfolded_in: object = None  # the diagram that the unfolded groups belong to
+        self._table_to_fill: str | None = None  # the table that the empty page leads to
         self._variant = document.variant
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self._refresh)
+        self._refresh_timer = QTimer(self, singleShot=True, interval=0)
+        self._refresh_timer.timeout.connect(self._refresh)
         self._build_widgets()
-        self.tabs.currentChanged.connect(self._changed)
-        self.filters.changed.connect(self._changed)
+        self.tabs.currentChanged.connect(self._schedule_refresh)
+        self.filters.changed.connect(self._schedule_refresh)
         self.viewer.activated.connect(self._activate)
         self.viewer.menu_requested.connect(self._show_menu)
-        theme.changed.connect(self._changed)
-        document.chain_changed.connect(self._changed)
+        theme.changed.connect(self._schedule_refresh)
+        document.chain_changed.connect(self._schedule_refresh)
         document.runs_changed.connect(self._runs_changed)
         document.run_changed.connect(self._follow_run)
         document.variants_changed.connect(self._follow_variant)
-        document.project_replaced.connect(self._start_afresh)
+        document.project_replaced.connect(self._reset)
         self._follow_run()
 
     def _build_widgets(self) -> None:
-        self.tabs = QTabBar()
+        self.tabs = widgets.named(QTabBar(), "Kind of diagram")
         self.tabs.setDrawBase(False)
-        self.tabs.setAccessibleName("Kind of diagram")
         for title in KINDS.values():
             self.tabs.addTab(title)
         self.filters, self.viewer, self.banner = Filters(), DiagramViewer(), widgets.Banner()
@@ -95,9 +94,8 @@ class DiagramsPage(QWidget):
         hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         choices = widgets.row(self.filters, hint)
         choices.setStretchFactor(hint, 1)
-        layout = widgets.column(top, choices, self.banner, card)
+        layout = widgets.column(top, choices, self.banner, card, margins=widgets.PAGE_MARGINS)
         layout.setStretchFactor(card, 1)
-        layout.setContentsMargins(*widgets.PAGE_MARGINS)
         self.setLayout(layout)
         for keys, act in (
             (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
@@ -130,12 +128,12 @@ class DiagramsPage(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
-    def _changed(self) -> None:
-        self._soon.start()
+    def _schedule_refresh(self) -> None:
+        self._refresh_timer.start()
 
     def _show_run(self, run: Run | None) -> None:
         self.filters.offer_runs(self._document.runs, run)
-        self._changed()
+        self._schedule_refresh()
 
     def _runs_changed(self) -> None:
         self._show_run(self.filters.run)
@@ -150,20 +148,20 @@ class DiagramsPage(QWidget):
             own = [each for each in self._document.runs if each.variant == self._variant]
             self._show_run(own[-1] if own else None)
 
-    def _start_afresh(self) -> None:
-        self._asked, self._unfolded = None, ()
-        self._show_nothing("Drawing…")
+    def _reset(self) -> None:
+        self._requested, self._unfolded = None, ()
+        self._show_message("Drawing…")
         self.filters.reset()
 
     def _data(self) -> Chain:
-        """The present data of the run on show, which may be of another variant."""
+        """The current data of the shown run's variant, which need not be the active variant."""
         run = self.filters.run
         return (self._document.chain_of(run.variant) or run.chain) if run else self._document.chain
 
     def _request(self) -> Request:
         run, chain = self.filters.run, self._data()
         view = self.filters.view(self.kind, run.chain if run and self.kind == "flows" else chain)
-        if self._unfolded_in != (subject := _subject(view)):
+        if self._unfolded_in != (subject := _grouping_key(view)):
             self._unfolded, self._unfolded_in = (), subject
         return Request(chain, replace(view, unfolded=self._unfolded), run, current_palette())
 
@@ -172,21 +170,21 @@ class DiagramsPage(QWidget):
             return
         request = self._request()
         stale = request.run is not None and self._document.is_stale(request.run)
-        news = "The data has changed since this design was found." if stale else ""
-        self.banner.show_message(news, "warning")
-        if request != self._asked:
-            self._asked, self._busy = request, True
+        warning = "The data has changed since this design was found." if stale else ""
+        self.banner.show_message(warning, "warning")
+        if request != self._requested:
+            self._requested, self._busy = request, True
             self.fold_button.setVisible(bool(self._unfolded))
             if self._shown:
                 self.viewer.wait()
             else:
-                self._show_nothing("Drawing…")
+                self._show_message("Drawing…")
             tasks.run(request.build, self._built, self._failed, owner=self)
 
     def _built(self, diagram: "Diagram") -> None:
         self._busy = False
-        if self._asked:
-            before, now = self._shown, self._asked
+        if self._requested:
+            before, now = self._shown, self._requested
             same = before and before.view.shows_same_sites(now.view)
             self.viewer.show_diagram(diagram, keep_view=bool(same))
             self._shown = now
@@ -200,18 +198,18 @@ class DiagramsPage(QWidget):
     def _failed(self, error: Exception) -> None:
         self._busy = False
         if isinstance(error, NothingToDraw):
-            self._show_nothing(error.title, error.remedy)
-            self._remedy = error.table
+            self._show_message(error.title, error.remedy)
+            self._table_to_fill = error.table
             self.next_step.setText(f"Go to {error.table}" if error.table else "Solve")
             self.next_step.setVisible(bool(error.table) or not self.filters.run)
         else:
-            self._show_nothing("This diagram cannot be drawn", str(error))
+            self._show_message("This diagram cannot be drawn", str(error))
         self.drawn.emit()
         if not isinstance(error, InputError):
             raise error
         self._refresh()
 
-    def _show_nothing(self, title: str, text: str = "") -> None:
+    def _show_message(self, title: str, text: str = "") -> None:
         self._shown = None
         self.viewer.clear()
         self.empty.show_message(title, text)
@@ -243,21 +241,21 @@ class DiagramsPage(QWidget):
         self._document.notify("Copied the diagram.")
 
     def _take_next_step(self) -> None:
-        if self._remedy:
-            self._document.reveal(Place(self._remedy))
+        if self._table_to_fill:
+            self._document.reveal(Place(self._table_to_fill))
         else:
             self._solve()
 
-    def _enter_variant(self) -> None:
+    def _switch_to_run_variant(self) -> None:
         if run := self.filters.run:
             self._document.set_variant(run.variant)
 
     def _solve(self) -> None:
-        self._enter_variant()
+        self._switch_to_run_variant()
         self._document.solve_requested.emit()
 
     def _members(self, target: Target | None) -> frozenset[str]:
-        """Of a group, or of the smaller group at the end of a link. None for anything else."""
+        """The members of a group, or of the smaller group on a link. Empty for anything else."""
         ends = [target] if isinstance(target, str) else target or ()
         groups = [self.diagram.shown.nodes[end].get("members") for end in ends if self.diagram]
         return frozenset(min(filter(None, groups), key=len, default=()))
@@ -265,14 +263,14 @@ class DiagramsPage(QWidget):
     def _activate(self, target: Target) -> None:
         if self._shown and (members := self._members(target)):
             self._unfolded = (*self._shown.view.unfolded, members)
-            self._changed()
+            self._schedule_refresh()
         elif self.diagram:
-            self._enter_variant()
+            self._switch_to_run_variant()
             self._document.reveal(rows.place_of(self._document.chain, self.diagram.shown, target))
 
     def fold(self) -> None:
         self._unfolded = self._unfolded[:-1]
-        self._changed()
+        self._schedule_refresh()
 
     def _show_menu(self, target: Target | None, where: QPoint) -> None:
         self.menu_for(target).popup(where)
@@ -291,7 +289,7 @@ class DiagramsPage(QWidget):
         return menu
 
     def _force(self, decision: forcing.Forcible, words: str, value: str | None) -> None:
-        self._enter_variant()
+        self._switch_to_run_variant()
         chain = forcing.forced(self._document.chain, decision, value)
         self._document.edit(f"{words}: {decision.title}", chain)
         self._document.notify(f"{words}: {decision.title}. Solve to see the effect.")

@@ -1,4 +1,4 @@
-"""All that a diagram is made from, as one value that another thread can draw."""
+"""The inputs of a diagram as one immutable value, so that another thread can draw it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -21,7 +21,7 @@ class Request(NamedTuple):
     palette: Palette
 
     def build(self) -> "Diagram":
-        with drawing_lock:  # also while importing, which two threads must not do at once
+        with drawing_lock:  # held for the import too, which two threads must not do at once
             from reporting.diagrams.diagram import build
 
             return build(self.chain, self.view, self.run, palette=self.palette)
@@ -39,5 +39,5 @@ class Request(NamedTuple):
         return QImage.fromData(picture(diagram, ".png"))
 
     def _on_white(self) -> "Diagram":
-        """Whatever the theme, like the paper or the slide that it is for."""
+        """Exports and copies go on paper or slides, so they are light in any theme."""
         return self._replace(palette=LIGHT).build()

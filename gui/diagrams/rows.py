@@ -1,4 +1,4 @@
-"""From a node or an edge of a diagram to its row in the data."""
+"""Finding the row of the data behind a node or an edge of a diagram."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -13,13 +13,12 @@ if TYPE_CHECKING:
 
 
 def find_row(chain: Chain, table: str, names: Sequence[str]) -> int | None:
-    """By name, since a diagram of an earlier run may show rows that have moved. A row with blank
-    keys will do where there is no better."""
+    """Find a row by its names, because rows may have moved since the run that is drawn. If none
+    matches exactly, the matching row with the fewest blank keys is used."""
     wanted = [fold(name) for name in names]
     best, fewest_blanks = None, len(wanted) + 1
-    candidates = {
-        cell for cell in {row[0] for row in chain.rows(table)} if fold(cell) in ("", wanted[0])
-    }
+    first_keys = {row[0] for row in chain.rows(table)}
+    candidates = {cell for cell in first_keys if fold(cell) in ("", wanted[0])}
     for index, row in enumerate(chain.rows(table)):
         if row[0] in candidates:
             keys = [fold(cell) for cell in row[: len(wanted)]]
@@ -43,6 +42,6 @@ def place_of(chain: Chain, graph: "nx.DiGraph", target: str | tuple[str, str]) -
         else:
             table = ROUTE_TO[destination["kind"]].table
             if table == "deliveries" and not chain.rows(table) and not chain.is_cost_study:
-                table = "prices"  # which alone open the way then
+                table = "prices"  # with no deliveries, it is a price that opens the route
             names = [(edge["chosen"] or edge["items"])[0], origin["name"], destination["name"]]
     return Place(table, find_row(chain, table, names))

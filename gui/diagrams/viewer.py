@@ -23,7 +23,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from gui import widgets
-from gui.diagrams.pictures import Picture, render
+from gui.diagrams.rendering import Rendering, render
 from gui.look import theme
 from gui.widgets.canvas import current_palette
 from gui.work import tasks
@@ -33,9 +33,9 @@ if TYPE_CHECKING:
 
 Target = str | tuple[str, str]  # a node or an edge
 ZOOM_STEP = 1.25
-_LARGEST_FIT, _LARGEST_ZOOM = 1.6, 6.0  # pixels to a point
+_LARGEST_FIT, _LARGEST_ZOOM = 1.6, 6.0  # pixels per point
 _LARGEST_MAP_ZOOM = 60.0
-_PATIENCE_MS = 200  # a quicker drawing is not announced
+_NOTICE_DELAY_MS = 200  # "Drawing…" is shown only after this long
 _MOST_HIGHLIGHTED = 80
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -55,35 +55,35 @@ class DiagramViewer(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Diagram")
         self.diagram: Diagram | None = None
-        self.picture: Picture | None = None
+        self.picture: Rendering | None = None
         self.target: Target | None = None
         self.zoom, self._centre, self._fitted = 1.0, QPointF(), True
-        self._overview: Picture | None = None  # fills in what a moving view uncovers
-        self._leaving: Picture | None = None  # of the last diagram, until this one has its own
+        self._overview: Rendering | None = None  # fills in what a moving view uncovers
+        self._previous: Rendering | None = None  # shown until the new diagram has a picture
         self.is_waiting = False
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._patience.timeout.connect(self.update)
-        self._asked: object = None
+        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_DELAY_MS)
+        self._notice_timer.timeout.connect(self.update)
+        self._requested: object = None
         self._busy = False
-        self._grip: QPointF | None = None
+        self._drag_from: QPointF | None = None
         self._dragged = False
 
     def show_diagram(self, diagram: "Diagram", keep_view: bool = False) -> None:
         self.diagram, self.target, self._overview = diagram, None, None
         if not keep_view:
-            self._leaving, self.picture = self.picture or self._leaving, None
+            self._previous, self.picture = self.picture or self._previous, None
         if self._fitted or not keep_view:
             self.fit()
         self.update()
 
     def wait(self) -> None:
-        """Say that a diagram is being drawn, until the picture of the next one is there."""
+        """Show that a diagram is being drawn, until its picture arrives."""
         if not self.is_waiting:
-            self._patience.start()
+            self._notice_timer.start()
         self.is_waiting = True
 
     def clear(self) -> None:
-        self.diagram = self.picture = self.target = self._overview = self._leaving = None
+        self.diagram = self.picture = self.target = self._overview = self._previous = None
         self.is_waiting = False
 
     # The view
@@ -115,7 +115,7 @@ class DiagramViewer(QWidget):
         return max(zoom if self.diagram.map else min(zoom, _LARGEST_FIT), 1e-3)
 
     def _size_in_points(self) -> tuple[float, float]:
-        """For a map, whose text grows a little with the window, and not with the zoom."""
+        """The size of a map's page. Its text grows a little with the window, but not with zoom."""
         scale = min(max(min(self.width() / 900, self.height() / 600), 1.1), _LARGEST_FIT)
         return max(self.width(), 1) / scale, max(self.height(), 1) / scale
 
@@ -136,24 +136,24 @@ class DiagramViewer(QWidget):
     # Painting
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self._ask_for_picture()
+        self._request_picture()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), current_palette().surface)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             if self.picture:
                 self._paint_picture(painter, self.picture)
-            elif self._leaving:
-                self._paint_in_place(painter, self._leaving)
-            is_blank = not (self.picture or self._leaving)
-            if is_blank or (self.is_waiting and not self._patience.isActive()):
+            elif self._previous:
+                self._paint_in_place(painter, self._previous)
+            is_blank = not (self.picture or self._previous)
+            if is_blank or (self.is_waiting and not self._notice_timer.isActive()):
                 self._paint_waiting(painter)
 
-    def _paint_in_place(self, painter: QPainter, picture: Picture) -> None:
+    def _paint_in_place(self, painter: QPainter, picture: Rendering) -> None:
         picture.image.setDevicePixelRatio(self.devicePixelRatioF())
         painter.drawImage(0, 0, picture.image)
 
-    def _paint_picture(self, painter: QPainter, latest: Picture) -> None:
+    def _paint_picture(self, painter: QPainter, latest: Rendering) -> None:
         is_sharp = latest.window == self._window()
         if is_sharp or latest.drawn.map:
             self._paint_in_place(painter, latest)
@@ -172,28 +172,28 @@ class DiagramViewer(QWidget):
         painter.restore()
 
     def _paint_waiting(self, painter: QPainter) -> None:
-        veil, plate = QColor(current_palette().surface), QRectF(0, 0, 150, 44)
-        veil.setAlphaF(0.75)
-        painter.fillRect(self.rect(), veil)
-        plate.moveCenter(QRectF(self.rect()).center())
+        overlay, box = QColor(current_palette().surface), QRectF(0, 0, 150, 44)
+        overlay.setAlphaF(0.75)
+        painter.fillRect(self.rect(), overlay)
+        box.moveCenter(QRectF(self.rect()).center())
         painter.setPen(QColor(current_palette().faint))
         painter.setBrush(QColor(current_palette().surface))
-        painter.drawRoundedRect(plate, 8, 8)
+        painter.drawRoundedRect(box, 8, 8)
         painter.setPen(theme.colour("text"))
-        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, "Drawing…")
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "Drawing…")
 
-    def _ask_for_picture(self) -> None:
+    def _request_picture(self) -> None:
         diagram, window, scale = self.diagram, self._window(), self.zoom * self.devicePixelRatioF()
-        if diagram and not self._busy and self._asked != (diagram, window, scale):
-            self._asked, self._busy = (diagram, window, scale), True
+        if diagram and not self._busy and self._requested != (diagram, window, scale):
+            self._requested, self._busy = (diagram, window, scale), True
             draw = partial(render, diagram, window, scale, self._size_in_points()[0])
             tasks.run(draw, self._show, self._fail, owner=self)
 
-    def _show(self, picture: Picture) -> None:
+    def _show(self, picture: Rendering) -> None:
         self._busy = False
         if picture.diagram is self.diagram:
             self.is_waiting = self.is_waiting and self._overview is not None
-            self.picture, self._leaving = picture, None
+            self.picture, self._previous = picture, None
             self._overview = self._overview or picture
         self.update()
 
@@ -201,7 +201,7 @@ class DiagramViewer(QWidget):
         self._busy = self.is_waiting = False
         raise error
 
-    def _highlight(self, painter: QPainter, picture: Picture) -> None:
+    def _highlight(self, painter: QPainter, picture: Rendering) -> None:
         scene, graph = picture.drawn.scene, picture.drawn.shown
         if self.target not in scene.nodes and self.target not in scene.edges:
             return
@@ -234,7 +234,7 @@ class DiagramViewer(QWidget):
         at = picture.to_drawn(self.to_scene(point))
         return picture.drawn.target_at(at.x(), at.y(), 4 * picture.magnification / self.zoom)
 
-    def _point_at(self, target: Target | None, where: QPointF) -> None:
+    def _hover(self, target: Target | None, where: QPointF) -> None:
         if target != self.target and self.diagram:
             self.target = target
             tip = self.diagram.tip(target) if target else ""
@@ -249,22 +249,22 @@ class DiagramViewer(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
-            self._grip, self._dragged = event.position(), False
+            self._drag_from, self._dragged = event.position(), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._grip is None:
-            self._point_at(self.target_at(event.position()), event.position())
+        if self._drag_from is None:
+            self._hover(self.target_at(event.position()), event.position())
             return
-        step = event.position() - self._grip
+        step = event.position() - self._drag_from
         if self._dragged or step.manhattanLength() >= QApplication.startDragDistance():
-            self._grip, self._dragged = event.position(), True
+            self._drag_from, self._dragged = event.position(), True
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
             self._move(self._centre - step / self.zoom, self.zoom)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        clicked = self._grip is not None and not self._dragged
-        self._grip, target = None, self.target_at(event.position())
-        self._point_at(target, event.position())
+        clicked = self._drag_from is not None and not self._dragged
+        self._drag_from, target = None, self.target_at(event.position())
+        self._hover(target, event.position())
         if clicked and target and event.button() == Qt.MouseButton.LeftButton:
             self.activated.emit(target)
 
@@ -272,7 +272,7 @@ class DiagramViewer(QWidget):
         self.fit()
 
     def leaveEvent(self, event: QEvent) -> None:
-        self._point_at(None, QPointF())
+        self._hover(None, QPointF())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_by(ZOOM_STEP ** (event.angleDelta().y() / 120), event.position())
@@ -314,4 +314,4 @@ class DiagramViewer(QWidget):
         centre = QPointF(*nodes[key].centre)
         if not (self.picture.moving_part if self.picture else self._window()).contains(centre):
             self._move(centre, self.zoom)
-        self._point_at(key, self.from_scene(centre))
+        self._hover(key, self.from_scene(centre))

@@ -1,1 +1,1 @@
-"""The Data page: the tables, and all that edits them."""
+"""The Data page, where the tables are shown and edited."""

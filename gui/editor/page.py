@@ -1,4 +1,4 @@
-"""The Data page: the list of tables, the table in sight, and the problems."""
+"""The Data page: the list of tables, the current table, and the problems."""
 
 from collections.abc import Callable
 
@@ -18,9 +18,9 @@ from gui.editor.panels.problem_list import ProblemList
 from gui.editor.panels.selection_sum import SelectionSum
 from gui.editor.panels.table_actions import TableActions
 from gui.editor.panels.table_list import TableList
-from gui.editor.panels.tools import TableTools
-from gui.editor.view.advice import Advice
-from gui.editor.view.grid import Grid
+from gui.editor.panels.toolbar import TableTools
+from gui.editor.view.empty_table import EmptyTableHint
+from gui.editor.view.grid import TableGrid
 from gui.editor.view.model import TableModel
 from gui.variants.picker import VariantPicker
 from gui.widgets import STRETCH, button, column, label, row
@@ -31,17 +31,16 @@ _LIST_WIDTH = 196
 class TablePanel(QWidget):
     def __init__(self, page: "DataPage", table: str) -> None:
         super().__init__()
-        self.grid = Grid(TableModel(page.document, table))
+        self.grid = TableGrid(TableModel(page.document, table))
         self.tools = TableTools(self.grid, page.table_actions)
         if preferences.shows_periods_across(table):
             self.grid.table_model.spread(TABLES[table].values[0].name)
-        self.advice = Advice(self.grid, page.scenarios_requested.emit)
+        self.advice = EmptyTableHint(self.grid, page.scenarios_requested.emit)
         self._sum = SelectionSum(self.grid)
         self.mover = LaneMover(self.grid) if table == "lanes" else None
         page.table_actions.attach(self.grid)
-        self.setLayout(
-            column(self.tools, column(self.grid, self.grid.columns, spacing=0), spacing=6)
-        )
+        grid_with_bar = column(self.grid, self.grid.columns, spacing=0)
+        self.setLayout(column(self.tools, grid_with_bar, spacing=6))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._sum.update()
@@ -51,7 +50,7 @@ class TablePanel(QWidget):
 
 
 class DataPage(QWidget):
-    """Each table gets its panel when first shown, and only the one in sight follows edits."""
+    """A table's panel is made when it is first shown. Only the current one follows edits."""
 
     scenarios_requested = Signal()
 
@@ -62,7 +61,7 @@ class DataPage(QWidget):
         self._panels: dict[str, TablePanel] = {}
         self._stack = QStackedWidget()
         self.tables, self.variants = TableList(document), VariantPicker(document)
-        self.find_bar, self.problems = FindBar(document, self._here), ProblemList(document)
+        self.find_bar, self.problems = FindBar(document, self._current_place), ProblemList(document)
         self._title, self._purpose = label(role="title"), label(role="muted", wrap=True)
         self.generate = button("Generate scenarios…", self.scenarios_requested.emit, "auto-fix")
         self.locate = button("Find coordinates…", self.find_coordinates, "map-marker-check-outline")
@@ -74,26 +73,20 @@ class DataPage(QWidget):
         self.tables.itemActivated.connect(self.focus_grid)
         self.find_bar.found.connect(self._show_place)
         self.find_bar.closed.connect(self.focus_grid)
-        document.project_replaced.connect(self._start_afresh)
+        document.project_replaced.connect(self._reset)
         document.chain_changed.connect(self._refresh)
         document.problems_changed.connect(self._redraw)
         self.table_actions.enable(False)
 
     def _lay_out(self) -> None:
-        side, unfold = QWidget(), row(self.tables.show_all, STRETCH)
-        unfold.setContentsMargins(8, 2, 0, 2)
+        side, all_tables = QWidget(), row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
         side.setFixedWidth(_LIST_WIDTH)
-        side.setLayout(column(self.variants, self.tables, unfold, spacing=2))
-        heading = column(
-            row(self._title, STRETCH, self.generate, self.locate, self.next),
-            self._purpose,
-            spacing=0,
-        )
+        side.setLayout(column(self.variants, self.tables, all_tables, spacing=2))
+        title = row(self._title, STRETCH, self.generate, self.locate, self.next)
+        heading = column(title, self._purpose, spacing=0)
         main = column(heading, self.copies, self.find_bar, self._stack, self.problems)
         main.setStretchFactor(self._stack, 1)
-        layout = row(side, main, spacing=16)
-        layout.setContentsMargins(12, 12, 16, 10)
-        self.setLayout(layout)
+        self.setLayout(row(side, main, spacing=16, margins=(12, 12, 16, 10)))
 
     @property
     def panel(self) -> TablePanel:
@@ -103,7 +96,7 @@ class DataPage(QWidget):
         return self._panels[self.table]
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> TableGrid:
         return self.panel.grid
 
     def show_table(self, table: str) -> None:
@@ -129,24 +122,24 @@ class DataPage(QWidget):
     def undo(self) -> None:
         self.commit()
         stack = self.document.undo_stack
-        self._step(stack.undo, f"Undone: {stack.undoText()}.")
+        self._undo_or_redo(stack.undo, f"Undone: {stack.undoText()}.")
 
     def redo(self) -> None:
         stack = self.document.undo_stack
-        self._step(stack.redo, f"Redone: {stack.redoText()}.")
+        self._undo_or_redo(stack.redo, f"Redone: {stack.redoText()}.")
 
-    def _step(self, step: Callable[[], None], news: str) -> None:
-        """Turn to a table that the step changed, so that nothing is undone unseen."""
+    def _undo_or_redo(self, step: Callable[[], None], message: str) -> None:
+        """Undo or redo, and show a table that changed, so that the user sees the effect."""
         before = self.document.chain
         step()
         after = self.document.chain
         changed = [name for name in guidance.ORDER if before.rows(name) != after.rows(name)]
         if changed and self.table not in changed and self.isVisible():
             self.reveal(Place(changed[0]))
-        self.document.notify(news)
+        self.document.notify(message)
 
     def commit(self) -> None:
-        """Keep what is being typed in a cell."""
+        """Store the text that is being typed in a cell."""
         if self.table in self._panels:
             self.grid.commit()
             if self.panel.mover:
@@ -178,17 +171,17 @@ class DataPage(QWidget):
         self.show_table(place.table)
         self.grid.reveal(place)
 
-    def _here(self) -> Place:
+    def _current_place(self) -> Place:
         index = self.grid.currentIndex()
         return self.grid.table_model.place(index.row(), index.column()) or Place(self.table)
 
     def _go_to_next_table(self) -> None:
         self.commit()
         following = guidance.next_table(self.document.chain, self.table, self.document.outline)
-        table = TABLES[following or self.table]  # where its names are filled in, to their figures
+        table = TABLES[following or self.table]
         self.reveal(Place(table.name, 0, table.values[0].name))
 
-    def _start_afresh(self) -> None:
+    def _reset(self) -> None:
         for panel in self._panels.values():
             self._stack.removeWidget(panel)
             panel.deleteLater()

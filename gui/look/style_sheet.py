@@ -82,9 +82,9 @@ QAbstractItemView QComboBox[role="cell"] { border: 1px solid transparent; border
 QAbstractItemView QComboBox[role="cell"]:focus { border-color: $accent; }
 QAbstractItemView QComboBox[role="cell"]:disabled { color: $faint; }
 QTableView QComboBox QLineEdit { border: none; padding: 0; }
-QCheckBox::indicator, QAbstractItemView::indicator, QGroupBox::indicator { width: 14px;
+QCheckBox::indicator, QAbstractItemView::indicator { width: 14px;
     height: 14px; border: 1px solid $faint; border-radius: 4px; background: $surface; }
-QCheckBox::indicator:checked, QAbstractItemView::indicator:checked, QGroupBox::indicator:checked {
+QCheckBox::indicator:checked, QAbstractItemView::indicator:checked {
     background: #2f74dc; border-color: #2f74dc; image: url("$art/tick.svg"); }
 QCheckBox::indicator:focus { border-color: $text; }
 QCheckBox::indicator:disabled { background: $border; border-color: $border; }
@@ -113,8 +113,6 @@ QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:selected:focus { background: $accent_soft; }
 QTabBar::tab:disabled { color: $faint; }
-QGroupBox { border: none; margin-top: 22px; font-weight: 600; }
-QGroupBox::title { subcontrol-origin: margin; }
 QProgressBar { background: $grid; border: none; border-radius: 3px; max-height: 6px;
     color: transparent; }
 QProgressBar::chunk { background: $accent; border-radius: 3px; }

@@ -23,7 +23,7 @@ from gui.look.style_sheet import style_sheet
 from reporting import style
 
 Mode = Literal["system", "light", "dark"]
-_ICON_SHARE = 0.875  # of its box
+_ICON_SHARE = 0.875  # the share of its box that an icon fills
 
 # Each role's colour in the light theme and in the dark one.
 COLOURS = {
@@ -81,7 +81,7 @@ def colour(role: str) -> QColor:
 
 
 class _Icon(QIconEngine):
-    """Drawn anew each time, so that it is sharp at any size and follows the theme."""
+    """An icon that is redrawn each time, so that it is sharp at any size and follows the theme."""
 
     def __init__(self, name: str, role: str) -> None:
         super().__init__()
@@ -91,11 +91,11 @@ class _Icon(QIconEngine):
         return _Icon(self._name, self._role)
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
-        ink = colour("faint" if mode == QIcon.Mode.Disabled else self._role).name()
+        fill = colour("faint" if mode == QIcon.Mode.Disabled else self._role).name()
         side = _ICON_SHARE * min(rect.width(), rect.height())
         square = QRectF(0, 0, side, side)
         square.moveCenter(QRectF(rect).center())
-        drawing = _svg(self._name).replace(b"<svg", f'<svg fill="{ink}"'.encode())
+        drawing = _svg(self._name).replace(b"<svg", f'<svg fill="{fill}"'.encode())
         QSvgRenderer(drawing).render(painter, square)
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
@@ -124,7 +124,7 @@ def with_aligned_digits(font: QFont) -> QFont:
 
 
 def apply(mode: Mode = "system") -> None:
-    """Dress the whole application."""
+    """Apply the theme to the whole application."""
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     hints = application.styleHints()

@@ -13,20 +13,20 @@ from domain.data.tables import TABLES
 from domain.data.variants import Change, Variant, find_variant
 from gui import preferences
 from gui.document import Document
-from gui.widgets import STRETCH, button, column, label, row
+from gui.widgets import STRETCH, button, column, label, named, row
 from gui.widgets.waiting import wait_for
 from storage.api import NumberFormat, shown_text
 
 _MOST_LISTED = 1000
 
 
-class Line(NamedTuple):
+class _Entry(NamedTuple):
     change: Change
     place: Place
     texts: tuple[str, ...]
 
 
-def _lines(variant: Variant, base: Chain, chain: Chain, style: NumberFormat) -> Iterator[Line]:
+def _lines(variant: Variant, base: Chain, chain: Chain, style: NumberFormat) -> Iterator[_Entry]:
     def by_key(source: Chain, table: str) -> dict[tuple[str, ...], tuple[int, Row]]:
         width = len(TABLES[table].keys)
         return {tuple(map(fold, r[:width])): (at, r) for at, r in enumerate(source.rows(table))}
@@ -44,13 +44,15 @@ def _lines(variant: Variant, base: Chain, chain: Chain, style: NumberFormat) -> 
                 f"{table.column(name).title} {shown_text(value, style)}"
                 for name, value in change.cells
             )
-            yield Line(change, Place(table.name, position), (*start, f"Row {verb}", "", cells))
+            yield _Entry(change, Place(table.name, position), (*start, f"Row {verb}", "", cells))
             continue
         for name, value in change.cells:
             declared = table.column(name)
             values = (was[table.position(name)] if was else "row is gone", value)
             texts = (shown_text(each, style) or declared.blank or "blank" for each in values)
-            yield Line(change, Place(table.name, position, name), (*start, declared.title, *texts))
+            yield _Entry(
+                change, Place(table.name, position, name), (*start, declared.title, *texts)
+            )
 
 
 class DifferencesDialog(QDialog):
@@ -59,31 +61,29 @@ class DifferencesDialog(QDialog):
         self._document = document
         self.setWindowTitle("Differences from the base data")
         self.summary = label(role="muted", wrap=True)
-        self.tree = QTreeWidget()
+        self.tree = named(QTreeWidget(), "Differences")
         self.tree.setRootIsDecorated(False)
         self.tree.setUniformRowHeights(True)
-        self.tree.setAccessibleName("Differences")
         self.tree.setHeaderLabels(["Table", "Row", "What", "Base data", "This variant"])
         self.tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
-        self.tree.itemActivated.connect(self._go)
-        self.tree.itemSelectionChanged.connect(self._enable)
-        self.go = button("Go to the cell", self._go)
+        self.tree.itemActivated.connect(self._go_to_cell)
+        self.tree.itemSelectionChanged.connect(self._enable_buttons)
+        self.go = button("Go to the cell", self._go_to_cell)
         self.revert = button("Revert the selected rows", self._revert)
         close = button("Close", self.accept, role="primary")
         close.setDefault(True)
         heading = column(label(document.variant or "", "title"), self.summary, spacing=0)
-        layout = column(heading, self.tree, row(self.go, self.revert, STRETCH, close), spacing=12)
-        layout.setContentsMargins(20, 16, 20, 16)
-        self.setLayout(layout)
+        buttons = row(self.go, self.revert, STRETCH, close)
+        self.setLayout(column(heading, self.tree, buttons, spacing=12, margins=(20, 16, 20, 16)))
         self.resize(820, 480)
         self._fill()
 
     def _fill(self) -> None:
-        snapshot, style = self._document.contents.snapshot, preferences.number_format()
+        snapshot, number_format = self._document.contents.snapshot, preferences.number_format()
 
-        def compare() -> tuple[Variant, list[Line]]:
+        def compare() -> tuple[Variant, list[_Entry]]:
             variant = find_variant(snapshot.variants, snapshot.active or "")
-            return variant, list(_lines(variant, snapshot.base, snapshot.chain, style))
+            return variant, list(_lines(variant, snapshot.base, snapshot.chain, number_format))
 
         self._variant, self._lines = wait_for(self.parentWidget(), "Comparing…", compare)
         changed = len(self._variant.changes)
@@ -98,23 +98,23 @@ class DifferencesDialog(QDialog):
         for position in range(4):
             self.tree.resizeColumnToContents(position)
             self.tree.setColumnWidth(position, min(self.tree.columnWidth(position) + 24, 320))
-        self._enable()
+        self._enable_buttons()
 
-    def _selected(self) -> list[Line]:
+    def _selected(self) -> list[_Entry]:
         return [self._lines[index.row()] for index in self.tree.selectionModel().selectedRows()]
 
-    def _enable(self) -> None:
+    def _enable_buttons(self) -> None:
         for each in (self.go, self.revert):
             each.setEnabled(bool(self.tree.selectedItems()))
 
-    def _go(self) -> None:
+    def _go_to_cell(self) -> None:
         if selected := self._selected():
             self.accept()
             self._document.reveal(selected[0].place)
 
     def _revert(self) -> None:
-        leaving = {line.change for line in self._selected()}
-        staying = tuple(change for change in self._variant.changes if change not in leaving)
-        chain = replace(self._variant, changes=staying).apply(self._document.base)
-        self._document.edit(f"Revert {wording.count(len(leaving), 'row')}", chain)
+        reverted = {line.change for line in self._selected()}
+        kept = tuple(change for change in self._variant.changes if change not in reverted)
+        chain = replace(self._variant, changes=kept).apply(self._document.base)
+        self._document.edit(f"Revert {wording.count(len(reverted), 'row')}", chain)
         self._fill()

@@ -9,7 +9,7 @@ from domain.results.statuses import BASE_NAME
 from gui.document import Document
 from gui.look import theme
 from gui.variants.differences import DifferencesDialog
-from gui.widgets import Banner, ChoiceBox, button, dialogs, row, tooltip
+from gui.widgets import Banner, ChoiceBox, button, dialogs, named, row, tooltip
 from gui.widgets.actions import action
 
 
@@ -28,9 +28,8 @@ class VariantPicker(QWidget):
         self.choice.activated.connect(self._choose)
         menu = QMenu(self)
         menu.addActions([self.new, self.differences, self.rename, self.delete])
-        more = QToolButton()
+        more = named(QToolButton(), "Variant actions")
         more.setIcon(theme.icon("dots-vertical"))
-        more.setAccessibleName("Variant actions")
         more.setMenu(menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         layout = row(self.choice, more, spacing=2)
@@ -38,7 +37,7 @@ class VariantPicker(QWidget):
         self.setLayout(layout)
         document.variants_changed.connect(self._refresh)
         document.variant_requested.connect(self._add)
-        document.problems_changed.connect(self._mark_doubts)
+        document.problems_changed.connect(self._mark_problems)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -46,18 +45,18 @@ class VariantPicker(QWidget):
         self.choice.clear()
         self.choice.addItem(theme.icon("database-outline"), BASE_NAME)
         self.choice.addItems(names)
-        self._mark_doubts()
+        self._mark_problems()
         self.choice.addItem(theme.icon("plus"), "New variant…")
         self.choice.setCurrentIndex(names.index(active) + 1 if active else 0)
         for each in (self.rename, self.delete, self.differences):
             each.setEnabled(active is not None)
 
-    def _mark_doubts(self) -> None:
+    def _mark_problems(self) -> None:
         for at, name in enumerate(self._document.variant_names, 1):
-            doubts = "\n".join(problem.message for problem in self._document.problems_of(name)[:3])
-            sign = ("alert", "warning") if doubts else ("source-branch", "changed")
+            problems = "\n".join(each.message for each in self._document.problems_of(name)[:3])
+            sign = ("alert", "warning") if problems else ("source-branch", "changed")
             self.choice.setItemIcon(at, theme.icon(*sign))
-            self.choice.setItemData(at, doubts and tooltip(doubts), Qt.ItemDataRole.ToolTipRole)
+            self.choice.setItemData(at, problems and tooltip(problems), Qt.ItemDataRole.ToolTipRole)
 
     def _choose(self, index: int) -> None:
         names = [None, *self._document.variant_names]
@@ -74,18 +73,15 @@ class VariantPicker(QWidget):
             "only what you change, so a correction to the base reaches it too."
         )
         use = self._document.add_variant
-        if (
-            dialogs.TextQuestion(self, "Name the new variant", text, "Create", use).ask()
-            == "Create"
-        ):
+        question = dialogs.TextQuestion(self, "Name the new variant", text, "Create", use)
+        if question.ask() == "Create":
             self._document.page_requested.emit("data")
 
     def _rename(self) -> None:
         if old := self._document.variant:
             use = partial(self._document.rename_variant, old)
-            dialogs.TextQuestion(
-                self, f"Rename {old}", "Its runs follow.", "Rename", use, old
-            ).ask()
+            title = f"Rename {old}"
+            dialogs.TextQuestion(self, title, "Its runs follow.", "Rename", use, old).ask()
 
     def _delete(self) -> None:
         if name := self._document.variant:
@@ -101,7 +97,7 @@ class VariantPicker(QWidget):
 
 
 class VariantBanner(Banner):
-    """Above every page, so that nobody edits or solves a variant unawares."""
+    """Shown above every page, so that nobody edits or solves a variant without noticing."""
 
     def __init__(self, document: Document, picker: VariantPicker) -> None:
         super().__init__()

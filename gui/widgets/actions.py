@@ -18,7 +18,7 @@ def action(
     shortcuts: list[QKeySequence] = []
     for key in keys:
         for each in [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key):
-            if each not in shortcuts:  # Qt takes a key that is bound twice for ambiguous
+            if each not in shortcuts:  # Qt ignores a key that is bound twice
                 shortcuts.append(each)
     made.setShortcuts(shortcuts)
     if shortcuts:

@@ -31,7 +31,7 @@ DPI = 96
 
 
 class Spot(NamedTuple):
-    """A tip, with its place in the widget."""
+    """A tooltip, with its area in the widget."""
 
     area: QRectF
     text: str
@@ -67,13 +67,13 @@ def _render(
 
 
 class Chart(QWidget):
-    """One of `reporting.charts`. It is drawn only while visible, and only the latest is drawn."""
+    """Shows one of `reporting.charts`. Only the latest plot is drawn, and only while visible."""
 
     picked = Signal(object)  # the key of the tip that was clicked
     drawn = Signal()
 
     def __init__(self, name: str = "", height: int = 240, steady: bool = False) -> None:
-        """A `steady` chart keeps its picture until the next is ready, as one that grows should."""
+        """A `steady` chart keeps its old picture until the next is ready, to avoid flicker."""
         super().__init__()
         self._steady = steady
         self.setAccessibleName(name)
@@ -83,7 +83,7 @@ class Chart(QWidget):
         self.image = QImage()
         self.spots: list[Spot] = []
         self._draw: Draw | None = None
-        self._asked: object = None
+        self._requested: object = None
         self._busy = False
         theme.changed.connect(self.update)
 
@@ -101,7 +101,7 @@ class Chart(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self._steady:  # it may next be shown for another run or project
-            self.image, self.spots, self._asked = QImage(), [], None
+            self.image, self.spots, self._requested = QImage(), [], None
 
     def clear(self) -> None:
         self._draw, self.image, self.spots = None, QImage(), []
@@ -109,8 +109,8 @@ class Chart(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         wanted = (self._draw, self.size(), self.devicePixelRatioF(), current_palette())
-        if self._draw and wanted != self._asked and not self._busy:
-            self._asked, self._busy, draw = wanted, True, self._draw
+        if self._draw and wanted != self._requested and not self._busy:
+            self._requested, self._busy, draw = wanted, True, self._draw
             show = partial(self._show, draw)
             tasks.run(lambda: _render(draw, *wanted[1:]), show, self._fail, owner=self)
         with QPainter(self) as painter:

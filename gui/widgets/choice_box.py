@@ -18,7 +18,7 @@ class ChoiceBox(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
 
     def offer(self, everything: str, names: Iterable[str]) -> None:
-        """Each item's data is its name, and None for the first. The choice is kept if it can be."""
+        """List `names` after an entry for all of them, whose data is None. The choice is kept."""
         items = [None, *names]
         if items == [self.itemData(index) for index in range(self.count())]:
             return
@@ -35,7 +35,7 @@ class ChoiceBox(QComboBox):
         super().showPopup()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Qt cuts a long choice off in the middle of a letter; this ends it with dots."""
+        """End a long choice with dots. Qt would cut it off in the middle of a letter."""
         option = QStyleOptionComboBox()
         self.initStyleOption(option)
         frame, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField

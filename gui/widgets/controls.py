@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLabel, QListWidget, QMenu, QPus
 from gui.look import theme
 
 Widget = TypeVar("Widget", bound=QWidget)
+TONE_ICONS = {"warning": "alert-outline", "error": "alert-circle-outline"}
 
 
 def named(widget: Widget, name: str) -> Widget:
-    """With the name that a screen reader says."""
+    """Give a widget the name that a screen reader says."""
     widget.setAccessibleName(name)
     return widget
 
@@ -27,7 +28,7 @@ class _SelectOnClick(QObject):
 
 
 def typed_over(box: Widget) -> Widget:
-    """A number box in which typing replaces the number, where it would land after “no limit”."""
+    """Select a number box's text on focus, so that typing replaces it instead of adding to it."""
     box.installEventFilter(_SelectOnClick(box))
     return box
 
@@ -67,8 +68,8 @@ def button(
     widget = QPushButton(text)
     widget.setProperty("role", role)
     if icon:
-        ink = {"primary": "on_accent", "flat": "accent"}.get(role, "muted")
-        widget.setIcon(theme.icon(icon, ink))
+        colour = {"primary": "on_accent", "flat": "accent"}.get(role, "muted")
+        widget.setIcon(theme.icon(icon, colour))
         widget.setIconSize(QSize(17, 17))
     if on_click:
         widget.clicked.connect(lambda: on_click())
@@ -98,8 +99,7 @@ def popup_menu(parent: QWidget) -> QMenu:
 
 def text_list(name: str, role: str = "") -> QListWidget:
     """A list of sentences that wrap, each with a small icon. Role: bare."""
-    widget = QListWidget()
-    widget.setAccessibleName(name)
+    widget = named(QListWidget(), name)
     widget.setProperty("role", role)
     widget.setWordWrap(True)
     widget.setIconSize(QSize(16, 16))

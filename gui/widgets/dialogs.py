@@ -1,20 +1,17 @@
 """Short questions and messages. All text is shown as plain text."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from domain.data.problems import InputError
-from gui import widgets
-from gui.widgets import STRETCH, IconLabel, button, column, label, row
+from gui.widgets import STRETCH, IconLabel, button, column, label, named, row, set_tone
+from gui.widgets.controls import TONE_ICONS
 
-_ICONS = {
-    "accent": "help-circle-outline",
-    "warning": "alert-outline",
-    "error": "alert-circle-outline",
-}
-_TEXT_WIDTH = 420
+_ICONS = {"accent": "help-circle-outline", **TONE_ICONS}
+_TEXT_WIDTH, _MARGINS = 420, (20, 18, 20, 16)
 
 
 class Question(QDialog):
@@ -31,23 +28,19 @@ class Question(QDialog):
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.text.setMinimumWidth(_TEXT_WIDTH)
         self.body = column(self.title, self.text)
-        self.buttons = {answer: button(answer) for answer in answers}
-        for answer, each in self.buttons.items():
-            each.clicked.connect(lambda _=False, answer=answer: self.choose(answer))
+        self.buttons = {answer: button(answer, partial(self.choose, answer)) for answer in answers}
         first = self.buttons[answers[0]]
         first.setProperty("role", "primary")
-        sign = column(IconLabel(_ICONS[tone], 30, tone), STRETCH)
+        icon = column(IconLabel(_ICONS[tone], 30, tone), STRETCH)
         buttons = row(STRETCH, *reversed(self.buttons.values()))
-        layout = column(row(sign, self.body, spacing=14), buttons, spacing=18)
-        layout.setContentsMargins(20, 18, 20, 16)
+        layout = column(row(icon, self.body, spacing=14), buttons, spacing=18, margins=_MARGINS)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self.setLayout(layout)
         first.setDefault(True)
         first.setFocus()
 
     def add_details(self, details: str) -> None:
-        box = QPlainTextEdit(details, readOnly=True, tabChangesFocus=True)
-        box.setAccessibleName("Details")
+        box = named(QPlainTextEdit(details, readOnly=True, tabChangesFocus=True), "Details")
         box.setFixedSize(600, 200)
         self.body.addWidget(box)
 
@@ -62,7 +55,7 @@ class Question(QDialog):
 
 
 class TextQuestion(Question):
-    """Stays open, and says why, while `use` refuses the text with an InputError."""
+    """Asks for a text. If `use` raises an InputError, the dialog stays open and shows it."""
 
     def __init__(
         self,
@@ -75,9 +68,8 @@ class TextQuestion(Question):
     ) -> None:
         super().__init__(parent, title, text, (verb, "Cancel"), "accent")
         self._verb, self._use = verb, use
-        self.field, self.refusal = QLineEdit(start), label(wrap=True)
-        self.field.setAccessibleName(title)
-        widgets.set_tone(self.refusal, "error")
+        self.field, self.refusal = named(QLineEdit(start), title), label(wrap=True)
+        set_tone(self.refusal, "error")
         self.body.addWidget(self.field)
         self.body.addWidget(self.refusal)
         self.refusal.hide()

@@ -1,23 +1,23 @@
-"""Rows, columns and room that scrolls."""
+"""Rows, columns and scrolling areas."""
 
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
 
+Part = QWidget | QLayout | None
+Margins = tuple[int, int, int, int]  # left, top, right and bottom
 PAGE_MARGINS = (20, 14, 20, 14)
 STRETCH = None  # in `row` and `column`: the place that takes the spare room
 
 
-def row(*parts: QWidget | QLayout | None, spacing: int = 8) -> QBoxLayout:
-    return _fill(QHBoxLayout(), parts, spacing)
+def row(*parts: Part, spacing: int = 8, margins: Margins = (0, 0, 0, 0)) -> QBoxLayout:
+    return _box(QHBoxLayout(), parts, spacing, margins)
 
 
-def column(*parts: QWidget | QLayout | None, spacing: int = 8) -> QBoxLayout:
-    return _fill(QVBoxLayout(), parts, spacing)
+def column(*parts: Part, spacing: int = 8, margins: Margins = (0, 0, 0, 0)) -> QBoxLayout:
+    return _box(QVBoxLayout(), parts, spacing, margins)
 
 
-def _fill(
-    layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], spacing: int
-) -> QBoxLayout:
-    layout.setContentsMargins(0, 0, 0, 0)
+def _box(layout: QBoxLayout, parts: tuple[Part, ...], spacing: int, margins: Margins) -> QBoxLayout:
+    layout.setContentsMargins(*margins)
     layout.setSpacing(spacing)
     for part in parts:
         if part is None:

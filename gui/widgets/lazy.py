@@ -11,8 +11,8 @@ class LazyWidget(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._outdated = True
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self.catch_up)
+        self._refresh_timer = QTimer(self, singleShot=True, interval=0)
+        self._refresh_timer.timeout.connect(self.catch_up)
 
     def follow(self, *signals: SignalInstance) -> None:
         for signal in signals:
@@ -21,7 +21,7 @@ class LazyWidget(QWidget):
     def invalidate(self) -> None:
         self._outdated = True
         if self.isVisible():
-            self._soon.start()
+            self._refresh_timer.start()
 
     def catch_up(self) -> None:
         if self._outdated:

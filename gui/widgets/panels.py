@@ -16,16 +16,11 @@ from PySide6.QtWidgets import (
 )
 
 from domain.wording import NO_VALUE
-from gui.widgets.controls import IconLabel, label, set_tone
+from gui.widgets.controls import TONE_ICONS, IconLabel, label, set_tone
 from gui.widgets.layouts import STRETCH, column, row
 
-_HEADING_HEIGHT = 28  # that of a button or a drop-down, so that cards side by side line up
-
-_SIGNS = {
-    "good": "check-circle-outline",
-    "warning": "alert-outline",
-    "error": "alert-circle-outline",
-}
+_HEADING_HEIGHT = 28  # as high as a button or a drop-down, so that cards side by side line up
+_ICONS = {"good": "check-circle-outline", **TONE_ICONS}
 
 
 class Card(QFrame):
@@ -47,12 +42,12 @@ class Card(QFrame):
             self.body.addWidget(part)
 
     def set_title(self, title: str) -> None:
-        """Of a card that was made with one."""
+        """Change the title. The card must have been made with one."""
         self._heading.setText(title)
 
 
-class _Figure(QLabel):
-    """Shrinks to the room that it gets, so that billions fit where thousands do."""
+class _ShrinkingLabel(QLabel):
+    """A label whose text shrinks to fit, so that billions take no more room than thousands."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -75,7 +70,7 @@ class Stat(Card):
 
     def __init__(self, caption: str) -> None:
         super().__init__()
-        self.caption, self.value = label(caption, "caption"), _Figure()
+        self.caption, self.value = label(caption, "caption"), _ShrinkingLabel()
         self.note = label(role="caption")
         self.body.setSpacing(2)
         for part in (self.caption, self.value, self.note):
@@ -91,7 +86,7 @@ class Stat(Card):
 
 
 class Banner(QFrame):
-    """A line of news, hidden while there is none. Add buttons to `body`."""
+    """A one-line message that is hidden while it is empty. Add buttons to `body`."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -105,14 +100,14 @@ class Banner(QFrame):
         self.hide()
 
     def show_message(self, text: str, tone: str = "accent") -> None:
-        self._icon.set_icon(_SIGNS.get(tone, "information-outline"), tone or "muted")
+        self._icon.set_icon(_ICONS.get(tone, "information-outline"), tone or "muted")
         self.text.setText(text)
         set_tone(self, tone)
         self.setVisible(bool(text))
 
 
 class EmptyState(QWidget):
-    """What a place is for and what to do next, shown while it has nothing. Add to `buttons`."""
+    """Shown in place of missing content, to say what to do next. Add buttons to `buttons`."""
 
     def __init__(self, icon: str, title: str, text: str = "") -> None:
         super().__init__()
@@ -145,8 +140,8 @@ class Tile(QPushButton):
         words = column(
             label(title, "heading", wrap=True), label(text, "muted", wrap=True), STRETCH, spacing=3
         )
-        layout = row(column(IconLabel(icon, 28, "accent"), STRETCH), words, spacing=12)
-        layout.setContentsMargins(16, 12, 14, 12)
+        picture = column(IconLabel(icon, 28, "accent"), STRETCH)
+        layout = row(picture, words, spacing=12, margins=(16, 12, 14, 12))
         layout.setStretch(1, 1)
         self.setLayout(layout)
 

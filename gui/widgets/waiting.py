@@ -10,7 +10,7 @@ from gui.widgets import column, label
 from gui.work import tasks
 
 Result = TypeVar("Result")
-_PATIENCE_MS = 400
+_NOTICE_DELAY_MS = 400
 
 
 class _Notice(QDialog):
@@ -18,23 +18,22 @@ class _Notice(QDialog):
         super().__init__(parent, Qt.WindowType.Dialog | Qt.WindowType.FramelessWindowHint)
         self.setModal(True)
         self.setMinimumWidth(320)
-        layout = column(label(text, "strong"), QProgressBar(maximum=0), spacing=12)
-        layout.setContentsMargins(22, 20, 22, 22)
-        self.setLayout(layout)
+        parts = label(text, "strong"), QProgressBar(maximum=0)
+        self.setLayout(column(*parts, spacing=12, margins=(22, 20, 22, 22)))
 
     def reject(self) -> None:
-        """The work cannot be called off half way."""
+        """Ignore Esc, because the work cannot be cancelled half way."""
 
 
 def wait_for(parent: QWidget | None, text: str, function: Callable[[], Result]) -> Result:
     """Call `function` off the GUI thread, holding back input until it returns or raises."""
     loop = QEventLoop()
     task = tasks.run(function, lambda _: loop.quit(), lambda _: loop.quit())
-    patience = QTimer(singleShot=True)
-    patience.timeout.connect(loop.quit)
-    patience.start(_PATIENCE_MS)
+    delay = QTimer(singleShot=True)
+    delay.timeout.connect(loop.quit)
+    delay.start(_NOTICE_DELAY_MS)
     loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-    patience.stop()
+    delay.stop()
     if task.is_pending:
         notice = _Notice(parent, text)
         notice.show()

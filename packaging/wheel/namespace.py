@@ -1,4 +1,4 @@
-"""Moves the checkout's top-level names into the package `chainplan`, where they hide nobody's.
+"""Moves the checkout's top-level packages into `chainplan`, so they cannot clash with others.
 
 A wheel gets the source with its imports rewritten. An editable install gets this file, which
 rewrites each module of the checkout as it is imported.
@@ -15,7 +15,7 @@ _IMPORT = re.compile(rf"^( *from )(?=({'|'.join(SOURCE)})(\.[\w.]+)? import )".e
 
 
 def qualified(source: bytes) -> bytes:
-    """Our modules import each other by `from … import` alone, as a test sees to."""
+    """Prefix our imports with `chainplan.`. A test ensures that they are all `from … import`."""
     return _IMPORT.sub(rb"\1chainplan.", source)
 
 
@@ -31,7 +31,7 @@ class _Loader(SourceFileLoader):
 
 
 def _own_cache(path: str) -> str:
-    """`python main.py` compiles the same files as they are."""
+    """Use separate bytecode files, since `python main.py` compiles the same source unchanged."""
     return re.sub(r"\.pyc$", ".chainplan.pyc", path)
 
 
@@ -44,7 +44,7 @@ class _Finder:
 
 
 def follow(checkout: str, package: dict[str, Any]) -> None:
-    """Fill the package, whose globals these are, from the checkout."""
+    """Make the package, whose globals are `package`, load its modules from the checkout."""
     package["__path__"].append(checkout)
     sys.meta_path.insert(0, _Finder())
     source = Path(checkout, "packaging", "wheel", "public_api.py")

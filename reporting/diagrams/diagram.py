@@ -1,4 +1,4 @@
-"""From a chain, and perhaps a design or a run, to a diagram that is laid out."""
+"""Building a laid-out diagram from a chain and, optionally, a design or a run."""
 
 from dataclasses import dataclass, replace
 
@@ -14,18 +14,18 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best
 from domain.wording import count
-from reporting.diagrams import looks
-from reporting.diagrams.fitting import fit_tiered, readable
+from reporting.diagrams import styling
+from reporting.diagrams.captions import edge_tip, node_tip
+from reporting.diagrams.fitting import enlarged_if_small, fit_tiered
 from reporting.diagrams.grouping import grouped
-from reporting.diagrams.mapped import MapScene, draw_closer, draw_map
-from reporting.diagrams.scene import MARGIN, Area, EdgeFinder, Scene, Sheet
-from reporting.diagrams.tiered import draw_tiered
+from reporting.diagrams.map_drawing import MapScene, draw_map, draw_zoomed
+from reporting.diagrams.scene import MARGIN, Area, EdgeFinder, PageSetup, Scene
+from reporting.diagrams.tier_drawing import draw_tiered
 from reporting.diagrams.view import KINDS, NothingToDraw, View
-from reporting.diagrams.words import edge_tip, node_tip
 from reporting.style import LIGHT, Palette, drawing_lock, shorten
 
-_TITLE_AND_LEGEND = 136.0
-_MOST_BOXES, _MOST_LINKS = 1200, 12_000  # beyond which a diagram cannot be drawn without groups
+_TITLE_AND_LEGEND_HEIGHT = 136.0
+_MOST_BOXES, _MOST_LINKS = 1200, 12_000  # a larger diagram must be grouped
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,34 +54,34 @@ class Diagram:
         return edge_tip(self.shown, target)
 
     def whole(self, width: float, height: float) -> Area:
-        """The window that shows all of it on a sheet of so many points. That of a map leaves room
-        for the title and the legend that `closer` adds."""
+        """The window that shows the whole diagram on a page of this size, in points. For a map it
+        includes room for the title and the legend that `closer` adds."""
         if self.map is None:
             return Area(0, 0, self.scene.width, self.scene.height)
         frame = self.map.projection.frame
-        across, down = max(width - 2 * MARGIN, 60), max(height - _TITLE_AND_LEGEND, 60)
+        across, down = max(width - 2 * MARGIN, 60), max(height - _TITLE_AND_LEGEND_HEIGHT, 60)
         step, (x, y) = max(frame.width / across, frame.height / down), frame.centre
         return Area(x - step * width / 2, y - step * (height / 2 - 6), step * width, step * height)
 
     def closer(self, window: Area, width: float) -> "Diagram":
-        """A window on a map, drawn anew `width` points wide, under its title."""
+        """Redraw one window of a map, `width` points wide, with its title."""
         assert self.map
-        sheet = Sheet(width, window.height * width / window.width - 15, is_fixed=True)
+        page = PageSetup(width, window.height * width / window.width - 15, is_fixed=True)
         with drawing_lock:
-            drawn = draw_closer(self.graph, self.map, window, sheet)
-            looks.add_notes(drawn.scene, most_lines=1)
-            looks.add_title(drawn.scene, self.title, self.subtitle)
+            drawn = draw_zoomed(self.graph, self.map, window, page)
+            styling.add_notes(drawn.scene, most_lines=1)
+            styling.add_title(drawn.scene, self.title, self.subtitle)
         return replace(self, scene=drawn.scene, finder=EdgeFinder(drawn.scene), map=drawn)
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A diagram for a page or a slide, which sets the title and the notes itself."""
+    """A diagram sized for a page or a slide. The page prints the title and the notes itself."""
 
     scene: Scene
     title: str
     subtitle: str  # which flows it shows, if any
-    notes: tuple[str, ...]  # sentences on whatever was left out or grouped
+    notes: tuple[str, ...]  # sentences that say what was left out or grouped
 
 
 def build(
@@ -91,20 +91,20 @@ def build(
     design: Design | None = None,
     palette: Palette = LIGHT,
 ) -> Diagram:
-    """`design` is for when there is no run."""
+    """Lay out a diagram. `design` is used only if there is no run."""
     is_current = run is None or run.is_of(chain)
     graph = shown = _graph(chain, view, run, design, is_current)
     title, subtitle = _title(chain, view), _subtitle(graph, view, run, design, is_current)
     with drawing_lock:
-        drawn = draw_map(graph, palette, _map_sheet(graph)) if view.kind == "map" else None
+        drawn = draw_map(graph, palette, _map_page(graph)) if view.kind == "map" else None
         if drawn:
             scene = drawn.scene
         else:
-            shown, notes = _boxes(graph, view)
-            scene = draw_tiered(shown, palette, Sheet())
+            shown, notes = _graph_to_draw(graph, view)
+            scene = draw_tiered(shown, palette, PageSetup())
             scene.notes[:0] = notes
-        looks.add_notes(scene)
-        looks.add_title(scene, title, subtitle)
+        styling.add_notes(scene)
+        styling.add_title(scene, title, subtitle)
     return Diagram(graph, shown, scene, title, subtitle, EdgeFinder(scene), drawn)
 
 
@@ -116,20 +116,21 @@ def fitted(
     `chain` may differ from the run's by its coordinates only.
     """
     graph = _graph(chain, view, run, None, is_current=True)
-    sheet = Sheet(width, height, top=1.0, margin=1.0 if view.kind == "map" else 6.0, is_fixed=True)
+    margin = 1.0 if view.kind == "map" else 6.0
+    page = PageSetup(width, height, top=1.0, margin=margin, is_fixed=True)
     with drawing_lock:
         if view.kind == "map":
-            scene = draw_map(graph, palette, readable(sheet)).scene
+            scene = draw_map(graph, palette, enlarged_if_small(page)).scene
         else:
-            scene = fit_tiered(graph, palette, sheet)
-    subtitle = _about_flows(run, view, is_current=True) if run else ""
+            scene = fit_tiered(graph, palette, page)
+    subtitle = _flows_summary(run, view, is_current=True) if run else ""
     return Fitted(scene, _title(chain, view), subtitle, tuple(scene.notes))
 
 
 def _graph(
     chain: Chain, view: View, run: Run | None, design: Design | None, is_current: bool
 ) -> nx.DiGraph:
-    """Flows are always drawn on the run's own data."""
+    """The graph for a view. Flows always use the run's own data, even if the chain has changed."""
     design = run.design if run else design
     if problems := oversize(chain):
         raise InputError(problems)
@@ -147,11 +148,11 @@ def _graph(
     else:
         graph = graphs.network_graph(chain, design, view.product, run)
     graph = graphs.design_only(graph) if view.design_only else graph
-    _require_something(graph, view, has_design=bool(design))
+    _raise_if_empty(graph, view, has_design=bool(design))
     return graph
 
 
-def _boxes(graph: nx.DiGraph, view: View) -> tuple[nx.DiGraph, list[str]]:
+def _graph_to_draw(graph: nx.DiGraph, view: View) -> tuple[nx.DiGraph, list[str]]:
     if view.grouped:
         return grouped(graph, unfolded=view.unfolded)
     if len(graph) > _MOST_BOXES or graph.number_of_edges() > _MOST_LINKS:
@@ -160,16 +161,16 @@ def _boxes(graph: nx.DiGraph, view: View) -> tuple[nx.DiGraph, list[str]]:
     return graph, []
 
 
-def _map_sheet(graph: nx.DiGraph) -> Sheet:
-    """Larger for more sites, as far as a page can still be read."""
+def _map_page(graph: nx.DiGraph) -> PageSetup:
+    """A map with more sites is larger, up to a size that is still readable on a page."""
     sites = sum(
         node["state"] != "unused" for _, node in graph.nodes(data=True) if "latitude" in node
     )
     growth = min(max(1.0, (sites / 60) ** 0.5), 1.35)
-    return Sheet(900 * growth, 580 * growth)
+    return PageSetup(900 * growth, 580 * growth)
 
 
-def _require_something(graph: nx.DiGraph, view: View, has_design: bool) -> None:
+def _raise_if_empty(graph: nx.DiGraph, view: View, has_design: bool) -> None:
     if not graph and view.units_of:
         raise NothingToDraw(f"No link carries {view.units_of}", "Choose another item, or money.")
     if not graph and has_design and (view.design_only or view.kind == "flows"):
@@ -197,7 +198,7 @@ def _subtitle(
 ) -> str:
     parts = [f"Variant {shorten(run.variant)}"] if run and run.variant else []
     if run and run.design:
-        parts += _about_run(run, view, is_current)
+        parts += _run_summary(run, view, is_current)
     elif design:
         parts.append("A given design")
     elif view.kind == "bom":
@@ -209,9 +210,9 @@ def _subtitle(
     return "  ·  ".join(parts)
 
 
-def _about_run(run: Run, view: View, is_current: bool) -> list[str]:
-    standing = "Optimal design" if is_proved_best(run) else "Best design found, not proved optimal"
-    parts = ["A given design" if run.kind == "evaluate" else standing]
+def _run_summary(run: Run, view: View, is_current: bool) -> list[str]:
+    status = "Optimal design" if is_proved_best(run) else "Best design found, not proved optimal"
+    parts = ["A given design" if run.kind == "evaluate" else status]
     if not is_current:
         parts = ["An earlier design: the data has changed since"]
     elif run.settings.cvar_weight and run.kind == "solve":
@@ -219,10 +220,10 @@ def _about_run(run: Run, view: View, is_current: bool) -> list[str]:
     if run.expected_profit is not None:
         aim = Aim.of(run.chain)
         parts.append(f"{aim.expected} {aim.money(run.expected_profit)}")
-    return [*parts, *filter(None, [_about_flows(run, view, is_current)])]
+    return [*parts, *filter(None, [_flows_summary(run, view, is_current)])]
 
 
-def _about_flows(run: Run, view: View, is_current: bool) -> str:
+def _flows_summary(run: Run, view: View, is_current: bool) -> str:
     is_money = not view.units_of and run.chain.setting("discount_rate")
     undiscounted = ", not discounted" if is_money else ""
     if view.kind == "flows":

@@ -38,20 +38,20 @@ def picture(diagram: Diagram, suffix: str) -> bytes:
 
 
 def sharp_dpi(scene: Scene) -> float:
-    """Enough for a slide, short of an image too large to open."""
+    """A resolution that is sharp on a slide, lowered if the image would be too large to open."""
     by_area = 72 * (_MOST_PIXELS / (scene.width * scene.height)) ** 0.5
     return min(_PNG_DPI, by_area, 72 * 30_000 / max(scene.width, scene.height))
 
 
 def _with_common_fonts(svg: bytes) -> bytes:
-    """The reader's computer may have none of this one's fonts."""
+    """Add fallback fonts, because the reader's computer may not have ours."""
     ours = ", ".join(f"'{name}'" for name in font_families())
     common = f"'{font_families()[0]}', Arial, Helvetica, sans-serif"
     return re.sub(rb"<text [^>]*>", lambda tag: tag[0].replace(ours.encode(), common.encode()), svg)
 
 
 def graphml(graph: nx.DiGraph) -> bytes:
-    """Nodes are known by their names, with the kind added only where two share one."""
+    """A node's id is its name. The kind is added only if two nodes share a name."""
     names = [printable(name) for _, name in graph.nodes(data="name")]
     uses = Counter(names)
     ids = {
@@ -71,10 +71,10 @@ def graphml(graph: nx.DiGraph) -> bytes:
 
 
 def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:
-    """GraphML holds only text and numbers."""
+    """Convert attributes to text and numbers, which is all that GraphML can hold."""
     kept = {key: value for key, value in values.items() if isinstance(value, str | int | float)}
     kept |= {key: float(value) for key, value in kept.items() if key.endswith("capacity")}
-    kept = {key: value for key, value in kept.items() if value != inf}  # few readers take it
+    kept = {key: value for key, value in kept.items() if value != inf}  # few programs read inf
     kept.pop("name", None)
     if "force" in kept:
         kept["force"] = "yes" if kept["force"] else "no"

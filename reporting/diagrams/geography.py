@@ -15,19 +15,19 @@ from numpy.typing import NDArray
 from reporting.diagrams.scene import Area, Point
 
 CREDIT = "Made with Natural Earth"
-_LEAST_SPAN = 7.0  # degrees of latitude; closer in, the outline looks coarse
+_MIN_SPAN = 7.0  # degrees of latitude; closer in, the outline looks coarse
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Equirectangular, true to scale along the middle latitude."""
+    """An equirectangular projection, true to scale along the middle latitude."""
 
     frame: Area
-    east: float  # the centre
+    east: float  # the longitude of the centre
     north: float
-    across: float  # points to a degree
-    down: float
-    aside: float = 0.0  # degrees east of the centre that the frame has been moved
+    x_scale: float  # points per degree
+    y_scale: float
+    pan: float = 0.0  # how many degrees east the frame has been panned
 
     @classmethod
     def fitting(cls, sites: Sequence[Point], frame: Area) -> "Projection":
@@ -40,58 +40,60 @@ class Projection:
         north, rise = (min(norths) + max(norths)) / 2, max(norths) - min(norths)
         squeeze = max(cos(radians(north)), 0.35)
         extent = max(rise, span * squeeze)
-        least = min(_LEAST_SPAN, 3 * extent) or _LEAST_SPAN
+        least = min(_MIN_SPAN, 3 * extent) or _MIN_SPAN
         height, width = 0.88 * frame.height, 0.86 * frame.width  # the rest is for names
-        down = min(height / max(rise, least), width / max(span * squeeze, least))
-        return cls(frame, east, north, down * squeeze, down)
+        y_scale = min(height / max(rise, least), width / max(span * squeeze, least))
+        return cls(frame, east, north, y_scale * squeeze, y_scale)
 
     def showing(self, window: Area, frame: Area) -> "Projection":
-        """Of the same proportions, in which what lies in `window` fills the width of `frame`."""
-        closer = frame.width / window.width
+        """This projection, zoomed so that `window` fills the width of `frame`."""
+        zoom = frame.width / window.width
         x, y = np.subtract(window.centre, self.frame.centre).tolist()
         return replace(
             self,
             frame=frame,
-            across=self.across * closer,
-            down=self.down * closer,
-            north=self.north - y / self.down,
-            aside=self.aside + x / self.across,
+            x_scale=self.x_scale * zoom,
+            y_scale=self.y_scale * zoom,
+            north=self.north - y / self.y_scale,
+            pan=self.pan + x / self.x_scale,
         )
 
     def point(self, east: float, north: float) -> Point:
         x, y = self.frame.centre
         turn = (east - self.east + 180) % 360 - 180
-        return x + (turn - self.aside) * self.across, y - (north - self.north) * self.down
+        return x + (turn - self.pan) * self.x_scale, y - (north - self.north) * self.y_scale
 
     def land(self) -> Path | None:
-        """The part that lies within the frame."""
-        rings = (_cut(ring, self.frame) for ring in self._near(_lines("land", "rings")))
+        """The outline of the land inside the frame."""
+        rings = (_clip_polygon(ring, self.frame) for ring in self._nearby_lines("land", "rings"))
         paths = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings if len(ring) > 2]
         return Path.make_compound_path(*paths) if paths else None
 
     def borders(self, of: str) -> Path | None:
-        """Of `countries` or of `states`, within the frame."""
-        lines = [np.stack([each[:-1], each[1:]], 1) for each in self._near(_lines("borders", of))]
-        steps = _trimmed(np.concatenate([np.zeros((0, 2, 2)), *lines]), self.frame)
-        if not len(steps):
+        """The borders of `countries` or of `states` inside the frame."""
+        lines = [np.stack([each[:-1], each[1:]], 1) for each in self._nearby_lines("borders", of)]
+        segments = _clip_segments(np.concatenate([np.zeros((0, 2, 2)), *lines]), self.frame)
+        if not len(segments):
             return None
-        starts = np.append(True, np.abs(steps[1:, 0] - steps[:-1, 1]).sum(axis=1) > 1e-6)
+        starts = np.append(True, np.abs(segments[1:, 0] - segments[:-1, 1]).sum(axis=1) > 1e-6)
         wanted = np.stack([starts, np.ones_like(starts)], axis=1)
-        return Path(steps[wanted], np.tile([Path.MOVETO, Path.LINETO], (len(steps), 1))[wanted])
+        codes = np.tile([Path.MOVETO, Path.LINETO], (len(segments), 1))
+        return Path(segments[wanted], codes[wanted])
 
-    def _near(self, lines: "_Lines") -> Iterator[NDArray[np.float64]]:
-        """In points, those that may reach into the frame."""
-        scale, half = np.array([self.across, -self.down]), np.array(self.frame[2:]) / 2
+    def _nearby_lines(self, file: str, key: str) -> Iterator[NDArray[np.float64]]:
+        """The lines that may reach into the frame, converted to points."""
+        lines = _load_outlines(file, key)
+        scale, half = np.array([self.x_scale, -self.y_scale]), np.array(self.frame[2:]) / 2
         for turn in (-360, 0, 360):
-            centre, reach = np.array([self.east + self.aside + turn, self.north]), half / abs(scale)
+            centre, reach = np.array([self.east + self.pan + turn, self.north]), half / abs(scale)
             near = ((lines.highest > centre - reach) & (lines.lowest < centre + reach)).all(axis=1)
             for index in np.flatnonzero(near):
                 yield (lines.degrees[index] - centre) * scale + self.frame.centre
 
 
-def _trimmed(steps: NDArray[np.float64], frame: Area) -> NDArray[np.float64]:
-    """Liang and Barsky's clipping of straight steps, given as [step, end, axis]."""
-    start, way = steps[:, 0], steps[:, 1] - steps[:, 0]
+def _clip_segments(segments: NDArray[np.float64], frame: Area) -> NDArray[np.float64]:
+    """Clip line segments, indexed [segment, end, axis], by the Liang–Barsky method."""
+    start, way = segments[:, 0], segments[:, 1] - segments[:, 0]
     corners = np.array([[frame.left, frame.top], [frame.right, frame.bottom]])
     shares = (corners[:, None] - start) / np.where(way == 0, 1e-12, way)
     enters, leaves = shares.min(axis=0).max(axis=1).clip(0), shares.max(axis=0).min(axis=1)
@@ -99,8 +101,8 @@ def _trimmed(steps: NDArray[np.float64], frame: Area) -> NDArray[np.float64]:
     return (start[:, None] + ends[..., None] * way[:, None])[ends[:, 0] < ends[:, 1]]
 
 
-def _cut(ring: NDArray[np.float64], frame: Area) -> NDArray[np.float64]:
-    """Sutherland and Hodgman's clipping, one side of the frame at a time."""
+def _clip_polygon(ring: NDArray[np.float64], frame: Area) -> NDArray[np.float64]:
+    """Clip a polygon by the Sutherland–Hodgman method, one side of the frame at a time."""
     sides = (0, frame.left, 1), (0, frame.right, -1), (1, frame.top, 1), (1, frame.bottom, -1)
     for axis, limit, inward in sides:
         depth = (ring[:, axis] - limit) * inward
@@ -112,14 +114,15 @@ def _cut(ring: NDArray[np.float64], frame: Area) -> NDArray[np.float64]:
     return ring
 
 
-class _Lines(NamedTuple):
+class _Outlines(NamedTuple):
     degrees: list[NDArray[np.float64]]
     lowest: NDArray[np.float64]
     highest: NDArray[np.float64]
 
 
 @cache
-def _lines(file: str, key: str) -> _Lines:
+def _load_outlines(file: str, key: str) -> _Outlines:
     text = (pathlib.Path(__file__).parents[1] / f"{file}.json").read_text(encoding="utf-8")
     lines = [np.reshape(line, (-1, 2)).cumsum(axis=0) / 100 for line in json.loads(text)[key]]
-    return _Lines(lines, *(np.array([end(line, 0) for line in lines]) for end in (np.min, np.max)))
+    lowest, highest = (np.array([end(line, 0) for line in lines]) for end in (np.min, np.max))
+    return _Outlines(lines, lowest, highest)

@@ -13,66 +13,60 @@ import networkx as nx
 
 from domain.graphs import only
 from domain.wording import listing
-from reporting.diagrams import words
+from reporting.diagrams import captions
 from reporting.style import shorten
 
 _MOST_UNFOLDED = 26  # boxes; a larger group unfolds into smaller ones
-_ALIKE = (
-    1.0,
-    0.85,
-    0.7,
-    0.55,
-    0.4,
-    0.25,
-)  # shares of their neighbours that a family may have in common
+_SIMILARITIES = (1.0, 0.85, 0.7, 0.55, 0.4, 0.25)  # shares of common neighbours to try
 _MOST_UNUSED_LINKS = 80
-_LARGE, _MOST_LINKS = 70, 80  # a graph of more nodes is folded down to so many links
+_MANY_NODES, _MOST_LINKS = 70, 80  # a graph with more nodes keeps at most this many links
 _STATES = ("unused", "candidate", "chosen")
 
 
-class Limits(NamedTuple):
-    boxes: int = 26  # in a column, beyond which it is grouped
-    crowd: int = 16  # beyond which markets are, and what the design does not use
-    groups: int = 8  # that a column is folded into, unless markets need more
+class GroupLimits(NamedTuple):
+    boxes: int = 26  # a column with more boxes is grouped
+    crowd: int = 16  # the same limit for markets, and for unused nodes
+    groups: int = 8  # the most groups in a column, unless markets need more
     columns: int | None = None
 
 
 STEPS = (
-    Limits(),
-    Limits(20, 12, 7),
-    Limits(12, 10, 6),
-    Limits(8, 8, 5),
-    Limits(5, 5, 4),
-    Limits(3, 3, 3),
-    Limits(1, 1, 1),
+    GroupLimits(),
+    GroupLimits(20, 12, 7),
+    GroupLimits(12, 10, 6),
+    GroupLimits(8, 8, 5),
+    GroupLimits(5, 5, 4),
+    GroupLimits(3, 3, 3),
+    GroupLimits(1, 1, 1),
 )
 
 
 def grouped(
-    graph: nx.DiGraph, steps: Sequence[Limits] = STEPS, unfolded: Sequence[frozenset[str]] = ()
+    graph: nx.DiGraph, steps: Sequence[GroupLimits] = STEPS, unfolded: Sequence[frozenset[str]] = ()
 ) -> tuple[nx.DiGraph, list[str]]:
-    """The graph to draw, by the first step that untangles it, and sentences on what was done.
+    """Group the graph by the first of `steps` that leaves few enough links, and say what was done.
 
-    Each group that is `unfolded` narrows it to those members, and what leads to or from them.
+    Each `unfolded` group narrows the graph to its members and the nodes upstream or downstream.
     """
     focus: set[str] = set()
     for members in unfolded:
         if found := members & graph.nodes.keys():
-            graph, focus = only(graph, _reach(graph.succ, found) | _reach(graph.pred, found)), found
-    is_large = sum(kind != "market" for _, kind in graph.nodes(data="kind")) > _LARGE
+            related = _reachable(graph.succ, found) | _reachable(graph.pred, found)
+            graph, focus = only(graph, related), found
+    is_large = sum(kind != "market" for _, kind in graph.nodes(data="kind")) > _MANY_NODES
     for limits in steps:
-        folding = _Folding(graph, limits)
+        grouper = _Grouper(graph, limits)
         if focus:
-            folding.unfold([key for key in graph if key in focus])
-        folding.fold()
-        shown = folding.result()
-        if _separate_links(shown) <= _MOST_LINKS * (1 if is_large else 3):
+            grouper.unfold([key for key in graph if key in focus])
+        grouper.fold()
+        shown = grouper.result()
+        if _count_clutter(shown) <= _MOST_LINKS * (1 if is_large else 3):
             break
-    return shown, folding.notes
+    return shown, grouper.notes
 
 
-def _separate_links(graph: nx.DiGraph) -> int:
-    """Those to markets or unused are mostly faint, and those of like candidates share a trunk."""
+def _count_clutter(graph: nx.DiGraph) -> int:
+    """Count the links that clutter. Faint ones are skipped, and a shared trunk counts once."""
     links = {key: frozenset(nx.all_neighbors(graph, key)) for key in graph}
     return len(
         {
@@ -83,29 +77,29 @@ def _separate_links(graph: nx.DiGraph) -> int:
     )
 
 
-def _reach(neighbours: Mapping[str, Iterable[str]], start: set[str]) -> set[str]:
+def _reachable(neighbours: Mapping[str, Iterable[str]], start: set[str]) -> set[str]:
     reached, latest = set(start), start
     while latest := {other for key in latest for other in neighbours[key]} - reached:
         reached |= latest
     return reached
 
 
-class _Folding:
-    def __init__(self, graph: nx.DiGraph, limits: Limits) -> None:
+class _Grouper:
+    def __init__(self, graph: nx.DiGraph, limits: GroupLimits) -> None:
         self.graph, self.limits = graph, limits
-        self.box_of: dict[str, str] = {}  # for each node that is settled: itself, or its group
+        self.box_of: dict[str, str] = {}  # each placed node's box: itself, or its group
         self.groups: dict[str, dict[str, Any]] = {}
         self.notes: list[str] = []
-        self.folded: dict[str, Counter[str]] = defaultdict(Counter)  # how, and the kinds
+        self.folded: dict[str, Counter[str]] = defaultdict(Counter)  # counts by reason and kind
 
     def unfold(self, keys: list[str]) -> None:
         size = ceil(len(keys) / min(ceil(len(keys) / _MOST_UNFOLDED), _MOST_UNFOLDED))
         step = 1 if len(keys) <= _MOST_UNFOLDED else size
         for part in (keys[start : start + step] for start in range(0, len(keys), step)):
             first, last = (shorten(self.graph.nodes[part[i]]["name"], 15) for i in (0, -1))
-            self._settle(part, about=f"{first} to {last}")
-        these = words.counted(len(keys), self.graph.nodes[keys[0]]["kind"])
-        self.notes.append(f"Only {these}, and what leads to or from them, are shown.")
+            self._put_in_box(part, about=f"{first} to {last}")
+        counts = captions.counted(len(keys), self.graph.nodes[keys[0]]["kind"])
+        self.notes.append(f"Only {counts}, and what leads to or from them, are shown.")
 
     def fold(self) -> None:
         columns: dict[int, list[str]] = defaultdict(list)
@@ -113,73 +107,75 @@ class _Folding:
             if key not in self.box_of:
                 columns[tier].append(key)
         self._merge_steps(columns)
-        crowded = [rest for column in columns.values() if (rest := self._thin_out(column))]
-        while crowded:  # the narrowest first, and then outwards from it
-            column = min(crowded, key=lambda c: (self._is_market(c), self._is_adrift(c), len(c)))
+        crowded = [rest for column in columns.values() if (rest := self._group_unused(column))]
+        while crowded:  # start with the shortest column, then go on to its neighbours
+            column = min(crowded, key=self._grouping_order)
             crowded.remove(column)
-            self._divide(column)
+            self._group_column(column)
         for how, kinds in self.folded.items():
-            these = (words.counted(kinds[kind], kind) for kind in words.KIND_NAMES if kind in kinds)
-            self.notes.append(f"{listing(these)} {how}.")
+            counts = (captions.counted(kinds[k], k) for k in captions.KIND_NAMES if k in kinds)
+            self.notes.append(f"{listing(counts)} {how}.")
 
     def _merge_steps(self, columns: dict[int, list[str]]) -> None:
-        """Those in the middle of a very deep chain."""
+        """Put the middle assembly steps of a very deep chain into one box."""
         made = ("plant", "subassembly")
         tiers = sorted(t for t in columns if self.graph.nodes[columns[t][0]]["kind"] in made)
         excess = len(columns) - (self.limits.columns or len(columns))
         if excess > 0 and len(middle := tiers[:-1][-excess - 1 :]) > 1:
             keys = [key for tier in middle for key in columns.pop(tier)]
-            self._settle(keys, about=f"In {len(middle)} steps")
-            self._count(keys, f"in {len(middle)} steps of assembly share one box")
+            self._put_in_box(keys, about=f"In {len(middle)} steps")
+            self._note_grouped(keys, f"in {len(middle)} steps of assembly share one box")
 
-    def _thin_out(self, column: list[str]) -> list[str]:
-        """Settles a column, or returns what is still too much for it."""
+    def _group_unused(self, column: list[str]) -> list[str]:
+        """Group a column's unused nodes. Return the other nodes if they are still too many."""
         unused = [key for key in column if self.graph.nodes[key]["state"] == "unused"]
         if len(column) > self.limits.crowd and len(unused) > 1:
             why = "not served" if self._is_market(column) else "not in the design"
-            self._settle(unused, about=why.capitalize())
-            self._count(unused, f"that are {why} are grouped")
+            self._put_in_box(unused, about=why.capitalize())
+            self._note_grouped(unused, f"that are {why} are grouped")
         rest = [key for key in column if key not in self.box_of]
         most = self.limits.crowd if self._is_market(column) else self.limits.boxes
-        if words.is_built(self.graph.nodes[column[0]]):  # these are the decision, so they go last
-            most = min(2 * most, Limits().boxes)
+        if captions.is_built(self.graph.nodes[column[0]]):  # sites matter most, so show more
+            most = min(2 * most, GroupLimits().boxes)
         if len(rest) > most:
             return rest
         self.box_of.update({key: key for key in rest})
         return []
 
-    def _divide(self, column: list[str]) -> None:
+    def _group_column(self, column: list[str]) -> None:
         servers = [next(iter(self.graph.nodes[key].get("servers", ())), None) for key in column]
         if any(servers):
-            parts = _parts(
+            parts = _partition(
                 {k: self.box_of.get(s or "") for k, s in zip(column, servers, strict=True)}
             )
             how = "are grouped by the site that serves each most"
         else:
             parts, how = self._by_links(column), "are grouped by their links"
         for part in parts:
-            self._settle(part)
-        self._count([key for part in parts if len(part) > 1 for key in part], how)
+            self._put_in_box(part)
+        self._note_grouped([key for part in parts if len(part) > 1 for key in part], how)
 
     def _by_links(self, column: list[str]) -> list[list[str]]:
-        """By the boxes that they link to, or where that tells too little, by the very nodes."""
+        """Group nodes that link to the same boxes. If that splits nothing, compare linked nodes."""
         most, links = self.limits.groups, {key: self._neighbours(key) for key in column}
         boxes = {key: self._boxes(links[key]) for key in column}
-        parts = _parts(boxes)
+        parts = _partition(boxes)
         if len(parts) <= most and (len(parts) > 1 or self._is_market(column)):
             return parts
-        tries = [_families(boxes if len(parts) > 1 else links, most, share) for share in _ALIKE]
-        best = min(tries, key=lambda families: max(map(len, families)))
+        compared = boxes if len(parts) > 1 else links
+        tries = [_clusters(compared, most, share) for share in _SIMILARITIES]
+        best = min(tries, key=lambda clusters: max(map(len, clusters)))
         return best if max(map(len, best)) <= 0.85 * len(column) else [column]
 
     def _is_market(self, column: list[str]) -> bool:
         return bool(self.graph.nodes[column[0]]["kind"] == "market")
 
-    def _is_adrift(self, column: list[str]) -> bool:
-        return not any(self._boxes(self._neighbours(key)) for key in column)
+    def _grouping_order(self, column: list[str]) -> tuple[bool, bool, int]:
+        has_placed_neighbour = any(self._boxes(self._neighbours(key)) for key in column)
+        return self._is_market(column), not has_placed_neighbour, len(column)
 
     def _neighbours(self, key: str) -> frozenset[str]:
-        """Of a node in the design, those in the design."""
+        """A node in the design counts only the links that are in the design too."""
         idle = self.graph.nodes[key]["state"] == "unused"
         sides = self.graph.pred[key].items(), self.graph.succ[key].items()
         return frozenset(k for side in sides for k, e in side if idle or e["state"] != "unused")
@@ -187,11 +183,11 @@ class _Folding:
     def _boxes(self, keys: Iterable[str]) -> frozenset[str]:
         return frozenset(self.box_of[key] for key in keys if key in self.box_of)
 
-    def _count(self, keys: list[str], how: str) -> None:
+    def _note_grouped(self, keys: list[str], how: str) -> None:
         if keys:
             self.folded[how][self.graph.nodes[keys[0]]["kind"]] += len(keys)
 
-    def _settle(self, keys: list[str], about: str = "") -> None:
+    def _put_in_box(self, keys: list[str], about: str = "") -> None:
         box = keys[0] if len(keys) == 1 else f"group:{len(self.groups)}"
         self.box_of.update(dict.fromkeys(keys, box))
         if len(keys) == 1:
@@ -200,7 +196,7 @@ class _Folding:
         nodes = [self.graph.nodes[key] for key in keys]
         self.groups[box] = {
             "kind": nodes[0]["kind"],
-            "name": words.counted(len(keys), nodes[0]["kind"]),
+            "name": captions.counted(len(keys), nodes[0]["kind"]),
             "tier": nodes[0]["tier"],
             "state": max((node["state"] for node in nodes), key=_STATES.index),
             "force": None,
@@ -227,7 +223,7 @@ class _Folding:
             if origin not in self.groups and destination not in self.groups:
                 shown.add_edge(origin, destination, **edges[0])
             elif origin != destination:
-                shown.add_edge(origin, destination, **_merged(edges))
+                shown.add_edge(origin, destination, **_merged_edge(edges))
         unused = [(a, b) for a, b, state in shown.edges(data="state") if state == "unused"]
         if len(unused) > _MOST_UNUSED_LINKS:
             shown.remove_edges_from(unused)
@@ -235,27 +231,27 @@ class _Folding:
         return shown
 
 
-def _parts(marks: Mapping[str, Hashable]) -> list[list[str]]:
-    """Those with the same mark, the largest part first."""
+def _partition(values: Mapping[str, Hashable]) -> list[list[str]]:
+    """Split the keys into lists with equal values, the longest list first."""
     parts = defaultdict(list)
-    for key, mark in marks.items():
-        parts[mark].append(key)
+    for key, value in values.items():
+        parts[value].append(key)
     return sorted(parts.values(), key=len, reverse=True)
 
 
-def _families(links: Mapping[str, frozenset[str]], most: int, share: float) -> list[list[str]]:
-    """The commonest links, or else the most, gather those like them; then the same for the rest."""
-    uses, families = Counter(links.values()), list[list[str]]()
+def _clusters(links: Mapping[str, frozenset[str]], most: int, share: float) -> list[list[str]]:
+    """Cluster nodes with similar links, starting each cluster from the commonest set of links."""
+    uses, clusters = Counter(links.values()), list[list[str]]()
     rest = sorted(links, key=lambda key: (-uses[links[key]], -len(links[key])))
-    while rest and len(families) < most - 1:
+    while rest and len(clusters) < most - 1:
         head = links[rest[0]]
         alike = {k for k in rest if len(links[k] & head) >= share * len(links[k] | head)}
-        families.append([key for key in links if key in alike])
+        clusters.append([key for key in links if key in alike])
         rest = [key for key in rest if key not in alike]
-    return [*families, [key for key in links if key in left]] if (left := set(rest)) else families
+    return [*clusters, [key for key in links if key in left]] if (left := set(rest)) else clusters
 
 
-def _merged(edges: list[dict[str, Any]]) -> dict[str, Any]:
+def _merged_edge(edges: list[dict[str, Any]]) -> dict[str, Any]:
     state = max({edge["state"] for edge in edges}, key=_STATES.index)
     merged: dict[str, Any] = {"state": state, "links": sum(e["state"] == state for e in edges)}
     for name in {"items", "chosen"} & edges[0].keys():

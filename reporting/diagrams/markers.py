@@ -9,11 +9,11 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from domain.data.kinds import SITE_KINDS
+from reporting.diagrams.captions import Node
 from reporting.diagrams.scene import Area, Point, Shape, polygon, rounded
-from reporting.diagrams.words import Node
 from reporting.style import DARK, Palette
 
-# Okabe and Ito's hues go first, without the vendors' orange. These follow, on light and on dark.
+# Used after Okabe and Ito's colours (orange is kept for vendors). Each pair is light, then dark.
 _MORE_HUES = (
     ("#6f4bb8", "#a58be6"),
     ("#8a9a1b", "#b9c94a"),
@@ -21,13 +21,13 @@ _MORE_HUES = (
     ("#c2255c", "#f06595"),
     ("#1b4b66", "#6fd6dd"),
 )
-_SLIVER = 0.05  # of a market, below which a site's share is too thin to draw
+_MIN_SLICE = 0.05  # a smaller share of a market is too thin to draw
 
 
 def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape:
-    """The kinds differ in shape. With no colour it is hollow."""
+    """Each kind of site has its own shape. A marker with no colour is hollow."""
     size, (x, y) = area.height, area.centre
-    square = Area(x - size / 2, y - size / 2, size, size)
+    square = Area.square(area.centre, size)
     if SITE_KINDS[kind].marker == "triangle":
         wide = 0.6 * size
         path = polygon([(x, square.top), (x + wide, square.bottom), (x - wide, square.bottom)])
@@ -46,9 +46,9 @@ def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape
 
 
 def pie(palette: Palette, area: Area, shares: Mapping[str, float]) -> list[Shape]:
-    """A market that several sites serve. `shares` is by colour."""
+    """A pie chart for a market that several sites serve. `shares` maps colours to shares."""
     most = max(shares.values())
-    shares = {colour: share for colour, share in shares.items() if share >= min(_SLIVER, most)}
+    shares = {colour: share for colour, share in shares.items() if share >= min(_MIN_SLICE, most)}
     if len(shares) == 1:
         return [marker(palette, area, "market", next(iter(shares)))]
     angles = -90 + 360 * np.cumsum([0, *shares.values()]) / sum(shares.values())
@@ -63,7 +63,7 @@ def pie(palette: Palette, area: Area, shares: Mapping[str, float]) -> list[Shape
 def server_colours(
     nodes: Mapping[str, Node], at: Mapping[str, Point], palette: Palette
 ) -> dict[str, str]:
-    """Where the hues run out, a site takes the one whose other sites lie furthest from it."""
+    """Give each serving site a colour. If colours run out, reuse the one used furthest away."""
     hues = [palette.blue, palette.green, palette.purple, palette.red, palette.sky]
     hues += [each[palette == DARK] for each in _MORE_HUES]
     served: dict[str, float] = defaultdict(float)
@@ -72,11 +72,11 @@ def server_colours(
         for site, share in node.get("servers", {}).items():
             served[site] += share * node["demand"]
             places[site].append(at[key])
-    middles = {site: np.mean(points, axis=0) for site, points in places.items()}
+    centres = {site: np.mean(points, axis=0) for site, points in places.items()}
     holders: dict[str, list[np.ndarray]] = {hue: [] for hue in hues}
     colours = {}
     for site in sorted(served, key=lambda site: -served[site]):
-        here = middles[site]
+        here = centres[site]
         nearest = {
             hue: np.hypot(*(np.array(others) - here).T).min() if others else np.inf
             for hue, others in holders.items()
@@ -87,12 +87,12 @@ def server_colours(
 
 
 def free_spot(wanted: Area, taken: Mapping[str, Area]) -> Area:
-    """Sites in one town stand side by side."""
+    """The nearest spot that is not taken, so that sites in one town stand side by side."""
     around = wanted.grown(29)
     near = [area for area in taken.values() if area.overlaps(around)]
-    for reach in (0, 4, 8, 12, 16, 22, 28):
-        for step in range(12 if reach else 1):
-            dx, dy = reach * cos(step * tau / 12), reach * sin(step * tau / 12)
+    for distance in (0, 4, 8, 12, 16, 22, 28):
+        for step in range(12 if distance else 1):
+            dx, dy = distance * cos(step * tau / 12), distance * sin(step * tau / 12)
             spot = wanted._replace(left=wanted.left + dx, top=wanted.top + dy)
             if not any(spot.overlaps(area) for area in near):
                 return spot

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Order = NDArray[np.intp]
 Links = Mapping[tuple[Hashable, Hashable], float]  # between neighbouring tiers, with a weight
-_EFFORT = 1500  # nodes times fresh starts
+_EFFORT = 1500  # a limit on the number of nodes times the number of restarts
 
 
 def weight_matrices(tiers: Sequence[Sequence[Hashable]], links: Links) -> list[Floats]:
@@ -21,16 +21,16 @@ def weight_matrices(tiers: Sequence[Sequence[Hashable]], links: Links) -> list[F
 
 
 def crossings(weights: Floats) -> float:
-    """Each pair of links that cross counts the product of their weights."""
+    """Count crossings. Two links that cross count as the product of their weights."""
     above = np.cumsum(weights, axis=0) - weights
     above_and_right = np.cumsum(above[:, ::-1], axis=1)[:, ::-1] - above
     return float((weights * above_and_right).sum())
 
 
-def untangle(
+def minimise_crossings(
     tiers: Sequence[Sequence[Hashable]], links: Links, groups: Mapping[Hashable, Hashable]
 ) -> list[list[Hashable]]:
-    """The best of several sweeps by barycentre and swaps. Nodes of one group stay together."""
+    """Order each tier by the best of several barycentre sweeps. Nodes of a group stay together."""
     weights = weight_matrices(tiers, links)
     members = [_numbered([groups.get(key, key) for key in tier]) for tier in tiers]
     random = np.random.default_rng(0)
@@ -78,11 +78,11 @@ def _swapped(order: Order, sides: Sequence[Floats], group: Order) -> Order:
     inside: dict[int, list[int]] = {}
     for node in order.tolist():
         inside.setdefault(int(group[node]), []).append(node)
-    groups = _bubbled(list(inside), belongs.T @ cost @ belongs)
-    return np.array([node for each in groups for node in _bubbled(inside[each], cost)])
+    groups = _swap_neighbours(list(inside), belongs.T @ cost @ belongs)
+    return np.array([node for each in groups for node in _swap_neighbours(inside[each], cost)])
 
 
-def _bubbled(order: list[int], cost: Floats) -> list[int]:
+def _swap_neighbours(order: list[int], cost: Floats) -> list[int]:
     for start in range(1, len(order)):
         for index in range(start, 0, -1):
             upper, lower = order[index - 1], order[index]
@@ -93,23 +93,23 @@ def _bubbled(order: list[int], cost: Floats) -> list[int]:
 
 
 def space_out(weights: Sequence[Floats], rooms: Sequence[Floats], height: float) -> list[Floats]:
-    """The middle of each node, as near to its neighbours' as the `rooms` that they need allow."""
+    """The centre of each node, as near to its linked nodes as the heights in `rooms` allow."""
     packed = [np.cumsum(room) - room / 2 for room in rooms]
     slack = [height - room.sum() for room in rooms]
-    middles = [tight + spare / 2 for tight, spare in zip(packed, slack, strict=True)]
+    centres = [tight + spare / 2 for tight, spare in zip(packed, slack, strict=True)]
     for _ in range(8):
         for t in range(len(rooms)):
-            sides = [(weights[t - 1].T, middles[t - 1])] if t else []
-            sides += [(weights[t], middles[t + 1])] if t < len(weights) else []
+            sides = [(weights[t - 1].T, centres[t - 1])] if t else []
+            sides += [(weights[t], centres[t + 1])] if t < len(weights) else []
             mass = np.full(len(rooms[t]), 1e-3) + sum(side.sum(axis=1) for side, _ in sides)
-            wanted = (1e-3 * middles[t] + sum(side @ other for side, other in sides)) / mass
-            shift = never_falling(wanted - packed[t], mass)
-            middles[t] = packed[t] + shift.clip(0, max(slack[t], 0))
-    return middles
+            wanted = (1e-3 * centres[t] + sum(side @ other for side, other in sides)) / mass
+            shift = isotonic_regression(wanted - packed[t], mass)
+            centres[t] = packed[t] + shift.clip(0, max(slack[t], 0))
+    return centres
 
 
-def never_falling(values: Floats, weights: Floats) -> Floats:
-    """The nearest such sequence, by least squares: neighbours out of order share their mean."""
+def isotonic_regression(values: Floats, weights: Floats) -> Floats:
+    """The nearest non-decreasing sequence by least squares (pool adjacent violators)."""
     pools: list[tuple[float, float, int]] = []  # mean, weight, length
     for mean, weight in zip(values.tolist(), weights.tolist(), strict=True):
         length = 1

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from reporting.style import Palette, font_families
 
 Point = tuple[float, float]
+Edge = tuple[str, str]
 MARGIN = 24.0
-_ROUND = 0.448  # where the handles of a quarter circle lie, from the corner
+_HANDLE = 0.448  # the distance of a quarter circle's Bézier handles from the corner, per radius
 
 
 class Area(NamedTuple):
@@ -23,6 +24,10 @@ class Area(NamedTuple):
     top: float
     width: float
     height: float
+
+    @classmethod
+    def square(cls, centre: Point, size: float) -> "Area":
+        return cls(centre[0] - size / 2, centre[1] - size / 2, size, size)
 
     @property
     def right(self) -> float:
@@ -47,8 +52,8 @@ class Area(NamedTuple):
         return across and self.top < other.bottom and other.top < self.bottom
 
 
-class Sheet(NamedTuple):
-    """What a diagram is laid out for. Unless its size is fixed, it grows as the diagram needs."""
+class PageSetup(NamedTuple):
+    """The page that a diagram is laid out on. It grows with the diagram unless `is_fixed`."""
 
     width: float = 900.0
     height: float = 540.0
@@ -94,11 +99,11 @@ class Scene:
     shapes: list[Shape] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     nodes: dict[str, Area] = field(default_factory=dict)
-    edges: dict[tuple[str, str], NDArray[np.float64]] = field(default_factory=dict)  # polylines
-    notes: list[str] = field(default_factory=list)  # sentences on what is left out; not painted
+    edges: dict[Edge, NDArray[np.float64]] = field(default_factory=dict)  # polylines
+    notes: list[str] = field(default_factory=list)  # they say what is left out, and are not painted
 
     def node_at(self, x: float, y: float) -> str | None:
-        """The smallest of those that lie there."""
+        """The smallest node at this point."""
         hits = [key for key, area in self.nodes.items() if area.contains(x, y)]
         return min(hits, key=lambda key: self.nodes[key].width, default=None)
 
@@ -115,7 +120,7 @@ class EdgeFinder:
         self._middles = self._starts[:, 0] + self._steps[:, 0] / 2
         self._reaches = np.abs(self._steps[:, 0]) / 2
 
-    def at(self, x: float, y: float, reach: float) -> tuple[str, str] | None:
+    def at(self, x: float, y: float, reach: float) -> Edge | None:
         near = np.flatnonzero(np.abs(self._middles - x) <= self._reaches + reach)
         offsets, steps = (x, y) - self._starts[near], self._steps[near]
         along = ((offsets * steps).sum(1) / (steps**2).sum(1).clip(1e-9)).clip(0, 1)
@@ -136,7 +141,7 @@ def rounded(area: Area, radius: float) -> Path:
     points: list[Any] = [(area.left + radius, area.top)]
     for index, corner in enumerate([*corners, (area.left, area.top)]):
         before, after = headings[index], headings[index + 1]
-        points += [corner - before, corner - _ROUND * before, corner + _ROUND * after]
+        points += [corner - before, corner - _HANDLE * before, corner + _HANDLE * after]
         points.append(corner + after)
     turn = [Path.LINETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]
     return Path([*points, points[0]], [Path.MOVETO, *turn * 4, Path.CLOSEPOLY])
@@ -155,8 +160,8 @@ def curve(points: Sequence[Point]) -> Path:
     return Path(points, [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1)])
 
 
-def through(stops: Sequence[Point]) -> list[Point]:
-    """The points of a `curve` that passes each stop level."""
+def curve_through(stops: Sequence[Point]) -> list[Point]:
+    """The points of a `curve` that is horizontal at each stop."""
     points = [stops[0]]
     for x, y in stops[1:]:
         middle, before = (points[-1][0] + x) / 2, points[-1][1]

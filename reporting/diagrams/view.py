@@ -1,4 +1,4 @@
-"""Which diagram to draw. This module is light, so the window and `--help` can import it."""
+"""Which diagram to draw. This module loads quickly, so the window and `--help` can import it."""
 
 from dataclasses import dataclass, replace
 

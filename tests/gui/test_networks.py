@@ -7,7 +7,6 @@ import openpyxl
 import pytest
 
 from domain.comparisons.study import Study
-from domain.graphs import products
 from domain.project import Project
 from domain.results.run import SolveSettings
 from domain.results.summary import expected_totals
@@ -43,7 +42,7 @@ def test_a_run_is_stored_drawn_and_reported(user, tmp_path, seed):
     if run.plan:
         total = sum(row[2] for row in list(book["By period"].values)[1:])
         assert total == pytest.approx(run.expected_cost or run.expected_profit, abs=1e-6)
-    for view in (View(kind, product) for kind in KINDS for product in (None, products(chain)[0])):
+    for view in (View(kind, product) for kind in KINDS for product in (None, chain.products()[0])):
         try:
             graph = build(chain, view, run).graph
         except NothingToDraw:

@@ -164,7 +164,7 @@ def test_crossings_are_counted_and_a_shuffled_tree_loses_them_all():
         random.Random(1).shuffle(tier)
     before, after = (
         sum(map(ordering.crossings, ordering.weight_matrices(each, links)))
-        for each in (tiers, ordering.untangle(tiers, links, {}))
+        for each in (tiers, ordering.minimise_crossings(tiers, links, {}))
     )
     assert before > 50
     assert after == 0
@@ -189,5 +189,5 @@ def test_sites_in_one_town_stand_apart():
 
 
 def test_boxes_that_want_to_swap_places_meet_at_their_weighted_mean():
-    fitted = ordering.never_falling(np.array([0.0, 4, 6, 1, 9]), np.array([1.0, 1, 1, 2, 1]))
+    fitted = ordering.isotonic_regression(np.array([0.0, 4, 6, 1, 9]), np.array([1.0, 1, 1, 2, 1]))
     assert fitted.tolist() == pytest.approx([0, 3, 3, 3, 9])

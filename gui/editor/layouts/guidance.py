@@ -49,11 +49,11 @@ HINTS = {
 class Starter(NamedTuple):
     text: str
     rows: list[Row]
-    column: str = ""  # to type in next, if it is not the first figure
+    column: str = ""  # the column to type in next, if it is not the first figure
 
 
 def is_needed(chain: Chain, table: str, answers: Outline | None = None) -> bool:
-    """Whether the table is still to be filled in, as the data so far or the answers call for it."""
+    """Whether the table must still be filled in, given the data so far and the answers."""
     if rows := chain.rows(table):
         quantity = TABLES["demand"].position("quantity")
         return table == "demand" and all(row[quantity] is None for row in rows)
@@ -68,15 +68,15 @@ def is_needed(chain: Chain, table: str, answers: Outline | None = None) -> bool:
 
 
 def next_table(chain: Chain, current: str, answers: Outline | None = None) -> str | None:
-    """The first that is needed, since later tables use the names of earlier ones."""
+    """The first table that is still needed, since later tables use the names of earlier ones."""
     needed = [table for table in ORDER if table != current and is_needed(chain, table, answers)]
     if needed and current == "plants" and answers:
-        return "capacity_levels"  # filled in, but with no limit and no cost
+        return "capacity_levels"  # it has rows already, but they have no limit and no cost
     return needed[0] if needed else None
 
 
 def prerequisite(chain: Chain, table: str) -> str | None:
-    """An empty table whose names this one cannot do without."""
+    """An empty table that must be filled in first, because this one refers to its names."""
     for column in TABLES[table].keys:
         if column.refers_to and not column.wildcard and not any(map(chain.rows, column.refers_to)):
             return column.refers_to[0]
@@ -89,9 +89,8 @@ def starter(chain: Chain, table: str) -> Starter | None:
     components = set(map(fold, chain.column("bom", "component")))
     sold = [product for product in products if fold(product) not in components]
     if table == "capacity_levels":
-        found = Starter(
-            "Add level 1 of each site", [make_row(table, plant=each, level=1) for each in plants]
-        )
+        rows = [make_row(table, plant=each, level=1) for each in plants]
+        found = Starter("Add level 1 of each site", rows)
     elif table == "sources":
         rows = [
             make_row(table, item=item, site=site)
@@ -105,9 +104,8 @@ def starter(chain: Chain, table: str) -> Starter | None:
     elif table == "lanes":
         found = Starter("Open every lane", [make_row(table, unit_cost=0.0)])
     elif table == "deliveries":
-        found = Starter(
-            "One rate by distance", [make_row(table, distance_cost=0.0)], "distance_cost"
-        )
+        rows = [make_row(table, distance_cost=0.0)]
+        found = Starter("One rate by distance", rows, "distance_cost")
     else:
         return None
     return found if found.rows else None

@@ -13,7 +13,7 @@ from storage.api import NumberFormat, shown_text
 
 
 class Marks:
-    """Its indexes are made when first needed, and again once the document has moved on."""
+    """Its indexes are built on first use, and rebuilt after the document changes."""
 
     def __init__(self, document: Document, table: str) -> None:
         self._document, self._table = document, TABLES[table]
@@ -24,7 +24,7 @@ class Marks:
         self._base: dict[Row, Row] = {}
 
     def problems(self, row: int, column: str | None = None) -> list[Problem]:
-        """Those of a cell, or of the whole row. A row's own problem is shown on its keys."""
+        """The problems of a cell, or of a whole row. A problem of the row is shown on its keys."""
         if self._indexed_problems is not self._document.problems:
             self._index_problems()
         found = self._problems.get(row)
@@ -34,7 +34,7 @@ class Marks:
         return [each for at, each in found if column in (None, at) or (at is None and is_key)]
 
     def tone(self, place: Place | None) -> str:
-        """error, warning, changed, or nothing."""
+        """Returns "error", "warning", "changed" or ""."""
         if place is None or place.row is None:
             return ""
         if problems := self.problems(place.row, place.column):
@@ -51,8 +51,8 @@ class Marks:
         problems = self.problems(place.row, place.column)
         notes = [f"{problem.message} {problem.remedy}".strip() for problem in problems[:3]]
         if found := self._document.overruled.get(place):
-            rival = f" See {place_title(found.by._replace(column=None))}." if found.by else ""
-            notes.append(f"{found.in_words.capitalize()}.{rival}")
+            see_also = f" See {place_title(found.by._replace(column=None))}." if found.by else ""
+            notes.append(f"{found.in_words.capitalize()}.{see_also}")
         if self._differs(place.row, place.column):
             base = self._base_row(place.row)
             if base is None:
@@ -82,10 +82,8 @@ class Marks:
         if position < len(base) and self._key(base[position]) == self._key(row):
             return base[position]
         if base is not self._indexed_base:
-            self._indexed_base, self._base = (
-                base,
-                dict(zip(map(self._key, base), base, strict=True)),
-            )
+            self._indexed_base = base
+            self._base = dict(zip(map(self._key, base), base, strict=True))
         if found := self._base.get(self._key(row)):
             return found
         was = self._document.rekeyed.get((self._table.name, RowKey(self._key(row)).identity))

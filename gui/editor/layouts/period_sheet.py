@@ -10,30 +10,32 @@ from domain.data.edits import Edited, with_cell
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from domain.resolving.inheriting import Inherited
-from gui.editor.layouts.sheets import Sheet
+from gui.editor.layouts.sheets import EditorSheet
 
 
 def can_spread(table: str) -> bool:
     return any(column.name == "period" and column.wildcard for column in TABLES[table].keys)
 
 
-class PeriodSheet(Sheet):
-    """The other keys, then one value column for all periods and for each.
+class PeriodSheet(EditorSheet):
+    """Shows the other keys, then one column for all periods, then one column for each period.
 
-    Nothing is hidden: a period that is not declared gets a column, and a repeated row a line.
+    Nothing is hidden: an undeclared period gets its own column, and a repeated row its own line.
     """
 
-    def __init__(self, chain: Chain, table: str, value: str, previous: Sheet | None = None) -> None:
+    def __init__(
+        self, chain: Chain, table: str, value: str, previous: EditorSheet | None = None
+    ) -> None:
         super().__init__(chain, table)
         self.value = value
         self._at_period, self._at_value = self.table.position("period"), self.table.position(value)
         self._at_keys = [at for at in range(len(self.table.keys)) if at != self._at_period]
-        self._width = len(self._at_keys)
+        self._key_count = len(self._at_keys)
         self._stored = chain.rows(table)
         self.periods: list[Cell] = []
         self._origins: list[list[int]] = []  # for each line and period the table's row, or -1
         self._line_of: list[int] = []
-        if not (isinstance(previous, PeriodSheet) and self._follow(previous)):
+        if not (isinstance(previous, PeriodSheet) and self._reuse_layout(previous)):
             self.periods, slots = self._find_periods()
             self._spread(slots)
         declared = self.table.column(value)
@@ -43,8 +45,8 @@ class PeriodSheet(Sheet):
             *(replace(declared, name=str(period or "all periods")) for period in self.periods),
         )
 
-    def _follow(self, previous: "PeriodSheet") -> bool:
-        """Take over the layout of the sheet before an edit, if the edit changed only figures."""
+    def _reuse_layout(self, previous: "PeriodSheet") -> bool:
+        """Reuse the previous layout if the edit changed only figures, and say whether it did."""
         old, new, width = previous._stored, self._stored, len(self.table.keys)
         same_periods = previous.chain.rows("periods") is self.chain.rows("periods")
         if len(old) != len(new) or previous.value != self.value or not same_periods:
@@ -56,7 +58,7 @@ class PeriodSheet(Sheet):
         self._line_of, rows = previous._line_of, list(previous.rows)
         for index in {self._line_of[at] for at in changed}:
             values = (new[at][self._at_value] if at >= 0 else None for at in self._origins[index])
-            rows[index] = (*rows[index][: self._width], *values)
+            rows[index] = (*rows[index][: self._key_count], *values)
         self.rows = rows
         return True
 
@@ -87,43 +89,41 @@ class PeriodSheet(Sheet):
         self.rows = [(*key, *map(value_of, line)) for key, line in lines]
 
     def title(self, position: int) -> str:
-        if position <= self._width:
+        if position <= self._key_count:
             return super().title(position)
         return self.columns[position].name
 
     def figure_name(self, position: int) -> str:
-        return self.value if position >= self._width else super().figure_name(position)
+        return self.value if position >= self._key_count else super().figure_name(position)
 
     def inherited(self, index: int, position: int) -> Inherited | None:
-        if position < self._width or index >= len(self.rows):
+        if position < self._key_count or index >= len(self.rows):
             return None
         if self._inheritance:
-            keys = self._keys(self.rows[index][: self._width], position - self._width)
+            keys = self._keys(self.rows[index][: self._key_count], position - self._key_count)
             return self._inheritance.find(keys, self.value)
-        general = self.rows[index][self._width]
-        return (
-            None
-            if general is None
-            else Inherited(general, self.table.name, self._origins[index][0])
-        )
+        general = self.rows[index][self._key_count]
+        if general is None:
+            return None
+        return Inherited(general, self.table.name, self._origins[index][0])
 
     def placeholder(self, index: int, position: int) -> Cell:
-        if position < self._width:
+        if position < self._key_count:
             return super().placeholder(index, position)
         return self.columns[position].blank or "–" if self.place(index, position) else None
 
     def place(self, index: int, position: int) -> Place | None:
-        if position < self._width:
+        if position < self._key_count:
             return super().place(self.table_rows([index])[0], position)
-        origin = self._origins[index][position - self._width]
+        origin = self._origins[index][position - self._key_count]
         return Place(self.table.name, origin, self.value) if origin >= 0 else None
 
     def locate(self, row: int, column: str | None) -> tuple[int, int]:
         index = self._line_of[row]
-        keys = [each.name for each in self.columns[: self._width]]
+        keys = [each.name for each in self.columns[: self._key_count]]
         if column in keys:
             return index, keys.index(column)
-        return index, self._width + self._origins[index].index(row)
+        return index, self._key_count + self._origins[index].index(row)
 
     def table_rows(self, indexes: Iterable[int]) -> list[int]:
         lines = (self._origins[index] for index in indexes if index < len(self.rows))
@@ -137,16 +137,16 @@ class PeriodSheet(Sheet):
         return Edited(self.chain.with_rows(self.table.name, filter(None, rows)))
 
     def _write_line(self, rows: list[Row | None], index: int, line: Row) -> None:
-        key, values = line[: self._width], line[self._width :]
+        key, values = line[: self._key_count], line[self._key_count :]
         origins = self._origins[index] if index < len(self.rows) else [-1] * len(values)
         blanks = (None,) * len(self.table.values)
-        was = self.row(index)[self._width :]
+        was = self.row(index)[self._key_count :]
         only_names = self.table_rows([index]) == [origins[0]]
         wanted = []
         for slot, (origin, value) in enumerate(zip(origins, values, strict=True)):
             row = self._stored[origin] if origin >= 0 else self._keys(key, slot) + blanks
             row = self._keys(key, slot) + with_cell(row, self._at_value, value)[-len(blanks) :]
-            # A blank row that is there already stays, unless it only stood for a new line.
+            # An existing blank row is kept, unless it was only the placeholder of a new line.
             stays = origin >= 0 and was[slot] is None and not only_names
             if row[-len(blanks) :] != blanks or stays:
                 wanted.append(row)

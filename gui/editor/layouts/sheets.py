@@ -1,4 +1,4 @@
-"""A table as it is laid out for editing, and the way from an edited row back to the chain."""
+"""A table as it is laid out for editing, and how an edited row is written back to the chain."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -10,12 +10,12 @@ from domain.data.tables import SETTINGS, TABLES, Column, Kind
 from domain.resolving.inheriting import Inheritance, Inherited
 from storage.api import column_at
 
-_MOST_ROWS_SEARCHED = 50_000  # for what a blank inherits; more would hold up each edit
+_MOST_ROWS_SEARCHED = 50_000  # in a longer table, finding inherited figures would slow each edit
 _MEANING = Column("meaning", Kind.TEXT, "What the setting does.")
 
 
-class Sheet:
-    """One row for each of the table's. Like its chain, a sheet never changes."""
+class EditorSheet:
+    """Shows the table's rows one for one. Like its chain, a sheet is immutable."""
 
     can_grow = True
 
@@ -48,28 +48,25 @@ class Sheet:
         return True
 
     def is_derived(self, position: int) -> bool:
-        """Such a column is only shown: copying, pasting and Tab pass it over."""
+        """A derived column is read-only, and copying, pasting and Tab skip it."""
         return False
 
     def inherited(self, index: int, position: int) -> Inherited | None:
-        """The figure of another row that a blank in this cell comes to."""
-        if (
-            self._inheritance is None
-            or not self.columns[position].numeric
-            or index >= len(self.rows)
-        ):
+        """The figure that a blank in this cell inherits from another row."""
+        column = self.columns[position]
+        if self._inheritance is None or not column.numeric or index >= len(self.rows):
             return None
         keys = self.rows[index][: len(self.table.keys)]
-        return self._inheritance.find(keys, self.columns[position].name)
+        return self._inheritance.find(keys, column.name)
 
     def figure(self, index: int, position: int) -> Cell:
-        """What the cell holds, or else inherits."""
+        """The cell's own value, or else the value that it inherits."""
         if (cell := self.cell(index, position)) is not None:
             return cell
         return found.value if (found := self.inherited(index, position)) else None
 
     def placeholder(self, index: int, position: int) -> Cell:
-        """What a blank in this cell stands for, where it inherits nothing."""
+        """What a blank in this cell means if it inherits nothing."""
         return self.declared(index, position).blank
 
     def place(self, index: int, position: int) -> Place | None:
@@ -87,8 +84,8 @@ class Sheet:
         return edits.set_rows(self.chain, self.table.name, changed)
 
 
-class SettingsSheet(Sheet):
-    """Every setting, whether or not it has a row, then any rows that are no setting."""
+class SettingsSheet(EditorSheet):
+    """Shows every setting, with or without a stored row, and then any rows with unknown keys."""
 
     can_grow = False
 
@@ -99,8 +96,8 @@ class SettingsSheet(Sheet):
         self._origins = [keys.index(key) if key in keys else None for key in SETTINGS]
         self._origins += [index for index in range(len(stored)) if index not in self._origins]
         known = [(key, chain.setting(key), each.meaning) for key, each in SETTINGS.items()]
-        strays = [(*stored[at], None) for at in self._origins[len(SETTINGS) :] if at is not None]
-        self.rows = [*known, *strays]
+        unknown = [(*stored[at], None) for at in self._origins[len(SETTINGS) :] if at is not None]
+        self.rows = [*known, *unknown]
         self.columns = (*self.columns, _MEANING)
 
     def title(self, position: int) -> str:

@@ -4,7 +4,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Place
 from domain.data.tables import TABLES, Column
 from domain.wording import listing
-from gui.editor.layouts.sheets import Sheet
+from gui.editor.layouts.sheets import EditorSheet
 
 
 def unit_text(column: Column, chain: Chain) -> str:
@@ -26,10 +26,10 @@ def column_help(column: Column, chain: Chain) -> str:
     return " ".join(filter(None, parts))
 
 
-def blank_help(sheet: Sheet, index: int, position: int) -> str:
+def blank_help(sheet: EditorSheet, index: int, position: int) -> str:
     column = sheet.declared(index, position)
-    if general := sheet.inherited(index, position):
-        return f"As in {place_title(Place(general.table, general.row))}."
+    if inherited := sheet.inherited(index, position):
+        return f"As in {place_title(Place(inherited.table, inherited.row))}."
     names = [name for table in column.refers_to for name in sheet.chain.names(table)]
     if not (column.wildcard and names):
         return ""

@@ -1,8 +1,7 @@
-"""What the Edit menu and the toolbar do to the table in sight."""
+"""What the Edit menu and the toolbar do to the current table."""
 
 from collections.abc import Callable
 from functools import partial
-from itertools import chain as chained
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -13,23 +12,24 @@ from domain.data import edits
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from gui.editor.layouts import blocks
-from gui.editor.layouts.blocks import Block, Outcome
-from gui.editor.view.grid import Grid
+from gui.editor.layouts.blocks import Block, EditResult
+from gui.editor.layouts.sheets import EditorSheet
+from gui.editor.view.grid import TableGrid
 from gui.widgets import dialogs
 from gui.work import tasks
 from storage.api import read_number
 
 T = TypeVar("T")
+CellEdit = Callable[[EditorSheet, list[Block]], EditResult]
 _QUICK_CELLS = 20_000  # beyond this, an edit is worked out in the background
 
 
-def add_row(grid: Grid) -> None:
-    """Go to the blank line. Where order matters, make room below the current row."""
+def add_row(grid: TableGrid) -> None:
+    """Go to the blank line. Periods have an order, so there a row is inserted at the cursor."""
     model, line = grid.table_model, grid.currentIndex().row()
     if model.table == "periods" and line + 1 < len(model.order) and isinstance(model.order, range):
-        chain = edits.insert_rows(
-            model.sheet.chain, "periods", line + 1, [edits.blank_row("periods")]
-        )
+        blank = edits.blank_row("periods")
+        chain = edits.insert_rows(model.sheet.chain, "periods", line + 1, [blank])
         model.apply("Add row", edits.Edited(chain))
         grid.select(line + 1, 0)
     else:
@@ -38,7 +38,7 @@ def add_row(grid: Grid) -> None:
     grid.edit(grid.currentIndex())
 
 
-def duplicate_rows(grid: Grid) -> None:
+def duplicate_rows(grid: TableGrid) -> None:
     model, rows = grid.table_model, grid.selected_rows()
     if rows:
         chain = edits.duplicate_rows(model.sheet.chain, model.table, rows)
@@ -49,7 +49,7 @@ def duplicate_rows(grid: Grid) -> None:
             grid.select(model.order.index(row), 0, lines, model.columnCount())
 
 
-def delete_rows(grid: Grid) -> None:
+def delete_rows(grid: TableGrid) -> None:
     model, rows, line = grid.table_model, grid.selected_rows(), grid.top_line()
     chain, table = model.sheet.chain, model.table
     if not rows:
@@ -63,16 +63,14 @@ def delete_rows(grid: Grid) -> None:
             for name, gone in others.items()
         )
         text = "\n".join(["These go too:", *losses, "", "Undo brings all of it back."])
-        if (
-            dialogs.ask(grid, f"Delete {what}?", text, "Delete", "Cancel", tone="warning")
-            != "Delete"
-        ):
+        answer = dialogs.ask(grid, f"Delete {what}?", text, "Delete", "Cancel", tone="warning")
+        if answer != "Delete":
             return
     model.apply(f"Delete {what}", edits.Edited(edits.delete_rows(chain, table, rows)))
     grid.select(line, max(grid.currentIndex().column(), 0))
 
 
-def move_row(grid: Grid, step: int) -> None:
+def move_row(grid: TableGrid, step: int) -> None:
     model, here = grid.table_model, grid.currentIndex()
     line, position = here.row(), here.column()
     if not isinstance(model.order, range) or model.across:
@@ -83,41 +81,41 @@ def move_row(grid: Grid, step: int) -> None:
         grid.select(line + step, position)
 
 
-def clear(grid: Grid) -> None:
+def clear(grid: TableGrid) -> None:
     """Blank the selected cells. Whole rows that are selected are deleted."""
-    sheet, selected = grid.table_model.sheet, grid.blocks()
     if _are_whole_lines(grid):
         delete_rows(grid)
     else:
-        perform(grid, "Clear", partial(blocks.clear, sheet, selected), _size(selected))
+        _edit_cells(grid, "Clear", blocks.clear, grid.blocks())
 
 
-def fill_down(grid: Grid) -> None:
-    """Copy the top of the selection down it; into a single line, the line above."""
+def fill_down(grid: TableGrid) -> None:
+    """Copy the selection's top line down. If only one line is selected, copy the line above."""
     model, selected, line = grid.table_model, grid.blocks(), grid.top_line()
     if len(selected) == 1 and len(selected[0].rows) == 1 and line > 0:
         selected = [Block([model.row_at(line - 1), model.row_at(line)], selected[0].columns)]
-    perform(grid, "Fill down", partial(blocks.fill_down, model.sheet, selected), _size(selected))
+    _edit_cells(grid, "Fill down", blocks.fill_down, selected)
 
 
-def scale(grid: Grid) -> None:
+def scale(grid: TableGrid) -> None:
     model, selected = grid.table_model, grid.blocks()
 
     def use(text: str) -> None:
         percent = read_number(text.replace("%", "").strip()).value(model.number_format)
         if percent is None or abs(percent) > 1e9:
             raise InputError("Type a percentage, such as 20 or -5.")
-        work = partial(blocks.scale, model.sheet, selected, percent)
-        perform(grid, f"Scale by {percent:+g}%", work, _size(selected))
+        _edit_cells(
+            grid, f"Scale by {percent:+g}%", partial(blocks.scale, percent=percent), selected
+        )
 
-    title = f"Scale {wording.count(_size(selected), 'cell')}"
+    title = f"Scale {wording.count(blocks.cell_count(selected), 'cell')}"
     text = "By what percentage? 20 adds a fifth; -5 takes a twentieth away."
     dialogs.TextQuestion(grid, title, text, "Scale", use, "10").ask()
 
 
-def copy(grid: Grid, headers: bool = False) -> None:
+def copy(grid: TableGrid, headers: bool = False) -> None:
     model, selected = grid.table_model, grid.blocks()
-    rows = list(dict.fromkeys(chained.from_iterable(block.rows for block in selected)))
+    rows = list(dict.fromkeys(row for block in selected for row in block.rows))
     block = Block(rows, sorted({position for each in selected for position in each.columns}))
     work = partial(blocks.copy, model.sheet, block, model.number_format, headers)
 
@@ -132,35 +130,31 @@ def copy(grid: Grid, headers: bool = False) -> None:
         deliver(work())
 
 
-def cut(grid: Grid) -> None:
-    """A line with the periods across may hold other figures too, which go with it."""
+def cut(grid: TableGrid) -> None:
+    """With the periods across, whole lines are deleted, since they may hold hidden figures too."""
     copy(grid)
-    model, selected = grid.table_model, grid.blocks()
-    if model.across and _are_whole_lines(grid):
+    if grid.table_model.across and _are_whole_lines(grid):
         delete_rows(grid)
     else:
-        perform(grid, "Cut", partial(blocks.clear, model.sheet, selected), _size(selected))
+        _edit_cells(grid, "Cut", blocks.clear, grid.blocks())
 
 
-def _are_whole_lines(grid: Grid) -> bool:
+def _are_whole_lines(grid: TableGrid) -> bool:
     sheet = grid.table_model.sheet
     return sheet.can_grow and all(len(each.columns) == len(sheet.columns) for each in grid.blocks())
 
 
-def _size(selected: list[Block]) -> int:
-    return sum(block.size for block in selected)
-
-
-def perform(grid: Grid, text: str, work: Callable[[], Outcome], cells: int) -> None:
-    def finish(outcome: Outcome) -> None:
-        grid.table_model.document.notify(outcome.news)
+def _edit_cells(grid: TableGrid, text: str, edit: CellEdit, selected: list[Block]) -> None:
+    def finish(outcome: EditResult) -> None:
+        grid.table_model.document.notify(outcome.message)
         grid.table_model.apply(text, outcome.edited, in_place=True)
 
-    work_out(grid, text, work, finish, cells)
+    work = partial(edit, grid.table_model.sheet, selected)
+    compute_edit(grid, text, work, finish, blocks.cell_count(selected))
 
 
-def work_out(
-    grid: Grid, text: str, work: Callable[[], T], finish: Callable[[T], None], cells: int
+def compute_edit(
+    grid: TableGrid, text: str, work: Callable[[], T], finish: Callable[[T], None], cells: int
 ) -> None:
     document = grid.table_model.document
     start = document.chain

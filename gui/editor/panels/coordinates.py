@@ -88,8 +88,8 @@ class CoordinatesDialog(QDialog):
             self.news,
             row(label(CREDIT, "caption"), STRETCH, button("Cancel", self.reject), self.fill),
             spacing=10,
+            margins=PAGE_MARGINS,
         )
-        layout.setContentsMargins(*PAGE_MARGINS)
         self.setLayout(layout)
         self._look_up_all()
         self._for_country = ""
@@ -101,7 +101,7 @@ class CoordinatesDialog(QDialog):
         return {self._sites[line]: town for line, town in self._chosen.items()}
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter in the country looks the sites up again, and must not accept that unseen."""
+        """Enter in the country field repeats the search. It must not also accept the dialog."""
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
         if not (is_enter and self.country.hasFocus()):
             super().keyPressEvent(event)
@@ -133,12 +133,12 @@ class CoordinatesDialog(QDialog):
     def _follow_edit(self, item: QTableWidgetItem) -> None:
         if item.column() in (CITY, COUNTRY):
             self._look_up(item.row())
-            self._sum_up()
+            self._update_summary()
 
     def _look_up_all(self) -> None:
         for line in range(len(self._sites)):
             self._look_up(line)
-        self._sum_up()
+        self._update_summary()
 
     def _look_up(self, line: int) -> None:
         region = self._cell(line, COUNTRY).text().strip() or self.country.text().strip()
@@ -147,7 +147,7 @@ class CoordinatesDialog(QDialog):
         if found.is_sure:
             self._chosen[line] = found.towns[0]
         if old := self.table.cellWidget(line, PLACE):
-            old.hide()  # it is deleted only later
+            old.hide()  # Qt deletes it only later
             self.table.removeCellWidget(line, PLACE)
         cell, names = self._cell(line, PLACE), map(self._gazetteer.describe, found.towns)
         cell.setForeground(theme.colour("text" if found.towns else "muted"))
@@ -174,9 +174,9 @@ class CoordinatesDialog(QDialog):
         self._chosen.pop(line, None)
         if index:
             self._chosen[line] = self._found[line].towns[index - 1]
-        self._sum_up()
+        self._update_summary()
 
-    def _sum_up(self) -> None:
+    def _update_summary(self) -> None:
         left = [line for line in range(len(self._sites)) if line not in self._chosen]
         doubtful = [self._sites[line].name for line in left if self._found[line].towns]
         news = [f"Choose a place for {listing(doubtful, 4)}."] if doubtful else []

@@ -8,7 +8,7 @@ from gui.document import Document
 from gui.widgets import Banner, button, dialogs
 from gui.widgets.waiting import wait_for
 
-_NEWS = (
+_MESSAGE = (
     "These scenarios are copies of the data, so a correction or a variant does not reach them. "
     "As factors they keep their figures, and follow every change."
 )
@@ -32,15 +32,15 @@ class CopiesOffer(Banner):
         self._refresh()
 
     def _refresh(self) -> None:
-        is_due = not self._is_declined and bool(self._document.chain.rows("scenarios"))
-        if is_due:
+        is_offered = not self._is_declined and bool(self._document.chain.rows("scenarios"))
+        if is_offered:
             from domain.scenarios.conversion import has_generated_copies
 
-            is_due = has_generated_copies(self._document.chain)
-        self.show_message(_NEWS if is_due else "", "warning")
+            is_offered = has_generated_copies(self._document.chain)
+        self.show_message(_MESSAGE if is_offered else "", "warning")
 
     def convert(self) -> None:
-        """In the base data, unless the variant that is shown has scenarios of its own."""
+        """Convert the base data, or the shown variant if that has scenarios of its own."""
         from domain.scenarios.conversion import as_factors
 
         document, shown = self._document, self._document.variant

@@ -10,7 +10,7 @@ from domain.data.problems import Place
 from gui import preferences
 from gui.document import Document
 from gui.editor.layouts.arrangement import find
-from gui.widgets import STRETCH, button, label, row
+from gui.widgets import STRETCH, button, label, named, row
 
 
 class FindBar(QWidget):
@@ -20,8 +20,7 @@ class FindBar(QWidget):
     def __init__(self, document: Document, here: Callable[[], Place]) -> None:
         super().__init__()
         self._document, self._here = document, here
-        self.field = QLineEdit(placeholderText="Find in all tables")
-        self.field.setAccessibleName("Find in all tables")
+        self.field = named(QLineEdit(placeholderText="Find in all tables"), "Find in all tables")
         self.field.setFixedWidth(280)
         self.field.returnPressed.connect(self.find_next)
         self.news = label(role="muted")
@@ -50,9 +49,8 @@ class FindBar(QWidget):
         if not text.strip():
             self.open()
             return
-        place = find(
-            self._document.chain, text, self._here(), preferences.number_format(), backwards
-        )
+        number_format = preferences.number_format()
+        place = find(self._document.chain, text, self._here(), number_format, backwards)
         self.news.setText("" if place else "It is in no table.")
         if place:
             self.found.emit(place)

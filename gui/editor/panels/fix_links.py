@@ -4,8 +4,9 @@ from PySide6.QtCore import QAbstractItemModel, QEvent, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QListWidget, QStyledItemDelegate, QStyleOptionViewItem
 
-from gui.editor.view.delegate import RIGHT, ink
+from gui.editor.view.delegate import RIGHT
 from gui.editor.view.model import Index
+from gui.look import theme
 
 FIX_LABEL = Qt.ItemDataRole.UserRole
 _MARGIN, _ICON, _WIDEST = 12, 48, 220
@@ -20,11 +21,9 @@ class FixLinks(QStyledItemDelegate):
 
     def link_width(self, index: Index) -> int:
         text = index.data(FIX_LABEL)
-        return (
-            min(self._view.fontMetrics().horizontalAdvance(text), _WIDEST) + 2 * _MARGIN
-            if text
-            else 0
-        )
+        if not text:
+            return 0
+        return min(self._view.fontMetrics().horizontalAdvance(text), _WIDEST) + 2 * _MARGIN
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         width = self._view.viewport().width()
@@ -38,7 +37,7 @@ class FixLinks(QStyledItemDelegate):
         super().paint(painter, inside, index)
         if text := index.data(FIX_LABEL):
             painter.save()
-            painter.setPen(ink("accent"))
+            painter.setPen(theme.colour("accent"))
             text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, _WIDEST + 2)
             painter.drawText(option.rect.adjusted(0, 0, -_MARGIN, 0), RIGHT, text)
             painter.restore()

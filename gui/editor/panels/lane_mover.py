@@ -1,45 +1,45 @@
-"""Sends a lane that is typed or pasted to a market to Deliveries, once its row is left."""
+"""Moves a typed or pasted lane that ends at a market to Deliveries, once the cursor leaves it."""
 
 from PySide6.QtCore import QObject, QTimer
 
 from domain.data.misplaced_lanes import as_deliveries, lanes_to_markets, news_of_moving
-from gui.editor.view.grid import Grid
+from gui.editor.view.grid import TableGrid
 
 
 class LaneMover(QObject):
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: TableGrid) -> None:
         super().__init__(grid)
         self._grid, self._model = grid, grid.table_model
-        self._is_due = False  # only after an edit, or an undo would be done again at once
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self._move_finished_rows)
+        self._has_edits = False  # set only by an edit, or an undone move would be redone at once
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._move_finished_rows)
         self._model.edited.connect(self._note_edit)
-        grid.selectionModel().currentRowChanged.connect(self._look_soon)
+        grid.selectionModel().currentRowChanged.connect(self._schedule_move)
 
     def move_all(self) -> None:
-        self._move(spared=[])
+        self._move(skipped=[])
 
     def _note_edit(self) -> None:
-        self._is_due = True
-        self._look_soon()
+        self._has_edits = True
+        self._schedule_move()
 
-    def _look_soon(self) -> None:
-        self._soon.start()
+    def _schedule_move(self) -> None:
+        self._timer.start()
 
     def _move_finished_rows(self) -> None:
-        """A row alone under the cursor may still be being typed."""
+        """A single selected row is skipped, because the user may still be typing in it."""
         rows = self._grid.selected_rows()
-        self._move(spared=rows if len(rows) == 1 else [])
+        self._move(skipped=rows if len(rows) == 1 else [])
 
-    def _move(self, spared: list[int]) -> None:
-        if not self._is_due or self._grid.indexWidget(self._grid.currentIndex()):
+    def _move(self, skipped: list[int]) -> None:
+        if not self._has_edits or self._grid.indexWidget(self._grid.currentIndex()):
             return
         document, grid = self._model.document, self._grid
         chain, found = document.chain, lanes_to_markets(document.chain)
-        lanes = [row for row in found if row not in spared]
-        self._is_due = len(lanes) < len(found)
+        lanes = [row for row in found if row not in skipped]
+        self._has_edits = len(lanes) < len(found)
         if lanes:
             above = self._model.sheet.table_rows(self._model.order[: grid.currentIndex().row()])
-            with grid.losing_lines_above(len(set(above) & set(lanes))):
+            with grid.removing_lines_above(len(set(above) & set(lanes))):
                 document.edit("Move to Deliveries", as_deliveries(chain, lanes))
             document.notify(news_of_moving(chain, lanes))

@@ -26,31 +26,29 @@ def problem_text(problem: Problem) -> str:
 
 
 class ProblemList(QFrame):
-    """A table that is merely still empty is something to do, and not listed as a mistake."""
+    """A table that is only still empty is shown as something to do, not as an error."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self._is_folded = document, False
         self._listed: list[Problem] = []
         self.setProperty("role", "card")
-        self._sign, self.summary = IconLabel("check-circle"), label(role="strong")
-        self._fold = button("Hide", self.toggle, role="flat")
+        self._icon, self.summary = IconLabel("check-circle"), label(role="strong")
+        self._toggle_button = button("Hide", self.toggle, role="flat")
         self._solve = button("Solve", document.solve_requested.emit, "play", "flat")
         self._review = button("Review", partial(document.page_requested.emit, "solve"), role="flat")
         self._review.setToolTip("See the study as ChainPlan understands it")
         self.list = text_list("Problems", "bare")
         self._links = FixLinks(self.list)
-        self._links.clicked.connect(self._mend, Qt.ConnectionType.QueuedConnection)
+        self._links.clicked.connect(self._apply_fix, Qt.ConnectionType.QueuedConnection)
         self.list.setItemDelegate(self._links)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.itemClicked.connect(self._jump)
         self.list.itemActivated.connect(self._jump)
         self.summary.setMinimumSize(100, self._solve.sizeHint().height())
-        heading = row(self._sign, self.summary, STRETCH, self._fold, self._review, self._solve)
-        heading.setContentsMargins(6, 0, 0, 0)
-        layout = column(heading, self.list, spacing=0)
-        layout.setContentsMargins(6, 3, 6, 3)
-        self.setLayout(layout)
+        buttons = self._toggle_button, self._review, self._solve
+        heading = row(self._icon, self.summary, STRETCH, *buttons, margins=(6, 0, 0, 0))
+        self.setLayout(column(heading, self.list, spacing=0, margins=(6, 3, 6, 3)))
         document.problems_changed.connect(self._refresh)
         self._refresh()
 
@@ -64,9 +62,9 @@ class ProblemList(QFrame):
             self._jump(self.list.currentItem())
 
     def mend_current(self) -> None:
-        self._mend(max(self.list.currentRow(), 0))
+        self._apply_fix(max(self.list.currentRow(), 0))
 
-    def _mend(self, index: int) -> None:
+    def _apply_fix(self, index: int) -> None:
         if index < len(self._listed):
             self._document.mend(self._listed[index])
 
@@ -87,10 +85,10 @@ class ProblemList(QFrame):
         errors = sum(each.is_error for each in problems)
         self._summarise(errors, len(problems) - errors, to_do)
         if problems[:_MOST_LISTED] != self._listed:
-            self._list(problems)
+            self._fill_list(problems)
         self.list.setVisible(bool(problems) and not self._is_folded)
-        self._fold.setVisible(bool(problems))
-        self._fold.setText("Show" if self._is_folded else "Hide")
+        self._toggle_button.setVisible(bool(problems))
+        self._toggle_button.setText("Show" if self._is_folded else "Hide")
         for each in (self._review, self._solve):
             each.setVisible(self._document.is_checked and not errors and not to_do)
 
@@ -98,25 +96,25 @@ class ProblemList(QFrame):
         counts = ((errors, "error"), (warnings, "warning"))
         found = " and ".join(wording.count(amount, noun) for amount, noun in counts if amount)
         if not self._document.is_checked:
-            text, sign, tone = "Checking…", "timer-sand", "muted"
+            text, icon_name, tone = "Checking…", "timer-sand", "muted"
         elif errors:
-            text, sign, tone = f"{found}. Errors stop a solve.", "alert-circle", "error"
+            text, icon_name, tone = f"{found}. Errors stop a solve.", "alert-circle", "error"
         elif to_do:
             titles = wording.listing([TABLES[name].title for name in to_do], 4)
-            text, sign, tone = f"Still to fill in: {titles}.", "format-list-checks", "accent"
+            text, icon_name, tone = f"Still to fill in: {titles}.", "format-list-checks", "accent"
         elif warnings:
-            text, sign, tone = f"Ready to solve, with {found}.", "alert", "warning"
+            text, icon_name, tone = f"Ready to solve, with {found}.", "alert", "warning"
         else:
-            text, sign, tone = "No problems. Ready to solve.", "check-circle", "good"
+            text, icon_name, tone = "No problems. Ready to solve.", "check-circle", "good"
         self.summary.setText(text)
-        self._sign.set_icon(sign, tone)
+        self._icon.set_icon(icon_name, tone)
 
-    def _list(self, problems: list[Problem]) -> None:
+    def _fill_list(self, problems: list[Problem]) -> None:
         self._listed = problems[:_MOST_LISTED]
-        signs = {True: theme.icon("alert-circle", "error"), False: theme.icon("alert", "warning")}
+        icons = {True: theme.icon("alert-circle", "error"), False: theme.icon("alert", "warning")}
         self.list.clear()
         for problem in self._listed:
-            item = QListWidgetItem(signs[problem.is_error], problem_text(problem), self.list)
+            item = QListWidgetItem(icons[problem.is_error], problem_text(problem), self.list)
             item.setData(FIX_LABEL, problem.fix and problem.fix.label)
         if more := len(problems) - len(self._listed):
             self.list.addItem(f"And {more:,} more, which are marked on their cells.")

@@ -3,32 +3,32 @@
 from PySide6.QtCore import QObject, QTimer
 
 from gui.editor.layouts import blocks
-from gui.editor.view.grid import Grid
+from gui.editor.view.grid import TableGrid
 from storage.api import NumberFormat, shown_text
 
 _PAUSE_MS = 80
-_MOST_CELLS = 20_000  # more would hold the window up
+_MOST_CELLS = 20_000  # summing more would make the window slow
 
 
 class SelectionSum(QObject):
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: TableGrid) -> None:
         super().__init__(grid)
         self._grid = grid
-        self._soon = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._soon.timeout.connect(self._add_up)
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._timer.timeout.connect(self._add_up)
         grid.selectionModel().selectionChanged.connect(self.update)
         grid.table_model.refreshed.connect(self.update)
 
     def update(self) -> None:
-        self._soon.start()
+        self._timer.start()
 
     def clear(self) -> None:
-        self._soon.stop()
+        self._timer.stop()
         self._grid.table_model.document.selection_summed.emit("")
 
     def _add_up(self) -> None:
         model, selected = self._grid.table_model, self._grid.blocks()
-        is_quick = sum(block.size for block in selected) <= _MOST_CELLS
+        is_quick = blocks.cell_count(selected) <= _MOST_CELLS
         figures = blocks.numbers(model.sheet, selected) if is_quick else []
         model.document.selection_summed.emit(_summary(figures, model.number_format))
 

@@ -1,4 +1,4 @@
-"""The actions on the table in sight, shared by the Edit menu, the toolbar and the right click."""
+"""The actions on the current table, shared by the Edit menu, the toolbar and the context menu."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,13 +14,13 @@ from domain.data.problems import Place
 from domain.data.tables import TABLES
 from gui.editor.panels import commands
 from gui.editor.panels.paste import paste
-from gui.editor.view.grid import Grid
+from gui.editor.view.grid import TableGrid
 from gui.widgets import menu_text, popup_menu
 from gui.widgets.actions import Keys, action
 
 
 class TableActions(QObject):
-    def __init__(self, current: Callable[[], Grid], parent: QObject) -> None:
+    def __init__(self, current: Callable[[], TableGrid], parent: QObject) -> None:
         super().__init__(parent)
         self._current = current
         make = self._make
@@ -47,7 +47,7 @@ class TableActions(QObject):
         )
 
     def _make(
-        self, text: str, command: Callable[[Grid], None], *keys: str | Keys, icon: str = ""
+        self, text: str, command: Callable[[TableGrid], None], *keys: str | Keys, icon: str = ""
     ) -> QAction:
         def run() -> None:
             self._current().commit()
@@ -57,7 +57,7 @@ class TableActions(QObject):
         made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         return made
 
-    def attach(self, grid: Grid) -> None:
+    def attach(self, grid: TableGrid) -> None:
         grid.addActions([each for group in self.groups for each in group])
         for widget, show in (
             (grid, self._show_for_cell),
@@ -66,11 +66,11 @@ class TableActions(QObject):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             widget.customContextMenuRequested.connect(show)
 
-    def enable(self, in_sight: bool) -> None:
+    def enable(self, is_shown: bool) -> None:
         for group in self.groups:
             for each in group:
-                each.setEnabled(in_sight)
-        if in_sight and not self._current().table_model.sheet.can_grow:
+                each.setEnabled(is_shown)
+        if is_shown and not self._current().table_model.sheet.can_grow:
             for each in (self.add, self.duplicate, self.move_up, self.move_down, self.fill_down):
                 each.setEnabled(False)
 
@@ -102,7 +102,7 @@ class TableActions(QObject):
             menu.popup(header.mapToGlobal(point))
 
 
-def _offer_fixes(menu: QMenu, grid: Grid, line: int, position: int) -> None:
+def _offer_fixes(menu: QMenu, grid: TableGrid, line: int, position: int) -> None:
     model = grid.table_model
     place = model.place(line, position)
     problems = model.marks.problems(place.row or 0, place.column) if place else ()
@@ -112,7 +112,7 @@ def _offer_fixes(menu: QMenu, grid: Grid, line: int, position: int) -> None:
             menu.addAction(action(menu, menu_text(fix.label), mend, icon="auto-fix"))
 
 
-def _offer_name(menu: QMenu, grid: Grid, line: int, position: int) -> None:
+def _offer_name(menu: QMenu, grid: TableGrid, line: int, position: int) -> None:
     """Go to where a name is declared, or declare it."""
     model, document = grid.table_model, grid.table_model.document
     name, tables = model.cell(line, position), model.declared(line, position).refers_to
@@ -133,7 +133,7 @@ def _offer_name(menu: QMenu, grid: Grid, line: int, position: int) -> None:
         )
 
 
-def _offer_view(menu: QMenu, grid: Grid, position: int, line: int | None) -> None:
+def _offer_view(menu: QMenu, grid: TableGrid, position: int, line: int | None) -> None:
     model, now = grid.table_model, grid.table_model.arrangement
     if line is not None:
         only = {**dict(now.only), position: model.cell(line, position)}

@@ -17,13 +17,13 @@ from domain import wording
 from domain.data.tables import TABLES
 from gui import preferences, widgets
 from gui.document import Document
-from gui.editor.layouts import folding, guidance
-from gui.editor.view.delegate import LEFT, RIGHT, ink
+from gui.editor.layouts import guidance, visibility
+from gui.editor.view.delegate import LEFT, RIGHT
 from gui.editor.view.model import Index, Role
 from gui.look import theme
 
 _TABLE, _NOTE, _TONE = (Role.UserRole + offset for offset in range(3))
-_SIGNS = {"error": "alert-circle", "warning": "alert", "changed": "source-branch"}
+_ICONS = {"error": "alert-circle", "warning": "alert", "changed": "source-branch"}
 
 
 class TableList(QListWidget):
@@ -36,12 +36,12 @@ class TableList(QListWidget):
         self.setAccessibleName("Tables")
         self.setMouseTracking(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(_TableListDelegate(self))
         self._items: dict[str, QListWidgetItem] = {}
         self._headings: dict[str, QListWidgetItem] = {}
         self.show_all = QCheckBox("All tables")
         self.show_all.setChecked(preferences.shows_all("tables"))
-        self.show_all.clicked.connect(self._fold)
+        self.show_all.clicked.connect(self._toggle_all)
         for group, tables in guidance.GROUPS.items():
             self._headings[group] = QListWidgetItem(group, self)
             self._headings[group].setFlags(Qt.ItemFlag.NoItemFlags)
@@ -49,7 +49,7 @@ class TableList(QListWidget):
                 item = self._items[table] = QListWidgetItem(TABLES[table].title, self)
                 item.setData(_TABLE, table)
                 item.setToolTip(widgets.tooltip(TABLES[table].purpose))
-        self.currentItemChanged.connect(self._announce)
+        self.currentItemChanged.connect(self._emit_chosen)
         document.chain_changed.connect(self._refresh)
         document.problems_changed.connect(self._refresh)
         self._refresh()
@@ -63,12 +63,13 @@ class TableList(QListWidget):
     def listed(self) -> list[str]:
         return [table for table, item in self._items.items() if not item.isHidden()]
 
-    def _fold(self) -> None:
+    def _toggle_all(self) -> None:
         preferences.set_shows_all("tables", self.show_all.isChecked())
         self._refresh()
 
     def _hide_unneeded(self, with_problems: set[str]) -> None:
-        in_use = folding.tables_in_use(self._document.chain, self._document.outline) | with_problems
+        chain, outline = self._document.chain, self._document.outline
+        in_use = visibility.tables_in_use(chain, outline) | with_problems
         rare = [table for table in self._items if table not in in_use]
         for table, item in self._items.items():
             is_shown = table in in_use or self.show_all.isChecked() or item is self.currentItem()
@@ -78,7 +79,7 @@ class TableList(QListWidget):
         titles = wording.listing(TABLES[table].title for table in rare)
         self.show_all.setToolTip(widgets.tooltip(f"Also show {titles}." if rare else ""))
 
-    def _announce(self, item: QListWidgetItem | None) -> None:
+    def _emit_chosen(self, item: QListWidgetItem | None) -> None:
         if item is not None and item.data(_TABLE):
             self.chosen.emit(item.data(_TABLE))
 
@@ -87,7 +88,7 @@ class TableList(QListWidget):
         found: Counter[tuple[str, str]] = Counter(
             (each.place.table, each.severity) for each in self._document.problems if each.place
         )
-        # A table that New fills in is empty only until there is a site.
+        # File > New fills some tables once there is a site, so ignore their problems until then.
         self._hide_unneeded({table for table, _ in found if chain.rows("plants")})
         for table, item in self._items.items():
             rows = chain.rows(table)
@@ -102,10 +103,10 @@ class TableList(QListWidget):
             item.setData(Role.AccessibleDescriptionRole, description)
 
 
-class _Delegate(QStyledItemDelegate):
+class _TableListDelegate(QStyledItemDelegate):
     def __init__(self, parent: QListWidget) -> None:
         super().__init__(parent)
-        self._signs = {tone: theme.icon(name, tone) for tone, name in _SIGNS.items()}
+        self._icons = {tone: theme.icon(name, tone) for tone, name in _ICONS.items()}
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return QSize(100, option.fontMetrics.height() + 9)
@@ -120,7 +121,7 @@ class _Delegate(QStyledItemDelegate):
             font.setWeight(QFont.Weight.DemiBold)
             font.setLetterSpacing(QFont.SpacingType.AbsoluteSpacing, 0.6)
             painter.setFont(font)
-            painter.setPen(ink("muted"))
+            painter.setPen(theme.colour("muted"))
             painter.drawText(room.adjusted(0, 8, 0, 0), LEFT, index.data().upper())
         painter.restore()
 
@@ -132,13 +133,13 @@ class _Delegate(QStyledItemDelegate):
         if is_selected or option.state & flag.State_MouseOver:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             has_focus = option.state & flag.State_HasFocus
-            painter.setPen(ink("accent") if has_focus else Qt.PenStyle.NoPen)
-            painter.setBrush(ink("accent_soft" if is_selected else "grid"))
+            painter.setPen(theme.colour("accent") if has_focus else Qt.PenStyle.NoPen)
+            painter.setBrush(theme.colour("accent_soft" if is_selected else "grid"))
             painter.drawRoundedRect(option.rect.toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
-        painter.setPen(ink("accent" if is_selected else "text"))
+        painter.setPen(theme.colour("accent" if is_selected else "text"))
         painter.drawText(room, LEFT, index.data())
-        painter.setPen(ink("accent" if tone == "accent" else "muted"))
+        painter.setPen(theme.colour("accent" if tone == "accent" else "muted"))
         painter.drawText(room, RIGHT, note)
-        if tone in self._signs:
+        if tone in self._icons:
             left = room.left() + option.fontMetrics.horizontalAdvance(index.data()) + 5
-            self._signs[tone].paint(painter, QRect(left, room.center().y() - 7, 15, 15))
+            self._icons[tone].paint(painter, QRect(left, room.center().y() - 7, 15, 15))

@@ -1,9 +1,7 @@
 """Painting a cell, and the field or drop-down in which it is edited."""
 
-from functools import cache
-
 from PySide6.QtCore import QAbstractItemModel, QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen
+from PySide6.QtGui import QFont, QPainter, QPen
 from PySide6.QtWidgets import (
     QComboBox,
     QCompleter,
@@ -23,11 +21,6 @@ ARROW_WIDTH = 22
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
-_colour = cache(QColor)
-
-
-def ink(role: str) -> QColor:
-    return _colour(theme.COLOURS[role][theme.is_dark()])
 
 
 def has_list(column: Column) -> bool:
@@ -35,7 +28,7 @@ def has_list(column: Column) -> bool:
 
 
 class CellDelegate(QStyledItemDelegate):
-    """Paints from the model directly: one call into Python for a cell, in place of seven."""
+    """Paints straight from the model: one call into Python per cell instead of seven."""
 
     def __init__(self, model: TableModel, parent: QWidget) -> None:
         super().__init__(parent)
@@ -52,14 +45,14 @@ class CellDelegate(QStyledItemDelegate):
         place = model.place(line, position)
         tone = model.marks.tone(place)
         if state & _SELECTED and not (tone and state & _FOCUSED):
-            painter.fillRect(rect, ink("accent_soft"))
+            painter.fillRect(rect, theme.colour("accent_soft"))
         elif tone:
-            painter.fillRect(rect, ink(f"{tone}_soft"))
+            painter.fillRect(rect, theme.colour(f"{tone}_soft"))
         if tone in ("error", "warning"):
             _paint_corner(painter, rect, tone)
         room = rect.adjusted(PADDING, 0, -PADDING, 0)
         if state & _FOCUSED:
-            painter.setPen(QPen(ink("accent"), 2, j=Qt.PenJoinStyle.MiterJoin))
+            painter.setPen(QPen(theme.colour("accent"), 2, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(rect.adjusted(1, 1, -1, -1))
             if has_list(column) and model.sheet.is_editable(model.row_at(line), position):
                 corner = QPoint(rect.right() - ARROW_WIDTH + 2, rect.center().y() - 7)
@@ -69,9 +62,8 @@ class CellDelegate(QStyledItemDelegate):
         if text:
             is_blank = model.cell(line, position) is None
             tone = "muted" if column.name == "meaning" or model.sheet.is_derived(position) else tone
-            painter.setPen(
-                ink("faint" if is_blank else tone if tone in ("changed", "muted") else "text")
-            )
+            role = tone if tone in ("changed", "muted") else "text"
+            painter.setPen(theme.colour("faint" if is_blank else role))
             is_numeric = model.sheet.columns[position].numeric
             font = self._number_font if is_numeric else option.font
             painter.setFont(self._struck_font if model.marks.is_overruled(place) else font)
@@ -86,7 +78,8 @@ class CellDelegate(QStyledItemDelegate):
             editor.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
             editor.addItems(names := self._model.choices(index.row(), index.column()))
             # The shortest first, so that Pump can be typed where there is a Pump XL.
-            completer = QCompleter(sorted([*names, *["all"] * column.wildcard], key=len), editor)
+            completions = [*names, "all"] if column.wildcard else names
+            completer = QCompleter(sorted(completions, key=len), editor)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
             completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)
             editor.setCompleter(completer)
@@ -95,9 +88,8 @@ class CellDelegate(QStyledItemDelegate):
             editor.activated.connect(self._take_choice)
         else:
             editor = QLineEdit(parent)
-            editor.setAlignment(
-                RIGHT if self._model.sheet.columns[index.column()].numeric else LEFT
-            )
+            is_numeric = self._model.sheet.columns[index.column()].numeric
+            editor.setAlignment(RIGHT if is_numeric else LEFT)
         editor.setAccessibleName(column.title)
         return editor
 
@@ -130,10 +122,10 @@ class CellDelegate(QStyledItemDelegate):
 
 
 def _paint_corner(painter: QPainter, rect: QRect, tone: str) -> None:
-    """A mark that does not rest on colour alone, and shows through the selection."""
+    """Mark a problem by shape as well as by colour. The mark also shows in a selected cell."""
     corner = rect.topRight() + QPoint(1, 0)
     painter.save()
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(ink(tone))
+    painter.setBrush(theme.colour(tone))
     painter.drawPolygon([corner, corner - QPoint(8, 0), corner + QPoint(0, 8)])
     painter.restore()

@@ -1,4 +1,4 @@
-"""The table on screen, with a spreadsheet's keys."""
+"""The table on screen, with the keyboard behaviour of a spreadsheet."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,17 +11,18 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QTableView, QWid
 from domain.data.problems import Place
 from gui.editor.layouts.arrangement import Arrangement
 from gui.editor.layouts.blocks import Block
-from gui.editor.view.columns import Columns
+from gui.editor.view.column_scrolling import ColumnScrollBar
 from gui.editor.view.delegate import ARROW_WIDTH, CellDelegate, has_list
 from gui.editor.view.headers import ColumnHeader, RowHeader
 from gui.editor.view.model import Index, TableModel
 
 Hint = QAbstractItemDelegate.EndEditHint
 Key = Qt.Key
-_NOTCH = 120  # of a mouse wheel; a touchpad sends fractions of it
+Modifier = Qt.KeyboardModifier
+_NOTCH = 120  # one step of a mouse wheel; a touchpad sends fractions of it
 
 
-class Grid(QTableView):
+class TableGrid(QTableView):
     def __init__(self, model: TableModel) -> None:
         super().__init__()
         self.table_model = model
@@ -36,13 +37,13 @@ class Grid(QTableView):
         self.verticalHeader().setVisible(model.table != "settings")
         self._first_tabbed: int | None = None  # the column to which Enter returns
         self._sideways = 0
-        self.columns = Columns(model, self)
+        self.columns = ColumnScrollBar(model, self)
         self.horizontalScrollBar().valueChanged.connect(self._stay_left)
         self.horizontalHeader().sectionDoubleClicked.connect(self._cycle_sort)
-        model.modelReset.connect(self._start_afresh)
+        model.modelReset.connect(self._reset_view)
         model.about_to_reorder.connect(self.commit)
         model.refreshed.connect(self._fit_columns)
-        self._start_afresh()
+        self._reset_view()
 
     # What is selected
 
@@ -76,8 +77,8 @@ class Grid(QTableView):
         self.selectionModel().select(QItemSelection(corner, last), flag.ClearAndSelect)
 
     @contextmanager
-    def losing_lines_above(self, lines: int) -> Iterator[None]:
-        """The cursor stays with its row, and Enter still returns to where tabbing began."""
+    def removing_lines_above(self, lines: int) -> Iterator[None]:
+        """Keep the cursor on its row, and Enter's return column, while lines above are removed."""
         line, position = self.currentIndex().row(), self.currentIndex().column()
         first_tabbed = self._first_tabbed
         yield
@@ -102,7 +103,7 @@ class Grid(QTableView):
     # Editing
 
     def commit(self) -> None:
-        """Keep what is being typed."""
+        """Store the text that is being typed."""
         if editor := self.indexWidget(self.currentIndex()):
             self.commitData(editor)
             self.closeEditor(editor, Hint.NoHint)
@@ -133,15 +134,10 @@ class Grid(QTableView):
                 self._enter()
         elif key in (Key.Key_Tab, Key.Key_Backtab):
             self._tab(forwards=key == Key.Key_Tab)
-        elif key == Key.Key_Down and event.modifiers() & Qt.KeyboardModifier.AltModifier:
+        elif key == Key.Key_Down and event.modifiers() & Modifier.AltModifier:
             self.open_list()
-        elif (
-            key in (Key.Key_Up, Key.Key_Down)
-            and event.modifiers() & Qt.KeyboardModifier.ControlModifier
-        ):
-            self._jump(
-                key == Key.Key_Down, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-            )
+        elif key in (Key.Key_Up, Key.Key_Down) and event.modifiers() & Modifier.ControlModifier:
+            self._jump(key == Key.Key_Down, bool(event.modifiers() & Modifier.ShiftModifier))
         else:
             super().keyPressEvent(event)
 
@@ -158,19 +154,18 @@ class Grid(QTableView):
         start = self.currentIndex().column() if self._first_tabbed is None else self._first_tabbed
         action = QTableView.CursorAction
         step = action.MoveNext if forwards else action.MovePrevious
-        target = self.moveCursor(step, Qt.KeyboardModifier.NoModifier)
+        target = self.moveCursor(step, Modifier.NoModifier)
         if self.table_model.sheet.is_derived(target.column()):
             self.select(target.row(), target.column())
-            target = self.moveCursor(step, Qt.KeyboardModifier.NoModifier)
+            target = self.moveCursor(step, Modifier.NoModifier)
         same_line = target.row() == self.currentIndex().row()
         self.select(target.row(), target.column())
         self._first_tabbed = start if same_line else None
 
     def _enter(self) -> None:
         here = self.currentIndex()
-        self.select(
-            here.row() + 1, here.column() if self._first_tabbed is None else self._first_tabbed
-        )
+        position = here.column() if self._first_tabbed is None else self._first_tabbed
+        self.select(here.row() + 1, position)
         self._first_tabbed = None
 
     def currentChanged(self, current: Index, previous: Index) -> None:
@@ -187,10 +182,8 @@ class Grid(QTableView):
             if self.rowAt(point.y()) < 0 and self.table_model.sheet.can_grow:
                 self.select(len(self.table_model.order), 0)
             return
-        on_arrow = (
-            index == self.currentIndex()
-            and point.x() > self.visualRect(index).right() - ARROW_WIDTH
-        )
+        arrow_left = self.visualRect(index).right() - ARROW_WIDTH
+        on_arrow = index == self.currentIndex() and point.x() > arrow_left
         super().mousePressEvent(event)
         if on_arrow and event.button() == Qt.MouseButton.LeftButton:
             self.open_list()
@@ -209,8 +202,8 @@ class Grid(QTableView):
         else:
             self.sort_by(None if now.descending else position, descending=not now.descending)
 
-    def _start_afresh(self) -> None:
-        self.columns.start_afresh()
+    def _reset_view(self) -> None:
+        self.columns.reset()
         self.select(0, 0 if self.table_model.sheet.can_grow else 1)
 
     def _fit_columns(self) -> None:
@@ -230,15 +223,13 @@ class Grid(QTableView):
         self.columns.show_column(index.column())
         super().scrollTo(index, hint)
 
-    def moveCursor(
-        self, step: QTableView.CursorAction, modifiers: Qt.KeyboardModifier
-    ) -> QModelIndex:
+    def moveCursor(self, step: QTableView.CursorAction, modifiers: Modifier) -> QModelIndex:
         with self.columns.all_shown():
             return super().moveCursor(step, modifiers)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = event.angleDelta()
-        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or abs(turn.x()) > abs(turn.y()):
+        if event.modifiers() & Modifier.ShiftModifier or abs(turn.x()) > abs(turn.y()):
             self._sideways -= turn.x() or turn.y()
             notches = int(self._sideways / _NOTCH)
             self._sideways -= notches * _NOTCH

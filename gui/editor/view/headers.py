@@ -1,31 +1,31 @@
-"""The column and row headers. They paint themselves, since Qt's ask about every selected row."""
+"""The column and row headers. Qt's own painting of them is slow when many rows are selected."""
 
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from gui.editor.layouts.texts import unit_text
-from gui.editor.view.delegate import LEFT, PADDING, RIGHT, ink
+from gui.editor.view.delegate import LEFT, PADDING, RIGHT
 from gui.editor.view.model import TableModel
 from gui.look import theme
 
-_SIGN = 14
+_ICON_SIZE = 14
 
 
-def _paint_ground(painter: QPainter, rect: QRect, right: str, bottom: str) -> None:
-    painter.fillRect(rect, ink("raised"))
-    painter.fillRect(QRect(rect.right(), rect.top(), 1, rect.height()), ink(right))
-    painter.fillRect(QRect(rect.left(), rect.bottom(), rect.width(), 1), ink(bottom))
+def _paint_background(painter: QPainter, rect: QRect, right: str, bottom: str) -> None:
+    painter.fillRect(rect, theme.colour("raised"))
+    painter.fillRect(QRect(rect.right(), rect.top(), 1, rect.height()), theme.colour(right))
+    painter.fillRect(QRect(rect.left(), rect.bottom(), rect.width(), 1), theme.colour(bottom))
 
 
 class ColumnHeader(QHeaderView):
-    """A title above its unit, with a sign where the column sorts or filters."""
+    """Shows a title above its unit, and an icon if the column is sorted or filtered."""
 
     def __init__(self, model: TableModel, grid: QTableView) -> None:
         super().__init__(Qt.Orientation.Horizontal, grid)
         self._model, self._grid = model, grid
         self.setSectionsClickable(True)
-        self._signs = {
+        self._icons = {
             name: theme.icon(name, "accent") for name in ("arrow-up", "arrow-down", "filter")
         }
 
@@ -45,12 +45,12 @@ class ColumnHeader(QHeaderView):
         return QSize(width + 2 * PADDING + 4, 2 * self.fontMetrics().height() + 6)
 
     def paintSection(self, painter: QPainter, rect: QRect, section: int) -> None:
-        _paint_ground(painter, rect, "border", "border")
+        _paint_background(painter, rect, "border", "border")
         if self.isSectionHidden(section + 1):  # columns have scrolled away behind this edge
-            painter.fillRect(QRect(rect.right() - 1, rect.top(), 2, rect.height()), ink("faint"))
+            painter.fillRect(rect.right() - 1, rect.top(), 2, rect.height(), theme.colour("faint"))
         is_numeric = self._model.sheet.columns[section].numeric
         room = rect.adjusted(PADDING, 3, -PADDING, -4)
-        self._paint_sign(painter, room, section, is_numeric)
+        self._paint_icon(painter, room, section, is_numeric)
         texts = self._texts(section)
         is_current = self._grid.currentIndex().column() == section
         roles = ("accent" if is_current else "text", "muted")
@@ -58,26 +58,27 @@ class ColumnHeader(QHeaderView):
             room.setHeight(room.height() // 2)
         for font, text, role in zip(self._fonts(), texts, roles, strict=True):
             painter.setFont(font)
-            painter.setPen(ink(role))
+            painter.setPen(theme.colour(role))
             text = QFontMetrics(font).elidedText(text, Qt.TextElideMode.ElideRight, room.width())
             painter.drawText(room, RIGHT if is_numeric else LEFT, text)
             room.translate(0, room.height())
 
-    def _paint_sign(self, painter: QPainter, room: QRect, section: int, on_left: bool) -> None:
+    def _paint_icon(self, painter: QPainter, room: QRect, section: int, on_left: bool) -> None:
         arrangement = self._model.arrangement
         if arrangement.sort_by == section:
-            sign = "arrow-down" if arrangement.descending else "arrow-up"
+            name = "arrow-down" if arrangement.descending else "arrow-up"
         elif section in dict(arrangement.only):
-            sign = "filter"
+            name = "filter"
         else:
             return
-        left = room.left() - 4 if on_left else room.right() - _SIGN + 4
-        self._signs[sign].paint(painter, QRect(left, room.center().y() - _SIGN // 2, _SIGN, _SIGN))
-        room.adjust(*((_SIGN - 4, 0, 0, 0) if on_left else (0, 0, 4 - _SIGN, 0)))
+        left = room.left() - 4 if on_left else room.right() - _ICON_SIZE + 4
+        top = room.center().y() - _ICON_SIZE // 2
+        self._icons[name].paint(painter, left, top, _ICON_SIZE, _ICON_SIZE)
+        room.adjust(*((_ICON_SIZE - 4, 0, 0, 0) if on_left else (0, 0, 4 - _ICON_SIZE, 0)))
 
 
 class RowHeader(QHeaderView):
-    """The rows' own numbers, which problems quote, whatever the order on screen."""
+    """Shows each row's number in the data, as problems quote it, whatever the order on screen."""
 
     def __init__(self, model: TableModel, grid: QTableView) -> None:
         super().__init__(Qt.Orientation.Vertical, grid)
@@ -91,11 +92,10 @@ class RowHeader(QHeaderView):
         return QSize(self.fontMetrics().horizontalAdvance("0" * digits) + 2 * PADDING, 0)
 
     def paintSection(self, painter: QPainter, rect: QRect, line: int) -> None:
-        _paint_ground(painter, rect, "border", "grid")
+        _paint_background(painter, rect, "border", "grid")
         place = self._model.place(line, 0)
         tone = self._model.marks.tone(place and place._replace(column=None))
-        painter.setPen(
-            ink(tone or ("accent" if self._grid.currentIndex().row() == line else "faint"))
-        )
+        is_current = self._grid.currentIndex().row() == line
+        painter.setPen(theme.colour(tone or ("accent" if is_current else "faint")))
         text = self._model.headerData(line, Qt.Orientation.Vertical)
         painter.drawText(rect.adjusted(0, 0, -PADDING, 0), RIGHT, text)

@@ -13,13 +13,13 @@ from domain.data.problems import Place
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
 from gui import preferences, widgets
 from gui.document import Document
-from gui.editor.layouts.arrangement import Arrangement, followed
-from gui.editor.layouts.folded_sheet import FoldedSheet
-from gui.editor.layouts.folding import columns_in_use
+from gui.editor.layouts.arrangement import Arrangement, order_after_edit
 from gui.editor.layouts.marks import Marks
 from gui.editor.layouts.period_sheet import PeriodSheet
-from gui.editor.layouts.sheets import SettingsSheet, Sheet
+from gui.editor.layouts.sheets import EditorSheet, SettingsSheet
 from gui.editor.layouts.texts import blank_help, column_help
+from gui.editor.layouts.visibility import columns_in_use
+from gui.editor.layouts.visible_columns import VisibleColumnsSheet
 from gui.work import tasks
 from storage.api import cell_text, parse_cell, shown_text
 
@@ -35,7 +35,7 @@ class TableModel(QAbstractTableModel):
     """A *line* is a row on screen. After the last comes a blank one, for typing a new row."""
 
     refreshed = Signal()
-    edited = Signal()  # here, and not by an undo or from elsewhere
+    edited = Signal()  # edited in this table, not by an undo or from elsewhere
     about_to_reorder = Signal()  # what is being typed must reach its row first
 
     def __init__(self, document: Document, table: str) -> None:
@@ -45,28 +45,27 @@ class TableModel(QAbstractTableModel):
         self.arrangement = Arrangement()
         self.across: str | None = None  # the value column that is spread over the periods
         self.shows_all_columns = preferences.shows_all(table)
-        self._in_use: set[str] = set()  # none is folded away again while it is being looked at
+        self._in_use: set[str] = set()  # it only grows, so no column vanishes in front of the user
         self.sheet = self._make_sheet()
         self.order: Sequence[int] = range(len(self.sheet.rows))
         self.marks = Marks(document, table)
         self._is_editing = False
 
-    def _make_sheet(self, previous: Sheet | None = None) -> Sheet:
+    def _make_sheet(self, previous: EditorSheet | None = None) -> EditorSheet:
         chain = self.document.chain
         if self.table == "settings":
             return SettingsSheet(chain)
         self._in_use = columns_in_use(chain, self.table, self.document.outline, self._in_use)
-        before = previous.whole if isinstance(previous, FoldedSheet) else None
-        whole = (
-            PeriodSheet(chain, self.table, self.across, before)
-            if self.across
-            else Sheet(chain, self.table)
-        )
-        return FoldedSheet(whole, () if self.shows_all_columns else self.rare_columns)
+        before = previous.whole if isinstance(previous, VisibleColumnsSheet) else None
+        if self.across:
+            whole: EditorSheet = PeriodSheet(chain, self.table, self.across, before)
+        else:
+            whole = EditorSheet(chain, self.table)
+        return VisibleColumnsSheet(whole, () if self.shows_all_columns else self.rare_columns)
 
     @property
     def rare_columns(self) -> list[str]:
-        """Those that this study seems not to need."""
+        """The columns that this study does not seem to need."""
         if self.table == "settings":
             return []
         columns = TABLES[self.table].keys if self.across else TABLES[self.table].columns
@@ -83,7 +82,7 @@ class TableModel(QAbstractTableModel):
         self.spread(self.across)
 
     def refresh(self) -> None:
-        """Follow the document. After an edit here, lines stay put, whatever the filter."""
+        """Follow the document. After an edit here, lines stay in place despite any filter."""
         if self.sheet.chain is self.document.chain:
             return
         old, sheet = self.sheet, self._make_sheet(self.sheet)
@@ -100,11 +99,12 @@ class TableModel(QAbstractTableModel):
         elif len(sheet.rows) == len(old.rows) and not self.across:
             order = self.order
         else:
-            order = followed(self.order, old.rows, sheet.rows, sum(c.key for c in sheet.columns))
+            keys = sum(column.key for column in sheet.columns)
+            order = order_after_edit(self.order, old.rows, sheet.rows, keys)
         self._update(sheet, order)
 
-    def _update(self, sheet: Sheet, order: Sequence[int]) -> None:
-        """Lines come and go at the end, so that the selection stays where it is on screen."""
+    def _update(self, sheet: EditorSheet, order: Sequence[int]) -> None:
+        """Lines are added and removed at the end, so the selection stays in place on screen."""
         before, after = self.rowCount(), len(order) + sheet.can_grow
         if after > before:
             self.beginInsertRows(_ROOT, before, after - 1)
@@ -127,7 +127,9 @@ class TableModel(QAbstractTableModel):
         else:
             tasks.run(work, partial(self._take_order, sheet, arrangement), owner=self)
 
-    def _take_order(self, sheet: Sheet, arrangement: Arrangement, order: Sequence[int]) -> None:
+    def _take_order(
+        self, sheet: EditorSheet, arrangement: Arrangement, order: Sequence[int]
+    ) -> None:
         if arrangement is not self.arrangement:
             return
         self.about_to_reorder.emit()
@@ -140,7 +142,7 @@ class TableModel(QAbstractTableModel):
         self.across = value
         self._reset(self._make_sheet(), Arrangement(self.arrangement.words))
 
-    def _reset(self, sheet: Sheet, arrangement: Arrangement) -> None:
+    def _reset(self, sheet: EditorSheet, arrangement: Arrangement) -> None:
         self.beginResetModel()
         self.sheet, self.arrangement = sheet, arrangement
         self.order = arrangement.order(sheet.rows, self.number_format)
@@ -177,7 +179,7 @@ class TableModel(QAbstractTableModel):
         return shown_text(value, self.number_format)
 
     def notes(self, line: int, position: int) -> list[str]:
-        """What is wrong with a cell, and what it comes to where it is blank or overruled."""
+        """A cell's problems, and which value applies if it is blank or overruled."""
         notes = self.marks.notes(self.place(line, position), self.number_format)
         if self.is_new(line) or self.cell(line, position) is not None:
             return notes
@@ -189,7 +191,7 @@ class TableModel(QAbstractTableModel):
         kinds = {fold(row[0]): row[1] for row in chain.rows("items")}
         names = [name for table in column.refers_to for name in chain.names(table)]
         if column.refers_to == SITES:
-            item = self.cell(line, 0) if position else None  # unless its column is folded away
+            item = self.cell(line, 0) if position else None  # the item's column may be hidden
             sites = chain.sites(*suppliers_of(kinds.get(fold(item))))
             names = [name for name in names if fold(name) in sites]
         if (self.table, column.name) == ("lanes", "destination"):  # such a lane becomes a delivery
@@ -245,7 +247,7 @@ class TableModel(QAbstractTableModel):
         return spellings.get(fold(cell), cell)
 
     def apply(self, text: str, edited: edits.Edited, in_place: bool = False) -> None:
-        """`in_place` for an edit of cells, in which rows keep their places and so who they are."""
+        """With `in_place`, for edits of cells, a row keeps its identity if its keys change."""
         if len(edited.renames) == 1:
             _, old, new = edited.renames[0]
             text = f"Rename {old}"

@@ -1,4 +1,4 @@
-"""A sheet with only some of its columns, in the order that reads best, and worked-out ones."""
+"""A sheet that shows only some columns, in a readable order, and adds calculated columns."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -12,7 +12,7 @@ from domain.data.problems import Place
 from domain.data.tables import Column, Kind
 from domain.resolving.inheriting import Inherited
 from domain.wording import UNLIMITED
-from gui.editor.layouts.sheets import Sheet
+from gui.editor.layouts.sheets import EditorSheet
 
 TOTAL_CAPACITY = Column(
     "total_capacity",
@@ -20,16 +20,16 @@ TOTAL_CAPACITY = Column(
     "Of this level and those below it together. It is worked out, not typed.",
     "capacity",
 )
-# A column that reads best after another than in the files, where new columns stand last.
-_FOLLOWS = {
+# Columns to show right after another column. In files they come last, as they were added later.
+_SHOWN_AFTER = {
     "plants": {"kind": "plant", "current_level": "kind", "closing_cost": "current_level"},
     "capacity_levels": {TOTAL_CAPACITY.name: "capacity", "running_cost": "depreciation"},
     "items": {"weight": "kind"},
 }
 
 
-class _Picked(Sequence[Row]):
-    """Some cells of each row, without a copy of the table."""
+class _PickedColumns(Sequence[Row]):
+    """A view of some cells of each row, which does not copy the table."""
 
     def __init__(self, rows: Sequence[Row], positions: Sequence[int]) -> None:
         self._rows = rows
@@ -46,8 +46,8 @@ class _Picked(Sequence[Row]):
         return tuple(map(self._pick, found)) if isinstance(index, slice) else self._pick(found)
 
 
-class FoldedSheet(Sheet):
-    def __init__(self, whole: Sheet, folded: Collection[str]) -> None:
+class VisibleColumnsSheet(EditorSheet):
+    def __init__(self, whole: EditorSheet, hidden_names: Collection[str]) -> None:
         super().__init__(whole.chain, whole.table.name)
         self.whole = whole
         columns, rows = list(whole.columns), whole.rows
@@ -55,14 +55,14 @@ class FoldedSheet(Sheet):
             columns.append(TOTAL_CAPACITY)
             rows = [(*row, total) for row, total in zip(rows, _totals(rows), strict=True)]
         order = list(range(len(columns)))
-        for name, leader in _FOLLOWS.get(self.table.name, {}).items():
+        for name, leader in _SHOWN_AFTER.get(self.table.name, {}).items():
             moved, ahead = ([each.name for each in columns].index(one) for one in (name, leader))
             order.remove(moved)
             order.insert(order.index(ahead) + 1, moved)
-        away = [column for column in self.table.columns if column.name in folded]
-        self._positions = [at for at in order if columns[at] not in away]
+        hidden = [column for column in self.table.columns if column.name in hidden_names]
+        self._positions = [at for at in order if columns[at] not in hidden]
         self.columns = [columns[at] for at in self._positions]
-        self.rows = _Picked(rows, self._positions)
+        self.rows = _PickedColumns(rows, self._positions)
 
     def is_derived(self, position: int) -> bool:
         return self._positions[position] >= len(self.whole.columns)
@@ -76,8 +76,9 @@ class FoldedSheet(Sheet):
         return self.whole.title(self._positions[position])
 
     def figure_name(self, position: int) -> str:
-        is_own = self.is_derived(position)
-        return TOTAL_CAPACITY.name if is_own else self.whole.figure_name(self._positions[position])
+        if self.is_derived(position):
+            return TOTAL_CAPACITY.name
+        return self.whole.figure_name(self._positions[position])
 
     def inherited(self, index: int, position: int) -> Inherited | None:
         if self.is_derived(position):
@@ -113,7 +114,7 @@ class FoldedSheet(Sheet):
 
 
 def _totals(rows: Sequence[Row]) -> Iterator[Cell]:
-    """Blank where a level or a capacity cannot be read."""
+    """Each level's total capacity. It is blank if a level or a capacity cannot be read."""
     sizes: dict[str, dict[Cell, float | None]] = defaultdict(dict)
     for plant, level, capacity, *_ in rows:
         size = inf if fold(capacity) == UNLIMITED else capacity or 0.0

@@ -9,15 +9,15 @@ from domain.wording import listing
 from gui import preferences
 from gui.editor.layouts.period_sheet import can_spread
 from gui.editor.panels.table_actions import TableActions
-from gui.editor.view.grid import Grid
+from gui.editor.view.grid import TableGrid
 from gui.look import theme
-from gui.widgets import button, row, tooltip
+from gui.widgets import button, named, row, tooltip
 
 _TYPING_PAUSE_MS = 120
 
 
 class TableTools(QWidget):
-    def __init__(self, grid: Grid, actions: TableActions) -> None:
+    def __init__(self, grid: TableGrid, actions: TableActions) -> None:
         super().__init__()
         self._grid, self._model = grid, grid.table_model
         bar = QToolBar(iconSize=QSize(17, 17))
@@ -27,8 +27,7 @@ class TableTools(QWidget):
         )
         self.across = QCheckBox("Periods across")
         self.across.setToolTip("Show one column for each period")
-        self.value = QComboBox()
-        self.value.setAccessibleName("The figure shown across the periods")
+        self.value = named(QComboBox(), "The figure shown across the periods")
         for column in self._model.sheet.table.values:
             self.value.addItem(column.title, column.name)
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
@@ -40,12 +39,12 @@ class TableTools(QWidget):
         self.show_all = button("", self._show_all, "close", "flat")
         self.show_all.setToolTip("Show all rows")
         self.all_columns = QCheckBox("All columns")
-        self.all_columns.clicked.connect(self._fold)
+        self.all_columns.clicked.connect(self._toggle_all_columns)
         layout = row(bar, self.show_all, self.all_columns, self.across, self.value, self.filter)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._typing.timeout.connect(self._filter)
+        self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._typing_timer.timeout.connect(self._filter)
         self.filter.textChanged.connect(self._note_typing)
         self.filter.returnPressed.connect(self._finish_typing)
         self.across.clicked.connect(self._spread)
@@ -54,14 +53,14 @@ class TableTools(QWidget):
         self._refresh()
 
     def _note_typing(self) -> None:
-        self._typing.start()
+        self._typing_timer.start()
 
     def _finish_typing(self) -> None:
         self._filter()
         self._grid.setFocus()
 
     def _filter(self) -> None:
-        self._typing.stop()
+        self._typing_timer.stop()
         if self.filter.text() != self._model.arrangement.words:
             self._model.arrange(replace(self._model.arrangement, words=self.filter.text()))
             self._grid.select(0, max(self._grid.currentIndex().column(), 0))
@@ -74,14 +73,14 @@ class TableTools(QWidget):
         preferences.set_periods_across(self._model.table, self.across.isChecked())
         self._model.spread(self.value.currentData() if self.across.isChecked() else None)
 
-    def _fold(self) -> None:
+    def _toggle_all_columns(self) -> None:
         self._grid.commit()
         preferences.set_shows_all(self._model.table, self.all_columns.isChecked())
         self._model.show_all_columns(self.all_columns.isChecked())
 
     def _refresh(self) -> None:
         model = self._model
-        if not self._typing.isActive():
+        if not self._typing_timer.isActive():
             self.filter.setText(model.arrangement.words)
         self.show_all.setText(f"{len(model.order):,} of {len(model.sheet.rows):,}")
         self.show_all.setVisible(model.arrangement.filters)

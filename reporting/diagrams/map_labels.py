@@ -12,32 +12,32 @@ _SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), 
 _NEAR, _FAR = (1.0,), (2.0, 14.0, 28.0, 42.0)
 
 
-class Namer:
-    """A name never covers another, nor a marker that is `solid`."""
+class LabelPlacer:
+    """A name never covers another name or a `solid` marker. It may cover a `soft` one."""
 
     def __init__(self, scene: Scene, frame: Area, solid: Iterable[Area], soft: Iterable[Area]):
         self._scene, self._frame = scene, frame
         self._solid = _corners([*solid, *(label.area for label in scene.labels)])
         self._soft = _corners(soft)
-        self._links = np.concatenate([np.zeros((0, 2)), *map(_dense, scene.edges.values())])
+        self._links = np.concatenate([np.zeros((0, 2)), *map(_sample_points, scene.edges.values())])
 
-    def place(self, label: Label, marker: Area, insist: bool) -> bool:
-        """Whether it found room. One that is insisted on may cover the `soft` markers, or stand
-        further off with a line to its own."""
+    def place(self, label: Label, marker: Area, required: bool) -> bool:
+        """Place a name and return whether it fitted. Only a `required` name may cover `soft`
+        markers, or stand further away with a line to its own marker."""
         name = label.area.grown(1.5)
-        reaches = np.repeat(_FAR if insist else _NEAR, len(_SIDES))[:, None]
-        sides = np.tile(_SIDES, (len(reaches) // len(_SIDES), 1))
-        half, slanted = np.array(name[2:]) / 2, sides.all(axis=1, keepdims=True)
-        away = marker.width / 2 + reaches * np.where(slanted, 0.7, 1.0) + 0.01
-        middles = marker.centre + sides * (away + half)
-        spots = np.hstack([middles - half, middles + half])
-        frame, covered = _corners([self._frame])[0], _overlaps(spots, self._soft)
+        distances = np.repeat(_FAR if required else _NEAR, len(_SIDES))[:, None]
+        sides = np.tile(_SIDES, (len(distances) // len(_SIDES), 1))
+        half, diagonal = np.array(name[2:]) / 2, sides.all(axis=1, keepdims=True)
+        away = marker.width / 2 + distances * np.where(diagonal, 0.7, 1.0) + 0.01
+        centres = marker.centre + sides * (away + half)
+        spots = np.hstack([centres - half, centres + half])
+        frame, covered = _corners([self._frame])[0], _count_overlaps(spots, self._soft)
         free = (spots[:, :2] >= frame[:2]).all(axis=1) & (spots[:, 2:] <= frame[2:]).all(axis=1)
-        free &= (_overlaps(spots, self._solid) == 0) & (insist | (covered == 0))
+        free &= (_count_overlaps(spots, self._solid) == 0) & (required | (covered == 0))
         if not free.any():
             return False
-        crossed = _overlaps(spots, np.hstack([self._links, self._links])).clip(max=12)
-        costs = reaches[:, 0] + 0.4 * (np.arange(len(spots)) % 8) + 0.5 * crossed
+        crossed = _count_overlaps(spots, np.hstack([self._links, self._links])).clip(max=12)
+        costs = distances[:, 0] + 0.4 * (np.arange(len(spots)) % 8) + 0.5 * crossed
         best = int(np.where(free, costs + 3 * covered.clip(max=4), np.inf).argmin())
         self._solid = np.vstack([self._solid, spots[best]])
         self._draw(label, marker, name._replace(left=spots[best, 0], top=spots[best, 1]))
@@ -58,15 +58,15 @@ def _corners(areas: Iterable[Area]) -> NDArray[np.float64]:
     return np.array([(a.left, a.top, a.right, a.bottom) for a in areas]).reshape(-1, 4)
 
 
-def _overlaps(spots: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.intp]:
-    """How many of the others each spot touches."""
+def _count_overlaps(spots: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.intp]:
+    """For each spot, the number of `others` that it overlaps."""
     low, high = spots[:, :2].min(axis=0), spots[:, 2:].max(axis=0)
     near = others[((others[:, :2] < high) & (others[:, 2:] > low)).all(axis=1)]
     touching = (spots[:, None, :2] < near[:, 2:]) & (near[:, :2] < spots[:, None, 2:])
     return touching.all(axis=2).sum(axis=1)
 
 
-def _dense(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _sample_points(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Points at short, even steps along a polyline."""
     run = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
     steps = np.arange(0, run[-1], 4.0)

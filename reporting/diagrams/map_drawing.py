@@ -8,54 +8,53 @@ import networkx as nx
 import numpy as np
 
 from domain.wording import count, listing
-from reporting.diagrams import looks, markers, words
+from reporting.diagrams import captions, markers, styling
 from reporting.diagrams.geography import CREDIT, Projection
-from reporting.diagrams.looks import Key
-from reporting.diagrams.naming import Namer
+from reporting.diagrams.map_labels import LabelPlacer
 from reporting.diagrams.scene import (
     Area,
     Label,
+    PageSetup,
     Point,
     Scene,
     Shape,
-    Sheet,
     curve,
     flattened,
     rounded,
 )
+from reporting.diagrams.styling import LegendEntry
 from reporting.diagrams.widths import Widths, round_below
 from reporting.style import Palette, shorten
 
 _MOST_CANDIDATE_LINKS = 30  # more would only hide the map
-_FEW_MARKETS = 16  # beyond which a delivery is a thin line, and names of markets give way
+_FEW_MARKETS = 16  # with more, deliveries are thin lines and some markets go unnamed
 _MOST_SPOKES, _MOST_SUPPLIES = 1500, 40
-_ROOM_FOR_A_NAME = 9000  # square points of the map, for each name that is not insisted on
+_AREA_PER_NAME = 9000  # square points of the map for each optional name
 _LARGEST_DISC, _SMALLEST_DISC = 28.0, 4.0
-_INK = 0.05  # the share of the map that the discs of the markets may cover
+_DISC_COVERAGE = 0.05  # the share of the map that the discs of the markets may cover
 
 
 @dataclass(frozen=True)
 class MapScene:
     scene: Scene
     projection: Projection
-    sheet: Sheet
+    page: PageSetup
 
 
-def draw_map(graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> MapScene:
+def draw_map(graph: nx.DiGraph, palette: Palette, page: PageSetup) -> MapScene:
     """At least one node must have coordinates."""
-    return _Map(graph, palette, sheet).draw(None)
+    return _Map(graph, palette, page).draw(None)
 
 
-def draw_closer(graph: nx.DiGraph, whole: MapScene, window: Area, sheet: Sheet) -> MapScene:
-    """A sheet that shows what a window on the whole map would, with its marks and names at their
-    usual size and placed anew."""
-    return _Map(graph, whole.scene.palette, sheet).draw((whole.projection, window))
+def draw_zoomed(graph: nx.DiGraph, whole: MapScene, window: Area, page: PageSetup) -> MapScene:
+    """Draw one window of the whole map. Markers and names keep their size and are placed again."""
+    return _Map(graph, whole.scene.palette, page).draw((whole.projection, window))
 
 
 class _Map:
-    def __init__(self, graph: nx.DiGraph, palette: Palette, sheet: Sheet) -> None:
-        self.graph, self.palette, self.sheet = graph, palette, sheet
-        self.scene = Scene(palette, sheet.width)
+    def __init__(self, graph: nx.DiGraph, palette: Palette, page: PageSetup) -> None:
+        self.graph, self.palette, self.page = graph, palette, page
+        self.scene = Scene(palette, page.width)
         self.nodes = {key: node for key, node in graph.nodes(data=True) if "latitude" in node}
         self.degrees = {k: (n["longitude"], n["latitude"]) for k, n in self.nodes.items()}
         self.markets = {k: n["demand"] for k, n in self.nodes.items() if n["kind"] == "market"}
@@ -66,39 +65,39 @@ class _Map:
         weighed.remove_nodes_from(self.markets if self.is_crowded else ())
         self.widths = Widths.of(weighed, widest=5.0 if self.is_crowded else 8.0)
         self.largest_demand = max(self.markets.values(), default=0.0)
-        self.disc, self.least_disc = _LARGEST_DISC, _SMALLEST_DISC
+        self.disc, self.smallest_disc = _LARGEST_DISC, _SMALLEST_DISC
 
-    def draw(self, closer: tuple[Projection, Area] | None) -> MapScene:
-        scene, sheet = self.scene, self.sheet
-        legend = Scene(self.palette, sheet.width)
-        looks.add_legend(legend, self._keys(), sheet.margin)
-        height = max(sheet.height - sheet.top - legend.height, 60.0)
-        frame = Area(sheet.margin, sheet.top, max(sheet.width - 2 * sheet.margin, 60.0), height)
-        if closer:
-            whole, window = closer
-            step = window.width / sheet.width
+    def draw(self, zoomed: tuple[Projection, Area] | None) -> MapScene:
+        scene, page = self.scene, self.page
+        legend = Scene(self.palette, page.width)
+        styling.add_legend(legend, self._legend(), page.margin)
+        height = max(page.height - page.top - legend.height, 60.0)
+        frame = Area(page.margin, page.top, max(page.width - 2 * page.margin, 60.0), height)
+        if zoomed:
+            whole, window = zoomed
+            step = window.width / page.width
             part = np.array(frame) * step + (window.left, window.top, 0, 0)
             projection = whole.showing(Area(*part.tolist()), frame)
         else:
             projection = Projection.fitting(list(self.degrees.values()), frame)
-        self._add_ground(projection)
+        self._add_background(projection)
         at = {key: projection.point(*degrees) for key, degrees in self.degrees.items()}
         self._place({key: point for key, point in at.items() if frame.contains(*point)}, frame)
         at |= {key: area.centre for key, area in scene.nodes.items()}
         for ends in self.links.edges:
             self._add_link(ends, at[ends[0]], at[ends[1]])
         self._add_markers()
-        if closer:
+        if zoomed:
             self._cover_outside(frame)
         self._add_border(frame)
         self._add_names(frame)
         scene.height = frame.bottom
-        looks.add_legend(scene, self._keys(), sheet.margin)
+        styling.add_legend(scene, self._legend(), page.margin)
         self._add_notes()
-        return MapScene(scene, projection, sheet)
+        return MapScene(scene, projection, page)
 
     def _shown_links(self) -> nx.DiGraph:
-        """Among many markets, each has a line from its main site only."""
+        """The links to draw. If markets are many, each gets a line from its main site only."""
         graph, shown = self.graph, nx.DiGraph(**self.graph.graph)
         shown.add_nodes_from(self.nodes.items())
         few = graph.number_of_edges() <= _MOST_CANDIDATE_LINKS
@@ -111,24 +110,24 @@ class _Map:
                 shown.add_edge(origin, end, **edge)
         supplies = [(a, b) for a, b in shown.edges if b not in self.markets]
         supplies.sort(key=lambda ends: -abs(shown.edges[ends].get("value", 0.0)))
-        if lesser := [e for e in supplies[_MOST_SUPPLIES:] if "value" in shown.edges[e]]:
-            shown.remove_edges_from(lesser)
-            left_out = count(len(lesser), "smaller flow")
+        if smaller := [e for e in supplies[_MOST_SUPPLIES:] if "value" in shown.edges[e]]:
+            shown.remove_edges_from(smaller)
+            left_out = count(len(smaller), "smaller flow")
             self.scene.notes.append(f"Between the sites, the map leaves out {left_out}.")
         return shown
 
-    def _add_ground(self, projection: Projection) -> None:
+    def _add_background(self, projection: Projection) -> None:
         palette, shapes = self.palette, self.scene.shapes
         shapes.append(Shape(rounded(projection.frame, 0), palette.sea))
         if land := projection.land():
             shapes.append(Shape(land, palette.land, palette.tint(palette.faint, 0.55), 0.4))
         for of, width, opacity in (("states", 0.45, 0.55), ("countries", 0.7, 1.0)):
-            if (of == "countries" or projection.down > 4) and (lines := projection.borders(of)):
+            if (of == "countries" or projection.y_scale > 4) and (lines := projection.borders(of)):
                 shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
 
     def _cover_outside(self, frame: Area) -> None:
-        """Links run on to the sites beyond the frame."""
-        width, height = self.sheet.width, 2 * self.sheet.height
+        """Hide the parts of links that run on to sites outside the frame."""
+        width, height = self.page.width, 2 * self.page.height
         for area in (
             Area(0, 0, width, frame.top),
             Area(0, frame.bottom, width, height),
@@ -143,65 +142,64 @@ class _Map:
         self.scene.labels.append(Label(x, y, CREDIT, 7.1, self.palette.muted, align="right"))
 
     def _place(self, at: dict[str, Point], frame: Area) -> None:
-        """Sites stand apart. So do markets, unless they are many."""
+        """Move the markers of sites apart, and those of markets too unless there are many."""
         demands = [self.markets[key] for key in at if key in self.markets]
         if sum(demands):
-            room = _INK * frame.width * frame.height * self.largest_demand / sum(demands)
-            self.disc = min(
-                _LARGEST_DISC, room**0.5, frame.height / (14 if self.is_crowded else 18)
-            )
+            room = _DISC_COVERAGE * frame.width * frame.height * self.largest_demand / sum(demands)
+            tallest = frame.height / (14 if self.is_crowded else 18)
+            self.disc = min(_LARGEST_DISC, room**0.5, tallest)
         if len(demands) < 100:
-            self.least_disc = 1.4 * _SMALLEST_DISC
+            self.smallest_disc = 1.4 * _SMALLEST_DISC
         placed: dict[str, Area] = {}
-        for key in sorted(at, key=self._rank):
-            size, (x, y) = self._size(key), at[key]
-            area = Area(x - size / 2, y - size / 2, size, size)
+        for key in sorted(at, key=self._priority):
+            area = Area.square(at[key], self._size(key))
             minor = key in self.markets or self.nodes[key]["state"] == "unused"
             if not (minor and len(demands) > 2 * _FEW_MARKETS) and len(placed) < 400:
                 area = placed[key] = markers.free_spot(area, placed)
             self.scene.nodes[key] = area
 
-    def _rank(self, key: str) -> tuple[bool, bool, bool, float]:
-        """The order in which they get their places and their names."""
+    def _priority(self, key: str) -> tuple[bool, bool, bool, float]:
+        """The sort key that decides which nodes get their place and their name first."""
         node, demand = self.nodes[key], self.markets.get(key, 0.0)
         is_late = (key in self.markets) == self.is_crowded
-        return node["state"] == "unused", not words.is_built(node), is_late, -demand
+        return node["state"] == "unused", not captions.is_built(node), is_late, -demand
 
     def _size(self, key: str) -> float:
         node = self.nodes[key]
         if key in self.markets:
             return self._disc_for(self.markets[key]) if self.largest_demand else 10.0
-        shrink = 0.8 if self.sheet.width < 600 or len(self.nodes) - len(self.markets) > 30 else 1.0
-        return shrink * (8.0 if node["state"] == "unused" else 14 if words.is_built(node) else 11)
+        shrink = 0.8 if self.page.width < 600 or len(self.nodes) - len(self.markets) > 30 else 1.0
+        size = 8.0 if node["state"] == "unused" else 14 if captions.is_built(node) else 11
+        return shrink * size
 
     def _disc_for(self, demand: float) -> float:
-        return max(self.least_disc, self.disc * (demand / self.largest_demand) ** 0.5)
+        return max(self.smallest_disc, self.disc * (demand / self.largest_demand) ** 0.5)
 
     def _colour(self, key: str) -> str | None:
         node = self.nodes[key]
         if node["state"] == "unused":
             return None
-        return self.colours.get(key) or self._plain_colour(node["kind"])
+        return self.colours.get(key) or self._default_colour(node["kind"])
 
-    def _plain_colour(self, kind: str) -> str:
-        """Where hues tell who serves whom, a site that serves no market has none."""
+    def _default_colour(self, kind: str) -> str:
+        """If colours show who serves which market, a site that serves none is grey."""
         is_grey = self.colours and kind != "vendor"
-        return self.palette.muted if is_grey else looks.hue(self.palette, kind)
+        return self.palette.muted if is_grey else styling.kind_colour(self.palette, kind)
 
     def _add_link(self, ends: tuple[str, str], *at: Point) -> None:
-        """Each bends to its own left, so that the two ways between two plants stay apart."""
+        """A link bends to its left, so that the two directions between two plants stay apart."""
         scene, edge, (start, end) = self.scene, self.links.edges[ends], np.array(at)
         low, high = np.minimum(start, end) - 60, np.maximum(start, end) + 60
-        if (high < 0).any() or low[0] > self.sheet.width or low[1] > self.sheet.height:
+        if (high < 0).any() or low[0] > self.page.width or low[1] > self.page.height:
             return
         is_spoke, step = self.is_crowded and ends[1] in self.markets, end - start
         aside = (0.0 if is_spoke else 0.1) * np.array([step[1], -step[0]])
         points = [tuple(p) for p in (start, start + step / 3 + aside, end - step / 3 + aside, end)]
-        colour, width = looks.link_colour(self.links, self.palette, ends), 0.8
+        colour, width = styling.link_colour(self.links, self.palette, ends), 0.8
         if self.colours:
             origin = self.nodes[ends[0]]["kind"]
             colour = self.colours.get(ends[0], "") if ends[1] in self.markets else ""
-            colour = colour or self._plain_colour(origin)
+            colour = colour or self._default_colour(origin)
         if is_spoke:
             width = 0.6
         elif edge["state"] == "chosen":
@@ -214,13 +212,13 @@ class _Map:
         scene.edges[ends] = flattened(points)
 
     def _add_markers(self) -> None:
-        """What is not used lies lowest, then the markets from the largest, then the sites."""
+        """Draw unused nodes first, then markets from the largest down, and sites on top."""
 
-        def height(key: str) -> tuple[bool, bool, float]:
+        def layer(key: str) -> tuple[bool, bool, float]:
             used = self.nodes[key]["state"] != "unused"
             return used, key not in self.markets, -self.markets.get(key, 0.0)
 
-        for key in sorted(self.scene.nodes, key=height):
+        for key in sorted(self.scene.nodes, key=layer):
             node, area = self.nodes[key], self.scene.nodes[key]
             shares: dict[str, float] = defaultdict(float)
             for site, share in node.get("servers", {}).items():
@@ -232,28 +230,25 @@ class _Map:
             )
 
     def _add_names(self, frame: Area) -> None:
-        """On a full map, the names of markets and of unused sites take what room is left."""
-        areas, room = self.scene.nodes, frame.width * frame.height / _ROOM_FOR_A_NAME
-        unused = {
-            key for key in areas if self.nodes[key]["state"] == "unused"
-        } - self.markets.keys()
+        """On a crowded map, markets and unused sites are named only while there is room."""
+        areas, room = self.scene.nodes, frame.width * frame.height / _AREA_PER_NAME
+        sites = areas.keys() - self.markets.keys()
+        unused = {key for key in sites if self.nodes[key]["state"] == "unused"}
         markets = areas.keys() & self.markets.keys() if self.is_crowded else set()
         minor = unused | markets if len(areas) > room else set()
-        rationed = minor - unused if len(unused) <= room / 2 else minor
+        optional = minor - unused if len(unused) <= room / 2 else minor
         solid = [area for key, area in areas.items() if key not in minor]
-        namer = Namer(self.scene, frame, solid, [areas[key] for key in minor])
+        placer = LabelPlacer(self.scene, frame, solid, [areas[key] for key in minor])
         largest = [key for key in areas if key in markets][: int(room / 8)]
-        ration = room * (0.6 if len(areas) == len(self.nodes) else 1.6)  # more when close up
-        ration = max(ration, len(areas) - len(rationed) + len(largest))
+        quota = room * (0.6 if len(areas) == len(self.nodes) else 1.6)  # more when close up
+        quota = max(quota, len(areas) - len(optional) + len(largest))
         unnamed: Counter[str] = Counter()
-        for turn, key in enumerate(
-            sorted(areas, key=lambda k: (k in minor, k in rationed and k not in largest))
-        ):
-            has_turn = turn < 300 and (key not in rationed or len(self.scene.labels) < ration)
-            label = _name(self.nodes[key], self.palette, key in minor, in_full=not minor)
-            if not (
-                has_turn and namer.place(label, areas[key], key not in minor or key in largest)
-            ):
+        order = sorted(areas, key=lambda k: (k in minor, k in optional and k not in largest))
+        for turn, key in enumerate(order):
+            is_within_quota = turn < 300 and (key not in optional or len(self.scene.labels) < quota)
+            label = _name_label(self.nodes[key], self.palette, key in minor, in_full=not minor)
+            required = key not in minor or key in largest
+            if not (is_within_quota and placer.place(label, areas[key], required)):
                 unnamed["unused site" if key in unused else self.nodes[key]["kind"]] += 1
         if unnamed:
             these = listing(count(number, kind) for kind, number in unnamed.items())
@@ -261,9 +256,9 @@ class _Map:
 
     def _add_notes(self) -> None:
         notes = self.scene.notes
-        lost = [node["name"] for key, node in self.graph.nodes(data=True) if key not in self.nodes]
-        if lost:
-            notes.insert(0, f"Left out, with no coordinates: {listing(map(shorten, lost), 3)}.")
+        unplaced = [name for key, name in self.graph.nodes(data="name") if key not in self.nodes]
+        if unplaced:
+            notes.insert(0, f"Left out, with no coordinates: {listing(map(shorten, unplaced), 3)}.")
         deliveries = [key for key in self.markets if self.links.in_degree(key)]
         if self.is_crowded and any(len(self.nodes[key]["servers"]) > 1 for key in deliveries):
             notes.append("A market that several sites serve has a line from the main one only.")
@@ -272,53 +267,49 @@ class _Map:
         if len(self.colours) > len(set(self.colours.values())):
             notes.append("Sites that lie far apart may share a colour.")
 
-    def _keys(self) -> list[Key]:
+    def _legend(self) -> list[LegendEntry]:
         palette, nodes = self.palette, self.nodes.values()
+        marker = partial(markers.marker, palette)
         used = {node["kind"] for node in nodes if node["state"] != "unused"}
-        names = {kind: name for kind, name in words.KIND_NAMES.items() if kind in used}
+        names = {kind: name for kind, name in captions.KIND_NAMES.items() if kind in used}
         keys = [
-            Key(name, partial(markers.marker, palette, kind=kind, colour=self._plain_colour(kind)))
+            LegendEntry(name, partial(marker, kind=kind, colour=self._default_colour(kind)))
             for kind, name in names.items()
             if kind != "market" or not (self.colours or self.largest_demand)
         ]
         if unused := [node["kind"] for node in nodes if node["state"] == "unused"]:
             kind = Counter(unused).most_common(1)[0][0]
-            hollow = partial(markers.marker, palette, kind=kind, colour=None)
-            keys.append(Key("Not in the design", hollow))
+            keys.append(LegendEntry("Not in the design", partial(marker, kind=kind, colour=None)))
         if self.colours:
-            sample = partial(markers.marker, palette, kind="market", colour=palette.blue)
-            keys.append(Key("Market, in the colour of its site", sample))
+            sample = partial(marker, kind="market", colour=palette.blue)
+            keys.append(LegendEntry("Market, in the colour of its site", sample))
         else:
-            keys += looks.link_keys(self.links, palette)
-        keys += self._demand_keys() if self.largest_demand else []
-        return keys + (self.widths.keys(palette.faint) if self.widths else [])
+            keys += styling.link_entries(self.links, palette)
+        keys += self._demand_legend() if self.largest_demand else []
+        return keys + (self.widths.legend(palette.faint) if self.widths else [])
 
-    def _demand_keys(self) -> list[Key]:
+    def _demand_legend(self) -> list[LegendEntry]:
         def disc(demand: float, area: Area) -> Shape:
-            size, (x, y) = self._disc_for(demand), area.centre
-            square, colour = (
-                Area(x - size / 2, y - size / 2, size, size),
-                self._plain_colour("market"),
-            )
-            return markers.marker(self.palette, square, "market", colour)
+            square = Area.square(area.centre, self._disc_for(demand))
+            return markers.marker(self.palette, square, "market", self._default_colour("market"))
 
         large = round_below(self.largest_demand * min(1.0, 17 / self.disc) ** 2)
         samples = [
-            Key(words.demand_figure(self.graph, demand), partial(disc, demand))
+            LegendEntry(captions.demand_figure(self.graph, demand), partial(disc, demand))
             for demand in (large / 5, large)
         ]
-        return [Key(f"{words.demand_title(self.graph)}:"), *samples]
+        return [LegendEntry(f"{captions.demand_title(self.graph)}:"), *samples]
 
 
-def _name(node: words.Node, palette: Palette, is_minor: bool, in_full: bool) -> Label:
+def _name_label(node: captions.Node, palette: Palette, is_minor: bool, in_full: bool) -> Label:
     text, unused = shorten(node["name"]), node["state"] == "unused"
     if node.get("move") == "close":
         text += ", closed"
     elif in_full and node.get("level") and node["top_level"] > 1:
         text += f", level {node['level']}"
-    if forced := words.forcing(node):
+    if forced := captions.forcing(node):
         text += f" ({forced})"
     if unused or is_minor:
         return Label(0, 0, text, 8.5, palette.muted, False, "center")
-    bold = words.is_built(node)
+    bold = captions.is_built(node)
     return Label(0, 0, text, 10 if bold else 9.5, palette.text, bold, "center")

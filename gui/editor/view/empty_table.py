@@ -1,4 +1,4 @@
-"""What an empty table says of itself, shown below its blank line."""
+"""The hint that an empty table shows below its blank line."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,14 +10,14 @@ from domain.data.edits import Edited
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from gui.editor.layouts import guidance
-from gui.editor.view.grid import Grid
+from gui.editor.view.grid import TableGrid
 from gui.widgets import EmptyState, button, label
 
 _BLANK_LINE = 30
 
 
-class Advice(EmptyState):
-    def __init__(self, grid: Grid, generate_scenarios: Callable[[], object]) -> None:
+class EmptyTableHint(EmptyState):
+    def __init__(self, grid: TableGrid, generate_scenarios: Callable[[], object]) -> None:
         super().__init__("table-edit", "")
         self._grid, self._model, self._generate = grid, grid.table_model, generate_scenarios
         self._step: Callable[[], object] | None = None
@@ -41,10 +41,8 @@ class Advice(EmptyState):
             return
         table, outline = sheet.table, self._model.document.outline
         optional = "" if guidance.is_needed(sheet.chain, table.name, outline) else " (optional)"
-        self.show_message(
-            f"No {table.title.lower().replace(' and ', ' or ')} yet{optional}",
-            guidance.HINTS[table.name],
-        )
+        things = table.title.lower().replace(" and ", " or ")
+        self.show_message(f"No {things} yet{optional}", guidance.HINTS[table.name])
         text, self._step = "", None
         if first := guidance.prerequisite(sheet.chain, table.name):
             text = f"Fill in {TABLES[first].title} first"

@@ -1,4 +1,4 @@
-"""What a diagram says about a node or an edge: in its box, and under the pointer."""
+"""The text about a node or an edge: the lines in its box, and its tooltip."""
 
 from collections.abc import Mapping
 from math import inf
@@ -19,7 +19,7 @@ KIND_NAMES = {
 }
 _MOVES = {"open": "new", "keep": "kept", "enlarge": "enlarged", "shrink": "made smaller"}
 _ITEMS = ("raw", "subassembly", "end_product")
-_MOST_ITEMS = 12  # in a tip
+_MOST_ITEMS = 12  # in a tooltip
 
 
 def is_built(node: Node) -> bool:
@@ -35,12 +35,12 @@ def counted(number_of: int, kind: str) -> str:
 
 
 def amount(graph: nx.DiGraph, edge: Node) -> float:
-    """What a flow is drawn by: money, unless the graph is of one item."""
+    """The size of a flow: its value in money, or its units if the graph shows one item."""
     return float(edge["volume" if graph.graph.get("units_of") else "value"])
 
 
 def measure(graph: nx.DiGraph) -> str:
-    """What `amount` is."""
+    """The legend's name for what `amount` measures."""
     if item := graph.graph.get("units_of"):
         return f"Units of {shorten(item)}"
     sold = any(graph.nodes[end]["kind"] == "market" for _, end in graph.edges)
@@ -65,26 +65,26 @@ def _in_currency(graph: nx.DiGraph, what: str) -> str:
 
 
 def details(graph: nx.DiGraph, key: str, most: int, width: int) -> list[str]:
-    """The lines under a node's name: so many at most, of about so many letters."""
+    """The lines under a node's name: up to `most` lines of about `width` letters."""
     node = graph.nodes[key]
     if "members" in node:
-        return [node["about"]] if node["about"] else _packed(node["names"], min(most, 2), width)
+        return [node["about"]] if node["about"] else _pack_names(node["names"], min(most, 2), width)
     chosen = [each for each in node["sources"] if each.state == "chosen"]
     if node["kind"] in _ITEMS:
-        sites = _packed([each.site for each in chosen], 1, width)
+        sites = _pack_names([each.site for each in chosen], 1, width)
         return [("from " if node["kind"] == "raw" else "at ") + line for line in sites]
     shown = [each.item for each in chosen or node["sources"]]
     if not is_built(node):
-        return _packed(shown, 1, width)
+        return _pack_names(shown, 1, width)
     if node["state"] == "unused":
         return ["Closed" if node.get("move") == "close" else "Not opened"]
-    facts = [_size(node, width), *_use(node)][-most:]
+    facts = [_capacity_text(node, width), *_usage_lines(node)][-most:]
     made = [each.item for each in chosen] if node["state"] == "chosen" else shown
-    return [*facts, *_packed(made, min(most - len(facts), 3), width)]
+    return [*facts, *_pack_names(made, min(most - len(facts), 3), width)]
 
 
 def forcing(node: Node) -> str:
-    """A word on what the planner has fixed here."""
+    """Whether the planner has forced this node in or out, in words."""
     forces = [each.force for each in node["sources"]]
     if node["force"] is not None:
         return "forced in" if node["force"] else "forced out"
@@ -101,7 +101,7 @@ def node_tip(graph: nx.DiGraph, key: str) -> str:
     if "members" in node:
         lines = [": ".join(filter(None, [node["name"], node["about"]])), listing(node["names"], 12)]
     elif is_built(node):
-        lines += [_size(node), *_use(node)]
+        lines += [_capacity_text(node), *_usage_lines(node)]
     does, could = "Made at", "Could be made at"
     if node["kind"] in SITE_KINDS:
         _, does, could = SITE_KINDS[node["kind"]].verbs
@@ -150,11 +150,11 @@ def _with_unit(graph: nx.DiGraph, size: float) -> str:
     return f"goods worth {money(size, graph.graph['currency'])}"
 
 
-def _size(plant: Node, width: int = 80) -> str:
+def _capacity_text(plant: Node, width: int = 80) -> str:
     if not plant["level"]:
         most = plant["top_capacity"]
         figure = number(most) if width > 26 or most == inf else compact(most)
-        return f"Capacity {'up to ' * (most < inf)}{figure}"
+        return f"Capacity up to {figure}" if most < inf else f"Capacity {figure}"
     parts = [_MOVES[plant["move"]]] if "move" in plant else []
     if plant["top_level"] != 1:
         parts.append(f"level {plant['level']} of {plant['top_level']}")
@@ -165,7 +165,7 @@ def _size(plant: Node, width: int = 80) -> str:
     return " · ".join(parts).capitalize()
 
 
-def _use(plant: Node) -> list[str]:
+def _usage_lines(plant: Node) -> list[str]:
     if not plant.get("available"):
         return []
     if plant["available"] == inf:
@@ -173,7 +173,7 @@ def _use(plant: Node) -> list[str]:
     return [f"Uses {percent(plant['used'] / plant['available'])} of capacity"]
 
 
-def _packed(names: list[str], most_lines: int, width: int) -> list[str]:
+def _pack_names(names: list[str], most_lines: int, width: int) -> list[str]:
     """As many names as fit, and a count of the rest."""
     lines: list[str] = []
     if most_lines < 1:

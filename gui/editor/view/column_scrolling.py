@@ -1,4 +1,4 @@
-"""The widths of a table's columns, and scrolling sideways while the names stay in sight."""
+"""The widths of a table's columns, and scrolling sideways while the key columns stay visible."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ _MEASURED_LINES = 60
 _NARROWEST, _NARROWEST_NAME, _WIDEST = 76, 120, 280
 
 
-class Columns(QScrollBar):
+class ColumnScrollBar(QScrollBar):
     """Qt cannot freeze columns, so this bar scrolls by hiding those that follow the keys."""
 
     def __init__(self, model: TableModel, grid: QTableView) -> None:
@@ -27,17 +27,17 @@ class Columns(QScrollBar):
         self._frozen = 0
         self._is_own_change = False
         self.setAccessibleName("Columns")
-        self.valueChanged.connect(self._hide_passed)
+        self.valueChanged.connect(self._hide_scrolled)
         grid.horizontalHeader().sectionResized.connect(self._note_resize)
 
-    def start_afresh(self) -> None:
+    def reset(self) -> None:
         self._sized_by_hand.clear()
         self._widths = [0] * self._model.columnCount()
         self.setValue(0)
         self.fit()
 
     def fit(self) -> None:
-        """Widen columns to what is in sight, unless the user has sized them."""
+        """Widen the columns to fit the visible rows, except those that the user has resized."""
         for position in set(range(len(self._widths))) - self._sized_by_hand:
             self._widths[position] = max(self._widths[position], self.wanted_width(position))
         self.lay_out()
@@ -62,37 +62,37 @@ class Columns(QScrollBar):
         keys = sum(column.key for column in self._model.sheet.columns)
         room = self._grid.viewport().width() * 2 / 3
         self._frozen = sum(end <= room for end in accumulate(self._widths[:keys]))
-        self.setMaximum(self._passed_to_show(len(self._widths) - 1))
+        self.setMaximum(self._hidden_count_to_show(len(self._widths) - 1))
         self.setPageStep(max(len(self._widths) - self._frozen - self.maximum(), 1))
         self.setVisible(self.maximum() > 0)
-        self._hide_passed(self.value())
+        self._hide_scrolled(self.value())
 
     def show_column(self, position: int) -> None:
         if position >= self._frozen:
-            least, most = self._passed_to_show(position), position - self._frozen
+            least, most = self._hidden_count_to_show(position), position - self._frozen
             self.setValue(min(max(self.value(), least), most))
 
     @contextmanager
     def all_shown(self) -> Iterator[None]:
-        """For moving the cursor, which would skip hidden columns."""
-        self._hide_passed(0)
+        """Show all columns while the cursor moves, because Qt skips hidden ones."""
+        self._hide_scrolled(0)
         yield
-        self._hide_passed(self.value())
+        self._hide_scrolled(self.value())
 
-    def _passed_to_show(self, position: int) -> int:
+    def _hidden_count_to_show(self, position: int) -> int:
         scrolling = self._widths[self._frozen : position + 1]
         excess = sum(self._widths[: position + 1]) - self._grid.viewport().width()
         return (
             sum(gone < excess for gone in accumulate(scrolling[:-1], initial=0)) if scrolling else 0
         )
 
-    def _hide_passed(self, passed: int) -> None:
+    def _hide_scrolled(self, scrolled: int) -> None:
         self._is_own_change = True
-        passed = min(passed, len(self._widths) - self._frozen - 1)
+        scrolled = min(scrolled, len(self._widths) - self._frozen - 1)
         for position, width in enumerate(self._widths):
-            is_passed = self._frozen <= position < self._frozen + passed
-            self._grid.setColumnHidden(position, is_passed)
-            if not is_passed:
+            is_hidden = self._frozen <= position < self._frozen + scrolled
+            self._grid.setColumnHidden(position, is_hidden)
+            if not is_hidden:
                 self._grid.setColumnWidth(position, width)
         self._is_own_change = False
 

@@ -10,25 +10,25 @@ from reporting.diagrams.scene import MARGIN, Area, Label, Scene, Shape, line, ro
 from reporting.style import Palette
 
 LEGEND_SIZE = 10.0
-LEGEND_ROOM = 34.0  # of a legend of one line
+LEGEND_ROOM = 34.0  # the height of a legend of one line
 
 
-class Key(NamedTuple):
-    """An entry of the legend: its words, and how to draw its sample in a given area."""
+class LegendEntry(NamedTuple):
+    """An entry of the legend: its text, and a function that draws its sample in an area."""
 
     text: str
     sample: Callable[[Area], Shape] | None = None
 
 
-def hue(palette: Palette, kind: str) -> str:
-    """An item has the colour of the site that stands in its place in the network."""
+def kind_colour(palette: Palette, kind: str) -> str:
+    """The colour of a kind of site. An item takes the colour of the matching kind of site."""
     site = SITE_KINDS.get(kind) or {"raw": VENDOR, "end_product": MARKET}.get(kind, PLANT)
     return getattr(palette, site.hue)
 
 
 def box(palette: Palette, area: Area, kind: str, state: str) -> Shape:
-    """Chosen and unused differ in line as well as in colour."""
-    path, colour = rounded(area, min(5, area.height / 4)), hue(palette, kind)
+    """Chosen and unused boxes differ in outline too, so that they do not rely on colour."""
+    path, colour = rounded(area, min(5, area.height / 4)), kind_colour(palette, kind)
     if state == "unused":
         return Shape(path, palette.surface, palette.faint, 0.8, dashed=True)
     if state == "chosen":
@@ -44,31 +44,31 @@ def stack(palette: Palette, area: Area, kind: str, state: str) -> list[Shape]:
 
 
 def link_colour(graph: nx.DiGraph, palette: Palette, ends: tuple[str, str]) -> str:
-    """By where it comes from, unless it goes to a market."""
+    """A link takes the colour of its origin, except that links to markets share one colour."""
     state = graph.edges[ends]["state"]
     if state != "chosen":
         return palette.tint(palette.faint, 0.55 if state == "unused" else 1.0)
     origin, destination = (graph.nodes[end]["kind"] for end in ends)
-    return hue(palette, destination if destination == "market" else origin)
+    return kind_colour(palette, destination if destination == "market" else origin)
 
 
-def line_key(text: str, colour: str, width: float, opacity: float = 1.0) -> Key:
+def line_entry(text: str, colour: str, width: float, opacity: float = 1.0) -> LegendEntry:
     def sample(area: Area) -> Shape:
         path = line((area.left, area.centre[1]), (area.right, area.centre[1]))
         return Shape(path, stroke=colour, width=width, opacity=opacity)
 
-    return Key(text, sample)
+    return LegendEntry(text, sample)
 
 
-def link_keys(graph: nx.DiGraph, palette: Palette) -> list[Key]:
+def link_entries(graph: nx.DiGraph, palette: Palette) -> list[LegendEntry]:
     colours = {link_colour(graph, palette, ends) for ends in graph.edges}
     entries = [
-        *((f"From {kind.name}s", hue(palette, kind.name), 2.0) for kind in SOURCE_KINDS),
-        ("To markets", hue(palette, MARKET.name), 2.0),
+        *((f"From {kind.name}s", kind_colour(palette, kind.name), 2.0) for kind in SOURCE_KINDS),
+        ("To markets", kind_colour(palette, MARKET.name), 2.0),
         ("Possible link", palette.faint, 1.0),
         ("Unused link", palette.tint(palette.faint, 0.55), 1.0),
     ]
-    return [line_key(*entry) for entry in entries if entry[1] in colours]
+    return [line_entry(*entry) for entry in entries if entry[1] in colours]
 
 
 def add_title(scene: Scene, title: str, subtitle: str) -> None:
@@ -77,24 +77,24 @@ def add_title(scene: Scene, title: str, subtitle: str) -> None:
     scene.width = max(scene.width, *(label.area.right + MARGIN for label in scene.labels[-2:]))
 
 
-def add_legend(scene: Scene, keys: Sequence[Key], margin: float) -> None:
-    """Below all that is there, in as many lines as it takes. A title stays with its samples."""
+def add_legend(scene: Scene, entries: Sequence[LegendEntry], margin: float) -> None:
+    """Add the legend at the bottom, wrapping as needed. A heading stays with its samples."""
     x, y = margin, scene.height + 20
-    widths = [(24 + 14 if key.sample else 8) + text_width(key.text, LEGEND_SIZE) for key in keys]
-    for index, key in enumerate(keys):
-        together = widths[index : index + (1 if key.sample else 3)]
+    widths = [(38 if each.sample else 8) + text_width(each.text, LEGEND_SIZE) for each in entries]
+    for index, entry in enumerate(entries):
+        together = widths[index : index + (1 if entry.sample else 3)]
         if x > margin and x + sum(together) - 14 > scene.width - margin:
             x, y = margin, y + 19
-        if key.sample:
-            scene.shapes.append(key.sample(Area(x, y - 5.5, 18, 11)))
-        left = x + (24 if key.sample else 0)
-        scene.labels.append(Label(left, y, key.text, LEGEND_SIZE, scene.palette.muted))
+        if entry.sample:
+            scene.shapes.append(entry.sample(Area(x, y - 5.5, 18, 11)))
+        left = x + (24 if entry.sample else 0)
+        scene.labels.append(Label(left, y, entry.text, LEGEND_SIZE, scene.palette.muted))
         x += widths[index]
     scene.height = y + 8 + margin / 2
 
 
 def add_notes(scene: Scene, most_lines: int | None = None) -> None:
-    """Under the legend, for a picture that has to speak for itself."""
+    """Print the scene's notes under the legend, for a picture that is shown on its own."""
     lines: list[str] = []
     for note in scene.notes:
         if lines and text_width(f"{lines[-1]} {note}", LEGEND_SIZE) <= scene.width - 2 * MARGIN:

@@ -12,14 +12,14 @@ if TYPE_CHECKING:
     from reporting.diagrams.diagram import Diagram
 
 
-class Picture(NamedTuple):
+class Rendering(NamedTuple):
     diagram: "Diagram"
     window: QRectF  # in its scene
     image: QImage
-    drawn: "Diagram"  # the same, unless it is a map: that is laid out anew for each window
+    drawn: "Diagram"  # the same as `diagram`, except that a map is laid out again for each window
 
     def to_drawn(self, point: QPointF) -> QPointF:
-        """From the scene of `diagram` to that of `drawn`."""
+        """Convert a point from the scene of `diagram` to the scene of `drawn`."""
         if self.drawn is self.diagram:
             return point
         return (point - self.window.topLeft()) * self.magnification
@@ -33,11 +33,11 @@ class Picture(NamedTuple):
     def magnification(self) -> float:
         if self.drawn.map is None:
             return 1.0
-        return self.drawn.map.sheet.width / self.window.width()
+        return self.drawn.map.page.width / self.window.width()
 
     @property
     def moving_part(self) -> QRectF:
-        """Of the window. A map's title and legend stay where they are."""
+        """The part of the window that moves when panning. A map's title and legend stay fixed."""
         if self.drawn.map is None:
             return self.window
         frame = self.drawn.map.projection.frame
@@ -49,18 +49,18 @@ class Picture(NamedTuple):
         return QRectF((part.topLeft() - self.window.topLeft()) * scale, part.size() * scale)
 
 
-def render(diagram: "Diagram", window: QRectF, pixels_to_point: float, map_width: float) -> Picture:
+def render(
+    diagram: "Diagram", window: QRectF, pixels_per_point: float, map_width: float
+) -> Rendering:
     """`map_width` is in points, and so decides the size of a map's text."""
     from reporting.diagrams.painting import figure_of
     from reporting.diagrams.scene import Area
 
     area, drawn = Area(window.x(), window.y(), window.width(), window.height()), diagram
     if diagram.map:
-        drawn, pixels_to_point = (
-            diagram.closer(area, map_width),
-            pixels_to_point * area.width / map_width,
-        )
+        drawn = diagram.closer(area, map_width)
+        pixels_per_point = pixels_per_point * area.width / map_width
         area = Area(0, 0, map_width, area.height * map_width / area.width)
     with drawing_lock:
-        image = to_image(figure_of(drawn.scene, 72 * pixels_to_point, area))
-    return Picture(diagram, window, image, drawn)
+        image = to_image(figure_of(drawn.scene, 72 * pixels_per_point, area))
+    return Rendering(diagram, window, image, drawn)

@@ -1,4 +1,4 @@
-"""Which tables and columns a study needs. What holds data is never folded away."""
+"""Which tables and columns a study needs. The rest are hidden, unless they hold data."""
 
 from operator import itemgetter
 
@@ -10,14 +10,14 @@ from gui.editor.layouts import guidance
 
 
 def outline_of(chain: Chain, answers: Outline | None) -> Outline:
-    """What was answered, and whatever the data has come to hold."""
-    said = answers or Outline(has_parts=not chain.rows("items"))
+    """The answers given for a new study, extended by whatever the data now holds."""
+    given = answers or Outline(has_parts=not chain.rows("items"))
     return Outline(
-        said.has_parts
+        given.has_parts
         or bool(chain.rows("bom"))
         or "raw" in map(fold, chain.column("items", "kind")),
-        said.has_depots or bool(chain.sites(DEPOT)),
-        said.has_today or any(chain.column("plants", "current_level")),
+        given.has_depots or bool(chain.sites(DEPOT)),
+        given.has_today or any(chain.column("plants", "current_level")),
     )
 
 
@@ -31,17 +31,16 @@ def tables_in_use(chain: Chain, answers: Outline | None) -> set[str]:
         wanted |= {"vendors", "bom", "lanes"}
     if outline.has_depots:
         wanted.add("lanes")
-    if len(chain.rows("periods")) > 1 and any(
-        n != 1 for n in chain.column("capacity_levels", "level")
-    ):
+    levels = chain.column("capacity_levels", "level")
+    if len(chain.rows("periods")) > 1 and any(level != 1 for level in levels):
         wanted.add("expansions")
     if answers is None:
         return wanted
-    # What New filled in is folded away until it says something.
-    silent = {"periods"} if len(chain.rows("periods")) == 1 else set()
+    # Tables that File > New filled in stay hidden while they hold only names.
+    prefilled = {"periods"} if len(chain.rows("periods")) == 1 else set()
     if len(chain.rows("items")) == 1 and not outline.has_parts:
-        silent |= {"items", "sources"} if chain.is_cost_study else {"items"}
-    return wanted - {name for name in silent if _has_only_names(chain, name)}
+        prefilled |= {"items", "sources"} if chain.is_cost_study else {"items"}
+    return wanted - {name for name in prefilled if _has_only_names(chain, name)}
 
 
 def _has_only_names(chain: Chain, table: str) -> bool:
@@ -50,7 +49,7 @@ def _has_only_names(chain: Chain, table: str) -> bool:
 
 
 def columns_in_use(chain: Chain, table: str, answers: Outline | None, known: set[str]) -> set[str]:
-    """`known` are in use already, and need no looking at."""
+    """The columns to show. Those in `known` are already shown and are not checked again."""
     rows, rare = chain.rows(table), _rare_columns(chain, table, outline_of(chain, answers))
     return {
         name
@@ -73,9 +72,8 @@ def _rare_columns(chain: Chain, table: str, outline: Outline) -> set[str]:
             return rare | unless(outline.has_today, "current_level", "closing_cost")
         case "capacity_levels":
             has_budget = chain.setting("initial_budget") is not None
-            return (
-                {"force"} | unless(has_budget, "investment") | unless(has_periods, "running_cost")
-            )
+            rare = {"force"} | unless(has_budget, "investment")
+            return rare | unless(has_periods, "running_cost")
         case "vendors":
             return {"max_materials"}
         case "items":
