@@ -4,6 +4,7 @@ import re
 from argparse import Namespace
 
 _KEYWORD = re.compile(r"`([a-z_]+)(?:=([^`]+))?`")
+_CALL = re.compile(r"`chainplan\.([a-z_]+)\(chain, ([a-z_]+)=(\w+)\)`")
 
 
 def flag_of(keyword: str) -> str:
@@ -14,6 +15,7 @@ def as_flags(text: str, args: Namespace) -> str:
     """Turns `force=True` into --force, and `values=[1, 2]` into --values 1,2.
 
     Only this command's own keywords are changed, since a user's names may hold backticks too.
+    A call, such as `chainplan.scenarios(chain, reduce=N)`, becomes the command of that name.
     """
 
     def as_flag(match: re.Match[str]) -> str:
@@ -24,4 +26,5 @@ def as_flags(text: str, args: Namespace) -> str:
             return flag_of(keyword)
         return flag_of(keyword) + " " + re.sub(r'["\[\] ]', "", value)
 
+    text = _CALL.sub(lambda call: f"chainplan {call[1]} CHAIN {flag_of(call[2])} {call[3]}", text)
     return _KEYWORD.sub(as_flag, text)

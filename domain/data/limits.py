@@ -20,7 +20,9 @@ BOM_DEPTH = 100
 VARIABLES = 20_000_000  # in all scenarios together
 LARGEST_NUMBER = 1e15  # from here on a float no longer holds a tenth
 
-_SHRINK = "Use fewer scenarios (chainplan scenarios --reduce), periods, markets or sources."
+_SHRINK = (
+    "Use fewer scenarios (`chainplan.scenarios(chain, reduce=N)`), periods, markets or sources."
+)
 
 
 def megabytes(size: int) -> str:

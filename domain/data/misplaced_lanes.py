@@ -28,7 +28,7 @@ def as_deliveries(chain: Chain, lanes: Sequence[int], replacing: bool = False) -
     return chain.with_rows("deliveries", [*kept, *moved])
 
 
-def news_of_moving(chain: Chain, lanes: Sequence[int]) -> str:
+def describe_move(chain: Chain, lanes: Sequence[int]) -> str:
     """`chain` is as it was before."""
     markets = list(dict.fromkeys(str(chain.rows("lanes")[index][2]) for index in lanes))
     are, went = "is a market" if len(markets) == 1 else "are markets", count(len(lanes), "lane")

@@ -1,11 +1,13 @@
 """What is wrong with a user's data, where it is, and what to do about it."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 # Turns a table and the index of a row into the row number that the user sees.
 RowNumbers = Callable[[str, int], int]
+_KEYWORD_HINT = re.compile(r" \(`[^`]+`( or `[^`]+`)*\)")
 
 
 def editor_row_number(table: str, row: int) -> int:
@@ -77,6 +79,10 @@ class Problem:
     @property
     def text(self) -> str:
         return self.describe()
+
+    def without_keywords(self) -> "Problem":
+        """For the window, where a hint for programmers such as (`encoding`) would not help."""
+        return replace(self, remedy=_KEYWORD_HINT.sub("", self.remedy))
 
     def to_dict(self) -> dict[str, Any]:
         fields = ("severity", "table", "row", "column", "message", "remedy", "text")

@@ -34,9 +34,7 @@ __all__ = ["SETTINGS", "TABLES", "YES_NO", "Column", "Kind", "Table"]
 
 PER_UNIT = "money per unit"
 PER_PERIOD = "units per period"
-SITES = tuple(
-    sorted({kind.table for kind in SOURCE_KINDS})
-)  # plants and vendors may not share a name
+SITES = tuple(sorted({kind.table for kind in SOURCE_KINDS}))  # no name may be in two of these
 PLACES = (*SITES, "markets")
 
 _MAP = "for the map and for distances."

@@ -99,9 +99,8 @@ class ImportDialog(QDialog):
             self.problems,
             row(*choices, STRETCH, cancel, self.import_button),
         )
-        layout.setStretchFactor(self.sheets, 3)
-        layout.setStretchFactor(self.preview, 3)
-        layout.setStretchFactor(self.problems, 3)
+        for growing in (self.sheets, self.preview, self.problems):
+            layout.setStretchFactor(growing, 3)
         layout.setContentsMargins(20, 14, 20, 16)
         self.setLayout(layout)
         for each in (again, self.only, cancel):
@@ -134,9 +133,8 @@ class ImportDialog(QDialog):
         self._choose(replace(self._choices, tables={**self._choices.tables, **others}))
 
     def _match_column(self, name: str, position: int, to: str | None) -> None:
-        self._choose(
-            replace(self._choices, columns={**self._choices.columns, (name, position): to})
-        )
+        columns = {**self._choices.columns, (name, position): to}
+        self._choose(replace(self._choices, columns=columns))
 
     def _choose_format(self) -> None:
         self._choose(replace(self._choices, number_format=self.number_format.chosen))
@@ -180,7 +178,8 @@ class ImportDialog(QDialog):
         for index, problem in enumerate(problems[:_MOST_LISTED]):
             stops = problem.is_error and index < len(proposal.found.problems)
             sign = theme.icon("alert-circle", "error") if stops else theme.icon("alert", "warning")
-            QListWidgetItem(sign, problem.describe(proposal.found.row_numbers), self.problems)
+            text = problem.without_keywords().describe(proposal.found.row_numbers)
+            QListWidgetItem(sign, text, self.problems)
         if len(problems) > _MOST_LISTED:
             self.problems.addItem(f"And {len(problems) - _MOST_LISTED:,} more.")
         self.problems.setVisible(bool(problems))

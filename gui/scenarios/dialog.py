@@ -218,7 +218,7 @@ class ScenariosDialog(QDialog):
         self._set_busy(False)
         if not isinstance(error, InputError):
             raise error
-        first = error.problems[0]
+        first = error.problems[0].without_keywords()
         about_data = first.place is not None and self.mode != "test"
         lead = "Scenarios are made from the data, so fix that first. " if about_data else ""
         self.banner.show_message(lead + first.describe(), "error")

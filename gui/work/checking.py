@@ -40,7 +40,7 @@ def _findings(snapshot: Snapshot) -> Findings:
     if snapshot.recent and overruled and not snapshot.active:
         edits = cells_set(chain, difference(snapshot.recent[1], chain))
         problems += checks.changes_without_effect(edits, overruled, "This edit")
-    return Findings(tuple(problems), overruled, of_variants)
+    return Findings(tuple(map(Problem.without_keywords, problems)), overruled, of_variants)
 
 
 class Checker(QObject):

@@ -42,6 +42,10 @@ def without_unit(name: str) -> str:
     return normalized(BRACKETS.sub("", name[:_LONGEST])) or normalized(name)
 
 
+def in_brackets(text: str) -> list[str]:
+    return [part[1:-1] for part in BRACKETS.findall(text)]
+
+
 def _singular(word: str) -> str:
     return word.removesuffix("s")
 

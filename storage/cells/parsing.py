@@ -27,9 +27,8 @@ _INVISIBLE = str.maketrans(
 )
 # Text that a spreadsheet would run or take for an error, with any apostrophes before it.
 _RISKY = re.compile(r"'*(?:\s*[-=+@＝＋－＠]|#[A-Z/]+[0-9]?[!?]?$)")
-_FRACTION = re.compile(
-    r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})"
-)  # only for probabilities; 1/2 may be a date
+# Fractions are read only as probabilities, because elsewhere 1/2 may be a date.
+_FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})")
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
 _ANGLE = r"([0-9]{1,3}(?:[.,][0-9]+)?) ?"
 _DEGREES = re.compile(
@@ -64,7 +63,7 @@ def parse_cell(
 
 
 def _degrees(text: str, column: Column) -> float | None:
-    """Read a coordinate such as 48°51'N. None has thousands, so a comma is always decimal."""
+    """Read a coordinate such as 48°51'N. It is below 1000, so a comma is a decimal sign."""
     if not (parts := _DEGREES.fullmatch(text.replace("−", "-"))):
         return None
     before, minus, *sizes, after = parts.groups("")

@@ -98,6 +98,7 @@ def column_synonyms(table: str, column: Column) -> tuple[str, ...]:
     """The column's synonyms. If two columns of a table share one, the first column gets it."""
     words = [*_COLUMN_WORDS_IN.get((table, column.name), ()), *_COLUMN_WORDS.get(column.name, ())]
     if TABLES[table].defines_names and column.key:
-        return (*_NAMES[table], *words, "id", "code")
-    owners = column.refers_to if table != "bom" else ()  # in bom, "item" could be either key
-    return (*words, *(word for owner in owners for word in _NAMES[owner]))
+        return (*_NAMES.get(table, ()), *words, "id", "code")
+    if sum(key.refers_to == column.refers_to for key in TABLES[table].keys) > 1:
+        return tuple(words)  # “item” could be either key of a bill of materials
+    return (*words, *(word for owner in column.refers_to for word in _NAMES.get(owner, ())))

@@ -8,7 +8,8 @@ from typing import Any
 
 from domain.data import limits
 from domain.data.chain import Row
-from domain.data.misplaced_lanes import as_deliveries, lanes_to_markets, news_of_moving
+from domain.data.kinds import DELIVERY, LANE
+from domain.data.misplaced_lanes import as_deliveries, describe_move, lanes_to_markets
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES
 from storage.cells.raw_sheet import RawSheet, cell_at, column_letters, raw_text
@@ -56,34 +57,30 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
 
 def interpret_records(tables: Mapping[str, Any], choices: Choices) -> Import:
     problems: list[Problem] = []
-    raw_tables = list(read_records(tables, problems).values())
-    return _with_lanes_moved(_parse(raw_tables, choices, problems), choices)
+    return _with_lanes_moved(_parse(read_records(tables, problems), choices, problems), choices)
 
 
 def _with_lanes_moved(found: Import, choices: Choices) -> Import:
-    """Move the lanes that end at a market to `deliveries`, keeping their row numbers."""
-    chain = found.apply(choices.into)
-    if "lanes" not in found.tables or not (lanes := lanes_to_markets(chain)):
+    """Move the lanes that end at a market to the deliveries, keeping their row numbers."""
+    chain, source, target = found.apply(choices.into), LANE.table, DELIVERY.table
+    if source not in found.tables or not (lanes := lanes_to_markets(chain)):
         return found
-    moved = as_deliveries(chain, lanes, replacing="deliveries" not in found.tables)
-    leaving, numbers = set(lanes), found.file_rows["lanes"]
-    earlier = range(len(moved.rows("deliveries")) - len(lanes))
+    moved = as_deliveries(chain, lanes, replacing=target not in found.tables)
+    leaving, numbers = set(lanes), found.file_rows[source]
+    earlier = [found.row_numbers(target, at) for at in range(len(moved.rows(target)) - len(lanes))]
     file_rows = {
-        "lanes": [numbers[at] for at in range(len(chain.rows("lanes"))) if at not in leaving],
-        "deliveries": [
-            *(found.row_numbers("deliveries", at) for at in earlier),
-            *(numbers[at] for at in lanes),
-        ],
+        source: [numbers[at] for at in range(len(chain.rows(source))) if at not in leaving],
+        target: [*earlier, *(numbers[at] for at in lanes)],
     }
-    new_places = {old: Place("deliveries", len(earlier) + new) for new, old in enumerate(lanes)}
+    new_places = {old: Place(target, new) for new, old in enumerate(lanes, len(earlier))}
 
     def relocated(problem: Problem) -> Problem:
-        if problem.place is None or problem.table != "lanes" or (row := problem.place.row) is None:
+        if problem.place is None or problem.table != source or (row := problem.place.row) is None:
             return problem
-        place = new_places.get(row) or Place("lanes", row - bisect(lanes, row))
+        place = new_places.get(row) or Place(source, row - bisect(lanes, row))
         return replace(problem, place=place._replace(column=problem.column))
 
-    notice = warning(Place("lanes"), news_of_moving(chain, lanes))
+    notice = warning(Place(source), describe_move(chain, lanes))
     return replace(
         found,
         tables={**found.tables, **{table: moved.rows(table) for table in file_rows}},
@@ -111,9 +108,7 @@ def _parse(raw_tables: Sequence[RawTable], choices: Choices, problems: list[Prob
         given[table] |= raw.columns.keys()
         found = (*raw.problems, *decision.problems, *reader.problems)
         problems += [replace(p, place=p.place and _shifted(p.place, start)) for p in found]
-        stated_units += [
-            each._replace(place=_shifted(each.place, start)) for each in reader.stated_units
-        ]
+        stated_units += [u._replace(place=_shifted(u.place, start)) for u in reader.stated_units]
         currency = reader.currency
     proved = {found for each in clues for found in each.proofs}
     read = Import(
@@ -125,7 +120,7 @@ def _parse(raw_tables: Sequence[RawTable], choices: Choices, problems: list[Prob
         ambiguous=ambiguous,
         given=dict(given),
     )
-    problems += unit_warnings(stated_units, read.apply(choices.into)) if stated_units else ()
+    problems += unit_warnings(stated_units, read.apply(choices.into))
     return replace(read, problems=tuple(sorted(problems, key=lambda each: not each.is_error)))
 
 
@@ -146,7 +141,7 @@ def _within_limits(sheet: RawSheet) -> RawSheet:
 
 def _sheet_match(sheet: RawSheet, table: str | None, collected: TableCollector) -> SheetMatch:
     layout, *extras = collected.layouts.get(sheet.name) or [lay_out(sheet, None, collected.context)]
-    columns = {at: f"{g.table.name}.{role.column}" for g in extras for at, role in g.roles.items()}
+    columns = {at: f"{e.table.name}.{role.column}" for e in extras for at, role in e.roles.items()}
     positions, roles = range(len(layout.header)), layout.roles
     across = (role for role in roles.values() if len(role.keys) == 1 and role.column)
     sample = layout.rows[:_SAMPLE_ROWS]

@@ -15,7 +15,7 @@ from storage.importing.values.raw_table import RawTable
 _SHAPE = 'Tables look like {"plants": [{"plant": "Lyon"}, {"plant": "Porto"}]}.'
 
 
-def read_records(tables: Mapping[str, Any], problems: list[Problem]) -> dict[str, RawTable]:
+def read_records(tables: Mapping[str, Any], problems: list[Problem]) -> list[RawTable]:
     """Unlike in a sheet, nothing is guessed here: a name that is nearly right is an error."""
     if not isinstance(tables, Mapping):
         raise InputError(f"These are not tables. {_SHAPE}")
@@ -30,11 +30,9 @@ def read_records(tables: Mapping[str, Any], problems: list[Problem]) -> dict[str
         else:
             records = _records(name, rows)
             columns = _columns(TABLES[name], records, problems)
-            numbers = range(1, len(records) + 1)
-            raw_tables[name] = RawTable(
-                TABLES[name], RawSheet(name, separator=","), columns, numbers
-            )
-    return raw_tables
+            sheet, numbers = RawSheet(name, separator=","), range(1, len(records) + 1)
+            raw_tables[name] = RawTable(TABLES[name], sheet, columns, numbers)
+    return list(raw_tables.values())
 
 
 def _records(table: str, rows: Any) -> list[Mapping[Any, Any]]:

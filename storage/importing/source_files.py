@@ -93,7 +93,7 @@ def _add_workbook_or_zip(found: _Found, path: Path) -> None:
 
 
 def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None:
-    """Add a folder's tables. Beside named tables, only a workbook named after another is read."""
+    """Add a folder's tables. If any file has a table's name, other workbooks stay closed."""
     named = named_files([path.name for path in files])
     texts = [
         path
@@ -114,7 +114,7 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
         if path not in books:
             table, distance = table_named(path.name.lstrip(".").partition(".")[0]) or (None, 0)
             if table and table not in present and not distance:
-                found.problems.append(_of_another_kind(path, table))
+                found.problems.append(_unreadable_table(path, table))
         elif table in present:
             message = f"The file {path.name} was ignored, as {present[table].name} is this table."
             remedy = f"If {path.name} is the one that you mean, move the other away."
@@ -129,7 +129,7 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
         found.problems.append(warning(None, message, remedy))
 
 
-def _of_another_kind(path: Path, table: str) -> Problem:
+def _unreadable_table(path: Path, table: str) -> Problem:
     """Report a table in an unreadable file. Without it, the chain might solve to a wrong answer."""
     message = f"The file {path.name} is of a kind that cannot be read."
     problem = Problem(Place(table), message, f"Save it as {table}.csv, or move it away.")

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import chain as chain
+from itertools import chain
 
 from domain.data.chain import fold
 from domain.data.kinds import DEPOT, MARKET, ROUTE_TO
@@ -21,6 +21,7 @@ from storage.importing.false_matches import (
 from storage.importing.known_names import KnownNames, defining_tables
 from storage.importing.layout.column_problems import column_problems
 from storage.importing.layout.sheet_layout import ImportContext, SheetLayout, lay_out
+from storage.importing.one_product_study import assumed_tables, is_one_product_study
 from storage.importing.rows.data_rows import with_data_rows_only
 from storage.importing.rows.titles_and_filters import with_titles_and_filters
 from storage.importing.sheet_matching import SheetCandidate
@@ -32,9 +33,7 @@ class TableCollector:
 
     def __init__(self, candidates: Sequence[SheetCandidate], choices: Choices) -> None:
         self.raw_tables: list[RawTable] = []
-        self.layouts: dict[
-            str, list[SheetLayout]
-        ] = {}  # by sheet: its own table, then any extra ones
+        self.layouts: dict[str, list[SheetLayout]] = {}  # by sheet; its own table comes first
         self.problems: list[Problem] = []
         self.refused: set[str] = set()  # the sheets that turned out not to be our tables
         self._candidates, self._choices = candidates, choices
@@ -52,15 +51,11 @@ class TableCollector:
         for layout in chain(*self.layouts.values()):
             self.problems += column_problems(layout)
         if self._guessed:
-            pairs = listing(
-                f"the {candidate.sheet.title} as {candidate.table}" for candidate in self._guessed
-            )
+            pairs = listing(f"the {each.sheet.title} as {each.table}" for each in self._guessed)
             self.problems.append(warning(None, f"ChainPlan read {pairs}."))
 
     def _texts_of(self, name: str) -> set[str]:
-        sheet = next(
-            candidate.sheet for candidate in self._candidates if candidate.sheet.name == name
-        )
+        sheet = next(each.sheet for each in self._candidates if each.sheet.name == name)
         cells = set(chain.from_iterable(sheet.rows))
         names = (raw for raw in cells if not isinstance(raw, float) or raw.is_integer())
         return {fold(raw_text(raw)) for raw in names}
@@ -69,12 +64,10 @@ class TableCollector:
         """Whether the cell's text occurs in a sheet whose table can refer to this sheet's table."""
         own = next(candidate.table for candidate in self._candidates if candidate.sheet is sheet)
         others = [
-            candidate.sheet
-            for candidate in self._candidates
-            if candidate.sheet is not sheet
-            and any(
-                own in defining_tables(candidate.table, key) for key in TABLES[candidate.table].keys
-            )
+            other
+            for other, table, _ in self._candidates
+            if other is not sheet
+            and any(own in defining_tables(table, key) for key in TABLES[table].keys)
         ]
         others.sort(key=lambda other: len(other.rows))
         return any(fold(raw_text(raw)) in self._texts(other.name) for other in others)
@@ -117,13 +110,11 @@ class TableCollector:
     def _is_needed(self, table: Table) -> bool:
         """Whether the other sheets suggest that the study needs this optional table."""
         found, hints = {candidate.table for candidate in self._candidates}, table.hints
-        kinds = (
-            fold(raw_text(kind)) for raw in self.raw_tables for kind in raw.columns.get("kind", ())
-        )
+        kinds = (raw_text(kind) for raw in self.raw_tables for kind in raw.columns.get("kind", ()))
         return (
             hints.needed_with in found
             or (bool(hints.needed_without) and hints.needed_without not in found)
-            or (table.name == ROUTE_TO[DEPOT.name].table and DEPOT.name in kinds)
+            or (table.name == ROUTE_TO[DEPOT.name].table and DEPOT.name in map(fold, kinds))
         )
 
     def _is_for_markets(self, layout: SheetLayout) -> bool:
@@ -165,14 +156,11 @@ class TableCollector:
                 self._extract(extra)
 
     def _add_assumed_tables(self) -> None:
-        """If the demand names no product, add the tables that a one-product study can assume."""
-        layouts = chain(*self.layouts.values())
-        if any(each.table.name == "demand" and "product" in each.constants for each in layouts):
-            given = {raw.table.name for raw in self.raw_tables} | {
-                candidate.table for candidate in self._candidates
-            }
+        if is_one_product_study(chain(*self.layouts.values())):
+            given = {raw.table.name for raw in self.raw_tables}
+            given |= {candidate.table for candidate in self._candidates}
             absent = [t for t in TABLES if t not in given and not self._choices.into.rows(t)]
-            made, notice = defaults.one_product_tables(self.raw_tables, absent)
+            made, notice = assumed_tables(self.raw_tables, absent)
             self.raw_tables += made
             self.problems += notice
             self.context = self.context._replace(names=known_names(self.raw_tables, self._choices))
@@ -180,19 +168,16 @@ class TableCollector:
 
 def known_names(raw_tables: Sequence[RawTable], choices: Choices) -> KnownNames:
     """The names that the files list. For a list that they lack, the project's names are used."""
-    lists = [table for table in TABLES.values() if table.defines_names]
     defined: dict[str, Sequence[Raw]] = {}
-    for table in lists:
-        found = [
-            raw.columns.get(table.column_names[0], ()) for raw in raw_tables if raw.table is table
-        ]
-        defined[table.name] = [*chain(*found)] if found else choices.into.names(table.name)
+    for name, table in TABLES.items():
+        if table.defines_names:
+            own = (raw for raw in raw_tables if raw.table is table)
+            found = [raw.columns.get(table.column_names[0], ()) for raw in own]
+            defined[name] = [*chain(*found)] if found else choices.into.names(name)
+    lists = (raw.columns for raw in raw_tables if raw.table.defines_names)
     kinds = [
         (raw_text(item), raw_text(kind))
-        for raw in raw_tables
-        if raw.table.name == "items"
-        for item, kind in zip(
-            raw.columns.get("item", ()), raw.columns.get("kind", ()), strict=False
-        )
+        for columns in lists
+        for item, kind in zip(columns.get("item", ()), columns.get("kind", ()), strict=False)
     ] or [(fold(item), fold(kind)) for item, kind, *_ in choices.into.rows("items")]
     return KnownNames(defined, {fold(item) for item, kind in kinds if fold(kind).startswith("raw")})

@@ -71,7 +71,7 @@ def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> RawSheet
         note = warning(
             None,
             f"The file {name} is not Unicode, and was read as {encoding}, which gives “{word}”.",
-            "If that looks wrong, save it as CSV UTF-8, or choose its code page (--encoding).",
+            "If that looks wrong, save it as CSV UTF-8, or choose its code page (`encoding`).",
         )
         return RawSheet(name, rows, separator, (note,))
     return RawSheet(name, rows, separator)

@@ -1,4 +1,4 @@
-"""A chain as a workbook, which is also the template for filling one in."""
+"""Writes a chain as a workbook, which also serves as a template to fill in."""
 
 import io
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from xlsxwriter import Workbook
 from domain.data import limits
 from domain.data.chain import Cell, Chain, Row
 from domain.data.problems import InputError, Place, Problem
-from domain.data.tables import SETTINGS, SITES, TABLES, Column, Kind, Table
+from domain.data.tables import SITES, TABLES, Column, Kind, Table
 from storage.cells.parsing import cell_text, column_at
 from storage.cells.raw_sheet import column_letters
 from storage.workbook.guide import GUIDE_SHEET, SITES_COLUMN, header_note, write_guide, write_text
@@ -19,7 +19,7 @@ _LAST_ROW = 1_048_575
 _LONGEST_TEXT = 32_767
 _HEADER = {"bold": True, "bottom": 1, "valign": "vcenter", "bg_color": "#DCE6F2"}
 _KEY_HEADER = _HEADER | {"bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
-_OVER_NUMBERS = {"align": "right", "indent": 2}  # clear of the filter's button
+_OVER_NUMBERS = {"align": "right", "indent": 2}  # leaves room for the filter button
 _STYLES: dict[str, dict[str, Any]] = {
     "key header": _KEY_HEADER,
     "key header over numbers": _KEY_HEADER | _OVER_NUMBERS,
@@ -33,7 +33,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 class _Exact(float):
-    """The library writes 16 digits, and some numbers need 17 to come back the same."""
+    """XlsxWriter writes 16 digits, but some numbers need 17 to be read back exactly."""
 
     def __format__(self, _: str) -> str:
         return repr(float(self)).removesuffix(".0")
@@ -58,7 +58,9 @@ def workbook_bytes(chain: Chain) -> bytes:
 def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> None:
     rows = chain.rows(table.name)
     for at, column in enumerate(table.columns):
-        style = "key " * column.key + "header" + " over numbers" * column.numeric
+        style = "key header" if column.key else "header"
+        if column.numeric:
+            style += " over numbers"
         sheet.write_string(0, at, column.name, styles[style])
         note = header_note(column, chain)
         height = 30 + 17 * sum(len(line) // 42 + 1 for line in note.splitlines())
@@ -76,17 +78,17 @@ def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> 
     sheet.ignore_errors({"number_stored_as_text": f"A1:E{_LAST_ROW + 1}"})
     if chain.requires(table.name):
         sheet.set_tab_color("#1F3A5F")
-    if table.name == "settings":
+    if table.holds_settings:
         for number, row in enumerate(rows, 1):
-            if rule := _validation(column_at("settings", row, 1)):
+            if rule := _validation(column_at(table.name, row, 1)):
                 sheet.data_validation(number, 1, number, 1, rule)
-    elif table.name != "periods":  # sorting the periods would change the horizon
+    elif not table.is_timeline:  # sorting the periods would change the horizon
         sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
 
 
 def _write_rows(sheet: Any, table: Table, rows: Sequence[Row], styles: dict[str, Any]) -> None:
     whole, other = styles["whole"], None
-    if table.name == "settings":
+    if table.holds_settings:
         whole, other = styles["whole setting"], styles["setting"]
     for index, row in enumerate(rows):
         for at, cell in enumerate(row):
@@ -115,8 +117,7 @@ def _shown(cell: Cell) -> str:
 
 def _validation(column: Column) -> dict[str, Any] | None:
     if column.choices:
-        choices = list(SETTINGS if column.name == "key" else column.choices)
-        return {"validate": "list", "source": choices}
+        return {"validate": "list", "source": list(column.choices)}
     if len(column.refers_to) == 1:
         names = f"{column.refers_to[0]}!$A"
         return {
@@ -131,17 +132,15 @@ def _validation(column: Column) -> dict[str, Any] | None:
         return {
             "validate": "list",
             "source": f"=OFFSET({guide}$1,0,0,MAX(1,COUNTA({guide}:${letters})),1)",
-            "show_error": False,  # the list is of the sites at the time of export
+            "show_error": False,  # the list lacks sites that are added after the export
         }
     if column.numeric and column.minimum is not None and not column.words:
-        most = column.maximum
-        bounds = (
-            f"{column.minimum:g} or more" if most is None else f"{column.minimum:g} to {most:g}"
-        )
+        least, most = column.minimum, column.maximum
+        bounds = f"{least:g} or more" if most is None else f"{least:g} to {most:g}"
         return {
             "validate": "integer" if column.kind is Kind.INTEGER else "decimal",
             "criteria": "between",
-            "minimum": column.minimum,
+            "minimum": least,
             "maximum": 1e15 if most is None else most,
             "error_message": f"Type a {column.kind.value}: {bounds}.",
         }

@@ -102,7 +102,7 @@ def test_the_number_format_can_be_chosen(run, tmp_path):
     for table in ("scenarios", "plants", "vendors", "markets"):
         (tmp_path / f"t/{table}.csv").unlink()
     (tmp_path / "t/periods.csv").write_text("period;budget\n2027;1,234\n2028;")
-    assert "ambiguous" in run("convert t o", 2).err
+    assert "(--number-format point or --number-format comma)" in run("convert t o", 2).err
     run("convert t o --number-format comma")
     assert chain_in("o").column("periods", "budget") == [1.234, None]
 
@@ -207,6 +207,6 @@ def test_a_variants_outdated_run_is_marked(run):
 def test_a_chain_that_is_too_large_can_be_reduced(run, monkeypatch):
     save(Project(build("tiny").with_setting("name", "Too large")), "t.chainplan")
     monkeypatch.setattr(limits, "VARIABLES", 45)
-    assert "--reduce" in run("check t.chainplan", 2).out
+    assert "(chainplan scenarios CHAIN --reduce N)" in run("check t.chainplan", 2).out
     run("scenarios t.chainplan --reduce 1 -o small.chainplan")
     assert "No problems" in run("check small.chainplan").out

@@ -108,7 +108,7 @@ def test_an_ambiguous_number_is_named_and_can_be_settled(tmp_path):
     folder(tmp_path, periods='period,budget\nA,"1,234"\n')
     message = refusal(tmp_path)
     assert "periods, row 2, column budget: “1,234” is ambiguous" in message
-    assert "--number-format" in message
+    assert '`number_format="comma"`' in message
     assert "not a number" not in message
     assert budget(tmp_path, number_format=NumberFormat.POINT) == 1234
     assert budget(tmp_path, number_format=NumberFormat.COMMA) == 1.234

@@ -196,7 +196,7 @@ def _with_headers(found: Import, target: PasteTarget) -> PastePlan:
     changed = [table for table in found.tables if chain.rows(table) != before.rows(table)]
     summaries = [_summary(before, chain, table) for table in changed]
     message = " ".join(summaries) or "Nothing has changed."
-    problems = [renumbered(problem, found.row_numbers) for problem in found.problems]
+    problems = [renumbered(each.without_keywords(), found.row_numbers) for each in found.problems]
     is_harmless = lands_at_cursor or _only_fills_in(before.rows(own), chain.rows(own))
     outcome = EditResult(Edited(chain), message + _number_format_note(found.ambiguous, target))
     is_obvious = is_harmless and not problems and set(changed) <= {own}

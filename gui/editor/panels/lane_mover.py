@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from domain.data.misplaced_lanes import as_deliveries, lanes_to_markets, news_of_moving
+from domain.data.misplaced_lanes import as_deliveries, describe_move, lanes_to_markets
 from gui.editor.view.grid import TableGrid
 
 
@@ -42,4 +42,4 @@ class LaneMover(QObject):
             above = self._model.sheet.table_rows(self._model.order[: grid.currentIndex().row()])
             with grid.removing_lines_above(len(set(above) & set(lanes))):
                 document.edit("Move to Deliveries", as_deliveries(chain, lanes))
-            document.notify(news_of_moving(chain, lanes))
+            document.notify(describe_move(chain, lanes))

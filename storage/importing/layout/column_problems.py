@@ -40,14 +40,11 @@ def column_problems(layout: SheetLayout) -> Iterator[Problem]:
         remedy = f"Put a row with {listing(table.column_names)} above the data."
         yield Problem(Place(table.name), message, remedy)
     else:
-        for find in (
-            _missing_columns,
-            _duplicate_columns,
-            _overlong_rows,
-            _ignored_columns,
-            _guessed_columns,
-        ):
-            yield from find(layout)
+        yield from _missing_columns(layout)
+        yield from _duplicate_columns(layout)
+        yield from _overlong_rows(layout)
+        yield from _ignored_columns(layout)
+        yield from _guessed_columns(layout)
 
 
 def _unused_columns(layout: SheetLayout) -> list[int]:
@@ -111,10 +108,10 @@ def _duplicate_columns(layout: SheetLayout) -> Iterator[Problem]:
             names = listing(each for _, each in keys)
             message = f"Columns {letters} are all for {names}, and are not added up."
             remedy = "Give one column for it, or list these periods or names in their own table."
-            yield Problem(Place(table.name, None, name), message, remedy)
         else:
             message = f"Columns {letters} each hold it, and differ."
-            yield Problem(Place(table.name, None, name), message, "Keep one, and rename the rest.")
+            remedy = "Keep one, and rename the rest."
+        yield Problem(Place(table.name, None, name), message, remedy)
     plain = {role.column for role in roles if not role.keys}
     for role in roles:
         if role.is_name_only and (role.column is None or role.column in plain):
@@ -157,10 +154,8 @@ def _is_overlong(row: Sequence[Raw], named: int, header: int) -> bool:
 def _units_in(layout: SheetLayout, position: int) -> list[str]:
     texts = [raw_text(raw) for raw in layout.rows.sample(position)[:20] if not is_figure(raw)]
     units = list(map(read_unit, texts))
-    are_units = not any(unit.unknown for unit in units) and any(
-        unit != ParsedUnit() for unit in units
-    )
-    return texts if are_units else []
+    are_known = not any(unit.unknown for unit in units)
+    return texts if are_known and any(unit != ParsedUnit() for unit in units) else []
 
 
 def _ignored_columns(layout: SheetLayout) -> Iterator[Problem]:

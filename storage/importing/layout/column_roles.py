@@ -26,6 +26,10 @@ class ColumnRole(NamedTuple):
     unit: str = ""
     is_name_only: bool = False  # the header holds only names, as in a matrix
 
+    @property
+    def is_single_name(self) -> bool:
+        return self.is_name_only and len(self.keys) == 1
+
 
 def matrix_figure(table: Table, sheet_name: str) -> str | None:
     """The column that the cells of a matrix go to, unless a header or a caption names another."""
@@ -161,11 +165,10 @@ def _with_keys(
             if fitting := [key for key in options[name] if key not in keys]:
                 best = max(reversed(fitting), key=lambda key: (key == parsed.key, votes[key]))
                 keys[best] = name
-        column, period = parsed.column or figure, keys.get("period")
+        column, period = parsed.column or figure, keys.get("period", "")
         # Beside a plain "quantity", a lone name or "quantity 2024" is the user's own column.
-        is_history = bool(period and names.periods) and not names.fits(
-            period or "", table.name, table.column("period")
-        )
+        has_periods = bool(period and names.periods)
+        is_history = has_periods and not names.fits(period, table.name, table.column("period"))
         is_own = column in plain and (is_history or not (parsed.column or period))
         if len(keys) == len(parsed.names) and not is_own:
             named = tuple(sorted(keys.items()))
@@ -177,9 +180,7 @@ def _misspelt(
     unknown: Mapping[int, Raw], roles: Mapping[int, ColumnRole], table: Table, names: KnownNames
 ) -> dict[int, ColumnRole]:
     """Keep a matrix's header that is nearly a known name, so that the checks can report it."""
-    model = next(
-        (role for role in roles.values() if role.is_name_only and len(role.keys) == 1), None
-    )
+    model = next((role for role in roles.values() if role.is_single_name), None)
     if model is None or model.keys[0][0] == "period":  # periods all look alike
         return {}
     [(key, _)] = model.keys
@@ -219,6 +220,6 @@ def chosen_matrix_roles(
         at: ColumnRole(column, ((key, raw_text(raw)),), CHOSEN)
         for at, raw in enumerate(header)
         if not is_blank(raw)
-        and (at not in roles or (roles[at].is_name_only and len(roles[at].keys) == 1))
+        and (at not in roles or roles[at].is_single_name)
         and holds_figures(rows.sample(at))
     }

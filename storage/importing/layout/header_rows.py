@@ -7,7 +7,7 @@ from functools import cache
 from itertools import chain, filterfalse
 
 from domain.data.chain import fold
-from domain.data.tables import Table
+from domain.data.tables import Column, Table
 from storage.cells.name_matching import BRACKETS, SYNONYM, column_named
 from storage.cells.raw_sheet import Raw, RawSheet, cell_at, is_blank, is_empty, is_figure, raw_text
 from storage.cells.units import read_unit
@@ -104,30 +104,28 @@ class HeaderFinder:
             left_over += found[1]
         return range(top, bottom + 1), header, left_over
 
-    def _key_at(self, header: Sequence[Raw], at: int) -> str | None:
-        parsed = self._read(cell_at(header, at))
-        is_key = parsed and parsed.column and self._table.column(parsed.column).key
-        return parsed.column if parsed and is_key else None
+    def _column_named(self, raw: Raw) -> Column | None:
+        parsed = self._read(raw)
+        return self._table.column(parsed.column) if parsed and parsed.column else None
+
+    def _key_at(self, header: Sequence[Raw], at: int) -> Column | None:
+        column = self._column_named(cell_at(header, at))
+        return column if column and column.key else None
 
     def _with_row_below(self, header: Sequence[Raw], at: int) -> list[Raw] | None:
         """The header joined with row `at` below it, or None if that row has keys or figures."""
         if not any(not is_empty(row) for row in self._rows[at + 1 : at + 50]):
             return None
-        if _RULED_LINE.fullmatch("".join(map(raw_text, self._rows[at]))) and cell_at(
-            self._rows[at], 0
-        ):
+        row = self._rows[at]
+        if _RULED_LINE.fullmatch("".join(map(raw_text, row))) and cell_at(row, 0):
             return list(header)
-        row, header = self._rows[at], self._with_spans_filled(header, self._rows[at])
+        header = self._with_spans_filled(header, row)
         new = {
             p: raw for p, raw in enumerate(row) if not is_blank(raw) and raw != cell_at(header, p)
         }
         if is_empty(row) or any(map(self._is_data, new.values())):
             return None
-        keys = {
-            p: self._table.column(key)
-            for p in range(len(header))
-            if (key := self._key_at(header, p))
-        }
+        keys = {p: key for p in range(len(header)) if (key := self._key_at(header, p))}
         if self._names_the_rows(header, new):
             return [new.get(p, "" if p in keys else raw) for p, raw in enumerate(header)]
         required = [p for p, key in keys.items() if key.required]
@@ -146,10 +144,8 @@ class HeaderFinder:
                 joined[position], says_more = both, True
             elif is_no_data:
                 joined[position] = f"{raw_text(upper)} ({raw_text(raw).strip('()[]')})"
-                parsed = self._read(upper)
-                says_more |= bool(
-                    parsed and parsed.column and self._table.column(parsed.column).numeric
-                )
+                column = self._column_named(upper)
+                says_more |= bool(column and column.numeric)
             else:
                 return None
         return joined if says_more else None
@@ -182,9 +178,8 @@ class HeaderFinder:
         cells = [*upper, *[""] * (len(lower) - len(upper))]
         for at in range(1, len(cells)):
             left, below = self._read(cells[at - 1]), self._read(cell_at(lower, at))
-            spans = (
-                left and below and (left.names or below.names) and not self._key_at(cells, at - 1)
-            )
+            has_names = left and below and (left.names or below.names)
+            spans = has_names and not self._key_at(cells, at - 1)
             if is_blank(cells[at]) and spans and self._joined(cells[at - 1], lower[at]):
                 cells[at] = cells[at - 1]
         return cells
@@ -196,19 +191,13 @@ class HeaderFinder:
             return both if self._read(both) else None
         first, second = (self._words(raw) for raw in (upper, lower))
         parsed = self._read(both := f"{first} {second}")
-        if not parsed or any(len(keys) > 1 for keys in self._names_by_key(parsed)):
+        if not parsed or self._has_two_names_for_one_key(parsed):
             return None
         return both if not read_unit(parsed.unit).unknown else None
 
-    def _names_by_key(self, parsed: ParsedHeader) -> list[list[str]]:
-        """For each key, the header's names that can only belong to that key."""
-        options = {
-            name: self._names.keys_for(name, self._table.name, self._free_keys)
-            for name in parsed.names
-        }
-        return [
-            [name for name in parsed.names if options[name] == [key]] for key in self._free_keys
-        ]
+    def _has_two_names_for_one_key(self, parsed: ParsedHeader) -> bool:
+        options = [self._names.keys_for(n, self._table.name, self._free_keys) for n in parsed.names]
+        return any(options.count([key]) > 1 for key in self._free_keys)
 
     def _words(self, raw: Raw) -> str:
         parsed = self._read(raw)

@@ -45,9 +45,8 @@ def parse_header(
     if name := names.in_header(raw if isinstance(raw, date) else raw_text(raw), table, free):
         return ParsedHeader(names=(name,))
     per = _PER.search(BRACKETS.sub(lambda part: " " * len(part[0]), text))
-    if any(map(_BASE_YEAR.search, BRACKETS.findall(text))) and column_spelled(
-        table, without_unit(text)
-    ):
+    has_base_year = any(map(_BASE_YEAR.search, BRACKETS.findall(text)))
+    if has_base_year and column_spelled(table, without_unit(text)):
         free = [key for key in free if key != "period"]
     found = per and _parse_words(text, per.start(), table, names, free)
     found = found or _parse_words(text, len(text), table, names, free)
@@ -97,14 +96,13 @@ def _from_parts(
     if read_unit(outside).unknown or len(dict(values)) > 1 or not (columns or names):
         return None
     is_plain = len(columns) == 1 and not re.search(r"\w", BRACKETS.sub("", rest).replace("_", ""))
+    key = keys[0][0] if keys and names else None
     if values:
         column, distance = values[0]
         distance = distance if is_plain else max(distance, SYNONYM if keys else 1)
-        return ParsedHeader(column, distance, names, keys[0][0] if keys and names else None, unit)
+        return ParsedHeader(column, distance, names, key, unit)
     if names:
-        return ParsedHeader(
-            None, 1, names, keys[0][0] if keys else None, _LABELS.sub("", unit).strip()
-        )
+        return ParsedHeader(None, 1, names, key, _LABELS.sub("", unit).strip())
     if re.search(r"\w", outside.replace("_", "")):
         return None
     return ParsedHeader(keys[0][0], keys[0][1] if is_plain else SYNONYM + 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse, zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES, Column, Table
@@ -31,7 +31,7 @@ from storage.importing.layout.column_roles import (
 from storage.importing.layout.header_rows import HeaderFinder, is_transposed, widest_row
 from storage.importing.sheet_matching import file_stem, first_rows
 
-Line = tuple[int, Sequence[Raw]]  # a row's number in the file, and its cells
+NumberedRow = tuple[int, Sequence[Raw]]  # a row's number in the file, and its cells
 
 
 class ImportContext(NamedTuple):
@@ -51,10 +51,8 @@ class SheetLayout:
     rows: DataRows = field(default_factory=DataRows)  # without the empty ones
     numbers: Sequence[int] = ()  # each of those rows' number in the file
     header_number: int = 1  # the header's row number; its last, if it has several
-    outside: Sequence[Line] = ()  # the rows above or below the table
-    constants: Mapping[str, Raw] = field(
-        default_factory=dict
-    )  # columns with one value for all rows
+    outside: Sequence[NumberedRow] = ()  # the rows above or below the table
+    constants: Mapping[str, Raw] = field(default_factory=dict)  # one value for a whole column
     skipped: frozenset[int] = frozenset()  # columns that are left out without a warning
     captions: tuple[Caption, ...] = ()
     problems: tuple[Problem, ...] = ()
@@ -83,11 +81,13 @@ class SheetLayout:
     def present(self) -> set[str]:
         """The table's columns that the sheet gives: as columns, in headers or as constants."""
         named = {role.column for role in self.roles.values() if role.column}
-        return (
-            named
-            | {key for role in self.roles.values() for key, _ in role.keys}
-            | set(self.constants)
-        )
+        in_headers = {key for role in self.roles.values() for key, _ in role.keys}
+        return named | in_headers | set(self.constants)
+
+    @property
+    def missing_keys(self) -> list[Column]:
+        """The keys that refer to names, and that the sheet does not give."""
+        return [key for key in self.table.keys if key.refers_to and key.name not in self.present]
 
     @property
     def key_positions(self) -> list[int]:
@@ -102,21 +102,17 @@ class SheetLayout:
     @property
     def first_name_only(self) -> ColumnRole | None:
         """The first column of figures whose header is just a name, as in a matrix."""
-        return next(
-            (role for role in self.roles.values() if role.is_name_only and role.column), None
-        )
+        return next((r for r in self.roles.values() if r.is_name_only and r.column), None)
 
-    def with_warning(
-        self, message: str, remedy: str = "", column: str | None = None
-    ) -> "SheetLayout":
+    def with_warning(self, message: str, remedy: str = "", column: str | None = None) -> Self:
         problem = warning(Place(self.table.name, None, column), message, remedy)
         return replace(self, problems=(*self.problems, problem))
 
-    def with_error(self, message: str, remedy: str) -> "SheetLayout":
+    def with_error(self, message: str, remedy: str) -> Self:
         error = Problem(Place(self.table.name), message, remedy)
         return replace(self, problems=(*self.problems, error))
 
-    def without_rows(self, indexes: Set[int]) -> "SheetLayout":
+    def without_rows(self, indexes: Set[int]) -> Self:
         kept = [at for at in range(len(self.rows)) if at not in indexes]
         rows, numbers = DataRows(self.rows[at] for at in kept), [self.numbers[at] for at in kept]
         return replace(self, rows=rows, numbers=numbers)
@@ -182,17 +178,14 @@ def with_roles(
         for at, target in chosen.items():
             owner, _, column = (target or "").rpartition(".")
             if column in table.column_names and (owner == table.name or not (owner or settled)):
-                old = (
-                    ColumnRole(None)
-                    if table.column(column).key
-                    else before.get(at, ColumnRole(None))
-                )
+                keeps_header = at in before and not table.column(column).key
+                old = before[at] if keeps_header else ColumnRole(None)
                 by_hand[at] = ColumnRole(column, old.keys, CHOSEN, old.unit)
     roles = find_roles(header, rows, table, context.names, figure, {**by_hand, **settled})
     key, column = choices.across.get(name) or ("", "")
     if name in choices.across and not key:
         roles = {at: role for at, role in roles.items() if not role.is_name_only}
-    if {key, column} <= set(table.column_names) and all(u.column != key for u in roles.values()):
+    if {key, column} <= set(table.column_names) and all(r.column != key for r in roles.values()):
         across = chosen_matrix_roles(header, rows, roles, key, column)
         roles |= {at: role for at, role in across.items() if at not in chosen and at not in settled}
     return replace(layout, roles=dict(sorted(roles.items())), skipped=frozenset(chosen))

@@ -11,7 +11,7 @@ from storage.importing.layout.sheet_layout import ImportContext, SheetLayout, de
 def with_section_headings(layout: SheetLayout, context: ImportContext) -> SheetLayout:
     """Turn the headings into a column, if they fit a key that the sheet lacks."""
     table, header, keys = layout.table, layout.header, layout.key_positions
-    lacking = [key for key in table.keys if key.refers_to and key.name not in layout.present]
+    lacking = layout.missing_keys
     if not (keys and lacking and layout.value_positions):
         return layout
     first, names = keys[0], context.names

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from domain.data.tables import tables_listed_with
 from domain.wording import listing
-from storage.cells.name_matching import BRACKETS, column_named, table_named
+from storage.cells.name_matching import column_named, in_brackets, table_named
 from storage.cells.raw_sheet import Raw, cell_at, is_blank, is_figure, raw_text
 from storage.cells.units import read_unit
 from storage.importing.layout.captions import (
@@ -41,15 +41,9 @@ def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> Shee
         verb = "is" if len(left_over) == 1 else "are"
         message = f"{listing(left_over, 6)} {verb} outside the table, and had no effect."
         layout = layout.with_warning(message, "Put what should count into its rows or its headers.")
-    name_only = layout.first_name_only
-    if (
-        name_only
-        and titles
-        and not any(_mentions(title, name_only.column, layout) for title in titles)
-    ):
-        message = (
-            f"The numbers under the title “{titles[-1][:60]}” were read as {name_only.column}."
-        )
+    role = layout.first_name_only
+    if role and titles and not any(_mentions(title, role.column, layout) for title in titles):
+        message = f"The numbers under the title “{titles[-1][:60]}” were read as {role.column}."
         layout = layout.with_warning(message, "If they are something else, leave the sheet out.")
     return layout
 
@@ -66,10 +60,10 @@ def _with_names_in_headers(layout: SheetLayout, context: ImportContext) -> Sheet
     """Apply a name in a key column's header to all rows, as in “2027” or “product (High)”."""
     table = layout.table
     for header in (raw_text(cell_at(layout.header, at)) for at in layout.key_positions):
-        bracketed = [part[1:-1] for part in BRACKETS.findall(header[:300])]
+        bracketed = in_brackets(header[:300])
         for text in bracketed if column_named(table.name, header) else [header]:
-            lacking = (k for k in table.keys if k.refers_to and k.name not in layout.present)
-            if key := next((k for k in lacking if context.names.fits(text, table.name, k)), None):
+            fitting = (k for k in layout.missing_keys if context.names.fits(text, table.name, k))
+            if key := next(fitting, None):
                 name = context.names.read(text, key) or ""
                 layout = _with_constant_key(layout, key.name, name, "The header")
     return layout
@@ -77,9 +71,9 @@ def _with_names_in_headers(layout: SheetLayout, context: ImportContext) -> Sheet
 
 def _cells_outside(layout: SheetLayout) -> Iterator[tuple[str, list[Raw], bool]]:
     """Each group of cells outside the table: where it is, its cells, and whether it is above."""
-    table, parts = layout.table.name, BRACKETS.findall(layout.sheet.name)
-    if bracketed := [part for part in parts if not re.fullmatch(r".\d{1,2}.", part)]:
-        yield "its name", [part[1:-1] for part in bracketed], False
+    table, parts = layout.table.name, in_brackets(layout.sheet.name)
+    if bracketed := [part for part in parts if not re.fullmatch(r"\d{1,2}", part)]:
+        yield "its name", list(bracketed), False
     for number, row in layout.outside:
         cells = list(dict.fromkeys(raw for raw in row if not is_blank(raw)))
         yield f"row {number}", cells, number < layout.header_number
@@ -90,7 +84,7 @@ def _cells_outside(layout: SheetLayout) -> Iterator[tuple[str, list[Raw], bool]]
             yield "the corner", [corner.unit if is_a_key else layout.header[0]], False
             return
     for at in layout.key_positions:
-        bracketed = [part[1:-1] for part in BRACKETS.findall(raw_text(layout.header[at])[:300])]
+        bracketed = in_brackets(raw_text(layout.header[at])[:300])
         if layout.column(at).name != "period" and any(map(mentions_a_scale, bracketed)):
             yield "the header", list(bracketed), False
 
@@ -148,7 +142,7 @@ def _matters(raw: Raw, layout: SheetLayout, context: ImportContext) -> bool:
     text = raw_text(raw)[:300]
     if is_figure(raw) or context.names.knows(text) or mentions_a_scale(text):
         return True
-    blank = [key for key in layout.table.keys if key.wildcard and key.name not in layout.present]
+    blank = [key for key in layout.missing_keys if key.wildcard]
     phrases = (phrase for phrase in _phrases(text) if len(phrase) > 2)
     return any(
         context.names.fits(phrase, layout.table.name, key) for phrase in phrases for key in blank

@@ -46,9 +46,7 @@ def _blanks_meant_as_above(
         typed_names = [
             [rows[at][p] for p in (*before, position)] for at in lines if filled[at][position]
         ]
-        is_first_filled = (
-            bool(typed_names) and bool(blanks) and rows[lines[0]][position] is not None
-        )
+        is_first_filled = bool(blanks) and filled[lines[0]][position]
         # Someone who leaves out a repeated name also leaves out the optional keys to its left.
         is_in_its_group = all(
             rows[at][left] is None

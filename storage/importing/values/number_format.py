@@ -18,7 +18,7 @@ from storage.importing.values.row_reader import numeric_cells
 _WHOLE_AMOUNTS = (PER_PERIOD, "money", "capacity")  # units in which decimals are rare
 _SAMPLE = 500  # distinct cells
 _OUTLIER_RATIO = 30  # a number this many times below its column's median was probably misread
-_CHOOSE = "If that is wrong, choose the number format (--number-format)."
+_CHOOSE = "If that is wrong, choose the number format (`number_format`)."
 
 
 class NumberExample(NamedTuple):
@@ -33,9 +33,8 @@ class FormatClues:
     """What the numbers of one table show about the format in which they are written."""
 
     separator: str | None  # of the file's cells; None in a workbook
-    proofs: dict[NumberFormat, NumberExample] = field(
-        default_factory=dict
-    )  # valid in only one format
+    # For each format, a number that is valid only in that format.
+    proofs: dict[NumberFormat, NumberExample] = field(default_factory=dict)
     ambiguous: NumberExample | None = None  # the first number that can be read both ways
     only_points: bool = True  # no ambiguous number has a comma
     unlikely: set[NumberFormat] = field(default_factory=set)  # formats that make 3.600 mean 3.6
@@ -88,10 +87,8 @@ def _outliers(raw: RawTable) -> Iterator[tuple[NumberFormat, NumberExample]]:
             reading = figure(cell)
             small = NumberFormat.COMMA if "," in raw_text(cell) else NumberFormat.POINT
             if reading.is_ambiguous and _OUTLIER_RATIO * abs(reading.value(small) or 0) < usual:
-                yield (
-                    small,
-                    NumberExample(raw_text(cell), Place(raw.table.name, first_rows[cell], name)),
-                )
+                place = Place(raw.table.name, first_rows[cell], name)
+                yield small, NumberExample(raw_text(cell), place)
                 break
 
 
@@ -129,9 +126,8 @@ def _by_clues(
             # Plain CSV uses a decimal point. Still warn if a number looks like 1.200 for 1200.
             has_coordinates = any(each.coordinate for each in alike)
             is_odd = own.unlikely or (own.is_of_whole_amounts and not has_coordinates)
-            return FormatDecision(
-                NumberFormat.POINT, [_assumed_warning(own.ambiguous)] if is_odd else []
-            )
+            notes = [_assumed_warning(own.ambiguous)] if is_odd else []
+            return FormatDecision(NumberFormat.POINT, notes)
         proofs = {found: by for each in group for found, by in each.proofs.items()}
         # A file with another separator may come from another country, so it is trusted less.
         if len(proofs) == 1 and not (group is everywhere and own.unlikely & proofs.keys()):
@@ -162,18 +158,16 @@ def _mixed_warning(clues: FormatClues) -> Problem:
     return warning(comma.place, message, "Check that both are meant.", point.place)
 
 
-def _inferred_warning(
-    number: NumberExample, found: NumberFormat, example: NumberExample
-) -> Problem:
+def _inferred_warning(number: NumberExample, found: NumberFormat, proof: NumberExample) -> Problem:
     value = write_number(read_number(number.text).value(found) or 0)
-    message = f"“{number.text}” was read as {value}, going by “{example.text}”."
-    return warning(number.place, message, _CHOOSE, example.place)
+    message = f"“{number.text}” was read as {value}, going by “{proof.text}”."
+    return warning(number.place, message, _CHOOSE, proof.place)
 
 
 def _assumed_warning(number: NumberExample) -> Problem:
     point, comma = (write_number(value or 0) for value in read_number(number.text))
     message = f"“{number.text}” was read as {point}, as the file is separated by commas."
-    remedy = f"If it is {comma}, choose the number format (--number-format comma)."
+    remedy = f'If it is {comma}, choose the number format (`number_format="comma"`).'
     return warning(number.place, message, remedy)
 
 
@@ -183,5 +177,5 @@ def _ambiguous_error(number: NumberExample) -> Problem:
         number.place,
         f"“{number.text}” is ambiguous: it is {point} with a decimal point and {comma} with a "
         "decimal comma, and the other numbers do not settle which is meant.",
-        "Choose the number format (--number-format point or --number-format comma).",
+        'Choose the number format (`number_format="point"` or `number_format="comma"`).',
     )

@@ -114,11 +114,8 @@ def _blank_no_route_marks(layout: SheetLayout, cells: dict[int, list[Raw]]) -> l
                 cells[at] = ["" if raw in no_route else raw for raw in column]
                 marks |= dict.fromkeys(sorted(no_route))
     message = "A cell with “{}” was read as a blank one: there is no row for that pair."
-    remedy = "If it means no cost, type 0."
-    return [
-        warning(Place(layout.table.name), message.format(str(mark).strip()), remedy)
-        for mark in marks
-    ]
+    place, remedy = Place(layout.table.name), "If it means no cost, type 0."
+    return [warning(place, message.format(str(mark).strip()), remedy) for mark in marks]
 
 
 def _blank_period_warnings(

@@ -6,7 +6,7 @@ from datetime import date
 from domain.data.chain import Cell, Row
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import Column, Kind
-from storage.cells.name_matching import BRACKETS
+from storage.cells.name_matching import in_brackets
 from storage.cells.numbers import NumberFormat, is_dash
 from storage.cells.parsing import as_number, column_at, parse_cell
 from storage.cells.raw_sheet import SCALED_FORMAT, BrokenCell, Raw, raw_text
@@ -85,7 +85,7 @@ class RowReader:
             if column.numeric:
                 own, found = place._replace(row=row), {cells[row]: values[row]}
                 self._note_signs(own, column, cells, found)
-                unit = " ".join(part[1:-1] for part in BRACKETS.findall(raw_text(key)[:200]))
+                unit = " ".join(in_brackets(raw_text(key)[:200]))
                 values[row] = self._in_unit(own, column, unit, found)[cells[row]]
         return values
 

@@ -74,5 +74,5 @@ def test_a_chain_that_is_too_large_can_be_reduced_as_the_error_advises(monkeypat
     most = each * 12 * len(chain.rows("periods"))
     monkeypatch.setattr(limits, "VARIABLES", max(most // shrunk, 12 * each - 12))
     chain = chain.with_setting("name", f"Not yet checked {shrunk}")
-    assert "--reduce" in limits.oversize(chain)[0].remedy
+    assert "`chainplan.scenarios(chain, reduce=N)`" in limits.oversize(chain)[0].remedy
     assert reduce_scenarios(chain, 3).rows("scenarios") == expected.rows("scenarios")

@@ -7,6 +7,8 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
 from domain import examples
+from domain.data import limits
+from domain.project import Project
 from gui.importing.dialog import ImportDialog
 from gui.results.report_dialog import ReportDialog
 from gui.work import tasks
@@ -77,9 +79,17 @@ def test_nothing_is_imported_while_a_number_is_ambiguous(planner, importing, tmp
     (tmp_path / "markets.csv").write_text("market\nRome\n")
     (tmp_path / "demand.csv").write_text("product\tquantity\nStool\t1,234\n")
     said = []
-    importing(lambda dialog: said.append(dialog.banner.text.text()))
+    importing(lambda box: said.extend([box.banner.text.text(), box.problems.item(0).text()]))
     planner.window.exchange.import_tables([tmp_path])
     assert "1,234 can be read two ways" in said[0] and not planner.document.is_modified
+    assert said[1].endswith("Choose the number format.")
+
+
+def test_the_window_says_that_a_model_is_too_large_without_naming_python(planner, monkeypatch):
+    monkeypatch.setattr(limits, "VARIABLES", 45)
+    planner.document.load(Project(examples.build("tiny").with_setting("name", "Too large here")))
+    [problem] = planner.document.check_now()
+    assert problem.remedy == "Use fewer scenarios, periods, markets or sources."
 
 
 def test_an_import_can_replace_everything(planner, importing, tmp_path):
@@ -102,6 +112,7 @@ def test_a_guessed_code_page_can_be_overruled(planner, importing, tmp_path):
     def steps(dialog):
         assert dialog.proposal.chain.names("markets") == ["Niccolò"]
         assert not dialog.encoding.isHidden()
+        assert dialog.problems.item(0).text().endswith("or choose its code page.")
         choose(dialog.encoding, "Central European (cp1250)")
 
     importing(steps)
