@@ -155,7 +155,7 @@ def write_inputs(folder):
 
 def contents_of(path):
     from storage.api import load
-    from tests.storage.test_released_formats import everything_in
+    from tests.storage.project.test_released_formats import everything_in
 
     return everything_in(load(Path(path)).project)
 

@@ -12,7 +12,7 @@ import pytest
 
 from storage.api import load
 from tests.promises import observing
-from tests.storage.test_released_formats import assert_holds, everything_in
+from tests.storage.project.test_released_formats import assert_holds, everything_in
 from tests.support import EXHAUSTIVE
 
 RELEASE = Path(__file__).parent / "release-1.1"

@@ -12,7 +12,7 @@ from solver.diagnosis.unbounded import check_for_solving
 from solver.measures.analysis import analyze
 from tests.domain.depots import DEGREE, DEPOTS
 from tests.domain.editing import adding, having
-from tests.solver.test_diagnosis import told
+from tests.solver.diagnosis.test_diagnosis import told
 
 ALONE = SolveSettings(workers=1)
 SINGLE = DEPOTS.with_cell("markets", 0, "single_source", "yes")

@@ -10,8 +10,8 @@ from domain.results.design import Design
 from domain.results.plan import Plan
 from storage.api import load, save, update_runs
 from tests.storage.helpers import append_run
-from tests.storage.test_project_file import PROJECT, sql
-from tests.storage.test_released_formats import RELEASED
+from tests.storage.project.test_project_file import PROJECT, sql
+from tests.storage.project.test_released_formats import RELEASED
 
 FIRST, SECOND, THIRD = PROJECT.runs
 

@@ -20,7 +20,7 @@ from reporting.diagrams.view import KINDS, View
 from reporting.style import LIGHT
 from storage.api import load
 from tests.reporting.cases import served_run, tiny_run, wide_chain
-from tests.reporting.test_diagrams import assert_tidy, texts
+from tests.reporting.diagrams.test_diagrams import assert_tidy, texts
 from tests.support import shared_data
 
 
