@@ -1,4 +1,4 @@
-"""Following each cost along the plan to the sales that bear it, by weighted average cost.
+"""Allocates each cost in the plan to the sales that cause it, by weighted average cost.
 
 In each scenario and period, an item at a site has one value: what its stock was worth, what came
 in, and what was spent on it there. Every unit that leaves takes an equal share of that.
@@ -11,6 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from domain.data.chain import Chain, fold
+from domain.results.accounts import ACCOUNTS
 from domain.results.periods import discount_factors
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
@@ -22,33 +23,31 @@ Handled = set[tuple[str, str]]  # the items at depots
 TRACED_TABLES = [name for name in PLAN_TABLES if name not in ("capacity", "demand")]
 SOLD, _AT_SITE, _ARRIVED, _IN_STOCK = "sold", "at site", "arrived", "in stock"
 UNSOLD: Place = ("unsold", "", "")
-_MOST_ROUNDS = 500  # of goods that circle among depots
+_MOST_ROUNDS = 500  # for goods that move in a circle among depots
 
 
 @dataclass(slots=True)
-class Value:
+class Costs:
     goods: float = 0.0  # purchases and production
-    logistics: float = 0.0  # transport, handling, holding and delivery
+    to_serve: float = 0.0  # transport, handling, holding and delivery
 
-    def add(self, other: "Value", share: float = 1.0) -> None:
+    def add(self, other: "Costs", share: float = 1.0) -> None:
         self.goods += share * other.goods
-        self.logistics += share * other.logistics
+        self.to_serve += share * other.to_serve
 
 
-class Traced(NamedTuple):
-    """What came of one period."""
-
-    ends: dict[Place, Value]  # for each (SOLD, product, market), and for what is UNSOLD
+class TracedPeriod(NamedTuple):
+    ends: dict[Place, Costs]  # for each (SOLD, product, market), and for what is UNSOLD
     unit_costs: dict[tuple[str, str], float]  # of an item as it leaves a site
 
 
-def traced_costs(run: Run) -> dict[Place, Value]:
+def traced_costs(run: Run) -> dict[Place, Costs]:
     """Expected and discounted: for each (SOLD, product, market), and for what is UNSOLD."""
     rows: dict[tuple[str, str], Rows] = defaultdict(lambda: defaultdict(list))
     for table in TRACED_TABLES:
         for row in getattr(run.plan, table):
             rows[row.scenario, row.period][table].append(row)
-    totals: dict[Place, Value] = defaultdict(Value)
+    totals: dict[Place, Costs] = defaultdict(Costs)
     discounts = discount_factors(run.chain)
     for result in run.scenarios:
         periods = [(rows[result.scenario, name], factor) for name, factor in discounts.items()]
@@ -58,22 +57,22 @@ def traced_costs(run: Run) -> dict[Place, Value]:
     return totals
 
 
-def trace(chain: Chain, periods: Sequence[tuple[Rows, float]]) -> Iterator[Traced]:
-    """One plan: each period's rows, and what its money is multiplied by."""
-    recipes, stock = _recipes(chain), dict[Place, Value]()
+def trace(chain: Chain, periods: Sequence[tuple[Rows, float]]) -> Iterator[TracedPeriod]:
+    """Trace one scenario, given the rows and the discount factor of each period."""
+    recipes, stock = _recipes(chain), dict[Place, Costs]()
     for number, (rows, factor) in enumerate(periods, 1):
-        values: dict[Place, Value] = defaultdict(Value, stock)
+        values: dict[Place, Costs] = defaultdict(Costs, stock)
         handled = {(row.item, row.site) for row in rows["handling"]}
-        _spend(values, rows, handled, factor)
-        unit_costs = _pass_on(values, _ways(rows, recipes, handled))
-        ends: dict[Place, Value] = defaultdict(Value)
+        _add_costs(values, rows, handled, factor)
+        unit_costs = _allocate(values, _outflows(rows, recipes, handled))
+        ends: dict[Place, Costs] = defaultdict(Costs)
         stock = {}
         for place, value in values.items():
             if place[0] == _IN_STOCK and number < len(periods):
                 stock[_AT_SITE, place[1], place[2]] = value
             else:
                 ends[place if place[0] == SOLD else UNSOLD].add(value)
-        yield Traced(ends, unit_costs)
+        yield TracedPeriod(ends, unit_costs)
 
 
 def _recipes(chain: Chain) -> dict[str, list[tuple[str, float]]]:
@@ -86,7 +85,7 @@ def _recipes(chain: Chain) -> dict[str, list[tuple[str, float]]]:
 
 
 def _arrival(row: Any, handled: Handled) -> Place:
-    """What comes to a plant is a component, and is kept apart from any that the plant makes."""
+    """Components that arrive at a plant are kept apart from the same item made there."""
     return (
         _AT_SITE if (row.item, row.destination) in handled else _ARRIVED,
         row.item,
@@ -94,23 +93,30 @@ def _arrival(row: Any, handled: Handled) -> Place:
     )
 
 
-def _spend(values: dict[Place, Value], rows: Rows, handled: Handled, weight: float) -> None:
-    for row in (*rows["purchases"], *rows["production"]):
-        values[_AT_SITE, row.item, row.site].goods += weight * row.cost
-    for row in rows["handling"]:
-        values[_AT_SITE, row.item, row.site].logistics += weight * row.cost
-    for row in rows["stock"]:
-        values[_IN_STOCK, row.item, row.site].logistics += weight * row.cost
-    for row in rows["transport"]:
-        values[_arrival(row, handled)].logistics += weight * row.cost
-    for row in rows["sales"]:
-        values[SOLD, row.item, row.market].logistics += weight * row.cost
+def _charged_at(table: str, row: Any, handled: Handled) -> Place:
+    """The place whose goods bear the costs in a row of the plan."""
+    if table == "transport":
+        return _arrival(row, handled)
+    if table == "sales":
+        return SOLD, row.item, row.market
+    return _IN_STOCK if table == "stock" else _AT_SITE, row.item, row.site
 
 
-def _ways(
+def _add_costs(values: dict[Place, Costs], rows: Rows, handled: Handled, weight: float) -> None:
+    for account in ACCOUNTS.values():
+        if account.part in ("goods", "to_serve"):
+            for row in rows[account.falls_on]:
+                value = values[_charged_at(account.falls_on, row, handled)]
+                if account.part == "goods":
+                    value.goods += weight * getattr(row, account.column)
+                else:
+                    value.to_serve += weight * getattr(row, account.column)
+
+
+def _outflows(
     rows: Rows, recipes: dict[str, list[tuple[str, float]]], handled: Handled
 ) -> dict[Place, list[tuple[Place, float]]]:
-    """From each place, where its units go and how many."""
+    """For each place, the places that its units go to, with the quantities."""
 
     def steps() -> Iterator[tuple[Place, Place, float]]:
         for row in rows["transport"]:
@@ -126,27 +132,27 @@ def _ways(
         for row in rows["disposal"]:
             yield (_AT_SITE, row.item, row.site), UNSOLD, row.quantity
 
-    ways = defaultdict(list)
+    outflows = defaultdict(list)
     for origin, end, quantity in steps():
-        ways[origin].append((end, quantity))
-    return ways
+        outflows[origin].append((end, quantity))
+    return outflows
 
 
-def _pass_on(
-    values: dict[Place, Value], ways: dict[Place, list[tuple[Place, float]]]
+def _allocate(
+    values: dict[Place, Costs], outflows: dict[Place, list[tuple[Place, float]]]
 ) -> dict[tuple[str, str], float]:
-    """Gives the cost of a unit of each item at each site."""
+    """Move the costs downstream with the goods. Returns the unit cost by item and site."""
     unit_costs: dict[tuple[str, str], float] = defaultdict(float)
-    ahead = {place: [end for end, _ in ends if end in ways] for place, ends in ways.items()}
+    ahead = {place: [end for end, _ in ends if end in outflows] for place, ends in outflows.items()}
     try:
         order, rounds = list(TopologicalSorter(ahead).static_order())[::-1], 1
     except CycleError:
-        order, rounds = list(ways), _MOST_ROUNDS
+        order, rounds = list(outflows), _MOST_ROUNDS
     for place in order * rounds:
         if value := values.pop(place, None):
-            leaving = sum(quantity for _, quantity in ways[place])
-            for end, quantity in ways[place]:
+            leaving = sum(quantity for _, quantity in outflows[place])
+            for end, quantity in outflows[place]:
                 values[end].add(value, quantity / leaving)
             if place[0] == _AT_SITE:
-                unit_costs[place[1], place[2]] += (value.goods + value.logistics) / leaving
+                unit_costs[place[1], place[2]] += (value.goods + value.to_serve) / leaving
     return unit_costs

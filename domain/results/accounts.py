@@ -1,41 +1,81 @@
-"""What a design earns and spends in one scenario."""
+"""Revenue and the kinds of cost. Each is declared here once, as a field of `Accounts`."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
+
+AT_START, ON_EXPANDING = "start", "expanding"  # where an account falls, if not on a plan's table
+# The part of a margin that an account belongs to. Costs of "sites" are charged to no sale.
+MarginPart = Literal["revenue", "goods", "to_serve", "shortage", "sites"]
+
+
+@dataclass(frozen=True)
+class Account:
+    """All that periods, cash, margins, tables and charts need to know about one account."""
+
+    title: str
+    falls_on: str  # a table of the plan, AT_START or ON_EXPANDING
+    part: MarginPart
+    short_title: str = ""  # for a narrow column, if the title is long
+    column: str = "cost"  # the column of the plan's table that holds the amounts
+    is_cash: bool = True
+
+    @property
+    def label(self) -> str:
+        return self.short_title or self.title
+
+    @property
+    def sign(self) -> int:
+        """Its effect on profit."""
+        return 1 if self.part == "revenue" else -1
+
+
+class Accounts(NamedTuple):
+    """Discounted amounts: revenue first, then the costs as positive numbers."""
+
+    revenue: Annotated[float, Account("Revenue", "sales", "revenue", column="revenue")] = 0.0
+    purchases: Annotated[float, Account("Purchases", "purchases", "goods")] = 0.0
+    production: Annotated[float, Account("Production", "production", "goods")] = 0.0
+    handling: Annotated[
+        float, Account("Handling at depots", "handling", "to_serve", "Handling")
+    ] = 0.0
+    holding: Annotated[float, Account("Holding stock", "stock", "to_serve", "Holding")] = 0.0
+    transport: Annotated[float, Account("Transport", "transport", "to_serve")] = 0.0
+    deliveries: Annotated[float, Account("Deliveries", "sales", "to_serve")] = 0.0
+    shortage: Annotated[float, Account("Demand not met", "demand", "shortage", "Shortage")] = 0.0
+    fixed_costs: Annotated[
+        float, Account("Fixed costs of sources", AT_START, "sites", "Fixed costs")
+    ] = 0.0
+    # These two are depreciation. Cash pays the investment instead.
+    depreciation: Annotated[
+        float, Account("Sites, over the horizon", AT_START, "sites", "Sites", is_cash=False)
+    ] = 0.0
+    expansions: Annotated[float, Account("Expansions", ON_EXPANDING, "sites", is_cash=False)] = 0.0
+    running: Annotated[float, Account("Running costs", "capacity", "sites", "Running")] = 0.0
+    closing: Annotated[float, Account("Closing sites", AT_START, "sites", "Closing")] = 0.0
+
+    @property
+    def profit(self) -> float:
+        return self.revenue - sum(self[1:])
+
+    def signed(self) -> dict[str, float]:
+        """The amounts by name, with signs that make them add up to the profit."""
+        return {name: ACCOUNTS[name].sign * amount + 0.0 for name, amount in self._asdict().items()}
+
+
+ACCOUNTS: dict[str, Account] = {
+    name: kind.__metadata__[0] for name, kind in Accounts.__annotations__.items()
+}
+
+
+def accounts_on(place: str) -> dict[str, Account]:
+    """The accounts that fall on a table of the plan, AT_START or ON_EXPANDING, by name."""
+    return {name: account for name, account in ACCOUNTS.items() if account.falls_on == place}
 
 
 class Expansion(NamedTuple):
     plant: str
     level: int
     period: str
-
-
-class Accounts(NamedTuple):
-    """Revenue, then each kind of cost as an amount to subtract, with its long and short title.
-
-    All are discounted.
-    """
-
-    revenue: Annotated[float, "Revenue"] = 0.0
-    purchases: Annotated[float, "Purchases"] = 0.0
-    production: Annotated[float, "Production"] = 0.0
-    handling: Annotated[float, "Handling at depots", "Handling"] = 0.0
-    holding: Annotated[float, "Holding stock", "Holding"] = 0.0
-    transport: Annotated[float, "Transport"] = 0.0  # on lanes
-    deliveries: Annotated[float, "Deliveries"] = 0.0
-    shortage: Annotated[float, "Demand not met", "Shortage"] = 0.0
-    fixed_costs: Annotated[float, "Fixed costs of sources", "Fixed costs"] = 0.0
-    depreciation: Annotated[float, "Sites, over the horizon", "Sites"] = 0.0  # of the start
-    expansions: Annotated[float, "Expansions"] = 0.0
-    running: Annotated[float, "Running costs", "Running"] = 0.0
-    closing: Annotated[float, "Closing sites", "Closing"] = 0.0
-
-    @property
-    def profit(self) -> float:
-        return self.revenue - sum(self[1:])
-
-
-ACCOUNT_TITLES = {name: kind.__metadata__ for name, kind in Accounts.__annotations__.items()}
 
 
 @dataclass(frozen=True)

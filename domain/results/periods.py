@@ -5,26 +5,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from domain.data.chain import Chain, fold
-from domain.data.kinds import SOURCE_KINDS
-from domain.results.accounts import Accounts, ScenarioResult
-from domain.results.plan import Plan
+from domain.results.accounts import ACCOUNTS, AT_START, Accounts, ScenarioResult, accounts_on
+from domain.results.plan import PLAN_TABLES, Plan
 
-AT_THE_START = ("fixed_costs", "depreciation", "closing")
-# The other accounts but expansions, each with the table and column of the plan that it adds up.
-FROM_THE_PLAN = {
-    "revenue": ("sales", "revenue"),
-    **{kind.activity: (kind.activity, "cost") for kind in SOURCE_KINDS},
-    "holding": ("stock", "cost"),
-    "transport": ("transport", "cost"),
-    "deliveries": ("sales", "cost"),
-    "shortage": ("demand", "cost"),
-    "running": ("capacity", "cost"),
-}
-_SIGNS = {"revenue": 1}
+Entry = tuple[
+    str, str, str, float
+]  # account, scenario, period, and an amount that is not discounted
 
 
 def discount_factors(chain: Chain) -> dict[str, float]:
-    """What a unit of each period's money is worth at the start, as in a spreadsheet's NPV."""
+    """The present value of one unit of money in each period, as in a spreadsheet's NPV."""
     typed = chain.setting("discount_rate")
     rate = max(typed, 0.0) if isinstance(typed, int | float) else 0.0
     return {name: (1.0 + rate) ** -n for n, name in enumerate(chain.names("periods"), 1)}
@@ -33,7 +23,7 @@ def discount_factors(chain: Chain) -> dict[str, float]:
 def accounts_by_period(
     chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan | None
 ) -> dict[str | None, Accounts]:
-    """Expected and discounted. None is the start. Empty for a run that has no plan."""
+    """Expected and discounted. The key None is the start. Empty for a run that has no plan."""
     if plan is None or not results or any(result.accounts is None for result in results):
         return {}
     discounts = discount_factors(chain)
@@ -42,43 +32,53 @@ def accounts_by_period(
     for account, scenario, period, amount in _entries(chain, results, plan):
         if scenario in weights and period in sums:
             sums[period][account] += weights[scenario] * discounts[period] * amount
-    start = {account: getattr(results[0].accounts, account) for account in AT_THE_START}
-    return {None: Accounts(**start), **{name: Accounts(**each) for name, each in sums.items()}}
+    return {None: _at_start(results), **{name: Accounts(**each) for name, each in sums.items()}}
 
 
 def profits_by_period(
-    chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan | None
+    chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan
 ) -> dict[str | None, dict[str, float]]:
-    """Each scenario's own, discounted. Empty where `accounts_by_period` is."""
-    if plan is None or not results or any(result.accounts is None for result in results):
-        return {}
+    """The discounted profit of each period in each scenario. The key None is the start."""
     discounts, names = discount_factors(chain), [result.scenario for result in results]
-    start = -sum(getattr(results[0].accounts, account) for account in AT_THE_START)
-    profits: dict[str | None, dict[str, float]] = {None: dict.fromkeys(names, start)}
+    profits: dict[str | None, dict[str, float]] = {
+        None: dict.fromkeys(names, _at_start(results).profit)
+    }
     profits |= {period: dict.fromkeys(names, 0.0) for period in discounts}
     for account, scenario, period, amount in _entries(chain, results, plan):
         if scenario in profits.get(period, ()):
-            profits[period][scenario] += discounts[period] * amount * _SIGNS.get(account, -1)
+            profits[period][scenario] += discounts[period] * amount * ACCOUNTS[account].sign
     return profits
 
 
-def plan_entries(plan: Plan) -> Iterator[tuple[str, str, str, float]]:
-    """Account, scenario, period and amount, not discounted."""
-    for account, (table, column) in FROM_THE_PLAN.items():
-        for row in getattr(plan, table):
-            if amount := getattr(row, column):
-                yield account, row.scenario, row.period, amount
+def plan_entries(plan: Plan) -> Iterator[Entry]:
+    """Every amount of money in a plan."""
+    for name, account in ACCOUNTS.items():
+        if account.falls_on in PLAN_TABLES:
+            for row in getattr(plan, account.falls_on):
+                if amount := getattr(row, account.column):
+                    yield name, row.scenario, row.period, amount
 
 
-def _entries(
-    chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan
-) -> Iterator[tuple[str, str, str, float]]:
-    yield from plan_entries(plan)
-    charges: dict[tuple[Any, ...], Any] = {
-        (fold(row["plant"]), row["level"], fold(row["period"])): row["depreciation"]
+def expansion_records(
+    chain: Chain, results: tuple[ScenarioResult, ...]
+) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """The scenario, the period and the row of `expansions` of each expansion that is made."""
+    options = {
+        (fold(row["plant"]), row["level"], fold(row["period"])): row
         for row in chain.records("expansions")
     }
     for result in results:
         for plant, level, period in result.expansions:
-            if amount := charges.get((fold(plant), level, fold(period))):
-                yield "expansions", result.scenario, period, amount
+            if row := options.get((fold(plant), level, fold(period))):
+                yield result.scenario, period, row
+
+
+def _at_start(results: tuple[ScenarioResult, ...]) -> Accounts:
+    """The design decides these amounts, so they are the same in every scenario."""
+    return Accounts(**{name: getattr(results[0].accounts, name) for name in accounts_on(AT_START)})
+
+
+def _entries(chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan) -> Iterator[Entry]:
+    yield from plan_entries(plan)
+    for scenario, period, row in expansion_records(chain, results):
+        yield "expansions", scenario, period, row["depreciation"] or 0.0

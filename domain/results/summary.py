@@ -1,4 +1,4 @@
-"""What a run comes to: its decision by site, and its figures averaged over the scenarios."""
+"""A run's decisions by site, and its figures averaged over the scenarios."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from domain.data.chain import Cell, Chain, fold
 from domain.data.kinds import BUILT_KINDS, DEPOT, PLANT, VENDOR, SiteKind
-from domain.results.accounts import ACCOUNT_TITLES, Accounts, Expansion
+from domain.results.accounts import ACCOUNTS, Accounts, Expansion
 from domain.results.design import Design
+from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
 from domain.wording import UNLIMITED
 
@@ -23,7 +24,7 @@ class OpenPlant(NamedTuple):
     kind: SiteKind = PLANT
 
 
-class Decision(NamedTuple):
+class DesignSummary(NamedTuple):
     plants: tuple[OpenPlant, ...]
     closed: tuple[str, ...]
     vendors: dict[str, tuple[str, ...]]  # each vendor used, and what is bought there
@@ -42,8 +43,8 @@ class LikelyExpansion(NamedTuple):
     scenarios: tuple[str, ...]
 
 
-def decision(chain: Chain, design: Design) -> Decision:
-    """A design by site, with the sizes that its levels stand for."""
+def decision(chain: Chain, design: Design) -> DesignSummary:
+    """A design by site, with the capacity and investment of its levels."""
     supplied: dict[str, list[str]] = defaultdict(list)
     for item, sites in design.sources.items():
         for site in sites:
@@ -60,21 +61,14 @@ def decision(chain: Chain, design: Design) -> Decision:
         capacity = sum(_amount(record["capacity"]) for record in built)
         investment = sum(_amount(record["investment"]) for record in built)
         products = tuple(supplied[fold(plant)])
-        return OpenPlant(
-            plant,
-            level,
-            len(possible),
-            capacity,
-            investment,
-            products,
-            kinds.get(fold(plant), PLANT),
-        )
+        kind = kinds.get(fold(plant), PLANT)
+        return OpenPlant(plant, level, len(possible), capacity, investment, products, kind)
 
     opened = {fold(plant) for plant in design.plants}
     components = {fold(name) for name in chain.column("bom", "component")}
     makers, vendors = chain.sites(PLANT), chain.sites(VENDOR)
     made = [i for i, sites in design.sources.items() if makers.keys() & map(fold, sites)]
-    return Decision(
+    return DesignSummary(
         tuple(open_plant(plant, level) for plant, level in design.plants.items()),
         tuple(name for name in chain.names("plants") if fold(name) not in opened),
         {vendors[key][0]: tuple(items) for key, items in supplied.items() if key in vendors},
@@ -83,7 +77,7 @@ def decision(chain: Chain, design: Design) -> Decision:
 
 
 def is_empty_handed(run: Run) -> bool:
-    """Opening nothing is where a search starts, so it is advice only once it is proved."""
+    """A search starts with nothing open, so that is no recommendation until it is proved."""
     unproved = run.kind == "solve" and run.status != "optimal"
     return unproved and run.design is not None and run.design.opens_nothing
 
@@ -115,18 +109,12 @@ def expected_accounts(run: Run, scenario: str | None = None) -> Accounts | None:
     kept = [(shares[r.scenario], r.accounts) for r in run.scenarios if r.scenario in shares]
     if not kept or any(accounts is None for _, accounts in kept):
         return None
-    lines = range(len(Accounts._fields))
-    return Accounts(*(sum(w * accounts[i] for w, accounts in kept if accounts) for i in lines))
+    return Accounts(*(sum(w * getattr(each, name) for w, each in kept) for name in ACCOUNTS))
 
 
-def account_lines(
-    accounts: Accounts, names: Iterable[str] = Accounts._fields
-) -> list[tuple[str, float]]:
-    """Revenue and each kind of cost, signed so that they add up to the profit."""
-    return [
-        (ACCOUNT_TITLES[name][0], (1 if name == "revenue" else -1) * getattr(accounts, name) + 0.0)
-        for name in names
-    ]
+def account_lines(accounts: Accounts) -> list[tuple[str, float]]:
+    """The title and amount of each account, with signs that make them add up to the profit."""
+    return [(ACCOUNTS[name].title, amount) for name, amount in accounts.signed().items()]
 
 
 def scenario_weights(run: Run, scenario: str | None = None) -> dict[str, float]:
@@ -152,6 +140,14 @@ def expected_totals(
     return totals
 
 
+def expected_rows(run: Run, table: str, scenario: str | None = None) -> list[Any]:
+    """A table of the plan, with the rows of all scenarios merged by their probabilities."""
+    row_type = PLAN_TABLES[table]
+    _, *keys = (name for name, kind in row_type.__annotations__.items() if kind is str)
+    totals = expected_totals(run, table, keys, row_type._fields[len(keys) + 1 :], scenario)
+    return [row_type._make(("Expected", *names, *sums)) for names, sums in totals.items()]
+
+
 def markets_served(run: Run) -> dict[str, dict[str, float]]:
     """For each site that delivers, its expected units to each market, the largest first."""
     served: dict[str, dict[str, float]] = defaultdict(dict)
@@ -168,9 +164,9 @@ def is_about_delivery(chain: Chain) -> bool:
 
 
 def accounts_in_use(run: Run) -> list[str]:
-    """Those that are not 0 in every scenario."""
+    """The names of the accounts that have an amount in some scenario."""
     kept = [result.accounts for result in run.scenarios if result.accounts]
-    return [name for name in Accounts._fields if any(getattr(each, name) for each in kept)]
+    return [name for name in ACCOUNTS if any(getattr(each, name) for each in kept)]
 
 
 def share_of_demand_served(run: Run) -> float | None:

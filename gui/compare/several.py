@@ -7,14 +7,16 @@ from PySide6.QtWidgets import QWidget
 from domain.comparisons import differences as compare
 from domain.results.aim import Aim
 from domain.results.run import Run
-from gui.results.tabs.comparison import cautions, show_designs
+from gui.results.tabs.comparison import cautions
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.work import tasks
 from reporting import charts
-from reporting.tables.side_by_side import accounts_table, overview_table
+from reporting.tables.accounts import accounts_table
+from reporting.tables.design import decisions_table
+from reporting.tables.side_by_side import overview_table
 from reporting.tables.table import (
     ResultTable,
 )
@@ -48,7 +50,7 @@ class SeveralRuns(QWidget):
         self.caution.show_message(" ".join(cautions(named)), "warning")
         costed = {name: run for name, run in named if run.scenarios and run.design}
         rows = compare.side_by_side([run.design for run in costed.values() if run.design])
-        show_designs(self.decisions, list(costed), [each for each in rows if each.differs])
+        self.decisions.show_table(decisions_table(costed, [each for each in rows if each.differs]))
         self.decisions.setVisible(bool(self.decisions.rows))
         self.same.setVisible(not self.decisions.rows)
         self.accounts.show_table(accounts_table(costed))

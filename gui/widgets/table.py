@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 
 from gui import preferences
 from gui.look import theme
+from gui.widgets import Card
 from gui.widgets.table_model import Index, RowsModel
 from reporting.tables.table import ResultTable, Row
 from storage.api import clipboard
@@ -107,11 +108,8 @@ class Table(QTableView):
         self._sort()
         self._fit()
 
-    def show_rows(self, columns: Any, rows: Any, tone: Any = None) -> None:
-        self.show_table(ResultTable(columns, rows), [tone(row) for row in rows] if tone else ())
-
     def height_for(self, most_rows: int) -> int:
-        """The height that shows all rows, or so many, with room for a scroll bar."""
+        """The height that shows all rows, or `most_rows`, with room for a scroll bar."""
         rows = min(len(self.rows), most_rows) * self.verticalHeader().defaultSectionSize()
         return rows + self.horizontalHeader().sizeHint().height() + 12
 
@@ -155,7 +153,7 @@ class Table(QTableView):
         return min(width + metrics.horizontalAdvance(self._model.indent(column)) + 17, _WIDEST)
 
     def _fit(self) -> None:
-        """Spare room is shared by all columns. Where there is too little, the widest text gives."""
+        """Spare room is shared by all columns. If room is short, the widest text shrinks."""
         widths, room = list(self._widths), self.viewport().width()
         texts = [at for at, column in enumerate(self._model.columns) if column.is_text]
         while sum(widths) > room and texts and max(widths[c] for c in texts) > _NARROWEST:
@@ -171,7 +169,15 @@ class Table(QTableView):
             for row in range(min(len(self.rows), _WRAPPED_ROWS)):
                 self.setRowHeight(row, max(least, self.sizeHintForRow(row) + 6))
             top = self.horizontalHeader().sizeHint().height()
-            self.setFixedHeight(top + self.verticalHeader().length() + 2 + 12 * (total > room))
+            scroll_bar = 12 if total > room else 0
+            self.setFixedHeight(top + self.verticalHeader().length() + 2 + scroll_bar)
+
+
+def table_card(title: str, table: ResultTable) -> Card:
+    """Any table of results under its title, as tall as its rows."""
+    view = Table(title, sortable=not table.totals, fitted=True)
+    view.show_table(table)
+    return Card(title, view)
 
 
 def _number_order(value: Any) -> float:

@@ -38,10 +38,6 @@ def bar_thickness(rows: int) -> float:
     return min(0.68, 0.16 * rows)
 
 
-def titled(what: str, unit: str) -> str:
-    return f"{what} ({unit})" if unit else what
-
-
 def new_axes(figure: "Figure", grid: str = "y", place: Any = 111) -> "Axes":
     """Axes with grid lines and round numbers along each direction in `grid`."""
     palette = palette_of(figure)

@@ -20,9 +20,9 @@ from reporting.charts.axes import (
     new_axes,
     nothing_to_show,
     rows_that_fit,
-    titled,
 )
 from reporting.style import palette_of, shorten
+from reporting.tables.table import titled
 from reporting.text.decisions import site_noun
 
 if TYPE_CHECKING:

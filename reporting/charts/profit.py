@@ -18,9 +18,9 @@ from reporting.charts.axes import (
     note,
     nothing_to_show,
     rows_that_fit,
-    titled,
 )
 from reporting.style import palette_of
+from reporting.tables.table import titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,9 +15,9 @@ from reporting.charts.axes import (
     names_across,
     new_axes,
     nothing_to_show,
-    titled,
 )
 from reporting.style import palette_of
+from reporting.tables.table import titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -21,9 +21,9 @@ from reporting.charts.axes import (
     nothing_to_show,
     rows_that_fit,
     size_of,
-    titled,
 )
 from reporting.style import palette_of
+from reporting.tables.table import titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,6 +8,7 @@ from reporting.diagrams.diagram import Fitted
 from reporting.tables.table import ResultTable
 
 Role = Literal["body", "lead", "point", "note", "caution"]
+_IN_THE_WORKBOOK = "which the workbook report lists"
 
 
 class Text(NamedTuple):
@@ -35,8 +36,8 @@ class Table(NamedTuple):
     title: str
     figures: ResultTable
     most: int = 60  # rows, beyond which a note says how many more there are
-    rest: str = "which the workbook report lists"
-    keeps_to_its_page: bool = False  # it is cut short, where another would go on overleaf
+    rest: str = _IN_THE_WORKBOOK  # where those rows can be found
+    keeps_to_its_page: bool = False  # it is cut short instead of going on to the next page
 
 
 class Chart(NamedTuple):
@@ -63,7 +64,20 @@ class Spread:
     right: Sequence[Block] = ()
     bottom: Sequence[Block] = ()
     split: float = 0.5  # the left column's share
-    topic: str = ""  # above the title, where not the section's name
+    topic: str = ""  # shown above the title in place of the section's name
+
+
+def table_page(title: str, table: ResultTable) -> Spread:
+    """A page for any table of results. A long table goes on over more pages."""
+    return Spread(title, [Table("", table)])
+
+
+def first_few(
+    texts: Sequence[str], most: int, role: Role, rest: str = _IN_THE_WORKBOOK
+) -> list[Text]:
+    """At most `most` of the texts, and a note that counts the others and says where they are."""
+    more = [Text(f"And {len(texts) - most:,} more, {rest}.", "note")] if len(texts) > most else []
+    return [*(Text(text, role) for text in texts[:most]), *more]
 
 
 class Omission(NamedTuple):

@@ -1,14 +1,25 @@
-"""The measures of a run in the planner's words."""
+"""The measures of value and risk, as tables and sentences in the planner's words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
 from typing import NamedTuple
 
+from domain.results.accounts import ScenarioResult
 from domain.results.aim import Aim
 from domain.results.measures import Analysis, Measure
+from domain.results.risk import statistics
 from domain.results.run import Run
 from domain.wording import NO_VALUE, listing, money, number, percent, tail_name
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    amount_column,
+    money_column,
+    share_column,
+    text_columns,
+    titled,
+)
 
-_LOSS = "Chance of a loss"
 Shown = Callable[[float | None, str], str]  # an amount in a currency
 _GAINS = ("vss", "evpi")
 STATISTICS_TITLES = {
@@ -16,6 +27,7 @@ STATISTICS_TITLES = {
     "eev": "Design for the average",
     "ws": "With perfect foresight",
 }
+DESIGN_TITLES = STATISTICS_TITLES["rp"], STATISTICS_TITLES["eev"]
 
 
 def as_read(found: Analysis, key: str, aim: Aim) -> Measure:
@@ -50,42 +62,101 @@ def sentences(run: Run, shown: Shown = money) -> list[str]:
     return [*_average(found, aim, shown), *_foresight(found, aim, shown), *_risk(run, found, shown)]
 
 
-def statistics_rows(run: Run) -> list[list[str]]:
-    """The paper's Table 7 with the tail added: a header, then a row for each statistic."""
-    found = run.analysis.statistics if run.analysis else {}
-    level, aim = run.settings.cvar_level, Aim.of(run.chain)
-    titles = (
-        *("", aim.expected, "Best case (chance)", "Worst case (chance)", _LOSS),
-        *("Variation", f"Edge of the worst {percent(1 - level)}", tail_name(level)),
-    )
+def measures_table(run: Run) -> ResultTable:
+    """A row for each measure. "At least" and "At most" are filled in where a gap is open."""
+    if (found := run.analysis) is None:
+        return ResultTable()
+    aim, rows = Aim.of(run.chain), []
+    for key, term in terms(aim).items():
+        measure = as_read(found, key, aim)
+        against = None if key in ("rp", *_GAINS) else aim.figure(found.percent(key))
+        share = None if against is None else against / 100
+        meaning = f"{term.meaning} {measure.reason}".strip()
+        ends = measure.range or (None, None)
+        rows.append((term.title, term.symbol, measure.value, *ends, share, meaning))
     columns = [
-        (
-            title,
-            aim.money(each.mean),
-            f"{aim.money(each.best)} ({percent(each.best_weight)})",
-            f"{aim.money(each.worst)} ({percent(each.worst_weight)})",
-            percent(each.loss_probability),
-            NO_VALUE if each.variation is None else f"{each.variation:.2f}",
-            aim.money(each.var),
-            aim.money(each.cvar),
-        )
-        for key, title in STATISTICS_TITLES.items()
-        if (each := found.get(key))
+        *text_columns("Measure", "Symbol"),
+        money_column("Value"),
+        *map(amount_column, ("At least", "At most")),
+        ResultColumn("Against the best", "share", _signed_percent),
+        ResultColumn("Meaning"),
     ]
-    rows = [list(row) for row in zip(titles, *columns, strict=True)] if columns else []
-    return [row for row in rows if not (aim.is_cost and row[0] == _LOSS)]
+    tones = ["strong" if key == "rp" else "" for key in terms(aim)]
+    return ResultTable(columns, rows, aim.currency, tones=tones)
+
+
+def measures_summary(run: Run) -> ResultTable:
+    """`measures_table` for reading: where a gap is open, the value is its range in words."""
+    table = measures_table(run)
+    values = [
+        value if low is high is None else measure_text(Measure(value, (low, high)), table.currency)
+        for value, low, high in table.only("Value", "At least", "At most").rows
+    ]
+    column = ResultColumn("Value", "amount", lambda value: money(value, table.currency))
+    table = table.without("Value").with_column(column, values)
+    return table.only("Measure", "Symbol", "Value", "Against the best", "Meaning")
+
+
+def _signed_percent(share: float | None) -> str:
+    return "" if share is None else ("+" if share >= 5e-5 else "") + percent(share, 2)
+
+
+def results_by_design(run: Run) -> dict[str, Sequence[ScenarioResult]]:
+    """The scenario results of the run's design, and of those that its analysis compared it with."""
+    found = {"rp": run.scenarios, **(run.analysis.profits if run.analysis else {})}
+    return {title: found[key] for key, title in STATISTICS_TITLES.items() if found.get(key)}
+
+
+def risk_table(run: Run, with_symbols: bool = False) -> ResultTable:
+    """The paper's Table 7 with the worst cases added, with a row for each design."""
+    aim, level = Aim.of(run.chain), run.settings.cvar_level
+    var, cvar = ("VaR", "CVaR") if with_symbols else ("", "")
+    columns = {
+        "mean": money_column(aim.expected),
+        "best": money_column("Best case"),
+        "best_weight": share_column("Chance of the best"),
+        "worst": money_column("Worst case"),
+        "worst_weight": share_column("Chance of the worst"),
+        "loss_probability": share_column("Chance of a loss"),
+        "variation": amount_column("Variation"),
+        "var": money_column(titled(f"Edge of the worst {percent(1 - level)}", var)),
+        "cvar": money_column(titled(tail_name(level), cvar)),
+    }
+    if aim.is_cost:
+        del columns["loss_probability"]
+    rows = []
+    for title, results in results_by_design(run).items():
+        found = asdict(statistics(results, level))
+        cells = (
+            aim.figure(found[k]) if c.kind == "money" else found[k] for k, c in columns.items()
+        )
+        rows.append((title, *cells))
+    return ResultTable([ResultColumn("Design"), *columns.values()], rows, aim.currency)
+
+
+def statistics_rows(run: Run) -> list[list[str]]:
+    return risk_table(run).transposed().texts() if run.scenarios else []
+
+
+def model_size_table(found: Analysis) -> ResultTable:
+    """The paper's Table 1."""
+    titles = {"scenario": "One scenario", "extensive": "All scenarios"}
+    counts = ("Constraints", "Continuous variables", "0-1 variables", "Nonzero elements")
+    columns = [ResultColumn("Model"), *(ResultColumn(title, "whole") for title in counts)]
+    rows = [(titles[key], *size, size.density_percent) for key, size in found.sizes.items()]
+    return ResultTable([*columns, amount_column("Density (%)")], rows)
 
 
 def _differ(one: Measure, other: Measure, shown: Shown) -> bool:
     return measure_text(one, "", shown) != measure_text(other, "", shown)
 
 
-def _is_nothing(measure: Measure) -> bool:
+def _is_zero(measure: Measure) -> bool:
     return all(end is not None and number(end) == "0" for end in measure.range or [measure.value])
 
 
-def _is_telling(measure: Measure) -> bool:
-    """That a gain is at least 0 goes without saying."""
+def _is_informative(measure: Measure) -> bool:
+    """False for "at least 0", which is true of every gain."""
     return measure.value is not None and measure.range != (0, None)
 
 
@@ -95,9 +166,9 @@ def _average(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
             "Planning for the average would give a design that cannot be operated in "
             f"{listing(found.eev_fails_in, 5)}."
         )
-    elif _is_nothing(found.vss):
+    elif _is_zero(found.vss):
         yield "Planning for the average would do just as well here."
-    elif _is_telling(found.vss):
+    elif _is_informative(found.vss):
         cost = measure_text(found.vss, aim.currency, shown)
         more = aim.says("of expected profit", "more, as expected over the scenarios")
         yield f"Planning for the average would cost {cost} {more}."
@@ -112,9 +183,9 @@ def _average(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
 
 
 def _foresight(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
-    if _is_nothing(found.evpi):
+    if _is_zero(found.evpi):
         yield "A perfect forecast would add nothing: one design is best in every scenario."
-    elif _is_telling(found.evpi):
+    elif _is_informative(found.evpi):
         yield f"A perfect forecast would be worth {measure_text(found.evpi, aim.currency, shown)}."
     if found.sr.value is not None and _differ(found.sr, found.rp, shown):
         fixed = measure_text(as_read(found, "sr", aim), aim.currency, shown)
@@ -151,14 +222,14 @@ def terms(aim: Aim) -> dict[str, Term]:
 
 
 _TERMS = {
-    "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
-    "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
     "rp": Term("Best design", "RP", "One design for all scenarios, each run as well as it can be."),
-    "ev": Term("Promised by the average", "EV", "The best profit if the average future were sure."),
     "eev": Term("Design for the average", "EEV", "What that design earns in the real scenarios."),
-    "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
     "vss": Term("Gain over planning for the average", "VSS", "The best design less EEV."),
+    "ev": Term("Promised by the average", "EV", "The best profit if the average future were sure."),
+    "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
     "evpi": Term("Worth of a perfect forecast", "EVPI", "WS less the best design."),
+    "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
+    "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
 }
 _COST_TERMS = {
     "lp": _TERMS["lp"]._replace(title="Lower limit"),

@@ -1,24 +1,30 @@
 """Any number of runs in one table, each against the first."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from math import inf
 
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
-from domain.comparisons.differences import DataChange, cell_text, data_differences
+from domain.comparisons.differences import DataChange, cell_text, data_differences, scenario_pairs
 from domain.comparisons.knobs import what_if_title
 from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from domain.results import risk
-from domain.results.accounts import ACCOUNT_TITLES, Accounts
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.summary import accounts_in_use, decision, expected_accounts
+from domain.results.summary import decision
 from domain.results.what_if import Knob, WhatIf
-from domain.wording import count, percent, upper_first
-from reporting.tables.run import account_figures
-from reporting.tables.table import ResultColumn, ResultTable, Row, money_column
+from domain.wording import count, money, percent, upper_first
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    Row,
+    amount_column,
+    money_column,
+    text_columns,
+)
 from reporting.text.decisions import headline
 
 _MOST_CHANGES = 2
@@ -42,32 +48,23 @@ def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> ResultTabl
         invested = decision(chain, run.design).investment or None
         words = _design_text(run, run.design, first if at else None)
         rows.append((name, changed, aim.figure(run.expected_profit), shift, tail, invested, words))
-    columns = [
-        *(
-            ResultColumn(""),
-            ResultColumn("What was changed"),
-            money_column(aim.expected),
-            money_column("Difference"),
-        ),
-        *(
-            money_column(f"Worst {percent(1 - level)}"),
-            money_column("Investment"),
-            ResultColumn("Design"),
-        ),
-    ]
-    return ResultTable(columns, rows, aim.currency).without_empty()
+    amounts = aim.expected, "Difference", f"Worst {percent(1 - level)}", "Investment"
+    columns = [*text_columns("", "What was changed"), *map(money_column, amounts)]
+    return ResultTable([*columns, ResultColumn("Design")], rows, aim.currency).without_empty()
 
 
-def accounts_table(named: Mapping[str, Run]) -> ResultTable:
-    """A column for each run, which adds up to its result."""
-    if not named:
-        return ResultTable([], [])
-    runs, aim = named.values(), Aim.of(*(run.chain for run in named.values()))
-    used = [name for name in Accounts._fields if any(name in accounts_in_use(r) for r in runs)]
-    columns = [account_figures(expected_accounts(r), used, aim) or [0.0] * len(used) for r in runs]
-    rows: list[Row] = [*zip((ACCOUNT_TITLES[name][0] for name in used), *columns, strict=True)]
-    rows.append((aim.expected, *(aim.figure(run.expected_profit) for run in runs)))
-    return ResultTable([ResultColumn(""), *map(money_column, named)], rows, totals=1)
+def scenario_changes_table(before: Run, after: Run, names: tuple[str, str]) -> ResultTable:
+    """The scenarios are in the order of their chart: the first run's best comes first."""
+    aim, pairs = Aim.of(before.chain, after.chain), scenario_pairs(before, after)
+    pairs.sort(key=lambda pair: inf if pair.before is None else -pair.before)
+    rows = [(p.scenario, *map(aim.figure, (p.before, p.after, p.change))) for p in pairs]
+    change = ResultColumn("Change", "amount", lambda value: money(value, signed=True))
+    return ResultTable([ResultColumn("Scenario"), *map(amount_column, names), change], rows)
+
+
+def data_changes_table(before: Chain, after: Chain, names: tuple[str, str]) -> ResultTable:
+    rows = [change.in_words() for change in data_differences(before, after)]
+    return ResultTable(text_columns("Table", "Row", "Column", *names), rows)
 
 
 def _design_text(run: Run, design: Design, first: Run | None) -> str:
@@ -84,17 +81,19 @@ def data_change_in_words(before: Chain, after: Chain) -> str:
     changes = data_differences(before, after)
     if len(changes) <= _MOST_CHANGES:
         return "; ".join(_change_in_words(each, before, after) for each in changes)
-    tables = Counter(change.table for change in changes)
+    by_table = defaultdict(list)
+    for change in changes:
+        by_table[change.table].append(change)
     return "; ".join(
-        "; ".join(_change_in_words(each, before, after) for each in changes if each.table == name)
-        if number == 1
-        else f"{TABLES[name].title}: {_many([each for each in changes if each.table == name])}"
-        for name, number in tables.items()
+        f"{TABLES[name].title}: {_summary_of_changes(own)}"
+        if len(own) > 1
+        else _change_in_words(own[0], before, after)
+        for name, own in by_table.items()
     )
 
 
-def _many(changes: list[DataChange]) -> str:
-    """One that was scaled throughout says by how much."""
+def _summary_of_changes(changes: list[DataChange]) -> str:
+    """Counts the changes, or gives the percentage if one column was scaled by one factor."""
     ratios = {
         (each.column, round(each.after / each.before, 3))
         if isinstance(each.before, int | float)

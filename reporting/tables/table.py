@@ -1,7 +1,8 @@
 """A table of results. The terminal, the window, the reports and the library all show this type."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from math import inf
 from typing import Any, Literal, NamedTuple
 
@@ -32,6 +33,14 @@ class ResultColumn(NamedTuple):
         if self.kind == "rate" and 0.1 <= abs(value) < 1e4:
             return f"{value:,.2f}"
         return percent(value) if self.kind == "share" else number(value)
+
+
+def titled(what: str, unit: str) -> str:
+    return f"{what} ({unit})" if unit else what
+
+
+def text_columns(*titles: str) -> list[ResultColumn]:
+    return list(map(ResultColumn, titles))
 
 
 def amount_column(title: str) -> ResultColumn:
@@ -82,14 +91,35 @@ class ResultTable:
     def titles(self) -> list[str]:
         """The header. Columns of money name the currency."""
         return [
-            f"{title} ({self.currency})" if self.currency and kind in ("money", "rate") else title
+            titled(title, self.currency) if kind in ("money", "rate") else title
             for title, kind, *_ in self.columns
         ]
 
+    def _columns_at(self, places: Sequence[int]) -> "ResultTable":
+        rows = [[row[at] for at in places] for row in self.rows]
+        return replace(self, columns=[self.columns[at] for at in places], rows=rows)
+
+    def only(self, *titles: str) -> "ResultTable":
+        """These columns in this order, as far as the table has them."""
+        own = [column.title for column in self.columns]
+        return self._columns_at([own.index(title) for title in titles if title in own])
+
     def without(self, *titles: str) -> "ResultTable":
-        kept = [at for at, column in enumerate(self.columns) if column.title not in titles]
-        rows = [[row[at] for at in kept] for row in self.rows]
-        return replace(self, columns=[self.columns[at] for at in kept], rows=rows)
+        return self._columns_at([at for at, c in enumerate(self.columns) if c.title not in titles])
+
+    def with_column(self, column: ResultColumn, cells: Iterable[Any]) -> "ResultTable":
+        """One more column at the end. If the cells run out, the last rows stay empty."""
+        rows = [(*row, cell) for row, cell in zip_longest(self.rows, cells)]
+        return replace(self, columns=[*self.columns, column], rows=rows)
+
+    def transposed(self) -> "ResultTable":
+        """A column for each row, named by its first cell. All but money becomes text."""
+        rows = [
+            [c.title, *(row[at] if c.kind == "money" else c.text(row[at]) for row in self.rows)]
+            for at, c in enumerate(self.columns[1:], 1)
+        ]
+        columns = [ResultColumn(""), *(money_column(row[0]) for row in self.rows)]
+        return ResultTable(columns, rows if self.rows else (), self.currency)
 
     def without_empty(self) -> "ResultTable":
         cells = zip(self.columns, zip(*self.rows, strict=True), strict=False)

@@ -11,7 +11,13 @@ from domain.comparisons.sweeps import Sweep, Swing
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.wording import lower_first, money, percent
-from reporting.tables.table import ResultColumn, ResultTable, money_column, share_column
+from reporting.tables.table import (
+    ResultColumn,
+    ResultTable,
+    money_column,
+    share_column,
+    text_columns,
+)
 from reporting.text.decisions import headline
 
 RANGE_NOTE = "Where the search was cut short, the cost lies within the range that is given."
@@ -29,6 +35,25 @@ def close_call_table(calls: Sequence[Alternative], best: Run) -> ResultTable:
         for call in calls
     ]
     return ResultTable(columns, rows).without_empty()
+
+
+def close_call_figures(calls: Sequence[Alternative], aim: Aim) -> ResultTable:
+    """The close calls with their costs as numbers."""
+    columns = [ResultColumn("Instead"), *map(money_column, ("Would cost", "At least", "At most"))]
+    rows = [(c.action, c.loss, *c.known_range, c.verdict, c.sentence) for c in calls]
+    return ResultTable([*columns, *text_columns("Verdict", "In words")], rows, aim.currency)
+
+
+def sweep_figures(found: Sequence[Sweep], aim: Aim) -> ResultTable:
+    """The points of several sweeps in one table."""
+    rows = [
+        (s.title, s.text_of(p), *map(aim.figure, (p.run.objective, p.unchanged)), p.design_text)
+        for s in found
+        for p in s.points
+    ]
+    columns = text_columns("Varied", "Value")
+    columns += [*map(money_column, ("Best result", "Recommended")), ResultColumn("Best design")]
+    return ResultTable(columns, rows, aim.currency)
 
 
 def sweep_table(sweep: Sweep) -> ResultTable:
@@ -56,7 +81,7 @@ def _unchanged(point: sweeps.Point, aim: Aim) -> float | str | None:
 
 
 def swing_table(swings: Sequence[Swing]) -> ResultTable:
-    """The shift of the best result."""
+    """How far the best result moves when each factor is lowered or raised."""
     aim, sides = Aim.of(swings[0].sweep.best.chain), [f"{s}{percent(SWING)}" for s in "−+"]
     rows = []
     for swing in swings:
@@ -70,12 +95,8 @@ def swing_table(swings: Sequence[Swing]) -> ResultTable:
         is_proved = all(point.run.status == "optimal" for point in ends)
         same = "As recommended" + ("" if is_proved else " (not proved)")
         rows.append((swing.sweep.title, *shifts, ". ".join(changes) or same))
-    columns = [
-        ResultColumn("Factor"),
-        *(money_column(f"At {side}") for side in sides),
-        ResultColumn("Best design"),
-    ]
-    return ResultTable(columns, rows, aim.currency)
+    columns = [ResultColumn("Factor"), *(money_column(f"At {side}") for side in sides)]
+    return ResultTable([*columns, ResultColumn("Best design")], rows, aim.currency)
 
 
 def frontier_words(points: Sequence[Point]) -> list[str]:
@@ -85,9 +106,8 @@ def frontier_words(points: Sequence[Point]) -> list[str]:
         text = headline(run)
         if earlier and earlier.run.design and run.design and headline(earlier.run) == text:
             change = change_in_words(earlier.run.design, run.design)
-            text += (
-                f", with {change}" if change.startswith("other") else f": {change}" * bool(change)
-            )
+            if change:
+                text += f", with {change}" if change.startswith("other") else f": {change}"
         texts.append(text if run.status == "optimal" else f"{text} (not proved)")
     return texts
 
@@ -95,8 +115,7 @@ def frontier_words(points: Sequence[Point]) -> list[str]:
 def frontier_table(points: Sequence[Point], aim: Aim, level: float) -> ResultTable:
     columns = [
         ResultColumn("Design"),
-        money_column("Expected"),
-        money_column(f"Worst {percent(1 - level)}"),
+        *map(money_column, ("Expected", f"Worst {percent(1 - level)}")),
     ]
     rows = [
         (f"{number}. {words}", aim.figure(point.mean), aim.figure(point.tail))

@@ -15,8 +15,21 @@ _CHANGES = ("open", "enlarge", "shrink", "close")
 
 
 def site_noun(chain: Chain) -> str:
-    """For the rows of `plants` together."""
+    """The word for a row of `plants`: "site" if there are depots among them."""
     return "site" if chain.sites(DEPOT) else "plant"
+
+
+def sites_title(chain: Chain) -> str:
+    if todays_design(chain):
+        return "What to open, keep and close"
+    return "What to open" if chain.sites(DEPOT) else "What to open, and what to make there"
+
+
+def not_opened_sentence(chain: Chain, design: Design) -> str:
+    """Names the candidates that are open neither today nor in the design."""
+    known = moves(chain, design)
+    names = [name for name in decision(chain, design).closed if name not in known]
+    return f"Not opened: {listing(names, 12)}." if names else ""
 
 
 def headline(run: Run) -> str:
@@ -92,7 +105,7 @@ def expansion_sentences(run: Run) -> list[str]:
 
 
 def idle_plants_sentence(run: Run) -> str:
-    """Of a given design, which then looks far worse than was meant."""
+    """Warns of plants that make nothing in a given design, since it then looks far too poor."""
     is_given = run.kind == "evaluate" and not run.purpose
     sites = decision(run.chain, run.design).plants if run.design and is_given else ()
     if not (idle := [each.plant for each in sites if each.kind != DEPOT and not each.products]):

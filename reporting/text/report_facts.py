@@ -7,7 +7,6 @@ from domain.results.run import Run
 from domain.results.statuses import run_title, settings_summary
 from domain.wording import count, duration, listing, local_time
 
-MEASURE_ORDER = ("rp", "eev", "vss", "ev", "ws", "evpi", "sr", "lp")
 STALE = "The data has changed since this run. The report shows the data that the run saw."
 
 
@@ -16,7 +15,7 @@ def name_of(run: Run) -> str:
 
 
 def cautions(run: Run, stale: bool) -> list[str]:
-    return [STALE] * stale + [run.message] * bool(run.message)
+    return [text for text in (STALE if stale else "", run.message) if text]
 
 
 def horizon(chain: Chain) -> str:

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from domain.data.kinds import SOURCE_KINDS
-from domain.results.accounts import Accounts, Expansion, ScenarioResult
-from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
+from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
+from domain.results.plan import PLAN_TABLES, Plan
 from solver.formulation.model import Model
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
 
 
 def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
-    """[scenario, level, period], where period 0 is the start."""
+    """Whether a level is built, by [scenario, level, period]. Period 0 is the start."""
     at_start = np.broadcast_to(
         chosen[model.decisions.levels, None], (len(plans), len(model.data.levels), 1)
     )
@@ -24,47 +24,59 @@ def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
 
 
 def _by_activity(model: Model) -> dict[str, Mask]:
-    """The sources whose volumes go to each account, and to the plan's table of that name."""
+    """The sources whose volumes go to each table of the plan."""
     activities = np.array([source.kind.activity for source in model.data.sources], dtype=str)
     return {kind.activity: activities == kind.activity for kind in SOURCE_KINDS}
 
 
 def _shortage(model: Model, plans: Floats) -> Floats:
-    """[scenario, outlet, period], where it has a cost."""
-    labels, short = (
-        model.second_columns,
-        np.zeros((len(plans), *model.data.demand.values.shape[1:])),
-    )
+    """The demand not met, by [scenario, outlet, period]. Zero where a shortage has no cost."""
+    labels = model.second_columns
+    short = np.zeros((len(plans), *model.data.demand.values.shape[1:]))
     columns = labels.of("shortage")
     short[:, labels.things[columns], labels.periods[columns]] = plans[:, columns]
     return short
 
 
+def _by_plant(model: Model, built: Mask, name: str) -> Floats:
+    """A field of the levels that are built, added up by [scenario, plant, period]."""
+    levels = model.data.levels
+    amounts = np.where(built[:, :, 1:], field(levels, name)[:, None], 0)
+    return total_by(amounts, field(levels, "plant", int), len(model.data.plants))
+
+
+def _plan_amounts(model: Model, built: Mask, plans: Floats) -> dict[str, Floats]:
+    """Each account that falls on the plan, by [scenario, thing, period] and not discounted."""
+    data, op = model.data, model.operation
+    spent, sold = plans[:, op.volume] * data.unit_cost.values, plans[:, op.sales]
+    return {
+        **{name: spent * sources[:, None] for name, sources in _by_activity(model).items()},
+        "revenue": sold * data.unit_profit.values,
+        "holding": plans[:, op.stock] * data.holding_cost.values,
+        "transport": plans[:, op.transport] * data.lane_cost.values,
+        "deliveries": sold * data.delivery_cost.values,
+        "shortage": _shortage(model, plans) * data.shortage_cost.values,
+        "running": _by_plant(model, built, "running_cost"),
+    }
+
+
 def read_scenarios(model: Model, chosen: Floats, plans: Floats) -> tuple[ScenarioResult, ...]:
     """`plans` holds the second-stage values of each scenario."""
-    data, x, op = model.data, model.decisions, model.operation
+    data, x = model.data, model.decisions
     built = _built(model, chosen, plans)
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
-    spent = (plans[:, op.volume] * data.unit_cost.values) @ data.discounts
-    sold, is_open = plans[:, op.sales], np.append(chosen, 0)[x.openings]
-
-    def worth(quantities: Any, rates: Floats) -> Floats:
-        return np.nansum(quantities * rates, axis=1) @ data.discounts
-
-    lines = {activity: spent @ sources for activity, sources in _by_activity(model).items()} | {
-        "revenue": worth(sold, data.unit_profit.values),
-        "holding": worth(plans[:, op.stock], data.holding_cost.values),
-        "transport": worth(plans[:, op.transport], data.lane_cost.values),
-        "deliveries": worth(sold, data.delivery_cost.values),
-        "shortage": worth(_shortage(model, plans), data.shortage_cost.values),
+    is_open = np.append(chosen, 0)[x.openings]
+    totals = {
+        name: np.nansum(amounts, axis=1) @ data.discounts
+        for name, amounts in _plan_amounts(model, built, plans).items()
+    } | {
         "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
         "expansions": added @ (field(data.expansions, "depreciation") * data.discounts[periods]),
-        "running": worth(built[:, :, 1:], field(data.levels, "running_cost")[:, None]),
         "closing": (1 - is_open) @ field(data.plants, "closing_cost"),
     }
-    columns = [lines[name] for name in Accounts._fields]
+    columns = [totals[name] for name in Accounts._fields]
     options = [
         Expansion(data.plants[data.levels[k].plant].name, data.levels[k].level, data.periods[t])
         for k, t in zip(levels, periods, strict=True)
@@ -85,11 +97,18 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     sites = [source.site for source in data.sources]
     plants = [plant.name for plant in data.plants]
 
-    def table(row: Any, present: Floats, names: Sequence[Sequence[str]], *numbers: Any) -> Any:
-        return tuple(map(row._make, _rows(model, present, names, numbers)))
+    built = _built(model, chosen, plans)
+    amounts = _plan_amounts(model, built, plans)
 
-    def activities(quantity: Floats, unit_cost: Any) -> tuple[Activity, ...]:
-        return table(Activity, quantity, (items, sites), quantity, quantity * unit_cost)
+    def table(name: str, present: Floats, names: Sequence[Sequence[str]], **numbers: Any) -> Any:
+        """The accounts that fall on the table supply its columns of money."""
+        numbers |= {account.column: amounts[key] for key, account in accounts_on(name).items()}
+        row_type = PLAN_TABLES[name]
+        columns = [numbers[column] for column in row_type._fields[2 + len(names) :]]
+        return tuple(map(row_type._make, _rows(model, present, names, columns)))
+
+    def activities(name: str, quantity: Floats, **numbers: Any) -> Any:
+        return table(name, quantity, (items, sites), quantity=quantity, **numbers)
 
     volume, stock = plans[:, op.volume], plans[:, op.stock]
     shipped, sold = plans[:, op.transport], plans[:, op.sales]
@@ -102,13 +121,8 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
     left = inflow - total_by(shipped, origin, len(sites)) - total_by(sold, seller, len(sites))
     thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
 
-    built = _built(model, chosen, plans)[:, :, 1:]
-    plant_of_level = field(data.levels, "plant", int)
-    level = total_by(built, plant_of_level, len(plants)).astype(int)
-    capacity, running = (
-        total_by(np.where(built, field(data.levels, name)[:, None], 0), plant_of_level, len(plants))
-        for name in ("capacity", "running_cost")
-    )
+    level = total_by(built[:, :, 1:], field(data.levels, "plant", int), len(plants)).astype(int)
+    capacity = _by_plant(model, built, "capacity")
     usage = volume * field(data.sources, "capacity_usage")[:, None]
     used = total_by(usage, field(data.sources, "plant", int), len(plants))
 
@@ -126,38 +140,24 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
         [sites[i] for i in seller],
         [markets[i] for i in outlet_of],
     )
+    served = total_by(sold, outlet_of, len(markets))
     return Plan(
         **{
-            activity: activities(volume * sources[:, None], data.unit_cost.values)
-            for activity, sources in _by_activity(model).items()
+            name: activities(name, volume * of[:, None]) for name, of in _by_activity(model).items()
         },
-        stock=activities(stock, data.holding_cost.values),
-        disposal=activities(thrown_away, 0.0),
-        transport=table(Shipment, shipped, routes, shipped, shipped * data.lane_cost.values),
-        sales=table(
-            Sale,
-            sold,
-            channels,
-            sold,
-            sold * data.unit_profit.values,
-            sold * data.delivery_cost.values,
-        ),
-        capacity=table(CapacityUse, level, (plants,), level, capacity, used, running),
-        demand=table(
-            DemandServed,
-            demand,
-            (products, markets),
-            demand,
-            total_by(sold, outlet_of, len(markets)),
-            _shortage(model, plans) * data.shortage_cost.values,
-        ),
+        stock=activities("stock", stock),
+        disposal=activities("disposal", thrown_away, cost=np.zeros_like(thrown_away)),
+        transport=table("transport", shipped, routes, quantity=shipped),
+        sales=table("sales", sold, channels, quantity=sold),
+        capacity=table("capacity", level, (plants,), level=level, capacity=capacity, used=used),
+        demand=table("demand", demand, (products, markets), demand=demand, sold=served),
     )
 
 
 def _rows(
     model: Model, present: Floats, names: Sequence[Sequence[str]], numbers: Sequence[Any]
 ) -> Iterator[tuple[Any, ...]]:
-    """Scenario, period, the thing's names and its numbers, wherever `present` is not nothing."""
+    """Scenario, period, the thing's names and its numbers, wherever `present` is above zero."""
     scenarios, periods, things = np.nonzero((present > 0).transpose(0, 2, 1))
 
     def pick(texts: Sequence[str], positions: Any) -> list[str]:

@@ -1,7 +1,6 @@
 """Two runs side by side: decisions, the bridge between their profits, scenarios and data."""
 
 from collections.abc import Sequence
-from math import inf
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
@@ -9,26 +8,17 @@ from domain.comparisons import differences as compare
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
-from domain.wording import count, money
+from domain.wording import count
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.work import tasks
 from reporting import charts
-from reporting.tables.table import (
-    ResultColumn,
-    ResultTable,
-    amount_column,
-)
+from reporting.tables.design import decisions_table
+from reporting.tables.side_by_side import data_changes_table, scenario_changes_table
+from reporting.tables.table import ResultTable
 from reporting.text.decisions import idle_plants_sentence
-
-
-def show_designs(table: Table, names: list[str], rows: list[compare.DecisionRow]) -> None:
-    """The decisions that all designs share are greyed."""
-    cells = [(each.name, *each.choices) for each in rows]
-    fields = [ResultColumn("Site or item"), *map(ResultColumn, names)]
-    table.show_table(ResultTable(fields, cells), ["" if r.differs else "muted" for r in rows])
 
 
 class Comparison(QWidget):
@@ -72,34 +62,27 @@ class Comparison(QWidget):
         )
         self._show_decisions()
         self.bridge.plot(charts.bridge, compare.profit_bridge(before, after), names, aim)
-        pairs = compare.scenario_pairs(before, after)
+        self.scenarios.show_table(scenario_changes_table(before, after, names))
+        scenarios = len(self.scenarios.rows)
         profits = {name: run.scenarios for name, run in zip(names, (before, after), strict=True)}
-        self.profits.setMinimumHeight(scenario_chart_height(len(pairs)) + 30)
+        self.profits.setMinimumHeight(scenario_chart_height(scenarios) + 30)
         self.profits.plot(charts.profits_compared, profits, aim)
-        change = ResultColumn("Change", "amount", lambda value: money(value, signed=True))
-        fields = [
-            ResultColumn("Scenario"),
-            amount_column(names[0]),
-            amount_column(names[1]),
-            change,
-        ]
-        pairs.sort(key=lambda pair: inf if pair[1] is None else -pair[1])  # as the chart ranks them
-        rows = [(p.scenario, *map(aim.figure, (p.before, p.after, p.change))) for p in pairs]
-        self.scenarios.show_rows(fields, rows)
         self._by_scenario[0].set_title(f"{aim.title} by scenario")
         for card in self._by_scenario:
-            card.setVisible(len(pairs) > 1)
+            card.setVisible(scenarios > 1)
         self.scenarios.setMinimumHeight(self.scenarios.height_for(15))
         if self._task:
             self._task.cancel()
         self.data.hide()
         self.data_note.setText("Comparing…")
         self._task = tasks.run(
-            lambda: compare.data_differences(before.chain, after.chain), self._show_data, owner=self
+            lambda: data_changes_table(before.chain, after.chain, names),
+            self._show_data,
+            owner=self,
         )
 
     def hide_data(self) -> None:
-        """For runs that are known to share their data."""
+        """Leave out the card of data differences, for runs that are known to share their data."""
         self._data.hide()
 
     def _show_decisions(self) -> None:
@@ -110,36 +93,25 @@ class Comparison(QWidget):
         if before.design and after.design:
             rows = compare.side_by_side([before.design, after.design])
             same = sum(not each.differs for each in rows)
-            note = (
-                f"{count(same, 'other decision is', 'other decisions are')} the same."
-                if same
-                else ""
-            )
+            note = f"{count(same, 'other decision is', 'other decisions are')} the same."
             if same == len(rows):
                 note = "None: both runs have the same design."
-            elif self.show_all.isChecked():
+            elif self.show_all.isChecked() or not same:
                 note = ""
             rows = [each for each in rows if each.differs or self.show_all.isChecked()]
-        show_designs(self.decisions, list(names), rows)
+        self.decisions.show_table(decisions_table(names, rows))
         self.decisions.setMinimumHeight(self.decisions.height_for(15))
         self.decisions.setVisible(bool(rows))
         self.same_decisions.setText(note)
         self.same_decisions.setVisible(bool(note))
 
-    def _show_data(self, changes: list[compare.DataChange]) -> None:
-        assert self._shown
-        names = self._shown[2]
+    def _show_data(self, table: ResultTable) -> None:
+        size = len(table.rows)
         self.data_note.setText(
-            count(len(changes), "difference") if changes else "None: both runs saw the same data."
+            count(size, "difference") if size else "None: both runs saw the same data."
         )
-        self.data.setVisible(bool(changes))
-        fields = [
-            ResultColumn("Table"),
-            ResultColumn("Row"),
-            ResultColumn("Column"),
-            *map(ResultColumn, names),
-        ]
-        self.data.show_rows(fields, [change.in_words() for change in changes])
+        self.data.setVisible(bool(size))
+        self.data.show_table(table)
         self.data.setFixedHeight(self.data.height_for(8))
 
 

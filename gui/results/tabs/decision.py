@@ -1,12 +1,10 @@
 """The decision: what it earns, what to open, what to make where, whom to buy from, or why not."""
 
-from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from domain.finance.spend import Spend, vendor_spend
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.design import Design
@@ -17,7 +15,6 @@ from domain.wording import (
     count,
     duration,
     gap_text,
-    listing,
     money,
     number,
     percent,
@@ -29,15 +26,18 @@ from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
 from gui.widgets.table import Table
-from reporting.tables import run as run_tables
-from reporting.tables.money import spend_table
-from reporting.tables.table import (
-    ResultColumn,
-    Row,
-    amount_column,
+from reporting.tables.design import sites_table
+from reporting.tables.money import spend_by_vendor
+from reporting.tables.operations import serving_table
+from reporting.tables.table import ResultTable
+from reporting.text.decisions import (
+    expansion_sentences,
+    not_opened_sentence,
+    site_noun,
+    sites_title,
 )
-from reporting.text.decisions import expansion_sentences, site_noun
 
+_PlanFigures = tuple[float | None, ResultTable, ResultTable]  # share served, serving, spend
 _NEXT = {
     "Close calls": ("swap-horizontal", "Why not another?", "Reverse each decision."),
     "What if": ("chart-timeline-variant", "What would change it?", "Sweep demand or freight."),
@@ -120,7 +120,7 @@ class DecisionTab(RunTab):
             return
         aim, level = Aim.of(run.chain), run.settings.cvar_level
         self.profit.caption.setText(aim.expected)
-        self.profit.show_value(aim.money(run.expected_profit), _trust(run))
+        self.profit.show_value(aim.money(run.expected_profit), _status_note(run))
         if run.design.opens_nothing:
             self.profit.setVisible(bool(run.expected_profit) or not run.explanation)
             return
@@ -150,43 +150,31 @@ class DecisionTab(RunTab):
         self.unit_cost.setVisible(aim.is_cost)
         self.compute(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
-    def _show_plan_figures(
-        self, run: Run, found: tuple[float | None, Sequence[Row], list[Spend]]
-    ) -> None:
+    def _show_plan_figures(self, run: Run, found: _PlanFigures) -> None:
         share, serving, spend = found
-        self.vendors.show_table(spend_table(spend, run.chain.currency, 6))
+        self.vendors.show_table(spend)
+        self.serving.show_table(serving)
         self.served.show_value(percent(share), "" if share is None else "expected, by volume")
-        if (units := sum(quantity for _, quantity, _ in serving)) and run.expected_cost is not None:
+        if (
+            units := sum(quantity for _, quantity, _ in serving.rows)
+        ) and run.expected_cost is not None:
             each = money(run.expected_cost / units, run.chain.currency)
             self.unit_cost.show_value(each, f"{number(units)} units in all")
-        self.serving.show_rows(
-            [ResultColumn("Site"), amount_column("Units"), ResultColumn("Markets")], serving
-        )
 
     def _show_choices(self, run: Run) -> None:
         design, later = run.design or Design(), expansion_sentences(run)
         vendors = summary.decision(run.chain, design).vendors
-        columns = run_tables.site_columns(run.chain, design)
-        sites = list(zip(*columns.values(), strict=True)) if run.design else []
+        self.plants.show_table(sites_table(run.chain, design))
         serves = bool(run.plan and run.plan.sales) and summary.is_about_delivery(run.chain)
-        self._open.setVisible(bool(sites))
+        self._open.setVisible(bool(run.design and self.plants.rows))
         self._buy.setVisible(bool(vendors))
         self._serve.setVisible(serves)
         self._right.setVisible(serves or bool(vendors))
         self._later.setVisible(bool(later))
         self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
-        self._open.set_title(run_tables.sites_title(run.chain))
-        amounts = {"Capacity": "", "Investment": run.chain.currency}
-        fields = [
-            amount_column(f"{t} ({u})" if (u := amounts[t]) else t)
-            if t in amounts
-            else ResultColumn(t)
-            for t in columns
-        ]
-        self.plants.show_rows(fields, sites)
-        closed = run_tables.never_opened(run.chain, design)
-        self.closed.setText(f"Not opened: {listing(closed, 12)}.")
-        self.closed.setVisible(bool(closed))
+        self._open.set_title(sites_title(run.chain))
+        self.closed.setText(not_opened_sentence(run.chain, design))
+        self.closed.setVisible(bool(self.closed.text()))
 
     def _correct(self) -> None:
         if run := self.document.run:
@@ -204,11 +192,11 @@ _ADVICE = {
 }
 
 
-def _from_the_plan(run: Run) -> tuple[float | None, Sequence[Row], list[Spend]]:
-    return summary.share_of_demand_served(run), run_tables.serving_rows(run, 6), vendor_spend(run)
+def _from_the_plan(run: Run) -> _PlanFigures:
+    return summary.share_of_demand_served(run), serving_table(run, 6), spend_by_vendor(run, 6)
 
 
-def _trust(run: Run) -> str:
+def _status_note(run: Run) -> str:
     if run.kind == "evaluate":
         return "of the given design"
     proof = "optimal" if is_proved_best(run) else "not proved optimal"

@@ -14,8 +14,9 @@ from gui.widgets import Card, ChoiceBox, button, column, label, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from reporting import charts
-from reporting.charts.axes import titled
-from reporting.tables import money as statements
+from reporting.tables.money import cash_table, margin_table
+from reporting.tables.table import titled
+from reporting.text.money import cash_note, margin_note, payback_sentence
 
 
 class CashTab(RunTab):
@@ -44,7 +45,7 @@ class CashTab(RunTab):
         today = today if today and today.plan and today.design != run.design else None
         name = name_of_given(today) if today else ""
         self.today_button.setVisible(may_ask)
-        self.basis.offer(f"Against {name}", ["This design alone"] * bool(today))
+        self.basis.offer(f"Against {name}", ["This design alone"] if today else [])
         self.basis.setItemText(0, f"Against {name}")
         self.basis.setVisible(bool(today))
         if self.basis.currentData():
@@ -55,11 +56,11 @@ class CashTab(RunTab):
         if cash:
             aim = Aim.of(run.chain)
             self.chart.plot(charts.cash, cash, aim.currency)
-            self.verdict.setText(statements.payback_sentence(cash, aim, against))
-            figures = statements.cash_table(cash, aim.currency)
+            self.verdict.setText(payback_sentence(cash, aim, against))
+            figures = cash_table(cash, aim.currency)
             self.table.show_table(figures.rounded())
             self._figures.set_title(titled("Payback", figures.unit.words))
-            self.note.setText(statements.cash_note(cash, run))
+            self.note.setText(cash_note(cash, run))
 
     def _cost_today(self) -> None:
         if run := self.document.run:
@@ -96,8 +97,8 @@ class MarginsTab(RunTab):
             self.by.setCurrentIndex(1)
         self._found, aim, by = (run, found), Aim.of(run.chain), self.by.currentData()
         self._figures.set_title(aim.says("Margin and cost to serve", "Cost to serve"))
-        self.table.show_table(statements.margin_table(found, by, aim))
-        self.note.setText(statements.margin_note(run))
+        self.table.show_table(margin_table(found, by, aim))
+        self.note.setText(margin_note(run))
         self.table.setFixedHeight(self.table.height_for(9))
         self.chart.setMinimumHeight(min(17 * len(found.lines[by]) + 90, 600))
         self.chart.plot(charts.margins, found.lines[by], aim)

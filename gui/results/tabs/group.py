@@ -10,11 +10,8 @@ from gui.widgets import STRETCH, button, column, row
 class TabGroup(QWidget):
     def __init__(self, views: Mapping[str, QWidget]) -> None:
         super().__init__()
-        self._views, self._stack, self._buttons = (
-            [*views.values()],
-            QStackedWidget(),
-            QButtonGroup(self),
-        )
+        self._views = list(views.values())
+        self._stack, self._buttons = QStackedWidget(), QButtonGroup(self)
         for place, (title, view) in enumerate(views.items()):
             choice = button(title, role="segment")
             choice.setCheckable(True)

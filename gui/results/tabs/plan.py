@@ -1,26 +1,18 @@
 """The full plan, in tables that filter, sort and copy."""
 
 from collections.abc import Sequence
-from operator import itemgetter
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
-from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
-from domain.results.summary import expected_totals, scenario_weights
+from domain.results.summary import expected_rows, scenario_weights
 from domain.wording import count, money, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, ChoiceBox, button, column, label, row
 from gui.widgets.table import Table
-from reporting.tables.run import plan_columns, plan_titles
-from reporting.tables.table import (
-    ResultColumn,
-    Row,
-    amount_column,
-)
-
-_MONEY = ("cost", "revenue")
+from reporting.tables.plan import plan_table, plan_titles
+from reporting.tables.table import ResultTable, Row
 
 
 class PlanTab(RunTab):
@@ -57,18 +49,16 @@ class PlanTab(RunTab):
         is_expected = self.expected.isChecked()
         self.scenario.setEnabled(not is_expected)
 
-        def work() -> tuple[int, Sequence[Row], str, dict[str, str]]:
-            titles = plan_columns(run, name)
-            rows = _expected_rows(run, name) if is_expected else getattr(run.plan, name)
+        def work() -> tuple[int, ResultTable, str]:
+            rows = _expected_by_period(run, name) if is_expected else getattr(run.plan, name)
             kept = _matching(rows, None if is_expected else scenario, period, words)
-            totals = _totals(run, name, titles, kept, weigh=not (is_expected or scenario))
-            pick = itemgetter(*map(PLAN_TABLES[name]._fields.index, titles))
-            return len(rows), list(map(pick, kept)), totals, titles
+            table = plan_table(run, name, kept)
+            return len(rows), table, _totals(run, table, weigh=not (is_expected or scenario))
 
-        def show(found: tuple[int, Sequence[Row], str, dict[str, str]]) -> None:
-            size, kept, totals, titles = found
-            self.table.show_rows(_fields(name, titles, run.chain.currency), kept)
-            part = "" if len(kept) == size else f"{len(kept):,} of "
+        def show(found: tuple[int, ResultTable, str]) -> None:
+            size, table, totals = found
+            self.table.show_table(table)
+            part = "" if len(table.rows) == size else f"{len(table.rows):,} of "
             self.total.setText(part + count(size, "row"))
             self.sums.setText(totals)
 
@@ -86,16 +76,6 @@ class PlanTab(RunTab):
         self.document.notify(f"Copied {count(len(self.table.rows), 'row')}.")
 
 
-def _fields(table: str, titles: dict[str, str], currency: str) -> list[ResultColumn]:
-    kinds = PLAN_TABLES[table].__annotations__
-    return [
-        ResultColumn(title)
-        if kinds[name] is str
-        else amount_column(f"{title} ({u})" if (u := currency if name in _MONEY else "") else title)
-        for name, title in titles.items()
-    ]
-
-
 def _matching(
     rows: Sequence[Row], scenario: str | None, period: str | None, words: list[str]
 ) -> Sequence[Row]:
@@ -106,21 +86,17 @@ def _matching(
     return [each for each, text in zip(kept, names, strict=True) if all(w in text for w in words)]
 
 
-def _expected_rows(run: Run, table: str) -> Sequence[Row]:
-    kinds = PLAN_TABLES[table].__annotations__
-    _, *names = (name for name, kind in kinds.items() if kind is str)
-    totals = expected_totals(run, table, names, (name for name in kinds if kinds[name] is not str))
+def _expected_by_period(run: Run, table: str) -> Sequence[Row]:
     place = {period: at for at, period in enumerate(run.chain.names("periods"))}
-    rows = [("Expected", *key, *sums) for key, sums in totals.items()]
-    return sorted(rows, key=lambda each: place.get(str(each[1]), 0))
+    return sorted(expected_rows(run, table), key=lambda each: place.get(each.period, 0))
 
 
-def _totals(run: Run, table: str, titles: dict[str, str], rows: Sequence[Row], weigh: bool) -> str:
-    """Rows of different scenarios are alternatives, so a plain sum of them would mean nothing."""
+def _totals(run: Run, table: ResultTable, weigh: bool) -> str:
+    """Rows of different scenarios are alternatives, so they are weighted by probability."""
     weights, parts = scenario_weights(run) if weigh else {}, []
-    for at, (name, kind) in enumerate(PLAN_TABLES[table].__annotations__.items()):
-        if kind is float and name in titles:
-            total = sum(each[at] * weights.get(each[0], 1.0) for each in rows)
-            shown = money(total, run.chain.currency) if name in _MONEY else number(total)
-            parts.append(f"{titles[name].lower()} {shown}")
-    return f"{'Expected total' if weigh else 'Total'}: {', '.join(parts)}" if rows else ""
+    for at, (title, kind, *_) in enumerate(table.columns):
+        if kind in ("amount", "money"):
+            total = sum(each[at] * weights.get(each[0], 1.0) for each in table.rows)
+            shown = money(total, table.currency) if kind == "money" else number(total)
+            parts.append(f"{title.lower()} {shown}")
+    return f"{'Expected total' if weigh else 'Total'}: {', '.join(parts)}" if table.rows else ""

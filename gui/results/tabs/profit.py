@@ -2,25 +2,18 @@
 
 from functools import partial
 
-from domain.results.accounts import ACCOUNT_TITLES
 from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.results.summary import accounts_in_use, expected_accounts
-from domain.wording import percent
+from domain.results.summary import expected_accounts
 from gui.document import Document
 from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import Card, ChoiceBox, column, row
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from reporting import charts
-from reporting.charts.axes import titled
-from reporting.tables.money import period_accounts, periods_title
-from reporting.tables.run import account_figures
-from reporting.tables.table import (
-    ResultColumn,
-    ResultTable,
-    amount_column,
-)
+from reporting.tables.accounts import period_accounts, scenario_accounts
+from reporting.tables.table import ResultTable, titled
+from reporting.text.money import periods_title
 
 
 def scenario_chart_height(scenarios: int) -> int:
@@ -61,29 +54,12 @@ class ProfitTab(RunTab):
         self.by_scenario.plot(charts.profit_by_scenario, run.scenarios, aim)
         accounts = expected_accounts(run, self.scenario.currentData())
         self.waterfall.plot(charts.accounts, accounts, aim)
-        self._show_accounts(run, aim)
+        self.accounts.show_table(scenario_accounts(run, with_expected=True))
+        self.accounts.setFixedHeight(self.accounts.height_for(32))
         has_periods = bool(run.plan) and len(run.chain.names("periods")) > 1
         self._periods.setVisible(has_periods)
         if has_periods:
             self.compute(partial(period_accounts, run), partial(self._show_periods, run))
-
-    def _show_accounts(self, run: Run, aim: Aim) -> None:
-        expected = expected_accounts(run)
-        names = accounts_in_use(run) if expected else []
-        entries = [("Expected", 1.0, expected, run.expected_profit)]
-        if len(run.scenarios) > 1:
-            entries += [(r.scenario, r.probability, r.accounts, r.profit) for r in run.scenarios]
-        rows = [
-            (name, chance, *account_figures(own, names, aim), aim.figure(profit))
-            for name, chance, own, profit in entries
-        ]
-        fields = [
-            ResultColumn("Scenario"),
-            ResultColumn("Chance", "amount", percent),
-            *_money_fields(names, aim),
-        ]
-        self.accounts.show_rows(fields, rows, lambda each: "strong" if each is rows[0] else "")
-        self.accounts.setFixedHeight(self.accounts.height_for(32))
 
     def _show_periods(self, run: Run, figures: ResultTable) -> None:
         self._periods.set_title(titled(periods_title(run), figures.unit.words))
@@ -93,11 +69,3 @@ class ProfitTab(RunTab):
     def _pick(self, scenario: str) -> None:
         self.scenario.setCurrentIndex(max(self.scenario.findData(scenario), 0))
         self.invalidate()
-
-
-def _money_fields(accounts: list[str], aim: Aim) -> list[ResultColumn]:
-    titles = (ACCOUNT_TITLES[name] for name in accounts)
-    return [
-        *(ResultColumn(each[-1], "amount", tip=each[0]) for each in titles),
-        amount_column(titled(aim.title, aim.currency)),
-    ]

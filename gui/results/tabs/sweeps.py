@@ -16,9 +16,8 @@ from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from gui.work import tasks
 from reporting import charts
-from reporting.charts.axes import titled
 from reporting.tables import what_ifs as tables
-from reporting.tables.table import ResultTable
+from reporting.tables.table import ResultTable, titled
 
 OVERVIEW = Knob("overview")
 

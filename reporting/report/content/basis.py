@@ -1,18 +1,22 @@
 """What the study rests on: its assumptions, and on the last page its method."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from domain.checks import check
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
 from domain.results.statuses import status_sentence
-from domain.results.summary import expected_totals
 from domain.wording import gap_text, listing, number, percent, rounded
-from reporting.report.blocks import Block, Spread, Subheading, Table, Text
+from reporting.report.blocks import Block, Spread, Subheading, Table, Text, first_few
 from reporting.report.content.subject import Subject
-from reporting.tables import measures as measure_wording
-from reporting.tables.table import ResultColumn, ResultTable, money_column, share_column
+from reporting.tables.measures import measures_summary
+from reporting.tables.operations import demand_by_product, scenarios_table
+from reporting.tables.table import (
+    ResultTable,
+    text_columns,
+)
 from reporting.text import report_facts
 
 _MOST_WARNINGS = 4
@@ -24,38 +28,16 @@ _MODEL = (
 
 
 def assumptions(subject: Subject) -> Iterator[Spread]:
-    run, aim = subject.run, subject.aim
+    run = subject.run
     left: list[Block] = [Text(each, "point") for each in (*_facts(subject), _MODEL)]
     if warnings := [_in_words(problem) for problem in check(run.chain) if not problem.is_error]:
         left.append(Subheading("Warnings about the data"))
-        left += [Text(message, "note") for message in warnings[:_MOST_WARNINGS]]
-        if more := len(warnings[_MOST_WARNINGS:]):
-            left.append(Text(f"And {more:,} more, which the Data page lists.", "note"))
-    right: list[Block] = []
+        left += first_few(warnings, _MOST_WARNINGS, "note", "which the Data page lists")
     if len(run.scenarios) > 1:
-        columns = [
-            ResultColumn("Scenario"),
-            share_column("Chance"),
-            ResultColumn("Demand, all periods", "amount"),
-        ]
-        demand = dict.fromkeys((result.scenario for result in run.scenarios), 0.0)
-        for row in run.plan.demand if run.plan else ():
-            demand[row.scenario] += row.demand
-        likeliest = sorted(run.scenarios, key=lambda result: -result.probability)
-        rows = [
-            (r.scenario, r.probability, demand[r.scenario], aim.figure(r.profit)) for r in likeliest
-        ]
-        table = ResultTable([*columns, money_column(aim.title)], rows, aim.currency)
-        table = table if run.plan else table.without(columns[2].title)
-        right.append(Table("The scenarios", table, 24, keeps_to_its_page=True))
-    elif totals := expected_totals(run, "demand", ("item",), ("demand",)):
-        largest = sorted(
-            ((item, units) for (item,), (units,) in totals.items()), key=lambda r: -r[1]
-        )
-        table = ResultTable(
-            [ResultColumn("Product"), ResultColumn("Units, all periods", "amount")], largest
-        )
-        right.append(Table("The demand", table, 24, keeps_to_its_page=True))
+        title, table = "The scenarios", scenarios_table(run)
+    else:
+        title, table = "The demand", demand_by_product(run)
+    right = [Table(title, table, 24, keeps_to_its_page=True)] if table.rows else []
     yield Spread("What the figures rest on", left=left, right=right)
 
 
@@ -103,19 +85,12 @@ def method(subject: Subject, omissions: Sequence[str]) -> Spread:
     ]
     if run.kind == "solve" and run.bound is not None:
         facts += [("Bound", aim.money(run.bound)), ("Gap", gap_text(run.gap))]
-    left: list[Block] = [
-        Table("The run", ResultTable([ResultColumn("What"), ResultColumn("Is")], facts))
-    ]
+    left = [Table("The run", ResultTable(text_columns("What", "Is"), facts))]
     right: list[Block] = []
-    if (found := run.analysis) and len(run.scenarios) > 1:
-        terms = measure_wording.terms(aim)
-        rows = [
-            (terms[key].title, terms[key].symbol, measure_wording.measure_text(each, aim.currency))
-            for key in report_facts.MEASURE_ORDER
-            if (each := measure_wording.as_read(found, key, aim)).value is not None or each.range
-        ]
-        columns = [ResultColumn("Measure"), ResultColumn("Symbol"), ResultColumn("Value", "figure")]
-        right += [Table("The measures", ResultTable(columns, rows))] * bool(rows)
+    table = measures_summary(run).only("Measure", "Symbol", "Value")
+    known = [row for row in table.rows if row[-1] is not None]
+    if known and len(run.scenarios) > 1:
+        right.append(Table("The measures", replace(table, rows=known)))
     if omissions:
         right += [Subheading("Not in this report"), *(Text(each, "point") for each in omissions)]
     return Spread("How this was worked out", left=left, right=right)

@@ -4,17 +4,26 @@ from collections.abc import Iterator
 from functools import partial
 
 from domain.finance.reach import distance_bands
-from domain.finance.spend import vendor_spend
 from domain.results import summary
-from domain.wording import listing, lower_first, percent
+from domain.wording import lower_first, percent
 from reporting import charts
 from reporting.diagrams.view import KINDS, NothingToDraw
-from reporting.report.blocks import Block, Chart, Omission, Picture, Spread, Subheading, Table, Text
+from reporting.report.blocks import (
+    Block,
+    Chart,
+    Omission,
+    Picture,
+    Spread,
+    Subheading,
+    Table,
+    Text,
+    first_few,
+)
 from reporting.report.content.subject import Subject
-from reporting.tables import money as statements
-from reporting.tables import run as run_tables
-from reporting.tables.table import ResultColumn, ResultTable
-from reporting.text.decisions import expansion_sentences
+from reporting.tables.design import sites_table
+from reporting.tables.money import spend_by_vendor
+from reporting.tables.operations import serving_table
+from reporting.text.decisions import expansion_sentences, not_opened_sentence, sites_title
 
 _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
 
@@ -23,29 +32,20 @@ def design(subject: Subject) -> Iterator[Spread]:
     run = subject.run
     if not (subject.operates and run.design):
         return
-    columns = run_tables.site_columns(run.chain, run.design, 6)
-    kinds = {
-        "Capacity": ResultColumn("Capacity", "amount"),
-        "Investment": ResultColumn("Investment", "money"),
-    }
-    head_list = [kinds.get(title, ResultColumn(title)) for title in columns]
-    sites = ResultTable(head_list, list(zip(*columns.values(), strict=True)), run.chain.currency)
-    left: list[Block] = [Table("The sites", sites, _MOST_ROWS)] * bool(sites.rows)
-    if closed := run_tables.never_opened(run.chain, run.design):
-        left.append(Text(f"Not opened: {listing(closed, 12)}.", "note"))
+    left: list[Block] = []
+    if (sites := sites_table(run.chain, run.design, 6)).rows:
+        left.append(Table("The sites", sites, _MOST_ROWS))
+    if not_opened := not_opened_sentence(run.chain, run.design):
+        left.append(Text(not_opened, "note"))
     if later := expansion_sentences(run):
         left.append(Subheading("What to add later, once the future is known"))
-        left += [Text(sentence, "point") for sentence in later[:_MOST_EXPANSIONS]]
-        if more := len(later[_MOST_EXPANSIONS:]):
-            left.append(Text(f"And {more:,} more, which the workbook report lists.", "note"))
+        left += first_few(later, _MOST_EXPANSIONS, "point")
     right: list[Block] = []
-    if summary.is_about_delivery(run.chain) and (serving := run_tables.serving_rows(run, 4)):
-        head_list = [ResultColumn("Site"), ResultColumn("Units", "amount"), ResultColumn("Markets")]
-        right.append(Table("Who serves whom", ResultTable(head_list, serving), _MOST_ROWS))
-    if spend := vendor_spend(run):
-        table = statements.spend_table(spend, run.chain.currency, 4)
-        right.append(Table("Whom to buy from", table, _MOST_ROWS))
-    yield Spread(run_tables.sites_title(run.chain), left=left, right=right, split=0.55)
+    if summary.is_about_delivery(run.chain) and (serving := serving_table(run, 4)).rows:
+        right.append(Table("Who serves whom", serving, _MOST_ROWS))
+    if (spend := spend_by_vendor(run, 4)).rows:
+        right.append(Table("Whom to buy from", spend, _MOST_ROWS))
+    yield Spread(sites_title(run.chain), left=left, right=right, split=0.55)
     if run.plan:
         yield _operation(subject)
 
@@ -63,12 +63,8 @@ def _operation(subject: Subject) -> Spread:
         right.append(
             Chart("Demand by distance from its site", partial(charts.distances, bands=bands), 130)
         )
-        middle = next((band for band in bands if (band.within or 0) >= 0.75), None)
-        title += (
-            f", {percent(middle.within)} from within {middle.title.rpartition('to ')[2]}"
-            if middle
-            else ""
-        )
+        if most := next((band for band in bands if (band.within or 0) >= 0.75), None):
+            title += f", {percent(most.within)} from within {most.title.rpartition('to ')[2]}"
     use = Chart("Expected use of capacity", partial(charts.capacity_use, run=run), most=400)
     return Spread(title, left=[use], right=right)
 
@@ -81,8 +77,8 @@ def diagrams(subject: Subject) -> Iterator[Spread | Omission]:
             continue
         try:
             picture = subject.picture(kind, paper.across, paper.bottom - paper.top - 22)
-        except NothingToDraw as lack:
-            yield Omission(f"{KINDS[kind]}: {lower_first(lack.title)}.")
+        except NothingToDraw as error:
+            yield Omission(f"{KINDS[kind]}: {lower_first(error.title)}.")
         else:
             about = ": ".join(filter(None, (KINDS[kind], lower_first(picture.subtitle))))
             yield Spread(picture.subtitle if kind == "flows" else about, [Picture(picture)])

@@ -5,12 +5,14 @@ from functools import partial
 
 from domain.finance.margins import By, Margins, margins_of
 from domain.results import summary
-from domain.results.accounts import ACCOUNT_TITLES
+from domain.results.accounts import ACCOUNTS
 from domain.wording import percent, rounded
 from reporting import charts
 from reporting.report.blocks import Chart, Omission, Spread, Table, Text
 from reporting.report.content.subject import Subject
-from reporting.tables import money as statements
+from reporting.tables.accounts import period_accounts
+from reporting.tables.money import cash_table, margin_table
+from reporting.text.money import cash_note, margin_note, payback_sentence, periods_title
 
 _MOST_LINES = 12
 
@@ -29,7 +31,7 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
         title = f"The expected {aim.noun} is {aim.rounded(accounts.profit)}"
     if costs[largest] > 0:
         share = percent(costs[largest] / sum(each for each in costs.values() if each > 0))
-        title += f"; the largest cost is {ACCOUNT_TITLES[largest][-1].lower()} ({share})"
+        title += f"; the largest cost is {ACCOUNTS[largest].label.lower()} ({share})"
     waterfall = partial(charts.accounts, amounts=accounts, aim=aim)
     heading = aim.says("From revenue to expected profit", "What the expected cost is made of")
     chart = Chart(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 340)
@@ -37,7 +39,7 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
         yield Spread(title, [chart])
         yield Omission("Cash, margins and the flows need a plan, which this run does not have.")
         return
-    periods = Table(statements.periods_title(run), statements.period_accounts(run))
+    periods = Table(periods_title(run), period_accounts(run))
     yield Spread(title, left=[chart], bottom=[periods])
     if subject.operates:
         yield from _cash(subject)
@@ -54,18 +56,19 @@ def _cash(subject: Subject) -> Iterator[Spread | Omission]:
         if len(subject.run.chain.names("periods")) == 1:
             return
     views = [(subject.cash_against_today, name)]
-    views += [(subject.cash, "")] * (subject.has_revenue or not subject.cash_against_today)
+    if subject.has_revenue or not subject.cash_against_today:
+        views.append((subject.cash, ""))
     for cash, against in views:
         if cash is None:
             continue
         what = f"Cash against {against}" if against else "Cash"
-        title, _, odds = statements.payback_sentence(cash, aim, against).partition(". The chance")
-        notes = [Text(f"The chance{odds}")] * bool(odds)
-        notes.append(Text(statements.cash_note(cash, subject.run), "note"))
+        title, _, odds = payback_sentence(cash, aim, against).partition(". The chance")
+        notes = [Text(f"The chance{odds}")] if odds else []
+        notes.append(Text(cash_note(cash, subject.run), "note"))
         yield Spread(
             title.removesuffix("."),
             left=[Chart(what, partial(charts.cash, found=cash, currency=aim.currency))],
-            right=[Table("Expected cash", statements.cash_table(cash, aim.currency)), *notes],
+            right=[Table("Expected cash", cash_table(cash, aim.currency)), *notes],
         )
 
 
@@ -84,13 +87,13 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
             first = max(sold, key=lambda line: line.margin)
             title = f"{first.name} brings the largest margin: {rounded(first.margin, aim.currency)}"
         heading = f"{aim.says('Margin', 'Cost')} by {by}"
-        table = Table(heading, statements.margin_table(found, by, aim, _MOST_LINES))
+        table = Table(heading, margin_table(found, by, aim, _MOST_LINES))
         chart = Chart(
             "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
             partial(charts.margins, lines=found.lines[by], aim=aim),
             most=90 + 22 * len(sold),
         )
-        note = Text(statements.margin_note(subject.run), "note")
+        note = Text(margin_note(subject.run), "note")
         if not sold[1:]:
             yield Spread(f"{heading}: {sold[0].name}", [table, note, chart])
         elif len(sold) <= 5:

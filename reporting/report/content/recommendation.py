@@ -9,15 +9,15 @@ from domain.comparisons.study import Study
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.statuses import run_title, status_sentence, trust_sentence
-from domain.wording import compact, count, listing, lower_first, percent, rounded
+from domain.wording import compact, count, listing, lower_first, number, percent, rounded
 from reporting.diagrams.diagram import Fitted
 from reporting.diagrams.view import NothingToDraw
 from reporting.report.blocks import Block, Picture, Spread, Text, Tile, Tiles
 from reporting.report.content.subject import Subject
 from reporting.report.layout import GUTTER
-from reporting.tables.money import payback_figure, payback_sentence
 from reporting.text import report_facts
 from reporting.text.decisions import headline, idle_plants_sentence, site_noun
+from reporting.text.money import payback_figure, payback_sentence
 
 _SPLIT = 0.4
 _MOST_REASONS = 12
@@ -25,7 +25,7 @@ _MOST_REASONS = 12
 
 def recommendation(subject: Subject) -> Iterator[Spread]:
     run, study = subject.run, subject.study
-    cautions = [report_facts.STALE] * study.stale + [idle_plants_sentence(run)]
+    cautions = [report_facts.STALE if study.stale else "", idle_plants_sentence(run)]
     top: list[Block] = [Text(text, "caution") for text in cautions if text]
     if run.scenarios and not summary.is_empty_handed(run):
         top.insert(0, Text(_lead(subject), "lead"))
@@ -34,9 +34,8 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
     top += [Tiles(list(_tiles(subject))[:5])] if subject.operates else []
     reasons = report_facts.explanations(run)
     points = [*_points(subject), *reasons[:_MOST_REASONS]]
-    points += [f"And {count(len(reasons) - _MOST_REASONS, 'more cell')}."] * (
-        len(reasons) > _MOST_REASONS
-    )
+    if len(reasons) > _MOST_REASONS:
+        points.append(f"And {count(len(reasons) - _MOST_REASONS, 'more cell')}.")
     what = "A given design" if run.kind == "evaluate" else "Recommendation"
     picture = _picture(subject)
     yield Spread(
@@ -82,7 +81,7 @@ def _tiles(subject: Subject) -> Iterator[Tile]:
     run, aim, study = subject.run, subject.aim, subject.study
     assert run.design
     is_discounted = bool(run.chain.setting("discount_rate"))
-    over = subject.horizon + ", discounted" * is_discounted
+    over = f"{subject.horizon}, discounted" if is_discounted else subject.horizon
     yield Tile(aim.expected, aim.rounded(run.expected_profit), over)
     if study.today and (gain := _gain(study)) is not None:
         base = aim.figure(study.today.expected_profit or 0.0)
@@ -110,15 +109,20 @@ def _tiles(subject: Subject) -> Iterator[Tile]:
 def _points(subject: Subject) -> Iterator[str]:
     run, aim = subject.run, subject.aim
     if not (subject.operates and run.design):
-        yield from [trust_sentence(run)] * bool(run.scenarios and run.status == "optimal")
+        if run.scenarios and run.status == "optimal":
+            yield trust_sentence(run)
         return
     if sites := summary.decision(run.chain, run.design).plants:
         sized = (
             s.plant + f" ({compact(s.capacity)})" if s.capacity < inf else s.plant for s in sites
         )
-        with_sizes = ", with capacity a period" * any(site.capacity < inf for site in sites)
-        noun = site_noun(run.chain) + "s" * (len(sites) > 1)
-        yield f"The {noun}{with_sizes}: {listing(sized, 6)}."
+        noun, first = site_noun(run.chain), sites[0]
+        if all(site.capacity == inf for site in sites):
+            yield f"The design uses {listing(sized, 6)}."
+        elif len(sites) == 1:
+            yield f"{first.plant} has a capacity of {number(first.capacity)} in each period."
+        else:
+            yield f"The {noun}s and their capacities in each period are {listing(sized, 6)}."
     if later := summary.likely_expansions(run):
         names = listing(dict.fromkeys(each.plant for each in later), 3)
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."

@@ -14,8 +14,8 @@ from reporting.report.blocks import Block, Chart, Omission, Spread, Table, Text
 from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
+from reporting.tables.design import decisions_table
 from reporting.tables.side_by_side import overview_table
-from reporting.tables.table import ResultColumn, ResultTable
 
 _MOST_COLUMNS = 6
 
@@ -73,7 +73,7 @@ def variants(subject: Subject) -> Iterator[Spread]:
 
 
 def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
-    """Each against the first."""
+    """Compares each run with the first."""
     aim = Aim.of(*(entry.chain for entry in entries))
     costed = [(name, run) for name, run, _ in entries if run and run.scenarios and run.design]
     profits = [(name, run.expected_profit or 0.0) for name, run in costed]
@@ -98,11 +98,8 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
         chart = Chart("Where the difference comes from", draw, 170)
     shown = costed[:_MOST_COLUMNS]
     rows = compare.side_by_side([run.design for _, run in shown if run.design])
-    columns = [
-        ResultColumn("Site or item"),
-        *(ResultColumn(shorten(each, 24)) for each, _ in shown),
-    ]
-    differing = ResultTable(columns, [(row.name, *row.choices) for row in rows if row.differs])
+    names = [shorten(each, 24) for each, _ in shown]
+    differing = decisions_table(names, [row for row in rows if row.differs])
     decisions: list[Block] = [
         Table("Decisions that differ", differing, 16, "which Compare lists", True)
     ]
@@ -110,5 +107,7 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
         decisions = [Text("The designs are the same.")]
     if others := [each for each, _ in costed[_MOST_COLUMNS:]]:
         decisions.append(Text(f"There is no room here for {listing(others, 8)}.", "note"))
-    chart = chart._replace(most=max(chart.least, 90 + 26 * len(costed), 230 * (len(costed) == 2)))
+    chart = chart._replace(
+        most=max(chart.least, 90 + 26 * len(costed), 230 if len(costed) == 2 else 0)
+    )
     yield Spread(title, top, [chart], decisions, split=0.5 if len(shown) < 4 else 0.36)

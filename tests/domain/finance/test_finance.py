@@ -14,7 +14,9 @@ from domain.results.aim import Aim
 from domain.results.plan import Activity, Plan, Sale, Shipment
 from domain.results.summary import expected_accounts, expected_totals
 from domain.results.today import todays_design
-from reporting.tables import money as statements
+from reporting.tables import money
+from reporting.tables.accounts import period_accounts
+from reporting.text.money import payback_sentence
 from solver.chains import evaluate, solve
 from tests.domain.workshop_runs import NORTH
 from tests.solver.what_ifs import EXACT
@@ -115,7 +117,7 @@ def test_cash_pays_the_investment_and_not_the_depreciation():
         [-900, -900 + first_year, -900 + whole]
     )
     assert (dear.payback, dear.chance_of_payback, dear.uses_depreciation) == (None, 0, False)
-    assert "does not pay back" in statements.payback_sentence(dear, Aim())
+    assert "does not pay back" in payback_sentence(dear, Aim())
     assert (plain.lines[0].invested, plain.payback, plain.uses_depreciation) == (7, "Y2", True)
     assert free.lines[0].invested == 0
 
@@ -124,7 +126,7 @@ def test_a_study_of_cost_pays_back_only_against_today():
     chain = build("distributor")
     best, today = solve(chain, EXACT), evaluate(chain, todays_design(chain), EXACT)
     alone, theirs, against = cash_flow(best), cash_flow(today), cash_flow(best, today)
-    assert "pays out" in statements.payback_sentence(alone, Aim.of(chain))
+    assert "pays out" in payback_sentence(alone, Aim.of(chain))
     assert against.lines[0].invested == near(3 * 300_000 + 200_000 + 250_000)
     ends = [each.lines[-1].cumulative.expected for each in (alone, theirs, against)]
     assert ends[2] == near(ends[0] - ends[1]) and against.payback
@@ -143,7 +145,7 @@ def test_every_breakdown_adds_up_to_the_run(seed):
         assert total.revenue == near(accounts.revenue) and total.shortage == near(accounts.shortage)
         assert total.goods == near(accounts.purchases + accounts.production)
         assert total.margin - found.sites == near(run.objective)
-        table = statements.margin_table(found, by, aim, 1)
+        table = money.margin_table(found, by, aim, 1)
         at = [head.title for head in table.columns].index(aim.says("Margin", "Cost"))
         *lines, last = [row[at] for row in table.rows]
         assert sum(lines) == near(last) and last == near(aim.figure(run.objective))
@@ -153,7 +155,7 @@ def test_every_breakdown_adds_up_to_the_run(seed):
     if bands := distance_bands(run):
         demand = expected_totals(run, "demand", (), ("demand",))[()][0]
         assert sum(band.units for band in bands) == near(demand)
-    periods = statements.period_accounts(run).without("Worst case", "Best case").rows
+    periods = period_accounts(run).without("Worst case", "Best case").rows
     assert sum(row[-1] for row in periods[:-1]) == near(aim.figure(run.objective))
     assert all(sum(row[1:-1]) == near(row[-1]) for row in periods)
     if not chain.setting("discount_rate"):
@@ -162,7 +164,7 @@ def test_every_breakdown_adds_up_to_the_run(seed):
 
 
 def test_each_period_has_its_range_over_the_scenarios():
-    header, *rows = statements.period_accounts(solve(TINY, EXACT)).rounded().texts()
+    header, *rows = period_accounts(solve(TINY, EXACT)).rounded().texts()
     assert header[-3:] == ["Profit", "Worst case", "Best case"]
     assert [row[:1] + row[-3:] for row in rows] == [
         ["Start", "-1,000", "-1,000", "-1,000"],

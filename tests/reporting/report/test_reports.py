@@ -19,7 +19,7 @@ from reporting.formats import SECTIONS
 from reporting.report import boxes, write_report
 from reporting.report.pdf import page_scene
 from reporting.report.report import Report
-from reporting.workbook import sheets as report_tables
+from reporting.workbook import writer
 from solver.chains import evaluate, solve
 from tests.reporting.cases import ODD_NAMES, tiny_run
 from tests.solver.what_ifs import EXACT, explored
@@ -75,7 +75,7 @@ def test_names_stay_text_in_the_workbook(tmp_path):
 
 
 def test_a_table_too_long_for_one_sheet_goes_on_in_the_next(tmp_path, monkeypatch):
-    monkeypatch.setattr(report_tables, "MOST_ROWS", 3)
+    monkeypatch.setattr(writer, "MOST_ROWS", 3)
     book = book_of(tiny_run(), tmp_path)
     assert [len(records(book[name])) for name in ("Sales", "Sales 2")] == [3, 1]
 

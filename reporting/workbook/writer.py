@@ -1,23 +1,22 @@
 """Writing tables into a workbook. Text stays text: a name is never a formula, number or link."""
 
+import re
 from collections.abc import Sequence
-from math import inf
-from typing import Any, NamedTuple
+from math import inf, isfinite
+from typing import Any
 
 from domain.wording import UNLIMITED
+from reporting.tables.table import ResultTable, Row
 from storage.api import write_text
 
 MOST_ROWS = 1_048_575  # under the header of one sheet
 _MOST_LETTERS = 32_000  # in a cell
+_WIDEST = 70  # letters in a column; longer text wraps
+_STYLES = {"text": "text", "figure": "text", "share": "share", "whole": "whole"}  # else "amount"
 Value = str | float | int | None
 
 
-class Heading(NamedTuple):
-    title: str
-    style: str = "text"  # or "amount", "share", "whole"
-
-
-class Sheets:
+class WorkbookWriter:
     def __init__(self, book: Any) -> None:
         self._book = book
         top = {"valign": "top"}
@@ -38,8 +37,12 @@ class Sheets:
         }
         self._styles = {name: book.add_format(style) for name, style in styles.items()}
 
-    def add(self, name: str) -> Any:
-        sheet = self._book.add_worksheet(name)
+    def add_sheet(self, title: str) -> Any:
+        """The title is cut to a name that Excel allows, and numbered if that name is taken."""
+        stem = re.sub(r"[\[\]:*?/\\]", " ", title)[:27].strip(" '") or "Table"
+        taken = {sheet.name.lower() for sheet in self._book.worksheets()}
+        names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2)))
+        sheet = self._book.add_worksheet(next(n for n in names if n.lower() not in taken))
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         return sheet
@@ -48,32 +51,30 @@ class Sheets:
         look, value = self._styles[style], UNLIMITED if value == inf else value
         if isinstance(value, str):
             write_text(sheet, row, column, value[:_MOST_LETTERS], look)
-        elif value is not None:
+        elif value is not None and isfinite(value):
             sheet.write_number(row, column, value, look)
 
-    def table(
-        self, name: str, headings: Sequence[Heading], rows: Sequence[Sequence[Value]]
-    ) -> None:
-        """A sheet that filters, continued on others if it is too long. No rows, no sheet."""
-        for part, start in enumerate(range(0, len(rows), MOST_ROWS), start=1):
-            sheet, some = (
-                self.add(name if part == 1 else f"{name} {part}"),
-                rows[start : start + MOST_ROWS],
-            )
-            for column, (title, style) in enumerate(headings):
-                is_text = style in ("text", "prose")
-                self.put(sheet, 0, column, title, "header" if is_text else "number header")
-                sheet.set_column(column, column, _width(title, some, column))
-            for row, values in enumerate(some, start=1):
+    def add_table(self, title: str, table: ResultTable) -> None:
+        """A sheet with filters, or several if the table is too long. An empty table gets none."""
+        for start in range(0, len(table.rows), MOST_ROWS):
+            sheet, rows = self.add_sheet(title), table.rows[start : start + MOST_ROWS]
+            styles = [_STYLES.get(column.kind, "amount") for column in table.columns]
+            for column, header in enumerate(table.titles):
+                is_text, width = styles[column] == "text", _width(header, rows, column)
+                self.put(sheet, 0, column, header, "header" if is_text else "number header")
+                sheet.set_column(column, column, min(width, _WIDEST))
+                if is_text and width > _WIDEST:
+                    styles[column] = "prose"
+            for row, values in enumerate(rows, start=1):
                 for column, value in enumerate(values):
-                    self.put(sheet, row, column, value, headings[column].style)
+                    self.put(sheet, row, column, value, styles[column])
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
             sheet.set_header("&L&A&R&P")  # in print: the sheet's name, and the page
-            sheet.autofilter(0, 0, len(some), len(headings) - 1)
+            sheet.autofilter(0, 0, len(rows), len(styles) - 1)
 
 
-def _width(title: str, rows: Sequence[Sequence[Value]], column: int) -> float:
-    values = (row[column] for row in rows[:: 1 + len(rows) // 500] if column < len(row))
+def _width(header: str, rows: Sequence[Row], column: int) -> int:
+    values = (row[column] for row in rows[:: 1 + len(rows) // 500])
     texts = (f"{value:,.2f}" if isinstance(value, float) else str(value or "") for value in values)
-    return min(max([len(title) + 6, *(len(text) + 5 for text in texts)]), 70)
+    return max([len(header) + 6, *(len(text) + 5 for text in texts)])

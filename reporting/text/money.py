@@ -1,0 +1,64 @@
+"""Sentences about cash, payback and margins."""
+
+from domain.finance.cash import Cash
+from domain.results.aim import Aim
+from domain.results.run import Run
+from domain.wording import percent, rounded
+
+
+def periods_title(run: Run) -> str:
+    is_discounted = run.chain.setting("discount_rate")
+    return "By period, expected and discounted" if is_discounted else "By period, expected"
+
+
+def payback_figure(cash: Cash) -> str:
+    if not cash.has_outlay:
+        return "At once"
+    return f"In {period_name(cash.payback)}" if cash.payback else "Not in the horizon"
+
+
+def period_name(period: str) -> str:
+    """`2029`, but `period 3`."""
+    return f"period {period}" if period.isdecimal() and len(period) < 4 else period
+
+
+def payback_sentence(cash: Cash, aim: Aim, against: str = "") -> str:
+    """`against` names the design that the cash is compared with."""
+    end = cash.lines[-1]
+    total, by = end.cumulative.expected, f"by the end of {period_name(end.period or '')}"
+    if aim.is_cost and not against:
+        return f"The network pays out {rounded(-total, aim.currency)} in cash {by}."
+    subject = f"Against {against}, the design" if against else "The design"
+    amount = rounded(abs(total), aim.currency)
+    if not cash.has_outlay:
+        return f"{subject} is never behind, and is {amount} ahead in cash {by}."
+    if cash.payback is None:
+        return f"{subject} does not pay back: it is still {amount} behind in cash {by}."
+    odds = f" The chance that it has paid back by then is {percent(cash.chance_of_payback)}."
+    when = period_name(cash.payback)
+    said = f"{subject} pays back in {when}, and is {amount} ahead in cash {by}."
+    return said + odds if cash.chance_of_payback < 1 - 1e-9 else said
+
+
+def cash_note(cash: Cash, run: Run) -> str:
+    """How cash differs from the objective."""
+    aim = Aim.of(run.chain)
+    discounted = ", and is discounted" if run.chain.setting("discount_rate") else ""
+    note = (
+        "Cash pays each investment in full when it is made, and is not discounted. The expected "
+        f"{aim.noun} charges depreciation instead{discounted}, so the two differ. Tax and what "
+        "the sites are worth at the end are left out. Investment includes what is paid once for "
+        "sources and for closing sites."
+    )
+    if cash.uses_depreciation:
+        note += " Where a level has no investment, its depreciation counts as paid in cash."
+    return note
+
+
+def margin_note(run: Run) -> str:
+    discounted = ", and discounted" if run.chain.setting("discount_rate") else ""
+    return (
+        f"Expected over the horizon{discounted}. Cost of goods is purchases and production; cost "
+        "to serve is transport, handling, holding and delivery. Both follow the goods to each "
+        "sale, at average cost."
+    )
