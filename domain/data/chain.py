@@ -23,6 +23,7 @@ class Chain:
     """Rows are tuples in declared column order. Edited copies share their untouched tables."""
 
     __slots__ = ("_tables",)
+    _tables: Mapping[str, tuple[Row, ...]]
 
     def __init__(self, tables: Mapping[str, Iterable[Row]] | None = None) -> None:
         given = tables or {}

@@ -1,7 +1,8 @@
 """How a design is operated in each scenario and period. Its money is not discounted."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 
 class Activity(NamedTuple):
@@ -64,15 +65,33 @@ class DemandServed(NamedTuple):
 class Plan:
     """Rows with nothing in them are left out: zero quantities, closed plants, no demand."""
 
-    purchases: tuple[Activity, ...] = ()
-    production: tuple[Activity, ...] = ()
-    handling: tuple[Activity, ...] = ()
-    stock: tuple[Activity, ...] = ()
-    disposal: tuple[Activity, ...] = ()
-    transport: tuple[Shipment, ...] = ()
-    sales: tuple[Sale, ...] = ()
-    capacity: tuple[CapacityUse, ...] = ()
-    demand: tuple[DemandServed, ...] = ()
+    purchases: tuple[Activity, ...] = field(default_factory=tuple)
+    production: tuple[Activity, ...] = field(default_factory=tuple)
+    handling: tuple[Activity, ...] = field(default_factory=tuple)
+    stock: tuple[Activity, ...] = field(default_factory=tuple)
+    disposal: tuple[Activity, ...] = field(default_factory=tuple)
+    transport: tuple[Shipment, ...] = field(default_factory=tuple)
+    sales: tuple[Sale, ...] = field(default_factory=tuple)
+    capacity: tuple[CapacityUse, ...] = field(default_factory=tuple)
+    demand: tuple[DemandServed, ...] = field(default_factory=tuple)
+
+    @classmethod
+    def on_demand(cls, reader: Callable[[str], tuple[Any, ...]]) -> "Plan":
+        """A plan that calls `reader` with a table's name when that table is first used."""
+        plan = cls.__new__(cls)
+        vars(plan)["reader"] = reader
+        return plan
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or a copy holds the rows themselves."""
+        return Plan, tuple(getattr(self, name) for name in PLAN_TABLES)
+
+    if not TYPE_CHECKING:  # or the type checker would accept any misspelled name
+
+        def __getattr__(self, name: str) -> tuple[Any, ...]:
+            if name not in PLAN_TABLES:
+                raise AttributeError(f"a plan has no {name!r}")
+            return vars(self).setdefault(name, self.reader(name))
 
 
 PLAN_TABLES: dict[str, type[Activity | Shipment | Sale | CapacityUse | DemandServed]] = {

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from domain.data.problems import InputError
 from domain.project import Project
 from gui import preferences
-from gui.document import Document
+from gui.document import Contents, Document
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
@@ -28,6 +28,7 @@ class ProjectFiles(QObject):
         super().__init__(window)
         self._document, self._window = document, window
         self.stamp: Stamp | None = None  # of the file as this window last read or wrote it
+        self._is_close_waiting = False
 
     def start(self, project: Project, modified: bool = False, name: str = "") -> None:
         """Put a project that has no file yet in the window. Ask `may_leave` first."""
@@ -95,11 +96,7 @@ class ProjectFiles(QObject):
     def _write(self, path: Path, expected: Stamp | None) -> bool:
         contents = self._document.contents
         try:
-            self.stamp = wait_for(
-                self._window,
-                f"Saving {path.name}…",
-                lambda: storage.save(contents.project, path, expected),
-            )
+            self.stamp = self._wait_for_save(contents, path, expected)
         except ConflictError:
             return self._settle_conflict(path)
         except InputError as error:
@@ -111,6 +108,25 @@ class ProjectFiles(QObject):
         self._document.mark_saved(contents, path)
         preferences.add_recent_file(path)
         self._document.notify(f"Saved {path.name}.")
+        if self._is_close_waiting:
+            QTimer.singleShot(0, self._window, self._window.close)
+        return True
+
+    def _wait_for_save(self, contents: Contents, path: Path, stamp: Stamp | None) -> Stamp | None:
+        self._is_close_waiting = False
+        self._window.installEventFilter(self)
+        try:
+            text = f"Saving {path.name}…"
+            return wait_for(self._window, text, lambda: storage.save(contents.project, path, stamp))
+        finally:
+            self._window.removeEventFilter(self)
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        """During a save, closing the window is put off until the save has succeeded."""
+        if event.type() != QEvent.Type.Close:
+            return False
+        event.ignore()
+        self._is_close_waiting = True
         return True
 
     def _settle_conflict(self, path: Path) -> bool:

@@ -50,7 +50,7 @@ def sole_writer(path: Path, overwrite: bool = True) -> Iterator[Path]:
         target = Path(os.path.realpath(path))
         refuse_existing(path, overwrite)
         is_folder = target.is_dir()
-        lock = Lock(target / ".tables.lock" if is_folder else _beside(target, "lock"))
+        lock = Lock(target / ".tables.lock" if is_folder else beside(target, "lock"))
         if not lock.take(LOCK_PATIENCE):
             raise InputError(f"{path} was not saved: another program is saving it. Try again.")
         try:
@@ -76,7 +76,7 @@ def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     if folder.exists():
         _replace_together(folder, contents)
         return
-    draft = _beside(folder, "saving")
+    draft = beside(folder, "saving")
     shutil.rmtree(draft, ignore_errors=True)
     try:
         draft.mkdir()
@@ -102,7 +102,7 @@ def pending_drafts(folder: Path) -> dict[Path, Path]:
     return {
         target: draft
         for target in (folder / Path(os.fsdecode(name)).name for name in names)
-        if (draft := drafts.get(_beside(target, "saving").name))
+        if (draft := drafts.get(beside(target, "saving").name))
         and not (target.exists() and target.stat().st_mtime_ns > committed)
     }
 
@@ -120,7 +120,7 @@ def _replace_together(folder: Path, contents: Mapping[str, bytes]) -> None:
                 _put_in_place(target)
         except BaseException:  # such as Ctrl-C, or Windows when Excel holds one of the files
             for target in new:
-                if _beside(target, "saving").exists():
+                if beside(target, "saving").exists():
                     break
                 if target in old:
                     replace_files({target: old[target]})
@@ -140,13 +140,13 @@ def _finish(folder: Path) -> None:
 
 
 def _put_in_place(target: Path) -> None:
-    patiently(lambda: _beside(target, "saving").replace(target))
+    patiently(lambda: beside(target, "saving").replace(target))
 
 
 @contextmanager
 def _drafts(contents: Mapping[Path, Content]) -> Iterator[None]:
     """All is on disk before the first file changes, so a full disk changes none."""
-    drafts = {target: _beside(target, "saving") for target in contents}
+    drafts = {target: beside(target, "saving") for target in contents}
     try:
         for target, draft in drafts.items():
             _refuse_read_only(target)
@@ -186,7 +186,7 @@ def _flush_folder(folder: Path) -> None:
             os.close(handle)
 
 
-def _beside(target: Path, purpose: str) -> Path:
+def beside(target: Path, purpose: str) -> Path:
     name = target.name
     if len(os.fsencode(name)) > 200:  # leave room within the longest name a disk allows
         name = sha256(os.fsencode(name)).hexdigest()

@@ -1,9 +1,10 @@
 """What all kinds of file share: telling them apart, and getting at their bytes."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal
+from typing import BinaryIO, Literal
 
 from domain.data import limits
 from domain.data.problems import InputError
@@ -66,17 +67,24 @@ def kind_to_write(path: Path) -> FileKind:
     )
 
 
-def read_bytes(path: Path, most: int) -> bytes:
+@contextmanager
+def open_to_read(path: Path, most_bytes: int) -> Iterator[BinaryIO]:
     try:
         _require_file(path)
-        if (size := path.stat().st_size) > most:
+        if (size := path.stat().st_size) > most_bytes:
             raise InputError(
                 f"{path} is too large: {limits.megabytes(size)}, where the limit is "
-                f"{limits.megabytes(most)}. Check that it is the right file."
+                f"{limits.megabytes(most_bytes)}. Check that it is the right file."
             )
-        return patiently(path.read_bytes)
+        with patiently(lambda: path.open("rb")) as file:
+            yield file
     except OSError as error:
         raise unreadable(path, error) from error
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    with open_to_read(path, most_bytes) as file:
+        return file.read()
 
 
 def is_visible(name: str) -> bool:
@@ -97,7 +105,7 @@ def unreadable(path: Path, error: OSError) -> InputError:
 def refuse_existing(path: Path, overwrite: bool) -> None:
     """An empty folder has nothing to lose."""
     if not overwrite and path.exists() and (not path.is_dir() or any(path.iterdir())):
-        raise InputError(f"{path} already exists. Choose another name, or add --force.")
+        raise InputError(f"{path} already exists. Choose another name, or add `force=True`.")
 
 
 def _require_file(path: Path) -> None:

@@ -1,66 +1,96 @@
 """Reading, saving and adding to a project file."""
 
 import os
-from collections.abc import Callable, Iterable
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from hashlib import sha256
+from io import BytesIO
 from itertools import count
 from pathlib import Path
 
 from sqlite_utils import Database
 
 from domain.data import limits
+from domain.data.chain import Chain
 from domain.data.problems import InputError, Problem
 from domain.project import Project, new_run_id
 from domain.results.run import Run
 from storage.disk.atomic import replace_files, sole_writer
-from storage.disk.reading import ConflictError, Stamp
+from storage.disk.reading import ConflictError, Stamp, open_to_read
 from storage.project import data, migrations
-from storage.project.image import format_of, kept_from_tools, new_database, opened, read_image
+from storage.project.database import NewDatabase, PrivateCopy, format_of
+from storage.project.other_tools import locked_against_tools, refuse_unfinished_change
 from storage.project.runs import read_runs, write_runs
-from storage.project.schema import SCHEMA
+from storage.project.schema import SCHEMA, create_tables
 
 
 def read_project(path: Path) -> tuple[Project, Stamp, tuple[Problem, ...]]:
-    image = read_image(Path(os.path.realpath(path)) if path.is_symlink() else path)
-    with opened(image, path) as db:
+    copy = _open(path)
+    with copy.reading() as db:
         chain = data.read_chain(db)
-        runs = read_runs(db, chain)
+        runs = read_runs(copy, chain)
         project = Project(chain, data.read_variants(db), runs, data.read_remembered(db))
-        return project, _stamp(image), _additions(db)
+        return project, copy.stamp, _additions(db)
 
 
 def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: bool) -> Stamp:
-    with new_database() as db:
-        with db.atomic():
-            data.write_chain(db, project.chain)
-            data.write_variants(db, project.variants)
-            data.write_remembered(db, project.remembered)
-            write_runs(db, project.runs)
-        image = db.conn.serialize()
-    with sole_writer(path, overwrite) as target, kept_from_tools(target) as old:
+    with _new_database(path) as db:
+        create_tables(db, migrations.current_format())
+        data.write_chain(db, project.chain)
+        data.write_variants(db, project.variants)
+        data.write_remembered(db, project.remembered)
+        write_runs(db, project.runs)
+        content = db.conn.serialize()
+    with sole_writer(path, overwrite) as target, locked_against_tools(target) as old:
         if stamp is not None and old is not None and _stamp(old) != stamp:
             raise ConflictError(
                 f"{path} was changed by another window or command since it was opened here, "
                 "so it was not overwritten. Save under another name to keep both."
             )
-        _replace(target, old, image)
-    return _stamp(image)
+        _replace(target, old, content)
+    return _stamp(content)
 
 
 def update_runs(
     path: Path, change: Callable[[tuple[Run, ...]], tuple[Run, ...]]
 ) -> tuple[tuple[Run, ...], Stamp]:
-    with sole_writer(path) as target, kept_from_tools(target) as old:
-        with opened(old or read_image(target), path) as db:
-            stored = read_runs(db, data.read_chain(db))
+    with sole_writer(path) as target, locked_against_tools(target) as old:
+        copy = PrivateCopy(BytesIO(old), path) if old else _open(path)
+        stored = read_runs(copy, Chain())
         runs = _with_ids(change(stored))
-        with opened(old or read_image(target), path) as db:
-            with db.atomic():
-                write_runs(db, runs, stored)
-            image = db.conn.serialize()
-        _replace(target, old, image)
-    return runs, _stamp(image)
+        with _new_database(path) as db, copy.reading() as source:
+            source.conn.backup(db.conn)
+            write_runs(db, runs, stored)
+            content = db.conn.serialize()
+        _replace(target, old, content)
+    return runs, _stamp(content)
+
+
+def _open(path: Path) -> PrivateCopy:
+    target = Path(os.path.realpath(path)) if path.is_symlink() else path
+    refuse_unfinished_change(target)
+    with open_to_read(target, limits.PROJECT_BYTES) as file:
+        return PrivateCopy(file, path)
+
+
+@contextmanager
+def _new_database(path: Path) -> Iterator[NewDatabase]:
+    try:
+        with closing(NewDatabase()) as db:
+            yield db
+    except (sqlite3.Error, InputError) as error:  # SQLite's own limit is just above ours
+        if getattr(error.__cause__ or error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+            raise _too_large(path) from error
+        raise
+
+
+def _too_large(path: Path) -> InputError:
+    return InputError(
+        f"{path} was not saved: it would be larger than the limit of "
+        f"{limits.megabytes(limits.PROJECT_BYTES)}. Delete some runs."
+    )
 
 
 def _with_ids(runs: Iterable[Run]) -> tuple[Run, ...]:
@@ -72,30 +102,27 @@ def _with_ids(runs: Iterable[Run]) -> tuple[Run, ...]:
     return tuple(by_id.values())
 
 
-def _replace(target: Path, old: bytes | None, image: bytes) -> None:
-    if len(image) > limits.PROJECT_BYTES:
-        raise InputError(
-            f"{target} was not saved: it would be larger than the limit of "
-            f"{limits.megabytes(limits.PROJECT_BYTES)}. Delete some runs."
-        )
+def _replace(target: Path, old: bytes | None, content: bytes) -> None:
+    if len(content) > limits.PROJECT_BYTES:
+        raise _too_large(target)
     if old and (version := format_of(old)) and version != migrations.current_format():
         _back_up(target, old, version)
-    replace_files({target: image})
+    replace_files({target: content})
 
 
-def _back_up(target: Path, image: bytes, version: int) -> None:
+def _back_up(target: Path, content: bytes, version: int) -> None:
     """Keep a file that the release which wrote it can still open. No backup replaces another."""
     for number in count(1):
         tag = f"format-{version}" + (f"-{number}" if number > 1 else "")
         backup = target.with_name(f"{target.stem}.{tag}{target.suffix}")
         if not backup.exists():
-            replace_files({backup: image})
-        if backup.read_bytes() == image:
+            replace_files({backup: content})
+        if backup.read_bytes() == content:
             return
 
 
-def _stamp(image: bytes) -> Stamp:
-    return sha256(image).hexdigest()
+def _stamp(content: bytes) -> Stamp:
+    return sha256(content).hexdigest()
 
 
 def _additions(db: Database) -> tuple[Problem, ...]:

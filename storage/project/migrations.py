@@ -5,12 +5,85 @@ its own tables and columns: `schema` describes only the newest.
 """
 
 from collections.abc import Callable
+from itertools import count
+from typing import Any
 
-from sqlite_utils import Database
+from sqlite_utils import ANY, Database
 
-from storage.project.to_format_2 import to_format_2
-from storage.project.to_format_3 import to_format_3
-from storage.project.to_format_4 import to_format_4
+_WHEN = {"period": str, "scenario": str}
+_BY_DISTANCE = dict.fromkeys(("distance_cost", "distance", "max_distance"), ANY)
+_DATA_COLUMNS = {
+    "plants": ("kind TEXT", "delivers TEXT", "current_level ANY", "closing_cost ANY"),
+    "capacity_levels": ("running_cost ANY",),
+    "markets": ("single_source TEXT",),
+    "items": ("weight ANY",),
+    "lanes": tuple(f"{name} ANY" for name in _BY_DISTANCE),
+    "demand": ("shortage_cost ANY",),
+}
+_DATA_TABLES: dict[str, dict[str, Any]] = {
+    "deliveries": {
+        **dict.fromkeys(("product", "origin", "market"), str),
+        **_WHEN,
+        "unit_cost": ANY,
+        **_BY_DISTANCE,
+    },
+    "factors": {**dict.fromkeys(("applies_to", "item", "place"), str), **_WHEN, "factor": ANY},
+}
+_RUN_COLUMNS = {  # older runs get 0 in these
+    "runs": ("choose_sources INTEGER",),
+    "run_scenarios": tuple(
+        f"{name} REAL" for name in ("handling", "deliveries", "shortage", "running", "closing")
+    ),
+    **dict.fromkeys(("plan_sales", "plan_capacity", "plan_demand"), ("cost REAL",)),
+}
+_RUN_TABLES: dict[str, dict[str, Any]] = {
+    "run_assignments": {"market": str, "site": str},
+    "plan_handling": {
+        **dict.fromkeys(("scenario", "period", "item", "site"), str),
+        **dict.fromkeys(("quantity", "cost"), float),
+    },
+}
+
+
+def to_format_2(db: Database) -> None:
+    """Add depots, distances, deliveries, factors and more accounts."""
+    for name, columns in _DATA_COLUMNS.items():
+        for column in columns:
+            _add_column(db, name, column)
+            _add_column(db, f"snapshot_{name}", column)
+    for name, columns in _RUN_COLUMNS.items():
+        for column in columns:
+            _add_column(db, name, f"{column} DEFAULT 0")
+    for name, declared in _DATA_TABLES.items():
+        _add_table(db, name, {"row": int, **declared}, pk="row")
+        owner = [("snapshot", "snapshots", "id")]
+        _add_table(db, f"snapshot_{name}", {"snapshot": int, **declared}, foreign_keys=owner)
+    for name, declared in _RUN_TABLES.items():
+        _add_table(db, name, {"run": int, **declared}, foreign_keys=[("run", "runs", "id")])
+    _add_table(db, "remembered", {"topic": str, "content": str})
+
+
+_WHAT_IFS = {
+    "run": int,
+    **dict.fromkeys(("what", "item", "place"), str),
+    "value": float,
+    "status": str,
+    **dict.fromkeys(("objective", "bound", "unchanged"), float),
+    "details": str,
+}
+
+
+def to_format_3(db: Database) -> None:
+    """Keep a run's alternatives and sweeps."""
+    _add_column(db, "runs", "purpose TEXT DEFAULT ''")
+    _add_table(db, "run_what_ifs", _WHAT_IFS, foreign_keys=[("run", "runs", "id")])
+
+
+def to_format_4(db: Database) -> None:
+    """Keep each run's id, and the method that really solved it."""
+    _add_column(db, "runs", "uid TEXT")  # blank ones are filled in on opening: see `run_ids`
+    _add_column(db, "runs", "solved_with TEXT")
+
 
 STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3, to_format_4]
 
@@ -24,3 +97,23 @@ def upgrade(db: Database, version: int) -> None:
         with db.atomic():
             step(db)
             db.execute(f"pragma user_version = {reached}")
+
+
+def _add_column(db: Database, table: str, declaration: str) -> None:
+    name = declaration.split()[0]
+    taken = {column.name.casefold() for column in db.table(table).columns}
+    if name in taken:
+        db.execute(f"alter table [{table}] rename column [{name}] to [{_free_name(name, taken)}]")
+    db.execute(f"alter table [{table}] add column {declaration}")
+
+
+def _add_table(db: Database, name: str, columns: dict[str, Any], **keys: Any) -> None:
+    taken = {each.casefold() for (each,) in db.execute("select name from sqlite_master")}
+    if name in taken:
+        db.execute(f"alter table [{name}] rename to [{_free_name(name, taken)}]")
+    db.table(name).create(columns, strict=True, **keys)
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    """A new name for a user's own table or column, whose name the format now needs."""
+    return next(new for n in count(1) if (new := f"own_{name}_{n}") not in taken)

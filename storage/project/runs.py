@@ -4,22 +4,22 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import count, islice, zip_longest
-from math import nan
 from sys import intern
 from typing import Any, get_args
-
-from sqlite_utils import Database
 
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
-from domain.results.plan import PLAN_TABLES, Plan
+from domain.results.plan import Plan
 from domain.results.run import MethodChoice, Run, SolveSettings, Status
-from storage.project.data import Snapshots, read_run_chains, to_json
+from storage.project.data import to_json
+from storage.project.database import NewDatabase, PrivateCopy
+from storage.project.plans import null_as_nan, stored_plan, write_plan
 from storage.project.run_ids import fill_in_ids
 from storage.project.schema import SCHEMA, insert, next_id, select, select_by_owner
+from storage.project.snapshots import SnapshotWriter, stored_chains
 from storage.project.what_ifs import read_what_if, what_if_row
 
 Rows = Sequence[tuple[Any, ...]]
@@ -28,13 +28,12 @@ _AS_THEY_ARE = (
     *("status", "message", "objective", "bound"),
 )
 _NO_ACCOUNTS = (None,) * len(Accounts._fields)
-_PARTS = [name for name, columns in SCHEMA.items() if "run" in columns and name != "run_snapshots"]
+_PARTS = [name for name in SCHEMA if name.startswith("run_") and name != "run_snapshots"]
 
 
-def write_runs(db: Database, runs: Sequence[Run], stored: Sequence[Run] = ()) -> None:
+def write_runs(db: NewDatabase, runs: Sequence[Run], stored: Sequence[Run] = ()) -> None:
     """Replace the `stored` runs of the database by `runs`. Only what differs is written."""
-    fill_in_ids(db)
-    snapshots = Snapshots(db)
+    snapshots = SnapshotWriter(db)
     numbers = [row[0] for row in select(db, "runs")]
     numbers += islice(count(next_id(db, "runs")), len(runs))
     for (old, new), number in zip(zip_longest(stored, runs), numbers, strict=False):
@@ -47,26 +46,29 @@ def write_runs(db: Database, runs: Sequence[Run], stored: Sequence[Run] = ()) ->
             if rows != old_parts.get(table):
                 db.execute(f"delete from [{table}] where run = ?", (number,))
                 insert(db, table, ((number, *row) for row in rows))
+        if not (old and new and new.plan is old.plan):
+            write_plan(db, number, new.plan if new else None)
         if not (old and new and new.chain is old.chain):
-            db.execute("delete from run_snapshots where run = ?", (number,))
-            snapshots.attach(number, new.chain if new else Chain())
+            snapshots.write(number, new.chain if new else Chain())
         if new:
             db.table("runs").upsert({"id": number, **_record(new)}, pk="id")
     fill_in_ids(db)
 
 
-def read_runs(db: Database, base: Chain) -> tuple[Run, ...]:
-    fill_in_ids(db)
-    chains = read_run_chains(db, base)
-    parts = {table: select_by_owner(db, table) for table in _PARTS}
-    return tuple(
-        _run(
-            dict(zip(SCHEMA["runs"], row, strict=True)),
-            chains.get(row[0], Chain()),
-            {table: by_run.pop(row[0], []) for table, by_run in parts.items()},
+def read_runs(copy: PrivateCopy, base: Chain) -> tuple[Run, ...]:
+    """Their plans and their data are read later, when they are first used."""
+    with copy.reading() as db:
+        chains = stored_chains(copy, base)
+        parts = {table: select_by_owner(db, table) for table in _PARTS}
+        return tuple(
+            _run(
+                dict(zip(SCHEMA["runs"], row, strict=True)),
+                chains.get(row[0], Chain()),
+                stored_plan(copy, row[0]),
+                {table: by_run.pop(row[0], []) for table, by_run in parts.items()},
+            )
+            for row in select(db, "runs")
         )
-        for row in select(db, "runs")
-    )
 
 
 def _record(run: Run) -> dict[str, Any]:
@@ -87,7 +89,7 @@ def _record(run: Run) -> dict[str, Any]:
 
 
 def _parts(run: Run) -> dict[str, Rows]:
-    design, plan = run.design or Design(), run.plan or Plan()
+    design = run.design or Design()
     return {
         "run_plants": [(plant, int(level)) for plant, level in design.plants.items()],
         "run_sources": [
@@ -104,12 +106,10 @@ def _parts(run: Run) -> dict[str, Rows]:
             for plant, level, period in each.expansions
         ],
         "run_what_ifs": list(map(what_if_row, run.what_ifs)),
-        **{f"plan_{name}": getattr(plan, name) for name in PLAN_TABLES},
-        "plan_capacity": [row._replace(level=int(row.level)) for row in plan.capacity],
     }
 
 
-def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> Run:
+def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list[Any]]) -> Run:
     never_blank = (record[name] for name in ("created", "label", "message", "nodes", "seconds"))
     if record["status"] not in get_args(Status) or None in never_blank:
         raise ValueError("a run is incomplete")
@@ -122,7 +122,7 @@ def _run(record: dict[str, Any], chain: Chain, parts: dict[str, list[Any]]) -> R
         settings=SolveSettings(**json.loads(record["settings"])),
         design=_design(parts, bool(record["choose_sources"])) if record["has_design"] else None,
         scenarios=_scenarios(parts["run_scenarios"], parts["run_expansions"]),
-        plan=_plan(parts) if record["has_plan"] else None,
+        plan=plan if record["has_plan"] else None,
         explanation=tuple(map(_problem, json.loads(record["explanation"]))),
         fails_in=tuple(json.loads(record["fails_in"])),
         analysis=Analysis.from_dict(json.loads(analysis)) if analysis else None,
@@ -148,32 +148,13 @@ def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
     return tuple(
         ScenarioResult(
             intern(scenario),
-            _real(probability),
-            _real(profit),
+            null_as_nan(probability),
+            null_as_nan(profit),
             tuple(added.get(scenario, ())),
             None if None in accounts else Accounts(*accounts),
         )
         for scenario, probability, profit, *accounts in results
     )
-
-
-def _real(value: float | None) -> float:
-    """SQLite stores NaN as NULL. One from a failed solve must not cost the user the project."""
-    return nan if value is None else value
-
-
-# A few names fill hundreds of thousands of cells: `intern` keeps each once.
-_READERS: dict[type, Any] = {str: intern, int: int, float: _real}
-
-
-def _plan(parts: dict[str, list[Any]]) -> Plan:
-    tables: dict[str, Any] = {}
-    for name, row_type in PLAN_TABLES.items():
-        kinds = list(SCHEMA[f"plan_{name}"].values())[1:]
-        columns = zip(kinds, zip(*parts[f"plan_{name}"], strict=True), strict=False)
-        typed = (map(_READERS[kind], cells) for kind, cells in columns)
-        tables[name] = tuple(map(row_type._make, zip(*typed, strict=True)))
-    return Plan(**tables)
 
 
 def _problem_document(problem: Problem) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The tables of a project file. Any change to them is a new format: see `migrations`."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import Any, get_type_hints
 
 from sqlite_utils import ANY, Database
@@ -64,10 +63,15 @@ SCHEMA: dict[str, Columns] = {
     "run_snapshots": {"run": int, "snapshot": int},
     **{f"snapshot_{name}": {"snapshot": int, **_data_columns(t)} for name, t in TABLES.items()},
 }
+# Each row begins with its run or snapshot. These tables are read only when they are needed.
+LARGE_TABLES = [name for name in SCHEMA if name.startswith(("plan_", "snapshot_"))]
 _OWNERS = {"run": "runs", "snapshot": "snapshots", "variant": "variants"}
 
 
-def create_tables(db: Database) -> None:
+def create_tables(db: Database, version: int) -> None:
+    db.execute("pragma page_size = 1024")  # most of the tables are nearly empty
+    db.execute(f"pragma application_id = {APPLICATION_ID}")
+    db.execute(f"pragma user_version = {version}")
     for name, columns in SCHEMA.items():
         first = next(iter(columns))
         references = [
@@ -79,21 +83,24 @@ def create_tables(db: Database) -> None:
         db.table(name).create(columns, pk=key, foreign_keys=references, strict=True)
 
 
+def column_list(table: str, start: int = 0) -> str:
+    return ", ".join(f"[{name}]" for name in list(SCHEMA[table])[start:])
+
+
 def insert(db: Database, table: str, rows: Iterable[Sequence[Any]]) -> None:
     """Rows have the columns of `SCHEMA`, in its order."""
-    rows = iter(rows)
-    if (first := next(rows, None)) is not None:
-        db.table(table).insert_all(chain([list(SCHEMA[table]), first], rows))
+    marks = ", ".join("?" for _ in SCHEMA[table])
+    with db.conn:
+        db.conn.executemany(f"insert into [{table}] ({column_list(table)}) values ({marks})", rows)
 
 
 def select(db: Database, table: str) -> list[tuple[Any, ...]]:
     """All rows, in the order in which they were written."""
-    columns = ", ".join(f"[{name}]" for name in SCHEMA[table])
-    return db.execute(f"select {columns} from [{table}] order by rowid").fetchall()
+    return db.execute(f"select {column_list(table)} from [{table}] order by rowid").fetchall()
 
 
 def select_by_owner(db: Database, table: str) -> dict[int, list[tuple[Any, ...]]]:
-    """The rows of each run, snapshot or variant, without that first column."""
+    """The rows of each run or variant, without that first column."""
     groups: dict[int, list[tuple[Any, ...]]] = {}
     for row in select(db, table):
         groups.setdefault(row[0], []).append(row[1:])

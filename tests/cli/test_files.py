@@ -70,7 +70,7 @@ def test_convert_does_not_overwrite_unasked(run):
     run("example ebike e")
     for out in ("o", "o.xlsx", "o.chainplan"):
         run(f"convert t {out}")
-        assert "already exists" in run(f"convert e {out}", 2).err
+        assert "exists. Choose another name, or add --force." in run(f"convert e {out}", 2).err
         assert chain_in(out) == build("tiny")
         run(f"convert e {out} --force")
         assert chain_in(out) == build("ebike")

@@ -190,7 +190,8 @@ def attempt(folder, seed):
     project = loaded.project
     for chain in (project.chain, *(variant.apply(project.chain) for variant in project.variants)):
         assert all(problem.describe(loaded.row_numbers) for problem in check(chain))
-    assert all(run.to_dict() for run in project.runs)
+    with suppress(InputError):  # plans are read only now
+        assert all(run.to_dict() and run.is_of(run.chain) for run in project.runs)
     return name, "read"
 
 

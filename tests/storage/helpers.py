@@ -18,6 +18,7 @@ from domain.results.risk import statistics
 from domain.results.run import MethodChoice, Run, SolveSettings
 from domain.results.what_if import Knob, WhatIf
 from storage.api import load, update_runs
+from storage.project.database import PrivateCopy
 
 HOSTILE_NAMES = [
     *["=1+1", "+1", "-1", "@SUM(A1)", "'=1", "'", '="007"', "#N/A", "{=1}", "http://example.org"],
@@ -48,6 +49,18 @@ def workbook(path, touch_up=lambda book: None, **sheets):
 
 def append_run(path, run):
     return update_runs(path, lambda runs: (*runs, run))
+
+
+def count_reads(monkeypatch):
+    """Gives a list that gains the table's name each time that a plan or a snapshot is read."""
+    reads, read_rows = [], PrivateCopy.read_rows
+
+    def counted(copy, table, owner):
+        reads.append(table)
+        return read_rows(copy, table, owner)
+
+    monkeypatch.setattr(PrivateCopy, "read_rows", counted)
+    return reads
 
 
 def chain_in(path, **options):

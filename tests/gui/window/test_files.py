@@ -1,18 +1,23 @@
 import errno
 import os
+import threading
+from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QEvent, QStandardPaths
+from PySide6.QtCore import QEvent, QStandardPaths, QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from domain.examples import build
 from domain.project import Project
+from domain.results.run import SolveSettings
 from gui import preferences
 from gui.files.recovery import Recovery
 from gui.shell import errors
 from gui.work import tasks
+from solver.chains import solve
 from storage import chains
+from tests.storage.helpers import count_reads, full_project
 
 
 @pytest.fixture
@@ -53,6 +58,53 @@ def test_another_writer_is_never_silently_overwritten(planner, saved):
     planner.press("Ctrl+S")
     assert chains.load(saved).project.chain.name == "Theirs"
     assert plants(planner.document.path)[0] == "Lille"
+
+
+def save_while(planner, monkeypatch, act):
+    """Press Ctrl+S, and hold the save up until the window's own thread has done `act`."""
+    done, save = threading.Event(), chains.save
+
+    def held_up(*arguments):
+        assert done.wait(30), "the window was blocked during the save"
+        return save(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("storage.api.save", held_up)
+        QTimer.singleShot(0, lambda: (act(), done.set()))
+        planner.window.files.save()
+
+
+def test_a_run_that_arrives_during_a_save_is_not_marked_as_saved(planner, saved, monkeypatch):
+    save_while(planner, monkeypatch, lambda: planner.document.add_run(full_project().runs[0]))
+    assert plants(saved)[0] == "Lille" and not chains.load(saved).project.runs
+    assert planner.document.is_modified
+
+
+def test_closing_waits_for_the_save(planner, saved, monkeypatch):
+    closed = []
+    save_while(planner, monkeypatch, lambda: closed.append(planner.window.close()))
+    assert closed == [False] and plants(saved)[0] == "Lille"
+    planner.wait_until(lambda: not planner.window.isVisible())
+    assert not planner.asked
+
+
+def test_the_window_reads_only_the_plan_that_it_shows(planner, tmp_path, monkeypatch):
+    run = solve(build("tiny"), SolveSettings(workers=1))
+    runs = tuple(replace(run, seconds=float(number)) for number in range(3))
+    chains.save(Project(run.chain, runs=runs), path := tmp_path / "runs.chainplan")
+    reads, document = count_reads(monkeypatch), planner.document
+    planner.window.files.open(path)
+    document.remember({"edited": True})
+    planner.window.recovery.keep()
+    tasks.wait_for_all()
+    assert planner.window.files.save()
+    assert not [table for table in reads if table.startswith("plan_")]
+    planner.window.pages.show_page("results")
+    planner.window.pages.show_results("All runs")
+    planner.wait_until(lambda: "plan_sales" in reads)
+    tasks.wait_for_all()
+    QApplication.processEvents()
+    assert reads.count("plan_sales") == 1
 
 
 def test_a_full_disk_keeps_the_old_file_and_the_work(planner, saved, monkeypatch):

@@ -54,7 +54,7 @@ def path(tmp_path):
     ],
 )
 def test_a_change_that_a_tool_has_begun_is_not_lost(monkeypatch, path, begun, write):
-    monkeypatch.setattr("storage.project.image.HOLD_PATIENCE", 0.01)
+    monkeypatch.setattr("storage.project.other_tools.HOLD_PATIENCE", 0.01)
     command, pipe = [sys.executable, "-c", TOOL, path, begun], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe) as tool:
         tool.stdout.readline()
@@ -132,7 +132,18 @@ def test_a_drive_without_locks_can_be_saved_to(path, monkeypatch, code):
     def refuse(*_):
         raise OSError(code, "No locks")
 
+    class AlwaysBusy(sqlite3.Connection):
+        def execute(self, *_):
+            error = sqlite3.OperationalError("database is locked")
+            error.sqlite_errorcode = sqlite3.SQLITE_BUSY
+            raise error
+
+    def connect(name, connect=sqlite3.connect, **options):
+        is_on_the_drive = str(name).startswith(str(path.parent))
+        return connect(name, **options, **({"factory": AlwaysBusy} if is_on_the_drive else {}))
+
     monkeypatch.setattr("fcntl.flock", refuse)
+    monkeypatch.setattr(sqlite3, "connect", connect)
     save(NEW, path)
     assert (load(path).project, list(path.parent.iterdir())) == (NEW, [path])
 

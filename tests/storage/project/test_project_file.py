@@ -14,6 +14,7 @@ from domain.results.run import Run, SolveSettings
 from solver.measures.analysis import analyze
 from storage.api import ConflictError, load, save
 from storage.project import migrations
+from storage.project.schema import create_tables
 from tests.storage.helpers import append_run, full_project, notes_on, refusal
 from tests.support import random_chain
 
@@ -150,6 +151,16 @@ def test_no_project_is_saved_that_could_not_be_opened(path, monkeypatch):
     assert "too large" in refusal(path)
     with pytest.raises(InputError, match="Delete some runs"):
         save(PROJECT, path)
+
+
+def test_a_project_that_outgrows_sqlites_own_limit_is_called_too_large(path, monkeypatch):
+    def create_with_no_more_room(db, version):
+        create_tables(db, version)
+        db.execute("pragma max_page_count = 1")
+
+    monkeypatch.setattr("storage.project.file.create_tables", create_with_no_more_room)
+    with pytest.raises(InputError, match="Delete some runs"):
+        save(replace(PROJECT, runs=PROJECT.runs * 20), path)
 
 
 @pytest.mark.parametrize("writer", ["save", "append"])
