@@ -1,5 +1,7 @@
 """LPs and MIPs on HiGHS."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
 from time import monotonic
 from typing import Any
@@ -36,11 +38,27 @@ def _set(highs: Any, **options: Any) -> None:
         _raise_on_error(highs.setOptionValue(name, value))
 
 
+@contextmanager
+def _thread_pool(highs: Any) -> Iterator[None]:
+    """Use the thread pool that is there. If there is none, make one with one thread, and end it.
+
+    HiGHS keeps its pool after a solve, and then refuses a solve that asks for another size. Without
+    this, our solves and those of a script that calls us would break each other.
+    """
+    threads = highs.getThreadSchedulerNumThreads()
+    _set(highs, threads=threads or 1)
+    try:
+        yield
+    finally:
+        if not threads:
+            highs.resetThreadScheduler(True)
+
+
 def loaded(program: LinearProgram, constant: float = 0.0) -> Any:
     """Load the program as a minimisation, since only then does HiGHS's simplex use a cutoff."""
     highs: Any = Highs()
-    # All instances share one thread pool, so all use one thread. Smaller entries are dropped.
-    _set(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
+    _set(highs, output_flag=False, threads=1, parallel="off")
+    _set(highs, small_matrix_value=1e-12)  # HiGHS drops smaller entries
     starts, columns, values = program.matrix.by_row()
     height, width = program.matrix.shape
     status = highs.passModel(
@@ -68,7 +86,8 @@ class HighsLp(Lp):
         return -np.array(self._highs.getSolution().row_dual)
 
     def ray(self) -> Floats | None:
-        status, found, ray = self._highs.getDualRay()
+        with _thread_pool(self._highs):  # finding the ray may take another solve
+            status, found, ray = self._highs.getDualRay()
         _raise_on_error(status)
         return -np.array(ray) if found else None
 
@@ -82,8 +101,9 @@ class HighsLp(Lp):
             strategy = 4 if attempt == 2 else 1  # 4 is the primal simplex, and 1 the dual
             _set(highs, simplex_strategy=strategy, presolve="on" if attempt == 3 else "off")
         try:
-            if self._run() == HighsStatus.kError:
-                return None
+            with _thread_pool(highs):
+                if self._run() == HighsStatus.kError:
+                    return None
         finally:
             if attempt:
                 _set(highs, simplex_strategy=1, presolve="off")
@@ -170,7 +190,8 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
         (highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt).subscribe(
             on_callback
         )
-    returned = highs.run()
+    with _thread_pool(highs):
+        returned = highs.run()
     watcher.reraise()
     status, info = highs.getModelStatus(), highs.getInfo()
     if returned == HighsStatus.kError:

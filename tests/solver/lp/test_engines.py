@@ -7,11 +7,13 @@ from itertools import count
 import numpy as np
 import psutil
 import pytest
+from highspy import Highs, HighsStatus
 
 import solver.lp
 from domain.checks import checked
+from domain.examples import build
 from domain.examples.generator import paper_size_chain
-from domain.results.run import ENGINES, SolveSettings
+from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import solve
 from solver.formulation.model import formulate
 from solver.lp import highs, mip_subprocess, scip
@@ -111,3 +113,25 @@ def test_tidying_heeds_stop_between_designs(monkeypatch):
     monkeypatch.setattr("solver.chains.Simplifier", lambda _: endless)
     run = solve(random_chain(16), SolveSettings(workers=1), stop=Stop())
     assert (run.status, len(tried)) == ("optimal", 4)
+
+
+def callers_own_solve(threads):
+    own = Highs()
+    own.setOptionValue("output_flag", False)
+    own.setOptionValue("threads", threads)
+    own.addVariable(0, 3, obj=-1)
+    return own.run()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_callers_own_highs_solves_on_two_threads_and_ours_leave_each_other_alone(method):
+    chain, settings = build("tiny"), SolveSettings(method, "highs", workers=1)
+    try:
+        before = solve(chain, settings)
+        assert callers_own_solve(threads=2) == HighsStatus.kOk
+        after = solve(chain, settings)
+        assert callers_own_solve(threads=2) == HighsStatus.kOk
+    finally:
+        Highs.resetThreadScheduler(True)
+    assert (after.objective, after.solved_with) == (before.objective, before.solved_with)
+    assert after.status == "optimal" and after.solved_with.engine == "highs"
