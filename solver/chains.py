@@ -28,10 +28,6 @@ _DEFAULTS = SolveSettings()
 _START_IS_INFEASIBLE = (
     "The design to start from cannot be operated, so the search began without it."
 )
-_HANDED_OVER = (
-    "With one scenario there is nothing to coordinate, so the engine's own search assigned the "
-    "markets."
-)
 
 
 def solve(
@@ -66,16 +62,15 @@ def solve_resolved(
 ) -> Run:
     clock = Clock(settings.time_limit, stop)
     model = formulate(data, "tight" if settings.method == "bfc" else "bounded")
-    used, note = method_for(model, settings)
     outcome = optimise(
         model.program,
-        clock.limiting(used),
+        clock.limiting(settings),
         _ProgressReporter(model, on_progress, clock) if on_progress else None,
         stop,
         partial(warm_starts, model, [start, *known] if start else known),
         Simplifier(model),
+        has_assignments=bool(model.decisions.assignments),
     )
-    outcome = replace(outcome, message=outcome.message or note)
     return _run(model, chain, settings, outcome, clock)
 
 
@@ -123,14 +118,8 @@ def with_design_of(better: Run, run: Run) -> Run:
     """The run's search and bound, with a design that was costed elsewhere on the same terms."""
     known = [each for each in (run.bound, better.objective) if each is not None]
     found = {name: getattr(better, name) for name in ("objective", "design", "scenarios", "plan")}
+    found["solved_with"] = run.solved_with or better.solved_with
     return replace(run, bound=None if run.bound is None else max(known), **found)
-
-
-def method_for(model: Model, settings: SolveSettings) -> tuple[SolveSettings, str]:
-    """The settings to search with, and a note where they are not the ones that were asked for."""
-    if settings.method == "bfc" and model.decisions.assignments and len(model.data.scenarios) == 1:
-        return replace(settings, method="extensive", cluster=None), _HANDED_OVER
-    return settings, ""
 
 
 def evaluate(
@@ -164,10 +153,11 @@ def cost(
     outcome, failures = cost_design(
         model.program,
         given_values(model, design),
-        clock.limiting(method_for(model, settings)[0]),
+        clock.limiting(settings),
         reporter,
         stop,
         Simplifier(model),
+        has_assignments=bool(model.decisions.assignments),
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     return replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
@@ -210,7 +200,7 @@ def _run(
             )
     if run.status == "failed" and run.message != NO_MEMORY:
         run = _with_likely_cause(run)
-    return replace(run, seconds=clock.seconds)
+    return replace(run, seconds=clock.seconds, solved_with=outcome.solved_with)
 
 
 def _with_likely_cause(run: Run) -> Run:

@@ -63,14 +63,8 @@ class Coordinator:
             batch = sorted(waiting[:batch_size], key=self._positions.__getitem__)
             waiting, batch_size = waiting[batch_size:], 3 * batch_size
             tasks = [TwinTask(s, prices[s], values[s], weights[s]) for s in batch]
-            results = self.pool.run(
-                Subproblems.twins,
-                tasks,
-                bounds,
-                margin * (1 + 1e-9) + _ABSOLUTE_GAP,
-                _ABSOLUTE_GAP,
-                may_give_up,
-            )
+            margin = margin * (1 + 1e-9) + _ABSOLUTE_GAP  # so that rounding prunes nothing
+            results = self._run_twins(tasks, bounds, margin, _ABSOLUTE_GAP, may_give_up)
             if any(twin and twin.value == inf for twin in results):
                 break
             for scenario, twin in zip(batch, results, strict=True):
@@ -131,10 +125,15 @@ class Coordinator:
         waiting, failed = list(range(self._program.scenario_count)), []
         while waiting:
             tasks = [TwinTask(s, self._program.first.profit, inf, 0.0) for s in waiting]
-            twins = self.pool.run(
-                Subproblems.twins, tasks, Bounds(design, design), inf, _ANY_PLAN_GAP, False
-            )
+            twins = self._run_twins(tasks, Bounds(design, design), inf, _ANY_PLAN_GAP, False)
             results = list(zip(waiting, twins, strict=True))
             failed += [scenario for scenario, twin in results if twin and twin.plan is None]
             waiting = [scenario for scenario, twin in results if twin is None]
         return sorted(failed)
+
+    def _run_twins(
+        self, tasks: list[TwinTask], bounds: Bounds, margin: float, gap: float, may_give_up: bool
+    ) -> list[Twin | None]:
+        twins = self.pool.run(Subproblems.twins, tasks, bounds, margin, gap, may_give_up)
+        self._search.engines_used.update(twin.engine for twin in twins if twin)
+        return twins

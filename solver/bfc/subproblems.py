@@ -1,6 +1,6 @@
 """The LPs that one worker keeps warm, and its two jobs: making cuts and solving twins."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,6 @@ from solver.bfc.operating import Cut, RowSplit, SecondStageLp
 from solver.bfc.twins import Twin, Twins
 from solver.program.presolve import Bounds, IdleVariables
 from solver.program.two_stage import Check, Floats, TwoStageProgram
-
-_HUGE = 20_000  # variables that a design leaves in use
 
 
 class TwinTask(NamedTuple):
@@ -24,8 +22,10 @@ class TwinTask(NamedTuple):
 class Subproblems:
     """Each job yields one result for each task, and ends early when the rest no longer matter."""
 
-    def __init__(self, program: TwoStageProgram, engine: str, engine_if_huge: str) -> None:
-        self._program, self._engine, self._engine_if_huge = program, engine, engine_if_huge
+    def __init__(
+        self, program: TwoStageProgram, engine: str, engine_for_design: Callable[[int], str]
+    ) -> None:
+        self._program, self._engine, self._engine_for_design = program, engine, engine_for_design
         split = RowSplit(program)
         self._exact = self._approximate = SecondStageLp(split, engine)
         if clusters := split.clusters(program.knapsacks):
@@ -56,8 +56,7 @@ class Subproblems:
         """Solve twins until their weighted loss against their bounds reaches `margin`."""
         if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
             idle = self._idle_variables(bounds)
-            is_huge = not bounds.free.any() and (~idle).sum() > _HUGE
-            engine = self._engine_if_huge if is_huge else self._engine
+            engine = self._engine if bounds.free.any() else self._engine_for_design((~idle).sum())
             self._twins = Twins(self._program, bounds, idle, engine)
         for task in tasks:
             has_cutoff = np.isfinite(task.bound) and task.weight > 0

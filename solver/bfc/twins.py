@@ -27,6 +27,7 @@ class Twin(NamedTuple):
     value: float
     design: Floats | None = None
     plan: Floats | None = None
+    engine: str = ""  # the engine that solved it
 
 
 class Twins:
@@ -74,7 +75,7 @@ class Twins:
         """Maximise prices·x + second-stage profit, if that can beat the goal's cutoff."""
         problem = self._problem(scenario, prices)
         if problem is None:
-            return Twin(-inf)
+            return Twin(-inf, engine=self._engine)
         fixed_profit = float(prices @ self._fixed[: len(prices)])
         if len(problem.profit):
             goal = goal._replace(cutoff=goal.cutoff - fixed_profit)
@@ -84,10 +85,11 @@ class Twins:
         else:
             value, values = 0.0, problem.profit
         if values is None:
-            return Twin(value + fixed_profit)
+            return Twin(value + fixed_profit, engine=self._engine)
         solution = self._fixed.copy()
         solution[self._active] = np.where(self._integer, values.round(), values) + 0.0
-        return Twin(value + fixed_profit, solution[: len(prices)], solution[len(prices) :])
+        design, plan = np.split(solution, [len(prices)])
+        return Twin(value + fixed_profit, design, plan, self._engine)
 
     def _problem(self, scenario: int, prices: Floats) -> LinearProgram | None:
         first, (stage, link) = self._program.first, self._program.recourse(scenario)

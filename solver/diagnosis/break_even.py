@@ -17,6 +17,7 @@ from solver.formulation.designs import read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import read_scenarios
+from solver.methods.choice import for_side_problem
 from solver.methods.optimise import cost_design, optimise
 from solver.program.two_stage import Matrix, TwoStageProgram
 from solver.search.state import Outcome
@@ -30,7 +31,7 @@ def explain_opening_nothing(
     run: Run, data: ResolvedChain, seconds: float, stop: StopSignal | None
 ) -> tuple[Problem, ...]:
     model = formulate(data, "tight")
-    settings = replace(run.settings, method="bfc", gap=_GAP, cluster=None)
+    settings = for_side_problem("break-even", replace(run.settings, gap=_GAP))
     found = _search(model, settings, seconds, stop)
     sell = "deliver" if data.is_cost_study else "sell"
     if found.status == "infeasible":

@@ -10,18 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
-from domain.results.run import StopSignal
+from domain.results.run import SolveSettings, StopSignal
 from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
 from solver.formulation.model import Model, formulate
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest, MipState, SolverError
 from solver.lp.mip_subprocess import solve_mip_interruptibly
+from solver.methods.choice import for_side_problem
 from solver.program.scaling import scale
 from solver.program.trimming import tighten
 from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
 
-_ENGINE = "highs"  # it loads and presolves these many small problems several times faster
+_ENGINE = for_side_problem("conflict", SolveSettings()).engine
 _SUBPROCESS_ENTRIES = 150_000  # smaller problems notice Stop soon enough without a subprocess
 _TIME_SHARE = 0.25  # the share of the remaining time that one test may take
 

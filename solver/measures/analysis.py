@@ -28,6 +28,7 @@ from solver.measures.singles import (
     solve_single,
     warm_start_order,
 )
+from solver.methods.choice import for_side_problem
 from solver.methods.optimise import cost_design
 from solver.processes.pool import Pool
 from solver.processes.worker import cores
@@ -165,7 +166,8 @@ def _expected_profit(run: Run) -> float:
 def _cost_design(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
     """Cost a design like `evaluate`, but without the plan and the explanation."""
     with schedule.step("eev") as part:
-        settings = SolveSettings("bfc", part.engine, EXACT, part.time_limit, workers=1)
+        exact = SolveSettings(engine=part.engine, gap=EXACT, time_limit=part.time_limit, workers=1)
+        settings = for_side_problem("mean-value design", exact)
         model = model_to_cost(data, design, settings)
         given = given_values(model, design)
         outcome, failures = cost_design(model.program, given, settings, None, schedule.stop)

@@ -17,12 +17,13 @@ from solver.chains import solve_resolved
 from solver.formulation.scenario_sets import common_scenario, only, varying
 from solver.lp.interface import SolverError
 from solver.measures.relaxation import scenario_relaxations
+from solver.methods.choice import for_side_problem
 from solver.processes.pool import Claims
 from solver.program.clock import Clock
 from solver.program.two_stage import Check
 
 EXACT = 1e-7  # the gap of these problems, whatever the run's own gap is
-_ENGINE = "highs"  # each starts cold, which takes SCIP about twice as long
+_SETTINGS = for_side_problem("one scenario", SolveSettings(gap=EXACT, workers=1))
 
 
 class Relaxations(NamedTuple):
@@ -48,8 +49,7 @@ def solve_single(
     start: Design | None = None,
     on_progress: OnProgress | None = None,
 ) -> Run:
-    limit = None if seconds == inf else seconds
-    exact = SolveSettings("bfc", _ENGINE, EXACT, limit, workers=1)
+    exact = replace(_SETTINGS, time_limit=None if seconds == inf else seconds)
     if (data.min_demand.values > data.demand.values).any():
         return Run("infeasible", Chain())
     try:
@@ -113,7 +113,7 @@ class SingleScenarioTasks:
         started = time()
         try:
             clock = Clock(deadline - started, _Signal(must_end))
-            values = scenario_relaxations(self.data, self.order, _ENGINE, clock.check)
+            values = scenario_relaxations(self.data, self.order, _SETTINGS.engine, clock.check)
         except SolverError as error:
             return Relaxations(np.full(len(self.order), inf), time() - started, str(error))
         return Relaxations(values, time() - started)

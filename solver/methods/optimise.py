@@ -1,4 +1,4 @@
-"""Runs a method on a neutral program, from the start design to the tidied outcome."""
+"""Solves a two-stage program, or costs one design, and returns the audited outcome."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -12,7 +12,8 @@ from solver.bfc.coordinator import Coordinator
 from solver.bfc.paper import solve_as_in_paper
 from solver.bfc.tuned import solve_with_benders
 from solver.lp.interface import Unbounded
-from solver.methods.attempts import search_until_audited
+from solver.methods.attempts import AuditedSearch
+from solver.methods.choice import choose_attempts, for_side_problem
 from solver.methods.extensive import solve_extensive
 from solver.methods.tidy import ProposeSimpler, remove_idle_choices
 from solver.program.clock import Clock
@@ -22,7 +23,6 @@ from solver.search.state import OnStep, Outcome, SearchState
 Starts = Callable[[SearchState], Iterable[Floats]]  # designs to cost before the search
 
 _METHODS = {"bfc": solve_with_benders, "bfc-paper": solve_as_in_paper, "extensive": solve_extensive}
-_MIXED = "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
 _UNBOUNDED = (
     "The problem is unbounded: its objective can be improved without end. "
     "Look for a missing bound or constraint, or for a cost with the wrong sign."
@@ -36,12 +36,11 @@ def optimise(
     stop: StopSignal | None = None,
     starts: Starts | None = None,
     simpler: ProposeSimpler | None = None,
+    has_assignments: bool = False,
 ) -> Outcome:
-    """Maximise. A failure of the solver is an outcome, not an exception."""
-    note = ""
-    if settings.method != "extensive" and not program.has_binary_first_stage:
-        settings, note = replace(settings, method="extensive"), _MIXED
-    search = SearchState(program, settings, on_step, stop)
+    """Maximise. If the solver fails, the outcome says so, and nothing is raised."""
+    attempts = choose_attempts(program, settings, has_assignments)
+    search = SearchState(program, attempts[0].settings, on_step, stop)
     untried = iter(starts(search) if starts else ())
 
     def work(coordinator: Coordinator) -> None:
@@ -54,13 +53,20 @@ def optimise(
             search.stage = "Tidying the design"
             remove_idle_choices(search, simpler, coordinator)
 
+    audited = AuditedSearch(search, attempts, work)
     try:
-        status, message = search_until_audited(search, work)
+        status, message = audited.run()
     except Unbounded:
-        return _if_feasible_refuse(program, search, stop)
+        # An unbounded ray means nothing if the problem is infeasible, so look for any solution.
+        outcome = optimise(program.without_profit(), search.clock.limiting(settings), None, stop)
+        if outcome.design is not None:
+            raise InputError(_UNBOUNDED) from None
+        return replace(outcome, bound=None)
     if simpler and status != "optimal":
         remove_idle_choices(search, simpler, None)
-    return search.outcome(status, message or note)
+    if not message and attempts[0].settings != settings:
+        message = attempts[0].choice.reason
+    return audited.outcome(status, message)
 
 
 def cost_design(
@@ -70,14 +76,17 @@ def cost_design(
     on_step: OnStep | None = None,
     stop: StopSignal | None = None,
     simpler: ProposeSimpler | None = None,
+    has_assignments: bool = False,
 ) -> tuple[Outcome, list[int]]:
-    """Cost one design, with the best choice wherever it has NaN.
-
-    Also gives the scenarios in which it cannot be operated.
-    """
+    """Cost a design, choosing the best value for each NaN. Also return the scenarios that fail."""
     if np.isnan(design).any():
-        return _complete(program.given(design), settings, on_step, stop, simpler)
-    search = SearchState(program, settings, on_step, stop)
+        clock, program = Clock(settings.time_limit, stop), program.given(design)
+        outcome = optimise(program, settings, on_step, stop, None, simpler, has_assignments)
+        if outcome.status != "infeasible":
+            return outcome, []
+        return outcome, _infeasible_scenarios(program, settings, clock, stop)
+    attempts = choose_attempts(program, settings, has_assignments, is_design_given=True)
+    search = SearchState(program, attempts[0].settings, on_step, stop)
     failures: list[int] = []
 
     def work(coordinator: Coordinator) -> None:
@@ -89,35 +98,17 @@ def cost_design(
             failures.extend(coordinator.failures(design))
         search.tighten_bound(search.best)
 
-    return search.outcome(*search_until_audited(search, work)), failures
+    audited = AuditedSearch(search, attempts, work)
+    return audited.outcome(*audited.run()), failures
 
 
-def _complete(
-    program: TwoStageProgram,
-    settings: SolveSettings,
-    on_step: OnStep | None,
-    stop: StopSignal | None,
-    simpler: ProposeSimpler | None,
-) -> tuple[Outcome, list[int]]:
-    clock = Clock(settings.time_limit, stop)
-    outcome = optimise(program, settings, on_step, stop, None, simpler)
-    if outcome.status != "infeasible":
-        return outcome, []
-    alone = replace(settings, method="extensive", cvar_weight=0.0, cluster=None)
+def _infeasible_scenarios(
+    program: TwoStageProgram, settings: SolveSettings, clock: Clock, stop: StopSignal | None
+) -> list[int]:
+    settings = for_side_problem("feasibility", replace(settings, cvar_weight=0.0))
 
     def fails(scenario: int) -> bool:
-        one = program.only([scenario]).without_profit()
-        return optimise(one, clock.limiting(alone), None, stop).status == "infeasible"
+        alone = program.only([scenario]).without_profit()
+        return optimise(alone, clock.limiting(settings), None, stop).status == "infeasible"
 
-    return outcome, list(filter(fails, range(program.scenario_count)))
-
-
-def _if_feasible_refuse(
-    program: TwoStageProgram, search: SearchState, stop: StopSignal | None
-) -> Outcome:
-    """A direction of endless gain means nothing in a problem that has no solution."""
-    settings = search.clock.limiting(search.settings)
-    outcome = optimise(program.without_profit(), settings, None, stop)
-    if outcome.design is not None:
-        raise InputError(_UNBOUNDED)
-    return replace(outcome, bound=None)
+    return list(filter(fails, range(program.scenario_count)))

@@ -7,7 +7,7 @@ from time import monotonic
 
 import numpy as np
 
-from domain.results.run import SolveSettings, Status, StopSignal
+from domain.results.run import MethodChoice, SolveSettings, Status, StopSignal
 from solver.program.clock import Clock
 from solver.program.objective import Objective
 from solver.program.scaling import Scaled
@@ -44,6 +44,7 @@ class Outcome:
     stage: str = ""
     open_nodes: int = 0
     warnings: tuple[str, ...] = ()
+    solved_with: MethodChoice | None = None  # None while the search is still running
 
 
 OnStep = Callable[[Outcome], None]
@@ -62,6 +63,7 @@ class SearchState:
         self.objective = Objective(program.weights, settings.cvar_weight, settings.cvar_level)
         self.audit = Audit(program, self.objective)
         self.best_audited: Audited | None = None  # the best design of all attempts
+        self.engines_used: set[str] = set()  # those that have solved a twin in this attempt
         self.nodes = self.open_nodes = 0
         self.stage = "Starting"
         self._warnings: tuple[str, ...] = ()
@@ -177,7 +179,9 @@ class SearchState:
     def _unscaled(self, profit: float) -> float:
         return profit * self.scaled.money + self.program.constant + 0.0
 
-    def outcome(self, status: Status, message: str = "") -> Outcome:
+    def outcome(
+        self, status: Status, message: str = "", used: MethodChoice | None = None
+    ) -> Outcome:
         best, bound = self.best_audited, self._unscaled(self._bound)
         if best:
             above, allowed = bound - best.value, self.settings.gap * max(abs(best.value), 1.0)
@@ -196,4 +200,5 @@ class SearchState:
             self.stage,
             self.open_nodes,
             self._warnings,
+            used,
         )

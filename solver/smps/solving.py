@@ -71,5 +71,6 @@ def solve_smps(
         None if outcome.design is None else Design(),
         tuple(results),
         message=outcome.message,
+        solved_with=outcome.solved_with,
     )
     return SmpsRun(run, variables, problem.sense < 0)

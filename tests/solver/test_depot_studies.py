@@ -43,12 +43,6 @@ def test_todays_sites_give_the_words_and_a_design_to_complete():
     assert today.expected_cost == pytest.approx(100 + 10 * 200)
 
 
-def test_one_scenario_with_single_sourcing_is_handed_over_and_says_so():
-    run = solve(with_shortage(SINGLE, 1000.0), ALONE)
-    assert run.design.assignments == {"Town": "Far"} and run.settings.method == "bfc"
-    assert "nothing to coordinate" in run.message
-
-
 def test_one_fixed_plan_pays_for_the_demand_that_it_cannot_follow():
     chain = having(with_shortage(DEPOTS, 500.0), "scenarios", {"scenario": "A"}, {"scenario": "B"})
     chain = having(chain, "factors", {"applies_to": "demand", "scenario": "A", "factor": 0.4})

@@ -60,7 +60,7 @@ def test_an_engine_that_always_fails_gives_way_to_the_other(monkeypatch):
     run = solve(chain := random_chain(16))
     assert run.objective == pytest.approx(reference_optimum(chain), rel=1e-4)
     assert (run.status, run.settings.engine) == ("optimal", "scip")
-    assert "comes from bfc on highs" in run.message
+    assert "solved again by bfc on highs" in run.message
 
 
 def test_an_lp_that_always_fails_never_prunes(monkeypatch):

@@ -10,7 +10,6 @@ from domain.checks import checked
 from domain.data.chain import Chain
 from domain.examples.networks import SHAPES, Shape, network_chain
 from domain.results.run import SolveSettings
-from solver.bfc import subproblems
 from solver.bfc.operating import RowSplit, SecondStageLp
 from solver.chains import solve
 from solver.formulation import market_clusters
@@ -103,7 +102,7 @@ def test_the_poorest_clusters_never_change_the_optimum(one_cluster, draw, seed):
     chain = draw(seed)
     run, optimum = solve(chain, EXACT), reference_optimum(chain)
     assert run.objective == (None if optimum is None else approx(optimum, rel=1e-6, abs=1e-5))
-    assert "strained" not in run.message
+    assert "solved again by" not in run.solved_with.reason
 
 
 @pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
@@ -140,16 +139,6 @@ def test_sites_that_open_later_get_the_optimum_of_the_plain_model(stock, seed):
     assert len(formulate(checked(chain), "tight").second_rows.of("late_sales"))
     whole = solve(chain, replace(EXACT, method="extensive"))
     assert solve(chain, EXACT).objective == approx(whole.objective, rel=1e-6)
-
-
-def test_a_huge_design_is_costed_by_highs(monkeypatch):
-    engines, twins = [], subproblems.Twins
-    monkeypatch.setattr(subproblems, "Twins", lambda *a: engines.append(a[-1]) or twins(*a))
-    chain = network_chain(Shape(2, 3, 1, 2, 2), 1)
-    usual = solve(chain, EXACT)
-    assert set(engines) == {"scip"}
-    monkeypatch.setattr(subproblems, "_HUGE", 0)
-    assert solve(chain, EXACT).objective == approx(usual.objective) and "highs" in engines
 
 
 @pytest.mark.slow

@@ -118,3 +118,13 @@ def test_the_gap_counts_the_constant(engine):
     path = shared_data("faults/smps/constant_2800.cor")
     run = solve_smps(path, SolveSettings("extensive", engine, gap=0.01)).run
     assert (run.status, run.objective, run.message) == ("optimal", pytest.approx(-152.5, 0.01), "")
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_the_run_records_the_method_that_was_used(write, way):
+    assert solve_smps(write(), way).run.solved_with[:2] == (way.method, way.engine)
+    mixed = CORE.replace("\n    MAKE  COST", "\n    SPARE  COST  1  ONE  1\n    MAKE  COST")
+    document = solve_smps(write(mixed), way).to_dict()
+    method, engine, reason = document["solved_with"].values()
+    assert (document["settings"]["method"], method, engine) == (way.method, "extensive", way.engine)
+    assert ("not all 0-1" in reason) == (way.method != "extensive")

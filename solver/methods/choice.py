@@ -1,0 +1,101 @@
+"""Chooses the method and the engine for every problem, and says why. No other module does."""
+
+from collections.abc import Set
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from domain.results.run import MethodChoice, SolveSettings
+from solver.program.two_stage import TwoStageProgram
+
+_FINER = 2.0**10  # a retry makes the engine's tolerances this many times tighter
+_HUGE = 20_000  # second-stage variables in use, above which HiGHS costs a design much faster
+
+# The problems behind a measure or an explanation, with their method and engine (None: the user's).
+# HiGHS gets the many small ones, since it starts cold at least twice as fast as SCIP.
+SideProblem = Literal["one scenario", "mean-value design", "break-even", "feasibility", "conflict"]
+_SIDE_PROBLEMS: dict[SideProblem, tuple[str, str | None]] = {
+    "one scenario": ("bfc", "highs"),
+    "mean-value design": ("bfc", None),
+    "break-even": ("bfc", None),
+    "feasibility": ("extensive", None),
+    "conflict": ("extensive", "highs"),
+}
+
+
+class Attempt(NamedTuple):
+    """One way to solve a problem."""
+
+    settings: SolveSettings
+    choice: MethodChoice
+    is_design_given: bool
+    precision: float = 1.0
+    is_retry: bool = False
+
+    def engine_for_design(self, variables_in_use: int) -> str:
+        """Return the engine that costs a design. A retry keeps to its own engine."""
+        return "highs" if variables_in_use > _HUGE and not self.is_retry else self.settings.engine
+
+    def as_used(self, engines: Set[str]) -> MethodChoice:
+        """Return the choice, given the engines that really solved the attempt's subproblems."""
+        method, engine, reason = self.choice
+        if engines <= {engine}:
+            return self.choice
+        reason += " HiGHS costed each very large design, since it is several times as fast there."
+        if self.is_design_given and engine not in engines:
+            engine = "highs"  # costing the design was all the work
+        return MethodChoice(method, engine, reason)
+
+
+def choose_attempts(
+    program: TwoStageProgram,
+    asked: SolveSettings,
+    has_assignments: bool = False,
+    is_design_given: bool = False,
+) -> list[Attempt]:
+    """Return the way to solve a problem, and then the fallbacks in case its result is unreliable.
+
+    `has_assignments` says that the first stage assigns single-sourced markets to sites.
+    """
+    first, reason = asked, "The settings ask for this method and engine."
+    if asked.method != "extensive" and not program.has_binary_first_stage:
+        first = replace(asked, method="extensive")
+        reason = (
+            "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
+        )
+    elif asked.method == "bfc" and has_assignments and program.scenario_count == 1:
+        first = replace(asked, method="extensive", cluster=None)
+        reason = (
+            "With one scenario there is nothing to coordinate, so the engine's own search assigned "
+            "the markets."
+        )
+    if is_design_given:
+        reason = "The design was given, so each scenario was solved alone, as bfc does."
+
+    other = replace(first, engine="highs" if first.engine == "scip" else "scip")
+    fallbacks = [(first, _FINER), (other, _FINER), (other, 1.0)]
+    if program.has_binary_first_stage:
+        other_method = "bfc-paper" if first.method == "bfc" else "bfc"
+        fallbacks += [(replace(each, method=other_method), _FINER) for each in (first, other)]
+    fallbacks += [(first, _FINER**2), (other, _FINER**2)]
+
+    def choice(settings: SolveSettings, why: str) -> MethodChoice:
+        return MethodChoice("bfc" if is_design_given else settings.method, settings.engine, why)
+
+    attempts = [Attempt(first, choice(first, reason), is_design_given)]
+    for settings, precision in fallbacks:
+        used = choice(settings, reason)
+        how = f"by {used.method} on {used.engine}"
+        if used == attempts[0].choice:
+            how = "with tighter tolerances"
+        why = f"The first attempt gave no reliable result, so the problem was solved again {how}."
+        if first != asked or is_design_given:
+            why = f"{reason} {why}"
+        used = used._replace(reason=why)
+        attempts.append(Attempt(settings, used, is_design_given, precision, is_retry=True))
+    return attempts
+
+
+def for_side_problem(problem: SideProblem, settings: SolveSettings) -> SolveSettings:
+    """Return the settings for a side problem, which always stays on this computer."""
+    method, engine = _SIDE_PROBLEMS[problem]
+    return replace(settings, method=method, engine=engine or settings.engine, cluster=None)
