@@ -1,4 +1,4 @@
-"""The formats of diagrams and reports, and the sections of a report. This module is light."""
+"""The formats of diagrams and reports, and the sections of a report. It imports nothing slow."""
 
 import os
 from collections.abc import Collection
@@ -23,7 +23,7 @@ SECTIONS = {
 
 
 def suffix_of(path: Path | str, formats: Collection[str]) -> str:
-    """The format that a file's name asks for. Also fails now if its folder does not exist."""
+    """The format that a file's name asks for. It also checks that the folder exists."""
     path = Path(path)
     if path.suffix.lower() not in formats:
         *others, last = formats

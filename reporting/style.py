@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# matplotlib is not safe to use from two threads at once. Whoever draws holds this.
+# matplotlib is not safe to use from two threads at once. Hold this lock while drawing.
 drawing_lock = threading.RLock()
 
 FONT_SIZE = 9.5

@@ -1,1 +1,1 @@
-"""A run's money as finance reads it: cash and payback, margins, and spend."""
+"""Figures worked out from a run's plan: cash, margins, spend, flows and distances."""

@@ -20,11 +20,11 @@ class Band(NamedTuple):
     title: str
     units: float  # expected, over all periods
     share: float  # of all demand
-    within: float | None  # the share that is served from this near or nearer
+    within: float | None  # the share that is served from this distance or less
 
 
 def distance_bands(run: Run) -> list[Band]:
-    """They add up to the demand. None where no distance is known."""
+    """The bands add up to the demand. The list is empty if no distance is known."""
     trips = _trips(run)
     known = [(distance, units) for distance, units in trips if not isnan(distance)]
     demand = expected_totals(run, "demand", (), ("demand",)).get((), [0.0])[0]
@@ -46,7 +46,7 @@ def distance_bands(run: Run) -> list[Band]:
 
 
 def _trips(run: Run) -> list[tuple[float, float]]:
-    """Distance and expected units. A distance that is typed counts before the coordinates."""
+    """Distance and expected units. A typed distance is preferred to the coordinates."""
     chain = run.chain
     is_typed = any(cell is not None for cell in chain.column("deliveries", "distance"))
     cases = [key for key in ("period", "scenario") if any(chain.column("deliveries", key))]
@@ -65,7 +65,7 @@ def _trips(run: Run) -> list[tuple[float, float]]:
 
 
 def _edges(longest: float) -> list[float]:
-    """In round steps."""
+    """The upper ends of the bands, in round steps."""
     longest = max(longest, 1.0)
     scale = 10.0 ** floor(log10(longest / _MOST_BANDS))
     step = next(s * scale for s in (1, 2, 2.5, 5, 10) if s * scale * _MOST_BANDS >= longest)

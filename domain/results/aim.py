@@ -14,7 +14,7 @@ class Aim:
 
     @classmethod
     def of(cls, *chains: Chain) -> "Aim":
-        """Of several, in the last one's currency; a cost is a negative profit among profits."""
+        """It uses the last chain's currency, and speaks of cost only if all are cost studies."""
         return cls(chains[-1].currency, all(chain.is_cost_study for chain in chains))
 
     def says(self, of_profit: str, of_cost: str) -> str:
@@ -33,7 +33,7 @@ class Aim:
         return f"Expected {self.noun}"
 
     def objective(self, risk_weight: float) -> str:
-        """What the solver made best."""
+        """The name of the solver's objective."""
         return f"{self.noun} blended with risk" if risk_weight else self.expected.lower()
 
     @property
@@ -45,7 +45,7 @@ class Aim:
     @overload
     def figure(self, profit: float | None) -> float | None: ...
     def figure(self, profit: float | None) -> float | None:
-        """The number that a person reads."""
+        """The number to show: the profit, or in a cost study the cost."""
         return 0.0 - profit if self.is_cost and profit is not None else profit
 
     def money(self, profit: float | None) -> str:

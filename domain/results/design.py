@@ -13,13 +13,13 @@ _PARTS = ("plants", "sources", "assignments")
 
 @dataclass(frozen=True)
 class Design:
-    """What is not selected is absent. Depots are among the plants."""
+    """It lists only what is selected. `plants` includes the depots."""
 
     plants: Mapping[str, int] = field(default_factory=dict)  # the level built at the start
     sources: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each item's sites
     # The site of each single-sourced market. Evaluating a design chooses those that it leaves out.
     assignments: Mapping[str, str] = field(default_factory=dict)
-    choose_sources: bool = False  # likewise the sources of the items that it leaves out
+    choose_sources: bool = False  # If true, evaluating also chooses the sources of unlisted items.
 
     @property
     def opens_nothing(self) -> bool:

@@ -17,12 +17,12 @@ class Measure:
     """The best value found, or the reason that there is none."""
 
     value: float | None = None
-    range: tuple[float | None, float | None] | None = None  # where a gap is open; None: no limit
+    range: tuple[float | None, float | None] | None = None  # if a gap is open; None is no limit
     reason: str = ""  # why it does not exist, or a caution
 
 
 class ModelSize(NamedTuple):
-    """Half a row of the paper's Table 1."""
+    """The size of one model, as in the paper's Table 1."""
 
     constraints: int
     continuous: int
@@ -49,7 +49,7 @@ class Analysis:
     ev_design: Design | None = None
     eev_fails_in: tuple[str, ...] = ()
     ws_designs: Mapping[str, Design] = field(default_factory=dict)  # by scenario
-    # Both by "ws", "rp" and "eev", where they exist. Here "rp" is the run's own design.
+    # The next two have the keys "ws", "rp" and "eev", if known. "rp" is the run's own design.
     profits: Mapping[str, tuple[ScenarioResult, ...]] = field(default_factory=dict)
     statistics: Mapping[str, Statistics] = field(default_factory=dict)
     sizes: Mapping[str, ModelSize] = field(default_factory=dict)  # "scenario" and "extensive"

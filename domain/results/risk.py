@@ -12,7 +12,7 @@ _SAME_PROBABILITY = 1e-9
 
 @dataclass(frozen=True)
 class Statistics:
-    """A row of the paper's Table 7, with the tail added."""
+    """A row of the paper's Table 7, with VaR and CVaR added."""
 
     mean: float
     deviation: float
@@ -27,7 +27,7 @@ class Statistics:
 
 
 def is_loss(profit: float) -> bool:
-    """Breaking even, give or take the rounding of a sum, is no loss."""
+    """A profit of zero, apart from rounding errors, is not a loss."""
     return profit < -_SAME_PROFIT
 
 

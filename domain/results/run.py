@@ -10,10 +10,10 @@ from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.design import Design
+from domain.results.equivalent_data import gives_same_results
 from domain.results.measures import Analysis
 from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
-from domain.results.sameness import solves_alike
 from domain.results.what_if import WhatIf
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
@@ -111,7 +111,7 @@ class Run:
 
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""
-        return chain is not None and solves_alike(self.chain, chain)
+        return chain is not None and gives_same_results(self.chain, chain)
 
     def is_proved_within(self, gap: float) -> bool:
         if self.status != "optimal" or self.kind != "solve":

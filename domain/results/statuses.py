@@ -1,4 +1,4 @@
-"""What a run was of, and how it ended."""
+"""A run's title, status and settings in words."""
 
 from domain.results.run import Run, SolveSettings
 from domain.wording import count, duration, listing, money, percent
@@ -64,10 +64,12 @@ def status_sentence(run: Run) -> str:
 
 
 def trust_sentence(run: Run) -> str:
-    """As `status_sentence`, for a reader who has never met a solver."""
+    """Like `status_sentence`, for a reader who does not know solvers."""
     if run.kind == "evaluate":
         return "This design was given, not searched for. A better one may exist."
-    terms = "on these figures" + ", with their weight on risk" * bool(run.settings.cvar_weight)
+    terms = "on these figures"
+    if run.settings.cvar_weight:
+        terms += ", with their weight on risk"
     room = "" if run.gap is None or run.gap > 1 else percent(run.gap).lstrip("<")
     if run.status != "optimal":
         better = f"up to {room} better" if room else "better"
@@ -92,7 +94,7 @@ def settings_summary(settings: SolveSettings) -> str:
 
 
 def findings_of(run: Run) -> list[str]:
-    """What was worked out about it besides."""
+    """The names of the further analyses that the run holds."""
     kinds = {each.what_if.is_alternative for each in run.what_ifs if each.what_if}
     found = {"analysed": run.analysis, "frontier": run.purpose == "frontier"}
     found |= {"close calls": True in kinds, "sweeps": False in kinds}
@@ -100,7 +102,7 @@ def findings_of(run: Run) -> list[str]:
 
 
 def run_title(run: Run) -> str:
-    """What the run was of: its label, or its variant and what was asked."""
+    """The run's label, or else its variant and what was asked."""
     if run.label:
         return run.label
     subject = run.variant or BASE_NAME

@@ -76,7 +76,7 @@ def decision(chain: Chain, design: Design) -> DesignSummary:
     )
 
 
-def is_empty_handed(run: Run) -> bool:
+def opens_nothing_so_far(run: Run) -> bool:
     """A search starts with nothing open, so that is no recommendation until it is proved."""
     unproved = run.kind == "solve" and run.status != "optimal"
     return unproved and run.design is not None and run.design.opens_nothing

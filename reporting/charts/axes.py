@@ -1,9 +1,10 @@
-"""What the charts share: quiet axes, round numbers, legends, and tips for the pointer."""
+"""What the charts share: plain axes, round numbers, legends, and tips for the pointer."""
 
 from collections.abc import Sequence
 from math import ceil
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from domain.wording import compact
 from reporting.style import FONT_SIZE, palette_of, shorten
 
 if TYPE_CHECKING:
@@ -25,17 +26,21 @@ class Tip(NamedTuple):
 
 
 def size_of(figure: "Figure") -> tuple[float, float]:
-    """In points. A part of a report's page has no size in inches of its own."""
+    """Width and height in points. This also works for a subfigure on a report's page."""
     return figure.bbox.width * 72 / figure.dpi, figure.bbox.height * 72 / figure.dpi
 
 
 def rows_that_fit(figure: "Figure") -> int:
-    """Of a chart with a name for each row."""
+    """How many named rows a chart has room for."""
     return max(int((size_of(figure)[1] - 52) / _ROW_HEIGHT), 2)
 
 
 def bar_thickness(rows: int) -> float:
     return min(0.68, 0.16 * rows)
+
+
+def signed(amount: float) -> str:
+    return f"+{compact(amount)}" if amount > 0 else compact(amount)
 
 
 def new_axes(figure: "Figure", grid: str = "y", place: Any = 111) -> "Axes":
@@ -87,7 +92,7 @@ def names_down(axes: "Axes", names: Sequence[str]) -> None:
 
 
 def legend(figure: "Figure", entries: Sequence[tuple[Any, str]]) -> None:
-    """Above the chart. Labels are set afterwards, or those that start with _ would drop out."""
+    """A legend above the chart. Labels are set last, or matplotlib drops any starting with _."""
     labels = [shorten(label, 44) for _, label in entries]
     widths = [len(label) * SMALL * 0.52 + 32 for label in labels]
     room = size_of(figure)[0] - 10
@@ -109,14 +114,10 @@ def legend(figure: "Figure", entries: Sequence[tuple[Any, str]]) -> None:
         text.set_text(label)
 
 
-def note(axes: "Axes", text: str, at: tuple[float, float], side: str = "right") -> None:
-    """A figure beside a point: to its left, right or top."""
+def note(axes: "Axes", text: str, at: tuple[float, float], above: bool = False) -> None:
+    """A label to the right of a point, or above it."""
     figure: Any = axes.figure
-    offset, across, down = {
-        "right": ((4, 0), "left", "center"),
-        "left": ((-4, 0), "right", "center"),
-        "top": ((0, 3), "center", "bottom"),
-    }[side]
+    offset, across, down = ((0, 3), "center", "bottom") if above else ((4, 0), "left", "center")
     colour = palette_of(figure).text
     axes.annotate(
         text, at, offset, textcoords="offset points", ha=across, va=down, size=SMALL, color=colour

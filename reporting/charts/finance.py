@@ -18,6 +18,7 @@ from reporting.charts.axes import (
     note,
     nothing_to_show,
     rows_that_fit,
+    signed,
 )
 from reporting.style import palette_of, shorten
 from reporting.tables.table import titled
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def cash(figure: "Figure", found: Cash, currency: str = "", what: str = "Cash") -> list[Tip]:
+def cash(figure: "Figure", found: Cash, currency: str = "") -> list[Tip]:
     """Each period's cash as a bar, and their sum so far as a line with its range."""
     palette, axes, lines = palette_of(figure), new_axes(figure), found.lines
     names, places = [line.period or "Start" for line in lines], range(len(lines))
@@ -38,14 +39,15 @@ def cash(figure: "Figure", found: Cash, currency: str = "", what: str = "Cash") 
     (line,) = axes.plot(places, expected, "o-", color=palette.blue, lw=1.8, ms=4, zorder=3)
     axes.axhline(0, color=palette.muted, linewidth=0.8, zorder=2.5)
     entries: list[tuple[object, str]] = [(line, "Cumulative"), (bars, "In the period")]
-    entries += [(band, "Worst to best case")] * (low != high)
+    if low != high:
+        entries.append((band, "Worst to best case"))
     if found.payback:
         at = [each.period for each in lines].index(found.payback)
         (mark,) = axes.plot(at, expected[at], "o", color=palette.green, ms=9, zorder=4)
         entries.append((mark, "Paid back"))
     names_across(axes, names)
     axes.use_sticky_edges = False
-    axes.set_ylabel(titled(what, currency))
+    axes.set_ylabel(titled("Cash", currency))
     legend(figure, entries)
     return [
         Tip(bar, f"{name}: {money(own, currency, True)}\nSo far: {money(total, currency, True)}")
@@ -82,7 +84,7 @@ def margins(figure: "Figure", lines: Sequence[Margin], aim: Aim) -> list[Tip]:
         share = (line.revenue - line.goods - line.to_serve) / line.revenue if earns else None
         note(axes, percent(share) if earns else compact(end), (max(end, 0.0), row))
     names_down(axes, [line.name for line in shown])
-    rest = f"; the {len(shown)} largest of {len(sold):,}" * (len(shown) < len(sold))
+    rest = f"; the {len(shown)} largest of {len(sold):,}" if len(shown) < len(sold) else ""
     axes.set_xlabel(titled("For each unit", aim.currency) + rest)
     if entries:
         legend(figure, entries)
@@ -113,18 +115,15 @@ def differences(figure: "Figure", named: Sequence[tuple[str, float]], aim: Aim) 
     if len(named) < 2:
         return nothing_to_show(figure, "It takes two designs to compare")
     (first, base), *others = named
-    palette, axes, shown = (
-        palette_of(figure),
-        new_axes(figure, "x"),
-        others[: rows_that_fit(figure)],
-    )
+    palette, axes = palette_of(figure), new_axes(figure, "x")
+    shown = others[: rows_that_fit(figure)]
     shifts = [aim.figure(profit - base) for _, profit in shown]
     colours = [palette.green if profit > base else palette.red for _, profit in shown]
     bars = axes.barh(range(len(shown)), shifts, bar_thickness(len(shown)), color=colours)
     for row, shift in enumerate(shifts):
-        note(axes, "+" * (shift > 0) + compact(shift), (max(shift, 0.0), row))
+        note(axes, signed(shift), (max(shift, 0.0), row))
     names_down(axes, [name for name, _ in shown])
     axes.axvline(0, color=palette.muted, linewidth=0.8)
-    rest = f"; {len(shown)} of {len(others)}" * (len(shown) < len(others))
+    rest = f"; {len(shown)} of {len(others)}" if len(shown) < len(others) else ""
     axes.set_xlabel(titled(f"{aim.expected} against {shorten(first)}", aim.currency) + rest)
     return [Tip(bar, f"{n}: {aim.money(p)}") for bar, (n, p) in zip(bars, shown, strict=True)]

@@ -1,4 +1,4 @@
-"""Charts over time: the use of capacity, the demand served, and a solve closing in."""
+"""Charts over time: the use of capacity, the demand served, and a solve's progress."""
 
 from collections.abc import Sequence
 from math import ceil, isfinite, nan
@@ -62,14 +62,15 @@ def capacity_use(figure: "Figure", run: Run, scenario: str | None = None) -> lis
         for bar, period, (capacity, used) in zip(bars, periods, sums, strict=True):
             tips.append(Tip(bar, f"{plant}, {period}\n{_use_in_words(capacity, used)}"))
     is_limited = any(isfinite(capacity) for capacity, _ in totals.values())
-    legend(figure, [(bars, "Used"), (line, "Capacity, with expansions")][: 1 + is_limited])
+    capacity_entry = [(line, "Capacity, with expansions")] if is_limited else []
+    legend(figure, [(bars, "Used"), *capacity_entry])
     return tips
 
 
 def _by_kind(
     run: Run, totals: dict[tuple[str, ...], list[float]]
 ) -> dict[tuple[str, ...], list[float]]:
-    """Plants and depots apart, since the same goods pass through both."""
+    """Separate sums for plants and for depots, because the same goods pass through both."""
     summed: dict[tuple[str, ...], list[float]] = {}
     for kind in BUILT_KINDS:
         sites = run.chain.sites(kind)
@@ -95,7 +96,7 @@ def _use_by_site(figure: "Figure", sites: dict[str, list[float]]) -> list[Tip]:
     whole = axes.barh(rows, limits, thickness, color=palette.tint(palette.orange, 0.4))
     bars = axes.barh(rows, [sites[name][1] for name in names], thickness, color=palette.blue)
     names_down(axes, names)
-    legend(figure, [(bars, "Used"), (whole, "Capacity")][: 1 + any(limits)])
+    legend(figure, [(bars, "Used"), (whole, "Capacity")] if any(limits) else [(bars, "Used")])
     return [
         Tip(bar, f"{name}\n{_use_in_words(*sites[name])}")
         for each in (bars, whole)
@@ -140,13 +141,12 @@ def convergence(
     aim: Aim = PROFIT,
 ) -> list[Tip]:
     """The best design and the bound, from (seconds, objective, bound) in order of time."""
+
+    def plotted(profit: float | None) -> float:
+        return nan if profit is None or not isfinite(profit) else aim.figure(profit)
+
     seconds = [moment[0] for moment in history]
-    best = [
-        nan if each is None or not isfinite(each) else aim.figure(each) for _, each, _ in history
-    ]
-    bound = [
-        nan if each is None or not isfinite(each) else aim.figure(each) for _, _, each in history
-    ]
+    best, bound = ([plotted(moment[at]) for moment in history] for at in (1, 2))
     known = [[value for value in line if isfinite(value)] for line in (best, bound)]
     if not any(known):
         return nothing_to_show(figure, "The best design and the bound will close in here")

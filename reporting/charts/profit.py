@@ -18,6 +18,7 @@ from reporting.charts.axes import (
     note,
     nothing_to_show,
     rows_that_fit,
+    signed,
 )
 from reporting.style import palette_of
 from reporting.tables.table import titled
@@ -83,7 +84,8 @@ def profits_compared(
         look = {"color": palette.series[index % 6], "marker": "oDs^v"[index % 5], "ls": ""}
         for result in results:
             profits[result.scenario].append(aim.figure(result.profit))
-            point = (aim.figure(result.profit), place[result.scenario])[:: 1 if rows else -1]
+            amount, position = aim.figure(result.profit), place[result.scenario]
+            point = (amount, position) if rows else (position, amount)
             (mark,) = axes.plot(*point, markersize=7 if index == 0 else 4.5, **look)  # type: ignore[arg-type]
             tips.append(Tip(mark, f"{label}\n{_scenario_tip(result, aim)}", result.scenario))
         if results:
@@ -144,7 +146,7 @@ def _waterfall(
             axes.plot([level, level], [row - 1, row], color=palette.faint, lw=0.8, zorder=0.9)
         level = start + amount
         is_change = bool(first) and not is_total
-        note(axes, "+" * (is_change and amount > 0) + compact(amount), (max(start, level), row))
+        note(axes, signed(amount) if is_change else compact(amount), (max(start, level), row))
         tips.append(Tip(bar, f"{title}: {money(amount, currency, signed=is_change)}"))
     names_down(axes, [title for title, _ in lines])
     axes.set_xlabel(currency)

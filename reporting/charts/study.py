@@ -20,6 +20,7 @@ from reporting.charts.axes import (
     note,
     nothing_to_show,
     rows_that_fit,
+    signed,
     size_of,
 )
 from reporting.style import palette_of
@@ -34,11 +35,8 @@ def close_calls(figure: "Figure", calls: Sequence[Alternative]) -> list[Tip]:
     """A bar for each reversal, pale where the gap is open. A click gives its position."""
     if not calls:
         return nothing_to_show(figure, "No alternatives to show")
-    palette, axes, currency = (
-        palette_of(figure),
-        new_axes(figure, "x"),
-        calls[0].best.chain.currency,
-    )
+    palette, axes = palette_of(figure), new_axes(figure, "x")
+    currency = calls[0].best.chain.currency
     shown = calls[: rows_that_fit(figure)]
     spans = [(call.loss or 0.0,) * 2 if call.is_exact else call.loss_range for call in shown]
     edge = max((end for span in spans for end in span if end < inf), default=0.0) or 1.0
@@ -54,7 +52,7 @@ def close_calls(figure: "Figure", calls: Sequence[Alternative]) -> list[Tip]:
         note(axes, call.cost_text(), (end, row))
         tips.append(Tip(whole, call.sentence, row))
     names_down(axes, [f"{'With' if call.open else 'Without'} {call.site}" for call in shown])
-    rest = f"; the {len(shown)} closest of {len(calls)}" * (len(shown) < len(calls))
+    rest = f"; the {len(shown)} closest of {len(calls)}" if len(shown) < len(calls) else ""
     axes.set(xlim=(0, 1.02 * edge), xlabel=titled("What it would cost", currency) + rest)
     if entries:
         legend(figure, [(entries[each], each) for each in colours if each in entries])
@@ -62,12 +60,12 @@ def close_calls(figure: "Figure", calls: Sequence[Alternative]) -> list[Tip]:
 
 
 def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
-    """The best result, lettered by design, beside the recommended one's. A click: the point."""
+    """The best and the recommended result at each value, with a letter for each design."""
     points, aim = found.points, Aim.of(found.best.chain)
     if all(point.run.objective is None for point in points):
         return nothing_to_show(figure, "No value has a design")
     has_regret = any(point.regret for point in points) and size_of(figure)[1] > 190
-    grid = figure.add_gridspec(1 + has_regret, height_ratios=[3, 1][: 1 + has_regret])
+    grid = figure.add_gridspec(2, height_ratios=[3, 1]) if has_regret else figure.add_gridspec(1)
     palette, axes = palette_of(figure), new_axes(figure, "y", grid[0])
     values = [point.value for point in points]
     best, kept = (
@@ -76,16 +74,19 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
     )
     (dashed,) = axes.plot(values, kept, "--", color=palette.orange, lw=1.8, zorder=2.5)
     (solid,) = axes.plot(values, best, color=palette.blue, lw=1.8)
-    entries = [(solid, "Best there"), (dashed, "Recommended (A)")]
     dashed.set_visible(not found.is_of_a_limit)
-    del entries[1 + (not found.is_of_a_limit) :]
+    entries = [(solid, "Best there")]
+    if not found.is_of_a_limit:
+        entries.append((dashed, "Recommended (A)"))
     tips, rules, letters = [], [], found.letters
     for point, letter, height in zip(points, letters, best, strict=True):
         if not letter:
             where = axes.get_xaxis_transform()
-            axes.text(point.value, 0.04, "no\ndesign", transform=where, **_quiet(figure))
+            axes.text(point.value, 0.04, "no\ndesign", transform=where, **_muted_text(figure))
             continue
-        fill, ink = (palette.blue, palette.surface)[:: 1 if letter == "A" else -1]
+        fill, ink = palette.surface, palette.blue
+        if letter == "A":
+            fill, ink = ink, fill
         (mark,) = axes.plot(point.value, height, "o", color=fill, ms=13, mec=palette.blue, zorder=3)
         mark_text = axes.text(point.value, height, letter, ha="center", va="center", weight="bold")
         mark_text.set(color=ink, size=SMALL - 1, zorder=4)
@@ -105,7 +106,7 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
     return tips
 
 
-def _quiet(figure: "Figure") -> dict[str, Any]:
+def _muted_text(figure: "Figure") -> dict[str, Any]:
     return {"ha": "center", "va": "bottom", "size": SMALL - 1, "color": palette_of(figure).muted}
 
 
@@ -121,7 +122,8 @@ def _values_across(axes: "Axes", found: Sweep, is_last: bool = True) -> None:
         return abs(point.value - other.value) / span * room > letters * SMALL * 0.25 + 3
 
     for point in sorted(found.points, key=lambda point: point.value != now):
-        named += [point] * all(is_clear(point, other) for other in named)
+        if all(is_clear(point, other) for other in named):
+            named.append(point)
     axes.set_xticks([point.value for point in named], [found.text_of(point) for point in named])
     axes.set_xlim(values[0] - 0.06 * span, values[-1] + 0.06 * span)
     axes.tick_params(labelbottom=is_last)
@@ -129,14 +131,14 @@ def _values_across(axes: "Axes", found: Sweep, is_last: bool = True) -> None:
 
 
 def _regret(axes: "Axes", found: Sweep) -> None:
-    """Beside the whole result, the two lines can be too close to tell apart."""
+    """The gap between the two lines as bars, since it is often too small to see above."""
     losing = [point for point in found.points if point.regret]
     values = [point.value for point in found.points]
     width = min(0.05 * (values[-1] - values[0]), *(0.8 * (b - a) for a, b in pairwise(values)), inf)
     lost, palette = [point.regret or 0.0 for point in losing], palette_of(axes.figure)  # type: ignore[arg-type]
     axes.bar([point.value for point in losing], lost, width or 0.05, color=palette.orange)
     for point, amount in zip(losing, lost, strict=True):
-        note(axes, compact(amount), (point.value, amount), "top")
+        note(axes, compact(amount), (point.value, amount), above=True)
     axes.set(yticks=[], ylim=(0, 1.5 * max(lost)), ylabel="A loses")
     _values_across(axes, found)
 
@@ -153,7 +155,7 @@ def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:
             shift, y = aim.figure(swing.sweep.shift(point)), row + side * thickness / 2
             (bar,) = axes.barh(y, shift or 0.0, thickness, color=colour)
             entries[f"{percent(SWING)} {'lower' if side < 0 else 'higher'}"] = bar
-            text = "no design" if shift is None else "+" * (shift > 0) + compact(shift)
+            text = "no design" if shift is None else signed(shift)
             note(axes, text, (max(shift or 0.0, 0.0), y))
             words = f"{swing.sweep.title} {swing.sweep.text_of(point)}: {text}\n{point.design_text}"
             tips.append(Tip(bar, words, swing.sweep.knob))

@@ -1,4 +1,4 @@
-"""A study as a PDF or slides for the people who sign, or as a workbook with the full plan."""
+"""A study as a PDF or slides for decision makers, or as a workbook with the full plan."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -16,7 +16,7 @@ def write_report(
     sections: Collection[str] = SECTIONS,
     palette: Palette = LIGHT,
 ) -> list[str]:
-    """The format follows the suffix. Gives a sentence on each part that could not be shown."""
+    """The format follows the suffix. Returns a sentence for each part that is left out."""
     refuse_to_replace_a_chain(Path(path))
     if (suffix := suffix_of(path, REPORT_FORMATS)) == ".xlsx":
         from reporting.workbook.report import report_bytes

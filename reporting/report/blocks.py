@@ -1,4 +1,4 @@
-"""What a report is made of, before any page or format."""
+"""The blocks that a report is made of, before they are laid out on pages."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,38 +20,38 @@ class Subheading(NamedTuple):
     text: str
 
 
-class Tile(NamedTuple):
+class KeyFigure(NamedTuple):
     caption: str
     figure: str
     note: str = ""
 
 
-class Tiles(NamedTuple):
-    tiles: Sequence[Tile]
+class KeyFigures(NamedTuple):
+    tiles: Sequence[KeyFigure]
 
 
-class Table(NamedTuple):
+class TableBlock(NamedTuple):
     """Its money is rounded to one unit, which stands beside the title."""
 
     title: str
     figures: ResultTable
-    most: int = 60  # rows, beyond which a note says how many more there are
+    most: int = 60  # rows; a note counts any others
     rest: str = _IN_THE_WORKBOOK  # where those rows can be found
     keeps_to_its_page: bool = False  # it is cut short instead of going on to the next page
 
 
-class Chart(NamedTuple):
+class ChartBlock(NamedTuple):
     title: str
     draw: Callable[[Any], object]
-    least: float = 150.0  # its height, which grows into spare room
+    least: float = 150.0  # It grows from this height up to `most` if there is room.
     most: float = 380.0
 
 
-class Picture(NamedTuple):
+class PictureBlock(NamedTuple):
     fitted: Fitted
 
 
-Block = Text | Subheading | Tiles | Table | Chart | Picture
+Block = Text | Subheading | KeyFigures | TableBlock | ChartBlock | PictureBlock
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Spread:
 
 def table_page(title: str, table: ResultTable) -> Spread:
     """A page for any table of results. A long table goes on over more pages."""
-    return Spread(title, [Table("", table)])
+    return Spread(title, [TableBlock("", table)])
 
 
 def first_few(
@@ -81,13 +81,13 @@ def first_few(
 
 
 class Omission(NamedTuple):
-    """Why a part is not there."""
+    """Says why a part of the report is left out."""
 
     sentence: str
 
 
 class Paper(NamedTuple):
-    """In the units of the layout, each of which is `zoom` points."""
+    """A page's size in layout units. One unit is `zoom` points."""
 
     width: float
     height: float

@@ -1,4 +1,4 @@
-"""What stands on a page, and where. The PDF and the slides each draw these in their own way."""
+"""The boxes on a laid-out page. The PDF and the slides each draw them in their own way."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -48,7 +48,7 @@ class TableBox(NamedTuple):
         return row == 0 or row >= len(self.rows) - self.totals
 
     def has_strong_rule(self, row: int) -> bool:
-        """Under the header, and above the totals."""
+        """A stronger line is drawn under the header and above the totals."""
         return row == 0 or (self.totals > 0 and row == len(self.rows) - self.totals - 1)
 
     @property
@@ -63,7 +63,7 @@ class ChartBox(NamedTuple):
 
 
 class PictureBox(NamedTuple):
-    area: Area  # of the scene's own shape
+    area: Area  # It has the same proportions as the scene.
     title: str
     scene: Scene
 

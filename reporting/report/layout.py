@@ -1,4 +1,4 @@
-"""Setting a spread's blocks on pages."""
+"""Lays out a spread's blocks on pages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ from reporting.style import Palette, printable, shorten
 
 GUTTER = 28.0
 _HEADING, _NOTE, _TILES = 20.0, 8.0, 70.0
-_LEAST_ROWS = 3  # of a table, on a page
+_LEAST_ROWS = 3  # that a table puts on one page
 _LEAST_PICTURE, _LARGEST_ZOOM = 140.0, 1.25
 _SIZES = {"body": 10.0, "point": 10.0, "lead": 12.0, "note": _NOTE, "caution": 10.0}
 
@@ -33,53 +33,53 @@ class Page:
 
 
 def pages_of(spread: Spread, topic: str, paper: Paper, palette: Palette) -> list[Page]:
-    sheets = _Sheets(spread.title, spread.topic or topic, paper, palette)
-    whole = _Column(sheets, paper.margin, paper.across, 0, sheets.top(0))
+    pages = _SpreadPages(spread.title, spread.topic or topic, paper, palette)
+    whole = _Column(pages, paper.margin, paper.across, 0, pages.top(0))
     whole.flow(spread.top, grows=not (spread.left or spread.right or spread.bottom))
-    below = _Column(sheets, paper.margin, paper.across, 0, 0)
+    below = _Column(pages, paper.margin, paper.across, 0, 0)
     reserved = sum(map(below.least_height, spread.bottom))
     if reserved + sum(map(below.least_height, spread.left)) > paper.bottom - whole.y:
-        reserved = 0.0  # it gets a page of its own
+        reserved = 0.0  # The bottom part gets a page of its own.
     left = (paper.across - GUTTER) * spread.split if spread.right else paper.across
     places = (paper.margin, left), (paper.margin + left + GUTTER, paper.across - left - GUTTER)
     ends = [(whole.page, whole.y)]
     for (x, width), content in zip(places, (spread.left, spread.right), strict=True):
-        column = _Column(sheets, x, width, whole.page, whole.y)
+        column = _Column(pages, x, width, whole.page, whole.y)
         column.flow(content, reserved=reserved)
         ends.append((column.page, column.y))
     below.page, below.y = max(ends)
     below.flow(spread.bottom)
-    return sheets.pages
+    return pages.made
 
 
-def footer(text: str, folio: str, paper: Paper, palette: Palette) -> list[Box]:
+def footer(text: str, page_number: str, paper: Paper, palette: Palette) -> list[Box]:
     y, size = paper.bottom + paper.margin / 2 - 6, 7.5
     left = Area(paper.margin, y, paper.across - 60, size * LEADING)
     right = left._replace(left=left.right, width=60)
     return [
         TextBox(left, shorten(text, 130), size, palette.muted),
-        TextBox(right, folio, size, palette.muted, align="right"),
+        TextBox(right, page_number, size, palette.muted, align="right"),
     ]
 
 
-class _Sheets:
+class _SpreadPages:
     """The pages of one spread, each made with its title when it is first needed."""
 
     def __init__(self, title: str, topic: str, paper: Paper, palette: Palette) -> None:
         self.paper, self.palette, self._title, self._topic = paper, palette, title, topic
-        self.pages: list[Page] = []
+        self.made: list[Page] = []
         self._tops: list[float] = []
 
     def top(self, page: int) -> float:
-        while len(self.pages) <= page:
+        while len(self.made) <= page:
             paper, title = self.paper, shorten(self._title, 220)
-            topic = shorten(self._topic, 110) + ", continued" * bool(self.pages)
+            topic = shorten(self._topic, 110) + (", continued" if self.made else "")
             area = Area(paper.margin, paper.margin - 12, paper.across, 9 * LEADING)
             above = TextBox(area, topic, 9, self.palette.blue, bold=True)
             size = 18 if text_width(printable(title), 18, True) < 0.98 * paper.across else 15
             area = area._replace(top=area.bottom + 2)
             head = _sized(TextBox(area, title, size, self.palette.text, bold=True, is_title=True))
-            self.pages.append(Page([above, head]))
+            self.made.append(Page([above, head]))
             self._tops.append(max(head.area.bottom + 10, paper.top))
         return self._tops[page]
 
@@ -88,54 +88,55 @@ def _sized(box: TextBox) -> TextBox:
     return box._replace(area=box.area._replace(height=len(box.lines) * box.size * LEADING))
 
 
-def _apart(content: Sequence[Block], at: int) -> float:
+def _space_above(content: Sequence[Block], at: int) -> float:
     """Room above a heading that follows text."""
-    is_headed = isinstance(content[at], blocks.Subheading | blocks.Table | blocks.Chart)
-    return 6.0 * (is_headed and at > 0 and isinstance(content[at - 1], blocks.Text))
+    is_headed = isinstance(content[at], blocks.Subheading | blocks.TableBlock | blocks.ChartBlock)
+    return 6.0 if is_headed and at > 0 and isinstance(content[at - 1], blocks.Text) else 0.0
 
 
 class _Column:
-    """Blocks flow down it, and on into the same column of the next page."""
+    """A column of blocks. When it is full, it goes on in the same place on the next page."""
 
-    def __init__(self, sheets: _Sheets, x: float, width: float, page: int, y: float) -> None:
-        self._sheets, self._palette, self._x, self._width = sheets, sheets.palette, x, width
+    def __init__(self, pages: _SpreadPages, x: float, width: float, page: int, y: float) -> None:
+        self._pages, self._palette, self._x, self._width = pages, pages.palette, x, width
         self.page, self.y = page, y
 
     @property
     def _room(self) -> float:
-        return self._sheets.paper.bottom - self.y
+        return self._pages.paper.bottom - self.y
 
     def _add(self, *boxes: Box) -> None:
-        self._sheets.pages[self.page].boxes += boxes
+        self._pages.made[self.page].boxes += boxes
 
     def _area(self, height: float) -> Area:
         return Area(self._x, self.y, self._width, height)
 
     def _make_room(self, height: float) -> None:
-        if height > self._room + 0.01 and self.y > self._sheets.top(self.page):
-            self._turn()
+        if height > self._room + 0.01 and self.y > self._pages.top(self.page):
+            self._next_page()
 
-    def _turn(self) -> None:
+    def _next_page(self) -> None:
         self.page += 1
-        self.y = self._sheets.top(self.page)
+        self.y = self._pages.top(self.page)
 
     def flow(self, content: Sequence[Block], grows: bool = True, reserved: float = 0.0) -> None:
         content = self._cut_to_the_page(content)
         needs = [self.least_height(block) for block in content]
-        growing = [isinstance(block, blocks.Chart | blocks.Picture) for block in content]
+        growing = [isinstance(block, blocks.ChartBlock | blocks.PictureBlock) for block in content]
         for at, block in enumerate(content):
-            self.y += _apart(content, at)
-            if not isinstance(block, blocks.Table):
+            self.y += _space_above(content, at)
+            if not isinstance(block, blocks.TableBlock):
                 keeps_next = isinstance(block, blocks.Subheading) and at + 1 < len(content)
                 self._make_room(needs[at] + (min(needs[at + 1], 60) if keeps_next else 0))
-            gaps = sum(_apart(content, later) for later in range(at + 1, len(content)))
-            spare = max(self._room - reserved - sum(needs[at:]) - gaps, 0.0) * grows
-            self._place(block, needs[at] + growing[at] * spare / max(sum(growing[at:]), 1))
+            gaps = sum(_space_above(content, later) for later in range(at + 1, len(content)))
+            spare = max(self._room - reserved - sum(needs[at:]) - gaps, 0.0)
+            extra = spare / sum(growing[at:]) if grows and growing[at] else 0.0
+            self._place(block, needs[at] + extra)
 
     def _cut_to_the_page(self, content: Sequence[Block]) -> list[Block]:
         cut = list(content)
         for at, block in enumerate(cut):
-            if isinstance(block, blocks.Table) and block.keeps_to_its_page:
+            if isinstance(block, blocks.TableBlock) and block.keeps_to_its_page:
                 others = sum(self.least_height(each) + 6 for each in cut if each is not block)
                 most = min(block.most, len(block.figures.rows))
                 while most > _LEAST_ROWS and others + self.least_height(cut[at]) > self._room:
@@ -148,11 +149,11 @@ class _Column:
                 return self._text(block).area.height + 6
             case blocks.Subheading():
                 return _HEADING
-            case blocks.Tiles():
+            case blocks.KeyFigures():
                 return _TILES
-            case blocks.Chart():
-                return _HEADING * bool(block.title) + block.least + 6
-            case blocks.Picture():
+            case blocks.ChartBlock():
+                return (_HEADING if block.title else 0) + block.least + 6
+            case blocks.PictureBlock():
                 return _LEAST_PICTURE + self._caption(block).area.height
         table, _, more = self._table(block)
         rest = self.least_height(more) if more else 0.0
@@ -165,15 +166,15 @@ class _Column:
             case blocks.Subheading():
                 self._heading(block.text)
                 return
-            case blocks.Tiles():
+            case blocks.KeyFigures():
                 self._tiles(block.tiles)
-            case blocks.Chart():
+            case blocks.ChartBlock():
                 height -= self._heading(block.title) if block.title else 0
                 height = min(height, block.most)
                 self._add(ChartBox(self._area(height - 6), block.title, block.draw))
-            case blocks.Picture():
+            case blocks.PictureBlock():
                 self._picture(block, height)
-            case blocks.Table():
+            case blocks.TableBlock():
                 self._place_table(block)
                 return
         self.y += height
@@ -197,7 +198,7 @@ class _Column:
         self.y += _HEADING
         return _HEADING
 
-    def _tiles(self, tiles: Sequence[blocks.Tile]) -> None:
+    def _tiles(self, tiles: Sequence[blocks.KeyFigure]) -> None:
         palette, step = self._palette, (self._width + 10) / len(tiles)
         for at, tile in enumerate(tiles):
             area = Area(self._x + at * step, self.y, step - 10, _TILES - 12)
@@ -215,12 +216,13 @@ class _Column:
                     area.left + 10, area.top + top + (size - fitting) / 2, room, fitting * LEADING
                 )
                 colour = palette.text if is_figure else palette.muted
-                self._add(*[TextBox(line, text, fitting, colour, is_figure)] * bool(text))
+                if text:
+                    self._add(TextBox(line, text, fitting, colour, is_figure))
 
-    def _caption(self, block: blocks.Picture) -> TextBox:
+    def _caption(self, block: blocks.PictureBlock) -> TextBox:
         return self._text(blocks.Text(" ".join(block.fitted.notes), "note"))
 
-    def _picture(self, block: blocks.Picture, height: float) -> None:
+    def _picture(self, block: blocks.PictureBlock, height: float) -> None:
         scene, caption = block.fitted.scene, self._caption(block)
         room = height - (caption.area.height + 2 if caption.text else 0.0)
         zoom = min(self._width / scene.width, room / scene.height, _LARGEST_ZOOM)
@@ -230,7 +232,7 @@ class _Column:
         if caption.text:
             self._add(caption._replace(area=caption.area._replace(top=area.bottom + 2)))
 
-    def _table(self, block: blocks.Table) -> tuple[TableBox, str, blocks.Text | None]:
+    def _table(self, block: blocks.TableBlock) -> tuple[TableBox, str, blocks.Text | None]:
         (header, *rows), unit = block.figures.rounded().texts(), block.figures.unit.words
         totals, more = block.figures.totals, None
         if (left_out := len(rows) - totals - block.most) > 1:
@@ -241,16 +243,15 @@ class _Column:
         is_number = [not column.is_text for column in block.figures.columns]
         return TableBox(self._area(0), cut, widths, is_number, totals), unit, more
 
-    def _place_table(self, block: blocks.Table) -> None:
+    def _place_table(self, block: blocks.TableBlock) -> None:
         table, unit, more = self._table(block)
         header, *rows = table.rows
         top, *heights = table.heights
         after = self.least_height(more) if more else 0.0
-        whole, paper = _HEADING + top + sum(heights) + after, self._sheets.paper
-        if self._room < whole <= paper.bottom - paper.top and self._room < 0.6 * (
-            paper.bottom - paper.top
-        ):
-            self._turn()
+        whole = _HEADING + top + sum(heights) + after
+        page_height = self._pages.paper.bottom - self._pages.paper.top
+        if self._room < whole <= page_height and self._room < 0.6 * page_height:
+            self._next_page()  # Moving the whole table is better than splitting it.
         while rows:
             least = len(rows) if len(rows) < 2 * _LEAST_ROWS else _LEAST_ROWS
             self._make_room(_HEADING + top + sum(heights[:least]))
@@ -265,6 +266,6 @@ class _Column:
             self.y += area.height + (4 if more else 10)
             if rows := rows[count:]:
                 heights = heights[count:]
-                self._turn()
+                self._next_page()
         if more:
             self.flow([more])

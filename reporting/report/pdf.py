@@ -46,7 +46,7 @@ def page_figure(page: Page, paper: Paper, palette: Palette, dpi: float = 72) -> 
 
 
 def page_scene(page: Page, paper: Paper, palette: Palette) -> Scene:
-    """All but the charts and the pictures."""
+    """The page's text, panels and tables. Charts and pictures are drawn separately."""
     scene = Scene(palette, paper.width, paper.height)
     for box in page.boxes:
         if isinstance(box, boxes.Panel):

@@ -25,7 +25,7 @@ from reporting.style import Palette, drawing_lock, printable
 _ZOOM, _DPI = SLIDE.zoom, 220
 _TITLE_ONLY = 5  # among the template's layouts
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's “No Style, No Grid”
-_FONT = "Arial"  # whose widths the layout has measured, or those of a wider font
+_FONT = "Arial"  # The layout measured text in this font, or in a wider one.
 
 
 def slides(pages: Iterable[Page], title: str, palette: Palette) -> bytes:
@@ -99,11 +99,8 @@ def _add_text(shapes: Any, box: boxes.TextBox) -> None:
     shape = shapes.title if box.is_title else shapes.add_textbox(*_frame(box.area))
     shape.left, shape.top, shape.width, shape.height = _frame(box.area)
     frame = shape.text_frame
-    frame.word_wrap, frame.auto_size, frame.vertical_anchor = (
-        True,
-        MSO_AUTO_SIZE.NONE,
-        MSO_ANCHOR.TOP,
-    )
+    frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
+    frame.vertical_anchor = MSO_ANCHOR.TOP
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     _write(frame.paragraphs[0], box)
     if box.bullet:
@@ -138,7 +135,10 @@ def _add_table(shapes: Any, box: boxes.TableBox, palette: Palette) -> None:
             cell.margin_top = cell.margin_bottom = _length(boxes.ROW_PADDING - 0.2)
             cell.vertical_anchor = MSO_ANCHOR.TOP if at else MSO_ANCHOR.BOTTOM
             words = boxes.TextBox(box.area, text, boxes.TABLE_SIZE, colour, box.is_bold(at))
-            _write(cell.text_frame.paragraphs[0], words._replace(align="right" * is_number))
+            _write(
+                cell.text_frame.paragraphs[0],
+                words._replace(align="right" if is_number else "left"),
+            )
             ink = f'<a:solidFill><a:srgbClr val="{rule[1:].upper()}"/></a:solidFill>'
             cell._tc.get_or_add_tcPr().append(
                 parse_xml(f'<a:lnB {nsdecls("a")} w="9000">{ink}</a:lnB>')

@@ -31,7 +31,7 @@ DESIGN_TITLES = STATISTICS_TITLES["rp"], STATISTICS_TITLES["eev"]
 
 
 def as_read(found: Analysis, key: str, aim: Aim) -> Measure:
-    """A measure with the sign that a person expects: a cost is positive, as a gain always is."""
+    """A measure with the sign that it is shown with: costs and gains are positive."""
     measure = found.measure(key)
     if not aim.is_cost or key in _GAINS:
         return measure

@@ -1,14 +1,10 @@
-"""The study as it is understood, in tables and sentences for the window and the terminal."""
+"""A summary of the data before solving, in tables and sentences for the window and the terminal."""
 
 from typing import NamedTuple
 
 from domain.data.chain import Chain
 from domain.wording import count, listing, number, percent
-from reporting.tables.table import (
-    ResultColumn,
-    ResultTable,
-    amount_column,
-)
+from reporting.tables.table import ResultColumn, ResultTable, amount_column
 
 _DELIVERED_COST = "Cheapest delivered cost"
 _PRODUCTS_NOTE = (

@@ -7,7 +7,7 @@ from domain.data.kinds import DEPOT
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.summary import OpenPlant, decision, is_empty_handed, likely_expansions
+from domain.results.summary import OpenPlant, decision, likely_expansions, opens_nothing_so_far
 from domain.results.today import moves, todays_design
 from domain.wording import count, listing, number, percent, upper_first
 
@@ -40,7 +40,7 @@ def headline(run: Run) -> str:
         )
     if run.design is None:
         return "No design was found"
-    if is_empty_handed(run):
+    if opens_nothing_so_far(run):
         return "No design that pays was found yet"
     if todays_design(run.chain):
         return _changes_from_today(run.chain, run.design)

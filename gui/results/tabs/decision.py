@@ -21,6 +21,7 @@ from domain.wording import (
     tail_name,
 )
 from gui.document import Document
+from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
@@ -42,11 +43,7 @@ _NEXT = {
     "Close calls": ("swap-horizontal", "Why not another?", "Reverse each decision."),
     "What if": ("chart-timeline-variant", "What would change it?", "Sweep demand or freight."),
     "Frontier": ("scale-balance", "What would safety cost?", "Buy better worst cases."),
-    "Today's network": (
-        "map-marker-check-outline",
-        "What does it gain?",
-        "Try today's network.",
-    ),
+    "Today's network": ("map-marker-check-outline", "What does it gain?", "Try today's network."),
 }
 
 
@@ -62,9 +59,7 @@ class DecisionTab(RunTab):
             *(self.profit, self.tail, self.loss, self.unit_cost),
             *(self.investment, self.sites, self.served),
         )
-        figures = row(spacing=10)
-        for stat, share in zip(self._stats, (5, 5, 4, 5, 5, 4, 4), strict=True):
-            figures.addWidget(stat, share)
+        figures = split_row(*self._stats, shares=(5, 5, 4, 5, 5, 4, 4))
         self.why = ProblemLinks(document, "Explanation")
         self._why_title, self._why = label(role="heading"), Card()
         self.why.fit_to_text()
@@ -90,15 +85,13 @@ class DecisionTab(RunTab):
         }
         tiles = list(self.next.values())
         questions = (row(*tiles[:2], spacing=10), row(*tiles[2:], spacing=10))
-        left = column(self._open, self._later, *questions, spacing=10)
-        left.setStretch(0, 1)
-        choices = row(left, self._right, spacing=10)
-        choices.setStretch(0, 6)
-        choices.setStretch(1, 5)
+        choices = split_row(
+            stacked(self._open, self._later, *questions), self._right, shares=(6, 5)
+        )
         self.set_content(column(figures, self._why, choices, self.record, STRETCH, spacing=10))
 
     def show_run(self, run: Run) -> None:
-        if (not run.design or summary.is_empty_handed(run)) and not run.explanation:
+        if (not run.design or summary.opens_nothing_so_far(run)) and not run.explanation:
             self.show_nothing("There is no decision to show", _ADVICE.get(run.status, ""))
             return
         self._show_figures(run)

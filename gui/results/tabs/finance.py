@@ -9,8 +9,9 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.today import todays_design
 from gui.document import Document
+from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab
-from gui.widgets import Card, ChoiceBox, button, column, label, row
+from gui.widgets import Card, ChoiceBox, button, label
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from reporting import charts
@@ -31,10 +32,7 @@ class CashTab(RunTab):
             "Payback", self.verdict, self.table, self.note, beside=self.today_button
         )
         figures.body.addStretch(1)
-        layout = row(spacing=10)
-        layout.addWidget(Card("Cumulative cash", self.chart, beside=self.basis), 1)
-        layout.addWidget(figures, 1)
-        self.set_content(layout)
+        self.set_content(split_row(Card("Cumulative cash", self.chart, beside=self.basis), figures))
         self.follow(document.runs_changed)
 
     def show_run(self, run: Run) -> None:
@@ -78,9 +76,7 @@ class MarginsTab(RunTab):
         self.by.activated.connect(self.invalidate)
         self.note = label(role="caption", wrap=True)
         self._figures = Card("Margins", self.table, self.note, beside=self.by)
-        layout = column(self._figures, Card("For each unit", self.chart), spacing=10)
-        layout.setStretch(1, 1)
-        self.set_content(layout)
+        self.set_content(stacked(self._figures, Card("For each unit", self.chart), growing=1))
 
     def show_run(self, run: Run) -> None:
         if not self.has_plan(run):

@@ -2,14 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QBoxLayout, QWidget
-
 from domain.finance.reach import Band, distance_bands
 from domain.results.run import Run
 from domain.wording import listing
 from gui.document import Document
+from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab, offer_scenarios
-from gui.widgets import STRETCH, Card, ChoiceBox, column, label, row
+from gui.widgets import STRETCH, Card, ChoiceBox, column, label
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from reporting import charts
@@ -22,12 +21,7 @@ from reporting.tables.operations import (
 from reporting.tables.table import ResultTable
 from reporting.text.decisions import site_noun
 
-
-def _halves(left: QWidget, right: QWidget | QBoxLayout) -> QBoxLayout:
-    layout = row(left, right, spacing=10)
-    layout.setStretch(0, 6)
-    layout.setStretch(1, 5)
-    return layout
+_SHARES = 6, 5  # of the width, for a chart and its table
 
 
 class CapacityTab(RunTab):
@@ -37,13 +31,10 @@ class CapacityTab(RunTab):
         self.use = Table("Use of capacity", sortable=True)
         self.expansions = Table("Expansions", sortable=True)
         self._none = label(role="muted")
-        tables = column(
-            Card("By site and period", self.use),
-            Card("Expansions", self.expansions, self._none),
-            spacing=10,
-        )
-        tables.setStretch(0, 1)
-        self.set_content(_halves(Card("Use of capacity", self.chart, beside=self.scenario), tables))
+        use = Card("By site and period", self.use)
+        tables = stacked(use, Card("Expansions", self.expansions, self._none))
+        chart = Card("Use of capacity", self.chart, beside=self.scenario)
+        self.set_content(split_row(chart, tables, shares=_SHARES))
         self.scenario.activated.connect(self.invalidate)
 
     def show_run(self, run: Run) -> None:
@@ -77,12 +68,11 @@ class DemandTab(RunTab):
         self.distances = Chart("Demand by distance", 170)
         self.bands = Table("By distance", fitted=True)
         self._by_distance = Card("Expected demand, by distance from the site that serves it")
-        self._by_distance.body.addLayout(_halves(self.distances, column(self.bands, STRETCH)))
+        bands = column(self.bands, STRETCH)
+        self._by_distance.body.addLayout(split_row(self.distances, bands, shares=_SHARES))
         self._by_distance.hide()
-        upper = _halves(chart, Card("In units", self.table, beside=self.by))
-        layout = column(upper, self._by_distance, spacing=10)
-        layout.setStretch(0, 1)
-        self.set_content(layout)
+        upper = split_row(chart, Card("In units", self.table, beside=self.by), shares=_SHARES)
+        self.set_content(stacked(upper, self._by_distance))
         self.scenario.activated.connect(self.invalidate)
         self.by.activated.connect(self.invalidate)
 

@@ -6,8 +6,9 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.summary import expected_accounts
 from gui.document import Document
+from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab, offer_scenarios
-from gui.widgets import Card, ChoiceBox, column, row
+from gui.widgets import Card, ChoiceBox
 from gui.widgets.canvas import Chart
 from gui.widgets.table import Table
 from reporting import charts
@@ -31,13 +32,8 @@ class ProfitTab(RunTab):
         self._spread = Card("By scenario", self.by_scenario)
         self._sum = Card("The accounts", self.waterfall, beside=self.scenario)
         self._periods = Card("By period", self.periods)
-        charts_row = row(spacing=10)
-        for card in (self._spread, self._sum):
-            charts_row.addWidget(card, 1)
         tables = self._periods, Card("By scenario", self.accounts)
-        layout = column(charts_row, *tables, spacing=10)
-        layout.setStretch(0, 1)
-        self.set_content(layout)
+        self.set_content(stacked(split_row(self._spread, self._sum), *tables))
         self.scenario.activated.connect(self.invalidate)
         self.by_scenario.picked.connect(self._pick)
 

@@ -7,6 +7,7 @@ from domain.results.measures import Analysis
 from domain.results.run import Run
 from domain.wording import NO_VALUE, duration, money, percent
 from gui.document import Document
+from gui.results.tabs.arranging import split_row
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
 from gui.widgets.canvas import Chart
@@ -30,22 +31,17 @@ class ValueTab(RunTab):
         self.follow(document.runs_changed)
         self.foresight.activated.connect(self.invalidate)
         words = Card("In plain words", self.words)
-        words.body.addStretch(1)
-        top, bottom = row(spacing=10), row(spacing=10)
-        top.addWidget(words, 1)
-        top.addWidget(Card("Over the scenarios", self.chart), 1)
         cases = Card("Best and worst cases", self.spread)
         model = Card("The model", self.sizes, self.effort)
-        for each, share in ((cases, 7), (model, 4)):
-            each.body.addStretch(1)
-            bottom.addWidget(each, share)
+        for card in (words, cases, model):
+            card.body.addStretch(1)
         self.set_content(
             column(
                 row(*self.figures.values(), spacing=10),
-                top,
+                split_row(words, Card("Over the scenarios", self.chart)),
                 Card("The designs side by side", self.designs, beside=self.foresight),
                 Card("The measures", self.measures),
-                bottom,
+                split_row(cases, model, shares=(7, 4)),
                 spacing=10,
             )
         )

@@ -1,4 +1,4 @@
-"""What the study rests on: its assumptions, and on the last page its method."""
+"""The study's assumptions and, on the last page, its method."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from domain.data.problems import Problem
 from domain.data.tables import TABLES
 from domain.results.statuses import status_sentence
 from domain.wording import gap_text, listing, number, percent, rounded
-from reporting.report.blocks import Block, Spread, Subheading, Table, Text, first_few
+from reporting.report.blocks import Block, Spread, Subheading, TableBlock, Text, first_few
 from reporting.report.content.subject import Subject
 from reporting.tables.measures import measures_summary
 from reporting.tables.operations import demand_by_product, scenarios_table
@@ -37,7 +37,7 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
         title, table = "The scenarios", scenarios_table(run)
     else:
         title, table = "The demand", demand_by_product(run)
-    right = [Table(title, table, 24, keeps_to_its_page=True)] if table.rows else []
+    right = [TableBlock(title, table, 24, keeps_to_its_page=True)] if table.rows else []
     yield Spread("What the figures rest on", left=left, right=right)
 
 
@@ -85,12 +85,12 @@ def method(subject: Subject, omissions: Sequence[str]) -> Spread:
     ]
     if run.kind == "solve" and run.bound is not None:
         facts += [("Bound", aim.money(run.bound)), ("Gap", gap_text(run.gap))]
-    left = [Table("The run", ResultTable(text_columns("What", "Is"), facts))]
+    left = [TableBlock("The run", ResultTable(text_columns("What", "Is"), facts))]
     right: list[Block] = []
     table = measures_summary(run).only("Measure", "Symbol", "Value")
     known = [row for row in table.rows if row[-1] is not None]
     if known and len(run.scenarios) > 1:
-        right.append(Table("The measures", replace(table, rows=known)))
+        right.append(TableBlock("The measures", replace(table, rows=known)))
     if omissions:
         right += [Subheading("Not in this report"), *(Text(each, "point") for each in omissions)]
     return Spread("How this was worked out", left=left, right=right)

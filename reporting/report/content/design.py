@@ -10,12 +10,12 @@ from reporting import charts
 from reporting.diagrams.view import KINDS, NothingToDraw
 from reporting.report.blocks import (
     Block,
-    Chart,
+    ChartBlock,
     Omission,
-    Picture,
+    PictureBlock,
     Spread,
     Subheading,
-    Table,
+    TableBlock,
     Text,
     first_few,
 )
@@ -30,11 +30,11 @@ _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
 
 def design(subject: Subject) -> Iterator[Spread]:
     run = subject.run
-    if not (subject.operates and run.design):
+    if not (subject.is_operating and run.design):
         return
     left: list[Block] = []
     if (sites := sites_table(run.chain, run.design, 6)).rows:
-        left.append(Table("The sites", sites, _MOST_ROWS))
+        left.append(TableBlock("The sites", sites, _MOST_ROWS))
     if not_opened := not_opened_sentence(run.chain, run.design):
         left.append(Text(not_opened, "note"))
     if later := expansion_sentences(run):
@@ -42,9 +42,9 @@ def design(subject: Subject) -> Iterator[Spread]:
         left += first_few(later, _MOST_EXPANSIONS, "point")
     right: list[Block] = []
     if summary.is_about_delivery(run.chain) and (serving := serving_table(run, 4)).rows:
-        right.append(Table("Who serves whom", serving, _MOST_ROWS))
+        right.append(TableBlock("Who serves whom", serving, _MOST_ROWS))
     if (spend := spend_by_vendor(run, 4)).rows:
-        right.append(Table("Whom to buy from", spend, _MOST_ROWS))
+        right.append(TableBlock("Whom to buy from", spend, _MOST_ROWS))
     yield Spread(sites_title(run.chain), left=left, right=right, split=0.55)
     if run.plan:
         yield _operation(subject)
@@ -58,21 +58,25 @@ def _operation(subject: Subject) -> Spread:
     )
     right: list[Block] = []
     if len(run.chain.names("periods")) > 1 or not bands:
-        right.append(Chart("Expected demand", partial(charts.demand_served, run=run), 130, 400))
+        right.append(
+            ChartBlock("Expected demand", partial(charts.demand_served, run=run), 130, 400)
+        )
     if bands:
         right.append(
-            Chart("Demand by distance from its site", partial(charts.distances, bands=bands), 130)
+            ChartBlock(
+                "Demand by distance from its site", partial(charts.distances, bands=bands), 130
+            )
         )
         if most := next((band for band in bands if (band.within or 0) >= 0.75), None):
             title += f", {percent(most.within)} from within {most.title.rpartition('to ')[2]}"
-    use = Chart("Expected use of capacity", partial(charts.capacity_use, run=run), most=400)
+    use = ChartBlock("Expected use of capacity", partial(charts.capacity_use, run=run), most=400)
     return Spread(title, left=[use], right=right)
 
 
 def diagrams(subject: Subject) -> Iterator[Spread | Omission]:
     run, paper = subject.run, subject.paper
     for kind in ("map", "network", "flows", "bom"):
-        has_parts, has_flows = bool(run.chain.rows("bom")), subject.operates and run.plan
+        has_parts, has_flows = bool(run.chain.rows("bom")), subject.is_operating and run.plan
         if (kind == "bom" and not has_parts) or (kind == "flows" and not has_flows):
             continue
         try:
@@ -81,4 +85,4 @@ def diagrams(subject: Subject) -> Iterator[Spread | Omission]:
             yield Omission(f"{KINDS[kind]}: {lower_first(error.title)}.")
         else:
             about = ": ".join(filter(None, (KINDS[kind], lower_first(picture.subtitle))))
-            yield Spread(picture.subtitle if kind == "flows" else about, [Picture(picture)])
+            yield Spread(picture.subtitle if kind == "flows" else about, [PictureBlock(picture)])

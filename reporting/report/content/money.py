@@ -8,7 +8,7 @@ from domain.results import summary
 from domain.results.accounts import ACCOUNTS
 from domain.wording import percent, rounded
 from reporting import charts
-from reporting.report.blocks import Chart, Omission, Spread, Table, Text
+from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
 from reporting.tables.accounts import period_accounts
 from reporting.tables.money import cash_table, margin_table
@@ -34,14 +34,14 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
         title += f"; the largest cost is {ACCOUNTS[largest].label.lower()} ({share})"
     waterfall = partial(charts.accounts, amounts=accounts, aim=aim)
     heading = aim.says("From revenue to expected profit", "What the expected cost is made of")
-    chart = Chart(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 340)
+    chart = ChartBlock(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 340)
     if run.plan is None:
         yield Spread(title, [chart])
         yield Omission("Cash, margins and the flows need a plan, which this run does not have.")
         return
-    periods = Table(periods_title(run), period_accounts(run))
+    periods = TableBlock(periods_title(run), period_accounts(run))
     yield Spread(title, left=[chart], bottom=[periods])
-    if subject.operates:
+    if subject.is_operating:
         yield from _cash(subject)
         if found := margins_of(run):
             yield from _margins(subject, found)
@@ -67,8 +67,8 @@ def _cash(subject: Subject) -> Iterator[Spread | Omission]:
         notes.append(Text(cash_note(cash, subject.run), "note"))
         yield Spread(
             title.removesuffix("."),
-            left=[Chart(what, partial(charts.cash, found=cash, currency=aim.currency))],
-            right=[Table("Expected cash", cash_table(cash, aim.currency)), *notes],
+            left=[ChartBlock(what, partial(charts.cash, found=cash, currency=aim.currency))],
+            right=[TableBlock("Expected cash", cash_table(cash, aim.currency)), *notes],
         )
 
 
@@ -87,8 +87,8 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
             first = max(sold, key=lambda line: line.margin)
             title = f"{first.name} brings the largest margin: {rounded(first.margin, aim.currency)}"
         heading = f"{aim.says('Margin', 'Cost')} by {by}"
-        table = Table(heading, margin_table(found, by, aim, _MOST_LINES))
-        chart = Chart(
+        table = TableBlock(heading, margin_table(found, by, aim, _MOST_LINES))
+        chart = ChartBlock(
             "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
             partial(charts.margins, lines=found.lines[by], aim=aim),
             most=90 + 22 * len(sold),

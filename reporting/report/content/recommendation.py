@@ -12,7 +12,7 @@ from domain.results.statuses import run_title, status_sentence, trust_sentence
 from domain.wording import compact, count, listing, lower_first, number, percent, rounded
 from reporting.diagrams.diagram import Fitted
 from reporting.diagrams.view import NothingToDraw
-from reporting.report.blocks import Block, Picture, Spread, Text, Tile, Tiles
+from reporting.report.blocks import Block, KeyFigure, KeyFigures, PictureBlock, Spread, Text
 from reporting.report.content.subject import Subject
 from reporting.report.layout import GUTTER
 from reporting.text import report_facts
@@ -27,11 +27,9 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
     run, study = subject.run, subject.study
     cautions = [report_facts.STALE if study.stale else "", idle_plants_sentence(run)]
     top: list[Block] = [Text(text, "caution") for text in cautions if text]
-    if run.scenarios and not summary.is_empty_handed(run):
-        top.insert(0, Text(_lead(subject), "lead"))
-    else:
-        top.insert(0, Text(status_sentence(run), "lead"))
-    top += [Tiles(list(_tiles(subject))[:5])] if subject.operates else []
+    has_result = run.scenarios and not summary.opens_nothing_so_far(run)
+    top.insert(0, Text(_lead(subject) if has_result else status_sentence(run), "lead"))
+    top += [KeyFigures(list(_tiles(subject))[:5])] if subject.is_operating else []
     reasons = report_facts.explanations(run)
     points = [*_points(subject), *reasons[:_MOST_REASONS]]
     if len(reasons) > _MOST_REASONS:
@@ -42,7 +40,7 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
         run_title(run) if run.kind == "evaluate" and run.label and run.scenarios else headline(run),
         top,
         [Text(point, "point") for point in points],
-        [Picture(picture)] if picture else [],
+        [PictureBlock(picture)] if picture else [],
         split=_SPLIT,
         topic=" · ".join(filter(None, (what, report_facts.name_of(run), run.variant))),
     )
@@ -77,38 +75,40 @@ def _gain(study: Study) -> float | None:
     return gain if abs(gain) > 1e-7 * abs(ours) else 0.0
 
 
-def _tiles(subject: Subject) -> Iterator[Tile]:
+def _tiles(subject: Subject) -> Iterator[KeyFigure]:
     run, aim, study = subject.run, subject.aim, subject.study
     assert run.design
     is_discounted = bool(run.chain.setting("discount_rate"))
     over = f"{subject.horizon}, discounted" if is_discounted else subject.horizon
-    yield Tile(aim.expected, aim.rounded(run.expected_profit), over)
+    yield KeyFigure(aim.expected, aim.rounded(run.expected_profit), over)
     if study.today and (gain := _gain(study)) is not None:
         base = aim.figure(study.today.expected_profit or 0.0)
         share = f"{percent(abs(gain) / base)} of its {aim.noun}" if base > 1e-6 else ""
         caption = f"{aim.says('Gain', 'Saving')} over {study.today_name}"
-        yield Tile(caption, rounded(gain, aim.currency), share)
+        yield KeyFigure(caption, rounded(gain, aim.currency), share)
     chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
     of = f"of {count(len(run.chain.names('plants')), 'candidate')}"
     if chosen.investment:
         sites = f"in {count(len(chosen.plants), noun)}, {of}"
-        yield Tile("Investment at the start", rounded(chosen.investment, aim.currency), sites)
+        yield KeyFigure("Investment at the start", rounded(chosen.investment, aim.currency), sites)
     else:
-        yield Tile(f"{noun.capitalize()}s open", f"{len(chosen.plants):,}", of)
+        yield KeyFigure(f"{noun.capitalize()}s open", f"{len(chosen.plants):,}", of)
     cash = subject.cash_against_today or (subject.cash if subject.has_revenue else None)
     if cash and cash.has_outlay:
         basis = f"against {study.today_name}" if subject.cash_against_today else "in expected cash"
-        yield Tile("Payback", payback_figure(cash), basis)
+        yield KeyFigure("Payback", payback_figure(cash), basis)
     if len(run.scenarios) > 1:
         worst = min(run.scenarios, key=lambda result: result.profit)
-        yield Tile("Worst case", aim.rounded(worst.profit), f"of {len(run.scenarios):,} scenarios")
+        yield KeyFigure(
+            "Worst case", aim.rounded(worst.profit), f"of {len(run.scenarios):,} scenarios"
+        )
     if (served := summary.share_of_demand_served(run)) is not None:
-        yield Tile("Demand served", percent(served), "by volume")
+        yield KeyFigure("Demand served", percent(served), "by volume")
 
 
 def _points(subject: Subject) -> Iterator[str]:
     run, aim = subject.run, subject.aim
-    if not (subject.operates and run.design):
+    if not (subject.is_operating and run.design):
         if run.scenarios and run.status == "optimal":
             yield trust_sentence(run)
         return
@@ -145,14 +145,13 @@ def _points(subject: Subject) -> Iterator[str]:
 
 
 def spread_sentence(spread: risk.Statistics, aim: Aim) -> str:
-    ends = [aim.rounded(spread.worst), aim.rounded(spread.best)][:: -1 if aim.is_cost else 1]
-    said = f"Over the scenarios, the {aim.noun} runs from {ends[0]} to {ends[1]}"
+    low, high = map(aim.rounded, sorted((spread.worst, spread.best), key=aim.figure))
+    said = f"Over the scenarios, the {aim.noun} runs from {low} to {high}"
     if aim.is_cost:
         return f"{said}."
     chance = percent(spread.loss_probability)
-    return f"{said}. " + (
-        f"The chance of a loss is {chance}." if chance != "0%" else "None is a loss."
-    )
+    loss = "None is a loss." if chance == "0%" else f"The chance of a loss is {chance}."
+    return f"{said}. {loss}"
 
 
 def _picture(subject: Subject) -> Fitted | None:

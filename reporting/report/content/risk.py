@@ -7,7 +7,15 @@ from domain.comparisons.differences import design_differences
 from domain.results.risk import statistics
 from domain.wording import rounded, tail_name
 from reporting import charts
-from reporting.report.blocks import Block, Chart, Omission, Spread, Subheading, Table, Text
+from reporting.report.blocks import (
+    Block,
+    ChartBlock,
+    Omission,
+    Spread,
+    Subheading,
+    TableBlock,
+    Text,
+)
 from reporting.report.content.recommendation import spread_sentence
 from reporting.report.content.subject import Subject
 from reporting.tables import measures
@@ -20,7 +28,7 @@ def risk(subject: Subject) -> Iterator[Spread | Omission]:
     if len(run.scenarios) < 2:
         yield Omission("There is one scenario, so there is no risk to show.")
         return
-    if subject.operates or run.analysis:
+    if subject.is_operating or run.analysis:
         yield _scenarios(subject)
     if run.kind != "solve":
         return
@@ -38,16 +46,16 @@ def _scenarios(subject: Subject) -> Spread:
     run, aim, level = subject.run, subject.aim, subject.run.settings.cvar_level
     series = measures.results_by_design(run)
     heading, results = f"{aim.title} in each scenario", run.scenarios
-    if not subject.operates and run.analysis and (average := run.analysis.profits.get("eev")):
+    if not subject.is_operating and run.analysis and (average := run.analysis.profits.get("eev")):
         heading, results = f"What the design for the average would {aim.earn}", average
     shown = aim.expected, "Best case", tail_name(level), "Worst case", "Chance of a loss"
     right: list[Block] = [
-        Chart(
+        ChartBlock(
             aim.says("How low profit could be", "How high the cost could be"),
             partial(charts.distributions, series=series, aim=aim),
             140,
         ),
-        Table("In figures", measures.risk_table(run).only("Design", *shown).transposed()),
+        TableBlock("In figures", measures.risk_table(run).only("Design", *shown).transposed()),
     ]
     if len(subject.study.frontier) == 1 and subject.study.is_traced:
         right.append(Text(tables.frontier_sentence(subject.study.frontier, aim, level), "note"))
@@ -55,7 +63,9 @@ def _scenarios(subject: Subject) -> Spread:
     title = (
         spread_sentence(statistics(run.scenarios, level), aim).partition(". ")[0].removesuffix(".")
     )
-    return Spread(title, left=[Chart(heading, bars, most=130 + 30 * len(results))], right=right)
+    return Spread(
+        title, left=[ChartBlock(heading, bars, most=130 + 30 * len(results))], right=right
+    )
 
 
 def _value(subject: Subject, sentences: list[str]) -> Spread:
@@ -67,9 +77,11 @@ def _value(subject: Subject, sentences: list[str]) -> Spread:
         table = decisions_table(measures.DESIGN_TITLES, design_differences(run.design, other))
         if table.rows:
             title = "Where the design for the average differs"
-            left.append(Table(title, table, 16, keeps_to_its_page=True))
+            left.append(TableBlock(title, table, 16, keeps_to_its_page=True))
     series = measures.results_by_design(run)
-    chart = Chart("Scenario by scenario", partial(charts.profits_compared, series=series, aim=aim))
+    chart = ChartBlock(
+        "Scenario by scenario", partial(charts.profits_compared, series=series, aim=aim)
+    )
     chart = chart._replace(most=130 + 30 * len(run.scenarios))
     return Spread(first.removesuffix("."), left=left, right=[chart])
 
@@ -80,11 +92,11 @@ def _frontier(subject: Subject) -> Spread:
     dots = [(point.tail, point.mean, text) for point, text in zip(points, words, strict=True)]
     chosen = next((at for at, point in enumerate(points) if point.run.design == run.design), None)
     draw = partial(charts.frontier, points=dots, aim=aim, cvar_level=level, selected=chosen)
-    right: list[Block] = [Table("The designs", tables.frontier_table(points, aim, level))]
+    right: list[Block] = [TableBlock("The designs", tables.frontier_table(points, aim, level))]
     if chosen is not None:
         right.append(Text(f"The recommended design is number {chosen + 1}."))
     return Spread(
         tables.frontier_sentence(points, aim, level, rounded).removesuffix("."),
-        left=[Chart("The expected result against the worst cases", draw)],
+        left=[ChartBlock("The expected result against the worst cases", draw)],
         right=right,
     )

@@ -21,12 +21,12 @@ class Subject:
         self.aim, self.horizon = Aim.of(study.run.chain), horizon(study.run.chain)
 
     @property
-    def operates(self) -> bool:
+    def is_operating(self) -> bool:
         return bool(self.run.scenarios and self.run.design and not self.run.design.opens_nothing)
 
     @cached_property
     def has_revenue(self) -> bool:
-        """A study of profit may have none either, if its prices are minus the cost of delivery."""
+        """False in a cost study, and where negative prices stand for the cost of delivery."""
         accounts = expected_accounts(self.run)
         return accounts is not None and accounts.revenue > 0
 

@@ -10,7 +10,7 @@ from domain.comparisons.sweeps import are_all, overview_sentences, sweeps_of
 from domain.results.aim import Aim
 from domain.wording import count, listing, percent, rounded
 from reporting import charts
-from reporting.report.blocks import Block, Chart, Omission, Spread, Table, Text
+from reporting.report.blocks import Block, ChartBlock, Omission, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
@@ -34,9 +34,11 @@ def calls(subject: Subject) -> Iterator[Spread | Omission]:
     draw = partial(charts.close_calls, calls=found)
     yield Spread(
         title.removesuffix("."),
-        left=[Chart("Each decision reversed", draw, most=130 + 32 * len(found))],
+        left=[ChartBlock("Each decision reversed", draw, most=130 + 32 * len(found))],
         right=[
-            Table("The best design with that decision reversed", table, 24, keeps_to_its_page=True),
+            TableBlock(
+                "The best design with that decision reversed", table, 24, keeps_to_its_page=True
+            ),
             *notes,
         ],
         split=0.4,
@@ -54,15 +56,18 @@ def sweeps(subject: Subject) -> Iterator[Spread | Omission]:
         draw = partial(charts.swings, found=swings)
         yield Spread(
             title.removesuffix("."),
-            left=[Chart("What each factor does", draw, most=150 + 45 * len(swings))],
-            right=[Table("Change in the best result", tables.swing_table(swings)), Text(changes)],
+            left=[ChartBlock("What each factor does", draw, most=150 + 45 * len(swings))],
+            right=[
+                TableBlock("Change in the best result", tables.swing_table(swings)),
+                Text(changes),
+            ],
         )
     covered = [swing.sweep.knob for swing in swings if swing.is_all and len(swings) > 1]
     for sweep in (each for each in found if each.knob not in covered):
-        table = Table("At each value", tables.sweep_table(sweep), 30)
+        table = TableBlock("At each value", tables.sweep_table(sweep), 30)
         yield Spread(
             sweep.question,
-            left=[Chart("", partial(charts.sweep, found=sweep), 200, 360)],
+            left=[ChartBlock("", partial(charts.sweep, found=sweep), 200, 360)],
             right=[*(Text(each, "point") for each in sweep.sentences), table],
         )
 
@@ -77,7 +82,7 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
     aim = Aim.of(*(entry.chain for entry in entries))
     costed = [(name, run) for name, run, _ in entries if run and run.scenarios and run.design]
     profits = [(name, run.expected_profit or 0.0) for name, run in costed]
-    top: list[Block] = [Table("Side by side", overview_table(entries))]
+    top: list[Block] = [TableBlock("Side by side", overview_table(entries))]
     if len(costed) < 2:
         yield Spread(f"{count(len(entries) - 1, 'variant')} beside {entries[0].name}", top)
         return
@@ -91,17 +96,19 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
     title = f"“{name}” would {aim.earn} {amount}{share} {side} than “{first}”"
     if abs(far - base) <= 1e-7 * abs(base):
         title = f"All have the same expected {aim.noun}"
-    chart = Chart("Against the first", partial(charts.differences, named=profits, aim=aim), 110)
+    chart = ChartBlock(
+        "Against the first", partial(charts.differences, named=profits, aim=aim), 110
+    )
     if len(costed) == 2:
         steps = compare.profit_bridge(costed[0][1], costed[1][1])
         draw = partial(charts.bridge, steps=steps, names=(first, name), aim=aim)
-        chart = Chart("Where the difference comes from", draw, 170)
+        chart = ChartBlock("Where the difference comes from", draw, 170)
     shown = costed[:_MOST_COLUMNS]
     rows = compare.side_by_side([run.design for _, run in shown if run.design])
     names = [shorten(each, 24) for each, _ in shown]
     differing = decisions_table(names, [row for row in rows if row.differs])
     decisions: list[Block] = [
-        Table("Decisions that differ", differing, 16, "which Compare lists", True)
+        TableBlock("Decisions that differ", differing, 16, "which Compare lists", True)
     ]
     if not differing.rows:
         decisions = [Text("The designs are the same.")]

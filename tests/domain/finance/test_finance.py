@@ -10,6 +10,7 @@ from domain.finance.cash import cash_flow
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
 from domain.finance.spend import vendor_spend
+from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
 from domain.results.plan import Activity, Plan, Sale, Shipment
 from domain.results.summary import expected_accounts, expected_totals
@@ -120,6 +121,69 @@ def test_cash_pays_the_investment_and_not_the_depreciation():
     assert "does not pay back" in payback_sentence(dear, Aim())
     assert (plain.lines[0].invested, plain.payback, plain.uses_depreciation) == (7, "Y2", True)
     assert free.lines[0].invested == 0
+
+
+def with_every_kind_of_site_cost():
+    chain = two_products().chain.with_cell("sources", 0, "fixed_cost", 11.0)
+    levels = [
+        {"plant": "P", "level": 1, "capacity": 10.0, "investment": 100.0, "running_cost": 3.0},
+        {"plant": "Old", "level": 1, "capacity": 10.0, "running_cost": 500.0},
+    ]
+    plants = [{"plant": "P"}, {"plant": "Old", "current_level": 1, "closing_cost": 17.0}]
+    sites = Chain.from_records(plants=plants, capacity_levels=levels)
+    for table in ("plants", "capacity_levels"):
+        chain = chain.with_rows(table, sites.rows(table))
+    return solve(chain, EXACT)
+
+
+def test_cash_pays_fixed_and_closing_costs_at_the_start_and_running_costs_in_each_period():
+    start, first, second = cash_flow(with_every_kind_of_site_cost()).lines
+    assert (start.invested, start.operating) == near((100 + 11 + 17, 0))
+    assert first.operating == near(-4 * (9 + 5 + 1) - 3)
+    assert second.cumulative.expected == near(420 - 70 - 68 - 2 * 3 - 128)
+
+
+@pytest.mark.parametrize(("name", "amount"), [("fixed_costs", 11), ("running", 6)])
+def test_an_account_that_is_not_cash_is_left_out_of_cash(monkeypatch, name, amount):
+    run = with_every_kind_of_site_cost()
+    paid = cash_flow(run).lines[-1].cumulative.expected
+    monkeypatch.setitem(ACCOUNTS, name, replace(ACCOUNTS[name], is_cash=False))
+    assert cash_flow(run).lines[-1].cumulative.expected == near(paid + amount)
+
+
+def test_the_money_of_a_run_comes_as_records_of_plain_numbers():
+    run = with_every_kind_of_site_cost()
+    assert [row["Cumulative"] for row in money.cash_by_period(run).records()] == near(
+        [-128, -191, 148]
+    )
+    assert money.payback_table(run).records() == [
+        {
+            "Payback period": "Y2",
+            "Chance by the end": 1,
+            "Investment": 128,
+            "Cash at the end": near(148),
+        }
+    ]
+    assert money.payback_table(run, against=run).records()[0]["Payback period"] == "Start"
+    assert [(row["Product"], row["Margin"]) for row in money.margins_by(run).records()] == [
+        ("Cheap", near(230)),
+        ("Dear", near(52)),
+        ("Sites and fixed costs", near(-34)),
+    ]
+    served = money.cost_to_serve(run).records()
+    assert [(row["Market"], row["To serve a unit"]) for row in served] == [
+        ("Near", near(1)),
+        ("Far", near(6)),
+    ]
+    for table_of in (
+        money.cash_by_period,
+        money.payback_table,
+        money.margins_by,
+        money.cost_to_serve,
+    ):
+        cells = [cell for record in table_of(run).records() for cell in record.values()]
+        assert {type(cell) for cell in cells} <= {str, float, type(None)}
+        assert table_of(replace(run, plan=None)).records() == []
 
 
 def test_a_study_of_cost_pays_back_only_against_today():

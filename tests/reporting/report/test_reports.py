@@ -1,5 +1,8 @@
+import io
+import json
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -17,11 +20,16 @@ from domain.results.today import todays_design
 from domain.results.what_if import Knob, WhatIf
 from reporting.formats import SECTIONS
 from reporting.report import boxes, write_report
+from reporting.report.blocks import A4, table_page
+from reporting.report.layout import pages_of
 from reporting.report.pdf import page_scene
 from reporting.report.report import Report
+from reporting.style import LIGHT
 from reporting.workbook import writer
+from reporting.workbook.report import report_bytes
 from solver.chains import evaluate, solve
 from tests.reporting.cases import ODD_NAMES, tiny_run
+from tests.reporting.tables.test_table import TABLE
 from tests.solver.what_ifs import EXACT, explored
 
 TEXTS = [name for name in SECTIONS if name != "diagrams"]
@@ -205,3 +213,24 @@ def test_long_tables_and_names_flow_onto_more_pages():
 def test_the_pdf_has_all_four_diagrams():
     pages = pages_in_words(Study(tiny_run()), ["diagrams"])
     assert [text.split()[1].strip(":") for text in pages] == ["Map", "Network", "Expected", "Bill"]
+
+
+def test_any_table_of_results_makes_a_page():
+    (page,) = pages_of(table_page("What is spent", TABLE), "Spend", A4, LIGHT)
+    text = " ".join(label.text for label in page_scene(page, A4, LIGHT).labels if label.text)
+    assert "What is spent thousands of EUR Spend Share North 1,235 25%" in text
+
+
+def test_any_table_of_results_makes_a_sheet_whatever_its_title():
+    titles = ("Duty: [in/out]?", "design", "A title that is far too long for a sheet")
+    content = report_bytes(Study(tiny_run()), [(title, TABLE) for title in titles])
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    for name in ("Duty   in out", "design 2", "A title that is far too lon"):
+        assert list(book[name].values)[1] == TABLE.rows[0]
+
+
+def test_the_workbook_keeps_the_sheets_and_headers_of_release_1_1(tmp_path):
+    book = book_of(tiny_run(), tmp_path)
+    found = {sheet.title: "|".join(next(sheet.values)) for sheet in book.worksheets[1:]}
+    released = json.loads(Path(__file__).with_name("workbook_headers.json").read_text("utf-8"))
+    assert list(found.items()) == list(released.items())

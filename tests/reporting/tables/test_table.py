@@ -25,3 +25,14 @@ def test_money_names_its_currency_or_is_rounded_to_one_unit():
     ]
     assert TABLE.unit.words == "thousands of EUR"
     assert TABLE.rounded().rows == TABLE.rows
+
+
+def test_columns_are_picked_added_and_turned_into_rows():
+    assert TABLE.only("Share", "Missing", "").texts()[:2] == [["Share", ""], ["25%", "North"]]
+    noted = TABLE.with_column(ResultColumn("Note"), ["new"])
+    assert [row[-1] for row in noted.rows] == ["new", None, None]
+    assert TABLE.transposed().rounded().texts() == [
+        ["", "North", "South", "Total"],
+        ["Spend", "1,235", "", "1,235"],
+        ["Share", "25%", "75%", ""],
+    ]

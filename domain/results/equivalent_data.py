@@ -7,24 +7,29 @@ from domain.data.tables import TABLES
 _WITH_COORDINATES = {kind.table for kind in SITE_KINDS.values()}
 
 
-def solves_alike(solved: Chain, now: Chain) -> bool:
-    """Equal, but for coordinates that no cost depends on. One that was blank was not needed."""
+def gives_same_results(solved: Chain, now: Chain) -> bool:
+    """True if the data is equal, apart from coordinates that the solve did not use."""
     differing = {name for name in TABLES if solved.rows(name) != now.rows(name)}
     if not differing or differing - _WITH_COORDINATES:
         return not differing
-    measures = any(
+    uses_distances = any(
         cell is not None
         for route in ROUTE_KINDS
         for column in ("distance_cost", "max_distance")
         for cell in solved.column(route.table, column)
     )
-    return all(_alike(name, solved.rows(name), now.rows(name), measures) for name in differing)
+    return all(
+        _same_but_for_coordinates(name, solved.rows(name), now.rows(name), uses_distances)
+        for name in differing
+    )
 
 
-def _alike(table: str, old: tuple[Row, ...], new: tuple[Row, ...], measures: bool) -> bool:
+def _same_but_for_coordinates(
+    table: str, old: tuple[Row, ...], new: tuple[Row, ...], uses_distances: bool
+) -> bool:
     coordinates = [TABLES[table].position(name) for name in ("latitude", "longitude")]
     return len(old) == len(new) and all(
-        was == now or (position in coordinates and (was is None or not measures))
+        was == now or (position in coordinates and (was is None or not uses_distances))
         for before, after in zip(old, new, strict=True)
         for position, (was, now) in enumerate(zip(before, after, strict=True))
     )
