@@ -69,6 +69,7 @@ def _cash(subject: Subject) -> Iterator[Spread | Omission]:
             title.removesuffix("."),
             left=[ChartBlock(what, partial(charts.cash, found=cash, currency=aim.currency))],
             right=[TableBlock("Expected cash", cash_table(cash, aim.currency)), *notes],
+            split=0.42,  # The table needs this room, or its headers break inside a word.
         )
 
 
