@@ -1,4 +1,4 @@
-"""Open and save a chain, whatever it is kept in. Each kind's libraries load when it is met."""
+"""Loading and saving a project, a workbook or a folder. Libraries are imported on first use."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from storage.text.writer import tables_kept_in, write_folder
 @dataclass(frozen=True)
 class Loaded:
     project: Project
-    kind: FileKind | None = None  # None for what came from no file
+    kind: FileKind | None = None  # None if the data came from no file
     row_numbers: RowNumbers = editor_row_number
     notes: tuple[Problem, ...] = ()  # warnings, such as columns that were ignored
     stamp: Stamp | None = None  # of a project file
@@ -61,7 +61,7 @@ def save(
 ) -> Stamp | None:
     """All or nothing. Only a project file keeps variants and runs, and has a stamp.
 
-    With the stamp of the last load or save of `path`, another's changes raise ConflictError.
+    Give the stamp of the last load or save, to get ConflictError if the file has changed since.
     """
     path = Path(path)
     kind = "project" if stamp else kind_to_write(path)
@@ -71,7 +71,7 @@ def save(
 
             return write_project(project, path, stamp, overwrite)
         if kind == "csv":
-            write_folder(project.chain, path, overwrite, _own_files(path))
+            write_folder(project.chain, path, overwrite, _tables_with_foreign_files(path))
         else:
             from storage.workbook.writer import workbook_bytes
 
@@ -84,8 +84,8 @@ def save(
     return None
 
 
-def _own_files(folder: Path) -> list[str]:
-    """The later tables whose names other files have, which earlier releases left alone."""
+def _tables_with_foreign_files(folder: Path) -> list[str]:
+    """Tables added since format 1 whose file name the user already uses for something else."""
     files = {t: folder / name for t, name in tables_kept_in(folder).items() if TABLES[t].since > 1}
     return [table for table, file in files.items() if not interpret(survey(file)).sheets[0].table]
 
@@ -116,20 +116,20 @@ def append_run(path: Path | str, run: Run) -> None:
 
 
 def refuse_to_replace_a_chain(path: Path) -> None:
-    """For a report, which replaces any other file of its name, such as an earlier report."""
+    """A report may replace an earlier report, but never a file that holds a chain's data."""
     try:
         found = interpret(sheets := survey(path))
     except InputError:
         return
     tables = {table for table, rows in found.tables.items() if rows}
     if any(row and row[0] == MADE_WITH for sheet in sheets.sheets[:1] for row in sheet.rows):
-        tables &= {"periods", "items", "plants", "markets"}  # a report has some like the others
+        tables &= {"periods", "items", "plants", "markets"}  # a report has none of these
     if tables:
         raise InputError(f"{path} holds a chain's data. Give the report another name.")
 
 
 def _all_problems(found: Import) -> list[Problem]:
-    """Those of reading, and with them those of the data that do not merely follow from them."""
+    """The problems of reading, plus the errors in the data that those did not cause."""
     from domain.checks import check
     from domain.checks.cells import cell_problems
 

@@ -63,7 +63,7 @@ class DemandServed(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Rows with nothing in them are left out: zero quantities, closed plants, no demand."""
+    """Empty rows are left out: zero quantities, closed plants, no demand."""
 
     purchases: tuple[Activity, ...] = field(default_factory=tuple)
     production: tuple[Activity, ...] = field(default_factory=tuple)

@@ -16,7 +16,7 @@ _LONGEST_NAME = 100
 
 
 def suggested_path(document: Document, *additions: str | None) -> Path:
-    """Without a suffix."""
+    """A file name for the project, without a suffix."""
     stem = document.path.stem if document.path else document.name
     words = _NOT_IN_NAMES.sub(" ", " ".join(filter(None, (stem, *additions)))).split()
     return preferences.last_folder() / (" ".join(words)[:_LONGEST_NAME] or "Untitled")
@@ -35,7 +35,7 @@ def ask_where_to_save(
         return None
     path = Path(name)
     if path.suffix.lower() not in formats:
-        path = path.with_name(path.name + filters.get(chosen, first))  # a name that Qt did not see
+        path = path.with_name(path.name + filters.get(chosen, first))  # Qt did not check this
         question = (f"Replace {path.name}?", "A file of that name is there already.")
         if (
             os.path.exists(path)

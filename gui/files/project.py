@@ -36,7 +36,7 @@ class ProjectFiles(QObject):
         self._document.load(project, modified=modified, name=name)
 
     def resume(self, project: Project, path: Path | None, stamp: Stamp | None, name: str) -> None:
-        """Take up unsaved work on a file."""
+        """Continue with unsaved work that was recovered."""
         self.stamp = stamp
         self._document.load(project, path, modified=True, name=name)
 
@@ -62,7 +62,7 @@ class ProjectFiles(QObject):
             self._document.load(None)
 
     def may_leave(self) -> bool:
-        """Whether the project may go: its solve is stopped, and its changes saved or given up."""
+        """Ask to stop a solve and to save changes. Returns whether the project may be closed."""
         self.flush_requested.emit()
         runner = runner_for(self._document)
         if runner.busy:

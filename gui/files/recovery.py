@@ -25,11 +25,11 @@ from gui.work import tasks
 from storage import api as storage
 
 _SOONEST_MS = 2000
-_REST = 20  # times the duration of a copy, so that copying a large project does not hog the machine
+_PAUSE_FACTOR = 20  # the pause between copies is this many times as long as the last copy took
 
 
-class Copy:
-    """A project file, a note of where it belongs, and a lock that a live window holds."""
+class RecoveryCopy:
+    """A project file, a note of the original's path, and a lock that its open window holds."""
 
     def __init__(self, path: Path) -> None:
         self.path, self._note = path, path.with_suffix(".json")
@@ -58,12 +58,12 @@ class Recovery(QObject):
     def __init__(self, document: Document, project_files: ProjectFiles, window: QWidget) -> None:
         super().__init__(window)
         self._document, self._files, self._window = document, project_files, window
-        self.copy = Copy(preferences.data_folder() / "recovery" / f"{uuid4().hex}{SUFFIX}")
+        self.copy = RecoveryCopy(preferences.data_folder() / "recovery" / f"{uuid4().hex}{SUFFIX}")
         self._task: tasks.Task | None = None
         self._began = 0.0
         self._timer = QTimer(self, singleShot=True, interval=_SOONEST_MS)
         self._timer.timeout.connect(self.keep)
-        document.file_changed.connect(self._follow)
+        document.file_changed.connect(self._schedule)
 
     def keep(self) -> None:
         """Start writing the copy."""
@@ -79,7 +79,7 @@ class Recovery(QObject):
             )
 
     def discard(self) -> None:
-        """The work is saved, or was given up."""
+        """Remove the copy, because the work was saved or given up."""
         if self._task:
             self._task.wait()
         self._timer.stop()
@@ -87,10 +87,13 @@ class Recovery(QObject):
 
     def offer(self) -> None:
         """Ask about each copy that a window left behind, newest first, until one is taken up."""
-        folders = {preferences.data_folder(), preferences.data_folder(roaming=True)}  # as in 1.0
+        folders = {
+            preferences.data_folder(),
+            preferences.data_folder(roaming=True),
+        }
         names = f"recovery/*{SUFFIX}"
         paths = [folder / name for folder in folders for name in glob(names, root_dir=folder)]
-        for copy in map(Copy, sorted(paths, key=_written, reverse=True)):
+        for copy in map(RecoveryCopy, sorted(paths, key=_time_written, reverse=True)):
             with suppress(OSError):
                 if not copy.lock.take():
                     continue
@@ -98,8 +101,8 @@ class Recovery(QObject):
                 return
             copy.lock.release()
 
-    def _ask(self, copy: Copy) -> bool:
-        note, when = copy.read_note(), wording.local_time(_written(copy.path).isoformat())
+    def _ask(self, copy: RecoveryCopy) -> bool:
+        note, when = copy.read_note(), wording.local_time(_time_written(copy.path).isoformat())
         title = f"Recover the unsaved work on {note.get('name', 'a project')}?"
         text = f"ChainPlan did not close properly. It kept a copy from {when}."
         answer = dialogs.ask(
@@ -120,7 +123,7 @@ class Recovery(QObject):
         self._files.resume(loaded.project, path, note.get("stamp"), note.get("name", ""))
         return True
 
-    def _follow(self) -> None:
+    def _schedule(self) -> None:
         if self._document.is_modified:
             if not self._timer.isActive():
                 self._timer.start()
@@ -130,7 +133,7 @@ class Recovery(QObject):
     def _kept(self, _: None) -> None:
         self._task = None
         self._timer.setInterval(
-            max(_SOONEST_MS, int((time.monotonic() - self._began) * _REST * 1e3))
+            max(_SOONEST_MS, int((time.monotonic() - self._began) * _PAUSE_FACTOR * 1e3))
         )
         if not self._document.is_modified:
             self.discard()
@@ -141,7 +144,7 @@ class Recovery(QObject):
         self._document.notify("No recovery copy could be written. Save your work.")
 
 
-def _written(path: Path) -> datetime:
+def _time_written(path: Path) -> datetime:
     try:
         return datetime.fromtimestamp(path.stat().st_mtime, UTC)
     except OSError:

@@ -1,1 +1,1 @@
-"""Getting at files, and replacing them whole."""
+"""Reading files, locking them and replacing them whole."""

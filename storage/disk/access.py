@@ -1,4 +1,4 @@
-"""A file that replaces another lets in the same people."""
+"""Giving a new file the owner and the permissions of the file that it replaces."""
 
 import os
 import shutil
@@ -13,7 +13,7 @@ _OWNER, _USER, _OWNING_GROUP, _GROUP, _MASK, _OTHERS = 1, 2, 4, 8, 16, 32
 
 
 def copy_access(old: Path, new: Path) -> None:
-    """As far as the drive allows. Raises OSError if there is no old file."""
+    """Copy as much as the drive allows. Raises OSError if there is no old file."""
     was = old.stat()
     if sys.platform == "win32":
         import ctypes
@@ -34,7 +34,7 @@ def copy_access(old: Path, new: Path) -> None:
 
 
 def _access_list(old: Path, was: os.stat_result, now: os.stat_result) -> bytes:
-    """Only the superuser may give a file away, so others name its former owner in the list."""
+    """Only the superuser may change an owner. Others add the former owner to the list."""
     owner, mask, others = (was.st_mode >> shift & 7 for shift in (6, 3, 0))
     rights = {(_OWNER, _NO_ID): owner, (_OWNING_GROUP, _NO_ID): mask, (_OTHERS, _NO_ID): others}
     with suppress(OSError):

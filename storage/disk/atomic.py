@@ -1,4 +1,4 @@
-"""Writing so that the old file or the new one is there, whole, whatever happens."""
+"""Atomic writes: after any failure, either the old file or the new one is there, whole."""
 
 import errno
 import os
@@ -10,13 +10,13 @@ from pathlib import Path
 
 from domain.data.problems import InputError
 from storage.disk.access import copy_access
-from storage.disk.locking import Lock, patiently
+from storage.disk.locking import Lock, retry_while_held
 from storage.disk.reading import refuse_existing
 
 Content = bytes | Iterable[bytes]
 
-LOCK_PATIENCE = 30.0  # seconds for another writer to finish
-_COMMIT = ".tables.commit"  # names the drafts of a folder, once all of them are on disk
+LOCK_TIMEOUT = 30.0  # seconds for another writer to finish
+_COMMIT = ".tables.commit"  # lists a folder's drafts; it is written once they are all on disk
 _NO_ROOM = "the disk is full. Free some space, or save somewhere else"
 _READ_ONLY = "it or its folder is read-only, or another program holds it open. Save somewhere else"
 _REASONS = {
@@ -37,24 +37,24 @@ def write_file(path: Path | str, content: Content, overwrite: bool = True) -> No
 
 
 def write_files(contents: Mapping[Path, Content], overwrite: bool = True) -> None:
-    """None is replaced until all have been written."""
+    """No file is replaced until all the new ones are on disk."""
     with ExitStack() as stack:
-        new = {stack.enter_context(sole_writer(p, overwrite)): contents[p] for p in contents}
+        new = {stack.enter_context(write_lock(p, overwrite)): contents[p] for p in contents}
         replace_files(new)
 
 
 @contextmanager
-def sole_writer(path: Path, overwrite: bool = True) -> Iterator[Path]:
-    """Keep other writers from `path`, and put failures into words. Yields where links lead."""
+def write_lock(path: Path, overwrite: bool = True) -> Iterator[Path]:
+    """Lock out other writers, and turn OSError into a message. Yields `path`, links resolved."""
     try:
         target = Path(os.path.realpath(path))
         refuse_existing(path, overwrite)
         is_folder = target.is_dir()
         lock = Lock(target / ".tables.lock" if is_folder else beside(target, "lock"))
-        if not lock.take(LOCK_PATIENCE):
+        if not lock.take(LOCK_TIMEOUT):
             raise InputError(f"{path} was not saved: another program is saving it. Try again.")
         try:
-            refuse_existing(path, overwrite or is_folder)  # the writer before may have made it
+            refuse_existing(path, overwrite or is_folder)  # another writer may have made it
             yield target
         finally:
             lock.release()
@@ -64,7 +64,7 @@ def sole_writer(path: Path, overwrite: bool = True) -> Iterator[Path]:
 
 
 def replace_files(contents: Mapping[Path, Content]) -> None:
-    """For the sole writer of each."""
+    """The caller must hold `write_lock` for each file."""
     with _drafts(contents):
         for target in contents:
             _put_in_place(target)
@@ -72,7 +72,7 @@ def replace_files(contents: Mapping[Path, Content]) -> None:
 
 
 def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """For the sole writer of `folder`. Files that `contents` does not name stay."""
+    """The caller must hold `write_lock`. Files that `contents` does not name are kept."""
     if folder.exists():
         _replace_together(folder, contents)
         return
@@ -81,17 +81,17 @@ def replace_in_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     try:
         draft.mkdir()
         for name, content in contents.items():
-            _write_through(draft / name, content)
-        patiently(lambda: draft.rename(folder))
+            _write_and_flush(draft / name, content)
+        retry_while_held(lambda: draft.rename(folder))
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     _flush_folder(folder.parent)
 
 
 def pending_drafts(folder: Path) -> dict[Path, Path]:
-    """Where a save was killed among its renames: each file that is still old, and its new draft.
+    """After a save was killed between its renames: each file that is still old, with its draft.
 
-    A file that someone has changed since counts as it is.
+    A file that someone has edited since then is left out, so that the edit is kept.
     """
     commit = folder / _COMMIT
     try:
@@ -108,9 +108,9 @@ def pending_drafts(folder: Path) -> dict[Path, Path]:
 
 
 def _replace_together(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """The save counts from the moment that the commit file is there. A failure takes it back."""
+    """The save is complete once the commit file exists. An error restores the old files."""
     commit = folder / _COMMIT
-    _finish(folder)
+    _finish_killed_save(folder)
     new = {folder / name: content for name, content in contents.items()}
     with _drafts(new):
         old = {target: target.read_bytes() for target in new if target.exists()}
@@ -129,10 +129,10 @@ def _replace_together(folder: Path, contents: Mapping[str, bytes]) -> None:
             raise
         finally:
             _flush_folder(folder)
-            patiently(commit.unlink)
+            retry_while_held(commit.unlink)
 
 
-def _finish(folder: Path) -> None:
+def _finish_killed_save(folder: Path) -> None:
     for target in pending_drafts(folder):
         _put_in_place(target)
     (folder / _COMMIT).unlink(missing_ok=True)
@@ -140,18 +140,18 @@ def _finish(folder: Path) -> None:
 
 
 def _put_in_place(target: Path) -> None:
-    patiently(lambda: beside(target, "saving").replace(target))
+    retry_while_held(lambda: beside(target, "saving").replace(target))
 
 
 @contextmanager
 def _drafts(contents: Mapping[Path, Content]) -> Iterator[None]:
-    """All is on disk before the first file changes, so a full disk changes none."""
+    """Write every draft before any file is replaced, so that a full disk changes nothing."""
     drafts = {target: beside(target, "saving") for target in contents}
     try:
         for target, draft in drafts.items():
             _refuse_read_only(target)
             draft.unlink(missing_ok=True)  # left by a save that was killed
-            _write_through(draft, contents[target], like=target)
+            _write_and_flush(draft, contents[target], like=target)
         yield
     finally:
         for draft in drafts.values():
@@ -160,14 +160,14 @@ def _drafts(contents: Mapping[Path, Content]) -> Iterator[None]:
 
 
 def _refuse_read_only(target: Path) -> None:
-    """Renaming over a file asks only its folder, and would get round the file's protection."""
+    """A rename checks only the folder's permissions, so check the file's own here."""
     if target.is_dir():
         raise IsADirectoryError(errno.EISDIR, "Is a folder")
     if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "Read-only")
 
 
-def _write_through(path: Path, content: Content, like: Path | None = None) -> None:
+def _write_and_flush(path: Path, content: Content, like: Path | None = None) -> None:
     with path.open("xb") as file:
         if like is not None:
             with suppress(OSError):  # a new file, or a drive without permissions
@@ -187,6 +187,7 @@ def _flush_folder(folder: Path) -> None:
 
 
 def beside(target: Path, purpose: str) -> Path:
+    """The name of a hidden file next to `target`."""
     name = target.name
     if len(os.fsencode(name)) > 200:  # leave room within the longest name a disk allows
         name = sha256(os.fsencode(name)).hexdigest()

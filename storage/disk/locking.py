@@ -1,4 +1,4 @@
-"""Taking turns with other programs at a file."""
+"""Locking a file, and waiting while another program holds it."""
 
 import errno
 import sys
@@ -10,13 +10,13 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-HOLD_PATIENCE = 2.0  # seconds for a reader, such as a virus scanner, to let go
+HELD_FILE_TIMEOUT = 2.0  # seconds for a reader, such as a virus scanner, to let go
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL)
 
 
-def patiently(act: Callable[[], Result]) -> Result:
+def retry_while_held(act: Callable[[], Result]) -> Result:
     """Windows will not replace or remove a file while anyone has it open, nor open it meanwhile."""
-    deadline = time.monotonic() + HOLD_PATIENCE
+    deadline = time.monotonic() + HELD_FILE_TIMEOUT
     while time.monotonic() < deadline:
         with suppress(PermissionError):
             return act()
@@ -25,7 +25,7 @@ def patiently(act: Callable[[], Result]) -> Result:
 
 
 class Lock:
-    """The system's lock, which a killed process lets go of: a left-over file blocks nobody."""
+    """A lock of the operating system. It ends with its process, so a leftover file is harmless."""
 
     def __init__(self, path: Path) -> None:
         from filelock import FileLock
@@ -37,12 +37,12 @@ class Lock:
         self._path.parent.stat()  # the library would create a folder that is missing
         try:
             if not self._lock.is_locked:
-                patiently(lambda: self._lock.acquire(seconds, poll_interval=0.02))
+                retry_while_held(lambda: self._lock.acquire(seconds, poll_interval=0.02))
         except TimeoutError:
             return False
         except OSError as error:
             if isinstance(error, PermissionError) and self._path.exists():
-                self._path.unlink()  # a colleague's, which nobody else may open
+                self._path.unlink()  # another user left it, and we may not open it
                 return self.take(seconds)
             if error.errno not in _NO_LOCKS:  # on a drive without locks, go on rather than refuse
                 raise

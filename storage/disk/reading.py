@@ -1,4 +1,4 @@
-"""What all kinds of file share: telling them apart, and getting at their bytes."""
+"""Telling the kinds of file apart, and reading their bytes."""
 
 import os
 from collections.abc import Iterator
@@ -8,10 +8,10 @@ from typing import BinaryIO, Literal
 
 from domain.data import limits
 from domain.data.problems import InputError
-from storage.disk.locking import patiently
+from storage.disk.locking import retry_while_held
 
 FileKind = Literal["project", "csv", "workbook"]
-Stamp = str  # tells one state of a file from another
+Stamp = str  # a digest of a file's content, which shows whether the file has changed
 
 SQLITE_MARK = b"SQLite format 3\0"
 ZIP_MARK = b"PK\3\4"
@@ -30,13 +30,13 @@ class ConflictError(InputError):
 
 
 def kind_of(path: Path | str) -> FileKind:
-    """By content; by name only where the content says nothing."""
+    """Judge by the first bytes, or by the suffix if those are not known."""
     path = Path(path)
     try:
         if path.is_dir():
             return "csv"
         _require_file(path)
-        with patiently(lambda: path.open("rb")) as file:
+        with retry_while_held(lambda: path.open("rb")) as file:
             start = file.read(len(SQLITE_MARK))
     except OSError as error:
         raise unreadable(path, error) from error
@@ -76,7 +76,7 @@ def open_to_read(path: Path, most_bytes: int) -> Iterator[BinaryIO]:
                 f"{path} is too large: {limits.megabytes(size)}, where the limit is "
                 f"{limits.megabytes(most_bytes)}. Check that it is the right file."
             )
-        with patiently(lambda: path.open("rb")) as file:
+        with retry_while_held(lambda: path.open("rb")) as file:
             yield file
     except OSError as error:
         raise unreadable(path, error) from error
@@ -88,7 +88,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 
 def is_visible(name: str) -> bool:
-    """Not a hidden file, nor one of Excel's lock files; but one that iCloud has taken away."""
+    """Hidden files and Excel's lock files are not visible. iCloud's placeholders are."""
     return not name.startswith((".", "~$")) or name.endswith(".icloud")
 
 
@@ -103,7 +103,7 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 
 def refuse_existing(path: Path, overwrite: bool) -> None:
-    """An empty folder has nothing to lose."""
+    """An empty folder may always be written to."""
     if not overwrite and path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path} already exists. Choose another name, or add `force=True`.")
 

@@ -55,7 +55,7 @@ def to_json(value: object) -> str:
 
 
 def storable(rows: Iterable[Row]) -> Iterator[Row]:
-    """SQLite would turn NaN into a blank, which means something else."""
+    """Store NaN as text. SQLite would store it as NULL, which means a blank cell."""
     for row in rows:
         yield tuple(["NaN" if cell != cell else cell for cell in row])
 

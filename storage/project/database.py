@@ -28,8 +28,8 @@ from storage.project.schema import APPLICATION_ID, LARGE_TABLES, SCHEMA, column_
 SMALL_FILE = 4_000_000  # bytes; such a file is copied to memory and checked whole on opening
 _HEADER = 100
 _OLDEST_SQLITE = (3, 37)  # before STRICT tables, a sound project would pass for a damaged one
-# What reading values that are not as they were written can raise.
-_SIGNS_OF_DAMAGE = (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError)
+# The errors that reading a damaged value can raise.
+_DAMAGE_ERRORS = (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError)
 
 
 class NewDatabase(Database):
@@ -59,7 +59,7 @@ class PrivateCopy:
                 "pragma trusted_schema = off; pragma cell_size_check = on; "
                 "pragma journal_mode = memory; pragma synchronous = off"
             )
-            _refuse_code(db, path)
+            _refuse_views_and_triggers(db, path)
             others = (SCHEMA.keys() & db.table_names()) - self._unchecked
             for table in others if self._unchecked else [None]:
                 _check(db, table)
@@ -70,15 +70,15 @@ class PrivateCopy:
 
     @contextmanager
     def reading(self, table: str | None = None) -> Iterator[Database]:
-        """Nonsense that is read within is reported as damage. A large table is checked first."""
+        """Errors within count as damage. Name a large table, to have it checked on first use."""
         try:
             with self._lock:
                 if table in self._unchecked:
                     _check(self._db, table)
                     self._unchecked.remove(table)
                 yield self._db
-        except _SIGNS_OF_DAMAGE as error:
-            raise _damaged(self._path) from error
+        except _DAMAGE_ERRORS as error:
+            raise _damaged(self._path, is_in_a_run=table is not None) from error
 
     def read_rows(self, table: str, owner: int) -> list[tuple[Any, ...]]:
         """The rows of one run or snapshot, without that first column."""
@@ -116,9 +116,9 @@ def _on_disk(file: BinaryIO) -> tuple[sqlite3.Connection, Stamp] | None:
         try:
             with os.fdopen(handle, "wb") as copy:
                 stamp = _copy(file, copy)
-                return _connect(name), stamp
+                return _connect(f"{Path(name).as_uri()}?nolock=1"), stamp
         finally:
-            with suppress(OSError):  # SQLite keeps it open, and even a kill leaves nothing behind
+            with suppress(OSError):  # SQLite keeps it open; a killed process leaves no file
                 Path(name).unlink()
     return None
 
@@ -137,7 +137,7 @@ def _copy(file: BinaryIO, copy: BinaryIO) -> Stamp:
 
 def _discard(connection: sqlite3.Connection) -> None:
     connection.close()
-    if sys.platform == "win32":  # it removes no open file, so this clears only unused copies
+    if sys.platform == "win32":  # Windows deletes no open file, so only unused copies go
         for left in Path(gettempdir()).glob("chainplan-*.copy"):
             with suppress(OSError):
                 left.unlink()
@@ -185,7 +185,7 @@ def _accepted_format(header: bytes, size: int, path: Path) -> int:
     return version
 
 
-def _refuse_code(db: Database, path: Path) -> None:
+def _refuse_views_and_triggers(db: Database, path: Path) -> None:
     code = db.execute(
         "select name from sqlite_master where type not in ('table', 'index') "
         "or sql like 'create virtual%'"
@@ -197,8 +197,9 @@ def _refuse_code(db: Database, path: Path) -> None:
         )
 
 
-def _damaged(path: Path) -> InputError:
+def _damaged(path: Path, is_in_a_run: bool = False) -> InputError:
+    what = "a run cannot be read. The rest can be saved if you delete such runs"
     return InputError(
-        f"{path} is damaged, and cannot be opened whole. It was left as it is. "
-        "Use a backup, or copy the file again from where it came."
+        f"{path} is damaged, and {what if is_in_a_run else 'cannot be opened'}. "
+        "It was left as it is. Use a backup, or copy the file again from where it came."
     )

@@ -17,7 +17,7 @@ from domain.data.chain import Chain
 from domain.data.problems import InputError, Problem
 from domain.project import Project, new_run_id
 from domain.results.run import Run
-from storage.disk.atomic import replace_files, sole_writer
+from storage.disk.atomic import replace_files, write_lock
 from storage.disk.reading import ConflictError, Stamp, open_to_read
 from storage.project import data, migrations
 from storage.project.database import NewDatabase, PrivateCopy, format_of
@@ -32,7 +32,7 @@ def read_project(path: Path) -> tuple[Project, Stamp, tuple[Problem, ...]]:
         chain = data.read_chain(db)
         runs = read_runs(copy, chain)
         project = Project(chain, data.read_variants(db), runs, data.read_remembered(db))
-        return project, copy.stamp, _additions(db)
+        return project, copy.stamp, _warnings_of_additions(db)
 
 
 def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: bool) -> Stamp:
@@ -43,7 +43,7 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
         data.write_remembered(db, project.remembered)
         write_runs(db, project.runs)
         content = db.conn.serialize()
-    with sole_writer(path, overwrite) as target, locked_against_tools(target) as old:
+    with write_lock(path, overwrite) as target, locked_against_tools(target) as old:
         if stamp is not None and old is not None and _stamp(old) != stamp:
             raise ConflictError(
                 f"{path} was changed by another window or command since it was opened here, "
@@ -56,7 +56,7 @@ def write_project(project: Project, path: Path, stamp: Stamp | None, overwrite: 
 def update_runs(
     path: Path, change: Callable[[tuple[Run, ...]], tuple[Run, ...]]
 ) -> tuple[tuple[Run, ...], Stamp]:
-    with sole_writer(path) as target, locked_against_tools(target) as old:
+    with write_lock(path) as target, locked_against_tools(target) as old:
         copy = PrivateCopy(BytesIO(old), path) if old else _open(path)
         stored = read_runs(copy, Chain())
         runs = _with_ids(change(stored))
@@ -125,7 +125,7 @@ def _stamp(content: bytes) -> Stamp:
     return sha256(content).hexdigest()
 
 
-def _additions(db: Database) -> tuple[Problem, ...]:
+def _warnings_of_additions(db: Database) -> tuple[Problem, ...]:
     """Warn of tables and columns that someone added with SQL."""
     added = []
     for table in db.tables:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from domain.data.problems import InputError
 from storage.disk.atomic import beside
-from storage.disk.locking import HOLD_PATIENCE, patiently
+from storage.disk.locking import HELD_FILE_TIMEOUT, retry_while_held
 
 _JOURNAL_MARK = bytes.fromhex("d9d505f920a163d7")
 
@@ -21,8 +21,9 @@ def locked_against_tools(path: Path) -> Iterator[bytes | None]:
         yield None
         return
     with ExitStack() as held:
-        file = held.enter_context(patiently(lambda: path.open("rb")))  # closing it ends the lock
-        if _is_busy(path, held, 0) and _has_locks(path) and _is_busy(path, held, HOLD_PATIENCE):
+        # Closing any handle of the file would end SQLite's lock, so this one stays open.
+        file = held.enter_context(retry_while_held(lambda: path.open("rb")))
+        if _is_busy(path, held, 0) and _has_locks(path) and _is_busy(path, held, HELD_FILE_TIMEOUT):
             raise InputError(
                 f"{path} was not saved: another program is changing it. "
                 "Commit or roll back there, or close that program, and try again."
@@ -53,7 +54,7 @@ def _has_locks(path: Path) -> bool:
         with ExitStack() as held:
             return not _is_busy(probe, held, 0)
     finally:
-        patiently(lambda: probe.unlink(missing_ok=True))
+        retry_while_held(lambda: probe.unlink(missing_ok=True))
 
 
 def refuse_unfinished_change(path: Path) -> None:

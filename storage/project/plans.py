@@ -11,7 +11,7 @@ from storage.project.schema import SCHEMA, insert
 
 
 def null_as_nan(value: float | None) -> float:
-    """SQLite stores NaN as NULL. One from a failed solve must not cost the user the project."""
+    """SQLite stores NaN as NULL. A failed solve may leave one, and the project must open."""
     return nan if value is None else value
 
 
@@ -26,7 +26,7 @@ class _PlanReader:
 
     def __call__(self, name: str) -> tuple[Any, ...]:
         _, *kinds = SCHEMA[f"plan_{name}"].values()
-        with self.copy.reading():
+        with self.copy.reading(f"plan_{name}"):
             columns = zip(*self.copy.read_rows(f"plan_{name}", self.run), strict=True)
             typed = (map(_CONVERTERS[k], cells) for k, cells in zip(kinds, columns, strict=False))
             return tuple(map(PLAN_TABLES[name]._make, zip(*typed, strict=True)))

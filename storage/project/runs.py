@@ -23,7 +23,7 @@ from storage.project.snapshots import SnapshotWriter, stored_chains
 from storage.project.what_ifs import read_what_if, what_if_row
 
 Rows = Sequence[tuple[Any, ...]]
-_AS_THEY_ARE = (
+_PLAIN_FIELDS = (
     *("created", "label", "variant", "kind", "purpose"),
     *("status", "message", "objective", "bound"),
 )
@@ -73,7 +73,7 @@ def read_runs(copy: PrivateCopy, base: Chain) -> tuple[Run, ...]:
 
 def _record(run: Run) -> dict[str, Any]:
     return {
-        **{name: getattr(run, name) for name in (*_AS_THEY_ARE, "expected_profit", "gap")},
+        **{name: getattr(run, name) for name in (*_PLAIN_FIELDS, "expected_profit", "gap")},
         "uid": run.id,
         "solved_with": run.solved_with and to_json(run.solved_with._asdict()),
         "seconds": run.seconds,
@@ -115,7 +115,7 @@ def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list
         raise ValueError("a run is incomplete")
     analysis, choice = record["analysis"], record["solved_with"]
     return Run(
-        **{name: record[name] for name in (*_AS_THEY_ARE, "nodes", "seconds")},
+        **{name: record[name] for name in (*_PLAIN_FIELDS, "nodes", "seconds")},
         id=record["uid"],
         solved_with=MethodChoice(**json.loads(choice)) if choice else None,
         chain=chain,

@@ -14,7 +14,7 @@ Columns = dict[str, Any]
 
 
 def _data_columns(table: Table) -> Columns:
-    """ANY keeps a number a number, and also the text of a cell that is not finished."""
+    """A number column has the type ANY, so that it can also hold unfinished text."""
     return {
         column.name: ANY if column.numeric or column.name == "value" else str
         for column in table.columns

@@ -1,7 +1,8 @@
 """The data that runs were made on. Each state of a table is stored once, and read when needed."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections import UserDict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
@@ -28,26 +29,17 @@ class _Snapshot:
     @cached_property
     def rows(self) -> Rows:
         """Rows that equal the base's are shared with it, which saves memory and comparing."""
-        with self.copy.reading():
-            rows = checked_cells(self.copy.read_rows(f"snapshot_{self.table}", self.number))
+        with self.copy.reading(name := f"snapshot_{self.table}"):
+            rows = checked_cells(self.copy.read_rows(name, self.number))
             if not rows:
                 raise ValueError("a snapshot has lost its rows")
         return base if rows == (base := self.base.rows(self.table)) else rows
 
 
-@dataclass(eq=False)
-class _Tables(Mapping[str, Rows]):
-    parts: Mapping[str, _Snapshot | Rows]
-
+class _Tables(UserDict[str, Any]):
     def __getitem__(self, table: str) -> Rows:
-        part = self.parts[table]
+        part = self.data[table]
         return part.rows if isinstance(part, _Snapshot) else part
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.parts)
-
-    def __len__(self) -> int:
-        return len(self.parts)
 
 
 class _StoredChain(Chain):

@@ -1,4 +1,4 @@
-"""A run's alternatives and sweeps in a project file. Their data follows from the run's."""
+"""A run's alternatives and sweeps in a project file. Their data is derived from the run's."""
 
 import json
 from dataclasses import asdict
@@ -11,7 +11,7 @@ from domain.results.run import MethodChoice, Run, SolveSettings, Status
 from domain.results.what_if import FORCE, VARIABLES, Knob, WhatIf
 from storage.project.data import to_json
 
-_AS_THEY_ARE = ("nodes", "seconds", "message", "created")
+_PLAIN_FIELDS = ("nodes", "seconds", "message", "created")
 
 
 def what_if_row(run: Run) -> tuple[Any, ...]:
@@ -19,7 +19,7 @@ def what_if_row(run: Run) -> tuple[Any, ...]:
     by_period = None
     if run.period_accounts is not None:  # as pairs, because a key in JSON cannot be null
         by_period = [(period, each._asdict()) for period, each in run.period_accounts.items()]
-    details = {name: getattr(run, name) for name in _AS_THEY_ARE} | {
+    details = {name: getattr(run, name) for name in _PLAIN_FIELDS} | {
         "settings": asdict(run.settings),
         "design": run.design and run.design.to_dict(),
         "scenarios": [result.to_dict() for result in run.scenarios],
@@ -50,7 +50,7 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
         unchanged=unchanged,
         period_accounts=by_period,
         solved_with=choice and MethodChoice(**choice),
-        **{name: details[name] for name in _AS_THEY_ARE},
+        **{name: details[name] for name in _PLAIN_FIELDS},
     )
 
 

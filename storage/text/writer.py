@@ -11,7 +11,7 @@ from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from storage.cells.name_matching import table_named
 from storage.cells.parsing import escaped_text
-from storage.disk.atomic import replace_in_folder, sole_writer
+from storage.disk.atomic import replace_in_folder, write_lock
 from storage.disk.reading import TEXT_SUFFIXES, visible_files
 
 
@@ -20,7 +20,7 @@ def write_folder(chain: Chain, path: Path, overwrite: bool, spared: Collection[s
 
     `spared` are those whose names files of the user's own have.
     """
-    with sole_writer(path, overwrite) as folder:
+    with write_lock(path, overwrite) as folder:
         names = {table: f"{table}.csv" for table in TABLES}
         names |= tables_kept_in(folder)
         for table in spared:

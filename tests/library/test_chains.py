@@ -31,7 +31,7 @@ def test_a_chain_comes_back_from_its_tables_and_its_files(tmp_path, name, form):
     chain = chainplan.example(name)
     chainplan.save(Chain.from_tables(chain.tables()), tmp_path / form)
     assert chainplan.load(tmp_path / form).tables() == chain.tables()
-    with pytest.raises(InputError, match="already exists.*`force=True`"):
+    with pytest.raises(InputError, match=r"already exists.*`force=True`"):
         chainplan.save(TINY, tmp_path / form)
     chainplan.save(TINY, tmp_path / form, force=True)
     assert chainplan.load(str(tmp_path / form)) == TINY

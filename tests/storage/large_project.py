@@ -54,13 +54,15 @@ def write_projects(folder, given=None):
 
 
 def open_window(path):
-    from PySide6.QtCore import QStandardPaths
+    from PySide6.QtCore import QSettings, QStandardPaths
     from PySide6.QtWidgets import QApplication
 
     from gui.window import Window
     from gui.work import tasks
 
-    QStandardPaths.setTestModeEnabled(True)
+    QStandardPaths.setTestModeEnabled(True)  # these keep the user's own settings out of it
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(Path(path).parent))
     application, window = QApplication([]), Window()
     window.show()
     window.files.open(Path(path))

@@ -108,9 +108,9 @@ def test_writers_at_the_same_moment_each_get_their_run_in(tmp_path):
 
 
 def test_a_writer_does_not_wait_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(atomic, "LOCK_PATIENCE", 0.05)
+    monkeypatch.setattr(atomic, "LOCK_TIMEOUT", 0.05)
     path = tmp_path / "plan.chainplan"
-    with atomic.sole_writer(path), pytest.raises(InputError, match="another program is saving"):
+    with atomic.write_lock(path), pytest.raises(InputError, match="another program is saving"):
         save(OLD, path)
 
 
@@ -172,7 +172,7 @@ def fifth_table_fails(tmp_path, monkeypatch):
     before = contents(tables)
     with monkeypatch.context() as patch, pytest.raises(InputError, match="holds it open"):
         patch.setattr(Path, "replace", fail)
-        patch.setattr(locking, "HOLD_PATIENCE", 0)
+        patch.setattr(locking, "HELD_FILE_TIMEOUT", 0)
         save(NEW, tables)
     return before, tables, killed
 

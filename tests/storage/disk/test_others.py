@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import sqlite3
 import struct
@@ -54,7 +55,7 @@ def path(tmp_path):
     ],
 )
 def test_a_change_that_a_tool_has_begun_is_not_lost(monkeypatch, path, begun, write):
-    monkeypatch.setattr("storage.project.other_tools.HOLD_PATIENCE", 0.01)
+    monkeypatch.setattr("storage.project.other_tools.HELD_FILE_TIMEOUT", 0.01)
     command, pipe = [sys.executable, "-c", TOOL, path, begun], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe) as tool:
         tool.stdout.readline()
@@ -114,7 +115,7 @@ def test_processes_that_write_at_once_all_wait_their_turn(path, each):
 
 
 def test_a_share_whose_file_ids_change_can_be_saved_to(path, monkeypatch):
-    monkeypatch.setattr("storage.disk.atomic.LOCK_PATIENCE", 0.1)
+    monkeypatch.setattr("storage.disk.atomic.LOCK_TIMEOUT", 0.1)
     fstat = os.fstat
 
     def with_another_id(handle):
@@ -139,11 +140,12 @@ def test_a_drive_without_locks_can_be_saved_to(path, monkeypatch, code):
             raise error
 
     def connect(name, connect=sqlite3.connect, **options):
-        is_on_the_drive = str(name).startswith(str(path.parent))
-        return connect(name, **options, **({"factory": AlwaysBusy} if is_on_the_drive else {}))
+        takes_locks = not re.search("^:memory:|vfs=memdb|nolock=1", str(name))
+        return connect(name, **options, factory=AlwaysBusy if takes_locks else sqlite3.Connection)
 
     monkeypatch.setattr("fcntl.flock", refuse)
     monkeypatch.setattr(sqlite3, "connect", connect)
+    monkeypatch.setattr("storage.project.database.SMALL_FILE", 0)
     save(NEW, path)
     assert (load(path).project, list(path.parent.iterdir())) == (NEW, [path])
 
@@ -206,7 +208,7 @@ def test_a_save_lets_in_the_same_people_and_no_others(anns, saver):
 
 @as_root
 def test_a_lock_that_a_colleague_left_behind_blocks_nobody(anns, monkeypatch):
-    monkeypatch.setattr(locking, "HOLD_PATIENCE", 0.01)
+    monkeypatch.setattr(locking, "HELD_FILE_TIMEOUT", 0.01)
     anns.with_name(f".{anns.name}.lock").touch(0o644)
     with acting_as(BOB):
         save(OLD, anns)

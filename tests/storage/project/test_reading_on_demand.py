@@ -151,7 +151,7 @@ def test_a_file_that_a_tool_has_rebuilt_with_other_pages_takes_runs(path):
 def test_nonsense_in_a_run_is_called_damage_when_it_is_read(path, harm):
     sql(path, harm)
     run = load(path).project.runs[0]
-    with pytest.raises(InputError, match="is damaged"):
+    with pytest.raises(InputError, match="a run cannot be read"):
         _ = run.plan.sales, run.chain.rows("demand")
 
 
@@ -179,6 +179,8 @@ def test_a_damaged_page_of_a_plan_is_neither_shown_nor_saved(path):
         with pytest.raises(InputError, match="is damaged"):
             act()
     assert path.read_bytes() == before
+    save(replace(project, runs=project.runs[1:2]), path)
+    assert load(path).project == replace(PROJECT, runs=(SECOND,))
 
 
 def test_a_table_has_the_digest_that_earlier_releases_gave_it(monkeypatch):
