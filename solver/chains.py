@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from domain.checks import checked
-from domain.checks.sizes import cell_in_words, suspects
+from domain.checks.outliers import cell_in_words, suspects
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design

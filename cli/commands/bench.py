@@ -152,7 +152,7 @@ def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
 
 
 def _made_up(shape: str, seed: int, count: int | None, sources: int | None) -> tuple[str, Chain]:
-    from domain.examples.generator import PAPER_SCENARIOS, paper_size_chain
+    from domain.examples.paper_size import PAPER_SCENARIOS, paper_size_chain
 
     if shape == _PAPER:
         count = count or PAPER_SCENARIOS

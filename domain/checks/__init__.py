@@ -1,4 +1,4 @@
-"""Every problem in a chain, found in one pass. Errors stop a solve; warnings do not."""
+"""Finds every problem in a chain in one pass. Errors stop a solve; warnings do not."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -6,11 +6,11 @@ from functools import lru_cache
 from domain.checks.blanks import blank_problems
 from domain.checks.cells import cell_problems
 from domain.checks.names import name_problems
+from domain.checks.no_effect import no_effect_problems
+from domain.checks.outliers import size_problems
 from domain.checks.overruling import Overruled, changes_without_effect, overruled_cells
-from domain.checks.reach import reach_problems
-from domain.checks.sizes import size_problems
 from domain.checks.structure import missing_tables, structure_problems
-from domain.checks.unused import unused_problems
+from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain
 from domain.data.limits import oversize
 from domain.data.problems import InputError, Place, Problem
@@ -23,19 +23,19 @@ _TABLE_ORDER = {name: position for position, name in enumerate(TABLES)}
 
 
 def check(chain: Chain) -> list[Problem]:
-    """Errors first, then warnings; each by table and row."""
+    """All problems, with errors before warnings, and each sorted by table and row."""
     return list(_problems(chain))
 
 
 def checked(chain: Chain) -> ResolvedChain:
-    """The parameters of the model, or an InputError with every error."""
+    """The chain resolved into the model's parameters. Raises InputError with every error."""
     if errors := [problem for problem in _problems(chain) if problem.is_error]:
         raise InputError(errors)
     return resolve(chain)[0]
 
 
 def overruled(chain: Chain) -> dict[Place, Overruled]:
-    """The figures that other rows overrule somewhere. None while the chain has errors."""
+    """The figures that more specific rows overrule. It is empty while the chain has errors."""
     is_sound = not any(problem.is_error for problem in _problems(chain))
     return overruled_cells(chain, resolve(chain)[0]) if is_sound else {}
 
@@ -43,7 +43,7 @@ def overruled(chain: Chain) -> dict[Place, Overruled]:
 def variant_problems(
     variant: Variant, base: Chain, chain: Chain, found: Mapping[Place, Overruled] | None = None
 ) -> list[Problem]:
-    """Its changes that do less than they seem to. `chain` is the variant's data."""
+    """Warn of a variant's changes that have little effect. `chain` has the variant applied."""
     found = overruled(chain) if found is None else found
     changed = cells_set(chain, variant.changes) if found else []
     idle = changes_without_effect(changed, found, f"The change in {variant.name}")
@@ -58,7 +58,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
     refused = {problem.place for problem in problems if problem.is_error}
     problems += (problem for problem in size_problems(chain) if problem.place not in refused)
-    problems += unused_problems(chain)
+    problems += no_effect_problems(chain)
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):
@@ -66,7 +66,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
         problems += reach_problems(chain, data, faulty)
         problems += (each for each in blank_problems(chain, data) if each.table not in faulty)
     errors = [problem for problem in contradictions if problem.is_error]
-    # Duplicates that disagree are an error already, and need no warning besides.
+    # Duplicates that disagree are already an error, so drop the warning about them.
     tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}
     kept = (
         p

@@ -1,14 +1,15 @@
-"""Warnings for a blank that counts as 0, where a figure seems to have been forgotten."""
+"""Warns of blanks that count as 0, where a figure seems to have been forgotten."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import compress
 from math import inf
 
 import numpy as np
 
-from domain.checks.reporting import cells_of, is_empty, shown, summarised
-from domain.data.chain import Chain, fold
-from domain.data.problems import Fix, Problem
+from domain.checks.messages import cells_of, is_empty, keys_text, shown, summarised
+from domain.data.chain import Chain
+from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import TABLES
 from domain.resolving.inheriting import Inheritance
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
@@ -19,20 +20,13 @@ _CHARGES = ("depreciation", "running_cost")
 
 
 def blank_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    for find in (
-        _capacities,
-        _levels,
-        _investments,
-        _factors,
-        _sources,
-        _routes,
-        _prices,
-        _quantities,
-    ):
+    for find in (_capacities, _levels, _investments, _sources, _routes, _prices):
         yield from find(chain, data)
+    yield from _factors(chain)
+    yield from _quantities(chain)
 
 
-def _blank(chain: Chain, table: str, *columns: str) -> set[int]:
+def _blank_rows(chain: Chain, table: str, *columns: str) -> set[int]:
     """The rows that have none of these figures."""
     rows = set(range(len(chain.rows(table))))
     for name in (name for name in columns if name in TABLES[table].column_names):
@@ -42,12 +36,15 @@ def _blank(chain: Chain, table: str, *columns: str) -> set[int]:
 
 
 def _keys(chain: Chain, table: str, row: int) -> str:
-    cells = chain.rows(table)[row][: len(TABLES[table].keys)]
-    return ", ".join(shown(cell) for cell in cells if fold(cell)) or "all"
+    return keys_text(chain, table, row) or "all"
+
+
+def _set_to_zero(cells: list[Place], message: str, remedy: str) -> Problem:
+    return summarised(cells, message, remedy, Fix.writing("Set to 0", cells, 0.0))
 
 
 def _capacities(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    blank = _blank(chain, "capacity_levels", "capacity")
+    blank = _blank_rows(chain, "capacity_levels", "capacity")
     if levels := sorted((each for each in data.levels if each.row in blank), key=lambda e: e.row):
         cells = cells_of("capacity_levels", [each.row for each in levels], "capacity")
         yield summarised(
@@ -60,28 +57,23 @@ def _capacities(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    """A site that stands today, or is forced, may well cost nothing more."""
-    blank, today = (
-        _blank(chain, "capacity_levels", *_CHARGES),
-        chain.column("plants", "current_level"),
-    )
-    costed = {
-        data.plants[each.plant].is_depot
-        for each in data.levels
-        if each.depreciation or each.running_cost
-    }
+    """Sites that exist today and forced sites are skipped: they may really cost nothing more."""
+    blank = _blank_rows(chain, "capacity_levels", *_CHARGES)
+    today = chain.column("plants", "current_level")
+    with_cost = (each for each in data.levels if each.depreciation or each.running_cost)
+    costed = {data.plants[each.plant].is_depot for each in with_cost}
     free = sorted(
         each.row
         for each in data.levels
         if each.row in blank
         and each.capacity
-        and not (each.investment and data.initial_budget == inf)  # which has a warning of its own
+        and not (each.investment and data.initial_budget == inf)  # this has its own warning
         and (site := data.plants[each.plant]).is_depot in costed
         and site.force is None
         and each.force is None
         and not today[site.row]
     )
-    later = _blank(chain, "expansions", *_CHARGES) if costed else set()
+    later = _blank_rows(chain, "expansions", *_CHARGES) if costed else set()
     running = {at for at, each in enumerate(data.levels) if each.running_cost}
     limited = (e for e in data.expansions if not e.investment or data.budgets[e.period] < inf)
     added = sorted(e.row for e in limited if e.row in later and e.level not in running)
@@ -89,53 +81,39 @@ def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         if cells := cells_of(table, rows, "depreciation"):
             name, level = map(shown, chain.rows(table)[rows[0]][:2])
             message = f"Level {level} of {name} has no cost here, while others have, so it is free."
-            yield summarised(cells, message, _TYPE_IT, Fix.writing("Set to 0", cells, 0.0))
+            yield _set_to_zero(cells, message, _TYPE_IT)
 
 
 def _investments(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     if data.initial_budget == inf or not any(level.investment for level in data.levels):
         return
-    blank, today = (
-        _blank(chain, "capacity_levels", "investment"),
-        chain.column("plants", "current_level"),
-    )
+    blank = _blank_rows(chain, "capacity_levels", "investment")
+    today = chain.column("plants", "current_level")
     new = (each for each in data.levels if not today[data.plants[each.plant].row])
     if rows := sorted(each.row for each in new if each.row in blank and each.depreciation):
-        message = (
-            f"A blank investment is 0, so this level ({_keys(chain, 'capacity_levels', rows[0])}) "
-        )
+        keys = _keys(chain, "capacity_levels", rows[0])
+        message = f"A blank investment is 0, so this level ({keys}) takes nothing from the budget."
         cells = cells_of("capacity_levels", rows, "investment")
-        yield summarised(
-            cells,
-            f"{message}takes nothing from the budget.",
-            "Type it, or 0.",
-            Fix.writing("Set to 0", cells, 0.0),
-        )
+        yield _set_to_zero(cells, message, "Type it, or 0.")
 
 
-def _factors(chain: Chain, _: ResolvedChain) -> Iterator[Problem]:
-    if cells := cells_of("factors", sorted(_blank(chain, "factors", "factor")), "factor"):
+def _factors(chain: Chain) -> Iterator[Problem]:
+    if cells := cells_of("factors", sorted(_blank_rows(chain, "factors", "factor")), "factor"):
         message = "A blank factor is 1, so this row changes nothing."
         yield summarised(cells, message, "Type the factor.", Fix.deleting(cells))
 
 
 def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    """Handling often costs nothing, so a depot is held only against other depots."""
-    blank = _blank(chain, "sources", "unit_cost")
+    """Handling is often free, so a depot is compared only with other depots."""
+    blank = _blank_rows(chain, "sources", "unit_cost")
     is_overruled = data.unit_cost.rows.min(axis=(0, 2), initial=0) >= 0
-    has_cost = np.count_nonzero(data.unit_cost.values, axis=(0, 2))
-    costed = {source.is_depot for source, has in zip(data.sources, has_cost, strict=True) if has}
-    offered = {
-        s.item for s, has in zip(data.sources, has_cost, strict=True) if has and not s.is_depot
-    }
+    with_cost = list(compress(data.sources, np.count_nonzero(data.unit_cost.values, axis=(0, 2))))
+    costed = {source.is_depot for source in with_cost}
+    offered = {source.item for source in with_cost if not source.is_depot}
     free: dict[bool, list[Source]] = defaultdict(list)
     for source, is_given in zip(data.sources, is_overruled, strict=True):
-        if (
-            source.row in blank
-            and source.is_depot in costed
-            and not is_given
-            and source.force is not False
-        ):
+        is_free = source.row in blank and not is_given
+        if is_free and source.is_depot in costed and source.force is not False:
             free[source.item in offered and not source.is_depot].append(source)
     for has_another, sources in free.items():
         first, cells = sources[0], cells_of("sources", [each.row for each in sources], "unit_cost")
@@ -148,16 +126,16 @@ def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         )
 
 
-def _deciding(rows: set[int], found: Lookup) -> list[int]:
-    """Those of these rows that open a route for which no other row has a figure."""
-    return (
-        sorted(rows.intersection(np.unique(found.rows[found.values == 0]).tolist())) if rows else []
-    )
+def _left_at_zero(rows: set[int], found: Lookup) -> list[int]:
+    """Those of the blank `rows` that leave some route at 0, as no other row gives a figure."""
+    if not rows:
+        return []
+    return sorted(rows.intersection(np.unique(found.rows[found.values == 0]).tolist()))
 
 
 def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     for table, cost in (("lanes", data.lane_cost), ("deliveries", data.delivery_cost)):
-        rows = _deciding(_blank(chain, table, "unit_cost", "distance_cost"), cost)
+        rows = _left_at_zero(_blank_rows(chain, table, "unit_cost", "distance_cost"), cost)
         distances = chain.column(table, "distance") if rows else []
         if measured := [row for row in rows if distances[row]]:
             yield summarised(
@@ -173,23 +151,18 @@ def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _prices(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    if rows := _deciding(_blank(chain, "prices", "unit_profit"), data.unit_profit):
+    if rows := _left_at_zero(_blank_rows(chain, "prices", "unit_profit"), data.unit_profit):
         sales = _keys(chain, "prices", rows[0])
         message = f"A blank price is 0, so these sales ({sales}) bring in nothing."
         yield summarised(cells_of("prices", rows, "unit_profit"), message, "Type the price.")
 
 
-def _quantities(chain: Chain, _: ResolvedChain) -> Iterator[Problem]:
-    blank: Sequence[int] = sorted(
-        _blank(chain, "demand", "quantity", "min_quantity", "shortage_cost")
-    )
+def _quantities(chain: Chain) -> Iterator[Problem]:
+    blank = sorted(_blank_rows(chain, "demand", "quantity", "min_quantity", "shortage_cost"))
     general, width = Inheritance(chain, "demand"), len(TABLES["demand"].keys)
-    if rows := [
-        at for at in blank if not general.find(chain.rows("demand")[at][:width], "quantity")
-    ]:
+    demand = chain.rows("demand")
+    if rows := [at for at in blank if not general.find(demand[at][:width], "quantity")]:
         keys = _keys(chain, "demand", rows[0])
         message = f"The quantity is blank, so this row ({keys}) gives no demand."
         cells = cells_of("demand", rows, "quantity")
-        yield summarised(
-            cells, message, "Type the quantity, or 0.", Fix.writing("Set to 0", cells, 0.0)
-        )
+        yield _set_to_zero(cells, message, "Type the quantity, or 0.")

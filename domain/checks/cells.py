@@ -1,4 +1,4 @@
-"""Each cell against its column's declaration: kind, range and size."""
+"""Checks each cell against its column's declaration: its kind, range and size."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from functools import partial
 from math import isinf
 
-from domain.checks.reporting import capped, is_empty, is_number, report_values, shown
+from domain.checks.messages import capped, is_empty, is_number, report_values, shown
 from domain.data.chain import Cell, Chain, fold
 from domain.data.limits import LARGEST_NUMBER
-from domain.data.problems import Fix, Place, Problem
+from domain.data.problems import Fix, Place, Problem, warning
 from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
 from domain.wording import count
 
@@ -28,15 +28,14 @@ def cell_problems(chain: Chain) -> Iterator[Problem]:
 
 
 def fault(cell: Cell, column: Column) -> Problem | None:
-    """What is wrong with one cell on its own, without a place."""
+    """What is wrong with one cell on its own, or None. The problem has no place yet."""
     if not fold(cell):
         return _blank_fault(column)
     if column.kind is Kind.CHOICE and fold(cell) not in column.choices:
         guess = f"Did you mean {near}? " if (near := _nearest_choice(cell, column)) else ""
         blank = "" if column.required else ", or leave it blank"
-        return Problem(
-            None, f"“{shown(cell)}” is not allowed here.", f"{guess}{_use(column)}{blank}."
-        )
+        remedy = f"{guess}{_list_choices(column)}{blank}."
+        return Problem(None, f"“{shown(cell)}” is not allowed here.", remedy)
     if not column.numeric or fold(cell) in column.words:
         return None
     return _number_fault(cell, column)
@@ -55,25 +54,23 @@ def _column_problems(chain: Chain, table: Table, column: Column) -> Iterator[Pro
     cells = chain.column(table.name, column.name)
     distinct = set(cells)
     place = Place(table.name, None, column.name)
-    if column.kind is Kind.NUMBER:  # nearly all cells, and nearly all of them fine
+    if column.kind is Kind.NUMBER:  # a quick test first, since most numbers are fine
         least = -LARGEST_NUMBER if column.minimum is None else column.minimum
         most = LARGEST_NUMBER if column.maximum is None else column.maximum
         suspects = {c for c in distinct if not (isinstance(c, float) and least < c < most)}
     else:
         suspects = distinct
     faults = {cell: problem for cell in suspects if (problem := fault(cell, column))}
-    yield from report_values(
-        chain, place, cells, faults, faults.__getitem__, partial(_use_nearest, column)
-    )
+    find_fix = partial(_use_nearest, column)
+    yield from report_values(chain, place, cells, faults, faults.__getitem__, find_fix)
     if column.is_cost:
         negative = {c for c in distinct if isinstance(c, int | float) and c < 0} - faults.keys()
         if rows := negative and [row for row, cell in enumerate(cells) if cell in negative]:
             others = f", as in {count(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
-            yield Problem(
+            yield warning(
                 place._replace(row=rows[0]),
                 f"The cost {shown(cells[rows[0]])} is negative{others}, so it counts as income.",
                 "That is right for a subsidy; otherwise remove the minus sign.",
-                "warning",
             )
 
 
@@ -82,16 +79,16 @@ def _empty_rows(chain: Chain, table: Table) -> Iterator[Problem]:
         if not row[0] and not row[-1] and is_empty(row):
             message = "This row is empty, and is passed over."
             place, remedy = Place(table.name, index), "Fill it in or delete it."
-            yield Problem(place, message, remedy, "warning", fix=Fix.deleting([place]))
+            yield warning(place, message, remedy, fix=Fix.deleting([place]))
 
 
-def _use(column: Column) -> str:
+def _list_choices(column: Column) -> str:
     return f"Use {', '.join(column.choices[:-1])} or {column.choices[-1]}"
 
 
 def _blank_fault(column: Column) -> Problem | None:
     if column.kind is Kind.CHOICE and column.required:
-        return Problem(None, f"The {column.name} is blank.", f"{_use(column)}.")
+        return Problem(None, f"The {column.name} is blank.", f"{_list_choices(column)}.")
     if column.key and not column.wildcard:
         return Problem(None, f"The {column.name} is blank.", "Fill it in, or delete the row.")
     return None
@@ -100,7 +97,7 @@ def _blank_fault(column: Column) -> Problem | None:
 def _number_fault(cell: Cell, column: Column) -> Problem | None:
     text = shown(cell)
     blank = f", or leave it blank ({column.blank})" if column.blank else ""
-    if column.name == "unit_cost":  # where a blank would make free what is meant to be barred
+    if column.name == "unit_cost":  # a blank would make it free, not forbidden
         blank = ", or delete the row if it does not apply"
     blank += "".join(f", or {word}" for word in column.words)
     if isinstance(cell, float) and isinf(cell):

@@ -1,6 +1,7 @@
-"""Warnings for a row of lanes or deliveries that can carry nothing.
+"""Warns of rows of lanes or deliveries that can carry nothing.
 
-A row with a blank item is for whatever there is to carry, so a full tariff may have some to spare.
+A row with a blank item carries whatever there is. So a carrier's full rate card may have rows that
+are not needed, and these get no warning.
 """
 
 from collections import Counter, defaultdict
@@ -8,14 +9,14 @@ from collections.abc import Iterator, Mapping, Set
 from operator import itemgetter
 from typing import NamedTuple
 
-from domain.checks.reporting import cells_of, is_number, shown, summarised
+from domain.checks.messages import cells_of, is_number, shown, summarised
 from domain.data.chain import Chain, Row, fold
 from domain.data.kinds import DEPOT
 from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import TABLES
 from domain.resolving.resolved import ResolvedChain
 
-Items = Mapping[str, Set[str]]  # by site or market, all folded; under "", those of them all
+Items = Mapping[str, Set[str]]  # the items of each site or market, folded; "" has all of them
 
 
 class _Cause(NamedTuple):
@@ -24,21 +25,21 @@ class _Cause(NamedTuple):
     remedy: str
 
 
-_TARIFF = 3  # rows from one origin
-_CARRIES = "This row can carry nothing:"
+_RATE_CARD = 3  # this many rows from one origin are taken for a rate card
+_IDLE = "This row can carry nothing:"
 _NO_SOURCE = _Cause(
-    1, f"{_CARRIES} {{1}} is not a source of {{0}}.", "Add it to sources, or delete the row."
+    1, f"{_IDLE} {{1}} is not a source of {{0}}.", "Add it to sources, or delete the row."
 )
-_NO_GOODS = _Cause(1, f"{_CARRIES} {{1}} is not a source of anything.", _NO_SOURCE.remedy)
+_NO_GOODS = _Cause(1, f"{_IDLE} {{1}} is not a source of anything.", _NO_SOURCE.remedy)
 _NOT_DELIVERING = _Cause(
-    1, f"{_CARRIES} {{1}} does not deliver.", "Clear delivers in plants, or delete the row."
+    1, f"{_IDLE} {{1}} does not deliver.", "Clear delivers in plants, or delete the row."
 )
 _NO_DEMAND = _Cause(
-    2, f"{_CARRIES} {{2}} has no demand for {{0}}.", "Add it to demand, or delete the row."
+    2, f"{_IDLE} {{2}} has no demand for {{0}}.", "Add it to demand, or delete the row."
 )
 _NOT_NEEDED = _Cause(
     2,
-    f"{_CARRIES} nothing that {{2}} makes or handles needs {{0}}.",
+    f"{_IDLE} nothing that {{2}} makes or handles needs {{0}}.",
     "A lane brings components to a plant, or goods to a depot. Add what is missing, or delete it.",
 )
 _TAKES_NOTHING = _Cause(
@@ -46,13 +47,11 @@ _TAKES_NOTHING = _Cause(
     "No lane carries anything to {2}: it is a plant, and makes nothing that has components.",
     "If it passes goods on, set its kind to depot in plants. Or delete its lanes.",
 )
-_NOTHING_IN_COMMON = _Cause(
-    2, f"{_CARRIES} {{1}} has nothing that {{2}} needs.", _NOT_NEEDED.remedy
-)
-_INSIDE = _Cause(2, f"{_CARRIES} within {{1}}, transport is free.", "Delete the row.")
+_NOTHING_IN_COMMON = _Cause(2, f"{_IDLE} {{1}} has nothing that {{2}} needs.", _NOT_NEEDED.remedy)
+_INSIDE = _Cause(2, f"{_IDLE} within {{1}}, transport is free.", "Delete the row.")
 _REVERSED = _Cause(
     1,
-    f"{_CARRIES} {{1}} has nothing that {{2}} needs, but the other way round it would.",
+    f"{_IDLE} {{1}} has nothing that {{2}} needs, but the other way round it would.",
     "Swap the two, if that is meant.",
 )
 
@@ -67,18 +66,17 @@ def idle_route_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         item, site = names[source.item], fold(source.site)
         for key in (site, ""):
             has[key].add(item)
-            needs[key] |= (
-                {item} if source.is_depot else components[item] if source.is_made else set()
-            )
+            if source.plant is not None:
+                needs[key] |= {item} if source.is_depot else components[item]
     for outlet in data.outlets:
         for key in (fold(data.markets[outlet.market].name), ""):
             buys[key].add(names[outlet.item])
     for table, wants in (("lanes", needs), ("deliveries", buys)):
         yield from _idle_rows(chain, data, table, has, wants)
-        yield from _beyond_their_own_reach(chain, table)
+        yield from _longer_than_max_distance(chain, table)
 
 
-def _beyond_their_own_reach(chain: Chain, table: str) -> Iterator[Problem]:
+def _longer_than_max_distance(chain: Chain, table: str) -> Iterator[Problem]:
     pairs = zip(chain.column(table, "distance"), chain.column(table, "max_distance"), strict=True)
     rows = [
         at
@@ -86,10 +84,9 @@ def _beyond_their_own_reach(chain: Chain, table: str) -> Iterator[Problem]:
         if most is not None and is_number(own) and is_number(most) and own > most
     ]
     if rows:
-        message = f"{_CARRIES} its distance is beyond its own max_distance."
-        yield summarised(
-            cells_of(table, rows, "distance"), message, "Raise max_distance, or delete the row."
-        )
+        message = f"{_IDLE} its distance is beyond its own max_distance."
+        remedy = "Raise max_distance, or delete the row."
+        yield summarised(cells_of(table, rows, "distance"), message, remedy)
 
 
 def _idle_rows(
@@ -100,7 +97,6 @@ def _idle_rows(
     forms = {cell: fold(cell) for cell in set().union(*triples)}
     routes = {each: (forms[each[0]], forms[each[1]], forms[each[2]]) for each in triples}
     plants, listed = {fold(plant.name): plant for plant in data.plants}, set(routes.values())
-
     rates = Counter(origin for item, origin, _ in listed if not item)
 
     def cause(item: str, origin: str, end: str) -> _Cause | None:
@@ -120,7 +116,7 @@ def _idle_rows(
             return None
         if origin and ("", end, origin) not in listed and not has[end].isdisjoint(wants[origin]):
             return _REVERSED
-        return _NOTHING_IN_COMMON if rates[origin] < _TARIFF else None
+        return _NOTHING_IN_COMMON if rates[origin] < _RATE_CARD else None
 
     causes = {route: found for route in listed if (found := cause(*route))}
     idle: dict[_Cause, list[int]] = defaultdict(list)
@@ -128,10 +124,8 @@ def _idle_rows(
         if (found := causes.get(routes[triple(row)])) and (found is not _INSIDE or any(row[5:7])):
             idle[found].append(at)
     for found, positions in idle.items():
-        cells, first = (
-            cells_of(table, positions, TABLES[table].keys[found.key].name),
-            rows[positions[0]],
-        )
+        cells = cells_of(table, positions, TABLES[table].keys[found.key].name)
+        first = rows[positions[0]]
         blanks = ("it", "any site", "any site" if table == "lanes" else "any market")
         names = (shown(cell or blank) for cell, blank in zip(first, blanks, strict=False))
         message = found.message.format(*names).replace("any market has no", "no market has")
@@ -143,16 +137,14 @@ def _fix(
 ) -> Fix | None:
     if cause is _TAKES_NOTHING:
         plant = next(each for each in data.plants if fold(each.name) == fold(first[2]))
-        return Fix.writing(
-            f"Make {shown(plant.name)} a depot", [Place("plants", plant.row, "kind")], DEPOT.name
-        )
+        place = Place("plants", plant.row, "kind")
+        return Fix.writing(f"Make {shown(plant.name)} a depot", [place], DEPOT.name)
     if cause is _REVERSED:
         rows, ends = chain.rows("lanes"), (("origin", 2), ("destination", 1))
         swapped = (
             (p._replace(column=key), rows[p.row or 0][at]) for p in cells for key, at in ends
         )
         return Fix("Swap them", tuple(swapped))
-    would_free_delivery = cells[0].table == "deliveries" and len(cells) == len(
-        chain.rows("deliveries")
-    )
-    return None if would_free_delivery else Fix.deleting(cells)
+    if cells[0].table == "deliveries" and len(cells) == len(chain.rows("deliveries")):
+        return None  # with no row left, every delivery would be free
+    return Fix.deleting(cells)

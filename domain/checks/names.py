@@ -1,11 +1,11 @@
-"""Names and keys: defined once, known where they are used, and of the right kind."""
+"""Checks that each name is defined once, is known where it is used, and is of the right kind."""
 
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache, partial
 from itertools import islice
 
-from domain.checks.reporting import capped, folded, is_empty, report_values, shown
+from domain.checks.messages import capped, folded, is_empty, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
 from domain.data.kinds import (
     DEPOT,
@@ -15,13 +15,13 @@ from domain.data.kinds import (
     SOURCE_KINDS,
     suppliers_of,
 )
-from domain.data.problems import Fix, Place, Problem
+from domain.data.problems import Fix, Place, Problem, warning
 from domain.data.tables import SITES, TABLES, Column, Table
 from domain.wording import listing
 
 _MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
 _NO_DIGITS = str.maketrans("", "", "0123456789")
-_MOST_NAMES_COMPARED = 1000  # for one guess at what was meant
+_MOST_NAMES_COMPARED = 1000  # when guessing what a typo means
 
 
 def name_problems(chain: Chain) -> Iterator[Problem]:
@@ -36,7 +36,7 @@ def name_problems(chain: Chain) -> Iterator[Problem]:
         for column in table.keys:
             if column.refers_to:
                 yield from _references(chain, table, column, known, kinds)
-        if table.name != "factors":  # where they multiply
+        if not table.all_rows_apply:
             yield from capped(_duplicates(chain, table))
     yield from capped(_shared_site_names(chain))
     yield from capped(_sources_at_the_wrong_site(chain, kinds))
@@ -56,10 +56,9 @@ def _references(
     named = {cell for cell in set(cells) if fold(cell)}
     place = Place(table.name, None, column.name)
     owners = " or ".join(column.refers_to)
-
     closest = cache(partial(_closest, allowed=allowed))
 
-    def mend(cell: Cell, places: list[Place]) -> Fix | None:
+    def find_fix(cell: Cell, places: list[Place]) -> Fix | None:
         if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
             return Fix.writing("Leave it blank", places, None)
         if guess := closest(fold(cell)):
@@ -83,14 +82,11 @@ def _references(
         return Problem(None, f"“{shown(cell)}” is not in {owners}{aside}.", remedy)
 
     def raw(cell: Cell) -> Problem:
-        return Problem(
-            None,
-            f"{shown(cell)} is a raw material, and only a product can stand here.",
-            "Name a product, or change its kind in items.",
-        )
+        message = f"{shown(cell)} is a raw material, and only a product can stand here."
+        return Problem(None, message, "Name a product, or change its kind in items.")
 
-    strangers = {cell for cell in named if fold(cell) not in allowed}
-    yield from report_values(chain, place, cells, strangers, unknown, mend)
+    unknown_names = {cell for cell in named if fold(cell) not in allowed}
+    yield from report_values(chain, place, cells, unknown_names, unknown, find_fix)
     if column.item_kind:
         materials = {cell for cell in named if kinds.get(fold(cell)) == "raw"}
         yield from report_values(chain, place, cells, materials, raw)
@@ -101,9 +97,9 @@ def _closest(name: str, allowed: Mapping[str, str]) -> str | None:
     if len(candidates) > _MOST_NAMES_COMPARED:
         alike = (each for each in allowed if each[:3] == name[:3] or each[-3:] == name[-3:])
         candidates = list(islice(alike, _MOST_NAMES_COMPARED // 10))
-    letters = name.translate(_NO_DIGITS)  # 2029 is no slip for 2028, nor Plant 7 for Plant 1
+    letters = name.translate(_NO_DIGITS)  # 2029 is not a typo for 2028
     others = [each for each in candidates if each.translate(_NO_DIGITS) != letters]
-    near = get_close_matches(name[:100], others, 1, 0.65)  # North is no slip for South
+    near = get_close_matches(name[:100], others, 1, 0.65)  # too strict to take North for South
     return allowed[near[0]] if near else None
 
 
@@ -124,17 +120,16 @@ def _duplicates(chain: Chain, table: Table) -> Iterator[Problem]:
         if not table.has_wildcards:
             name = ", ".join(map(shown, rows[index][:width]))
             remedy = "Delete one of the two rows, or change it."
-            yield Problem(
-                place, f"{name} is a duplicate of an earlier row.", remedy, related=(other,)
-            )
+            message = f"{name} is a duplicate of an earlier row."
+            yield Problem(place, message, remedy, related=(other,))
         elif any(
             one is not None and two is not None
             for one, two in zip(rows[index][width:], rows[first][width:], strict=True)
         ):
-            # Rows that disagree on a value that is looked up are an error, found when resolving.
+            # If the two rows disagree on a value that is used, resolving reports an error.
             names = listing(key.name for key in table.keys)
             message = f"An earlier row has the same {names}. Duplicates are not added up."
-            yield Problem(place, message, "Delete one of the two rows.", "warning", (other,))
+            yield warning(place, message, "Delete one of the two rows.", other)
 
 
 def _shared_site_names(chain: Chain) -> Iterator[Problem]:
@@ -169,8 +164,8 @@ def _overrides_without_a_source(
 ) -> Iterator[Problem]:
     sources = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
     sites = chain.sites(*SOURCE_KINDS)
-    for passing_all in chain.sites(DEPOT).keys() - {site for _, site in sources}:
-        del sites[passing_all]
+    for depot in chain.sites(DEPOT).keys() - {site for _, site in sources}:
+        del sites[depot]  # it has no row in sources, so it passes on every item
     pairs = [row[:2] for row in chain.rows("source_costs")]
     idle = {
         (item, site)
@@ -180,13 +175,12 @@ def _overrides_without_a_source(
         and (fold(item), fold(site)) not in sources
     }
 
-    def tell(pair: tuple[Cell, Cell]) -> Problem:
-        message = (
-            f"{shown(pair[1])} is not a source of {shown(pair[0])}, so this row has no effect."
-        )
-        return Problem(None, message, "Add it to sources, or delete the row.", "warning")
+    def describe(pair: tuple[Cell, Cell]) -> Problem:
+        item, site = map(shown, pair)
+        message = f"{site} is not a source of {item}, so this row has no effect."
+        return warning(None, message, "Add it to sources, or delete the row.")
 
-    yield from report_values(chain, Place("source_costs", None, "site"), pairs, idle, tell)
+    yield from report_values(chain, Place("source_costs", None, "site"), pairs, idle, describe)
 
 
 def _factors_at_the_wrong_place(chain: Chain) -> Iterator[Problem]:
@@ -199,10 +193,10 @@ def _factors_at_the_wrong_place(chain: Chain) -> Iterator[Problem]:
         if fold(place) in anywhere and fold(place) not in fitting.get(fold(subject), anywhere)
     }
 
-    def tell(pair: tuple[Cell, Cell]) -> Problem:
+    def describe(pair: tuple[Cell, Cell]) -> Problem:
         subject, (name, kind) = fold(pair[0]), anywhere[fold(pair[1])]
         right = " or ".join(each.name for each in FACTOR_PLACES[subject])
         message = f"{name} is a {kind.name}, so this factor on {subject} has no effect."
-        return Problem(None, message, f"Name a {right}, or leave the place blank.", "warning")
+        return warning(None, message, f"Name a {right}, or leave the place blank.")
 
-    yield from report_values(chain, Place("factors", None, "place"), pairs, idle, tell)
+    yield from report_values(chain, Place("factors", None, "place"), pairs, idle, describe)

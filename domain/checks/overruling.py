@@ -1,4 +1,7 @@
-"""Figures that other rows overrule, or that apply nowhere. Normal, until someone changes one."""
+"""Finds figures that other rows overrule, or that apply nowhere.
+
+That is normal, so it is reported only when the user changes such a figure.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
@@ -7,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.data.chain import Chain, fold
-from domain.data.problems import Place, Problem
+from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES
 from domain.resolving.cases import cases_of, matched
 from domain.resolving.resolved import ResolvedChain
@@ -16,11 +19,11 @@ _MOST_REPORTED = 20
 
 
 class Overruled(NamedTuple):
-    """A case is one thing, such as a product in a market, in one period of one scenario."""
+    """How often a figure is overruled. A case is, say, a product in one market and period."""
 
     lost: int
     cases: int
-    by: Place | None = None  # one of the cells that win; None where it applies to no case at all
+    by: Place | None = None  # a cell that overrules it; None if it applies to no case
 
     @property
     def is_mostly(self) -> bool:
@@ -38,27 +41,22 @@ class Overruled(NamedTuple):
 def overruled_cells(chain: Chain, data: ResolvedChain) -> dict[Place, Overruled]:
     found = dict(_in_sources(chain, data))
     for table, cases in cases_of(data).items():
-        if table == "lanes":
-            cases = [case for case in cases if case[1] != case[2]]  # always there, and free
         if not (cases and chain.rows(table)):
             continue
         matcher = matched(chain, data, table, cases, data.scenarios)
         columns = [each.name for each in TABLES[table].values if matcher.has_values(each.name)]
-        blanks = (
-            {cell is None for cell in chain.column(table, key.name)} for key in TABLES[table].keys
-        )
-        for column in columns if any(len(each) > 1 for each in blanks) else ():
+        keys = (chain.column(table, key.name) for key in TABLES[table].keys)
+        is_partly_blank = any(0 < cells.count(None) < len(cells) for cells in keys)
+        for column in columns if is_partly_blank else ():
             for row, lost, total, winner in matcher.losses(column):
-                found[Place(table, row, column)] = Overruled(
-                    lost, total, Place(table, winner, column)
-                )
-        # A demand of 0, or a distance beyond reach, has done its work by leaving no case.
+                by = Place(table, winner, column)
+                found[Place(table, row, column)] = Overruled(lost, total, by)
+        # A demand of 0 or a distance beyond reach matches no case, but removing it was its effect.
         idle = matcher.unmatched() if table != "demand" else []
         for column in set(columns) - {"distance", "max_distance"} if idle else ():
             cells = chain.column(table, column)
-            found |= {
-                Place(table, row, column): Overruled(0, 0) for row in idle if cells[row] is not None
-            }
+            typed = (Place(table, row, column) for row in idle if cells[row] is not None)
+            found |= dict.fromkeys(typed, Overruled(0, 0))
     return found
 
 
@@ -69,25 +67,21 @@ def _in_sources(chain: Chain, data: ResolvedChain) -> Iterator[tuple[Place, Over
         for index in np.flatnonzero(lost).tolist():
             if (row := data.sources[index].row) >= 0 and fold(typed[row]):
                 winner = Place("source_costs", int(rows[:, index].max()), column)
-                yield (
-                    Place("sources", row, column),
-                    Overruled(int(lost[index]), rows[:, index].size, winner),
-                )
+                found = Overruled(int(lost[index]), rows[:, index].size, winner)
+                yield Place("sources", row, column), found
 
 
 def changes_without_effect(
     changed: Iterable[Place], overruled: Mapping[Place, Overruled], what: str
 ) -> Iterator[Problem]:
-    """`what` names the change, as the start of a sentence."""
+    """Warn of changed cells that are mostly overruled. `what` is the message's subject."""
     idle = (place for place in changed if place in overruled and overruled[place].is_mostly)
     for place in islice(idle, _MOST_REPORTED):
         found = overruled[place]
         effect = "no" if found.lost == found.cases else "little"
-        remedy = "Change those rows too, or use a row of factors, which reaches them all."
-        yield Problem(
-            place,
-            f"{what} has {effect} effect: {found.in_words}.",
-            remedy if found.by else "Check the names in its row.",
-            "warning",
-            (found.by,) if found.by else (),
-        )
+        message = f"{what} has {effect} effect: {found.in_words}."
+        if found.by:
+            remedy = "Change those rows too, or use a row of factors, which reaches them all."
+            yield warning(place, message, remedy, found.by)
+        else:
+            yield warning(place, message, "Check the names in its row.")

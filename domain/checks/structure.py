@@ -1,16 +1,17 @@
-"""How rows fit together: required tables, levels, limits and the bill of materials."""
+"""Checks how rows fit together: required tables, levels, limits and the bill of materials."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import TypeGuard
 
-from domain.checks.reporting import capped, is_empty, is_number, shown
-from domain.checks.weights import weight_problems
-from domain.data.chain import Chain, fold
+from domain.checks.messages import capped, is_empty, is_number, shown
+from domain.checks.probabilities import probability_problems
+from domain.data.chain import Cell, Chain, fold
 from domain.data.kinds import DEPOT, PLANT
-from domain.data.problems import Fix, Place, Problem
+from domain.data.problems import Fix, Place, Problem, warning
 from domain.data.tables import TABLES
 from domain.wording import listing
 
@@ -26,7 +27,7 @@ _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9})([^0-9]*)")
 
 def structure_problems(chain: Chain) -> Iterator[Problem]:
     yield from missing_tables(chain)
-    yield from capped(weight_problems(chain))
+    yield from capped(probability_problems(chain))
     yield from _periods_out_of_order(chain)
     yield from capped(_holes_in_levels(chain))
     yield from capped(_expansions_without_a_level(chain))
@@ -51,7 +52,7 @@ def missing_tables(chain: Chain) -> Iterator[Problem]:
 
 
 def _periods_out_of_order(chain: Chain) -> Iterator[Problem]:
-    """Years, or numbers that were sorted as text. A fiscal year may well run Q3, Q4, Q1."""
+    """Only years and numbers sorted as text are reported. A fiscal year may run Q3, Q4, Q1."""
     rows = chain.rows("periods")
     names = [fold(row[0]) for row in rows]
     parts = [found for name in names if (found := _NUMBERED.fullmatch(name))]
@@ -66,21 +67,24 @@ def _periods_out_of_order(chain: Chain) -> Iterator[Problem]:
             for new, row in enumerate(ordered)
             for column, cell in zip(TABLES["periods"].column_names, row, strict=True)
         )
-        yield Problem(
+        yield warning(
             Place("periods", at, "period"),
             f"Periods are in the order of their rows, so {shown(rows[at][0])} comes after "
             f"{shown(rows[at - 1][0])}.",
             "Put the rows in the order of time.",
-            "warning",
             fix=Fix("Put them in order", cells),
         )
+
+
+def _is_level(cell: Cell, least: int) -> TypeGuard[float]:
+    return is_number(cell) and cell >= least and cell % 1 == 0
 
 
 def _levels(chain: Chain) -> dict[str, dict[float, int]]:
     """For each plant, the row of each of its levels."""
     levels: dict[str, dict[float, int]] = defaultdict(dict)
     for index, (plant, level, *_) in enumerate(chain.rows("capacity_levels")):
-        if fold(plant) and is_number(level) and level >= 1 and level % 1 == 0:
+        if fold(plant) and _is_level(level, 1):
             levels[fold(plant)].setdefault(level, index)
     return levels
 
@@ -101,8 +105,7 @@ def _holes_in_levels(chain: Chain) -> Iterator[Problem]:
 def _expansions_without_a_level(chain: Chain) -> Iterator[Problem]:
     plants, levels = set(map(fold, chain.names("plants"))), _levels(chain)
     for index, (plant, level, *_) in enumerate(chain.rows("expansions")):
-        is_level = is_number(level) and level >= 2 and level % 1 == 0
-        if is_level and fold(plant) in plants and level not in levels[fold(plant)]:
+        if _is_level(level, 2) and fold(plant) in plants and level not in levels[fold(plant)]:
             yield Problem(
                 Place("expansions", index, "level"),
                 f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
@@ -114,8 +117,7 @@ def _current_levels_that_do_not_exist(chain: Chain) -> Iterator[Problem]:
     levels = _levels(chain)
     for index, record in enumerate(chain.records("plants")):
         plant, level = record["plant"], record["current_level"]
-        is_level = is_number(level) and level >= 1 and level % 1 == 0
-        if is_level and fold(plant) and level not in levels[fold(plant)]:
+        if _is_level(level, 1) and fold(plant) and level not in levels[fold(plant)]:
             yield Problem(
                 Place("plants", index, "current_level"),
                 f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
@@ -137,11 +139,10 @@ def _minimum_above_maximum(chain: Chain, table: str, low: str, high: str) -> Ite
 def _components_without_a_quantity(chain: Chain) -> Iterator[Problem]:
     for index, (product, component, quantity) in enumerate(chain.rows("bom")):
         if fold(product) and fold(component) and not fold(quantity):
-            yield Problem(
+            yield warning(
                 Place("bom", index, "quantity"),
                 f"A blank quantity is 0, so {shown(product)} uses no {shown(component)}.",
                 "Type how much goes into one unit.",
-                "warning",
             )
 
 
@@ -164,7 +165,8 @@ def _cycles(chain: Chain) -> Iterator[Problem]:
         del lines[pairs[last]]
         found = found[last:] + found[:last]
         names = [shown(rows[index][0]) for index in found]
-        path = " → ".join([*names[:12], *["…"] * (len(names) > 12), names[0]])
+        listed = names if len(names) <= 12 else [*names[:12], "…"]
+        path = " → ".join([*listed, names[0]])
         yield Problem(
             Place("bom", found[0], "component"),
             f"{names[0]} goes into itself, which makes a cycle: {path}.",

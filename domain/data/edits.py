@@ -1,4 +1,4 @@
-"""Edits to a chain. Each returns a new chain that shares what it did not touch."""
+"""Edits to a chain. Each returns a new chain that shares the tables it did not change."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import count
@@ -39,7 +39,7 @@ def set_rows(chain: Chain, table: str, changed: Mapping[int, Row]) -> Edited:
 
 
 def replace_rows(chain: Chain, table: str, rows: Sequence[Row]) -> Edited:
-    """Put `rows` in place of a table's. A name overwritten by a new one changes everywhere."""
+    """Replace a table's rows. A name that was typed over is renamed in the other tables too."""
     renames = tuple(_renames(chain, table, rows))
     chain = chain.with_rows(table, rows)
     return Edited(_replace_references(chain, table, renames), renames)
@@ -48,22 +48,22 @@ def replace_rows(chain: Chain, table: str, rows: Sequence[Row]) -> Edited:
 def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
     if not TABLES[table].defines_names:
         return
-    before, rivals = _names_in_use(chain, table), _rival_names(chain, table)
+    before, others = _names_in_use(chain, table), _other_site_names(chain, table)
     after = {fold(row[0]) for row in rows}
     renamed = set()
     for (old, *_), (new, *_) in zip(chain.rows(table), rows, strict=False):
         if old == new or not fold(old) or not fold(new) or fold(old) in renamed:
             continue
-        # Taking another row's name would merge their references, and no edit could part them.
+        # Taking another row's name is not a rename: it would merge their references for good.
         if fold(old) == fold(new) or (fold(old) not in after and fold(new) not in before):
             renamed.add(fold(old))
             before.add(fold(new))
-            if fold(old) not in rivals:
+            if fold(old) not in others:
                 yield Rename(table, str(old), str(new))
 
 
 def can_rename(chain: Chain, change: Rename) -> bool:
-    """Whether the name is there, and no other row has the new one."""
+    """Whether the old name exists, and no other row has the new one."""
     old, new = fold(change.old), fold(change.new)
     is_there = old in map(fold, chain.names(change.table))
     return is_there and (old == new or new not in _names_in_use(chain, change.table))
@@ -78,12 +78,13 @@ def rename(chain: Chain, change: Rename) -> Chain:
 
 
 def _names_in_use(chain: Chain, table: str) -> set[str]:
-    return {*map(fold, chain.names(table)), *_rival_names(chain, table)}
+    return {*map(fold, chain.names(table)), *_other_site_names(chain, table)}
 
 
-def _rival_names(chain: Chain, table: str) -> set[str]:
-    rivals = [other for other in SITES if other != table] if table in SITES else []
-    return {fold(name) for other in rivals for name in chain.names(other)}
+def _other_site_names(chain: Chain, table: str) -> set[str]:
+    """The vendors' names for a plant, and the other way round, since the two may not clash."""
+    others = [other for other in SITES if other != table] if table in SITES else []
+    return {fold(name) for other in others for name in chain.names(other)}
 
 
 def _references(table: str) -> Iterator[tuple[str, int]]:
@@ -94,7 +95,7 @@ def _references(table: str) -> Iterator[tuple[str, int]]:
 
 
 def can_refer(owner: str, row: Row, table: str) -> bool:
-    """A market may have a plant's name, and what a factor applies to tells which it means."""
+    """Whether a row of `owner` can mean a name in `table`. A market may have a plant's name."""
     if owner != "factors" or table not in PLACES or fold(row[0]) not in FACTOR_PLACES:
         return True
     return (table == "markets") == (MARKET in FACTOR_PLACES[fold(row[0])])
@@ -108,17 +109,11 @@ def _spellings(rows: Sequence[Row], position: int, names: Iterable[str]) -> set[
 def _replace_references(chain: Chain, table: str, renames: Sequence[Rename]) -> Chain:
     new_names = {fold(change.old): change.new for change in renames}
     for other, at in _references(table) if renames else ():
-        rows = chain.rows(other)
-        new = {cell: (new_names[fold(cell)],) for cell in _spellings(rows, at, new_names)}
-        if new:
-            rows = tuple(
-                [
-                    row[:at] + new[row[at]] + row[at + 1 :]
-                    if row[at] in new and can_refer(other, row, table)
-                    else row
-                    for row in rows
-                ]
-            )
+        rows = list(chain.rows(other))
+        if new := {cell: new_names[fold(cell)] for cell in _spellings(rows, at, new_names)}:
+            for index, row in enumerate(rows):
+                if row[at] in new and can_refer(other, row, table):
+                    rows[index] = with_cell(row, at, new[row[at]])
             chain = chain.with_rows(other, rows)
     return chain
 
@@ -129,7 +124,7 @@ def insert_rows(chain: Chain, table: str, position: int, rows: Iterable[Row]) ->
 
 
 def duplicate_rows(chain: Chain, table: str, positions: Sequence[int]) -> Chain:
-    """Put copies after the last of the rows. A copied name gets a free one: Lyon 2."""
+    """Insert copies after the last of the rows. A copied name is made unique: Lyon 2."""
     copies = [chain.rows(table)[position] for position in positions]
     if TABLES[table].defines_names:
         taken = _names_in_use(chain, table)
@@ -142,10 +137,10 @@ def duplicate_rows(chain: Chain, table: str, positions: Sequence[int]) -> Chain:
 
 
 def free_name(name: str, taken: Container[str]) -> str:
-    return next(each for each in _successors(name) if fold(each) not in taken)
+    return next(each for each in _numbered_names(name) if fold(each) not in taken)
 
 
-def _successors(name: str) -> Iterator[str]:
+def _numbered_names(name: str) -> Iterator[str]:
     if name.isdecimal() and len(name) < 10:
         return (str(number).zfill(len(name)) for number in count(int(name) + 1))
     return (f"{name} {number}" for number in count(2))
@@ -158,7 +153,7 @@ def move_row(chain: Chain, table: str, position: int, to: int) -> Chain:
 
 
 def dependants(chain: Chain, table: str, positions: Iterable[int]) -> dict[str, set[int]]:
-    """The rows of other tables that would name nothing, were these rows deleted."""
+    """The rows of other tables that refer to these rows, and would be left dangling."""
     rows, leaving = chain.rows(table), set(positions)
     if table == "capacity_levels":
         return _expansions_of(chain, leaving)
@@ -166,7 +161,7 @@ def dependants(chain: Chain, table: str, positions: Iterable[int]) -> dict[str, 
         return {}
     staying = {fold(row[0]) for position, row in enumerate(rows) if position not in leaving}
     lost = {fold(rows[position][0]) for position in leaving} - staying - {""}
-    lost -= _rival_names(chain, table)
+    lost -= _other_site_names(chain, table)
     found: dict[str, set[int]] = {}
     for other, at in _references(table) if lost else ():
         if cells := _spellings(chain.rows(other), at, lost):

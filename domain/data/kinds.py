@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 class SiteKind(NamedTuple):
     name: str
-    table: str  # whose first column names the sites
+    table: str  # the table that lists these sites
     hue: str  # a colour of the figures' palette
     marker: str  # on the map: square, diamond, triangle or disc
     supplies: tuple[str, ...] = ()  # the kinds of item that it can be a source of, the usual first
-    activity: str = ""  # the account, and the table of the plan, that its volumes go to
-    verbs: tuple[str, str, str] = ("", "", "")  # what the planner does, what it does, and could
+    activity: str = ""  # the account and the table of the plan that hold its volumes
+    verbs: tuple[str, str, str] = ("", "", "")  # as in Make, Makes and Could make
     preposition: str = "at"
     is_built: bool = False  # it has capacity levels, and the design opens it
 
 
 class RouteKind(NamedTuple):
-    table: str  # where a row opens it
+    table: str  # the table whose rows make such routes exist
     activity: str  # the table of the plan that says what it carries
     ends: tuple[str, str]  # that table's columns for the origin and the destination
     leads_to: tuple[SiteKind, ...]
@@ -35,9 +35,11 @@ DEPOT = SiteKind("depot", "plants", "purple", "diamond",
                  is_built=True)
 MARKET = SiteKind("market", "markets", "green", "disc")
 # fmt: on
-SITE_KINDS = {kind.name: kind for kind in (VENDOR, PLANT, DEPOT, MARKET)}  # from upstream on
+SITE_KINDS = {kind.name: kind for kind in (VENDOR, PLANT, DEPOT, MARKET)}  # upstream first
 SOURCE_KINDS = tuple(kind for kind in SITE_KINDS.values() if kind.supplies)
-BUILT_KINDS = tuple(kind for kind in SITE_KINDS.values() if kind.is_built)  # a blank is the first
+BUILT_KINDS = tuple(
+    kind for kind in SITE_KINDS.values() if kind.is_built
+)  # the first is the default
 
 LANE = RouteKind("lanes", "transport", ("origin", "destination"), (PLANT, DEPOT))
 DELIVERY = RouteKind("deliveries", "sales", ("plant", "market"), (MARKET,))
@@ -57,6 +59,6 @@ FACTOR_PLACES = {
 
 
 def suppliers_of(item_kind: object) -> tuple[SiteKind, ...]:
-    """The usual one first. All kinds of source, where the item's own kind is not known."""
+    """The kinds of site that can supply such an item, usual one first. All, if it is unknown."""
     fitting = [kind for kind in SOURCE_KINDS if item_kind in kind.supplies]
     return tuple(sorted(fitting, key=lambda kind: kind.supplies[0] != item_kind)) or SOURCE_KINDS

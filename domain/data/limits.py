@@ -1,12 +1,12 @@
-"""How large things may be. Past a limit ChainPlan refuses, before it allocates anything."""
+"""The limits on size. ChainPlan refuses anything larger before it allocates memory for it."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Set
 
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT
-from domain.data.openings import Openings, sales_openings
 from domain.data.problems import Place, Problem
+from domain.data.route_index import RouteIndex, listed_ends, sales_route_indexes
 from domain.data.tables import TABLES
 
 _MB = 1_000_000
@@ -18,7 +18,7 @@ COLUMNS = 2_000  # in one sheet or file, which may have a column for each period
 CELLS = 20_000_000  # in one sheet or file
 BOM_DEPTH = 100
 VARIABLES = 20_000_000  # in all scenarios together
-LARGEST_NUMBER = 1e15  # from here on a float no longer holds a tenth
+LARGEST_NUMBER = 1e15  # above this, a float cannot hold the first decimal
 
 _SHRINK = (
     "Use fewer scenarios (`chainplan.scenarios(chain, reduce=N)`), periods, markets or sources."
@@ -38,7 +38,7 @@ def too_many_rows(table: str) -> Problem:
 
 
 def oversize(chain: Chain) -> list[Problem]:
-    """What is past a limit. Takes time in proportion to the rows, whatever they describe."""
+    """An error for each limit that is passed. It is quick even if the model would be huge."""
     if problems := [too_many_rows(name) for name in TABLES if len(chain.rows(name)) > ROWS]:
         return problems
     if row := _too_deep(chain):
@@ -59,12 +59,15 @@ def oversize(chain: Chain) -> list[Problem]:
 
 
 def is_too_large(problem: Problem) -> bool:
-    """Whether it is the one that fewer scenarios would mend."""
+    """Whether this is the error about the model's size, which fewer scenarios would fix."""
     return problem.remedy == _SHRINK
 
 
 def _variables_in_a_period(chain: Chain, by_rows: bool) -> tuple[int, str]:
-    """And the table that most come from. Without `by_rows` every route counts, which is quicker."""
+    """The variables in one period, and the table that causes most of them.
+
+    Without `by_rows`, every possible route counts. That is quicker, and gives an upper bound.
+    """
     plant_of, market_of = (
         {fold(name): at for at, name in enumerate(chain.names(table))}
         for table in ("plants", "markets")
@@ -87,26 +90,23 @@ def _variables_in_a_period(chain: Chain, by_rows: bool) -> tuple[int, str]:
             buyers[item] = everywhere
         elif market in market_of and buyers[item] is not everywhere:
             buyers[item] |= {market_of[market]}
+    lanes = [RouteIndex(chain, "lanes", plant_of)] if by_rows else []
+    sales = sales_route_indexes(chain, market_of) if by_rows else []
     counts = {
         "sources": 2 * len(sources) + len(chain.rows("capacity_levels")),
-        "lanes": _routes(sources, takers, [Openings(chain, "lanes", plant_of)] if by_rows else []),
-        "demand": max(
-            _routes(sources, buyers, sales_openings(chain, market_of) if by_rows else []),
-            sum(map(len, buyers.values())),
-        ),
+        "lanes": _count_routes(sources, takers, lanes),
+        "demand": max(_count_routes(sources, buyers, sales), sum(map(len, buyers.values()))),
     }
     return max(sum(counts.values()), 1), max(counts, key=counts.__getitem__)
 
 
-def _routes(
-    sources: Iterable[tuple[str, str]], ends_of: Mapping[str, Set[int]], tables: Iterable[Openings]
+def _count_routes(
+    sources: Iterable[tuple[str, str]], ends_of: Mapping[str, Set[int]], tables: list[RouteIndex]
 ) -> int:
     total = 0
     for item, site in sources:
-        ends = ends_of[item]
-        for table in tables:
-            ends = table.among(item, site, ends)
-        if (total := total + len(ends)) > VARIABLES:
+        total += len(listed_ends(tables, item, site, ends_of[item]))
+        if total > VARIABLES:
             break
     return total
 
@@ -118,7 +118,7 @@ def _pairs(chain: Chain, table: str) -> dict[tuple[str, str], int]:
 
 
 def _too_deep(chain: Chain) -> Place | None:
-    """Peel the bill of materials from the top. What a cycle holds up is left to the checks."""
+    """A row that is too deep in the bill of materials, if any. The checks report cycles."""
     lines: Mapping[tuple[str, str], int] = _pairs(chain, "bom")
     components = defaultdict(list)
     for product, component in lines:

@@ -1,4 +1,4 @@
-"""Lanes that end at a market, which are deliveries."""
+"""Finds lanes that end at a market, and moves them to the deliveries, where they belong."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ def lanes_to_markets(chain: Chain) -> list[int]:
 
 
 def as_deliveries(chain: Chain, lanes: Sequence[int], replacing: bool = False) -> Chain:
-    """They go to the end. With `replacing`, the deliveries that have their keys make way."""
+    """Append these lanes to the deliveries. `replacing` drops deliveries with the same keys."""
     leaving, rows = set(lanes), chain.rows("lanes")
     moved = [rows[index] for index in lanes]
     outdated = set(map(_keys, moved)) if replacing else set()
@@ -29,7 +29,7 @@ def as_deliveries(chain: Chain, lanes: Sequence[int], replacing: bool = False) -
 
 
 def describe_move(chain: Chain, lanes: Sequence[int]) -> str:
-    """`chain` is as it was before."""
+    """Tell the user which lanes were moved. `chain` is the chain before the move."""
     markets = list(dict.fromkeys(str(chain.rows("lanes")[index][2]) for index in lanes))
     are, went = "is a market" if len(markets) == 1 else "are markets", count(len(lanes), "lane")
     news = f"{listing(markets, 3)} {are}, so {went} went to Deliveries."

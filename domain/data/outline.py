@@ -14,7 +14,7 @@ ONE_PRODUCT = "Goods"
 
 @dataclass(frozen=True)
 class Outline:
-    """The answers to New that the tables do not hold."""
+    """The answers given in the New dialog that no table holds."""
 
     has_parts: bool = False
     has_depots: bool = False
@@ -25,7 +25,7 @@ class Outline:
 
     @classmethod
     def recalled(cls, remembered: Mapping[str, Any]) -> "Outline | None":
-        """None for a project that did not start from New."""
+        """The stored outline, or None if the project did not start from the New dialog."""
         answers = remembered.get("outline")
         if not isinstance(answers, dict):
             return None
@@ -42,7 +42,7 @@ def first_chain(outline: Outline, periods: int, **settings: str) -> Chain:
 
 
 def filled_in(outline: Outline, before: Chain, after: Chain) -> Chain:
-    """`after`, with the rows that its new names call for. A row that was deleted stays so."""
+    """`after`, with the rows that its new names need. Deleted rows are not put back."""
     if after.rows("plants") is not before.rows("plants"):
         levelled = set(map(fold, after.column("capacity_levels", "plant")))
         levels = [
@@ -66,7 +66,7 @@ def _with_more(chain: Chain, table: str, rows: list[Row]) -> Chain:
 
 
 def _with_sources(before: Chain, after: Chain) -> Chain:
-    """Each plant has each product. One that becomes a depot loses the rows that say nothing."""
+    """Make each plant a source of each product. A new depot loses its rows without figures."""
     if all(after.rows(table) is before.rows(table) for table in ("plants", "items")):
         return after
     if turned := after.sites(DEPOT).keys() & before.sites(PLANT).keys():
@@ -89,7 +89,7 @@ def _with_sources(before: Chain, after: Chain) -> Chain:
 
 
 def _with_demand(before: Chain, after: Chain) -> Chain:
-    """With one product, each market gets its row, and no row needs the product typed."""
+    """If there is one product, give each new market a row, and fill in blank products."""
     if all(after.rows(table) is before.rows(table) for table in ("markets", "demand")):
         return after
     if len(products := after.products()) != 1:

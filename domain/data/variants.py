@@ -14,16 +14,16 @@ from typing import Any, Literal, NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.edits import Rename, can_refer, free_name
-from domain.data.problems import InputError, Place, Problem
+from domain.data.problems import InputError, Place, Problem, warning
 from domain.data.tables import SITES, TABLES, Table
 
 Identity = tuple[tuple[str, ...], int]
-# By a table and a variant's row, that of the base.
+# For each row whose keys a variant edits: its identity in the base, by its table and its new one.
 Rekeyed = Mapping[tuple[str, Identity], Identity]
 
 
 class RowKey(NamedTuple):
-    """A row's key cells, and how many earlier rows have the same (unfinished data may)."""
+    """A row's key cells, and how many earlier rows have the same keys, as in unfinished data."""
 
     cells: Row
     repeat: int = 0
@@ -48,7 +48,7 @@ class Change:
 
     @property
     def new_key(self) -> RowKey:
-        """The row's key in the variant, which may have changed that too."""
+        """The row's key in the variant, where the change may have edited it."""
         cells, keys = dict(self.cells), TABLES[self.table].keys
         pairs = zip(keys, self.key.cells, strict=True)
         new = RowKey(tuple(cells.get(key.name, cell) for key, cell in pairs))
@@ -86,7 +86,7 @@ class Variant:
     changes: tuple[Change, ...] = ()
 
     def apply(self, base: Chain) -> Chain:
-        """The base with these changes. Those to rows that it no longer has are passed over."""
+        """The base with these changes. Changes to rows that the base no longer has are skipped."""
         for table, changes in _by_table(self.changes).items():
             base = base.with_rows(table, _applied(TABLES[table], base.rows(table), changes))
         return base
@@ -97,12 +97,11 @@ class Variant:
         for table, changes in _by_table(self.changes).items():
             present = set(_identities(TABLES[table], base.rows(table)))
             problems += [
-                Problem(
+                warning(
                     Place(table),
                     f"The variant {self.name} changes the row {change.key.describe()}, which the "
                     "base data no longer has, so that change has no effect.",
                     "Make the change again in the variant if it still matters.",
-                    "warning",
                 )
                 for change in changes
                 if change.action != "add" and change.key.identity not in present
@@ -115,7 +114,7 @@ class Variant:
         return {(each.table, each.new_key.identity): each.key.identity for each in moved}
 
     def making_way(self, base: Chain, rename: Rename) -> "Variant":
-        """Where the base is about to take a name that this variant has added, that gets another."""
+        """Rename a name that this variant added, if the base is about to take that name."""
         tables = SITES if rename.table in SITES else (rename.table,)
         added = [each for each in self.changes if each.action == "add" and each.table in tables]
         names = {fold(each.key.cells[0]): each.table for each in added}
@@ -127,18 +126,14 @@ class Variant:
 
     def following_keys(self, table: str, keys: Mapping[Identity, RowKey]) -> "Variant":
         """This variant after the keys of some rows of the base were edited."""
-        changes = (
-            replace(
-                change,
-                key=change.key
-                if change.action == "add"
-                else keys.get(change.key.identity, change.key),
-                before=change.before and keys.get(change.before.identity, change.before),
-            )
-            if change.table == table
-            else change
-            for change in self.changes
-        )
+
+        def updated(change: Change) -> Change:
+            before = change.before and keys.get(change.before.identity, change.before)
+            if change.action == "add":
+                return replace(change, before=before)
+            return replace(change, key=keys.get(change.key.identity, change.key), before=before)
+
+        changes = (updated(each) if each.table == table else each for each in self.changes)
         return replace(self, changes=tuple(changes))
 
     def following_rename(self, table: str, old: str, new: str) -> "Variant":
@@ -188,18 +183,18 @@ def difference(base: Chain, edited: Chain, rekeyed: Rekeyed | None = None) -> tu
 
 
 def edited_keys(table: str, old: Sequence[Row], new: Sequence[Row]) -> dict[Identity, RowKey]:
-    """After an edit of cells: the new key of each row that has kept its place and its figures."""
+    """The new key of each row of which only the keys were edited, by its old identity."""
     width = len(TABLES[table].keys)
     touched = compress(count(), map(is_not, old, new))
     changed = [at for at in touched if old[at] != new[at] and old[at][width:] == new[at][width:]]
-    if not changed or len(new) < len(old) or TABLES[table].defines_names:  # which are renamed
+    if not changed or len(new) < len(old) or TABLES[table].defines_names:  # see `Rename`
         return {}
     before, after = (_identities(TABLES[table], rows) for rows in (old, new))
     return {before[at]: RowKey(new[at][:width], after[at][1]) for at in changed}
 
 
 def cells_set(chain: Chain, changes: Iterable[Change]) -> list[Place]:
-    """Where the figures that these changes set stand in the changed chain."""
+    """The cells of the changed chain that these changes have set."""
     places = []
     for name, own in _by_table(each for each in changes if each.cells).items():
         row_of = {each: at for at, each in enumerate(_identities(TABLES[name], chain.rows(name)))}
@@ -274,7 +269,7 @@ def _applied(table: Table, rows: Sequence[Row], changes: Sequence[Change]) -> It
         else:
             continue
         row = _with_cells(table, row, change.cells)
-        # A row that the base has gained since the variant added it is there once, in its place.
+        # If the base has since gained a row that the variant adds, keep one, in the base's place.
         if position is not None and change.action in ("set", "add"):
             staying[position] = row
         elif change.action != "remove":
@@ -316,9 +311,8 @@ def _table_difference(
         if origin is not None and origin in in_place:
             following = origin
             if row != old[origin]:
-                changes.append(
-                    Change(table.name, "set", old_key(origin), changed(old[origin], row))
-                )
+                cells = changed(old[origin], row)
+                changes.append(Change(table.name, "set", old_key(origin), cells))
             continue
         before = None if following is None else old_key(following)
         if origin is None:
@@ -333,7 +327,7 @@ def _table_difference(
 
 
 def _longest_rising(numbers: list[int]) -> set[int]:
-    """The most numbers that are already in order: the rows that need not be said to move."""
+    """The longest increasing subsequence. These rows need no `move`."""
     if numbers == sorted(numbers):
         return set(numbers)
     ends: list[int] = []

@@ -15,8 +15,8 @@ Record = dict[str, Any]
 class Depot(NamedTuple):
     latitude: float
     longitude: float
-    running_cost: float  # a year, of level 1
-    closing_cost: float | None = None  # of one that stands today
+    running_cost: float  # of level 1, for one year
+    closing_cost: float | None = None  # only for a depot that exists today
 
 
 PRODUCT = "Pallet"
@@ -58,7 +58,7 @@ FUTURES = {
     "The east grows": (0.25, 1.05, 1.8, 1.0),
     "Dear fuel": (0.2, 0.95, 1.0, 1.4),
 }
-TRUNK_RATE, DELIVERY_RATE, REACH = 0.03, 0.12, 950.0  # for a pallet and a km; km
+TRUNK_RATE, DELIVERY_RATE, REACH = 0.03, 0.12, 950.0  # the rates are per pallet and km
 SIZES = (30_000.0, 20_000.0)  # the pallets a year that each level of a depot adds
 
 
@@ -120,14 +120,11 @@ def _levels() -> Iterator[Record]:
 
 
 def _factors() -> Iterator[Record]:
+    eastern = [market for market, (*_, is_east) in MARKETS.items() if is_east]
     for name, (_, demand, east, freight) in FUTURES.items():
         rows: list[Record] = [
             {"applies_to": "demand", "factor": demand},
-            *(
-                {"applies_to": "demand", "place": m, "factor": east}
-                for m in MARKETS
-                if MARKETS[m][3]
-            ),
+            *({"applies_to": "demand", "place": market, "factor": east} for market in eastern),
             {"applies_to": "freight", "factor": freight},
         ]
         yield from ({**row, "scenario": name} for row in rows if row["factor"] != 1)

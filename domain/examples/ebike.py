@@ -15,7 +15,7 @@ Record = dict[str, Any]
 Point = tuple[float, float]  # latitude, longitude
 
 
-class Plant(NamedTuple):
+class Factory(NamedTuple):
     at: Point
     wages: float  # multiplies the cost of making anything
     makes: tuple[str, ...]
@@ -39,13 +39,13 @@ PRODUCTS = {
     "Battery": Product(35, 0.5, {"Cell": 40}),
 }
 PLANTS = {
-    "Porto": Plant((41.15, -8.61), 0.85, (*BIKES, "Frame"), ((70_000, 9), (50_000, 5))),
-    "Lyon": Plant(
+    "Porto": Factory((41.15, -8.61), 0.85, (*BIKES, "Frame"), ((70_000, 9), (50_000, 5))),
+    "Lyon": Factory(
         (45.76, 4.84), 1.15, (*BIKES, "Drive unit", "Battery"), ((60_000, 8), (50_000, 5))
     ),
-    "Wrocław": Plant((51.11, 17.03), 0.9, (*PRODUCTS,), ((80_000, 10), (60_000, 6), (60_000, 6))),
-    "Plovdiv": Plant((42.14, 24.75), 0.5, (*PRODUCTS,), ((180_000, 31),)),
-    "Ghent": Plant((51.05, 3.72), 1.25, ("Drive unit", "Battery"), ((30_000, 3), (20_000, 2))),
+    "Wrocław": Factory((51.11, 17.03), 0.9, (*PRODUCTS,), ((80_000, 10), (60_000, 6), (60_000, 6))),
+    "Plovdiv": Factory((42.14, 24.75), 0.5, (*PRODUCTS,), ((180_000, 31),)),
+    "Ghent": Factory((51.05, 3.72), 1.25, ("Drive unit", "Battery"), ((30_000, 3), (20_000, 2))),
 }
 # Where each vendor is, what it sells, the unit price, and the cost of signing a contract.
 VENDORS = {
@@ -90,7 +90,7 @@ WEIGHTS = {  # kg, or what its bulk counts as
     "Battery": 7.0,
 }
 FREIGHT = 0.001  # for a kg over a km
-LATE_BUILDING = 1.15  # what a level added later costs for each year left, against one built at once
+LATE_BUILDING = 1.15  # a level added later costs this much more for each year that is left
 
 
 def chain() -> Chain:
@@ -203,12 +203,8 @@ def _factors() -> Iterator[Record]:
     for scenario, _, path, cells in _futures():
         for year, factor in zip(YEARS, path, strict=True):
             if factor != 1:
-                yield {
-                    "applies_to": "demand",
-                    "period": year,
-                    "scenario": scenario,
-                    "factor": factor,
-                }
+                when = {"period": year, "scenario": scenario}
+                yield {"applies_to": "demand", **when, "factor": factor}
         if cells != 1:
             cost = {"applies_to": "purchase_cost", "item": "Cell"}
             yield {**cost, "scenario": scenario, "factor": cells}

@@ -8,10 +8,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from domain.data.chain import Chain
-from domain.examples.draft import Draft
+from domain.examples.builder import ChainBuilder
 
 
-class Shape(NamedTuple):
+class NetworkShape(NamedTuple):
     plants: int
     markets: int
     products: int
@@ -23,26 +23,26 @@ class Shape(NamedTuple):
 
 
 SHAPES = {
-    "regional": Shape(8, 30, 4, 5, 10, modules=3, materials=6),
-    "continental": Shape(12, 60, 6, 5, 20, modules=6, materials=12),
-    "global": Shape(25, 200, 15, 5, 30, modules=12, materials=30),
-    "distribution": Shape(5, 150, 4, 3, 20, depots=20),
+    "regional": NetworkShape(8, 30, 4, 5, 10, modules=3, materials=6),
+    "continental": NetworkShape(12, 60, 6, 5, 20, modules=6, materials=12),
+    "global": NetworkShape(25, 200, 15, 5, 30, modules=12, materials=30),
+    "distribution": NetworkShape(5, 150, 4, 3, 20, depots=20),
 }
 _VENDORS_OF_A_MATERIAL = 3
 _LEVELS = ((1.0, 1.0), (0.5, 0.3), (0.5, 0.3))  # capacity and cost, as shares of the first level's
 
 
-def network_chain(shape: Shape, seed: int, sources: int = 2) -> Chain:
+def network_chain(shape: NetworkShape, seed: int, sources: int = 2) -> Chain:
     """`sources` is how many plants or vendors may supply an item."""
-    return _Network(shape, seed, sources).chain()
+    return _NetworkBuilder(shape, seed, sources).chain()
 
 
 def _names(kind: str, count: int) -> list[str]:
     return [f"{kind} {number}" for number in range(1, count + 1)]
 
 
-class _Network(Draft):
-    def __init__(self, shape: Shape, seed: int, sources: int) -> None:
+class _NetworkBuilder(ChainBuilder):
+    def __init__(self, shape: NetworkShape, seed: int, sources: int) -> None:
         super().__init__(seed, sources)
         self._shape = shape
         self._periods, self._plants = _names("Year", shape.periods), _names("Plant", shape.plants)
@@ -98,10 +98,7 @@ class _Network(Draft):
                 recipes[products[place % len(products)]][part] = self._random.randint(1, 2)
             for product in products if parts else ():
                 recipes[product].setdefault(self._random.choice(parts), 1)
-        for product in self._products + self._modules:
-            for component, quantity in recipes[product].items():
-                self._add("bom", product=product, component=component, quantity=float(quantity))
-                self._volume[component] += quantity * self._volume[product]
+        self._add_recipes(self._products + self._modules, recipes)
         return recipes
 
     def _add_item(self, item: str, recipe: dict[str, int]) -> None:

@@ -1,1 +1,1 @@
-"""From tables with names and blank keys to the numbered parameters of the model."""
+"""Turns tables with names and blank keys into the numbered parameters of the model."""

@@ -1,4 +1,4 @@
-"""What a blank figure comes to in a table with blank keys: that of the nearest more general row."""
+"""Finds the figure that a blank cell inherits from the nearest more general row."""
 
 from functools import lru_cache
 from itertools import product
@@ -17,7 +17,7 @@ class Inherited(NamedTuple):
 
 @lru_cache(maxsize=2)
 def _index(keys: tuple[Row, ...]) -> dict[tuple[str, ...], list[int]]:
-    """Kept, since most edits change no key."""
+    """The rows that have each set of keys. It is cached, since most edits change no key."""
     forms = {cell: fold(cell) for cell in set().union(*keys)}
     index: dict[tuple[str, ...], list[int]] = {}
     for at, row in enumerate(keys):
@@ -31,9 +31,9 @@ class Inheritance:
         self._indexes: dict[str, dict[tuple[str, ...], list[int]]] = {}
 
     def find(self, keys: Row, column: str) -> Inherited | None:
-        """For all the cases that these keys cover, but those that have rows of their own."""
+        """The figure that applies to these keys, leaving aside any more specific rows."""
         name, own = self._table.name, tuple(map(fold, keys))
-        if not self._table.has_wildcards or name == "factors":
+        if not self._table.has_wildcards or self._table.all_rows_apply:
             return None
         ways = (dict.fromkeys((key, "")) for key in own)
         for general in sorted(product(*ways), key=lambda each: each.count("")):

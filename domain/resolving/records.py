@@ -1,4 +1,4 @@
-"""The tables without blank keys, as numbered records. What cannot be read is passed over."""
+"""Reads the tables that have no blank keys into numbered records, skipping unreadable rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf, isfinite
@@ -33,7 +33,7 @@ def numbering(names: Sequence[str]) -> dict[str, int]:
 
 
 def distinct(chain: Chain, table: str) -> Iterator[tuple[int, Record]]:
-    """The rows whose keys are filled in and new, each with its index."""
+    """Each row's index and record, skipping duplicates and rows with a blank key."""
     seen = set()
     names = [key.name for key in TABLES[table].keys]
     for row, record in enumerate(chain.records(table)):
@@ -182,7 +182,7 @@ def read_sources(
     return tuple(sources)
 
 
-def open_depot_sources(
+def unlisted_depot_sources(
     listed: Sequence[resolved.Source],
     plants: Sequence[resolved.Plant],
     levels: Sequence[resolved.Level],

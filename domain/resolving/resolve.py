@@ -1,7 +1,7 @@
-"""From a chain's tables to the parameters of the model.
+"""Resolves a chain's tables into the parameters of the model.
 
-Rows with unknown names and cells that cannot be read are passed over here, so that the faults
-which only resolved values show are found in the same pass as those, which `domain.checks` reports.
+Rows with unknown names and unreadable cells are skipped here, and `domain.checks` reports them.
+That way, the user sees those errors together with the ones that only resolving can find.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,8 +15,8 @@ from domain.data.chain import Chain, fold
 from domain.data.kinds import PLANT, VENDOR
 from domain.data.problems import Problem
 from domain.resolving import records, resolved
-from domain.resolving.crossed_limits import crossed_limits
-from domain.resolving.keyed import Keyed
+from domain.resolving.conflicting_limits import conflicting_limits
+from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.records import number, numbering
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 from domain.resolving.routes import Routes, existing
@@ -34,7 +34,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     items, bom = records.read_items_and_bom(chain)
     plant_of = numbering([plant.name for plant in plants])
     vendor_of = numbering([vendor.name for vendor in vendors])
-    keyed = Keyed(
+    numbered = NumberedNames(
         chain,
         numbering([item.name for item in items]),
         {name: len(plants) + vendor for name, vendor in vendor_of.items()} | plant_of,
@@ -43,11 +43,11 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     )
     levels = records.read_levels(chain, plant_of)
     sources = records.read_sources(chain, items, plant_of, vendor_of)
-    sources += records.open_depot_sources(sources, plants, levels, len(items))
-    terms = _terms_of_sources(keyed, sources)
-    routes = Routes(keyed, items, plants, sources)
+    sources += records.unlisted_depot_sources(sources, plants, levels, len(items))
+    terms = _source_figures(numbered, sources)
+    routes = Routes(numbered, items, plants, sources)
     lanes, lane_cost = routes.lanes(bom)
-    outlets, (demand, min_demand, shortage_cost) = _demand(keyed, items, markets)
+    outlets, (demand, min_demand, shortage_cost) = _demand(numbered, items, markets)
     channels, (unit_profit, delivery_cost) = routes.channels(outlets, markets)
 
     data = ResolvedChain(
@@ -66,7 +66,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         allow_disposal=fold(chain.setting("allow_disposal")) == "yes",
         plants=plants,
         levels=levels,
-        expansions=records.read_expansions(chain, levels, plant_of, keyed.when[0]),
+        expansions=records.read_expansions(chain, levels, plant_of, numbered.when[0]),
         vendors=vendors,
         items=items,
         bom=bom,
@@ -82,24 +82,22 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         unit_profit=unit_profit,
         delivery_cost=delivery_cost,
     )
-    return data, [*keyed.ties, *routes.problems, *crossed_limits(data)]
+    return data, [*numbered.ties, *routes.problems, *conflicting_limits(data)]
 
 
-def _terms_of_sources(keyed: Keyed, sources: Sequence[resolved.Source]) -> dict[str, Any]:
+def _source_figures(numbered: NumberedNames, sources: Sequence[resolved.Source]) -> dict[str, Any]:
     """The fields of a resolved chain that `source_costs` can override."""
-    keys = [(source.item, keyed.site_of[fold(source.site)]) for source in sources]
-    costs = keyed.table("source_costs", (keyed.item_of, keyed.site_of), keys)
-    costs.need_name("site", np.array([source.is_depot for source in sources], dtype=bool))
+    keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
+    costs = numbered.table("source_costs", (numbered.item_of, numbered.site_of), keys)
+    costs.require_name("site", np.array([source.is_depot for source in sources], dtype=bool))
 
     def base(column: str, blank: float = 0.0) -> Floats:
-        cells = [*keyed.chain.column("sources", column), None]  # row -1 is blank
+        cells = [*numbered.chain.column("sources", column), None]  # row -1 is blank
         return np.array([number(cells[source.row], blank) for source in sources])[None, :, None]
 
-    unit_cost, availability = (
-        costs.lookup("unit_cost", base("unit_cost")),
-        costs.lookup("availability", 1.0),
-    )
-    factors = keyed.factors((_COST_FACTORS.get(s.kind, ""), s.item, s.site) for s in sources)
+    unit_cost = costs.lookup("unit_cost", base("unit_cost"))
+    availability = costs.lookup("availability", 1.0)
+    factors = numbered.factors((_COST_FACTORS.get(s.kind, ""), s.item, s.site) for s in sources)
     share = availability.values
     return {
         "unit_cost": unit_cost._replace(values=unit_cost.values * factors),
@@ -112,20 +110,19 @@ def _terms_of_sources(keyed: Keyed, sources: Sequence[resolved.Source]) -> dict[
 
 
 def _demand(
-    keyed: Keyed, items: Sequence[resolved.Item], markets: Sequence[resolved.Market]
+    numbered: NumberedNames, items: Sequence[resolved.Item], markets: Sequence[resolved.Market]
 ) -> tuple[tuple[resolved.Outlet, ...], list[Lookup]]:
     """The outlets, with their quantity, min_quantity and shortage_cost."""
-    outlets = _named_outlets(keyed.chain, items, keyed.item_of, keyed.market_of)
-    table = keyed.table("demand", (keyed.item_of, keyed.market_of), outlets)
+    outlets = _named_outlets(numbered.chain, items, numbered.item_of, numbered.market_of)
+    table = numbered.table("demand", (numbered.item_of, numbered.market_of), outlets)
     most, least, shortage = (
         table.lookup(column, 0.0) for column in ("quantity", "min_quantity", "shortage_cost")
     )
-    if keyed.chain.is_cost_study:
+    if numbered.chain.is_cost_study:
         in_full = (shortage.rows < 0) & (least.values <= most.values)
-        least = Lookup(
-            np.where(in_full, most.values, least.values), np.where(in_full, most.rows, least.rows)
-        )
-    factors = keyed.factors(("demand", item, markets[market].name) for item, market in outlets)
+        values = np.where(in_full, most.values, least.values)
+        least = Lookup(values, np.where(in_full, most.rows, least.rows))
+    factors = numbered.factors(("demand", item, markets[market].name) for item, market in outlets)
     most, least = (each._replace(values=each.values * factors) for each in (most, least))
     return existing(outlets, (most.values > 0) | (least.values > 0), most, least, shortage)
 
@@ -136,7 +133,7 @@ def _named_outlets(
     item_of: Mapping[str, int],
     market_of: Mapping[str, int],
 ) -> list[resolved.Outlet]:
-    """Those that a row of demand speaks of, which can be far fewer than products times markets."""
+    """The pairs of product and market that demand mentions. They may be few of all pairs."""
     found: set[tuple[int, int]] = set()
     named = zip(chain.column("demand", "product"), chain.column("demand", "market"), strict=True)
     for product, market in set(named):

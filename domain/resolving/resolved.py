@@ -2,7 +2,7 @@
 
 Arrays that can vary are indexed [scenario, thing, period]. A blank maximum is infinity. Every
 record keeps the index of its `row`, and `Lookup.rows` says which row gave each value, so that
-results can be told in the user's terms. Factors are applied.
+results can be explained in the user's terms. Factors are applied.
 """
 
 from collections.abc import Sequence
@@ -111,7 +111,7 @@ class Source(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """A way from a source to a plant or depot that can use its item, in some case."""
+    """A route from a source to a plant or depot that can use its item."""
 
     source: int
     plant: int
@@ -176,5 +176,5 @@ class ResolvedChain:
 
     @property
     def listed_sources(self) -> Sequence[Source]:
-        """Those that a design chooses among."""
+        """The sources that have a row in `sources`, which a design chooses among."""
         return [source for source in self.sources if source.row >= 0]

@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from domain.data.chain import fold
-from domain.data.openings import Openings, sales_openings
 from domain.data.problems import Problem
+from domain.data.route_index import RouteIndex, listed_ends, sales_route_indexes
 from domain.resolving.distances import Site, missing_coordinates, road_distances
-from domain.resolving.keyed import Keyed
-from domain.resolving.lookup import WildcardTable
+from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.resolved import (
     Channel,
     Item,
@@ -25,18 +24,19 @@ from domain.resolving.resolved import (
     Requirement,
     Source,
 )
+from domain.resolving.wildcard_table import WildcardTable
 
 T = TypeVar("T")
-Narrowing = Callable[[Source, Set[int]], Set[int]]  # of the plants or markets that it could reach
+EndFilter = Callable[[Source, Set[int]], Set[int]]  # keeps the ends that a source could reach
 _MOST_REPORTED = 200
 
 
-def _as_they_are(_: Source, ends: Set[int]) -> Set[int]:
+def _keep_all(_: Source, ends: Set[int]) -> Set[int]:
     return ends
 
 
 def candidate_lanes(
-    sources: Sequence[Source], bom: Sequence[Requirement], narrow: Narrowing = _as_they_are
+    sources: Sequence[Source], bom: Sequence[Requirement], narrow: EndFilter = _keep_all
 ) -> list[Lane]:
     makers: dict[int, set[int]] = defaultdict(set)
     takers: dict[int, set[int]] = defaultdict(set)
@@ -55,7 +55,7 @@ def candidate_lanes(
 
 
 def candidate_channels(
-    sources: Sequence[Source], outlets: Sequence[Outlet], narrow: Narrowing = _as_they_are
+    sources: Sequence[Source], outlets: Sequence[Outlet], narrow: EndFilter = _keep_all
 ) -> list[Channel]:
     outlet_in: dict[int, dict[int, int]] = defaultdict(dict)
     for index, outlet in enumerate(outlets):
@@ -79,27 +79,33 @@ def existing(
 class Routes:
     def __init__(
         self,
-        keyed: Keyed,
+        numbered: NumberedNames,
         items: Sequence[Item],
         plants: Sequence[Plant],
         sources: Sequence[Source],
     ) -> None:
-        self._keyed, self._items, self._plants, self._sources = keyed, items, plants, sources
-        self._keys = [(source.item, keyed.site_of[fold(source.site)]) for source in sources]
-        self._unplaced: set[Site] = set()
+        self._numbered, self._items, self._plants, self._sources = numbered, items, plants, sources
+        self._keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
+        self._without_coordinates: set[Site] = set()
 
     @property
     def problems(self) -> list[Problem]:
-        return [*islice(missing_coordinates(self._keyed.chain, self._unplaced), _MOST_REPORTED)]
+        return [
+            *islice(
+                missing_coordinates(self._numbered.chain, self._without_coordinates), _MOST_REPORTED
+            )
+        ]
 
     def lanes(self, bom: Sequence[Requirement]) -> tuple[tuple[Lane, ...], Lookup]:
-        keyed, sources, plants = self._keyed, self._sources, self._plants
-        by_rows = self._narrowing([Openings(keyed.chain, "lanes", keyed.site_of)])
+        numbered, sources, plants = self._numbered, self._sources, self._plants
+        by_rows = self._end_filter([RouteIndex(numbered.chain, "lanes", numbered.site_of)])
         lanes = candidate_lanes(sources, bom, lambda s, ends: by_rows(s, ends) | ends & {s.plant})
         inside = np.array([sources[lane.source].plant == lane.plant for lane in lanes], dtype=bool)
         outside = [lane for lane, within in zip(lanes, inside, strict=True) if not within]
         keys = [(*self._keys[lane.source], lane.plant) for lane in outside]
-        table = keyed.table("lanes", (keyed.item_of, keyed.site_of, keyed.site_of), keys)
+        table = numbered.table(
+            "lanes", (numbered.item_of, numbered.site_of, numbered.site_of), keys
+        )
         between_depots = [sources[s].is_depot and plants[end].is_depot for s, end in outside]
         ends = [Site("plants", plant.name) for plant in plants]
         found = self._freight(
@@ -117,24 +123,23 @@ class Routes:
     def channels(
         self, outlets: Sequence[Outlet], markets: Sequence[Market]
     ) -> tuple[tuple[Channel, ...], list[Lookup]]:
-        """With the price and the cost of delivery, both NaN where either is missing."""
-        keyed, chain = self._keyed, self._keyed.chain
+        """The possible sales, with their price and delivery cost. Both are NaN if one is."""
+        numbered, chain = self._numbered, self._numbered.chain
         has_rows = any(any(map(fold, row)) for row in chain.rows("deliveries"))
         delivers = [
             has_rows if source.plant is None else self._plants[source.plant].delivers
             for source in self._sources
         ]
-        by_rows = self._narrowing(sales_openings(chain, keyed.market_of))
-        channels = [
-            c for c in candidate_channels(self._sources, outlets, by_rows) if delivers[c.source]
-        ]
+        by_rows = self._end_filter(sales_route_indexes(chain, numbered.market_of))
+        candidates = candidate_channels(self._sources, outlets, by_rows)
+        channels = [channel for channel in candidates if delivers[channel.source]]
         keys = [(*self._keys[c.source], outlets[c.outlet].market) for c in channels]
-        numberings = keyed.item_of, keyed.site_of, keyed.market_of
-        table = keyed.table("deliveries", numberings, keys)
+        numberings = numbered.item_of, numbered.site_of, numbered.market_of
+        table = numbered.table("deliveries", numberings, keys)
         price = cost = Lookup(np.zeros(table.shape), np.full(table.shape, -1, dtype=np.int32))
         if not chain.is_cost_study:
-            price = keyed.table("prices", numberings, keys).lookup_where_matched("unit_profit")
-            factors = keyed.factors(("price", item, markets[m].name) for item, _, m in keys)
+            price = numbered.table("prices", numberings, keys).lookup_where_matched("unit_profit")
+            factors = numbered.factors(("price", item, markets[m].name) for item, _, m in keys)
             price = price._replace(values=price.values * factors)
         if has_rows:
             origins = [self._sources[channel.source] for channel in channels]
@@ -146,11 +151,9 @@ class Routes:
         both = (each._replace(values=np.where(exists, each.values, nan)) for each in (price, cost))
         return existing(channels, exists, *both)
 
-    def _narrowing(self, tables: Sequence[Openings]) -> Narrowing:
+    def _end_filter(self, tables: Sequence[RouteIndex]) -> EndFilter:
         def narrow(source: Source, ends: Set[int]) -> Set[int]:
-            for table in tables:
-                ends = table.among(fold(self._items[source.item].name), fold(source.site), ends)
-            return ends
+            return listed_ends(tables, fold(self._items[source.item].name), fold(source.site), ends)
 
         return narrow
 
@@ -161,30 +164,25 @@ class Routes:
         found = table.lookup_where_matched("unit_cost", is_open)
         cost = found.values
         if table.has_values("distance_cost") or table.has_values("max_distance"):
-            rate, reach, typed = (
-                table.lookup(column, blank, is_open).values
-                for column, blank in (
-                    ("distance_cost", 0),
-                    ("max_distance", inf),
-                    ("distance", nan),
-                )
-            )
+            rate = table.lookup("distance_cost", 0, is_open).values
+            reach = table.lookup("max_distance", inf, is_open).values
+            typed = table.lookup("distance", nan, is_open).values
             starts = [Site(origin.kind.table, origin.site) for origin in origins]
-            measured = road_distances(self._keyed.chain, starts, ends)
+            measured = road_distances(self._numbered.chain, starts, ends)
             distance = np.where(np.isnan(typed), measured[:, None], typed)
             lacking = np.isnan(distance) & ~np.isnan(cost) & ((rate != 0) | (reach < inf))
             for index in np.flatnonzero(lacking.any(axis=(0, 2))).tolist():
-                self._unplaced |= {starts[index], ends[index]}
+                self._without_coordinates |= {starts[index], ends[index]}
             distance = np.nan_to_num(distance)
             weights = np.array([self._items[origin.item].weight for origin in origins])
             with np.errstate(over="ignore", invalid="ignore"):  # such figures are errors already
                 cost = np.where(distance > reach, nan, cost + rate * weights[:, None] * distance)
-        factors = self._keyed.factors(("freight", each.item, each.site) for each in origins)
+        factors = self._numbered.factors(("freight", each.item, each.site) for each in origins)
         return found._replace(values=cost * factors)
 
 
 def _open_where(table: WildcardTable, is_special: Sequence[bool], *named: str) -> Any:
-    """Special routes exist only where a row that matches has these keys filled in."""
+    """Where routes may exist. A special route needs a matching row that has the `named` keys."""
     if not any(is_special):
         return True
     return ~np.array(is_special)[:, None] | (table.matching(*named) >= 0)

@@ -1,1 +1,1 @@
-"""What the data says before any solve: does each product pay, and is there room?"""
+"""Estimates from the data alone, before any solve: margins, capacity and market sizes."""

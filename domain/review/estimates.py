@@ -11,11 +11,11 @@ from domain.wording import listing, money
 
 
 class ProductLine(NamedTuple):
-    """Of one unit, by the best way to each market, weighted by demand. None with no way."""
+    """Figures for one unit by the best route to each market, or None if there is no route."""
 
     product: str
-    price: float | None
-    cost: float | None  # of all that goes into it, and of delivery; nothing that is paid once
+    price: float | None  # the average over markets, weighted by demand
+    cost: float | None  # with components and delivery, but without fixed costs
     margin: float | None
     demand: float  # expected, over the horizon
 
@@ -23,7 +23,7 @@ class ProductLine(NamedTuple):
 class PeriodLine(NamedTuple):
     period: str
     demand: float  # expected, in units of all products
-    highest_demand: float  # of any scenario
+    highest_demand: float  # in the scenario where it is highest
     load: float  # the least capacity of plants that this takes
     highest_load: float
     capacity: float  # of all plants that may open, at all their levels
@@ -36,7 +36,7 @@ def product_lines(data: ResolvedChain) -> list[ProductLine]:
     best = np.full(len(data.outlets), -1)
     order = np.argsort(price - cost)
     order = order[np.isfinite((price - cost)[order])]
-    best[outlet[order]] = order  # of several for one outlet, the last stays
+    best[outlet[order]] = order  # the best margin comes last, so it is the one that stays
     wanted = data.weights @ data.demand.values.sum(axis=2)
     items, lines = np.array([each.item for each in data.outlets], dtype=int), []
     for item in dict.fromkeys(items.tolist()):
@@ -63,11 +63,10 @@ def period_lines(data: ResolvedChain) -> list[PeriodLine]:
 
 
 def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
-    """One that shows without a search, if there is any."""
+    """A reason that is plain from the data alone, or "" if there is none."""
     lines, plants = product_lines(data), [plant for plant in data.plants if not plant.is_depot]
-    firsts = [
-        each for each in data.levels if each.level == 1 and not data.plants[each.plant].is_depot
-    ]
+    of_plants = (each for each in data.levels if not data.plants[each.plant].is_depot)
+    firsts = [each for each in of_plants if each.level == 1]
     if not lines:
         return "There is no demand: every quantity is blank or 0."
     if plants and all(plant.force is False for plant in plants):
@@ -100,7 +99,7 @@ def _capacity(data: ResolvedChain) -> float:
 
 
 def _mean(data: ResolvedChain, values: Floats) -> Floats:
-    """For each thing, over the scenarios and periods in which it exists."""
+    """Each thing's mean over the scenarios and periods in which it exists."""
     total, weight = (
         data.weights @ each.sum(axis=2) for each in (np.nan_to_num(values), ~np.isnan(values))
     )

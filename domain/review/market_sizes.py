@@ -12,7 +12,7 @@ Basis = Literal["units", "money", "weight", "share"]
 
 
 class MarketSizes(NamedTuple):
-    """Names are folded."""
+    """The keys of both dicts are folded names."""
 
     basis: Basis
     per_unit: dict[str, float]  # what a unit of each product counts for
@@ -20,8 +20,7 @@ class MarketSizes(NamedTuple):
 
 
 def market_sizes(chain: Chain, product: str | None = None) -> MarketSizes:
-    """One product counts in units. Several count at their average prices, or else by their weights,
-    or else as shares of their own demand, each product alike."""
+    """One product counts in units; several by price, else by weight, else in equal shares."""
     data = resolve(chain)[0]
     items = np.array([outlet.item for outlet in data.outlets], dtype=int)
     markets = np.array([outlet.market for outlet in data.outlets], dtype=int)

@@ -1,1 +1,1 @@
-"""Scenarios without typing them: a grid, a sample, or the most telling few of many."""
+"""Generates scenarios as a grid or a sample, and reduces many to a representative few."""

@@ -11,16 +11,16 @@ from domain.data.tables import TABLES
 from domain.resolving.cases import Case, cases_of, matched
 from domain.resolving.resolved import Floats, ResolvedChain
 
-_ROUNDING = 3e-5  # of a number that was twice cut to six digits
+_ROUNDING = 3e-5  # the relative error of a number that was rounded twice to six digits
 _SCENARIO_OF_A_FACTOR = TABLES["factors"].position("scenario")
 _OPENS_A_ROUTE = {"lanes": "unit_cost", "deliveries": "unit_cost", "prices": "unit_profit"}
 
 
 @lru_cache(maxsize=1)
 def base_chain(chain: Chain) -> Chain:
-    """Keeps the rows without a scenario. What only scenarios give, it takes at their mean.
+    """Keep the rows without a scenario, and use the mean of figures that only scenarios give.
 
-    What just some scenarios change, such as an outage, is dropped with them, as are their factors.
+    What only some scenarios change, such as an outage or a factor, is dropped.
     """
     data = checked(chain)
     always = (row for row in chain.rows("factors") if not fold(row[_SCENARIO_OF_A_FACTOR]))
@@ -29,11 +29,9 @@ def base_chain(chain: Chain) -> Chain:
         position = TABLES[table].position("scenario")
         kept = [row for row in chain.rows(table) if not fold(row[position])]
         if len(kept) < len(chain.rows(table)):
-            if table == "lanes":
-                cases = [case for case in cases if case[1] != case[2]]  # always there, and free
             means = _missing_means(chain, data, table, cases)
             if table == "prices":
-                vendors = {vendor.name for vendor in data.vendors}  # which only a blank can mean
+                vendors = {vendor.name for vendor in data.vendors}  # prices cannot name a vendor
                 cases = [(item, "" if site in vendors else site, to) for item, site, to in cases]
             base = base.with_rows(table, _merged(table, kept, _rows(table, data, cases, means)))
     return base
@@ -42,42 +40,39 @@ def base_chain(chain: Chain) -> Chain:
 def _missing_means(
     chain: Chain, data: ResolvedChain, table: str, cases: list[Case]
 ) -> dict[str, Floats]:
-    """For each column, [case, period]: NaN wherever the base needs no new value."""
+    """For each column, the mean by [case, period], or NaN where the base needs no new value."""
     if not cases:
         return {}
-    # No row can name the last scenario, so only rows without one speak of it.
+    # Add a nameless scenario. Only rows with a blank scenario match it, so it gives the base.
     matcher, means = matched(chain, data, table, cases, (*data.scenarios, "")), {}
     for column in (column.name for column in TABLES[table].values):
-        exists_by_row = _OPENS_A_ROUTE.get(table) == column
-        found = (
-            matcher.lookup_where_matched(column)
-            if exists_by_row
-            else matcher.lookup(column, np.nan)
-        )
+        if _OPENS_A_ROUTE.get(table) == column:
+            found = matcher.lookup_where_matched(column)
+        else:
+            found = matcher.lookup(column, np.nan)
         values, base = found.values[:-1], found.values[-1]
         given = ~np.isnan(values)
-        missing = np.isnan(base) & (
-            given.any(axis=0) if column == "quantity" else given.all(axis=0)
-        )
+        is_needed = given.any(axis=0) if column == "quantity" else given.all(axis=0)
+        missing = np.isnan(base) & is_needed
         mean = np.where(missing, _mean(data.weights, np.nan_to_num(values)), np.nan)
         if table == "prices" and any(data.sources[s].plant is None for s, _ in data.channels):
             mean = np.where(missing | ~missing.any(), mean, base)  # a vendor's row must not win
         elif column == "availability":
             mean[mean == 0] = np.nan  # an outage, even if it happens to be in every scenario
         elif table == "source_costs":
-            mean[_sources_will_do(chain, data, column, values, mean)] = np.nan
+            mean[_keeps_source_value(chain, data, column, values, mean)] = np.nan
         means[column] = mean
     return means
 
 
-def tidy(value: float) -> float:
-    """As many digits as a planner would type."""
+def to_six_digits(value: float) -> float:
+    """Round to about as many digits as a planner would type."""
     return float(f"{value:.6g}")
 
 
 def _mean(weights: Floats, values: Floats) -> Floats:
-    """Not a matrix product, whose last digit depends on the processor and on a number's place."""
-    mean = np.vectorize(tidy)((weights[:, None, None] * values).sum(axis=0))
+    """This avoids a matrix product, whose last digit would depend on the processor."""
+    mean = np.vectorize(to_six_digits)((weights[:, None, None] * values).sum(axis=0))
     return np.where((values == values[:1]).all(axis=0), values[0], mean)
 
 
@@ -86,10 +81,10 @@ def _is_steady(path: Floats) -> bool:
     return bool(len(path) and np.ptp(path) <= _ROUNDING * np.abs(path).max())
 
 
-def _sources_will_do(
+def _keeps_source_value(
     chain: Chain, data: ResolvedChain, column: str, values: Floats, mean: Floats
 ) -> list[bool]:
-    """A value in `sources` is the base, unless the scenarios agree on another, or on a trend."""
+    """Whether each value in `sources` stays the base. Scenarios may agree on another value."""
     typed = [*chain.column("sources", column), None]  # row -1 is blank
     disputed = ((values != values[:1]) & ~np.isnan(mean)).any(axis=(0, 2)) | (len(values) == 1)
     return [
@@ -107,14 +102,12 @@ def _rows(
             periods = (None,) if _is_steady(path) else data.periods
             for period, value in zip(periods, path.tolist(), strict=False):
                 if not np.isnan(value):
-                    cells = {
-                        key: name or None for key, name in zip(keys, (*case, period), strict=False)
-                    }
-                    yield make_row(table, **cells, **{column: value})
+                    names = (name or None for name in (*case, period))
+                    yield make_row(table, **dict(zip(keys, names, strict=False)), **{column: value})
 
 
 def _merged(table: str, kept: list[Row], new: Iterator[Row]) -> list[Row]:
-    """Rows with the same keys become one."""
+    """Join the rows, merging those that have the same keys."""
     width = len(TABLES[table].keys)
     rows: dict[tuple[str, ...], Row] = {}
     for row in (*kept, *new):

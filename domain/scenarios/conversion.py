@@ -10,12 +10,13 @@ from domain.checks import checked
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
+from domain.resolving.cases import Case, cases_of
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import factor_row
 
 _GENERATED = re.compile(r"sample \d+|demand [-+±][\d.]+%, (costs|freight) .+%")
-_ROUNDING = 1.2e-5  # between two copies, which have six digits
+_ROUNDING = 1.2e-5  # the relative error between two numbers of six digits
 
 
 class _Copied(NamedTuple):
@@ -35,7 +36,7 @@ _COPIED = (
 
 
 def has_generated_copies(chain: Chain) -> bool:
-    """By the scenarios' names, which is quick."""
+    """Whether the scenarios look generated and are stored as copies. Names decide, for speed."""
     names = chain.names("scenarios")
     return (
         len(names) > 1
@@ -45,9 +46,9 @@ def has_generated_copies(chain: Chain) -> bool:
 
 
 def as_factors(chain: Chain) -> Chain:
-    """Every figure stays what it is, to six digits; but a minimum now follows its demand.
+    """Every figure stays the same to six digits, but a minimum will now scale with its demand.
 
-    A kind of figure that factors cannot give keeps its rows.
+    A kind of figure that factors cannot reproduce keeps its rows.
     """
     result, data, base = chain, checked(chain), base_chain(chain)
     for kind in _COPIED:
@@ -80,7 +81,7 @@ def _copies(chain: Chain, kind: _Copied) -> set[int]:
 
 
 def _has_own_minimums(chain: Chain, kind: _Copied) -> bool:
-    """One that was typed for a scenario would be multiplied by that scenario's factor."""
+    """Whether a scenario has its own minimum, which its factor would wrongly multiply."""
     return kind.table == "demand" and any(
         row["scenario"] and row["min_quantity"] not in (None, row["quantity"])
         for row in chain.records("demand")
@@ -88,7 +89,7 @@ def _has_own_minimums(chain: Chain, kind: _Copied) -> bool:
 
 
 def _without_copies(chain: Chain, base: Chain, kind: _Copied) -> Iterator[Row]:
-    """The base rows, and what else the rows of scenarios say, such as an outage."""
+    """The base rows, and what the scenarios' rows hold besides copies, such as an outage."""
     table, copies = TABLES[kind.table], _copies(chain, kind)
     yield from base.rows(kind.table)
     for index, row in enumerate(chain.rows(kind.table)):
@@ -103,12 +104,12 @@ def _without_copies(chain: Chain, base: Chain, kind: _Copied) -> Iterator[Row]:
 
 
 def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterator[Row]:
-    """As few as will do: for all places where they agree, then by place, then for single cells."""
+    """As few factors as possible: first for all places, then by place, then for single cells."""
     wanted, given = (getattr(each, kind.field).values for each in (data, plain))
     if wanted.shape != given.shape:
         return
     places, counted = _places(data, kind)
-    one_thing_of = {place: thing for thing, place in enumerate(places)}  # plants share a market's
+    one_thing_of = {place: thing for thing, place in enumerate(places)}  # one for each market
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = np.where(given != 0, wanted / given, np.nan)[:, counted]
     for name, ratio in zip(data.scenarios, ratios, strict=True):
@@ -126,29 +127,26 @@ def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterat
                 yield from factor_row(kind.subject, name, rest[thing, at], **keys)
 
 
-def _places(data: ResolvedChain, kind: _Copied) -> tuple[list[tuple[str, str]], list[int]]:
-    """The item and place of each thing that a factor can reach, and its number."""
+def _places(data: ResolvedChain, kind: _Copied) -> tuple[list[Case], list[int]]:
+    """The item and place of each figure that a factor can apply to, and the figures' indexes."""
+    cases = cases_of(data)
     if kind.table == "source_costs":
         bought = [index for index, each in enumerate(data.sources) if each.vendor is not None]
-        return [
-            (data.items[data.sources[i].item].name, data.sources[i].site) for i in bought
-        ], bought
-    outlets = [(data.items[item].name, data.markets[market].name) for item, market in data.outlets]
+        return [cases[kind.table][index] for index in bought], bought
+    outlets = cases["demand"]
     places = outlets if kind.table == "demand" else [outlets[outlet] for _, outlet in data.channels]
     return places, list(range(len(places)))
 
 
 def _typical(ratios: Floats, axis: int) -> Floats:
-    """The median of those that can be divided by, or 1."""
+    """The median of the positive ratios, or 1 if there are none."""
     usable = np.ma.masked_where(~(ratios > 0), ratios)
     return np.asarray(np.ma.median(usable, axis).filled(1.0))
 
 
 def _is_same(one: ResolvedChain, other: ResolvedChain) -> bool:
-    fields = (
-        *(each.field for each in _COPIED),
-        *("holding_cost", "min_stock", "availability", "shortage_cost"),
-    )
+    others = ("holding_cost", "min_stock", "availability", "shortage_cost")
+    fields = (*(each.field for each in _COPIED), *others)
     pairs = ((getattr(one, name).values, getattr(other, name).values) for name in fields)
     return (one.outlets, one.channels) == (other.outlets, other.channels) and all(
         np.allclose(a, b, 5 * _ROUNDING, 0, equal_nan=True) for a, b in pairs

@@ -13,13 +13,13 @@ from domain.data.tables import TABLES
 from domain.resolving.cases import cases_of
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.scenarios.base_data import base_chain, tidy
+from domain.scenarios.base_data import base_chain, to_six_digits
 from domain.scenarios.recipes import Future, Recipe, Sizes
 
 # A case's number, a period (None for all), its base value, and the row's keys before the scenario.
 Slot = tuple[int, int | None, float, Row]
 Writers = dict[str, Callable[[Future], Iterable[Row]]]  # by table
-_TRIED = 3  # futures, by whose rows those of all are judged before any are kept
+_TRIED = 3  # this many futures are written first, to estimate the number of rows
 
 
 def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
@@ -29,13 +29,12 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     """
     base = base_chain(chain)
     data = checked(base)
-    if not factors:  # as typed: factors and the aim will apply to the copies as well
+    if not factors:  # copy the typed values: factors and the aim will apply to the copies too
         data = resolve(base.with_rows("factors", ()).with_setting("objective", None))[0]
     futures = recipe.futures(sizes_of(data))
     total = sum(future.weight for future in futures)
-    result = base.with_rows(
-        "scenarios", ((f.name, float(f"{f.weight / total:.12g}")) for f in futures)
-    )
+    probabilities = ((each.name, float(f"{each.weight / total:.12g}")) for each in futures)
+    result = base.with_rows("scenarios", probabilities)
     if problems := limits.oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")
     writers = (_Factors if factors else _Copies)(base, data).writers()
@@ -65,8 +64,8 @@ def sizes_of(data: ResolvedChain) -> Sizes:
 
 
 def factor_row(subject: str, scenario: str, factor: float, **keys: Cell) -> Iterator[Row]:
-    """None for a factor of 1."""
-    if (rounded := tidy(factor)) != 1:
+    """Yield a row of `factors`, unless the factor is 1."""
+    if (rounded := to_six_digits(factor)) != 1:
         yield make_row("factors", applies_to=subject, scenario=scenario, factor=rounded, **keys)
 
 
@@ -93,12 +92,12 @@ class _Factors:
         yield from factor_row("freight", name, future.freight)
 
     def _outages(self, future: Future) -> Iterator[Row]:
-        """For all of a vendor's items at once, unless a base row could tie with that."""
+        """One row covers all of a vendor's items, unless a base row could tie with it."""
         data = self._data
-        is_contested = bool(set(self._base.column("source_costs", "availability")) - {None})
+        may_tie = bool(set(self._base.column("source_costs", "availability")) - {None})
         for vendor, periods in future.outages:
             items = [data.items[s.item].name for s in data.sources if s.vendor == vendor]
-            for item in items if is_contested else [None]:
+            for item in items if may_tie else [None]:
                 for period in periods:
                     site, when = data.vendors[vendor].name, data.periods[period]
                     yield (item, site, when, future.name, None, None, None, 0.0)
@@ -121,17 +120,16 @@ class _Copies:
         return {**rows, "factors": self.factors}
 
     def factors(self, future: Future) -> Iterator[Row]:
-        """Freight is a sum of several cells, which a factor multiplies as a whole."""
+        """Freight is a sum of several cells, so it takes a factor even among copies."""
         yield from factor_row("freight", future.name, future.freight)
         if self._has_price_factor and not self._base.is_cost_study:
             yield from factor_row("price", future.name, future.price)
 
     def _slots(self, table: str, *found: Lookup, by_period: bool = False) -> Iterator[Slot]:
-        """One slot serves all periods, unless a base row names one: it would tie with ours."""
+        """The rows to copy. One covers all periods, unless it would tie with a period's row."""
         position = TABLES[table].position("period")
-        names_period = np.array(
-            [*(bool(fold(row[position])) for row in self._base.rows(table)), False]
-        )
+        has_period = (bool(fold(row[position])) for row in self._base.rows(table))
+        names_period = np.array([*has_period, False])  # the last is for row -1
         values = found[0].values[0].tolist()
         for number, case in enumerate(self._cases[table]):
             if by_period or any(names_period[each.rows[0, number]].any() for each in found):
@@ -146,8 +144,8 @@ class _Copies:
         is_steady = (factors == factors[:, :1]).all()
         for outlet, period, base, keys in self._demand if is_steady else self._demand_by_period:
             cell = outlet, period or 0
-            quantity = base if factors[cell] == 1 else tidy(base * factors[cell])
-            # Nobody can be made to buy more than they want, and who must get all still must.
+            quantity = base if factors[cell] == 1 else to_six_digits(base * factors[cell])
+            # The minimum may not exceed the demand. If it was all of the demand, it stays so.
             minimum = quantity if least[cell] > quantity or least[cell] == base > 0 else None
             if quantity != base:
                 yield (*keys, future.name, quantity, minimum, None)
@@ -155,11 +153,11 @@ class _Copies:
     def prices(self, future: Future) -> Iterator[Row]:
         for _, _, base, keys in self._prices if future.price != 1 else ():
             if base and not np.isnan(base):
-                yield (*keys, future.name, tidy(base * future.price))
+                yield (*keys, future.name, to_six_digits(base * future.price))
 
     def costs(self, future: Future) -> Iterator[Row]:
         costs: dict[Row, Cell] = {
-            keys: tidy(base * future.cost)
+            keys: to_six_digits(base * future.cost)
             for _, _, base, keys in self._costs
             if base and future.cost != 1
         }

@@ -29,14 +29,12 @@ def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
     futures, base = recipe.futures(sizes_of(data)), _preview(data)
     weights = np.array([future.weight for future in futures])
     weights /= weights.sum()
-    paths = {
-        DEMAND: np.array([(data.demand.values[0] * each.demand).sum(axis=0) for each in futures]),
-    }
+    paths = {DEMAND: np.array([(data.demand.values[0] * f.demand).sum(axis=0) for f in futures])}
     for title, field in ((PRICE, "price"), (COST, "cost"), (FREIGHT, "freight")):
         if title in base.paths:
             paths[title] = np.outer([getattr(each, field) for each in futures], base.paths[title])
-    struck = np.array([bool(future.outages or base.outage_chance) for future in futures])
-    return Preview(data.periods, weights, paths, float(weights @ struck))
+    has_outage = np.array([bool(future.outages or base.outage_chance) for future in futures])
+    return Preview(data.periods, weights, paths, float(weights @ has_outage))
 
 
 def preview_reduction(chain: Chain, count: int) -> Preview:
@@ -50,17 +48,16 @@ def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Previ
     kept = kept or dict(enumerate(data.weights.tolist()))
     chosen, weights = list(kept), np.array(list(kept.values()))
     bought = np.array([source.vendor is not None for source in data.sources], dtype=bool)
+    freight = np.append(data.lane_cost.values[chosen], data.delivery_cost.values[chosen], 1)
     paths = {
         DEMAND: data.demand.values[chosen].sum(axis=1),
         PRICE: _mean(data.unit_profit.values[chosen]),
         COST: _mean(data.unit_cost.values[chosen][:, bought]),
-        FREIGHT: _mean(
-            np.append(data.lane_cost.values[chosen], data.delivery_cost.values[chosen], 1)
-        ),
+        FREIGHT: _mean(freight),
     }
     paths = {title: path for title, path in paths.items() if title == DEMAND or path.any()}
-    struck = (data.availability.values[chosen] == 0).any(axis=(1, 2))
-    return Preview(data.periods, weights, paths, float(weights @ struck))
+    has_outage = (data.availability.values[chosen] == 0).any(axis=(1, 2))
+    return Preview(data.periods, weights, paths, float(weights @ has_outage))
 
 
 def _mean(values: Floats) -> Floats:

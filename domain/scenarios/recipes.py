@@ -16,7 +16,7 @@ DEMAND_RANGE, COST_RANGE, FREIGHT_RANGE = 0.3, 0.2, 0.2  # of a grid, unless it 
 
 
 class Future(NamedTuple):
-    """Factors on the base data."""
+    """One scenario, as factors on the base data."""
 
     name: str
     weight: float
@@ -29,7 +29,7 @@ class Future(NamedTuple):
 
     @property
     def demand(self) -> Floats | float:
-        """[outlet, period]"""
+        """The factor on demand, by [outlet, period]."""
         return self.trend * self.local
 
 
@@ -48,9 +48,8 @@ def spaced(count: int, reach: float) -> tuple[float, ...]:
     """`count` factors from 1 − reach to 1 + reach."""
     _require(1 <= count <= 100, "A grid has between 1 and 100 levels of each kind.")
     _require(0 <= reach <= 1, "The range of a grid's levels must be between 0 and 1 (100%).")
-    return (
-        tuple(np.linspace(1 - reach, 1 + reach, count).round(6).tolist()) if count > 1 else (1.0,)
-    )
+    levels = np.linspace(1 - reach, 1 + reach, count).round(6).tolist()
+    return tuple(levels) if count > 1 else (1.0,)
 
 
 def peaked(count: int) -> tuple[float, ...]:
@@ -64,9 +63,9 @@ class Grid:
 
     demand_levels: tuple[float, ...] = spaced(5, DEMAND_RANGE)
     cost_levels: tuple[float, ...] = spaced(5, COST_RANGE)
-    demand_weights: tuple[float, ...] = ()  # none: `peaked`
+    demand_weights: tuple[float, ...] = ()  # if empty, the weights are `peaked`
     cost_weights: tuple[float, ...] = ()
-    corners: bool = True  # False drops both at their lowest and both at their highest, as the paper
+    corners: bool = True  # False drops the lowest and the highest pair of levels, as in the paper
     freight_levels: tuple[float, ...] = (1.0,)
     freight_weights: tuple[float, ...] = ()
 
@@ -86,15 +85,11 @@ class Grid:
         return futures
 
     def _name(self, demand: float, cost: float, freight: float) -> str:
-        parts = [
-            f"Demand {_change(demand)}",
-            f"costs {_change(cost)}",
-            f"freight {_change(freight)}",
-        ]
-        if self.freight_levels == (1.0,):
-            del parts[2]
-        elif self.cost_levels == (1.0,):
-            del parts[1]
+        parts, has_freight = [f"Demand {_change(demand)}"], self.freight_levels != (1.0,)
+        if self.cost_levels != (1.0,) or not has_freight:
+            parts.append(f"costs {_change(cost)}")
+        if has_freight:
+            parts.append(f"freight {_change(freight)}")
         return ", ".join(parts)
 
 
@@ -114,7 +109,7 @@ class Sample:
     cost_correlation: float = 0.3
     outage_probability: float = 0.0  # of each vendor, in a scenario
     outage_periods: int = 1
-    fresh: bool = False  # for testing a design: other draws than the same seed gives to solve with
+    fresh: bool = False  # draw differently from the same seed, to test a design on new futures
     freight_spread: float = 0.0
 
     def futures(self, sizes: Sizes) -> list[Future]:
@@ -129,19 +124,20 @@ class Sample:
         trend = _factor(self.demand_spread + self.growth_spread * steps, market)
         local = _factor(self.product_spread, random.standard_normal((sizes.outlets, 1)))
         length = min(self.outage_periods, sizes.periods)
-        struck = np.flatnonzero(random.random(sizes.vendors) < self.outage_probability).tolist()
+        failing = np.flatnonzero(random.random(sizes.vendors) < self.outage_probability).tolist()
         starts = random.integers(sizes.periods - length + 1, size=sizes.vendors).tolist()
+        freight = random.standard_normal()  # drawn last, so that older seeds give the same futures
         return Future(
             f"Sample {number}",
             1.0,
             (1 + self.growth) ** steps * trend,
             local,
-            float(_factor(self.price_spread, _tied(market, own_price, self.price_correlation))),
-            float(_factor(self.cost_spread, _tied(market, own_cost, self.cost_correlation))),
             float(
-                _factor(self.freight_spread, random.standard_normal())
-            ),  # last: seeds keep theirs
-            tuple((vendor, range(starts[vendor], starts[vendor] + length)) for vendor in struck),
+                _factor(self.price_spread, _correlated(market, own_price, self.price_correlation))
+            ),
+            float(_factor(self.cost_spread, _correlated(market, own_cost, self.cost_correlation))),
+            float(_factor(self.freight_spread, freight)),
+            tuple((vendor, range(starts[vendor], starts[vendor] + length)) for vendor in failing),
         )
 
     def _check(self) -> None:
@@ -163,7 +159,7 @@ R = TypeVar("R", Grid, Sample)
 
 
 def to_remember(recipe: Recipe) -> dict[str, Any]:
-    """As topics of a project's `remembered`."""
+    """The recipe in the form that a project stores in `remembered`."""
     values = {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(recipe).items()}
     return {"recipe": _topic(type(recipe)), _topic(type(recipe)): values}
 
@@ -173,13 +169,11 @@ def _topic(kind: type[Recipe]) -> str:
 
 
 def recalled(kind: type[R], remembered: Mapping[str, Any]) -> R | None:
-    """None also for what is no recipe, as after an edit of the project by hand."""
+    """The stored recipe, or None if there is none or it is not valid."""
     document = remembered.get(_topic(kind))
     if not isinstance(document, dict):
         return None
-    values: dict[str, Any] = {
-        k: tuple(v) if isinstance(v, list) else v for k, v in document.items()
-    }
+    values: Any = {name: tuple(v) if isinstance(v, list) else v for name, v in document.items()}
     try:
         recipe = kind(**values)
         recipe.futures(Sizes(0, 1, 0))
@@ -192,14 +186,14 @@ def _factor(spread: Floats | float, shock: Floats | float) -> Floats:
     return np.asarray(np.exp(spread * shock - spread**2 / 2))
 
 
-def _tied(common: float, own: float, correlation: float) -> float:
+def _correlated(common: float, own: float, correlation: float) -> float:
     return correlation * common + (1 - correlation**2) ** 0.5 * own
 
 
 def _weighted(
     kind: str, levels: tuple[float, ...], weights: tuple[float, ...]
 ) -> list[tuple[float, float]]:
-    if not weights:  # the middle is by size, in whatever order the levels were given
+    if not weights:  # sort the levels, so that the middle one gets the highest weight
         levels, weights = tuple(sorted(levels)), peaked(len(levels))
     _require(1 <= len(levels) <= 100, f"Give between 1 and 100 {kind} levels.")
     _require(

@@ -1,4 +1,4 @@
-"""Keeps the few scenarios that best stand for all: fast forward selection (Heitsch and Römisch)."""
+"""Keeps a few representative scenarios, by fast forward selection (Heitsch and Römisch)."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,9 +19,9 @@ _TIE = 1e-7
 
 
 def reduce_scenarios(chain: Chain, count: int) -> Chain:
-    """Each scenario that goes gives its probability to the nearest one that stays.
+    """Each dropped scenario gives its probability to the nearest one that is kept.
 
-    The chain may be too large to solve: that is what this is for.
+    This also works on a chain that is too large to solve.
     """
     if errors := [each for each in check(chain) if each.is_error and not is_too_large(each)]:
         raise InputError(errors)
@@ -40,7 +40,7 @@ def _with_only(chain: Chain, table: str, names: Sequence[str]) -> Chain:
 
 
 def _slices(chain: Chain) -> Iterator[Chain]:
-    """The chain, in parts by its periods and then its markets, each small enough to resolve."""
+    """Split the chain by periods, then by markets, until each part can be resolved."""
     table = next((name for name in ("periods", "markets") if len(chain.names(name)) > 1), None)
     if not table or not oversize(chain):
         yield chain
@@ -64,16 +64,16 @@ def select(parts: Iterable[ResolvedChain], weights: Floats, count: int) -> dict[
     for _ in range(count):
         left_over = np.minimum(distances, nearest) @ weights
         left_over[kept] = np.inf
-        kept.append(int(_first_of_the_least(left_over)))
+        kept.append(int(_stable_argmin(left_over)))
         nearest = np.minimum(nearest, distances[kept[-1]])
     kept.sort()
-    heirs = _first_of_the_least(distances[kept])
-    heirs[kept] = range(count)  # even among identical scenarios, each keeps its own
-    return dict(zip(kept, np.bincount(heirs, weights).tolist(), strict=True))
+    owners = _stable_argmin(distances[kept])
+    owners[kept] = range(count)  # a kept scenario keeps its own, even if it has an exact copy
+    return dict(zip(kept, np.bincount(owners, weights).tolist(), strict=True))
 
 
-def _first_of_the_least(amounts: Floats) -> Any:
-    """A grid is full of ties, which the processor's rounding must not decide."""
+def _stable_argmin(amounts: Floats) -> Any:
+    """The index of the minimum. Of near ties the first wins, whatever the processor rounds."""
     return (amounts <= amounts.min(axis=0) * (1 + _TIE)).argmax(axis=0)
 
 
@@ -95,7 +95,7 @@ def _blocks(data: ResolvedChain) -> list[Any]:
 
 
 def _distances(parts: Iterable[ResolvedChain], weights: Floats) -> Floats:
-    """Euclidean, with each kind of number relative to its usual size, whatever its unit."""
+    """The Euclidean distances between scenarios, with each kind of figure scaled to its size."""
     by_kind: dict[int, Any] = defaultdict(float)
     sizes: dict[int, float] = defaultdict(float)
     for data in parts:
@@ -112,4 +112,4 @@ def _distances(parts: Iterable[ResolvedChain], weights: Floats) -> Floats:
     lengths = products.diagonal()
     sums = lengths[:, None] + lengths
     squares = sums - 2 * products
-    return np.sqrt(np.where(squares > 1e-13 * sums, squares, 0))  # a root would swell rounding
+    return np.sqrt(np.where(squares > 1e-13 * sums, squares, 0))  # the root would magnify noise

@@ -1,4 +1,4 @@
-"""Testing a design on futures that it was not chosen for."""
+"""Tests a design on new futures, which it was not chosen for."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Trial:
 
     @property
     def profits(self) -> list[float]:
-        """None from an unfinished run, whose plans would understate the design."""
+        """Each future's profit. It is empty for an unfinished run, which would understate them."""
         return [result.profit for result in self.run.scenarios if self.run.status == "optimal"]
 
     @property
@@ -40,7 +40,7 @@ class Trial:
         profits = self.profits
         if len(profits) < LEAST_SAMPLE:
             return None
-        margin = _student(len(profits) - 1) * stdev(profits) / sqrt(len(profits))
+        margin = _student_t(len(profits) - 1) * stdev(profits) / sqrt(len(profits))
         return fmean(profits) - margin, fmean(profits) + margin
 
     @property
@@ -56,11 +56,8 @@ class Trial:
             )
         if not self.profits:
             reasons = [problem.describe() for problem in self.run.explanation[:3]]
-            return [
-                *(said or [status_sentence(self.run)]),
-                *reasons,
-                *filter(None, [self.run.message]),
-            ]
+            said = said or [status_sentence(self.run)]
+            return [*said, *reasons, *filter(None, [self.run.message])]
         futures = f"the other {len(self.profits):,}" if said else f"{self.size:,} fresh futures"
         said.append(f"Over {futures}, its {aim.noun} averages {aim.money(self.mean)}.")
         if self.interval:
@@ -104,7 +101,7 @@ def try_on_fresh_sample(
     return Trial(recipe.count, run, fails_in)
 
 
-def _student(freedom: int) -> float:
+def _student_t(freedom: int) -> float:
     """Student's t by its Cornish-Fisher series, which is within 0.001 from 9 degrees of freedom."""
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     terms = (

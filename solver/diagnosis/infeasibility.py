@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from domain.checks.reach import reach_problems
+from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain

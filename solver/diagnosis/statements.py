@@ -9,7 +9,7 @@ import numpy as np
 from domain.data.chain import BASE_SCENARIO, Chain, fold
 from domain.data.problems import Place, Problem
 from domain.resolving.distances import Site, road_distances
-from domain.resolving.obstacles import Route, delivery_obstacle, lane_obstacle
+from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.wording import count, listing, money
 from solver.diagnosis.limits import Limit

@@ -1,1 +1,1 @@
-"""Tables as text: CSV in whatever encoding and dialect it was saved."""
+"""Reads and writes tables as CSV, in whatever encoding and dialect they were saved."""

@@ -1,4 +1,4 @@
-"""Guessing the code page of text that is not Unicode, from as little as a few names."""
+"""Guesses the code page of text that is not Unicode, from as little as a few names."""
 
 import codecs
 import re
@@ -10,10 +10,10 @@ from itertools import islice, pairwise
 from math import log
 
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")  # the likeliest first
-_EAST_ASIAN = ("cp932", "cp949", "gbk", "cp950")  # in a tie, the one with the narrowest test
+_EAST_ASIAN = ("cp932", "cp949", "gbk", "cp950")  # the first wins a tie: its test is strictest
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", *_EAST_ASIAN]
 # Each standard puts its frequent characters in a block of their own, after its signs and letters.
-_EVERYDAY = {
+_COMMON_BLOCKS = {
     "cp932": (((0x8140, 0x8396), (0x889F, 0x9872)), 0x40),
     "gbk": (((0xA1A1, 0xA3FE), (0xA8A1, 0xA8BA), (0xB0A1, 0xD7F9)), 0xA1),
     "cp950": (((0xA140, 0xC67E),), 0x40),
@@ -26,13 +26,13 @@ _WORD = re.compile(r'[^\s,;"]+')
 _IN_WORDS = "’‘“”„«»–—…®™°²³·´\u00a0\u00ad"
 _BY_NUMBERS = "€£¥¢§±×½¼©"
 _MOST_SAMPLES = 500
-_COMPANY = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2), (2, 2))  # letters before and after
-_WEIGHTS = {1: 0.0002, 2: 0.01, 3: 0.1, 5: 100.0}  # of a run that is seen once, by its length
-_LEAD = 2.0  # of Western European, in log odds
+_CONTEXTS = ((0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2), (2, 2))  # letters before and after
+_WEIGHTS = {1: 0.0002, 2: 0.01, 3: 0.1, 5: 100.0}  # what a run of letters counts, by its length
+_WESTERN_BONUS = 2.0  # Western European is the likeliest; this is in log odds
 
 
 def guess_code_page(contents: Iterable[bytes]) -> str:
-    """One for all the files of a folder, so that a name is the same in each."""
+    """Guess one code page for all files of a folder, so that a name is the same in each."""
     fields = dict.fromkeys(
         field[:200]
         for content in contents
@@ -62,19 +62,16 @@ def guess_code_page(contents: Iterable[bytes]) -> str:
 
 
 def _most_like_towns(sample: bytes, pages: list[str]) -> str:
-    """Each of these pages gives letters, so only their company tells Plzeň from Plzeò."""
+    """Choose between Plzeň and Plzeò by which letters stand together in the names of towns."""
     texts = {sample.decode(page, "replace"): page for page in reversed(pages)}
     if len(texts) == 1:
         return pages[0]
     counts = _letters_in_towns()
 
     def likelihood(text: str) -> float:
-        weighted = (
-            sum(counts[run] * _WEIGHTS[len(run)] for run in runs) for runs in _accented(text)
-        )
-        return sum(log(each + _WEIGHTS[1]) for each in weighted) + _LEAD * (
-            texts[text] == _LATIN[0]
-        )
+        weighted = (sum(counts[r] * _WEIGHTS[len(r)] for r in runs) for runs in _accented(text))
+        bonus = _WESTERN_BONUS if texts[text] == _LATIN[0] else 0.0
+        return sum(log(each + _WEIGHTS[1]) for each in weighted) + bonus
 
     return texts[max(texts, key=likelihood)]
 
@@ -91,14 +88,14 @@ def _letters_in_towns() -> Counter[str]:
 
 
 def _accented(text: str) -> Iterator[tuple[str, ...]]:
-    """Each sign beyond ASCII: alone, with either neighbour, and with more of them."""
+    """For each character beyond ASCII, the runs of letters around it that `_CONTEXTS` lists."""
     text = f"  {'  '.join(_WORD.findall(text))}  ".replace("İ", "\1").lower().replace("\1", "İ")
     for at in (match.start() for match in re.finditer(r"[^\x00-\x7f]", text)):
-        yield tuple(text[at - before : at + after + 1] for before, after in _COMPANY)
+        yield tuple(text[at - before : at + after + 1] for before, after in _CONTEXTS)
 
 
 def _commonness(sample: bytes, page: str) -> float:
-    """The share of everyday characters. These pages read each other's bytes as rare ones."""
+    """The share of common characters. In the wrong East Asian page, most are rare ones."""
     try:
         signs = [sign for sign in sample.decode(page) if not sign.isascii()]
         codes = [int.from_bytes(sign.encode(page)) for sign in signs]
@@ -106,7 +103,7 @@ def _commonness(sample: bytes, page: str) -> float:
         return 0.0
     if page == "cp949":
         return sum(map(_is_plain_syllable, signs, codes)) / len(signs)
-    ranges, least_second_byte = _EVERYDAY[page]
+    ranges, least_second_byte = _COMMON_BLOCKS[page]
     everyday = (
         code % 256 >= least_second_byte and any(low <= code <= high for low, high in ranges)
         for code in codes
@@ -115,7 +112,7 @@ def _commonness(sample: bytes, page: str) -> float:
 
 
 def _is_plain_syllable(sign: str, code: int) -> bool:
-    """Of the standard's Hangul, those with no doubled first letter and one of the usual endings."""
+    """Whether this is a common Hangul syllable: no doubled first letter, and a usual ending."""
     if not 0xB0A1 <= code <= 0xC8FE or code % 256 < 0xA1:
         return False
     first, _, *last = list(unicodedata.normalize("NFD", sign))
@@ -123,7 +120,7 @@ def _is_plain_syllable(sign: str, code: int) -> bool:
 
 
 def _ends_like_hebrew(text: str) -> bool:
-    """Five letters have a form that stands only at the end of a word, and one that never does."""
+    """Whether the five Hebrew letters that have a final form use it only at a word's end."""
     words = re.findall(r"[^\x00-\x7f]+", text)
     return len("".join(words)) > 10 and all(map(_HEBREW_WORD.fullmatch, words))
 
@@ -154,6 +151,6 @@ def _oddness(text: str) -> int:
 
 
 def foreign_word(text: str) -> str | None:
-    """A word by which someone can tell whether the code page is the right one."""
+    """A word with letters beyond ASCII, by which a user can tell if the code page is right."""
     words = (word for word in _WORD.findall(text) if not word.isascii())
     return next((word[:40] for word in words if any(sign.isalpha() for sign in word)), None)

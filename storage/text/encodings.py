@@ -1,4 +1,4 @@
-"""From bytes to text. Unicode announces itself; for anything else see `code_pages`."""
+"""Decodes bytes to text. Unicode is detected here, and `code_pages.py` guesses the rest."""
 
 import codecs
 
@@ -23,7 +23,7 @@ def known_encoding(name: str) -> str:
 
 
 def unicode_encoding(content: bytes) -> str | None:
-    """None for text in a code page."""
+    """The text's Unicode encoding, or None if it is in a code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -47,12 +47,8 @@ def decode(content: bytes, encoding: str) -> str:
         text = content.decode(encoding)
         text.encode()  # some codecs let half a character through
     except UnicodeError as error:
-        before = (
-            str(error.object[: error.start], "latin-1")
-            if isinstance(error, UnicodeDecodeError)
-            else ""
-        )
-        line = max(before.count("\n"), before.count("\r")) + 1
+        before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+        line = max(before.count(b"\n"), before.count(b"\r")) + 1
         name = encoding.removesuffix("-sig").upper()
         raise InputError(f"Line {line} is not valid {name} text. {_SAVE_AGAIN}") from None
     text = text.rstrip("\0\x1a")

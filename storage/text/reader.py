@@ -1,4 +1,4 @@
-"""Text files as sheets: the separator is the one under which the header makes sense."""
+"""Reads text files as sheets, choosing the separator under which the header makes sense."""
 
 import csv
 import io
@@ -17,10 +17,10 @@ from storage.disk.reading import OLD_OFFICE_MARK, ZIP_MARK
 from storage.text.code_pages import foreign_word, guess_code_page
 from storage.text.encodings import decode, unicode_encoding
 
-Content = Callable[[], bytes]  # of a file, which is read only if it is wanted
+Content = Callable[[], bytes]  # reads a file, so that an unwanted one is never read
 
 _SEPARATORS = (",", ";", "\t", "|")
-_NO_SEPARATOR = "\0"  # decoded text has none
+_NO_SEPARATOR = "\0"  # this never occurs in decoded text
 _SEP_LINE = re.compile(r'\A"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|\Z)', re.IGNORECASE)
 _FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])")
 _ERRORS = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?)")
@@ -46,7 +46,7 @@ def read_text_files(files: Mapping[Path, Content], encoding: str | None = None) 
 
 
 def _with_shared_separator(sheets: list[RawSheet]) -> list[RawSheet]:
-    """A file of one column shows no separator. If it can, it counts as saved like the others."""
+    """A file of one column shows no separator, so assume the one that the other files use."""
     separators = {sheet.separator for sheet in sheets if sheet.separator}
     if len(separators) != 1:
         return sheets
@@ -132,7 +132,7 @@ def _records(text: str, separator: str) -> list[list[str]]:
 
 def _sniff(start: str) -> str:
     def fit(separator: str) -> tuple[int, int, int]:
-        """Column names in the best row and its width; with no such row, the usual width."""
+        """A score: the most column names in one row, that row's width, and the usual width."""
         rows = list(islice(filter(any, _reader(start, separator)), _LINES_SNIFFED))
         scores = [
             (len({without_unit(cell) for cell in row} & ALL_COLUMNS), len(row)) for row in rows

@@ -1,4 +1,4 @@
-"""A chain as a folder of CSV files."""
+"""Writes a chain as a folder of CSV files."""
 
 import csv
 import io
@@ -16,9 +16,9 @@ from storage.disk.reading import TEXT_SUFFIXES, visible_files
 
 
 def write_folder(chain: Chain, path: Path, overwrite: bool, spared: Collection[str] = ()) -> None:
-    """Every table is written, so that none is left from before and the empty ones show how.
+    """Write every table, so that no old file is left and empty tables show their headers.
 
-    `spared` are those whose names files of the user's own have.
+    The `spared` tables are not written, because a file of the user's own has that name.
     """
     with write_lock(path, overwrite) as folder:
         names = {table: f"{table}.csv" for table in TABLES}
@@ -54,4 +54,4 @@ def _table_bytes(chain: Chain, table: str) -> bytes:
     writer.writerow(TABLES[table].column_names)
     writer.writerows(map(escaped_text, row) for row in chain.rows(table))
     text = buffer.getvalue()
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the BOM

@@ -1,1 +1,1 @@
-"""Chains as Excel workbooks, one sheet for each table."""
+"""Reads workbooks of each kind, and writes a chain as an Excel workbook."""

@@ -1,4 +1,4 @@
-"""What the readers of all kinds of workbook share."""
+"""Helpers that all workbook readers share: filling a grid of cells, number formats and XML."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -13,6 +13,7 @@ from storage.cells.raw_sheet import SCALED_FORMAT, BrokenCell, Raw, RawSheet, co
 from storage.cells.units import read_unit, words_of
 
 Position = tuple[int, int]  # row and column, from 0
+Range = tuple[Position, Position]  # its top left and bottom right cells
 Attributes = dict[str, str]
 Rows = list[list[Raw]]
 
@@ -32,7 +33,7 @@ def raw_of(value: Any) -> Raw:
 
 
 def as_shown(value: float) -> float:
-    """=0.1*3 is saved as 0.30000000000000004, and would exceed 0.3."""
+    """Round to Excel's 15 digits. =0.1*3 is saved as 0.30000000000000004, which exceeds 0.3."""
     return float(f"{value:.15g}")
 
 
@@ -42,7 +43,7 @@ def zero_padded(value: Raw, digits: int) -> Raw:
 
 
 def digits_shown(format_code: str) -> int:
-    """For a number format such as 000, which shows 7 as 007; otherwise 0."""
+    """The width of a number format such as 000, which shows 7 as 007. It is 0 for others."""
     return len(format_code) if re.fullmatch("0{2,30}", format_code) else 0
 
 
@@ -63,14 +64,14 @@ def sign_shown(format_code: str) -> str:
 
 
 def put(rows: Rows, row: int, column: int, raw: Raw) -> None:
-    """Rows grow as needed. Those that are passed over share one empty list."""
+    """Set a cell, growing the grid to reach it. Skipped rows share one empty list."""
     rows += [[]] * (row + 1 - len(rows))
     cells = rows[row] = rows[row] or []
     cells += [""] * (column + 1 - len(cells))
     cells[column] = raw
 
 
-def fill_merged(rows: Rows, ranges: Iterable[tuple[Position, Position]]) -> None:
+def fill_merged(rows: Rows, ranges: Iterable[Range]) -> None:
     room, width = 2 * limits.CELLS, max(map(len, rows), default=0)
     for (top, left), (bottom, right) in ranges:
         if top < len(rows) and left < len(rows[top]):

@@ -1,4 +1,4 @@
-"""What a workbook says about itself: the first sheet, and the note on each header."""
+"""Writes the help in a workbook: its first sheet, and the note on each header."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ from domain.data.chain import Chain
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
 
 GUIDE_SHEET = "Read me"
-GUIDE_OPENS = "Each sheet is one table."  # in every release
-SITES_COLUMN = 7  # hidden: a drop-down needs plants and vendors in one range
+GUIDE_OPENS = "Each sheet is one table."  # every release starts so, which is how we know it
+SITES_COLUMN = 7  # a hidden list of plants and vendors, as a drop-down needs one range
 _RULES = (
     f"{GUIDE_OPENS} Type or paste under its headers; point at a header to see what it "
     "means. Then open this workbook in ChainPlan.",
@@ -32,7 +32,7 @@ def header_note(column: Column, chain: Chain) -> str:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """As text, whatever it looks like."""
+    """Write a cell as text, even if it looks like a number or a formula."""
     if text.startswith("<r>") and text.endswith("</r>"):  # the library would take it for markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
     else:
@@ -61,9 +61,8 @@ def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
     for table in TABLES.values():
         row += 1
         sheet.write_url(row, 1, f"internal:{table.name}!A1", link, table.name)
-        sheet.write_row(
-            row, 2, ("required" if chain.requires(table.name) else "optional", table.purpose), prose
-        )
+        needed = "required" if chain.requires(table.name) else "optional"
+        sheet.write_row(row, 2, (needed, table.purpose), prose)
     row += 2
     sheet.write_row(row, 1, ("Key in settings", "If blank", "What it sets"), heading)
     for setting in SETTINGS.values():

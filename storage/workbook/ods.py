@@ -1,4 +1,4 @@
-"""OpenDocument's .ods. Read here, as the library gives an error as a blank, which is no limit."""
+"""Reads OpenDocument's .ods. Calamine is not used, because it would read an error as a blank."""
 
 from datetime import datetime
 from zipfile import ZipFile
@@ -33,7 +33,7 @@ class _Reader:
         self._name, self._row, self._column, self._repeats = name, 0, 0, 1
         self._rows: grid.Rows = []
         self._signs: dict[int, dict[str, int]] = {}
-        self._merged: list[tuple[grid.Position, grid.Position]] = []
+        self._merged: list[grid.Range] = []
         self._refusal: RawSheet | None = None
 
     def start(self, tag: str, attributes: grid.Attributes) -> None:

@@ -1,4 +1,4 @@
-"""A workbook of any kind as sheets: formulas by their saved values, merged cells filled in."""
+"""Reads any kind of workbook. Formulas give their saved values, and merged cells are filled."""
 
 import io
 import posixpath
@@ -30,7 +30,7 @@ def read_workbook(name: str, content: bytes) -> list[RawSheet]:
 
 
 def files_in_zip(name: str, content: bytes) -> dict[str, bytes] | None:
-    """None for a workbook, which is a zip too."""
+    """The files in a zip, or None if it is a workbook, which is a zip too."""
     if content.startswith(OLD_OFFICE_MARK):
         return None
     with _refusing(f"{name} is not a workbook or a zip, has a password, or is damaged."):

@@ -1,4 +1,4 @@
-"""Excel's old .xls."""
+"""Reads Excel's old .xls."""
 
 import io
 from contextlib import suppress
@@ -8,6 +8,7 @@ import xlrd
 
 from storage.cells.raw_sheet import BrokenCell, Raw, RawSheet
 from storage.workbook import grid
+from storage.workbook.details import SheetDetails
 
 
 def xls_sheets(content: bytes) -> list[RawSheet]:
@@ -22,18 +23,16 @@ def xls_sheets(content: bytes) -> list[RawSheet]:
 
 def _sheet(sheet: Any, shown: list[tuple[str, int]], datemode: Any) -> RawSheet:
     rows: grid.Rows = []
-    signs: dict[int, dict[str, int]] = {}
+    details = SheetDetails()
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                 raw = _raw(kind, sheet.cell_value(row, column), datemode)
-                sign, digits = shown[sheet.cell_xf_index(row, column)]
-                if sign and isinstance(raw, float):
-                    signs.setdefault(column, {})[sign] = row
-                grid.put(rows, row, column, grid.zero_padded(raw, digits) if digits else raw)
+                if isinstance(raw, float):
+                    details.note_format(row, column, *shown[sheet.cell_xf_index(row, column)])
+                grid.put(rows, row, column, raw)
     merged = (((top, left), (low - 1, right - 1)) for top, low, left, right in sheet.merged_cells)
-    grid.fill_merged(rows, merged)
-    return RawSheet(sheet.name, rows, signs=signs)
+    return details.completed(sheet.name, rows, merged)
 
 
 def _raw(kind: int, value: Any, datemode: Any) -> Raw:

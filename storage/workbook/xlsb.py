@@ -1,4 +1,4 @@
-"""Excel's binary .xlsb. The library gives an error as a blank, so the records are read too."""
+"""Reads Excel's binary .xlsb. Calamine gives an error as a blank, so we scan the records too."""
 
 import os
 import posixpath
@@ -8,13 +8,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from zipfile import ZipFile
 
-from python_calamine import SheetTypeEnum
-
 from domain.data import limits
-from storage.cells.raw_sheet import BrokenCell, RawSheet
+from storage.cells.raw_sheet import RawSheet
 from storage.workbook import grid
-from storage.workbook.audit import Parts, SheetAudit
-from storage.workbook.xlsx import open_book, values_of
+from storage.workbook.details import Parts, SheetDetails
+from storage.workbook.xlsx import open_book, values_of, worksheet_names
 
 # The numbers of records, and the codes of errors, in [MS-XLSB].
 _ROW, _SHEET, _MERGED, _FORMAT, _STYLE, _CELL_STYLES = 0, 156, 176, 44, 47, 617
@@ -34,28 +32,23 @@ def xlsb_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
     codes = _format_codes(archive.read(styles)) if styles else []
     sheets, room = [], 2 * limits.CELLS
     with _without_panic_reports(), open_book(archive, content, {}) as book:
-        for name in (s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
-            facts, merged = _scan(archive.read(homes[name]), codes)
-            if facts.height * facts.width > min(limits.CELLS, room):
-                sheets.append(grid.too_large(name, facts.height, facts.width))
+        for name in worksheet_names(book):
+            details, merged = _scan(archive.read(homes[name]), codes)
+            if details.height * details.width > min(limits.CELLS, room):
+                sheets.append(grid.too_large(name, details.height, details.width))
                 continue
-            room -= facts.height * facts.width
+            room -= details.height * details.width
             rows = [
                 [grid.as_shown(raw) if isinstance(raw, float) else raw for raw in row]
                 for row in values_of(book.get_sheet_by_name(name))
             ]
-            for (row, column), digits in facts.padded.items():
-                rows[row][column] = grid.zero_padded(rows[row][column], digits)
-            for cell, shown in facts.errors.items():
-                grid.put(rows, *cell, BrokenCell.error(shown))
-            grid.fill_merged(rows, merged)
-            sheets.append(RawSheet(name, rows, signs=facts.signs))
+            sheets.append(details.completed(name, rows, merged))
     return sheets
 
 
 @contextmanager
 def _without_panic_reports() -> Iterator[None]:
-    """On a damaged file the library prints its own backtrace, before it raises."""
+    """Silence standard error, where calamine prints a backtrace for a damaged file."""
     with ExitStack() as undo:
         with suppress(OSError):  # a window may have no standard error
             undo.callback(os.close, kept := os.dup(2))
@@ -64,10 +57,8 @@ def _without_panic_reports() -> Iterator[None]:
         yield
 
 
-def _scan(
-    content: bytes, codes: list[str]
-) -> tuple[SheetAudit, list[tuple[grid.Position, grid.Position]]]:
-    facts, merged, row = SheetAudit(), [], 0
+def _scan(content: bytes, codes: list[str]) -> tuple[SheetDetails, list[grid.Range]]:
+    details, merged, row = SheetDetails(), [], 0
     shown = {at: (grid.sign_shown(code), grid.digits_shown(code)) for at, code in enumerate(codes)}
     for kind, body in _records(content):
         if kind == _ROW:
@@ -77,12 +68,15 @@ def _scan(
             merged.append(((top, left), (bottom, right)))
         elif kind in _VALUES:
             column, style = struct.unpack_from("<2I", body)
-            facts.height, facts.width = max(facts.height, row + 1), max(facts.width, column + 1)
+            details.height, details.width = (
+                max(details.height, row + 1),
+                max(details.width, column + 1),
+            )
             if kind in _ERRORS:
-                facts.errors[row, column] = _SHOWN.get(body[8], "#N/A")
+                details.errors[row, column] = _SHOWN.get(body[8], "#N/A")
             else:
-                facts.note_format(row, column, *shown.get(style & 0xFFFFFF, ("", 0)))
-    return facts, merged
+                details.note_format(row, column, *shown.get(style & 0xFFFFFF, ("", 0)))
+    return details, merged
 
 
 def _format_codes(content: bytes) -> list[str]:
@@ -92,7 +86,7 @@ def _format_codes(content: bytes) -> list[str]:
         if kind == _FORMAT:
             formats[struct.unpack_from("<H", body)[0]] = _text(body, 2)[0]
         elif kind == _CELL_STYLES:
-            codes.clear()  # those before it are the named styles'
+            codes.clear()  # the earlier ones belong to named styles, not to cells
         elif kind == _STYLE:
             codes.append(formats.get(struct.unpack_from("<H", body, 2)[0], ""))
     return codes

@@ -8,7 +8,7 @@ import pytest
 import main
 from cli.terminal import print_json, print_lines, supervised
 from domain.examples import build
-from domain.examples.generator import paper_size_chain
+from domain.examples.paper_size import paper_size_chain
 from domain.project import Project
 from domain.results.aim import Aim
 from domain.results.run import Progress

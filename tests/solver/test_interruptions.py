@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from domain.examples.generator import paper_size_chain
+from domain.examples.paper_size import paper_size_chain
 from domain.results.run import METHODS, SolveSettings
 from solver.chains import evaluate, solve
 from solver.lp.highs import HighsLp

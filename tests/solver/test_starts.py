@@ -9,7 +9,7 @@ from pytest import approx
 
 from domain.checks import checked
 from domain.examples import build
-from domain.examples.networks import Shape, network_chain
+from domain.examples.networks import NetworkShape, network_chain
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.known import known_designs
@@ -133,7 +133,7 @@ def test_a_coarse_copy_is_smaller_and_has_the_same_choices_and_discounted_weight
 
 
 def test_an_expansion_costs_as_much_in_a_copy_with_fewer_periods():
-    data = checked(network_chain(Shape(2, 3, 1, 5, 2), 1))
+    data = checked(network_chain(NetworkShape(2, 3, 1, 5, 2), 1))
     copy = coarse_copy(data, 1, 1)
     assert len(copy.periods) == 2 and option_costs(copy) == approx(option_costs(data))
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from domain.checks import check, checked
 from domain.data.chain import Chain
 from domain.data.tables import TABLES
-from domain.examples.generator import paper_size_chain
+from domain.examples.paper_size import paper_size_chain
 from domain.project import Project
 from solver.formulation.model import formulate
 from storage.api import load, save

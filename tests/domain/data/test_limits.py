@@ -3,8 +3,8 @@ import pytest
 from domain.checks import check, checked
 from domain.data import limits
 from domain.data.chain import Chain
-from domain.data.openings import Openings
 from domain.data.problems import Place
+from domain.data.route_index import RouteIndex
 from domain.examples import build
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
@@ -63,7 +63,7 @@ def test_only_the_routes_that_rows_open_are_counted_and_looked_at():
     assert check(sparse(3000)) == []
     data = checked(sparse(30))
     assert len(data.channels) == 30
-    table = Openings(sparse(30), "deliveries", {f"n{n}": n for n in range(30)})
+    table = RouteIndex(sparse(30), "deliveries", {f"n{n}": n for n in range(30)})
     assert table.among("box", "n7", set(range(30))) == {7}
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from domain.checks import check, checked
-from domain.examples.generator import paper_size_chain
+from domain.examples.paper_size import paper_size_chain
 
 
 @pytest.mark.parametrize(("seed", "scenarios", "sources"), [(1, 23, 1), (2, 1, 1), (3, 40, 2)])

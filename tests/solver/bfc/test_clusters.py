@@ -8,7 +8,7 @@ from pytest import approx
 
 from domain.checks import checked
 from domain.data.chain import Chain
-from domain.examples.networks import SHAPES, Shape, network_chain
+from domain.examples.networks import SHAPES, NetworkShape, network_chain
 from domain.results.run import SolveSettings
 from solver.bfc.operating import RowSplit, SecondStageLp
 from solver.chains import solve
@@ -21,7 +21,10 @@ from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network
 
 EXACT = SolveSettings(workers=1, gap=0.0)
-MAKER, DISTRIBUTOR = Shape(3, 24, 2, 3, 2, modules=2, materials=3), Shape(2, 24, 2, 2, 2, depots=4)
+MAKER, DISTRIBUTOR = (
+    NetworkShape(3, 24, 2, 3, 2, modules=2, materials=3),
+    NetworkShape(2, 24, 2, 2, 2, depots=4),
+)
 
 
 @pytest.fixture
@@ -129,7 +132,7 @@ def test_a_prohibitive_delivery_does_not_spoil_its_cluster(shape):
 @pytest.mark.parametrize("stock", [None, 500.0])
 @pytest.mark.parametrize("seed", seeds(1, 8))
 def test_sites_that_open_later_get_the_optimum_of_the_plain_model(stock, seed):
-    chain = network_chain(Shape(3, 5, 1, 3, 2), seed).with_cell(
+    chain = network_chain(NetworkShape(3, 5, 1, 3, 2), seed).with_cell(
         "sources", 0, "initial_stock", stock
     )
     for row in (0, 3, 6):

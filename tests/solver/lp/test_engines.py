@@ -12,7 +12,7 @@ from highspy import Highs, HighsStatus
 import solver.lp
 from domain.checks import checked
 from domain.examples import build
-from domain.examples.generator import paper_size_chain
+from domain.examples.paper_size import paper_size_chain
 from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import solve
 from solver.formulation.model import formulate

@@ -1,4 +1,4 @@
-"""Warnings for what can never be opened, made, bought or sold."""
+"""Warns of what can never be opened, made, bought or sold."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Set
@@ -7,29 +7,29 @@ from functools import partial
 import numpy as np
 
 from domain.checks.idle_routes import idle_route_problems
-from domain.checks.reporting import capped, cells_of, shown, summarised
+from domain.checks.messages import capped, cells_of, shown, summarised
 from domain.data.chain import Chain
-from domain.data.problems import Place, Problem
-from domain.resolving.obstacles import Route, delivery_obstacle
+from domain.data.problems import Place, Problem, warning
+from domain.resolving.missing_routes import Route, delivery_obstacle
 from domain.resolving.resolved import ResolvedChain, Source
 from domain.wording import count, listing
 
-_MOST_EXPLAINED = 20  # each reads the tables again
+_MOST_EXPLAINED = 20  # each explanation reads the tables again, which is slow
 
 
 def reach_problems(
     chain: Chain, data: ResolvedChain, faulty_tables: Set[str] = frozenset()
 ) -> Iterator[Problem]:
-    """A row with an error was passed over, so its table says nothing of what is missing."""
+    """A check is skipped if a table that it needs has errors, since rows may be missing."""
     find: Callable[[ResolvedChain], Iterator[Problem]]
     for find, tables in (
-        (_plants, {"capacity_levels", "sources"}),
+        (_unusable_plants, {"capacity_levels", "sources"}),
         (_items_short_of_sources, {"sources"}),
         (_missing_lanes, {"lanes"}),
-        (_stranded_depots, {"lanes", "deliveries", "prices", "demand", "sources"}),
-        (_idle_items, {"demand", "bom"}),
+        (_unconnected_depots, {"lanes", "deliveries", "prices", "demand", "sources"}),
+        (_unused_items, {"demand", "bom"}),
         (partial(_demand_out_of_reach, chain=chain), {"prices", "deliveries", "lanes"}),
-        (_demand_at_times_out_of_reach, {"prices", "deliveries", "periods", "scenarios"}),
+        (_demand_out_of_reach_at_times, {"prices", "deliveries", "periods", "scenarios"}),
         (_times_without_demand, {"demand", "periods", "scenarios"}),
         (
             partial(idle_route_problems, chain),
@@ -41,10 +41,10 @@ def reach_problems(
 
 
 def _warning(table: str, row: int, column: str, message: str, remedy: str) -> Problem:
-    return Problem(Place(table, row, column), message, remedy, "warning")
+    return warning(Place(table, row, column), message, remedy)
 
 
-def _plants(data: ResolvedChain) -> Iterator[Problem]:
+def _unusable_plants(data: ResolvedChain) -> Iterator[Problem]:
     capacity: dict[int, float] = defaultdict(float)
     for level in data.levels:
         capacity[level.plant] += level.capacity
@@ -91,7 +91,7 @@ def _items_short_of_sources(data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _supplied(data: ResolvedChain) -> set[int]:
-    """The sources that goods can get to: all but depots that no lanes lead to from elsewhere."""
+    """The sources that can have goods: all except the depots that no lanes lead to."""
     depots = {(s.item, s.plant): index for index, s in enumerate(data.sources) if s.is_depot}
     onward = defaultdict(list)
     for source, plant in data.lanes:
@@ -106,12 +106,10 @@ def _supplied(data: ResolvedChain) -> set[int]:
     return reached
 
 
-def _stranded_depots(data: ResolvedChain) -> Iterator[Problem]:
+def _unconnected_depots(data: ResolvedChain) -> Iterator[Problem]:
     supplied = _supplied(data)
     fed = {data.sources[index].plant for index in supplied}
-    leaving = supplied & {
-        route.source for routes in (data.lanes, data.channels) for route in routes
-    }
+    leaving = supplied & {source for source, _ in (*data.lanes, *data.channels)}
     emptied = {data.sources[index].plant for index in leaving}
     for index in sorted({s.plant for s in data.sources if s.is_depot and s.plant is not None}):
         depot = data.plants[index]
@@ -135,11 +133,8 @@ def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
         if line.quantity > 0 and line.component in sourced:
             components[line.product].append(line.component)
     for source in data.sources:
-        missing = [
-            data.items[component].name
-            for component in components[source.item]
-            if (component, source.plant) not in arriving
-        ]
+        needed = components[source.item]
+        missing = [data.items[each].name for each in needed if (each, source.plant) not in arriving]
         if missing and source.is_made:
             message = (
                 f"{data.items[source.item].name} can never be made at {source.site}: no lane "
@@ -149,7 +144,7 @@ def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
             yield _warning("sources", source.row, "site", message, remedy)
 
 
-def _idle_items(data: ResolvedChain) -> Iterator[Problem]:
+def _unused_items(data: ResolvedChain) -> Iterator[Problem]:
     wanted = {outlet.item for outlet in data.outlets} | {line.component for line in data.bom}
     for index, item in enumerate(data.items):
         if index in wanted:
@@ -185,8 +180,8 @@ def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]
             yield _warning("demand", int(rows[rows >= 0].min()), "product", message, remedy)
 
 
-def _demand_at_times_out_of_reach(data: ResolvedChain) -> Iterator[Problem]:
-    """A price or a delivery that names a period or a scenario opens nothing in the others."""
+def _demand_out_of_reach_at_times(data: ResolvedChain) -> Iterator[Problem]:
+    """A price or a delivery for one period or scenario does not apply in the others."""
     closed = np.isnan(data.unit_profit.values)
     if not closed.any():
         return
@@ -209,12 +204,13 @@ def _demand_at_times_out_of_reach(data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _when(data: ResolvedChain, scenario: int, period: int) -> str:
-    future = f" of the scenario {data.scenarios[scenario]}" * (len(data.scenarios) > 1)
-    return f"in {data.periods[period]}{future}"
+    if len(data.scenarios) == 1:
+        return f"in {data.periods[period]}"
+    return f"in {data.periods[period]} of the scenario {data.scenarios[scenario]}"
 
 
 def _times_without_demand(data: ResolvedChain) -> Iterator[Problem]:
-    """A typed 0 is meant. No row at all is more often a slip."""
+    """A typed 0 is intended, but a period with no row at all is usually a mistake."""
     is_blank = data.demand.rows.max(axis=1, initial=-1) < 0
     remedy = (
         "Add its rows to demand, with 0 if that is meant; or leave their period and scenario blank."
@@ -231,7 +227,7 @@ def _times_without_demand(data: ResolvedChain) -> Iterator[Problem]:
 def _why_unserved(
     chain: Chain, data: ResolvedChain, sources: list[Source], market: str
 ) -> tuple[str, str]:
-    """By the source that is likeliest to be meant: one that may deliver at all."""
+    """The cause and the remedy, judged from a source that is allowed to deliver if any is."""
     source = max(sources, key=lambda s: s.plant is not None and data.plants[s.plant].delivers)
     case = data.periods[0], data.scenarios[0]
     route = Route(data.items[source.item].name, source.site, source.kind, market, *case)

@@ -1,4 +1,4 @@
-"""Why one lane or delivery does not exist. The messages are clauses, without a full stop."""
+"""Explains why a lane or a delivery does not exist. The messages have no full stop."""
 
 from math import inf, nan
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, VENDOR, SiteKind
 from domain.data.problems import Place, Problem
 from domain.resolving.distances import Site, road_distances
-from domain.resolving.lookup import WildcardTable
 from domain.resolving.records import distinct
+from domain.resolving.wildcard_table import WildcardTable
 
 
 class Route(NamedTuple):

@@ -1,4 +1,4 @@
-"""The numbering of a chain's names, by which its tables with blank keys are looked up."""
+"""Gives each name a number, and looks up the tables with blank keys by those numbers."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,16 +7,16 @@ from domain.data.chain import Chain, fold
 from domain.data.kinds import FACTOR_PLACES
 from domain.data.problems import Problem
 from domain.data.tables import PLACES
-from domain.resolving.lookup import WildcardTable
 from domain.resolving.records import numbering
 from domain.resolving.resolved import Floats
+from domain.resolving.wildcard_table import WildcardTable
 
 Numbering = Mapping[str, int]
 _SUBJECTS = numbering(list(FACTOR_PLACES))
 
 
 @dataclass(frozen=True)
-class Keyed:
+class NumberedNames:
     chain: Chain
     item_of: Numbering
     site_of: Numbering  # plants and depots, then vendors
@@ -27,7 +27,7 @@ class Keyed:
     def table(
         self, name: str, keys: Sequence[Numbering], things: Sequence[tuple[int, ...]]
     ) -> WildcardTable:
-        """`keys` number the key columns before period and scenario."""
+        """Match a table to `things`. `keys` number its key columns before period and scenario."""
         self._opened.append(WildcardTable(self.chain, name, (*keys, *self.when), things))
         return self._opened[-1]
 
@@ -36,7 +36,7 @@ class Keyed:
         return [tie for table in self._opened for tie in table.ties]
 
     def factors(self, things: Iterable[tuple[str, int, str]]) -> Floats | float:
-        """For each thing: what a factor would apply to (or ""), its item and its place's name."""
+        """The factor on each thing. A thing is what it applies to (or ""), an item and a place."""
         if not self.chain.rows("factors"):
             return 1.0
         # A market may have a plant's name: applies_to tells them apart.

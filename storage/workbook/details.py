@@ -1,31 +1,33 @@
-"""What the library that reads a workbook's values does not tell.
+"""Reads the details of a workbook that calamine, the library that reads its values, leaves out.
 
-It gives an error or a formula without a value as a blank, which here would mean no limit; it does
-not know that 7 is shown as 007 or 700%; and it fills the whole rectangle up to the farthest cell.
+Calamine gives an error or a formula without a value as a blank, which here would mean no limit. It
+does not know that 7 is shown as 007 or 700%. And it allocates every cell up to the farthest one.
 """
 
 import posixpath
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from zipfile import ZipFile
 
-from storage.cells.raw_sheet import MarkedRange
+from storage.cells.raw_sheet import BrokenCell, MarkedRange, Raw, RawSheet, cell_at
+from storage.workbook import grid
 from storage.workbook.grid import Attributes, Position, digits_shown, parse_xml, sign_shown
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
 @dataclass
-class SheetAudit:
+class SheetDetails:
     part: str = ""
     height: int = 0
     width: int = 0
-    rows: set[int] = field(default_factory=set)  # that hold something
+    rows: set[int] = field(default_factory=set)  # the rows that hold something
     errors: dict[Position, str] = field(default_factory=dict)
     formulas: dict[Position, str | None] = field(default_factory=dict)  # None: no saved value
     padded: dict[Position, int] = field(default_factory=dict)  # the digits that a format shows
-    signs: dict[int, dict[str, int]] = field(default_factory=dict)  # as in a Sheet
+    signs: dict[int, dict[str, int]] = field(default_factory=dict)  # as in RawSheet
     marked: list[MarkedRange] = field(default_factory=list)
 
     def note_format(self, row: int, column: int, sign: str, digits: int) -> None:
@@ -34,15 +36,27 @@ class SheetAudit:
         if sign:
             self.signs.setdefault(column, {})[sign] = row
 
+    def completed(self, name: str, rows: grid.Rows, merged: Iterable[grid.Range]) -> RawSheet:
+        """The sheet of these values, with its details and its merged cells filled in."""
 
-@dataclass(frozen=True)
-class Audit:
-    sheets: dict[str, SheetAudit]
-    is_uncalculated: bool  # written by a program that leaves 0 for Excel to work out
+        def value(row: int, column: int) -> Raw:
+            return cell_at(rows[row], column) if row < len(rows) else ""
+
+        for cell, digits in self.padded.items():
+            grid.put(rows, *cell, grid.zero_padded(value(*cell), digits))
+        for cell, saved in self.formulas.items():
+            if saved is None:
+                grid.put(rows, *cell, grid.NO_VALUE)
+            elif isinstance(number := value(*cell), float):
+                grid.put(rows, *cell, grid.as_shown(number))
+        for cell, shown in self.errors.items():
+            grid.put(rows, *cell, BrokenCell.error(shown[:40]))
+        grid.fill_merged(rows, merged)
+        return RawSheet(name, rows, signs=self.signs, marked=self.marked)
 
 
 class Parts:
-    """The files in a workbook, whatever the case and the slashes of their names."""
+    """Finds the files inside a workbook, whatever the case and the slashes of their names."""
 
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
@@ -69,7 +83,7 @@ class Parts:
         }
 
 
-def audit(archive: ZipFile) -> Audit:
+def read_details(archive: ZipFile) -> dict[str, SheetDetails]:
     parts = Parts(archive)
     book = parts.named("workbook.xml")
     targets = parts.links(book)
@@ -89,7 +103,10 @@ def audit(archive: ZipFile) -> Audit:
         elif tag == "calcPr":
             recalculates = attributes.get("fullCalcOnLoad") in ("1", "true")
     values = {value for sheet in sheets.values() for value in sheet.formulas.values()}
-    return Audit(sheets, recalculates and values == {"0"})
+    if recalculates and values == {"0"}:  # its writer left 0 in each, for Excel to calculate
+        for sheet in sheets.values():
+            sheet.formulas = dict.fromkeys(sheet.formulas)
+    return sheets
 
 
 def position_of(reference: str) -> Position:
@@ -123,7 +140,7 @@ def _formats(styles: list[tuple[str, Attributes]]) -> dict[str, tuple[str, int]]
 
 class _Scanner:
     def __init__(self, formats: dict[str, tuple[str, int]]) -> None:
-        self.found = SheetAudit()
+        self.found = SheetDetails()
         self._formats = formats
         self._row = self._column = -1
         self._cell: Attributes = {}
@@ -142,7 +159,7 @@ class _Scanner:
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
         elif tag in ("v", "is", "f") and self._column >= 0:
             self._content(tag)
-        elif tag == "extLst":  # has formulas that belong to no cell
+        elif tag == "extLst":  # extensions may have formulas that belong to no cell
             self._column = -1
 
     def text(self, text: str) -> None:

@@ -1,17 +1,17 @@
-"""Limits that only contradict each other once blank keys have been resolved."""
+"""Finds limits that contradict each other only after blank keys have been resolved."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.data.problems import Place, Problem
+from domain.data.problems import Place, Problem, warning
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
 
 _MOST_REPORTED = 200
 
 
-def crossed_limits(data: ResolvedChain) -> Iterator[Problem]:
+def conflicting_limits(data: ResolvedChain) -> Iterator[Problem]:
     yield from _demand_below_its_minimum(data)
     yield from _min_stock_above_maximum(data)
     yield from _availability_without_maximum(data)
@@ -64,13 +64,12 @@ def _availability_without_maximum(data: ResolvedChain) -> Iterator[Problem]:
     faulty = (data.availability.values != 1) & np.isinf(data.max_volume)
     for row, cell in _first_cell_of_each_row(faulty, data.availability):
         source = data.sources[cell[1]]
-        yield Problem(
+        yield warning(
             Place("source_costs", row, "availability"),
             f"{data.items[source.item].name} at {source.site} has no max_volume, so an "
             f"availability of {data.availability.values[cell]:.12g} scales only its min_volume.",
             "Give it a max_volume if supply should be limited.",
-            "warning",
-            _in_sources(source, "max_volume"),
+            *_in_sources(source, "max_volume"),
         )
 
 

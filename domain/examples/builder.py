@@ -1,11 +1,11 @@
-"""What the makers of made-up chains share."""
+"""The base of the builders of made-up chains: `paper_size.py` and `networks.py`."""
 
 import random
 from collections import defaultdict
 from typing import Any
 
 
-class Draft:
+class ChainBuilder:
     """Tables that are being filled with figures drawn from a seed."""
 
     def __init__(self, seed: int, sources: int) -> None:
@@ -17,6 +17,13 @@ class Draft:
 
     def _add(self, table: str, **cells: Any) -> None:
         self._tables[table].append(cells)
+
+    def _add_recipes(self, products: list[str], recipes: dict[str, dict[str, int]]) -> None:
+        """Add the bill of materials. List end products first, so that volumes flow down."""
+        for product in products:
+            for component, quantity in recipes[product].items():
+                self._add("bom", product=product, component=component, quantity=float(quantity))
+                self._volume[component] += quantity * self._volume[product]
 
     def _about(self, size: float, spread: float = 0.2) -> float:
         return float(f"{size * self._random.uniform(1 - spread, 1 + spread):.4g}")

@@ -1,9 +1,9 @@
 import pytest
 
 from domain.checks import check
-from domain.checks.sizes import size_problems, suspects
+from domain.checks.outliers import size_problems, suspects
 from domain.data.problems import Place
-from domain.examples.generator import paper_size_chain
+from domain.examples.paper_size import paper_size_chain
 from tests.domain.editing import TINY, adding
 from tests.support import random_chain, rescaled
 

@@ -1,4 +1,4 @@
-"""Shared by the checks: finding the rows of a faulty value, without drowning the reader."""
+"""Helpers that all checks share, to word their problems and keep the list of them short."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
@@ -8,6 +8,7 @@ from typing import Any, TypeGuard
 
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import Fix, Place, Problem
+from domain.data.tables import TABLES
 from domain.wording import count
 
 MOST_OF_A_KIND = 200
@@ -31,24 +32,34 @@ def is_empty(row: Row) -> bool:
 
 
 def folded(cells: Sequence[Cell]) -> list[str]:
-    """Each cell as it is compared. Level 2 and level 2.0 are the same."""
+    """The cells in the form in which they are compared, so that levels 2 and 2.0 are the same."""
     forms = {
         cell: fold(int(cell) if is_number(cell) and cell % 1 == 0 else cell) for cell in set(cells)
     }
     return list(map(forms.__getitem__, cells))
 
 
+def keys_text(chain: Chain, table: str, row: int) -> str:
+    """The row's filled keys, such as “Lyon, 2”."""
+    keys = chain.rows(table)[row][: len(TABLES[table].keys)]
+    return ", ".join(shown(key) for key in keys if fold(key))
+
+
 def cells_of(table: str, rows: Iterable[int], column: str | None) -> list[Place]:
     return [Place(table, row, column) for row in rows]
+
+
+def same_for_more(rows: int) -> str:
+    return f" The same goes for {count(rows, 'more row')}." if rows else ""
 
 
 def summarised(
     cells: Sequence[Place], message: str, remedy: str, fix: Fix | None = None
 ) -> Problem:
-    """One warning for many cells, in the words of the first."""
+    """One warning for many cells. The message describes the first, and counts the others."""
     first, *others = cells
-    more = f" The same goes for {count(len(others), 'more row')}." if others else ""
-    return Problem(first, message + more, remedy, "warning", fix=fix, alike=tuple(others))
+    message += same_for_more(len(others))
+    return Problem(first, message, remedy, "warning", fix=fix, alike=tuple(others))
 
 
 def report_values(
@@ -56,10 +67,10 @@ def report_values(
     place: Place,
     cells: Sequence[Hashable],
     faulty: Collection[Any],
-    tell: Callable[[Any], Problem],
-    mend: Callable[[Any, list[Place]], Fix | None] = lambda *_: None,
+    describe: Callable[[Any], Problem],
+    find_fix: Callable[[Any, list[Place]], Fix | None] = lambda *_: None,
 ) -> Iterator[Problem]:
-    """`tell` is asked once for each faulty value, and its answer is placed in that value's rows."""
+    """Report each faulty value in the rows that hold it. `describe` is called once for each."""
     if not faulty:
         return
     rows, rows_of = chain.rows(place.table), defaultdict(list)
@@ -69,13 +80,11 @@ def report_values(
 
     def placed() -> Iterator[Problem]:
         for cell, found in rows_of.items():
-            problem = replace(
-                tell(cell), fix=mend(cell, cells_of(place.table, found, place.column))
-            )
+            fix = find_fix(cell, cells_of(place.table, found, place.column))
+            problem = replace(describe(cell), fix=fix)
             for number, row in enumerate(found[:_MOST_ROWS_OF_A_VALUE], 1):
                 if number == _MOST_ROWS_OF_A_VALUE < len(found):
-                    more = count(len(found) - number, "more row")
-                    message = f"{problem.message} The same goes for {more}."
+                    message = problem.message + same_for_more(len(found) - number)
                     problem = replace(problem, message=message)
                 yield replace(problem, place=place._replace(row=row))
 

@@ -5,9 +5,10 @@ Each has 6 plants of 3 levels, 4 end products, 8 subassemblies, 12 raw materials
 """
 
 from collections import defaultdict
+from dataclasses import replace
 
 from domain.data.chain import Chain
-from domain.examples.draft import Draft
+from domain.examples.builder import ChainBuilder
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Grid, Sample, spaced
 
@@ -19,6 +20,9 @@ _RAWS = [f"Material {number}" for number in range(1, 13)]
 _MARKETS = ("North", "South")
 _PERIODS = [f"Y{number}" for number in range(1, 11)]
 _EXPANSION_PERIODS = (2, 3, 4)
+_SAMPLE = Sample(
+    demand_spread=0.22, growth_spread=0, product_spread=0, price_spread=0, cost_spread=0.17
+)
 
 
 def paper_size_chain(seed: int, scenarios: int = PAPER_SCENARIOS, sources: int = 1) -> Chain:
@@ -26,22 +30,13 @@ def paper_size_chain(seed: int, scenarios: int = PAPER_SCENARIOS, sources: int =
 
     23 scenarios are the paper's 5×5 grid without two corners; any other number is a sample.
     """
-    base = _Maker(seed, sources).chain()
+    base = _PaperSizeBuilder(seed, sources).chain()
     if scenarios == PAPER_SCENARIOS:
         return generate(base, Grid(spaced(5, 0.4), spaced(5, 0.3), corners=False))
-    recipe = Sample(
-        scenarios,
-        seed,
-        demand_spread=0.22,
-        growth_spread=0,
-        product_spread=0,
-        price_spread=0,
-        cost_spread=0.17,
-    )
-    return generate(base, recipe)
+    return generate(base, replace(_SAMPLE, count=scenarios, seed=seed))
 
 
-class _Maker(Draft):
+class _PaperSizeBuilder(ChainBuilder):
     def chain(self) -> Chain:
         recipes = self._add_bom()
         for item in reversed(_ENDS + _PARTS + _RAWS):
@@ -78,10 +73,7 @@ class _Maker(Draft):
             for product, component in pairs:
                 recipes[product][component] = self._random.randint(1, 2)
         self._volume |= {product: self._about(150, 0.4) for product in _ENDS}
-        for product in _ENDS + _PARTS:
-            for component, quantity in recipes[product].items():
-                self._add("bom", product=product, component=component, quantity=float(quantity))
-                self._volume[component] += quantity * self._volume[product]
+        self._add_recipes(_ENDS + _PARTS, recipes)
         return recipes
 
     def _add_item(self, item: str, recipe: dict[str, int]) -> None:
@@ -124,10 +116,8 @@ class _Maker(Draft):
             )
             for position in _EXPANSION_PERIODS if level > 1 else ():
                 left = 1 - position / len(_PERIODS)
-                costs = {
-                    "investment": investment,
-                    "depreciation": float(round(0.9 * left * investment)),
-                }
+                charge = float(round(0.9 * left * investment))
+                costs = {"investment": investment, "depreciation": charge}
                 self._add("expansions", **where, period=_PERIODS[position], **costs)
 
     def _add_lanes(self) -> None:

@@ -1,13 +1,13 @@
-"""Warnings for what was typed, but has no effect or seems to be meant otherwise."""
+"""Warns of figures that have no effect, or that seem to be meant in another way."""
 
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import compress
 
-from domain.checks.reporting import capped, cells_of, is_empty, is_number, shown, summarised
+from domain.checks.messages import capped, cells_of, is_empty, is_number, shown, summarised
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.kinds import DEPOT, FACTOR_PLACES, VENDOR
-from domain.data.problems import Fix, Place, Problem
+from domain.data.problems import Fix, Place, Problem, warning
 
 _ROUTES = ("lanes", "deliveries")
 _IDLE_SETTINGS = {
@@ -26,7 +26,7 @@ _IDLE_SETTINGS = {
 }
 
 
-def unused_problems(chain: Chain) -> Iterator[Problem]:
+def no_effect_problems(chain: Chain) -> Iterator[Problem]:
     yield from _prices_in_a_cost_study(chain)
     yield from _rate_in_percent(chain)
     yield from _shares_in_percent(chain)
@@ -37,17 +37,16 @@ def unused_problems(chain: Chain) -> Iterator[Problem]:
     yield from _settings_without_effect(chain)
     yield from _budgets_without_effect(chain)
     yield from _distances_without_effect(chain)
-    yield from capped(_counts_at_depots_that_pass_all(chain))
+    yield from capped(_max_products_without_effect(chain))
 
 
 def _prices_in_a_cost_study(chain: Chain) -> Iterator[Problem]:
     rows = [index for index, row in enumerate(chain.rows("prices")) if not is_empty(row)]
     if rows and chain.is_cost_study:
-        yield Problem(
+        yield warning(
             Place("prices", rows[0], "unit_profit"),
             "This is a study of cost, so the prices are not used.",
             "Delete them, and put the cost of delivery in deliveries; or change the objective.",
-            "warning",
         )
 
 
@@ -55,11 +54,10 @@ def _rate_in_percent(chain: Chain) -> Iterator[Problem]:
     for row, (key, value) in enumerate(chain.rows("settings")):
         if fold(key) == "discount_rate" and is_number(value) and value >= 1:
             place = Place("settings", row, "value")
-            yield Problem(
+            yield warning(
                 place,
                 f"A discount_rate of {shown(value)} is {shown(100.0 * value)}% in each period.",
                 f"For {shown(value)}%, type {shown(value / 100)}.",
-                "warning",
                 fix=Fix.writing(f"Use {shown(value)}%", [place], value / 100),
             )
 
@@ -80,19 +78,13 @@ def _shares_in_percent(chain: Chain) -> Iterator[Problem]:
 
 def _usage_at_vendors(chain: Chain) -> Iterator[Problem]:
     vendors = chain.sites(VENDOR)
-    pairs = zip(
-        chain.column("sources", "site"), chain.column("sources", "capacity_usage"), strict=True
-    )
-    rows = [
-        at
-        for at, (site, usage) in enumerate(pairs)
-        if usage not in (None, 0, 1) and fold(site) in vendors
-    ]
+    sites, usages = chain.column("sources", "site"), chain.column("sources", "capacity_usage")
+    typed = (at for at, usage in enumerate(usages) if usage not in (None, 0, 1))
+    rows = [at for at in typed if fold(sites[at]) in vendors]
     if cells := cells_of("sources", rows, "capacity_usage"):
         message = "A vendor has no capacity to use, so this figure has no effect."
-        yield summarised(
-            cells, message, "Its limit is max_volume.", Fix.writing("Clear it", cells, None)
-        )
+        fix = Fix.writing("Clear it", cells, None)
+        yield summarised(cells, message, "Its limit is max_volume.", fix)
 
 
 def _weights_without_a_rate(chain: Chain) -> Iterator[Problem]:
@@ -117,16 +109,14 @@ def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
                 lacking.setdefault(keys, name)
     if idle := [at for at, row in enumerate(rows if lacking else ()) if row[:3] in lacking]:
         cells, keys = cells_of("factors", idle, "item"), rows[idle[0]][:3]
-        message = (
-            f"This factor has no effect: {shown(lacking[keys] or 'the study')} has no {keys[0]}."
-        )
-        yield summarised(
-            cells, message, "Name another item or place, or delete the row.", Fix.deleting(cells)
-        )
+        name = shown(lacking[keys] or "the study")
+        message = f"This factor has no effect: {name} has no {keys[0]}."
+        remedy = "Name another item or place, or delete the row."
+        yield summarised(cells, message, remedy, Fix.deleting(cells))
 
 
 def _items_and_places(chain: Chain, subject: str) -> tuple[set[str], set[str]]:
-    """The folded names that have what a factor multiplies. A blank stands for each."""
+    """The folded items and places that have a figure for this factor. A blank means all."""
     if subject == "freight":
         pairs = {
             row[:2]
@@ -144,7 +134,7 @@ def _items_and_places(chain: Chain, subject: str) -> tuple[set[str], set[str]]:
 
 
 def _investment_without_effect(chain: Chain) -> Iterator[Problem]:
-    """Investment is only held against a budget. What lowers the profit is depreciation."""
+    """Investment counts only against a budget. It is depreciation that lowers the profit."""
     running = {
         (fold(each["plant"]), each["level"])
         for each in chain.records("capacity_levels")
@@ -184,7 +174,7 @@ def _settings_without_effect(chain: Chain) -> Iterator[Problem]:
     }
     for row, (key, value) in enumerate(chain.rows("settings")):
         if is_idle.get(fold(key)) and is_number(value) and chain.rows("capacity_levels"):
-            yield Problem(Place("settings", row, "value"), *_IDLE_SETTINGS[fold(key)], "warning")
+            yield warning(Place("settings", row, "value"), *_IDLE_SETTINGS[fold(key)])
 
 
 def _budgets_without_effect(chain: Chain) -> Iterator[Problem]:
@@ -203,7 +193,7 @@ def _needs_distances(chain: Chain, table: str) -> bool:
 
 
 def _distances_without_effect(chain: Chain) -> Iterator[Problem]:
-    """A route with no cost at all has a warning of its own."""
+    """Routes with no cost at all are skipped here, since `blanks.py` reports them."""
     for table in (table for table in _ROUTES if not _needs_distances(chain, table)):
         pairs = zip(chain.column(table, "distance"), chain.column(table, "unit_cost"), strict=True)
         if rows := [at for at, (distance, cost) in enumerate(pairs) if distance and cost]:
@@ -214,14 +204,13 @@ def _distances_without_effect(chain: Chain) -> Iterator[Problem]:
             )
 
 
-def _counts_at_depots_that_pass_all(chain: Chain) -> Iterator[Problem]:
+def _max_products_without_effect(chain: Chain) -> Iterator[Problem]:
     passing_all = chain.sites(DEPOT).keys() - set(map(fold, chain.column("sources", "site")))
     for row, record in enumerate(chain.records("plants")):
         if fold(record["plant"]) in passing_all and is_number(record["max_products"]):
-            yield Problem(
+            yield warning(
                 Place("plants", row, "max_products"),
                 f"{shown(record['plant'])} has no row in sources, so it passes on every item, and "
                 "max_products has no effect.",
                 "Add the items that it could handle to sources.",
-                "warning",
             )

@@ -1,7 +1,7 @@
-"""Where the rows of a table of routes lead, found without trying every pair of names."""
+"""Finds where a table of routes leads, without trying every pair of names."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from operator import itemgetter
 
 from domain.data.chain import Chain, fold
@@ -9,8 +9,8 @@ from domain.data.chain import Chain, fold
 _EACH, _UNKNOWN = -1, -2
 
 
-class Openings:
-    """For `lanes`, `prices` or `deliveries`, whose first keys are an item, an origin and an end."""
+class RouteIndex:
+    """Indexes `lanes`, `prices` or `deliveries` by their first keys: item, origin and end."""
 
     def __init__(self, chain: Chain, table: str, number_of: Mapping[str, int]) -> None:
         """`number_of` numbers the folded names of the ends."""
@@ -23,7 +23,7 @@ class Openings:
             )
 
     def among(self, item: str, origin: str, ends: Set[int]) -> Set[int]:
-        """Those of these ends that some row matches. The names are folded."""
+        """Those of `ends` that some row leads to from this origin. The names must be folded."""
         keys = ((item, origin), (item, ""), ("", origin), ("", ""))
         found = [self._ends[key] for key in keys if key in self._ends]
         if any(_EACH in each for each in found):
@@ -32,10 +32,17 @@ class Openings:
         return {end for fewer, more in pairs for end in fewer if end in more}
 
 
-def sales_openings(chain: Chain, market_of: Mapping[str, int]) -> list[Openings]:
-    """A sale needs a row in each of these."""
+def listed_ends(indexes: Iterable[RouteIndex], item: str, origin: str, ends: Set[int]) -> Set[int]:
+    """Those of `ends` that have a matching row in each of the indexed tables."""
+    for index in indexes:
+        ends = index.among(item, origin, ends)
+    return ends
+
+
+def sales_route_indexes(chain: Chain, market_of: Mapping[str, int]) -> list[RouteIndex]:
+    """An index for each table in which a sale needs a matching row."""
     is_needed = {
         "prices": not chain.is_cost_study,
         "deliveries": any(any(map(fold, row)) for row in chain.rows("deliveries")),
     }
-    return [Openings(chain, table, market_of) for table in is_needed if is_needed[table]]
+    return [RouteIndex(chain, table, market_of) for table in is_needed if is_needed[table]]

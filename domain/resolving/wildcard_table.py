@@ -1,4 +1,4 @@
-"""Looking values up in a table with blank keys: the row with the most keys filled in wins."""
+"""Looks up values in a table with blank keys. The row with the most keys filled in wins."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -43,30 +43,30 @@ class WildcardTable:
             axis=1,
         )
         self._usable = (self._keys != UNKNOWN).all(axis=1)
-        # An empty row is not a rule for every case: no file would keep it.
+        # A wholly empty row does not match everything, because saving would drop it.
         for row in np.flatnonzero((self._keys == BLANK).all(axis=1)):
             self._usable[row] = any(map(fold, chain.rows(table)[row]))
+        # For each row, a bit mask of the keys that it has filled in.
         self._patterns = (self._keys >= 0) @ (1 << np.arange(len(numbering)))
         self._needs_name: dict[int, NDArray[np.bool_]] = {}
         self.ties: list[Problem] = []
 
-    def need_name(self, key: str, things: NDArray[np.bool_]) -> None:
-        """A blank in this key does not mean these things."""
+    def require_name(self, key: str, things: NDArray[np.bool_]) -> None:
+        """Make these things match only the rows that name them in this key."""
         self._needs_name[self._table.position(key)] = things
 
     def lookup(self, column: str, fallback: Floats | float, wanted: Any = True) -> Lookup:
-        """A tie matters only in the cells that are `wanted`."""
+        """Each cell's value from its most specific row. Ties are reported if they are `wanted`."""
         values = _numbers(self._chain.column(self._table.name, column))
-        speaking = self._usable & ~np.isnan(values)
+        rows_of = self._by_pattern(self._usable & ~np.isnan(values))
         values = np.append(values, np.nan)  # so that row -1 has a value too
         winners = np.full(self.shape, -1, dtype=np.int32)
-        patterns = sorted(self._patterns_of(speaking), key=int.bit_count, reverse=True)
+        patterns = sorted(rows_of, key=int.bit_count, reverse=True)
         for _, equally_specific in groupby(patterns, key=int.bit_count):
             undecided = winners < 0
             for pattern in equally_specific:
-                rows = np.flatnonzero(speaking & (self._patterns == pattern))
-                rows = rows[np.argsort(values[rows], kind="stable")]
-                # Of rows with the same keys the last is kept, so try both ends of their range.
+                rows = rows_of[pattern][np.argsort(values[rows_of[pattern]], kind="stable")]
+                # Of duplicate rows only the last matches, so try both orders to find a tie.
                 for matched in (self._match(pattern, rows), self._match(pattern, rows[::-1])):
                     claims = undecided & (matched >= 0)
                     winners = np.where(claims & (winners < 0), matched, winners)
@@ -77,7 +77,7 @@ class WildcardTable:
         return Lookup(np.where(winners >= 0, values[winners], fallback), winners)
 
     def lookup_where_matched(self, column: str, wanted: Any = True) -> Lookup:
-        """NaN where no row matches at all, and 0 where the rows that do are blank."""
+        """As `lookup`, with NaN where no row matches, and 0 where only blank rows match."""
         found, matched = self.lookup(column, 0.0, wanted), self.matching()
         rows = np.where(found.rows >= 0, found.rows, matched)
         return Lookup(np.where(wanted & (matched >= 0), found.values, np.nan), rows)
@@ -86,19 +86,16 @@ class WildcardTable:
         """For each cell some row that matches it and has these keys filled in, or -1."""
         wanted = sum(1 << self._table.position(key) for key in named)
         found = np.full(self.shape, -1, dtype=np.int32)
-        for pattern in self._patterns_of(self._usable):
+        for pattern, rows in self._by_pattern(self._usable).items():
             if pattern & wanted == wanted:
-                rows = np.flatnonzero(self._usable & (self._patterns == pattern))
                 found = np.where(found < 0, self._match(pattern, rows), found)
         return found
 
     def product(self, column: str) -> Floats | float:
-        """Of every row that matches, where a lookup would take the most specific."""
+        """For each cell, the product of the values of all rows that match it."""
         values = _numbers(self._chain.column(self._table.name, column))
-        speaking = self._usable & (values >= 0)
         result: Floats | float = 1.0
-        for pattern in self._patterns_of(speaking):
-            rows = np.flatnonzero(speaking & (self._patterns == pattern))
+        for pattern, rows in self._by_pattern(self._usable & (values >= 0)).items():
             shape, cells, slot_of_thing = self._slots(pattern, rows)
             table = np.ones(shape)
             np.multiply.at(table, cells, values[rows])
@@ -106,17 +103,15 @@ class WildcardTable:
         return result
 
     def losses(self, column: str) -> Iterator[tuple[int, int, int, int]]:
-        """Each row that loses a cell: how many, how many it matches, and a row that wins one."""
+        """Each overruled row, its cells lost, its cells matched, and a row that overrules it."""
         winners = self.lookup(column, np.nan).rows
-        speaking = self._usable & ~np.isnan(_numbers(self._chain.column(self._table.name, column)))
-        for pattern in self._patterns_of(speaking):
-            rows = np.flatnonzero(speaking & (self._patterns == pattern))
+        has_value = self._usable & ~np.isnan(_numbers(self._chain.column(self._table.name, column)))
+        for pattern, rows in self._by_pattern(has_value).items():
             matched = np.broadcast_to(self._match(pattern, rows), self.shape)
             keys_of_winners = np.bitwise_count(self._patterns)[winners]
             is_lost = (matched >= 0) & (keys_of_winners > pattern.bit_count())
-            losers, firsts, lost = np.unique(
-                matched[is_lost], return_index=True, return_counts=True
-            )
+            losing = matched[is_lost]
+            losers, firsts, lost = np.unique(losing, return_index=True, return_counts=True)
             totals = np.bincount(matched[matched >= 0])[losers]
             found = (losers, lost, totals, winners[is_lost][firsts])
             yield from zip(*(each.tolist() for each in found), strict=True)
@@ -124,17 +119,18 @@ class WildcardTable:
     def unmatched(self) -> list[int]:
         """The rows that match no cell."""
         is_matched = np.zeros(len(self._keys) + 1, dtype=bool)  # and one more for row -1
-        for pattern in self._patterns_of(self._usable):
-            rows = np.flatnonzero(self._usable & (self._patterns == pattern))
-            for order in (rows, rows[::-1]):  # of rows with the same keys the last is kept
+        for pattern, rows in self._by_pattern(self._usable).items():
+            for order in (rows, rows[::-1]):  # of duplicate rows, only the last matches
                 is_matched[self._match(pattern, order)] = True
         return np.flatnonzero(~is_matched[:-1]).tolist()
 
     def has_values(self, column: str) -> bool:
         return any(cell is not None for cell in self._chain.column(self._table.name, column))
 
-    def _patterns_of(self, rows: NDArray[np.bool_]) -> list[int]:
-        return np.flatnonzero(np.bincount(self._patterns[rows])).tolist()
+    def _by_pattern(self, wanted: NDArray[np.bool_]) -> dict[int, NDArray[np.intp]]:
+        """The wanted rows, grouped by which keys they have filled in."""
+        patterns = np.flatnonzero(np.bincount(self._patterns[wanted])).tolist()
+        return {each: np.flatnonzero(wanted & (self._patterns == each)) for each in patterns}
 
     def _match(self, pattern: int, rows: NDArray[np.intp]) -> NDArray[np.int32]:
         """The row that matches each cell, or -1. Axes whose key is blank have length 1."""
@@ -148,7 +144,7 @@ class WildcardTable:
         return matched
 
     def _slots(self, pattern: int, rows: NDArray[np.intp]) -> tuple[Any, Any, Codes]:
-        """A small table for rows of one pattern: its shape, each row's cell, each thing's slot."""
+        """Index rows that have the same keys filled in: a shape, their cells, and things' slots."""
         *thing_keys, by_period, by_scenario = (
             bool(pattern >> position & 1) for position in range(len(self._sizes))
         )
@@ -188,7 +184,7 @@ def _encode(cells: list[Cell], names: Mapping[str, int], blank: int) -> Codes:
 
 
 def _numbers(cells: list[Cell]) -> Floats:
-    """NaN for what is blank or unreadable."""
+    """The cells as floats, with NaN for a blank or for text."""
     if str in set(map(type, cells)):
         cells = [None if isinstance(cell, str) else cell for cell in cells]
     values = np.array(cells, dtype=float)

@@ -1,6 +1,6 @@
-"""Warnings for numbers that are many orders of magnitude from their column.
+"""Warns of numbers that are many orders of magnitude from the rest of their column.
 
-Most stand for "no limit" or "not allowed", which have their own spellings; the rest are slips.
+Most stand for "no limit" or "not allowed", which can be said in a better way. The rest are typos.
 """
 
 from collections.abc import Iterator
@@ -8,23 +8,22 @@ from itertools import pairwise
 from math import log10
 from typing import NamedTuple
 
-from domain.checks.reporting import is_number, shown
+from domain.checks.messages import is_number, keys_text, same_for_more, shown
 from domain.data.chain import Chain, fold
 from domain.data.columns import Column
-from domain.data.problems import Place, Problem
+from domain.data.problems import Place, Problem, warning
 from domain.data.tables import SETTINGS, TABLES
-from domain.wording import count
 
 _FAR = 1e5  # times the next number in the column
 _FAR_IF_ROUND = 1e4  # for a power of ten from a million on
 _FAR_FROM_OTHER_COLUMNS = 1e6
 _MILLION = 999_999
-_WIDE = 100  # a narrower column is not to blame for anything
+_WIDE = 100  # a column whose largest is fewer times its smallest is never a suspect
 _MOST_SUSPECTS = 4
 _NOT_AMOUNTS = ("capacity_usage", "weight", "distance", "max_distance", "current_level")
 
 _NO_AMOUNT = "seems to stand for something other than an amount"
-_SLIP = "If it is a slip, or in another unit, correct it."
+_IF_A_TYPO = "If it is a slip, or in another unit, correct it."
 _BLANK = "For “no limit”, leave the cell blank."
 _NO_ROUTE = (
     "For “no route”, delete the row, and see that no row with blank keys covers it: "
@@ -67,18 +66,18 @@ class _Sizes(NamedTuple):
 def size_problems(chain: Chain) -> Iterator[Problem]:
     columns = list(_columns(chain))
     for each in columns:
-        if found := _apart_in(chain, each) or _apart_as_a_whole(chain, each, columns):
+        if found := _outliers_in(chain, each) or _outlying_column(chain, each, columns):
             yield found
     for row, (key, value) in enumerate(chain.rows("settings")):
         column = SETTINGS.get(fold(key))
         if column and column.numeric and is_number(value) and _is_all_nines(value):
             message = f"{shown(value)} {_NO_AMOUNT}."
-            yield _warning(Place("settings", row, "value"), message, _remedy("settings", column))
+            yield warning(Place("settings", row, "value"), message, _remedy("settings", column))
 
 
 def suspects(chain: Chain) -> list[Problem]:
-    """The cells most likely to have defeated a solver: the odd ones, or else the extreme ones."""
-    # A huge maximum that could be blank is lowered before it does harm, so it comes last.
+    """The cells most likely to have made the solver fail: outliers, or else the extremes."""
+    # The solver lowers a huge maximum by itself, so that is the least likely cause.
     if odd := list(size_problems(chain)):
         return sorted(odd, key=lambda problem: _BLANK in problem.remedy)[:_MOST_SUSPECTS]
     found = []
@@ -87,14 +86,14 @@ def suspects(chain: Chain) -> list[Problem]:
             least, most = (_places(chain, each, size, size)[0] for size in _ends(each))
             message = f"This column runs from {' to '.join(map(shown, _ends(each)))}."
             remedy = "Bring the two nearer, with other units if need be."
-            found.append(_warning(most, message, remedy, least))
+            found.append(warning(most, message, remedy, least))
     return found
 
 
 def cell_in_words(chain: Chain, place: Place) -> str:
-    """By its keys, which are the same in a file and in the editor, as row numbers are not."""
+    """Name a cell by its keys. Row numbers would differ between a file and the editor."""
     table, row = TABLES[place.table], chain.rows(place.table)[place.row or 0]
-    keys = ", ".join(shown(key) for key in row[: len(table.keys)] if fold(key))
+    keys = keys_text(chain, place.table, place.row or 0)
     value = shown(row[table.position(place.column or "")])
     return f"{place.column} in {place.table}{f' for {keys}' if keys else ''} ({value})"
 
@@ -112,10 +111,10 @@ def _ends(each: _Sizes) -> tuple[float, float]:
     return each.sizes[0], each.sizes[-1]
 
 
-def _apart_in(chain: Chain, each: _Sizes) -> Problem | None:
-    """At the highest gap: what lies above it if that is huge, and otherwise the smaller party.
+def _outliers_in(chain: Chain, each: _Sizes) -> Problem | None:
+    """Find the highest gap in a column, and blame the numbers on one side of it.
 
-    Of two that are as many, the one further from 1.
+    Huge numbers are blamed first, then the side with fewer cells, then the side further from 1.
     """
     for below, above in reversed(list(pairwise(each.sizes))):
         is_round = above >= _MILLION and log10(above) % 1 == 0
@@ -125,28 +124,28 @@ def _apart_in(chain: Chain, each: _Sizes) -> Problem | None:
             is_odder = len(large) < len(small) if len(large) != len(small) else above * below > 1
             if above >= _MILLION or is_odder:
                 rest = f"dwarfs the rest of this column, which ends at {_typed(chain, each, below)}"
-                return _pointing_at(chain, large, rest, _remedy(each.table, each.column))
+                return _outlier_warning(chain, large, rest, _remedy(each.table, each.column))
             rest = f"is tiny: the rest of this column starts at {_typed(chain, each, above)}"
-            return _pointing_at(chain, small, rest, _SLIP)
+            return _outlier_warning(chain, small, rest, _IF_A_TYPO)
     return None
 
 
-def _apart_as_a_whole(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Problem | None:
-    """A column with nothing else in it is held against the others that count the same thing."""
+def _outlying_column(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Problem | None:
+    """Compare a column that has no gap with the other columns that are in the same unit."""
     least, most = _ends(each)
     peers = [
         other.sizes[0]
         for other in columns
-        if other is not each and _counts(other) == _counts(each) != ""
+        if other is not each and _unit_of(other) == _unit_of(each) != ""
     ]
     is_far = peers and least >= max(_MILLION, _FAR_FROM_OTHER_COLUMNS * max(peers))
     if not (is_far or _is_all_nines(least)):
         return None
     places = _places(chain, each, least, most)
-    return _pointing_at(chain, places, _NO_AMOUNT, _remedy(each.table, each.column))
+    return _outlier_warning(chain, places, _NO_AMOUNT, _remedy(each.table, each.column))
 
 
-def _counts(each: _Sizes) -> str:
+def _unit_of(each: _Sizes) -> str:
     if each.table in ("bom", "factors") or each.column.name in _NOT_AMOUNTS:
         return ""
     return each.column.unit if each.column.is_money else "goods"
@@ -168,18 +167,13 @@ def _typed(chain: Chain, each: _Sizes, size: float) -> str:
 
 def _remedy(table: str, column: Column) -> str:
     if column.blank == "no limit":
-        return f"{_BLANK} {_SLIP}"
-    return f"{_REMEDIES.get((table, column.name), '')} {_SLIP}".strip()
+        return f"{_BLANK} {_IF_A_TYPO}"
+    return f"{_REMEDIES.get((table, column.name), '')} {_IF_A_TYPO}".strip()
 
 
-def _pointing_at(chain: Chain, places: list[Place], how: str, remedy: str) -> Problem:
-    first, *others = places
+def _outlier_warning(chain: Chain, places: list[Place], how: str, remedy: str) -> Problem:
+    first = places[0]
     value = chain.column(first.table, first.column or "")[first.row or 0]
     if is_number(value) and (value < 0) != (first.table == "prices"):
-        remedy = _SLIP  # a huge gain forbids nothing
-    more = f" The same goes for {count(len(others), 'more row')}." if others else ""
-    return _warning(first, f"{shown(value)} {how}.{more}", remedy)
-
-
-def _warning(place: Place, message: str, remedy: str, *related: Place) -> Problem:
-    return Problem(place, message, remedy, "warning", related)
+        remedy = _IF_A_TYPO  # a huge gain cannot stand for “not allowed”
+    return warning(first, f"{shown(value)} {how}.{same_for_more(len(places) - 1)}", remedy)
