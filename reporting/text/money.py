@@ -1,9 +1,10 @@
 """Sentences about cash, payback and margins."""
 
 from domain.finance.cash import Cash
+from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.wording import percent, rounded
+from domain.wording import listing, percent, rounded
 
 
 def periods_title(run: Run) -> str:
@@ -57,8 +58,11 @@ def cash_note(cash: Cash, run: Run) -> str:
 
 def margin_note(run: Run) -> str:
     discounted = ", and discounted" if run.chain.setting("discount_rate") else ""
+    goods, to_serve = (
+        listing(account.label.lower() for account in ACCOUNTS.values() if account.part == part)
+        for part in ("goods", "to_serve")
+    )
     return (
-        f"Expected over the horizon{discounted}. Cost of goods is purchases and production; cost "
-        "to serve is transport, handling, holding and delivery. Both follow the goods to each "
-        "sale, at average cost."
+        f"Expected over the horizon{discounted}. Cost of goods is {goods}; cost to serve is "
+        f"{to_serve}. Both follow the goods to each sale, at average cost."
     )
