@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import inf
 
 from domain.data.problems import InputError
 from domain.resolving.resolved import ResolvedChain
@@ -81,24 +80,17 @@ def _guess_by_diving(model: Model, search: SearchState) -> Floats | None:
 def _guess_by_searching(model: Model, search: SearchState) -> Floats | None:
     count = min(_COPY_SCENARIOS, model.program.scenario_count)
     coarse = coarse_copy(model.data, count, _COPY_MARKETS // count)
-    if count * _width(coarse) > _MAX_COPY_SIZE or _MIN_REDUCTION * _width(coarse) > _width(
-        model.data
-    ):
+    width = _width(coarse)
+    if count * width > _MAX_COPY_SIZE or _MIN_REDUCTION * width > _width(model.data):
         return None
-    copy = formulate(coarse, "tight")
-    left, limit = search.clock.seconds_left, _StallLimit(search)
-    settings = replace(
-        search.settings,
-        time_limit=None if left == inf else _TIME_SHARE * left,
-        gap=max(_COPY_GAP, search.settings.gap),
-        workers=1,
-        cluster=None,
-    )
+    copy, limit = formulate(coarse, "tight"), _StallLimit(search)
+    settings = search.clock.limiting(search.settings, _TIME_SHARE)
+    settings = replace(settings, gap=max(_COPY_GAP, settings.gap), workers=1, cluster=None)
     best = []
     with suppress(InputError):  # the copy has no deliveries to markets without demand
         if search.best_audited:
             best.append(design_vector(copy, read_design(model, search.best_audited.design)))
-    found = optimise(copy.program, settings, limit.see, limit, lambda _: best).design
+    found = optimise(copy.program, settings, limit.on_step, limit, lambda _: best).design
     return _on_real_model(found, copy, model)
 
 
@@ -112,9 +104,9 @@ class _StallLimit:
     def __init__(self, search: SearchState) -> None:
         self._search = search
         self._best: float | None = None
-        self._nodes, self._last_node = 0, 5 * _STALL_NODES
+        self._nodes, self._last_node = 0, 5 * _STALL_NODES  # a first design may take longer
 
-    def see(self, step: Outcome) -> None:
+    def on_step(self, step: Outcome) -> None:
         self._nodes = step.nodes
         if step.objective != self._best:
             self._best, self._last_node = step.objective, step.nodes + _STALL_NODES

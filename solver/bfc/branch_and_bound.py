@@ -32,8 +32,7 @@ class MipGoal(NamedTuple):
 def solve_small_mip(
     goal: MipGoal, problem: LinearProgram, lp: Lp, priority: Floats, engine: str
 ) -> tuple[float, Floats | None]:
-    """Return a bound, and the best solution if it beats the cutoff. Giving up returns a bound of
-    inf.
+    """Return a bound (inf on giving up), and the best solution if it beats the cutoff.
 
     The search branches on the variable with the largest fractional part, weighted by `priority`.
     """
@@ -59,9 +58,8 @@ def solve_small_mip(
         if distance.max(initial=0) <= _STRICT_INTEGRALITY:
             best, cutoff, bound = values.clip(*node), value + goal.absolute_gap, max(bound, value)
             continue
-        variable = integers[
-            np.argmax((distance > _STRICT_INTEGRALITY) * distance * priority[integers])
-        ]
+        scores = np.where(distance > _STRICT_INTEGRALITY, distance * priority[integers], 0.0)
+        variable = integers[scores.argmax()]
         within = node.lower[variable] + INTEGRALITY, node.upper[variable] - INTEGRALITY
         next_node, other = node.split(variable, min(max(values[variable], within[0]), within[1]))
         heappush(waiting, (-value, -serial, other))

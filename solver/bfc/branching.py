@@ -27,7 +27,7 @@ class Pseudocosts:
     def __init__(self, variables: int) -> None:
         self._losses, self._counts = np.zeros((2, variables)), np.zeros((2, variables))
 
-    def learn(self, step: Step, bound: float) -> None:
+    def update(self, step: Step, bound: float) -> None:
         if isfinite(loss := step.parent_bound - bound):
             self._losses[step.value, step.variable] += max(loss, 0.0) / step.distance
             self._counts[step.value, step.variable] += 1
@@ -47,9 +47,8 @@ class Pseudocosts:
         bounds = np.full(losses.shape, bound)
 
         def ranked() -> Indices:
-            return candidates[
-                np.argsort(-losses[:, candidates].clip(1e-6).prod(axis=0), kind="stable")
-            ]
+            scores = losses[:, candidates].clip(1e-6).prod(axis=0)  # the product rule
+            return candidates[np.argsort(-scores, kind="stable")]
 
         def step(variable: int, value: int) -> Step:
             return Step(variable, value, distances[value, variable], bound)
@@ -59,9 +58,9 @@ class Pseudocosts:
         for variable in unreliable[: _MAX_STRONG_BRANCHINGS if bound < inf else 0]:
             for value in (0, 1):
                 bounds[value, variable] = min(child_bound(variable, value), bound)
-                self.learn(step(variable, value), bounds[value, variable])
+                self.update(step(variable, value), bounds[value, variable])
             losses[:, variable] = bound - bounds[:, variable]
-            if bounds[:, variable].min() <= cutoff:  # a child is pruned: a fixing (5.3)
+            if bounds[:, variable].min() <= cutoff:  # a pruned child fixes the variable (5.3)
                 break
         else:
             variable = ranked()[0]

@@ -27,7 +27,7 @@ def warm_start_order(program: TwoStageProgram) -> Indices:
     second = program.second
     limits = size(second.row_upper) + size(second.row_lower) + size(program.link.values)
     level = np.unique(limits, return_inverse=True)[1]
-    return np.lexsort((size(second.profit) * (-1) ** level, level))
+    return np.lexsort((size(second.profit) * (-1) ** level, level))  # profits rise, then fall
 
 
 class Coordinator:
@@ -39,7 +39,7 @@ class Coordinator:
         self._program = search.program
         self.order = warm_start_order(self._program)
         self._positions = np.argsort(self.order)
-        self._losses = np.zeros(self._program.scenario_count)  # recent shortfalls from the bounds
+        self._losses = np.zeros(self._program.scenario_count)  # recent losses against the bounds
 
     def solve_twins(
         self,

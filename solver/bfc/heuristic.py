@@ -1,4 +1,4 @@
-"""Picks, from the whole designs that the search passes, the few that are worth an exact costing."""
+"""A primal heuristic: costs the most promising of the master's integer designs exactly."""
 
 from math import inf
 
@@ -13,16 +13,16 @@ _DESIGNS_TO_WAIT = 10  # a candidate that stays the best for this many designs i
 class IntegerDesignHeuristic:
     def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
         self._search, self._coordinator = search, coordinator
-        self._best_relaxed, self._unbeaten = -inf, 0
+        self._best_relaxed, self._designs_since_best = -inf, 0
         self._candidate: Floats | None = None
 
-    def see(self, design: Floats, relaxed_value: float) -> None:
+    def consider(self, design: Floats, relaxed_value: float) -> None:
         """Note an integer design of the master, and cost it exactly if it is promising."""
         search, before = self._search, max(self._best_relaxed, self._search.best)
-        self._unbeaten += 1
+        self._designs_since_best += 1
         if relaxed_value > max(before, search.cutoff):
-            self._candidate, self._best_relaxed, self._unbeaten = design, relaxed_value, 0
+            self._candidate, self._best_relaxed, self._designs_since_best = design, relaxed_value, 0
             if before == -inf or relaxed_value - before > _PROMISING_GAIN * (search.bound - before):
                 self._coordinator.try_design(design, may_give_up=True)
-        elif self._candidate is not None and self._unbeaten == _DESIGNS_TO_WAIT:
+        elif self._candidate is not None and self._designs_since_best == _DESIGNS_TO_WAIT:
             self._coordinator.try_design(self._candidate)

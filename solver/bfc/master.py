@@ -1,16 +1,15 @@
 """The Benders master problem: a small LP over the first stage that bounds every family."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import compress
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.bfc.certificate import SafeBounds
 from solver.bfc.cut_pool import CutPool
-from solver.bfc.operating import Cut
+from solver.bfc.safe_bounds import SafeBounds
+from solver.bfc.second_stage import Cut
 from solver.lp.engines import open_lp
 from solver.lp.interface import SolverError, Verdict
 from solver.program.objective import Objective
@@ -42,7 +41,7 @@ class Relaxation(NamedTuple):
 
 
 class Master:
-    """The master LP. A variable θ estimates the profit of each group of scenarios, and one CVaR.
+    """The master LP. It has a variable θ for each group of scenarios' profit, and one for CVaR.
 
     A group's row adds up the tightest cut of each of its scenarios. This gives the same bound as a
     θ for each scenario would, while the LP stays small.
@@ -60,7 +59,7 @@ class Master:
         theta_weights = [(1 - risk) * objective.weights[group].sum() for group in self._groups]
         theta_weights += [risk] if risk else []
         self._units = np.eye(len(theta_weights))
-        self._lp = open_lp(_with_columns(first, np.array(theta_weights)), engine)
+        self._lp = open_lp(first.with_columns(np.array(theta_weights), 0.0, 0.0), engine)
         self._check, self._steepest = check, 0.0
         self._pool = CutPool(count, self._width)
         self._feasibility_cuts = np.empty((0, self._width + 1))  # rows of (slope, constant)
@@ -98,8 +97,8 @@ class Master:
     ) -> tuple[float, Relaxation | None]:
         """Return the bound (inf before any cut), and the solution if it beats the cutoff."""
         lp, has_cuts = self._lp, self._pool.size > 0
-        room = np.full(len(self._units), inf if has_cuts else 0.0)
-        lp.set_bounds(np.append(bounds.lower, -room), np.append(bounds.upper, room))
+        limit = np.full(len(self._units), inf if has_cuts else 0.0)  # without cuts, each θ is 0
+        lp.set_bounds(np.append(bounds.lower, -limit), np.append(bounds.upper, limit))
         self._remove_old_rows()
         is_trusted = has_cuts and not self._is_steep
         for passes_left in range(_MAX_PASSES, -1, -1):
@@ -164,8 +163,8 @@ class Master:
 
     def _violated_feasibility_cuts(self, design: Floats) -> list[Row]:
         cuts = self._feasibility_cuts
-        room = cuts[:, :-1] @ design + cuts[:, -1]
-        worst = (cuts[place] for place in np.argsort(room)[:3] if room[place] < -_MIN_VIOLATION)
+        slack = cuts[:, :-1] @ design + cuts[:, -1]
+        worst = (cuts[place] for place in np.argsort(slack)[:3] if slack[place] < -_MIN_VIOLATION)
         return [Row(np.append(-row[:-1], 0 * self._units[0]), row[-1]) for row in worst]
 
     def _violated_cuts(self, design: Floats, thetas: Floats, tolerance: float) -> list[Row]:
@@ -197,16 +196,3 @@ class Master:
         if old.sum() > max(10, len(old) // 3):
             self._lp.delete_rows(np.append(np.zeros(len(self._first.row_lower), dtype=bool), old))
             self._rows, self._ages = list(compress(self._rows, ~old)), self._ages[~old]
-
-
-def _with_columns(first: LinearProgram, profit: Floats) -> LinearProgram:
-    zeros = np.zeros(len(profit))
-    width = len(first.profit) + len(profit)
-    return replace(
-        first,
-        profit=np.append(first.profit, profit),
-        lower=np.append(first.lower, zeros),
-        upper=np.append(first.upper, zeros),
-        integer=np.zeros(width, dtype=bool),
-        matrix=replace(first.matrix, shape=(len(first.row_lower), width)),
-    )

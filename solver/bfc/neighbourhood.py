@@ -1,4 +1,4 @@
-"""Searches near the best design, which a long search by the best bound seldom comes back to."""
+"""Searches near the incumbent, since a long best-bound search seldom returns there."""
 
 from collections.abc import Callable
 from math import inf
@@ -27,7 +27,8 @@ class NeighbourhoodSearch:
         is_integer = search.program.second.integer
         is_slow_to_cost = 2 * is_integer.sum() > len(is_integer)
         self._first_node = search.nodes + _MIN_NODES
-        self._due, self._pause = inf if is_slow_to_cost else 0.0, _PAUSE
+        self._due = inf if is_slow_to_cost else 0.0  # the effort at which the next search starts
+        self._pause = _PAUSE
 
     @property
     def _effort(self) -> int:
@@ -38,7 +39,7 @@ class NeighbourhoodSearch:
         search, best, began = self._search, self._search.incumbent, self._effort
         if best is None or search.nodes < self._first_node or began < self._due:
             return
-        self._due = inf
+        self._due = inf  # `explore` calls this method, and searches must not nest
         shared = root.free & (np.abs(relaxed - best.design) < _AGREEMENT)
         path = [Family(root.fix(shared, best.design[shared]), depth=_NO_CUTS_DEPTH)]
         while path and self._effort < began + _EFFORT_LIMIT:

@@ -5,11 +5,13 @@ reduced costs of all variables that a fixing and its implications move off their
 """
 
 from dataclasses import replace
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.bfc.branch_and_bound import INTEGRALITY
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.tree import Family, search_tree
 from solver.lp.engines import open_lp
@@ -17,8 +19,6 @@ from solver.lp.interface import Unbounded, Verdict
 from solver.program.presolve import Bounds, Propagator
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix
 from solver.search.state import SearchState
-
-_INTEGRALITY = 1e-7
 
 
 class Node(NamedTuple):
@@ -37,9 +37,8 @@ class ScenarioTree:
         self._columns = np.ones(len(problem.profit), dtype=bool)
         self._present = np.flatnonzero(~lazy)
         matrix, lower, upper = self._rows(~lazy)
-        self._lp = open_lp(
-            replace(problem, matrix=matrix, row_lower=lower, row_upper=upper), engine, check
-        )
+        without_lazy = replace(problem, matrix=matrix, row_lower=lower, row_upper=upper)
+        self._lp = open_lp(without_lazy, engine, check)
 
     def with_second_stage(self, first: Bounds) -> Bounds:
         width = len(first.lower)
@@ -51,15 +50,13 @@ class ScenarioTree:
         lp.set_bounds(*bounds)
         while (verdict := lp.solve(check=self._check)) is Verdict.OPTIMAL:
             values = lp.values()
-            violated = self._absent & (
-                problem.matrix.times(values) > problem.row_upper + _INTEGRALITY
-            )
+            activities = problem.matrix.times(values)
+            violated = self._absent & (activities > problem.row_upper + INTEGRALITY)
             if not violated.any():
                 duals = np.zeros(len(violated))
                 duals[self._present] = lp.duals()
-                return Node(
-                    lp.value, values, problem.profit - problem.matrix.transposed_times(duals)
-                )
+                reduced_costs = problem.profit - problem.matrix.transposed_times(duals)
+                return Node(lp.value, values, reduced_costs)
             lp.add_rows(*self._rows(violated))
             self._present = np.append(self._present, np.flatnonzero(violated))
             self._absent &= ~violated
@@ -80,12 +77,10 @@ class PaperSearch:
         self._propagate = Propagator(program.first)
         lazy = np.zeros(len(program.first.row_lower) + program.second.matrix.shape[0], dtype=bool)
         lazy[list(program.lazy_rows)] = True
-        self._trees = []
+        self._trees, engine = [], search.settings.engine
         for scenario in range(program.scenario_count):
             search.check()
-            self._trees.append(
-                ScenarioTree(program.alone(scenario), lazy, search.settings.engine, search.check)
-            )
+            self._trees.append(ScenarioTree(program.alone(scenario), lazy, engine, search.check))
 
     def explore(self, family: Family) -> list[Family]:
         """Do steps 2 to 4 for one family of twin nodes, and return its children."""
@@ -98,7 +93,7 @@ class PaperSearch:
                 break
             designs = np.array([twin.values[: self._width] for twin in twins])
             design = designs[0].round() + 0.0
-            unsettled = (np.abs(designs - design) > _INTEGRALITY).any(axis=0)  # the paper's set J
+            unsettled = (np.abs(designs - design) > INTEGRALITY).any(axis=0)  # the paper's set J
             if not unsettled.any():
                 # Note 2: second-stage variables are branched on last, once the design is fixed.
                 if not bounds.free.any():
@@ -108,24 +103,18 @@ class PaperSearch:
                     break
                 unsettled = bounds.free
             candidates = np.flatnonzero(unsettled)
-            child_bounds = np.array(
-                [
-                    [self._child_bound(bounds, twins, j, k) for j in candidates.tolist()]
-                    for k in (0, 1)
-                ]
-            )
+            bound_of = partial(self._child_bound, bounds, twins)
+            child_bounds = np.array([[bound_of(j, k) for j in candidates.tolist()] for k in (0, 1)])
             is_pruned = child_bounds <= search.cutoff
             if not is_pruned.any():
-                return self._branch(
-                    replace(family, bounds=bounds), candidates, child_bounds, designs
-                )
+                family = replace(family, bounds=bounds)
+                return self._branch(family, candidates, child_bounds, designs)
             search.prune(float(child_bounds[is_pruned].max()))
             if is_pruned.all(axis=0).any():  # both children of a variable are pruned (5.4)
                 break
             fixed = is_pruned.any(axis=0)  # one child is pruned, so the variable is fixed (5.3)
-            bounds = self._propagate(
-                bounds.fix(candidates[fixed], is_pruned[0, fixed].astype(float))
-            )
+            values = np.where(is_pruned[0, fixed], 1.0, 0.0)
+            bounds = self._propagate(bounds.fix(candidates[fixed], values))
         return []
 
     def _solve_twins(self, bounds: Bounds) -> list[Node]:
@@ -201,9 +190,8 @@ def deterioration(node: Node, fixings: Bounds) -> float:
 
 
 def fractional(node: Node, problem: LinearProgram) -> Indices:
-    return np.flatnonzero(
-        problem.integer & (np.abs(node.values - node.values.round()) > _INTEGRALITY)
-    )
+    distances = np.abs(node.values - node.values.round())
+    return np.flatnonzero(problem.integer & (distances > INTEGRALITY))
 
 
 def solve_as_in_paper(search: SearchState, coordinator: Coordinator) -> None:

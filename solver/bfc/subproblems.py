@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bfc.branch_and_bound import MipGoal
-from solver.bfc.operating import Cut, RowSplit, SecondStageLp
+from solver.bfc.second_stage import Cut, RowSplit, SecondStageLp
 from solver.bfc.twins import Twin, Twins
 from solver.program.presolve import Bounds, IdleVariables
 from solver.program.two_stage import Check, Floats, TwoStageProgram
@@ -61,9 +61,8 @@ class Subproblems:
         for task in tasks:
             has_cutoff = np.isfinite(task.bound) and task.weight > 0
             cutoff = task.bound - margin / task.weight if has_cutoff else -np.inf
-            twin = self._twins.solve(
-                task.scenario, task.prices, MipGoal(cutoff, absolute_gap, may_give_up, check)
-            )
+            goal = MipGoal(cutoff, absolute_gap, may_give_up, check)
+            twin = self._twins.solve(task.scenario, task.prices, goal)
             yield twin
             if twin.design is None:
                 return

@@ -31,11 +31,9 @@ Explore = Callable[[Family], Sequence[Family]]
 
 
 def search_tree(search: SearchState, root: Family, explore: Explore, plunge: float) -> None:
-    """Search the tree, plunging depth first while that is promising, and otherwise best bound
-    first.
+    """Search by best bound, but go on depth first while a child is promising.
 
-    A child is promising if it loses at most the share `plunge` of the gap. With inf, every child
-    is.
+    A child is promising if it loses at most the share `plunge` of the gap. With inf, all are.
     """
     waiting: list[tuple[float, int, Family]] = []
     path, serial = [root], count(0, -1)
@@ -43,9 +41,8 @@ def search_tree(search: SearchState, root: Family, explore: Explore, plunge: flo
         family = path.pop() if path else heappop(waiting)[2]
         if search.prune(family.bound):
             continue
-        best_bound = max(
-            [family.bound, *(each.bound for each in path), -waiting[0][0] if waiting else -inf]
-        )
+        best_waiting = -waiting[0][0] if waiting else -inf
+        best_bound = max(family.bound, best_waiting, *(each.bound for each in path))
         search.tighten_bound(best_bound)
         search.open_nodes = len(path) + len(waiting) + 1
         search.check()

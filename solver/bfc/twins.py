@@ -34,31 +34,26 @@ class Twins:
     """Problem (5.1) without its fixed and idle variables. One LP serves the scenarios in turn."""
 
     def __init__(self, program: TwoStageProgram, bounds: Bounds, idle: Mask, engine: str) -> None:
-        first, second = program.first, program.second
+        first, second, link = program.first, program.second, program.link
         self.bounds, self._program, self._engine = bounds, program, engine
         self._active = np.concatenate([bounds.free, ~idle])
         self._fixed = np.concatenate([bounds.lower * ~bounds.free, np.zeros(len(idle))])
         (top, left), (height, _) = first.matrix.shape, second.matrix.shape
-        rows = np.concatenate(
-            [first.matrix.rows, program.link.rows + top, second.matrix.rows + top]
-        )
-        columns = np.concatenate(
-            [first.matrix.columns, program.link.columns, second.matrix.columns + left]
-        )
+        rows = np.append(first.matrix.rows, np.append(link.rows, second.matrix.rows) + top)
+        columns = np.concatenate([first.matrix.columns, link.columns, second.matrix.columns + left])
         active = self._active[columns]
         counts = np.bincount(rows[active], minlength=top + height)
         number = np.cumsum(self._active) - 1
         self._kept, self._empty = counts > 1, counts == 0
         self._empty[:top] = False  # the caller has checked the first stage's rows
 
+        # Fixed variables move to the rows' sides, and a row with one variable becomes its bound.
         self._constants = np.flatnonzero(self._fixed[columns] != 0)
         self._constant_rows = rows[self._constants]
         self._constant_factors = self._fixed[columns[self._constants]]
         self._singletons = np.flatnonzero(active & (counts[rows] == 1))
-        self._singleton_rows, self._singleton_columns = (
-            rows[self._singletons],
-            number[columns[self._singletons]],
-        )
+        self._singleton_rows = rows[self._singletons]
+        self._singleton_columns = number[columns[self._singletons]]
         self._entries = np.flatnonzero(active & self._kept[rows])
         self._matrix = Matrix(
             (int(self._kept.sum()), int(self._active.sum())),

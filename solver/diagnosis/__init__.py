@@ -6,8 +6,8 @@ from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run, StopSignal
 from solver.diagnosis.break_even import explain_opening_nothing
+from solver.diagnosis.feasibility import FeasibilityTester
 from solver.diagnosis.infeasibility import explain_infeasibility
-from solver.diagnosis.trials import FeasibilityTester
 
 _SECONDS_FOR_A_CONFLICT = 20.0
 _SECONDS_FOR_AN_ALTERNATIVE = 6.0  # the least time that is allowed, even after a quick solve

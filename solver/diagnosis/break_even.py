@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 from math import inf
-from time import monotonic
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +17,7 @@ from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import read_scenarios
 from solver.methods.choice import for_side_problem
 from solver.methods.optimise import cost_design, optimise
+from solver.program.clock import Clock
 from solver.program.two_stage import Matrix, TwoStageProgram
 from solver.search.state import Outcome
 
@@ -49,19 +48,16 @@ def _search(
     model: Model, settings: SolveSettings, seconds: float, stop: StopSignal | None
 ) -> Outcome:
     """Find the best design that opens something. A proof is slow, so a large model is estimated."""
-    deadline, program = monotonic() + seconds, model.program
-
-    def in_time(**changes: Any) -> SolveSettings:
-        return replace(settings, time_limit=deadline - monotonic(), **changes)
-
+    clock, program, alone = Clock(seconds, stop), model.program, replace(settings, workers=1)
     is_large = program.scenario_count > 1 and program.second.profit.size > _MAX_EXACT_SIZE
     if is_large and (average := _average_forced_to_open(model.data)):
-        guess = optimise(average, in_time(gap=_GAP_FOR_THE_AVERAGE, workers=1), None, stop)
+        roughly = replace(alone, gap=_GAP_FOR_THE_AVERAGE)
+        guess = optimise(average, clock.limiting(roughly), None, stop)
         if guess.design is not None:
-            costed, _ = cost_design(program, guess.design, in_time(workers=1), None, stop)
+            costed, _ = cost_design(program, guess.design, clock.limiting(alone), None, stop)
             if costed.design is not None:
                 return replace(costed, status="stopped", bound=None)  # not proved to be the best
-    return optimise(_forced_to_open(model), in_time(), None, stop)
+    return optimise(_forced_to_open(model), clock.limiting(settings), None, stop)
 
 
 def _average_forced_to_open(data: ResolvedChain) -> TwoStageProgram | None:
@@ -76,22 +72,13 @@ def _forced_to_open(model: Model) -> TwoStageProgram:
     data, first = model.data, model.program.first
     direct = {channel.source for channel in data.channels}
     handled = {data.sources[index].item for index in direct if data.sources[index].is_depot}
-    sellers = model.decisions.sources[
-        [
-            index
-            for index, source in enumerate(data.listed_sources)
-            if not source.is_depot and (index in direct or source.item in handled)
-        ]
+    can_sell = [
+        not source.is_depot and (index in direct or source.item in handled)
+        for index, source in enumerate(data.listed_sources)
     ]
-    height, width = first.matrix.shape
-    row = Matrix((1, width), 0 * sellers, sellers, np.ones(len(sellers)))
-    first = replace(
-        first,
-        matrix=Matrix.assemble((height + 1, width), (0, 0, first.matrix), (height, 0, row)),
-        row_lower=np.append(first.row_lower, 1.0),
-        row_upper=np.append(first.row_upper, inf),
-    )
-    return replace(model.program, first=first)
+    sellers = model.decisions.sources[np.flatnonzero(can_sell)]
+    row = Matrix((1, len(first.profit)), 0 * sellers, sellers, np.ones(len(sellers)))
+    return replace(model.program, first=first.with_rows(row, np.ones(1), np.full(1, inf)))
 
 
 def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
+from solver.diagnosis.feasibility import FeasibilityTester, Shortfall
 from solver.diagnosis.limits import (
     MANY,
     Limit,
@@ -21,7 +22,6 @@ from solver.diagnosis.limits import (
     without,
     without_costs,
 )
-from solver.diagnosis.trials import FeasibilityTester, Shortfall
 from solver.formulation.model import Model
 from solver.program.two_stage import Floats
 

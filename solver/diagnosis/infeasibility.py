@@ -16,9 +16,9 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.wording import count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
+from solver.diagnosis.feasibility import FeasibilityTester, Shortfall
 from solver.diagnosis.limits import MANY, Limit, is_obligation
 from solver.diagnosis.statements import amount, item_in, sold_in, statement, when
-from solver.diagnosis.trials import FeasibilityTester, Shortfall
 from solver.formulation.designs import given_values
 from solver.formulation.model import Model, formulate
 from solver.program.two_stage import Floats, add_up

@@ -52,7 +52,7 @@ IN_SETTINGS = {
     "allow_disposal": True,
 }
 _IN_LOOKUPS = {"lane_cost": "lane", "unit_profit": "delivery", "min_stock": "min_stock"}
-# Limits that never explain a conflict alone are dropped first, so the plainest one remains.
+# The deletion filter tends to keep what it tries last, and these limits are easiest to understand.
 _DROPPED_LAST = ("max_volume", "capacity")
 
 
@@ -111,9 +111,9 @@ def limits_of(data: ResolvedChain) -> list[Limit]:
 
 
 def _limits(data: ResolvedChain) -> Iterator[Limit]:
-    yield from (
-        Limit(kind) for kind, no_limit in IN_SETTINGS.items() if getattr(data, kind) != no_limit
-    )
+    for kind, no_limit in IN_SETTINGS.items():
+        if getattr(data, kind) != no_limit:
+            yield Limit(kind)
     for kind, (records, name, no_limit) in IN_RECORDS.items():
         for thing, record in enumerate(getattr(data, records)):
             if getattr(record, name) != no_limit:

@@ -48,15 +48,8 @@ def item_in(limit: Limit, data: ResolvedChain) -> int | None:
 
 
 def statement(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
-    for describe in (
-        _setting,
-        _force,
-        _of_a_site,
-        _of_a_market,
-        _of_an_item,
-        _of_a_route,
-        _of_a_source,
-    ):
+    describers = _setting, _force, _of_a_site, _of_a_market, _of_an_item, _of_a_route, _of_a_source
+    for describe in describers:
         if problem := describe(limit, data, chain):
             return problem
     raise ValueError(f"no words for {limit.kind}")
@@ -123,10 +116,8 @@ def _of_a_site(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | Non
     plant = data.plants[limit.thing]
     place = Place("plants", plant.row, kind)
     if kind == "max_products":
-        most, verb = (
-            count(int(plant.max_products), "product"),
-            "handled" if plant.is_depot else "made",
-        )
+        most = count(int(plant.max_products), "product")
+        verb = "handled" if plant.is_depot else "made"
         message = f"At most {most} may be {verb} at {plant.name}."
         return Problem(place, message, "Raise max_products.")
     if kind == "min_usage":
@@ -195,10 +186,8 @@ def _of_an_item(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | No
 
 def _of_a_remote_market(outlet: int, data: ResolvedChain, chain: Chain) -> Problem:
     """Describe the missing deliveries by the nearest site that cannot deliver."""
-    missing: Any = np.isnan(data.unit_profit.values).any(axis=(0, 2))
-    channels = [
-        at for at, each in enumerate(data.channels) if each.outlet == outlet and missing[at]
-    ]
+    missing = np.flatnonzero(np.isnan(data.unit_profit.values).any(axis=(0, 2))).tolist()
+    channels = [at for at in missing if data.channels[at].outlet == outlet]
     sources = [data.sources[data.channels[at].source] for at in channels]
     market = Site("markets", data.markets[data.outlets[outlet].market].name)
     origins = [Site(source.kind.table, source.site) for source in sources]
@@ -249,9 +238,8 @@ def _of_a_source(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | N
             message = f"{source.site} has no row in sources, so it holds no stock of {item}."
             return Problem(place, message, "Add its items to sources.")
         case "initial_stock":
-            message = (
-                f"{source.site} starts with {amount(source.initial_stock)} of {item} in stock."
-            )
+            stock = amount(source.initial_stock)
+            message = f"{source.site} starts with {stock} of {item} in stock."
         case "max_stock":
             message = f"{source.site} can hold at most {amount(source.max_stock)} of {item}."
         case "min_stock":

@@ -7,8 +7,8 @@ from domain.checks import check, checked
 from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation.limitless import UnboundedCostError
 from solver.formulation.maxima import derive_maxima
+from solver.formulation.unbounded_profit import UnboundedCostError
 
 _MAX_REPORTED = 20
 
@@ -23,9 +23,8 @@ def check_for_solving(chain: Chain) -> list[Problem]:
 
 def _unbounded_sources(data: ResolvedChain) -> Iterator[Problem]:
     """Report each unbounded source. The model finds only the first, so limit that and try again."""
-    if not any(
-        (cost.values < 0).any() for cost in (data.unit_cost, data.holding_cost, data.lane_cost)
-    ):
+    costs = data.unit_cost, data.holding_cost, data.lane_cost
+    if not any((cost.values < 0).any() for cost in costs):
         return
     for _ in range(_MAX_REPORTED):
         try:

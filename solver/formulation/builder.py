@@ -10,7 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, shared_if_equal
+from solver.program.two_stage import (
+    Floats,
+    Indices,
+    LinearProgram,
+    Matrix,
+    shared_if_equal,
+    side_by_side,
+)
 
 
 class Label(NamedTuple):
@@ -57,7 +64,7 @@ class _Axis:
         return np.arange(self.size - things.size, self.size).reshape(things.shape)
 
     def numbers(self, position: int) -> Floats:
-        return _join([block[position] for block in self._numbers])
+        return side_by_side(*(block[position] for block in self._numbers))
 
     def labels(self) -> Labels:
         kinds, things, periods = zip(*self._labels, strict=True)
@@ -84,7 +91,7 @@ class Entries:
         places = np.concatenate(rows) * shape[1] + np.concatenate(columns)
         order = np.argsort(places, kind="stable")
         starts = np.flatnonzero(np.diff(places[order], prepend=-1))
-        summed = np.add.reduceat(_join(list(values))[:, order], starts, axis=1)
+        summed = np.add.reduceat(side_by_side(*values)[:, order], starts, axis=1)
         at_rows, at_columns = np.divmod(places[order][starts], max(shape[1], 1))
         return Matrix(shape, at_rows, at_columns, summed)
 
@@ -137,8 +144,3 @@ def _by_scenario(numbers: ArrayLike, shape: tuple[int, ...]) -> Floats:
     if array.ndim <= len(shape):
         array = np.broadcast_to(array[0], shape)[None]
     return np.broadcast_to(array, (len(array), *shape)).reshape(len(array), -1)
-
-
-def _join(blocks: list[Floats]) -> Floats:
-    count = max(len(block) for block in blocks)
-    return np.concatenate([np.broadcast_to(b, (count, b.shape[1])) for b in blocks], axis=1)

@@ -26,7 +26,7 @@ def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
 
 
 def _cluster_count(data: ResolvedChain) -> int:
-    """Use about one cluster for each source of a market, as a source's dual depends on its wins."""
+    """Use about one cluster for each source, since its dual depends on the markets it serves."""
     return 1 + len(data.channels) // max(len(data.outlets), 1)
 
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.bom_order import lines_bottom_up
-from solver.formulation.limitless import refuse_unbounded_profit
 from solver.formulation.strategy import field, total_by
+from solver.formulation.unbounded_profit import refuse_unbounded_profit
 from solver.program.two_stage import Floats, Mask
 
 

@@ -1,6 +1,7 @@
 """The whole model of a chain: a two-stage program, and what each row and column stands for."""
 
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from solver.formulation import operation, strategy
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
-from solver.program.two_stage import LinearProgram, TwoStageProgram
+from solver.program.two_stage import TwoStageProgram
 
 # All three strengths have the same best designs. "plain" is the paper's model. "bounded" lowers
 # maxima and capacities that cannot be reached. "tight" also adds rows that only tighten the LP.
@@ -50,7 +51,7 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         operation.tie_sales_to_capacity(op)
 
     program = TwoStageProgram(
-        _without_scenario_axis(first.program()),
+        first.program().map(itemgetter(0)),  # the first stage has no scenario axis
         second.program(),
         second.link.matrix((second.rows.size, first.columns.size)),
         data.weights,
@@ -61,15 +62,3 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
         program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))
     labels = (axis.labels() for axis in (first.columns, first.rows, second.columns, second.rows))
     return Model(data, program, x, op, *labels)
-
-
-def _without_scenario_axis(stage: LinearProgram) -> LinearProgram:
-    return LinearProgram(
-        stage.profit[0],
-        stage.lower[0],
-        stage.upper[0],
-        stage.integer,
-        replace(stage.matrix, values=stage.matrix.values[0]),
-        stage.row_lower[0],
-        stage.row_upper[0],
-    )

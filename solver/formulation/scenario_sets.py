@@ -28,7 +28,8 @@ def only(
 
     names = tuple(data.scenarios[index] for index in chosen)
     weights = data.weights[chosen] / data.weights[chosen].sum()
-    return _rebuilt(data, names, weights, lambda _, values: pick(values), pick)
+    arrays = {name: pick(values) for name, values in varying(data).items()}
+    return replace(with_arrays(data, arrays, pick), scenarios=names, weights=weights)
 
 
 def mean_scenario(data: ResolvedChain) -> ResolvedChain:
@@ -46,14 +47,15 @@ def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
     )
 
 
-def with_arrays(data: ResolvedChain, arrays: dict[str, Floats]) -> ResolvedChain:
-    """Replace arrays by name. The new values point to no row of a table."""
-    changes: dict[str, Any] = {
-        name: Lookup(new, np.broadcast_to(np.int32(-1), new.shape))
-        if isinstance(getattr(data, name), Lookup)
-        else new
-        for name, new in arrays.items()
-    }
+def with_arrays(
+    data: ResolvedChain, arrays: dict[str, Floats], new_rows: Callable[[Any], Any] | None = None
+) -> ResolvedChain:
+    """Replace arrays by name. Without `new_rows`, the new values point to no row of a table."""
+    changes: dict[str, Any] = dict(arrays)
+    for name, values in arrays.items():
+        if isinstance(old := getattr(data, name), Lookup):
+            rows = new_rows(old.rows) if new_rows else np.broadcast_to(np.int32(-1), values.shape)
+            changes[name] = Lookup(values, rows)
     return replace(data, **changes)
 
 
@@ -79,18 +81,6 @@ def _mean(data: ResolvedChain, values: Floats) -> Floats:
 def _one(data: ResolvedChain, name: str, merge: Callable[[str, Floats], Floats]) -> ResolvedChain:
     if len(data.scenarios) == 1:
         return data
-    return _rebuilt(data, (name,), np.ones(1), merge, lambda rows: rows[:1])
-
-
-def _rebuilt(
-    data: ResolvedChain,
-    scenarios: tuple[str, ...],
-    weights: Floats,
-    new_values: Callable[[str, Floats], Floats],
-    new_rows: Callable[[Any], Any],
-) -> ResolvedChain:
-    changes: dict[str, Any] = {}
-    for name, values in varying(data).items():
-        old, new = getattr(data, name), new_values(name, values)
-        changes[name] = Lookup(new, new_rows(old.rows)) if isinstance(old, Lookup) else new
-    return replace(data, scenarios=scenarios, weights=weights, **changes)
+    arrays = {key: merge(key, values) for key, values in varying(data).items()}
+    data = with_arrays(data, arrays, lambda rows: rows[:1])
+    return replace(data, scenarios=(name,), weights=np.ones(1))

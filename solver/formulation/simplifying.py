@@ -14,11 +14,8 @@ from solver.program.two_stage import Floats, Mask
 class Simplifier:
     def __init__(self, model: Model) -> None:
         data = self._data = model.data
-        self._x, self._operation, self._first = (
-            model.decisions,
-            model.operation,
-            model.program.first,
-        )
+        self._x, self._operation = model.decisions, model.operation
+        self._first = model.program.first
         self._item_of = field(data.listed_sources, "item", int)
         self._plant_of = field(data.sources, "plant", int)
         self._plant_of_level = field(data.levels, "plant", int)
@@ -95,8 +92,7 @@ class Simplifier:
             spare = np.isin(each, parts[lost[users]]) & ~needed & (design[x.items] > 0)
             if not spare.any():
                 break
-            design = self._without(
-                design, np.append(x.items[spare], x.sources[spare[self._item_of]])
-            )
+            columns = np.append(x.items[spare], x.sources[spare[self._item_of]])
+            design = self._without(design, columns)
         in_use = np.isin(self._plant_of_level, self._plant_of[design[x.switches] > 0])
         return self._without(design, x.levels[~in_use])

@@ -142,9 +142,8 @@ class HighsLp(Lp):
 
     def _send_bounds(self, columns: Indices) -> None:
         bounds = self.lower[columns], self.upper[columns]
-        _raise_on_error(
-            self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
-        )
+        status = self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+        _raise_on_error(status)
 
     def _send_sides(self, rows: Indices) -> None:
         sides = self.row_lower[rows], self.row_upper[rows]
@@ -178,18 +177,15 @@ def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:
     def on_callback(event: Any) -> None:
         nonlocal state
         if program.integer.any():
-            seen = event.data_out
-            state = MipState(
-                state.values, -seen.mip_dual_bound - constant, max(seen.mip_node_count, 0)
-            )
+            bound, nodes = event.data_out.mip_dual_bound, event.data_out.mip_node_count
+            state = MipState(state.values, -bound - constant, max(nodes, 0))
         if watcher.should_stop(state):
             event.interrupt()
 
     if request.watch:
         highs.cbMipImprovingSolution.subscribe(keep_solution)
-        (highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt).subscribe(
-            on_callback
-        )
+        interrupt = highs.cbMipInterrupt if program.integer.any() else highs.cbSimplexInterrupt
+        interrupt.subscribe(on_callback)
     with _thread_pool(highs):
         returned = highs.run()
     watcher.reraise()

@@ -45,9 +45,8 @@ class ScipLp(Lp):
         self._configure(0)
         lp.setIntParam(SCIP_LPPARAM.TIMING, 0)
         # SCIP cannot be interrupted, so a large LP pauses after this many pivots and resumes.
-        self._pivot_limit = max(
-            _MIN_PIVOTS, int(_WORK_PER_CHECK / max(len(program.matrix.rows), 1))
-        )
+        entries = max(len(program.matrix.rows), 1)
+        self._pivot_limit = max(_MIN_PIVOTS, int(_WORK_PER_CHECK / entries))
         if self._is_large:
             lp.setIntParam(SCIP_LPPARAM.LPITLIM, self._pivot_limit)
         if count := len(self.profit):
@@ -135,10 +134,8 @@ class ScipLp(Lp):
         for top in range(0, len(lower), _ROWS_PER_CHECK):
             if top:
                 self._check()
-            batch, edges = (
-                slice(top, top + _ROWS_PER_CHECK),
-                starts[top : top + _ROWS_PER_CHECK + 1],
-            )
+            batch = slice(top, top + _ROWS_PER_CHECK)
+            edges = starts[top : batch.stop + 1]
             part = slice(edges[0], edges[-1])
             entries = list(zip(columns[part].tolist(), values[part].tolist(), strict=True))
             rows = [entries[start:end] for start, end in pairwise((edges - edges[0]).tolist())]

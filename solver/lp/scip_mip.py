@@ -50,9 +50,8 @@ def solve_with_scip(program: LinearProgram, request: MipRequest) -> MipState:
 
     if request.watch:
         kinds = ("BESTSOLFOUND", "NODESOLVED", "LPSOLVED", "FIRSTLPSOLVED", "PRESOLVEROUND")
-        model.attachEventHandlerCallback(
-            on_event, [getattr(SCIP_EVENTTYPE, kind) for kind in kinds]
-        )
+        events = [getattr(SCIP_EVENTTYPE, kind) for kind in kinds]
+        model.attachEventHandlerCallback(on_event, events)
     model.optimize()
     watcher.reraise()
     status = model.getStatus()
@@ -70,12 +69,10 @@ def _build(program: LinearProgram) -> tuple[Any, list[Any]]:
 
     model = Model()
     model.hideOutput()
-    columns = (program.integer, program.lower, program.upper, program.profit)
+    columns = [a.tolist() for a in (program.integer, program.lower, program.upper, program.profit)]
     variables = [
         model.addVar(vtype="I" if is_integer else "C", lb=side(lower), ub=side(upper), obj=profit)
-        for is_integer, lower, upper, profit in zip(
-            *(each.tolist() for each in columns), strict=True
-        )
+        for is_integer, lower, upper, profit in zip(*columns, strict=True)
     ]
     model.setMaximize()
     terms = [Term(variable) for variable in variables]

@@ -21,7 +21,7 @@ from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import read_scenarios
 from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
-from solver.measures.singles import (
+from solver.measures.single_scenarios import (
     EXACT,
     Findings,
     SingleScenarioTasks,
@@ -64,8 +64,7 @@ class _Schedule:
         """Begin a step, and yield the settings with the step's share of the time."""
         self._step, began = name, monotonic()
         self.report(Progress(stage="Starting"))
-        seconds = _STEPS[name][1] * self.clock.seconds_left
-        yield replace(self.settings, time_limit=None if seconds == inf else seconds)
+        yield self.clock.limiting(self.settings, _STEPS[name][1])
         self.seconds[name] = monotonic() - began
 
     def report(self, progress: Progress) -> None:
@@ -96,11 +95,9 @@ def analyze(
     data = checked(chain)
     sizes = model_sizes(data)
     with schedule.step("ev") as part:
-        seconds = inf if part.time_limit is None else part.time_limit
-        mean_value = solve_single(mean_scenario(data), seconds, stop, None, schedule.report)
-    singles = SingleScenarioTasks(
-        data, warm_start_order(data), time() + schedule.clock.seconds_left, mean_value.design
-    )
+        mean_value = solve_single(mean_scenario(data), part.time_limit, stop, None, schedule.report)
+    deadline = time() + schedule.clock.seconds_left
+    singles = SingleScenarioTasks(data, warm_start_order(data), deadline, mean_value.design)
     with closing(_SingleScenarioPool(singles, mean_value, schedule)) as problems:
         evaluated = _cost_design(data, mean_value.design, schedule) if mean_value.design else None
         run = risk_neutral = _solve_from(
@@ -138,6 +135,7 @@ def _measures(
         "eev": evaluated.scenarios if evaluated else (),
     }
     profits = {key: results for key, results in profits.items() if results}
+    level = run.settings.cvar_level
     return Analysis(
         rp=rp,
         lp=estimates.relaxation(data, relaxed),
@@ -145,16 +143,13 @@ def _measures(
         ev=estimates.optimum(mean_value, "No design can serve the average scenario."),
         eev=eev,
         sr=estimates.optimum(common, "No single plan keeps the limits of every scenario at once."),
-        vss=estimates.excess(rp, eev),
-        evpi=estimates.excess(ws, rp),
+        vss=estimates.difference(rp, eev),
+        evpi=estimates.difference(ws, rp),
         ev_design=mean_value.design,
         eev_fails_in=evaluated.fails_in if evaluated else (),
         ws_designs={data.scenarios[s]: own.design for s, own in alone.items() if own.design},
         profits=profits,
-        statistics={
-            key: risk.statistics(results, run.settings.cvar_level)
-            for key, results in profits.items()
-        },
+        statistics={key: risk.statistics(results, level) for key, results in profits.items()},
         seconds={"lp": relaxed.seconds} if relaxed else {},
     )
 

@@ -11,7 +11,7 @@ from domain.results.accounts import ScenarioResult
 from domain.results.measures import Measure
 from domain.results.run import Run, SolveSettings
 from domain.wording import count, listing
-from solver.measures.singles import Relaxations
+from solver.measures.single_scenarios import Relaxations
 
 NOT_REACHED = "The analysis ended before this was found."
 _CLOSED_GAP = SolveSettings().gap
@@ -61,16 +61,16 @@ def wait_and_see(
     """Return WS and each scenario's result. `shared` gives a lower bound for unsolved scenarios."""
     if impossible := [data.scenarios[s] for s in sorted(alone) if alone[s].status == "infeasible"]:
         return Measure(reason=f"No design at all can serve {listing(impossible, 5)}."), ()
-    results, ceiling, unproved = [], 0.0, 0
+    results, upper_bound, unproved = [], 0.0, 0
     for scenario, weight in enumerate(data.weights.tolist()):
         run = alone.get(scenario)
         known = [*(run.scenarios if run else ()), *shared.scenarios[scenario : scenario + 1]]
         if known:
             results.append(replace(max(known, key=lambda r: r.profit), probability=weight))
         bound = inf if run is None or run.bound is None else run.bound
-        ceiling += weight * min(bound, float(relaxed.values[scenario]) if relaxed else inf)
+        upper_bound += weight * min(bound, float(relaxed.values[scenario]) if relaxed else inf)
         unproved += run is None or run.status != "optimal"
-    high = ceiling if isfinite(ceiling) else None
+    high = upper_bound if isfinite(upper_bound) else None
     if len(results) < len(data.scenarios) or not alone:
         return Measure(None, None if high is None else (None, high), NOT_REACHED), ()
     value = sum(result.probability * result.profit for result in results)
@@ -80,7 +80,7 @@ def wait_and_see(
     return Measure(value, (value, high), reason), tuple(results)
 
 
-def excess(larger: Measure, smaller: Measure) -> Measure:
+def difference(larger: Measure, smaller: Measure) -> Measure:
     """Return a difference that cannot be negative, such as VSS or EVPI."""
     if larger.value is None or smaller.value is None:
         return Measure(reason=(smaller if smaller.value is None else larger).reason)

@@ -10,10 +10,10 @@ from domain.results.measures import ModelSize
 from solver.formulation.model import formulate
 from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, SolverError, Verdict
-from solver.methods.prohibitive import largest_ordinary_amount
+from solver.methods.cost_caps import largest_ordinary_amount
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
-from solver.program.trimming import tighten
+from solver.program.tightening import tighten
 from solver.program.two_stage import Check, Floats, LinearProgram
 
 
@@ -28,8 +28,8 @@ def model_sizes(data: ResolvedChain) -> dict[str, ModelSize]:
 
 
 def _size(stage: LinearProgram) -> np.ndarray:
-    (height, width), whole = stage.matrix.shape, int(stage.integer.sum())
-    return np.array([height, width - whole, whole, len(stage.matrix.rows)])
+    (height, width), integers = stage.matrix.shape, int(stage.integer.sum())
+    return np.array([height, width - integers, integers, len(stage.matrix.rows)])
 
 
 def scenario_relaxations(

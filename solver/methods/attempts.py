@@ -10,13 +10,18 @@ from solver.bfc.coordinator import Coordinator
 from solver.bfc.subproblems import Subproblems
 from solver.lp.interface import SolverError, Unbounded
 from solver.methods.choice import Attempt
-from solver.methods.prohibitive import STEP, cap_costs, largest_ordinary_amount, pays_capped_cost
+from solver.methods.cost_caps import (
+    CAP_FACTOR,
+    cap_costs,
+    largest_ordinary_amount,
+    pays_capped_cost,
+)
 from solver.processes.cluster import ClusterPool
 from solver.processes.pool import Pool
 from solver.processes.worker import cores
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
-from solver.program.trimming import tighten
+from solver.program.tightening import tighten
 from solver.search.audit import AuditError
 from solver.search.state import Outcome, SearchState
 
@@ -86,7 +91,7 @@ class AuditedSearch:
         search, attempt, original = self._search, self._attempt, self._tightened.program
         while True:
             search.check()
-            capped = cap_costs(self._tightened, STEP * self._ordinary)
+            capped = cap_costs(self._tightened, CAP_FACTOR * self._ordinary)
             search.begin(scale(capped, self._ordinary, attempt.precision), attempt.settings)
             interruption = self._search_once()
             best = search.incumbent
@@ -94,7 +99,7 @@ class AuditedSearch:
                 return search.confirm(is_finished=True)
             if interruption:
                 raise interruption
-            self._ordinary *= STEP
+            self._ordinary *= CAP_FACTOR
             self._was_cap_raised = True
 
     def _search_once(self) -> Interrupted | None:

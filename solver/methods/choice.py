@@ -9,6 +9,13 @@ from solver.program.two_stage import TwoStageProgram
 
 _FINER = 2.0**10  # a retry makes the engine's tolerances this many times tighter
 _HUGE = 20_000  # second-stage variables in use, above which HiGHS costs a design much faster
+_NOT_BINARY = (
+    "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
+)
+ONE_SCENARIO = (
+    "With one scenario there is nothing to coordinate, so the engine's own search assigned the "
+    "markets."
+)
 
 # The problems behind a measure or an explanation, with their method and engine (None: the user's).
 # HiGHS gets the many small ones, since it starts cold at least twice as fast as SCIP.
@@ -58,16 +65,9 @@ def choose_attempts(
     """
     first, reason = asked, "The settings ask for this method and engine."
     if asked.method != "extensive" and not program.has_binary_first_stage:
-        first = replace(asked, method="extensive")
-        reason = (
-            "The first stage is not all 0-1, so bfc cannot be exact: the extensive form was solved."
-        )
+        first, reason = replace(asked, method="extensive"), _NOT_BINARY
     elif asked.method == "bfc" and has_assignments and program.scenario_count == 1:
-        first = replace(asked, method="extensive", cluster=None)
-        reason = (
-            "With one scenario there is nothing to coordinate, so the engine's own search assigned "
-            "the markets."
-        )
+        first, reason = replace(asked, method="extensive", cluster=None), ONE_SCENARIO
     if is_design_given:
         reason = "The design was given, so each scenario was solved alone, as bfc does."
 

@@ -13,7 +13,7 @@ from solver.lp.engines import open_lp
 from solver.lp.interface import Verdict
 from solver.program.presolve import Bounds, Propagator, fractional
 from solver.program.scaling import scale
-from solver.program.trimming import tighten
+from solver.program.tightening import tighten
 from solver.program.two_stage import Check, Floats, Mask, TwoStageProgram
 
 _ROUND_UP_FROM = 0.7  # a variable this high is fixed at 1 without trying 0
@@ -29,7 +29,8 @@ def dive(program: TwoStageProgram, engine: str, check: Check) -> Floats | None:
     """Return a design, or None if the fixings make the LP infeasible."""
     diver = _Diver(scale(tighten(program)).program, engine, check)
     node = diver.solve_lp(Bounds(program.first.lower, program.first.upper))
-    groups = program.ranks + ~program.major * (1 + program.ranks.max(initial=0))
+    # Fix the variables rank by rank, and all the major ones first.
+    groups = program.ranks + np.where(program.major, 0, 1 + program.ranks.max(initial=0))
     for group in np.unique(groups):
         node = node and diver.fix_group(groups == group, node)
     return node.bounds.lower if node else None
@@ -39,7 +40,7 @@ class _Diver:
     def __init__(self, program: TwoStageProgram, engine: str, check: Check) -> None:
         self._propagate, self._check = Propagator(program.first), check
         extensive, left = program.extensive_form(), len(program.first.profit)
-        self._rest = Bounds(extensive.lower[left:], extensive.upper[left:])
+        self._second_stage = Bounds(extensive.lower[left:], extensive.upper[left:])
         self._lp = open_lp(extensive, engine, check)
 
     def fix_group(self, variables: Mask, node: _Node | None) -> _Node | None:
@@ -60,7 +61,7 @@ class _Diver:
         self._check()
         if (implied := self._propagate(bounds)) is None:
             return None
-        self._lp.set_bounds(*map(np.append, implied, self._rest))
+        self._lp.set_bounds(*map(np.append, implied, self._second_stage))
         if self._lp.solve(check=self._check) is not Verdict.OPTIMAL:
             return None
         design = self._lp.values()[: len(implied.lower)].clip(*implied)

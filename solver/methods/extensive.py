@@ -17,33 +17,30 @@ from solver.search.audit import AuditError
 from solver.search.state import SearchState
 
 _MAX_PARTS = 40
+_WORTH_LESS = "The engine's best design is worth less than it claimed."
 _ZERO_TOLERANCE = 1e-9
 
 
 def solve_extensive(search: SearchState, coordinator: Coordinator) -> None:
     """Solve the model, and split it if the engine's solution relies on a nearly integer value."""
     search.stage = "Solving the extensive form"
-    listener = _EngineListener(search, coordinator)
+    listener = _Listener(search, coordinator)
     parts: list[tuple[float, Bounds | None]] = [(inf, None)]
     for _ in range(_MAX_PARTS):
         search.check()
         listener.waiting_bound = max((bound for bound, _ in parts[:-1]), default=-inf)
-        ceiling, bounds = parts.pop()
-        if not search.prune(ceiling):
+        known_bound, bounds = parts.pop()
+        if not search.prune(known_bound):
             state = _solve_part(search, bounds, listener)
             if not search.prune(state.bound):
-                whole = _bounded_form(search.program, search.objective, bounds)
-                parts += [
-                    (state.bound, part) for part in _split_on_near_integer(whole, state.values)
-                ]
+                form = _form(search.program, search.objective, bounds)
+                parts += [(state.bound, p) for p in _split_on_near_integer(form, state.values)]
         if not parts:
             return search.tighten_bound(-inf)
-    raise AuditError("The engine's best design is worth less than it claimed.")
+    raise AuditError(_WORTH_LESS)
 
 
-def _solve_part(
-    search: SearchState, bounds: Bounds | None, listener: "_EngineListener"
-) -> MipState:
+def _solve_part(search: SearchState, bounds: Bounds | None, listener: "_Listener") -> MipState:
     program, best = search.program, search.incumbent
     request = MipRequest(
         0.99 * search.settings.gap,
@@ -54,7 +51,7 @@ def _solve_part(
         constant=program.constant / search.scaled.money,
     )
     entries = program.scenario_count * (len(program.link.rows) + len(program.second.matrix.rows))
-    build = partial(_bounded_form, program, search.objective, bounds)
+    build = partial(_form, program, search.objective, bounds)
     state = solve_mip_interruptibly(build, entries, search.settings.engine, request)
     listener.take(state)
     if not state.finished:
@@ -62,20 +59,18 @@ def _solve_part(
     return state
 
 
-def _bounded_form(
-    program: TwoStageProgram, objective: Objective, bounds: Bounds | None
-) -> LinearProgram:
-    whole = with_cvar(program, objective)
-    return replace(whole, lower=bounds.lower, upper=bounds.upper) if bounds else whole
+def _form(program: TwoStageProgram, objective: Objective, bounds: Bounds | None) -> LinearProgram:
+    form = with_cvar(program, objective)
+    return replace(form, lower=bounds.lower, upper=bounds.upper) if bounds else form
 
 
-def _split_on_near_integer(whole: LinearProgram, values: Floats | None) -> list[Bounds]:
+def _split_on_near_integer(form: LinearProgram, values: Floats | None) -> list[Bounds]:
     """Return the parts below, above and at the integer that some variable just misses."""
-    bounds = Bounds(whole.lower, whole.upper)
+    bounds = Bounds(form.lower, form.upper)
     misses = 0.0 if values is None else np.abs(values - values.round())
-    errors = misses * (whole.integer & bounds.free)
+    errors = misses * (form.integer & bounds.free)
     if values is None or not errors.any():
-        raise AuditError("The engine's best design is worth less than it claimed.")
+        raise AuditError(_WORTH_LESS)
     variable = int(errors.argmax())
     value = float(values[variable].round())
     beside = (bounds.split(variable, value + step)[0] for step in (-0.75, 0.75))
@@ -83,7 +78,7 @@ def _split_on_near_integer(whole: LinearProgram, values: Floats | None) -> list[
     return [*sides, bounds.fix(variable, value)]
 
 
-class _EngineListener:
+class _Listener:
     """Passes the engine's designs and bounds on to the search."""
 
     def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
@@ -105,43 +100,33 @@ class _EngineListener:
 
     def _try(self, values: Floats) -> None:
         program = self._search.program
-        first, whole, count = program.first, program.second.integer, program.scenario_count
+        first, is_integer, count = program.first, program.second.integer, program.scenario_count
         design, later = np.split(values, [len(first.profit)])
-        design = np.where(
-            first.integer | (np.abs(design) < _ZERO_TOLERANCE), design.round(), design
-        )
-        design = design.clip(first.lower, first.upper) + 0.0
-        plans = later[: count * len(whole)].reshape(count, len(whole))
-        plans = np.where(whole, plans.round(), plans)
+        is_rounded = first.integer | (np.abs(design) < _ZERO_TOLERANCE)
+        design = np.where(is_rounded, design.round(), design).clip(first.lower, first.upper) + 0.0
+        plans = later[: count * len(is_integer)].reshape(count, len(is_integer))
+        plans = np.where(is_integer, plans.round(), plans)
         if program.has_binary_first_stage or not self._search.offer(design, plans):
             self._coordinator.try_design(design)
 
 
 def with_cvar(program: TwoStageProgram, objective: Objective) -> LinearProgram:
     """Return the extensive form, with CVaR's threshold and each scenario's shortfall below it."""
-    whole, weight = program.extensive_form(), objective.cvar_weight
+    form, weight = program.extensive_form(), objective.cvar_weight
     if not weight:
-        return whole
-    count, left = program.scenario_count, len(program.first.profit)
-    (height, width), each = whole.matrix.shape, np.arange(count)
-    profit = np.broadcast_to(program.second.profit, (count, len(program.second.integer)))
-    earned = Matrix.from_dense(profit)
-    columns = earned.columns + earned.rows * profit.shape[1]
+        return form
+    count, left, width = program.scenario_count, len(program.first.profit), len(form.profit)
     tail = objective.weights / max(1 - objective.cvar_level, 1e-9)
-    return LinearProgram(
-        np.concatenate(
-            [whole.profit[:left], (1 - weight) * whole.profit[left:], [weight], -weight * tail]
-        ),
-        np.concatenate([whole.lower, [-inf], np.zeros(count)]),
-        np.append(whole.upper, np.full(count + 1, inf)),
-        np.append(whole.integer, np.zeros(count + 1, dtype=bool)),
-        Matrix.assemble(
-            (height + count, width + 1 + count),
-            (0, 0, whole.matrix),
-            (height, left, replace(earned, columns=columns)),
-            (height, width, Matrix((count, 1), each, 0 * each, -np.ones(count))),
-            (height, width + 1, Matrix((count, count), each, each, np.ones(count))),
-        ),
-        np.append(whole.row_lower, np.zeros(count)),
-        np.append(whole.row_upper, np.full(count, inf)),
+    form = replace(form, profit=np.append(form.profit[:left], (1 - weight) * form.profit[left:]))
+    form = form.with_columns(np.array([weight]), -inf, inf).with_columns(-weight * tail, 0.0, inf)
+
+    # Each scenario has a row: its second-stage profit − threshold + shortfall ≥ 0.
+    profit = np.broadcast_to(program.second.profit, (count, len(program.second.integer)))
+    earned, each = Matrix.from_dense(profit), np.arange(count)
+    rows = Matrix.assemble(
+        (count, len(form.profit)),
+        (0, left, replace(earned, columns=earned.columns + earned.rows * profit.shape[1])),
+        (0, width, Matrix((count, 1), each, 0 * each, -np.ones(count))),
+        (0, width + 1, Matrix((count, count), each, each, np.ones(count))),
     )
+    return form.with_rows(rows, np.zeros(count), np.full(count, inf))

@@ -8,14 +8,14 @@ import numpy as np
 
 from domain.data.problems import InputError
 from domain.results.run import SolveSettings, StopSignal
+from solver.bfc.benders import solve_with_benders
 from solver.bfc.coordinator import Coordinator
 from solver.bfc.paper import solve_as_in_paper
-from solver.bfc.tuned import solve_with_benders
 from solver.lp.interface import Unbounded
 from solver.methods.attempts import AuditedSearch
-from solver.methods.choice import choose_attempts, for_side_problem
+from solver.methods.choice import ONE_SCENARIO, choose_attempts, for_side_problem
 from solver.methods.extensive import solve_extensive
-from solver.methods.tidy import ProposeSimpler, remove_idle_choices
+from solver.methods.idle_choices import ProposeSimpler, remove_idle_choices
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats, TwoStageProgram
 from solver.search.state import OnStep, Outcome, SearchState
@@ -82,6 +82,8 @@ def cost_design(
     if np.isnan(design).any():
         clock, program = Clock(settings.time_limit, stop), program.given(design)
         outcome = optimise(program, settings, on_step, stop, None, simpler, has_assignments)
+        # An evaluation's message notes only what went wrong. The reason stays in `solved_with`.
+        outcome = replace(outcome, message=outcome.message.removeprefix(ONE_SCENARIO).lstrip())
         if outcome.status != "infeasible":
             return outcome, []
         return outcome, _infeasible_scenarios(program, settings, clock, stop)

@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack, suppress
+from itertools import pairwise
 from time import monotonic, sleep
 from typing import Any
 from uuid import uuid4
@@ -63,14 +64,8 @@ class ClusterPool(Pool):
     def run(self, function: Function, tasks: Sequence[Any], *arguments: Any) -> list[Any]:
         workers = self._usable_workers()[: len(tasks) - 1]
         processes, count = len(workers) + 1, len(tasks)
-        parts = [
-            Batch(
-                function,
-                tasks[rank * count // processes : (rank + 1) * count // processes],
-                arguments,
-            )
-            for rank in range(processes)
-        ]
+        edges = [rank * count // processes for rank in range(processes + 1)]
+        parts = [Batch(function, tasks[start:end], arguments) for start, end in pairwise(edges)]
         futures = list(map(self._submit, workers, parts[1:]))
         results: list[Any] = []
         for rank, part in enumerate(parts):

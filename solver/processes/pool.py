@@ -72,19 +72,19 @@ class Pool:
         make_state: MakeState,
         check: Check,
         processes: int = 1,
-        most_tasks: int = 1,
+        max_tasks: int = 1,
         eager: bool = False,
     ) -> None:
         self._make_state, self._check, self._memory = make_state, check, None
         with suppress(OSError):  # without shared memory, this process does all the work
-            self._memory = SharedMemory(most_tasks) if processes > 1 else None
-        self._marks: Any = self._memory.marks if self._memory else bytearray(1 + most_tasks)
+            self._memory = SharedMemory(max_tasks) if processes > 1 else None
+        self._marks: Any = self._memory.marks if self._memory else bytearray(1 + max_tasks)
         self._wanted, self._starts = processes - 1 if self._memory else 0, 0
         self._is_ready: dict[Worker, bool] = {}
         self._busy: list[Worker] = []
         self._worked = _START_WORKERS_AFTER if eager else 0.0
         try:
-            self._recruit()
+            self._start_workers()
             self._state = make_state()
         except BaseException:
             self.close()
@@ -100,12 +100,12 @@ class Pool:
 
     def run(self, function: Function, tasks: Sequence[Any], *arguments: Any) -> list[Any]:
         """Return a result for each task, or None for a task that was skipped."""
-        self._post(function, tasks, arguments)
+        self._set_batch(function, tasks, arguments)
         return self.finish()
 
     def begin(self, function: Function, tasks: Sequence[Any], *arguments: Any) -> None:
         """Let the running workers begin on the tasks. This process joins them in `finish`."""
-        self._post(function, tasks, arguments)
+        self._set_batch(function, tasks, arguments)
         self._send_batch(list(self._is_ready))
 
     def finish(self) -> list[Any]:
@@ -115,20 +115,17 @@ class Pool:
             self._check()
             self._worked = worked + (monotonic() - started)
             if len(self._busy) + 1 < batch.processes_used:
-                self._recruit()
-                self._send_batch(
-                    [worker for worker, is_ready in self._is_ready.items() if is_ready]
-                )
+                self._start_workers()
+                self._send_batch([worker for worker, ready in self._is_ready.items() if ready])
 
         check()
         done = batch.do(self._state, check, self._marks)
         answers = [self._wait_for(worker) for worker in list(self._busy)]
         for answer in answers:
             done |= answer or {}
-        if None in answers:
-            self._marks[1 : 1 + len(batch.tasks)] = bytes(
-                i in done for i in range(len(batch.tasks))
-            )
+        if None in answers:  # a worker was lost, so this process does the tasks that are missing
+            count = len(batch.tasks)
+            self._marks[1 : 1 + count] = bytes(index in done for index in range(count))
             done |= batch._replace(processes_used=1).do(self._state, self._check, self._marks)
         return [done.get(index) for index in range(len(batch.tasks))]
 
@@ -142,7 +139,9 @@ class Pool:
         if self._memory:
             self._memory.close()
 
-    def _post(self, function: Function, tasks: Sequence[Any], arguments: Sequence[Any]) -> None:
+    def _set_batch(
+        self, function: Function, tasks: Sequence[Any], arguments: Sequence[Any]
+    ) -> None:
         for worker in list(self._busy):  # an error in this process left these at work
             self._remove(worker)
         self._batch = Batch(function, tasks, arguments, max(min(1 + self._wanted, len(tasks)), 1))
@@ -154,7 +153,7 @@ class Pool:
                 self._busy.append(worker)
                 worker.send((self._batch, len(self._busy)))
 
-    def _recruit(self) -> None:
+    def _start_workers(self) -> None:
         """Start any missing workers, and note those that have become ready or have failed."""
         most = self._wanted * (1 + _MAX_RESTARTS) if self._worked >= _START_WORKERS_AFTER else 0
         while self._memory and len(self._is_ready) < self._wanted and self._starts < most:

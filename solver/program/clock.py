@@ -33,9 +33,11 @@ class Clock:
     def seconds_left(self) -> float:
         return self._limit - self.seconds
 
-    def limiting(self, settings: SolveSettings) -> SolveSettings:
-        """Return the settings with the remaining time as their time limit."""
-        return settings if self._limit == inf else replace(settings, time_limit=self.seconds_left)
+    def limiting(self, settings: SolveSettings, share: float = 1.0) -> SolveSettings:
+        """Return the settings with this share of the remaining time as their time limit."""
+        if self._limit == inf:
+            return settings
+        return replace(settings, time_limit=share * self.seconds_left)
 
     def check(self) -> None:
         if self._stop is not None and self._stop.is_set():

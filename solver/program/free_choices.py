@@ -26,12 +26,10 @@ class FreeChoices:
         """Raise a candidate only if its rows then hold for all values of the other variables."""
         first, matrix = self._first, self._first.matrix
         raised, upper = self.candidates & bounds.free, bounds.upper
+        inequalities = (matrix.values, first.row_upper), (-matrix.values, -first.row_lower)
         while count := raised.sum():
             lower = np.where(raised, upper, bounds.lower)
-            for values, sides in (
-                (matrix.values, first.row_upper),
-                (-matrix.values, -first.row_lower),
-            ):
+            for values, sides in inequalities:
                 ends = np.where(values > 0, upper[matrix.columns], lower[matrix.columns])
                 may_break = add_up(matrix.rows, values * ends, len(sides)) > sides
                 raised[matrix.columns[(values > 0) & may_break[matrix.rows]]] = False

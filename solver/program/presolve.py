@@ -61,7 +61,7 @@ class _Inequalities:
         self.is_positive = self.values > 0
         self._ends = self.columns + ~self.is_positive * len(is_nonnegative)
 
-    def room(self, lower: Floats, upper: Floats) -> Floats:
+    def slack(self, lower: Floats, upper: Floats) -> Floats:
         """Return the largest slack that each inequality can have within the bounds."""
         least = np.concatenate([lower, upper])[self._ends] * self.values
         return self.sides - add_up(self.rows, least, len(self.sides))
@@ -81,10 +81,10 @@ class Propagator:
         """Return the implied bounds, or None if the fixings conflict."""
         lower, upper, rows = bounds.lower.copy(), bounds.upper.copy(), self._rows
         while True:
-            room = rows.room(lower, upper)
-            if room.min(initial=0) < -_TOLERANCE or (lower > upper).any():
+            slack = rows.slack(lower, upper)
+            if slack.min(initial=0) < -_TOLERANCE or (lower > upper).any():
                 return None
-            forced = (self._sizes > room[rows.rows]) & (lower < upper)[rows.columns]
+            forced = (self._sizes > slack[rows.rows]) & (lower < upper)[rows.columns]
             if not forced.any():
                 return Bounds(lower, upper)
             upper[rows.columns[forced & rows.is_positive]] = 0
@@ -100,19 +100,28 @@ class Propagator:
         return implied
 
 
+def widest_bounds(program: TwoStageProgram) -> Bounds:
+    """Return bounds on the variables of both stages that hold in every scenario."""
+    first, second = program.first, program.second
+    lower, upper = second.lower.min(axis=0), second.upper.max(axis=0)
+    return Bounds(np.append(first.lower, lower), np.append(first.upper, upper))
+
+
+def second_stage_entries(program: TwoStageProgram) -> tuple[Indices, Indices, Bounds]:
+    """Return each entry's row, column and range over the scenarios. The link's come first."""
+    link, matrix = program.link, program.second.matrix
+    least = np.append(link.values.min(axis=0), matrix.values.min(axis=0))
+    most = np.append(link.values.max(axis=0), matrix.values.max(axis=0))
+    columns = np.append(link.columns, matrix.columns + len(program.first.profit))
+    return np.append(link.rows, matrix.rows), columns, Bounds(least, most)
+
+
 class AllScenarioRows(_Inequalities):
     """The second stage's rows, relaxed to hold in all scenarios. First-stage columns come first."""
 
     def __init__(self, program: TwoStageProgram) -> None:
-        second, link = program.second, program.link
-        blocks = (link.values, second.matrix.values)
-        super().__init__(
-            np.concatenate([link.rows, second.matrix.rows]),
-            np.concatenate([link.columns, second.matrix.columns + len(program.first.profit)]),
-            Bounds(*(np.concatenate([end(b, axis=0) for b in blocks]) for end in (np.min, np.max))),
-            Bounds(second.row_lower.min(axis=0), second.row_upper.max(axis=0)),
-            np.concatenate([program.first.lower, second.lower.min(axis=0)]) >= 0,
-        )
+        sides = Bounds(program.second.row_lower.min(axis=0), program.second.row_upper.max(axis=0))
+        super().__init__(*second_stage_entries(program), sides, widest_bounds(program).lower >= 0)
 
 
 class IdleVariables:
@@ -120,8 +129,7 @@ class IdleVariables:
 
     def __init__(self, program: TwoStageProgram) -> None:
         self._start, self._rows = len(program.first.profit), AllScenarioRows(program)
-        self._lower = program.second.lower.min(axis=0)
-        self._upper = program.second.upper.max(axis=0)
+        self._lower, self._upper = (side[self._start :] for side in widest_bounds(program))
 
     def __call__(self, bounds: Bounds) -> Mask:
         rows = self._rows
@@ -129,7 +137,7 @@ class IdleVariables:
         upper = np.concatenate([bounds.upper, self._upper])
         can_idle = rows.is_positive & (rows.columns >= self._start) & (lower[rows.columns] == 0)
         while True:
-            forced = can_idle & (rows.room(lower, upper) <= 0)[rows.rows]
+            forced = can_idle & (rows.slack(lower, upper) <= 0)[rows.rows]
             if not forced.any():
                 return ((lower == 0) & (upper == 0))[self._start :]
             upper[rows.columns[forced]] = 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program.trimming import Tightened
+from solver.program.tightening import Tightened
 from solver.program.two_stage import (
     Floats,
     Indices,
@@ -39,10 +39,8 @@ class Scaled(NamedTuple):
         np.maximum.at(largest, rows, logs)
         stages = self.program.first, self.program.second
         largest_profit = max(np.abs(stage.profit).max(initial=0.0) for stage in stages)
-        return bool(
-            2 ** (largest - least).max(initial=0.0) > _MAX_ROW_RANGE
-            or largest_profit > _MAX_PROFIT / 2
-        )
+        widest_range = 2 ** (largest - least).max(initial=0.0)
+        return bool(widest_range > _MAX_ROW_RANGE or largest_profit > _MAX_PROFIT / 2)
 
 
 def scale(tightened: Tightened, ordinary_amount: float = inf, precision: float = 1.0) -> Scaled:
@@ -54,9 +52,8 @@ def scale(tightened: Tightened, ordinary_amount: float = inf, precision: float =
     first, second, link = program.first, program.second, program.link
     rows, columns = _second_stage_factors(tightened)
     profits = np.concatenate([np.abs(first.profit), _size(second.profit) * columns])
-    usual = profits[
-        (profits > 0) & ~(np.nan_to_num(tightened.stakes(), posinf=0.0) > ordinary_amount)
-    ]
+    is_prohibitive = np.nan_to_num(tightened.largest_amounts(), posinf=0.0) > ordinary_amount
+    usual = profits[(profits > 0) & ~is_prohibitive]
     money = float(np.median(usual)) if len(usual) else profits[profits > 0].min(initial=inf)
     money = max(money, profits.max(initial=0.0) / _MAX_PROFIT) if money < inf else 1.0
     money = float(2 ** np.round(np.log2(money))) / precision
@@ -94,7 +91,7 @@ def _logs(program: TwoStageProgram) -> tuple[Indices, Indices, Floats]:
 
 def _second_stage_factors(tightened: Tightened) -> tuple[Floats, Floats]:
     """Start from each column's upper bound, and bring all geometric means close to 1."""
-    second, reach = tightened.program.second, np.append(tightened.reach, 0.0)
+    second, upper = tightened.program.second, np.append(tightened.implied_upper, 0.0)
     height, width = second.matrix.shape
     rows, columns, logs = _logs(tightened.program)
 
@@ -102,7 +99,7 @@ def _second_stage_factors(tightened: Tightened) -> tuple[Floats, Floats]:
     in_mixed_row = np.isin(rows, rows[free[columns]])
     anchors = logs[~free[columns] & in_mixed_row]
     guess = 2 ** np.median(anchors) if len(anchors) else 1.0
-    column_logs = free * np.log2(np.where((reach > 0) & (reach < inf), reach, guess))
+    column_logs = free * np.log2(np.where((upper > 0) & (upper < inf), upper, guess))
     per_row = np.bincount(rows, minlength=height).clip(1)
     per_column = np.bincount(columns, minlength=width + 1).clip(1)
     for _ in range(_PASSES):

@@ -63,11 +63,18 @@ class Matrix:
             shape,
             np.concatenate([block.rows + row for row, _, block in blocks]),
             np.concatenate([block.columns + column for _, column, block in blocks]),
-            np.concatenate([block.values for _, _, block in blocks]),
+            side_by_side(*(block.values for _, _, block in blocks)),
         )
 
 
+def side_by_side(*blocks: Floats) -> Floats:
+    """Join arrays along their last axis. A block that all scenarios share is repeated for each."""
+    leading = np.broadcast_shapes(*(block.shape[:-1] for block in blocks))
+    return np.concatenate([np.broadcast_to(b, (*leading, b.shape[-1])) for b in blocks], axis=-1)
+
+
 def add_up(positions: Indices, amounts: Floats, size: int) -> Floats:
+    """Return an array of `size` totals, with each amount added at its position."""
     return np.bincount(positions, amounts, size).astype(float, copy=False)
 
 
@@ -85,6 +92,35 @@ class LinearProgram:
 
     def relaxed(self) -> "LinearProgram":
         return replace(self, integer=np.zeros_like(self.integer))
+
+    def map(self, change: Callable[[Floats], Floats]) -> "LinearProgram":
+        """Apply a function to every array of numbers, for example to pick one scenario."""
+        profit, lower, upper = change(self.profit), change(self.lower), change(self.upper)
+        matrix = replace(self.matrix, values=change(self.matrix.values))
+        sides = change(self.row_lower), change(self.row_upper)
+        return LinearProgram(profit, lower, upper, self.integer, matrix, *sides)
+
+    def with_columns(self, profit: Floats, lower: Any, upper: Any) -> "LinearProgram":
+        """Add continuous variables that are in no row yet."""
+        (height, width), count = self.matrix.shape, len(profit)
+        return replace(
+            self,
+            profit=side_by_side(self.profit, profit),
+            lower=side_by_side(self.lower, np.full(count, lower)),
+            upper=side_by_side(self.upper, np.full(count, upper)),
+            integer=np.append(self.integer, np.zeros(count, dtype=bool)),
+            matrix=replace(self.matrix, shape=(height, width + count)),
+        )
+
+    def with_rows(self, rows: Matrix, lower: Floats, upper: Floats) -> "LinearProgram":
+        height, width = self.matrix.shape
+        shape = height + rows.shape[0], width
+        return replace(
+            self,
+            matrix=Matrix.assemble(shape, (0, 0, self.matrix), (height, 0, rows)),
+            row_lower=side_by_side(self.row_lower, lower),
+            row_upper=side_by_side(self.row_upper, upper),
+        )
 
 
 class Knapsacks(NamedTuple):
@@ -104,8 +140,7 @@ class TwoStageProgram:
     """Model (4.1) for each scenario. The second stage's rows bound link·x + matrix·z.
 
     The numbers in `second` and `link` have a leading axis for the scenario, of length 1 where all
-    scenarios agree. `second.integer` and the positions of the entries are the same in all
-    scenarios.
+    scenarios agree. `second.integer` and the positions of the entries never vary.
     """
 
     first: LinearProgram
@@ -186,17 +221,8 @@ class TwoStageProgram:
         def pick(array: Floats) -> Floats:
             return array[varying if len(array) > 1 else shared]
 
-        second = self.second
-        picked = LinearProgram(
-            pick(second.profit),
-            pick(second.lower),
-            pick(second.upper),
-            second.integer,
-            replace(second.matrix, values=pick(second.matrix.values)),
-            pick(second.row_lower),
-            pick(second.row_upper),
-        )
-        return replace(self, second=picked, link=replace(self.link, values=pick(self.link.values)))
+        link = replace(self.link, values=pick(self.link.values))
+        return replace(self, second=self.second.map(pick), link=link)
 
 
 def finite_sizes(numbers: Floats) -> Floats:

@@ -44,10 +44,8 @@ class Audit:
 
     def allows(self, design: Floats) -> bool:
         """Tell whether a design satisfies every first-stage constraint."""
-        first = self._program.first
-        return _is_feasible(
-            first, design[None], self._first_tolerance, (first.matrix, design[None])
-        )
+        first, values = self._program.first, design[None]
+        return _is_feasible(first, values, self._first_tolerance, (first.matrix, values))
 
     def passed(self, design: Floats, plans: Floats, order: Floats | None = None) -> Audited | None:
         """Return None if a constraint is violated. Scenarios high in `order` are checked first."""
@@ -61,11 +59,8 @@ class Audit:
                 return None
         first_stage, second_stage = program.first.profit * design, program.second.profit * plans
         profits = program.constant + first_stage.sum() + second_stage.sum(axis=1)
-        turnover = (
-            abs(program.constant)
-            + abs(first_stage).sum()
-            + program.weights @ abs(second_stage).sum(axis=1)
-        )
+        turnover = abs(program.constant) + abs(first_stage).sum()
+        turnover += program.weights @ abs(second_stage).sum(axis=1)
         return Audited(self._objective.value(profits), design, plans, profits, float(turnover))
 
     def _blocks(self, scenarios: Indices) -> Iterator[Indices]:

@@ -109,11 +109,11 @@ def _read_columns(core: Core, lines: Iterable[Line]) -> None:
             core.numbers[row, column] = value
 
 
-def _read_sides(core: Core, lines: list[Line], margin: int) -> None:
+def _read_sides(core: Core, lines: list[Line], side: int) -> None:
     for line in lines:
         name, words = (line.words[0], line.words[1:]) if len(line.words) % 2 else ("", line.words)
-        sides = {(core.row(row, line), margin): value for row, value in line.pairs(words)}
-        if core.set_names.setdefault(margin, name) == name:  # MPS uses the first of several sets
+        sides = {(core.row(row, line), side): value for row, value in line.pairs(words)}
+        if core.set_names.setdefault(side, name) == name:  # MPS uses the first of several sets
             core.numbers |= sides
 
 
@@ -127,7 +127,7 @@ def _read_bounds(core: Core, lines: list[Line]) -> None:
             bounds = dict.fromkeys(BOUND_ROWS[kind], line.number(words[-1]))
         elif kind in _BOUNDS_WITHOUT_VALUE and words:
             has_set_name = len(words) > 2 or (len(words) == 2 and words[1] in core.columns)
-            column = core.column(words[has_set_name], line)
+            column = core.column(words[1 if has_set_name else 0], line)
             bounds = dict(_BOUNDS_WITHOUT_VALUE[kind])
         else:
             kinds = ", ".join([*BOUND_ROWS, *_BOUNDS_WITHOUT_VALUE])

@@ -28,15 +28,11 @@ def model_files(chain: Chain, path: str | Path) -> dict[Path, Iterator[bytes]]:
     second = Names(_numbered(model.second_rows), _numbered(model.second_columns))
     title, scenarios = _plain(chain.name or path.stem), _distinct(model.data.scenarios)
     if path.suffix.lower() == ".mps":
-        rows, columns = (
-            [
-                *head,
-                *(f"{name}_s{number}" for number in range(1, len(scenarios) + 1) for name in tail),
-            ]
-            for head, tail in zip(first, second, strict=True)
-        )
-        whole = model.program.extensive_form()
-        return {path: _encoded(mps_lines(title, whole, Names(rows, columns)))}
+        numbers = range(1, len(scenarios) + 1)
+        rows = first.rows + [f"{name}_s{n}" for n in numbers for name in second.rows]
+        columns = first.columns + [f"{name}_s{n}" for n in numbers for name in second.columns]
+        extensive = model.program.extensive_form()
+        return {path: _encoded(mps_lines(title, extensive, Names(rows, columns)))}
     parts = smps_lines(title, model.program, first, second, [f"s.{name}" for name in scenarios])
     files = {path.with_suffix(suffix): _encoded(lines) for suffix, lines in parts.items()}
     return {**files, path: _encoded([file.name for file in files])}

@@ -83,9 +83,8 @@ def sections(lines: list[Line], known: set[str], part: str) -> Iterator[tuple[Li
         word = "" if line.indented else line.words[0].upper()
         if word not in known and word != "ENDATA":
             # Data may start in the first column, so only a word on its own is surely a heading.
-            if heading is None or (
-                word and len(line.words) == 1 and not word.startswith(("MAX", "MIN"))
-            ):
+            is_heading = word and len(line.words) == 1 and not word.startswith(("MAX", "MIN"))
+            if heading is None or is_heading:
                 expected = ", ".join(sorted(known))
                 raise line.error(
                     f"{line.words[0]} is not one of the sections read here: {expected}."

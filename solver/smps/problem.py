@@ -1,8 +1,9 @@
 """Turns an SMPS problem into the generic two-stage program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -66,18 +67,10 @@ def read_smps(path: str | Path, check: Check = never_stop) -> NamedProgram:
             )
 
     sense = 1 if core.maximises else -1
-    first = numbers.stage(rows[0], columns[0], sense)
+    first = numbers.stage(rows[0], columns[0], sense).map(itemgetter(0))  # no scenario axis
     ranks = _branching_ranks(first)
     program = TwoStageProgram(
-        LinearProgram(
-            first.profit[0],
-            first.lower[0],
-            first.upper[0],
-            first.integer,
-            replace(first.matrix, values=first.matrix.values[0]),
-            first.row_lower[0],
-            first.row_upper[0],
-        ),
+        first,
         numbers.stage(rows[1], columns[1], sense),
         numbers.matrix(rows[1], columns[0]),
         np.array([scenario.probability for scenario in scenarios]),
@@ -99,7 +92,7 @@ def _branching_ranks(first: LinearProgram) -> Indices:
 
     SMPS gives no branching order, and decisions that cost money tend to determine the others.
     """
-    matrix, reached = first.matrix, first.profit[0] != 0
+    matrix, reached = first.matrix, first.profit != 0
     steps = np.zeros(len(reached), dtype=np.intp)
     while True:
         touched = np.isin(matrix.rows, matrix.rows[reached[matrix.columns]])
@@ -144,22 +137,15 @@ class _Numbers:
         )
 
     def stage(self, rows: list[int], columns: list[int], sense: int) -> LinearProgram:
-        cost, lower, upper = (
-            self.at([(row, c) for c in columns]) for row in (OBJECTIVE, LOWER, UPPER)
-        )
+        cost = self.at([(OBJECTIVE, column) for column in columns])
+        lower, upper = (self.at([(row, column) for column in columns]) for row in (LOWER, UPPER))
         integer = np.array([column in self._core.integers for column in columns], dtype=bool)
-        return LinearProgram(
-            sense * cost + 0.0,
-            lower,
-            upper,
-            integer,
-            self.matrix(rows, columns),
-            *self._sides(rows),
-        )
+        matrix, sides = self.matrix(rows, columns), self._sides(rows)
+        return LinearProgram(sense * cost + 0.0, lower, upper, integer, matrix, *sides)
 
     def _sides(self, rows: list[int]) -> tuple[Floats, Floats]:
         kinds = np.array([self._core.row_kinds[row] for row in rows], dtype=str)
-        side, span = (self.at([(row, margin) for row in rows]) for margin in (RHS, RANGE))
+        side, span = (self.at([(row, column) for row in rows]) for column in (RHS, RANGE))
         ranged = [(row, RANGE) in self._core.numbers or (row, RANGE) in self._slots for row in rows]
         width = np.where(np.array(ranged, dtype=bool) | (kinds == "E"), np.abs(span), inf)
         downward = (kinds == "L") | ((kinds == "E") & (span < 0))

@@ -49,9 +49,8 @@ def solve_smps(
         if on_progress:
             counts = step.nodes, step.open_nodes
             values = in_file_sense(step.objective), in_file_sense(step.bound)
-            on_progress(
-                Progress(clock.seconds, step.stage, *counts, *values, warnings=step.warnings)
-            )
+            progress = Progress(clock.seconds, step.stage, *counts, *values, warnings=step.warnings)
+            on_progress(progress)
 
     outcome = optimise(problem.program, clock.limiting(settings), report, stop)
     variables, results = {}, []

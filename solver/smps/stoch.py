@@ -120,9 +120,8 @@ def _independent(factors: Factors, lines: Iterable[Line], changes: _Changes) -> 
         size = 4 if len(line.words) > 4 and changes.is_bound(line.words) else 3
         if len(line.words) - size not in (1, 2):
             raise line.error("Expected a column, a row, a value, a period and a probability.")
-        outcome = Realisation(
-            "", _probability(line, line.words[-1]), changes.of(line, line.words[:size])
-        )
+        probability = _probability(line, line.words[-1])
+        outcome = Realisation("", probability, changes.of(line, line.words[:size]))
         factors.setdefault(" ".join(line.words[: size - 1]), []).append(outcome)
 
 

@@ -89,10 +89,10 @@ def _marker(opens: bool) -> str:
 def _bounds(program: LinearProgram, names: Sequence[str]) -> Iterator[str]:
     limits = zip(names, program.lower.tolist(), program.upper.tolist(), strict=True)
     for (name, lower, upper), is_integer in zip(limits, program.integer, strict=True):
-        if lower or upper < 0:
-            yield (
-                f" MI BOUND     {name}" if lower == -inf else f" LO BOUND     {name:<8}  {lower!r}"
-            )
+        if lower == -inf:
+            yield f" MI BOUND     {name}"
+        elif lower or upper < 0:
+            yield f" LO BOUND     {name:<8}  {lower!r}"
         if upper < inf or is_integer:
             yield f" PL BOUND     {name}" if upper == inf else f" UP BOUND     {name:<8}  {upper!r}"
 
@@ -110,50 +110,30 @@ def _stoch_lines(
     )
     random = [(block, np.flatnonzero((block[0] != block[0][:1]).any(axis=0))) for block in blocks]
     yield from (f"STOCH         {title}", "SCENARIOS     DISCRETE")
-    for scenario, (name, weight) in enumerate(
-        zip(scenarios, program.weights.tolist(), strict=True)
-    ):
-        yield f" SC {name:<8}  ROOT      {weight!r}  STAGE2"
+    for scenario, weight in enumerate(program.weights.tolist()):
+        yield f" SC {scenarios[scenario]:<8}  ROOT      {weight!r}  STAGE2"
         for (values, of_column, of_row), varying in random:
             if len(varying):
-                yield from map(
-                    _entry, of_column[varying], of_row[varying], values[scenario, varying]
-                )
+                numbers = values[scenario, varying]
+                yield from map(_entry, of_column[varying], of_row[varying], numbers)
     yield "ENDATA"
-
-
-def _side_by_side(*blocks: Floats) -> Floats:
-    count = max(map(len, blocks))
-    return np.hstack([np.broadcast_to(block, (count, block.shape[1])) for block in blocks])
 
 
 def _with_random_bounds_as_rows(
     program: TwoStageProgram, names: Names
 ) -> tuple[TwoStageProgram, Names]:
     """Turn the bounds that differ by scenario into rows, since few readers accept such bounds."""
-    stage, matrix = program.second, program.second.matrix
-    varies = (stage.lower != stage.lower[:1]).any(axis=0) | (stage.upper != stage.upper[:1]).any(
-        axis=0
-    )
-    random = np.flatnonzero(varies)
-    height = matrix.shape[0] + len(random)
+    stage = program.second
+    varies = (stage.lower != stage.lower[:1]) | (stage.upper != stage.upper[:1])
+    random = np.flatnonzero(varies.any(axis=0))
+    count, width = len(random), len(stage.integer)
     lower, upper = stage.lower.min(axis=0, keepdims=True), stage.upper.max(axis=0, keepdims=True)
-    second = replace(
-        stage,
-        lower=lower,
-        upper=upper,
-        matrix=Matrix(
-            (height, matrix.shape[1]),
-            np.concatenate([matrix.rows, np.arange(matrix.shape[0], height)]),
-            np.concatenate([matrix.columns, random]),
-            _side_by_side(matrix.values, np.ones((1, len(random)))),
-        ),
-        row_lower=_side_by_side(
-            stage.row_lower, np.where(stage.lower > lower, stage.lower, -inf)[:, random]
-        ),
-        row_upper=_side_by_side(stage.row_upper, stage.upper[:, random]),
+    second = replace(stage, lower=lower, upper=upper).with_rows(
+        Matrix((count, width), np.arange(count), random, np.ones(count)),
+        np.where(stage.lower > lower, stage.lower, -inf)[:, random],
+        stage.upper[:, random],
     )
-    link = replace(program.link, shape=(height, program.link.shape[1]))
+    link = replace(program.link, shape=(second.matrix.shape[0], program.link.shape[1]))
     rows = [*names.rows, *(f"bound_{names.columns[column]}" for column in random)]
     return replace(program, second=second, link=link), names._replace(rows=rows)
 

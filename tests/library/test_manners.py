@@ -23,7 +23,7 @@ open_pool = attempts.open_pool
 def when_full(*given):
     pool = open_pool(*given)
     while pool._is_ready and pool.size < 2:
-        pool._recruit()
+        pool._start_workers()
     print("processes:", pool.size)
     return pool
 

@@ -21,7 +21,7 @@ from solver.lp.engines import open_lp, solve_mip
 from solver.lp.interface import MipRequest, SolverError, Verdict
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
-from solver.program.trimming import tighten
+from solver.program.tightening import tighten
 from solver.program.two_stage import LinearProgram, Matrix
 from tests.support import random_chain, reference_optimum, verify
 

@@ -11,7 +11,7 @@ from domain.results.run import SolveSettings
 from reporting.tables.measures import measure_text, sentences
 from solver.chains import evaluate
 from solver.measures.analysis import analyze
-from solver.measures.estimates import excess
+from solver.measures.estimates import difference
 from storage.api import load
 from tests.domain.editing import TINY, adding, having
 from tests.support import random_chain, reference_optimum, seeds, shared_data
@@ -118,10 +118,10 @@ def test_a_solve_that_is_stopped_at_once_still_has_the_design_for_the_average():
 
 def test_open_gaps_carry_over_into_ranges():
     optimum, foresight = Measure(100, (100, 110)), Measure(120, (120, 150))
-    assert excess(optimum, Measure(90)).range == (10, 20)
-    assert excess(Measure(1e9 + 1e-7, (1e9 + 1e-7, None)), Measure(1e9)).range == (0, None)
-    assert measure_text(excess(foresight, optimum), "EUR") == "10 EUR to 50 EUR"
-    assert excess(foresight, Measure(100, (100, None))).range == (0, 50)
+    assert difference(optimum, Measure(90)).range == (10, 20)
+    assert difference(Measure(1e9 + 1e-7, (1e9 + 1e-7, None)), Measure(1e9)).range == (0, None)
+    assert measure_text(difference(foresight, optimum), "EUR") == "10 EUR to 50 EUR"
+    assert difference(foresight, Measure(100, (100, None))).range == (0, 50)
 
 
 def test_opening_nothing_has_measures_without_percentages():

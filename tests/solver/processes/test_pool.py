@@ -69,7 +69,7 @@ def squares(mark, tasks, starter, others, check):
 
 
 def begun(folder, others):
-    pool = Pool(partial(Path, folder / "mark"), never_stop, processes=2, most_tasks=8, eager=True)
+    pool = Pool(partial(Path, folder / "mark"), never_stop, processes=2, max_tasks=8, eager=True)
     pool.begin(squares, range(8), os.getpid(), others)
     return closing(pool)
 
@@ -82,7 +82,7 @@ def test_every_task_is_done_even_if_a_worker_fails(tmp_path, others):
     assert (results[-1][1] != os.getpid()) == (others == "work")
 
 
-def test_work_that_is_called_off_keeps_what_is_done(tmp_path):
+def test_work_that_is_cancelled_keeps_what_is_done(tmp_path):
     with begun(tmp_path, "linger") as pool:
         wait_until((tmp_path / "mark").exists)
         pool.cancel()

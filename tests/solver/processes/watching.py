@@ -44,7 +44,7 @@ class Watched:
         monkeypatch.setattr(attempts, "open_pool", opened)
 
     def fill(self, size):
-        wait_until(lambda: self.pool._recruit() or self.pool.size == size)
+        wait_until(lambda: self.pool._start_workers() or self.pool.size == size)
 
 
 def assert_right(seed, **settings):

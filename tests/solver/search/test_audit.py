@@ -11,7 +11,7 @@ from domain.data.problems import Place
 from domain.examples import build
 from domain.results.run import METHODS, SolveSettings
 from solver import chains
-from solver.bfc.tuned import solve_with_benders
+from solver.bfc.benders import solve_with_benders
 from solver.bfc.twins import Twins
 from solver.chains import evaluate, solve
 from solver.formulation.model import formulate

@@ -68,7 +68,7 @@ def test_one_scenario_with_single_sourcing_goes_to_the_engine(monkeypatch):
     assert (run.settings.method, used(run)) == ("bfc", ("extensive", "scip"))
     assert "nothing to coordinate" in run.solved_with.reason == run.message
     left_open = evaluate(chain, Design(run.design.plants, choose_sources=True), ALONE)
-    assert used(left_open) == ("extensive", "scip")
+    assert (used(left_open), left_open.message) == (("extensive", "scip"), "")
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,14 +9,7 @@ from math import inf
 
 import numpy as np
 
-from solver.program.two_stage import (
-    Floats,
-    Knapsacks,
-    LinearProgram,
-    Mask,
-    Matrix,
-    add_up,
-)
+from solver.program.two_stage import Floats, Knapsacks, LinearProgram, Mask, Matrix, add_up
 
 _FEASIBILITY_TOLERANCE = 1e-7  # the same as the engines'
 
@@ -42,12 +35,12 @@ class KnapsackClusters:
         self._other_rows, self._other_columns = place < 0, np.ones(width, dtype=bool)
         self._other_columns[self._members] = False
 
-        # Variables of a cluster that draw on the same supply row are merged into one.
+        # Variables of a cluster that use the same supply row are merged into one.
         outside = np.flatnonzero((place[matrix.rows] < 0) & ~self._other_columns[matrix.columns])
-        feed, draw = np.full(width, -1), np.zeros(width)
-        feed[matrix.columns[outside]] = matrix.rows[outside]
-        draw[matrix.columns[outside]] = matrix.values[..., outside].max(axis=0)
-        keys = self._cluster[self._knapsack] * (height + 1) + feed[self._members] + 1
+        supply_row, usage = np.full(width, -1), np.zeros(width)
+        supply_row[matrix.columns[outside]] = matrix.rows[outside]
+        usage[matrix.columns[outside]] = matrix.values[..., outside].max(axis=0)
+        keys = self._cluster[self._knapsack] * (height + 1) + supply_row[self._members] + 1
         _, firsts, self._merged = np.unique(keys, return_index=True, return_inverse=True)
         self._count = len(firsts)
 
@@ -55,14 +48,14 @@ class KnapsackClusters:
         own = matrix.select(self._other_rows, self._other_columns)
         (top, left), leaders, each = own.shape, self._members[firsts], np.arange(self._count)
         shape = top + int(self._cluster.max()) + 1, left + self._count
-        feeds = np.flatnonzero(feed[leaders] >= 0)
-        feed_rows = (np.cumsum(self._other_rows) - 1)[feed[leaders[feeds]]]
-        draws = (draw[leaders] / self._amount[firsts])[feeds]
+        supplied = np.flatnonzero(supply_row[leaders] >= 0)
+        supply_rows = (np.cumsum(self._other_rows) - 1)[supply_row[leaders[supplied]]]
+        usages = (usage[leaders] / self._amount[firsts])[supplied]
         sum_rows = self._cluster[self._knapsack[firsts]]
         self._matrix = Matrix.assemble(
             shape,
             (0, 0, replace(own, values=own.values[0])),
-            (0, left, Matrix(shape, feed_rows, feeds, draws)),
+            (0, left, Matrix(shape, supply_rows, supplied, usages)),
             (top, left, Matrix(shape, sum_rows, each, np.ones(self._count))),
         )
 
@@ -99,11 +92,11 @@ class KnapsackClusters:
             sides(full.row_upper),
         )
 
-    def prices(self, full: LinearProgram, merged_prices: Floats, is_ray: bool) -> Floats:
+    def duals(self, full: LinearProgram, merged_duals: Floats, is_ray: bool) -> Floats:
         """Extend the duals of the merged LP, or its dual ray, to all rows of the full LP."""
-        prices, members = np.zeros(len(full.row_lower)), self._members
-        prices[self._other_rows] = merged_prices[: self._other_rows.sum()]
-        gains = (not is_ray) * full.profit - full.matrix.transposed_times(prices)
+        duals, members = np.zeros(len(full.row_lower)), self._members
+        duals[self._other_rows] = merged_duals[: self._other_rows.sum()]
+        gains = (0.0 if is_ray else full.profit) - full.matrix.transposed_times(duals)
         margins = self._by_knapsack(gains[members] / self._entry, -inf)
         order = np.argsort(-margins, axis=1)
         margins = np.take_along_axis(margins, order, axis=1)
@@ -118,8 +111,8 @@ class KnapsackClusters:
 
         least, most = full.row_lower[self._rows], full.row_upper[self._rows]
         at_most = np.where(filled[:, -1] >= most, margin_at(most).clip(min=0), 0.0)
-        prices[self._rows] = at_most + np.where(least > -inf, margin_at(least).clip(max=0), 0.0)
-        return prices
+        duals[self._rows] = at_most + np.where(least > -inf, margin_at(least).clip(max=0), 0.0)
+        return duals
 
     def _member_limits(self, full: LinearProgram) -> Floats:
         limit = full.row_upper[self._rows][self._knapsack] / self._entry

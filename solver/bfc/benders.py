@@ -8,10 +8,10 @@ import numpy as np
 
 from solver.bfc.branching import Pseudocosts, Step
 from solver.bfc.coordinator import Coordinator
-from solver.bfc.cutting import Separator
 from solver.bfc.heuristic import IntegerDesignHeuristic
 from solver.bfc.master import Master, Relaxation
 from solver.bfc.neighbourhood import NeighbourhoodSearch
+from solver.bfc.separator import Separator
 from solver.bfc.tree import Family, search_tree
 from solver.bfc.twins import Twin
 from solver.program.free_choices import FreeChoices
@@ -26,7 +26,7 @@ _PRECISION = 0.003  # a cut that gains less than this share of the gap is not ad
 
 
 class TwinState(NamedTuple):
-    """What a family passes on once its twins decide. A solved twin holds while its design fits."""
+    """What a family passes on once its twins bound it. A twin is reused if its design fits."""
 
     prices: Floats
     values: Floats
@@ -51,9 +51,7 @@ class BendersSearch:
         self._propagate, self._free_choices = Propagator(program.first), FreeChoices(program)
         self._pseudocosts = Pseudocosts(len(program.first.profit))
         self._heuristic = IntegerDesignHeuristic(search, coordinator)
-        self._neighbourhood_search = NeighbourhoodSearch(
-            search, self.explore, lambda: self._separator.rounds
-        )
+        self._rins = NeighbourhoodSearch(search, self.explore, lambda: self._separator.rounds)
         self._root = Bounds(program.first.lower, program.first.upper)
         coordinator.scenario_bounds = self._master.scenario_bounds
 
@@ -83,7 +81,7 @@ class BendersSearch:
         family = replace(family, bounds=bounds, bound=min(family.bound, relaxation.bound))
         if fractional(relaxation.design).any():
             children = self._branch(family, relaxation)
-            self._neighbourhood_search.visit(self._root, relaxation.design)
+            self._rins.visit(self._root, relaxation.design)
             return children
         if (bounds.free & self._program.major).any():
             return self._branch_on_major(family, relaxation.design.round())
@@ -97,7 +95,7 @@ class BendersSearch:
         while bounds is not None:
             bound, relaxation = self._master.solve(bounds, self._search.cutoff, self._tolerance)
             if isinstance(step, Step):
-                self._pseudocosts.learn(step, bound)
+                self._pseudocosts.update(step, bound)
                 step = None
             if relaxation is None:
                 self._search.prune(bound)
@@ -113,7 +111,7 @@ class BendersSearch:
     @property
     def _tolerance(self) -> float:
         search = self._search
-        gap = min(search.bound - search.best, 0.1 * self._separator.stake)
+        gap = min(search.bound - search.best, 0.1 * self._separator.money_at_stake)
         return max(_PRECISION * gap, 0.1 * search.absolute_gap)
 
     def _add_cuts(self, family: Family, relaxation: Relaxation, rounds: int) -> bool:
@@ -121,18 +119,17 @@ class BendersSearch:
         design, is_integral = relaxation.design, not fractional(relaxation.design).any()
         if rounds >= (_MAX_CUT_ROUNDS if is_integral else 1):
             return False
-        separator = self._separator
-        if not (
-            separator.cut_at(design)
-            if is_integral
-            else separator.cut_if_shallow(design, family.depth)
-        ):
+        if is_integral:
+            has_cut = self._separator.cut_at(design)
+        else:
+            has_cut = self._separator.cut_if_shallow(design, family.depth)
+        if not has_cut:
             return False
         if self._master.is_cut_off(design):
             return True
         value = self._search.objective.value(self._master.scenario_bounds(design))
         if is_integral:
-            self._heuristic.see(design.round(), value)
+            self._heuristic.consider(design.round(), value)
         return value <= self._search.cutoff or relaxation.bound - value > 2 * self._tolerance
 
     def _fix_by_reduced_cost(self, bounds: Bounds, relaxation: Relaxation) -> Bounds | None:
@@ -153,11 +150,8 @@ class BendersSearch:
 
         design = relaxation.design
         preferred = fractional(design) & ~self._free_choices.candidates  # free choices follow these
-        choices = (
-            preferred & (self._program.ranks <= _LAST_PRIORITY_RANK),
-            preferred,
-            fractional(design),
-        )
+        by_priority = preferred & (self._program.ranks <= _LAST_PRIORITY_RANK)
+        choices = by_priority, preferred, fractional(design)
         candidates = np.flatnonzero(next(each for each in choices if each.any()))
         steps = self._pseudocosts.choose(candidates, design, relaxation.bound, cutoff, child_bound)
         return [family.child(step.variable, step.value, bound, step) for step, bound in steps]
@@ -192,12 +186,9 @@ class BendersSearch:
             variable, notes = int(bounds.free.argmax()), TwinState(notes.prices, values, {})
             family = replace(family, bounds=bounds)
             return [family.child(variable, value, bound, notes) for value in (0, 1)]
-        self._coordinator.try_design(
-            designs[np.argmin(np.abs(designs - shares).sum(axis=1))], may_give_up=True
-        )
+        most_typical = designs[np.argmin(np.abs(designs - shares).sum(axis=1))]
+        self._coordinator.try_design(most_typical, may_give_up=True)
         variable = int(np.argmax(disputed * (1 - np.abs(shares - 0.5))))
-        popular, notes = (
-            round(shares[variable]),
-            TwinState(notes.prices, values, dict(enumerate(twins))),
-        )
-        return [family.child(variable, value, bound, notes) for value in (popular, 1 - popular)]
+        majority = round(shares[variable])
+        notes = TwinState(notes.prices, values, dict(enumerate(twins)))
+        return [family.child(variable, value, bound, notes) for value in (majority, 1 - majority)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.program.presolve import AllScenarioRows
+from solver.program.presolve import AllScenarioRows, Bounds, second_stage_entries, widest_bounds
 from solver.program.two_stage import Floats, Indices, Mask, Matrix, TwoStageProgram, add_up
 
 _LOOSE_FACTOR = 16  # only limits over this many times the reachable value are tightened
@@ -19,15 +19,14 @@ _MAX_PASSES = 12
 
 class Tightened(NamedTuple):
     program: TwoStageProgram
-    reach: Floats  # an upper bound on each second-stage variable in all scenarios, or inf
+    implied_upper: Floats  # a bound on each second-stage variable in all scenarios, or inf
 
     def ranges(self) -> Floats:
         """Return how far from 0 each variable can get. First-stage variables come first."""
-        first, second = self.program.first, self.program.second
-        lower = np.append(first.lower, second.lower.min(axis=0))
-        return np.maximum(np.append(first.upper, self.reach), -lower)
+        upper = np.append(self.program.first.upper, self.implied_upper)
+        return np.maximum(upper, -widest_bounds(self.program).lower)
 
-    def stakes(self) -> Floats:
+    def largest_amounts(self) -> Floats:
         """Return the most that each variable can cost or earn."""
         first, second = self.program.first, self.program.second
         rates = np.abs(np.append(first.profit, np.abs(second.profit).max(axis=0)))
@@ -38,16 +37,12 @@ def tighten(program: TwoStageProgram, keep_relaxation: bool = False) -> Tightene
     """Tighten a program. With `keep_relaxation`, the optimum of its LP stays the same too."""
     first, second, link = program.first, program.second, program.link
     left, link_entries = len(first.profit), len(link.rows)
-    lower = np.concatenate([first.lower, second.lower.min(axis=0)])
-    integer = np.concatenate([first.integer, second.integer])
-    upper = _implied_upper(program, lower, integer)
+    integer = np.append(first.integer, second.integer)
+    lower, upper = _implied_bounds(program, integer)
     ranges = _Ranges(lower, upper, integer & (lower == 0) & (upper == 1) & (not keep_relaxation))
 
-    blocks = link.values, second.matrix.values
-    rows = np.concatenate([link.rows, second.matrix.rows])
-    columns = np.concatenate([link.columns, second.matrix.columns + left])
-    least, most = (np.concatenate([end(b, axis=0) for b in blocks]) for end in (np.min, np.max))
-    tight = _TightRows(ranges, rows, columns, least, most, second.row_lower, second.row_upper)
+    sides = Bounds(second.row_lower, second.row_upper)
+    tight = _TightRows(ranges, *second_stage_entries(program), sides)
     is_zero = (upper[left:] == 0) & (lower[left:] == 0)
     second = replace(
         second,
@@ -60,8 +55,8 @@ def tighten(program: TwoStageProgram, keep_relaxation: bool = False) -> Tightene
     link = tight.applied(link, slice(link_entries))
 
     own = first.matrix
-    sides = first.row_lower[None], first.row_upper[None]
-    tight = _TightRows(ranges, own.rows, own.columns, own.values, own.values, *sides)
+    sides = Bounds(first.row_lower[None], first.row_upper[None])
+    tight = _TightRows(ranges, own.rows, own.columns, Bounds(own.values, own.values), sides)
     first = replace(
         first,
         matrix=tight.applied(own, slice(None)),
@@ -71,22 +66,18 @@ def tighten(program: TwoStageProgram, keep_relaxation: bool = False) -> Tightene
     return Tightened(replace(program, first=first, second=second, link=link), upper[left:])
 
 
-def _implied_upper(program: TwoStageProgram, lower: Floats, integer: Mask) -> Floats:
+def _implied_bounds(program: TwoStageProgram, integer: Mask) -> Bounds:
     """Propagate bounds through the rows to the continuous second-stage variables."""
     rows = AllScenarioRows(program)
-    upper = np.concatenate([program.first.upper, program.second.upper.max(axis=0)])
-    limited = (
-        rows.is_positive & ~integer[rows.columns] & (rows.columns >= len(program.first.profit))
-    )
+    (lower, upper), left = widest_bounds(program), len(program.first.profit)
+    limited = rows.is_positive & ~integer[rows.columns] & (rows.columns >= left)
     places, columns, values = (each[limited] for each in (rows.rows, rows.columns, rows.values))
     for _ in range(_MAX_PASSES):
-        before = upper.copy()
-        np.minimum.at(
-            upper, columns, lower[columns] + rows.room(lower, upper)[places].clip(0) / values
-        )
+        before, slack = upper.copy(), rows.slack(lower, upper)[places].clip(0)
+        np.minimum.at(upper, columns, lower[columns] + slack / values)
         if not (upper < before / 2).any():
             break
-    return upper
+    return Bounds(lower, upper)
 
 
 class _Ranges(NamedTuple):
@@ -99,15 +90,9 @@ class _TightRows:
     """The tightened sides of some rows, and the largest size that each coefficient needs."""
 
     def __init__(
-        self,
-        ranges: _Ranges,
-        rows: Indices,
-        columns: Indices,
-        least: Floats,
-        most: Floats,
-        row_lower: Floats,
-        row_upper: Floats,
+        self, ranges: _Ranges, rows: Indices, columns: Indices, entries: Bounds, sides: Bounds
     ) -> None:
+        (least, most), (row_lower, row_upper) = entries, sides
         with np.errstate(invalid="ignore"):
             corners = [a * end[columns] for a in (least, most) for end in ranges[:2]]
         corners = [np.where(np.isnan(each), 0.0, each) for each in corners]  # 0 · inf counts as 0
@@ -115,9 +100,8 @@ class _TightRows:
         bottom = add_up(rows, np.minimum.reduce(corners), height)
         top = add_up(rows, np.maximum.reduce(corners), height)
         self.row_upper = _tighter_sides(row_upper, np.maximum(top, row_lower.max(axis=0)))
-        self.row_lower = (
-            -_tighter_sides(-row_lower, -np.minimum(bottom, row_upper.min(axis=0))) + 0.0
-        )
+        lowest = np.minimum(bottom, row_upper.min(axis=0))
+        self.row_lower = -_tighter_sides(-row_lower, -lowest) + 0.0
 
         # In a one-sided row, a 0-1 variable can at most make the row redundant (`enough`) or
         # infeasible (`too_much`). A larger coefficient changes nothing.
@@ -130,9 +114,8 @@ class _TightRows:
         too_much = np.where(applies & (room[rows] > 0), _round_up(2 * room.clip(0))[rows], inf)
         self._floor = -np.where(is_upper[rows], enough, too_much)
         self._ceiling = np.where(is_upper[rows], too_much, enough)
-        self._is_loose = (least < _LOOSE_FACTOR * self._floor) | (
-            most > _LOOSE_FACTOR * self._ceiling
-        )
+        is_too_low = least < _LOOSE_FACTOR * self._floor
+        self._is_loose = is_too_low | (most > _LOOSE_FACTOR * self._ceiling)
 
     def applied(self, matrix: Matrix, part: slice) -> Matrix:
         """Return the matrix with tightened coefficients. `part` selects its entries among all."""

@@ -27,9 +27,8 @@ class SafeBounds(NamedTuple):
         if not totals.all():
             return inf, 0 * self.first.profit, 0 * cut_duals
         # A θ is a free variable, so the duals of its cuts must add up to exactly its weight.
-        cut_duals = cut_duals * np.where(
-            thetas.any(axis=1), thetas @ (self.theta_weights / totals), 1.0
-        )
+        factors = np.where(thetas.any(axis=1), thetas @ (self.theta_weights / totals), 1.0)
+        cut_duals = cut_duals * factors
         return *self._lagrangian(self.first.profit, first_duals, cut_duals, bounds), cut_duals
 
     def proves_infeasible(self, ray: Floats | None, bounds: Bounds) -> bool:
@@ -49,12 +48,8 @@ class SafeBounds(NamedTuple):
         self, profit: Floats, first_duals: Floats, cut_duals: Floats, bounds: Bounds
     ) -> tuple[float, Floats]:
         first = self.first
-        sides = np.where(
-            first_duals > 0, first.row_upper, np.where(first_duals < 0, first.row_lower, 0.0)
-        )
-        priced = (
-            first.matrix.transposed_times(first_duals) + cut_duals @ self.entries[:, : len(profit)]
-        )
-        reduced = profit - priced
+        sides = np.select([first_duals > 0, first_duals < 0], [first.row_upper, first.row_lower])
+        from_cuts = cut_duals @ self.entries[:, : len(profit)]
+        reduced = profit - (first.matrix.transposed_times(first_duals) + from_cuts)
         best = np.where(reduced > 0, bounds.upper, bounds.lower)
         return float(first_duals @ sides + cut_duals @ self.sides + reduced @ best), reduced

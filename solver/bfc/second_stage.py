@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bfc.clusters import KnapsackClusters
+from solver.bfc.knapsack_clusters import KnapsackClusters
 from solver.lp.engines import lp_class
 from solver.lp.interface import Lp, SolverError, Unbounded, Verdict
 from solver.program.two_stage import (
@@ -100,8 +100,8 @@ class RowSplit:
         pick.at(tightest, self.columns, implied)
         rows = np.full(len(own), -1)
         # On a tie, prefer the variable's own bound: it holds for every design, so cuts deeper.
-        giving = (implied == tightest[self.columns]) & (implied != own[self.columns])
-        rows[self.columns[giving]] = self.rows[giving]
+        is_binding = (implied == tightest[self.columns]) & (implied != own[self.columns])
+        rows[self.columns[is_binding]] = self.rows[is_binding]
         return tightest, rows
 
 
@@ -116,15 +116,15 @@ class SecondStageLp:
 
     def cut(self, stage: LinearProgram, link: Matrix, design: Floats, check: Check) -> Cut:
         bounds = self._split.bounds(stage, link, design)
-        crossed = int(np.argmax(excess)) if len(excess := bounds.lower - bounds.upper) else -1
-        if crossed >= 0 and excess[crossed] > _TOLERANCE:
-            at_upper = (np.arange(len(excess)) == crossed) * 1.0
-            prices = np.zeros(len(stage.row_lower))
-            return self._dual_objective(stage, link, bounds, prices, at_upper, -at_upper, True)
+        excess = bounds.lower - bounds.upper
+        if excess.max(initial=0.0) > _TOLERANCE:  # crossed bounds prove infeasibility with no LP
+            at_upper = (np.arange(len(excess)) == excess.argmax()).astype(float)
+            duals = np.zeros(len(stage.row_lower))
+            return self._dual_objective(stage, link, bounds, duals, at_upper, -at_upper, True)
 
-        if (prices := self._split.empty_row_ray(stage, link, design)).any():
+        if (duals := self._split.empty_row_ray(stage, link, design)).any():
             nothing = np.zeros(len(stage.profit))
-            return self._dual_objective(stage, link, bounds, prices, nothing, nothing, True)
+            return self._dual_objective(stage, link, bounds, duals, nothing, nothing, True)
 
         full, clusters = self._split.program(stage, bounds), self._clusters
         if clusters and (ray := clusters.infeasibility_ray(full)) is not None:
@@ -138,7 +138,7 @@ class SecondStageLp:
         if multipliers is None:
             raise SolverError("An infeasible linear program came without a proof.")
         if clusters:
-            multipliers = clusters.prices(full, multipliers, is_infeasible)
+            multipliers = clusters.duals(full, multipliers, is_infeasible)
         cut = self._cut_from_duals(stage, link, bounds, multipliers, is_infeasible)
         if clusters and not is_infeasible:
             return cut._replace(error=abs(cut.constant + float(cut.slope @ design) - lp.value))
@@ -152,11 +152,11 @@ class SecondStageLp:
         multipliers: Floats,
         is_infeasible: bool,
     ) -> Cut:
-        prices = np.zeros(len(stage.row_lower))
-        prices[self._split.kept] = multipliers
-        reduced = (not is_infeasible) * stage.profit - stage.matrix.transposed_times(prices)
+        duals = np.zeros(len(stage.row_lower))
+        duals[self._split.kept] = multipliers
+        reduced = (0.0 if is_infeasible else stage.profit) - stage.matrix.transposed_times(duals)
         gains = reduced.clip(min=0), reduced.clip(max=0)
-        return self._dual_objective(stage, link, bounds, prices, *gains, is_infeasible)
+        return self._dual_objective(stage, link, bounds, duals, *gains, is_infeasible)
 
     def _load(self, problem: LinearProgram, check: Check) -> Lp:
         if self._lp is None:
@@ -173,25 +173,25 @@ class SecondStageLp:
         stage: LinearProgram,
         link: Matrix,
         bounds: StageBounds,
-        prices: Floats,
+        duals: Floats,
         at_upper: Floats,
         at_lower: Floats,
         is_feasibility: bool,
     ) -> Cut:
         """Write the dual objective as a function of the design. A bound's dual goes to its row."""
         split, constant = self._split, 0.0
-        coefficient = add_up(split.rows, stage.matrix.values[split.entries], len(prices))
+        coefficient = add_up(split.rows, stage.matrix.values[split.entries], len(duals))
         for gain, rows, own in (
             (at_upper, bounds.upper_rows, stage.upper),
             (at_lower, bounds.lower_rows, stage.lower),
         ):
             from_row = rows >= 0
-            prices[rows[from_row]] += gain[from_row] / coefficient[rows[from_row]]
+            duals[rows[from_row]] += gain[from_row] / coefficient[rows[from_row]]
             constant += _finite_sum(gain[~from_row], own[~from_row])
-        constant += _finite_sum(prices, np.where(prices > 0, stage.row_upper, stage.row_lower))
-        return Cut(constant, -link.transposed_times(prices), is_feasibility)
+        constant += _finite_sum(duals, np.where(duals > 0, stage.row_upper, stage.row_lower))
+        return Cut(constant, -link.transposed_times(duals), is_feasibility)
 
 
-def _finite_sum(prices: Floats, tightest: Floats) -> float:
+def _finite_sum(duals: Floats, bounds: Floats) -> float:
     """Skip infinite bounds, whose duals can only be rounding errors."""
-    return float(prices @ np.where(np.abs(tightest) < inf, tightest, 0.0))
+    return float(duals @ np.where(np.abs(bounds) < inf, bounds, 0.0))

@@ -23,12 +23,11 @@ class UnboundedCostError(InputError):
             f"A negative cost makes every further unit of {data.items[source.item].name} "
             f"at {source.site} pay, even unsold, and nothing limits it."
         )
-        super().__init__(
-            [Problem(place, message, f"Give it {limit}, or correct the negative cost.")]
-        )
+        remedy = f"Give it {limit}, or correct the negative cost."
+        super().__init__([Problem(place, message, remedy)])
 
     def __reduce__(self) -> tuple[object, ...]:
-        return InputError, (self.problems,)
+        return InputError, (self.problems,)  # another process needs only the problems
 
 
 def refuse_unbounded_profit(data: ResolvedChain, volume: Floats, stock: Floats) -> None:
@@ -76,10 +75,8 @@ class _CheapestRoutes:
         if (cost + holding)[:, -1].min() < 0 or (data.allow_disposal and cost.min() < 0):
             raise UnboundedCostError(data, index)
         for lane in self._lanes_from[index]:
-            key, there = (
-                (data.sources[index].item, data.lanes[lane].plant),
-                cost + self._freight[:, lane],
-            )
+            key = data.sources[index].item, data.lanes[lane].plant
+            there = cost + self._freight[:, lane]
             is_better |= bool((there < self.delivered.get(key, inf)).any())
             self.delivered[key] = np.minimum(self.delivered.get(key, inf), there)
         return is_better

@@ -22,7 +22,8 @@ _MAX_ROOT_ROUNDS = 200
 _INTEGER_STEP, _FRACTIONAL_STEP = 0.02, 0.05  # shares of the way from a design to the core point
 _DEPTH_PER_FAMILY = 0.1  # how much each visited family raises the depth limit for cuts
 _FAMILIES_PER_ROUND = (2, 20)  # the number of scenarios, kept within this range
-# Approximate cuts are used up to this error. It is overestimated about 20 times.
+# Approximate cuts are used while their estimated error is below this many times the gap. The
+# estimate is about 20 times the true error.
 _MAX_ERROR_IN_GAPS = 10.0
 
 
@@ -35,7 +36,7 @@ class Separator:
         self._depth_limit = -1.0
         self._cut_error = 0.0  # the estimated error of the latest approximate cuts
         self.rounds = 0
-        self.stake = 0.0  # the size of the root's profit or investment
+        self.money_at_stake = 0.0  # the root's profit or its investment, whichever is larger
 
     def cut_root(self, bounds: Bounds) -> float:
         """Cut between an interior point and the master's design until the bound stalls (in-out)."""
@@ -52,7 +53,7 @@ class Separator:
             search.tighten_bound(relaxation.bound)
             if feasible:
                 invested = float(np.abs(search.program.first.profit) @ relaxation.design)
-                self.stake = max(abs(relaxation.bound), invested)
+                self.money_at_stake = max(abs(relaxation.bound), invested)
                 if self._has_stalled(history, best):
                     break
             point = inner + (_ROOT_STEP if feasible else 1.0) * (relaxation.design - inner)
@@ -65,7 +66,7 @@ class Separator:
 
     def _has_stalled(self, bounds: list[float], best_point: float) -> bool:
         """Use a finer test when the gap is small, since a small gain then closes much of it."""
-        least, rounds = _STALL_SHARE * self.stake, _STALL_ROUNDS
+        least, rounds = _STALL_SHARE * self.money_at_stake, _STALL_ROUNDS
         if (finer := _STALL_GAP_SHARE * (bounds[-1] - self._search.best)) < least:
             least, rounds = max(finer, self._search.absolute_gap), _STALL_GAP_ROUNDS
         earlier = bounds[-1 - rounds] if len(bounds) > rounds else inf

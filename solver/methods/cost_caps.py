@@ -12,11 +12,12 @@ import numpy as np
 
 from solver.lp.engines import open_lp
 from solver.lp.interface import SolverError, Verdict
+from solver.program.presolve import widest_bounds
 from solver.program.scaling import scale
-from solver.program.trimming import Tightened
+from solver.program.tightening import Tightened
 from solver.program.two_stage import Check, Floats, LinearProgram, TwoStageProgram
 
-STEP = 1000.0  # the first cap is this many times the ordinary amount, and so on upward
+CAP_FACTOR = 1000.0  # each cap is this many times the ordinary amount, or the cap before
 
 
 def largest_ordinary_amount(tightened: Tightened, engine: str, check: Check) -> float:
@@ -24,35 +25,30 @@ def largest_ordinary_amount(tightened: Tightened, engine: str, check: Check) -> 
 
     This is the most that one variable can earn, or the cost of meeting the obligations if more.
     """
-    program, stakes = tightened.program, tightened.stakes()
-    known = (stakes > 0) & (stakes < inf)
+    program, amounts = tightened.program, tightened.largest_amounts()
+    known = (amounts > 0) & (amounts < inf)
     earns = np.append(program.first.profit, program.second.profit.max(axis=0)).clip(0)
     revenue = (earns[earns > 0] * tightened.ranges()[earns > 0]).max(initial=0.0)
-    least = stakes[known].min(initial=inf)
-    if stakes[known].max(initial=0.0) <= STEP * max(revenue, 100 * least):
+    least = amounts[known].min(initial=inf)
+    if amounts[known].max(initial=0.0) <= CAP_FACTOR * max(revenue, 100 * least):
         return inf
     if _allows_zero(program.first) and _allows_zero(program.second):
         return max(revenue, least)
-    if stakes[known].max() <= STEP * (cover_cost := _cheapest_cover(program)):
+    if amounts[known].max() <= CAP_FACTOR * (cover_cost := _cheapest_cover(program)):
         return max(revenue, least, cover_cost)  # no cost is prohibitive, so the LP is not needed
     return max(revenue, least, _relaxed_turnover(tightened, least, engine, check))
 
 
-def cap_costs(tightened: Tightened, ceiling: float) -> Tightened:
-    """Return the program in which no variable costs more than `ceiling` over its whole range."""
-    if ceiling == inf:
+def cap_costs(tightened: Tightened, cap: float) -> Tightened:
+    """Return the program in which no variable costs more than `cap` over its whole range."""
+    if cap == inf:
         return tightened
     program, ranges = tightened.program, tightened.ranges()
-    lower = np.append(program.first.lower, program.second.lower.min(axis=0))
-    applies = (lower >= 0) & (ranges > 0) & (ranges < inf)
-    floors = np.split(
-        np.where(applies, -ceiling / np.where(applies, ranges, 1.0), -inf),
-        [len(program.first.profit)],
-    )
-    first, second = (
-        replace(stage, profit=np.maximum(stage.profit, floor))
-        for stage, floor in zip((program.first, program.second), floors, strict=True)
-    )
+    applies = (widest_bounds(program).lower >= 0) & (ranges > 0) & (ranges < inf)
+    floors = np.where(applies, -cap / np.where(applies, ranges, 1.0), -inf)
+    left = len(program.first.profit)
+    first = replace(program.first, profit=np.maximum(program.first.profit, floors[:left]))
+    second = replace(program.second, profit=np.maximum(program.second.profit, floors[left:]))
     return tightened._replace(program=replace(program, first=first, second=second))
 
 
@@ -85,7 +81,7 @@ def _cheapest_cover(program: TwoStageProgram) -> float:
 def _relaxed_turnover(tightened: Tightened, least: float, engine: str, check: Check) -> float:
     """Return the turnover of the likeliest scenario's LP, or 0 if that LP has no optimum."""
     likeliest = tightened.program.only([int(tightened.program.weights.argmax())])
-    scaled = scale(tightened._replace(program=likeliest), STEP * least)
+    scaled = scale(tightened._replace(program=likeliest), CAP_FACTOR * least)
     problem = scaled.program.extensive_form().relaxed()
     try:
         lp = open_lp(problem, engine, check)

@@ -44,12 +44,12 @@ class _Signal(NamedTuple):
 
 def solve_single(
     data: ResolvedChain,
-    seconds: float,
+    seconds: float | None,
     stop: StopSignal | None,
     start: Design | None = None,
     on_progress: OnProgress | None = None,
 ) -> Run:
-    exact = replace(_SETTINGS, time_limit=None if seconds == inf else seconds)
+    exact = replace(_SETTINGS, time_limit=seconds)
     if (data.min_demand.values > data.demand.values).any():
         return Run("infeasible", Chain())
     try:
@@ -63,10 +63,8 @@ def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal) -> R
     run = solve_single(common_scenario(data), seconds, stop)
     beyond = data.demand.values - data.demand.values.min(axis=0)
     cost = float(data.weights @ (beyond * data.shortage_cost.values).sum(axis=1) @ data.discounts)
-    objective, bound = (
-        None if each is None else each - cost for each in (run.objective, run.bound)
-    )
-    return replace(run, objective=objective, bound=bound)
+    objective = None if run.objective is None else run.objective - cost
+    return replace(run, objective=objective, bound=None if run.bound is None else run.bound - cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,9 +123,8 @@ class SingleScenarioTasks:
 
 def warm_start_order(data: ResolvedChain) -> list[int]:
     """Start at the scenario with the least demand, and always go on to the nearest other."""
-    totals = np.stack(
-        [np.nan_to_num(v, posinf=0.0).sum(axis=(1, 2)) for v in varying(data).values()], axis=1
-    )
+    arrays = varying(data).values()
+    totals = np.stack([np.nan_to_num(each, posinf=0.0).sum(axis=(1, 2)) for each in arrays], axis=1)
     points = totals / np.abs(totals).max(axis=0).clip(1e-12)
     order = [int(data.demand.values.sum(axis=(1, 2)).argmin())]
     taken = np.zeros(len(points))

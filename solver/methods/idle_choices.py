@@ -21,17 +21,17 @@ def remove_idle_choices(
     """Try the simpler designs. Without a coordinator, accept only those that fit the same plans."""
     deadline = inf if coordinator else monotonic() + _SECONDS_AFTER_STOP
     tried: set[bytes] = set()  # the removals that this pass has already tried
-    floor, is_changed = search.best - search.noise, False
+    min_value, is_changed = search.best - search.noise, False
     while (best := search.incumbent) is not None:
         for design in simpler(best.design, best.plans):
             if coordinator:
                 search.check()
             if monotonic() > deadline:
                 return
-            if (taken_out := np.flatnonzero(design != best.design).tobytes()) in tried:
+            if (removed := np.flatnonzero(design != best.design).tobytes()) in tried:
                 continue
-            tried.add(taken_out)
-            if found := _if_no_worse(search, best, design, floor, coordinator):
+            tried.add(removed)
+            if found := _if_no_worse(search, best, design, min_value, coordinator):
                 search.adopt(found)
                 is_changed = True
                 break
@@ -45,15 +45,15 @@ def _if_no_worse(
     search: SearchState,
     best: Incumbent,
     design: Floats,
-    floor: float,
+    min_value: float,
     coordinator: Coordinator | None,
 ) -> Incumbent | None:
     if not search.audit.allows(design):
         return None
     found = _with_the_same_plans(search, best, design)
-    if not found and coordinator and (plans := coordinator.cost(design, floor)) is not None:
+    if not found and coordinator and (plans := coordinator.cost(design, min_value)) is not None:
         found = search.audited(design, plans)
-    return found if found and found.value >= floor else None
+    return found if found and found.value >= min_value else None
 
 
 def _with_the_same_plans(search: SearchState, best: Incumbent, design: Floats) -> Incumbent | None:

@@ -10,12 +10,12 @@ from domain.checks import checked
 from domain.data.chain import Chain
 from domain.examples.networks import SHAPES, NetworkShape, network_chain
 from domain.results.run import SolveSettings
-from solver.bfc.operating import RowSplit, SecondStageLp
+from solver.bfc.second_stage import RowSplit, SecondStageLp
 from solver.chains import solve
 from solver.formulation import market_clusters
 from solver.formulation.model import formulate
 from solver.program.scaling import scale
-from solver.program.trimming import tighten
+from solver.program.tightening import tighten
 from solver.program.two_stage import never_stop
 from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network

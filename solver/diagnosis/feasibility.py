@@ -19,7 +19,7 @@ from solver.lp.interface import MipRequest, MipState, SolverError
 from solver.lp.mip_subprocess import solve_mip_interruptibly
 from solver.methods.choice import for_side_problem
 from solver.program.scaling import scale
-from solver.program.trimming import tighten
+from solver.program.tightening import tighten
 from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram
 
 _ENGINE = for_side_problem("conflict", SolveSettings()).engine
@@ -52,8 +52,7 @@ class FeasibilityTester:
         """Look for any feasible solution. Its first values are the design."""
         if self.is_over:
             return MipState()
-        program = scale(tighten(self._program(formulate(data, "bounded")))).program
-        return self._solve(program)
+        return self._solve(scale(tighten(self._program(formulate(data, "bounded")))).program)
 
     def is_infeasible(self, data: ResolvedChain) -> bool:
         """Return True only if infeasibility is proved."""
@@ -93,13 +92,13 @@ class FeasibilityTester:
         return program.given(self.design(model)) if self.design else program
 
     def _solve(self, program: TwoStageProgram) -> MipState:
-        whole = program.first if self.design_only else program.extensive_form()
+        problem = program.first if self.design_only else program.extensive_form()
         seconds = _TIME_SHARE * (self.deadline - monotonic())
         request = MipRequest(gap=1e-6, seconds=seconds, watch=self._watch)
         try:
-            if (entries := len(whole.matrix.rows)) > _SUBPROCESS_ENTRIES:
-                return solve_mip_interruptibly(partial(replace, whole), entries, _ENGINE, request)
-            return solve_mip(whole, _ENGINE, request)
+            if (entries := len(problem.matrix.rows)) > _SUBPROCESS_ENTRIES:
+                return solve_mip_interruptibly(partial(replace, problem), entries, _ENGINE, request)
+            return solve_mip(problem, _ENGINE, request)
         except SolverError:
             return MipState()  # the result is unknown, so the limit stays in the conflict
 
@@ -119,21 +118,8 @@ def _rows_of(labels: Labels, limits: Collection[Limit]) -> Indices:
 
 def _with_slack(stage: LinearProgram, rows: Indices, sign: float) -> LinearProgram:
     """Add a slack variable to each of these rows, at a cost of 1."""
-    count, matrix = len(rows), stage.matrix
-
-    def longer(array: Floats, value: float) -> Floats:
-        return np.concatenate([array, np.full((*array.shape[:-1], count), value)], axis=-1)
-
-    return replace(
-        stage,
-        profit=longer(stage.profit, -1.0),
-        lower=longer(stage.lower, 0.0),
-        upper=longer(stage.upper, inf),
-        integer=np.append(stage.integer, np.zeros(count, dtype=bool)),
-        matrix=Matrix(
-            (matrix.shape[0], matrix.shape[1] + count),
-            np.append(matrix.rows, rows),
-            np.append(matrix.columns, matrix.shape[1] + np.arange(count)),
-            longer(matrix.values, sign),
-        ),
-    )
+    count, width = len(rows), stage.matrix.shape[1]
+    stage = stage.with_columns(np.full(count, -1.0), 0.0, inf)
+    slacks = Matrix(stage.matrix.shape, rows, width + np.arange(count), np.full(count, sign))
+    matrix = Matrix.assemble(slacks.shape, (0, 0, stage.matrix), (0, 0, slacks))
+    return replace(stage, matrix=matrix)
