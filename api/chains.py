@@ -2,19 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from domain import examples
+from api.editing import edited
 from domain.data import chain as plain
 from domain.data.limits import is_too_large
 from domain.data.problems import InputError, Problem, renumbered
 from domain.data.tables import TABLES
 from domain.data.variants import find_variant
 from domain.project import Project
-from domain.results.run import Run
 from solver import api as solver
 from storage import api as storage
 
@@ -29,19 +28,20 @@ class InputWarning(UserWarning):
 
 
 class Chain(plain.Chain):
-    """A supply chain's tables. It never changes: edit `tables()`, and make a new one from them."""
+    """A supply chain's tables. It never changes: `edit` gives a new chain."""
 
     def __init__(
         self, loaded: storage.Loaded, path: Path | None = None, variant: str | None = None
     ) -> None:
         """Use `load`, `example` or `Chain.from_tables`."""
         data = loaded.project.chain
+        self.variant_problems: Sequence[Problem] = ()
         if variant is not None:
-            found = find_variant(loaded.project.variants, variant)
             from domain.checks import variant_problems
 
+            found = find_variant(loaded.project.variants, variant)
             base, data, variant = data, found.apply(data), found.name
-            loaded = replace(loaded, notes=(*loaded.notes, *variant_problems(found, base, data)))
+            self.variant_problems = tuple(variant_problems(found, base, data))
         super().__init__({table: data.rows(table) for table in TABLES})
         self.loaded, self.path, self.variant = loaded, path, variant
 
@@ -53,9 +53,28 @@ class Chain(plain.Chain):
         return _with_warnings(cls(storage.load_tables(tables, _number_format(number_format))))
 
     @classmethod
-    def of(cls, data: plain.Chain, runs: Iterable[Run] = ()) -> "Chain":
-        """From no file, with the runs whose designs a solve may begin from."""
-        return cls(storage.Loaded(Project(data, runs=tuple(runs))))
+    def of(cls, data: plain.Chain, remembered: Mapping[str, Any] | None = None) -> "Chain":
+        """A chain that comes from no file."""
+        return cls(storage.Loaded(Project(data, remembered=remembered or {})))
+
+    def edit(
+        self,
+        table: str,
+        *,
+        where: Mapping[str, Any] | None = None,
+        set: Mapping[str, Any] | None = None,
+        scale: Mapping[str, float] | None = None,
+        add: Iterable[Mapping[str, Any]] = (),
+        delete: bool = False,
+    ) -> "Chain":
+        """A new chain in which the rows that match `where` are set, scaled or deleted."""
+        data = edited(self, table, where or {}, set or {}, scale or {}, add, delete)
+        return Chain.of(data, self.loaded.project.remembered)
+
+    @property
+    def notes(self) -> tuple[Problem, ...]:
+        """The warnings from reading its file and from applying its variant."""
+        return (*self.loaded.notes, *self.variant_problems)
 
     def numbered(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """With their rows numbered as the chain's file numbers them."""
@@ -76,15 +95,9 @@ def load(
     return _with_warnings(read(path, variant, number_format, encoding))
 
 
-def example(name: str) -> Chain:
-    """One of the made-up examples that `chainplan example` lists, such as "tiny"."""
-    return as_chain(examples.build(name))
-
-
-def check(chain: Chain | FileName) -> list[Problem]:
-    """Every problem in the data, errors first. With no error, the chain can be solved."""
-    chain = as_chain(chain)
-    problems = chain.numbered([*chain.loaded.notes, *solver.check_for_solving(chain)])
+def problems_of(chain: Chain) -> list[Problem]:
+    """Every problem in the data, errors first, with rows numbered as in the chain's file."""
+    problems = chain.numbered([*chain.notes, *solver.check_for_solving(chain)])
     distinct = {problem.text: problem for problem in problems}  # a matrix's row gives several
     return sorted(distinct.values(), key=lambda problem: not problem.is_error)
 
@@ -97,14 +110,17 @@ def save(chain: Chain, path: FileName, *, force: bool = False, variant: str | No
     that variant.
     """
     chain, path = as_chain(chain), Path(path)
+    # A chain that `scenarios` made remembers its recipe, so that a design can be tested on it.
+    remembered = {} if chain.path else chain.loaded.project.remembered
     if force and os.path.isfile(path) and storage.kind_to_write(path) == "project":
         old = storage.load(path)
         variant = variant or (chain.variant if is_own_file(chain, path) else None)
-        storage.save(old.project.with_chain(chain, variant), path, old.stamp)
+        project = replace(old.project, remembered={**old.project.remembered, **remembered})
+        storage.save(project.with_chain(chain, variant), path, old.stamp)
     elif variant is None:
-        storage.save(Project(chain), path, overwrite=force)
+        storage.save(Project(chain, remembered=remembered), path, overwrite=force)
     else:
-        raise InputError("A variant needs a project. Save the base data, then give force=True.")
+        raise InputError("A variant needs a project. Save the base data, then give `force=True`.")
 
 
 def read(
@@ -113,17 +129,42 @@ def read(
     number_format: DecimalSign = None,
     encoding: str | None = None,
 ) -> Chain:
-    """As `load`, without a word."""
+    """Like `load`, but it gives no warnings."""
     loaded = storage.load(Path(path), _number_format(number_format), encoding)
     return Chain(loaded, Path(path).absolute(), variant)
 
 
-def as_chain(given: plain.Chain | FileName) -> Chain:
+def as_chain(
+    given: plain.Chain | FileName,
+    variant: str | None = None,
+    number_format: DecimalSign = None,
+    encoding: str | None = None,
+) -> Chain:
     if isinstance(given, str | os.PathLike):
-        return read(given)
+        return read(given, variant, number_format, encoding)
     if not isinstance(given, plain.Chain):
         raise InputError("This is not a chain. Make one with load or Chain.from_tables.")
-    return given if isinstance(given, Chain) else Chain.of(given)
+    chain = given if isinstance(given, Chain) else Chain.of(given)
+    return chain if variant is None else Chain(chain.loaded, chain.path, variant)
+
+
+def write_chain(
+    new: plain.Chain,
+    source: Chain,
+    out: Path,
+    force: bool,
+    remembered: Mapping[str, Any] | None = None,
+) -> Project:
+    """Writes new data with the rest of the source's project.
+
+    A variant becomes a chain of its own, except in its own project, where it stays a variant.
+    """
+    stays = is_own_file(source, out)
+    project = source.loaded.project.with_chain(new, source.variant)
+    project = Project(new) if source.variant and not stays else project
+    project = replace(project, remembered={**project.remembered, **(remembered or {})})
+    storage.save(project, out, source.loaded.stamp if stays else None, force)
+    return project
 
 
 def is_own_file(chain: Chain, path: Path) -> bool:
@@ -135,7 +176,9 @@ def is_own_file(chain: Chain, path: Path) -> bool:
 
 def require_sound(chain: Chain, may_be_too_large: bool = False) -> None:
     """Give the warnings, and raise all the errors at once."""
-    problems = [each for each in check(chain) if not (may_be_too_large and is_too_large(each))]
+    problems = [
+        each for each in problems_of(chain) if not (may_be_too_large and is_too_large(each))
+    ]
     _warn_of([problem for problem in problems if not problem.is_error])
     if errors := [problem for problem in problems if problem.is_error]:
         raise InputError(errors)
@@ -150,11 +193,11 @@ def _warn_of(problems: list[Problem]) -> None:
     for problem in problems[:_MOST_WARNINGS]:
         warn(problem.text)
     if len(problems) > _MOST_WARNINGS:
-        warn(f"`chainplan check` lists all {len(problems):,} warnings.")
+        warn(f"There are {len(problems):,} warnings in all. A check of the chain lists them.")
 
 
 def _with_warnings(chain: Chain) -> Chain:
-    _warn_of(list(chain.numbered(chain.loaded.notes)))
+    _warn_of(list(chain.numbered(chain.notes)))
     return chain
 
 

@@ -8,25 +8,30 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from api.studies import KINDS
 from cli.keywords import as_flags
 from cli.terminal import INTERRUPTED, print_notes, warnings_printed
 from domain import VERSION
 from domain.data.problems import InputError
+from domain.results.run import Run
 
 SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 
 # Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
 MODULES = {
     ".commands.files": ("example", "check", "convert", "runs"),
-    ".commands.solving": ("solve", "analyze", "evaluate", "frontier"),
-    ".commands.what_ifs": ("alternatives", "sweep"),
-    ".commands.drawing": ("diagram",),
-    ".commands.report": ("report",),
+    ".commands.studies": tuple(kind.name for kind in KINDS),
+    ".commands.drawing": ("diagram", "report"),
     ".commands.scenarios": ("scenarios",),
-    ".commands.bench": ("bench",),
-    ".commands.worker": ("worker",),
+    ".commands.bench": ("bench", "worker"),
 }
 COMMANDS = tuple(command for commands in MODULES.values() for command in commands)
+
+
+def exit_status(run: Run, has_design: bool) -> int:
+    if run.status == "failed":
+        return SOLVER_FAILED
+    return SUCCESS if has_design else NO_DESIGN
 
 
 def build_parser(modules: Iterable[str] = MODULES) -> argparse.ArgumentParser:

@@ -15,6 +15,10 @@ def new_run_id() -> str:
     return token_hex(6)
 
 
+def with_id(run: Run) -> Run:
+    return run if run.id else replace(run, id=new_run_id())
+
+
 @dataclass(frozen=True)
 class Project:
     chain: Chain = field(default_factory=Chain)

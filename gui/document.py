@@ -1,21 +1,22 @@
 """The open project: its data, undo history, problems and runs. Pages share it and nothing else."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from domain.comparisons.study import recommended
+from api.selection import recommended, stored_version
 from domain.data import edits
 from domain.data.chain import Chain, fold
 from domain.data.edits import Rename
 from domain.data.outline import Outline, filled_in
 from domain.data.problems import InputError, Place, Problem
 from domain.data.variants import Rekeyed, Variant
-from domain.project import Project
+from domain.project import Project, with_id
 from domain.results.run import Run
 from domain.results.statuses import BASE_NAME
 from gui.snapshot import Snapshot
@@ -75,8 +76,8 @@ class Document(QObject):
         self.is_open, project = project is not None, project or Project()
         self.path, self._first_name = path, name or "Untitled"
         self._snapshot = Snapshot(project.chain, project.chain, project.variants)
-        self._runs, self.remembered = project.runs, project.remembered
-        self._run = project.runs[-1] if project.runs else None
+        self._runs, self.remembered = tuple(map(with_id, project.runs)), project.remembered
+        vars(self).pop("_run", None)
         self._saved = None if modified else self.contents
         self.undo_stack.clear()
         self._checker.restart(self._snapshot)
@@ -255,23 +256,41 @@ class Document(QObject):
     def runs(self) -> tuple[Run, ...]:
         return self._runs
 
+    @cached_property
+    def _run(self) -> Run | None:
+        """At first the best one. It is found on first use, since that reads the runs' data."""
+        best = recommended(self._runs, self.variant, self.chain)
+        return best or next(reversed(self._runs), None)
+
     @property
     def run(self) -> Run | None:
         """The run being shown."""
         return self._run
 
-    def add_run(self, run: Run, show: bool = True) -> None:
-        """Keep a run as it is: the caller sets its `variant`."""
-        self._set_runs((*self._runs, run), run if show or self._run is None else self._run)
+    def update_runs(self, change: Callable[[tuple[Run, ...]], tuple[Run, ...]]) -> None:
+        """The run being shown stays, in its new version. If it is gone, the latest is shown."""
+        if (runs := change(self._runs)) is self._runs:
+            return
+        was_shown = self._run
+        self._runs = runs
+        self._run = stored_version(runs, was_shown) or next(reversed(runs), None)
+        self.runs_changed.emit()
+        if self._run is not was_shown:
+            self.run_changed.emit()
+        self.file_changed.emit()
+
+    def add_run(self, run: Run) -> Run:
+        """Keeps and shows a run, and returns it with its id."""
+        run = with_id(run)
+        self.update_runs(lambda runs: (*runs, run))
+        self.show_run(run)
+        return run
 
     def replace_run(self, old: Run, new: Run) -> None:
-        runs = tuple(new if run is old else run for run in self._runs)
-        self._set_runs(runs, new if self._run is old else self._run)
+        self.update_runs(lambda runs: tuple(new if run.id == old.id else run for run in runs))
 
     def remove_run(self, run: Run) -> None:
-        runs = tuple(each for each in self._runs if each is not run)
-        latest = runs[-1] if runs else None
-        self._set_runs(runs, latest if self._run is run else self._run)
+        self.update_runs(lambda runs: tuple(each for each in runs if each.id != run.id))
 
     def show_run(self, run: Run | None) -> None:
         if run is not self._run:
@@ -281,13 +300,6 @@ class Document(QObject):
     def is_stale(self, run: Run) -> bool:
         """Whether the data of the run's variant has changed since, or is gone."""
         return not run.is_of(self.chain_of(run.variant))
-
-    def _set_runs(self, runs: tuple[Run, ...], shown: Run | None) -> None:
-        was_shown, self._runs, self._run = self._run, runs, shown
-        self.runs_changed.emit()
-        if shown is not was_shown:
-            self.run_changed.emit()
-        self.file_changed.emit()
 
     # Undo
 
@@ -305,9 +317,9 @@ class Document(QObject):
         self.chain_changed.emit()
         self.file_changed.emit()
 
-    def _relabel(self, old: str, new: str, strangers: Set[tuple[str, float]]) -> None:
+    def _relabel(self, old: str, new: str, strangers: Set[str | None]) -> None:
         for run in self._runs:
-            if run.variant == old and run.mark not in strangers:
+            if run.variant == old and run.id not in strangers:
                 self.replace_run(run, replace(run, variant=new))
         self.variant_renamed.emit(old, new)
 
@@ -323,7 +335,7 @@ class _Step(QUndoCommand):
         self._before, self._after = document._snapshot, after
         # A deleted variant may have left runs under the new name, which an undo must leave there.
         self._strangers = {
-            r.mark for r in document.runs if renamed and r.variant == renamed[1] != renamed[0]
+            r.id for r in document.runs if renamed and r.variant == renamed[1] != renamed[0]
         }
 
     def redo(self) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 
 from domain.checks import checked
 from domain.checks.outliers import cell_in_words, suspects
+from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults, beats, with_design_of
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
@@ -35,20 +36,21 @@ def solve(
     settings: SolveSettings = _DEFAULTS,
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
+    earlier: EarlierResults = NO_EARLIER_RESULTS,
     start: Design | None = None,
-    known: Sequence[Design] = (),
 ) -> Run:
     """Find the best design, and explain the result if there is none or if it opens nothing.
 
-    The search is warm started from `start`, and from those `known` designs that still fit.
+    The search is warm started from `start` and from the earlier designs that still fit. The
+    result is never worse than an earlier one, in its design or in its bound.
     """
     clock = Clock(settings.time_limit, stop)
-    data = checked(chain)
+    data, known = checked(chain), earlier.designs
     run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start, known)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if run.status == "infeasible" or (run.status == "optimal" and run.design == Design()):
         run = replace(run, explanation=explain(run, data, stop))
-    return replace(run, seconds=clock.seconds)
+    return earlier.improve(replace(run, seconds=clock.seconds))
 
 
 def solve_resolved(
@@ -80,7 +82,7 @@ def improve(
     settings: SolveSettings = _DEFAULTS,
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
-    known: Sequence[Design] = (),
+    earlier: EarlierResults = NO_EARLIER_RESULTS,
 ) -> Run:
     """Solve, and never return less than `start`. Costing `start` may outlast the time limit."""
     clock = Clock(settings.time_limit, stop)
@@ -90,11 +92,12 @@ def improve(
             on_progress(replace(progress, bound=None, stage="Costing the first design"))
 
     given = evaluate(chain, start, replace(settings, time_limit=None), without_a_bound, stop)
-    run = solve(chain, clock.limiting(settings), on_progress, stop, given.design, known)
+    run = solve(chain, clock.limiting(settings), on_progress, stop, earlier, given.design)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if given.status == "infeasible":
         return replace(run, message=f"{_START_IS_INFEASIBLE} {run.message}".strip())
-    return with_design_of(given, run) if run.status != "optimal" and beats(given, run, 0) else run
+    is_better = beats(given, run) if run.status == "optimal" else beats(given, run, noise=0)
+    return with_design_of(given, run) if is_better else run
 
 
 def search(
@@ -106,20 +109,6 @@ def search(
 ) -> Run:
     """Solve without explaining the result, which can take longer than the search."""
     return solve_resolved(checked(chain), chain, settings, on_progress, stop, None, known)
-
-
-def beats(run: Run, other: Run, noise: float = 1e-8) -> bool:
-    if run.objective is None or other.objective is None:
-        return run.objective is not None
-    return run.objective - other.objective > noise * max(abs(other.objective), 1.0)
-
-
-def with_design_of(better: Run, run: Run) -> Run:
-    """The run's search and bound, with a design that was costed elsewhere on the same terms."""
-    known = [each for each in (run.bound, better.objective) if each is not None]
-    found = {name: getattr(better, name) for name in ("objective", "design", "scenarios", "plan")}
-    found["solved_with"] = run.solved_with or better.solved_with
-    return replace(run, bound=None if run.bound is None else max(known), **found)
 
 
 def evaluate(

@@ -6,7 +6,6 @@ from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
 from storage.cells.sweep_values import read_values
 from storage.chains import (
     Loaded,
-    append_run,
     load,
     load_tables,
     refuse_to_replace_a_chain,

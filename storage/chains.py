@@ -103,18 +103,6 @@ def update_runs(
     return file.update_runs(Path(path), change)
 
 
-def append_run(path: Path | str, run: Run) -> None:
-    """Of a run with what-ifs that the file has already, only those are added."""
-
-    def add(runs: tuple[Run, ...]) -> tuple[Run, ...]:
-        same = [each for each in runs if run.what_ifs and each.mark == run.mark]
-        if not same:
-            return (*runs, run)
-        return tuple(r.with_what_ifs(run.what_ifs) if r is same[-1] else r for r in runs)
-
-    update_runs(path, add)
-
-
 def refuse_to_replace_a_chain(path: Path) -> None:
     """A report may replace an earlier report, but never a file that holds a chain's data."""
     try:

@@ -1,43 +1,26 @@
-"""The `bench` command: methods and engines side by side, in one run."""
+"""The commands for people who run the solver hard: `bench` and `worker`."""
 
 import argparse
-import os
-import platform
-import sys
-import tempfile
-from collections.abc import Iterator
-from itertools import product
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from cli.app import SOLVER_FAILED, SUCCESS, main
+from api.benchmark import PAPER, USUAL_METHODS, Benchmark, bench, worker
+from cli.app import SOLVER_FAILED, SUCCESS
+from cli.arguments import add_json_flag, add_reading_flags, keywords
 from cli.flag_types import list_of, one_of, positive, share, whole
-from cli.loading import add_reading_flags, open_chain
-from cli.terminal import print_json, print_lines, table
-from domain.data.chain import Chain
-from domain.data.problems import InputError
-from domain.examples.networks import SHAPES, network_chain
-from domain.project import Project
+from cli.terminal import print_json, print_lines, print_notes
+from domain.examples.networks import SHAPES
 from domain.results.run import ENGINES, METHODS
 from domain.wording import NO_VALUE, number, percent
-from solver import api as solver
-from storage.api import save
+from reporting.terminal.columns import aligned
 
 _HEADER = "chain,method,engine,workers,status,objective,gap,nodes,seconds,peak MB,in L"
-_PAPER = "paper"
-
-
-class Case(NamedTuple):
-    name: str
-    path: Path  # what `solve` is given
-    chain: Chain | None  # None for an SMPS problem
 
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "bench",
         help="time methods and engines side by side",
-        description="Time methods and engines side by side. Each solve is a whole command in a "
+        description="Time methods and engines side by side. Each solve reads its chain in a "
         "fresh process, and nothing is stored.",
     )
     add = parser.add_argument
@@ -54,9 +37,9 @@ def register(subparsers: Any) -> None:
         "--shapes",
         "--shape",
         metavar="LIST",
-        type=list_of(one_of((_PAPER, *SHAPES))),
-        default=(_PAPER,),
-        help=f"of the made-up chains: {_PAPER} (default), {', '.join(SHAPES)}",
+        type=list_of(one_of((PAPER, *SHAPES))),
+        default=(PAPER,),
+        help=f"of the made-up chains: {PAPER} (default), {', '.join(SHAPES)}",
     )
     add(
         "--scenarios",
@@ -76,7 +59,7 @@ def register(subparsers: Any) -> None:
         "--method",
         metavar="LIST",
         type=list_of(one_of(METHODS)),
-        default=("bfc", "extensive"),
+        default=USUAL_METHODS,
         help=f"of {','.join(METHODS)} (default bfc,extensive)",
     )
     add(
@@ -107,90 +90,41 @@ def register(subparsers: Any) -> None:
         "--yardstick",
         metavar="CHAIN",
         nargs="?",
-        const="",
+        const=True,
         help="also time L, HiGHS on the LP relaxation of the extensive form of this chain "
         "(default: the first), and give times in L",
     )
-    add("--json", action="store_true", help="print one JSON document")
+    add_json_flag(parser)
     parser.set_defaults(handler=_bench)
+
+    parser = subparsers.add_parser(
+        "worker",
+        help="join a Dask cluster",
+        description="Join a Dask cluster and solve scenarios for it, until Ctrl-C. "
+        "A cluster runs whatever code reaches it: keep it on a private network, or turn on TLS.",
+    )
+    parser.add_argument("address", metavar="ADDRESS", help="the scheduler, as tcp://HOST:PORT")
+    about = "processes to start (default: one for each core)"
+    parser.add_argument("--workers", metavar="N", type=positive, help=about)
+    parser.set_defaults(handler=_work)
+
+
+def _work(args: argparse.Namespace) -> int:
+    worker(**keywords(args))
+    return SUCCESS
 
 
 def _bench(args: argparse.Namespace) -> int:
-    if not args.chains and not args.generate:
-        raise InputError("Name a CHAIN to time, or make some up with --generate 1,2,3.")
-    if args.time_limit < 0 or not 0 <= args.gap <= 1:
-        raise InputError("--time-limit must be 0 or more, and --gap between 0 and 1.")
-    with tempfile.TemporaryDirectory(prefix="chainplan-") as folder:
-        cases = list(_cases(args, Path(folder)))
-        yardstick = None if args.yardstick is None else _yardstick(args, cases)
-        results = [result for case in cases for result in _results(args, case)]
-    for result in results:
-        result["in_l"] = result["seconds"] / yardstick["seconds"] if yardstick else None
+    found = bench(*args.chains, on_line=print_notes, **keywords(args, "chains"))
     if args.json:
-        print_json({"machine": _machine(), "yardstick": yardstick, "results": results})
+        print_json(found.to_dict())
     else:
-        print_lines(_lines(results, yardstick))
-    return SOLVER_FAILED if any(result["status"] == "failed" for result in results) else SUCCESS
+        print_lines(_lines(found))
+    return SOLVER_FAILED if any(each["status"] == "failed" for each in found.results) else SUCCESS
 
 
-def _cases(args: argparse.Namespace, folder: Path) -> Iterator[Case]:
-    """All are read first, so that a fault in the last does not show only after an hour."""
-
-    def copied(name: str, chain: Chain) -> Case:
-        path = Path(tempfile.mkdtemp(dir=folder)) / "tables"  # `solve` stores no run in a folder
-        save(Project(chain), path)
-        return Case(name, path, chain)
-
-    for path in map(Path, args.chains):
-        if solver.is_smps(path):
-            solver.read_smps(path)
-            yield Case(path.name, path.absolute(), None)
-        else:
-            yield copied(path.resolve().name, open_chain(args, path=path))
-    for shape, seed, count in product(args.shapes, args.generate, args.scenarios):
-        yield copied(*_made_up(shape, seed, count, args.sources))
-
-
-def _made_up(shape: str, seed: int, count: int | None, sources: int | None) -> tuple[str, Chain]:
-    from domain.examples.paper_size import PAPER_SCENARIOS, paper_size_chain
-
-    if shape == _PAPER:
-        count = count or PAPER_SCENARIOS
-        return f"seed {seed} ({count})", paper_size_chain(seed, count, sources or 1)
-    size = SHAPES[shape]._replace(scenarios=count or SHAPES[shape].scenarios)
-    return f"{shape} {seed} ({size.scenarios})", network_chain(size, seed, sources or 2)
-
-
-def _yardstick(args: argparse.Namespace, cases: list[Case]) -> dict[str, Any]:
-    name, _, chain = cases[0]
-    if args.yardstick:
-        name, chain = Path(args.yardstick).name, open_chain(args, path=args.yardstick)
-    if chain is None:
-        raise InputError("L is timed on a chain, not an SMPS problem. Name one: --yardstick CHAIN.")
-    print(f"Timing L on {name}", file=sys.stderr, flush=True)
-    return {"chain": name, **solver.measure_yardstick(chain)._asdict()}
-
-
-def _results(args: argparse.Namespace, case: Case) -> Iterator[dict[str, Any]]:
-    from cli.measuring import measure_solve
-
-    for method, engine, workers in product(args.methods, args.engines, args.workers):
-        flags = {"method": method, "engine": engine, "workers": workers}
-        given = flags | {"time-limit": args.time_limit, "gap": args.gap}
-        arguments = [f"--{flag}={value}" for flag, value in given.items() if value is not None]
-        tries = [measure_solve(main, [str(case.path), *arguments]) for _ in range(args.repeat)]
-        result = sorted(tries, key=lambda each: each["seconds"])[len(tries) // 2]
-        ending = f"{result['status']} after {result['seconds']:.1f} s. {result['message'] or ''}"
-        print(f"{case.name}, {method} on {engine}: {ending}".strip(), file=sys.stderr, flush=True)
-        yield {"chain": case.name, **flags, **result}
-
-
-def _machine() -> str:
-    system = f"{platform.system()} {platform.machine()}"
-    return f"{system}, {os.cpu_count()} cores, Python {platform.python_version()}"
-
-
-def _lines(results: list[dict[str, Any]], yardstick: dict[str, Any] | None) -> list[str]:
+def _lines(found: Benchmark) -> list[str]:
+    machine, yardstick, results = found
     rows = [_HEADER.split(",")]
     rows += [
         [
@@ -206,9 +140,9 @@ def _lines(results: list[dict[str, Any]], yardstick: dict[str, Any] | None) -> l
         ]
         for result in results
     ]
-    lines = table([row if yardstick else row[:-1] for row in rows], text_columns=range(5))
+    lines = aligned([row if yardstick else row[:-1] for row in rows], text_columns=range(5))
     if yardstick:
         lines.append(
             f"L = {yardstick['seconds']:.2f} s: HiGHS on the LP relaxation of {yardstick['chain']}."
         )
-    return [*lines, _machine()]
+    return [*lines, machine]

@@ -4,26 +4,22 @@ import argparse
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from api.chains import check, load, read
+from api import files
 from cli.app import BAD_INPUT, SUCCESS
+from cli.arguments import add_chain_arguments, add_json_flag, keywords, shared_options
 from cli.keywords import as_flags
-from cli.loading import add_chain_arguments, open_chain, reading_flags, write_chain
-from cli.run_text import table_lines
-from cli.terminal import print_json, print_lines, print_notes, table
-from domain import wording
-from domain.data.problems import InputError
-from domain.examples import EXAMPLES, build
-from domain.project import Project
+from cli.terminal import print_json, print_lines, print_notes
+from cli.workspace import CommandWorkspace
+from domain.data.problems import InputError, Problem
+from domain.examples import EXAMPLES
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import findings_of, run_title, status_label
-from domain.wording import count
+from domain.wording import count, duration, gap_text, local_time, money
 from reporting.tables.review import StudyTables, study_tables
-from solver import api as solver
-from storage import api as storage
+from reporting.terminal.columns import aligned, table_lines
 
 _OUT = "a .chainplan or .xlsx file, or a folder for CSV tables (no suffix)"
 
@@ -52,17 +48,16 @@ def register(subparsers: Any) -> None:
     for parser in (example, convert):
         parser.add_argument("--force", action="store_true", help="overwrite OUT if it exists")
     for parser in (example, checker, runs):
-        parser.add_argument("--json", action="store_true", help="print one JSON document")
+        add_json_flag(parser)
 
 
 def _example(args: argparse.Namespace) -> int:
     if args.name is not None:
-        chain = build(args.name)
+        files.example(**keywords(args))
         if args.out is None:
             raise InputError(
                 f"Say where to write it: chainplan example {args.name} {args.name}.chainplan"
             )
-        storage.save(Project(chain), args.out, overwrite=args.force)
         if args.json:
             print_json({"written": args.out})
         else:
@@ -70,14 +65,15 @@ def _example(args: argparse.Namespace) -> int:
     elif args.json:
         print_json({"examples": [{"name": k, **each._asdict()} for k, each in EXAMPLES.items()]})
     else:
-        rows = [(name, f"{each.title}. {each.description}") for name, each in EXAMPLES.items()]
-        print_lines(table(rows, (0, 1)))
+        print_lines(aligned([*files.example().items()], (0, 1)))
     return SUCCESS
 
 
 def _check(args: argparse.Namespace) -> int:
+    problems: list[Problem]
     try:
-        problems = check(chain := read(args.chain, **reading_flags(args)))
+        chain = CommandWorkspace.of(args).chain_for(shared_options(args))
+        problems = files.check(chain)
     except InputError as error:
         problems = sorted(error.problems, key=lambda problem: not problem.is_error)
     problems = [
@@ -107,38 +103,14 @@ def _summary_lines(study: StudyTables) -> Iterator[str]:
 
 
 def _convert(args: argparse.Namespace) -> int:
-    out = Path(args.out)
-    if out.suffix.lower() in (".mps", ".smps"):
-        return _write_model(args, out)
-    kind = storage.kind_to_write(out)
-    storage.refuse_existing(out, args.force)
-    chain = load(args.chain, **reading_flags(args))
-    project = write_chain(chain, chain, out, args.force)
-    if kind != "project" and (project.runs or project.variants):
-        print_notes(f"Only the base data is written: runs and variants stay in {args.chain}.")
-    print(f"Wrote {out}")
-    if errors := sum(problem.is_error for problem in check(chain)):
-        print_notes(f"Warning: the data has {count(errors, 'error')}, which chainplan check lists.")
-    return SUCCESS
-
-
-def _write_model(args: argparse.Namespace, out: Path) -> int:
-    for file in solver.files_of(out):
-        storage.refuse_existing(file, args.force)
-    storage.write_files(solver.model_files(open_chain(args), out), args.force)
-    print(f"Wrote {', '.join(map(str, solver.files_of(out)))}")
+    written = files.convert(CommandWorkspace.of(args), **keywords(args))
+    print(f"Wrote {', '.join(map(str, written))}")
     return SUCCESS
 
 
 def _runs(args: argparse.Namespace) -> int:
-    if storage.kind_of(args.project) != "project":
-        raise InputError(
-            f"{args.project} is not a project file, and only those store runs. "
-            "Make one with chainplan convert, and solve that."
-        )
-    project = storage.load(args.project).project
-    runs = project.runs
-    numbered = [(n, run, project.is_outdated(run)) for n, run in enumerate(runs, 1)]
+    runs = files.runs(args.project)
+    numbered = [(number, run, run.outdated) for number, run in enumerate(runs, 1)]
     if args.json:
         print_json(
             {
@@ -152,19 +124,20 @@ def _runs(args: argparse.Namespace) -> int:
         aim = Aim.of(*(run.chain for run in runs))
         header = ("Run", "When", "What", "Status", aim.expected, "Gap", "Time")
         lines = [_run_line(*each, aim) for each in numbered]
-        print_lines(table([header, *lines], (1, 2, 3)))
+        print_lines(aligned([header, *lines], (1, 2, 3)))
     else:
         print("No runs are stored yet. Solving the project stores one.")
     return SUCCESS
 
 
 def _run_line(number: int, run: Run, is_outdated: bool, aim: Aim) -> tuple[str, ...]:
+    notes = [*findings_of(run), "data changed since"] if is_outdated else findings_of(run)
     return (
         str(number),
-        wording.local_time(run.created),
-        ", ".join([run_title(run), *findings_of(run), *["data changed since"] * is_outdated]),
+        local_time(run.created),
+        ", ".join([run_title(run), *notes]),
         status_label(run),
-        wording.money(aim.figure(run.expected_profit), run.chain.currency),
-        wording.gap_text(run.gap),
-        wording.duration(run.seconds),
+        money(aim.figure(run.expected_profit), run.chain.currency),
+        gap_text(run.gap),
+        duration(run.seconds),
     )

@@ -1,6 +1,6 @@
 """A run: what was asked of the solver, how it is going, and what came back."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from math import isfinite
@@ -31,6 +31,15 @@ class SolveSettings:
     cvar_weight: float = 0.0
     cvar_level: float = 0.9
     cluster: str | None = None  # the address of a Dask scheduler
+
+    @property
+    def risk(self) -> tuple[float, float]:
+        """The attitude to risk: the weight of CVaR, and its level."""
+        return self.cvar_weight, self.cvar_level
+
+    def has_objective_of(self, other: "SolveSettings") -> bool:
+        """Whether both maximise the same thing. Without a weight, the level plays no part."""
+        return self.risk == other.risk or not (self.cvar_weight or other.cvar_weight)
 
 
 class MethodChoice(NamedTuple):
@@ -113,21 +122,28 @@ class Run:
         """Whether its results hold for this data."""
         return chain is not None and gives_same_results(self.chain, chain)
 
+    def shares_data_with(self, other: "Run") -> bool:
+        return self.is_of(other.chain) or other.is_of(self.chain)
+
+    def is_settled_within(self, gap: float) -> bool:
+        """Whether more searching could add nothing."""
+        return self.status == "infeasible" or self.is_proved_within(gap)
+
     def is_proved_within(self, gap: float) -> bool:
         if self.status != "optimal" or self.kind != "solve":
             return False
         return self.settings.gap <= gap or (self.gap is not None and self.gap <= gap)
 
     @property
-    def mark(self) -> tuple[str, float]:
-        """What tells a run from others, and stays when it is labelled or gains what-ifs."""
-        return self.created, self.seconds
+    def accounts_by_period(self) -> Mapping[str | None, Accounts]:
+        """Expected and discounted. None is the start. Empty if the run never had a plan."""
+        return self.period_accounts or accounts_by_period(self.chain, self.scenarios, self.plan)
 
-    def with_what_ifs(self, runs: Iterable["Run"]) -> "Run":
-        """Each takes the place of an earlier answer to its question."""
-        kept = {run.what_if: run for run in self.what_ifs}
-        kept |= {run.what_if: replace(run, plan=None) if run.plan else run for run in runs}
-        return replace(self, what_ifs=tuple(kept.values()))
+    def without_plan(self) -> "Run":
+        """Plans are large, so a what-if keeps only the accounts of each period."""
+        if self.plan is None:
+            return self
+        return replace(self, plan=None, period_accounts=self.accounts_by_period)
 
     @property
     def gap(self) -> float | None:
@@ -149,7 +165,6 @@ class Run:
         """The document that `solve`, `evaluate`, `analyze` and `runs` print."""
         # The window keeps a design that could not be costed, to be corrected. It is no result.
         design = None if self.objective is None else self.design
-        by_period = accounts_by_period(self.chain, self.scenarios, self.plan)
         document: dict[str, Any] = {
             "status": self.status,
             "objective": self.objective,
@@ -162,7 +177,7 @@ class Run:
             "scenarios": [result.to_dict() for result in self.scenarios],
             "periods": [
                 {"period": period, "accounts": accounts._asdict(), "profit": accounts.profit}
-                for period, accounts in by_period.items()
+                for period, accounts in self.accounts_by_period.items()
             ],
             "kind": self.kind,
             "variant": self.variant,

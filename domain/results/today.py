@@ -5,6 +5,7 @@ from typing import Literal
 from domain.data.chain import Chain, fold
 from domain.results.design import Design
 
+TODAY = "Today's network"  # the label of the run that costs it
 Move = Literal["open", "keep", "enlarge", "shrink", "close"]
 
 

@@ -4,7 +4,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from domain.comparisons.study import names_of, recommended
+from api.selection import best_run, recommended, stored_version, study_of
+from domain.comparisons.study import names_of
+from domain.data.chain import Chain
 from domain.results.run import Run
 from domain.results.statuses import run_title
 from gui.compare.several import SeveralRuns
@@ -78,7 +80,7 @@ class ComparePage(LazyWidget):
             return
         if self._present(self._newest) is not runs[-1] or self.after is None:
             self.before, self.after, self._newest = None, runs[-1], runs[-1]
-        self.before = self.before or _reference(runs, self.after)
+        self.before = self.before or _reference(runs, self.after, self._document.base)
         self.others = [
             run for run in self.others if run is not self.before and run is not self.after
         ]
@@ -123,11 +125,11 @@ class ComparePage(LazyWidget):
         self.invalidate()
 
     def _variant_runs(self) -> list[Run]:
+        """The same runs as in a report about the base data."""
         document = self._document
-        solved = [run for run in document.runs if run.kind == "solve"]
-        chains = {name: document.chain_of(name) for name in (None, *document.variant_names)}
-        found = (recommended(solved, name, chain) for name, chain in chains.items() if chain)
-        return [run for run in found if run]
+        anchor = recommended(document.runs, None, document.base) or document.run
+        variants = study_of(document.project, anchor).variants if anchor else ()
+        return [each.run for each in variants if each.run]
 
     def show_variants(self) -> None:
         self.before, self.after, *others = self._variant_runs()
@@ -149,12 +151,7 @@ class ComparePage(LazyWidget):
         self.invalidate()
 
     def _present(self, run: Run | None) -> Run | None:
-        """It may have been renamed, or have gained findings."""
-        runs = self._document.runs if run else ()
-        same = (each for each in runs if each is run)
-        return next(same, None) or next(
-            (r for r in runs if run and r.seconds and r.mark == run.mark), None
-        )
+        return stored_version(self._document.runs, run)
 
     def _pick_before(self, run: Run) -> None:
         self.before, self.after = run, self.before if run is self.after else self.after
@@ -165,9 +162,10 @@ class ComparePage(LazyWidget):
         self.invalidate()
 
 
-def _reference(runs: tuple[Run, ...], after: Run) -> Run:
-    """For a variant, the latest run of the base data; otherwise the latest other run."""
+def _reference(runs: tuple[Run, ...], after: Run, base: Chain) -> Run:
+    """For a variant, the best run of the base data. Otherwise the latest other run."""
     others = [run for run in runs if run is not after]
-    plain = [r for r in others if r.kind == "solve" and not r.settings.cvar_weight]
-    base = [run for run in plain if run.variant is None and run.scenarios]
-    return (base if after.variant and base else others)[-1]
+    if after.variant is None:
+        return others[-1]
+    alike = best_run(others, base, None, after.settings)
+    return alike or recommended(others, None, base) or others[-1]

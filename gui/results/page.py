@@ -1,11 +1,15 @@
 """The Results page: the decision, how far to trust it, and a tab for each question."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
 
-from domain.comparisons.study import recommended
+from api.jobs import Job
+from api.selection import recommended
+from api.studies import KINDS, solve
 from domain.results.run import Run
 from domain.results.statuses import run_title, status_label, status_sentence
 from gui.document import Document
@@ -14,6 +18,7 @@ from gui.results.run_picker import RunPicker
 from gui.results.tabs.close_calls import CloseCallsTab
 from gui.results.tabs.decision import DecisionTab
 from gui.results.tabs.finance import CashTab, MarginsTab
+from gui.results.tabs.generic import GenericTab
 from gui.results.tabs.group import TabGroup
 from gui.results.tabs.operations import CapacityTab, DemandTab
 from gui.results.tabs.plan import PlanTab
@@ -49,15 +54,14 @@ _TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
     "Operations": {"Capacity": CapacityTab, "Demand": DemandTab, "Plan": PlanTab},
     "Risk": {"Frontier": RiskTab, "Value of planning": ValueTab},
     "Today's network": {"Today's network": TodayTab},
-    "All runs": {"All runs": RunsTab},
 }
-_ANSWERS = {
-    "analyze": "Value of planning",
-    "frontier": "Frontier",
-    "evaluate": "Today's network",
-    "alternatives": "Close calls",
-    "sweep": "What if",
-}
+
+
+def _tabs() -> dict[str, dict[str, Callable[[Document], RunTab]]]:
+    """A kind of study that has no tab of its own gets a generic one. All runs come last."""
+    own = {name for views in _TABS.values() for name in views}
+    others = {k.tab: {k.tab: partial(GenericTab, kind=k)} for k in KINDS if k.tab not in own}
+    return {**_TABS, **others, "All runs": {"All runs": RunsTab}}  # type: ignore[dict-item]
 
 
 class ResultsPage(LazyWidget):
@@ -76,10 +80,9 @@ class ResultsPage(LazyWidget):
         self.stale.body.addWidget(button("Solve again", self._solve_again, role="flat"))
         self.tabs = named(QTabWidget(), "Results")
         self.views: dict[str, RunTab] = {}
-        for title, kinds in _TABS.items():
-            first, *others = (
-                views := {name: kind(document) for name, kind in kinds.items()}
-            ).values()
+        for title, makers in _tabs().items():
+            views = {name: make(document) for name, make in makers.items()}
+            first, *others = views.values()
             self.tabs.addTab(TabGroup(views) if others else first, title)
             self.views |= views
         for view in self.views.values():
@@ -149,8 +152,10 @@ class ResultsPage(LazyWidget):
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
         self.back_button.setVisible(run.purpose == "what_if")
-        self.failure.show_message(run.message, "error" if run.status == "failed" else "accent")
-        self.stale.show_message(self._staleness(run) or idle_plants_sentence(run), "warning")
+        idle = idle_plants_sentence(run)  # a run that an older release stored does not say it
+        tone = "error" if run.status == "failed" else "warning" if idle else "accent"
+        self.failure.show_message(run.message or idle, tone)
+        self.stale.show_message(self._staleness(run), "warning")
 
     def _staleness(self, run: Run) -> str:
         if self._document.chain_of(run.variant) is None:
@@ -162,7 +167,9 @@ class ResultsPage(LazyWidget):
     def _continue(self) -> None:
         """On the run's own data, whose best stored design the search then begins from."""
         if run := self._document.run:
-            self.views["Decision"].submit("solve", run, weighs_risk=True)
+            runner, (weight, level) = runner_for(self._document), run.settings.risk
+            settings = replace(runner.settings, cvar_weight=weight, cvar_level=level)
+            runner.submit(Job(solve.KIND, run.chain, settings, variant=run.variant))
             self._document.page_requested.emit("solve")
 
     def _back_to_the_best(self) -> None:
@@ -179,12 +186,12 @@ class ResultsPage(LazyWidget):
     def _turn_to_answer(self, ending: Ending) -> None:
         """Open on what was asked for, but never turn a tab that someone is reading for no need."""
         job = ending.job
-        if not ending.runs or job.stays_behind:
+        if ending.best is None or ending.refusal or job.in_background:
             return
-        if job.shows_what_if or not (ending.runs[0].scenarios or ending.runs[0].what_if):
+        if job.shows_what_if or not ending.best.scenarios:
             self._turn_to_decision()
         elif not self.isVisible():
-            self.show_tab(_ANSWERS.get(job.kind, "Decision"))
+            self.show_tab(job.kind.tab)
 
     def _turn_to_decision(self) -> None:
         self.show_tab("Decision")

@@ -8,8 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QCheckBox, QDialog, QLabel, QWidget
 
-from domain.comparisons.lacking import Lack, lacking
-from domain.comparisons.study import TODAY, Study, study_of
+from api import reports
+from api.jobs import MissingAnalysis
+from api.selection import stored_version, study_of
+from domain.comparisons.study import Study
 from domain.results.run import Run
 from domain.wording import count, listing
 from gui.document import Document
@@ -42,7 +44,7 @@ class ReportDialog(QDialog):
         self._study: Study | None = None
         self._report: Report | None = None
         self._sheets: list[QLabel] = []
-        self._lacks: list[Lack] = []
+        self._missing: list[MissingAnalysis] = []
         self._drawn: dict[object, list[QImage]] = {}
         self.format = ChoiceBox("Format", 22)
         for each, title in REPORT_FORMATS.items():
@@ -63,7 +65,7 @@ class ReportDialog(QDialog):
             tick.setChecked(True)
             tick.toggled.connect(self._show)
         self._runner.finished.connect(self._gather)
-        self._runner.busy_changed.connect(self._show_lacks)
+        self._runner.busy_changed.connect(self._show_missing)
         self._gather()
 
     def _lay_out(self) -> None:
@@ -96,14 +98,12 @@ class ReportDialog(QDialog):
     def _gather(self) -> None:
         """The run may have gained findings, or given way to a better one."""
         runs, ending = self._document.runs, self._runner.last_ending
-        if self._study and ending and ending.job.kind == "alternatives":
-            self._run = next(
-                (r for r in ending.runs[::-1] if r.scenarios and not r.what_if), self._run
-            )
-        self._run = next((run for run in runs if run.mark == self._run.mark), self._run)
+        if self._study and ending and ending.job.about and ending.job.about.id == self._run.id:
+            self._run = ending.best if ending.best and ending.job.kind.asks_what_if else self._run
+        self._run = stored_version(runs, self._run) or self._run
         self._study = study_of(self._document.project, self._run)
         if self._runner.waiting and self._drawn:  # the preview waits for the last of the jobs
-            self._show_lacks()
+            self._show_missing()
         else:
             self._restart()
 
@@ -111,13 +111,14 @@ class ReportDialog(QDialog):
         self._report, self._drawn = None, {}
         self._show()
 
-    def _show_lacks(self) -> None:
+    def _show_missing(self) -> None:
         has_pages = self.format.currentData() != ".xlsx"
-        found = lacking(self._study) if self._study else ()
-        self._lacks = [lack for lack in found if lack.section in self.chosen or not has_pages]
-        self.lacking.setText(f"Not worked out yet: {listing((w.title for w in self._lacks), 7)}.")
-        self.lacking.setVisible(bool(self._lacks))
-        self.work_button.setVisible(bool(self._lacks))
+        found = reports.missing(self._study, self._runner.settings) if self._study else ()
+        self._missing = [each for each in found if each.section in self.chosen or not has_pages]
+        titles = listing((each.title for each in self._missing), 7)
+        self.lacking.setText(f"Not worked out yet: {titles}.")
+        self.lacking.setVisible(bool(self._missing))
+        self.work_button.setVisible(bool(self._missing))
         self.work_button.setEnabled(not self._runner.busy)
 
     def _show(self) -> None:
@@ -126,10 +127,11 @@ class ReportDialog(QDialog):
         for each in (self.dark, *self.sections.values()):
             each.setEnabled(has_pages)
         self.export_button.setEnabled(bool(self.chosen) or not has_pages)
-        self._show_lacks()
-        keys = [(name, (*self.chosen,) if name == "method" else ()) for name in self.chosen]
-        waiting = [key for key in keys if key not in self._drawn] * has_pages
-        images = [image for key in keys for image in self._drawn.get(key, ())] * has_pages
+        self._show_missing()
+        sections = self.chosen if has_pages else []
+        keys = [(name, (*sections,) if name == "method" else ()) for name in sections]
+        waiting = [key for key in keys if key not in self._drawn]
+        images = [image for key in keys for image in self._drawn.get(key, ())]
         self._show_pages(images)
         noun = "slide" if self.format.currentData() == ".pptx" else "page"
         size = "Drawing the preview…" if waiting else count(len(images), noun)
@@ -152,7 +154,7 @@ class ReportDialog(QDialog):
 
         assert self._study
         report = self._report = self._report or Report(
-            self._study, self.format.currentData(), self._palette
+            self._study, self.format.currentData(), self._palette, reports.findings(self._study)
         )
         work = partial(_images, report, *key, self.devicePixelRatioF())
         self._task = tasks.run(work, partial(self._keep, self._drawn, key), owner=self)
@@ -166,13 +168,7 @@ class ReportDialog(QDialog):
         return style.DARK if self.dark.isChecked() else style.LIGHT
 
     def work_out(self) -> None:
-        runner, jobs = self._runner, []
-        for lack in self._lacks:
-            job = runner.job_about(lack.kind, self._run)
-            job = replace(job, chain=lack.chain, variant=lack.variant, what_ifs=lack.what_ifs)
-            title = TODAY if lack.design else ""
-            jobs.append(replace(job, design=lack.design, label=title, stays_behind=True))
-        runner.submit(*jobs)
+        self._runner.submit(*(replace(each.job, in_background=True) for each in self._missing))
 
     def export(self) -> None:
         """Ask where, and write it in the background."""
@@ -180,7 +176,8 @@ class ReportDialog(QDialog):
         suggestion = suggested_path(document, self._run.variant, "report")
         formats = {suffix: REPORT_FORMATS[suffix], **REPORT_FORMATS}
         if self._study and (path := ask_where_to_save(self, "Export report", suggestion, formats)):
-            write = partial(write_report, self._study, path, self.chosen, self._palette)
+            findings = reports.findings(self._study)
+            write = partial(write_report, self._study, path, self.chosen, self._palette, findings)
             exporting.export(self._owner, document, path, write)
             self.accept()
 

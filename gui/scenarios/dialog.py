@@ -10,6 +10,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 
+from api.background import run_job
+from api.jobs import Job
+from api.studies.evaluate import KIND as EVALUATE
 from domain import wording
 from domain.data.chain import Chain
 from domain.data.problems import InputError
@@ -24,7 +27,6 @@ from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
 from gui.scenarios.preview_card import PreviewCard
 from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, row
 from gui.work import tasks
-from solver.api import Job, run_job
 
 # Each mode's tab and button.
 MODES = {
@@ -182,9 +184,9 @@ class ScenariosDialog(QDialog):
     def _evaluate(self, run: Run, chain: Chain) -> Run:
         """On the task's thread, with the solver in a process of its own."""
         settings = replace(run.settings, time_limit=None, cvar_weight=0.0)
-        runs = run_job(
-            Job("evaluate", chain, settings, run.design), self._progressed.emit, self._stop
-        )
+        runs: list[Run] = []
+        job = Job(EVALUATE, chain, settings, run.design)
+        run_job(job, self._progressed.emit, self._stop, runs.append)
         return runs[0]
 
     def _apply(self, chain: Chain) -> None:

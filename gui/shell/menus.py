@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from api.studies import analyze, evaluate, frontier
 from domain.examples import EXAMPLES
 from domain.results.statuses import BASE_NAME
 from gui import preferences
@@ -184,11 +185,11 @@ class Menus(QObject):
     def _solve_menu(self, menu: QMenu) -> None:
         add, start = partial(self._add, menu), self._pages.start
         add("&Solve", start, "F5", icon="play")
-        add("Solve, and &measure value and risk", partial(start, "analyze"), "Shift+F5")
-        add("Trace the risk &frontier", partial(start, "frontier"))
+        add("Solve, and &measure value and risk", partial(start, analyze.KIND), "Shift+F5")
+        add("Trace the risk &frontier", partial(start, frontier.KIND))
         add("Find the &close calls…", partial(self._pages.show_results, "Close calls"))
         add("S&weep a factor or a setting…", partial(self._pages.show_results, "What if"))
-        add("&Evaluate today's network…", partial(start, "evaluate"))
+        add("&Evaluate today's network…", partial(start, evaluate.KIND))
         menu.addSeparator()
         self.stop = add(
             "S&top", runner_for(self._document).stop, "Shift+Esc", icon="stop", always=True

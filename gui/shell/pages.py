@@ -7,6 +7,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
 
+from api.jobs import StudyKind
+from api.studies import solve
 from domain.data.problems import Place
 from gui.document import Document
 from gui.editor.page import DataPage
@@ -14,7 +16,6 @@ from gui.look import theme
 from gui.variants.picker import VariantBanner
 from gui.widgets import STRETCH, column, row
 from gui.widgets.actions import action
-from solver.api import JobKind
 
 _SIDEBAR_WIDTH = 84
 _ICONS = {
@@ -105,7 +106,7 @@ class Pages(QWidget):
         if name == "data":
             self.data.focus_grid()
 
-    def start(self, kind: JobKind = "solve") -> None:
+    def start(self, kind: StudyKind = solve.KIND) -> None:
         self.show_page("solve")
         self.page("solve").start(kind)
 

@@ -14,7 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from domain.comparisons.study import TODAY
+from api.jobs import Job
+from api.studies import evaluate
 from domain.data.chain import Chain, fold
 from domain.data.kinds import SOURCE_KINDS
 from domain.data.tables import TABLES
@@ -22,7 +23,7 @@ from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.statuses import run_title
 from domain.results.summary import decision
-from domain.results.today import todays_design
+from domain.results.today import TODAY, todays_design
 from domain.wording import listing, number
 from gui.document import Document
 from gui.solving.runner import runner_for
@@ -39,7 +40,6 @@ from gui.widgets import (
     row,
     scrolling,
 )
-from solver.api import Job
 
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
@@ -57,7 +57,9 @@ def ask_to_evaluate(
         dialog.start_from(start)
 
     def submit() -> None:
-        runner.submit(Job("evaluate", chain, runner.settings, dialog.design, variant, dialog.name))
+        runner.submit(
+            Job(evaluate.KIND, chain, runner.settings, dialog.design, variant, dialog.name)
+        )
 
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.accepted.connect(submit)

@@ -3,6 +3,9 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from api.jobs import Job
+from api.selection import stored_version
+from api.studies import evaluate, frontier
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Progress, Run
@@ -15,7 +18,6 @@ from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_
 from gui.widgets.canvas import Chart
 from reporting import charts
 from reporting.text.decisions import headline
-from solver.api import WHAT_IF_KINDS, Job
 
 Point = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000
@@ -133,7 +135,7 @@ class LivePanel(QWidget):
         self.clear()
         self._aim = Aim.of(job.chain)
         self._best_note = self._aim.expected.lower()
-        if job.settings.cvar_weight or job.kind == "frontier":
+        if job.settings.cvar_weight or not job.kind.takes_risk_weight:
             self._best_note = f"{self._aim.noun} blended with risk"
         self._say(job_title(job), "Starting the solver")
         self._show_figures(Progress())
@@ -147,14 +149,14 @@ class LivePanel(QWidget):
         self._show_figures(progress)
         self._show_design(progress)
         job, part = self._runner.job, progress.stage.partition(":")[0]
-        if job and job.kind in ("frontier", *WHAT_IF_KINDS) and part != self._part:
+        if job and job.kind.is_series and part != self._part:
             # Each risk weight or what-if has an objective of its own, so their lines do not join.
             self._part, self._part_began, self.history = part, self._runner.seconds, []
         self._note(progress.objective, progress.bound)
 
     def _show_design(self, progress: Progress) -> None:
         job, design = self._runner.job, progress.design
-        if job and job.kind != "evaluate" and design and design != self._design:
+        if job and job.kind is not evaluate.KIND and design and design != self._design:
             self._design = design
             self.best_design.setText(
                 f"Best so far: {headline(Run('stopped', job.chain, design=design))}"
@@ -201,7 +203,7 @@ class LivePanel(QWidget):
             self.chart.clear()
 
     def _end(self, ending: Ending) -> None:
-        if not ending.runs or ending.job.kind in WHAT_IF_KINDS:
+        if not ending.runs or ending.job.kind.asks_what_if:
             self.clear()
             return
         self._clock.stop()
@@ -211,7 +213,7 @@ class LivePanel(QWidget):
         self._show_figures(Progress(nodes=run.nodes, objective=run.objective, bound=run.bound))
         self.nodes.show_value(f"{run.nodes:,}", "0 open" if run.status == "optimal" else " ")
         self.time.show_value(duration(self._runner.seconds), " ")
-        if ending.job.kind == "frontier" and run.status == "optimal":
+        if ending.job.kind is frontier.KIND and run.status == "optimal":
             self._sum_up_frontier(ending)
         else:
             self._note(run.objective, run.bound)
@@ -231,6 +233,6 @@ class LivePanel(QWidget):
         self._no_chart.show_message("The frontier is in the results", "See it on the Risk tab.")
 
     def _show_results(self) -> None:
-        if any(run is self._run for run in self._document.runs):
-            self._document.show_run(self._run)
+        if run := stored_version(self._document.runs, self._run):
+            self._document.show_run(run)
         self._document.page_requested.emit("results")

@@ -3,6 +3,8 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
 
+from api.jobs import Job, StudyKind
+from api.studies import analyze, evaluate, frontier, solve
 from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.results.statuses import BASE_NAME, status_label
@@ -30,7 +32,6 @@ from gui.widgets import (
 )
 from reporting.text.decisions import headline
 from reporting.text.report_facts import size_in_words
-from solver.api import WHAT_IF_KINDS, Job, JobKind
 
 
 class SolvePage(LazyWidget):
@@ -75,9 +76,9 @@ class SolvePage(LazyWidget):
         self.stop_button = button("Stop", self.stop, "stop")
         self.stop_button.setToolTip("Stop, and keep the best design so far (Esc)")
         more, menu = menu_button("Other runs")
-        menu.addAction("Solve, and measure value and risk", lambda: self.start("analyze"))
-        menu.addAction("Trace the risk frontier", lambda: self.start("frontier"))
-        menu.addAction("Evaluate today's network…", lambda: self.start("evaluate"))
+        menu.addAction("Solve, and measure value and risk", lambda: self.start(analyze.KIND))
+        menu.addAction("Trace the risk frontier", lambda: self.start(frontier.KIND))
+        menu.addAction("Evaluate today's network…", lambda: self.start(evaluate.KIND))
         title = column(label("Solve", "title"), self.subject, spacing=0)
         self.review = button("Review the study", self._review, role="flat")
         return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
@@ -109,9 +110,9 @@ class SolvePage(LazyWidget):
     def stop(self) -> None:
         self.runner.stop()
 
-    def start(self, kind: JobKind = "solve") -> None:
+    def start(self, kind: StudyKind = solve.KIND) -> None:
         document = self._document
-        if kind == "evaluate":
+        if kind is evaluate.KIND:
             ask_to_evaluate(document, document.variant, self)
             return
         self._forget_refusal()
@@ -176,7 +177,7 @@ class SolvePage(LazyWidget):
     def _note_ending(self, ending: Ending) -> None:
         if ending.refusal:
             self._refusal = ending
-        elif ending.runs and ending.job.kind not in WHAT_IF_KINDS:
+        elif ending.runs and not ending.job.kind.asks_what_if:
             run = self._document.run or ending.runs[0]
             status = "" if run.status == "infeasible" else f"{status_label(run)}. "
             self._document.notify(f"{status}{headline(run)}.")

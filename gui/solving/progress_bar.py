@@ -4,8 +4,8 @@ from math import log
 
 from PySide6.QtWidgets import QProgressBar
 
+from api.jobs import Job
 from domain.results.run import Progress
-from solver.api import Job
 
 _STEPS = 1000
 

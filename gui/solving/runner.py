@@ -7,41 +7,32 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 
-from domain.comparisons.study import TODAY, merged, with_findings
+from api.background import run_job
+from api.jobs import Job, Work, caution_about
+from api.recording import Recorder
+from api.selection import stored_version
 from domain.data.problems import InputError, Problem
-from domain.results.known import known_designs
 from domain.results.run import Progress, Run, SolveSettings
 from domain.results.statuses import BASE_NAME
-from domain.results.today import todays_design
 from gui.document import Document
 from gui.solving import memory
 from gui.work import tasks
-from solver.api import WHAT_IF_KINDS, Job, JobKind, Work, perform, run_job
-
-ACTIVITIES = {
-    "solve": "Solving",
-    "analyze": "Measuring value and risk",
-    "frontier": "Tracing the risk frontier",
-    "evaluate": "Evaluating a design",
-    "alternatives": "Finding the close calls",
-    "sweep": "Sweeping",
-}
-_LEAST_SECONDS = 10.0  # of each what-if about a run that was cut short
 
 
 class Ending(NamedTuple):
     job: Job
-    runs: tuple[Run, ...] = ()
+    runs: tuple[Run, ...] = ()  # all but the what-ifs
+    best: Run | None = None  # the run that its answers are about
     refusal: tuple[Problem, ...] = ()  # why the job could not start
     was_stopped: bool = False
 
 
 def job_title(job: Job) -> str:
-    return f"{ACTIVITIES[job.kind]}: {job.label or job.variant or BASE_NAME}"
+    return f"{job.kind.activity}: {job.label or job.variant or BASE_NAME}"
 
 
 class Runner(QObject):
-    """Every run that a job gives is added to the document."""
+    """Each answer of a job goes into the document as it comes."""
 
     busy_changed = Signal()
     queue_changed = Signal()
@@ -55,15 +46,14 @@ class Runner(QObject):
         self._document = document
         self.settings = memory.recall(document.path)  # as the Solve page has them
         self._path = document.path
-        self.work: Work = perform
+        self.work: Work | None = None  # in place of the job's own, for tests
         self.job: Job | None = None
         self.waiting: list[Job] = []
         self.last_ending: Ending | None = None  # for a page that is made later
         self._stop = threading.Event()
         self._task: tasks.Task | None = None
-        self._began, self._caution = 0.0, ""
-        self._kept: list[Run] = []  # of this job, as the document has them
-        self._best: Run | None = None  # the run that this job's what-ifs are about
+        self._began = 0.0
+        self._recorder: Recorder | None = None
         self._heard.connect(self._pass_on, Qt.ConnectionType.QueuedConnection)
         document.project_replaced.connect(self._abandon)
         document.file_changed.connect(self._follow_file)
@@ -98,23 +88,9 @@ class Runner(QObject):
             return replace(job, variant=new) if job.variant == old else job
 
         self.job, self.waiting = self.job and followed(self.job), list(map(followed, self.waiting))
+        if self._recorder and self.job:
+            self._recorder.job = self.job
         self.queue_changed.emit()
-
-    def job_about(self, kind: JobKind, run: Run) -> Job:
-        """More work on a run's data and attitude to risk, with the Solve page's settings."""
-        weight, level = run.settings.cvar_weight, run.settings.cvar_level
-        settings = replace(self.settings, cvar_weight=weight, cvar_level=level)
-        job = Job(kind, run.chain, settings, variant=run.variant)
-        if kind not in WHAT_IF_KINDS:
-            return job
-        if job.settings.time_limit is None and run.status != "optimal":  # or the first never ends
-            limit = float(round(max(run.seconds, _LEAST_SECONDS)))
-            job = replace(job, settings=replace(job.settings, time_limit=limit))
-        return replace(job, about=run)
-
-    def job_for_today(self, run: Run) -> Job:
-        job = self.job_about("evaluate", run)
-        return replace(job, design=todays_design(run.chain), label=TODAY, stays_behind=True)
 
     def submit(self, *jobs: Job) -> None:
         """Queue the jobs, but none that is running or waiting already."""
@@ -150,72 +126,51 @@ class Runner(QObject):
         self.settings, self.last_ending = memory.recall(self._path), None
 
     def _clear(self) -> None:
-        self.job = self._task = None
+        self.job = self._task = self._recorder = None
         QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)  # progress that is left
 
     def _start_next(self) -> None:
-        job = self.waiting.pop(0)
-        known = known_designs(self._document.runs, job.chain, job.variant, job.settings)
-        about = job.about and with_findings(
-            self._present(job.about) or job.about, self._document.runs
-        )
-        self.job = job = replace(job, known=known, about=about)
-        self._kept, self._best = [], about
+        job, document = self.waiting.pop(0), self._document
+        if job.variant is not None and job.chain == document.chain_of(job.variant):
+            document.check_now()
+            job = replace(job, caution=caution_about(document.problems_of(job.variant)))
+        self._recorder = Recorder(job, document.runs, document.update_runs)
+        self.job = job = self._recorder.job
         self._stop.clear()
-        self._caution = self._caution_for(job)
         self._began = time.monotonic()
         self._task = tasks.run(lambda: self._drive(job), self._finish, owner=self)
         self.started.emit(job)
 
-    def _caution_for(self, job: Job) -> str:
-        """A variant that does less than it seems to must say so beside its results."""
-        document = self._document
-        if job.variant is None or job.chain != document.chain_of(job.variant):
-            return ""
-        document.check_now()
-        return " ".join(problem.message for problem in document.problems_of(job.variant)[:2])
-
-    def _drive(self, job: Job) -> Ending:
+    def _drive(self, job: Job) -> tuple[Problem, ...]:
+        """Runs on the task's thread. It gives the reasons if the job could not start."""
         try:
-            live = self._heard.emit if job.kind in WHAT_IF_KINDS else None
-            runs = run_job(job, self._heard.emit, self._stop, self.work, live)
+            run_job(job, self._heard.emit, self._stop, self._heard.emit, self.work)
         except InputError as error:
-            return Ending(job, refusal=error.problems)
-        return Ending(job, runs, was_stopped=self._stop.is_set())
+            return error.problems
+        return ()
 
     def _pass_on(self, news: Progress | Run) -> None:
         if isinstance(news, Progress):
             self.progressed.emit(news)
-        elif self.job:
-            self._kept.append(self._keep(self.job, news))
+        elif self._recorder:
+            self._recorder.record(news)
+            if self._recorder.job.kind.asks_what_if and not news.what_if:
+                self._show(self._recorder.best)
 
-    def _present(self, run: Run) -> Run | None:
-        """As the document now has it."""
-        return next((each for each in self._document.runs if each.mark == run.mark), None)
+    def _show(self, run: Run | None) -> None:
+        if stored := stored_version(self._document.runs, run):
+            self._document.show_run(stored)
 
-    def _keep(self, job: Job, run: Run) -> Run:
-        """A what-if joins the run that it is about, as do findings on a design that is known."""
-        document, run = self._document, replace(run, variant=job.variant)
-        if run.what_if:
-            if best := self._best and self._present(self._best):
-                document.replace_run(best, best.with_what_ifs([run]))
-            return run
-        for old in reversed(document.runs) if job.kind in ("analyze", "frontier") else ():
-            if both := merged(old, run):
-                document.replace_run(old, both)
-                return both
-        self._best = run = replace(run, message=f"{run.message} {self._caution}".strip())
-        document.add_run(run, show=job.kind in WHAT_IF_KINDS)
-        return run
-
-    def _finish(self, ending: Ending) -> None:
-        job = self.job or ending.job  # whose variant may have been renamed meanwhile
+    def _finish(self, refusal: tuple[Problem, ...]) -> None:
+        # While the window closes, the last answers may still be waiting in the event queue.
+        QCoreApplication.sendPostedEvents(self, QEvent.Type.MetaCall)
+        assert self._recorder
+        job, runs, best = self._recorder.job, tuple(self._recorder.runs), self._recorder.best
         self._clear()
-        self._kept += [self._keep(job, run) for run in ending.runs[len(self._kept) :]]
-        self.last_ending = ending = ending._replace(job=job, runs=tuple(self._kept))
-        if ending.runs and job.kind not in WHAT_IF_KINDS and not job.stays_behind:
-            self._document.show_run(self._present(ending.runs[0]))
-        self.finished.emit(ending)
+        self.last_ending = Ending(job, runs, best, refusal, self._stop.is_set())
+        if not (job.kind.asks_what_if or job.in_background):
+            self._show(best)
+        self.finished.emit(self.last_ending)
         if self.waiting and not self.busy:
             self._start_next()
         self.busy_changed.emit()

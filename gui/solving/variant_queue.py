@@ -3,6 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from api.jobs import Job
+from api.selection import best_run
+from api.studies import solve
 from domain.results.aim import Aim
 from domain.results.statuses import BASE_NAME, status_label
 from domain.wording import count
@@ -10,7 +13,6 @@ from gui.document import Document
 from gui.look import theme
 from gui.solving.runner import Ending, runner_for
 from gui.widgets import Card, button, label, tooltip
-from solver.api import Job
 
 _VARIANT = Qt.ItemDataRole.UserRole
 
@@ -58,7 +60,7 @@ class VariantQueue(Card):
         settings = self._runner.settings
         self._runner.submit(
             *(
-                Job("solve", chain, settings, variant=name)
+                Job(solve.KIND, chain, settings, variant=name)
                 for name, chain in chains.items()
                 if chain
             )
@@ -92,15 +94,10 @@ class VariantQueue(Card):
             return "Waiting"
         if name in self._refused:
             return "Has errors"
-        wanted = name, "solve", runner.settings.cvar_weight  # or the profits would not compare
-        runs = [
-            r for r in self._document.runs if (r.variant, r.kind, r.settings.cvar_weight) == wanted
-        ]
-        if not runs:
-            return "Not solved"
-        run = runs[-1]
-        if self._document.is_stale(run):
-            return "Data changed"
+        runs, chain = self._document.runs, self._document.chain_of(name)
+        if chain is None or (run := best_run(runs, chain, name, runner.settings)) is None:
+            solved = (run for run in runs if run.variant == name and run.kind == "solve")
+            return "Data changed" if any(map(self._document.is_stale, solved)) else "Not solved"
         if run.status == "optimal":
             return Aim.of(run.chain).money(run.expected_profit)
         return status_label(run)

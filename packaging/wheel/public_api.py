@@ -1,19 +1,29 @@
 """ChainPlan: strategic supply chain design under uncertainty.
 
-    chain = chainplan.load("study.xlsx")
-    run = chainplan.solve(chain, time_limit=60)
-    print(run.status, run.expected_profit, run.design.plants)
+    project = chainplan.open("study.chainplan")
+    best = project.solve(time_limit=60)
+    print(best.status, best.expected_profit, best.design.plants)
 
-The names in `__all__` are kept in later releases. The modules inside are not.
+The names in `__all__`, and `open`, are kept in later releases. The modules inside are not.
 """
 
-from api.chains import Chain, InputWarning, check, example, load, save
-from api.solving import analyze, evaluate, frontier, solve
-from api.what_ifs import alternatives, sweep
+from api.benchmark import bench, worker
+from api.chains import Chain, InputWarning, load, save
+from api.files import check, convert, example, runs
+from api.project import Project
+from api.project import open as open  # not in __all__, so that `import *` keeps Python's own
+from api.reports import diagram, report
+from api.results import Run
+from api.scenarios import scenarios
+from api.studies.alternatives import alternatives
+from api.studies.analyze import analyze
+from api.studies.evaluate import evaluate
+from api.studies.frontier import frontier
+from api.studies.solve import solve
+from api.studies.sweep import sweep
 from domain import VERSION
 from domain.data.problems import InputError, Problem
 from domain.results.design import Design
-from domain.results.run import Run
 
 __version__ = VERSION
 __all__ = [
@@ -22,19 +32,27 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Problem",
+    "Project",
     "Run",
     "__version__",
     "alternatives",
     "analyze",
+    "bench",
     "check",
+    "convert",
+    "diagram",
     "evaluate",
     "example",
     "frontier",
     "load",
+    "report",
     "run",
+    "runs",
     "save",
+    "scenarios",
     "solve",
     "sweep",
+    "worker",
 ]
 
 

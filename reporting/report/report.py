@@ -1,12 +1,15 @@
 """A report: its sections' content, laid out for a format."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
 
 from domain.comparisons.study import Study, VariantRun
 from domain.results.run import Run
 from domain.wording import local_time
+from reporting.findings import NO_FINDINGS, Findings
 from reporting.formats import SECTIONS
-from reporting.report.blocks import A4, SLIDE, Omission, Spread
+from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
 from reporting.report.content import basis, design, money, recommendation, risk, what_ifs
 from reporting.report.content.subject import Subject
 from reporting.report.layout import Page, footer, pages_of
@@ -31,7 +34,10 @@ _NEED_NO_DESIGN = ("recommendation", "sweeps", "variants", "diagrams", "assumpti
 class Report:
     """Each section is worked out once, so that a preview can follow the choice of sections."""
 
-    def __init__(self, study: Study, suffix: str, palette: Palette = LIGHT) -> None:
+    def __init__(
+        self, study: Study, suffix: str, palette: Palette = LIGHT, findings: Findings = NO_FINDINGS
+    ) -> None:
+        self._findings = findings
         self.suffix, self.paper, self.palette = suffix, _PAPERS[suffix], palette
         self._subject = Subject(study, self.paper, palette)
         self._parts: dict[str, list[Spread | Omission]] = {}
@@ -39,16 +45,32 @@ class Report:
     def _parts_of(self, section: str) -> list[Spread | Omission]:
         if section not in self._parts:
             is_possible = section in _NEED_NO_DESIGN or bool(self._subject.run.scenarios)
-            self._parts[section] = [*_CONTENT[section](self._subject)] if is_possible else []
+            own = _CONTENT[section](self._subject) if is_possible and section in _CONTENT else ()
+            self._parts[section] = [*own, *self._contributed(section)]
         return self._parts[section]
 
+    def _contributed(self, section: str) -> Iterator[Spread | Omission]:
+        """What the kinds of study add to a section, and what they have not worked out."""
+        study = self._subject.study
+        for each in self._findings.contributions:
+            tables = each.tables(study) if each.section == section else {}
+            for position, (title, table) in enumerate(tables.items()):
+                if each.chart and position == 0:
+                    chart = ChartBlock("", partial(_draw, each.chart, study))
+                    yield Spread(title, left=[chart], right=[TableBlock("", table)])
+                else:
+                    yield table_page(title, table)
+        for name, title in self._findings.missing:
+            if name == section:
+                yield Omission(f"Not worked out: {title}.")
+
     def omissions(self, sections: Collection[str]) -> list[str]:
-        parts = (part for name in _CONTENT if name in sections for part in self._parts_of(name))
+        parts = (part for name in SECTIONS if name in sections for part in self._parts_of(name))
         return [*dict.fromkeys(part.sentence for part in parts if isinstance(part, Omission))]
 
     def pages_of(self, section: str, sections: Collection[str]) -> list[Page]:
         """Without their footers."""
-        if section in _CONTENT:
+        if section != "method":
             spreads = [part for part in self._parts_of(section) if isinstance(part, Spread)]
         else:
             spreads = [basis.method(self._subject, self.omissions(sections))]
@@ -61,6 +83,10 @@ class Report:
 
     def file(self, sections: Collection[str]) -> bytes:
         return _file(self.pages(sections), self._subject.run, self.suffix, self.palette)
+
+
+def _draw(chart: Callable[[Any, Study], object], study: Study, figure: Any) -> object:
+    return chart(figure, study)
 
 
 def comparison_file(named: Sequence[tuple[str, Run]], suffix: str) -> bytes:

@@ -134,10 +134,6 @@ def risk_table(run: Run, with_symbols: bool = False) -> ResultTable:
     return ResultTable([ResultColumn("Design"), *columns.values()], rows, aim.currency)
 
 
-def statistics_rows(run: Run) -> list[list[str]]:
-    return risk_table(run).transposed().texts() if run.scenarios else []
-
-
 def model_size_table(found: Analysis) -> ResultTable:
     """The paper's Table 1."""
     titles = {"scenario": "One scenario", "extensive": "All scenarios"}

@@ -6,7 +6,7 @@ The functions that take a run give a table without rows if the run has no plan.
 from dataclasses import replace
 
 from domain.finance.cash import Cash, cash_flow
-from domain.finance.margins import By, Margin, Margins, margins_of, summed
+from domain.finance.margins import By, Margin, Margins, summed
 from domain.finance.spend import vendor_spend
 from domain.results.aim import Aim
 from domain.results.run import Run
@@ -38,32 +38,6 @@ def cash_table(cash: Cash, currency: str) -> ResultTable:
     table = ResultTable([ResultColumn("Period"), *map(money_column, titles)], rows, currency)
     varies = any(line.cumulative.low < line.cumulative.high for line in cash.lines)
     return table if varies else table.without("Worst case", "Best case")
-
-
-def payback_table(run: Run, against: Run | None = None) -> ResultTable:
-    """One row. The period is "Start" if cash is never negative, and None if it ends negative."""
-    columns = [ResultColumn("Payback period"), share_column("Chance by the end")]
-    columns += map(money_column, ("Investment", "Cash at the end"))
-    if not (cash := cash_flow(run, against)):
-        return ResultTable(columns)
-    period = cash.payback if cash.has_outlay else START
-    invested, end = sum(line.invested for line in cash.lines), cash.lines[-1].cumulative.expected
-    return ResultTable(
-        columns, [(period, cash.chance_of_payback, invested, end)], run.chain.currency
-    )
-
-
-def margins_by(run: Run, by: By = "product") -> ResultTable:
-    margins = margins_of(run)
-    return margin_table(margins, by, Aim.of(run.chain)) if margins else ResultTable()
-
-
-def cost_to_serve(run: Run, by: By = "market") -> ResultTable:
-    """A row for each market or product. Its columns are the same for every run."""
-    margins, aim = margins_of(run), Aim.of(run.chain)
-    rows = [_margin_row(line, aim) for line in margins.lines[by]] if margins else []
-    table = ResultTable(_margin_columns(by, aim), rows, aim.currency)
-    return table.only(by.capitalize(), "Units", "Cost of goods", "Cost to serve", "To serve a unit")
 
 
 def margin_table(margins: Margins, by: By, aim: Aim, most: int | None = None) -> ResultTable:

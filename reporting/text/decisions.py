@@ -11,6 +11,10 @@ from domain.results.summary import OpenPlant, decision, likely_expansions, opens
 from domain.results.today import moves, todays_design
 from domain.wording import count, listing, number, percent, upper_first
 
+_NO_SOURCES = (
+    "The given design has no sources, so nothing is bought or made. If that is not meant, add "
+    "its sources to the design."
+)
 _CHANGES = ("open", "enlarge", "shrink", "close")
 
 
@@ -107,9 +111,12 @@ def expansion_sentences(run: Run) -> list[str]:
 def idle_plants_sentence(run: Run) -> str:
     """Warns of plants that make nothing in a given design, since it then looks far too poor."""
     is_given = run.kind == "evaluate" and not run.purpose
-    sites = decision(run.chain, run.design).plants if run.design and is_given else ()
-    if not (idle := [each.plant for each in sites if each.kind != DEPOT and not each.products]):
+    if not (is_given and run.design and run.scenarios):
         return ""
+    sites = decision(run.chain, run.design).plants
+    idle = [each.plant for each in sites if each.kind != DEPOT and not each.products]
+    if not idle:
+        return _NO_SOURCES if sites and not run.design.sources else ""
     return (
         f"In the given design nothing is made at {listing(idle, 4)}, though it is open and paid "
         "for. If that is not meant, add its sources to the design."

@@ -8,17 +8,14 @@ from math import ceil
 
 from xlsxwriter import Workbook
 
-from domain.comparisons.close_calls import close_calls
 from domain.comparisons.differences import side_by_side
 from domain.comparisons.study import Study
-from domain.comparisons.sweeps import sweeps_of
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
-from reporting.tables import accounts, design, measures, money, operations, plan, what_ifs
-from reporting.tables.side_by_side import overview_table
+from reporting.tables import accounts, design, measures, money, operations, plan
 from reporting.tables.table import ResultColumn, ResultTable, titled
 from reporting.text import report_facts
 from reporting.text.decisions import decision_sentences, headline
@@ -72,10 +69,6 @@ def _study_tables(study: Study) -> Iterator[NamedTable]:
                 yield f"By {by}", money.margin_table(margins, by, aim)
         yield "By vendor", money.spend_by_vendor(run)
         yield "By distance", operations.distance_table(distance_bands(run))
-    yield "Close calls", what_ifs.close_call_figures(close_calls(run), aim)
-    yield "Sweeps", what_ifs.sweep_figures(sweeps_of(run), aim)
-    if study.variants:
-        yield "Variants", overview_table(study.variants)
 
 
 def _write_summary(writer: WorkbookWriter, run: Run, stale: bool) -> None:

@@ -1,6 +1,6 @@
 """Runs the steps of an analysis under one time limit, with one stream of progress."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -8,6 +8,7 @@ from math import inf
 from time import monotonic, time
 
 from domain.checks import checked
+from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults, beats, with_design_of
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.results import risk
@@ -88,7 +89,7 @@ def analyze(
     settings: SolveSettings | None = None,
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
-    known: Sequence[Design] = (),
+    earlier: EarlierResults = NO_EARLIER_RESULTS,
 ) -> Run:
     """Solve, and add the measures. A measure that Stop or the time limit cuts short says so."""
     schedule = _Schedule(settings or SolveSettings(), on_progress, stop)
@@ -101,12 +102,12 @@ def analyze(
     with closing(_SingleScenarioPool(singles, mean_value, schedule)) as problems:
         evaluated = _cost_design(data, mean_value.design, schedule) if mean_value.design else None
         run = risk_neutral = _solve_from(
-            evaluated, chain, schedule, "solve", schedule.settings.cvar_weight, known
+            evaluated, chain, schedule, "solve", schedule.settings.cvar_weight, earlier
         )
         schedule.show_run(run)
         if schedule.settings.cvar_weight and run.status != "infeasible":
             best = max(filter(None, (run, evaluated)), key=_expected_profit)
-            risk_neutral = _solve_from(best, chain, schedule, "rp", 0.0)
+            risk_neutral = _solve_from(best, chain, schedule, "rp", 0.0, earlier)
         findings = problems.finish()
 
     analysis = _measures(data, run, risk_neutral, mean_value, evaluated, findings)
@@ -188,23 +189,17 @@ def _solve_from(
     schedule: _Schedule,
     step: str,
     weight: float,
-    stored: Sequence[Design] = (),
+    earlier: EarlierResults,
 ) -> Run:
-    """Solve from the `known` run's design, and return that design if the solve finds none."""
+    """Solve from the `known` run's design, and return that design if the solve finds no better."""
     start = known.design if known and known.scenarios else None
     with schedule.step(step) as settings:
-        run = solve(
-            chain,
-            replace(settings, cvar_weight=weight),
-            schedule.report,
-            schedule.stop,
-            start,
-            stored,
-        )
-    if known is None or start is None or run.objective is not None:
+        weighted = replace(settings, cvar_weight=weight)
+        run = solve(chain, weighted, schedule.report, schedule.stop, earlier, start)
+    if known is None or start is None:
         return run
-    objective = risk.blend(known.scenarios, weight, settings.cvar_level)
-    return replace(run, objective=objective, design=start, scenarios=known.scenarios)
+    known = replace(known, objective=risk.blend(known.scenarios, *weighted.risk))
+    return with_design_of(known, run) if beats(known, run) else run
 
 
 class _SingleScenarioPool:

@@ -4,13 +4,13 @@ After the two ends, each solve takes the risk weight at which two neighbours are
 It either finds a design between them, or proves that no weight would choose one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
+from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults
 from domain.comparisons.frontier import NOISE, Point, efficient, efficient_points
 from domain.data.chain import Chain
-from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.wording import percent
 from solver.chains import solve
@@ -24,7 +24,7 @@ def frontier(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
     on_run: Callable[[Run], None] | None = None,
-    known: Sequence[Design] = (),
+    earlier: EarlierResults = NO_EARLIER_RESULTS,
 ) -> tuple[Run, ...]:
     """A run for each design, or the one run that found none. The time limit is for each solve."""
     base = settings or SolveSettings()
@@ -44,9 +44,7 @@ def frontier(
             efficient_points(runs), key=lambda point: point.worth(weight or 0), default=None
         )
         asked = replace(base, cvar_weight=weight)
-        run = solve(
-            chain, asked, report, stop, start.run.design if start else None, () if runs else known
-        )
+        run = solve(chain, asked, report, stop, earlier, start.run.design if start else None)
         runs.append(run := replace(run, purpose="frontier"))
         tried.append(weight)
         is_new = any(each is run for each in efficient(runs))

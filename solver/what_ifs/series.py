@@ -1,57 +1,67 @@
-"""What the alternatives and a sweep share: their progress, and the best design to begin from."""
+"""What the alternatives and a sweep share: their progress, and the stored answers to reuse."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from time import monotonic
 
+from domain.checks import checked
+from domain.comparisons.earlier import EarlierResults, best_of
 from domain.data.chain import Chain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.chains import improve, solve
-from solver.program.clock import Clock
+from domain.results.what_if import WhatIf
+from solver.chains import cost, improve, model_to_cost, solve
 
 
+@dataclass(frozen=True)
 class Series:
-    """Solves in turn. The time limit is for each."""
+    """Several solves of one chain, each with one thing changed. The time limit is for each."""
 
-    def __init__(
-        self,
-        chain: Chain,
-        settings: SolveSettings,
-        on_progress: OnProgress,
-        stop: StopSignal,
-        on_run: Callable[[Run], None],
-    ) -> None:
-        self.chain, self.settings, self.stop, self.on_run = chain, settings, stop, on_run
-        self._on_progress, self._clock = on_progress, Clock(None, stop)
+    chain: Chain
+    settings: SolveSettings
+    on_progress: OnProgress
+    stop: StopSignal
+    on_run: Callable[[Run], None]
+    earlier: EarlierResults = field(default_factory=EarlierResults)
+    needs_plans: bool = False  # then a stored answer is costed again, since it keeps no plan
+    _started: float = field(default_factory=monotonic)
 
-    def best(self, given: Run | None, start: Design | None, known: Sequence[Design]) -> Run:
-        """The run for the data as it is: the given one, or a new one, which is passed on."""
-        report = self.reporter("The data as it is", 0, 0)
-        if given is None and start:
-            self.on_run(
-                given := improve(self.chain, start, self.settings, report, self.stop, known)
-            )
-        elif given is None:
-            self.on_run(given := solve(self.chain, self.settings, report, self.stop, None, known))
+    def best(self, given: Run | None, start: Design | None = None) -> Run:
+        """The run for the unchanged data. If none is given, it is solved and passed on."""
+        if given is None:
+            how = self.settings, self.reporter("The data as it is"), self.stop, self.earlier
+            given = improve(self.chain, start, *how) if start else solve(self.chain, *how)
+            self.on_run(given)
         return replace(given, chain=self.chain)
 
-    def reporter(self, title: str, done: int, left: int) -> OnProgress:
-        """`left` counts this solve, and is 0 where it is not known."""
+    def is_final(self, answer: Run) -> bool:
+        """Whether a stored answer stands as it is, because it is proved or Stop was pressed."""
+        return answer.is_settled_within(self.settings.gap) or self.stop.is_set()
+
+    def reuse(self, answer: Run, what_if: WhatIf, report: OnProgress) -> Run:
+        """A stored answer, with a plan if one is needed. Older releases stored no accounts."""
+        lacks_detail = self.needs_plans or answer.period_accounts is None
+        if not (lacks_detail and answer.design and answer.scenarios) or self.stop.is_set():
+            return answer
+        return best_of(answer, replace(self.cost(what_if, answer.design, report), bound=None))
+
+    def cost(self, what_if: WhatIf, design: Design, report: OnProgress) -> Run:
+        """Costs a design on the changed data, even if that outlasts the time limit."""
+        chain, settings = what_if.apply(self.chain), replace(self.settings, time_limit=None)
+        model = model_to_cost(checked(chain), design, settings)
+        served = {model.data.markets[outlet.market].name for outlet in model.data.outlets}
+        assigned = {market: site for market, site in design.assignments.items() if market in served}
+        return cost(
+            model, chain, replace(design, assignments=assigned), settings, report, self.stop
+        )
+
+    def reporter(self, title: str, done: int = 0, left: int = 0) -> OnProgress:
+        """Labels a solve's progress. `left` includes this solve, and is 0 if it is unknown."""
         place = f", {done + 1} of {done + left}" if left else ""
         fraction = done / (done + left) if left else None
 
         def report(progress: Progress) -> None:
-            stage, seconds = f"{title}{place}: {progress.stage}", self._clock.seconds
-            self._on_progress(replace(progress, stage=stage, fraction=fraction, seconds=seconds))
+            stage, seconds = f"{title}{place}: {progress.stage}", monotonic() - self._started
+            self.on_progress(replace(progress, stage=stage, fraction=fraction, seconds=seconds))
 
         return report
-
-
-def within(run: Run, bound: float | None) -> Run:
-    """With a bound that is known from elsewhere, where that says more than its own."""
-    if bound is None or run.status in ("infeasible", "failed"):
-        return run
-    if run.bound is None or bound < run.bound:
-        run = replace(run, bound=bound if run.objective is None else max(bound, run.objective))
-    is_proved = run.gap is not None and run.gap <= run.settings.gap
-    return replace(run, status="optimal") if is_proved else run

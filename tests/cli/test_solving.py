@@ -51,8 +51,8 @@ def test_a_solve_never_ends_below_its_start_and_the_next_one_begins_there(comman
     line = "solve tiny.chainplan --json --start south.json --time-limit 0.000001"
     status, document, _ = command(line)
     assert (status, document["status"], document["objective"]) == (0, "time_limit", approx(2975))
-    begun, first_designs = [], chains.first_designs
-    monkeypatch.setattr(chains, "first_designs", lambda *a: begun.extend(a[1]) or first_designs(*a))
+    begun, warm_starts = [], chains.warm_starts
+    monkeypatch.setattr(chains, "warm_starts", lambda *a: begun.extend(a[1]) or warm_starts(*a))
     assert command("solve tiny.chainplan --json")[1]["objective"] == approx(3150)
     assert [design.to_dict() for design in begun] == [SOUTH]
 

@@ -30,7 +30,7 @@ def test_a_run_is_stored_drawn_and_reported(user, tmp_path, seed):
     run = analyze(chain, SolveSettings(workers=1))
     save(Project(chain, runs=(run,)), tmp_path / "a.chainplan")
     project = load(tmp_path / "a.chainplan").project
-    assert project.runs[0].to_dict() == run.to_dict()
+    assert project.runs[0].to_dict() == run.to_dict() | {"id": project.runs[0].id}
     user.window.files.start(project)
     user.window.pages.show_page("results")
     for tab in user.window.pages.page("results").views:

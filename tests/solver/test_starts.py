@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from api.selection import earlier_results
 from domain.checks import checked
+from domain.comparisons.earlier import EarlierResults
 from domain.examples import build
 from domain.examples.networks import NetworkShape, network_chain
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
-from domain.results.known import known_designs
 from domain.results.run import Run, SolveSettings
 from solver import starts
 from solver.bfc import neighbourhood
@@ -21,7 +22,8 @@ from solver.formulation.coarse import coarse_copy
 from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import formulate
 from solver.formulation.strategy import option_costs
-from solver.jobs import Job, perform
+from solver.measures.analysis import analyze
+from solver.measures.frontier import frontier
 from solver.methods.dive import dive
 from solver.program.two_stage import never_stop
 from storage.api import load
@@ -53,8 +55,12 @@ def first_design(chain, **arguments):
     return run, next(step for step in seen if step.design)
 
 
+def known_designs(*given):
+    return earlier_results(*given).designs
+
+
 def test_a_search_begins_from_the_known_designs_that_still_fit():
-    run, first = first_design(CHAIN, known=[GONE, SOUTH.design])
+    run, first = first_design(CHAIN, earlier=EarlierResults((GONE, SOUTH.design)))
     assert (first.design, first.objective) == (SOUTH.design, approx(2975))
     assert (run.status, run.objective) == ("optimal", approx(3150))
 
@@ -103,12 +109,12 @@ def test_the_risk_weight_decides_which_stored_design_is_the_best():
     assert known_designs(runs, CHAIN, None, replace(ALONE, cvar_weight=0.5)) == (SOUTH.design,)
 
 
-@pytest.mark.parametrize("kind", ["analyze", "frontier"])
-def test_other_jobs_begin_from_the_known_designs_too(kind):
+@pytest.mark.parametrize("work", [analyze, frontier])
+def test_other_jobs_begin_from_the_known_designs_too(work):
     tried = []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(starts, "design_vector", lambda m, d: tried.append(d) or design_vector(m, d))
-        perform(Job(kind, CHAIN, ALONE, known=(GONE,)), lambda _: None, Event(), lambda _: None)
+        work(CHAIN, ALONE, earlier=EarlierResults((GONE,)))
     assert GONE in tried
 
 

@@ -7,6 +7,9 @@ from math import inf
 
 import pytest
 
+from api.background import run_job
+from api.jobs import Job
+from api.studies.sweep import KIND as SWEEP
 from domain.comparisons import knobs
 from domain.comparisons.close_calls import close_calls, summary
 from domain.comparisons.sweeps import overview_sentences, sweeps_of, swings_of
@@ -16,7 +19,6 @@ from domain.examples import build
 from domain.results.design import Design
 from domain.results.what_if import Knob, WhatIf
 from solver.chains import evaluate, solve
-from solver.jobs import Job, run_job
 from tests.solver.test_networks import settings_for
 from tests.solver.what_ifs import EXACT, explored
 from tests.support import random_chain, reference_optimum, seeds, verify
@@ -139,7 +141,7 @@ def test_stop_keeps_what_is_done_and_going_on_does_only_the_rest():
     best = explored("alternatives", TINY, stop=stop, on_run=lambda run: run.what_if and stop.set())
     assert len(best.what_ifs) == 1
     assert len(explored("alternatives", TINY, about=best, on_run=later.append).what_ifs) == 2
-    assert len(later) == 1
+    assert later[0] == best.what_ifs[0]  # it is passed on as it was, and not solved again
 
 
 def test_with_no_time_a_sweep_still_has_the_recommended_design_and_claims_no_proof():
@@ -187,11 +189,12 @@ def test_a_value_that_cannot_be_solved_fails_alone_and_is_not_called_impossible(
     assert "not possible" not in " ".join(sweeps_of(best)[0].sentences)
 
 
-def test_a_worker_passes_on_each_what_if_with_its_own_data():
+def test_a_worker_passes_on_each_what_if_with_its_accounts_and_no_plan():
     asked, heard = WhatIf(Knob("freight"), 2.0), []
-    job = Job("sweep", TINY, EXACT, what_ifs=(asked,), about=solve(TINY, EXACT))
-    (run,) = run_job(job, lambda _: None, threading.Event(), on_run=heard.append)
-    assert heard == [run] and (run.chain, run.plan) == (asked.apply(TINY), None)
+    job = Job(SWEEP, TINY, EXACT, what_ifs=(asked,), about=solve(TINY, EXACT))
+    run_job(job, lambda _: None, threading.Event(), heard.append)
+    (run,) = heard
+    assert (run.what_if, run.plan) == (asked, None) and len(run.accounts_by_period) == 3
     assert run.unchanged == near(3150 - 450)
 
 

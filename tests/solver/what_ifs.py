@@ -2,22 +2,29 @@
 
 import threading
 
+from api.jobs import Job
+from api.recording import Recorder
+from api.studies import KINDS
 from domain.results.run import SolveSettings
-from solver.jobs import Job, perform
 
 EXACT = SolveSettings(gap=1e-7, workers=1)
 
 
-def explored(kind, chain, what_ifs=(), settings=EXACT, about=None, stop=None, on_run=None):
+def explored(name, chain, what_ifs=(), settings=EXACT, about=None, stop=None, on_run=None):
     """The best run, with its what-ifs."""
-    best = about
+    kind, runs = next(each for each in KINDS if each.name == name), (about,) if about else ()
+
+    def update(change):
+        nonlocal runs
+        runs = change(runs)
 
     def take(run):
-        nonlocal best
-        best = best.with_what_ifs([run]) if run.what_if else run
+        recorder.record(run)
         if on_run:
             on_run(run)
 
-    job = Job(kind, chain, settings, what_ifs=tuple(what_ifs), about=about)
-    perform(job, lambda _: None, stop or threading.Event(), take)
-    return best
+    recorder = Recorder(
+        Job(kind, chain, settings, what_ifs=(*what_ifs,), about=about), runs, update
+    )
+    kind.work(recorder.job, lambda _: None, stop or threading.Event(), take)
+    return recorder.best

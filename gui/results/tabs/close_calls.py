@@ -1,8 +1,8 @@
 """Why this design: what reversing the decision about each site would cost."""
 
-from dataclasses import replace
 from functools import partial
 
+from api.studies import alternatives, evaluate
 from domain.comparisons.close_calls import close_calls, reversals, summary
 from domain.results.run import Run
 from domain.wording import count
@@ -22,7 +22,7 @@ class CloseCallsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "swap-horizontal", Table("Close calls"))
         self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
-        self.go_on = button("Go on", partial(self.ask, "alternatives"), "play")
+        self.go_on = button("Go on", partial(self.ask, alternatives.KIND), "play")
         self.go_on.setToolTip("Try the sites that are left, and search on where there is a range")
         self.show_button = button("Show this design", self.show_design)
         heading = row(self.verdict, self.go_on)
@@ -45,7 +45,7 @@ class CloseCallsTab(WhatIfTab):
     def show_answers(self, best: Run) -> None:
         calls, sites, noun = close_calls(best), len(reversals(best)), site_noun(best.chain)
         self.answers = [(call.action, call.sentence, call.run) for call in calls]
-        is_asked = self.is_asked("alternatives")
+        is_asked = self.is_asked(alternatives.KIND)
         if not sites:
             self.show_nothing(
                 "There is nothing to reverse", f"Every {noun} is forced open or closed."
@@ -56,12 +56,14 @@ class CloseCallsTab(WhatIfTab):
                 f"For each {noun}, see the best design with that decision reversed, and what it "
                 f"would cost. That takes {count(sites, 'solve')}.",
                 "" if is_asked else "Find the close calls",
-                partial(self.ask, "alternatives"),
+                partial(self.ask, alternatives.KIND),
             )
         else:
             is_open = any(c.run.status not in ("optimal", "infeasible") for c in calls)
-            ranged = [tables.RANGE_NOTE] * any(c.loss is not None and not c.is_exact for c in calls)
-            self.verdict.setText(" ".join([*summary(best, calls, not is_asked), *ranged]))
+            sentences = summary(best, calls, not is_asked)
+            if any(call.loss is not None and not call.is_exact for call in calls):
+                sentences.append(tables.RANGE_NOTE)
+            self.verdict.setText(" ".join(sentences))
             self.go_on.setVisible(not is_asked and (is_open or len(calls) < sites))
             self.chart.plot(charts.close_calls, calls)
             tones = [_TONES.get(call.verdict, "") for call in calls]
@@ -77,5 +79,4 @@ class CloseCallsTab(WhatIfTab):
                 self.document.show_run(run)
                 self.tab_requested.emit("Decision")
                 return
-        job = self.runner.job_about("evaluate", best)
-        self.runner.submit(replace(job, design=found.design, label=name, shows_what_if=True))
+        self.submit(evaluate.KIND, best, design=found.design, label=name, shows_what_if=True)

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from domain.comparisons.study import name_of_given, todays_run
+from api.selection import today_beside
+from domain.comparisons.study import name_of_given
 from domain.finance.cash import Cash, cash_flow
 from domain.finance.margins import Margins, margins_of
 from domain.results.aim import Aim
@@ -27,7 +28,7 @@ class CashTab(RunTab):
         self.verdict, self.note = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self.basis = ChoiceBox("Cash shown", 22)
         self.basis.activated.connect(self.invalidate)
-        self.today_button = button("Set it against today", self._cost_today, role="flat")
+        self.today_button = button("Set it against today", self.cost_today, role="flat")
         self._figures = figures = Card(
             "Payback", self.verdict, self.table, self.note, beside=self.today_button
         )
@@ -38,7 +39,7 @@ class CashTab(RunTab):
     def show_run(self, run: Run) -> None:
         if not self.has_plan(run):
             return
-        today = todays_run(self.document.runs, run) if run.kind == "solve" else None
+        today = today_beside(self.document.runs, run)
         may_ask = run.kind == "solve" and today is None and todays_design(run.chain) is not None
         today = today if today and today.plan and today.design != run.design else None
         name = name_of_given(today) if today else ""
@@ -59,10 +60,6 @@ class CashTab(RunTab):
             self.table.show_table(figures.rounded())
             self._figures.set_title(titled("Payback", figures.unit.words))
             self.note.setText(cash_note(cash, run))
-
-    def _cost_today(self) -> None:
-        if run := self.document.run:
-            self.runner.submit(self.runner.job_for_today(run))
 
 
 class MarginsTab(RunTab):

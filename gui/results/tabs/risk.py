@@ -2,8 +2,9 @@
 
 from PySide6.QtCore import QModelIndex
 
+from api.selection import frontier_of, is_traced
+from api.studies import frontier
 from domain.comparisons.frontier import Point
-from domain.comparisons.study import frontier_of, is_traced
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.wording import percent
@@ -58,7 +59,7 @@ class RiskTab(RunTab):
         dots = [(p.tail, p.mean, text) for p, text in zip(points, words, strict=True)]
         self.chart.plot(charts.frontier, dots, aim, level, chosen)
         self.verdict.setText(tables.frontier_sentence(points, aim, level))
-        tones = ["accent" * (point.run is run) for point in points]
+        tones = ["accent" if point.run is run else "" for point in points]
         self.table.show_table(tables.frontier_table(points, aim, level), tones)
         other = points[-1] if chosen == 0 else points[0]
         profits = {"Design shown": run.scenarios}
@@ -76,4 +77,4 @@ class RiskTab(RunTab):
 
     def _trace(self) -> None:
         if run := self.document.run:
-            self.submit("frontier", run)
+            self.submit(frontier.KIND, run)

@@ -54,8 +54,10 @@ class SweepForm(QWidget):
             knobs.usual_values(knob, chain, self._best.design),
             preferences.number_format(),
         )
-        texts = [f"{value - 1:+.0%}" for value in values if value != 1] * knob.is_factor
-        self.values.setText("; ".join(texts or (cell_text(value, form) for value in values)))
+        if knob.is_factor:
+            self.values.setText("; ".join(f"{value - 1:+.0%}" for value in values if value != 1))
+        else:
+            self.values.setText("; ".join(cell_text(value, form) for value in values))
         self.values.setCursorPosition(0)
 
     def what_ifs(self) -> list[WhatIf]:

@@ -1,5 +1,6 @@
 """What would change the design: sweeps of a factor or a setting, and their overview."""
 
+from api.studies.sweep import KIND as SWEEP
 from domain.comparisons import knobs
 from domain.comparisons.sweeps import Point, Sweep, overview_sentences, sweeps_of, swings_of
 from domain.data.chain import fold
@@ -68,7 +69,7 @@ class SweepsTab(WhatIfTab):
             sites = knobs.COUNTED[counted.what].name
             self.count_button.setText(f"How many {sites}s?")
         found, swings = {each.knob: each for each in sweeps_of(best)}, swings_of(best)
-        self._knobs = [OVERVIEW] * (len(swings) > 1) + list(found)
+        self._knobs = [OVERVIEW, *found] if len(swings) > 1 else [*found]
         self._intro.setVisible(not found)
         self._picture.setVisible(bool(found))
         self._figures.setVisible(bool(found))
@@ -146,7 +147,7 @@ class SweepsTab(WhatIfTab):
     def _start(self, shown: Knob, asked: list[WhatIf]) -> None:
         self._shown = shown
         self.refusal.show_message("")
-        self.ask("sweep", asked)
+        self.ask(SWEEP, asked)
 
     def make_variant(self) -> None:
         """Of the data as it now is, with this one change."""

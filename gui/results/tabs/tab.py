@@ -7,13 +7,14 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLayout, QStackedLayout
 
+from api.jobs import StudyKind, job_about
+from api.studies import evaluate
 from domain.results.run import Run
 from domain.results.statuses import run_title
 from gui.document import Document
 from gui.solving.runner import runner_for
 from gui.widgets import ChoiceBox, EmptyState, LazyWidget, button, scrolling
 from gui.work import tasks
-from solver.api import JobKind
 
 
 class RunTab(LazyWidget):
@@ -72,17 +73,20 @@ class RunTab(LazyWidget):
                 "This run has no plan",
                 "It ended before its purchases, production and sales were worked out.",
                 "Work out the plan",
-                lambda: self.submit("evaluate", run, f"{run_title(run)}, full plan"),
+                lambda: self.submit(
+                    evaluate.KIND, run, design=run.design, label=f"{run_title(run)}, full plan"
+                ),
             )
         return not self.is_empty
 
-    def submit(self, kind: JobKind, run: Run, title: str = "", weighs_risk: bool = False) -> None:
-        job = self.runner.job_about(kind, run)
-        if kind == "solve" and not weighs_risk:
-            job = replace(job, settings=replace(job.settings, cvar_weight=0.0))
-        self.runner.submit(
-            replace(job, design=run.design if kind == "evaluate" else None, label=title)
-        )
+    def submit(self, kind: StudyKind, run: Run, **details: Any) -> None:
+        """Queues more work on a run's data, with the Solve page's settings."""
+        self.runner.submit(replace(job_about(kind, run, self.runner.settings), **details))
+
+    def cost_today(self) -> None:
+        if run := self.document.run:
+            job = job_about(evaluate.KIND, run, self.runner.settings)
+            self.runner.submit(replace(evaluate.with_design(job, today=True), in_background=True))
 
     def compute(self, function: Callable[[], Any], on_result: Callable[[Any], object]) -> None:
         """Work through a plan off the GUI thread. Only the latest request is answered."""

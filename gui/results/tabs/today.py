@@ -1,6 +1,10 @@
 """A given design, such as today's network, against the best one for the same data."""
 
-from domain.comparisons.study import merit, share_data
+from dataclasses import replace
+
+from api.jobs import Job
+from api.selection import best_beside, today_beside
+from api.studies import solve
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best, run_title
 from domain.results.today import todays_design
@@ -21,19 +25,18 @@ class TodayTab(RunTab):
         self.follow(document.runs_changed)
 
     def show_run(self, run: Run) -> None:
-        alike = [each for each in reversed(self.document.runs) if share_data(each, run)]
-        evaluated = [each for each in (run, *alike) if each.kind == "evaluate"]
-        evaluated = [each for each in evaluated if each is run or not each.purpose]
-        solved = [each for each in alike if each.kind == "solve" and each.scenarios]
-        if not evaluated and todays_design(run.chain):
+        runs, is_solved = self.document.runs, run.kind == "solve"
+        given = today_beside(runs, run) if is_solved else run
+        best = run if is_solved and run.scenarios else best_beside(runs, run)
+        if not given and todays_design(run.chain):
             self.show_nothing(
                 "What does the best design gain over today's network?",
                 "The sites that have a level today are tried in every scenario, with the best "
                 "sources for them.",
                 "Cost today's network",
-                lambda: self.runner.submit(self.runner.job_for_today(run)),
+                self.cost_today,
             )
-        elif not evaluated:
+        elif not given:
             self.show_nothing(
                 "What does the best design gain over today's network?",
                 "Say which plants are open and where each item comes from, or start from a run's "
@@ -41,19 +44,22 @@ class TodayTab(RunTab):
                 "Enter a design…",
                 self.ask,
             )
-        elif not solved:
+        elif not best:
             self.show_nothing(
                 "There is no best design for this data yet",
-                f"Solve, to see what can be gained over {run_title(evaluated[0])}.",
+                f"Solve, to see what can be gained over {run_title(given)}.",
                 "Solve",
-                lambda: self.submit("solve", run),
+                lambda: self._solve(run),
             )
         else:
-            best = run if run.kind == "solve" and run.scenarios else max(solved, key=merit)
             name = "The optimum" if is_proved_best(best) else "The best design found"
             if best.settings.cvar_weight:
                 name = "The design that weighs risk"
-            self.comparison.show_runs(evaluated[0], best, (run_title(evaluated[0]), name))
+            self.comparison.show_runs(given, best, (run_title(given), name))
+
+    def _solve(self, run: Run) -> None:
+        settings = replace(self.runner.settings, cvar_weight=0.0)
+        self.runner.submit(Job(solve.KIND, run.chain, settings, variant=run.variant))
 
     def ask(self) -> None:
         run = self.document.run

@@ -1,7 +1,8 @@
 """What the design is worth: the paper's measures in plain words, with their designs and spread."""
 
+from api.selection import with_findings
+from api.studies import analyze
 from domain.comparisons.differences import side_by_side
-from domain.comparisons.study import with_findings
 from domain.results.aim import PROFIT, Aim
 from domain.results.measures import Analysis
 from domain.results.run import Run
@@ -57,7 +58,7 @@ class ValueTab(RunTab):
                 "Set the best design against the one for the average future, and against perfect "
                 "foresight. That takes longer than a solve.",
                 "Measure the value",
-                lambda: self.submit("analyze", run),
+                lambda: self.submit(analyze.KIND, run),
             )
             return
         for key, stat in self.figures.items():

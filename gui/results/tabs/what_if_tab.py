@@ -1,12 +1,12 @@
 """What the tabs of close calls and of sweeps share: asking, and choosing an answer to compare."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QBoxLayout, QPushButton
 
-from domain.comparisons.study import with_findings
+from api.jobs import StudyKind
+from api.selection import with_findings
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best
 from domain.results.what_if import WhatIf
@@ -15,7 +15,6 @@ from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab
 from gui.widgets import button, column, label, row, scrolling
 from gui.widgets.table import Table
-from solver.api import JobKind
 
 
 class WhatIfTab(RunTab):
@@ -49,7 +48,7 @@ class WhatIfTab(RunTab):
     def refresh(self) -> None:
         """A comparison stays while more answers come in."""
         run, compared = self.document.run, self._compared_with
-        if not (run and compared and run.mark == compared.mark):
+        if not (run and compared and run.id == compared.id):
             self._compared_with = None
             super().refresh()
 
@@ -86,9 +85,8 @@ class WhatIfTab(RunTab):
     def _show_choice(self) -> None:
         _, sentence, run = self.chosen or ("", "", None)
         self._chosen = run.what_if if run else None
-        self.chosen_words.setText(
-            sentence or "Click a line to look at its design." * bool(self.answers)
-        )
+        hint = "Click a line to look at its design." if self.answers else ""
+        self.chosen_words.setText(sentence or hint)
         for each in self._needing_a_design:
             each.setVisible(bool(self.answers))
             each.setEnabled(bool(run and run.what_if and run.scenarios))
@@ -102,10 +100,9 @@ class WhatIfTab(RunTab):
             self._stack.addWidget(self._compared)
             self._stack.setCurrentWidget(self._compared)
 
-    def ask(self, kind: JobKind, what_ifs: Sequence[WhatIf] = ()) -> None:
+    def ask(self, kind: StudyKind, what_ifs: Sequence[WhatIf] = ()) -> None:
         if run := self.document.run:
-            job = self.runner.job_about(kind, run)
-            self.runner.submit(replace(job, what_ifs=tuple(what_ifs)))
+            self.submit(kind, run, what_ifs=tuple(what_ifs))
 
-    def is_asked(self, kind: JobKind) -> bool:
-        return any(job and job.kind == kind for job in (self.runner.job, *self.runner.waiting))
+    def is_asked(self, kind: StudyKind) -> bool:
+        return any(job and job.kind is kind for job in (self.runner.job, *self.runner.waiting))

@@ -32,14 +32,10 @@ def risk(subject: Subject) -> Iterator[Spread | Omission]:
         yield _scenarios(subject)
     if run.kind != "solve":
         return
-    if not run.analysis:
-        yield Omission("The gain over planning for the average was not measured.")
-    elif sentences := measures.sentences(run, rounded):
+    if sentences := measures.sentences(run, rounded):
         yield _value(subject, sentences)
     if len(subject.study.frontier) > 1:
         yield _frontier(subject)
-    elif not subject.study.is_traced:
-        yield Omission("The risk frontier was not traced.")
 
 
 def _scenarios(subject: Subject) -> Spread:

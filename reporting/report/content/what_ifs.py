@@ -6,11 +6,11 @@ from functools import partial
 from domain.comparisons import close_calls
 from domain.comparisons import differences as compare
 from domain.comparisons.study import VariantRun
-from domain.comparisons.sweeps import are_all, overview_sentences, sweeps_of
+from domain.comparisons.sweeps import overview_sentences, sweeps_of
 from domain.results.aim import Aim
 from domain.wording import count, listing, percent, rounded
 from reporting import charts
-from reporting.report.blocks import Block, ChartBlock, Omission, Spread, TableBlock, Text
+from reporting.report.blocks import Block, ChartBlock, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
@@ -20,11 +20,9 @@ from reporting.tables.side_by_side import overview_table
 _MOST_COLUMNS = 6
 
 
-def calls(subject: Subject) -> Iterator[Spread | Omission]:
+def calls(subject: Subject) -> Iterator[Spread]:
     run, found = subject.run, subject.calls
     if not found:
-        if run.kind == "solve" and close_calls.reversals(run):
-            yield Omission("The close calls were not worked out.")
         return
     title, *rest = close_calls.summary(run, found)
     table = tables.close_call_table(found, run).without("Share", "Verdict")
@@ -45,12 +43,8 @@ def calls(subject: Subject) -> Iterator[Spread | Omission]:
     )
 
 
-def sweeps(subject: Subject) -> Iterator[Spread | Omission]:
+def sweeps(subject: Subject) -> Iterator[Spread]:
     found, swings = sweeps_of(subject.run), subject.swings
-    if not are_all(swings) and subject.run.kind == "solve" and subject.run.scenarios:
-        yield Omission(
-            "Not all factors were ranked." if found else "No factor or setting was swept."
-        )
     if len(swings) > 1:
         title, changes = overview_sentences(swings)
         draw = partial(charts.swings, found=swings)

@@ -46,15 +46,15 @@ def test_it_takes_two_runs(qtbot):
     assert page.empty.isVisible()
     document.add_run(SOUTH)
     settle()
-    assert (page.before, page.after, page.empty.isVisible()) == (NORTH, SOUTH, False)
-    document.remove_run(NORTH)
+    assert (page.before, page.after, page.empty.isVisible()) == (*document.runs, False)
+    document.remove_run(document.runs[0])
     settle()
     assert page.empty.isVisible()
 
 
 def test_three_runs_stand_side_by_side_and_are_exported(qtbot, monkeypatch, tmp_path):
-    _, page = opened(qtbot, ComparePage, NORTH, SOUTH, CLOSED)
-    page.toggle(SOUTH)
+    document, page = opened(qtbot, ComparePage, NORTH, SOUTH, CLOSED)
+    page.toggle(document.runs[1])
     settle()
     assert [row[:4] for row in page.several.overview.texts()] == [
         ["Base data", "", "3,150", ""],

@@ -5,7 +5,9 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from domain.comparisons.study import frontier_of
+from api.jobs import Job
+from api.selection import frontier_of
+from api.studies.evaluate import KIND as EVALUATE
 from domain.data.problems import Place, Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
@@ -17,7 +19,6 @@ from gui.results.report_dialog import ReportDialog
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
-from solver.jobs import Job
 from solver.measures.analysis import analyze
 from storage.api import load, save
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
@@ -46,7 +47,7 @@ def test_an_unproved_run_is_continued_from_its_design_at_its_own_risk_weight(qtb
     runner.settings = ONE_WORKER
     assert page.continue_button.isVisible()
     page.continue_button.click()
-    assert (runner.job.known, runner.job.settings.cvar_weight) == ((SOUTH.design,), 0.2)
+    assert (runner.job.earlier.designs, runner.job.settings.cvar_weight) == ((SOUTH.design,), 0.2)
     wait_for_solver(qtbot, document)
     assert document.run.status == "optimal" and not page.continue_button.isVisible()
 
@@ -136,10 +137,11 @@ def test_runs_can_be_chosen_and_deleted(qtbot, monkeypatch):
     document, page = opened(qtbot, ResultsPage, NORTH, SOUTH)
     runs = tab(page, "All runs")
     runs.table.selectRow(1)
-    assert document.run is NORTH
+    first, second = document.runs
+    assert document.run is first
     monkeypatch.setattr("gui.widgets.dialogs.ask", lambda *_, **__: "Delete")
     runs.delete()
-    assert document.runs == (SOUTH,)
+    assert document.runs == (second,)
 
 
 def test_why_not_links_to_the_cells(qtbot):
@@ -167,7 +169,7 @@ def test_a_click_on_the_frontier_shows_that_design(qtbot):
     chart = tab(page, "Frontier").chart
     spot = next(spot for spot in chart.spots if spot.key == 1)
     qtbot.mouseClick(chart, Qt.MouseButton.LeftButton, pos=spot.area.center().toPoint())
-    assert document.run is safe
+    assert document.run.scenarios == safe.scenarios
 
 
 @pytest.mark.slow
@@ -191,7 +193,7 @@ def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
 def test_a_design_that_fails_is_kept_to_be_corrected(qtbot, tmp_path):
     document, page = opened(qtbot, ResultsPage)
     no_planks = Design({"South": 1}, {"Stool": ("South",)})
-    runner_for(document).submit(Job("evaluate", CHAIN, ONE_WORKER, no_planks, label="Mine"))
+    runner_for(document).submit(Job(EVALUATE, CHAIN, ONE_WORKER, no_planks, label="Mine"))
     wait_for_solver(qtbot, document)
     assert page.badge.text() == "Cannot be operated"
     decision = tab(page, "Decision")

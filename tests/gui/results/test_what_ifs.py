@@ -44,7 +44,7 @@ def test_close_calls_join_their_run_are_compared_and_are_saved(qtbot, solved, tm
     assert calls.comparison.isVisible()
     save(document.project, tmp_path / "kept.chainplan")
     (kept,) = load(tmp_path / "kept.chainplan").project.runs
-    assert replace(kept, id=document.run.id) == document.run
+    assert kept == document.run
 
 
 @pytest.mark.slow
@@ -107,7 +107,7 @@ def test_cash_margins_and_spend(qtbot, solved):
 @pytest.mark.slow
 def test_what_the_report_lacks_is_worked_out_and_adds_no_twin_runs(qtbot, solved):
     document, page = results(qtbot, solved)
-    dialog = ReportDialog(document, solved, page, ".xlsx")
+    dialog = ReportDialog(document, document.run, page, ".xlsx")
     dialog.show()
     assert "the close calls" in dialog.lacking.text()
     dialog.work_button.click()
@@ -140,4 +140,4 @@ def test_results_follow_the_variant_and_coordinates_outdate_nothing(qtbot, solve
     document.set_variant(None)
     document.edit("Move", CHAIN.with_cell("plants", 0, "latitude", 1.0))
     settle()
-    assert document.run is solved and not page.stale.isVisible()
+    assert document.run is document.runs[0] and not page.stale.isVisible()

@@ -4,6 +4,7 @@ import threading
 import pytest
 from PySide6.QtCore import Qt, QUrl
 
+from api.studies import analyze
 from domain.data.problems import Place
 from domain.project import Project
 from domain.results.design import Design
@@ -11,9 +12,9 @@ from domain.results.run import SolveSettings
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.page import SolvePage
 from gui.solving.problem_links import relocated
+from tests.api import misbehaving
 from tests.domain.workshop_runs import CHAIN, NORTH
 from tests.gui.solving.driving import opened, settle, wait_for_solver
-from tests.solver import misbehaving
 
 
 def start_stuck(qtbot, page):
@@ -94,7 +95,7 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     assert (figures, live.nodes.note.text()) == (["80", "100", "25%", "7"], "3 open")
     page.start()
     assert not page.runner.waiting
-    page.start("analyze")
+    page.start(analyze.KIND)
     assert len(page.runner.waiting) == 1
     page.stop_button.click()
     wait_for_solver(qtbot, document)

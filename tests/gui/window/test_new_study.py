@@ -5,6 +5,7 @@ import re
 import pytest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QTableView, QTabWidget, QWidget
 
+from api.studies import evaluate
 from domain.data.problems import Place
 from gui.solving.design_dialog import DesignDialog
 from gui.solving.runner import runner_for
@@ -94,7 +95,7 @@ def test_williams_depots_go_in_as_they_are_and_nothing_speaks_of_profit(user):
     run = user.solve()
     verify(chain, run)
     assert (run.status, run.expected_cost) == ("optimal", pytest.approx(174_000))
-    user.window.pages.start("evaluate")
+    user.window.pages.start(evaluate.KIND)
     user.window.findChildren(DesignDialog)[-1].accept()
     user.wait_until(lambda: len(user.document.runs) == 2 and not runner_for(user.document).busy)
     assert user.document.run.expected_cost == pytest.approx(198_500)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 from gui.solving.runner import runner_for
 from gui.work import tasks
 from reporting.diagrams.view import KINDS
-from tests.solver import misbehaving
+from tests.api import misbehaving
 from tests.support import verify
 
 

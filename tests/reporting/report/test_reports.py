@@ -8,7 +8,9 @@ import openpyxl
 import pytest
 from pptx import Presentation
 
-from domain.comparisons.study import Study, study_of
+from api.reports import findings
+from api.selection import study_of
+from domain.comparisons.study import Study
 from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.examples import build
@@ -36,7 +38,8 @@ TEXTS = [name for name in SECTIONS if name != "diagrams"]
 
 
 def book_of(run, folder, stale=False):
-    write_report(Study(run, stale), folder / "r.xlsx")
+    study = Study(run, stale)
+    write_report(study, folder / "r.xlsx", findings=findings(study))
     return openpyxl.load_workbook(folder / "r.xlsx")
 
 
@@ -47,7 +50,7 @@ def records(sheet):
 
 def pages_in_words(study, sections=TEXTS, suffix=".pdf"):
     """The text of each page, which is checked for things that collide or leave the page."""
-    report, texts = Report(study, suffix), []
+    report, texts = Report(study, suffix, findings=findings(study)), []
     paper = report.paper
     for page in report.pages(sections):
         labels = page_scene(page, paper, report.palette).labels
@@ -95,7 +98,7 @@ def test_the_first_page_recommends_and_only_the_last_speaks_of_the_solver():
     assert "would cost 175 EUR" in " ".join(middle)
     for word in ("SCIP", "bfc", "Bound", "VSS"):
         assert word in last and word not in " ".join([first, *middle])
-    assert "The close calls were not worked out." in last
+    assert "Not worked out: the close calls." in last
 
 
 def test_without_revenue_nothing_is_said_to_pay_back():

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from api.chains import check, read
+from api.chains import read
+from api.files import check
 from domain.checks import checked
 from domain.data.problems import InputError
 from domain.data.tables import TABLES

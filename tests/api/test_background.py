@@ -7,10 +7,12 @@ from pathlib import Path
 import psutil
 import pytest
 
+from api.background import run_job
+from api.jobs import Job
+from api.studies import frontier, solve
 from domain.data.problems import InputError, Place
 from domain.examples import build
-from solver.jobs import Job, run_job
-from tests.solver import misbehaving
+from tests.api import misbehaving
 
 CHAIN = build("tiny")
 
@@ -30,7 +32,7 @@ def assert_all_end(pids):
     assert not any(map(is_running, pids))
 
 
-def run_with(work, kind="solve", then_stop=False):
+def run_with(work, kind=solve.KIND, then_stop=False):
     stop, pids = threading.Event(), []
 
     def on_progress(progress):
@@ -38,7 +40,8 @@ def run_with(work, kind="solve", then_stop=False):
         if then_stop:
             stop.set()
 
-    runs = run_job(Job(kind, CHAIN, variant="Cheap"), on_progress, stop, work)
+    runs = []
+    run_job(Job(kind, CHAIN), on_progress, stop, runs.append, work)
     assert_all_end(pids)
     return runs
 
@@ -46,7 +49,7 @@ def run_with(work, kind="solve", then_stop=False):
 def test_stop_ends_a_stuck_worker_and_keeps_its_design():
     (run,) = run_with(misbehaving.stuck, then_stop=True)
     assert (run.status, run.objective, run.bound, run.nodes) == ("stopped", 80, 100, 7)
-    assert (run.design, run.variant) == (misbehaving.DESIGN, "Cheap")
+    assert run.design == misbehaving.DESIGN
 
 
 def test_a_worker_that_heeds_stop_has_the_time_to_give_its_own_run():
@@ -69,7 +72,7 @@ def test_a_failed_worker_is_reported_and_its_design_kept(work, cause):
 
 
 def test_a_stopped_frontier_keeps_only_its_finished_runs():
-    (run,) = run_with(misbehaving.stuck_after_one_run, "frontier", then_stop=True)
+    (run,) = run_with(misbehaving.stuck_after_one_run, frontier.KIND, then_stop=True)
     assert (run.status, run.objective) == ("optimal", 90)
 
 
@@ -80,7 +83,7 @@ def test_bad_data_comes_back_with_its_place():
 
 
 def test_killing_the_caller_leaves_no_process():
-    code = "from tests.solver import misbehaving; misbehaving.wait_on_a_stuck_worker()"
+    code = "from tests.api import misbehaving; misbehaving.wait_on_a_stuck_worker()"
     root = Path(__file__).parents[2]
     with subprocess.Popen([sys.executable, "-c", code], cwd=root, stdout=subprocess.PIPE) as caller:
         pids = caller.stdout.readline().decode().split()

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from domain.comparisons.lacking import lacking
-from domain.comparisons.study import TODAY, recommended, study_of
+from api.reports import missing
+from api.selection import recommended, study_of
 from domain.examples import build
 from domain.project import Project
 from domain.results.measures import Analysis
 from domain.results.run import Run, SolveSettings
+from domain.results.today import TODAY
 from domain.results.what_if import Knob, WhatIf
 from domain.wording import rounded
 from reporting.tables.side_by_side import data_change_in_words
@@ -28,7 +29,10 @@ def test_a_study_gathers_what_other_runs_found_about_the_same_design():
     traced, today = replace(NORTH, purpose="frontier"), replace(SOUTH, label=TODAY)
     study = study_of(Project(CHAIN, runs=(analysed, today, traced)), traced)
     assert (study.run.analysis, study.today, study.is_traced) == (analysed.analysis, today, True)
-    assert [lack.kind for lack in lacking(study)] == ["alternatives", "sweep"]
+    assert [each.job.kind.name for each in missing(study, SolveSettings())] == [
+        "alternatives",
+        "sweep",
+    ]
     other = replace(analysed, design=SOUTH.design)
     assert study_of(Project(CHAIN, runs=(other, NORTH)), NORTH).run.analysis is None
 

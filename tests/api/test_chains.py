@@ -187,4 +187,4 @@ def test_alternatives_and_sweeps():
     (run,) = chainplan.sweep(TINY, "freight", np.array([2]), workers=1)
     assert (run.to_dict()["value"], run.unchanged) == (2, pytest.approx(2700))
     with pytest.raises(InputError, match="list of numbers"):
-        chainplan.sweep(TINY, "freight", "1,2")
+        chainplan.sweep(TINY, "freight", [1, "two"])

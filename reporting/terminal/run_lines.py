@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from cli.terminal import table
 from domain.comparisons.differences import side_by_side
 from domain.results import risk
 from domain.results.aim import Aim
@@ -13,14 +12,12 @@ from domain.results.measures import Analysis
 from domain.results.run import Run
 from domain.results.statuses import status_label, status_sentence
 from domain.wording import NO_VALUE, count, duration, number, percent, tail_name
-from reporting.tables import measures as measure_wording
-from reporting.tables.table import (
-    ResultTable,
-)
+from reporting.tables import measures
+from reporting.tables.design import decisions_table
+from reporting.terminal.columns import aligned, table_lines
 from reporting.text.decisions import (
     decision_sentences,
     headline,
-    idle_plants_sentence,
     profit_sentence,
 )
 
@@ -31,18 +28,13 @@ _MOST_SCENARIOS = 30
 _MOST_VARIABLES = 50
 
 
-def table_lines(shown: ResultTable) -> list[str]:
-    text_columns = [at for at, column in enumerate(shown.columns) if column.is_text]
-    return table(shown.texts(), text_columns)
-
-
 def run_lines(run: Run) -> Iterator[str]:
     yield status_sentence(run)
     if run.message:
         yield run.message
     if run.objective is not None:
         yield from _figures(run)
-        yield from ["", *decision_sentences(run), *filter(None, [idle_plants_sentence(run)])]
+        yield from ["", *decision_sentences(run)]
     if run.explanation:
         first, *rest = (problem.text for problem in run.explanation)
         yield from ["", first, *(f"  - {line}" for line in rest)]
@@ -52,14 +44,21 @@ def run_lines(run: Run) -> Iterator[str]:
         yield from _analysis(run, run.analysis)
 
 
+def short_run_lines(run: Run) -> list[str]:
+    """For above the table of a study that began from this run."""
+    if run.objective is None:
+        return [f"For the data as it is: {status_sentence(run)}"]
+    return [f"{headline(run)}. {profit_sentence(run)}", status_sentence(run)]
+
+
 def _status_and_gap(run: Run) -> str:
     if run.status == "optimal":
         return status_label(run)
     return f"{status_label(run)}, {'no bound' if run.gap is None else f'gap {percent(run.gap)}'}"
 
 
-def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
-    level, aim = runs[0].settings.cvar_level, Aim.of(runs[0].chain)
+def frontier_lines(runs: Sequence[Run], level: float) -> Iterator[str]:
+    aim = Aim.of(runs[0].chain)
     rows = [("Risk weight", aim.expected, tail_name(level), "Status", "Design")]
     rows += [
         (
@@ -71,7 +70,7 @@ def frontier_lines(runs: Sequence[Run]) -> Iterator[str]:
         )
         for run in runs
     ]
-    yield from table(rows, (3, 4))
+    yield from aligned(rows, (3, 4))
     if len(runs) == 1:
         yield "No safer design was found."
     for bold, safe in pairwise(runs):
@@ -89,14 +88,14 @@ def smps_lines(solved: "SmpsRun") -> Iterator[str]:
         bound = NO_VALUE if run.bound is None else f"{run.bound:.10g}"
         yield f"Objective: {run.objective:.10g}. Bound: {bound}. {_effort(run)}"
         chosen = [(name, f"{value:.10g}") for name, value in solved.variables.items()]
-        yield from ["", *table([("First-stage variable", "Value"), *chosen[:_MOST_VARIABLES]])]
+        yield from ["", *aligned([("First-stage variable", "Value"), *chosen[:_MOST_VARIABLES]])]
         if len(chosen) > _MOST_VARIABLES:
             yield f"--json has all {len(chosen):,} that are not 0."
 
 
-def _differences(one: Design, other: Design, titles: tuple[str, str]) -> list[str]:
-    rows = [(row.name, *row.choices) for row in side_by_side([one, other]) if row.differs]
-    return table([("", *titles), *rows], (0, 1, 2))
+def _differences(one: Design, other: Design, titles: Sequence[str]) -> list[str]:
+    rows = [row for row in side_by_side([one, other]) if row.differs]
+    return table_lines(decisions_table(titles, rows))
 
 
 def _effort(run: Run) -> str:
@@ -123,40 +122,21 @@ def _scenarios(run: Run) -> Iterator[str]:
     aim = Aim.of(run.chain)
     rows = [("Scenario", "Chance", aim.title)]
     rows += [(r.scenario, percent(r.probability), number(aim.figure(r.profit))) for r in results]
-    yield from table(rows)
+    yield from aligned(rows)
     if hidden > 0:
         yield f"These are the worst and the best; --json has the {hidden:,} in between too."
 
 
 def _analysis(run: Run, found: Analysis) -> Iterator[str]:
-    yield from ["", *measure_wording.sentences(run), ""]
-    rows = [("Measure", "", "Value", "Against RP")]
-    aim = Aim.of(run.chain)
-    for key, term in measure_wording.terms(aim).items():
-        share = aim.figure(found.percent(key)) if key in ("sr", "eev", "ws", "ev") else None
-        value = measure_wording.measure_text(measure_wording.as_read(found, key, aim), aim.currency)
-        rows.append(
-            (
-                term.title,
-                term.symbol,
-                value,
-                "" if share is None else f"{round(share, 2) + 0:+.2f}%",
-            )
-        )
-    yield from table(rows, (0, 1))
-    for key, term in measure_wording.terms(aim).items():
+    yield from ["", *measures.sentences(run), ""]
+    yield from table_lines(measures.measures_summary(run).without("Meaning"))
+    for key, term in measures.terms(Aim.of(run.chain)).items():
         if reason := found.measure(key).reason:
             yield f"{term.symbol}: {reason}"
-    if statistics := measure_wording.statistics_rows(run):
-        yield from ["", *table(statistics)]
+    yield from ["", *table_lines(measures.risk_table(run).transposed())]
     if run.design and found.ev_design and run.design != found.ev_design:
-        titles = ("This design", "Design for the average")
-        yield from ["", *_differences(run.design, found.ev_design, titles)]
-    sizes: list[Sequence[str]] = [("Model", "Constraints", "Continuous", "0-1", "Density")]
-    for key, size in found.sizes.items():
-        title = "One scenario" if key == "scenario" else "All scenarios"
-        sizes.append((title, *(f"{n:,}" for n in size[:3]), f"{size.density_percent:.3f}%"))
-    yield from ["", *table(sizes)]
+        yield from ["", *_differences(run.design, found.ev_design, measures.DESIGN_TITLES)]
+    yield from ["", *table_lines(measures.model_size_table(found))]
     if found.lp_gap_percent is not None:
         seconds = duration(found.seconds["lp"])
         yield f"LP gap: {found.lp_gap_percent:.2f}%. The relaxation took {seconds}."

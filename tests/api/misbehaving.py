@@ -9,12 +9,14 @@ import time
 
 import psutil
 
+from api.background import STOP_GRACE, run_job
+from api.jobs import Job
+from api.studies import solve
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place, Problem
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Progress, Run
-from solver.jobs import STOP_GRACE, Job, run_job
 
 DESIGN = Design({"Lyon": 2}, {"Frame": ("Lyon",)})
 
@@ -65,4 +67,4 @@ def wait_on_a_stuck_worker():
         sys.stdout.write(progress.stage + "\n")
         sys.stdout.flush()
 
-    run_job(Job("solve", Chain()), tell, threading.Event(), stuck)
+    run_job(Job(solve.KIND, Chain()), tell, threading.Event(), print, stuck)

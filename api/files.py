@@ -1,0 +1,92 @@
+"""The functions that handle files and solve nothing: example, check, convert and runs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Unpack, overload
+
+from api.chains import Chain, FileName, problems_of, require_sound, warn, write_chain
+from api.frames import Table
+from api.options import ReadingOptions, refuse_unknown
+from api.results import Run
+from api.workspace import Source, workspace_of
+from domain import examples
+from domain.data.problems import InputError, Problem
+from domain.project import Project
+from domain.wording import count
+from reporting.tables.review import study_tables
+from solver import api as solver
+from storage import api as storage
+
+
+class Problems(list[Problem]):
+    def __init__(self, problems: Iterable[Problem] = ()) -> None:
+        super().__init__(problems)
+        self.summary: dict[str, Table] = {}
+
+    @property
+    def ok(self) -> bool:
+        return not any(problem.is_error for problem in self)
+
+
+@overload
+def example(name: None = None) -> dict[str, str]: ...
+@overload
+def example(name: str, out: FileName | None = None, *, force: bool = False) -> Chain: ...
+def example(
+    name: str | None = None, out: FileName | None = None, *, force: bool = False
+) -> Chain | dict[str, str]:
+    """A made-up example, such as "tiny", which `out` gets too. With no name, it lists them."""
+    if name is None:
+        return {key: f"{e.title}. {e.description}" for key, e in examples.EXAMPLES.items()}
+    chain = Chain.of(examples.build(name))
+    if out is not None:
+        storage.save(Project(chain), Path(out), overwrite=force)
+    return chain
+
+
+def check(chain: Source, *, summary: bool = False, **options: Unpack[ReadingOptions]) -> Problems:
+    """Every problem in the data, errors first. With no error, the chain can be solved."""
+    refuse_unknown(options, ReadingOptions)
+    data = workspace_of(chain, options).chain_for(options)
+    problems = Problems(problems_of(data))
+    if summary and problems.ok:
+        products, periods = (Table(each.table) for each in study_tables(data).tables)
+        problems.summary = {"products": products, "periods": periods}
+    return problems
+
+
+def convert(
+    chain: Source, out: FileName, *, force: bool = False, **options: Unpack[ReadingOptions]
+) -> list[Path]:
+    """Write a chain in another format, or its model as .mps or .smps. Gives the files written."""
+    refuse_unknown(options, ReadingOptions)
+    is_model = (path := Path(out)).suffix.lower() in (".mps", ".smps")
+    kind = None if is_model else storage.kind_to_write(path)
+    files = list(solver.files_of(path)) if is_model else [path]
+    for file in files:
+        storage.refuse_existing(file, force)
+    workspace = workspace_of(chain, options)
+    data = workspace.chain_for(options)
+    if is_model:
+        require_sound(data)
+        storage.write_files(solver.model_files(data, path), force)
+        return files
+    for problem in data.numbered(data.notes):
+        warn(problem.text)
+    project = write_chain(data, data, path, force)
+    if kind != "project" and (project.runs or project.variants):
+        workspace.note("Only the base data is written: runs and variants stay in the project.")
+    if errors := sum(problem.is_error for problem in problems_of(data)):
+        warn(f"the data has {count(errors, 'error')}, which a check lists.")
+    return files
+
+
+def runs(project: Source) -> list[Run]:
+    """The runs that a project has stored, oldest first."""
+    if isinstance(project, str | Path) and storage.kind_of(project) != "project":
+        raise InputError(
+            f"{project} is not a project file, and only those store runs. "
+            "Convert it to one, and solve that."
+        )
+    contents = workspace_of(project, {}).contents
+    return [Run.of(run, outdated=contents.is_outdated(run)) for run in contents.runs]

@@ -1,0 +1,74 @@
+"""Results as rows for a notebook: plain dicts, or pandas DataFrames if pandas is installed."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from domain.results.accounts import Accounts
+from domain.results.plan import PLAN_TABLES
+from domain.results.run import Run
+from reporting.tables.table import ResultTable
+from reporting.terminal.columns import table_lines
+
+_MOST_ROWS_SHOWN = 60
+
+
+class Table(list[dict[str, Any]]):
+    """A dict for each row, with nothing rounded. It is shown as the reports show it."""
+
+    def __init__(self, table: ResultTable) -> None:
+        super().__init__(table.records(with_totals=True))
+        self._table = table
+
+    def frame(self) -> Any:
+        """As a DataFrame."""
+        return frame([column.title or "Name" for column in self._table.columns], self._table.rows)
+
+    def __repr__(self) -> str:
+        return "\n".join(table_lines(self._table))
+
+    def _repr_html_(self) -> str:
+        titles, *rows = self._table.texts()
+        sides = ["left" if column.is_text else "right" for column in self._table.columns]
+
+        def line(tag: str, cells: Sequence[str]) -> str:
+            pairs = zip(cells, sides, strict=True)
+            inner = (f'<{tag} style="text-align: {s}">{escape(c)}</{tag}>' for c, s in pairs)
+            return f"<tr>{''.join(inner)}</tr>"
+
+        body = "".join(line("td", row) for row in rows[:_MOST_ROWS_SHOWN])
+        hidden = len(rows) - _MOST_ROWS_SHOWN
+        more = f"<p>And {hidden:,} more rows.</p>" if hidden > 0 else ""
+        return f"<table><thead>{line('th', titles)}</thead><tbody>{body}</tbody></table>{more}"
+
+
+def frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
+    try:
+        from pandas import DataFrame
+    except ImportError as error:
+        raise ImportError("Frames need pandas. Install it with: pip install pandas") from error
+    return DataFrame(list(rows), columns=list(columns))
+
+
+def frames_of(run: Run) -> dict[str, Any]:
+    chance = {result.scenario: result.probability for result in run.scenarios}
+    frames = {
+        name: frame(
+            (*row_type._fields, "probability"),
+            ((*row, chance[row.scenario]) for row in getattr(run.plan, name, ())),
+        )
+        for name, row_type in PLAN_TABLES.items()
+    }
+    frames["periods"] = frame(
+        ("period", *Accounts._fields, "profit"),
+        ((period, *each, each.profit) for period, each in run.accounts_by_period.items()),
+    )
+    unknown = (None,) * len(Accounts._fields)
+    frames["scenarios"] = frame(
+        ("scenario", "probability", *Accounts._fields, "profit"),
+        ((r.scenario, r.probability, *(r.accounts or unknown), r.profit) for r in run.scenarios),
+    )
+    if run.chain.is_cost_study:
+        for name in ("periods", "scenarios"):
+            frames[name]["cost"] = 0.0 - frames[name]["profit"]
+    return frames

@@ -1,0 +1,133 @@
+"""A kind of study, a job of that kind, and what came of it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from api.selection import frontier_of
+from domain.comparisons.earlier import EarlierResults
+from domain.comparisons.study import Study
+from domain.data.chain import Chain
+from domain.data.problems import Problem
+from domain.results.design import Design
+from domain.results.run import OnProgress, Run, SolveSettings, StopSignal
+from domain.results.what_if import WhatIf
+from reporting.tables.table import ResultTable
+from solver import api as solver
+
+_LEAST_SECONDS = 10.0  # for each solve about a run that was cut short
+
+OnRun = Callable[[Run], None]
+Work = Callable[["Job", OnProgress, StopSignal, OnRun], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    kind: "StudyKind"
+    chain: Chain
+    settings: SolveSettings = field(default_factory=SolveSettings)
+    design: Design | None = None  # the one to evaluate, or to start a solve from
+    variant: str | None = None
+    label: str = ""
+    what_ifs: tuple[WhatIf, ...] = ()  # those of a sweep
+    about: Run | None = field(default=None, compare=False)  # the run that its findings join
+    earlier: EarlierResults = field(default_factory=EarlierResults, compare=False)
+    caution: str = field(default="", compare=False)  # about the variant, for each run's message
+    needs_plans: bool = False  # of what-ifs too, even of those that are stored already
+    shows_what_if: bool = False  # the design to evaluate is an alternative, not one of the user's
+    in_background: bool = False  # the window keeps showing the run that it shows
+
+
+class Outcome(NamedTuple):
+    job: Job
+    runs: list[Run]  # all but the what-ifs, in the order in which they came
+    best: Run  # the run for the data as it is
+    answers: dict[WhatIf, Run]  # all its what-ifs, with their plans if the job needs plans
+    failures: list[Run]
+    stored: Sequence[Run]  # all of the project's runs afterwards
+    was_stopped: bool = False
+
+    @property
+    def asked(self) -> list[Run]:
+        """The answers to the job's own what-ifs, in the order in which they were asked."""
+        return [self.answers[each] for each in self.job.what_ifs if each in self.answers]
+
+    @property
+    def has_design(self) -> bool:
+        runs = self.asked if self.job.what_ifs else [self.best]
+        return any(run.objective is not None for run in runs)
+
+    def as_study(self) -> Study:
+        """The best run with what was asked for, and without its other findings."""
+        answers = self.asked if self.job.what_ifs else self.answers.values()
+        frontier = tuple(frontier_of(self.stored, self.best))
+        return Study(replace(self.best, what_ifs=tuple(answers)), frontier=frontier)
+
+
+class Flag(NamedTuple):
+    """A keyword of a kind's function, which its command offers as a flag."""
+
+    keyword: str
+    help: str
+    metavar: str | None = None  # None for a switch
+    is_choice: bool = False  # exactly one of these must be given
+
+
+class MissingAnalysis(NamedTuple):
+    """Something that a report would show, and the job that works it out."""
+
+    title: str  # as in "the close calls"
+    job: Job
+    section: str  # of the report
+
+
+@dataclass(frozen=True, eq=False)
+class StudyKind:
+    """All that the commands, the window, the reports and the library know about a kind of study."""
+
+    name: str  # of its command and its function
+    purpose: str  # the command's help
+    activity: str  # shown while it runs
+    tab: str  # the view of the Results page that shows its answer
+    work: Work  # does the job, perhaps in another process
+    document: Callable[[Outcome], dict[str, Any]]  # the command's JSON
+    tables: Callable[[Study], Mapping[str, ResultTable]]  # by title
+    missing: Callable[[Study, SolveSettings], Iterable[MissingAnalysis]]  # from a report
+    lines: Callable[[Outcome], Iterable[str]] | None = None  # the command's text; None: `tables`
+    chart: Callable[[Any, Study], Any] | None = None  # draws on a blank figure
+    flags: tuple[Flag, ...] = ()
+    ask: Callable[..., Job] = lambda job: job  # puts the values of `flags` into a job
+    is_series: bool = False  # it solves many times, and the time limit is for each solve
+    asks_what_if: bool = False  # it begins from the best run, and its answers join that run
+    takes_risk_weight: bool = True
+    section: str = ""  # of the report, for `tables`; empty where the report has its own pages
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker process needs only the name and the work."""
+        return StudyKind, (self.name, "", "", "", self.work, None, None, None)
+
+
+def series_of(
+    job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun
+) -> "solver.Series":
+    """What a job of what-ifs solves with."""
+    how = job.settings, on_progress, stop, on_run
+    return solver.Series(job.chain, *how, job.earlier, job.needs_plans)
+
+
+def caution_about(variant_problems: Sequence[Problem]) -> str:
+    """A variant that changes less than it seems to must say so beside its results."""
+    return " ".join(problem.message for problem in variant_problems[:2])
+
+
+def job_about(kind: StudyKind, run: Run, settings: SolveSettings) -> Job:
+    """More work on a run's own data and attitude to risk.
+
+    If that run was cut short and no limit is set, each solve gets as long as the run took.
+    Otherwise the first one might never end.
+    """
+    weight, level = run.settings.risk
+    settings = replace(settings, cvar_weight=weight, cvar_level=level)
+    if settings.time_limit is None and run.status != "optimal" and kind.name != "evaluate":
+        settings = replace(settings, time_limit=float(round(max(run.seconds, _LEAST_SECONDS))))
+    return Job(kind, run.chain, settings, variant=run.variant, about=run)

@@ -1,0 +1,201 @@
+"""Reports and diagrams. They leave a project as it is: what they have to solve is not stored."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, Unpack
+
+from api import pictures, selection
+from api.chains import Chain, FileName, require_sound, warn
+from api.jobs import MissingAnalysis, StudyKind
+from api.options import GivenDesign, Options, as_design, settings_of
+from api.results import Run
+from api.studies import KINDS, analyze, evaluate, solve
+from api.workspace import Source, Workspace, workspace_of
+from domain.comparisons.study import Study
+from domain.data.problems import InputError
+from domain.project import new_run_id
+from domain.results import run as plain
+from domain.results.design import Design
+from domain.results.statuses import status_sentence
+from reporting.diagrams.view import FORMATS, View
+from reporting.diagrams.view import KINDS as DIAGRAM_KINDS
+from reporting.findings import Contribution, Findings
+from reporting.formats import REPORT_FORMATS, SECTIONS, suffix_of
+from reporting.style import DARK, LIGHT
+from solver import api as solver
+from storage.api import refuse_to_replace_a_chain
+
+GivenRun = plain.Run | int | str  # a run, its number counted from 1, or its id
+
+
+class Report(NamedTuple):
+    path: Path
+    run: Run
+    omissions: list[str]  # a sentence on each part that is not in it
+    missing: list[str]  # what `complete=True` would work out
+
+
+class NoDesign(InputError):
+    """There was nothing to draw, because the solve found no design."""
+
+    def __init__(self, run: plain.Run) -> None:
+        super().__init__(f"{status_sentence(run)} {run.message}".strip())
+        self.run = run
+
+
+def report(
+    chain: Source,
+    output: FileName,
+    *,
+    design: GivenDesign | None = None,
+    run: GivenRun | None = None,
+    sections: Collection[str] | None = None,
+    complete: bool = False,
+    dark: bool = False,
+    **options: Unpack[Options],
+) -> Report:
+    """Write a .pdf, .pptx or .xlsx about the best stored run. If there is none, it solves first."""
+    from reporting.report import write_report
+
+    path, settings = Path(output), settings_of(options)
+    suffix, sections = suffix_of(path, REPORT_FORMATS), _checked_sections(sections)
+    refuse_to_replace_a_chain(path)  # now, and not after a long solve
+    workspace = workspace_of(chain, options).without_storing()
+    data = workspace.chain_for(options)  # it is not checked, since a stored run has its own data
+    for problem in data.numbered(data.notes):
+        warn(problem.text)
+    given = _given_design(data, design, run)
+    shown = None if given else _stored_run(workspace, data, run)
+    shown = shown or _new_run(workspace, analyze.KIND, given, options)
+
+    def is_wanted(each: MissingAnalysis) -> bool:
+        # The first page gives the gain over today, so that is always worked out.
+        is_needed = each.section == "recommendation" and suffix != ".xlsx"
+        return each.section in sections and (complete or is_needed)
+
+    study, tried = selection.study_of(workspace.contents, shown), set()
+    while todo := [m for m in missing(study, settings) if is_wanted(m) and m.title not in tried]:
+        title, job, _ = todo[0]
+        tried.add(title)
+        try:
+            outcome = workspace.perform(job, options)
+        except InputError as error:
+            warn(f"{title} could not be worked out. {error}")
+            continue
+        shown = outcome.best if job.kind.asks_what_if else shown  # which may have been beaten
+        shown = selection.stored_version(outcome.stored, shown) or shown
+        study = selection.study_of(workspace.contents, shown)
+        if outcome.was_stopped:
+            break
+    omissions = write_report(study, path, sections, DARK if dark else LIGHT, findings(study))
+    left = [each.title for each in missing(study, settings) if each.section in sections]
+    return Report(path, Run.of(replace(shown, id=None)), omissions, left)
+
+
+def missing(study: Study, settings: plain.SolveSettings) -> Iterator[MissingAnalysis]:
+    """All that a full report of this study would need to have worked out."""
+    for kind in KINDS:
+        yield from kind.missing(study, settings)
+
+
+def findings(study: Study) -> Findings:
+    """What each kind of study adds to a report."""
+    left = missing(study, plain.SolveSettings())
+    return Findings(
+        [Contribution(kind.section, kind.tables, kind.chart) for kind in KINDS],
+        [(each.section, each.title) for each in left],
+    )
+
+
+def diagram(
+    chain: Source,
+    output: FileName | None = None,
+    *,
+    kind: str = "network",
+    design: GivenDesign | None = None,
+    run: GivenRun | None = None,
+    product: str | None = None,
+    design_only: bool = False,
+    candidates: bool = False,
+    scenario: str | None = None,
+    period: str | None = None,
+    units_of: str | None = None,
+    ungrouped: bool = False,
+    dark: bool = False,
+    **options: Unpack[Options],
+) -> pictures.Picture:
+    """Draw the network, the bill of materials, the flows or the map, and write it to `output`."""
+    view = View(kind, product, design_only, scenario, period, units_of, grouped=not ungrouped)
+    settings_of(options)
+    if output is not None:
+        suffix_of(Path(output), FORMATS)
+    _check_view(view)
+    if candidates and (design is not None or run is not None or design_only or kind == "flows"):
+        raise InputError("`candidates` shows no design. Leave it out to draw one, or its flows.")
+    workspace = workspace_of(chain, options).without_storing()
+    require_sound(data := workspace.chain_for(options))
+    given = _given_design(data, design, run)
+    shown = None if given or candidates else _stored_run(workspace, data, run)
+    if kind == "flows" and (shown is None or shown.plan is None):
+        shown = _new_run(workspace, solve.KIND, given or (shown.design if shown else None), options)
+        if shown.plan is None:
+            raise NoDesign(shown)
+    if design_only and not (given or shown):
+        raise InputError("`design_only` needs a design. Give `design`, or solve a project.")
+    drawn = shown.chain if shown and shown.variant != data.variant else data
+    picture = pictures.diagram(drawn, view, shown, given, dark)
+    if output is not None:
+        picture.save(output)
+    return picture
+
+
+def _check_view(view: View) -> None:
+    if view.kind not in DIAGRAM_KINDS:
+        raise InputError(f"`kind` is one of {', '.join(DIAGRAM_KINDS)}, not {view.kind}.")
+    if view.kind != "flows" and (view.scenario or view.period):
+        raise InputError('`scenario` and `period` choose among flows. Add `kind="flows"`.')
+    if view.kind != "flows" and view.units_of:
+        raise InputError('`units_of` chooses how flows are measured. Add `kind="flows"`.')
+
+
+def _checked_sections(sections: Collection[str] | None) -> Collection[str]:
+    sections = sections.split(",") if isinstance(sections, str) else sections or SECTIONS
+    if unknown := [name for name in sections if name not in SECTIONS]:
+        raise InputError(f"There is no section {unknown[0]}. There are {', '.join(SECTIONS)}.")
+    return sections
+
+
+def _given_design(chain: Chain, design: GivenDesign | None, run: GivenRun | None) -> Design | None:
+    if design is None:
+        return None
+    if run is not None:
+        raise InputError("Give either `design` or `run`.")
+    given = as_design(design)
+    require_sound(chain)
+    solver.check_design(chain, given)
+    return given
+
+
+def _stored_run(workspace: Workspace, chain: Chain, given: GivenRun | None) -> plain.Run | None:
+    runs = workspace.contents.runs
+    if given is None:
+        run = selection.recommended(runs, chain.variant, chain)
+    elif not isinstance(given, plain.Run):
+        run = selection.run_named(runs, given)
+    elif (run := selection.stored_version(runs, given)) is None:
+        run = replace(given, id=new_run_id())
+        workspace.contents = replace(workspace.contents, runs=(*runs, run))
+    if run and workspace.contents.is_outdated(run):
+        warn("the data has changed since this run. Solve again.")
+    return run
+
+
+def _new_run(
+    workspace: Workspace, kind: StudyKind, design: Design | None, options: Mapping[str, Any]
+) -> plain.Run:
+    """A run of this kind or, if there is a design, its evaluation."""
+    if design is None:
+        workspace.note("There is no stored run, so the chain is solved first.")
+        return workspace.perform(workspace.job(kind, options), options).best
+    return workspace.perform(workspace.job(evaluate.KIND, options, design=design), options).best

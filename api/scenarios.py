@@ -1,0 +1,172 @@
+"""Generating and reducing scenarios, and testing a design on a fresh sample."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from api.chains import Chain, FileName, require_sound, write_chain
+from api.jobs import Job
+from api.options import GivenDesign, Options, as_design, refuse_unknown, settings_of
+from api.studies import evaluate
+from api.workspace import Source, Workspace, workspace_of
+from domain.data.problems import InputError
+from solver import api as solver
+from storage.api import refuse_existing
+
+if TYPE_CHECKING:
+    from domain.scenarios.recipes import Grid
+    from domain.scenarios.trial import Trial
+
+TEST_SAMPLE = 100
+
+
+class SampleOptions(TypedDict, total=False):
+    """Each is a field of `Sample`, which has its default."""
+
+    seed: int
+    growth: float
+    demand_spread: float
+    growth_spread: float
+    product_spread: float
+    price_spread: float
+    cost_spread: float
+    freight_spread: float
+    price_correlation: float
+    cost_correlation: float
+    outage_probability: float
+    outage_periods: int
+
+
+class GridOptions(TypedDict, total=False):
+    no_corners: bool
+    demand_range: float
+    cost_range: float
+    demand_levels: Sequence[float]
+    cost_levels: Sequence[float]
+    demand_weights: Sequence[float]
+    cost_weights: Sequence[float]
+    freight_levels: Sequence[float]
+    freight_weights: Sequence[float]
+
+
+class ScenarioOptions(SampleOptions, GridOptions, Options, total=False):
+    pass
+
+
+def scenarios(
+    chain: Source,
+    output: FileName | None = None,
+    *,
+    grid: str | tuple[int, int] | bool | None = None,
+    sample: int | None = None,
+    reduce: int | None = None,
+    test_design: GivenDesign | None = None,
+    factors: bool = False,
+    force: bool = False,
+    **options: Unpack[ScenarioOptions],
+) -> Any:
+    """A `Chain` with a grid or a sample of scenarios, or with fewer. `output` gets it too.
+
+    With `test_design` it gives how that design does on a fresh sample.
+    """
+    from domain.scenarios.conversion import as_factors, has_generated_copies
+    from domain.scenarios.generate import generate
+    from domain.scenarios.recipes import Sample, to_remember
+    from domain.scenarios.reduce import reduce_scenarios
+
+    refuse_unknown(options, ScenarioOptions)
+    of_sample, of_grid = _given(options, SampleOptions), _given(options, GridOptions)
+    _check_choice(grid, sample, reduce, test_design is not None, of_sample, of_grid)
+    if test_design is not None:
+        if output is not None or reduce is not None:
+            raise InputError("`test_design` writes no chain. Leave out `output` and `reduce`.")
+        flags = {"count": sample or TEST_SAMPLE, **of_sample}
+        return _test(workspace_of(chain, options), test_design, flags, factors, options)
+    recipe = Sample(sample, **of_sample) if sample else _grid(grid, of_grid)
+    if recipe is None and reduce is None and not factors:
+        raise InputError('Say what to do: `grid="5x5"`, `sample=N`, `reduce=N` or `test_design`.')
+    if output is not None:
+        refuse_existing(Path(output), force)
+    source = workspace_of(chain, options).chain_for(options)
+    require_sound(source, may_be_too_large=recipe is None and reduce is not None)
+    new = generate(source, recipe, factors) if recipe else source
+    if factors and not recipe and (reduce is None or has_generated_copies(new)):
+        new = as_factors(new)
+    if reduce:
+        new = reduce_scenarios(new, reduce)
+    remembered = to_remember(recipe) if recipe else {}
+    if output is not None:
+        write_chain(new, source, Path(output), force, remembered)
+    return Chain.of(new, {**source.loaded.project.remembered, **remembered})
+
+
+def _given(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
+    values = {name: options.get(name) for name in kind.__annotations__}
+    return {name: v for name, v in values.items() if v is not None and v is not False}
+
+
+def _check_choice(
+    grid: object,
+    sample: int | None,
+    reduce: int | None,
+    is_test: bool,
+    of_sample: Mapping[str, Any],
+    of_grid: Mapping[str, Any],
+) -> None:
+    for name, size in (("sample", sample), ("reduce", reduce)):
+        if size is not None and not (hasattr(size, "__index__") and size >= 1):
+            raise InputError(f"`{name}` must be a whole number, 1 or more, not {size!r}.")
+    if sample or is_test:
+        if grid or of_grid:
+            name = "grid" if grid else next(iter(of_grid))
+            raise InputError(f"`{name}` is for a grid. Choose a grid or a sample.")
+    elif unused := [name for name in of_sample if name != "seed"]:  # a seed does no harm
+        raise InputError(f"`{unused[0]}` is for a sample. Add `sample=N`.")
+
+
+def _shape(given: str | Sequence[int] | bool) -> tuple[int, int]:
+    """From "9x3" or (9, 3). True is the usual size."""
+    text = "x".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+    if not (match := re.fullmatch(r"(\d+)[x×](\d+)", "5x5" if given is True else text.lower())):
+        raise InputError(f"{given} is not a size such as 5x5.")
+    return int(match[1]), int(match[2])
+
+
+def _grid(shape: Any, given: Mapping[str, Any]) -> "Grid | None":
+    from domain.scenarios.recipes import COST_RANGE, DEMAND_RANGE, Grid, spaced
+
+    if not (shape or given):
+        return None
+    lists = {name: tuple(v) for name, v in given.items() if name.endswith(("levels", "weights"))}
+    weighted = [len(lists.get(f"{side}_weights", ())) or 5 for side in ("demand", "cost")]
+    demands, costs = _shape(shape or weighted)
+    if "demand_levels" not in lists:
+        lists["demand_levels"] = spaced(demands, given.get("demand_range", DEMAND_RANGE))
+    if "cost_levels" not in lists:
+        lists["cost_levels"] = spaced(costs, given.get("cost_range", COST_RANGE))
+    return Grid(**lists, corners=not given.get("no_corners"))
+
+
+def _test(
+    workspace: Workspace,
+    given: GivenDesign,
+    flags: Mapping[str, Any],
+    factors: bool,
+    options: Mapping[str, Any],
+) -> "Trial":
+    """The sample has the spreads that the project remembers, unless others are given."""
+    from domain.scenarios.recipes import Sample, recalled
+    from domain.scenarios.trial import try_on_fresh_sample
+
+    require_sound(chain := workspace.chain_for(options))
+    design, settings = as_design(given), settings_of(_given(options, Options))
+    recipe: Sample = replace(recalled(Sample, workspace.contents.remembered) or Sample(), **flags)
+    with workspace.watching(Job(evaluate.KIND, chain), options) as (on_progress, stop):
+        return try_on_fresh_sample(
+            chain,
+            recipe,
+            lambda fresh: solver.evaluate(fresh, design, settings, on_progress, stop),
+            factors or any(chain.column("factors", "scenario")),
+        )

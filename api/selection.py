@@ -1,0 +1,196 @@
+"""Which stored run answers what. The window, the commands and the library all ask here."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from domain.comparisons.earlier import EarlierResults, beats, better_answer, with_answers
+from domain.comparisons.frontier import Point, efficient_points
+from domain.comparisons.study import Study, VariantRun, is_today
+from domain.data.chain import Chain
+from domain.data.problems import InputError
+from domain.project import Project
+from domain.results import risk
+from domain.results.design import Design
+from domain.results.measures import MEASURES, Analysis
+from domain.results.run import Run, SolveSettings
+from domain.results.statuses import BASE_NAME
+from domain.results.today import TODAY, todays_design
+from domain.results.what_if import WhatIf
+from domain.wording import count
+
+
+def best_run(
+    runs: Sequence[Run],
+    chain: Chain,
+    variant: str | None,
+    settings: SolveSettings,
+    today: bool = False,
+) -> Run | None:
+    """The run that answers for this data: its best solve or, with `today`, today's network.
+
+    Solves count only with the objective of `settings`, so that variants are compared on equal
+    terms. Of equally good runs a proved one wins, then one with a plan, then the latest.
+    """
+    own = [run for run in runs if run.is_of(chain)]
+    if today:
+        return _todays_run(own, chain)
+    solves = [run for run in own if run.kind == "solve" and run.settings.has_objective_of(settings)]
+    solves = [run for run in solves if run.variant == variant]
+    equals = [run for run in solves if not any(beats(other, run) for other in solves)]
+    return max(reversed(equals), key=_completeness, default=None)
+
+
+def _completeness(run: Run) -> tuple[bool, bool]:
+    return run.status in ("optimal", "infeasible"), run.plan is not None
+
+
+def _todays_run(runs: Sequence[Run], chain: Chain) -> Run | None:
+    """If the data does not say what stands today, any given design can stand for it."""
+    given = [run for run in runs if run.kind == "evaluate" and not run.purpose]
+    given = [run for run in given if run.status in ("optimal", "infeasible")]
+    if todays_design(chain):
+        given = list(filter(is_today, given))
+    return max(reversed(given), key=lambda run: run.label == TODAY, default=None)
+
+
+def today_beside(runs: Sequence[Run], run: Run) -> Run | None:
+    """What a solved run is set against. Costing its own design again is no comparison."""
+    others = [each for each in runs if each.design != run.design or is_today(each)]
+    is_solved = run.kind == "solve"
+    return best_run(others, run.chain, run.variant, run.settings, True) if is_solved else None
+
+
+def best_beside(runs: Sequence[Run], run: Run) -> Run | None:
+    """What a given design is set against: the best for expected profit, or for its own weight."""
+    choices = (best_run(runs, run.chain, run.variant, s) for s in (SolveSettings(), run.settings))
+    return next((best for best in choices if best and best.scenarios), None)
+
+
+def recommended(runs: Sequence[Run], variant: str | None, chain: Chain) -> Run | None:
+    """The run to show when none is named: the best answer to what was asked last.
+
+    Runs of the present data come first. Today's network and by-products come last.
+    """
+    own = [run for run in runs if run.variant == variant and run.objective is not None]
+    own = [run for run in own if run.is_of(chain)] or own
+    latest = next(reversed([run for run in own if not _is_by_product(run)] or own), None)
+    if latest is None or latest.kind != "solve":
+        return latest
+    return best_run(own, latest.chain, variant, latest.settings)
+
+
+def _is_by_product(run: Run) -> bool:
+    is_cautious = run.purpose == "frontier" and run.settings.cvar_weight > 0
+    return is_cautious or run.purpose == "what_if" or is_today(run)
+
+
+def stored_version(runs: Sequence[Run], run: Run | None) -> Run | None:
+    """The run as the project has it now. It may have been renamed, or have gained findings."""
+    return next((each for each in runs if run and run.id and each.id == run.id), None)
+
+
+def run_named(runs: Sequence[Run], name: int | str) -> Run:
+    """By its id, or by its number counted from 1."""
+    for number, run in enumerate(runs, 1):
+        if str(name) in (run.id, str(number)):
+            return run
+    raise InputError(f"There is no run {name}. The project has {count(len(runs), 'run')}.")
+
+
+def study_of(project: Project, run: Run) -> Study:
+    chains = {None: project.chain} | {v.name: v.apply(project.chain) for v in project.variants}
+    now, runs = chains.get(run.variant), project.runs
+    whole = with_findings(run, runs)
+
+    def run_for(variant: str | None, chain: Chain) -> Run | None:
+        if run.variant == variant and run.kind == "solve" and run.is_of(chain):
+            return run
+        return best_run(runs, chain, variant, run.settings)
+
+    variants = [VariantRun(name or BASE_NAME, run_for(name, c), c) for name, c in chains.items()]
+    return Study(
+        replace(whole, chain=now) if now and run.is_of(now) else whole,
+        stale=not run.is_of(now),
+        today=today_beside(runs, run),
+        best=best_beside(runs, run) if run.kind == "evaluate" else None,
+        frontier=tuple(frontier_of(runs, run)),
+        is_traced=is_traced(runs, run),
+        variants=tuple(variants) if len(variants) > 1 else (),
+    )
+
+
+def has_same_design(one: Run, other: Run) -> bool:
+    """The same design for the same data, and with the same attitude to risk."""
+    if one.kind != other.kind or one.design != other.design or None in (one.design, one.objective):
+        return False
+    return one.settings.risk == other.settings.risk and one.shares_data_with(other)
+
+
+def with_findings(run: Run, runs: Sequence[Run]) -> Run:
+    """The run, with the best analysis and what-ifs of every run that found the same design."""
+    same = [each for each in runs if each is not run and has_same_design(each, run)]
+    if not same:
+        return run
+    analysis = fullest_analysis(*(each.analysis for each in (run, *reversed(same))))
+    # Equally good plans may split the money differently, and then the accounts would not add up.
+    plans = (each.plan for each in (run, *same) if each.scenarios == run.scenarios)
+    whole = replace(run, analysis=analysis, plan=next(filter(None, plans), None), what_ifs=())
+    return with_answers(whole, (answer for each in (*same, run) for answer in each.what_ifs))
+
+
+def fullest_analysis(*analyses: Analysis | None) -> Analysis | None:
+    """The one with the most exact measures, and then with the narrowest ranges."""
+
+    def fullness(analysis: Analysis) -> tuple[int, int, float]:
+        measures = [analysis.measure(key) for key in ("rp", *MEASURES)]
+        ranges = [each.range for each in measures if each.range]
+        exact = sum(each.value is not None and not each.range for each in measures)
+        widths = [high - low for low, high in ranges if low is not None and high is not None]
+        return exact, len(ranges) + len(widths), -sum(widths)
+
+    return max(filter(None, analyses), key=fullness, default=None)
+
+
+def frontier_of(runs: Sequence[Run], shown: Run) -> list[Point]:
+    """The solved designs for this data that no other beats on both counts, the boldest first."""
+    solved = (r for r in (shown, *reversed(runs)) if r.kind == "solve")
+    return efficient_points(filter(shown.shares_data_with, solved), shown.settings.cvar_level)
+
+
+def is_traced(runs: Sequence[Run], shown: Run) -> bool:
+    level = shown.settings.cvar_level
+    traced = (run for run in runs if run.purpose == "frontier" and run.status == "optimal")
+    return any(run.settings.cvar_level == level and run.shares_data_with(shown) for run in traced)
+
+
+def earlier_results(
+    runs: Sequence[Run], chain: Chain, variant: str | None, settings: SolveSettings
+) -> EarlierResults:
+    """All that a new solve of this data can start from."""
+    same = [run for run in runs if run.is_of(chain)]
+    answers: dict[WhatIf, Run] = {}
+    for run in same:
+        for answer in run.what_ifs if run.settings.has_objective_of(settings) else ():
+            if answer.what_if and answer.status != "failed":
+                answers[answer.what_if] = better_answer(answer, answers.get(answer.what_if))
+    return EarlierResults(_starting_designs(runs, same, variant, settings), tuple(same), answers)
+
+
+def _starting_designs(
+    runs: Sequence[Run], same: Sequence[Run], variant: str | None, settings: SolveSettings
+) -> tuple[Design, ...]:
+    """The best design for this very data, or else the latest of this variant and of the base.
+
+    Each must be costed again, so they are few.
+    """
+
+    def is_usable(run: Run) -> bool:
+        return bool(run.scenarios and run.design and not run.design.opens_nothing)
+
+    if usable := list(filter(is_usable, same)):
+        chosen = [max(usable, key=lambda run: risk.blend(run.scenarios, *settings.risk))]
+    else:
+        latest = {run.variant: run for run in filter(is_usable, runs)}
+        chosen = [latest[name] for name in dict.fromkeys((variant, None)) if name in latest]
+    designs = [run.design for run in chosen if run.design]
+    return tuple(design for at, design in enumerate(designs) if design not in designs[:at])

@@ -1,0 +1,17 @@
+"""The kinds of study. The commands, the window and the reports loop over KINDS."""
+
+from api.studies import alternatives, analyze, evaluate, frontier, solve, sweep
+
+# In the order in which a report works out what it is missing.
+KINDS = (evaluate.KIND, alternatives.KIND, sweep.KIND, analyze.KIND, frontier.KIND, solve.KIND)
+
+
+class StudyMethods:
+    """Each kind's function takes a project in place of a chain, so it is a project's method too."""
+
+    solve = solve.solve
+    evaluate = evaluate.evaluate
+    analyze = analyze.analyze
+    frontier = frontier.frontier
+    alternatives = alternatives.alternatives
+    sweep = sweep.sweep

@@ -1,0 +1,77 @@
+"""Costing a given design, or today's network, in every scenario."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Unpack
+
+from api.chains import warn
+from api.jobs import Flag, Job, MissingAnalysis, OnRun, StudyKind, job_about
+from api.options import GivenDesign, Options, as_design
+from api.results import Run
+from api.workspace import Source, workspace_of
+from domain.comparisons.study import Study
+from domain.data.problems import InputError
+from domain.results.design import Design
+from domain.results.run import OnProgress, SolveSettings, StopSignal
+from domain.results.today import TODAY, todays_design
+from reporting.terminal.run_lines import run_lines
+from reporting.text.decisions import idle_plants_sentence
+from solver import api as solver
+
+
+def evaluate(
+    chain: Source,
+    design: GivenDesign | None = None,
+    *,
+    today: bool = False,
+    **options: Unpack[Options],
+) -> Run:
+    """Cost a design in every scenario. Give a run, its `design`, either as a dict, or `today`."""
+    run = workspace_of(chain, options).study(KIND, options, design=design, today=today).best
+    if idle := idle_plants_sentence(run):
+        warn(idle)
+    return Run.of(run)
+
+
+def with_design(job: Job, design: GivenDesign | None = None, today: bool = False) -> Job:
+    if today == (design is not None):
+        raise InputError("Give either `design` or `today=True`.")
+    if design is not None:
+        return replace(job, design=as_design(design))
+    if (standing := todays_design(job.chain)) is None:
+        raise InputError("No site has a current_level. Fill it in, in plants, or give `design`.")
+    return replace(job, design=standing, label=TODAY)
+
+
+def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:
+    on_run(solver.evaluate(job.chain, job.design or Design(), job.settings, on_progress, stop))
+
+
+def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]:
+    if study.is_solved and study.today is None and todays_design(study.run.chain):
+        job = with_design(job_about(KIND, study.run, settings), today=True)
+        yield MissingAnalysis("the gain over today", job, "recommendation")
+
+
+KIND = StudyKind(
+    name="evaluate",
+    purpose="cost a given design in every scenario",
+    activity="Evaluating a design",
+    tab="Today's network",
+    work=_work,
+    document=lambda outcome: outcome.best.to_dict(),
+    tables=lambda study: {},
+    missing=_missing,
+    lines=lambda outcome: run_lines(outcome.best),
+    flags=(
+        Flag(
+            "design", "the JSON of solve, or its design alone; - for standard input", "FILE", True
+        ),
+        Flag(
+            "today",
+            "the sites that have a current_level, with the best sources for them",
+            is_choice=True,
+        ),
+    ),
+    ask=with_design,
+)

@@ -1,0 +1,1 @@
+"""Results as lines of plain text, as the commands print them."""
