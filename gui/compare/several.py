@@ -11,7 +11,7 @@ from gui.results.tabs.comparison import cautions
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
 from reporting.tables.accounts import accounts_table
@@ -28,7 +28,7 @@ class SeveralRuns(QWidget):
         self._task: tasks.Task | None = None
         self.caution, self.same = Banner(), label("None: the designs are the same.", "muted")
         self.overview, self.decisions, self.accounts = (
-            Table(name, fitted=True) for name in ("Side by side", "Decisions", "Accounts")
+            ResultView(name, fitted=True) for name in ("Side by side", "Decisions", "Accounts")
         )
         self.differences, self.profits = Chart("Against the first", 170), Chart("By scenario")
         self._by_scenario = Card("By scenario", self.profits)

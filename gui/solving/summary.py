@@ -8,7 +8,7 @@ from domain.data.chain import Chain
 from gui.document import Document
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Banner, Card, column, label, scrolling
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting.tables.review import StudyTables, study_tables
 
@@ -24,7 +24,7 @@ class StudySummary(QWidget):
         self.caution, self.aim = Banner(), label(role="muted", wrap=True)
         self.warnings = ProblemLinks(document, "Warnings")
         self.warnings.fit_to_text()
-        self.tables = Table("Products", sortable=True), Table("Periods")
+        self.tables = ResultView("Products", sortable=True), ResultView("Periods")
         self._notes = label(role="caption", wrap=True), label(role="caption", wrap=True)
         self._warned = Card("Worth a look first", self.warnings)
         cards = (

@@ -46,7 +46,7 @@ class _Indented(QStyledItemDelegate):
         return inside
 
 
-class Table(QTableView):
+class ResultView(QTableView):
     """Shows a `ResultTable`. With `fitted`, it is as tall as its rows."""
 
     def __init__(self, name: str, sortable: bool = False, fitted: bool = False) -> None:
@@ -175,7 +175,7 @@ class Table(QTableView):
 
 def table_card(title: str, table: ResultTable) -> Card:
     """Any table of results under its title, as tall as its rows."""
-    view = Table(title, sortable=not table.totals, fitted=True)
+    view = ResultView(title, sortable=not table.totals, fitted=True)
     view.show_table(table)
     return Card(title, view)
 

@@ -12,7 +12,7 @@ from gui.editor.layouts.pasting import PastePlan, PasteTarget, plan_paste
 from gui.editor.panels.commands import compute_edit
 from gui.editor.view.grid import TableGrid
 from gui.widgets import dialogs
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting.tables.table import ResultColumn, ResultTable
 
 _BY_NAME, _OVER_CELLS = "Paste by name", "Paste over the cells"
@@ -52,7 +52,7 @@ def _ask(grid: TableGrid, plan: PastePlan) -> EditResult | None:
         "warning" if notes else "accent",
     )
     if changes := _changes(grid.table_model.sheet.chain, plan.outcome.edited.chain):
-        table = Table("What changes")
+        table = ResultView("What changes")
         columns = [ResultColumn(title) for title in ("Row", "Column", "Now", "Pasted")]
         table.show_table(ResultTable(columns, changes))
         table.setFixedSize(600, table.height_for(_VISIBLE_ROWS))

@@ -10,7 +10,7 @@ from gui.document import Document
 from gui.results.tabs.what_if_tab import WhatIfTab
 from gui.widgets import Card, button, column, label, row
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables import what_ifs as tables
 from reporting.text.decisions import site_noun
@@ -20,7 +20,7 @@ _TONES = {"Close call": "warning", "Unsettled": "muted"}
 
 class CloseCallsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "swap-horizontal", Table("Close calls"))
+        super().__init__(document, "swap-horizontal", ResultView("Close calls"))
         self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
         self.go_on = button("Go on", partial(self.ask, alternatives.KIND), "play")
         self.go_on.setToolTip("Try the sites that are left, and search on where there is a range")

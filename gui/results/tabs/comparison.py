@@ -12,7 +12,7 @@ from domain.wording import count
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, column, label, row
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
 from reporting.tables.design import decisions_table
@@ -29,12 +29,15 @@ class Comparison(QWidget):
         self.verdict, self.caution = label(role="heading", wrap=True), Banner()
         self.top = row(self.verdict)
         self.top.setStretch(0, 1)
-        self.decisions, self.same_decisions = Table("Decisions"), label(role="muted", wrap=True)
+        self.decisions, self.same_decisions = (
+            ResultView("Decisions"),
+            label(role="muted", wrap=True),
+        )
         self.show_all = QCheckBox("Show all")
         self.show_all.toggled.connect(self._show_decisions)
         self.bridge, self.profits = Chart("Bridge", 230), Chart("By scenario")
-        self.scenarios = Table("By scenario", sortable=True)
-        self.data, self.data_note = Table("Data that differed", True), label(role="muted")
+        self.scenarios = ResultView("By scenario", sortable=True)
+        self.data, self.data_note = ResultView("Data that differed", True), label(role="muted")
         decisions = Card(
             "Decisions that differ", self.decisions, self.same_decisions, beside=self.show_all
         )

@@ -26,7 +26,7 @@ from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
 from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting.tables.design import sites_table
 from reporting.tables.money import spend_by_vendor
 from reporting.tables.operations import serving_table
@@ -66,12 +66,15 @@ class DecisionTab(RunTab):
         self.correct = button("Correct the design…", self._correct, role="primary")
         self._why.body.addLayout(row(self._why_title, STRETCH, self.correct))
         self._why.body.addWidget(self.why)
-        self.plants, self.vendors = Table("Plants", fitted=True), Table("Vendors", fitted=True)
+        self.plants, self.vendors = (
+            ResultView("Plants", fitted=True),
+            ResultView("Vendors", fitted=True),
+        )
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         diagram = button("See the diagrams", self._show_diagram, role="flat")
         self._open = Card("What to open", self.plants, self.closed, beside=diagram)
-        self.serving = Table("Who serves whom", fitted=True)
+        self.serving = ResultView("Who serves whom", fitted=True)
         self._serve = Card("Who serves whom", self.serving)
         self._later = Card("What may follow, once the future is known", self.later)
         self._buy = Card("Whom to buy from", self.vendors)

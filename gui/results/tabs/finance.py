@@ -14,7 +14,7 @@ from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, button, label
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.money import cash_table, margin_table
 from reporting.tables.table import titled
@@ -24,7 +24,7 @@ from reporting.text.money import cash_note, margin_note, payback_sentence
 class CashTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "cash-multiple")
-        self.chart, self.table = Chart("Cumulative cash"), Table("Cash by period", fitted=True)
+        self.chart, self.table = Chart("Cumulative cash"), ResultView("Cash by period", fitted=True)
         self.verdict, self.note = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self.basis = ChoiceBox("Cash shown", 22)
         self.basis.activated.connect(self.invalidate)
@@ -66,7 +66,7 @@ class MarginsTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "percent-outline")
         self._found: tuple[Run, Margins] | None = None
-        self.chart, self.table = Chart("For each unit", 170), Table("Margins", sortable=True)
+        self.chart, self.table = Chart("For each unit", 170), ResultView("Margins", sortable=True)
         self.by = ChoiceBox("Group by", 12)
         for by in ("product", "market"):
             self.by.addItem(f"By {by}", by)

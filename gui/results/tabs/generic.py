@@ -8,7 +8,7 @@ from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, column
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 
 
 class GenericTab(RunTab):
@@ -16,7 +16,7 @@ class GenericTab(RunTab):
         super().__init__(document, "chart-box-outline")
         self._kind, self.chart, self._cards = kind, Chart(kind.tab, 290), column(spacing=10)
         self.chart.setVisible(kind.chart is not None)
-        self.tables: dict[str, Table] = {}
+        self.tables: dict[str, ResultView] = {}
         self.set_content(column(self.chart, self._cards, STRETCH, spacing=10))
         self.follow(document.runs_changed)
 
@@ -31,7 +31,7 @@ class GenericTab(RunTab):
             self.chart.plot(kind.chart, study)
         for title, table in tables.items():
             if title not in self.tables:
-                self.tables[title] = Table(title, fitted=True)
+                self.tables[title] = ResultView(title, fitted=True)
                 self._cards.addWidget(Card(title, self.tables[title]))
             self.tables[title].show_table(table)
         for title, shown in self.tables.items():

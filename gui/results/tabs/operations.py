@@ -10,7 +10,7 @@ from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import STRETCH, Card, ChoiceBox, column, label
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.operations import (
     capacity_table,
@@ -28,8 +28,8 @@ class CapacityTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "factory")
         self.chart, self.scenario = Chart("Use of capacity"), ChoiceBox("Scenario", 20)
-        self.use = Table("Use of capacity", sortable=True)
-        self.expansions = Table("Expansions", sortable=True)
+        self.use = ResultView("Use of capacity", sortable=True)
+        self.expansions = ResultView("Expansions", sortable=True)
         self._none = label(role="muted")
         use = Card("By site and period", self.use)
         tables = stacked(use, Card("Expansions", self.expansions, self._none))
@@ -61,12 +61,12 @@ class DemandTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "cart-outline")
         self.chart, self.scenario = Chart("Demand served and lost"), ChoiceBox("Scenario", 20)
-        self.table, self.by = Table("Demand served", sortable=True), ChoiceBox("Group by", 18)
+        self.table, self.by = ResultView("Demand served", sortable=True), ChoiceBox("Group by", 18)
         for keys in (("item", "market"), ("item",), ("market",), ("period",)):
             self.by.addItem("By " + listing(keys).replace("item", "product"), " ".join(keys))
         chart = Card("Demand served and lost", self.chart, beside=self.scenario)
         self.distances = Chart("Demand by distance", 170)
-        self.bands = Table("By distance", fitted=True)
+        self.bands = ResultView("By distance", fitted=True)
         self._by_distance = Card("Expected demand, by distance from the site that serves it")
         bands = column(self.bands, STRETCH)
         self._by_distance.body.addLayout(split_row(self.distances, bands, shares=_SHARES))

@@ -10,7 +10,7 @@ from domain.wording import count, money, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, ChoiceBox, button, column, label, row
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting.tables.plan import plan_table, plan_titles
 from reporting.tables.table import ResultTable, Row
 
@@ -23,7 +23,7 @@ class PlanTab(RunTab):
         self.search = QLineEdit(placeholderText="Filter by names", clearButtonEnabled=True)
         self.search.setAccessibleName("Filter by names")
         self.sums = label(role="muted")
-        self.table, self.total = Table("Plan", sortable=True), label(role="muted")
+        self.table, self.total = ResultView("Plan", sortable=True), label(role="muted")
         self.expected = QCheckBox("Expected")
         self.expected.setToolTip("Weigh the scenarios by their probabilities, into one plan")
         copy = button("Copy table", self._copy, "content-copy")

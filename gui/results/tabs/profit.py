@@ -10,7 +10,7 @@ from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab, offer_scenarios
 from gui.widgets import Card, ChoiceBox
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.accounts import period_accounts, scenario_accounts
 from reporting.tables.table import ResultTable, titled
@@ -27,8 +27,8 @@ class ProfitTab(RunTab):
         super().__init__(document, "cash-multiple")
         self.by_scenario, self.waterfall = Chart("Result by scenario"), Chart("The accounts")
         self.scenario = ChoiceBox("Scenario", 20)
-        self.accounts = Table("Accounts by scenario", sortable=True)
-        self.periods = Table("Accounts by period")
+        self.accounts = ResultView("Accounts by scenario", sortable=True)
+        self.periods = ResultView("Accounts by period")
         self._spread = Card("By scenario", self.by_scenario)
         self._sum = Card("The accounts", self.waterfall, beside=self.scenario)
         self._periods = Card("By period", self.periods)

@@ -12,7 +12,7 @@ from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, button, column, label, row
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables import what_ifs as tables
 
@@ -22,7 +22,10 @@ class RiskTab(RunTab):
         super().__init__(document, "scale-balance")
         self.points: list[Point] = []
         self.chart, self.spread = Chart("Risk frontier"), Chart("Distribution of the result", 170)
-        self.table, self.verdict = Table("Designs on the frontier", fitted=True), label(wrap=True)
+        self.table, self.verdict = (
+            ResultView("Designs on the frontier", fitted=True),
+            label(wrap=True),
+        )
         again = button("Look for more", self._trace, role="flat")
         hint = label("Click a design to show it on every tab.", "caption")
         left = Card("The expected result against the worst cases", self.chart, hint, beside=again)

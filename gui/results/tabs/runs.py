@@ -11,7 +11,7 @@ from domain.wording import duration, gap_text, local_time, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, button, column, dialogs, row
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
@@ -23,9 +23,9 @@ class RunsTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "history")
         self._listed: list[Run] = []
-        self.table = Table("All runs", sortable=True)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table = ResultView("All runs", sortable=True)
+        self.table.setSelectionBehavior(ResultView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(ResultView.SelectionMode.SingleSelection)
         self.table.selectionModel().currentRowChanged.connect(self._pick)
         actions = row(
             button("Rename…", self.rename, "pencil-outline"),

@@ -14,7 +14,7 @@ from gui.results.tabs.sweep_form import SweepForm
 from gui.results.tabs.what_if_tab import WhatIfTab
 from gui.widgets import STRETCH, Banner, Card, ChoiceBox, EmptyState, button, column, label, row
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
 from reporting.tables import what_ifs as tables
@@ -25,7 +25,7 @@ OVERVIEW = Knob("overview")
 
 class SweepsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, "chart-timeline-variant", Table("Sweep", fitted=True))
+        super().__init__(document, "chart-timeline-variant", ResultView("Sweep", fitted=True))
         self._shown: Knob | None = None
         self._knobs: list[Knob] = []
         self._sweep: Sweep | None = None

@@ -12,7 +12,7 @@ from gui.results.tabs.arranging import split_row
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
 from gui.widgets.canvas import Chart
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables import measures
 from reporting.tables.design import decisions_table
@@ -26,8 +26,14 @@ class ValueTab(RunTab):
         super().__init__(document, "diamond-outline")
         self.figures = {key: Stat(terms(PROFIT)[key].title) for key in _LEADING}
         self.words, self.chart = label(wrap=True), Chart("Distributions of the result", 250)
-        self.measures, self.designs = Table("Measures", fitted=True), Table("Designs", fitted=True)
-        self.spread, self.sizes = Table("Statistics", fitted=True), Table("Model", fitted=True)
+        self.measures, self.designs = (
+            ResultView("Measures", fitted=True),
+            ResultView("Designs", fitted=True),
+        )
+        self.spread, self.sizes = (
+            ResultView("Statistics", fitted=True),
+            ResultView("Model", fitted=True),
+        )
         self.foresight, self.effort = ChoiceBox("Design with foresight", 22), label(role="muted")
         self.follow(document.runs_changed)
         self.foresight.activated.connect(self.invalidate)

@@ -14,20 +14,20 @@ from gui.document import Document
 from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab
 from gui.widgets import button, column, label, row, scrolling
-from gui.widgets.table import Table
+from gui.widgets.table import ResultView
 
 
 class WhatIfTab(RunTab):
     """Subclasses define `show_answers`, and keep `answers` in the order of the table's rows."""
 
-    def __init__(self, document: Document, icon: str, table: Table) -> None:
+    def __init__(self, document: Document, icon: str, table: ResultView) -> None:
         super().__init__(document, icon)
         self.answers: Sequence[tuple[str, str, Run]] = ()  # a name, a sentence and the run
         self._compared_with: Run | None = None
         self._chosen: WhatIf | None = None
         self.table, self.chosen_words = table, label(role="strong", wrap=True)
-        self.table.setSelectionBehavior(Table.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.table.setSelectionBehavior(ResultView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(ResultView.SelectionMode.SingleSelection)
         self.table.selectionModel().currentRowChanged.connect(self._pick_row)
         self.table.activated.connect(self.compare)
         self.compare_button = button("Compare", self.compare, "compare-horizontal")

@@ -1,8 +1,8 @@
-from gui.widgets.table import Table, table_card
+from gui.widgets.table import ResultView, table_card
 from tests.reporting.tables.test_table import TABLE
 
 
 def test_any_table_of_results_makes_a_card(qtbot):
     card = table_card("Spend", TABLE)
     qtbot.addWidget(card)
-    assert card.findChild(Table).texts() == TABLE.texts()[1:]
+    assert card.findChild(ResultView).texts() == TABLE.texts()[1:]
