@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from domain.comparisons.earlier import EarlierResults, beats, better_answer, with_answers
-from domain.comparisons.frontier import Point, efficient_points
+from domain.comparisons.frontier import FrontierPoint, efficient_points
 from domain.comparisons.study import Study, VariantRun, is_today
 from domain.data.chain import Chain
 from domain.data.problems import InputError
@@ -151,7 +151,7 @@ def fullest_analysis(*analyses: Analysis | None) -> Analysis | None:
     return max(filter(None, analyses), key=fullness, default=None)
 
 
-def frontier_of(runs: Sequence[Run], shown: Run) -> list[Point]:
+def frontier_of(runs: Sequence[Run], shown: Run) -> list[FrontierPoint]:
     """The solved designs for this data that no other beats on both counts, the boldest first."""
     solved = (r for r in (shown, *reversed(runs)) if r.kind == "solve")
     return efficient_points(filter(shown.shares_data_with, solved), shown.settings.cvar_level)

@@ -12,13 +12,13 @@ from api.options import GivenDesign, Options
 from api.results import Runs
 from api.studies.solve import START, with_start
 from api.workspace import Source, workspace_of
-from domain.comparisons import knobs, sweeps
+from domain.comparisons import parameters, sweeps
 from domain.comparisons.study import Study
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.aim import Aim
 from domain.results.run import OnProgress, SolveSettings, StopSignal
-from domain.results.what_if import VARIABLES, Knob, WhatIf
+from domain.results.what_if import VARIABLES, Parameter, WhatIf
 from reporting.tables.table import ResultTable
 from reporting.tables.what_ifs import sweep_figures, sweep_table, swing_table
 from reporting.terminal.columns import table_lines
@@ -58,26 +58,30 @@ def _ask(
     if overview == (vary is not None):
         raise InputError("Give either `vary` or `overview=True`.")
     if vary is not None:
-        asked = _what_ifs(job.chain, knobs.checked_knob(job.chain, vary, item, place), values)
+        asked = _what_ifs(
+            job.chain, parameters.checked_parameter(job.chain, vary, item, place), values
+        )
     elif any(each is not None for each in (values, item, place)):
         raise InputError("`overview` has its own values. Leave out `values`, `item` and `place`.")
     else:
-        asked = knobs.overview(job.chain)
+        asked = parameters.overview(job.chain)
     return replace(with_start(job, start), what_ifs=tuple(asked))
 
 
-def _what_ifs(chain: Chain, knob: Knob, values: Values | None) -> list[WhatIf]:
+def _what_ifs(chain: Chain, parameter: Parameter, values: Values | None) -> list[WhatIf]:
     """Refuses, before any solve, a value that the data could not hold."""
     if values is None:
-        example = ", ".join(f"{value:.12g}" for value in knobs.usual_values(knob, chain, None))
+        example = ", ".join(
+            f"{value:.12g}" for value in parameters.usual_values(parameter, chain, None)
+        )
         raise InputError(f"Say which values to try, as in `values=[{example}]`")
     if isinstance(values, str):
-        values = read_values(values, knob)
+        values = read_values(values, parameter)
     given = list(values) if isinstance(values, Iterable) else []
     if not given or not all(isinstance(value, Real) and isfinite(value) for value in given):
         raise InputError("Give the values as a list of numbers, such as 0.8, 1, 1.2.")
-    asked = [WhatIf.of(knob, value) for value in given]
-    problems = knobs.problems_of(asked, chain)
+    asked = [WhatIf.of(parameter, value) for value in given]
+    problems = parameters.problems_of(asked, chain)
     if errors := [problem for problem in problems if problem.is_error]:
         raise InputError(errors)
     for problem in problems:
@@ -91,7 +95,9 @@ def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) ->
 
 
 def _document(outcome: Outcome) -> dict[str, Any]:
-    runs = [run.to_dict() | {"vary": run.what_if.knob.what} for run in outcome.asked if run.what_if]
+    runs = [
+        run.to_dict() | {"vary": run.what_if.parameter.what} for run in outcome.asked if run.what_if
+    ]
     return {"sweep": runs, "best": outcome.best.to_dict()}
 
 
@@ -121,7 +127,7 @@ def _chart(figure: Any, study: Study) -> object:
 
 def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]:
     answered = {run.what_if for run in study.run.what_ifs}
-    asked = tuple(each for each in knobs.overview(study.run.chain) if each not in answered)
+    asked = tuple(each for each in parameters.overview(study.run.chain) if each not in answered)
     if study.is_solved and asked:
         job = replace(job_about(KIND, study.run, settings), what_ifs=asked)
         yield MissingAnalysis("the factors that matter most", job, "sweeps")

@@ -135,7 +135,7 @@ def close_calls(best: Run) -> list[Alternative]:
     """Those that were worked out, the cheapest first."""
     runs = {run.what_if: run for run in best.what_ifs}
     found = [
-        Alternative(str(asked.knob.place), bool(asked.value), runs[asked], best)
+        Alternative(str(asked.parameter.place), bool(asked.value), runs[asked], best)
         for asked in reversals(best)
         if asked in runs
     ]

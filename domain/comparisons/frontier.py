@@ -9,7 +9,7 @@ from domain.results.run import Run
 NOISE = 1e-7
 
 
-class Point(NamedTuple):
+class FrontierPoint(NamedTuple):
     mean: float
     tail: float
     run: Run
@@ -17,7 +17,7 @@ class Point(NamedTuple):
     def worth(self, weight: float) -> float:
         return (1 - weight) * self.mean + weight * self.tail
 
-    def covers(self, other: "Point") -> bool:
+    def covers(self, other: "FrontierPoint") -> bool:
         slack = NOISE * max(abs(self.mean), abs(self.tail), 1.0)
         return self.mean >= other.mean - slack and self.tail >= other.tail - slack
 
@@ -31,13 +31,13 @@ def efficient(runs: Iterable[Run]) -> tuple[Run, ...]:
     return tuple(point.run for point in efficient_points(runs))
 
 
-def efficient_points(runs: Iterable[Run], level: float | None = None) -> list[Point]:
+def efficient_points(runs: Iterable[Run], level: float | None = None) -> list[FrontierPoint]:
     """CVaR is at `level`, or at each run's own. Of equals, the first is kept."""
-    kept: list[Point] = []
+    kept: list[FrontierPoint] = []
     for run in runs:
         if run.objective is not None and run.scenarios:
             tail = risk.cvar(run.scenarios, run.settings.cvar_level if level is None else level)
-            point = Point(risk.mean(run.scenarios), tail, run)
+            point = FrontierPoint(risk.mean(run.scenarios), tail, run)
             if not any(other.covers(point) for other in kept):
                 kept = [other for other in kept if not point.covers(other)] + [point]
     return sorted(kept, key=lambda point: -point.mean)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from domain.comparisons.frontier import Point
+from domain.comparisons.frontier import FrontierPoint
 from domain.data.chain import Chain, fold
 from domain.results.run import Run
 from domain.results.statuses import run_title
@@ -23,7 +23,7 @@ class Study:
     stale: bool = False  # the data has changed since
     today: Run | None = None  # a given design to set it against
     best: Run | None = None  # the best solved design, where `run` is a given one
-    frontier: tuple[Point, ...] = ()
+    frontier: tuple[FrontierPoint, ...] = ()
     is_traced: bool = False  # the frontier was looked for
     variants: tuple[VariantRun, ...] = ()  # the base first; none where there is only that
 

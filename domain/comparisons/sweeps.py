@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
-from domain.comparisons.knobs import COUNTED, SWING, knob_title, overview, value_text
+from domain.comparisons.parameters import COUNTED, SWING, overview, parameter_title, value_text
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.what_if import LIMITS, Knob, WhatIf
+from domain.results.what_if import LIMITS, Parameter, WhatIf
 from domain.wording import listing, lower_first, percent, rounded, upper_first
 
 _SAME = 1e-7
 _PLURAL = ("price", "purchase_cost", "production_cost")
 
 
-class Point(NamedTuple):
+class SweepPoint(NamedTuple):
     what_if: WhatIf
     run: Run
     unchanged: float | None  # the objective there of the recommended design
@@ -43,23 +43,23 @@ class Point(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    knob: Knob
-    points: list[Point]  # by value
+    parameter: Parameter
+    points: list[SweepPoint]  # by value
     best: Run
 
     @property
     def title(self) -> str:
-        return knob_title(self.knob)
+        return parameter_title(self.parameter)
 
-    def text_of(self, point: Point) -> str:
+    def text_of(self, point: SweepPoint) -> str:
         return value_text(point.what_if, self.best.chain.currency)
 
     @property
     def is_of_a_limit(self) -> bool:
         """The recommended design then either breaks it, or gives what it gave."""
-        return self.knob.what in LIMITS and self.best.objective is not None
+        return self.parameter.what in LIMITS and self.best.objective is not None
 
-    def shift(self, point: Point) -> float | None:
+    def shift(self, point: SweepPoint) -> float | None:
         """Of the best result, from that for the data as it is."""
         found, base = point.run.objective, self.best.objective
         return None if found is None or base is None else found - base
@@ -85,11 +85,11 @@ class Sweep(NamedTuple):
 
     @property
     def question(self) -> str:
-        if self.knob.what in COUNTED:
-            noun = COUNTED[self.knob.what].name
+        if self.parameter.what in COUNTED:
+            noun = COUNTED[self.parameter.what].name
             return f"The {Aim.of(self.best.chain).noun} against the number of {noun}s allowed"
-        verb = "change" if self.knob.what in _PLURAL else "changes"
-        the = "" if self.knob.is_factor else "the "
+        verb = "change" if self.parameter.what in _PLURAL else "changes"
+        the = "" if self.parameter.is_factor else "the "
         return f"What if {the}{lower_first(self.title)} {verb}?"
 
     @property
@@ -139,31 +139,31 @@ def _letter(index: int) -> str:
     return chr(ord("A") + index) if index < 26 else str(index + 1)
 
 
-def point_of(run: Run, best: Run) -> Point:
+def point_of(run: Run, best: Run) -> SweepPoint:
     assert run.what_if
     designs = best.design or Design(), run.design or Design()
     is_kept = run.objective is None or run.objective == run.unchanged
-    return Point(run.what_if, run, run.unchanged, "" if is_kept else change_in_words(*designs))
+    return SweepPoint(run.what_if, run, run.unchanged, "" if is_kept else change_in_words(*designs))
 
 
 def sweeps_of(best: Run) -> list[Sweep]:
     """One for each thing that was varied. The data as it is has its place among the values."""
-    points: dict[Knob, dict[float, Point]] = defaultdict(dict)
+    points: dict[Parameter, dict[float, SweepPoint]] = defaultdict(dict)
     for run in best.what_ifs:
         if run.what_if and not run.what_if.is_alternative:
-            points[run.what_if.knob][run.what_if.value] = point_of(run, best)
-    for knob, found in points.items():
-        if (now := knob.value_in(best.chain)) is not None and best.objective is not None:
-            found.setdefault(now, Point(WhatIf(knob, now), best, best.objective, ""))
-    return [Sweep(knob, [at[v] for v in sorted(at)], best) for knob, at in points.items()]
+            points[run.what_if.parameter][run.what_if.value] = point_of(run, best)
+    for parameter, found in points.items():
+        if (now := parameter.value_in(best.chain)) is not None and best.objective is not None:
+            found.setdefault(now, SweepPoint(WhatIf(parameter, now), best, best.objective, ""))
+    return [Sweep(parameter, [at[v] for v in sorted(at)], best) for parameter, at in points.items()]
 
 
 class Swing(NamedTuple):
     """What a factor does, a fifth lower and a fifth higher."""
 
     sweep: Sweep
-    low: Point
-    high: Point
+    low: SweepPoint
+    high: SweepPoint
 
     @property
     def size(self) -> float:
@@ -181,15 +181,17 @@ def swings_of(best: Run) -> list[Swing]:
     swings = []
     for sweep in sweeps_of(best):
         at = {round(point.value - 1, 9): point for point in sweep.points}
-        if sweep.knob == Knob(sweep.knob.what) and sweep.knob.is_factor:
+        if sweep.parameter == Parameter(sweep.parameter.what) and sweep.parameter.is_factor:
             swings += [Swing(sweep, at[-SWING], at[SWING])] if {-SWING, SWING} <= at.keys() else []
     return sorted(swings, key=lambda swing: -swing.size)
 
 
 def are_all(swings: list[Swing]) -> bool:
     """Whether every factor of the chain is among them."""
-    tried = {swing.sweep.knob for swing in swings}
-    return bool(swings) and all(each.knob in tried for each in overview(swings[0].sweep.best.chain))
+    tried = {swing.sweep.parameter for swing in swings}
+    return bool(swings) and all(
+        each.parameter in tried for each in overview(swings[0].sweep.best.chain)
+    )
 
 
 def overview_sentences(swings: list[Swing]) -> list[str]:

@@ -13,7 +13,7 @@ VARIABLES = (*FACTOR_PLACES, *NUMBER_SETTINGS)
 LIMITS = ("max_plants", "max_depots", "max_end_products", "initial_budget")
 
 
-class Knob(NamedTuple):
+class Parameter(NamedTuple):
     """What is varied. `item` and `place` narrow a factor; for FORCE, `place` is the site."""
 
     what: str
@@ -35,31 +35,31 @@ class Knob(NamedTuple):
 
 
 class WhatIf(NamedTuple):
-    knob: Knob
+    parameter: Parameter
     value: float  # for FORCE, 1 is open and 0 closed
 
     @classmethod
-    def of(cls, knob: Knob, value: float) -> "WhatIf":
+    def of(cls, parameter: Parameter, value: float) -> "WhatIf":
         """With a whole number where the setting is a count."""
-        is_count = knob.what in SETTINGS and SETTINGS[knob.what].kind is Kind.INTEGER
-        return cls(knob, int(value) if is_count and value % 1 == 0 else float(value))
+        is_count = parameter.what in SETTINGS and SETTINGS[parameter.what].kind is Kind.INTEGER
+        return cls(parameter, int(value) if is_count and value % 1 == 0 else float(value))
 
     @classmethod
     def forcing(cls, site: str, is_open: bool) -> "WhatIf":
-        return cls(Knob(FORCE, place=site), float(is_open))
+        return cls(Parameter(FORCE, place=site), float(is_open))
 
     @property
     def is_alternative(self) -> bool:
-        return self.knob.what == FORCE
+        return self.parameter.what == FORCE
 
     def apply(self, chain: Chain) -> Chain:
-        what, item, place = self.knob
+        what, item, place = self.parameter
         if self.is_alternative:
             row = [*map(fold, chain.column("plants", "plant"))].index(fold(place))
             return chain.with_cell("plants", row, FORCE, "yes" if self.value else "no")
-        if self.value == self.knob.value_in(chain):
+        if self.value == self.parameter.value_in(chain):
             return chain
-        if not self.knob.is_factor:
+        if not self.parameter.is_factor:
             return chain.with_setting(what, self.value)
         added = make_row("factors", applies_to=what, item=item, place=place, factor=self.value)
         return chain.with_rows("factors", (*chain.rows("factors"), added))
@@ -68,5 +68,7 @@ class WhatIf(NamedTuple):
         """Whether it merely rules designs out, so that a bound for `chain` holds for it too."""
         if self.is_alternative:
             return True
-        now = self.knob.value_in(chain)
-        return self.value == now or (self.knob.what in LIMITS and (now is None or self.value < now))
+        now = self.parameter.value_in(chain)
+        return self.value == now or (
+            self.parameter.what in LIMITS and (now is None or self.value < now)
+        )

@@ -30,7 +30,7 @@ from gui.results.tabs.tab import RunTab
 from gui.results.tabs.today import TodayTab
 from gui.results.tabs.value import ValueTab
 from gui.solving.live import status_tone
-from gui.solving.runner import Ending, runner_for
+from gui.solving.runner import JobResult, runner_for
 from gui.solving.strip import ProgressStrip
 from gui.widgets import (
     PAGE_MARGINS,
@@ -100,8 +100,8 @@ class ResultsPage(LazyWidget):
         self.follow(document.variants_changed)
         runner = runner_for(document)
         runner.finished.connect(self._turn_to_answer)
-        if runner.last_ending:
-            self._turn_to_answer(runner.last_ending)
+        if runner.last_result:
+            self._turn_to_answer(runner.last_result)
         document.project_replaced.connect(self._turn_to_decision)
 
     def _header(self) -> QBoxLayout:
@@ -183,12 +183,12 @@ class ResultsPage(LazyWidget):
             self._document.set_variant(run.variant)
         self._document.solve_requested.emit()
 
-    def _turn_to_answer(self, ending: Ending) -> None:
+    def _turn_to_answer(self, result: JobResult) -> None:
         """Open on what was asked for, but never turn a tab that someone is reading for no need."""
-        job = ending.job
-        if ending.best is None or ending.refusal or job.in_background:
+        job = result.job
+        if result.best is None or result.refusal or job.in_background:
             return
-        if job.shows_what_if or not ending.best.scenarios:
+        if job.shows_what_if or not result.best.scenarios:
             self._turn_to_decision()
         elif not self.isVisible():
             self.show_tab(job.kind.tab)

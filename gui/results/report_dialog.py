@@ -52,7 +52,7 @@ class ReportDialog(QDialog):
         self.format.setCurrentIndex(self.format.findData(suffix))
         self.sections = {name: QCheckBox(title) for name, title in SECTIONS.items()}
         self.dark = QCheckBox("On a dark background")
-        self.lacking = label(role="muted", wrap=True)
+        self.missing_note = label(role="muted", wrap=True)
         self.work_button = button("Work these out", self.work_out, "play")
         self.size_note, self._pages = label(role="muted"), column(spacing=12)
         self._pages.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
@@ -79,7 +79,7 @@ class ReportDialog(QDialog):
             label("Sections", "strong"),
             ticks,
         )
-        side.setLayout(column(*choices, self.lacking, self.work_button, STRETCH, spacing=10))
+        side.setLayout(column(*choices, self.missing_note, self.work_button, STRETCH, spacing=10))
         preview = named(scrolling(self._pages), "Preview")
         preview.setMinimumWidth(_PAGE_WIDTH + 24)
         buttons = row(self.size_note, STRETCH, button("Close", self.reject), self.export_button)
@@ -97,9 +97,9 @@ class ReportDialog(QDialog):
 
     def _gather(self) -> None:
         """The run may have gained findings, or given way to a better one."""
-        runs, ending = self._document.runs, self._runner.last_ending
-        if self._study and ending and ending.job.about and ending.job.about.id == self._run.id:
-            self._run = ending.best if ending.best and ending.job.kind.asks_what_if else self._run
+        runs, result = self._document.runs, self._runner.last_result
+        if self._study and result and result.job.about and result.job.about.id == self._run.id:
+            self._run = result.best if result.best and result.job.kind.asks_what_if else self._run
         self._run = stored_version(runs, self._run) or self._run
         self._study = study_of(self._document.project, self._run)
         if self._runner.waiting and self._drawn:  # the preview waits for the last of the jobs
@@ -116,8 +116,8 @@ class ReportDialog(QDialog):
         found = reports.missing(self._study, self._runner.settings) if self._study else ()
         self._missing = [each for each in found if each.section in self.chosen or not has_pages]
         titles = listing((each.title for each in self._missing), 7)
-        self.lacking.setText(f"Not worked out yet: {titles}.")
-        self.lacking.setVisible(bool(self._missing))
+        self.missing_note.setText(f"Not worked out yet: {titles}.")
+        self.missing_note.setVisible(bool(self._missing))
         self.work_button.setVisible(bool(self._missing))
         self.work_button.setEnabled(not self._runner.busy)
 

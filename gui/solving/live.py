@@ -13,7 +13,7 @@ from domain.results.statuses import is_proved_best, status_label, status_sentenc
 from domain.wording import NO_VALUE, count, duration, gap_text, number
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
-from gui.solving.runner import Ending, job_title, runner_for
+from gui.solving.runner import JobResult, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
 from gui.widgets.canvas import Chart
 from reporting import charts
@@ -202,33 +202,33 @@ class LivePanel(QWidget):
         else:
             self.chart.clear()
 
-    def _end(self, ending: Ending) -> None:
-        if not ending.runs or ending.job.kind.asks_what_if:
+    def _end(self, result: JobResult) -> None:
+        if not result.runs or result.job.kind.asks_what_if:
             self.clear()
             return
         self._clock.stop()
         self.bar.hide()
-        self._run = run = ending.runs[0] if ending.runs[-1].status != "failed" else ending.runs[-1]
+        self._run = run = result.runs[0] if result.runs[-1].status != "failed" else result.runs[-1]
         self._say(headline(run), f"{status_sentence(run)} {run.message}".strip())
         self._show_figures(Progress(nodes=run.nodes, objective=run.objective, bound=run.bound))
         self.nodes.show_value(f"{run.nodes:,}", "0 open" if run.status == "optimal" else " ")
         self.time.show_value(duration(self._runner.seconds), " ")
-        if ending.job.kind is frontier.KIND and run.status == "optimal":
-            self._sum_up_frontier(ending)
+        if result.job.kind is frontier.KIND and run.status == "optimal":
+            self._sum_up_frontier(result)
         else:
             self._note(run.objective, run.bound)
         self._draw()
 
-    def _sum_up_frontier(self, ending: Ending) -> None:
-        found, aim = count(len(ending.runs), "design"), self._aim
+    def _sum_up_frontier(self, result: JobResult) -> None:
+        found, aim = count(len(result.runs), "design"), self._aim
         state = (
             "Stopped before the frontier was complete"
-            if ending.was_stopped
+            if result.was_stopped
             else "Traced the risk frontier"
         )
         self._say(f"{state}: {found}", f"The figures below are for the best expected {aim.noun}.")
         self.badge.hide()
-        self.best.show_value(number(aim.figure(ending.runs[0].objective)), aim.expected.lower())
+        self.best.show_value(number(aim.figure(result.runs[0].objective)), aim.expected.lower())
         self.history = []
         self._no_chart.show_message("The frontier is in the results", "See it on the Risk tab.")
 

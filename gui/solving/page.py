@@ -14,7 +14,7 @@ from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.live import LivePanel
 from gui.solving.problem_links import ProblemLinks
-from gui.solving.runner import Ending, runner_for
+from gui.solving.runner import JobResult, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
@@ -38,7 +38,7 @@ class SolvePage(LazyWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.runner = document, runner_for(document)
-        self._refusal: Ending | None = None
+        self._refusal: JobResult | None = None
         self.form, self.queue = SettingsForm(), VariantQueue(document)
         self.live, self.summary = LivePanel(document), StudySummary(document)
         self._solved: Chain | None = None  # the data in sight when the last job began
@@ -58,7 +58,7 @@ class SolvePage(LazyWidget):
         self.form.changed.connect(self._take_settings)
         document.project_replaced.connect(self._show_settings)
         self.runner.busy_changed.connect(self._show_busy)
-        self.runner.finished.connect(self._note_ending)
+        self.runner.finished.connect(self._note_result)
         self.runner.started.connect(self._note_start)
         document.chain_changed.connect(self._forget_refusal)
         self.follow(document.chain_changed, document.problems_changed, document.variants_changed)
@@ -174,11 +174,11 @@ class SolvePage(LazyWidget):
     def _show_busy(self) -> None:
         self.stop_button.setEnabled(self.busy)
 
-    def _note_ending(self, ending: Ending) -> None:
-        if ending.refusal:
-            self._refusal = ending
-        elif ending.runs and not ending.job.kind.asks_what_if:
-            run = self._document.run or ending.runs[0]
+    def _note_result(self, result: JobResult) -> None:
+        if result.refusal:
+            self._refusal = result
+        elif result.runs and not result.job.kind.asks_what_if:
+            run = self._document.run or result.runs[0]
             status = "" if run.status == "infeasible" else f"{status_label(run)}. "
             self._document.notify(f"{status}{headline(run)}.")
 

@@ -4,7 +4,7 @@ from domain.results.run import Progress
 from domain.wording import duration
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
-from gui.solving.runner import Ending, job_title, runner_for
+from gui.solving.runner import JobResult, job_title, runner_for
 from gui.widgets import Banner, button
 
 
@@ -19,7 +19,7 @@ class ProgressStrip(Banner):
         self._refusal = ""
         self._runner.busy_changed.connect(self._show_state)
         self._runner.progressed.connect(self._advance)
-        self._runner.finished.connect(self._note_ending)
+        self._runner.finished.connect(self._note_result)
         for signal in (document.chain_changed, document.run_changed):
             signal.connect(self._forget_refusal)
         self._show_state()
@@ -39,8 +39,8 @@ class ProgressStrip(Banner):
             self.show_message(" · ".join(filter(None, parts)))
             self._bar.show_progress(progress, job)
 
-    def _note_ending(self, ending: Ending) -> None:
-        self._refusal = ending.refusal[0].describe() if ending.refusal else ""
+    def _note_result(self, result: JobResult) -> None:
+        self._refusal = result.refusal[0].describe() if result.refusal else ""
 
     def _forget_refusal(self) -> None:
         if self._refusal:

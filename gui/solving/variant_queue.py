@@ -11,7 +11,7 @@ from domain.results.statuses import BASE_NAME, status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme
-from gui.solving.runner import Ending, runner_for
+from gui.solving.runner import JobResult, runner_for
 from gui.widgets import Card, button, label, tooltip
 
 _VARIANT = Qt.ItemDataRole.UserRole
@@ -108,9 +108,9 @@ class VariantQueue(Card):
             self._unticked.add(item.data(0, _VARIANT))
         self._label_button()
 
-    def _note_refusal(self, ending: Ending) -> None:
-        if ending.refusal:
-            self._refused.add(ending.job.variant)
+    def _note_refusal(self, result: JobResult) -> None:
+        if result.refusal:
+            self._refused.add(result.job.variant)
 
     def _label_button(self) -> None:
         self.button.setText(f"Solve {count(len(self.ticked), 'variant')} in turn")

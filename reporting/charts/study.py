@@ -6,8 +6,8 @@ from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
 from domain.comparisons.close_calls import Alternative
-from domain.comparisons.knobs import SWING
-from domain.comparisons.sweeps import Point, Sweep, Swing
+from domain.comparisons.parameters import SWING
+from domain.comparisons.sweeps import Sweep, SweepPoint, Swing
 from domain.results.aim import Aim
 from domain.wording import compact, percent
 from reporting.charts.axes import (
@@ -114,10 +114,10 @@ def _values_across(axes: "Axes", found: Sweep, is_last: bool = True) -> None:
     values = [point.value for point in found.points]
     span = values[-1] - values[0] or 1.0
     room = size_of(axes.figure)[0] - 70  # type: ignore[arg-type]
-    now = found.knob.value_in(found.best.chain)
-    named: list[Point] = []
+    now = found.parameter.value_in(found.best.chain)
+    named: list[SweepPoint] = []
 
-    def is_clear(point: Point, other: Point) -> bool:
+    def is_clear(point: SweepPoint, other: SweepPoint) -> bool:
         letters = len(found.text_of(point)) + len(found.text_of(other))
         return abs(point.value - other.value) / span * room > letters * SMALL * 0.25 + 3
 
@@ -144,7 +144,7 @@ def _regret(axes: "Axes", found: Sweep) -> None:
 
 
 def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:
-    """How far each factor moves the best result, down and up. A click gives the factor's knob."""
+    """How far each factor moves the best result, down and up. A click gives its parameter."""
     if not found:
         return nothing_to_show(figure, "No factors to show")
     best = found[0].sweep.best
@@ -158,7 +158,7 @@ def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:
             text = "no design" if shift is None else signed(shift)
             note(axes, text, (max(shift or 0.0, 0.0), y))
             words = f"{swing.sweep.title} {swing.sweep.text_of(point)}: {text}\n{point.design_text}"
-            tips.append(Tip(bar, words, swing.sweep.knob))
+            tips.append(Tip(bar, words, swing.sweep.parameter))
     names_down(axes, [swing.sweep.title for swing in found])
     axes.axvline(0, color=palette.muted, linewidth=0.8)
     axes.use_sticky_edges = False

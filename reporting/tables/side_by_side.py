@@ -7,7 +7,7 @@ from math import inf
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
 from domain.comparisons.differences import DataChange, cell_text, data_differences, scenario_pairs
-from domain.comparisons.knobs import what_if_title
+from domain.comparisons.parameters import what_if_title
 from domain.data.chain import Chain
 from domain.data.tables import TABLES
 from domain.results import risk
@@ -15,7 +15,7 @@ from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import decision
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from domain.wording import count, money, percent, upper_first
 from reporting.tables.table import (
     ResultColumn,
@@ -119,14 +119,17 @@ def _change_in_words(change: DataChange, before: Chain, after: Chain) -> str:
         return f"{key} forced {'open' if change.after == 'yes' else 'closed'}"
     if change.kind == "added" and change.table == "factors":
         for row in after.records("factors"):
-            knob, factor = Knob(row["applies_to"], row["item"], row["place"]), row["factor"]
+            parameter, factor = (
+                Parameter(row["applies_to"], row["item"], row["place"]),
+                row["factor"],
+            )
             if (
-                knob.is_factor
-                and " · ".join(filter(None, knob)) == key
+                parameter.is_factor
+                and " · ".join(filter(None, parameter)) == key
                 and now == f"factor {cell_text(factor)}"
                 and isinstance(factor, int | float)
             ):
-                return what_if_title(WhatIf(knob, factor), after)
+                return what_if_title(WhatIf(parameter, factor), after)
     if change.kind in ("added", "removed"):
         cells = f" ({now})" if change.kind == "added" and change.after else ""
         return f"{table}: {key} {change.kind}{cells}"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from domain.comparisons import sweeps
 from domain.comparisons.close_calls import Alternative, no_design_reason
 from domain.comparisons.design_changes import change_in_words
-from domain.comparisons.frontier import Point
-from domain.comparisons.knobs import SWING
+from domain.comparisons.frontier import FrontierPoint
+from domain.comparisons.parameters import SWING
 from domain.comparisons.sweeps import Sweep, Swing
 from domain.results.aim import Aim
 from domain.results.run import Run
@@ -75,7 +75,7 @@ def sweep_table(sweep: Sweep) -> ResultTable:
     return ResultTable([*columns, ResultColumn("Best design")], rows, aim.currency)
 
 
-def _unchanged(point: sweeps.Point, aim: Aim) -> float | str | None:
+def _unchanged(point: sweeps.SweepPoint, aim: Aim) -> float | str | None:
     is_impossible = point.unchanged is None and point.run.status != "failed"
     return "not possible" if is_impossible else aim.figure(point.unchanged)
 
@@ -99,7 +99,7 @@ def swing_table(swings: Sequence[Swing]) -> ResultTable:
     return ResultTable([*columns, ResultColumn("Best design")], rows, aim.currency)
 
 
-def frontier_words(points: Sequence[Point]) -> list[str]:
+def frontier_words(points: Sequence[FrontierPoint]) -> list[str]:
     """The first design, and how each of the others differs from the one before it."""
     texts = []
     for earlier, (*_, run) in zip([None, *points], points, strict=False):
@@ -112,7 +112,7 @@ def frontier_words(points: Sequence[Point]) -> list[str]:
     return texts
 
 
-def frontier_table(points: Sequence[Point], aim: Aim, level: float) -> ResultTable:
+def frontier_table(points: Sequence[FrontierPoint], aim: Aim, level: float) -> ResultTable:
     columns = [
         ResultColumn("Design"),
         *map(money_column, ("Expected", f"Worst {percent(1 - level)}")),
@@ -125,7 +125,10 @@ def frontier_table(points: Sequence[Point], aim: Aim, level: float) -> ResultTab
 
 
 def frontier_sentence(
-    points: Sequence[Point], aim: Aim, level: float, shown: Callable[[float, str], str] = money
+    points: Sequence[FrontierPoint],
+    aim: Aim,
+    level: float,
+    shown: Callable[[float, str], str] = money,
 ) -> str:
     boldest, safest = points[0], points[-1]
     worst = f"the worst {percent(1 - level)} of cases"

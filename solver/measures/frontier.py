@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults
-from domain.comparisons.frontier import NOISE, Point, efficient, efficient_points
+from domain.comparisons.frontier import NOISE, FrontierPoint, efficient, efficient_points
 from domain.data.chain import Chain
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.wording import percent
@@ -56,7 +56,7 @@ def frontier(
     return efficient(runs) or (runs[0],)
 
 
-def _next_weight(points: list[Point], tried: list[float]) -> float | None:
+def _next_weight(points: list[FrontierPoint], tried: list[float]) -> float | None:
     boldest = points[0]
     if boldest.tail >= boldest.mean - NOISE * max(abs(boldest.mean), 1.0):
         return None  # it has no risk, and no CVaR is above its design's expected profit

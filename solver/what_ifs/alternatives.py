@@ -28,7 +28,7 @@ def alternatives(series: Series, best: Run) -> None:
     tried: set[WhatIf] = set()
     while left := [each for each in reversals(best) if each not in tried]:
         asked = left[0]
-        title = f"{'With' if asked.value else 'Without'} {asked.knob.place}"
+        title = f"{'With' if asked.value else 'Without'} {asked.parameter.place}"
         report = series.reporter(title, len(tried), len(left))
         tried.add(asked)
         known = [best, *stored.values(), *found.values()]
@@ -61,7 +61,7 @@ def _answer(
     fitting = (run for run in known if _fits(run, asked))
     start = max(fitting, key=lambda run: run.objective or 0.0, default=None)
     starts = [start.design] if start and start.design else []
-    starts += _flipped(known[0].design or Design(), str(asked.knob.place), bool(asked.value))
+    starts += _flipped(known[0].design or Design(), str(asked.parameter.place), bool(asked.value))
     run = search(asked.apply(series.chain), series.settings, report, series.stop, starts)
     if start and run.status != "infeasible" and beats(start, run):
         run = with_design_of(start, run)  # time ran out before it was costed again
@@ -79,7 +79,7 @@ def _promoted(better: Run, best: Run) -> Run:
 def _fits(run: Run, asked: WhatIf) -> bool:
     if run.objective is None or run.design is None:
         return False
-    return (fold(asked.knob.place) in map(fold, run.design.plants)) == bool(asked.value)
+    return (fold(asked.parameter.place) in map(fold, run.design.plants)) == bool(asked.value)
 
 
 def _flipped(design: Design, site: str, is_open: bool) -> list[Design]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from domain.comparisons.earlier import beats, better_answer, with_bound, with_design_of
-from domain.comparisons.knobs import what_if_title
+from domain.comparisons.parameters import what_if_title
 from domain.data.problems import InputError
 from domain.results.design import Design
 from domain.results.run import OnProgress, Run
@@ -69,6 +69,6 @@ def _nearest_design(solved: dict[WhatIf, Run], what_if: WhatIf) -> list[Design]:
     near = {
         abs(other.value - what_if.value): run.design
         for other, run in solved.items()
-        if other.knob == what_if.knob and run.design
+        if other.parameter == what_if.parameter and run.design
     }
     return [near[min(near)]] if near else []

@@ -5,7 +5,7 @@ import re
 from domain.data.problems import InputError
 from domain.data.settings import SETTINGS
 from domain.data.tables import TABLES
-from domain.results.what_if import Knob
+from domain.results.what_if import Parameter
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
 
@@ -13,9 +13,11 @@ _CHANGE = re.compile(r"([-+−])\s*(.*%)")
 _THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2},0\d\d(?!\d)")
 
 
-def read_values(text: str, knob: Knob, form: NumberFormat = NumberFormat.POINT) -> list[float]:
+def read_values(
+    text: str, parameter: Parameter, form: NumberFormat = NumberFormat.POINT
+) -> list[float]:
     """Split at semicolons or, if there are none, at commas. For a factor, +20% means 1.2."""
-    column = TABLES["factors"].column("factor") if knob.is_factor else SETTINGS[knob.what]
+    column = TABLES["factors"].column("factor") if parameter.is_factor else SETTINGS[parameter.what]
     comma = r",\s" if form is NumberFormat.COMMA else ","
     if ";" not in text and form is NumberFormat.POINT and (split := _THOUSANDS.search(text)):
         raise InputError(
@@ -24,10 +26,10 @@ def read_values(text: str, knob: Knob, form: NumberFormat = NumberFormat.POINT) 
         )
     values = []
     for part in filter(None, map(str.strip, re.split(";" if ";" in text else comma, text))):
-        change = _CHANGE.fullmatch(part) if knob.is_factor else None
+        change = _CHANGE.fullmatch(part) if parameter.is_factor else None
         value = parse_cell(change[2] if change else part, column, form)
         if not isinstance(value, int | float):
-            example = "0.8, 1, 1.2 or -20%, +20%" if knob.is_factor else "1, 2, 3"
+            example = "0.8, 1, 1.2 or -20%, +20%" if parameter.is_factor else "1, 2, 3"
             raise InputError(f"{part} is not a number. Give values such as {example}.")
         values.append(round(1 + (value if change[1] == "+" else -value), 12) if change else value)
     return values

@@ -8,7 +8,7 @@ from domain.data.chain import Chain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
 from domain.results.run import MethodChoice, Run, SolveSettings, Status
-from domain.results.what_if import FORCE, VARIABLES, Knob, WhatIf
+from domain.results.what_if import FORCE, VARIABLES, Parameter, WhatIf
 from storage.project.data import to_json
 
 _PLAIN_FIELDS = ("nodes", "seconds", "message", "created")
@@ -27,14 +27,14 @@ def what_if_row(run: Run) -> tuple[Any, ...]:
         "period_accounts": by_period,
     }
     figures = run.objective, run.bound, run.unchanged
-    return *run.what_if.knob, float(run.what_if.value), run.status, *figures, to_json(details)
+    return *run.what_if.parameter, float(run.what_if.value), run.status, *figures, to_json(details)
 
 
 def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
     what, item, place, value, status, objective, bound, unchanged, text = row
     if what not in (FORCE, *VARIABLES) or status not in get_args(Status):
         raise ValueError("a what-if is incomplete")
-    what_if, details = WhatIf.of(Knob(what, item, place), value), json.loads(text)
+    what_if, details = WhatIf.of(Parameter(what, item, place), value), json.loads(text)
     design, choice = details["design"], details.get("solved_with")
     if (by_period := details.get("period_accounts")) is not None:
         by_period = {period: Accounts(**each) for period, each in by_period}

@@ -6,10 +6,10 @@ from api.jobs import MissingAnalysis, StudyKind, job_about
 from api.results import Runs
 from api.studies import sweep
 from api.workspace import workspace_of
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from reporting.tables.table import ResultColumn, ResultTable, money_column
 
-HALF = WhatIf(Knob("demand"), 0.5)
+HALF = WhatIf(Parameter("demand"), 0.5)
 
 
 def slump(chain, **options):

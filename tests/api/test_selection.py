@@ -9,7 +9,7 @@ from domain.project import Project
 from domain.results.measures import Analysis
 from domain.results.run import Run, SolveSettings
 from domain.results.today import TODAY
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from domain.wording import rounded
 from reporting.tables.side_by_side import data_change_in_words
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
@@ -65,7 +65,7 @@ def scaled_demand():
     ("chain", "words"),
     [
         (WhatIf.forcing("South", True).apply(CHAIN), "South forced open"),
-        (WhatIf(Knob("demand", None, "Paris"), 0.8).apply(CHAIN), "Demand in Paris −20%"),
+        (WhatIf(Parameter("demand", None, "Paris"), 0.8).apply(CHAIN), "Demand in Paris −20%"),
         (CHAIN.with_setting("max_plants", 1), "Max plants: blank → 1"),
         (
             CHAIN.with_cell("sources", 0, "unit_cost", 11.0),

@@ -10,14 +10,14 @@ import pytest
 from api.background import run_job
 from api.jobs import Job
 from api.studies.sweep import KIND as SWEEP
-from domain.comparisons import knobs
+from domain.comparisons import parameters
 from domain.comparisons.close_calls import close_calls, summary
 from domain.comparisons.sweeps import overview_sentences, sweeps_of, swings_of
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
 from domain.examples import build
 from domain.results.design import Design
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from solver.chains import evaluate, solve
 from tests.solver.test_networks import settings_for
 from tests.solver.what_ifs import EXACT, explored
@@ -67,24 +67,26 @@ def test_each_alternative_is_the_optimum_with_its_site_forced(seed):
 def test_a_sweep_has_the_optimum_and_the_recommended_design_at_each_value(seed):
     chain, risk, settings = case(seed)
     dice, tables = random.Random(seed), chain.tables()
-    knob = Knob(dice.choice(knobs.variables_of(chain)))
+    parameter = Parameter(dice.choice(parameters.variables_of(chain)))
     values = (
         dice.sample([0.0, 0.5, 1.0, 1.7], 2)
-        if knob.is_factor
-        else knobs.usual_values(knob, chain, None)[:3]
+        if parameter.is_factor
+        else parameters.usual_values(parameter, chain, None)[:3]
     )
-    if knob.is_factor and dice.random() < 0.4:
-        knob = knob._replace(item=dice.choice(chain.names("items")))
-    best = explored("sweep", chain, [WhatIf.of(knob, value) for value in values], settings)
+    if parameter.is_factor and dice.random() < 0.4:
+        parameter = parameter._replace(item=dice.choice(chain.names("items")))
+    best = explored("sweep", chain, [WhatIf.of(parameter, value) for value in values], settings)
     assert [run.what_if.value for run in best.what_ifs] == values
     for value, run in zip(values, best.what_ifs, strict=True):
-        if knob.is_factor:
-            row = {"applies_to": knob.what, "item": knob.item, "factor": value}
+        if parameter.is_factor:
+            row = {"applies_to": parameter.what, "item": parameter.item, "factor": value}
             changed = Chain.from_records(**tables | {"factors": [*tables["factors"], row]})
         else:
-            changed = chain.with_setting(knob.what, value)
+            changed = chain.with_setting(parameter.what, value)
         assert run.objective == near(reference_optimum(changed, **risk))
-        if best.design and not (best.design.assignments and knob.what in ("demand", "circuity")):
+        if best.design and not (
+            best.design.assignments and parameter.what in ("demand", "circuity")
+        ):
             assert run.unchanged == near(reference_optimum(changed, **risk, design=best.design))
 
 
@@ -145,7 +147,7 @@ def test_stop_keeps_what_is_done_and_going_on_does_only_the_rest():
 
 
 def test_with_no_time_a_sweep_still_has_the_recommended_design_and_claims_no_proof():
-    asked = [WhatIf(Knob("demand"), 1.5)]
+    asked = [WhatIf(Parameter("demand"), 1.5)]
     (run,) = explored(
         "sweep", TINY, asked, replace(EXACT, time_limit=0), solve(TINY, EXACT)
     ).what_ifs
@@ -154,43 +156,45 @@ def test_with_no_time_a_sweep_still_has_the_recommended_design_and_claims_no_pro
 
 def test_a_looser_limit_is_searched_and_a_chain_with_no_design_is_swept_all_the_same():
     chain = TINY.with_setting("max_plants", 0).with_cell("demand", 0, "min_quantity", 10.0)
-    best = explored("sweep", chain, [WhatIf(Knob("max_plants"), 1)])
+    best = explored("sweep", chain, [WhatIf(Parameter("max_plants"), 1)])
     assert (best.status, best.what_ifs[0].objective, best.what_ifs[0].unchanged) == (
         "infeasible",
         near(3150),
         None,
     )
-    best = explored("sweep", TINY.with_setting("max_plants", 0), [WhatIf(Knob("max_plants"), 1)])
+    best = explored(
+        "sweep", TINY.with_setting("max_plants", 0), [WhatIf(Parameter("max_plants"), 1)]
+    )
     assert (best.what_ifs[0].objective, best.what_ifs[0].unchanged) == (near(3150), 0)
 
 
 def test_a_single_sourced_market_that_loses_its_demand_does_not_fail_the_design():
     chain = TINY.with_cell("markets", 0, "single_source", "yes")
-    best = explored("sweep", chain, [WhatIf(Knob("demand"), 0.0)])
+    best = explored("sweep", chain, [WhatIf(Parameter("demand"), 0.0)])
     assert best.design.assignments and best.what_ifs[0].unchanged == near(-1000)
 
 
 def test_the_overview_ranks_the_factors_and_a_sweep_marks_its_designs():
-    best = explored("sweep", TINY, [*knobs.overview(TINY), WhatIf(Knob("price"), 0.5)])
+    best = explored("sweep", TINY, [*parameters.overview(TINY), WhatIf(Parameter("price"), 0.5)])
     swings = swings_of(best)
     assert (swings[0].sweep.title, swings[0].size) == ("Prices", near(0.2 * 225 * 40))
-    assert [swing.sweep.knob.what for swing in swings][-1] == "freight"
+    assert [swing.sweep.parameter.what for swing in swings][-1] == "freight"
     assert overview_sentences(swings)[0].startswith("The result depends most on prices")
     assert overview_sentences(swings[1:])[0].startswith("Of the factors tried")
-    prices = next(each for each in sweeps_of(best) if each.knob.what == "price")
+    prices = next(each for each in sweeps_of(best) if each.parameter.what == "price")
     assert [point.value for point in prices.points] == [0.5, 0.8, 1, 1.2]
     assert (prices.letters[0], prices.letters[2]) == ("B", "A")
     assert prices.points[0].design_text == "Open nothing" and prices.points[0].regret > 0
 
 
 def test_a_value_that_cannot_be_solved_fails_alone_and_is_not_called_impossible():
-    best = explored("sweep", TINY, [WhatIf(Knob("demand"), value) for value in (-1.0, 2.0)])
+    best = explored("sweep", TINY, [WhatIf(Parameter("demand"), value) for value in (-1.0, 2.0)])
     assert [run.status for run in best.what_ifs] == ["failed", "optimal"]
     assert "not possible" not in " ".join(sweeps_of(best)[0].sentences)
 
 
 def test_a_worker_passes_on_each_what_if_with_its_accounts_and_no_plan():
-    asked, heard = WhatIf(Knob("freight"), 2.0), []
+    asked, heard = WhatIf(Parameter("freight"), 2.0), []
     job = Job(SWEEP, TINY, EXACT, what_ifs=(asked,), about=solve(TINY, EXACT))
     run_job(job, lambda _: None, threading.Event(), heard.append)
     (run,) = heard
@@ -210,4 +214,4 @@ def test_a_worker_passes_on_each_what_if_with_its_accounts_and_no_plan():
 )
 def test_what_cannot_be_varied_is_refused(what, item, place, message):
     with pytest.raises(InputError, match=message):
-        knobs.checked_knob(TINY, what, item, place)
+        parameters.checked_parameter(TINY, what, item, place)

@@ -16,7 +16,7 @@ from domain.results.measures import Analysis, Measure, ModelSize
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from domain.results.risk import statistics
 from domain.results.run import MethodChoice, Run, SolveSettings
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from storage.api import load, update_runs
 from storage.project.database import PrivateCopy
 
@@ -110,7 +110,7 @@ def full_project():
     )
     settings = SolveSettings("extensive", "highs", 0.01, 60.0, 2, 0.5, 0.8, "scheduler:8786")
     conflict = Problem(Place("demand", 1, "quantity"), "No.", "Less.", "warning", (Place("bom"),))
-    asked = WhatIf(Knob("freight", "Plank", "Sawmill"), 1.5)
+    asked = WhatIf(Parameter("freight", "Plank", "Sawmill"), 1.5)
     swept = Run(
         "time_limit", asked.apply(base), objective=2.0, what_if=asked, unchanged=1.0, created=""
     )

@@ -4,7 +4,7 @@ from PySide6.QtCore import QModelIndex
 
 from api.selection import frontier_of, is_traced
 from api.studies import frontier
-from domain.comparisons.frontier import Point
+from domain.comparisons.frontier import FrontierPoint
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.wording import percent
@@ -20,7 +20,7 @@ from reporting.tables import what_ifs as tables
 class RiskTab(RunTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "scale-balance")
-        self.points: list[Point] = []
+        self.points: list[FrontierPoint] = []
         self.chart, self.spread = Chart("Risk frontier"), Chart("Distribution of the result", 170)
         self.table, self.verdict = (
             ResultView("Designs on the frontier", fitted=True),

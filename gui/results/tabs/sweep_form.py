@@ -3,11 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from domain.comparisons import knobs
+from domain.comparisons import parameters
 from domain.data.kinds import FACTOR_PLACES
 from domain.data.problems import InputError
 from domain.results.run import Run
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from gui import preferences
 from gui.widgets import ChoiceBox, button, label, named, row
 from storage.api import cell_text, read_values
@@ -37,32 +37,34 @@ class SweepForm(QWidget):
         if is_new:
             chosen = self.what.currentData()
             self.what.clear()
-            for what in knobs.variables_of(best.chain):
-                self.what.addItem(knobs.TITLES[what], what)
+            for what in parameters.variables_of(best.chain):
+                self.what.addItem(parameters.TITLES[what], what)
             self.what.setCurrentIndex(max(self.what.findData(chosen), 0))
             self._follow_what()
 
     def _follow_what(self) -> None:
         assert self._best
-        chain, knob = self._best.chain, Knob(self.what.currentData())
-        places = [name for name, _ in chain.sites(*FACTOR_PLACES.get(knob.what, ())).values()]
-        self.item.offer("All items", chain.names("items") if knob.is_factor else ())
+        chain, parameter = self._best.chain, Parameter(self.what.currentData())
+        places = [name for name, _ in chain.sites(*FACTOR_PLACES.get(parameter.what, ())).values()]
+        self.item.offer("All items", chain.names("items") if parameter.is_factor else ())
         self.place.offer("Everywhere", places)
         for box in (self.item, self.place):
             box.setVisible(box.count() > 2)
         values, form = (
-            knobs.usual_values(knob, chain, self._best.design),
+            parameters.usual_values(parameter, chain, self._best.design),
             preferences.number_format(),
         )
-        if knob.is_factor:
+        if parameter.is_factor:
             self.values.setText("; ".join(f"{value - 1:+.0%}" for value in values if value != 1))
         else:
             self.values.setText("; ".join(cell_text(value, form) for value in values))
         self.values.setCursorPosition(0)
 
     def what_ifs(self) -> list[WhatIf]:
-        knob = Knob(self.what.currentData(), self.item.currentData(), self.place.currentData())
-        values = read_values(self.values.text(), knob, preferences.number_format())
+        parameter = Parameter(
+            self.what.currentData(), self.item.currentData(), self.place.currentData()
+        )
+        values = read_values(self.values.text(), parameter, preferences.number_format())
         if not values:
             raise InputError("Type the values to try, with semicolons between them.")
-        return [WhatIf.of(knob, value) for value in dict.fromkeys(values)]
+        return [WhatIf.of(parameter, value) for value in dict.fromkeys(values)]

@@ -1,13 +1,13 @@
 """What would change the design: sweeps of a factor or a setting, and their overview."""
 
 from api.studies.sweep import KIND as SWEEP
-from domain.comparisons import knobs
-from domain.comparisons.sweeps import Point, Sweep, overview_sentences, sweeps_of, swings_of
+from domain.comparisons import parameters
+from domain.comparisons.sweeps import Sweep, SweepPoint, overview_sentences, sweeps_of, swings_of
 from domain.data.chain import fold
 from domain.data.edits import free_name
 from domain.data.problems import InputError, Problem
 from domain.results.run import Run
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from domain.wording import percent
 from gui.document import Document
 from gui.results.tabs.sweep_form import SweepForm
@@ -20,20 +20,20 @@ from reporting import charts
 from reporting.tables import what_ifs as tables
 from reporting.tables.table import ResultTable, titled
 
-OVERVIEW = Knob("overview")
+OVERVIEW = Parameter("overview")
 
 
 class SweepsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "chart-timeline-variant", ResultView("Sweep", fitted=True))
-        self._shown: Knob | None = None
-        self._knobs: list[Knob] = []
+        self._shown: Parameter | None = None
+        self._parameters: list[Parameter] = []
         self._sweep: Sweep | None = None
         self.form, self.refusal = SweepForm(), Banner()
         self.form.submitted.connect(self.sweep)
         self.overview_button = button("Rank the factors", self.rank)
         self.overview_button.setToolTip(
-            f"By what {percent(knobs.SWING)} less and more of each does"
+            f"By what {percent(parameters.SWING)} less and more of each does"
         )
         self.count_button = button("", self.sweep_count)
         self.which, self.chart = ChoiceBox("Sweep shown", 24), Chart("Sweep", 290, steady=True)
@@ -66,20 +66,24 @@ class SweepsTab(WhatIfTab):
         counted = self._counted(best)
         self.count_button.setVisible(counted is not None)
         if counted:
-            sites = knobs.COUNTED[counted.what].name
+            sites = parameters.COUNTED[counted.what].name
             self.count_button.setText(f"How many {sites}s?")
-        found, swings = {each.knob: each for each in sweeps_of(best)}, swings_of(best)
-        self._knobs = [OVERVIEW, *found] if len(swings) > 1 else [*found]
+        found, swings = {each.parameter: each for each in sweeps_of(best)}, swings_of(best)
+        self._parameters = [OVERVIEW, *found] if len(swings) > 1 else [*found]
         self._intro.setVisible(not found)
         self._picture.setVisible(bool(found))
         self._figures.setVisible(bool(found))
         self.answers, self._sweep = (), None
         if not found:
             return
-        shown = self._shown if self._shown and self._shown in self._knobs else self._knobs[0]
+        shown = (
+            self._shown if self._shown and self._shown in self._parameters else self._parameters[0]
+        )
         self.which.clear()
-        self.which.addItems([found[k].title if k in found else "Overview" for k in self._knobs])
-        self.which.setCurrentIndex(self._knobs.index(shown))
+        self.which.addItems(
+            [found[k].title if k in found else "Overview" for k in self._parameters]
+        )
+        self.which.setCurrentIndex(self._parameters.index(shown))
         if shown == OVERVIEW:
             self._picture.set_title("What each factor does")
             self.chart.plot(charts.swings, swings)
@@ -94,7 +98,9 @@ class SweepsTab(WhatIfTab):
         self.chart.plot(charts.sweep, sweep)
         self.words.setText(" ".join(sweep.sentences))
         self._show_table(tables.sweep_table(sweep))
-        titles = (knobs.what_if_title(point.what_if, sweep.best.chain) for point in sweep.points)
+        titles = (
+            parameters.what_if_title(point.what_if, sweep.best.chain) for point in sweep.points
+        )
         self.answers = [
             (title, title, p.run) for title, p in zip(titles, sweep.points, strict=True)
         ]
@@ -103,28 +109,28 @@ class SweepsTab(WhatIfTab):
         self._figures.set_title(titled("In figures", figures.unit.words))
         self.table.show_table(figures.rounded())
 
-    def _counted(self, best: Run) -> Knob | None:
-        possible = knobs.variables_of(best.chain)
-        return next((Knob(what) for what in knobs.COUNTED if what in possible), None)
+    def _counted(self, best: Run) -> Parameter | None:
+        possible = parameters.variables_of(best.chain)
+        return next((Parameter(what) for what in parameters.COUNTED if what in possible), None)
 
     def _pick_sweep(self, position: int) -> None:
-        self._shown = self._knobs[position]
+        self._shown = self._parameters[position]
         self.invalidate()
 
-    def _pick_part(self, part: Knob | Point) -> None:
-        if isinstance(part, Knob):
-            self._pick_sweep(self._knobs.index(part))
+    def _pick_part(self, part: Parameter | SweepPoint) -> None:
+        if isinstance(part, Parameter):
+            self._pick_sweep(self._parameters.index(part))
         elif self._sweep:
             self.choose([point.value for point in self._sweep.points].index(part.value))
 
     def rank(self) -> None:
         if run := self.document.run:
-            self._start(OVERVIEW, knobs.overview(run.chain))
+            self._start(OVERVIEW, parameters.overview(run.chain))
 
     def sweep_count(self) -> None:
-        if (run := self.document.run) and (knob := self._counted(run)):
-            values = knobs.usual_values(knob, run.chain, run.design)
-            self._start(knob, [WhatIf.of(knob, value) for value in values])
+        if (run := self.document.run) and (parameter := self._counted(run)):
+            values = parameters.usual_values(parameter, run.chain, run.design)
+            self._start(parameter, [WhatIf.of(parameter, value) for value in values])
 
     def sweep(self) -> None:
         if not (run := self.document.run):
@@ -138,13 +144,13 @@ class SweepsTab(WhatIfTab):
         def start(problems: list[Problem]) -> None:
             errors = [problem for problem in problems if problem.is_error]
             if not errors:
-                self._start(asked[0].knob, asked)
+                self._start(asked[0].parameter, asked)
             text = " ".join(problem.text for problem in (errors or problems)[:2])
             self.refusal.show_message(text, "error" if errors else "warning")
 
-        tasks.run(lambda: knobs.problems_of(asked, run.chain), start, owner=self)
+        tasks.run(lambda: parameters.problems_of(asked, run.chain), start, owner=self)
 
-    def _start(self, shown: Knob, asked: list[WhatIf]) -> None:
+    def _start(self, shown: Parameter, asked: list[WhatIf]) -> None:
         self._shown = shown
         self.refusal.show_message("")
         self.ask(SWEEP, asked)

@@ -56,8 +56,8 @@ def sweeps(subject: Subject) -> Iterator[Spread]:
                 Text(changes),
             ],
         )
-    covered = [swing.sweep.knob for swing in swings if swing.is_all and len(swings) > 1]
-    for sweep in (each for each in found if each.knob not in covered):
+    covered = [swing.sweep.parameter for swing in swings if swing.is_all and len(swings) > 1]
+    for sweep in (each for each in found if each.parameter not in covered):
         table = TableBlock("At each value", tables.sweep_table(sweep), 30)
         yield Spread(
             sweep.question,

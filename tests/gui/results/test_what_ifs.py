@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from gui.results.page import ResultsPage
 from gui.results.report_dialog import ReportDialog
 from gui.solving.runner import runner_for
@@ -81,7 +81,7 @@ def test_a_sweep_refuses_bad_values_and_becomes_a_variant(qtbot, solved):
     sweeps.choose(1)
     sweeps.variant_button.click()
     assert document.variant == "Demand +50%" and document.base == CHAIN
-    assert document.chain == WhatIf(Knob("demand"), 1.5).apply(CHAIN)
+    assert document.chain == WhatIf(Parameter("demand"), 1.5).apply(CHAIN)
 
 
 @pytest.mark.slow
@@ -109,10 +109,10 @@ def test_what_the_report_lacks_is_worked_out_and_adds_no_twin_runs(qtbot, solved
     document, page = results(qtbot, solved)
     dialog = ReportDialog(document, document.run, page, ".xlsx")
     dialog.show()
-    assert "the close calls" in dialog.lacking.text()
+    assert "the close calls" in dialog.missing_note.text()
     dialog.work_button.click()
     wait_for_solver(qtbot, document)
-    assert not dialog.lacking.isVisible()
+    assert not dialog.missing_note.isVisible()
     dialog.reject()
     assert [row[6] for row in tab(page, "All runs").table.texts()] == [
         "analysed, frontier, close calls, sweeps"

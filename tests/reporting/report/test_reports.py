@@ -19,7 +19,7 @@ from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.today import todays_design
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from reporting.formats import SECTIONS
 from reporting.report import boxes, write_report
 from reporting.report.blocks import A4, table_page
@@ -115,9 +115,9 @@ def test_a_loss_is_called_a_loss():
 @pytest.fixture(scope="module")
 def whole_study():
     chain = build("distributor")
-    best = explored("sweep", chain, [WhatIf(Knob("max_depots"), n) for n in (3, 5)])
+    best = explored("sweep", chain, [WhatIf(Parameter("max_depots"), n) for n in (3, 5)])
     best = explored("alternatives", chain, about=best)
-    dear = WhatIf(Knob("freight"), 2.0).apply(chain)
+    dear = WhatIf(Parameter("freight"), 2.0).apply(chain)
     runs = (
         best,
         evaluate(chain, todays_design(chain), EXACT),

@@ -8,7 +8,7 @@ import pytest
 from domain.examples import build
 from domain.results.design import Design
 from domain.results.run import ENGINES, METHODS, SolveSettings
-from domain.results.what_if import Knob, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from solver.bfc import subproblems
 from solver.chains import evaluate, solve
 from solver.lp.interface import SolverError
@@ -125,7 +125,7 @@ def test_a_failed_run_records_its_last_attempt(monkeypatch):
 def test_what_ifs_record_how_they_were_solved():
     settings = replace(ALONE, engine="highs")
     # At the lower limit, the recommended design is proved best without a search.
-    limits = [WhatIf.of(Knob("max_plants"), value) for value in (2, 1)]
+    limits = [WhatIf.of(Parameter("max_plants"), value) for value in (2, 1)]
     swept = explored("sweep", TINY.with_setting("max_plants", 2), limits, settings).what_ifs
     reversed_ = explored("alternatives", TINY, settings=settings).what_ifs
     assert [used(run) for run in (*swept, *reversed_)] == [("bfc", "highs")] * 4

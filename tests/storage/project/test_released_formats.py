@@ -40,7 +40,7 @@ def everything_in(project):
         "runs": [{**run.to_dict(), "label": run.label} for run in project.runs],
         "purposes": [run.purpose for run in project.runs],
         "what-ifs": [
-            [[*w.what_if.knob, w.what_if.value, w.to_dict()] for w in run.what_ifs]
+            [[*w.what_if.parameter, w.what_if.value, w.to_dict()] for w in run.what_ifs]
             for run in project.runs
         ],
         "what-ifs by period": [

@@ -8,7 +8,7 @@ from domain.data.kinds import DEPOT, FACTOR_PLACES, PLANT, ROUTE_KINDS, VENDOR
 from domain.data.problems import InputError, Problem
 from domain.results.design import Design
 from domain.results.summary import decision
-from domain.results.what_if import VARIABLES, Knob, WhatIf
+from domain.results.what_if import VARIABLES, Parameter, WhatIf
 from domain.wording import listing, number, percent, rounded
 
 SWING = 0.2  # of the overview, down and up
@@ -30,23 +30,25 @@ COUNTED = {"max_depots": DEPOT, "max_plants": PLANT}
 _PREPOSITIONS = {"demand": "in", "price": "in", "production_cost": "at"}
 
 
-def knob_title(knob: Knob) -> str:
-    of = f" of {knob.item}" if knob.item else ""
-    at = f" {_PREPOSITIONS.get(knob.what, 'from')} {knob.place}" if knob.place else ""
-    return TITLES[knob.what] + of + at
+def parameter_title(parameter: Parameter) -> str:
+    of = f" of {parameter.item}" if parameter.item else ""
+    at = (
+        f" {_PREPOSITIONS.get(parameter.what, 'from')} {parameter.place}" if parameter.place else ""
+    )
+    return TITLES[parameter.what] + of + at
 
 
 def value_text(what_if: WhatIf, currency: str = "") -> str:
-    knob, value = what_if
-    if knob.is_factor:
+    parameter, value = what_if
+    if parameter.is_factor:
         return "as it is" if value == 1 else f"{round(100 * (value - 1), 6):+,g}%".replace("-", "−")
-    if knob.what == "initial_budget":
+    if parameter.what == "initial_budget":
         return rounded(value, currency, 4)
-    return percent(value) if knob.what == "discount_rate" else number(value)
+    return percent(value) if parameter.what == "discount_rate" else number(value)
 
 
 def what_if_title(what_if: WhatIf, chain: Chain) -> str:
-    return f"{knob_title(what_if.knob)} {value_text(what_if, chain.currency)}"
+    return f"{parameter_title(what_if.parameter)} {value_text(what_if, chain.currency)}"
 
 
 def variables_of(chain: Chain) -> list[str]:
@@ -78,23 +80,23 @@ def variables_of(chain: Chain) -> list[str]:
 
 def overview(chain: Chain) -> list[WhatIf]:
     factors = [what for what in variables_of(chain) if what in FACTOR_PLACES]
-    return [WhatIf(Knob(what), 1 + side * SWING) for what in factors for side in (-1, 1)]
+    return [WhatIf(Parameter(what), 1 + side * SWING) for what in factors for side in (-1, 1)]
 
 
-def usual_values(knob: Knob, chain: Chain, design: Design | None) -> list[float]:
+def usual_values(parameter: Parameter, chain: Chain, design: Design | None) -> list[float]:
     """Around what the data has, or what the design uses."""
-    now, chosen = knob.value_in(chain), decision(chain, design or Design())
-    if knob.is_factor:
+    now, chosen = parameter.value_in(chain), decision(chain, design or Design())
+    if parameter.is_factor:
         return [0.5, 0.8, 1.0, 1.2, 1.5, 2.0]
-    if knob.what == "discount_rate":
+    if parameter.what == "discount_rate":
         return sorted({0.0, 0.04, 0.08, 0.12, 0.2, now or 0.0})
-    if knob.what == "circuity":
+    if parameter.what == "circuity":
         return sorted({1.0, 1.2, 1.4, 1.6, now or 1.0})
-    if knob.what == "initial_budget":
+    if parameter.what == "initial_budget":
         typed = (cell for cell in chain.column("capacity_levels", "investment"))
         usual = now or chosen.investment or sum(c for c in typed if isinstance(c, int | float)) / 2
         return sorted({float(f"{usual * share:.12g}") for share in (0.5, 0.75, 1, 1.25, 1.5)})
-    if kind := COUNTED.get(knob.what):
+    if kind := COUNTED.get(parameter.what):
         used, most = sum(each.kind == kind for each in chosen.plants), len(chain.sites(kind))
     else:
         used, most = len(chosen.end_products), len(chain.names("items"))
@@ -103,19 +105,19 @@ def usual_values(knob: Knob, chain: Chain, design: Design | None) -> list[float]
     return sorted({*range(1, top + 1, step), top, max(min(used, top), 1)})
 
 
-def checked_knob(chain: Chain, what: str, item: str | None, place: str | None) -> Knob:
+def checked_parameter(chain: Chain, what: str, item: str | None, place: str | None) -> Parameter:
     """With its names as the chain spells them. Raises InputError for one that it does not have."""
     what = _known(fold(what).replace("-", "_"), VARIABLES, "something that can be varied")
     if what not in FACTOR_PLACES:
         if item is not None or place is not None:
             raise InputError(f"{what} is a setting, so it has no item or place. Leave those out.")
-        return Knob(what)
+        return Parameter(what)
     if what == "price" and chain.is_cost_study:
         raise InputError("A study of cost has no prices to vary. Choose something else.")
     kinds = FACTOR_PLACES[what]
     places = [name for name, _ in chain.sites(*kinds).values()]
     noun = f"a {listing(kind.name for kind in kinds).replace(' and ', ' or ')}"
-    return Knob(
+    return Parameter(
         what,
         None if item is None else _known(item, chain.names("items"), "an item"),
         None if place is None else _known(place, places, noun),
@@ -140,11 +142,12 @@ def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
         for problem in check(what_if.apply(chain)):
             is_about_it = problem.is_error or problem.table in ("factors", "settings")
             if is_about_it and problem.text not in before and not problem.related:
-                message = f"{what_if.knob.what} at {what_if.value:g}: {problem.message}"
+                message = f"{what_if.parameter.what} at {what_if.value:g}: {problem.message}"
                 remedy = problem.remedy if problem.is_error else ""
                 found.setdefault(problem.message, Problem(None, message, remedy, problem.severity))
-    knobs = {each.knob.what for each in what_ifs} - set(variables_of(chain))
+    parameters = {each.parameter.what for each in what_ifs} - set(variables_of(chain))
     idle = (
-        Problem(None, f"This chain has nothing that {k} changes.", "", "warning") for k in knobs
+        Problem(None, f"This chain has nothing that {k} changes.", "", "warning")
+        for k in parameters
     )
     return [*found.values()] or [*idle]
