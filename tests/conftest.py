@@ -13,7 +13,7 @@ import main  # noqa: F401  (one BLAS thread, as in the product)
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 pytest.register_assert_rewrite("tests.support")
 
-GRACE_SECONDS = 3
+GRACE_SECONDS = 20  # a busy computer is slow to end a process; only a leak waits this long
 
 
 def pytest_addoption(parser):

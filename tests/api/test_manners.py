@@ -17,7 +17,7 @@ print("the script runs")
 before = list(sys.path), dict(os.environ), sys.modules["__main__"]
 import chainplan, psutil
 from chainplan.solver.methods import attempts
-attempts._SURELY_LONG = -1  # workers start at once
+attempts._EAGER_WORKERS_SIZE = -1  # workers start at once
 open_pool = attempts.open_pool
 
 def when_full(*given):

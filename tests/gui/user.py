@@ -1,7 +1,5 @@
 """Someone at the window: keys, clicks, and the answers that they give to its dialogs."""
 
-import time
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -11,6 +9,7 @@ from gui.files.new_study import NewStudyDialog
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
 from gui.work import tasks
+from tests.gui.waiting import wait_until
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
@@ -98,13 +97,7 @@ class User:
         ]
         return lines if position is None else [line[position] for line in lines]
 
-    def wait_until(self, condition, seconds=60):
-        """Sleeps in Python, since Qt's own waits hold the lock that background threads need."""
-        deadline = time.monotonic() + seconds
-        while not condition():
-            assert time.monotonic() < deadline, "it never happened"
-            time.sleep(0.005)
-            QApplication.processEvents()
+    wait_until = staticmethod(wait_until)
 
     def solve(self):
         runs = len(self.document.runs)

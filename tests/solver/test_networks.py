@@ -11,8 +11,8 @@ from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import evaluate, solve
 from storage.api import load
 from tests.solver.test_agreement import GAP, assert_solves
-from tests.support import reference_optimum, rescaled, seeds, shared_data, verify
-from tests.support.published_networks import LARGE, SMALL
+from tests.support import EXHAUSTIVE, reference_optimum, rescaled, seeds, shared_data, verify
+from tests.support.published_networks import HARD, LARGE, SMALL
 from tests.support.random_networks import random_network
 from tests.support.reading import Tables, plain
 
@@ -100,7 +100,10 @@ def test_units_do_not_matter(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("case", "optimum"), (SMALL | LARGE).items())
+@pytest.mark.parametrize(
+    ("case", "optimum"),
+    [*(SMALL | LARGE).items(), *(pytest.param(*case, marks=EXHAUSTIVE) for case in HARD.items())],
+)
 def test_the_listed_optimum_is_proved(case, optimum):
     chain = load(shared_data(case)).project.chain
     run = solve(chain, SolveSettings(gap=1e-9))

@@ -3,7 +3,7 @@ import pytest
 from domain.results.run import SolveSettings
 from solver.chains import solve
 from storage.api import load
-from tests.support import shared_data, verify
+from tests.support import EXHAUSTIVE, shared_data, verify
 
 QUICK = {
     "paper/c10": 139738.99,
@@ -17,9 +17,12 @@ SLOW = {
     "paper/c2": 0.0,
     "paper/c3": 230268.03,
     "paper/c8": 100523.31,
-    "hard/small": 53954.33,
 }
-CASES = [*QUICK.items(), *(pytest.param(*case, marks=pytest.mark.slow) for case in SLOW.items())]
+CASES = [
+    *QUICK.items(),
+    *(pytest.param(*case, marks=pytest.mark.slow) for case in SLOW.items()),
+    pytest.param("hard/small", 53954.33, marks=EXHAUSTIVE),
+]
 
 
 @pytest.mark.parametrize(("case", "optimum"), CASES)

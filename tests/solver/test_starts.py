@@ -28,7 +28,7 @@ from solver.methods.dive import dive
 from solver.program.two_stage import never_stop
 from storage.api import load
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
-from tests.support import random_chain, reference_optimum, seeds, shared_data, verify
+from tests.support import EXHAUSTIVE, random_chain, reference_optimum, seeds, shared_data, verify
 from tests.support.random_networks import random_network
 
 ALONE = SolveSettings(workers=1)
@@ -182,11 +182,11 @@ def test_a_coarse_copy_and_neighbourhoods_never_change_the_optimum(always_coarse
     [
         ("field/free-sources", -85024),
         ("field/must-serve", -62483585.08),
-        ("field/warehouses", -17135857.38),
+        pytest.param("field/warehouses", -17135857.38, marks=EXHAUSTIVE),
         ("studies/brunel-orders", -15576915.33),
         ("studies/willems-38", -283911.26),
         ("studies/two-stage-50", -722178),
-        ("studies/capb", -13082516.496),
+        pytest.param("studies/capb", -13082516.496, marks=EXHAUSTIVE),
         ("studies/us-three-echelons", -46077261.40),
     ],
 )

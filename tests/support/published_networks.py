@@ -13,5 +13,5 @@ SMALL = {
 LARGE = {
     "studies/us-warehouses": -25592017.84,
     "studies/holmberg-p1": -8848.0,
-    "studies/bilde-krarup-d1": -14190.0,
 }
+HARD = {"studies/bilde-krarup-d1": -14190.0}

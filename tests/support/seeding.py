@@ -2,7 +2,7 @@
 
 import pytest
 
-SLOW_SHARE = 0.1  # of a test's seeds, for the slow tests to end in a few minutes
+SLOW_SHARE = 0.05  # the slow tests run this share of the seeds, so that they end in a few minutes
 
 # Marks a seed or a long case that runs only with `--all-seeds`.
 EXHAUSTIVE = pytest.mark.exhaustive

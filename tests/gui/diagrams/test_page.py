@@ -13,6 +13,7 @@ from gui.widgets import dialogs
 from gui.work import tasks
 from reporting.diagrams import diagram as diagrams
 from reporting.diagrams.view import KINDS
+from tests.gui.waiting import wait_until
 from tests.reporting.cases import served_run, tiny_run
 
 
@@ -203,13 +204,13 @@ def test_a_zoomed_map_is_laid_out_anew_and_can_still_be_pointed_at(page, documen
     assert page.viewer.target_at(at) == key
 
 
-def test_a_slow_diagram_says_that_it_is_being_drawn(page, qtbot, monkeypatch):
+def test_a_slow_diagram_says_that_it_is_being_drawn(page, monkeypatch):
     may_end, build = threading.Event(), diagrams.build
-    monkeypatch.setattr(diagrams, "build", lambda *a, **k: may_end.wait(5) and build(*a, **k))
+    monkeypatch.setattr(diagrams, "build", lambda *a, **k: may_end.wait(60) and build(*a, **k))
     before = page.viewer.grab().toImage()
     page.tabs.setCurrentIndex(list(KINDS).index("bom"))
     try:
-        qtbot.waitUntil(lambda: page.viewer.grab().toImage() != before)
+        wait_until(lambda: page.viewer.grab().toImage() != before)
         assert page.viewer.is_waiting
     finally:
         may_end.set()

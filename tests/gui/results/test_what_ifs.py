@@ -15,6 +15,7 @@ from storage.api import load, save
 from tests.domain.workshop_runs import CHAIN
 from tests.gui.results.test_page import tab
 from tests.gui.solving.driving import opened, settle, wait_for_solver
+from tests.gui.waiting import wait_until
 from tests.solver.what_ifs import EXACT, explored
 
 
@@ -126,7 +127,7 @@ def test_the_preview_and_the_file_have_the_chosen_sections(qtbot, solved, monkey
     dialog = page.window().findChild(ReportDialog)
     for name in SECTIONS.keys() - {"recommendation", "method"}:
         dialog.sections[name].setChecked(False)
-    qtbot.waitUntil(lambda: dialog.size_note.text() == "2 pages", timeout=60_000)
+    wait_until(lambda: dialog.size_note.text() == "2 pages")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "r.pdf"), ""))
     dialog.export_button.click()
     settle()

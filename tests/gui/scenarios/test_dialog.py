@@ -7,6 +7,7 @@ from gui.document import Document
 from gui.scenarios.dialog import MODES, ScenariosDialog
 from gui.work import tasks
 from solver.chains import solve
+from tests.gui.waiting import wait_until
 
 
 @pytest.fixture
@@ -33,10 +34,10 @@ def press_go(dialog):
     tasks.wait_for_all()
 
 
-def test_a_grid_is_previewed_then_generated_in_one_undo_step(qtbot, document, open_dialog):
+def test_a_grid_is_previewed_then_generated_in_one_undo_step(document, open_dialog):
     dialog = open_dialog("grid")
     dialog.grid.no_corners.setChecked(True)
-    qtbot.waitUntil(lambda: dialog.card.heading.text() == "23 scenarios")
+    wait_until(lambda: dialog.card.heading.text() == "23 scenarios")
     assert document.chain == build("tiny")
     press_go(dialog)
     assert len(document.chain.rows("scenarios")) == 23
@@ -65,13 +66,13 @@ def test_weights_as_people_type_them(open_dialog, typed):
     assert demand.typed_weights() == (1, 2.5, 1)
 
 
-def test_bad_weights_are_explained_until_they_are_fixed(qtbot, open_dialog):
+def test_bad_weights_are_explained_until_they_are_fixed(open_dialog):
     dialog = open_dialog("grid")
     dialog.grid.demand.weights.setText("1 2")
-    qtbot.waitUntil(lambda: not dialog.go.isEnabled())
+    wait_until(lambda: not dialog.go.isEnabled())
     assert "5 demand levels and 2 weights" in dialog.banner.text.text()
     dialog.grid.demand.count.setValue(3)
-    qtbot.waitUntil(dialog.go.isEnabled)
+    wait_until(dialog.go.isEnabled)
     assert dialog.banner.isHidden()
 
 

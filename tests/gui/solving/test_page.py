@@ -15,6 +15,7 @@ from gui.solving.problem_links import relocated
 from tests.api import misbehaving
 from tests.domain.workshop_runs import CHAIN, NORTH
 from tests.gui.solving.driving import opened, settle, wait_for_solver
+from tests.gui.waiting import wait_until
 
 
 def start_stuck(qtbot, page):
@@ -181,7 +182,7 @@ def test_during_a_solve_garbage_is_collected_and_only_on_the_gui_thread(qtbot):
         start_stuck(qtbot, page)
         assert threads <= {threading.main_thread()}
         threads.clear()
-        qtbot.waitUntil(lambda: bool(threads))
+        wait_until(lambda: bool(threads))
     finally:
         gc.set_threshold(*thresholds)
         gc.callbacks.remove(note)

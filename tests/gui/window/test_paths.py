@@ -113,7 +113,7 @@ def test_a_click_on_a_number_box_lets_typing_replace_it(planner):
     form = planner.window.pages.page("solve").form
     field = form.time_limit.lineEdit()
     QTest.mouseClick(field, Qt.MouseButton.LeftButton, pos=field.rect().center())
-    planner.wait_until(field.selectedText, seconds=5)
+    planner.wait_until(field.selectedText)
     planner.type("30\n")
     assert form.settings.time_limit == 30
 

@@ -18,6 +18,7 @@ from domain.project import Project
 from storage.api import load, save
 from storage.disk import atomic, locking
 from tests.storage.helpers import append_run, full_project
+from tests.support import EXHAUSTIVE
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX limits and permissions")
 NOBODY = 65534
@@ -131,7 +132,9 @@ def numbered(number):
     return Project(project.chain.with_setting("max_plants", number), project.variants, (*runs,))
 
 
-@pytest.mark.parametrize("kills", [2, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "kills", [2, pytest.param(12, marks=pytest.mark.slow), pytest.param(100, marks=EXHAUSTIVE)]
+)
 def test_a_killed_save_leaves_the_old_project_or_the_new(tmp_path, kills):
     path, chance, number, in_mid_write = tmp_path / "plan.chainplan", random.Random(1), 0, 0
     draft = tmp_path / ".plan.chainplan.saving"

@@ -21,6 +21,7 @@ from domain.project import Project
 from storage.api import load, save, write_files
 from storage.disk import locking
 from tests.storage.helpers import append_run, full_project
+from tests.support import EXHAUSTIVE
 
 OLD, NEW, RUN = Project(build("tiny")), Project(build("ebike")), full_project().runs[0]
 ANN, BOB, EVE, TEAM = 50001, 50002, 50003, 50010
@@ -105,7 +106,9 @@ for _ in range(int(sys.argv[2])):
 """
 
 
-@pytest.mark.parametrize("each", [5, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "each", [5, pytest.param(25, marks=pytest.mark.slow), pytest.param(150, marks=EXHAUSTIVE)]
+)
 def test_processes_that_write_at_once_all_wait_their_turn(path, each):
     command = [sys.executable, "-c", WRITER, path, str(each)]
     writers = [subprocess.Popen(command, cwd=Path(__file__).parents[3]) for _ in range(3)]
