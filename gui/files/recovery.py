@@ -87,10 +87,8 @@ class Recovery(QObject):
 
     def offer(self) -> None:
         """Ask about each copy that a window left behind, newest first, until one is taken up."""
-        folders = {
-            preferences.data_folder(),
-            preferences.data_folder(roaming=True),
-        }
+        # Release 1.0 kept its copies in the roaming folder.
+        folders = {preferences.data_folder(), preferences.data_folder(roaming=True)}
         names = f"recovery/*{SUFFIX}"
         paths = [folder / name for folder in folders for name in glob(names, root_dir=folder)]
         for copy in map(RecoveryCopy, sorted(paths, key=_time_written, reverse=True)):

@@ -1,6 +1,6 @@
 """Plans in a project file. Each table of a plan is read when it is first used."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import nan
 from sys import intern
 from typing import Any
@@ -23,13 +23,20 @@ _CONVERTERS: dict[type, Any] = {str: intern, int: int, float: null_as_nan}
 class _PlanReader:
     copy: PrivateCopy
     run: int
+    tables: dict[str, tuple[Any, ...]] = field(default_factory=dict)
 
     def __call__(self, name: str) -> tuple[Any, ...]:
-        _, *kinds = SCHEMA[f"plan_{name}"].values()
-        with self.copy.reading(f"plan_{name}"):
-            columns = zip(*self.copy.read_rows(f"plan_{name}", self.run), strict=True)
-            typed = (map(_CONVERTERS[k], cells) for k, cells in zip(kinds, columns, strict=False))
-            return tuple(map(PLAN_TABLES[name]._make, zip(*typed, strict=True)))
+        with self.copy.reading(f"plan_{name}"):  # a second thread waits here, and reads nothing
+            if name not in self.tables:
+                self.tables[name] = _typed(name, self.copy.read_rows(f"plan_{name}", self.run))
+            return self.tables[name]
+
+
+def _typed(name: str, rows: list[tuple[Any, ...]]) -> tuple[Any, ...]:
+    _, *kinds = SCHEMA[f"plan_{name}"].values()
+    columns = zip(kinds, zip(*rows, strict=True), strict=False)
+    typed = (map(_CONVERTERS[kind], cells) for kind, cells in columns)
+    return tuple(map(PLAN_TABLES[name]._make, zip(*typed, strict=True)))
 
 
 def stored_plan(copy: PrivateCopy, run: int) -> Plan:

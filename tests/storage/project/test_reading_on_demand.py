@@ -7,6 +7,7 @@ import json
 import pickle
 import sqlite3
 import tempfile
+import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -113,6 +114,20 @@ def test_threads_may_read_and_save_at_once(path):
         saves = pool.map(lambda each: save(project, each), copies)
         assert pool.submit(lambda: project == PROJECT).result() and all(saves)
     assert all(load(each).project == PROJECT for each in copies)
+
+
+def test_threads_that_want_the_same_table_read_it_once(path, reads):
+    plan, both_ask = load(path).project.runs[0].plan, threading.Barrier(2)
+    reader = plan.reader
+
+    def read_together(name):
+        both_ask.wait(30)
+        return reader(name)
+
+    vars(plan)["reader"] = read_together
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(lambda _: plan.sales, range(2))) == [FIRST.plan.sales] * 2
+    assert reads == ["plan_sales"]
 
 
 def test_the_private_copy_leaves_no_file_and_goes_with_the_last_run(path, monkeypatch):
