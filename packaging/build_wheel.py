@@ -38,7 +38,7 @@ def main() -> None:
 
 def _test_library(python: Path, folder: Path) -> None:
     """Run a copy of the library's tests, so that nothing can be imported from the checkout."""
-    for part in ("tests/api", "docs"):
+    for part in ("tests/library", "docs"):
         shutil.copytree(ROOT / part, folder / part)
     subprocess.run([python, "-m", "pytest", "-q", "tests"], cwd=folder, check=True)
 

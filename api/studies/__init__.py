@@ -3,7 +3,7 @@
 from api.studies import alternatives, analyze, evaluate, frontier, solve, sweep
 
 # In the order in which a report works out what it is missing.
-KINDS = (evaluate.KIND, alternatives.KIND, sweep.KIND, analyze.KIND, frontier.KIND, solve.KIND)
+KINDS = [evaluate.KIND, alternatives.KIND, sweep.KIND, analyze.KIND, frontier.KIND, solve.KIND]
 
 
 class StudyMethods:

@@ -22,10 +22,6 @@ class FrontierPoint(NamedTuple):
         return self.mean >= other.mean - slack and self.tail >= other.tail - slack
 
 
-def tail_profit(run: Run) -> float | None:
-    return risk.cvar(run.scenarios, run.settings.cvar_level) if run.scenarios else None
-
-
 def efficient(runs: Iterable[Run]) -> tuple[Run, ...]:
     """Those that no other matches in both expected profit and CVaR, by falling expected profit."""
     return tuple(point.run for point in efficient_points(runs))

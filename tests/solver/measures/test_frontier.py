@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from domain.comparisons.frontier import tail_profit
 from domain.results import risk
+from domain.results.risk import cvar
 from domain.results.run import SolveSettings
 from solver.chains import solve
 from solver.measures.frontier import frontier
@@ -21,7 +21,7 @@ def test_the_frontier_runs_from_the_boldest_design_to_the_safest():
     runs = frontier(MOSTLY_HIGH, replace(EXACT, cvar_level=0.95), on_run=heard.append)
     assert [run.design.plants for run in runs] == [{"South": 1}, {"North": 1}]
     assert [run.expected_profit for run in runs] == approx([4212.5, 4185])
-    assert [tail_profit(run) for run in runs] == approx([1600, 2000])
+    assert [cvar(run.scenarios) for run in runs] == approx([1600, 2000])
     assert heard == list(runs)
 
 
