@@ -5,7 +5,7 @@ record keeps the index of its `row`, and `Lookup.rows` says which row gave each 
 results can be explained in the user's terms. Factors are applied.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ class Lookup(NamedTuple):
 
     values: Floats
     rows: NDArray[np.int32]
+    # The parts of `values` that belong to other accounts, by the name of the account.
+    surcharges: Mapping[str, Floats] = {}
 
 
 class Plant(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from domain.data.chain import fold
+from domain.data.kinds import DELIVERY, LANE, RouteKind
 from domain.data.problems import Problem
 from domain.data.route_index import RouteIndex, listed_ends, sales_route_indexes
 from domain.resolving.distances import Site, missing_coordinates, road_distances
@@ -25,6 +26,7 @@ from domain.resolving.resolved import (
     Source,
 )
 from domain.resolving.wildcard_table import WildcardTable
+from domain.results.accounts import accounts_on
 
 T = TypeVar("T")
 EndFilter = Callable[[Source, Set[int]], Set[int]]  # keeps the ends that a source could reach
@@ -72,7 +74,10 @@ def existing(
 ) -> tuple[tuple[T, ...], list[Lookup]]:
     """Keep the things that exist in some scenario and period."""
     kept = np.flatnonzero(exists.any(axis=(0, 2))).tolist()
-    lookups = [Lookup(each.values[:, kept], each.rows[:, kept]) for each in found]
+    lookups = [
+        Lookup(values[:, kept], rows[:, kept], {name: s[:, kept] for name, s in surcharges.items()})
+        for values, rows, surcharges in found
+    ]
     return tuple(things[i] for i in kept), lookups
 
 
@@ -109,14 +114,18 @@ class Routes:
         between_depots = [sources[s].is_depot and plants[end].is_depot for s, end in outside]
         ends = [Site("plants", plant.name) for plant in plants]
         found = self._freight(
+            LANE,
             table,
             [sources[lane.source] for lane in outside],
             [ends[lane.plant] for lane in outside],
             _open_where(table, between_depots, "origin", "destination"),
         )
         shape = (table.shape[0], len(lanes), table.shape[2])
-        cost = Lookup(np.zeros(shape), np.full(shape, -1, dtype=np.int32))
-        cost.values[:, ~inside], cost.rows[:, ~inside] = found
+        surcharges = {name: np.zeros(shape) for name in found.surcharges}
+        cost = Lookup(np.zeros(shape), np.full(shape, -1, dtype=np.int32), surcharges)
+        cost.values[:, ~inside], cost.rows[:, ~inside] = found.values, found.rows
+        for name, rates in found.surcharges.items():
+            surcharges[name][:, ~inside] = rates
         kept, (cost,) = existing(lanes, ~np.isnan(cost.values), cost)
         return kept, cost
 
@@ -146,7 +155,7 @@ class Routes:
             ends = [Site("markets", market.name) for market in markets]
             is_open = _open_where(table, [origin.plant is None for origin in origins], "origin")
             is_open = is_open & ~np.isnan(price.values)
-            cost = self._freight(table, origins, [ends[m] for _, _, m in keys], is_open)
+            cost = self._freight(DELIVERY, table, origins, [ends[m] for _, _, m in keys], is_open)
         exists = ~np.isnan(price.values + cost.values)
         both = (each._replace(values=np.where(exists, each.values, nan)) for each in (price, cost))
         return existing(channels, exists, *both)
@@ -158,9 +167,14 @@ class Routes:
         return narrow
 
     def _freight(
-        self, table: WildcardTable, origins: Sequence[Source], ends: Sequence[Site], is_open: Any
+        self,
+        route: RouteKind,
+        table: WildcardTable,
+        origins: Sequence[Source],
+        ends: Sequence[Site],
+        is_open: Any,
     ) -> Lookup:
-        """unit_cost + distance_cost · weight · distance, or NaN where there is no route."""
+        """unit_cost + distance_cost · weight · distance + surcharges. NaN means no route."""
         found = table.lookup_where_matched("unit_cost", is_open)
         cost = found.values
         if table.has_values("distance_cost") or table.has_values("max_distance"):
@@ -178,7 +192,12 @@ class Routes:
             with np.errstate(over="ignore", invalid="ignore"):  # such figures are errors already
                 cost = np.where(distance > reach, nan, cost + rate * weights[:, None] * distance)
         factors = self._numbered.factors(("freight", each.item, each.site) for each in origins)
-        return found._replace(values=cost * factors)
+        surcharges = {
+            name: table.lookup(account.rate_column, 0.0, is_open).values
+            for name, account in accounts_on(route.activity).items()
+            if account.rate_column
+        }
+        return Lookup(sum(surcharges.values(), cost * factors), found.rows, surcharges)
 
 
 def _open_where(table: WildcardTable, is_special: Sequence[bool], *named: str) -> Any:

@@ -18,6 +18,8 @@ class Account:
     short_title: str = ""  # for a narrow column, if the title is long
     column: str = "cost"  # the column of the plan's table that holds the amounts
     is_cash: bool = True
+    # For a surcharge on each unit carried: its column in `lanes` or `deliveries`.
+    rate_column: str = ""
 
     @property
     def label(self) -> str:

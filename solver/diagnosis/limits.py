@@ -83,7 +83,7 @@ def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -
     wide = Lookup(np.full(shape, np.nan), np.full(shape, -1, dtype=np.int32))
     position = {thing: index for index, thing in enumerate(everything)}
     places = [position[thing] for thing in present]
-    wide.values[:, places], wide.rows[:, places] = found
+    wide.values[:, places], wide.rows[:, places] = found.values, found.rows
     return wide
 
 

@@ -29,7 +29,7 @@ def only(
     names = tuple(data.scenarios[index] for index in chosen)
     weights = data.weights[chosen] / data.weights[chosen].sum()
     arrays = {name: pick(values) for name, values in varying(data).items()}
-    return replace(with_arrays(data, arrays, pick), scenarios=names, weights=weights)
+    return replace(with_arrays(data, arrays, pick, pick), scenarios=names, weights=weights)
 
 
 def mean_scenario(data: ResolvedChain) -> ResolvedChain:
@@ -48,14 +48,21 @@ def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
 
 
 def with_arrays(
-    data: ResolvedChain, arrays: dict[str, Floats], new_rows: Callable[[Any], Any] | None = None
+    data: ResolvedChain,
+    arrays: dict[str, Floats],
+    new_rows: Callable[[Any], Any] | None = None,
+    new_rates: Callable[[Floats], Floats] | None = None,
 ) -> ResolvedChain:
-    """Replace arrays by name. Without `new_rows`, the new values point to no row of a table."""
+    """Replace arrays by name. Without `new_rows`, the new values point to no row of a table.
+
+    Without `new_rates`, surcharges stay in the costs, but are booked as freight.
+    """
     changes: dict[str, Any] = dict(arrays)
     for name, values in arrays.items():
         if isinstance(old := getattr(data, name), Lookup):
             rows = new_rows(old.rows) if new_rows else np.broadcast_to(np.int32(-1), values.shape)
-            changes[name] = Lookup(values, rows)
+            rates = {key: new_rates(each) for key, each in old.surcharges.items() if new_rates}
+            changes[name] = Lookup(values, rows, rates)
     return replace(data, **changes)
 
 
@@ -82,5 +89,5 @@ def _one(data: ResolvedChain, name: str, merge: Callable[[str, Floats], Floats])
     if len(data.scenarios) == 1:
         return data
     arrays = {key: merge(key, values) for key, values in varying(data).items()}
-    data = with_arrays(data, arrays, lambda rows: rows[:1])
+    data = with_arrays(data, arrays, lambda rows: rows[:1], lambda rates: _mean(data, rates))
     return replace(data, scenarios=(name,), weights=np.ones(1))

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from domain.data.kinds import SOURCE_KINDS
+from domain.data.kinds import DELIVERY, LANE, SOURCE_KINDS, RouteKind
+from domain.resolving.resolved import Lookup
 from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
 from domain.results.plan import PLAN_TABLES, Plan
 from solver.formulation.model import Model
@@ -45,6 +46,16 @@ def _by_plant(model: Model, built: Mask, name: str) -> Floats:
     return total_by(amounts, field(levels, "plant", int), len(model.data.plants))
 
 
+def _route_amounts(
+    route: RouteKind, freight: str, units: Floats, cost: Lookup
+) -> dict[str, Floats]:
+    """Each surcharge goes to its own account, and the rest of the cost to the account `freight`."""
+    names = [name for name, account in accounts_on(route.activity).items() if account.rate_column]
+    rates = {name: cost.surcharges.get(name, 0.0) for name in names}
+    rates[freight] = cost.values - sum(rates.values())
+    return {name: units * rate for name, rate in rates.items()}
+
+
 def _plan_amounts(model: Model, built: Mask, plans: Floats) -> dict[str, Floats]:
     """Each account that falls on the plan, by [scenario, thing, period] and not discounted."""
     data, op = model.data, model.operation
@@ -53,8 +64,8 @@ def _plan_amounts(model: Model, built: Mask, plans: Floats) -> dict[str, Floats]
         **{name: spent * sources[:, None] for name, sources in _by_activity(model).items()},
         "revenue": sold * data.unit_profit.values,
         "holding": plans[:, op.stock] * data.holding_cost.values,
-        "transport": plans[:, op.transport] * data.lane_cost.values,
-        "deliveries": sold * data.delivery_cost.values,
+        **_route_amounts(LANE, "transport", plans[:, op.transport], data.lane_cost),
+        **_route_amounts(DELIVERY, "deliveries", sold, data.delivery_cost),
         "shortage": _shortage(model, plans) * data.shortage_cost.values,
         "running": _by_plant(model, built, "running_cost"),
     }
