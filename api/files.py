@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Unpack, overload
 
 from api.chains import Chain, FileName, problems_of, require_sound, warn, write_chain
-from api.frames import Table
+from api.frames import TableRows
 from api.options import ReadingOptions, refuse_unknown
 from api.results import Run
-from api.workspace import Source, workspace_of
+from api.workspace import GivenChain, workspace_of
 from domain import examples
 from domain.data.problems import InputError, Problem
 from domain.project import Project
@@ -21,7 +21,7 @@ from storage import api as storage
 class Problems(list[Problem]):
     def __init__(self, problems: Iterable[Problem] = ()) -> None:
         super().__init__(problems)
-        self.summary: dict[str, Table] = {}
+        self.summary: dict[str, TableRows] = {}
 
     @property
     def ok(self) -> bool:
@@ -44,19 +44,21 @@ def example(
     return chain
 
 
-def check(chain: Source, *, summary: bool = False, **options: Unpack[ReadingOptions]) -> Problems:
+def check(
+    chain: GivenChain, *, summary: bool = False, **options: Unpack[ReadingOptions]
+) -> Problems:
     """Every problem in the data, errors first. With no error, the chain can be solved."""
     refuse_unknown(options, ReadingOptions)
     data = workspace_of(chain, options).chain_for(options)
     problems = Problems(problems_of(data))
     if summary and problems.ok:
-        products, periods = (Table(each.table) for each in study_tables(data).tables)
+        products, periods = (TableRows(each.table) for each in study_tables(data).tables)
         problems.summary = {"products": products, "periods": periods}
     return problems
 
 
 def convert(
-    chain: Source, out: FileName, *, force: bool = False, **options: Unpack[ReadingOptions]
+    chain: GivenChain, out: FileName, *, force: bool = False, **options: Unpack[ReadingOptions]
 ) -> list[Path]:
     """Write a chain in another format, or its model as .mps or .smps. Gives the files written."""
     refuse_unknown(options, ReadingOptions)
@@ -81,7 +83,7 @@ def convert(
     return files
 
 
-def runs(project: Source) -> list[Run]:
+def runs(project: GivenChain) -> list[Run]:
     """The runs that a project has stored, oldest first."""
     if isinstance(project, str | Path) and storage.kind_of(project) != "project":
         raise InputError(

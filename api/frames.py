@@ -13,7 +13,7 @@ from reporting.terminal.columns import table_lines
 _MOST_ROWS_SHOWN = 60
 
 
-class Table(list[dict[str, Any]]):
+class TableRows(list[dict[str, Any]]):
     """A dict for each row, with nothing rounded. It is shown as the reports show it."""
 
     def __init__(self, table: ResultTable) -> None:

@@ -38,7 +38,7 @@ class Job:
     in_background: bool = False  # the window keeps showing the run that it shows
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     job: Job
     runs: list[Run]  # all but the what-ifs, in the order in which they came
     best: Run  # the run for the data as it is
@@ -90,10 +90,10 @@ class StudyKind:
     activity: str  # shown while it runs
     tab: str  # the view of the Results page that shows its answer
     work: Work  # does the job, perhaps in another process
-    document: Callable[[Outcome], dict[str, Any]]  # the command's JSON
+    document: Callable[[JobResult], dict[str, Any]]  # the command's JSON
     tables: Callable[[Study], Mapping[str, ResultTable]]  # by title
     missing: Callable[[Study, SolveSettings], Iterable[MissingAnalysis]]  # from a report
-    lines: Callable[[Outcome], Iterable[str]] | None = None  # the command's text; None: `tables`
+    lines: Callable[[JobResult], Iterable[str]] | None = None  # the command's text; None: `tables`
     chart: Callable[[Any, Study], Any] | None = None  # draws on a blank figure
     flags: tuple[Flag, ...] = ()
     ask: Callable[..., Job] = lambda job: job  # puts the values of `flags` into a job

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from api import files, reports, scenarios, selection
 from api.chains import Chain, DecimalSign, FileName, as_chain, load, read
-from api.frames import Table
+from api.frames import TableRows
 from api.results import Run
 from api.studies import KINDS, StudyMethods
 from api.workspace import Workspace
@@ -67,12 +67,14 @@ class Project(Workspace, StudyMethods):
             return None
         return Run.of(selection.with_findings(run, runs), outdated=not run.is_of(chain))
 
-    def tables(self, variant: str | None = None) -> dict[str, Table]:
+    def tables(self, variant: str | None = None) -> dict[str, TableRows]:
         """What every kind of study has found about the best run."""
         if (best := self.best(variant)) is None:
             return {}
         study = selection.study_of(self.contents, best)
-        return {title: Table(each) for kind in KINDS for title, each in kind.tables(study).items()}
+        return {
+            title: TableRows(each) for kind in KINDS for title, each in kind.tables(study).items()
+        }
 
     def __repr__(self) -> str:
         runs, variants = len(self.runs), len(self.contents.variants)

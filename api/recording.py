@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from api import selection
-from api.jobs import Job, Outcome
+from api.jobs import Job, JobResult
 from domain.comparisons.earlier import best_of, better_answer, with_answers
 from domain.comparisons.study import is_today
 from domain.project import new_run_id, with_id
@@ -43,7 +43,7 @@ class Recorder:
         """The run for the data as it is."""
         return self._best or next(iter(self.runs), None)
 
-    def outcome(self, was_stopped: bool = False) -> Outcome:
+    def result(self, was_stopped: bool = False) -> JobResult:
         if self.best is None:
             self.record(Run("stopped", self.job.chain, self.job.settings))
         best = self.best
@@ -51,7 +51,7 @@ class Recorder:
         findings = selection.with_findings(best, self._stored).what_ifs
         answers = {run.what_if: run for run in findings if run.what_if}
         answers |= {asked: best_of(answers[asked], run) for asked, run in self._plans.items()}
-        return Outcome(
+        return JobResult(
             self.job, self.runs, best, answers, self._failures, self._stored, was_stopped
         )
 

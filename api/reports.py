@@ -11,16 +11,16 @@ from api.jobs import MissingAnalysis, StudyKind
 from api.options import GivenDesign, Options, as_design, settings_of
 from api.results import Run
 from api.studies import KINDS, analyze, evaluate, solve
-from api.workspace import Source, Workspace, workspace_of
+from api.workspace import GivenChain, Workspace, workspace_of
 from domain.comparisons.study import Study
 from domain.data.problems import InputError
 from domain.project import new_run_id
 from domain.results import run as plain
 from domain.results.design import Design
 from domain.results.statuses import status_sentence
+from reporting.additions import Additions, Contribution
 from reporting.diagrams.view import FORMATS, View
 from reporting.diagrams.view import KINDS as DIAGRAM_KINDS
-from reporting.findings import Contribution, Findings
 from reporting.formats import REPORT_FORMATS, SECTIONS, suffix_of
 from reporting.style import DARK, LIGHT
 from solver import api as solver
@@ -29,7 +29,7 @@ from storage.api import refuse_to_replace_a_chain
 GivenRun = plain.Run | int | str  # a run, its number counted from 1, or its id
 
 
-class Report(NamedTuple):
+class WrittenReport(NamedTuple):
     path: Path
     run: Run
     omissions: list[str]  # a sentence on each part that is not in it
@@ -45,7 +45,7 @@ class NoDesign(InputError):
 
 
 def report(
-    chain: Source,
+    chain: GivenChain,
     output: FileName,
     *,
     design: GivenDesign | None = None,
@@ -54,7 +54,7 @@ def report(
     complete: bool = False,
     dark: bool = False,
     **options: Unpack[Options],
-) -> Report:
+) -> WrittenReport:
     """Write a .pdf, .pptx or .xlsx about the best stored run. If there is none, it solves first."""
     from reporting.report import write_report
 
@@ -79,18 +79,18 @@ def report(
         title, job, _ = todo[0]
         tried.add(title)
         try:
-            outcome = workspace.perform(job, options)
+            result = workspace.perform(job, options)
         except InputError as error:
             warn(f"{title} could not be worked out. {error}")
             continue
-        shown = outcome.best if job.kind.asks_what_if else shown  # which may have been beaten
-        shown = selection.stored_version(outcome.stored, shown) or shown
+        shown = result.best if job.kind.asks_what_if else shown  # which may have been beaten
+        shown = selection.stored_version(result.stored, shown) or shown
         study = selection.study_of(workspace.contents, shown)
-        if outcome.was_stopped:
+        if result.was_stopped:
             break
-    omissions = write_report(study, path, sections, DARK if dark else LIGHT, findings(study))
+    omissions = write_report(study, path, sections, DARK if dark else LIGHT, additions(study))
     left = [each.title for each in missing(study, settings) if each.section in sections]
-    return Report(path, Run.of(replace(shown, id=None)), omissions, left)
+    return WrittenReport(path, Run.of(replace(shown, id=None)), omissions, left)
 
 
 def missing(study: Study, settings: plain.SolveSettings) -> Iterator[MissingAnalysis]:
@@ -99,17 +99,17 @@ def missing(study: Study, settings: plain.SolveSettings) -> Iterator[MissingAnal
         yield from kind.missing(study, settings)
 
 
-def findings(study: Study) -> Findings:
+def additions(study: Study) -> Additions:
     """What each kind of study adds to a report."""
     left = missing(study, plain.SolveSettings())
-    return Findings(
+    return Additions(
         [Contribution(kind.section, kind.tables, kind.chart) for kind in KINDS],
         [(each.section, each.title) for each in left],
     )
 
 
 def diagram(
-    chain: Source,
+    chain: GivenChain,
     output: FileName | None = None,
     *,
     kind: str = "network",

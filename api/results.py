@@ -6,8 +6,8 @@ from html import escape
 from typing import Any, NamedTuple, Self
 
 from api import pictures
-from api.frames import Table, frames_of
-from api.jobs import Outcome
+from api.frames import TableRows, frames_of
+from api.jobs import JobResult
 from domain.comparisons.study import name_of_given
 from domain.data.problems import InputError
 from domain.results import risk
@@ -52,11 +52,11 @@ class Costs(NamedTuple):
 class Money(NamedTuple):
     payback: str | None  # a period, or "Start" if cash is never negative. None if it ends negative
     sentence: str
-    cash: Table
-    by_period: Table
-    by_product: Table
-    by_market: Table
-    by_vendor: Table
+    cash: TableRows
+    by_period: TableRows
+    by_product: TableRows
+    by_market: TableRows
+    by_vendor: TableRows
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,11 +125,11 @@ class Run(plain.Run):
         return Money(
             cash.payback if cash.has_outlay else accounts.START,
             payback_sentence(cash, aim, other),
-            Table(money.cash_table(cash, aim.currency)),
-            Table(accounts.period_accounts(self)),
-            Table(money.margin_table(margins, "product", aim)),
-            Table(money.margin_table(margins, "market", aim)),
-            Table(money.spend_by_vendor(self)),
+            TableRows(money.cash_table(cash, aim.currency)),
+            TableRows(accounts.period_accounts(self)),
+            TableRows(money.margin_table(margins, "product", aim)),
+            TableRows(money.margin_table(margins, "market", aim)),
+            TableRows(money.spend_by_vendor(self)),
         )
 
     def chart(self, kind: str = "accounts", *, dark: bool = False) -> pictures.Picture:
@@ -185,20 +185,20 @@ class Run(plain.Run):
         return f"<p><b>{escape(headline(self))}</b></p><p>{escape(said)}</p><ul>{items}</ul>"
 
 
-class Runs(list[Run]):
+class RunList(list[Run]):
     """The runs of a study that solves many times. `best` is the run for the data as it is."""
 
-    def __init__(self, runs: Iterable[plain.Run], outcome: Outcome) -> None:
+    def __init__(self, runs: Iterable[plain.Run], result: JobResult) -> None:
         super().__init__(map(Run.of, runs))
-        self.best, self._outcome = Run.of(outcome.best), outcome
+        self.best, self._outcome = Run.of(result.best), result
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of its command."""
         return plain.finite(self._outcome.job.kind.document(self._outcome))
 
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, TableRows]:
         tables = self._outcome.job.kind.tables(self._outcome.as_study())
-        return {title: Table(table) for title, table in tables.items()}
+        return {title: TableRows(table) for title, table in tables.items()}
 
     def chart(self, *, dark: bool = False) -> pictures.Picture:
         draw = self._outcome.job.kind.chart

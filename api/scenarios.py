@@ -10,7 +10,7 @@ from api.chains import Chain, FileName, require_sound, write_chain
 from api.jobs import Job
 from api.options import GivenDesign, Options, as_design, refuse_unknown, settings_of
 from api.studies import evaluate
-from api.workspace import Source, Workspace, workspace_of
+from api.workspace import GivenChain, Workspace, workspace_of
 from domain.data.problems import InputError
 from solver import api as solver
 from storage.api import refuse_existing
@@ -56,7 +56,7 @@ class ScenarioOptions(SampleOptions, GridOptions, Options, total=False):
 
 
 def scenarios(
-    chain: Source,
+    chain: GivenChain,
     output: FileName | None = None,
     *,
     grid: str | tuple[int, int] | bool | None = None,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from api.chains import Chain, FileName, as_chain, require_sound, warn
-from api.jobs import Job, Outcome, StudyKind, caution_about
+from api.jobs import Job, JobResult, StudyKind, caution_about
 from api.options import settings_of
 from api.recording import Recorder, Runs
 from domain.data import chain as plain
@@ -59,16 +59,16 @@ class Workspace:
         caution = caution_about(chain.variant_problems)
         return kind.ask(Job(kind, chain, settings, variant=chain.variant, caution=caution), **flags)
 
-    def study(self, kind: StudyKind, options: Mapping[str, Any], **flags: Any) -> Outcome:
+    def study(self, kind: StudyKind, options: Mapping[str, Any], **flags: Any) -> JobResult:
         self._is_stored = self.stores
-        outcome = self.perform(self.job(kind, options, **flags), options)
+        result = self.perform(self.job(kind, options, **flags), options)
         if self._is_stored:
-            return outcome
+            return result
         without_id = partial(replace, id=None)  # only a run that a project keeps has one
-        runs, stored = (list(map(without_id, each)) for each in (outcome.runs, outcome.stored))
-        return outcome._replace(runs=runs, best=without_id(outcome.best), stored=stored)
+        runs, stored = (list(map(without_id, each)) for each in (result.runs, result.stored))
+        return result._replace(runs=runs, best=without_id(result.best), stored=stored)
 
-    def perform(self, job: Job, options: Mapping[str, Any]) -> Outcome:
+    def perform(self, job: Job, options: Mapping[str, Any]) -> JobResult:
         """Does the job in this process, and records each answer as it comes."""
         job = replace(job, needs_plans=self.needs_plans)
         recorder, chain = Recorder(job, self.contents.runs, self._update), as_chain(job.chain)
@@ -81,7 +81,7 @@ class Workspace:
                 job.kind.work(recorder.job, on_progress, stop, record)
             except InputError as error:
                 raise InputError(chain.numbered(error.problems)) from None
-            return recorder.outcome(stop.is_set())
+            return recorder.result(stop.is_set())
 
     @contextmanager
     def watching(
@@ -114,10 +114,10 @@ class Workspace:
         self.contents = replace(self.contents, runs=change(self.contents.runs))
 
 
-Source = Workspace | plain.Chain | FileName
+GivenChain = Workspace | plain.Chain | FileName
 
 
-def workspace_of(source: Source, options: Mapping[str, Any]) -> Workspace:
+def workspace_of(source: GivenChain, options: Mapping[str, Any]) -> Workspace:
     """A project is its own workspace. A chain or a file gets one that stores nothing."""
     if isinstance(source, Workspace):
         source.refresh()

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, Unpack
 
 from api import pictures
-from api.frames import Table
-from api.jobs import Job, MissingAnalysis, OnRun, Outcome, StudyKind, job_about, series_of
+from api.frames import TableRows
+from api.jobs import Job, JobResult, MissingAnalysis, OnRun, StudyKind, job_about, series_of
 from api.options import GivenDesign, Options
 from api.results import Run
 from api.studies.solve import START, with_start
-from api.workspace import Source, workspace_of
+from api.workspace import GivenChain, workspace_of
 from domain.comparisons.close_calls import Alternative, close_calls, reversals, summary
 from domain.comparisons.study import Study
 from domain.results.aim import Aim
@@ -30,22 +30,22 @@ class Alternatives(NamedTuple):
         others = [each.to_dict() for each in self.alternatives]
         return {"best": self.best.to_dict(), "alternatives": others}
 
-    def tables(self) -> dict[str, Table]:
-        return {title: Table(table) for title, table in _tables(Study(self.best)).items()}
+    def tables(self) -> dict[str, TableRows]:
+        return {title: TableRows(table) for title, table in _tables(Study(self.best)).items()}
 
     def chart(self, *, dark: bool = False) -> pictures.Picture:
         return pictures.chart(dark, _chart, Study(self.best))
 
 
 def alternatives(
-    chain: Source, *, start: GivenDesign | None = None, **options: Unpack[Options]
+    chain: GivenChain, *, start: GivenDesign | None = None, **options: Unpack[Options]
 ) -> Alternatives:
     """The best design, and for each site that is not forced, the best one that reverses it."""
     return _result(workspace_of(chain, options).study(KIND, options, start=start))
 
 
-def _result(outcome: Outcome) -> Alternatives:
-    best = Run.of(outcome.as_study().run)
+def _result(result: JobResult) -> Alternatives:
+    best = Run.of(result.as_study().run)
     return Alternatives(best, [call._replace(run=Run.of(call.run)) for call in close_calls(best)])
 
 
@@ -54,8 +54,8 @@ def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) ->
     solver.alternatives(series, series.best(job.about, job.design))
 
 
-def _lines(outcome: Outcome) -> Iterable[str]:
-    best, calls = _result(outcome)
+def _lines(result: JobResult) -> Iterable[str]:
+    best, calls = _result(result)
     if best.objective is None:
         return run_lines(best)
     if not reversals(best):
@@ -88,7 +88,7 @@ KIND = StudyKind(
     activity="Finding the close calls",
     tab="Close calls",
     work=_work,
-    document=lambda outcome: _result(outcome).to_dict(),
+    document=lambda result: _result(result).to_dict(),
     tables=_tables,
     missing=_missing,
     lines=_lines,

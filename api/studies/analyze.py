@@ -6,14 +6,14 @@ from typing import Unpack
 from api.jobs import Job, MissingAnalysis, OnRun, StudyKind, job_about
 from api.options import Options
 from api.results import Run
-from api.workspace import Source, workspace_of
+from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
 from domain.results.run import OnProgress, SolveSettings, StopSignal
 from reporting.terminal.run_lines import run_lines
 from solver import api as solver
 
 
-def analyze(chain: Source, **options: Unpack[Options]) -> Run:
+def analyze(chain: GivenChain, **options: Unpack[Options]) -> Run:
     """Solve, then measure what the design is worth and what it risks."""
     return Run.of(workspace_of(chain, options).study(KIND, options).best)
 
@@ -34,8 +34,8 @@ KIND = StudyKind(
     activity="Measuring value and risk",
     tab="Value of planning",
     work=_work,
-    document=lambda outcome: outcome.best.to_dict(),
+    document=lambda result: result.best.to_dict(),
     tables=lambda study: {},
     missing=_missing,
-    lines=lambda outcome: run_lines(outcome.best),
+    lines=lambda result: run_lines(result.best),
 )

@@ -8,7 +8,7 @@ from api.chains import warn
 from api.jobs import Flag, Job, MissingAnalysis, OnRun, StudyKind, job_about
 from api.options import GivenDesign, Options, as_design
 from api.results import Run
-from api.workspace import Source, workspace_of
+from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
 from domain.data.problems import InputError
 from domain.results.design import Design
@@ -20,7 +20,7 @@ from solver import api as solver
 
 
 def evaluate(
-    chain: Source,
+    chain: GivenChain,
     design: GivenDesign | None = None,
     *,
     today: bool = False,
@@ -59,10 +59,10 @@ KIND = StudyKind(
     activity="Evaluating a design",
     tab="Today's network",
     work=_work,
-    document=lambda outcome: outcome.best.to_dict(),
+    document=lambda result: result.best.to_dict(),
     tables=lambda study: {},
     missing=_missing,
-    lines=lambda outcome: run_lines(outcome.best),
+    lines=lambda result: run_lines(result.best),
     flags=(
         Flag(
             "design", "the JSON of solve, or its design alone; - for standard input", "FILE", True

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Unpack
 
 from api.chains import warn
-from api.jobs import Job, MissingAnalysis, OnRun, Outcome, StudyKind, job_about
+from api.jobs import Job, JobResult, MissingAnalysis, OnRun, StudyKind, job_about
 from api.options import Options
-from api.results import Runs
-from api.workspace import Source, workspace_of
+from api.results import RunList
+from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
 from domain.results.aim import Aim
 from domain.results.run import OnProgress, SolveSettings, StopSignal
@@ -17,27 +17,27 @@ from reporting.terminal.run_lines import frontier_lines, run_lines
 from solver import api as solver
 
 
-def frontier(chain: Source, **options: Unpack[Options]) -> Runs:
+def frontier(chain: GivenChain, **options: Unpack[Options]) -> RunList:
     """A run for each design that trades expected profit against CVaR, from the boldest on."""
-    outcome = workspace_of(chain, options).study(KIND, options)
-    for run in outcome.failures:
+    result = workspace_of(chain, options).study(KIND, options)
+    for run in result.failures:
         warn(f"The solver failed, so the frontier may lack designs. {run.message}")
-    return Runs([point.run for point in outcome.as_study().frontier] or [outcome.best], outcome)
+    return RunList([point.run for point in result.as_study().frontier] or [result.best], result)
 
 
 def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:
     solver.frontier(job.chain, job.settings, on_progress, stop, on_run, job.earlier)
 
 
-def _document(outcome: Outcome) -> dict[str, Any]:
-    runs = [point.run.to_dict() | {"cvar": point.tail} for point in outcome.as_study().frontier]
-    return {"frontier": runs or [outcome.best.to_dict() | {"cvar": None}]}
+def _document(result: JobResult) -> dict[str, Any]:
+    runs = [point.run.to_dict() | {"cvar": point.tail} for point in result.as_study().frontier]
+    return {"frontier": runs or [result.best.to_dict() | {"cvar": None}]}
 
 
-def _lines(outcome: Outcome) -> Iterable[str]:
-    runs = [point.run for point in outcome.as_study().frontier]
-    level = outcome.job.settings.cvar_level
-    return frontier_lines(runs, level) if runs else run_lines(outcome.best)
+def _lines(result: JobResult) -> Iterable[str]:
+    runs = [point.run for point in result.as_study().frontier]
+    level = result.job.settings.cvar_level
+    return frontier_lines(runs, level) if runs else run_lines(result.best)
 
 
 def _tables(study: Study) -> dict[str, ResultTable]:

@@ -9,7 +9,7 @@ from api.chains import Chain
 from api.jobs import Flag, Job, MissingAnalysis, OnRun, StudyKind, job_about
 from api.options import GivenDesign, Options, as_design, settings_of
 from api.results import Run
-from api.workspace import Source, Workspace, workspace_of
+from api.workspace import GivenChain, Workspace, workspace_of
 from domain.comparisons.study import Study
 from domain.data import chain as plain
 from domain.data.problems import InputError
@@ -25,7 +25,9 @@ START = Flag(
 )
 
 
-def solve(chain: Source, *, start: GivenDesign | None = None, **options: Unpack[Options]) -> Run:
+def solve(
+    chain: GivenChain, *, start: GivenDesign | None = None, **options: Unpack[Options]
+) -> Run:
     """Find the best design, and none worse than `start`. It takes an SMPS problem too.
 
     Errors in the data raise InputError. Everything else is in the run's `status`.
@@ -66,10 +68,10 @@ KIND = StudyKind(
     activity="Solving",
     tab="Decision",
     work=_work,
-    document=lambda outcome: outcome.best.to_dict(),
+    document=lambda result: result.best.to_dict(),
     tables=_tables,
     missing=_missing,
-    lines=lambda outcome: run_lines(outcome.best),
+    lines=lambda result: run_lines(result.best),
     flags=(START,),
     ask=with_start,
 )

@@ -7,11 +7,11 @@ from numbers import Real
 from typing import Any, Unpack
 
 from api.chains import warn
-from api.jobs import Flag, Job, MissingAnalysis, OnRun, Outcome, StudyKind, job_about, series_of
+from api.jobs import Flag, Job, JobResult, MissingAnalysis, OnRun, StudyKind, job_about, series_of
 from api.options import GivenDesign, Options
-from api.results import Runs
+from api.results import RunList
 from api.studies.solve import START, with_start
-from api.workspace import Source, workspace_of
+from api.workspace import GivenChain, workspace_of
 from domain.comparisons import parameters, sweeps
 from domain.comparisons.study import Study
 from domain.data.chain import Chain
@@ -30,7 +30,7 @@ Values = Iterable[float] | str  # as text, they are read as on the command line
 
 
 def sweep(
-    chain: Source,
+    chain: GivenChain,
     vary: str | None = None,
     values: Values | None = None,
     *,
@@ -39,11 +39,11 @@ def sweep(
     overview: bool = False,
     start: GivenDesign | None = None,
     **options: Unpack[Options],
-) -> Runs:
+) -> RunList:
     """A run for each value of a factor or a setting, with the best design's as `unchanged`."""
     flags = {"vary": vary, "values": values, "item": item, "place": place, "overview": overview}
-    outcome = workspace_of(chain, options).study(KIND, options, start=start, **flags)
-    return Runs(outcome.asked, outcome)
+    result = workspace_of(chain, options).study(KIND, options, start=start, **flags)
+    return RunList(result.asked, result)
 
 
 def _ask(
@@ -94,15 +94,15 @@ def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) ->
     solver.sweep(series, series.best(job.about, job.design), [*dict.fromkeys(job.what_ifs)])
 
 
-def _document(outcome: Outcome) -> dict[str, Any]:
+def _document(result: JobResult) -> dict[str, Any]:
     runs = [
-        run.to_dict() | {"vary": run.what_if.parameter.what} for run in outcome.asked if run.what_if
+        run.to_dict() | {"vary": run.what_if.parameter.what} for run in result.asked if run.what_if
     ]
-    return {"sweep": runs, "best": outcome.best.to_dict()}
+    return {"sweep": runs, "best": result.best.to_dict()}
 
 
-def _lines(outcome: Outcome) -> Iterator[str]:
-    best = outcome.as_study().run
+def _lines(result: JobResult) -> Iterator[str]:
+    best = result.as_study().run
     yield from short_run_lines(best)
     if len(swings := sweeps.swings_of(best)) > 1:
         yield from ["", *sweeps.overview_sentences(swings), "", *table_lines(swing_table(swings))]

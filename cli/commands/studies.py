@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from api.chains import Chain
-from api.jobs import Outcome, StudyKind
+from api.jobs import JobResult, StudyKind
 from api.studies import KINDS, solve
 from cli.app import NO_DESIGN, SOLVER_FAILED, SUCCESS, exit_status
 from cli.arguments import add_chain_arguments, add_json_flag, add_solver_flags, shared_options
@@ -49,20 +49,20 @@ def _study(kind: StudyKind, args: argparse.Namespace) -> int:
     if kind is solve.KIND and solver.is_smps(args.chain):
         return _solve_smps(args)
     flags = {flag.keyword: getattr(args, flag.keyword) for flag in kind.flags}
-    outcome = CommandWorkspace.of(args).study(kind, shared_options(args), **flags)
-    print_notes(*(f"The solver failed. {run.message}" for run in outcome.failures))
+    result = CommandWorkspace.of(args).study(kind, shared_options(args), **flags)
+    print_notes(*(f"The solver failed. {run.message}" for run in result.failures))
     if args.json:
-        print_json(kind.document(outcome))
+        print_json(kind.document(result))
     else:
-        print_lines((kind.lines or _table_lines)(outcome))
-    if outcome.failures:
+        print_lines((kind.lines or _table_lines)(result))
+    if result.failures:
         return SOLVER_FAILED
-    return SUCCESS if outcome.has_design else NO_DESIGN
+    return SUCCESS if result.has_design else NO_DESIGN
 
 
-def _table_lines(outcome: Outcome) -> Iterator[str]:
-    yield from short_run_lines(outcome.best)
-    for title, table in outcome.job.kind.tables(outcome.as_study()).items():
+def _table_lines(result: JobResult) -> Iterator[str]:
+    yield from short_run_lines(result.best)
+    for title, table in result.job.kind.tables(result.as_study()).items():
         yield from ["", title, *table_lines(table)]
 
 

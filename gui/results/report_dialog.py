@@ -154,7 +154,7 @@ class ReportDialog(QDialog):
 
         assert self._study
         report = self._report = self._report or Report(
-            self._study, self.format.currentData(), self._palette, reports.findings(self._study)
+            self._study, self.format.currentData(), self._palette, reports.additions(self._study)
         )
         work = partial(_images, report, *key, self.devicePixelRatioF())
         self._task = tasks.run(work, partial(self._keep, self._drawn, key), owner=self)
@@ -176,8 +176,8 @@ class ReportDialog(QDialog):
         suggestion = suggested_path(document, self._run.variant, "report")
         formats = {suffix: REPORT_FORMATS[suffix], **REPORT_FORMATS}
         if self._study and (path := ask_where_to_save(self, "Export report", suggestion, formats)):
-            findings = reports.findings(self._study)
-            write = partial(write_report, self._study, path, self.chosen, self._palette, findings)
+            additions = reports.additions(self._study)
+            write = partial(write_report, self._study, path, self.chosen, self._palette, additions)
             exporting.export(self._owner, document, path, write)
             self.accept()
 

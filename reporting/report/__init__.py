@@ -5,7 +5,7 @@ from pathlib import Path
 
 from domain.comparisons.study import Study
 from domain.results.run import Run
-from reporting.findings import NO_FINDINGS, Findings
+from reporting.additions import NO_ADDITIONS, Additions
 from reporting.formats import PAGE_FORMATS, REPORT_FORMATS, SECTIONS, suffix_of
 from reporting.style import LIGHT, Palette
 from storage.api import refuse_to_replace_a_chain, write_file
@@ -16,18 +16,18 @@ def write_report(
     path: Path | str,
     sections: Collection[str] = SECTIONS,
     palette: Palette = LIGHT,
-    findings: Findings = NO_FINDINGS,
+    additions: Additions = NO_ADDITIONS,
 ) -> list[str]:
     """The format follows the suffix. Returns a sentence for each part that is left out."""
     refuse_to_replace_a_chain(Path(path))
     if (suffix := suffix_of(path, REPORT_FORMATS)) == ".xlsx":
         from reporting.workbook.report import report_bytes
 
-        write_file(path, report_bytes(study, findings.tables(study)))
+        write_file(path, report_bytes(study, additions.tables(study)))
         return []
     from reporting.report.report import Report
 
-    report = Report(study, suffix, palette, findings)
+    report = Report(study, suffix, palette, additions)
     write_file(path, report.file(sections))
     return report.omissions(sections)
 

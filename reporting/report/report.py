@@ -7,7 +7,7 @@ from typing import Any
 from domain.comparisons.study import Study, VariantRun
 from domain.results.run import Run
 from domain.wording import local_time
-from reporting.findings import NO_FINDINGS, Findings
+from reporting.additions import NO_ADDITIONS, Additions
 from reporting.formats import SECTIONS
 from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
 from reporting.report.content import basis, design, money, recommendation, risk, what_ifs
@@ -35,9 +35,13 @@ class Report:
     """Each section is worked out once, so that a preview can follow the choice of sections."""
 
     def __init__(
-        self, study: Study, suffix: str, palette: Palette = LIGHT, findings: Findings = NO_FINDINGS
+        self,
+        study: Study,
+        suffix: str,
+        palette: Palette = LIGHT,
+        additions: Additions = NO_ADDITIONS,
     ) -> None:
-        self._findings = findings
+        self._additions = additions
         self.suffix, self.paper, self.palette = suffix, _PAPERS[suffix], palette
         self._subject = Subject(study, self.paper, palette)
         self._parts: dict[str, list[Spread | Omission]] = {}
@@ -52,7 +56,7 @@ class Report:
     def _contributed(self, section: str) -> Iterator[Spread | Omission]:
         """What the kinds of study add to a section, and what they have not worked out."""
         study = self._subject.study
-        for each in self._findings.contributions:
+        for each in self._additions.contributions:
             tables = each.tables(study) if each.section == section else {}
             for position, (title, table) in enumerate(tables.items()):
                 if each.chart and position == 0:
@@ -60,7 +64,7 @@ class Report:
                     yield Spread(title, left=[chart], right=[TableBlock("", table)])
                 else:
                     yield table_page(title, table)
-        for name, title in self._findings.missing:
+        for name, title in self._additions.missing:
             if name == section:
                 yield Omission(f"Not worked out: {title}.")
 

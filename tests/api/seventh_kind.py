@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from api.jobs import MissingAnalysis, StudyKind, job_about
-from api.results import Runs
+from api.results import RunList
 from api.studies import sweep
 from api.workspace import workspace_of
 from domain.results.what_if import Parameter, WhatIf
@@ -13,8 +13,8 @@ HALF = WhatIf(Parameter("demand"), 0.5)
 
 
 def slump(chain, **options):
-    outcome = workspace_of(chain, options).study(KIND, options)
-    return Runs(outcome.asked, outcome)
+    result = workspace_of(chain, options).study(KIND, options)
+    return RunList(result.asked, result)
 
 
 def _ask(job):
@@ -38,9 +38,10 @@ KIND = StudyKind(
     activity="Trying a slump",
     tab="Slump",
     work=sweep.KIND.work,
-    document=lambda outcome: {"slump": [run.to_dict() for run in outcome.asked]},
+    document=lambda result: {"slump": [run.to_dict() for run in result.asked]},
     tables=_tables,
     missing=_missing,
+    chart=sweep.KIND.chart,
     ask=_ask,
     asks_what_if=True,
     section="risk",

@@ -15,6 +15,7 @@ from domain.results.run import SolveSettings
 from gui.results.page import ResultsPage
 from gui.results.report_dialog import ReportDialog
 from gui.solving.runner import runner_for
+from gui.widgets.table import ResultView
 from storage.api import load
 from tests.api import seventh_kind
 from tests.gui.solving.driving import opened, settle, wait_for_solver
@@ -155,4 +156,4 @@ def test_a_new_kind_gets_a_tab(with_a_seventh_kind, project, qtbot):
     settle()
     page.views["Slump"].offer.click()
     wait_for_solver(qtbot, document)
-    assert page.views["Slump"].tables["In a slump"].texts() == [["Half", "1,250"]]
+    assert page.views["Slump"].cards[-1].findChild(ResultView).texts() == [["Half", "1,250"]]

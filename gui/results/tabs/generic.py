@@ -8,16 +8,15 @@ from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import STRETCH, Card, column
 from gui.widgets.canvas import Chart
-from gui.widgets.table import ResultView
+from gui.widgets.table import table_card
 
 
 class GenericTab(RunTab):
     def __init__(self, document: Document, kind: StudyKind) -> None:
         super().__init__(document, "chart-box-outline")
-        self._kind, self.chart, self._cards = kind, Chart(kind.tab, 290), column(spacing=10)
-        self.chart.setVisible(kind.chart is not None)
-        self.tables: dict[str, ResultView] = {}
-        self.set_content(column(self.chart, self._cards, STRETCH, spacing=10))
+        self._kind, self._layout = kind, column(STRETCH, spacing=10)
+        self.cards: list[Card] = []
+        self.set_content(self._layout)
         self.follow(document.runs_changed)
 
     def show_run(self, run: Run) -> None:
@@ -27,13 +26,12 @@ class GenericTab(RunTab):
             offer, text = "Work it out" if jobs else "", f"{upper_first(kind.purpose)}."
             self.show_nothing(kind.tab, text, offer, lambda: self.runner.submit(*jobs))
             return
+        for card in self.cards:
+            card.hide()
+            card.deleteLater()
+        self.cards = [table_card(title, table) for title, table in tables.items()]
         if kind.chart:
-            self.chart.plot(kind.chart, study)
-        for title, table in tables.items():
-            if title not in self.tables:
-                self.tables[title] = ResultView(title, fitted=True)
-                self._cards.addWidget(Card(title, self.tables[title]))
-            self.tables[title].show_table(table)
-        for title, shown in self.tables.items():
-            if card := shown.parentWidget():
-                card.setVisible(title in tables)
+            self.cards.insert(0, Card(kind.tab, chart := Chart(kind.tab, 290)))
+            chart.plot(kind.chart, study)
+        for position, card in enumerate(self.cards):
+            self._layout.insertWidget(position, card)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from api.results import Run as LibraryRun
 from domain.data.chain import Chain
 from domain.examples import build
 from domain.finance.cash import cash_flow
@@ -156,34 +157,19 @@ def test_the_money_of_a_run_comes_as_records_of_plain_numbers():
     assert [row["Cumulative"] for row in money.cash_by_period(run).records()] == near(
         [-128, -191, 148]
     )
-    assert money.payback_table(run).records() == [
-        {
-            "Payback period": "Y2",
-            "Chance by the end": 1,
-            "Investment": 128,
-            "Cash at the end": near(148),
-        }
-    ]
-    assert money.payback_table(run, against=run).records()[0]["Payback period"] == "Start"
-    assert [(row["Product"], row["Margin"]) for row in money.margins_by(run).records()] == [
+    offered = LibraryRun.of(run).money()
+    assert (offered.payback, LibraryRun.of(run).money(against=run).payback) == ("Y2", "Start")
+    assert [(row["Product"], row["Margin"]) for row in offered.by_product[:-1]] == [
         ("Cheap", near(230)),
         ("Dear", near(52)),
         ("Sites and fixed costs", near(-34)),
     ]
-    served = money.cost_to_serve(run).records()
-    assert [(row["Market"], row["To serve a unit"]) for row in served] == [
+    assert [(row["Market"], row["To serve a unit"]) for row in offered.by_market[:2]] == [
         ("Near", near(1)),
         ("Far", near(6)),
     ]
-    for table_of in (
-        money.cash_by_period,
-        money.payback_table,
-        money.margins_by,
-        money.cost_to_serve,
-    ):
-        cells = [cell for record in table_of(run).records() for cell in record.values()]
-        assert {type(cell) for cell in cells} <= {str, float, type(None)}
-        assert table_of(replace(run, plan=None)).records() == []
+    cells = [cell for table in offered[2:] for record in table for cell in record.values()]
+    assert {type(cell) for cell in cells} <= {str, float, type(None)}
 
 
 def test_a_study_of_cost_pays_back_only_against_today():

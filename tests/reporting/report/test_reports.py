@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from pptx import Presentation
 
-from api.reports import findings
+from api.reports import additions
 from api.selection import study_of
 from domain.comparisons.study import Study
 from domain.data.chain import Chain
@@ -39,7 +39,7 @@ TEXTS = [name for name in SECTIONS if name != "diagrams"]
 
 def book_of(run, folder, stale=False):
     study = Study(run, stale)
-    write_report(study, folder / "r.xlsx", findings=findings(study))
+    write_report(study, folder / "r.xlsx", additions=additions(study))
     return openpyxl.load_workbook(folder / "r.xlsx")
 
 
@@ -50,7 +50,7 @@ def records(sheet):
 
 def pages_in_words(study, sections=TEXTS, suffix=".pdf"):
     """The text of each page, which is checked for things that collide or leave the page."""
-    report, texts = Report(study, suffix, findings=findings(study)), []
+    report, texts = Report(study, suffix, additions=additions(study)), []
     paper = report.paper
     for page in report.pages(sections):
         labels = page_scene(page, paper, report.palette).labels

@@ -15,7 +15,7 @@ class Contribution(NamedTuple):
     chart: Callable[[Any, Study], object] | None
 
 
-class Findings(NamedTuple):
+class Additions(NamedTuple):
     contributions: Sequence[Contribution] = ()
     missing: Sequence[tuple[str, str]] = ()  # each a section and a title
 
@@ -23,4 +23,4 @@ class Findings(NamedTuple):
         return [pair for each in self.contributions for pair in each.tables(study).items()]
 
 
-NO_FINDINGS = Findings()
+NO_ADDITIONS = Additions()
