@@ -48,14 +48,14 @@ def find_conflict(
     whole: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
 ) -> Conflict | None:
     whole = without_costs(whole)
-    data = span = within(whole, [0], 1)
+    data = all_periods = within(whole, [0], 1)
     if replace(tester, design_only=True).is_infeasible(data):
         tester = replace(tester, design_only=True)
     else:
         scenarios = _conflicting_scenarios(whole, tester, suspects)
         if not scenarios:
             return None
-        span = within(whole, scenarios, len(whole.periods))
+        all_periods = within(whole, scenarios, len(whole.periods))
         data = within(whole, scenarios, _conflicting_periods(whole, scenarios, tester))
 
     everything = limits_of(data)
@@ -63,14 +63,14 @@ def find_conflict(
     others = [limit for limit in everything if not is_obligation(data, limit)]
     obligations = _whole_periods(_needed(data, obligations, others, tester), obligations)
     shortfall = _shortfall(data, [*obligations, *others], obligations, tester)
-    overall = _overall_shortfall(span, shortfall, tester)
+    overall = _overall_shortfall(all_periods, shortfall, tester)
     kept, complete = _needed(data, others, obligations, tester), not tester.is_over
     # Prefer the limits that cause the shortfall to those that only a very large minimum violates.
     barely = _barely_infeasible(data, shortfall)
     if (
         barely
-        and not tester.is_infeasible(_keeping(barely, [*obligations, *kept]))
-        and tester.is_infeasible(_keeping(barely, [*obligations, *others]))
+        and not tester.is_infeasible(_with_only(barely, [*obligations, *kept]))
+        and tester.is_infeasible(_with_only(barely, [*obligations, *others]))
     ):
         binding = _needed(barely, others, obligations, tester)
         kept = binding if len(binding) <= _MAX_BINDING_LIMITS else kept
@@ -86,20 +86,20 @@ def _whole_periods(needed: list[Limit], obligations: list[Limit]) -> list[Limit]
     cases = [(limit.scenario, limit.period) for limit in needed if limit.kind == "min_quantity"]
     if len(cases) < MANY:
         return needed
-    kept, whole = set(needed), set(cases)
-    return [each for each in obligations if each in kept or (each.scenario, each.period) in whole]
+    kept, short = set(needed), set(cases)
+    return [each for each in obligations if each in kept or (each.scenario, each.period) in short]
 
 
 def _overall_shortfall(
-    span: ResolvedChain, shortfall: Shortfall | None, tester: FeasibilityTester
+    all_periods: ResolvedChain, shortfall: Shortfall | None, tester: FeasibilityTester
 ) -> Shortfall | None:
-    sales = [limit for limit in limits_of(span) if limit.kind == "min_quantity"]
+    sales = [limit for limit in limits_of(all_periods) if limit.kind == "min_quantity"]
     if shortfall is None or shortfall.limits[0].kind != "min_quantity":
         return None
-    return tester.shortfall(span, sales) if len(sales) > len(shortfall.limits) else None
+    return tester.shortfall(all_periods, sales) if len(sales) > len(shortfall.limits) else None
 
 
-def _keeping(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
+def _with_only(data: ResolvedChain, kept: Sequence[Limit]) -> ResolvedChain:
     return without(data, set(limits_of(data)).difference(kept))
 
 
@@ -107,7 +107,7 @@ def _needed(
     data: ResolvedChain, candidates: list[Limit], given: list[Limit], tester: FeasibilityTester
 ) -> list[Limit]:
     def is_infeasible(kept: list[Limit]) -> bool:
-        return tester.is_infeasible(_keeping(data, [*given, *kept]))
+        return tester.is_infeasible(_with_only(data, [*given, *kept]))
 
     return _minimal_subset(candidates, is_infeasible, tester, attrgetter("kind"))
 
@@ -125,20 +125,20 @@ def _barely_infeasible(data: ResolvedChain, shortfall: Shortfall | None) -> Reso
 
 
 def _minimal_subset(
-    things: list[T],
+    candidates: list[T],
     is_infeasible: Callable[[list[T]], bool],
     tester: FeasibilityTester,
     kind_of: Callable[[T], object] = id,
 ) -> list[T]:
-    """Drop ever smaller blocks of `things` while the rest stays infeasible (a deletion filter).
+    """Drop ever smaller blocks of `candidates` while the rest stays infeasible (a deletion filter).
 
-    Once many things of one kind are needed, the others of that kind are kept without a test.
+    Once many candidates of one kind are needed, the others of that kind are kept without a test.
     """
     needed: list[T] = []
-    waiting = [things] if things else []
+    waiting = [candidates] if candidates else []
     while waiting and not tester.is_over:
         block = waiting.pop()
-        if is_infeasible(needed + [thing for later in waiting for thing in later]):
+        if is_infeasible(needed + [each for later in waiting for each in later]):
             continue
         if len(block) == 1:
             needed += block
@@ -149,7 +149,7 @@ def _minimal_subset(
                 waiting = list(filter(None, rest))
         else:
             waiting += [block[len(block) // 2 :], block[: len(block) // 2]]
-    return needed + [thing for block in reversed(waiting) for thing in block]
+    return needed + [each for block in reversed(waiting) for each in block]
 
 
 def _conflicting_scenarios(
@@ -214,7 +214,7 @@ def _shortfall(
     candidates: Sequence[Limit],
     tester: FeasibilityTester,
 ) -> Shortfall | None:
-    data = _keeping(data, context)
+    data = _with_only(data, context)
     for kind in _SHORTFALL_KINDS:
         if relaxed := [limit for limit in candidates if limit.kind == kind]:
             found = tester.shortfall(data, relaxed)

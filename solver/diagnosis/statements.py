@@ -125,11 +125,11 @@ def _of_a_site(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | Non
         message = f"If open, {plant.name} must use at least {least} of capacity in each period."
         return Problem(place, message, "Lower min_usage.")
     levels = [level for level in data.levels if level.plant == limit.thing]
-    whole = sum(level.capacity for level in levels)
-    total = amount(whole) if whole < inf else "no limit"
+    capacity = sum(level.capacity for level in levels)
+    total = amount(capacity) if capacity < inf else "no limit"
     rise = f" at level 1, and {total} at level {len(levels)}" if len(levels) > 1 else ""
     return Problem(
-        Place("capacity_levels", levels[-1 if whole < inf else 0].row, "capacity"),
+        Place("capacity_levels", levels[-1 if capacity < inf else 0].row, "capacity"),
         f"{plant.name} has a capacity of {amount(levels[0].capacity)} a period{rise}.",
         "Add capacity.",
     )

@@ -42,7 +42,7 @@ def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     volume = np.minimum(volume, need[:, :, :-1])
     stock = np.minimum(np.minimum(stock, initial + volume.cumsum(axis=2)), need[:, :, 1:])
     if lower_given:
-        return Maxima(volume, stock, _usable(data, capacity, volume), _near_the_budget(data))
+        return Maxima(volume, stock, _usable(data, capacity, volume), _capped_investments(data))
     return Maxima(
         np.where(np.isinf(data.max_volume), volume, data.max_volume),
         np.where(np.isinf(max_stock), stock, max_stock),
@@ -88,18 +88,18 @@ def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
 
 def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
     """Return each level's capacity, less what the plant could never use."""
-    fillable = [plant.min_usage for plant in data.plants]
+    max_usage = [plant.min_usage for plant in data.plants]
     for source, most in zip(data.sources, volume.max(axis=(0, 2), initial=0), strict=True):
         if source.plant is not None:
-            fillable[source.plant] += source.capacity_usage * most
+            max_usage[source.plant] += source.capacity_usage * most
     usable = capacity.copy()
     for index, level in enumerate(data.levels):
-        usable[index] = min(level.capacity, fillable[level.plant])
-        fillable[level.plant] -= usable[index]
+        usable[index] = min(level.capacity, max_usage[level.plant])
+        max_usage[level.plant] -= usable[index]
     return usable
 
 
-def _near_the_budget(data: ResolvedChain) -> Floats:
+def _capped_investments(data: ResolvedChain) -> Floats:
     """Cap each investment at ten times its budget, which rules it out just as well."""
     budgets = data.budgets[field(data.expansions, "period", int)]
     investment = field(data.expansions, "investment")

@@ -45,7 +45,7 @@ class Operation:
         """Add big-M rows: column ≤ amount · switch, or ≥ for a kind that starts with "min"."""
         is_minimum = kind.startswith("min")
         amounts = np.broadcast_to(amounts, (len(amounts), *columns.shape))
-        things, periods = np.nonzero(amounts.any(axis=0) | (not is_minimum))
+        things, periods = np.nonzero(amounts.any(axis=0) | (not is_minimum))  # skip minimums of 0
         side = {"lower": 0.0} if is_minimum else {"upper": 0.0}
         rows = self.stage.add_rows(kind, things, periods, **side)
         self.stage.entries.add(rows, columns[things, periods], 1)

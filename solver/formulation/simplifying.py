@@ -30,8 +30,8 @@ class Simplifier:
         op = self._operation
         is_used = plans[:, op.volume].any(axis=(0, 2)) | plans[:, op.stock].any(axis=(0, 2))
         is_used |= field(self._data.sources, "initial_stock") > 0
-        if ((leaner := self._without_the_idle(chosen, is_used)) != chosen).any():
-            yield leaner
+        if ((reduced := self._without_idle(chosen, is_used)) != chosen).any():
+            yield reduced
         for columns, in_use in self._choices(chosen, is_used):
             smaller = self._without(chosen, columns)
             for design in (smaller, self._without_unneeded(chosen, smaller)):
@@ -51,7 +51,7 @@ class Simplifier:
         for source in np.flatnonzero(chosen[x.sources]):
             yield x.sources[source], listed[source]
 
-    def _without_the_idle(self, chosen: Floats, is_used: Mask) -> Floats:
+    def _without_idle(self, chosen: Floats, is_used: Mask) -> Floats:
         """Remove all idle choices at once, as there may be thousands. Required ones stay."""
         x, data = self._x, self._data
         kept = is_used[: len(x.sources)] | (field(data.listed_sources, "force") == 1)

@@ -17,7 +17,7 @@ ONE_SCENARIO = (
     "markets."
 )
 
-# The problems behind a measure or an explanation, with their method and engine (None: the user's).
+# Each problem behind a measure or an explanation has its method and engine. None means the user's.
 # HiGHS gets the many small ones, since it starts cold at least twice as fast as SCIP.
 SideProblem = Literal["one scenario", "mean-value design", "break-even", "feasibility", "conflict"]
 _SIDE_PROBLEMS: dict[SideProblem, tuple[str, str | None]] = {

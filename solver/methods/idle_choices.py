@@ -50,12 +50,12 @@ def _if_no_worse(
 ) -> Incumbent | None:
     if not search.audit.allows(design):
         return None
-    found = _with_the_same_plans(search, best, design)
+    found = _with_same_plans(search, best, design)
     if not found and coordinator and (plans := coordinator.cost(design, min_value)) is not None:
         found = search.audited(design, plans)
     return found if found and found.value >= min_value else None
 
 
-def _with_the_same_plans(search: SearchState, best: Incumbent, design: Floats) -> Incumbent | None:
+def _with_same_plans(search: SearchState, best: Incumbent, design: Floats) -> Incumbent | None:
     passed = search.audit.passed(design, best.audited.plans, order=best.audited.profits)
     return passed and Incumbent(search.value_of(design, best.plans), design, best.plans, passed)
