@@ -48,7 +48,7 @@ def chart(dark: bool, draw: Callable[..., object], *data: Any) -> Picture:
         with style.drawing_lock:
             figure = style.new_figure(*_CHART_INCHES, style.DARK if dark else style.LIGHT, dpi=192)
             draw(figure, *data)
-            figure.savefig(buffer, format=suffix[1:])
+            figure.savefig(buffer, format=suffix[1:], bbox_inches="tight", pad_inches=0.15)
         return buffer.getvalue()
 
     return Picture(render, _CHART_FORMATS)

@@ -6,7 +6,7 @@ from typing import Any
 
 from domain.comparisons.study import Study, VariantRun
 from domain.results.run import Run
-from domain.wording import local_time
+from domain.wording import listing, local_time
 from reporting.additions import NO_ADDITIONS, Additions
 from reporting.formats import SECTIONS
 from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
@@ -53,8 +53,8 @@ class Report:
             self._parts[section] = [*own, *self._contributed(section)]
         return self._parts[section]
 
-    def _contributed(self, section: str) -> Iterator[Spread | Omission]:
-        """What the kinds of study add to a section, and what they have not worked out."""
+    def _contributed(self, section: str) -> Iterator[Spread]:
+        """The pages that the kinds of study add to a section."""
         study = self._subject.study
         for each in self._additions.contributions:
             tables = each.tables(study) if each.section == section else {}
@@ -64,13 +64,13 @@ class Report:
                     yield Spread(title, left=[chart], right=[TableBlock("", table)])
                 else:
                     yield table_page(title, table)
-        for name, title in self._additions.missing:
-            if name == section:
-                yield Omission(f"Not worked out: {title}.")
 
     def omissions(self, sections: Collection[str]) -> list[str]:
         parts = (part for name in SECTIONS if name in sections for part in self._parts_of(name))
-        return [*dict.fromkeys(part.sentence for part in parts if isinstance(part, Omission))]
+        sentences = [*dict.fromkeys(part.sentence for part in parts if isinstance(part, Omission))]
+        if missing := [title for name, title in self._additions.missing if name in sections]:
+            sentences.append(f"Not worked out: {listing(missing, 8)}.")
+        return sentences
 
     def pages_of(self, section: str, sections: Collection[str]) -> list[Page]:
         """Without their footers."""

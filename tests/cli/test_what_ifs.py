@@ -93,7 +93,7 @@ def test_a_report_says_what_it_lacks_and_can_work_that_out_without_storing_it(ru
     run("solve p.chainplan")
     before = Path("p.chainplan").read_bytes()
     line = "report p.chainplan -o r.pptx --sections calls,variants"
-    assert "Not worked out: the close calls." in run(line)
+    assert "Not worked out: the close calls and the variant None." in run(line)
     assert "Not in the report" not in run(f"{line} --complete")
     calls, variants = (slide.shapes.title.text for slide in Presentation("r.pptx").slides)
     assert calls.startswith("Every decision is firm") and "3,150 EUR (100%) less" in variants

@@ -98,7 +98,7 @@ def test_the_first_page_recommends_and_only_the_last_speaks_of_the_solver():
     assert "would cost 175 EUR" in " ".join(middle)
     for word in ("SCIP", "bfc", "Bound", "VSS"):
         assert word in last and word not in " ".join([first, *middle])
-    assert "Not worked out: the close calls." in last
+    assert "Not worked out: the close calls" in last
 
 
 def test_without_revenue_nothing_is_said_to_pay_back():
