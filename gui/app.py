@@ -18,7 +18,7 @@ from gui.window import Window
 from gui.work import tasks
 from reporting import style
 
-_IDLE_MS = 1000  # by then the window is painted, and its user is reading it
+_IDLE_MS = 1000  # by then the window is painted, so charts can warm up unnoticed
 _NO_DISPLAY = (
     "The window cannot open, since there is no display. See the commands: chainplan --help"
 )
@@ -48,7 +48,7 @@ def run(argv: Sequence[str]) -> int:
     errors.ErrorReporter(window, window.recovery.keep).install()
     application.file_given.connect(window.exchange.open)
     window.show()
-    QTimer.singleShot(0, window, lambda: _begin(window, argv))
+    QTimer.singleShot(0, window, lambda: _recover_or_open(window, argv))
     QTimer.singleShot(_IDLE_MS, window, lambda: tasks.run(style.warm_up))
     status = application.exec()
     tasks.wait_for_all()
@@ -65,7 +65,7 @@ def make_application() -> Application:
     return application
 
 
-def _begin(window: Window, argv: Sequence[str]) -> None:
+def _recover_or_open(window: Window, argv: Sequence[str]) -> None:
     window.recovery.offer()
     if argv and not window.document.is_open:
         window.exchange.open(Path(argv[0]))

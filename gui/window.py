@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow
 
 from gui import preferences
 from gui.document import Document
@@ -17,6 +17,7 @@ from gui.shell.menus import Menus
 from gui.shell.pages import Pages
 from gui.shell.status import StatusBar
 from gui.shell.welcome import WelcomePage
+from gui.widgets.layouts import stack
 
 _FIRST_SIZE = QSize(1360, 840)
 
@@ -30,9 +31,7 @@ class Window(QMainWindow):
         self.recovery = Recovery(document, self.files, self)
         self.welcome = WelcomePage(self.exchange, partial(show_manual, self, "tutorial"))
         self.pages = Pages(document)
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.welcome)
-        self._stack.addWidget(self.pages)
+        self._stack = stack(self.welcome, self.pages)
         self.setCentralWidget(self._stack)
         self.setStatusBar(StatusBar(document))
         self.menus = Menus(self, document, self.pages, self.files, self.exchange)
@@ -43,9 +42,9 @@ class Window(QMainWindow):
         self._show_title()
         self.welcome.setFocus()
         if not self.restoreGeometry(preferences.layout("window")):
-            self._take_first_size()
+            self._set_initial_size()
 
-    def _take_first_size(self) -> None:
+    def _set_initial_size(self) -> None:
         room = self.screen().availableSize()
         self.resize(_FIRST_SIZE.boundedTo(room * 0.9))
         if self.size() != _FIRST_SIZE:
@@ -71,7 +70,7 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        # Later, since the program that the files came from waits for this method to return.
+        # The program that the files came from waits until this returns, so read them later.
         QTimer.singleShot(0, self, lambda: self.exchange.take_dropped(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtWidgets import QStackedLayout
 
 from api.selection import best_run, recommended, stored_version, study_of
 from domain.comparisons.study import names_of
@@ -15,20 +15,8 @@ from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.results.run_picker import RunPicker
 from gui.results.tabs.comparison import Comparison
-from gui.widgets import (
-    PAGE_MARGINS,
-    STRETCH,
-    EmptyState,
-    LazyWidget,
-    button,
-    column,
-    icon_button,
-    label,
-    menu_button,
-    menu_text,
-    row,
-    scrolling,
-)
+from gui.widgets import EmptyState, LazyWidget, button, icon_button, label, menu_button, menu_text
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row, scrolling
 from reporting.formats import PAGE_FORMATS
 from reporting.report import write_comparison
 
@@ -40,14 +28,14 @@ class ComparePage(LazyWidget):
         self.before: Run | None = None
         self.after: Run | None = None
         self._newest: Run | None = None
-        self.others: list[Run] = []  # beyond those two
+        self.others: list[Run] = []  # compared besides `before` and `after`
         self.empty = EmptyState(
             "compare-horizontal",
             "It takes two runs to compare",
             "Change the data or add a variant, and solve again. You will see the decisions that "
             "differ, where the money moved, and the data behind it.",
+            button("Solve", document.solve_requested.emit, "play"),
         )
-        self.empty.buttons.addWidget(button("Solve", document.solve_requested.emit, "play"))
         self.first, self.second = RunPicker(document, "From run"), RunPicker(document, "To run")
         self.first.picked.connect(self._pick_before)
         self.second.picked.connect(self._pick_after)
@@ -56,29 +44,23 @@ class ComparePage(LazyWidget):
         more, self.menu = menu_button("More runs")
         self.menu.aboutToShow.connect(self._list_runs)
         export = button("Export…", self.export, "export-variant")
-        header = row(
-            label("Compare", "title"), STRETCH, self.first, swap, self.second, more, export
-        )
-        for picker in (self.first, self.second):
-            header.setStretchFactor(picker, 2)
-        content = QWidget()
-        layout = column(header, scrolling(column(self.comparison, self.several)), spacing=10)
-        layout.setContentsMargins(*PAGE_MARGINS)
-        content.setLayout(layout)
+        pickers = Grow(self.first, 2), swap, Grow(self.second, 2)
+        header = row(label("Compare", "title"), STRETCH, *pickers, more, export)
+        body = scrolling(column(self.comparison, self.several))
         self._stack = QStackedLayout(self)
         self._stack.addWidget(self.empty)
-        self._stack.addWidget(content)
+        self._stack.addWidget(container(column(header, body, spacing=10, margins=PAGE_MARGINS)))
         self.follow(document.runs_changed, document.chain_changed)
 
     def refresh(self) -> None:
         runs = self._document.runs
         self._stack.setCurrentIndex(int(len(runs) > 1))
-        self.before, self.after = self._present(self.before), self._present(self.after)
-        self.others = [each for each in map(self._present, self.others) if each]
+        self.before, self.after = self._stored(self.before), self._stored(self.after)
+        self.others = [each for each in map(self._stored, self.others) if each]
         if len(runs) < 2:
             self.before = self.after = self._newest = None
             return
-        if self._present(self._newest) is not runs[-1] or self.after is None:
+        if self._stored(self._newest) is not runs[-1] or self.after is None:
             self.before, self.after, self._newest = None, runs[-1], runs[-1]
         self.before = self.before or _reference(runs, self.after, self._document.base)
         self.others = [
@@ -100,18 +82,15 @@ class ComparePage(LazyWidget):
 
     def _list_runs(self) -> None:
         self.menu.clear()
-        self.menu.addAction("Every variant", self.show_variants).setEnabled(
-            len(self._variant_runs()) > 1
-        )
-        self.menu.addAction("Only these two", partial(self._set_others, [])).setEnabled(
-            bool(self.others)
-        )
+        every = self.menu.addAction("Every variant", self.show_variants)
+        every.setEnabled(len(self._variant_runs()) > 1)
+        only_two = self.menu.addAction("Only these two", partial(self._set_others, []))
+        only_two.setEnabled(bool(self.others))
         self.menu.addSeparator()
         for number, run in reversed([*enumerate(self._document.runs, 1)]):
             is_fixed = run is self.before or run is self.after
-            entry = self.menu.addAction(
-                menu_text(f"Run {number}: {run_title(run)[:80]}"), partial(self.toggle, run)
-            )
+            title = menu_text(f"Run {number}: {run_title(run)[:80]}")
+            entry = self.menu.addAction(title, partial(self.toggle, run))
             entry.setCheckable(True)
             entry.setChecked(is_fixed or any(run is each for each in self.others))
             entry.setEnabled(not is_fixed)
@@ -125,7 +104,7 @@ class ComparePage(LazyWidget):
         self.invalidate()
 
     def _variant_runs(self) -> list[Run]:
-        """The same runs as in a report about the base data."""
+        """One run for each variant, chosen as in a report about the base data."""
         document = self._document
         anchor = recommended(document.runs, None, document.base) or document.run
         variants = study_of(document.project, anchor).variants if anchor else ()
@@ -142,15 +121,14 @@ class ComparePage(LazyWidget):
             return
         suggestion = suggested_path(self._document, "comparison")
         if path := ask_where_to_save(self, "Export the comparison", suggestion, PAGE_FORMATS):
-            exporting.export(
-                self, self._document, path, partial(write_comparison, self._named(), path)
-            )
+            write = partial(write_comparison, self._named(), path)
+            exporting.export(self, self._document, path, write)
 
     def swap(self) -> None:
         self.before, self.after = self.after, self.before
         self.invalidate()
 
-    def _present(self, run: Run | None) -> Run | None:
+    def _stored(self, run: Run | None) -> Run | None:
         return stored_version(self._document.runs, run)
 
     def _pick_before(self, run: Run) -> None:
@@ -163,7 +141,7 @@ class ComparePage(LazyWidget):
 
 
 def _reference(runs: tuple[Run, ...], after: Run, base: Chain) -> Run:
-    """For a variant, the best run of the base data. Otherwise the latest other run."""
+    """A variant is compared with the best run of the base data, any other with the latest run."""
     others = [run for run in runs if run is not after]
     if after.variant is None:
         return others[-1]

@@ -9,41 +9,34 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from gui.results.tabs.comparison import cautions
 from gui.results.tabs.profit import scenario_chart_height
-from gui.widgets import Banner, Card, column, label, row
+from gui.widgets import Banner, Card, label
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, column, split_row
 from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
 from reporting.tables.accounts import accounts_table
 from reporting.tables.design import decisions_table
 from reporting.tables.side_by_side import overview_table
-from reporting.tables.table import (
-    ResultTable,
-)
+from reporting.tables.table import ResultTable
 
 
 class SeveralRuns(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._task: tasks.Task | None = None
+        self._task = tasks.LatestTask(self)
         self.caution, self.same = Banner(), label("None: the designs are the same.", "muted")
         self.overview, self.decisions, self.accounts = (
             ResultView(name, fitted=True) for name in ("Side by side", "Decisions", "Accounts")
         )
         self.differences, self.profits = Chart("Against the first", 170), Chart("By scenario")
         self._by_scenario = Card("By scenario", self.profits)
-        decisions = Card("Decisions that differ", self.decisions, self.same)
-        accounts = Card("Expected accounts", self.accounts)
-        upper, lower = row(spacing=10), row(spacing=10)
-        upper.addWidget(decisions, 3)
-        upper.addWidget(Card("Against the first", self.differences), 2)
-        lower.addWidget(accounts, 3)
-        lower.addWidget(self._by_scenario, 2)
-        for card in (decisions, accounts):
-            card.body.addStretch(1)
-        self.setLayout(
-            column(self.caution, Card("Side by side", self.overview), upper, lower, spacing=10)
-        )
+        decisions = Card("Decisions that differ", self.decisions, self.same, STRETCH)
+        accounts = Card("Expected accounts", self.accounts, STRETCH)
+        upper = split_row(decisions, Card("Against the first", self.differences), shares=(3, 2))
+        lower = split_row(accounts, self._by_scenario, shares=(3, 2))
+        overview = Card("Side by side", self.overview)
+        self.setLayout(column(self.caution, overview, upper, lower, spacing=10))
 
     def show_runs(self, named: Sequence[tuple[str, Run]]) -> None:
         aim = Aim.of(*(run.chain for _, run in named))
@@ -60,10 +53,6 @@ class SeveralRuns(QWidget):
         self._by_scenario.setVisible(most > 1)
         self.profits.setMinimumHeight(scenario_chart_height(most) + 30)
         self.profits.plot(charts.profits_compared, {n: r.scenarios for n, r in costed.items()}, aim)
-        if self._task:
-            self._task.cancel()
         self.overview.show_table(ResultTable())
         entries = [(name, run, run.chain) for name, run in named]
-        self._task = tasks.run(
-            lambda: overview_table(entries), self.overview.show_table, owner=self
-        )
+        self._task.run(lambda: overview_table(entries), self.overview.show_table)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from domain.data.chain import Chain
@@ -11,6 +11,7 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import run_title
 from gui import widgets
+from gui.widgets.layouts import row
 from reporting.diagrams.view import View
 
 
@@ -33,7 +34,7 @@ class Filters(QWidget):
         self.design_only.toggled.connect(self.changed)
         self._runs: list[Run] = []
         parts = (self.runs, self.product, self.scenario, self.period, self.measure)
-        self.setLayout(widgets.row(*parts, self.design_only, self.grouped))
+        self.setLayout(row(*parts, self.design_only, self.grouped))
 
     def _combo(self, name: str, width: int) -> widgets.ChoiceBox:
         combo = widgets.ChoiceBox(name, characters=40)
@@ -51,15 +52,14 @@ class Filters(QWidget):
     def offer_runs(self, runs: Iterable[Run], shown: Run | None) -> None:
         numbered = [(n, run) for n, run in enumerate(runs, start=1) if run.design is not None][::-1]
         self._runs = [run for _, run in numbered]
-        self.runs.blockSignals(True)
-        self.runs.clear()
-        self.runs.addItem("The candidates, with no design")
-        for number, run in numbered:
-            result = Aim.of(run.chain).money(run.expected_profit)
-            self.runs.addItem(f"Run {number}: {run_title(run)} · {result}")
-            if run is shown:
-                self.runs.setCurrentIndex(self.runs.count() - 1)
-        self.runs.blockSignals(False)
+        with QSignalBlocker(self.runs):
+            self.runs.clear()
+            self.runs.addItem("The candidates, with no design")
+            for number, run in numbered:
+                result = Aim.of(run.chain).money(run.expected_profit)
+                self.runs.addItem(f"Run {number}: {run_title(run)} · {result}")
+                if run is shown:
+                    self.runs.setCurrentIndex(self.runs.count() - 1)
 
     def view(self, kind: str, chain: Chain) -> View:
         """Update the choices to match what is drawn, and return the view that they select."""
@@ -68,7 +68,8 @@ class Filters(QWidget):
         scenarios = [result.scenario for result in run.scenarios] if run else []
         self.scenario.offer("Expected flows", scenarios)
         self.period.offer("All periods", run.chain.names("periods") if run else [])
-        self._offer_items(list(run.design.sources) if run and run.design else [])
+        items = run.design.sources if run and run.design else ()
+        widgets.set_choices(self.measure, {None: "In money"} | {i: f"Units of {i}" for i in items})
         flows = kind == "flows" and run is not None
         self.runs.setVisible(bool(self._runs))
         self.scenario.setVisible(flows)
@@ -82,11 +83,6 @@ class Filters(QWidget):
             when = {"scenario": self.scenario.currentData(), "period": self.period.currentData()}
             view = replace(view, units_of=self.measure.currentData(), **when)
         return replace(view, grouped=self.grouped.isChecked() or kind == "map")
-
-    def _offer_items(self, items: list[str]) -> None:
-        self.measure.offer("In money", items)
-        for index, item in enumerate(items, start=1):
-            self.measure.setItemText(index, f"Units of {item}")
 
     def reset(self) -> None:
         self.grouped.setChecked(True)

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QTabBar, QWidget
 
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place
@@ -22,7 +22,9 @@ from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.look import theme
 from gui.widgets.canvas import current_palette
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row, stack
 from gui.work import tasks
+from gui.work.timers import DelayedCall
 from reporting.diagrams.view import FORMATS, KINDS, NothingToDraw, View
 
 if TYPE_CHECKING:
@@ -48,17 +50,15 @@ class DiagramsPage(QWidget):
         self._busy = False
         self._unfolded: tuple[frozenset[str], ...] = ()
         self._unfolded_in: object = None  # the diagram that the unfolded groups belong to
-        self._table_to_fill: str | None = None  # the table that the empty page leads to
         self._variant = document.variant
-        self._refresh_timer = QTimer(self, singleShot=True, interval=0)
-        self._refresh_timer.timeout.connect(self._refresh)
+        self._refresh_timer = DelayedCall(self, 0, self._refresh)
         self._build_widgets()
-        self.tabs.currentChanged.connect(self._schedule_refresh)
-        self.filters.changed.connect(self._schedule_refresh)
+        self.tabs.currentChanged.connect(self._refresh_timer.schedule)
+        self.filters.changed.connect(self._refresh_timer.schedule)
         self.viewer.activated.connect(self._activate)
         self.viewer.menu_requested.connect(self._show_menu)
-        theme.changed.connect(self._schedule_refresh)
-        document.chain_changed.connect(self._schedule_refresh)
+        theme.changed.connect(self._refresh_timer.schedule)
+        document.chain_changed.connect(self._refresh_timer.schedule)
         document.runs_changed.connect(self._runs_changed)
         document.run_changed.connect(self._follow_run)
         document.variants_changed.connect(self._follow_variant)
@@ -70,33 +70,23 @@ class DiagramsPage(QWidget):
         self.tabs.setDrawBase(False)
         for title in KINDS.values():
             self.tabs.addTab(title)
-        self.filters, self.viewer, self.banner = Filters(), DiagramViewer(), widgets.Banner()
-        self.banner.body.addWidget(widgets.button("Solve again", self._solve, role="flat"))
+        self.filters, self.viewer = Filters(), DiagramViewer()
+        self.banner = widgets.Banner(widgets.button("Solve again", self._solve, role="flat"))
         self.empty = widgets.EmptyState("graph-outline", "Drawing…")
-        self.next_step = widgets.button("", self._take_next_step, role="primary")
-        self.empty.buttons.addWidget(self.next_step)
-        self.next_step.hide()
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(self.viewer)
-        card = widgets.Card()
+        self._stack = stack(self.empty, self.viewer)
+        card = widgets.Card("", self._stack)
         card.body.setContentsMargins(4, 4, 4, 4)
-        card.body.addWidget(self._stack)
-        self._tools = QWidget()
+        self._tools = container(row(*self._buttons(), spacing=6))
         self._tools.setEnabled(False)
-        self._tools.setLayout(widgets.row(*self._buttons(), spacing=6))
         self.fold_button = widgets.button("Fold again", self.fold)
         self.fold_button.setToolTip("Back to before the last group was unfolded (Backspace)")
         self.fold_button.hide()
-        top = widgets.row(self.tabs, widgets.STRETCH, self.fold_button, self._tools)
+        top = row(self.tabs, STRETCH, self.fold_button, self._tools)
         self._hint = hint = widgets.label("", "caption")
         hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        choices = widgets.row(self.filters, hint)
-        choices.setStretchFactor(hint, 1)
-        layout = widgets.column(top, choices, self.banner, card, margins=widgets.PAGE_MARGINS)
-        layout.setStretchFactor(card, 1)
-        self.setLayout(layout)
+        parts = top, row(self.filters, Grow(hint)), self.banner, Grow(card)
+        self.setLayout(column(*parts, margins=PAGE_MARGINS))
         for keys, act in (
             (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
             (QKeySequence(Qt.Key.Key_Backspace), self.fold),
@@ -128,12 +118,9 @@ class DiagramsPage(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
-    def _schedule_refresh(self) -> None:
-        self._refresh_timer.start()
-
     def _show_run(self, run: Run | None) -> None:
         self.filters.offer_runs(self._document.runs, run)
-        self._schedule_refresh()
+        self._refresh_timer.schedule()
 
     def _runs_changed(self) -> None:
         self._show_run(self.filters.run)
@@ -198,10 +185,11 @@ class DiagramsPage(QWidget):
     def _failed(self, error: Exception) -> None:
         self._busy = False
         if isinstance(error, NothingToDraw):
-            self._show_message(error.title, error.remedy)
-            self._table_to_fill = error.table
-            self.next_step.setText(f"Go to {error.table}" if error.table else "Solve")
-            self.next_step.setVisible(bool(error.table) or not self.filters.run)
+            action, on_click = "" if self.filters.run else "Solve", self._solve
+            if error.table:
+                action = f"Go to {error.table}"
+                on_click = partial(self._document.reveal, Place(error.table))
+            self._show_message(error.title, error.remedy, action, on_click)
         else:
             self._show_message("This diagram cannot be drawn", str(error))
         self.drawn.emit()
@@ -209,11 +197,11 @@ class DiagramsPage(QWidget):
             raise error
         self._refresh()
 
-    def _show_message(self, title: str, text: str = "") -> None:
+    def _show_message(self, title: str, text: str = "", *button: Any) -> None:
+        """`button` is its text and what a click does, as for `EmptyState.show_message`."""
         self._shown = None
         self.viewer.clear()
-        self.empty.show_message(title, text)
-        self.next_step.hide()
+        self.empty.show_message(title, text, *button)
         self._stack.setCurrentWidget(self.empty)
         self._tools.setEnabled(False)
         self._hint.clear()
@@ -240,12 +228,6 @@ class DiagramsPage(QWidget):
         QGuiApplication.clipboard().setImage(image)
         self._document.notify("Copied the diagram.")
 
-    def _take_next_step(self) -> None:
-        if self._table_to_fill:
-            self._document.reveal(Place(self._table_to_fill))
-        else:
-            self._solve()
-
     def _switch_to_run_variant(self) -> None:
         if run := self.filters.run:
             self._document.set_variant(run.variant)
@@ -263,14 +245,14 @@ class DiagramsPage(QWidget):
     def _activate(self, target: Target) -> None:
         if self._shown and (members := self._members(target)):
             self._unfolded = (*self._shown.view.unfolded, members)
-            self._schedule_refresh()
+            self._refresh_timer.schedule()
         elif self.diagram:
             self._switch_to_run_variant()
             self._document.reveal(rows.place_of(self._document.chain, self.diagram.shown, target))
 
     def fold(self) -> None:
         self._unfolded = self._unfolded[:-1]
-        self._schedule_refresh()
+        self._refresh_timer.schedule()
 
     def _show_menu(self, target: Target | None, where: QPoint) -> None:
         self.menu_for(target).popup(where)

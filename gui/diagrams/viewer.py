@@ -7,7 +7,7 @@ GUI thread. A map is then laid out anew, so that its marks and names keep their 
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -27,6 +27,7 @@ from gui.diagrams.rendering import Rendering, render
 from gui.look import theme
 from gui.widgets.canvas import current_palette
 from gui.work import tasks
+from gui.work.timers import DelayedCall
 
 if TYPE_CHECKING:
     from reporting.diagrams.diagram import Diagram
@@ -61,8 +62,7 @@ class DiagramViewer(QWidget):
         self._overview: Rendering | None = None  # fills in what a moving view uncovers
         self._previous: Rendering | None = None  # shown until the new diagram has a picture
         self.is_waiting = False
-        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_DELAY_MS)
-        self._notice_timer.timeout.connect(self.update)
+        self._notice_timer = DelayedCall(self, _NOTICE_DELAY_MS, self.update)
         self._requested: object = None
         self._busy = False
         self._drag_from: QPointF | None = None

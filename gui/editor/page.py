@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
@@ -23,7 +23,8 @@ from gui.editor.view.empty_table import EmptyTableHint
 from gui.editor.view.grid import TableGrid
 from gui.editor.view.model import TableModel
 from gui.variants.picker import VariantPicker
-from gui.widgets import STRETCH, button, column, label, row
+from gui.widgets import button, label
+from gui.widgets.layouts import STRETCH, Grow, column, container, row
 
 _LIST_WIDTH = 196
 
@@ -79,13 +80,11 @@ class DataPage(QWidget):
         self.table_actions.enable(False)
 
     def _lay_out(self) -> None:
-        side, all_tables = QWidget(), row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
-        side.setFixedWidth(_LIST_WIDTH)
-        side.setLayout(column(self.variants, self.tables, all_tables, spacing=2))
+        all_tables = row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
+        side = container(column(self.variants, self.tables, all_tables, spacing=2), _LIST_WIDTH)
         title = row(self._title, STRETCH, self.generate, self.locate, self.next)
         heading = column(title, self._purpose, spacing=0)
-        main = column(heading, self.copies, self.find_bar, self._stack, self.problems)
-        main.setStretchFactor(self._stack, 1)
+        main = column(heading, self.copies, self.find_bar, Grow(self._stack), self.problems)
         self.setLayout(row(side, main, spacing=16, margins=(12, 12, 16, 10)))
 
     @property
@@ -102,9 +101,8 @@ class DataPage(QWidget):
     def show_table(self, table: str) -> None:
         self.commit()
         self.table = table
-        self.tables.blockSignals(True)
-        self.tables.show_table(table)
-        self.tables.blockSignals(False)
+        with QSignalBlocker(self.tables):
+            self.tables.show_table(table)
         self._stack.setCurrentWidget(self.panel)
         self._title.setText(TABLES[table].title)
         self._purpose.setText(TABLES[table].purpose)

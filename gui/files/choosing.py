@@ -37,10 +37,7 @@ def ask_where_to_save(
     if path.suffix.lower() not in formats:
         path = path.with_name(path.name + filters.get(chosen, first))  # Qt did not check this
         question = (f"Replace {path.name}?", "A file of that name is there already.")
-        if (
-            os.path.exists(path)
-            and dialogs.ask(parent, *question, "Replace", "Cancel") != "Replace"
-        ):
+        if os.path.exists(path) and not dialogs.confirm(parent, *question, "Replace"):
             return None
     preferences.set_last_folder(path.parent)
     return path

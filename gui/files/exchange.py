@@ -85,10 +85,8 @@ class Exchange:
         )
         if proposal is None:
             return
-        chain, matched = (
-            proposal.chain,
-            storage.to_remember(remembered, proposal.choices, proposal.found),
-        )
+        chain = proposal.chain
+        matched = storage.to_remember(remembered, proposal.choices, proposal.found)
         preferences.set_last_folder(paths[0].parent)
         name = paths[0].name if len(paths) == 1 else paths[0].parent.name
         if not as_new:
@@ -127,7 +125,7 @@ class Exchange:
             dialogs.tell(self._window, f"{folder.name} was not written", str(error))
             return
         question = (f"Replace the tables in {folder.name}?", f"It holds {listing(replaced, 5)}.")
-        if replaced and dialogs.ask(self._window, *question, "Replace", "Cancel") != "Replace":
+        if replaced and not dialogs.confirm(self._window, *question, "Replace"):
             return
         preferences.set_last_folder(folder.parent)
         self._write(self._document.chain, folder)

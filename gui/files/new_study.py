@@ -13,7 +13,8 @@ from PySide6.QtWidgets import (
 
 from domain.data.outline import Outline, first_chain
 from domain.project import Project
-from gui.widgets import PAGE_MARGINS, STRETCH, button, column, label, named, row, typed_over
+from gui.widgets import button, dialogs, label, named, typed_over
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, column, row
 
 _MOST_PERIODS = 120
 # Each question, what it means, and its two answers. The first is the usual one.
@@ -69,8 +70,8 @@ class NewStudyDialog(QDialog):
             self._grid,
             row(STRETCH, button("Cancel", self.reject), start),
             spacing=18,
+            margins=PAGE_MARGINS,
         )
-        layout.setContentsMargins(*PAGE_MARGINS)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self.setLayout(layout)
         start.setDefault(True)
@@ -99,6 +100,4 @@ class NewStudyDialog(QDialog):
 
 def ask_for_a_study(parent: QWidget) -> Project | None:
     dialog = NewStudyDialog(parent)
-    project = dialog.project if dialog.exec() else None
-    dialog.deleteLater()
-    return project
+    return dialog.project if dialogs.run_once(dialog) else None

@@ -1,5 +1,6 @@
 """Opening and saving the project. A failure leaves the work in the window, and says so."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
@@ -12,7 +13,7 @@ from gui.document import Contents, Document
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
 from gui.widgets import dialogs
-from gui.widgets.waiting import wait_for
+from gui.widgets.waiting import wait_for, wait_or_tell
 from storage import api as storage
 from storage.api import ConflictError, Stamp
 
@@ -44,10 +45,8 @@ class ProjectFiles(QObject):
         if not self.may_leave():
             return
         path = path.absolute()
-        try:
-            loaded = wait_for(self._window, f"Opening {path.name}…", lambda: storage.load(path))
-        except InputError as error:
-            dialogs.tell(self._window, f"{path.name} was not opened", str(error))
+        load, failure = partial(storage.load, path), f"{path.name} was not opened"
+        if not (loaded := wait_or_tell(self._window, f"Opening {path.name}…", load, failure)):
             return
         self.stamp = loaded.stamp
         self._document.load(loaded.project, path)
@@ -67,7 +66,7 @@ class ProjectFiles(QObject):
         runner = runner_for(self._document)
         if runner.busy:
             text = "A solve is running. Its best design so far will be kept as a run."
-            if dialogs.ask(self._window, "Stop solving?", text, "Stop", "Cancel") != "Stop":
+            if not dialogs.confirm(self._window, "Stop solving?", text, "Stop"):
                 return False
             runner.shut_down()
         if not self._document.is_modified:
@@ -101,10 +100,8 @@ class ProjectFiles(QObject):
             return self._settle_conflict(path)
         except InputError as error:
             title, text = f"{path.name} was not saved", f"{error}\n\nYour work is still here."
-            answer = dialogs.ask(
-                self._window, title, text, "Save elsewhere…", "Cancel", tone="error"
-            )
-            return answer == "Save elsewhere…" and self.save_as()
+            elsewhere = dialogs.confirm(self._window, title, text, "Save elsewhere…", "error")
+            return elsewhere and self.save_as()
         self._document.mark_saved(contents, path)
         preferences.add_recent_file(path)
         self._document.notify(f"Saved {path.name}.")

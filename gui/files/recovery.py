@@ -6,22 +6,23 @@ import os
 import time
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from glob import glob
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from domain import wording
-from domain.data.problems import InputError
 from gui import preferences
 from gui.document import Contents, Document
 from gui.files.project import SUFFIX, ProjectFiles
 from gui.widgets import dialogs
-from gui.widgets.waiting import wait_for
+from gui.widgets.waiting import wait_or_tell
 from gui.work import tasks
+from gui.work.timers import DelayedCall
 from storage import api as storage
 
 _SOONEST_MS = 2000
@@ -61,8 +62,7 @@ class Recovery(QObject):
         self.copy = RecoveryCopy(preferences.data_folder() / "recovery" / f"{uuid4().hex}{SUFFIX}")
         self._task: tasks.Task | None = None
         self._began = 0.0
-        self._timer = QTimer(self, singleShot=True, interval=_SOONEST_MS)
-        self._timer.timeout.connect(self.keep)
+        self._timer = DelayedCall(self, _SOONEST_MS, self.keep)
         document.file_changed.connect(self._schedule)
 
     def keep(self) -> None:
@@ -110,10 +110,8 @@ class Recovery(QObject):
             copy.remove()
         if answer != "Recover":
             return False
-        try:
-            loaded = wait_for(self._window, "Recovering…", lambda: storage.load(copy.path))
-        except InputError as error:
-            dialogs.tell(self._window, "The work could not be recovered", str(error))
+        load, failure = partial(storage.load, copy.path), "The work could not be recovered"
+        if not (loaded := wait_or_tell(self._window, "Recovering…", load, failure)):
             return False
         self.discard()
         self.copy = copy

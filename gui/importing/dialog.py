@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidgetItem, QWidget
 
 from domain.data.chain import Chain
-from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from domain.wording import listing
 from gui.importing.layout_choices import LayoutChoices
@@ -18,8 +17,9 @@ from gui.importing.reading_choices import EncodingBox, NumberFormatBox
 from gui.importing.sample_rows import SampleRows
 from gui.importing.sheet_list import SheetList
 from gui.look import theme
-from gui.widgets import STRETCH, Banner, button, column, dialogs, label, row, text_list
-from gui.widgets.waiting import wait_for
+from gui.widgets import Banner, button, dialogs, label, text_list
+from gui.widgets.layouts import STRETCH, Grow, column, row
+from gui.widgets.waiting import wait_or_tell
 from gui.work import tasks
 from storage.api import Choices, Survey, recalled, survey
 
@@ -36,15 +36,11 @@ def ask_to_import(
         found = survey(*paths)
         return found, recalled(remembered, found, Choices(into=present or Chain()))
 
-    try:
-        found, choices = wait_for(parent, f"Reading {name}…", read)
-    except InputError as error:
-        dialogs.tell(parent, f"{name} was not imported", str(error))
+    if not (start := wait_or_tell(parent, f"Reading {name}…", read, f"{name} was not imported")):
         return None
+    found, choices = start
     dialog = ImportDialog(parent, name, paths, found, present, choices)
-    dialog.exec()
-    dialog.deleteLater()
-    return dialog.proposal if dialog.result() else None
+    return dialog.proposal if dialogs.run_once(dialog) else None
 
 
 class ImportDialog(QDialog):
@@ -60,7 +56,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self._paths, self._survey, self._present = paths, found, present or Chain()
         self._choices, self._recalled = choices, choices.tables
-        self._task: tasks.Task | None = None
+        self._task = tasks.LatestTask(self)
         self.proposal: Proposal | None = None
         self.setWindowTitle("Import")
         self.banner, self.sheets, self.preview = Banner(), SheetList(), SampleRows()
@@ -93,15 +89,13 @@ class ImportDialog(QDialog):
         layout = column(
             row(label(f"Import {name[:60]}", "title"), STRETCH, again),
             self.banner,
-            self.sheets,
+            Grow(self.sheets, 3),
             row(self._preview_title, STRETCH, self.layout_choices, self.only),
-            self.preview,
-            self.problems,
+            Grow(self.preview, 3),
+            Grow(self.problems, 3),
             row(*choices, STRETCH, cancel, self.import_button),
+            margins=(20, 14, 20, 16),
         )
-        for growing in (self.sheets, self.preview, self.problems):
-            layout.setStretchFactor(growing, 3)
-        layout.setContentsMargins(20, 14, 20, 16)
         self.setLayout(layout)
         for each in (again, self.only, cancel):
             each.setAutoDefault(False)
@@ -145,23 +139,18 @@ class ImportDialog(QDialog):
 
     def _read_again(self) -> None:
         read = partial(survey, *self._paths, encoding=self.encoding.currentData())
-        try:
-            self._survey = wait_for(self, "Reading…", read)
-        except InputError as error:
-            dialogs.tell(self, "The file was not read again", str(error))
-        else:
+        if found := wait_or_tell(self, "Reading…", read, "The file was not read again"):
+            self._survey = found
             self.sheets.forget()
             self._propose()
 
     def _propose(self) -> None:
-        if self._task:
-            self._task.cancel()
         self.encoding.offer_for(self._survey)
         self.import_button.setEnabled(False)
         self.banner.show_message("Reading the tables…")
         replace_all = self.replace_all.isChecked()
         work = partial(propose, self._survey, self._choices, self._present, replace_all)
-        self._task = tasks.run(work, self._show, owner=self)
+        self._task.run(work, self._show)
 
     def _show(self, proposal: Proposal) -> None:
         self.proposal = proposal

@@ -1,10 +1,11 @@
 """The controls for choosing a sheet's header row, and the names that run across it."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
 from domain.data.tables import TABLES
-from gui.widgets import label, named, row, typed_over
+from gui.widgets import label, named, select, typed_over
+from gui.widgets.layouts import row
 from storage.api import SheetMatch
 
 
@@ -27,9 +28,8 @@ class LayoutChoices(QWidget):
 
     def show_sheet(self, sheet: SheetMatch) -> None:
         self._sheet = sheet.name
-        self.header.blockSignals(True)
-        self.header.setValue(sheet.header_number)
-        self.header.blockSignals(False)
+        with QSignalBlocker(self.header):
+            self.header.setValue(sheet.header_number)
         self.key.clear()
         self.figure.clear()
         self.key.addItem("No names across")
@@ -39,7 +39,7 @@ class LayoutChoices(QWidget):
             elif column.numeric and not column.key:
                 self.figure.addItem(f"Figures: {column.title.lower()}", column.name)
         for box, chosen in zip((self.key, self.figure), sheet.across or ("", ""), strict=True):
-            box.setCurrentIndex(max(box.findData(chosen), 0))
+            select(box, chosen)
         self.key.setVisible(self.key.count() > 1)
         self.figure.setVisible(sheet.across is not None and self.figure.count() > 1)
         self.setVisible(sheet.table is not None)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 from domain.data.tables import TABLES, tables_listed_with
 from gui.importing.match_box import MatchBox
 from gui.look import theme
+from gui.widgets import select
 from storage.api import SheetMatch
 
 _MOST_COLUMNS = 100
@@ -58,7 +59,7 @@ class SampleRows(QTableWidget):
                 title = f"{extra.title}: {column.title.lower()}"
                 choice.addItem(title, f"{extra.name}.{column.name}")
         choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 30)
-        choice.setCurrentIndex(max(choice.findData(sheet.columns[position]), 0))
+        select(choice, sheet.columns[position])
         choice.setEnabled(sheet.table is not None)
         choice.activated.connect(partial(self._match, sheet.name, position))
         return choice

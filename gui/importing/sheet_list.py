@@ -9,6 +9,7 @@ from domain.data.tables import TABLES
 from gui.importing.match_box import MatchBox
 from gui.importing.proposal import Proposal
 from gui.look import theme
+from gui.widgets import select
 from storage.api import SheetMatch
 
 _SHEET, _TABLE, _ROWS, _CHANGE = range(4)
@@ -32,8 +33,7 @@ class SheetList(QTreeWidget):
     def show_proposal(self, proposal: Proposal) -> None:
         for sheet in proposal.found.sheets:
             item = self._items.get(sheet.name) or self._add(sheet)
-            choice = self.choices[sheet.name]
-            choice.setCurrentIndex(max(choice.findData(sheet.table), 0))
+            select(self.choices[sheet.name], sheet.table)
             item.setText(_ROWS, f"{sheet.rows:,}")
             extras = (f"{TABLES[n].title}: {proposal.change_text(n)}" for n in sheet.extras)
             item.setText(_CHANGE, "; ".join([proposal.change_text(sheet.table), *extras]))

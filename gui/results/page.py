@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QTabWidget
 
 from api.jobs import Job
 from api.selection import recommended
@@ -32,18 +32,8 @@ from gui.results.tabs.value import ValueTab
 from gui.solving.live import status_tone
 from gui.solving.runner import JobResult, runner_for
 from gui.solving.strip import ProgressStrip
-from gui.widgets import (
-    PAGE_MARGINS,
-    Banner,
-    EmptyState,
-    LazyWidget,
-    button,
-    column,
-    label,
-    named,
-    row,
-    set_tone,
-)
+from gui.widgets import Banner, EmptyState, LazyWidget, button, label, named, set_tone
+from gui.widgets.layouts import PAGE_MARGINS, Grow, column, container, row, stack
 from reporting.text.decisions import headline, idle_plants_sentence
 
 _TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
@@ -72,12 +62,10 @@ class ResultsPage(LazyWidget):
             "chart-box-outline",
             "No results yet",
             "Solve to see what to open, whom to buy from, and what the design is worth.",
+            button("Solve", document.solve_requested.emit, "play", "primary"),
         )
-        self.empty.buttons.addWidget(
-            button("Solve", document.solve_requested.emit, "play", "primary")
-        )
-        self.stale, self.failure = Banner(), Banner()
-        self.stale.body.addWidget(button("Solve again", self._solve_again, role="flat"))
+        self.stale = Banner(button("Solve again", self._solve_again, role="flat"))
+        self.failure = Banner()
         self.tabs = named(QTabWidget(), "Results")
         self.views: dict[str, RunTab] = {}
         for title, makers in _tabs().items():
@@ -87,22 +75,17 @@ class ResultsPage(LazyWidget):
             self.views |= views
         for view in self.views.values():
             view.tab_requested.connect(self.show_tab)
-        content = QWidget()
-        content.setLayout(column(self._header(), self.stale, self.failure, self.tabs))
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.empty)
-        self._stack.addWidget(content)
+        content = container(column(self._header(), self.stale, self.failure, self.tabs))
+        self._stack = stack(self.empty, content)
         self.strip = ProgressStrip(document)
-        layout = column(self._stack, self.strip)
-        layout.setContentsMargins(*PAGE_MARGINS)
-        self.setLayout(layout)
+        self.setLayout(column(self._stack, self.strip, margins=PAGE_MARGINS))
         self.follow(document.run_changed, document.runs_changed, document.chain_changed)
         self.follow(document.variants_changed)
         runner = runner_for(document)
-        runner.finished.connect(self._turn_to_answer)
+        runner.finished.connect(self._show_answer)
         if runner.last_result:
-            self._turn_to_answer(runner.last_result)
-        document.project_replaced.connect(self._turn_to_decision)
+            self._show_answer(runner.last_result)
+        document.project_replaced.connect(self._show_decision)
 
     def _header(self) -> QBoxLayout:
         self.headline, self.status = label(role="title", wrap=True), label(role="muted", wrap=True)
@@ -115,27 +98,17 @@ class ResultsPage(LazyWidget):
         self.export_button = button("Report…", self.export, "export-variant")
         self.export_button.setToolTip("Write the study as a PDF, slides or a workbook")
         self.back_button = button("Back to the best", self._back_to_the_best)
-        self.continue_button = button("Continue", self._continue, "play")
-        self.continue_button.setToolTip(
-            "Search on from this design, with the Solve page's settings"
-        )
-        status = row(self.badge, self.status)
-        status.setStretch(1, 1)
-        header = row(
-            column(self.headline, status, spacing=4),
-            self.back_button,
-            self.continue_button,
-            self.picker,
-            self.export_button,
-        )
-        header.setStretch(0, 1)
-        return header
+        tip = "Search on from this design, with the Solve page's settings"
+        self.continue_button = button("Continue", self._continue, "play", tip=tip)
+        words = column(self.headline, row(self.badge, Grow(self.status)), spacing=4)
+        controls = self.back_button, self.continue_button, self.picker, self.export_button
+        return row(Grow(words), *controls)
 
     def show_tab(self, title: str) -> None:
         view = self.views[title]
         group = next((each for each in self.findChildren(TabGroup) if each.holds(view)), None)
         if group:
-            group.turn_to(view)
+            group.show_view(view)
         self.tabs.setCurrentWidget(group or view)
 
     def refresh(self) -> None:
@@ -152,7 +125,7 @@ class ResultsPage(LazyWidget):
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
         self.back_button.setVisible(run.purpose == "what_if")
-        idle = idle_plants_sentence(run)  # a run that an older release stored does not say it
+        idle = idle_plants_sentence(run)  # runs of older releases lack this in their message
         tone = "error" if run.status == "failed" else "warning" if idle else "accent"
         self.failure.show_message(run.message or idle, tone)
         self.stale.show_message(self._staleness(run), "warning")
@@ -165,7 +138,7 @@ class ResultsPage(LazyWidget):
         return ""
 
     def _continue(self) -> None:
-        """On the run's own data, whose best stored design the search then begins from."""
+        """Solve the run's own data again. The search starts from its best stored design."""
         if run := self._document.run:
             runner, (weight, level) = runner_for(self._document), run.settings.risk
             settings = replace(runner.settings, cvar_weight=weight, cvar_level=level)
@@ -183,17 +156,17 @@ class ResultsPage(LazyWidget):
             self._document.set_variant(run.variant)
         self._document.solve_requested.emit()
 
-    def _turn_to_answer(self, result: JobResult) -> None:
-        """Open on what was asked for, but never turn a tab that someone is reading for no need."""
+    def _show_answer(self, result: JobResult) -> None:
+        """Go to the tab with the answer. A tab that is being read stays, unless it must change."""
         job = result.job
         if result.best is None or result.refusal or job.in_background:
             return
         if job.shows_what_if or not result.best.scenarios:
-            self._turn_to_decision()
+            self._show_decision()
         elif not self.isVisible():
             self.show_tab(job.kind.tab)
 
-    def _turn_to_decision(self) -> None:
+    def _show_decision(self) -> None:
         self.show_tab("Decision")
 
     def export(self) -> None:

@@ -19,8 +19,9 @@ from gui.files import exporting
 from gui.files.choosing import ask_where_to_save, suggested_path
 from gui.solving.runner import runner_for
 from gui.solving.strip import ProgressStrip
-from gui.widgets import STRETCH, ChoiceBox, button, column, label, named, row, scrolling
+from gui.widgets import ChoiceBox, button, label, named, select, set_choices, show_text
 from gui.widgets.canvas import to_image
+from gui.widgets.layouts import STRETCH, Grow, column, container, row, scrolling
 from gui.work import tasks
 from reporting import style
 from reporting.formats import REPORT_FORMATS, SECTIONS
@@ -47,9 +48,8 @@ class ReportDialog(QDialog):
         self._missing: list[MissingAnalysis] = []
         self._drawn: dict[object, list[QImage]] = {}
         self.format = ChoiceBox("Format", 22)
-        for each, title in REPORT_FORMATS.items():
-            self.format.addItem(title, each)
-        self.format.setCurrentIndex(self.format.findData(suffix))
+        set_choices(self.format, REPORT_FORMATS)
+        select(self.format, suffix)
         self.sections = {name: QCheckBox(title) for name, title in SECTIONS.items()}
         self.dark = QCheckBox("On a dark background")
         self.missing_note = label(role="muted", wrap=True)
@@ -64,39 +64,28 @@ class ReportDialog(QDialog):
         for tick in self.sections.values():
             tick.setChecked(True)
             tick.toggled.connect(self._show)
-        self._runner.finished.connect(self._gather)
+        self._runner.finished.connect(self._reload)
         self._runner.busy_changed.connect(self._show_missing)
-        self._gather()
+        self._reload()
 
     def _lay_out(self) -> None:
-        side = QWidget()
-        side.setFixedWidth(250)
-        ticks = column(*self.sections.values(), spacing=6)
-        choices = (
-            label("Format", "strong"),
-            self.format,
-            self.dark,
-            label("Sections", "strong"),
-            ticks,
-        )
-        side.setLayout(column(*choices, self.missing_note, self.work_button, STRETCH, spacing=10))
+        formats = label("Format", "strong"), self.format, self.dark
+        sections = label("Sections", "strong"), column(*self.sections.values(), spacing=6)
+        missing = self.missing_note, self.work_button
+        side = container(column(*formats, *sections, *missing, STRETCH, spacing=10), width=250)
         preview = named(scrolling(self._pages), "Preview")
         preview.setMinimumWidth(_PAGE_WIDTH + 24)
         buttons = row(self.size_note, STRETCH, button("Close", self.reject), self.export_button)
-        layout = column(
-            row(side, preview, spacing=16), ProgressStrip(self._document), buttons, spacing=10
-        )
-        layout.setStretch(0, 1)
-        layout.setContentsMargins(18, 16, 18, 14)
-        self.setLayout(layout)
+        parts = Grow(row(side, preview, spacing=16)), ProgressStrip(self._document), buttons
+        self.setLayout(column(*parts, spacing=10, margins=(18, 16, 18, 14)))
         self.resize(_PAGE_WIDTH + 330, min(max(self._owner.window().height() - 50, 560), 860))
 
     @property
     def chosen(self) -> list[str]:
         return [name for name, tick in self.sections.items() if tick.isChecked()]
 
-    def _gather(self) -> None:
-        """The run may have gained findings, or given way to a better one."""
+    def _reload(self) -> None:
+        """Read the study again. The run may have new findings, or a better one may replace it."""
         runs, result = self._document.runs, self._runner.last_result
         if self._study and result and result.job.about and result.job.about.id == self._run.id:
             self._run = result.best if result.best and result.job.kind.asks_what_if else self._run
@@ -116,13 +105,12 @@ class ReportDialog(QDialog):
         found = reports.missing(self._study, self._runner.settings) if self._study else ()
         self._missing = [each for each in found if each.section in self.chosen or not has_pages]
         titles = listing((each.title for each in self._missing), 7)
-        self.missing_note.setText(f"Not worked out yet: {titles}.")
-        self.missing_note.setVisible(bool(self._missing))
+        show_text(self.missing_note, f"Not worked out yet: {titles}." if self._missing else "")
         self.work_button.setVisible(bool(self._missing))
         self.work_button.setEnabled(not self._runner.busy)
 
     def _show(self) -> None:
-        """What has been drawn, and meanwhile the next section is."""
+        """Show the pages that are drawn, and start drawing the next section."""
         has_pages = self.format.currentData() != ".xlsx"
         for each in (self.dark, *self.sections.values()):
             each.setEnabled(has_pages)
@@ -171,7 +159,7 @@ class ReportDialog(QDialog):
         self._runner.submit(*(replace(each.job, in_background=True) for each in self._missing))
 
     def export(self) -> None:
-        """Ask where, and write it in the background."""
+        """Ask for a file, and write the report to it in the background."""
         suffix, document = self.format.currentData(), self._document
         suggestion = suggested_path(document, self._run.variant, "report")
         formats = {suffix: REPORT_FORMATS[suffix], **REPORT_FORMATS}

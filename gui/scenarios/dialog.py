@@ -1,12 +1,10 @@
-"""Wires the forms to the preview, and makes the one edit that replaces the scenarios."""
+"""The Scenarios dialog. It previews what a form would make, and applies that as one edit."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 
@@ -25,10 +23,12 @@ from domain.scenarios.trial import Trial, try_on_fresh_sample
 from gui.document import Document
 from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
 from gui.scenarios.preview_card import PreviewCard
-from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, row
+from gui.widgets import Banner, button
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, row
 from gui.work import tasks
+from gui.work.timers import DelayedCall
 
-# Each mode's tab and button.
+# The title of each mode's tab, and the text of its button.
 MODES = {
     "grid": ("Grid", "Generate scenarios"),
     "sample": ("Sample", "Generate scenarios"),
@@ -46,24 +46,21 @@ class ScenariosDialog(QDialog):
         self.setWindowTitle("Scenarios")
         self._document = document
         self._present = len(document.chain.names("scenarios"))
-        self._task: tasks.Task | None = None
+        self._task = tasks.LatestTask(self)
         self._stop = threading.Event()
         remembered = document.remembered
         self.grid = GridForm(document.chain, recalled(Grid, remembered))
         self.sample = SampleForm(document.chain, recalled(Sample, remembered) or Sample())
-        self.reduction, self.trial = (
-            ReduceForm(self._present),
-            TrialForm(document.runs, document.run),
-        )
+        self.reduction = ReduceForm(self._present)
+        self.trial = TrialForm(document.runs, document.run)
         self.tabs, self.card, self.banner = QTabWidget(), PreviewCard(), Banner()
         self.progress = QProgressBar(textVisible=False)
         self.progress.hide()
         self.go = button("", self._go, role="primary")
         self.cancel = button("Close", self.reject)
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause = DelayedCall(self, _TYPING_PAUSE_MS, self._refresh)
         self._lay_out()
         self.tabs.setCurrentIndex(int(remembered.get("recipe") == "sample"))
-        self._pause.timeout.connect(self._refresh)
         self.tabs.currentChanged.connect(self._refresh)
         self._progressed.connect(self._show_progress)
         self._refresh()
@@ -90,23 +87,20 @@ class ScenariosDialog(QDialog):
     def done(self, result: int) -> None:
         self._pause.stop()
         self._stop.set()
-        if self._task:
-            self._task.cancel()
+        self._task.cancel()
         super().done(result)
 
     def _lay_out(self) -> None:
         forms = (self.grid, self.sample, self.reduction, self.trial)
         for form, (title, _) in zip(forms, MODES.values(), strict=True):
             self.tabs.addTab(form, title)
-            form.changed.connect(self._pause.start)
+            form.changed.connect(self._pause.schedule)
         self.tabs.setDocumentMode(True)
         self.tabs.setFixedWidth(max(380, self.tabs.tabBar().sizeHint().width()))
         self.go.setDefault(True)
         buttons = row(self.progress, STRETCH, self.cancel, self.go)
-        layout = column(row(self.tabs, self.card, spacing=18), self.banner, buttons, spacing=10)
-        layout.setStretch(0, 1)
-        layout.setContentsMargins(*PAGE_MARGINS)
-        self.setLayout(layout)
+        body = Grow(row(self.tabs, self.card, spacing=18))
+        self.setLayout(column(body, self.banner, buttons, spacing=10, margins=PAGE_MARGINS))
         self.resize(1000, 620)
 
     def _recipe(self) -> Recipe:
@@ -116,11 +110,6 @@ class ScenariosDialog(QDialog):
         if self.mode == "test":
             return replace(self.sample.recipe(), count=self.trial.count.value(), fresh=True)
         return self.sample.recipe()
-
-    def _start(self, work: Callable[[], Any], on_result: Callable[[Any], None]) -> None:
-        if self._task:
-            self._task.cancel()
-        self._task = tasks.run(work, on_result, self._fail, owner=self)
 
     def _refresh(self) -> None:
         self._pause.stop()
@@ -134,7 +123,7 @@ class ScenariosDialog(QDialog):
         except InputError as error:
             self._fail(error)
         else:
-            self._start(work, self._show_preview)
+            self._task.run(work, self._show_preview, self._fail)
 
     def _show_preview(self, preview: Preview) -> None:
         obstacle = self._obstacle()
@@ -167,13 +156,13 @@ class ScenariosDialog(QDialog):
                 self._stop.clear()
                 evaluate = partial(self._evaluate, run)
                 test = partial(try_on_fresh_sample, chain, self._sample(), evaluate, factors=True)
-                self._start(test, self._show_trial)
+                self._task.run(test, self._show_trial, self._fail)
             elif self.mode == "reduce":
-                self._start(
-                    partial(reduce_scenarios, chain, self.reduction.count.value()), self._apply
-                )
+                work = partial(reduce_scenarios, chain, self.reduction.count.value())
+                self._task.run(work, self._apply, self._fail)
             elif self.mode != "test":
-                self._start(partial(generate, chain, self._recipe(), factors=True), self._apply)
+                work = partial(generate, chain, self._recipe(), factors=True)
+                self._task.run(work, self._apply, self._fail)
             else:
                 return
         except InputError as error:
@@ -182,7 +171,7 @@ class ScenariosDialog(QDialog):
             self._set_busy(True)
 
     def _evaluate(self, run: Run, chain: Chain) -> Run:
-        """On the task's thread, with the solver in a process of its own."""
+        """This runs on the task's thread, and the solver runs in a process of its own."""
         settings = replace(run.settings, time_limit=None, cvar_weight=0.0)
         runs: list[Run] = []
         job = Job(EVALUATE, chain, settings, run.design)
@@ -215,8 +204,7 @@ class ScenariosDialog(QDialog):
         self.cancel.setText("Stop" if busy and self.mode == "test" else "Close")
 
     def _fail(self, error: Exception) -> None:
-        if self._task:
-            self._task.cancel()
+        self._task.cancel()
         self._set_busy(False)
         if not isinstance(error, InputError):
             raise error

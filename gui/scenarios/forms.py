@@ -29,7 +29,8 @@ from domain.scenarios.recipes import (
     spaced,
 )
 from domain.scenarios.trial import LEAST_SAMPLE
-from gui.widgets import label, row, tooltip, typed_over
+from gui.widgets import label, tooltip, typed_over
+from gui.widgets.layouts import row
 
 Spin = QSpinBox | QDoubleSpinBox
 
@@ -47,7 +48,7 @@ class Form(QWidget):
         explanation.setContentsMargins(0, 0, 0, 8)
         self.rows.addRow(explanation)
 
-    def whole(self, value: int, least: int, most: int, prefix: str = "") -> QSpinBox:
+    def integer(self, value: int, least: int, most: int, prefix: str = "") -> QSpinBox:
         box = QSpinBox(minimum=least, maximum=most, value=value, prefix=prefix)
         box.valueChanged.connect(self.changed)
         return typed_over(box)
@@ -76,7 +77,7 @@ class Form(QWidget):
 
 
 class _Levels:
-    """One side of the grid."""
+    """The fields for one dimension of the grid."""
 
     def __init__(
         self,
@@ -87,7 +88,7 @@ class _Levels:
         weights: Sequence[float],
     ) -> None:
         self._title, self.weights = title, QLineEdit()
-        self.count = form.whole(len(levels), 1, 25)
+        self.count = form.integer(len(levels), 1, 25)
         self.reach = form.percent((max(levels) - min(levels)) / 2 or reach, prefix="± ")
         form.add_heading(title)
         meaning = "How many, evenly spaced, and how far the outer ones are from the base data."
@@ -111,12 +112,8 @@ class _Levels:
 
     def typed_weights(self) -> tuple[float, ...]:
         text = self.weights.text().replace(";", " ").replace(", ", " ").replace("%", " ")
-        # Between words, a comma that is left is a decimal sign.
-        words = (
-            text.replace(",", ".").split()
-            if len(text.split()) > 1
-            else text.replace(",", " ").split()
-        )
+        # If spaces separate the numbers, a remaining comma is a decimal sign.
+        words = text.replace(",", "." if len(text.split()) > 1 else " ").split()
         try:
             return tuple(map(float, words))
         except ValueError:
@@ -130,7 +127,7 @@ def _has_freight(chain: Chain) -> bool:
 
 
 def _first_grid(chain: Chain) -> Grid:
-    """Demand, against the costs that the chain has."""
+    """The default grid varies demand, and purchase costs or else freight."""
     if chain.rows("vendors"):
         return Grid()
     freight = spaced(3 if _has_freight(chain) else 1, FREIGHT_RANGE)
@@ -169,11 +166,11 @@ class SampleForm(Form):
     def __init__(self, chain: Chain, usual: Sample) -> None:
         super().__init__("Random futures. About two in three fall within each spread.")
         self.fields: dict[str, Spin] = {
-            "count": self.whole(usual.count, 1, MOST_SCENARIOS),
-            "seed": self.whole(usual.seed, 0, 999_999, "seed "),
+            "count": self.integer(usual.count, 1, MOST_SCENARIOS),
+            "seed": self.integer(usual.seed, 0, 999_999, "seed "),
             "growth": self.percent(usual.growth, -0.99),
             "outage_probability": self.percent(usual.outage_probability),
-            "outage_periods": self.whole(usual.outage_periods, 1, 999, "for "),
+            "outage_periods": self.integer(usual.outage_periods, 1, 999, "for "),
         }
         for name, value in vars(usual).items():
             if name.endswith("spread"):
@@ -184,12 +181,12 @@ class SampleForm(Form):
         self._lay_out(chain)
 
     def _lay_out(self, chain: Chain) -> None:
-        """Without what the chain does not have."""
+        """Leave out the fields for what the chain does not have."""
 
         def add(title: str, meaning: str, *names: str) -> None:
             self.add(title, meaning, *(self.fields[name] for name in names))
 
-        tied = (
+        linked = (
             "The spread, the same in all periods; and the link to demand: 100% moves with it, "
             "0 on its own, -100% against it."
         )
@@ -201,10 +198,10 @@ class SampleForm(Form):
         add("Each market", "The further spread of each product in each market.", "product_spread")
         self.add_heading("Costs" if chain.is_cost_study else "Prices and costs")
         if not chain.is_cost_study:
-            add("Prices", tied, "price_spread", "price_correlation")
+            add("Prices", linked, "price_spread", "price_correlation")
         add("Freight", "The spread of the cost of all lanes and deliveries.", "freight_spread")
         if chain.rows("vendors"):
-            add("Purchases", tied, "cost_spread", "cost_correlation")
+            add("Purchases", linked, "cost_spread", "cost_correlation")
             meaning = "The chance that each vendor stops delivering once, and for how many periods."
             add("Vendor outage", meaning, "outage_probability", "outage_periods")
 
@@ -222,7 +219,7 @@ class ReduceForm(Form):
             "Fewer scenarios solve faster. Those that best stand for all are kept, and each "
             "takes over the probability of those nearest to it. A rare outage may not be kept."
         )
-        self.count = self.whole(max(1, min(10, present // 2)), 1, max(present, 1))
+        self.count = self.integer(max(1, min(10, present // 2)), 1, max(present, 1))
         self.count.setSuffix(f" of {present:,}")
         self.add("Keep", "How many scenarios stay.", self.count)
 
@@ -245,7 +242,7 @@ class TrialForm(Form):
             next((i for i, run in enumerate(self._runs) if run is shown), 0)
         )
         self.designs.currentIndexChanged.connect(self.changed)
-        self.count = self.whole(100, LEAST_SAMPLE, MOST_SCENARIOS)
+        self.count = self.integer(100, LEAST_SAMPLE, MOST_SCENARIOS)
         self.add("Design of", "The run whose design is tested.", self.designs)
         self.add("Fresh futures", "Four times as many halve the confidence interval.", self.count)
 

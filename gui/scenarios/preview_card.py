@@ -6,8 +6,9 @@ from domain import wording
 from domain.results.aim import Aim
 from domain.scenarios.preview import Preview
 from domain.scenarios.trial import Trial
-from gui.widgets import STRETCH, Card, label, row
+from gui.widgets import Card, label, named
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, row
 from reporting import charts
 
 
@@ -16,9 +17,8 @@ class PreviewCard(Card):
         super().__init__()
         self.preview: Preview | None = None
         self.heading, self.summary = label("Preview", "heading"), label(wrap=True)
-        self.series = QComboBox()
+        self.series = named(QComboBox(), "What the chart shows")
         self.series.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.series.setAccessibleName("What the chart shows")
         self.series.activated.connect(self._draw_fan)
         self.chart = Chart("Preview of the scenarios", height=260)
         self.body.addLayout(row(self.heading, STRETCH, self.series))

@@ -1,1 +1,1 @@
-"""What frames the pages: menus, sidebar, status bar, welcome page, manual and errors."""
+"""The frame around the pages: menus, sidebar, status bar, welcome page, manual and errors."""

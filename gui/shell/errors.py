@@ -1,4 +1,4 @@
-"""An error that nothing expected is logged and shown, and the window carries on."""
+"""Unexpected errors are logged and shown, and the window stays open."""
 
 import logging
 import sys

@@ -15,10 +15,11 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from domain import VERSION
 from gui.look import theme
-from gui.widgets import dialogs, row, text_list
+from gui.widgets import dialogs, named, text_list
+from gui.widgets.layouts import row
 
 DOCS = Path(__file__).parents[2] / "docs"
-_FIRST = (
+_FIRST_PAGES = (
     "tutorial",
     "window",
     "tables",
@@ -61,18 +62,15 @@ class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("ChainPlan manual")
-        first = [DOCS / f"{name}.md" for name in _FIRST]
+        first = [DOCS / f"{name}.md" for name in _FIRST_PAGES]
         self._pages = [
             page for page in dict.fromkeys(first + sorted(DOCS.glob("*.md"))) if page.exists()
         ]
         self.contents = text_list("Pages of the manual", "bare")
         self.contents.setFixedWidth(220)
         self.contents.addItems([_title(page) for page in self._pages])
-        self.text = QTextBrowser(openLinks=False)
-        self.text.setAccessibleName("Manual")
-        layout = row(self.contents, self.text, spacing=12)
-        layout.setContentsMargins(12, 12, 12, 12)
-        self.setLayout(layout)
+        self.text = named(QTextBrowser(openLinks=False), "Manual")
+        self.setLayout(row(self.contents, self.text, spacing=12, margins=(12, 12, 12, 12)))
         self.resize(1060, 640)
         self.contents.currentRowChanged.connect(self._read)
         self.text.anchorClicked.connect(self._follow)
@@ -99,7 +97,7 @@ class Manual(QDialog):
 
 
 def _typeset(document: QTextDocument, pixel_ratio: float) -> None:
-    """Qt sets Markdown without air, and shows images at their full size."""
+    """Add spacing and scale the images. Qt sets Markdown tightly, with images at full size."""
     document.setDocumentMargin(22)
     block = document.begin()
     while block.isValid():

@@ -1,4 +1,4 @@
-"""The menu bar. It names what the other parts do, and does nothing itself."""
+"""The menu bar. Its actions only call the other parts of the window."""
 
 from collections.abc import Callable
 from functools import partial
@@ -34,7 +34,11 @@ class Menus(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._pages, self._data = window, document, pages, pages.data
-        self._needing_project: list[QAction] = [*pages.turns.values(), self._data.variants.new]
+        self._runner = runner_for(document)
+        self._needing_project: list[QAction] = [
+            *pages.page_actions.values(),
+            self._data.variants.new,
+        ]
         bar = window.menuBar()
         self._file_menu(bar.addMenu("&File"), files, exchange)
         self._edit_menu(bar.addMenu("&Edit"))
@@ -45,7 +49,7 @@ class Menus(QObject):
         for menu in bar.findChildren(QMenu):
             menu.aboutToShow.connect(self._data.commit)  # a menu does not take the focus
         self._document.project_replaced.connect(self._enable)
-        runner_for(self._document).busy_changed.connect(self._enable)
+        self._runner.busy_changed.connect(self._enable)
         self._enable()
 
     def _add(
@@ -66,7 +70,7 @@ class Menus(QObject):
     def _enable(self) -> None:
         for each in self._needing_project:
             each.setEnabled(self._document.is_open)
-        self.stop.setEnabled(runner_for(self._document).busy)
+        self.stop.setEnabled(self._runner.busy)
 
     def _file_menu(self, menu: QMenu, files: ProjectFiles, exchange: Exchange) -> None:
         def export_page() -> None:
@@ -107,10 +111,9 @@ class Menus(QObject):
 
     def _edit_menu(self, menu: QMenu) -> None:
         stack, data = self._document.undo_stack, self._data
-        self.undo = self._add(menu, "&Undo", data.undo, Keys.Undo, icon="undo", always=True)
-        self.redo = self._add(
-            menu, "&Redo", data.redo, Keys.Redo, "Ctrl+Y", icon="redo", always=True
-        )
+        add = partial(self._add, menu)
+        self.undo = add("&Undo", data.undo, Keys.Undo, icon="undo", always=True)
+        self.redo = add("&Redo", data.redo, Keys.Redo, "Ctrl+Y", icon="redo", always=True)
         stack.canUndoChanged.connect(self.undo.setEnabled)
         stack.canRedoChanged.connect(self.redo.setEnabled)
         self.undo.setEnabled(False)
@@ -118,7 +121,6 @@ class Menus(QObject):
         menu.aboutToShow.connect(self._name_steps)
         data.table_actions.add_to(menu)
         menu.addSeparator()
-        add = partial(self._add, menu)
         add("&Find…", self._on_data(data.find_bar.open), Keys.Find, icon="magnify")
         add("Find &next", self._on_data(data.find_bar.find_next), Keys.FindNext, "F3")
         add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
@@ -136,6 +138,8 @@ class Menus(QObject):
             each.setText(f"{verb} {menu_text(step[:1].lower() + step[1:60])}".strip())
 
     def _on_data(self, act: Callable[[], object]) -> Callable[[], None]:
+        """Wrap an action so that it goes to the Data page first."""
+
         def run() -> None:
             self._pages.show_page("data")
             act()
@@ -143,15 +147,12 @@ class Menus(QObject):
         return run
 
     def _view_menu(self, menu: QMenu) -> None:
-        menu.addActions(list(self._pages.turns.values()))
+        menu.addActions(list(self._pages.page_actions.values()))
         menu.addSeparator()
-        self._add(
-            menu, "&Next table", self._on_data(partial(self._data.step_table, 1)), "Ctrl+PgDown"
-        )
-        self._add(
-            menu, "&Previous table", self._on_data(partial(self._data.step_table, -1)), "Ctrl+PgUp"
-        )
-        self._add(menu, "&Leave the table", self._window.focusNextChild, "F6")
+        add, step = partial(self._add, menu), self._data.step_table
+        add("&Next table", self._on_data(partial(step, 1)), "Ctrl+PgDown")
+        add("&Previous table", self._on_data(partial(step, -1)), "Ctrl+PgUp")
+        add("&Leave the table", self._window.focusNextChild, "F6")
         menu.addSeparator()
         looks = menu.addMenu("&Appearance")
         modes: tuple[theme.Mode, ...] = ("system", "light", "dark")
@@ -191,9 +192,7 @@ class Menus(QObject):
         add("S&weep a factor or a setting…", partial(self._pages.show_results, "What if"))
         add("&Evaluate today's network…", partial(start, evaluate.KIND))
         menu.addSeparator()
-        self.stop = add(
-            "S&top", runner_for(self._document).stop, "Shift+Esc", icon="stop", always=True
-        )
+        self.stop = add("S&top", self._runner.stop, "Shift+Esc", icon="stop", always=True)
 
     def _help_menu(self, menu: QMenu) -> None:
         add, show = partial(self._add, menu, always=True), partial(show_manual, self._window)

@@ -1,11 +1,11 @@
-"""The sidebar and the five pages that it leads through. A page is made when first needed."""
+"""The sidebar and its five pages. A page is made when first needed."""
 
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QFrame, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from api.jobs import StudyKind
 from api.studies import solve
@@ -14,8 +14,9 @@ from gui.document import Document
 from gui.editor.page import DataPage
 from gui.look import theme
 from gui.variants.picker import VariantBanner
-from gui.widgets import STRETCH, column, row
+from gui.widgets import dialogs, named
 from gui.widgets.actions import action
+from gui.widgets.layouts import STRETCH, Grow, column, row, stack
 
 _SIDEBAR_WIDTH = 84
 _ICONS = {
@@ -52,20 +53,17 @@ class Pages(QWidget):
         self._document = document
         self.data, self.current = DataPage(document), "data"
         self._made: dict[str, QWidget] = {"data": self.data}
-        self._stack = QStackedWidget()
-        self._stack.addWidget(self.data)
-        self.turns: dict[str, QAction] = {}
+        self._stack = stack(self.data)
+        self.page_actions: dict[str, QAction] = {}
         group = QActionGroup(self)
         for number, name in enumerate(_ICONS, 1):
-            turn = action(
-                group, f"&{name.title()}", partial(self.show_page, name), f"Ctrl+{number}"
-            )
-            turn.setCheckable(True)
-            turn.setIconVisibleInMenu(False)
-            self.turns[name] = group.addAction(turn)
+            show = partial(self.show_page, name)
+            entry = action(group, f"&{name.title()}", show, f"Ctrl+{number}")
+            entry.setCheckable(True)
+            entry.setIconVisibleInMenu(False)
+            self.page_actions[name] = group.addAction(entry)
         self.banner = VariantBanner(document, self.data.variants)
-        main = column(self.banner, self._stack, spacing=0)
-        main.setStretch(1, 1)
+        main = column(self.banner, Grow(self._stack), spacing=0)
         self.setLayout(row(self._sidebar(), main, spacing=0))
         self._mark_current()
         document.page_requested.connect(self.show_page)
@@ -75,21 +73,18 @@ class Pages(QWidget):
 
     def _sidebar(self) -> QFrame:
         buttons = []
-        for turn in self.turns.values():
+        for entry in self.page_actions.values():
             each = QToolButton()
             each.setIconSize(QSize(24, 24))
             each.setProperty("role", "page")
-            each.setDefaultAction(turn)
+            each.setDefaultAction(entry)
             each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             each.setFixedWidth(_SIDEBAR_WIDTH - 12)
             buttons.append(each)
-        layout = column(*buttons, STRETCH, spacing=4)
-        layout.setContentsMargins(6, 10, 5, 10)
-        sidebar = QFrame()
+        sidebar = named(QFrame(), "Pages")
         sidebar.setProperty("role", "sidebar")
-        sidebar.setAccessibleName("Pages")
         sidebar.setFixedWidth(_SIDEBAR_WIDTH)
-        sidebar.setLayout(layout)
+        sidebar.setLayout(column(*buttons, STRETCH, spacing=4, margins=(6, 10, 5, 10)))
         return sidebar
 
     def page(self, name: str) -> Any:
@@ -122,14 +117,12 @@ class Pages(QWidget):
         from gui.scenarios.dialog import ScenariosDialog
 
         self.data.commit()
-        dialog = ScenariosDialog(self._document, self)
-        dialog.exec()
-        dialog.deleteLater()
+        dialogs.run_once(ScenariosDialog(self._document, self))
 
     def _mark_current(self) -> None:
-        self.turns[self.current].setChecked(True)
-        for name, turn in self.turns.items():
-            turn.setIcon(theme.icon(_ICONS[name], "accent" if name == self.current else "muted"))
+        self.page_actions[self.current].setChecked(True)
+        for name, entry in self.page_actions.items():
+            entry.setIcon(theme.icon(_ICONS[name], "accent" if name == self.current else "muted"))
 
     def _reveal(self, place: Place) -> None:
         self.show_page("data")

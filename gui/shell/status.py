@@ -1,19 +1,20 @@
-"""The status bar: news on the left; on the right a sum, a file just exported, a running solve."""
+"""The status bar: messages, the selection's sum, a link to the last export, and progress."""
 
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QSizePolicy, QStatusBar, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from domain import wording
 from domain.results.run import Progress
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import job_title, runner_for
-from gui.widgets import button, label, row
+from gui.widgets import button, label
+from gui.widgets.layouts import container, row
 
-_NEWS_MS = 10_000
+_MESSAGE_MS = 10_000
 
 
 class StatusBar(QStatusBar):
@@ -22,8 +23,7 @@ class StatusBar(QStatusBar):
         self._runner = runner_for(document)
         self.setSizeGripEnabled(False)
         self._activity, self._bar = label(role="caption"), ProgressBar(120)
-        self.solving = QWidget()
-        self.solving.setLayout(row(self._activity, self._bar))
+        self.solving = container(row(self._activity, self._bar))
         self.solving.setContentsMargins(0, 0, 8, 0)
         self.solving.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         self._file = Path()
@@ -44,7 +44,7 @@ class StatusBar(QStatusBar):
         self._runner.progressed.connect(self._advance)
 
     def _say(self, text: str) -> None:
-        self.showMessage(text, _NEWS_MS)
+        self.showMessage(text, _MESSAGE_MS)
 
     def _offer_file(self, path: Path) -> None:
         self._file = path

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLabel, QWidget
 from domain.examples import EXAMPLES
 from gui import preferences
 from gui.files.exchange import Exchange
-from gui.widgets import STRETCH, Tile, button, column, label, menu_text, row, tooltip
+from gui.widgets import Tile, button, label, menu_text, tooltip
+from gui.widgets.layouts import STRETCH, column, container, row
 
 LOGO = Path(__file__).parents[1] / "look" / "art" / "logo.svg"
 _WIDTH = 960
@@ -27,25 +28,13 @@ class WelcomePage(QWidget):
     def __init__(self, exchange: Exchange, show_tutorial: Callable[[], object]) -> None:
         super().__init__()
         self._exchange = exchange
+        new = "Answer a few questions, and fill in just what it needs."
+        reopen = "Carry on with a ChainPlan project."
+        read = "Read an Excel workbook or CSV tables, as they are."
         self.tiles = {
-            "new": Tile(
-                "file-plus-outline",
-                "New study",
-                "Answer a few questions, and fill in just what it needs.",
-                exchange.new,
-            ),
-            "open": Tile(
-                "folder-open-outline",
-                "Open",
-                "Carry on with a ChainPlan project.",
-                exchange.ask_to_open,
-            ),
-            "import": Tile(
-                "file-excel-outline",
-                "Import",
-                "Read an Excel workbook or CSV tables, as they are.",
-                exchange.ask_to_import,
-            ),
+            "new": Tile("file-plus-outline", "New study", new, exchange.new),
+            "open": Tile("folder-open-outline", "Open", reopen, exchange.ask_to_open),
+            "import": Tile("file-excel-outline", "Import", read, exchange.ask_to_import),
         }
         starts = row(*self.tiles.values(), spacing=12)
         for name, example in reversed(EXAMPLES.items()):
@@ -62,13 +51,11 @@ class WelcomePage(QWidget):
             STRETCH,
             label("You can also drop files or a folder on this window.", "muted"),
         )
-        sheet = QWidget()
-        sheet.setFixedWidth(_WIDTH)
         sections = (
             column(label("Try an example", "heading"), examples),
             column(self._recent_title, self.recent, spacing=4),
         )
-        sheet.setLayout(column(_masthead(), starts, *sections, links, spacing=20))
+        sheet = container(column(_heading(), starts, *sections, links, spacing=20), _WIDTH)
         self.setLayout(column(STRETCH, row(STRETCH, sheet, STRETCH), STRETCH))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
@@ -90,7 +77,7 @@ class WelcomePage(QWidget):
             self.recent.setColumnStretch(position, 1)
 
 
-def _masthead() -> QBoxLayout:
+def _heading() -> QBoxLayout:
     logo = QLabel()
     logo.setPixmap(QIcon(str(LOGO)).pixmap(QSize(60, 60)))
     promise = label(

@@ -27,21 +27,14 @@ from domain.results.today import TODAY, todays_design
 from domain.wording import listing, number
 from gui.document import Document
 from gui.solving.runner import runner_for
-from gui.widgets import (
-    PAGE_MARGINS,
-    STRETCH,
-    Banner,
-    Card,
-    ChoiceBox,
-    button,
-    column,
-    label,
-    named,
-    row,
-    scrolling,
-)
+from gui.widgets import Banner, Card, ChoiceBox, button, label, named
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, column, row, scrolling
 
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
+_HELP = (
+    "Say what is open and where each item comes from. "
+    "The design is then run as well as it can be in every scenario."
+)
 
 
 def ask_to_evaluate(
@@ -52,7 +45,6 @@ def ask_to_evaluate(
     if chain is None:
         chain, variant = document.chain, document.variant
     dialog, runner = DesignDialog(chain, document.runs, parent), runner_for(document)
-
     if start and start.design:
         dialog.start_from(start)
 
@@ -89,20 +81,15 @@ class DesignDialog(QDialog):
         self._of_this_data = {id(run.design) for run in runs if run.is_of(chain)}
         evaluate = button("Evaluate", self.accept, role="primary")
         buttons = row(STRETCH, button("Cancel", self.reject), evaluate)
-        intro = "Say what is open and where each item comes from. The design is then run as well "
         layout = column(
-            column(
-                label(self.windowTitle(), "title"),
-                label(intro + "as it can be in every scenario.", "muted", wrap=True),
-                spacing=0,
-            ),
+            column(label(self.windowTitle(), "title"), label(_HELP, "muted", wrap=True), spacing=0),
             row(label("Name"), self._name, label("  Start from"), self.start),
             row(self._plants_card(), self._sources_card(), spacing=10),
             self.note,
             buttons,
             spacing=10,
+            margins=PAGE_MARGINS,
         )
-        layout.setContentsMargins(*PAGE_MARGINS)
         self.setLayout(layout)
         evaluate.setDefault(True)
         self.start.currentIndexChanged.connect(self._show_start)
@@ -167,13 +154,13 @@ class DesignDialog(QDialog):
     def _fitting_assignments(
         self, built: Mapping[str, int], sources: Mapping[str, tuple[str, ...]]
     ) -> dict[str, str]:
-        """A run's own, for as long as its design and its data are unchanged; else the best."""
+        """A run's assignments of markets are kept only while its design and data are unchanged."""
         start = self._starts[self.start.currentIndex()]
         is_same = (dict(start.plants), dict(start.sources)) == (built, sources)
         return dict(start.assignments) if is_same and id(start) in self._of_this_data else {}
 
     def show_design(self, design: Design) -> None:
-        """What the data no longer has is left out, with a note."""
+        """Sites and sources that the data no longer has are left out, with a note."""
         self.choose.setChecked(design.choose_sources)
         levels = {fold(plant): level for plant, level in design.plants.items()}
         chosen = {(item, site) for item, sites in design.sources.items() for site in sites}

@@ -1,7 +1,7 @@
-"""A solve as it happens: its stage, its figures, and the best design and bound closing in."""
+"""A running solve: its stage, its figures, and a chart of the best design and the bound."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from api.jobs import Job
 from api.selection import stored_version
@@ -14,12 +14,13 @@ from domain.wording import NO_VALUE, count, duration, gap_text, number
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import JobResult, job_title, runner_for
-from gui.widgets import Card, EmptyState, Stat, button, column, label, row, set_tone, tooltip
+from gui.widgets import Card, EmptyState, Stat, button, label, set_tone, tooltip
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import Grow, column, container, row, split_row, stack
 from reporting import charts
 from reporting.text.decisions import headline
 
-Point = tuple[float, float | None, float | None]  # seconds, best design, bound
+HistoryPoint = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000
 _TICKS_PER_DRAWING = 5
 
@@ -38,23 +39,20 @@ class LivePanel(QWidget):
         self._best_note = ""
         self._part, self._part_began = "", 0.0  # which of a job's solves is charted
         self._aim, self._ticks = Aim.of(document.chain), 0
-        self.history: list[Point] = []
+        self.history: list[HistoryPoint] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.badge, self.best_design = label(role="badge"), label(role="strong", wrap=True)
         self._design: Design | None = None
         self.bar = ProgressBar()
         self.results_button = button("See the results", self._show_results, "arrow-right")
-        state = Card()
         words = column(self.title, self.stage, spacing=2)
-        top = row(words, self.badge, self.results_button, spacing=12)
-        top.setStretch(0, 1)
+        top = row(Grow(words), self.badge, self.results_button, spacing=12)
         self.badge.setFixedHeight(22)
-        state.body.addLayout(top)
-        state.body.addWidget(self.bar)
-        state.body.addWidget(self.best_design)
-        layout = column(state, self._figures(), spacing=10)
-        layout.addWidget(self._chart_card(), 1)
-        self.setLayout(layout)
+        state = Card("", top, self.bar, self.best_design)
+        self.chart = Chart("The best design and the bound over time", 160, steady=True)
+        self._no_chart = EmptyState("chart-timeline-variant", "")
+        self._charts = stack(self._no_chart, self.chart)
+        self.setLayout(column(state, self._figures(), Grow(Card("", self._charts)), spacing=10))
         self._clock = QTimer(self, interval=100)
         self._clock.timeout.connect(self._tick)
         self._runner.started.connect(self._start)
@@ -72,26 +70,8 @@ class LivePanel(QWidget):
         self.bound.setToolTip("No design can do better than this.")
         self.gap.setToolTip("How much better than the best design another could still be.")
         self.nodes.setToolTip(tooltip("Groups of designs that the search has settled (families)."))
-        layout = row(spacing=10)
-        for stat, share in zip(self._stats, (7, 7, 4, 4, 4), strict=True):
-            layout.addWidget(stat, share)
-        holder = QWidget()
-        holder.setLayout(layout)
-        return holder
-
-    @property
-    def _stats(self) -> tuple[Stat, ...]:
-        return self.best, self.bound, self.gap, self.nodes, self.time
-
-    def _chart_card(self) -> Card:
-        self.chart = Chart("The best design and the bound over time", 160, steady=True)
-        self._no_chart = EmptyState("chart-timeline-variant", "")
-        self._charts = QStackedWidget()
-        self._charts.addWidget(self._no_chart)
-        self._charts.addWidget(self.chart)
-        card = Card()
-        card.body.addWidget(self._charts)
-        return card
+        stats = self.best, self.bound, self.gap, self.nodes, self.time
+        return container(split_row(*stats, shares=(7, 7, 4, 4, 4)))
 
     def clear(self) -> None:
         self._clock.stop()
@@ -99,7 +79,7 @@ class LivePanel(QWidget):
         self._aim, self._part, self._part_began = Aim.of(self._document.chain), "", 0.0
         self._best_note = self._aim.expected.lower()
         best = self._aim.says("best profit", "least cost")
-        self._say("Ready to solve", f"Press Solve, or F5, for the design with the {best}.")
+        self._show_state("Ready to solve", f"Press Solve, or F5, for the design with the {best}.")
         self._no_chart.show_message(
             "The search appears here",
             "The best design and the bound close in. Where they meet, the design is proved "
@@ -116,7 +96,7 @@ class LivePanel(QWidget):
         if is_idle and self._aim != Aim.of(self._document.chain):
             self.clear()
 
-    def _say(self, title: str, stage: str) -> None:
+    def _show_state(self, title: str, stage: str) -> None:
         self._design = None
         self.best_design.hide()
         self.title.setText(title)
@@ -137,7 +117,7 @@ class LivePanel(QWidget):
         self._best_note = self._aim.expected.lower()
         if job.settings.cvar_weight or not job.kind.takes_risk_weight:
             self._best_note = f"{self._aim.noun} blended with risk"
-        self._say(job_title(job), "Starting the solver")
+        self._show_state(job_title(job), "Starting the solver")
         self._show_figures(Progress())
         self.bar.show_progress(Progress(), job)
         self.bar.show()
@@ -152,7 +132,7 @@ class LivePanel(QWidget):
         if job and job.kind.is_series and part != self._part:
             # Each risk weight or what-if has an objective of its own, so their lines do not join.
             self._part, self._part_began, self.history = part, self._runner.seconds, []
-        self._note(progress.objective, progress.bound)
+        self._add_point(progress.objective, progress.bound)
 
     def _show_design(self, progress: Progress) -> None:
         job, design = self._runner.job, progress.design
@@ -172,7 +152,7 @@ class LivePanel(QWidget):
         self.gap.show_value(gap_text(progress.gap), " ")
         self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
 
-    def _note(self, objective: float | None, bound: float | None) -> None:
+    def _add_point(self, objective: float | None, bound: float | None) -> None:
         if objective is None and bound is None:
             return
         point = (self._runner.seconds - self._part_began, objective, bound)
@@ -192,7 +172,7 @@ class LivePanel(QWidget):
             self.stage.setText("Stopping")
         self._ticks += 1
         if self.history and self._ticks % _TICKS_PER_DRAWING == 0:
-            self._note(*self.history[-1][1:])
+            self._add_point(*self.history[-1][1:])
             self._draw()
 
     def _draw(self) -> None:
@@ -209,24 +189,22 @@ class LivePanel(QWidget):
         self._clock.stop()
         self.bar.hide()
         self._run = run = result.runs[0] if result.runs[-1].status != "failed" else result.runs[-1]
-        self._say(headline(run), f"{status_sentence(run)} {run.message}".strip())
+        self._show_state(headline(run), f"{status_sentence(run)} {run.message}".strip())
         self._show_figures(Progress(nodes=run.nodes, objective=run.objective, bound=run.bound))
         self.nodes.show_value(f"{run.nodes:,}", "0 open" if run.status == "optimal" else " ")
         self.time.show_value(duration(self._runner.seconds), " ")
         if result.job.kind is frontier.KIND and run.status == "optimal":
-            self._sum_up_frontier(result)
+            self._show_frontier(result)
         else:
-            self._note(run.objective, run.bound)
+            self._add_point(run.objective, run.bound)
         self._draw()
 
-    def _sum_up_frontier(self, result: JobResult) -> None:
+    def _show_frontier(self, result: JobResult) -> None:
         found, aim = count(len(result.runs), "design"), self._aim
-        state = (
-            "Stopped before the frontier was complete"
-            if result.was_stopped
-            else "Traced the risk frontier"
-        )
-        self._say(f"{state}: {found}", f"The figures below are for the best expected {aim.noun}.")
+        title = f"Traced the risk frontier: {found}"
+        if result.was_stopped:
+            title = f"Stopped before the frontier was complete: {found}"
+        self._show_state(title, f"The figures below are for the best expected {aim.noun}.")
         self.badge.hide()
         self.best.show_value(number(aim.figure(result.runs[0].objective)), aim.expected.lower())
         self.history = []

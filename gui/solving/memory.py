@@ -1,4 +1,4 @@
-"""Solve settings between launches.
+"""Keeps the solve settings between launches.
 
 The attitude to risk changes the answer, so it is kept for each project file, and a new project
 starts without it. The rest is kept for this computer.
@@ -29,7 +29,7 @@ def remember(settings: SolveSettings, project: Path | None) -> None:
 
 
 def recall(project: Path | None) -> SolveSettings:
-    """The defaults, where what is stored comes from another release or is damaged."""
+    """Returns the defaults if the stored settings are damaged or come from another release."""
     try:
         risk = _stored(_risk_key(project)) if project else {}
         settings = replace(SolveSettings(), **_stored(_SEARCH_KEY), **risk)
@@ -44,5 +44,5 @@ def _stored(key: str) -> Any:
 
 
 def _risk_key(project: Path) -> str:
-    """A slash in a key would start a group, so the path cannot be one."""
+    """The path is hashed, because a slash in a key would start a group."""
     return f"solve/risk/{sha256(bytes(project)).hexdigest()[:24]}"

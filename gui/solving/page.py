@@ -1,7 +1,9 @@
 """The Solve page: settings on the left, and on the right the study, the search or its errors."""
 
+from functools import partial
+
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout
 
 from api.jobs import Job, StudyKind
 from api.studies import analyze, evaluate, frontier, solve
@@ -18,18 +20,8 @@ from gui.solving.runner import JobResult, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
-from gui.widgets import (
-    PAGE_MARGINS,
-    STRETCH,
-    Banner,
-    Card,
-    LazyWidget,
-    button,
-    column,
-    label,
-    menu_button,
-    row,
-)
+from gui.widgets import Banner, Card, LazyWidget, button, label, menu_button
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row, stack
 from reporting.text.decisions import headline
 from reporting.text.report_facts import size_in_words
 
@@ -41,19 +33,18 @@ class SolvePage(LazyWidget):
         self._refusal: JobResult | None = None
         self.form, self.queue = SettingsForm(), VariantQueue(document)
         self.live, self.summary = LivePanel(document), StudySummary(document)
-        self._solved: Chain | None = None  # the data in sight when the last job began
-        self.warning = Banner()
-        self.warning.body.addWidget(button("Show them", self._show_data, role="flat"))
-        self._right = QStackedWidget()
-        self._right.addWidget(self.live)
-        self._right.addWidget(self._obstacle_card())
-        self._right.addWidget(self.summary)
-        # Only here, since on other pages Esc is pressed out of habit, as after a copy.
-        QShortcut(QKeySequence("Esc"), self, self.stop)
-        layout = column(self._header(), self.warning, spacing=10)
-        layout.addLayout(row(self._side(), self._right, spacing=10), 1)
-        layout.setContentsMargins(*PAGE_MARGINS)
-        self.setLayout(layout)
+        self._solved: Chain | None = None  # the data that was shown when the last job began
+        show_data = partial(document.page_requested.emit, "data")
+        self.warning = Banner(button("Show them", show_data, role="flat"))
+        self.errors_title = label(role="heading", wrap=True)
+        self.problems = ProblemLinks(document, "What stops the solve")
+        self._errors_card = Card("", self.errors_title, self.problems)
+        self._right = stack(self.live, self._errors_card, self.summary)
+        # Esc stops a solve only on this page. Elsewhere it is pressed out of habit.
+        QShortcut(QKeySequence("Esc"), self, self.runner.stop)
+        side = container(column(Card("", self.form), Grow(self.queue), spacing=10), width=300)
+        body = Grow(row(side, self._right, spacing=10))
+        self.setLayout(column(self._header(), self.warning, body, spacing=10, margins=PAGE_MARGINS))
         self._show_settings()
         self.form.changed.connect(self._take_settings)
         document.project_replaced.connect(self._show_settings)
@@ -70,11 +61,12 @@ class SolvePage(LazyWidget):
 
     def _header(self) -> QBoxLayout:
         self.subject = label(role="muted")
-        self.solve_button = button("Solve", self.start, "play", "primary")
-        self.solve_button.setToolTip("Find the best design (F5)")
+        self.solve_button = button(
+            "Solve", self.start, "play", "primary", "Find the best design (F5)"
+        )
         self.solve_button.setMinimumWidth(110)
-        self.stop_button = button("Stop", self.stop, "stop")
-        self.stop_button.setToolTip("Stop, and keep the best design so far (Esc)")
+        stop_tip = "Stop, and keep the best design so far (Esc)"
+        self.stop_button = button("Stop", self.runner.stop, "stop", tip=stop_tip)
         more, menu = menu_button("Other runs")
         menu.addAction("Solve, and measure value and risk", lambda: self.start(analyze.KIND))
         menu.addAction("Trace the risk frontier", lambda: self.start(frontier.KIND))
@@ -83,32 +75,13 @@ class SolvePage(LazyWidget):
         self.review = button("Review the study", self._review, role="flat")
         return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
 
-    def _side(self) -> QWidget:
-        settings, side = Card(), QWidget()
-        settings.body.addWidget(self.form)
-        layout = column(settings, spacing=10)
-        layout.addWidget(self.queue, 1)
-        side.setLayout(layout)
-        side.setFixedWidth(300)
-        return side
-
-    def _obstacle_card(self) -> Card:
-        self._obstacles, self.obstacle_title = Card(), label(role="heading", wrap=True)
-        self.problems = ProblemLinks(self._document, "What stops the solve")
-        self._obstacles.body.addWidget(self.obstacle_title)
-        self._obstacles.body.addWidget(self.problems)
-        return self._obstacles
-
     @property
     def busy(self) -> bool:
         return self.runner.busy
 
     @property
     def is_blocked(self) -> bool:
-        return self._right.currentWidget() is self._obstacles
-
-    def stop(self) -> None:
-        self.runner.stop()
+        return self._right.currentWidget() is self._errors_card
 
     def start(self, kind: StudyKind = solve.KIND) -> None:
         document = self._document
@@ -116,7 +89,7 @@ class SolvePage(LazyWidget):
             ask_to_evaluate(document, document.variant, self)
             return
         self._forget_refusal()
-        # Where the check lags an edit behind, the worker makes it and the window need not wait.
+        # If the check is not finished, the job checks the data, so the window need not wait.
         if document.is_checked and (errors := self._errors()):
             document.notify(f"Correct {count(len(errors), 'error')} in the data first.")
         else:
@@ -152,9 +125,9 @@ class SolvePage(LazyWidget):
             job, errors = self._refusal.job, list(self._refusal.refusal)
             chain, variant = job.chain, job.variant
         subject = f"solving {variant}" if variant else "solving"
-        self.obstacle_title.setText(f"{count(len(errors), 'thing')} to correct before {subject}")
+        self.errors_title.setText(f"{count(len(errors), 'thing')} to correct before {subject}")
         self.problems.show_problems(errors, chain, variant)
-        self._right.setCurrentWidget(self._obstacles)
+        self._right.setCurrentWidget(self._errors_card)
 
     def _note_start(self) -> None:
         self._solved = self._document.chain
@@ -185,6 +158,3 @@ class SolvePage(LazyWidget):
     def _forget_refusal(self) -> None:
         self._refusal = None
         self.invalidate()
-
-    def _show_data(self) -> None:
-        self._document.page_requested.emit("data")

@@ -18,14 +18,13 @@ _MOST_SHOWN = 50
 
 class ProblemLinks(QTextBrowser):
     def __init__(self, document: Document, name: str) -> None:
-        super().__init__()
+        super().__init__(openLinks=False)
+        self.setAccessibleName(name)
         self._document = document
         self._problems: Sequence[Problem] = ()
         self._chain, self._variant = document.chain, document.variant
         self.places: list[Place] = []
         self._most = _MOST_SHOWN
-        self.setAccessibleName(name)
-        self.setOpenLinks(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setStyleSheet("QTextBrowser { border: none; background: transparent; }")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -34,7 +33,7 @@ class ProblemLinks(QTextBrowser):
         theme.changed.connect(self._write)
 
     def fit_to_text(self) -> None:
-        """For a page that scrolls by itself."""
+        """Be as tall as the text, for use on a page that has its own scroll bar."""
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.document().documentLayout().documentSizeChanged.connect(self._take_height)
 
@@ -63,8 +62,8 @@ class ProblemLinks(QTextBrowser):
         muted = theme.colours()["muted"]
         remedy = f' <span style="color: {muted}">{escape(problem.remedy)}</span>'
         places = dict.fromkeys(filter(None, (problem.place, *problem.related)))
-        mends = [_anchor(f"fix{number}", problem.fix.label)] if problem.fix else []
-        links = " &nbsp;·&nbsp; ".join([*map(self._link, places), *mends])
+        fixes = [_anchor(f"fix{number}", problem.fix.label)] if problem.fix else []
+        links = " &nbsp;·&nbsp; ".join([*map(self._link, places), *fixes])
         text = escape(problem.message) + remedy + (f"<br>{links}" if links else "")
         return f'<p style="margin: 0 0 12px 0; line-height: 115%">{text}</p>'
 
@@ -87,7 +86,7 @@ def _anchor(target: str, text: str) -> str:
 
 
 def relocated(place: Place, then: Chain, now: Chain) -> Place:
-    """The same cell after edits, found by its row's keys; its table if the row is gone."""
+    """Find the same cell after edits, by its row's keys. If the row is gone, give its table."""
     if place.row is None or place.table not in TABLES:
         return place
     old, new = then.rows(place.table), now.rows(place.table)

@@ -5,7 +5,8 @@ from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from domain.results.run import ENGINES, METHODS, SolveSettings
-from gui.widgets import button, column, label, row, tooltip, typed_over
+from gui.widgets import button, label, select, set_choices, tooltip, typed_over
+from gui.widgets.layouts import STRETCH, column, row
 
 _NAMES = {
     "bfc": "Branch-and-fix",
@@ -31,15 +32,12 @@ _TIPS = {
 
 
 class NumberField(QDoubleSpinBox):
-    """Without trailing zeros. With a `zero` text, emptying the field means 0."""
+    """Shows no trailing zeros. If it has a text for `zero`, emptying the field means 0."""
 
     def __init__(self, low: float, high: float, decimals: int, step: float, unit: str, zero: str):
-        super().__init__()
-        self.setDecimals(decimals)
-        self.setRange(low, high)
-        self.setSingleStep(step)
-        self.setSuffix(unit)
+        super().__init__(decimals=decimals, singleStep=step, suffix=unit)
         self.setSpecialValueText(zero)
+        self.setRange(low, high)
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToNearestValue)
         typed_over(self)
 
@@ -80,7 +78,7 @@ class SettingsForm(QWidget):
         self._more = button("More", self._toggle_advanced, role="flat")
         self._more.setToolTip("Method, engine, workers and cluster")
         self._reset = button("Reset", self.reset, role="flat")
-        heading = row(label("Settings", "heading"), None, self._reset, self._more, spacing=0)
+        heading = row(label("Settings", "heading"), STRETCH, self._reset, self._more, spacing=0)
         self.setLayout(column(heading, _form({**main, **risk}), self._advanced, spacing=6))
         for field in (self.gap, self.time_limit, self.risk_weight, self.tail, self.workers):
             field.valueChanged.connect(self._announce)
@@ -103,7 +101,7 @@ class SettingsForm(QWidget):
         )
 
     def show_settings(self, settings: SolveSettings) -> None:
-        """What is under More comes into sight if it is not as usual."""
+        """The advanced settings are unfolded if any differs from its default."""
         with QSignalBlocker(self):
             self._fill(settings)
         usual = SolveSettings()
@@ -112,8 +110,8 @@ class SettingsForm(QWidget):
         self._announce()
 
     def _fill(self, settings: SolveSettings) -> None:
-        self.method.setCurrentIndex(self.method.findData(settings.method))
-        self.engine.setCurrentIndex(self.engine.findData(settings.engine))
+        select(self.method, settings.method)
+        select(self.engine, settings.engine)
         self.gap.setValue(100 * settings.gap)
         self.time_limit.setValue(settings.time_limit or 0)
         self.workers.setValue(settings.workers or 0)
@@ -138,8 +136,7 @@ class SettingsForm(QWidget):
 
 def _choice(keys: tuple[str, ...]) -> QComboBox:
     box = QComboBox()
-    for key in keys:
-        box.addItem(_NAMES.get(key, key), key)
+    set_choices(box, {key: _NAMES.get(key, key) for key in keys})
     return box
 
 

@@ -10,12 +10,10 @@ from gui.widgets import Banner, button
 
 class ProgressStrip(Banner):
     def __init__(self, document: Document) -> None:
-        super().__init__()
         self._runner = runner_for(document)
         self._bar = ProgressBar(180)
         self.stop_button = button("Stop", self._runner.stop, role="flat")
-        self.body.addWidget(self._bar)
-        self.body.addWidget(self.stop_button)
+        super().__init__(self._bar, self.stop_button)
         self._refusal = ""
         self._runner.busy_changed.connect(self._show_state)
         self._runner.progressed.connect(self._advance)

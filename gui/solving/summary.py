@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QWidget
 from domain.data.chain import Chain
 from gui.document import Document
 from gui.solving.problem_links import ProblemLinks
-from gui.widgets import STRETCH, Banner, Card, column, label, scrolling
+from gui.widgets import Banner, Card, label
+from gui.widgets.layouts import STRETCH, column, scrolling
 from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting.tables.review import StudyTables, study_tables
 
-_ROWS_IN_SIGHT, _MOST_WARNINGS = 12, 5
+_VISIBLE_ROWS, _MOST_WARNINGS = 12, 5
 
 
 class StudySummary(QWidget):
@@ -20,7 +21,7 @@ class StudySummary(QWidget):
         super().__init__()
         self._document = document
         self._chain: Chain | None = None
-        self._task: tasks.Task | None = None
+        self._task = tasks.LatestTask(self)
         self.caution, self.aim = Banner(), label(role="muted", wrap=True)
         self.warnings = ProblemLinks(document, "Warnings")
         self.warnings.fit_to_text()
@@ -35,22 +36,20 @@ class StudySummary(QWidget):
         self.setLayout(column(scrolling(content)))
 
     def refresh(self) -> None:
-        """For data that has been checked, and has no errors."""
+        """Call this only when the data has been checked and has no errors."""
         document = self._document
         self._warned.setVisible(bool(document.problems))
         self.warnings.show_problems(
             document.problems, document.chain, document.variant, _MOST_WARNINGS
         )
         if self._chain is not document.chain:
-            if self._task:
-                self._task.cancel()
             self._chain = document.chain
-            self._task = tasks.run(partial(study_tables, self._chain), self._show, owner=self)
+            self._task.run(partial(study_tables, self._chain), self._show)
 
     def _show(self, found: StudyTables) -> None:
         self.aim.setText(found.aim)
         self.caution.show_message(found.caution, "warning")
         for table, note, each in zip(self.tables, self._notes, found.tables, strict=True):
             table.show_table(each.table)
-            table.setFixedHeight(table.height_for(_ROWS_IN_SIGHT))
+            table.setFixedHeight(table.height_for(_VISIBLE_ROWS))
             note.setText(each.note)

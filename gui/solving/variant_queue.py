@@ -1,4 +1,4 @@
-"""Ticking several variants to solve one after another, and seeing where each one stands."""
+"""The list of variants to solve one after another, with the status of each."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
@@ -12,7 +12,7 @@ from domain.wording import count
 from gui.document import Document
 from gui.look import theme
 from gui.solving.runner import JobResult, runner_for
-from gui.widgets import Card, button, label, tooltip
+from gui.widgets import Card, button, label, named, tooltip
 
 _VARIANT = Qt.ItemDataRole.UserRole
 
@@ -32,10 +32,9 @@ class VariantQueue(Card):
             wrap=True,
         )
         self._hint.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.list = QTreeWidget(columnCount=2)
+        self.list = named(QTreeWidget(columnCount=2), "Variants to solve")
         self.list.setRootIsDecorated(False)
         self.list.setHeaderHidden(True)
-        self.list.setAccessibleName("Variants to solve")
         self.list.setProperty("role", "bare")
         self.list.setMinimumHeight(60)
         self.list.header().setStretchLastSection(False)
@@ -58,13 +57,8 @@ class VariantQueue(Card):
     def solve_ticked(self) -> None:
         chains = {name: self._document.chain_of(name) for name in self.ticked}
         settings = self._runner.settings
-        self._runner.submit(
-            *(
-                Job(solve.KIND, chain, settings, variant=name)
-                for name, chain in chains.items()
-                if chain
-            )
-        )
+        jobs = [Job(solve.KIND, c, settings, variant=name) for name, c in chains.items() if c]
+        self._runner.submit(*jobs)
 
     def refresh(self) -> None:
         names = self._document.variant_names
@@ -73,11 +67,11 @@ class VariantQueue(Card):
         self.button.setVisible(bool(names))
         self.list.clear()
         for name in (None, *names) if names else ():
-            item = QTreeWidgetItem([name or BASE_NAME, self._standing(name)])
+            item = QTreeWidgetItem([name or BASE_NAME, self._status(name)])
             item.setData(0, _VARIANT, name)
-            doubts = [problem.message for problem in self._document.problems_of(name)[:3]]
-            item.setToolTip(0, tooltip("\n".join([name or BASE_NAME, *doubts])))
-            if doubts:
+            problems = [problem.message for problem in self._document.problems_of(name)[:3]]
+            item.setToolTip(0, tooltip("\n".join([name or BASE_NAME, *problems])))
+            if problems:
                 item.setIcon(0, theme.icon("alert", "warning"))
             ticked = name not in self._unticked
             item.setCheckState(0, Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
@@ -86,7 +80,7 @@ class VariantQueue(Card):
             self.list.addTopLevelItem(item)
         self._label_button()
 
-    def _standing(self, name: str | None) -> str:
+    def _status(self, name: str | None) -> str:
         runner = self._runner
         if runner.job and runner.job.variant == name:
             return "Solving…"

@@ -13,7 +13,8 @@ from domain.data.tables import TABLES
 from domain.data.variants import Change, Variant, find_variant
 from gui import preferences
 from gui.document import Document
-from gui.widgets import STRETCH, button, column, label, named, row
+from gui.widgets import button, label, named
+from gui.widgets.layouts import STRETCH, column, row
 from gui.widgets.waiting import wait_for
 from storage.api import NumberFormat, shown_text
 

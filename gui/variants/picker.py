@@ -9,8 +9,9 @@ from domain.results.statuses import BASE_NAME
 from gui.document import Document
 from gui.look import theme
 from gui.variants.differences import DifferencesDialog
-from gui.widgets import Banner, ChoiceBox, button, dialogs, named, row, tooltip
+from gui.widgets import Banner, ChoiceBox, button, dialogs, named, tooltip
 from gui.widgets.actions import action
+from gui.widgets.layouts import Grow, row
 
 
 class VariantPicker(QWidget):
@@ -32,9 +33,7 @@ class VariantPicker(QWidget):
         more.setIcon(theme.icon("dots-vertical"))
         more.setMenu(menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        layout = row(self.choice, more, spacing=2)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.setLayout(row(Grow(self.choice), more, spacing=2))
         document.variants_changed.connect(self._refresh)
         document.variant_requested.connect(self._add)
         document.problems_changed.connect(self._mark_problems)
@@ -86,27 +85,24 @@ class VariantPicker(QWidget):
     def _delete(self) -> None:
         if name := self._document.variant:
             text = "Its changes go. The base data and its runs stay. Undo brings it back."
-            title = f"Delete the variant {name}?"
-            if dialogs.ask(self, title, text, "Delete", "Cancel", tone="warning") == "Delete":
+            if dialogs.confirm(self, f"Delete the variant {name}?", text, "Delete", "warning"):
                 self._document.delete_variant(name)
 
     def _show_differences(self) -> None:
-        dialog = DifferencesDialog(self._document, self)
-        dialog.exec()
-        dialog.deleteLater()
+        dialogs.run_once(DifferencesDialog(self._document, self))
 
 
 class VariantBanner(Banner):
     """Shown above every page, so that nobody edits or solves a variant without noticing."""
 
     def __init__(self, document: Document, picker: VariantPicker) -> None:
-        super().__init__()
+        super().__init__(
+            button("See differences", picker.differences.trigger, role="flat"),
+            button("Back to base data", partial(document.set_variant, None), role="flat"),
+        )
         self._document = document
         self.setStyleSheet("VariantBanner { border-radius: 0; }")
         self.body.setContentsMargins(20, 2, 12, 2)
-        self.body.addWidget(button("See differences", picker.differences.trigger, role="flat"))
-        back = partial(document.set_variant, None)
-        self.body.addWidget(button("Back to base data", back, role="flat"))
         document.variants_changed.connect(self._refresh)
 
     def _refresh(self) -> None:

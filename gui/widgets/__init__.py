@@ -1,6 +1,6 @@
-"""The small widgets that every page uses."""
+"""The small widgets that every page uses. `gui.widgets.layouts` arranges them."""
 
-from gui.widgets.choice_box import ChoiceBox
+from gui.widgets.choice_box import ChoiceBox, select, set_choices
 from gui.widgets.controls import (
     IconLabel,
     button,
@@ -11,10 +11,10 @@ from gui.widgets.controls import (
     named,
     popup_menu,
     set_tone,
+    show_text,
     text_list,
     tooltip,
     typed_over,
 )
-from gui.widgets.layouts import PAGE_MARGINS, STRETCH, column, row, scrolling
 from gui.widgets.lazy import LazyWidget
 from gui.widgets.panels import Banner, Card, EmptyState, Stat, Tile

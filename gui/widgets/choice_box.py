@@ -1,12 +1,30 @@
 """A drop-down of the user's names, which can be of any length."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox, QStylePainter
 
 _WIDEST_LIST = 700
+
+
+def select(box: QComboBox, value: object) -> None:
+    """Select the item whose data is `value`, or else the first."""
+    box.setCurrentIndex(max(box.findData(value), 0))
+
+
+def set_choices(box: QComboBox, titles: Mapping[Any, str]) -> None:
+    """List a title for each value, without signals. The selected value is kept if it is there."""
+    if [*titles.items()] == [(box.itemData(at), box.itemText(at)) for at in range(box.count())]:
+        return
+    chosen = box.currentData()
+    with QSignalBlocker(box):
+        box.clear()
+        for value, title in titles.items():
+            box.addItem(title, value)
+        select(box, chosen)
 
 
 class ChoiceBox(QComboBox):
@@ -19,16 +37,7 @@ class ChoiceBox(QComboBox):
 
     def offer(self, everything: str, names: Iterable[str]) -> None:
         """List `names` after an entry for all of them, whose data is None. The choice is kept."""
-        items = [None, *names]
-        if items == [self.itemData(index) for index in range(self.count())]:
-            return
-        chosen = self.currentData()
-        self.blockSignals(True)
-        self.clear()
-        for name in items:
-            self.addItem(name or everything, name)
-        self.setCurrentIndex(items.index(chosen) if chosen in items else 0)
-        self.blockSignals(False)
+        set_choices(self, {None: everything} | {name: name for name in names})
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, _WIDEST_LIST))

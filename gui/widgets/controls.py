@@ -35,12 +35,16 @@ def typed_over(box: Widget) -> Widget:
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     """Roles: hero, title, heading, strong, muted, caption, badge."""
-    widget = QLabel()
-    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     widget.setText(text)
     widget.setProperty("role", role)
-    widget.setWordWrap(wrap)
     return widget
+
+
+def show_text(widget: QLabel | QPushButton, text: str) -> None:
+    """Set the text, and hide the widget if there is none."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
 
 
 def set_tone(widget: QWidget, tone: str) -> None:
@@ -62,10 +66,15 @@ def menu_text(text: str) -> str:
 
 
 def button(
-    text: str, on_click: Callable[[], object] | None = None, icon: str = "", role: str = ""
+    text: str,
+    on_click: Callable[[], object] | None = None,
+    icon: str = "",
+    role: str = "",
+    tip: str = "",
 ) -> QPushButton:
     """Roles: primary, flat, segment."""
     widget = QPushButton(text)
+    widget.setToolTip(tip)
     widget.setProperty("role", role)
     if icon:
         colour = {"primary": "on_accent", "flat": "accent"}.get(role, "muted")
@@ -84,9 +93,8 @@ def menu_button(text: str) -> tuple[QPushButton, QMenu]:
 
 
 def icon_button(name: str, on_click: Callable[[], object], icon: str) -> QPushButton:
-    widget = named(button("", on_click, icon, "icon"), name)
+    widget = named(button("", on_click, icon, "icon", tip=name), name)
     widget.setIconSize(QSize(20, 20))
-    widget.setToolTip(name)
     return widget
 
 

@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from domain.data.problems import InputError
-from gui.widgets import STRETCH, IconLabel, button, column, label, named, row, set_tone
+from gui.widgets import IconLabel, button, label, named, set_tone, show_text
 from gui.widgets.controls import TONE_ICONS
+from gui.widgets.layouts import STRETCH, column, row
 
 _ICONS = {"accent": "help-circle-outline", **TONE_ICONS}
 _TEXT_WIDTH, _MARGINS = 420, (20, 18, 20, 16)
@@ -49,8 +50,7 @@ class Question(QDialog):
         self.accept()
 
     def ask(self) -> str | None:
-        self.exec()
-        self.deleteLater()
+        run_once(self)
         return self.answer
 
 
@@ -81,16 +81,26 @@ class TextQuestion(Question):
             if answer == self._verb:
                 self._use(self.field.text())
         except InputError as error:
-            self.refusal.setText(str(error))
-            self.refusal.show()
+            show_text(self.refusal, str(error))
         else:
             super().choose(answer)
+
+
+def run_once(dialog: QDialog) -> bool:
+    """Show a dialog until it is closed, and dispose of it. Returns whether it was accepted."""
+    is_accepted = bool(dialog.exec())
+    dialog.deleteLater()
+    return is_accepted
 
 
 def ask(
     parent: QWidget | None, title: str, text: str, *answers: str, tone: str = "accent"
 ) -> str | None:
     return Question(parent, title, text, answers, tone).ask()
+
+
+def confirm(parent: QWidget | None, title: str, text: str, verb: str, tone: str = "accent") -> bool:
+    return ask(parent, title, text, verb, "Cancel", tone=tone) == verb
 
 
 def tell(

@@ -1,8 +1,10 @@
 """A widget that brings itself up to date only while it can be seen."""
 
-from PySide6.QtCore import QTimer, SignalInstance
+from PySide6.QtCore import SignalInstance
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
+
+from gui.work.timers import DelayedCall
 
 
 class LazyWidget(QWidget):
@@ -11,8 +13,7 @@ class LazyWidget(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._outdated = True
-        self._refresh_timer = QTimer(self, singleShot=True, interval=0)
-        self._refresh_timer.timeout.connect(self.catch_up)
+        self._refresh_timer = DelayedCall(self, 0, self.catch_up)
 
     def follow(self, *signals: SignalInstance) -> None:
         for signal in signals:

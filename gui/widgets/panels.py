@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
-    QLayout,
     QPushButton,
     QSizePolicy,
     QVBoxLayout,
@@ -16,30 +15,24 @@ from PySide6.QtWidgets import (
 )
 
 from domain.wording import NO_VALUE
-from gui.widgets.controls import TONE_ICONS, IconLabel, label, set_tone
-from gui.widgets.layouts import STRETCH, column, row
+from gui.widgets.controls import TONE_ICONS, IconLabel, button, label, set_tone, show_text
+from gui.widgets.layouts import STRETCH, Grow, Part, column, fill, row
 
 _HEADING_HEIGHT = 28  # as high as a button or a drop-down, so that cards side by side line up
 _ICONS = {"good": "check-circle-outline", **TONE_ICONS}
 
 
 class Card(QFrame):
-    """A rounded panel, with `beside` at the right of its title. Add more to `body`."""
+    """A rounded panel of `parts` in a column, with `beside` at the right of its title."""
 
-    def __init__(
-        self, title: str = "", *parts: QWidget, beside: QWidget | QLayout | None = None
-    ) -> None:
+    def __init__(self, title: str = "", *parts: Part, beside: Part = None) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.body = QVBoxLayout(self)
-        self.body.setContentsMargins(14, 8 if title else 12, 14, 12)
-        self.body.setSpacing(6)
         if title:
             self._heading = heading = label(title, "heading")
             heading.setFixedHeight(max(_HEADING_HEIGHT, heading.sizeHint().height()) + 2)
-            self.body.addLayout(row(heading, STRETCH, beside) if beside else row(heading))
-        for part in parts:
-            self.body.addWidget(part)
+            parts = (row(heading, STRETCH, beside) if beside else row(heading), *parts)
+        self.body = fill(QVBoxLayout(self), parts, 6, (14, 8 if title else 12, 14, 12))
 
     def set_title(self, title: str) -> None:
         """Change the title. The card must have been made with one."""
@@ -69,26 +62,22 @@ class Stat(Card):
     """One large figure, with a caption above and a note below."""
 
     def __init__(self, caption: str) -> None:
-        super().__init__()
-        self.caption, self.value = label(caption, "caption"), _ShrinkingLabel()
-        self.note = label(role="caption")
+        parts = label(caption, "caption"), _ShrinkingLabel(), label(role="caption")
+        super().__init__("", *parts, STRETCH)
+        self.caption, self.value, self.note = parts
         self.body.setSpacing(2)
-        for part in (self.caption, self.value, self.note):
-            self.body.addWidget(part)
-        self.body.addStretch(1)
         self.show_value(NO_VALUE)
 
     def show_value(self, value: str, note: str = "") -> None:
         self.value.setText(value)
-        self.note.setText(note)
-        self.note.setVisible(bool(note))
+        show_text(self.note, note)
         self.setAccessibleName(f"{self.caption.text()}: {value}")
 
 
 class Banner(QFrame):
-    """A one-line message that is hidden while it is empty. Add buttons to `body`."""
+    """A one-line message that is hidden while it is empty. `buttons` stand at its right."""
 
-    def __init__(self) -> None:
+    def __init__(self, *buttons: QWidget) -> None:
         super().__init__()
         self.setProperty("role", "banner")
         self._icon = IconLabel("information-outline")
@@ -97,6 +86,8 @@ class Banner(QFrame):
         self.body.setContentsMargins(10, 6, 8, 6)
         self.body.addWidget(self._icon)
         self.body.addWidget(self.text, 1)
+        for each in buttons:
+            self.body.addWidget(each)
         self.hide()
 
     def show_message(self, text: str, tone: str = "accent") -> None:
@@ -107,22 +98,34 @@ class Banner(QFrame):
 
 
 class EmptyState(QWidget):
-    """Shown in place of missing content, to say what to do next. Add buttons to `buttons`."""
+    """Shown in place of missing content, to say what to do next."""
 
-    def __init__(self, icon: str, title: str, text: str = "") -> None:
+    def __init__(self, icon: str, title: str, text: str = "", *buttons: QWidget) -> None:
         super().__init__()
         self.icon = IconLabel(icon, 44, "faint")
         self.title, self.text = label(title, "heading"), label(text, "muted", wrap=True)
         self.text.setFixedWidth(460)
         for part in (self.title, self.text):
             part.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.buttons = row()
-        middle = [row(STRETCH, part, STRETCH) for part in (self.icon, self.text, self.buttons)]
+        self._on_click: Callable[[], object] | None = None
+        self.button = button("", self._click, role="primary")
+        self.button.hide()
+        centred = (self.icon, self.text, row(*buttons, self.button))
+        middle = [row(STRETCH, part, STRETCH) for part in centred]
         self.setLayout(column(STRETCH, middle[0], self.title, *middle[1:], STRETCH, spacing=10))
 
-    def show_message(self, title: str, text: str = "") -> None:
+    def show_message(
+        self, title: str, text: str, action: str = "", on_click: Callable[[], object] | None = None
+    ) -> None:
+        """`action` is the text of a button. Without it there is none."""
         self.title.setText(title)
         self.text.setText(text)
+        show_text(self.button, action)
+        self._on_click = on_click
+
+    def _click(self) -> None:
+        if self._on_click:
+            self._on_click()
 
 
 class Tile(QPushButton):
@@ -141,9 +144,7 @@ class Tile(QPushButton):
             label(title, "heading", wrap=True), label(text, "muted", wrap=True), STRETCH, spacing=3
         )
         picture = column(IconLabel(icon, 28, "accent"), STRETCH)
-        layout = row(picture, words, spacing=12, margins=(16, 12, 14, 12))
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.setLayout(row(picture, Grow(words), spacing=12, margins=(16, 12, 14, 12)))
 
     def sizeHint(self) -> QSize:
         return QSize(200, 4 * self.fontMetrics().height())  # its layout asks for more if it wraps

@@ -6,7 +6,9 @@ from typing import TypeVar
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
-from gui.widgets import column, label
+from domain.data.problems import InputError
+from gui.widgets import dialogs, label
+from gui.widgets.layouts import column
 from gui.work import tasks
 
 Result = TypeVar("Result")
@@ -45,3 +47,14 @@ def wait_for(parent: QWidget | None, text: str, function: Callable[[], Result]) 
     if task.error is not None:
         raise task.error
     return task.result
+
+
+def wait_or_tell(
+    parent: QWidget, text: str, function: Callable[[], Result], failure: str
+) -> Result | None:
+    """Like `wait_for`, but an InputError is shown under the title `failure`, and gives None."""
+    try:
+        return wait_for(parent, text, function)
+    except InputError as error:
+        dialogs.tell(parent, failure, str(error))
+        return None

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from domain.data.problems import Place, Problem
 from domain.data.variants import cells_set, difference
 from gui.snapshot import Snapshot
 from gui.work import tasks
+from gui.work.timers import DelayedCall
 
 if TYPE_CHECKING:
     from domain.checks import Overruled
@@ -20,11 +21,11 @@ _PAUSE_MS = 150
 class Findings(NamedTuple):
     problems: tuple[Problem, ...] = ()
     overruled: Mapping[Place, "Overruled"] = {}
-    of_variants: Mapping[str, tuple[Problem, ...]] = {}  # their changes that do less than they seem
+    of_variants: Mapping[str, tuple[Problem, ...]] = {}  # changes that are lost or overruled
 
 
 def _findings(snapshot: Snapshot) -> Findings:
-    from domain import checks  # brings NumPy, so not at the start
+    from domain import checks  # imported late, because it loads NumPy
     from solver.api import check_for_solving
 
     chain, base = snapshot.chain, snapshot.base
@@ -33,7 +34,7 @@ def _findings(snapshot: Snapshot) -> Findings:
     for variant in snapshot.variants:
         if variant.name == snapshot.active:
             problems += (own := checks.variant_problems(variant, base, chain, overruled))
-        # The rows in sight tell which variants are worth resolving, which takes long.
+        # Resolving a variant is slow, so do it only if the shown data suggests a problem.
         elif own := checks.variant_problems(variant, base, chain, overruled):
             own = checks.variant_problems(variant, base, variant.apply(base))
         of_variants[variant.name] = tuple(own)
@@ -53,8 +54,7 @@ class Checker(QObject):
         self.findings = Findings()
         self._wanted: Snapshot | None = None
         self._task: tasks.Task | None = None
-        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._timer.timeout.connect(self._start)
+        self._timer = DelayedCall(self, _PAUSE_MS, self._start)
 
     @property
     def is_current(self) -> bool:

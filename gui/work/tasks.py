@@ -3,6 +3,7 @@
 import gc
 import sys
 import threading
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +15,7 @@ _COLLECT_EVERY_MS = 1000
 
 
 class _Collector(QObject):
-    """While tasks run, garbage is collected on the GUI thread alone.
+    """While tasks run, garbage is collected only on the GUI thread.
 
     On another thread a collection could destroy a model or a timer, which Qt forbids.
     """
@@ -23,12 +24,12 @@ class _Collector(QObject):
         super().__init__()
         self._timer = 0
 
-    def take_over(self) -> None:
+    def start(self) -> None:
         if gc.isenabled():
             gc.disable()
             self._timer = self.startTimer(_COLLECT_EVERY_MS)
 
-    def hand_back(self) -> None:
+    def stop(self) -> None:
         if self._timer:
             self.killTimer(self._timer)
             self._timer = 0
@@ -91,7 +92,7 @@ class Task(QObject):
         self._thread.join()
         _running.remove(self)
         if not _running:
-            _collector.hand_back()
+            _collector.stop()
         if self._cancelled or (self._owner is not None and not isValid(self._owner)):
             return
         if self.error is None:
@@ -113,11 +114,32 @@ def run(
 
     Without `on_error`, an error goes to the application's handler, which shows it.
     """
-    _collector.take_over()
+    _collector.start()
     task = Task(function, on_result, on_error, owner)
     _running.add(task)
     task._thread.start()
     return task
+
+
+class LatestTask:
+    """Runs tasks for one owner. Starting a task cancels the one before it."""
+
+    def __init__(self, owner: QObject) -> None:
+        self._owner = weakref.ref(owner)  # a cycle would put off the owner's destruction
+        self._task: Task | None = None
+
+    def run(
+        self,
+        function: Callable[[], Any],
+        on_result: Callable[[Any], object],
+        on_error: Callable[[Exception], object] | None = None,
+    ) -> None:
+        self.cancel()
+        self._task = run(function, on_result, on_error, self._owner())
+
+    def cancel(self) -> None:
+        if self._task:
+            self._task.cancel()
 
 
 def wait_for_all() -> None:

@@ -68,11 +68,11 @@ def by_window(user, path):
         return pages.page("results").views[title]
 
     best = user.solve()
-    wait(tab("Today's network").offer.click())
+    wait(tab("Today's network").empty.button.click())
     wait(tab("Decision").submit(evaluate.KIND, best, design=NO_PLANKS))
     wait(pages.start(analyze.KIND))
     wait(pages.start(frontier.KIND))
-    wait(tab("Close calls").offer.click())
+    wait(tab("Close calls").empty.button.click())
     form = tab("What if").form
     form.what.setCurrentIndex(form.what.findData("freight"))
     form.values.setText("0.5; 2")
@@ -154,6 +154,6 @@ def test_a_new_kind_gets_a_tab(with_a_seventh_kind, project, qtbot):
     document, page = opened(qtbot, ResultsPage, *load(project.path).project.runs, chain=best.chain)
     page.show_tab("Slump")
     settle()
-    page.views["Slump"].offer.click()
+    page.views["Slump"].empty.button.click()
     wait_for_solver(qtbot, document)
     assert page.views["Slump"].cards[-1].findChild(ResultView).texts() == [["Half", "1,250"]]

@@ -63,8 +63,7 @@ def delete_rows(grid: TableGrid) -> None:
             for name, gone in others.items()
         )
         text = "\n".join(["These go too:", *losses, "", "Undo brings all of it back."])
-        answer = dialogs.ask(grid, f"Delete {what}?", text, "Delete", "Cancel", tone="warning")
-        if answer != "Delete":
+        if not dialogs.confirm(grid, f"Delete {what}?", text, "Delete", "warning"):
             return
     model.apply(f"Delete {what}", edits.Edited(edits.delete_rows(chain, table, rows)))
     grid.select(line, max(grid.currentIndex().column(), 0))

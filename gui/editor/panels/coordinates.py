@@ -22,7 +22,8 @@ from domain.wording import count, listing
 from gui.document import Document
 from gui.editor.view.delegate import LEFT
 from gui.look import theme
-from gui.widgets import PAGE_MARGINS, STRETCH, Banner, button, column, dialogs, label, named, row
+from gui.widgets import Banner, button, dialogs, label, named
+from gui.widgets.layouts import PAGE_MARGINS, STRETCH, column, row
 from gui.widgets.waiting import wait_for
 
 SITE, CITY, COUNTRY, PLACE = range(4)
@@ -62,10 +63,9 @@ def ask_for_coordinates(document: Document, parent: QWidget) -> None:
         dialogs.tell(parent, "No site lacks coordinates", text, tone="accent")
         return
     dialog = CoordinatesDialog(sites, wait_for(parent, "Loading the towns…", Gazetteer), parent)
-    if dialog.exec() and (towns := dialog.towns):
+    if dialogs.run_once(dialog) and (towns := dialog.towns):
         document.edit("Find coordinates", with_coordinates(document.chain, towns))
         document.notify(f"Placed {len(towns):,} of {count(len(sites), 'site')}.")
-    dialog.deleteLater()
 
 
 class CoordinatesDialog(QDialog):

@@ -2,11 +2,10 @@
 
 from functools import partial
 
-from domain.data.problems import InputError
 from domain.wording import count
 from gui.document import Document
-from gui.widgets import Banner, button, dialogs
-from gui.widgets.waiting import wait_for
+from gui.widgets import Banner, button
+from gui.widgets.waiting import wait_or_tell
 
 _MESSAGE = (
     "These scenarios are copies of the data, so a correction or a variant does not reach them. "
@@ -16,11 +15,9 @@ _MESSAGE = (
 
 class CopiesOffer(Banner):
     def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document, self._is_declined = document, False
         self.button = button("Turn into factors", self.convert, role="flat")
-        self.body.addWidget(self.button)
-        self.body.addWidget(button("Not now", self._decline, role="flat"))
+        super().__init__(self.button, button("Not now", self._decline, role="flat"))
+        self._document, self._is_declined = document, False
         document.project_replaced.connect(self._offer_again)
         document.problems_changed.connect(self._refresh)
 
@@ -46,10 +43,8 @@ class CopiesOffer(Banner):
         document, shown = self._document, self._document.variant
         is_shared = document.chain.rows("scenarios") == document.base.rows("scenarios")
         before = document.base if is_shared else document.chain
-        try:
-            after = wait_for(self, "Working out the factors…", partial(as_factors, before))
-        except InputError as error:
-            dialogs.tell(self, "The scenarios were left as they are", str(error))
+        work, failure = partial(as_factors, before), "The scenarios were left as they are"
+        if (after := wait_or_tell(self, "Working out the factors…", work, failure)) is None:
             return
         document.set_variant(None if is_shared else shown)
         document.edit("Turn scenarios into factors", after)

@@ -10,7 +10,8 @@ from domain.data.problems import Place
 from gui import preferences
 from gui.document import Document
 from gui.editor.layouts.arrangement import find
-from gui.widgets import STRETCH, button, label, named, row
+from gui.widgets import button, label, named
+from gui.widgets.layouts import STRETCH, row
 
 
 class FindBar(QWidget):

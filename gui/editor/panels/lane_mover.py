@@ -1,9 +1,10 @@
 """Moves a typed or pasted lane that ends at a market to Deliveries, once the cursor leaves it."""
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
 from domain.data.misplaced_lanes import as_deliveries, describe_move, lanes_to_markets
 from gui.editor.view.grid import TableGrid
+from gui.work.timers import DelayedCall
 
 
 class LaneMover(QObject):
@@ -11,20 +12,16 @@ class LaneMover(QObject):
         super().__init__(grid)
         self._grid, self._model = grid, grid.table_model
         self._has_edits = False  # set only by an edit, or an undone move would be redone at once
-        self._timer = QTimer(self, singleShot=True, interval=0)
-        self._timer.timeout.connect(self._move_finished_rows)
+        self._timer = DelayedCall(self, 0, self._move_finished_rows)
         self._model.edited.connect(self._note_edit)
-        grid.selectionModel().currentRowChanged.connect(self._schedule_move)
+        grid.selectionModel().currentRowChanged.connect(self._timer.schedule)
 
     def move_all(self) -> None:
         self._move(skipped=[])
 
     def _note_edit(self) -> None:
         self._has_edits = True
-        self._schedule_move()
-
-    def _schedule_move(self) -> None:
-        self._timer.start()
+        self._timer.schedule()
 
     def _move_finished_rows(self) -> None:
         """A single selected row is skipped, because the user may still be typing in it."""

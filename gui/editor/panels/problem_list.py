@@ -13,7 +13,8 @@ from gui.editor.layouts import guidance
 from gui.editor.layouts.texts import place_title
 from gui.editor.panels.fix_links import FIX_LABEL, FixLinks
 from gui.look import theme
-from gui.widgets import STRETCH, IconLabel, button, column, label, row, text_list
+from gui.widgets import IconLabel, button, label, text_list
+from gui.widgets.layouts import STRETCH, column, row
 
 _MOST_LISTED = 300
 _TALLEST = 132

@@ -1,9 +1,10 @@
 """The sum and the average of the selected cells, as a spreadsheet shows them."""
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
 from gui.editor.layouts import blocks
 from gui.editor.view.grid import TableGrid
+from gui.work.timers import DelayedCall
 from storage.api import NumberFormat, shown_text
 
 _PAUSE_MS = 80
@@ -14,8 +15,7 @@ class SelectionSum(QObject):
     def __init__(self, grid: TableGrid) -> None:
         super().__init__(grid)
         self._grid = grid
-        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._timer.timeout.connect(self._add_up)
+        self._timer = DelayedCall(self, _PAUSE_MS, self._add_up)
         grid.selectionModel().selectionChanged.connect(self.update)
         grid.table_model.refreshed.connect(self.update)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolBar, QWidget
 
 from domain.wording import listing
@@ -11,7 +11,9 @@ from gui.editor.layouts.period_sheet import can_spread
 from gui.editor.panels.table_actions import TableActions
 from gui.editor.view.grid import TableGrid
 from gui.look import theme
-from gui.widgets import button, named, row, tooltip
+from gui.widgets import button, named, select, tooltip
+from gui.widgets.layouts import Grow, row
+from gui.work.timers import DelayedCall
 
 _TYPING_PAUSE_MS = 120
 
@@ -36,24 +38,18 @@ class TableTools(QWidget):
             theme.icon("filter-outline", "faint"), QLineEdit.ActionPosition.LeadingPosition
         )
         self.filter.setFixedWidth(140)
-        self.show_all = button("", self._show_all, "close", "flat")
-        self.show_all.setToolTip("Show all rows")
+        self.show_all = button("", self._show_all, "close", "flat", "Show all rows")
         self.all_columns = QCheckBox("All columns")
         self.all_columns.clicked.connect(self._toggle_all_columns)
-        layout = row(bar, self.show_all, self.all_columns, self.across, self.value, self.filter)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._typing_timer.timeout.connect(self._filter)
-        self.filter.textChanged.connect(self._note_typing)
+        choices = self.show_all, self.all_columns, self.across, self.value, self.filter
+        self.setLayout(row(Grow(bar), *choices))
+        self._typing_timer = DelayedCall(self, _TYPING_PAUSE_MS, self._filter)
+        self.filter.textChanged.connect(self._typing_timer.schedule)
         self.filter.returnPressed.connect(self._finish_typing)
         self.across.clicked.connect(self._spread)
         self.value.activated.connect(self._spread)
         self._model.refreshed.connect(self._refresh)
         self._refresh()
-
-    def _note_typing(self) -> None:
-        self._typing_timer.start()
 
     def _finish_typing(self) -> None:
         self._filter()
@@ -93,4 +89,4 @@ class TableTools(QWidget):
         self.across.setChecked(bool(model.across))
         self.value.setVisible(bool(model.across) and self.value.count() > 1)
         if model.across:
-            self.value.setCurrentIndex(self.value.findData(model.across))
+            select(self.value, model.across)

@@ -11,7 +11,7 @@ from domain.data.problems import Place
 from domain.data.tables import TABLES
 from gui.editor.layouts import guidance
 from gui.editor.view.grid import TableGrid
-from gui.widgets import EmptyState, button, label
+from gui.widgets import EmptyState, label
 
 _BLANK_LINE = 30
 
@@ -20,9 +20,6 @@ class EmptyTableHint(EmptyState):
     def __init__(self, grid: TableGrid, generate_scenarios: Callable[[], object]) -> None:
         super().__init__("table-edit", "")
         self._grid, self._model, self._generate = grid, grid.table_model, generate_scenarios
-        self._step: Callable[[], object] | None = None
-        self.button = button("", self._take_step, role="primary")
-        self.buttons.addWidget(self.button)
         self._how = label("Type in the row above, or paste from a spreadsheet.", "caption")
         self._how.setAlignment(Qt.AlignmentFlag.AlignCenter)
         own = self.layout()
@@ -42,21 +39,16 @@ class EmptyTableHint(EmptyState):
         table, outline = sheet.table, self._model.document.outline
         optional = "" if guidance.is_needed(sheet.chain, table.name, outline) else " (optional)"
         things = table.title.lower().replace(" and ", " or ")
-        self.show_message(f"No {things} yet{optional}", guidance.HINTS[table.name])
-        text, self._step = "", None
+        show = partial(self.show_message, f"No {things} yet{optional}", guidance.HINTS[table.name])
         if first := guidance.prerequisite(sheet.chain, table.name):
-            text = f"Fill in {TABLES[first].title} first"
-            self._step = partial(self._model.document.reveal, Place(first))
+            go_there = partial(self._model.document.reveal, Place(first))
+            show(f"Fill in {TABLES[first].title} first", go_there)
         elif starter := guidance.starter(sheet.chain, table.name):
-            text, self._step = starter.text, partial(self._start, starter)
+            show(starter.text, partial(self._start, starter))
         elif table.name == "scenarios" and sheet.chain.rows("demand"):
-            text, self._step = "Generate scenarios…", self._generate
-        self.button.setText(text)
-        self.button.setVisible(bool(text))
-
-    def _take_step(self) -> None:
-        if self._step:
-            self._step()
+            show("Generate scenarios…", self._generate)
+        else:
+            show()
 
     def _start(self, starter: guidance.Starter) -> None:
         model = self._model

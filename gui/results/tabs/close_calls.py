@@ -7,9 +7,10 @@ from domain.comparisons.close_calls import close_calls, reversals, summary
 from domain.results.run import Run
 from domain.wording import count
 from gui.document import Document
-from gui.results.tabs.what_if_tab import WhatIfTab
-from gui.widgets import Card, button, column, label, row
+from gui.results.tabs.what_if_tab import Answer, WhatIfTab
+from gui.widgets import Card, button, label
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import Grow, column, row, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables import what_ifs as tables
@@ -22,29 +23,18 @@ class CloseCallsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "swap-horizontal", ResultView("Close calls"))
         self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
-        self.go_on = button("Go on", partial(self.ask, alternatives.KIND), "play")
-        self.go_on.setToolTip("Try the sites that are left, and search on where there is a range")
+        tip = "Try the sites that are left, and search on where there is a range"
+        self.go_on = button("Go on", partial(self.ask, alternatives.KIND), "play", tip=tip)
         self.show_button = button("Show this design", self.show_design)
-        heading = row(self.verdict, self.go_on)
-        heading.setStretch(0, 1)
-        ranking, picture = (
-            Card("From the closest call to the firmest"),
-            Card("What each would cost"),
-        )
-        ranking.body.addLayout(self.choice_row(self.show_button))
-        ranking.body.addWidget(self.table)
-        picture.body.addWidget(self.chart)
-        halves = row(spacing=10)
-        halves.addWidget(picture, 4)
-        halves.addWidget(ranking, 7)
-        layout = column(heading, halves, spacing=10)
-        layout.setStretch(1, 1)
-        self.set_content(layout)
+        choice = self.choice_row(self.show_button)
+        ranking = Card("From the closest call to the firmest", choice, self.table)
+        cards = split_row(Card("What each would cost", self.chart), ranking, shares=(4, 7))
+        self.set_content(column(row(Grow(self.verdict), self.go_on), Grow(cards), spacing=10))
         self.chart.picked.connect(self.choose)
 
     def show_answers(self, best: Run) -> None:
         calls, sites, noun = close_calls(best), len(reversals(best)), site_noun(best.chain)
-        self.answers = [(call.action, call.sentence, call.run) for call in calls]
+        self.answers = [Answer(call.action, call.sentence, call.run) for call in calls]
         is_asked = self.is_asked(alternatives.KIND)
         if not sites:
             self.show_nothing(
@@ -70,7 +60,7 @@ class CloseCallsTab(WhatIfTab):
             self.table.show_table(tables.close_call_table(calls, best), tones)
 
     def show_design(self) -> None:
-        """As a run of its own, with a plan, on every tab and in the diagrams."""
+        """Make the chosen design a run with a plan, so that all tabs and diagrams show it."""
         if not (self.chosen and (best := self.document.run)):
             return
         name, _, found = self.chosen

@@ -10,8 +10,9 @@ from domain.results.run import Run
 from domain.results.statuses import status_sentence
 from domain.wording import count
 from gui.results.tabs.profit import scenario_chart_height
-from gui.widgets import Banner, Card, column, label, row
+from gui.widgets import Banner, Card, label, show_text
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import Grow, column, row
 from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
@@ -25,24 +26,19 @@ class Comparison(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._shown: tuple[Run, Run, tuple[str, str]] | None = None
-        self._task: tasks.Task | None = None
+        self._task = tasks.LatestTask(self)
         self.verdict, self.caution = label(role="heading", wrap=True), Banner()
-        self.top = row(self.verdict)
-        self.top.setStretch(0, 1)
-        self.decisions, self.same_decisions = (
-            ResultView("Decisions"),
-            label(role="muted", wrap=True),
-        )
+        self.top = row(Grow(self.verdict))
+        self.decisions = ResultView("Decisions")
+        self.same_decisions = label(role="muted", wrap=True)
         self.show_all = QCheckBox("Show all")
         self.show_all.toggled.connect(self._show_decisions)
         self.bridge, self.profits = Chart("Bridge", 230), Chart("By scenario")
         self.scenarios = ResultView("By scenario", sortable=True)
         self.data, self.data_note = ResultView("Data that differed", True), label(role="muted")
-        decisions = Card(
-            "Decisions that differ", self.decisions, self.same_decisions, beside=self.show_all
-        )
+        parts = Grow(self.decisions), self.same_decisions
+        decisions = Card("Decisions that differ", *parts, beside=self.show_all)
         decisions.body.addStretch(0)
-        decisions.body.setStretch(1, 1)
         self._data = Card("Data that differed", self.data, beside=self.data_note)
         grid = QGridLayout()
         grid.setSpacing(10)
@@ -74,14 +70,10 @@ class Comparison(QWidget):
         for card in self._by_scenario:
             card.setVisible(scenarios > 1)
         self.scenarios.setMinimumHeight(self.scenarios.height_for(15))
-        if self._task:
-            self._task.cancel()
         self.data.hide()
         self.data_note.setText("Comparing…")
-        self._task = tasks.run(
-            lambda: data_changes_table(before.chain, after.chain, names),
-            self._show_data,
-            owner=self,
+        self._task.run(
+            lambda: data_changes_table(before.chain, after.chain, names), self._show_data
         )
 
     def hide_data(self) -> None:
@@ -105,8 +97,7 @@ class Comparison(QWidget):
         self.decisions.show_table(decisions_table(names, rows))
         self.decisions.setMinimumHeight(self.decisions.height_for(15))
         self.decisions.setVisible(bool(rows))
-        self.same_decisions.setText(note)
-        self.same_decisions.setVisible(bool(note))
+        show_text(self.same_decisions, note)
 
     def _show_data(self, table: ResultTable) -> None:
         size = len(table.rows)

@@ -3,29 +3,19 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
 
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best, settings_summary
-from domain.wording import (
-    NO_VALUE,
-    count,
-    duration,
-    gap_text,
-    money,
-    number,
-    percent,
-    tail_name,
-)
+from domain.wording import NO_VALUE, count, duration, gap_text, money, number, percent, tail_name
 from gui.document import Document
-from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
-from gui.widgets import STRETCH, Card, Stat, Tile, button, column, label, row, tooltip
+from gui.widgets import Card, Stat, Tile, button, label, show_text, tooltip
+from gui.widgets.layouts import STRETCH, Grow, column, container, row, split_row
 from gui.widgets.table import ResultView
 from reporting.tables.design import sites_table
 from reporting.tables.money import spend_by_vendor
@@ -61,36 +51,29 @@ class DecisionTab(RunTab):
         )
         figures = split_row(*self._stats, shares=(5, 5, 4, 5, 5, 4, 4))
         self.why = ProblemLinks(document, "Explanation")
-        self._why_title, self._why = label(role="heading"), Card()
+        self._why_title = label(role="heading")
         self.why.fit_to_text()
         self.correct = button("Correct the design…", self._correct, role="primary")
-        self._why.body.addLayout(row(self._why_title, STRETCH, self.correct))
-        self._why.body.addWidget(self.why)
-        self.plants, self.vendors = (
-            ResultView("Plants", fitted=True),
-            ResultView("Vendors", fitted=True),
-        )
+        self._why = Card("", row(self._why_title, STRETCH, self.correct), self.why)
+        self.plants = ResultView("Plants", fitted=True)
+        self.vendors = ResultView("Vendors", fitted=True)
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         diagram = button("See the diagrams", self._show_diagram, role="flat")
-        self._open = Card("What to open", self.plants, self.closed, beside=diagram)
+        self._open = Card("What to open", self.plants, self.closed, STRETCH, beside=diagram)
         self.serving = ResultView("Who serves whom", fitted=True)
-        self._serve = Card("Who serves whom", self.serving)
+        self._serve = Card("Who serves whom", self.serving, STRETCH)
         self._later = Card("What may follow, once the future is known", self.later)
-        self._buy = Card("Whom to buy from", self.vendors)
+        self._buy = Card("Whom to buy from", self.vendors, STRETCH)
         self.record = label(role="caption", wrap=True)
-        for each in (self._open, self._serve, self._buy):
-            each.body.addStretch(1)
-        self._right = QWidget()
-        self._right.setLayout(column(self._serve, self._buy, spacing=10))
+        self._right = container(column(self._serve, self._buy, spacing=10))
         self.next = {
             tab: Tile(*words, partial(self.tab_requested.emit, tab)) for tab, words in _NEXT.items()
         }
         tiles = list(self.next.values())
         questions = (row(*tiles[:2], spacing=10), row(*tiles[2:], spacing=10))
-        choices = split_row(
-            stacked(self._open, self._later, *questions), self._right, shares=(6, 5)
-        )
+        left = column(Grow(self._open), self._later, *questions, spacing=10)
+        choices = split_row(left, self._right, shares=(6, 5))
         self.set_content(column(figures, self._why, choices, self.record, STRETCH, spacing=10))
 
     def show_run(self, run: Run) -> None:
@@ -144,16 +127,15 @@ class DecisionTab(RunTab):
         self.tail.setVisible(is_uncertain)
         self.loss.setVisible(is_uncertain and not aim.is_cost)
         self.unit_cost.setVisible(aim.is_cost)
-        self.compute(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
+        self.task.run(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
     def _show_plan_figures(self, run: Run, found: _PlanFigures) -> None:
         share, serving, spend = found
         self.vendors.show_table(spend)
         self.serving.show_table(serving)
         self.served.show_value(percent(share), "" if share is None else "expected, by volume")
-        if (
-            units := sum(quantity for _, quantity, _ in serving.rows)
-        ) and run.expected_cost is not None:
+        units = sum(quantity for _, quantity, _ in serving.rows)
+        if units and run.expected_cost is not None:
             each = money(run.expected_cost / units, run.chain.currency)
             self.unit_cost.show_value(each, f"{number(units)} units in all")
 
@@ -169,8 +151,7 @@ class DecisionTab(RunTab):
         self._later.setVisible(bool(later))
         self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
         self._open.set_title(sites_title(run.chain))
-        self.closed.setText(not_opened_sentence(run.chain, design))
-        self.closed.setVisible(bool(self.closed.text()))
+        show_text(self.closed, not_opened_sentence(run.chain, design))
 
     def _correct(self) -> None:
         if run := self.document.run:

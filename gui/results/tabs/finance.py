@@ -10,10 +10,10 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.today import todays_design
 from gui.document import Document
-from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab
-from gui.widgets import Card, ChoiceBox, button, label
+from gui.widgets import Card, ChoiceBox, button, label, set_choices
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, Grow, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.money import cash_table, margin_table
@@ -28,12 +28,11 @@ class CashTab(RunTab):
         self.verdict, self.note = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self.basis = ChoiceBox("Cash shown", 22)
         self.basis.activated.connect(self.invalidate)
-        self.today_button = button("Set it against today", self.cost_today, role="flat")
-        self._figures = figures = Card(
-            "Payback", self.verdict, self.table, self.note, beside=self.today_button
-        )
-        figures.body.addStretch(1)
-        self.set_content(split_row(Card("Cumulative cash", self.chart, beside=self.basis), figures))
+        self.today_button = button("Set it against today", self.evaluate_today, role="flat")
+        parts = self.verdict, self.table, self.note, STRETCH
+        self._figures = Card("Payback", *parts, beside=self.today_button)
+        chart = Card("Cumulative cash", self.chart, beside=self.basis)
+        self.set_content(split_row(chart, self._figures))
         self.follow(document.runs_changed)
 
     def show_run(self, run: Run) -> None:
@@ -45,11 +44,10 @@ class CashTab(RunTab):
         name = name_of_given(today) if today else ""
         self.today_button.setVisible(may_ask)
         self.basis.offer(f"Against {name}", ["This design alone"] if today else [])
-        self.basis.setItemText(0, f"Against {name}")
         self.basis.setVisible(bool(today))
         if self.basis.currentData():
             today, name = None, ""
-        self.compute(partial(cash_flow, run, today), partial(self._show_cash, run, name))
+        self.task.run(partial(cash_flow, run, today), partial(self._show_cash, run, name))
 
     def _show_cash(self, run: Run, against: str, cash: Cash | None) -> None:
         if cash:
@@ -68,12 +66,11 @@ class MarginsTab(RunTab):
         self._found: tuple[Run, Margins] | None = None
         self.chart, self.table = Chart("For each unit", 170), ResultView("Margins", sortable=True)
         self.by = ChoiceBox("Group by", 12)
-        for by in ("product", "market"):
-            self.by.addItem(f"By {by}", by)
+        set_choices(self.by, {"product": "By product", "market": "By market"})
         self.by.activated.connect(self.invalidate)
         self.note = label(role="caption", wrap=True)
         self._figures = Card("Margins", self.table, self.note, beside=self.by)
-        self.set_content(stacked(self._figures, Card("For each unit", self.chart), growing=1))
+        self.set_content(column(self._figures, Grow(Card("For each unit", self.chart)), spacing=10))
 
     def show_run(self, run: Run) -> None:
         if not self.has_plan(run):
@@ -81,7 +78,7 @@ class MarginsTab(RunTab):
         if self._found and self._found[0].plan is run.plan:
             self._show_margins(run, self._found[1])
         else:
-            self.compute(partial(margins_of, run), partial(self._show_margins, run))
+            self.task.run(partial(margins_of, run), partial(self._show_margins, run))
 
     def _show_margins(self, run: Run, found: Margins | None) -> None:
         if found is None:

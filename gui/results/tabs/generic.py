@@ -6,8 +6,9 @@ from domain.results.run import Run
 from domain.wording import upper_first
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
-from gui.widgets import STRETCH, Card, column
+from gui.widgets import Card
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, column
 from gui.widgets.table import table_card
 
 

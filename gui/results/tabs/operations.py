@@ -6,10 +6,10 @@ from domain.finance.reach import Band, distance_bands
 from domain.results.run import Run
 from domain.wording import listing
 from gui.document import Document
-from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab, offer_scenarios
-from gui.widgets import STRETCH, Card, ChoiceBox, column, label
+from gui.widgets import Card, ChoiceBox, label
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, Grow, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.operations import (
@@ -32,7 +32,7 @@ class CapacityTab(RunTab):
         self.expansions = ResultView("Expansions", sortable=True)
         self._none = label(role="muted")
         use = Card("By site and period", self.use)
-        tables = stacked(use, Card("Expansions", self.expansions, self._none))
+        tables = column(Grow(use), Card("Expansions", self.expansions, self._none), spacing=10)
         chart = Card("Use of capacity", self.chart, beside=self.scenario)
         self.set_content(split_row(chart, tables, shares=_SHARES))
         self.scenario.activated.connect(self.invalidate)
@@ -48,7 +48,7 @@ class CapacityTab(RunTab):
         offer_scenarios(self.scenario, run)
         scenario = self.scenario.currentData()
         self.chart.plot(charts.capacity_use, run, scenario)
-        self.compute(partial(capacity_table, run, scenario), self.use.show_table)
+        self.task.run(partial(capacity_table, run, scenario), self.use.show_table)
         self.expansions.show_table(expansions_table(run, scenario))
         rows = self.expansions.rows
         self.expansions.setFixedHeight(self.expansions.height_for(5))
@@ -72,7 +72,7 @@ class DemandTab(RunTab):
         self._by_distance.body.addLayout(split_row(self.distances, bands, shares=_SHARES))
         self._by_distance.hide()
         upper = split_row(chart, Card("In units", self.table, beside=self.by), shares=_SHARES)
-        self.set_content(stacked(upper, self._by_distance))
+        self.set_content(column(Grow(upper), self._by_distance, spacing=10))
         self.scenario.activated.connect(self.invalidate)
         self.by.activated.connect(self.invalidate)
 
@@ -82,7 +82,7 @@ class DemandTab(RunTab):
         offer_scenarios(self.scenario, run)
         scenario, keys = self.scenario.currentData(), self.by.currentData().split()
         self.chart.plot(charts.demand_served, run, scenario)
-        self.compute(
+        self.task.run(
             lambda: (demand_table(run, keys, scenario), distance_bands(run)),
             lambda found: self._show_figures(*found),
         )

@@ -9,7 +9,8 @@ from domain.results.summary import expected_rows, scenario_weights
 from domain.wording import count, money, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
-from gui.widgets import STRETCH, Card, ChoiceBox, button, column, label, row
+from gui.widgets import Card, ChoiceBox, button, label, set_choices
+from gui.widgets.layouts import STRETCH, column, row
 from gui.widgets.table import ResultView
 from reporting.tables.plan import plan_table, plan_titles
 from reporting.tables.table import ResultTable, Row
@@ -27,12 +28,10 @@ class PlanTab(RunTab):
         self.expected = QCheckBox("Expected")
         self.expected.setToolTip("Weigh the scenarios by their probabilities, into one plan")
         copy = button("Copy table", self._copy, "content-copy")
-        panel = Card()
-        filters = (self.kind, self.scenario, self.period, self.search, self.expected)
-        panel.body.addLayout(row(*filters, STRETCH, copy))
-        panel.body.addWidget(self.table)
-        panel.body.addLayout(row(self.total, STRETCH, self.sums))
-        self.set_content(column(panel))
+        filters = row(
+            self.kind, self.scenario, self.period, self.search, self.expected, STRETCH, copy
+        )
+        self.set_content(column(Card("", filters, self.table, row(self.total, STRETCH, self.sums))))
         for box in (self.kind, self.scenario, self.period):
             box.activated.connect(self.invalidate)
         self.search.textChanged.connect(self.invalidate)
@@ -41,7 +40,7 @@ class PlanTab(RunTab):
     def show_run(self, run: Run) -> None:
         if not self.has_plan(run):
             return
-        self._offer_tables(run)
+        set_choices(self.kind, plan_titles(run.chain))
         self.scenario.offer("All scenarios", (result.scenario for result in run.scenarios))
         self.period.offer("All periods", run.chain.names("periods"))
         name, words = self.kind.currentData(), self.search.text().casefold().split()
@@ -62,14 +61,7 @@ class PlanTab(RunTab):
             self.total.setText(part + count(size, "row"))
             self.sums.setText(totals)
 
-        self.compute(work, show)
-
-    def _offer_tables(self, run: Run) -> None:
-        chosen = self.kind.currentData()
-        self.kind.clear()
-        for name, title in plan_titles(run.chain).items():
-            self.kind.addItem(title, name)
-        self.kind.setCurrentIndex(max(self.kind.findData(chosen), 0))
+        self.task.run(work, show)
 
     def _copy(self) -> None:
         self.table.copy_all()

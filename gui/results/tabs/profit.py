@@ -6,10 +6,10 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.summary import expected_accounts
 from gui.document import Document
-from gui.results.tabs.arranging import split_row, stacked
 from gui.results.tabs.tab import RunTab, offer_scenarios
-from gui.widgets import Card, ChoiceBox
+from gui.widgets import Card, ChoiceBox, select
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import Grow, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.accounts import period_accounts, scenario_accounts
@@ -33,7 +33,7 @@ class ProfitTab(RunTab):
         self._sum = Card("The accounts", self.waterfall, beside=self.scenario)
         self._periods = Card("By period", self.periods)
         tables = self._periods, Card("By scenario", self.accounts)
-        self.set_content(stacked(split_row(self._spread, self._sum), *tables))
+        self.set_content(column(Grow(split_row(self._spread, self._sum)), *tables, spacing=10))
         self.scenario.activated.connect(self.invalidate)
         self.by_scenario.picked.connect(self._pick)
 
@@ -55,7 +55,7 @@ class ProfitTab(RunTab):
         has_periods = bool(run.plan) and len(run.chain.names("periods")) > 1
         self._periods.setVisible(has_periods)
         if has_periods:
-            self.compute(partial(period_accounts, run), partial(self._show_periods, run))
+            self.task.run(partial(period_accounts, run), partial(self._show_periods, run))
 
     def _show_periods(self, run: Run, figures: ResultTable) -> None:
         self._periods.set_title(titled(periods_title(run), figures.unit.words))
@@ -63,5 +63,5 @@ class ProfitTab(RunTab):
         self.periods.setFixedHeight(self.periods.height_for(32))
 
     def _pick(self, scenario: str) -> None:
-        self.scenario.setCurrentIndex(max(self.scenario.findData(scenario), 0))
+        select(self.scenario, scenario)
         self.invalidate()

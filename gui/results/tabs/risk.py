@@ -1,4 +1,4 @@
-"""The trade between expected profit and the worst cases, over every design solved on this data."""
+"""Expected profit against the worst cases, for every design that was solved on this data."""
 
 from PySide6.QtCore import QModelIndex
 
@@ -10,8 +10,9 @@ from domain.results.run import Run
 from domain.wording import percent
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
-from gui.widgets import STRETCH, Card, button, column, label, row
+from gui.widgets import Card, button, label
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, Grow, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables import what_ifs as tables
@@ -29,14 +30,9 @@ class RiskTab(RunTab):
         again = button("Look for more", self._trace, role="flat")
         hint = label("Click a design to show it on every tab.", "caption")
         left = Card("The expected result against the worst cases", self.chart, hint, beside=again)
-        designs = Card("What safety costs", self.verdict, self.table)
-        designs.body.addLayout(column(STRETCH))
-        right = column(designs, spacing=10)
-        right.addWidget(Card("Over the scenarios", self.spread), 1)
-        layout = row(spacing=10)
-        layout.addWidget(left, 1)
-        layout.addLayout(right, 1)
-        self.set_content(layout)
+        designs = Card("What safety costs", self.verdict, self.table, column(STRETCH))
+        right = column(designs, Grow(Card("Over the scenarios", self.spread)), spacing=10)
+        self.set_content(split_row(left, right))
         self.chart.picked.connect(self.pick)
         self.table.clicked.connect(self._pick_row)
         self.table.activated.connect(self._pick_row)

@@ -10,13 +10,10 @@ from domain.results.statuses import findings_of, run_title, settings_summary, st
 from domain.wording import duration, gap_text, local_time, number
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
-from gui.widgets import Card, button, column, dialogs, row
+from gui.widgets import Card, button, dialogs
+from gui.widgets.layouts import column, row
 from gui.widgets.table import ResultView
-from reporting.tables.table import (
-    ResultColumn,
-    ResultTable,
-    amount_column,
-)
+from reporting.tables.table import ResultColumn, ResultTable, amount_column
 
 
 class RunsTab(RunTab):
@@ -54,19 +51,18 @@ class RunsTab(RunTab):
                 self.table.selectRow(position)
 
     def _row(self, place: int, run: Run, aim: Aim) -> tuple[object, ...]:
-        data = "Changed since" if self.document.is_stale(run) else "Current"
-        figures = (
+        return (
+            place,
+            run_title(run),
+            status_label(run),
             aim.figure(run.expected_profit),
             run.gap if run.kind == "solve" else None,
             run.seconds,
-        )
-        about = (
             ", ".join(findings_of(run)),
-            data,
+            "Changed since" if self.document.is_stale(run) else "Current",
             local_time(run.created),
             settings_summary(run.settings),
         )
-        return place, run_title(run), status_label(run), *figures, *about
 
     def _pick(self, index: QModelIndex) -> None:
         if index.isValid():

@@ -9,7 +9,8 @@ from domain.data.problems import InputError
 from domain.results.run import Run
 from domain.results.what_if import Parameter, WhatIf
 from gui import preferences
-from gui.widgets import ChoiceBox, button, label, named, row
+from gui.widgets import ChoiceBox, button, label, named, set_choices
+from gui.widgets.layouts import row
 from storage.api import cell_text, read_values
 
 
@@ -32,14 +33,11 @@ class SweepForm(QWidget):
         )
 
     def offer(self, best: Run) -> None:
-        """What was chosen and typed stays for as long as the data does."""
+        """Fill the form for a run. The user's entries stay as long as the data is the same."""
         is_new, self._best = self._best is None or self._best.chain != best.chain, best
         if is_new:
-            chosen = self.what.currentData()
-            self.what.clear()
-            for what in parameters.variables_of(best.chain):
-                self.what.addItem(parameters.TITLES[what], what)
-            self.what.setCurrentIndex(max(self.what.findData(chosen), 0))
+            available = parameters.variables_of(best.chain)
+            set_choices(self.what, {what: parameters.TITLES[what] for what in available})
             self._follow_what()
 
     def _follow_what(self) -> None:
@@ -50,10 +48,8 @@ class SweepForm(QWidget):
         self.place.offer("Everywhere", places)
         for box in (self.item, self.place):
             box.setVisible(box.count() > 2)
-        values, form = (
-            parameters.usual_values(parameter, chain, self._best.design),
-            preferences.number_format(),
-        )
+        values = parameters.usual_values(parameter, chain, self._best.design)
+        form = preferences.number_format()
         if parameter.is_factor:
             self.values.setText("; ".join(f"{value - 1:+.0%}" for value in values if value != 1))
         else:

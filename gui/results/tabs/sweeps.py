@@ -11,9 +11,10 @@ from domain.results.what_if import Parameter, WhatIf
 from domain.wording import percent
 from gui.document import Document
 from gui.results.tabs.sweep_form import SweepForm
-from gui.results.tabs.what_if_tab import WhatIfTab
-from gui.widgets import STRETCH, Banner, Card, ChoiceBox, EmptyState, button, column, label, row
+from gui.results.tabs.what_if_tab import Answer, WhatIfTab
+from gui.widgets import Banner, Card, ChoiceBox, EmptyState, button, label, show_text
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, Grow, column, row, split_row
 from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
@@ -31,49 +32,38 @@ class SweepsTab(WhatIfTab):
         self._sweep: Sweep | None = None
         self.form, self.refusal = SweepForm(), Banner()
         self.form.submitted.connect(self.sweep)
-        self.overview_button = button("Rank the factors", self.rank)
-        self.overview_button.setToolTip(
-            f"By what {percent(parameters.SWING)} less and more of each does"
-        )
+        tip = f"By what {percent(parameters.SWING)} less and more of each does"
+        self.overview_button = button("Rank the factors", self.rank, tip=tip)
         self.count_button = button("", self.sweep_count)
         self.which, self.chart = ChoiceBox("Sweep shown", 24), Chart("Sweep", 290, steady=True)
         self.which.activated.connect(self._pick_sweep)
         self.chart.picked.connect(self._pick_part)
-        self.words, self.variant_button = (
-            label(wrap=True),
-            button("Make a variant", self.make_variant),
-        )
+        self.words = label(wrap=True)
+        self.variant_button = button("Make a variant", self.make_variant)
         self._picture = Card("Sweep", self.chart, beside=self.which)
-        self._figures = Card("In figures", self.words, self.table)
-        self._figures.body.addLayout(self.choice_row(self.variant_button))
-        self._figures.body.addStretch(1)
+        choice = self.choice_row(self.variant_button)
+        self._figures = Card("In figures", self.words, self.table, choice, STRETCH)
         self._intro = EmptyState(
             "chart-timeline-variant",
             "What would change the design?",
             "Rank the factors, or sweep one. Each value is solved, and set beside what the "
             "recommended design would give there.",
         )
-        halves = row(spacing=10)
-        for part in (self._intro, self._picture, self._figures):
-            halves.addWidget(part, 1)
-        asks = row(self.overview_button, self.count_button, STRETCH, self.form)
-        layout = column(asks, self.refusal, halves, spacing=10)
-        layout.setStretch(2, 1)
-        self.set_content(layout)
+        cards = split_row(self._intro, self._picture, self._figures, shares=(1, 1, 1))
+        controls = row(self.overview_button, self.count_button, STRETCH, self.form)
+        self.set_content(column(controls, self.refusal, Grow(cards), spacing=10))
 
     def show_answers(self, best: Run) -> None:
         self.form.offer(best)
-        counted = self._counted(best)
-        self.count_button.setVisible(counted is not None)
-        if counted:
-            sites = parameters.COUNTED[counted.what].name
-            self.count_button.setText(f"How many {sites}s?")
+        limit = self._site_limit(best)
+        question = f"How many {parameters.COUNTED[limit.what].name}s?" if limit else ""
+        show_text(self.count_button, question)
         found, swings = {each.parameter: each for each in sweeps_of(best)}, swings_of(best)
         self._parameters = [OVERVIEW, *found] if len(swings) > 1 else [*found]
         self._intro.setVisible(not found)
         self._picture.setVisible(bool(found))
         self._figures.setVisible(bool(found))
-        self.answers, self._sweep = (), None
+        self.answers, self._sweep = [], None
         if not found:
             return
         shown = (
@@ -98,18 +88,15 @@ class SweepsTab(WhatIfTab):
         self.chart.plot(charts.sweep, sweep)
         self.words.setText(" ".join(sweep.sentences))
         self._show_table(tables.sweep_table(sweep))
-        titles = (
-            parameters.what_if_title(point.what_if, sweep.best.chain) for point in sweep.points
-        )
-        self.answers = [
-            (title, title, p.run) for title, p in zip(titles, sweep.points, strict=True)
-        ]
+        for point in sweep.points:
+            title = parameters.what_if_title(point.what_if, sweep.best.chain)
+            self.answers.append(Answer(title, title, point.run))
 
     def _show_table(self, figures: ResultTable) -> None:
         self._figures.set_title(titled("In figures", figures.unit.words))
         self.table.show_table(figures.rounded())
 
-    def _counted(self, best: Run) -> Parameter | None:
+    def _site_limit(self, best: Run) -> Parameter | None:
         possible = parameters.variables_of(best.chain)
         return next((Parameter(what) for what in parameters.COUNTED if what in possible), None)
 
@@ -128,7 +115,7 @@ class SweepsTab(WhatIfTab):
             self._start(OVERVIEW, parameters.overview(run.chain))
 
     def sweep_count(self) -> None:
-        if (run := self.document.run) and (parameter := self._counted(run)):
+        if (run := self.document.run) and (parameter := self._site_limit(run)):
             values = parameters.usual_values(parameter, run.chain, run.design)
             self._start(parameter, [WhatIf.of(parameter, value) for value in values])
 
@@ -156,16 +143,14 @@ class SweepsTab(WhatIfTab):
         self.ask(SWEEP, asked)
 
     def make_variant(self) -> None:
-        """Of the data as it now is, with this one change."""
+        """Make a variant of the present data with the chosen change."""
         document = self.document
-        if self.chosen and (what_if := self.chosen[2].what_if) and (best := document.run):
+        if self.chosen and (what_if := self.chosen.run.what_if) and (best := document.run):
             document.set_variant(best.variant)
             taken = set(map(fold, document.variant_names))
-            name = (
-                self.chosen[0]
-                if fold(self.chosen[0]) not in taken
-                else free_name(self.chosen[0], taken)
-            )
+            name = self.chosen.name
+            if fold(name) in taken:
+                name = free_name(name, taken)
             document.add_variant(name)
             document.edit(name, what_if.apply(document.chain))
             document.notify(

@@ -1,4 +1,4 @@
-"""What the tabs of the Results page share."""
+"""The base class of the Results page's tabs."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,8 @@ from domain.results.run import Run
 from domain.results.statuses import run_title
 from gui.document import Document
 from gui.solving.runner import runner_for
-from gui.widgets import ChoiceBox, EmptyState, LazyWidget, button, scrolling
+from gui.widgets import ChoiceBox, EmptyState, LazyWidget
+from gui.widgets.layouts import scrolling
 from gui.work import tasks
 
 
@@ -26,10 +27,7 @@ class RunTab(LazyWidget):
         super().__init__()
         self.document, self.runner = document, runner_for(document)
         self.empty = EmptyState(icon, "")
-        self.offer = button("", self._take_offer, role="primary")
-        self.empty.buttons.addWidget(self.offer)
-        self._on_offer: Callable[[], object] | None = None
-        self._task: tasks.Task | None = None
+        self.task = tasks.LatestTask(self)  # for figures that take long to work out
         self._stack = QStackedLayout(self)
         self._stack.addWidget(self.empty)
         self.follow(document.run_changed)
@@ -43,8 +41,7 @@ class RunTab(LazyWidget):
         self._stack.addWidget(scrolling(layout))
 
     def refresh(self) -> None:
-        if self._task:
-            self._task.cancel()
+        self.task.cancel()
         if run := self.document.run:
             self._stack.setCurrentIndex(1)
             self.show_run(run)
@@ -53,16 +50,13 @@ class RunTab(LazyWidget):
         raise NotImplementedError
 
     def show_nothing(
-        self, title: str, text: str, offer: str = "", on_offer: Callable[[], object] | None = None
+        self, title: str, text: str, action: str = "", on_click: Callable[[], object] | None = None
     ) -> None:
-        self.empty.show_message(title, text)
-        self.offer.setText(offer)
-        self.offer.setVisible(bool(offer))
-        self._on_offer = on_offer
+        self.empty.show_message(title, text, action, on_click)
         self._stack.setCurrentIndex(0)
 
     def has_profits(self, run: Run) -> bool:
-        """Where it has none, the tab says so."""
+        """If the run has none, this also shows a message in place of the content."""
         if not run.scenarios:
             self.show_nothing("Nothing to show", "This run has no design that can be operated.")
         return bool(run.scenarios)
@@ -80,23 +74,13 @@ class RunTab(LazyWidget):
         return not self.is_empty
 
     def submit(self, kind: StudyKind, run: Run, **details: Any) -> None:
-        """Queues more work on a run's data, with the Solve page's settings."""
+        """Queue more work on a run's data, with the Solve page's settings."""
         self.runner.submit(replace(job_about(kind, run, self.runner.settings), **details))
 
-    def cost_today(self) -> None:
+    def evaluate_today(self) -> None:
         if run := self.document.run:
             job = job_about(evaluate.KIND, run, self.runner.settings)
             self.runner.submit(replace(evaluate.with_design(job, today=True), in_background=True))
-
-    def compute(self, function: Callable[[], Any], on_result: Callable[[Any], object]) -> None:
-        """Work through a plan off the GUI thread. Only the latest request is answered."""
-        if self._task:
-            self._task.cancel()
-        self._task = tasks.run(function, on_result, owner=self)
-
-    def _take_offer(self) -> None:
-        if self._on_offer:
-            self._on_offer()
 
 
 def offer_scenarios(box: ChoiceBox, run: Run) -> None:

@@ -12,7 +12,8 @@ from gui.document import Document
 from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
-from gui.widgets import button, column
+from gui.widgets import button
+from gui.widgets.layouts import column
 
 
 class TodayTab(RunTab):
@@ -34,7 +35,7 @@ class TodayTab(RunTab):
                 "The sites that have a level today are tried in every scenario, with the best "
                 "sources for them.",
                 "Cost today's network",
-                self.cost_today,
+                self.evaluate_today,
             )
         elif not given:
             self.show_nothing(

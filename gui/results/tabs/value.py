@@ -8,10 +8,10 @@ from domain.results.measures import Analysis
 from domain.results.run import Run
 from domain.wording import NO_VALUE, duration, money, percent
 from gui.document import Document
-from gui.results.tabs.arranging import split_row
 from gui.results.tabs.tab import RunTab
-from gui.widgets import Card, ChoiceBox, Stat, column, label, row, tooltip
+from gui.widgets import Card, ChoiceBox, Stat, label, set_choices, tooltip
 from gui.widgets.canvas import Chart
+from gui.widgets.layouts import STRETCH, column, row, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables import measures
@@ -26,22 +26,15 @@ class ValueTab(RunTab):
         super().__init__(document, "diamond-outline")
         self.figures = {key: Stat(terms(PROFIT)[key].title) for key in _LEADING}
         self.words, self.chart = label(wrap=True), Chart("Distributions of the result", 250)
-        self.measures, self.designs = (
-            ResultView("Measures", fitted=True),
-            ResultView("Designs", fitted=True),
-        )
-        self.spread, self.sizes = (
-            ResultView("Statistics", fitted=True),
-            ResultView("Model", fitted=True),
+        self.measures, self.designs, self.spread, self.sizes = (
+            ResultView(name, fitted=True) for name in ("Measures", "Designs", "Statistics", "Model")
         )
         self.foresight, self.effort = ChoiceBox("Design with foresight", 22), label(role="muted")
         self.follow(document.runs_changed)
         self.foresight.activated.connect(self.invalidate)
-        words = Card("In plain words", self.words)
-        cases = Card("Best and worst cases", self.spread)
-        model = Card("The model", self.sizes, self.effort)
-        for card in (words, cases, model):
-            card.body.addStretch(1)
+        words = Card("In plain words", self.words, STRETCH)
+        cases = Card("Best and worst cases", self.spread, STRETCH)
+        model = Card("The model", self.sizes, self.effort, STRETCH)
         self.set_content(
             column(
                 row(*self.figures.values(), spacing=10),
@@ -84,11 +77,7 @@ class ValueTab(RunTab):
         )
 
     def _show_designs(self, run: Run, analysis: Analysis) -> None:
-        chosen = self.foresight.currentData()
-        self.foresight.clear()
-        for scenario in analysis.ws_designs:
-            self.foresight.addItem(f"Foreseeing {scenario}", scenario)
-        self.foresight.setCurrentIndex(max(self.foresight.findData(chosen), 0))
+        set_choices(self.foresight, {name: f"Foreseeing {name}" for name in analysis.ws_designs})
         self.foresight.setVisible(bool(analysis.ws_designs))
         offered = dict(zip(measures.DESIGN_TITLES, (run.design, analysis.ev_design), strict=True))
         offered[self.foresight.currentText()] = analysis.ws_designs.get(

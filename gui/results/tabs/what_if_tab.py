@@ -1,8 +1,8 @@
-"""What the tabs of close calls and of sweeps share: asking, and choosing an answer to compare."""
+"""The base of the Close calls and What if tabs, which list answers and compare one of them."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QBoxLayout, QPushButton
 
 from api.jobs import StudyKind
@@ -13,8 +13,15 @@ from domain.results.what_if import WhatIf
 from gui.document import Document
 from gui.results.tabs.comparison import Comparison
 from gui.results.tabs.tab import RunTab
-from gui.widgets import button, column, label, row, scrolling
+from gui.widgets import button, label
+from gui.widgets.layouts import Grow, column, row, scrolling
 from gui.widgets.table import ResultView
+
+
+class Answer(NamedTuple):
+    name: str
+    sentence: str
+    run: Run
 
 
 class WhatIfTab(RunTab):
@@ -22,28 +29,25 @@ class WhatIfTab(RunTab):
 
     def __init__(self, document: Document, icon: str, table: ResultView) -> None:
         super().__init__(document, icon)
-        self.answers: Sequence[tuple[str, str, Run]] = ()  # a name, a sentence and the run
+        self.answers: list[Answer] = []
         self._compared_with: Run | None = None
         self._chosen: WhatIf | None = None
         self.table, self.chosen_words = table, label(role="strong", wrap=True)
         self.table.setSelectionBehavior(ResultView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(ResultView.SelectionMode.SingleSelection)
-        self.table.selectionModel().currentRowChanged.connect(self._pick_row)
+        self.table.selectionModel().currentRowChanged.connect(self._show_choice)
         self.table.activated.connect(self.compare)
         self.compare_button = button("Compare", self.compare, "compare-horizontal")
         self._needing_a_design: list[QPushButton] = [self.compare_button]
         self.comparison = Comparison()
         self.comparison.top.addWidget(button("Back", self._back))
-        self._compared = scrolling(inside := column(self.comparison))
-        inside.setContentsMargins(0, 10, 0, 0)
+        self._compared = scrolling(column(self.comparison, margins=(0, 10, 0, 0)))
         self.follow(document.runs_changed, self.runner.busy_changed)
 
     def choice_row(self, other: QPushButton) -> QBoxLayout:
-        """The chosen answer in words, with what can be done with it."""
+        """Make the row that describes the chosen answer, with the buttons that act on it."""
         self._needing_a_design.append(other)
-        layout = row(self.chosen_words, other, self.compare_button)
-        layout.setStretch(0, 1)
-        return layout
+        return row(Grow(self.chosen_words), other, self.compare_button)
 
     def refresh(self) -> None:
         """A comparison stays while more answers come in."""
@@ -62,7 +66,7 @@ class WhatIfTab(RunTab):
             self.show_nothing("What-ifs begin from the best design", text)
         elif self.has_profits(run):
             self.show_answers(with_findings(run, self.document.runs))
-            places = [each.what_if for *_, each in self.answers]
+            places = [each.run.what_if for each in self.answers]
             self.choose(
                 places.index(self._chosen) if self._chosen and self._chosen in places else -1
             )
@@ -71,15 +75,12 @@ class WhatIfTab(RunTab):
         raise NotImplementedError
 
     @property
-    def chosen(self) -> tuple[str, str, Run] | None:
+    def chosen(self) -> Answer | None:
         row = self.table.currentIndex().row()
         return self.answers[row] if 0 <= row < len(self.answers) else None
 
     def choose(self, position: int) -> None:
         self.table.setCurrentIndex(self.table.model().index(position, 0))
-        self._show_choice()
-
-    def _pick_row(self, _: QModelIndex) -> None:
         self._show_choice()
 
     def _show_choice(self) -> None:

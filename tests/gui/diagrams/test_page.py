@@ -56,7 +56,7 @@ def test_candidates_give_way_to_the_design_and_its_flows(page, document):
     assert not page.viewer.picture.image.isNull()
     page.tabs.setCurrentIndex(list(KINDS).index("flows"))
     settle()
-    assert (page.diagram, page.next_step.text()) == (None, "Solve")
+    assert (page.diagram, page.empty.button.text()) == (None, "Solve")
     document.add_run(tiny_run())
     settle()
     page.filters.scenario.setCurrentText("Low")
@@ -164,7 +164,7 @@ def test_an_empty_chain_leads_to_its_first_table(page, document, qtbot):
     document.load(Project())
     settle()
     with qtbot.waitSignal(document.reveal_requested) as signal:
-        page.next_step.click()
+        page.empty.button.click()
     assert signal.args == [Place("plants")]
 
 

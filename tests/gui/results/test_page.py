@@ -177,7 +177,7 @@ def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
     document, page = opened(qtbot, ResultsPage, NORTH)
     runner_for(document).settings = ONE_WORKER
     today = tab(page, "Today's network")
-    today.offer.click()
+    today.empty.button.click()
     dialog = page.findChild(DesignDialog)
     dialog.show_design(SOUTH.design)
     dialog.accept()
@@ -227,7 +227,7 @@ def test_the_frontier_is_traced_on_request(qtbot):
     runner_for(document).settings = ONE_WORKER
     risk = tab(page, "Frontier")
     assert risk.is_empty
-    risk.offer.click()
+    risk.empty.button.click()
     wait_for_solver(qtbot, document)
     assert risk.table.texts() == [["1. Open North at level 1", "3,150", "2,000"]]
     assert risk.verdict.text().startswith("There is no trade to make")

@@ -33,7 +33,7 @@ def results(qtbot, *runs):
 def test_close_calls_join_their_run_are_compared_and_are_saved(qtbot, solved, tmp_path):
     document, page = results(qtbot, solved)
     calls = tab(page, "Close calls")
-    calls.offer.click()
+    calls.empty.button.click()
     wait_for_solver(qtbot, document)
     assert len(document.runs) == 1 and len(calls.table.rows) == 2
     calls.choose(1)

@@ -24,6 +24,7 @@ def importing(monkeypatch):
             tasks.wait_for_all()
             steps(dialog)
             dialog.import_button.click()
+            return dialog.result()
 
         monkeypatch.setattr(ImportDialog, "exec", run)
 

@@ -28,7 +28,7 @@ def test_no_key_is_bound_twice(planner):
 
 def test_fields_and_lists_on_every_page_have_accessible_names(planner):
     unnamed = []
-    for name in planner.window.pages.turns:
+    for name in planner.window.pages.page_actions:
         planner.window.pages.show_page(name)
         for kind in (QAbstractItemView, QComboBox, QLineEdit):
             unnamed += [
