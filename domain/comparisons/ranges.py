@@ -1,0 +1,229 @@
+"""What two runs prove about each other: the difference found, its range, and the words for it.
+
+A design that was found has a known result. The best design's result lies between that of the
+design found and the bound, whatever the status says. Every amount here is a profit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from domain.results import risk
+from domain.results.aim import Aim
+from domain.results.run import Run, SolveSettings
+from domain.wording import percent, rounded
+
+Shown = Callable[[float, str], str]  # an amount in a currency
+NARROW = 0.01  # a figure stands alone if its range is within this share of it
+_NOISE = 1e-7  # of a result: the solver's rounding
+TOO_WIDE = "the gaps are too wide to tell"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An amount that was found, with the least and the most that the true one can be."""
+
+    found: float
+    least: float
+    most: float
+    noise: float = 0.0  # a difference below this is none
+
+    @classmethod
+    def exactly(cls, amount: float) -> "Estimate":
+        return cls(amount, amount, amount, _NOISE * max(abs(amount), 1.0))
+
+    @classmethod
+    def up_to(cls, found: float, bound: float | None) -> "Estimate":
+        most = inf if bound is None else max(bound, found)
+        return cls(found, found, most, _NOISE * max(abs(found), 1.0))
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(0.0 - self.found, 0.0 - self.most, 0.0 - self.least, self.noise)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        noise = max(self.noise, other.noise)
+        ends = self.found - other.found, self.least - other.most, self.most - other.least
+        found, least, most = (0.0 if abs(end) <= noise else end for end in ends)
+        return Estimate(found, least, most, noise)
+
+    def not_negative(self) -> "Estimate":
+        """For a difference whose sign is known, such as the cost of one more limit."""
+        return Estimate(max(self.found, 0.0), max(self.least, 0.0), max(self.most, 0.0), self.noise)
+
+    def as_read(self, aim: Aim) -> "Estimate":
+        """With the sign that it is shown with."""
+        return -self if aim.is_cost else self
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether the amount found can be given without its range."""
+        return self.most - self.least <= max(NARROW * abs(self.found), self.noise)
+
+    @property
+    def has_sign(self) -> bool:
+        """Whether it is known on which side of 0 it lies. It may be 0 itself."""
+        return self.least >= 0 or self.most <= 0
+
+    @property
+    def ends(self) -> tuple[float | None, float | None]:
+        """With None for an end that has no limit."""
+        return None if self.least == -inf else self.least, None if self.most == inf else self.most
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"found": self.found, "range": list(self.ends)}
+
+
+def design_result(run: Run) -> Estimate | None:
+    """The expected profit of the very design that the run holds. None if it has none."""
+    if (profit := run.expected_profit) is None:
+        return None
+    is_cut_short = run.kind == "evaluate" and run.status != "optimal"
+    if is_cut_short:
+        return Estimate.up_to(profit, None if run.settings.cvar_weight else run.bound)
+    return Estimate.exactly(profit)
+
+
+def best_score(run: Run) -> Estimate | None:
+    """The best objective of what the run was asked. With a risk weight, that is no money."""
+    return None if run.objective is None else Estimate.up_to(run.objective, run.bound)
+
+
+def best_result(run: Run) -> Estimate | None:
+    """The expected profit of what the run was asked: the best design, or the one given."""
+    if not run.settings.cvar_weight:
+        return best_score(run)
+    if (profit := run.expected_profit) is None or run.objective is None:
+        return None
+    if (run.gap is not None and run.gap <= SolveSettings.gap) or run.kind == "evaluate":
+        return design_result(run)
+    # A bound on the score limits no mean. But no design's mean is below its own score.
+    return Estimate(profit, min(run.objective, profit), inf, Estimate.exactly(profit).noise)
+
+
+def gain(before: Run, after: Run) -> Estimate | None:
+    """What `after` gains in expected profit. A solve stands for the best design of its data."""
+    old, new = best_result(before), best_result(after)
+    return None if old is None or new is None else new - old
+
+
+def gain_of_designs(before: Run, after: Run) -> Estimate | None:
+    """What the design that `after` holds gains over the one that `before` holds."""
+    old, new = design_result(before), design_result(after)
+    return None if old is None or new is None else new - old
+
+
+def gain_in_worst_cases(before: Run, after: Run, level: float) -> Estimate | None:
+    """Likewise, in the mean of each design's own worst cases."""
+    if not (before.scenarios and after.scenarios):
+        return None
+    old, new = (Estimate.exactly(risk.cvar(run.scenarios, level)) for run in (before, after))
+    return new - old
+
+
+def amount_text(amount: Estimate, currency: str = "", shown: Shown = rounded) -> str:
+    """Of one that is not negative: “844k”, “844k to 1.2M”, “at least 844k”, “up to 1.2M”."""
+    if amount.is_narrow:
+        return shown(amount.found, currency)
+    if amount.most == inf:
+        return f"at least {shown(amount.least, currency)}" if amount.least > 0 else "unknown"
+    high = shown(amount.most, currency)
+    if amount.least <= 0:
+        return f"up to {high}"
+    return f"{shown(amount.least, currency if len(currency) == 1 else '')} to {high}"
+
+
+def signed_text(amount: Estimate, shown: Callable[[float], str] = rounded) -> str:
+    """For a cell or a label: “+844k”, “-2M to +6M”, “+844k or more”."""
+
+    def signed(value: float) -> str:
+        return f"+{shown(value)}" if value > 0 else shown(value)
+
+    least, most = amount.ends
+    if amount.is_narrow:
+        return signed(amount.found)
+    if least is None:
+        return "unknown" if most is None else f"{signed(most)} or less"
+    return f"{signed(least)} or more" if most is None else f"{signed(least)} to {signed(most)}"
+
+
+def more_or_less(gained: Estimate, aim: Aim, shown: Shown = rounded) -> str:
+    """To follow “earn” or “cost”: “844k more”, “at least 844k less”, “the same”."""
+    change = gained.as_read(aim)
+    if change.is_narrow and not change.found:
+        return "the same"
+    if change.has_sign:
+        size, side = (change, "more") if change.least >= 0 else (-change, "less")
+        text = amount_text(size, aim.currency, shown)
+        return f"the same or {side}" if text == "unknown" else f"{text} {side}"
+    least, most = change.ends
+    low, high = shown(-(least or 0.0), aim.currency), shown(most or 0.0, aim.currency)
+    if least is not None and most is not None:
+        return f"between {low} less and {high} more"
+    if least is None and most is None:
+        return "more or less"
+    return f"less, or up to {high} more" if least is None else f"more, or up to {low} less"
+
+
+def saving_text(gained: Estimate, aim: Aim, shown: Shown = rounded) -> str:
+    """To follow its subject: “saves 844k”, “gains at least 844k”, “costs up to 5k more”."""
+    if gained.has_sign and gained.most > 0:
+        text = amount_text(gained, aim.currency, shown)
+        return f"{aim.says('gains', 'saves')} {'an unknown amount' if text == 'unknown' else text}"
+    said = f"{aim.earn}s {more_or_less(gained, aim, shown)}"
+    return said if gained.has_sign else f"{said}: {TOO_WIDE} which"
+
+
+def both_sides_text(before: Run, after: Run, shown: Shown = rounded) -> str:
+    """Of two designs that were found: “98k more on average, and 350k less in the worst 10%…”."""
+    aim, level = Aim.of(before.chain, after.chain), before.settings.cvar_level
+    mean, tail = gain_of_designs(before, after), gain_in_worst_cases(before, after, level)
+    if mean is None or tail is None:
+        return ""
+    return (
+        f"{more_or_less(mean, aim, shown)} on average, and {more_or_less(tail, aim, shown)} "
+        f"in the worst {percent(1 - level)} of cases"
+    )
+
+
+def comparison_sentence(
+    before: Run, after: Run, names: tuple[str, str], shown: Shown = rounded
+) -> str:
+    """What the second run earns against the first. Open gaps get a sentence of their own."""
+    aim = Aim.of(before.chain, after.chain)
+    found, proved = gain_of_designs(before, after), gain(before, after)
+    if found is None or proved is None:
+        if before.objective is None and after.objective is None:
+            return f"Neither run has a {aim.noun} to compare."
+        return f"{names[0] if before.objective is None else names[1]} has no {aim.noun} to compare."
+    first = _mid_sentence(names[0])
+    change = Estimate.exactly(found.found).as_read(aim)
+    if change.found:
+        base = abs(before.expected_profit or 0.0)
+        share = f" ({percent(abs(change.found) / base)})" if base > 1e-6 else ""
+        amount, side = (
+            shown(abs(change.found), aim.currency),
+            "more" if change.found > 0 else "less",
+        )
+        said = f"{names[1]} is expected to {aim.earn} {amount}{share} {side} than {first}"
+    else:
+        said = f"{names[1]} has the same expected {aim.noun} as {first}"
+    if proved.is_narrow:
+        return f"{said}."
+    if proved.least < 0 < proved.most:
+        doubt = f"{TOO_WIDE.capitalize()} which is better"
+        if proved.ends == (None, None):
+            return f"{doubt}. So far, {_mid_sentence(said)}."
+        return (
+            f"{doubt}: solved to the end, {_mid_sentence(names[1])} would {aim.earn} "
+            f"{more_or_less(proved, aim, shown)}. So far, {_mid_sentence(said)}."
+        )
+    return (
+        f"So far, {_mid_sentence(said)}. Solved to the end, it would {aim.earn} "
+        f"{more_or_less(proved, aim, shown)}."
+    )
+
+
+def _mid_sentence(text: str) -> str:
+    """Names keep their capitals, but for our own that begin with an article."""
+    return f"the {text[4:]}" if text.startswith("The ") else text
