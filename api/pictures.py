@@ -11,6 +11,7 @@ from domain.results.design import Design
 from domain.results.run import Run
 from reporting import style
 from reporting.diagrams.view import FORMATS, View
+from reporting.fonts import add_fonts_for
 from reporting.formats import suffix_of
 from storage.api import write_file
 
@@ -40,12 +41,13 @@ class Picture:
         return f"<Picture: save it as {', '.join(self._formats)}>"
 
 
-def chart(dark: bool, draw: Callable[..., object], *data: Any) -> Picture:
+def chart(chain: Chain, dark: bool, draw: Callable[..., object], *data: Any) -> Picture:
     """`draw` is one of `reporting.charts`."""
 
     def render(suffix: str) -> bytes:
         buffer = io.BytesIO()
         with style.drawing_lock:
+            add_fonts_for(chain)
             figure = style.new_figure(*_CHART_INCHES, style.DARK if dark else style.LIGHT, dpi=192)
             draw(figure, *data)
             figure.savefig(buffer, format=suffix[1:], bbox_inches="tight", pad_inches=0.15)

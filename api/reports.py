@@ -21,6 +21,7 @@ from domain.results.statuses import status_sentence
 from reporting.additions import Additions, Contribution
 from reporting.diagrams.view import FORMATS, View
 from reporting.diagrams.view import KINDS as DIAGRAM_KINDS
+from reporting.fonts import font_warning
 from reporting.formats import REPORT_FORMATS, SECTIONS, suffix_of
 from reporting.style import DARK, LIGHT
 from solver import api as solver
@@ -89,6 +90,7 @@ def report(
         if result.was_stopped:
             break
     omissions = write_report(study, path, sections, DARK if dark else LIGHT, additions(study))
+    _warn_of_boxes(shown.chain, path)
     left = [each.title for each in missing(study, settings) if each.section in sections]
     return WrittenReport(path, Run.of(replace(shown, id=None)), omissions, left)
 
@@ -147,7 +149,13 @@ def diagram(
     picture = pictures.diagram(drawn, view, shown, given, dark)
     if output is not None:
         picture.save(output)
+        _warn_of_boxes(drawn, Path(output))
     return picture
+
+
+def _warn_of_boxes(chain: Any, path: Path) -> None:
+    if sentence := font_warning(chain, path):
+        warn(sentence)
 
 
 def _check_view(view: View) -> None:

@@ -160,7 +160,7 @@ class Run(plain.Run):
             raise InputError(f"There is no chart {kind}. The charts are {', '.join(drawings)}.")
         if self.plan is None and kind not in ("accounts", "scenarios", "risk"):
             raise InputError("This chart comes from a run's plan, and there is none. Solve again.")
-        return pictures.chart(dark, *drawings[kind]())
+        return pictures.chart(self.chain, dark, *drawings[kind]())
 
     def diagram(self, kind: str = "network", *, dark: bool = False) -> pictures.Picture:
         """The run's design on its own data. `chainplan.diagram` has more choices."""
@@ -203,7 +203,7 @@ class RunList(list[Run]):
     def chart(self, *, dark: bool = False) -> pictures.Picture:
         draw = self._outcome.job.kind.chart
         assert draw
-        return pictures.chart(dark, draw, self._outcome.as_study())
+        return pictures.chart(self.best.chain, dark, draw, self._outcome.as_study())
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickles as the plain list that earlier releases returned."""

@@ -46,8 +46,8 @@ def program(name, **options):
 programs = [program("chainplan")]
 if sys.platform != "linux":
     # The same program without a console, for shortcuts and for double-clicked projects.
-    windowed = program("chainplanw", console=False, argv_emulation=sys.platform == "darwin")
-    programs.append(windowed)
+    # There is no argv_emulation, since it takes the file events that Qt handles on macOS.
+    programs.append(program("chainplanw", console=False))
 folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="chainplan")
 parts = (*scripts, *analysis.pure, *analysis.binaries, *analysis.datas)
 collect_licences(Path(folder.name, "licences"), [source for _, source, _ in parts if source])

@@ -1,26 +1,16 @@
-"""Colours, fonts and blank figures. matplotlib is imported only when the first figure is made."""
+"""Colours and blank figures. matplotlib is imported only when the first figure is made."""
 
-import logging
 import threading
-import warnings
 from dataclasses import dataclass
-from functools import cache
 from typing import TYPE_CHECKING
+
+from reporting.fonts import font_families
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # matplotlib is not safe to use from two threads at once. Hold this lock while drawing.
 drawing_lock = threading.RLock()
-
-FONT_SIZE = 9.5
-# None is narrower than Arial, so an exported SVG that falls back on it still fits its boxes.
-_LATIN_FONTS = ("Arial", "Liberation Sans", "Noto Sans")
-_OTHER_SCRIPTS = (
-    *("DejaVu Sans", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "PingFang SC"),
-    *("Hiragino Sans", "Arial Unicode MS", "Noto Sans CJK SC", "Noto Sans CJK JP"),
-    *("WenQuanYi Zen Hei", "Droid Sans Fallback", "Noto Sans Thai", "Noto Sans Devanagari"),
-)
 
 
 @dataclass(frozen=True)
@@ -82,33 +72,6 @@ DARK = Palette(
     land="#2c313b",
     sea="#181c23",
 )
-
-
-@cache
-def font_families() -> list[str]:
-    """Set matplotlib up, once, and name the installed fonts in the order that they are tried."""
-    from matplotlib import font_manager, rcParams
-
-    installed = font_manager.fontManager.get_font_names()
-    families = [name for name in _LATIN_FONTS if name in installed][:1]
-    families += [name for name in _OTHER_SCRIPTS if name in installed]
-    rcParams.update(
-        {
-            "font.family": families,
-            "font.size": FONT_SIZE,
-            "text.parse_math": False,  # a $ in a name is a $
-            "text.usetex": False,
-            "text.hinting": "no_hinting",  # the same width at any zoom
-            "ytick.alignment": "center",
-            "svg.fonttype": "none",
-            "svg.hashsalt": "chainplan",
-            "pdf.fonttype": 42,
-        }
-    )
-    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # a fallback with no bold
-    warnings.filterwarnings("ignore", "Glyph .* missing from font")
-    warnings.filterwarnings("ignore", "constrained_layout not applied")
-    return families
 
 
 def new_figure(width: float, height: float, palette: Palette = LIGHT, dpi: float = 96) -> "Figure":

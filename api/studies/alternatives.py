@@ -34,7 +34,7 @@ class Alternatives(NamedTuple):
         return {title: TableRows(table) for title, table in _tables(Study(self.best)).items()}
 
     def chart(self, *, dark: bool = False) -> pictures.Picture:
-        return pictures.chart(dark, _chart, Study(self.best))
+        return pictures.chart(self.best.chain, dark, _chart, Study(self.best))
 
 
 def alternatives(

@@ -34,8 +34,10 @@ from gui.solving.runner import JobResult, runner_for
 from gui.solving.strip import ProgressStrip
 from gui.widgets import Banner, EmptyState, LazyWidget, button, label, named, set_tone
 from gui.widgets.layouts import PAGE_MARGINS, Grow, column, container, row, stack
+from reporting.style import shorten
 from reporting.text.decisions import headline, idle_plants_sentence
 
+_LONGEST_HEADLINE = 150  # three lines. The Decision tab has the names in full
 _TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
     "Decision": {"Decision": DecisionTab},
     "Close calls": {"Close calls": CloseCallsTab},
@@ -117,7 +119,8 @@ class ResultsPage(LazyWidget):
         if run is None:
             return
         given = run.kind == "evaluate" and run.status != "infeasible" and run.design
-        self.headline.setText(run_title(run) if given else headline(run))
+        title = run_title(run) if given else headline(run)
+        self.headline.setText(shorten(title, _LONGEST_HEADLINE))
         self.badge.setText(status_label(run))
         set_tone(self.badge, status_tone(run))
         self.status.setText(status_sentence(run))

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import (
-    QDesktopServices,
     QImage,
     QTextCursor,
     QTextDocument,
@@ -15,6 +14,7 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from domain import VERSION
 from gui.look import theme
+from gui.shell.viewers import open_outside
 from gui.widgets import dialogs, named, text_list
 from gui.widgets.layouts import row
 
@@ -91,7 +91,7 @@ class Manual(QDialog):
 
     def _follow(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):
-            QDesktopServices.openUrl(link)
+            open_outside(link)
         elif (page := DOCS / link.path()) in self._pages:
             self.show_page(page.stem)
 

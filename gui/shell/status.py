@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from domain import wording
 from domain.results.run import Progress
 from gui.document import Document
+from gui.shell.viewers import open_outside
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import job_title, runner_for
 from gui.widgets import button, label
@@ -51,7 +51,7 @@ class StatusBar(QStatusBar):
         self.open_file.show()
 
     def _open_file(self) -> None:
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(self._file.absolute())):
+        if not open_outside(QUrl.fromLocalFile(self._file.absolute())):
             self._say(f"No program here opens {self._file.name}.")
 
     def _show_state(self) -> None:

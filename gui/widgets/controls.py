@@ -38,6 +38,8 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     widget = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     widget.setText(text)
     widget.setProperty("role", role)
+    if wrap:  # or one very long word would make the whole window wider
+        widget.setMinimumWidth(60)
     return widget
 
 

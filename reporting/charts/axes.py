@@ -5,7 +5,8 @@ from math import ceil
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from domain.wording import compact
-from reporting.style import FONT_SIZE, palette_of, shorten
+from reporting.fonts import FONT_SIZE
+from reporting.style import palette_of, shorten
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -22,6 +22,7 @@ from reporting.diagrams.map_drawing import MapScene, draw_map, draw_zoomed
 from reporting.diagrams.scene import MARGIN, Area, EdgeFinder, PageSetup, Scene
 from reporting.diagrams.tier_drawing import draw_tiered
 from reporting.diagrams.view import KINDS, NothingToDraw, View
+from reporting.fonts import add_fonts_for
 from reporting.style import LIGHT, Palette, drawing_lock, shorten
 
 _TITLE_AND_LEGEND_HEIGHT = 136.0
@@ -96,6 +97,7 @@ def build(
     graph = shown = _graph(chain, view, run, design, is_current)
     title, subtitle = _title(chain, view), _subtitle(graph, view, run, design, is_current)
     with drawing_lock:
+        add_fonts_for(chain)
         drawn = draw_map(graph, palette, _map_page(graph)) if view.kind == "map" else None
         if drawn:
             scene = drawn.scene

@@ -15,8 +15,9 @@ from reporting.diagrams.diagram import Diagram
 from reporting.diagrams.painting import figure_of
 from reporting.diagrams.scene import Scene
 from reporting.diagrams.view import FORMATS
+from reporting.fonts import font_families
 from reporting.formats import suffix_of
-from reporting.style import drawing_lock, font_families, printable
+from reporting.style import drawing_lock, printable
 from storage.api import write_file
 
 _PNG_DPI, _MOST_PIXELS = 216, 40e6

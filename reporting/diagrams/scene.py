@@ -11,7 +11,8 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
-from reporting.style import Palette, font_families
+from reporting.fonts import font_families
+from reporting.style import Palette
 
 Point = tuple[float, float]
 Edge = tuple[str, str]

@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from tempfile import gettempdir
 
 from domain.comparisons.study import Study
+from domain.data.problems import InputError
 from domain.results.run import Run
 from reporting.additions import NO_ADDITIONS, Additions
 from reporting.formats import PAGE_FORMATS, REPORT_FORMATS, SECTIONS, suffix_of
@@ -21,9 +23,18 @@ def write_report(
     """The format follows the suffix. Returns a sentence for each part that is left out."""
     refuse_to_replace_a_chain(Path(path))
     if (suffix := suffix_of(path, REPORT_FORMATS)) == ".xlsx":
+        from xlsxwriter.exceptions import FileCreateError
+
         from reporting.workbook.report import report_bytes
 
-        write_file(path, report_bytes(study, additions.tables(study)))
+        try:
+            content = report_bytes(study, additions.tables(study))
+        except (OSError, FileCreateError) as error:  # large sheets are gathered in temporary files
+            raise InputError(
+                f"{path} was not saved: the temporary folder {gettempdir()} could not be written, "
+                "most likely because its disk is full. Free some space."
+            ) from error
+        write_file(path, content)
         return []
     from reporting.report.report import Report
 

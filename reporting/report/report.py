@@ -8,6 +8,7 @@ from domain.comparisons.study import Study, VariantRun
 from domain.results.run import Run
 from domain.wording import listing, local_time
 from reporting.additions import NO_ADDITIONS, Additions
+from reporting.fonts import add_fonts_for
 from reporting.formats import SECTIONS
 from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
 from reporting.report.content import basis, design, money, recommendation, risk, what_ifs
@@ -41,6 +42,8 @@ class Report:
         palette: Palette = LIGHT,
         additions: Additions = NO_ADDITIONS,
     ) -> None:
+        with drawing_lock:
+            add_fonts_for(study.run.chain)
         self._additions = additions
         self.suffix, self.paper, self.palette = suffix, _PAPERS[suffix], palette
         self._subject = Subject(study, self.paper, palette)
@@ -96,6 +99,7 @@ def _draw(chart: Callable[[Any, Study], object], study: Study, figure: Any) -> o
 def comparison_file(named: Sequence[tuple[str, Run]], suffix: str) -> bytes:
     entries = [VariantRun(name, run, run.chain) for name, run in named]
     with drawing_lock:
+        add_fonts_for(entries[-1].chain)
         pages = [
             page
             for spread in what_ifs.side_by_side(entries)

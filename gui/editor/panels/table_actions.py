@@ -29,7 +29,8 @@ class TableActions(QObject):
         with_headers = partial(commands.copy, headers=True)
         self.copy_with_headers = make("Copy with &headers", with_headers, "Ctrl+Shift+C")
         self.paste = make("&Paste", paste, Keys.Paste, icon="content-paste")
-        self.clear = make("C&lear", commands.clear, Keys.Delete, "Backspace")
+        # On Linux the standard keys for Delete include Ctrl+D, which fills down here.
+        self.clear = make("C&lear", commands.clear, "Del", "Backspace")
         self.fill_down = make("Fill &down", commands.fill_down, "Ctrl+D", icon="arrow-expand-down")
         self.scale = make("&Scale…", commands.scale, "Ctrl+Shift+P", icon="percent-outline")
         self.add = make("&Add row", commands.add_row, "Ctrl+Return", "Ctrl++", icon="plus")

@@ -1,12 +1,21 @@
+import os
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
-from PySide6.QtGui import QAction
+import pytest
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QLineEdit
 
+from api.files import example
+from domain.project import Project
 from gui.shell.manual import DOCS, Manual, show_about
+from gui.shell.viewers import open_outside
+from gui.widgets.actions import Keys
+from solver.chains import solve
+from tests.gui.solving.driving import settle
 
 
 def test_the_window_opens_without_the_heavy_libraries():
@@ -55,3 +64,36 @@ def test_help_opens_the_manual_and_about_credits_the_paper(user):
     manual = user.window.findChild(Manual)
     assert manual.contents.count() == len(list(DOCS.glob("*.md")))
     assert manual.text.toPlainText().startswith("The window")
+
+
+def test_fill_down_keeps_its_key_where_the_desktop_also_uses_it_to_delete(monkeypatch, request):
+    usual = QKeySequence.keyBindings
+
+    def on_linux(key):
+        return [*usual(key), *([QKeySequence("Ctrl+D")] if key == Keys.Delete else [])]
+
+    monkeypatch.setattr(QKeySequence, "keyBindings", on_linux)
+    actions = request.getfixturevalue("planner").window.findChildren(QAction)
+    assert [each.text() for each in actions if "Ctrl+D" in each.shortcuts()] == ["Fill &down"]
+
+
+@pytest.mark.parametrize("word", ["Northwards", "Northward "])
+def test_a_very_long_name_leaves_the_results_in_the_window(user, word):
+    chain = example("tiny").edit("plants", where={"plant": "North"}, set={"plant": word * 50})
+    user.window.files.start(Project(chain, runs=(solve(chain),)))
+    user.window.pages.show_results("Decision")
+    settle()
+    page = user.window.pages.page("results")
+    table = page.views["Decision"].plants
+    assert table.mapTo(user.window, table.rect().topRight()).x() < user.window.width() == 1280
+    assert page.headline.height() < 150
+
+
+def test_a_viewer_does_not_inherit_the_paths_of_the_stand_alone_build(monkeypatch):
+    monkeypatch.setattr(sys, "_MEIPASS", "bundle", raising=False)
+    paths = {"LD_LIBRARY_PATH": os.pathsep.join(("bundle", "own")), "QT_PLUGIN_PATH": "bundle/qt"}
+    for name, value in paths.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda _: [*map(os.environ.get, paths)])
+    assert open_outside(QUrl()) == ["own", None]
+    assert {name: os.environ[name] for name in paths} == paths

@@ -1,5 +1,6 @@
 import io
 import json
+import sys
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -12,7 +13,7 @@ from api.reports import additions
 from api.selection import study_of
 from domain.comparisons.study import Study
 from domain.data.chain import Chain
-from domain.data.problems import Problem
+from domain.data.problems import InputError, Problem
 from domain.examples import build
 from domain.project import Project
 from domain.results.accounts import ScenarioResult
@@ -237,3 +238,18 @@ def test_the_workbook_keeps_the_sheets_and_headers_of_release_1_1(tmp_path):
     found = {sheet.title: "|".join(next(sheet.values)) for sheet in book.worksheets[1:]}
     released = json.loads(Path(__file__).with_name("workbook_headers.json").read_text("utf-8"))
     assert list(found.items()) == list(released.items())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a POSIX limit on the size of files")
+@pytest.mark.parametrize("suffix", [".xlsx", ".pptx"])
+def test_a_full_disk_gives_a_message_and_no_file(tmp_path, suffix):
+    import resource
+
+    study, limit = Study(tiny_run()), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limit[1]))
+    try:
+        with pytest.raises(InputError, match="disk is full"):
+            write_report(study, tmp_path / f"r{suffix}", ["method"])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limit)
+    assert not [*tmp_path.iterdir()]
