@@ -140,7 +140,7 @@ def _investment_without_effect(chain: Chain) -> Iterator[Problem]:
         for each in chain.records("capacity_levels")
         if each["running_cost"]
     }
-    budgets = {fold(period): budget for period, budget in chain.rows("periods")}
+    budgets = {fold(period): budget for period, budget, *_ in chain.rows("periods")}
     budgets[""] = chain.setting("initial_budget")
     for table in ("capacity_levels", "expansions"):
         free = {

@@ -17,10 +17,13 @@ _DECLARATIONS = (
             ("profit", "cost"),
             "profit",
         ),
-        amount("discount_rate", "By which money is discounted each period: 0.08 is 8%.", ""),
+        amount("discount_rate", "By which money is discounted each year: 0.08 is 8%.", ""),
         count_limit("max_depots", "The most depots that may open.", ""),
         choice("distance_unit", "Of all distances, and of the rates for them.", ("km", "mi"), "km"),
         amount("circuity", "The length of a road, over the straight line: 1.2, say.", "", "", 1),
+    ),
+    *added_in(
+        5, choice("carry_stock", "no: no stock above min_stock outlasts a period.", YES_NO, "yes")
     ),
 )
 

@@ -92,6 +92,18 @@ _DECLARATIONS = (
         (
             new_name("period", "The period's name."),
             limit("budget", "The most that may go into expansions in this period.", "money", "Pₜ"),
+            *added_in(
+                5,
+                Column(
+                    "years",
+                    Kind.NUMBER,
+                    "Its length, for discounting: 0.25 is a quarter. It scales no other figure.",
+                    default=1,
+                    blank="1",
+                    maximum=100,
+                    label="Length in years",
+                ),
+            ),
         ),
         required=True,
         is_timeline=True,
@@ -146,6 +158,14 @@ _DECLARATIONS = (
                     "money",
                     default=0,
                     blank="0",
+                ),
+            ),
+            *added_in(
+                5,
+                cost(
+                    "handling_cost",
+                    "At a depot: to handle one unit, where Sources gives no cost.",
+                    PER_UNIT,
                 ),
             ),
         ),
@@ -260,7 +280,7 @@ _DECLARATIONS = (
         "sources",
         "Sources",
         "Where each item can be made (a plant), bought (a vendor) or handled (a depot). "
-        "A depot with no row here passes on every item, for nothing.",
+        "A depot with no row here passes on every item, at its handling_cost.",
         (
             reference("item", "The item.", "items"),
             reference("site", "The plant, vendor or depot.", *SITES),
@@ -274,6 +294,19 @@ _DECLARATIONS = (
             amount("initial_stock", "The stock before the first period, if selected.", "units"),
             cost("fixed_cost", "Paid once, if selected.", "money"),
             force("use this source", "do not use it"),
+            *added_in(
+                5,
+                labelled(
+                    "In use today",
+                    choice(
+                        "in_use",
+                        "yes: today's network has the item from here, and from no plant or vendor "
+                        "without a yes. It does not bind a new design.",
+                        YES_NO,
+                        "not said",
+                    ),
+                ),
+            ),
         ),
         required=True,
         hints=ImportHints(

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 from domain.data.chain import Chain, fold
 from domain.results.accounts import ACCOUNTS, AT_START, Accounts, ScenarioResult, accounts_on
@@ -13,11 +14,32 @@ Entry = tuple[
 ]  # account, scenario, period, and an amount that is not discounted
 
 
-def discount_factors(chain: Chain) -> dict[str, float]:
-    """The present value of one unit of money in each period, as in a spreadsheet's NPV."""
-    typed = chain.setting("discount_rate")
-    rate = max(typed, 0.0) if isinstance(typed, int | float) else 0.0
-    return {name: (1.0 + rate) ** -n for n, name in enumerate(chain.names("periods"), 1)}
+class PeriodTime(NamedTuple):
+    years: float  # the period's length
+    end: float  # in years from the start
+
+
+def period_times(chain: Chain) -> dict[str, PeriodTime]:
+    """By the period's name. A blank length is one year, and so is one that the checks refuse."""
+    typed = {fold(row["period"]): row["years"] for row in reversed([*chain.records("periods")])}
+    times, end = {}, 0.0
+    for name in chain.names("periods"):
+        cell = typed[fold(name)]
+        years = float(cell) if isinstance(cell, int | float) and 0 < cell < inf else 1.0
+        end += years
+        times[name] = PeriodTime(years, end)
+    return times
+
+
+def discount_factors(chain: Chain, rate: float | None = None) -> dict[str, float]:
+    """The present value of one unit of money at each period's end, as in a spreadsheet's NPV.
+
+    The yearly `rate` is the chain's discount_rate, unless another is given.
+    """
+    if rate is None:
+        typed = chain.setting("discount_rate")
+        rate = max(typed, 0.0) if isinstance(typed, int | float) else 0.0
+    return {name: (1.0 + rate) ** -time.end for name, time in period_times(chain).items()}
 
 
 def accounts_by_period(

@@ -117,6 +117,10 @@ class Run:
     period_accounts: Mapping[str | None, Accounts] | None = None
     solved_with: MethodChoice | None = None  # None in runs that were stored before format 4
     id: str | None = None  # given when a project keeps it; never changed and never used again
+    # Today's network, costed free of `force`, counts and budgets. It may break the study's limits.
+    stands_today: bool = False
+    # Where today's network fails in some scenarios: its results in the others, reweighted.
+    where_operable: "Run | None" = None
 
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""
@@ -138,6 +142,14 @@ class Run:
     def accounts_by_period(self) -> Mapping[str | None, Accounts]:
         """Expected and discounted. None is the start. Empty if the run never had a plan."""
         return self.period_accounts or accounts_by_period(self.chain, self.scenarios, self.plan)
+
+    def with_operable_part(self, part: "Run") -> "Run":
+        """This infeasible evaluation, with the results of the scenarios in which it operates."""
+        kept = ("objective", "bound", "design", "scenarios", "plan")
+        results = {name: getattr(part, name) for name in kept}
+        bare = Run(part.status, self.chain, self.settings, created=self.created, **results)
+        bare = replace(bare, kind="evaluate", stands_today=self.stands_today)
+        return replace(self, design=part.design, where_operable=bare)
 
     def without_plan(self) -> "Run":
         """Plans are large, so a what-if keeps only the accounts of each period."""
@@ -190,6 +202,9 @@ class Run:
             document["explanation"] = [problem.describe() for problem in self.explanation]
         if self.kind == "evaluate":
             document["fails_in"] = list(self.fails_in)
+        if part := self.where_operable:
+            shown = ("status", "objective", "design", "scenarios", "periods")
+            document["where_operable"] = {k: v for k, v in part.to_dict().items() if k in shown}
         if self.id:
             document["id"] = self.id
         if self.solved_with:

@@ -63,8 +63,9 @@ _COLUMN_VARIATIONS = {
     name: {
         other: column
         for own, column in columns.items()
-        for other in (*_VARIATIONS.get(column, ()), f"{own}s", _singular(own), f"{own}name")
+        for other in (f"{own}s", _singular(own), f"{own}name")
     }
+    | {other: column for column in columns.values() for other in _VARIATIONS.get(column, ())}
     | {normalized(column.label): column.name for column in TABLES[name].columns if column.label}
     | _VARIATIONS_BY_TABLE.get(name, {})
     | ({"name": TABLES[name].column_names[0]} if TABLES[name].defines_names else {})

@@ -85,7 +85,17 @@ def to_format_4(db: Database) -> None:
     _add_column(db, "runs", "solved_with TEXT")
 
 
-STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3, to_format_4]
+def to_format_5(db: Database) -> None:
+    """Add the length of a period, a depot's handling cost, and what today's network is."""
+    added = {"periods": "years ANY", "plants": "handling_cost ANY", "sources": "in_use TEXT"}
+    for name, column in added.items():
+        _add_column(db, name, column)
+        _add_column(db, f"snapshot_{name}", column)
+    _add_column(db, "runs", "stands_today INTEGER DEFAULT 0")
+    _add_column(db, "runs", "where_operable TEXT")
+
+
+STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3, to_format_4, to_format_5]
 
 
 def current_format() -> int:

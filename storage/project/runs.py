@@ -27,6 +27,7 @@ _PLAIN_FIELDS = (
     *("created", "label", "variant", "kind", "purpose"),
     *("status", "message", "objective", "bound"),
 )
+_OF_A_PART = ("status", "objective", "bound")
 _NO_ACCOUNTS = (None,) * len(Accounts._fields)
 _PARTS = [name for name in SCHEMA if name.startswith("run_") and name != "run_snapshots"]
 
@@ -46,8 +47,8 @@ def write_runs(db: NewDatabase, runs: Sequence[Run], stored: Sequence[Run] = ())
             if rows != old_parts.get(table):
                 db.execute(f"delete from [{table}] where run = ?", (number,))
                 insert(db, table, ((number, *row) for row in rows))
-        if not (old and new and new.plan is old.plan):
-            write_plan(db, number, new.plan if new else None)
+        if not (old and new and _results(new).plan is _results(old).plan):
+            write_plan(db, number, _results(new).plan if new else None)
         if not (old and new and new.chain is old.chain):
             snapshots.write(number, new.chain if new else Chain())
         if new:
@@ -71,7 +72,13 @@ def read_runs(copy: PrivateCopy, base: Chain) -> tuple[Run, ...]:
         )
 
 
+def _results(run: Run) -> Run:
+    """The run whose scenarios and plan are stored under this run's number."""
+    return run.where_operable or run
+
+
 def _record(run: Run) -> dict[str, Any]:
+    part = run.where_operable
     return {
         **{name: getattr(run, name) for name in (*_PLAIN_FIELDS, "expected_profit", "gap")},
         "uid": run.id,
@@ -80,7 +87,9 @@ def _record(run: Run) -> dict[str, Any]:
         "nodes": int(run.nodes),
         "has_design": run.design is not None,
         "choose_sources": bool(run.design and run.design.choose_sources),
-        "has_plan": run.plan is not None,
+        "has_plan": _results(run).plan is not None,
+        "stands_today": run.stands_today,
+        "where_operable": part and to_json({name: getattr(part, name) for name in _OF_A_PART}),
         "settings": to_json(asdict(run.settings)),
         "explanation": to_json(list(map(_problem_document, run.explanation))),
         "fails_in": to_json(run.fails_in),
@@ -89,7 +98,7 @@ def _record(run: Run) -> dict[str, Any]:
 
 
 def _parts(run: Run) -> dict[str, Rows]:
-    design = run.design or Design()
+    design, scenarios = run.design or Design(), _results(run).scenarios
     return {
         "run_plants": [(plant, int(level)) for plant, level in design.plants.items()],
         "run_sources": [
@@ -98,11 +107,11 @@ def _parts(run: Run) -> dict[str, Rows]:
         "run_assignments": list(design.assignments.items()),
         "run_scenarios": [
             (each.scenario, each.probability, each.profit, *(each.accounts or _NO_ACCOUNTS))
-            for each in run.scenarios
+            for each in scenarios
         ],
         "run_expansions": [
             (each.scenario, plant, int(level), period)
-            for each in run.scenarios
+            for each in scenarios
             for plant, level, period in each.expansions
         ],
         "run_what_ifs": list(map(what_if_row, run.what_ifs)),
@@ -114,9 +123,10 @@ def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list
     if record["status"] not in get_args(Status) or None in never_blank:
         raise ValueError("a run is incomplete")
     analysis, choice = record["analysis"], record["solved_with"]
-    return Run(
+    run = Run(
         **{name: record[name] for name in (*_PLAIN_FIELDS, "nodes", "seconds")},
         id=record["uid"],
+        stands_today=bool(record["stands_today"]),
         solved_with=MethodChoice(**json.loads(choice)) if choice else None,
         chain=chain,
         settings=SolveSettings(**json.loads(record["settings"])),
@@ -131,6 +141,11 @@ def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list
             for row in parts["run_what_ifs"]
         ),
     )
+    if not record["where_operable"]:
+        return run
+    figures = json.loads(record["where_operable"])
+    part = replace(run, **{name: figures[name] for name in _OF_A_PART})
+    return replace(run, scenarios=(), plan=None).with_operable_part(part)
 
 
 def _design(parts: dict[str, list[Any]], choose_sources: bool) -> Design:

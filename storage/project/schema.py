@@ -30,6 +30,8 @@ _RUN: Columns = {
     "purpose": str,
     "uid": str,  # `Run.id`, which stays when the runs are renumbered
     "solved_with": str,  # JSON
+    "stands_today": int,
+    "where_operable": str,  # JSON. If it is there, the run's scenarios and plan are that part's.
 }
 
 SCHEMA: dict[str, Columns] = {

@@ -142,6 +142,9 @@ def full_project():
             variant="Dearer",
             label="=1+1",
             created="2026-01-02T03:04:05+00:00",
+            stands_today=True,
+        ).with_operable_part(
+            Run("time_limit", base, settings, 3150.0, 3160.0, 0, 0.0, design, results)
         ),
         Run(
             "stopped",

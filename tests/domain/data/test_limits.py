@@ -37,7 +37,7 @@ def test_rows(monkeypatch):
 @pytest.mark.parametrize("size", [1000, 20_000])
 def test_blank_keys_that_describe_a_huge_model_are_refused_by_the_checks(size):
     chain = build("tiny")
-    for table, blanks in (("periods", 1), ("scenarios", 1), ("markets", 3)):
+    for table, blanks in (("periods", 2), ("scenarios", 1), ("markets", 3)):
         more = [(f"N{n}", *[None] * blanks) for n in range(size)]
         chain = chain.with_rows(table, [*chain.rows(table), *more])
     assert any("The model would be too large" in problem.message for problem in check(chain))

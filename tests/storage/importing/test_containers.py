@@ -15,7 +15,10 @@ from tests.storage.other_workbooks import ERROR, SHARE, ods, xls, xlsb, zipped
 @pytest.mark.parametrize("write", [xls, ods, xlsb])
 def test_each_kind_gives_its_values_errors_and_percentages(tmp_path, write):
     rows = [["period", "budget"], [2027.0, 5.0], ["Été", SHARE]]
-    assert chain_in(write(tmp_path, rows)).rows("periods") == (("2027", 5), ("Été", SHARE))
+    assert chain_in(write(tmp_path, rows)).rows("periods") == (
+        ("2027", 5, None),
+        ("Été", SHARE, None),
+    )
     assert "a percentage" in notes_on(write(tmp_path, rows))
     message = refusal(write(tmp_path, [*rows, ["B", ERROR]]))
     assert "row 4, column budget: The cell holds the error #DIV/0!" in message

@@ -14,6 +14,9 @@ OWN = {
     "weight": {"items": "item,kind,weight\nBox,product,heavy"},
     "current level": {"plants": "plant,current level\nLyon,0.8"},
     "another word": {"demand": "product,quantity,Penalty\nBox,5,2"},
+    "years": {"periods": "period,years\nFirst,2027\nSecond,2028"},
+    "in use": {"sources": "item,site,in use\nBox,Lyon,since 2019"},
+    "handling cost": {"plants": "plant,handling cost\nLyon,high"},
     "factors": {"factors": "name,value\nCO2,0.3"},
     "factors with our headers": {"factors": "applies to,factor\ntrucks,0.3"},
     "deliveries": {"deliveries": "date,market,pallets\n2027-01-05,Paris,3"},
@@ -22,12 +25,15 @@ OWN = {
 
 @pytest.mark.parametrize("case", OWN)
 def test_a_namesake_that_is_something_else_is_ignored_with_a_warning(tmp_path, case):
-    chain = chain_in(folder(tmp_path, periods="period\n2027", **OWN[case]))
+    chain = chain_in(folder(tmp_path, **{"periods": "period\n2027"} | OWN[case]))
     assert "taken for one of your own, and was ignored" in notes_on(tmp_path)
     assert not chain.rows("factors") + chain.rows("deliveries")
     added = [
         ("plants", "kind"),
         ("plants", "current_level"),
+        ("plants", "handling_cost"),
+        ("periods", "years"),
+        ("sources", "in_use"),
         ("items", "weight"),
         ("demand", "shortage_cost"),
     ]

@@ -83,7 +83,7 @@ def test_several_values_across_named_periods(write):
         prices="product,y1,Y 2\nBike,3,4",
     )
     chain = chain_in(path)
-    assert chain.rows("periods") == (("Y1", 10), ("Y 2", 20))
+    assert chain.rows("periods") == (("Y1", 10, None), ("Y 2", 20, None))
     assert chain.rows("expansions") == (("P", 2, "Y1", 5, 4), ("P", 2, "Y 2", 6, None))
     assert chain.column("prices", "unit_profit") == [3, 4]
 

@@ -1,0 +1,100 @@
+"""Setting a design against today's network, even where today's fails in some scenarios."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from math import fsum
+from typing import NamedTuple
+
+from domain.data.chain import fold
+from domain.resolving.records import read_scenarios
+from domain.results import risk
+from domain.results.plan import Plan
+from domain.results.run import Run
+from domain.wording import listing, percent
+
+
+class Comparable(NamedTuple):
+    """Two runs over the same scenarios, whose probabilities add up to 1."""
+
+    best: Run
+    today: Run
+    fails_in: tuple[str, ...] = ()  # the scenarios left out, because today's network fails there
+    chance: float = 0.0  # of those scenarios together
+
+
+def comparable(best: Run, today: Run) -> Comparable | None:
+    """Both runs in the scenarios in which both operate. None if no such results are known."""
+    if not best.scenarios:
+        return None
+    if today.scenarios:
+        return Comparable(best, today)
+    if (part := today.where_operable) is None:
+        return None
+    part = replace(part, label=today.label, variant=today.variant, id=today.id)
+    shared = {fold(result.scenario) for result in part.scenarios}
+    return Comparable(_only_in(best, shared), part, today.fails_in, failing_chance(today))
+
+
+def failing_chance(run: Run) -> float:
+    """The probability of the scenarios in which an evaluated design cannot be operated."""
+    failing = set(map(fold, run.fails_in))
+    weighted = zip(*read_scenarios(run.chain), strict=True)
+    return fsum(weight for name, weight in weighted if fold(name) in failing)
+
+
+def _only_in(run: Run, scenarios: Collection[str]) -> Run:
+    """The bound and the findings are dropped, because they speak of all the scenarios."""
+    kept = [result for result in run.scenarios if fold(result.scenario) in scenarios]
+    total = fsum(result.probability for result in kept)
+    results = tuple(replace(result, probability=result.probability / total) for result in kept)
+    names, whole = {result.scenario for result in results}, run.plan
+
+    def rows(table: str) -> tuple[object, ...]:
+        return tuple(row for row in getattr(whole, table) if row.scenario in names)
+
+    return replace(
+        run,
+        objective=risk.blend(results, *run.settings.risk),
+        bound=None,
+        scenarios=results,
+        plan=whole and Plan.on_demand(rows),
+        analysis=None,
+        what_ifs=(),
+        period_accounts=None,
+    )
+
+
+def today_caveats(today: Run) -> str:
+    """Sentences on where today's network fails and what it expands. Empty if it does neither."""
+    return " ".join(filter(None, (_failure_sentence(today), _expansion_sentence(today))))
+
+
+def _failure_sentence(today: Run) -> str:
+    if today.status != "infeasible":
+        return ""
+    if not today.fails_in:
+        return "No one choice of sources lets today's network operate in every scenario."
+    scenarios, _ = read_scenarios(today.chain)
+    if len(today.fails_in) == len(scenarios):
+        return f"Today's network cannot be operated{' in any scenario' if scenarios[1:] else ''}."
+    where = f"{listing(today.fails_in, 4)} (chance {percent(failing_chance(today))})"
+    rest = ", so it is compared in the other scenarios only" if today.where_operable else ""
+    return f"Today's network cannot be operated in {where}{rest}."
+
+
+def _expansion_sentence(today: Run) -> str:
+    results = (today.where_operable or today).scenarios
+    weights = dict(zip(*read_scenarios(today.chain), strict=True))
+    order = today.chain.names("periods")
+    made: dict[tuple[str, int], dict[str, str]] = {}
+    for result in results:
+        for plant, level, period in result.expansions:
+            made.setdefault((plant, level), {})[result.scenario] = period
+    parts = []
+    for (plant, level), periods in made.items():
+        first = min(periods.values(), key=order.index)
+        when = f"in {first}" if len(set(periods.values())) == 1 else f"from {first} on"
+        if len(periods) < len(weights):
+            when += f" (chance {percent(fsum(weights[name] for name in periods))})"
+        parts.append(f"{plant} to level {level} {when}")
+    return f"Today's figures include expanding {listing(parts, 4)}." if parts else ""
