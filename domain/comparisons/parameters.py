@@ -93,8 +93,7 @@ def usual_values(parameter: Parameter, chain: Chain, design: Design | None) -> l
     if parameter.what == "circuity":
         return sorted({1.0, 1.2, 1.4, 1.6, now or 1.0})
     if parameter.what == "initial_budget":
-        typed = (cell for cell in chain.column("capacity_levels", "investment"))
-        usual = now or chosen.investment or sum(c for c in typed if isinstance(c, int | float)) / 2
+        usual = now or _budget_to_try(chain, design or Design())
         return sorted({float(f"{usual * share:.12g}") for share in (0.5, 0.75, 1, 1.25, 1.5)})
     if kind := COUNTED.get(parameter.what):
         used, most = sum(each.kind == kind for each in chosen.plants), len(chain.sites(kind))
@@ -151,3 +150,11 @@ def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
         for k in parameters
     )
     return [*found.values()] or [*idle]
+
+
+def _budget_to_try(chain: Chain, design: Design) -> float:
+    """What the design takes from a budget, which counts the levels that stand today too."""
+    built = {fold(name): top for name, top in design.plants.items()}
+    rows = [r for r in chain.records("capacity_levels") if isinstance(r["investment"], int | float)]
+    used = [r for r in rows if r["level"] in range(1, built.get(fold(r["plant"]), 0) + 1)]
+    return sum(r["investment"] for r in used) or sum(r["investment"] for r in rows) / 2

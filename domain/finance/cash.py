@@ -1,16 +1,20 @@
-"""Cumulative cash and payback. Unlike the objective, cash pays investment and is not discounted."""
+"""Cash by period, and payback. Cash is not discounted, and has nothing sunk or notional in it."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from domain.data.chain import fold
-from domain.results.accounts import ACCOUNTS, AT_START, ScenarioResult, accounts_on
+from domain.finance.sunk import Sunk, sunk_in
+from domain.results.accounts import ACCOUNTS, AT_START, accounts_on
 from domain.results.periods import expansion_records, plan_entries
 from domain.results.run import Run
 from domain.results.summary import scenario_weights
 
-Flows = Mapping[str, list[float]]  # for each scenario: at the start, then in each period
+_NOISE = 1e-9  # of all the money that moves in a scenario
+_Part = Literal["operating", "investment", "paid_depreciation", "one_off", "notional"]
+_Payment = tuple[_Part, str, str | None, float]  # with its scenario, its period and its amount
 
 
 class ScenarioRange(NamedTuple):
@@ -27,30 +31,46 @@ class ScenarioRange(NamedTuple):
 
 
 class CashLine(NamedTuple):
+    """Expected amounts. Money that comes in is positive."""
+
     period: str | None  # None is the start
-    operating: float  # expected
-    invested: float  # expected; it includes the one-off costs of sources and of closing sites
+    cash: float  # the sum of the next four
+    operating: float
+    investment: float
+    paid_depreciation: float  # of the levels that have no investment figure
+    one_off: float  # fixed costs of sources, and closing costs
+    notional: float  # which is not cash
     cumulative: ScenarioRange
+    chance_paid_back: float  # that cumulative cash is at or above zero from here on
+
+    @property
+    def paid_once(self) -> float:
+        """What is shown as one-off costs, apart from the investment."""
+        return self.one_off + self.paid_depreciation
 
 
 class Cash(NamedTuple):
     lines: list[CashLine]
-    chance_of_payback: float  # the probability that cumulative cash ends at or above zero
-    uses_depreciation: bool  # some level has no investment, so its depreciation counts as paid
 
     @property
     def has_outlay(self) -> bool:
-        return any(self._is_short(line) for line in self.lines)
+        return any(line.cumulative.expected < 0 for line in self.lines)
+
+    @property
+    def payback_line(self) -> CashLine | None:
+        """The first period after which expected cumulative cash stays at or above zero."""
+        short = [at for at, line in enumerate(self.lines) if line.cumulative.expected < 0]
+        later = self.lines[short[-1] + 1 :] if short else []
+        return later[0] if later else None
 
     @property
     def payback(self) -> str | None:
-        """The first period after which expected cumulative cash stays at or above zero."""
-        short = [at for at, line in enumerate(self.lines) if self._is_short(line)]
-        later = self.lines[short[-1] + 1 :] if short else []
-        return later[0].period if later else None
+        return self.payback_line.period if self.payback_line else None
 
-    def _is_short(self, line: CashLine) -> bool:
-        return line.cumulative.expected < -1e-9 * max(abs(self.lines[0].invested), 1.0)
+    @property
+    def chance_of_payback(self) -> float | None:
+        """The probability of having paid back by the end of the payback period."""
+        return self.payback_line.chance_paid_back if self.payback_line else None
 
 
 def cash_flow(run: Run, against: Run | None = None) -> Cash | None:
@@ -59,58 +79,83 @@ def cash_flow(run: Run, against: Run | None = None) -> Cash | None:
     runs = [(run, 1.0)] + ([(against, -1.0)] if against else [])
     if any(not (r.plan and r.design) or scenario_weights(r) != weights for r, _ in runs):
         return None
-    periods = [None, *run.chain.names("periods")]
-    operating, invested = ({name: [0.0] * len(periods) for name in weights} for _ in range(2))
-    place = {period: at for at, period in enumerate(periods)}
-    uses_depreciation = False
+    sunk, periods = sunk_in([each for each, _ in runs]), [None, *run.chain.names("periods")]
+    parts: dict[str | None, dict[_Part, float]] = {period: defaultdict(float) for period in periods}
+    net = {scenario: dict.fromkeys(periods, 0.0) for scenario in weights}
+    noise = dict.fromkeys(weights, 0.0)
     for each, sign in runs:
-        assert each.plan
-        for name, scenario, period, amount in plan_entries(each.plan):
-            if ACCOUNTS[name].is_cash:
-                operating[scenario][place[period]] += sign * ACCOUNTS[name].sign * amount
-        levels, expansions = _levels_built(each), [*expansion_records(each.chain, each.scenarios)]
-        for result in each.scenarios:
-            at_start = sum(map(_outlay, levels)) + _one_off_costs(result)
-            invested[result.scenario][0] += sign * at_start
-        for scenario, period, row in expansions:
-            invested[scenario][place[period]] += sign * _outlay(row)
-            levels.append(row)
-        uses_depreciation |= any(r["investment"] is None and r["depreciation"] for r in levels)
-    cumulative = {
-        name: list(accumulate(a - b for a, b in zip(operating[name], invested[name], strict=True)))
-        for name in weights
+        for part, scenario, period, amount in _payments(each, sunk):
+            parts[period][part] += sign * weights[scenario] * amount
+            if part != "notional":
+                net[scenario][period] += sign * amount
+                noise[scenario] += _NOISE * abs(amount)
+
+    def expected(figures: Mapping[str, float]) -> float:
+        mean = ScenarioRange.of(figures, weights).expected
+        return _without_noise(mean, ScenarioRange.of(noise, weights).expected)
+
+    sums = {
+        scenario: [_without_noise(total, noise[scenario]) for total in accumulate(flows.values())]
+        for scenario, flows in net.items()
     }
-
-    def range_of(flows: Flows, at: int) -> ScenarioRange:
-        return ScenarioRange.of({name: flows[name][at] for name in weights}, weights)
-
-    lines = [
-        CashLine(
-            period,
-            range_of(operating, at).expected,
-            range_of(invested, at).expected,
-            range_of(cumulative, at),
+    lines = []
+    for at, (period, own) in enumerate(parts.items()):
+        so_far = {scenario: totals[at] for scenario, totals in sums.items()}
+        paid_back = [weights[name] for name, totals in sums.items() if min(totals[at:]) >= 0]
+        lines.append(
+            CashLine(
+                period,
+                expected({scenario: flows[period] for scenario, flows in net.items()}),
+                own["operating"],
+                own["investment"],
+                own["paid_depreciation"],
+                own["one_off"],
+                own["notional"],
+                ScenarioRange.of(so_far, weights)._replace(expected=expected(so_far)),
+                1.0 if len(paid_back) == len(weights) else sum(paid_back, 0.0),
+            )
         )
-        for at, period in enumerate(periods)
-    ]
-    chance = sum(weight for name, weight in weights.items() if cumulative[name][-1] > -1e-6)
-    return Cash(lines, chance, uses_depreciation)
+    return Cash(lines)
 
 
-def _levels_built(run: Run) -> list[dict[str, Any]]:
-    """The rows of `capacity_levels` that the design builds at the start."""
-    assert run.design
+def _without_noise(amount: float, noise: float) -> float:
+    """Rounding errors must not decide a sign, because payback and the IRR hang on signs."""
+    return amount if abs(amount) > noise else 0.0
+
+
+def _payments(run: Run, sunk: Sunk) -> Iterator[_Payment]:
+    assert run.plan and run.design
+    for name, scenario, period, amount in plan_entries(run.plan):
+        account = ACCOUNTS[name]
+        if account.nature == "cash":
+            yield "operating", scenario, period, account.sign * amount
+        elif account.nature == "notional":
+            yield "notional", scenario, period, account.sign * amount
     built = {fold(name): top for name, top in run.design.plants.items()}
-    levels = run.chain.records("capacity_levels")
-    return [row for row in levels if 0 < (row["level"] or 0) <= built.get(fold(row["plant"]), 0)]
+    new_levels = [
+        row
+        for row in run.chain.records("capacity_levels")
+        if sunk.level_of(row["plant"]) < (row["level"] or 0) <= built.get(fold(row["plant"]), 0)
+    ]
+    at_start = [name for name, account in accounts_on(AT_START).items() if account.nature == "cash"]
+    paid_before = sunk.fixed_costs(run) if "fixed_costs" in at_start else 0.0
+    for result in run.scenarios:
+        for row in new_levels:
+            yield _outlay(row, result.scenario, None)
+        if result.accounts:
+            charged = sum(getattr(result.accounts, name) for name in at_start)
+            yield (
+                "one_off",
+                result.scenario,
+                None,
+                _without_noise(paid_before - charged, _NOISE * abs(charged)),
+            )
+    for scenario, period, row in expansion_records(run.chain, run.scenarios):
+        yield _outlay(row, scenario, period)
 
 
-def _one_off_costs(result: ScenarioResult) -> float:
-    """The costs that are paid in cash at the start."""
-    paid = [name for name, account in accounts_on(AT_START).items() if account.is_cash]
-    return sum(getattr(result.accounts, name) for name in paid) if result.accounts else 0.0
-
-
-def _outlay(row: Mapping[str, Any]) -> float:
+def _outlay(row: Mapping[str, Any], scenario: str, period: str | None) -> _Payment:
     """A level's investment. Where that is blank, its depreciation counts as paid."""
-    return (row["depreciation"] or 0.0) if row["investment"] is None else row["investment"]
+    if row["investment"] is None:
+        return "paid_depreciation", scenario, period, -(row["depreciation"] or 0.0)
+    return "investment", scenario, period, -row["investment"]

@@ -5,14 +5,13 @@ in, and what was spent on it there. Every unit that leaves takes an equal share 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from domain.data.chain import Chain, fold
 from domain.results.accounts import ACCOUNTS
-from domain.results.periods import discount_factors
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
 
@@ -41,14 +40,13 @@ class TracedPeriod(NamedTuple):
     unit_costs: dict[tuple[str, str], float]  # of an item as it leaves a site
 
 
-def traced_costs(run: Run) -> dict[Place, Costs]:
-    """Expected and discounted: for each (SOLD, product, market), and for what is UNSOLD."""
+def traced_costs(run: Run, discounts: Mapping[str, float]) -> dict[Place, Costs]:
+    """Expected, at these discount factors: for each (SOLD, product, market), and for UNSOLD."""
     rows: dict[tuple[str, str], Rows] = defaultdict(lambda: defaultdict(list))
     for table in TRACED_TABLES:
         for row in getattr(run.plan, table):
             rows[row.scenario, row.period][table].append(row)
     totals: dict[Place, Costs] = defaultdict(Costs)
-    discounts = discount_factors(run.chain)
     for result in run.scenarios:
         periods = [(rows[result.scenario, name], factor) for name, factor in discounts.items()]
         for traced in trace(run.chain, periods):

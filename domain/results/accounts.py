@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 AT_START, ON_EXPANDING = "start", "expanding"  # where an account falls, if not on a plan's table
 # The part of a margin that an account belongs to. Costs of "sites" are charged to no sale.
 MarginPart = Literal["revenue", "goods", "to_serve", "shortage", "sites"]
+# Depreciation spreads an investment, which cash pays instead. Nobody pays a notional cost.
+Nature = Literal["cash", "depreciation", "notional"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Account:
     part: MarginPart
     short_title: str = ""  # for a narrow column, if the title is long
     column: str = "cost"  # the column of the plan's table that holds the amounts
-    is_cash: bool = True
+    nature: Nature = "cash"
     # For a surcharge on each unit carried: its column in `lanes` or `deliveries`.
     rate_column: str = ""
 
@@ -43,21 +45,28 @@ class Accounts(NamedTuple):
     holding: Annotated[float, Account("Holding stock", "stock", "to_serve", "Holding")] = 0.0
     transport: Annotated[float, Account("Transport", "transport", "to_serve")] = 0.0
     deliveries: Annotated[float, Account("Deliveries", "sales", "to_serve")] = 0.0
-    shortage: Annotated[float, Account("Demand not met", "demand", "shortage", "Shortage")] = 0.0
+    shortage: Annotated[
+        float, Account("Demand not met", "demand", "shortage", "Shortage", nature="notional")
+    ] = 0.0
     fixed_costs: Annotated[
         float, Account("Fixed costs of sources", AT_START, "sites", "Fixed costs")
     ] = 0.0
-    # These two are depreciation. Cash pays the investment instead.
     depreciation: Annotated[
-        float, Account("Sites, over the horizon", AT_START, "sites", "Sites", is_cash=False)
+        float, Account("Sites, over the horizon", AT_START, "sites", "Sites", nature="depreciation")
     ] = 0.0
-    expansions: Annotated[float, Account("Expansions", ON_EXPANDING, "sites", is_cash=False)] = 0.0
+    expansions: Annotated[
+        float, Account("Expansions", ON_EXPANDING, "sites", nature="depreciation")
+    ] = 0.0
     running: Annotated[float, Account("Running costs", "capacity", "sites", "Running")] = 0.0
     closing: Annotated[float, Account("Closing sites", AT_START, "sites", "Closing")] = 0.0
 
     @property
     def profit(self) -> float:
         return self.revenue - sum(self[1:])
+
+    def total_of(self, nature: Nature) -> float:
+        """What the accounts of this nature add to the profit."""
+        return sum(each for name, each in self.signed().items() if ACCOUNTS[name].nature == nature)
 
     def signed(self) -> dict[str, float]:
         """The amounts by name, with signs that make them add up to the profit."""

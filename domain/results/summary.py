@@ -11,6 +11,7 @@ from domain.results.accounts import ACCOUNTS, Accounts, Expansion
 from domain.results.design import Design
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
+from domain.results.today import todays_design
 from domain.wording import UNLIMITED
 
 
@@ -19,7 +20,7 @@ class OpenPlant(NamedTuple):
     level: int
     top_level: int
     capacity: float
-    investment: float
+    investment: float  # in the levels that do not stand today
     products: tuple[str, ...]
     kind: SiteKind = PLANT
 
@@ -53,13 +54,15 @@ def decision(chain: Chain, design: Design) -> DesignSummary:
     for record in chain.records("capacity_levels"):
         levels[fold(record["plant"])].append(record)
 
+    today = {fold(name): top for name, top in (todays_design(chain) or Design()).plants.items()}
     kinds = {key: kind for key, (_, kind) in chain.sites(*BUILT_KINDS).items()}
 
     def open_plant(plant: str, level: int) -> OpenPlant:
         possible = levels[fold(plant)]
         built = [record for record in possible if _amount(record["level"]) <= level]
         capacity = sum(_amount(record["capacity"]) for record in built)
-        investment = sum(_amount(record["investment"]) for record in built)
+        new = [record for record in built if _amount(record["level"]) > today.get(fold(plant), 0)]
+        investment = sum(_amount(record["investment"]) for record in new)
         products = tuple(supplied[fold(plant)])
         kind = kinds.get(fold(plant), PLANT)
         return OpenPlant(plant, level, len(possible), capacity, investment, products, kind)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from domain.finance.cash import Cash
-from domain.finance.margins import Margin
+from domain.finance.margins import Amounts, Margin
 from domain.finance.reach import Band
 from domain.results.aim import Aim
-from domain.wording import compact, money, number, percent
+from domain.wording import money, number, percent
 from reporting.charts.axes import (
     Tip,
     bar_thickness,
@@ -31,7 +31,7 @@ def cash(figure: "Figure", found: Cash, currency: str = "") -> list[Tip]:
     """Each period's cash as a bar, and their sum so far as a line with its range."""
     palette, axes, lines = palette_of(figure), new_axes(figure), found.lines
     names, places = [line.period or "Start" for line in lines], range(len(lines))
-    net = [line.operating - line.invested for line in lines]
+    net = [line.cash for line in lines]
     expected, low, high = zip(*(line.cumulative for line in lines), strict=True)
     width = min(0.55, 0.14 * len(lines))
     bars = axes.bar(places, net, width, color=palette.faint, alpha=0.7, zorder=2)
@@ -62,17 +62,17 @@ def margins(figure: "Figure", lines: Sequence[Margin], aim: Aim) -> list[Tip]:
         return nothing_to_show(figure, "Nothing is delivered")
     palette, axes = palette_of(figure), new_axes(figure, "x")
     shown = sold[: rows_that_fit(figure)]
+    units = [line.per_unit or Amounts() for line in shown]
     parts = {
-        "Cost of goods": (palette.faint, [line.goods for line in shown]),
-        "Cost to serve": (palette.orange, [line.to_serve for line in shown]),
+        "Cost of goods": (palette.faint, [unit.goods for unit in units]),
+        "Cost to serve": (palette.orange, [unit.to_serve for unit in units]),
     }
     if not aim.is_cost:
-        left = [max(line.revenue - line.goods - line.to_serve, 0.0) for line in shown]
-        parts["Margin"] = palette.blue, left
+        parts["Shortage"] = palette.red, [unit.shortage for unit in units]
+        parts["Margin"] = palette.blue, [max(unit.margin, 0.0) for unit in units]
     rows, ends, entries = range(len(shown)), [0.0] * len(shown), []
     tips = []
-    for title, (colour, amounts) in parts.items():
-        each = [amount / line.units for amount, line in zip(amounts, shown, strict=True)]
+    for title, (colour, each) in parts.items():
         if any(each):
             bars = axes.barh(rows, each, bar_thickness(len(shown)), left=ends, color=colour)
             ends = [end + amount for end, amount in zip(ends, each, strict=True)]
@@ -80,11 +80,9 @@ def margins(figure: "Figure", lines: Sequence[Margin], aim: Aim) -> list[Tip]:
             for bar, line, amount in zip(bars, shown, each, strict=True):
                 tips.append(Tip(bar, f"{line.name}\n{title}: {money(amount, aim.currency)} a unit"))
     for row, (line, end) in enumerate(zip(shown, ends, strict=True)):
-        earns = not aim.is_cost and line.revenue > 0
-        share = (line.revenue - line.goods - line.to_serve) / line.revenue if earns else None
-        note(axes, percent(share) if earns else compact(end), (max(end, 0.0), row))
+        note(axes, number(end) if line.share is None else percent(line.share), (max(end, 0.0), row))
     names_down(axes, [line.name for line in shown])
-    rest = f"; the {len(shown)} largest of {len(sold):,}" if len(shown) < len(sold) else ""
+    rest = f"; {len(shown)} of {len(sold):,}" if len(shown) < len(sold) else ""
     axes.set_xlabel(titled("For each unit", aim.currency) + rest)
     if entries:
         legend(figure, entries)

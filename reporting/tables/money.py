@@ -23,37 +23,44 @@ from reporting.tables.table import (
 )
 
 
-def cash_by_period(run: Run, against: Run | None = None) -> ResultTable:
-    """With `against`, such as today's network, the difference from that run's cash."""
-    cash = cash_flow(run, against)
-    return cash_table(cash, run.chain.currency) if cash else ResultTable()
+def cash_by_period(run: Run) -> ResultTable:
+    """For the workbook, whose released columns stay: one-off costs are part of Operating."""
+    if (cash := cash_flow(run)) is None:
+        return ResultTable()
+    lines = [
+        line._replace(operating=line.operating + line.paid_once, one_off=0.0, paid_depreciation=0.0)
+        for line in cash.lines
+    ]
+    return cash_table(Cash(lines), run.chain.currency)
 
 
 def cash_table(cash: Cash, currency: str) -> ResultTable:
-    titles = ("Operating", "Investment", "Cumulative", "Worst case", "Best case")
+    titles = ("Operating", "Investment", "One-off costs", "Cumulative", "Worst case", "Best case")
     rows = [
-        (line.period or START, line.operating, 0.0 - line.invested, *line.cumulative)
+        (line.period or START, line.operating, line.investment, line.paid_once, *line.cumulative)
         for line in cash.lines
     ]
     table = ResultTable([ResultColumn("Period"), *map(money_column, titles)], rows, currency)
+    if not any(line.paid_once for line in cash.lines):
+        table = table.without("One-off costs")
     varies = any(line.cumulative.low < line.cumulative.high for line in cash.lines)
     return table if varies else table.without("Worst case", "Best case")
 
 
 def margin_table(margins: Margins, by: By, aim: Aim, most: int | None = None) -> ResultTable:
     """The rows add up to the run's result. Beyond `most` lines, the others share one row."""
-    lines, total = margins.lines[by], margins.total(by)
+    lines, whole = margins.lines[by], margins.total(by)
     if most and len(lines) > most + 1:
         lines = [*lines[:most], summed(f"{len(lines) - most:,} others", lines[most:])]
-    rows = [_margin_row(line, aim) for line in lines]
-    if max(map(abs, margins.unsold[1:])) > 1e-9 * max(map(abs, total[2:])):
+    rows, total = [_margin_row(line, aim) for line in lines], whole.discounted
+    if max(map(abs, margins.unsold.discounted)) > 1e-9 * max(map(abs, total[:-1])):
         rows.append(_margin_row(margins.unsold, aim, is_sold=False))
-    if margins.sites:
-        rows.append(_margin_row(Margin("Sites and fixed costs"), aim, margins.sites, is_sold=False))
-    rows.append(_margin_row(total._replace(name=aim.expected), aim, margins.sites))
+    if margins.sites.margin:
+        rows.append(_margin_row(margins.sites, aim, is_sold=False))
+    rows.append(_margin_row(whole._replace(name=aim.expected), aim))
     totals = {"Revenue": total.revenue, "Cost of goods": total.goods, "Shortage": total.shortage}
     totals |= dict.fromkeys(("Cost to serve", "To serve a unit"), total.to_serve)
-    totals["Cost of a unit"] = total.goods or total.shortage
+    totals["Cost of a unit"] = total.goods or total.shortage or total.sites
     totals["Of revenue"] = max(total.revenue, 0.0)
     table = ResultTable(_margin_columns(by, aim), rows, aim.currency, totals=1)
     return table.without(*(title for title, amount in totals.items() if not amount))
@@ -70,12 +77,13 @@ def _margin_columns(by: By, aim: Aim) -> list[ResultColumn]:
     ]
 
 
-def _margin_row(line: Margin, aim: Aim, sites: float = 0.0, is_sold: bool = True) -> Row:
-    result = aim.figure(line.margin - sites)
-    base = line.units if aim.is_cost else line.revenue
-    per_unit = line.to_serve / line.units if line.units > 0 else None
-    *amounts, shortage = (each if is_sold or each else None for each in line[1:])
-    return line.name, *amounts, per_unit, shortage, result, result / base if base > 0 else None
+def _margin_row(line: Margin, aim: Aim, is_sold: bool = True) -> Row:
+    money, unit = line.discounted, line.per_unit
+    figures = line.units, money.revenue, money.goods, money.to_serve, money.shortage
+    *amounts, shortage = (each if is_sold or each else None for each in figures)
+    to_serve, cost = (unit.to_serve, unit.supply_cost) if unit else (None, None)
+    last = cost if aim.is_cost else line.share
+    return line.name, *amounts, to_serve, shortage, aim.figure(line.margin), last
 
 
 def spend_by_vendor(run: Run, most_items: int | None = None) -> ResultTable:

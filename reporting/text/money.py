@@ -4,6 +4,7 @@ from domain.finance.cash import Cash
 from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
 from domain.results.run import Run
+from domain.results.today import todays_design
 from domain.wording import listing, percent, rounded
 
 
@@ -35,29 +36,43 @@ def payback_sentence(cash: Cash, aim: Aim, against: str = "") -> str:
         return f"{subject} is never behind, and is {amount} ahead in cash {by}."
     if cash.payback is None:
         return f"{subject} does not pay back: it is still {amount} behind in cash {by}."
-    odds = f" The chance that it has paid back by then is {percent(cash.chance_of_payback)}."
     when = period_name(cash.payback)
     said = f"{subject} pays back in {when}, and is {amount} ahead in cash {by}."
-    return said + odds if cash.chance_of_payback < 1 - 1e-9 else said
+    if cash.chance_of_payback == 1:
+        return said
+    chance = percent(cash.chance_of_payback)
+    return f"{said} The chance that it has paid back by the end of {when} is {chance}."
 
 
 def cash_note(cash: Cash, run: Run) -> str:
     """How cash differs from the objective."""
     aim = Aim.of(run.chain)
     discounted = ", and is discounted" if run.chain.setting("discount_rate") else ""
-    note = (
+    notes = [
         "Cash pays each investment in full when it is made, and is not discounted. The expected "
         f"{aim.noun} charges depreciation instead{discounted}, so the two differ. Tax and what "
-        "the sites are worth at the end are left out. Investment includes what is paid once for "
-        "sources and for closing sites."
-    )
-    if cash.uses_depreciation:
-        note += " Where a level has no investment, its depreciation counts as paid in cash."
-    return note
+        "the sites are worth at the end are left out."
+    ]
+    if todays_design(run.chain):
+        notes.append("What stands today is not bought again.")
+    if any(line.one_off for line in cash.lines):
+        notes.append("One-off costs are paid for new sources and for closing sites.")
+    if any(line.paid_depreciation for line in cash.lines):
+        notes.append("A new level with no investment pays its depreciation as a one-off cost.")
+    if abs(notional := sum(line.notional for line in cash.lines)) > 1e-6:
+        amount = rounded(notional, aim.currency, signed=True)
+        notes.append(f"Notional costs ({notional_names()}) are not cash: {amount} is left out.")
+    return " ".join(notes)
+
+
+def notional_names() -> str:
+    return listing(each.label.lower() for each in ACCOUNTS.values() if each.nature == "notional")
 
 
 def margin_note(run: Run) -> str:
-    discounted = ", and discounted" if run.chain.setting("discount_rate") else ""
+    discounted = ""
+    if run.chain.setting("discount_rate"):
+        discounted = ", and discounted, except the figures for a unit"
     goods, to_serve = (
         listing(account.label.lower() for account in ACCOUNTS.values() if account.part == part)
         for part in ("goods", "to_serve")

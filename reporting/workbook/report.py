@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 
 from domain.comparisons.differences import side_by_side
 from domain.comparisons.study import Study
+from domain.finance.cash import cash_flow
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
 from domain.results.aim import Aim
@@ -62,8 +63,8 @@ def _study_tables(study: Study) -> Iterator[NamedTable]:
     run, aim = study.run, Aim.of(study.run.chain)
     if run.plan and run.design and not run.design.opens_nothing:
         yield "Cash", money.cash_by_period(run)
-        if study.today:
-            yield "Cash against today", money.cash_by_period(run, study.today)
+        if study.today and (cash := cash_flow(run, study.today)):
+            yield "Cash against today", money.cash_table(cash, aim.currency)
         if margins := margins_of(run):
             for by in margins.lines:
                 yield f"By {by}", money.margin_table(margins, by, aim)

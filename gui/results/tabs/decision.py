@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 
+from domain.finance.margins import unit_cost
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.design import Design
@@ -28,7 +29,8 @@ from reporting.text.decisions import (
     sites_title,
 )
 
-_PlanFigures = tuple[float | None, ResultTable, ResultTable]  # share served, serving, spend
+# The share served, the cost of a unit, who serves whom, and the spend.
+_PlanFigures = tuple[float | None, float | None, ResultTable, ResultTable]
 _NEXT = {
     "Close calls": ("swap-horizontal", "Why not another?", "Reverse each decision."),
     "What if": ("chart-timeline-variant", "What would change it?", "Sweep demand or freight."),
@@ -45,6 +47,7 @@ class DecisionTab(RunTab):
         self.served = Stat("Demand served")
         self.tail.setToolTip(tooltip("The conditional value at risk (CVaR)."))
         self.unit_cost, self.sites = Stat("Cost of each unit delivered"), Stat("")
+        self.unit_cost.setToolTip(tooltip("Not discounted, and without any cost of shortage."))
         self._stats = (
             *(self.profit, self.tail, self.loss, self.unit_cost),
             *(self.investment, self.sites, self.served),
@@ -130,14 +133,15 @@ class DecisionTab(RunTab):
         self.task.run(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
     def _show_plan_figures(self, run: Run, found: _PlanFigures) -> None:
-        share, serving, spend = found
+        share, each, serving, spend = found
         self.vendors.show_table(spend)
         self.serving.show_table(serving)
         self.served.show_value(percent(share), "" if share is None else "expected, by volume")
         units = sum(quantity for _, quantity, _ in serving.rows)
-        if units and run.expected_cost is not None:
-            each = money(run.expected_cost / units, run.chain.currency)
-            self.unit_cost.show_value(each, f"{number(units)} units in all")
+        if each is not None:
+            self.unit_cost.show_value(
+                money(each, run.chain.currency), f"{number(units)} units in all"
+            )
 
     def _show_choices(self, run: Run) -> None:
         design, later = run.design or Design(), expansion_sentences(run)
@@ -170,7 +174,8 @@ _ADVICE = {
 
 
 def _from_the_plan(run: Run) -> _PlanFigures:
-    return summary.share_of_demand_served(run), serving_table(run, 6), spend_by_vendor(run, 6)
+    share = summary.share_of_demand_served(run)
+    return share, unit_cost(run), serving_table(run, 6), spend_by_vendor(run, 6)
 
 
 def _status_note(run: Run) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
-from domain.finance.margins import By, Margins, margins_of
+from domain.finance.margins import By, Margin, Margins, margins_of
 from domain.results import summary
 from domain.results.accounts import ACCOUNTS
+from domain.wording import money as in_money
 from domain.wording import percent, rounded
 from reporting import charts
 from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Text
@@ -80,18 +81,22 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
         sold = [line for line in found.lines[by] if line.units > 0]
         if not sold:
             continue
-        if not subject.has_revenue:
-            dearest = min(sold, key=lambda line: (line.margin + line.shortage) / line.units)
-            each = rounded(-(dearest.margin + dearest.shortage) / dearest.units, aim.currency)
-            title = f"{dearest.name} costs the most to supply: {each} a unit"
+        if subject.has_revenue:
+            named = max(sold, key=lambda line: line.margin)
+            title = f"{named.name} brings the largest margin: {rounded(named.margin, aim.currency)}"
         else:
-            first = max(sold, key=lambda line: line.margin)
-            title = f"{first.name} brings the largest margin: {rounded(first.margin, aim.currency)}"
+            named = max(sold, key=_unit_cost)
+            each = in_money(_unit_cost(named), aim.currency)
+            title = f"{named.name} costs the most to supply: {each} a unit"
+        # The table and the chart may be cut short, so the one that the title names comes first.
+        lines = sorted(found.lines[by], key=lambda line: line is not named)
         heading = f"{aim.says('Margin', 'Cost')} by {by}"
-        table = TableBlock(heading, margin_table(found, by, aim, _MOST_LINES))
+        table = TableBlock(
+            heading, margin_table(found._replace(lines={by: lines}), by, aim, _MOST_LINES)
+        )
         chart = ChartBlock(
             "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
-            partial(charts.margins, lines=found.lines[by], aim=aim),
+            partial(charts.margins, lines=lines, aim=aim),
             most=90 + 22 * len(sold),
         )
         note = Text(margin_note(subject.run), "note")
@@ -101,3 +106,8 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
             yield Spread(title, [table, note, chart._replace(least=100)])
         else:
             yield Spread(title, left=[table, note], right=[chart], split=0.7)
+
+
+def _unit_cost(line: Margin) -> float:
+    """In a study of profit, negative prices may stand for the cost of delivery."""
+    return (line.plain.supply_cost - line.plain.revenue) / line.units

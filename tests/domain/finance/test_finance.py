@@ -69,19 +69,19 @@ def two_products(**more):
 
 def test_costs_follow_the_bill_of_materials_and_the_stock_to_each_sale():
     found = margins_of(two_products())
-    assert [line[1:] for line in found.lines["product"]] == [
+    assert [(line.units, *line.discounted[:4]) for line in found.lines["product"]] == [
         near((10, 300, 10 * (2 + 4), 10 * 1, 0)),
         near((4, 120, 4 * (3 * 2 + 5), 4 * (3 * 1 + 1 + 2), 0)),
     ]
     assert [line.name for line in found.lines["market"]] == ["Near", "Far"]
-    assert (found.unsold.margin, found.sites) == (0, 7)
+    assert (found.unsold.margin, found.sites.margin) == (0, -7)
 
 
 def test_what_is_made_and_never_sold_is_not_charged_to_the_sales():
     chain = two_products().chain.with_cell("sources", 2, "min_stock", 1.0)
     found = margins_of(solve(chain, EXACT))
-    assert found.lines["product"][1].goods == near(4 * 11)
-    assert found.unsold.goods == near(11)
+    assert found.lines["product"][1].plain.goods == near(4 * 11)
+    assert found.unsold.plain.goods == near(11)
 
 
 def test_goods_that_circle_among_depots_still_reach_the_sale():
@@ -96,7 +96,7 @@ def test_goods_that_circle_among_depots_still_reach_the_sale():
     )
     results = (replace(NORTH.scenarios[0], probability=1.0),)
     (line,) = margins_of(replace(NORTH, chain=chain, plan=plan, scenarios=results)).lines["market"]
-    assert (line.goods, line.to_serve) == near((50, 3))
+    assert (line.plain.goods, line.plain.to_serve) == near((50, 3))
 
 
 def test_typed_distances_fall_into_round_bands():
@@ -118,10 +118,14 @@ def test_cash_pays_the_investment_and_not_the_depreciation():
     assert [line.cumulative.expected for line in dear.lines] == near(
         [-900, -900 + first_year, -900 + whole]
     )
-    assert (dear.payback, dear.chance_of_payback, dear.uses_depreciation) == (None, 0, False)
+    assert (dear.payback, dear.chance_of_payback, dear.lines[0].paid_depreciation) == (
+        None,
+        None,
+        0,
+    )
     assert "does not pay back" in payback_sentence(dear, Aim())
-    assert (plain.lines[0].invested, plain.payback, plain.uses_depreciation) == (7, "Y2", True)
-    assert free.lines[0].invested == 0
+    assert (plain.lines[0].paid_depreciation, plain.payback) == (-7, "Y2")
+    assert free.lines[0].cash == 0
 
 
 def with_every_kind_of_site_cost():
@@ -139,7 +143,7 @@ def with_every_kind_of_site_cost():
 
 def test_cash_pays_fixed_and_closing_costs_at_the_start_and_running_costs_in_each_period():
     start, first, second = cash_flow(with_every_kind_of_site_cost()).lines
-    assert (start.invested, start.operating) == near((100 + 11 + 17, 0))
+    assert (start.investment, start.one_off, start.operating) == near((-100, -11 - 17, 0))
     assert first.operating == near(-4 * (9 + 5 + 1) - 3)
     assert second.cumulative.expected == near(420 - 70 - 68 - 2 * 3 - 128)
 
@@ -148,7 +152,7 @@ def test_cash_pays_fixed_and_closing_costs_at_the_start_and_running_costs_in_eac
 def test_an_account_that_is_not_cash_is_left_out_of_cash(monkeypatch, name, amount):
     run = with_every_kind_of_site_cost()
     paid = cash_flow(run).lines[-1].cumulative.expected
-    monkeypatch.setitem(ACCOUNTS, name, replace(ACCOUNTS[name], is_cash=False))
+    monkeypatch.setitem(ACCOUNTS, name, replace(ACCOUNTS[name], nature="notional"))
     assert cash_flow(run).lines[-1].cumulative.expected == near(paid + amount)
 
 
@@ -177,7 +181,7 @@ def test_a_study_of_cost_pays_back_only_against_today():
     best, today = solve(chain, EXACT), evaluate(chain, todays_design(chain), EXACT)
     alone, theirs, against = cash_flow(best), cash_flow(today), cash_flow(best, today)
     assert "pays out" in payback_sentence(alone, Aim.of(chain))
-    assert against.lines[0].invested == near(3 * 300_000 + 200_000 + 250_000)
+    assert -against.lines[0].cash == near(3 * 300_000 + 200_000 + 250_000)
     ends = [each.lines[-1].cumulative.expected for each in (alone, theirs, against)]
     assert ends[2] == near(ends[0] - ends[1]) and against.payback
 
@@ -191,16 +195,16 @@ def test_every_breakdown_adds_up_to_the_run(seed):
         return
     aim, accounts, found = Aim.of(chain), expected_accounts(run), margins_of(run)
     for by in ("product", "market"):
-        total = found.total(by)
+        total = found.total(by).discounted
         assert total.revenue == near(accounts.revenue) and total.shortage == near(accounts.shortage)
         assert total.goods == near(accounts.purchases + accounts.production)
-        assert total.margin - found.sites == near(run.objective)
+        assert total.margin == near(run.objective)
         table = money.margin_table(found, by, aim, 1)
         at = [head.title for head in table.columns].index(aim.says("Margin", "Cost"))
         *lines, last = [row[at] for row in table.rows]
         assert sum(lines) == near(last) and last == near(aim.figure(run.objective))
     if not run.plan.stock and not run.plan.disposal:
-        assert found.unsold[2:] == near((0, 0, 0, 0))
+        assert found.unsold.plain[:4] == near((0, 0, 0, 0))
     assert sum(each.spend for each in vendor_spend(run)) == near(accounts.purchases)
     if bands := distance_bands(run):
         demand = expected_totals(run, "demand", (), ("demand",))[()][0]
@@ -210,7 +214,9 @@ def test_every_breakdown_adds_up_to_the_run(seed):
     assert all(sum(row[1:-1]) == near(row[-1]) for row in periods)
     if not chain.setting("discount_rate"):
         operating = sum(line.operating for line in cash_flow(run).lines)
-        assert operating == near(run.objective + found.sites - accounts.running)
+        assert operating == near(
+            run.objective - found.sites.margin - accounts.running + accounts.shortage
+        )
 
 
 def test_each_period_has_its_range_over_the_scenarios():
