@@ -29,7 +29,7 @@ _UNDO_STEPS = 500
 
 
 class Contents(NamedTuple):
-    """All that a save writes. Unlike a `Project` it costs nothing to take."""
+    """Everything that a save writes. Unlike a `Project`, it is quick to make."""
 
     snapshot: Snapshot
     runs: tuple[Run, ...]
@@ -52,9 +52,9 @@ class Document(QObject):
     reveal_requested = Signal(object)  # a Place
     page_requested = Signal(str)  # data, diagrams, solve, results or compare
     solve_requested = Signal()
-    variant_requested = Signal()  # a new one
+    variant_requested = Signal()  # the user asked for a new variant
     notified = Signal(str)
-    selection_summed = Signal(str)  # of the cells that are selected on the Data page
+    selection_summed = Signal(str)  # the sum of the cells selected on the Data page
     file_announced = Signal(object)  # a Path
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
@@ -72,9 +72,9 @@ class Document(QObject):
         modified: bool = False,
         name: str = "",
     ) -> None:
-        """None closes the project. `name` serves until the chain or its file has one."""
+        """None closes the project. `name` is used until the chain or its file has one."""
         self.is_open, project = project is not None, project or Project()
-        self.path, self._first_name = path, name or "Untitled"
+        self.path, self._default_name = path, name or "Untitled"
         self._snapshot = Snapshot(project.chain, project.chain, project.variants)
         self._runs, self.remembered = tuple(map(with_id, project.runs)), project.remembered
         vars(self).pop("_run", None)
@@ -99,7 +99,7 @@ class Document(QObject):
 
     @property
     def name(self) -> str:
-        return self._snapshot.base.name or (self.path.stem if self.path else self._first_name)
+        return self._snapshot.base.name or (self.path.stem if self.path else self._default_name)
 
     @property
     def is_modified(self) -> bool:
@@ -111,7 +111,7 @@ class Document(QObject):
         )
 
     def remember(self, topics: Mapping[str, Any]) -> None:
-        """Keep choices in the project, to offer them again. This is no step to undo."""
+        """Keep choices in the project, to offer them again. This cannot be undone."""
         self.remembered = {**self.remembered, **topics}
         self.file_changed.emit()
 
@@ -137,9 +137,10 @@ class Document(QObject):
     def edit(
         self, text: str, chain: Chain, renames: Sequence[Rename] = (), cells_of: str | None = None
     ) -> None:
-        """One undo step. `renames`, already made in `chain`, reach the base and all variants.
+        """Replace the shown data, as one undo step.
 
-        `cells_of` names the table, where the step is an edit of its cells.
+        `renames` are already made in `chain`, and are also applied to the base and all variants.
+        If the step edits cells in place, `cells_of` names their table.
         """
         if chain == self.chain:
             return
@@ -149,15 +150,15 @@ class Document(QObject):
         for rename in renames:
             if start.active is None or edits.can_rename(start.base, rename):
                 base = edits.rename(start.base, rename) if start.active else chain
-                apart = [each.making_way(start.base, rename) for each in start.variants]
-                for variant in (each for each in apart if each not in start.variants):
+                adjusted = [each.making_way(start.base, rename) for each in start.variants]
+                for variant in (each for each in adjusted if each not in start.variants):
                     self.notify(f"The {rename.new} that {variant.name} added has got another name.")
-                variants = tuple(each.following_rename(*rename) for each in apart)
+                variants = tuple(each.following_rename(*rename) for each in adjusted)
                 start = Snapshot(base, chain, variants, start.active)
         self._push(text, start.edited(chain, cells_of))
 
-    def mend(self, problem: Problem) -> None:
-        """Apply its remedy, unless the data has moved on since it was found."""
+    def apply_fix(self, problem: Problem) -> None:
+        """Do nothing if the data has changed so that the problem is gone."""
         if problem.fix and problem in self.check_now():
             table = problem.fix.cells[0][0].table if problem.fix.cells else None
             self.edit(problem.fix.label, edits.fixed(self.chain, problem.fix), cells_of=table)
@@ -165,7 +166,7 @@ class Document(QObject):
 
     @property
     def problems(self) -> tuple[Problem, ...]:
-        """From the last check, which runs in the background and may be an edit behind."""
+        """The result of the last check. It runs in the background and may be an edit behind."""
         return self._checker.findings.problems
 
     @property
@@ -173,7 +174,7 @@ class Document(QObject):
         return self._checker.findings.overruled
 
     def problems_of(self, variant: str | None) -> tuple[Problem, ...]:
-        """Its changes that have lost their row, or are overruled."""
+        """The variant's changes that have lost their row or are overruled."""
         return self._checker.findings.of_variants.get(variant or "", ())
 
     @property
@@ -194,7 +195,7 @@ class Document(QObject):
         self.reveal_requested.emit(place)
 
     def notify(self, text: str) -> None:
-        """Say something in passing, in the status bar."""
+        """Show a message in the status bar."""
         self.notified.emit(text)
 
     def announce_file(self, path: Path, advice: str = "") -> None:
@@ -228,7 +229,7 @@ class Document(QObject):
         self._push(f"New variant {name}", added)
 
     def rename_variant(self, old: str, new: str) -> None:
-        new = self._free_name(new, but=old)
+        new = self._free_name(new, own=old)
         variants = tuple(
             replace(each, name=new) if each.name == old else each
             for each in self._snapshot.variants
@@ -242,8 +243,8 @@ class Document(QObject):
         active = None if self.variant == name else self.variant
         self._push(f"Delete variant {name}", self._snapshot.with_variants(variants, active))
 
-    def _free_name(self, name: str, but: str | None = None) -> str:
-        taken = {fold(each) for each in (BASE_NAME, *self.variant_names) if each != but}
+    def _free_name(self, name: str, own: str | None = None) -> str:
+        taken = {fold(each) for each in (BASE_NAME, *self.variant_names) if each != own}
         if not fold(name):
             raise InputError("Give the variant a name.")
         if fold(name) in taken:
@@ -280,7 +281,7 @@ class Document(QObject):
         self.file_changed.emit()
 
     def add_run(self, run: Run) -> Run:
-        """Keeps and shows a run, and returns it with its id."""
+        """Store and show a run, and return it with its id."""
         run = with_id(run)
         self.update_runs(lambda runs: (*runs, run))
         self.show_run(run)
@@ -317,9 +318,9 @@ class Document(QObject):
         self.chain_changed.emit()
         self.file_changed.emit()
 
-    def _relabel(self, old: str, new: str, strangers: Set[str | None]) -> None:
+    def _relabel(self, old: str, new: str, other_runs: Set[str | None]) -> None:
         for run in self._runs:
-            if run.variant == old and run.id not in strangers:
+            if run.variant == old and run.id not in other_runs:
                 self.replace_run(run, replace(run, variant=new))
         self.variant_renamed.emit(old, new)
 
@@ -334,16 +335,16 @@ class _Step(QUndoCommand):
         self._document, self._renamed = document, renamed
         self._before, self._after = document._snapshot, after
         # A deleted variant may have left runs under the new name, which an undo must leave there.
-        self._strangers = {
+        self._other_runs = {
             r.id for r in document.runs if renamed and r.variant == renamed[1] != renamed[0]
         }
 
     def redo(self) -> None:
         self._document._restore(self._after)
         if self._renamed:
-            self._document._relabel(*self._renamed, self._strangers)
+            self._document._relabel(*self._renamed, self._other_runs)
 
     def undo(self) -> None:
         self._document._restore(self._before)
         if self._renamed:
-            self._document._relabel(self._renamed[1], self._renamed[0], self._strangers)
+            self._document._relabel(self._renamed[1], self._renamed[0], self._other_runs)

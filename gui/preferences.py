@@ -13,7 +13,7 @@ _RECENT_FILES = 8
 
 
 def data_folder(roaming: bool = False) -> Path:
-    """For the log and the recovery copies, which on Windows belong to one computer."""
+    """The folder for the log and the recovery copies. On Windows it is local to the computer."""
     places = QStandardPaths.StandardLocation
     place = places.AppDataLocation if roaming else places.AppLocalDataLocation
     return Path(QStandardPaths.writableLocation(place))
@@ -54,7 +54,7 @@ def add_recent_file(path: Path) -> None:
 
 
 def last_folder() -> Path:
-    """Or the next best, if that is gone or out of reach."""
+    """If that folder cannot be reached, this gives Documents or the home folder."""
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     folders = (str(QSettings().value("folder", "")), documents)
     return Path(next(filter(os.path.isdir, folders), Path.home()))
@@ -82,7 +82,7 @@ def set_layout(name: str, state: QByteArray) -> None:
 
 
 def shows_all(what: str) -> bool:
-    """The columns of a table, or with "tables" all of those."""
+    """Whether all columns of the table `what` are shown or, for "tables", all tables."""
     return bool(QSettings().value(f"unfolded/{what}", False, bool))
 
 

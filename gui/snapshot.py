@@ -1,4 +1,4 @@
-"""One state of a project's data: what undo goes back to."""
+"""One state of a project's data. Undo and redo move between such states."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,21 +13,21 @@ class Snapshot:
     chain: Chain  # the base, with the active variant applied
     known_variants: tuple[Variant, ...] = ()
     active: str | None = None
-    active_was_edited: bool = False  # so its entry in `known_variants` is behind `chain`
-    revision: object = field(default_factory=object)  # the same in states that would save alike
-    own_rekeyed: Rekeyed | None = None  # where the active variant's has fallen behind
-    recent: tuple[str, Chain] | None = None  # the table whose cells are being edited, and from what
+    active_was_edited: bool = False  # if so, its entry in `known_variants` is out of date
+    revision: object = field(default_factory=object)  # shared by states with the same saved data
+    edited_rekeyed: Rekeyed | None = None  # replaces the active variant's once it is edited
+    recent: tuple[str, Chain] | None = None  # the table being edited, and the data before
 
     @cached_property
     def rekeyed(self) -> Rekeyed:
-        """The rows whose keys the active variant has changed, and who they are in the base."""
-        if self.own_rekeyed is not None:
-            return self.own_rekeyed
+        """The rows whose keys the active variant has changed, with their keys in the base."""
+        if self.edited_rekeyed is not None:
+            return self.edited_rekeyed
         return next((each.rekeyed for each in self.known_variants if each.name == self.active), {})
 
     @cached_property
     def variants(self) -> tuple[Variant, ...]:
-        """Worked out on demand, since comparing large tables is too slow for each keystroke."""
+        """This is computed on demand. Comparing large tables is too slow for each keystroke."""
         if not self.active_was_edited:
             return self.known_variants
         return tuple(
@@ -51,7 +51,7 @@ class Snapshot:
         return {}
 
     def edited(self, chain: Chain, table: str | None = None) -> "Snapshot":
-        """`table` is given where cells were edited: a row whose keys change is still that row."""
+        """Give `table` if cells were edited, so that a row with new keys keeps its identity."""
         variants, rekeyed, recent = self.known_variants, dict(self.rekeyed), None
         if table:
             recent = self.recent if self.recent and self.recent[0] == table else (table, self.chain)
@@ -63,7 +63,7 @@ class Snapshot:
         if self.active is None:
             return Snapshot(chain, chain, variants, recent=recent)
         return Snapshot(
-            self.base, chain, variants, self.active, True, own_rekeyed=rekeyed, recent=recent
+            self.base, chain, variants, self.active, True, edited_rekeyed=rekeyed, recent=recent
         )
 
     def with_variants(self, variants: tuple[Variant, ...], active: str | None) -> "Snapshot":

@@ -12,12 +12,12 @@ from domain.results.today import todays_design
 from domain.results.what_if import WhatIf
 from domain.wording import NO_VALUE, count, listing, percent, rounded
 
-CLOSE = 0.01  # of the result: a reversal that costs less is a close call
+CLOSE_SHARE = 0.01  # a reversal that costs less than this share of the result is a close call
 Verdict = Literal["Close call", "Unsettled", "Firm"]
 
 
 def reversals(best: Run) -> list[WhatIf]:
-    """One for each plant and depot that no `force` cell of its own, or of a level, decides."""
+    """A what-if for each site that reverses its decision. Forced sites are skipped."""
     chain, built = best.chain, set(map(fold, (best.design or Design()).plants))
     forced = {fold(row["plant"]) for row in chain.records("plants") if fold(row["force"])}
     forced |= {
@@ -31,13 +31,13 @@ def reversals(best: Run) -> list[WhatIf]:
 
 class Alternative(NamedTuple):
     site: str
-    open: bool  # True if it was made to open
+    open: bool  # whether the site was forced open or closed
     run: Run
     best: Run
 
     @property
     def loss(self) -> float | None:
-        """In the objective. None with no design."""
+        """How much worse the objective is. None if either run has no design."""
         if self.run.objective is None or self.best.objective is None:
             return None
         return max(self.best.objective - self.run.objective, 0.0)
@@ -49,12 +49,13 @@ class Alternative(NamedTuple):
             return inf, inf
         best, run = self.best, self.run
         least = 0.0 if run.bound is None else max((best.objective or 0.0) - run.bound, 0.0)
-        is_open = best.bound is None or run.objective is None
-        return least, inf if is_open else max((best.bound or 0.0) - (run.objective or 0.0), least)
+        if best.bound is None or run.objective is None:
+            return least, inf
+        return least, max(best.bound - run.objective, least)
 
     @property
     def known_range(self) -> tuple[float | None, ...]:
-        """With None for an end that has no limit."""
+        """`loss_range`, with None in place of infinity."""
         return tuple(None if end == inf else end for end in self.loss_range)
 
     @property
@@ -63,20 +64,21 @@ class Alternative(NamedTuple):
 
     @property
     def share(self) -> float | None:
-        """Of the best result."""
+        """The loss as a share of the best result."""
         size = abs(self.best.objective or 0.0)
         return None if self.loss is None or size < 1e-6 else self.loss / size
 
     @property
     def verdict(self) -> Verdict:
-        edge = CLOSE * max(abs(self.best.objective or 0.0), 1e-4)
+        threshold = CLOSE_SHARE * max(abs(self.best.objective or 0.0), 1e-4)
         least, most = (self.loss or 0.0,) * 2 if self.is_exact else self.loss_range
-        return "Firm" if least >= edge else "Close call" if most < edge else "Unsettled"
+        return "Firm" if least >= threshold else "Close call" if most < threshold else "Unsettled"
 
     @property
     def action(self) -> str:
-        stands = fold(self.site) in map(fold, (todays_design(self.best.chain) or Design()).plants)
-        verbs = ("Closing", "Keeping") if stands else ("Doing without", "Opening")
+        today = todays_design(self.best.chain) or Design()
+        is_open_today = fold(self.site) in map(fold, today.plants)
+        verbs = ("Closing", "Keeping") if is_open_today else ("Doing without", "Opening")
         return f"{verbs[self.open]} {self.site}"
 
     def cost_text(self, currency: str = "") -> str:
@@ -88,11 +90,9 @@ class Alternative(NamedTuple):
             return rounded(self.loss, currency)
         if not high:
             return f"at least {low}" if least else "unknown"
-        return (
-            f"{rounded(least) if len(currency) > 1 else low} to {high}"
-            if least
-            else f"up to {high}"
-        )
+        if not least:
+            return f"up to {high}"
+        return f"{rounded(least) if len(currency) > 1 else low} to {high}"
 
     @property
     def consequence(self) -> str:
@@ -101,10 +101,9 @@ class Alternative(NamedTuple):
             return ""
         if self.run.design.opens_nothing:
             return "leave nothing worth opening"
-        changes = site_changes(self.best.design, self.run.design, but=self.site)
+        changes = site_changes(self.best.design, self.run.design, skip=self.site)
         verbs = ("bring in", "replace" if self.open else "drop", "enlarge", "shrink")
-        named = zip(verbs, changes, strict=True)
-        return "; ".join(f"{verb} {listing(names, 3)}" for verb, names in named if names)
+        return changes.in_words(verbs)
 
     @property
     def sentence(self) -> str:
@@ -119,11 +118,9 @@ class Alternative(NamedTuple):
         return f"{self.action} would cost {cost}{also}."
 
     def to_dict(self) -> dict[str, Any]:
-        return self.run.to_dict() | self.own_keys()
-
-    def own_keys(self) -> dict[str, Any]:
         ends = list(self.known_range)
-        return {"site": self.site, "open": self.open, "loss": self.loss, "loss_range": ends}
+        own = {"site": self.site, "open": self.open, "loss": self.loss, "loss_range": ends}
+        return self.run.to_dict() | own
 
 
 def no_design_reason(run: Run) -> str:
@@ -132,7 +129,7 @@ def no_design_reason(run: Run) -> str:
 
 
 def close_calls(best: Run) -> list[Alternative]:
-    """Those that were worked out, the cheapest first."""
+    """The reversals that have been solved, the cheapest first."""
     runs = {run.what_if: run for run in best.what_ifs}
     found = [
         Alternative(str(asked.parameter.place), bool(asked.value), runs[asked], best)
@@ -144,15 +141,17 @@ def close_calls(best: Run) -> list[Alternative]:
 
 def summary(best: Run, calls: list[Alternative], is_final: bool = True) -> list[str]:
     """How many decisions are close, and what a close call is."""
-    names = {v: [a.site for a in calls if a.verdict == v] for v in ("Close call", "Unsettled")}
-    (close, unsettled), missing = names.values(), len(reversals(best)) - len(calls)
-    edge = f"{percent(CLOSE)} of the {Aim.of(best.chain).objective(best.settings.cvar_weight)}"
+    close = [call.site for call in calls if call.verdict == "Close call"]
+    unsettled = [call.site for call in calls if call.verdict == "Unsettled"]
+    missing = len(reversals(best)) - len(calls)
+    objective = Aim.of(best.chain).objective(best.settings.cvar_weight)
+    threshold = f"{percent(CLOSE_SHARE)} of the {objective}"
     if close:
         are = "is a close call" if len(close) == 1 else "are close calls"
         which = listing(close) if len(close) < 4 else f"{len(close)} of {len(calls)} decisions"
-        lines = [f"{which} {are}: deciding otherwise costs less than {edge}."]
+        lines = [f"{which} {are}: deciding otherwise costs less than {threshold}."]
     else:
-        firm = f"Every decision is firm: reversing any costs {edge} or more."
+        firm = f"Every decision is firm: reversing any costs {threshold} or more."
         lines = ["No decision is known to be close." if unsettled or missing else firm]
     if unsettled:
         lines.append(f"More time would settle {listing(unsettled, 4)}.")

@@ -23,7 +23,7 @@ class DecisionRow(NamedTuple):
 
 
 class Bridge(NamedTuple):
-    """From one expected profit to another: the steps add up to the difference."""
+    """The steps from one expected profit to another. They add up to the difference."""
 
     start: float
     steps: tuple[tuple[str, float], ...]
@@ -44,7 +44,7 @@ class DataChange(NamedTuple):
     kind: Literal["changed", "added", "removed", "reordered"]
     table: str
     key: str  # the row's keys, in words
-    column: str = ""  # of a changed cell
+    column: str = ""  # only for a changed cell
     before: Cell = None  # the cell, or a whole row's values in words
     after: Cell = None
 
@@ -63,17 +63,17 @@ def side_by_side(designs: Sequence[Design]) -> list[DecisionRow]:
     """Every site, item and assignment that any of the designs selects."""
     rows = []
     levels = [{fold(plant): level for plant, level in d.plants.items()} for d in designs]
-    for key, name in _first_typed([name for d in designs for name in d.plants]).items():
+    for key, name in _first_spellings([name for d in designs for name in d.plants]).items():
         choices = tuple(f"Level {each[key]}" if key in each else "Closed" for each in levels)
         rows.append(DecisionRow("plant", name, choices, len(set(choices)) > 1))
     sources = [{fold(item): sites for item, sites in d.sources.items()} for d in designs]
-    for key, name in _first_typed([name for d in designs for name in d.sources]).items():
+    for key, name in _first_spellings([name for d in designs for name in d.sources]).items():
         sites = [sorted(each.get(key, ()), key=fold) for each in sources]
         differs = len({tuple(map(fold, each)) for each in sites}) > 1
         choices = tuple(listing(each) or "Not selected" for each in sites)
         rows.append(DecisionRow("item", name, choices, differs))
     assigned = [{fold(market): site for market, site in d.assignments.items()} for d in designs]
-    for key, name in _first_typed([name for d in designs for name in d.assignments]).items():
+    for key, name in _first_spellings([name for d in designs for name in d.assignments]).items():
         choices = tuple(f"From {each[key]}" if key in each else "Not assigned" for each in assigned)
         rows.append(DecisionRow("market", name, choices, len(set(map(fold, choices))) > 1))
     return rows
@@ -84,7 +84,7 @@ def design_differences(before: Design, after: Design) -> list[DecisionRow]:
 
 
 def profit_bridge(before: Run, after: Run) -> Bridge | None:
-    """None where either run has no accounts. A kind of cost that did not move is left out."""
+    """Returns None if either run has no accounts. Costs that did not change are left out."""
     old, new = expected_accounts(before), expected_accounts(after)
     if old is None or new is None:
         return None
@@ -96,7 +96,7 @@ def profit_bridge(before: Run, after: Run) -> Bridge | None:
 
 def scenario_pairs(before: Run, after: Run) -> list[ScenarioPair]:
     old, new = ({fold(r.scenario): r.profit for r in run.scenarios} for run in (before, after))
-    names = _first_typed([r.scenario for run in (before, after) for r in run.scenarios])
+    names = _first_spellings([r.scenario for run in (before, after) for r in run.scenarios])
     return [ScenarioPair(name, old.get(key), new.get(key)) for key, name in names.items()]
 
 
@@ -150,7 +150,7 @@ def _table_differences(
 
 
 def _by_key(table: Table, rows: Sequence[Row], shared: set[Row]) -> dict[object, Row]:
-    """The rows that are not shared. Rows with the same keys are told apart by their turn."""
+    """Index the rows that are not shared. Rows with the same keys are numbered in order."""
     seen: Counter[tuple[str, ...]] = Counter()
     keyed: dict[object, Row] = {}
     for row in rows:
@@ -184,7 +184,7 @@ def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:,.12g}"
 
 
-def _first_typed(names: Sequence[str]) -> dict[str, str]:
+def _first_spellings(names: Sequence[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     for name in names:
         found.setdefault(fold(name), name)

@@ -1,7 +1,8 @@
-"""What can be swept in a chain, over which values, and in what words."""
+"""The parameters that can be swept in a chain, with their usual values and their titles."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from math import ceil
 
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, FACTOR_PLACES, PLANT, ROUTE_KINDS, VENDOR
@@ -11,7 +12,7 @@ from domain.results.summary import decision
 from domain.results.what_if import VARIABLES, Parameter, WhatIf
 from domain.wording import listing, number, percent, rounded
 
-SWING = 0.2  # of the overview, down and up
+SWING = 0.2  # the overview moves each factor down and up by this share
 _MOST_COUNTS = 10
 TITLES = {
     "demand": "Demand",
@@ -26,16 +27,15 @@ TITLES = {
     "discount_rate": "Discount rate",
     "circuity": "Road factor",
 }
-COUNTED = {"max_depots": DEPOT, "max_plants": PLANT}
+SITE_LIMITS = {"max_depots": DEPOT, "max_plants": PLANT}
 _PREPOSITIONS = {"demand": "in", "price": "in", "production_cost": "at"}
 
 
 def parameter_title(parameter: Parameter) -> str:
-    of = f" of {parameter.item}" if parameter.item else ""
-    at = (
-        f" {_PREPOSITIONS.get(parameter.what, 'from')} {parameter.place}" if parameter.place else ""
-    )
-    return TITLES[parameter.what] + of + at
+    what, item, place = parameter
+    of = f" of {item}" if item else ""
+    at = f" {_PREPOSITIONS.get(what, 'from')} {place}" if place else ""
+    return TITLES[what] + of + at
 
 
 def value_text(what_if: WhatIf, currency: str = "") -> str:
@@ -52,7 +52,7 @@ def what_if_title(what_if: WhatIf, chain: Chain) -> str:
 
 
 def variables_of(chain: Chain) -> list[str]:
-    """Those that this chain has something for."""
+    """The names of the parameters that have an effect on this chain."""
 
     def has(table: str, *columns: str) -> bool:
         return any(cell for column in columns for cell in chain.column(table, column))
@@ -84,7 +84,7 @@ def overview(chain: Chain) -> list[WhatIf]:
 
 
 def usual_values(parameter: Parameter, chain: Chain, design: Design | None) -> list[float]:
-    """Around what the data has, or what the design uses."""
+    """Suggest values around the one in the data, or around what the design uses."""
     now, chosen = parameter.value_in(chain), decision(chain, design or Design())
     if parameter.is_factor:
         return [0.5, 0.8, 1.0, 1.2, 1.5, 2.0]
@@ -96,17 +96,17 @@ def usual_values(parameter: Parameter, chain: Chain, design: Design | None) -> l
         typed = (cell for cell in chain.column("capacity_levels", "investment"))
         usual = now or chosen.investment or sum(c for c in typed if isinstance(c, int | float)) / 2
         return sorted({float(f"{usual * share:.12g}") for share in (0.5, 0.75, 1, 1.25, 1.5)})
-    if kind := COUNTED.get(parameter.what):
+    if kind := SITE_LIMITS.get(parameter.what):
         used, most = sum(each.kind == kind for each in chosen.plants), len(chain.sites(kind))
     else:
         used, most = len(chosen.end_products), len(chain.names("items"))
     top = most if design is None else min(most, used + (2 if used == now else 1))
-    step = -(-top // _MOST_COUNTS) or 1
+    step = ceil(top / _MOST_COUNTS) or 1
     return sorted({*range(1, top + 1, step), top, max(min(used, top), 1)})
 
 
 def checked_parameter(chain: Chain, what: str, item: str | None, place: str | None) -> Parameter:
-    """With its names as the chain spells them. Raises InputError for one that it does not have."""
+    """Spell the names as the chain does. Raises InputError if it does not have one of them."""
     what = _known(fold(what).replace("-", "_"), VARIABLES, "something that can be varied")
     if what not in FACTOR_PLACES:
         if item is not None or place is not None:
@@ -133,8 +133,8 @@ def _known(name: str, names: Sequence[str], noun: str) -> str:
 
 
 def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
-    """What a value brings about, such as a negative factor, or one with nothing to multiply."""
-    from domain.checks import check  # and with it NumPy, which `import chainplan` does not load
+    """The problems that the values would cause, such as a negative factor or an unused one."""
+    from domain.checks import check  # imported late, because it loads NumPy
 
     before = {problem.text for problem in check(chain)}
     found: dict[str, Problem] = {}
@@ -145,9 +145,6 @@ def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
                 message = f"{what_if.parameter.what} at {what_if.value:g}: {problem.message}"
                 remedy = problem.remedy if problem.is_error else ""
                 found.setdefault(problem.message, Problem(None, message, remedy, problem.severity))
-    parameters = {each.parameter.what for each in what_ifs} - set(variables_of(chain))
-    idle = (
-        Problem(None, f"This chain has nothing that {k} changes.", "", "warning")
-        for k in parameters
-    )
-    return [*found.values()] or [*idle]
+    unused = {each.parameter.what for each in what_ifs} - set(variables_of(chain))
+    messages = (f"This chain has nothing that {name} changes." for name in unused)
+    return [*found.values()] or [Problem(None, text, "", "warning") for text in messages]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
-from domain.comparisons.parameters import COUNTED, SWING, overview, parameter_title, value_text
+from domain.comparisons.parameters import SITE_LIMITS, SWING, overview, parameter_title, value_text
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
@@ -19,8 +19,8 @@ _PLURAL = ("price", "purchase_cost", "production_cost")
 class SweepPoint(NamedTuple):
     what_if: WhatIf
     run: Run
-    unchanged: float | None  # the objective there of the recommended design
-    change: str  # from the recommended design to the best there. Empty if it is the same
+    unchanged: float | None  # the recommended design's objective at this value
+    change: str  # how the best design here differs from the recommended one, or empty
 
     @property
     def value(self) -> float:
@@ -44,7 +44,7 @@ class SweepPoint(NamedTuple):
 
 class Sweep(NamedTuple):
     parameter: Parameter
-    points: list[SweepPoint]  # by value
+    points: list[SweepPoint]  # in order of value
     best: Run
 
     @property
@@ -56,20 +56,21 @@ class Sweep(NamedTuple):
 
     @property
     def is_of_a_limit(self) -> bool:
-        """The recommended design then either breaks it, or gives what it gave."""
+        """The recommended design either breaks a limit, or keeps the same result under it."""
         return self.parameter.what in LIMITS and self.best.objective is not None
 
     def shift(self, point: SweepPoint) -> float | None:
-        """Of the best result, from that for the data as it is."""
+        """How far the best result at this point is from the one for the unchanged data."""
         found, base = point.run.objective, self.best.objective
         return None if found is None or base is None else found - base
 
-    def _about_the_limit(self) -> list[str]:
-        """The next tighter value, and the one that would gain the most."""
+    def _limit_sentences(self) -> list[str]:
+        """Describe the next tighter value, and the value that would gain the most."""
         aim, lines = Aim.of(self.best.chain), []
         breaking = [point for point in self.points if point.unchanged is None]
         gaining = max(self.points, key=lambda point: point.regret or 0.0)
-        for point in (*breaking[-1:], *[gaining] * bool(gaining.regret)):
+        described = [*breaking[-1:], gaining] if gaining.regret else breaking[-1:]
+        for point in described:
             at, shift = f"With a limit of {self.text_of(point)}", aim.figure(self.shift(point))
             if shift is None:
                 lines.append(f"{at}, {no_design_reason(point.run)}.")
@@ -85,8 +86,8 @@ class Sweep(NamedTuple):
 
     @property
     def question(self) -> str:
-        if self.parameter.what in COUNTED:
-            noun = COUNTED[self.parameter.what].name
+        if self.parameter.what in SITE_LIMITS:
+            noun = SITE_LIMITS[self.parameter.what].name
             return f"The {Aim.of(self.best.chain).noun} against the number of {noun}s allowed"
         verb = "change" if self.parameter.what in _PLURAL else "changes"
         the = "" if self.parameter.is_factor else "the "
@@ -94,7 +95,7 @@ class Sweep(NamedTuple):
 
     @property
     def letters(self) -> list[str]:
-        """One for each point's sites and sources: A is the recommended design. Empty with none."""
+        """A letter for each point's design, or "" if it has none. A is the recommended design."""
         seen = [_decisions(self.best.design)]
         designs = [_decisions(p.run.design) if p.change else seen[0] for p in self.points]
         seen += [each for at, each in enumerate(designs) if each not in (*seen, *designs[:at])]
@@ -107,7 +108,7 @@ class Sweep(NamedTuple):
     def sentences(self) -> list[str]:
         """Where the recommended design holds, and the most that keeping to it would lose."""
         if self.is_of_a_limit:
-            return self._about_the_limit()
+            return self._limit_sentences()
         holds = [p for p in self.points if p.run.objective is not None and not p.change]
         lines = []
         proved = all(point.run.status == "optimal" for point in holds)
@@ -131,7 +132,7 @@ class Sweep(NamedTuple):
 
 
 def _decisions(design: Design | None) -> object:
-    """Markets change sites at the least nudge, so that makes no new design."""
+    """Assignments of markets are left out, because they change with the smallest shift."""
     return design and (design.plants, {item: set(at) for item, at in design.sources.items()})
 
 
@@ -139,7 +140,7 @@ def _letter(index: int) -> str:
     return chr(ord("A") + index) if index < 26 else str(index + 1)
 
 
-def point_of(run: Run, best: Run) -> SweepPoint:
+def _point_of(run: Run, best: Run) -> SweepPoint:
     assert run.what_if
     designs = best.design or Design(), run.design or Design()
     is_kept = run.objective is None or run.objective == run.unchanged
@@ -147,11 +148,11 @@ def point_of(run: Run, best: Run) -> SweepPoint:
 
 
 def sweeps_of(best: Run) -> list[Sweep]:
-    """One for each thing that was varied. The data as it is has its place among the values."""
+    """One sweep for each parameter that was varied. The present value is one of its points."""
     points: dict[Parameter, dict[float, SweepPoint]] = defaultdict(dict)
     for run in best.what_ifs:
         if run.what_if and not run.what_if.is_alternative:
-            points[run.what_if.parameter][run.what_if.value] = point_of(run, best)
+            points[run.what_if.parameter][run.what_if.value] = _point_of(run, best)
     for parameter, found in points.items():
         if (now := parameter.value_in(best.chain)) is not None and best.objective is not None:
             found.setdefault(now, SweepPoint(WhatIf(parameter, now), best, best.objective, ""))
@@ -159,7 +160,7 @@ def sweeps_of(best: Run) -> list[Sweep]:
 
 
 class Swing(NamedTuple):
-    """What a factor does, a fifth lower and a fifth higher."""
+    """The effect of moving a factor down and up by `SWING`."""
 
     sweep: Sweep
     low: SweepPoint
@@ -171,8 +172,7 @@ class Swing(NamedTuple):
         return max(float("inf") if shift is None else abs(shift) for shift in shifts)
 
     @property
-    def is_all(self) -> bool:
-        """Whether the sweep has no other values."""
+    def is_whole_sweep(self) -> bool:
         return len(self.sweep.points) <= 3
 
 
@@ -181,13 +181,13 @@ def swings_of(best: Run) -> list[Swing]:
     swings = []
     for sweep in sweeps_of(best):
         at = {round(point.value - 1, 9): point for point in sweep.points}
-        if sweep.parameter == Parameter(sweep.parameter.what) and sweep.parameter.is_factor:
-            swings += [Swing(sweep, at[-SWING], at[SWING])] if {-SWING, SWING} <= at.keys() else []
+        is_global = sweep.parameter.is_factor and sweep.parameter == Parameter(sweep.parameter.what)
+        if is_global and -SWING in at and SWING in at:
+            swings.append(Swing(sweep, at[-SWING], at[SWING]))
     return sorted(swings, key=lambda swing: -swing.size)
 
 
-def are_all(swings: list[Swing]) -> bool:
-    """Whether every factor of the chain is among them."""
+def cover_all_factors(swings: list[Swing]) -> bool:
     tried = {swing.sweep.parameter for swing in swings}
     return bool(swings) and all(
         each.parameter in tried for each in overview(swings[0].sweep.best.chain)
@@ -204,7 +204,7 @@ def overview_sentences(swings: list[Swing]) -> list[str]:
         amount = rounded(first.size, best.chain.currency)
         effect = f"a change of {by} moves the {result} by up to {amount}"
     moving = [s.sweep.title.lower() for s in swings if s.low.change or s.high.change]
-    the = "The" if are_all(swings) else "Of the factors tried, the"
+    the = "The" if cover_all_factors(swings) else "Of the factors tried, the"
     return [
         f"{the} result depends most on {first.sweep.title.lower()}: {effect}.",
         f"The best design changes with {listing(moving)}."

@@ -40,7 +40,7 @@ class WhatIf(NamedTuple):
 
     @classmethod
     def of(cls, parameter: Parameter, value: float) -> "WhatIf":
-        """With a whole number where the setting is a count."""
+        """The value becomes a whole number if the setting is a count."""
         is_count = parameter.what in SETTINGS and SETTINGS[parameter.what].kind is Kind.INTEGER
         return cls(parameter, int(value) if is_count and value % 1 == 0 else float(value))
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QTabBar, QWidget
 
@@ -40,8 +40,6 @@ def _grouping_key(view: View) -> object:
 
 
 class DiagramsPage(QWidget):
-    drawn = Signal()  # a diagram is now shown, or the reason why there is none
-
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -78,8 +76,8 @@ class DiagramsPage(QWidget):
         card.body.setContentsMargins(4, 4, 4, 4)
         self._tools = container(row(*self._buttons(), spacing=6))
         self._tools.setEnabled(False)
-        self.fold_button = widgets.button("Fold again", self.fold)
-        self.fold_button.setToolTip("Back to before the last group was unfolded (Backspace)")
+        tip = "Back to before the last group was unfolded (Backspace)"
+        self.fold_button = widgets.button("Fold again", self.fold, tip=tip)
         self.fold_button.hide()
         top = row(self.tabs, STRETCH, self.fold_button, self._tools)
         self._hint = hint = widgets.label("", "caption")
@@ -179,29 +177,27 @@ class DiagramsPage(QWidget):
             self._tools.setEnabled(True)
             self.filters.grouped.setVisible(diagram.has_groups or not now.view.grouped)
             self._hint.setText(_HINT_ON_GROUPS if diagram.has_groups else _HINT)
-            self.drawn.emit()
         self._refresh()
 
     def _failed(self, error: Exception) -> None:
         self._busy = False
         if isinstance(error, NothingToDraw):
-            action, on_click = "" if self.filters.run else "Solve", self._solve
+            self._show_message(error.title, error.remedy)
             if error.table:
-                action = f"Go to {error.table}"
-                on_click = partial(self._document.reveal, Place(error.table))
-            self._show_message(error.title, error.remedy, action, on_click)
+                go_there = partial(self._document.reveal, Place(error.table))
+                self.empty.offer(f"Go to {error.table}", go_there)
+            elif not self.filters.run:
+                self.empty.offer("Solve", self._solve)
         else:
             self._show_message("This diagram cannot be drawn", str(error))
-        self.drawn.emit()
         if not isinstance(error, InputError):
             raise error
         self._refresh()
 
-    def _show_message(self, title: str, text: str = "", *button: Any) -> None:
-        """`button` is its text and what a click does, as for `EmptyState.show_message`."""
+    def _show_message(self, title: str, text: str = "") -> None:
         self._shown = None
         self.viewer.clear()
-        self.empty.show_message(title, text, *button)
+        self.empty.show_message(title, text)
         self._stack.setCurrentWidget(self.empty)
         self._tools.setEnabled(False)
         self._hint.clear()

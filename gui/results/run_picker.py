@@ -17,7 +17,7 @@ class RunPicker(ChoiceBox):
         super().__init__(name, 30)
         self._document = document
         self._runs: tuple[Run, ...] = ()
-        self.activated.connect(self._announce)
+        self.activated.connect(self._emit_picked)
 
     def show_run(self, chosen: Run | None) -> None:
         self._runs = self._document.runs[::-1]
@@ -34,5 +34,5 @@ class RunPicker(ChoiceBox):
             if run is chosen:
                 self.setCurrentIndex(position)
 
-    def _announce(self, position: int) -> None:
+    def _emit_picked(self, position: int) -> None:
         self.picked.emit(self._runs[position])

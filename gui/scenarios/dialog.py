@@ -126,9 +126,9 @@ class ScenariosDialog(QDialog):
             self._task.run(work, self._show_preview, self._fail)
 
     def _show_preview(self, preview: Preview) -> None:
-        obstacle = self._obstacle()
-        self.banner.show_message(obstacle)
-        self.go.setEnabled(not obstacle)
+        blocker = self._blocker()
+        self.banner.show_message(blocker)
+        self.go.setEnabled(not blocker)
         words = "Undo brings back what you had."
         if self.mode in ("grid", "sample"):
             words = f"They are factors, so they follow every later change to the data. {words}"
@@ -141,7 +141,7 @@ class ScenariosDialog(QDialog):
             )
         self.card.show_preview(preview, words)
 
-    def _obstacle(self) -> str:
+    def _blocker(self) -> str:
         if self.mode == "test" and self.trial.run is None:
             return "There is no design to test yet. Close this and press Solve (F5)."
         if self.mode == "reduce" and self._present < 2:

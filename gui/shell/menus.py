@@ -125,7 +125,7 @@ class Menus(QObject):
         add("Find &next", self._on_data(data.find_bar.find_next), Keys.FindNext, "F3")
         add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
         add("Next pro&blem", data.problems.go_to_next, "F8")
-        add("Apply its re&medy", data.problems.mend_current, "Shift+F8", icon="auto-fix")
+        add("Apply its re&medy", data.problems.fix_current, "Shift+F8", icon="auto-fix")
         menu.addSeparator()
         add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
         add("T&urn scenario rows into factors", self._on_data(data.copies.convert))

@@ -105,9 +105,8 @@ class LivePanel(QWidget):
         self.results_button.setVisible(run is not None)
         self.badge.setVisible(run is not None)
         if run:
-            self.results_button.setText(
-                "See why" if run.status == "infeasible" else "See the results"
-            )
+            is_infeasible = run.status == "infeasible"
+            self.results_button.setText("See why" if is_infeasible else "See the results")
             self.badge.setText(status_label(run))
             set_tone(self.badge, status_tone(run))
 
@@ -138,9 +137,8 @@ class LivePanel(QWidget):
         job, design = self._runner.job, progress.design
         if job and job.kind is not evaluate.KIND and design and design != self._design:
             self._design = design
-            self.best_design.setText(
-                f"Best so far: {headline(Run('stopped', job.chain, design=design))}"
-            )
+            so_far = Run("stopped", job.chain, design=design)
+            self.best_design.setText(f"Best so far: {headline(so_far)}")
             self.best_design.setVisible(not design.opens_nothing)
 
     def _show_figures(self, progress: Progress) -> None:
@@ -163,11 +161,9 @@ class LivePanel(QWidget):
             del self.history[1:-1:2]
 
     def _tick(self) -> None:
-        job = self._runner.job
+        job, elapsed = self._runner.job, duration(self._runner.seconds)
         limit = job and job.settings.time_limit
-        self.time.show_value(
-            duration(self._runner.seconds), f"of {duration(limit)}" if limit else " "
-        )
+        self.time.show_value(elapsed, f"of {duration(limit)}" if limit else " ")
         if self._runner.is_stopping:
             self.stage.setText("Stopping")
         self._ticks += 1

@@ -56,7 +56,7 @@ class SolvePage(LazyWidget):
         self.follow(document.runs_changed, self.runner.queue_changed, theme.changed)
         self.solve_button.setFocus()
         self._show_busy()
-        if self.busy:
+        if self.runner.busy:
             self._note_start()
 
     def _header(self) -> QBoxLayout:
@@ -75,14 +75,6 @@ class SolvePage(LazyWidget):
         self.review = button("Review the study", self._review, role="flat")
         return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
 
-    @property
-    def busy(self) -> bool:
-        return self.runner.busy
-
-    @property
-    def is_blocked(self) -> bool:
-        return self._right.currentWidget() is self._errors_card
-
     def start(self, kind: StudyKind = solve.KIND) -> None:
         document = self._document
         if kind is evaluate.KIND:
@@ -93,9 +85,8 @@ class SolvePage(LazyWidget):
         if document.is_checked and (errors := self._errors()):
             document.notify(f"Correct {count(len(errors), 'error')} in the data first.")
         else:
-            self.runner.submit(
-                Job(kind, document.chain, self.form.settings, None, document.variant)
-            )
+            job = Job(kind, document.chain, self.form.settings, variant=document.variant)
+            self.runner.submit(job)
 
     def _errors(self) -> list[Problem]:
         return [problem for problem in self._document.problems if problem.is_error]
@@ -105,16 +96,17 @@ class SolvePage(LazyWidget):
         self.subject.setText(f"{document.variant or BASE_NAME}: {size_in_words(document.chain)}")
         self.queue.refresh()
         self.warning.show_message("")
-        is_sound = not (errors or self._refusal)
-        is_review = is_sound and not self.busy and self._solved is not document.chain
-        self.review.setVisible(is_sound and not self.busy and not is_review)
-        if is_review:
+        can_solve = not (errors or self._refusal)
+        is_ready = can_solve and not self.runner.busy
+        shows_summary = is_ready and self._solved is not document.chain
+        self.review.setVisible(is_ready and not shows_summary)
+        if shows_summary:
             self._right.setCurrentWidget(self.summary)
             self.summary.setEnabled(document.is_checked)
             if document.is_checked:
                 self.summary.refresh()
             return
-        if self.busy or is_sound:
+        if self.runner.busy or can_solve:
             self._right.setCurrentWidget(self.live)
             if warnings := len(document.problems) - len(errors):
                 text = f"The data has {count(warnings, 'warning')}. Warnings do not stop a solve."
@@ -145,7 +137,7 @@ class SolvePage(LazyWidget):
         self.form.show_settings(self.runner.settings)
 
     def _show_busy(self) -> None:
-        self.stop_button.setEnabled(self.busy)
+        self.stop_button.setEnabled(self.runner.busy)
 
     def _note_result(self, result: JobResult) -> None:
         if result.refusal:

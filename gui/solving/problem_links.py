@@ -74,7 +74,7 @@ class ProblemLinks(QTextBrowser):
     def _follow(self, link: QUrl) -> None:
         self._document.set_variant(self._variant)
         if link.fragment().startswith("fix"):
-            self._document.mend(self._problems[int(link.fragment().removeprefix("fix"))])
+            self._document.apply_fix(self._problems[int(link.fragment().removeprefix("fix"))])
         else:
             place = self.places[int(link.fragment())]
             self._document.reveal(relocated(place, self._chain, self._document.chain))

@@ -81,10 +81,10 @@ class SettingsForm(QWidget):
         heading = row(label("Settings", "heading"), STRETCH, self._reset, self._more, spacing=0)
         self.setLayout(column(heading, _form({**main, **risk}), self._advanced, spacing=6))
         for field in (self.gap, self.time_limit, self.risk_weight, self.tail, self.workers):
-            field.valueChanged.connect(self._announce)
-        self.method.currentIndexChanged.connect(self._announce)
-        self.engine.currentIndexChanged.connect(self._announce)
-        self.cluster.textChanged.connect(self._announce)
+            field.valueChanged.connect(self._emit_changed)
+        self.method.currentIndexChanged.connect(self._emit_changed)
+        self.engine.currentIndexChanged.connect(self._emit_changed)
+        self.cluster.textChanged.connect(self._emit_changed)
         self.reset()
 
     @property
@@ -107,7 +107,7 @@ class SettingsForm(QWidget):
         usual = SolveSettings()
         if any(getattr(settings, name) != getattr(usual, name) for name in _ADVANCED):
             self._show_advanced(True)
-        self._announce()
+        self._emit_changed()
 
     def _fill(self, settings: SolveSettings) -> None:
         select(self.method, settings.method)
@@ -122,7 +122,7 @@ class SettingsForm(QWidget):
     def reset(self) -> None:
         self.show_settings(SolveSettings())
 
-    def _announce(self) -> None:
+    def _emit_changed(self) -> None:
         self._reset.setVisible(self.settings != SolveSettings())
         self.changed.emit()
 

@@ -70,7 +70,6 @@ class Chart(QWidget):
     """Shows one of `reporting.charts`. Only the latest plot is drawn, and only while visible."""
 
     picked = Signal(object)  # the key of the tip that was clicked
-    drawn = Signal()
 
     def __init__(self, name: str = "", height: int = 240, steady: bool = False) -> None:
         """A `steady` chart keeps its old picture until the next is ready, to avoid flicker."""
@@ -125,7 +124,6 @@ class Chart(QWidget):
         if draw is self._draw or (self._draw and self._steady and self.isVisible()):
             self.image, self.spots = rendered
         self.update()
-        self.drawn.emit()
 
     def _fail(self, error: Exception) -> None:
         self._busy, self._draw = False, None

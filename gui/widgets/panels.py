@@ -114,13 +114,14 @@ class EmptyState(QWidget):
         middle = [row(STRETCH, part, STRETCH) for part in centred]
         self.setLayout(column(STRETCH, middle[0], self.title, *middle[1:], STRETCH, spacing=10))
 
-    def show_message(
-        self, title: str, text: str, action: str = "", on_click: Callable[[], object] | None = None
-    ) -> None:
-        """`action` is the text of a button. Without it there is none."""
+    def show_message(self, title: str, text: str) -> None:
         self.title.setText(title)
         self.text.setText(text)
-        show_text(self.button, action)
+        self.button.hide()
+
+    def offer(self, text: str, on_click: Callable[[], object] | None) -> None:
+        """Show a button below the present message."""
+        show_text(self.button, text)
         self._on_click = on_click
 
     def _click(self) -> None:

@@ -41,7 +41,7 @@ def frontier(
 
     while weight is not None and len(tried) < MOST_SOLVES:
         start = max(
-            efficient_points(runs), key=lambda point: point.worth(weight or 0), default=None
+            efficient_points(runs), key=lambda point: point.blend(weight or 0), default=None
         )
         asked = replace(base, cvar_weight=weight)
         run = solve(chain, asked, report, stop, earlier, start.run.design if start else None)

@@ -24,14 +24,14 @@ class FindBar(QWidget):
         self.field = named(QLineEdit(placeholderText="Find in all tables"), "Find in all tables")
         self.field.setFixedWidth(280)
         self.field.returnPressed.connect(self.find_next)
-        self.news = label(role="muted")
-        self.field.textEdited.connect(self.news.clear)
+        self.status = label(role="muted")
+        self.field.textEdited.connect(self.status.clear)
         steps = (
             button("Next", self.find_next, "chevron-down", "flat"),
             button("Previous", self.find_previous, "chevron-up", "flat"),
         )
         close = button("Close", self._close, role="flat")
-        self.setLayout(row(self.field, *steps, self.news, STRETCH, close))
+        self.setLayout(row(self.field, *steps, self.status, STRETCH, close))
         self.hide()
 
     def open(self) -> None:
@@ -52,7 +52,7 @@ class FindBar(QWidget):
             return
         number_format = preferences.number_format()
         place = find(self._document.chain, text, self._here(), number_format, backwards)
-        self.news.setText("" if place else "It is in no table.")
+        self.status.setText("" if place else "It is in no table.")
         if place:
             self.found.emit(place)
 

@@ -62,12 +62,12 @@ class ProblemList(QFrame):
             self.list.setCurrentRow((self.list.currentRow() + 1) % len(self._listed))
             self._jump(self.list.currentItem())
 
-    def mend_current(self) -> None:
+    def fix_current(self) -> None:
         self._apply_fix(max(self.list.currentRow(), 0))
 
     def _apply_fix(self, index: int) -> None:
         if index < len(self._listed):
-            self._document.mend(self._listed[index])
+            self._document.apply_fix(self._listed[index])
 
     def _jump(self, item: QListWidgetItem) -> None:
         index = self.list.row(item)

@@ -108,8 +108,8 @@ def _offer_fixes(menu: QMenu, grid: TableGrid, line: int, position: int) -> None
     problems = model.marks.problems(place.row or 0, place.column) if place else ()
     for problem in problems:
         if (fix := problem.fix) and not fix.label.startswith("Add it"):  # offered by name below
-            mend = partial(model.document.mend, problem)
-            menu.addAction(action(menu, menu_text(fix.label), mend, icon="auto-fix"))
+            apply_fix = partial(model.document.apply_fix, problem)
+            menu.addAction(action(menu, menu_text(fix.label), apply_fix, icon="auto-fix"))
 
 
 def _offer_name(menu: QMenu, grid: TableGrid, line: int, position: int) -> None:

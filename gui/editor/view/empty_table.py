@@ -39,16 +39,14 @@ class EmptyTableHint(EmptyState):
         table, outline = sheet.table, self._model.document.outline
         optional = "" if guidance.is_needed(sheet.chain, table.name, outline) else " (optional)"
         things = table.title.lower().replace(" and ", " or ")
-        show = partial(self.show_message, f"No {things} yet{optional}", guidance.HINTS[table.name])
+        self.show_message(f"No {things} yet{optional}", guidance.HINTS[table.name])
         if first := guidance.prerequisite(sheet.chain, table.name):
             go_there = partial(self._model.document.reveal, Place(first))
-            show(f"Fill in {TABLES[first].title} first", go_there)
+            self.offer(f"Fill in {TABLES[first].title} first", go_there)
         elif starter := guidance.starter(sheet.chain, table.name):
-            show(starter.text, partial(self._start, starter))
+            self.offer(starter.text, partial(self._start, starter))
         elif table.name == "scenarios" and sheet.chain.rows("demand"):
-            show("Generate scenarios…", self._generate)
-        else:
-            show()
+            self.offer("Generate scenarios…", self._generate)
 
     def _start(self, starter: guidance.Starter) -> None:
         model = self._model

@@ -56,7 +56,7 @@ class SweepsTab(WhatIfTab):
     def show_answers(self, best: Run) -> None:
         self.form.offer(best)
         limit = self._site_limit(best)
-        question = f"How many {parameters.COUNTED[limit.what].name}s?" if limit else ""
+        question = f"How many {parameters.SITE_LIMITS[limit.what].name}s?" if limit else ""
         show_text(self.count_button, question)
         found, swings = {each.parameter: each for each in sweeps_of(best)}, swings_of(best)
         self._parameters = [OVERVIEW, *found] if len(swings) > 1 else [*found]
@@ -66,14 +66,11 @@ class SweepsTab(WhatIfTab):
         self.answers, self._sweep = [], None
         if not found:
             return
-        shown = (
-            self._shown if self._shown and self._shown in self._parameters else self._parameters[0]
-        )
+        listed = self._parameters
+        shown = self._shown if self._shown and self._shown in listed else listed[0]
         self.which.clear()
-        self.which.addItems(
-            [found[k].title if k in found else "Overview" for k in self._parameters]
-        )
-        self.which.setCurrentIndex(self._parameters.index(shown))
+        self.which.addItems([found[each].title if each in found else "Overview" for each in listed])
+        self.which.setCurrentIndex(listed.index(shown))
         if shown == OVERVIEW:
             self._picture.set_title("What each factor does")
             self.chart.plot(charts.swings, swings)
@@ -98,7 +95,7 @@ class SweepsTab(WhatIfTab):
 
     def _site_limit(self, best: Run) -> Parameter | None:
         possible = parameters.variables_of(best.chain)
-        return next((Parameter(what) for what in parameters.COUNTED if what in possible), None)
+        return next((Parameter(what) for what in parameters.SITE_LIMITS if what in possible), None)
 
     def _pick_sweep(self, position: int) -> None:
         self._shown = self._parameters[position]

@@ -52,7 +52,8 @@ class RunTab(LazyWidget):
     def show_nothing(
         self, title: str, text: str, action: str = "", on_click: Callable[[], object] | None = None
     ) -> None:
-        self.empty.show_message(title, text, action, on_click)
+        self.empty.show_message(title, text)
+        self.empty.offer(action, on_click)
         self._stack.setCurrentIndex(0)
 
     def has_profits(self, run: Run) -> bool:

@@ -66,10 +66,8 @@ class WhatIfTab(RunTab):
             self.show_nothing("What-ifs begin from the best design", text)
         elif self.has_profits(run):
             self.show_answers(with_findings(run, self.document.runs))
-            places = [each.run.what_if for each in self.answers]
-            self.choose(
-                places.index(self._chosen) if self._chosen and self._chosen in places else -1
-            )
+            listed, chosen = [each.run.what_if for each in self.answers], self._chosen
+            self.choose(listed.index(chosen) if chosen and chosen in listed else -1)
 
     def show_answers(self, best: Run) -> None:
         raise NotImplementedError

@@ -139,7 +139,7 @@ def _points(subject: Subject) -> Iterator[str]:
             if closest.verdict != "Firm"
             else close_calls.summary(run, subject.calls)[0]
         )
-    if sweeps.are_all(subject.swings):
+    if sweeps.cover_all_factors(subject.swings):
         yield sweeps.overview_sentences(subject.swings)[0]
     yield trust_sentence(run)
 

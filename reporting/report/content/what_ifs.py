@@ -56,7 +56,9 @@ def sweeps(subject: Subject) -> Iterator[Spread]:
                 Text(changes),
             ],
         )
-    covered = [swing.sweep.parameter for swing in swings if swing.is_all and len(swings) > 1]
+    covered = [
+        swing.sweep.parameter for swing in swings if swing.is_whole_sweep and len(swings) > 1
+    ]
     for sweep in (each for each in found if each.parameter not in covered):
         table = TableBlock("At each value", tables.sweep_table(sweep), 30)
         yield Spread(

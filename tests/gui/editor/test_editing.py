@@ -213,7 +213,7 @@ def test_a_remedy_for_data_that_has_moved_on_is_not_applied(planner):
     document.edit("Slip", before.with_cell("sources", 0, "site", "Nroth"))
     problem = document.check_now()[0]
     document.edit("Turn", before.with_rows("sources", before.rows("sources")[::-1]))
-    document.mend(problem)
+    document.apply_fix(problem)
     assert document.undo_stack.count() == 2
 
 

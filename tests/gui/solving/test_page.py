@@ -35,7 +35,7 @@ def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
     page.form.workers.setValue(1)
     settle()
     page.queue.button.click()
-    assert page.busy and page.stop_button.isEnabled()
+    assert page.runner.busy and page.stop_button.isEnabled()
     wait_for_solver(qtbot, document)
     assert [(run.variant, run.status, round(run.objective)) for run in document.runs] == [
         (None, "optimal", 3150),
@@ -61,7 +61,7 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     document.check_now()
     page.start()
     settle()
-    assert page.is_blocked and not page.busy
+    assert page.problems.isVisible() and not page.runner.busy
     assert "<b>Suoth</b>" in page.problems.toPlainText()
     with qtbot.waitSignal(document.reveal_requested) as revealed:
         page.problems.anchorClicked.emit(QUrl("#0"))
@@ -69,7 +69,7 @@ def test_errors_stop_a_solve_and_link_to_their_cell(qtbot):
     document.edit("Correct", CHAIN)
     document.check_now()
     settle()
-    assert not page.is_blocked
+    assert not page.problems.isVisible()
 
 
 @pytest.mark.slow
@@ -78,7 +78,7 @@ def test_an_error_typed_just_before_solving_comes_back_from_the_worker(qtbot):
     document.edit("Typo", CHAIN.with_cell("sources", 1, "site", "Suoth"))
     page.start()
     wait_for_solver(qtbot, document)
-    assert page.is_blocked and document.runs == ()
+    assert page.problems.isVisible() and document.runs == ()
     assert "Suoth" in page.problems.toPlainText()
 
 
@@ -120,7 +120,7 @@ def test_another_project_does_not_get_the_running_job(qtbot):
     start_stuck(qtbot, page)
     document.load(Project(CHAIN))
     settle()
-    assert not page.busy
+    assert not page.runner.busy
     assert document.runs == ()
 
 
@@ -186,7 +186,7 @@ def test_during_a_solve_garbage_is_collected_and_only_on_the_gui_thread(qtbot):
     finally:
         gc.set_threshold(*thresholds)
         gc.callbacks.remove(note)
-    assert threads == {threading.main_thread()} and page.busy
+    assert threads == {threading.main_thread()} and page.runner.busy
     page.runner.shut_down()
     settle()
     assert gc.isenabled()

@@ -42,7 +42,7 @@ def test_slips_are_flagged_before_the_first_solve_and_their_remedies_make_it_rig
     ]
     assert list(found) == [*slips, ("prices", "unit_profit")]
     for slip in slips:
-        user.document.mend(flagged(user)[slip])
+        user.document.apply_fix(flagged(user)[slip])
     enter(user, "prices", "\n70\n", "unit_profit")
     assert flagged(user) == {}
     margins = 500 * (100 - 30 - 3 * 5) + 1000 * (70 - 20 - 2 * 5)

@@ -81,7 +81,7 @@ def test_solve_says_what_stops_it(planner):
     planner.type("many\n")
     planner.document.check_now()
     planner.press("F5")
-    planner.wait_until(lambda: planner.window.pages.page("solve").is_blocked)
+    planner.wait_until(lambda: planner.window.pages.page("solve").problems.isVisible())
     assert not runner_for(planner.document).busy
 
 
