@@ -141,7 +141,7 @@ def test_a_variant_does_not_show_the_design_of_the_base(page, document):
     assert page.filters.run is None
     document.set_variant(None)
     settle()
-    assert page.filters.run is tiny_run()
+    assert page.filters.run is document.runs[0]
 
 
 def test_export_and_copy(page, tmp_path, monkeypatch):
