@@ -21,7 +21,7 @@ def test_the_frontier_runs_from_the_boldest_design_to_the_safest():
     runs = frontier(MOSTLY_HIGH, replace(EXACT, cvar_level=0.95), on_run=heard.append)
     assert [run.design.plants for run in runs] == [{"South": 1}, {"North": 1}]
     assert [run.expected_profit for run in runs] == approx([4212.5, 4185])
-    assert [cvar(run.scenarios) for run in runs] == approx([1600, 2000])
+    assert [cvar(run.scenarios, 0.95) for run in runs] == approx([1600, 2000])
     assert heard == list(runs)
 
 
