@@ -44,6 +44,7 @@ class Chain(plain.Chain):
             self.variant_problems = tuple(variant_problems(found, base, data))
         super().__init__({table: data.rows(table) for table in TABLES})
         self.loaded, self.path, self.variant = loaded, path, variant
+        self.origin = path, variant  # a chain that is made from this one keeps it
 
     @classmethod
     def from_tables(
@@ -53,9 +54,16 @@ class Chain(plain.Chain):
         return _with_warnings(cls(storage.load_tables(tables, _number_format(number_format))))
 
     @classmethod
-    def of(cls, data: plain.Chain, remembered: Mapping[str, Any] | None = None) -> "Chain":
+    def of(cls, data: plain.Chain) -> "Chain":
         """A chain that comes from no file."""
-        return cls(storage.Loaded(Project(data, remembered=remembered or {})))
+        return cls(storage.Loaded(Project(data)))
+
+    def changed_to(self, data: plain.Chain, remembered: Mapping[str, Any]) -> "Chain":
+        """New data that is saved as this chain would be. A variant stays that variant."""
+        project = Project(data, remembered={**self.loaded.project.remembered, **remembered})
+        new = Chain(storage.Loaded(project))
+        new.origin = self.origin
+        return new
 
     def edit(
         self,
@@ -68,8 +76,8 @@ class Chain(plain.Chain):
         delete: bool = False,
     ) -> "Chain":
         """A new chain in which the rows that match `where` are set, scaled or deleted."""
-        data = edited(self, table, where or {}, set or {}, scale or {}, add, delete)
-        return Chain.of(data, self.loaded.project.remembered)
+        data = edited(self, table, where, set, scale, add, delete)
+        return self.changed_to(data, {})
 
     @property
     def notes(self) -> tuple[Problem, ...]:
@@ -114,7 +122,8 @@ def save(chain: Chain, path: FileName, *, force: bool = False, variant: str | No
     remembered = {} if chain.path else chain.loaded.project.remembered
     if force and os.path.isfile(path) and storage.kind_to_write(path) == "project":
         old = storage.load(path)
-        variant = variant or (chain.variant if is_own_file(chain, path) else None)
+        if variant is None and _is_same_file(chain.origin[0], path):
+            variant = chain.origin[1]
         project = replace(old.project, remembered={**old.project.remembered, **remembered})
         storage.save(project.with_chain(chain, variant), path, old.stamp)
     elif variant is None:
@@ -143,7 +152,9 @@ def as_chain(
     if isinstance(given, str | os.PathLike):
         return read(given, variant, number_format, encoding)
     if not isinstance(given, plain.Chain):
-        raise InputError("This is not a chain. Make one with load or Chain.from_tables.")
+        raise InputError(
+            "This is not a chain. Use `load`, `Chain.from_tables` or a project's chain."
+        )
     chain = given if isinstance(given, Chain) else Chain.of(given)
     return chain if variant is None else Chain(chain.loaded, chain.path, variant)
 
@@ -159,7 +170,7 @@ def write_chain(
 
     A variant becomes a chain of its own, except in its own project, where it stays a variant.
     """
-    stays = is_own_file(source, out)
+    stays = _is_same_file(source.path, out)
     project = source.loaded.project.with_chain(new, source.variant)
     project = Project(new) if source.variant and not stays else project
     project = replace(project, remembered={**project.remembered, **(remembered or {})})
@@ -167,11 +178,11 @@ def write_chain(
     return project
 
 
-def is_own_file(chain: Chain, path: Path) -> bool:
-    if chain.path is None or not (os.path.isfile(path) and os.path.isfile(chain.path)):
+def _is_same_file(own: Path | None, path: Path) -> bool:
+    if own is None or not (os.path.isfile(path) and os.path.isfile(own)):
         return False
     # Neither alone will do: a disk may ignore case, and a share may not keep its files' ids.
-    return path.resolve() == chain.path.resolve() or path.samefile(chain.path)
+    return path.resolve() == own.resolve() or path.samefile(own)
 
 
 def require_sound(chain: Chain, may_be_too_large: bool = False) -> None:

@@ -1,6 +1,7 @@
 """Changing a table of a chain in one call."""
 
 from collections.abc import Iterable, Mapping
+from math import isfinite
 from numbers import Real
 from typing import Any
 
@@ -10,26 +11,30 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.settings import SETTINGS
 from domain.data.tables import TABLES
 from domain.wording import listing
-from storage.api import column_at, parse_cell
+from storage.api import column_at, parse_cell, raw_cell, records_of
 
 
 def edited(
     chain: Chain,
     table: str,
-    where: Mapping[str, Any],
-    values: Mapping[str, Any],
-    factors: Mapping[str, float],
-    added: Iterable[Mapping[str, Any]],
+    where: Mapping[str, Any] | None,
+    values: Mapping[str, Any] | None,
+    factors: Mapping[str, float] | None,
+    added: Any,
     delete: bool,
 ) -> Chain:
     """An edit that would change nothing is refused, since it is most likely a typing error."""
     if table not in TABLES:
         raise InputError(f"There is no table {table}. The tables are {', '.join(TABLES)}.")
-    added = [added] if isinstance(added, Mapping) else list(added)
+    where, values = _by_column("where", where), _by_column("set", values)
+    factors, added = (
+        _by_column("scale", factors),
+        records_of(table, [added] if isinstance(added, Mapping) else added),
+    )
     if not (values or factors or added or delete) or (delete and (values or factors)):
         raise InputError("Say what to do: `set`, `scale` or `add`; or else `delete=True`.")
     if table == "settings" and values and not where:
-        return _with_settings(chain, values)
+        chain, values = _with_settings(chain, values), {}
     rows = list(chain.rows(table))
     chosen = _matching(table, rows, where) if values or factors or delete else []
     for index in chosen:
@@ -46,6 +51,12 @@ def edited(
     return chain.with_rows(table, (*kept, *new))
 
 
+def _by_column(keyword: str, given: Any) -> Mapping[str, Any]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"`{keyword}` takes a dict from column to value, not {given!r}.")
+    return given or {}
+
+
 def _with_settings(chain: Chain, values: Mapping[str, Any]) -> Chain:
     for key, value in values.items():
         if key not in SETTINGS:
@@ -59,7 +70,7 @@ def _matching(table: str, rows: list[Row], where: Mapping[str, Any]) -> list[int
     chosen = list(range(len(rows)))
     for column, given in where.items():
         at = _position(table, column)
-        values = list(given) if isinstance(given, list | tuple | set | frozenset) else [given]
+        values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else [*given]
         blank, present = edits.blank_row(table), {_key(rows[index][at]) for index in chosen}
         wanted = {_key(_cell(table, None, blank, at, value)): value for value in values}
         if absent := [repr(value) for key, value in wanted.items() if key not in present]:
@@ -76,7 +87,7 @@ def _matching(table: str, rows: list[Row], where: Mapping[str, Any]) -> list[int
 def _scale(table: str, rows: list[Row], chosen: list[int], column: str, factor: float) -> None:
     """Blank cells stay blank."""
     at, place = _position(table, column), Place(table, None, column)
-    if not isinstance(factor, Real):
+    if not (isinstance(factor, Real) and isfinite(factor)):
         raise InputError([Problem(place, f"{factor!r} is not a factor.", "Give a number.")])
     numbers = {i: cell for i in chosen if isinstance(cell := rows[i][at], int | float)}
     if not numbers:
@@ -95,7 +106,7 @@ def _with_values(table: str, index: int, row: Row, values: Mapping[str, Any]) ->
 def _cell(table: str, index: int | None, row: Row, position: int, value: Any) -> Cell:
     """Values are read as if they were typed into the cell."""
     column = column_at(table, row, position)
-    if value is None or value != value:  # NaN differs from itself
+    if raw_cell(value) == "":
         return None
     cell = parse_cell(("yes" if value else "no") if isinstance(value, bool) else str(value), column)
     if column.numeric and isinstance(cell, str):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Unpack, overload
+from typing import Any, Unpack, overload
 
 from api.chains import Chain, FileName, problems_of, require_sound, warn, write_chain
 from api.frames import TableRows
@@ -26,6 +26,9 @@ class Problems(list[Problem]):
     @property
     def ok(self) -> bool:
         return not any(problem.is_error for problem in self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, "problems": [problem.to_dict() for problem in self]}
 
 
 @overload

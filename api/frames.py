@@ -14,15 +14,16 @@ _MOST_ROWS_SHOWN = 60
 
 
 class TableRows(list[dict[str, Any]]):
-    """A dict for each row, with nothing rounded. It is shown as the reports show it."""
+    """A dict for each row, with nothing rounded and no row of totals. It shows as in a report."""
 
     def __init__(self, table: ResultTable) -> None:
-        super().__init__(table.records(with_totals=True))
+        super().__init__(table.records())
         self._table = table
 
     def frame(self) -> Any:
         """As a DataFrame."""
-        return frame([column.title or "Name" for column in self._table.columns], self._table.rows)
+        titles = [column.title or "Name" for column in self._table.columns]
+        return frame(titles, self._table.rows[: len(self)])
 
     def __repr__(self) -> str:
         return "\n".join(table_lines(self._table))

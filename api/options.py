@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from math import inf
 from numbers import Real
 from pathlib import Path
+from threading import Event
 from typing import Any, TypedDict
 
 from api.chains import DecimalSign, FileName
@@ -65,6 +66,8 @@ def settings_of(options: Mapping[str, Any]) -> SolveSettings:
         given[name] = (
             None if value == inf else int(given[name]) if name == "workers" else float(value)
         )
+    if not hasattr(options.get("stop") or Event(), "is_set"):
+        raise InputError("stop must be a threading.Event, or have its method is_set.")
     settings = SolveSettings(**given)
     if settings.method not in METHODS or settings.engine not in ENGINES:
         raise InputError(f"The methods are {', '.join(METHODS)}; the engines {', '.join(ENGINES)}.")

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from api import files, reports, scenarios, selection
-from api.chains import Chain, DecimalSign, FileName, as_chain, load, read
+from api.chains import Chain, DecimalSign, FileName, as_chain, load, read, warn
 from api.frames import TableRows
-from api.results import Run
+from api.results import OUTDATED, Run
 from api.studies import KINDS, StudyMethods
 from api.workspace import Workspace
 from domain.results import run as plain
@@ -71,6 +71,8 @@ class Project(Workspace, StudyMethods):
         """What every kind of study has found about the best run."""
         if (best := self.best(variant)) is None:
             return {}
+        if best.outdated:
+            warn(OUTDATED)
         study = selection.study_of(self.contents, best)
         return {
             title: TableRows(each) for kind in KINDS for title, each in kind.tables(study).items()

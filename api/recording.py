@@ -90,7 +90,8 @@ def _prepared(job: Job, runs: Sequence[Run]) -> Job:
     about = selection.stored_version(runs, job.about) or (job.about and with_id(job.about))
     if about is None and job.kind.asks_what_if and job.design is None:
         best = selection.best_run(runs, job.chain, job.variant, job.settings)
-        if best and best.plan is not None and best.is_proved_within(job.settings.gap):
+        is_whole = best and (best.plan is not None or best.status == "infeasible")
+        if best and is_whole and best.is_settled_within(job.settings.gap):
             about = best
     return replace(
         job,
@@ -148,7 +149,7 @@ def _twin(new: Run, runs: Runs, job: Job) -> Run | None:
         # Reports default to what was asked last, so this may join only the run that they would use.
         shown = selection.recommended(runs, job.variant, job.chain)
         twins = [run for run in twins if run is shown]
-    twins = [run for run in twins if run.status != "failed"]
+    twins = [r for r in twins if r.status != "failed" and r.settings.risk == new.settings.risk]
     return selection.stored_version(twins, job.about) or next(reversed(twins), None)
 
 

@@ -20,7 +20,6 @@ from domain.results.design import Design
 from domain.results.statuses import status_sentence
 from reporting.additions import Additions, Contribution
 from reporting.diagrams.view import FORMATS, View
-from reporting.diagrams.view import KINDS as DIAGRAM_KINDS
 from reporting.formats import REPORT_FORMATS, SECTIONS, suffix_of
 from reporting.style import DARK, LIGHT
 from solver import api as solver
@@ -65,6 +64,7 @@ def report(
     data = workspace.chain_for(options)  # it is not checked, since a stored run has its own data
     for problem in data.numbered(data.notes):
         warn(problem.text)
+    stored_ids = {each.id for each in workspace.contents.runs}
     given = _given_design(data, design, run)
     shown = None if given else _stored_run(workspace, data, run)
     shown = shown or _new_run(workspace, analyze.KIND, given, options)
@@ -90,7 +90,8 @@ def report(
             break
     omissions = write_report(study, path, sections, DARK if dark else LIGHT, additions(study))
     left = [each.title for each in missing(study, settings) if each.section in sections]
-    return WrittenReport(path, Run.of(replace(shown, id=None)), omissions, left)
+    shown = shown if shown.id in stored_ids else replace(shown, id=None)
+    return WrittenReport(path, Run.of(shown, outdated=study.stale), omissions, left)
 
 
 def missing(study: Study, settings: plain.SolveSettings) -> Iterator[MissingAnalysis]:
@@ -126,6 +127,8 @@ def diagram(
     **options: Unpack[Options],
 ) -> pictures.Picture:
     """Draw the network, the bill of materials, the flows or the map, and write it to `output`."""
+    names = (None if name is None else str(name) for name in (product, scenario, period, units_of))
+    product, scenario, period, units_of = names  # a period may be given as a number
     view = View(kind, product, design_only, scenario, period, units_of, grouped=not ungrouped)
     settings_of(options)
     if output is not None:
@@ -151,8 +154,6 @@ def diagram(
 
 
 def _check_view(view: View) -> None:
-    if view.kind not in DIAGRAM_KINDS:
-        raise InputError(f"`kind` is one of {', '.join(DIAGRAM_KINDS)}, not {view.kind}.")
     if view.kind != "flows" and (view.scenario or view.period):
         raise InputError('`scenario` and `period` choose among flows. Add `kind="flows"`.')
     if view.kind != "flows" and view.units_of:
@@ -198,4 +199,6 @@ def _new_run(
     if design is None:
         workspace.note("There is no stored run, so the chain is solved first.")
         return workspace.perform(workspace.job(kind, options), options).best
-    return workspace.perform(workspace.job(evaluate.KIND, options, design=design), options).best
+    run = workspace.perform(workspace.job(evaluate.KIND, options, design=design), options).best
+    evaluate.warn_if_idle(run)
+    return run

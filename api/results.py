@@ -22,6 +22,8 @@ from reporting.diagrams.view import View
 from reporting.tables.measures import as_read
 from reporting.text.decisions import decision_sentences, headline, profit_sentence
 
+OUTDATED = "The data has changed since this run. Solve again."
+
 
 class Measures(NamedTuple):
     rp: float | None
@@ -94,7 +96,7 @@ class Run(plain.Run):
     @property
     def value(self) -> float | None:
         """In a sweep, the value that this run is for."""
-        return self.what_if.value if self.what_if else None
+        return self.what_if.value if self.what_if and not self.what_if.is_alternative else None
 
     @property
     def costs(self) -> Costs | None:
@@ -116,6 +118,8 @@ class Run(plain.Run):
         from reporting.tables import accounts, money
         from reporting.text.money import payback_sentence
 
+        if against is not None and not isinstance(against, plain.Run):
+            raise InputError("`against` takes a run. Evaluate the design first.")
         if against and not self.shares_data_with(against):
             raise InputError("`against` is a run of other data. Evaluate its design on this data.")
         cash, margins = cash_flow(self, against), margins_of(self)
@@ -177,9 +181,10 @@ class Run(plain.Run):
             ev_design=self.analysis.ev_design,
         )
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         figures = [profit_sentence(self)] if self.objective is not None else []
-        said = " ".join([*figures, status_sentence(self), self.message])
+        outdated = [OUTDATED] if self.outdated else []
+        said = " ".join([*figures, status_sentence(self), self.message, *outdated])
         points = [*decision_sentences(self), *(problem.text for problem in self.explanation)]
         items = "".join(f"<li>{escape(point)}</li>" for point in points)
         return f"<p><b>{escape(headline(self))}</b></p><p>{escape(said)}</p><ul>{items}</ul>"

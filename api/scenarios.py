@@ -1,12 +1,13 @@
 """Generating and reducing scenarios, and testing a design on a fresh sample."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-from api.chains import Chain, FileName, require_sound, write_chain
+from api.chains import FileName, require_sound, write_chain
 from api.jobs import Job
 from api.options import GivenDesign, Options, as_design, refuse_unknown, settings_of
 from api.studies import evaluate
@@ -99,7 +100,7 @@ def scenarios(
     remembered = to_remember(recipe) if recipe else {}
     if output is not None:
         write_chain(new, source, Path(output), force, remembered)
-    return Chain.of(new, {**source.loaded.project.remembered, **remembered})
+    return source.changed_to(new, remembered)
 
 
 def _given(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
@@ -116,8 +117,14 @@ def _check_choice(
     of_grid: Mapping[str, Any],
 ) -> None:
     for name, size in (("sample", sample), ("reduce", reduce)):
-        if size is not None and not (hasattr(size, "__index__") and size >= 1):
+        if size is not None and not (isinstance(size, Integral) and size >= 1):
             raise InputError(f"`{name}` must be a whole number, 1 or more, not {size!r}.")
+    for name, value in {**of_sample, **of_grid}.items():
+        is_list, is_whole = name.endswith(("levels", "weights")), name in ("seed", "outage_periods")
+        numbers = value if is_list and isinstance(value, Iterable) else [None if is_list else value]
+        if not all(isinstance(each, Integral if is_whole else Real) for each in numbers):
+            kind = "a list of numbers" if is_list else "a whole number" if is_whole else "a number"
+            raise InputError(f"`{name}` must be {kind}, not {value!r}.")
     if sample or is_test:
         if grid or of_grid:
             name = "grid" if grid else next(iter(of_grid))
@@ -164,9 +171,11 @@ def _test(
     design, settings = as_design(given), settings_of(_given(options, Options))
     recipe: Sample = replace(recalled(Sample, workspace.contents.remembered) or Sample(), **flags)
     with workspace.watching(Job(evaluate.KIND, chain), options) as (on_progress, stop):
-        return try_on_fresh_sample(
+        trial = try_on_fresh_sample(
             chain,
             recipe,
             lambda fresh: solver.evaluate(fresh, design, settings, on_progress, stop),
             factors or any(chain.column("factors", "scenario")),
         )
+    evaluate.warn_if_idle(trial.run)
+    return trial

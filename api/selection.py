@@ -8,12 +8,12 @@ from domain.comparisons.frontier import FrontierPoint, efficient_points
 from domain.comparisons.study import Study, VariantRun, is_today
 from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.data.variants import BASE_NAME
 from domain.project import Project
 from domain.results import risk
 from domain.results.design import Design
 from domain.results.measures import MEASURES, Analysis
 from domain.results.run import Run, SolveSettings
-from domain.results.statuses import BASE_NAME
 from domain.results.today import TODAY, todays_design
 from domain.results.what_if import WhatIf
 from domain.wording import count
@@ -33,7 +33,7 @@ def best_run(
     """
     own = [run for run in runs if run.is_of(chain)]
     if today:
-        return _todays_run(own, chain)
+        return _todays_run(own, chain, settings)
     solves = [run for run in own if run.kind == "solve" and run.settings.has_objective_of(settings)]
     solves = [run for run in solves if run.variant == variant]
     equals = [run for run in solves if not any(beats(other, run) for other in solves)]
@@ -44,13 +44,21 @@ def _completeness(run: Run) -> tuple[bool, bool]:
     return run.status in ("optimal", "infeasible"), run.plan is not None
 
 
-def _todays_run(runs: Sequence[Run], chain: Chain) -> Run | None:
+def _todays_run(runs: Sequence[Run], chain: Chain, settings: SolveSettings) -> Run | None:
     """If the data does not say what stands today, any given design can stand for it."""
     given = [run for run in runs if run.kind == "evaluate" and not run.purpose]
     given = [run for run in given if run.status in ("optimal", "infeasible")]
     if todays_design(chain):
-        given = list(filter(is_today, given))
-    return max(reversed(given), key=lambda run: run.label == TODAY, default=None)
+        # Its open sources are chosen for a risk weight, so another weight could make it look poor.
+        fair = (
+            r for r in given if r.settings.has_objective_of(settings) or not r.settings.cvar_weight
+        )
+        given = list(filter(is_today, fair))
+
+    def preference(run: Run) -> tuple[bool, bool]:
+        return run.label == TODAY, run.settings.has_objective_of(settings)
+
+    return max(reversed(given), key=preference, default=None)
 
 
 def today_beside(runs: Sequence[Run], run: Run) -> Run | None:
@@ -71,12 +79,17 @@ def recommended(runs: Sequence[Run], variant: str | None, chain: Chain) -> Run |
 
     Runs of the present data come first. Today's network and by-products come last.
     """
-    own = [run for run in runs if run.variant == variant and run.objective is not None]
-    own = [run for run in own if run.is_of(chain)] or own
+    own = [run for run in runs if run.variant == variant]
+    answers = (run for run in own if run.objective is not None or _proves_infeasible(run))
+    own = [r for r in answers if r.is_of(chain)] or [r for r in own if r.objective is not None]
     latest = next(reversed([run for run in own if not _is_by_product(run)] or own), None)
     if latest is None or latest.kind != "solve":
         return latest
     return best_run(own, latest.chain, variant, latest.settings)
+
+
+def _proves_infeasible(run: Run) -> bool:
+    return run.kind == "solve" and run.status == "infeasible"
 
 
 def _is_by_product(run: Run) -> bool:
@@ -120,10 +133,12 @@ def study_of(project: Project, run: Run) -> Study:
 
 
 def has_same_design(one: Run, other: Run) -> bool:
-    """The same design for the same data, and with the same attitude to risk."""
-    if one.kind != other.kind or one.design != other.design or None in (one.design, one.objective):
-        return False
-    return one.settings.risk == other.settings.risk and one.shares_data_with(other)
+    """The same design, or the same proof that there is none, for the same data and objective."""
+    if one.objective is None:
+        is_same = _proves_infeasible(one) and _proves_infeasible(other)
+    else:
+        is_same = (one.kind, one.design) == (other.kind, other.design)
+    return is_same and one.settings.has_objective_of(other.settings) and one.shares_data_with(other)
 
 
 def with_findings(run: Run, runs: Sequence[Run]) -> Run:
@@ -132,6 +147,10 @@ def with_findings(run: Run, runs: Sequence[Run]) -> Run:
     if not same:
         return run
     analysis = fullest_analysis(*(each.analysis for each in (run, *reversed(same))))
+    if analysis and any(each.settings.risk != run.settings.risk for each in same):
+        level = run.settings.cvar_level
+        statistics = {key: risk.statistics(each, level) for key, each in analysis.profits.items()}
+        analysis = replace(analysis, statistics=statistics)
     # Equally good plans may split the money differently, and then the accounts would not add up.
     plans = (each.plan for each in (run, *same) if each.scenarios == run.scenarios)
     whole = replace(run, analysis=analysis, plan=next(filter(None, plans), None), what_ifs=())

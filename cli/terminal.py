@@ -37,8 +37,9 @@ def print_lines(lines: Iterable[str]) -> None:
 
 def print_notes(*lines: str) -> None:
     """Errors and warnings, which stay out of a result that is piped."""
-    for line in lines:
-        print(line.translate(_CONTROLS), file=sys.stderr)
+    with suppress(OSError):  # a job must go on, and store its answers, though nobody is reading
+        for line in lines:
+            print(line.translate(_CONTROLS), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -78,7 +79,7 @@ class _Lines:
             self._written = now
             stage = progress.stage or self._title
             line = f"{now - self._started:6.1f} s  {stage}: {_figures(progress, aim)}"
-            print(line, file=sys.stderr, flush=True)
+            print_notes(line)
 
     def close(self) -> None:
         pass

@@ -6,7 +6,7 @@ from secrets import token_hex
 from typing import Any
 
 from domain.data.chain import Chain, fold
-from domain.data.variants import Variant, difference
+from domain.data.variants import Variant, difference, new_variant_name
 from domain.results.run import Run
 
 
@@ -32,7 +32,7 @@ class Project:
         if variant is None:
             return replace(self, chain=chain)
         variants = {fold(each.name): each for each in self.variants}
-        old = variants.get(fold(variant), Variant(variant))
+        old = variants.get(fold(variant)) or Variant(new_variant_name(variant))
         variants[fold(variant)] = Variant(old.name, difference(self.chain, chain, old.rekeyed))
         return replace(self, variants=tuple(variants.values()))
 

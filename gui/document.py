@@ -11,14 +11,13 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from api.selection import recommended, stored_version
 from domain.data import edits
-from domain.data.chain import Chain, fold
+from domain.data.chain import Chain
 from domain.data.edits import Rename
 from domain.data.outline import Outline, filled_in
-from domain.data.problems import InputError, Place, Problem
-from domain.data.variants import Rekeyed, Variant
+from domain.data.problems import Place, Problem
+from domain.data.variants import Rekeyed, Variant, new_variant_name
 from domain.project import Project, with_id
 from domain.results.run import Run
-from domain.results.statuses import BASE_NAME
 from gui.snapshot import Snapshot
 from gui.work.checking import Checker
 
@@ -223,13 +222,13 @@ class Document(QObject):
 
     def add_variant(self, name: str) -> None:
         """Add and show a variant that starts as the data now shown."""
-        name, variants = self._free_name(name), self._snapshot.variants
+        name, variants = new_variant_name(name, self.variant_names), self._snapshot.variants
         changes = next((each.changes for each in variants if each.name == self.variant), ())
         added = self._snapshot.with_variants((*variants, Variant(name, changes)), name)
         self._push(f"New variant {name}", added)
 
     def rename_variant(self, old: str, new: str) -> None:
-        new = self._free_name(new, own=old)
+        new = new_variant_name(new, set(self.variant_names) - {old})
         variants = tuple(
             replace(each, name=new) if each.name == old else each
             for each in self._snapshot.variants
@@ -242,14 +241,6 @@ class Document(QObject):
         variants = tuple(each for each in self._snapshot.variants if each.name != name)
         active = None if self.variant == name else self.variant
         self._push(f"Delete variant {name}", self._snapshot.with_variants(variants, active))
-
-    def _free_name(self, name: str, own: str | None = None) -> str:
-        taken = {fold(each) for each in (BASE_NAME, *self.variant_names) if each != own}
-        if not fold(name):
-            raise InputError("Give the variant a name.")
-        if fold(name) in taken:
-            raise InputError(f"The name {name.strip()} is taken. Choose another.")
-        return name.strip()
 
     # Runs
 

@@ -24,6 +24,7 @@ from storage.importing.choices_and_result import (
 )
 from storage.importing.pasted_cells import read_pasted
 from storage.importing.pipeline import interpret
+from storage.importing.python_records import raw_cell, records_of
 from storage.importing.remembered_choices import recalled, to_remember
 from storage.importing.source_files import Survey, survey
 from storage.text.writer import tables_kept_in

@@ -11,6 +11,7 @@ from api.results import Run
 from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
 from domain.data.problems import InputError
+from domain.results import run as plain
 from domain.results.design import Design
 from domain.results.run import OnProgress, SolveSettings, StopSignal
 from domain.results.today import TODAY, todays_design
@@ -28,9 +29,13 @@ def evaluate(
 ) -> Run:
     """Cost a design in every scenario. Give a run, its `design`, either as a dict, or `today`."""
     run = workspace_of(chain, options).study(KIND, options, design=design, today=today).best
+    warn_if_idle(run)
+    return Run.of(run)
+
+
+def warn_if_idle(run: plain.Run) -> None:
     if idle := idle_plants_sentence(run):
         warn(idle)
-    return Run.of(run)
 
 
 def with_design(job: Job, design: GivenDesign | None = None, today: bool = False) -> Job:

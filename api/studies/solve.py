@@ -13,8 +13,8 @@ from api.workspace import GivenChain, Workspace, workspace_of
 from domain.comparisons.study import Study
 from domain.data import chain as plain
 from domain.data.problems import InputError
+from domain.data.variants import BASE_NAME
 from domain.results.run import OnProgress, SolveSettings, StopSignal
-from domain.results.statuses import BASE_NAME
 from reporting.tables.side_by_side import overview_table
 from reporting.tables.table import ResultTable
 from reporting.terminal.run_lines import run_lines
@@ -97,3 +97,13 @@ class _SmpsRun(Run):
 
     def to_dict(self) -> dict[str, Any]:
         return self.solved.to_dict()
+
+    @property
+    def statistics(self) -> None:
+        """Its objective may be minimised, so the statistics of a profit would mislead."""
+
+    def _repr_html_(self) -> None:
+        """It has no sites to speak of, so a notebook shows its plain text."""
+
+    def __repr__(self) -> str:
+        return f"Run({self.status}, objective={self.objective}, gap={self.gap}, {self.variables})"

@@ -82,7 +82,7 @@ def _check(args: argparse.Namespace) -> int:
     ]
     errors = sum(problem.is_error for problem in problems)
     if args.json:
-        print_json({"ok": not errors, "problems": [each.to_dict() for each in problems]})
+        print_json(files.Problems(problems).to_dict())
         return BAD_INPUT if errors else SUCCESS
     print_lines(f"{problem.severity.capitalize()}: {problem.describe()}" for problem in problems)
     warnings = count(len(problems) - errors, "warning")

@@ -127,7 +127,7 @@ def checked_parameter(chain: Chain, what: str, item: str | None, place: str | No
 def _known(name: str, names: Sequence[str], noun: str) -> str:
     if found := next((each for each in names if fold(each) == fold(name)), None):
         return found
-    near = get_close_matches(name, names, 1)
+    near = get_close_matches(str(name), names, 1)
     choices = f"Choose among {listing(names, 12)}." if names else "This chain has none."
     raise InputError(f"{name} is not {noun}. {f'Did you mean {near[0]}?' if near else choices}")
 

@@ -49,7 +49,8 @@ def is_today(run: Run) -> bool:
 
 def name_of_given(run: Run) -> str:
     """The name of a given design, for use within a sentence."""
-    return TODAY.lower() if is_today(run) else run.label or "the given design"
+    other = "the given design" if run.kind == "evaluate" else "the other design"
+    return TODAY.lower() if is_today(run) else run.label or other
 
 
 def names_of(runs: Sequence[Run], among: Sequence[Run], longest: int = 28) -> list[str]:

@@ -17,6 +17,7 @@ from domain.data.edits import Rename, can_refer, free_name
 from domain.data.problems import InputError, Place, Problem, warning
 from domain.data.tables import SITES, TABLES, Table
 
+BASE_NAME = "Base data"
 Identity = tuple[tuple[str, ...], int]
 # For each row whose keys a variant edits: its identity in the base, by its table and its new one.
 Rekeyed = Mapping[tuple[str, Identity], Identity]
@@ -208,15 +209,20 @@ def cells_set(chain: Chain, changes: Iterable[Change]) -> list[Place]:
     return places
 
 
+def new_variant_name(name: str, taken: Iterable[str] = ()) -> str:
+    if not fold(name):
+        raise InputError("Give the variant a name.")
+    if fold(name) in map(fold, (BASE_NAME, *taken)):
+        raise InputError(f"The name {name.strip()} is taken. Choose another.")
+    return name.strip()
+
+
 def find_variant(variants: Sequence[Variant], name: str) -> Variant:
     for variant in variants:
         if fold(variant.name) == fold(name):
             return variant
     if not variants:
-        raise InputError(
-            f"There is no variant {name}: only project files that were given "
-            "variants in the window have any."
-        )
+        raise InputError(f"There is no variant {name}: this is not a project that has variants.")
     names = ", ".join(variant.name for variant in variants)
     raise InputError(f"There is no variant {name}. Choose one of: {names}.")
 

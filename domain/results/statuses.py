@@ -1,9 +1,8 @@
 """A run's title, status and settings in words."""
 
+from domain.data.variants import BASE_NAME
 from domain.results.run import Run, SolveSettings
 from domain.wording import count, duration, listing, money, percent
-
-BASE_NAME = "Base data"
 
 
 def is_proved_best(run: Run) -> bool:

@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from api.studies import analyze, evaluate, frontier
+from domain.data.variants import BASE_NAME
 from domain.examples import EXAMPLES
-from domain.results.statuses import BASE_NAME
 from gui import preferences
 from gui.document import Document
 from gui.files.exchange import Exchange

@@ -9,7 +9,8 @@ from api.jobs import Job, StudyKind
 from api.studies import analyze, evaluate, frontier, solve
 from domain.data.chain import Chain
 from domain.data.problems import Problem
-from domain.results.statuses import BASE_NAME, status_label
+from domain.data.variants import BASE_NAME
+from domain.results.statuses import status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme

@@ -12,8 +12,8 @@ from api.jobs import Job, Work, caution_about
 from api.recording import Recorder
 from api.selection import stored_version
 from domain.data.problems import InputError, Problem
+from domain.data.variants import BASE_NAME
 from domain.results.run import Progress, Run, SolveSettings
-from domain.results.statuses import BASE_NAME
 from gui.document import Document
 from gui.solving import memory
 from gui.work import tasks

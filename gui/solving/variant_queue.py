@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from api.jobs import Job
 from api.selection import best_run
 from api.studies import solve
+from domain.data.variants import BASE_NAME
 from domain.results.aim import Aim
-from domain.results.statuses import BASE_NAME, status_label
+from domain.results.statuses import status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from domain.results.statuses import BASE_NAME
+from domain.data.variants import BASE_NAME
 from gui.document import Document
 from gui.look import theme
 from gui.variants.differences import DifferencesDialog

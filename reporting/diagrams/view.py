@@ -19,6 +19,10 @@ class View:
     grouped: bool = True  # crowded columns are folded into groups
     unfolded: tuple[frozenset[str], ...] = ()  # the members of each group that was opened, in turn
 
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise InputError(f"`kind` is one of {', '.join(KINDS)}, not {self.kind}.")
+
     def shows_same_sites(self, other: "View") -> bool:
         return replace(self, scenario=other.scenario, period=other.period) == other
 

@@ -114,12 +114,17 @@ def idle_plants_sentence(run: Run) -> str:
     if not (is_given and run.design and run.scenarios):
         return ""
     sites = decision(run.chain, run.design).plants
-    idle = [each.plant for each in sites if each.kind != DEPOT and not each.products]
+    making = {row.site for row in run.plan.production} if run.plan else None
+    idle = [
+        each.plant
+        for each in sites
+        if each.kind != DEPOT and not (each.products if making is None else each.plant in making)
+    ]
     if not idle:
         return _NO_SOURCES if sites and not run.design.sources else ""
     return (
         f"In the given design nothing is made at {listing(idle, 4)}, though it is open and paid "
-        "for. If that is not meant, add its sources to the design."
+        "for. If that is not meant, see that the design has its sources, and a way to the markets."
     )
 
 

@@ -28,14 +28,14 @@ def read_records(tables: Mapping[str, Any], problems: list[Problem]) -> list[Raw
         elif name in raw_tables:
             problems.append(Problem(Place(name), "This table is given twice.", "Keep one."))
         else:
-            records = _records(name, rows)
+            records = records_of(name, rows)
             columns = _columns(TABLES[name], records, problems)
             sheet, numbers = RawSheet(name, separator=","), range(1, len(records) + 1)
             raw_tables[name] = RawTable(TABLES[name], sheet, columns, numbers)
     return list(raw_tables.values())
 
 
-def _records(table: str, rows: Any) -> list[Mapping[Any, Any]]:
+def records_of(table: str, rows: Any) -> list[Mapping[Any, Any]]:
     if hasattr(rows, "reset_index") and hasattr(rows, "columns"):  # a DataFrame
         keys = [name for name in rows.index.names if name is not None and name not in rows.columns]
         rows = rows.reset_index(keys) if keys else rows
@@ -64,7 +64,7 @@ def _columns(
             remedy = f"If {name} is meant, write it so in every row. If not, leave it out."
             problems.append(Problem(place, "There is no such column.", remedy))
         else:
-            columns[name] = [_raw(record.get(key)) for record in records]
+            columns[name] = [raw_cell(record.get(key)) for record in records]
     problems += [
         Problem(Place(table.name, None, column.name), "No row has this column.", "Add it.")
         for column in table.columns
@@ -73,7 +73,7 @@ def _columns(
     return columns
 
 
-def _raw(value: Any) -> Raw:
+def raw_cell(value: Any) -> Raw:
     try:
         if value is None or value != value:  # NaN and NaT differ from themselves
             return ""

@@ -2,12 +2,13 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 from pytest import approx
 
 from api import selection
-from api.chains import InputWarning
+from api.chains import InputWarning, save
 from api.files import example
 from api.studies.evaluate import evaluate
 from cli.app import main
@@ -77,6 +78,55 @@ def test_a_design_without_sources_says_that_nothing_is_made(name, plants, words)
             example(name).edit("plants", set={"force": None}), {"plants": plants}, **ALONE
         )
     assert words in run.message
+
+
+def test_plants_with_sources_but_no_way_to_a_market_are_named_too():
+    design = {"plants": {"Lille": 1, "Turin": 1}, "sources": {"Pallet": ["Lille", "Turin"]}}
+    with pytest.warns(InputWarning, match="nothing is made at Lille and Turin"):
+        evaluate(example("distributor"), design, **ALONE)
+
+
+def test_a_design_that_is_tested_or_drawn_says_so_as_well(project):
+    idle = {"plants": {"South": 1}}
+    with pytest.warns(InputWarning, match="nothing is made at South"):
+        project.scenarios(test_design=idle, sample=10, **ALONE)
+    with pytest.warns(InputWarning, match="nothing is made at North"):
+        project.report(project.path.with_suffix(".xlsx"), design={"plants": {"North": 1}})
+
+
+def test_data_that_has_become_impossible_does_not_show_its_old_optimum(project):
+    project.solve(**ALONE)
+    impossible = project.chain.edit("demand", set={"min_quantity": 10})
+    save(impossible.edit("settings", set={"max_plants": 0}), project.path, force=True)
+    for _ in range(2):
+        project.sweep("max_plants", [1], **ALONE)
+    assert (project.best().status, len(project.runs)) == ("infeasible", 2)
+    assert project.tables()["Sweeps"][0]["Best result"] == approx(3150)
+    assert main(["report", str(project.path), "-o", str(project.path.with_suffix(".xlsx"))]) == 1
+
+
+def test_findings_stay_when_only_the_share_of_worst_cases_changes(project):
+    project.analyze(**ALONE)
+    project.alternatives(**ALONE)
+    project.solve(cvar_level=0.2, **ALONE)
+    assert "Close calls" in project.tables()
+    assert project.best().to_dict()["statistics"]["rp"]["cvar"] == approx(2862.5)
+
+
+def test_today_counts_with_the_risk_weight_of_the_run_beside_it(project):
+    plain, cautious = (project.evaluate(today=True, cvar_weight=w, **ALONE).id for w in (0, 1))
+    solves = [project.solve(cvar_weight=w, **ALONE) for w in (0, 1, 0.5)]
+    assert [selection.today_beside(project.runs, run).id for run in solves] == [
+        plain,
+        cautious,
+        plain,
+    ]
+
+
+def test_a_command_whose_output_is_closed_still_stores_its_answers(project, monkeypatch):
+    monkeypatch.setattr("sys.stderr.write", Mock(side_effect=BrokenPipeError))
+    assert main(["alternatives", str(project.path), "--workers=1"]) == 0
+    assert len(project.best().what_ifs) == 2
 
 
 def test_a_design_is_tested_with_the_spreads_that_the_project_remembers(project, capsys):

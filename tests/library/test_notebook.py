@@ -7,6 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 import chainplan
+import numpy as np
 import pytest
 from chainplan import InputError
 from pytest import approx
@@ -45,6 +46,7 @@ def test_a_project_follows_its_file(project):
     [run] = project.runs
     assert isinstance(run, chainplan.Run) and run.id == project.best().id and not run.outdated
     chainplan.save(TINY.edit("demand", scale={"quantity": 2}), project.path, force=True)
+    assert "data has changed" in project.best()._repr_html_()
     assert project.runs[0].outdated and project.solve(workers=1).objective > run.objective
 
 
@@ -102,7 +104,8 @@ def test_a_study_of_cost_offers_its_figures_as_costs():
 def test_money_alone_and_against_another_design(best):
     money = best.money()
     assert money.payback == "2027" and "pays back in 2027" in money.sentence
-    assert money.by_product[-1]["Margin"] == money.by_period[-1]["Profit"] == approx(3150)
+    assert sum(row["Margin"] for row in money.by_product) == approx(3150)
+    assert sum(row["Profit"] for row in money.by_period) == approx(3150)
     south = {"plants": {"South": 1}, "sources": {"Stool": ["South"], "Plank": ["Sawmill"]}}
     other = chainplan.evaluate(TINY, south, workers=1)
     ends = [each.cash[-1]["Cumulative"] for each in (best.money(other), money, other.money())]
@@ -170,6 +173,26 @@ def test_edits():
     added = TINY.edit("markets", add=[{"market": "Rome", "latitude": "41.9"}])
     assert column(added, "markets", "latitude")[-1] == 41.9
     assert added.edit("markets", where={"market": "Rome"}, delete=True) == TINY
+    both = TINY.edit("settings", set={"max_plants": 1}, add=[{"key": "circuity", "value": 1.3}])
+    assert (both.setting("max_plants"), both.setting("circuity")) == (1, 1.3)
+    assert TINY.edit("plants", where={"plant": np.array(["North"])}, delete=True) != TINY
+
+
+def test_a_variant_stays_a_variant_and_needs_a_name_of_its_own(project):
+    for name in ("", " ", "base DATA"):
+        with pytest.raises(InputError, match="name"):
+            chainplan.save(AS_COSTS, project.path, force=True, variant=name)
+    chainplan.save(AS_COSTS, project.path, force=True, variant="Costs")
+    changed = project.variants["Costs"].edit("demand", scale={"quantity": 2})
+    chainplan.save(chainplan.scenarios(changed, sample=3), project.path, force=True)
+    assert project.chain == TINY and len(project.variants["Costs"].tables()["scenarios"]) == 3
+
+
+def test_an_smps_problem_is_not_described_as_a_chain(tmp_path):
+    chainplan.convert(TINY, tmp_path / "m.smps")
+    run = chainplan.solve(tmp_path / "m.smps", workers=1)
+    assert (run.objective, run.to_dict()["sense"]) == (approx(-3150), "minimise") and run.variables
+    assert run._repr_html_() is run.statistics is run.cvar is None
 
 
 @pytest.mark.parametrize(
@@ -182,13 +205,21 @@ def test_edits():
         (lambda: TINY.edit("demand", scale={"min_quantity": 2}), "no number to scale"),
         (lambda: TINY.edit("demand", where={"market": "Paris"}), "Say what to do"),
         (lambda: TINY.edit("settings", set={"max_plant": 1}), "There is no setting max_plant"),
+        (lambda: TINY.edit("demand", scale={"quantity": float("nan")}), "nan is not a factor"),
+        (lambda: TINY.edit("demand", scale=2), "`scale` takes a dict"),
+        (lambda: TINY.edit("markets", add=["Rome"]), "This row is not a dict"),
+        (lambda: chainplan.solve(TINY, stop=True), "threading.Event"),
+        (lambda: chainplan.sweep(TINY, "price", [2], item=3), "3 is not an item"),
+        (lambda: chainplan.scenarios(TINY, sample=2, seed=1.5), "`seed` must be a whole number"),
+        (lambda: chainplan.scenarios(TINY, demand_levels="0.8,1"), "must be a list of numbers"),
+        (lambda: chainplan.diagram(TINY, kind="foo"), "`kind` is one of"),
         (lambda: chainplan.evaluate(TINY), "`design` or `today=True`"),
         (lambda: chainplan.evaluate(TINY, today=True), "or give `design`"),
         (lambda: chainplan.sweep(TINY, "price"), r"`values=\[0.5"),
         (lambda: chainplan.frontier(TINY, cvar_weight=0.5), "`cvar_weight`"),
         (lambda: chainplan.scenarios(TINY, price_spread=0.2), "`price_spread` is for a sample"),
         (lambda: chainplan.scenarios(TINY, sample=2.5), "`sample` must be a whole number"),
-        (lambda: chainplan.diagram(TINY, period="2027"), '`kind="flows"`'),
+        (lambda: chainplan.diagram(TINY, period=2027), '`kind="flows"`'),
         (lambda: chainplan.diagram(TINY, run=3), "There is no run 3"),
         (lambda: chainplan.report(TINY, "r.pdf", sections=["mony"]), "no section mony"),
         (lambda: chainplan.bench(), "`generate="),

@@ -159,7 +159,7 @@ def test_the_money_of_a_run_comes_as_records_of_plain_numbers():
     )
     offered = LibraryRun.of(run).money()
     assert (offered.payback, LibraryRun.of(run).money(against=run).payback) == ("Y2", "Start")
-    assert [(row["Product"], row["Margin"]) for row in offered.by_product[:-1]] == [
+    assert [(row["Product"], row["Margin"]) for row in offered.by_product] == [
         ("Cheap", near(230)),
         ("Dear", near(52)),
         ("Sites and fixed costs", near(-34)),
