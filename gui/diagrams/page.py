@@ -9,6 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QTabBar, QWidget
 
+from api.selection import recommended
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place
 from domain.results.run import Run
@@ -130,8 +131,7 @@ class DiagramsPage(QWidget):
         before, self._variant = self._variant, self._document.variant
         run = self.filters.run
         if before != self._variant and (run is None or run.variant != self._variant):
-            own = [each for each in self._document.runs if each.variant == self._variant]
-            self._show_run(own[-1] if own else None)
+            self._show_run(recommended(self._document.runs, self._variant, self._document.chain))
 
     def _reset(self) -> None:
         self._requested, self._unfolded = None, ()

@@ -30,7 +30,7 @@ from gui.results.tabs.tab import RunTab
 from gui.results.tabs.today import TodayTab
 from gui.results.tabs.value import ValueTab
 from gui.solving.live import status_tone
-from gui.solving.runner import JobResult, runner_for
+from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.strip import ProgressStrip
 from gui.widgets import Banner, EmptyState, LazyWidget, button, label, named, set_tone
 from gui.widgets.layouts import PAGE_MARGINS, Grow, column, container, row, stack
@@ -156,7 +156,7 @@ class ResultsPage(LazyWidget):
             self._document.set_variant(run.variant)
         self._document.solve_requested.emit()
 
-    def _show_answer(self, result: JobResult) -> None:
+    def _show_answer(self, result: FinishedJob) -> None:
         """Go to the tab with the answer. A tab that is being read stays, unless it must change."""
         job = result.job
         if result.best is None or result.refusal or job.in_background:

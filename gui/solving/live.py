@@ -13,7 +13,7 @@ from domain.results.statuses import is_proved_best, status_label, status_sentenc
 from domain.wording import NO_VALUE, count, duration, gap_text, number
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
-from gui.solving.runner import JobResult, job_title, runner_for
+from gui.solving.runner import FinishedJob, job_title, runner_for
 from gui.widgets import Card, EmptyState, Stat, button, label, set_tone, tooltip
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import Grow, column, container, row, split_row, stack
@@ -178,7 +178,7 @@ class LivePanel(QWidget):
         else:
             self.chart.clear()
 
-    def _end(self, result: JobResult) -> None:
+    def _end(self, result: FinishedJob) -> None:
         if not result.runs or result.job.kind.asks_what_if:
             self.clear()
             return
@@ -195,7 +195,7 @@ class LivePanel(QWidget):
             self._add_point(run.objective, run.bound)
         self._draw()
 
-    def _show_frontier(self, result: JobResult) -> None:
+    def _show_frontier(self, result: FinishedJob) -> None:
         found, aim = count(len(result.runs), "design"), self._aim
         title = f"Traced the risk frontier: {found}"
         if result.was_stopped:

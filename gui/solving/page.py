@@ -17,7 +17,7 @@ from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.live import LivePanel
 from gui.solving.problem_links import ProblemLinks
-from gui.solving.runner import JobResult, runner_for
+from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
@@ -31,7 +31,7 @@ class SolvePage(LazyWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.runner = document, runner_for(document)
-        self._refusal: JobResult | None = None
+        self._refusal: FinishedJob | None = None
         self.form, self.queue = SettingsForm(), VariantQueue(document)
         self.live, self.summary = LivePanel(document), StudySummary(document)
         self._solved: Chain | None = None  # the data that was shown when the last job began
@@ -140,7 +140,7 @@ class SolvePage(LazyWidget):
     def _show_busy(self) -> None:
         self.stop_button.setEnabled(self.runner.busy)
 
-    def _note_result(self, result: JobResult) -> None:
+    def _note_result(self, result: FinishedJob) -> None:
         if result.refusal:
             self._refusal = result
         elif result.runs and not result.job.kind.asks_what_if:

@@ -19,7 +19,7 @@ from gui.solving import memory
 from gui.work import tasks
 
 
-class JobResult(NamedTuple):
+class FinishedJob(NamedTuple):
     job: Job
     runs: tuple[Run, ...] = ()  # all but the what-ifs
     best: Run | None = None  # the run that its answers are about
@@ -38,7 +38,7 @@ class Runner(QObject):
     queue_changed = Signal()
     started = Signal(object)  # a Job
     progressed = Signal(object)  # a Progress
-    finished = Signal(object)  # a JobResult
+    finished = Signal(object)  # a FinishedJob
     _heard = Signal(object)
 
     def __init__(self, document: Document) -> None:
@@ -49,7 +49,7 @@ class Runner(QObject):
         self.work: Work | None = None  # in place of the job's own, for tests
         self.job: Job | None = None
         self.waiting: list[Job] = []
-        self.last_result: JobResult | None = None  # for a page that is made later
+        self.last_result: FinishedJob | None = None  # for a page that is made later
         self._stop = threading.Event()
         self._task: tasks.Task | None = None
         self._began = 0.0
@@ -167,7 +167,7 @@ class Runner(QObject):
         assert self._recorder
         job, runs, best = self._recorder.job, tuple(self._recorder.runs), self._recorder.best
         self._clear()
-        self.last_result = JobResult(job, runs, best, refusal, self._stop.is_set())
+        self.last_result = FinishedJob(job, runs, best, refusal, self._stop.is_set())
         if not (job.kind.asks_what_if or job.in_background):
             self._show(best)
         self.finished.emit(self.last_result)

@@ -4,7 +4,7 @@ from domain.results.run import Progress
 from domain.wording import duration
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
-from gui.solving.runner import JobResult, job_title, runner_for
+from gui.solving.runner import FinishedJob, job_title, runner_for
 from gui.widgets import Banner, button
 
 
@@ -37,7 +37,7 @@ class ProgressStrip(Banner):
             self.show_message(" · ".join(filter(None, parts)))
             self._bar.show_progress(progress, job)
 
-    def _note_result(self, result: JobResult) -> None:
+    def _note_result(self, result: FinishedJob) -> None:
         self._refusal = result.refusal[0].describe() if result.refusal else ""
 
     def _forget_refusal(self) -> None:

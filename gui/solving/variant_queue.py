@@ -12,7 +12,7 @@ from domain.results.statuses import status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme
-from gui.solving.runner import JobResult, runner_for
+from gui.solving.runner import FinishedJob, runner_for
 from gui.widgets import Card, button, label, named, tooltip
 
 _VARIANT = Qt.ItemDataRole.UserRole
@@ -103,7 +103,7 @@ class VariantQueue(Card):
             self._unticked.add(item.data(0, _VARIANT))
         self._label_button()
 
-    def _note_refusal(self, result: JobResult) -> None:
+    def _note_refusal(self, result: FinishedJob) -> None:
         if result.refusal:
             self._refused.add(result.job.variant)
 
