@@ -3,12 +3,13 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QTabBar, QWidget
 
+from api.selection import recommended
 from domain.data.chain import Chain
 from domain.data.problems import InputError, Place
 from domain.results.run import Run
@@ -40,8 +41,6 @@ def _grouping_key(view: View) -> object:
 
 
 class DiagramsPage(QWidget):
-    drawn = Signal()  # a diagram is now shown, or the reason why there is none
-
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -78,8 +77,8 @@ class DiagramsPage(QWidget):
         card.body.setContentsMargins(4, 4, 4, 4)
         self._tools = container(row(*self._buttons(), spacing=6))
         self._tools.setEnabled(False)
-        self.fold_button = widgets.button("Fold again", self.fold)
-        self.fold_button.setToolTip("Back to before the last group was unfolded (Backspace)")
+        tip = "Back to before the last group was unfolded (Backspace)"
+        self.fold_button = widgets.button("Fold again", self.fold, tip=tip)
         self.fold_button.hide()
         top = row(self.tabs, STRETCH, self.fold_button, self._tools)
         self._hint = hint = widgets.label("", "caption")
@@ -132,8 +131,7 @@ class DiagramsPage(QWidget):
         before, self._variant = self._variant, self._document.variant
         run = self.filters.run
         if before != self._variant and (run is None or run.variant != self._variant):
-            own = [each for each in self._document.runs if each.variant == self._variant]
-            self._show_run(own[-1] if own else None)
+            self._show_run(recommended(self._document.runs, self._variant, self._document.chain))
 
     def _reset(self) -> None:
         self._requested, self._unfolded = None, ()
@@ -179,29 +177,27 @@ class DiagramsPage(QWidget):
             self._tools.setEnabled(True)
             self.filters.grouped.setVisible(diagram.has_groups or not now.view.grouped)
             self._hint.setText(_HINT_ON_GROUPS if diagram.has_groups else _HINT)
-            self.drawn.emit()
         self._refresh()
 
     def _failed(self, error: Exception) -> None:
         self._busy = False
         if isinstance(error, NothingToDraw):
-            action, on_click = "" if self.filters.run else "Solve", self._solve
+            self._show_message(error.title, error.remedy)
             if error.table:
-                action = f"Go to {error.table}"
-                on_click = partial(self._document.reveal, Place(error.table))
-            self._show_message(error.title, error.remedy, action, on_click)
+                go_there = partial(self._document.reveal, Place(error.table))
+                self.empty.offer(f"Go to {error.table}", go_there)
+            elif not self.filters.run:
+                self.empty.offer("Solve", self._solve)
         else:
             self._show_message("This diagram cannot be drawn", str(error))
-        self.drawn.emit()
         if not isinstance(error, InputError):
             raise error
         self._refresh()
 
-    def _show_message(self, title: str, text: str = "", *button: Any) -> None:
-        """`button` is its text and what a click does, as for `EmptyState.show_message`."""
+    def _show_message(self, title: str, text: str = "") -> None:
         self._shown = None
         self.viewer.clear()
-        self.empty.show_message(title, text, *button)
+        self.empty.show_message(title, text)
         self._stack.setCurrentWidget(self.empty)
         self._tools.setEnabled(False)
         self._hint.clear()

@@ -9,14 +9,15 @@ from api.jobs import Job, StudyKind
 from api.studies import analyze, evaluate, frontier, solve
 from domain.data.chain import Chain
 from domain.data.problems import Problem
-from domain.results.statuses import BASE_NAME, status_label
+from domain.data.variants import BASE_NAME
+from domain.results.statuses import status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.live import LivePanel
 from gui.solving.problem_links import ProblemLinks
-from gui.solving.runner import JobResult, runner_for
+from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
@@ -30,7 +31,7 @@ class SolvePage(LazyWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document, self.runner = document, runner_for(document)
-        self._refusal: JobResult | None = None
+        self._refusal: FinishedJob | None = None
         self.form, self.queue = SettingsForm(), VariantQueue(document)
         self.live, self.summary = LivePanel(document), StudySummary(document)
         self._solved: Chain | None = None  # the data that was shown when the last job began
@@ -56,7 +57,7 @@ class SolvePage(LazyWidget):
         self.follow(document.runs_changed, self.runner.queue_changed, theme.changed)
         self.solve_button.setFocus()
         self._show_busy()
-        if self.busy:
+        if self.runner.busy:
             self._note_start()
 
     def _header(self) -> QBoxLayout:
@@ -75,14 +76,6 @@ class SolvePage(LazyWidget):
         self.review = button("Review the study", self._review, role="flat")
         return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
 
-    @property
-    def busy(self) -> bool:
-        return self.runner.busy
-
-    @property
-    def is_blocked(self) -> bool:
-        return self._right.currentWidget() is self._errors_card
-
     def start(self, kind: StudyKind = solve.KIND) -> None:
         document = self._document
         if kind is evaluate.KIND:
@@ -93,9 +86,8 @@ class SolvePage(LazyWidget):
         if document.is_checked and (errors := self._errors()):
             document.notify(f"Correct {count(len(errors), 'error')} in the data first.")
         else:
-            self.runner.submit(
-                Job(kind, document.chain, self.form.settings, None, document.variant)
-            )
+            job = Job(kind, document.chain, self.form.settings, variant=document.variant)
+            self.runner.submit(job)
 
     def _errors(self) -> list[Problem]:
         return [problem for problem in self._document.problems if problem.is_error]
@@ -105,16 +97,17 @@ class SolvePage(LazyWidget):
         self.subject.setText(f"{document.variant or BASE_NAME}: {size_in_words(document.chain)}")
         self.queue.refresh()
         self.warning.show_message("")
-        is_sound = not (errors or self._refusal)
-        is_review = is_sound and not self.busy and self._solved is not document.chain
-        self.review.setVisible(is_sound and not self.busy and not is_review)
-        if is_review:
+        can_solve = not (errors or self._refusal)
+        is_ready = can_solve and not self.runner.busy
+        shows_summary = is_ready and self._solved is not document.chain
+        self.review.setVisible(is_ready and not shows_summary)
+        if shows_summary:
             self._right.setCurrentWidget(self.summary)
             self.summary.setEnabled(document.is_checked)
             if document.is_checked:
                 self.summary.refresh()
             return
-        if self.busy or is_sound:
+        if self.runner.busy or can_solve:
             self._right.setCurrentWidget(self.live)
             if warnings := len(document.problems) - len(errors):
                 text = f"The data has {count(warnings, 'warning')}. Warnings do not stop a solve."
@@ -145,9 +138,9 @@ class SolvePage(LazyWidget):
         self.form.show_settings(self.runner.settings)
 
     def _show_busy(self) -> None:
-        self.stop_button.setEnabled(self.busy)
+        self.stop_button.setEnabled(self.runner.busy)
 
-    def _note_result(self, result: JobResult) -> None:
+    def _note_result(self, result: FinishedJob) -> None:
         if result.refusal:
             self._refusal = result
         elif result.runs and not result.job.kind.asks_what_if:

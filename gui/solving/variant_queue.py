@@ -6,12 +6,13 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from api.jobs import Job
 from api.selection import best_run
 from api.studies import solve
+from domain.data.variants import BASE_NAME
 from domain.results.aim import Aim
-from domain.results.statuses import BASE_NAME, status_label
+from domain.results.statuses import status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme
-from gui.solving.runner import JobResult, runner_for
+from gui.solving.runner import FinishedJob, runner_for
 from gui.widgets import Card, button, label, named, tooltip
 
 _VARIANT = Qt.ItemDataRole.UserRole
@@ -102,7 +103,7 @@ class VariantQueue(Card):
             self._unticked.add(item.data(0, _VARIANT))
         self._label_button()
 
-    def _note_refusal(self, result: JobResult) -> None:
+    def _note_refusal(self, result: FinishedJob) -> None:
         if result.refusal:
             self._refused.add(result.job.variant)
 
