@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from api import selection
 from api.jobs import Job, JobResult
+from domain.comparisons.against_today import free_sources_sentence
 from domain.comparisons.earlier import best_of, better_answer, with_answers
-from domain.comparisons.study import is_today
 from domain.project import new_run_id, with_id
 from domain.results.run import Run
 from domain.results.today import TODAY, todays_design
@@ -105,12 +105,13 @@ def _with_job_details(run: Run, job: Job) -> Run:
         return replace(run, chain=run.what_if.apply(job.chain), variant=job.variant)
     run = replace(run, chain=job.chain, variant=job.variant, label=job.label or run.label)
     if run.kind == "evaluate" and run.design is None:
-        run = replace(run, design=job.design)  # it is kept so that it can be corrected
+        # It is kept so that it can be corrected.
+        run = replace(run, design=job.design and replace(job.design, is_today=False))
     if job.shows_what_if:
         run = replace(run, purpose="what_if")
-    if run.label == TODAY and not is_today(run):
-        run = replace(run, label="")  # these are not the sites that the data says stand today
-    notes = (run.message, job.caution, idle_plants_sentence(run))
+    if run.label == TODAY and todays_design(job.chain) and not run.stands_today:
+        run = replace(run, label="")  # this is not the network that the data says stands today
+    notes = (run.message, job.caution, idle_plants_sentence(run), free_sources_sentence(run))
     return replace(run, message=" ".join(filter(None, notes)))
 
 
@@ -132,8 +133,10 @@ def _improved(new: Run, runs: Runs, job: Job) -> Run:
 def _costs_the_same(old: Run, new: Run, job: Job) -> bool:
     if old.kind != "evaluate" or job.design is None or not old.is_of(job.chain):
         return False
-    is_today_again = old.label == job.label == TODAY and job.design == todays_design(job.chain)
-    is_same = old.design == job.design or (is_today_again and old.status != "infeasible")
+    if old.stands_today or new.stands_today:
+        is_same = old.stands_today == new.stands_today and old.status != "infeasible"
+    else:
+        is_same = old.design == job.design
     return is_same and old.settings.has_objective_of(new.settings)
 
 

@@ -56,7 +56,7 @@ def _todays_run(runs: Sequence[Run], chain: Chain, settings: SolveSettings) -> R
         given = list(filter(is_today, fair))
 
     def preference(run: Run) -> tuple[bool, bool]:
-        return run.label == TODAY, run.settings.has_objective_of(settings)
+        return run.stands_today or run.label == TODAY, run.settings.has_objective_of(settings)
 
     return max(reversed(given), key=preference, default=None)
 
@@ -137,7 +137,9 @@ def has_same_design(one: Run, other: Run) -> bool:
     if one.objective is None:
         is_same = _proves_infeasible(one) and _proves_infeasible(other)
     else:
-        is_same = (one.kind, one.design) == (other.kind, other.design)
+        # Today's sites may expand beyond a budget, and so differ from the same design when given.
+        is_same = one.design == other.design and one.stands_today == other.stands_today
+        is_same = is_same and one.kind == other.kind
     return is_same and one.settings.has_objective_of(other.settings) and one.shares_data_with(other)
 
 
@@ -200,16 +202,18 @@ def _starting_designs(
 ) -> tuple[Design, ...]:
     """The best design for this very data, or else the latest of this variant and of the base.
 
-    Each must be costed again, so they are few.
+    Each must be costed again, so they are few. Today's network may break the study's rules, so it
+    is tried besides the others, and never in their place.
     """
 
     def is_usable(run: Run) -> bool:
         return bool(run.scenarios and run.design and not run.design.opens_nothing)
 
-    if usable := list(filter(is_usable, same)):
+    todays = [run for run in same if run.stands_today and is_usable(run)][-1:]
+    if usable := [run for run in same if is_usable(run) and not run.stands_today]:
         chosen = [max(usable, key=lambda run: risk.blend(run.scenarios, *settings.risk))]
     else:
-        latest = {run.variant: run for run in filter(is_usable, runs)}
+        latest = {run.variant: run for run in runs if is_usable(run) and not run.stands_today}
         chosen = [latest[name] for name in dict.fromkeys((variant, None)) if name in latest]
-    designs = [run.design for run in chosen if run.design]
+    designs = [run.design for run in (*chosen, *todays) if run.design]
     return tuple(design for at, design in enumerate(designs) if design not in designs[:at])

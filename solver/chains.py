@@ -9,12 +9,14 @@ from domain.checks.outliers import cell_in_words, suspects
 from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults, beats, with_design_of
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.unbound import unbound
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.wording import listing
 from solver.diagnosis import explain
 from solver.formulation.designs import design_vector, given_values, read_design
 from solver.formulation.model import Model, formulate
+from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
@@ -118,14 +120,27 @@ def evaluate(
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
 ) -> Run:
-    """Find each scenario's best plan under a design, and the best choices that it leaves open."""
+    """Find each scenario's best plan under a design, and the best choices that it leaves open.
+
+    Today's network is free of the study's rules, and keeps its results wherever it can operate.
+    """
     clock = Clock(settings.time_limit, stop)
-    model = model_to_cost(checked(chain), design, settings)
-    run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
-    run = replace(run, settings=settings, seconds=clock.seconds)
-    if run.status == "infeasible":
-        run = replace(run, explanation=explain(replace(run, design=design), model.data, stop))
-    return run
+    data = unbound(checked(chain)) if design.is_today else checked(chain)
+
+    def cost_in(data: ResolvedChain, on_progress: OnProgress | None) -> Run:
+        model = model_to_cost(data, design, settings)
+        run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
+        return replace(run, settings=settings, seconds=clock.seconds, stands_today=design.is_today)
+
+    run = cost_in(data, on_progress)
+    if run.status != "infeasible":
+        return run
+    others = [index for index, name in enumerate(data.scenarios) if name not in run.fails_in]
+    if design.is_today and run.fails_in and others:
+        part = cost_in(only(data, others), None)
+        run = run.with_operable_part(part) if part.scenarios else run
+    explanation = explain(replace(run, design=design), data, stop)
+    return replace(run, explanation=explanation, seconds=clock.seconds)
 
 
 def cost(

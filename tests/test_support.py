@@ -18,7 +18,7 @@ from storage.api import load
 from tests.support import random_chain, reference_optimum, rescaled, shared_data, verify
 from tests.support.plan_checker import FLOWS
 from tests.support.published_networks import SMALL
-from tests.support.random_networks import random_network
+from tests.support.random_networks import random_network, random_study
 from tests.support.relay import RELAY
 
 EXTENSIVE = SolveSettings(method="extensive", workers=1)
@@ -27,6 +27,7 @@ EXTENSIVE = SolveSettings(method="extensive", workers=1)
 def test_random_chains_are_valid_and_use_every_column():
     chains = [random_chain(seed) for seed in range(30)]
     chains += [random_network(seed) for seed in range(30)]
+    chains += [random_study(seed) for seed in range(5)]
     assert [problem for chain in chains for problem in check(chain) if problem.is_error] == []
     for name, table in TABLES.items():
         for column in table.columns:
@@ -171,6 +172,8 @@ OTHER_MONEY = [
     ("account transport", RELAY.with_cell("items", 0, "weight", 2.0)),
     ("account deliveries", adding("factors", applies_to="freight", place="Dock", factor=1.1)),
     ("account shortage", RELAY.with_cell("demand", 2, "shortage_cost", 31.0)),
+    ("account revenue", RELAY.with_cell("periods", 0, "years", 2.0)),
+    ("account handling", RELAY.with_cell("plants", 2, "handling_cost", 0.1)),
     ("account running", RELAY.with_cell("capacity_levels", 1, "running_cost", 1.0)),
     ("account closing", RELAY.with_cell("plants", 3, "closing_cost", -5.0)),
 ]

@@ -74,7 +74,7 @@ KIND = StudyKind(
         ),
         Flag(
             "today",
-            "the sites that have a current_level, with the best sources for them",
+            "the sites that have a current_level, with the sources that are in_use",
             is_choice=True,
         ),
     ),

@@ -10,6 +10,7 @@ from domain.checks.no_effect import no_effect_problems
 from domain.checks.outliers import size_problems
 from domain.checks.overruling import Overruled, changes_without_effect, overruled_cells
 from domain.checks.structure import missing_tables, structure_problems
+from domain.checks.today_and_time import today_and_time_problems
 from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain
 from domain.data.limits import oversize
@@ -59,6 +60,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     refused = {problem.place for problem in problems if problem.is_error}
     problems += (problem for problem in size_problems(chain) if problem.place not in refused)
     problems += no_effect_problems(chain)
+    problems += today_and_time_problems(chain)
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):

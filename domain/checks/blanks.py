@@ -106,12 +106,15 @@ def _factors(chain: Chain) -> Iterator[Problem]:
 def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     """Handling is often free, so a depot is compared only with other depots."""
     blank = _blank_rows(chain, "sources", "unit_cost")
+    handling = chain.column("plants", "handling_cost")
     is_overruled = data.unit_cost.rows.min(axis=(0, 2), initial=0) >= 0
     with_cost = list(compress(data.sources, np.count_nonzero(data.unit_cost.values, axis=(0, 2))))
     costed = {source.is_depot for source in with_cost}
     offered = {source.item for source in with_cost if not source.is_depot}
     free: dict[bool, list[Source]] = defaultdict(list)
     for source, is_given in zip(data.sources, is_overruled, strict=True):
+        if source.is_depot and handling[data.plants[source.plant or 0].row] is not None:
+            continue
         is_free = source.row in blank and not is_given
         if is_free and source.is_depot in costed and source.force is not False:
             free[source.item in offered and not source.is_depot].append(source)

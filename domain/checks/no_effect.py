@@ -56,7 +56,7 @@ def _rate_in_percent(chain: Chain) -> Iterator[Problem]:
             place = Place("settings", row, "value")
             yield warning(
                 place,
-                f"A discount_rate of {shown(value)} is {shown(100.0 * value)}% in each period.",
+                f"A discount_rate of {shown(value)} is {shown(100.0 * value)}% a year.",
                 f"For {shown(value)}%, type {shown(value / 100)}.",
                 fix=Fix.writing(f"Use {shown(value)}%", [place], value / 100),
             )

@@ -10,6 +10,7 @@ from domain.resolving.records import read_scenarios
 from domain.results import risk
 from domain.results.plan import Plan
 from domain.results.run import Run
+from domain.results.today import possible_sources
 from domain.wording import listing, percent
 
 
@@ -67,6 +68,24 @@ def _only_in(run: Run, scenarios: Collection[str]) -> Run:
 def today_caveats(today: Run) -> str:
     """Sentences on where today's network fails and what it expands. Empty if it does neither."""
     return " ".join(filter(None, (_failure_sentence(today), _expansion_sentence(today))))
+
+
+def free_sources_sentence(today: Run) -> str:
+    """Says where today's network picked its own sources, since that makes a saving look small."""
+    if not today.stands_today or not (today.where_operable or today).scenarios:
+        return ""
+    free = [
+        f"{item} ({listing(sites, 4)})"
+        for item, sites in possible_sources(today.chain).items()
+        if len(sites) > 1 and not any(sites.values())
+    ]
+    if not free:
+        return ""
+    return (
+        f"Today's network was allowed to choose among the sources of {listing(free, 3)}. If it "
+        "lacks some of them today, the saving is understated: set in_use to yes in sources for "
+        "those that it has."
+    )
 
 
 def _failure_sentence(today: Run) -> str:

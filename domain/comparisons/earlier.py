@@ -100,7 +100,8 @@ class EarlierResults:
         """A solve's result, with the best design and the best bound of all these runs."""
         best = run
         for earlier in self.runs:
-            if earlier.kind == "solve" or earlier.scenarios:
+            # Today's network may break the study's rules, so it is no answer to a solve.
+            if earlier.kind == "solve" or (earlier.scenarios and not earlier.stands_today):
                 best = best_of(best, _rescored(earlier, run.settings))
         gains = {"design": beats(best, run), "bound": best.bound != run.bound}
         taken = " and ".join(name for name, is_gained in gains.items() if is_gained)

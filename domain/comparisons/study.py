@@ -38,13 +38,32 @@ class Study:
 
 
 def is_today(run: Run) -> bool:
-    """Whether it costs the sites that stand today. If the data names none, its label decides."""
-    if run.kind != "evaluate" or run.design is None or run.purpose:
+    """Whether it costs the network that stands today. If the data names none, its label decides."""
+    if run.kind != "evaluate" or run.purpose:
+        return False
+    if run.stands_today:
+        return True
+    if run.design is None or run.label != TODAY:
         return False
     if (today := todays_design(run.chain)) is None:
-        return run.label == TODAY
+        return True
+    # An earlier release stored it. Those bound today's network, and knew nothing of in_use.
     sites = ({fold(name): top for name, top in d.plants.items()} for d in (today, run.design))
-    return next(sites) == next(sites)
+    could_differ = run.status == "infeasible" or today.sources or _binds_open_choices(run.chain)
+    return next(sites) == next(sites) and not could_differ
+
+
+def _binds_open_choices(chain: Chain) -> bool:
+    """Whether a rule limits the items, sources or expansions that given sites leave to choose."""
+    rules = (
+        *(("items", "force"), ("items", "max_sources"), ("sources", "force")),
+        *(("plants", "max_products"), ("vendors", "max_materials"), ("periods", "budget")),
+    )
+    return (
+        chain.setting("max_end_products") is not None
+        or any(cell is not None for rule in rules for cell in chain.column(*rule))
+        or any(cell not in (None, 0, 1) for cell in chain.column("items", "min_sources"))
+    )
 
 
 def name_of_given(run: Run) -> str:

@@ -95,6 +95,10 @@ class Chain:
         """Whether the aim is least cost. The solver still maximises, so it sees minus the cost."""
         return fold(self.setting("objective")) == "cost"
 
+    @property
+    def carries_stock(self) -> bool:
+        return fold(self.setting("carry_stock")) != "no"
+
     def requires(self, table: str) -> bool:
         declared = TABLES[table]
         return declared.required and not (declared.for_profit_only and self.is_cost_study)

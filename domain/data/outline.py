@@ -33,7 +33,8 @@ class Outline:
 
 
 def first_chain(outline: Outline, periods: int, **settings: str) -> Chain:
-    """Blank settings are left out."""
+    """Blank settings are left out. The periods are years, and few firms keep stock for so long."""
+    settings = {**settings, "carry_stock": "no"}
     return Chain.from_records(
         settings=[{"key": key, "value": value} for key, value in settings.items() if value],
         periods=[{"period": f"Year {number}"} for number in range(1, periods + 1)],

@@ -100,6 +100,7 @@ _DECLARATIONS = (
                     "Its length, for discounting: 0.25 is a quarter. It scales no other figure.",
                     default=1,
                     blank="1",
+                    minimum=0,
                     maximum=100,
                     label="Length in years",
                 ),

@@ -6,6 +6,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.kinds import DEPOT
 from domain.data.tables import TABLES
 
 
@@ -33,6 +34,8 @@ class Inheritance:
     def find(self, keys: Row, column: str) -> Inherited | None:
         """The figure that applies to these keys, leaving aside any more specific rows."""
         name, own = self._table.name, tuple(map(fold, keys))
+        if name == "sources" and column == "unit_cost":
+            return self._handling_cost(own[1])
         if not self._table.has_wildcards or self._table.all_rows_apply:
             return None
         ways = (dict.fromkeys((key, "")) for key in own)
@@ -40,7 +43,15 @@ class Inheritance:
             if found := self._typed(name, general, column):
                 return found
         has_base = name == "source_costs" and column in TABLES["sources"].column_names
-        return self._typed("sources", own[:2], column) if has_base else None
+        if not has_base:
+            return None
+        found = self._typed("sources", own[:2], column)
+        return found or (self._handling_cost(own[1]) if column == "unit_cost" else None)
+
+    def _handling_cost(self, site: str) -> Inherited | None:
+        found = self._typed("plants", (site,), "handling_cost")
+        is_depot = found and fold(self._chain.column("plants", "kind")[found.row]) == DEPOT.name
+        return found if is_depot else None
 
     def _typed(self, table: str, keys: tuple[str, ...], column: str) -> Inherited | None:
         rows, position = self._chain.rows(table), TABLES[table].position(column)

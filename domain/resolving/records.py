@@ -65,6 +65,7 @@ def read_plants(chain: Chain) -> tuple[resolved.Plant, ...]:
             fold(record["kind"]) == DEPOT.name,
             fold(record["delivers"]) != "no",
             number(record["closing_cost"]),
+            number(record["handling_cost"]),
         )
         for row, record in distinct(chain, "plants")
     )

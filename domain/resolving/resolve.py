@@ -6,7 +6,7 @@ That way, the user sees those errors together with the ones that only resolving 
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from math import inf
+from math import inf, nan
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     levels = records.read_levels(chain, plant_of)
     sources = records.read_sources(chain, items, plant_of, vendor_of)
     sources += records.unlisted_depot_sources(sources, plants, levels, len(items))
-    terms = _source_figures(numbered, sources)
+    terms = _source_figures(numbered, sources, plants)
     routes = Routes(numbered, items, plants, sources)
     lanes, lane_cost = routes.lanes(bom)
     outlets, (demand, min_demand, shortage_cost) = _demand(numbered, items, markets)
@@ -85,7 +85,9 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     return data, [*numbered.ties, *routes.problems, *conflicting_limits(data)]
 
 
-def _source_figures(numbered: NumberedNames, sources: Sequence[resolved.Source]) -> dict[str, Any]:
+def _source_figures(
+    numbered: NumberedNames, sources: Sequence[resolved.Source], plants: Sequence[resolved.Plant]
+) -> dict[str, Any]:
     """The fields of a resolved chain that `source_costs` can override."""
     keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
     costs = numbered.table("source_costs", (numbered.item_of, numbered.site_of), keys)
@@ -95,14 +97,18 @@ def _source_figures(numbered: NumberedNames, sources: Sequence[resolved.Source])
         cells = [*numbered.chain.column("sources", column), None]  # row -1 is blank
         return np.array([number(cells[source.row], blank) for source in sources])[None, :, None]
 
-    unit_cost = costs.lookup("unit_cost", base("unit_cost"))
+    handling = [plants[s.plant or 0].handling_cost if s.is_depot else 0.0 for s in sources]
+    typed = base("unit_cost", nan)
+    unit_cost = costs.lookup("unit_cost", np.where(np.isnan(typed), np.c_[handling], typed))
+    min_stock = costs.lookup("min_stock", base("min_stock"))
     availability = costs.lookup("availability", 1.0)
     factors = numbered.factors((_COST_FACTORS.get(s.kind, ""), s.item, s.site) for s in sources)
     share = availability.values
     return {
         "unit_cost": unit_cost._replace(values=unit_cost.values * factors),
         "holding_cost": costs.lookup("holding_cost", base("holding_cost")),
-        "min_stock": costs.lookup("min_stock", base("min_stock")),
+        "min_stock": min_stock,
+        "max_carried": np.where(numbered.chain.carries_stock, inf, min_stock.values),
         "availability": availability,
         "min_volume": base("min_volume") * share,
         "max_volume": np.where(share > 0, base("max_volume", inf), 0.0) * share,

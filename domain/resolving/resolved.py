@@ -37,6 +37,7 @@ class Plant(NamedTuple):
     is_depot: bool
     delivers: bool
     closing_cost: float
+    handling_cost: float
 
 
 class Market(NamedTuple):
@@ -157,12 +158,13 @@ class ResolvedChain:
     bom: tuple[Requirement, ...]
 
     sources: tuple[Source, ...]  # those with a row first
-    unit_cost: Lookup  # rows of source_costs; -1 where the value is that of `sources`
+    unit_cost: Lookup  # rows of source_costs; -1 where the value is that of `sources` or `plants`
     holding_cost: Lookup
     min_stock: Lookup
     availability: Lookup  # already applied to the next two
     min_volume: Floats
     max_volume: Floats
+    max_carried: Floats  # the stock that carry_stock allows: min_stock, or infinity
 
     lanes: tuple[Lane, ...]
     lane_cost: Lookup  # NaN where the lane does not exist

@@ -20,6 +20,8 @@ class Design:
     # The site of each single-sourced market. Evaluating a design chooses those that it leaves out.
     assignments: Mapping[str, str] = field(default_factory=dict)
     choose_sources: bool = False  # If true, evaluating also chooses the sources of unlisted items.
+    # Asks for today's network, which the study's rules do not bind. No result or file carries it.
+    is_today: bool = field(default=False, repr=False)
 
     @property
     def opens_nothing(self) -> bool:

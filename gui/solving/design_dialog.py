@@ -1,6 +1,7 @@
 """Typing in a design, such as today's network, or taking one from a run, to evaluate it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -70,7 +71,7 @@ class DesignDialog(QDialog):
         self.start.addItem("Nothing open")
         if today := todays_design(chain):
             self._starts.append(today)
-            self.start.addItem("The levels today, from the data")
+            self.start.addItem("Today's network, from the data")
         for place, run in reversed(list(enumerate(runs, 1))):
             if run.design:
                 self._starts.append(run.design)
@@ -100,9 +101,8 @@ class DesignDialog(QDialog):
 
     def start_from(self, run: Run) -> None:
         self._name.setText(run.label)
-        self.start.setCurrentIndex(
-            next(i for i, each in enumerate(self._starts) if each is run.design)
-        )
+        own = next(i for i, each in enumerate(self._starts) if each is run.design)
+        self.start.setCurrentIndex(1 if run.stands_today and self._starts[1].is_today else own)
 
     def _plants_card(self) -> Card:
         form = QFormLayout()
@@ -147,9 +147,10 @@ class DesignDialog(QDialog):
                 name = self._items[item].text(0)
                 sources[name] = (*sources.get(name, ()), tick.text(0))
         built = {name: level for name, level in plants.items() if level}
-        return Design(
-            built, sources, self._fitting_assignments(built, sources), self.choose.isChecked()
-        )
+        assignments = self._fitting_assignments(built, sources)
+        typed = Design(built, sources, assignments, self.choose.isChecked())
+        today = todays_design(self._chain)
+        return today if today and typed == replace(today, is_today=False) else typed
 
     def _fitting_assignments(
         self, built: Mapping[str, int], sources: Mapping[str, tuple[str, ...]]

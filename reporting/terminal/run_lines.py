@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from domain.comparisons.against_today import today_caveats
 from domain.comparisons.differences import side_by_side
 from domain.results import risk
 from domain.results.aim import Aim
@@ -32,6 +33,11 @@ def run_lines(run: Run) -> Iterator[str]:
     yield status_sentence(run)
     if run.message:
         yield run.message
+    if run.stands_today and (run.scenarios or run.where_operable) and (said := today_caveats(run)):
+        yield said
+    if run.where_operable:
+        yield from ["", "In the scenarios in which it can be operated:"]
+        yield from [*_figures(run.where_operable), *_scenarios(run.where_operable)]
     if run.objective is not None:
         yield from _figures(run)
         yield from ["", *decision_sentences(run)]

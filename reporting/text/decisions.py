@@ -120,6 +120,8 @@ def idle_plants_sentence(run: Run) -> str:
         for each in sites
         if each.kind != DEPOT and not (each.products if making is None else each.plant in making)
     ]
+    if run.stands_today:
+        return f"Today's network makes nothing at {listing(idle, 4)}." if idle else ""
     if not idle:
         return _NO_SOURCES if sites and not run.design.sources else ""
     return (

@@ -118,6 +118,8 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
         for thing, record in enumerate(getattr(data, records)):
             if getattr(record, name) != no_limit:
                 yield Limit(kind, thing)
+    if np.isfinite(data.max_carried).any():
+        yield Limit("carry_stock")
     yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
     outlet_of = field(data.channels, "outlet", int)
     missing = np.bincount(outlet_of[np.isnan(data.unit_profit.values).any(axis=(0, 2))])
@@ -171,6 +173,7 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
         budgets=lifted(data.budgets[None], "budget", inf)[0],
         min_volume=lifted(data.min_volume, "min_volume", 0.0),
         max_volume=lifted(data.max_volume, "max_volume", inf),
+        max_carried=data.max_carried + (inf if things["carry_stock"] else 0.0),
         min_demand=data.min_demand._replace(values=least),
         **changes,
     )

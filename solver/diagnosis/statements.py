@@ -42,6 +42,8 @@ def item_in(limit: Limit, data: ResolvedChain) -> int | None:
         return data.outlets[limit.thing].item
     if limit.kind == "lane":
         return data.sources[data.lanes[limit.thing].source].item
+    if limit.kind == "carry_stock":
+        return None
     if limit.kind == "force_source" or limit.kind.endswith(("_volume", "_stock")):
         return data.sources[limit.thing].item
     return None
@@ -72,6 +74,9 @@ def _setting(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
         case "allow_disposal":
             message = "What is beyond demand and not used may not be thrown away."
             return Problem(place, message, "Set allow_disposal to yes, or raise demand.")
+        case "carry_stock":
+            message = "No stock above min_stock may be carried to the next period."
+            return Problem(place, message, "Set carry_stock to yes.")
         case "budget":
             most = money(data.budgets[limit.thing], chain.currency)
             message = f"At most {most} may go into expansions in {data.periods[limit.thing]}."

@@ -67,11 +67,14 @@ def given_values(model: Model, design: Design) -> Floats:
     sources_of: dict[int, dict[str, int]] = defaultdict(dict)
     for source, column in zip(data.listed_sources, x.sources.tolist(), strict=True):
         sources_of[source.item][source.site] = column
+    depots = {plant.name for plant in data.plants if plant.is_depot}
     for name, sites in design.sources.items():
         if (item := choose(name, item_of, "an item")) is not None:
             chosen[x.items[item]] = 1
             options = sources_of[item]
             chosen[list(options.values())] = 0
+            if design.is_today:  # in_use speaks of plants and vendors only
+                chosen[[column for site, column in options.items() if site in depots]] = nan
             columns = [choose(site, options, f"a source of {name}") for site in sites]
             chosen[[column for column in columns if column is not None]] = 1
     sites_of: dict[str, dict[str, int]] = {m.name: {} for m in data.markets if m.single_source}

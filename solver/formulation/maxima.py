@@ -31,7 +31,7 @@ class Maxima:
 
 def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     """Fill in the blank maxima. With `lower_given`, also lower given ones that are out of reach."""
-    max_stock = field(data.sources, "max_stock")[None, :, None]
+    max_stock = np.minimum(field(data.sources, "max_stock")[None, :, None], data.max_carried)
     initial = field(data.sources, "initial_stock")[None, :, None]
     capacity = field(data.levels, "capacity")
 

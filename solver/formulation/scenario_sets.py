@@ -72,7 +72,7 @@ def common_scenario(data: ResolvedChain) -> ResolvedChain:
     def strictest(name: str, values: Floats) -> Floats:
         if name.startswith("min_"):
             return values.max(axis=0, keepdims=True)
-        if name in ("demand", "max_volume"):
+        if name in ("demand", "max_volume", "max_carried"):
             return values.min(axis=0, keepdims=True)
         return _mean(data, values)
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from domain.data.chain import Cell, fold
+from domain.data.kinds import PLANT
 from domain.data.problems import Problem, warning
 from domain.data.tables import Column, Kind
 from domain.wording import listing
@@ -112,6 +113,21 @@ def without_unrelated_columns(layout: SheetLayout) -> SheetLayout:
             f"If it is meant as {column.name}, {remedy}.",
         )
     return layout
+
+
+def without_handling_at_plants(layout: SheetLayout) -> SheetLayout:
+    """A plant has no handling_cost. Left unmatched, the column can be read as a source's cost."""
+    position = {role.column: at for at, role in layout.roles.items()}
+    at = position.get("handling_cost")
+    if at is None or layout.roles[at].distance == CHOSEN:
+        return layout
+    kinds = [layout.constants.get("kind", "")] * len(layout.rows)
+    if "kind" in position:
+        kinds = layout.cells(position["kind"])
+    costed = (kind for kind, cost in zip(kinds, layout.cells(at), strict=True) if raw_text(cost))
+    if all(fold(raw_text(kind)) not in ("", PLANT.name) for kind in costed):
+        return layout
+    return replace(layout, roles={other: r for other, r in layout.roles.items() if other != at})
 
 
 def _is_only_synonym(layout: SheetLayout, position: int) -> bool:

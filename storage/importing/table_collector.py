@@ -16,6 +16,7 @@ from storage.importing.choices_and_result import Choices
 from storage.importing.false_matches import (
     check_exact_match,
     check_guessed_match,
+    without_handling_at_plants,
     without_unrelated_columns,
 )
 from storage.importing.known_names import KnownNames, defining_tables
@@ -93,6 +94,8 @@ class TableCollector:
         if layout.roles:
             layout = with_titles_and_filters(with_data_rows_only(layout, context), context)
         layout = defaults.with_defaults(layout, context, bool(earlier))
+        if all(each.table != "sources" for each in self._candidates):
+            layout = without_handling_at_plants(layout)
         if candidate.is_guess and len(self._candidates) > 1:
             refusal = check_guessed_match(layout, context, earlier, self._is_superfluous(layout))
         else:

@@ -8,7 +8,6 @@ from api.chains import save
 from api.jobs import Job
 from api.recording import Recorder
 from api.studies import evaluate, solve
-from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.today import TODAY
 from storage import api as storage
@@ -75,6 +74,6 @@ def test_an_analysis_becomes_the_run_that_counts_even_after_another_question(pro
 def test_only_the_sites_that_stand_count_as_today(project):
     project.evaluate(NORTH.design, **ALONE)
     assert project.best(today=True) is None
-    for design, label in ((SOUTH.design, TODAY), (Design({"North": 1}), "")):
-        job = Job(evaluate.KIND, CHAIN, design=design, label=TODAY)
-        assert recorded(job, replace(SOUTH, design=design)).label == label
+    job = Job(evaluate.KIND, CHAIN, design=SOUTH.design, label=TODAY)
+    for stands_today, label in ((True, TODAY), (False, "")):
+        assert recorded(job, replace(SOUTH, stands_today=stands_today)).label == label

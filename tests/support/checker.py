@@ -8,12 +8,25 @@ from tests.support.reading import Tables, given, plain
 
 def verify(chain, run):
     """Raise AssertionError unless the run keeps every constraint and earns what it says."""
+    if run.where_operable:
+        assert run.status == "infeasible" and not run.scenarios
+        _verify(chain, run.where_operable, set(map(plain, run.fails_in)))
+    else:
+        _verify(chain, run, set())
+
+
+def _verify(chain, run, left_out):
     if run.design is None:
         assert run.objective is None and run.status != "optimal"
         return
     assert run.plan is not None, "the run has a design and no plan"
     tables = Tables(chain)
     decisions = Decisions.of(run.design)
+    if left_out:
+        tables.keep_scenarios(tables.weights.keys() - left_out)
+    if run.stands_today:
+        tables.forget_the_rules()
+        _check_today(tables, decisions)
     _check_sites(tables, decisions)
     _check_sources(tables, decisions)
     _check_forces(tables, decisions)
@@ -41,6 +54,15 @@ def verify(chain, run):
     plan.check_money(TOLERANCE * turnover)
     _check_objective(run, TOLERANCE * turnover)
     _check_document(tables, run.to_dict(), expected, TOLERANCE * turnover)
+
+
+def _check_today(tables, decisions):
+    standing = tables.levels_today()
+    assert decisions.levels == {
+        key for key in tables.levels if key[1] <= standing.get(key[0], 0)
+    }, "today's sites"
+    for key, is_used in tables.sources_today().items():
+        assert (key in decisions.sources) == is_used, f"in_use of {key}"
 
 
 def _check_sites(tables, decisions):

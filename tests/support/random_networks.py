@@ -12,6 +12,24 @@ def random_network(seed):
     return _NetworkDraw(f"network {seed}").chain()
 
 
+def random_study(seed):
+    """A network that also uses what format 5 adds, and has some sites that stand today."""
+    draw, tables = _NetworkDraw(f"study {seed}"), random_network(seed).tables()
+    if carry_stock := draw.either(0.7, "no", "no", "yes"):
+        tables["settings"].append({"key": "carry_stock", "value": carry_stock})
+    for period in tables["periods"]:
+        period["years"] = draw.either(0.7, 1 / 12, 0.25, 1.0, 2.5, 5.0)
+    for index, site in enumerate(tables["plants"]):
+        site["handling_cost"] = draw.some(0.7 if site["kind"] == "depot" else 0.1, 0, 1.5)
+        if index == 0 or draw.chance(0.6):
+            site["current_level"] = site["current_level"] or 1
+    for source in tables["sources"]:
+        source["in_use"] = draw.either(0.45, "yes", "yes", "no")
+        if source["site"].startswith("D") and draw.chance(0.4):
+            source["unit_cost"] = draw.either(0.25, 0.0)
+    return Chain.from_records(**tables)
+
+
 class _NetworkDraw(ChainDraw):
     def chain(self):
         self.tables = defaultdict(list)

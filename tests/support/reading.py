@@ -69,7 +69,10 @@ class Tables:
         total = sum(filter(None, weights.values()))
         self.weights = {name: weight / total for name, weight in weights.items() if weight}
         growth = 1 + (self.settings["discount_rate"] or 0)
-        self.discounts = {period: 1 / growth**n for n, period in enumerate(self.periods, 1)}
+        self.discounts, worth = {}, 1
+        for period, row in self.periods.items():
+            worth /= growth ** given(row["years"], 1)
+            self.discounts[period] = worth
 
         self.products = [item for item, row in self.items.items() if row["kind"] == "product"]
         components = {component for _, component in self.bom}
@@ -83,6 +86,38 @@ class Tables:
             for item in self.items
         }
         self.all_sources = self.sources | self.implied_sources
+
+    def forget_the_rules(self):
+        """Today's network is bound by no force, count or budget."""
+        for key in ("max_plants", "max_depots", "max_end_products", "initial_budget"):
+            self.settings[key] = None
+        rules = {"force", "max_products", "max_materials", "max_sources", "budget"}
+        for rows in (
+            self.plants,
+            self.levels,
+            self.items,
+            self.sources,
+            self.vendors,
+            self.periods,
+        ):
+            for row in rows.values():
+                row.update(dict.fromkeys(rules & row.keys()))
+        for row in self.items.values():
+            row["min_sources"] = min(given(row["min_sources"], 1), 1)
+
+    def levels_today(self):
+        return {site: r["current_level"] for site, r in self.plants.items() if r["current_level"]}
+
+    def sources_today(self):
+        """Whether today's network has each plant or vendor, for the items that say so."""
+        there = {*self.vendors, *self.levels_today()}
+        rows = {key: row for key, row in self.sources.items() if key[1] not in self.depots}
+        used = {key for key, row in rows.items() if row["in_use"] == "yes" and key[1] in there}
+        return {key: key in used for key in rows if any(item == key[0] for item, _ in used)}
+
+    def keep_scenarios(self, names):
+        total = sum(self.weights[name] for name in names)
+        self.weights = {name: w / total for name, w in self.weights.items() if name in names}
 
     def kind(self, site):
         return "vendor" if site in self.vendors else "depot" if site in self.depots else "plant"
@@ -127,7 +162,10 @@ class Tables:
 
     def source_value(self, column, item, site, *when):
         """Before any factor."""
-        return first([*self.overrides(item, site, *when), self.all_sources[item, site]], column)
+        rows = [*self.overrides(item, site, *when), self.all_sources[item, site]]
+        if column == "unit_cost" and site in self.depots:
+            rows.append({column: self.plants[site]["handling_cost"]})
+        return first(rows, column)
 
     def unit_cost(self, item, site, *when):
         applies_to = {"vendor": "purchase_cost", "plant": "production_cost"}.get(self.kind(site))
@@ -141,7 +179,8 @@ class Tables:
 
     def stock_limits(self, item, site, *when):
         least = self.source_value("min_stock", item, site, *when)
-        return least, given(self.all_sources[item, site]["max_stock"])
+        most = given(self.all_sources[item, site]["max_stock"])
+        return least, min(least, most) if self.settings["carry_stock"] == "no" else most
 
     def sales_limits(self, *case):
         rows, factor = self.matching("demand", *case), self.factor("demand", *case)

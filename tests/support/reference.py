@@ -1,10 +1,11 @@
-"""Equations (3.1) to (3.27) and what format 2 adds, plainly: a second opinion for small chains.
+"""Equations (3.1) to (3.27) and what later formats add, plainly: a second opinion for small chains.
 
 A blank maximum or an unlimited capacity becomes an indicator constraint, so nothing here rests on
 a derived limit.
 """
 
 from collections import defaultdict
+from functools import partial
 from itertools import product
 from math import inf
 
@@ -15,15 +16,35 @@ from tests.support.reading import Tables, given, plain
 
 def reference_optimum(chain, cvar_weight=0.0, cvar_level=0.9, design=None):
     """The best objective, of all designs or of the one given. None if there is none."""
-    tables, model = Tables(chain), Model()
+    return _optimum(Tables(chain), cvar_weight, cvar_level, design and partial(_fix, design))
+
+
+def reference_today(chain, scenarios=None):
+    """The expected profit of today's network, in all scenarios or in these. None if it fails."""
+    tables = Tables(chain)
+    tables.forget_the_rules()
+    if scenarios:
+        tables.keep_scenarios(set(map(plain, scenarios)))
+
+    def fix(model, alpha, beta, gamma, assigned):
+        for (site, level), variable in gamma.items():
+            model.addCons(variable == int(level <= tables.levels_today().get(site, 0)))
+        for key, is_used in tables.sources_today().items():
+            model.addCons(beta[key] == int(is_used))
+
+    return _optimum(tables, 0.0, 0.9, fix)
+
+
+def _optimum(tables, cvar_weight, cvar_level, fix):
+    model = Model()
     model.hideOutput()
     model.setParam("numerics/feastol", 1e-8)
     model.setParam("separating/maxroundsroot", 3)
     model.setParam("misc/allowstrongdualreds", False)  # unsafe with unbounded indicator slacks
     alpha, beta, gamma = _first_stage(model, tables)
     assigned = _assignments(model, tables)
-    if design is not None:
-        _fix(model, design, alpha, beta, gamma, assigned)
+    if fix:
+        fix(model, alpha, beta, gamma, assigned)
     start_cost = quicksum(
         [(row["depreciation"] or 0) * gamma[key] for key, row in tables.levels.items()]
         + [(row["fixed_cost"] or 0) * beta[key] for key, row in tables.sources.items()]
@@ -101,7 +122,7 @@ def _assignments(model, tables):
     return assigned
 
 
-def _fix(model, design, alpha, beta, gamma, assigned):
+def _fix(design, model, alpha, beta, gamma, assigned):
     built = {plain(plant): level for plant, level in design.plants.items()}
     sites = {plain(item): set(map(plain, sites)) for item, sites in design.sources.items()}
     for item, variable in alpha.items():

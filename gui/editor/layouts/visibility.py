@@ -67,8 +67,11 @@ def _rare_columns(chain: Chain, table: str, outline: Outline) -> set[str]:
     has_periods, has_items = (len(chain.rows(name)) != 1 for name in ("periods", "items"))
     keys = unless(has_periods, "period") | unless(chain.rows("scenarios"), "scenario")
     match table:
+        case "periods":
+            return unless(chain.setting("discount_rate"), "years")
         case "plants":
-            rare = {"min_usage", "max_products", "delivers"} | unless(outline.has_depots, "kind")
+            rare = {"min_usage", "max_products", "delivers"}
+            rare |= unless(outline.has_depots, "kind", "handling_cost")
             return rare | unless(outline.has_today, "current_level", "closing_cost")
         case "capacity_levels":
             has_budget = chain.setting("initial_budget") is not None
@@ -80,7 +83,8 @@ def _rare_columns(chain: Chain, table: str, outline: Outline) -> set[str]:
             return {"min_sources", "max_sources", "force"}
         case "sources":
             rare = {"min_volume", "min_stock", "max_stock", "initial_stock", "force"}
-            rare |= unless(has_periods, "holding_cost")
+            rare |= unless(has_periods and chain.carries_stock, "holding_cost")
+            rare |= unless(outline.has_today, "in_use")
             return rare | unless(has_items, "capacity_usage", "fixed_cost", "max_volume")
         case "source_costs":
             return {"holding_cost", "min_stock"}

@@ -7,6 +7,7 @@ from domain.checks import check
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
+from domain.results.periods import period_times
 from domain.results.statuses import status_sentence
 from domain.wording import gap_text, listing, number, percent, rounded
 from reporting.report.blocks import Block, Spread, Subheading, TableBlock, Text, first_few
@@ -49,9 +50,15 @@ def _facts(subject: Subject) -> Iterator[str]:
     run, chain, aim = subject.run, subject.run.chain, subject.aim
     yield f"The study has {report_facts.size_in_words(chain, len(run.scenarios))}."
     rate = chain.setting("discount_rate")
-    discounted = f"discounted at {percent(float(rate))} a period" if rate else "not discounted"
+    discounted = f"discounted at {percent(float(rate))} a year" if rate else "not discounted"
     unit = f"in {chain.currency}, and " if chain.currency else ""
     yield f"The horizon is {subject.horizon}. Money is {unit}{discounted}."
+    lengths = [time.years for time in period_times(chain).values()]
+    if set(lengths) != {1.0}:
+        each = number(lengths[0]) if len(set(lengths)) == 1 else listing(map(number, lengths), 6)
+        yield f"The periods last {each} years, and the money of each counts at its end."
+    if len(lengths) > 1 and not chain.carries_stock:
+        yield "No stock above the minimum is carried from one period to the next."
     aims = aim.says("the highest expected profit", "to meet demand at the least expected cost")
     if weight := run.settings.cvar_weight:
         worst = percent(1 - run.settings.cvar_level)

@@ -88,3 +88,19 @@ def test_networks_come_back_from_every_form(tmp_path, form):
     for seed in range(3):
         save(Project(chain := random_network(seed)), tmp_path / form)
         assert chain_in(tmp_path / form) == chain and not notes_on(tmp_path / form)
+
+
+def test_a_handling_cost_beside_plants_is_still_read_as_their_unit_cost(tmp_path):
+    demand = "market,quantity\nTown,5"
+    plants = "plant,kind,handling cost\nMill,{},2"
+    files = {"markets": "market\nTown", "demand": demand}
+    chain = chain_in(folder(tmp_path, plants=plants.format("plant"), **files))
+    assert chain.column("sources", "unit_cost") == [2]
+    assert chain.column("plants", "handling_cost") == [None]
+    chain = chain_in(folder(tmp_path, plants=plants.format("depot"), **files))
+    assert chain.column("plants", "handling_cost") == [2]
+
+
+def test_a_year_beside_the_period_is_not_its_length(tmp_path):
+    chain = chain_in(folder(tmp_path, periods="period,year\nFirst,1\nSecond,2"))
+    assert chain.column("periods", "years") == [None, None]

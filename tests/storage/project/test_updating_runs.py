@@ -64,7 +64,7 @@ CHANGES = {
     "what-ifs": lambda a, b, c: (replace(a, what_ifs=c.what_ifs), b, replace(c, what_ifs=())),
     "design": lambda a, b, c: (replace(a, design=Design({"South": 1}), plan=Plan()), b, c),
     "plans swapped": lambda a, b, c: (replace(a, plan=c.plan), b, replace(c, plan=a.plan)),
-    "plan twice": lambda a, b, c: (a, replace(b, plan=a.plan), c, replace(a, id="b")),
+    "plan twice": lambda a, b, c: (a, b, replace(c, plan=a.plan), replace(a, id="b")),
     "data": lambda a, b, c: (replace(a, chain=b.chain), b, c),
     "removed": lambda a, b, c: (b, c),
     "reordered": lambda a, b, c: (c, b, a),

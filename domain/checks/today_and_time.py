@@ -1,0 +1,89 @@
+"""Checks years, carry_stock, handling_cost and in_use where they cannot mean what they say."""
+
+from collections.abc import Iterator
+
+from domain.checks.messages import cells_of, is_number, shown, summarised
+from domain.data.chain import Chain, fold
+from domain.data.kinds import DEPOT, PLANT
+from domain.data.problems import Fix, Place, Problem
+from domain.results.today import possible_sources, todays_levels, todays_suppliers
+
+
+def today_and_time_problems(chain: Chain) -> Iterator[Problem]:
+    yield from _periods_without_length(chain)
+    yield from _holding_without_stock(chain)
+    yield from _handling_at_plants(chain)
+    yield from _in_use_without_effect(chain)
+
+
+def _periods_without_length(chain: Chain) -> Iterator[Problem]:
+    for row, years in enumerate(chain.column("periods", "years")):
+        if years == 0:
+            remedy = "Type its length in years, such as 0.25 for a quarter, or leave it blank (1)."
+            yield Problem(Place("periods", row, "years"), "A period cannot last 0 years.", remedy)
+
+
+def _holding_without_stock(chain: Chain) -> Iterator[Problem]:
+    tables = ("sources", "source_costs")
+    if chain.carries_stock or any(any(chain.column(table, "min_stock")) for table in tables):
+        return
+    for table in tables:
+        costs = enumerate(chain.column(table, "holding_cost"))
+        if rows := [row for row, cost in costs if is_number(cost) and cost]:
+            yield summarised(
+                cells_of(table, rows, "holding_cost"),
+                "This holding_cost has no effect: carry_stock is no, so no stock is kept.",
+                "Set carry_stock to yes in settings, give a min_stock, or clear this.",
+            )
+
+
+def _handling_at_plants(chain: Chain) -> Iterator[Problem]:
+    plants = chain.sites(PLANT)
+    rows = [
+        row
+        for row, site in enumerate(chain.records("plants"))
+        if fold(site["plant"]) in plants and site["handling_cost"]
+    ]
+    if cells := cells_of("plants", rows, "handling_cost"):
+        name = shown(chain.rows("plants")[rows[0]][0])
+        yield summarised(
+            cells,
+            f"Only a depot has a handling_cost, and {name} is a plant, so this has no effect.",
+            "Add it to the plant's unit_cost in sources, or set its kind to depot.",
+            Fix.writing("Clear it", cells, None),
+        )
+
+
+def _in_use_without_effect(chain: Chain) -> Iterator[Problem]:
+    answers = list(map(fold, chain.column("sources", "in_use")))
+    if not {"yes", "no"} & set(answers):
+        return
+    has_today, suppliers = bool(todays_levels(chain)), todays_suppliers(chain)
+    depots, plants = chain.sites(DEPOT), chain.sites(PLANT)
+    settled = {fold(item) for item, sites in possible_sources(chain).items() if any(sites.values())}
+    standing = set(map(fold, todays_levels(chain)))
+
+    def cause(item: str, site: str, answer: str) -> tuple[str, str] | None:
+        if not has_today:
+            return "no site has a current_level", "Say in plants which sites stand today."
+        if site in depots and (answer == "yes" or site in standing):
+            return "it is for plants and vendors", "Say where a depot stands by its current_level."
+        if answer == "yes" and site in plants and site not in standing:
+            return (
+                "the plant does not stand today",
+                "Give it a current_level, or clear this.",
+            )
+        if answer == "no" and site in suppliers and item not in settled:
+            return (
+                "no source of the item has a yes, so today's network may still choose this one",
+                "Set in_use to yes for the sources that the item has today.",
+            )
+        return None
+
+    idle: dict[tuple[str, str], list[int]] = {}
+    for row, (item, site, *_) in enumerate(chain.rows("sources")):
+        if answers[row] in ("yes", "no") and (found := cause(fold(item), fold(site), answers[row])):
+            idle.setdefault(found, []).append(row)
+    for (reason, remedy), rows in idle.items():
+        message = f"This in_use has no effect: {reason}."
+        yield summarised(cells_of("sources", rows, "in_use"), message, remedy)

@@ -1,0 +1,28 @@
+"""The data as it applies to today's network, which stands whatever the study forces or limits."""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from domain.resolving.resolved import ResolvedChain
+
+
+def unbound(data: ResolvedChain) -> ResolvedChain:
+    """Without `force`, counts and budgets. An item that is selected still needs one source."""
+    return replace(
+        data,
+        max_plants=inf,
+        max_depots=inf,
+        max_end_products=inf,
+        initial_budget=inf,
+        budgets=np.full_like(data.budgets, inf),
+        plants=tuple(each._replace(force=None, max_products=inf) for each in data.plants),
+        levels=tuple(each._replace(force=None) for each in data.levels),
+        vendors=tuple(each._replace(max_materials=inf) for each in data.vendors),
+        items=tuple(
+            each._replace(force=None, min_sources=min(each.min_sources, 1.0), max_sources=inf)
+            for each in data.items
+        ),
+        sources=tuple(each._replace(force=None) for each in data.sources),
+    )
