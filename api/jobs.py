@@ -37,6 +37,11 @@ class Job:
     shows_what_if: bool = False  # the design to evaluate is an alternative, not one of the user's
     in_background: bool = False  # the window keeps showing the run that it shows
 
+    @property
+    def has_score(self) -> bool:
+        """Whether the objective of its solves blends in CVaR. The frontier tries many weights."""
+        return bool(self.settings.cvar_weight) or not self.kind.takes_risk_weight
+
 
 class JobResult(NamedTuple):
     job: Job

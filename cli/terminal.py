@@ -59,8 +59,9 @@ def warnings_printed(args: Namespace) -> Iterator[None]:
 
 
 def _figures(progress: Progress, aim: Aim) -> str:
+    best = "best score" if aim.is_score else "best"
     return (
-        f"best {aim.money(progress.objective)}, bound {aim.money(progress.bound)}, "
+        f"{best} {aim.money(progress.objective)}, bound {aim.money(progress.bound)}, "
         f"gap {gap_text(progress.gap)}, nodes {progress.nodes:,} ({progress.open_nodes:,} open)"
     ).translate(_CONTROLS)
 

@@ -27,7 +27,9 @@ class CommandWorkspace(Workspace):
     def watching(
         self, job: Job, options: Mapping[str, Any]
     ) -> Iterator[tuple[OnProgress, StopSignal]]:
-        with supervised(job.kind.activity, Aim.of(job.chain)) as terminal:
+        with supervised(
+            job.kind.activity, Aim.of(job.chain).of_objective(job.has_score)
+        ) as terminal:
             yield terminal.on_progress, terminal.stop
 
     def note(self, text: str) -> None:

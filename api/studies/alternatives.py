@@ -15,7 +15,7 @@ from domain.comparisons.study import Study
 from domain.results.aim import Aim
 from domain.results.run import OnProgress, SolveSettings, StopSignal
 from reporting.tables.table import ResultTable
-from reporting.tables.what_ifs import close_call_figures, close_call_table
+from reporting.tables.what_ifs import close_call_figures, close_call_table, open_gap_note
 from reporting.terminal.columns import table_lines
 from reporting.terminal.run_lines import run_lines, short_run_lines
 from solver import api as solver
@@ -61,7 +61,8 @@ def _lines(result: JobResult) -> Iterable[str]:
     if not reversals(best):
         return [*short_run_lines(best), "", "Every site is forced, so there is nothing to reverse."]
     table = table_lines(close_call_table(calls, best))
-    return [*short_run_lines(best), "", *summary(best, calls), "", *table]
+    notes = filter(None, [open_gap_note(calls)])
+    return [*short_run_lines(best), "", *summary(best, calls), *notes, "", *table]
 
 
 def _tables(study: Study) -> dict[str, ResultTable]:

@@ -47,7 +47,7 @@ def variant_problems(
     """Warn of a variant's changes that have little effect. `chain` has the variant applied."""
     found = overruled(chain) if found is None else found
     changed = cells_set(chain, variant.changes) if found else []
-    idle = changes_without_effect(changed, found, f"The change in {variant.name}")
+    idle = changes_without_effect(chain, changed, found, f"the variant {variant.name}")
     return [*variant.orphans(base), *idle]
 
 

@@ -3,7 +3,8 @@
 That is normal, so it is reported only when the user changes such a figure.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from domain.resolving.cases import cases_of, matched
 from domain.resolving.resolved import ResolvedChain
 
 _MOST_REPORTED = 20
+Keys = tuple[str, ...]  # of a row, as typed; a blank one is empty
 
 
 class Overruled(NamedTuple):
@@ -72,16 +74,53 @@ def _in_sources(chain: Chain, data: ResolvedChain) -> Iterator[tuple[Place, Over
 
 
 def changes_without_effect(
-    changed: Iterable[Place], overruled: Mapping[Place, Overruled], what: str
+    chain: Chain, changed: Sequence[Place], overruled: Mapping[Place, Overruled], who: str
 ) -> Iterator[Problem]:
-    """Warn of changed cells that are mostly overruled. `what` is the message's subject."""
-    idle = (place for place in changed if place in overruled and overruled[place].is_mostly)
+    """Warn of changed cells that are mostly overruled. `who` changed them, as in "this edit".
+
+    Each warning speaks of its own cell alone, since the other changes may matter a great deal.
+    If all the cells that could overrule it were changed too, the change is where it counts.
+    """
+    every = set(changed)
+
+    @cache
+    def untouched(table: str, column: str) -> list[Keys]:
+        cells = enumerate(chain.column(table, column))
+        places = (Place(table, row, column) for row, cell in cells if cell is not None)
+        return [_keys(chain, place) for place in places if place not in every]
+
+    def is_idle(place: Place) -> bool:
+        if (found := overruled.get(place)) is None or not found.is_mostly:
+            return False
+        if found.by is None or found.by not in every:
+            return True
+        own, rivals = _keys(chain, place), untouched(found.by.table, found.by.column)
+        return any(_could_overrule(rival, own) for rival in rivals)
+
+    idle = filter(is_idle, changed)
     for place in islice(idle, _MOST_REPORTED):
         found = overruled[place]
         effect = "no" if found.lost == found.cases else "little"
-        message = f"{what} has {effect} effect: {found.in_words}."
+        message = f"The {_cell_in_words(chain, place, who)} has {effect} effect: {found.in_words}."
         if found.by:
             remedy = "Change those rows too, or use a row of factors, which reaches them all."
             yield warning(place, message, remedy, found.by)
         else:
             yield warning(place, message, "Check the names in its row.")
+
+
+def _keys(chain: Chain, place: Place) -> Keys:
+    assert place.row is not None
+    cells = chain.rows(place.table)[place.row][: len(TABLES[place.table].keys)]
+    return tuple(str(cell) if fold(cell) else "" for cell in cells)
+
+
+def _could_overrule(rival: Keys, own: Keys) -> bool:
+    """Rows of source_costs have more keys than those of sources, and overrule them all."""
+    overlap = all(not (a and b) or fold(a) == fold(b) for a, b in zip(rival, own, strict=False))
+    return overlap and (len(rival) > len(own) or rival.count("") < own.count(""))
+
+
+def _cell_in_words(chain: Chain, place: Place, who: str) -> str:
+    keys = ", ".join(filter(None, _keys(chain, place))) or "all"
+    return f"{place.column} that {who} sets for {keys}"

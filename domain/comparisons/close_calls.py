@@ -3,16 +3,18 @@
 from math import inf
 from typing import Any, Literal, NamedTuple
 
+from domain.comparisons import ranges
 from domain.comparisons.design_changes import site_changes
+from domain.comparisons.ranges import Estimate
 from domain.data.chain import fold
 from domain.results.aim import Aim
 from domain.results.design import Design
-from domain.results.run import Run, SolveSettings
+from domain.results.run import Run
 from domain.results.today import todays_design
 from domain.results.what_if import WhatIf
 from domain.wording import NO_VALUE, count, listing, percent, rounded
 
-CLOSE_SHARE = 0.01  # a reversal that costs less than this share of the result is a close call
+CLOSE_SHARE = 0.02  # of the cost that a design can change: a smaller loss is a close call
 Verdict = Literal["Close call", "Unsettled", "Firm"]
 
 
@@ -34,24 +36,29 @@ class Alternative(NamedTuple):
     open: bool  # whether the site was forced open or closed
     run: Run
     best: Run
+    changeable: float  # the part of the best design's cost that a design can change
 
     @property
     def loss(self) -> float | None:
-        """How much worse the objective is. None if either run has no design."""
+        """In the objective, which is no money if it has a risk weight. None with no design."""
         if self.run.objective is None or self.best.objective is None:
             return None
         return max(self.best.objective - self.run.objective, 0.0)
 
     @property
-    def loss_range(self) -> tuple[float, float]:
-        """The least and the most that the reversal can cost against the best design."""
+    def estimate(self) -> Estimate:
+        """The loss of the best design with this reversal, against the best of all."""
         if self.run.status == "infeasible":
-            return inf, inf
-        best, run = self.best, self.run
-        least = 0.0 if run.bound is None else max((best.objective or 0.0) - run.bound, 0.0)
-        if best.bound is None or run.objective is None:
-            return least, inf
-        return least, max(best.bound - run.objective, least)
+            return Estimate(inf, inf, inf)
+        best = Estimate.up_to(self.best.objective or 0.0, self.best.bound)
+        if (own := ranges.best_score(self.run)) is None:
+            least = 0.0 if self.run.bound is None else max(best.found - self.run.bound, 0.0)
+            return Estimate(least, least, inf)
+        return (best - own).not_negative()
+
+    @property
+    def loss_range(self) -> tuple[float, float]:
+        return self.estimate.least, self.estimate.most
 
     @property
     def known_range(self) -> tuple[float | None, ...]:
@@ -60,19 +67,33 @@ class Alternative(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
-        return all(each.is_proved_within(SolveSettings.gap) for each in (self.run, self.best))
+        return self.loss is not None and self.estimate.is_narrow
+
+    @property
+    def weighs_risk(self) -> bool:
+        return bool(self.best.settings.cvar_weight)
+
+    @property
+    def sides(self) -> tuple[Estimate, Estimate] | None:
+        """What the design that was found gains on average, and in the worst cases."""
+        return ranges.sides_of_designs(self.best, self.run)
+
+    @property
+    def edge(self) -> float:
+        """A loss below this is a close call."""
+        return CLOSE_SHARE * self.changeable
 
     @property
     def share(self) -> float | None:
-        """The loss as a share of the best result."""
-        size = abs(self.best.objective or 0.0)
-        return None if self.loss is None or size < 1e-6 else self.loss / size
+        """The loss as a share of the cost that a design can change."""
+        return None if self.loss is None or self.changeable < 1e-6 else self.loss / self.changeable
 
     @property
     def verdict(self) -> Verdict:
-        threshold = CLOSE_SHARE * max(abs(self.best.objective or 0.0), 1e-4)
-        least, most = (self.loss or 0.0,) * 2 if self.is_exact else self.loss_range
-        return "Firm" if least >= threshold else "Close call" if most < threshold else "Unsettled"
+        least, most = self.loss_range
+        if most < self.edge or not most:
+            return "Close call"
+        return "Firm" if least >= self.edge and least else "Unsettled"
 
     @property
     def action(self) -> str:
@@ -82,17 +103,10 @@ class Alternative(NamedTuple):
         return f"{verbs[self.open]} {self.site}"
 
     def cost_text(self, currency: str = "") -> str:
+        """The loss as money. It is that only without a risk weight."""
         if self.run.status == "infeasible":
             return NO_VALUE
-        least, most = self.loss_range
-        low, high = rounded(least, currency), rounded(most, currency) if most < inf else ""
-        if self.is_exact or low == high:
-            return rounded(self.loss, currency)
-        if not high:
-            return f"at least {low}" if least else "unknown"
-        if not least:
-            return f"up to {high}"
-        return f"{rounded(least) if len(currency) > 1 else low} to {high}"
+        return ranges.amount_text(self.estimate, currency)
 
     @property
     def consequence(self) -> str:
@@ -111,16 +125,29 @@ class Alternative(NamedTuple):
             return f"{self.action} would leave no design that meets the limits."
         if self.loss is None:
             return f"{self.action}: {no_design_reason(self.run)}."
-        cost = self.cost_text(self.best.chain.currency)
-        cost = "nothing" if self.is_exact and rounded(self.loss) == "0" else cost
+        aim = Aim.of(self.best.chain)
+        if self.weighs_risk and self.sides:
+            sides = ranges.both_sides_text(*self.sides, aim, self.best.settings.cvar_level)
+            found = "" if self.is_exact else ", by the best design found"
+            also = f" It would {self.consequence}." if self.consequence else ""
+            return f"{self.action} would {aim.earn} {sides}{found}.{also}"
+        cost = self.cost_text(aim.currency) if self.estimate.most else "nothing"
         cost = "an unknown amount" if cost == "unknown" else cost
         also = f", and {self.consequence}" if self.consequence else ""
         return f"{self.action} would cost {cost}{also}."
 
     def to_dict(self) -> dict[str, Any]:
-        ends = list(self.known_range)
-        own = {"site": self.site, "open": self.open, "loss": self.loss, "loss_range": ends}
-        return self.run.to_dict() | own
+        mean, tail = (0.0 - side.found for side in self.sides) if self.sides else (None, None)
+        return self.run.to_dict() | {
+            "site": self.site,
+            "open": self.open,
+            "loss": self.loss,
+            "loss_range": list(self.known_range),
+            "expected_loss": mean,
+            "cvar_loss": tail,
+            "verdict": self.verdict,
+            "changeable_cost": self.changeable,
+        }
 
 
 def no_design_reason(run: Run) -> str:
@@ -131,30 +158,51 @@ def no_design_reason(run: Run) -> str:
 def close_calls(best: Run) -> list[Alternative]:
     """The reversals that have been solved, the cheapest first."""
     runs = {run.what_if: run for run in best.what_ifs}
+    tried = {asked: runs[asked] for asked in reversals(best) if asked in runs}
+    if not tried:
+        return []
+    from domain.comparisons.changeable import changeable_cost  # it loads NumPy
+
+    impossible = (asked for asked, run in tried.items() if run.status == "infeasible")
+    needed = [str(asked.parameter.place) for asked in impossible if not asked.value]
+    changeable = changeable_cost(best, needed)
     found = [
-        Alternative(str(asked.parameter.place), bool(asked.value), runs[asked], best)
-        for asked in reversals(best)
-        if asked in runs
+        Alternative(str(asked.parameter.place), bool(asked.value), run, best, changeable)
+        for asked, run in tried.items()
     ]
     return sorted(found, key=lambda a: (a.loss is None, a.loss or 0.0, a.verdict == "Firm"))
+
+
+def yardstick_sentence(calls: list[Alternative]) -> str:
+    """What a close call is, in this study's figures."""
+    call, currency = calls[0], calls[0].best.chain.currency
+    changeable = rounded(call.changeable, currency)
+    base = f"{percent(CLOSE_SHARE)} of the {changeable} that a design can change"
+    if call.changeable < 1e-6:
+        return "Only a tie is a close call, since this design has no cost that another could save."
+    if call.weighs_risk:
+        return f"A call is close if the score with risk differs by less than {base}."
+    return f"A call is close below {rounded(call.edge, currency)}, which is {base}."
 
 
 def summary(best: Run, calls: list[Alternative], is_final: bool = True) -> list[str]:
     """How many decisions are close, and what a close call is."""
     close = [call.site for call in calls if call.verdict == "Close call"]
-    unsettled = [call.site for call in calls if call.verdict == "Unsettled"]
+    unsettled = [call for call in calls if call.verdict == "Unsettled"]
     missing = len(reversals(best)) - len(calls)
-    objective = Aim.of(best.chain).objective(best.settings.cvar_weight)
-    threshold = f"{percent(CLOSE_SHARE)} of the {objective}"
     if close:
         are = "is a close call" if len(close) == 1 else "are close calls"
         which = listing(close) if len(close) < 4 else f"{len(close)} of {len(calls)} decisions"
-        lines = [f"{which} {are}: deciding otherwise costs less than {threshold}."]
+        lines = [f"{which} {are}."]
     else:
-        firm = f"Every decision is firm: reversing any costs {threshold} or more."
-        lines = ["No decision is known to be close." if unsettled or missing else firm]
+        is_open = unsettled or missing
+        lines = ["No decision is known to be close." if is_open else "Every decision is firm."]
+    if calls:
+        lines.append(yardstick_sentence(calls))
     if unsettled:
-        lines.append(f"More time would settle {listing(unsettled, 4)}.")
+        runs = best, *(call.run for call in unsettled)
+        remedy = "A smaller gap" if all(run.status == "optimal" for run in runs) else "More time"
+        lines.append(f"{remedy} would settle {listing((call.site for call in unsettled), 4)}.")
     if missing:
         were = count(missing, "site was", "sites were") + " not tried"
         lines.append(f"{were if is_final else count(missing, 'more site') + ' to come'}.")

@@ -6,11 +6,10 @@ from typing import Literal, NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.tables import TABLES, Table
-from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import account_lines, expected_accounts
-from domain.wording import listing, lower_first, money, percent
+from domain.wording import listing
 
 
 class DecisionRow(NamedTuple):
@@ -98,23 +97,6 @@ def scenario_pairs(before: Run, after: Run) -> list[ScenarioPair]:
     old, new = ({fold(r.scenario): r.profit for r in run.scenarios} for run in (before, after))
     names = _first_spellings([r.scenario for run in (before, after) for r in run.scenarios])
     return [ScenarioPair(name, old.get(key), new.get(key)) for key, name in names.items()]
-
-
-def profit_verdict(before: Run, after: Run, names: tuple[str, str]) -> str:
-    """What the second run earns against the first, in a sentence."""
-    aim = Aim.of(before.chain, after.chain)
-    first = lower_first(names[0]) if names[0].startswith("The ") else names[0]
-    old, new = aim.figure(before.expected_profit), aim.figure(after.expected_profit)
-    if old is None or new is None:
-        if old is None and new is None:
-            return f"Neither run has a {aim.noun} to compare."
-        return f"{names[0] if old is None else names[1]} has no {aim.noun} to compare."
-    if abs(new - old) <= 1e-7 * max(abs(old), 1.0):
-        return f"{names[1]} has the same expected {aim.noun} as {first}."
-    amount = money(abs(new - old), after.chain.currency)
-    share = f" ({percent(abs(new - old) / abs(old))})" if abs(old) > 1e-6 else ""
-    direction = "more" if new > old else "less"
-    return f"{names[1]} is expected to {aim.earn} {amount}{share} {direction} than {first}."
 
 
 def data_differences(before: Chain, after: Chain) -> list[DataChange]:

@@ -11,11 +11,13 @@ from typing import Any
 
 from domain.results import risk
 from domain.results.aim import Aim
-from domain.results.run import Run, SolveSettings
+from domain.results.run import Run
+from domain.results.statuses import is_proved_best
+from domain.results.what_if import LIMITS
 from domain.wording import percent, rounded
 
 Shown = Callable[[float, str], str]  # an amount in a currency
-NARROW = 0.01  # a figure stands alone if its range is within this share of it
+NARROW = 0.02  # a figure stands alone if its range is within this share of it
 _NOISE = 1e-7  # of a result: the solver's rounding
 TOO_WIDE = "the gaps are too wide to tell"
 
@@ -50,6 +52,15 @@ class Estimate:
     def not_negative(self) -> "Estimate":
         """For a difference whose sign is known, such as the cost of one more limit."""
         return Estimate(max(self.found, 0.0), max(self.least, 0.0), max(self.most, 0.0), self.noise)
+
+    def not_positive(self) -> "Estimate":
+        return -(-self).not_negative()
+
+    @property
+    def size(self) -> "Estimate":
+        """How far it lies from 0."""
+        least = max(self.least, -self.most, 0.0)
+        return Estimate(abs(self.found), least, max(self.most, -self.least), self.noise)
 
     def as_read(self, aim: Aim) -> "Estimate":
         """With the sign that it is shown with."""
@@ -95,7 +106,7 @@ def best_result(run: Run) -> Estimate | None:
         return best_score(run)
     if (profit := run.expected_profit) is None or run.objective is None:
         return None
-    if (run.gap is not None and run.gap <= SolveSettings.gap) or run.kind == "evaluate":
+    if is_proved_best(run) or run.kind == "evaluate":
         return design_result(run)
     # A bound on the score limits no mean. But no design's mean is below its own score.
     return Estimate(profit, min(run.objective, profit), inf, Estimate.exactly(profit).noise)
@@ -104,7 +115,17 @@ def best_result(run: Run) -> Estimate | None:
 def gain(before: Run, after: Run) -> Estimate | None:
     """What `after` gains in expected profit. A solve stands for the best design of its data."""
     old, new = best_result(before), best_result(after)
-    return None if old is None or new is None else new - old
+    if old is None or new is None:
+        return None
+    if _ask_the_same(before, after):
+        return gain_of_designs(before, after)
+    if after.what_if and before.kind == "solve" and not before.settings.cvar_weight:
+        # `after` is then a what-if of `before`. A tighter limit cannot gain, nor a looser one lose.
+        if after.what_if.only_restricts(before.chain):
+            return (new - old).not_positive()
+        if after.what_if.parameter.what in LIMITS:
+            return (new - old).not_negative()
+    return new - old
 
 
 def gain_of_designs(before: Run, after: Run) -> Estimate | None:
@@ -174,16 +195,21 @@ def saving_text(gained: Estimate, aim: Aim, shown: Shown = rounded) -> str:
     return said if gained.has_sign else f"{said}: {TOO_WIDE} which"
 
 
-def both_sides_text(before: Run, after: Run, shown: Shown = rounded) -> str:
-    """Of two designs that were found: “98k more on average, and 350k less in the worst 10%…”."""
-    aim, level = Aim.of(before.chain, after.chain), before.settings.cvar_level
-    mean, tail = gain_of_designs(before, after), gain_in_worst_cases(before, after, level)
-    if mean is None or tail is None:
-        return ""
+def both_sides_text(
+    mean: Estimate, tail: Estimate, aim: Aim, level: float, shown: Shown = rounded
+) -> str:
+    """In place of a blend: “98k more on average, and 350k less in the worst 10% of cases”."""
     return (
         f"{more_or_less(mean, aim, shown)} on average, and {more_or_less(tail, aim, shown)} "
         f"in the worst {percent(1 - level)} of cases"
     )
+
+
+def sides_of_designs(before: Run, after: Run) -> tuple[Estimate, Estimate] | None:
+    """What the design of `after` gains on average, and in the worst cases."""
+    mean = gain_of_designs(before, after)
+    tail = gain_in_worst_cases(before, after, before.settings.cvar_level)
+    return (mean, tail) if mean and tail else None
 
 
 def comparison_sentence(
@@ -191,37 +217,42 @@ def comparison_sentence(
 ) -> str:
     """What the second run earns against the first. Open gaps get a sentence of their own."""
     aim = Aim.of(before.chain, after.chain)
-    found, proved = gain_of_designs(before, after), gain(before, after)
-    if found is None or proved is None:
+    if (proved := gain(before, after)) is None:
         if before.objective is None and after.objective is None:
             return f"Neither run has a {aim.noun} to compare."
         return f"{names[0] if before.objective is None else names[1]} has no {aim.noun} to compare."
-    first = _mid_sentence(names[0])
-    change = Estimate.exactly(found.found).as_read(aim)
-    if change.found:
-        base = abs(before.expected_profit or 0.0)
-        share = f" ({percent(abs(change.found) / base)})" if base > 1e-6 else ""
-        amount, side = (
-            shown(abs(change.found), aim.currency),
-            "more" if change.found > 0 else "less",
-        )
-        said = f"{names[1]} is expected to {aim.earn} {amount}{share} {side} than {first}"
-    else:
-        said = f"{names[1]} has the same expected {aim.noun} as {first}"
+    found = _about_the_designs(before, after, names, shown)
     if proved.is_narrow:
-        return f"{said}."
-    if proved.least < 0 < proved.most:
-        doubt = f"{TOO_WIDE.capitalize()} which is better"
-        if proved.ends == (None, None):
-            return f"{doubt}. So far, {_mid_sentence(said)}."
-        return (
-            f"{doubt}: solved to the end, {_mid_sentence(names[1])} would {aim.earn} "
-            f"{more_or_less(proved, aim, shown)}. So far, {_mid_sentence(said)}."
-        )
-    return (
-        f"So far, {_mid_sentence(said)}. Solved to the end, it would {aim.earn} "
-        f"{more_or_less(proved, aim, shown)}."
-    )
+        return found
+    so_far, outcome = f"So far, {_mid_sentence(found)}", more_or_less(proved, aim, shown)
+    if proved.has_sign:
+        return f"{so_far} Solved to the end, it would {aim.earn} {outcome}."
+    doubt = f"{TOO_WIDE.capitalize()} which is better"
+    if proved.ends != (None, None):
+        doubt += f": solved to the end, {_mid_sentence(names[1])} would {aim.earn} {outcome}"
+    return f"{doubt}. {so_far}"
+
+
+def _ask_the_same(one: Run, other: Run) -> bool:
+    """Two searches for one optimum differ only in the designs that they found."""
+    is_alike = one.kind == other.kind == "solve" and one.settings.has_objective_of(other.settings)
+    return is_alike and one.shares_data_with(other)
+
+
+def _about_the_designs(before: Run, after: Run, names: tuple[str, str], shown: Shown) -> str:
+    aim, first = Aim.of(before.chain, after.chain), _mid_sentence(names[0])
+    old, new = (Estimate.exactly(run.expected_profit or 0.0) for run in (before, after))
+    if change := aim.figure((new - old).found):
+        share = f" ({percent(abs(change / old.found))})" if abs(old.found) > 1e-6 else ""
+        amount, side = shown(abs(change), aim.currency), "more" if change > 0 else "less"
+        said = f"{names[1]} is expected to {aim.earn} {amount}{share} {side} than {first}."
+    else:
+        said = f"{names[1]} has the same expected {aim.noun} as {first}."
+    weighed = [run.settings.cvar_level for run in (before, after) if run.settings.cvar_weight]
+    if weighed and (tail := gain_in_worst_cases(before, after, weighed[0])):
+        worst = f"In the worst {percent(1 - weighed[0])} of cases"
+        said += f" {worst} it {aim.earn}s {more_or_less(tail, aim, shown)}."
+    return said
 
 
 def _mid_sentence(text: str) -> str:

@@ -1,18 +1,22 @@
 """A run's sweeps: the best result at each value, where the design changes, what matters most."""
 
 from collections import defaultdict
+from math import inf
 from typing import NamedTuple
 
+from domain.comparisons import ranges
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
 from domain.comparisons.parameters import SITE_LIMITS, SWING, overview, parameter_title, value_text
+from domain.comparisons.ranges import Estimate
 from domain.results.aim import Aim
 from domain.results.design import Design
+from domain.results.risk import MeanAndTail, mean_and_tail
 from domain.results.run import Run
+from domain.results.statuses import is_unproved
 from domain.results.what_if import LIMITS, Parameter, WhatIf
 from domain.wording import listing, lower_first, percent, rounded, upper_first
 
-_SAME = 1e-7
 _PLURAL = ("price", "purchase_cost", "production_cost")
 
 
@@ -27,19 +31,43 @@ class SweepPoint(NamedTuple):
         return self.what_if.value
 
     @property
-    def regret(self) -> float | None:
-        """What keeping to the recommended design would lose."""
-        if self.run.objective is None or self.unchanged is None:
+    def shortfall(self) -> Estimate | None:
+        """How far the recommended design falls short of the best there, in the objective."""
+        if (best := ranges.best_score(self.run)) is None or self.unchanged is None:
             return None
-        lost = self.run.objective - self.unchanged
-        return lost if lost > _SAME * abs(self.unchanged) else 0.0
+        return (best - Estimate.exactly(self.unchanged)).not_negative()
+
+    @property
+    def regret(self) -> float | None:
+        """The same against the design that was found there."""
+        return self.shortfall.found if self.shortfall else None
+
+    @property
+    def found(self) -> MeanAndTail | None:
+        """The money of the best design that was found there."""
+        run = self.run
+        return mean_and_tail(run.scenarios, run.settings.cvar_level) if run.scenarios else None
+
+    @property
+    def kept(self) -> MeanAndTail | None:
+        """The money of the recommended design there. An older release kept only its objective."""
+        if self.unchanged is None:
+            return None
+        return self.run.unchanged_parts or (None if self.regret else self.found)
+
+    @property
+    def kept_profit(self) -> float | None:
+        """The expected profit of the recommended design there."""
+        if not self.run.settings.cvar_weight:
+            return self.unchanged
+        return self.kept.mean if self.kept else None
 
     @property
     def design_text(self) -> str:
         if self.run.objective is None:
             return no_design_reason(self.run).capitalize()
         words = upper_first(self.change) or "As recommended"
-        return words if self.run.status == "optimal" else f"{words} (not proved)"
+        return f"{words} (not proved)" if is_unproved(self.run) else words
 
 
 class Sweep(NamedTuple):
@@ -59,30 +87,75 @@ class Sweep(NamedTuple):
         """The recommended design either breaks a limit, or keeps the same result under it."""
         return self.parameter.what in LIMITS and self.best.objective is not None
 
-    def shift(self, point: SweepPoint) -> float | None:
-        """How far the best result at this point is from the one for the unchanged data."""
-        found, base = point.run.objective, self.best.objective
-        return None if found is None or base is None else found - base
+    @property
+    def weighs_risk(self) -> bool:
+        return bool(self.best.settings.cvar_weight)
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether each design that was found is the best at its value."""
+        return not any(is_unproved(p.run) for p in self.points if p.run.objective is not None)
+
+    def shift(self, point: SweepPoint) -> Estimate | None:
+        """How far the best expected profit at this point is from that for the unchanged data.
+
+        A bound on a score limits no money, so with a risk weight this is of the designs found.
+        """
+        if self.weighs_risk or point.run is self.best:
+            return ranges.gain_of_designs(self.best, point.run)
+        return ranges.gain(self.best, point.run)
 
     def _limit_sentences(self) -> list[str]:
         """Describe the next tighter value, and the value that would gain the most."""
-        aim, lines = Aim.of(self.best.chain), []
         breaking = [point for point in self.points if point.unchanged is None]
+        lines = [self._at_the_limit(point) for point in breaking[-1:]]
         gaining = max(self.points, key=lambda point: point.regret or 0.0)
-        described = [*breaking[-1:], gaining] if gaining.regret else breaking[-1:]
-        for point in described:
-            at, shift = f"With a limit of {self.text_of(point)}", aim.figure(self.shift(point))
-            if shift is None:
-                lines.append(f"{at}, {no_design_reason(point.run)}.")
-                continue
-            amount, side = rounded(abs(shift), aim.currency), "more" if shift > 0 else "less"
-            found = "" if point.run.status == "optimal" else " found"
-            lines.append(f"{at}, the best design{found} would {aim.earn} {amount} {side}.")
-        if not gaining.regret and (allowing := self.points[len(breaking) :]):
-            lines.append(
-                f"The recommended design is the best found from {self.text_of(allowing[0])} on."
-            )
+        if gaining.regret:
+            lines.append(self._at_the_limit(gaining))
+        elif allowing := self.points[len(breaking) :]:
+            lines.append(self._holding(allowing, f"from {self.text_of(allowing[0])} on"))
         return lines
+
+    def _at_the_limit(self, point: SweepPoint) -> str:
+        aim, at = Aim.of(self.best.chain), f"With a limit of {self.text_of(point)}"
+        if (shift := self.shift(point)) is None:
+            return f"{at}, {no_design_reason(point.run)}."
+        if self.weighs_risk and (sides := ranges.sides_of_designs(self.best, point.run)):
+            found = " found" if is_unproved(point.run) or is_unproved(self.best) else ""
+            words = ranges.both_sides_text(*sides, aim, self.best.settings.cvar_level)
+            return f"{at}, the best design{found} would {aim.earn} {words}."
+        return f"{at}, the best design would {aim.earn} {ranges.more_or_less(shift, aim)}."
+
+    def _holding(self, points: list[SweepPoint], where: str) -> str:
+        """Of values at which no better design was found, with the room that their gaps leave."""
+        aim = Aim.of(self.best.chain)
+        room = max((point.shortfall.most for point in points if point.shortfall), default=0.0)
+        is_money = 0 < room < inf and not self.weighs_risk
+        if not any(is_unproved(point.run) for point in points):
+            within = f", to within {rounded(room, aim.currency)}" if is_money else ""
+            return f"The recommended design stays the best {where}{within}."
+        said = f"No design was found to beat the recommended one {where.replace('every', 'any')}"
+        if not is_money:
+            return f"{said}, but that is not proved."
+        better = ranges.saving_text(Estimate(0.0, 0.0, room), aim)
+        return f"{said}, but the gaps leave room for one that {better}."
+
+    def _losing(self, point: SweepPoint, who: str) -> str:
+        aim, at = Aim.of(self.best.chain), f"At {self.text_of(point)}"
+        change = f": {point.change}" if point.change else ""
+        if not self.weighs_risk:
+            assert point.shortfall
+            lost = ranges.amount_text(point.shortfall, aim.currency)
+            other = "another design" if point.shortfall.is_narrow else "the best design"
+            change = change if point.shortfall.is_narrow else change and f". The best found{change}"
+            return f"{at} {who} loses {lost}{f', against {other}{change}' if change else ''}."
+        said = f"{at} another design scores better{change}."
+        if not (point.found and point.kept):
+            return said
+        pairs = zip(point.found, point.kept, strict=True)
+        mean, tail = (Estimate.exactly(new) - Estimate.exactly(old) for new, old in pairs)
+        words = ranges.both_sides_text(mean, tail, aim, self.best.settings.cvar_level)
+        return f"{said} It would {aim.earn} {words}."
 
     @property
     def question(self) -> str:
@@ -111,22 +184,19 @@ class Sweep(NamedTuple):
             return self._limit_sentences()
         holds = [p for p in self.points if p.run.objective is not None and not p.change]
         lines = []
-        proved = all(point.run.status == "optimal" for point in holds)
-        stays = "stays the best" if proved else "stays the best that was found"
         if len(holds) == len(self.points):
-            lines.append(f"The recommended design {stays} at every value tried.")
+            lines.append(self._holding(holds, "at every value tried"))
         elif any(point.run is not self.best for point in holds):
             at = listing(map(self.text_of, holds)).replace("as it is", "±0%")
-            lines.append(f"The recommended design {stays} at {at}.")
+            lines.append(self._holding(holds, f"at {at}"))
         if losing := [point for point in self.points if point.regret]:
             worst = max(losing, key=lambda point: point.regret or 0.0)
-            lost = rounded(worst.regret, self.best.chain.currency)
-            better = f", against another design: {worst.change}" if worst.change else ""
-            who = "it" if lines else "the recommended design"
-            lines.append(f"At {self.text_of(worst)} {who} loses {lost}{better}.")
+            is_named = bool(lines) and self.is_proved
+            lines.append(self._losing(worst, "it" if is_named else "the recommended design"))
         failing = [p for p in self.points if p.unchanged is None and p.run.status != "failed"]
         if failing and self.best.design:
-            who = "It" if lines else "The recommended design"
+            is_named = bool(lines) and self.is_proved and not self.weighs_risk
+            who = "It" if is_named else "The recommended design"
             lines.append(f"{who} is not possible at {listing(map(self.text_of, failing), 6)}.")
         return lines
 
@@ -167,9 +237,16 @@ class Swing(NamedTuple):
     high: SweepPoint
 
     @property
+    def reach(self) -> Estimate:
+        """How far the expected profit moves, on the side where it moves further."""
+        shifts = (self.sweep.shift(point) for point in (self.low, self.high))
+        low, high = (shift.size if shift else Estimate(inf, inf, inf) for shift in shifts)
+        ends = max(low.least, high.least), max(low.most, high.most)
+        return Estimate(max(low.found, high.found), *ends, low.noise)
+
+    @property
     def size(self) -> float:
-        shifts = [self.sweep.shift(point) for point in (self.low, self.high)]
-        return max(float("inf") if shift is None else abs(shift) for shift in shifts)
+        return self.reach.found
 
     @property
     def is_whole_sweep(self) -> bool:
@@ -195,19 +272,32 @@ def cover_all_factors(swings: list[Swing]) -> bool:
 
 
 def overview_sentences(swings: list[Swing]) -> list[str]:
+    """Which factor matters most, and which call for another design."""
     first = swings[0]
-    best, by = first.sweep.best, percent(SWING)
-    result = Aim.of(best.chain).objective(best.settings.cvar_weight)
-    if first.size == float("inf"):
+    best, by, name = first.sweep.best, percent(SWING), first.sweep.title.lower()
+    aim, reach = Aim.of(best.chain), first.reach
+    runs = [best, *(point.run for swing in swings for point in (swing.low, swing.high))]
+    is_open = any(is_unproved(run) and run.status != "infeasible" for run in runs)
+    if reach.found == inf:
         effect = f"a change of {by} leaves no design that was found to meet the limits"
     else:
-        amount = rounded(first.size, best.chain.currency)
-        effect = f"a change of {by} moves the {result} by up to {amount}"
-    moving = [s.sweep.title.lower() for s in swings if s.low.change or s.high.change]
+        amount = ranges.amount_text(reach, aim.currency)
+        amount = f"up to {amount}" if reach.is_narrow else amount
+        amount = "an unknown amount" if amount == "unknown" else amount
+        effect = f"a change of {by} moves the {aim.expected.lower()} by {amount}"
+    rivals = [s.sweep.title.lower() for s in swings[1:] if s.reach.most > reach.least]
     the = "The" if cover_all_factors(swings) else "Of the factors tried, the"
-    return [
-        f"{the} result depends most on {first.sweep.title.lower()}: {effect}.",
-        f"The best design changes with {listing(moving)}."
-        if moving
-        else f"No such change of {by} was found to call for another design.",
-    ]
+    if is_open and first.sweep.weighs_risk:
+        ranking = f"{the} result of the designs found depends most on {name}: {effect}."
+    elif is_open and rivals:
+        ranking = (
+            f"{ranges.TOO_WIDE.capitalize()} whether the result depends most on "
+            f"{' or '.join([name, *rivals])}. For {name}, {effect}."
+        )
+    else:
+        ranking = f"{the} result depends most on {name}: {effect}."
+    if moving := [s.sweep.title.lower() for s in swings if s.low.change or s.high.change]:
+        found = " found" if is_open else ""
+        return [ranking, f"The best design{found} changes with {listing(moving)}."]
+    doubt = ", but that is not proved" if is_open else ""
+    return [ranking, f"No such change of {by} was found to call for another design{doubt}."]

@@ -6,11 +6,14 @@ from typing import overload
 from domain.data.chain import Chain
 from domain.wording import money, rounded
 
+SCORE = "Score with risk"  # the objective's name where it blends the expected result with CVaR
+
 
 @dataclass(frozen=True)
 class Aim:
     currency: str = ""
     is_cost: bool = False
+    is_score: bool = False  # the figures blend in CVaR
 
     @classmethod
     def of(cls, *chains: Chain) -> "Aim":
@@ -32,9 +35,9 @@ class Aim:
     def expected(self) -> str:
         return f"Expected {self.noun}"
 
-    def objective(self, risk_weight: float) -> str:
-        """The name of the solver's objective."""
-        return f"{self.noun} blended with risk" if risk_weight else self.expected.lower()
+    def of_objective(self, has_score: bool) -> "Aim":
+        """For the objective and its bound. A blend with CVaR is no money, so it has no currency."""
+        return Aim("", self.is_cost, is_score=True) if has_score else self
 
     @property
     def earn(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import fsum, sqrt
+from typing import NamedTuple
 
 from domain.results.accounts import ScenarioResult
 
@@ -26,6 +27,13 @@ class Statistics:
     cvar: float
 
 
+class MeanAndTail(NamedTuple):
+    """The two amounts of money that a risk weight blends."""
+
+    mean: float
+    tail: float  # CVaR
+
+
 def is_loss(profit: float) -> bool:
     """A profit of zero, apart from rounding errors, is not a loss."""
     return profit < -_SAME_PROFIT
@@ -44,6 +52,10 @@ def cvar(results: Sequence[ScenarioResult], level: float = 0.9) -> float:
     """The mean profit of the worst 1 − A of the probability."""
     tail = _tail(results, level)
     return fsum(profit * share for profit, share in tail) / fsum(share for _, share in tail)
+
+
+def mean_and_tail(results: Sequence[ScenarioResult], level: float) -> MeanAndTail:
+    return MeanAndTail(mean(results), cvar(results, level))
 
 
 def blend(results: Sequence[ScenarioResult], weight: float, level: float) -> float:

@@ -14,6 +14,7 @@ from domain.results.equivalent_data import gives_same_results
 from domain.results.measures import Analysis
 from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
+from domain.results.risk import MeanAndTail, cvar
 from domain.results.what_if import WhatIf
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
@@ -113,6 +114,7 @@ class Run:
     what_ifs: tuple["Run", ...] = ()  # this run's alternatives and sweeps, without their plans
     what_if: WhatIf | None = None  # in one of those: how its data differs
     unchanged: float | None = None  # in a sweep: the objective there of the recommended design
+    unchanged_parts: MeanAndTail | None = None  # and its expected profit and CVaR there
     # In a what-if, which keeps no plan: its accounts for the start (None) and for each period.
     period_accounts: Mapping[str | None, Accounts] | None = None
     solved_with: MethodChoice | None = None  # None in runs that were stored before format 4
@@ -181,6 +183,7 @@ class Run:
             "status": self.status,
             "objective": self.objective,
             "expected_profit": self.expected_profit,
+            "cvar": cvar(self.scenarios, self.settings.cvar_level) if self.scenarios else None,
             "bound": self.bound,
             "gap": self.gap,
             "nodes": self.nodes,
@@ -213,6 +216,8 @@ class Run:
             document["message"] = self.message
         if self.what_if and not self.what_if.is_alternative:
             document |= {"value": self.what_if.value, "unchanged": self.unchanged}
+            mean, tail = self.unchanged_parts or (None, None)
+            document |= {"unchanged_expected_profit": mean, "unchanged_cvar": tail}
         if self.analysis:
             document |= self.analysis.to_dict()
         return finite(document)

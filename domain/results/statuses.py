@@ -2,18 +2,30 @@
 
 from domain.data.variants import BASE_NAME
 from domain.results.run import Run, SolveSettings
-from domain.wording import count, duration, listing, money, percent
+from domain.wording import count, duration, gap_text, listing, money, percent
 
 
 def is_proved_best(run: Run) -> bool:
-    """An evaluated design has optimal plans, which does not make it the best design."""
-    return run.status == "optimal" and run.kind == "solve"
+    """Neither an evaluated design's optimal plans nor a loose gap make a design the best."""
+    return run.is_proved_within(SolveSettings.gap)
+
+
+def is_loosely_proved(run: Run) -> bool:
+    """Whether a search ended at the gap that was asked for, and that is wider than the usual."""
+    return run.status == "optimal" and run.kind == "solve" and not is_proved_best(run)
+
+
+def is_unproved(run: Run) -> bool:
+    """Whether its result may be well short of the best answer to what it was asked."""
+    return run.status != "optimal" or is_loosely_proved(run)
 
 
 def status_label(run: Run) -> str:
     """A word or two, for a list or a badge."""
     if run.kind == "evaluate" and run.status in ("optimal", "infeasible"):
         return "Evaluated" if run.status == "optimal" else "Cannot be operated"
+    if is_loosely_proved(run):
+        return f"Within {gap_text(run.gap)}"
     return {
         "optimal": "Optimal",
         "time_limit": "Time limit",
@@ -33,7 +45,7 @@ def status_sentence(run: Run) -> str:
         if run.fails_in:
             return f"This design cannot be operated in {listing(run.fails_in, 4)}."
         return "This design breaks a limit in the data."
-    if run.status == "optimal":
+    if not is_unproved(run):
         if run.kind == "evaluate":
             return "A given design, with its best plan in each scenario. A better design may exist."
         weight = run.settings.cvar_weight
@@ -42,6 +54,7 @@ def status_sentence(run: Run) -> str:
             return f"{proved}: no design does better (gap 0%)."
         return f"{proved}, with a gap of {percent(run.gap).replace('<', 'under ')}."
     ending = {
+        "optimal": "The gap that was asked for was reached",
         "time_limit": "The time limit was reached",
         "stopped": "Stopped",
         "failed": "The solver failed",
@@ -54,7 +67,7 @@ def status_sentence(run: Run) -> str:
     if run.gap is None or run.bound is None:
         return f"{ending}. This is the best design found, and it is not proved optimal."
     room = percent(run.gap).lstrip("<")
-    if run.gap > 1:
+    if run.gap > 1 and not run.settings.cvar_weight:  # with a weight, the gap is no money
         room = money(abs(run.bound - run.objective), run.chain.currency)
     return (
         f"{ending}. This is the best design found, and it is not proved optimal: another may be "

@@ -31,8 +31,8 @@ class PeriodLine(NamedTuple):
 
 def product_lines(data: ResolvedChain) -> list[ProductLine]:
     source, outlet = np.array(data.channels, dtype=int).reshape(-1, 2).T
-    price = _mean(data, data.unit_profit.values)
-    cost = _cheapest(data)[source] + _mean(data, data.delivery_cost.values)
+    price = mean_figures(data, data.unit_profit.values)
+    cost = least_unit_costs(data)[source] + mean_figures(data, data.delivery_cost.values)
     best = np.full(len(data.outlets), -1)
     order = np.argsort(price - cost)
     order = order[np.isfinite((price - cost)[order])]
@@ -98,7 +98,7 @@ def _capacity(data: ResolvedChain) -> float:
     return sum(level.capacity for level in data.levels if may_open[level.plant])
 
 
-def _mean(data: ResolvedChain, values: Floats) -> Floats:
+def mean_figures(data: ResolvedChain, values: Floats) -> Floats:
     """Each thing's mean over the scenarios and periods in which it exists."""
     total, weight = (
         data.weights @ each.sum(axis=2) for each in (np.nan_to_num(values), ~np.isnan(values))
@@ -106,9 +106,12 @@ def _mean(data: ResolvedChain, values: Floats) -> Floats:
     return np.divide(total, weight, out=np.full(len(total), nan), where=weight > 0)
 
 
-def _cheapest(data: ResolvedChain) -> Floats:
+def least_unit_costs(data: ResolvedChain) -> Floats:
     """For each source, the least that a unit costs there, with its components and their freight."""
-    own, freight = _mean(data, data.unit_cost.values), _mean(data, data.lane_cost.values)
+    own, freight = (
+        mean_figures(data, data.unit_cost.values),
+        mean_figures(data, data.lane_cost.values),
+    )
     for index, source in enumerate(data.sources):
         is_closed = source.plant is not None and data.plants[source.plant].force is False
         if is_closed or source.force is False:

@@ -47,8 +47,7 @@ class SeveralRuns(QWidget):
         self.decisions.setVisible(bool(self.decisions.rows))
         self.same.setVisible(not self.decisions.rows)
         self.accounts.show_table(accounts_table(costed))
-        profits = [(name, run.expected_profit or 0.0) for name, run in costed.items()]
-        self.differences.plot(charts.differences, profits, aim)
+        self.differences.plot(charts.differences, [*costed.items()], aim)
         most = max((len(run.scenarios) for run in costed.values()), default=0)
         self._by_scenario.setVisible(most > 1)
         self.profits.setMinimumHeight(scenario_chart_height(most) + 30)

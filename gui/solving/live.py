@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from api.jobs import Job
 from api.selection import stored_version
 from api.studies import evaluate, frontier
-from domain.results.aim import Aim
+from domain.results.aim import SCORE, Aim
 from domain.results.design import Design
 from domain.results.run import Progress, Run
 from domain.results.statuses import is_proved_best, status_label, status_sentence
@@ -36,7 +36,6 @@ class LivePanel(QWidget):
         super().__init__()
         self._document, self._runner = document, runner_for(document)
         self._run: Run | None = None
-        self._best_note = ""
         self._part, self._part_began = "", 0.0  # which of a job's solves is charted
         self._aim, self._ticks = Aim.of(document.chain), 0
         self.history: list[HistoryPoint] = []
@@ -77,7 +76,6 @@ class LivePanel(QWidget):
         self._clock.stop()
         self._run, self.history = None, []
         self._aim, self._part, self._part_began = Aim.of(self._document.chain), "", 0.0
-        self._best_note = self._aim.expected.lower()
         best = self._aim.says("best profit", "least cost")
         self._show_state("Ready to solve", f"Press Solve, or F5, for the design with the {best}.")
         self._no_chart.show_message(
@@ -112,10 +110,7 @@ class LivePanel(QWidget):
 
     def _start(self, job: Job) -> None:
         self.clear()
-        self._aim = Aim.of(job.chain)
-        self._best_note = self._aim.expected.lower()
-        if job.settings.cvar_weight or not job.kind.takes_risk_weight:
-            self._best_note = f"{self._aim.noun} blended with risk"
+        self._aim = Aim.of(job.chain).of_objective(job.has_score)
         self._show_state(job_title(job), "Starting the solver")
         self._show_figures(Progress())
         self.bar.show_progress(Progress(), job)
@@ -143,9 +138,10 @@ class LivePanel(QWidget):
 
     def _show_figures(self, progress: Progress) -> None:
         unit = f" ({self._aim.currency})" if self._aim.currency else ""
+        meaning = f"{SCORE}, not money" if self._aim.is_score else self._aim.expected
         self.best.caption.setText(f"Best design{unit}")
         self.bound.caption.setText(f"Bound{unit}")
-        self.best.show_value(number(self._aim.figure(progress.objective)), self._best_note)
+        self.best.show_value(number(self._aim.figure(progress.objective)), meaning.lower())
         self.bound.show_value(number(self._aim.figure(progress.bound)), "no design does better")
         self.gap.show_value(gap_text(progress.gap), " ")
         self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
@@ -196,13 +192,17 @@ class LivePanel(QWidget):
         self._draw()
 
     def _show_frontier(self, result: FinishedJob) -> None:
-        found, aim = count(len(result.runs), "design"), self._aim
+        first = result.runs[0]
+        found, aim = count(len(result.runs), "design"), Aim.of(first.chain)
+        self._aim = aim
         title = f"Traced the risk frontier: {found}"
         if result.was_stopped:
             title = f"Stopped before the frontier was complete: {found}"
         self._show_state(title, f"The figures below are for the best expected {aim.noun}.")
         self.badge.hide()
-        self.best.show_value(number(aim.figure(result.runs[0].objective)), aim.expected.lower())
+        self._show_figures(
+            Progress(nodes=first.nodes, objective=first.objective, bound=first.bound)
+        )
         self.history = []
         self._no_chart.show_message("The frontier is in the results", "See it on the Risk tab.")
 

@@ -8,7 +8,7 @@ from api.selection import best_run
 from api.studies import solve
 from domain.data.variants import BASE_NAME
 from domain.results.aim import Aim
-from domain.results.statuses import status_label
+from domain.results.statuses import is_unproved, status_label
 from domain.wording import count
 from gui.document import Document
 from gui.look import theme
@@ -93,7 +93,7 @@ class VariantQueue(Card):
         if chain is None or (run := best_run(runs, chain, name, runner.settings)) is None:
             solved = (run for run in runs if run.variant == name and run.kind == "solve")
             return "Data changed" if any(map(self._document.is_stale, solved)) else "Not solved"
-        if run.status == "optimal":
+        if not is_unproved(run):
             return Aim.of(run.chain).money(run.expected_profit)
         return status_label(run)
 

@@ -40,7 +40,7 @@ def _findings(snapshot: Snapshot) -> Findings:
         of_variants[variant.name] = tuple(own)
     if snapshot.recent and overruled and not snapshot.active:
         edits = cells_set(chain, difference(snapshot.recent[1], chain))
-        problems += checks.changes_without_effect(edits, overruled, "This edit")
+        problems += checks.changes_without_effect(chain, edits, overruled, "this edit")
     return Findings(tuple(map(Problem.without_keywords, problems)), overruled, of_variants)
 
 

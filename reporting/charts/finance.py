@@ -18,9 +18,8 @@ from reporting.charts.axes import (
     note,
     nothing_to_show,
     rows_that_fit,
-    signed,
 )
-from reporting.style import palette_of, shorten
+from reporting.style import palette_of
 from reporting.tables.table import titled
 
 if TYPE_CHECKING:
@@ -106,22 +105,3 @@ def distances(figure: "Figure", bands: Sequence[Band]) -> list[Tip]:
         Tip(bar, f"{band.title}: {number(band.units)} units")
         for bar, band in zip(bars, bands, strict=True)
     ]
-
-
-def differences(figure: "Figure", named: Sequence[tuple[str, float]], aim: Aim) -> list[Tip]:
-    """Each expected profit against the first."""
-    if len(named) < 2:
-        return nothing_to_show(figure, "It takes two designs to compare")
-    (first, base), *others = named
-    palette, axes = palette_of(figure), new_axes(figure, "x")
-    shown = others[: rows_that_fit(figure)]
-    shifts = [aim.figure(profit - base) for _, profit in shown]
-    colours = [palette.green if profit > base else palette.red for _, profit in shown]
-    bars = axes.barh(range(len(shown)), shifts, bar_thickness(len(shown)), color=colours)
-    for row, shift in enumerate(shifts):
-        note(axes, signed(shift), (max(shift, 0.0), row))
-    names_down(axes, [name for name, _ in shown])
-    axes.axvline(0, color=palette.muted, linewidth=0.8)
-    rest = f"; {len(shown)} of {len(others)}" if len(shown) < len(others) else ""
-    axes.set_xlabel(titled(f"{aim.expected} against {shorten(first)}", aim.currency) + rest)
-    return [Tip(bar, f"{n}: {aim.money(p)}") for bar, (n, p) in zip(bars, shown, strict=True)]

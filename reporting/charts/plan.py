@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from domain.data.chain import fold
 from domain.data.kinds import BUILT_KINDS
-from domain.results.aim import PROFIT, Aim
+from domain.results.aim import PROFIT, SCORE, Aim
 from domain.results.run import Run
 from domain.results.summary import expected_totals
 from domain.wording import count, number, percent
@@ -162,6 +162,6 @@ def convergence(
     high = min(max(known[0] + known[1]), max(ends) + reach)
     margin = 0.08 * (high - low) or 0.05 * max(abs(high), 1.0)
     axes.set(ylim=(low - margin, high + margin), xlim=(0, 1.03 * max(seconds[-1], 0.1)))
-    axes.set(xlabel="Seconds", ylabel=titled(aim.title, aim.currency))
+    axes.set(xlabel="Seconds", ylabel=SCORE if aim.is_score else titled(aim.title, aim.currency))
     legend(figure, [(lower, "Best design"), (upper, "Bound: no design does better"), (gap, "Gap")])
     return []

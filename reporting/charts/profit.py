@@ -20,7 +20,7 @@ from reporting.charts.axes import (
     rows_that_fit,
     signed,
 )
-from reporting.style import palette_of
+from reporting.style import palette_of, shorten
 from reporting.tables.table import titled
 
 if TYPE_CHECKING:
@@ -117,11 +117,33 @@ def accounts(figure: "Figure", amounts: Accounts | None, aim: Aim = PROFIT) -> l
 def bridge(
     figure: "Figure", steps: Bridge | None, names: tuple[str, str], aim: Aim = PROFIT
 ) -> list[Tip]:
-    """From the expected profit of one run to that of another."""
+    """From the expected profit of one run to that of another.
+
+    The axis measures from the first run, so money that both have takes up no room.
+    """
     if steps is None:
         return nothing_to_show(figure, "Both runs need a design")
-    first, last = (names[0], steps.start), (names[1], steps.end)
-    return _waterfall(figure, first, steps.steps, last, aim)
+    palette, axes = palette_of(figure), new_axes(figure, "x")
+    last, thickness = len(steps.steps) + 1, bar_thickness(len(steps.steps) + 2)
+    (mark,) = axes.plot(0, 0, "o", color=palette.blue, ms=5, zorder=3)
+    tips, level = [Tip(mark, f"{names[0]}: {aim.money(steps.start)}")], 0.0
+    note(axes, f" {compact(aim.figure(steps.start), 4)}", (0, 0))
+    for row, (title, profit) in enumerate(steps.steps, 1):
+        amount, colour = aim.figure(profit), palette.green if profit > 0 else palette.red
+        (bar,) = axes.barh(row, amount, thickness, left=level, color=colour)
+        axes.plot([level, level], [row - 1, row], color=palette.faint, lw=0.8, zorder=0.9)
+        note(axes, signed(amount), (max(level, level + amount), row))
+        tips.append(Tip(bar, f"{title}: {money(amount, aim.currency, signed=True)}"))
+        level += amount
+    (bar,) = axes.barh(last, level, thickness, color=palette.blue)
+    axes.plot([level, level], [last - 1, last], color=palette.faint, lw=0.8, zorder=0.9)
+    note(axes, f"{signed(level)}, to {compact(aim.figure(steps.end), 4)}", (max(level, 0), last))
+    tips.append(Tip(bar, f"{names[1]}: {aim.money(steps.end)}"))
+    axes.axvline(0, color=palette.muted, linewidth=0.8, zorder=0.9)
+    axes.use_sticky_edges = False
+    names_down(axes, [names[0], *(title for title, _ in steps.steps), names[1]])
+    axes.set_xlabel(titled(f"{aim.title} against {shorten(names[0])}", aim.currency))
+    return tips
 
 
 def _waterfall(

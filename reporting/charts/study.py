@@ -1,14 +1,17 @@
-"""Charts of what-ifs: the close calls, a sweep, and the factors that matter most."""
+"""Charts of what-ifs: variants, a sweep, and the factors that matter most."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
-from domain.comparisons.close_calls import Alternative
+from domain.comparisons import ranges
 from domain.comparisons.parameters import SWING
+from domain.comparisons.ranges import Estimate
 from domain.comparisons.sweeps import Sweep, SweepPoint, Swing
 from domain.results.aim import Aim
+from domain.results.run import Run
+from domain.results.statuses import is_unproved
 from domain.wording import compact, percent
 from reporting.charts.axes import (
     SMALL,
@@ -20,10 +23,9 @@ from reporting.charts.axes import (
     note,
     nothing_to_show,
     rows_that_fit,
-    signed,
     size_of,
 )
-from reporting.style import palette_of
+from reporting.style import palette_of, shorten
 from reporting.tables.table import titled
 
 if TYPE_CHECKING:
@@ -31,32 +33,36 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def close_calls(figure: "Figure", calls: Sequence[Alternative]) -> list[Tip]:
-    """A bar for each reversal, pale where the gap is open. A click gives its position."""
-    if not calls:
-        return nothing_to_show(figure, "No alternatives to show")
+def differences(figure: "Figure", named: Sequence[tuple[str, Run]], aim: Aim) -> list[Tip]:
+    """Each expected profit against the first. A line spans what open gaps leave possible."""
+    if len(named) < 2:
+        return nothing_to_show(figure, "It takes two designs to compare")
+    (base, first), *others = named
     palette, axes = palette_of(figure), new_axes(figure, "x")
-    currency = calls[0].best.chain.currency
-    shown = calls[: rows_that_fit(figure)]
-    spans = [(call.loss or 0.0,) * 2 if call.is_exact else call.loss_range for call in shown]
-    edge = max((end for span in spans for end in span if end < inf), default=0.0) or 1.0
-    colours = {"Close call": palette.orange, "Unsettled": palette.muted, "Firm": palette.blue}
-    tips, entries, thickness = [], {}, bar_thickness(len(shown))
-    for row, (call, (least, most)) in enumerate(zip(shown, spans, strict=True)):
-        if least == inf:
-            note(axes, "not possible", (0, row))
-            continue
-        colour, end = colours[call.verdict], min(most, edge)
-        (whole,) = axes.barh(row, end, thickness, color=palette.tint(colour, 0.3))
-        (entries[call.verdict],) = axes.barh(row, least, thickness, color=colour)
-        note(axes, call.cost_text(), (end, row))
-        tips.append(Tip(whole, call.sentence, row))
-    names_down(axes, [f"{'With' if call.open else 'Without'} {call.site}" for call in shown])
-    rest = f"; the {len(shown)} closest of {len(calls)}" if len(shown) < len(calls) else ""
-    axes.set(xlim=(0, 1.02 * edge), xlabel=titled("What it would cost", currency) + rest)
-    if entries:
-        legend(figure, [(entries[each], each) for each in colours if each in entries])
+    gains = [(name, run, each) for name, run in others if (each := ranges.gain(first, run))]
+    shown, tips = gains[: rows_that_fit(figure)], []
+    for row, (name, run, gained) in enumerate(shown):
+        colour = palette.green if gained.found > 0 else palette.red
+        colour = colour if gained.is_narrow or gained.size.least else palette.muted
+        bar = _change_bar(axes, gained.as_read(aim), row, bar_thickness(len(shown)), colour)
+        tips.append(Tip(bar, f"{name}: {aim.money(run.expected_profit)}"))
+    names_down(axes, [name for name, *_ in shown])
+    axes.axvline(0, color=palette.muted, linewidth=0.8)
+    rest = f"; {len(shown)} of {len(others)}" if len(shown) < len(others) else ""
+    axes.set_xlabel(titled(f"{aim.expected} against {shorten(base)}", aim.currency) + rest)
     return tips
+
+
+def _change_bar(axes: "Axes", change: Estimate, row: float, thickness: float, colour: str) -> Any:
+    """A bar for the change found, with its range as a line and in its label."""
+    (bar,) = axes.barh(row, change.found, thickness, color=colour)
+    ends = [change.found]
+    if not change.is_narrow:
+        ends += [end for end in change.ends if end is not None]
+        ink = palette_of(axes.figure).text  # type: ignore[arg-type]
+        axes.plot([min(ends), max(ends)], [row, row], "|-", color=ink, lw=0.8, ms=5)
+    note(axes, ranges.signed_text(change), (max(0.0, *ends), row))
+    return bar
 
 
 def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
@@ -64,18 +70,20 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
     points, aim = found.points, Aim.of(found.best.chain)
     if all(point.run.objective is None for point in points):
         return nothing_to_show(figure, "No value has a design")
-    has_regret = any(point.regret for point in points) and size_of(figure)[1] > 190
+    # With a risk weight, what the recommended design loses is a score and no money.
+    has_regret = any(map(_most_lost, points)) and not found.weighs_risk
+    has_regret = has_regret and size_of(figure)[1] > 190
     grid = figure.add_gridspec(2, height_ratios=[3, 1]) if has_regret else figure.add_gridspec(1)
     palette, axes = palette_of(figure), new_axes(figure, "y", grid[0])
     values = [point.value for point in points]
     best, kept = (
         [nan if figure is None else aim.figure(figure) for figure in line]
-        for line in ([p.run.objective for p in points], [p.unchanged for p in points])
+        for line in ([p.run.expected_profit for p in points], [p.kept_profit for p in points])
     )
     (dashed,) = axes.plot(values, kept, "--", color=palette.orange, lw=1.8, zorder=2.5)
     (solid,) = axes.plot(values, best, color=palette.blue, lw=1.8)
     dashed.set_visible(not found.is_of_a_limit)
-    entries = [(solid, "Best there")]
+    entries = [(solid, "Best there" if found.is_proved else "Best found there")]
     if not found.is_of_a_limit:
         entries.append((dashed, "Recommended (A)"))
     tips, rules, letters = [], [], found.letters
@@ -90,14 +98,14 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
         (mark,) = axes.plot(point.value, height, "o", color=fill, ms=13, mec=palette.blue, zorder=3)
         mark_text = axes.text(point.value, height, letter, ha="center", va="center", weight="bold")
         mark_text.set(color=ink, size=SMALL - 1, zorder=4)
-        figures = f"{aim.money(point.run.objective)}; recommended: {aim.money(point.unchanged)}"
+        figures = f"{aim.money(point.run.expected_profit)}; "
+        figures += f"recommended: {aim.money(point.kept_profit)}"
         tips.append(Tip(mark, f"{found.text_of(point)}: {figures}\n{point.design_text}", point))
     for (left, one), (right, other) in pairwise(zip(values, letters, strict=True)):
         if one and other and one != other:
             rules.append(axes.axvline((left + right) / 2, color=palette.muted, lw=0.8, ls=":"))
     entries += [(rule, "The design changes") for rule in rules[:1]]
-    result = aim.objective(found.best.settings.cvar_weight).capitalize()
-    axes.set_ylabel(titled(result, aim.currency))
+    axes.set_ylabel(titled(aim.expected, aim.currency))
     axes.margins(y=0.12)
     _values_across(axes, found, is_last=not has_regret)
     if has_regret:
@@ -130,16 +138,27 @@ def _values_across(axes: "Axes", found: Sweep, is_last: bool = True) -> None:
     axes.set_xlabel(found.title if is_last else "")
 
 
+def _most_lost(point: SweepPoint) -> float:
+    """By keeping to the recommended design. An open gap adds to what was found."""
+    if (lost := point.shortfall) is None:
+        return 0.0
+    return lost.most if is_unproved(point.run) and lost.most < inf else lost.found
+
+
 def _regret(axes: "Axes", found: Sweep) -> None:
     """The gap between the two lines as bars, since it is often too small to see above."""
-    losing = [point for point in found.points if point.regret]
     values = [point.value for point in found.points]
     width = min(0.05 * (values[-1] - values[0]), *(0.8 * (b - a) for a, b in pairwise(values)), inf)
-    lost, palette = [point.regret or 0.0 for point in losing], palette_of(axes.figure)  # type: ignore[arg-type]
-    axes.bar([point.value for point in losing], lost, width or 0.05, color=palette.orange)
-    for point, amount in zip(losing, lost, strict=True):
-        note(axes, compact(amount), (point.value, amount), above=True)
-    axes.set(yticks=[], ylim=(0, 1.5 * max(lost)), ylabel="A loses")
+    palette, losing = palette_of(axes.figure), [*filter(_most_lost, found.points)]  # type: ignore[arg-type]
+    for point in losing:
+        assert point.shortfall
+        most, pale = _most_lost(point), palette.tint(palette.orange, 0.3)
+        axes.bar(point.value, most, width or 0.05, color=pale)
+        axes.bar(point.value, point.shortfall.found, width or 0.05, color=palette.orange)
+        is_open = is_unproved(point.run)
+        text = ranges.amount_text(point.shortfall) if is_open else compact(most)
+        note(axes, text, (point.value, most), above=True)
+    axes.set(yticks=[], ylim=(0, 1.5 * max(map(_most_lost, losing))), ylabel="A loses")
     _values_across(axes, found)
 
 
@@ -152,17 +171,20 @@ def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:
     tips, entries, thickness = [], {}, bar_thickness(len(found) + 1) / 2
     for row, swing in enumerate(found):
         for side, point, colour in ((-1, swing.low, palette.orange), (1, swing.high, palette.blue)):
-            shift, y = aim.figure(swing.sweep.shift(point)), row + side * thickness / 2
-            (bar,) = axes.barh(y, shift or 0.0, thickness, color=colour)
+            shift, y = swing.sweep.shift(point), row + side * thickness / 2
+            if shift is None:
+                (bar,), text = axes.barh(y, 0.0, thickness, color=colour), "no design"
+                note(axes, text, (0.0, y))
+            else:
+                bar = _change_bar(axes, shift.as_read(aim), y, thickness, colour)
+                text = ranges.signed_text(shift.as_read(aim))
             entries[f"{percent(SWING)} {'lower' if side < 0 else 'higher'}"] = bar
-            text = "no design" if shift is None else signed(shift)
-            note(axes, text, (max(shift or 0.0, 0.0), y))
             words = f"{swing.sweep.title} {swing.sweep.text_of(point)}: {text}\n{point.design_text}"
             tips.append(Tip(bar, words, swing.sweep.parameter))
     names_down(axes, [swing.sweep.title for swing in found])
     axes.axvline(0, color=palette.muted, linewidth=0.8)
     axes.use_sticky_edges = False
     axes.margins(x=0.06)
-    axes.set_xlabel(titled(f"Change in {aim.objective(best.settings.cvar_weight)}", aim.currency))
+    axes.set_xlabel(titled(f"Change in {aim.expected.lower()}", aim.currency))
     legend(figure, [(bar, title) for title, bar in entries.items()])
     return tips

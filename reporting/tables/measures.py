@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
+from domain.comparisons.ranges import Estimate, amount_text
 from domain.results.accounts import ScenarioResult
 from domain.results.aim import Aim
 from domain.results.measures import Analysis, Measure
@@ -43,10 +44,10 @@ def measure_text(measure: Measure, currency: str = "", shown: Shown = money) -> 
     """The value, or its range where a gap is open."""
     low, high = measure.range or (measure.value, measure.value)
     if low is not None and high is not None:
-        same = shown(low, "") == shown(high, "")
-        return (
-            shown(low, currency) if same else f"{shown(low, currency)} to {shown(high, currency)}"
-        )
+        if shown(low, "") == shown(high, ""):
+            return shown(low, currency)
+        start = f"{shown(low, currency)} to" if low else "up to"
+        return f"{start} {shown(high, currency)}"
     if low is not None:
         return f"at least {shown(low, currency)}"
     return NO_VALUE if high is None else f"at most {shown(high, currency)}"
@@ -69,7 +70,8 @@ def measures_table(run: Run) -> ResultTable:
     aim, rows = Aim.of(run.chain), []
     for key, term in terms(aim).items():
         measure = as_read(found, key, aim)
-        against = None if key in ("rp", *_GAINS) else aim.figure(found.percent(key))
+        is_open = bool(measure.range or found.rp.range)
+        against = None if is_open or key in ("rp", *_GAINS) else aim.figure(found.percent(key))
         share = None if against is None else against / 100
         meaning = f"{term.meaning} {measure.reason}".strip()
         ends = measure.range or (None, None)
@@ -157,17 +159,17 @@ def _is_informative(measure: Measure) -> bool:
 
 
 def _average(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
+    # The best design for the average may do better or worse than one that is not proved.
+    planning = "The design found for the average" if found.ev.range else "Planning for the average"
     if found.eev_fails_in:
-        yield (
-            "Planning for the average would give a design that cannot be operated in "
-            f"{listing(found.eev_fails_in, 5)}."
-        )
+        outcome = "cannot" if found.ev.range else "would give a design that cannot"
+        yield f"{planning} {outcome} be operated in {listing(found.eev_fails_in, 5)}."
     elif _is_zero(found.vss):
-        yield "Planning for the average would do just as well here."
+        yield f"{planning} would do just as well here."
     elif _is_informative(found.vss):
         cost = measure_text(found.vss, aim.currency, shown)
         more = aim.says("of expected profit", "more, as expected over the scenarios")
-        yield f"Planning for the average would cost {cost} {more}."
+        yield f"{planning} would cost {cost} {more}."
     if found.eev.value is not None and _differ(found.ev, found.eev, shown):
         ev, eev = (
             measure_text(as_read(found, key, aim), aim.currency, shown) for key in ("ev", "eev")
@@ -201,9 +203,12 @@ def _risk(run: Run, found: Analysis, shown: Shown) -> Iterator[str]:
         other = shown(aim.figure(average.worst), aim.currency)
         worst += f", against {other} with the design for the average"
     yield f"{worst}."
-    given_up = (found.rp.value or 0.0) - ours.mean
-    if run.settings.cvar_weight and number(given_up) != "0":
-        verb, amount = aim.says("gives up", "adds"), shown(given_up, aim.currency)
+    if not run.settings.cvar_weight or found.rp.value is None:
+        return
+    bound = found.rp.range[1] if found.rp.range else found.rp.value
+    given_up = (Estimate.up_to(found.rp.value, bound) - Estimate.exactly(ours.mean)).not_negative()
+    if given_up.found:
+        verb, amount = aim.says("gives up", "adds"), amount_text(given_up, aim.currency, shown)
         yield f"Guarding against risk {verb} {amount} of expected {aim.noun}."
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from math import inf
 
+from domain.comparisons import ranges
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
 from domain.comparisons.differences import DataChange, cell_text, data_differences, scenario_pairs
@@ -14,6 +15,7 @@ from domain.results import risk
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
+from domain.results.statuses import is_unproved
 from domain.results.summary import decision
 from domain.results.what_if import Parameter, WhatIf
 from domain.wording import count, money, percent, upper_first
@@ -34,23 +36,53 @@ def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> ResultTabl
     """A row for each name, its run if it has one, and its data."""
     (_, first, base), *_ = named
     aim = Aim.of(*(chain for _, _, chain in named))
-    start = first.expected_profit if first else None
     level = first.settings.cvar_level if first else 0.9
     rows: list[Row] = []
     for at, (name, run, chain) in enumerate(named):
         changed = data_change_in_words(base, chain) if at else ""
         if run is None or run.expected_profit is None or run.design is None:
             reason = no_design_reason(run).capitalize() if run else "Not solved"
-            rows.append((name, changed, None, None, None, None, reason))
+            rows.append((name, changed, None, None, None, None, None, reason))
             continue
-        shift = aim.figure(run.expected_profit - start) if at and start is not None else None
+        shifts = _differences(first, run, aim) if at and first else (None, None)
         tail = aim.figure(risk.cvar(run.scenarios, level)) if len(run.scenarios) > 1 else None
         invested = decision(chain, run.design).investment or None
         words = _design_text(run, run.design, first if at else None)
-        rows.append((name, changed, aim.figure(run.expected_profit), shift, tail, invested, words))
-    amounts = aim.expected, "Difference", f"Worst {percent(1 - level)}", "Investment"
-    columns = [*text_columns("", "What was changed"), *map(money_column, amounts)]
-    return ResultTable([*columns, ResultColumn("Design")], rows, aim.currency).without_empty()
+        rows.append(
+            (name, changed, aim.figure(run.expected_profit), *shifts, tail, invested, words)
+        )
+    is_open = any(row[4] for row in rows)
+    columns = [
+        *text_columns("", "What was changed"),
+        *map(money_column, (aim.expected, "Difference so far" if is_open else "Difference")),
+        ResultColumn("Solved to the end", "figure"),
+        *map(money_column, (f"Worst {percent(1 - level)}", "Investment")),
+        ResultColumn("Design"),
+    ]
+    return ResultTable(columns, rows, aim.currency).without_empty()
+
+
+def _differences(first: Run, run: Run, aim: Aim) -> tuple[float | None, str | None]:
+    """That between the designs found, and the range of the true one if the gaps leave it open."""
+    found, proved = ranges.gain_of_designs(first, run), ranges.gain(first, run)
+    if found is None or proved is None:
+        return None, None
+    span = None if proved.is_narrow else ranges.signed_text(proved.as_read(aim))
+    return aim.figure(found.found), span
+
+
+def variants_title(named: Sequence[tuple[str, Run]]) -> str:
+    """The largest difference from the first of these runs, which all have a result."""
+    (base, first), *others = named
+    aim = Aim.of(*(run.chain for _, run in named))
+    gains = [(name, gained) for name, run in others if (gained := ranges.gain(first, run))]
+    name, far = max(gains, key=lambda each: (each[1].size.least, each[1].size.most))
+    if far.is_narrow and not far.found:
+        return f"All have the same expected {aim.noun}"
+    if not far.size.least:
+        subject = f"“{name}”" if len(others) == 1 else "any"
+        return f"{ranges.TOO_WIDE.capitalize()} whether {subject} does better than “{base}”"
+    return f"“{name}” would {aim.earn} {ranges.more_or_less(far, aim)} than “{base}”"
 
 
 def scenario_changes_table(before: Run, after: Run, names: tuple[str, str]) -> ResultTable:
@@ -72,7 +104,7 @@ def _design_text(run: Run, design: Design, first: Run | None) -> str:
         words = change_in_words(first.design, design) or "the same"
     else:
         words = headline(run)
-    doubt = "" if run.status == "optimal" else " (not proved)"
+    doubt = " (not proved)" if is_unproved(run) else ""
     return upper_first(words) + doubt
 
 

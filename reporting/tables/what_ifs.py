@@ -2,82 +2,141 @@
 
 from collections.abc import Callable, Sequence
 
-from domain.comparisons import sweeps
+from domain.comparisons import ranges
 from domain.comparisons.close_calls import Alternative, no_design_reason
 from domain.comparisons.design_changes import change_in_words
 from domain.comparisons.frontier import FrontierPoint
 from domain.comparisons.parameters import SWING
-from domain.comparisons.sweeps import Sweep, Swing
+from domain.comparisons.ranges import Estimate
+from domain.comparisons.sweeps import Sweep, SweepPoint, Swing
 from domain.results.aim import Aim
 from domain.results.run import Run
+from domain.results.statuses import is_unproved
 from domain.wording import lower_first, money, percent
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
+    Row,
     money_column,
     share_column,
     text_columns,
 )
 from reporting.text.decisions import headline
 
-RANGE_NOTE = "Where the search was cut short, the cost lies within the range that is given."
+
+def open_gap_note(calls: Sequence[Alternative]) -> str:
+    """What the figures of the close calls mean where a gap is open. Empty if none is."""
+    if all(call.is_exact or call.run.status == "infeasible" for call in calls):
+        return ""
+    if calls[0].weighs_risk:
+        return "Some gaps are open, so the figures are those of the best designs found."
+    return "Where a gap is open, the cost lies within the range that is given."
+
+
+def _worst(run: Run) -> str:
+    return f"worst {percent(1 - run.settings.cvar_level)}"
+
+
+def _side_titles(best: Run) -> tuple[str, str]:
+    noun = Aim.of(best.chain).title
+    return f"{noun} on average", f"In the {_worst(best)}"
 
 
 def close_call_table(calls: Sequence[Alternative], best: Run) -> ResultTable:
-    columns = [ResultColumn("Instead"), ResultColumn("Would cost", "figure"), share_column("Share")]
-    columns += [ResultColumn("Verdict"), ResultColumn("And would")]
+    """With a risk weight, it gives the change on average and in the worst cases."""
+    aim, weighs_risk = Aim.of(best.chain), bool(best.settings.cvar_weight)
+
+    def figures(call: Alternative) -> Row:
+        if not weighs_risk:
+            return call.cost_text(aim.currency), call.share if call.is_exact else None
+        if not call.sides:
+            return None, None
+        return [ranges.more_or_less(side, aim) for side in call.sides]
+
+    amounts = [ResultColumn("Would cost", "figure"), share_column("Share")]
+    if weighs_risk:
+        amounts = [ResultColumn(title, "figure") for title in _side_titles(best)]
     rows = [
         (
-            *(call.action, call.cost_text(best.chain.currency)),
-            *(call.share if call.is_exact else None, call.verdict),
+            call.action,
+            *figures(call),
+            call.verdict,
             call.consequence if call.loss is not None else f"({no_design_reason(call.run)})",
         )
         for call in calls
     ]
+    columns = [ResultColumn("Instead"), *amounts, *text_columns("Verdict", "And would")]
     return ResultTable(columns, rows).without_empty()
 
 
 def close_call_figures(calls: Sequence[Alternative], aim: Aim) -> ResultTable:
     """The close calls with their costs as numbers."""
-    columns = [ResultColumn("Instead"), *map(money_column, ("Would cost", "At least", "At most"))]
-    rows = [(c.action, c.loss, *c.known_range, c.verdict, c.sentence) for c in calls]
+
+    def figures(call: Alternative) -> Row:
+        if not call.weighs_risk:
+            return call.loss, *call.known_range
+        return [0.0 - side.found for side in call.sides] if call.sides else (None, None)
+
+    titles = ["Would cost", "At least", "At most"]
+    if calls and calls[0].weighs_risk:
+        titles = ["Would cost on average", f"Would cost in the {_worst(calls[0].best)}"]
+    columns = [ResultColumn("Instead"), *map(money_column, titles)]
+    rows = [(call.action, *figures(call), call.verdict, call.sentence) for call in calls]
     return ResultTable([*columns, *text_columns("Verdict", "In words")], rows, aim.currency)
+
+
+def _best_cells(sweep: Sweep, point: SweepPoint, is_proved: bool) -> dict[str, float | None]:
+    """The profits of the best design at a value, by the titles of their columns."""
+    cells = {"Best result" if is_proved else "Best found": point.run.expected_profit}
+    if sweep.weighs_risk:
+        cells[f"Its {_worst(sweep.best)}"] = point.found.tail if point.found else None
+    elif not is_proved:
+        cells["Best possible"] = point.run.bound
+    return cells
+
+
+def _kept_cells(sweep: Sweep, point: SweepPoint) -> dict[str, float | None]:
+    """Likewise for the recommended design."""
+    cells = {"Recommended": point.kept_profit}
+    if sweep.weighs_risk:
+        cells[f"Recommended, {_worst(sweep.best)}"] = point.kept.tail if point.kept else None
+    return cells
 
 
 def sweep_figures(found: Sequence[Sweep], aim: Aim) -> ResultTable:
     """The points of several sweeps in one table."""
-    rows = [
-        (s.title, s.text_of(p), *map(aim.figure, (p.run.objective, p.unchanged)), p.design_text)
-        for s in found
-        for p in s.points
-    ]
-    columns = text_columns("Varied", "Value")
-    columns += [*map(money_column, ("Best result", "Recommended")), ResultColumn("Best design")]
-    return ResultTable(columns, rows, aim.currency)
-
-
-def sweep_table(sweep: Sweep) -> ResultTable:
-    aim = Aim.of(sweep.best.chain)
-    columns = [
-        ResultColumn(sweep.title),
-        money_column("Best result"),
-        money_column("Difference" if sweep.is_of_a_limit else "Recommended"),
-    ]
-    rows = [
-        (
-            sweep.text_of(point),
-            aim.figure(point.run.objective),
-            aim.figure(sweep.shift(point)) if sweep.is_of_a_limit else _unchanged(point, aim),
-            f"{letter}: {lower_first(point.design_text)}" if letter else point.design_text,
-        )
-        for point, letter in zip(sweep.points, sweep.letters, strict=True)
-    ]
+    is_proved, rows, cells = all(sweep.is_proved for sweep in found), [], {}
+    for sweep in found:
+        for point in sweep.points:
+            cells = _best_cells(sweep, point, is_proved) | _kept_cells(sweep, point)
+            amounts = map(aim.figure, cells.values())
+            rows.append((sweep.title, sweep.text_of(point), *amounts, point.design_text))
+    columns = [*text_columns("Varied", "Value"), *map(money_column, cells)]
     return ResultTable([*columns, ResultColumn("Best design")], rows, aim.currency)
 
 
-def _unchanged(point: sweeps.SweepPoint, aim: Aim) -> float | str | None:
-    is_impossible = point.unchanged is None and point.run.status != "failed"
-    return "not possible" if is_impossible else aim.figure(point.unchanged)
+def sweep_table(sweep: Sweep) -> ResultTable:
+    aim, rows = Aim.of(sweep.best.chain), []
+    cells: dict[str, float | str | None] = {}
+    for point, letter in zip(sweep.points, sweep.letters, strict=True):
+        profits = _best_cells(sweep, point, sweep.is_proved)
+        profits |= {} if sweep.is_of_a_limit else _kept_cells(sweep, point)
+        cells = {title: aim.figure(profit) for title, profit in profits.items()}
+        if sweep.is_of_a_limit:
+            cells["Difference"] = _change_cell(sweep.shift(point), aim)
+        elif point.unchanged is None and point.run.status != "failed":
+            cells["Recommended"] = "not possible"
+        design = f"{letter}: {lower_first(point.design_text)}" if letter else point.design_text
+        rows.append((sweep.text_of(point), *cells.values(), design))
+    columns = [ResultColumn(sweep.title), *map(money_column, cells), ResultColumn("Best design")]
+    return ResultTable(columns, rows, aim.currency)
+
+
+def _change_cell(gained: Estimate | None, aim: Aim) -> float | str | None:
+    """A number, or its range in words where the gaps leave it open."""
+    if gained is None:
+        return None
+    return aim.figure(gained.found) if gained.is_narrow else ranges.signed_text(gained.as_read(aim))
 
 
 def swing_table(swings: Sequence[Swing]) -> ResultTable:
@@ -86,15 +145,14 @@ def swing_table(swings: Sequence[Swing]) -> ResultTable:
     rows = []
     for swing in swings:
         ends = swing.low, swing.high
-        shifts = (aim.figure(swing.sweep.shift(point)) for point in ends)
+        shifts = (_change_cell(swing.sweep.shift(point), aim) for point in ends)
         changes = [
             f"At {side}: {lower_first(point.design_text)}"
             for side, point in zip(sides, ends, strict=True)
             if point.change or point.run.objective is None
         ]
-        is_proved = all(point.run.status == "optimal" for point in ends)
-        same = "As recommended" + ("" if is_proved else " (not proved)")
-        rows.append((swing.sweep.title, *shifts, ". ".join(changes) or same))
+        doubt = " (not proved)" if any(is_unproved(point.run) for point in ends) else ""
+        rows.append((swing.sweep.title, *shifts, ". ".join(changes) or f"As recommended{doubt}"))
     columns = [ResultColumn("Factor"), *(money_column(f"At {side}") for side in sides)]
     return ResultTable([*columns, ResultColumn("Best design")], rows, aim.currency)
 
@@ -108,7 +166,7 @@ def frontier_words(points: Sequence[FrontierPoint]) -> list[str]:
             change = change_in_words(earlier.run.design, run.design)
             if change:
                 text += f", with {change}" if change.startswith("other") else f": {change}"
-        texts.append(text if run.status == "optimal" else f"{text} (not proved)")
+        texts.append(f"{text} (not proved)" if is_unproved(run) else text)
     return texts
 
 
@@ -132,11 +190,15 @@ def frontier_sentence(
 ) -> str:
     boldest, safest = points[0], points[-1]
     worst = f"the worst {percent(1 - level)} of cases"
+    is_open = any(is_unproved(point.run) for point in points)
+    if boldest is safest and is_open:
+        return f"No design was found that does better in {worst}, but that is not proved."
     if boldest is safest:
         return f"There is no trade to make: one design is best both on average and in {worst}."
+    subject = "The safest design found" if is_open else "The safest design"
     cost = shown(boldest.mean - safest.mean, aim.currency)
     gain = shown(safest.tail - boldest.tail, aim.currency)
     return aim.says(
-        f"The safest design gives up {cost} of expected profit, and earns {gain} more in {worst}.",
-        f"The safest design adds {cost} of expected cost, and saves {gain} in {worst}.",
+        f"{subject} gives up {cost} of expected profit, and earns {gain} more in {worst}.",
+        f"{subject} adds {cost} of expected cost, and saves {gain} in {worst}.",
     )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from domain.comparisons.against_today import today_caveats
 from domain.comparisons.differences import side_by_side
 from domain.results import risk
-from domain.results.aim import Aim
+from domain.results.aim import SCORE, Aim
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import Run
@@ -110,14 +110,16 @@ def _effort(run: Run) -> str:
 
 def _figures(run: Run) -> Iterator[str]:
     aim, settings = Aim.of(run.chain), run.settings
+    scored = aim.of_objective(bool(settings.cvar_weight))
     yield profit_sentence(run)
     if settings.cvar_weight:
         tail = aim.money(risk.cvar(run.scenarios, settings.cvar_level))
         yield f"{tail_name(settings.cvar_level)}: {tail}."
         weight = percent(settings.cvar_weight)
-        yield f"Objective, with risk weight {weight}: {aim.money(run.objective)}."
+        score = scored.money(run.objective)
+        yield f"{SCORE}: {score}. It blends these two by a weight of {weight}, and is not money."
     if run.kind == "solve":
-        yield f"Bound: {aim.money(run.bound)}. {_effort(run)}"
+        yield f"Bound: {scored.money(run.bound)}. {_effort(run)}"
 
 
 def _scenarios(run: Run) -> Iterator[str]:

@@ -13,9 +13,11 @@ from domain.comparisons.study import Study
 from domain.finance.cash import cash_flow
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
-from domain.results.aim import Aim
+from domain.results.aim import SCORE, Aim
+from domain.results.risk import cvar
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
+from domain.wording import tail_name
 from reporting.tables import accounts, design, measures, money, operations, plan
 from reporting.tables.table import ResultColumn, ResultTable, titled
 from reporting.text import report_facts
@@ -79,13 +81,15 @@ def _write_summary(writer: WorkbookWriter, run: Run, stale: bool) -> None:
     sheet.set_column(1, 1, _PROSE_WIDTH)
     writer.put(sheet, 0, 0, report_facts.name_of(run), "title")
     aim = Aim.of(run.chain)
-    blended = aim.figure(run.objective) if run.settings.cvar_weight else None
+    weight, level = run.settings.risk
+    tail = cvar(run.scenarios, level) if weight and run.scenarios else None
     blocks: list[tuple[str, Sequence[Value]]] = [
         ("Decision", [headline(run)]),
         ("Status", [status_sentence(run), *report_facts.cautions(run, stale)]),
         (titled(aim.expected, aim.currency), [aim.figure(run.expected_profit)]),
-        (titled("Objective with risk", aim.currency), [blended]),
-        (titled("Bound", aim.currency), [aim.figure(run.bound)]),
+        (titled(tail_name(level), aim.currency), [aim.figure(tail)]),
+        (titled(SCORE, "not money"), [aim.figure(run.objective) if weight else None]),
+        (titled("Bound", "of the score" if weight else aim.currency), [aim.figure(run.bound)]),
         ("Gap", [run.gap]),
         ("Why", [*report_facts.explanations(run)]),
         ("What to do", [*decision_sentences(run)]),

@@ -9,12 +9,12 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from domain.results.accounts import ScenarioResult
 from domain.results.measures import Measure
-from domain.results.run import Run, SolveSettings
+from domain.results.run import Run
+from domain.results.statuses import is_unproved
 from domain.wording import count, listing
 from solver.measures.single_scenarios import Relaxations
 
 NOT_REACHED = "The analysis ended before this was found."
-_CLOSED_GAP = SolveSettings().gap
 
 
 def optimum(run: Run | None, if_infeasible: str) -> Measure:
@@ -26,7 +26,7 @@ def optimum(run: Run | None, if_infeasible: str) -> Measure:
     if run.objective is None:
         limits = None if run.bound is None else (None, run.bound)
         return Measure(None, limits, failure or NOT_REACHED)
-    if run.status == "optimal" and (run.gap or 0.0) <= _CLOSED_GAP:
+    if not is_unproved(run):
         return Measure(run.objective)
     return Measure(run.objective, (run.objective, run.bound), failure or "Its gap is still open.")
 
@@ -41,9 +41,7 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
     if evaluated is None or evaluated.objective is None:
         return optimum(evaluated, "")
     caveat = "The design for the average is not proved best, and the best may do better or worse."
-    return Measure(
-        evaluated.expected_profit, reason="" if mean_value.status == "optimal" else caveat
-    )
+    return Measure(evaluated.expected_profit, reason=caveat if is_unproved(mean_value) else "")
 
 
 def relaxation(data: ResolvedChain, found: Relaxations | None) -> Measure:
@@ -69,7 +67,7 @@ def wait_and_see(
             results.append(replace(max(known, key=lambda r: r.profit), probability=weight))
         bound = inf if run is None or run.bound is None else run.bound
         upper_bound += weight * min(bound, float(relaxed.values[scenario]) if relaxed else inf)
-        unproved += run is None or run.status != "optimal"
+        unproved += run is None or is_unproved(run)
     high = upper_bound if isfinite(upper_bound) else None
     if len(results) < len(data.scenarios) or not alone:
         return Measure(None, None if high is None else (None, high), NOT_REACHED), ()

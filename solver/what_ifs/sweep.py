@@ -7,6 +7,7 @@ from domain.comparisons.earlier import beats, better_answer, with_bound, with_de
 from domain.comparisons.parameters import what_if_title
 from domain.data.problems import InputError
 from domain.results.design import Design
+from domain.results.risk import mean_and_tail
 from domain.results.run import OnProgress, Run
 from domain.results.what_if import WhatIf
 from solver.chains import search
@@ -52,7 +53,11 @@ def _answer(
         run = better_answer(search(chain, series.settings, report, series.stop, starts), stored)
     if unchanged and unchanged.objective is not None and not beats(run, unchanged):
         run = with_design_of(unchanged, run)  # so that a tie does not show as a change of design
-    return replace(with_bound(run, bound), unchanged=unchanged.objective if unchanged else None)
+    run = replace(with_bound(run, bound), unchanged=None, unchanged_parts=None)
+    if unchanged is None or not unchanged.scenarios:
+        return run
+    parts = mean_and_tail(unchanged.scenarios, series.settings.cvar_level)
+    return replace(run, unchanged=unchanged.objective, unchanged_parts=parts)
 
 
 def _cost_unchanged(series: Series, what_if: WhatIf, best: Run, report: OnProgress) -> Run | None:

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from domain.data.chain import Chain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
+from domain.results.risk import MeanAndTail
 from domain.results.run import MethodChoice, Run, SolveSettings, Status
 from domain.results.what_if import FORCE, VARIABLES, Parameter, WhatIf
 from storage.project.data import to_json
@@ -25,6 +26,7 @@ def what_if_row(run: Run) -> tuple[Any, ...]:
         "scenarios": [result.to_dict() for result in run.scenarios],
         "solved_with": run.solved_with and run.solved_with._asdict(),
         "period_accounts": by_period,
+        "unchanged_parts": run.unchanged_parts,
     }
     figures = run.objective, run.bound, run.unchanged
     return *run.what_if.parameter, float(run.what_if.value), run.status, *figures, to_json(details)
@@ -38,6 +40,7 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
     design, choice = details["design"], details.get("solved_with")
     if (by_period := details.get("period_accounts")) is not None:
         by_period = {period: Accounts(**each) for period, each in by_period}
+    parts = details.get("unchanged_parts")
     return Run(
         status,
         what_if.apply(chain),
@@ -48,6 +51,7 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
         scenarios=tuple(map(_scenario, details["scenarios"])),
         what_if=what_if,
         unchanged=unchanged,
+        unchanged_parts=parts and MeanAndTail(*map(float, parts)),
         period_accounts=by_period,
         solved_with=choice and MethodChoice(**choice),
         **{name: details[name] for name in _PLAIN_FIELDS},

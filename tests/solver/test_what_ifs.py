@@ -100,6 +100,7 @@ def test_the_workshop_in_words():
     assert summary(best, calls)[0].startswith("Every decision is firm")
     assert summary(best, calls[:1]) == [
         "No decision is known to be close.",
+        "A call is close below 27 EUR, which is 2% of the 1,350 EUR that a design can change.",
         "1 site was not tried.",
     ]
 

@@ -14,7 +14,7 @@ from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis, Measure, ModelSize
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
-from domain.results.risk import statistics
+from domain.results.risk import MeanAndTail, statistics
 from domain.results.run import MethodChoice, Run, SolveSettings
 from domain.results.what_if import Parameter, WhatIf
 from storage.api import load, update_runs
@@ -117,6 +117,7 @@ def full_project():
     choice = MethodChoice("extensive", "highs", "It has one scenario.")
     by_period = {None: Accounts(fixed_costs=5.0), "2027": Accounts(revenue=7.0)}
     swept = replace(swept, solved_with=choice, period_accounts=by_period)
+    swept = replace(swept, unchanged_parts=MeanAndTail(1.5, 0.5))
     runs = (
         Run(
             "optimal",

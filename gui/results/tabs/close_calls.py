@@ -51,8 +51,8 @@ class CloseCallsTab(WhatIfTab):
         else:
             is_open = any(c.run.status not in ("optimal", "infeasible") for c in calls)
             sentences = summary(best, calls, not is_asked)
-            if any(call.loss is not None and not call.is_exact for call in calls):
-                sentences.append(tables.RANGE_NOTE)
+            if note := tables.open_gap_note(calls):
+                sentences.append(note)
             self.verdict.setText(" ".join(sentences))
             self.go_on.setVisible(not is_asked and (is_open or len(calls) < sites))
             self.chart.plot(charts.close_calls, calls)

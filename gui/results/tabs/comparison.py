@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from domain.comparisons import differences as compare
+from domain.comparisons.ranges import comparison_sentence
 from domain.results.aim import Aim
 from domain.results.run import Run
-from domain.results.statuses import status_sentence
+from domain.results.statuses import is_unproved, status_sentence
 from domain.wording import count
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, label, show_text
@@ -55,7 +56,7 @@ class Comparison(QWidget):
     def show_runs(self, before: Run, after: Run, names: tuple[str, str]) -> None:
         self._shown = before, after, names
         aim = Aim.of(before.chain, after.chain)
-        self.verdict.setText(compare.profit_verdict(before, after, names))
+        self.verdict.setText(comparison_sentence(before, after, names))
         self.caution.show_message(
             " ".join(cautions([*zip(names, (before, after), strict=True)])), "warning"
         )
@@ -111,8 +112,10 @@ class Comparison(QWidget):
 
 def cautions(named: Sequence[tuple[str, Run]]) -> list[str]:
     runs = [run for _, run in named]
-    found = [f"{name}: {status_sentence(run)}" for name, run in named if run.status != "optimal"]
+    found = [f"{name}: {status_sentence(run)}" for name, run in named if is_unproved(run)]
     found += filter(None, map(idle_plants_sentence, runs))
+    if len({run.settings.cvar_weight for run in runs if run.kind == "solve"}) > 1:
+        found.append("The runs give risk different weights, so they did not aim at the same thing.")
     if len({run.chain.currency for run in runs}) > 1:
         found.append("The runs name different currencies, and nothing is converted.")
     if len({run.chain.is_cost_study for run in runs}) > 1:

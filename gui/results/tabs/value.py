@@ -6,7 +6,7 @@ from domain.comparisons.differences import side_by_side
 from domain.results.aim import PROFIT, Aim
 from domain.results.measures import Analysis
 from domain.results.run import Run
-from domain.wording import NO_VALUE, duration, money, percent
+from domain.wording import NO_VALUE, duration, money, percent, rounded
 from gui.document import Document
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, Stat, label, set_choices, tooltip
@@ -61,9 +61,10 @@ class ValueTab(RunTab):
             )
             return
         for key, stat in self.figures.items():
-            term, value = terms(aim)[key], as_read(analysis, key, aim).value
+            term, value = terms(aim)[key], as_read(analysis, key, aim)
             stat.setToolTip(tooltip(f"{term.symbol}: {term.meaning}"))
-            stat.show_value(money(value, aim.currency), _note(analysis, key, aim))
+            text = measure_text(value, aim.currency, rounded if value.range else money)
+            stat.show_value(text, _note(analysis, key, aim))
         self.words.setText("\n\n".join(measures.sentences(run)))
         self.chart.plot(charts.distributions, measures.results_by_design(run), aim)
         self._show_designs(run, analysis)
@@ -91,7 +92,7 @@ class ValueTab(RunTab):
 def _note(analysis: Analysis, key: str, aim: Aim) -> str:
     measure, best = as_read(analysis, key, aim), aim.figure(analysis.rp.value)
     if measure.range:
-        return f"not proved: {measure_text(measure, aim.currency)}"
+        return "a gap is still open"
     if measure.value is None:
         return "the average's design fails" if analysis.eev_fails_in else "not worked out"
     if key in ("eev", "ws") or not best or best < 1e-6:

@@ -7,9 +7,11 @@ from domain.checks import check
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
+from domain.results.aim import SCORE
 from domain.results.periods import period_times
+from domain.results.risk import cvar
 from domain.results.statuses import status_sentence
-from domain.wording import gap_text, listing, number, percent, rounded
+from domain.wording import gap_text, listing, number, percent, rounded, tail_name
 from reporting.report.blocks import Block, Spread, Subheading, TableBlock, Text, first_few
 from reporting.report.content.subject import Subject
 from reporting.tables.measures import measures_summary
@@ -88,10 +90,14 @@ def method(subject: Subject, omissions: Sequence[str]) -> Spread:
         *report_facts.provenance(run),
         ("Status", f"{status_sentence(run)} {run.message}".strip()),
         *([(aim.expected, aim.money(run.expected_profit))] if run.scenarios else []),
-        *([("Objective", aim.money(run.objective))] if run.settings.cvar_weight else []),
     ]
+    scored = aim.of_objective(bool(run.settings.cvar_weight))
+    if run.settings.cvar_weight and run.scenarios:
+        level = run.settings.cvar_level
+        facts.append((tail_name(level), aim.money(cvar(run.scenarios, level))))
+        facts.append((SCORE, f"{scored.money(run.objective)}, a blend of these two and not money"))
     if run.kind == "solve" and run.bound is not None:
-        facts += [("Bound", aim.money(run.bound)), ("Gap", gap_text(run.gap))]
+        facts += [("Bound", scored.money(run.bound)), ("Gap", gap_text(run.gap))]
     left = [TableBlock("The run", ResultTable(text_columns("What", "Is"), facts))]
     right: list[Block] = []
     table = measures_summary(run).only("Measure", "Symbol", "Value")

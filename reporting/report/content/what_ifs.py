@@ -8,14 +8,14 @@ from domain.comparisons import differences as compare
 from domain.comparisons.study import VariantRun
 from domain.comparisons.sweeps import overview_sentences, sweeps_of
 from domain.results.aim import Aim
-from domain.wording import count, listing, percent, rounded
+from domain.wording import count, listing
 from reporting import charts
 from reporting.report.blocks import Block, ChartBlock, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
 from reporting.tables.design import decisions_table
-from reporting.tables.side_by_side import overview_table
+from reporting.tables.side_by_side import overview_table, variants_title
 
 _MOST_COLUMNS = 6
 
@@ -27,8 +27,8 @@ def calls(subject: Subject) -> Iterator[Spread]:
     title, *rest = close_calls.summary(run, found)
     table = tables.close_call_table(found, run).without("Share", "Verdict")
     notes = [Text(sentence, "note") for sentence in rest]
-    if not all(call.is_exact or call.run.status == "infeasible" for call in found):
-        notes.append(Text(tables.RANGE_NOTE, "note"))
+    if note := tables.open_gap_note(found):
+        notes.append(Text(note, "note"))
     draw = partial(charts.close_calls, calls=found)
     yield Spread(
         title.removesuffix("."),
@@ -52,7 +52,7 @@ def sweeps(subject: Subject) -> Iterator[Spread]:
             title.removesuffix("."),
             left=[ChartBlock("What each factor does", draw, most=150 + 45 * len(swings))],
             right=[
-                TableBlock("Change in the best result", tables.swing_table(swings)),
+                TableBlock(f"Change in {subject.aim.expected.lower()}", tables.swing_table(swings)),
                 Text(changes),
             ],
         )
@@ -77,27 +77,16 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
     """Compares each run with the first."""
     aim = Aim.of(*(entry.chain for entry in entries))
     costed = [(name, run) for name, run, _ in entries if run and run.scenarios and run.design]
-    profits = [(name, run.expected_profit or 0.0) for name, run in costed]
     top: list[Block] = [TableBlock("Side by side", overview_table(entries))]
     if len(costed) < 2:
         yield Spread(f"{count(len(entries) - 1, 'variant')} beside {entries[0].name}", top)
         return
-    (first, base), (name, far) = (
-        profits[0],
-        max(profits[1:], key=lambda p: abs(p[1] - profits[0][1])),
-    )
-    share = f" ({percent(abs(far - base) / abs(base))})" if abs(base) > 1e-6 else ""
-    side = "more" if aim.figure(far - base) > 0 else "less"
-    amount = rounded(abs(far - base), aim.currency)
-    title = f"“{name}” would {aim.earn} {amount}{share} {side} than “{first}”"
-    if abs(far - base) <= 1e-7 * abs(base):
-        title = f"All have the same expected {aim.noun}"
-    chart = ChartBlock(
-        "Against the first", partial(charts.differences, named=profits, aim=aim), 110
-    )
+    title = variants_title(costed)
+    chart = ChartBlock("Against the first", partial(charts.differences, named=costed, aim=aim), 110)
     if len(costed) == 2:
-        steps = compare.profit_bridge(costed[0][1], costed[1][1])
-        draw = partial(charts.bridge, steps=steps, names=(first, name), aim=aim)
+        (first, before), (second, after) = costed
+        steps = compare.profit_bridge(before, after)
+        draw = partial(charts.bridge, steps=steps, names=(first, second), aim=aim)
         chart = ChartBlock("Where the difference comes from", draw, 170)
     shown = costed[:_MOST_COLUMNS]
     rows = compare.side_by_side([run.design for _, run in shown if run.design])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from api import chains
+from api import chains, files
 from domain.checks import check, overruled, variant_problems
 from domain.data.edits import fixed
 from domain.data.problems import Place
@@ -156,6 +156,31 @@ def test_a_figure_knows_in_how_many_cases_it_is_overruled():
         )
 
 
+def test_a_warning_about_a_variant_speaks_of_one_cell_and_not_of_the_whole_variant():
+    chain = adding(TINY, "demand", {"product": "Stool", "quantity": 5.0})
+
+    def warnings(*rows):
+        changed = chain
+        for row in rows:
+            changed = changed.with_cell("demand", row, "quantity", 7.0)
+        changed = changed.with_cell("demand", 0, "shortage_cost", 50.0)
+        found = variant_problems(Variant("V", difference(chain, changed)), chain, changed)
+        return [problem.message.partition(":")[0] for problem in found]
+
+    one_cell = ["The quantity that the variant V sets for Stool has no effect"]
+    assert warnings(3) == warnings(0, 3) == warnings(1, 3) == warnings(2, 3) == one_cell
+    assert warnings(0, 1, 2, 3) == []
+
+
+def test_shortage_costs_typed_down_a_whole_column_are_not_said_to_have_no_effect():
+    chain = adding(TINY, "demand", {"product": "Stool", "quantity": 5.0})
+    changed = chain
+    for row in range(4):
+        changed = changed.with_cell("demand", row, "shortage_cost", 50.0)
+    assert Place("demand", 3, "shortage_cost") in overruled(changed)
+    assert variant_problems(Variant("V", difference(chain, changed)), chain, changed) == []
+
+
 @pytest.mark.parametrize(
     ("name", "variant", "table"),
     [
@@ -167,13 +192,13 @@ def test_a_figure_knows_in_how_many_cases_it_is_overruled():
     ],
 )
 def test_the_known_cases(name, variant, table):
-    found = chains.check(chains.read(shared_data(f"faults/meaning/{name}"), variant))
+    found = files.check(chains.read(shared_data(f"faults/meaning/{name}"), variant))
     assert [(each.table, each.severity) for each in found] == [(table, "warning")]
 
 
 @pytest.mark.parametrize("name", ["field/regional", "field/sparse", "studies/gulf-coast"])
 def test_sound_chains_get_none(name):
-    assert chains.check(shared_data(name)) == []
+    assert files.check(shared_data(name)) == []
 
 
 def test_the_examples_overrule_nothing_everywhere():

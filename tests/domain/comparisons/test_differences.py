@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 from domain.comparisons import differences as compare
+from domain.comparisons.ranges import comparison_sentence
 from domain.data.chain import make_row
 from domain.results.design import Design
 from tests.domain.workshop_runs import CHAIN, NORTH, SOUTH
@@ -35,11 +36,11 @@ def test_the_bridge_leads_from_one_profit_to_the_other():
 
 
 def test_the_verdict():
-    verdict = compare.profit_verdict(SOUTH, NORTH, ("South", "North"))
+    verdict = comparison_sentence(SOUTH, NORTH, ("South", "North"))
     assert verdict == "North is expected to earn 175 EUR (5.9%) more than South."
-    assert "same" in compare.profit_verdict(NORTH, NORTH, ("A", "B"))
+    assert "same" in comparison_sentence(NORTH, NORTH, ("A", "B"))
     failed = replace(SOUTH, objective=None)
-    assert compare.profit_verdict(failed, NORTH, ("A", "B")) == "A has no profit to compare."
+    assert comparison_sentence(failed, NORTH, ("A", "B")) == "A has no profit to compare."
 
 
 def test_a_scenario_that_one_run_lacks_has_no_change():

@@ -1,5 +1,6 @@
 """A comparison says what the two runs' ranges prove, and no more."""
 
+from dataclasses import replace
 from math import inf
 
 import pytest
@@ -14,9 +15,10 @@ from domain.results.run import Run, SolveSettings
 COST = Aim("EUR", is_cost=True)
 
 
-def run(value, bound, kind="solve", **settings):
+def run(value, bound, kind="solve"):
     """Its status is optimal however wide its gap, as with a loose `gap`."""
-    return Run("optimal", Chain(), SolveSettings(gap=1.0, **settings), value, bound, kind=kind)
+    data = Chain().with_setting("max_plants", value or 0)  # so that each answers its own question
+    return Run("optimal", data, SolveSettings(gap=1.0), value, bound, kind=kind)
 
 
 def test_two_optima_differ_within_both_gaps_and_two_designs_by_one_figure():
@@ -29,9 +31,14 @@ def test_two_optima_differ_within_both_gaps_and_two_designs_by_one_figure():
     assert ranges.gain(before, run(None, 170.0)) is None
 
 
+def test_two_searches_for_one_optimum_differ_by_the_designs_that_they_found():
+    first = run(100.0, 170.0)
+    assert ranges.gain(first, replace(first, objective=150.0)).ends == (50, 50)
+
+
 def test_a_bound_on_a_score_is_no_bound_on_the_expected_profit():
     futures = ScenarioResult("bad", 0.5, 0.0), ScenarioResult("good", 0.5, 200.0)
-    settings = SolveSettings(cvar_weight=0.5)
+    settings = SolveSettings(gap=1.0, cvar_weight=0.5)
     loose = Run("optimal", Chain(), settings, 50.0, 60.0, scenarios=futures)
     assert ranges.best_result(loose).found == 100
     assert ranges.best_result(loose).ends == (50, None)

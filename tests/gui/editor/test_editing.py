@@ -233,4 +233,4 @@ def test_an_overruled_figure_is_marked_and_an_edit_of_it_is_warned_of(planner):
     assert planner.model.marks.is_overruled(Place("sources", 0, "unit_cost"))
     assert "overrule this figure wherever it could apply" in planner.model.notes(0, 2)[0]
     planner.type("12\n")
-    assert [each.message[:24] for each in document.check_now()] == ["This edit has no effect:"]
+    assert ["that this edit sets" in each.message for each in document.check_now()] == [True]

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 from matplotlib.text import Text
 
+from domain.comparisons.close_calls import Alternative
 from domain.comparisons.differences import Bridge
 from domain.results.accounts import ScenarioResult
 from domain.results.aim import Aim
@@ -55,12 +58,31 @@ def test_opening_nothing_is_said_in_words():
 
 
 def test_the_steps_of_a_waterfall_lead_to_its_total():
-    for chart, *arguments in (
-        (charts.accounts, expected_accounts(tiny_run())),
-        (charts.bridge, Bridge(3000, (("Revenue", 400), ("Transport", -250)), 3150), ("A", "B")),
-    ):
-        *_, step, total = (tip.artist for tip in drawn(chart, *arguments)[1])
-        assert [step.get_x() + step.get_width(), total.get_width()] == pytest.approx([3150, 3150])
+    *_, step, total = (t.artist for t in drawn(charts.accounts, expected_accounts(tiny_run()))[1])
+    assert [step.get_x() + step.get_width(), total.get_width()] == pytest.approx([3150, 3150])
+
+
+@pytest.mark.parametrize("shared", [0, 1e9])
+def test_a_bridge_is_as_wide_as_its_steps_whatever_both_runs_share(shared):
+    steps = Bridge(shared + 3000, (("Revenue", 400), ("Transport", -250)), shared + 3150)
+    figure, tips, texts = drawn(charts.bridge, steps, ("A", "B"))
+    *_, step, total = (tip.artist for tip in tips)
+    assert [step.get_x() + step.get_width(), total.get_width()] == pytest.approx([150, 150])
+    assert figure.axes[0].get_xlim() == pytest.approx((0, 400), abs=25)
+    assert "Profit against A" in texts
+
+
+def test_a_loss_that_dwarfs_the_others_is_cut_short_and_keeps_its_figure():
+    best = tiny_run()
+    calls = [
+        Alternative(f"S{at}", True, replace(best, objective=-loss, bound=-loss), best, 1000.0)
+        for at, loss in enumerate((-3100.0, -3000.0, -2900.0, 5e6))
+    ]
+    figure, tips, texts = drawn(charts.close_calls, calls)
+    assert [tip.artist.get_width() for tip in tips[:3]] == pytest.approx([50, 150, 250], abs=1)
+    assert tips[3].artist.get_width() < figure.axes[0].get_xlim()[1] < 500
+    assert "5M" in texts and any("cut short" in text for text in texts)
+    assert not any("cut short" in text for text in drawn(charts.close_calls, calls[:3])[2])
 
 
 def test_a_name_with_an_underscore_stays_in_the_legend():

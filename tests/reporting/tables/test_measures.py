@@ -14,7 +14,7 @@ def test_an_open_gap_is_two_numbers_in_the_table_and_a_range_in_its_summary():
     assert (numbers["WS"]["At least"], numbers["WS"]["At most"]) == (3175, 3200)
     assert numbers["EEV"]["Against the best"] == pytest.approx(-175 / 3150)
     texts = {row[1]: row[2:4] for row in measures_summary(run).texts()}
-    assert texts["WS"] == ["3,175 EUR to 3,200 EUR", "+0.79%"]
+    assert texts["WS"] == ["3,175 EUR to 3,200 EUR", ""]
     assert texts["VSS"] == ["175 EUR", ""]
 
 

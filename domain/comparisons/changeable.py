@@ -1,0 +1,107 @@
+"""The part of a design's cost that a design can change. Close calls are judged against it.
+
+It is what the design pays above the least that each site, source and route could cost. A cost or a
+revenue that is the same in every design is in both terms, so it drops out.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from math import inf, isfinite
+
+from domain.data.chain import fold
+from domain.resolving.resolve import resolve
+from domain.resolving.resolved import ResolvedChain
+from domain.results.design import Design
+from domain.results.run import Run
+from domain.results.summary import expected_accounts, expected_totals
+from domain.review.estimates import least_unit_costs, mean_figures
+
+Route = tuple[str, str, str]  # an item, from where, and to where
+
+
+def changeable_cost(run: Run, needed: Collection[str] = ()) -> float:
+    """Expected and discounted. `needed` names the sites that no design can do without."""
+    if run.design is None or (accounts := expected_accounts(run)) is None:
+        return 0.0
+    data = resolve(run.chain)[0]
+    sites = sum(_site_costs(data, run.design, set(map(fold, needed))))
+    return sites + accounts.expansions + _source_costs(data, run.design) + _detours(data, run)
+
+
+def _sole_sources(data: ResolvedChain) -> set[int]:
+    """The items that only one plant or vendor can supply."""
+    possible = (s.item for s in data.sources if not s.is_depot and s.force is not False)
+    return {item for item, sources in Counter(possible).items() if sources == 1}
+
+
+def _site_costs(data: ResolvedChain, design: Design, needed: set[str]) -> Iterator[float]:
+    """For each site, what the design pays for it, less what its cheapest choice would cost."""
+    built, sole = {fold(name): top for name, top in design.plants.items()}, _sole_sources(data)
+    only_makers = {s.plant for s in data.sources if s.is_made and s.item in sole}
+    horizon = float(data.discounts.sum())
+    for index, plant in enumerate(data.plants):
+        levels = [level for level in data.levels if level.plant == index]
+        costs, total = {0: plant.closing_cost}, 0.0
+        for level in levels:
+            total += level.depreciation + level.running_cost * horizon
+            costs[level.level] = total
+        chosen = built.get(fold(plant.name), 0)
+        must_open = bool(plant.force) or fold(plant.name) in needed or index in only_makers
+        lowest = max([int(must_open), *(level.level for level in levels if level.force)])
+        barred = [level.level for level in levels if level.force is False]
+        too_high = 1 if plant.force is False else min(barred, default=inf)
+        paid = costs.get(chosen, 0.0)
+        yield paid - min([paid, *(cost for at, cost in costs.items() if lowest <= at < too_high)])
+
+
+def _source_costs(data: ResolvedChain, design: Design) -> float:
+    """For each item, the fixed costs of its sources, less the least that it could do with."""
+    used = {(fold(item), fold(site)) for item, sites in design.sources.items() for site in sites}
+    by_item = defaultdict(list)
+    for source in data.listed_sources:
+        if source.force is not False:
+            by_item[source.item, source.is_depot].append(source)
+    total = 0.0
+    for (item, at_depots), sources in by_item.items():
+        name = fold(data.items[item].name)
+        paid = sum(each.fixed_cost for each in sources if (name, fold(each.site)) in used)
+        forced = [each.fixed_cost for each in sources if each.force]
+        least = sum(forced) if forced or at_depots else min(each.fixed_cost for each in sources)
+        total += max(paid - least, 0.0)
+    return total
+
+
+def _detours(data: ResolvedChain, run: Run) -> float:
+    """What the goods cost above the cheapest way from any source to where they go."""
+    if run.plan is None:
+        return 0.0
+    costs = least_unit_costs(data).tolist()
+    origins = [(data.items[source.item].name, source.site) for source in data.sources]
+    freight = mean_figures(data, data.lane_cost.values).tolist()
+    lanes = (
+        ((*origins[source], data.plants[plant].name), costs[source] + cost)
+        for (source, plant), cost in zip(data.lanes, freight, strict=True)
+    )
+    net = mean_figures(data, data.delivery_cost.values - data.unit_profit.values).tolist()
+    sales = (
+        ((*origins[source], data.markets[data.outlets[outlet].market].name), costs[source] + cost)
+        for (source, outlet), cost in zip(data.channels, net, strict=True)
+    )
+    discounts, total = dict(zip(data.periods, data.discounts.tolist(), strict=True)), 0.0
+    for table, ends, routes in (
+        ("transport", ("origin", "destination"), lanes),
+        ("sales", ("plant", "market"), sales),
+    ):
+        extra = _above_the_cheapest(routes)
+        carried = expected_totals(run, table, ("period", "item", *ends), ("quantity",))
+        for (period, item, origin, end), (quantity,) in carried.items():
+            total += discounts[period] * quantity * extra.get((item, origin, end), 0.0)
+    return total
+
+
+def _above_the_cheapest(routes: Iterable[tuple[Route, float]]) -> dict[Route, float]:
+    possible = {route: cost for route, cost in routes if isfinite(cost)}
+    least: dict[tuple[str, str], float] = {}
+    for (item, _, end), cost in possible.items():
+        least[item, end] = min(cost, least.get((item, end), inf))
+    return {route: cost - least[route[0], route[2]] for route, cost in possible.items()}
