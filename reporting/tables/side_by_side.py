@@ -82,7 +82,10 @@ def variants_title(named: Sequence[tuple[str, Run]]) -> str:
     if not far.size.least:
         subject = f"“{name}”" if len(others) == 1 else "any"
         return f"{ranges.TOO_WIDE.capitalize()} whether {subject} does better than “{base}”"
-    return f"“{name}” would {aim.earn} {ranges.more_or_less(far, aim)} than “{base}”"
+    amount, side = ranges.more_or_less(far, aim).rsplit(" ", 1)
+    if far.is_narrow and (size := abs(first.expected_profit or 0.0)) > 1e-6:
+        amount += f" ({percent(abs(far.found) / size)})"
+    return f"“{name}” would {aim.earn} {amount} {side} than “{base}”"
 
 
 def scenario_changes_table(before: Run, after: Run, names: tuple[str, str]) -> ResultTable:

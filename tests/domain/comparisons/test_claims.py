@@ -129,7 +129,7 @@ def test_a_variant_has_its_range_beside_its_difference():
         table = overview_table([(name, run, run.chain) for name, run in named])
         return variants_title(named), table.records()[1].get("Solved to the end")
 
-    assert shown(base) == ("“Dear” would earn 900 EUR more than “Base”", None)
+    assert shown(base) == ("“Dear” would earn 900 EUR (29%) more than “Base”", None)
     assert shown(loosened(base, 200)) == (
         "“Dear” would earn 700 to 900 EUR more than “Base”",
         "+700 to +900",
