@@ -121,7 +121,9 @@ def _serve(link: Link, job: Job, work: Work | None) -> None:
     def pass_on(run: Run) -> None:
         link.tell(replace(run.without_plan() if run.what_if else run, chain=Chain()))
 
-    (work or job.kind.work)(job, tell, _Stop(link), pass_on)
+    work = work or job.kind.work
+    assert work, "the window queues the parts of a combined study one by one"
+    work(job, tell, _Stop(link), pass_on)
 
 
 def _to_send(job: Job) -> Job:

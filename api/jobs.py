@@ -51,6 +51,7 @@ class JobResult(NamedTuple):
     failures: list[Run]
     stored: Sequence[Run]  # all of the project's runs afterwards
     was_stopped: bool = False
+    today: Run | None = None  # what a business case sets `best` against
 
     @property
     def asked(self) -> list[Run]:
@@ -94,7 +95,7 @@ class StudyKind:
     purpose: str  # the command's help
     activity: str  # shown while it runs
     tab: str  # the view of the Results page that shows its answer
-    work: Work  # does the job, perhaps in another process
+    work: Work | None  # does the job, perhaps in another process. None if it has `combine`
     document: Callable[[JobResult], dict[str, Any]]  # the command's JSON
     tables: Callable[[Study], Mapping[str, ResultTable]]  # by title
     missing: Callable[[Study, SolveSettings], Iterable[MissingAnalysis]]  # from a report
@@ -106,6 +107,8 @@ class StudyKind:
     asks_what_if: bool = False  # it begins from the best run, and its answers join that run
     takes_risk_weight: bool = True
     section: str = ""  # of the report, for `tables`; empty where the report has its own pages
+    # For a kind that is made of others' jobs. It gets the stored runs, and a way to do each job.
+    combine: Callable[[Job, Sequence[Run], Callable[[Job], JobResult]], JobResult] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker process needs only the name and the work."""

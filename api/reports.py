@@ -59,7 +59,8 @@ def report(
     from reporting.report import write_report
 
     path, settings = Path(output), settings_of(options)
-    suffix, sections = suffix_of(path, REPORT_FORMATS), _checked_sections(sections)
+    suffix_of(path, REPORT_FORMATS)
+    sections = _checked_sections(sections)
     refuse_to_replace_a_chain(path)  # now, and not after a long solve
     workspace = workspace_of(chain, options).without_storing()
     data = workspace.chain_for(options)  # it is not checked, since a stored run has its own data
@@ -71,8 +72,8 @@ def report(
     shown = shown or _new_run(workspace, analyze.KIND, given, options)
 
     def is_wanted(each: MissingAnalysis) -> bool:
-        # The first page gives the gain over today, so that is always worked out.
-        is_needed = each.section == "recommendation" and suffix != ".xlsx"
+        # The first page or sheet gives the gain over today, so that is always worked out.
+        is_needed = each.section == "recommendation"
         return each.section in sections and (complete or is_needed)
 
     study, tried = selection.study_of(workspace.contents, shown), set()

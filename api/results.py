@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Self
 from api import pictures
 from api.frames import TableRows, frames_of
 from api.jobs import JobResult
-from domain.comparisons.study import name_of_given
 from domain.data.problems import InputError
 from domain.results import risk
 from domain.results import run as plain
@@ -113,19 +112,22 @@ class Run(plain.Run):
 
     def money(self, against: "Run | None" = None) -> Money:
         """Cash, payback and margins. With `against`, the cash is what this run adds to that one."""
+        from domain.finance.business_case import business_case
         from domain.finance.cash import cash_flow
         from domain.finance.margins import margins_of
         from reporting.tables import accounts, money
+        from reporting.text.business_case import other_name
         from reporting.text.money import payback_sentence
 
         if against is not None and not isinstance(against, plain.Run):
             raise InputError("`against` takes a run. Evaluate the design first.")
         if against and not self.shares_data_with(against):
             raise InputError("`against` is a run of other data. Evaluate its design on this data.")
-        cash, margins = cash_flow(self, against), margins_of(self)
+        case, margins = business_case(self, against), margins_of(self)
+        cash = (case.cash if case else None) if against else cash_flow(self)
         if cash is None or margins is None:
             raise InputError("Money comes from a run's plan, and there is none. Solve again.")
-        aim, other = Aim.of(self.chain), name_of_given(against) if against else ""
+        aim, other = Aim.of(self.chain), other_name(case) if case else ""
         return Money(
             cash.payback if cash.has_outlay else accounts.START,
             payback_sentence(cash, aim, other),

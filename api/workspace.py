@@ -66,10 +66,15 @@ class Workspace:
             return result
         without_id = partial(replace, id=None)  # only a run that a project keeps has one
         runs, stored = (list(map(without_id, each)) for each in (result.runs, result.stored))
-        return result._replace(runs=runs, best=without_id(result.best), stored=stored)
+        best, today = without_id(result.best), result.today and without_id(result.today)
+        return result._replace(runs=runs, best=best, today=today, stored=stored)
 
     def perform(self, job: Job, options: Mapping[str, Any]) -> JobResult:
         """Does the job in this process, and records each answer as it comes."""
+        if job.kind.combine:
+            return job.kind.combine(job, self.contents.runs, partial(self.perform, options=options))
+        work = job.kind.work
+        assert work
         job = replace(job, needs_plans=self.needs_plans)
         recorder, chain = Recorder(job, self.contents.runs, self._update), as_chain(job.chain)
 
@@ -78,7 +83,7 @@ class Workspace:
 
         with self.watching(job, options) as (on_progress, stop):
             try:
-                job.kind.work(recorder.job, on_progress, stop, record)
+                work(recorder.job, on_progress, stop, record)
             except InputError as error:
                 raise InputError(chain.numbered(error.problems)) from None
             return recorder.result(stop.is_set())

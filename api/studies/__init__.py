@@ -1,9 +1,17 @@
 """The kinds of study. The commands, the window and the reports loop over KINDS."""
 
-from api.studies import alternatives, analyze, evaluate, frontier, solve, sweep
+from api.studies import alternatives, analyze, evaluate, frontier, savings, solve, sweep
 
 # In the order in which a report works out what it is missing.
-KINDS = [evaluate.KIND, alternatives.KIND, sweep.KIND, analyze.KIND, frontier.KIND, solve.KIND]
+KINDS = [
+    evaluate.KIND,
+    savings.KIND,
+    alternatives.KIND,
+    sweep.KIND,
+    analyze.KIND,
+    frontier.KIND,
+    solve.KIND,
+]
 
 
 class StudyMethods:
@@ -15,3 +23,4 @@ class StudyMethods:
     frontier = frontier.frontier
     alternatives = alternatives.alternatives
     sweep = sweep.sweep
+    savings = savings.savings

@@ -31,14 +31,18 @@ def period_times(chain: Chain) -> dict[str, PeriodTime]:
     return times
 
 
+def discount_rate(chain: Chain) -> float:
+    typed = chain.setting("discount_rate")
+    return max(typed, 0.0) if isinstance(typed, int | float) else 0.0
+
+
 def discount_factors(chain: Chain, rate: float | None = None) -> dict[str, float]:
     """The present value of one unit of money at each period's end, as in a spreadsheet's NPV.
 
     The yearly `rate` is the chain's discount_rate, unless another is given.
     """
     if rate is None:
-        typed = chain.setting("discount_rate")
-        rate = max(typed, 0.0) if isinstance(typed, int | float) else 0.0
+        rate = discount_rate(chain)
     return {name: (1.0 + rate) ** -time.end for name, time in period_times(chain).items()}
 
 

@@ -19,6 +19,7 @@ from api.studies.alternatives import alternatives
 from api.studies.analyze import analyze
 from api.studies.evaluate import evaluate
 from api.studies.frontier import frontier
+from api.studies.savings import savings
 from api.studies.solve import solve
 from api.studies.sweep import sweep
 from domain import VERSION
@@ -49,6 +50,7 @@ __all__ = [
     "run",
     "runs",
     "save",
+    "savings",
     "scenarios",
     "solve",
     "sweep",

@@ -1,13 +1,17 @@
-"""Charts for finance: cumulative cash, margins, and demand by distance."""
+"""Charts for finance: the saving, cumulative cash, margins, and demand by distance."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from domain.comparisons.differences import Bridge
+from domain.comparisons.study import name_of_given
+from domain.finance.business_case import BusinessCase
 from domain.finance.cash import Cash
 from domain.finance.margins import Amounts, Margin
 from domain.finance.reach import Band
+from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
-from domain.wording import money, number, percent
+from domain.wording import money, number, percent, upper_first
 from reporting.charts.axes import (
     Tip,
     bar_thickness,
@@ -19,11 +23,24 @@ from reporting.charts.axes import (
     nothing_to_show,
     rows_that_fit,
 )
+from reporting.charts.profit import bridge
 from reporting.style import palette_of
 from reporting.tables.table import titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def saving(figure: "Figure", case: BusinessCase) -> list[Tip]:
+    """The bridge from today to the design. The notional accounts come last, and say so."""
+    moved = [(ACCOUNTS[name], gained) for name, gained in case.bridge.items() if gained]
+    steps = [(each.title, gained) for each, gained in moved if each.nature != "notional"]
+    steps += [
+        (f"{each.label} (notional)", gained) for each, gained in moved if each.nature == "notional"
+    ]
+    names = upper_first(name_of_given(case.today)), "The design"
+    found = Bridge(case.before.profit, tuple(steps), case.after.profit)
+    return bridge(figure, found, names, Aim.of(case.best.chain))
 
 
 def cash(figure: "Figure", found: Cash, currency: str = "") -> list[Tip]:

@@ -10,23 +10,26 @@ from xlsxwriter import Workbook
 
 from domain.comparisons.differences import side_by_side
 from domain.comparisons.study import Study
-from domain.finance.cash import cash_flow
+from domain.finance.business_case import business_case
 from domain.finance.margins import margins_of
 from domain.finance.reach import distance_bands
 from domain.results.aim import SCORE, Aim
+from domain.results.periods import discount_rate
 from domain.results.risk import cvar
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
 from domain.wording import tail_name
 from reporting.tables import accounts, design, measures, money, operations, plan
 from reporting.tables.table import ResultColumn, ResultTable, titled
+from reporting.text import business_case as words
 from reporting.text import report_facts
 from reporting.text.decisions import decision_sentences, headline
 from reporting.workbook.writer import Value, WorkbookWriter
 
 NamedTable = tuple[str, ResultTable]
 _PROSE_WIDTH = 115
-_STARTS_A_GROUP = ("Why", "What to do", "Value and risk", "Run")
+_SHARES = ("Gap", "Discount rate", "Chance of payback by then", "IRR")
+_STARTS_A_GROUP = ("Against today", "Why", "What to do", "Value and risk", "Run")
 
 
 def report_bytes(study: Study, more_tables: Iterable[NamedTable] = ()) -> bytes:
@@ -38,7 +41,7 @@ def report_bytes(study: Study, more_tables: Iterable[NamedTable] = ()) -> bytes:
     )
     with Workbook(buffer, {"constant_memory": True}) as book:
         writer = WorkbookWriter(book)
-        _write_summary(writer, run, study.stale)
+        _write_summary(writer, study)
         for name, table in chain(_run_tables(run), _study_tables(study), more_tables, plans):
             writer.add_table(name, table)
     return buffer.getvalue()
@@ -65,8 +68,6 @@ def _study_tables(study: Study) -> Iterator[NamedTable]:
     run, aim = study.run, Aim.of(study.run.chain)
     if run.plan and run.design and not run.design.opens_nothing:
         yield "Cash", money.cash_by_period(run)
-        if study.today and (cash := cash_flow(run, study.today)):
-            yield "Cash against today", money.cash_table(cash, aim.currency)
         if margins := margins_of(run):
             for by in margins.lines:
                 yield f"By {by}", money.margin_table(margins, by, aim)
@@ -74,8 +75,23 @@ def _study_tables(study: Study) -> Iterator[NamedTable]:
         yield "By distance", operations.distance_table(distance_bands(run))
 
 
-def _write_summary(writer: WorkbookWriter, run: Run, stale: bool) -> None:
-    sheet = writer.add_sheet("Summary")
+def _against_today(study: Study) -> Iterator[tuple[str, Sequence[Value]]]:
+    if (case := business_case(study.run, study.today)) is None:
+        yield "Against today", [(study.today and words.caveats(study.today)) or None]
+        return
+    aim = Aim.of(study.run.chain)
+    yield "Against today", [*words.case_sentences(case)]
+    yield titled(words.saving_name(aim), aim.currency), [case.saving]
+    yield titled("Of that, notional", aim.currency), [case.saving_in("notional") or None]
+    if case.cash:
+        yield "Payback", [case.cash.payback]
+        yield "Chance of payback by then", [case.cash.chance_of_payback]
+        yield titled("NPV of cash", aim.currency), [case.npv]
+        yield "IRR", [case.irr.rate]
+
+
+def _write_summary(writer: WorkbookWriter, study: Study) -> None:
+    run, sheet = study.run, writer.add_sheet("Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, 1, _PROSE_WIDTH)
@@ -85,12 +101,14 @@ def _write_summary(writer: WorkbookWriter, run: Run, stale: bool) -> None:
     tail = cvar(run.scenarios, level) if weight and run.scenarios else None
     blocks: list[tuple[str, Sequence[Value]]] = [
         ("Decision", [headline(run)]),
-        ("Status", [status_sentence(run), *report_facts.cautions(run, stale)]),
+        ("Status", [status_sentence(run), *report_facts.cautions(run, study.stale)]),
         (titled(aim.expected, aim.currency), [aim.figure(run.expected_profit)]),
         (titled(tail_name(level), aim.currency), [aim.figure(tail)]),
         (titled(SCORE, "not money"), [aim.figure(run.objective) if weight else None]),
         (titled("Bound", "of the score" if weight else aim.currency), [aim.figure(run.bound)]),
         ("Gap", [run.gap]),
+        ("Discount rate", [discount_rate(run.chain)]),
+        *_against_today(study),
         ("Why", [*report_facts.explanations(run)]),
         ("What to do", [*decision_sentences(run)]),
         ("Value and risk", [*measures.sentences(run)]),
@@ -99,7 +117,7 @@ def _write_summary(writer: WorkbookWriter, run: Run, stale: bool) -> None:
     row = 2
     for title, values in blocks:
         for index, value in enumerate(each for each in values if each is not None):
-            style = "summary share" if title == "Gap" else "summary amount"
+            style = "summary share" if title in _SHARES else "summary amount"
             lines = 1
             if isinstance(value, str):
                 style, lines = "prose", ceil(len(value) / _PROSE_WIDTH)

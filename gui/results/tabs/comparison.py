@@ -41,14 +41,14 @@ class Comparison(QWidget):
         decisions = Card("Decisions that differ", *parts, beside=self.show_all)
         decisions.body.addStretch(0)
         self._data = Card("Data that differed", self.data, beside=self.data_note)
-        grid = QGridLayout()
+        self._grid = grid = QGridLayout()
         grid.setSpacing(10)
-        grid.addWidget(decisions, 0, 0)
-        grid.addWidget(Card("Where the difference comes from", self.bridge), 0, 1)
-        grid.addWidget(self._data, 1, 0, 1, 2)
+        grid.addWidget(decisions, 1, 0)
+        grid.addWidget(Card("Where the difference comes from", self.bridge), 1, 1)
+        grid.addWidget(self._data, 3, 0, 1, 2)
         self._by_scenario = Card("By scenario", self.profits), Card("In figures", self.scenarios)
         for place, card in enumerate(self._by_scenario):
-            grid.addWidget(card, 2, place)
+            grid.addWidget(card, 4, place)
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(1, 1)
         self.setLayout(column(self.top, self.caution, grid, spacing=10))
@@ -76,6 +76,11 @@ class Comparison(QWidget):
         self._task.run(
             lambda: data_changes_table(before.chain, after.chain, names), self._show_data
         )
+
+    def add_business_case(self, summary: QWidget, cash: QWidget) -> None:
+        """The summary comes before the decisions and the bridge, and the cash after them."""
+        self._grid.addWidget(summary, 0, 0, 1, 2)
+        self._grid.addWidget(cash, 2, 0, 1, 2)
 
     def hide_data(self) -> None:
         """Leave out the card of data differences, for runs that are known to share their data."""

@@ -113,9 +113,8 @@ class DecisionTab(RunTab):
         share = f"{losses} of {count(len(run.scenarios), 'scenario')}"
         self.loss.show_value(percent(spread.loss_probability), share)
         chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
-        self.investment.show_value(
-            money(chosen.investment, aim.currency), count(len(chosen.plants), noun)
-        )
+        built = sum(bool(site.investment) for site in chosen.plants)
+        self.investment.show_value(money(chosen.investment, aim.currency), count(built, noun))
         self.sites.caption.setText(f"{noun.capitalize()}s open")
         self.sites.show_value(f"{len(chosen.plants):,}", f"of {len(run.chain.names('plants')):,}")
         self.served.show_value(NO_VALUE)

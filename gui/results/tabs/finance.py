@@ -4,6 +4,7 @@ from functools import partial
 
 from api.selection import today_beside
 from domain.comparisons.study import name_of_given
+from domain.finance.business_case import business_case
 from domain.finance.cash import Cash, cash_flow
 from domain.finance.margins import Margins, margins_of
 from domain.results.aim import Aim
@@ -18,6 +19,7 @@ from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.money import cash_table, margin_table
 from reporting.tables.table import titled
+from reporting.text.business_case import other_name
 from reporting.text.money import cash_note, margin_note, payback_sentence
 
 
@@ -40,14 +42,18 @@ class CashTab(RunTab):
             return
         today = today_beside(self.document.runs, run)
         may_ask = run.kind == "solve" and today is None and todays_design(run.chain) is not None
-        today = today if today and today.plan and today.design != run.design else None
-        name = name_of_given(today) if today else ""
+        case = business_case(run, today)
+        if case and (case.changes_nothing or case.compared.today.plan is None):
+            case = None
         self.today_button.setVisible(may_ask)
-        self.basis.offer(f"Against {name}", ["This design alone"] if today else [])
-        self.basis.setVisible(bool(today))
-        if self.basis.currentData():
-            today, name = None, ""
-        self.task.run(partial(cash_flow, run, today), partial(self._show_cash, run, name))
+        name = name_of_given(case.today) if case else ""
+        self.basis.offer(f"Against {name}", ["This design alone"] if case else [])
+        self.basis.setVisible(bool(case))
+        if case and not self.basis.currentData():
+            cash = partial(cash_flow, case.compared.best, case.compared.today)
+            self.task.run(cash, partial(self._show_cash, run, other_name(case)))
+        else:
+            self.task.run(partial(cash_flow, run), partial(self._show_cash, run, ""))
 
     def _show_cash(self, run: Run, against: str, cash: Cash | None) -> None:
         if cash:

@@ -1,19 +1,23 @@
-"""A given design, such as today's network, against the best one for the same data."""
+"""The business case: the best design against a given one, such as today's network."""
 
 from dataclasses import replace
 
 from api.jobs import Job
 from api.selection import best_beside, today_beside
 from api.studies import solve
+from domain.finance.business_case import BusinessCase, business_case
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best, run_title
 from domain.results.today import todays_design
 from gui.document import Document
-from gui.results.tabs.comparison import Comparison
+from gui.results.tabs.business_case import CaseCash, CaseSummary
+from gui.results.tabs.comparison import Comparison, cautions
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.widgets import button
 from gui.widgets.layouts import column
+from reporting import charts
+from reporting.text import business_case as words
 
 
 class TodayTab(RunTab):
@@ -22,6 +26,8 @@ class TodayTab(RunTab):
         self.comparison = Comparison()
         self.comparison.hide_data()
         self.comparison.top.addWidget(button("Evaluate another design…", self.ask))
+        self.summary, self.cash = CaseSummary(), CaseCash()
+        self.comparison.add_business_case(self.summary, self.cash)
         self.set_content(column(self.comparison))
         self.follow(document.runs_changed)
 
@@ -32,8 +38,8 @@ class TodayTab(RunTab):
         if not given and todays_design(run.chain):
             self.show_nothing(
                 "What does the best design gain over today's network?",
-                "The sites that have a level today are tried in every scenario, with the best "
-                "sources for them.",
+                "The sites that have a level today are tried in every scenario, with the "
+                "sources in use. That gives the saving, its payback, NPV and IRR.",
                 "Cost today's network",
                 self.evaluate_today,
             )
@@ -56,7 +62,25 @@ class TodayTab(RunTab):
             name = "The optimum" if is_proved_best(best) else "The best design found"
             if best.settings.cvar_weight:
                 name = "The design that weighs risk"
-            self.comparison.show_runs(given, best, (run_title(given), name))
+            self._compare(given, best, (run_title(given), name))
+
+    def _compare(self, given: Run, best: Run, names: tuple[str, str]) -> None:
+        case, comparison = business_case(best, given), self.comparison
+        pair = (case.compared.today, case.compared.best) if case else (given, best)
+        comparison.show_runs(*pair, names)
+        said = words.caveats(given), *cautions([(names[1], best)])
+        comparison.caution.show_message(" ".join(filter(None, said)), "warning")
+        self.summary.hide()
+        self.cash.hide()
+        if case and case.compared.fails_in:
+            comparison.verdict.setText(words.saving_sentence(case))
+        if case and not case.changes_nothing:
+            comparison.bridge.plot(charts.saving, case)
+            self.task.run(lambda: case.irr, lambda _: self._show_case(case))  # it reads both plans
+
+    def _show_case(self, case: BusinessCase) -> None:
+        self.summary.show_case(case)
+        self.cash.show_case(case)
 
     def _solve(self, run: Run) -> None:
         settings = replace(self.runner.settings, cvar_weight=0.0)

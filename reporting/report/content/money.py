@@ -1,4 +1,4 @@
-"""The money: the accounts, cash and payback, and margins."""
+"""The money: the business case, the accounts, cash and payback, and margins."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,6 +10,7 @@ from domain.wording import money as in_money
 from domain.wording import percent, rounded
 from reporting import charts
 from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Text
+from reporting.report.content.business_case import business_case_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.accounts import period_accounts
 from reporting.tables.money import cash_table, margin_table
@@ -23,6 +24,8 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
     accounts = summary.expected_accounts(run)
     if accounts is None or not any(accounts):
         return
+    if subject.case and not subject.case.changes_nothing:
+        yield from business_case_pages(subject.case)
     costs = accounts._asdict()
     del costs["revenue"]
     largest = max(costs, key=costs.__getitem__)
@@ -49,29 +52,27 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
 
 
 def _cash(subject: Subject) -> Iterator[Spread | Omission]:
-    aim, name = subject.aim, subject.study.today_name
-    if not (subject.has_revenue or subject.cash_against_today):
+    """The design's own cash. The business case has its cash against today."""
+    aim, cash = subject.aim, subject.cash
+    if not subject.has_revenue:
+        if subject.cash_against_today:
+            return
         yield Omission(
             "Payback: a study of costs alone has one only against another network, such as today's."
         )
         if len(subject.run.chain.names("periods")) == 1:
             return
-    views = [(subject.cash_against_today, name)]
-    if subject.has_revenue or not subject.cash_against_today:
-        views.append((subject.cash, ""))
-    for cash, against in views:
-        if cash is None:
-            continue
-        what = f"Cash against {against}" if against else "Cash"
-        title, _, odds = payback_sentence(cash, aim, against).partition(". The chance")
-        notes = [Text(f"The chance{odds}")] if odds else []
-        notes.append(Text(cash_note(cash, subject.run), "note"))
-        yield Spread(
-            title.removesuffix("."),
-            left=[ChartBlock(what, partial(charts.cash, found=cash, currency=aim.currency))],
-            right=[TableBlock("Expected cash", cash_table(cash, aim.currency)), *notes],
-            split=0.42,  # The table needs this room, or its headers break inside a word.
-        )
+    if cash is None:
+        return
+    title, _, odds = payback_sentence(cash, aim).partition(". The chance")
+    notes = [Text(f"The chance{odds}")] if odds else []
+    notes.append(Text(cash_note(cash, subject.run), "note"))
+    yield Spread(
+        title.removesuffix("."),
+        left=[ChartBlock("Cash", partial(charts.cash, found=cash, currency=aim.currency))],
+        right=[TableBlock("Expected cash", cash_table(cash, aim.currency)), *notes],
+        split=0.38,  # The table needs this room, or its headers break inside a word.
+    )
 
 
 def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:

@@ -15,6 +15,7 @@ from reporting.diagrams.view import NothingToDraw
 from reporting.report.blocks import Block, KeyFigure, KeyFigures, PictureBlock, Spread, Text
 from reporting.report.content.subject import Subject
 from reporting.report.layout import GUTTER
+from reporting.text import business_case as case_words
 from reporting.text import report_facts
 from reporting.text.decisions import headline, idle_plants_sentence, site_noun
 from reporting.text.money import payback_figure, payback_sentence
@@ -58,7 +59,7 @@ def _lead(subject: Subject) -> str:
     if other is None:
         return f"{said}."
     if (gain := _gain(study)) is None:
-        return f"{said}, where {name} cannot be operated in every scenario."
+        return f"{said}. {case_words.saving_sentence(subject.case)}" if subject.case else f"{said}."
     if not gain:
         return f"{said}, the same as {name}."
     side = "more" if aim.figure(gain) > 0 else "less"
@@ -81,15 +82,12 @@ def _tiles(subject: Subject) -> Iterator[KeyFigure]:
     is_discounted = bool(run.chain.setting("discount_rate"))
     over = f"{subject.horizon}, discounted" if is_discounted else subject.horizon
     yield KeyFigure(aim.expected, aim.rounded(run.expected_profit), over)
-    if study.today and (gain := _gain(study)) is not None:
-        base = aim.figure(study.today.expected_profit or 0.0)
-        share = f"{percent(abs(gain) / base)} of its {aim.noun}" if base > 1e-6 else ""
-        caption = f"{aim.says('Gain', 'Saving')} over {study.today_name}"
-        yield KeyFigure(caption, rounded(gain, aim.currency), share)
+    if subject.case:
+        yield KeyFigure(*case_words.saving_figure(subject.case))
     chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
     of = f"of {count(len(run.chain.names('plants')), 'candidate')}"
     if chosen.investment:
-        sites = f"in {count(len(chosen.plants), noun)}, {of}"
+        sites = f"in {count(sum(bool(site.investment) for site in chosen.plants), noun)}, {of}"
         yield KeyFigure("Investment at the start", rounded(chosen.investment, aim.currency), sites)
     else:
         yield KeyFigure(f"{noun.capitalize()}s open", f"{len(chosen.plants):,}", of)
@@ -126,8 +124,14 @@ def _points(subject: Subject) -> Iterator[str]:
     if later := summary.likely_expansions(run):
         names = listing(dict.fromkeys(each.plant for each in later), 3)
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
-    if cash := subject.cash_against_today:
-        yield payback_sentence(cash, aim, subject.study.today_name)
+    if subject.study.today and (caveats := case_words.caveats(subject.study.today)):
+        yield caveats
+    if case := subject.case:
+        yield from filter(
+            None, (case_words.range_sentence(case), case_words.notional_sentence(case))
+        )
+    if case and subject.cash_against_today:
+        yield " ".join(case_words.cash_sentences(case))
     elif subject.cash and subject.has_revenue:
         yield payback_sentence(subject.cash, aim)
     if len(run.scenarios) > 1:

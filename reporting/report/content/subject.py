@@ -5,6 +5,7 @@ from functools import cached_property
 from domain.comparisons.close_calls import Alternative, close_calls
 from domain.comparisons.study import Study
 from domain.comparisons.sweeps import Swing, swings_of
+from domain.finance.business_case import BusinessCase, business_case
 from domain.finance.cash import Cash, cash_flow
 from domain.results.aim import Aim
 from domain.results.summary import expected_accounts
@@ -35,10 +36,12 @@ class Subject:
         return cash_flow(self.run)
 
     @cached_property
+    def case(self) -> BusinessCase | None:
+        return business_case(self.run, self.study.today)
+
+    @property
     def cash_against_today(self) -> Cash | None:
-        today = self.study.today
-        is_other = today and today.design != self.run.design
-        return cash_flow(self.run, today) if is_other else None
+        return self.case.cash if self.case and not self.case.changes_nothing else None
 
     @cached_property
     def calls(self) -> list[Alternative]:

@@ -1,0 +1,54 @@
+"""The business case: the saving against today by account, and then its cash."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from domain.finance.business_case import BusinessCase
+from domain.results.aim import Aim
+from reporting import charts
+from reporting.report.blocks import (
+    Block,
+    ChartBlock,
+    KeyFigure,
+    KeyFigures,
+    Omission,
+    Spread,
+    TableBlock,
+    Text,
+)
+from reporting.tables.business_case import bridge_table, npv_table
+from reporting.tables.money import cash_table
+from reporting.text import business_case as words
+from reporting.text.money import cash_note
+
+
+def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
+    aim = Aim.of(case.best.chain)
+    name = words.saving_name(aim)
+    top: list[Block] = [KeyFigures([KeyFigure(*each) for each in words.key_figures(case)])]
+    said = words.range_sentence(case), words.caveats(case.today), words.notional_sentence(case)
+    top += [Text(text, "point") for text in said if text]
+    yield Spread(
+        words.saving_sentence(case).removesuffix("."),
+        top,
+        [ChartBlock("Where it comes from", partial(charts.saving, case=case), 120)],
+        [TableBlock(f"{name} by account", bridge_table(case))],
+        split=0.42,
+    )
+    if case.cash is None:
+        yield Omission(words.NO_PLAN)
+        return
+    payback, returns = words.cash_sentences(case)
+    title, _, odds = payback.partition(". The chance")
+    chart = partial(charts.cash, found=case.cash, currency=aim.currency)
+    yield Spread(
+        title.removesuffix("."),
+        [Text(f"The chance{odds} {returns}" if odds else returns)],
+        [ChartBlock("Cumulative cash", chart, 120), Text(cash_note(case.cash, case.best), "note")],
+        [
+            TableBlock("Expected cash", cash_table(case.cash, aim.currency)),
+            TableBlock(f"From the {name.lower()} to the NPV", npv_table(case)),
+            Text(words.npv_note(case), "note"),
+        ],
+        split=0.38,
+    )
