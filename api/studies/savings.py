@@ -72,10 +72,11 @@ class Savings:
         if self._case is None:
             raise InputError(f"There is nothing to draw. {self.reasons['saving']}")
         if kind == "bridge":
-            return pictures.chart(dark, charts.saving, self._case)
+            return pictures.chart(self.best.chain, dark, charts.saving, self._case)
         if self._case.cash is None:
             raise InputError(words.NO_PLAN)
-        return pictures.chart(dark, charts.cash, self._case.cash, self.best.chain.currency)
+        chain = self.best.chain
+        return pictures.chart(chain, dark, charts.cash, self._case.cash, chain.currency)
 
     def __repr__(self) -> str:
         return "\n".join(self.sentences)

@@ -43,7 +43,7 @@ def npv_table(case: BusinessCase) -> ResultTable:
         ("Take out notional costs", steps.notional),
         ("Take out depreciation", steps.depreciation),
         ("Take out fixed costs already paid", steps.sunk),
-        ("Pay the investment", steps.investment),
+        ("Put in the investment", steps.investment),
     ]
     rows = [
         (saving_name(aim), case.saving),

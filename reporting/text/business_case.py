@@ -107,7 +107,7 @@ def npv_note(case: BusinessCase) -> str:
     ]
     counted = [words for amount, words in reasons if is_worth_showing(amount, case)]
     pays = is_worth_showing(steps.investment, case)
-    if not (counted or pays):
+    if not is_worth_showing(sum(steps), case):
         return f"The {noun} and the NPV are the same here."
     said = [f"The {noun} and the NPV differ."]
     if counted:

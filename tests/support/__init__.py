@@ -1,4 +1,4 @@
-"""What tests share: made-up chains, published cases, and two judges independent of the solver."""
+"""What tests share: made-up chains, published cases, and judges independent of the product."""
 
 from tests.support.checker import verify
 from tests.support.random_chains import random_chain, rescaled

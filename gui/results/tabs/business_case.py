@@ -4,9 +4,9 @@ from PySide6.QtWidgets import QWidget
 
 from domain.finance.business_case import BusinessCase
 from domain.results.aim import Aim
-from gui.widgets import STRETCH, Card, Stat, label, show_text
+from gui.widgets import Card, Stat, label, show_text
 from gui.widgets.canvas import Chart
-from gui.widgets.layouts import column, split_row
+from gui.widgets.layouts import STRETCH, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.business_case import npv_table
