@@ -140,8 +140,8 @@ def cash_sentences(case: BusinessCase) -> list[str]:
 
 def case_sentences(case: BusinessCase) -> list[str]:
     """The whole case, with the saving first."""
-    said = [saving_sentence(case), range_sentence(case), caveats(case.today)]
-    said += [notional_sentence(case), *cash_sentences(case)]
+    said = [saving_sentence(case), range_sentence(case), notional_sentence(case)]
+    said += [caveats(case.today), *cash_sentences(case)]
     if case.cash and not case.changes_nothing:
         said.append(npv_note(case))
     return list(filter(None, said))

@@ -28,11 +28,13 @@ def with_a_today(seed):
             site["closing_cost"] = float(draw.randint(10, 120))
         if draw.random() < 0.3:
             draw.choice(levels)["investment"] = None
+    for row in tables["prices"]:
+        row["unit_profit"] = row["unit_profit"] and 3 * row["unit_profit"]  # so that most sell
     return Chain.from_records(**tables)
 
 
 def near(value):
-    return approx(value, rel=1e-6, abs=1e-3)
+    return None if value is None else approx(value, rel=1e-6, abs=1e-3)
 
 
 @pytest.mark.filterwarnings("ignore::api.chains.InputWarning")
@@ -51,7 +53,7 @@ def test_the_controller_finds_the_same_money(seed):
     assert plain(found.payback) == judged["payback"]
     assert found.payback_chance == approx(judged["payback_chance"])
     assert found.npv == near(judged["npv"])
-    assert found.irr == approx(judged["irr"], rel=1e-4, abs=1e-5)
+    assert found.irr == (None if judged["irr"] is None else approx(judged["irr"], 1e-4, 1e-5))
     assert found.saving + sum(business_case(found.best, found.today).saving_to_npv) == near(
         found.npv
     )
