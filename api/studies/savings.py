@@ -169,7 +169,7 @@ def _figures(case: BusinessCase | None, result: JobResult) -> dict[str, Any]:
 
 
 def _why_no_case(result: JobResult) -> str:
-    if not result.best.scenarios:
+    if not result.best.scenarios or opens_nothing_so_far(result.best):
         return _NO_DESIGN
     why = words.caveats(result.today) if result.today else "Today's network was not costed."
     return f"There is no saving to give. {why}"

@@ -11,7 +11,7 @@ from domain.finance.returns import rates_of_return
 from domain.results.accounts import ACCOUNTS, AT_START, Accounts, Nature, accounts_on
 from domain.results.periods import discount_factors, period_times
 from domain.results.run import Run
-from domain.results.summary import expected_accounts
+from domain.results.summary import expected_accounts, opens_nothing_so_far
 
 _NOISE = 1e-9  # of an account
 NoIrr = Literal["no outlay", "never positive", "several sign changes", "income first", "too large"]
@@ -101,7 +101,7 @@ class BusinessCase:
 
 def business_case(best: Run, today: Run | None) -> BusinessCase | None:
     """None if there is no scenario in which both have a result."""
-    if today is None or (compared := comparable(best, today)) is None:
+    if today is None or opens_nothing_so_far(best) or (compared := comparable(best, today)) is None:
         return None
     before, after = expected_accounts(compared.today), expected_accounts(compared.best)
     return BusinessCase(best, today, compared, before, after) if before and after else None
