@@ -112,6 +112,11 @@ def lower_first(text: str) -> str:
     return text[:1].lower() + text[1:]
 
 
+def mid_sentence(text: str) -> str:
+    """For text that may begin with a user's name for something: only "The" loses its capital."""
+    return lower_first(text) if text.startswith("The ") else text
+
+
 def upper_first(text: str) -> str:
     """Unlike `capitalize`, this keeps the capitals of names in the text."""
     return text[:1].upper() + text[1:]

@@ -14,7 +14,7 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best
 from domain.results.what_if import LIMITS
-from domain.wording import percent, rounded
+from domain.wording import mid_sentence, percent, rounded
 
 Shown = Callable[[float, str], str]  # an amount in a currency
 NARROW = 0.02  # a figure stands alone if its range is within this share of it
@@ -224,12 +224,12 @@ def comparison_sentence(
     found = _about_the_designs(before, after, names, shown)
     if proved.is_narrow:
         return found
-    so_far, outcome = f"So far, {_mid_sentence(found)}", more_or_less(proved, aim, shown)
+    so_far, outcome = f"So far, {mid_sentence(found)}", more_or_less(proved, aim, shown)
     if proved.has_sign:
         return f"{so_far} Solved to the end, it would {aim.earn} {outcome}."
     doubt = f"{TOO_WIDE.capitalize()} which is better"
     if proved.ends != (None, None):
-        doubt += f": solved to the end, {_mid_sentence(names[1])} would {aim.earn} {outcome}"
+        doubt += f": solved to the end, {mid_sentence(names[1])} would {aim.earn} {outcome}"
     return f"{doubt}. {so_far}"
 
 
@@ -240,7 +240,7 @@ def _ask_the_same(one: Run, other: Run) -> bool:
 
 
 def _about_the_designs(before: Run, after: Run, names: tuple[str, str], shown: Shown) -> str:
-    aim, first = Aim.of(before.chain, after.chain), _mid_sentence(names[0])
+    aim, first = Aim.of(before.chain, after.chain), mid_sentence(names[0])
     old, new = (Estimate.exactly(run.expected_profit or 0.0) for run in (before, after))
     if change := aim.figure((new - old).found):
         share = f" ({percent(abs(change / old.found))})" if abs(old.found) > 1e-6 else ""
@@ -253,8 +253,3 @@ def _about_the_designs(before: Run, after: Run, names: tuple[str, str], shown: S
         worst = f"In the worst {percent(1 - weighed[0])} of cases"
         said += f" {worst} it {aim.earn}s {more_or_less(tail, aim, shown)}."
     return said
-
-
-def _mid_sentence(text: str) -> str:
-    """Names keep their capitals, but for our own that begin with an article."""
-    return f"the {text[4:]}" if text.startswith("The ") else text

@@ -83,7 +83,7 @@ def trust_sentence(run: Run) -> str:
     if run.settings.cvar_weight:
         terms += ", with their weight on risk"
     room = "" if run.gap is None or run.gap > 1 else percent(run.gap).lstrip("<")
-    if run.status != "optimal":
+    if is_unproved(run):
         better = f"up to {room} better" if room else "better"
         return f"This is the best design found. It is not proved optimal: another may be {better}."
     by = f" by more than {room}" if room and (run.gap or 0.0) > 1e-9 else ""

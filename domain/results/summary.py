@@ -11,6 +11,7 @@ from domain.results.accounts import ACCOUNTS, Accounts, Expansion
 from domain.results.design import Design
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
+from domain.results.statuses import is_unproved
 from domain.results.today import todays_design
 from domain.wording import UNLIMITED
 
@@ -81,7 +82,7 @@ def decision(chain: Chain, design: Design) -> DesignSummary:
 
 def opens_nothing_so_far(run: Run) -> bool:
     """A search starts with nothing open, so that is no recommendation until it is proved."""
-    unproved = run.kind == "solve" and run.status != "optimal"
+    unproved = run.kind == "solve" and is_unproved(run)
     return unproved and run.design is not None and run.design.opens_nothing
 
 

@@ -8,7 +8,7 @@ from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.aim import PROFIT, Aim
 from domain.results.risk import is_loss
 from domain.results.summary import account_lines
-from domain.wording import compact, money, percent, rounded
+from domain.wording import compact, mid_sentence, money, percent, rounded
 from reporting.charts.axes import (
     Tip,
     bar_thickness,
@@ -142,7 +142,7 @@ def bridge(
     axes.axvline(0, color=palette.muted, linewidth=0.8, zorder=0.9)
     axes.use_sticky_edges = False
     names_down(axes, [names[0], *(title for title, _ in steps.steps), names[1]])
-    axes.set_xlabel(titled(f"{aim.title} against {shorten(names[0])}", aim.currency))
+    axes.set_xlabel(titled(f"{aim.title} against {mid_sentence(shorten(names[0]))}", aim.currency))
     return tips
 
 

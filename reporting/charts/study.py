@@ -150,14 +150,18 @@ def _regret(axes: "Axes", found: Sweep) -> None:
     values = [point.value for point in found.points]
     width = min(0.05 * (values[-1] - values[0]), *(0.8 * (b - a) for a, b in pairwise(values)), inf)
     palette, losing = palette_of(axes.figure), [*filter(_most_lost, found.points)]  # type: ignore[arg-type]
-    for point in losing:
+    named: list[float] = []  # the largest bars get their labels first, and no two collide
+    apart = 60 * (values[-1] - values[0]) / (size_of(axes.figure)[0] - 70)  # type: ignore[arg-type]
+    for point in sorted(losing, key=_most_lost, reverse=True):
         assert point.shortfall
         most, pale = _most_lost(point), palette.tint(palette.orange, 0.3)
         axes.bar(point.value, most, width or 0.05, color=pale)
         axes.bar(point.value, point.shortfall.found, width or 0.05, color=palette.orange)
         is_open = is_unproved(point.run)
         text = ranges.amount_text(point.shortfall) if is_open else compact(most)
-        note(axes, text, (point.value, most), above=True)
+        if all(abs(point.value - other) > apart * len(text) / 12 for other in named):
+            note(axes, text, (point.value, most), above=True)
+            named.append(point.value)
     axes.set(yticks=[], ylim=(0, 1.5 * max(map(_most_lost, losing))), ylabel="A loses")
     _values_across(axes, found)
 

@@ -95,11 +95,11 @@ def _best_cells(sweep: Sweep, point: SweepPoint, is_proved: bool) -> dict[str, f
     return cells
 
 
-def _kept_cells(sweep: Sweep, point: SweepPoint) -> dict[str, float | None]:
-    """Likewise for the recommended design."""
+def _kept_cells(sweep: Sweep, point: SweepPoint, name: str) -> dict[str, float | None]:
+    """Likewise for the recommended design. `name` begins the title of its worst cases."""
     cells = {"Recommended": point.kept_profit}
     if sweep.weighs_risk:
-        cells[f"Recommended, {_worst(sweep.best)}"] = point.kept.tail if point.kept else None
+        cells[f"{name} {_worst(sweep.best)}"] = point.kept.tail if point.kept else None
     return cells
 
 
@@ -108,7 +108,7 @@ def sweep_figures(found: Sequence[Sweep], aim: Aim) -> ResultTable:
     is_proved, rows, cells = all(sweep.is_proved for sweep in found), [], {}
     for sweep in found:
         for point in sweep.points:
-            cells = _best_cells(sweep, point, is_proved) | _kept_cells(sweep, point)
+            cells = _best_cells(sweep, point, is_proved) | _kept_cells(sweep, point, "Recommended,")
             amounts = map(aim.figure, cells.values())
             rows.append((sweep.title, sweep.text_of(point), *amounts, point.design_text))
     columns = [*text_columns("Varied", "Value"), *map(money_column, cells)]
@@ -120,7 +120,7 @@ def sweep_table(sweep: Sweep) -> ResultTable:
     cells: dict[str, float | str | None] = {}
     for point, letter in zip(sweep.points, sweep.letters, strict=True):
         profits = _best_cells(sweep, point, sweep.is_proved)
-        profits |= {} if sweep.is_of_a_limit else _kept_cells(sweep, point)
+        profits |= {} if sweep.is_of_a_limit else _kept_cells(sweep, point, "A's")
         cells = {title: aim.figure(profit) for title, profit in profits.items()}
         if sweep.is_of_a_limit:
             cells["Difference"] = _change_cell(sweep.shift(point), aim)
@@ -190,15 +190,12 @@ def frontier_sentence(
 ) -> str:
     boldest, safest = points[0], points[-1]
     worst = f"the worst {percent(1 - level)} of cases"
-    is_open = any(is_unproved(point.run) for point in points)
-    if boldest is safest and is_open:
-        return f"No design was found that does better in {worst}, but that is not proved."
+    # A solve that found nothing new is not kept, so nothing proves that the list is complete.
     if boldest is safest:
-        return f"There is no trade to make: one design is best both on average and in {worst}."
-    subject = "The safest design found" if is_open else "The safest design"
+        return f"No trade was found: one design is the best found both on average and in {worst}."
     cost = shown(boldest.mean - safest.mean, aim.currency)
     gain = shown(safest.tail - boldest.tail, aim.currency)
-    return aim.says(
-        f"{subject} gives up {cost} of expected profit, and earns {gain} more in {worst}.",
-        f"{subject} adds {cost} of expected cost, and saves {gain} in {worst}.",
+    return "The safest design found " + aim.says(
+        f"gives up {cost} of expected profit, and earns {gain} more in {worst}.",
+        f"adds {cost} of expected cost, and saves {gain} in {worst}.",
     )

@@ -49,7 +49,9 @@ class CloseCallsTab(WhatIfTab):
                 partial(self.ask, alternatives.KIND),
             )
         else:
-            is_open = any(c.run.status not in ("optimal", "infeasible") for c in calls)
+            is_open = not all(
+                call.run.is_settled_within(self.runner.settings.gap) for call in calls
+            )
             sentences = summary(best, calls, not is_asked)
             if note := tables.open_gap_note(calls):
                 sentences.append(note)

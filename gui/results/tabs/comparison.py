@@ -9,7 +9,7 @@ from domain.comparisons.ranges import comparison_sentence
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import is_unproved, status_sentence
-from domain.wording import count
+from domain.wording import count, gap_text, listing, mid_sentence
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, label, show_text
 from gui.widgets.canvas import Chart
@@ -117,7 +117,14 @@ class Comparison(QWidget):
 
 def cautions(named: Sequence[tuple[str, Run]]) -> list[str]:
     runs = [run for _, run in named]
-    found = [f"{name}: {status_sentence(run)}" for name, run in named if is_unproved(run)]
+    found, gaps = [], []
+    for name, run in named:
+        if is_unproved(run) and run.kind == "solve" and run.gap is not None:
+            gaps.append(f"{mid_sentence(name)} (gap {gap_text(run.gap)})")
+        elif is_unproved(run):
+            found.append(f"{name}: {status_sentence(run)}")
+    if gaps:
+        found.append(f"Not proved optimal: {listing(gaps)}.")
     found += filter(None, map(idle_plants_sentence, runs))
     if len({run.settings.cvar_weight for run in runs if run.kind == "solve"}) > 1:
         found.append("The runs give risk different weights, so they did not aim at the same thing.")

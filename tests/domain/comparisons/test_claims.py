@@ -13,7 +13,7 @@ from domain.data.chain import Chain
 from domain.examples import build
 from domain.results.aim import Aim
 from domain.results.run import SolveSettings
-from domain.results.statuses import is_proved_best, status_label, status_sentence
+from domain.results.statuses import is_proved_best, status_label, status_sentence, trust_sentence
 from domain.results.what_if import Parameter, WhatIf
 from reporting.tables import what_ifs as tables
 from reporting.tables.side_by_side import overview_table, variants_title
@@ -111,6 +111,7 @@ def test_a_search_that_ended_at_a_loose_gap_is_not_called_optimal():
     assert run.status == "optimal" and not is_proved_best(run)
     assert status_label(run) == "Within 10%"
     assert status_sentence(run).endswith("not proved optimal: another may be up to 10% better.")
+    assert "not proved" in trust_sentence(loosened(run, 9000))
 
 
 def test_the_factors_are_ranked_only_if_their_ranges_lie_apart():

@@ -37,7 +37,7 @@ def test_unproved_runs_and_runs_without_a_design_are_flagged(qtbot):
     nothing = replace(NORTH, status="infeasible", objective=None, design=None, scenarios=())
     _, page = opened(qtbot, ComparePage, stopped, nothing)
     assert page.comparison.verdict.text() == "Run 2 has no profit to compare."
-    assert "not proved optimal" in page.comparison.caution.text.text()
+    assert "Not proved optimal" in page.comparison.caution.text.text()
     assert page.comparison.decisions.texts() == []
 
 
