@@ -16,6 +16,7 @@ from domain.wording import listing
 from solver.diagnosis import explain
 from solver.formulation.designs import design_vector, given_values, read_design
 from solver.formulation.model import Model, formulate
+from solver.formulation.preferences import plan_preferences
 from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.solution import read_plan, read_scenarios
@@ -74,6 +75,7 @@ def solve_resolved(
         partial(warm_starts, model, [start, *known] if start else known),
         Simplifier(model),
         has_assignments=bool(model.decisions.assignments),
+        preferences=plan_preferences(model),
     )
     return _run(model, chain, settings, outcome, clock)
 
@@ -162,6 +164,7 @@ def cost(
         stop,
         Simplifier(model),
         has_assignments=bool(model.decisions.assignments),
+        preferences=plan_preferences(model),
     )
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     return replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)

@@ -1,7 +1,7 @@
 """A simple branch and bound on a warm LP, for MIPs too small to repay an engine's set-up time."""
 
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from heapq import heappop, heappush
 from math import inf
 from typing import NamedTuple
@@ -22,11 +22,31 @@ _NODE_LIMIT, _NODE_LIMIT_IF_MOSTLY_INTEGER = 5000, 40
 _ENGINE_NODE_LIMIT = 50  # the engine's own limit, for a search that may give up
 
 
+class Leaves:
+    """The nodes at which a search ended. Any solution that ties with its best is in one of them."""
+
+    MARGIN = 1e-5  # in scaled money: a node whose bound is lower by this much holds no tie
+
+    def __init__(self) -> None:
+        self._nodes: list[tuple[float, Bounds]] = []
+
+    def add(self, bound: float, node: Bounds, best: float) -> None:
+        """Keep the nodes that come near the best value so far."""
+        nodes = [*self._nodes, (bound, node)]
+        self._nodes = [each for each in nodes if each[0] > best - self.MARGIN / 2]
+
+    def around(self) -> Bounds:
+        """Return bounds that hold every solution that is as good as the best."""
+        lowers, uppers = zip(*(node for _, node in self._nodes), strict=True)
+        return Bounds(reduce(np.minimum, lowers), reduce(np.maximum, uppers))
+
+
 class MipGoal(NamedTuple):
     cutoff: float  # only solutions above this value are wanted
     absolute_gap: float  # how far below the optimum a solution may be
     may_give_up: bool
     check: Check
+    leaves: Leaves | None = None  # filled by the search, if given
 
 
 def solve_small_mip(
@@ -41,28 +61,39 @@ def solve_small_mip(
     best, cutoff, bound = None, goal.cutoff, -inf
     waiting: list[tuple[float, int, Bounds]] = []
     next_node: Bounds | None = Bounds(problem.lower, problem.upper)
+    margin = Leaves.MARGIN if goal.leaves else 0.0
+
+    def end_at(value: float, node: Bounds) -> None:
+        if goal.leaves:
+            goal.leaves.add(value, node, cutoff)
+
     for serial in range(node_limit):
         if next_node is None and (not waiting or -waiting[0][0] <= cutoff):
+            for negative_bound, _, node in waiting:
+                end_at(-negative_bound, node)
             return max(bound, -waiting[0][0] if waiting else -inf), best
         node, next_node = next_node or heappop(waiting)[2], None
         goal.check()
         lp.set_bounds(*node)
-        value, values = _solve_relaxation(lp, cutoff, goal.check)
+        value, values = _solve_relaxation(lp, cutoff - margin, goal.check)
         if values is not None and _only_fixed_are_fractional(values, node, integers):
             exact = open_lp(_substitute_fixed(problem, node), engine, goal.check)
-            value, values = _solve_relaxation(exact, cutoff, goal.check)
-        if values is None:
+            value, values = _solve_relaxation(exact, cutoff - margin, goal.check)
+        if values is None or value <= cutoff:
             bound = max(bound, value)
+            end_at(value, node)
             continue
         distance = np.abs(values[integers] - values[integers].round()) * node.free[integers]
         if distance.max(initial=0) <= _STRICT_INTEGRALITY:
             best, cutoff, bound = values.clip(*node), value + goal.absolute_gap, max(bound, value)
+            end_at(value, node)
             continue
         scores = np.where(distance > _STRICT_INTEGRALITY, distance * priority[integers], 0.0)
         variable = integers[scores.argmax()]
         within = node.lower[variable] + INTEGRALITY, node.upper[variable] - INTEGRALITY
         next_node, other = node.split(variable, min(max(values[variable], within[0]), within[1]))
         heappush(waiting, (-value, -serial, other))
+    end_at(inf, Bounds(problem.lower, problem.upper))
     return _solve_with_engine(goal, problem, engine)
 
 

@@ -6,14 +6,13 @@ from math import inf
 import numpy as np
 
 from solver.bfc.subproblems import Subproblems, TwinTask
-from solver.bfc.twins import Twin
+from solver.bfc.twins import ABSOLUTE_GAP, Twin
 from solver.processes.pool import Pool
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, Indices, TwoStageProgram, finite_sizes
 from solver.search.audit import ROUNDING, AuditError
 from solver.search.state import SearchState
 
-_ABSOLUTE_GAP = 1e-9  # in scaled money
 _ANY_PLAN_GAP = 1e9  # so wide that the first feasible plan is accepted
 
 
@@ -63,8 +62,8 @@ class Coordinator:
             batch = sorted(waiting[:batch_size], key=self._positions.__getitem__)
             waiting, batch_size = waiting[batch_size:], 3 * batch_size
             tasks = [TwinTask(s, prices[s], values[s], weights[s]) for s in batch]
-            margin = margin * (1 + 1e-9) + _ABSOLUTE_GAP  # so that rounding prunes nothing
-            results = self._run_twins(tasks, bounds, margin, _ABSOLUTE_GAP, may_give_up)
+            margin = margin * (1 + 1e-9) + ABSOLUTE_GAP  # so that rounding prunes nothing
+            results = self._run_twins(tasks, bounds, margin, ABSOLUTE_GAP, may_give_up)
             if any(twin and twin.value == inf for twin in results):
                 break
             for scenario, twin in zip(batch, results, strict=True):
@@ -81,11 +80,16 @@ class Coordinator:
         known = list(map(Twin, self.scenario_bounds(design).tolist()))
         prices = np.broadcast_to(self._program.first.profit, (len(known), len(design)))
         twins = self.solve_twins(Bounds(design, design), prices, known, cutoff, may_give_up)
+        return self._plans_of(design, twins)
+
+    def _plans_of(self, design: Floats, twins: list[Twin]) -> Floats | None:
         if any(twin.plan is None for twin in twins):
             return None
         search, plans = self._search, np.array([twin.plan for twin in twins])
         claimed = search.objective.value(np.array([twin.value for twin in twins]))
-        rounding = ROUNDING * (100 + abs(claimed) + np.abs(prices[0]) @ np.abs(design))
+        rounding = ROUNDING * (
+            100 + abs(claimed) + np.abs(self._program.first.profit) @ np.abs(design)
+        )
         if claimed - search.value_of(design, plans) > rounding:
             raise AuditError("The plans of a design are worth less than the engine claimed.")
         return plans
@@ -99,9 +103,24 @@ class Coordinator:
         plans = self.cost(design, search.best, may_give_up)
         if plans is not None or not may_give_up:
             self._tried.add(design.tobytes())
-        if plans is not None and not search.offer(design, plans):
-            raise AuditError("The plans that the engine gave for a design break a constraint.")
+        self._offer(design, plans)
         return search.incumbent is not before
+
+    def preferred_plans(
+        self, design: Floats, preferences: Floats, is_new: bool
+    ) -> list[Floats | None]:
+        """Return each scenario's preferred plan, or None. A new design is offered as well."""
+        done = self.pool.run(Subproblems.preferred_plans, self.order.tolist(), design, preferences)
+        results = [done[position] or (Twin(inf), None) for position in self._positions]
+        twins = [twin for twin, _ in results]
+        self._search.engines_used.update(twin.engine for twin in twins if twin.engine)
+        if is_new:
+            self._offer(design, self._plans_of(design, twins))
+        return [preferred for _, preferred in results]
+
+    def _offer(self, design: Floats, plans: Floats | None) -> None:
+        if plans is not None and not self._search.offer(design, plans):
+            raise AuditError("The plans that the engine gave for a design break a constraint.")
 
     def offer_agreed_design(
         self, bounds: Bounds, bound: float, design: Floats, plans: Floats

@@ -1,4 +1,4 @@
-"""The LPs that one worker keeps warm, and its two jobs: making cuts and solving twins."""
+"""The LPs that one worker keeps warm, and its jobs: making cuts, solving twins, breaking ties."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -54,17 +54,33 @@ class Subproblems:
         check: Check,
     ) -> Iterator[Twin]:
         """Solve twins until their weighted loss against their bounds reaches `margin`."""
-        if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
-            idle = self._idle_variables(bounds)
-            engine = self._engine if bounds.free.any() else self._engine_for_design((~idle).sum())
-            self._twins = Twins(self._program, bounds, idle, engine)
+        twins = self._twins_within(bounds)
         for task in tasks:
             has_cutoff = np.isfinite(task.bound) and task.weight > 0
             cutoff = task.bound - margin / task.weight if has_cutoff else -np.inf
             goal = MipGoal(cutoff, absolute_gap, may_give_up, check)
-            twin = self._twins.solve(task.scenario, task.prices, goal)
+            twin = twins.solve(task.scenario, task.prices, goal)
             yield twin
             if twin.design is None:
                 return
             if has_cutoff:
                 margin -= task.weight * max(task.bound - twin.value, 0.0)
+
+    def preferred_plans(
+        self, scenarios: Iterable[int], design: Floats, preferences: Floats, check: Check
+    ) -> Iterator[tuple[Twin, Floats | None]]:
+        """Cost a design, and break each scenario's ties while its LP is still warm."""
+        twins = self._twins_within(Bounds(design, design))
+        for scenario in scenarios:
+            check()
+            twin, preferred = twins.solve_and_break_ties(scenario, preferences, check)
+            yield twin, preferred
+            if twin.plan is None:
+                return
+
+    def _twins_within(self, bounds: Bounds) -> Twins:
+        if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
+            idle = self._idle_variables(bounds)
+            engine = self._engine if bounds.free.any() else self._engine_for_design((~idle).sum())
+            self._twins = Twins(self._program, bounds, idle, engine)
+        return self._twins

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bfc.branch_and_bound import INTEGRALITY, MipGoal, solve_small_mip
+from solver.bfc.branch_and_bound import INTEGRALITY, Leaves, MipGoal, solve_small_mip
+from solver.bfc.tied_plans import preferred_plan
 from solver.lp.engines import open_lp
-from solver.lp.interface import Lp
+from solver.lp.interface import Lp, SolverError
 from solver.program.presolve import Bounds
 from solver.program.two_stage import (
     Check,
@@ -19,6 +20,8 @@ from solver.program.two_stage import (
     TwoStageProgram,
     add_up,
 )
+
+ABSOLUTE_GAP = 1e-9  # in scaled money
 
 
 class Twin(NamedTuple):
@@ -85,6 +88,26 @@ class Twins:
         solution[self._active] = np.where(self._integer, values.round(), values) + 0.0
         design, plan = np.split(solution, [len(prices)])
         return Twin(value + fixed_profit, design, plan, self._engine)
+
+    def solve_and_break_ties(
+        self, scenario: int, preferences: Floats, check: Check
+    ) -> tuple[Twin, Floats | None]:
+        """Under a fixed design, also return the preferred plan of that value, unless that fails."""
+        prices, leaves = self._program.first.profit, Leaves()
+        twin = self.solve(scenario, prices, MipGoal(-inf, ABSOLUTE_GAP, False, check, leaves))
+        active = self._active[len(prices) :]
+        if twin.plan is None or not active.any():
+            return twin, twin.plan
+        problem, plan = self._problem(scenario, prices), twin.plan.copy()
+        assert problem is not None and self._lp is not None
+        lower, upper = leaves.around()
+        problem, costs = replace(problem, lower=lower, upper=upper), preferences[:, active]
+        try:
+            found = preferred_plan(problem, self._lp, plan[active], costs, self._engine, check)
+        except SolverError:
+            return twin, None
+        plan[active] = found + 0.0
+        return twin, plan
 
     def _problem(self, scenario: int, prices: Floats) -> LinearProgram | None:
         first, (stage, link) = self._program.first, self._program.recourse(scenario)

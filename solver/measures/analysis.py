@@ -18,6 +18,7 @@ from domain.results.measures import Analysis
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.chains import model_to_cost, solve
 from solver.formulation.designs import given_values, read_design
+from solver.formulation.preferences import plan_preferences
 from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.solution import read_scenarios
 from solver.measures import estimates
@@ -166,7 +167,9 @@ def _cost_design(data: ResolvedChain, design: Design, schedule: _Schedule) -> Ru
         settings = for_side_problem("mean-value design", exact)
         model = model_to_cost(data, design, settings)
         given = given_values(model, design)
-        outcome, failures = cost_design(model.program, given, settings, None, schedule.stop)
+        outcome, failures = cost_design(
+            model.program, given, settings, None, schedule.stop, preferences=plan_preferences(model)
+        )
     results: tuple[ScenarioResult, ...] = ()
     if outcome.design is not None and outcome.plans is not None:
         design = read_design(model, outcome.design)

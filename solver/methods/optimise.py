@@ -16,8 +16,9 @@ from solver.methods.attempts import AuditedSearch
 from solver.methods.choice import ONE_SCENARIO, choose_attempts, for_side_problem
 from solver.methods.extensive import solve_extensive
 from solver.methods.idle_choices import ProposeSimpler, remove_idle_choices
+from solver.methods.tie_break import TieBreak
 from solver.program.clock import Clock
-from solver.program.two_stage import Floats, TwoStageProgram
+from solver.program.two_stage import Floats, Preferences, TwoStageProgram
 from solver.search.state import OnStep, Outcome, SearchState
 
 Starts = Callable[[SearchState], Iterable[Floats]]  # designs to cost before the search
@@ -37,21 +38,30 @@ def optimise(
     starts: Starts | None = None,
     simpler: ProposeSimpler | None = None,
     has_assignments: bool = False,
+    preferences: Preferences | None = None,
 ) -> Outcome:
     """Maximise. If the solver fails, the outcome says so, and nothing is raised."""
     attempts = choose_attempts(program, settings, has_assignments)
     search = SearchState(program, attempts[0].settings, on_step, stop)
     untried = iter(starts(search) if starts else ())
+    ties = TieBreak(search, preferences)
+    is_tidy = False
 
     def work(coordinator: Coordinator) -> None:
+        nonlocal is_tidy
+        is_tidy = False
         known = [search.best_audited.design] if search.best_audited else []
         search.stage = "Costing the first design"
         for design in chain(known, untried) if program.has_binary_first_stage else ():
             coordinator.try_design(design)
         _METHODS[search.settings.method](search, coordinator)
-        if simpler:
+        ties.apply(coordinator, may_add_choices=True)  # the plans decide which choices are idle
+        while simpler:
             search.stage = "Tidying the design"
             remove_idle_choices(search, simpler, coordinator)
+            if not ties.apply(coordinator):
+                break
+        is_tidy = True
 
     audited = AuditedSearch(search, attempts, work)
     try:
@@ -62,11 +72,12 @@ def optimise(
         if outcome.design is not None:
             raise InputError(_UNBOUNDED) from None
         return replace(outcome, bound=None)
-    if simpler and status != "optimal":
+    ties.apply_briefly(attempts[0])
+    if simpler and not (is_tidy and status == "optimal"):
         remove_idle_choices(search, simpler, None)
     if not message and attempts[0].settings != settings:
         message = attempts[0].choice.reason
-    return audited.outcome(status, message)
+    return audited.outcome(status, ties.with_note(message))
 
 
 def cost_design(
@@ -77,11 +88,14 @@ def cost_design(
     stop: StopSignal | None = None,
     simpler: ProposeSimpler | None = None,
     has_assignments: bool = False,
+    preferences: Preferences | None = None,
 ) -> tuple[Outcome, list[int]]:
     """Cost a design, choosing the best value for each NaN. Also return the scenarios that fail."""
     if np.isnan(design).any():
         clock, program = Clock(settings.time_limit, stop), program.given(design)
-        outcome = optimise(program, settings, on_step, stop, None, simpler, has_assignments)
+        outcome = optimise(
+            program, settings, on_step, stop, None, simpler, has_assignments, preferences
+        )
         # An evaluation's message notes only what went wrong. The reason stays in `solved_with`.
         outcome = replace(outcome, message=outcome.message.removeprefix(ONE_SCENARIO).lstrip())
         if outcome.status != "infeasible":
@@ -89,6 +103,7 @@ def cost_design(
         return outcome, _infeasible_scenarios(program, settings, clock, stop)
     attempts = choose_attempts(program, settings, has_assignments, is_design_given=True)
     search = SearchState(program, attempts[0].settings, on_step, stop)
+    ties = TieBreak(search, preferences)
     failures: list[int] = []
 
     def work(coordinator: Coordinator) -> None:
@@ -96,12 +111,13 @@ def cost_design(
         failures.clear()
         if not search.audit.allows(design):
             failures.extend(range(program.scenario_count))
-        elif not coordinator.try_design(design):
+        elif not ties.cost(design, coordinator):
             failures.extend(coordinator.failures(design))
         search.tighten_bound(search.best)
 
     audited = AuditedSearch(search, attempts, work)
-    return audited.outcome(*audited.run()), failures
+    status, message = audited.run()
+    return audited.outcome(status, ties.with_note(message)), failures
 
 
 def _infeasible_scenarios(

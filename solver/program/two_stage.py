@@ -135,6 +135,13 @@ class Knapsacks(NamedTuple):
     clusters: Indices  # the cluster of each row
 
 
+class Preferences(NamedTuple):
+    """What chooses among plans of equal profit."""
+
+    costs: Floats  # a line for each thing to keep low, in turn; the first is for integer variables
+    optional: Mask  # first-stage variables that a plan may use wherever they are free
+
+
 @dataclass(frozen=True, eq=False)
 class TwoStageProgram:
     """Model (4.1) for each scenario. The second stage's rows bound link·x + matrix·z.
