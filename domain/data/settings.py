@@ -23,7 +23,10 @@ _DECLARATIONS = (
         amount("circuity", "The length of a road, over the straight line: 1.2, say.", "", "", 1),
     ),
     *added_in(
-        5, choice("carry_stock", "no: no stock above min_stock outlasts a period.", YES_NO, "yes")
+        5,
+        choice(
+            "carry_stock", "no: each period ends with no more stock than min_stock.", YES_NO, "yes"
+        ),
     ),
 )
 

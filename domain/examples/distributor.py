@@ -78,7 +78,9 @@ def chain() -> Chain:
         capacity_levels=_levels(),
         markets=[{"market": m, "latitude": at[0], "longitude": at[1]} for m, at in MARKETS.items()],
         items=[{"item": PRODUCT, "kind": "product"}],
-        sources=[{"item": PRODUCT, "site": name, "max_stock": 0.0} for name in PLANTS],
+        sources=[
+            {"item": PRODUCT, "site": name, "max_stock": 0.0, "in_use": "yes"} for name in PLANTS
+        ],
         lanes=[{"distance_cost": TRUNK_RATE}],
         demand=[
             {"product": PRODUCT, "market": name, "quantity": float(each[2]), "shortage_cost": 400.0}

@@ -46,6 +46,8 @@ def status_sentence(run: Run) -> str:
             return f"This design cannot be operated in {listing(run.fails_in, 4)}."
         return "This design breaks a limit in the data."
     if not is_unproved(run):
+        if run.stands_today:
+            return "Today's network, with its best plan in each scenario."
         if run.kind == "evaluate":
             return "A given design, with its best plan in each scenario. A better design may exist."
         weight = run.settings.cvar_weight

@@ -30,11 +30,10 @@ _MOST_VARIABLES = 50
 
 
 def run_lines(run: Run) -> Iterator[str]:
-    yield status_sentence(run)
+    is_failing_today = run.stands_today and run.status == "infeasible"
+    yield today_caveats(run) if is_failing_today else status_sentence(run)
     if run.message:
         yield run.message
-    if run.stands_today and (run.scenarios or run.where_operable) and (said := today_caveats(run)):
-        yield said
     if run.where_operable:
         yield from ["", "In the scenarios in which it can be operated:"]
         yield from [*_figures(run.where_operable), *_scenarios(run.where_operable)]

@@ -51,6 +51,8 @@ def _has_only_names(chain: Chain, table: str) -> bool:
 def columns_in_use(chain: Chain, table: str, answers: Outline | None, known: set[str]) -> set[str]:
     """The columns to show. Those in `known` are already shown and are not checked again."""
     rows, rare = chain.rows(table), _rare_columns(chain, table, outline_of(chain, answers))
+    if answers is None:  # a study that was not typed from New has its handling costs already
+        rare.add("handling_cost")
     return {
         name
         for position, name in enumerate(TABLES[table].column_names)

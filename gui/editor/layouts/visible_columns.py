@@ -22,12 +22,7 @@ TOTAL_CAPACITY = Column(
 )
 # Columns to show right after another column. In files they come last, as they were added later.
 _SHOWN_AFTER = {
-    "plants": {
-        "kind": "plant",
-        "current_level": "kind",
-        "closing_cost": "current_level",
-        "handling_cost": "closing_cost",
-    },
+    "plants": {"kind": "plant", "current_level": "kind", "closing_cost": "current_level"},
     "sources": {"in_use": "unit_cost"},
     "capacity_levels": {TOTAL_CAPACITY.name: "capacity", "running_cost": "depreciation"},
     "items": {"weight": "kind"},

@@ -4,6 +4,7 @@ import pytest
 
 from domain.checks import check
 from domain.data.chain import make_row
+from domain.data.outline import Outline, first_chain
 from domain.resolving.inheriting import Inheritance
 from domain.resolving.resolve import resolve
 from tests.support.mills import MILLS
@@ -73,3 +74,7 @@ def test_the_editor_shows_a_blank_unit_cost_as_the_depots_handling_cost():
     find = Inheritance(chain, "sources").find
     assert find(("Flour", "Hub"), "unit_cost") == (0.5, "plants", 3)
     assert find(("Flour", "Old"), "unit_cost") is None
+
+
+def test_a_new_study_carries_no_stock_between_its_years():
+    assert not first_chain(Outline(), 3).carries_stock

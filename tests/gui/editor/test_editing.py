@@ -163,7 +163,7 @@ def test_names_stay_in_sight_in_a_wide_table(planner):
     planner.press("End")
     assert grid.viewport().rect().contains(grid.visualRect(grid.currentIndex()))
     assert grid.columnAt(5) == 0 and grid.isColumnHidden(2) and not grid.isColumnHidden(1)
-    planner.press(*["Left"] * 9)
+    planner.press(*["Left"] * 10)
     assert grid.currentIndex().column() == 2 and not grid.isColumnHidden(2)
 
 

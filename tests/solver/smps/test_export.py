@@ -13,7 +13,7 @@ from solver.smps.problem import read_smps
 from solver.smps.solving import solve_smps
 from storage.api import write_files
 from tests.support import random_chain, reference_optimum, seeds
-from tests.support.random_networks import random_network
+from tests.support.random_networks import random_network, random_study
 
 
 def export_chain(chain, path):
@@ -35,6 +35,7 @@ def by_scip(path):
     [
         *((random_chain, seed) for seed in range(10)),
         *(pytest.param(random_network, *s.values, marks=s.marks) for s in seeds(2, 40)),
+        *(pytest.param(random_study, *s.values, marks=s.marks) for s in seeds(1, 20)),
     ],
 )
 def test_scip_and_we_read_back_the_same_optimum(make, seed, tmp_path):

@@ -118,6 +118,29 @@ def test_an_upgraded_project_has_the_tables_of_a_new_one_and_its_runs_stay_curre
     assert backup.read_bytes() == (RELEASED / "format-1.chainplan").read_bytes()
 
 
+@every_format
+def test_the_upgrade_outdates_no_run(version):
+    project = load(RELEASED / f"format-{version}.chainplan").project
+    chains = {None: project.chain} | {v.name: v.apply(project.chain) for v in project.variants}
+    assert project.runs and all(run.is_of(chains[run.variant]) for run in project.runs)
+
+
+def test_what_was_added_with_sql_under_a_name_of_format_5_is_not_read_as_ours(tmp_path):
+    path = Path(shutil.copy(RELEASED / "format-4.chainplan", tmp_path))
+    own = {
+        "periods": "years",
+        "plants": "Handling_Cost",
+        "sources": "in_use",
+        "runs": "stands_today",
+    }
+    with closing(sqlite3.connect(path)) as db:
+        for table, column in own.items():
+            db.execute(f"alter table {table} add column {column} any default 1")
+    loaded = load(path)
+    assert loaded.project == load(RELEASED / "format-4.chainplan").project
+    assert len(loaded.notes) == len(own)
+
+
 def test_what_was_added_with_sql_under_a_name_of_format_2_is_not_read_as_ours(tmp_path):
     path = Path(shutil.copy(RELEASED / "format-1.chainplan", tmp_path))
     with closing(sqlite3.connect(path)) as db:
