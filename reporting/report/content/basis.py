@@ -11,6 +11,7 @@ from domain.results.aim import SCORE
 from domain.results.periods import period_times
 from domain.results.risk import cvar
 from domain.results.statuses import status_sentence
+from domain.results.today import todays_design
 from domain.wording import gap_text, listing, number, percent, rounded, tail_name
 from reporting.report.blocks import Block, Spread, Subheading, TableBlock, Text, first_few
 from reporting.report.content.subject import Subject
@@ -66,13 +67,21 @@ def _facts(subject: Subject) -> Iterator[str]:
         worst = percent(1 - run.settings.cvar_level)
         aims += f", with a weight of {percent(weight)} on the worst {worst} of cases"
     yield f"The aim is {aims}."
+    rules = list(_rules(chain))
+    if not run.stands_today:
+        yield from rules
+    if rules and todays_design(chain):
+        yield "Today's network is costed as it stands, whatever the study forces or limits."
+    if run.variant:
+        yield f"The data is that of the variant {run.variant}."
+
+
+def _rules(chain: Chain) -> Iterator[str]:
     if limits := list(_limits(chain)):
         yield f"The design may have at most {listing(limits)}."
     for force, state in (("yes", "open"), ("no", "closed")):
         if sites := [r["plant"] for r in chain.records("plants") if fold(r["force"]) == force]:
             yield f"Taken as given: {listing(sites, 8)} {'are' if sites[1:] else 'is'} {state}."
-    if run.variant:
-        yield f"The data is that of the variant {run.variant}."
 
 
 def _limits(chain: Chain) -> Iterator[str]:
