@@ -6,7 +6,6 @@ from math import fsum
 from typing import NamedTuple
 
 from domain.data.chain import fold
-from domain.resolving.records import read_scenarios
 from domain.results import risk
 from domain.results.plan import Plan
 from domain.results.run import Run
@@ -39,8 +38,14 @@ def comparable(best: Run, today: Run) -> Comparable | None:
 def failing_chance(run: Run) -> float:
     """The probability of the scenarios in which an evaluated design cannot be operated."""
     failing = set(map(fold, run.fails_in))
-    weighted = zip(*read_scenarios(run.chain), strict=True)
-    return fsum(weight for name, weight in weighted if fold(name) in failing)
+    return fsum(weight for name, weight in _weights(run).items() if fold(name) in failing)
+
+
+def _weights(run: Run) -> dict[str, float]:
+    """The probability of each scenario in the run's data, with or without a result."""
+    from domain.resolving.records import read_scenarios  # NumPy is loaded on first use
+
+    return dict(zip(*read_scenarios(run.chain), strict=True))
 
 
 def _only_in(run: Run, scenarios: Collection[str]) -> Run:
@@ -93,7 +98,7 @@ def _failure_sentence(today: Run) -> str:
         return ""
     if not today.fails_in:
         return "No one choice of sources lets today's network operate in every scenario."
-    scenarios, _ = read_scenarios(today.chain)
+    scenarios = list(_weights(today))
     if len(today.fails_in) == len(scenarios):
         return f"Today's network cannot be operated{' in any scenario' if scenarios[1:] else ''}."
     where = f"{listing(today.fails_in, 4)} (chance {percent(failing_chance(today))})"
@@ -103,7 +108,7 @@ def _failure_sentence(today: Run) -> str:
 
 def _expansion_sentence(today: Run) -> str:
     results = (today.where_operable or today).scenarios
-    weights = dict(zip(*read_scenarios(today.chain), strict=True))
+    weights = _weights(today)
     order = today.chain.names("periods")
     made: dict[tuple[str, int], dict[str, str]] = {}
     for result in results:

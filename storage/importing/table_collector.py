@@ -8,7 +8,7 @@ from itertools import chain
 from domain.data.chain import fold
 from domain.data.kinds import DEPOT, MARKET, ROUTE_TO
 from domain.data.problems import InputError, Place, Problem, warning
-from domain.data.tables import TABLES, Table
+from domain.data.tables import TABLES, Table, tables_listed_with
 from domain.wording import listing
 from storage.cells.raw_sheet import Raw, RawSheet, raw_text
 from storage.importing import defaults
@@ -94,7 +94,10 @@ class TableCollector:
         if layout.roles:
             layout = with_titles_and_filters(with_data_rows_only(layout, context), context)
         layout = defaults.with_defaults(layout, context, bool(earlier))
-        if all(each.table != "sources" for each in self._candidates):
+        costed = {
+            each.name for each in tables_listed_with(table) if "unit_cost" in each.column_names
+        }
+        if costed and costed.isdisjoint(each.table for each in self._candidates):
             layout = without_handling_at_plants(layout)
         if candidate.is_guess and len(self._candidates) > 1:
             refusal = check_guessed_match(layout, context, earlier, self._is_superfluous(layout))
