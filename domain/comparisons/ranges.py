@@ -205,6 +205,14 @@ def both_sides_text(
     )
 
 
+def sides(before: risk.MeanAndTail, after: risk.MeanAndTail) -> tuple[Estimate, Estimate]:
+    """What is gained on average, and in the worst cases."""
+    return (
+        Estimate.exactly(after.mean) - Estimate.exactly(before.mean),
+        Estimate.exactly(after.tail) - Estimate.exactly(before.tail),
+    )
+
+
 def sides_of_designs(before: Run, after: Run) -> tuple[Estimate, Estimate] | None:
     """What the design of `after` gains on average, and in the worst cases."""
     mean = gain_of_designs(before, after)

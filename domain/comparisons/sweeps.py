@@ -152,8 +152,7 @@ class Sweep(NamedTuple):
         said = f"{at} another design scores better{change}."
         if not (point.found and point.kept):
             return said
-        pairs = zip(point.found, point.kept, strict=True)
-        mean, tail = (Estimate.exactly(new) - Estimate.exactly(old) for new, old in pairs)
+        mean, tail = ranges.sides(point.kept, point.found)
         words = ranges.both_sides_text(mean, tail, aim, self.best.settings.cvar_level)
         return f"{said} It would {aim.earn} {words}."
 

@@ -1,12 +1,17 @@
 """Explains a design that opens nothing: how far is the best alternative from breaking even?"""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
+from domain.comparisons import ranges
 from domain.data.problems import InputError, Problem
 from domain.resolving.resolved import ResolvedChain
+from domain.results.accounts import ScenarioResult
+from domain.results.aim import Aim
+from domain.results.risk import mean_and_tail
 from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
 from domain.review.estimates import reason_to_open_nothing
@@ -81,6 +86,12 @@ def _forced_to_open(model: Model) -> TwoStageProgram:
     return replace(model.program, first=first.with_rows(row, np.ones(1), np.full(1, inf)))
 
 
+def _against_nothing(run: Run, results: Sequence[ScenarioResult]) -> str:
+    aim, level = Aim.of(run.chain), run.settings.cvar_level
+    sides = ranges.sides(mean_and_tail(run.scenarios, level), mean_and_tail(results, level))
+    return f"against opening nothing would {aim.earn} {ranges.both_sides_text(*sides, aim, level)}"
+
+
 def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     assert found.design is not None and found.plans is not None and found.objective is not None
     design, currency = read_design(model, found.design), run.chain.currency
@@ -88,27 +99,28 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     products = listing(decision(run.chain, design).end_products, 4)
     closed_profit = run.objective or 0.0  # what shortages and closing cost
     loss = max(closed_profit - found.objective, 0.0)
-    what = "allowing for risk" if run.settings.cvar_weight else "in expected profit"
-    verdict = f"is {money(loss, currency)} short of breaking even, {what}"
+    results = read_scenarios(model, found.design, found.plans)
+    verdict = f"is {money(loss, currency)} short of breaking even, in expected profit"
     if run.chain.is_cost_study and not found.plans[:, model.operation.sales].any():
         return ["No design delivers for less than the shortage_cost."]
-    if run.chain.is_cost_study:
+    if run.settings.cvar_weight:  # the loss is then a score, so its parts are given
+        verdict = _against_nothing(run, results)
+    elif run.chain.is_cost_study:
         verdict = f"costs {money(loss, currency)} more than leaving the demand unmet"
     elif closed_profit:
-        verdict = f"is {money(loss, currency)} worse than that, {what}"
+        verdict = f"is {money(loss, currency)} worse than that, in expected profit"
     sentences = [
         f"The best alternative{'' if found.status == 'optimal' else ' found'} opens "
         f"{plants or 'no site'}{f' to make {products}' if products else ''}, and {verdict}."
     ]
-    results = read_scenarios(model, found.design, found.plans)
     revenue = sum(r.probability * r.accounts.revenue for r in results if r.accounts)
     if revenue > 1e-6 * loss > 0 and not run.settings.cvar_weight:
         sentences.append(f"Prices higher by {percent(loss / revenue)} would close that gap.")
     elif abs(revenue) <= 1e-6 * loss and not run.chain.is_cost_study:
         sentences.append("Even then it would sell nothing.")
-    if found.status != "optimal" and found.bound is not None and found.bound < closed_profit:
-        nearest = money(closed_profit - found.bound, currency)
-        sentences.append(f"No design comes nearer than {nearest}.")
+    nearest = 0.0 if found.bound is None else closed_profit - found.bound
+    if found.status != "optimal" and nearest > 0 and not run.settings.cvar_weight:
+        sentences.append(f"No design comes nearer than {money(nearest, currency)}.")
     elif found.status != "optimal":
         sentences.append("Another may come nearer: force a plant or a product, and solve to see.")
     return sentences

@@ -8,7 +8,7 @@ from domain.comparisons import close_calls, sweeps
 from domain.comparisons.study import Study
 from domain.results import risk, summary
 from domain.results.aim import Aim
-from domain.results.statuses import run_title, status_sentence, trust_sentence
+from domain.results.statuses import is_proved_best, run_title, status_sentence, trust_sentence
 from domain.wording import compact, count, listing, lower_first, number, percent, rounded
 from reporting.diagrams.diagram import Fitted
 from reporting.diagrams.view import NothingToDraw
@@ -53,9 +53,8 @@ def _lead(subject: Subject) -> str:
     verb = aim.earn if result >= 0 else aim.says("lose", "earn")
     will = "is expected to" if len(subject.run.scenarios) > 1 else "would"
     said = f"Over {subject.horizon}, this design {will} {verb} {rounded(abs(result), aim.currency)}"
-    other, name = (
-        (study.today, study.today_name) if study.today else (study.best, "the best design")
-    )
+    best = "the best design" if study.best and is_proved_best(study.best) else "the best found"
+    other, name = (study.today, study.today_name) if study.today else (study.best, best)
     if other is None:
         return f"{said}."
     if (gain := _gain(study)) is None:

@@ -178,3 +178,11 @@ def test_with_a_risk_weight_a_sweep_gives_them_apart_too():
     keys = best.what_ifs[0].to_dict()
     parts = keys["unchanged"], keys["unchanged_expected_profit"], keys["unchanged_cvar"]
     assert parts == pytest.approx((240_400, 586e3, 10e3))
+
+
+def test_with_a_risk_weight_the_reason_to_open_nothing_gives_them_apart_too():
+    run = solve(GAMBLE, replace(EXACT, cvar_weight=0.9))
+    assert run.design.opens_nothing
+    assert "would earn 218k EUR more on average, and 70k EUR less in the worst 10%" in " ".join(
+        problem.text for problem in run.explanation
+    )
