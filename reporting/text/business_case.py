@@ -46,7 +46,10 @@ def saving_sentence(case: BusinessCase) -> str:
     if case.changes_nothing:
         return f"The design is the same as {other}."
     amount = saving_text(Estimate.exactly(case.saving), aim)
-    return f"Against {other}, the design {amount} over {horizon(case.best.chain)}."
+    said = f"Against {other}, the design {amount} over {horizon(case.best.chain)}"
+    basis = ["expected"] if len(case.compared.best.scenarios) > 1 else []
+    basis += ["discounted"] if discount_rate(case.best.chain) else []
+    return f"{said} ({listing(basis)})." if basis else f"{said}."
 
 
 def range_sentence(case: BusinessCase) -> str:
@@ -95,6 +98,12 @@ def return_sentence(case: BusinessCase) -> str:
     npv = rounded(case.npv, case.best.chain.currency)
     irr = why_no_irr(case) or f"The IRR is {percent(case.irr.rate, 1)} a year."
     return f"The NPV of that cash is {npv}, {_rate_words(case.best)}. {irr}"
+
+
+def short_cash_sentence(case: BusinessCase) -> str:
+    """For a page whose key figures give the payback."""
+    irr = "" if case.irr.rate is None else f", and the IRR is {percent(case.irr.rate, 1)} a year"
+    return f"In cash, the NPV is {rounded(case.npv, case.best.chain.currency)}{irr}."
 
 
 def npv_note(case: BusinessCase) -> str:

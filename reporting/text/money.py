@@ -59,14 +59,12 @@ def cash_note(cash: Cash, run: Run) -> str:
         notes.append("One-off costs are paid for new sources and for closing sites.")
     if any(line.paid_depreciation for line in cash.lines):
         notes.append("A new level with no investment pays its depreciation as a one-off cost.")
-    if abs(notional := sum(line.notional for line in cash.lines)) > 1e-6:
-        amount = rounded(notional, aim.currency, signed=True)
-        notes.append(f"Notional costs ({notional_names()}) are not cash: {amount} is left out.")
+    if any(abs(line.notional) > 1e-6 for line in cash.lines):
+        names = listing(
+            each.label.lower() for each in ACCOUNTS.values() if each.nature == "notional"
+        )
+        notes.append(f"Notional costs ({names}) are left out, because nobody pays them.")
     return " ".join(notes)
-
-
-def notional_names() -> str:
-    return listing(each.label.lower() for each in ACCOUNTS.values() if each.nature == "notional")
 
 
 def margin_note(run: Run) -> str:

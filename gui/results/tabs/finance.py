@@ -34,7 +34,7 @@ class CashTab(RunTab):
         parts = self.verdict, self.table, self.note, STRETCH
         self._figures = Card("Payback", *parts, beside=self.today_button)
         chart = Card("Cumulative cash", self.chart, beside=self.basis)
-        self.set_content(split_row(chart, self._figures))
+        self.set_content(split_row(chart, self._figures, shares=(4, 5)))
         self.follow(document.runs_changed)
 
     def show_run(self, run: Run) -> None:

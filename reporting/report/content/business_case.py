@@ -26,7 +26,7 @@ def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     aim = Aim.of(case.best.chain)
     name = words.saving_name(aim)
     top: list[Block] = [KeyFigures([KeyFigure(*each) for each in words.key_figures(case)])]
-    said = words.range_sentence(case), words.caveats(case.today), words.notional_sentence(case)
+    said = words.range_sentence(case), words.notional_sentence(case), words.caveats(case.today)
     top += [Text(text, "point") for text in said if text]
     yield Spread(
         words.saving_sentence(case).removesuffix("."),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 from domain.comparisons import close_calls, sweeps
@@ -93,6 +94,8 @@ def _tiles(subject: Subject) -> Iterator[KeyFigure]:
     cash = subject.cash_against_today or (subject.cash if subject.has_revenue else None)
     if cash and cash.has_outlay:
         basis = f"against {study.today_name}" if subject.cash_against_today else "in expected cash"
+        if cash.payback and cash.chance_of_payback != 1:
+            basis = f"chance {percent(cash.chance_of_payback)} by then"
         yield KeyFigure("Payback", payback_figure(cash), basis)
     if len(run.scenarios) > 1:
         worst = min(run.scenarios, key=lambda result: result.profit)
@@ -123,14 +126,14 @@ def _points(subject: Subject) -> Iterator[str]:
     if later := summary.likely_expansions(run):
         names = listing(dict.fromkeys(each.plant for each in later), 3)
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
-    if subject.study.today and (caveats := case_words.caveats(subject.study.today)):
-        yield caveats
+    if today := subject.study.today:  # its cautions are on the page of the business case
+        yield from filter(None, [case_words.caveats(replace(today, message=""))])
     if case := subject.case:
         yield from filter(
             None, (case_words.range_sentence(case), case_words.notional_sentence(case))
         )
     if case and subject.cash_against_today:
-        yield " ".join(case_words.cash_sentences(case))
+        yield case_words.short_cash_sentence(case)
     elif subject.cash and subject.has_revenue:
         yield payback_sentence(subject.cash, aim)
     if len(run.scenarios) > 1:
