@@ -291,7 +291,7 @@ def overview_sentences(swings: list[Swing]) -> list[str]:
     elif is_open and rivals:
         ranking = (
             f"{ranges.TOO_WIDE.capitalize()} whether the result depends most on "
-            f"{' or '.join([name, *rivals])}. For {name}, {effect}."
+            f"{' or '.join([name, *rivals])}."
         )
     else:
         ranking = f"{the} result depends most on {name}: {effect}."
