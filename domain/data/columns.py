@@ -64,6 +64,7 @@ class ImportHints:
     matrix_figures: tuple[str, ...] = ()  # what a matrix's cells hold, and what else they might
     optional_key: str = ""  # a sheet may leave this key out if it can have only one value
     listed_with: str = ""  # the list of names whose sheet may also hold this table's columns
+    stands_for: str = ""  # the required list that this one is read as, in a study that lacks it
     several_sheets: bool = False  # it may be split over sheets, such as Plants and Warehouses
     ends: tuple[str, ...] = ()  # two keys that both name sites, so a header could mean either
     to_markets: str = ""  # the table that takes over the rows that end at a market

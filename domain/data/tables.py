@@ -221,7 +221,7 @@ _DECLARATIONS = (
             count_limit("max_materials", "The most items bought here.", "N̄ⁱ"),
             *_COORDINATES,
         ),
-        hints=ImportHints(may_be_named="total"),
+        hints=ImportHints(may_be_named="total", stands_for="plants"),
     ),
     Table(
         "markets",

@@ -34,7 +34,8 @@ _SCALES = {
         1e6: "mm mn mln mio mill million millions millionen millones milioni 百万",
         1e7: "crore crores",
         1e9: "bn billion billions mrd mld",
-        0.01: "cent cents ct pence ¢",
+        0.01: "cent cents ct cts eurocent eurocents centime centimes centavo centavos céntimos "
+        "centesimi pence penny paise øre öre grosze rappen ¢",
     }.items()
     for word in words.split()
 }
@@ -45,7 +46,8 @@ _MEASURES = _by_word(
     g="gram grams",
     l="litre litres liter liters",
     hl="",
-    m="metre metres meter meters m² m³ m2 m3 cbm",
+    m2="m² sqm",
+    m3="m³ cbm",
     pallets="pallet",
     cases="case box boxes carton cartons",
     trucks="truck truckload truckloads",
@@ -54,6 +56,11 @@ _MEASURES = _by_word(
     pieces="piece pcs pc stk",
 )
 _DISTANCES = _by_word(km="kms kilometre kilometres kilometer kilometers", mi="mile miles")
+# Lengths that no study is in, so distances in them are converted.
+_LENGTHS = _by_word(
+    m="metre metres meter meters metri metros mètres mtr", ft="foot feet", yd="yard yards", nmi="nm"
+)
+KILOMETRES = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4, "yd": 9.144e-4, "nmi": 1.852}
 _TIMES = _by_word(
     year="years yr y a annum annual annually yearly pa jahr",
     quarter="quarters qtr quarterly",
@@ -69,7 +76,15 @@ PACKS = ("pallets", "cases", "trucks", "containers", "dozens")
 _PERCENT = ("%", "percent", "percentage", "pct", "prozent")
 _PLAIN = re.compile("in|of|x|us|units?|each|ea|items?|period|money|deg|degrees|net|all|amounts?")
 _WORD = re.compile(r"[0-9]+(?:[.,' ]000)*s?(?![0-9])|m[23](?![0-9])|[^\W\d_]+[²³]?|[%/$€£¥₹₩₺₽₪฿¢]")
-_PER_ANNUM = re.compile(r"\bp\. ?a\b", re.IGNORECASE)
+_PHRASES = {
+    re.compile(phrase, re.IGNORECASE): word
+    for phrase, word in {
+        r"\bp\. ?a\b": "pa",
+        r"\bper[ -]cent\b": "percent",
+        r"\bnautical miles?\b": "nmi",
+        r"(?<![^\s(\[])[cp](?= ?/ ?\w\w| per )": "cents",  # as in c/kg and p per litre
+    }.items()
+}
 _PREFIXES = {"k": 1e3, "t": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mio": 1e6, "bn": 1e9}
 
 
@@ -79,12 +94,15 @@ class ParsedUnit(NamedTuple):
     currency: str = ""  # as written
     measure: str = ""
     distance: str = ""
+    length: str = ""  # such as metres: a distance in a column of distances, or else a measure
     time: str = ""
     unknown: tuple[str, ...] = ()  # the words that were not understood
 
 
 def words_of(text: str) -> list[str]:
-    return _WORD.findall(_PER_ANNUM.sub("pa", text))
+    for phrase, word in _PHRASES.items():
+        text = phrase.sub(word, text)
+    return _WORD.findall(text)
 
 
 def currencies(written: str) -> frozenset[str]:
@@ -107,6 +125,8 @@ def read_unit(text: str, is_money: bool = False) -> ParsedUnit:
             unit = unit._replace(is_percent=True)
         elif form in _MEASURES:
             unit = unit._replace(measure=_MEASURES[form])
+        elif form in _LENGTHS:
+            unit = unit._replace(length=_LENGTHS[form])
         elif form in _MACHINE_TIMES and not is_denominator:
             unit = unit._replace(measure=_MACHINE_TIMES[form])
         elif form in _DISTANCES:
@@ -138,5 +158,6 @@ def _scale(word: str, following: str, is_money: bool) -> float | None:
     if form == "t":  # T€ is a thousand euros, and t a tonne
         return 1e3 if currencies(following) else None
     if form == "m":
-        return 1e6 if is_money or word == "M" or following.isalpha() else None
+        is_prefix = following.isalpha() and following.casefold() != "per"
+        return 1e6 if is_money or word == "M" or is_prefix else None
     return _SCALES.get(form) if form != "mm" or is_money or word == "MM" else None

@@ -17,6 +17,10 @@ _FREIGHT = _words(
     "freight, freight cost, freight rate, transport, transport cost, transportation, "
     "transportation cost, shipping, shipping cost"
 )
+_RUNNING = _words(
+    "running cost, opex, operating cost, operation cost, operational cost, operating expense, "
+    "overhead, overhead cost, rent, lease cost, annual cost, yearly cost"
+)
 _PER_DISTANCE = _words("cost per km, cost per mile, rate per km, rate per mile, cost per distance")
 
 TABLE_WORDS = {
@@ -57,7 +61,7 @@ _COLUMN_WORDS = {
     "level": _words("tier, step"),
     "capacity": _words("max capacity, supply, throughput"),
     "investment": _words("capex, capital cost"),
-    "running_cost": _words("opex, operating cost"),
+    "running_cost": tuple(f"{fixed}{words}" for fixed in ("", "fixed ") for words in _RUNNING),
     "holding_cost": _words("storage cost, inventory cost, carrying cost"),
     "distance_cost": _PER_DISTANCE,
     "distance": _words("km, mile"),

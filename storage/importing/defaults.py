@@ -43,11 +43,12 @@ def _only_value(layout: SheetLayout, key: str, context: ImportContext) -> str | 
 
 
 def extra_tables(
-    host: SheetLayout, context: ImportContext, found: Collection[str]
+    host: SheetLayout, context: ImportContext, found: Collection[str], begun: Collection[str] = ()
 ) -> Iterator[SheetLayout]:
     """The other tables in a list's sheet, such as the capacities beside the plants.
 
     Those in `found` have a sheet of their own, and are read here only if the user asks for it.
+    Those in `begun` came from another sheet of this list, so this one needs no figure for them.
     """
     names, taken = host.key_positions, set(host.roles)
     columns = context.choices.columns.items()
@@ -71,6 +72,9 @@ def extra_tables(
                 extra = replace(extra, constants={**extra.constants, column.name: UNLIMITED})
                 notice += f" That gives no {column.name}, so each is {UNLIMITED}."
         required = {column.name for column in table.columns if column.required}
-        if extra.value_positions and required <= extra.present:
+        has_content = extra.value_positions or (
+            table.name in begun and extra.constants.keys() & {c.name for c in table.values}
+        )
+        if has_content and required <= extra.present:
             taken |= set(extra.roles)
             yield extra.with_warning(notice)

@@ -18,12 +18,13 @@ from storage.importing.layout.sheet_layout import lay_out
 from storage.importing.python_records import read_records
 from storage.importing.sheet_matching import ignored_sheets, match_sheets
 from storage.importing.source_files import Survey
+from storage.importing.stand_ins import with_stand_ins
 from storage.importing.table_collector import TableCollector, known_names
 from storage.importing.values.blank_keys import blank_key_warnings
 from storage.importing.values.number_format import collect_clues, decide_format
 from storage.importing.values.raw_table import RawTable
 from storage.importing.values.row_reader import RowReader
-from storage.importing.values.stated_units import StatedUnit, unit_warnings
+from storage.importing.values.stated_units import StatedUnit, StudyUnits, unit_warnings
 
 _SAMPLE_ROWS = 8
 
@@ -33,6 +34,8 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     choices = choices or Choices()
     sheets = [_within_limits(sheet) for sheet in survey.sheets]
     candidates, problems = match_sheets(sheets, choices)
+    candidates, choices, notices = with_stand_ins(candidates, choices)
+    problems += notices
     collected = TableCollector(candidates, choices)
     accounted_for = {*choices.tables, *collected.layouts, *collected.refused}
     unused = [sheet for sheet in sheets if sheet.name not in accounted_for]
@@ -91,7 +94,8 @@ def _with_lanes_moved(found: Import, choices: Choices) -> Import:
 
 def _parse(raw_tables: Sequence[RawTable], choices: Choices, problems: list[Problem]) -> Import:
     """Parse the raw tables' cells. If a table has several sheets, their rows are joined."""
-    names, currency, ambiguous = known_names(raw_tables, choices), choices.into.currency, None
+    names, ambiguous = known_names(raw_tables, choices), None
+    study = StudyUnits(choices.into.currency, choices.into.distance_unit)
     raw_tables = sorted(raw_tables, key=lambda raw: list(TABLES).index(raw.table.name))
     clues = [collect_clues(raw) for raw in raw_tables]
     tables: dict[str, list[Row]] = defaultdict(list)
@@ -102,14 +106,14 @@ def _parse(raw_tables: Sequence[RawTable], choices: Choices, problems: list[Prob
         table, decision = raw.table.name, decide_format(own, clues, choices.number_format)
         if own.ambiguous and decision.number_format is None:
             ambiguous = ambiguous or own.ambiguous.text
-        reader, start = RowReader(raw, names, decision.number_format, currency), len(tables[table])
+        reader, start = RowReader(raw, names, decision.number_format, study), len(tables[table])
         tables[table] += reader.rows
         numbers[table] += raw.numbers
         given[table] |= raw.columns.keys()
         found = (*raw.problems, *decision.problems, *reader.problems)
         problems += [replace(p, place=p.place and _shifted(p.place, start)) for p in found]
         stated_units += [u._replace(place=_shifted(u.place, start)) for u in reader.stated_units]
-        currency = reader.currency
+        study = reader.study
     proved = {found for each in clues for found in each.proofs}
     read = Import(
         sheets=(),

@@ -7,9 +7,10 @@ from typing import Any
 from domain.data.chain import fold
 from domain.data.tables import TABLES
 from storage.cells.name_matching import table_named
+from storage.cells.raw_sheet import RawSheet, raw_text
 from storage.importing.choices_and_result import Choices, Import, SheetMatch
 from storage.importing.pipeline import interpret
-from storage.importing.sheet_matching import file_stem
+from storage.importing.sheet_matching import file_stem, first_rows
 from storage.importing.source_files import Survey
 
 _TOPIC = "import"
@@ -43,16 +44,16 @@ def to_remember(remembered: Mapping[str, Any], choices: Choices, found: Import) 
 def recalled(remembered: Mapping[str, Any], survey: Survey, choices: Choices) -> Choices:
     """Apply stored choices. A sheet is recognised by its name or, if unmatched, by its headers."""
     entries = _entries(remembered)
-    known = {}
+    sheets, known = {sheet.name: sheet for sheet in survey.sheets}, {}
     for sheet in interpret(survey, choices).sheets if entries else ():
         by_name = (each for each in entries if fold(each["sheet"]) == fold(sheet.name))
-        by_headers = (each for each in entries if {*each["headers"]} == {*_headers(sheet)})
+        by_headers = (each for each in entries if _has_headers(sheet, sheets[sheet.name], each))
         if entry := next(by_name, None) or (not sheet.table and next(by_headers, None)):
             known[sheet.name] = entry
     choices = replace(
         choices,
         tables={name: entry["table"] for name, entry in known.items()},
-        headers={name: e["header_row"] for name, e in known.items() if e["header_row"]},
+        headers={n: _header_row(sheets[n], e) for n, e in known.items() if e["header_row"]},
         across={name: (e["across"][0], e["across"][1]) for name, e in known.items() if e["across"]},
     )
     columns = {
@@ -63,6 +64,25 @@ def recalled(remembered: Mapping[str, Any], survey: Survey, choices: Choices) ->
         if header in known[sheet.name]["columns"]
     }
     return replace(choices, columns=columns)
+
+
+def _top_rows(sheet: RawSheet) -> dict[int, set[str]]:
+    """The folded cells of each row that could be the header, by its number."""
+    return {at + 1: {fold(raw_text(raw)) for raw in sheet.rows[at]} for at in first_rows(sheet)}
+
+
+def _has_headers(match: SheetMatch, sheet: RawSheet, entry: Mapping[str, Any]) -> bool:
+    """A header that had to be pointed out may be in any of the first rows."""
+    wanted = set(entry["headers"])
+    rows = _top_rows(sheet).values() if entry["header_row"] else ()
+    return wanted == set(_headers(match)) or any(row - {""} == wanted for row in rows)
+
+
+def _header_row(sheet: RawSheet, entry: Mapping[str, Any]) -> int:
+    """The row most like the remembered header, since the titles above it come and go."""
+    wanted, before = set(entry["headers"]), entry["header_row"]
+    shared = {before: 0} | {number: len(row & wanted) for number, row in _top_rows(sheet).items()}
+    return max(shared, key=lambda number: (shared[number], -abs(number - before)))
 
 
 def _has_table_name(sheet: SheetMatch) -> bool:

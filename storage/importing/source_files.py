@@ -1,9 +1,11 @@
 """Reads files, folders and zips into raw sheets. This is the slow first step of an import."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from domain.data import limits
@@ -18,6 +20,10 @@ from storage.disk.atomic import pending_drafts
 from storage.importing.sheet_matching import file_stem, first_rows, named_files
 from storage.text.encodings import known_encoding
 from storage.text.reader import Content, read_text_files
+
+_TEXT_SUFFIXES = (".txt", ".tab", ".dat", ".prn", ".psv")
+_DATA_SUFFIXES = (*_TEXT_SUFFIXES, ".json", ".xml", ".parquet", ".numbers", ".dbf", ".gz", ".zip")
+_BYTES_LOOKED_AT = 4000
 
 
 @dataclass(frozen=True)
@@ -115,6 +121,8 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
             table, distance = table_named(path.name.lstrip(".").partition(".")[0]) or (None, 0)
             if table and table not in present and not distance:
                 found.problems.append(_unreadable_table(path, table))
+            elif _may_hold_a_table(path, files[path]):
+                unopened.append(path.name)
         elif table in present:
             message = f"The file {path.name} was ignored, as {present[table].name} is this table."
             remedy = f"If {path.name} is the one that you mean, move the other away."
@@ -125,8 +133,24 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
             unopened.append(path.name)
     if unopened:
         message = f"No table has the name of {listing(unopened, 5)}, so that was ignored."
-        remedy = "If it holds a table, give it the table's name."
+        remedy = "If it holds a table, give it the table's name, as a CSV file or a workbook."
         found.problems.append(warning(None, message, remedy))
+
+
+def _may_hold_a_table(path: Path, content: Content) -> bool:
+    """Whether a file of data has a table's name among its words, or its text has columns."""
+    suffix = path.suffix.lower()
+    if suffix not in _DATA_SUFFIXES:
+        return False
+    words = re.findall(r"[^\W\d_]+", path.stem)
+    if any(map(table_named, (*words, *map(" ".join, pairwise(words))))):
+        return True
+    try:
+        lines = content()[:_BYTES_LOOKED_AT].splitlines() if suffix in _TEXT_SUFFIXES else []
+    except InputError:
+        return False
+    rows = [line for line in lines if re.search(rb"[,;\t|]\0?[0-9]", line)]
+    return len(rows) > 0 and 2 * len(rows) >= len(list(filter(None, lines)))
 
 
 def _unreadable_table(path: Path, table: str) -> Problem:

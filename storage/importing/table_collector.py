@@ -51,9 +51,19 @@ class TableCollector:
         self._read_tables(TABLES.keys() - lists - extras)
         for layout in chain(*self.layouts.values()):
             self.problems += column_problems(layout)
+            self.problems += self._only_a_header(layout)
         if self._guessed:
             pairs = listing(f"the {each.sheet.title} as {each.table}" for each in self._guessed)
             self.problems.append(warning(None, f"ChainPlan read {pairs}."))
+
+    def _only_a_header(self, layout: SheetLayout) -> list[Problem]:
+        """The checks report this where the table is needed. Our own exports have every key."""
+        table, tables = layout.table, {candidate.table for candidate in self._candidates}
+        is_ours = set(map(raw_text, layout.header)) >= {key.name for key in table.keys}
+        if layout.rows or not layout.roles or is_ours or table.hints.needed_without not in tables:
+            return []
+        message = f"The {layout.sheet.title} has only its header, so all {table.name} are free."
+        return [warning(Place(table.name), message, "Add its rows, or remove it.")]
 
     def _texts_of(self, name: str) -> set[str]:
         sheet = next(each.sheet for each in self._candidates if each.sheet.name == name)
@@ -155,8 +165,11 @@ class TableCollector:
 
     def _read_extra_tables(self) -> None:
         found = {each[0].table.name for each in self.layouts.values() if each and each[0].rows}
-        for layouts in filter(None, self.layouts.values()):
-            for extra in defaults.extra_tables(layouts[0], self.context, found):
+        sheets = list(filter(None, self.layouts.values()))
+        extras = (defaults.extra_tables(layouts[0], self.context, found) for layouts in sheets)
+        begun = {extra.table.name for extra in chain(*extras)} - found
+        for layouts in sheets:
+            for extra in defaults.extra_tables(layouts[0], self.context, found, begun):
                 layouts[0] = replace(layouts[0], skipped=layouts[0].skipped | extra.roles.keys())
                 layouts.append(extra)
                 self._extract(extra)

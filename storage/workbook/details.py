@@ -92,7 +92,9 @@ def read_details(archive: ZipFile) -> dict[str, SheetDetails]:
     sheets, recalculates = {}, False
     for tag, attributes in parts.elements(book):
         if tag == "sheet":
-            link = next(value for name, value in attributes.items() if _local(name) == "id")
+            link = next((value for name, value in attributes.items() if _local(name) == "id"), "")
+            if not link:  # what is left of a macro module has a name, and no cells
+                continue
             scanner = _Scanner(formats)
             scanner.found.part = part = targets[link]
             parse_xml(archive, part, scanner.start, scanner.text)

@@ -59,8 +59,12 @@ def sign_shown(format_code: str) -> str:
     unit = read_unit(known)
     # Outside quotes, the letters of a format are for dates and times.
     quoted = read_unit(" ".join(re.findall(r'"([^"]*)"', format_code.partition(";")[0])))
-    is_stated = (unit.scale != 1 and '"' in format_code) or quoted.measure or quoted.time
-    return known if unit.currency or is_stated else ""
+    is_measured = quoted.measure or quoted.time or quoted.distance or quoted.length
+    is_stated = (unit.scale != 1 and '"' in format_code) or is_measured
+    # A word after the figure may be a unit, while one before it is a label, as in "Level "0.
+    after = re.search(r'[0#][^"0#]*"([^"]*)"[^0#]*$', format_code.partition(";")[0])
+    unknown = read_unit(after[1]).unknown if after and not unit.currency else ()
+    return " ".join([known, *unknown]).strip() if unit.currency or is_stated or unknown else ""
 
 
 def put(rows: Rows, row: int, column: int, raw: Raw) -> None:

@@ -9,6 +9,7 @@ import xlrd
 from storage.cells.raw_sheet import BrokenCell, Raw, RawSheet
 from storage.workbook import grid
 from storage.workbook.details import SheetDetails
+from storage.workbook.xls_formulas import unsaved_formulas
 
 
 def xls_sheets(content: bytes) -> list[RawSheet]:
@@ -18,12 +19,18 @@ def xls_sheets(content: bytes) -> list[RawSheet]:
     formats = {key: each.format_str or "" for key, each in book.format_map.items()}
     codes = [formats.get(style.format_key, "") for style in book.xf_list]
     shown = [(grid.sign_shown(code), grid.digits_shown(code)) for code in codes]
-    return [_sheet(sheet, shown, book.datemode) for sheet in book.sheets()]
+    unsaved = unsaved_formulas(content)
+    return [
+        _sheet(sheet, shown, book.datemode, unsaved.get(at, []))
+        for at, sheet in enumerate(book.sheets())
+    ]
 
 
-def _sheet(sheet: Any, shown: list[tuple[str, int]], datemode: Any) -> RawSheet:
+def _sheet(
+    sheet: Any, shown: list[tuple[str, int]], datemode: Any, unsaved: list[grid.Position]
+) -> RawSheet:
     rows: grid.Rows = []
-    details = SheetDetails()
+    details = SheetDetails(formulas=dict.fromkeys(unsaved))
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):

@@ -11,10 +11,13 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from domain.data import limits
 from storage.cells.raw_sheet import RawSheet, column_letters, is_blank
 from storage.workbook import grid
-from storage.workbook.details import SheetDetails, position_of, read_details
+from storage.workbook.details import Parts, SheetDetails, position_of, read_details
 
 _MOST_EMPTY_CELLS = 200_000
 _REFERENCE = re.compile(rb"""(<(?:\w+:)?(?:c|row)\s(?:[^<>]*?\s)?r=["'])([A-Za-z]*[0-9]+)""")
+_LEFTOVER_SHEET = re.compile(
+    rb"""<((?:\w+:)?sheet)\s[^<>]*?\w:id=(?:""|'')[^<>]*?(?:/>|>\s*</\1>)"""
+)
 
 
 def xlsx_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
@@ -23,6 +26,7 @@ def xlsx_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
     found = read_details(archive)
     sparse = (each for each in found.values() if _is_sparse(each))
     changed = {each.part: _without_empty_rows(archive, each) for each in sparse}
+    changed |= _without_leftover_sheets(archive)
     sheets, room = [], 2 * limits.CELLS
     with open_book(archive, content, changed) as book:
         for name in worksheet_names(book):
@@ -63,6 +67,13 @@ def values_of(sheet: CalamineSheet) -> grid.Rows:
         if not {str, float}.issuperset(map(type, row)):
             row[:] = map(grid.raw_of, row)
     return rows
+
+
+def _without_leftover_sheets(archive: ZipFile) -> dict[str, bytes]:
+    """The list of sheets without those that lead to no part, if any. Calamine refuses them."""
+    part = Parts(archive).named("workbook.xml")
+    cleaned, removed = _LEFTOVER_SHEET.subn(b"", archive.read(part))
+    return {part: cleaned} if removed else {}
 
 
 def _is_sparse(details: SheetDetails) -> bool:

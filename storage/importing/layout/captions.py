@@ -9,6 +9,8 @@ from storage.cells.raw_sheet import is_figure
 from storage.cells.units import ParsedUnit, currencies, read_unit, words_of
 
 _STATED = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
+_LAST_PART = re.compile(r"(?:[,:;]| [-–—]) +([^,:;]+)$")
+_PER = re.compile(r"(?:\bper |(?<=[$€£¥¢])/|(?<=\b[A-Z]{3})/) ?([^\W\d_]+)")
 _SCALE = re.compile(
     r"thousand|[mb]ill?i(on|er|ard)|millones|migliaia|milh|miles de|tausend|tusen|duizend|\btys\b|"
     r"(?<![\d,.])'?000s?\b|\b(dai|week|month|quarter)ly\b|(\bper |/ ?)(day|week|month|quarter)",
@@ -31,17 +33,61 @@ class Caption(NamedTuple):
         return has_no_subject or bool(named and named[0] == table)
 
     def column(self, table: str) -> str | None:
-        found = column_named(table, self.subject)
+        """The column that the subject names, alone or beside the table: “Delivery rates”."""
+        first, _, rest = self.subject.partition(" ")
+        is_qualified = (named := table_named(first)) and named[0] == table
+        found = column_named(table, self.subject) or (is_qualified and column_named(table, rest))
         return found[0] if found and not TABLES[table].column(found[0]).key else None
 
 
 def read_caption(text: str) -> Caption:
     text = text[:300]
-    for part in (text, *BRACKETS.findall(text), *(each[0] for each in _STATED.finditer(text))):
-        unit, words = read_unit(part), part.strip("()[]. ")
-        if not unit.unknown and unit != ParsedUnit() and (words == "000" or not is_figure(words)):
-            return Caption(text.replace(part, " ").strip(" .:-"), words.removeprefix("in "))
+    # A bare currency at the end needs no caption, as `mentioned_currency` finds it anywhere.
+    last = (part for part in _LAST_PART.findall(text) if not currencies(part.strip()))
+    for part in (text, *_possible_units(text), *last):
+        words = part.strip("()[]. ")
+        if _is_a_unit(part) and (words == "000" or not is_figure(words)):
+            return Caption(text.replace(part, " ").strip(" .,:-–—"), words.removeprefix("in "))
     return Caption(text.strip(" .:-"), "")
+
+
+def _possible_units(text: str) -> list[str]:
+    return [*BRACKETS.findall(text), *(each[0] for each in _STATED.finditer(text))]
+
+
+def _is_a_unit(text: str) -> bool:
+    """“Cents per firkin” is one too. Its cents are applied, and its last word gets a warning."""
+    unit = read_unit(text)
+    if not unit.unknown:
+        return unit != ParsedUnit()
+    known = read_unit(re.sub(r"(\bper |/ ?)[^\W\d_]+[)\]. ]*$", "", text))
+    return not known.unknown and (known.scale != 1 or bool(known.currency))
+
+
+def may_state_a_unit(text: str, table: str) -> bool:
+    """Whether some word may be the unit of this table's figures, be it a known one or not."""
+    text = text[:300]
+    if mentions_a_scale(text) or any(read_unit(w).scale != 1 for w in words_of(text) if w[2:]):
+        return True
+    # “Per market” says what the rows are for, and “per unit” what is assumed anyway.
+    divisors = (word for word in _PER.findall(text) if not table_named(word))
+    if any(read_unit(word) != ParsedUnit() for word in divisors):
+        return True
+    for part in _possible_units(text):
+        unit, subject = read_unit(part), text.replace(part, " ").strip(" .:-")
+        # “In boxes” is a unit, but “(base case)” is none.
+        if unit.distance or unit.length or (unit.measure and not BRACKETS.fullmatch(part)):
+            return True
+        if _is_about_figures(subject, table) and any(map(str.isalpha, unit.unknown)):
+            return True
+    return False
+
+
+def _is_about_figures(subject: str, table: str) -> bool:
+    """“Rates” and “All amounts” are, but not “Plants”."""
+    caption = Caption(subject, "")
+    is_a_list = TABLES[table].defines_names and table_named(subject)
+    return bool(caption.column(table)) or (caption.is_general(table) and not is_a_list)
 
 
 def mentioned_currency(text: str) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from domain.data import limits
 from domain.data.chain import fold
 from domain.data.problems import Place, Problem, warning
+from domain.data.tables import Table, tables_listed_with
 from domain.wording import listing
 from storage.cells.name_matching import SYNONYM, nearest
 from storage.cells.raw_sheet import (
@@ -81,7 +82,9 @@ def _missing_columns(layout: SheetLayout) -> Iterator[Problem]:
     table, present = layout.table, layout.present
     where = f"The header (row {layout.header_number} of the {layout.sheet.title})"
     unused = [_header(layout, at) for at in _unused_columns(layout) if at < len(layout.header)]
-    for column in table.columns:
+    # Pasted cells go into rows that exist, so they may give any of the values.
+    is_partial = layout.sheet.is_pasted and layout.value_positions and not unused_figures(layout)
+    for column in table.keys if is_partial else table.columns:
         if column.required and column.name not in present:
             guess = nearest(column.name, unused)
             remedy = f"If “{guess}” is meant, rename it {column.name}." if guess else "Add it."
@@ -180,7 +183,15 @@ def _ignored_columns(layout: SheetLayout) -> Iterator[Problem]:
         subject = "column {} was" if len(unknown) == 1 else "columns {} were"
         message = f"The {subject.format(listing(unknown, 12))} ignored."
         remedy = f"This table has {listing(table.column_names)}."
+        others = [name for each in tables_listed_with(table.name) for name in _figures_of(each)]
+        if others and unused_figures(layout):
+            remedy += f" Its sheet may also have {listing(others)}, unless their table has its own."
         yield warning(Place(table.name), message, remedy)
+
+
+def _figures_of(table: Table) -> list[str]:
+    required = (column.name for column in table.values if column.required)
+    return [*required, *table.hints.main_figures]
 
 
 def _is_obvious_key(layout: SheetLayout, position: int) -> bool:

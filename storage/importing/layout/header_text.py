@@ -15,6 +15,8 @@ from storage.importing.known_names import KnownNames
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _PER = re.compile(r"/|(?<![^\W_])per(?![^\W_])", re.IGNORECASE)
 _LABELS = re.compile(r"(?<![^\W_])(names?|id|code|no|nr|number|for)(?![^\W_])", re.IGNORECASE)
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_JOINED_LABEL = re.compile(r"(?<=[^\W\d_]{2})(?=(?:id|name|code)$)", re.IGNORECASE)
 _PIVOT = re.compile(r"^(sum|average|summe|mittelwert|somme|suma) (of|von|de) ", re.IGNORECASE)
 # A year in “(2027 prices)” is the base year of the money, not a period.
 _BASE_YEAR = re.compile(r"\b(price[s ]|money|terms|real|constant|basis|as of)", re.IGNORECASE)
@@ -50,7 +52,14 @@ def parse_header(
         free = [key for key in free if key != "period"]
     found = per and _parse_words(text, per.start(), table, names, free)
     found = found or _parse_words(text, len(text), table, names, free)
+    if not found and (spaced := _spaced(text)) != text:
+        return parse_header(spaced, table, names, free)
     return found and _corrected_by_unit(found, text, table)
+
+
+def _spaced(text: str) -> str:
+    """With its words apart, where they run together as in “siteID” or “capacityTons”."""
+    return _JOINED_LABEL.sub(" ", _CAMEL_CASE.sub(" ", text))
 
 
 def _parse_words(

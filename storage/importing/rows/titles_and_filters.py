@@ -1,7 +1,7 @@
 """Reads the cells around a table (filters, titles, units), and warns of any that are unused."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from domain.data.tables import tables_listed_with
@@ -11,6 +11,7 @@ from storage.cells.raw_sheet import Raw, cell_at, is_blank, is_figure, raw_text
 from storage.cells.units import read_unit
 from storage.importing.layout.captions import (
     Caption,
+    may_state_a_unit,
     mentioned_currency,
     mentions_a_scale,
     read_caption,
@@ -21,7 +22,7 @@ from storage.importing.layout.sheet_layout import ImportContext, SheetLayout
 def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> SheetLayout:
     left_over, titles = [], []
     layout = _with_names_in_headers(layout, context)
-    for where, cells, is_above in _cells_outside(layout):
+    for where, cells, is_above in _cells_outside(layout, context.names.knows):
         if is_above and (found := _pivot_filter(cells, layout, context)):
             layout = _with_constant_key(layout, *found, f"The filter in {where}")
             continue
@@ -69,7 +70,9 @@ def _with_names_in_headers(layout: SheetLayout, context: ImportContext) -> Sheet
     return layout
 
 
-def _cells_outside(layout: SheetLayout) -> Iterator[tuple[str, list[Raw], bool]]:
+def _cells_outside(
+    layout: SheetLayout, is_known: Callable[[str], bool]
+) -> Iterator[tuple[str, list[Raw], bool]]:
     """Each group of cells outside the table: where it is, its cells, and whether it is above."""
     table, parts = layout.table.name, in_brackets(layout.sheet.name)
     if bracketed := [part for part in parts if not re.fullmatch(r"\d{1,2}", part)]:
@@ -85,7 +88,12 @@ def _cells_outside(layout: SheetLayout) -> Iterator[tuple[str, list[Raw], bool]]
             return
     for at in layout.key_positions:
         bracketed = in_brackets(raw_text(layout.header[at])[:300])
-        if layout.column(at).name != "period" and any(map(mentions_a_scale, bracketed)):
+        units = (each for each in bracketed if not column_named(table, each))
+        may_be_a_unit = any(map(mentions_a_scale, bracketed)) or (
+            layout.first_name_only
+            and any(may_state_a_unit(f"({each})", table) for each in units if not is_known(each))
+        )
+        if layout.column(at).name != "period" and may_be_a_unit:
             yield "the header", list(bracketed), False
 
 
@@ -114,7 +122,7 @@ def _with_caption(layout: SheetLayout, caption: Caption) -> SheetLayout:
     unit, columns = read_unit(caption.unit), layout.table.column_names
     if column == "unit_cost" and unit.distance and "distance_cost" in columns:
         column, caption = "distance_cost", caption._replace(subject="distance_cost")
-    elif not caption.subject and "distance" in columns and unit.distance:
+    elif not caption.subject and "distance" in columns and (unit.distance or unit.length):
         column = "distance_cost" if unit.currency else "distance"
     if column and not any(role.column == column and not role.keys for role in roles.values()):
         roles = {
@@ -138,9 +146,9 @@ def _mentions(title: str, column: str | None, layout: SheetLayout) -> bool:
 
 
 def _matters(raw: Raw, layout: SheetLayout, context: ImportContext) -> bool:
-    """Whether an unused cell deserves a warning: it has a number, a known name or a scale."""
+    """Whether an unused cell deserves a warning: it has a number, a known name or a unit."""
     text = raw_text(raw)[:300]
-    if is_figure(raw) or context.names.knows(text) or mentions_a_scale(text):
+    if is_figure(raw) or context.names.knows(text) or may_state_a_unit(text, layout.table.name):
         return True
     blank = [key for key in layout.missing_keys if key.wildcard]
     phrases = (phrase for phrase in _phrases(text) if len(phrase) > 2)

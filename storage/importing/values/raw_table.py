@@ -93,6 +93,8 @@ def _unit(layout: SheetLayout, position: int) -> str:
         unit = read_unit(caption.unit)
         if not caption.is_general(table):
             is_meant = caption.column(table) == column.name
+        elif unit.length and "distance" in layout.present:
+            is_meant = column.unit == "distance"
         elif column.unit in ("", "degrees") or unit.distance:
             is_meant = "distance" in column.unit if unit.distance else unit.is_percent
         else:

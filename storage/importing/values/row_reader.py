@@ -13,7 +13,7 @@ from storage.cells.raw_sheet import SCALED_FORMAT, BrokenCell, Raw, raw_text
 from storage.cells.units import ParsedUnit, read_unit
 from storage.importing.known_names import KnownNames
 from storage.importing.values.raw_table import RawTable
-from storage.importing.values.stated_units import StatedUnit, apply_unit, stated_unit
+from storage.importing.values.stated_units import StatedUnit, StudyUnits, apply_unit, stated_unit
 
 _MOST_REPORTED = 50  # in each column
 _RARELY_ZERO = ("unit_cost", "depreciation")  # a dash here may mean "not possible", not 0
@@ -37,9 +37,13 @@ class RowReader:
     """Gives one row for each raw row, with the problems and the stated units that it finds."""
 
     def __init__(
-        self, raw: RawTable, names: KnownNames, number_format: NumberFormat | None, currency: str
+        self,
+        raw: RawTable,
+        names: KnownNames,
+        number_format: NumberFormat | None,
+        study: StudyUnits,
     ) -> None:
-        self._raw, self._names, self._format, self.currency = raw, names, number_format, currency
+        self._raw, self._names, self._format, self.study = raw, names, number_format, study
         self.problems: list[Problem] = []
         self.stated_units: list[StatedUnit] = []
         self.rows: list[Row] = list(zip(*map(self._column, raw.table.columns), strict=True))
@@ -78,8 +82,9 @@ class RowReader:
         self.problems += _unreadable(place, cells, declared)
         pairs = zip(cells, declared, strict=True)
         values = [_value(cell, column, self._format) for cell, column in pairs]
-        named = zip(values, declared, strict=True)
-        self.currency = next((str(v) for v, each in named if v and each.name == "currency"), "")
+        named = {each.name: value for value, each in zip(values, declared, strict=True)}
+        distance = "mi" if named.get("distance_unit") == "mi" else "km"
+        self.study = StudyUnits(str(named.get("currency") or ""), distance)
         keys = self._raw.columns.get("key", ())
         for row, (key, column) in enumerate(zip(keys, declared, strict=False)):
             if column.numeric:
@@ -97,7 +102,7 @@ class RowReader:
         self.stated_units.append(stated := stated_unit(place, column, unit))
         if SCALED_FORMAT in self._raw.signs.get(column.name, ()):
             return values  # the cell format already scales what is shown, so the values are whole
-        values, notice = apply_unit(stated, values, self.currency)
+        values, notice = apply_unit(stated, values, self.study)
         self.problems += notice
         return values
 
@@ -117,8 +122,9 @@ class RowReader:
         for sign in set(self._raw.signs.get(column.name, ())) - {SCALED_FORMAT}:
             self.stated_units.append(stated := stated_unit(place, column, sign))
             units = self._raw.units.get(column.name, ())[:1]
-            scales = (read_unit(text, True).scale for text in (*units, self.currency))
-            if stated.unit.scale not in (1, *scales):
+            applied = [read_unit(text, True) for text in (*units, self.study.currency)]
+            is_scaled = stated.unit.scale not in (1, *(each.scale for each in applied))
+            if is_scaled or stated.unit.length not in ("", *(each.length for each in applied)):
                 shows = f"The cells' format shows “{sign}”"
                 message = f"{shows}, but the figures were read as they stand."
                 remedy = f"If they are in {sign}, say so in the header."

@@ -10,7 +10,15 @@ from domain.data.tables import TABLES, Column
 from domain.wording import listing
 from storage.cells.parsing import as_number
 from storage.cells.raw_sheet import Raw, raw_text
-from storage.cells.units import MACHINE_TIMES, PACKS, WEIGHTS, ParsedUnit, currencies, read_unit
+from storage.cells.units import (
+    KILOMETRES,
+    MACHINE_TIMES,
+    PACKS,
+    WEIGHTS,
+    ParsedUnit,
+    currencies,
+    read_unit,
+)
 
 _SHARES = ("availability", "factor", "discount_rate", "capacity_usage", "weight", "circuity")
 _LENGTHS = {
@@ -22,6 +30,11 @@ _LENGTHS = {
     "week": re.compile(r"(w|wk|week) ?\d+"),
     "day": re.compile(r"day ?\d+"),
 }
+
+
+class StudyUnits(NamedTuple):
+    currency: str  # it may have a scale, as kEUR has
+    distance: str
 
 
 class StatedUnit(NamedTuple):
@@ -39,7 +52,10 @@ class StatedUnit(NamedTuple):
 
 
 def stated_unit(place: Place, column: Column, text: str) -> StatedUnit:
-    return StatedUnit(place, column, text, read_unit(text, column.is_money))
+    unit = read_unit(text, column.is_money)
+    if unit.length and "distance" not in column.unit:
+        unit = unit._replace(measure=unit.measure or unit.length, length="")
+    return StatedUnit(place, column, text, unit)
 
 
 def _is_a_share(stated: StatedUnit) -> bool:
@@ -47,9 +63,9 @@ def _is_a_share(stated: StatedUnit) -> bool:
 
 
 def apply_unit(
-    stated: StatedUnit, values: Mapping[Raw, Cell], currency: str
+    stated: StatedUnit, values: Mapping[Raw, Cell], study: StudyUnits
 ) -> tuple[dict[Raw, Cell], list[Problem]]:
-    """Scale the values from the stated unit to the study's, whose `currency` may be kEUR."""
+    """Scale the values from the stated unit to the study's."""
     place, column, text, unit = stated
     numbers = {raw: value for raw, value in values.items() if isinstance(value, int | float)}
     plain = {raw: value for raw, value in numbers.items() if "%" not in raw_text(raw)}
@@ -63,11 +79,17 @@ def apply_unit(
         if not plain:
             return dict(values), []
     else:
-        own = read_unit(currency, True)
-        scale = unit.scale / (own.scale if column.is_money and not own.unknown else 1)
-        if unit.scale == 1 or scale == 1:
+        own, scale = read_unit(study.currency, True), unit.scale
+        if scale != 1 and column.is_money and not own.unknown:
+            scale /= own.scale
+        if unit.length:
+            ratio = KILOMETRES[unit.length] / KILOMETRES[study.distance]
+            scale *= 1 / ratio if column.is_money else ratio
+        if scale == 1:
             return dict(values), []
-        verb = f"multiplied by {scale:,.0f}" if scale > 1 else f"divided by {1 / scale:,.0f}"
+        verb = f"multiplied by {scale:,.10g}" if scale > 1 else f"divided by {1 / scale:,.10g}"
+        if unit.length:
+            verb += f", from {unit.length} to {study.distance}"
         message = f"The unit is given as “{text[:40]}”, so the figures were {verb}."
         remedy = "Check that the figures without a unit are not in that one too."
     scaled = {raw: as_number(float(f"{v * scale:.15g}"), column) for raw, v in plain.items()}
@@ -115,6 +137,13 @@ def _mismatches(
                 "They were not converted.",
                 "Give all money in one currency.",
             )
+    if _is_another_kind(own):
+        meant = column.unit_in(chain.currency, chain.distance_unit)
+        yield (
+            f"{quoted} is no unit of {column.name}, which is in {meant}. "
+            "The figures were read as they stand.",
+            f"Convert them to {meant}.",
+        )
     if unit.distance and unit.distance != chain.distance_unit:
         yield (
             f"Figures here are in {unit.distance}, and the study is in {chain.distance_unit}. "
@@ -125,6 +154,14 @@ def _mismatches(
         yield from _measure_mismatches(own, [each for each in others if each.unit.measure])
     if unit.time:
         yield from _time_mismatches(own, chain)
+
+
+def _is_another_kind(stated: StatedUnit) -> bool:
+    """Such as a distance in hours, or a demand in euros."""
+    unit, column = stated.unit, stated.column
+    if column.unit == "distance":
+        return bool(unit.currency or unit.measure)
+    return bool(unit.currency) and column.unit.startswith("units")
 
 
 def _measure_mismatches(own: StatedUnit, others: Sequence[StatedUnit]) -> Iterator[tuple[str, str]]:
@@ -152,6 +189,8 @@ def _measure_mismatches(own: StatedUnit, others: Sequence[StatedUnit]) -> Iterat
 
 def _dimension(stated: StatedUnit) -> str:
     """What the unit measures. Only units that measure the same thing have to agree."""
+    if stated.column.unit == "distance":
+        return stated.unit.measure
     if stated.unit.measure in MACHINE_TIMES:
         return "time"
     return "weight" if stated.column.name in ("weight", "distance_cost") else "items"
