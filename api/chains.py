@@ -10,7 +10,7 @@ from typing import Any, Literal
 from api.editing import edited
 from domain.data import chain as plain
 from domain.data.limits import is_too_large
-from domain.data.problems import InputError, Problem, renumbered
+from domain.data.problems import InputError, Problem, renumbered, tally
 from domain.data.tables import TABLES
 from domain.data.variants import find_variant
 from domain.project import Project
@@ -204,7 +204,7 @@ def _warn_of(problems: list[Problem]) -> None:
     for problem in problems[:_MOST_WARNINGS]:
         warn(problem.text)
     if len(problems) > _MOST_WARNINGS:
-        warn(f"There are {len(problems):,} warnings in all. A check of the chain lists them.")
+        warn(f"There are {tally(problems):,} warnings in all. A check of the chain lists them.")
 
 
 def _with_warnings(chain: Chain) -> Chain:

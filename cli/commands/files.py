@@ -12,7 +12,7 @@ from cli.arguments import add_chain_arguments, add_json_flag, keywords, shared_o
 from cli.keywords import as_flags
 from cli.terminal import print_json, print_lines, print_notes
 from cli.workspace import CommandWorkspace
-from domain.data.problems import InputError, Problem
+from domain.data.problems import InputError, Problem, tally
 from domain.examples import EXAMPLES
 from domain.results.aim import Aim
 from domain.results.run import Run
@@ -80,12 +80,12 @@ def _check(args: argparse.Namespace) -> int:
         replace(each, message=as_flags(each.message, args), remedy=as_flags(each.remedy, args))
         for each in problems
     ]
-    errors = sum(problem.is_error for problem in problems)
+    errors = tally(problem for problem in problems if problem.is_error)
     if args.json:
         print_json(files.Problems(problems).to_dict())
         return BAD_INPUT if errors else SUCCESS
     print_lines(f"{problem.severity.capitalize()}: {problem.describe()}" for problem in problems)
-    warnings = count(len(problems) - errors, "warning")
+    warnings = count(tally(problems) - errors, "warning")
     if errors:
         sys.stdout.flush()
         print_notes(f"{args.chain} has {count(errors, 'error')} and {warnings}.")

@@ -3,24 +3,36 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
+from domain.checks.blank_costs import blank_cost_problems
 from domain.checks.blanks import blank_problems
 from domain.checks.cells import cell_problems
+from domain.checks.far_places import far_place_problems
+from domain.checks.free_stock import free_stock_problems
 from domain.checks.names import name_problems
 from domain.checks.no_effect import no_effect_problems
+from domain.checks.one_off_costs import one_off_cost_problems
 from domain.checks.outliers import size_problems
 from domain.checks.overruling import Overruled, changes_without_effect, overruled_cells
+from domain.checks.period_lengths import period_length_problems
 from domain.checks.structure import missing_tables, structure_problems
 from domain.checks.today_and_time import today_and_time_problems
 from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain
 from domain.data.limits import oversize
 from domain.data.problems import InputError, Place, Problem
-from domain.data.tables import TABLES
+from domain.data.tables import PLACES, TABLES
 from domain.data.variants import Variant, cells_set
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import ResolvedChain
 
 _TABLE_ORDER = {name: position for position, name in enumerate(TABLES)}
+_DOUBTS = (
+    blank_problems,
+    blank_cost_problems,
+    one_off_cost_problems,
+    free_stock_problems,
+    period_length_problems,
+)
 
 
 def check(chain: Chain) -> list[Problem]:
@@ -66,7 +78,9 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     if not any(missing_tables(chain)):
         faulty = {p.place.table for p in problems if p.is_error and p.place}
         problems += reach_problems(chain, data, faulty)
-        problems += (each for each in blank_problems(chain, data) if each.table not in faulty)
+        doubts = (each for find in _DOUBTS for each in find(chain, data))
+        problems += (each for each in doubts if each.table not in faulty)
+        problems += far_place_problems(chain) if faulty.isdisjoint(PLACES) else ()
     errors = [problem for problem in contradictions if problem.is_error]
     # Duplicates that disagree are already an error, so drop the warning about them.
     tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}

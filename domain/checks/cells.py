@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from functools import partial
 from math import isinf
 
-from domain.checks.messages import capped, is_empty, is_number, report_values, shown
+from domain.checks.messages import is_empty, is_number, report_values, shown
 from domain.data.chain import Cell, Chain, fold
 from domain.data.limits import LARGEST_NUMBER
-from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.problems import Fix, Place, Problem, capped, warning
 from domain.data.tables import SETTINGS, TABLES, Column, Kind, Table
 from domain.wording import count
 

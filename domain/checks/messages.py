@@ -3,15 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any, TypeGuard
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.problems import Fix, Place, Problem
+from domain.data.problems import Fix, Place, Problem, capped
 from domain.data.tables import TABLES
 from domain.wording import count
 
-MOST_OF_A_KIND = 200
 _MOST_ROWS_OF_A_VALUE = 20
 _LONGEST_SHOWN = 60
 
@@ -84,17 +82,9 @@ def report_values(
             problem = replace(describe(cell), fix=fix)
             for number, row in enumerate(found[:_MOST_ROWS_OF_A_VALUE], 1):
                 if number == _MOST_ROWS_OF_A_VALUE < len(found):
-                    message = problem.message + same_for_more(len(found) - number)
-                    problem = replace(problem, message=message)
+                    more = len(found) - number
+                    message = problem.message + same_for_more(more)
+                    problem = replace(problem, message=message, unlisted=more)
                 yield replace(problem, place=place._replace(row=row))
 
-    yield from capped(placed())
-
-
-def capped(problems: Iterable[Problem]) -> Iterator[Problem]:
-    """The first problems of one kind, and a note if there are more."""
-    first = list(islice(problems, MOST_OF_A_KIND + 1))
-    yield from first[:MOST_OF_A_KIND]
-    if len(first) > MOST_OF_A_KIND:
-        note = f"Only the first {MOST_OF_A_KIND} problems of this kind are listed."
-        yield replace(first[-1], remedy=f"{first[-1].remedy} {note}")
+    yield from capped(placed(), sum(map(len, rows_of.values())))

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from functools import cache, partial
 from itertools import islice
 
-from domain.checks.messages import capped, folded, is_empty, report_values, shown
+from domain.checks.messages import folded, is_empty, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
 from domain.data.kinds import (
     DEPOT,
@@ -15,7 +15,7 @@ from domain.data.kinds import (
     SOURCE_KINDS,
     suppliers_of,
 )
-from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.problems import Fix, Place, Problem, capped, warning
 from domain.data.tables import SITES, TABLES, Column, Table
 from domain.wording import listing
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cache, partial
 from itertools import compress
 
-from domain.checks.messages import capped, cells_of, is_empty, is_number, shown, summarised
+from domain.checks.messages import cells_of, is_empty, is_number, shown, summarised
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.kinds import DEPOT, FACTOR_PLACES, VENDOR
-from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.problems import Fix, Place, Problem, capped, warning
 
 _ROUTES = ("lanes", "deliveries")
 _IDLE_SETTINGS = {
@@ -33,7 +33,6 @@ def no_effect_problems(chain: Chain) -> Iterator[Problem]:
     yield from _usage_at_vendors(chain)
     yield from _weights_without_a_rate(chain)
     yield from _factors_on_nothing(chain)
-    yield from _investment_without_effect(chain)
     yield from _settings_without_effect(chain)
     yield from _budgets_without_effect(chain)
     yield from _distances_without_effect(chain)
@@ -133,38 +132,6 @@ def _items_and_places(chain: Chain, subject: str) -> tuple[set[str], set[str]]:
     return {fold(item) for item, _ in pairs}, {fold(place) for _, place in pairs}
 
 
-def _investment_without_effect(chain: Chain) -> Iterator[Problem]:
-    """Investment counts only against a budget. It is depreciation that lowers the profit."""
-    running = {
-        (fold(each["plant"]), each["level"])
-        for each in chain.records("capacity_levels")
-        if each["running_cost"]
-    }
-    budgets = {fold(period): budget for period, budget, *_ in chain.rows("periods")}
-    budgets[""] = chain.setting("initial_budget")
-    for table in ("capacity_levels", "expansions"):
-        free = {
-            row: each
-            for row, each in enumerate(chain.records(table))
-            if is_number(each["investment"])
-            and each["investment"] > 0
-            and budgets.get(fold(each.get("period"))) is None
-            and not each["depreciation"]
-            and (fold(each["plant"]), each["level"]) not in running
-        }
-        if free:
-            first, amounts = next(iter(free.values())), (e["investment"] for e in free.values())
-            charges = zip(cells_of(table, free, "depreciation"), amounts, strict=True)
-            yield summarised(
-                cells_of(table, free, "investment"),
-                f"This investment has no effect, and level {shown(first['level'])} of "
-                f"{shown(first['plant'])} is free: there is no budget to take it from, and no "
-                "depreciation or running cost.",
-                "Type what it costs over the horizon as depreciation, or set a budget.",
-                Fix("Charge it in full", tuple(charges)),
-            )
-
-
 def _settings_without_effect(chain: Chain) -> Iterator[Problem]:
     is_idle = {
         "initial_budget": not any(chain.column("capacity_levels", "investment")),
@@ -193,7 +160,7 @@ def _needs_distances(chain: Chain, table: str) -> bool:
 
 
 def _distances_without_effect(chain: Chain) -> Iterator[Problem]:
-    """Routes with no cost at all are skipped here, since `blanks.py` reports them."""
+    """Routes with no cost at all are skipped here, since `free_costs.py` reports them."""
     for table in (table for table in _ROUTES if not _needs_distances(chain, table)):
         pairs = zip(chain.column(table, "distance"), chain.column(table, "unit_cost"), strict=True)
         if rows := [at for at, (distance, cost) in enumerate(pairs) if distance and cost]:

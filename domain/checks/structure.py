@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TypeGuard
 
-from domain.checks.messages import capped, is_empty, is_number, shown
+from domain.checks.messages import is_empty, is_number, shown
 from domain.checks.probabilities import probability_problems
 from domain.data.chain import Cell, Chain, fold
 from domain.data.kinds import DEPOT, PLANT
-from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.problems import Fix, Place, Problem, capped, warning
 from domain.data.tables import TABLES
 from domain.wording import listing
 

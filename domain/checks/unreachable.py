@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from domain.checks.idle_routes import idle_route_problems
-from domain.checks.messages import capped, cells_of, shown, summarised
+from domain.checks.messages import cells_of, shown, summarised
 from domain.data.chain import Chain
-from domain.data.problems import Place, Problem, warning
+from domain.data.problems import Place, Problem, capped, warning
 from domain.resolving.missing_routes import Route, delivery_obstacle
 from domain.resolving.resolved import ResolvedChain, Source
 from domain.wording import count, listing

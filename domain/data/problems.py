@@ -1,12 +1,14 @@
 """What is wrong with a user's data, where it is, and what to do about it."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 # Turns a table and the index of a row into the row number that the user sees.
 RowNumbers = Callable[[str, int], int]
+MOST_OF_A_KIND = 200
 _KEYWORD_HINT = re.compile(r" \(`[^`]+`( or `[^`]+`)*\)")
 
 
@@ -58,6 +60,7 @@ class Problem:
     related: tuple[Place, ...] = ()
     fix: Fix | None = None
     alike: tuple[Place, ...] = ()  # other cells with the same problem, which are not listed
+    unlisted: int = 0  # further problems of this kind, which count but are not listed
 
     @property
     def is_error(self) -> bool:
@@ -101,6 +104,22 @@ def warning(
 ) -> Problem:
     """A problem that does not stop an import or a solve."""
     return Problem(place, message, remedy, "warning", related, fix)
+
+
+def capped(problems: Iterable[Problem], in_all: int | None = None) -> Iterator[Problem]:
+    """The first problems of one kind. The last counts the rest, unless that is known `in_all`."""
+    rest = iter(problems)
+    first = list(islice(rest, MOST_OF_A_KIND))
+    if unlisted := tally(rest) if in_all is None else in_all - tally(first):
+        total, last = tally(first) + unlisted, first[-1]
+        note = f"Only the first {MOST_OF_A_KIND} of {total:,} problems of this kind are listed."
+        first[-1] = replace(last, remedy=f"{last.remedy} {note}", unlisted=last.unlisted + unlisted)
+    yield from first
+
+
+def tally(problems: Iterable[Problem]) -> int:
+    """How many there are, with those that are not listed."""
+    return sum(1 + problem.unlisted for problem in problems)
 
 
 class InputError(Exception):

@@ -5,16 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.data.problems import Place, Problem, warning
+from domain.data.problems import Place, Problem, capped, warning
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
-
-_MOST_REPORTED = 200
 
 
 def conflicting_limits(data: ResolvedChain) -> Iterator[Problem]:
-    yield from _demand_below_its_minimum(data)
-    yield from _min_stock_above_maximum(data)
-    yield from _availability_without_maximum(data)
+    yield from capped(_demand_below_its_minimum(data))
+    yield from capped(_min_stock_above_maximum(data))
+    yield from capped(_availability_without_maximum(data))
 
 
 def _first_cell_of_each_row(
@@ -23,8 +21,8 @@ def _first_cell_of_each_row(
     faulty = faulty & (found.rows >= 0)
     if faulty.any():
         rows, firsts = np.unique(found.rows[faulty], return_index=True)
-        cells = np.argwhere(faulty)[firsts[:_MOST_REPORTED]]
-        yield from zip(rows.tolist(), map(tuple, cells.tolist()), strict=False)
+        cells = np.argwhere(faulty)[firsts]
+        yield from zip(rows.tolist(), map(tuple, cells.tolist()), strict=True)
 
 
 def _demand_below_its_minimum(data: ResolvedChain) -> Iterator[Problem]:

@@ -11,7 +11,7 @@ from domain.data.problems import Place, Problem
 from domain.resolving.records import number
 from domain.resolving.resolved import Floats
 
-_EARTH_RADIUS = {"km": 6371.0, "mi": 6371.0 / 1.609344}
+EARTH_RADIUS = {"km": 6371.0, "mi": 6371.0 / 1.609344}
 
 
 class Site(NamedTuple):
@@ -29,7 +29,7 @@ def road_distances(chain: Chain, origins: Sequence[Site], ends: Sequence[Site]) 
     across = np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
     haversine = np.sin((to_north - north) / 2) ** 2 + across
     angle = 2 * np.arcsin(np.sqrt(haversine.clip(0, 1)))
-    return angle * _EARTH_RADIUS[chain.distance_unit] * number(chain.setting("circuity"), 1.0)
+    return angle * EARTH_RADIUS[chain.distance_unit] * number(chain.setting("circuity"), 1.0)
 
 
 def missing_coordinates(chain: Chain, sites: set[Site]) -> Iterator[Problem]:

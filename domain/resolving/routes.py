@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence, Set
-from itertools import islice
 from math import inf, nan
 from typing import Any, TypeVar
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from domain.data.chain import fold
 from domain.data.kinds import DELIVERY, LANE, RouteKind
-from domain.data.problems import Problem
+from domain.data.problems import Problem, capped
 from domain.data.route_index import RouteIndex, listed_ends, sales_route_indexes
 from domain.resolving.distances import Site, missing_coordinates, road_distances
 from domain.resolving.numbered_names import NumberedNames
@@ -30,7 +29,6 @@ from domain.results.accounts import accounts_on
 
 T = TypeVar("T")
 EndFilter = Callable[[Source, Set[int]], Set[int]]  # keeps the ends that a source could reach
-_MOST_REPORTED = 200
 
 
 def _keep_all(_: Source, ends: Set[int]) -> Set[int]:
@@ -95,11 +93,7 @@ class Routes:
 
     @property
     def problems(self) -> list[Problem]:
-        return [
-            *islice(
-                missing_coordinates(self._numbered.chain, self._without_coordinates), _MOST_REPORTED
-            )
-        ]
+        return [*capped(missing_coordinates(self._numbered.chain, self._without_coordinates))]
 
     def lanes(self, bom: Sequence[Requirement]) -> tuple[tuple[Lane, ...], Lookup]:
         numbered, sources, plants = self._numbered, self._sources, self._plants

@@ -166,13 +166,15 @@ class WildcardTable:
     ) -> None:
         name = self._table.name
         pairs = np.unique(np.sort(np.stack([winners, rivals], axis=1), axis=1), axis=0)
-        for earlier, later in pairs[:_MOST_TIES_REPORTED].tolist():
+        listed = pairs[:_MOST_TIES_REPORTED].tolist()
+        for earlier, later in listed:
             problem = Problem(
                 Place(name, later, column),
                 f"This row says {values[later]:.12g}, and an equally specific row says "
                 f"{values[earlier]:.12g} for the same case.",
                 "Delete one, make them agree, or fill in more keys in the one that should win.",
                 related=(Place(name, earlier, column),),
+                unlisted=len(pairs) - len(listed) if [earlier, later] == listed[-1] else 0,
             )
             if problem not in self.ties:
                 self.ties.append(problem)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout
 from api.jobs import Job, StudyKind
 from api.studies import analyze, evaluate, frontier, solve
 from domain.data.chain import Chain
-from domain.data.problems import Problem
+from domain.data.problems import Problem, tally
 from domain.data.variants import BASE_NAME
 from domain.results.statuses import status_label
 from domain.wording import count
@@ -84,7 +84,7 @@ class SolvePage(LazyWidget):
         self._forget_refusal()
         # If the check is not finished, the job checks the data, so the window need not wait.
         if document.is_checked and (errors := self._errors()):
-            document.notify(f"Correct {count(len(errors), 'error')} in the data first.")
+            document.notify(f"Correct {count(tally(errors), 'error')} in the data first.")
         else:
             job = Job(kind, document.chain, self.form.settings, variant=document.variant)
             self.runner.submit(job)
@@ -109,7 +109,7 @@ class SolvePage(LazyWidget):
             return
         if self.runner.busy or can_solve:
             self._right.setCurrentWidget(self.live)
-            if warnings := len(document.problems) - len(errors):
+            if warnings := tally(document.problems) - tally(errors):
                 text = f"The data has {count(warnings, 'warning')}. Warnings do not stop a solve."
                 self.warning.show_message(text, "warning")
             return
@@ -118,7 +118,7 @@ class SolvePage(LazyWidget):
             job, errors = self._refusal.job, list(self._refusal.refusal)
             chain, variant = job.chain, job.variant
         subject = f"solving {variant}" if variant else "solving"
-        self.errors_title.setText(f"{count(len(errors), 'thing')} to correct before {subject}")
+        self.errors_title.setText(f"{count(tally(errors), 'thing')} to correct before {subject}")
         self.problems.show_problems(errors, chain, variant)
         self._right.setCurrentWidget(self._errors_card)
 

@@ -72,9 +72,7 @@ def extra_tables(
                 extra = replace(extra, constants={**extra.constants, column.name: UNLIMITED})
                 notice += f" That gives no {column.name}, so each is {UNLIMITED}."
         required = {column.name for column in table.columns if column.required}
-        has_content = extra.value_positions or (
-            table.name in begun and extra.constants.keys() & {c.name for c in table.values}
-        )
-        if has_content and required <= extra.present:
+        is_implied = table.name in begun and UNLIMITED in extra.constants.values()
+        if (extra.value_positions or is_implied) and required <= extra.present:
             taken |= set(extra.roles)
             yield extra.with_warning(notice)

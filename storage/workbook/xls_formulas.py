@@ -13,10 +13,8 @@ from storage.workbook.grid import Position
 
 _SHEET, _FORMULA = 0x85, 0x06  # the kinds of record
 _CALCULATE_ON_LOAD = 0x03
-_EMPTY_TEXT, _SHARED = (
-    b"\x17\x00",
-    b"\x01",
-)  # the tokens of "" and of a formula that was filled down
+_EMPTY_TEXT = b"\x17\x00"  # the token of ""
+_SHARED = b"\x01"  # a formula that was filled down has its tokens elsewhere
 
 
 class _Formula(NamedTuple):

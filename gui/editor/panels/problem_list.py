@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from domain import wording
-from domain.data.problems import Problem
+from domain.data.problems import Problem, tally
 from domain.data.tables import TABLES
 from gui.document import Document
 from gui.editor.layouts import guidance
@@ -83,8 +83,8 @@ class ProblemList(QFrame):
             if not (each.place and each.place.table in to_do)
         ]
         problems.sort(key=lambda each: not each.is_error)
-        errors = sum(each.is_error for each in problems)
-        self._summarise(errors, len(problems) - errors, to_do)
+        errors = tally(each for each in problems if each.is_error)
+        self._summarise(errors, tally(problems) - errors, to_do)
         if problems[:_MOST_LISTED] != self._listed:
             self._fill_list(problems)
         self.list.setVisible(bool(problems) and not self._is_folded)

@@ -170,5 +170,7 @@ def _unreadable(place: Place, cells: Sequence[Raw], columns: Sequence[Column]) -
             problems.append(Problem(place._replace(row=row), message, remedy))
     if len(problems) > _MOST_REPORTED + 1:
         more = f"{len(problems) - _MOST_REPORTED:,} more cells of this column cannot be read."
-        problems[_MOST_REPORTED:] = [Problem(place, more)]
+        problems[_MOST_REPORTED:] = [
+            Problem(place, more, unlisted=len(problems) - _MOST_REPORTED - 1)
+        ]
     return problems

@@ -1,12 +1,14 @@
 """Applies the units that a file states, or warns of them. A chain itself has no units."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
+from math import isclose
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain
+from domain.data.period_names import YEARS_IN, named_lengths
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES, Column
+from domain.results.periods import period_times
 from domain.wording import listing
 from storage.cells.parsing import as_number
 from storage.cells.raw_sheet import Raw, raw_text
@@ -21,15 +23,6 @@ from storage.cells.units import (
 )
 
 _SHARES = ("availability", "factor", "discount_rate", "capacity_usage", "weight", "circuity")
-_LENGTHS = {
-    "year": re.compile(r"(fy|cy|y|year|yr)? ?(\d{4}[a-z]?)|(fy|y|year|yr) ?\d*"),
-    "quarter": re.compile(r".*\b(q ?\d|quarter).*|\d{4} ?q\d"),
-    "month": re.compile(
-        r"\d{4}-\d\d(-\d\d)?|m\d+|(month|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*"
-    ),
-    "week": re.compile(r"(w|wk|week) ?\d+"),
-    "day": re.compile(r"day ?\d+"),
-}
 
 
 class StudyUnits(NamedTuple):
@@ -197,15 +190,19 @@ def _dimension(stated: StatedUnit) -> str:
 
 
 def _time_mismatches(own: StatedUnit, chain: Chain) -> Iterator[tuple[str, str]]:
-    periods = [name.casefold() for name in chain.names("periods")]
-    lengths = (word for word, pattern in _LENGTHS.items() if all(map(pattern.fullmatch, periods)))
-    length, quoted = next(lengths, "year"), f"“{own.text[:40]}” is per {own.unit.time}"
+    periods, typed = period_times(chain), chain.column("periods", "years")
+    lengths = [time.years for time in periods.values()]
+    if not any(typed):
+        lengths = [named.years if named else 1 for named in named_lengths(list(periods))]
+    stated = YEARS_IN.get(own.unit.time, 0)
+    is_one_period = all(isclose(each, stated, rel_tol=0.2) for each in lengths or [1])
+    quoted = f"“{own.text[:40]}” is per {own.unit.time}"
     if own.column.unit == "money" and not TABLES[own.place.table].is_timeline and len(periods) > 1:
         yield (
             f"{quoted}, but {own.column.name} is paid once, for the whole horizon.",
             "Give the sum over all periods, or use running_cost.",
         )
-    elif own.unit.time != length and own.column.name != "unit_cost":
+    elif not is_one_period and own.column.name != "unit_cost":
         yield (
             f"{quoted}, but the figures were read as they stand, for one whole period.",
             "Give them per period.",

@@ -1,0 +1,150 @@
+"""Warns of a blank cost among peers that have one: the blank is 0, so its row has an edge.
+
+Every column of costs is checked. Its rows are all peers, unless `_peers` puts them in groups.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from math import inf
+
+import numpy as np
+
+from domain.checks.blanks import blank_rows, keys_or_all, set_to_zero
+from domain.checks.free_costs import TYPE_IT, free_cost_problems
+from domain.checks.free_stock import may_stock_for_nothing
+from domain.checks.messages import cells_of, folded
+from domain.data.chain import Chain, fold
+from domain.data.kinds import ROUTE_KINDS
+from domain.data.problems import Problem
+from domain.data.tables import TABLES
+from domain.resolving.resolved import ResolvedChain
+
+Groups = Mapping[int, Hashable]  # by row; a row that is left out is not compared
+# Often only a few rows have these, so a blank stands out only where at least half are filled.
+_EXTRAS = ("unit_cost", "fixed_cost", "shortage_cost", "closing_cost")
+
+
+@lru_cache(maxsize=2)
+def blank_cost_problems(chain: Chain, data: ResolvedChain) -> tuple[Problem, ...]:
+    problems = list(free_cost_problems(chain, data))
+    reported = {cell[:2] for each in problems if each.place for cell in (each.place, *each.alike)}
+    for table in TABLES.values():
+        for column in (each.name for each in table.values if each.is_cost):
+            rows = _blank_among_peers(chain, data, table.name, column)
+            if rows := [row for row in rows if (table.name, row) not in reported]:
+                keys = keys_or_all(chain, table.name, rows[0])
+                message = (
+                    f"This row ({keys}) has no {column}, while others like it have, so it is 0."
+                )
+                problems.append(set_to_zero(cells_of(table.name, rows, column), message, TYPE_IT))
+    return tuple(problems)
+
+
+def _blank_among_peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> list[int]:
+    cells = chain.column(table, column)
+    if None not in cells or not any(cells):
+        return []
+    groups = _peers(chain, data, table, column)
+    filled = Counter(group for row, group in groups.items() if cells[row])
+    blank = {
+        row for row in blank_rows(chain, table, column) if row in groups and filled[groups[row]]
+    }
+    blank -= _inheriting(chain, table, column, blank)
+    blanks = Counter(groups[row] for row in blank)
+    is_extra = column in _EXTRAS
+    return sorted(r for r in blank if not is_extra or filled[groups[r]] >= blanks[groups[r]])
+
+
+def _peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups:
+    if table in ("capacity_levels", "expansions"):
+        return _level_peers(chain, data, table, column)
+    if table in (route.table for route in ROUTE_KINDS) and column in ("unit_cost", "distance_cost"):
+        return _route_peers(chain, table, column)
+    match table, column:
+        case ("source_costs", _) | ("sources", "unit_cost") | ("plants", "handling_cost"):
+            return {}  # a blank falls back on another table, and `free_costs.py` follows it there
+        case "plants", "closing_cost":
+            today = chain.column("plants", "current_level")
+            return {s.row: s.is_depot for s in data.plants if today[s.row] and s.force is None}
+        case "sources", "holding_cost":
+            is_free, typed = may_stock_for_nothing(chain, data), chain.column(table, column)
+            return {
+                source.row: (data.items[source.item].is_product, source.kind.is_built)
+                for at, source in enumerate(data.listed_sources)
+                if typed[source.row] or is_free[:, at].any()
+            }
+        case "sources", "fixed_cost":
+            in_use = chain.column(table, "in_use")
+            new = (each for each in data.listed_sources if fold(in_use[each.row]) != "yes")
+            return {each.row: (each.item, each.kind) for each in new if each.force is None}
+        case "demand", "shortage_cost":
+            # In a study of cost, a blank means that all must be delivered.
+            rows = np.unique(data.demand.rows[data.demand.values > data.min_demand.values])
+            products = folded(chain.column(table, "product"))
+            return (
+                {}
+                if data.is_cost_study
+                else {row: products[row] for row in rows[rows >= 0].tolist()}
+            )
+    return dict.fromkeys(range(len(chain.rows(table))), table)
+
+
+def _level_peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups:
+    """Plants and depots are apart. What stands today or is forced may cost nothing to build."""
+    today, charged = chain.column("plants", "current_level"), chain.column(table, "depreciation")
+    options = [(each, each, data.initial_budget) for each in data.levels]
+    added = [(data.levels[e.level], e, data.budgets[e.period]) for e in data.expansions]
+    groups: dict[int, Hashable] = {}
+    for level, option, budget in added if table == "expansions" else options:
+        site = data.plants[level.plant]
+        is_chosen = site.force is None and level.force is None and not today[site.row]
+        if not level.capacity or site.force is False:
+            continue
+        if column == "running_cost":
+            groups[option.row] = site.is_depot, level.level == 1
+        elif column == "investment":
+            is_new = table == "expansions" or not today[site.row]
+            if is_new and budget < inf and (option.investment or option.depreciation):
+                groups[option.row] = table
+        elif table == "expansions" or is_chosen:
+            if charged[option.row] or not option.investment:  # that has its own warning
+                groups[option.row] = site.is_depot
+    return groups
+
+
+def _route_peers(chain: Chain, table: str, column: str) -> Groups:
+    """A flat tariff may stand beside a rate by distance, so only routes with both are a model."""
+    other = "unit_cost" if column == "distance_cost" else "distance_cost"
+    own, others = chain.column(table, column), chain.column(table, other)
+    rows = {row for row, cell in enumerate(others) if cell}
+    if column == "distance_cost":
+        lacking = blank_rows(chain, table, other)
+        rows |= _inheriting(chain, table, other, {r for r in lacking if own[r] != 0})
+    return dict.fromkeys(rows, table)
+
+
+def _inheriting(chain: Chain, table: str, column: str, rows: Collection[int]) -> set[int]:
+    """Those of the rows that share some case with a row that has this figure."""
+    if not rows or not TABLES[table].has_wildcards:
+        return set()
+    keys = list(
+        zip(*(folded(chain.column(table, k.name)) for k in TABLES[table].keys), strict=True)
+    )
+    typed = (row for row, cell in enumerate(chain.column(table, column)) if cell is not None)
+    givers, found = _by_filled_keys(keys, typed), set()
+    for own, takers in _by_filled_keys(keys, rows).items():
+        for other, giving in givers.items():
+            shared = [at for at in own if at in other]
+            given = {tuple(keys[row][at] for at in shared) for row in giving}
+            found |= {row for row in takers if tuple(keys[row][at] for at in shared) in given}
+    return found
+
+
+def _by_filled_keys(
+    keys: Sequence[tuple[str, ...]], rows: Iterable[int]
+) -> dict[tuple[int, ...], list[int]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[tuple(at for at, key in enumerate(keys[row]) if key)].append(row)
+    return grouped

@@ -1,0 +1,133 @@
+"""Warns of a level, a source or a route that is free, since its cost was left blank."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from domain.checks.blanks import blank_rows, keys_or_all, left_at_zero, set_to_zero
+from domain.checks.messages import cells_of, is_empty, shown, summarised
+from domain.data.chain import Chain, fold
+from domain.data.problems import Fix, Place, Problem, warning
+from domain.resolving.resolved import ResolvedChain, Source
+
+TYPE_IT = "Type the cost, or 0 if there is none."
+_CHARGES = ("depreciation", "running_cost")
+
+
+def free_cost_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    for find in (_levels, _sources, _depots, _routes, _all_deliveries):
+        yield from find(chain, data)
+
+
+def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """Sites that exist today and forced sites are skipped: they may really cost nothing more."""
+    blank = blank_rows(chain, "capacity_levels", *_CHARGES)
+    today = chain.column("plants", "current_level")
+    with_cost = (each for each in data.levels if each.depreciation or each.running_cost)
+    costed = {data.plants[each.plant].is_depot for each in with_cost}
+    free = sorted(
+        each.row
+        for each in data.levels
+        if each.row in blank
+        and each.capacity
+        and not each.investment  # this has its own warning
+        and (site := data.plants[each.plant]).is_depot in costed
+        and site.force is None
+        and each.force is None
+        and not today[site.row]
+    )
+    later = blank_rows(chain, "expansions", *_CHARGES) if costed else set()
+    running = {at for at, each in enumerate(data.levels) if each.running_cost}
+    options = (each for each in data.expansions if not each.investment)
+    added = sorted(e.row for e in options if e.row in later and e.level not in running)
+    for table, rows in (("capacity_levels", free), ("expansions", added)):
+        if cells := cells_of(table, rows, "depreciation"):
+            name, level = map(shown, chain.rows(table)[rows[0]][:2])
+            message = f"Level {level} of {name} has no cost here, while others have, so it is free."
+            yield set_to_zero(cells, message, TYPE_IT)
+
+
+def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """Handling is often free, so a depot is compared only with other depots."""
+    blank = blank_rows(chain, "sources", "unit_cost")
+    handling = chain.column("plants", "handling_cost")
+    handling = chain.column("plants", "handling_cost")
+    is_overruled = data.unit_cost.rows.min(axis=(0, 2), initial=0) >= 0
+    with_cost = list(compress(data.sources, np.count_nonzero(data.unit_cost.values, axis=(0, 2))))
+    costed = {source.is_depot for source in with_cost}
+    offered = {source.item for source in with_cost if not source.is_depot}
+    free: dict[bool, list[Source]] = defaultdict(list)
+    for source, is_given in zip(data.sources, is_overruled, strict=True):
+        if source.is_depot and handling[data.plants[source.plant or 0].row] is not None:
+            continue
+        has_default = source.is_depot and handling[data.plants[source.plant or 0].row] is not None
+        is_free = source.row in blank and not (is_given or has_default)
+        if is_free and source.is_depot in costed and source.force is not False:
+            free[source.item in offered and not source.is_depot].append(source)
+    for has_another, sources in free.items():
+        first, cells = sources[0], cells_of("sources", [each.row for each in sources], "unit_cost")
+        verb = first.kind.verbs[1].lower()
+        yield summarised(
+            cells,
+            f"A blank cost is 0, so {first.site} {verb} {data.items[first.item].name} for nothing.",
+            f"{TYPE_IT} If it is no source, delete the row.",
+            Fix.deleting(cells) if has_another else None,
+        )
+
+
+def _depots(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """Those with no row in `sources`, which only their handling_cost can charge."""
+    is_charged = data.unit_cost.values.any(axis=(0, 2))
+    if not any(source.is_depot for source in compress(data.sources, is_charged)):
+        return
+    is_given = (data.unit_cost.rows >= 0).any(axis=(0, 2))
+    unlisted = {source.plant for source in data.sources if source.row < 0}
+    unlisted -= {source.plant for source in compress(data.sources, is_given)}
+    blank = blank_rows(chain, "plants", "handling_cost")
+    depots = (site for at, site in enumerate(data.plants) if at in unlisted)
+    if free := [site for site in depots if site.row in blank and site.force is not False]:
+        message = f"{free[0].name} has no handling cost, while other depots have, so it is free."
+        cells = cells_of("plants", [site.row for site in free], "handling_cost")
+        yield set_to_zero(cells, message, TYPE_IT)
+
+
+def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    for table, cost in (("lanes", data.lane_cost), ("deliveries", data.delivery_cost)):
+        rows = left_at_zero(blank_rows(chain, table, "unit_cost", "distance_cost"), cost)
+        distances = chain.column(table, "distance") if rows else []
+        if measured := [row for row in rows if distances[row]]:
+            yield summarised(
+                cells_of(table, measured, "distance"),
+                "This route has a distance but no cost, so it is free.",
+                "Add a row with every name blank, and the rate as its distance_cost.",
+            )
+        elif rows and (cost.values > 0).any():
+            message = (
+                f"A blank cost is 0, so this route ({keys_or_all(chain, table, rows[0])}) is free."
+            )
+            remedy = f"{TYPE_IT} If there is no such route, delete the row."
+            cells = cells_of(table, rows, "unit_cost")
+            yield summarised(cells, message, remedy, Fix.deleting(cells))
+
+
+def _all_deliveries(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """No delivery has a cost. That is usual only where the prices are net of it."""
+    rows = chain.rows("deliveries")
+    figures = ("unit_cost", "distance_cost", "distance")
+    if any(cell is not None for name in figures for cell in chain.column("deliveries", name)):
+        return
+    if max(Counter(channel.outlet for channel in data.channels).values(), default=0) < 2:
+        return  # no market has a choice of origin
+    is_by_distance = any(chain.column("lanes", "distance_cost"))
+    is_by_origin = any(map(fold, chain.column("prices", "plant")))
+    if data.is_cost_study or ((rows or is_by_distance) and not is_by_origin):
+        typed = [at for at, row in enumerate(rows) if not is_empty(row)]
+        yield warning(
+            Place("deliveries", 0 if rows else None, "distance_cost" if rows else "unit_cost"),
+            "No delivery has a cost, so a far site serves a market as cheaply as a near one.",
+            "Type a unit_cost for each route, or one row with a distance_cost for all. "
+            "If delivery is free, type a unit_cost of 0.",
+            fix=Fix.writing("Set to 0", cells_of("deliveries", typed or [0], "unit_cost"), 0.0),
+        )

@@ -1,0 +1,92 @@
+"""Warns where a plan can dodge a rise in cost by making goods early and keeping them for nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from domain.checks.messages import cells_of, summarised
+from domain.data.chain import Chain, fold
+from domain.data.problems import Fix, Place, Problem
+from domain.resolving.resolved import Floats, ResolvedChain
+
+STOCK_REMEDY = (
+    "Set carry_stock to no in settings, or type a holding_cost in sources (0 if stock is free)."
+)
+_LEAST_RISE = 1.001
+
+
+def free_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    if not (is_tempting := may_dodge_a_rise(chain, data)).any():
+        return
+    scenario, source, period = np.argwhere(is_tempting)[0].tolist()
+    first, tempted = data.sources[source], np.flatnonzero(is_tempting.any(axis=(0, 2))).tolist()
+    rows = dict.fromkeys([first.row, *(data.sources[at].row for at in tempted)])
+    future = f" in {data.scenarios[scenario]}" if len(data.scenarios) > 1 else ""
+    yield summarised(
+        cells_of("sources", rows, "holding_cost"),
+        f"{data.items[first.item].name} at {first.site} costs more after {data.periods[period]}"
+        f"{future}, and a blank holding cost is 0, so the plan can stock up beforehand for nothing.",
+        STOCK_REMEDY,
+        _carrying_no_stock(chain),
+    )
+
+
+def may_stock_for_nothing(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
+    """By scenario, source and period: whether stock can be kept for the next at a blank cost."""
+    typed = chain.column("sources", "holding_cost")
+    carries = fold(chain.setting("carry_stock")) != "no"
+    is_blank = [
+        carries and s.max_stock > 0 and s.force is not False and typed[s.row] is None
+        for s in data.sources
+    ]
+    return (data.holding_cost.rows[:, :, :-1] < 0) & np.array(is_blank, dtype=bool)[:, None]
+
+
+def may_dodge_a_rise(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
+    """Likewise, and only where what the goods cost there is about to rise."""
+    is_free = may_stock_for_nothing(chain, data)
+    if not is_free.any():
+        return is_free
+    rises, by_lane = (_rises(each.values, data) for each in (data.unit_cost, data.lane_cost))
+    if not (rises.any() or by_lane.any()):
+        return rises
+    lanes, takers = _takers(data)
+    origins = np.array([data.lanes[lane].source for lane in lanes], dtype=int)
+    while True:  # a rise is passed on, one tier at a time
+        passed = rises.copy()
+        np.logical_or.at(passed, (slice(None), takers), rises[:, origins] | by_lane[:, lanes])
+        if np.array_equal(passed, rises):
+            return rises & is_free
+        rises = passed
+
+
+def _rises(costs: Floats, data: ResolvedChain) -> NDArray[np.bool_]:
+    """A rise counts if it is more than discounting takes off."""
+    worth = costs * data.discounts
+    return (worth[:, :, 1:] > _LEAST_RISE * worth[:, :, :-1]) & (costs[:, :, 1:] > costs[:, :, :-1])
+
+
+def _takers(data: ResolvedChain) -> tuple[list[int], list[int]]:
+    """Pairs of a lane and a source at its end that uses or handles what it brings."""
+    components = defaultdict(list)
+    for line in data.bom:
+        components[line.product].append(line.component)
+    takers = defaultdict(list)
+    for at, source in enumerate(data.sources):
+        for item in [source.item] if source.is_depot else components[source.item]:
+            takers[item, source.plant].append(at)
+    pairs = [
+        (at, taker)
+        for at, lane in enumerate(data.lanes)
+        for taker in takers.get((data.sources[lane.source].item, lane.plant), ())
+    ]
+    return [lane for lane, _ in pairs], [taker for _, taker in pairs]
+
+
+def _carrying_no_stock(chain: Chain) -> Fix:
+    keys = [fold(key) for key, _ in chain.rows("settings")]
+    row = keys.index("carry_stock") if "carry_stock" in keys else len(keys)
+    cells = (Place("settings", row, "key"), "carry_stock"), (Place("settings", row, "value"), "no")
+    return Fix("Carry no stock", cells)

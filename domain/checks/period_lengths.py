@@ -1,0 +1,51 @@
+"""Warns of periods whose names say another length than the one that they are discounted for."""
+
+from collections.abc import Iterator
+from math import isclose
+
+from domain.checks.messages import cells_of, is_number, summarised
+from domain.data.chain import Chain
+from domain.data.period_names import YEARS_IN, named_lengths
+from domain.data.problems import Fix, Problem
+from domain.resolving.resolved import ResolvedChain
+from domain.results.periods import period_times
+
+_USUAL_RATES = 0.03, 0.25  # for a year
+
+
+def period_length_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    rate, typed = chain.setting("discount_rate"), chain.column("periods", "years")
+    if not is_number(rate) or rate <= 0:
+        return  # nothing else depends on the length
+    times, meant = period_times(chain), {}
+    for name, row, named in zip(
+        data.periods, data.period_rows, named_lengths(data.periods), strict=True
+    ):
+        if named is None or isclose(named.years, times[name].years, rel_tol=0.2):
+            continue
+        # Years far apart can be shared out in several ways, so a typed length is trusted there.
+        if named.is_stated if typed[row] is not None else not _is_per_period(rate, named.years):
+            meant[row] = name, named.years
+    if meant:
+        cells, (name, years) = cells_of("periods", meant, "years"), next(iter(meant.values()))
+        lengths = (float(f"{years:.10g}") for _, years in meant.values())
+        yield summarised(
+            cells,
+            f"By the names of the periods, {name} lasts {_in_words(years)}, but its money is "
+            f"discounted as for {_in_words(times[name].years)}.",
+            f"Type its length in years: {years:.6g}. Demand, capacity and running costs stay "
+            "those of the whole period.",
+            Fix("Take the lengths from the names", tuple(zip(cells, lengths, strict=True))),
+        )
+
+
+def _is_per_period(rate: float, years: float) -> bool:
+    """Whether the rate was converted to the period already, as 0.6% is for a month."""
+    least, most = _USUAL_RATES
+    yearly = (1 + min(rate, 2)) ** (1 / years) - 1
+    return not least <= rate <= most and least <= yearly <= most
+
+
+def _in_words(years: float) -> str:
+    unit = next((unit for unit, each in YEARS_IN.items() if isclose(each, years, rel_tol=0.01)), "")
+    return {"": f"{years:.3g} years", "half": "half a year"}.get(unit, f"a {unit}")
