@@ -11,6 +11,7 @@ from domain.project import new_run_id, with_id
 from domain.results.run import Run
 from domain.results.today import TODAY, todays_design
 from domain.results.what_if import WhatIf
+from domain.review.exploits import exploits
 from reporting.text.decisions import idle_plants_sentence
 
 Runs = tuple[Run, ...]
@@ -73,7 +74,7 @@ class Recorder:
 
         def change(runs: Runs) -> Runs:
             nonlocal result
-            result = _improved(new, runs, self.job)
+            result = _with_exploits(_improved(new, runs, self.job))
             twin = _twin(result, runs, self.job)
             result = replace(result, id=twin.id if twin else new_run_id())
             self._stored = _with_run(runs, _joined(twin, result) if twin else result)
@@ -113,6 +114,11 @@ def _with_job_details(run: Run, job: Job) -> Run:
         run = replace(run, label="")  # this is not the network that the data says stands today
     notes = (run.message, job.caution, idle_plants_sentence(run), free_sources_sentence(run))
     return replace(run, message=" ".join(filter(None, notes)))
+
+
+def _with_exploits(run: Run) -> Run:
+    """This comes after `_improved`, which may bring another plan."""
+    return replace(run, message=" ".join(filter(None, (run.message, *exploits(run)))))
 
 
 def _improved(new: Run, runs: Runs, job: Job) -> Run:

@@ -17,6 +17,7 @@ from domain.data import chain as plain
 from domain.data.problems import InputError
 from domain.project import Project
 from domain.results.run import OnProgress, Progress, Run, StopSignal
+from domain.review.exploits import exploits
 from storage import api as storage
 
 
@@ -24,6 +25,7 @@ class Workspace:
     """By itself it stores nothing, prints nothing, and lets KeyboardInterrupt through."""
 
     needs_plans = True  # whether what-ifs come back with their plans
+    warns_of_exploits = True
 
     def __init__(self, source: Chain, stores: bool = False) -> None:
         self.source = source
@@ -62,6 +64,9 @@ class Workspace:
     def study(self, kind: StudyKind, options: Mapping[str, Any], **flags: Any) -> JobResult:
         self._is_stored = self.stores
         result = self.perform(self.job(kind, options, **flags), options)
+        if self.warns_of_exploits:
+            for sentence in exploits(result.best):
+                warn(sentence)
         if self._is_stored:
             return result
         without_id = partial(replace, id=None)  # only a run that a project keeps has one

@@ -15,6 +15,7 @@ from domain.results.run import OnProgress, StopSignal
 
 class CommandWorkspace(Workspace):
     needs_plans = False
+    warns_of_exploits = False  # they are printed with the run
 
     def __init__(self, source: Chain) -> None:
         super().__init__(source, stores=source.loaded.kind == "project")

@@ -4,7 +4,7 @@ Every column of costs is checked. Its rows are all peers, unless `_peers` puts t
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from math import inf
 
@@ -18,10 +18,11 @@ from domain.data.chain import Chain, fold
 from domain.data.kinds import ROUTE_KINDS
 from domain.data.problems import Problem
 from domain.data.tables import TABLES
-from domain.resolving.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain, Source
 
 Groups = Mapping[int, Hashable]  # by row; a row that is left out is not compared
-# Often only a few rows have these, so a blank stands out only where at least half are filled.
+# A blank stands out only where this share of its peers is filled. Often just a few have an extra.
+_USUAL_SHARE, _SHARE_FOR_EXTRAS = 0.2, 0.5
 _EXTRAS = ("unit_cost", "fixed_cost", "shortage_cost", "closing_cost")
 
 
@@ -52,8 +53,9 @@ def _blank_among_peers(chain: Chain, data: ResolvedChain, table: str, column: st
     }
     blank -= _inheriting(chain, table, column, blank)
     blanks = Counter(groups[row] for row in blank)
-    is_extra = column in _EXTRAS
-    return sorted(r for r in blank if not is_extra or filled[groups[r]] >= blanks[groups[r]])
+    share = _SHARE_FOR_EXTRAS if column in _EXTRAS else _USUAL_SHARE
+    odd = {group for group, n in blanks.items() if filled[group] >= share * (filled[group] + n)}
+    return sorted(row for row in blank if groups[row] in odd)
 
 
 def _peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups:
@@ -75,9 +77,7 @@ def _peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups
                 if typed[source.row] or is_free[:, at].any()
             }
         case "sources", "fixed_cost":
-            in_use = chain.column(table, "in_use")
-            new = (each for each in data.listed_sources if fold(in_use[each.row]) != "yes")
-            return {each.row: (each.item, each.kind) for each in new if each.force is None}
+            return {each.row: (each.item, each.kind) for each in _new_sources(chain, data)}
         case "demand", "shortage_cost":
             # In a study of cost, a blank means that all must be delivered.
             rows = np.unique(data.demand.rows[data.demand.values > data.min_demand.values])
@@ -90,9 +90,18 @@ def _peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups
     return dict.fromkeys(range(len(chain.rows(table))), table)
 
 
+def _new_sources(chain: Chain, data: ResolvedChain) -> Iterator[Source]:
+    """Those that are in use, at a site that stands, or forced may cost nothing to set up."""
+    in_use, today = chain.column("sources", "in_use"), chain.column("plants", "current_level")
+    for source in data.listed_sources:
+        stands = source.plant is not None and today[data.plants[source.plant].row]
+        if source.force is None and not stands and fold(in_use[source.row]) != "yes":
+            yield source
+
+
 def _level_peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups:
     """Plants and depots are apart. What stands today or is forced may cost nothing to build."""
-    today, charged = chain.column("plants", "current_level"), chain.column(table, "depreciation")
+    today = chain.column("plants", "current_level")
     options = [(each, each, data.initial_budget) for each in data.levels]
     added = [(data.levels[e.level], e, data.budgets[e.period]) for e in data.expansions]
     groups: dict[int, Hashable] = {}
@@ -107,9 +116,10 @@ def _level_peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> 
             is_new = table == "expansions" or not today[site.row]
             if is_new and budget < inf and (option.investment or option.depreciation):
                 groups[option.row] = table
+        elif option.investment and not option.depreciation:
+            continue  # this has its own warning
         elif table == "expansions" or is_chosen:
-            if charged[option.row] or not option.investment:  # that has its own warning
-                groups[option.row] = site.is_depot
+            groups[option.row] = site.is_depot
     return groups
 
 

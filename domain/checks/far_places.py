@@ -64,7 +64,7 @@ def _angles(points: Floats, point: Floats) -> Floats:
 
 
 def _strays(spots: Sequence[_Spot], points: Floats, unit: str) -> Iterator[Problem]:
-    """The few places beyond a wide gap. Far vendors and groups abroad are usual, unless mendable."""
+    """The few places beyond a wide gap. A far vendor is usual, and so is a group abroad."""
     middle = np.median(points, axis=0)
     away = _angles(points, middle)
     order = np.argsort(-away).tolist()

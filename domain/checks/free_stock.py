@@ -1,4 +1,4 @@
-"""Warns where a plan can dodge a rise in cost by making goods early and keeping them for nothing."""
+"""Warns where a plan can dodge a rise in cost by making goods early and keeping them free."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,7 +27,8 @@ def free_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     yield summarised(
         cells_of("sources", rows, "holding_cost"),
         f"{data.items[first.item].name} at {first.site} costs more after {data.periods[period]}"
-        f"{future}, and a blank holding cost is 0, so the plan can stock up beforehand for nothing.",
+        f"{future}, and a blank holding cost is 0, so the plan can stock up beforehand "
+        "for nothing.",
         STOCK_REMEDY,
         _carrying_no_stock(chain),
     )
@@ -36,7 +37,7 @@ def free_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
 def may_stock_for_nothing(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
     """By scenario, source and period: whether stock can be kept for the next at a blank cost."""
     typed = chain.column("sources", "holding_cost")
-    carries = fold(chain.setting("carry_stock")) != "no"
+    carries = chain.carries_stock
     is_blank = [
         carries and s.max_stock > 0 and s.force is not False and typed[s.row] is None
         for s in data.sources

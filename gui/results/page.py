@@ -12,6 +12,7 @@ from api.selection import recommended
 from api.studies import KINDS, solve
 from domain.results.run import Run
 from domain.results.statuses import run_title, status_label, status_sentence
+from domain.review.exploits import exploits
 from gui.document import Document
 from gui.results.report_dialog import ReportDialog
 from gui.results.run_picker import RunPicker
@@ -128,9 +129,10 @@ class ResultsPage(LazyWidget):
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
         self.back_button.setVisible(run.purpose == "what_if")
-        idle = idle_plants_sentence(run)  # runs of older releases lack this in their message
-        tone = "error" if run.status == "failed" else "warning" if idle else "accent"
-        self.failure.show_message(run.message or idle, tone)
+        idle = idle_plants_sentence(run)  # older releases left these out of the message
+        cautions = " ".join(filter(None, (idle, *exploits(run))))
+        tone = "error" if run.status == "failed" else "warning" if cautions else "accent"
+        self.failure.show_message(run.message or cautions, tone)
         self.stale.show_message(self._staleness(run), "warning")
 
     def _staleness(self, run: Run) -> str:

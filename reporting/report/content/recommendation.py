@@ -10,6 +10,7 @@ from domain.comparisons.study import Study
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.statuses import is_proved_best, run_title, status_sentence, trust_sentence
+from domain.review.exploits import exploits
 from domain.wording import compact, count, listing, lower_first, number, percent, rounded
 from reporting.diagrams.diagram import Fitted
 from reporting.diagrams.view import NothingToDraw
@@ -28,6 +29,7 @@ _MOST_REASONS = 12
 def recommendation(subject: Subject) -> Iterator[Spread]:
     run, study = subject.run, subject.study
     cautions = [report_facts.STALE if study.stale else "", idle_plants_sentence(run)]
+    cautions += exploits(run)
     top: list[Block] = [Text(text, "caution") for text in cautions if text]
     has_result = run.scenarios and not summary.opens_nothing_so_far(run)
     top.insert(0, Text(_lead(subject) if has_result else status_sentence(run), "lead"))
