@@ -31,7 +31,9 @@ def blank_cost_problems(chain: Chain, data: ResolvedChain) -> tuple[Problem, ...
     problems = list(free_cost_problems(chain, data))
     reported = {cell[:2] for each in problems if each.place for cell in (each.place, *each.alike)}
     for table in TABLES.values():
-        for column in (each.name for each in table.values if each.is_cost):
+        for column in (
+            each.name for each in table.values if each.is_cost or each.name.endswith("_cost")
+        ):
             rows = _blank_among_peers(chain, data, table.name, column)
             if rows := [row for row in rows if (table.name, row) not in reported]:
                 keys = keys_or_all(chain, table.name, rows[0])

@@ -79,10 +79,10 @@ def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
 
 def _depots(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     """Those with no row in `sources`, which only their handling_cost can charge."""
-    is_charged = data.unit_cost.values.any(axis=(0, 2))
+    is_charged = np.count_nonzero(data.unit_cost.values, axis=(0, 2))
     if not any(source.is_depot for source in compress(data.sources, is_charged)):
         return
-    is_given = (data.unit_cost.rows >= 0).any(axis=(0, 2))
+    is_given = np.count_nonzero(data.unit_cost.rows >= 0, axis=(0, 2))
     unlisted = {source.plant for source in data.sources if source.row < 0}
     unlisted -= {source.plant for source in compress(data.sources, is_given)}
     blank = blank_rows(chain, "plants", "handling_cost")
@@ -113,16 +113,21 @@ def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _all_deliveries(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    """No delivery has a cost. That is usual only where the prices are net of it."""
+    """No delivery has a cost. That is usual where prices are net of it, or places play no part."""
     rows = chain.rows("deliveries")
     figures = ("unit_cost", "distance_cost", "distance")
     if any(cell is not None for name in figures for cell in chain.column("deliveries", name)):
         return
     if max(Counter(channel.outlet for channel in data.channels).values(), default=0) < 2:
         return  # no market has a choice of origin
-    is_by_distance = any(chain.column("lanes", "distance_cost"))
-    is_by_origin = any(map(fold, chain.column("prices", "plant")))
-    if data.is_cost_study or ((rows or is_by_distance) and not is_by_origin):
+    if data.is_cost_study:
+        has_geography = any(chain.column("markets", "latitude")) or bool(
+            (data.lane_cost.values > 0).any()
+        )
+    else:
+        has_geography = any(chain.column("lanes", "distance_cost"))
+    is_in_prices = not data.is_cost_study and any(map(fold, chain.column("prices", "plant")))
+    if (rows or has_geography) and not is_in_prices:
         typed = [at for at, row in enumerate(rows) if not is_empty(row)]
         yield warning(
             Place("deliveries", 0 if rows else None, "distance_cost" if rows else "unit_cost"),

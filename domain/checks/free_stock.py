@@ -57,7 +57,8 @@ def may_dodge_a_rise(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
     origins = np.array([data.lanes[lane].source for lane in lanes], dtype=int)
     while True:  # a rise is passed on, one tier at a time
         passed = rises.copy()
-        np.logical_or.at(passed, (slice(None), takers), rises[:, origins] | by_lane[:, lanes])
+        arriving = rises[:, origins] | by_lane[:, lanes]
+        np.logical_or.at(passed.swapaxes(0, 1), np.array(takers, int), arriving.swapaxes(0, 1))
         if np.array_equal(passed, rises):
             return rises & is_free
         rises = passed

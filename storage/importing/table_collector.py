@@ -57,13 +57,13 @@ class TableCollector:
             self.problems.append(warning(None, f"ChainPlan read {pairs}."))
 
     def _only_a_header(self, layout: SheetLayout) -> list[Problem]:
-        """The checks report this where the table is needed. Our own exports have every key."""
+        """An export has a sheet for every table, needed or not, so there the checks must tell."""
         table, tables = layout.table, {candidate.table for candidate in self._candidates}
-        is_ours = set(map(raw_text, layout.header)) >= {key.name for key in table.keys}
-        if layout.rows or not layout.roles or is_ours or table.hints.needed_without not in tables:
+        is_export = tables >= {name for name, each in TABLES.items() if each.since == 1}
+        if layout.rows or not layout.roles or is_export or not table.hints.needed_without:
             return []
         message = f"The {layout.sheet.title} has only its header, so all {table.name} are free."
-        return [warning(Place(table.name), message, "Add its rows, or remove it.")]
+        return [warning(Place(table.name), message, "Add its rows, or one with a cost of 0.")]
 
     def _texts_of(self, name: str) -> set[str]:
         sheet = next(each.sheet for each in self._candidates if each.sheet.name == name)

@@ -16,6 +16,13 @@ _SCALE = re.compile(
     r"(?<![\d,.])'?000s?\b|\b(dai|week|month|quarter)ly\b|(\bper |/ ?)(day|week|month|quarter)",
     re.IGNORECASE,
 )
+_FILLERS = re.compile(r"\b(all|the|our|are|is|given|shown|quoted|stated)\b", re.IGNORECASE)
+# Words in a title's brackets that are surely no unit.
+_REMARKS = re.compile(
+    "names?|code|id|base(line)?|draft|final|v|version|estimated?|actuals?|plan(ned)?|budget|"
+    "forecast|example|made|up|updated|revised|provisional|new|old",
+    re.IGNORECASE,
+)
 _GENERAL = re.compile(
     r"\b(all|the|are|is|given|shown|money|data|(note|figure|amount|value|number|cost|unit)s?)\b",
     re.IGNORECASE,
@@ -34,9 +41,10 @@ class Caption(NamedTuple):
 
     def column(self, table: str) -> str | None:
         """The column that the subject names, alone or beside the table: “Delivery rates”."""
-        first, _, rest = self.subject.partition(" ")
+        subject = _FILLERS.sub("", self.subject).strip()
+        first, _, rest = subject.partition(" ")
         is_qualified = (named := table_named(first)) and named[0] == table
-        found = column_named(table, self.subject) or (is_qualified and column_named(table, rest))
+        found = column_named(table, subject) or (is_qualified and column_named(table, rest))
         return found[0] if found and not TABLES[table].column(found[0]).key else None
 
 
@@ -78,7 +86,8 @@ def may_state_a_unit(text: str, table: str) -> bool:
         # “In boxes” is a unit, but “(base case)” is none.
         if unit.distance or unit.length or (unit.measure and not BRACKETS.fullmatch(part)):
             return True
-        if _is_about_figures(subject, table) and any(map(str.isalpha, unit.unknown)):
+        words = [word for word in unit.unknown if word.isalpha() and not _REMARKS.fullmatch(word)]
+        if words and _is_about_figures(subject, table):
             return True
     return False
 

@@ -32,7 +32,13 @@ def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> Shee
             has_unit = caption and caption.unit
             if caption and _is_understood(caption, layout):
                 layout = _with_caption(layout, caption)
-            elif has_unit or _matters(raw, layout, context) or where == "its name":
+                if not has_unit and may_state_a_unit(raw_text(raw), layout.table.name):
+                    layout = layout.with_warning(
+                        f"A word in “{raw_text(raw)[:60]}” ({where}) may be a unit that is not "
+                        "known. The figures were read as they stand.",
+                        "Check that they are in the same units as the rest.",
+                    )
+            elif has_unit or _matters(raw, layout, context) or where in ("its name", "the header"):
                 left_over.append(f"“{raw_text(raw)[:60]}” ({where})")
             elif is_above:
                 titles.append(raw_text(raw))

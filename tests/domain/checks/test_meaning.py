@@ -68,7 +68,7 @@ DOUBTFUL = {
     "beyond its own max_distance": lane(
         component="Plank", origin="Sawmill", distance=9.0, max_distance=5.0
     ),
-    "takes nothing from the budget": INVESTED.with_cell(
+    "has no investment, while others": INVESTED.with_cell(
         "capacity_levels", 0, "investment", 9.0
     ).with_setting("initial_budget", 999.0),
     "5 is the sum of the other": weighted(1, 1, 1, 1, 1, 5),

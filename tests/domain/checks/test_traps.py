@@ -33,6 +33,9 @@ def levels(column, *cells):
     return with_column(MILLS, "capacity_levels", column, *cells)
 
 
+MAPPED = with_column(
+    with_column(MILLS, "markets", "latitude", 48.0, 49.0), "markets", "longitude", 2.0, 3.0
+)
 STANDING = with_column(MILLS, "plants", "current_level", 1, 1)
 FOR_PROFIT = adding(MILLS.with_setting("objective", "profit"), "prices", {"unit_profit": 30.0})
 BLANK_AMONG_PEERS = {
@@ -56,7 +59,7 @@ BLANK_AMONG_PEERS = {
     Place("deliveries", 1, "unit_cost"): rates(
         ("Upper", 1.0, 0.1, 30.0), ("Lower", None, 0.1, 90.0)
     ),
-    Place("deliveries", None, "unit_cost"): having(MILLS, "deliveries"),
+    Place("deliveries", None, "unit_cost"): having(MAPPED, "deliveries"),
     Place("deliveries", 0, "distance_cost"): having(
         MILLS, "deliveries", {"origin": "Upper"}, {"origin": "Lower"}
     ),
@@ -90,6 +93,7 @@ SOUND = {
     "a flat tariff beside a rate": rates(("Upper", 4.0, None, None), ("Lower", None, 0.1, 9.0)),
     "a general rate": rates((None, 1.0, 0.1, 9.0), ("Lower", 2.0, None, None)),
     "demand that must be met": with_column(MILLS, "demand", "shortage_cost", 20.0, None),
+    "no geography at all": having(MILLS, "deliveries"),
     "prices net of delivery": having(FOR_PROFIT, "deliveries"),
     "a sunk investment": with_column(
         with_column(STANDING, "capacity_levels", "investment", 9.0, 9.0),
