@@ -43,7 +43,7 @@ def assert_none_is_worse(before, after):
             assert new.objective >= old.objective - slack and new.bound <= old.bound + slack
 
 
-@pytest.mark.parametrize("options", CUT_SHORT, ids=str)
+@pytest.mark.parametrize("options", CUT_SHORT, ids="+".join)
 def test_a_repeat_that_is_cut_short_keeps_and_shows_every_proved_answer(project, options):
     def ask(**options):
         calls = project.alternatives(**ALONE, **options).alternatives
@@ -62,7 +62,7 @@ def test_a_repeat_that_is_cut_short_keeps_and_shows_every_proved_answer(project,
     assert len(project.runs) == 1
 
 
-@pytest.mark.parametrize("options", CUT_SHORT[:2], ids=str)
+@pytest.mark.parametrize("options", CUT_SHORT[:2], ids="+".join)
 @pytest.mark.slow
 def test_the_proved_what_ifs_of_a_released_project_survive_a_repeat(tmp_path, options):
     path = tmp_path / "p.chainplan"
