@@ -28,6 +28,7 @@ def _by_word(**words: str) -> dict[str, str]:
 _SCALES = {
     word: scale
     for scale, words in {
+        1e2: "hundred hundreds",
         1e3: "k thousand thousands tsd tausend tys tis milliers migliaia ths thd 千",
         1e4: "万",
         1e5: "lakh lakhs",
@@ -58,7 +59,10 @@ _MEASURES = _by_word(
 _DISTANCES = _by_word(km="kms kilometre kilometres kilometer kilometers", mi="mile miles")
 # Lengths that no study is in, so distances in them are converted.
 _LENGTHS = _by_word(
-    m="metre metres meter meters metri metros mètres mtr", ft="foot feet", yd="yard yards", nmi="nm"
+    m="metre metres meter meters metri metros mètres mtr mtrs",
+    ft="foot feet",
+    yd="yard yards",
+    nmi="nm",
 )
 KILOMETRES = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4, "yd": 9.144e-4, "nmi": 1.852}
 _TIMES = _by_word(

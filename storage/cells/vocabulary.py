@@ -18,8 +18,8 @@ _FREIGHT = _words(
     "transportation cost, shipping, shipping cost"
 )
 _RUNNING = _words(
-    "running cost, opex, operating cost, operation cost, operational cost, operating expense, "
-    "overhead, overhead cost, rent, lease cost, annual cost, yearly cost"
+    "running cost, opex, op cost, operating cost, operation cost, operational cost, "
+    "operating expense, overhead, overhead cost, rent, lease cost, annual cost, yearly cost"
 )
 _PER_DISTANCE = _words("cost per km, cost per mile, rate per km, rate per mile, cost per distance")
 
@@ -64,7 +64,7 @@ _COLUMN_WORDS = {
     "running_cost": tuple(f"{fixed}{words}" for fixed in ("", "fixed ") for words in _RUNNING),
     "holding_cost": _words("storage cost, inventory cost, carrying cost"),
     "distance_cost": _PER_DISTANCE,
-    "distance": _words("km, mile"),
+    "distance": _words("km, mile, metre, meter, dist"),
     "shortage_cost": _words("penalty, penalty cost"),
     "unit_profit": _words("sales price, selling price, unit price, net price, revenue, margin"),
     "factor": _words("multiplier"),
@@ -73,7 +73,7 @@ _UNIT_COST = _words("cost, price, unit price, variable cost, rate, tariff")
 _MAKING = _words(
     "production cost, purchase cost, purchase price, handling cost, standard cost, cogs"
 )
-_OPENING = _words("fixed cost, opening cost, setup cost")
+_OPENING = _words("fixed cost, total fixed cost, fixed charge, opening cost, setup cost")
 _COLUMN_WORDS_IN = {
     ("bom", "product"): _words("parent, assembly, item, sku"),
     ("bom", "component"): _words("child, material, raw material, part, ingredient"),

@@ -4,13 +4,15 @@ import re
 from typing import NamedTuple
 
 from domain.data.tables import TABLES
-from storage.cells.name_matching import BRACKETS, column_named, table_named
+from storage.cells.name_matching import ALL_COLUMNS, BRACKETS, column_named, normalized, table_named
 from storage.cells.raw_sheet import is_figure
 from storage.cells.units import ParsedUnit, currencies, read_unit, words_of
 
 _STATED = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
 _LAST_PART = re.compile(r"(?:[,:;]| [-–—]) +([^,:;]+)$")
 _PER = re.compile(r"(?:\bper |(?<=[$€£¥¢])/|(?<=\b[A-Z]{3})/) ?([^\W\d_]+)")
+_FOR_EACH = re.compile(r"\b(?:an?|each|by|by the) ([^\W\d_]+)\W*$", re.IGNORECASE)
+_TIMES = re.compile(r"(?:\bx|×|\*|\bper|\b(?:units|lots|packs|batches) of) ?[0-9]", re.IGNORECASE)
 _SCALE = re.compile(
     r"thousand|[mb]ill?i(on|er|ard)|millones|migliaia|milh|miles de|tausend|tusen|duizend|\btys\b|"
     r"(?<![\d,.])'?000s?\b|\b(dai|week|month|quarter)ly\b|(\bper |/ ?)(day|week|month|quarter)",
@@ -52,7 +54,7 @@ def read_caption(text: str) -> Caption:
     text = text[:300]
     # A bare currency at the end needs no caption, as `mentioned_currency` finds it anywhere.
     last = (part for part in _LAST_PART.findall(text) if not currencies(part.strip()))
-    for part in (text, *_possible_units(text), *last):
+    for part in (text, *_possible_units(text), *last, *_after_a_column(text)):
         words = part.strip("()[]. ")
         if _is_a_unit(part) and (words == "000" or not is_figure(words)):
             return Caption(text.replace(part, " ").strip(" .,:-–—"), words.removeprefix("in "))
@@ -63,19 +65,30 @@ def _possible_units(text: str) -> list[str]:
     return [*BRACKETS.findall(text), *(each[0] for each in _STATED.finditer(text))]
 
 
+def _after_a_column(text: str) -> list[str]:
+    """What follows the name of a figure, as in “Rates $/kg”."""
+    first, _, rest = text.partition(" ")
+    is_a_column = {normalized(first), normalized(first).removesuffix("s")} & ALL_COLUMNS
+    return [rest] if is_a_column and re.search(r"\bper |/", rest) else []
+
+
 def _is_a_unit(text: str) -> bool:
     """“Cents per firkin” is one too. Its cents are applied, and its last word gets a warning."""
     unit = read_unit(text)
     if not unit.unknown:
         return unit != ParsedUnit()
-    known = read_unit(re.sub(r"(\bper |/ ?)[^\W\d_]+[)\]. ]*$", "", text))
-    return not known.unknown and (known.scale != 1 or bool(known.currency))
+    words = words_of(text)
+    known = read_unit(" ".join(words[:-2]))
+    is_per_unknown = words[-2:-1] in (["per"], ["/"]) and not known.unknown
+    return is_per_unknown and (known.scale != 1 or bool(known.currency))
 
 
 def may_state_a_unit(text: str, table: str) -> bool:
     """Whether some word may be the unit of this table's figures, be it a known one or not."""
     text = text[:300]
     if mentions_a_scale(text) or any(read_unit(w).scale != 1 for w in words_of(text) if w[2:]):
+        return True
+    if _TIMES.search(text) or any(read_unit(word).measure for word in _FOR_EACH.findall(text)):
         return True
     # “Per market” says what the rows are for, and “per unit” what is assumed anyway.
     divisors = (word for word in _PER.findall(text) if not table_named(word))

@@ -14,7 +14,7 @@ from storage.importing.known_names import KnownNames
 
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _PER = re.compile(r"/|(?<![^\W_])per(?![^\W_])", re.IGNORECASE)
-_LABELS = re.compile(r"(?<![^\W_])(names?|id|code|no|nr|number|for)(?![^\W_])", re.IGNORECASE)
+_LABELS = re.compile(r"(?<![^\W_])(names?|id|key|code|no|nr|number|for)(?![^\W_])", re.IGNORECASE)
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _JOINED_LABEL = re.compile(r"(?<=[^\W\d_]{2})(?=(?:id|name|code)$)", re.IGNORECASE)
 _PIVOT = re.compile(r"^(sum|average|summe|mittelwert|somme|suma) (of|von|de) ", re.IGNORECASE)
@@ -123,6 +123,8 @@ def _corrected_by_unit(header: ParsedHeader, text: str, table: str) -> ParsedHea
         return header
     if not read_unit(header.unit).distance and (distance := read_unit(text).distance):
         header = header._replace(unit=f"{header.unit} {distance}".strip())
+    if header.column == "distance" and not header.unit and read_unit(text).length:
+        header = header._replace(unit=text)  # the header is just “Metres”
     unit, has = read_unit(header.unit), TABLES[table].column_names
     if header.column == "unit_cost" and unit.distance and "distance_cost" in has:
         return header._replace(column="distance_cost", distance=SYNONYM)

@@ -6,6 +6,8 @@ from domain.checks import check
 from domain.data.edits import fixed
 from domain.data.period_names import named_lengths
 from domain.data.problems import Place, tally
+from domain.examples.networks import NetworkShape, network_chain
+from domain.examples.paper_size import paper_size_chain
 from domain.results.run import SolveSettings
 from solver.api import solve
 from storage.api import load
@@ -245,6 +247,13 @@ def test_far_places_in_sound_studies_are_left_alone():
     assert check(located((-17.8, 178.0), (-17.0, -179.9), plants=[(-18.1, 178.4)] * 2)) == []
     flat = having(located(*TOWNS, (0.0, 0.0)), "deliveries", {"unit_cost": 1.0})
     assert check(flat) == []
+
+
+@pytest.mark.parametrize("depots", [0, 3])
+def test_generated_chains_have_none_of_these(depots):
+    shape = NetworkShape(3, 12, 2, 3, 3, modules=1, materials=2, depots=depots)
+    for chain in (network_chain(shape, 1), paper_size_chain(depots, 3)):
+        assert [each for each in check(chain) if each.column not in ("item", "plant")] == []
 
 
 def test_an_availability_of_50_is_offered_as_a_half():

@@ -74,6 +74,15 @@ def test_a_matrix_can_be_pasted_and_a_flawed_block_cannot(planner):
     assert "Nothing was pasted" in planner.asked[0] and "“Tarif”" in planner.asked[0]
 
 
+def test_a_shortage_cost_can_be_pasted_without_a_quantity(planner):
+    planner.go("demand")
+    before = planner.document.chain.rows("demand")
+    planner.paste("Product\tMarket\tShortage cost\nStool\tParis\t9\n")
+    *kept, added = planner.document.chain.records("demand")
+    assert [tuple(row.values()) for row in kept] == list(before)
+    assert (added["market"], added["quantity"], added["shortage_cost"]) == ("Paris", None, 9)
+
+
 def test_new_names_pasted_over_old_ones_rename_them(planner):
     planner.go("plants")
     planner.paste("Lille\nNice\n")

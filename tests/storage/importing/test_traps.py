@@ -31,6 +31,8 @@ def cost_of(path):
     [
         f"Rates in cents per firkin\n{MATRIX}",
         f"Delivery rates (pence/litre)\n{MATRIX}",
+        f"Rates c/gal\n{MATRIX}",
+        f"Costs per 100 lb\n{MATRIX}",
         f"Freight cost: c/kg\n{MATRIX}",
         f"Rates - centimes per case\n{MATRIX}",
         f"{MATRIX}\n\nAll rates are in cents",
@@ -51,6 +53,8 @@ def test_cents_are_applied_whatever_they_are_per(read, sheet):
         (f"Rates in cents per firkin\n{MATRIX}", "firkin"),
         (f"Rates in guilders\n{MATRIX}", "guilders"),
         (f"Carrier's rates per hundredweight\n{MATRIX}", "hundredweight"),
+        (f"Costs x 10\n{MATRIX}", "x 10"),
+        (f"Rates by the pallet\n{MATRIX}", "pallet"),
         (f"Rates (florins)\n{MATRIX}", "florins"),
         (f"Rates agreed in May; pence throughout\n{MATRIX}", "pence"),
         (f"{MATRIX}\n\nFigures in grand", "grand"),
@@ -96,6 +100,7 @@ def test_an_unknown_word_in_a_cell_format_is_queried(tmp_path):
     ("unit", "sheet", "rate_and_distance"),
     [
         ("km", ROUTE.format("Distance (metres)", "distance_cost"), (3, 2)),
+        ("km", ROUTE.format("Metres", "distance_cost"), (3, 2)),
         ("km", ROUTE.format("distance_m", "distance_cost"), (3, 2)),
         ("km", ROUTE.format("distance in meters", "distance_cost (EUR per metre)"), (3000, 2)),
         ("km", ROUTE.format("distance [nautical miles]", "distance_cost"), (3, 3704)),
@@ -117,6 +122,7 @@ def test_a_length_is_converted_to_the_studys_unit(read, unit, sheet, rate_and_di
         "siteID,capacity,fixedCosts",
         "FACILITYID,MaxCapacity,Fixed operating costs",
         "plantname,capacityUnits,fixed_overhead",
+        "warehouse_key,capacity,fixed_charge",
         "DCCode,Capacity,Fixed annual cost",
     ],
 )
