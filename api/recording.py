@@ -11,7 +11,6 @@ from domain.project import new_run_id, with_id
 from domain.results.run import Run
 from domain.results.today import TODAY, todays_design
 from domain.results.what_if import WhatIf
-from domain.review.exploits import exploits
 from reporting.text.decisions import idle_plants_sentence
 
 Runs = tuple[Run, ...]
@@ -118,6 +117,8 @@ def _with_job_details(run: Run, job: Job) -> Run:
 
 def _with_exploits(run: Run) -> Run:
     """This comes after `_improved`, which may bring another plan."""
+    from domain.review.exploits import exploits
+
     return replace(run, message=" ".join(filter(None, (run.message, *exploits(run)))))
 
 

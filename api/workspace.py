@@ -17,7 +17,6 @@ from domain.data import chain as plain
 from domain.data.problems import InputError
 from domain.project import Project
 from domain.results.run import OnProgress, Progress, Run, StopSignal
-from domain.review.exploits import exploits
 from storage import api as storage
 
 
@@ -65,6 +64,8 @@ class Workspace:
         self._is_stored = self.stores
         result = self.perform(self.job(kind, options, **flags), options)
         if self.warns_of_exploits:
+            from domain.review.exploits import exploits
+
             for sentence in exploits(result.best):
                 warn(sentence)
         if self._is_stored:

@@ -1,6 +1,7 @@
 """A project shows the same figures in the window, in a report and in a script."""
 
 import json
+import zipfile
 from dataclasses import replace
 from unittest.mock import Mock
 
@@ -17,6 +18,7 @@ from gui.compare.page import ComparePage
 from gui.results.page import ResultsPage
 from solver import api as solver
 from storage import api as storage
+from tests.domain.two_mills import SHOCKED
 from tests.gui.solving.driving import opened, settle
 
 ALONE = {"workers": 1}
@@ -154,3 +156,16 @@ def test_completing_a_report_on_an_unproved_run_has_a_limit_and_workers(project,
     for flags in ([], ["--time-limit=5"]):
         assert main([*line, "--complete", "--sections=calls", "--workers=1", *flags]) == 0
     assert [(each.time_limit, each.workers) for each in asked] == [(42, 1), (5, 1)]
+
+
+def test_what_a_plan_exploits_is_said_by_every_front_end(tmp_path, qtbot, capsys):
+    path, words = tmp_path / "mills.chainplan", "only in Drought"
+    save(SHOCKED, path)
+    main(["solve", str(path), "--workers", "1", "--json"])
+    assert words in json.loads(capsys.readouterr().out)["message"]
+    _, page = shown(qtbot, ResultsPage, Mock(path=path))
+    assert page.failure.property("tone") == "warning"
+    assert words in page.failure.text.text()
+    main(["report", str(path), "-o", str(tmp_path / "r.pptx"), "--sections", "recommendation"])
+    with zipfile.ZipFile(tmp_path / "r.pptx") as slides:
+        assert any(words.encode() in slides.read(part) for part in slides.namelist())

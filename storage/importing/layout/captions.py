@@ -12,7 +12,9 @@ _STATED = re.compile(r"\bin\s+([^,;()]+)", re.IGNORECASE)
 _LAST_PART = re.compile(r"(?:[,:;]| [-–—]) +([^,:;]+)$")
 _PER = re.compile(r"(?:\bper |(?<=[$€£¥¢])/|(?<=\b[A-Z]{3})/) ?([^\W\d_]+)")
 _FOR_EACH = re.compile(r"\b(?:an?|each|by|by the) ([^\W\d_]+)\W*$", re.IGNORECASE)
-_TIMES = re.compile(r"(?:\bx|×|\*|\bper|\b(?:units|lots|packs|batches) of) ?[0-9]", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"(?:\bx|×|\*|\bper|\b(?:units|lots|packs|batches) of) ?[0-9]", re.IGNORECASE
+)
 _SCALE = re.compile(
     r"thousand|[mb]ill?i(on|er|ard)|millones|migliaia|milh|miles de|tausend|tusen|duizend|\btys\b|"
     r"(?<![\d,.])'?000s?\b|\b(dai|week|month|quarter)ly\b|(\bper |/ ?)(day|week|month|quarter)",
@@ -88,7 +90,7 @@ def may_state_a_unit(text: str, table: str) -> bool:
     text = text[:300]
     if mentions_a_scale(text) or any(read_unit(w).scale != 1 for w in words_of(text) if w[2:]):
         return True
-    if _TIMES.search(text) or any(read_unit(word).measure for word in _FOR_EACH.findall(text)):
+    if _MULTIPLE.search(text) or any(read_unit(word).measure for word in _FOR_EACH.findall(text)):
         return True
     # “Per market” says what the rows are for, and “per unit” what is assumed anyway.
     divisors = (word for word in _PER.findall(text) if not table_named(word))
