@@ -25,6 +25,11 @@ def number(value: float | None) -> str:
     return f"{value:,.2f}"
 
 
+def amount(value: float) -> str:
+    """An amount that is precise enough for the user to type it back in."""
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
 def money(value: float | None, currency: str = "", signed: bool = False) -> str:
     """`1,234 EUR`, or `€1,234` where the currency is a symbol. `signed` adds a plus to a gain."""
     if value is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from domain.checks import checked
+from domain.checks import check, checked
 from domain.checks.outliers import cell_in_words, suspects
 from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults, beats, with_design_of
 from domain.data.chain import Chain
@@ -14,6 +14,7 @@ from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.wording import listing
 from solver.diagnosis import explain
+from solver.diagnosis.plain_causes import plain_causes, plainly_failing
 from solver.formulation.designs import design_vector, given_values, read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.preferences import plan_preferences
@@ -48,12 +49,26 @@ def solve(
     result is never worse than an earlier one, in its design or in its bound.
     """
     clock = Clock(settings.time_limit, stop)
+    if refused := plainly_infeasible(chain, settings):
+        return refused
     data, known = checked(chain), earlier.designs
     run = solve_resolved(data, chain, clock.limiting(settings), on_progress, stop, start, known)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if run.status == "infeasible" or (run.status == "optimal" and run.design == Design()):
         run = replace(run, explanation=explain(run, data, stop))
     return earlier.improve(replace(run, seconds=clock.seconds))
+
+
+def plainly_infeasible(chain: Chain, settings: SolveSettings) -> Run | None:
+    """The result of any solve, if the checks have proved that no design is possible."""
+    data = checked(chain)
+    if not _is_ruled_out(chain):
+        return None
+    return Run("infeasible", chain, settings, explanation=plain_causes(chain, data))
+
+
+def _is_ruled_out(chain: Chain) -> bool:
+    return any(problem.is_fatal for problem in check(chain))
 
 
 def solve_resolved(
@@ -91,6 +106,9 @@ def improve(
     """Solve, and never return less than `start`. Costing `start` may outlast the time limit."""
     clock = Clock(settings.time_limit, stop)
 
+    if refused := plainly_infeasible(chain, settings):
+        return refused
+
     def without_a_bound(progress: Progress) -> None:
         if on_progress:  # the bound of one design is no bound on the others
             on_progress(replace(progress, bound=None, stage="Costing the first design"))
@@ -112,7 +130,10 @@ def search(
     known: Sequence[Design],
 ) -> Run:
     """Solve without explaining the result, which can take longer than the search."""
-    return solve_resolved(checked(chain), chain, settings, on_progress, stop, None, known)
+    refused = plainly_infeasible(chain, settings)
+    return refused or solve_resolved(
+        checked(chain), chain, settings, on_progress, stop, None, known
+    )
 
 
 def evaluate(
@@ -166,6 +187,10 @@ def cost(
         has_assignments=bool(model.decisions.assignments),
         preferences=plan_preferences(model),
     )
+    # The audit lets a plan miss by one unit in millions, where the checks do not.
+    is_in_doubt = outcome.design is not None and _is_ruled_out(chain)
+    if is_in_doubt and (failures := plainly_failing(design, model, chain)):
+        outcome = Outcome("infeasible", None, None, 0, None, None, None)
     fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
     return replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
 

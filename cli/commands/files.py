@@ -91,6 +91,8 @@ def _check(args: argparse.Namespace) -> int:
         print_notes(f"{args.chain} has {count(errors, 'error')} and {warnings}.")
         return BAD_INPUT
     print(f"No errors, {warnings}." if problems else "No problems found.")
+    if any(problem.is_fatal for problem in problems):
+        print("No design is possible: see the first warning.")
     if args.summary:
         print_lines(_summary_lines(study_tables(chain)))
     return SUCCESS

@@ -16,6 +16,7 @@ from domain.checks.overruling import Overruled, changes_without_effect, overrule
 from domain.checks.period_lengths import period_length_problems
 from domain.checks.structure import missing_tables, structure_problems
 from domain.checks.today_and_time import today_and_time_problems
+from domain.checks.unmet_demand import unmet_demand_problems
 from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain
 from domain.data.limits import oversize
@@ -81,6 +82,8 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
         doubts = (each for find in _DOUBTS for each in find(chain, data))
         problems += (each for each in doubts if each.table not in faulty)
         problems += far_place_problems(chain) if faulty.isdisjoint(PLACES) else ()
+    if not any(problem.is_error for problem in problems):
+        problems += unmet_demand_problems(chain, data)
     errors = [problem for problem in contradictions if problem.is_error]
     # Duplicates that disagree are already an error, so drop the warning about them.
     tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}
@@ -92,6 +95,8 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     return tuple(sorted(kept, key=_reading_order))
 
 
-def _reading_order(problem: Problem) -> tuple[bool, int, int]:
+def _reading_order(problem: Problem) -> tuple[bool, bool, int, int]:
     table, row, _ = problem.place or ("", None, None)
-    return not problem.is_error, _TABLE_ORDER.get(table, -1), -1 if row is None else row
+    if problem.is_fatal:  # these come first, and in their own order
+        return True, False, 0, 0
+    return not problem.is_error, True, _TABLE_ORDER.get(table, -1), -1 if row is None else row

@@ -61,6 +61,7 @@ class Problem:
     fix: Fix | None = None
     alike: tuple[Place, ...] = ()  # other cells with the same problem, which are not listed
     unlisted: int = 0  # further problems of this kind, which count but are not listed
+    is_fatal: bool = False  # a warning that proves that a solve will find no design
 
     @property
     def is_error(self) -> bool:

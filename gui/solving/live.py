@@ -58,7 +58,8 @@ class LivePanel(QWidget):
         self._runner.progressed.connect(self._advance)
         self._runner.finished.connect(self._end)
         document.project_replaced.connect(self.clear)
-        document.chain_changed.connect(self._follow_aim)
+        document.chain_changed.connect(self._follow_data)
+        document.problems_changed.connect(self._follow_data)
         self.clear()
         if self._runner.job:
             self._start(self._runner.job)
@@ -77,7 +78,10 @@ class LivePanel(QWidget):
         self._run, self.history = None, []
         self._aim, self._part, self._part_began = Aim.of(self._document.chain), "", 0.0
         best = self._aim.says("best profit", "least cost")
-        self._show_state("Ready to solve", f"Press Solve, or F5, for the design with the {best}.")
+        self._obstacle = self._find_obstacle()
+        how = f"Press Solve, or F5, for the design with the {best}."
+        title = "No design is possible" if self._obstacle else "Ready to solve"
+        self._show_state(title, self._obstacle or how)
         self._no_chart.show_message(
             "The search appears here",
             "The best design and the bound close in. Where they meet, the design is proved "
@@ -89,9 +93,13 @@ class LivePanel(QWidget):
         self._draw()
         self.bar.hide()
 
-    def _follow_aim(self) -> None:
+    def _find_obstacle(self) -> str:
+        return next((each.message for each in self._document.problems if each.is_fatal), "")
+
+    def _follow_data(self) -> None:
         is_idle = self._run is None and self._runner.job is None
-        if is_idle and self._aim != Aim.of(self._document.chain):
+        now = Aim.of(self._document.chain), self._find_obstacle()
+        if is_idle and (self._aim, self._obstacle) != now:
             self.clear()
 
     def _show_state(self, title: str, stage: str) -> None:

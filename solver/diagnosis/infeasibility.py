@@ -14,22 +14,23 @@ from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.wording import count, listing
+from domain.wording import amount, count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.feasibility import FeasibilityTester, Shortfall
 from solver.diagnosis.limits import MANY, Limit, is_obligation
-from solver.diagnosis.statements import amount, item_in, sold_in, statement, when
+from solver.diagnosis.plain_causes import plain_causes, plain_causes_of
+from solver.diagnosis.statements import item_in, sold_in, statement, when
 from solver.formulation.designs import given_values
 from solver.formulation.model import Model, formulate
 from solver.program.two_stage import Floats, add_up
 
+SECONDS_FOR_A_CONFLICT = 20.0
 _MAX_OF_A_KIND = 5
 _MAX_LINKS = 6
-_UNEXPLAINED = Problem(
-    None,
-    "The rows in conflict were not found in the time allowed.",
+_MAX_STATEMENTS = 12
+_LAST_RESORT = (
     "Clear the force cells, lower min_quantity and, in a study of cost, give demand a "
-    "shortage_cost: then opening nothing is possible.",
+    "shortage_cost: then opening nothing is possible."
 )
 
 
@@ -39,15 +40,28 @@ def explain_infeasibility(
     suspects: Sequence[int] = range(len(data.scenarios))
     if run.kind == "evaluate" and run.design is not None:
         tester = replace(tester, design=partial(_given, run.design))
-        if broken := _broken_by_the_design(formulate(data), run.design):
+        if broken := _broken_by_the_design(model := formulate(data), run.design):
             headline = Problem(None, f"This design breaks {count(len(broken), 'rule')}:")
             return (headline, *_statements(broken, data, run.chain))
         suspects = [s for s in suspects if data.scenarios[s] in run.fails_in] or suspects
+        causes = plain_causes_of(run.design, model, run.chain)
+    else:
+        causes = plain_causes(run.chain, data, rounding=0.0)
+    return causes or explain_conflict(run, data, tester, suspects)
+
+
+def explain_conflict(
+    run: Run, data: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
+) -> tuple[Problem, ...]:
+    """Search for a few limits that cannot all be met in some of the `suspects` among scenarios."""
     conflict = find_conflict(data, tester, suspects)
     if conflict is None:
-        return (_UNEXPLAINED,)
+        message = "The rows in conflict were not found."
+        if tester.is_over:
+            message += f" {_why_ended(run, tester)}."
+        return (Problem(None, message, _LAST_RESORT),)
     problems = [
-        _headline(conflict, data, given=tester.design is not None),
+        _headline(conflict, data, tester.design is not None, _why_ended(run, tester)),
         *_statements(conflict.limits, conflict.data, run.chain),
     ]
     if tester.design is None and all(is_obligation(data, limit) for limit in conflict.limits):
@@ -55,6 +69,15 @@ def explain_infeasibility(
         missing = (each for each in reach_problems(run.chain, data) if "can never" in each.message)
         problems += [replace(problem, severity="error") for problem in missing][:_MAX_OF_A_KIND]
     return tuple(problems)
+
+
+def _why_ended(run: Run, tester: FeasibilityTester) -> str:
+    if tester.stop and tester.stop.is_set():
+        return "The search for them was stopped"
+    limit = run.settings.time_limit
+    if limit is not None and limit - run.seconds < SECONDS_FOR_A_CONFLICT:
+        return "The time limit ended the search for them"
+    return f"The search for them ends after {SECONDS_FOR_A_CONFLICT:g} seconds"
 
 
 def _given(design: Design, model: Model) -> Floats:
@@ -78,7 +101,7 @@ def _broken_by_the_design(model: Model, design: Design) -> list[Limit]:
     return [each for each in broken if each.kind != "max_products" or each.thing not in closed]
 
 
-def _headline(conflict: Conflict, whole: ResolvedChain, given: bool) -> Problem:
+def _headline(conflict: Conflict, whole: ResolvedChain, given: bool, why_ended: str) -> Problem:
     data, where = conflict.data, ""
     if not conflict.design_only and len(whole.scenarios) > 1:
         where = f" in scenario {data.scenarios[0]}"
@@ -87,7 +110,7 @@ def _headline(conflict: Conflict, whole: ResolvedChain, given: bool) -> Problem:
     subject = "With this design, the limits" if given else "The limits"
     sentences = [f"{subject} below cannot all be met{where}.", *_shortfall(conflict)]
     if not conflict.complete:
-        sentences.append("Time ran out, so some of them may play no part.")
+        sentences.append(f"{why_ended}, so some may play no part.")
     remedy = "Change the design, or one of them:" if given else "Change one of them:"
     return Problem(None, " ".join(sentences), remedy)
 
@@ -139,6 +162,7 @@ def _component_sentences(limits: Sequence[Limit], data: ResolvedChain) -> dict[i
 
 
 def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
+    """Describe the limits. The more kinds there are, the fewer of each are listed."""
     by_kind = defaultdict(list)
     for limit in limits:
         by_kind[limit.kind].append(limit)
@@ -149,27 +173,33 @@ def _statements(limits: Sequence[Limit], data: ResolvedChain, chain: Chain) -> I
         connection = connections.pop(item_in(limit, data), "")
         return replace(problem, message=f"{connection} {problem.message}".strip())
 
+    most = _MAX_OF_A_KIND
+    while most > 1 and sum(min(len(each), most) for each in by_kind.values()) > _MAX_STATEMENTS:
+        most -= 1
     for kind, alike in by_kind.items():
-        described = [describe(limit) for limit in alike[: _MAX_OF_A_KIND + _MAX_LINKS]]
-        if len(alike) <= _MAX_OF_A_KIND + 1:
+        described = [describe(limit) for limit in alike[: most + _MAX_LINKS]]
+        if len(alike) <= most:
             yield from described
             continue
-        *shown, last = described[:_MAX_OF_A_KIND]
-        places = dict.fromkeys(each.place for each in described[_MAX_OF_A_KIND:] if each.place)
+        *shown, last = described[:most]
+        places = dict.fromkeys(each.place for each in described[most:] if each.place)
         related = tuple(place for place in places if place != last.place)
         yield from shown
         yield replace(
             last,
-            message=f"{last.message} {_summary_of_the_rest(kind, alike, data)}",
+            message=f"{last.message} {_summary_of_the_rest(kind, alike, most, data)}",
             related=related,
         )
 
 
-def _summary_of_the_rest(kind: str, alike: Sequence[Limit], data: ResolvedChain) -> str:
+def _summary_of_the_rest(
+    kind: str, alike: Sequence[Limit], listed: int, data: ResolvedChain
+) -> str:
     """Sum up the limits that are not listed. If there are many, not all of them were tested."""
     name = "demand" if kind == "min_quantity" and data.is_cost_study else kind
-    verb = "may play" if len(alike) >= MANY else "play"
-    more = f"{len(alike) - _MAX_OF_A_KIND:,} more limits like it ({name}) {verb} a part"
+    rest = len(alike) - listed
+    verb = "may play" if len(alike) >= MANY else "play" if rest > 1 else "plays"
+    more = f"{count(rest, 'more limit')} like it ({name}) {verb} a part"
     if kind == "min_quantity" and len({limit.scenario for limit in alike}) == 1:
         total = sum(data.min_demand.values[s, outlet, period] for _, outlet, s, period in alike)
     elif kind == "capacity":

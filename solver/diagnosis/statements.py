@@ -11,14 +11,9 @@ from domain.data.problems import Place, Problem
 from domain.resolving.distances import Site, road_distances
 from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.wording import count, listing, money
+from domain.wording import amount, count, listing, money
 from solver.diagnosis.limits import Limit
 from solver.formulation.strategy import possible_assignments
-
-
-def amount(value: float) -> str:
-    """Format an amount precisely enough for the user to type it back in."""
-    return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
 
 
 def when(data: ResolvedChain, scenario: int, period: int) -> str:

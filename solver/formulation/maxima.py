@@ -14,8 +14,8 @@ from math import inf
 
 import numpy as np
 
+from domain.resolving.bom_order import lines_bottom_up
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation.bom_order import lines_bottom_up
 from solver.formulation.strategy import field, total_by
 from solver.formulation.unbounded_profit import refuse_unbounded_profit
 from solver.program.two_stage import Floats, Mask

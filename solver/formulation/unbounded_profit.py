@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 
 from domain.data.problems import InputError, Place, Problem
+from domain.resolving.bom_order import items_bottom_up, lines_bottom_up
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation.bom_order import items_bottom_up, lines_bottom_up
 from solver.program.two_stage import Floats
 
 _NOISE = 1e-12  # a relative tolerance, since a free round trip may add up to just below 0

@@ -113,8 +113,15 @@ def test_the_method_and_the_engine_can_be_chosen(command):
 
 @pytest.mark.parametrize("name", ["solve", "analyze", "frontier"])
 def test_no_time_means_no_design(command, name):
-    status, out, _ = command(f"{name} impossible --time-limit 0")
+    status, out, _ = command(f"{name} tiny.chainplan --time-limit 0")
     assert (status, "time limit was reached" in out) == (1, True)
+
+
+def test_a_plain_cause_takes_no_time_and_check_says_it_too(command):
+    status, out, _ = command("solve impossible --time-limit 0")
+    assert (status, " short in " in out) == (1, True)
+    status, out, _ = command("check impossible")
+    assert (status, " short in " in out, "No design is possible" in out) == (0, True, True)
 
 
 def test_a_failure_keeps_the_design_and_has_its_own_status(command, monkeypatch):

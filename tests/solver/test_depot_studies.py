@@ -12,7 +12,7 @@ from solver.diagnosis.unbounded import check_for_solving
 from solver.measures.analysis import analyze
 from tests.domain.depots import DEGREE, DEPOTS
 from tests.domain.editing import adding, having
-from tests.solver.diagnosis.test_diagnosis import told
+from tests.solver.diagnosis.test_diagnosis import conflict, told
 
 ALONE = SolveSettings(workers=1)
 SINGLE = DEPOTS.with_cell("markets", 0, "single_source", "yes")
@@ -104,7 +104,7 @@ def test_opening_nothing_costs_the_shortage():
     ],
 )
 def test_each_obstacle_is_named(chain, words, cell):
-    said, cells = told(solve(chain, ALONE))
+    said, cells = told(conflict(chain))
     assert words in said and "sold" not in said and "min_quantity" not in said
     assert {cell, ("demand", 0, "quantity")} <= cells
 
@@ -113,7 +113,7 @@ def test_each_obstacle_is_named(chain, words, cell):
     ("design", "words"),
     [
         (Design({"Mill": 1, "Near": 1}, {}, {"Town": "Far"}, True), "does not open that site"),
-        (Design(ALL_OPEN, {"Box": ("Mill",)}), "only 8 of Box can be delivered to Town"),
+        (Design(ALL_OPEN, {"Box": ("Mill",)}), "Capacity is 2 short in period Year"),
     ],
 )
 def test_a_design_that_cannot_serve_its_market_says_why(design, words):
@@ -138,16 +138,16 @@ def with_many_sites(markets):
 
 
 def test_many_missing_deliveries_are_told_by_the_nearest_site():
-    said, _ = told(
-        solve(with_many_sites([]).with_cell("deliveries", 0, "max_distance", 9.0), ALONE)
-    )
+    chain = with_many_sites([]).with_cell("deliveries", 0, "max_distance", 9.0)
+    said, _ = told(conflict(chain))
+    assert "111.195 km from Far, beyond the reach of 9 km." in told(solve(chain, ALONE))[0]
     assert "111.195 km from Far, beyond the reach of 9 km. Nor can 14 other sites" in said
 
 
 @pytest.mark.slow
 def test_many_markets_that_are_short_together_are_told_by_their_sum():
     markets = [{"market": f"M{n}", "latitude": 1.0, "longitude": 1.0} for n in range(39)]
-    said, _ = told(solve(with_many_sites(markets).with_cell("demand", 0, "quantity", 1.0), ALONE))
+    said, _ = told(conflict(with_many_sites(markets).with_cell("demand", 0, "quantity", 1.0)))
     assert "The shortfall against this demand is 12." in said and "all 40 come to 40" in said
 
 

@@ -84,7 +84,7 @@ class ProblemList(QFrame):
         ]
         problems.sort(key=lambda each: not each.is_error)
         errors = tally(each for each in problems if each.is_error)
-        self._summarise(errors, tally(problems) - errors, to_do)
+        self._summarise(errors, tally(problems) - errors, to_do, any(p.is_fatal for p in problems))
         if problems[:_MOST_LISTED] != self._listed:
             self._fill_list(problems)
         self.list.setVisible(bool(problems) and not self._is_folded)
@@ -93,7 +93,7 @@ class ProblemList(QFrame):
         for each in (self._review, self._solve):
             each.setVisible(self._document.is_checked and not errors and not to_do)
 
-    def _summarise(self, errors: int, warnings: int, to_do: list[str]) -> None:
+    def _summarise(self, errors: int, warnings: int, to_do: list[str], is_fatal: bool) -> None:
         counts = ((errors, "error"), (warnings, "warning"))
         found = " and ".join(wording.count(amount, noun) for amount, noun in counts if amount)
         if not self._document.is_checked:
@@ -103,6 +103,12 @@ class ProblemList(QFrame):
         elif to_do:
             titles = wording.listing([TABLES[name].title for name in to_do], 4)
             text, icon_name, tone = f"Still to fill in: {titles}.", "format-list-checks", "accent"
+        elif is_fatal:
+            text, icon_name, tone = (
+                "No design is possible: see the first warning.",
+                "alert",
+                "warning",
+            )
         elif warnings:
             text, icon_name, tone = f"Ready to solve, with {found}.", "alert", "warning"
         else:

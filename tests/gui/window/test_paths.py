@@ -118,6 +118,19 @@ def test_a_click_on_a_number_box_lets_typing_replace_it(planner):
     assert form.settings.time_limit == 30
 
 
+def test_a_study_that_plainly_has_no_design_is_not_ready_to_solve(planner):
+    planner.window.pages.show_page("solve")
+    live, document = planner.window.pages.page("solve").live, planner.document
+    assert live.title.text() == "Ready to solve"
+    planner.go("demand")
+    for column in ("quantity", "min_quantity"):
+        document.edit("Ask for more", document.chain.with_cell("demand", 2, column, 1000.0))
+    document.check_now()
+    planner.wait_until(lambda: live.title.text() == "No design is possible")
+    assert live.stage.text().startswith("Capacity is 300 short")
+    assert planner.page.problems.summary.text().startswith("No design is possible")
+
+
 def test_the_solve_page_shows_the_study_until_it_is_solved(planner):
     planner.window.pages.show_page("solve")
     page = planner.window.pages.page("solve")

@@ -1,12 +1,17 @@
 import threading
+from dataclasses import replace
+from time import monotonic
 
 import pytest
 
 from domain.checks import checked
+from domain.examples import build
 from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
 from solver.chains import evaluate, solve
-from solver.diagnosis import break_even, explain
+from solver.diagnosis import break_even
+from solver.diagnosis.feasibility import FeasibilityTester
+from solver.diagnosis.infeasibility import explain_conflict
 from storage.api import load
 from tests.domain.editing import TINY, adding, having
 from tests.support import random_chain, reference_optimum, rescaled, seeds, shared_data
@@ -23,13 +28,20 @@ def told(run):
     return words, {tuple(problem.place) for problem in run.explanation if problem.place}
 
 
+def conflict(chain, stop=None, seconds=20.0, settings=ALONE):
+    """The result of the search for a conflict, even where a plain cause would end it sooner."""
+    run, data = Run("infeasible", chain, settings), checked(chain)
+    tester = FeasibilityTester(monotonic() + seconds, stop)
+    return replace(run, explanation=explain_conflict(run, data, tester, range(len(data.scenarios))))
+
+
 def selling(chain, amount):
     chain = chain.with_cell("demand", 2, "quantity", amount)
     return chain.with_cell("demand", 2, "min_quantity", amount)
 
 
 def test_more_must_be_sold_than_the_plants_can_make():
-    words, cells = told(solve(selling(TINY, 1000.0), ALONE))
+    words, cells = told(conflict(selling(TINY, 1000.0)))
     assert "shortfall is 300: only 700 of Stool can be sold in Paris in period 2028" in words
     assert "scenario High" in words
     levels = {("capacity_levels", row, "capacity") for row in (1, 2)}
@@ -37,7 +49,7 @@ def test_more_must_be_sold_than_the_plants_can_make():
 
 
 def test_the_explanation_is_the_same_in_other_units():
-    words, cells = told(solve(rescaled(selling(TINY, 1000.0), money=1e-3, volume=1e6), ALONE))
+    words, cells = told(conflict(rescaled(selling(TINY, 1000.0), money=1e-3, volume=1e6)))
     assert "shortfall is 300,000,000:" in words
     assert len(cells) == 3
 
@@ -59,7 +71,7 @@ def test_forces_contradict_each_other_through_the_bill_of_materials():
 
 def test_an_outage_leaves_nothing_to_make_the_product_from():
     outage = {"item": "Plank", "scenario": "High", "availability": 0.0}
-    words, cells = told(solve(adding(MUST_SELL, "source_costs", outage), ALONE))
+    words, cells = told(conflict(adding(MUST_SELL, "source_costs", outage)))
     assert "shortfall is 200: no Stool can be sold" in words
     assert "Sawmill cannot supply Plank" in words
     assert cells == {("demand", 2, "min_quantity"), ("source_costs", 0, "availability")}
@@ -86,16 +98,18 @@ def test_no_one_design_serves_two_scenarios_that_are_each_possible():
 
 def test_what_must_be_sold_has_no_price_or_no_source():
     unpriced = MUST_SELL.with_cell("prices", 0, "period", "2027")
-    assert "North has no price for Stool in Paris in period 2028" in told(solve(unpriced, ALONE))[0]
+    assert "North has no price for Stool in Paris in period 2028" in told(conflict(unpriced))[0]
+    assert "prices: North has no price for Stool in Paris" in told(solve(unpriced, ALONE))[0]
     unsourced = MUST_SELL.with_rows("sources", TINY.rows("sources")[2:])
-    assert "Stool has no source" in told(solve(unsourced, ALONE))[0]
+    for run in (conflict(unsourced), solve(unsourced, ALONE)):
+        assert "Stool has no source" in told(run)[0]
 
 
 def test_a_given_design_is_told_where_it_falls_short():
     run = evaluate(selling(TINY, 320.0), SOUTH, ALONE)
     words, cells = told(run)
     assert run.fails_in == ("High",)
-    assert "shortfall is 20: only 300 of Stool" in words
+    assert "Capacity is 20 short in periods 2027 to 2028 together, in scenario High" in words
     assert ("capacity_levels", 2, "capacity") in cells
 
 
@@ -109,9 +123,9 @@ def test_a_given_design_is_told_each_rule_that_it_breaks():
 @pytest.mark.parametrize("seed", seeds(14, 400))
 def test_every_infeasible_random_chain_is_explained_and_no_other(seed):
     chain = random_chain(seed)
-    headline, *rest = explain(Run("infeasible", chain), checked(chain))
+    headline, *rest = conflict(chain).explanation
     assert bool(rest) == (reference_optimum(chain) is None)
-    assert "Time ran out" not in headline.message
+    assert "may play no part" not in headline.message
     for table, row, column in (problem.place for problem in rest):
         if column in ("force", "min_quantity", "min_volume", "availability", "value"):
             assert chain.column(table, column)[row] is not None
@@ -120,8 +134,26 @@ def test_every_infeasible_random_chain_is_explained_and_no_other(seed):
 def test_stop_ends_the_search_for_a_conflict():
     chain, stop = selling(TINY, 1000.0), threading.Event()
     stop.set()
-    [only] = explain(Run("infeasible", chain), checked(chain), stop)
-    assert "not found" in only.message
+    [only] = conflict(chain, stop).explanation
+    assert only.message.endswith("not found. The search for them was stopped.")
+
+
+@pytest.mark.parametrize(("limit", "words"), [(None, "ends after 20 seconds"), (5.0, "time limit")])
+def test_only_a_time_limit_that_was_set_is_blamed(limit, words):
+    run = conflict(selling(TINY, 1000.0), None, -1.0, SolveSettings(time_limit=limit))
+    assert words in run.explanation[0].message
+    assert ("time" in run.explanation[0].message) == bool(limit)
+
+
+def test_a_search_that_ends_without_a_conflict_blames_no_time():
+    assert conflict(TINY).explanation[0].message == "The rows in conflict were not found."
+
+
+def test_a_conflict_that_was_not_narrowed_down_is_still_short(monkeypatch):
+    monkeypatch.setattr("solver.diagnosis.conflict._minimal_subset", lambda limits, *_: limits)
+    chain = build("ebike")
+    most = {"product": chain.column("demand", "product")[0], "quantity": 1e9, "min_quantity": 1e9}
+    assert 5 < len(conflict(having(chain, "demand", most)).explanation) <= 13
 
 
 def test_opening_nothing_says_how_far_the_best_alternative_is():
@@ -146,7 +178,7 @@ def test_one_impossible_min_quantity_in_a_paper_case():
     chain = load(shared_data("paper/c1")).project.chain
     case = {"product": "E3", "market": "M1", "period": "Y8", "scenario": "S12"}
     chain = adding(chain, "demand", {**case, "quantity": 500.0, "min_quantity": 500.0})
-    words, cells = told(solve(chain, ALONE))
+    words, cells = told(conflict(chain))
     assert "scenario S12. The shortfall is 497.47: only 2.53 of E3" in words
     assert "in M1 in period Y8" in words
     assert ("demand", len(chain.rows("demand")) - 1, "min_quantity") in cells
