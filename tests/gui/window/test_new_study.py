@@ -127,9 +127,9 @@ def test_a_warehouse_study_needs_sites_customers_demand_and_a_rate(user):
         *("markets", "demand", "deliveries"),
     ]
     assert titles(user) == ["Site", "Force", "Latitude", "Longitude"]
-    user.type("West\t\t0\t0\nEast\t\t0\t9\n")
+    user.type("West\t\t0\t20\nEast\t\t0\t29\n")
     then(user, "capacity_levels", "")
-    then(user, "markets", "Town\t0\t8\n")
+    then(user, "markets", "Town\t0\t28\n")
     then(user, "demand", "10\n")
     then(user, "deliveries", "")
     user.click(user.page.panel.advice.button)
