@@ -29,7 +29,8 @@ def test_the_declared_libraries_are_exactly_the_imported_ones():
     requirements = project["dependencies"] + project["optional-dependencies"]["cluster"]
     declared = {re.match(r"[\w-]+", requirement)[0].lower() for requirement in requirements}
     providers = packages_distributions()
-    foreign = set(imported_modules()) - sys.stdlib_module_names - set(SHIPPED)
+    assert project["optional-dependencies"]["frames"][0].startswith("pandas")  # not installed here
+    foreign = set(imported_modules()) - sys.stdlib_module_names - {*SHIPPED, "pandas"}
     imported = {providers[module][0].lower().replace("_", "-") for module in foreign}
     assert {COMES_WITH.get(name, name) for name in imported} == declared
 

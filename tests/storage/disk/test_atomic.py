@@ -128,7 +128,8 @@ for number in itertools.count(int(sys.argv[2])):
 
 def numbered(number):
     project = full_project()
-    runs = [replace(run, label=f"{number} " * 500_000, created="") for run in project.runs]
+    when = project.runs[1].created  # its part for the operable scenarios has this time too
+    runs = [replace(run, label=f"{number} " * 500_000, created=when) for run in project.runs]
     return Project(project.chain.with_setting("max_plants", number), project.variants, (*runs,))
 
 
