@@ -184,20 +184,22 @@ def _groups(potential: Potential, sites: Mask, counts: Mask) -> list[Indices]:
     The sites tried are all of them, the depots, each region that shares nothing with another,
     and those of one thing.
     """
-    things = np.flatnonzero(counts)
+    is_endless = np.isinf(potential.volume).all(axis=(0, 2)) & (potential.usage > 0)
+    endless = potential.plant_of[is_endless & (potential.plant_of >= 0)]
+    things = np.flatnonzero(counts & ~sites[:, endless].any(axis=1))
     if not len(things):
         return []
-    own, kind_of = np.unique(np.packbits(sites[things], axis=1), axis=0, return_inverse=True)
-    own = np.unpackbits(own, axis=1, count=sites.shape[1]).astype(bool)
-    regions: list[Mask] = []
-    for region in own:
-        touching = [each for each in regions if (each & region).any()]
-        regions = [each for each in regions if not (each & region).any()]
-        regions.append(np.any([region, *touching], axis=0))
+    packed, kind_of = np.unique(np.packbits(sites[things], axis=1), axis=0, return_inverse=True)
+    own = np.unpackbits(packed, axis=1, count=sites.shape[1]).astype(bool)
+    region_of = np.arange(sites.shape[1])
+    for each in own:
+        region_of[np.isin(region_of, region_of[each])] = region_of[each].min()
+    regions = (region_of == name for name in np.unique(region_of[own.any(axis=0)])[:_MOST_GROUPS])
     depots = np.array([plant.is_depot for plant in potential.data.plants])
     fewest = own[np.argsort(own.sum(axis=1), kind="stable")[:_MOST_GROUPS]]
-    within = (~own[:, ~each].any(axis=1) for each in (own.any(axis=0), depots, *regions, *fewest))
-    distinct = {each.tobytes(): np.asarray(each) for each in within if each.any()}
+    tried = (own.any(axis=0), depots, *regions, *fewest)
+    within = (np.asarray(~(packed & np.packbits(~each)).any(axis=1)) for each in tried)
+    distinct = {each.tobytes(): each for each in within if each.any()}
     return [things[each[kind_of.ravel()]] for each in distinct.values()]
 
 

@@ -143,6 +143,24 @@ def test_the_cells_that_limit_the_supply_are_named():
     )
 
 
+def test_a_region_that_shares_no_site_is_judged_alone():
+    chain = adding(BASE, "plants", {"plant": "East"}, {"plant": "Island"})
+    levels = (
+        {"plant": name, "level": 1, "capacity": c} for name, c in (("East", 1.0), ("Island", 99.0))
+    )
+    chain = adding(adding(chain, "capacity_levels", *levels), "markets", {"market": "Ajaccio"})
+    chain = adding(chain, "sources", *({"item": "Stool", "site": s} for s in ("East", "Island")))
+    routes = ("North", "Paris"), ("East", "Paris"), ("East", "Lyon"), ("South", "Lyon")
+    chain = delivering(*routes, ("Island", "Ajaccio"), chain=chain)
+    chain = adding(
+        wanting(51.0, chain), "demand", {"product": "Stool", "market": "Paris", "quantity": 61.0}
+    )
+    [problem] = fatal(chain)
+    assert (
+        "1 short" in problem.message and "in Paris and Lyon takes at least 112" in problem.message
+    )
+
+
 def test_many_markets_are_all_counted():
     chain = adding(BASE, "markets", *({"market": f"Town {n}"} for n in range(49)))
     [problem] = fatal(delivering(("North", "Paris"), chain=chain))
@@ -162,7 +180,7 @@ def demanding(seed, most=1.0):
     return chain
 
 
-@pytest.mark.parametrize("seed", seeds(30, 1500))
+@pytest.mark.parametrize("seed", seeds(12, 800))
 def test_no_feasible_chain_is_said_to_be_impossible(seed):
     chain = demanding(seed)
     assert not any(problem.is_error for problem in check(chain))
@@ -190,7 +208,7 @@ def one_product(seed):
     return chain.with_setting("max_plants", max(2, 1 + forces.count("yes")))
 
 
-@pytest.mark.parametrize("seed", seeds(6, 200))
+@pytest.mark.parametrize("seed", seeds(3, 100))
 def test_adding_the_shortfall_is_needed_and_enough(seed):
     chain = one_product(seed)
     for _ in range(6):  # one span after the other

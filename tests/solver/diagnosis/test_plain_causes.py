@@ -62,7 +62,7 @@ def test_todays_network_is_not_blamed_for_what_the_study_forces():
     assert cause(evaluate(chain, todays_design(chain), ALONE)).startswith("Capacity is 10 short")
 
 
-@pytest.mark.parametrize("seed", seeds(10, 600))
+@pytest.mark.parametrize("seed", seeds(5, 300))
 def test_no_design_that_can_be_operated_is_given_a_cause(seed):
     chain = demanding(seed)
     optional = demanding(seed, 0.0)

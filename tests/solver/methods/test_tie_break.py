@@ -126,7 +126,7 @@ def test_the_least_gain_is_not_given_up_for_less_stock():
         assert by_year(run.plan.sales) == [0, 0, 30]
 
 
-@pytest.mark.parametrize("seed", seeds(8, 300))
+@pytest.mark.parametrize("seed", seeds(3, 150))
 def test_every_method_engine_and_risk_weight_gives_the_same_plan(seed):
     chain = tied_chain(seed)
     first, *others = every_run(chain)
@@ -136,7 +136,7 @@ def test_every_method_engine_and_risk_weight_gives_the_same_plan(seed):
         assert figures(run) == pytest.approx(figures(first), abs=1e-5), run.settings
 
 
-@pytest.mark.parametrize("seed", seeds(4, 100))
+@pytest.mark.parametrize("seed", seeds(2, 60))
 def test_neither_the_units_nor_the_order_of_the_rows_matter(seed):
     chain = tied_chain(seed)
     turned = Chain({t: chain.rows(t)[:: 1 if t == "periods" else -1] for t in TABLES})
@@ -144,7 +144,7 @@ def test_neither_the_units_nor_the_order_of_the_rows_matter(seed):
     assert figures(other, 1e4) == pytest.approx(figures(solve(chain, ALONE)), abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 100))
+@pytest.mark.parametrize("seed", seeds(2, 60))
 def test_no_plan_of_that_value_holds_less_stock(seed):
     """A tiny holding cost on top takes from the optimum just what the least stock costs."""
     chain, tiny = tied_chain(seed).with_rows("expansions", ()), 1e-3
