@@ -121,9 +121,9 @@ def _all_deliveries(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     if max(Counter(channel.outlet for channel in data.channels).values(), default=0) < 2:
         return  # no market has a choice of origin
     if data.is_cost_study:
-        has_geography = any(chain.column("markets", "latitude")) or bool(
-            (data.lane_cost.values > 0).any()
-        )
+        # A single market without a place is only the demand for the whole network.
+        has_freight = len(data.markets) > 1 and bool((data.lane_cost.values > 0).any())
+        has_geography = has_freight or any(chain.column("markets", "latitude"))
     else:
         has_geography = any(chain.column("lanes", "distance_cost"))
     is_in_prices = not data.is_cost_study and any(map(fold, chain.column("prices", "plant")))

@@ -1,5 +1,6 @@
 """Warns of periods whose names say another length than the one that they are discounted for."""
 
+import re
 from collections.abc import Iterator
 from math import isclose
 
@@ -17,6 +18,8 @@ def period_length_problems(chain: Chain, data: ResolvedChain) -> Iterator[Proble
     rate, typed = chain.setting("discount_rate"), chain.column("periods", "years")
     if not is_number(rate) or rate <= 0:
         return  # nothing else depends on the length
+    if len(data.periods) == 1 and re.fullmatch(r"\D\d+", data.periods[0]):
+        return  # a lone code, such as W1 or M1, may stand for anything
     times, meant = period_times(chain), {}
     for name, row, named in zip(
         data.periods, data.period_rows, named_lengths(data.periods), strict=True

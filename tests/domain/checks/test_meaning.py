@@ -196,7 +196,16 @@ def test_the_known_cases(name, variant, table):
     assert [(each.table, each.severity) for each in found] == [(table, "warning")]
 
 
-@pytest.mark.parametrize("name", ["field/regional", "field/sparse", "studies/gulf-coast"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "field/regional",
+        "field/sparse",
+        "studies/gulf-coast",
+        "wide/many-small-vendors",
+        "wide/single-100x1000",
+    ],
+)
 def test_sound_chains_get_none(name):
     assert files.check(shared_data(name)) == []
 
