@@ -6,7 +6,12 @@ from domain.checks.messages import cells_of, is_number, shown, summarised
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT
 from domain.data.problems import Fix, Place, Problem
-from domain.results.today import possible_sources, todays_levels, todays_suppliers
+from domain.results.today import (
+    items_lacking_today,
+    possible_sources,
+    todays_levels,
+    todays_suppliers,
+)
 
 
 def today_and_time_problems(chain: Chain) -> Iterator[Problem]:
@@ -14,6 +19,7 @@ def today_and_time_problems(chain: Chain) -> Iterator[Problem]:
     yield from _holding_without_stock(chain)
     yield from _handling_at_plants(chain)
     yield from _in_use_without_effect(chain)
+    yield from _fixed_costs_already_paid(chain)
 
 
 def _periods_without_length(chain: Chain) -> Iterator[Problem]:
@@ -54,6 +60,29 @@ def _handling_at_plants(chain: Chain) -> Iterator[Problem]:
         )
 
 
+def _fixed_costs_already_paid(chain: Chain) -> Iterator[Problem]:
+    suppliers = todays_suppliers(chain) if todays_levels(chain) else {}
+    paid = {
+        row: source
+        for row, source in enumerate(chain.records("sources"))
+        if fold(source["in_use"]) == "yes"
+        and fold(source["site"]) in suppliers
+        and is_number(source["fixed_cost"])
+        and source["fixed_cost"] > 0
+    }
+    if cells := cells_of("sources", list(paid), "fixed_cost"):
+        first = next(iter(paid.values()))
+        yield summarised(
+            cells,
+            f"{first['site']} is in use for {first['item']}, so its fixed_cost of "
+            f"{shown(first['fixed_cost'])} is already paid. The objective charges it again, which "
+            "can drive the design away from that source.",
+            "Clear it. If it is paid in every period, move it to the plant's running_cost or, for "
+            "a vendor, into the unit_cost.",
+            Fix.writing("Clear it", cells, None),
+        )
+
+
 def _in_use_without_effect(chain: Chain) -> Iterator[Problem]:
     answers = list(map(fold, chain.column("sources", "in_use")))
     if not {"yes", "no"} & set(answers):
@@ -61,6 +90,7 @@ def _in_use_without_effect(chain: Chain) -> Iterator[Problem]:
     has_today, suppliers = bool(todays_levels(chain)), todays_suppliers(chain)
     depots, plants = chain.sites(DEPOT), chain.sites(PLANT)
     settled = {fold(item) for item, sites in possible_sources(chain).items() if any(sites.values())}
+    settled |= set(map(fold, items_lacking_today(chain)))
     standing = set(map(fold, todays_levels(chain)))
 
     def cause(item: str, site: str, answer: str) -> tuple[str, str] | None:
@@ -76,7 +106,8 @@ def _in_use_without_effect(chain: Chain) -> Iterator[Problem]:
         if answer == "no" and site in suppliers and item not in settled:
             return (
                 "no source of the item has a yes, so today's network may still choose this one",
-                "Set in_use to yes for the sources that the item has today.",
+                "Set in_use to yes for the sources that the item has today, or to no for all of "
+                "them if you do not have the item today.",
             )
         return None
 

@@ -9,8 +9,10 @@ from domain.data.chain import fold
 from domain.results import risk
 from domain.results.plan import Plan
 from domain.results.run import Run
-from domain.results.today import possible_sources
+from domain.results.today import items_lacking_today, possible_sources
 from domain.wording import listing, percent
+
+_MOST_ITEMS = 12
 
 
 class Comparable(NamedTuple):
@@ -79,17 +81,28 @@ def free_sources_sentence(today: Run) -> str:
     """Says where today's network picked its own sources, since that makes a saving look small."""
     if not today.stands_today or not (today.where_operable or today).scenarios:
         return ""
-    free = [
-        f"{item} ({listing(sites, 4)})"
-        for item, sites in possible_sources(today.chain).items()
-        if len(sites) > 1 and not any(sites.values())
+    chain, lacking = today.chain, items_lacking_today(today.chain)
+    rows = chain.records("sources")
+    with_fixed_cost = {(fold(r["item"]), fold(r["site"])) for r in rows if r["fixed_cost"]}
+    unsaid = {
+        item: sites
+        for item, sites in possible_sources(chain).items()
+        if not any(sites.values()) and item not in lacking
+    }
+    costly = [
+        item
+        for item, sites in unsaid.items()
+        if any((fold(item), fold(site)) in with_fixed_cost for site in sites)
     ]
+    free = dict.fromkeys([*costly, *(item for item, sites in unsaid.items() if len(sites) > 1)])
     if not free:
         return ""
+    named = listing((f"{item} ({listing(unsaid[item], 4)})" for item in free), _MOST_ITEMS)
+    paid = ", and their fixed costs are taken as already paid" if costly else ""
     return (
-        f"Today's network was allowed to choose among the sources of {listing(free, 3)}. If it "
-        "lacks some of them today, the saving is understated: set in_use to yes in sources for "
-        "those that it has."
+        f"Today's network was allowed to choose among the sources of {named}. If it lacks some of "
+        f"them today, the saving is understated{paid}: set in_use to yes in sources for those that "
+        "it has, or to no for all the sources of an item that it does not have."
     )
 
 

@@ -50,7 +50,8 @@ def is_today(run: Run) -> bool:
     # An earlier release stored it. Those bound today's network, and knew nothing of in_use.
     sites = ({fold(name): top for name, top in d.plants.items()} for d in (today, run.design))
     could_differ = run.status == "infeasible" or today.sources or _binds_open_choices(run.chain)
-    return next(sites) == next(sites) and not could_differ
+    paid_closing = any(each.accounts and each.accounts.closing for each in run.scenarios)
+    return next(sites) == next(sites) and not (could_differ or paid_closing)
 
 
 def _binds_open_choices(chain: Chain) -> bool:

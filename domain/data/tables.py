@@ -302,7 +302,8 @@ _DECLARATIONS = (
                     choice(
                         "in_use",
                         "yes: today's network has the item from here, and from no plant or vendor "
-                        "without a yes. It does not bind a new design.",
+                        "without a yes. no at all of an item's plants and vendors: it does not "
+                        "have the item. It does not bind a new design.",
                         YES_NO,
                         "not said",
                     ),

@@ -9,7 +9,10 @@ from domain.resolving.resolved import ResolvedChain
 
 
 def unbound(data: ResolvedChain) -> ResolvedChain:
-    """Without `force`, counts and budgets. An item that is selected still needs one source."""
+    """The data for today's network: no `force`, counts or budgets, and no site that closes.
+
+    An item that is selected still needs one source.
+    """
     return replace(
         data,
         max_plants=inf,
@@ -17,7 +20,9 @@ def unbound(data: ResolvedChain) -> ResolvedChain:
         max_end_products=inf,
         initial_budget=inf,
         budgets=np.full_like(data.budgets, inf),
-        plants=tuple(each._replace(force=None, max_products=inf) for each in data.plants),
+        plants=tuple(
+            each._replace(force=None, max_products=inf, closing_cost=0.0) for each in data.plants
+        ),
         levels=tuple(each._replace(force=None) for each in data.levels),
         vendors=tuple(each._replace(max_materials=inf) for each in data.vendors),
         items=tuple(

@@ -13,7 +13,8 @@ Move = Literal["open", "keep", "enlarge", "shrink", "close"]
 def todays_design(chain: Chain) -> Design | None:
     """The sites that have a current_level, with the sources that are in_use. None without a site.
 
-    Only plants and vendors are listed, and only for the items that have one in use.
+    Only plants and vendors are listed, and only for the items that have one in use. An item that
+    today's network lacks is listed with none.
     """
     if not (levels := todays_levels(chain)):
         return None
@@ -22,6 +23,7 @@ def todays_design(chain: Chain) -> Design | None:
         for item, sites in possible_sources(chain).items()
         if (used := tuple(site for site, is_in_use in sites.items() if is_in_use))
     }
+    in_use |= dict.fromkeys(items_lacking_today(chain), ())
     return Design(levels, in_use, choose_sources=True, is_today=True)
 
 
@@ -53,11 +55,22 @@ def possible_sources(chain: Chain) -> dict[str, dict[str, bool]]:
     return found
 
 
-def moves(chain: Chain, design: Design) -> dict[str, Move]:
-    """By name, for each site that stands today or in the design."""
+def items_lacking_today(chain: Chain) -> list[str]:
+    """The items whose plants and vendors all have an in_use of no."""
+    suppliers = chain.sites(PLANT, VENDOR)
+    answers: dict[str, set[str]] = {}
+    cells = (chain.column("sources", name) for name in ("item", "site", "in_use"))
+    for item, site, in_use in zip(*(map(fold, column) for column in cells), strict=True):
+        if site in suppliers:
+            answers.setdefault(item, set()).add(in_use)
+    return [name for name in chain.names("items") if answers.get(fold(name)) == {"no"}]
+
+
+def moves(chain: Chain, design: Design, start: Design | None = None) -> dict[str, Move]:
+    """By name, for each site that stands today, or else in `start`, or in the design."""
     today, built = (
         {fold(name): level for name, level in each.items()}
-        for each in (todays_levels(chain), design.plants)
+        for each in (start.plants if start else todays_levels(chain), design.plants)
     )
     return {
         name: _move(today.get(fold(name), 0), built.get(fold(name), 0))

@@ -149,8 +149,10 @@ class DesignDialog(QDialog):
         built = {name: level for name, level in plants.items() if level}
         assignments = self._fitting_assignments(built, sources)
         typed = Design(built, sources, assignments, self.choose.isChecked())
-        today = todays_design(self._chain)
-        return today if today and typed == replace(today, is_today=False) else typed
+        if (today := todays_design(self._chain)) is None:
+            return typed
+        ticked = {item: sites for item, sites in today.sources.items() if sites}
+        return today if typed == replace(today, sources=ticked, is_today=False) else typed
 
     def _fitting_assignments(
         self, built: Mapping[str, int], sources: Mapping[str, tuple[str, ...]]

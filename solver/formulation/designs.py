@@ -70,7 +70,7 @@ def given_values(model: Model, design: Design) -> Floats:
     depots = {plant.name for plant in data.plants if plant.is_depot}
     for name, sites in design.sources.items():
         if (item := choose(name, item_of, "an item")) is not None:
-            chosen[x.items[item]] = 1
+            chosen[x.items[item]] = nan if design.is_today and not sites else 1
             options = sources_of[item]
             chosen[list(options.values())] = 0
             if design.is_today:  # in_use speaks of plants and vendors only

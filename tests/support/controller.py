@@ -70,7 +70,8 @@ class Books:
                     -given(t.sources[source]["fixed_cost"], 0),
                     None,
                 )
-            for site in t.plants.keys() - self.levels:
+            closing = () if self._run.stands_today else t.plants.keys() - self.levels
+            for site in closing:
                 yield "closing", scenario, None, -given(t.plants[site]["closing_cost"], 0), None
 
     def _flow_entries(self):

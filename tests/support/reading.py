@@ -88,10 +88,10 @@ class Tables:
         self.all_sources = self.sources | self.implied_sources
 
     def forget_the_rules(self):
-        """Today's network is bound by no force, count or budget."""
+        """Today's network is bound by no force, count or budget, and closes no site."""
         for key in ("max_plants", "max_depots", "max_end_products", "initial_budget"):
             self.settings[key] = None
-        rules = {"force", "max_products", "max_materials", "max_sources", "budget"}
+        rules = {"force", "max_products", "max_materials", "max_sources", "budget", "closing_cost"}
         for rows in (
             self.plants,
             self.levels,
@@ -113,7 +113,9 @@ class Tables:
         there = {*self.vendors, *self.levels_today()}
         rows = {key: row for key, row in self.sources.items() if key[1] not in self.depots}
         used = {key for key, row in rows.items() if row["in_use"] == "yes" and key[1] in there}
-        return {key: key in used for key in rows if any(item == key[0] for item, _ in used)}
+        unsaid = {item for (item, _), row in rows.items() if row["in_use"] != "no"}
+        unsaid -= {item for item, _ in used}
+        return {key: key in used for key in rows if key[0] not in unsaid}
 
     def keep_scenarios(self, names):
         total = sum(self.weights[name] for name in names)
