@@ -1,4 +1,4 @@
-"""The part of a design's cost that a design can change. Close calls are judged against it.
+"""The part of a design's cost that comes of its choices. Close calls are judged against it.
 
 It is what the design pays above the least that each site, source and route could cost. A cost or a
 revenue that is the same in every design is in both terms, so it drops out.

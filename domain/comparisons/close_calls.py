@@ -14,7 +14,7 @@ from domain.results.today import todays_design
 from domain.results.what_if import WhatIf
 from domain.wording import NO_VALUE, count, listing, percent, rounded
 
-CLOSE_SHARE = 0.02  # of the cost that a design can change: a smaller loss is a close call
+CLOSE_SHARE = 0.02  # of the changeable cost: a smaller loss is a close call
 Verdict = Literal["Close call", "Unsettled", "Firm"]
 
 
@@ -36,7 +36,7 @@ class Alternative(NamedTuple):
     open: bool  # whether the site was forced open or closed
     run: Run
     best: Run
-    changeable: float  # the part of the best design's cost that a design can change
+    changeable: float  # what the best design pays above the cheapest sites and routes
 
     @property
     def loss(self) -> float | None:
@@ -82,11 +82,6 @@ class Alternative(NamedTuple):
     def edge(self) -> float:
         """A loss below this is a close call."""
         return CLOSE_SHARE * self.changeable
-
-    @property
-    def share(self) -> float | None:
-        """The loss as a share of the cost that a design can change."""
-        return None if self.loss is None or self.changeable < 1e-6 else self.loss / self.changeable
 
     @property
     def verdict(self) -> Verdict:
@@ -177,9 +172,10 @@ def yardstick_sentence(calls: list[Alternative]) -> str:
     """What a close call is, in this study's figures."""
     call, currency = calls[0], calls[0].best.chain.currency
     changeable = rounded(call.changeable, currency)
-    base = f"{percent(CLOSE_SHARE)} of the {changeable} that a design can change"
+    cheapest = "the cheapest choice for each site and route"
+    base = f"{percent(CLOSE_SHARE)} of the {changeable} that this design pays above {cheapest}"
     if call.changeable < 1e-6:
-        return "Only a tie is a close call, since this design has no cost that another could save."
+        return f"Only a tie is a close call, since this design already takes {cheapest}."
     if call.weighs_risk:
         return f"A call is close if the score with risk differs by less than {base}."
     return f"A call is close below {rounded(call.edge, currency)}, which is {base}."

@@ -126,6 +126,14 @@ class Sweep(NamedTuple):
             return f"{at}, the best design{found} would {aim.earn} {words}."
         return f"{at}, the best design would {aim.earn} {ranges.more_or_less(shift, aim)}."
 
+    def _where(self, points: list[SweepPoint], most: int | None = None) -> str:
+        """These values in a sentence. A factor of 1 is “as it is”, which cannot follow “at”."""
+        moved = [self.text_of(p) for p in points if not (self.parameter.is_factor and p.value == 1)]
+        parts = ["with the data as it is"] if len(moved) < len(points) else []
+        if moved:
+            parts.append(f"at {listing(moved, most)}")
+        return ", and ".join(parts)
+
     def _holding(self, points: list[SweepPoint], where: str) -> str:
         """Of values at which no better design was found, with the room that their gaps leave."""
         aim = Aim.of(self.best.chain)
@@ -141,7 +149,7 @@ class Sweep(NamedTuple):
         return f"{said}, but the gaps leave room for one that {better}."
 
     def _losing(self, point: SweepPoint, who: str) -> str:
-        aim, at = Aim.of(self.best.chain), f"At {self.text_of(point)}"
+        aim, at = Aim.of(self.best.chain), upper_first(self._where([point]))
         change = f": {point.change}" if point.change else ""
         if not self.weighs_risk:
             assert point.shortfall
@@ -186,8 +194,7 @@ class Sweep(NamedTuple):
         if len(holds) == len(self.points):
             lines.append(self._holding(holds, "at every value tried"))
         elif any(point.run is not self.best for point in holds):
-            at = listing(map(self.text_of, holds)).replace("as it is", "±0%")
-            lines.append(self._holding(holds, f"at {at}"))
+            lines.append(self._holding(holds, self._where(holds)))
         if losing := [point for point in self.points if point.regret]:
             worst = max(losing, key=lambda point: point.regret or 0.0)
             is_named = bool(lines) and self.is_proved
@@ -196,7 +203,7 @@ class Sweep(NamedTuple):
         if failing and self.best.design:
             is_named = bool(lines) and self.is_proved and not self.weighs_risk
             who = "It" if is_named else "The recommended design"
-            lines.append(f"{who} is not possible at {listing(map(self.text_of, failing), 6)}.")
+            lines.append(f"{who} is not possible {self._where(failing, 6)}.")
         return lines
 
 

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SMALL = FONT_SIZE - 1
-_ROW_HEIGHT = 11.5  # points
+LETTER_WIDTH = 0.58 * SMALL  # points, on average
+_ROW_HEIGHT, _TICK_GAP = 11.5, 8.0  # points
+_STEPS = [1, 2, 5, 10]
 
 
 class Tip(NamedTuple):
@@ -69,7 +71,22 @@ def _round_numbers(axis: "Axis") -> None:
                 return f"{round(value / size, 6):,.10g}{suffix}" if abs(value) > 1e-6 else "0"
         return f"{round(value, 9) + 0.0:,.12g}"
 
-    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    class SpacedLocator(MaxNLocator):
+        """Matplotlib allows for labels of about four letters. Longer ones get fewer ticks."""
+
+        def __call__(self) -> Sequence[float]:
+            ticks, (low, high) = super().__call__(), sorted(axis.get_view_interval())
+            figure: Any = axis.figure
+            length = axis.axes.bbox.width * 72 / figure.dpi
+            for bins in range(len(ticks) - 2, 0, -1):
+                needed = max(len(text(tick, 0)) for tick in ticks) * LETTER_WIDTH + _TICK_GAP
+                if (ticks[1] - ticks[0]) * length >= needed * (high - low):
+                    break
+                ticks = MaxNLocator(bins, steps=_STEPS).tick_values(low, high)
+            return ticks
+
+    locator = SpacedLocator if axis is axis.axes.xaxis else MaxNLocator
+    axis.set_major_locator(locator("auto", steps=_STEPS))
     axis.set_major_formatter(text)
 
 
@@ -78,7 +95,7 @@ def names_across(axes: "Axes", names: Sequence[str], share: float = 1.0) -> None
     figure: Any = axes.figure
     labels = [shorten(name, 16) for name in names]
     room = share * size_of(figure)[0] - 50
-    needed = sum(len(label) * SMALL * 0.58 + 8 for label in labels)
+    needed = sum(len(label) * LETTER_WIDTH + _TICK_GAP for label in labels)
     step = max(1, ceil(needed / max(room, 40)))
     axes.set_xticks(range(0, len(labels), step), labels[::step])
     axes.set_xlim(-0.6, len(labels) - 0.4)

@@ -14,6 +14,7 @@ from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.wording import compact, percent
 from reporting.charts.axes import (
+    LETTER_WIDTH,
     SMALL,
     Tip,
     bar_thickness,
@@ -150,8 +151,10 @@ def _regret(axes: "Axes", found: Sweep) -> None:
     values = [point.value for point in found.points]
     width = min(0.05 * (values[-1] - values[0]), *(0.8 * (b - a) for a, b in pairwise(values)), inf)
     palette, losing = palette_of(axes.figure), [*filter(_most_lost, found.points)]  # type: ignore[arg-type]
-    named: list[float] = []  # the largest bars get their labels first, and no two collide
-    apart = 60 * (values[-1] - values[0]) / (size_of(axes.figure)[0] - 70)  # type: ignore[arg-type]
+    _values_across(axes, found)
+    left, right = axes.get_xlim()
+    letter = LETTER_WIDTH * (right - left) / (size_of(axes.figure)[0] - 70)  # type: ignore[arg-type]
+    named: list[tuple[float, float]] = []  # the largest bars get their labels first
     for point in sorted(losing, key=_most_lost, reverse=True):
         assert point.shortfall
         most, pale = _most_lost(point), palette.tint(palette.orange, 0.3)
@@ -159,11 +162,13 @@ def _regret(axes: "Axes", found: Sweep) -> None:
         axes.bar(point.value, point.shortfall.found, width or 0.05, color=palette.orange)
         is_open = is_unproved(point.run)
         text = ranges.amount_text(point.shortfall) if is_open else compact(most)
-        if all(abs(point.value - other) > apart * len(text) / 12 for other in named):
-            note(axes, text, (point.value, most), above=True)
-            named.append(point.value)
+        # A label stays within the axes, clear of their title and of the other labels.
+        half = letter * len(text) / 2
+        middle = max(min(point.value, right - half), left + half)
+        if all(abs(middle - other) > half + reach for other, reach in named):
+            note(axes, text, (middle, most), above=True)
+            named.append((middle, half))
     axes.set(yticks=[], ylim=(0, 1.5 * max(map(_most_lost, losing))), ylabel="A loses")
-    _values_across(axes, found)
 
 
 def swings(figure: "Figure", found: Sequence[Swing]) -> list[Tip]:

@@ -103,21 +103,52 @@ def row_height(row: Sequence[str], widths: Sequence[float], bold: bool) -> float
     return lines * TABLE_SIZE * LEADING + 2 * ROW_PADDING
 
 
-def column_widths(rows: Sequence[Sequence[str]], total: float) -> list[float]:
-    """Narrow columns get what they need, and the wide ones share the rest. Headers may wrap."""
+def least_widths(rows: Sequence[Sequence[str]], totals: int = 0) -> list[float]:
+    """What each column needs so that no word is broken."""
+    return _widths_for(rows, totals, lambda text, _: _BREAKS.split(text))
 
-    def needed(texts: Sequence[str]) -> float:
-        widest = max(text_width(printable(text), TABLE_SIZE, True) for text in ("0", *texts))
-        return widest + 2 * CELL_PADDING + 1
 
-    needs = [needed(column) for column in zip(*rows, strict=True)]
+def column_widths(rows: Sequence[Sequence[str]], total: float, totals: int = 0) -> list[float]:
+    """Whole words come first. Then narrow columns get what they need, and wide ones share the rest.
+
+    Long headers wrap before cells do.
+    """
+
+    def wrapping_headers(text: str, row: int) -> list[str]:
+        return _BREAKS.split(text) if row == 0 and len(text) > 9 else [text]
+
+    needs = _widths_for(rows, totals, lambda text, _: [text])
     if sum(needs) > total:
-        needs = [
-            needed([*head.split(" " if len(head) > 9 else "\n"), *cells])
-            for head, *cells in zip(*rows, strict=True)
-        ]
-    widths, left = list(needs), total
-    for done, index in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
-        widths[index] = min(needs[index], left / (len(needs) - done))
-        left -= widths[index]
-    return [width + left / len(widths) for width in widths]
+        needs = _widths_for(rows, totals, wrapping_headers)
+    if sum(needs) <= total:
+        return [need + (total - sum(needs)) / len(needs) for need in needs]
+    least = least_widths(rows, totals)
+    if sum(least) > total:
+        return _shared([0.0] * len(least), least, total)
+    return _shared(least, needs, total)
+
+
+def _widths_for(
+    rows: Sequence[Sequence[str]], totals: int, lines_of: Callable[[str, int], list[str]]
+) -> list[float]:
+    def widest(column: Sequence[str]) -> float:
+        return max(
+            text_width(line or "0", TABLE_SIZE, row == 0 or row >= len(rows) - totals)
+            for row, text in enumerate(column)
+            for line in lines_of(printable(text), row)
+        )
+
+    return [widest(column) + 2 * CELL_PADDING + 1 for column in zip(*rows, strict=True)]
+
+
+def _shared(least: Sequence[float], most: Sequence[float], total: float) -> list[float]:
+    """Widths that fill the total, and are as equal as their limits allow."""
+
+    def at(level: float) -> list[float]:
+        return [max(low, min(level, high)) for low, high in zip(least, most, strict=True)]
+
+    fitting, too_wide = 0.0, total
+    while too_wide - fitting > 1e-6:
+        level = (fitting + too_wide) / 2
+        fitting, too_wide = (level, too_wide) if sum(at(level)) <= total else (fitting, level)
+    return at(fitting)

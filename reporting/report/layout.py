@@ -16,6 +16,7 @@ from reporting.report.boxes import (
     TextBox,
     column_widths,
     cut_to_fit,
+    least_widths,
     row_height,
 )
 from reporting.style import Palette, printable, shorten
@@ -23,6 +24,7 @@ from reporting.style import Palette, printable, shorten
 GUTTER = 28.0
 _HEADING, _NOTE, _TILES = 20.0, 8.0, 70.0
 _LEAST_ROWS = 3  # that a table puts on one page
+_MOST_SHIFT = 0.15  # of the page's width, that one side gives up to a table on the other
 _LEAST_PICTURE, _LARGEST_ZOOM = 140.0, 1.25
 _SIZES = {"body": 10.0, "point": 10.0, "lead": 12.0, "note": _NOTE, "caution": 10.0}
 
@@ -40,7 +42,7 @@ def pages_of(spread: Spread, topic: str, paper: Paper, palette: Palette) -> list
     reserved = sum(map(below.least_height, spread.bottom))
     if reserved + sum(map(below.least_height, spread.left)) > paper.bottom - whole.y:
         reserved = 0.0  # The bottom part gets a page of its own.
-    left = (paper.across - GUTTER) * spread.split if spread.right else paper.across
+    left = _left_width(spread, paper.across - GUTTER) if spread.right else paper.across
     places = (paper.margin, left), (paper.margin + left + GUTTER, paper.across - left - GUTTER)
     ends = [(whole.page, whole.y)]
     for (x, width), content in zip(places, (spread.left, spread.right), strict=True):
@@ -50,6 +52,29 @@ def pages_of(spread: Spread, topic: str, paper: Paper, palette: Palette) -> list
     below.page, below.y = max(ends)
     below.flow(spread.bottom)
     return pages.made
+
+
+def _left_width(spread: Spread, room: float) -> float:
+    """A side with room to spare gives way to a table whose words would be broken."""
+    left, right, usual = _least_width(spread.left), _least_width(spread.right), room * spread.split
+    if left + right > room:
+        return usual
+    shift = min(max(usual, left), room - right) - usual
+    return usual + max(-_MOST_SHIFT * room, min(shift, _MOST_SHIFT * room))
+
+
+def _least_width(content: Sequence[Block]) -> float:
+    tables = (block for block in content if isinstance(block, blocks.TableBlock))
+    widths = (least_widths(_shown_rows(each)[0], each.figures.totals) for each in tables)
+    return max((sum(each) + 0.01 for each in widths), default=0.0)
+
+
+def _shown_rows(block: blocks.TableBlock) -> tuple[list[list[str]], int]:
+    """The header and the rows that are printed, and how many are left out."""
+    (header, *rows), totals = block.figures.rounded().texts(), block.figures.totals
+    if (left_out := len(rows) - totals - block.most) <= 1:
+        return [header, *rows], 0
+    return [header, *rows[: block.most], *rows[len(rows) - totals :]], left_out
 
 
 def footer(text: str, page_number: str, paper: Paper, palette: Palette) -> list[Box]:
@@ -233,12 +258,11 @@ class _Column:
             self._add(caption._replace(area=caption.area._replace(top=area.bottom + 2)))
 
     def _table(self, block: blocks.TableBlock) -> tuple[TableBox, str, blocks.Text | None]:
-        (header, *rows), unit = block.figures.rounded().texts(), block.figures.unit.words
-        totals, more = block.figures.totals, None
-        if (left_out := len(rows) - totals - block.most) > 1:
-            rows[block.most : len(rows) - totals] = []
+        (header, *rows), left_out = _shown_rows(block)
+        totals, unit, more = block.figures.totals, block.figures.unit.words, None
+        if left_out:
             more = blocks.Text(f"And {left_out:,} more, {block.rest}.", "note")
-        widths = column_widths([header, *rows], self._width)
+        widths = column_widths([header, *rows], self._width, totals)
         cut = [[*map(cut_to_fit, row, widths)] for row in (header, *rows)]
         is_number = [not column.is_text for column in block.figures.columns]
         return TableBox(self._area(0), cut, widths, is_number, totals), unit, more

@@ -18,7 +18,6 @@ from reporting.tables.table import (
     ResultTable,
     Row,
     money_column,
-    share_column,
     text_columns,
 )
 from reporting.text.decisions import headline
@@ -48,12 +47,12 @@ def close_call_table(calls: Sequence[Alternative], best: Run) -> ResultTable:
 
     def figures(call: Alternative) -> Row:
         if not weighs_risk:
-            return call.cost_text(aim.currency), call.share if call.is_exact else None
+            return [call.cost_text(aim.currency)]
         if not call.sides:
             return None, None
         return [ranges.more_or_less(side, aim) for side in call.sides]
 
-    amounts = [ResultColumn("Would cost", "figure"), share_column("Share")]
+    amounts = [ResultColumn("Would cost", "figure")]
     if weighs_risk:
         amounts = [ResultColumn(title, "figure") for title in _side_titles(best)]
     rows = [

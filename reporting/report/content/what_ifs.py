@@ -25,7 +25,7 @@ def calls(subject: Subject) -> Iterator[Spread]:
     if not found:
         return
     title, *rest = close_calls.summary(run, found)
-    table = tables.close_call_table(found, run).without("Share", "Verdict")
+    table = tables.close_call_table(found, run).without("Verdict")
     notes = [Text(sentence, "note") for sentence in rest]
     if note := tables.open_gap_note(found):
         notes.append(Text(note, "note"))

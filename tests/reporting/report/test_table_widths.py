@@ -1,0 +1,47 @@
+"""A table in a report breaks no word while there is room for it."""
+
+import pytest
+
+from reporting.report.blocks import A4, Spread, TableBlock, Text
+from reporting.report.boxes import TableBox, cell_lines, column_widths, least_widths
+from reporting.report.layout import pages_of
+from reporting.style import LIGHT
+from reporting.tables.table import ResultTable, text_columns
+
+ROWS = [
+    ["Demand", "Best result", "Its worst 10%", "Recommended", "Best design"],
+    ["−50%", "14,100", "-6,000", "14,100", "B: open Charleville, and close three others"],
+]
+
+
+def broken_words(rows, widths):
+    return {
+        word
+        for at, row in enumerate(rows)
+        for text, width in zip(row, widths, strict=True)
+        for word in text.split()
+        if word not in " ".join(cell_lines(text, width, at == 0)).split()
+    }
+
+
+@pytest.mark.parametrize("spare", [0.1, 10, 60, 500])
+def test_words_stay_whole_while_the_table_has_room_for_them(spare):
+    total = sum(least_widths(ROWS)) + spare
+    widths = column_widths(ROWS, total)
+    assert sum(widths) == pytest.approx(total)
+    assert broken_words(ROWS, widths) == set()
+
+
+def test_only_a_word_that_cannot_fit_is_broken():
+    rows = [*ROWS, ["", "", "", "", "x" * 200]]
+    assert broken_words(rows, column_widths(rows, 400)) == {"x" * 200}
+
+
+@pytest.mark.parametrize("sides", [("left", "right"), ("right", "left")])
+def test_the_other_side_of_the_page_gives_way(sides):
+    table = ResultTable(text_columns(*ROWS[0], "Alternatively"), [(*ROWS[1], "no")])
+    assert sum(least_widths(table.texts())) > A4.across / 2
+    content = dict(zip(sides, ([TableBlock("", table)], [Text("Beside it.")]), strict=True))
+    [page] = pages_of(Spread("Title", **content), "Topic", A4, LIGHT)
+    [box] = (each for each in page.boxes if isinstance(each, TableBox))
+    assert broken_words(box.rows, box.widths) == set()
