@@ -48,8 +48,8 @@ def _normalise(text: str) -> str:
 class Gazetteer:
     """An index of towns by name. It takes a second or two to load."""
 
-    def __init__(self) -> None:
-        source = GeonamesCache(LEAST_POPULATION)
+    def __init__(self, least_population: int = LEAST_POPULATION) -> None:
+        source = GeonamesCache(least_population)
         self._countries = {code: each["name"] for code, each in source.get_countries().items()}
         self._states = {code: each["name"] for code, each in source.get_us_states().items()}
         self._regions: dict[str, set[tuple[str, str]]] = defaultdict(set)  # a country and state

@@ -1,20 +1,23 @@
-"""Warns of blanks that count as 0, where a figure other than a cost seems to be forgotten."""
+"""Warns of blanks that count as 0 or 1, where a figure other than a cost seems to be forgotten."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
-from domain.checks.messages import cells_of, is_empty, keys_text, summarised
-from domain.data.chain import Chain
+from domain.checks.messages import cells_of, folded, is_empty, keys_text, shown, summarised
+from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import TABLES
 from domain.resolving.inheriting import Inheritance
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.wording import UNLIMITED
 
+_UNLIKE = 3  # beside weights within this factor of 1, a blank may well stand for 1
+
 
 def blank_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    for find in (_capacities, _prices):
+    for find in (_capacities, _prices, _weights):
         yield from find(chain, data)
     yield from _factors(chain)
     yield from _quantities(chain)
@@ -47,6 +50,30 @@ def _capacities(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
             f"{data.plants[levels[0].plant].name} can make and handle nothing.",
             f"Type its capacity in each period, or {UNLIMITED}.",
             Fix.writing("Set to unlimited", cells, UNLIMITED),
+        )
+
+
+def _weights(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    blank = blank_rows(chain, "items", "weight")
+    weighed = [
+        item for item in data.items if 0 < item.weight < 1 / _UNLIKE or item.weight > _UNLIKE
+    ]
+    if not blank or not weighed:
+        return
+    by_weight = set()
+    for table, routes in (("lanes", data.lanes), ("deliveries", data.channels)):
+        names = folded(chain.column(table, TABLES[table].keys[0].name))
+        rated = set(compress(names, chain.column(table, "distance_cost")))
+        carried = {data.items[data.sources[at].item] for at in {each.source for each in routes}}
+        by_weight |= {item for item in carried if not rated.isdisjoint(("", fold(item.name)))}
+    if items := sorted((each for each in by_weight if each.row in blank), key=lambda e: e.row):
+        cells = cells_of("items", [each.row for each in items], "weight")
+        yield summarised(
+            cells,
+            f"A blank weight is 1, so {items[0].name} pays its distance_cost for a weight of 1, "
+            f"while {weighed[0].name} weighs {shown(weighed[0].weight)}.",
+            "Type its weight, even if it is 1.",
+            Fix.writing("Set to 1", cells, 1.0),
         )
 
 

@@ -1,20 +1,26 @@
 """Warns of a place far from all others, where its coordinates decide what transport costs."""
 
+import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from domain.checks.messages import is_number, shown, summarised
-from domain.data.chain import Chain
-from domain.data.kinds import ROUTE_KINDS, VENDOR
+from domain.checks.messages import folded, is_number, shown, summarised
+from domain.data.chain import Chain, fold
+from domain.data.kinds import MARKET, ROUTE_KINDS, VENDOR
 from domain.data.problems import Fix, Place, Problem, capped, warning
-from domain.data.tables import PLACES
+from domain.data.tables import PLACES, TABLES
 from domain.resolving.distances import EARTH_RADIUS
 from domain.resolving.resolved import Floats
 
 _NEAR = 500 / EARTH_RADIUS["km"]  # nothing within 500 km is far
 _FAR, _FAR_IF_MENDABLE = 3, 2  # times as far from the middle as any of the rest
+_SAME_TOWN = 100 / EARTH_RADIUS["km"]
+_LEAST_POPULATION = 15_000  # the shortest list of towns, which is the quickest to load
+_WORD = re.compile(r"[^\W\d_]{3}")  # a code such as M4 is no town
 _MOST_STRAYS = 20
 _REMEDY = "Correct its coordinates (Find coordinates, in the window)"
 
@@ -34,10 +40,64 @@ def far_place_problems(chain: Chain) -> Iterator[Problem]:
     points = _points([(spot.north, spot.east) for spot in located])
     at_zero = [spot for spot in spots if not (spot.north or spot.east)]
     if at_zero and located and _angles(points, _points([(0, 0)])[0]).min() > _NEAR:
-        message = f"{at_zero[0].name} is at 0, 0, which is in the Atlantic, far from the rest."
+        name = shown(at_zero[0].name)
+        message = f"{name} is at 0, 0, which is in the Atlantic, far from the rest."
         yield summarised([spot.place for spot in at_zero], message, f"{_REMEDY}.")
     if len(located) > 3:
-        yield from capped(_strays(located, points, chain.distance_unit))
+        yield from capped(_unexplained(chain, located, points))
+
+
+def _unexplained(chain: Chain, spots: Sequence[_Spot], points: Floats) -> Iterator[Problem]:
+    """A far place is meant if it has its own distance or cost, or is named after a town there."""
+    strays, rest, radius = _strays(spots, points)
+    if not strays:
+        return
+    measured = _ends_with(chain, "distance")
+    priced = _ends_with(chain, "unit_cost", "distance_cost")
+    # A cost shows nothing where most such places have their own.
+    tables = {spot.place.table: set(folded(chain.names(spot.place.table))) for spot in strays}
+    telling = {table for table, names in tables.items() if len(names & priced) <= len(names) / 2}
+    meant = measured.union(*(tables[table] & priced for table in telling))
+    strays = [spot for spot in strays if fold(spot.name) not in meant]
+    fixes = {spot: _mended(spot, rest, radius) for spot in strays}
+    named = _towns(tuple(s.name for s in strays if not fixes[s] and _WORD.search(s.name)))
+    for spot, fix in fixes.items():
+        point, towns = _points([(spot.north, spot.east)])[0], named.get(spot.name, _points([]))
+        has_a_namesake = any(_angles(rest, town).min() <= max(radius, _NEAR) for town in towns)
+        if (_angles(towns, point) < _SAME_TOWN).any() and not has_a_namesake:
+            continue
+        distance = _angles(rest, point).min() * EARTH_RADIUS[chain.distance_unit]
+        figure = "distance or cost" if spot.place.table in telling else "distance"
+        routes = "deliveries" if spot.place.table == MARKET.table else "deliveries or lanes"
+        yield warning(
+            spot.place,
+            f"{shown(spot.name)} is {distance:,.0f} {chain.distance_unit} from the rest, "
+            "by its coordinates.",
+            f"{_REMEDY}. If they are right, type a {figure} in a row of {routes} that names it.",
+            fix=fix,
+        )
+
+
+def _ends_with(chain: Chain, *figures: str) -> set[str]:
+    """The places that a route with one of these figures names."""
+    found = set()
+    for table in (route.table for route in ROUTE_KINDS):
+        ends = (key.name for key in TABLES[table].keys if set(key.refers_to) & set(PLACES))
+        for end, figure in product(ends, figures):
+            cells = zip(folded(chain.column(table, end)), chain.column(table, figure), strict=True)
+            found |= {name for name, cell in cells if cell is not None}
+    return found
+
+
+@lru_cache(maxsize=16)
+def _towns(names: tuple[str, ...]) -> dict[str, Floats]:
+    """Where the towns of each name lie. The index is slow to load and large, so it is not kept."""
+    if not names:
+        return {}
+    from domain.gazetteer import Gazetteer
+
+    find = Gazetteer(_LEAST_POPULATION).find
+    return {name: _points([(t.latitude, t.longitude) for t in find(name).towns]) for name in names}
 
 
 def _needs_coordinates(chain: Chain, table: str) -> bool:
@@ -50,7 +110,7 @@ def _spots(chain: Chain) -> Iterator[_Spot]:
         columns = (chain.column(table, name) for name in ("latitude", "longitude"))
         for row, (cells, north, east) in enumerate(zip(chain.rows(table), *columns, strict=True)):
             if is_number(north) and is_number(east):
-                yield _Spot(Place(table, row, "latitude"), shown(cells[0]), north, east)
+                yield _Spot(Place(table, row, "latitude"), str(cells[0]), north, east)
 
 
 def _points(degrees: Sequence[tuple[float, float]]) -> Floats:
@@ -63,8 +123,11 @@ def _angles(points: Floats, point: Floats) -> Floats:
     return np.arctan2(np.linalg.norm(np.cross(points, point), axis=1), points @ point)
 
 
-def _strays(spots: Sequence[_Spot], points: Floats, unit: str) -> Iterator[Problem]:
-    """The few places beyond a wide gap. A far vendor is usual, and so is a group abroad."""
+def _strays(spots: Sequence[_Spot], points: Floats) -> tuple[list[_Spot], Floats, float]:
+    """The few places beyond a wide gap, the rest, and how far those reach from their middle.
+
+    A far vendor is usual, and so is a group abroad.
+    """
     middle = np.median(points, axis=0)
     away = _angles(points, middle)
     order = np.argsort(-away).tolist()
@@ -72,16 +135,14 @@ def _strays(spots: Sequence[_Spot], points: Floats, unit: str) -> Iterator[Probl
     gaps = (n for n in sizes if away[order[n - 1]] > max(_NEAR, _FAR_IF_MENDABLE * away[order[n]]))
     size = next(gaps, 0)
     rest, radius = points[order[size:]], away[order[size]]
+    strays = []
     for at in sorted(order[:size]):
         spot, others = spots[at], _angles(points, points[at])
-        fix = _mended(spot, rest, radius)
         nearest = others[others > 1e-6].min()
         is_alone = nearest > max(_NEAR, radius) and away[at] > _FAR * radius
-        if fix or (is_alone and spot.place.table != VENDOR.table):
-            distance = _angles(rest, points[at]).min() * EARTH_RADIUS[unit]
-            message = f"{spot.name} is {distance:,.0f} {unit} from the rest, by its coordinates."
-            remedy = f"{_REMEDY}, if they are wrong."
-            yield warning(spot.place, message, remedy, fix=fix)
+        if _mended(spot, rest, radius) or (is_alone and spot.place.table != VENDOR.table):
+            strays.append(spot)
+    return strays, rest, radius
 
 
 def _mended(spot: _Spot, rest: Floats, radius: float) -> Fix | None:

@@ -17,7 +17,7 @@ _CHARGES = ("depreciation", "running_cost")
 
 
 def free_cost_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    for find in (_levels, _sources, _depots, _routes, _all_deliveries):
+    for find in (_levels, _expansions, _sources, _depots, _routes, _all_deliveries):
         yield from find(chain, data)
 
 
@@ -38,15 +38,27 @@ def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         and each.force is None
         and not today[site.row]
     )
-    later = blank_rows(chain, "expansions", *_CHARGES) if costed else set()
-    running = {at for at, each in enumerate(data.levels) if each.running_cost}
-    options = (each for each in data.expansions if not each.investment)
-    added = sorted(e.row for e in options if e.row in later and e.level not in running)
-    for table, rows in (("capacity_levels", free), ("expansions", added)):
-        if cells := cells_of(table, rows, "depreciation"):
-            name, level = map(shown, chain.rows(table)[rows[0]][:2])
-            message = f"Level {level} of {name} has no cost here, while others have, so it is free."
-            yield set_to_zero(cells, message, TYPE_IT)
+    if cells := cells_of("capacity_levels", free, "depreciation"):
+        name, level = map(shown, chain.rows("capacity_levels")[free[0]][:2])
+        message = f"Level {level} of {name} has no cost here, while others have, so it is free."
+        yield set_to_zero(cells, message, TYPE_IT)
+
+
+def _expansions(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """A level that is rented, with only a running cost, may well cost nothing to add."""
+    if not any(each.depreciation or each.running_cost for each in data.levels):
+        return
+    blank = blank_rows(chain, "expansions", "depreciation")
+    rented = {
+        at
+        for at, each in enumerate(data.levels)
+        if each.running_cost and not (each.depreciation or each.investment)
+    }
+    options = (each for each in data.expansions if not each.investment)  # that has its own warning
+    if rows := sorted(e.row for e in options if e.row in blank and e.level not in rented):
+        name, level, period = map(shown, chain.rows("expansions")[rows[0]][:3])
+        message = f"A blank cost is 0, so level {level} of {name} is free to add in {period}."
+        yield set_to_zero(cells_of("expansions", rows, "depreciation"), message, TYPE_IT)
 
 
 def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:

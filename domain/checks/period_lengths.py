@@ -26,7 +26,7 @@ def period_length_problems(chain: Chain, data: ResolvedChain) -> Iterator[Proble
     ):
         if named is None or isclose(named.years, times[name].years, rel_tol=0.2):
             continue
-        # Years far apart can be shared out in several ways, so a typed length is trusted there.
+        # Seasons, and years far apart, have no sure length, so a typed length is trusted.
         if named.is_stated if typed[row] is not None else not _is_per_period(rate, named.years):
             meant[row] = name, named.years
     if meant:

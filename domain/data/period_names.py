@@ -1,4 +1,4 @@
-"""How long periods are by their names: “Q1 2027”, “March”, “2025–29”, or years far apart."""
+"""How long periods are by their names: “Q1 2027”, “March”, “Spring”, or years far apart."""
 
 import re
 from collections.abc import Sequence
@@ -35,6 +35,13 @@ _MONTHS = (
     "nov(ember|embre|iembre)?",
     "d[eé][cz](ember|embre)?|dic(iembre|embre)?",
 )
+_SEASONS = (
+    "spring|frühling|frühjahr|printemps|primavera|lente",
+    "summer|sommer|été|verano|estate|verão|zomer",
+    "autumn|fall|herbst|automne|otoño|autunno|outono|herfst",
+    "winter|hiver|invierno|inverno",
+)
+_FASHION_SEASONS = {"ss": {0, 1}, "aw": {2, 3}, "fw": {2, 3}}
 _YEAR_WORD = r"(?:fy|cy|y|yrs?|years?|jahre?|année|año)"
 _YEARS = re.compile(
     rf"(?P<word>{_YEAR_WORD})? ?(?P<first>\d{{1,4}})"
@@ -45,7 +52,7 @@ _LONGER = 1.25  # a gap to the next name counts only if it is clearly longer tha
 
 class NamedLength(NamedTuple):
     years: float
-    is_stated: bool  # by the name itself, and not only by the gap to the next
+    is_stated: bool  # by the name itself, and not only by the names around it
 
 
 class _Span(NamedTuple):
@@ -73,7 +80,24 @@ def named_lengths(names: Sequence[str]) -> list[NamedLength | None]:
             lengths.append(before)
         else:
             lengths.append(span and _with_gap(span, following))
-    return lengths
+    return [length or season for length, season in zip(lengths, _seasons(texts), strict=True)]
+
+
+def _seasons(texts: Sequence[str]) -> list[NamedLength | None]:
+    """A season is a quarter, but summer and winter alone share the year. One alone says nothing."""
+    named = [_seasons_in(text) for text in texts]
+    seasons = set().union(*named)
+    years = 1 / 2 if seasons in ({0, 2}, {1, 3}) else 1 / 4
+    return [
+        NamedLength(years * len(each), False) if each and each != seasons else None
+        for each in named
+    ]
+
+
+def _seasons_in(text: str) -> set[int]:
+    words = re.findall(r"[^\W\d]+", text)
+    found = {at for word in words for at, name in enumerate(_SEASONS) if re.fullmatch(name, word)}
+    return found or _FASHION_SEASONS.get("".join(words), set())
 
 
 def _with_gap(span: _Span, following: _Span | None) -> NamedLength | None:

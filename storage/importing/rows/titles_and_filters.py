@@ -156,7 +156,9 @@ def _matters(raw: Raw, layout: SheetLayout, context: ImportContext) -> bool:
     text = raw_text(raw)[:300]
     if is_figure(raw) or context.names.knows(text) or may_state_a_unit(text, layout.table.name):
         return True
-    blank = [key for key in layout.missing_keys if key.wildcard]
+    # Where a key has only one name, the rows are for that name whether a title says so or not.
+    keys = (key for key in layout.missing_keys if key.wildcard)
+    blank = [key for key in keys if len(context.names.allowed(layout.table.name, key)) > 1]
     phrases = (phrase for phrase in _phrases(text) if len(phrase) > 2)
     return any(
         context.names.fits(phrase, layout.table.name, key) for phrase in phrases for key in blank

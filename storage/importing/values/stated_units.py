@@ -1,5 +1,6 @@
 """Applies the units that a file states, or warns of them. A chain itself has no units."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from math import isclose
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from storage.cells.units import (
 )
 
 _SHARES = ("availability", "factor", "discount_rate", "capacity_usage", "weight", "circuity")
+_SINGLE_UNITS = re.compile(r"\b(units?|each|ea|items?)\b", re.IGNORECASE)
 
 
 class StudyUnits(NamedTuple):
@@ -144,7 +146,9 @@ def _mismatches(
             "Set distance_unit in settings.",
         )
     if unit.measure:
-        yield from _measure_mismatches(own, [each for each in others if each.unit.measure])
+        measured = [each for each in others if each.unit.measure]
+        found = [*_measure_mismatches(own, measured), *_unshared_measure(own, others, chain)]
+        yield from found[:1]
     if unit.time:
         yield from _time_mismatches(own, chain)
 
@@ -180,13 +184,52 @@ def _measure_mismatches(own: StatedUnit, others: Sequence[StatedUnit]) -> Iterat
         )
 
 
+def _unshared_measure(
+    own: StatedUnit, others: Sequence[StatedUnit], chain: Chain
+) -> Iterator[tuple[str, str]]:
+    """A measure beside plain “units”, or a pack that no other column counts."""
+    measure, quoted = own.unit.measure, f"“{own.text[:40]}”"
+    if measure == "pieces" or not _is_of_items(own):
+        return
+    column = own.place.table, own.place.column
+    peers = [each for each in others if (each.place.table, each.place.column) != column]
+    single = (e for e in peers if not e.unit.measure and _SINGLE_UNITS.search(e.text))
+    first = next((each for each in single if _counts_products(each, chain)), None)
+    if first and _counts_products(own, chain):
+        yield (
+            f"{quoted} counts {measure}, and {first.place.column} in {first.place.table} "
+            "counts single units. The figures were not converted.",
+            "Use one unit throughout.",
+        )
+    elif measure in PACKS and not any(each.unit.measure for each in peers if _is_of_items(each)):
+        yield (
+            f"{quoted} counts {measure}, and no other column says so. "
+            "The figures were not converted.",
+            f"If capacities and costs are for {measure} too, say so in one of their headers.",
+        )
+
+
+def _is_of_items(stated: StatedUnit) -> bool:
+    return stated.subject != "components" and _dimension(stated) == "goods"
+
+
+def _counts_products(stated: StatedUnit, chain: Chain) -> bool:
+    """Components, and a capacity that items use at their own rates, may have other units."""
+    if stated.column.unit == "capacity":
+        return _is_of_items(stated) and not any(chain.column("sources", "capacity_usage"))
+    keys = TABLES[stated.place.table].keys
+    may_be_components = not any(key.item_kind for key in keys)
+    is_by_item = "unit" in stated.column.unit and _is_of_items(stated)
+    return is_by_item and not (may_be_components and chain.rows("bom"))
+
+
 def _dimension(stated: StatedUnit) -> str:
     """What the unit measures. Only units that measure the same thing have to agree."""
     if stated.column.unit == "distance":
         return stated.unit.measure
     if stated.unit.measure in MACHINE_TIMES:
         return "time"
-    return "weight" if stated.column.name in ("weight", "distance_cost") else "items"
+    return "weight" if stated.column.name in ("weight", "distance_cost") else "goods"
 
 
 def _time_mismatches(own: StatedUnit, chain: Chain) -> Iterator[tuple[str, str]]:

@@ -27,7 +27,7 @@ INVESTED = TINY.with_cell("capacity_levels", 2, "investment", 900.0)
 DOUBTFUL = {
     "capacity is 0, so level 1 of North": TINY.with_cell("capacity_levels", 0, "capacity", None),
     "South has no cost here": TINY.with_cell("capacity_levels", 2, "depreciation", None),
-    "Level 2 of North has no cost": TINY.with_cell("expansions", 0, "depreciation", None),
+    "level 2 of North is free to add": TINY.with_cell("expansions", 0, "depreciation", None),
     "Sawmill supplies Plank for nothing": TINY.with_cell("sources", 2, "unit_cost", None),
     "this route (South) is free": adding(DELIVERED, "deliveries", {"origin": "South"}),
     "distance but no cost": adding(TINY, "deliveries", {"distance": 40.0}),

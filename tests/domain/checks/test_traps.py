@@ -182,6 +182,12 @@ def test_a_rise_upstream_counts_where_the_product_can_be_kept():
         ("Jan 2027,Apr 2027,Jul 2027", [1 / 4] * 3),
         ("Jan-Mar,Apr-Jun", [1 / 4] * 2),
         ("W1,2027-W02,KW 3,Week 4", [1 / 52] * 4),
+        ("Spring,Summer,Autumn,Winter", [1 / 4] * 4),
+        ("Fall 2027,Winter 2027/28,Spring 2028,2029", [1 / 4, 1 / 4, 1 / 4, 1]),
+        ("Sommer 27,Winter 27,Sommer 28", [1 / 2] * 3),
+        ("Spring/Summer,Autumn/Winter", [1 / 2] * 2),
+        ("SS27,AW27", [1 / 2] * 2),
+        ("Rise,Fall", [None] * 2),
         ("1,2,P3,Ramp-up,Phase 2,Market entry,2027-13-45", [None] * 7),
     ],
 )
@@ -212,6 +218,38 @@ def test_a_length_is_queried_only_where_it_matters_and_seems_wrong():
     assert check(named(0.1, "2030", "2035", years=1.0)) == []
 
 
+def test_seasons_are_queried_until_their_lengths_are_typed():
+    chain = named(0.1, "Summer", "Winter")
+    problem = only_warning(chain)
+    assert "Summer lasts half a year" in problem.message
+    assert cost_of(fixed(chain, problem.fix)) == pytest.approx(100 + 1400 * (1.1**-0.5 + 1 / 1.1))
+    assert check(named(0.1, "Summer", "Winter", years=0.3)) == []
+
+
+def test_an_expansion_is_not_free_where_its_level_costs_something_to_build():
+    chain = levels("running_cost", 5.0, 5.0).with_cell("capacity_levels", 0, "capacity", 100.0)
+    level = {"plant": "Upper", "level": 2, "capacity": 100.0, "running_cost": 5.0}
+    chain = adding(chain, "capacity_levels", level | {"depreciation": 900.0})
+    chain = adding(chain, "expansions", {"plant": "Upper", "level": 2, "period": "2028"})
+    assert only_warning(chain).place == Place("expansions", 0, "depreciation")
+    assert check(chain.with_cell("capacity_levels", 2, "depreciation", 0.0)) == []
+    assert check(chain.with_cell("expansions", 0, "depreciation", 0.0)) == []
+
+
+def test_a_blank_weight_beside_another_is_queried_where_freight_goes_by_it():
+    chain = with_column(rates((None, None, 0.1, 9.0)), "items", "weight", 500.0)
+    chain = adding(chain, "items", {"item": "Bran", "kind": "product"})
+    chain = adding(chain, "sources", {"item": "Bran", "site": "Upper", "unit_cost": 1.0})
+    chain = adding(chain, "demand", {"product": "Bran", "quantity": 5.0})
+    problem = only_warning(chain)
+    assert problem.place == Place("items", 1, "weight")
+    assert check(fixed(chain, problem.fix)) == []
+    assert check(chain.with_cell("items", 0, "weight", 2.0)) == []
+    assert only_warning(chain.with_cell("items", 0, "weight", 0.02)).place == problem.place
+    flat = chain.with_cell("deliveries", 0, "product", "Flour")
+    assert check(adding(flat, "deliveries", {"product": "Bran", "unit_cost": 2.0})) == []
+
+
 TOWNS = [(48.9, 2.4), (45.8, 4.8), (47.2, -1.6), (44.8, -0.6), (48.6, 7.8), (43.7, 7.3)]
 
 
@@ -239,6 +277,28 @@ def test_a_place_far_from_all_others_is_queried(typed, meant):
     problem = only_warning(located(*TOWNS[2:], typed))
     assert problem.place == Place("markets", 4, "latitude")
     assert (problem.fix and tuple(value for _, value in problem.fix.cells)) == meant
+
+
+@pytest.mark.parametrize("figure", [{"distance": 9000.0}, {"distance_cost": 0.01}])
+def test_a_far_place_with_a_distance_or_cost_of_its_own_is_meant(figure):
+    chain = located(*TOWNS[2:], (33.7, -95.6))
+    assert "type a distance or cost in a row of deliveries" in only_warning(chain).remedy
+    assert check(adding(chain, "deliveries", {"market": "M4", **figure})) == []
+    assert "M4 is" in only_warning(adding(chain, "deliveries", {"market": "M0", **figure})).message
+
+
+def test_a_cost_that_every_place_has_does_not_show_that_a_far_one_is_meant():
+    tolls = ({"market": f"M{at}", "unit_cost": 1.0} for at in range(5))
+    chain = adding(located(*TOWNS[2:], (33.7, -95.6)), "deliveries", *tolls)
+    assert "type a distance in a row" in only_warning(chain).remedy
+
+
+def test_a_far_place_is_meant_if_it_is_named_after_a_town_there_and_none_nearby():
+    far = {"Auckland shop": (-36.9, 174.8), "Paris": (33.7, -95.6), "Osaka": (-1.3, 36.8)}
+    chain = located(*TOWNS, *far.values())
+    for row, name in enumerate(far, len(TOWNS)):
+        chain = chain.with_cell("markets", row, "market", name)
+    assert [each.message.split()[0] for each in check(chain)] == ["Paris", "Osaka"]
 
 
 def test_far_places_in_sound_studies_are_left_alone():

@@ -145,6 +145,49 @@ def test_a_unit_that_cannot_be_applied_is_queried(read, sheets, said):
     assert said in read(**sheets).notes
 
 
+def counted(demand, capacity):
+    return {
+        "demand": f"product,quantity {demand}\nPan,5",
+        "capacity_levels": f"plant,level,capacity {capacity}\nMill,1,5",
+    }
+
+
+@pytest.mark.parametrize(
+    ("sheets", "said"),
+    [
+        (counted("(dozens)", "(units)"), "counts dozens, and capacity in capacity_levels counts"),
+        (counted("(units)", "(t)"), "counts t, and quantity in demand counts single units"),
+        (counted("(kg)", "") | {"prices": "price (EUR/unit)\n5"}, "counts single units"),
+        (counted("(truckloads)", ""), "counts trucks, and no other column says so"),
+        (counted("", "(pallets)"), "counts pallets, and no other column says so"),
+    ],
+)
+def test_a_quantity_in_a_unit_that_others_do_not_share_is_queried(read, sheets, said):
+    assert said in read(**sheets).notes
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        counted("(pallets)", "(pallets)"),
+        counted("(pcs)", "(units)"),
+        counted("(t)", ""),
+        counted("(units)", "(hours)"),
+        counted("(units)", "(t)") | {"sources": "item,site,capacity_usage\nPan,Mill,0.2"},
+        counted("(units)", "")
+        | {"bom": f"{RECIPE}\nPan,Iron,5", "sources": "item,site,cost/kg\nIron,Mine,2"},
+    ],
+)
+def test_quantities_that_can_stand_side_by_side_are_not_queried(read, sheets):
+    assert "counts" not in read(**sheets).notes
+
+
+def test_a_year_in_a_title_is_queried_only_where_there_are_other_periods(read):
+    demand = "Sales plan 2027 (units)\n\nproduct,quantity\nPan,5"
+    assert "is outside the table" in read(demand=demand).notes
+    assert not read(demand=demand, periods="period\n2027").notes
+
+
 def test_units_that_fit_need_no_word(read):
     demand, prices = "product,Quantity (t/year)\nPan,5", "product,Price (€ per tonne)\nPan,EUR 5"
     assert not read(
