@@ -117,7 +117,7 @@ def _with_job_details(run: Run, job: Job) -> Run:
 
 def _with_exploits(run: Run) -> Run:
     """This comes after `_improved`, which may bring another plan."""
-    from domain.review.exploits import exploits
+    from domain.checks.exploits import exploits
 
     return replace(run, message=" ".join(filter(None, (run.message, *exploits(run)))))
 

@@ -64,7 +64,7 @@ class Workspace:
         self._is_stored = self.stores
         result = self.perform(self.job(kind, options, **flags), options)
         if self.warns_of_exploits:
-            from domain.review.exploits import exploits
+            from domain.checks.exploits import exploits
 
             for sentence in exploits(result.best):
                 warn(sentence)

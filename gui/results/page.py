@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QBoxLayout, QTabWidget
 from api.jobs import Job
 from api.selection import recommended
 from api.studies import KINDS, solve
+from domain.checks.exploits import exploits
 from domain.results.run import Run
 from domain.results.statuses import run_title, status_label, status_sentence
-from domain.review.exploits import exploits
 from gui.document import Document
 from gui.results.report_dialog import ReportDialog
 from gui.results.run_picker import RunPicker

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf
 
+from domain.checks.exploits import exploits
 from domain.comparisons import close_calls, sweeps
 from domain.comparisons.study import Study
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.statuses import is_proved_best, run_title, status_sentence, trust_sentence
-from domain.review.exploits import exploits
 from domain.wording import compact, count, listing, lower_first, number, percent, rounded
 from reporting.diagrams.diagram import Fitted
 from reporting.diagrams.view import NothingToDraw
