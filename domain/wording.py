@@ -118,8 +118,8 @@ def lower_first(text: str) -> str:
 
 
 def mid_sentence(text: str) -> str:
-    """For text that may begin with a user's name for something: only "The" loses its capital."""
-    return lower_first(text) if text.startswith("The ") else text
+    """For text that may begin with a user's name for something: only our own lose the capital."""
+    return lower_first(text) if text.startswith(("The ", "Today's ")) else text
 
 
 def upper_first(text: str) -> str:

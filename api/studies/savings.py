@@ -46,6 +46,7 @@ class Savings:
         self.cash: list[dict[str, Any]] = figures["cash"]
         self.payback: str | None = figures["payback"]
         self.payback_chance: float | None = figures["payback_chance"]
+        self.probability_compared: float | None = figures["probability_compared"]
         self.npv: float | None = figures["npv"]
         self.irr: float | None = figures["irr"]
         self.today_fails_in: list[str] = figures["today_fails_in"]
@@ -160,6 +161,7 @@ def _figures(case: BusinessCase | None, result: JobResult) -> dict[str, Any]:
         ],
         "payback": cash and cash.payback,
         "payback_chance": cash and cash.chance_of_payback,
+        "probability_compared": case and 1.0 - case.compared.chance,
         "npv": case and case.npv,
         "irr": case and case.irr.rate,
         "today_fails_in": list(today.fails_in) if today else [],

@@ -58,12 +58,17 @@ class DataChange(NamedTuple):
         return table.title, self.key, self.column and table.column(self.column).title, before, after
 
 
-def side_by_side(designs: Sequence[Design]) -> list[DecisionRow]:
-    """Every site, item and assignment that any of the designs selects."""
+def side_by_side(designs: Sequence[Design], from_today: bool = False) -> list[DecisionRow]:
+    """Every site, item and assignment that any of the designs selects.
+
+    With `from_today`, the first design is today's, so a site that it lacks was never built.
+    """
     rows = []
     levels = [{fold(plant): level for plant, level in d.plants.items()} for d in designs]
     for key, name in _first_spellings([name for d in designs for name in d.plants]).items():
         choices = tuple(f"Level {each[key]}" if key in each else "Closed" for each in levels)
+        if from_today and key not in levels[0]:
+            choices = ("Not built", *choices[1:])
         rows.append(DecisionRow("plant", name, choices, len(set(choices)) > 1))
     sources = [{fold(item): sites for item, sites in d.sources.items()} for d in designs]
     for key, name in _first_spellings([name for d in designs for name in d.sources]).items():

@@ -8,12 +8,14 @@ from domain.comparisons.against_today import Comparable, comparable
 from domain.comparisons.ranges import Estimate, gain, gain_of_designs
 from domain.finance.cash import Cash, cash_flow
 from domain.finance.returns import rates_of_return
+from domain.finance.sunk import sunk_in
 from domain.results.accounts import ACCOUNTS, AT_START, Accounts, Nature, accounts_on
 from domain.results.periods import discount_factors, period_times
 from domain.results.run import Run
 from domain.results.summary import expected_accounts, opens_nothing_so_far
 
 _NOISE = 1e-9  # of an account
+_KINDS = ("cash", "depreciation", "already paid", "notional")
 NoIrr = Literal["no outlay", "never positive", "several sign changes", "income first", "too large"]
 
 
@@ -29,6 +31,16 @@ class SavingToNpv(NamedTuple):
     depreciation: float  # where it is not paid in cash
     sunk: float  # the fixed costs of sources that are in use today
     investment: float
+
+
+class BridgeLine(NamedTuple):
+    """The amounts are what it adds to the profit."""
+
+    title: str
+    kind: str  # one of _KINDS
+    before: float
+    after: float
+    gain: float
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,31 @@ class BusinessCase:
         """It is of expected money, whatever weight the search gave to risk."""
         return sum(self.bridge.values())
 
+    @cached_property
+    def already_paid(self) -> tuple[float, float]:
+        """The fixed costs of today's sources that today and the design are each charged."""
+        sunk = sunk_in([self.compared.best, self.compared.today])
+        return sunk.fixed_costs(self.compared.today), sunk.fixed_costs(self.compared.best)
+
+    @property
+    def lines(self) -> list[BridgeLine]:
+        """The bridge as it is shown: cash first, and what is already paid apart from it."""
+        old, new = self.before.signed(), self.after.signed()
+        lines = {
+            name: BridgeLine(each.title, each.nature, old[name], new[name], self.bridge[name])
+            for name, each in ACCOUNTS.items()
+        }
+        before, after = self.already_paid
+        if before or after:
+            fixed, title = lines["fixed_costs"], "Fixed costs already paid"
+            lines["paid"] = BridgeLine(title, "already paid", -before, -after, before - after)
+            rest = fixed.before + before, fixed.after + after
+            before, after = (a if abs(a) > _NOISE * max(before, after) else 0.0 for a in rest)
+            title = "Fixed costs of new sources"
+            lines["fixed_costs"] = BridgeLine(title, "cash", before, after, after - before)
+        used = (line for line in lines.values() if line.before or line.after)
+        return sorted(used, key=lambda line: _KINDS.index(line.kind))
+
     def saving_in(self, nature: Nature) -> float:
         return sum(each for name, each in self.bridge.items() if ACCOUNTS[name].nature == nature)
 
@@ -69,7 +106,8 @@ class BusinessCase:
     @cached_property
     def cash(self) -> Cash | None:
         """None if either run has no plan."""
-        return cash_flow(self.compared.best, self.compared.today)
+        cash = cash_flow(self.compared.best, self.compared.today)
+        return cash and cash._replace(compared=1.0 - self.compared.chance)
 
     @property
     def npv(self) -> float | None:

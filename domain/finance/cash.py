@@ -8,11 +8,12 @@ from typing import Any, Literal, NamedTuple
 from domain.data.chain import fold
 from domain.finance.sunk import Sunk, sunk_in
 from domain.results.accounts import ACCOUNTS, AT_START, accounts_on
-from domain.results.periods import expansion_records, plan_entries
+from domain.results.periods import PeriodTime, expansion_records, period_times, plan_entries
 from domain.results.run import Run
-from domain.results.summary import scenario_weights
+from domain.results.summary import scenario_weights, share_of_demand_served
 
 _NOISE = 1e-9  # of all the money that moves in a scenario
+_SAME_SHARE = 1e-4  # of demand
 _Part = Literal["operating", "investment", "paid_depreciation", "one_off", "notional"]
 _Payment = tuple[_Part, str, str | None, float]  # with its scenario, its period and its amount
 
@@ -51,6 +52,10 @@ class CashLine(NamedTuple):
 
 class Cash(NamedTuple):
     lines: list[CashLine]
+    times: Mapping[str, PeriodTime]
+    # Against another run: the shares of demand that the two serve, if they differ.
+    served: tuple[float, float] | None = None
+    compared: float = 1.0  # the probability of the scenarios that the figures are for
 
     @property
     def has_outlay(self) -> bool:
@@ -115,7 +120,14 @@ def cash_flow(run: Run, against: Run | None = None) -> Cash | None:
                 1.0 if len(paid_back) == len(weights) else sum(paid_back, 0.0),
             )
         )
-    return Cash(lines)
+    return Cash(lines, period_times(run.chain), _shares_served(run, against) if against else None)
+
+
+def _shares_served(run: Run, against: Run) -> tuple[float, float] | None:
+    own, other = share_of_demand_served(run), share_of_demand_served(against)
+    if own is None or other is None or abs(own - other) < _SAME_SHARE:
+        return None
+    return own, other
 
 
 def _without_noise(amount: float, noise: float) -> float:

@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from domain.comparisons.differences import Bridge
-from domain.comparisons.study import name_of_given
 from domain.finance.business_case import BusinessCase
 from domain.finance.cash import Cash
 from domain.finance.margins import Amounts, Margin
 from domain.finance.reach import Band
-from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
-from domain.wording import money, number, percent, upper_first
+from domain.wording import money, number, percent
 from reporting.charts.axes import (
     Tip,
     bar_thickness,
@@ -23,7 +20,7 @@ from reporting.charts.axes import (
     nothing_to_show,
     rows_that_fit,
 )
-from reporting.charts.profit import bridge
+from reporting.charts.profit import waterfall
 from reporting.style import palette_of
 from reporting.tables.table import titled
 
@@ -32,15 +29,17 @@ if TYPE_CHECKING:
 
 
 def saving(figure: "Figure", case: BusinessCase) -> list[Tip]:
-    """The bridge from today to the design. The notional accounts come last, and say so."""
-    moved = [(ACCOUNTS[name], gained) for name, gained in case.bridge.items() if gained]
-    steps = [(each.title, gained) for each, gained in moved if each.nature != "notional"]
-    steps += [
-        (f"{each.label} (notional)", gained) for each, gained in moved if each.nature == "notional"
+    """The last column of the bridge's table, line by line. What is notional says so."""
+    aim = Aim.of(case.best.chain)
+    steps = [
+        (f"{line.title} (notional)" if line.kind == "notional" else line.title, line.gain)
+        for line in case.lines
+        if line.gain
     ]
-    names = upper_first(name_of_given(case.today)), "The design"
-    found = Bridge(case.before.profit, tuple(steps), case.after.profit)
-    return bridge(figure, found, names, Aim.of(case.best.chain))
+    name = aim.says("Gain", "Saving")
+    tips = waterfall(figure, None, steps, (name, case.saving), Aim(aim.currency))
+    figure.axes[0].set_xlabel(titled(name, aim.currency))
+    return tips
 
 
 def cash(figure: "Figure", found: Cash, currency: str = "") -> list[Tip]:

@@ -111,7 +111,7 @@ def accounts(figure: "Figure", amounts: Accounts | None, aim: Aim = PROFIT) -> l
     revenue, *costs = account_lines(amounts)
     steps = [(title, amount) for title, amount in costs if abs(amount) > 1e-7]
     first, last = None if aim.is_cost else revenue, aim.says("Profit", "Total cost")
-    return _waterfall(figure, first, steps, (last, amounts.profit), aim)
+    return waterfall(figure, first, steps, (last, amounts.profit), aim)
 
 
 def bridge(
@@ -146,7 +146,7 @@ def bridge(
     return tips
 
 
-def _waterfall(
+def waterfall(
     figure: "Figure",
     first: tuple[str, float] | None,
     steps: Sequence[tuple[str, float]],

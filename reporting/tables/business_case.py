@@ -1,10 +1,7 @@
 """The business case as tables: the saving by account, and the steps from it to the NPV."""
 
-from typing import get_args
-
 from domain.comparisons.study import name_of_given
 from domain.finance.business_case import BusinessCase
-from domain.results.accounts import ACCOUNTS, Nature
 from domain.results.aim import Aim
 from domain.wording import upper_first
 from reporting.tables.money import cash_table
@@ -22,16 +19,14 @@ def case_tables(case: BusinessCase) -> dict[str, ResultTable]:
 
 
 def bridge_table(case: BusinessCase) -> ResultTable:
-    """The accounts that are paid come first, and the notional ones last."""
-    aim, old, new = Aim.of(case.best.chain), case.before.signed(), case.after.signed()
+    aim = Aim.of(case.best.chain)
     rows: list[Row] = [
-        (account.title, nature.capitalize(), *map(aim.figure, (old[n], new[n])), case.bridge[n])
-        for nature in get_args(Nature)
-        for n, account in ACCOUNTS.items()
-        if account.nature == nature and (old[n] or new[n])
+        (line.title, line.kind.capitalize(), *map(aim.figure, (line.before, line.after)), line.gain)
+        for line in case.lines
     ]
     totals = map(aim.figure, (case.before.profit, case.after.profit))
-    rows.append((aim.expected, "", *totals, case.saving))
+    where = ", where compared" if case.compared.fails_in else ""
+    rows.append((aim.expected + where, "", *totals, case.saving))
     amounts = upper_first(name_of_given(case.today)), "The design", saving_name(aim)
     columns = [*text_columns("Account", "Kind"), *map(money_column, amounts)]
     return ResultTable(columns, rows, aim.currency, totals=1)

@@ -4,11 +4,13 @@ The functions that take a run give a table without rows if the run has no plan.
 """
 
 from dataclasses import replace
+from math import isclose
 
 from domain.finance.cash import Cash, cash_flow
 from domain.finance.margins import By, Margin, Margins, summed
 from domain.finance.spend import vendor_spend
 from domain.results.aim import Aim
+from domain.results.periods import discount_rate
 from domain.results.run import Run
 from domain.wording import listing
 from reporting.tables.accounts import START
@@ -22,16 +24,18 @@ from reporting.tables.table import (
     text_columns,
 )
 
+_UNIT_COLUMNS = "To serve a unit", "Cost of a unit"
+
 
 def cash_by_period(run: Run) -> ResultTable:
-    """For the workbook, whose released columns stay: one-off costs are part of Operating."""
+    """For the workbook, whose released columns stay: one-off costs are part of Investment."""
     if (cash := cash_flow(run)) is None:
         return ResultTable()
     lines = [
-        line._replace(operating=line.operating + line.paid_once, one_off=0.0, paid_depreciation=0.0)
+        line._replace(investment=line.investment + line.paid_once, one_off=0, paid_depreciation=0)
         for line in cash.lines
     ]
-    return cash_table(Cash(lines), run.chain.currency)
+    return cash_table(cash._replace(lines=lines), run.chain.currency)
 
 
 def cash_table(cash: Cash, currency: str) -> ResultTable:
@@ -64,6 +68,28 @@ def margin_table(margins: Margins, by: By, aim: Aim, most: int | None = None) ->
     totals["Of revenue"] = max(total.revenue, 0.0)
     table = ResultTable(_margin_columns(by, aim), rows, aim.currency, totals=1)
     return table.without(*(title for title, amount in totals.items() if not amount))
+
+
+def for_readers(margins: ResultTable, run: Run) -> ResultTable:
+    """Without the columns that repeat another, and with headers that say what is discounted."""
+    rows = [row for row in margins.records() if row["Units"]]
+
+    def repeats(part: str, whole: str) -> bool:
+        pairs = [(row.get(part), row.get(whole)) for row in rows]
+        return all(a is not None and b is not None and isclose(a, b) for a, b in pairs)
+
+    parts = ("Cost of goods", "Cost"), ("Cost to serve", "Cost"), _UNIT_COLUMNS
+    table = margins.without(*(part for part, whole in parts if rows and repeats(part, whole)))
+    if not discount_rate(run.chain):
+        return table
+
+    def explained(column: ResultColumn) -> ResultColumn:
+        if column.title in _UNIT_COLUMNS:
+            return column._replace(title=f"{column.title}, not discounted")
+        is_result = column.title in ("Cost", "Margin")
+        return column._replace(title=f"{column.title}, discounted") if is_result else column
+
+    return replace(table, columns=list(map(explained, table.columns)))
 
 
 def _margin_columns(by: By, aim: Aim) -> list[ResultColumn]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from domain.comparisons.against_today import today_caveats
+from domain.comparisons.against_today import failing_chance, today_caveats
 from domain.comparisons.differences import side_by_side
 from domain.results import risk
 from domain.results.aim import SCORE, Aim
@@ -35,8 +35,9 @@ def run_lines(run: Run) -> Iterator[str]:
     if run.message:
         yield run.message
     if run.where_operable:
-        yield from ["", "In the scenarios in which it can be operated:"]
-        yield from [*_figures(run.where_operable), *_scenarios(run.where_operable)]
+        share = 1.0 - failing_chance(run)
+        yield from ["", f"In the scenarios in which it can be operated (chance {percent(share)}):"]
+        yield from [*_figures(run.where_operable), *_scenarios(run.where_operable, share)]
     if run.objective is not None:
         yield from _figures(run)
         yield from ["", *decision_sentences(run)]
@@ -121,14 +122,17 @@ def _figures(run: Run) -> Iterator[str]:
         yield f"Bound: {scored.money(run.bound)}. {_effort(run)}"
 
 
-def _scenarios(run: Run) -> Iterator[str]:
+def _scenarios(run: Run, share: float = 1.0) -> Iterator[str]:
+    """`share` is the probability of the run's scenarios among all."""
     results, hidden = list(run.scenarios), len(run.scenarios) - _MOST_SCENARIOS
     if hidden > 0:
         results.sort(key=lambda result: result.profit)
         del results[_MOST_SCENARIOS // 2 : -_MOST_SCENARIOS // 2]
     aim = Aim.of(run.chain)
     rows = [("Scenario", "Chance", aim.title)]
-    rows += [(r.scenario, percent(r.probability), number(aim.figure(r.profit))) for r in results]
+    rows += [
+        (r.scenario, percent(share * r.probability), number(aim.figure(r.profit))) for r in results
+    ]
     yield from aligned(rows)
     if hidden > 0:
         yield f"These are the worst and the best; --json has the {hidden:,} in between too."

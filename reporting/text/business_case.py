@@ -3,26 +3,32 @@
 from typing import NamedTuple
 
 from domain.comparisons.against_today import today_caveats
-from domain.comparisons.ranges import Estimate, saving_text
+from domain.comparisons.ranges import Estimate, gain_in_worst_cases, more_or_less, saving_text
 from domain.comparisons.study import is_today, name_of_given
+from domain.comparisons.todays_rules import rules_broken
+from domain.data.chain import fold
 from domain.finance.business_case import BusinessCase, NoIrr
+from domain.finance.cash import Cash
 from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
 from domain.results.periods import discount_rate
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
+from domain.results.today import todays_levels
 from domain.wording import listing, percent, rounded, upper_first
-from reporting.text.money import payback_figure, payback_sentence, period_name
+from reporting.text.changes import all_changes
+from reporting.text.money import payback_figure, payback_sentences, period_name, served_sentence
 from reporting.text.report_facts import horizon
 
 NO_PLAN = "Cash, payback, NPV and IRR need the plans of both runs, and one has none."
 _NO_IRR: dict[NoIrr, str] = {
-    "no outlay": "no money is laid out",
+    "no outlay": "the expected cash is never negative",
     "never positive": "the cash is never positive",
     "several sign changes": "the cash changes sign several times, so no single rate fits",
     "income first": "the cash comes in before it goes out",
     "too large": "the rate is too extreme to give",
 }
+_TIE = 1e-7  # of the largest account: the solver's rounding
 
 
 class Figure(NamedTuple):
@@ -60,6 +66,85 @@ def range_sentence(case: BusinessCase) -> str:
     return f"That is what was found so far. Solved to the end, the best design {amount}."
 
 
+def changes_sentence(case: BusinessCase) -> str:
+    changes = all_changes(case.compared.today, case.compared.best)
+    return f"What changes: {'; '.join(changes)}." if changes and not case.changes_nothing else ""
+
+
+def reading_sentences(case: BusinessCase) -> list[str]:
+    """What the saving would mislead without."""
+    said = _risk_sentence(case), _rules_sentence(case), _closing_sentence(case), _tie_sentence(case)
+    return list(filter(None, (*said, notional_sentence(case), _already_paid_sentence(case))))
+
+
+def _worst_cases(case: BusinessCase) -> Estimate | None:
+    """None unless the design was chosen with a weight on them."""
+    weight, level = case.best.settings.risk
+    if not weight or case.changes_nothing:
+        return None
+    return gain_in_worst_cases(case.compared.today, case.compared.best, level)
+
+
+def _risk_sentence(case: BusinessCase) -> str:
+    if (tail := _worst_cases(case)) is None:
+        return ""
+    aim, (weight, level) = Aim.of(case.best.chain), case.best.settings.risk
+    worst = f"in the worst {percent(1 - level)} of cases it {aim.earn}s {more_or_less(tail, aim)}"
+    return f"The design has a risk weight of {percent(weight)}: {worst}."
+
+
+def _rules_sentence(case: BusinessCase) -> str:
+    if not (broken := rules_broken(case.compared.today)):
+        return ""
+    said = f"The study's rules bind the design, and not today's network: {listing(broken, 4)}."
+    return f"{said} So today's can beat the best design." if case.saving < 0 else said
+
+
+def _closing_sentence(case: BusinessCase) -> str:
+    if not (case.today.stands_today and case.best.design):
+        return ""
+    chain = case.best.chain
+    there = set(map(fold, (*todays_levels(chain), *case.best.design.plants)))
+    rows = chain.records("plants")
+    if sites := [r["plant"] for r in rows if r["closing_cost"] and fold(r["plant"]) not in there]:
+        return (
+            f"Only the design is charged the closing_cost of {listing(sites, 4)}, though there is "
+            "nothing to close today. Clear it in plants."
+        )
+    return ""
+
+
+def _tie_sentence(case: BusinessCase) -> str:
+    """Today is an answer only if it operates everywhere and keeps the rules."""
+    tail = _worst_cases(case)
+    gains = case.saving, tail.found if tail else 0.0
+    if case.changes_nothing or any(abs(each) > _TIE * max(1.0, *case.before) for each in gains):
+        return ""
+    if case.compared.fails_in or rules_broken(case.compared.today):
+        return ""
+    kept = "can be kept" if is_today(case.today) else "is as good"
+    so_far = "" if case.saving_range.is_narrow else " so far"
+    return f"It is a tie{so_far}: {name_of_given(case.today)} {kept}."
+
+
+def _already_paid_sentence(case: BusinessCase) -> str:
+    before, after = case.already_paid
+    if not is_worth_showing(before - after, case):
+        return ""
+    aim = Aim.of(case.best.chain)
+    amount = rounded(abs(before - after), aim.currency)
+    rest = saving_text(Estimate.exactly(case.saving) - Estimate.exactly(before - after), aim)
+    does = "avoids" if before > after else "is charged"
+    return (
+        f"The design {does} {amount} of fixed costs that are already paid, which moves no cash. "
+        f"Without that, it {rest}."
+    )
+
+
+def like_for_like_sentence(case: BusinessCase) -> str:
+    return served_sentence(case.cash, name_of_given(case.today)) if case.cash else ""
+
+
 def notional_sentence(case: BusinessCase) -> str:
     if not (notional := case.saving_in("notional")):
         return ""
@@ -70,10 +155,12 @@ def notional_sentence(case: BusinessCase) -> str:
     whose = "today's" if is_today(case.today) else "the other design's"
     if notional < 0:
         said = f"The design is charged {amount} more {names} cost"
-    elif case.saving > 0:
+    elif case.saving >= notional:
         said = (
             f"{amount} of the {rounded(case.saving, aim.currency)} {noun} is {whose} {names} cost"
         )
+    elif case.saving > 0:
+        said = f"The {noun} rests on avoiding {amount} of {whose} {names} cost"
     else:
         said = f"The design avoids {amount} of {whose} {names} cost"
     rest = saving_text(Estimate.exactly(case.saving) - Estimate.exactly(notional), aim)
@@ -110,9 +197,9 @@ def npv_note(case: BusinessCase) -> str:
     """Why the saving and the NPV differ."""
     noun, steps = saving_name(Aim.of(case.best.chain)).lower(), case.saving_to_npv
     reasons = [
-        (steps.notional, "counts notional costs"),
-        (steps.depreciation, "charges depreciation"),
-        (steps.sunk, "charges the fixed costs of sources that are already in use"),
+        (steps.notional, "notional costs"),
+        (steps.depreciation, "depreciation"),
+        (steps.sunk, "fixed costs that are already paid"),
     ]
     counted = [words for amount, words in reasons if is_worth_showing(amount, case)]
     pays = is_worth_showing(steps.investment, case)
@@ -120,7 +207,7 @@ def npv_note(case: BusinessCase) -> str:
         return f"The {noun} and the NPV are the same here."
     said = [f"The {noun} and the NPV differ."]
     if counted:
-        said.append(f"The {noun} {listing(counted)}, and cash does not.")
+        said.append(f"The {noun} counts {listing(counted)}, and cash does not.")
     if pays:
         said.append(f"Cash pays each new investment in full, and the {noun} does not.")
     return " ".join(said)
@@ -144,13 +231,18 @@ def cash_sentences(case: BusinessCase) -> list[str]:
     if case.cash is None:
         return [NO_PLAN]
     aim = Aim.of(case.best.chain)
-    return [payback_sentence(case.cash, aim, other_name(case)), return_sentence(case)]
+    said = payback_sentences(case.cash, aim, other_name(case))
+    return [*said, return_sentence(case)] if _moves_cash(case.cash) else said
+
+
+def _moves_cash(cash: Cash) -> bool:
+    return any(line.cash for line in cash.lines)
 
 
 def case_sentences(case: BusinessCase) -> list[str]:
     """The whole case, with the saving first."""
-    said = [saving_sentence(case), range_sentence(case), notional_sentence(case)]
-    said += [caveats(case.today), *cash_sentences(case)]
+    said = [saving_sentence(case), range_sentence(case), *reading_sentences(case)]
+    said += [changes_sentence(case), caveats(case.today), *cash_sentences(case)]
     if case.cash and not case.changes_nothing:
         said.append(npv_note(case))
     return list(filter(None, said))
@@ -160,6 +252,10 @@ def saving_figure(case: BusinessCase) -> Figure:
     aim = Aim.of(case.best.chain)
     base = aim.figure(case.before.profit)
     note = f"{percent(abs(case.saving) / base)} of its {aim.noun}" if base > 1e-6 else ""
+    if not case.saving:
+        note = ""
+    elif note and case.saving < 0:
+        note = f"{aim.earn}s {percent(-case.saving / base)} {aim.says('less', 'more')}"
     if notional := case.saving_in("notional"):
         note = f"with {rounded(notional, aim.currency)} notional"
     if case.compared.fails_in:
@@ -171,20 +267,30 @@ def saving_figure(case: BusinessCase) -> Figure:
 def key_figures(case: BusinessCase) -> list[Figure]:
     if (cash := case.cash) is None:
         return [saving_figure(case)]
-    currency, start, chance = case.best.chain.currency, cash.lines[0], ""
-    if cash.payback:
-        chance = f"chance {percent(cash.chance_of_payback)} by {period_name(cash.payback)}"
+    currency, start = case.best.chain.currency, cash.lines[0]
     parts = {"investment": start.investment, "one-off costs": start.paid_once}
     rate = "None" if case.irr.rate is None else percent(case.irr.rate, 1)
+    basis = "a year; not like for like" if cash.served else "a year"
+    if why_not := case.irr.why_not:
+        basis = "never negative" if why_not == "no outlay" else why_not
     return [
         saving_figure(case),
         Figure(
             "Cash at the start", rounded(start.cash, currency), listing(filter(parts.get, parts))
         ),
-        Figure("Payback", payback_figure(cash), chance),
+        Figure("Payback", payback_figure(cash), chance_note(cash)),
         Figure("NPV of cash", rounded(case.npv, currency), _rate_words(case.best)),
-        Figure("IRR", rate, case.irr.why_not or "a year"),
+        Figure("IRR", rate, basis),
     ]
+
+
+def chance_note(cash: Cash) -> str:
+    if not cash.payback:
+        return ""
+    chance = f"chance {percent(cash.chance_of_payback)}"
+    if cash.compared < 1:
+        return f"{chance} in the {percent(cash.compared)} compared"
+    return f"{chance} by {period_name(cash, cash.payback)}"
 
 
 def _rate_words(run: Run) -> str:

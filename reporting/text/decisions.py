@@ -10,12 +10,12 @@ from domain.results.run import Run
 from domain.results.summary import OpenPlant, decision, likely_expansions, opens_nothing_so_far
 from domain.results.today import moves, todays_design
 from domain.wording import count, listing, number, percent, upper_first
+from reporting.text.changes import expansion_phrase, site_changes, source_changes
 
 _NO_SOURCES = (
     "The given design has no sources, so nothing is bought or made. If that is not meant, add "
     "its sources to the design."
 )
-_CHANGES = ("open", "enlarge", "shrink", "close")
 
 
 def site_noun(chain: Chain) -> str:
@@ -46,8 +46,8 @@ def headline(run: Run) -> str:
         return "No design was found"
     if opens_nothing_so_far(run):
         return "No design that pays was found yet"
-    if todays_design(run.chain):
-        return _changes_from_today(run.chain, run.design)
+    if today := todays_design(run.chain):
+        return _changes_from_today(run, run.design, today)
     plants, noun = decision(run.chain, run.design).plants, site_noun(run.chain)
     if not plants:
         return "Open nothing" if run.design.opens_nothing else f"Open no {noun}"
@@ -58,12 +58,13 @@ def headline(run: Run) -> str:
     )
 
 
-def _changes_from_today(chain: Chain, design: Design) -> str:
-    sites: dict[str, list[str]] = defaultdict(list)
-    for name, move in moves(chain, design).items():
-        sites[move].append(name)
-    said = "; ".join(f"{move} {listing(sites[move], 3)}" for move in _CHANGES if sites[move])
-    return upper_first(said) if said else f"Keep today's {site_noun(chain)}s as they are"
+def _changes_from_today(run: Run, design: Design, today: Design) -> str:
+    """The sources and the expansions are named where no site changes at the start."""
+    if said := site_changes(run.chain, design):
+        return upper_first("; ".join(said))
+    keep = f"Keep today's {site_noun(run.chain)}s"
+    said = [*source_changes(run.chain, design, today)[:2], *filter(None, [expansion_phrase(run)])]
+    return "; ".join([keep, *said]) if said else f"{keep} as they are"
 
 
 def decision_sentences(run: Run) -> list[str]:

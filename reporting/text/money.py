@@ -16,32 +16,66 @@ def periods_title(run: Run) -> str:
 def payback_figure(cash: Cash) -> str:
     if not cash.has_outlay:
         return "At once"
-    return f"In {period_name(cash.payback)}" if cash.payback else "Not in the horizon"
+    return f"In {period_name(cash, cash.payback)}" if cash.payback else "Not in the horizon"
 
 
-def period_name(period: str) -> str:
-    """`2029`, but `period 3`."""
-    return f"period {period}" if period.isdecimal() and len(period) < 4 else period
+def period_name(cash: Cash, period: str) -> str:
+    """`2029`, but `period 3`, and `period 2030` if that lasts several years."""
+    is_vague = period.isdecimal() and (len(period) < 4 or cash.times[period].years > 1)
+    return f"period {period}" if is_vague else period
 
 
 def payback_sentence(cash: Cash, aim: Aim, against: str = "") -> str:
     """`against` names the design that the cash is compared with."""
+    return " ".join(payback_sentences(cash, aim, against))
+
+
+def payback_sentences(cash: Cash, aim: Aim, against: str = "") -> list[str]:
+    """The verdict, which can serve as a title, and then what must be read with it."""
+    said = [_verdict(cash, aim, against)]
+    if cash.payback and cash.chance_of_payback != 1:
+        when, chance = period_name(cash, cash.payback), percent(cash.chance_of_payback)
+        among = f" among {scenarios_compared(cash)}" if cash.compared < 1 else ""
+        said.append(f"The chance that it has paid back by the end of {when} is {chance}{among}.")
+    return said + list(filter(None, [served_sentence(cash, against)]))
+
+
+def _verdict(cash: Cash, aim: Aim, against: str) -> str:
     end = cash.lines[-1]
-    total, by = end.cumulative.expected, f"by the end of {period_name(end.period or '')}"
+    total, by = end.cumulative.expected, f"by the end of {period_name(cash, end.period or '')}"
     if aim.is_cost and not against:
         return f"The network pays out {rounded(-total, aim.currency)} in cash {by}."
     subject = f"Against {against}, the design" if against else "The design"
+    if not any(line.cash for line in cash.lines):
+        return f"{subject} makes no difference to expected cash."
     amount = rounded(abs(total), aim.currency)
+    standing = f"{amount} ahead" if total else "level"
     if not cash.has_outlay:
-        return f"{subject} is never behind, and is {amount} ahead in cash {by}."
+        return f"{subject} is never behind, and is {standing} in cash {by}."
     if cash.payback is None:
         return f"{subject} does not pay back: it is still {amount} behind in cash {by}."
-    when = period_name(cash.payback)
-    said = f"{subject} pays back in {when}, and is {amount} ahead in cash {by}."
-    if cash.chance_of_payback == 1:
-        return said
-    chance = percent(cash.chance_of_payback)
-    return f"{said} The chance that it has paid back by the end of {when} is {chance}."
+    when, time = period_name(cash, cash.payback), cash.times[cash.payback]
+    if time.years > 1:
+        when += f" ({time.end - time.years:g} to {time.end:g} years from now)"
+        by = "at the end of it" if cash.payback == end.period else by
+    return f"{subject} pays back in {when}, and is {standing} in cash {by}."
+
+
+def scenarios_compared(cash: Cash) -> str:
+    return f"the scenarios compared ({percent(cash.compared)} of the probability)"
+
+
+def served_sentence(cash: Cash, against: str) -> str:
+    """Empty unless the two networks serve different shares of demand."""
+    if cash.served is None:
+        return ""
+    own, other = map(percent, cash.served)
+    if own == other:
+        own, other = (percent(share, 2) for share in cash.served)
+    return (
+        f"The cash is not like for like: the design serves {own} of demand, against {other} in "
+        f"{against}."
+    )
 
 
 def cash_note(cash: Cash, run: Run) -> str:

@@ -3,6 +3,7 @@
 from domain import MADE_WITH, VERSION
 from domain.data.chain import Chain
 from domain.data.kinds import SITE_KINDS
+from domain.results.periods import period_times
 from domain.results.run import Run
 from domain.results.statuses import run_title, settings_summary
 from domain.wording import count, duration, listing, local_time
@@ -21,6 +22,9 @@ def cautions(run: Run, stale: bool) -> list[str]:
 def horizon(chain: Chain) -> str:
     """`2027 to 2031`, or `10 periods` where they are only numbered."""
     names = chain.names("periods")
+    last = period_times(chain).get(names[-1]) if names else None
+    if last and last.years > 1:  # its name would be read as the last year
+        return f"{last.end:g} years"
     ends = dict.fromkeys(names[:1] + names[-1:])
     is_plain = any((name.isdecimal() and len(name) < 4) or len(name) > 20 for name in ends)
     if is_plain or (len(ends) < 2 and not any(map(str.isdecimal, "".join(ends)))):

@@ -28,7 +28,11 @@ from reporting.workbook.writer import Value, WorkbookWriter
 
 NamedTable = tuple[str, ResultTable]
 _PROSE_WIDTH = 115
-_SHARES = ("Gap", "Discount rate", "Chance of payback by then", "IRR")
+_CHANCE_IN_PART = "Its chance, where compared"
+_SHARES = (
+    *("Gap", "Discount rate", "IRR"),
+    *("Chance of payback by then", _CHANCE_IN_PART, "Probability compared"),
+)
 _STARTS_A_GROUP = ("Against today", "Why", "What to do", "Value and risk", "Run")
 
 
@@ -85,7 +89,9 @@ def _against_today(study: Study) -> Iterator[tuple[str, Sequence[Value]]]:
     yield titled("Of that, notional", aim.currency), [case.saving_in("notional") or None]
     if case.cash:
         yield "Payback", [case.cash.payback]
-        yield "Chance of payback by then", [case.cash.chance_of_payback]
+        chance = _CHANCE_IN_PART if case.compared.fails_in else "Chance of payback by then"
+        yield chance, [case.cash.chance_of_payback]
+        yield "Probability compared", [case.cash.compared if case.compared.fails_in else None]
         yield titled("NPV of cash", aim.currency), [case.npv]
         yield "IRR", [case.irr.rate]
 

@@ -84,7 +84,7 @@ def test_without_a_today_it_asks_for_one_or_takes_a_given_design(tmp_path):
 
 def test_the_distributor_says_how_much_of_its_saving_is_notional():
     found = savings(example("distributor"), **ALONE)
-    assert found.sentences[1].startswith("897k EUR of the 844k EUR saving is today's shortage")
+    assert found.sentences[1].startswith("The saving rests on avoiding 897k EUR of today")
     assert found.npv == approx(found.saving - found.notional) == approx(-52_647, abs=1)
 
 

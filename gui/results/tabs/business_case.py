@@ -28,7 +28,8 @@ class CaseSummary(QWidget):
         for stat, figure in zip(self.stats, figures, strict=False):
             stat.caption.setText(figure.caption)
             stat.show_value(figure.figure, figure.note)
-        said = words.notional_sentence(case), "" if case.cash else words.NO_PLAN
+        said = [words.changes_sentence(case), *words.reading_sentences(case)]
+        said.append(words.like_for_like_sentence(case) if case.cash else words.NO_PLAN)
         show_text(self.said, " ".join(filter(None, said)))
         self.show()
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from domain.comparisons import differences as compare
 from domain.comparisons.ranges import comparison_sentence
+from domain.comparisons.study import is_today
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import is_unproved, status_sentence
@@ -92,7 +93,7 @@ class Comparison(QWidget):
         before, after, names = self._shown
         rows, note = [], "Only one of these runs has a design, or neither."
         if before.design and after.design:
-            rows = compare.side_by_side([before.design, after.design])
+            rows = compare.side_by_side([before.design, after.design], is_today(before))
             same = sum(not each.differs for each in rows)
             note = f"{count(same, 'other decision is', 'other decisions are')} the same."
             if same == len(rows):

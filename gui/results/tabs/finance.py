@@ -17,7 +17,7 @@ from gui.widgets.canvas import Chart
 from gui.widgets.layouts import STRETCH, Grow, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
-from reporting.tables.money import cash_table, margin_table
+from reporting.tables.money import cash_table, for_readers, margin_table
 from reporting.tables.table import titled
 from reporting.text.business_case import other_name
 from reporting.text.money import cash_note, margin_note, payback_sentence
@@ -50,8 +50,7 @@ class CashTab(RunTab):
         self.basis.offer(f"Against {name}", ["This design alone"] if case else [])
         self.basis.setVisible(bool(case))
         if case and not self.basis.currentData():
-            cash = partial(cash_flow, case.compared.best, case.compared.today)
-            self.task.run(cash, partial(self._show_cash, run, other_name(case)))
+            self.task.run(lambda: case.cash, partial(self._show_cash, run, other_name(case)))
         else:
             self.task.run(partial(cash_flow, run), partial(self._show_cash, run, ""))
 
@@ -93,7 +92,7 @@ class MarginsTab(RunTab):
             self.by.setCurrentIndex(1)
         self._found, aim, by = (run, found), Aim.of(run.chain), self.by.currentData()
         self._figures.set_title(aim.says("Margin and cost to serve", "Cost to serve"))
-        self.table.show_table(margin_table(found, by, aim))
+        self.table.show_table(for_readers(margin_table(found, by, aim), run))
         self.note.setText(margin_note(run))
         self.table.setFixedHeight(self.table.height_for(9))
         self.chart.setMinimumHeight(min(17 * len(found.lines[by]) + 90, 600))

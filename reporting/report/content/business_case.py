@@ -26,7 +26,9 @@ def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     aim = Aim.of(case.best.chain)
     name = words.saving_name(aim)
     top: list[Block] = [KeyFigures([KeyFigure(*each) for each in words.key_figures(case)])]
-    said = words.range_sentence(case), words.notional_sentence(case), words.caveats(case.today)
+    said = [words.changes_sentence(case), words.range_sentence(case)]
+    said += [*words.reading_sentences(case), words.like_for_like_sentence(case)]
+    said.append(words.caveats(case.today))
     top += [Text(text, "point") for text in said if text]
     yield Spread(
         words.saving_sentence(case).removesuffix("."),
@@ -38,12 +40,11 @@ def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     if case.cash is None:
         yield Omission(words.NO_PLAN)
         return
-    payback, returns = words.cash_sentences(case)
-    title, _, odds = payback.partition(". The chance")
+    title, *rest = words.cash_sentences(case)
     chart = partial(charts.cash, found=case.cash, currency=aim.currency)
     yield Spread(
         title.removesuffix("."),
-        [Text(f"The chance{odds} {returns}" if odds else returns)],
+        [Text(" ".join(rest))] if rest else [],
         [ChartBlock("Cumulative cash", chart, 120), Text(cash_note(case.cash, case.best), "note")],
         [
             TableBlock("Expected cash", cash_table(case.cash, aim.currency)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import isclose
 
 from domain.finance.margins import By, Margin, Margins, margins_of
 from domain.results import summary
@@ -13,8 +14,8 @@ from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Te
 from reporting.report.content.business_case import business_case_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.accounts import period_accounts
-from reporting.tables.money import cash_table, margin_table
-from reporting.text.money import cash_note, margin_note, payback_sentence, periods_title
+from reporting.tables.money import cash_table, for_readers, margin_table
+from reporting.text.money import cash_note, margin_note, payback_sentences, periods_title
 
 _MOST_LINES = 12
 
@@ -52,11 +53,11 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
 
 
 def _cash(subject: Subject) -> Iterator[Spread | Omission]:
-    """The design's own cash. The business case has its cash against today."""
+    """The design's own cash, unless the business case gives the payback: a report has one."""
+    if subject.cash_against_today:
+        return
     aim, cash = subject.aim, subject.cash
     if not subject.has_revenue:
-        if subject.cash_against_today:
-            return
         yield Omission(
             "Payback: a study of costs alone has one only against another network, such as today's."
         )
@@ -64,8 +65,8 @@ def _cash(subject: Subject) -> Iterator[Spread | Omission]:
             return
     if cash is None:
         return
-    title, _, odds = payback_sentence(cash, aim).partition(". The chance")
-    notes = [Text(f"The chance{odds}")] if odds else []
+    title, *odds = payback_sentences(cash, aim)
+    notes = [Text(each) for each in odds]
     notes.append(Text(cash_note(cash, subject.run), "note"))
     yield Spread(
         title.removesuffix("."),
@@ -84,17 +85,21 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
             continue
         if subject.has_revenue:
             named = max(sold, key=lambda line: line.margin)
-            title = f"{named.name} brings the largest margin: {rounded(named.margin, aim.currency)}"
+            each = rounded(named.margin, aim.currency)
+            title = f"{named.name} brings the largest margin: {each}"
+            if _are_equal([line.margin for line in sold]):
+                title = f"Every {by} brings the same margin: {each}"
         else:
             named = max(sold, key=_unit_cost)
             each = in_money(_unit_cost(named), aim.currency)
             title = f"{named.name} costs the most to supply: {each} a unit"
+            if _are_equal(list(map(_unit_cost, sold))):
+                title = f"Every {by} costs the same to supply: {each} a unit"
         # The table and the chart may be cut short, so the one that the title names comes first.
         lines = sorted(found.lines[by], key=lambda line: line is not named)
         heading = f"{aim.says('Margin', 'Cost')} by {by}"
-        table = TableBlock(
-            heading, margin_table(found._replace(lines={by: lines}), by, aim, _MOST_LINES)
-        )
+        figures = margin_table(found._replace(lines={by: lines}), by, aim, _MOST_LINES)
+        table = TableBlock(heading, for_readers(figures, subject.run))
         chart = ChartBlock(
             "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
             partial(charts.margins, lines=lines, aim=aim),
@@ -107,6 +112,10 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
             yield Spread(title, [table, note, chart._replace(least=100)])
         else:
             yield Spread(title, left=[table, note], right=[chart], split=0.7)
+
+
+def _are_equal(amounts: list[float]) -> bool:
+    return isclose(min(amounts), max(amounts), rel_tol=1e-6, abs_tol=1e-9)
 
 
 def _unit_cost(line: Margin) -> float:

@@ -8,6 +8,7 @@ from math import inf
 from domain.checks.exploits import exploits
 from domain.comparisons import close_calls, sweeps
 from domain.comparisons.study import Study
+from domain.finance.business_case import BusinessCase
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.statuses import is_proved_best, run_title, status_sentence, trust_sentence
@@ -30,6 +31,8 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
     run, study = subject.run, subject.study
     cautions = [report_facts.STALE if study.stale else "", idle_plants_sentence(run)]
     cautions += exploits(run)
+    if _serves_less(subject.case):
+        cautions.append(_like_for_like(subject))
     top: list[Block] = [Text(text, "caution") for text in cautions if text]
     has_result = run.scenarios and not summary.opens_nothing_so_far(run)
     top.insert(0, Text(_lead(subject) if has_result else status_sentence(run), "lead"))
@@ -48,6 +51,15 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
         split=_SPLIT,
         topic=" · ".join(filter(None, (what, report_facts.name_of(run), run.variant))),
     )
+
+
+def _serves_less(case: BusinessCase | None) -> bool:
+    served = case.cash.served if case and case.cash else None
+    return served is not None and served[0] < served[1]
+
+
+def _like_for_like(subject: Subject) -> str:
+    return case_words.like_for_like_sentence(subject.case) if subject.case else ""
 
 
 def _lead(subject: Subject) -> str:
@@ -96,7 +108,9 @@ def _tiles(subject: Subject) -> Iterator[KeyFigure]:
     cash = subject.cash_against_today or (subject.cash if subject.has_revenue else None)
     if cash and cash.has_outlay:
         basis = f"against {study.today_name}" if subject.cash_against_today else "in expected cash"
-        if cash.payback and cash.chance_of_payback != 1:
+        if cash.payback and cash.compared < 1:
+            basis = case_words.chance_note(cash)
+        elif cash.payback and cash.chance_of_payback != 1:
             basis = f"chance {percent(cash.chance_of_payback)} by then"
         yield KeyFigure("Payback", payback_figure(cash), basis)
     if len(run.scenarios) > 1:
@@ -111,9 +125,14 @@ def _tiles(subject: Subject) -> Iterator[KeyFigure]:
 def _points(subject: Subject) -> Iterator[str]:
     run, aim = subject.run, subject.aim
     if not (subject.is_operating and run.design):
+        if subject.case:
+            yield from case_words.reading_sentences(subject.case)
         if run.scenarios and run.status == "optimal":
             yield trust_sentence(run)
         return
+    changes = case_words.changes_sentence(subject.case) if subject.case else ""
+    if changes and not changes.lower().endswith(f": {headline(run).lower()}."):
+        yield changes
     if sites := summary.decision(run.chain, run.design).plants:
         sized = (
             s.plant + f" ({compact(s.capacity)})" if s.capacity < inf else s.plant for s in sites
@@ -131,11 +150,11 @@ def _points(subject: Subject) -> Iterator[str]:
     if today := subject.study.today:  # its cautions are on the page of the business case
         yield from filter(None, [case_words.caveats(replace(today, message=""))])
     if case := subject.case:
-        yield from filter(
-            None, (case_words.range_sentence(case), case_words.notional_sentence(case))
-        )
+        yield from filter(None, [case_words.range_sentence(case)])
+        yield from case_words.reading_sentences(case)
     if case and subject.cash_against_today:
-        yield case_words.short_cash_sentence(case)
+        unlike = "" if _serves_less(case) else _like_for_like(subject)
+        yield f"{case_words.short_cash_sentence(case)} {unlike}".rstrip()
     elif subject.cash and subject.has_revenue:
         yield payback_sentence(subject.cash, aim)
     if len(run.scenarios) > 1:
@@ -155,6 +174,8 @@ def _points(subject: Subject) -> Iterator[str]:
 def spread_sentence(spread: risk.Statistics, aim: Aim) -> str:
     low, high = map(aim.rounded, sorted((spread.worst, spread.best), key=aim.figure))
     said = f"Over the scenarios, the {aim.noun} runs from {low} to {high}"
+    if low == high:
+        said = f"The {aim.noun} is {low} in every scenario"
     if aim.is_cost:
         return f"{said}."
     chance = percent(spread.loss_probability)

@@ -132,7 +132,9 @@ def test_a_case_without_an_outlay_says_that_it_has_no_irr():
     chain = move().with_cell("capacity_levels", 1, "investment", 0.0)
     case = case_of(chain.with_cell("plants", 0, "closing_cost", None))
     assert (case.cash.payback, case.irr.rate) == (None, None)
-    assert "There is no IRR, because no money is laid out." in " ".join(case_sentences(case))
+    assert "There is no IRR, because the expected cash is never negative." in " ".join(
+        case_sentences(case)
+    )
 
 
 def test_the_cost_of_a_unit_is_the_same_whenever_it_is_delivered():
