@@ -287,10 +287,10 @@ def key_figures(case: BusinessCase) -> list[Figure]:
 def chance_note(cash: Cash) -> str:
     if not cash.payback:
         return ""
-    chance = f"chance {percent(cash.chance_of_payback)}"
+    chance = percent(cash.chance_of_payback)
     if cash.compared < 1:
-        return f"{chance} in the {percent(cash.compared)} compared"
-    return f"{chance} by {period_name(cash, cash.payback)}"
+        return f"{chance} of the {percent(cash.compared)} compared"
+    return f"chance {chance} by {period_name(cash, cash.payback)}"
 
 
 def _rate_words(run: Run) -> str:

@@ -115,7 +115,7 @@ def test_a_chance_says_how_much_was_compared():
     found = savings(chain, workers=1)
     case = business_case(found.best, found.today)
     assert (found.payback_chance, found.to_dict()["probability_compared"]) == approx((1, 0.4))
-    assert key_figures(case)[2].note == "chance 100% in the 40% compared"
+    assert key_figures(case)[2].note == "100% of the 40% compared"
     assert bridge_table(case).rows[-1][0] == "Expected cost, where compared"
     assert [line.split()[1] for line in run_lines(found.today) if line[:4] == "Low "] == ["40%"]
 
