@@ -22,6 +22,7 @@ from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
+from solver.methods.choice import without_a_search
 from solver.methods.optimise import cost_design, optimise
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats
@@ -64,7 +65,8 @@ def plainly_infeasible(chain: Chain, settings: SolveSettings) -> Run | None:
     data = checked(chain)
     if not _is_ruled_out(chain):
         return None
-    return Run("infeasible", chain, settings, explanation=plain_causes(chain, data))
+    causes, choice = plain_causes(chain, data), without_a_search(settings)
+    return Run("infeasible", chain, settings, explanation=causes, solved_with=choice)
 
 
 def _is_ruled_out(chain: Chain) -> bool:

@@ -99,6 +99,9 @@ def _short(chain: Chain, potential: Potential, finding: Finding) -> Cause:
     remedy += "".join(f", or raise {name}" for name in bottleneck.counts)
     if bottleneck.kind == "single source":
         remedy += ", or clear single_source"
+    may_hold = any(data.sources[each].max_stock for each in bottleneck.sources)
+    if found.first and may_hold and not chain.carries_stock:
+        remedy += ", or set carry_stock to yes if earlier periods have room"
     cells = _limiting_cells(potential, found)
     place, related = next(iter(cells), None), tuple(cells[1:])
     supply = Problem(place, "This limits the supply.", f"{remedy}.", related=related)

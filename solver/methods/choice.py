@@ -95,6 +95,11 @@ def choose_attempts(
     return attempts
 
 
+def without_a_search(asked: SolveSettings) -> MethodChoice:
+    reason = "The checks proved that no design is possible, so nothing was searched."
+    return MethodChoice(asked.method, asked.engine, reason)
+
+
 def for_side_problem(problem: SideProblem, settings: SolveSettings) -> SolveSettings:
     """Return the settings for a side problem, which always stays on this computer."""
     method, engine = _SIDE_PROBLEMS[problem]

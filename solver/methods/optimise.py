@@ -56,12 +56,12 @@ def optimise(
             coordinator.try_design(design)
         _METHODS[search.settings.method](search, coordinator)
         ties.apply(coordinator, may_add_choices=True)  # the plans decide which choices are idle
+        is_tidy = True  # the first removal that is tried takes out all unused choices
         while simpler:
             search.stage = "Tidying the design"
             remove_idle_choices(search, simpler, coordinator)
             if not ties.apply(coordinator):
                 break
-        is_tidy = True
 
     audited = AuditedSearch(search, attempts, work)
     try:

@@ -128,7 +128,7 @@ def test_money_is_discounted_by_the_years_up_to_a_periods_end():
 def test_carry_stock_is_named_where_it_makes_a_chain_infeasible(design):
     chain = seasons(carry_stock="no")
     run = evaluate(chain, design, EXACT) if design else solve(chain, EXACT)
-    assert any("Set carry_stock to yes" in each.text for each in run.explanation)
+    assert any("set carry_stock to yes" in each.text.lower() for each in run.explanation)
 
 
 @pytest.mark.parametrize("case", ["today-forced-shut", "today-over-limit"])

@@ -184,7 +184,7 @@ def test_todays_network_is_typed_in_and_set_against_the_optimum(qtbot):
     assert page.strip.isVisible()
     wait_for_solver(qtbot, document)
     assert today.comparison.verdict.text() == (
-        "The optimum is expected to earn 175 EUR (5.9%) more than Today's network."
+        "The optimum is expected to earn 175 EUR (5.9%) more than today's network."
     )
     assert page.badge.text() == "Evaluated"
 

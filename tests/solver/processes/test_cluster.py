@@ -7,11 +7,11 @@ import pytest
 
 import main
 from domain.data.problems import InputError
+from domain.examples import build
 from domain.results.run import SolveSettings
 from solver.chains import solve
 from solver.processes import cluster
 from tests.solver.processes.watching import SEED_WITH_A_SEARCH, Watched, assert_right
-from tests.support import random_chain
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
@@ -105,10 +105,10 @@ def test_an_unfit_worker_is_left_out_with_a_warning(monkeypatch, dask, answers, 
 
 def test_a_bad_cluster_address_is_bad_input():
     with pytest.raises(InputError, match="No Dask scheduler could be reached"):
-        solve(random_chain(0), SolveSettings(cluster="nonsense://127.0.0.1:1"))
+        solve(build("tiny"), SolveSettings(cluster="nonsense://127.0.0.1:1"))
 
 
 def test_the_hint_for_a_missing_dask_names_dask_and_not_us(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install distributed$"):
-        solve(random_chain(0), SolveSettings(cluster="tcp://127.0.0.1:1"))
+        solve(build("tiny"), SolveSettings(cluster="tcp://127.0.0.1:1"))
