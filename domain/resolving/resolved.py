@@ -6,8 +6,8 @@ results can be explained in the user's terms. Factors are applied.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,20 @@ class Lookup(NamedTuple):
     rows: NDArray[np.int32]
     # The parts of `values` that belong to other accounts, by the name of the account.
     surcharges: Mapping[str, Floats] = {}
+
+    def of(self, things: Any, scenarios: Any = slice(None)) -> Floats:
+        """The values of some things. An axis along which none of them can vary has length 1."""
+        values = self.values[scenarios][:, things]
+        for axis in (0, 2):
+            first = values.take([0], axis)
+            if ((values == first) | (np.isnan(values) & np.isnan(first))).all():
+                values = first
+        return values
+
+    def take(self, things: Any) -> "Lookup":
+        """Keep only these things, in this order."""
+        surcharges = {name: rates[:, things] for name, rates in self.surcharges.items()}
+        return Lookup(self.values[:, things], self.rows[:, things], surcharges)
 
 
 class Plant(NamedTuple):
@@ -182,3 +196,12 @@ class ResolvedChain:
     def listed_sources(self) -> Sequence[Source]:
         """The sources that have a row in `sources`, which a design chooses among."""
         return [source for source in self.sources if source.row >= 0]
+
+    def with_channels(self, kept: NDArray[np.intp]) -> "ResolvedChain":
+        """The same chain with only these channels."""
+        return replace(
+            self,
+            channels=tuple(self.channels[index] for index in kept.tolist()),
+            unit_profit=self.unit_profit.take(kept),
+            delivery_cost=self.delivery_cost.take(kept),
+        )

@@ -1,17 +1,25 @@
 """From the program's vectors to the planner's accounts and plan."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from domain.data.kinds import DELIVERY, LANE, SOURCE_KINDS, RouteKind
-from domain.resolving.resolved import Lookup
+from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
 from domain.results.plan import PLAN_TABLES, Plan
 from solver.formulation.model import Model
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
+
+
+class Sales(NamedTuple):
+    """What a plan sells. A search that keeps the markets out of its model gives this itself."""
+
+    data: ResolvedChain  # the model's chain with the real outlets, and at least the channels in use
+    sold: Floats  # by [scenario, channel, period]
+    short: Floats  # by [scenario, outlet, period]; zero where a shortage has no cost
 
 
 def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
@@ -30,13 +38,12 @@ def _by_activity(model: Model) -> dict[str, Mask]:
     return {kind.activity: activities == kind.activity for kind in SOURCE_KINDS}
 
 
-def _shortage(model: Model, plans: Floats) -> Floats:
-    """The demand not met, by [scenario, outlet, period]. Zero where a shortage has no cost."""
+def _sales_in(model: Model, plans: Floats) -> Sales:
     labels = model.second_columns
     short = np.zeros((len(plans), *model.data.demand.values.shape[1:]))
     columns = labels.of("shortage")
     short[:, labels.things[columns], labels.periods[columns]] = plans[:, columns]
-    return short
+    return Sales(model.data, plans[:, model.operation.sales], short)
 
 
 def _by_plant(model: Model, built: Mask, name: str) -> Floats:
@@ -56,31 +63,33 @@ def _route_amounts(
     return {name: units * rate for name, rate in rates.items()}
 
 
-def _plan_amounts(model: Model, built: Mask, plans: Floats) -> dict[str, Floats]:
+def _plan_amounts(model: Model, built: Mask, plans: Floats, sales: Sales) -> dict[str, Floats]:
     """Each account that falls on the plan, by [scenario, thing, period] and not discounted."""
-    data, op = model.data, model.operation
-    spent, sold = plans[:, op.volume] * data.unit_cost.values, plans[:, op.sales]
+    (data, sold, short), op = sales, model.operation
+    spent = plans[:, op.volume] * data.unit_cost.values
     return {
         **{name: spent * sources[:, None] for name, sources in _by_activity(model).items()},
         "revenue": sold * data.unit_profit.values,
         "holding": plans[:, op.stock] * data.holding_cost.values,
         **_route_amounts(LANE, "transport", plans[:, op.transport], data.lane_cost),
         **_route_amounts(DELIVERY, "deliveries", sold, data.delivery_cost),
-        "shortage": _shortage(model, plans) * data.shortage_cost.values,
+        "shortage": short * data.shortage_cost.values,
         "running": _by_plant(model, built, "running_cost"),
     }
 
 
-def read_scenarios(model: Model, chosen: Floats, plans: Floats) -> tuple[ScenarioResult, ...]:
+def read_scenarios(
+    model: Model, chosen: Floats, plans: Floats, sales: Sales | None = None
+) -> tuple[ScenarioResult, ...]:
     """`plans` holds the second-stage values of each scenario."""
-    data, x = model.data, model.decisions
+    data, x, sales = model.data, model.decisions, sales or _sales_in(model, plans)
     built = _built(model, chosen, plans)
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
     is_open = np.append(chosen, 0)[x.openings]
     totals = {
         name: np.nansum(amounts, axis=1) @ data.discounts
-        for name, amounts in _plan_amounts(model, built, plans).items()
+        for name, amounts in _plan_amounts(model, built, plans, sales).items()
     } | {
         "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
@@ -102,14 +111,15 @@ def read_scenarios(model: Model, chosen: Floats, plans: Floats) -> tuple[Scenari
     return tuple(results)
 
 
-def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
-    data, op = model.data, model.operation
+def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None = None) -> Plan:
+    sales = sales or _sales_in(model, plans)
+    data, op = sales.data, model.operation
     items = [data.items[source.item].name for source in data.sources]
     sites = [source.site for source in data.sources]
     plants = [plant.name for plant in data.plants]
 
     built = _built(model, chosen, plans)
-    amounts = _plan_amounts(model, built, plans)
+    amounts = _plan_amounts(model, built, plans, sales)
 
     def table(name: str, present: Floats, names: Sequence[Sequence[str]], **numbers: Any) -> Any:
         """The accounts that fall on the table supply its columns of money."""
@@ -122,7 +132,7 @@ def read_plan(model: Model, chosen: Floats, plans: Floats) -> Plan:
         return table(name, quantity, (items, sites), quantity=quantity, **numbers)
 
     volume, stock = plans[:, op.volume], plans[:, op.stock]
-    shipped, sold = plans[:, op.transport], plans[:, op.sales]
+    shipped, sold = plans[:, op.transport], sales.sold
     origin, seller = field(data.lanes, "source", int), field(data.channels, "source", int)
 
     initial = field(data.sources, "initial_stock") * chosen[model.decisions.switches]
