@@ -56,16 +56,12 @@ def _only_in(run: Run, scenarios: Collection[str]) -> Run:
     total = fsum(result.probability for result in kept)
     results = tuple(replace(result, probability=result.probability / total) for result in kept)
     names, whole = {result.scenario for result in results}, run.plan
-
-    def rows(table: str) -> tuple[object, ...]:
-        return tuple(row for row in getattr(whole, table) if row.scenario in names)
-
     return replace(
         run,
         objective=risk.blend(results, *run.settings.risk),
         bound=None,
         scenarios=results,
-        plan=whole and Plan.on_demand(rows),
+        plan=whole and Plan.on_demand(lambda name: whole.table(name).where(scenario=names)),
         analysis=None,
         what_ifs=(),
         period_accounts=None,

@@ -77,12 +77,12 @@ def profits_by_period(
 
 
 def plan_entries(plan: Plan) -> Iterator[Entry]:
-    """Every amount of money in a plan."""
+    """The money in a plan, added up for each account, scenario and period."""
     for name, account in ACCOUNTS.items():
         if account.falls_on in PLAN_TABLES:
-            for row in getattr(plan, account.falls_on):
-                if amount := getattr(row, account.column):
-                    yield name, row.scenario, row.period, amount
+            for (scenario, period), totals in plan.table(account.falls_on).by_case.items():
+                if amount := totals[account.column]:
+                    yield name, scenario, period, amount
 
 
 def expansion_records(

@@ -1,8 +1,11 @@
 """How a design is operated in each scenario and period. Its money is not discounted."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from domain.results.plan_table import PlanTable
 
 
 class Activity(NamedTuple):
@@ -61,34 +64,47 @@ class DemandServed(NamedTuple):
     cost: float = 0.0  # of the shortage
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Plan:
     """Empty rows are left out: zero quantities, closed plants, no demand."""
 
-    purchases: tuple[Activity, ...] = field(default_factory=tuple)
-    production: tuple[Activity, ...] = field(default_factory=tuple)
-    handling: tuple[Activity, ...] = field(default_factory=tuple)
-    stock: tuple[Activity, ...] = field(default_factory=tuple)
-    disposal: tuple[Activity, ...] = field(default_factory=tuple)
-    transport: tuple[Shipment, ...] = field(default_factory=tuple)
-    sales: tuple[Sale, ...] = field(default_factory=tuple)
-    capacity: tuple[CapacityUse, ...] = field(default_factory=tuple)
-    demand: tuple[DemandServed, ...] = field(default_factory=tuple)
+    purchases: "PlanTable[Activity]"
+    production: "PlanTable[Activity]"
+    handling: "PlanTable[Activity]"
+    stock: "PlanTable[Activity]"
+    disposal: "PlanTable[Activity]"
+    transport: "PlanTable[Shipment]"
+    sales: "PlanTable[Sale]"
+    capacity: "PlanTable[CapacityUse]"
+    demand: "PlanTable[DemandServed]"
+
+    def __init__(self, *first: Iterable[Sequence[Any]], **named: Iterable[Sequence[Any]]) -> None:
+        """Each table may be given as its rows. One that is left out is empty."""
+        from domain.results.plan_table import PlanTable  # NumPy is loaded on first use
+
+        if unknown := named.keys() - PLAN_TABLES.keys():
+            raise TypeError(f"a plan has no {min(unknown)!r}")
+        given = dict(zip(PLAN_TABLES, first, strict=False), **named)
+        for name, row_type in PLAN_TABLES.items():
+            vars(self)[name] = PlanTable.of(row_type, given.get(name, ()))
 
     @classmethod
-    def on_demand(cls, reader: Callable[[str], tuple[Any, ...]]) -> "Plan":
+    def on_demand(cls, reader: Callable[[str], "PlanTable[Any]"]) -> "Plan":
         """A plan that calls `reader` with a table's name when that table is first used."""
         plan = cls.__new__(cls)
         vars(plan)["reader"] = reader
         return plan
 
+    def table(self, name: str) -> "PlanTable[Any]":
+        return getattr(self, name)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle or a copy holds the rows themselves."""
-        return Plan, tuple(getattr(self, name) for name in PLAN_TABLES)
+        """A pickle or a copy holds the tables themselves."""
+        return Plan, tuple(map(self.table, PLAN_TABLES))
 
     if not TYPE_CHECKING:  # or the type checker would accept any misspelled name
 
-        def __getattr__(self, name: str) -> tuple[Any, ...]:
+        def __getattr__(self, name: str) -> "PlanTable[Any]":
             if name not in PLAN_TABLES:
                 raise AttributeError(f"a plan has no {name!r}")
             return vars(self).setdefault(name, self.reader(name))

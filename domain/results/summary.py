@@ -3,17 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from math import inf
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from domain.data.chain import Cell, Chain, fold
 from domain.data.kinds import BUILT_KINDS, DEPOT, PLANT, VENDOR, SiteKind
 from domain.results.accounts import ACCOUNTS, Accounts, Expansion
 from domain.results.design import Design
-from domain.results.plan import PLAN_TABLES
+from domain.results.plan import Plan
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.results.today import todays_design
 from domain.wording import UNLIMITED
+
+if TYPE_CHECKING:
+    from domain.results.plan_table import PlanTable
 
 
 class OpenPlant(NamedTuple):
@@ -132,24 +135,22 @@ def expected_totals(
     run: Run, table: str, by: Iterable[str], of: Iterable[str], scenario: str | None = None
 ) -> dict[tuple[str, ...], list[float]]:
     """The columns `of` in a table of the plan, summed `by` its keys, weighted by probability."""
-    keys, columns = tuple(by), tuple(of)
-    weights = scenario_weights(run, scenario)
-    totals: dict[tuple[str, ...], list[float]] = {}
-    for row in getattr(run.plan, table, ()):
-        if weight := weights.get(row.scenario):
-            key = tuple(getattr(row, name) for name in keys)
-            sums = totals.setdefault(key, [0.0] * len(columns))
-            for position, name in enumerate(columns):
-                sums[position] += weight * getattr(row, name)
-    return totals
+    if run.plan is None:
+        return {}
+    weights = {"scenario": scenario_weights(run, scenario)}
+    return run.plan.table(table).totals(tuple(by), tuple(of), weights)
 
 
-def expected_rows(run: Run, table: str, scenario: str | None = None) -> list[Any]:
+def expected_total(run: Run, table: str, column: str) -> float:
+    """One column of a table of the plan, over all periods, weighted by probability."""
+    weights, cases = scenario_weights(run), run.plan.table(table).by_case if run.plan else {}
+    return sum((weights[s] * each[column] for (s, _), each in cases.items() if weights.get(s)), 0.0)
+
+
+def expected_rows(run: Run, table: str, scenario: str | None = None) -> "PlanTable[Any]":
     """A table of the plan, with the rows of all scenarios merged by their probabilities."""
-    row_type = PLAN_TABLES[table]
-    _, *keys = (name for name, kind in row_type.__annotations__.items() if kind is str)
-    totals = expected_totals(run, table, keys, row_type._fields[len(keys) + 1 :], scenario)
-    return [row_type._make(("Expected", *names, *sums)) for names, sums in totals.items()]
+    weights = {"scenario": scenario_weights(run, scenario)}
+    return (run.plan or Plan()).table(table).merged(weights, scenario="Expected")
 
 
 def markets_served(run: Run) -> dict[str, dict[str, float]]:
@@ -174,7 +175,7 @@ def accounts_in_use(run: Run) -> list[str]:
 
 
 def share_of_demand_served(run: Run) -> float | None:
-    demand, sold = expected_totals(run, "demand", (), ("demand", "sold")).get((), (0.0, 0.0))
+    demand, sold = (expected_total(run, "demand", column) for column in ("demand", "sold"))
     return sold / demand if demand else None
 
 

@@ -1,6 +1,6 @@
 """From the program's vectors to the planner's accounts and plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +9,12 @@ from domain.data.kinds import DELIVERY, LANE, SOURCE_KINDS, RouteKind
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
 from domain.results.plan import PLAN_TABLES, Plan
+from domain.results.plan_table import Array, PlanTable, coded
 from solver.formulation.model import Model
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
+
+_CELLS_AT_ONCE = 500_000  # of scenario × thing × period
 
 
 class Sales(NamedTuple):
@@ -53,29 +56,59 @@ def _by_plant(model: Model, built: Mask, name: str) -> Floats:
     return total_by(amounts, field(levels, "plant", int), len(model.data.plants))
 
 
+def _parts(sales: Sales) -> Iterator[slice]:
+    """A few scenarios at a time, so that no large array is made on the way."""
+    data = sales.data
+    things = max(map(len, (data.channels, data.outlets, data.lanes, data.sources, data.plants)))
+    step = max(_CELLS_AT_ONCE // max(things * len(data.periods), 1), 1)
+    return (slice(first, first + step) for first in range(0, len(sales.sold), step))
+
+
+def _money(units: Floats, rates: Lookup, part: slice) -> Floats:
+    return units * rates.of(np.arange(units.shape[1]), part)
+
+
 def _route_amounts(
-    route: RouteKind, freight: str, units: Floats, cost: Lookup
+    route: RouteKind, freight: str, units: Floats, cost: Lookup, part: slice
 ) -> dict[str, Floats]:
     """Each surcharge goes to its own account, and the rest of the cost to the account `freight`."""
     names = [name for name, account in accounts_on(route.activity).items() if account.rate_column]
-    rates = {name: cost.surcharges.get(name, 0.0) for name in names}
-    rates[freight] = cost.values - sum(rates.values())
+    rates = {
+        name: cost.surcharges[name][part] if name in cost.surcharges else 0.0 for name in names
+    }
+    rates[freight] = cost.of(np.arange(units.shape[1]), part) - sum(rates.values())
     return {name: units * rate for name, rate in rates.items()}
 
 
-def _plan_amounts(model: Model, built: Mask, plans: Floats, sales: Sales) -> dict[str, Floats]:
-    """Each account that falls on the plan, by [scenario, thing, period] and not discounted."""
-    (data, sold, short), op = sales, model.operation
-    spent = plans[:, op.volume] * data.unit_cost.values
+def _plan_amounts(
+    model: Model, built: Mask, plans: Floats, sales: Sales, part: slice
+) -> dict[str, Floats]:
+    """Each account that falls on the plan, by [scenario of `part`, thing, period], undiscounted."""
+    data, op, plans, sold = sales.data, model.operation, plans[part], sales.sold[part]
+    spent = _money(plans[:, op.volume], data.unit_cost, part)
     return {
         **{name: spent * sources[:, None] for name, sources in _by_activity(model).items()},
-        "revenue": sold * data.unit_profit.values,
-        "holding": plans[:, op.stock] * data.holding_cost.values,
-        **_route_amounts(LANE, "transport", plans[:, op.transport], data.lane_cost),
-        **_route_amounts(DELIVERY, "deliveries", sold, data.delivery_cost),
-        "shortage": short * data.shortage_cost.values,
-        "running": _by_plant(model, built, "running_cost"),
+        "revenue": _money(sold, data.unit_profit, part),
+        "holding": _money(plans[:, op.stock], data.holding_cost, part),
+        **_route_amounts(LANE, "transport", plans[:, op.transport], data.lane_cost, part),
+        **_route_amounts(DELIVERY, "deliveries", sold, data.delivery_cost, part),
+        "shortage": _money(sales.short[part], data.shortage_cost, part),
+        "running": _by_plant(model, built[part], "running_cost"),
     }
+
+
+def _discounted_accounts(
+    model: Model, built: Mask, plans: Floats, sales: Sales
+) -> dict[str, Floats]:
+    """Each account that falls on the plan, by scenario."""
+    totals: dict[str, Floats] = {}
+    for part in _parts(sales):
+        for name, amounts in _plan_amounts(model, built, plans, sales, part).items():
+            by_period = np.einsum("sit->st", amounts)
+            if np.isnan(by_period).any():  # a route that does not exist has no cost
+                by_period = np.nansum(amounts, axis=1)
+            totals.setdefault(name, np.zeros(len(plans)))[part] = by_period @ model.data.discounts
+    return totals
 
 
 def read_scenarios(
@@ -87,10 +120,7 @@ def read_scenarios(
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
     is_open = np.append(chosen, 0)[x.openings]
-    totals = {
-        name: np.nansum(amounts, axis=1) @ data.discounts
-        for name, amounts in _plan_amounts(model, built, plans, sales).items()
-    } | {
+    totals = _discounted_accounts(model, built, plans, sales) | {
         "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
         "expansions": added @ (field(data.expansions, "depreciation") * data.discounts[periods]),
@@ -113,81 +143,84 @@ def read_scenarios(
 
 def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None = None) -> Plan:
     sales = sales or _sales_in(model, plans)
-    data, op = sales.data, model.operation
-    items = [data.items[source.item].name for source in data.sources]
-    sites = [source.site for source in data.sources]
-    plants = [plant.name for plant in data.plants]
-
-    built = _built(model, chosen, plans)
-    amounts = _plan_amounts(model, built, plans, sales)
-
-    def table(name: str, present: Floats, names: Sequence[Sequence[str]], **numbers: Any) -> Any:
-        """The accounts that fall on the table supply its columns of money."""
-        numbers |= {account.column: amounts[key] for key, account in accounts_on(name).items()}
-        row_type = PLAN_TABLES[name]
-        columns = [numbers[column] for column in row_type._fields[2 + len(names) :]]
-        return tuple(map(row_type._make, _rows(model, present, names, columns)))
-
-    def activities(name: str, quantity: Floats, **numbers: Any) -> Any:
-        return table(name, quantity, (items, sites), quantity=quantity, **numbers)
-
-    volume, stock = plans[:, op.volume], plans[:, op.stock]
-    shipped, sold = plans[:, op.transport], sales.sold
+    data, op, built = sales.data, model.operation, _built(model, chosen, plans)
+    tables = _empty_tables(data)
+    sources, plants = len(data.sources), len(data.plants)
     origin, seller = field(data.lanes, "source", int), field(data.channels, "source", int)
-
+    outlet_of, outlets = field(data.channels, "outlet", int), np.arange(len(data.outlets))
     initial = field(data.sources, "initial_stock") * chosen[model.decisions.switches]
-    inflow = volume - np.diff(
-        stock, axis=2, prepend=np.broadcast_to(initial, stock.shape[:2])[..., None]
+
+    for part in _parts(sales):
+        volume, stock = plans[part, op.volume], plans[part, op.stock]
+        shipped, sold = plans[part, op.transport], sales.sold[part]
+        before = np.broadcast_to(initial, stock.shape[:2])[..., None]
+        inflow = volume - np.diff(stock, axis=2, prepend=before)
+        left = inflow - total_by(shipped, origin, sources) - total_by(sold, seller, sources)
+        thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
+        level = total_by(built[part, :, 1:], field(data.levels, "plant", int), plants).astype(int)
+        usage = volume * field(data.sources, "capacity_usage")[:, None]
+        served = total_by(sold, outlet_of, len(outlets))
+        demand = np.broadcast_to(data.demand.of(outlets, part), served.shape)
+        numbers: dict[str, dict[str, Array]] = {
+            **{n: {"quantity": volume * of[:, None]} for n, of in _by_activity(model).items()},
+            "stock": {"quantity": stock},
+            "disposal": {"quantity": thrown_away, "cost": np.zeros_like(thrown_away)},
+            "transport": {"quantity": shipped},
+            "sales": {"quantity": sold},
+            "capacity": {
+                "level": level,
+                "capacity": _by_plant(model, built[part], "capacity"),
+                "used": total_by(usage, field(data.sources, "plant", int), plants),
+            },
+            "demand": {"demand": demand, "sold": served},
+        }
+        amounts = _plan_amounts(model, built, plans, sales, part)
+        for name, own in numbers.items():
+            money = {account.column: amounts[key] for key, account in accounts_on(name).items()}
+            tables[name].add(part, own | money)
+    return Plan(**{name: each.table for name, each in tables.items()})
+
+
+class _GrowingTable:
+    """A table of the plan, whose rows are about some things: sources or lanes, say."""
+
+    def __init__(self, name: str, data: ResolvedChain, *things: tuple[Sequence[str], Array]):
+        """`things` has the names and each thing's code, for each column after the period."""
+        row_type = PLAN_TABLES[name]
+        columns = dict(zip(row_type._fields[2:], things, strict=False))
+        names = {column: own for column, (own, _) in columns.items()}
+        names |= {"scenario": data.scenarios, "period": data.periods}
+        self.table: PlanTable[Any] = PlanTable(row_type, names, ())
+        self._codes = {column: codes for column, (_, codes) in columns.items()}
+
+    def add(self, part: slice, numbers: Mapping[str, Array]) -> None:
+        """A row wherever the first of the `numbers`, by [scenario, thing, period], is above 0."""
+        present = next(iter(numbers.values())).transpose(0, 2, 1) > 0
+        scenarios, periods, things = np.nonzero(present)
+        self.table.append(
+            {"scenario": scenarios + part.start, "period": periods}
+            | {column: codes[things] for column, codes in self._codes.items()}
+            | {column: own.transpose(0, 2, 1)[present] + 0 for column, own in numbers.items()}
+        )
+
+
+def _empty_tables(data: ResolvedChain) -> dict[str, _GrowingTable]:
+    def of(named: tuple[Sequence[str], Array], records: Any, link: str) -> tuple[Any, Array]:
+        return named[0], named[1][field(records, link, int)]
+
+    items, plants, markets = (
+        coded([each.name for each in records])
+        for records in (data.items, data.plants, data.markets)
     )
-    left = inflow - total_by(shipped, origin, len(sites)) - total_by(sold, seller, len(sites))
-    thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
-
-    level = total_by(built[:, :, 1:], field(data.levels, "plant", int), len(plants)).astype(int)
-    capacity = _by_plant(model, built, "capacity")
-    usage = volume * field(data.sources, "capacity_usage")[:, None]
-    used = total_by(usage, field(data.sources, "plant", int), len(plants))
-
-    outlet_of = field(data.channels, "outlet", int)
-    markets = [data.markets[outlet.market].name for outlet in data.outlets]
-    products = [data.items[outlet.item].name for outlet in data.outlets]
-    demand = data.demand.values
-    routes = (
-        [items[i] for i in origin],
-        [sites[i] for i in origin],
-        [plants[lane.plant] for lane in data.lanes],
+    source = of(items, data.sources, "item"), coded([source.site for source in data.sources])
+    outlet = of(items, data.outlets, "item"), of(markets, data.outlets, "market")
+    lane, channel = (
+        [of(each, routes, "source") for each in source] for routes in (data.lanes, data.channels)
     )
-    channels = (
-        [items[i] for i in seller],
-        [sites[i] for i in seller],
-        [markets[i] for i in outlet_of],
-    )
-    served = total_by(sold, outlet_of, len(markets))
-    return Plan(
-        **{
-            name: activities(name, volume * of[:, None]) for name, of in _by_activity(model).items()
-        },
-        stock=activities("stock", stock),
-        disposal=activities("disposal", thrown_away, cost=np.zeros_like(thrown_away)),
-        transport=table("transport", shipped, routes, quantity=shipped),
-        sales=table("sales", sold, channels, quantity=sold),
-        capacity=table("capacity", level, (plants,), level=level, capacity=capacity, used=used),
-        demand=table("demand", demand, (products, markets), demand=demand, sold=served),
-    )
-
-
-def _rows(
-    model: Model, present: Floats, names: Sequence[Sequence[str]], numbers: Sequence[Any]
-) -> Iterator[tuple[Any, ...]]:
-    """Scenario, period, the thing's names and its numbers, wherever `present` is above zero."""
-    scenarios, periods, things = np.nonzero((present > 0).transpose(0, 2, 1))
-
-    def pick(texts: Sequence[str], positions: Any) -> list[str]:
-        return np.array(texts, dtype=object)[positions].tolist()
-
-    return zip(
-        pick(model.data.scenarios, scenarios),
-        pick(model.data.periods, periods),
-        *(pick(texts, things) for texts in names),
-        *((each[scenarios, things, periods] + 0).tolist() for each in numbers),
-        strict=True,
-    )
+    things: dict[str, Sequence[tuple[Sequence[str], Array]]] = {
+        "transport": (*lane, of(plants, data.lanes, "plant")),
+        "sales": (*channel, of(outlet[1], data.channels, "outlet")),
+        "capacity": (plants,),
+        "demand": outlet,
+    }
+    return {name: _GrowingTable(name, data, *things.get(name, source)) for name in PLAN_TABLES}

@@ -30,9 +30,12 @@ def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
 
 def total_by(amounts: Any, groups: Any, count: int) -> Floats:
     """Add up [scenario, thing, period] by each thing's group. Group -1 is dropped."""
-    totals = np.zeros((count + 1, len(amounts), amounts.shape[2]))
-    np.add.at(totals, groups, amounts.transpose(1, 0, 2).astype(float))
-    return totals[:-1].transpose(1, 0, 2)
+    scenarios, _, periods = amounts.shape
+    cells = (np.asarray(groups, int)[:, None] % (count + 1) * periods + np.arange(periods)).ravel()
+    totals = np.zeros((scenarios, count + 1, periods))
+    for total, own in zip(totals, amounts, strict=True):
+        total.flat = np.bincount(cells, own.ravel(), total.size)
+    return totals[:, :-1]
 
 
 def option_costs(data: ResolvedChain) -> Floats:

@@ -1,0 +1,271 @@
+"""One table of a plan. It reads as a tuple of rows, and is kept as columns of numbers."""
+
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import chain, repeat
+from operator import eq, index
+from typing import Any, NamedTuple, TypeVar, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Row = TypeVar("Row", bound=tuple[Any, ...])
+Array = NDArray[Any]
+Columns = Mapping[str, Array]
+Weights = Mapping[str, Mapping[str, float]]  # for a column of names, a factor for each name
+_ROWS_AT_ONCE = 10_000  # that are made while iterating
+
+
+class Block(NamedTuple):
+    """Some consecutive rows. A column that is the same in all of them holds one value."""
+
+    size: int
+    columns: Columns
+
+    def column(self, name: str) -> Array:
+        return np.broadcast_to(self.columns[name], self.size)
+
+    def take(self, rows: Any) -> dict[str, Array]:
+        return {name: self.column(name)[rows] for name in self.columns}
+
+
+class PlanTable(Sequence[Row]):
+    """A column of text holds codes, which are positions in its `names`. Some names may be unused.
+
+    Work goes block by block, so that it needs little memory however long the table is.
+    """
+
+    def __init__(
+        self, row_type: type[Row], names: Mapping[str, Sequence[str]], parts: Iterable[Columns]
+    ) -> None:
+        """Each of `parts` has an array for every column. No column's `names` hold one twice."""
+        self.row_type: Any = row_type
+        self.names = {column: tuple(each) for column, each in names.items()}
+        self.blocks: list[Block] = []
+        self._ends: list[int] = []
+        for part in parts:
+            self.append(part)
+
+    @classmethod
+    def of(cls, row_type: type[Row], rows: Iterable[Sequence[Any]]) -> "PlanTable[Row]":
+        if isinstance(rows, PlanTable):
+            return rows
+        kinds, names, columns = row_type.__annotations__, {}, {}
+        cells = list(zip(*rows, strict=True)) or [()] * len(kinds)
+        for (column, kind), own in zip(kinds.items(), cells, strict=True):
+            if kind is str:
+                names[column], columns[column] = coded(own)
+            else:
+                columns[column] = np.array(own, dtype=kind)
+        return cls(row_type, names, [columns])
+
+    def append(self, part: Columns) -> None:
+        """Only for whoever builds the table. A column that equals a neighbour is kept once."""
+        size = len(part["scenario"])
+        if not size:
+            return
+        columns: dict[str, Array] = {}
+        for name in self.row_type._fields:
+            values = part[name]
+            if name in self.names:
+                values = values.astype(np.min_scalar_type(len(self.names[name])), copy=False)
+            if (values == values[0]).all():
+                columns[name] = values[:1].copy()
+                continue
+            known = [*(block.columns[name] for block in self.blocks[-1:]), *columns.values()]
+            same = (k for k in known if k.dtype == values.dtype and np.array_equal(k, values))
+            columns[name] = next(same, values)
+        self.blocks.append(Block(size, columns))
+        self._ends.append(len(self) + size)
+
+    def column(self, name: str) -> Array:
+        """The numbers or the codes of all rows."""
+        none = np.zeros(0, int if name in self.names else self.row_type.__annotations__[name])
+        return np.concatenate([block.column(name) for block in self.blocks] or [none])
+
+    def has_any(self, column: str) -> bool:
+        return any(block.columns[column].any() for block in self.blocks)
+
+    def where(self, **wanted: str | Collection[str]) -> "PlanTable[Row]":
+        """The rows that have this name, or one of these names, in each of the columns."""
+        weights = {
+            column: dict.fromkeys([names] if isinstance(names, str) else names, 1.0)
+            for column, names in wanted.items()
+        }
+        parts = (block.take(rows) for block, rows, _ in self._weighted(weights))
+        return PlanTable(self.row_type, self.names, parts)
+
+    def take(self, rows: Array) -> "PlanTable[Row]":
+        """The rows at these positions, in this order."""
+        columns = {name: self.column(name)[rows] for name in self.row_type._fields}
+        return PlanTable(self.row_type, self.names, [columns])
+
+    def totals(
+        self, by: Sequence[str], of: Sequence[str], weights: Weights | None = None
+    ) -> dict[tuple[str, ...], list[float]]:
+        """The columns `of`, added up for each set of names in `by`, in the order of first rows.
+
+        A row counts times its factors in `weights`. One that has no factor, or 0, is left out.
+        """
+        codes, sums = self._sums(by, of, weights or {})
+        texts = [self._texts(name, codes[name]) for name in by]
+        keys = zip(*texts, strict=True) if by else repeat(())
+        return dict(zip(keys, sums.T.tolist(), strict=False))
+
+    def merged(self, weights: Weights | None = None, **into: str) -> "PlanTable[Row]":
+        """The rows that differ only in the columns `into`, added up as in `totals`.
+
+        Each of those columns then holds the one name that is given for it.
+        """
+        by = [name for name in self.names if name not in into]
+        of = [name for name in self.row_type._fields if name not in self.names]
+        codes, sums = self._sums(by, of, weights or {})
+        columns = codes | dict(zip(of, sums, strict=True))
+        columns |= dict.fromkeys(into, np.zeros(sums.shape[1], np.uint8))
+        names = self.names | {column: (name,) for column, name in into.items()}
+        return PlanTable(self.row_type, names, [columns])
+
+    @cached_property
+    def by_case(self) -> dict[tuple[str, ...], dict[str, float]]:
+        """The total of each column of numbers, by scenario and period."""
+        of = [name for name in self.row_type._fields if name not in self.names]
+        totals = self.totals(("scenario", "period"), of)
+        return {case: dict(zip(of, sums, strict=True)) for case, sums in totals.items()}
+
+    def _weighted(self, weights: Weights) -> Iterator[tuple[Block, Any, Array]]:
+        """Each block that has rows with a weight: which those are, and their weights."""
+        factors = {
+            column: np.array([own.get(name, 0.0) for name in self.names[column]], dtype=float)
+            for column, own in weights.items()
+        }
+        for block in self.blocks:
+            weight = np.ones(1)
+            for column, own in factors.items():
+                weight = weight * own[block.columns[column]]
+                if not weight.any():
+                    break
+            if weight.all():
+                yield block, slice(None), weight
+            elif len(rows := np.flatnonzero(weight)):
+                yield block, rows, weight[rows]
+
+    def _sums(
+        self, by: Sequence[str], of: Sequence[str], weights: Weights
+    ) -> tuple[dict[str, Array], Array]:
+        """The codes of each group, and its sums by [column, group]."""
+        shape = [1, *(max(len(self.names[name]), 1) for name in by)]
+        groups, sums = _Groups(), np.zeros((len(of), 0))
+        for block, rows, weight in self._weighted(weights):
+            first = np.broadcast_to(0, block.size)[rows]
+            codes = [first, *(block.column(name)[rows] for name in by)]
+            at = groups.number(np.ravel_multi_index(codes, shape))
+            if added := len(groups.keys) - sums.shape[1]:
+                sums = np.concatenate([sums, np.zeros((len(of), added))], axis=1)
+            for total, name in zip(sums, of, strict=True):
+                if block.columns[name].any():
+                    total += np.bincount(at, weight * block.column(name)[rows], len(total))
+        return dict(zip(by, np.unravel_index(groups.keys, shape)[1:], strict=True)), sums
+
+    def _texts(self, column: str, codes: Array) -> list[str]:
+        return list(map(self.names[column].__getitem__, codes.tolist()))
+
+    def _rows(self, start: int, stop: int) -> Iterator[Row]:
+        while start < stop:
+            at = bisect_right(self._ends, start)
+            block, end = self.blocks[at], min(stop, self._ends[at], start + _ROWS_AT_ONCE)
+            first = self._ends[at] - block.size
+            cells = (
+                self._texts(name, values) if name in self.names else values.tolist()
+                for name, values in block.take(slice(start - first, end - first)).items()
+            )
+            yield from map(self.row_type._make, zip(*cells, strict=True))
+            start = end
+
+    def __len__(self) -> int:
+        return self._ends[-1] if self._ends else 0
+
+    def __iter__(self) -> Iterator[Row]:
+        return self._rows(0, len(self))
+
+    @overload
+    def __getitem__(self, at: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, at: slice) -> tuple[Row, ...]: ...
+
+    def __getitem__(self, at: int | slice) -> Row | tuple[Row, ...]:
+        if isinstance(at, slice):
+            rows = range(len(self))[at]
+            if rows.step == 1:
+                return tuple(self._rows(rows.start, rows.stop))
+            return tuple(self[row] for row in rows)
+        row = range(len(self))[index(at)]
+        number = bisect_right(self._ends, row)
+        row -= self._ends[number] - self.blocks[number].size
+        cells = []
+        for name, values in self.blocks[number].columns.items():
+            value = values.item(row % len(values))
+            cells.append(self.names[name][value] if name in self.names else value)
+        return self.row_type._make(cells)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PlanTable | tuple):
+            return NotImplemented
+        if self is other or len(self) != len(other):
+            return self is other
+        if isinstance(other, tuple) or self.row_type is not other.row_type:
+            return all(map(eq, self, other))
+        return all(self._has_column_of(other, name) for name in self.row_type._fields)
+
+    def _has_column_of(self, other: "PlanTable[Row]", name: str) -> bool:
+        theirs = other.column(name)
+        if name in self.names and self.names[name] != other.names[name]:
+            own = {text: code for code, text in enumerate(self.names[name])}
+            theirs = np.array([own.get(text, -1) for text in other.names[name]], np.int32)[theirs]
+        return np.array_equal(self.column(name), theirs, equal_nan=True)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __add__(self, other: Iterable[Row]) -> tuple[Row, ...]:
+        return tuple(chain(self, other))
+
+    def __radd__(self, other: Iterable[Row]) -> tuple[Row, ...]:
+        return tuple(chain(other, self))
+
+    def __repr__(self) -> str:
+        if len(self) <= 1000:
+            return repr(tuple(self))
+        return f"({', '.join(map(repr, self[:10]))}, and {len(self) - 10:,} more rows)"
+
+
+def coded(texts: Sequence[str]) -> tuple[tuple[str, ...], Array]:
+    """The names that occur, and the position of each text among them."""
+    names = tuple(dict.fromkeys(texts))
+    codes = {name: code for code, name in enumerate(names)}
+    kind = np.min_scalar_type(len(names))
+    return names, np.fromiter(map(codes.__getitem__, texts), kind, len(texts))
+
+
+class _Groups:
+    """Numbers keys in the order in which they first come."""
+
+    def __init__(self) -> None:
+        self.keys: Array = np.zeros(0, np.intp)
+        self._order: Array = np.zeros(0, np.intp)
+        self._sorted: Array = np.array([-1])  # the last entry stands for a key that is new
+        self._last: tuple[Array, Array] = self.keys, self.keys
+
+    def number(self, keys: Array) -> Array:
+        if np.array_equal(keys, self._last[0]):  # as a rule, scenarios have rows for the same names
+            return self._last[1]
+        at = np.searchsorted(self._sorted[:-1], keys)
+        if len(new := keys[self._sorted[at] != keys]):
+            firsts = np.sort(np.unique(new, return_index=True)[1])
+            self.keys = np.concatenate([self.keys, new[firsts]])
+            self._order = np.argsort(self.keys)
+            self._sorted = np.append(self.keys[self._order], -1)
+            at = np.searchsorted(self._sorted[:-1], keys)
+        self._last = keys, self._order[at]
+        return self._last[1]
