@@ -24,8 +24,8 @@ from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
 from solver.methods.choice import without_a_search
 from solver.methods.optimise import cost_design, optimise
-from solver.program.clock import Clock
-from solver.program.two_stage import Floats
+from solver.program.clock import Clock, Interrupted
+from solver.program.two_stage import Check, Floats, never_stop
 from solver.search.audit import adds_up
 from solver.search.state import Outcome
 from solver.starts import warm_starts
@@ -83,7 +83,10 @@ def solve_resolved(
     known: Sequence[Design] = (),
 ) -> Run:
     clock = Clock(settings.time_limit, stop)
-    model = formulate(data, "tight" if settings.method == "bfc" else "bounded")
+    try:
+        model = formulate(data, "tight" if settings.method == "bfc" else "bounded", clock.patient())
+    except Interrupted as interruption:
+        return Run(interruption.status, chain, settings, seconds=clock.seconds)
     outcome = optimise(
         model.program,
         clock.limiting(settings),
@@ -153,8 +156,11 @@ def evaluate(
     data = unbound(checked(chain)) if design.is_today else checked(chain)
 
     def cost_in(data: ResolvedChain, on_progress: OnProgress | None) -> Run:
-        model = model_to_cost(data, design, settings)
-        run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
+        try:
+            model = model_to_cost(data, design, settings, clock.patient())
+            run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
+        except Interrupted as interruption:
+            run = Run(interruption.status, chain, settings, kind="evaluate")
         return replace(run, settings=settings, seconds=clock.seconds, stands_today=design.is_today)
 
     run = cost_in(data, on_progress)
@@ -197,11 +203,13 @@ def cost(
     return replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
 
 
-def model_to_cost(data: ResolvedChain, design: Design, settings: SolveSettings) -> Model:
+def model_to_cost(
+    data: ResolvedChain, design: Design, settings: SolveSettings, check: Check = never_stop
+) -> Model:
     """Build the model for `cost`. It is the tight one only if the design leaves choices open."""
     single = sum(market.single_source for market in data.markets)
     is_open = design.choose_sources or len(design.assignments) < single
-    return formulate(data, "tight" if is_open and settings.method == "bfc" else "bounded")
+    return formulate(data, "tight" if is_open and settings.method == "bfc" else "bounded", check)
 
 
 def check_design(chain: Chain, design: Design) -> None:

@@ -19,12 +19,12 @@ from domain.checks.today_and_time import today_and_time_problems
 from domain.checks.unmet_demand import unmet_demand_problems
 from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain
-from domain.data.limits import oversize
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import PLACES, TABLES
 from domain.data.variants import Variant, cells_set
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.size import oversize
 
 _TABLE_ORDER = {name: position for position, name in enumerate(TABLES)}
 _DOUBTS = (

@@ -8,6 +8,8 @@ import numpy as np
 
 from domain.data.chain import Chain, fold
 from domain.data.problems import Place, Problem
+from domain.resolving.figures import BLOCK
+from domain.resolving.pairs import Indices
 from domain.resolving.records import number
 from domain.resolving.resolved import Floats
 
@@ -19,17 +21,36 @@ class Site(NamedTuple):
     name: str
 
 
-def road_distances(chain: Chain, origins: Sequence[Site], ends: Sequence[Site]) -> Floats:
+class Distances:
     """The great circle times circuity, in the chain's unit. NaN where coordinates are missing."""
-    known = {site: degrees for site, _, degrees in _coordinates(chain, {*origins, *ends})}
-    (north, east), (to_north, to_east) = (
-        np.radians(np.array([known[site] for site in sites]).reshape(-1, 2).T)
-        for sites in (origins, ends)
-    )
-    across = np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
-    haversine = np.sin((to_north - north) / 2) ** 2 + across
-    angle = 2 * np.arcsin(np.sqrt(haversine.clip(0, 1)))
-    return angle * EARTH_RADIUS[chain.distance_unit] * number(chain.setting("circuity"), 1.0)
+
+    def __init__(self, chain: Chain, origins: Sequence[Site], ends: Sequence[Site]) -> None:
+        known = {site: degrees for site, _, degrees in _coordinates(chain, {*origins, *ends})}
+        self._origins, self._ends = (
+            np.radians(np.array([known[site] for site in sites]).reshape(-1, 2).T)
+            for sites in (origins, ends)
+        )
+        self._radius = EARTH_RADIUS[chain.distance_unit]
+        self._circuity = number(chain.setting("circuity"), 1.0)
+
+    def __call__(self, origins: Indices, ends: Indices) -> Floats:
+        """The distance of each route, given the positions of its origin and its end."""
+        found = np.empty(len(origins))
+        for start in range(0, len(found), BLOCK):
+            part = slice(start, start + BLOCK)
+            north, east = self._origins.take(origins[part], axis=1)
+            to_north, to_east = self._ends.take(ends[part], axis=1)
+            across = np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
+            haversine = np.sin((to_north - north) / 2) ** 2 + across
+            angle = 2 * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+            found[part] = angle * self._radius * self._circuity
+        return found
+
+
+def road_distances(chain: Chain, origins: Sequence[Site], ends: Sequence[Site]) -> Floats:
+    """The distance from each origin to the end in the same position."""
+    each = np.arange(len(origins))
+    return Distances(chain, origins, ends)(each, each)
 
 
 def missing_coordinates(chain: Chain, sites: set[Site]) -> Iterator[Problem]:

@@ -27,7 +27,7 @@ def lane_obstacle(chain: Chain, route: Route) -> Problem:
     named: tuple[str, ...] = ()
     if route.kind == DEPOT and fold(route.end) in chain.sites(DEPOT):
         remedy, named = "Add a row to lanes that names both depots.", ("origin", "destination")
-    if rows.matching(*named).item() >= 0:
+    if rows.is_matched(*named).any():
         return _out_of_reach(chain, "lanes", rows, route, Site("plants", route.end))
     message = f"No lane brings {route.item} from {route.origin} to {route.end}"
     return Problem(Place("lanes"), message, remedy)
@@ -39,11 +39,11 @@ def delivery_obstacle(chain: Chain, route: Route) -> Problem:
             message = f"{route.origin} delivers to no market, so not to {route.end}"
             return Problem(Place("plants", row, "delivers"), message, "Clear delivers.")
     rows = _rows_for(chain, "deliveries", route)
-    is_listed = rows.matching(*(["origin"] if route.kind == VENDOR else [])).item() >= 0
+    is_listed = rows.is_matched(*(["origin"] if route.kind == VENDOR else [])).any()
     if route.kind == VENDOR and not is_listed:
         message = f"The vendor {route.origin} does not deliver {route.item} to {route.end}"
         return Problem(Place("deliveries"), message, "Add a row to deliveries that names it.")
-    if not chain.is_cost_study and _rows_for(chain, "prices", route).matching().item() < 0:
+    if not chain.is_cost_study and not _rows_for(chain, "prices", route).is_matched().any():
         message = f"{route.origin} has no price for {route.item} in {route.end}"
         return Problem(Place("prices"), message, "Add a row to prices.")
     if is_listed:

@@ -7,9 +7,9 @@ from domain.data.chain import Chain, fold
 from domain.data.kinds import FACTOR_PLACES
 from domain.data.problems import Problem
 from domain.data.tables import PLACES
+from domain.resolving.figures import Figures, as_figures
 from domain.resolving.records import numbering
-from domain.resolving.resolved import Floats
-from domain.resolving.wildcard_table import WildcardTable
+from domain.resolving.wildcard_table import Things, WildcardTable
 
 Numbering = Mapping[str, int]
 _SUBJECTS = numbering(list(FACTOR_PLACES))
@@ -22,23 +22,26 @@ class NumberedNames:
     site_of: Numbering  # plants and depots, then vendors
     market_of: Numbering
     when: tuple[Numbering, Numbering]  # periods and scenarios
-    _opened: list[WildcardTable] = field(default_factory=list)
+    _read: dict[str, WildcardTable] = field(default_factory=dict)
+    _ties: list[list[Problem]] = field(default_factory=list)
 
-    def table(
-        self, name: str, keys: Sequence[Numbering], things: Sequence[tuple[int, ...]]
-    ) -> WildcardTable:
+    def table(self, name: str, keys: Sequence[Numbering], things: Things) -> WildcardTable:
         """Match a table to `things`. `keys` number its key columns before period and scenario."""
-        self._opened.append(WildcardTable(self.chain, name, (*keys, *self.when), things))
-        return self._opened[-1]
+        if name not in self._read:
+            self._read[name] = WildcardTable(self.chain, name, (*keys, *self.when), [])
+        table = self._read[name].about(things)
+        self._ties.append(table.ties)
+        return table
 
     @property
     def ties(self) -> list[Problem]:
-        return [tie for table in self._opened for tie in table.ties]
+        return [tie for ties in self._ties for tie in ties]
 
-    def factors(self, things: Iterable[tuple[str, int, str]]) -> Floats | float:
+    def factors(self, things: Iterable[tuple[str, int, str]]) -> Figures:
         """The factor on each thing. A thing is what it applies to (or ""), an item and a place."""
         if not self.chain.rows("factors"):
-            return 1.0
+            periods, scenarios = map(len, self.when)
+            return as_figures(1.0, (scenarios, sum(1 for _ in things), periods))
         # A market may have a plant's name: applies_to tells them apart.
         place_of = numbering([name for table in PLACES for name in self.chain.names(table)])
         subjects = {**_SUBJECTS, "": len(_SUBJECTS)}

@@ -7,7 +7,7 @@ That way, the user sees those errors together with the ones that only resolving 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from math import inf, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,19 +16,33 @@ from domain.data.kinds import PLANT, VENDOR
 from domain.data.problems import Problem
 from domain.resolving import records, resolved
 from domain.resolving.conflicting_limits import conflicting_limits
+from domain.resolving.figures import Array, derive
 from domain.resolving.numbered_names import NumberedNames
+from domain.resolving.pairs import Pairs, columns
 from domain.resolving.records import number, numbering
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
-from domain.resolving.routes import Routes, existing
+from domain.resolving.routes import Routes
 from domain.results.periods import discount_factors
 
 _COST_FACTORS = {VENDOR: "purchase_cost", PLANT: "production_cost"}
 
 
-@lru_cache(maxsize=2)
-def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
-    periods, discounts = list(records.distinct(chain, "periods")), discount_factors(chain)
-    scenarios, weights = records.read_scenarios(chain)
+class Skeleton(NamedTuple):
+    """What a chain is made of, before anything is looked up by scenario or period."""
+
+    numbered: NumberedNames
+    markets: tuple[resolved.Market, ...]
+    plants: tuple[resolved.Plant, ...]
+    levels: tuple[resolved.Level, ...]
+    vendors: tuple[resolved.Vendor, ...]
+    items: tuple[resolved.Item, ...]
+    bom: tuple[resolved.Requirement, ...]
+    sources: tuple[resolved.Source, ...]
+    outlets: Pairs[resolved.Outlet]  # even those whose demand is always 0
+    routes: Routes
+
+
+def skeleton(chain: Chain) -> Skeleton:
     markets = records.read_markets(chain)
     plants, vendors = records.read_plants(chain), records.read_vendors(chain)
     items, bom = records.read_items_and_bom(chain)
@@ -39,16 +53,28 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         numbering([item.name for item in items]),
         {name: len(plants) + vendor for name, vendor in vendor_of.items()} | plant_of,
         numbering([market.name for market in markets]),
-        (numbering(list(discounts)), numbering(scenarios)),
+        (numbering(list(discount_factors(chain))), numbering(records.read_scenarios(chain)[0])),
     )
     levels = records.read_levels(chain, plant_of)
     sources = records.read_sources(chain, items, plant_of, vendor_of)
     sources += records.unlisted_depot_sources(sources, plants, levels, len(items))
+    outlets = _named_outlets(chain, items, numbered.item_of, numbered.market_of)
+    routes = Routes(numbered, items, plants, markets, sources)
+    return Skeleton(
+        numbered, markets, plants, levels, vendors, items, bom, sources, outlets, routes
+    )
+
+
+@lru_cache(maxsize=2)
+def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
+    periods, discounts = list(records.distinct(chain, "periods")), discount_factors(chain)
+    scenarios, weights = records.read_scenarios(chain)
+    numbered, markets, plants, levels, vendors, items, bom, sources, named, routes = skeleton(chain)
+    plant_of = numbering([plant.name for plant in plants])
     terms = _source_figures(numbered, sources, plants)
-    routes = Routes(numbered, items, plants, sources)
     lanes, lane_cost = routes.lanes(bom)
-    outlets, (demand, min_demand, shortage_cost) = _demand(numbered, items, markets)
-    channels, (unit_profit, delivery_cost) = routes.channels(outlets, markets)
+    outlets, (demand, min_demand, shortage_cost) = _demand(numbered, named, markets)
+    channels, unit_profit, delivery_cost = routes.channels(outlets)
 
     data = ResolvedChain(
         periods=tuple(discounts),
@@ -103,34 +129,53 @@ def _source_figures(
     min_stock = costs.lookup("min_stock", base("min_stock"))
     availability = costs.lookup("availability", 1.0)
     factors = numbered.factors((_COST_FACTORS.get(s.kind, ""), s.item, s.site) for s in sources)
-    share = availability.values
-    return {
-        "unit_cost": unit_cost._replace(values=unit_cost.values * factors),
-        "holding_cost": costs.lookup("holding_cost", base("holding_cost")),
-        "min_stock": min_stock,
-        "max_carried": np.where(numbered.chain.carries_stock, inf, min_stock.values),
-        "availability": availability,
+    share, shape = availability.figures.of(), costs.shape
+    limits = {
+        "max_carried": np.where(numbered.chain.carries_stock, inf, min_stock.figures.of()),
         "min_volume": base("min_volume") * share,
         "max_volume": np.where(share > 0, base("max_volume", inf), 0.0) * share,
+    }
+    return {
+        "unit_cost": unit_cost.with_values(derive(np.multiply, unit_cost.figures, factors)),
+        "holding_cost": costs.lookup("holding_cost", base("holding_cost")),
+        "min_stock": min_stock,
+        "availability": availability,
+        **{name: np.broadcast_to(values, shape) for name, values in limits.items()},
     }
 
 
 def _demand(
-    numbered: NumberedNames, items: Sequence[resolved.Item], markets: Sequence[resolved.Market]
-) -> tuple[tuple[resolved.Outlet, ...], list[Lookup]]:
-    """The outlets, with their quantity, min_quantity and shortage_cost."""
-    outlets = _named_outlets(numbered.chain, items, numbered.item_of, numbered.market_of)
-    table = numbered.table("demand", (numbered.item_of, numbered.market_of), outlets)
+    numbered: NumberedNames, outlets: Pairs[resolved.Outlet], markets: Sequence[resolved.Market]
+) -> tuple[Pairs[resolved.Outlet], list[Lookup]]:
+    """The outlets that have demand, with their quantity, min_quantity and shortage_cost."""
+    table = numbered.table("demand", (numbered.item_of, numbered.market_of), np.array(outlets))
     most, least, shortage = (
         table.lookup(column, 0.0) for column in ("quantity", "min_quantity", "shortage_cost")
     )
     if numbered.chain.is_cost_study:
-        in_full = (shortage.rows < 0) & (least.values <= most.values)
-        values = np.where(in_full, most.values, least.values)
-        least = Lookup(values, np.where(in_full, most.rows, least.rows))
+        in_full = derive(_is_due_in_full, shortage.origins, least.figures, most.figures)
+        if not derive(np.logical_not, in_full).any():
+            least = most
+        elif in_full.any():
+            values = derive(np.where, in_full, most.figures, least.figures)
+            least = Lookup(values, derive(np.where, in_full, most.origins, least.origins))
     factors = numbered.factors(("demand", item, markets[market].name) for item, market in outlets)
-    most, least = (each._replace(values=each.values * factors) for each in (most, least))
-    return existing(outlets, (most.values > 0) | (least.values > 0), most, least, shortage)
+
+    def scaled(found: Lookup) -> Lookup:
+        if not found.figures.any():
+            return found
+        return found.with_values(derive(np.multiply, found.figures, factors))
+
+    most, least = [scaled(most)] * 2 if least is most else map(scaled, (most, least))
+    kept = derive(lambda one, other: (one > 0) | (other > 0), most.figures, least.figures).ever()
+    if kept.all():
+        return outlets, [most, least, shortage]
+    taken = {found: found.take(kept) for found in {most, least, shortage}}
+    return outlets.take(kept), [taken[most], taken[least], taken[shortage]]
+
+
+def _is_due_in_full(shortage_rows: Array, least: Array, most: Array) -> Any:
+    return (shortage_rows < 0) & (least <= most)
 
 
 def _named_outlets(
@@ -138,7 +183,7 @@ def _named_outlets(
     items: Sequence[resolved.Item],
     item_of: Mapping[str, int],
     market_of: Mapping[str, int],
-) -> list[resolved.Outlet]:
+) -> Pairs[resolved.Outlet]:
     """The pairs of product and market that demand mentions. They may be few of all pairs."""
     found: set[tuple[int, int]] = set()
     named = zip(chain.column("demand", "product"), chain.column("demand", "market"), strict=True)
@@ -149,4 +194,4 @@ def _named_outlets(
             found.update((item, each) for each in market_of.values())
         elif fold(market) in market_of:
             found.add((item, market_of[fold(market)]))
-    return [resolved.Outlet(*pair) for pair in sorted(found)]
+    return Pairs(resolved.Outlet, *columns(sorted(found)))

@@ -3,41 +3,86 @@
 Arrays that can vary are indexed [scenario, thing, period]. A blank maximum is infinity. Every
 record keeps the index of its `row`, and `Lookup.rows` says which row gave each value, so that
 results can be explained in the user's terms. Factors are applied.
+
+A large study has too many routes to hold a number for each in each scenario and period. So read
+`lane_cost`, `unit_profit` and `delivery_cost` in parts, and the routes themselves by `columns`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.kinds import DEPOT, SiteKind
+from domain.resolving.figures import ALL, Figures, as_figures, derive
+from domain.resolving.pairs import as_pairs
 
 Floats = NDArray[np.float64]
 
 
-class Lookup(NamedTuple):
-    """Values from a table with blank keys, and the row that gave each one (-1 for none)."""
+class Lookup:
+    """Values from a table with blank keys, and the row that gave each one (-1 for none).
 
-    values: Floats
-    rows: NDArray[np.int32]
-    # The parts of `values` that belong to other accounts, by the name of the account.
-    surcharges: Mapping[str, Floats] = {}
+    `figures`, `origins` and `rates` are the compact forms of `values`, `rows` and `surcharges`.
+    """
 
-    def of(self, things: Any, scenarios: Any = slice(None)) -> Floats:
-        """The values of some things. An axis along which none of them can vary has length 1."""
-        values = self.values[scenarios][:, things]
-        for axis in (0, 2):
-            first = values.take([0], axis)
-            if ((values == first) | (np.isnan(values) & np.isnan(first))).all():
-                values = first
-        return values
+    def __init__(
+        self,
+        values: Floats | Figures,
+        rows: Any,
+        surcharges: Mapping[str, Floats | Figures] | None = None,
+        exists: Figures | None = None,
+    ) -> None:
+        shape = np.broadcast_shapes(values.shape, rows.shape)
+        self.figures, self.origins = as_figures(values, shape), as_figures(rows, shape)
+        self.rates = {name: as_figures(each, shape) for name, each in (surcharges or {}).items()}
+        if exists is not None:
+            self.exists = exists
+
+    @property
+    def values(self) -> Floats:
+        return self.figures.full
+
+    @property
+    def rows(self) -> NDArray[np.int32]:
+        return self.origins.full
+
+    @property
+    def surcharges(self) -> dict[str, Floats]:
+        """The parts of `values` that belong to other accounts, by the name of the account."""
+        return {name: rates.full for name, rates in self.rates.items()}
+
+    @cached_property
+    def exists(self) -> Figures:
+        """Where the value is not NaN. Factors play no part in that, so it is often far smaller."""
+        return derive(np.equal, self.figures, self.figures)
+
+    def of(self, things: Any, scenarios: Any = ALL) -> Floats:
+        """The values of some things. An axis along which none of them varies has length 1."""
+        return self.figures.of(things, scenarios)
 
     def take(self, things: Any) -> "Lookup":
         """Keep only these things, in this order."""
-        surcharges = {name: rates[:, things] for name, rates in self.surcharges.items()}
-        return Lookup(self.values[:, things], self.rows[:, things], surcharges)
+        return self._each(lambda figures: figures.take(things))
+
+    def only(self, scenarios: Any, periods: slice = ALL) -> "Lookup":
+        return self._each(lambda figures: figures.only(scenarios, periods))
+
+    def with_values(self, values: Floats | Figures) -> "Lookup":
+        return Lookup(values, self.origins, self.rates)
+
+    def where(self, exists: Figures) -> "Lookup":
+        """The same values where `exists` holds, and NaN elsewhere."""
+        return Lookup(derive(np.where, exists, self.figures, nan), self.origins, self.rates, exists)
+
+    def _each(self, change: Callable[[Figures], Figures]) -> "Lookup":
+        rates = {name: change(each) for name, each in self.rates.items()}
+        exists = change(self.exists) if "exists" in vars(self) else None
+        return Lookup(change(self.figures), change(self.origins), rates, exists)
 
 
 class Plant(NamedTuple):
@@ -180,17 +225,32 @@ class ResolvedChain:
     max_volume: Floats
     max_carried: Floats  # the stock that carry_stock allows: min_stock, or infinity
 
-    lanes: tuple[Lane, ...]
+    lanes: Sequence[Lane]  # by source, then plant
     lane_cost: Lookup  # NaN where the lane does not exist
 
-    outlets: tuple[Outlet, ...]
+    outlets: Sequence[Outlet]  # by item, then market
     demand: Lookup
     min_demand: Lookup  # in a cost study, all of the demand that has no shortage cost
     shortage_cost: Lookup
 
-    channels: tuple[Channel, ...]
+    channels: Sequence[Channel]  # by source, then outlet
     unit_profit: Lookup  # NaN where the sale is not possible
     delivery_cost: Lookup  # likewise
+
+    def __post_init__(self) -> None:
+        for name, record in (("lanes", Lane), ("outlets", Outlet), ("channels", Channel)):
+            vars(self)[name] = as_pairs(record, getattr(self, name))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle would write out every cell of an array that only repeats itself."""
+        return {
+            name: as_figures(each, each.shape) if getattr(each, "ndim", 0) == 3 else each
+            for name, each in vars(self).items()
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, each in state.items():
+            vars(self)[name] = each.full if isinstance(each, Figures) else each
 
     @property
     def listed_sources(self) -> Sequence[Source]:
@@ -201,7 +261,7 @@ class ResolvedChain:
         """The same chain with only these channels."""
         return replace(
             self,
-            channels=tuple(self.channels[index] for index in kept.tolist()),
+            channels=as_pairs(Channel, self.channels).take(kept),
             unit_profit=self.unit_profit.take(kept),
             delivery_cost=self.delivery_cost.take(kept),
         )

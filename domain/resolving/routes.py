@@ -1,18 +1,28 @@
 """Which lanes and deliveries exist, and what they cost."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Sequence
+from functools import cached_property
 from math import inf, nan
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from domain.data.chain import fold
 from domain.data.kinds import DELIVERY, LANE, RouteKind
 from domain.data.problems import Problem, capped
-from domain.data.route_index import RouteIndex, listed_ends, sales_route_indexes
-from domain.resolving.distances import Site, missing_coordinates, road_distances
+from domain.resolving.candidates import (
+    Candidates,
+    Found,
+    has_deliveries,
+    is_in_reach,
+    joined,
+    takers,
+    typed_or_measured,
+    with_own_site,
+)
+from domain.resolving.distances import Distances, Site, missing_coordinates
+from domain.resolving.figures import Array, Figures, as_figures, derive
 from domain.resolving.numbered_names import NumberedNames
+from domain.resolving.pairs import Indices, Pairs, columns
 from domain.resolving.resolved import (
     Channel,
     Item,
@@ -27,57 +37,6 @@ from domain.resolving.resolved import (
 from domain.resolving.wildcard_table import WildcardTable
 from domain.results.accounts import accounts_on
 
-T = TypeVar("T")
-EndFilter = Callable[[Source, Set[int]], Set[int]]  # keeps the ends that a source could reach
-
-
-def _keep_all(_: Source, ends: Set[int]) -> Set[int]:
-    return ends
-
-
-def candidate_lanes(
-    sources: Sequence[Source], bom: Sequence[Requirement], narrow: EndFilter = _keep_all
-) -> list[Lane]:
-    makers: dict[int, set[int]] = defaultdict(set)
-    takers: dict[int, set[int]] = defaultdict(set)
-    for source in sources:
-        if source.plant is not None:
-            (takers if source.is_depot else makers)[source.item].add(source.plant)
-    for line in bom:
-        if line.quantity > 0:
-            takers[line.component] |= makers[line.product]
-    return [
-        Lane(index, plant)
-        for index, source in enumerate(sources)
-        for plant in sorted(narrow(source, takers[source.item]))
-        if plant != source.plant or not source.is_depot
-    ]
-
-
-def candidate_channels(
-    sources: Sequence[Source], outlets: Sequence[Outlet], narrow: EndFilter = _keep_all
-) -> list[Channel]:
-    outlet_in: dict[int, dict[int, int]] = defaultdict(dict)
-    for index, outlet in enumerate(outlets):
-        outlet_in[outlet.item][outlet.market] = index
-    return [
-        Channel(index, outlet_in[source.item][market])
-        for index, source in enumerate(sources)
-        for market in sorted(narrow(source, outlet_in[source.item].keys()))
-    ]
-
-
-def existing(
-    things: Sequence[T], exists: Any, *found: Lookup
-) -> tuple[tuple[T, ...], list[Lookup]]:
-    """Keep the things that exist in some scenario and period."""
-    kept = np.flatnonzero(exists.any(axis=(0, 2))).tolist()
-    lookups = [
-        Lookup(values[:, kept], rows[:, kept], {name: s[:, kept] for name, s in surcharges.items()})
-        for values, rows, surcharges in found
-    ]
-    return tuple(things[i] for i in kept), lookups
-
 
 class Routes:
     def __init__(
@@ -85,117 +44,155 @@ class Routes:
         numbered: NumberedNames,
         items: Sequence[Item],
         plants: Sequence[Plant],
+        markets: Sequence[Market],
         sources: Sequence[Source],
     ) -> None:
         self._numbered, self._items, self._plants, self._sources = numbered, items, plants, sources
-        self._keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
+        self._markets = markets
+        self._lanes = Candidates(numbered, sources, "lanes", _sites("plants", plants))
+        self._sales = Candidates(numbered, sources, "deliveries", _sites("markets", markets))
+        self._plant_of = np.array([-1 if s.plant is None else s.plant for s in sources], dtype=int)
         self._without_coordinates: set[Site] = set()
 
     @property
     def problems(self) -> list[Problem]:
         return [*capped(missing_coordinates(self._numbered.chain, self._without_coordinates))]
 
-    def lanes(self, bom: Sequence[Requirement]) -> tuple[tuple[Lane, ...], Lookup]:
-        numbered, sources, plants = self._numbered, self._sources, self._plants
-        by_rows = self._end_filter([RouteIndex(numbered.chain, "lanes", numbered.site_of)])
-        lanes = candidate_lanes(sources, bom, lambda s, ends: by_rows(s, ends) | ends & {s.plant})
-        inside = np.array([sources[lane.source].plant == lane.plant for lane in lanes], dtype=bool)
-        outside = [lane for lane, within in zip(lanes, inside, strict=True) if not within]
-        keys = [(*self._keys[lane.source], lane.plant) for lane in outside]
-        table = numbered.table(
-            "lanes", (numbered.item_of, numbered.site_of, numbered.site_of), keys
-        )
-        between_depots = [sources[s].is_depot and plants[end].is_depot for s, end in outside]
-        ends = [Site("plants", plant.name) for plant in plants]
-        found = self._freight(
-            LANE,
-            table,
-            [sources[lane.source] for lane in outside],
-            [ends[lane.plant] for lane in outside],
-            _open_where(table, between_depots, "origin", "destination"),
-        )
-        shape = (table.shape[0], len(lanes), table.shape[2])
-        surcharges = {name: np.zeros(shape) for name in found.surcharges}
-        cost = Lookup(np.zeros(shape), np.full(shape, -1, dtype=np.int32), surcharges)
-        cost.values[:, ~inside], cost.rows[:, ~inside] = found.values, found.rows
-        for name, rates in found.surcharges.items():
-            surcharges[name][:, ~inside] = rates
-        kept, (cost,) = existing(lanes, ~np.isnan(cost.values), cost)
-        return kept, cost
+    def possible_lanes(self, bom: Sequence[Requirement]) -> Found:
+        """Each source, with the plants that a lane may lead to."""
+        sources = self._sources
+        takes = takers(sources, bom, (len(self._items), len(self._plants)))
+        for index, ends in self._lanes.find(lambda index: takes[sources[index].item]):
+            yield index, with_own_site(sources[index], ends, takes)
 
-    def channels(
-        self, outlets: Sequence[Outlet], markets: Sequence[Market]
-    ) -> tuple[tuple[Channel, ...], list[Lookup]]:
+    def possible_channels(self, outlets: Sequence[Outlet]) -> Found:
+        """Each source, with the outlets that it may sell to."""
+        items, markets = columns(outlets)
+        firsts = np.searchsorted(items, np.arange(len(self._items) + 1))
+        has_rows = has_deliveries(self._numbered.chain)
+
+        def markets_of(source: Source) -> Indices:
+            return markets[firsts[source.item] : firsts[source.item + 1]]
+
+        def wanted(index: int) -> Array:
+            source, ends = self._sources[index], np.zeros(len(self._markets), dtype=bool)
+            delivers = has_rows if source.plant is None else self._plants[source.plant].delivers
+            ends[markets_of(source)] = delivers
+            return ends
+
+        for index, ends in self._sales.find(wanted):
+            source = self._sources[index]
+            yield index, firsts[source.item] + np.searchsorted(markets_of(source), ends)
+
+    def lanes(self, bom: Sequence[Requirement]) -> tuple[Pairs[Lane], Lookup]:
+        origins, ends = joined(self.possible_lanes(bom))
+        table = self._numbered.table(
+            "lanes", self._lanes.numberings, self._lanes.keys(origins, ends)
+        )
+        is_depot = np.array([*(plant.is_depot for plant in self._plants), False])
+        between_depots = is_depot[self._plant_of[origins]] & is_depot[ends]
+        inside = self._plant_of[origins] == ends
+        is_open = _open_where(table, between_depots, "origin", "destination")
+        is_open = derive(np.logical_and, is_open, ~inside)
+        cost = self._freight(LANE, table, self._lanes, (origins, ends), is_open)
+        if inside.any():
+            cost = Lookup(
+                derive(np.where, inside, 0.0, cost.figures),
+                derive(np.where, inside, np.int32(-1), cost.origins),
+                {name: derive(np.where, inside, 0.0, each) for name, each in cost.rates.items()},
+                derive(np.logical_or, inside, cost.exists),
+            )
+        kept = np.flatnonzero(cost.exists.ever())
+        return Pairs(Lane, origins[kept], ends[kept]), cost.take(kept)
+
+    def channels(self, outlets: Sequence[Outlet]) -> tuple[Pairs[Channel], Lookup, Lookup]:
         """The possible sales, with their price and delivery cost. Both are NaN if one is."""
-        numbered, chain = self._numbered, self._numbered.chain
-        has_rows = any(any(map(fold, row)) for row in chain.rows("deliveries"))
-        delivers = [
-            has_rows if source.plant is None else self._plants[source.plant].delivers
-            for source in self._sources
-        ]
-        by_rows = self._end_filter(sales_route_indexes(chain, numbered.market_of))
-        candidates = candidate_channels(self._sources, outlets, by_rows)
-        channels = [channel for channel in candidates if delivers[channel.source]]
-        keys = [(*self._keys[c.source], outlets[c.outlet].market) for c in channels]
-        numberings = numbered.item_of, numbered.site_of, numbered.market_of
-        table = numbered.table("deliveries", numberings, keys)
-        price = cost = Lookup(np.zeros(table.shape), np.full(table.shape, -1, dtype=np.int32))
-        if not chain.is_cost_study:
-            price = numbered.table("prices", numberings, keys).lookup_where_matched("unit_profit")
-            factors = numbered.factors(("price", item, markets[m].name) for item, _, m in keys)
-            price = price._replace(values=price.values * factors)
-        if has_rows:
-            origins = [self._sources[channel.source] for channel in channels]
-            ends = [Site("markets", market.name) for market in markets]
-            is_open = _open_where(table, [origin.plant is None for origin in origins], "origin")
-            is_open = is_open & ~np.isnan(price.values)
-            cost = self._freight(DELIVERY, table, origins, [ends[m] for _, _, m in keys], is_open)
-        exists = ~np.isnan(price.values + cost.values)
-        both = (each._replace(values=np.where(exists, each.values, nan)) for each in (price, cost))
-        return existing(channels, exists, *both)
+        numbered, sales = self._numbered, self._sales
+        origins, served = joined(self.possible_channels(outlets))
+        ends = columns(outlets)[1][served]
+        keys = sales.keys(origins, ends)
+        table = numbered.table("deliveries", sales.numberings, keys)
+        price = cost = Lookup(as_figures(0.0, table.shape), np.int32(-1))
+        if not numbered.chain.is_cost_study:
+            prices = numbered.table("prices", sales.numberings, keys)
+            price = prices.lookup_where_matched("unit_profit")
+            factors = numbered.factors(("price", i, self._markets[m].name) for i, m in outlets)
+            figures = derive(np.multiply, price.figures, factors.take(served))
+            price = Lookup(figures, price.origins, exists=price.exists)
+        if has_deliveries(numbered.chain):
+            is_open = _open_where(table, self._plant_of[origins] < 0, "origin")
+            is_open = derive(np.logical_and, is_open, price.exists)
+            cost = self._freight(DELIVERY, table, sales, (origins, ends), is_open)
+            price = price.where(cost.exists)
+        else:
+            cost = cost.where(price.exists)
+        channels = Pairs(Channel, origins, served)
+        if (kept := cost.exists.ever()).all():
+            return channels, price, cost
+        return channels.take(kept), price.take(kept), cost.take(kept)
 
-    def _end_filter(self, tables: Sequence[RouteIndex]) -> EndFilter:
-        def narrow(source: Source, ends: Set[int]) -> Set[int]:
-            return listed_ends(tables, fold(self._items[source.item].name), fold(source.site), ends)
-
-        return narrow
+    @cached_property
+    def _freight_factors(self) -> Figures:
+        things = (("freight", source.item, source.site) for source in self._sources)
+        return self._numbered.factors(things).stored()
 
     def _freight(
         self,
         route: RouteKind,
         table: WildcardTable,
-        origins: Sequence[Source],
-        ends: Sequence[Site],
-        is_open: Any,
+        candidates: Candidates,
+        routes: tuple[Indices, Indices],
+        is_open: Figures,
     ) -> Lookup:
         """unit_cost + distance_cost · weight · distance + surcharges. NaN means no route."""
+        (origins, ends), chain = routes, self._numbered.chain
         found = table.lookup_where_matched("unit_cost", is_open)
-        cost = found.values
+        cost, exists = found.figures, found.exists
         if table.has_values("distance_cost") or table.has_values("max_distance"):
-            rate = table.lookup("distance_cost", 0, is_open).values
-            reach = table.lookup("max_distance", inf, is_open).values
-            typed = table.lookup("distance", nan, is_open).values
-            starts = [Site(origin.kind.table, origin.site) for origin in origins]
-            measured = road_distances(self._numbered.chain, starts, ends)
-            distance = np.where(np.isnan(typed), measured[:, None], typed)
-            lacking = np.isnan(distance) & ~np.isnan(cost) & ((rate != 0) | (reach < inf))
-            for index in np.flatnonzero(lacking.any(axis=(0, 2))).tolist():
-                self._without_coordinates |= {starts[index], ends[index]}
-            distance = np.nan_to_num(distance)
-            weights = np.array([self._items[origin.item].weight for origin in origins])
-            with np.errstate(over="ignore", invalid="ignore"):  # such figures are errors already
-                cost = np.where(distance > reach, nan, cost + rate * weights[:, None] * distance)
-        factors = self._numbered.factors(("freight", each.item, each.site) for each in origins)
-        surcharges = {
-            name: table.lookup(account.rate_column, 0.0, is_open).values
+            rate = table.lookup("distance_cost", 0, is_open).figures
+            reach = table.lookup("max_distance", inf, is_open).figures
+            typed = table.lookup("distance", nan, is_open).figures
+            measured = Distances(chain, candidates.origins, candidates.ends)(origins, ends)
+            distance = derive(typed_or_measured, typed, measured)
+            if np.isnan(measured).any():
+                lacking = derive(_lacks_distance, distance, exists, rate, reach).ever()
+                for sites, numbers in ((candidates.origins, origins), (candidates.ends, ends)):
+                    self._without_coordinates.update(
+                        sites[at] for at in np.unique(numbers[lacking])
+                    )
+            exists = derive(np.logical_and, exists, derive(is_in_reach, distance, reach))
+            weights = np.array([self._items[source.item].weight for source in self._sources])
+            cost = derive(
+                _by_distance, cost, rate, weights[origins], derive(np.nan_to_num, distance)
+            )
+        rates = {
+            name: table.lookup(account.rate_column, 0.0, is_open).figures
             for name, account in accounts_on(route.activity).items()
             if account.rate_column
         }
-        return Lookup(sum(surcharges.values(), cost * factors), found.rows, surcharges)
+        cost = derive(np.where, exists, cost, nan)
+        cost = derive(_in_all, cost, self._freight_factors.take(origins), *rates.values())
+        return Lookup(cost, found.origins, rates, exists)
 
 
-def _open_where(table: WildcardTable, is_special: Sequence[bool], *named: str) -> Any:
+def _sites(table: str, records: Sequence[Plant | Market]) -> list[Site]:
+    return [Site(table, record.name) for record in records]
+
+
+def _open_where(table: WildcardTable, is_special: Array, *named: str) -> Figures:
     """Where routes may exist. A special route needs a matching row that has the `named` keys."""
-    if not any(is_special):
-        return True
-    return ~np.array(is_special)[:, None] | (table.matching(*named) >= 0)
+    if not is_special.any():
+        return as_figures(True, table.shape)
+    return derive(np.logical_or, ~is_special, table.is_matched(*named))
+
+
+def _lacks_distance(distance: Array, exists: Array, rate: Array, reach: Array) -> Any:
+    return np.isnan(distance) & exists & ((rate != 0) | (reach < inf))
+
+
+def _by_distance(cost: Array, rate: Array, weight: Array, distance: Array) -> Any:
+    return cost + rate * weight * distance
+
+
+def _in_all(cost: Array, factor: Array, *surcharges: Array) -> Any:
+    return sum(surcharges, cost * factor)

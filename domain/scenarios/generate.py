@@ -13,6 +13,7 @@ from domain.data.tables import TABLES
 from domain.resolving.cases import cases_of
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.resolving.size import oversize
 from domain.scenarios.base_data import base_chain, to_six_digits
 from domain.scenarios.recipes import Future, Recipe, Sizes
 
@@ -35,7 +36,7 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     total = sum(future.weight for future in futures)
     probabilities = ((each.name, float(f"{each.weight / total:.12g}")) for each in futures)
     result = base.with_rows("scenarios", probabilities)
-    if problems := limits.oversize(result):
+    if problems := oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")
     writers = (_Factors if factors else _Copies)(base, data).writers()
     trial = futures[:: len(futures) // _TRIED + 1]

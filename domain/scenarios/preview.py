@@ -6,8 +6,8 @@ import numpy as np
 
 from domain.checks import checked
 from domain.data.chain import Chain
-from domain.data.limits import oversize
 from domain.resolving.resolved import Floats, ResolvedChain
+from domain.resolving.size import oversize
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import sizes_of
 from domain.scenarios.recipes import Recipe

@@ -7,8 +7,8 @@ import networkx as nx
 from domain import graphs
 from domain.data.chain import Chain
 from domain.data.kinds import SITE_KINDS
-from domain.data.limits import oversize
 from domain.data.problems import InputError
+from domain.resolving.size import oversize
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run

@@ -121,7 +121,7 @@ def _barely_infeasible(data: ResolvedChain, shortfall: Shortfall | None) -> Reso
     least = data.min_demand.values.copy()
     possible = least[cell] - shortfall.amount
     least[cell] = min(least[cell], max(1.02 * possible, 1e-6 * least[cell], 1e-3))
-    return replace(data, min_demand=data.min_demand._replace(values=least))
+    return replace(data, min_demand=data.min_demand.with_values(least))
 
 
 def _minimal_subset(

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from domain.resolving.candidates import all_channels, all_lanes, takers
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.resolving.routes import candidate_channels, candidate_lanes
 from solver.formulation.scenario_sets import only
 from solver.formulation.strategy import field
 
@@ -58,11 +58,13 @@ _DROPPED_LAST = ("max_volume", "capacity")
 
 def without_costs(data: ResolvedChain) -> ResolvedChain:
     """Set all costs to 0, and list the missing lanes and deliveries too, with a cost of NaN."""
-    lanes = tuple(candidate_lanes(data.sources, data.bom))
-    channels = tuple(candidate_channels(data.sources, data.outlets))
+    lanes = all_lanes(
+        data.sources, takers(data.sources, data.bom, (len(data.items), len(data.plants)))
+    )
+    channels = all_channels(data.sources, data.outlets)
 
     def zeroed(costs: Lookup) -> Lookup:
-        return costs._replace(values=0 * costs.values)
+        return costs.with_values(0 * costs.values)
 
     sales = _widened(zeroed(data.unit_profit), data.channels, channels)
     return replace(
@@ -73,18 +75,18 @@ def without_costs(data: ResolvedChain) -> ResolvedChain:
         lane_cost=_widened(zeroed(data.lane_cost), data.lanes, lanes),
         channels=channels,
         unit_profit=sales,
-        delivery_cost=sales._replace(values=np.zeros_like(sales.values)),
+        delivery_cost=sales.with_values(np.zeros_like(sales.values)),
         shortage_cost=zeroed(data.shortage_cost),
     )
 
 
 def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -> Lookup:
     shape = (len(found.values), len(everything), found.values.shape[2])
-    wide = Lookup(np.full(shape, np.nan), np.full(shape, -1, dtype=np.int32))
+    values, rows = np.full(shape, np.nan), np.full(shape, -1, dtype=np.int32)
     position = {thing: index for index, thing in enumerate(everything)}
     places = [position[thing] for thing in present]
-    wide.values[:, places], wide.rows[:, places] = found.values, found.rows
-    return wide
+    values[:, places], rows[:, places] = found.values, found.rows
+    return Lookup(values, rows)
 
 
 def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> ResolvedChain:
@@ -163,7 +165,7 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
 
     for name, kind in _IN_LOOKUPS.items():
         found = getattr(data, name)
-        changes[name] = found._replace(values=lifted(found.values, kind, 0.0))
+        changes[name] = found.with_values(lifted(found.values, kind, 0.0))
     least = data.min_demand.values.copy()
     for limit in dropped:
         if limit.kind == "min_quantity":
@@ -174,6 +176,6 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
         min_volume=lifted(data.min_volume, "min_volume", 0.0),
         max_volume=lifted(data.max_volume, "max_volume", inf),
         max_carried=data.max_carried + (inf if things["carry_stock"] else 0.0),
-        min_demand=data.min_demand._replace(values=least),
+        min_demand=data.min_demand.with_values(least),
         **changes,
     )

@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.program.two_stage import (
+    Check,
     Floats,
     Indices,
     LinearProgram,
     Matrix,
+    never_stop,
     shared_if_equal,
     side_by_side,
 )
@@ -51,12 +53,13 @@ class Labels:
 class _Axis:
     """The rows or the columns of a stage."""
 
-    def __init__(self) -> None:
-        self.size = 0
+    def __init__(self, check: Check) -> None:
+        self.size, self._check = 0, check
         self._labels: list[tuple[str, Any, Any]] = []
         self._numbers: list[list[Floats]] = []
 
     def add(self, kind: str, things: Any, periods: Any, *numbers: ArrayLike) -> Indices:
+        self._check()
         things, periods = np.broadcast_arrays(np.asarray(things, dtype=np.intp), periods)
         self._labels.append((kind, things.ravel(), periods.ravel()))
         self._numbers.append([_by_scenario(each, things.shape) for each in numbers])
@@ -64,6 +67,7 @@ class _Axis:
         return np.arange(self.size - things.size, self.size).reshape(things.shape)
 
     def numbers(self, position: int) -> Floats:
+        self._check()
         return side_by_side(*(block[position] for block in self._numbers))
 
     def labels(self) -> Labels:
@@ -73,12 +77,14 @@ class _Axis:
 
 
 class Entries:
-    def __init__(self) -> None:
+    def __init__(self, check: Check) -> None:
+        self._check = check
         self._blocks: list[tuple[Any, Any, Floats]] = []
         self.add([], [], 0.0)
 
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Add entries. A row or column of -1 does not exist, and its entries are skipped."""
+        self._check()
         at_rows, at_columns = np.broadcast_arrays(
             np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp)
         )
@@ -89,18 +95,22 @@ class Entries:
     def matrix(self, shape: tuple[int, int]) -> Matrix:
         rows, columns, values = zip(*self._blocks, strict=True)
         places = np.concatenate(rows) * shape[1] + np.concatenate(columns)
+        self._check()
         order = np.argsort(places, kind="stable")
+        self._check()
         starts = np.flatnonzero(np.diff(places[order], prepend=-1))
         summed = np.add.reduceat(side_by_side(*values)[:, order], starts, axis=1)
+        self._check()
         at_rows, at_columns = np.divmod(places[order][starts], max(shape[1], 1))
         return Matrix(shape, at_rows, at_columns, summed)
 
 
 class Stage:
-    def __init__(self) -> None:
-        self.columns, self.rows = _Axis(), _Axis()
-        self.entries = Entries()
-        self.link = Entries()  # the coefficients of first-stage columns in second-stage rows
+    def __init__(self, check: Check = never_stop) -> None:
+        """`check` is called before each block is added, and while the blocks are joined."""
+        self.columns, self.rows = _Axis(check), _Axis(check)
+        self.entries = Entries(check)
+        self.link = Entries(check)  # the coefficients of first-stage columns in second-stage rows
 
     def add_columns(
         self,

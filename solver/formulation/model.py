@@ -11,7 +11,8 @@ from solver.formulation import operation, strategy
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
-from solver.program.two_stage import TwoStageProgram
+from solver.formulation.size import require_memory
+from solver.program.two_stage import Check, TwoStageProgram, never_stop
 
 # All three strengths have the same best designs. "plain" is the paper's model. "bounded" lowers
 # maxima and capacities that cannot be reached. "tight" also adds rows that only tighten the LP.
@@ -30,8 +31,12 @@ class Model:
     second_rows: Labels
 
 
-def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
-    first, second = Stage(), Stage()
+def formulate(
+    data: ResolvedChain, strength: Strength = "plain", check: Check = never_stop
+) -> Model:
+    """Raise InputError if the model would not fit in memory. `check` is called between steps."""
+    require_memory(data)
+    first, second = Stage(check), Stage(check)
     maxima = derive_maxima(data, strength != "plain")
     is_outsize = operation.outsize_options(data, maxima) & (strength != "plain")
     charges = np.where(is_outsize, 0.0, strategy.option_costs(data))
@@ -61,4 +66,5 @@ def formulate(data: ResolvedChain, strength: Strength = "plain") -> Model:
     if strength == "tight":
         program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))
     labels = (axis.labels() for axis in (first.columns, first.rows, second.columns, second.rows))
-    return Model(data, program, x, op, *labels)
+    # A finished model keeps neither the blocks, which are as large as itself, nor the check.
+    return Model(data, program, x, replace(op, stage=Stage()), *labels)

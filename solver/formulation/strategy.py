@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from domain.resolving.pairs import Pairs
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.builder import Stage
 from solver.program.two_stage import Floats, Indices, Mask
@@ -24,6 +25,8 @@ class Decisions(NamedTuple):
 
 def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
     """Return one field of each record as an array, with -1 for None."""
+    if isinstance(records, Pairs):
+        return records.column(name).astype(kind)
     values = (getattr(record, name) for record in records)
     return np.array([-1 if value is None else value for value in values], dtype=kind)
 

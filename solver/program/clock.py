@@ -11,6 +11,7 @@ from solver.program.two_stage import Check
 
 _Item = TypeVar("_Item")
 _ITEMS_PER_CHECK = 2000
+_PATIENCE = 0.5  # seconds
 
 
 class Interrupted(Exception):
@@ -44,6 +45,11 @@ class Clock:
             raise Interrupted("stopped")
         if self.seconds_left <= 0:
             raise Interrupted("time_limit")
+
+    def patient(self) -> Check:
+        """A check that lets brief work end, so that even a very short limit can give a design."""
+        until = monotonic() + _PATIENCE
+        return lambda: self.check() if monotonic() >= until else None
 
 
 def with_checks(items: Iterable[_Item], check: Check) -> Iterator[_Item]:

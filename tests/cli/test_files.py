@@ -4,9 +4,11 @@ from dataclasses import replace
 import pytest
 
 from cli.app import main
-from domain.data import limits
+from domain import memory
 from domain.examples import EXAMPLES, build
 from domain.project import Project
+from domain.resolving.resolve import resolve
+from domain.resolving.size import Size
 from storage.api import load, save
 from tests.storage.helpers import chain_in, full_project
 
@@ -206,7 +208,9 @@ def test_a_variants_outdated_run_is_marked(run):
 
 def test_a_chain_that_is_too_large_can_be_reduced(run, monkeypatch):
     save(Project(build("tiny").with_setting("name", "Too large")), "t.chainplan")
-    monkeypatch.setattr(limits, "VARIABLES", 45)
+    data = resolve(build("tiny"))[0]
+    room = Size(1, 2, len(data.sources), len(data.outlets), len(data.lanes) + len(data.channels))
+    monkeypatch.setattr(memory, "usable_bytes", lambda: room.bytes)
     assert "(chainplan scenarios CHAIN --reduce N)" in run("check t.chainplan", 2).out
     run("scenarios t.chainplan --reduce 1 -o small.chainplan")
     assert "No problems" in run("check small.chainplan").out

@@ -1,11 +1,14 @@
+from math import inf
+
 import pytest
 
+from domain import memory
 from domain.checks import check, checked
 from domain.data import limits
 from domain.data.chain import Chain
 from domain.data.problems import Place
-from domain.data.route_index import RouteIndex
 from domain.examples import build
+from domain.resolving.size import oversize, size_of
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
 from domain.scenarios.reduce import reduce_scenarios
@@ -16,31 +19,32 @@ def ladder(depth):
 
 
 def test_real_sizes_pass():
-    assert limits.oversize(build("ebike")) == limits.oversize(Chain()) == []
+    assert oversize(build("ebike")) == oversize(Chain()) == []
 
 
 def test_the_depth_of_the_bill_of_materials():
-    assert limits.oversize(ladder(limits.BOM_DEPTH)) == []
-    [problem] = limits.oversize(ladder(5000))
+    assert oversize(ladder(limits.BOM_DEPTH)) == []
+    [problem] = oversize(ladder(5000))
     assert problem.place == Place("bom", limits.BOM_DEPTH, "component")
 
 
 def test_a_cycle_is_not_called_deep():
-    assert limits.oversize(Chain({"bom": [("A", "B", 1), ("B", "C", 1), ("C", "B", 1)]})) == []
+    assert oversize(Chain({"bom": [("A", "B", 1), ("B", "C", 1), ("C", "B", 1)]})) == []
 
 
 def test_rows(monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 3)
-    assert [problem.place for problem in limits.oversize(build("tiny"))] == [Place("sources")]
+    assert [problem.place for problem in oversize(build("tiny"))] == [Place("sources")]
 
 
 @pytest.mark.parametrize("size", [1000, 20_000])
-def test_blank_keys_that_describe_a_huge_model_are_refused_by_the_checks(size):
+def test_blank_keys_that_describe_a_huge_model_are_refused_by_the_checks(size, monkeypatch):
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 16e9)
     chain = build("tiny")
     for table, blanks in (("periods", 2), ("scenarios", 1), ("markets", 3)):
         more = [(f"N{n}", *[None] * blanks) for n in range(size)]
         chain = chain.with_rows(table, [*chain.rows(table), *more])
-    assert any("The model would be too large" in problem.message for problem in check(chain))
+    assert any("The chain is too large" in problem.message for problem in check(chain))
 
 
 def sparse(size):
@@ -59,20 +63,19 @@ def sparse(size):
     )
 
 
-def test_only_the_routes_that_rows_open_are_counted_and_looked_at():
+def test_only_the_routes_that_rows_open_are_counted_and_looked_at(monkeypatch):
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 1e8)
     assert check(sparse(3000)) == []
     data = checked(sparse(30))
     assert len(data.channels) == 30
-    table = RouteIndex(sparse(30), "deliveries", {f"n{n}": n for n in range(30)})
-    assert table.among("box", "n7", set(range(30))) == {7}
 
 
 @pytest.mark.parametrize("shrunk", [2, 40])
 def test_a_chain_that_is_too_large_can_be_reduced_as_the_error_advises(monkeypatch, shrunk):
     chain = generate(build("ebike"), Sample(12), factors=True)
-    expected, (each, _) = reduce_scenarios(chain, 3), limits._variables_in_a_period(chain, True)
-    most = each * 12 * len(chain.rows("periods"))
-    monkeypatch.setattr(limits, "VARIABLES", max(most // shrunk, 12 * each - 12))
+    expected, size = reduce_scenarios(chain, 3), size_of(chain, inf)
+    room = max(size._replace(routes=0).bytes // shrunk, size._replace(periods=1).bytes)
+    monkeypatch.setattr(memory, "usable_bytes", lambda: room)
     chain = chain.with_setting("name", f"Not yet checked {shrunk}")
-    assert "`chainplan.scenarios(chain, reduce=N)`" in limits.oversize(chain)[0].remedy
+    assert "`chainplan.scenarios(chain, reduce=N)`" in oversize(chain)[0].remedy
     assert reduce_scenarios(chain, 3).rows("scenarios") == expected.rows("scenarios")

@@ -6,8 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
-from domain import examples
-from domain.data import limits
+from domain import examples, memory
 from domain.project import Project
 from gui.importing.dialog import ImportDialog
 from gui.results.report_dialog import ReportDialog
@@ -87,10 +86,10 @@ def test_nothing_is_imported_while_a_number_is_ambiguous(planner, importing, tmp
 
 
 def test_the_window_says_that_a_model_is_too_large_without_naming_python(planner, monkeypatch):
-    monkeypatch.setattr(limits, "VARIABLES", 45)
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 1000)
     planner.document.load(Project(examples.build("tiny").with_setting("name", "Too large here")))
     [problem] = planner.document.check_now()
-    assert problem.remedy == "Use fewer scenarios, periods, markets or sources."
+    assert problem.remedy.startswith("Use fewer scenarios, periods, markets or sources, or ")
 
 
 def test_an_import_can_replace_everything(planner, importing, tmp_path):

@@ -1,0 +1,153 @@
+"""Lists the routes that may exist, without ever holding all those that are out of reach."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from math import inf, nan
+
+import numpy as np
+
+from domain.data.chain import Chain, fold
+from domain.resolving.distances import Distances, Site
+from domain.resolving.figures import derive
+from domain.resolving.numbered_names import NumberedNames
+from domain.resolving.pairs import Indices, Pairs, columns
+from domain.resolving.resolved import Channel, Lane, Outlet, Requirement, Source
+from domain.resolving.route_index import Mask, RouteIndex
+from domain.resolving.wildcard_table import WildcardTable
+
+Found = Iterator[tuple[int, Indices]]  # sources, in any order, each with its ends
+EndsOf = Callable[[int], Mask]  # marks the ends of a source
+
+BATCH = 200_000  # routes that are measured at once; fewer in all are not worth sifting
+
+
+def takers(sources: Sequence[Source], bom: Sequence[Requirement], shape: tuple[int, int]) -> Mask:
+    """By [item, plant]: whether the plant uses the item, or the depot handles it."""
+    makes, takes = np.zeros((2, *shape), dtype=bool)
+    for source in sources:
+        if source.plant is not None:
+            (takes if source.is_depot else makes)[source.item, source.plant] = True
+    for line in bom:
+        if line.quantity > 0:
+            takes[line.component] |= makes[line.product]
+    return np.asarray(takes)
+
+
+def with_own_site(source: Source, ends: Indices, takes: Mask) -> Indices:
+    """A plant needs no row to supply itself, and a depot never does."""
+    if source.plant is None or not takes[source.item, source.plant]:
+        return ends
+    others = ends[ends != source.plant]
+    return others if source.is_depot else np.sort(np.append(others, source.plant))
+
+
+def all_lanes(sources: Sequence[Source], takes: Mask) -> Pairs[Lane]:
+    """Every lane that could be of use, whether or not a row opens it."""
+    ends = (with_own_site(s, np.flatnonzero(takes[s.item]), takes) for s in sources)
+    return Pairs(Lane, *joined(enumerate(ends)))
+
+
+def all_channels(sources: Sequence[Source], outlets: Sequence[Outlet]) -> Pairs[Channel]:
+    """Likewise, every way to sell."""
+    items = columns(outlets)[0]
+    ends = {item: np.flatnonzero(items == item) for item in {source.item for source in sources}}
+    return Pairs(Channel, *joined(enumerate(ends[source.item] for source in sources)))
+
+
+def joined(found: Iterable[tuple[int, Indices]]) -> tuple[Indices, Indices]:
+    """The source and the end of each route, sorted by source."""
+    ends = dict(sorted(found, key=lambda each: each[0]))
+    sources = np.repeat(np.array([*ends], dtype=np.intp), [len(each) for each in ends.values()])
+    return sources, np.concatenate([np.zeros(0, dtype=np.intp), *ends.values()])
+
+
+def has_deliveries(chain: Chain) -> bool:
+    return any(any(map(fold, row)) for row in chain.rows("deliveries"))
+
+
+class Candidates:
+    """The routes of one table that have the rows that they need, and that may be in reach."""
+
+    def __init__(
+        self, numbered: NumberedNames, sources: Sequence[Source], table: str, ends: Sequence[Site]
+    ) -> None:
+        self._chain, self._table, self._sources = numbered.chain, table, sources
+        chain, is_lane = numbered.chain, table == "lanes"
+        self._item_names = {number: name for name, number in numbered.item_of.items()}
+        keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
+        self._items, self._sites = columns(keys)
+        end_of = {fold(end.name): number for number, end in enumerate(ends)}
+        needed = {table: is_lane or has_deliveries(chain)}
+        needed["prices"] = not (is_lane or chain.is_cost_study)
+        self._indexes = [RouteIndex(chain, name, end_of) for name in needed if needed[name]]
+        self.numberings = numbered.item_of, numbered.site_of, end_of
+        self._numbered, self.ends = numbered, ends
+        self.origins = [Site(source.kind.table, source.site) for source in sources]
+
+    def keys(self, sources: Indices, ends: Indices) -> Indices:
+        """The item, origin and end of each route."""
+        return np.stack([self._items[sources], self._sites[sources], ends], axis=1)
+
+    def find(self, wanted: EndsOf) -> Found:
+        """For each source, those of its `wanted` ends that a route may lead to."""
+
+        def listed(index: int) -> Mask:
+            source, ends = self._sources[index], wanted(index)
+            for table in self._indexes:
+                ends = table.among(self._item_names[source.item], fold(source.site), ends)
+            return ends
+
+        each = range(len(self._sources))
+        has_reach = any(
+            cell is not None for cell in self._chain.column(self._table, "max_distance")
+        )
+        if has_reach and len(each) * len(self.ends) > BATCH:
+            return self._in_reach(listed)
+        return ((index, np.flatnonzero(listed(index))) for index in each)
+
+    def _in_reach(self, listed: EndsOf) -> Found:
+        table = self._numbered.table(self._table, self.numberings, [])
+        distances = Distances(self._chain, self.origins, self.ends)
+        for batch in self._batches(listed):
+            sources, ends = joined((group[0], ends) for group, ends in batch)
+            is_near = _is_near(table.about(self.keys(sources, ends)), distances(sources, ends))
+            start = 0
+            for group, tried in batch:
+                near, start = tried[is_near[start : start + len(tried)]], start + len(tried)
+                yield from ((index, near[listed(index)[near]]) for index in group)
+
+    def _batches(self, listed: EndsOf) -> Iterator[list[tuple[list[int], Indices]]]:
+        """Groups of sources that have the same reach, each with the ends of any of them."""
+        names = ("distance", "max_distance")
+        cells = zip(*(self._chain.column(self._table, name) for name in names), strict=True)
+        rows = zip(self._chain.rows(self._table), cells, strict=True)
+        named = set(map(fold, {row[0] for row, figures in rows if figures != (None, None)}))
+        groups = defaultdict(list)
+        for index, source in enumerate(self._sources):
+            is_named = self._item_names[source.item] in named
+            groups[source.item if is_named else None, self.origins[index]].append(index)
+        batch, size = [], 0
+        for group in groups.values():
+            ends = np.flatnonzero(np.any([listed(index) for index in group], axis=0))
+            batch.append((group, ends))
+            if (size := size + len(ends)) > BATCH:
+                yield batch
+                batch, size = [], 0
+        yield batch
+
+
+def _is_near(table: WildcardTable, measured: np.ndarray) -> Mask:
+    """Whether each route is in reach at some time. Where rows disagree, all of them stay."""
+    reach, typed = table.lookup("max_distance", inf), table.lookup("distance", nan)
+    if table.ties:
+        return np.ones(len(measured), dtype=bool)
+    distance = derive(typed_or_measured, typed.figures, measured)
+    return derive(is_in_reach, distance, reach.figures).ever()
+
+
+def typed_or_measured(typed: np.ndarray, measured: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(typed), measured, typed)
+
+
+def is_in_reach(distance: np.ndarray, reach: np.ndarray) -> Mask:
+    return ~(np.nan_to_num(distance) > reach)

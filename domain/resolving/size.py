@@ -1,0 +1,100 @@
+"""Refuses a chain whose data and plan would not fit in memory, before any is allocated.
+
+The solver's matrix takes far more, but not every search builds it. So the solver judges that.
+"""
+
+from collections import Counter
+from functools import lru_cache
+from itertools import chain as joined
+from typing import NamedTuple
+
+from domain import memory
+from domain.data.chain import Chain, fold
+from domain.data.kinds import DEPOT
+from domain.data.limits import beyond_limits
+from domain.data.problems import Place, Problem
+from domain.resolving.resolve import skeleton
+from domain.wording import count
+
+# Peak bytes, measured on distribution studies.
+_PER_ROUTE = 250
+_PER_RECORD = 600  # a source, or a product in a market
+_PER_CASE = 100  # such a record in one scenario and period, with its part of the plan
+
+SHRINK = (
+    "Use fewer scenarios (`chainplan.scenarios(chain, reduce=N)`), periods, markets or sources, "
+    "or leave out far routes with a max_distance."
+)
+
+
+class Size(NamedTuple):
+    scenarios: int
+    periods: int
+    sources: int
+    outlets: int
+    routes: int
+
+    @property
+    def bytes(self) -> int:
+        per_record = _PER_RECORD + _PER_CASE * self.scenarios * self.periods
+        return per_record * (self.sources + self.outlets) + _PER_ROUTE * self.routes
+
+
+def oversize(chain: Chain) -> list[Problem]:
+    """An error for each limit that is passed. It is quick even if the chain would be huge."""
+    if problems := beyond_limits(chain):
+        return problems
+    room = memory.usable_bytes()
+    if (size := size_of(chain, room)).bytes <= room:
+        return []
+    routes = f"at least {count(size.routes, 'route')} in reach, and " if size.routes else ""
+    message = (
+        f"The chain is too large for the {memory.gigabytes(room)} of memory that it can have here. "
+        f"It has {routes}{count(size.scenarios, 'scenario')} × {count(size.periods, 'period')} × "
+        f"{size.sources + size.outlets:,} sources and demands, which take "
+        f"{'over' if size.routes else 'about'} {memory.gigabytes(size.bytes)}."
+    )
+    return [Problem(Place(_largest_table(size)), message, SHRINK)]
+
+
+def is_too_large(problem: Problem) -> bool:
+    """Whether this is an error about memory, which fewer scenarios may fix."""
+    return problem.remedy == SHRINK
+
+
+@lru_cache(maxsize=2)
+def size_of(chain: Chain, room: float) -> Size:
+    """Count no more closely than it takes to tell whether the chain fits in `room` bytes."""
+    if (most := _with_every_route(chain)).bytes <= room:
+        return most
+    if (size := most._replace(routes=0)).bytes > room:
+        return size
+    parts = skeleton(chain)
+    routes = parts.routes
+    for _, ends in joined(
+        routes.possible_lanes(parts.bom), routes.possible_channels(parts.outlets)
+    ):
+        if (size := size._replace(routes=size.routes + len(ends))).bytes > room:
+            break
+    return size
+
+
+def _with_every_route(chain: Chain) -> Size:
+    """An upper bound, from the numbers of rows alone."""
+    scenarios, periods = (max(len(chain.names(name)), 1) for name in ("scenarios", "periods"))
+    items, markets, plants = (len(chain.names(name)) for name in ("items", "markets", "plants"))
+    listed = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
+    passing_all = len(chain.sites(DEPOT).keys() - {site for _, site in listed})
+    buyers: Counter[str] = Counter()
+    for product, market in {row[:2] for row in chain.rows("demand")}:
+        product = fold(product)
+        buyers[product] = min(buyers[product] + (1 if fold(market) else markets), markets)
+    sources, outlets = len(listed) + items * passing_all, buyers.total()
+    channels = sum(buyers[item] for item, _ in listed) + passing_all * outlets
+    return Size(scenarios, periods, sources, outlets, sources * plants + channels)
+
+
+def _largest_table(size: Size) -> str:
+    if _PER_ROUTE * size.routes > size.bytes / 2:
+        return "deliveries" if size.outlets > size.sources else "lanes"
+    return "demand" if size.outlets > size.sources else "sources"
