@@ -90,8 +90,8 @@ def _guess_by_searching(model: Model, search: SearchState) -> Floats | None:
     with suppress(InputError):  # the copy has no deliveries to markets without demand
         if search.best_audited:
             best.append(design_vector(copy, read_design(model, search.best_audited.design)))
-    found = optimise(copy.program, settings, limit.on_step, limit, lambda _: best).design
-    return _on_real_model(found, copy, model)
+    found = optimise(copy.program, settings, limit.on_step, limit, lambda _: best, may_race=False)
+    return _on_real_model(found.design, copy, model)
 
 
 def _on_real_model(design: Floats | None, copy: Model, model: Model) -> Floats | None:

@@ -25,7 +25,7 @@ from solver.program.tightening import tighten
 from solver.search.audit import AuditError
 from solver.search.state import Outcome, SearchState
 
-Work = Callable[[Coordinator], None]
+Work = Callable[[Coordinator, Attempt], None]
 
 _EAGER_WORKERS_SIZE = 25_000  # with more second-stage variables in all, workers start at once
 NO_MEMORY = "There was not enough memory. Try fewer scenarios or fewer workers."
@@ -56,7 +56,7 @@ class AuditedSearch:
         return status, message
 
     def outcome(self, status: Status, message: str) -> Outcome:
-        solved_with = self._attempt.as_used(self._search.engines_used)
+        solved_with = self._attempt.as_used(self._search.engines_used, self._search.rival_part)
         return self._search.outcome(status, message, solved_with)
 
     def _try_each(self) -> tuple[Status, str]:
@@ -69,7 +69,7 @@ class AuditedSearch:
         # result counts only when a second attempt has finished too.
         needs_second_opinion = True
         for attempt in self._attempts:
-            self._attempt, search.engines_used = attempt, set()
+            self._attempt, search.engines_used, search.rival_part = attempt, set(), "none"
             try:
                 self._solve_at_true_costs()
             except SolverError as error:
@@ -107,7 +107,7 @@ class AuditedSearch:
         search = self._search
         try:
             with closing(open_pool(search, self._attempt)) as pool:
-                self._work(Coordinator(search, pool))
+                self._work(Coordinator(search, pool), self._attempt)
         except Interrupted as interruption:
             if not search.is_proved:
                 raise

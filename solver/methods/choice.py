@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from domain.results.run import MethodChoice, SolveSettings
+from solver.processes.worker import cores
 from solver.program.two_stage import TwoStageProgram
+from solver.search.state import RivalPart
 
 _FINER = 2.0**10  # a retry makes the engine's tolerances this many times tighter
 _HUGE = 20_000  # second-stage variables in use, above which HiGHS costs a design much faster
@@ -16,6 +18,13 @@ ONE_SCENARIO = (
     "With one scenario there is nothing to coordinate, so the engine's own search assigned the "
     "markets."
 )
+
+# The rival is the engine's own search of the extensive form, which races the method asked for.
+Rival = Literal["on its own core", "in turns"]
+RIVAL_ENGINE = "highs"
+_MAX_RIVAL_ENTRIES = 300_000  # it takes about 4 kB for each, and seldom wins on a larger matrix
+_RIVAL_HELPED = "HiGHS searched the extensive form as well, and gave designs or bounds."
+_RIVAL_PROVED = "HiGHS searched the extensive form beside {} on {}, and had the proof first."
 
 # Each problem behind a measure or an explanation has its method and engine. None means the user's.
 # HiGHS gets the many small ones, since it starts cold at least twice as fast as SCIP.
@@ -37,16 +46,21 @@ class Attempt(NamedTuple):
     is_design_given: bool
     precision: float = 1.0
     is_retry: bool = False
+    rival: Rival | None = None
 
     def engine_for_design(self, variables_in_use: int) -> str:
         """Return the engine that costs a design. A retry keeps to its own engine."""
         return "highs" if variables_in_use > _HUGE and not self.is_retry else self.settings.engine
 
-    def as_used(self, engines: Set[str]) -> MethodChoice:
+    def as_used(self, engines: Set[str], rival_part: RivalPart) -> MethodChoice:
         """Return the choice, given the engines that really solved the attempt's subproblems."""
         method, engine, reason = self.choice
+        if rival_part == "proved":
+            return MethodChoice("extensive", RIVAL_ENGINE, _RIVAL_PROVED.format(method, engine))
+        if rival_part == "helped":
+            reason += f" {_RIVAL_HELPED}"
         if engines <= {engine}:
-            return self.choice
+            return MethodChoice(method, engine, reason)
         reason += " HiGHS costed each very large design, since it is several times as fast there."
         if self.is_design_given and engine not in engines:
             engine = "highs"  # costing the design was all the work
@@ -58,6 +72,7 @@ def choose_attempts(
     asked: SolveSettings,
     has_assignments: bool = False,
     is_design_given: bool = False,
+    may_race: bool = False,
 ) -> list[Attempt]:
     """Return the way to solve a problem, and then the fallbacks in case its result is unreliable.
 
@@ -81,7 +96,8 @@ def choose_attempts(
     def choice(settings: SolveSettings, why: str) -> MethodChoice:
         return MethodChoice("bfc" if is_design_given else settings.method, settings.engine, why)
 
-    attempts = [Attempt(first, choice(first, reason), is_design_given)]
+    rival = _rival(program, first) if may_race and asked.method == "bfc" else None
+    attempts = [Attempt(first, choice(first, reason), is_design_given, rival=rival)]
     for settings, precision in fallbacks:
         used = choice(settings, reason)
         how = f"by {used.method} on {used.engine}"
@@ -98,6 +114,17 @@ def choose_attempts(
 def without_a_search(asked: SolveSettings) -> MethodChoice:
     reason = "The checks proved that no design is possible, so nothing was searched."
     return MethodChoice(asked.method, asked.engine, reason)
+
+
+def _rival(program: TwoStageProgram, settings: SolveSettings) -> Rival | None:
+    """Race on a core that the search leaves idle. With one scenario, share even a single core."""
+    is_same = (settings.method, settings.engine) == ("extensive", RIVAL_ENGINE)
+    if is_same or program.entry_count > _MAX_RIVAL_ENTRIES:
+        return None
+    busy = program.scenario_count if settings.method == "bfc" else 1
+    if busy < (settings.workers or cores()):
+        return "on its own core"
+    return "in turns" if settings.method == "bfc" and busy == 1 else None
 
 
 def for_side_problem(problem: SideProblem, settings: SolveSettings) -> SolveSettings:

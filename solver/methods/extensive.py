@@ -42,21 +42,21 @@ def solve_extensive(search: SearchState, coordinator: Coordinator) -> None:
 
 def _solve_part(search: SearchState, bounds: Bounds | None, listener: "_Listener") -> MipState:
     program, best = search.program, search.incumbent
-    request = MipRequest(
-        0.99 * search.settings.gap,
-        search.min_absolute_gap,
-        search.clock.seconds_left,
-        np.append(best.design, best.plans) if best and bounds is None else None,
-        listener.watch,
-        constant=program.constant / search.scaled.money,
-    )
-    entries = program.scenario_count * (len(program.link.rows) + len(program.second.matrix.rows))
+    start = np.append(best.design, best.plans) if best and bounds is None else None
+    request = mip_request(search)._replace(start=start, watch=listener.watch)
     build = partial(_form, program, search.objective, bounds)
-    state = solve_mip_interruptibly(build, entries, search.settings.engine, request)
+    state = solve_mip_interruptibly(build, program.entry_count, search.settings.engine, request)
     listener.take(state)
     if not state.finished:
         raise Interrupted("time_limit")
     return state
+
+
+def mip_request(search: SearchState) -> MipRequest:
+    """Ask for the search's gap, within the time that it has left."""
+    gaps = 0.99 * search.settings.gap, search.min_absolute_gap
+    constant = search.program.constant / search.scaled.money
+    return MipRequest(*gaps, search.clock.seconds_left, constant=constant)
 
 
 def _form(program: TwoStageProgram, objective: Objective, bounds: Bounds | None) -> LinearProgram:
@@ -94,20 +94,28 @@ class _Listener:
         self._search.nodes = state.nodes
         if state.values is not None and state.values is not self._seen:
             self._seen = state.values
-            self._try(state.values)
+            solution = split_solution(self._search.program, state.values)
+            offer_solution(self._search, self._coordinator, *solution)
         if state.bound > -inf:
             self._search.tighten_bound(max(state.bound, self.waiting_bound))
 
-    def _try(self, values: Floats) -> None:
-        program = self._search.program
-        first, is_integer, count = program.first, program.second.integer, program.scenario_count
-        design, later = np.split(values, [len(first.profit)])
-        is_rounded = first.integer | (np.abs(design) < _ZERO_TOLERANCE)
-        design = np.where(is_rounded, design.round(), design).clip(first.lower, first.upper) + 0.0
-        plans = later[: count * len(is_integer)].reshape(count, len(is_integer))
-        plans = np.where(is_integer, plans.round(), plans)
-        if program.has_binary_first_stage or not self._search.offer(design, plans):
-            self._coordinator.try_design(design)
+
+def split_solution(program: TwoStageProgram, values: Floats) -> tuple[Floats, Floats]:
+    """Round a solution of the extensive form, and return its design and its plans."""
+    first, is_integer, count = program.first, program.second.integer, program.scenario_count
+    design, later = np.split(values, [len(first.profit)])
+    is_rounded = first.integer | (np.abs(design) < _ZERO_TOLERANCE)
+    design = np.where(is_rounded, design.round(), design).clip(first.lower, first.upper) + 0.0
+    plans = later[: count * len(is_integer)].reshape(count, len(is_integer))
+    return design, np.where(is_integer, plans.round(), plans)
+
+
+def offer_solution(
+    search: SearchState, coordinator: Coordinator, design: Floats, plans: Floats
+) -> None:
+    """Cost a 0-1 design afresh, since the engine's plans need not be its best."""
+    if search.program.has_binary_first_stage or not search.offer(design, plans):
+        coordinator.try_design(design)
 
 
 def with_cvar(program: TwoStageProgram, objective: Objective) -> LinearProgram:

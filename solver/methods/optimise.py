@@ -13,9 +13,10 @@ from solver.bfc.coordinator import Coordinator
 from solver.bfc.paper import solve_as_in_paper
 from solver.lp.interface import Unbounded
 from solver.methods.attempts import AuditedSearch
-from solver.methods.choice import ONE_SCENARIO, choose_attempts, for_side_problem
+from solver.methods.choice import ONE_SCENARIO, Attempt, choose_attempts, for_side_problem
 from solver.methods.extensive import solve_extensive
 from solver.methods.idle_choices import ProposeSimpler, remove_idle_choices
+from solver.methods.race import racing
 from solver.methods.tie_break import TieBreak
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats, Preferences, TwoStageProgram
@@ -39,22 +40,24 @@ def optimise(
     simpler: ProposeSimpler | None = None,
     has_assignments: bool = False,
     preferences: Preferences | None = None,
+    may_race: bool = True,
 ) -> Outcome:
     """Maximise. If the solver fails, the outcome says so, and nothing is raised."""
-    attempts = choose_attempts(program, settings, has_assignments)
+    attempts = choose_attempts(program, settings, has_assignments, may_race=may_race)
     search = SearchState(program, attempts[0].settings, on_step, stop)
     untried = iter(starts(search) if starts else ())
     ties = TieBreak(search, preferences)
     is_tidy = False
 
-    def work(coordinator: Coordinator) -> None:
+    def work(coordinator: Coordinator, attempt: Attempt) -> None:
         nonlocal is_tidy
         is_tidy = False
         known = [search.best_audited.design] if search.best_audited else []
         search.stage = "Costing the first design"
-        for design in chain(known, untried) if program.has_binary_first_stage else ():
-            coordinator.try_design(design)
-        _METHODS[search.settings.method](search, coordinator)
+        with racing(search, attempt):
+            for design in chain(known, untried) if program.has_binary_first_stage else ():
+                coordinator.try_design(design)
+            _METHODS[search.settings.method](search, coordinator)
         ties.apply(coordinator, may_add_choices=True)  # the plans decide which choices are idle
         is_tidy = True  # the first removal that is tried takes out all unused choices
         while simpler:
@@ -106,7 +109,7 @@ def cost_design(
     ties = TieBreak(search, preferences)
     failures: list[int] = []
 
-    def work(coordinator: Coordinator) -> None:
+    def work(coordinator: Coordinator, _: Attempt) -> None:
         search.stage = "Planning each scenario"
         failures.clear()
         if not search.audit.allows(design):

@@ -165,6 +165,11 @@ class TwoStageProgram:
         return len(self.weights)
 
     @property
+    def entry_count(self) -> int:
+        """The entries in all scenarios' rows."""
+        return self.scenario_count * (len(self.link.rows) + len(self.second.matrix.rows))
+
+    @property
     def has_binary_first_stage(self) -> bool:
         first = self.first
         return bool((first.integer & (first.lower >= 0) & (first.upper <= 1)).all())

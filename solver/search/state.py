@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, isfinite
 from time import monotonic
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from domain.results.run import MethodChoice, SolveSettings, Status, StopSignal
 from solver.program.clock import Clock
 from solver.program.objective import Objective
 from solver.program.scaling import Scaled
-from solver.program.two_stage import Floats, TwoStageProgram
+from solver.program.two_stage import Check, Floats, TwoStageProgram, never_stop
 from solver.search.audit import Audit, Audited, AuditError, confirm_bound
 
 _REPORT_EVERY = 0.1  # seconds
@@ -48,6 +49,7 @@ class Outcome:
 
 
 OnStep = Callable[[Outcome], None]
+RivalPart = Literal["none", "helped", "proved"]  # what a search that ran beside this one gave it
 
 
 class SearchState:
@@ -64,6 +66,8 @@ class SearchState:
         self.audit = Audit(program, self.objective)
         self.best_audited: Audited | None = None  # the best design of all attempts
         self.engines_used: set[str] = set()  # those that have solved a twin in this attempt
+        self.rival_part: RivalPart = "none"  # in this attempt
+        self.on_check: Check = never_stop  # it may improve the incumbent and the bound
         self.nodes = self.open_nodes = 0
         self.stage = "Starting"
         self._warnings: tuple[str, ...] = ()
@@ -165,6 +169,7 @@ class SearchState:
         if monotonic() - self._reported > _REPORT_EVERY:
             self.report()
         self.clock.check()
+        self.on_check()
 
     def warn(self, warning: str) -> None:
         if warning not in self._warnings:
