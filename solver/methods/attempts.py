@@ -63,7 +63,7 @@ class AuditedSearch:
         search, errors = self._search, []
         search.check()
         self._tightened = tighten(search.program)
-        engine = search.settings.engine
+        engine = self._attempt.engine_for_design(len(search.program.second.integer))
         self._ordinary = largest_ordinary_amount(self._tightened, engine, search.check)
         # No audit can show that a better design was not missed, so with badly scaled numbers a
         # result counts only when a second attempt has finished too.

@@ -49,7 +49,7 @@ class Attempt(NamedTuple):
     rival: Rival | None = None
 
     def engine_for_design(self, variables_in_use: int) -> str:
-        """Return the engine that costs a design. A retry keeps to its own engine."""
+        """Return the engine for one cold solve, as of a design. A retry keeps to its own engine."""
         return "highs" if variables_in_use > _HUGE and not self.is_retry else self.settings.engine
 
     def as_used(self, engines: Set[str], rival_part: RivalPart) -> MethodChoice:

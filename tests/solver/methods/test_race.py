@@ -94,10 +94,10 @@ def test_a_false_bound_fails_the_audit_and_the_search_is_repeated_alone(monkeypa
     assert "solved again with tighter tolerances" in run.solved_with.reason
 
 
-@pytest.mark.parametrize("news", [SolverError(), MemoryError(), OSError(), MipState(None, -inf)])
+@pytest.mark.parametrize("news", [SolverError, MemoryError, OSError, MipState(None, -inf)])
 def test_the_search_goes_on_alone_if_the_rival_fails_or_finds_nothing(monkeypatch, news):
     def poll(_):
-        if isinstance(news, Exception):
+        if not isinstance(news, MipState):
             raise news
         return news
 
