@@ -37,13 +37,13 @@ class PlanTable(Sequence[Row]):
     """
 
     def __init__(
-        self, row_type: type[Row], names: Mapping[str, Sequence[str]], parts: Iterable[Columns]
+        self, row_type: Any, names: Mapping[str, Sequence[str]], parts: Iterable[Columns]
     ) -> None:
         """Each of `parts` has an array for every column. No column's `names` hold one twice."""
-        self.row_type: Any = row_type
-        self.names = {column: tuple(each) for column, each in names.items()}
+        self.row_type = row_type
+        self.names = {name: tuple(names[name]) for name in self.row_type._fields if name in names}
         self.blocks: list[Block] = []
-        self._ends: list[int] = []
+        self.ends: list[int] = []  # the number of rows up to the end of each block
         for part in parts:
             self.append(part)
 
@@ -77,7 +77,7 @@ class PlanTable(Sequence[Row]):
             same = (k for k in known if k.dtype == values.dtype and np.array_equal(k, values))
             columns[name] = next(same, values)
         self.blocks.append(Block(size, columns))
-        self._ends.append(len(self) + size)
+        self.ends.append(len(self) + size)
 
     def column(self, name: str) -> Array:
         """The numbers or the codes of all rows."""
@@ -170,20 +170,28 @@ class PlanTable(Sequence[Row]):
     def _texts(self, column: str, codes: Array) -> list[str]:
         return list(map(self.names[column].__getitem__, codes.tolist()))
 
+    def cells(self, *first: Any) -> Iterator[tuple[Any, ...]]:
+        """The rows as plain tuples, which are quicker to make, each behind the cells `first`."""
+        chunks = self._chunks(0, len(self))
+        return chain.from_iterable(zip(*map(repeat, first), *c, strict=False) for c in chunks)
+
     def _rows(self, start: int, stop: int) -> Iterator[Row]:
+        for cells in self._chunks(start, stop):
+            yield from map(self.row_type._make, zip(*cells, strict=True))
+
+    def _chunks(self, start: int, stop: int) -> Iterator[list[list[Any]]]:
         while start < stop:
-            at = bisect_right(self._ends, start)
-            block, end = self.blocks[at], min(stop, self._ends[at], start + _ROWS_AT_ONCE)
-            first = self._ends[at] - block.size
-            cells = (
+            at = bisect_right(self.ends, start)
+            block, end = self.blocks[at], min(stop, self.ends[at], start + _ROWS_AT_ONCE)
+            first = self.ends[at] - block.size
+            yield [
                 self._texts(name, values) if name in self.names else values.tolist()
                 for name, values in block.take(slice(start - first, end - first)).items()
-            )
-            yield from map(self.row_type._make, zip(*cells, strict=True))
+            ]
             start = end
 
     def __len__(self) -> int:
-        return self._ends[-1] if self._ends else 0
+        return self.ends[-1] if self.ends else 0
 
     def __iter__(self) -> Iterator[Row]:
         return self._rows(0, len(self))
@@ -201,8 +209,8 @@ class PlanTable(Sequence[Row]):
                 return tuple(self._rows(rows.start, rows.stop))
             return tuple(self[row] for row in rows)
         row = range(len(self))[index(at)]
-        number = bisect_right(self._ends, row)
-        row -= self._ends[number] - self.blocks[number].size
+        number = bisect_right(self.ends, row)
+        row -= self.ends[number] - self.blocks[number].size
         cells = []
         for name, values in self.blocks[number].columns.items():
             value = values.item(row % len(values))
@@ -224,6 +232,14 @@ class PlanTable(Sequence[Row]):
             own = {text: code for code, text in enumerate(self.names[name])}
             theirs = np.array([own.get(text, -1) for text in other.names[name]], np.int32)[theirs]
         return np.array_equal(self.column(name), theirs, equal_nan=True)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Also of a table that is still to be read from a file."""
+        return (
+            PlanTable,
+            (self.row_type, self.names, ()),
+            {"blocks": self.blocks, "ends": self.ends},
+        )
 
     def __hash__(self) -> int:
         return hash(tuple(self))

@@ -29,7 +29,10 @@ SMALL_FILE = 4_000_000  # bytes; such a file is copied to memory and checked who
 _HEADER = 100
 _OLDEST_SQLITE = (3, 37)  # before STRICT tables, a sound project would pass for a damaged one
 # The errors that reading a damaged value can raise.
-_DAMAGE_ERRORS = (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError)
+_DAMAGE_ERRORS = (
+    *(sqlite3.Error, ValueError, LookupError, TypeError, AttributeError),
+    *(OverflowError, RecursionError),
+)
 
 
 class NewDatabase(Database):

@@ -86,13 +86,15 @@ def to_format_4(db: Database) -> None:
 
 
 def to_format_5(db: Database) -> None:
-    """Add the length of a period, a depot's handling cost, and what today's network is."""
+    """Add the length of a period, a depot's handling cost, today's network, and large plans."""
     added = {"periods": "years ANY", "plants": "handling_cost ANY", "sources": "in_use TEXT"}
     for name, column in added.items():
         _add_column(db, name, column)
         _add_column(db, f"snapshot_{name}", column)
     _add_column(db, "runs", "stands_today INTEGER DEFAULT 0")
     _add_column(db, "runs", "where_operable TEXT")
+    blocks = {"run": int, "table_name": str, "block": int, "part": str, "content": bytes}
+    _add_table(db, "plan_blocks", blocks, foreign_keys=[("run", "runs", "id")])
 
 
 STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3, to_format_4, to_format_5]

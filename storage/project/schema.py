@@ -61,6 +61,7 @@ SCHEMA: dict[str, Columns] = {
         "details": str,  # JSON
     },
     **{f"plan_{name}": {"run": int, **get_type_hints(row)} for name, row in PLAN_TABLES.items()},
+    "plan_blocks": {"run": int, "table_name": str, "block": int, "part": str, "content": bytes},
     "snapshots": {"id": int, "table_name": str, "digest": str},
     "run_snapshots": {"run": int, "snapshot": int},
     **{f"snapshot_{name}": {"snapshot": int, **_data_columns(t)} for name, t in TABLES.items()},
