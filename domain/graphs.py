@@ -2,18 +2,23 @@
 
 Every node has a `kind`, `name`, `tier` (0 is furthest upstream), `force`, `sources` and `state`.
 Every edge has a `state` and points downstream. Incomplete data gives a graph of what is there.
+
+A large network keeps its `idle` deliveries, those that no design uses, beside its edges as arrays.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
 import networkx as nx
+import numpy as np
 
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT, ROUTE_KINDS, SITE_KINDS, SOURCE_KINDS, SiteKind
 from domain.data.problems import InputError
+from domain.delivery_links import NO_DELIVERIES, Deliveries, Mask
 from domain.finance.flows import flows, sells_for_revenue
+from domain.resolving.pairs import columns
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Plant, ResolvedChain
 from domain.results.design import Design
@@ -25,6 +30,7 @@ from domain.wording import listing
 
 State = Literal["candidate", "chosen", "unused"]  # "candidate" while there is no design
 Amounts = dict[tuple[str, str, str], float]  # by origin, destination and folded item
+_FEW_DELIVERY_LINKS = 5000  # up to this many, the idle ones are edges too
 
 
 class Supply(NamedTuple):
@@ -93,23 +99,24 @@ def network_graph(
     `demand`, and `servers`: the share of it that each site delivers, the largest first.
     """
     data, items = resolve(chain)[0], bom_graph(chain, design, product)
-    graph = nx.DiGraph()
+    graph = nx.DiGraph(idle_state=_state(design, False))
     _add_sites(graph, chain, data, design, items)
     carried = _volumes(run) if run and run.plan else None
-    for link in _links(data, design, items, product):
+    for link in _lanes(data, design, items):
         ends = link.origin, link.destination
         if not graph.has_edge(*ends):
             graph.add_edge(*ends, items=[], chosen=[])
         graph.edges[ends]["items"].append(link.item)
         if link.selected and (carried is None or (*ends, fold(link.item)) in carried):
             graph.edges[ends]["chosen"].append(link.item)
+    _add_deliveries(graph, *_deliveries(data, design, product), carried)
     for *_, edge in graph.edges(data=True):
         edge["state"] = _state(design, bool(edge["chosen"]))
+    idle_ends = idle_deliveries(graph).neighbours if product is not None else {}
     for key, node in list(graph.nodes(data=True)):
         if node["kind"] == "market":
-            served = any(edge["chosen"] for *_, edge in graph.in_edges(key, data=True))
-            node["state"] = _state(design, served)
-        if product is not None and not node["sources"] and not graph.degree(key):
+            node["state"] = _state(design, any(e["chosen"] for e in graph.pred[key].values()))
+        if product is not None and not (node["sources"] or graph.degree(key) or key in idle_ends):
             graph.remove_node(key)
     sizes = market_sizes(chain, product)
     graph.graph.update(currency=chain.currency, demand_in=sizes.basis, per_unit=sizes.per_unit)
@@ -187,6 +194,8 @@ def design_only(graph: nx.DiGraph) -> nx.DiGraph:
     kept = only(graph, {key for key, state in graph.nodes(data="state") if state != "unused"})
     unused = [(a, b) for a, b, state in graph.edges(data="state") if state == "unused"]
     kept.remove_edges_from(unused)
+    if graph.graph.get("idle_state") == "unused":
+        kept.graph.pop("idle", None)
     return kept
 
 
@@ -194,7 +203,35 @@ def only(graph: nx.DiGraph, keys: set[str]) -> nx.DiGraph:
     """A subgraph that keeps the order of the nodes, so that a drawing is the same each time."""
     kept = graph.copy()
     kept.remove_nodes_from([key for key in graph if key not in keys])
+    if "idle" in graph.graph:
+        kept.graph["idle"] = idle_deliveries(graph).among(keys)
     return kept
+
+
+def idle_deliveries(graph: nx.DiGraph) -> Deliveries:
+    return graph.graph.get("idle", NO_DELIVERIES)
+
+
+def idle_edges(
+    graph: nx.DiGraph, box_of: Mapping[str, str] = {}
+) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """The idle deliveries as edges, between their own nodes or between the boxes that hold them."""
+    for ends, items in idle_deliveries(graph).links(box_of).items():
+        yield *ends, {"items": items, "chosen": [], "state": graph.graph["idle_state"]}
+
+
+def with_every_link(graph: nx.DiGraph) -> nx.DiGraph:
+    """The graph with an edge for each idle delivery too."""
+    if "idle" not in graph.graph:
+        return graph
+    whole = graph.copy()
+    whole.add_edges_from(idle_edges(graph))
+    del whole.graph["idle"]
+    return whole
+
+
+def link_count(graph: nx.DiGraph) -> int:
+    return int(graph.number_of_edges()) + idle_deliveries(graph).link_count
 
 
 def _state(design: Design | None, chosen: bool) -> State:
@@ -285,9 +322,7 @@ def _coordinates(record: dict[str, Any]) -> dict[str, float]:
     return {"latitude": float(north), "longitude": float(east)} if on_earth else {}
 
 
-def _links(
-    data: ResolvedChain, design: Design | None, items: nx.DiGraph, product: str | None
-) -> Iterator[_Link]:
+def _lanes(data: ResolvedChain, design: Design | None, items: nx.DiGraph) -> Iterator[_Link]:
     supplies = _supplies(data, design)
     sites = [node_id(source.kind.name, source.site) for source in data.sources]
     needed: dict[tuple[str, int | None], bool] = {}  # by item and plant: does the design need it?
@@ -302,14 +337,48 @@ def _links(
         wanted = needed.get((node_id("item", supply.item), lane.plant))
         if wanted is not None and sites[lane.source] != plant:
             yield _Link(sites[lane.source], plant, supply.item, wanted and supply.state == "chosen")
+
+
+def _deliveries(
+    data: ResolvedChain, design: Design | None, product: str | None
+) -> tuple[Deliveries, Mask]:
+    """The deliveries that the data allows, and which of them the design selects."""
+    supplies, sites = _supplies(data, design), dict[str, int]()
+    keys = [node_id(source.kind.name, source.site) for source in data.sources]
+    site_of = np.array([sites.setdefault(key, len(sites)) for key in keys], dtype=np.int32)
+    source, outlet = columns(data.channels)
+    item, market = (each.astype(np.int32)[outlet] for each in columns(data.outlets))
+    markets = [node_id("market", each.name) for each in data.markets]
+    names = [each.name for each in data.items]
+    every = Deliveries(list(sites), markets, names, site_of[source], market, item)
+
+    site_named = {fold(each.site): sites[key] for each, key in zip(data.sources, keys, strict=True)}
     assigned = {fold(m): fold(site) for m, site in design.assignments.items()} if design else {}
-    for channel in data.channels:
-        supply = supplies[channel.source]
-        if product is None or fold(supply.item) == fold(product):
-            market = data.markets[data.outlets[channel.outlet].market]
-            is_assigned = assigned.get(fold(market.name)) == fold(supply.site)
-            chosen = supply.state == "chosen" and (is_assigned or not market.single_source)
-            yield _Link(sites[channel.source], node_id("market", market.name), supply.item, chosen)
+    own_site = [site_named.get(assigned.get(fold(each.name), ""), -1) for each in data.markets]
+    may_split = np.array([not each.single_source for each in data.markets], dtype=bool)
+    selected = np.array([each.state == "chosen" for each in supplies], dtype=bool)[source]
+    selected &= may_split[market] | (np.array(own_site, dtype=np.int32)[market] == every.site)
+    if product is None:
+        return every, selected
+    kept = np.array([fold(name) == fold(product) for name in names], dtype=bool)[item]
+    return every.take(kept), selected[kept]
+
+
+def _add_deliveries(
+    graph: nx.DiGraph, possible: Deliveries, selected: Mask, carried: Amounts | None
+) -> None:
+    chosen = possible.take(selected)
+    if carried is not None:
+        spelled = {fold(name): name for name in chosen.items}
+        chosen = chosen.take(chosen.are_listed((a, b, spelled.get(i, i)) for a, b, i in carried))
+    if possible.link_count > _FEW_DELIVERY_LINKS:
+        is_used = chosen.is_linked[possible.site, possible.market]
+        possible, graph.graph["idle"] = possible.take(is_used), possible.take(~is_used)
+    used = chosen.links()
+    graph.add_edges_from(
+        (*ends, {"items": items, "chosen": used.get(ends, [])})
+        for ends, items in possible.links().items()
+    )
 
 
 def _volumes(run: Run) -> Amounts:

@@ -69,7 +69,7 @@ class Diagram:
         assert self.map
         page = PageSetup(width, window.height * width / window.width - 15, is_fixed=True)
         with drawing_lock:
-            drawn = draw_zoomed(self.graph, self.map, window, page)
+            drawn = draw_zoomed(self.map, window, page)
             styling.add_notes(drawn.scene, most_lines=1)
             styling.add_title(drawn.scene, self.title, self.subtitle)
         return replace(self, scene=drawn.scene, finder=EdgeFinder(drawn.scene), map=drawn)
@@ -157,10 +157,10 @@ def _graph(
 def _graph_to_draw(graph: nx.DiGraph, view: View) -> tuple[nx.DiGraph, list[str]]:
     if view.grouped:
         return grouped(graph, unfolded=view.unfolded)
-    if len(graph) > _MOST_BOXES or graph.number_of_edges() > _MOST_LINKS:
-        sizes = f"{count(len(graph), 'box', 'boxes')} and {count(graph.number_of_edges(), 'link')}"
+    if (links := graphs.link_count(graph)) > _MOST_LINKS or len(graph) > _MOST_BOXES:
+        sizes = f"{count(len(graph), 'box', 'boxes')} and {count(links, 'link')}"
         raise InputError(f"Without groups it has {sizes}. Keep the groups, or choose one product.")
-    return graph, []
+    return graphs.with_every_link(graph), []
 
 
 def _map_page(graph: nx.DiGraph) -> PageSetup:

@@ -4,6 +4,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Mapping
+from itertools import chain
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import networkx as nx
 
 from domain.data.kinds import SITE_KINDS
+from domain.graphs import idle_edges
 from reporting.diagrams.diagram import Diagram
 from reporting.diagrams.painting import figure_of
 from reporting.diagrams.scene import Scene
@@ -64,7 +66,7 @@ def graphml(graph: nx.DiGraph) -> bytes:
         plain.add_node(ids[key], label=printable(node["name"]), **_attributes(node))
         if (server := next(iter(node.get("servers", ())), None)) in ids:
             plain.nodes[ids[key]]["served_by"] = ids[server]
-    for origin, destination, edge in graph.edges(data=True):
+    for origin, destination, edge in chain(graph.edges(data=True), idle_edges(graph)):
         plain.add_edge(ids[origin], ids[destination], **_attributes(edge))
     buffer = io.BytesIO()
     nx.write_graphml_xml(plain, buffer, named_key_ids=True)

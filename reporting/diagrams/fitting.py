@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import networkx as nx
 
-from domain.graphs import design_only
+from domain.graphs import design_only, link_count
 from reporting.diagrams.grouping import STEPS, grouped
 from reporting.diagrams.scene import PageSetup, Scene
 from reporting.diagrams.tier_drawing import EDGE_LABEL_SIZE, draw_tiered
@@ -45,7 +45,7 @@ def _simplifications(
     columns = int(page.width * EDGE_LABEL_SIZE / _MIN_TEXT_SIZE / _NARROWEST_COLUMN)
     steps = [each._replace(columns=max(4, columns - n // 2)) for n, each in enumerate(STEPS)]
     used, left_out = design_only(graph), []
-    if used and (len(used), used.number_of_edges()) != (len(graph), graph.number_of_edges()):
+    if used and (len(used), link_count(used)) != (len(graph), link_count(graph)):
         yield *grouped(graph, steps), _COMFORTABLE_TEXT_SIZE
         graph, left_out = used, ["What the design does not use is left out."]
     for first in range(len(steps)):

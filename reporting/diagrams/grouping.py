@@ -1,7 +1,7 @@
 """Folding the crowded columns of a diagram into groups, and unfolding one.
 
-A group is a node with `members`, the keys of the nodes that it stands for. An edge to or from one
-has `links`, the number of edges that it stands for.
+A group is a node with `members`, the keys of the nodes that it stands for. In a bill of
+materials, an edge to or from one has `links`, the number of lines that it stands for.
 """
 
 from collections import Counter, defaultdict
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from domain.graphs import only
+from domain.graphs import idle_deliveries, idle_edges, only, with_every_link
 from domain.wording import listing
 from reporting.diagrams import captions
 from reporting.style import shorten
@@ -51,8 +51,7 @@ def grouped(
     focus: set[str] = set()
     for members in unfolded:
         if found := members & graph.nodes.keys():
-            related = _reachable(graph.succ, found) | _reachable(graph.pred, found)
-            graph, focus = only(graph, related), found
+            graph, focus = only(graph, _related(graph, found)), found
     is_large = sum(kind != "market" for _, kind in graph.nodes(data="kind")) > _MANY_NODES
     for limits in steps:
         grouper = _Grouper(graph, limits)
@@ -75,6 +74,14 @@ def _count_clutter(graph: nx.DiGraph) -> int:
             if graph.nodes[b]["kind"] != "market" and edge["state"] != "unused"
         }
     )
+
+
+def _related(graph: nx.DiGraph, keys: set[str]) -> set[str]:
+    """These nodes, and all that are upstream or downstream of them."""
+    idle = idle_deliveries(graph)
+    downstream = _reachable(graph.succ, keys)
+    upstream = _reachable(graph.pred, keys | idle.sites_reaching(keys))
+    return upstream | downstream | idle.markets_reached(downstream)
 
 
 def _reachable(neighbours: Mapping[str, Iterable[str]], start: set[str]) -> set[str]:
@@ -158,7 +165,8 @@ class _Grouper:
     def _by_links(self, column: list[str]) -> list[list[str]]:
         """Group nodes that link to the same boxes. If that splits nothing, compare linked nodes."""
         most, links = self.limits.groups, {key: self._neighbours(key) for key in column}
-        boxes = {key: self._boxes(links[key]) for key in column}
+        boxes_of = {each: self._boxes(each) for each in set(links.values())}
+        boxes = {key: boxes_of[links[key]] for key in column}
         parts = _partition(boxes)
         if len(parts) <= most and (len(parts) > 1 or self._is_market(column)):
             return parts
@@ -176,9 +184,13 @@ class _Grouper:
 
     def _neighbours(self, key: str) -> frozenset[str]:
         """A node in the design counts only the links that are in the design too."""
-        idle = self.graph.nodes[key]["state"] == "unused"
-        sides = self.graph.pred[key].items(), self.graph.succ[key].items()
-        return frozenset(k for side in sides for k, e in side if idle or e["state"] != "unused")
+        graph, is_unused = self.graph, self.graph.nodes[key]["state"] == "unused"
+        sides = graph.pred[key].items(), graph.succ[key].items()
+        own = frozenset(k for side in sides for k, e in side if is_unused or e["state"] != "unused")
+        if is_unused or graph.graph.get("idle_state") != "unused":
+            idle = idle_deliveries(graph).neighbours.get(key, frozenset())
+            return own | idle if own else idle
+        return own
 
     def _boxes(self, keys: Iterable[str]) -> frozenset[str]:
         return frozenset(self.box_of[key] for key in keys if key in self.box_of)
@@ -212,13 +224,16 @@ class _Grouper:
 
     def result(self) -> nx.DiGraph:
         if not self.groups:
-            return self.graph
+            return with_every_link(self.graph)
         shown = nx.DiGraph(**self.graph.graph)
+        shown.graph.pop("idle", None)
         for key, node in self.graph.nodes(data=True):
             shown.add_node(self.box_of[key], **self.groups.get(self.box_of[key], node))
         merged = defaultdict(list)
         for origin, destination, edge in self.graph.edges(data=True):
             merged[self.box_of[origin], self.box_of[destination]].append(edge)
+        for origin, destination, edge in idle_edges(self.graph, self.box_of):
+            merged[origin, destination].append(edge)
         for (origin, destination), edges in merged.items():
             if origin not in self.groups and destination not in self.groups:
                 shown.add_edge(origin, destination, **edges[0])
@@ -242,18 +257,25 @@ def _partition(values: Mapping[str, Hashable]) -> list[list[str]]:
 def _clusters(links: Mapping[str, frozenset[str]], most: int, share: float) -> list[list[str]]:
     """Cluster nodes with similar links, starting each cluster from the commonest set of links."""
     uses, clusters = Counter(links.values()), list[list[str]]()
-    rest = sorted(links, key=lambda key: (-uses[links[key]], -len(links[key])))
-    while rest and len(clusters) < most - 1:
-        head = links[rest[0]]
-        alike = {k for k in rest if len(links[k] & head) >= share * len(links[k] | head)}
-        clusters.append([key for key in links if key in alike])
-        rest = [key for key in rest if key not in alike]
-    return [*clusters, [key for key in links if key in left]] if (left := set(rest)) else clusters
+    rest = sorted(uses, key=lambda each: (-uses[each], -len(each)))
+    while rest:
+        is_last = len(clusters) >= most - 1
+        alike = {each for each in rest if is_last or _are_alike(each, rest[0], share)}
+        clusters.append([key for key, each in links.items() if each in alike])
+        rest = [each for each in rest if each not in alike]
+    return clusters
+
+
+def _are_alike(first: frozenset[str], second: frozenset[str], share: float) -> bool:
+    common = len(first & second)
+    return common >= share * (len(first) + len(second) - common)
 
 
 def _merged_edge(edges: list[dict[str, Any]]) -> dict[str, Any]:
     state = max({edge["state"] for edge in edges}, key=_STATES.index)
-    merged: dict[str, Any] = {"state": state, "links": sum(e["state"] == state for e in edges)}
+    merged: dict[str, Any] = {"state": state}
+    if "quantity" in edges[0]:
+        merged["links"] = sum(edge["state"] == state for edge in edges)
     for name in {"items", "chosen"} & edges[0].keys():
         merged[name] = list(dict.fromkeys(item for edge in edges for item in edge[name]))
     for total, by_item in (("volume", "volumes"), ("value", "values")):

@@ -10,6 +10,7 @@ import numpy as np
 from domain.wording import count, listing
 from reporting.diagrams import captions, markers, styling
 from reporting.diagrams.geography import CREDIT, Projection
+from reporting.diagrams.map_content import FEW_MARKETS, MOST_SPOKES, MapContent
 from reporting.diagrams.map_labels import LabelPlacer
 from reporting.diagrams.scene import (
     Area,
@@ -23,15 +24,14 @@ from reporting.diagrams.scene import (
     rounded,
 )
 from reporting.diagrams.styling import LegendEntry
-from reporting.diagrams.widths import Widths, round_below
+from reporting.diagrams.widths import round_below
 from reporting.style import Palette, shorten
 
-_MOST_CANDIDATE_LINKS = 30  # more would only hide the map
-_FEW_MARKETS = 16  # with more, deliveries are thin lines and some markets go unnamed
-_MOST_SPOKES, _MOST_SUPPLIES = 1500, 40
 _AREA_PER_NAME = 9000  # square points of the map for each optional name
 _LARGEST_DISC, _SMALLEST_DISC = 28.0, 4.0
 _DISC_COVERAGE = 0.05  # the share of the map that the discs of the markets may cover
+_SMALLEST_DOT, _DOT_COVERAGE = 1.5, 0.025  # likewise, where there is no room for discs
+_MOST_NAMES = 300
 
 
 @dataclass(frozen=True)
@@ -39,31 +39,26 @@ class MapScene:
     scene: Scene
     projection: Projection
     page: PageSetup
+    content: MapContent
 
 
 def draw_map(graph: nx.DiGraph, palette: Palette, page: PageSetup) -> MapScene:
     """At least one node must have coordinates."""
-    return _Map(graph, palette, page).draw(None)
+    return _Map(MapContent(graph, palette), page).draw(None)
 
 
-def draw_zoomed(graph: nx.DiGraph, whole: MapScene, window: Area, page: PageSetup) -> MapScene:
+def draw_zoomed(whole: MapScene, window: Area, page: PageSetup) -> MapScene:
     """Draw one window of the whole map. Markers and names keep their size and are placed again."""
-    return _Map(graph, whole.scene.palette, page).draw((whole.projection, window))
+    return _Map(whole.content, page).draw((whole.projection, window))
 
 
 class _Map:
-    def __init__(self, graph: nx.DiGraph, palette: Palette, page: PageSetup) -> None:
-        self.graph, self.palette, self.page = graph, palette, page
-        self.scene = Scene(palette, page.width)
-        self.nodes = {key: node for key, node in graph.nodes(data=True) if "latitude" in node}
-        self.degrees = {k: (n["longitude"], n["latitude"]) for k, n in self.nodes.items()}
-        self.markets = {k: n["demand"] for k, n in self.nodes.items() if n["kind"] == "market"}
-        self.is_crowded = len(self.markets) > _FEW_MARKETS
-        self.colours = markers.server_colours(self.nodes, self.degrees, palette)
-        self.links = self._shown_links()
-        weighed = self.links.copy()
-        weighed.remove_nodes_from(self.markets if self.is_crowded else ())
-        self.widths = Widths.of(weighed, widest=5.0 if self.is_crowded else 8.0)
+    def __init__(self, content: MapContent, page: PageSetup) -> None:
+        self.content, self.page = content, page
+        self.graph, self.palette, self.nodes = content.graph, content.palette, content.nodes
+        self.markets, self.is_crowded = content.markets, content.is_crowded
+        self.colours, self.links, self.widths = content.colours, content.links, content.widths
+        self.scene = Scene(self.palette, page.width, notes=list(content.notes))
         self.largest_demand = max(self.markets.values(), default=0.0)
         self.disc, self.smallest_disc = _LARGEST_DISC, _SMALLEST_DISC
 
@@ -79,9 +74,9 @@ class _Map:
             part = np.array(frame) * step + (window.left, window.top, 0, 0)
             projection = whole.showing(Area(*part.tolist()), frame)
         else:
-            projection = Projection.fitting(list(self.degrees.values()), frame)
+            projection = Projection.fitting(list(self.content.degrees.values()), frame)
         self._add_background(projection)
-        at = {key: projection.point(*degrees) for key, degrees in self.degrees.items()}
+        at = {key: projection.point(*degrees) for key, degrees in self.content.degrees.items()}
         self._place({key: point for key, point in at.items() if frame.contains(*point)}, frame)
         at |= {key: area.centre for key, area in scene.nodes.items()}
         for ends in self.links.edges:
@@ -94,27 +89,7 @@ class _Map:
         scene.height = frame.bottom
         styling.add_legend(scene, self._legend(), page.margin)
         self._add_notes()
-        return MapScene(scene, projection, page)
-
-    def _shown_links(self) -> nx.DiGraph:
-        """The links to draw. If markets are many, each gets a line from its main site only."""
-        graph, shown = self.graph, nx.DiGraph(**self.graph.graph)
-        shown.add_nodes_from(self.nodes.items())
-        few = graph.number_of_edges() <= _MOST_CANDIDATE_LINKS
-        for origin, end, edge in graph.edges(data=True):
-            wanted = edge["state"] == "chosen" or (edge["state"] == "candidate" and few)
-            if wanted and self.is_crowded and end in self.markets:
-                main = next(iter(self.nodes[end]["servers"]), None)
-                wanted = origin == main and len(self.markets) <= _MOST_SPOKES
-            if wanted and origin in shown and end in shown:
-                shown.add_edge(origin, end, **edge)
-        supplies = [(a, b) for a, b in shown.edges if b not in self.markets]
-        supplies.sort(key=lambda ends: -abs(shown.edges[ends].get("value", 0.0)))
-        if smaller := [e for e in supplies[_MOST_SUPPLIES:] if "value" in shown.edges[e]]:
-            shown.remove_edges_from(smaller)
-            left_out = count(len(smaller), "smaller flow")
-            self.scene.notes.append(f"Between the sites, the map leaves out {left_out}.")
-        return shown
+        return MapScene(scene, projection, page, self.content)
 
     def _add_background(self, projection: Projection) -> None:
         palette, shapes = self.palette, self.scene.shapes
@@ -150,19 +125,16 @@ class _Map:
             self.disc = min(_LARGEST_DISC, room**0.5, tallest)
         if len(demands) < 100:
             self.smallest_disc = 1.4 * _SMALLEST_DISC
+        elif len(demands) > 500:
+            dot = (_DOT_COVERAGE * frame.width * frame.height / len(demands)) ** 0.5
+            self.smallest_disc = min(max(dot, _SMALLEST_DOT), _SMALLEST_DISC)
         placed: dict[str, Area] = {}
-        for key in sorted(at, key=self._priority):
+        for key in filter(at.__contains__, self.content.by_priority):
             area = Area.square(at[key], self._size(key))
             minor = key in self.markets or self.nodes[key]["state"] == "unused"
-            if not (minor and len(demands) > 2 * _FEW_MARKETS) and len(placed) < 400:
+            if not (minor and len(demands) > 2 * FEW_MARKETS) and len(placed) < 400:
                 area = placed[key] = markers.free_spot(area, placed)
             self.scene.nodes[key] = area
-
-    def _priority(self, key: str) -> tuple[bool, bool, bool, float]:
-        """The sort key that decides which nodes get their place and their name first."""
-        node, demand = self.nodes[key], self.markets.get(key, 0.0)
-        is_late = (key in self.markets) == self.is_crowded
-        return node["state"] == "unused", not captions.is_built(node), is_late, -demand
 
     def _size(self, key: str) -> float:
         node = self.nodes[key]
@@ -212,13 +184,20 @@ class _Map:
         scene.edges[ends] = flattened(points)
 
     def _add_markers(self) -> None:
-        """Draw unused nodes first, then markets from the largest down, and sites on top."""
+        """Draw dots first, then unused nodes, markets from the largest down, and sites on top."""
+        dots, others = defaultdict(list), []
+        for key, area in self.scene.nodes.items():
+            if area.width < _SMALLEST_DISC and (colour := self._dot_colour(key)):
+                dots[colour].append(area)
+            else:
+                others.append(key)
+        self.scene.shapes += (markers.dots(areas, colour) for colour, areas in dots.items())
 
         def layer(key: str) -> tuple[bool, bool, float]:
             used = self.nodes[key]["state"] != "unused"
             return used, key not in self.markets, -self.markets.get(key, 0.0)
 
-        for key in sorted(self.scene.nodes, key=layer):
+        for key in sorted(others, key=layer):
             node, area = self.nodes[key], self.scene.nodes[key]
             shares: dict[str, float] = defaultdict(float)
             for site, share in node.get("servers", {}).items():
@@ -228,6 +207,11 @@ class _Map:
                 if shares
                 else [markers.marker(self.palette, area, node["kind"], self._colour(key))]
             )
+
+    def _dot_colour(self, key: str) -> str | None:
+        """That of the main site. A market that is not served stays hollow."""
+        main = next(iter(self.nodes[key]["servers"]), None)
+        return self.colours[main] if main else self._colour(key)
 
     def _add_names(self, frame: Area) -> None:
         """On a crowded map, markets and unused sites are named only while there is room."""
@@ -245,11 +229,11 @@ class _Map:
         unnamed: Counter[str] = Counter()
         order = sorted(areas, key=lambda k: (k in minor, k in optional and k not in largest))
         for turn, key in enumerate(order):
-            is_within_quota = turn < 300 and (key not in optional or len(self.scene.labels) < quota)
-            label = _name_label(self.nodes[key], self.palette, key in minor, in_full=not minor)
-            required = key not in minor or key in largest
-            if not (is_within_quota and placer.place(label, areas[key], required)):
-                unnamed["unused site" if key in unused else self.nodes[key]["kind"]] += 1
+            if turn < _MOST_NAMES and (key not in optional or len(self.scene.labels) < quota):
+                label = _name_label(self.nodes[key], self.palette, key in minor, in_full=not minor)
+                if placer.place(label, areas[key], required=key not in minor or key in largest):
+                    continue
+            unnamed["unused site" if key in unused else self.nodes[key]["kind"]] += 1
         if unnamed:
             these = listing(count(number, kind) for kind, number in unnamed.items())
             self.scene.notes.append(f"There is no room to name {these}.")
@@ -259,10 +243,10 @@ class _Map:
         unplaced = [name for key, name in self.graph.nodes(data="name") if key not in self.nodes]
         if unplaced:
             notes.insert(0, f"Left out, with no coordinates: {listing(map(shorten, unplaced), 3)}.")
-        deliveries = [key for key in self.markets if self.links.in_degree(key)]
+        deliveries = [end for _, end in self.links.edges if end in self.markets]
         if self.is_crowded and any(len(self.nodes[key]["servers"]) > 1 for key in deliveries):
             notes.append("A market that several sites serve has a line from the main one only.")
-        if len(self.markets) > _MOST_SPOKES and self.colours:
+        if len(self.markets) > MOST_SPOKES and self.colours:
             notes.append("The markets are too many for lines to them.")
         if len(self.colours) > len(set(self.colours.values())):
             notes.append("Sites that lie far apart may share a colour.")

@@ -1,7 +1,7 @@
 """The marks of sites and markets on the map, and a colour for each site that serves markets."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import cos, sin, tau
 
 import numpy as np
@@ -22,6 +22,7 @@ _MORE_HUES = (
     ("#1b4b66", "#6fd6dd"),
 )
 _MIN_SLICE = 0.05  # a smaller share of a market is too thin to draw
+_DOT = rounded(Area(-1, -1, 2, 2), 1)
 
 
 def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape:
@@ -43,6 +44,15 @@ def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape
     if SITE_KINDS[kind].is_built:
         return Shape(path, colour, palette.text, 1.1)
     return Shape(path, colour, palette.surface, 0.7, opacity=0.85 if kind == "market" else 1.0)
+
+
+def dots(areas: Sequence[Area], colour: str) -> Shape:
+    """Markets that are too small for an outline or for slices, all as one shape."""
+    boxes = np.array(areas)
+    radii = boxes[:, None, 2:] / 2
+    vertices = boxes[:, None, :2] + radii * (1 + np.asarray(_DOT.vertices))
+    codes = np.tile(np.asarray(_DOT.codes), len(areas))
+    return Shape(Path(vertices.reshape(-1, 2), codes), colour, opacity=0.8)
 
 
 def pie(palette: Palette, area: Area, shares: Mapping[str, float]) -> list[Shape]:

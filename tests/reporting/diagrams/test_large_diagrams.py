@@ -8,8 +8,10 @@ import pytest
 from matplotlib.colors import to_hex
 
 from domain import graphs
-from domain.data.chain import Chain
+from domain.data.chain import Chain, make_row
 from domain.data.problems import InputError
+from domain.examples.networks import NetworkShape, network_chain
+from domain.results.design import Design
 from reporting.diagrams import markers
 from reporting.diagrams.diagram import build, fitted
 from reporting.diagrams.export import graphml
@@ -50,6 +52,18 @@ def families(count, products, parts):
     )
 
 
+def distributor(markets, depots):
+    chain = network_chain(NetworkShape(2, markets, 2, 1, 1, depots=depots), seed=1)
+    return chain.with_rows("deliveries", [make_row("deliveries", max_distance=600.0)])
+
+
+def contents(graph):
+    """All that is shown of a graph, whatever the order of its edges and their items."""
+    edges = graph.edges(data=True)
+    links = {(a, b): (e["state"], set(e["items"]), set(e["chosen"])) for a, b, e in edges}
+    return dict(graph.nodes(data=True)), links
+
+
 def smallest_text(picture, width, height):
     scene = picture.scene
     return min(label.size for label in scene.labels) * min(
@@ -71,6 +85,36 @@ def test_many_markets_are_grouped_by_their_site_and_graphml_keeps_them_all(kind)
     assert set(run.chain.names("markets")) < set(nx.parse_graphml(graphml(diagram.graph)))
     if kind == "flows":
         assert diagram.shown.size("value") == pytest.approx(diagram.graph.size("value"))
+
+
+@pytest.mark.parametrize("has_design", [False, True])
+@pytest.mark.parametrize("product", [None, "Product 2"])
+def test_idle_deliveries_as_arrays_give_the_same_groups_as_edges(monkeypatch, has_design, product):
+    chain = distributor(80, 30)
+    sources = {row["item"]: (row["site"],) for row in chain.records("sources")}
+    design = Design(dict.fromkeys(chain.names("plants")[:6], 1), sources) if has_design else None
+    plain = graphs.network_graph(chain, design, product)
+    monkeypatch.setattr(graphs, "_FEW_DELIVERY_LINKS", 0)
+    compact = graphs.network_graph(chain, design, product)
+    assert compact.number_of_edges() < graphs.link_count(compact) == plain.number_of_edges()
+    for view in (graphs.with_every_link, graphs.design_only):
+        assert contents(graphs.with_every_link(view(compact))) == contents(view(plain))
+    assert nx.utils.graphs_equal(*(nx.parse_graphml(graphml(each)) for each in (compact, plain)))
+    for unfolded in ((), *([frozenset(each)] for each in groups(grouped(plain)[0]).values())):
+        (shown, notes), (wanted, said) = (grouped(g, unfolded=unfolded) for g in (compact, plain))
+        assert (contents(shown), notes) == (contents(wanted), said)
+
+
+def test_thousands_of_markets_are_dots_that_can_be_pointed_at_and_grow_when_zoomed():
+    diagram = build(distributor(3000, 5), View("map"))
+    scene = diagram.scene
+    assert diagram.graph.number_of_edges() < 100
+    assert len(scene.shapes) < 1000 < len(scene.nodes) == 3007
+    key, dot = min(scene.nodes.items(), key=lambda each: each[1].width)
+    assert diagram.target_at(*dot.centre, reach=1) == key
+    assert any(s.fill == LIGHT.green and s.path.contains_point(dot.centre) for s in scene.shapes)
+    closer = diagram.closer(Area.square(dot.centre, 100), 800)
+    assert closer.scene.nodes[key].width >= 4 > dot.width
 
 
 def test_a_huge_bill_of_materials_folds_into_its_families():
