@@ -10,12 +10,13 @@ from domain.comparisons.study import Study
 from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.results.design import Design
-from domain.results.run import OnProgress, Run, SolveSettings, StopSignal
+from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.results.what_if import WhatIf
 from reporting.tables.table import ResultTable
 from solver import api as solver
 
 _LEAST_SECONDS = 10.0  # for each solve about a run that was cut short
+LONG_SEARCH_SECONDS = 20.0  # after which a search with no time limit offers to stop
 
 OnRun = Callable[[Run], None]
 Work = Callable[["Job", OnProgress, StopSignal, OnRun], None]
@@ -41,6 +42,14 @@ class Job:
     def has_score(self) -> bool:
         """Whether the objective of its solves blends in CVaR. The frontier tries many weights."""
         return bool(self.settings.cvar_weight) or not self.kind.takes_risk_weight
+
+    def offers_to_stop(self, progress: Progress, seconds: float) -> bool:
+        """Whether it has searched long with no time limit, and has a design worth keeping."""
+        is_one_search = not self.kind.is_series and self.kind.name != "evaluate"
+        is_long = self.settings.time_limit is None and seconds >= LONG_SEARCH_SECONDS
+        has_design = progress.design is not None and not progress.design.opens_nothing
+        is_proved = progress.gap is not None and progress.gap <= self.settings.gap
+        return is_one_search and is_long and has_design and not is_proved
 
 
 class JobResult(NamedTuple):

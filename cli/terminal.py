@@ -15,14 +15,17 @@ from time import monotonic
 from typing import Any
 
 from api.chains import InputWarning, warn
+from api.jobs import Job
 from cli.keywords import as_flags
 from domain.results.aim import PROFIT, Aim
 from domain.results.run import Progress, finite
 from domain.wording import gap_text
+from reporting.text.long_search import design_so_far, long_search_notice
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 _SECONDS_BETWEEN_LINES = 5.0
 _STOPPING = "Stopping. Press Ctrl-C again to quit at once."
+_HOW_TO_STOP = "Press Ctrl-C to stop and keep the best design so far."
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")  # a name must not steer the terminal
 
 
@@ -120,15 +123,24 @@ class _Bar:
 class Supervisor:
     """Gives the solver its progress callback and its stop signal."""
 
-    def __init__(self, title: str, aim: Aim) -> None:
+    def __init__(self, title: str, aim: Aim, job: Job | None = None) -> None:
         self.stop = threading.Event()
-        self._aim = aim
+        self._aim, self._job = aim, job
+        self._started, self._has_offered = monotonic(), False
         self._display = _Bar(title) if sys.stderr.isatty() else _Lines(title)
 
     def on_progress(self, progress: Progress) -> None:
         for warning in progress.warnings:
             warn(warning)
         self._display.show(progress, self._aim)
+        if not (self._has_offered or self.stop.is_set()):
+            self._offer_to_stop(progress)
+
+    def _offer_to_stop(self, progress: Progress) -> None:
+        job, design = self._job, progress.design
+        if job and design and job.offers_to_stop(progress, monotonic() - self._started):
+            self._has_offered, notice = True, long_search_notice(progress, self._aim)
+            print_notes(design_so_far(job.chain, design), notice, _HOW_TO_STOP)
 
     def close(self) -> None:
         self._display.close()
@@ -149,9 +161,11 @@ def _quit_at_once() -> None:
 
 
 @contextmanager
-def supervised(title: str = "Solving", aim: Aim = PROFIT) -> Iterator[Supervisor]:
+def supervised(
+    title: str = "Solving", aim: Aim = PROFIT, job: Job | None = None
+) -> Iterator[Supervisor]:
     """Inside, progress is shown, one Ctrl-C asks the solver to stop, and a second one quits."""
-    supervisor = Supervisor(title, aim)
+    supervisor = Supervisor(title, aim, job)
     may_listen = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGINT, supervisor.interrupt) if may_listen else None
     try:

@@ -28,9 +28,8 @@ class CommandWorkspace(Workspace):
     def watching(
         self, job: Job, options: Mapping[str, Any]
     ) -> Iterator[tuple[OnProgress, StopSignal]]:
-        with supervised(
-            job.kind.activity, Aim.of(job.chain).of_objective(job.has_score)
-        ) as terminal:
+        aim = Aim.of(job.chain).of_objective(job.has_score)
+        with supervised(job.kind.activity, aim, job) as terminal:
             yield terminal.on_progress, terminal.stop
 
     def note(self, text: str) -> None:

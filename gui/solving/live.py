@@ -14,11 +14,12 @@ from domain.wording import NO_VALUE, count, duration, gap_text, number
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import FinishedJob, job_title, runner_for
-from gui.widgets import Card, EmptyState, Stat, button, label, set_tone, tooltip
+from gui.widgets import Banner, Card, EmptyState, Stat, button, label, set_tone, tooltip
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import Grow, column, container, row, split_row, stack
 from reporting import charts
 from reporting.text.decisions import headline
+from reporting.text.long_search import design_so_far, long_search_notice
 
 HistoryPoint = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000
@@ -42,12 +43,15 @@ class LivePanel(QWidget):
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.badge, self.best_design = label(role="badge"), label(role="strong", wrap=True)
         self._design: Design | None = None
+        self._progress = Progress()
+        self.keep_button = button("Stop and keep it", self._runner.stop, "stop")
+        self.notice = Banner(self.keep_button)
         self.bar = ProgressBar()
         self.results_button = button("See the results", self._show_results, "arrow-right")
         words = column(self.title, self.stage, spacing=2)
         top = row(Grow(words), self.badge, self.results_button, spacing=12)
         self.badge.setFixedHeight(22)
-        state = Card("", top, self.bar, self.best_design)
+        state = Card("", top, self.bar, self.best_design, self.notice)
         self.chart = Chart("The best design and the bound over time", 160, steady=True)
         self._no_chart = EmptyState("chart-timeline-variant", "")
         self._charts = stack(self._no_chart, self.chart)
@@ -63,6 +67,7 @@ class LivePanel(QWidget):
         self.clear()
         if self._runner.job:
             self._start(self._runner.job)
+            self._advance(self._runner.progress)
 
     def _figures(self) -> QWidget:
         self.best, self.bound, self.gap = Stat("Best design"), Stat("Bound"), Stat("Gap")
@@ -103,8 +108,9 @@ class LivePanel(QWidget):
             self.clear()
 
     def _show_state(self, title: str, stage: str) -> None:
-        self._design = None
+        self._design, self._progress = None, Progress()
         self.best_design.hide()
+        self.notice.hide()
         self.title.setText(title)
         self.stage.setText(stage)
         run = self._run
@@ -129,7 +135,9 @@ class LivePanel(QWidget):
         self.stage.setText(progress.stage or self.stage.text())
         self.bar.show_progress(progress, self._runner.job)
         self._show_figures(progress)
+        self._progress = progress
         self._show_design(progress)
+        self._offer_to_stop()
         job, part = self._runner.job, progress.stage.partition(":")[0]
         if job and job.kind.is_series and part != self._part:
             # Each risk weight or what-if has an objective of its own, so their lines do not join.
@@ -140,9 +148,15 @@ class LivePanel(QWidget):
         job, design = self._runner.job, progress.design
         if job and job.kind is not evaluate.KIND and design and design != self._design:
             self._design = design
-            so_far = Run("stopped", job.chain, design=design)
-            self.best_design.setText(f"Best so far: {headline(so_far)}")
+            self.best_design.setText(design_so_far(job.chain, design))
             self.best_design.setVisible(not design.opens_nothing)
+
+    def _offer_to_stop(self) -> None:
+        runner, text = self._runner, ""
+        if runner.job and runner.job.offers_to_stop(self._progress, runner.seconds):
+            text = "" if runner.is_stopping else long_search_notice(self._progress, self._aim)
+        if text != (self.notice.text.text() if self.notice.isVisibleTo(self) else ""):
+            self.notice.show_message(text)
 
     def _show_figures(self, progress: Progress) -> None:
         unit = f" ({self._aim.currency})" if self._aim.currency else ""
@@ -170,6 +184,7 @@ class LivePanel(QWidget):
         self.time.show_value(elapsed, f"of {duration(limit)}" if limit else " ")
         if self._runner.is_stopping:
             self.stage.setText("Stopping")
+        self._offer_to_stop()
         self._ticks += 1
         if self.history and self._ticks % _TICKS_PER_DRAWING == 0:
             self._add_point(*self.history[-1][1:])

@@ -48,6 +48,7 @@ class Runner(QObject):
         self._path = document.path
         self.work: Work | None = None  # in place of the job's own, for tests
         self.job: Job | None = None
+        self.progress = Progress()  # the job's latest, for a page that is made later
         self.waiting: list[Job] = []
         self.last_result: FinishedJob | None = None  # for a page that is made later
         self._stop = threading.Event()
@@ -137,7 +138,7 @@ class Runner(QObject):
         self._recorder = Recorder(job, document.runs, document.update_runs)
         self.job = job = self._recorder.job
         self._stop.clear()
-        self._began = time.monotonic()
+        self._began, self.progress = time.monotonic(), Progress()
         self._task = tasks.run(lambda: self._drive(job), self._finish, owner=self)
         self.started.emit(job)
 
@@ -151,6 +152,7 @@ class Runner(QObject):
 
     def _pass_on(self, news: Progress | Run) -> None:
         if isinstance(news, Progress):
+            self.progress = news
             self.progressed.emit(news)
         elif self._recorder:
             self._recorder.record(news)

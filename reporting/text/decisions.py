@@ -1,9 +1,10 @@
 """The decision in sentences."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 
-from domain.data.chain import Chain
-from domain.data.kinds import DEPOT
+from domain.data.chain import Chain, fold
+from domain.data.kinds import BUILT_KINDS, DEPOT
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
@@ -36,7 +37,7 @@ def not_opened_sentence(chain: Chain, design: Design) -> str:
     return f"Not opened: {listing(names, 12)}." if names else ""
 
 
-def headline(run: Run) -> str:
+def headline(run: Run, most_names: int = 4) -> str:
     """The decision in one sentence."""
     if run.status == "infeasible":
         return (
@@ -52,10 +53,19 @@ def headline(run: Run) -> str:
     if not plants:
         return "Open nothing" if run.design.opens_nothing else f"Open no {noun}"
     if len(plants) > 4:
-        return f"Open {len(plants)} {noun}s: {listing(run.design.plants, 4)}"
+        return _many_sites(run.chain, plants, most_names)
     return "Open " + listing(
         each.plant + (f" at level {each.level}" if each.top_level != 1 else "") for each in plants
     )
+
+
+def _many_sites(chain: Chain, sites: Sequence[OpenPlant], most_names: int) -> str:
+    """Sites that are forced open are named last, since they were no choice."""
+    force = {fold(row["plant"]): fold(row["force"]) for row in chain.records("plants")}
+    names = sorted((each.plant for each in sites), key=lambda name: force.get(fold(name)) == "yes")
+    kinds = Counter(each.kind for each in sites)
+    counts = (count(kinds[kind], kind.name) for kind in BUILT_KINDS if kind in kinds)
+    return f"Open {listing(counts)}: {listing(names, most_names)}"
 
 
 def _changes_from_today(run: Run, design: Design, today: Design) -> str:

@@ -1,17 +1,21 @@
 import io
 import json
 import sys
+from dataclasses import replace
 from math import inf, nan
 
 import pytest
 
 import main
+from api import jobs
+from api.studies import evaluate, frontier, solve
 from cli.terminal import print_json, print_lines, supervised
 from domain.examples import build
 from domain.examples.paper_size import paper_size_chain
 from domain.project import Project
 from domain.results.aim import Aim
-from domain.results.run import Progress
+from domain.results.design import Design
+from domain.results.run import Progress, SolveSettings
 from storage.api import save
 from tests.support.console import needs_signals, press_ctrl_c, started
 
@@ -60,6 +64,33 @@ def test_a_terminal_gets_a_bar_in_which_text_stays_text(monkeypatch):
     with supervised(aim=Aim("[/b]")) as terminal:
         terminal.on_progress(Progress(1.0, "Searching", 7, 2, 1000.0, 1100.0, 0.5))
     assert "best 1,000 [/b], bound 1,100 [/b], gap 10%, nodes 7" in screen.getvalue()
+
+
+def test_a_long_search_says_once_what_it_has_and_how_to_keep_it(monkeypatch, capsys):
+    job = jobs.Job(solve.KIND, build("tiny"))
+    design = Design({"North": 2}, assignments={f"Town {n}": "North" for n in range(5000)})
+    progress = Progress(objective=1000.0, bound=1100.0, design=design)
+
+    def offers(job, progress=progress):
+        with supervised(aim=Aim("EUR"), job=job) as terminal:
+            terminal.on_progress(progress)
+            terminal.on_progress(progress)
+        return capsys.readouterr().err.splitlines()[1:]
+
+    assert not offers(job)
+    monkeypatch.setattr(jobs, "LONG_SEARCH_SECONDS", 0)
+    assert offers(job) == [
+        "Best so far: Open North at level 2. It assigns 5,000 markets to 1 site.",
+        "This design's expected profit is 1,000 EUR. Another may be up to 10% better. "
+        "The search has no time limit, and a proof may take much longer.",
+        "Press Ctrl-C to stop and keep the best design so far.",
+    ]
+    assert "no bound yet" in offers(job, replace(progress, bound=None))[1]
+    assert "up to 4,000 EUR better" in offers(job, replace(progress, bound=5000.0))[1]
+    assert not offers(job, replace(progress, bound=1000.0))
+    assert not offers(job, replace(progress, design=Design()))
+    assert not offers(replace(job, settings=SolveSettings(time_limit=600)))
+    assert not any(offers(replace(job, kind=each.KIND)) for each in (evaluate, frontier))
 
 
 def test_output_has_no_nan_and_no_control_characters(capsys):

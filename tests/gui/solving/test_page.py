@@ -4,6 +4,7 @@ import threading
 import pytest
 from PySide6.QtCore import Qt, QUrl
 
+from api import jobs
 from api.studies import analyze
 from domain.data.problems import Place
 from domain.project import Project
@@ -105,6 +106,20 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     assert "not proved optimal" in live.stage.text()
 
 
+def test_a_long_search_offers_to_stop_and_keep_its_design(qtbot, monkeypatch):
+    monkeypatch.setattr(jobs, "LONG_SEARCH_SECONDS", 1e6)
+    document, page = opened(qtbot, SolvePage)
+    start_stuck(qtbot, page)
+    notice = page.live.notice
+    assert not notice.isVisible()
+    monkeypatch.setattr(jobs, "LONG_SEARCH_SECONDS", 0)
+    wait_until(notice.isVisible)  # though the solver says nothing more
+    assert "is 80 EUR. Another may be up to 25% better" in notice.text.text()
+    page.live.keep_button.click()
+    wait_for_solver(qtbot, document)
+    assert (document.run.design, notice.isVisible()) == (misbehaving.DESIGN, False)
+
+
 def test_a_dead_worker_is_reported(qtbot):
     document, page = opened(qtbot, SolvePage)
     page.runner.work = misbehaving.dying
@@ -162,7 +177,7 @@ def test_a_page_made_during_a_job_shows_it(qtbot):
     late = SolvePage(document)
     qtbot.addWidget(late)
     assert late.live.title.text() == "Solving: Base data"
-    assert late.stop_button.isEnabled()
+    assert late.stop_button.isEnabled() and "Lyon" in late.live.best_design.text()
     late.runner.shut_down()
     assert [run.status for run in document.runs] == ["stopped"]
 
