@@ -7,6 +7,7 @@ from typing import Any
 from domain.results.accounts import Accounts
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
+from domain.results.summary import scenario_weights
 from reporting.tables.table import ResultTable
 from reporting.terminal.columns import table_lines
 
@@ -44,22 +45,33 @@ class TableRows(list[dict[str, Any]]):
 
 
 def frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
+    return _pandas().DataFrame(list(rows), columns=list(columns))
+
+
+def _pandas() -> Any:
     try:
-        from pandas import DataFrame
+        import pandas
     except ImportError as error:
         raise ImportError("Frames need pandas. Install it with: pip install pandas") from error
-    return DataFrame(list(rows), columns=list(columns))
+    return pandas
+
+
+def _plan_frame(run: Run, name: str) -> Any:
+    import numpy as np
+
+    if not (run.plan and (table := run.plan.table(name))):
+        return frame((*PLAN_TABLES[name]._fields, "probability"), ())
+    pandas, chance = _pandas(), scenario_weights(run)
+    columns = {column: table.column(column) for column in PLAN_TABLES[name]._fields}
+    chances = np.array([chance.get(scenario, 0.0) for scenario in table.names["scenario"]])
+    columns["probability"] = chances[columns["scenario"]]
+    for column, names in table.names.items():
+        columns[column] = np.array(names, dtype=object)[columns[column]]
+    return pandas.DataFrame(columns, copy=False)
 
 
 def frames_of(run: Run) -> dict[str, Any]:
-    chance = {result.scenario: result.probability for result in run.scenarios}
-    frames = {
-        name: frame(
-            (*row_type._fields, "probability"),
-            ((*row, chance[row.scenario]) for row in getattr(run.plan, name, ())),
-        )
-        for name, row_type in PLAN_TABLES.items()
-    }
+    frames = {name: _plan_frame(run, name) for name in PLAN_TABLES}
     frames["periods"] = frame(
         ("period", *Accounts._fields, "profit"),
         ((period, *each, each.profit) for period, each in run.accounts_by_period.items()),

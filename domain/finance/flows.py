@@ -5,6 +5,8 @@ Sales are worth their revenue, where there is any.
 """
 
 from collections import defaultdict
+from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from domain.data.chain import fold
@@ -29,33 +31,29 @@ class Flow(NamedTuple):
 
 def sells_for_revenue(run: Run) -> bool:
     """False in a cost study, and where negative prices stand for the cost of delivery."""
-    revenues = [sale.revenue for sale in run.plan.sales] if run.plan else []
-    return sum(revenues) > 0
+    cases = run.plan.sales.by_case if run.plan else {}
+    return sum(totals["revenue"] for totals in cases.values()) > 0
 
 
 def flows(run: Run, scenario: str | None = None) -> list[Flow]:
     """The flows of one scenario, or the expected flows. Money is not discounted."""
-    periods, at_revenue, found = _by_period(run, scenario), sells_for_revenue(run), []
+    tables = {name: expected_rows(run, name, scenario) for name in TRACED_TABLES}
+    periods: dict[str, Rows] = {name: defaultdict(list) for name in run.chain.names("periods")}
+    for name, table in (tables | {"sales": tables["sales"].merged(market="")}).items():
+        for row in table:
+            periods[row.period][name].append(row)
     steps = trace(run.chain, [(rows, 1.0) for rows in periods.values()])
-    for (period, rows), traced in zip(periods.items(), steps, strict=True):
+    at_revenue, folded, found = sells_for_revenue(run), cache(fold), []
+    for period, traced in zip(periods, steps, strict=True):
         for route in ROUTE_KINDS:
             costs = [a.column for a in accounts_on(route.activity).values() if a.sign < 0]
-            for row in rows[route.activity]:
-                origin, end = (getattr(row, name) for name in route.ends)
-                value = row.quantity * traced.unit_costs[row.item, origin]
-                value += sum(getattr(row, column) for column in costs)
+            names = attrgetter("item", *route.ends, "period")
+            for row in tables[route.activity].where(period=period):
+                item, origin, *_ = own = names(row)
+                value = row.quantity * traced.unit_costs[item, origin]
+                for column in costs:
+                    value += getattr(row, column)
                 if (revenue := getattr(row, "revenue", None)) is not None:
                     value = revenue if at_revenue else value - revenue
-                item, origin, end = map(fold, (row.item, origin, end))
-                found.append(
-                    Flow(route.activity, item, origin, end, fold(period), row.quantity, value)
-                )
+                found.append(Flow._make((route.activity, *map(folded, own), row.quantity, value)))
     return found
-
-
-def _by_period(run: Run, scenario: str | None) -> dict[str, Rows]:
-    periods: dict[str, Rows] = {name: defaultdict(list) for name in run.chain.names("periods")}
-    for table in TRACED_TABLES:
-        for row in expected_rows(run, table, scenario):
-            periods[row.period][table].append(row)
-    return periods

@@ -2,15 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import starmap
 from typing import Literal, NamedTuple
 
-from domain.finance.tracing import SOLD, UNSOLD, Place, traced_costs
-from domain.results.accounts import ACCOUNTS, Accounts
+from domain.finance.tracing import SOLD, UNSOLD, Costs, Place, traced_costs
+from domain.results.accounts import ACCOUNTS, Accounts, accounts_on
 from domain.results.periods import discount_factors
 from domain.results.run import Run
-from domain.results.summary import expected_accounts, expected_totals, scenario_weights
+from domain.results.summary import (
+    expected_accounts,
+    expected_total,
+    expected_totals,
+    scenario_weights,
+)
 
 By = Literal["product", "market"]
+Outlet = tuple[str, ...]  # a product and a market
+_OUTLET = ("item", "market")
 
 
 class Amounts(NamedTuple):
@@ -75,46 +83,60 @@ def margins_of(run: Run) -> Margins | None:
     if not (run.plan and (accounts := expected_accounts(run))):
         return None
     discounts = discount_factors(run.chain)
-    discounted = plain = _amounts(run, discounts)
+    discountings = [discounts]
     if any(factor != 1 for factor in discounts.values()):
-        plain = _amounts(run, dict.fromkeys(discounts, 1.0))
-    units = expected_totals(run, "sales", ("item", "market"), ("quantity",))
-    groups: dict[By, dict[str, list[Margin]]] = {"product": {}, "market": {}}
-    for product, market in dict.fromkeys([*units, *(key[1:] for key in plain if key != UNSOLD)]):
-        (sold,), place = units.get((product, market), [0.0]), (SOLD, product, market)
-        line = Margin("", sold, discounted[place], plain[place])
-        groups["product"].setdefault(product, []).append(line)
-        groups["market"].setdefault(market, []).append(line)
+        discountings.append(dict.fromkeys(discounts, 1.0))
+    traced = traced_costs(run, discountings)
+    amounts = [_amounts(run, *each) for each in zip(discountings, traced, strict=True)]
+    units = expected_totals(run, "sales", _OUTLET, ("quantity",))
+    groups: dict[By, dict[str, list[Outlet]]] = {"product": {}, "market": {}}
+    for outlet in dict.fromkeys([*units, *amounts[-1]]):
+        for named, name in zip(groups.values(), outlet, strict=True):
+            named.setdefault(name, []).append(outlet)
+
+    def line(name: str, outlets: list[Outlet]) -> Margin:
+        sold = sum((units[outlet][0] for outlet in outlets if outlet in units), 0.0)
+        own = ([each[outlet] for outlet in outlets] for each in (amounts[0], amounts[-1]))
+        return Margin(name, sold, *(Amounts(*map(sum, zip(*each, strict=True))) for each in own))
+
     lines = {
-        by: sorted((summed(*each) for each in named.items()), key=lambda line: -abs(line.margin))
+        by: sorted(starmap(line, named.items()), key=lambda line: -abs(line.margin))
         for by, named in groups.items()
     }
-    unsold = Margin("Left in stock or thrown away", 0.0, discounted[UNSOLD], plain[UNSOLD])
+    left = (each[UNSOLD] for each in (traced[0], traced[-1]))
+    lost = (Amounts(goods=each.goods, to_serve=each.to_serve) for each in left)
+    unsold = Margin("Left in stock or thrown away", 0.0, *lost)
     sites = _site_costs(accounts), _site_costs(_undiscounted_accounts(run))
     return Margins(lines, unsold, Margin("Sites and fixed costs", 0.0, *sites))
 
 
 def unit_cost(run: Run) -> float | None:
     """The cost of each unit delivered: not discounted, and with no notional cost."""
-    (units,) = expected_totals(run, "sales", (), ("quantity",)).get((), [0.0])
+    units = expected_total(run, "sales", "quantity")
     accounts = _undiscounted_accounts(run)
     cost = accounts.revenue - accounts.profit + accounts.total_of("notional")
     return cost / units if units > 0 else None
 
 
-def _amounts(run: Run, discounts: Mapping[str, float]) -> dict[Place, Amounts]:
-    """For each (SOLD, product, market), and for what is UNSOLD."""
-    weights = scenario_weights(run)
-    sums: dict[Place, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for account in ACCOUNTS.values():
-        if account.part in ("revenue", "shortage"):  # their rows name a product and a market
-            for row in getattr(run.plan, account.falls_on):
-                if amount := getattr(row, account.column):
-                    weight = weights[row.scenario] * discounts[row.period]
-                    sums[SOLD, row.item, row.market][account.part] += weight * amount
-    for place, costs in traced_costs(run, discounts).items():
-        sums[place].update(goods=costs.goods, to_serve=costs.to_serve)
-    return defaultdict(Amounts, {place: Amounts(**each) for place, each in sums.items()})
+def _amounts(
+    run: Run, discounts: Mapping[str, float], traced: Mapping[Place, Costs]
+) -> dict[Outlet, list[float]]:
+    """The fields of `Amounts` for each product and market."""
+    assert run.plan
+    weights = {"scenario": scenario_weights(run), "period": discounts}
+    sums: dict[Outlet, list[float]] = defaultdict(lambda: list(Amounts()))
+    for place, costs in traced.items():
+        if place[0] == SOLD:
+            sums[place[1:]] = list(Amounts(goods=costs.goods, to_serve=costs.to_serve))
+    for name in ("sales", "demand"):  # their rows name a product and a market
+        table = run.plan.table(name)
+        for account in accounts_on(name).values():
+            if table.has_any(account.column):
+                at = Amounts._fields.index(account.part)
+                for outlet, (amount,) in table.totals(_OUTLET, [account.column], weights).items():
+                    if amount:
+                        sums[outlet][at] += amount
+    return sums
 
 
 def _undiscounted_accounts(run: Run) -> Accounts:

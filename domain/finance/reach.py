@@ -9,7 +9,7 @@ from domain.data.kinds import MARKET, SOURCE_KINDS
 from domain.resolving.distances import Site, road_distances
 from domain.resolving.inheriting import Inheritance
 from domain.results.run import Run
-from domain.results.summary import expected_totals
+from domain.results.summary import expected_total, expected_totals
 from domain.wording import number
 
 UNKNOWN, NOT_SERVED = "Distance not known", "Not served"
@@ -27,7 +27,7 @@ def distance_bands(run: Run) -> list[Band]:
     """The bands add up to the demand. The list is empty if no distance is known."""
     trips = _trips(run)
     known = [(distance, units) for distance, units in trips if not isnan(distance)]
-    demand = expected_totals(run, "demand", (), ("demand",)).get((), [0.0])[0]
+    demand = expected_total(run, "demand", "demand")
     if not known or not demand:
         return []
     edges, unit = _edges(max(distance for distance, _ in known)), run.chain.distance_unit
@@ -50,16 +50,18 @@ def _trips(run: Run) -> list[tuple[float, float]]:
     chain = run.chain
     is_typed = any(cell is not None for cell in chain.column("deliveries", "distance"))
     cases = [key for key in ("period", "scenario") if any(chain.column("deliveries", key))]
-    by = ("item", "plant", "market", *(("period", "scenario") if is_typed and cases else ()))
+    by = ("plant", "market", *(("item",) if is_typed else ()))
+    by += ("period", "scenario") if is_typed and cases else ()
     totals = expected_totals(run, "sales", by, ("quantity",))
     if not totals:
         return []
     sites, typed = chain.sites(*SOURCE_KINDS), Inheritance(chain, "deliveries")
-    origins = [Site(sites[fold(key[1])][1].table, key[1]) for key in totals]
-    measured = road_distances(chain, origins, [Site(MARKET.table, key[2]) for key in totals])
+    origins = [Site(sites[fold(key[0])][1].table, key[0]) for key in totals]
+    measured = road_distances(chain, origins, [Site(MARKET.table, key[1]) for key in totals])
     trips = []
     for (key, (units,)), distance in zip(totals.items(), measured.tolist(), strict=True):
-        found = typed.find((*key, None, None)[:5], "distance") if is_typed else None
+        site, market, item, period, scenario = (*key, None, None, None)[:5]
+        found = typed.find((item, site, market, period, scenario), "distance") if is_typed else None
         trips.append((float(found.value or 0.0) if found else distance, units))
     return trips
 

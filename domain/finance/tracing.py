@@ -1,7 +1,8 @@
 """Allocates each cost in the plan to the sales that cause it, by weighted average cost.
 
 In each scenario and period, an item at a site has one value: what its stock was worth, what came
-in, and what was spent on it there. Every unit that leaves takes an equal share of that.
+in, and what was spent on it there. Every unit that leaves takes an equal share of that. So it
+does not matter which market a sale goes to, and each site's sales are traced as one.
 """
 
 from collections import defaultdict
@@ -12,10 +13,11 @@ from typing import Any, NamedTuple
 
 from domain.data.chain import Chain, fold
 from domain.results.accounts import ACCOUNTS
-from domain.results.plan import PLAN_TABLES
+from domain.results.plan import PLAN_TABLES, Sale
 from domain.results.run import Run
+from domain.results.summary import scenario_weights
 
-# A place is a role, an item, and a site or a market.
+# A place is a role, an item, and a site. In the result, what is SOLD has its market instead.
 Place = tuple[str, str, str]
 Rows = dict[str, list[Any]]  # of one scenario and period, by the plan's table
 Handled = set[tuple[str, str]]  # the items at depots
@@ -36,22 +38,38 @@ class Costs:
 
 
 class TracedPeriod(NamedTuple):
-    ends: dict[Place, Costs]  # for each (SOLD, product, market), and for what is UNSOLD
+    ends: dict[Place, Costs]  # for each (SOLD, product, site), without delivery, and for UNSOLD
     unit_costs: dict[tuple[str, str], float]  # of an item as it leaves a site
 
 
-def traced_costs(run: Run, discounts: Mapping[str, float]) -> dict[Place, Costs]:
-    """Expected, at these discount factors: for each (SOLD, product, market), and for UNSOLD."""
+def traced_costs(run: Run, discountings: Sequence[Mapping[str, float]]) -> list[dict[Place, Costs]]:
+    """Expected, for each (SOLD, product, market) and for UNSOLD, at each set of discount factors.
+
+    The costs in the rows of the sales themselves are left out.
+    """
+    assert run.plan
+    weights = scenario_weights(run)
+    sales = run.plan.sales.where(scenario=weights)
+    tables = {name: run.plan.table(name) for name in TRACED_TABLES}
     rows: dict[tuple[str, str], Rows] = defaultdict(lambda: defaultdict(list))
-    for table in TRACED_TABLES:
-        for row in getattr(run.plan, table):
-            rows[row.scenario, row.period][table].append(row)
-    totals: dict[Place, Costs] = defaultdict(Costs)
-    for result in run.scenarios:
-        periods = [(rows[result.scenario, name], factor) for name, factor in discounts.items()]
-        for traced in trace(run.chain, periods):
-            for place, value in traced.ends.items():
-                totals[place].add(value, result.probability)
+    for name, table in (tables | {"sales": sales.merged(market="")}).items():
+        for row in table:
+            rows[row.scenario, row.period][name].append(row)
+    rates: dict[tuple[str, ...], list[float]] = defaultdict(list)
+    totals = [{UNSOLD: Costs()} for _ in discountings]
+    for discounts, found in zip(discountings, totals, strict=True):
+        for scenario, weight in weights.items():
+            periods = [(rows[scenario, name], factor) for name, factor in discounts.items()]
+            for (own, _), traced in zip(periods, trace(run.chain, periods), strict=True):
+                found[UNSOLD].add(traced.ends[UNSOLD], weight)
+                for sale in own["sales"]:
+                    value = traced.ends[SOLD, sale.item, sale.plant]
+                    share = weight / sale.quantity if sale.quantity else 0.0
+                    rates[sale[:4]] += share * value.goods, share * value.to_serve
+    by_sale = sales.totals_at_rates(("item", "market"), "quantity", Sale._fields[:4], rates)
+    for (item, market), sums in by_sale.items():
+        for at, found in enumerate(totals):
+            found[SOLD, item, market] = Costs(*sums[2 * at : 2 * at + 2])
     return totals
 
 
@@ -95,14 +113,12 @@ def _charged_at(table: str, row: Any, handled: Handled) -> Place:
     """The place whose goods bear the costs in a row of the plan."""
     if table == "transport":
         return _arrival(row, handled)
-    if table == "sales":
-        return SOLD, row.item, row.market
     return _IN_STOCK if table == "stock" else _AT_SITE, row.item, row.site
 
 
 def _add_costs(values: dict[Place, Costs], rows: Rows, handled: Handled, weight: float) -> None:
     for account in ACCOUNTS.values():
-        if account.part in ("goods", "to_serve"):
+        if account.part in ("goods", "to_serve") and account.falls_on != "sales":
             for row in rows[account.falls_on]:
                 value = values[_charged_at(account.falls_on, row, handled)]
                 if account.part == "goods":
@@ -124,7 +140,7 @@ def _outflows(
             for component, quantity in recipes.get(row.item, ()):
                 yield (_ARRIVED, component, row.site), made, quantity * row.quantity
         for row in rows["sales"]:
-            yield (_AT_SITE, row.item, row.plant), (SOLD, row.item, row.market), row.quantity
+            yield (_AT_SITE, row.item, row.plant), (SOLD, row.item, row.plant), row.quantity
         for row in rows["stock"]:
             yield (_AT_SITE, row.item, row.site), (_IN_STOCK, row.item, row.site), row.quantity
         for row in rows["disposal"]:

@@ -14,6 +14,7 @@ Row = TypeVar("Row", bound=tuple[Any, ...])
 Array = NDArray[Any]
 Columns = Mapping[str, Array]
 Weights = Mapping[str, Mapping[str, float]]  # for a column of names, a factor for each name
+Rates = Mapping[tuple[str, ...], Sequence[float]]
 _ROWS_AT_ONCE = 10_000  # that are made while iterating
 
 
@@ -28,6 +29,9 @@ class Block(NamedTuple):
 
     def take(self, rows: Any) -> dict[str, Array]:
         return {name: self.column(name)[rows] for name in self.columns}
+
+
+_Amounts = tuple[Block, Any, Iterable[Array | None]]  # for some of its rows. None stands for zeros
 
 
 class PlanTable(Sequence[Row]):
@@ -108,10 +112,30 @@ class PlanTable(Sequence[Row]):
 
         A row counts times its factors in `weights`. One that has no factor, or 0, is left out.
         """
-        codes, sums = self._sums(by, of, weights or {})
-        texts = [self._texts(name, codes[name]) for name in by]
-        keys = zip(*texts, strict=True) if by else repeat(())
-        return dict(zip(keys, sums.T.tolist(), strict=False))
+        return self._keyed(*self._sums(by, len(of), self._amounts(of, weights or {})))
+
+    def totals_at_rates(
+        self, by: Sequence[str], column: str, keys: Sequence[str], rates: Rates
+    ) -> dict[tuple[str, ...], list[float]]:
+        """As `totals`, of `column` times each of the `rates` for the row's names in `keys`.
+
+        There must be rates for every row.
+        """
+        if not self:
+            return {}
+        numbers = [{name: code for code, name in enumerate(self.names[key])} for key in keys]
+        named = zip(numbers, zip(*rates, strict=True), strict=True)
+        shape = [len(each) for each in numbers]
+        rated = _Groups()
+        rated.number(np.ravel_multi_index([[own[n] for n in names] for own, names in named], shape))
+        figures = np.array(list(rates.values())).T.copy()
+
+        def amounts() -> Iterator[_Amounts]:
+            for block in self.blocks:
+                at = rated.number(np.ravel_multi_index([block.column(key) for key in keys], shape))
+                yield block, slice(None), (own[at] * block.columns[column] for own in figures)
+
+        return self._keyed(*self._sums(by, len(figures), amounts()))
 
     def merged(self, weights: Weights | None = None, **into: str) -> "PlanTable[Row]":
         """The rows that differ only in the columns `into`, added up as in `totals`.
@@ -120,7 +144,7 @@ class PlanTable(Sequence[Row]):
         """
         by = [name for name in self.names if name not in into]
         of = [name for name in self.row_type._fields if name not in self.names]
-        codes, sums = self._sums(by, of, weights or {})
+        codes, sums = self._sums(by, len(of), self._amounts(of, weights or {}))
         columns = codes | dict(zip(of, sums, strict=True))
         columns |= dict.fromkeys(into, np.zeros(sums.shape[1], np.uint8))
         names = self.names | {column: (name,) for column, name in into.items()}
@@ -150,22 +174,31 @@ class PlanTable(Sequence[Row]):
             elif len(rows := np.flatnonzero(weight)):
                 yield block, rows, weight[rows]
 
-    def _sums(
-        self, by: Sequence[str], of: Sequence[str], weights: Weights
-    ) -> tuple[dict[str, Array], Array]:
-        """The codes of each group, and its sums by [column, group]."""
-        shape = [1, *(max(len(self.names[name]), 1) for name in by)]
-        groups, sums = _Groups(), np.zeros((len(of), 0))
+    def _amounts(self, of: Sequence[str], weights: Weights) -> Iterator[_Amounts]:
         for block, rows, weight in self._weighted(weights):
+            own = [block.column(name) if block.columns[name].any() else None for name in of]
+            yield block, rows, (each if each is None else weight * each[rows] for each in own)
+
+    def _sums(
+        self, by: Sequence[str], count: int, amounts: Iterable[_Amounts]
+    ) -> tuple[dict[str, Array], Array]:
+        """The codes of each group, and its sums by [amount, group]."""
+        shape = [1, *(max(len(self.names[name]), 1) for name in by)]
+        groups, sums = _Groups(), np.zeros((count, 0))
+        for block, rows, own in amounts:
             first = np.broadcast_to(0, block.size)[rows]
             codes = [first, *(block.column(name)[rows] for name in by)]
             at = groups.number(np.ravel_multi_index(codes, shape))
             if added := len(groups.keys) - sums.shape[1]:
-                sums = np.concatenate([sums, np.zeros((len(of), added))], axis=1)
-            for total, name in zip(sums, of, strict=True):
-                if block.columns[name].any():
-                    total += np.bincount(at, weight * block.column(name)[rows], len(total))
+                sums = np.concatenate([sums, np.zeros((count, added))], axis=1)
+            for total, values in zip(sums, own, strict=True):
+                if values is not None:
+                    total += np.bincount(at, values, len(total))
         return dict(zip(by, np.unravel_index(groups.keys, shape)[1:], strict=True)), sums
+
+    def _keyed(self, codes: Columns, sums: Array) -> dict[tuple[str, ...], list[float]]:
+        keys = zip(*map(self._texts, codes, codes.values()), strict=True) if codes else repeat(())
+        return dict(zip(keys, sums.T.tolist(), strict=False))
 
     def _texts(self, column: str, codes: Array) -> list[str]:
         return list(map(self.names[column].__getitem__, codes.tolist()))

@@ -25,17 +25,17 @@ def write_report(
     if (suffix := suffix_of(path, REPORT_FORMATS)) == ".xlsx":
         from xlsxwriter.exceptions import FileCreateError
 
-        from reporting.workbook.report import report_bytes
+        from reporting.workbook.report import report_workbook
 
         try:
-            content = report_bytes(study, additions.tables(study))
+            content, notes = report_workbook(study, additions.tables(study))
         except (OSError, FileCreateError) as error:  # large sheets are gathered in temporary files
             raise InputError(
                 f"{path} was not saved: the temporary folder {gettempdir()} could not be written, "
                 "most likely because its disk is full. Free some space."
             ) from error
         write_file(path, content)
-        return []
+        return notes
     from reporting.report.report import Report
 
     report = Report(study, suffix, palette, additions)

@@ -74,8 +74,8 @@ def demand_by_product(run: Run) -> ResultTable:
 def scenarios_table(run: Run) -> ResultTable:
     """Each scenario's chance, demand and result, the likeliest first."""
     aim, demand = Aim.of(run.chain), defaultdict[str, float](float)
-    for row in run.plan.demand if run.plan else ():
-        demand[row.scenario] += row.demand
+    for (scenario, _), totals in run.plan.demand.by_case.items() if run.plan else ():
+        demand[scenario] += totals["demand"]
     likeliest = sorted(run.scenarios, key=lambda result: -result.probability)
     rows = [
         (r.scenario, r.probability, demand[r.scenario], aim.figure(r.profit)) for r in likeliest

@@ -1,8 +1,8 @@
 """The tables of the full plan, with only the columns that the study needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from domain.data.chain import Chain
 from domain.data.kinds import DEPOT, SOURCE_KINDS, VENDOR
@@ -10,10 +10,18 @@ from domain.results.accounts import accounts_on
 from domain.results.aim import Aim
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
-from domain.results.summary import scenario_weights
-from reporting.tables.table import ColumnKind, ResultColumn, ResultTable, money_column, share_column
+from domain.results.summary import expected_rows, scenario_weights
+from reporting.tables.table import (
+    ColumnKind,
+    ResultColumn,
+    ResultTable,
+    Row,
+    money_column,
+    share_column,
+)
 from reporting.text.decisions import site_noun
 
+MOST_PLAN_ROWS = 2_000_000  # of one table in a workbook; more would take too long to write or open
 _KINDS: dict[type, ColumnKind] = {str: "text", int: "whole", float: "amount"}
 _SITE_TITLES = {kind.activity: kind.name.capitalize() for kind in SOURCE_KINDS}
 _OPTIONAL_COSTS = {"sales": "Delivery cost", "capacity": "Running cost", "demand": "Shortage cost"}
@@ -51,7 +59,7 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
             is_shown = not aim.is_cost
         else:
             is_optional = name != "cost" or table in _OPTIONAL_COSTS
-            is_shown = not is_optional or any(map(attrgetter(name), getattr(run.plan, table, ())))
+            is_shown = not is_optional or bool(run.plan and run.plan.table(table).has_any(name))
         if not is_shown:
             del columns[name]
     return columns
@@ -64,12 +72,53 @@ def plan_table(run: Run, table: str, rows: Sequence[Any]) -> ResultTable:
     return ResultTable(list(columns.values()), cells, run.chain.currency)
 
 
-def plan_with_probabilities(run: Run, table: str) -> ResultTable:
+class PlanSheet(NamedTuple):
+    title: str
+    table: ResultTable
+    note: str = ""  # says so, if the rows are totals
+
+
+def plan_sheets(run: Run) -> list[PlanSheet]:
     """All rows, each with its scenario's probability, so that a spreadsheet can weight them."""
-    columns, weights = plan_columns(run, table), scenario_weights(run)
+    titles = plan_titles(run.chain) if run.plan else {}
+    return [_sheet(run, name, title) for name, title in titles.items()]
+
+
+def _sheet(run: Run, name: str, title: str) -> PlanSheet:
+    assert run.plan
+    columns, weights, rows = plan_columns(run, name), scenario_weights(run), run.plan.table(name)
     if "site" in columns:
         columns["site"] = ResultColumn("Site")
+    note = ""
+    if (size := len(rows)) > MOST_PLAN_ROWS:
+        rows, weights, what = expected_rows(run, name), {"Expected": 1.0}, "the scenarios"
+        if len(rows) > MOST_PLAN_ROWS:
+            rows, what = rows.merged(period="All"), "the scenarios, and added up over the periods"
+        note = (
+            f"{title} has {size:,} rows, which is too many for a workbook. Its sheet has the "
+            f"figures weighted over {what}. The Python library gives every row."
+        )
+        title += " (expected)"
     first = [columns.pop("scenario"), share_column("Probability")]
     pick = attrgetter(*columns)
-    rows = [(row[0], weights.get(row[0]), *pick(row)) for row in getattr(run.plan, table, ())]
-    return ResultTable([*first, *columns.values()], rows, run.chain.currency)
+    cells = _Mapped(rows, lambda row: (row[0], weights.get(row[0]), *pick(row)))
+    return PlanSheet(
+        title, ResultTable([*first, *columns.values()], cells, run.chain.currency), note
+    )
+
+
+class _Mapped(Sequence[Row]):
+    """Rows that are made as they are read."""
+
+    def __init__(self, rows: Sequence[Any], change: Callable[[Any], Row]) -> None:
+        self._rows, self._change = rows, change
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self._change, self._rows)
+
+    def __getitem__(self, at: Any) -> Any:
+        found = self._rows[at]
+        return [*map(self._change, found)] if isinstance(at, slice) else self._change(found)

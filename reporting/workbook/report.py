@@ -33,22 +33,25 @@ _SHARES = (
     *("Gap", "Discount rate", "IRR"),
     *("Chance of payback by then", _CHANCE_IN_PART, "Probability compared"),
 )
-_STARTS_A_GROUP = ("Against today", "Why", "What to do", "Value and risk", "Run")
+_STARTS_A_GROUP = ("Against today", "Why", "What to do", "Value and risk", "Only as totals", "Run")
 
 
-def report_bytes(study: Study, more_tables: Iterable[NamedTable] = ()) -> bytes:
-    """Each of `more_tables` gets a sheet, before those of the plan."""
+def report_workbook(
+    study: Study, more_tables: Iterable[NamedTable] = ()
+) -> tuple[bytes, list[str]]:
+    """The file, and a sentence on each table of the plan that it has only the totals of.
+
+    Each of `more_tables` gets a sheet, before those of the plan.
+    """
     run, buffer = study.run, io.BytesIO()
-    plans = (
-        (title, plan.plan_with_probabilities(run, name))
-        for name, title in plan.plan_titles(run.chain).items()
-    )
+    sheets = plan.plan_sheets(run)
+    plans, notes = (sheet[:2] for sheet in sheets), [sheet.note for sheet in sheets if sheet.note]
     with Workbook(buffer, {"constant_memory": True}) as book:
         writer = WorkbookWriter(book)
-        _write_summary(writer, study)
+        _write_summary(writer, study, notes)
         for name, table in chain(_run_tables(run), _study_tables(study), more_tables, plans):
             writer.add_table(name, table)
-    return buffer.getvalue()
+    return buffer.getvalue(), notes
 
 
 def _run_tables(run: Run) -> Iterator[NamedTable]:
@@ -96,7 +99,7 @@ def _against_today(study: Study) -> Iterator[tuple[str, Sequence[Value]]]:
         yield "IRR", [case.irr.rate]
 
 
-def _write_summary(writer: WorkbookWriter, study: Study) -> None:
+def _write_summary(writer: WorkbookWriter, study: Study, notes: Sequence[str]) -> None:
     run, sheet = study.run, writer.add_sheet("Summary")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 26)
@@ -118,6 +121,7 @@ def _write_summary(writer: WorkbookWriter, study: Study) -> None:
         ("Why", [*report_facts.explanations(run)]),
         ("What to do", [*decision_sentences(run)]),
         ("Value and risk", [*measures.sentences(run)]),
+        ("Only as totals", notes),
         *((title, [text]) for title, text in report_facts.provenance(run)),
     ]
     row = 2

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from math import inf, isfinite
 from typing import Any
 
@@ -56,25 +57,27 @@ class WorkbookWriter:
 
     def add_table(self, title: str, table: ResultTable) -> None:
         """A sheet with filters, or several if the table is too long. An empty table gets none."""
+        rows = iter(table.rows)
         for start in range(0, len(table.rows), MOST_ROWS):
-            sheet, rows = self.add_sheet(title), table.rows[start : start + MOST_ROWS]
+            sheet, size = self.add_sheet(title), min(MOST_ROWS, len(table.rows) - start)
+            sample = table.rows[start : start + size : 1 + size // 500]
             styles = [_STYLES.get(column.kind, "amount") for column in table.columns]
             for column, header in enumerate(table.titles):
-                is_text, width = styles[column] == "text", _width(header, rows, column)
+                is_text, width = styles[column] == "text", _width(header, sample, column)
                 self.put(sheet, 0, column, header, "header" if is_text else "number header")
                 sheet.set_column(column, column, min(width, _WIDEST))
                 if is_text and width > _WIDEST:
                     styles[column] = "prose"
-            for row, values in enumerate(rows, start=1):
+            for row, values in enumerate(islice(rows, size), start=1):
                 for column, value in enumerate(values):
                     self.put(sheet, row, column, value, styles[column])
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
             sheet.set_header("&L&A&R&P")  # in print: the sheet's name, and the page
-            sheet.autofilter(0, 0, len(rows), len(styles) - 1)
+            sheet.autofilter(0, 0, size, len(styles) - 1)
 
 
 def _width(header: str, rows: Sequence[Row], column: int) -> int:
-    values = (row[column] for row in rows[:: 1 + len(rows) // 500])
+    values = (row[column] for row in rows)
     texts = (f"{value:,.2f}" if isinstance(value, float) else str(value or "") for value in values)
     return max([len(header) + 6, *(len(text) + 5 for text in texts)])

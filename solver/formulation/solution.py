@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from domain.data.kinds import DELIVERY, LANE, SOURCE_KINDS, RouteKind
+from domain.resolving.figures import ALL
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
 from domain.results.plan import PLAN_TABLES, Plan
@@ -43,7 +44,7 @@ def _by_activity(model: Model) -> dict[str, Mask]:
 
 def _sales_in(model: Model, plans: Floats) -> Sales:
     labels = model.second_columns
-    short = np.zeros((len(plans), *model.data.demand.values.shape[1:]))
+    short = np.zeros((len(plans), len(model.data.outlets), len(model.data.periods)))
     columns = labels.of("shortage")
     short[:, labels.things[columns], labels.periods[columns]] = plans[:, columns]
     return Sales(model.data, plans[:, model.operation.sales], short)
@@ -65,7 +66,7 @@ def _parts(sales: Sales) -> Iterator[slice]:
 
 
 def _money(units: Floats, rates: Lookup, part: slice) -> Floats:
-    return units * rates.of(np.arange(units.shape[1]), part)
+    return units * rates.of(ALL, part)
 
 
 def _route_amounts(
@@ -73,10 +74,8 @@ def _route_amounts(
 ) -> dict[str, Floats]:
     """Each surcharge goes to its own account, and the rest of the cost to the account `freight`."""
     names = [name for name, account in accounts_on(route.activity).items() if account.rate_column]
-    rates = {
-        name: cost.surcharges[name][part] if name in cost.surcharges else 0.0 for name in names
-    }
-    rates[freight] = cost.of(np.arange(units.shape[1]), part) - sum(rates.values())
+    rates = {name: cost.rates[name].of(ALL, part) if name in cost.rates else 0.0 for name in names}
+    rates[freight] = cost.of(ALL, part) - sum(rates.values())
     return {name: units * rate for name, rate in rates.items()}
 
 
@@ -147,7 +146,7 @@ def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None =
     tables = _empty_tables(data)
     sources, plants = len(data.sources), len(data.plants)
     origin, seller = field(data.lanes, "source", int), field(data.channels, "source", int)
-    outlet_of, outlets = field(data.channels, "outlet", int), np.arange(len(data.outlets))
+    outlet_of, outlets = field(data.channels, "outlet", int), len(data.outlets)
     initial = field(data.sources, "initial_stock") * chosen[model.decisions.switches]
 
     for part in _parts(sales):
@@ -159,8 +158,8 @@ def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None =
         thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
         level = total_by(built[part, :, 1:], field(data.levels, "plant", int), plants).astype(int)
         usage = volume * field(data.sources, "capacity_usage")[:, None]
-        served = total_by(sold, outlet_of, len(outlets))
-        demand = np.broadcast_to(data.demand.of(outlets, part), served.shape)
+        served = total_by(sold, outlet_of, outlets)
+        demand = np.broadcast_to(data.demand.of(ALL, part), served.shape)
         numbers: dict[str, dict[str, Array]] = {
             **{n: {"quantity": volume * of[:, None]} for n, of in _by_activity(model).items()},
             "stock": {"quantity": stock},

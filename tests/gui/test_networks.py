@@ -16,7 +16,7 @@ from reporting.diagrams.export import graphml
 from reporting.diagrams.view import KINDS, NothingToDraw, View
 from reporting.formats import SECTIONS
 from reporting.report.report import Report
-from reporting.workbook.report import report_bytes
+from reporting.workbook.report import report_workbook
 from solver.measures.analysis import analyze
 from storage.api import load, save
 from tests.support import seeds
@@ -38,7 +38,7 @@ def test_a_run_is_stored_drawn_and_reported(user, tmp_path, seed):
         user.window.grab()
         tasks.wait_for_all()
     assert Report(Study(run), ".pdf" if seed % 2 else ".pptx").file(SECTIONS)[:2] in (b"%P", b"PK")
-    book = openpyxl.load_workbook(io.BytesIO(report_bytes(Study(run))))
+    book = openpyxl.load_workbook(io.BytesIO(report_workbook(Study(run))[0]))
     if run.plan:
         total = sum(row[2] for row in list(book["By period"].values)[1:])
         assert total == pytest.approx(run.expected_cost or run.expected_profit, abs=1e-6)

@@ -77,6 +77,18 @@ def test_selecting_and_merging(seed):
         assert row.quantity == pytest.approx(sum(own) / 2)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_totals_at_rates_that_depend_on_several_names(seed):
+    rows, table = made_up(seed)
+    rates = {(row.period, row.item): [int(row.period), ord(row.item)] for row in rows[::-1]}
+    sums = defaultdict(lambda: np.zeros(2))
+    for row in rows:
+        sums[row.market,] += row.quantity * np.array(rates[row.period, row.item])
+    totals = table.totals_at_rates(["market"], "quantity", ["period", "item"], rates)
+    assert list(totals) == list(sums)
+    assert np.allclose(list(totals.values()), list(sums.values()))
+
+
 def test_equal_columns_are_kept_once_also_in_a_pickle():
     size, names = 10_000, dict.fromkeys(Sale._fields[:5], ("a", "b"))
     columns = dict.fromkeys(names, np.arange(size) % 2)

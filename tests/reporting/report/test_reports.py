@@ -28,8 +28,9 @@ from reporting.report.layout import pages_of
 from reporting.report.pdf import page_scene
 from reporting.report.report import Report
 from reporting.style import LIGHT
+from reporting.tables import plan
 from reporting.workbook import writer
-from reporting.workbook.report import report_bytes
+from reporting.workbook.report import report_workbook
 from solver.chains import evaluate, solve
 from tests.reporting.cases import ODD_NAMES, tiny_run
 from tests.reporting.tables.test_table import TABLE
@@ -90,6 +91,23 @@ def test_a_table_too_long_for_one_sheet_goes_on_in_the_next(tmp_path, monkeypatc
     monkeypatch.setattr(writer, "MOST_ROWS", 3)
     book = book_of(tiny_run(), tmp_path)
     assert [len(records(book[name])) for name in ("Sales", "Sales 2")] == [3, 1]
+
+
+@pytest.mark.parametrize(("most", "periods"), [(2, ["2027", "2028"]), (1, ["All"])])
+def test_a_plan_too_long_for_a_workbook_is_given_as_totals_and_says_so(
+    tmp_path, monkeypatch, most, periods
+):
+    whole = records(book_of(tiny_run(), tmp_path)["Sales"])
+    monkeypatch.setattr(plan, "MOST_PLAN_ROWS", most)
+    notes = write_report(Study(tiny_run()), tmp_path / "totals.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "totals.xlsx")
+    rows = records(book["Sales (expected)"])
+    assert "Sales" not in book and [row["Period"] for row in rows] == periods
+    assert sum(row["Probability"] * row["Quantity"] for row in rows) == pytest.approx(
+        sum(row["Probability"] * row["Quantity"] for row in whole)
+    )
+    assert any(note.startswith("Sales has 4 rows") for note in notes)
+    assert set(notes) <= {row[1] for row in book["Summary"].values}
 
 
 def test_the_first_page_recommends_and_only_the_last_speaks_of_the_solver():
@@ -227,7 +245,7 @@ def test_any_table_of_results_makes_a_page():
 
 def test_any_table_of_results_makes_a_sheet_whatever_its_title():
     titles = ("Duty: [in/out]?", "design", "A title that is far too long for a sheet")
-    content = report_bytes(Study(tiny_run()), [(title, TABLE) for title in titles])
+    content, _ = report_workbook(Study(tiny_run()), [(title, TABLE) for title in titles])
     book = openpyxl.load_workbook(io.BytesIO(content))
     for name in ("Duty   in out", "design 2", "A title that is far too lon"):
         assert list(book[name].values)[1] == TABLE.rows[0]
