@@ -16,7 +16,7 @@ from domain.wording import listing
 from solver.diagnosis import explain
 from solver.diagnosis.plain_causes import plain_causes, plainly_failing
 from solver.formulation.designs import design_vector, given_values, read_design
-from solver.formulation.model import Model, formulate
+from solver.formulation.model import Model, first_stage, formulate
 from solver.formulation.preferences import plan_preferences
 from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
@@ -214,7 +214,7 @@ def model_to_cost(
 
 def check_design(chain: Chain, design: Design) -> None:
     """Raise InputError if the design has names or levels that the chain does not have."""
-    design_vector(formulate(checked(chain), "plain"), design)
+    design_vector(first_stage(checked(chain)), design)
 
 
 def _run(

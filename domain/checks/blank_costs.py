@@ -81,14 +81,11 @@ def _peers(chain: Chain, data: ResolvedChain, table: str, column: str) -> Groups
         case "sources", "fixed_cost":
             return {each.row: (each.item, each.kind) for each in _new_sources(chain, data)}
         case "demand", "shortage_cost":
-            # In a study of cost, a blank means that all must be delivered.
+            if data.is_cost_study:
+                return {}  # a blank means that all must be delivered
             rows = np.unique(data.demand.rows[data.demand.values > data.min_demand.values])
             products = folded(chain.column(table, "product"))
-            return (
-                {}
-                if data.is_cost_study
-                else {row: products[row] for row in rows[rows >= 0].tolist()}
-            )
+            return {row: products[row] for row in rows[rows >= 0].tolist()}
     return dict.fromkeys(range(len(chain.rows(table))), table)
 
 

@@ -1,6 +1,7 @@
 """Warns of blanks that count as 0 or 1, where a figure other than a cost seems to be forgotten."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -9,6 +10,7 @@ from domain.checks.messages import cells_of, folded, is_empty, keys_text, shown,
 from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Place, Problem
 from domain.data.tables import TABLES
+from domain.resolving.figures import blocks, derive
 from domain.resolving.inheriting import Inheritance
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.wording import UNLIMITED
@@ -61,10 +63,11 @@ def _weights(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     if not blank or not weighed:
         return
     by_weight = set()
-    for table, routes in (("lanes", data.lanes), ("deliveries", data.channels)):
+    senders = {lane.source for lane in data.lanes}
+    for table, origins in (("lanes", senders), ("deliveries", data.sellers)):
         names = folded(chain.column(table, TABLES[table].keys[0].name))
         rated = set(compress(names, chain.column(table, "distance_cost")))
-        carried = {data.items[data.sources[at].item] for at in {each.source for each in routes}}
+        carried = {data.items[data.sources[at].item] for at in origins}
         by_weight |= {item for item in carried if not rated.isdisjoint(("", fold(item.name)))}
     if items := sorted((each for each in by_weight if each.row in blank), key=lambda e: e.row):
         cells = cells_of("items", [each.row for each in items], "weight")
@@ -87,7 +90,11 @@ def left_at_zero(rows: set[int], found: Lookup) -> list[int]:
     """Those of the blank `rows` that leave some route at 0, as no other row gives a figure."""
     if not rows:
         return []
-    return sorted(rows.intersection(np.unique(found.rows[found.values == 0]).tolist()))
+    doubtful = derive(partial(np.isin, test_elements=[*rows]), found.origins).ever()
+    found, free = found.take(doubtful), set()
+    for _, (values, origins) in blocks(found.figures, found.origins):
+        free.update(np.unique(origins[values == 0]).tolist())
+    return sorted(rows & free)
 
 
 def _prices(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:

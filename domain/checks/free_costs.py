@@ -1,6 +1,6 @@
 """Warns of a level, a source or a route that is free, since its cost was left blank."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import compress
 
@@ -10,6 +10,8 @@ from domain.checks.blanks import blank_rows, keys_or_all, left_at_zero, set_to_z
 from domain.checks.messages import cells_of, is_empty, shown, summarised
 from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Place, Problem, warning
+from domain.resolving.figures import derive
+from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain, Source
 
 TYPE_IT = "Type the cost, or 0 if there is none."
@@ -65,7 +67,6 @@ def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     """Handling is often free, so a depot is compared only with other depots."""
     blank = blank_rows(chain, "sources", "unit_cost")
     handling = chain.column("plants", "handling_cost")
-    handling = chain.column("plants", "handling_cost")
     is_overruled = data.unit_cost.rows.min(axis=(0, 2), initial=0) >= 0
     with_cost = list(compress(data.sources, np.count_nonzero(data.unit_cost.values, axis=(0, 2))))
     costed = {source.is_depot for source in with_cost}
@@ -115,7 +116,7 @@ def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
                 "This route has a distance but no cost, so it is free.",
                 "Add a row with every name blank, and the rate as its distance_cost.",
             )
-        elif rows and (cost.values > 0).any():
+        elif rows and derive(np.greater, cost.figures, 0).any():
             message = (
                 f"A blank cost is 0, so this route ({keys_or_all(chain, table, rows[0])}) is free."
             )
@@ -130,11 +131,11 @@ def _all_deliveries(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     figures = ("unit_cost", "distance_cost", "distance")
     if any(cell is not None for name in figures for cell in chain.column("deliveries", name)):
         return
-    if max(Counter(channel.outlet for channel in data.channels).values(), default=0) < 2:
+    if np.bincount(columns(data.channels)[1]).max(initial=0) < 2:
         return  # no market has a choice of origin
     if data.is_cost_study:
         # A single market without a place is only the demand for the whole network.
-        has_freight = len(data.markets) > 1 and bool((data.lane_cost.values > 0).any())
+        has_freight = len(data.markets) > 1 and derive(np.greater, data.lane_cost.figures, 0).any()
         has_geography = has_freight or any(chain.column("markets", "latitude"))
     else:
         has_geography = any(chain.column("lanes", "distance_cost"))

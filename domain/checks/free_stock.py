@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from domain.checks.messages import cells_of, summarised
 from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Place, Problem
-from domain.resolving.resolved import Floats, ResolvedChain
+from domain.resolving.figures import Figures, blocks
+from domain.resolving.resolved import ResolvedChain
 
 STOCK_REMEDY = (
     "Set carry_stock to no in settings, or type a holding_cost in sources (0 if stock is free)."
@@ -50,7 +51,7 @@ def may_dodge_a_rise(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
     is_free = may_stock_for_nothing(chain, data)
     if not is_free.any():
         return is_free
-    rises, by_lane = (_rises(each.values, data) for each in (data.unit_cost, data.lane_cost))
+    rises, by_lane = (_rises(each.figures, data) for each in (data.unit_cost, data.lane_cost))
     if not (rises.any() or by_lane.any()):
         return rises
     lanes, takers = _takers(data)
@@ -64,10 +65,15 @@ def may_dodge_a_rise(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
         rises = passed
 
 
-def _rises(costs: Floats, data: ResolvedChain) -> NDArray[np.bool_]:
+def _rises(figures: Figures, data: ResolvedChain) -> NDArray[np.bool_]:
     """A rise counts if it is more than discounting takes off."""
-    worth = costs * data.discounts
-    return (worth[:, :, 1:] > _LEAST_RISE * worth[:, :, :-1]) & (costs[:, :, 1:] > costs[:, :, :-1])
+    scenarios, count, periods = figures.shape
+    found = np.zeros((figures.extent[0], count, periods - 1), dtype=bool)
+    for things, (costs,) in blocks(figures) if figures.extent[2] > 1 else ():
+        worth = costs * data.discounts
+        found[:, things] = worth[:, :, 1:] > _LEAST_RISE * worth[:, :, :-1]
+        found[:, things] &= costs[:, :, 1:] > costs[:, :, :-1]
+    return np.broadcast_to(found, (scenarios, count, periods - 1))
 
 
 def _takers(data: ResolvedChain) -> tuple[list[int], list[int]]:

@@ -13,7 +13,7 @@ import numpy as np
 from domain.data.chain import Chain, fold
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES
-from domain.resolving.cases import cases_of, matched
+from domain.resolving.cases import TABLES_OF_CASES, cases_of, matched
 from domain.resolving.resolved import ResolvedChain
 
 _MOST_REPORTED = 20
@@ -42,8 +42,8 @@ class Overruled(NamedTuple):
 
 def overruled_cells(chain: Chain, data: ResolvedChain) -> dict[Place, Overruled]:
     found = dict(_in_sources(chain, data))
-    for table, cases in cases_of(data).items():
-        if not (cases and chain.rows(table)):
+    for table in TABLES_OF_CASES:
+        if not (chain.rows(table) and (cases := cases_of(data, table))):
             continue
         matcher = matched(chain, data, table, cases, data.scenarios)
         columns = [each.name for each in TABLES[table].values if matcher.has_values(each.name)]

@@ -50,7 +50,7 @@ def find_causes(
     rounding: float = ROUNDING,
 ) -> list[Cause]:
     """Each proves that no design is possible. For a given design, see `Potential`."""
-    if not data.min_demand.values.any():
+    if not data.min_demand.figures.any():
         return []
     potential = Potential(data, assigned)
     found = shortfalls(potential, rounding)[:_MOST_SHORTFALLS]

@@ -10,7 +10,9 @@ from domain.checks.idle_routes import idle_route_problems
 from domain.checks.messages import cells_of, shown, summarised
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem, capped, warning
+from domain.resolving.figures import blocks, derive
 from domain.resolving.missing_routes import Route, delivery_obstacle
+from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain, Source
 from domain.wording import count, listing
 
@@ -109,7 +111,7 @@ def _supplied(data: ResolvedChain) -> set[int]:
 def _unconnected_depots(data: ResolvedChain) -> Iterator[Problem]:
     supplied = _supplied(data)
     fed = {data.sources[index].plant for index in supplied}
-    leaving = supplied & {source for source, _ in (*data.lanes, *data.channels)}
+    leaving = supplied & {*(source for source, _ in data.lanes), *data.sellers}
     emptied = {data.sources[index].plant for index in leaving}
     for index in sorted({s.plant for s in data.sources if s.is_depot and s.plant is not None}):
         depot = data.plants[index]
@@ -145,7 +147,7 @@ def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _unused_items(data: ResolvedChain) -> Iterator[Problem]:
-    wanted = {outlet.item for outlet in data.outlets} | {line.component for line in data.bom}
+    wanted = set(columns(data.outlets)[0].tolist()) | {line.component for line in data.bom}
     for index, item in enumerate(data.items):
         if index in wanted:
             continue
@@ -159,13 +161,14 @@ def _unused_items(data: ResolvedChain) -> Iterator[Problem]:
 
 def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
     supplied = _supplied(data)
-    served = {channel.outlet for channel in data.channels if channel.source in supplied}
+    sellers, ends = columns(data.channels)
+    served = np.bincount(ends[np.isin(sellers, [*supplied])], minlength=len(data.outlets))
     sources = defaultdict(list)
     for index in sorted(supplied):
         sources[data.sources[index].item].append(data.sources[index])
     unserved = defaultdict(list)
-    for index, outlet in enumerate(data.outlets):
-        if index not in served and sources[outlet.item]:
+    for index in np.flatnonzero(served == 0).tolist():
+        if sources[(outlet := data.outlets[index]).item]:
             unserved[outlet.item].append(index)
     for number, (item, outlets) in enumerate(unserved.items()):
         markets = [data.markets[data.outlets[index].market].name for index in outlets]
@@ -175,21 +178,18 @@ def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]
         if number < _MOST_EXPLAINED:
             cause, remedy = _why_unserved(chain, data, sources[item], markets[0])
         message = f"{name} can never be {verb} {where}: it has demand there, but {cause}."
-        rows = data.demand.rows[:, outlets[0]]
+        rows = data.demand.origins.of(outlets[:1])
         if (rows >= 0).any():
             yield _warning("demand", int(rows[rows >= 0].min()), "product", message, remedy)
 
 
 def _demand_out_of_reach_at_times(data: ResolvedChain) -> Iterator[Problem]:
     """A price or a delivery for one period or scenario does not apply in the others."""
-    closed = np.isnan(data.unit_profit.values)
-    if not closed.any():
+    if not derive(np.logical_not, data.unit_profit.exists).any():
         return
-    outlets = [channel.outlet for channel in data.channels]
-    is_open = np.zeros(data.demand.values.shape, dtype=bool).swapaxes(0, 1)
-    np.logical_or.at(is_open, outlets, ~closed.swapaxes(0, 1))
-    cut_off = (~is_open & is_open.any(axis=(1, 2), keepdims=True)).swapaxes(0, 1)
-    cut_off &= (data.demand.values > 0) & (data.demand.rows >= 0)
+    is_open = data.unit_profit.exists.any_by(columns(data.channels)[1], len(data.outlets))
+    cut_off = ~is_open & is_open.any(axis=(0, 2), keepdims=True)
+    cut_off = cut_off & (data.demand.values > 0) & (data.demand.rows >= 0)
     if cut_off.any():
         rows = np.unique(data.demand.rows[cut_off]).tolist()
         scenario, outlet, period = np.argwhere(cut_off & (data.demand.rows == rows[0]))[0]
@@ -211,7 +211,9 @@ def _when(data: ResolvedChain, scenario: int, period: int) -> str:
 
 def _times_without_demand(data: ResolvedChain) -> Iterator[Problem]:
     """A typed 0 is intended, but a period with no row at all is usually a mistake."""
-    is_blank = data.demand.rows.max(axis=1, initial=-1) < 0
+    is_blank = np.ones((len(data.scenarios), len(data.periods)), dtype=bool)
+    for _, (rows,) in blocks(data.demand.origins):
+        is_blank &= rows.max(axis=1, initial=-1) < 0
     remedy = (
         "Add its rows to demand, with 0 if that is meant; or leave their period and scenario blank."
     )

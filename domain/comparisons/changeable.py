@@ -5,18 +5,21 @@ revenue that is the same in every design is in both terms, so it drops out.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from math import inf, isfinite
+from collections.abc import Collection, Iterator
+from math import inf
+
+import numpy as np
 
 from domain.data.chain import fold
+from domain.resolving.pairs import Indices, Pairs, columns, positions
 from domain.resolving.resolve import resolve
-from domain.resolving.resolved import ResolvedChain
+from domain.resolving.resolved import Floats, Lane, ResolvedChain
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import expected_accounts, expected_totals
 from domain.review.estimates import least_unit_costs, mean_figures
 
-Route = tuple[str, str, str]  # an item, from where, and to where
+_Routes = tuple[Indices, Indices, Floats]  # their sources, their ends and their mean costs
 
 
 def changeable_cost(run: Run, needed: Collection[str] = ()) -> float:
@@ -75,33 +78,33 @@ def _detours(data: ResolvedChain, run: Run) -> float:
     """What the goods cost above the cheapest way from any source to where they go."""
     if run.plan is None:
         return 0.0
-    costs = least_unit_costs(data).tolist()
-    origins = [(data.items[source.item].name, source.site) for source in data.sources]
-    freight = mean_figures(data, data.lane_cost.values).tolist()
-    lanes = (
-        ((*origins[source], data.plants[plant].name), costs[source] + cost)
-        for (source, plant), cost in zip(data.lanes, freight, strict=True)
-    )
-    net = mean_figures(data, data.delivery_cost.values - data.unit_profit.values).tolist()
-    sales = (
-        ((*origins[source], data.markets[data.outlets[outlet].market].name), costs[source] + cost)
-        for (source, outlet), cost in zip(data.channels, net, strict=True)
-    )
-    discounts, total = dict(zip(data.periods, data.discounts.tolist(), strict=True)), 0.0
-    for table, ends, routes in (
-        ("transport", ("origin", "destination"), lanes),
-        ("sales", ("plant", "market"), sales),
-    ):
-        extra = _above_the_cheapest(routes)
-        carried = expected_totals(run, table, ("period", "item", *ends), ("quantity",))
-        for (period, item, origin, end), (quantity,) in carried.items():
-            total += discounts[period] * quantity * extra.get((item, origin, end), 0.0)
-    return total
+    costs, markets = least_unit_costs(data), columns(data.outlets)[1]
+    source_of = {(data.items[s.item].name, s.site): at for at, s in enumerate(data.sources)}
+    item_of = np.array([source.item for source in data.sources], dtype=np.intp)
+    discounts = dict(zip(data.periods, data.discounts.tolist(), strict=True))
+
+    def extra(table: str, keys: tuple[str, str], ends: list[str], routes: _Routes) -> float:
+        sources, end_of, freight = routes
+        groups = item_of[sources] * len(ends) + end_of
+        above = _above_the_cheapest(costs[sources] + freight, groups)
+        number = {name: at for at, name in enumerate(ends)}
+        carried = expected_totals(run, table, ("period", "item", *keys), ("quantity",))
+        used = ((source_of.get((i, o), -1), number.get(end, -1)) for _, i, o, end in carried)
+        found = positions(Pairs(Lane, sources, end_of), *columns(used))
+        units = [discounts[key[0]] * quantity for key, (quantity,) in carried.items()]
+        return float((np.append(above, 0.0)[found] * units).sum())
+
+    lanes = (*columns(data.lanes), mean_figures(data, data.lane_cost))
+    sellers, outlets = columns(data.channels)
+    net = mean_figures(data, data.delivery_cost) - mean_figures(data, data.unit_profit)
+    plants, places = ([each.name for each in ends] for ends in (data.plants, data.markets))
+    inbound = extra("transport", ("origin", "destination"), plants, lanes)
+    return inbound + extra("sales", ("plant", "market"), places, (sellers, markets[outlets], net))
 
 
-def _above_the_cheapest(routes: Iterable[tuple[Route, float]]) -> dict[Route, float]:
-    possible = {route: cost for route, cost in routes if isfinite(cost)}
-    least: dict[tuple[str, str], float] = {}
-    for (item, _, end), cost in possible.items():
-        least[item, end] = min(cost, least.get((item, end), inf))
-    return {route: cost - least[route[0], route[2]] for route, cost in possible.items()}
+def _above_the_cheapest(costs: Floats, groups: Indices) -> Floats:
+    """What each route costs above the cheapest of its group, or 0 if it cannot be used."""
+    is_possible = np.isfinite(costs)
+    least = np.full(groups.max(initial=0) + 1, inf)
+    np.minimum.at(least, groups[is_possible], costs[is_possible])
+    return np.subtract(costs, least[groups], out=np.zeros(len(costs)), where=is_possible)

@@ -1,42 +1,66 @@
 """Lists by name what each table's rows can apply to: sources, lanes, demand or sales."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import Chain
+from domain.resolving.pairs import Indices, columns
+from domain.resolving.records import numbering
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.wildcard_table import WildcardTable
 
 Case = tuple[str, ...]  # the keys that come before period and scenario
 
+TABLES_OF_CASES = ("source_costs", "lanes", "demand", "prices", "deliveries")
 
-def cases_of(data: ResolvedChain) -> dict[str, list[Case]]:
-    """Each table's cases, in the order of `data`. Lanes within one plant are left out."""
-    sources = [(data.items[source.item].name, source.site) for source in data.sources]
-    outlets = [(data.items[item].name, data.markets[market].name) for item, market in data.outlets]
-    sales = [(*sources[source], outlets[outlet][1]) for source, outlet in data.channels]
-    lanes = ((*sources[source], data.plants[plant].name) for source, plant in data.lanes)
-    return {
-        "source_costs": [*sources],
-        "lanes": [(item, origin, end) for item, origin, end in lanes if origin != end],
-        "demand": [*outlets],
-        "prices": [*sales],
-        "deliveries": [*sales],
-    }
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """For each key its names, and for each case the position of its name among them."""
+
+    names: tuple[list[str], ...]
+    numbers: Indices  # by [case, key]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[Case]:
+        keys = zip(self.names, self.numbers.T, strict=True)
+        return zip(*(map(names.__getitem__, each.tolist()) for names, each in keys), strict=True)
+
+    def take(self, kept: Any) -> "Cases":
+        return Cases(self.names, self.numbers[kept])
+
+
+def cases_of(data: ResolvedChain, table: str) -> Cases:
+    """One table's cases, in the order of `data`. Lanes within one plant are left out."""
+    items, markets = ([each.name for each in names] for names in (data.items, data.markets))
+    if table == "demand":
+        return Cases((items, markets), np.array(data.outlets))
+    sites = list(dict.fromkeys([*(p.name for p in data.plants), *(v.name for v in data.vendors)]))
+    number = {site: index for index, site in enumerate(sites)}
+    sources = np.stack(columns((each.item, number[each.site]) for each in data.sources), axis=1)
+    if table == "source_costs":
+        return Cases((items, sites), sources)
+    if table == "lanes":
+        origins, ends = columns(data.lanes)
+        keys = np.c_[sources[origins], ends]
+        return Cases((items, sites, sites), keys[keys[:, 1] != ends])
+    origins, outlets = columns(data.channels)
+    return Cases(
+        (items, sites, markets), np.c_[sources[origins], columns(data.outlets)[1][outlets]]
+    )
 
 
 def matched(
-    chain: Chain, data: ResolvedChain, table: str, cases: Sequence[Case], scenarios: Sequence[str]
+    chain: Chain, data: ResolvedChain, table: str, cases: Cases, scenarios: Sequence[str]
 ) -> WildcardTable:
     """Match the table's rows to these cases, in each period and scenario."""
-    numbers = [
-        {name: number for number, name in enumerate(dict.fromkeys(names))}
-        for names in (*zip(*cases, strict=True), data.periods, scenarios)
-    ]
-    things = [tuple(map(dict.__getitem__, numbers, case)) for case in cases]
-    numbering = [{fold(name): number for name, number in each.items()} for each in numbers]
-    matcher = WildcardTable(chain, table, numbering, things)
+    numberings = [numbering(names) for names in (*cases.names, data.periods, scenarios)]
+    matcher = WildcardTable(chain, table, numberings, cases.numbers)
     if table == "source_costs":
         matcher.require_name("site", np.array([source.is_depot for source in data.sources]))
     return matcher

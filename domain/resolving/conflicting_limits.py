@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.problems import Place, Problem, capped, warning
+from domain.resolving.figures import derive
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
 
 
@@ -27,6 +28,8 @@ def _first_cell_of_each_row(
 
 def _demand_below_its_minimum(data: ResolvedChain) -> Iterator[Problem]:
     least, most = data.min_demand, data.demand
+    if least is most or not derive(np.greater, least.figures, most.figures).any():
+        return
     # A row that contradicts itself is found by the checks on single rows.
     faulty = (least.values > most.values) & (least.rows != most.rows)
     for row, cell in _first_cell_of_each_row(faulty, least):

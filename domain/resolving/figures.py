@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Shape = tuple[int, ...]
+Merge = Callable[[Array], Array]
 
 ALL = slice(None)
 BLOCK = 250_000  # cells that are worked on at once; a result with no more is simply stored
@@ -54,10 +55,34 @@ class Figures(ABC):
 
     def ever(self) -> NDArray[np.bool_]:
         """Whether each thing has a figure other than 0 in some scenario and period."""
-        return self.by_thing(lambda block: np.asarray(block.any(axis=(0, 2))))
+        return self.by_thing(lambda block: np.any(block.any(axis=0), axis=1))
 
     def any(self) -> bool:
         return any(block.any() for _, (block,) in blocks(self))
+
+    def any_by(self, groups: Array, size: int) -> NDArray[np.bool_]:
+        """By [scenario, group, period]: whether this mask holds for any thing of each group."""
+        found = np.zeros((self.extent[0], size, self.extent[2]), dtype=bool)
+        is_certain = np.zeros(size, dtype=bool)
+        always = self.by_thing(lambda block: np.all(block.all(axis=0), axis=1))
+        is_certain[groups[always]] = True
+        found[:, is_certain] = True
+        others = np.flatnonzero(~is_certain[groups])
+        others = others[np.argsort(groups[others], kind="stable")]
+        for things, (block,) in blocks(self.take(others)) if len(others) else ():
+            present, starts = np.unique(groups[others[things]], return_index=True)
+            found[:, present] |= np.logical_or.reduceat(block, starts, axis=1)
+        return found
+
+    def merged(self, merge: Merge, count: int, is_mean: bool = False) -> "Figures":
+        """Let `merge` turn the scenarios of each block into `count` others.
+
+        A mean can be taken of a factor alone, which saves memory but rounds a little differently.
+        """
+        if self.extent[0] == 1:
+            return self.only([0] * count)
+        table = np.concatenate([merge(block) for _, (block,) in blocks(self)], axis=1)
+        return Stored((count, *self.shape[1:]), table)
 
     def take(self, things: Any) -> "Figures":
         """Keep only these things, in this order."""
@@ -97,6 +122,13 @@ class Stored(Figures):
         shape = _length(scenarios, all_scenarios), count, _length(periods, all_periods)
         return Stored(shape, table, self.slots)
 
+    def merged(self, merge: Merge, count: int, is_mean: bool = False) -> Figures:
+        if len(self.table) == 1:
+            return super().merged(merge, count)
+        parts = blocks(Stored(self.table.shape, self.table))
+        table = np.concatenate([merge(block) for _, (block,) in parts], axis=1)
+        return Stored((count, *self.shape[1:]), table, self.slots)
+
     def _take(self, things: Any) -> "Stored":
         things = _as_index(things)
         slots = things.astype(np.int32) if self.slots is None else self.slots[things]
@@ -124,6 +156,17 @@ class _Derived(Figures):
 
     def only(self, scenarios: Any, periods: slice = ALL) -> Figures:
         return derive(self._formula, *(part.only(scenarios, periods) for part in self._parts))
+
+    def merged(self, merge: Merge, count: int, is_mean: bool = False) -> Figures:
+        varies = [part.extent[0] > 1 for part in self._parts]
+        is_linear = (
+            self._formula is np.add
+            or (self._formula is np.multiply and not all(varies))
+            or (self._formula is np.where and not varies[0])
+        )
+        if is_mean and is_linear:
+            return derive(self._formula, *(part.merged(merge, count, True) for part in self._parts))
+        return super().merged(merge, count)
 
     def _take(self, things: Any) -> Figures:
         return derive(self._formula, *(part.take(things) for part in self._parts))

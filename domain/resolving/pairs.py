@@ -70,5 +70,14 @@ def columns(records: Iterable[tuple[int, int]]) -> tuple[Indices, Indices]:
     return both[::2], both[1::2]
 
 
+def positions(records: Sequence[tuple[int, int]], first: Indices, second: Indices) -> Indices:
+    """Where each pair stands among the records, or -1."""
+    own = columns(records)
+    codes, wanted = ((a.astype(np.int64) << 32) + b for a, b in (own, (first, second)))
+    order = np.append(np.argsort(codes, kind="stable"), -1)
+    found = order[np.searchsorted(codes[order[:-1]], wanted)]
+    return np.where(np.append(codes, -1)[found] == wanted, found, -1)
+
+
 def as_pairs(record: Callable[[int, int], Record], records: Sequence[Record]) -> Pairs[Record]:
     return records if isinstance(records, Pairs) else Pairs(record, *columns(records))

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from domain.data.kinds import DEPOT, SiteKind
 from domain.resolving.figures import ALL, Figures, as_figures, derive
-from domain.resolving.pairs import as_pairs
+from domain.resolving.pairs import as_pairs, columns
 
 Floats = NDArray[np.float64]
 
@@ -256,6 +256,11 @@ class ResolvedChain:
     def listed_sources(self) -> Sequence[Source]:
         """The sources that have a row in `sources`, which a design chooses among."""
         return [source for source in self.sources if source.row >= 0]
+
+    @property
+    def sellers(self) -> list[int]:
+        """The sources that have a channel."""
+        return np.flatnonzero(np.bincount(columns(self.channels)[0])).tolist()
 
     def with_channels(self, kept: NDArray[np.intp]) -> "ResolvedChain":
         """The same chain with only these channels."""

@@ -162,16 +162,17 @@ class Routes:
                     )
             exists = derive(np.logical_and, exists, derive(is_in_reach, distance, reach))
             weights = np.array([self._items[source.item].weight for source in self._sources])
-            cost = derive(
-                _by_distance, cost, rate, weights[origins], derive(np.nan_to_num, distance)
-            )
+            rate = derive(np.multiply, rate, weights[origins])
+            cost = derive(np.add, cost, derive(np.multiply, rate, derive(np.nan_to_num, distance)))
         rates = {
             name: table.lookup(account.rate_column, 0.0, is_open).figures
             for name, account in accounts_on(route.activity).items()
             if account.rate_column
         }
         cost = derive(np.where, exists, cost, nan)
-        cost = derive(_in_all, cost, self._freight_factors.take(origins), *rates.values())
+        cost = derive(np.multiply, cost, self._freight_factors.take(origins))
+        for surcharge in rates.values():
+            cost = derive(np.add, cost, surcharge)
         return Lookup(cost, found.origins, rates, exists)
 
 
@@ -188,11 +189,3 @@ def _open_where(table: WildcardTable, is_special: Array, *named: str) -> Figures
 
 def _lacks_distance(distance: Array, exists: Array, rate: Array, reach: Array) -> Any:
     return np.isnan(distance) & exists & ((rate != 0) | (reach < inf))
-
-
-def _by_distance(cost: Array, rate: Array, weight: Array, distance: Array) -> Any:
-    return cost + rate * weight * distance
-
-
-def _in_all(cost: Array, factor: Array, *surcharges: Array) -> Any:
-    return sum(surcharges, cost * factor)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.data.limits import BOM_DEPTH
-from domain.resolving.resolved import Floats, ResolvedChain
+from domain.resolving.figures import Figures, derive
+from domain.resolving.pairs import columns
+from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 from domain.wording import listing, money
 
 
@@ -30,15 +32,15 @@ class PeriodLine(NamedTuple):
 
 
 def product_lines(data: ResolvedChain) -> list[ProductLine]:
-    source, outlet = np.array(data.channels, dtype=int).reshape(-1, 2).T
-    price = mean_figures(data, data.unit_profit.values)
-    cost = least_unit_costs(data)[source] + mean_figures(data, data.delivery_cost.values)
+    source, outlet = columns(data.channels)
+    price = mean_figures(data, data.unit_profit)
+    cost = least_unit_costs(data)[source] + mean_figures(data, data.delivery_cost)
     best = np.full(len(data.outlets), -1)
     order = np.argsort(price - cost)
     order = order[np.isfinite((price - cost)[order])]
     best[outlet[order]] = order  # the best margin comes last, so it is the one that stays
-    wanted = data.weights @ data.demand.values.sum(axis=2)
-    items, lines = np.array([each.item for each in data.outlets], dtype=int), []
+    wanted = expected_sums(data, data.demand.figures)
+    items, lines = columns(data.outlets)[0], []
     for item in dict.fromkeys(items.tolist()):
         served, name = (items == item) & (best >= 0) & (wanted > 0), data.items[item].name
         total = float(wanted[items == item].sum())
@@ -54,12 +56,12 @@ def product_lines(data: ResolvedChain) -> list[ProductLine]:
 
 
 def period_lines(data: ResolvedChain) -> list[PeriodLine]:
-    usage = _usage(data)[[outlet.item for outlet in data.outlets]]
+    usage = _usage(data)[columns(data.outlets)[0]]
     units, loads = data.demand.values.sum(axis=1), usage @ data.demand.values
     figures = (data.weights @ units, units.max(axis=0), data.weights @ loads, loads.max(axis=0))
     capacities = [_capacity(data)] * len(data.periods)
-    columns = (data.periods, *(each.tolist() for each in figures), capacities)
-    return list(map(PeriodLine._make, zip(*columns, strict=True)))
+    each_period = (data.periods, *(each.tolist() for each in figures), capacities)
+    return list(map(PeriodLine._make, zip(*each_period, strict=True)))
 
 
 def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
@@ -82,7 +84,7 @@ def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
         return "No product can be made and brought to a market that wants it."
     if data.is_cost_study or any((line.margin or 0) > 0 for line in lines):
         return ""
-    if not np.nan_to_num(data.unit_profit.values).any():
+    if not derive(np.nan_to_num, data.unit_profit.figures).any():
         return "Every price is blank or 0."
     losing = (
         f"{line.product} sells for {money(line.price, currency)} "
@@ -98,19 +100,30 @@ def _capacity(data: ResolvedChain) -> float:
     return sum(level.capacity for level in data.levels if may_open[level.plant])
 
 
-def mean_figures(data: ResolvedChain, values: Floats) -> Floats:
+def expected_sums(data: ResolvedChain, figures: Figures) -> Floats:
+    """Each thing's total over the periods, weighted by the scenarios' probabilities."""
+
+    def expected(block: Floats) -> Floats:
+        by_period = np.einsum("s,stp->tp", data.weights, block) if len(block) > 1 else block[0]
+        return by_period.sum(axis=1, dtype=float) * (len(data.periods) // max(block.shape[2], 1))
+
+    return figures.by_thing(expected)
+
+
+def mean_figures(data: ResolvedChain, found: Lookup) -> Floats:
     """Each thing's mean over the scenarios and periods in which it exists."""
-    total, weight = (
-        data.weights @ each.sum(axis=2) for each in (np.nan_to_num(values), ~np.isnan(values))
-    )
+    if found.figures.extent[::2] == (1, 1):
+        return found.figures.at(0, 0).copy()
+    total = expected_sums(data, derive(np.where, found.exists, found.figures, 0.0))
+    weight = expected_sums(data, found.exists)
     return np.divide(total, weight, out=np.full(len(total), nan), where=weight > 0)
 
 
 def least_unit_costs(data: ResolvedChain) -> Floats:
     """For each source, the least that a unit costs there, with its components and their freight."""
     own, freight = (
-        mean_figures(data, data.unit_cost.values),
-        mean_figures(data, data.lane_cost.values),
+        mean_figures(data, data.unit_cost),
+        mean_figures(data, data.lane_cost),
     )
     for index, source in enumerate(data.sources):
         is_closed = source.plant is not None and data.plants[source.plant].force is False

@@ -5,8 +5,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from domain.data.chain import Chain, fold
+from domain.resolving.figures import blocks, derive
+from domain.resolving.pairs import columns
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Floats, ResolvedChain
+from domain.review.estimates import expected_sums
 
 Basis = Literal["units", "money", "weight", "share"]
 
@@ -22,12 +25,11 @@ class MarketSizes(NamedTuple):
 def market_sizes(chain: Chain, product: str | None = None) -> MarketSizes:
     """One product counts in units; several by price, else by weight, else in equal shares."""
     data = resolve(chain)[0]
-    items = np.array([outlet.item for outlet in data.outlets], dtype=int)
-    markets = np.array([outlet.market for outlet in data.outlets], dtype=int)
+    items, markets = columns(data.outlets)
     names = [fold(item.name) for item in data.items]
-    units = data.weights @ np.nan_to_num(data.demand.values, posinf=0.0).clip(0).sum(axis=2)
+    units = expected_sums(data, derive(_countable, data.demand.figures))
     if product is not None:
-        units = units * np.array([names[item] == fold(product) for item in items])
+        units = units * np.array([name == fold(product) for name in names], dtype=bool)[items]
     totals = np.bincount(items, units, len(names))
     sold, prices = totals > 0, _average_prices(data, items)
     weights, typed = np.array([item.weight for item in data.items]), chain.column("items", "weight")
@@ -48,9 +50,14 @@ def market_sizes(chain: Chain, product: str | None = None) -> MarketSizes:
     )
 
 
+def _countable(units: Floats) -> Floats:
+    return np.where((units > 0) & (units < np.inf), units, 0.0)
+
+
 def _average_prices(data: ResolvedChain, item_of_outlet: np.ndarray) -> Floats:
-    items = item_of_outlet[np.array([channel.outlet for channel in data.channels], dtype=int)]
-    prices = data.unit_profit.values
-    sums = np.bincount(items, np.nansum(prices, axis=(0, 2)), len(data.items))
-    counts = np.bincount(items, np.isfinite(prices).sum(axis=(0, 2)), len(data.items))
+    items = item_of_outlet[columns(data.channels)[1]]
+    sums, counts = np.zeros((2, len(data.items)))
+    for things, (prices,) in blocks(data.unit_profit.figures):
+        sums += np.bincount(items[things], np.nansum(prices, axis=0).sum(axis=1), len(sums))
+        counts += np.bincount(items[things], np.isfinite(prices).sum(axis=0).sum(axis=1), len(sums))
     return sums / counts.clip(1)

@@ -47,7 +47,7 @@ class Obstacles:
         return next(map(self._at, idle), None)
 
     def _sellers(self, outlet: int) -> set[int]:
-        exists = ~np.isnan(at(self._data.unit_profit.values, *self._case))
+        exists = self._data.unit_profit.exists.at(*self._case)
         return set(self._potential.seller[exists & (self._potential.outlet == outlet)].tolist())
 
     def _sources(self, item: int) -> list[int]:
@@ -99,7 +99,7 @@ class Obstacles:
         if not at(data.max_volume, *self._case)[index]:
             place = Place("sources", source.row, "max_volume")
             return Problem(place, f"{cannot}: its max_volume is 0.", "Raise max_volume.")
-        exists = ~np.isnan(at(data.lane_cost.values, *self._case))
+        exists = data.lane_cost.exists.at(*self._case)
         arriving = [
             lane.source
             for lane, is_there in zip(data.lanes, exists, strict=True)

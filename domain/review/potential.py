@@ -6,7 +6,6 @@ indexed [scenario, thing, period], and an axis may have length 1 where nothing v
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from itertools import chain
 from math import inf
 from typing import Any
 
@@ -14,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.problems import Place, Problem
+from domain.resolving.figures import as_figures, derive, shortened
+from domain.resolving.pairs import columns
 from domain.resolving.resolved import Floats, ResolvedChain, Source
 from domain.wording import count
 
@@ -46,13 +47,14 @@ class Potential:
         self.initial = np.array([source.initial_stock for source in sources]) * self.is_allowed
         volume = np.where(self.is_allowed[:, None], np.minimum(data.max_volume, self._room()), 0)
         self.inputs = self._inputs()
-        can_run, self.has_goods = self._spread(_shortened(volume > 0))
+        can_run, self.has_goods = self._spread(shortened(volume > 0))
         self.volume = np.where(can_run, volume, 0.0)
 
-        self.seller, self.outlet = pairs(data.channels)
-        self.can_sell = _shortened(~np.isnan(data.unit_profit.values))
-        self.can_sell = self.can_sell & self.has_goods[:, self.seller] & self._is_assigned()
-        self.reached = any_by(self.outlet, self.can_sell, len(data.outlets))
+        self.seller, self.outlet = columns(data.channels)
+        has_goods = as_figures(self.has_goods, data.unit_cost.figures.shape).take(self.seller)
+        exists = derive(np.logical_and, data.unit_profit.exists, self._is_assigned())
+        self.can_sell = derive(np.logical_and, exists, has_goods)
+        self.reached = self.can_sell.any_by(self.outlet, len(data.outlets))
         self.out_of_reach = (data.min_demand.values > 0) & ~self.reached
 
     def places_left(self, is_depot: bool) -> float:
@@ -165,11 +167,11 @@ class Potential:
     def _spread(self, may_run: Mask) -> tuple[Mask, Mask]:
         """Follow goods along the lanes. Return where they can be made or handled, and be had."""
         width, size = len(self.data.plants), len(self.usage)
-        origin, end = pairs(self.data.lanes)
-        user, item = pairs(self.inputs)
+        origin, end = columns(self.data.lanes)
+        user, item = columns(self.inputs)
         keys = np.append(self.item_of[origin] * width + end, item * width + self.plant_of[user])
         slots, slot_of = np.unique(keys, return_inverse=True)  # a slot is an item at a site
-        exists = _shortened(~np.isnan(self.data.lane_cost.values))
+        exists = self.data.lane_cost.exists.of()
         holds = np.asarray((self.stock > 0).any(axis=(0, 2), keepdims=True))
         has_goods = np.zeros((1, size, 1), dtype=bool)
         while True:
@@ -184,20 +186,17 @@ class Potential:
         """Whether the design lets each channel be used."""
         data = self.data
         if not self.assigned:
-            return np.ones((1, 1), dtype=bool)
-        sites = (self.assigned.get(data.outlets[outlet].market) for _, outlet in data.channels)
-        own = (data.sources[source].site for source, _ in data.channels)
-        fits = [site in (None, seller) for site, seller in zip(sites, own, strict=True)]
-        return np.array(fits, dtype=bool)[:, None]
+            return np.ones(1, dtype=bool)
+        number = {source.site: index for index, source in enumerate(data.sources)}
+        given = np.full(len(data.markets), -1)
+        given[[*self.assigned]] = [number.get(site, -2) for site in self.assigned.values()]
+        sites = given[columns(data.outlets)[1]][self.outlet]
+        own = indices(number[source.site] for source in data.sources)[self.seller]
+        return np.asarray((sites == -1) | (sites == own))
 
 
 def indices(numbers: Iterable[int]) -> Indices:
     return np.fromiter(numbers, dtype=np.intp)
-
-
-def pairs(records: Iterable[tuple[int, int]]) -> tuple[Indices, Indices]:
-    both = indices(chain.from_iterable(records))
-    return both[::2], both[1::2]
 
 
 def any_by(groups: Indices, holds: Mask, size: int) -> Mask:
@@ -213,10 +212,3 @@ def any_by(groups: Indices, holds: Mask, size: int) -> Mask:
 def at(values: Any, scenario: int, period: int) -> Any:
     """The values of all things in one case, whichever axes are shortened."""
     return values[min(scenario, len(values) - 1), :, min(period, values.shape[2] - 1)]
-
-
-def _shortened(holds: Mask) -> Mask:
-    for first in (np.s_[:1], np.s_[:, :, :1]):
-        if (holds == holds[first]).all():
-            holds = holds[first]
-    return holds

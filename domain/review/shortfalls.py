@@ -141,7 +141,7 @@ def _making(potential: Potential, must: Floats) -> Iterator[_Span]:
 
 def _delivering(potential: Potential, must: Floats) -> Iterator[_Span]:
     """The capacity of the sites that deliver to some markets, against those markets' demand."""
-    data, is_open = potential.data, np.asarray(potential.can_sell.any(axis=(0, 2)))
+    data, is_open = potential.data, potential.can_sell.ever()
     seller, outlet, count = potential.seller[is_open], potential.outlet[is_open], len(data.outlets)
     usage = np.full(count, inf)  # a vendor has no capacity, so a market that it serves needs none
     np.minimum.at(usage, outlet, np.where(potential.plant_of < 0, 0.0, potential.usage)[seller])

@@ -1,14 +1,15 @@
 """The base data of a chain: what is left when its scenarios are taken away."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from domain.checks import checked
 from domain.data.chain import Chain, Row, fold, make_row
 from domain.data.tables import TABLES
-from domain.resolving.cases import Case, cases_of, matched
+from domain.resolving.cases import TABLES_OF_CASES, Cases, cases_of, matched
+from domain.resolving.figures import blocks
 from domain.resolving.resolved import Floats, ResolvedChain
 
 _ROUNDING = 3e-5  # the relative error of a number that was rounded twice to six digits
@@ -25,22 +26,25 @@ def base_chain(chain: Chain) -> Chain:
     data = checked(chain)
     always = (row for row in chain.rows("factors") if not fold(row[_SCENARIO_OF_A_FACTOR]))
     base = chain.with_rows("scenarios", ()).with_rows("factors", always)
-    for table, cases in cases_of(data).items():
+    for table in TABLES_OF_CASES:
         position = TABLES[table].position("scenario")
         kept = [row for row in chain.rows(table) if not fold(row[position])]
         if len(kept) < len(chain.rows(table)):
+            cases = cases_of(data, table)
             means = _missing_means(chain, data, table, cases)
             if table == "prices":
                 vendors = {vendor.name for vendor in data.vendors}  # prices cannot name a vendor
-                cases = [(item, "" if site in vendors else site, to) for item, site, to in cases]
+                items, sites, markets = cases.names
+                sites = ["" if site in vendors else site for site in sites]
+                cases = Cases((items, sites, markets), cases.numbers)
             base = base.with_rows(table, _merged(table, kept, _rows(table, data, cases, means)))
     return base
 
 
 def _missing_means(
-    chain: Chain, data: ResolvedChain, table: str, cases: list[Case]
+    chain: Chain, data: ResolvedChain, table: str, cases: Cases
 ) -> dict[str, Floats]:
-    """For each column, the mean by [case, period], or NaN where the base needs no new value."""
+    """For each column, the mean by [case, period or 1], or NaN where the base needs no value."""
     if not cases:
         return {}
     # Add a nameless scenario. Only rows with a blank scenario match it, so it gives the base.
@@ -50,17 +54,23 @@ def _missing_means(
             found = matcher.lookup_where_matched(column)
         else:
             found = matcher.lookup(column, np.nan)
-        values, base = found.values[:-1], found.values[-1]
-        given = ~np.isnan(values)
-        is_needed = given.any(axis=0) if column == "quantity" else given.all(axis=0)
-        missing = np.isnan(base) & is_needed
-        mean = np.where(missing, _mean(data.weights, np.nan_to_num(values)), np.nan)
-        if table == "prices" and any(data.sources[s].plant is None for s, _ in data.channels):
+        if found.figures.extent[0] == 1 and table != "source_costs":
+            continue  # no scenario has a figure of its own
+        mean, base = np.full((2, len(cases), found.figures.extent[2]), np.nan)
+        for things, (block,) in blocks(found.figures):
+            block = np.broadcast_to(block, (len(data.scenarios) + 1, *block.shape[1:]))
+            values, base[things] = block[:-1], block[-1]
+            given = ~np.isnan(values)
+            is_needed = given.any(axis=0) if column == "quantity" else given.all(axis=0)
+            missing = np.isnan(block[-1]) & is_needed
+            mean[things][missing] = _mean(data.weights, np.nan_to_num(values[:, missing]))
+        if table == "prices" and any(data.sources[s].plant is None for s in data.sellers):
+            missing = ~np.isnan(mean)
             mean = np.where(missing | ~missing.any(), mean, base)  # a vendor's row must not win
         elif column == "availability":
             mean[mean == 0] = np.nan  # an outage, even if it happens to be in every scenario
         elif table == "source_costs":
-            mean[_keeps_source_value(chain, data, column, values, mean)] = np.nan
+            mean[_keeps_source_value(chain, data, column, found.values[:-1], mean)] = np.nan
         means[column] = mean
     return means
 
@@ -72,7 +82,7 @@ def to_six_digits(value: float) -> float:
 
 def _mean(weights: Floats, values: Floats) -> Floats:
     """This avoids a matrix product, whose last digit would depend on the processor."""
-    mean = np.vectorize(to_six_digits)((weights[:, None, None] * values).sum(axis=0))
+    mean = [*map(to_six_digits, reduce(np.add, weights[:, None] * values).tolist())]
     return np.where((values == values[:1]).all(axis=0), values[0], mean)
 
 
@@ -93,12 +103,11 @@ def _keeps_source_value(
     ]
 
 
-def _rows(
-    table: str, data: ResolvedChain, cases: list[Case], means: dict[str, Floats]
-) -> Iterator[Row]:
+def _rows(table: str, data: ResolvedChain, cases: Cases, means: dict[str, Floats]) -> Iterator[Row]:
     keys = [key.name for key in TABLES[table].keys]
     for column, by_case in means.items():
-        for case, path in zip(cases, by_case, strict=True):
+        needed = ~np.isnan(by_case).all(axis=1)
+        for case, path in zip(cases.take(needed), by_case[needed], strict=True):
             periods = (None,) if _is_steady(path) else data.periods
             for period, value in zip(periods, path.tolist(), strict=False):
                 if not np.isnan(value):

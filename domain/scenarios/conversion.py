@@ -11,6 +11,8 @@ from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from domain.resolving.cases import Case, cases_of
+from domain.resolving.figures import derive
+from domain.resolving.pairs import Indices, columns
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import factor_row
@@ -105,14 +107,13 @@ def _without_copies(chain: Chain, base: Chain, kind: _Copied) -> Iterator[Row]:
 
 def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterator[Row]:
     """As few factors as possible: first for all places, then by place, then for single cells."""
-    wanted, given = (getattr(each, kind.field).values for each in (data, plain))
+    wanted, given = (getattr(each, kind.field).figures for each in (data, plain))
     if wanted.shape != given.shape:
         return
-    places, counted = _places(data, kind)
-    one_thing_of = {place: thing for thing, place in enumerate(places)}  # one for each market
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where(given != 0, wanted / given, np.nan)[:, counted]
-    for name, ratio in zip(data.scenarios, ratios, strict=True):
+    counted, one_thing_of = _places(data, kind)
+    ratios = derive(_ratio, wanted, given).take(counted)
+    for scenario, name in enumerate(data.scenarios):
+        ratio = ratios.only([scenario]).full[0]
         trend = _typical(ratio, 0)
         local = _typical(ratio / trend, 1)
         is_steady = np.ptp(trend) <= _ROUNDING * trend.max()
@@ -127,15 +128,21 @@ def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterat
                 yield from factor_row(kind.subject, name, rest[thing, at], **keys)
 
 
-def _places(data: ResolvedChain, kind: _Copied) -> tuple[list[Case], list[int]]:
-    """The item and place of each figure that a factor can apply to, and the figures' indexes."""
-    cases = cases_of(data)
+def _places(data: ResolvedChain, kind: _Copied) -> tuple[Indices, dict[Case, int]]:
+    """The figures that a factor can apply to, and one of them for each item and place."""
     if kind.table == "source_costs":
-        bought = [index for index, each in enumerate(data.sources) if each.vendor is not None]
-        return [cases[kind.table][index] for index in bought], bought
-    outlets = cases["demand"]
-    places = outlets if kind.table == "demand" else [outlets[outlet] for _, outlet in data.channels]
-    return places, list(range(len(places)))
+        bought = np.flatnonzero([each.vendor is not None for each in data.sources])
+        return bought, {case: at for at, case in enumerate(cases_of(data, kind.table).take(bought))}
+    outlets = columns(data.channels)[1] if kind.table == "prices" else np.arange(len(data.outlets))
+    lasts = np.zeros(len(data.outlets), dtype=np.intp)
+    np.maximum.at(lasts, outlets, np.arange(len(outlets)))
+    order = outlets[np.sort(np.unique(outlets, return_index=True)[1])]
+    places = zip(cases_of(data, "demand").take(order), lasts[order].tolist(), strict=True)
+    return np.arange(len(outlets)), dict(places)
+
+
+def _ratio(wanted: Floats, given: Floats) -> Floats:
+    return wanted / np.where(given != 0, given, np.nan)
 
 
 def _typical(ratios: Floats, axis: int) -> Floats:
@@ -147,7 +154,8 @@ def _typical(ratios: Floats, axis: int) -> Floats:
 def _is_same(one: ResolvedChain, other: ResolvedChain) -> bool:
     others = ("holding_cost", "min_stock", "availability", "shortage_cost")
     fields = (*(each.field for each in _COPIED), *others)
-    pairs = ((getattr(one, name).values, getattr(other, name).values) for name in fields)
-    return (one.outlets, one.channels) == (other.outlets, other.channels) and all(
-        np.allclose(a, b, 5 * _ROUNDING, 0, equal_nan=True) for a, b in pairs
+    pairs = ((getattr(one, name).figures, getattr(other, name).figures) for name in fields)
+    return (one.outlets, one.channels) == (other.outlets, other.channels) and not any(
+        derive(lambda a, b: ~np.isclose(a, b, 5 * _ROUNDING, 0, equal_nan=True), *pair).any()
+        for pair in pairs
     )

@@ -1,6 +1,7 @@
 """Writes a recipe's futures into a chain's tables, in place of the scenarios that it had."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from domain.resolving.cases import cases_of
+from domain.resolving.figures import derive
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.resolving.size import oversize
@@ -38,7 +40,7 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     result = base.with_rows("scenarios", probabilities)
     if problems := oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")
-    writers = (_Factors if factors else _Copies)(base, data).writers()
+    writers = _Factors(base, data).writers() if factors else _Copies(base, data).writers(futures)
     trial = futures[:: len(futures) // _TRIED + 1]
     for table, rows_of in writers.items():
         least = min(sum(1 for _ in rows_of(future)) for future in trial)
@@ -72,7 +74,7 @@ def factor_row(subject: str, scenario: str, factor: float, **keys: Cell) -> Iter
 
 class _Factors:
     def __init__(self, base: Chain, data: ResolvedChain) -> None:
-        self._base, self._data, self._outlets = base, data, cases_of(data)["demand"]
+        self._base, self._data, self._outlets = base, data, list(cases_of(data, "demand"))
 
     def writers(self) -> Writers:
         return {"factors": self._factors, "source_costs": self._outages}
@@ -106,17 +108,29 @@ class _Factors:
 
 class _Copies:
     def __init__(self, base: Chain, data: ResolvedChain) -> None:
-        self._base, self._data, self._cases = base, data, cases_of(data)
+        self._base, self._data, self._sources = base, data, list(cases_of(data, "source_costs"))
         # No row of prices can name a vendor, so where one delivers, prices take a factor.
-        self._has_price_factor = any(data.sources[s].plant is None for s, _ in data.channels)
-        is_priced = not (self._has_price_factor or base.is_cost_study)
-        self._prices = list(self._slots("prices", data.unit_profit)) if is_priced else []
+        self._has_price_factor = any(data.sources[s].plant is None for s in data.sellers)
+        self._is_priced = not (self._has_price_factor or base.is_cost_study)
         costs = self._slots("source_costs", data.unit_cost)
         self._costs = [slot for slot in costs if data.sources[slot[0]].vendor is not None]
-        self._demand = list(self._slots("demand", data.demand, data.min_demand))
-        self._demand_by_period = list(self._slots("demand", data.demand, by_period=True))
 
-    def writers(self) -> Writers:
+    @cached_property
+    def _prices(self) -> list[Slot]:
+        return list(self._slots("prices", self._data.unit_profit)) if self._is_priced else []
+
+    @cached_property
+    def _demand(self) -> list[Slot]:
+        return list(self._slots("demand", self._data.demand, self._data.min_demand))
+
+    @cached_property
+    def _demand_by_period(self) -> list[Slot]:
+        return list(self._slots("demand", self._data.demand, by_period=True))
+
+    def writers(self, futures: Sequence[Future]) -> Writers:
+        if self._is_priced:  # there may be too many sales even to list them
+            sales = int(derive(np.nan_to_num, self._data.unit_profit.figures).ever().sum())
+            _require_room("prices", sales * sum(f.price != 1 for f in futures), len(futures))
         rows = {"demand": self.demand, "prices": self.prices, "source_costs": self.costs}
         return {**rows, "factors": self.factors}
 
@@ -132,8 +146,9 @@ class _Copies:
         has_period = (bool(fold(row[position])) for row in self._base.rows(table))
         names_period = np.array([*has_period, False])  # the last is for row -1
         values = found[0].values[0].tolist()
-        for number, case in enumerate(self._cases[table]):
-            if by_period or any(names_period[each.rows[0, number]].any() for each in found):
+        is_dated = np.any([names_period[each.rows[0]].any(axis=1) for each in found], axis=0)
+        for number, case in enumerate(cases_of(self._data, table)):
+            if by_period or is_dated[number]:
                 for period, name in enumerate(self._data.periods):
                     yield number, period, values[number][period], (*case, name)
             else:
@@ -165,7 +180,7 @@ class _Copies:
         out: dict[Row, Cell] = {
             (*case, self._data.periods[period]): 0.0
             for vendor, periods in future.outages
-            for case, source in zip(self._cases["source_costs"], self._data.sources, strict=True)
+            for case, source in zip(self._sources, self._data.sources, strict=True)
             if source.vendor == vendor
             for period in periods
         }

@@ -6,6 +6,7 @@ import numpy as np
 
 from domain.checks import checked
 from domain.data.chain import Chain
+from domain.resolving.figures import Figures, blocks
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.size import oversize
 from domain.scenarios.base_data import base_chain
@@ -48,17 +49,29 @@ def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Previ
     kept = kept or dict(enumerate(data.weights.tolist()))
     chosen, weights = list(kept), np.array(list(kept.values()))
     bought = np.array([source.vendor is not None for source in data.sources], dtype=bool)
-    freight = np.append(data.lane_cost.values[chosen], data.delivery_cost.values[chosen], 1)
     paths = {
-        DEMAND: data.demand.values[chosen].sum(axis=1),
-        PRICE: _mean(data.unit_profit.values[chosen]),
-        COST: _mean(data.unit_cost.values[chosen][:, bought]),
-        FREIGHT: _mean(freight),
+        DEMAND: _totals(data.demand.figures.only(chosen))[0],
+        PRICE: _mean(data.unit_profit.figures.only(chosen)),
+        COST: _mean(data.unit_cost.figures.only(chosen).take(bought)),
+        FREIGHT: _mean(
+            *(each.figures.only(chosen) for each in (data.lane_cost, data.delivery_cost))
+        ),
     }
     paths = {title: path for title, path in paths.items() if title == DEMAND or path.any()}
     has_outage = (data.availability.values[chosen] == 0).any(axis=(1, 2))
     return Preview(data.periods, weights, paths, float(weights @ has_outage))
 
 
-def _mean(values: Floats) -> Floats:
-    return np.nansum(values, axis=1) / np.maximum((~np.isnan(values)).sum(axis=1), 1)
+def _totals(figures: Figures) -> Floats:
+    """The sum of the figures that exist, and their number, each by [scenario, period]."""
+    totals = np.zeros((2, *figures.shape[::2]))
+    for _, (block,) in blocks(figures):
+        exists = ~np.isnan(block)
+        totals[0] += np.einsum("stp->sp", np.where(exists, block, 0.0))
+        totals[1] += np.einsum("stp->sp", exists, dtype=float)
+    return totals
+
+
+def _mean(*figures: Figures) -> Floats:
+    total, count = np.sum([_totals(each) for each in figures], axis=0)
+    return np.asarray(total / np.maximum(count, 1))

@@ -11,6 +11,7 @@ from domain.checks.structure import missing_tables
 from domain.data.chain import Chain, fold
 from domain.data.edits import delete_rows
 from domain.data.problems import InputError
+from domain.resolving.figures import Figures, blocks
 from domain.resolving.records import read_scenarios
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.size import is_too_large, oversize
@@ -77,21 +78,13 @@ def _stable_argmin(amounts: Floats) -> Any:
     return (amounts <= amounts.min(axis=0) * (1 + _TIE)).argmax(axis=0)
 
 
-def _blocks(data: ResolvedChain) -> list[Any]:
-    return [
-        data.demand.values,
-        data.min_demand.values,
-        data.unit_profit.values,
-        data.unit_cost.values,
-        data.holding_cost.values,
-        data.min_stock.values,
-        data.availability.values,
-        data.lane_cost.values,
-        data.delivery_cost.values,
-        data.shortage_cost.values,
-        ~np.isnan(data.lane_cost.values),
-        ~np.isnan(data.unit_profit.values),
-    ]
+def _kinds(data: ResolvedChain) -> list[Figures]:
+    lookups = (
+        *(data.demand, data.min_demand, data.unit_profit, data.unit_cost, data.holding_cost),
+        *(data.min_stock, data.availability, data.lane_cost, data.delivery_cost),
+        data.shortage_cost,
+    )
+    return [*(each.figures for each in lookups), data.lane_cost.exists, data.unit_profit.exists]
 
 
 def _distances(parts: Iterable[ResolvedChain], weights: Floats) -> Floats:
@@ -99,13 +92,16 @@ def _distances(parts: Iterable[ResolvedChain], weights: Floats) -> Floats:
     by_kind: dict[int, Any] = defaultdict(float)
     sizes: dict[int, float] = defaultdict(float)
     for data in parts:
-        for kind, block in enumerate(_blocks(data)):
-            values = np.nan_to_num(block.reshape(len(block), -1).astype(float))
-            sizes[kind] += weights @ (values**2).sum(axis=1)
-            varying = values[:, (values != values[:1]).any(axis=0)]
-            if varying.size:
-                varying -= weights @ varying
-                by_kind[kind] += varying @ varying.T
+        for kind, figures in enumerate(_kinds(data)):
+            for _, (block,) in blocks(figures):
+                alike = len(data.periods) // block.shape[2]  # periods that one figure stands for
+                values = block.reshape(len(block), -1).astype(float)
+                values[np.isnan(values)] = 0.0
+                sizes[kind] += alike * (weights * np.einsum("sc,sc->s", values, values)).sum()
+                varying = values.compress((values != values[:1]).any(axis=0), axis=1)
+                if varying.size:
+                    varying -= weights @ varying
+                    by_kind[kind] += alike * (varying @ varying.T)
     products = np.zeros((len(weights), len(weights)))
     for kind, each in by_kind.items():
         products += each / sizes[kind]

@@ -19,10 +19,11 @@ from domain.wording import listing, money, percent
 from solver.formulation.designs import read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import mean_scenario
+from solver.formulation.size import fits_in_memory
 from solver.formulation.solution import read_scenarios
 from solver.methods.choice import for_side_problem
 from solver.methods.optimise import cost_design, optimise
-from solver.program.clock import Clock
+from solver.program.clock import Clock, Interrupted
 from solver.program.two_stage import Matrix, TwoStageProgram
 from solver.search.state import Outcome
 
@@ -34,19 +35,26 @@ _MAX_EXACT_SIZE = 10_000  # up to this many second-stage variables, a second sea
 def explain_opening_nothing(
     run: Run, data: ResolvedChain, seconds: float, stop: StopSignal | None
 ) -> tuple[Problem, ...]:
-    model = formulate(data, "tight")
-    settings = for_side_problem("break-even", replace(run.settings, gap=_GAP))
-    found = _search(model, settings, seconds, stop)
-    sell = "deliver" if data.is_cost_study else "sell"
-    if found.status == "infeasible":
-        sentences = [f"No other design can {sell} anything within the limits in the data."]
-    elif found.design is None:
-        sentences = [f"No alternative that {sell}s something was found in the time allowed."]
-    else:
-        sentences = _alternative(run, model, found)
     cause = reason_to_open_nothing(data, run.chain.currency)
+    sentences = _about_alternatives(run, data, seconds, stop) if fits_in_memory(data) else []
     words = filter(None, ["It is best to open nothing.", cause, *sentences])
     return (Problem(None, " ".join(words), "", "warning"),)
+
+
+def _about_alternatives(
+    run: Run, data: ResolvedChain, seconds: float, stop: StopSignal | None
+) -> list[str]:
+    sell = "deliver" if data.is_cost_study else "sell"
+    not_found = [f"No alternative that {sell}s something was found in the time allowed."]
+    try:
+        model = formulate(data, "tight", Clock(seconds, stop).patient())
+    except Interrupted:
+        return not_found
+    settings = for_side_problem("break-even", replace(run.settings, gap=_GAP))
+    found = _search(model, settings, seconds, stop)
+    if found.status == "infeasible":
+        return [f"No other design can {sell} anything within the limits in the data."]
+    return not_found if found.design is None else _alternative(run, model, found)
 
 
 def _search(
@@ -75,7 +83,7 @@ def _average_forced_to_open(data: ResolvedChain) -> TwoStageProgram | None:
 def _forced_to_open(model: Model) -> TwoStageProgram:
     """Add a row that selects at least one plant or vendor of something that can be sold."""
     data, first = model.data, model.program.first
-    direct = {channel.source for channel in data.channels}
+    direct = set(data.sellers)
     handled = {data.sources[index].item for index in direct if data.sources[index].is_depot}
     can_sell = [
         not source.is_depot and (index in direct or source.item in handled)

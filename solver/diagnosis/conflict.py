@@ -184,11 +184,14 @@ def _design_in(values: Floats, model: Model) -> Floats:
 
 def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:
     """Sort the scenarios, hardest first. Of those that differ only in money, keep one."""
-    limits = (
-        *(data.demand.values, data.min_demand.values, data.min_stock.values),
-        *(data.availability.values, data.lane_cost.values, data.unit_profit.values),
-    )
-    distinct = {hash(tuple(each[s].tobytes() for each in limits)): s for s in reversed(suspects)}
+    amounts = data.demand, data.min_demand, data.min_stock, data.availability
+    limits = [*(each.figures for each in amounts), data.lane_cost.exists, data.unit_profit.exists]
+    limits = [each for each in limits if each.extent[0] > 1]
+
+    def key(scenario: int) -> int:
+        return hash(tuple(each.of(scenarios=[scenario]).tobytes() for each in limits))
+
+    distinct = {key(scenario): scenario for scenario in reversed(suspects)}
     must_sell = data.min_demand.values.sum(axis=(1, 2))
     supply = np.minimum(data.availability.values, 1).sum(axis=(1, 2))
     return sorted(distinct.values(), key=lambda s: (-must_sell[s], supply[s], s))

@@ -14,6 +14,7 @@ from domain.results.run import SolveSettings, StopSignal
 from solver.diagnosis.limits import Limit
 from solver.formulation.builder import Labels
 from solver.formulation.model import Model, formulate
+from solver.formulation.size import fits_in_memory
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest, MipState, SolverError
 from solver.lp.mip_subprocess import solve_mip_interruptibly
@@ -50,9 +51,9 @@ class FeasibilityTester:
 
     def attempt(self, data: ResolvedChain) -> MipState:
         """Look for any feasible solution. Its first values are the design."""
-        if self.is_over:
+        if not (model := self._model(data)):
             return MipState()
-        return self._solve(scale(tighten(self._program(formulate(data, "bounded")))).program)
+        return self._solve(scale(tighten(self._program(model))).program)
 
     def is_infeasible(self, data: ResolvedChain) -> bool:
         """Return True only if infeasibility is proved."""
@@ -61,9 +62,8 @@ class FeasibilityTester:
 
     def shortfall(self, data: ResolvedChain, limits: Collection[Limit]) -> Shortfall | None:
         """Relax limits of one kind as little as possible. Return None if that fails in the time."""
-        if self.is_over:
+        if not (model := self._model(data)):
             return None
-        model = formulate(data, "bounded")
         program, kind = self._program(model), next(iter(limits)).kind
         sign = 1.0 if kind.startswith("min") else -1.0
         if in_design := kind in model.first_rows.kinds:
@@ -86,6 +86,15 @@ class FeasibilityTester:
         worst = int(scenario), int(model.second_rows.periods[rows[row]])
         cases = int((slack > 1e-6 * slack.max()).sum())
         return Shortfall((*limits,), float(slack.sum()), worst, cases, state.finished)
+
+    def _model(self, data: ResolvedChain) -> Model | None:
+        """None if there is no time or no memory to build it."""
+        if self.is_over or not fits_in_memory(data):
+            return None
+        try:
+            return formulate(data, "bounded", partial(self._watch, MipState()))
+        except SolverError:
+            return None
 
     def _program(self, model: Model) -> TwoStageProgram:
         program = model.program.without_profit()

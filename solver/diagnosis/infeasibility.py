@@ -17,11 +17,11 @@ from domain.results.run import Run
 from domain.wording import amount, count, listing
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.feasibility import FeasibilityTester, Shortfall
-from solver.diagnosis.limits import MANY, Limit, is_obligation
+from solver.diagnosis.limits import MANY, Limit, can_be_widened, is_obligation
 from solver.diagnosis.plain_causes import plain_causes, plain_causes_of
 from solver.diagnosis.statements import item_in, sold_in, statement, when
 from solver.formulation.designs import given_values
-from solver.formulation.model import Model, formulate
+from solver.formulation.model import FirstStage, Model, first_stage
 from solver.program.two_stage import Floats, add_up
 
 SECONDS_FOR_A_CONFLICT = 20.0
@@ -40,7 +40,7 @@ def explain_infeasibility(
     suspects: Sequence[int] = range(len(data.scenarios))
     if run.kind == "evaluate" and run.design is not None:
         tester = replace(tester, design=partial(_given, run.design))
-        if broken := _broken_by_the_design(model := formulate(data), run.design):
+        if broken := _broken_by_the_design(model := first_stage(data), run.design):
             headline = Problem(None, f"This design breaks {count(len(broken), 'rule')}:")
             return (headline, *_statements(broken, data, run.chain))
         suspects = [s for s in suspects if data.scenarios[s] in run.fails_in] or suspects
@@ -54,6 +54,9 @@ def explain_conflict(
     run: Run, data: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
 ) -> tuple[Problem, ...]:
     """Search for a few limits that cannot all be met in some of the `suspects` among scenarios."""
+    if not can_be_widened(data):
+        message = "The chain is too large to search for the rows in conflict."
+        return (Problem(None, message, _LAST_RESORT),)
     conflict = find_conflict(data, tester, suspects)
     if conflict is None:
         message = "The rows in conflict were not found."
@@ -87,15 +90,16 @@ def _given(design: Design, model: Model) -> Floats:
     return given_values(model, replace(design, assignments=kept))
 
 
-def _broken_by_the_design(model: Model, design: Design) -> list[Limit]:
+def _broken_by_the_design(model: FirstStage, design: Design) -> list[Limit]:
     """Return the first-stage rules that the design violates, however its open choices are made."""
-    first = model.program.given(given_values(model, design)).first
+    first, given = model.program, given_values(model, design)
     matrix = first.matrix
-    ends = np.sort([matrix.values * side[matrix.columns] for side in (first.lower, first.upper)], 0)
+    sides = (np.where(np.isnan(given), side, given) for side in (first.lower, first.upper))
+    ends = np.sort([matrix.values * side[matrix.columns] for side in sides], 0)
     least, most = (add_up(matrix.rows, terms, matrix.shape[0]) for terms in ends)
     slack = 1e-9 * np.maximum(np.abs(least), 1.0)
     rows = (most < first.row_lower - slack) | (least > first.row_upper + slack)
-    broken = [Limit(*model.first_rows[row][:2]) for row in np.flatnonzero(rows).tolist()]
+    broken = [Limit(*model.rows[row][:2]) for row in np.flatnonzero(rows).tolist()]
     # A product made at a closed plant also violates max_products, so do not report it twice.
     closed = {model.data.sources[each.thing].plant for each in broken if each.kind == "open_plant"}
     return [each for each in broken if each.kind != "max_products" or each.thing not in closed]

@@ -8,10 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from domain import memory
 from domain.resolving.candidates import all_channels, all_lanes, takers
+from domain.resolving.figures import as_figures, derive
+from domain.resolving.pairs import columns, positions
 from domain.resolving.resolved import Lookup, ResolvedChain
 from solver.formulation.scenario_sets import only
+from solver.formulation.size import bytes_for
 from solver.formulation.strategy import field
+from solver.program.two_stage import Mask
 
 
 class Limit(NamedTuple):
@@ -56,37 +61,50 @@ _IN_LOOKUPS = {"lane_cost": "lane", "unit_profit": "delivery", "min_stock": "min
 _DROPPED_LAST = ("max_volume", "capacity")
 
 
+def can_be_widened(data: ResolvedChain) -> bool:
+    """Whether one scenario's model fits in memory with the missing routes added."""
+    items = field(data.sources, "item", int)
+    ends = np.bincount(field(data.outlets, "item", int), minlength=len(data.items))
+    ends += _takers(data).sum(axis=1)
+    flows = 2 * len(items) + int(ends[items].sum())
+    return bytes_for(1, len(data.periods) * flows) <= memory.usable_bytes()
+
+
 def without_costs(data: ResolvedChain) -> ResolvedChain:
     """Set all costs to 0, and list the missing lanes and deliveries too, with a cost of NaN."""
-    lanes = all_lanes(
-        data.sources, takers(data.sources, data.bom, (len(data.items), len(data.plants)))
-    )
+    lanes = all_lanes(data.sources, _takers(data))
     channels = all_channels(data.sources, data.outlets)
 
     def zeroed(costs: Lookup) -> Lookup:
-        return costs.with_values(0 * costs.values)
+        return costs.with_values(as_figures(0.0, costs.figures.shape))
 
-    sales = _widened(zeroed(data.unit_profit), data.channels, channels)
+    sales = _widened(data.unit_profit, data.channels, channels)
     return replace(
         data,
         unit_cost=zeroed(data.unit_cost),
         holding_cost=zeroed(data.holding_cost),
         lanes=lanes,
-        lane_cost=_widened(zeroed(data.lane_cost), data.lanes, lanes),
+        lane_cost=_widened(data.lane_cost, data.lanes, lanes),
         channels=channels,
         unit_profit=sales,
-        delivery_cost=sales.with_values(np.zeros_like(sales.values)),
+        delivery_cost=zeroed(sales),
         shortage_cost=zeroed(data.shortage_cost),
     )
 
 
+def _takers(data: ResolvedChain) -> Mask:
+    return takers(data.sources, data.bom, (len(data.items), len(data.plants)))
+
+
 def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -> Lookup:
-    shape = (len(found.values), len(everything), found.values.shape[2])
-    values, rows = np.full(shape, np.nan), np.full(shape, -1, dtype=np.int32)
-    position = {thing: index for index, thing in enumerate(everything)}
-    places = [position[thing] for thing in present]
-    values[:, places], rows[:, places] = found.values, found.rows
-    return Lookup(values, rows)
+    """A cost of 0 on each route where it exists, and NaN on the others."""
+    places = positions(present, *columns(everything))
+    shape = found.figures.shape[0], len(places), found.figures.shape[2]
+    if not present:
+        return Lookup(as_figures(np.nan, shape), np.int32(-1))
+    exists = derive(np.logical_and, found.exists.take(places.clip(0)), places >= 0)
+    rows = derive(np.where, places >= 0, found.origins.take(places.clip(0)), np.int32(-1))
+    return Lookup(as_figures(0.0, shape), rows).where(exists)
 
 
 def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> ResolvedChain:

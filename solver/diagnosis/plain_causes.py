@@ -11,7 +11,7 @@ from domain.data.problems import Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from solver.formulation.designs import given_values
-from solver.formulation.model import Model
+from solver.formulation.model import FirstStage, Model
 from solver.formulation.scenario_sets import only
 
 
@@ -29,20 +29,20 @@ def plain_causes(
     return (Problem(None, " ".join(each.summary for each in causes), remedy), *cells)
 
 
-def plain_causes_of(design: Design, model: Model, chain: Chain) -> tuple[Problem, ...]:
+def plain_causes_of(design: Design, model: Model | FirstStage, chain: Chain) -> tuple[Problem, ...]:
     """The same for a design that is known to fail, though it breaks no rule."""
     data, assigned = _forced_to(design, model)
     return plain_causes(chain, data, assigned=assigned, rounding=0.0)
 
 
-def plainly_failing(design: Design, model: Model, chain: Chain) -> list[int]:
+def plainly_failing(design: Design, model: Model | FirstStage, chain: Chain) -> list[int]:
     """The scenarios in which a plain cause keeps a design from being operated."""
     data, assigned = _forced_to(design, model)
     each = range(len(data.scenarios))
     return [s for s in each if find_causes(chain, only(data, [s]), assigned)]
 
 
-def _forced_to(design: Design, model: Model) -> tuple[ResolvedChain, dict[int, str]]:
+def _forced_to(design: Design, model: Model | FirstStage) -> tuple[ResolvedChain, dict[int, str]]:
     """The data with the design's choices as forces, and the site of each assigned market."""
     data, x = model.data, model.decisions
     values = given_values(model, design).tolist()

@@ -10,12 +10,12 @@ import numpy as np
 from domain.data.chain import fold
 from domain.data.problems import InputError, Problem
 from domain.results.design import Design
-from solver.formulation.model import Model
+from solver.formulation.model import FirstStage, Model
 from solver.formulation.strategy import field
 from solver.program.two_stage import Floats
 
 
-def read_design(model: Model, chosen: Floats) -> Design:
+def read_design(model: Model | FirstStage, chosen: Floats) -> Design:
     data, x = model.data, model.decisions
     plants = {
         data.plants[level.plant].name: level.level
@@ -32,15 +32,15 @@ def read_design(model: Model, chosen: Floats) -> Design:
     )
 
 
-def design_vector(model: Model, design: Design) -> Floats:
+def design_vector(model: Model | FirstStage, design: Design) -> Floats:
     """Return the first-stage values of a design. They may still violate the first stage's rows."""
     return np.nan_to_num(given_values(model, design))
 
 
-def given_values(model: Model, design: Design) -> Floats:
+def given_values(model: Model | FirstStage, design: Design) -> Floats:
     """Return the first-stage values of a design, with NaN for the choices that it leaves open."""
     data, x = model.data, model.decisions
-    chosen = np.zeros(len(model.first_columns))
+    chosen = np.zeros(x.size)
     chosen[list(x.assignments.values())] = nan
     chosen[np.append(x.items, x.sources)] = nan if design.choose_sources else 0
     problems = []

@@ -15,6 +15,7 @@ from math import inf
 import numpy as np
 
 from domain.resolving.bom_order import lines_bottom_up
+from domain.resolving.figures import derive
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.strategy import field, total_by
 from solver.formulation.unbounded_profit import refuse_unbounded_profit
@@ -117,7 +118,7 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
 
     paid = np.where(data.unit_cost.values < 0, volume, 0.0)
     paid = paid + np.where(data.holding_cost.values < 0, stock, 0.0)
-    routes_pay = bool((data.lane_cost.values < 0).any() or np.isinf(paid).any())
+    routes_pay = bool(derive(np.less, data.lane_cost.figures, 0).any() or np.isinf(paid).any())
     if routes_pay:
         # Once unbounded routes are refused, every route that pays must pass some finite limit.
         refuse_unbounded_profit(data, volume, stock)

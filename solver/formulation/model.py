@@ -12,7 +12,7 @@ from solver.formulation.builder import Labels, Stage
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
 from solver.formulation.size import require_memory
-from solver.program.two_stage import Check, TwoStageProgram, never_stop
+from solver.program.two_stage import Check, LinearProgram, TwoStageProgram, never_stop
 
 # All three strengths have the same best designs. "plain" is the paper's model. "bounded" lowers
 # maxima and capacities that cannot be reached. "tight" also adds rows that only tighten the LP.
@@ -29,6 +29,24 @@ class Model:
     first_rows: Labels
     second_columns: Labels
     second_rows: Labels
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStage:
+    """The choices and their rules alone. It is small even where the whole model would not fit."""
+
+    data: ResolvedChain
+    program: LinearProgram
+    decisions: strategy.Decisions
+    rows: Labels
+
+
+def first_stage(data: ResolvedChain) -> FirstStage:
+    stage = Stage()
+    x = strategy.add_decisions(stage, data, strategy.option_costs(data))
+    for constrain_design in strategy.CONSTRAINTS:
+        constrain_design(stage, data, x)
+    return FirstStage(data, stage.program().map(itemgetter(0)), x, stage.rows.labels())
 
 
 def formulate(

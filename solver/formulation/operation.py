@@ -220,9 +220,8 @@ def _have_several_sources(data: ResolvedChain) -> Mask:
 
 def deliver_as_assigned(op: Operation) -> None:
     """Y ≤ D · z: a single-sourced market is served only by its assigned site."""
-    pairs = deliverers(op.data)
-    channels = np.flatnonzero([pair is not None for pair in pairs])
-    switches = np.array([op.x.assignments[pair] for pair in pairs if pair], dtype=np.intp)
+    _, channels, positions = deliverers(op.data)
+    switches = np.array([*op.x.assignments.values()], dtype=np.intp)[positions]
     demand = op.data.demand.values[:, field(op.data.channels, "outlet", int)[channels]]
     op.switch("assigned_sales", op.sales[channels], switches, demand)
 

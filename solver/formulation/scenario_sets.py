@@ -1,17 +1,24 @@
 """Reduces a resolved chain to some of its scenarios, or to their means."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from domain.resolving.figures import Figures, Merge
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 from solver.program.two_stage import Indices
 
+_OF_ROUTES = ("lane_cost", "unit_profit", "delivery_cost")
+
 
 def varying(data: ResolvedChain) -> dict[str, Floats]:
-    """Return every array that is indexed [scenario, thing, period], by its name."""
+    """Return every array that is indexed [scenario, thing, period], by its name.
+
+    They have their full size, so this is only for a chain whose whole model is built.
+    """
     found = {each.name: getattr(data, each.name) for each in fields(data)}
     arrays = {name: v.values if isinstance(v, Lookup) else v for name, v in found.items()}
     return {name: v for name, v in arrays.items() if isinstance(v, np.ndarray) and v.ndim == 3}
@@ -22,72 +29,85 @@ def only(
 ) -> ResolvedChain:
     """Keep these scenarios, reweighted. `periods` shortens the arrays and changes nothing else."""
     chosen = list(scenarios)
-
-    def pick(array: Any) -> Any:
-        return array[chosen, :, :periods]
-
     names = tuple(data.scenarios[index] for index in chosen)
     weights = data.weights[chosen] / data.weights[chosen].sum()
-    arrays = {name: pick(values) for name, values in varying(data).items()}
-    return replace(with_arrays(data, arrays, pick, pick), scenarios=names, weights=weights)
+    data = _changed(data, lambda _, found: found.only(chosen, slice(periods)))
+    return replace(data, scenarios=names, weights=weights)
 
 
 def mean_scenario(data: ResolvedChain) -> ResolvedChain:
     """Average the scenarios. A lane or sale that any of them lacks is missing from the mean too."""
-    return _one(data, "average", lambda _, values: _mean(data, values))
+    return _one(data, "average", {})
+
+
+def common_scenario(data: ResolvedChain) -> ResolvedChain:
+    """Build the scenario for simple recourse: mean costs and prices, and the strictest limits."""
+    largest, smallest = (partial(each, axis=0, keepdims=True) for each in (np.max, np.min))
+    strictest = dict.fromkeys(("min_stock", "min_volume", "min_demand"), largest)
+    strictest |= dict.fromkeys(("demand", "max_volume", "max_carried"), smallest)
+    return _one(data, "all at once", strictest)
 
 
 def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
-    """Replace each group of scenarios by its mean."""
-    means = [varying(mean_scenario(only(data, group.tolist()))) for group in groups]
+    """Replace each group of scenarios by its mean. The new values point to no row of a table."""
+    shares = [(group, data.weights[group] / data.weights[group].sum()) for group in groups]
+
+    def means(values: Floats) -> Floats:
+        return np.concatenate([_mean(weights, values[group]) for group, weights in shares])
+
+    def merge(name: str, found: Lookup) -> Lookup:
+        values = found.figures.merged(means, len(groups), name in _OF_ROUTES)
+        return Lookup(values, np.int32(-1), exists=_always(found, name, groups))
+
     return replace(
-        with_arrays(data, {name: np.concatenate([m[name] for m in means]) for name in means[0]}),
+        _changed(data, merge),
         scenarios=tuple(data.scenarios[group[0]] for group in groups),
         weights=np.array([data.weights[group].sum() for group in groups]),
     )
 
 
-def with_arrays(
-    data: ResolvedChain,
-    arrays: dict[str, Floats],
-    new_rows: Callable[[Any], Any] | None = None,
-    new_rates: Callable[[Floats], Floats] | None = None,
-) -> ResolvedChain:
-    """Replace arrays by name. Without `new_rows`, the new values point to no row of a table.
-
-    Without `new_rates`, surcharges stay in the costs, but are booked as freight.
-    """
-    changes: dict[str, Any] = dict(arrays)
-    for name, values in arrays.items():
-        if isinstance(old := getattr(data, name), Lookup):
-            rows = new_rows(old.rows) if new_rows else np.broadcast_to(np.int32(-1), values.shape)
-            rates = {key: new_rates(each) for key, each in old.surcharges.items() if new_rates}
-            changes[name] = Lookup(values, rows, rates)
+def with_arrays(data: ResolvedChain, arrays: dict[str, Floats]) -> ResolvedChain:
+    """Replace arrays by name. They point to no row of a table, and surcharges count as freight."""
+    changes: dict[str, Any] = {
+        name: Lookup(values, np.int32(-1)) if isinstance(getattr(data, name), Lookup) else values
+        for name, values in arrays.items()
+    }
     return replace(data, **changes)
 
 
-def common_scenario(data: ResolvedChain) -> ResolvedChain:
-    """Build the scenario for simple recourse: mean costs and prices, and the strictest limits."""
-
-    def strictest(name: str, values: Floats) -> Floats:
-        if name.startswith("min_"):
-            return values.max(axis=0, keepdims=True)
-        if name in ("demand", "max_volume", "max_carried"):
-            return values.min(axis=0, keepdims=True)
-        return _mean(data, values)
-
-    return _one(data, "all at once", strictest)
+def _changed(data: ResolvedChain, change: Callable[[str, Lookup], Lookup]) -> ResolvedChain:
+    """Change everything that is indexed [scenario, thing, period]."""
+    changes: dict[str, Any] = {}
+    for name, found in vars(data).items():
+        if isinstance(found, Lookup):
+            changes[name] = change(name, found)
+        elif isinstance(found, np.ndarray) and found.ndim == 3:
+            changes[name] = change(name, Lookup(found, np.int32(-1))).values
+    return replace(data, **changes)
 
 
-def _mean(data: ResolvedChain, values: Floats) -> Floats:
+def _mean(weights: Floats, values: Floats) -> Floats:
     # Rounding must not push a mean outside its values, or a minimum could exceed its maximum.
-    mean = (data.weights[:, None, None] * values).sum(axis=0)
+    mean = (weights[:, None, None] * values).sum(axis=0)
     return mean.clip(values.min(axis=0), values.max(axis=0))[None]
 
 
-def _one(data: ResolvedChain, name: str, merge: Callable[[str, Floats], Floats]) -> ResolvedChain:
+def _always(found: Lookup, name: str, groups: Sequence[Indices]) -> Figures | None:
+    """Where a route exists in all the scenarios of each group."""
+    if name not in _OF_ROUTES:
+        return None
+    return found.exists.merged(lambda x: np.stack([x[g].all(axis=0) for g in groups]), len(groups))
+
+
+def _one(data: ResolvedChain, title: str, merges: Mapping[str, Merge]) -> ResolvedChain:
+    """Merge all scenarios, by their mean unless `merges` names another way."""
     if len(data.scenarios) == 1:
         return data
-    arrays = {key: merge(key, values) for key, values in varying(data).items()}
-    data = with_arrays(data, arrays, lambda rows: rows[:1], lambda rates: _mean(data, rates))
-    return replace(data, scenarios=(name,), weights=np.ones(1))
+    mean, everything = partial(_mean, data.weights), [np.arange(len(data.scenarios))]
+
+    def merge(name: str, found: Lookup) -> Lookup:
+        values = found.figures.merged(merges.get(name, mean), 1, name in _OF_ROUTES)
+        rates = {account: each.merged(mean, 1) for account, each in found.rates.items()}
+        return Lookup(values, found.origins.only([0]), rates, _always(found, name, everything))
+
+    return replace(_changed(data, merge), scenarios=(title,), weights=np.ones(1))

@@ -12,8 +12,12 @@ _FOR_EACH_OTHER = 1000
 
 
 def model_bytes(data: ResolvedChain) -> float:
-    each = _FOR_THE_FIRST_SCENARIO + _FOR_EACH_OTHER * (len(data.scenarios) - 1)
-    return float(each * len(data.periods) * _flows_and_stocks(data))
+    return bytes_for(len(data.scenarios), len(data.periods) * _flows_and_stocks(data))
+
+
+def bytes_for(scenarios: int, variables: int) -> float:
+    """`variables` are those of one scenario."""
+    return float(variables * (_FOR_THE_FIRST_SCENARIO + _FOR_EACH_OTHER * (scenarios - 1)))
 
 
 def fits_in_memory(data: ResolvedChain) -> bool:

@@ -22,6 +22,10 @@ class Decisions(NamedTuple):
     switches: Indices  # of every source: its β, or else its depot's γ₀¹
     assignments: Mapping[tuple[int, str], int]  # z, by market and site
 
+    @property
+    def size(self) -> int:
+        return len(self.items) + len(self.sources) + len(self.levels) + len(self.assignments)
+
 
 def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
     """Return one field of each record as an array, with -1 for None."""
@@ -55,17 +59,25 @@ def level_costs(data: ResolvedChain) -> Floats:
     return field(data.levels, "depreciation") + running
 
 
-def deliverers(data: ResolvedChain) -> list[tuple[int, str] | None]:
-    """Return (market, site) for each channel to a single-sourced market, or else None."""
-    markets = (data.outlets[channel.outlet].market for channel in data.channels)
-    return [
-        (market, data.sources[channel.source].site) if data.markets[market].single_source else None
-        for channel, market in zip(data.channels, markets, strict=True)
-    ]
+def deliverers(data: ResolvedChain) -> tuple[list[tuple[int, str]], Indices, Indices]:
+    """Return the possible assignments as (market, site), and the channels that need one.
+
+    The last array has the position of each such channel's assignment.
+    """
+    sources, outlets = (field(data.channels, name, int) for name in ("source", "outlet"))
+    markets = field(data.outlets, "market", int)[outlets]
+    channels = np.flatnonzero(field(data.markets, "single_source", bool)[markets])
+    sites = sorted({source.site for source in data.sources})
+    number = {site: index for index, site in enumerate(sites)}
+    site_of = np.array([number[source.site] for source in data.sources], dtype=np.intp)
+    codes = markets[channels] * len(sites) + site_of[sources[channels]]
+    distinct, positions = np.unique(codes, return_inverse=True)
+    pairs = (divmod(code, len(sites)) for code in distinct.tolist())
+    return [(market, sites[site]) for market, site in pairs], channels, positions
 
 
 def possible_assignments(data: ResolvedChain) -> list[tuple[int, str]]:
-    return sorted({pair for pair in deliverers(data) if pair})
+    return deliverers(data)[0]
 
 
 def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisions:
@@ -251,8 +263,7 @@ def require_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 
 def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
     """Return the ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ, then z), and the major variables."""
-    size = len(x.items) + len(x.sources) + len(x.levels) + len(x.assignments)
-    ranks, major = np.full(size, 4, dtype=np.intp), np.ones(size, dtype=bool)
+    ranks, major = np.full(x.size, 4, dtype=np.intp), np.ones(x.size, dtype=bool)
     ranks[x.items] = 0
     ranks[x.levels] = np.where(field(data.levels, "level") == 1, 1, 3)
     ranks[x.sources] = 2
