@@ -176,7 +176,9 @@ def add_flows(
             edge["volumes"] = {name: volumes[key] for name, key in keys.items()}
             edge["values"] = {name: values[key] for name, key in keys.items()}
             edge.update(volume=sum(edge["volumes"].values()), value=sum(edge["values"].values()))
-    _set_servers(graph, {key: v for key, v in volumes.items() if key[2] == fold(item or key[2])})
+    _set_servers(
+        graph, {k: v for k, v in volumes.items() if k[2] == fold(item)} if item else volumes
+    )
 
 
 def set_coordinates(graph: nx.DiGraph, chain: Chain) -> None:
@@ -395,15 +397,13 @@ def _volumes(run: Run) -> Amounts:
 
 def _flows(run: Run, scenario: str | None, period: str | None) -> tuple[Amounts, Amounts]:
     """The flows in units, and the same flows in money."""
-    volumes: Amounts = defaultdict(float)
-    values: Amounts = defaultdict(float)
+    volumes: Amounts = {}
+    values: Amounts = {}
     starts = _node_ids(run.chain, SOURCE_KINDS)
     ends = {route.activity: _node_ids(run.chain, route.leads_to) for route in ROUTE_KINDS}
-    for flow in flows(run, scenario):
-        if period is None or flow.period == fold(period):
-            key = starts[flow.origin], ends[flow.activity][flow.destination], flow.item
-            volumes[key] += flow.quantity
-            values[key] += flow.value
+    for flow in flows(run, scenario, period):
+        key = starts[flow.origin], ends[flow.activity][flow.destination], flow.item
+        volumes[key], values[key] = flow.quantity, flow.value
     return volumes, values
 
 

@@ -6,7 +6,6 @@ Sales are worth their revenue, where there is any.
 
 from collections import defaultdict
 from functools import cache
-from operator import attrgetter
 from typing import NamedTuple
 
 from domain.data.chain import fold
@@ -24,7 +23,6 @@ class Flow(NamedTuple):
     item: str
     origin: str
     destination: str
-    period: str
     quantity: float
     value: float
 
@@ -35,25 +33,28 @@ def sells_for_revenue(run: Run) -> bool:
     return sum(totals["revenue"] for totals in cases.values()) > 0
 
 
-def flows(run: Run, scenario: str | None = None) -> list[Flow]:
-    """The flows of one scenario, or the expected flows. Money is not discounted."""
+def flows(run: Run, scenario: str | None = None, period: str | None = None) -> list[Flow]:
+    """The flows of one scenario or the expected ones, in one period or all. None is discounted."""
     tables = {name: expected_rows(run, name, scenario) for name in TRACED_TABLES}
     periods: dict[str, Rows] = {name: defaultdict(list) for name in run.chain.names("periods")}
     for name, table in (tables | {"sales": tables["sales"].merged(market="")}).items():
         for row in table:
             periods[row.period][name].append(row)
     steps = trace(run.chain, [(rows, 1.0) for rows in periods.values()])
+    unit_costs = {name: traced.unit_costs for name, traced in zip(periods, steps, strict=True)}
     at_revenue, folded, found = sells_for_revenue(run), cache(fold), []
-    for period, traced in zip(periods, steps, strict=True):
-        for route in ROUTE_KINDS:
-            costs = [a.column for a in accounts_on(route.activity).values() if a.sign < 0]
-            names = attrgetter("item", *route.ends, "period")
-            for row in tables[route.activity].where(period=period):
-                item, origin, *_ = own = names(row)
-                value = row.quantity * traced.unit_costs[item, origin]
-                for column in costs:
-                    value += getattr(row, column)
-                if (revenue := getattr(row, "revenue", None)) is not None:
-                    value = revenue if at_revenue else value - revenue
-                found.append(Flow._make((route.activity, *map(folded, own), row.quantity, value)))
+    for route in ROUTE_KINDS:
+        rows = tables[route.activity]
+        rows = rows if period is None else rows.where(period=period)
+        link, source = ("item", *route.ends), ("period", "item", route.ends[0])
+        rates = {key: [unit_costs[key[0]][key[1], key[2]]] for key in rows.totals(source, ())}
+        goods = rows.totals_at_rates(link, "quantity", source, rates)
+        costs = [a.column for a in accounts_on(route.activity).values() if a.sign < 0]
+        revenue = ["revenue"] if "revenue" in rows.row_type._fields else []
+        for names, (quantity, *amounts) in rows.totals(
+            link, ["quantity", *costs, *revenue]
+        ).items():
+            earned = amounts.pop() if revenue else 0.0
+            value = earned if revenue and at_revenue else goods[names][0] + sum(amounts) - earned
+            found.append(Flow._make((route.activity, *map(folded, names), quantity, value)))
     return found

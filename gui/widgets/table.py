@@ -1,7 +1,8 @@
 """A read-only table that sorts, filters, and copies to a spreadsheet with all of its digits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
@@ -19,10 +20,12 @@ from gui import preferences
 from gui.look import theme
 from gui.widgets import Card
 from gui.widgets.table_model import Index, RowsModel
-from reporting.tables.table import ResultTable, Row
+from gui.widgets.waiting import wait_for
+from reporting.tables.table import ResultTable, Row, SortableRows
 from storage.api import clipboard
 
 _SAMPLED_ROWS, _WIDEST, _NARROWEST, _WRAPPED_ROWS = 60, 340, 70, 200
+_COPIED_AT_ONCE = 10_000  # rows; more are written off the GUI thread
 
 
 class _Indented(QStyledItemDelegate):
@@ -122,10 +125,22 @@ class ResultView(QTableView):
             return
         rows = sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
         columns = sorted({c for span in spans for c in range(span.left(), span.right() + 1)})
-        _to_clipboard([[self.rows[row][column] for column in columns] for row in rows])
+        shown = self.rows
+        self._to_clipboard(
+            len(rows), ([row[c] for c in columns] for row in map(shown.__getitem__, rows))
+        )
 
     def copy_all(self) -> None:
-        _to_clipboard([self._model.titles, *self.rows])
+        self._to_clipboard(len(self.rows), chain([self._model.titles], self.rows))
+
+    def _to_clipboard(self, size: int, rows: Iterable[Row]) -> None:
+        number_format = preferences.number_format()
+
+        def write() -> str:
+            return clipboard.to_text(list(rows), number_format)
+
+        text = wait_for(self, "Copying…", write) if size > _COPIED_AT_ONCE else write()
+        QGuiApplication.clipboard().setText(text)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -137,10 +152,13 @@ class ResultView(QTableView):
         rows, tones = self._table.rows, self._table.tones
         if 0 <= (column := header.sortIndicatorSection()) < len(model.columns):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-            key = _text_order if model.columns[column].is_text else _number_order
-            keys: list[Any] = [key(row[column]) for row in rows]
-            order = sorted(range(len(rows)), key=keys.__getitem__, reverse=descending)
-            rows, tones = [rows[at] for at in order], tones and [tones[at] for at in order]
+            if isinstance(rows, SortableRows):
+                rows = rows.sorted_by(column, descending)
+            else:
+                key = _text_order if model.columns[column].is_text else _number_order
+                keys: list[Any] = [key(row[column]) for row in rows]
+                order = sorted(range(len(rows)), key=keys.__getitem__, reverse=descending)
+                rows, tones = [rows[at] for at in order], tones and [tones[at] for at in order]
         model.beginResetModel()
         model.rows, model.tones = rows, tones
         model.endResetModel()
@@ -186,7 +204,3 @@ def _number_order(value: Any) -> float:
 
 def _text_order(value: Any) -> str:
     return (value or "").casefold()
-
-
-def _to_clipboard(rows: Sequence[Row]) -> None:
-    QGuiApplication.clipboard().setText(clipboard.to_text(rows, preferences.number_format()))

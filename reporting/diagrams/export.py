@@ -23,6 +23,8 @@ from reporting.style import drawing_lock, printable
 from storage.api import write_file
 
 _PNG_DPI, _MOST_PIXELS = 216, 40e6
+# The usual compression takes twice as long, for a file that is hardly smaller.
+_OPTIONS: dict[str, dict[str, Any]] = {".png": {"pil_kwargs": {"compress_level": 3}}}
 
 
 def export(diagram: Diagram, path: Path | str) -> None:
@@ -36,7 +38,7 @@ def picture(diagram: Diagram, suffix: str) -> bytes:
     buffer = io.BytesIO()
     with drawing_lock:
         figure = figure_of(diagram.scene, sharp_dpi(diagram.scene))
-        figure.savefig(buffer, format=suffix[1:], metadata=metadata)
+        figure.savefig(buffer, format=suffix[1:], metadata=metadata, **_OPTIONS.get(suffix, {}))
     return _with_common_fonts(buffer.getvalue()) if suffix == ".svg" else buffer.getvalue()
 
 

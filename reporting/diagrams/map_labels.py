@@ -1,6 +1,7 @@
 """Placing names beside their markers on the map, so that none overlap."""
 
 from collections.abc import Iterable
+from itertools import chain
 from math import hypot
 
 import numpy as np
@@ -19,7 +20,8 @@ class LabelPlacer:
         self._scene, self._frame = scene, frame
         self._solid = _corners([*solid, *(label.area for label in scene.labels)])
         self._soft = _corners(soft)
-        self._links = np.concatenate([np.zeros((0, 2)), *map(_sample_points, scene.edges.values())])
+        points = np.concatenate([np.zeros((0, 2)), *map(_sample_points, scene.edges.values())])
+        self._links = np.hstack([points, points])
 
     def place(self, label: Label, marker: Area, required: bool) -> bool:
         """Place a name and return whether it fitted. Only a `required` name may cover `soft`
@@ -36,7 +38,7 @@ class LabelPlacer:
         free &= (_count_overlaps(spots, self._solid) == 0) & (required | (covered == 0))
         if not free.any():
             return False
-        crossed = _count_overlaps(spots, np.hstack([self._links, self._links])).clip(max=12)
+        crossed = _count_overlaps(spots, self._links).clip(max=12)
         costs = distances[:, 0] + 0.4 * (np.arange(len(spots)) % 8) + 0.5 * crossed
         best = int(np.where(free, costs + 3 * covered.clip(max=4), np.inf).argmin())
         self._solid = np.vstack([self._solid, spots[best]])
@@ -55,13 +57,15 @@ class LabelPlacer:
 
 
 def _corners(areas: Iterable[Area]) -> NDArray[np.float64]:
-    return np.array([(a.left, a.top, a.right, a.bottom) for a in areas]).reshape(-1, 4)
+    boxes = np.fromiter(chain.from_iterable(areas), float).reshape(-1, 4)
+    return np.hstack([boxes[:, :2], boxes[:, :2] + boxes[:, 2:]])
 
 
 def _count_overlaps(spots: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.intp]:
     """For each spot, the number of `others` that it overlaps."""
     low, high = spots[:, :2].min(axis=0), spots[:, 2:].max(axis=0)
-    near = others[((others[:, :2] < high) & (others[:, 2:] > low)).all(axis=1)]
+    near = others[(others[:, 0] < high[0]) & (others[:, 2] > low[0])]
+    near = near[(near[:, 1] < high[1]) & (near[:, 3] > low[1])]
     touching = (spots[:, None, :2] < near[:, 2:]) & (near[:, :2] < spots[:, None, 2:])
     return touching.all(axis=2).sum(axis=1)
 

@@ -65,13 +65,6 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
     return columns
 
 
-def plan_table(run: Run, table: str, rows: Sequence[Any]) -> ResultTable:
-    """`rows` are some rows of that table of the plan, or its expected rows."""
-    columns = plan_columns(run, table)
-    cells = list(map(attrgetter(*columns), rows))
-    return ResultTable(list(columns.values()), cells, run.chain.currency)
-
-
 class PlanSheet(NamedTuple):
     title: str
     table: ResultTable

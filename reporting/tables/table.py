@@ -1,5 +1,6 @@
 """A table of results. The terminal, the window, the reports and the library all show this type."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -11,6 +12,13 @@ from domain.wording import number, percent
 Row = Sequence[Any]  # text, numbers, and None for an empty cell
 # A "rate" is money per unit. A "figure" is text that is aligned like a number, such as a range.
 ColumnKind = Literal["text", "whole", "amount", "money", "rate", "share", "figure"]
+
+
+class SortableRows(Sequence[Row]):
+    """Rows that are too many to sort one by one, and have a quicker way."""
+
+    @abstractmethod
+    def sorted_by(self, column: int, descending: bool) -> Sequence[Row]: ...
 
 
 class ResultColumn(NamedTuple):

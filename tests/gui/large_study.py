@@ -56,6 +56,9 @@ def settle(window):
 
 def steps(window):
     """What a planner does: each step's name, and a function that starts it."""
+    from PySide6.QtCore import Qt
+
+    from gui.widgets import select
     from reporting.diagrams.view import KINDS
 
     document, pages = window.document, window.pages
@@ -65,6 +68,12 @@ def steps(window):
         page.filters.runs.setCurrentIndex(run)
         page.tabs.setCurrentIndex(list(KINDS).index(kind))
         pages.show_page("diagrams")
+
+    def show_deliveries():
+        pages.show_results("Plan")
+        tab = pages.page("results").views["Plan"]
+        select(tab.kind, "sales")
+        tab.invalidate()
 
     def edit(quantity):
         pages.show_page("data")
@@ -82,6 +91,9 @@ def steps(window):
     yield "results page", partial(pages.show_page, "results")
     for tab in list(pages.page("results").views)[1:]:
         yield f"tab {tab}", partial(pages.show_results, tab)
+    yield "the plan's deliveries", show_deliveries
+    plan_header = pages.page("results").views["Plan"].table.horizontalHeader()
+    yield "sorting them", partial(plan_header.setSortIndicator, 5, Qt.SortOrder.DescendingOrder)
     for number in range(1, 4):
         yield f"edit {number}", partial(edit, float(number))
     yield "map after the edits", partial(draw, "map", 1)

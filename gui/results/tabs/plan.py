@@ -1,9 +1,11 @@
 """The full plan, in tables that filter, sort and copy."""
 
-from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
+from domain.results.plan_table import PlanTable
 from domain.results.run import Run
 from domain.results.summary import expected_rows, scenario_weights
 from domain.wording import count, money, number
@@ -12,8 +14,9 @@ from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, button, label, set_choices
 from gui.widgets.layouts import STRETCH, column, row
 from gui.widgets.table import ResultView
-from reporting.tables.plan import plan_table, plan_titles
-from reporting.tables.table import ResultTable, Row
+from reporting.tables.plan import plan_columns, plan_titles
+from reporting.tables.plan_rows import PlanRows
+from reporting.tables.table import ResultTable
 
 
 class PlanTab(RunTab):
@@ -43,22 +46,23 @@ class PlanTab(RunTab):
         set_choices(self.kind, plan_titles(run.chain))
         self.scenario.offer("All scenarios", (result.scenario for result in run.scenarios))
         self.period.offer("All periods", run.chain.names("periods"))
-        name, words = self.kind.currentData(), self.search.text().casefold().split()
+        name, words = self.kind.currentData(), self.search.text().split()
         scenario, period = self.scenario.currentData(), self.period.currentData()
         is_expected = self.expected.isChecked()
         self.scenario.setEnabled(not is_expected)
 
-        def work() -> tuple[int, ResultTable, str]:
-            rows = _expected_by_period(run, name) if is_expected else getattr(run.plan, name)
-            kept = _matching(rows, None if is_expected else scenario, period, words)
-            table = plan_table(run, name, kept)
-            return len(rows), table, _totals(run, table, weigh=not (is_expected or scenario))
+        def work() -> tuple[ResultTable, str, str]:
+            assert run.plan
+            whole = _expected_by_period(run, name) if is_expected else run.plan.table(name)
+            columns, wanted = plan_columns(run, name), None if is_expected else scenario
+            rows = PlanRows.matching(whole, list(columns), words, scenario=wanted, period=period)
+            table = ResultTable(list(columns.values()), rows, run.chain.currency)
+            return table, _size(rows), _totals(run, table, rows, not (is_expected or scenario))
 
-        def show(found: tuple[int, ResultTable, str]) -> None:
-            size, table, totals = found
+        def show(found: tuple[ResultTable, str, str]) -> None:
+            table, size, totals = found
             self.table.show_table(table)
-            part = "" if len(table.rows) == size else f"{len(table.rows):,} of "
-            self.total.setText(part + count(size, "row"))
+            self.total.setText(size)
             self.sums.setText(totals)
 
         self.task.run(work, show)
@@ -68,27 +72,25 @@ class PlanTab(RunTab):
         self.document.notify(f"Copied {count(len(self.table.rows), 'row')}.")
 
 
-def _matching(
-    rows: Sequence[Row], scenario: str | None, period: str | None, words: list[str]
-) -> Sequence[Row]:
-    kept = [each for each in rows if scenario in (None, each[0]) and period in (None, each[1])]
-    if not words:
-        return kept
-    names = (" ".join(cell for cell in each if isinstance(cell, str)).casefold() for each in kept)
-    return [each for each, text in zip(kept, names, strict=True) if all(w in text for w in words)]
+def _expected_by_period(run: Run, name: str) -> PlanTable[Any]:
+    table, periods = expected_rows(run, name), run.chain.names("periods")
+    place = {period: at for at, period in enumerate(periods)}
+    places = np.array([place.get(period, 0) for period in table.names["period"]], dtype=int)
+    return table.take(np.argsort(places[table.column("period")], kind="stable"))
 
 
-def _expected_by_period(run: Run, table: str) -> Sequence[Row]:
-    place = {period: at for at, period in enumerate(run.chain.names("periods"))}
-    return sorted(expected_rows(run, table), key=lambda each: place.get(each.period, 0))
+def _size(rows: PlanRows) -> str:
+    matching, whole = rows.match_count, len(rows.table)
+    size = ("" if matching == whole else f"{matching:,} of ") + count(whole, "row")
+    return size if len(rows) == matching else f"{size}; the first {len(rows):,} are shown"
 
 
-def _totals(run: Run, table: ResultTable, weigh: bool) -> str:
+def _totals(run: Run, table: ResultTable, rows: PlanRows, weigh: bool) -> str:
     """Rows of different scenarios are alternatives, so they are weighted by probability."""
     weights, parts = scenario_weights(run) if weigh else {}, []
-    for at, (title, kind, *_) in enumerate(table.columns):
+    for field, (title, kind, *_) in zip(rows.fields, table.columns, strict=True):
         if kind in ("amount", "money"):
-            total = sum(each[at] * weights.get(each[0], 1.0) for each in table.rows)
+            total = rows.total(field, weights)
             shown = money(total, table.currency) if kind == "money" else number(total)
             parts.append(f"{title.lower()} {shown}")
     return f"{'Expected total' if weigh else 'Total'}: {', '.join(parts)}" if table.rows else ""

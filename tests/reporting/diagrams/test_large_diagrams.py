@@ -106,10 +106,10 @@ def test_idle_deliveries_as_arrays_give_the_same_groups_as_edges(monkeypatch, ha
 
 
 def test_thousands_of_markets_are_dots_that_can_be_pointed_at_and_grow_when_zoomed():
-    diagram = build(distributor(3000, 5), View("map"))
+    diagram = build(distributor(3000, 15), View("map"))
     scene = diagram.scene
     assert diagram.graph.number_of_edges() < 100
-    assert len(scene.shapes) < 1000 < len(scene.nodes) == 3007
+    assert len(scene.shapes) < 1000 < len(scene.nodes) == 3017
     key, dot = min(scene.nodes.items(), key=lambda each: each[1].width)
     assert diagram.target_at(*dot.centre, reach=1) == key
     assert any(s.fill == LIGHT.green and s.path.contains_point(dot.centre) for s in scene.shapes)
