@@ -67,7 +67,10 @@ def _report(args: argparse.Namespace) -> int:
     written = reports.report(CommandWorkspace.of(args), **keywords(args))
     if written.omissions:
         print_notes("Not in the report:", *(f"  - {each}" for each in written.omissions))
-        if written.missing and not args.complete:
+        names_missing = any(
+            title in each for title in written.missing for each in written.omissions
+        )
+        if names_missing and not args.complete:
             print_notes("--complete works out what is missing.")
     print(f"Wrote {args.output}")
     return SUCCESS if written.run.objective is not None else _explain(written.run)

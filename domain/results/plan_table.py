@@ -125,14 +125,13 @@ class PlanTable(Sequence[Row]):
             return {}
         numbers = [{name: code for code, name in enumerate(self.names[key])} for key in keys]
         named = zip(numbers, zip(*rates, strict=True), strict=True)
-        shape = [len(each) for each in numbers]
-        rated = _Groups()
-        rated.number(np.ravel_multi_index([[own[n] for n in names] for own, names in named], shape))
+        rated = _Groups([len(each) for each in numbers])
+        rated.number([np.array([own[n] for n in names]) for own, names in named], len(rates))
         figures = np.array(list(rates.values())).T.copy()
 
         def amounts() -> Iterator[_Amounts]:
             for block in self.blocks:
-                at = rated.number(np.ravel_multi_index([block.column(key) for key in keys], shape))
+                at = rated.number([block.column(key) for key in keys], block.size)
                 yield block, slice(None), (own[at] * block.columns[column] for own in figures)
 
         return self._keyed(*self._sums(by, len(figures), amounts()))
@@ -183,18 +182,16 @@ class PlanTable(Sequence[Row]):
         self, by: Sequence[str], count: int, amounts: Iterable[_Amounts]
     ) -> tuple[dict[str, Array], Array]:
         """The codes of each group, and its sums by [amount, group]."""
-        shape = [1, *(max(len(self.names[name]), 1) for name in by)]
-        groups, sums = _Groups(), np.zeros((count, 0))
+        groups, sums = _Groups([len(self.names[name]) for name in by]), np.zeros((count, 0))
         for block, rows, own in amounts:
-            first = np.broadcast_to(0, block.size)[rows]
-            codes = [first, *(block.column(name)[rows] for name in by)]
-            at = groups.number(np.ravel_multi_index(codes, shape))
+            size = block.size if isinstance(rows, slice) else len(rows)
+            at = groups.number([block.column(name)[rows] for name in by], size)
             if added := len(groups.keys) - sums.shape[1]:
                 sums = np.concatenate([sums, np.zeros((count, added))], axis=1)
             for total, values in zip(sums, own, strict=True):
                 if values is not None:
                     total += np.bincount(at, values, len(total))
-        return dict(zip(by, np.unravel_index(groups.keys, shape)[1:], strict=True)), sums
+        return dict(zip(by, groups.codes(), strict=True)), sums
 
     def _keyed(self, codes: Columns, sums: Array) -> dict[tuple[str, ...], list[float]]:
         keys = zip(*map(self._texts, codes, codes.values()), strict=True) if codes else repeat(())
@@ -298,23 +295,30 @@ def coded(texts: Sequence[str]) -> tuple[tuple[str, ...], Array]:
 
 
 class _Groups:
-    """Numbers keys in the order in which they first come."""
+    """Numbers the sets of codes in some columns, in the order in which they first come."""
 
-    def __init__(self) -> None:
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self._shape = [1, *(max(size, 1) for size in sizes)]
         self.keys: Array = np.zeros(0, np.intp)
         self._order: Array = np.zeros(0, np.intp)
         self._sorted: Array = np.array([-1])  # the last entry stands for a key that is new
-        self._last: tuple[Array, Array] = self.keys, self.keys
+        self._last: tuple[Sequence[Array], Array] = (), self.keys
 
-    def number(self, keys: Array) -> Array:
-        if np.array_equal(keys, self._last[0]):  # as a rule, scenarios have rows for the same names
-            return self._last[1]
+    def codes(self) -> tuple[Array, ...]:
+        return np.unravel_index(self.keys, self._shape)[1:]
+
+    def number(self, codes: Sequence[Array], rows: int) -> Array:
+        last_codes, numbers = self._last
+        if len(numbers) == rows and all(map(np.array_equal, codes, last_codes)):
+            return numbers  # as a rule, scenarios have rows for the same names
+        keys = np.ravel_multi_index([np.broadcast_to(0, rows), *codes], self._shape)
         at = np.searchsorted(self._sorted[:-1], keys)
         if len(new := keys[self._sorted[at] != keys]):
-            firsts = np.sort(np.unique(new, return_index=True)[1])
-            self.keys = np.concatenate([self.keys, new[firsts]])
+            starts = new[np.append(True, new[1:] != new[:-1])]  # fewer to sort
+            firsts = np.sort(np.unique(starts, return_index=True)[1])
+            self.keys = np.concatenate([self.keys, starts[firsts]])
             self._order = np.argsort(self.keys)
             self._sorted = np.append(self.keys[self._order], -1)
             at = np.searchsorted(self._sorted[:-1], keys)
-        self._last = keys, self._order[at]
+        self._last = codes, self._order[at]
         return self._last[1]

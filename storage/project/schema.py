@@ -1,6 +1,7 @@
 """The tables of a project file. Any change to them is a new format: see `migrations`."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any, get_type_hints
 
 from sqlite_utils import ANY, Database
@@ -10,6 +11,7 @@ from domain.results.accounts import Accounts, Expansion
 from domain.results.plan import PLAN_TABLES
 
 APPLICATION_ID = 0x4368506C  # "ChPl"
+_ROWS_AT_ONCE = 100  # in one statement, which is quicker than one each
 Columns = dict[str, Any]
 
 
@@ -92,9 +94,17 @@ def column_list(table: str, start: int = 0) -> str:
 
 def insert(db: Database, table: str, rows: Iterable[Sequence[Any]]) -> None:
     """Rows have the columns of `SCHEMA`, in its order."""
-    marks = ", ".join("?" for _ in SCHEMA[table])
+    width = len(SCHEMA[table])
+    head, marks = (
+        f"insert into [{table}] ({column_list(table)}) values",
+        f"({','.join('?' * width)})",
+    )
+    rest = iter(rows)
     with db.conn:
-        db.conn.executemany(f"insert into [{table}] ({column_list(table)}) values ({marks})", rows)
+        while len(batch := list(islice(rest, _ROWS_AT_ONCE))) == _ROWS_AT_ONCE:
+            cells = list(chain.from_iterable(batch))
+            db.conn.execute(f"{head} {','.join([marks] * _ROWS_AT_ONCE)}", cells)
+        db.conn.executemany(f"{head} {marks}", batch)
 
 
 def select(db: Database, table: str) -> list[tuple[Any, ...]]:
