@@ -8,6 +8,7 @@ A large network keeps its `idle` deliveries, those that no design uses, beside i
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any, Literal, NamedTuple
 
 import networkx as nx
@@ -98,31 +99,8 @@ def network_graph(
     Given the design's `run`, only the edges that its plan uses count as chosen. A market has its
     `demand`, and `servers`: the share of it that each site delivers, the largest first.
     """
-    data, items = resolve(chain)[0], bom_graph(chain, design, product)
-    graph = nx.DiGraph(idle_state=_state(design, False))
-    _add_sites(graph, chain, data, design, items)
     carried = _volumes(run) if run and run.plan else None
-    for link in _lanes(data, design, items):
-        ends = link.origin, link.destination
-        if not graph.has_edge(*ends):
-            graph.add_edge(*ends, items=[], chosen=[])
-        graph.edges[ends]["items"].append(link.item)
-        if link.selected and (carried is None or (*ends, fold(link.item)) in carried):
-            graph.edges[ends]["chosen"].append(link.item)
-    _add_deliveries(graph, *_deliveries(data, design, product), carried)
-    for *_, edge in graph.edges(data=True):
-        edge["state"] = _state(design, bool(edge["chosen"]))
-    idle_ends = idle_deliveries(graph).neighbours if product is not None else {}
-    for key, node in list(graph.nodes(data=True)):
-        if node["kind"] == "market":
-            node["state"] = _state(design, any(e["chosen"] for e in graph.pred[key].values()))
-        if product is not None and not (node["sources"] or graph.degree(key) or key in idle_ends):
-            graph.remove_node(key)
-    sizes = market_sizes(chain, product)
-    graph.graph.update(currency=chain.currency, demand_in=sizes.basis, per_unit=sizes.per_unit)
-    for _, node in graph.nodes(data=True):
-        if node["kind"] == "market":
-            node["demand"] = sizes.demand[fold(node["name"])]
+    graph = _network(chain, design, product, carried)
     _set_servers(graph, carried)
     return graph
 
@@ -146,8 +124,7 @@ def flow_graph(
         period = named(period, run.chain.names("periods"), "period")
     if item is not None:
         item = named(item, run.chain.names("items"), "item")
-    graph = design_only(network_graph(run.chain, run.design, product, run))
-    add_flows(graph, run, scenario, period, item)
+    graph = design_only(network_with_flows(run, scenario, period, product, item))
     graph.remove_edges_from([(a, b) for a, b, moved in graph.edges(data="volumes") if not moved])
     if item is not None:
         graph.remove_nodes_from(list(nx.isolates(graph)))
@@ -160,25 +137,29 @@ def flow_graph(
     return graph
 
 
-def add_flows(
-    graph: nx.DiGraph,
+def network_with_flows(
     run: Run,
     scenario: str | None = None,
     period: str | None = None,
+    product: str | None = None,
     item: str | None = None,
-) -> None:
-    """Add the run's volumes and values to the chosen edges of its network."""
-    graph.graph.update(units_of=item, at_revenue=sells_for_revenue(run))
+) -> nx.DiGraph:
+    """The run's whole network, with its volumes and values on the chosen edges."""
     volumes, values = _flows(run, scenario, period)
+    carried = volumes if scenario is None and period is None else _volumes(run)
+    graph = _network(run.chain, run.design, product, carried)
+    graph.graph.update(units_of=item, at_revenue=sells_for_revenue(run))
+    folded = cache(fold)
     for origin, destination, edge in graph.edges(data=True):
-        keys = {name: (origin, destination, fold(name)) for name in edge["chosen"]}
+        keys = {name: (origin, destination, folded(name)) for name in edge["chosen"]}
         if keys := {n: key for n, key in keys.items() if volumes.get(key) and item in (None, n)}:
             edge["volumes"] = {name: volumes[key] for name, key in keys.items()}
             edge["values"] = {name: values[key] for name, key in keys.items()}
             edge.update(volume=sum(edge["volumes"].values()), value=sum(edge["values"].values()))
-    _set_servers(
-        graph, {k: v for k, v in volumes.items() if k[2] == fold(item)} if item else volumes
-    )
+    if item is not None:
+        volumes = {key: volume for key, volume in volumes.items() if key[2] == folded(item)}
+    _set_servers(graph, volumes)
+    return graph
 
 
 def set_coordinates(graph: nx.DiGraph, chain: Chain) -> None:
@@ -193,9 +174,9 @@ def set_coordinates(graph: nx.DiGraph, chain: Chain) -> None:
 
 def design_only(graph: nx.DiGraph) -> nx.DiGraph:
     """A copy without the nodes and edges that the design does not use."""
-    kept = only(graph, {key for key, state in graph.nodes(data="state") if state != "unused"})
-    unused = [(a, b) for a, b, state in graph.edges(data="state") if state == "unused"]
-    kept.remove_edges_from(unused)
+    kept = graph.copy()
+    kept.remove_nodes_from(key for key, state in graph.nodes(data="state") if state == "unused")
+    kept.remove_edges_from((a, b) for a, b, state in graph.edges(data="state") if state == "unused")
     if graph.graph.get("idle_state") == "unused":
         kept.graph.pop("idle", None)
     return kept
@@ -234,6 +215,36 @@ def with_every_link(graph: nx.DiGraph) -> nx.DiGraph:
 
 def link_count(graph: nx.DiGraph) -> int:
     return int(graph.number_of_edges()) + idle_deliveries(graph).link_count
+
+
+def _network(
+    chain: Chain, design: Design | None, product: str | None, carried: Amounts | None
+) -> nx.DiGraph:
+    data, items = resolve(chain)[0], bom_graph(chain, design, product)
+    graph = nx.DiGraph(idle_state=_state(design, False))
+    _add_sites(graph, chain, data, design, items)
+    for link in _lanes(data, design, items):
+        ends = link.origin, link.destination
+        if not graph.has_edge(*ends):
+            graph.add_edge(*ends, items=[], chosen=[])
+        graph.edges[ends]["items"].append(link.item)
+        if link.selected and (carried is None or (*ends, fold(link.item)) in carried):
+            graph.edges[ends]["chosen"].append(link.item)
+    _add_deliveries(graph, *_deliveries(data, design, product), carried)
+    for *_, edge in graph.edges(data=True):
+        edge["state"] = _state(design, bool(edge["chosen"]))
+    idle_ends = idle_deliveries(graph).neighbours if product is not None else {}
+    for key, node in list(graph.nodes(data=True)):
+        if node["kind"] == "market":
+            node["state"] = _state(design, any(e["chosen"] for e in graph.pred[key].values()))
+        if product is not None and not (node["sources"] or graph.degree(key) or key in idle_ends):
+            graph.remove_node(key)
+    sizes = market_sizes(chain, product)
+    graph.graph.update(currency=chain.currency, demand_in=sizes.basis, per_unit=sizes.per_unit)
+    for _, node in graph.nodes(data=True):
+        if node["kind"] == "market":
+            node["demand"] = sizes.demand[fold(node["name"])]
+    return graph
 
 
 def _state(design: Design | None, chosen: bool) -> State:
@@ -386,12 +397,12 @@ def _add_deliveries(
 def _volumes(run: Run) -> Amounts:
     """The expected units carried or sold. This is quicker than `_flows`."""
     volumes: Amounts = {}
-    starts = _node_ids(run.chain, SOURCE_KINDS)
+    starts, folded = _node_ids(run.chain, SOURCE_KINDS), cache(fold)
     for route in ROUTE_KINDS:
         ends = _node_ids(run.chain, route.leads_to)
         totals = expected_totals(run, route.activity, (*route.ends, "item"), ("quantity",))
         for (origin, destination, item), (quantity,) in totals.items():
-            volumes[starts[fold(origin)], ends[fold(destination)], fold(item)] = quantity
+            volumes[starts[folded(origin)], ends[folded(destination)], folded(item)] = quantity
     return volumes
 
 
@@ -409,13 +420,15 @@ def _flows(run: Run, scenario: str | None, period: str | None) -> tuple[Amounts,
 
 def _set_servers(graph: nx.DiGraph, volumes: Amounts | None) -> None:
     """Set who serves each market. Without a plan, that is known only if one site alone can."""
-    per_unit = graph.graph["per_unit"]
+    per_unit, folded = graph.graph["per_unit"], cache(fold)
     for key in (key for key, kind in graph.nodes(data="kind") if kind == "market"):
         links = {site: edge["chosen"] for site, edge in graph.pred[key].items() if edge["chosen"]}
         sent = dict.fromkeys(links if len(links) == 1 else (), 1.0)
         if volumes is not None:
             sent = {
-                site: sum(per_unit[i] * volumes.get((site, key, i), 0.0) for i in map(fold, items))
+                site: sum(
+                    per_unit[i] * volumes.get((site, key, i), 0.0) for i in map(folded, items)
+                )
                 for site, items in links.items()
             }
         total, ranked = sum(sent.values()), sorted(sent, key=lambda site: -sent[site])

@@ -139,6 +139,10 @@ def _outlying_column(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Probl
         if other is not each and _unit_of(other) == _unit_of(each) != ""
     ]
     is_far = peers and least >= max(_MILLION, _FAR_FROM_OTHER_COLUMNS * max(peers))
+    if is_far and _unit_of(each) == "goods" and each.table != "demand":
+        # One site may serve thousands of small markets.
+        demand = sum(abs(cell) for cell in chain.column("demand", "quantity") if is_number(cell))
+        is_far = least > _WIDE * demand
     if not (is_far or _is_all_nines(least)):
         return None
     places = _places(chain, each, least, most)

@@ -35,6 +35,7 @@ from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.strip import ProgressStrip
 from gui.widgets import Banner, EmptyState, LazyWidget, button, label, named, set_tone
 from gui.widgets.layouts import PAGE_MARGINS, Grow, column, container, row, stack
+from gui.work import tasks
 from reporting.style import shorten
 from reporting.text.decisions import headline, idle_plants_sentence
 
@@ -57,6 +58,11 @@ def _tabs() -> dict[str, dict[str, Callable[[Document], RunTab]]]:
     return {**_TABS, **others, "All runs": {"All runs": RunsTab}}  # type: ignore[dict-item]
 
 
+def _cautions(run: Run) -> str:
+    """Older releases left these out of the run's message. A large plan takes seconds to read."""
+    return " ".join(filter(None, (idle_plants_sentence(run), *exploits(run))))
+
+
 class ResultsPage(LazyWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -68,7 +74,8 @@ class ResultsPage(LazyWidget):
             button("Solve", document.solve_requested.emit, "play", "primary"),
         )
         self.stale = Banner(button("Solve again", self._solve_again, role="flat"))
-        self.failure = Banner()
+        self.failure, self._task = Banner(), tasks.LatestTask(self)
+        self._cautioned: Run | None = None  # the run whose message is shown
         self.tabs = named(QTabWidget(), "Results")
         self.views: dict[str, RunTab] = {}
         for title, makers in _tabs().items():
@@ -118,6 +125,7 @@ class ResultsPage(LazyWidget):
         run = self._document.run
         self._stack.setCurrentIndex(0 if run is None else 1)
         if run is None:
+            self._cautioned = None
             return
         given = run.kind == "evaluate" and run.status != "infeasible" and run.design
         title = run_title(run) if given else headline(run)
@@ -129,11 +137,15 @@ class ResultsPage(LazyWidget):
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
         self.back_button.setVisible(run.purpose == "what_if")
-        idle = idle_plants_sentence(run)  # older releases left these out of the message
-        cautions = " ".join(filter(None, (idle, *exploits(run))))
+        self.stale.show_message(self._staleness(run), "warning")
+        if run is not self._cautioned:
+            self._cautioned = run
+            self._show_message(run, "")
+            self._task.run(partial(_cautions, run), partial(self._show_message, run))
+
+    def _show_message(self, run: Run, cautions: str) -> None:
         tone = "error" if run.status == "failed" else "warning" if cautions else "accent"
         self.failure.show_message(run.message or cautions, tone)
-        self.stale.show_message(self._staleness(run), "warning")
 
     def _staleness(self, run: Run) -> str:
         if self._document.chain_of(run.variant) is None:

@@ -165,7 +165,8 @@ class ResultView(QTableView):
 
     def _natural_width(self, column: int) -> int:
         sample = range(0, len(self.rows), max(len(self.rows) // _SAMPLED_ROWS, 1))
-        texts = [self._model.titles[column], *(self._model.text(r, column) for r in sample)]
+        texts = [self._model.text(row, column) for row in sample]
+        texts += self._model.heading(column).split("\n")
         metrics = QFontMetrics(self._model.font(column, strong=bool(self._model.tones)))
         width = max(map(metrics.horizontalAdvance, texts))
         return min(width + metrics.horizontalAdvance(self._model.indent(column)) + 17, _WIDEST)

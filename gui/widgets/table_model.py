@@ -13,6 +13,7 @@ from reporting.tables.table import ResultColumn, Row
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _ROLE, _ALIGN = Qt.ItemDataRole, Qt.AlignmentFlag
+_LONGEST_HEADING = 32  # letters on one line
 
 
 class RowsModel(QAbstractTableModel):
@@ -66,7 +67,16 @@ class RowsModel(QAbstractTableModel):
             return self._alignment(section)
         if role == _ROLE.ToolTipRole:
             return tooltip(self.columns[section].tip or title)
-        return self.indent(section) + title if role == _ROLE.DisplayRole else None
+        return self.indent(section) + self.heading(section) if role == _ROLE.DisplayRole else None
+
+    def heading(self, column: int) -> str:
+        """A long title above numbers takes two lines, and so leaves room for the names."""
+        title = self.titles[column]
+        spaces = [at for at, letter in enumerate(title) if letter == " "]
+        if self.columns[column].is_text or len(title) <= _LONGEST_HEADING or not spaces:
+            return title
+        middle = min(spaces, key=lambda at: abs(2 * at - len(title)))
+        return f"{title[:middle]}\n{title[middle + 1 :]}"
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         side = _ALIGN.AlignLeft if self.columns[column].is_text else _ALIGN.AlignRight

@@ -144,8 +144,7 @@ def _graph(
     elif view.kind == "bom":
         graph = graphs.bom_graph(chain, design, view.product)
     elif view.kind == "map" and run and run.plan and is_current:
-        graph = graphs.network_graph(run.chain, design, view.product, run)
-        graphs.add_flows(graph, run)
+        graph = graphs.network_with_flows(run, product=view.product)
         graphs.set_coordinates(graph, chain)
     else:
         graph = graphs.network_graph(chain, design, view.product, run)

@@ -2,6 +2,7 @@ import pytest
 
 from domain.checks import check
 from domain.checks.outliers import size_problems, suspects
+from domain.data.chain import Chain
 from domain.data.problems import Place
 from domain.examples.paper_size import paper_size_chain
 from tests.domain.editing import TINY, adding
@@ -48,6 +49,13 @@ def test_sound_chains_get_no_such_warning_in_any_currency():
     chains = [paper_size_chain(1), *map(random_chain, range(100))]
     for chain in chains + [rescaled(chain, money=1e4, volume=100) for chain in chains]:
         assert not list(size_problems(chain))
+
+
+@pytest.mark.parametrize(("markets", "warnings"), [(2, 1), (400, 0)])
+def test_a_capacity_for_many_small_markets_is_an_amount(markets, warnings):
+    demand = [{"market": f"Town {n}", "quantity": 90.0 if n else 1.0} for n in range(markets)]
+    chain = Chain.from_records(demand=demand, capacity_levels=[{"capacity": 1.2e6}])
+    assert len(list(size_problems(chain))) == warnings
 
 
 def test_without_an_odd_number_the_suspects_are_the_widest_columns():

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+from domain.data.chain import Chain
 from domain.results import summary
 from domain.results.design import Design
 from domain.results.plan import DemandServed, Plan
@@ -14,6 +15,13 @@ def test_the_decision_in_sentences():
         "Buy Plank from Sawmill.",
         "Expand North to level 2 in 2028, in 1 of 2 scenarios (chance 50%).",
     ]
+
+
+def test_a_headline_of_many_sites_counts_each_kind_and_names_the_choices_first():
+    depots = [{"plant": name, "kind": "depot"} for name in "ABCDE"]
+    chain = Chain.from_records(plants=[{"plant": "Mill", "force": "yes"}, *depots])
+    run = replace(NORTH, chain=chain, design=Design(dict.fromkeys(chain.names("plants"), 1)))
+    assert headline(run) == "Open 1 plant and 5 depots: A, B, C, D and 2 more"
 
 
 def test_headlines_without_a_plant():
