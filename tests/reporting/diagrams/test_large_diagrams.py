@@ -94,7 +94,7 @@ def test_idle_deliveries_as_arrays_give_the_same_groups_as_edges(monkeypatch, ha
     sources = {row["item"]: (row["site"],) for row in chain.records("sources")}
     design = Design(dict.fromkeys(chain.names("plants")[:6], 1), sources) if has_design else None
     plain = graphs.network_graph(chain, design, product)
-    monkeypatch.setattr(graphs, "_FEW_DELIVERY_LINKS", 0)
+    monkeypatch.setattr(graphs.network, "_FEW_DELIVERY_LINKS", 0)
     compact = graphs.network_graph(chain, design, product)
     assert compact.number_of_edges() < graphs.link_count(compact) == plain.number_of_edges()
     for view in (graphs.with_every_link, graphs.design_only):
