@@ -10,12 +10,17 @@ from domain.results.design import Design
 from solver.formulation.coarse import coarse_copy
 from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import Model, formulate
+from solver.lp.engines import interior_solution
 from solver.lp.interface import SolverError
 from solver.methods.dive import dive
+from solver.methods.extensive import with_cvar
 from solver.methods.optimise import optimise
 from solver.program.clock import Interrupted
 from solver.program.free_choices import FreeChoices
+from solver.program.objective import Objective
 from solver.program.presolve import Bounds, Propagator
+from solver.program.scaling import scale
+from solver.program.tightening import tighten
 from solver.program.two_stage import Floats
 from solver.search.state import Outcome, SearchState
 
@@ -29,6 +34,10 @@ _DIVE_MARKETS, _MAX_DIVE_WIDTH = (40, 8, 3), 4000  # the first count of markets 
 _COPY_GAP = 0.01  # a copy is no more accurate than this
 _STALL_NODES = 400  # the copy's search ends after this many nodes without a better design
 _TIME_SHARE = 0.3  # the share of the remaining time that the copy's search may take
+_RELAXED_SCENARIOS, _RELAXED_MARKETS = 4, 4  # of the copy whose relaxation is solved
+# It pays with this many variables in a scenario and in all. Below, it gains as often as it loses.
+_MIN_WIDTH_TO_RELAX, _MIN_SIZE_TO_RELAX = 10_000, 1_000_000
+_MIN_RELAXED_REDUCTION = 20  # that copy must be this many times smaller
 
 
 def warm_starts(model: Model, known: Sequence[Design], search: SearchState) -> Iterator[Floats]:
@@ -46,6 +55,9 @@ def warm_starts(model: Model, known: Sequence[Design], search: SearchState) -> I
         search.check()
         if found is not None:
             yield found
+    search.stage = "Finding a first bound"
+    with suppress(InputError, SolverError):
+        search.relaxed_guess = _guess_relaxed_design(model, search)
 
 
 def _needs_a_guess(model: Model) -> bool:
@@ -92,6 +104,24 @@ def _guess_by_searching(model: Model, search: SearchState) -> Floats | None:
             best.append(design_vector(copy, read_design(model, search.best_audited.design)))
     found = optimise(copy.program, settings, limit.on_step, limit, lambda _: best, may_race=False)
     return _on_real_model(found.design, copy, model)
+
+
+def _guess_relaxed_design(model: Model, search: SearchState) -> Floats | None:
+    """Where a round of cuts is slow, a copy's relaxed design shows where to make the first."""
+    size = model.program.scenario_count * _width(model.data)
+    if size < _MIN_SIZE_TO_RELAX or _width(model.data) < _MIN_WIDTH_TO_RELAX:
+        return None
+    coarse = coarse_copy(model.data, _RELAXED_SCENARIOS, _RELAXED_MARKETS)
+    if _MIN_RELAXED_REDUCTION * len(coarse.scenarios) * _width(coarse) > size:
+        return None
+    copy = formulate(coarse, "tight", search.check)
+    if copy.decisions.assignments != model.decisions.assignments:
+        return None
+    search.cut_engines.add("highs")
+    program = scale(tighten(copy.program)).program
+    objective = Objective(program.weights, *search.settings.risk)
+    values = interior_solution(with_cvar(program, objective), search.check)
+    return None if values is None else values[: len(program.first.profit)]
 
 
 def _on_real_model(design: Floats | None, copy: Model, model: Model) -> Floats | None:

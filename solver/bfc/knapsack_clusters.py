@@ -59,6 +59,11 @@ class KnapsackClusters:
             (top, left, Matrix(shape, sum_rows, each, np.ones(self._count))),
         )
 
+    @property
+    def width(self) -> int:
+        """The number of variables in the merged LP."""
+        return self._matrix.shape[1]
+
     def infeasibility_ray(self, full: LinearProgram) -> Floats | None:
         """Return a dual ray for the knapsack that its variables' bounds violate most, if any."""
         least, most = (self._totals(side[self._members]) for side in (full.lower, full.upper))

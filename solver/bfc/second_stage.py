@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bfc.knapsack_clusters import KnapsackClusters
-from solver.lp.engines import lp_class
+from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, SolverError, Unbounded, Verdict
 from solver.program.two_stage import (
     Check,
@@ -33,6 +33,7 @@ class Cut(NamedTuple):
     slope: Floats
     is_feasibility: bool = False
     error: float = 0.0  # about how far an approximate cut lies above the true profit
+    engine: str = ""  # the engine of the LP that made it
 
 
 class StageBounds(NamedTuple):
@@ -111,7 +112,7 @@ class SecondStageLp:
     def __init__(
         self, split: RowSplit, engine: str, clusters: KnapsackClusters | None = None
     ) -> None:
-        self._split, self._open, self._clusters = split, lp_class(engine), clusters
+        self._split, self.engine, self._clusters = split, engine, clusters
         self._lp: Lp | None = None
 
     def cut(self, stage: LinearProgram, link: Matrix, design: Floats, check: Check) -> Cut:
@@ -160,7 +161,7 @@ class SecondStageLp:
 
     def _load(self, problem: LinearProgram, check: Check) -> Lp:
         if self._lp is None:
-            self._lp = self._open(problem, check)
+            self._lp = open_lp(problem, self.engine, check)
         elif self._split.entries_vary:
             self._lp.set_entries(problem.matrix)
         self._lp.set_profit(problem.profit)

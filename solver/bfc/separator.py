@@ -15,6 +15,7 @@ from solver.search.state import SearchState
 
 _VERTEX_COUNT = 12  # vertices of the first stage, whose mean is the first interior point
 _ROOT_STEP = 0.5  # the share of the way from the interior point to the master's design
+_STEP_FROM_A_GUESS = 0.1  # the same, from a point that is already near the relaxation's best
 # The root ends when this many rounds gain less than this share of the money at stake.
 _STALL_SHARE, _STALL_ROUNDS = 0.01, 2
 _STALL_GAP_SHARE, _STALL_GAP_ROUNDS = 0.05, 4  # the same as a share of the gap, if that is less
@@ -40,10 +41,13 @@ class Separator:
 
     def cut_root(self, bounds: Bounds) -> float:
         """Cut between an interior point and the master's design until the bound stalls (in-out)."""
-        search, inner = self._search, self._interior_point(bounds)
-        if inner is None:
-            return -inf
-        self._core, best = inner, self._cut_round(inner)
+        search, step = self._search, _STEP_FROM_A_GUESS
+        inner = None if search.relaxed_guess is None else search.relaxed_guess.clip(*bounds)
+        if inner is None or (best := self._cut_round(inner)) == -inf:
+            if (inner := self._interior_point(bounds)) is None:
+                return -inf
+            step, best = _ROOT_STEP, self._cut_round(inner)
+        self._core = inner
         feasible, history = [inner] if best > -inf else [], [inf]
         for _ in range(_MAX_ROOT_ROUNDS):
             _, relaxation = self._master.solve(bounds, -inf, 0.0)
@@ -56,7 +60,7 @@ class Separator:
                 self.money_at_stake = max(abs(relaxation.bound), invested)
                 if self._has_stalled(history, best):
                     break
-            point = inner + (_ROOT_STEP if feasible else 1.0) * (relaxation.design - inner)
+            point = inner + (step if feasible else 1.0) * (relaxation.design - inner)
             if (value := self._cut_round(point)) > -inf:
                 feasible.append(point)
                 self._core = np.mean(feasible, axis=0)
@@ -97,6 +101,7 @@ class Separator:
         search, self.rounds = self._search, self.rounds + 1
         may_approximate = self._cut_error < _MAX_ERROR_IN_GAPS * (search.bound - search.best)
         cuts = self._pool.run(Subproblems.cuts, order.tolist(), point, may_approximate)
+        search.cut_engines.update(cut.engine for cut in cuts if cut is not None)
         feasibility_cuts = [cut for cut in cuts if cut is not None and cut.is_feasibility]
         for cut in feasibility_cuts:
             master.add_feasibility_cut(cut)

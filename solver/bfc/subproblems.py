@@ -26,10 +26,10 @@ class Subproblems:
         self, program: TwoStageProgram, engine: str, engine_for_design: Callable[[int], str]
     ) -> None:
         self._program, self._engine, self._engine_for_design = program, engine, engine_for_design
-        split = RowSplit(program)
-        self._exact = self._approximate = SecondStageLp(split, engine)
+        split, width = RowSplit(program), len(program.second.integer)
+        self._exact = self._approximate = SecondStageLp(split, engine_for_design(width))
         if clusters := split.clusters(program.knapsacks):
-            self._approximate = SecondStageLp(split, engine, clusters)
+            self._approximate = SecondStageLp(split, engine_for_design(clusters.width), clusters)
         self._idle_variables = IdleVariables(program)
         self._twins: Twins | None = None
 
@@ -40,7 +40,7 @@ class Subproblems:
         for scenario in scenarios:
             check()
             cut = lp.cut(*self._program.recourse(scenario), design, check)
-            yield cut
+            yield cut._replace(engine=lp.engine)
             if cut.is_feasibility:
                 return
 

@@ -1,7 +1,7 @@
 """Opens an engine by its name, and imports only the one that is used."""
 
 from solver.lp.interface import Lp, MipRequest, MipState
-from solver.program.two_stage import Check, LinearProgram, never_stop
+from solver.program.two_stage import Check, Floats, LinearProgram, never_stop
 
 
 def lp_class(engine: str) -> type[Lp]:
@@ -27,3 +27,10 @@ def solve_mip(program: LinearProgram, engine: str, request: MipRequest) -> MipSt
     from solver.lp.scip_mip import solve_with_scip
 
     return solve_with_scip(program, request)
+
+
+def interior_solution(program: LinearProgram, check: Check) -> Floats | None:
+    """Solve an LP roughly, by the interior point method. Only HiGHS has one."""
+    from solver.lp import highs
+
+    return highs.interior_solution(program, check)

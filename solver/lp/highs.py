@@ -13,6 +13,7 @@ from solver.lp.interface import Lp, MipRequest, MipState, SolverError, Unbounded
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, never_stop
 
 _CHECK_EVERY = 0.05  # seconds
+_INTERIOR_GAP = 1e-3  # HiGHS calls the status of so rough a solution unknown
 _VERDICTS = {
     HighsModelStatus.kOptimal: Verdict.OPTIMAL,
     HighsModelStatus.kInfeasible: Verdict.INFEASIBLE,
@@ -156,6 +157,19 @@ class HighsLp(Lp):
 
     def _delete_rows(self, rows: Indices) -> None:
         _raise_on_error(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+
+
+def interior_solution(program: LinearProgram, check: Check) -> Floats | None:
+    """Return a nearly optimal point inside the LP's feasible set, or None if none is found."""
+    highs, watcher = loaded(program.relaxed()), Watcher(lambda _: check())
+    _set(highs, solver="ipm", run_crossover="off", ipm_optimality_tolerance=_INTERIOR_GAP)
+    highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(watcher.should_stop(MipState())))
+    with _thread_pool(highs):
+        _raise_on_error(highs.run())
+    watcher.reraise()
+    solution = highs.getSolution()
+    is_near = highs.getModelStatus() in (HighsModelStatus.kOptimal, HighsModelStatus.kUnknown)
+    return np.array(solution.col_value) if is_near and solution.value_valid else None
 
 
 def solve_with_highs(program: LinearProgram, request: MipRequest) -> MipState:

@@ -56,8 +56,11 @@ class AuditedSearch:
         return status, message
 
     def outcome(self, status: Status, message: str) -> Outcome:
-        solved_with = self._attempt.as_used(self._search.engines_used, self._search.rival_part)
-        return self._search.outcome(status, message, solved_with)
+        search = self._search
+        solved_with = self._attempt.as_used(
+            search.engines_used, search.rival_part, search.cut_engines
+        )
+        return search.outcome(status, message, solved_with)
 
     def _try_each(self) -> tuple[Status, str]:
         search, errors = self._search, []
@@ -70,6 +73,7 @@ class AuditedSearch:
         needs_second_opinion = True
         for attempt in self._attempts:
             self._attempt, search.engines_used, search.rival_part = attempt, set(), "none"
+            search.cut_engines = set()
             try:
                 self._solve_at_true_costs()
             except SolverError as error:

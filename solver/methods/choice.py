@@ -49,16 +49,20 @@ class Attempt(NamedTuple):
     rival: Rival | None = None
 
     def engine_for_design(self, variables_in_use: int) -> str:
-        """Return the engine for one cold solve, as of a design. A retry keeps to its own engine."""
+        """Return the engine for a design or a second-stage LP. A retry keeps to its own."""
         return "highs" if variables_in_use > _HUGE and not self.is_retry else self.settings.engine
 
-    def as_used(self, engines: Set[str], rival_part: RivalPart) -> MethodChoice:
+    def as_used(
+        self, engines: Set[str], rival_part: RivalPart, cut_engines: Set[str]
+    ) -> MethodChoice:
         """Return the choice, given the engines that really solved the attempt's subproblems."""
         method, engine, reason = self.choice
         if rival_part == "proved":
             return MethodChoice("extensive", RIVAL_ENGINE, _RIVAL_PROVED.format(method, engine))
         if rival_part == "helped":
             reason += f" {_RIVAL_HELPED}"
+        if not cut_engines <= {engine}:
+            reason += " HiGHS solved large LPs for the cuts, since it is faster there."
         if engines <= {engine}:
             return MethodChoice(method, engine, reason)
         reason += " HiGHS costed each very large design, since it is several times as fast there."

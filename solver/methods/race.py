@@ -23,6 +23,7 @@ from solver.program.two_stage import Floats, never_stop
 from solver.search.state import SearchState
 
 _HEAD_START = 0.3  # seconds; a search that ends sooner needs no other process
+_EAGER_ENTRIES = 30_000  # a larger model gets no head start, since its first LP may be long
 _HEAD_START_ON_ONE_CORE = 3.0
 _TURN = 1.0  # seconds, where both share a core
 _GOOD_TURN = 0.1  # after a turn in which the bound closes this share of the gap, the search goes on
@@ -59,7 +60,8 @@ class _Rival:
         self._seen: Floats | None = None
         self._bound = self._bound_before_turn = inf
         self._is_over = False
-        self._due = monotonic() + (_HEAD_START_ON_ONE_CORE if self._takes_turns else _HEAD_START)
+        head_start = 0.0 if search.program.entry_count > _EAGER_ENTRIES else _HEAD_START
+        self._due = monotonic() + (_HEAD_START_ON_ONE_CORE if self._takes_turns else head_start)
         if search.rival_part == "proved":  # that proof was of an earlier program, with lower caps
             search.rival_part = "helped"
 

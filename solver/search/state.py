@@ -66,6 +66,8 @@ class SearchState:
         self.audit = Audit(program, self.objective)
         self.best_audited: Audited | None = None  # the best design of all attempts
         self.engines_used: set[str] = set()  # those that have solved a twin in this attempt
+        self.cut_engines: set[str] = set()  # those that have solved an LP for its cuts
+        self.relaxed_guess: Floats | None = None  # a fractional design near the relaxation's best
         self.rival_part: RivalPart = "none"  # in this attempt
         self.on_check: Check = never_stop  # it may improve the incumbent and the bound
         self.nodes = self.open_nodes = 0

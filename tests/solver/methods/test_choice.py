@@ -130,3 +130,11 @@ def test_what_ifs_record_how_they_were_solved():
     reversed_ = explored("alternatives", TINY, settings=settings).what_ifs
     assert [used(run) for run in (*swept, *reversed_)] == [("bfc", "highs")] * 4
     assert "The design was given" in swept[1].solved_with.reason
+
+
+def test_highs_makes_the_cuts_of_a_huge_lp_and_the_run_says_so(monkeypatch, best):
+    assert "HiGHS" not in best.solved_with.reason
+    monkeypatch.setattr(choice, "_HUGE", -1)
+    run = solve(TINY, ALONE)
+    assert (used(run), run.objective) == (("bfc", "scip"), pytest.approx(best.objective))
+    assert "HiGHS solved large LPs for the cuts" in run.solved_with.reason
