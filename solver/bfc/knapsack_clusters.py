@@ -6,12 +6,15 @@ then filled in order of margin, and its dual is the margin at which it becomes f
 
 from dataclasses import replace
 from math import inf
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.program.two_stage import Floats, Knapsacks, LinearProgram, Mask, Matrix, add_up
 
 _FEASIBILITY_TOLERANCE = 1e-7  # the same as the engines'
+_MAX_SHARE_LEFT = 0.75  # merging does not pay if it leaves more of the knapsacks' variables
 
 
 class KnapsackClusters:
@@ -29,35 +32,49 @@ class KnapsackClusters:
         inside = np.flatnonzero(place[matrix.rows] >= 0)
         inside = inside[np.argsort(place[matrix.rows[inside]], kind="stable")]
         self._members, self._knapsack = matrix.columns[inside], place[matrix.rows[inside]]
-        self._entry = matrix.values[..., inside].max(axis=0)
+        self._entry = matrix.values[0, inside]
         self._amount = self._entry * self._share[self._knapsack]  # the merged row's coefficients
         self._slot = np.arange(len(inside)) - np.searchsorted(self._knapsack, self._knapsack)
         self._other_rows, self._other_columns = place < 0, np.ones(width, dtype=bool)
         self._other_columns[self._members] = False
 
-        # Variables of a cluster that use the same supply row are merged into one.
-        outside = np.flatnonzero((place[matrix.rows] < 0) & ~self._other_columns[matrix.columns])
-        supply_row, usage = np.full(width, -1), np.zeros(width)
-        supply_row[matrix.columns[outside]] = matrix.rows[outside]
-        usage[matrix.columns[outside]] = matrix.values[..., outside].max(axis=0)
-        keys = self._cluster[self._knapsack] * (height + 1) + supply_row[self._members] + 1
+        # Variables of a cluster are merged only if they are alike in every other row.
+        member = np.full(width, -1)
+        member[self._members] = np.arange(len(inside))
+        outside = np.flatnonzero((place[matrix.rows] < 0) & (member[matrix.columns] >= 0))
+        rows, users = matrix.rows[outside], member[matrix.columns[outside]]
+        usages = matrix.values[0, outside] / self._amount[users]
+        likeness = _fingerprints(Matrix((height, len(inside)), rows, users, usages))
+        kinds, kind = np.unique(likeness, return_inverse=True)
+        keys = self._cluster[self._knapsack] * len(kinds) + kind
         _, firsts, self._merged = np.unique(keys, return_index=True, return_inverse=True)
         self._count = len(firsts)
 
         # The merged matrix is the same for every scenario and design, so it is built once.
         own = matrix.select(self._other_rows, self._other_columns)
-        (top, left), leaders, each = own.shape, self._members[firsts], np.arange(self._count)
+        (top, left), each = own.shape, np.arange(self._count)
         shape = top + int(self._cluster.max()) + 1, left + self._count
-        supplied = np.flatnonzero(supply_row[leaders] >= 0)
-        supply_rows = (np.cumsum(self._other_rows) - 1)[supply_row[leaders[supplied]]]
-        usages = (usage[leaders] / self._amount[firsts])[supplied]
+        leading = firsts[self._merged[users]] == users
+        used_rows = (np.cumsum(self._other_rows) - 1)[rows[leading]]
         sum_rows = self._cluster[self._knapsack[firsts]]
         self._matrix = Matrix.assemble(
             shape,
             (0, 0, replace(own, values=own.values[0])),
-            (0, left, Matrix(shape, supply_rows, supplied, usages)),
+            (0, left, Matrix(shape, used_rows, self._merged[users[leading]], usages[leading])),
             (top, left, Matrix(shape, sum_rows, each, np.ones(self._count))),
         )
+
+    @classmethod
+    def if_useful(cls, matrix: Matrix, kept: Mask, knapsacks: Knapsacks) -> Self | None:
+        """Return None unless the matrix shows that the rows are knapsacks, and merging pays."""
+        inside = np.isin(np.flatnonzero(kept), knapsacks.rows)[matrix.rows]
+        members, entries = matrix.columns[inside], matrix.values[:, inside]
+        if len(entries) > 1 or not len(members) or entries.min() <= 0:
+            return None
+        if np.bincount(members).max() > 1:
+            return None
+        clusters = cls(matrix, kept, knapsacks)
+        return clusters if clusters._count <= _MAX_SHARE_LEFT * len(members) else None
 
     @property
     def width(self) -> int:
@@ -130,3 +147,12 @@ class KnapsackClusters:
         table = np.full((len(self._rows), self._slot.max(initial=0) + 1), blank)
         table[self._knapsack, self._slot] = values
         return table
+
+
+def _fingerprints(matrix: Matrix) -> NDArray[np.uint64]:
+    """Hash each column. Columns with the same entries, to seven digits, get the same number."""
+    factors, offsets = np.random.default_rng(0).integers(0, 2**64, (2, matrix.shape[0]), np.uint64)
+    digits = matrix.values.astype(np.float32).view(np.uint32)
+    sums = np.zeros(matrix.shape[1], np.uint64)
+    np.add.at(sums, matrix.columns, factors[matrix.rows] * digits + offsets[matrix.rows])
+    return sums

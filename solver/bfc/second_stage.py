@@ -63,9 +63,7 @@ class RowSplit:
         self.matrix = matrix.select(self.kept, np.ones(width, dtype=bool))
 
     def clusters(self, knapsacks: Knapsacks | None) -> KnapsackClusters | None:
-        if knapsacks is None or self.entries_vary or not self.kept[knapsacks.rows].any():
-            return None
-        return KnapsackClusters(self.matrix, self.kept, knapsacks)
+        return knapsacks and KnapsackClusters.if_useful(self.matrix, self.kept, knapsacks)
 
     def bounds(self, stage: LinearProgram, link: Matrix, design: Floats) -> StageBounds:
         shift = link.times(design)

@@ -126,8 +126,8 @@ class LinearProgram:
 class Knapsacks(NamedTuple):
     """Second-stage rows that each share out an amount among variables that no other knapsack has.
 
-    Each variable has a positive coefficient there, and appears in at most one other row that is not
-    just a bound. Rows in one cluster are alike. This is only a hint: no bound depends on it.
+    Each variable has a positive coefficient there, and rows in one cluster are alike. This is only
+    a hint: it is checked against the matrix, and no bound depends on it.
     """
 
     rows: Indices

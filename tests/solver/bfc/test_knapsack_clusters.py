@@ -10,13 +10,15 @@ from domain.checks import checked
 from domain.data.chain import Chain
 from domain.examples.networks import SHAPES, NetworkShape, network_chain
 from domain.results.run import SolveSettings
+from solver.bfc import knapsack_clusters
 from solver.bfc.second_stage import RowSplit, SecondStageLp
 from solver.chains import solve
 from solver.formulation import market_clusters
 from solver.formulation.model import formulate
+from solver.lp.engines import open_lp
 from solver.program.scaling import scale
 from solver.program.tightening import tighten
-from solver.program.two_stage import never_stop
+from solver.program.two_stage import Matrix, never_stop
 from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network
 
@@ -30,6 +32,7 @@ MAKER, DISTRIBUTOR = (
 @pytest.fixture
 def one_cluster(monkeypatch):
     monkeypatch.setattr(market_clusters, "_MIN_REDUCTION", 0)
+    monkeypatch.setattr(knapsack_clusters, "_MAX_SHARE_LEFT", 1.0)
     monkeypatch.setattr(market_clusters, "_cluster_count", lambda _: 1)
 
 
@@ -47,6 +50,28 @@ def height(cut, point):
     return cut.constant + cut.slope @ point
 
 
+def points_of(program):
+    points = np.random.default_rng(1).uniform(0.1, 1, (6, len(program.first.profit)))
+    points[:, program.ranks == 3] *= points[:, program.ranks == 1].min(axis=1)[:, None] / 2
+    points[:, program.ranks == 3] = points[:, program.ranks == 3].min(axis=1)[:, None]
+    return points
+
+
+def with_limit_on_sales(shape, weights, share):
+    """Add a row that holds a weighted sum of the sales to this share of the same in a best plan."""
+    chain = network_chain(shape, 1)
+    model = formulate(checked(chain), "tight")
+    program, sales = model.program, model.operation.sales.ravel()
+    row = np.zeros((1, len(program.second.integer)))
+    row[0, sales] = weights(len(sales))
+    lp = open_lp(program.given(points_of(program)[0]).alone(0), "highs")
+    lp.solve()
+    most = share * row @ lp.values()[len(program.first.profit) :]
+    second = program.second.with_rows(Matrix.from_dense(row), np.array([-np.inf]), most)
+    link = replace(program.link, shape=(second.matrix.shape[0], program.link.shape[1]))
+    return scale(tighten(replace(program, second=second, link=link))).program
+
+
 def with_demand_to_be_met(chain):
     for row in range(len(chain.column("demand", "quantity"))):
         chain = chain.with_cell("demand", row, "shortage_cost", None)
@@ -54,11 +79,10 @@ def with_demand_to_be_met(chain):
 
 
 @pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
-def test_rough_cuts_lie_above_the_profit_and_are_exact_without_merging(shape):
+def test_rough_cuts_lie_above_the_profit_and_are_exact_without_merging(monkeypatch, shape):
+    monkeypatch.setattr(knapsack_clusters, "_MAX_SHARE_LEFT", 1.0)
     program = program_of(network_chain(shape, 1))
-    points = np.random.default_rng(1).uniform(0.1, 1, (6, len(program.first.profit)))
-    points[:, program.ranks == 3] *= points[:, program.ranks == 1].min(axis=1)[:, None] / 2
-    points[:, program.ranks == 3] = points[:, program.ranks == 3].min(axis=1)[:, None]
+    points = points_of(program)
     profits = list(map(height, cuts_at(program, None, points), points))
     apart = program.knapsacks._replace(clusters=np.arange(len(program.knapsacks.rows)))
     assert list(map(height, cuts_at(program, apart, points), points)) == approx(profits)
@@ -67,6 +91,34 @@ def test_rough_cuts_lie_above_the_profit_and_are_exact_without_merging(shape):
     assert list(map(height, rough, points)) == approx(profits, rel=0.05)
     for cut in rough:
         assert all(height(cut, p) >= v - 1e-6 for p, v in zip(points, profits, strict=True))
+
+
+@pytest.mark.parametrize("shape", [MAKER, DISTRIBUTOR])
+@pytest.mark.parametrize(
+    ("weights", "is_merged"),
+    [(np.ones, True), (lambda count: np.arange(count) < count / 2, True), (np.arange, False)],
+)
+def test_cuts_stay_close_with_one_more_row_on_the_sales(shape, weights, is_merged):
+    program = with_limit_on_sales(shape, weights, 0.7)
+    points = points_of(program)
+    assert (RowSplit(program).clusters(program.knapsacks) is not None) == is_merged
+    exact, rough = (cuts_at(program, hint, points) for hint in (None, program.knapsacks))
+    assert list(map(height, rough, points)) == approx(list(map(height, exact, points)), rel=0.05)
+
+
+@pytest.mark.parametrize("fault", ["shared variable", "negative entry"])
+def test_rows_that_are_not_knapsacks_are_not_merged(fault):
+    program = program_of(network_chain(MAKER, 1))
+    hint, matrix = program.knapsacks, program.second.matrix
+    assert RowSplit(program).clusters(hint)
+    one, other = (np.flatnonzero(matrix.rows == row)[0] for row in hint.rows[:2])
+    columns, values = matrix.columns.copy(), matrix.values.copy()
+    if fault == "shared variable":
+        columns[one] = columns[other]
+    else:
+        values[:, one] *= -1
+    second = replace(program.second, matrix=replace(matrix, columns=columns, values=values))
+    assert RowSplit(replace(program, second=second)).clusters(hint) is None
 
 
 @pytest.mark.parametrize("short_of", ["openings", "capacity"])
