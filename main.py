@@ -22,7 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         serve(*arguments[1:3])
         return 0
-    from cli import app
+    try:
+        from cli import app
+    except KeyboardInterrupt:  # once they are loaded, the commands see to this themselves
+        print("Interrupted.", file=sys.stderr)
+        return 130
 
     if not arguments or (arguments[0] not in app.COMMANDS and _names_a_file(arguments)):
         return _open_window(arguments)

@@ -9,11 +9,11 @@ from typing import Any, Literal
 
 from api.editing import edited
 from domain.data import chain as plain
+from domain.data.limits import is_too_large
 from domain.data.problems import InputError, Problem, renumbered, tally
 from domain.data.tables import TABLES
 from domain.data.variants import find_variant
 from domain.project import Project
-from domain.resolving.size import is_too_large
 from solver import api as solver
 from storage import api as storage
 

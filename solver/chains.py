@@ -20,10 +20,12 @@ from solver.formulation.model import Model, first_stage, formulate
 from solver.formulation.preferences import plan_preferences
 from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
+from solver.formulation.size import within_memory
 from solver.formulation.solution import read_plan, read_scenarios
 from solver.methods.attempts import NO_MEMORY
 from solver.methods.choice import without_a_search
 from solver.methods.optimise import cost_design, optimise
+from solver.processes.worker import cores
 from solver.program.clock import Clock, Interrupted
 from solver.program.two_stage import Check, Floats, never_stop
 from solver.search.audit import adds_up
@@ -83,13 +85,14 @@ def solve_resolved(
     known: Sequence[Design] = (),
 ) -> Run:
     clock = Clock(settings.time_limit, stop)
+    fitting = within_memory(data, settings, cores())
     try:
         model = formulate(data, "tight" if settings.method == "bfc" else "bounded", clock.patient())
     except Interrupted as interruption:
         return Run(interruption.status, chain, settings, seconds=clock.seconds)
     outcome = optimise(
         model.program,
-        clock.limiting(settings),
+        clock.limiting(fitting),
         _ProgressReporter(model, on_progress, clock) if on_progress else None,
         stop,
         partial(warm_starts, model, [start, *known] if start else known),

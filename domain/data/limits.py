@@ -17,6 +17,16 @@ CELLS = 20_000_000  # in one sheet or file
 BOM_DEPTH = 100
 LARGEST_NUMBER = 1e15  # above this, a float cannot hold the first decimal
 
+SHRINK = (
+    "Use fewer scenarios (`chainplan.scenarios(chain, reduce=N)`), periods, markets or sources, "
+    "or leave out far routes with a max_distance."
+)
+
+
+def is_too_large(problem: Problem) -> bool:
+    """Whether this is an error about memory, which fewer scenarios may fix."""
+    return problem.remedy == SHRINK
+
 
 def megabytes(size: int) -> str:
     return f"{size / _MB:,.0f} MB"

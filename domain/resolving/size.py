@@ -11,20 +11,15 @@ from typing import NamedTuple
 from domain import memory
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT
-from domain.data.limits import beyond_limits
+from domain.data.limits import SHRINK, beyond_limits
 from domain.data.problems import Place, Problem
 from domain.resolving.resolve import skeleton
 from domain.wording import count
 
-# Peak bytes, measured on distribution studies.
+# Bytes, as in docs/files.md. The checks take under half of this, and a plan needs the rest.
 _PER_ROUTE = 250
 _PER_RECORD = 600  # a source, or a product in a market
 _PER_CASE = 100  # such a record in one scenario and period, with its part of the plan
-
-SHRINK = (
-    "Use fewer scenarios (`chainplan.scenarios(chain, reduce=N)`), periods, markets or sources, "
-    "or leave out far routes with a max_distance."
-)
 
 
 class Size(NamedTuple):
@@ -55,11 +50,6 @@ def oversize(chain: Chain) -> list[Problem]:
         f"{'over' if size.routes else 'about'} {memory.gigabytes(size.bytes)}."
     )
     return [Problem(Place(_largest_table(size)), message, SHRINK)]
-
-
-def is_too_large(problem: Problem) -> bool:
-    """Whether this is an error about memory, which fewer scenarios may fix."""
-    return problem.remedy == SHRINK
 
 
 @lru_cache(maxsize=2)

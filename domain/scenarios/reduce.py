@@ -10,11 +10,12 @@ from domain.checks import check, checked
 from domain.checks.structure import missing_tables
 from domain.data.chain import Chain, fold
 from domain.data.edits import delete_rows
+from domain.data.limits import is_too_large
 from domain.data.problems import InputError
 from domain.resolving.figures import Figures, blocks
 from domain.resolving.records import read_scenarios
 from domain.resolving.resolved import Floats, ResolvedChain
-from domain.resolving.size import is_too_large, oversize
+from domain.resolving.size import oversize
 
 _TIE = 1e-7
 

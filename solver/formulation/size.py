@@ -1,23 +1,31 @@
-"""Estimates the memory that it takes to build a chain's whole model and to search it."""
+"""Estimates the memory that it takes to build a chain's whole model and to start searching it."""
+
+from dataclasses import replace
 
 from domain import memory
+from domain.data.limits import SHRINK
 from domain.data.problems import InputError, Place, Problem
 from domain.resolving.resolved import ResolvedChain
-from domain.resolving.size import SHRINK
+from domain.results.run import SolveSettings
 from domain.wording import count
 
-# Peak bytes for each variable. Scenarios share the matrix, so further ones add less.
-_FOR_THE_FIRST_SCENARIO = 1900
-_FOR_EACH_OTHER = 1000
+# Peak bytes for each variable of one scenario, as in docs/files.md.
+_IN_EACH_PROCESS = 2200  # the matrix and its LP, which the scenarios share
+_IN_EACH_SCENARIO = 150
+_IN_THE_EXTENSIVE_FORM = 4500  # for each scenario
 
 
 def model_bytes(data: ResolvedChain) -> float:
-    return bytes_for(len(data.scenarios), len(data.periods) * _flows_and_stocks(data))
+    """With the default method in one process, which is the least that a search of it takes."""
+    # With one scenario and markets to assign, the default is the engine's own search.
+    if len(data.scenarios) == 1 and any(market.single_source for market in data.markets):
+        return _extensive_bytes(data)
+    return bytes_for(len(data.scenarios), _variables(data))
 
 
 def bytes_for(scenarios: int, variables: int) -> float:
     """`variables` are those of one scenario."""
-    return float(variables * (_FOR_THE_FIRST_SCENARIO + _FOR_EACH_OTHER * (scenarios - 1)))
+    return float(variables * (_IN_EACH_PROCESS + _IN_EACH_SCENARIO * scenarios))
 
 
 def fits_in_memory(data: ResolvedChain) -> bool:
@@ -25,16 +33,38 @@ def fits_in_memory(data: ResolvedChain) -> bool:
 
 
 def require_memory(data: ResolvedChain) -> None:
-    if fits_in_memory(data):
-        return
+    if not fits_in_memory(data):
+        raise _too_large(data, "The whole model", model_bytes(data), SHRINK)
+
+
+def within_memory(data: ResolvedChain, settings: SolveSettings, cores: int) -> SolveSettings:
+    """Return the settings with no more workers than fit. Raise InputError if the method cannot."""
+    require_memory(data)
+    room = memory.usable_bytes()
+    if settings.method == "extensive" and (size := _extensive_bytes(data)) > room:
+        raise _too_large(data, "The extensive form", size, f"The method bfc takes less. {SHRINK}")
+    most = 1 + int((room - model_bytes(data)) // (_IN_EACH_PROCESS * max(_variables(data), 1)))
+    is_too_many = not settings.cluster and (settings.workers or cores) > most
+    return replace(settings, workers=most) if is_too_many else settings
+
+
+def _too_large(data: ResolvedChain, what: str, size: float, remedy: str) -> InputError:
     message = (
-        f"The whole model is too large for the {memory.gigabytes(memory.usable_bytes())} of memory "
-        f"that it can have here. It has {count(len(data.scenarios), 'scenario')} × "
+        f"{what} is too large for the {memory.gigabytes(memory.usable_bytes())} of memory that it "
+        f"can have here. It has {count(len(data.scenarios), 'scenario')} × "
         f"{count(len(data.periods), 'period')} × {_flows_and_stocks(data):,} flows and stocks, "
-        f"which take about {memory.gigabytes(model_bytes(data))}."
+        f"which take about {memory.gigabytes(size)}."
     )
     table = "deliveries" if len(data.channels) > len(data.lanes) else "lanes"
-    raise InputError([Problem(Place(table), message, SHRINK)])
+    return InputError([Problem(Place(table), message, remedy)])
+
+
+def _extensive_bytes(data: ResolvedChain) -> float:
+    return float(_IN_THE_EXTENSIVE_FORM * len(data.scenarios) * _variables(data))
+
+
+def _variables(data: ResolvedChain) -> int:
+    return len(data.periods) * _flows_and_stocks(data)
 
 
 def _flows_and_stocks(data: ResolvedChain) -> int:

@@ -12,6 +12,7 @@ from domain.resolving.size import oversize, size_of
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
 from domain.scenarios.reduce import reduce_scenarios
+from tests.support.wide_chains import wide_chain
 
 
 def ladder(depth):
@@ -79,3 +80,20 @@ def test_a_chain_that_is_too_large_can_be_reduced_as_the_error_advises(monkeypat
     chain = chain.with_setting("name", f"Not yet checked {shrunk}")
     assert "`chainplan.scenarios(chain, reduce=N)`" in oversize(chain)[0].remedy
     assert reduce_scenarios(chain, 3).rows("scenarios") == expected.rows("scenarios")
+
+
+def test_only_the_routes_in_reach_are_counted(monkeypatch):
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 20e6)
+    [problem] = oversize(wide_chain(100, 3000, 1, 1))
+    assert "routes in reach" in problem.message and "max_distance" in problem.remedy
+    assert oversize(wide_chain(100, 3000, 1, 1, reach=300.0)) == []
+
+
+def test_the_limits_of_a_container_and_of_its_parents_are_found(tmp_path):
+    (tmp_path / "cgroup").write_text("0::/jobs/one\n4:memory:/old\n3:cpu:/jobs\n")
+    files = {"jobs/one/memory.max": "max", "jobs/memory.max": "500\n"}
+    for name, text in (files | {"memory/old/memory.limit_in_bytes": "700"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert list(memory.cgroup_limits(tmp_path / "cgroup", tmp_path)) == [500, 700]
+    assert list(memory.cgroup_limits(tmp_path / "none", tmp_path)) == []
