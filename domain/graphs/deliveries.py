@@ -89,7 +89,7 @@ class Deliveries:
             _numbered([box_of.get(key, key) for key in keys]) for keys in (self.sites, self.markets)
         )
         codes = (start[self.site] * len(ends) + end[self.market]) * len(self.items) + self.item
-        first = np.sort(np.unique(codes, return_index=True)[1])
+        first = _first_places(codes, len(starts) * len(ends) * len(self.items))
         columns = start[self.site[first]], end[self.market[first]], self.item[first]
         links = defaultdict(list)
         for origin, destination, item in zip(*(each.tolist() for each in columns), strict=True):
@@ -102,6 +102,15 @@ NO_DELIVERIES = Deliveries((), (), (), *np.zeros((3, 0), dtype=np.int32))
 
 def _are_in(keys: Sequence[str], wanted: Container[str]) -> Mask:
     return np.array([key in wanted for key in keys], dtype=bool)
+
+
+def _first_places(codes: NDArray[np.integer], size: int) -> NDArray[np.intp]:
+    """Where each distinct code first comes, in order. All are less than `size`."""
+    if size > len(codes):
+        return np.sort(np.unique(codes, return_index=True)[1])
+    first = np.full(size, len(codes))  # this is far quicker than sorting millions
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    return np.sort(first[first < len(codes)])
 
 
 def _numbered(keys: Sequence[str]) -> tuple[list[str], NDArray[np.int64]]:
