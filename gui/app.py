@@ -16,6 +16,7 @@ from gui.shell import errors
 from gui.shell.welcome import LOGO
 from gui.window import Window
 from gui.work import tasks
+from gui.work.memory import return_large_arrays_when_freed
 from reporting import style
 
 _IDLE_MS = 1000  # by then the window is painted, so charts can warm up unnoticed
@@ -56,6 +57,7 @@ def run(argv: Sequence[str]) -> int:
 
 
 def make_application() -> Application:
+    return_large_arrays_when_freed()
     application = Application(["chainplan"])
     application.setOrganizationName("ChainPlan")
     application.setApplicationName("ChainPlan")

@@ -26,7 +26,7 @@ _USUAL_SHARE, _SHARE_FOR_EXTRAS = 0.2, 0.5
 _EXTRAS = ("unit_cost", "fixed_cost", "shortage_cost", "closing_cost")
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)  # it holds on to `data`, which may be large
 def blank_cost_problems(chain: Chain, data: ResolvedChain) -> tuple[Problem, ...]:
     problems = list(free_cost_problems(chain, data))
     reported = {cell[:2] for each in problems if each.place for cell in (each.place, *each.alike)}

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Mask = NDArray[np.bool_]
-Codes = NDArray[np.int32]
+Codes = NDArray[np.unsignedinteger]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,13 @@ class Deliveries:
         return dict(links)
 
 
-NO_DELIVERIES = Deliveries((), (), (), *np.zeros((3, 0), dtype=np.int32))
+NO_DELIVERIES = Deliveries((), (), (), *np.zeros((3, 0), dtype=np.uint8))
+
+
+def as_codes(positions: ArrayLike) -> Codes:
+    """In as few bytes as hold them, so widen them before any arithmetic."""
+    positions = np.asarray(positions, dtype=np.intp)
+    return positions.astype(np.min_scalar_type(positions.max(initial=0)))
 
 
 def _are_in(keys: Sequence[str], wanted: Container[str]) -> Mask:

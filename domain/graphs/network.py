@@ -11,7 +11,7 @@ import numpy as np
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, PLANT, ROUTE_KINDS, SITE_KINDS, SOURCE_KINDS
 from domain.graphs.bom import bom_graph
-from domain.graphs.deliveries import Deliveries, Mask
+from domain.graphs.deliveries import Deliveries, Mask, as_codes
 from domain.graphs.nodes import node_id, node_ids, state_in, supplies_of
 from domain.graphs.subgraphs import (
     idle_deliveries,
@@ -199,9 +199,9 @@ def _deliveries(
     """The deliveries that the data allows, and which of them the design selects."""
     supplies, sites = supplies_of(data, design), dict[str, int]()
     keys = [node_id(source.kind.name, source.site) for source in data.sources]
-    site_of = np.array([sites.setdefault(key, len(sites)) for key in keys], dtype=np.int32)
+    site_of = as_codes([sites.setdefault(key, len(sites)) for key in keys])
     source, outlet = columns(data.channels)
-    item, market = (each.astype(np.int32)[outlet] for each in columns(data.outlets))
+    item, market = (as_codes(each)[outlet] for each in columns(data.outlets))
     markets = [node_id("market", each.name) for each in data.markets]
     names = [each.name for each in data.items]
     every = Deliveries(list(sites), markets, names, site_of[source], market, item)

@@ -5,7 +5,6 @@ That way, the user sees those errors together with the ones that only resolving 
 """
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from math import inf, nan
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from domain.data.problems import Problem
 from domain.resolving import records, resolved
 from domain.resolving.conflicting_limits import conflicting_limits
 from domain.resolving.figures import Array, derive
+from domain.resolving.last_two import keeping_last_two
 from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.pairs import Pairs, columns
 from domain.resolving.records import number, numbering
@@ -65,7 +65,7 @@ def skeleton(chain: Chain) -> Skeleton:
     )
 
 
-@lru_cache(maxsize=2)
+@keeping_last_two
 def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     periods, discounts = list(records.distinct(chain, "periods")), discount_factors(chain)
     scenarios, weights = records.read_scenarios(chain)

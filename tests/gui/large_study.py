@@ -100,12 +100,15 @@ def steps(window):
 
 
 def use_window(path):
+    from gui.work.memory import return_large_arrays_when_freed
+
     def report(name, start, pause):
         pause = max(pause, settle(window))
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
         seconds = time.process_time() - start
         print(f"{name:28} {seconds:5.2f} s, longest pause {pause:.2f} s, peak {peak:5.0f} MB")
 
+    return_large_arrays_when_freed()
     window = open_window(path)
     window.resize(1280, 720)
     report("start, open and check", 0.0, 0.0)
