@@ -12,6 +12,7 @@ from api.chains import Chain, FileName, as_chain, require_sound
 from api.options import ReadingOptions, refuse_unknown, settings_of
 from domain.data import chain as plain
 from domain.data.problems import InputError
+from domain.examples.depot_studies import LADDER, depot_study
 from domain.examples.networks import SHAPES, network_chain
 from domain.project import Project
 from domain.results.run import ENGINES
@@ -19,6 +20,7 @@ from solver import api as solver
 from storage.api import save
 
 PAPER = "paper"  # the shape of the paper's cases
+ALL_SHAPES = (PAPER, *SHAPES, *LADDER)
 USUAL_METHODS = ("bfc", "extensive")
 
 
@@ -120,8 +122,11 @@ def _made_up(
     if shape == PAPER:
         count = count or PAPER_SCENARIOS
         return f"seed {seed} ({count})", paper_size_chain(seed, count, sources or 1)
-    if shape not in SHAPES:
-        raise InputError(f"There is no shape {shape}. There are {', '.join((PAPER, *SHAPES))}.")
+    if shape not in ALL_SHAPES:
+        raise InputError(f"There is no shape {shape}. There are {', '.join(ALL_SHAPES)}.")
+    if shape in LADDER:
+        rung = LADDER[shape]._replace(scenarios=count or LADDER[shape].scenarios)
+        return f"{shape} {seed} ({rung.scenarios})", depot_study(rung, seed)
     size = SHAPES[shape]._replace(scenarios=count or SHAPES[shape].scenarios)
     return f"{shape} {seed} ({size.scenarios})", network_chain(size, seed, sources or 2)
 

@@ -5,34 +5,37 @@ from dataclasses import replace
 from functools import partial
 
 from domain.checks import check, checked
-from domain.checks.outliers import cell_in_words, suspects
-from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults, beats, with_design_of
+from domain.comparisons.earlier import (
+    NO_EARLIER_RESULTS,
+    EarlierResults,
+    beats,
+    best_of,
+    with_design_of,
+)
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.unbound import unbound
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.wording import listing
 from solver.diagnosis import explain
 from solver.diagnosis.plain_causes import plain_causes, plainly_failing
-from solver.formulation.designs import design_vector, given_values, read_design
-from solver.formulation.model import Model, first_stage, formulate
+from solver.formulation.designs import design_vector, given_values
+from solver.formulation.model import first_stage, formulate
 from solver.formulation.preferences import plan_preferences
 from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.size import within_memory
-from solver.formulation.solution import read_plan, read_scenarios
-from solver.methods.attempts import NO_MEMORY
-from solver.methods.choice import without_a_search
+from solver.lagrange.solving import PricedSolve
+from solver.methods.choice import after_prices, prices_markets, without_a_search
 from solver.methods.optimise import cost_design, optimise
 from solver.processes.worker import cores
 from solver.program.clock import Clock, Interrupted
-from solver.program.two_stage import Check, Floats, never_stop
-from solver.search.audit import adds_up
+from solver.runs import ProgressReporter, run_of, solution_in
 from solver.search.state import Outcome
 from solver.starts import warm_starts
 
 _DEFAULTS = SolveSettings()
+_SECONDS_FOR_OPEN_CHOICES = 1.0
 _START_IS_INFEASIBLE = (
     "The design to start from cannot be operated, so the search began without it."
 )
@@ -84,23 +87,50 @@ def solve_resolved(
     start: Design | None = None,
     known: Sequence[Design] = (),
 ) -> Run:
-    clock = Clock(settings.time_limit, stop)
-    fitting = within_memory(data, settings, cores())
+    clock, known = Clock(settings.time_limit, stop), [start, *known] if start else known
+    priced = None
     try:
+        if prices_markets(data, settings):
+            pricing = PricedSolve(chain, settings, on_progress, stop)
+            if (priced := pricing.solve(data, known)) and not pricing.gave_way:
+                return priced
+        if priced and priced.design:
+            known, on_progress = [priced.design], on_progress and _no_worse(on_progress, priced)
+        fitting = within_memory(data, settings, cores())
         model = formulate(data, "tight" if settings.method == "bfc" else "bounded", clock.patient())
     except Interrupted as interruption:
-        return Run(interruption.status, chain, settings, seconds=clock.seconds)
+        run = priced or Run(interruption.status, chain, settings)
+        return replace(run, status=interruption.status, seconds=clock.seconds)
+    read = partial(solution_in, model)
     outcome = optimise(
         model.program,
         clock.limiting(fitting),
-        _ProgressReporter(model, on_progress, clock) if on_progress else None,
+        ProgressReporter(read, on_progress, clock) if on_progress else None,
         stop,
-        partial(warm_starts, model, [start, *known] if start else known),
+        partial(warm_starts, model, known),
         Simplifier(model),
         has_assignments=bool(model.decisions.assignments),
         preferences=plan_preferences(model),
     )
-    return _run(model, chain, settings, outcome, clock)
+    run = run_of(outcome, read, chain, settings, clock)
+    if priced is None or run.solved_with is None:
+        return run
+    run = replace(run, nodes=run.nodes + priced.nodes, solved_with=after_prices(run.solved_with))
+    return best_of(run, replace(priced, status="stopped"))
+
+
+def _no_worse(on_progress: OnProgress, earlier: Run) -> OnProgress:
+    """Report an earlier search's design and bound until this one has better ones."""
+
+    def report(progress: Progress) -> None:
+        bounds = [each for each in (progress.bound, earlier.bound) if each is not None]
+        progress = replace(progress, nodes=progress.nodes + earlier.nodes)
+        if progress.objective is None:
+            known = {name: getattr(earlier, name) for name in ("objective", "design", "scenarios")}
+            progress = replace(progress, **known)
+        on_progress(replace(progress, bound=min(bounds, default=None)))
+
+    return report
 
 
 def improve(
@@ -117,17 +147,32 @@ def improve(
     if refused := plainly_infeasible(chain, settings):
         return refused
 
+    good_enough = _GoodEnough(stop, _leaves_choices_open(checked(chain), start))
+
     def without_a_bound(progress: Progress) -> None:
+        good_enough.has_design = progress.design is not None
         if on_progress:  # the bound of one design is no bound on the others
             on_progress(replace(progress, bound=None, stage="Costing the first design"))
 
-    given = evaluate(chain, start, replace(settings, time_limit=None), without_a_bound, stop)
+    given = evaluate(chain, start, replace(settings, time_limit=None), without_a_bound, good_enough)
     run = solve(chain, clock.limiting(settings), on_progress, stop, earlier, given.design)
     run = replace(run, settings=settings, seconds=clock.seconds)
     if given.status == "infeasible":
         return replace(run, message=f"{_START_IS_INFEASIBLE} {run.message}".strip())
     is_better = beats(given, run) if run.status == "optimal" else beats(given, run, noise=0)
     return with_design_of(given, run) if is_better else run
+
+
+class _GoodEnough:
+    """Stops the search for the choices that a start leaves open, soon after it has made them."""
+
+    def __init__(self, stop: StopSignal | None, has_open_choices: bool) -> None:
+        self._stop, self.has_design = stop, False
+        self._clock = Clock(_SECONDS_FOR_OPEN_CHOICES if has_open_choices else None, None)
+
+    def is_set(self) -> bool:
+        is_late = self.has_design and self._clock.seconds_left <= 0
+        return is_late or bool(self._stop and self._stop.is_set())
 
 
 def search(
@@ -159,11 +204,7 @@ def evaluate(
     data = unbound(checked(chain)) if design.is_today else checked(chain)
 
     def cost_in(data: ResolvedChain, on_progress: OnProgress | None) -> Run:
-        try:
-            model = model_to_cost(data, design, settings, clock.patient())
-            run = cost(model, chain, design, clock.limiting(settings), on_progress, stop)
-        except Interrupted as interruption:
-            run = Run(interruption.status, chain, settings, kind="evaluate")
+        run = cost(data, chain, design, clock.limiting(settings), on_progress, stop)
         return replace(run, settings=settings, seconds=clock.seconds, stands_today=design.is_today)
 
     run = cost_in(data, on_progress)
@@ -178,21 +219,30 @@ def evaluate(
 
 
 def cost(
-    model: Model,
+    data: ResolvedChain,
     chain: Chain,
     design: Design,
     settings: SolveSettings,
     on_progress: OnProgress | None,
     stop: StopSignal | None,
 ) -> Run:
-    """Evaluate a design on a model that is already built, without explaining the result."""
+    """Evaluate a design without explaining the result."""
     clock = Clock(settings.time_limit, stop)
-    reporter = _ProgressReporter(model, on_progress, clock) if on_progress else None
+    try:
+        if prices_markets(data, settings) and not _is_ruled_out(chain):
+            pricing = PricedSolve(chain, settings, on_progress, stop)
+            if (run := pricing.cost(data, design)) and not pricing.gave_way:
+                return replace(run, kind="evaluate")
+        is_tight = _leaves_choices_open(data, design) and settings.method == "bfc"
+        model = formulate(data, "tight" if is_tight else "bounded", clock.patient())
+    except Interrupted as interruption:
+        return Run(interruption.status, chain, settings, kind="evaluate")
+    read = partial(solution_in, model)
     outcome, failures = cost_design(
         model.program,
         given_values(model, design),
         clock.limiting(settings),
-        reporter,
+        ProgressReporter(read, on_progress, clock) if on_progress else None,
         stop,
         Simplifier(model),
         has_assignments=bool(model.decisions.assignments),
@@ -202,84 +252,17 @@ def cost(
     is_in_doubt = outcome.design is not None and _is_ruled_out(chain)
     if is_in_doubt and (failures := plainly_failing(design, model, chain)):
         outcome = Outcome("infeasible", None, None, 0, None, None, None)
-    fails_in = tuple(model.data.scenarios[scenario] for scenario in failures)
-    return replace(_run(model, chain, settings, outcome, clock), kind="evaluate", fails_in=fails_in)
+    fails_in = tuple(data.scenarios[scenario] for scenario in failures)
+    return replace(
+        run_of(outcome, read, chain, settings, clock), kind="evaluate", fails_in=fails_in
+    )
 
 
-def model_to_cost(
-    data: ResolvedChain, design: Design, settings: SolveSettings, check: Check = never_stop
-) -> Model:
-    """Build the model for `cost`. It is the tight one only if the design leaves choices open."""
+def _leaves_choices_open(data: ResolvedChain, design: Design) -> bool:
     single = sum(market.single_source for market in data.markets)
-    is_open = design.choose_sources or len(design.assignments) < single
-    return formulate(data, "tight" if is_open and settings.method == "bfc" else "bounded", check)
+    return design.choose_sources or len(design.assignments) < single
 
 
 def check_design(chain: Chain, design: Design) -> None:
     """Raise InputError if the design has names or levels that the chain does not have."""
     design_vector(first_stage(checked(chain)), design)
-
-
-def _run(
-    model: Model, chain: Chain, settings: SolveSettings, outcome: Outcome, clock: Clock
-) -> Run:
-    run = Run(
-        outcome.status,
-        chain,
-        settings,
-        outcome.objective,
-        outcome.bound,
-        outcome.nodes,
-        message=outcome.message,
-    )
-    if outcome.design is not None and outcome.plans is not None:
-        run = replace(
-            run,
-            design=read_design(model, outcome.design),
-            scenarios=read_scenarios(model, outcome.design, outcome.plans),
-            plan=read_plan(model, outcome.design, outcome.plans),
-        )
-        if not adds_up(run):
-            run = Run(
-                "failed", chain, settings, message="The accounts do not add up to the result."
-            )
-    if run.status == "failed" and run.message != NO_MEMORY:
-        run = _with_likely_cause(run)
-    return replace(run, seconds=clock.seconds, solved_with=outcome.solved_with)
-
-
-def _with_likely_cause(run: Run) -> Run:
-    if not (found := tuple(suspects(run.chain))):
-        return run
-    cells = listing(cell_in_words(run.chain, each.place) for each in found if each.place)
-    message = f"{run.message} The likely cause is the size of {cells}."
-    return replace(run, message=message, explanation=found)
-
-
-class _ProgressReporter:
-    """Turns each step of the search into a Progress, and reads a design only when it is new."""
-
-    def __init__(self, model: Model, on_progress: OnProgress, clock: Clock) -> None:
-        self._model, self._on_progress, self._clock = model, on_progress, clock
-        self._plans: Floats | None = None
-        self._last = Progress()
-
-    def __call__(self, step: Outcome) -> None:
-        if step.design is not None and step.plans is not None and step.plans is not self._plans:
-            self._plans = step.plans
-            self._last = Progress(
-                design=read_design(self._model, step.design),
-                scenarios=read_scenarios(self._model, step.design, step.plans),
-            )
-        self._on_progress(
-            replace(
-                self._last,
-                seconds=self._clock.seconds,
-                stage=step.stage,
-                nodes=step.nodes,
-                open_nodes=step.open_nodes,
-                objective=step.objective,
-                bound=step.bound,
-                warnings=step.warnings,
-            )
-        )

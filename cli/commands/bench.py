@@ -3,17 +3,16 @@
 import argparse
 from typing import Any
 
-from api.benchmark import PAPER, USUAL_METHODS, Benchmark, bench, worker
+from api.benchmark import ALL_SHAPES, PAPER, USUAL_METHODS, Benchmark, bench, worker
 from cli.app import SOLVER_FAILED, SUCCESS
 from cli.arguments import add_json_flag, add_reading_flags, keywords
 from cli.flag_types import list_of, one_of, positive, share, whole
 from cli.terminal import print_json, print_lines, print_notes
-from domain.examples.networks import SHAPES
 from domain.results.run import ENGINES, METHODS
 from domain.wording import NO_VALUE, number, percent
 from reporting.terminal.columns import aligned
 
-_HEADER = "chain,method,engine,workers,status,objective,gap,nodes,seconds,peak MB,in L"
+_HEADER = "chain,method,engine,workers,status,objective,gap,nodes,within 1%,seconds,peak MB,in L"
 
 
 def register(subparsers: Any) -> None:
@@ -37,9 +36,9 @@ def register(subparsers: Any) -> None:
         "--shapes",
         "--shape",
         metavar="LIST",
-        type=list_of(one_of((PAPER, *SHAPES))),
+        type=list_of(one_of(ALL_SHAPES)),
         default=(PAPER,),
-        help=f"of the made-up chains: {PAPER} (default), {', '.join(SHAPES)}",
+        help=f"of the made-up chains: {', '.join(ALL_SHAPES)} (default {PAPER})",
     )
     add(
         "--scenarios",
@@ -134,6 +133,7 @@ def _lines(found: Benchmark) -> list[str]:
             NO_VALUE if result["objective"] is None else f"{result['objective']:,.2f}",
             percent(result["gap"]),
             number(result["nodes"]),
+            NO_VALUE if (near := result["seconds_to_1_percent"]) is None else f"{near:.2f}",
             f"{result['seconds']:.2f}",
             f"{result['peak_mb']:,.0f}",
             f"{result['in_l'] or 0:.3f}",

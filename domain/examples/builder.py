@@ -1,8 +1,12 @@
-"""The base of the builders of made-up chains: `paper_size.py` and `networks.py`."""
+"""The base of the builders of made-up chains."""
 
 import random
 from collections import defaultdict
 from typing import Any
+
+
+def numbered(kind: str, count: int) -> list[str]:
+    return [f"{kind} {number}" for number in range(1, count + 1)]
 
 
 class ChainBuilder:

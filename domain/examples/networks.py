@@ -8,7 +8,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from domain.data.chain import Chain
-from domain.examples.builder import ChainBuilder
+from domain.examples.builder import ChainBuilder, numbered
 
 
 class NetworkShape(NamedTuple):
@@ -37,20 +37,19 @@ def network_chain(shape: NetworkShape, seed: int, sources: int = 2) -> Chain:
     return _NetworkBuilder(shape, seed, sources).chain()
 
 
-def _names(kind: str, count: int) -> list[str]:
-    return [f"{kind} {number}" for number in range(1, count + 1)]
-
-
 class _NetworkBuilder(ChainBuilder):
     def __init__(self, shape: NetworkShape, seed: int, sources: int) -> None:
         super().__init__(seed, sources)
         self._shape = shape
-        self._periods, self._plants = _names("Year", shape.periods), _names("Plant", shape.plants)
-        self._markets = _names("Market", shape.markets)
-        self._vendors = _names("Vendor", shape.materials * 4 // 3)
-        self._products = _names("Product", shape.products)
-        self._modules = _names("Module", shape.modules)
-        self._materials = _names("Material", shape.materials)
+        self._periods, self._plants = (
+            numbered("Year", shape.periods),
+            numbered("Plant", shape.plants),
+        )
+        self._markets = numbered("Market", shape.markets)
+        self._vendors = numbered("Vendor", shape.materials * 4 // 3)
+        self._products = numbered("Product", shape.products)
+        self._modules = numbered("Module", shape.modules)
+        self._materials = numbered("Material", shape.materials)
 
     def chain(self) -> Chain:
         shape = self._shape
@@ -61,7 +60,7 @@ class _NetworkBuilder(ChainBuilder):
         made = sum(self._volume[item] for item in self._modules + self._products)
         for plant in self._plants:
             self._add_site(plant, made / (0.5 * shape.plants), 25 if shape.depots else 120)
-        for depot in _names("Depot", shape.depots):
+        for depot in numbered("Depot", shape.depots):
             self._add_site(depot, made / (0.3 * shape.depots), 12, kind="depot")
         self._add_routes()
         self._add_futures()
@@ -146,7 +145,7 @@ class _NetworkBuilder(ChainBuilder):
                 self._add("prices", product=product, market=market, unit_profit=self._about(price))
 
     def _add_futures(self) -> None:
-        for scenario in _names("Future", self._shape.scenarios):
+        for scenario in numbered("Future", self._shape.scenarios):
             self._add("scenarios", scenario=scenario, probability=1.0)
             level, growth = self._about(1, 0.25), self._about(1.04, 0.06)
             factors = [

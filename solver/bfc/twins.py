@@ -71,7 +71,7 @@ class Twins:
 
     def solve(self, scenario: int, prices: Floats, goal: MipGoal) -> Twin:
         """Maximise prices·x + second-stage profit, if that can beat the goal's cutoff."""
-        problem = self._problem(scenario, prices)
+        problem = self.problem(scenario, prices)
         if problem is None:
             return Twin(-inf, engine=self._engine)
         fixed_profit = float(prices @ self._fixed[: len(prices)])
@@ -98,7 +98,7 @@ class Twins:
         active = self._active[len(prices) :]
         if twin.plan is None or not active.any():
             return twin, twin.plan
-        problem, plan = self._problem(scenario, prices), twin.plan.copy()
+        problem, plan = self.problem(scenario, prices), twin.plan.copy()
         assert problem is not None and self._lp is not None
         lower, upper = leaves.around()
         problem, costs = replace(problem, lower=lower, upper=upper), preferences[:, active]
@@ -109,7 +109,8 @@ class Twins:
         plan[active] = found + 0.0
         return twin, plan
 
-    def _problem(self, scenario: int, prices: Floats) -> LinearProgram | None:
+    def problem(self, scenario: int, prices: Floats) -> LinearProgram | None:
+        """Return a scenario's problem in its active variables, or None if it is infeasible."""
         first, (stage, link) = self._program.first, self._program.recourse(scenario)
         values = np.concatenate([first.matrix.values, link.values, stage.matrix.values])
         amounts = values[self._constants] * self._constant_factors

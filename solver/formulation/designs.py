@@ -1,6 +1,7 @@
 """Converts between the values of the first stage and the planner's design."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from math import nan
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from domain.data.chain import fold
 from domain.data.problems import InputError, Problem
+from domain.resolving.resolved import Market
 from domain.results.design import Design
 from solver.formulation.model import FirstStage, Model
 from solver.formulation.strategy import field
@@ -39,9 +41,26 @@ def design_vector(model: Model | FirstStage, design: Design) -> Floats:
 
 def given_values(model: Model | FirstStage, design: Design) -> Floats:
     """Return the first-stage values of a design, with NaN for the choices that it leaves open."""
+    columns: dict[int, dict[str, int]] = defaultdict(dict)
+    for (market, site), column in model.decisions.assignments.items():
+        columns[market][site] = column
+    chosen, assigned = given_choices(model, design, model.data.markets, columns.__getitem__)
+    chosen[list(model.decisions.assignments.values())] = nan
+    for market, site in assigned.items():
+        chosen[list(columns[market].values())] = 0
+        chosen[columns[market][site]] = 1
+    return chosen
+
+
+def given_choices(
+    model: Model | FirstStage,
+    design: Design,
+    markets: Sequence[Market],
+    sites_of: Callable[[int], Iterable[str]],
+) -> tuple[Floats, dict[int, str]]:
+    """Return the values but for the assignments, and the site of each market that has one."""
     data, x = model.data, model.decisions
     chosen = np.zeros(x.size)
-    chosen[list(x.assignments.values())] = nan
     chosen[np.append(x.items, x.sources)] = nan if design.choose_sources else 0
     problems = []
 
@@ -77,14 +96,12 @@ def given_values(model: Model | FirstStage, design: Design) -> Floats:
                 chosen[[column for site, column in options.items() if site in depots]] = nan
             columns = [choose(site, options, f"a source of {name}") for site in sites]
             chosen[[column for column in columns if column is not None]] = 1
-    sites_of: dict[str, dict[str, int]] = {m.name: {} for m in data.markets if m.single_source}
-    for (market, site), column in x.assignments.items():
-        sites_of[data.markets[market].name][site] = column
+    market_of = {market.name: index for index, market in enumerate(markets) if market.single_source}
+    assigned = {}
     for name, site in design.assignments.items():
-        if (options := choose(name, sites_of, "a single-sourced market")) is not None:
-            chosen[list(options.values())] = 0
-            if (found := choose(site, options, f"a site that can deliver to {name}")) is not None:
-                chosen[found] = 1
+        if (market := choose(name, market_of, "a single-sourced market")) is not None:
+            names = {each: each for each in sites_of(market)}
+            assigned[market] = choose(site, names, f"a site that can deliver to {name}")
     if problems:
         raise InputError(problems)
-    return chosen
+    return chosen, assigned

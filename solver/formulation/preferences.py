@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.chain import fold
+from domain.resolving.resolved import ResolvedChain
 from solver.formulation.model import Model
 from solver.formulation.strategy import field
-from solver.program.two_stage import Floats, Preferences
+from solver.program.two_stage import Floats, Indices, Preferences
 
 Codes = NDArray[np.uint64]
 
@@ -23,34 +24,40 @@ def plan_preferences(model: Model) -> Preferences:
     data, op = model.data, model.operation
     costs = np.zeros((4, len(model.second_columns)))
     expansions, stock, movement, lots = costs
-    items, plants = (_codes(each.name for each in names) for names in (data.items, data.plants))
-    markets = _codes(market.name for market in data.markets)
-    sites = _codes(source.site for source in data.sources)
-    sources = _joined(items[field(data.sources, "item", int)], sites)
-
-    def ends(routes: Iterable[tuple[int, int]], codes: Codes) -> Codes:
-        origin, end = np.array(routes, dtype=np.intp).reshape(-1, 2).T
-        return _joined(sources[origin], codes[end])
-
+    plants, sources = _codes(plant.name for plant in data.plants), _source_codes(data)
+    origins, ends = (field(data.lanes, name, int) for name in ("source", "plant"))
     levels = _joined(plants[field(data.levels, "plant", int)], field(data.levels, "level", int))
     level, period = np.nonzero(op.level_at >= 0)  # each period for which an expansion stands
     np.add.at(expansions, op.level_at[level, period], 1 + _lots(levels[level], period) / 4)
 
     stock[op.stock] = 1
-    by_period = _lots(np.arange(len(data.periods), dtype=np.uint64), 0)
+    lanes = _joined(sources[origins], plants[ends])
     for kind, (columns, codes) in enumerate(
-        (
-            (op.stock, sources),
-            (op.volume, sources),
-            (op.transport, ends(data.lanes, plants)),
-            (op.sales, ends(data.channels, markets[field(data.outlets, "market", int)])),
-        )
+        ((op.stock, sources), (op.volume, sources), (op.transport, lanes))
     ):
         movement[columns] = columns is not op.stock
-        lots[columns] = np.outer(1 + _lots(codes, kind), 1 + by_period)
+        lots[columns] = _in_each_period(data, codes, kind)
+    movement[op.sales], lots[op.sales] = 1, sale_lots(data, slice(None))
     optional = np.zeros(len(model.first_columns), dtype=bool)
     optional[np.append(model.decisions.items, model.decisions.sources)] = True
     return Preferences(costs, optional)
+
+
+def sale_lots(data: ResolvedChain, channels: Indices | slice) -> Floats:
+    """Return the lots of these channels, by [channel, period]."""
+    sources, outlets = (field(data.channels, name, int)[channels] for name in ("source", "outlet"))
+    markets = _codes(market.name for market in data.markets)[field(data.outlets, "market", int)]
+    return _in_each_period(data, _joined(_source_codes(data)[sources], markets[outlets]), 3)
+
+
+def _in_each_period(data: ResolvedChain, codes: Codes, kind: int) -> Floats:
+    by_period = _lots(np.arange(len(data.periods), dtype=np.uint64), 0)
+    return np.outer(1 + _lots(codes, kind), 1 + by_period)
+
+
+def _source_codes(data: ResolvedChain) -> Codes:
+    items = _codes(item.name for item in data.items)[field(data.sources, "item", int)]
+    return _joined(items, _codes(source.site for source in data.sources))
 
 
 def _codes(names: Iterable[str]) -> Codes:

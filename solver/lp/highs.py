@@ -92,6 +92,17 @@ class HighsLp(Lp):
         _raise_on_error(status)
         return -np.array(ray) if found else None
 
+    def add_columns(self, matrix: Matrix, profit: Floats, upper: Floats) -> None:
+        """Add variables that start at 0. The basis stays."""
+        count, lower = len(profit), np.zeros(len(profit))
+        self.profit = np.append(self.profit, profit)
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+        turned = Matrix((count, matrix.shape[0]), matrix.columns, matrix.rows, matrix.values)
+        starts, rows, values = turned.by_row()
+        places = starts[:-1].astype(np.int32), rows.astype(np.int32)
+        status = self._highs.addCols(count, -profit, lower, upper, len(values), *places, values)
+        _raise_on_error(status)
+
     def _attempt(self, cutoff: float, attempt: int) -> Verdict | None:
         highs = self._highs
         if -cutoff != self._limit:

@@ -12,15 +12,11 @@ from domain.comparisons.earlier import NO_EARLIER_RESULTS, EarlierResults, beats
 from domain.data.chain import Chain
 from domain.resolving.resolved import ResolvedChain
 from domain.results import risk
-from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.chains import model_to_cost, solve
-from solver.formulation.designs import given_values, read_design
-from solver.formulation.preferences import plan_preferences
+from solver.chains import cost, solve
 from solver.formulation.scenario_sets import mean_scenario
-from solver.formulation.solution import read_scenarios
 from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
 from solver.measures.single_scenarios import (
@@ -31,7 +27,6 @@ from solver.measures.single_scenarios import (
     warm_start_order,
 )
 from solver.methods.choice import for_side_problem
-from solver.methods.optimise import cost_design
 from solver.processes.pool import Pool
 from solver.processes.worker import cores
 from solver.program.clock import Clock
@@ -165,25 +160,8 @@ def _cost_design(data: ResolvedChain, design: Design, schedule: _Schedule) -> Ru
     with schedule.step("eev") as part:
         exact = SolveSettings(engine=part.engine, gap=EXACT, time_limit=part.time_limit, workers=1)
         settings = for_side_problem("mean-value design", exact)
-        model = model_to_cost(data, design, settings)
-        given = given_values(model, design)
-        outcome, failures = cost_design(
-            model.program, given, settings, None, schedule.stop, preferences=plan_preferences(model)
-        )
-    results: tuple[ScenarioResult, ...] = ()
-    if outcome.design is not None and outcome.plans is not None:
-        design = read_design(model, outcome.design)
-        results = read_scenarios(model, outcome.design, outcome.plans)
-    return Run(
-        outcome.status,
-        Chain(),
-        settings,
-        outcome.objective,
-        design=design,
-        scenarios=results,
-        fails_in=tuple(data.scenarios[scenario] for scenario in failures),
-        message=outcome.message,
-    )
+        run = cost(data, Chain(), design, settings, None, schedule.stop)
+    return replace(run, design=run.design or design, plan=None)
 
 
 def _solve_from(

@@ -17,7 +17,7 @@ from solver.methods.cost_caps import (
     pays_capped_cost,
 )
 from solver.processes.cluster import ClusterPool
-from solver.processes.pool import Pool
+from solver.processes.pool import MakeState, Pool
 from solver.processes.worker import cores
 from solver.program.clock import Interrupted
 from solver.program.scaling import scale
@@ -123,10 +123,16 @@ def open_pool(search: SearchState, attempt: Attempt) -> Pool:
     """Open the pool that the settings ask for, but no larger than the problem can use."""
     settings, count = attempt.settings, search.program.scenario_count
     make_state = partial(Subproblems, search.program, settings.engine, attempt.engine_for_design)
+    is_large = count * len(search.program.second.integer) > _EAGER_WORKERS_SIZE
+    return open_pool_for(search, make_state, count, is_large)
+
+
+def open_pool_for(search: SearchState, make_state: MakeState, tasks: int, eager: bool) -> Pool:
+    """`tasks` is the most that a batch has."""
+    settings = search.settings
     if settings.method == "bfc" and settings.cluster:
         return ClusterPool(make_state, search.check, settings.cluster, search.warn)
     if settings.cluster:
         search.warn(f"The cluster was not used, since {settings.method} runs on one computer.")
-    processes = min(settings.workers or cores(), count) if settings.method == "bfc" else 1
-    is_large = count * len(search.program.second.integer) > _EAGER_WORKERS_SIZE
-    return Pool(make_state, search.check, processes, count, eager=is_large)
+    processes = min(settings.workers or cores(), tasks) if settings.method == "bfc" else 1
+    return Pool(make_state, search.check, processes, tasks, eager)

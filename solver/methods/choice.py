@@ -1,10 +1,13 @@
 """Chooses the method and the engine for every problem, and says why. No other module does."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from dataclasses import replace
+from math import inf
 from typing import Literal, NamedTuple
 
+from domain.resolving.resolved import ResolvedChain
 from domain.results.run import MethodChoice, SolveSettings
+from solver.formulation.size import fits_in_memory, model_bytes
 from solver.processes.worker import cores
 from solver.program.two_stage import TwoStageProgram
 from solver.search.state import RivalPart
@@ -19,6 +22,22 @@ ONE_SCENARIO = (
     "markets."
 )
 
+# Prices on the demands replace the matrix where sales outnumber the flows upstream. The matrix is
+# better with many scenarios, unless one scenario's LP is large or many markets must be assigned.
+_FEWEST_SALES, _FEWEST_SPLIT_SALES = 2000, 10_000
+_SALES_PER_FLOW, _SALES_PER_FLOW_IF_NEEDED = 10, 3
+_MOST_PRICED_SCENARIOS, _MOST_MATRIX_SALES, _MANY_ASSIGNMENTS = 10, 200_000, 50
+_WIDEST_PRICED_GAP, _SMALL_MODEL = 0.1, 40e6  # bytes
+_DOUBLINGS_TO_WAIT, _HEADWAY = (
+    5,
+    0.8,
+)  # two doublings of the nodes must shrink the gap to this share
+_BY_PRICES = (
+    "With this many markets, the bounds came from prices on the demands, with no LP. HiGHS solved "
+    "the small LPs that cost each design."
+)
+_AFTER_PRICES = "The first design and bound came from prices on the demands."
+
 # The rival is the engine's own search of the extensive form, which races the method asked for.
 Rival = Literal["on its own core", "in turns"]
 RIVAL_ENGINE = "highs"
@@ -28,13 +47,16 @@ _RIVAL_PROVED = "HiGHS searched the extensive form beside {} on {}, and had the 
 
 # Each problem behind a measure or an explanation has its method and engine. None means the user's.
 # HiGHS gets the many small ones, since it starts cold at least twice as fast as SCIP.
-SideProblem = Literal["one scenario", "mean-value design", "break-even", "feasibility", "conflict"]
+SideProblem = Literal[
+    "one scenario", "mean-value design", "break-even", "feasibility", "conflict", "assignments"
+]
 _SIDE_PROBLEMS: dict[SideProblem, tuple[str, str | None]] = {
     "one scenario": ("bfc", "highs"),
     "mean-value design": ("bfc", None),
     "break-even": ("bfc", None),
     "feasibility": ("extensive", None),
     "conflict": ("extensive", "highs"),
+    "assignments": ("extensive", "highs"),
 }
 
 
@@ -113,6 +135,48 @@ def choose_attempts(
         used = used._replace(reason=why)
         attempts.append(Attempt(settings, used, is_design_given, precision, is_retry=True))
     return attempts
+
+
+def prices_markets(data: ResolvedChain, settings: SolveSettings) -> bool:
+    """Whether bfc bounds by prices on the demands, which pays where markets are most of a model."""
+    sales, upstream = len(data.channels), 2 * len(data.sources) + len(data.lanes)
+    if settings.method != "bfc" or sales < _FEWEST_SALES:
+        return False
+    if _has_assignments(data) or not _suits_the_matrix(data):
+        return sales >= _SALES_PER_FLOW_IF_NEEDED * upstream or not fits_in_memory(data)
+    is_wide = sales >= max(_SALES_PER_FLOW * upstream, _FEWEST_SPLIT_SALES)
+    return is_wide and len(data.scenarios) <= _MOST_PRICED_SCENARIOS
+
+
+def keeps_pricing(data: ResolvedChain, gaps: Sequence[float]) -> bool:
+    """Whether prices still close the gap faster than the matrix would.
+
+    `gaps` has the gap at the root, and then each time that the count of nodes has doubled.
+    """
+    if not fits_in_memory(data):
+        return True
+    is_stuck = len(gaps) > _DOUBLINGS_TO_WAIT and not gaps[-1] < _HEADWAY * gaps[-3]
+    if gaps[-1] == inf:
+        return not is_stuck
+    if _has_assignments(data) or not _suits_the_matrix(data):
+        return not (is_stuck and model_bytes(data) <= _SMALL_MODEL)
+    return not is_stuck and gaps[-1] <= _WIDEST_PRICED_GAP
+
+
+def _has_assignments(data: ResolvedChain) -> bool:
+    return sum(market.single_source for market in data.markets) >= _MANY_ASSIGNMENTS
+
+
+def _suits_the_matrix(data: ResolvedChain) -> bool:
+    return len(data.channels) * len(data.periods) <= _MOST_MATRIX_SALES and fits_in_memory(data)
+
+
+def by_prices(asked: SolveSettings) -> MethodChoice:
+    return MethodChoice(asked.method, "highs", _BY_PRICES)
+
+
+def after_prices(choice: MethodChoice) -> MethodChoice:
+    return choice._replace(reason=f"{choice.reason} {_AFTER_PRICES}")
 
 
 def without_a_search(asked: SolveSettings) -> MethodChoice:

@@ -15,7 +15,7 @@ from solver.program.objective import Objective
 from solver.program.two_stage import Floats, Indices, LinearProgram, Matrix, TwoStageProgram, add_up
 
 _BLOCK_ENTRIES = 100_000  # how many matrix entries are checked at once
-_ROW_TOLERANCE = 1e-6  # relative to the size of the row's terms in the plan
+ROW_TOLERANCE = 1e-6  # relative to the size of the row's terms in the plan
 _INTEGER_ROW_TOLERANCE = 1e-9  # the same, for a row whose variables are all integer
 ROUNDING = 1e-7  # profits that differ by less than this share of the turnover are equal
 
@@ -40,7 +40,7 @@ class Audit:
         first, second, link = program.first, program.second, program.link
         self._first_tolerance = _tolerances(first)
         self._second_tolerance = _tolerances(second)
-        self._second_tolerance[link.rows[~first.integer[link.columns]]] = _ROW_TOLERANCE
+        self._second_tolerance[link.rows[~first.integer[link.columns]]] = ROW_TOLERANCE
 
     def allows(self, design: Floats) -> bool:
         """Tell whether a design satisfies every first-stage constraint."""
@@ -94,7 +94,7 @@ def adds_up(run: Run) -> bool:
 def _tolerances(stage: LinearProgram) -> Floats:
     matrix = stage.matrix
     tolerances = np.full(matrix.shape[0], _INTEGER_ROW_TOLERANCE)
-    tolerances[matrix.rows[~stage.integer[matrix.columns]]] = _ROW_TOLERANCE
+    tolerances[matrix.rows[~stage.integer[matrix.columns]]] = ROW_TOLERANCE
     return tolerances
 
 

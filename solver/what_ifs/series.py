@@ -10,7 +10,7 @@ from domain.data.chain import Chain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.results.what_if import WhatIf
-from solver.chains import cost, improve, model_to_cost, solve
+from solver.chains import cost, improve, solve
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,10 @@ class Series:
     def cost(self, what_if: WhatIf, design: Design, report: OnProgress) -> Run:
         """Costs a design on the changed data, even if that outlasts the time limit."""
         chain, settings = what_if.apply(self.chain), replace(self.settings, time_limit=None)
-        model = model_to_cost(checked(chain), design, settings)
-        served = {model.data.markets[outlet.market].name for outlet in model.data.outlets}
+        data = checked(chain)
+        served = {data.markets[outlet.market].name for outlet in data.outlets}
         assigned = {market: site for market, site in design.assignments.items() if market in served}
-        return cost(
-            model, chain, replace(design, assignments=assigned), settings, report, self.stop
-        )
+        return cost(data, chain, replace(design, assignments=assigned), settings, report, self.stop)
 
     def reporter(self, title: str, done: int = 0, left: int = 0) -> OnProgress:
         """Labels a solve's progress. `left` includes this solve, and is 0 if it is unknown."""

@@ -1,0 +1,1 @@
+"""Branch-and-Fix Coordination with Lagrangian bounds, for chains with very many markets."""

@@ -1,0 +1,158 @@
+"""The single-sourced markets. Each is one unit with one price, whatever it buys and whenever.
+
+What an option earns from a market is then one product of matrices: its costs by the market's
+demands. That would overcharge a site that could leave a demand unserved instead. So each source has
+a ceiling: a higher cost counts as the ceiling, and so does a lower margin. Both raise the bound.
+"""
+
+from math import inf
+
+import numpy as np
+
+from solver.lagrange.sites import Sites
+from solver.lagrange.study import Study, by_time
+from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
+
+_LARGE = 500_000  # with more demands, they are kept in single precision, and in blocks
+_SINGLE_ROUNDING = 4e-6  # single precision's costs count for this much less, to keep bounds valid
+_BLOCK = 320  # the most markets in a block
+
+
+class AssignedMarkets:
+    """Amounts are weighted by their scenario's probability."""
+
+    def __init__(self, study: Study, weights: Floats, least_costs: Floats, check: Check) -> None:
+        """`least_costs` is what a unit costs at each source while no limit has a price."""
+        self.study, data = study, study.data
+        markets = np.unique(study.market_of[study.is_single[study.market_of]])
+        shape = (len(markets), len(study.products), *study.slices)
+        is_large = np.prod(shape) > _LARGE
+        blocks = _neighbours(study.reach[:, markets].T) if is_large else [np.arange(len(markets))]
+        self.markets = markets[np.concatenate(blocks)]
+        ends = np.cumsum([len(block) for block in blocks]).tolist()
+        self.blocks = list(map(slice, [0, *ends], ends))
+        number = np.full(len(data.markets), -1)
+        number[self.markets] = np.arange(len(markets))
+        self._market = number[study.market_of]  # of each outlet
+
+        self.rounding = _SINGLE_ROUNDING if is_large else 0.0
+        self.demand = np.zeros(shape, dtype=np.float32 if is_large else float)
+        self._worth = data.discounts[:, None] * weights
+        outlets = np.flatnonzero(self._market >= 0)
+        self._optional, self._required = np.zeros((2, len(self._market)))
+        self._required_count = np.zeros(len(self._market))
+        for part in study.chunks(len(outlets)):
+            check()
+            at = outlets[part]
+            most, least = self._amounts(at)
+            self.demand[self._market[at], study.product_of[at]] = most * weights
+            self._optional[at] = ((most - least) * self._worth).sum(axis=(1, 2))
+            self._required[at] = (least * self._worth).sum(axis=(1, 2))
+            self._required_count[at] = (least > 0).sum(axis=(1, 2))
+        self.size = self._by_market(self._optional + self._required)
+        self.floor = np.where(self._by_market(self._required_count) > 0, -inf, 0.0)
+        self._price_channels(least_costs, check)
+
+    def _amounts(self, outlets: Indices) -> tuple[Floats, Floats]:
+        data, shape = self.study.data, (len(outlets), *self.study.slices)
+        most, least = (by_time(each.of(outlets)) for each in (data.demand, data.min_demand))
+        return np.broadcast_to(most, shape), np.broadcast_to(least, shape)
+
+    def _by_market(self, by_outlet: Floats) -> Floats:
+        return add_up(self._market + 1, by_outlet, len(self.markets) + 1)[1:]
+
+    def _price_channels(self, least_costs: Floats, check: Check) -> None:
+        """Work out each source's ceiling, and what each site earns from a market before costs."""
+        study, count = self.study, len(self.markets)
+        self.ceilings = np.zeros(len(study.data.sources) + 1)  # source -1 neither earns nor costs
+        self.revenue, covered = np.zeros((2, len(study.site_names), count))
+        usual_costs = (least_costs / study.data.discounts[:, None]).min(axis=(1, 2))
+        single = np.flatnonzero(self._market[study.outlet_of] >= 0)
+        for channels in np.split(single, np.flatnonzero(np.diff(study.source_of[single])) + 1):
+            check()
+            if not len(channels):
+                continue
+            source, outlets = study.source_of[channels[0]], study.outlet_of[channels]
+            site, markets = study.site_of[source], self._market[outlets]
+            margins = study.margins(channels)
+            exists, product = margins > -inf, study.product_of[outlets[0]]
+            others = np.flatnonzero((study.product_of == product) & (self._market >= 0))
+            ceiling = inf
+            if self._optional[others].any():
+                usual = (np.median(margins[exists]) + usual_costs[source]) / 2
+                ceiling = max(margins[exists].min(), usual, 0.0)
+                self.revenue[site, self._market[others]] += ceiling * self._optional[others]
+            self.ceilings[source] = ceiling
+            above, sure = (margins - ceiling).clip(0), np.where(exists, margins, 0.0)
+            if margins[0].size == 1:
+                earned = above.ravel() * self._optional[outlets]
+                earned += sure.ravel() * self._required[outlets]
+                covered[site, markets] += self._required_count[outlets] * exists.ravel()
+            else:
+                most, least = self._amounts(outlets)
+                earned = ((above * (most - least) + sure * least) * self._worth).sum(axis=(1, 2))
+                covered[site, markets] += ((least > 0) & exists).sum(axis=(1, 2))
+            self.revenue[site, markets] += earned
+        self.ceilings[np.setdiff1d(np.arange(len(usual_costs)), study.source_of[single])] = 0
+        can_serve = study.reach[:, self.markets] & (
+            covered == self._by_market(self._required_count)
+        )
+        self.revenue[~can_serve] = -inf
+
+
+def _neighbours(reach: Mask) -> list[Indices]:
+    """Halve the markets again and again, so that few sites reach each part."""
+    if len(reach) <= _BLOCK:
+        return [np.arange(len(reach))]
+    centred = reach - reach.mean(axis=0)
+    order = np.argsort(centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1], kind="stable")
+    return [half[part] for half in np.array_split(order, 2) for part in _neighbours(reach[half])]
+
+
+class AssignedSales:
+    """Which markets the options of one family would serve."""
+
+    def __init__(self, markets: AssignedMarkets, sites: Sites, options: Indices) -> None:
+        self._markets, self._count = markets, len(options)
+        discounts = markets.study.data.discounts[:, None]
+        self.ceilings = markets.ceilings[sites.source_at[options], None, None] * discounts
+        revenue = markets.revenue[sites.site[options]]
+        self._demand = markets.demand.reshape(len(markets.demand), markets.demand[:1].size)
+        self._blocks = []
+        for block in markets.blocks:
+            near = np.flatnonzero((revenue[:, block] > -inf).any(axis=1))
+            self._blocks.append((block, near, revenue[near, block]))
+        self.size = sum(each.size for *_, each in self._blocks) * (1 + self._demand.shape[1] // 64)
+
+    def _margins(self, landed: Floats) -> list[Floats]:
+        costs = np.minimum(landed, self.ceilings).reshape(self._count, -1)
+        costs = costs.astype(self._demand.dtype, copy=False)
+        if self._markets.rounding:
+            costs *= 1 - self._markets.rounding
+        return [sure - costs[near] @ self._demand[block].T for block, near, sure in self._blocks]
+
+    def margins(self, landed: Floats) -> Floats:
+        """Return what each option earns from each market, given its cost of a unit."""
+        found = np.full((self._count, len(self._demand)), -inf)
+        if found.size:
+            for (block, near, _), margins in zip(self._blocks, self._margins(landed), strict=True):
+                found[near, block] = margins
+        return found
+
+    def earnings(self, prices: Floats, landed: Floats) -> Floats:
+        """Return what each option would earn from the markets whose price it can pay."""
+        earned, self._gains = np.zeros(self._count), self._margins(landed) if len(prices) else []
+        for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
+            gains -= prices[block]
+            earned[near] += np.maximum(gains, 0, out=gains).sum(axis=1)
+        return earned
+
+    def sell(self, landed: Floats, is_open: Mask, flows: Floats) -> Floats:
+        """Write the sales of the last `earnings` to `flows`. Return each market's extra sites."""
+        excess, by_option = np.full(len(self._demand), -1.0), flows.reshape(self._count, -1)
+        for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
+            serves = (gains[is_open[near]] > 0).astype(self._demand.dtype)
+            excess[block] += serves.sum(axis=0)
+            by_option[near[is_open[near]]] += serves @ self._demand[block]
+        flows[is_open] *= landed[is_open] <= self.ceilings[is_open]
+        return excess

@@ -1,0 +1,181 @@
+"""Gives each single-sourced market one of the open sites: a heuristic, so it proves nothing.
+
+The prices settle most markets. An LP shares out the contested ones, a dive in it makes them whole,
+and then markets move one or two at a time while that pays.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.lagrange.study import add_lines, inverse
+from solver.lp.highs import HighsLp
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix
+
+_CONTESTED_SHARE, _FEWEST_CONTESTED, _MOST_CONTESTED = 0.3, 300, 1200  # other ways for the LP
+_MOVES_PER_MARKET = 3  # the other ways that moves look at
+_PEAKS = 12  # the LP limits each site in this many of its busiest periods and scenarios
+_SPARE = 5e-4  # the LP leaves this share of each capacity for rounding
+_MOST_DIVE_STEPS, _MOST_ROUNDS = 200, 100
+_SWAP_MARKETS = 60  # of each site, toward each neighbour
+
+
+class AssignmentProblem(NamedTuple):
+    """A slice is a period of a scenario."""
+
+    margins: Floats  # by [site, market], with no price on capacity; -inf where there is no route
+    regrets: Floats  # what a unit loses against the market's best site, with those prices
+    demand: Floats  # by [market, product, slice]
+    usage: Floats  # by [site, product]
+    capacity: Floats  # by [site, slice]
+    penalties: Floats  # for a unit above capacity, by [site, slice]
+
+    def of(self, markets: Indices) -> "AssignmentProblem":
+        if len(markets) == len(self.demand):
+            return self
+        margins, regrets = self.margins[:, markets], self.regrets[:, markets]
+        return self._replace(margins=margins, regrets=regrets, demand=self.demand[markets])
+
+    def loads(self, sites: Indices, markets: Indices) -> Floats:
+        loads = np.empty((len(sites), self.demand.shape[2]))
+        for start in range(0, len(sites), 500):
+            part = slice(start, start + 500)
+            usage = self.usage[sites[part], None].astype(self.demand.dtype)
+            loads[part] = (usage @ self.demand[markets[part]])[:, 0]
+        return loads
+
+    def nearest(self, homes: Indices, count: int) -> tuple[Indices, Indices]:
+        """Return the sites and markets of the other ways that lose least."""
+        regrets = self.regrets.copy()
+        regrets[homes, np.arange(len(homes))] = inf
+        best = np.argsort(regrets, axis=None, kind="stable")[:count]
+        sites, markets = np.divmod(best[regrets.ravel()[best] < inf], len(homes))
+        return sites, markets
+
+
+def assign(problem: AssignmentProblem, check: Check) -> Indices:
+    """Return a site for each market. Every market must have a route."""
+    homes = problem.regrets.argmin(axis=0)
+    if (problem.regrets < inf).sum() > len(homes):
+        _dive(problem, homes, check)
+        _improve(problem, homes, check)
+    return homes
+
+
+def _dive(problem: AssignmentProblem, homes: Indices, check: Check) -> None:
+    count = int(np.clip(_CONTESTED_SHARE * len(homes), _FEWEST_CONTESTED, _MOST_CONTESTED))
+    sites, markets = problem.nearest(homes, count)
+    core = np.unique(markets)
+    sites, markets = np.append(homes[core], sites), np.append(core, markets)
+    loads = problem.loads(sites, markets)
+    used = add_lines(homes, problem.loads(homes, np.arange(len(homes))), len(problem.capacity))
+    room = (
+        (1 - _SPARE) * problem.capacity
+        - used
+        + add_lines(homes[core], loads[: len(core)], len(used))
+    )
+    may_fill = add_lines(sites, loads, len(used)) > room
+    busiest = np.argsort(-used * inverse(problem.capacity), axis=1, kind="stable")[:, :_PEAKS]
+    is_limit = np.zeros(used.shape, dtype=bool)
+    np.put_along_axis(is_limit, busiest, np.take_along_axis(may_fill, busiest, axis=1), axis=1)
+
+    # Rows: each limit, in typical loads, and each market. Columns: each way, and each overflow.
+    limits, ways = int(is_limit.sum()), np.arange(len(sites))
+    row_of = np.cumsum(is_limit).reshape(used.shape) - 1
+    way, when = np.nonzero(is_limit[sites] & (loads > 0))
+    unit = np.where(loads.any(axis=0), loads.mean(axis=0), 1.0)
+    each = np.arange(limits)
+    rows = np.concatenate([row_of[sites[way], when], limits + np.searchsorted(core, markets), each])
+    columns = np.concatenate([way, ways, len(ways) + each])
+    values = np.concatenate([loads[way, when] / unit[when], np.ones(len(ways)), -np.ones(limits)])
+    gains = problem.margins[sites, markets] - problem.margins[homes[markets], markets]
+    profit = np.append(gains, -(problem.penalties * unit)[is_limit])
+    width, ones = len(profit), np.ones(len(core))
+    program = LinearProgram(
+        profit / (np.abs(gains).mean() or 1.0),
+        np.zeros(width),
+        np.full(width, inf),
+        np.zeros(width, dtype=bool),
+        Matrix((limits + len(core), width), rows, columns, values),
+        np.append(np.full(limits, -inf), ones),
+        np.append((room / unit)[is_limit], ones),
+    )
+    shares = _rounded(HighsLp(program), loads.sum(axis=1), check)
+    order = np.argsort(shares, kind="stable")
+    homes[markets[order]] = sites[order]
+
+
+def _rounded(lp: HighsLp, sizes: Floats, check: Check) -> Floats:
+    """Fix the largest split market at a time, on its better side. Return the ways' shares."""
+
+    def solved(way: int, share: float) -> float:
+        lower, upper = lp.lower.copy(), lp.upper.copy()
+        lower[way] = upper[way] = share
+        lp.set_bounds(lower, upper)
+        lp.solve()
+        return lp.value
+
+    lp.solve()
+    for _ in range(_MOST_DIVE_STEPS):
+        check()
+        shares = lp.values()[: len(sizes)]
+        if not len(split := np.flatnonzero((shares > 1e-6) & (shares < 1 - 1e-6))):
+            break
+        way = int(split[(sizes[split] * (1 + shares[split] / 100)).argmax()])
+        if solved(way, 0.0) > solved(way, 1.0):
+            solved(way, 0.0)
+    return lp.values()[: len(sizes)]
+
+
+def _improve(problem: AssignmentProblem, homes: Indices, check: Check) -> None:
+    """Make the best moves and swaps that touch different sites, until none pays."""
+    each, penalties = np.arange(len(homes)), problem.penalties
+    sites, markets = problem.nearest(homes, _MOVES_PER_MARKET * len(homes))
+    sites, markets = np.append(homes, sites), np.append(each, markets)
+    loads, margins = problem.loads(sites, markets), problem.margins[sites, markets]
+    way_of, noise = each.copy(), 1e-9 * np.abs(margins).mean()
+    spare = problem.capacity - add_lines(homes, loads[each], len(penalties))
+
+    def relief(at: Indices, added: Floats) -> Floats:
+        """Return the penalties that these sites save when their loads change."""
+        before, after = (-spare[at]).clip(0), (added - spare[at]).clip(0)
+        return np.einsum("ws,ws->w", before - after, penalties[at])
+
+    for _ in range(_MOST_ROUNDS):
+        check()
+        old, origins = way_of[markets], homes[markets]
+        direct = margins - margins[old]
+        leaving = direct + relief(homes, -loads[way_of])[markets]
+        ways = np.flatnonzero((leaving > noise) & (sites != origins))
+        moves = ways[:, None]
+        gains = leaving[ways] + relief(sites[ways], loads[ways])
+        if not (gains > noise).any():
+            moves = _swaps(ways, leaving, problem.regrets[sites, markets], origins, sites)
+            out, back = moves.T
+            gains = direct[out] + direct[back] + relief(sites[out], loads[out] - loads[old[back]])
+            gains += relief(sites[back], loads[back] - loads[old[out]])
+        touched: set[int] = set()
+        for move in moves[np.argsort(-gains, kind="stable")[: (gains > noise).sum()]]:
+            if touched.isdisjoint(ends := (origins[move[0]], sites[move[0]])):
+                touched.update(ends)
+                spare[origins[move]] += loads[old[move]]
+                spare[sites[move]] -= loads[move]
+                homes[markets[move]], way_of[markets[move]] = sites[move], move
+        if not touched:
+            return
+
+
+def _swaps(
+    ways: Indices, wishes: Floats, regrets: Floats, origins: Indices, ends: Indices
+) -> Indices:
+    """Pair the moves that would pay if there were room with the cheapest moves the other way."""
+    count = int(max(origins.max(), ends.max())) + 1
+    links = origins * count + ends
+    order = np.lexsort((regrets, links))
+    ways = ways[np.argsort(-wishes[ways], kind="stable")[: 5 * _SWAP_MARKETS]]
+    wanted = ends[ways] * count + origins[ways]
+    places = np.searchsorted(links[order], wanted)[:, None] + np.arange(_SWAP_MARKETS)
+    back = order[places.clip(max=len(order) - 1)]
+    row, column = np.nonzero(links[back] == wanted[:, None])
+    return np.column_stack([ways[row], back[row, column]])

@@ -1,0 +1,54 @@
+"""Makes a design ready for costing: assigns its markets, and guesses what a unit costs where."""
+
+from math import inf
+
+import numpy as np
+
+from solver.lagrange.assigning import AssignmentProblem, assign
+from solver.lagrange.costing import Candidate
+from solver.lagrange.descent import Descent
+from solver.lagrange.relaxation import FamilyRelaxation
+from solver.lagrange.study import inverse
+from solver.program.two_stage import Check, Floats
+
+_LIKELY_EXPANSION = 0.3
+
+
+def candidate_of(
+    design: Floats, family: FamilyRelaxation, descent: Descent, check: Check
+) -> Candidate:
+    whole, options = family.whole, family.options
+    values, landed = family.costs(whole.parts(descent.prices))
+    guess, sources = values[whole.supply.balance] @ whole.weights, whole.sites.source_at[options]
+    guess[sources[sources >= 0]] = landed[sources >= 0] @ whole.weights
+    homes, margins = np.full(len(whole.study.is_single), -1), family.assigned.margins(landed)
+    if len(reached := np.flatnonzero((margins > -inf).any(axis=0))):
+        chosen = assign(_problem(design, family, descent, margins).of(reached), check)
+        homes[whole.assigned.markets[reached]] = whole.sites.site[options[chosen]]
+    return Candidate(design, homes, guess)
+
+
+def _problem(
+    design: Floats, family: FamilyRelaxation, descent: Descent, priced: Floats
+) -> AssignmentProblem:
+    whole, options, sites = family.whole, family.options, family.whole.sites
+    prices, markets, usage = whole.parts(descent.prices), whole.assigned, sites.usage[options]
+    plain = family.costs(prices._replace(capacities=0 * prices.capacities))[1]
+    # A unit above capacity loses its margin, on average over the products.
+    margins = (np.minimum(family.assigned.ceilings, whole.dearest) - plain).clip(0)
+    penalties = (margins * inverse(usage)[..., None, None]).sum(axis=1)
+    penalties /= (usage > 0).sum(axis=1).clip(1)[:, None, None]
+
+    expansions = descent.shares[len(design) :].reshape(-1, len(whole.weights)) > _LIKELY_EXPANSION
+    capacity = sites.capacity_in_time(options, expansions.astype(float)) * whole.weights
+    capacity = np.broadcast_to(capacity, penalties.shape).reshape(len(options), -1)
+    is_vendor = sites.site[options, None] >= sites.plant_count
+    best = np.nan_to_num(priced.max(axis=0), neginf=0.0)
+    return AssignmentProblem(
+        family.assigned.margins(plain),
+        (best - priced) / np.where(markets.size > 0, markets.size, 1.0),
+        markets.demand.reshape(*markets.demand.shape[:2], -1),
+        usage * ~is_vendor,
+        capacity,
+        penalties.reshape(len(options), -1),
+    )

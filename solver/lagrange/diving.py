@@ -1,0 +1,165 @@
+"""Finds designs: fixes the surest choices, moves the prices, and repeats."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from solver.lagrange.bounding import Bounder
+from solver.lagrange.descent import Descent, Schedule
+from solver.lp.engines import solve_mip
+from solver.lp.interface import MipRequest
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Floats, Indices, Matrix
+
+_STEP, _GLANCE = Schedule(24, 0.15, 0.02), Schedule(1, 0.0, 0.0)  # after a fixing, and for a trial
+_SURE, _LIKELY, _UNWANTED, _USED, _IDLE = 0.9, 0.4, 0.1, 0.02, 0.003  # average choices
+_SHAKE = 0.25  # a dive with a seed lowers each share by up to this much of it
+_COVER_NODES = 200
+_MOST_TRIALS = 60  # of removing a choice from a design
+
+
+class Diver:
+    def __init__(self, bound: Bounder, seed: int) -> None:
+        self._bound, self._study, self._best = bound, bound.study, bound.terms.best
+        self._random, self._shake = np.random.default_rng(seed), _SHAKE * bool(seed)
+        self._x, program = self._study.model.decisions, self._study.model.program
+        self._is_early = program.ranks <= 1
+        self._is_level = np.isin(np.arange(len(program.ranks)), self._x.levels)
+
+    def dive(self, start: Bounds, prices: Floats, shares: Floats) -> list[tuple[Floats, Floats]]:
+        """Return designs with their prices, or none if the dive cannot beat the best one.
+
+        The pruned design comes first. It may be too lean: a brief descent can miss a shortage.
+        """
+        shares = shares[: len(start.lower)]
+        found = self._fix_all(start, prices, shares)
+        if found is None and self._best == -inf and (covering := self._covering(start, shares)):
+            found = self._fix_all(covering, prices, shares)
+        return [self._pruned(start, *found), (found[0], found[1].prices)] if found else []
+
+    def enlarged(
+        self, start: Bounds, design: Floats, prices: Floats
+    ) -> tuple[Floats, Floats] | None:
+        """Add the level that the prices favour most to a design that cannot be operated."""
+        levels = self._x.levels
+        built = levels[design[levels] > 0]
+        if (bounds := self._study.presolve(start.fix(built, 1))) is None:
+            return None
+        family, descent = self._bound(bounds, prices, _STEP, -inf)
+        if descent.bound == -inf:
+            return None
+        if bounds.free[levels].any():
+            losses = family.chooser.losses(descent.option_values)[1] - descent.shares[levels]
+            bounds = bounds.fix(levels[np.where(bounds.free[levels], losses, inf).argmin()], 1)
+        elif (idle := bounds.free & (design == 0)).any():
+            bounds = bounds.fix(np.where(idle, descent.shares[: len(design)], -1).argmax(), 1)
+        else:
+            return None
+        if (implied := self._study.presolve(bounds)) is None:
+            return None
+        found = self._fix_all(implied, descent.prices, descent.shares[: len(design)])
+        return found and (found[0], found[1].prices)
+
+    def _fix_all(
+        self, start: Bounds, prices: Floats, shares: Floats
+    ) -> tuple[Floats, Descent] | None:
+        steps = self._steps(start, shares) if start.free.any() else iter([start])
+        while (fixed := next(steps, None)) is not None:
+            if (bounds := self._study.presolve(fixed)) is None:
+                continue
+            # A source's fixed cost may still be saved, so its bound must not end the dive.
+            cutoff = self._best if (bounds.free & self._is_level).any() else -inf
+            descent = self._bound(bounds, prices, _STEP, cutoff)[1]
+            if descent.bound == -inf:
+                continue
+            if descent.bound <= cutoff:
+                return None
+            if not bounds.free.any():
+                return bounds.lower, descent
+            prices, steps = descent.prices, self._steps(bounds, descent.shares[: len(shares)])
+        return None
+
+    def _steps(self, bounds: Bounds, shares: Floats) -> Iterator[Bounds]:
+        """Yield the next step of a dive, and then more careful ones in case it is infeasible.
+
+        Items and openings come first, then sizes, and then sources.
+        """
+        shaken = shares * (1 - self._shake * self._random.random(len(shares)))
+        free = bounds.free & ~self._study.is_free_choice
+        kinds = free & self._is_early, free & self._is_level, free, bounds.free
+        group = np.flatnonzero(next(kind for kind in kinds if kind.any()))
+        surest = group[shaken[group].argmax()]
+        if self._is_early[surest] and shares[group].max() < _UNWANTED:
+            yield bounds.fix(group, 0)
+        elif self._is_early[surest]:
+            sure = np.append(group[shaken[group] > _SURE], surest)
+            yield bounds.fix(self._dispensable(bounds, shares), 0).fix(sure, 1)
+        elif self._is_level[surest]:
+            doubts = np.minimum(shares, 1 - shares)[group]
+            clear = group[doubts <= max(1 - _SURE, doubts.min())]
+            yield bounds.fix(clear, (shaken[clear] > _LIKELY).astype(float))
+        else:
+            # A source's share is only that of its volume, so take all in use, and prune later.
+            yield bounds.fix(group, (shares[group] > _USED).astype(float))
+        yield bounds.fix(surest, 1)
+        yield bounds.fix(surest, 0)
+
+    def _dispensable(self, bounds: Bounds, shares: Floats) -> Indices:
+        """Return the idle openings, but for those that a thinly covered market may need."""
+        openings = self._x.openings
+        reach = self._study.reach[: len(openings)]
+        is_open, may_open, share = (np.append(each, 0)[openings] for each in (*bounds, shares))
+        is_idle = (may_open > is_open) & (share < _IDLE)
+        is_thin = reach[(may_open > 0) & ~is_idle].sum(axis=0) < 2
+        is_thin &= ~reach[is_open > 0].any(axis=0)
+        return openings[is_idle & ~reach[:, is_thin].any(axis=1)]
+
+    def _covering(self, bounds: Bounds, shares: Floats) -> Bounds | None:
+        """Open the likeliest sites that reach every market that must be served, by a small MIP."""
+        study, openings = self._study, self._x.openings
+        reach = study.reach[:, np.unique(study.market_of[study.is_required])].T
+        reach = reach[~reach[:, len(openings) :].any(axis=1), : len(openings)] & (openings >= 0)
+        if not len(reach := np.unique(reach, axis=0)):
+            return None
+        market, site = np.nonzero(reach)
+        rows = Matrix((len(reach), len(shares)), market, openings[site], np.ones(len(site)))
+        wishes = (
+            shares * self._random.uniform(1 - self._shake, 1, len(shares)) - _UNWANTED
+        ) * self._is_early
+        first = replace(
+            study.model.program.first, profit=wishes, lower=bounds.lower, upper=bounds.upper
+        )
+        first = first.with_rows(rows, np.ones(len(reach)), np.full(len(reach), inf))
+        request = MipRequest(0.01, watch=lambda _: self._bound.check(), nodes=_COVER_NODES)
+        if (values := solve_mip(first, "highs", request).values) is None:
+            return None
+        sellers = openings[reach.any(axis=0)]
+        return bounds.fix(sellers[values[sellers] > 0.5], 1)
+
+    def _pruned(self, start: Bounds, design: Floats, descent: Descent) -> tuple[Floats, Floats]:
+        """Remove each source and supplying plant that does not seem to earn its fixed cost.
+
+        Their limits are big-M rows, so a dive pays only for the share of them that it uses.
+        """
+        study, x = self._study, self._x
+        is_seller = study.reach[: len(x.openings)].any(axis=1)
+        choices = np.append(x.openings[~is_seller & (x.openings >= 0)], x.sources)
+        choices = choices[(start.free & (design > 0) & ~study.is_free_choice)[choices]]
+        dearest_first = np.argsort(study.model.program.first.profit[choices], kind="stable")
+        if len(choices):
+            descent = self._bound(Bounds(design, design), descent.prices, _STEP, -inf)[1]
+        for choice in choices[dearest_first][:_MOST_TRIALS]:
+            if not design[choice] or (smaller := self._without(start, design, choice)) is None:
+                continue
+            trial = self._bound(smaller, descent.prices, _GLANCE, descent.bound)[1]
+            if trial.bound > descent.bound:
+                trial = self._bound(smaller, descent.prices, _STEP, descent.bound)[1]
+            if trial.bound > descent.bound:
+                design, descent = smaller.lower, trial
+        return design, descent.prices
+
+    def _without(self, start: Bounds, design: Floats, choice: int) -> Bounds | None:
+        allowed = self._study.presolve(Bounds(start.lower, design).fix(choice, 0))
+        return allowed and self._study.presolve(Bounds(allowed.upper, allowed.upper))

@@ -1,0 +1,209 @@
+"""The Lagrangian relaxation: with demands and limits priced, any prices bound a family of designs.
+
+The prices are one vector, of the split demands, the single-sourced markets, the options'
+capacities, the limits upstream and the first stage's rules.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.lagrange.assigned_markets import AssignedMarkets, AssignedSales
+from solver.lagrange.sites import SiteChooser, Sites
+from solver.lagrange.split_markets import SplitMarkets, SplitSales
+from solver.lagrange.study import Study, inverse
+from solver.lagrange.supply import Paths, Supply
+from solver.program.presolve import Bounds
+from solver.program.two_stage import Check, Floats, Indices, add_up
+
+_DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
+_ROUNDING = 1e-13  # of the sums that cancel in a bound
+_CAPACITY_PACE = 6.0
+_SAMPLE = 20_000  # about this many channels show what margins are typical
+
+
+class Prices(NamedTuple):
+    """The parts of a vector of prices, as views."""
+
+    demands: Floats  # by [outlet, period, scenario]
+    markets: Floats
+    capacities: Floats  # by [option, period, scenario]
+    limits: Floats  # by [row, scenario]
+    rules: Floats
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    excess: Floats  # how far each priced row is broken; its price should rise by this
+    choices: Floats  # the first stage, and then the expansions by [expansion, scenario]
+    option_values: Floats
+
+
+class Relaxation:
+    """What all families share. `weights` must bound the objective, as Objective's do."""
+
+    def __init__(self, study: Study, weights: Floats, check: Check) -> None:
+        self.study, self.weights, self.sites = study, weights, Sites(study)
+        self.supply = supply = Supply(study.model, self.sites.only_sells)
+        self.unpriced = np.zeros((len(supply.limits), len(weights)))
+        is_idle = study.idle_variables(study.root())
+        values = Paths(supply, is_idle, inf).values(self.unpriced)
+        sample = np.flatnonzero(study.outlet_of % (1 + len(study.source_of) // _SAMPLE) == 0)
+        margins = study.margins(sample, [0])[:, 0, 0]
+        amounts = np.abs(np.append(values, margins))
+        self.dearest = _DEAREST * (amounts[amounts < inf].max(initial=0.0) or 1.0)
+        least_costs = np.minimum(values, self.dearest)[supply.balance]
+        net = margins - least_costs[study.source_of[sample], 0, 0]
+        self.spread = _spread(net, study.outlet_of[sample]) or self.dearest / _DEAREST**2
+        self.split = SplitMarkets(study, weights)
+        self.assigned = AssignedMarkets(study, weights, least_costs, check)
+        self.constant = self.sites.constant - study.cost_of_no_sales(weights)
+        self.volume = self.split.volume + float(self.assigned.size.sum())
+        second = study.model.program.second
+        self.expansion_profit = second.profit[:, study.model.operation.expansions].T
+
+        metric = self._metric()
+        ends = np.cumsum([part.size for part in metric]).tolist()
+        self._layout = [(slice(e - p.size, e), p.shape) for p, e in zip(metric, ends, strict=True)]
+        self.metric = np.concatenate([part.ravel() for part in metric])
+        self.floor = np.zeros(len(self.metric))
+        floor = self.parts(self.floor)
+        floor.demands[:], floor.markets[:] = self.split.floor, self.assigned.floor
+
+    def parts(self, prices: Floats) -> Prices:
+        return Prices(*(prices[span].reshape(shape) for span, shape in self._layout))
+
+    def _metric(self) -> Prices:
+        """Scale the steps so that a row that is broken by a tenth moves any unit's cost alike."""
+        sites, weights, discounts = self.sites, self.weights, self.study.data.discounts
+        usage = sites.usage.sum(axis=1) / (sites.usage > 0).sum(axis=1).clip(1)
+        grown = sites.table(sites.capacity, 0.0).max(axis=1)[sites.site]
+        capacity = np.where(sites.capacity > 0, sites.capacity, grown)
+        # A capacity binds in few of the periods and scenarios, so its prices must move further.
+        pace = _CAPACITY_PACE * np.sqrt(discounts[:, None] * weights * discounts.sum())
+        per_option = inverse(capacity * usage) * sites.limits_sales
+        capacities = per_option[:, None, None] * pace * inverse(weights**2)
+
+        site_volume = self.volume / np.sqrt(max(len(self.study.site_names), 1))
+        most, typical = self.supply.limit_sizes()
+        per_row = np.where(typical > 0, inverse(most * typical), site_volume * inverse(most**2))
+        limits = (per_row * discounts[self.supply.limit_periods])[:, None] * inverse(weights)
+        rules = sites.rules
+        per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
+        return Prices(self.split.metric, self.assigned.size, capacities, limits, per_rule)
+
+
+def _spread(margins: Floats, outlets: Indices) -> float:
+    """Return by how much a channel's margin typically falls short of its outlet's best."""
+    best = np.full(outlets.max(initial=0) + 1, -inf)
+    np.maximum.at(best, outlets, margins)
+    is_worse = (margins > -inf) & (margins < best[outlets])
+    return float(np.median(best[outlets[is_worse]] - margins[is_worse])) if is_worse.any() else 0.0
+
+
+class FamilyRelaxation:
+    """The relaxation of the designs within some bounds. Call `centre` before `solve`."""
+
+    def __init__(self, whole: Relaxation, bounds: Bounds) -> None:
+        self.whole, self._bounds, study = whole, bounds, whole.study
+        self.chooser = SiteChooser(whole.sites, bounds, whole.weights)
+        self.options = options = self.chooser.options
+        self._paths = Paths(whole.supply, study.idle_variables(bounds), whole.dearest)
+        self._split = SplitSales(whole.split, whole.sites, options, study.can_sell(bounds))
+        self.assigned = AssignedSales(whole.assigned, whole.sites, options)
+        self._goods = whole.supply.balance[whole.sites.source_at[options]]
+        self._usage = whole.sites.usage[options, :, None, None]
+        self._grows = bool(study.data.expansions)
+
+    @property
+    def size(self) -> int:
+        """A measure of the work in one solve."""
+        return self._split.size + self.assigned.size + self._goods.size * len(self.whole.weights)
+
+    def costs(self, prices: Prices) -> tuple[Floats, Floats]:
+        """Return what a unit costs in each row of goods, and at each option with its capacity."""
+        values = self._paths.values(prices.limits)
+        landed = values.take(self._goods, axis=0)
+        landed += self._usage * prices.capacities[self.options, None]
+        return values, landed
+
+    def break_even_prices(self) -> Floats:
+        """Return prices for the limits at which a supplier that is fully used just pays its way."""
+        whole, (shape, rows, columns, values) = self.whole, self.whole.supply.by_design
+        sites, levels = whole.sites, whole.study.model.decisions.levels
+        costs = (-sites.profit).clip(0) * self._bounds.free
+        costs[levels[(sites.source_at[: len(levels)] >= 0).any(axis=1)]] = (
+            0  # the markup pays these
+        )
+        room = (-values).clip(0).mean(axis=1) * (costs[columns] > 0)
+        shares = room * inverse(add_up(columns, room, shape[1]))[columns]
+        return add_up(rows, costs[columns] * shares, shape[0]) * inverse(
+            add_up(rows, room, shape[0])
+        )
+
+    def best_margins(self, prices: Prices, check: Check) -> tuple[Floats, Floats]:
+        """Return the best margin of each split demand, and of each single-sourced market."""
+        values, landed = self.costs(prices)
+        by_demand = self._split.best_margins(values[self.whole.supply.balance], check)
+        return by_demand, self.assigned.margins(landed).max(axis=0, initial=-inf)
+
+    def centre(self, prices: Floats, reach: float, check: Check) -> tuple[Floats, Floats] | None:
+        """Return better prices and a floor for them, or None if a demand cannot be served.
+
+        A price above the best margin falls to it. A demand's floor is `reach` below its price, so
+        that only the channels that are nearly the best need to be looked at.
+        """
+        whole, prices, floor = self.whole, prices.astype(float), self.whole.floor.copy()
+        parts, floors = whole.parts(prices), whole.parts(floor)
+        for price, best in zip(parts, self.best_margins(parts, check), strict=False):
+            np.minimum(price, best, out=price)
+        np.maximum(prices, floor, out=prices)
+        if (prices == -inf).any():
+            return None
+        np.maximum(
+            floors.demands, parts.demands - reach * whole.split.discounts, out=floors.demands
+        )
+        least_costs = self._paths.values(whole.unpriced)[whole.supply.balance]
+        self._split.narrow(np.where(whole.split.most > 0, floors.demands, inf), least_costs, check)
+        return prices, floor
+
+    def solve(self, vector: Floats) -> Relaxed:
+        whole, prices = self.whole, self.whole.parts(vector)
+        supply, sites, weights, options = whole.supply, whole.sites, whole.weights, self.options
+        values, landed = self.costs(prices)
+        earned = supply.initial_stock.transposed_times(values)
+        earned -= supply.by_design.transposed_times(prices.limits)
+        profit = sites.profit + earned @ weights - sites.rules.transposed_times(prices.rules)
+        choice = self.chooser.choose(
+            profit,
+            whole.expansion_profit - supply.by_expansions.transposed_times(prices.limits),
+            prices.capacities[options],
+            self._split.earnings(prices.demands, landed),
+            self.assigned.earnings(prices.markets, landed),
+        )
+
+        vector, flows = np.zeros(len(vector)), np.zeros(landed.shape)
+        excess, is_open, design = whole.parts(vector), choice.is_open, choice.design[:, None]
+        excess.markets[:] = self.assigned.sell(landed, is_open, flows)
+        worth, excess.demands[:] = self._split.sell(prices.demands, landed, choice.sells, flows)
+        opened, flows = options[is_open], flows[is_open]
+        capacity = sites.capacity[opened, None, None]
+        if self._grows:
+            capacity = sites.capacity_in_time(opened, choice.expansions)
+        excess.capacities[opened] = (flows * self._usage[is_open]).sum(axis=1) - capacity * weights
+
+        wanted = np.zeros(values.shape)
+        wanted[:-1] -= supply.initial_stock.times(design) * weights
+        sells = sites.source_at[opened] >= 0
+        wanted[self._goods[is_open][sells]] += flows[sells]
+        given = supply.by_design.times(design) + supply.by_expansions.times(choice.expansions)
+        excess.limits[:] = self._paths.use_of_limits(wanted) + (given - supply.limits) * weights
+        excess.rules[:] = sites.rules.times(choice.design) - sites.rule_limits
+
+        terms = [whole.constant, worth, prices.markets.sum(), choice.profit]
+        terms += [(prices.limits * supply.limits).sum(axis=0) @ weights]
+        terms += [prices.rules @ sites.rule_limits]
+        bound = float(sum(terms) + _ROUNDING * sum(map(abs, terms)))
+        choices = np.append(choice.design, choice.expansions)
+        return Relaxed(bound, vector, choices, choice.option_values)

@@ -1,0 +1,130 @@
+"""The markets that may buy from several sites, with a price on each demand in each period.
+
+An option then sells a demand in full wherever the margin is above the price and its own cost.
+"""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from solver.lagrange.sites import Sites
+from solver.lagrange.study import Study, by_time, inverse
+from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
+
+_MOST_KEPT = 20_000_000  # more margins than this are worked out anew at each step
+
+
+class SplitMarkets:
+    """Amounts are weighted by their scenario's probability. Prices are discounted."""
+
+    def __init__(self, study: Study, weights: Floats) -> None:
+        data, is_split = study.data, ~study.is_single[study.market_of]
+        outlets = np.flatnonzero(is_split)
+        self.study, self.channels = study, np.flatnonzero(is_split[study.outlet_of])
+        self.outlet = (np.cumsum(is_split) - 1)[study.outlet_of[self.channels]]
+        self.shape = (len(outlets), *study.slices)
+        self.most, self.least = (
+            np.broadcast_to(by_time(amounts.of(outlets)), self.shape) * weights
+            for amounts in (data.demand, data.min_demand)
+        )
+        self.discounts = data.discounts[:, None]
+        self.floor = np.where(self.least > 0, -inf, 0.0)
+        self.metric = self.discounts * inverse(self.most)
+        self.volume = float((self.most * self.discounts).sum())
+
+    def margins(self, channels: Indices) -> Floats:
+        return self.study.margins(self.channels[channels]) * self.discounts
+
+
+class SplitSales:
+    """What the options of one family would sell.
+
+    It holds only the channels that can sell while no price falls below `floor`.
+    """
+
+    def __init__(
+        self, markets: SplitMarkets, sites: Sites, options: Indices, can_sell: Mask
+    ) -> None:
+        self._markets, self._sources = markets, markets.study.source_of[markets.channels]
+        self._source_at = np.where(np.append(can_sell, False), np.arange(len(can_sell) + 1), -1)
+        self._source_at = self._source_at[sites.source_at[options]]
+        self._usable = np.flatnonzero(can_sell[self._sources])
+
+    def best_margins(self, costs: Floats, check: Check) -> Floats:
+        """Return the best margin that each demand can have, given each source's cost of a unit."""
+        markets, best = self._markets, np.full(self._markets.shape, -inf)
+        width = markets.shape[1] * markets.shape[2]
+        for part in markets.study.chunks(len(self._usable)):
+            check()
+            channels = self._usable[part]
+            net = markets.margins(channels) - costs[self._sources[channels]]
+            places = markets.outlet[channels, None] * width + np.arange(width)
+            np.maximum.at(best.reshape(-1), places.ravel(), net.ravel())
+        return best
+
+    def narrow(self, floor: Floats, least_costs: Floats, check: Check) -> None:
+        markets, kept = self._markets, [np.zeros(0, dtype=np.intp)]
+        for part in markets.study.chunks(len(self._usable)):
+            check()
+            channels = self._usable[part]
+            net = markets.margins(channels) - least_costs[self._sources[channels]]
+            kept.append(channels[(net > floor[markets.outlet[channels]]).any(axis=(1, 2))])
+        channels = np.concatenate(kept)
+        # Each channel appears once for each option of its site. A cell is an option's product.
+        sources, wanted = self._sources[channels], self._source_at.ravel()
+        starts, ends = (np.searchsorted(sources, wanted, side) for side in ("left", "right"))
+        self._counts = ends - starts
+        self._starts = np.cumsum(self._counts) - self._counts
+        self._cell = np.repeat(np.arange(len(wanted)), self._counts)
+        self._channel = channels[_ranges(starts, self._counts)]
+        self._outlet = markets.outlet[self._channel]
+        self._margins: Floats | None = None
+        if len(self._channel) * markets.margins(channels[:256])[:1].size <= _MOST_KEPT:
+            self._margins = markets.margins(self._channel)
+
+    @property
+    def size(self) -> int:
+        return len(self._channel) * self._markets.shape[1] * self._markets.shape[2]
+
+    def _gains(
+        self, prices: Floats, landed: Floats, pairs: Indices | None = None
+    ) -> Iterator[tuple[slice | Indices, Floats]]:
+        """Yield what a unit gains on each channel of each option, a chunk at a time."""
+        markets, landed = self._markets, landed.reshape(-1, *landed.shape[2:])
+        for part in markets.study.chunks(len(self._cell if pairs is None else pairs)):
+            at = part if pairs is None else pairs[part]
+            gains = prices.take(self._outlet[at], axis=0)
+            gains += landed.take(self._cell[at], axis=0)
+            kept = self._margins
+            margins = markets.margins(self._channel[at]) if kept is None else kept[at]
+            yield at, np.subtract(margins, gains, out=gains)
+
+    def earnings(self, prices: Floats, landed: Floats) -> Floats:
+        """Return what each option would earn on each product, given its cost of a unit."""
+        earned = np.zeros(len(self._cell))
+        for at, gains in self._gains(prices, landed):
+            amounts = self._markets.most.take(self._outlet[at], axis=0)
+            earned[at] = np.einsum("pts,pts->p", np.maximum(gains, 0, out=gains), amounts)
+        return add_up(self._cell, earned, self._source_at.size).reshape(self._source_at.shape)
+
+    def sell(
+        self, prices: Floats, landed: Floats, sells: Mask, flows: Floats
+    ) -> tuple[float, Floats]:
+        """Add the sales to `flows`. Return what the demand is worth, and how far it is oversold."""
+        markets, cells = self._markets, np.flatnonzero(sells)
+        limits = np.where(prices < 0, markets.least, markets.most)
+        excess, width = -limits, markets.shape[1] * markets.shape[2]
+        pairs = _ranges(self._starts[cells], self._counts[cells])
+        for at, gains in self._gains(prices, landed, pairs):
+            pair, when = np.divmod(np.flatnonzero(gains > 0), width)
+            demands = self._outlet[at][pair] * width + when
+            amounts = markets.most.take(demands)
+            np.add.at(excess.reshape(-1), demands, amounts)
+            np.add.at(flows.reshape(-1), self._cell[at][pair] * width + when, amounts)
+        return float(np.vdot(prices, limits)), excess
+
+
+def _ranges(starts: Indices, counts: Indices) -> Indices:
+    """Join the ranges that have these starts and lengths."""
+    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)

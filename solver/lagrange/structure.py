@@ -1,0 +1,71 @@
+"""Checks in the matrix that a chain has the structure on which the Lagrangian search relies."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from domain.resolving.resolved import Channel
+from solver.formulation.model import Model, formulate
+from solver.formulation.scenario_sets import only
+from solver.lagrange.study import Study
+from solver.lagrange.supply import FLOWS, GOODS_ROWS
+from solver.program.two_stage import Matrix
+
+_SAMPLE_OUTLETS = 200
+# The arrays for the markets stand for just these rows.
+_SALES_ROWS = "balance", "demand", "assigned_sales"
+_ASSIGNMENT_ROWS = "single_source", "open_deliverer"
+
+
+def has_structure(study: Study) -> bool:
+    model = study.model
+    return _flows_make_one_thing(model) and all(map(_markets_are_plain, (model, _sample(study))))
+
+
+def _flows_make_one_thing(model: Model) -> bool:
+    """Each flow makes one unit of one thing and earns nothing, and nothing else makes goods."""
+    second, columns = model.program.second, model.second_columns
+    matrix = second.matrix
+    in_goods = np.isin(matrix.rows, model.second_rows.of(*GOODS_ROWS))
+    makes = in_goods & (matrix.values[0] > 0)
+    may_earn = columns.of("sales", "expansion", "closed")
+    return bool(
+        len(matrix.values) == 1
+        and np.isin(matrix.columns[in_goods], columns.of("sales", *FLOWS)).all()
+        and (matrix.values[0, makes] == 1).all()
+        and np.bincount(matrix.columns[makes]).max(initial=0) <= 1
+        and (np.delete(second.profit, may_earn, axis=1) <= 0).all()
+    )
+
+
+def _markets_are_plain(model: Model) -> bool:
+    """No other row counts a sale, a shortage or an assignment."""
+    program, assignments = model.program, model.first_columns.of("assignment")
+    sales, rows = model.second_columns.of("sales", "shortage"), model.second_rows.of(*_SALES_ROWS)
+
+    def is_only_in(matrix: Matrix, columns: np.ndarray, rows: np.ndarray) -> bool:
+        return bool(np.isin(matrix.rows[np.isin(matrix.columns, columns)], rows).all())
+
+    return (
+        is_only_in(program.second.matrix, sales, rows)
+        and is_only_in(program.link, assignments, rows)
+        and is_only_in(program.first.matrix, assignments, model.first_rows.of(*_ASSIGNMENT_ROWS))
+        and not program.first.profit[assignments].any()
+    )
+
+
+def _sample(study: Study) -> Model:
+    """Formulate one scenario of the real chain, with an even sample of its outlets."""
+    outlets = np.arange(0, len(study.market_of), 1 + len(study.market_of) // _SAMPLE_OUTLETS)
+    channels = np.flatnonzero(np.isin(study.outlet_of, outlets))
+    data = study.data.with_channels(channels)
+    numbers = np.searchsorted(outlets, study.outlet_of[channels])
+    data = replace(
+        data,
+        outlets=tuple(data.outlets[index] for index in outlets.tolist()),
+        channels=tuple(map(Channel, study.source_of[channels].tolist(), numbers.tolist())),
+        demand=data.demand.take(outlets),
+        min_demand=data.min_demand.take(outlets),
+        shortage_cost=data.shortage_cost.take(outlets),
+    )
+    return formulate(only(data, [0]))

@@ -1,0 +1,97 @@
+"""Whatever the prices, the relaxation bounds the independent model; and its parts are exact."""
+
+from math import inf
+
+import numpy as np
+import pytest
+
+from domain.checks import checked
+from solver.formulation.designs import read_design
+from solver.lagrange import assigned_markets, split_markets
+from solver.lagrange.descent import Schedule, descend, first_prices
+from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
+from solver.lagrange.structure import has_structure
+from solver.lagrange.study import Study
+from solver.program.presolve import Bounds
+from solver.program.two_stage import never_stop
+from tests.solver.lagrange.studies import small_study, without_rebates
+from tests.support import reference_optimum, seeds
+from tests.support.random_chains import random_chain
+from tests.support.random_networks import random_study
+
+LONG = Schedule(150, 0.4, 0.002)
+
+
+def random_without_rebates(seed):
+    return without_rebates((random_study, random_chain)[seed % 4 == 3](seed))
+
+
+def descended(study, bounds):
+    """The family and its lowest bound, or None if it is found to be infeasible."""
+    family = FamilyRelaxation(Relaxation(study, study.data.weights, never_stop), bounds)
+    if start := first_prices(family, never_stop):
+        return family, descend(family, *start[:2], LONG, -inf, never_stop)
+    return None
+
+
+def assert_bounds(bound, optimum):
+    assert optimum is None or bound >= optimum - 1e-6 * max(abs(optimum), 1)
+
+
+@pytest.mark.parametrize("draw", [small_study, random_without_rebates])
+@pytest.mark.parametrize("seed", seeds(5, 200))
+def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
+    chain = draw(seed)
+    study, optimum = Study(checked(chain)), reference_optimum(chain)
+    assert has_structure(study)
+    root = study.presolve(study.root())
+    if not (found := root and descended(study, root)):
+        assert optimum is None
+        return
+    family, descent = found
+    assert_bounds(descent.bound, optimum)
+
+    # Some other design: its own bound holds, and so do those for fixing each of its levels.
+    random, bounds = np.random.default_rng(seed), root
+    while bounds.free.any():
+        variable, value = random.choice(np.flatnonzero(bounds.free)), random.random() < 0.8
+        tries = (study.presolve(bounds.fix(variable, each)) for each in (value, not value))
+        if (bounds := next(filter(None, tries), None)) is None:
+            return
+    value = reference_optimum(chain, design=read_design(study.model, bounds.lower))
+    own = descended(study, bounds)
+    assert_bounds(own[1].bound if own else -inf, value)
+    built = bounds.lower[study.model.decisions.levels].astype(int)
+    losses = family.chooser.losses(descent.option_values)[built, np.arange(len(built))]
+    assert_bounds(descent.bound - losses.max(initial=0.0), value)
+
+
+@pytest.mark.parametrize("seed", seeds(2, 30))
+def test_the_bound_of_a_plain_design_comes_close_to_its_value(seed):
+    chain = small_study(seed)
+    chain = chain.with_rows("expansions", ()).with_setting("max_depots", None)
+    for row in range(len(chain.rows("markets"))):
+        chain = chain.with_cell("markets", row, "single_source", None)
+    study = Study(checked(chain))
+    everything = np.ones(len(study.root().lower))
+    value = reference_optimum(chain, design=read_design(study.model, everything))
+    if value is not None:
+        assert descended(study, Bounds(everything, everything))[1].bound < value + 0.01 * abs(value)
+
+
+@pytest.mark.parametrize("seed", seeds(3, 30))
+def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, seed):
+    study = Study(checked(small_study(seed)))
+    root = study.presolve(study.root())
+    family, descent = descended(study, root)
+    monkeypatch.setattr(assigned_markets, "_LARGE", 0)
+    monkeypatch.setattr(assigned_markets, "_BLOCK", 3)
+    monkeypatch.setattr(split_markets, "_MOST_KEPT", 0)
+    whole, prices = Relaxation(study, study.data.weights, never_stop), descent.prices.copy()
+    by_market = dict(zip(family.whole.assigned.markets, whole.parts(prices).markets, strict=True))
+    whole.parts(prices).markets[:] = [by_market[market] for market in whole.assigned.markets]
+    bounds = [
+        each.solve(each.centre(at, 0, never_stop)[0]).bound
+        for each, at in ((family, descent.prices), (FamilyRelaxation(whole, root), prices))
+    ]
+    assert bounds[0] - 1e-9 * abs(bounds[0]) <= bounds[1] <= bounds[0] + 1e-4 * abs(bounds[0])
