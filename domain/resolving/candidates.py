@@ -88,6 +88,10 @@ class Candidates:
         """The item, origin and end of each route."""
         return np.stack([self._items[sources], self._sites[sources], ends], axis=1)
 
+    def by_name(self, source: Source, ends: Mask) -> Mask:
+        """Those of the ends that a row names together with the source's site."""
+        return self._indexes[0].by_name(self._item_names[source.item], fold(source.site), ends)
+
     def find(self, wanted: EndsOf) -> Found:
         """For each source, those of its `wanted` ends that a route may lead to."""
 

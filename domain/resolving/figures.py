@@ -58,6 +58,8 @@ class Figures(ABC):
         return self.by_thing(lambda block: np.any(block.any(axis=0), axis=1))
 
     def any(self) -> bool:
+        if 0 < prod(self.shape) <= BLOCK:
+            return bool(self._of(ALL, ALL).any())
         return any(block.any() for _, (block,) in blocks(self))
 
     def any_by(self, groups: Array, size: int) -> NDArray[np.bool_]:
@@ -107,7 +109,8 @@ class Stored(Figures):
     """Any axis of `table` may have length 1. With `slots`, things share the table's columns."""
 
     def __init__(self, shape: Shape, table: Array, slots: Array | None = None) -> None:
-        table = table[tuple(slice(1) if step == 0 else ALL for step in table.strides)]
+        if 0 in table.strides:  # a broadcast view
+            table = table[tuple(slice(1) if step == 0 else ALL for step in table.strides)]
         if slots is not None and table.shape[1] == 1:
             slots = None
         if slots is not None and (len(slots) <= table.shape[1] or table.size == table.shape[1]):
@@ -182,6 +185,9 @@ def derive(formula: Callable[..., Any], *parts: Any) -> Figures:
     that it can be sent to another process.
     """
     shape = next(part.shape for part in parts if isinstance(part, Figures))
+    if prod(shape) <= BLOCK:  # the usual case, and so by the shortest way
+        arrays = (p._of(ALL, ALL) if isinstance(p, Figures) else _table(p) for p in parts)
+        return Stored(shape, shortened(_apply(formula, *arrays)))
     derived = _Derived(formula, [as_figures(part, shape) for part in parts])
     if prod(derived.extent) <= max(BLOCK, shape[1]):
         return derived.stored()
@@ -194,10 +200,12 @@ def derive(formula: Callable[..., Any], *parts: Any) -> Figures:
 
 def as_figures(figures: Any, shape: Shape) -> Figures:
     """Wrap a number, an array with a figure for each thing, or one with all three axes."""
-    if isinstance(figures, Figures):
-        return figures
+    return figures if isinstance(figures, Figures) else Stored(shape, _table(figures))
+
+
+def _table(figures: Any) -> Array:
     array = np.asarray(figures)
-    return Stored(shape, array if array.ndim == 3 else array.reshape(1, array.size, 1))
+    return array if array.ndim == 3 else array.reshape(1, array.size, 1)
 
 
 def blocks(*figures: Figures) -> Iterator[tuple[slice, list[Array]]]:

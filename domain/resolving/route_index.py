@@ -1,7 +1,7 @@
 """Finds where a table of routes leads, without trying every pair of names."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from operator import itemgetter
 
 import numpy as np
@@ -33,6 +33,13 @@ class RouteIndex:
         keys = ((item, origin), (item, ""), ("", origin), ("", ""))
         if not self._to_each.isdisjoint(keys):
             return ends
+        return self._listed(keys, ends)
+
+    def by_name(self, item: str, origin: str, ends: Mask) -> Mask:
+        """Likewise, by the rows that name both the origin and the end."""
+        return self._listed(((item, origin), ("", origin)), ends)
+
+    def _listed(self, keys: Iterable[tuple[str, str]], ends: Mask) -> Mask:
         is_listed = np.zeros_like(ends)
         for key in self._ends.keys() & keys:
             is_listed[self._ends[key]] = True

@@ -62,7 +62,13 @@ class Routes:
         """Each source, with the plants that a lane may lead to."""
         sources = self._sources
         takes = takers(sources, bom, (len(self._items), len(self._plants)))
-        for index, ends in self._lanes.find(lambda index: takes[sources[index].item]):
+        is_plant = np.array([not plant.is_depot for plant in self._plants], dtype=bool)
+
+        def wanted(index: int) -> Any:
+            ends = takes[(source := sources[index]).item]
+            return ends & is_plant | self._lanes.by_name(source, ends) if source.is_depot else ends
+
+        for index, ends in self._lanes.find(wanted):
             yield index, with_own_site(sources[index], ends, takes)
 
     def possible_channels(self, outlets: Sequence[Outlet]) -> Found:

@@ -73,6 +73,8 @@ class WildcardTable:
         values = self._values(column)
         rows_of = self._by_pattern(self._usable & ~np.isnan(values[:-1]))
         winners = self._nothing()
+        if not rows_of:
+            return Lookup(as_figures(fallback + 0.0, self.shape), winners)
         patterns = sorted(rows_of, key=int.bit_count, reverse=True)
         for _, equally_specific in groupby(patterns, key=int.bit_count):
             decided, claims = winners, 0

@@ -97,3 +97,8 @@ def test_the_limits_of_a_container_and_of_its_parents_are_found(tmp_path):
         (tmp_path / name).write_text(text)
     assert list(memory.cgroup_limits(tmp_path / "cgroup", tmp_path)) == [500, 700]
     assert list(memory.cgroup_limits(tmp_path / "none", tmp_path)) == []
+
+
+def test_a_row_with_blank_ends_opens_no_lanes_between_depots_so_none_are_counted(monkeypatch):
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 5e6)
+    assert oversize(wide_chain(depots=500, markets=2, scenarios=1, periods=1)) == []
