@@ -23,7 +23,7 @@ from reporting.text.long_search import design_so_far, long_search_notice
 
 HistoryPoint = tuple[float, float | None, float | None]  # seconds, best design, bound
 _MOST_POINTS = 1000
-_TICKS_PER_DRAWING = 5
+_DRAWING_PAUSES = 0.5, 5.0  # seconds; they grow, since each drawing takes a core from the search
 
 
 def status_tone(run: Run) -> str:
@@ -38,7 +38,7 @@ class LivePanel(QWidget):
         self._document, self._runner = document, runner_for(document)
         self._run: Run | None = None
         self._part, self._part_began = "", 0.0  # which of a job's solves is charted
-        self._aim, self._ticks = Aim.of(document.chain), 0
+        self._aim, self._next_drawing = Aim.of(document.chain), 0.0
         self.history: list[HistoryPoint] = []
         self.title, self.stage = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.badge, self.best_design = label(role="badge"), label(role="strong", wrap=True)
@@ -80,7 +80,7 @@ class LivePanel(QWidget):
 
     def clear(self) -> None:
         self._clock.stop()
-        self._run, self.history = None, []
+        self._run, self.history, self._next_drawing = None, [], 0.0
         self._aim, self._part, self._part_began = Aim.of(self._document.chain), "", 0.0
         best = self._aim.says("best profit", "least cost")
         self._obstacle = self._find_obstacle()
@@ -185,8 +185,9 @@ class LivePanel(QWidget):
         if self._runner.is_stopping:
             self.stage.setText("Stopping")
         self._offer_to_stop()
-        self._ticks += 1
-        if self.history and self._ticks % _TICKS_PER_DRAWING == 0:
+        seconds, (least, most) = self._runner.seconds, _DRAWING_PAUSES
+        if self.history and seconds >= self._next_drawing:
+            self._next_drawing = seconds + min(max((seconds - self._part_began) / 8, least), most)
             self._add_point(*self.history[-1][1:])
             self._draw()
 

@@ -19,7 +19,7 @@ from reporting.style import shorten
 _MOST_UNFOLDED = 26  # boxes; a larger group unfolds into smaller ones
 _SIMILARITIES = (1.0, 0.85, 0.7, 0.55, 0.4, 0.25)  # shares of common neighbours to try
 _MOST_UNUSED_LINKS = 80
-_MANY_NODES, _MOST_LINKS = 70, 80  # a graph with more nodes keeps at most this many links
+_MANY_NODES, _MOST_LINKS = 70, 80  # a graph that uses more nodes keeps at most this many links
 _STATES = ("unused", "candidate", "chosen")
 
 
@@ -52,7 +52,8 @@ def grouped(
     for members in unfolded:
         if found := members & graph.nodes.keys():
             graph, focus = only(graph, _related(graph, found)), found
-    is_large = sum(kind != "market" for _, kind in graph.nodes(data="kind")) > _MANY_NODES
+    nodes = graph.nodes.values()
+    is_large = sum(n["kind"] != "market" and n["state"] != "unused" for n in nodes) > _MANY_NODES
     for limits in steps:
         grouper = _Grouper(graph, limits)
         if focus:

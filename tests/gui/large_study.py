@@ -19,23 +19,15 @@ DIAGRAMS = ("network --candidates", "map --candidates", "network", "map", "flows
 
 
 def write_project(path, customers):
-    """60 depots, each with a reach of 600 km, and the plan of a design that opens every fourth."""
-    from domain.data.chain import make_row
-    from domain.examples.networks import NetworkShape, network_chain
+    """60 depots within a reach of 600 km and 3 products, with a first design and its plan."""
+    from domain.examples.depot_studies import DepotShape, depot_study
     from domain.project import Project
-    from domain.results.design import Design
     from domain.results.run import SolveSettings
-    from solver.chains import evaluate
+    from solver.chains import solve
     from storage.api import save
 
-    chain = network_chain(NetworkShape(4, int(customers), 3, 1, 1, depots=60), seed=1)
-    deliveries = make_row("deliveries", unit_cost=2.0, distance_cost=0.035, max_distance=600.0)
-    chain = chain.with_rows("deliveries", [deliveries])
-    sites, sources = chain.names("plants"), {}
-    for row in chain.records("sources"):
-        sources[row["item"]] = (*sources.get(row["item"], ()), row["site"])
-    design = Design(dict.fromkeys([*sites[:4], *sites[4::4]], 2), sources)
-    save(Project(chain, runs=(evaluate(chain, design, SolveSettings(workers=1)),)), Path(path))
+    chain = depot_study(DepotShape(3, 60, int(customers), 3, 1, 1, 14, 600), seed=1)
+    save(Project(chain, runs=(solve(chain, SolveSettings(gap=0.2, workers=1)),)), Path(path))
 
 
 def settle(window):

@@ -105,6 +105,14 @@ def test_idle_deliveries_as_arrays_give_the_same_groups_as_edges(monkeypatch, ha
         assert (contents(shown), notes) == (contents(wanted), said)
 
 
+def test_the_open_depots_keep_their_boxes_among_many_candidates():
+    chain = network_chain(NetworkShape(12, 20, 2, 1, 1, depots=80), seed=1)
+    sources = {item: tuple(chain.names("plants")[:12]) for item in chain.names("items")}
+    design = Design(dict.fromkeys(chain.names("plants")[:28], 1), sources)
+    shown, _ = grouped(graphs.network_graph(chain, design))
+    assert {f"depot:depot {n + 1}" for n in range(16)} <= set(shown)
+
+
 def test_thousands_of_markets_are_dots_that_can_be_pointed_at_and_grow_when_zoomed():
     diagram = build(distributor(3000, 15), View("map"))
     scene = diagram.scene
