@@ -3,11 +3,13 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Mapping
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from itertools import chain, islice
 from math import inf
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape, quoteattr
 
 import networkx as nx
 
@@ -68,11 +70,28 @@ def graphml(graph: nx.DiGraph) -> bytes:
         plain.add_node(ids[key], label=printable(node["name"]), **_attributes(node))
         if (server := next(iter(node.get("servers", ())), None)) in ids:
             plain.nodes[ids[key]]["served_by"] = ids[server]
-    for origin, destination, edge in chain(graph.edges(data=True), idle_edges(graph)):
+    idle = idle_edges(graph)  # the first makes networkx declare the attributes that all have
+    for origin, destination, edge in chain(graph.edges(data=True), islice(idle, 1)):
         plain.add_edge(ids[origin], ids[destination], **_attributes(edge))
     buffer = io.BytesIO()
     nx.write_graphml_xml(plain, buffer, named_key_ids=True)
-    return buffer.getvalue()
+    start, closing, end = buffer.getvalue().rpartition(b"  </graph>")
+    return b"".join([start, *_idle_elements(idle, ids), closing, end])
+
+
+def _idle_elements(
+    edges: Iterable[tuple[str, str, dict[str, Any]]], ids: Mapping[str, str]
+) -> Iterator[bytes]:
+    """These may be millions, and networkx would hold a tree of them all."""
+    quoted = {key: quoteattr(name) for key, name in ids.items()}
+    plain = cache(lambda text: escape(printable(text)))
+    for origin, destination, edge in edges:
+        yield (
+            f"    <edge source={quoted[origin]} target={quoted[destination]}>\n"
+            f'      <data key="state">{edge["state"]}</data>\n'
+            f'      <data key="items">{plain("; ".join(edge["items"]))}</data>\n'
+            "    </edge>\n"
+        ).encode()
 
 
 def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:

@@ -191,7 +191,8 @@ class _Map:
                 dots[colour].append(area)
             else:
                 others.append(key)
-        self.scene.shapes += (markers.dots(areas, colour) for colour, areas in dots.items())
+        for colour, areas in dots.items():
+            self.scene.shapes += markers.dots(areas, colour)
 
         def layer(key: str) -> tuple[bool, bool, float]:
             used = self.nodes[key]["state"] != "unused"

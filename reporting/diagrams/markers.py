@@ -1,7 +1,7 @@
 """The marks of sites and markets on the map, and a colour for each site that serves markets."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import cos, sin, tau
 
 import numpy as np
@@ -22,7 +22,8 @@ _MORE_HUES = (
     ("#1b4b66", "#6fd6dd"),
 )
 _MIN_SLICE = 0.05  # a smaller share of a market is too thin to draw
-_DOT = rounded(Area(-1, -1, 2, 2), 1)
+_DOT = rounded(Area(0, 0, 1, 1), 0.5)
+_DOTS_IN_A_SHAPE = 500  # some programs that read SVG leave out a very long path
 
 
 def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape:
@@ -46,13 +47,14 @@ def marker(palette: Palette, area: Area, kind: str, colour: str | None) -> Shape
     return Shape(path, colour, palette.surface, 0.7, opacity=0.85 if kind == "market" else 1.0)
 
 
-def dots(areas: Sequence[Area], colour: str) -> Shape:
-    """Markets that are too small for an outline or for slices, all as one shape."""
-    boxes = np.array(areas)
-    radii = boxes[:, None, 2:] / 2
-    vertices = boxes[:, None, :2] + radii * (1 + np.asarray(_DOT.vertices))
-    codes = np.tile(np.asarray(_DOT.codes), len(areas))
-    return Shape(Path(vertices.reshape(-1, 2), codes), colour, opacity=0.8)
+def dots(areas: Sequence[Area], colour: str) -> Iterator[Shape]:
+    """Markets that are too small for an outline or for slices, many to a shape."""
+    is_kept = np.asarray(_DOT.codes) != Path.LINETO  # its straight sides have no length
+    outline, codes = np.asarray(_DOT.vertices)[is_kept], np.asarray(_DOT.codes)[is_kept]
+    for start in range(0, len(areas), _DOTS_IN_A_SHAPE):
+        boxes = np.array(areas[start : start + _DOTS_IN_A_SHAPE])[:, None]
+        vertices = (boxes[..., :2] + boxes[..., 2:] * outline).reshape(-1, 2)
+        yield Shape(Path(vertices, np.tile(codes, len(boxes))), colour, opacity=0.8)
 
 
 def pie(palette: Palette, area: Area, shares: Mapping[str, float]) -> list[Shape]:

@@ -21,7 +21,7 @@ from reporting.diagrams.scene import Area
 from reporting.diagrams.view import KINDS, View
 from reporting.style import LIGHT
 from storage.api import load
-from tests.reporting.cases import served_run, tiny_run, wide_chain
+from tests.reporting.cases import renamed, served_run, tiny_run, wide_chain
 from tests.reporting.diagrams.test_diagrams import assert_tidy, texts
 from tests.support import shared_data
 
@@ -90,7 +90,7 @@ def test_many_markets_are_grouped_by_their_site_and_graphml_keeps_them_all(kind)
 @pytest.mark.parametrize("has_design", [False, True])
 @pytest.mark.parametrize("product", [None, "Product 2"])
 def test_idle_deliveries_as_arrays_give_the_same_groups_as_edges(monkeypatch, has_design, product):
-    chain = distributor(80, 30)
+    chain = renamed(distributor(80, 30), {"Market 7": "<'Łódź\" &", "Product 1": "</graph>"})
     sources = {row["item"]: (row["site"],) for row in chain.records("sources")}
     design = Design(dict.fromkeys(chain.names("plants")[:6], 1), sources) if has_design else None
     plain = graphs.network_graph(chain, design, product)
@@ -118,6 +118,7 @@ def test_thousands_of_markets_are_dots_that_can_be_pointed_at_and_grow_when_zoom
     scene = diagram.scene
     assert diagram.graph.number_of_edges() < 100
     assert len(scene.shapes) < 1000 < len(scene.nodes) == 3017
+    assert max(len(s.path) for s in scene.shapes if s.fill == LIGHT.green) < 10_000
     key, dot = min(scene.nodes.items(), key=lambda each: each[1].width)
     assert diagram.target_at(*dot.centre, reach=1) == key
     assert any(s.fill == LIGHT.green and s.path.contains_point(dot.centre) for s in scene.shapes)
