@@ -2,15 +2,18 @@
 
 What an option earns from a market is then one product of matrices: its costs by the market's
 demands. That would overcharge a site that could leave a demand unserved instead. So each source has
-a ceiling: a higher cost counts as the ceiling, and so does a lower margin. Both raise the bound.
+a ceiling, and a higher cost counts as the ceiling, which only raises the bound. A *thin* channel,
+whose margin can be below the ceiling, first counts at the ceiling too. It is then worked out
+exactly, but only for the markets that an option may win.
 """
 
+from collections.abc import Iterator
 from math import inf
 
 import numpy as np
 
 from solver.lagrange.sites import Sites
-from solver.lagrange.study import Study, by_time
+from solver.lagrange.study import Margins, Study, add_lines, by_time, ranges
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
 
 _LARGE = 500_000  # with more demands, they are kept in single precision, and in blocks
@@ -21,8 +24,8 @@ _BLOCK = 320  # the most markets in a block
 class AssignedMarkets:
     """Amounts are weighted by their scenario's probability."""
 
-    def __init__(self, study: Study, weights: Floats, least_costs: Floats, check: Check) -> None:
-        """`least_costs` is what a unit costs at each source while no limit has a price."""
+    def __init__(self, study: Study, weights: Floats, high_costs: Floats, check: Check) -> None:
+        """`high_costs` has, for each source, a cost of a unit that prices will seldom pass."""
         self.study, data = study, study.data
         markets = np.unique(study.market_of[study.is_single[study.market_of]])
         shape = (len(markets), len(study.products), *study.slices)
@@ -51,7 +54,7 @@ class AssignedMarkets:
             self._required_count[at] = (least > 0).sum(axis=(1, 2))
         self.size = self._by_market(self._optional + self._required)
         self.floor = np.where(self._by_market(self._required_count) > 0, -inf, 0.0)
-        self._price_channels(least_costs, check)
+        self._index_thin(self._price_channels(high_costs, check), weights)
 
     def _amounts(self, outlets: Indices) -> tuple[Floats, Floats]:
         data, shape = self.study.data, (len(outlets), *self.study.slices)
@@ -61,12 +64,12 @@ class AssignedMarkets:
     def _by_market(self, by_outlet: Floats) -> Floats:
         return add_up(self._market + 1, by_outlet, len(self.markets) + 1)[1:]
 
-    def _price_channels(self, least_costs: Floats, check: Check) -> None:
-        """Work out each source's ceiling, and what each site earns from a market before costs."""
+    def _price_channels(self, high_costs: Floats, check: Check) -> Indices:
+        """Work out the ceilings, and each site's revenue from a market. Return the thin channels."""
         study, count = self.study, len(self.markets)
         self.ceilings = np.zeros(len(study.data.sources) + 1)  # source -1 neither earns nor costs
         self.revenue, covered = np.zeros((2, len(study.site_names), count))
-        usual_costs = (least_costs / study.data.discounts[:, None]).min(axis=(1, 2))
+        thin = [np.zeros(0, dtype=np.intp)]
         single = np.flatnonzero(self._market[study.outlet_of] >= 0)
         for channels in np.split(single, np.flatnonzero(np.diff(study.source_of[single])) + 1):
             check()
@@ -79,8 +82,9 @@ class AssignedMarkets:
             others = np.flatnonzero((study.product_of == product) & (self._market >= 0))
             ceiling = inf
             if self._optional[others].any():
-                usual = (np.median(margins[exists]) + usual_costs[source]) / 2
-                ceiling = max(margins[exists].min(), usual, 0.0)
+                ceiling = max(margins[exists].min(), high_costs[source])
+                is_thin = (margins < ceiling).any(axis=(1, 2)) & (self._optional[outlets] > 0)
+                thin.append(channels[is_thin])
                 self.revenue[site, self._market[others]] += ceiling * self._optional[others]
             self.ceilings[source] = ceiling
             above, sure = (margins - ceiling).clip(0), np.where(exists, margins, 0.0)
@@ -93,11 +97,25 @@ class AssignedMarkets:
                 earned = ((above * (most - least) + sure * least) * self._worth).sum(axis=(1, 2))
                 covered[site, markets] += ((least > 0) & exists).sum(axis=(1, 2))
             self.revenue[site, markets] += earned
-        self.ceilings[np.setdiff1d(np.arange(len(usual_costs)), study.source_of[single])] = 0
+        self.ceilings[np.setdiff1d(np.arange(len(high_costs)), study.source_of[single])] = 0
         can_serve = study.reach[:, self.markets] & (
             covered == self._by_market(self._required_count)
         )
         self.revenue[~can_serve] = -inf
+        return np.concatenate(thin)
+
+    def _index_thin(self, channels: Indices, weights: Floats) -> None:
+        """Sort the thin channels by their site and market, and keep their optional demands."""
+        study = self.study
+        markets = self._market[study.outlet_of[channels]]
+        keys = study.site_of[study.source_of[channels]] * len(self.markets) + markets
+        channels = channels[np.argsort(keys, kind="stable")]
+        self.thin_counts = np.bincount(keys, minlength=self.revenue.size)
+        self.thin_starts = np.cumsum(self.thin_counts) - self.thin_counts
+        self.thin_margins = Margins(study, channels)
+        self.thin_products = study.product_of[study.outlet_of[channels]]
+        outlets, self.thin_outlets = np.unique(study.outlet_of[channels], return_inverse=True)
+        self.thin_demand = np.subtract(*self._amounts(outlets)) * weights
 
 
 def _neighbours(reach: Mask) -> list[Indices]:
@@ -116,43 +134,81 @@ class AssignedSales:
         self._markets, self._count = markets, len(options)
         discounts = markets.study.data.discounts[:, None]
         self.ceilings = markets.ceilings[sites.source_at[options], None, None] * discounts
-        revenue = markets.revenue[sites.site[options]]
+        self._sites = sites.site[options]
+        revenue = markets.revenue[self._sites]
         self._demand = markets.demand.reshape(len(markets.demand), markets.demand[:1].size)
         self._blocks = []
         for block in markets.blocks:
             near = np.flatnonzero((revenue[:, block] > -inf).any(axis=1))
-            self._blocks.append((block, near, revenue[near, block]))
+            self._blocks.append((block, near, np.ascontiguousarray(revenue[near, block])))
         self.size = sum(each.size for *_, each in self._blocks) * (1 + self._demand.shape[1] // 64)
 
-    def _margins(self, landed: Floats) -> list[Floats]:
-        costs = np.minimum(landed, self.ceilings).reshape(self._count, -1)
-        costs = costs.astype(self._demand.dtype, copy=False)
+    def _most_margins(self, landed: Floats) -> list[Floats]:
+        """Return the margins of each block, with each thin channel at its ceiling."""
+        self._costs = np.minimum(landed, self.ceilings)
+        costs = self._costs.reshape(self._count, -1).astype(self._demand.dtype, copy=False)
         if self._markets.rounding:
             costs *= 1 - self._markets.rounding
         return [sure - costs[near] @ self._demand[block].T for block, near, sure in self._blocks]
 
+    def _thin(
+        self, block: slice, near: Indices, is_wanted: Mask
+    ) -> Iterator[tuple[Indices, Indices, Floats, Floats]]:
+        """Yield the wanted pairs' thin channels: pair, option's product, margins and demands."""
+        markets = self._markets
+        if not len(markets.thin_outlets):
+            return
+        pairs = np.flatnonzero(is_wanted)
+        row, column = np.divmod(pairs, is_wanted.shape[1])
+        keys = self._sites[near[row]] * len(markets.markets) + block.start + column
+        counts = markets.thin_counts[keys]
+        channels, pairs = ranges(markets.thin_starts[keys], counts), np.repeat(pairs, counts)
+        cells = (
+            np.repeat(near[row], counts) * self._costs.shape[1] + markets.thin_products[channels]
+        )
+        for part in markets.study.chunks(len(channels)):
+            demands = markets.thin_demand.take(markets.thin_outlets[channels[part]], axis=0)
+            yield pairs[part], cells[part], markets.thin_margins[channels[part]], demands
+
+    def _make_exact(self, block: slice, near: Indices, margins: Floats, is_wanted: Mask) -> None:
+        costs = self._costs.reshape(-1, *self._costs.shape[2:])
+        ceilings = self.ceilings.reshape(len(costs), -1, 1)
+        for pairs, cells, thin, demands in self._thin(block, near, is_wanted):
+            too_much = (ceilings[cells] - np.maximum(costs.take(cells, axis=0), thin)).clip(0)
+            np.subtract.at(margins.reshape(-1), pairs, np.einsum("cts,cts->c", too_much, demands))
+
     def margins(self, landed: Floats) -> Floats:
         """Return what each option earns from each market, given its cost of a unit."""
         found = np.full((self._count, len(self._demand)), -inf)
-        if found.size:
-            for (block, near, _), margins in zip(self._blocks, self._margins(landed), strict=True):
-                found[near, block] = margins
+        blocks = self._most_margins(landed) if found.size else []
+        for (block, near, _), margins in zip(self._blocks, blocks, strict=False):
+            self._make_exact(block, near, margins, margins > -inf)
+            found[near, block] = margins
         return found
 
     def earnings(self, prices: Floats, landed: Floats) -> Floats:
         """Return what each option would earn from the markets whose price it can pay."""
-        earned, self._gains = np.zeros(self._count), self._margins(landed) if len(prices) else []
+        earned = np.zeros(self._count)
+        self._gains = self._most_margins(landed) if len(prices) and self._count else []
         for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
             gains -= prices[block]
+            self._make_exact(block, near, gains, gains > 0)
             earned[near] += np.maximum(gains, 0, out=gains).sum(axis=1)
         return earned
 
     def sell(self, landed: Floats, is_open: Mask, flows: Floats) -> Floats:
         """Write the sales of the last `earnings` to `flows`. Return each market's extra sites."""
-        excess, by_option = np.full(len(self._demand), -1.0), flows.reshape(self._count, -1)
+        excess, by_cell = np.full(len(self._demand), -1.0), flows.reshape(-1, *flows.shape[2:])
         for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
             serves = (gains[is_open[near]] > 0).astype(self._demand.dtype)
             excess[block] += serves.sum(axis=0)
-            by_option[near[is_open[near]]] += serves @ self._demand[block]
+            flows[near[is_open[near]]] += (serves @ self._demand[block]).reshape(
+                -1, *flows.shape[1:]
+            )
+            for _, cells, thin, demands in self._thin(
+                block, near, (gains > 0) & is_open[near, None]
+            ):
+                unsold = demands * (thin < self._costs.reshape(by_cell.shape).take(cells, axis=0))
+                by_cell -= add_lines(cells, unsold, len(by_cell))
         flows[is_open] *= landed[is_open] <= self.ceilings[is_open]
         return excess

@@ -14,18 +14,28 @@ from solver.program.two_stage import Check, Floats
 _LIKELY_EXPANSION = 0.3
 
 
-def candidate_of(
+def candidates_of(
     design: Floats, family: FamilyRelaxation, descent: Descent, check: Check
-) -> Candidate:
+) -> list[Candidate]:
+    """Return the design with its markets fitted into the capacities.
+
+    Where some sales earn little, a full site had better drop those than lose a market. So there the
+    design also comes with each market at the site that the prices favour.
+    """
     whole, options = family.whole, family.options
     values, landed = family.costs(whole.parts(descent.prices))
     guess, sources = values[whole.supply.balance] @ whole.weights, whole.sites.source_at[options]
     guess[sources[sources >= 0]] = landed[sources >= 0] @ whole.weights
-    homes, margins = np.full(len(whole.study.is_single), -1), family.assigned.margins(landed)
-    if len(reached := np.flatnonzero((margins > -inf).any(axis=0))):
-        chosen = assign(_problem(design, family, descent, margins).of(reached), check)
-        homes[whole.assigned.markets[reached]] = whole.sites.site[options[chosen]]
-    return Candidate(design, homes, guess)
+    margins, markets = family.assigned.margins(landed), whole.assigned.markets
+    reached, choices = np.flatnonzero((margins > -inf).any(axis=0)), [np.zeros(0, dtype=np.intp)]
+    if len(reached):
+        choices = [assign(_problem(design, family, descent, margins).of(reached), check)]
+        favoured = margins[:, reached].argmax(axis=0)
+        if len(whole.assigned.thin_outlets) and (favoured != choices[0]).any():
+            choices.append(favoured)
+    homes = np.full((len(choices), len(whole.study.is_single)), -1)
+    homes[:, markets[reached]] = whole.sites.site[options[np.array(choices)]]
+    return [Candidate(design, each, guess) for each in homes]
 
 
 def _problem(

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.bfc.tree import Family
 from solver.lagrange.bounding import Bounder, Terms
-from solver.lagrange.candidates import candidate_of
+from solver.lagrange.candidates import candidates_of
 from solver.lagrange.costing import Candidate, Costed, Costing
 from solver.lagrange.descent import Descent, Schedule, first_prices
 from solver.lagrange.diving import Diver
@@ -97,7 +97,7 @@ class Jobs:
             is_kept = bounds > terms.cutoff
             kept = np.zeros(self._study.reach.shape, dtype=bool)
             kept[np.ix_(whole.sites.site[relaxed.options], markets)] = is_kept
-            candidate = candidate_of(leaf.bounds.lower, relaxed, descent, check)
+            candidate = candidates_of(leaf.bounds.lower, relaxed, descent, check)[0]
             yield Shortlist(kept, bounds[~is_kept].max(initial=-inf), candidate, descent.bound)
 
     def _explore(self, bounder: Bounder, family: Family, schedule: Schedule) -> Result:
@@ -142,12 +142,11 @@ class Jobs:
         self, bounder: Bounder, family: Family, relaxed: FamilyRelaxation, descent: Descent
     ) -> Result:
         """Cost the one design. If it has assignments to choose, the family waits for a search."""
-        candidate = candidate_of(family.bounds.lower, relaxed, descent, bounder.check)
-        costing = Costing(self._study, candidate, bounder.check)
+        candidates = candidates_of(family.bounds.lower, relaxed, descent, bounder.check)
         if self._study.has_assignments_to_choose(family.bounds):
             leaf = replace(family, is_deferred=True)
-            return Result([leaf], -inf, descent, costing.cost(_EXPANSION_NODES))
-        if (costed := costing.cost()) is None:
+            return Result([leaf], -inf, descent, self._best_of(candidates, bounder.check))
+        if (costed := Costing(self._study, candidates[0], bounder.check).cost()) is None:
             return Result([])
         return Result([], self._objective.value(costed.bounds), descent, costed)
 
@@ -179,7 +178,14 @@ class Jobs:
         relaxed, descent = bounder(Bounds(design, design), prices, _DESIGN, best)
         if descent.bound <= best:
             return None, descent
-        candidate = candidate_of(design, relaxed, descent, bounder.check)
+        candidates = candidates_of(design, relaxed, descent, bounder.check)
         if homes is not None:
-            candidate = candidate._replace(homes=np.where(homes < 0, candidate.homes, homes))
-        return Costing(self._study, candidate, bounder.check).cost(_EXPANSION_NODES), descent
+            first = candidates[0]
+            candidates = [first._replace(homes=np.where(homes < 0, first.homes, homes))]
+        return self._best_of(candidates, bounder.check), descent
+
+    def _best_of(self, candidates: list[Candidate], check: Check) -> Costed | None:
+        costed = (Costing(self._study, each, check).cost(_EXPANSION_NODES) for each in candidates)
+        return max(
+            filter(None, costed), key=lambda c: self._objective.value(c.bounds), default=None
+        )

@@ -20,6 +20,7 @@ from solver.program.two_stage import Check, Floats, Indices, add_up
 _DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
 _ROUNDING = 1e-13  # of the sums that cancel in a bound
 _CAPACITY_PACE = 6.0
+_HIGH = 2.0  # prices seldom add more to a unit than this many times the spread of the margins
 _SAMPLE = 20_000  # about this many channels show what margins are typical
 
 
@@ -57,7 +58,9 @@ class Relaxation:
         net = margins - least_costs[study.source_of[sample], 0, 0]
         self.spread = _spread(net, study.outlet_of[sample]) or self.dearest / _DEAREST**2
         self.split = SplitMarkets(study, weights)
-        self.assigned = AssignedMarkets(study, weights, least_costs, check)
+        by_period = least_costs / study.data.discounts[:, None]
+        usual_costs = np.where(least_costs < self.dearest, by_period, 0.0).max(axis=(1, 2))
+        self.assigned = AssignedMarkets(study, weights, usual_costs + _HIGH * self.spread, check)
         self.constant = self.sites.constant - study.cost_of_no_sales(weights)
         self.volume = self.split.volume + float(self.assigned.size.sum())
         second = study.model.program.second

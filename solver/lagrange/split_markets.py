@@ -9,10 +9,8 @@ from math import inf
 import numpy as np
 
 from solver.lagrange.sites import Sites
-from solver.lagrange.study import Study, by_time, inverse
+from solver.lagrange.study import Margins, Study, by_time, inverse, ranges
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
-
-_MOST_KEPT = 20_000_000  # more margins than this are worked out anew at each step
 
 
 class SplitMarkets:
@@ -77,11 +75,9 @@ class SplitSales:
         self._counts = ends - starts
         self._starts = np.cumsum(self._counts) - self._counts
         self._cell = np.repeat(np.arange(len(wanted)), self._counts)
-        self._channel = channels[_ranges(starts, self._counts)]
+        self._channel = channels[ranges(starts, self._counts)]
         self._outlet = markets.outlet[self._channel]
-        self._margins: Floats | None = None
-        if len(self._channel) * markets.margins(channels[:256])[:1].size <= _MOST_KEPT:
-            self._margins = markets.margins(self._channel)
+        self._margins = Margins(markets.study, markets.channels[self._channel])
 
     @property
     def size(self) -> int:
@@ -96,9 +92,7 @@ class SplitSales:
             at = part if pairs is None else pairs[part]
             gains = prices.take(self._outlet[at], axis=0)
             gains += landed.take(self._cell[at], axis=0)
-            kept = self._margins
-            margins = markets.margins(self._channel[at]) if kept is None else kept[at]
-            yield at, np.subtract(margins, gains, out=gains)
+            yield at, np.subtract(self._margins[at], gains, out=gains)
 
     def earnings(self, prices: Floats, landed: Floats) -> Floats:
         """Return what each option would earn on each product, given its cost of a unit."""
@@ -115,7 +109,7 @@ class SplitSales:
         markets, cells = self._markets, np.flatnonzero(sells)
         limits = np.where(prices < 0, markets.least, markets.most)
         excess, width = -limits, markets.shape[1] * markets.shape[2]
-        pairs = _ranges(self._starts[cells], self._counts[cells])
+        pairs = ranges(self._starts[cells], self._counts[cells])
         for at, gains in self._gains(prices, landed, pairs):
             pair, when = np.divmod(np.flatnonzero(gains > 0), width)
             demands = self._outlet[at][pair] * width + when
@@ -123,8 +117,3 @@ class SplitSales:
             np.add.at(excess.reshape(-1), demands, amounts)
             np.add.at(flows.reshape(-1), self._cell[at][pair] * width + when, amounts)
         return float(np.vdot(prices, limits)), excess
-
-
-def _ranges(starts: Indices, counts: Indices) -> Indices:
-    """Join the ranges that have these starts and lengths."""
-    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)

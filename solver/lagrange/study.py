@@ -23,7 +23,8 @@ from solver.program.tightening import tighten
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up, never_stop
 
 _POOL_ROOM = 1.01  # a pool's limit must never bind, or it would take the markets' dual values
-_CHUNK = 1 << 20  # how many numbers are worked on at once
+_MOST_KEPT = 20_000_000  # more margins than this are worked out anew at each step
+_CHUNK = 1 << 16  # how many numbers are worked on at once
 
 
 class Study:
@@ -132,13 +133,33 @@ class Study:
 
     def chunks(self, count: int) -> list[slice]:
         """Split some things into runs whose numbers for all periods and scenarios fit in cache."""
-        size = max(_CHUNK // 16 // (self.slices[0] * self.slices[1]), 256)
+        size = max(_CHUNK // (self.slices[0] * self.slices[1]), 256)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def cost_of_no_sales(self, weights: Floats) -> float:
         shortage, demand = self.data.shortage_cost.values, self.data.demand.values
         by_period = np.array([(a * b).sum(axis=0) for a, b in zip(shortage, demand, strict=True)])
         return float(weights @ by_period @ self.data.discounts)
+
+
+class Margins:
+    """The discounted margins of some channels. They are kept unless that takes too much room."""
+
+    def __init__(self, study: Study, channels: Indices) -> None:
+        self._study, self._channels = study, channels
+        self._kept: Floats | None = None
+        if len(channels) * self[np.arange(0, len(channels), 1000)][:1].size <= _MOST_KEPT:
+            self._kept = self[:]
+
+    def __getitem__(self, at: slice | Indices) -> Floats:
+        if self._kept is not None:
+            return self._kept[at]
+        return self._study.margins(self._channels[at]) * self._study.data.discounts[:, None]
+
+
+def ranges(starts: Indices, counts: Indices) -> Indices:
+    """Join the ranges that have these starts and lengths."""
+    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
 
 
 def by_time(values: Floats) -> Floats:

@@ -7,7 +7,7 @@ import pytest
 
 from domain.checks import checked
 from solver.formulation.designs import read_design
-from solver.lagrange import assigned_markets, split_markets
+from solver.lagrange import assigned_markets
 from solver.lagrange.descent import Schedule, descend, first_prices
 from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
 from solver.lagrange.structure import has_structure
@@ -86,7 +86,7 @@ def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, seed):
     family, descent = descended(study, root)
     monkeypatch.setattr(assigned_markets, "_LARGE", 0)
     monkeypatch.setattr(assigned_markets, "_BLOCK", 3)
-    monkeypatch.setattr(split_markets, "_MOST_KEPT", 0)
+    monkeypatch.setattr("solver.lagrange.study._MOST_KEPT", -1)
     whole, prices = Relaxation(study, study.data.weights, never_stop), descent.prices.copy()
     by_market = dict(zip(family.whole.assigned.markets, whole.parts(prices).markets, strict=True))
     whole.parts(prices).markets[:] = [by_market[market] for market in whole.assigned.markets]
