@@ -65,7 +65,7 @@ class AssignedMarkets:
         return add_up(self._market + 1, by_outlet, len(self.markets) + 1)[1:]
 
     def _price_channels(self, high_costs: Floats, check: Check) -> Indices:
-        """Work out the ceilings, and each site's revenue from a market. Return the thin channels."""
+        """Work out the ceilings and each site's revenue by market. Return the thin channels."""
         study, count = self.study, len(self.markets)
         self.ceilings = np.zeros(len(study.data.sources) + 1)  # source -1 neither earns nor costs
         self.revenue, covered = np.zeros((2, len(study.site_names), count))

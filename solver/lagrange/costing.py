@@ -66,11 +66,13 @@ class Costing:
         preferences = plan_preferences(model).costs
         preferences[-1, model.operation.sales] = 0  # the real channels draw their own lots
         preferences = (preferences * study.scaled.columns)[:, self._active]
-        lots = sale_lots(study.data, ways.channels)
+        lots = ways.spread(sale_lots(study.data, ways.channels), 0.0)
         plans, bounds = np.zeros((count, len(self._active) + 2)), np.zeros(count)
         sold = np.zeros((count, len(ways.channels), periods))
-        # The largest demand is the likeliest to fail, and each LP then starts near its solution.
-        for scenario in np.argsort(-study.data.demand.values.sum(axis=(1, 2))).tolist():
+        # Each LP starts near its solution, and stays small until demand is high. But if some must be
+        # met, the highest is the likeliest to fail.
+        order = np.argsort(study.data.demand.values.sum(axis=(1, 2))).tolist()
+        for scenario in order[::-1] if study.is_required.any() else order:
             if (solved := self._solve(scenario, most_nodes)) is None:
                 return None
             fixed, unproved = solved

@@ -100,7 +100,9 @@ def descend(
         gains *= np.where(push > 0, _GROWTH, np.where(push < 0, _SHRINKAGE, 1.0))
         np.clip(gains, 1, _MOST_GAIN, out=gains)
         direction += (1 - _MOMENTUM) * (found.excess - direction)
-        prices = prices + (markup * length) * metric * gains * direction
+        move = metric * gains * direction
+        family.whole.damp(move)
+        prices = prices + (markup * length) * move
         is_held = prices <= floor
         prices[is_held], gains[is_held] = floor[is_held], 1
     return best._replace(shares=shares, work=float((step + 1) * family.size))

@@ -19,7 +19,7 @@ from solver.program.two_stage import Check, Floats, Indices, add_up
 
 _DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
 _ROUNDING = 1e-13  # of the sums that cancel in a bound
-_CAPACITY_PACE = 6.0
+_CAPACITY_PACE, _MOST_RISE = 6.0, 0.7  # the rise is a mean over the slices, in steps
 _HIGH = 2.0  # prices seldom add more to a unit than this many times the spread of the margins
 _SAMPLE = 20_000  # about this many channels show what margins are typical
 
@@ -66,6 +66,7 @@ class Relaxation:
         second = study.model.program.second
         self.expansion_profit = second.profit[:, study.model.operation.expansions].T
 
+        self._usage = self.sites.usage.sum(axis=1) / (self.sites.usage > 0).sum(axis=1).clip(1)
         metric = self._metric()
         ends = np.cumsum([part.size for part in metric]).tolist()
         self._layout = [(slice(e - p.size, e), p.shape) for p, e in zip(metric, ends, strict=True)]
@@ -77,15 +78,21 @@ class Relaxation:
     def parts(self, prices: Floats) -> Prices:
         return Prices(*(prices[span].reshape(shape) for span, shape in self._layout))
 
+    def damp(self, move: Floats) -> None:
+        """Shorten the rise in the prices of a capacity that is broken in many slices at once."""
+        rises = self.parts(move).capacities
+        discounts = self.study.data.discounts
+        mean = rises.clip(0).sum(axis=1) @ self.weights * self._usage / discounts.sum()
+        rises *= np.where(rises > 0, 1 / np.maximum(mean / _MOST_RISE, 1)[:, None, None], 1.0)
+
     def _metric(self) -> Prices:
         """Scale the steps so that a row that is broken by a tenth moves any unit's cost alike."""
         sites, weights, discounts = self.sites, self.weights, self.study.data.discounts
-        usage = sites.usage.sum(axis=1) / (sites.usage > 0).sum(axis=1).clip(1)
         grown = sites.table(sites.capacity, 0.0).max(axis=1)[sites.site]
         capacity = np.where(sites.capacity > 0, sites.capacity, grown)
         # A capacity binds in few of the periods and scenarios, so its prices must move further.
         pace = _CAPACITY_PACE * np.sqrt(discounts[:, None] * weights * discounts.sum())
-        per_option = inverse(capacity * usage) * sites.limits_sales
+        per_option = inverse(capacity * self._usage) * sites.limits_sales
         capacities = per_option[:, None, None] * pace * inverse(weights**2)
 
         site_volume = self.volume / np.sqrt(max(len(self.study.site_names), 1))

@@ -18,12 +18,12 @@ from solver.program.presolve import Bounds
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix, add_up
 
 _TOLERANCE = 1e-9  # a smaller gain, as a share of the terms, is rounding
-_FIRST_JOINERS = 200  # and a quarter of the LP's demands, at each round
+_FIRST_JOINERS = 200  # and a third of the LP's demands, at each round
 _PENALTY_FACTOR, _MOST_RAISES = 100.0, 6
 
 
 class Ways:
-    """The ways to meet each demand, by [outlet, period, way]. The last way is not to."""
+    """The ways to meet each demand, which is an outlet in a period. The last way is not to."""
 
     def __init__(self, study: Study, channels: Indices) -> None:
         self.study, self.channels = study, channels
@@ -32,16 +32,16 @@ class Ways:
         self.ways = np.empty(len(order), dtype=np.intp)
         self.ways[order] = np.arange(len(order)) - np.searchsorted(outlets[order], outlets[order])
         periods = len(study.data.periods)
-        self.shape = len(study.market_of), periods, self.ways.max(initial=-1) + 2
+        self.shape = self.ways.max(initial=-1) + 2, len(study.market_of), periods
         self.sources, sources = np.unique(study.source_of[channels], return_inverse=True)
         self.pool_count = len(self.sources) * periods  # a pool is a source's sales in a period
         self.pools = self.spread(sources[:, None] * periods + np.arange(periods), self.pool_count)
 
     def spread(self, by_channel: NDArray[Any], blank: float) -> NDArray[Any]:
-        """Lay out numbers by [channel, period] as [demand, way]."""
+        """Lay out numbers by [channel, period] as [way, demand]."""
         table = np.full(self.shape, blank, dtype=by_channel.dtype)
-        table[self.outlets, :, self.ways] = by_channel
-        return table.reshape(-1, self.shape[2])
+        table[self.ways, self.outlets] = by_channel
+        return table.reshape(self.shape[0], -1)
 
     def in_scenario(self, scenario: int) -> tuple[Floats, Floats, Floats]:
         """Return each way's discounted margin, and the most and the least of each demand."""
@@ -49,14 +49,15 @@ class Ways:
         most, least = (each.values[scenario].ravel() for each in (data.demand, data.min_demand))
         margins = self.study.margins(self.channels, [scenario])[..., 0] * data.discounts
         margins = self.spread(margins, -inf)
-        margins[(least < most) | (most == 0), -1] = 0
+        margins[-1] = np.where((least < most) | (most == 0), 0.0, -inf)
         return margins, most, least
 
 
 class SiftedLp:
-    """Its columns are the upstream ones, two elastic ones for each pool, and the demands' ways.
+    """Its columns are the upstream ones, two elastic ones for each pool, and the demands' channels.
 
-    The LP is in scaled units; margins and amounts are in the user's.
+    A demand with several channels has a row, and one with a single channel only bounds it. The LP
+    is in scaled units; margins and amounts are in the user's.
     """
 
     def __init__(
@@ -65,26 +66,24 @@ class SiftedLp:
         """`guess` is about what a unit costs in each pool."""
         self._ways, self._pool_columns, self._guess = ways, pool_columns, np.append(guess, 0.0)
         self._pool_units, self._money = pool_units, ways.study.scaled.money
-        self._core = np.zeros(0, dtype=np.intp)
+        self._has_row = (ways.pools < ways.pool_count).sum(axis=0) > 1
+        self._rows = np.zeros(0, dtype=np.intp)  # the demand of each added row
         self._demand_of, self._way_of = np.zeros((2, 0), dtype=np.intp)  # of each added column
         self._lp: HighsLp | None = None
 
     def load(self, upstream: LinearProgram, scenario: int, check: Check) -> bool:
         """Turn to a scenario. Return False if some demand that must be met has no way at all."""
         self._upstream, self._check = upstream, check
-        self._margins, self._most, self._least = margins, most, least = self._ways.in_scenario(
-            scenario
-        )
-        if ((margins[:, :-1] == -inf).all(axis=1) & (least > 0)).any():
+        self._margins, self._most, self._least = self._ways.in_scenario(scenario)
+        if ((self._margins[:-1] == -inf).all(axis=0) & (self._least > 0)).any():
             return False
         if self._lp is None:
             self._open()
-        lp, (height, width) = self.lp, upstream.matrix.shape
-        self._at_home = margins[self._each, self._home]
-        self._admit(np.flatnonzero(self._is_outside & (most > 0) & self._is_homeless()))
-        profit = np.concatenate([upstream.profit, lp.profit[width : self._left], self._profits()])
-        lp.set_profit(profit)
-        self._set_sides(height)
+        self._at_home = self._margins.take(self._home)
+        is_unserved = self._home_pool == self._ways.pool_count
+        is_homeless = (self._at_home == -inf) | (is_unserved & (self._least > 0))
+        self._admit(np.flatnonzero(self._is_outside & (self._most > 0) & is_homeless))
+        self._set_profit()
         return True
 
     @property
@@ -92,149 +91,136 @@ class SiftedLp:
         assert self._lp is not None
         return self._lp
 
-    def _is_homeless(self) -> Mask:
-        is_unserved = self._home == self._margins.shape[1] - 1
-        return np.asarray((self._at_home == -inf) | (is_unserved & (self._least > 0)))
-
     def _open(self) -> None:
         upstream, count, ways = self._upstream, self._ways.pool_count, self._ways
-        (height, width), each = upstream.matrix.shape, np.arange(count)
-        self._each = np.arange(len(self._most))
-        self._home = (self._margins - self._guess[ways.pools]).argmax(axis=1)
-        self._home_pool = ways.pools[self._each, self._home]
-        self._is_outside = np.ones(len(self._most), dtype=bool)
-        demands = ways.study.data.demand.values
-        self._units = np.maximum(demands.max(axis=0).ravel(), 1e-300)
-        self._left, self._top = width + 2 * count, height + count
+        (height, width), each, size = upstream.matrix.shape, np.arange(count), len(self._most)
+        best_way = (self._margins - self._guess[ways.pools]).argmax(axis=0)
+        self._home = best_way * size + np.arange(size)  # its place in a table of [way, demand]
+        self._home_pool = ways.pools.take(self._home)
+        self._is_outside = np.ones(size, dtype=bool)
+        self._units = np.maximum(ways.study.data.demand.values.max(axis=0).ravel(), 1e-300)
+        self._elastic, self._pool_rows = slice(width, width + 2 * count), height + each
 
-        best = self._margins[self._each, self._home]
+        best = self._margins.take(self._home)
         dearest = np.abs(np.append(best[best > -inf], self._guess)).max() or 1.0
         self._penalties = np.tile(2 * dearest * self._pool_units / self._money, 2)
         columns = np.concatenate([self._pool_columns, width + each, width + count + each])
         values = np.repeat([1.0, 1.0, -1.0], count)
-        rows = Matrix((count, self._left), np.tile(each, 3), columns, values)
+        rows = Matrix((count, self._elastic.stop), np.tile(each, 3), columns, values)
         problem = upstream.with_columns(-self._penalties, 0.0, inf)
         problem = problem.with_rows(rows, np.zeros(count), np.zeros(count))
         self._matrix, self._lp = problem.matrix, HighsLp(problem, self._check)
 
-    def _profits(self, columns: slice = slice(None)) -> Floats:
+    def _channel_columns(self, columns: slice = slice(None)) -> tuple[Floats, Bounds]:
+        """Return the profits and the bounds of the added columns."""
         demands = self._demand_of[columns]
-        margins = self._margins[demands, self._way_of[columns]]
-        return np.where(margins > -inf, margins, 0.0) * self._units[demands] / self._money
+        margins, units = self._margins[self._way_of[columns], demands], self._units[demands]
+        exists, has_row = margins > -inf, self._has_row[demands]
+        lower = np.where(has_row, 0.0, self._least[demands] / units)
+        upper = np.where(exists, self._most[demands] / units, 0.0)
+        return np.where(exists, margins, 0.0) * units / self._money, Bounds(lower, upper)
 
-    def _uppers(self, columns: slice = slice(None)) -> Floats:
-        demands, ways = self._demand_of[columns], self._way_of[columns]
-        room = (self._most[demands] - self._least[demands]) / self._units[demands]
-        is_limited = (ways == self._margins.shape[1] - 1) & (self._least[demands] > 0)
-        return np.where(self._margins[demands, ways] > -inf, np.where(is_limited, room, inf), 0.0)
+    def _set_profit(self) -> None:
+        profits = self._upstream.profit, -self._penalties, self._channel_columns()[0]
+        self.lp.set_profit(np.concatenate(profits))
 
-    def _set_sides(self, height: int) -> None:
-        amounts = self._most * self._is_outside
-        fixed = add_up(self._home_pool, amounts, self._ways.pool_count + 1)[:-1] / self._pool_units
-        sides = np.append(fixed, self._most[self._core] / self._units[self._core])
-        upstream = self._upstream
-        self.lp.set_sides(
-            np.append(upstream.row_lower, sides), np.append(upstream.row_upper, sides)
-        )
+    def _set_limits(self, upstream: Bounds) -> None:
+        count, rows = self._ways.pool_count, self._rows
+        fixed = add_up(self._home_pool, self._most * self._is_outside, count + 1)[:-1]
+        fixed /= self._pool_units
+        own = (self._upstream.row_lower, self._least), (self._upstream.row_upper, self._most)
+        self.lp.set_sides(*(np.r_[side, fixed, end[rows] / self._units[rows]] for side, end in own))
+        parts = zip(upstream, (0.0, inf), self._channel_columns()[1], strict=True)
+        self.lp.set_bounds(*(np.r_[own, np.full(2 * count, e), added] for own, e, added in parts))
 
     def _admit(self, demands: Indices) -> None:
-        """Give these demands a row, and a column for each of their ways."""
+        """Bring these demands into the LP. `_set_limits` must follow."""
         if not len(demands):
             return
-        pools, (height, width) = self._ways.pools[demands], self._matrix.shape
-        has_pool = pools < self._ways.pool_count
-        row, way = np.nonzero(has_pool | (np.arange(pools.shape[1]) == pools.shape[1] - 1))
-        new, each = slice(len(self._demand_of), None), np.arange(len(row))
-        self._core, self._is_outside[demands] = np.append(self._core, demands), False
-        self._demand_of = np.append(self._demand_of, demands[row])
+        pools, (height, width) = self._ways.pools[:, demands].T, self._matrix.shape
+        which, way = np.nonzero(pools < self._ways.pool_count)
+        pool, has_row = pools[which, way], self._has_row[demands]
+        new, each, count = slice(len(self._demand_of), None), np.arange(len(way)), has_row.sum()
+        self._rows, self._is_outside[demands] = np.append(self._rows, demands[has_row]), False
+        self._demand_of = np.append(self._demand_of, demands[which])
         self._way_of = np.append(self._way_of, way)
-        sold = has_pool[row, way]
-        pool = pools[row, way][sold]
-        drawn = -self._units[demands[row[sold]]] / self._pool_units[pool]
-        top = self._top - self._ways.pool_count
-        shape = height + len(demands), len(row)
-        entries = np.append(height + row, top + pool), np.append(each, each[sold])
-        block = Matrix(shape, *entries, np.append(np.ones(len(row)), drawn))
-        nothing = Matrix.from_dense(np.zeros((len(demands), 0)))
-        self.lp.add_rows(nothing, np.zeros(len(demands)), np.zeros(len(demands)))
-        self.lp.add_columns(block, self._profits(new), self._uppers(new))
-        whole = shape[0], width + len(row)
-        self._matrix = Matrix.assemble(whole, (0, 0, self._matrix), (0, width, block))
-        self._set_sides(top)
+        shared = has_row[which]
+        block = Matrix(
+            (height + count, len(way)),
+            np.append(self._pool_rows[pool], height + (np.cumsum(has_row) - 1)[which[shared]]),
+            np.append(each, each[shared]),
+            np.append(-self._units[demands[which]] / self._pool_units[pool], np.ones(shared.sum())),
+        )
+        self.lp.add_rows(Matrix.from_dense(np.zeros((count, 0))), np.zeros(count), np.ones(count))
+        self.lp.add_columns(block, self._channel_columns(new)[0], np.ones(len(way)))
+        shape = height + count, width + len(way)
+        self._matrix = Matrix.assemble(shape, (0, 0, self._matrix), (0, width, block))
 
-    def _regrets(self, margins: Floats) -> tuple[Floats, Floats]:
-        """Return what a unit of each demand outside gains by its best other way, and the noise."""
-        duals = self.lp.duals()[self._top - self._ways.pool_count : self._top]
-        costs = np.append(-duals * self._money / self._pool_units, 0.0)
-        net = margins - costs[self._ways.pools]
-        at_home = net[self._each, self._home]
-        net[self._each, self._home] = -inf
-        is_live = self._is_outside & (self._most > 0)
-        gains = np.subtract(net.max(axis=1), at_home, where=is_live, out=np.full(len(net), -inf))
-        return gains, _TOLERANCE * (np.abs(np.where(is_live, at_home, 0.0)) + np.abs(costs).mean())
-
-    def _sift(self, margins: Floats) -> bool:
+    def _sift(self, upstream: Bounds, takes_ties: bool = False) -> bool:
         """Solve, and admit demands until none would gain. Return False if that is infeasible."""
-        while (verdict := self.lp.solve(check=self._check)) is Verdict.OPTIMAL:
+        while True:
             self._check()
-            gains, noise = self._regrets(margins)
-            if not len(joiners := np.flatnonzero(gains > noise)):
+            self._set_limits(upstream)
+            if (verdict := self.lp.solve(check=self._check)) is Verdict.INFEASIBLE:
+                return False
+            if verdict is not Verdict.OPTIMAL:
+                raise SolverError("The profit of a design seems to have no limit.")
+            duals = self.lp.duals()[self._pool_rows]
+            costs = np.append(-duals * self._money / self._pool_units, 0.0)
+            net = self._margins - costs.take(self._ways.pools)
+            live = np.flatnonzero(self._is_outside & (self._most > 0))
+            at_home = net.take(self._home[live])
+            net.put(self._home, -inf)
+            gains = net.max(axis=0)[live] - at_home
+            noise = _TOLERANCE * (np.abs(at_home) + np.abs(costs).mean())
+            self._has_ties = bool((gains >= -noise).any())
+            if not len(joiners := np.flatnonzero(gains >= -noise if takes_ties else gains > noise)):
                 return True
-            most = _FIRST_JOINERS + len(self._core) // 4
-            self._admit(joiners[np.argsort(-gains[joiners], kind="stable")[:most]])
-        if verdict is not Verdict.INFEASIBLE:
-            raise SolverError("The profit of a design seems to have no limit.")
-        return False
+            most = _FIRST_JOINERS + (len(self._most) - len(live)) // 3
+            self._admit(live[joiners[np.argsort(-gains[joiners], kind="stable")[:most]]])
 
-    def solve(self, bounds: Bounds) -> tuple[float, Floats] | None:
-        """Return the best profit within these upstream bounds and all values, if there is any."""
-        lp, width = self.lp, len(bounds.lower)
-        elastic = slice(width, self._left)
-        upper = np.concatenate([bounds.upper, np.full(self._left - width, inf), self._uppers()])
-        lp.set_bounds(np.append(bounds.lower, np.zeros(len(upper) - width)), upper)
+    def solve(self, upstream: Bounds, takes_ties: bool = False) -> tuple[float, Floats] | None:
+        """Return the best profit within these bounds and all values, if there is any."""
         for _ in range(_MOST_RAISES):
-            if not self._sift(self._margins):
+            if not self._sift(upstream, takes_ties):
                 return None
-            if (values := lp.values())[elastic].max(initial=0.0) <= _TOLERANCE:
+            if (values := self.lp.values())[self._elastic].max(initial=0.0) <= _TOLERANCE:
                 served = np.where(self._is_outside & (self._most > 0), self._at_home, 0.0)
-                return lp.value * self._money + float(served @ self._most), values
-            if not self._is_feasible(elastic):
+                return self.lp.value * self._money + float(served @ self._most), values
+            if not self._is_feasible(upstream):
                 return None
         raise SolverError("A design's plan could not be balanced.")
 
-    def _is_feasible(self, elastic: slice) -> bool:
+    def _is_feasible(self, upstream: Bounds) -> bool:
         """Minimise only the elastic columns. If they are not needed, make them dearer."""
         lp, margins = self.lp, self._margins
         profit = np.zeros(len(lp.profit))
-        profit[elastic] = -1
+        profit[self._elastic] = -1
         lp.set_profit(profit)
         self._margins = np.where(margins > -inf, 0.0, -inf)
-        is_feasible = self._sift(self._margins) and lp.value >= -_TOLERANCE
+        is_feasible = self._sift(upstream) and lp.value >= -_TOLERANCE
         self._margins = margins
         self._penalties *= _PENALTY_FACTOR if is_feasible else 1
-        lp.set_profit(np.concatenate([self._upstream.profit, -self._penalties, self._profits()]))
+        self._set_profit()
         return is_feasible
 
-    def preferred(self, bounds: Bounds, upstream_costs: Floats, lots: Floats) -> Floats:
+    def preferred(self, upstream: Bounds, upstream_costs: Floats, lots: Floats) -> Floats:
         """Return the values of the plan that the rule for ties puts first.
 
-        `bounds` fix the integer variables. `lots` are by [channel, period].
+        The bounds fix the integer variables. `lots` are by [way, demand].
         """
-        while (solved := self.solve(bounds)) is not None:
-            gains, noise = self._regrets(self._margins)
-            if not len(tied := np.flatnonzero(gains >= -noise)):
-                break
-            self._admit(tied)
-        else:
+        lp, width = self.lp, len(upstream.lower)
+        is_solved = not (self._has_ties or self._upstream.integer.any())
+        solved = (0.0, lp.values()) if is_solved else self.solve(upstream, takes_ties=True)
+        if solved is None:
             raise SolverError("The plans of equal profit could not be compared.")
-        lp, width = self.lp, len(bounds.lower)
         costs = np.zeros((len(upstream_costs), len(lp.profit)))
         costs[:, :width] = upstream_costs
-        drawn = self._ways.spread(lots, 0.0)[self._demand_of, self._way_of]
-        costs[-1, self._left :] = drawn * self._units[self._demand_of]
+        drawn = lots[self._way_of, self._demand_of]
+        costs[-1, self._elastic.stop :] = drawn * self._units[self._demand_of]
         lower, upper = lp.lower.copy(), lp.upper.copy()
         lower[:width], upper[:width] = self._upstream.lower, self._upstream.upper
-        upper[width : self._left] = 0
+        upper[self._elastic] = 0
         integer = np.append(self._upstream.integer, np.zeros(len(lower) - width, dtype=bool))
         sides = lp.row_lower, lp.row_upper
         problem = LinearProgram(lp.profit.copy(), lower, upper, integer, self._matrix, *sides)
@@ -244,8 +230,8 @@ class SiftedLp:
     def sold(self, values: Floats) -> Floats:
         """Return the sales by [channel, period] that these values stand for."""
         ways, table = self._ways, np.zeros(self._margins.shape)
-        table[self._each, self._home] = self._most * self._is_outside
-        shares = values[self._left :]
-        demands, count = self._demand_of[: len(shares)], len(shares)
-        table[demands, self._way_of[:count]] = (shares > _TOLERANCE) * shares * self._units[demands]
-        return table.reshape(ways.shape)[ways.outlets, :, ways.ways]
+        table.put(self._home, self._most * self._is_outside)
+        shares = values[self._elastic.stop :]
+        amounts = np.where(shares > _TOLERANCE, shares * self._units[self._demand_of], 0.0)
+        table[self._way_of, self._demand_of] = amounts
+        return table.reshape(ways.shape)[ways.ways, ways.outlets]
