@@ -37,7 +37,10 @@ class Diver:
         found = self._fix_all(start, prices, shares)
         if found is None and self._best == -inf and (covering := self._covering(start, shares)):
             found = self._fix_all(covering, prices, shares)
-        return [self._pruned(start, *found), (found[0], found[1].prices)] if found else []
+        if found is None:
+            return []
+        pruned = self._pruned(start, *found)
+        return [pruned] if pruned[0] is found[0] else [pruned, (found[0], found[1].prices)]
 
     def enlarged(
         self, start: Bounds, design: Floats, prices: Floats

@@ -160,9 +160,11 @@ class Jobs:
         diver, best, found = Diver(bounder, task.seed), bounder.terms.best, None
         waiting = diver.dive(bounds, task.family.notes, task.shares)
         for _ in range(_MOST_COSTED):
-            if not (waiting := [each for each in waiting if each[0].tobytes() not in self._tried]):
+            if not waiting:
                 break
             design, prices = waiting.pop(0)
+            if design.tobytes() in self._tried:
+                continue
             self._tried.add(design.tobytes())
             costed, descent = self._cost(bounder, design, prices, None, best)
             if costed and (value := self._objective.value(costed.bounds)) > best:
