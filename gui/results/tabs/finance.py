@@ -18,7 +18,7 @@ from gui.widgets.layouts import STRETCH, Grow, column, split_row
 from gui.widgets.table import ResultView
 from reporting import charts
 from reporting.tables.money import cash_table, for_readers, margin_table
-from reporting.tables.table import titled
+from reporting.tables.table import ResultTable, titled
 from reporting.text.business_case import other_name
 from reporting.text.money import cash_note, margin_note, payback_sentence
 
@@ -82,11 +82,15 @@ class MarginsTab(RunTab):
             return
         if self._found and self._found[0].plan is run.plan:
             self._show_margins(run, self._found[1])
-        else:
+        else:  # a large plan takes seconds, and another run's figures must not stand meanwhile
+            self.table.show_table(ResultTable())
+            self.chart.clear()
+            self.note.setText("Following the goods to each sale…")
             self.task.run(partial(margins_of, run), partial(self._show_margins, run))
 
     def _show_margins(self, run: Run, found: Margins | None) -> None:
         if found is None:
+            self.note.clear()
             return
         if not (self._found and self._found[1] is found) and not found.lines["product"][1:]:
             self.by.setCurrentIndex(1)
