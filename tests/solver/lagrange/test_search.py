@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from domain.checks import checked
+from domain.data.chain import Chain
 from domain.examples.depot_studies import LADDER, depot_study
 from domain.results.design import Design
 from domain.results.run import SolveSettings
@@ -19,7 +20,7 @@ from tests.solver.lagrange.studies import small_study, without_rebates
 from tests.solver.methods.test_tie_break import figures
 from tests.solver.test_agreement import assert_solves
 from tests.solver.test_networks import EXACT, assert_evaluates, assignments_to, settings_for
-from tests.support import reference_optimum, seeds, verify
+from tests.support import reference_optimum, rescaled, seeds, verify
 from tests.support.random_networks import random_study
 from tests.support.tied_chains import tied_chain
 
@@ -89,6 +90,32 @@ def test_a_design_fails_in_the_same_scenarios_as_in_the_matrix(by_prices, seed):
     assert (priced.status, priced.fails_in) == ("infeasible", whole.fails_in)
     assert used_prices(priced)
     assert 0 < len(priced.fails_in) < len(peaks)
+
+
+@pytest.mark.parametrize("seed", seeds(1, 60))
+@pytest.mark.parametrize("huge", [999999999.0, 1e14])
+def test_a_prohibitive_cost_is_as_a_missing_route(monkeypatch, seed, huge):
+    monkeypatch.setattr("solver.chains.prices_markets", lambda *_: True)
+    tables = small_study(seed).tables()
+    for row in tables["demand"]:
+        row["shortage_cost"] = huge if seed % 2 else row["shortage_cost"]
+    tables["lanes"].append({"origin": "Plant 1", "destination": "Depot 2", "unit_cost": huge})
+    tables["deliveries"].append({"origin": "Depot 1", "market": "Customer 3", "unit_cost": huge})
+    typed = Chain.from_records(**tables)
+    for row in tables["demand"] if seed % 2 else ():
+        row.update(shortage_cost=None, min_quantity=None)
+    tables["lanes"][-1].update(unit_cost=0.0, max_distance=1e-3)
+    tables["deliveries"][-1].update(unit_cost=0.0, max_distance=1e-3)
+    if (optimum := reference_optimum(Chain.from_records(**tables))) is not None:
+        assert_solves(typed, optimum, workers=1)
+
+
+@pytest.mark.parametrize("seed", seeds(1, 40))
+@pytest.mark.parametrize(("money", "volume"), [(1e6, 1e-3), (1e-3, 1e5)])
+def test_units_do_not_matter(by_prices, seed, money, volume):
+    chain = small_study(seed + 1)
+    scaled = rescaled(chain, money=money, volume=volume)
+    assert_solves(scaled, reference_optimum(chain), money, workers=1)
 
 
 def test_a_wide_study_is_priced_by_default_and_its_design_costs_the_same_in_the_matrix():

@@ -11,6 +11,7 @@ from domain.examples import build
 from domain.results.run import SolveSettings
 from solver.chains import solve
 from solver.processes import cluster
+from tests.solver.lagrange.test_search import WIDE, used_prices
 from tests.solver.processes.watching import SEED_WITH_A_SEARCH, Watched, assert_right
 
 distributed = pytest.importorskip("distributed")
@@ -66,6 +67,16 @@ def test_a_cluster_goes_on_without_a_killed_worker(monkeypatch, dask, answers):
     watched.before_row = disturb
     assert_right(SEED_WITH_A_SEARCH, cluster=dask.address)
     assert watched.rows > 3
+    assert any(answers)
+
+
+@pytest.mark.slow
+def test_a_cluster_shares_a_search_by_prices(dask, answers):
+    dask.start(main.__file__, "worker", dask.address, "--workers", "1")
+    with distributed.Client(dask.address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=60)
+    run = solve(WIDE, SolveSettings(gap=0.002, cluster=dask.address))
+    assert (run.status, run.message, used_prices(run)) == ("optimal", "", True)
     assert any(answers)
 
 
