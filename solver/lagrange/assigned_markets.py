@@ -82,7 +82,9 @@ class AssignedMarkets:
             others = np.flatnonzero((study.product_of == product) & (self._market >= 0))
             ceiling = inf
             if self._optional[others].any():
-                ceiling = max(margins[exists].min(), high_costs[source])
+                ceiling = max(
+                    np.clip(high_costs[source], margins[exists].min(), margins.max()), 0.0
+                )
                 is_thin = (margins < ceiling).any(axis=(1, 2)) & (self._optional[outlets] > 0)
                 thin.append(channels[is_thin])
                 self.revenue[site, self._market[others]] += ceiling * self._optional[others]
@@ -130,12 +132,15 @@ def _neighbours(reach: Mask) -> list[Indices]:
 class AssignedSales:
     """Which markets the options of one family would serve."""
 
-    def __init__(self, markets: AssignedMarkets, sites: Sites, options: Indices) -> None:
+    def __init__(
+        self, markets: AssignedMarkets, sites: Sites, options: Indices, can_sell: Mask
+    ) -> None:
         self._markets, self._count = markets, len(options)
         discounts = markets.study.data.discounts[:, None]
         self.ceilings = markets.ceilings[sites.source_at[options], None, None] * discounts
         self._sites = sites.site[options]
         revenue = markets.revenue[self._sites]
+        revenue[~np.isin(self._sites, markets.study.site_of[can_sell])] = -inf
         self._demand = markets.demand.reshape(len(markets.demand), markets.demand[:1].size)
         self._blocks = []
         for block in markets.blocks:

@@ -15,6 +15,7 @@ class Terms(NamedTuple):
     markup: float
     cutoff: float
     best: float
+    is_short: bool = False  # whether supply is so short that costs come near the margins
 
 
 class Bounder:

@@ -32,9 +32,7 @@ class Costed(NamedTuple):
     plans: Floats  # upstream, and last what the sales earn and what they and shortages cost
     channels: Indices  # those in use
     sold: Floats  # by [scenario, channel in use, period]
-    bounds: (
-        Floats  # on each scenario's profit; above it only if a search for expansions was cut off
-    )
+    bounds: Floats  # on each scenario's profit; higher only after a cap or a limit on nodes
 
 
 class Costing:
@@ -62,10 +60,10 @@ class Costing:
     def cost(self, most_nodes: float = inf) -> Costed | None:
         """Return None if some scenario has no plan. Expansions get `most_nodes` in each."""
         study, ways, (design, homes, _) = self._study, self._ways, self._candidate
-        model, (periods, count) = study.model, study.slices
+        model, scaled, (periods, count) = study.model, study.scaled, study.slices
         preferences = plan_preferences(model).costs
         preferences[-1, model.operation.sales] = 0  # the real channels draw their own lots
-        preferences = (preferences * study.scaled.columns)[:, self._active]
+        preferences = (preferences * scaled.columns)[:, self._active]
         lots = ways.spread(sale_lots(study.data, ways.channels), 0.0)
         plans, bounds = np.zeros((count, len(self._active) + 2)), np.zeros(count)
         sold = np.zeros((count, len(ways.channels), periods))
@@ -80,12 +78,14 @@ class Costing:
             sold[scenario], upstream = self._lp.sold(values), plans[scenario, :-2]
             found = values[: self._active.sum()]
             upstream[self._active] = np.where(found > 1e-11, found, 0.0)
-            upstream *= study.scaled.columns
+            upstream *= scaled.columns
             sales = homes, ways.channels, sold[scenario]
             pooled, plans[scenario, -2:] = audited_accounts(study, scenario, design, *sales)
             upstream[model.operation.sales] = pooled
-            profit = model.program.recourse(scenario)[0].profit @ upstream
-            bounds[scenario] = profit + plans[scenario, -2] - plans[scenario, -1] + unproved
+            capped = scaled.program.recourse(scenario)[0].profit * scaled.money / scaled.columns
+            bounds[scenario] = (
+                capped @ upstream + plans[scenario, -2] - plans[scenario, -1] + unproved
+            )
         used = sold.any(axis=(0, 2))
         bounds += model.program.first.profit @ design
         sold = sold if used.all() else sold[:, used]

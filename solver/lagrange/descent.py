@@ -50,7 +50,7 @@ def first_prices(family: FamilyRelaxation, check: Check) -> tuple[Floats, float,
     parts.demands[:], parts.markets[:] = family.best_margins(parts, check)
     units.demands[:], units.markets[:] = whole.split.discounts, whole.assigned.size
     markup = float(np.abs(whole.sites.profit).sum() / 8 + 1e-9) / max(whole.volume, 1e-9)
-    least = whole.spread / 16
+    least = whole.spread / 8
     found: dict[float, tuple[float, Floats]] = {}
 
     def bound_at(markup: float) -> float:

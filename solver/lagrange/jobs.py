@@ -58,22 +58,26 @@ class Jobs:
         self._whole: Relaxation | None = None
         self._tried: set[bytes] = set()
 
-    def _relaxation(self, weights: Floats, check: Check) -> Relaxation:
-        if self._whole is None or not np.array_equal(self._whole.weights, weights):
-            self._whole = None  # so that two are never held
-            self._whole = Relaxation(self._study, weights, check)
+    def _relaxation(self, weights: Floats, is_short: bool, check: Check) -> Relaxation:
+        old = self._whole
+        if old is None or old.is_short != is_short or not np.array_equal(old.weights, weights):
+            self._whole = old = None  # so that two are never held
+            self._whole = Relaxation(self._study, weights, check, is_short)
+        assert self._whole is not None
         return self._whole
 
     def start(
         self, roots: Iterable[Bounds], weights: Floats, check: Check
     ) -> Iterator[tuple[Floats, float, float] | None]:
         for bounds in roots:
-            yield first_prices(FamilyRelaxation(self._relaxation(weights, check), bounds), check)
+            yield first_prices(
+                FamilyRelaxation(self._relaxation(weights, False, check), bounds), check
+            )
 
     def do(self, tasks: Iterable[Task], terms: Terms, check: Check) -> Iterator[Result]:
         for task in tasks:
             bound, began = (
-                Bounder(self._relaxation(terms.weights, check), terms, check),
+                Bounder(self._relaxation(terms.weights, terms.is_short, check), terms, check),
                 monotonic(),
             )
             if task.schedule:
@@ -88,7 +92,9 @@ class Jobs:
         self, leaves: Iterable[Family], terms: Terms, check: Check
     ) -> Iterator[Shortlist]:
         for leaf in leaves:
-            bound = Bounder(whole := self._relaxation(terms.weights, check), terms, check)
+            bound = Bounder(
+                whole := self._relaxation(terms.weights, terms.is_short, check), terms, check
+            )
             relaxed, descent = bound(leaf.bounds, leaf.notes, _LEAF, terms.cutoff)
             prices, markets = whole.parts(descent.prices), whole.assigned.markets
             margins = relaxed.assigned.margins(relaxed.costs(prices)[1])

@@ -19,6 +19,7 @@ from solver.program.two_stage import Check, Floats, Indices, add_up
 
 _DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
 _ROUNDING = 1e-13  # of the sums that cancel in a bound
+_LIMIT_PACE = 3.0
 _CAPACITY_PACE, _MOST_RISE = 6.0, 0.7  # the rise is a mean over the slices, in steps
 _HIGH = 2.0  # prices seldom add more to a unit than this many times the spread of the margins
 _SAMPLE = 20_000  # about this many channels show what margins are typical
@@ -44,9 +45,10 @@ class Relaxed(NamedTuple):
 class Relaxation:
     """What all families share. `weights` must bound the objective, as Objective's do."""
 
-    def __init__(self, study: Study, weights: Floats, check: Check) -> None:
+    def __init__(self, study: Study, weights: Floats, check: Check, is_short: bool = False) -> None:
         self.study, self.weights, self.sites = study, weights, Sites(study)
         self.supply = supply = Supply(study.model, self.sites.only_sells)
+        self.is_short = is_short
         self.unpriced = np.zeros((len(supply.limits), len(weights)))
         is_idle = study.idle_variables(study.root())
         values = Paths(supply, is_idle, inf).values(self.unpriced)
@@ -60,7 +62,8 @@ class Relaxation:
         self.split = SplitMarkets(study, weights)
         by_period = least_costs / study.data.discounts[:, None]
         usual_costs = np.where(least_costs < self.dearest, by_period, 0.0).max(axis=(1, 2))
-        self.assigned = AssignedMarkets(study, weights, usual_costs + _HIGH * self.spread, check)
+        high_costs = usual_costs + (inf if is_short else _HIGH * self.spread)
+        self.assigned = AssignedMarkets(study, weights, high_costs, check)
         self.constant = self.sites.constant - study.cost_of_no_sales(weights)
         self.volume = self.split.volume + float(self.assigned.size.sum())
         second = study.model.program.second
@@ -98,7 +101,9 @@ class Relaxation:
         site_volume = self.volume / np.sqrt(max(len(self.study.site_names), 1))
         most, typical = self.supply.limit_sizes()
         per_row = np.where(typical > 0, inverse(most * typical), site_volume * inverse(most**2))
-        limits = (per_row * discounts[self.supply.limit_periods])[:, None] * inverse(weights)
+        limits = (_LIMIT_PACE * per_row * discounts[self.supply.limit_periods])[:, None] * inverse(
+            weights
+        )
         rules = sites.rules
         per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
         return Prices(self.split.metric, self.assigned.size, capacities, limits, per_rule)
@@ -120,8 +125,9 @@ class FamilyRelaxation:
         self.chooser = SiteChooser(whole.sites, bounds, whole.weights)
         self.options = options = self.chooser.options
         self._paths = Paths(whole.supply, study.idle_variables(bounds), whole.dearest)
-        self._split = SplitSales(whole.split, whole.sites, options, study.can_sell(bounds))
-        self.assigned = AssignedSales(whole.assigned, whole.sites, options)
+        can_sell = study.can_sell(bounds)
+        self._split = SplitSales(whole.split, whole.sites, options, can_sell)
+        self.assigned = AssignedSales(whole.assigned, whole.sites, options, can_sell)
         self._goods = whole.supply.balance[whole.sites.source_at[options]]
         self._usage = whole.sites.usage[options, :, None, None]
         self._grows = bool(study.data.expansions)

@@ -24,6 +24,7 @@ from solver.search.audit import AuditError
 from solver.search.state import SearchState
 
 _ROOT = Schedule(60, 0.4, 0.02), Schedule(120, 0.13, 0.004), Schedule(160, 0.05, 0.001)
+_LARGE_GAIN, _RAISE, _MOST_RAISES = 0.04, 3.0, 4  # a gain in the first bound, in markups
 _NODE_STEPS, _NODE_DECAY = 60, 20  # a node's last step is this many times shorter than its first
 _STEP_PER_GAP, _NODE_STEP_RANGE = 15.0, (0.03, 0.2)  # its first step, by the gap in markups
 _DIVE_SHARE, _DIVES_TO_HALVE = 0.5, 8  # of the work; it halves after this many dives in vain
@@ -48,13 +49,16 @@ class PricedSearch:
         self._waiting: list[tuple[float, int, Family]] = []
         self._serial, self._seeds = count(0, -1), count()
         self._weights, self._markup, self._volume = search.objective.weights, 0.0, 0.0
+        self._is_short = False
         self._dive: Task | None = None  # where the next dive starts
         self._work, self._dive_work, self._dives_in_vain = 0.0, 0.0, 0
         self._node_seconds = self._dive_seconds = inf
 
     @property
     def terms(self) -> Terms:
-        return Terms(self._weights, self._markup, self.search.cutoff, self.search.best)
+        return Terms(
+            self._weights, self._markup, self.search.cutoff, self.search.best, self._is_short
+        )
 
     def offer(self, costed: Costed | None) -> None:
         search, before = self.search, self.best
@@ -78,20 +82,28 @@ class PricedSearch:
         root = replace(root, notes=prices)
         dives = [Task(replace(root, bounds=Bounds(x, x)), None, homes=homes) for x, homes in starts]
         dives = dives[: MOST_TASKS // 2]
-        for schedule in _ROOT:
+        schedules, raises = list(_ROOT), 0
+        while schedules:
             if pool.size == 1:
                 self._run(pool, dives)
                 dives = []
-            result = self._run(pool, [Task(root, schedule), *dives])[0]
-            search.prune(result.dropped)
-            children = result.children
+            result = self._run(pool, [Task(root, schedules.pop(0)), *dives])[0]
+            children, before = result.children, root.bound
             search.tighten_bound(max((child.bound for child in children), default=-inf))
-            if result.descent is None or (len(children) < 2 and not root.bounds.free.any()):
+            if result.descent is None or not root.bounds.free.any():
                 break
             root = replace(root, notes=result.descent.prices, bound=search.bound)
             dives = [Task(root, None, result.descent.shares, next(self._seeds))]
+            gain = (before - root.bound) / (self._markup * self._volume)
+            if _LARGE_GAIN < gain < inf and raises < _MOST_RAISES and not self._is_short:
+                self._markup *= _RAISE  # the prices still have far to go, as where supply is short
+                schedules, raises = list(_ROOT), raises + 1
+                dives = dives if search.incumbent is None else []
+            elif raises:
+                self._is_short = True
             self._weigh_the_tail()
         else:
+            self._markup = min(self._markup, first[1] * _RAISE)
             self._run(pool, [*dives, *(self._another(dives[0]) for _ in range(pool.size - 1))])
             self._dive = dives[0]
         self._root, search.nodes = root, 1
@@ -129,7 +141,6 @@ class PricedSearch:
             results = self._run(pool, [*tasks, *dives])
             for task, result in reversed(list(zip(tasks, results, strict=False))):
                 search.nodes += 1
-                search.prune(min(result.dropped, search.cutoff))
                 self._keep(result.children)
                 if result.descent and len(result.children) > 1:
                     family = replace(task.family, notes=result.descent.prices)
@@ -153,6 +164,8 @@ class PricedSearch:
                 self._dive_seconds = result.seconds
                 self._dives_in_vain += 1
             self.offer(result.costed)
+            if not self.search.prune(result.dropped):
+                raise AuditError("The plans of a design are worth less than the engine claimed.")
         return results
 
     def _keep(self, families: Sequence[Family]) -> None:

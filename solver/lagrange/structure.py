@@ -11,6 +11,7 @@ from solver.lagrange.study import Study
 from solver.lagrange.supply import FLOWS, GOODS_ROWS
 from solver.program.two_stage import Matrix
 
+_WIDEST_RANGE = 1e9
 _SAMPLE_OUTLETS = 200
 # The arrays for the markets stand for just these rows.
 _SALES_ROWS = "balance", "demand", "assigned_sales"
@@ -19,7 +20,15 @@ _ASSIGNMENT_ROWS = "single_source", "open_deliverer"
 
 def has_structure(study: Study) -> bool:
     model = study.model
-    return _flows_make_one_thing(model) and all(map(_markets_are_plain, (model, _sample(study))))
+    if not (_shortages_are_moderate(study) and _flows_make_one_thing(model)):
+        return False
+    return _markets_are_plain(model) and _markets_are_plain(_sample(study))
+
+
+def _shortages_are_moderate(study: Study) -> bool:
+    """A margin includes the shortage that it avoids, which must leave digits for other costs."""
+    largest = study.data.shortage_cost.figures.by_thing(lambda block: block.max(axis=(0, 2)))
+    return bool(largest.max(initial=0.0) <= _WIDEST_RANGE * (study.low_rate or 1.0))
 
 
 def _flows_make_one_thing(model: Model) -> bool:

@@ -16,6 +16,7 @@ from domain.results.design import Design
 from solver.formulation.designs import given_choices
 from solver.formulation.model import formulate
 from solver.formulation.strategy import field
+from solver.methods.cost_caps import cap_costs
 from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, IdleVariables, Propagator
 from solver.program.scaling import Scaled, scale
@@ -23,6 +24,7 @@ from solver.program.tightening import tighten
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up, never_stop
 
 _POOL_ROOM = 1.01  # a pool's limit must never bind, or it would take the markets' dual values
+_CAP_FACTOR = 1e5  # a flow that costs this many times the deliveries is taken to be prohibitive
 _MOST_KEPT = 20_000_000  # more margins than this are worked out anew at each step
 _CHUNK = 1 << 16  # how many numbers are worked on at once
 
@@ -79,7 +81,21 @@ class Study:
 
     @cached_property
     def scaled(self) -> Scaled:
-        return scale(tighten(self.model.program))
+        """The upstream program for the LPs, with prohibitive costs capped."""
+        tightened = tighten(self.model.program)
+        amounts = tightened.largest_amounts()
+        volume = float(self.model.data.demand.values.sum(axis=1).max(initial=0.0))
+        ordinary = max(self.low_rate * volume, amounts[amounts > 0].min(initial=inf))
+        cap = _CAP_FACTOR * ordinary
+        return scale(cap_costs(tightened, cap), cap / 2)
+
+    @cached_property
+    def low_rate(self) -> float:
+        """A low but usual price or cost of a unit delivered, or 0 if there is none."""
+        sample = np.arange(0, len(self.source_of), 1 + len(self.source_of) // _CHUNK)
+        figures = self.data.unit_profit, self.data.delivery_cost
+        rates = np.sum([np.abs(each.of(sample, [0])[0, :, 0]) for each in figures], axis=0)
+        return float(np.quantile(rates[rates > 0], 0.02)) if np.any(rates > 0) else 0.0
 
     @cached_property
     def reach(self) -> Mask:

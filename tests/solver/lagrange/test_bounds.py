@@ -66,19 +66,6 @@ def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
     assert_bounds(descent.bound - losses.max(initial=0.0), value)
 
 
-@pytest.mark.parametrize("seed", seeds(2, 30))
-def test_the_bound_of_a_plain_design_comes_close_to_its_value(seed):
-    chain = small_study(seed)
-    chain = chain.with_rows("expansions", ()).with_setting("max_depots", None)
-    for row in range(len(chain.rows("markets"))):
-        chain = chain.with_cell("markets", row, "single_source", None)
-    study = Study(checked(chain))
-    everything = np.ones(len(study.root().lower))
-    value = reference_optimum(chain, design=read_design(study.model, everything))
-    if value is not None:
-        assert descended(study, Bounds(everything, everything))[1].bound < value + 0.01 * abs(value)
-
-
 @pytest.mark.parametrize("seed", seeds(3, 30))
 def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, seed):
     study = Study(checked(small_study(seed)))

@@ -31,6 +31,12 @@ WIDE = depot_study(
 NEAR = SolveSettings(gap=0.01, workers=1)
 
 
+def optimum_of(chain, **risk):
+    """With amounts in thousands, the independent model's own search can miss its optimum."""
+    optimum = reference_optimum(rescaled(chain, money=1e-3, volume=1e-3), **risk)
+    return optimum and 1e3 * optimum
+
+
 def used_prices(run):
     return "the bounds came from prices" in run.solved_with.reason
 
@@ -38,10 +44,11 @@ def used_prices(run):
 @pytest.mark.parametrize("seed", seeds(3, 120))
 def test_a_small_study_gets_the_independent_optimum(by_prices, seed):
     chain, (risk, settings) = small_study(seed), settings_for(seed)
-    assert used_prices(assert_solves(chain, reference_optimum(chain, **risk), **settings))
+    assert used_prices(assert_solves(chain, optimum_of(chain, **risk), **settings))
 
 
-@pytest.mark.parametrize("seed", seeds(6, 200))
+# In 106, an open depot is near some markets but has nothing to sell.
+@pytest.mark.parametrize("seed", [106, *seeds(5, 106), *seeds(0, 250, first=107)])
 def test_a_design_of_any_chain_has_its_independent_value(by_prices, seed):
     chain = without_rebates(random_study(seed))
     best = solve_in_the_matrix(chain)
@@ -92,7 +99,7 @@ def test_a_design_fails_in_the_same_scenarios_as_in_the_matrix(by_prices, seed):
     assert 0 < len(priced.fails_in) < len(peaks)
 
 
-@pytest.mark.parametrize("seed", seeds(1, 60))
+@pytest.mark.parametrize("seed", [22, *seeds(0, 22), *seeds(0, 60, first=23)])
 @pytest.mark.parametrize("huge", [999999999.0, 1e14])
 def test_a_prohibitive_cost_is_as_a_missing_route(monkeypatch, seed, huge):
     monkeypatch.setattr("solver.chains.prices_markets", lambda *_: True)
@@ -106,7 +113,7 @@ def test_a_prohibitive_cost_is_as_a_missing_route(monkeypatch, seed, huge):
         row.update(shortage_cost=None, min_quantity=None)
     tables["lanes"][-1].update(unit_cost=0.0, max_distance=1e-3)
     tables["deliveries"][-1].update(unit_cost=0.0, max_distance=1e-3)
-    if (optimum := reference_optimum(Chain.from_records(**tables))) is not None:
+    if (optimum := optimum_of(Chain.from_records(**tables))) is not None:
         assert_solves(typed, optimum, workers=1)
 
 
@@ -115,7 +122,7 @@ def test_a_prohibitive_cost_is_as_a_missing_route(monkeypatch, seed, huge):
 def test_units_do_not_matter(by_prices, seed, money, volume):
     chain = small_study(seed + 1)
     scaled = rescaled(chain, money=money, volume=volume)
-    assert_solves(scaled, reference_optimum(chain), money, workers=1)
+    assert_solves(scaled, optimum_of(chain), money, workers=1)
 
 
 def test_a_wide_study_is_priced_by_default_and_its_design_costs_the_same_in_the_matrix():
@@ -132,6 +139,21 @@ def test_two_workers_share_the_search():
     alone, shared = (solve(WIDE, SolveSettings(gap=0.002, workers=count)) for count in (1, 2))
     assert shared.status == alone.status == "optimal"
     assert shared.objective == pytest.approx(alone.objective, rel=0.002)
+
+
+@pytest.mark.slow
+def test_the_first_bound_is_close_even_where_supply_is_short(by_prices):
+    shape = LADDER["d4"]._replace(depots=12, markets=250, products=3, periods=1, scenarios=2)
+    tables, stop = depot_study(shape, 2).tables(), threading.Event()
+    for level in tables["capacity_levels"]:
+        level["capacity"] *= 0.6 if level["plant"].startswith("Plant") else 1
+
+    def watch(progress):
+        if progress.nodes:
+            stop.set()
+
+    run = solve(Chain.from_records(**tables), NEAR, watch, stop)
+    assert run.gap < 0.02
 
 
 def test_stop_keeps_the_design_and_the_bound():
