@@ -67,8 +67,8 @@ class Costing:
         lots = ways.spread(sale_lots(study.data, ways.channels), 0.0)
         plans, bounds = np.zeros((count, len(self._active) + 2)), np.zeros(count)
         sold = np.zeros((count, len(ways.channels), periods))
-        # Each LP starts near its solution, and stays small until demand is high. But if some must be
-        # met, the highest is the likeliest to fail.
+        # Each LP starts near its solution, and stays small until demand is high. But if some
+        # must be met, the highest is the likeliest to fail.
         order = np.argsort(study.data.demand.values.sum(axis=(1, 2))).tolist()
         for scenario in order[::-1] if study.is_required.any() else order:
             if (solved := self._solve(scenario, most_nodes)) is None:

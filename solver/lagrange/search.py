@@ -117,7 +117,7 @@ class PricedSearch:
     def _another(self, dive: Task) -> Task:
         return dive._replace(seed=next(self._seeds))
 
-    def branch(self, pool: Pool, most_nodes: float = inf) -> None:
+    def branch(self, pool: Pool, most_nodes: int) -> None:
         """Search until only `leaves` are left, or the count of nodes has reached `most_nodes`."""
         search = self.search
         search.stage = "Searching the designs"
@@ -128,14 +128,7 @@ class PricedSearch:
             seconds = max(self._dive_seconds if dives else 0.0, _ROUND_SECONDS)
             each = int(np.clip(seconds // self._node_seconds, 1, _MOST_NODES))
             wanted = each * (pool.size - len(dives)) if pool.size > 1 else 1
-            families = [
-                self._pop() for _ in range(min(wanted, len(self._waiting), MOST_TASKS // 2))
-            ]
-            tasks = [
-                Task(each, self._schedule(each))
-                for each in families
-                if not search.prune(each.bound)
-            ]
+            tasks = self._next_tasks(min(wanted, MOST_TASKS // 2))
             if self._dive and not dives:  # a process that has no family to bound dives instead
                 dives = [self._another(self._dive) for _ in range(pool.size - len(tasks))]
             results = self._run(pool, [*tasks, *dives])
@@ -145,6 +138,11 @@ class PricedSearch:
                 if result.descent and len(result.children) > 1:
                     family = replace(task.family, notes=result.descent.prices)
                     self._dive = Task(family, None, result.descent.shares)
+
+    def _next_tasks(self, most: int) -> list[Task]:
+        best = [heappop(self._waiting)[2] for _ in range(min(most, len(self._waiting)))]
+        kept = (family for family in best if not self.search.prune(family.bound))
+        return [Task(family, self._schedule(family)) for family in kept]
 
     def _schedule(self, family: Family) -> Schedule:
         """The smaller the gap, the finer the prices must be."""
@@ -177,10 +175,7 @@ class PricedSearch:
                     family = replace(family, notes=self._root.notes)
                 heappush(self._waiting, (-family.bound, next(self._serial), family))
 
-    def _pop(self) -> Family:
-        return heappop(self._waiting)[2]
-
-    def tighten_bound(self, other: float = -inf) -> bool:
+    def tighten_bound(self) -> bool:
         """Drop what the cutoff prunes, and tell whether any family is left to branch on."""
         search = self.search
         self.leaves = [leaf for leaf in self.leaves if not search.prune(leaf.bound)]
@@ -188,5 +183,5 @@ class PricedSearch:
         if search.prune(top):
             self._waiting.clear()
         search.open_nodes = len(self._waiting) + len(self.leaves)
-        search.tighten_bound(max([top, other, *(leaf.bound for leaf in self.leaves)]))
+        search.tighten_bound(max([top, *(leaf.bound for leaf in self.leaves)]))
         return bool(self._waiting)

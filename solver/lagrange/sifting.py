@@ -15,7 +15,7 @@ from solver.lagrange.study import Study
 from solver.lp.highs import HighsLp
 from solver.lp.interface import SolverError, Verdict
 from solver.program.presolve import Bounds
-from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix, add_up
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix, add_up
 
 _TOLERANCE = 1e-9  # a smaller gain, as a share of the terms, is rounding
 _FIRST_JOINERS = 200  # and a third of the LP's demands, at each round

@@ -31,7 +31,7 @@ from solver.methods.idle_choices import remove_idle_choices
 from solver.processes.pool import Pool
 from solver.program.clock import Clock, Interrupted
 from solver.program.presolve import Bounds
-from solver.program.two_stage import Floats, Indices
+from solver.program.two_stage import Floats, Indices, Mask
 from solver.runs import ProgressReporter, Solution, run_of
 from solver.search.state import SearchState
 
@@ -81,30 +81,34 @@ class PricedSolve:
         is_open, root = np.isnan(values), study.root()
         bounds = Bounds(np.fmax(values, root.lower), np.where(is_open, 1.0, values))
         run = self._search(study, bounds, [], is_tidied=bool(is_open.any()))
-        if run is None or run.status != "infeasible":
+        if run.design is not None:  # a market keeps its given site, even if that sells it nothing
+            assigned = dict(run.design.assignments) | _by_name(study, homes, homes >= 0)
+            return replace(run, design=replace(run.design, assignments=assigned))
+        if run.status != "infeasible":
             return run
-        has_choice = study.is_single & (study.reach.sum(axis=0) > 1)
-        if is_open.any() or has_choice.any():
+        if is_open.any() or (study.is_single & (study.reach.sum(axis=0) > 1)).any():
             return None if fits_in_memory(data) else run
-        failures = list(range(len(data.scenarios)))
-        if self._priced.search.audit.allows(values):
-            homes = np.where(
-                study.is_single & study.reach.any(axis=0), study.reach.argmax(axis=0), -1
-            )
-            guess = np.zeros((len(data.sources), len(data.periods)))
-            with suppress(Interrupted):
-                failures = Costing(
-                    study, Candidate(values, homes, guess), self._clock.check
-                ).failures()
+        failures = self._failures(study, values)
         return replace(run, fails_in=tuple(data.scenarios[each] for each in failures))
+
+    def _failures(self, study: Study, design: Floats) -> Sequence[int]:
+        """Return the scenarios in which a design that leaves nothing open has no plan."""
+        periods, scenarios = study.slices
+        if not self._priced.search.audit.allows(design):
+            return range(scenarios)
+        homes = np.where(study.is_single & study.reach.any(axis=0), study.reach.argmax(axis=0), -1)
+        candidate = Candidate(design, homes, np.zeros((len(study.data.sources), periods)))
+        with suppress(Interrupted):
+            return Costing(study, candidate, self._clock.check).failures()
+        return ()
 
     def _search(
         self,
         study: Study,
         bounds: Bounds,
-        starts: Sequence[tuple[Floats, Indices]],
+        starts: Sequence[tuple[Floats, Indices, Mask]],
         is_tidied: bool = True,
-    ) -> Run | None:
+    ) -> Run:
         settings = self._clock.limiting(self._settings)
         program = with_sales_accounts(study).given(np.where(bounds.free, np.nan, bounds.lower))
         search = SearchState(program, settings, self._report, self._stop)
@@ -125,7 +129,7 @@ class PricedSolve:
         outcome = search.outcome(status, message, by_prices(settings))
         return run_of(outcome, self._solution, self._chain, self._settings, self._clock)
 
-    def _run_to_the_end(self, starts: Sequence[tuple[Floats, Indices]]) -> tuple[Status, str]:
+    def _run_to_the_end(self, starts: Sequence[tuple[Floats, Indices, Mask]]) -> tuple[Status, str]:
         priced, search = self._priced, self._priced.search
         make_state = partial(Jobs, priced.study, search.objective)
         try:
@@ -168,10 +172,7 @@ class PricedSolve:
         assert best is not None
         data, x = study.data, study.model.decisions
         is_active = np.isin(best.homes, study.site_of[chosen[x.switches] > 0])
-        assignments = {
-            data.markets[market].name: study.site_names[best.homes[market]]
-            for market in np.flatnonzero(is_active).tolist()
-        }
+        assignments = _by_name(study, best.homes, is_active)
         short, outlets = np.zeros(data.demand.values.shape), study.outlet_of[best.channels]
         has_cost = data.shortage_cost.figures.ever()[:, None]
         for scenario, (demand, sold) in enumerate(zip(data.demand.values, best.sold, strict=True)):
@@ -179,3 +180,8 @@ class PricedSolve:
         design = replace(read_design(study.model, chosen), assignments=assignments)
         sales = Sales(data.with_channels(best.channels), best.sold, short)
         return Solution(design, study.model, chosen, plans, sales)
+
+
+def _by_name(study: Study, homes: Indices, is_listed: Mask) -> dict[str, str]:
+    markets, sites = study.data.markets, study.site_names
+    return {markets[each].name: sites[homes[each]] for each in np.flatnonzero(is_listed).tolist()}

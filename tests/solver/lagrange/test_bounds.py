@@ -12,7 +12,6 @@ from solver.lagrange.descent import Schedule, descend, first_prices
 from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
 from solver.lagrange.structure import has_structure
 from solver.lagrange.study import Study
-from solver.program.presolve import Bounds
 from solver.program.two_stage import never_stop
 from tests.solver.lagrange.studies import small_study, without_rebates
 from tests.support import reference_optimum, seeds
