@@ -10,7 +10,7 @@ from domain.checks import checked
 from domain.data.problems import Place
 from domain.examples import build
 from domain.results.run import METHODS, SolveSettings
-from solver import chains
+from solver import runs
 from solver.bfc.benders import solve_with_benders
 from solver.bfc.twins import Twins
 from solver.chains import evaluate, solve
@@ -136,9 +136,9 @@ def test_a_bound_that_does_not_fit_the_design_proves_nothing(monkeypatch, method
 
 
 def test_accounts_that_do_not_add_up_fail(monkeypatch):
-    read = chains.read_scenarios
+    read = runs.read_scenarios
     monkeypatch.setattr(
-        chains,
+        runs,
         "read_scenarios",
         lambda *given: [replace(r, profit=r.profit + 1) for r in read(*given)],
     )
