@@ -19,6 +19,7 @@ _STEP_FROM_A_GUESS = 0.1  # the same, from a point that is already near the rela
 # The root ends when this many rounds gain less than this share of the money at stake.
 _STALL_SHARE, _STALL_ROUNDS = 0.01, 2
 _STALL_GAP_SHARE, _STALL_GAP_ROUNDS = 0.05, 4  # the same as a share of the gap, if that is less
+_LEAST_STALL_SHARE = 1e-4
 _MAX_ROOT_ROUNDS = 200
 _INTEGER_STEP, _FRACTIONAL_STEP = 0.02, 0.05  # shares of the way from a design to the core point
 _DEPTH_PER_FAMILY = 0.1  # how much each visited family raises the depth limit for cuts
@@ -72,9 +73,11 @@ class Separator:
         """Use a finer test when the gap is small, since a small gain then closes much of it."""
         least, rounds = _STALL_SHARE * self.money_at_stake, _STALL_ROUNDS
         if (finer := _STALL_GAP_SHARE * (bounds[-1] - self._search.best)) < least:
-            least, rounds = max(finer, self._search.absolute_gap), _STALL_GAP_ROUNDS
+            # A wide gap that is asked for is no reason to stop short of it.
+            floor = min(self._search.absolute_gap, _LEAST_STALL_SHARE * self.money_at_stake)
+            least, rounds = max(finer, floor), _STALL_GAP_ROUNDS
         earlier = bounds[-1 - rounds] if len(bounds) > rounds else inf
-        return min(bounds[-1] - best_point, earlier - bounds[-1]) <= least
+        return self._search.is_proved or min(bounds[-1] - best_point, earlier - bounds[-1]) <= least
 
     def cut_at(self, design: Floats) -> bool:
         """Cut at a design if it is new. A small step toward the core picks the strongest cuts."""
