@@ -106,7 +106,7 @@ class PricedSolve:
         self,
         study: Study,
         bounds: Bounds,
-        starts: Sequence[tuple[Floats, Indices, Mask]],
+        starts: Sequence[tuple[Floats, Indices]],
         is_tidied: bool = True,
     ) -> Run:
         settings = self._clock.limiting(self._settings)
@@ -129,7 +129,7 @@ class PricedSolve:
         outcome = search.outcome(status, message, by_prices(settings))
         return run_of(outcome, self._solution, self._chain, self._settings, self._clock)
 
-    def _run_to_the_end(self, starts: Sequence[tuple[Floats, Indices, Mask]]) -> tuple[Status, str]:
+    def _run_to_the_end(self, starts: Sequence[tuple[Floats, Indices]]) -> tuple[Status, str]:
         priced, search = self._priced, self._priced.search
         make_state = partial(Jobs, priced.study, search.objective)
         try:
