@@ -13,6 +13,7 @@ from solver.search.state import Incumbent, SearchState
 ProposeSimpler = Callable[[Floats, Floats], Iterable[Floats]]  # proposes smaller designs
 
 _SECONDS_AFTER_STOP = 0.5
+_LEAST_SECONDS, _SHARE_OF_SEARCH = 10.0, 0.25  # for the removals that need new plans
 
 
 def remove_idle_choices(
@@ -20,6 +21,7 @@ def remove_idle_choices(
 ) -> None:
     """Try the simpler designs. Without a coordinator, accept only those that fit the same plans."""
     deadline = inf if coordinator else monotonic() + _SECONDS_AFTER_STOP
+    last_costing = monotonic() + max(_LEAST_SECONDS, _SHARE_OF_SEARCH * search.clock.seconds)
     tried: set[bytes] = set()  # the removals that this pass has already tried
     min_value, is_changed = search.best - search.noise, False
     while (best := search.incumbent) is not None:
@@ -31,7 +33,8 @@ def remove_idle_choices(
             if (removed := np.flatnonzero(design != best.design).tobytes()) in tried:
                 continue
             tried.add(removed)
-            if found := _if_no_worse(search, best, design, min_value, coordinator):
+            costing = coordinator if monotonic() < last_costing else None
+            if found := _if_no_worse(search, best, design, min_value, costing):
                 search.adopt(found)
                 is_changed = True
                 break
