@@ -38,6 +38,7 @@ class Column:
     symbol: str = ""  # its symbol in the paper
     label: str = ""  # the title on screen, if it differs from the name in files
     words: tuple[str, ...] = ()  # words that a column of numbers also accepts
+    takes_groups: bool = False  # a group may stand here in place of a name
     since: int = 1  # the version of the file format that added it
 
     @property
@@ -133,7 +134,7 @@ def reference(name: str, meaning: str, *tables: str, item_kind: str = "") -> Col
 def wildcard(name: str, meaning: str, *tables: str, item_kind: str = "") -> Column:
     """A reference that may be left blank, which means each one."""
     column = reference(name, f"{meaning} Blank: each one.", *tables, item_kind=item_kind)
-    return replace(column, wildcard=True, required=False, blank="all")
+    return replace(column, wildcard=True, required=False, blank="all", takes_groups=True)
 
 
 def amount(
@@ -153,6 +154,11 @@ def cost(name: str, meaning: str, unit: str, symbol: str = "") -> Column:
 
 def limit(name: str, meaning: str, unit: str, symbol: str = "") -> Column:
     return Column(name, Kind.NUMBER, meaning, unit, blank="no limit", minimum=0, symbol=symbol)
+
+
+def optional(name: str, meaning: str, unit: str, blank: str = "none") -> Column:
+    """A number that cannot be negative, and whose blank is not 0."""
+    return Column(name, Kind.NUMBER, meaning, unit, blank=blank, minimum=0)
 
 
 def count_limit(name: str, meaning: str, symbol: str) -> Column:
@@ -179,7 +185,7 @@ def labelled(label: str, column: Column) -> Column:
 
 
 def added_in(version: int, *columns: Column) -> tuple[Column, ...]:
-    """Mark columns as added by a later format. They go last, so older positions stay valid."""
+    """Mark columns as added by a later format. They go last, but for a key."""
     return tuple(replace(column, since=version) for column in columns)
 
 

@@ -55,6 +55,31 @@ FACTOR_PLACES = {
     "purchase_cost": (VENDOR,),
     "production_cost": (PLANT,),
     "freight": SOURCE_KINDS,
+    "capacity": SOURCE_KINDS,
+    "running_cost": BUILT_KINDS,
+    "handling_cost": (DEPOT,),
+    "currency": (*SOURCE_KINDS, MARKET),
+    "duty": (*BUILT_KINDS, MARKET),
+    "carbon": (),
+}
+
+_OF_ROUTES = "item", "origin", "destination", "mode", "within", "within_days", "by_weight"
+# What a row of `limits` can add up, and the columns that can narrow it.
+MEASURES = {
+    "plants": ("origin",),
+    "depots": ("origin",),
+    "supply": ("item", "origin", "by_weight"),
+    "lanes": _OF_ROUTES,
+    "deliveries": _OF_ROUTES,
+    "emissions": ("origin",),
+}
+MEASURES_WITH_SHARES = "supply", "lanes", "deliveries"
+# What for_each can be, and the column that a measure must have for it.
+FOR_EACH = {
+    "item": "item",
+    "origin": "origin",
+    "destination": "destination",
+    "route": "destination",
 }
 
 

@@ -1,5 +1,7 @@
 """The settings. Each is declared like a column, because each has its own type."""
 
+from dataclasses import replace
+
 from domain.data.columns import YES_NO, Column, Kind, added_in, amount, choice, count_limit, limit
 
 _DECLARATIONS = (
@@ -26,6 +28,16 @@ _DECLARATIONS = (
         5,
         choice(
             "carry_stock", "no: each period ends with no more stock than min_stock.", YES_NO, "yes"
+        ),
+    ),
+    *added_in(
+        6,
+        amount("carbon_price", "For each tonne of CO₂e.", "money per tonne"),
+        choice("weight_unit", "The label of all weights.", ("kg", "t", "lb"), "not said"),
+        amount("carrying_rate", "What stock costs in a year, over its value: 0.2 is 20%.", ""),
+        replace(
+            amount("pooling", "Safety stock grows with volume to this power.", "", "", 0.5),
+            maximum=1,
         ),
     ),
 )

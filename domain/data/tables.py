@@ -22,50 +22,43 @@ from domain.data.columns import (
     level,
     limit,
     new_name,
+    optional,
     override,
     reference,
     wildcard,
 )
-from domain.data.kinds import BUILT_KINDS, FACTOR_PLACES, ITEM_KINDS, SOURCE_KINDS
+from domain.data.kinds import BUILT_KINDS, FACTOR_PLACES, ITEM_KINDS
+from domain.data.route_tables import DELIVERIES, DUTIES, LANES, MODES, RATE_CARDS
+from domain.data.rule_tables import GROUPS, LIMITS
 from domain.data.settings import SETTINGS
+from domain.data.shared_columns import KG, PER_PERIOD, PER_UNIT, PLACES, SITES, WHEN
 from domain.wording import UNLIMITED
 
-__all__ = ["SETTINGS", "TABLES", "YES_NO", "Column", "Kind", "Table"]
-
-PER_UNIT = "money per unit"
-PER_PERIOD = "units per period"
-SITES = tuple(sorted({kind.table for kind in SOURCE_KINDS}))  # no name may be in two of these
-PLACES = (*SITES, "markets")
+__all__ = [
+    "PER_PERIOD",
+    "PER_UNIT",
+    "PLACES",
+    "SETTINGS",
+    "SITES",
+    "TABLES",
+    "YES_NO",
+    "Column",
+    "Kind",
+    "Table",
+]
 
 _MAP = "for the map and for distances."
 _COORDINATES = (
     Column("latitude", Kind.NUMBER, f"North, {_MAP}", "degrees", minimum=-90, maximum=90),
     Column("longitude", Kind.NUMBER, f"East, {_MAP}", "degrees", minimum=-180, maximum=180),
 )
-_WHEN = (
-    wildcard("period", "The period.", "periods"),
-    wildcard("scenario", "The future.", "scenarios"),
+_ADDRESS = added_in(
+    6,
+    Column("town", Kind.TEXT, "The town that it is in."),
+    Column("postcode", Kind.TEXT, "Its postcode."),
+    Column("region", Kind.TEXT, "Its region, which is a group of all places that have it."),
+    Column("country", Kind.TEXT, "Its country, which is a group likewise."),
 )
-_BY_DISTANCE = (
-    labelled(
-        "Cost by distance",
-        cost(
-            "distance_cost",
-            "For each km or mile, times the item's weight.",
-            "money per unit and distance",
-        ),
-    ),
-    Column(
-        "distance",
-        Kind.NUMBER,
-        "Its length. Blank: the great circle between the coordinates, times circuity.",
-        "distance",
-        blank="from coordinates",
-        minimum=0,
-    ),
-    limit("max_distance", "The reach: a longer route does not exist.", "distance"),
-)
-_ROUTE_FIGURES = ("unit_cost", "distance_cost", "distance")
 
 
 def _charge(meaning: str, symbol: str) -> Column:
@@ -169,6 +162,14 @@ _DECLARATIONS = (
                     PER_UNIT,
                 ),
             ),
+            *_ADDRESS,
+            *added_in(
+                6,
+                optional("stock_value", "The value of its safety stock, at stock_volume.", "money"),
+                optional(
+                    "stock_volume", "The capacity used in a period, for that stock.", "capacity"
+                ),
+            ),
         ),
         required=True,
         hints=ImportHints(several_sheets=True, unused_is_checked=True),
@@ -190,6 +191,19 @@ _DECLARATIONS = (
             force("build this level at the start", "do not build it at the start"),
             *added_in(
                 2, cost("running_cost", "Paid in each period that it stands.", "money per period")
+            ),
+            *added_in(
+                6,
+                amount("emissions", "In each period that it stands.", f"{KG} per period"),
+                Column(
+                    "cost_change",
+                    Kind.NUMBER,
+                    "Added for each unit of capacity that the site uses while this level stands. "
+                    "Negative: economies of scale.",
+                    "money per capacity",
+                    default=0,
+                    blank="0",
+                ),
             ),
         ),
         required=True,
@@ -220,6 +234,7 @@ _DECLARATIONS = (
             new_name("vendor", "The vendor's name."),
             count_limit("max_materials", "The most items bought here.", "N̄ⁱ"),
             *_COORDINATES,
+            *_ADDRESS,
         ),
         hints=ImportHints(may_be_named="total", stands_for="plants"),
     ),
@@ -234,6 +249,7 @@ _DECLARATIONS = (
                 2,
                 choice("single_source", "yes: one site delivers everything here.", YES_NO, "no"),
             ),
+            *_ADDRESS,
         ),
         required=True,
     ),
@@ -262,6 +278,13 @@ _DECLARATIONS = (
             count_limit("max_sources", "The most plants and vendors that supply it.", "N̄ⱼ"),
             force("select it", "leave it out"),
             *added_in(2, amount("weight", "Of one unit, for costs by distance.", "weight", "", 1)),
+            *added_in(
+                6,
+                Column(
+                    "family", Kind.TEXT, "Its family, which is a group of all items that have it."
+                ),
+                optional("value", "Of one unit, for duties and the cost of stock.", PER_UNIT),
+            ),
         ),
         required=True,
         hints=ImportHints(several_sheets=True, unused_is_checked=True),
@@ -309,6 +332,7 @@ _DECLARATIONS = (
                     ),
                 ),
             ),
+            *added_in(6, amount("emissions", "To make, buy or handle one unit.", f"{KG} per unit")),
         ),
         required=True,
         hints=ImportHints(
@@ -327,7 +351,7 @@ _DECLARATIONS = (
         (
             wildcard("item", "The item.", "items"),
             wildcard("site", "The plant or vendor; a depot must be named.", *SITES),
-            *_WHEN,
+            *WHEN,
             override("unit_cost", "To make, buy or handle one unit.", PER_UNIT),
             override("holding_cost", "To keep one unit at the end of a period.", PER_UNIT),
             override("min_stock", "The least stock after the period.", "units", is_cost=False),
@@ -339,29 +363,7 @@ _DECLARATIONS = (
             counts="supplies",
         ),
     ),
-    Table(
-        "lanes",
-        "Lanes",
-        "Transport to plants and depots. A lane exists only where a row matches, and between "
-        "two depots only where a row names both. Within one plant it is always there, and free.",
-        (
-            labelled("Item", wildcard("component", "The item carried.", "items")),
-            wildcard("origin", "The vendor, plant or depot that it comes from.", *SITES),
-            wildcard("destination", "The plant or depot that it goes to.", "plants"),
-            *_WHEN,
-            cost("unit_cost", "To carry one unit.", PER_UNIT, "b"),
-            *added_in(2, *_BY_DISTANCE),
-        ),
-        hints=ImportHints(
-            main_figures=_ROUTE_FIGURES,
-            matrix_figures=("unit_cost",),
-            several_sheets=True,
-            ends=("origin", "destination"),
-            to_markets="deliveries",
-            needed_with="bom",
-            rows_open_routes=True,
-        ),
-    ),
+    LANES,
     Table(
         "demand",
         "Demand",
@@ -369,7 +371,7 @@ _DECLARATIONS = (
         (
             reference("product", "An end product or a subassembly.", "items", item_kind="product"),
             wildcard("market", "The market.", "markets"),
-            *_WHEN,
+            *WHEN,
             amount("quantity", "What is wanted: no more is delivered.", PER_PERIOD, "D", 0, True),
             amount("min_quantity", "The least that must be delivered.", PER_PERIOD),
             *added_in(
@@ -402,7 +404,7 @@ _DECLARATIONS = (
             wildcard("product", "The product sold.", "items", item_kind="product"),
             wildcard("plant", "The plant or depot that ships it.", "plants"),
             wildcard("market", "The market.", "markets"),
-            *_WHEN,
+            *WHEN,
             Column(
                 "unit_profit",
                 Kind.NUMBER,
@@ -420,28 +422,7 @@ _DECLARATIONS = (
             matrix_figures=("unit_profit",), listed_with="items", rows_open_routes=True
         ),
     ),
-    Table(
-        "deliveries",
-        "Deliveries",
-        "Transport to markets. With no row here it is free; otherwise a delivery exists only "
-        "where a row matches, and from a vendor only where a row names it.",
-        added_in(
-            2,
-            wildcard("product", "The product carried.", "items", item_kind="product"),
-            wildcard("origin", "The plant or depot; a vendor must be named.", *SITES),
-            wildcard("market", "The market.", "markets"),
-            *_WHEN,
-            cost("unit_cost", "To deliver one unit.", PER_UNIT),
-            *_BY_DISTANCE,
-        ),
-        since=2,
-        hints=ImportHints(
-            main_figures=_ROUTE_FIGURES,
-            matrix_figures=("unit_cost",),
-            needed_without="prices",
-            rows_open_routes=True,
-        ),
-    ),
+    DELIVERIES,
     Table(
         "factors",
         "Factors",
@@ -459,13 +440,18 @@ _DECLARATIONS = (
             ),
             wildcard("item", "The item.", "items"),
             wildcard("place", "The market, vendor or plant; for freight, the origin.", *PLACES),
-            *_WHEN,
+            *WHEN,
             amount("factor", "1.2 is 20% more.", "", "", 1, True),
         ),
         since=2,
         all_rows_apply=True,
         hints=ImportHints(matrix_figures=("factor",)),
     ),
+    GROUPS,
+    MODES,
+    RATE_CARDS,
+    DUTIES,
+    LIMITS,
 )
 
 TABLES: dict[str, Table] = {table.name: table for table in _DECLARATIONS}

@@ -80,13 +80,13 @@ class Candidates:
         needed = {table: is_lane or has_deliveries(chain)}
         needed["prices"] = not (is_lane or chain.is_cost_study)
         self._indexes = [RouteIndex(chain, name, end_of) for name in needed if needed[name]]
-        self.numberings = numbered.item_of, numbered.site_of, end_of
+        self.numberings = numbered.item_of, numbered.site_of, end_of, {"": 0}
         self._numbered, self.ends = numbered, ends
         self.origins = [Site(source.kind.table, source.site) for source in sources]
 
     def keys(self, sources: Indices, ends: Indices) -> Indices:
-        """The item, origin and end of each route."""
-        return np.stack([self._items[sources], self._sites[sources], ends], axis=1)
+        """The item, origin, end and mode of each route."""
+        return np.stack([self._items[sources], self._sites[sources], ends, 0 * ends], axis=1)
 
     def by_name(self, source: Source, ends: Mask) -> Mask:
         """Those of the ends that a row names together with the source's site."""

@@ -48,11 +48,13 @@ def cases_of(data: ResolvedChain, table: str) -> Cases:
     if table == "lanes":
         origins, ends = columns(data.lanes)
         keys = np.c_[sources[origins], ends]
-        return Cases((items, sites, sites), keys[keys[:, 1] != ends])
+        keys = np.c_[keys, data.lane_cost.modes]
+        return Cases((items, sites, sites, [*data.modes]), keys[keys[:, 1] != ends])
     origins, outlets = columns(data.channels)
-    return Cases(
-        (items, sites, markets), np.c_[sources[origins], columns(data.outlets)[1][outlets]]
-    )
+    keys = np.c_[sources[origins], columns(data.outlets)[1][outlets]]
+    if table == "prices":
+        return Cases((items, sites, markets), keys)
+    return Cases((items, sites, markets, [*data.modes]), np.c_[keys, data.delivery_cost.modes])
 
 
 def matched(

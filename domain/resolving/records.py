@@ -66,6 +66,8 @@ def read_plants(chain: Chain) -> tuple[resolved.Plant, ...]:
             fold(record["delivers"]) != "no",
             number(record["closing_cost"]),
             number(record["handling_cost"]),
+            number(record["stock_value"]) if number(record["stock_volume"]) > 0 else 0.0,
+            number(record["stock_volume"]),
         )
         for row, record in distinct(chain, "plants")
     )
@@ -96,6 +98,8 @@ def read_levels(chain: Chain, plant_of: Mapping[str, int]) -> tuple[resolved.Lev
             number(record["depreciation"]),
             _force(record),
             number(record["running_cost"]),
+            number(record["emissions"]),
+            number(record["cost_change"]),
         )
         for row, record in distinct(chain, "capacity_levels")
         if fold(record["plant"]) in plant_of and number(record["level"]) >= 1

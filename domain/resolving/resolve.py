@@ -5,6 +5,7 @@ That way, the user sees those errors together with the ones that only resolving 
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import inf, nan
 from typing import Any, NamedTuple
 
@@ -17,12 +18,13 @@ from domain.resolving import records, resolved
 from domain.resolving.conflicting_limits import conflicting_limits
 from domain.resolving.figures import Array, derive
 from domain.resolving.last_two import keeping_last_two
+from domain.resolving.limits import read_limits
 from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.pairs import Pairs, columns
 from domain.resolving.records import number, numbering
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 from domain.resolving.routes import Routes
-from domain.results.periods import discount_factors
+from domain.results.periods import discount_factors, period_times
 
 _COST_FACTORS = {VENDOR: "purchase_cost", PLANT: "production_cost"}
 
@@ -107,7 +109,17 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         channels=channels,
         unit_profit=unit_profit,
         delivery_cost=delivery_cost,
+        modes=tuple(chain.names("modes")) or ("",),
+        capacity_factor=(ones := np.ones((len(scenarios), len(plants), len(discounts)))),
+        running_factor=ones,
+        currency_factor=ones,
+        carbon_price=np.zeros((len(scenarios), 1, len(discounts))),
+        carrying=number(chain.setting("carrying_rate"))
+        * np.array([each.years for each in period_times(chain).values()]),
+        pooling=number(chain.setting("pooling"), 0.5),
+        limits=(),
     )
+    data = replace(data, limits=read_limits(chain, data))
     return data, [*numbered.ties, *routes.problems, *conflicting_limits(data)]
 
 

@@ -28,6 +28,9 @@ class Lookup:
     """Values from a table with blank keys, and the row that gave each one (-1 for none).
 
     `figures`, `origins` and `rates` are the compact forms of `values`, `rows` and `surcharges`.
+    `facts` holds what else is known of each thing, and is no money. A source has its "emissions"
+    for one unit. So has a route, with its "distance" (NaN if unknown), its "days", and its "mode",
+    which is a position in `ResolvedChain.modes`.
     """
 
     def __init__(
@@ -36,10 +39,12 @@ class Lookup:
         rows: Any,
         surcharges: Mapping[str, Floats | Figures] | None = None,
         exists: Figures | None = None,
+        facts: Mapping[str, Figures] | None = None,
     ) -> None:
         shape = np.broadcast_shapes(values.shape, rows.shape)
         self.figures, self.origins = as_figures(values, shape), as_figures(rows, shape)
         self.rates = {name: as_figures(each, shape) for name, each in (surcharges or {}).items()}
+        self.facts = dict(facts or {})
         if exists is not None:
             self.exists = exists
 
@@ -65,6 +70,15 @@ class Lookup:
         """The values of some things. An axis along which none of them varies has length 1."""
         return self.figures.of(things, scenarios)
 
+    def fact(self, name: str) -> Figures:
+        """One of the `facts`. One that is left out is 0."""
+        return self.facts.get(name) or as_figures(0.0, self.figures.shape)
+
+    @property
+    def modes(self) -> NDArray[np.intp]:
+        """The mode of each route."""
+        return self.fact("mode").by_thing(lambda block: block[0, :, 0]).astype(np.intp)
+
     def take(self, things: Any) -> "Lookup":
         """Keep only these things, in this order."""
         return self._each(lambda figures: figures.take(things))
@@ -73,16 +87,18 @@ class Lookup:
         return self._each(lambda figures: figures.only(scenarios, periods))
 
     def with_values(self, values: Floats | Figures) -> "Lookup":
-        return Lookup(values, self.origins, self.rates)
+        return Lookup(values, self.origins, self.rates, facts=self.facts)
 
     def where(self, exists: Figures) -> "Lookup":
         """The same values where `exists` holds, and NaN elsewhere."""
-        return Lookup(derive(np.where, exists, self.figures, nan), self.origins, self.rates, exists)
+        values = derive(np.where, exists, self.figures, nan)
+        return Lookup(values, self.origins, self.rates, exists, self.facts)
 
     def _each(self, change: Callable[[Figures], Figures]) -> "Lookup":
         rates = {name: change(each) for name, each in self.rates.items()}
         exists = change(self.exists) if "exists" in vars(self) else None
-        return Lookup(change(self.figures), change(self.origins), rates, exists)
+        facts = {name: change(each) for name, each in self.facts.items()}
+        return Lookup(change(self.figures), change(self.origins), rates, exists, facts)
 
 
 class Plant(NamedTuple):
@@ -97,6 +113,8 @@ class Plant(NamedTuple):
     delivers: bool
     closing_cost: float
     handling_cost: float
+    stock_value: float = 0.0  # 0 where it keeps no pooled stock
+    stock_volume: float = 0.0
 
 
 class Market(NamedTuple):
@@ -114,6 +132,8 @@ class Level(NamedTuple):
     depreciation: float
     force: bool | None
     running_cost: float
+    emissions: float = 0.0
+    cost_change: float = 0.0
 
 
 class ExpansionOption(NamedTuple):
@@ -173,7 +193,7 @@ class Source(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """A route from a source to a plant or depot that can use its item."""
+    """A route from a source to a plant or depot that can use its item. Each mode has its own."""
 
     source: int
     plant: int
@@ -187,10 +207,36 @@ class Outlet(NamedTuple):
 
 
 class Channel(NamedTuple):
-    """A way to sell from a source to an outlet, in some scenario and period."""
+    """A way to sell from a source to an outlet, in some scenario and period, by one mode."""
 
     source: int
     outlet: int
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """A row of `limits`. Sites are numbered plants first, and then vendors."""
+
+    name: str
+    row: int
+    measure: str
+    items: NDArray[np.bool_]  # these five mark what it covers
+    origins: NDArray[np.bool_]
+    destinations: NDArray[np.bool_]  # markets for deliveries, and plants otherwise
+    modes: NDArray[np.bool_]
+    periods: NDArray[np.bool_]
+    within: float
+    within_days: float
+    by_weight: bool
+    for_each: str
+    # It makes a limit for each of these: items, sites, destinations, or for a route
+    # origin · len(destinations) + destination. Without for_each there is one, 0.
+    each: NDArray[np.intp]
+    least: float  # 0 where it is blank, as is min_share
+    most: float  # infinity where it is blank, as are max_share and penalty
+    min_share: float
+    max_share: float
+    penalty: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,7 +271,7 @@ class ResolvedChain:
     max_volume: Floats
     max_carried: Floats  # the stock that carry_stock allows: min_stock, or infinity
 
-    lanes: Sequence[Lane]  # by source, then plant
+    lanes: Sequence[Lane]  # by source, then plant, then mode
     lane_cost: Lookup  # NaN where the lane does not exist
 
     outlets: Sequence[Outlet]  # by item, then market
@@ -233,9 +279,19 @@ class ResolvedChain:
     min_demand: Lookup  # in a cost study, all of the demand that has no shortage cost
     shortage_cost: Lookup
 
-    channels: Sequence[Channel]  # by source, then outlet
+    channels: Sequence[Channel]  # by source, then outlet, then mode
     unit_profit: Lookup  # NaN where the sale is not possible
     delivery_cost: Lookup  # likewise
+
+    # unit_cost, lane_cost and delivery_cost include their `rates`: duties, inventory and carbon.
+    modes: tuple[str, ...]  # a chain that lists none has one, called ""
+    capacity_factor: Floats  # by plant, on capacity and min_usage; `availability` has it already
+    running_factor: Floats  # by plant, on running_cost, with the currency
+    currency_factor: Floats  # by plant, on cost_change
+    carbon_price: Floats  # for one kg; there is one thing
+    carrying: Floats  # by period: carrying_rate · years
+    pooling: float
+    limits: tuple[Limit, ...]
 
     def __post_init__(self) -> None:
         for name, record in (("lanes", Lane), ("outlets", Outlet), ("channels", Channel)):

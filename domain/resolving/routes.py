@@ -120,7 +120,7 @@ class Routes:
         table = numbered.table("deliveries", sales.numberings, keys)
         price = cost = Lookup(as_figures(0.0, table.shape), np.int32(-1))
         if not numbered.chain.is_cost_study:
-            prices = numbered.table("prices", sales.numberings, keys)
+            prices = numbered.table("prices", sales.numberings[:3], keys[:, :3])
             price = prices.lookup_where_matched("unit_profit")
             factors = numbered.factors(("price", i, self._markets[m].name) for i, m in outlets)
             figures = derive(np.multiply, price.figures, factors.take(served))

@@ -9,12 +9,13 @@ from domain.resolving.resolved import ResolvedChain
 
 
 def unbound(data: ResolvedChain) -> ResolvedChain:
-    """The data for today's network: no `force`, counts or budgets, and no site that closes.
+    """The data for today's network: no `force`, counts, budgets or limits, and no site that closes.
 
     An item that is selected still needs one source.
     """
     return replace(
         data,
+        limits=(),
         max_plants=inf,
         max_depots=inf,
         max_end_products=inf,

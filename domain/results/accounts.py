@@ -22,6 +22,11 @@ class Account:
     nature: Nature = "cash"
     # For a surcharge on each unit carried: its column in `lanes` or `deliveries`.
     rate_column: str = ""
+    also_on: tuple[str, ...] = ()  # further tables of the plan that have its column
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        return self.falls_on, *self.also_on
 
     @property
     def label(self) -> str:
@@ -59,6 +64,33 @@ class Accounts(NamedTuple):
     ] = 0.0
     running: Annotated[float, Account("Running costs", "capacity", "sites", "Running")] = 0.0
     closing: Annotated[float, Account("Closing sites", AT_START, "sites", "Closing")] = 0.0
+    duties: Annotated[
+        float, Account("Duties", "transport", "to_serve", column="duties", also_on=("sales",))
+    ] = 0.0
+    inventory: Annotated[
+        float,
+        Account(
+            "Stock in transit and safety stock",
+            "transport",
+            "to_serve",
+            "Inventory",
+            "inventory",
+            also_on=("sales", "capacity"),
+        ),
+    ] = 0.0
+    carbon: Annotated[
+        float,
+        Account(
+            "Carbon",
+            "transport",
+            "to_serve",
+            column="carbon",
+            also_on=("purchases", "production", "handling", "sales", "capacity"),
+        ),
+    ] = 0.0
+    penalties: Annotated[
+        float, Account("Limits missed", "limits", "sites", "Penalties", nature="notional")
+    ] = 0.0
 
     @property
     def profit(self) -> float:
@@ -80,7 +112,7 @@ ACCOUNTS: dict[str, Account] = {
 
 def accounts_on(place: str) -> dict[str, Account]:
     """The accounts that fall on a table of the plan, AT_START or ON_EXPANDING, by name."""
-    return {name: account for name, account in ACCOUNTS.items() if account.falls_on == place}
+    return {name: account for name, account in ACCOUNTS.items() if place in account.places}
 
 
 class Expansion(NamedTuple):
@@ -96,6 +128,7 @@ class ScenarioResult:
     profit: float
     expansions: tuple[Expansion, ...] = ()
     accounts: Accounts | None = None  # None for a problem that is not a chain
+    emissions: float = 0.0  # kg over the horizon
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -104,4 +137,5 @@ class ScenarioResult:
             "profit": self.profit,
             "expansions": [expansion._asdict() for expansion in self.expansions],
             "accounts": self.accounts._asdict() if self.accounts else None,
+            "emissions": self.emissions,
         }

@@ -79,8 +79,8 @@ def profits_by_period(
 def plan_entries(plan: Plan) -> Iterator[Entry]:
     """The money in a plan, added up for each account, scenario and period."""
     for name, account in ACCOUNTS.items():
-        if account.falls_on in PLAN_TABLES:
-            for (scenario, period), totals in plan.table(account.falls_on).by_case.items():
+        for table in filter(PLAN_TABLES.__contains__, account.places):
+            for (scenario, period), totals in plan.table(table).by_case.items():
                 if amount := totals[account.column]:
                     yield name, scenario, period, amount
 

@@ -17,6 +17,8 @@ class Activity(NamedTuple):
     site: str
     quantity: float
     cost: float
+    emissions: float = 0.0  # kg
+    carbon: float = 0.0  # what they cost
 
 
 class Shipment(NamedTuple):
@@ -28,7 +30,14 @@ class Shipment(NamedTuple):
     origin: str
     destination: str
     quantity: float
-    cost: float
+    cost: float  # the freight
+    mode: str = ""
+    distance: float = 0.0  # of the route; 0 where it is not known
+    days: float = 0.0  # that the route takes
+    emissions: float = 0.0
+    duties: float = 0.0
+    inventory: float = 0.0  # the cost of goods in transit
+    carbon: float = 0.0
 
 
 class Sale(NamedTuple):
@@ -42,6 +51,13 @@ class Sale(NamedTuple):
     quantity: float
     revenue: float
     cost: float = 0.0  # of the delivery
+    mode: str = ""
+    distance: float = 0.0
+    days: float = 0.0
+    emissions: float = 0.0
+    duties: float = 0.0
+    inventory: float = 0.0
+    carbon: float = 0.0
 
 
 class CapacityUse(NamedTuple):
@@ -52,6 +68,10 @@ class CapacityUse(NamedTuple):
     capacity: float  # infinity where it is unlimited
     used: float
     cost: float = 0.0  # of running the site
+    emissions: float = 0.0
+    carbon: float = 0.0
+    stock_value: float = 0.0  # of its safety stock
+    inventory: float = 0.0  # what that stock costs
 
 
 class DemandServed(NamedTuple):
@@ -64,9 +84,22 @@ class DemandServed(NamedTuple):
     cost: float = 0.0  # of the shortage
 
 
+class LimitUse(NamedTuple):
+    """Where a row of `limits` stands. Amounts are sites, units, weight or kg, as its measure is."""
+
+    scenario: str
+    period: str
+    limit: str
+    each: str  # the item, site, market or route that for_each made it for, or ""
+    amount: float
+    whole: float  # what a share is of, or 0 for a measure without shares
+    missed: float
+    cost: float  # the penalty
+
+
 @dataclass(frozen=True, init=False)
 class Plan:
-    """Empty rows are left out: zero quantities, closed plants, no demand."""
+    """Empty rows are left out: zero quantities, closed plants, no demand. Limits keep all."""
 
     purchases: "PlanTable[Activity]"
     production: "PlanTable[Activity]"
@@ -77,6 +110,7 @@ class Plan:
     sales: "PlanTable[Sale]"
     capacity: "PlanTable[CapacityUse]"
     demand: "PlanTable[DemandServed]"
+    limits: "PlanTable[LimitUse]"
 
     def __init__(self, *first: Iterable[Sequence[Any]], **named: Iterable[Sequence[Any]]) -> None:
         """Each table may be given as its rows. One that is left out is empty."""
@@ -110,7 +144,7 @@ class Plan:
             return vars(self).setdefault(name, self.reader(name))
 
 
-PLAN_TABLES: dict[str, type[Activity | Shipment | Sale | CapacityUse | DemandServed]] = {
+PLAN_TABLES: dict[str, type[Activity | Shipment | Sale | CapacityUse | DemandServed | LimitUse]] = {
     "purchases": Activity,
     "production": Activity,
     "handling": Activity,
@@ -120,4 +154,5 @@ PLAN_TABLES: dict[str, type[Activity | Shipment | Sale | CapacityUse | DemandSer
     "sales": Sale,
     "capacity": CapacityUse,
     "demand": DemandServed,
+    "limits": LimitUse,
 }

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation import operation, strategy
+from solver.formulation import limits, operation, strategy
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
@@ -17,6 +17,7 @@ from solver.program.two_stage import Check, LinearProgram, TwoStageProgram, neve
 # All three strengths have the same best designs. "plain" is the paper's model. "bounded" lowers
 # maxima and capacities that cannot be reached. "tight" also adds rows that only tighten the LP.
 Strength = Literal["plain", "bounded", "tight"]
+_DESIGN_RULES = *strategy.CONSTRAINTS, limits.limit_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,26 +45,33 @@ class FirstStage:
 def first_stage(data: ResolvedChain) -> FirstStage:
     stage = Stage()
     x = strategy.add_decisions(stage, data, strategy.option_costs(data))
-    for constrain_design in strategy.CONSTRAINTS:
+    for constrain_design in _DESIGN_RULES:
         constrain_design(stage, data, x)
     return FirstStage(data, stage.program().map(itemgetter(0)), x, stage.rows.labels())
 
 
 def formulate(
-    data: ResolvedChain, strength: Strength = "plain", check: Check = never_stop
+    data: ResolvedChain,
+    strength: Strength = "plain",
+    check: Check = never_stop,
+    markets: ResolvedChain | None = None,
 ) -> Model:
-    """Raise InputError if the model would not fit in memory. `check` is called between steps."""
+    """Raise InputError if the model would not fit in memory. `check` is called between steps.
+
+    If `data` pools the markets, `markets` is the chain with the real ones.
+    """
     require_memory(data)
     first, second = Stage(check), Stage(check)
     maxima = derive_maxima(data, strength != "plain")
     is_outsize = operation.outsize_options(data, maxima) & (strength != "plain")
     charges = np.where(is_outsize, 0.0, strategy.option_costs(data))
     x = strategy.add_decisions(first, data, charges)
-    for constrain_design in strategy.CONSTRAINTS:
+    for constrain_design in _DESIGN_RULES:
         constrain_design(first, data, x)
     op = operation.add_operation(second, data, x, maxima, charges, strength == "tight")
     for constrain_plan in operation.CONSTRAINTS:
         constrain_plan(op)
+    limits.limit_totals(op, markets)
     if strength != "plain":
         strategy.tie_sources_to_items(first, data, x)
         operation.charge_separately(op, np.flatnonzero(is_outsize))

@@ -11,6 +11,7 @@ from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
 from domain.results.plan import PLAN_TABLES, Plan
 from domain.results.plan_table import Array, PlanTable, coded
+from solver.formulation.limit_uses import limit_uses, penalties
 from solver.formulation.model import Model
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
@@ -123,9 +124,10 @@ def read_scenarios(
         "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
         "expansions": added @ (field(data.expansions, "depreciation") * data.discounts[periods]),
+        "penalties": penalties(model, plans).sum(axis=1) @ data.discounts,
         "closing": (1 - is_open) @ field(data.plants, "closing_cost"),
     }
-    columns = [totals[name] for name in Accounts._fields]
+    columns = [totals.get(name, 0.0) for name in Accounts._fields]
     options = [
         Expansion(data.plants[data.levels[k].plant].name, data.levels[k].level, data.periods[t])
         for k, t in zip(levels, periods, strict=True)
@@ -175,9 +177,18 @@ def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None =
         }
         amounts = _plan_amounts(model, built, plans, sales, part)
         for name, own in numbers.items():
-            money = {account.column: amounts[key] for key, account in accounts_on(name).items()}
+            money = {
+                account.column: amounts[key]
+                for key, account in accounts_on(name).items()
+                if key in amounts
+            }
             tables[name].add(part, own | money)
-    return Plan(**{name: each.table for name, each in tables.items()})
+    plan = {name: each.table for name, each in tables.items()}
+    if data.limits:
+        flows = {name: plans[:, getattr(op, name)] for name in ("volume", "transport")}
+        flows |= {"sales": sales.sold, "level": built[:, :, 1:].astype(float)}
+        plan["limits"] = limit_uses(data, flows, penalties(model, plans))
+    return Plan(**plan)
 
 
 class _GrowingTable:
@@ -188,7 +199,7 @@ class _GrowingTable:
         row_type = PLAN_TABLES[name]
         columns = dict(zip(row_type._fields[2:], things, strict=False))
         names = {column: own for column, (own, _) in columns.items()}
-        names |= {"scenario": data.scenarios, "period": data.periods}
+        names |= {"scenario": data.scenarios, "period": data.periods, "mode": data.modes}
         self.table: PlanTable[Any] = PlanTable(row_type, names, ())
         self._codes = {column: codes for column, (_, codes) in columns.items()}
 
@@ -197,7 +208,8 @@ class _GrowingTable:
         present = next(iter(numbers.values())).transpose(0, 2, 1) > 0
         scenarios, periods, things = np.nonzero(present)
         self.table.append(
-            {"scenario": scenarios + part.start, "period": periods}
+            {column: np.zeros(len(things)) for column in self.table.row_type._fields}
+            | {"scenario": scenarios + part.start, "period": periods}
             | {column: codes[things] for column, codes in self._codes.items()}
             | {column: own.transpose(0, 2, 1)[present] + 0 for column, own in numbers.items()}
         )
@@ -222,4 +234,8 @@ def _empty_tables(data: ResolvedChain) -> dict[str, _GrowingTable]:
         "capacity": (plants,),
         "demand": outlet,
     }
-    return {name: _GrowingTable(name, data, *things.get(name, source)) for name in PLAN_TABLES}
+    return {
+        name: _GrowingTable(name, data, *things.get(name, source))
+        for name in PLAN_TABLES
+        if name != "limits"
+    }

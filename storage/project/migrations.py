@@ -4,6 +4,7 @@ To change the format, append a step. It gets a database of the format before, an
 its own tables and columns: `schema` describes only the newest.
 """
 
+import json
 from collections.abc import Callable
 from itertools import count
 from typing import Any
@@ -54,10 +55,7 @@ def to_format_2(db: Database) -> None:
     for name, columns in _RUN_COLUMNS.items():
         for column in columns:
             _add_column(db, name, f"{column} DEFAULT 0")
-    for name, declared in _DATA_TABLES.items():
-        _add_table(db, name, {"row": int, **declared}, pk="row")
-        owner = [("snapshot", "snapshots", "id")]
-        _add_table(db, f"snapshot_{name}", {"snapshot": int, **declared}, foreign_keys=owner)
+    _add_data_tables(db, _DATA_TABLES)
     for name, declared in _RUN_TABLES.items():
         _add_table(db, name, {"run": int, **declared}, foreign_keys=[("run", "runs", "id")])
     _add_table(db, "remembered", {"topic": str, "content": str})
@@ -97,7 +95,109 @@ def to_format_5(db: Database) -> None:
     _add_table(db, "plan_blocks", blocks, foreign_keys=[("run", "runs", "id")])
 
 
-STEPS: list[Callable[[Database], None]] = [to_format_2, to_format_3, to_format_4, to_format_5]
+_ADDRESS = ("town TEXT", "postcode TEXT", "region TEXT", "country TEXT")
+_BY_SHIPMENT = (
+    "load",
+    "trip_cost",
+    "trip_distance_cost",
+    "min_charge",
+    "speed",
+    "transit_days",
+    "emissions",
+)
+_RULE_COLUMNS = {
+    "plants": (*_ADDRESS, "stock_value ANY", "stock_volume ANY"),
+    "capacity_levels": ("emissions ANY", "cost_change ANY"),
+    "vendors": _ADDRESS,
+    "markets": _ADDRESS,
+    "items": ("family TEXT", "value ANY"),
+    "sources": ("emissions ANY",),
+    **dict.fromkeys(
+        ("lanes", "deliveries"), ("mode TEXT", *(f"{each} ANY" for each in _BY_SHIPMENT))
+    ),
+}
+_RULE_TABLES: dict[str, dict[str, Any]] = {
+    "groups": {"group": str, "member": str},
+    "modes": {
+        "mode": str,
+        **dict.fromkeys(
+            ("circuity", "unit_cost", "distance_cost", "max_distance", *_BY_SHIPMENT), ANY
+        ),
+    },
+    "rate_cards": {
+        "mode": str,
+        **dict.fromkeys(("up_to_distance", "up_to_weight", "weight_cost", "min_charge"), ANY),
+    },
+    "duties": {
+        **dict.fromkeys(("item", "origin", "destination"), str),
+        **_WHEN,
+        **dict.fromkeys(("rate", "unit_cost", "value"), ANY),
+    },
+    "limits": {
+        **dict.fromkeys(
+            ("limit", "measure", "item", "origin", "destination", "mode", "period"), str
+        ),
+        **dict.fromkeys(("within", "within_days"), ANY),
+        **dict.fromkeys(("for_each", "by_weight"), str),
+        **dict.fromkeys(("min", "max", "min_share", "max_share", "penalty"), ANY),
+    },
+}
+_RULE_FIGURES = {  # older runs get 0 in these
+    "run_scenarios": ("duties", "inventory", "carbon", "penalties", "emissions"),
+    **{
+        f"plan_{name}": ("emissions", "carbon")
+        for name in ("purchases", "production", "handling", "stock", "disposal")
+    },
+    **dict.fromkeys(
+        ("plan_transport", "plan_sales"),
+        ("distance", "days", "emissions", "duties", "inventory", "carbon"),
+    ),
+    "plan_capacity": ("emissions", "carbon", "stock_value", "inventory"),
+}
+
+
+def to_format_6(db: Database) -> None:
+    """Add groups, modes, duties, emissions, limits and inventory."""
+    for name, columns in _RULE_COLUMNS.items():
+        for column in columns:
+            _add_column(db, name, column)
+            _add_column(db, f"snapshot_{name}", column)
+    _add_data_tables(db, _RULE_TABLES)
+    for name in ("plan_transport", "plan_sales"):
+        _add_column(db, name, "mode TEXT DEFAULT ''")
+    for name, figures in _RULE_FIGURES.items():
+        for figure in figures:
+            _add_column(db, name, f"{figure} REAL DEFAULT 0")
+    uses = {
+        "run": int,
+        **dict.fromkeys(("scenario", "period", "limit", "each"), str),
+        **dict.fromkeys(("amount", "whole", "missed", "cost"), float),
+    }
+    _add_table(db, "plan_limits", uses, foreign_keys=[("run", "runs", "id")])
+    # A variant finds its rows by their keys, and a route now has its mode as the fourth.
+    query = (
+        "select rowid, key, before from variant_changes where table_name in ('lanes', 'deliveries')"
+    )
+    for rowid, *keys in db.execute(query).fetchall():
+        db.execute(
+            "update variant_changes set key = ?, before = ? where rowid = ?",
+            (*map(_with_blank_mode, keys), rowid),
+        )
+
+
+def _with_blank_mode(text: str) -> str:
+    if key := json.loads(text):
+        key[0].insert(3, None)
+    return json.dumps(key, ensure_ascii=False)
+
+
+STEPS: list[Callable[[Database], None]] = [
+    to_format_2,
+    to_format_3,
+    to_format_4,
+    to_format_5,
+    to_format_6,
+]
 
 
 def current_format() -> int:
@@ -109,6 +209,13 @@ def upgrade(db: Database, version: int) -> None:
         with db.atomic():
             step(db)
             db.execute(f"pragma user_version = {reached}")
+
+
+def _add_data_tables(db: Database, tables: dict[str, dict[str, Any]]) -> None:
+    for name, declared in tables.items():
+        _add_table(db, name, {"row": int, **declared}, pk="row")
+        owner = [("snapshot", "snapshots", "id")]
+        _add_table(db, f"snapshot_{name}", {"snapshot": int, **declared}, foreign_keys=owner)
 
 
 def _add_column(db: Database, table: str, declaration: str) -> None:

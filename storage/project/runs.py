@@ -106,7 +106,13 @@ def _parts(run: Run) -> dict[str, Rows]:
         ],
         "run_assignments": list(design.assignments.items()),
         "run_scenarios": [
-            (each.scenario, each.probability, each.profit, *(each.accounts or _NO_ACCOUNTS))
+            (
+                each.scenario,
+                each.probability,
+                each.profit,
+                *(each.accounts or _NO_ACCOUNTS),
+                each.emissions,
+            )
             for each in scenarios
         ],
         "run_expansions": [
@@ -167,8 +173,9 @@ def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
             null_as_nan(profit),
             tuple(added.get(scenario, ())),
             None if None in accounts else Accounts(*accounts),
+            null_as_nan(emissions),
         )
-        for scenario, probability, profit, *accounts in results
+        for scenario, probability, profit, *accounts, emissions in results
     )
 
 

@@ -51,7 +51,7 @@ SCHEMA: dict[str, Columns] = {
     "run_scenarios": {
         "run": int,
         "scenario": str,
-        **dict.fromkeys(("probability", "profit", *Accounts._fields), float),
+        **dict.fromkeys(("probability", "profit", *Accounts._fields, "emissions"), float),
     },
     "run_expansions": {"run": int, "scenario": str, **get_type_hints(Expansion)},
     "run_what_ifs": {
