@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from decimal import Decimal
 from math import inf
 
 NO_VALUE = "–"
@@ -28,6 +29,15 @@ def number(value: float | None) -> str:
 def amount(value: float) -> str:
     """An amount that is precise enough for the user to type it back in."""
     return f"{value:,.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def exact(value: float) -> str:
+    """A figure that the user typed, with all its digits and none of the binary noise."""
+    return f"{Decimal(f'{value + 0.0:.12g}'):,f}"
+
+
+def exact_money(value: float, currency: str = "") -> str:
+    return _in_currency(value, exact(abs(value)), currency, False)
 
 
 def money(value: float | None, currency: str = "", signed: bool = False) -> str:

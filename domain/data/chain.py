@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from domain.data.kinds import BUILT_KINDS, SiteKind
-from domain.data.tables import TABLES
+from domain.data.tables import SETTINGS, TABLES
 
 # Blank is None. A name is always a str. Text that could not be read as its column's number or
 # choice stays a str, so that unfinished data can be kept; the checks report it.
@@ -106,6 +106,12 @@ class Chain:
     @property
     def distance_unit(self) -> str:
         return "mi" if fold(self.setting("distance_unit")) == "mi" else "km"
+
+    @property
+    def weight_unit(self) -> str:
+        """kg, t or lb; "" if the study does not say."""
+        unit = fold(self.setting("weight_unit"))
+        return unit if unit in SETTINGS["weight_unit"].choices else ""
 
     def with_rows(self, table: str, rows: Iterable[Row]) -> "Chain":
         return Chain({**self._tables, table: rows})
