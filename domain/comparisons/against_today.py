@@ -65,6 +65,7 @@ def _only_in(run: Run, scenarios: Collection[str]) -> Run:
         analysis=None,
         what_ifs=(),
         period_accounts=None,
+        kept_indicators=None,
     )
 
 

@@ -16,6 +16,10 @@ Columns = Mapping[str, Array]
 Weights = Mapping[str, Mapping[str, float]]  # for a column of names, a factor for each name
 Rates = Mapping[tuple[str, ...], Sequence[float]]
 _ROWS_AT_ONCE = 10_000  # that are made while iterating
+# These describe a row's route and do not grow with its quantity, so they are never added up.
+ROUTE_FACTS = ("distance", "days")
+# This stands throughout a period, so it adds up over sites but not over periods.
+STANDING_AMOUNTS = ("stock_value",)
 
 
 class Block(NamedTuple):
@@ -139,22 +143,33 @@ class PlanTable(Sequence[Row]):
     def merged(self, weights: Weights | None = None, **into: str) -> "PlanTable[Row]":
         """The rows that differ only in the columns `into`, added up as in `totals`.
 
-        Each of those columns then holds the one name that is given for it.
+        Each of those columns then holds the one name that is given for it. `ROUTE_FACTS` become
+        their means by quantity, and `STANDING_AMOUNTS` their means over any periods merged.
         """
         by = [name for name in self.names if name not in into]
         of = [name for name in self.row_type._fields if name not in self.names]
-        codes, sums = self._sums(by, len(of), self._amounts(of, weights or {}))
+        codes, sums = self._sums(by, len(of), self._amounts(of, weights or {}, ROUTE_FACTS))
         columns = codes | dict(zip(of, sums, strict=True))
+        for name in of:
+            if name in ROUTE_FACTS:
+                columns[name] /= np.where(columns["quantity"], columns["quantity"], 1.0)
+            elif name in STANDING_AMOUNTS and "period" in into:
+                columns[name] /= max(len(self.names["period"]), 1)
         columns |= dict.fromkeys(into, np.zeros(sums.shape[1], np.uint8))
         names = self.names | {column: (name,) for column, name in into.items()}
         return PlanTable(self.row_type, names, [columns])
 
     @cached_property
     def by_case(self) -> dict[tuple[str, ...], dict[str, float]]:
-        """The total of each column of numbers, by scenario and period."""
-        of = [name for name in self.row_type._fields if name not in self.names]
+        """The total of each column of amounts, by scenario and period."""
+        of = [name for name in self.row_type._fields if name not in (*self.names, *ROUTE_FACTS)]
         totals = self.totals(("scenario", "period"), of)
         return {case: dict(zip(of, sums, strict=True)) for case, sums in totals.items()}
+
+    def expected(self, column: str, weights: Mapping[str, float]) -> float:
+        """A column's total over all periods, with each scenario counted by its weight."""
+        cases = self.by_case.items()
+        return sum((weights[s] * each[column] for (s, _), each in cases if weights.get(s)), 0.0)
 
     def _weighted(self, weights: Weights) -> Iterator[tuple[Block, Any, Array]]:
         """Each block that has rows with a weight: which those are, and their weights."""
@@ -173,9 +188,17 @@ class PlanTable(Sequence[Row]):
             elif len(rows := np.flatnonzero(weight)):
                 yield block, rows, weight[rows]
 
-    def _amounts(self, of: Sequence[str], weights: Weights) -> Iterator[_Amounts]:
+    def _amounts(
+        self, of: Sequence[str], weights: Weights, times_quantity: Collection[str] = ()
+    ) -> Iterator[_Amounts]:
+        def amounts(block: Block, name: str) -> Array | None:
+            if not block.columns[name].any():
+                return None
+            values = block.column(name)
+            return values * block.columns["quantity"] if name in times_quantity else values
+
         for block, rows, weight in self._weighted(weights):
-            own = [block.column(name) if block.columns[name].any() else None for name in of]
+            own = [amounts(block, name) for name in of]
             yield block, rows, (each if each is None else weight * each[rows] for each in own)
 
     def _sums(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
+from functools import cached_property
 from math import isfinite
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -11,10 +12,13 @@ from domain.data.problems import Problem
 from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.design import Design
 from domain.results.equivalent_data import gives_same_results
+from domain.results.footprint import emission_parts, inventory_of
+from domain.results.indicators import EmissionParts, Indicators, Inventory, LimitStanding, Service
 from domain.results.measures import Analysis
 from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
 from domain.results.risk import MeanAndTail, cvar
+from domain.results.rules_in_use import looks_beyond_money
 from domain.results.what_if import WhatIf
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
@@ -123,6 +127,7 @@ class Run:
     stands_today: bool = False
     # Where today's network fails in some scenarios: its results in the others, reweighted.
     where_operable: "Run | None" = None
+    kept_indicators: Indicators | None = None  # in a what-if, in place of its plan
 
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""
@@ -145,6 +150,53 @@ class Run:
         """Expected and discounted. None is the start. Empty if the run never had a plan."""
         return self.period_accounts or accounts_by_period(self.chain, self.scenarios, self.plan)
 
+    @property
+    def emissions(self) -> float | None:
+        """Expected kg over the horizon."""
+        results = self.scenarios
+        return sum(each.probability * each.emissions for each in results) if results else None
+
+    @cached_property
+    def service(self) -> Service | None:
+        from domain.results.service import service_of  # NumPy is loaded on first use
+
+        if self.plan is None:
+            return self._kept.service
+        return service_of(self.chain, self._weights, self.plan)
+
+    @cached_property
+    def emission_parts(self) -> EmissionParts | None:
+        if self.plan is None or not self.emissions:
+            return self._kept.emission_parts
+        return emission_parts(self._weights, self.plan)
+
+    @cached_property
+    def inventory(self) -> Inventory | None:
+        if self.plan is None:
+            return self._kept.inventory
+        return inventory_of(self.chain, self._weights, self.plan)
+
+    @cached_property
+    def limits(self) -> tuple[LimitStanding, ...]:
+        if self.plan is None or not self.chain.rows("limits"):
+            return self._kept.limits
+        from domain.results.limit_standings import limit_standings
+
+        return limit_standings(self.chain, self._weights, self.plan, not self.stands_today)
+
+    @property
+    def indicators(self) -> Indicators:
+        """It reads all of the plan's deliveries, so ask for one part where that is enough."""
+        return Indicators(self.service, self.emission_parts, self.inventory, self.limits)
+
+    @property
+    def _kept(self) -> Indicators:
+        return self.kept_indicators or Indicators()
+
+    @property
+    def _weights(self) -> dict[str, float]:
+        return {result.scenario: result.probability for result in self.scenarios}
+
     def with_operable_part(self, part: "Run") -> "Run":
         """This infeasible evaluation, with the results of the scenarios in which it operates."""
         kept = ("objective", "bound", "design", "scenarios", "plan")
@@ -154,10 +206,11 @@ class Run:
         return replace(self, design=part.design, where_operable=bare)
 
     def without_plan(self) -> "Run":
-        """Plans are large, so a what-if keeps only the accounts of each period."""
+        """Plans are large, so a what-if keeps only its indicators and the accounts by period."""
         if self.plan is None:
             return self
-        return replace(self, plan=None, period_accounts=self.accounts_by_period)
+        accounts, indicators = self.accounts_by_period, self.indicators
+        return replace(self, plan=None, period_accounts=accounts, kept_indicators=indicators)
 
     @property
     def gap(self) -> float | None:
@@ -194,6 +247,8 @@ class Run:
                 {"period": period, "accounts": accounts._asdict(), "profit": accounts.profit}
                 for period, accounts in self.accounts_by_period.items()
             ],
+            "emissions": self.emissions,
+            "limits": [each._asdict() for each in self.limits],
             "kind": self.kind,
             "variant": self.variant,
             "created": self.created,
@@ -201,12 +256,22 @@ class Run:
         }
         if self.chain.is_cost_study:
             document["expected_cost"] = self.expected_cost
+        if looks_beyond_money(self.chain):
+            document |= self.indicators.to_dict()
         if self.explanation or self.status == "infeasible":
             document["explanation"] = [problem.describe() for problem in self.explanation]
         if self.kind == "evaluate":
             document["fails_in"] = list(self.fails_in)
         if part := self.where_operable:
-            shown = ("status", "objective", "design", "scenarios", "periods")
+            shown: tuple[str, ...] = (
+                "status",
+                "objective",
+                "design",
+                "scenarios",
+                "periods",
+                "emissions",
+            )
+            shown += Indicators._fields
             document["where_operable"] = {k: v for k, v in part.to_dict().items() if k in shown}
         if self.id:
             document["id"] = self.id

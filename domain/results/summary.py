@@ -143,8 +143,7 @@ def expected_totals(
 
 def expected_total(run: Run, table: str, column: str) -> float:
     """One column of a table of the plan, over all periods, weighted by probability."""
-    weights, cases = scenario_weights(run), run.plan.table(table).by_case if run.plan else {}
-    return sum((weights[s] * each[column] for (s, _), each in cases.items() if weights.get(s)), 0.0)
+    return run.plan.table(table).expected(column, scenario_weights(run)) if run.plan else 0.0
 
 
 def expected_rows(run: Run, table: str, scenario: str | None = None) -> "PlanTable[Any]":

@@ -2,6 +2,7 @@
 
 Most figures are nearly a product of two: one for the thing that the row is about, and one for its
 scenario and period, or the row's quantity. So those two are kept, and what their product is off by.
+A route's distance and days are nearly always those of its thing.
 docs/project-file.md describes the format.
 """
 
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from domain.results.plan_table import Array, Block
+from domain.results.plan_table import ROUTE_FACTS, Array, Block
 
 MOST_ROWS = 1_000_000  # in one block
 _CASE = ("scenario", "period")
@@ -47,6 +48,8 @@ def packed(block: Block, row_type: Any, names: Mapping[str, Sequence[str]]) -> d
             continue
         values = block.column(name).astype(float)
         driver = np.repeat(scales, lengths) if name == numbers[0] else leading
+        if name in ROUTE_FACTS:
+            driver = np.ones(block.size)
         base = _ratio(values[firsts], driver[firsts])
         off = values.view(np.int64) - _guess(base[things], driver)
         is_far = (off <= _IS_FAR) | (off >= -_IS_FAR)
@@ -76,7 +79,9 @@ def unpacked(
     _require(lengths.min() > 0 and lengths.sum() == size and things.min() >= 0)
     count = int(things.max()) + 1
     columns = {name: np.repeat(codes(name, len(lengths)), lengths) for name in _CASE}
-    columns |= {name: codes(name, count)[things] for name in names if name not in _CASE}
+    for name in (name for name in names if name not in _CASE):
+        is_older = name == "mode" and name not in parts  # format 5 had one mode, with no name
+        columns[name] = np.zeros(size, np.uint8) if is_older else codes(name, count)[things]
     driver = np.repeat(read("scales", _REAL, len(lengths)), lengths)
     for at, name in enumerate(name for name in row_type._fields if name not in names):
         values = np.zeros(size)
@@ -84,7 +89,8 @@ def unpacked(
             off = read(f"{name}.near", _NEAR, size).astype(np.int64)
             is_far = off == _IS_FAR
             off[is_far] = read(f"{name}.far", _FAR, int(is_far.sum()))
-            values = (_guess(read(f"{name}.base", _REAL, count)[things], driver) + off).view(float)
+            base = read(f"{name}.base", _REAL, count)[things]
+            values = (_guess(base, 1.0 if name in ROUTE_FACTS else driver) + off).view(float)
         driver = driver if at else values
         with np.errstate(invalid="ignore"):
             columns[name] = values.astype(row_type.__annotations__[name], copy=False)
@@ -96,7 +102,7 @@ def _ratio(above: Array, below: Array) -> Array:
         return _finite(above / below)
 
 
-def _guess(base: Array, driver: Array) -> Array:
+def _guess(base: Array, driver: Array | float) -> Array:
     """The product's bits. They are the same on every processor, which those of a NaN are not."""
     with np.errstate(all="ignore"):
         return _finite(base * driver).view(np.int64)

@@ -12,7 +12,7 @@ from math import nan
 from typing import Any
 
 from domain.results.plan import PLAN_TABLES, Plan
-from domain.results.plan_table import Block, PlanTable
+from domain.results.plan_table import ROUTE_FACTS, Block, PlanTable
 from storage.project.data import to_json
 from storage.project.database import NewDatabase, PrivateCopy
 from storage.project.plan_blocks import MOST_ROWS, packed, unpacked
@@ -60,12 +60,12 @@ class _PackedTable(PlanTable[Any]):
         self._copy, self._run, self._name, self.row_type = copy, run, name, PLAN_TABLES[name]
         self._contents = json.loads(self._parts(_CONTENTS)["contents"])
         kinds = self.row_type.__annotations__
-        self.names = {c: tuple(self._contents["names"][c]) for c in kinds if kinds[c] is str}
+        names = {"mode": [""], **self._contents["names"]}  # format 5 had no modes
+        self.names = {c: tuple(names[c]) for c in kinds if kinds[c] is str}
         self.ends = list(accumulate(int(block["rows"]) for block in self._contents["blocks"]))
-        numbers = self.row_type._fields[len(self.names) :]
+        amounts = {c: at for at, c in enumerate(kinds) if c not in (*self.names, *ROUTE_FACTS)}
         self.by_case = {
-            row[:2]: dict(zip(numbers, map(null_as_nan, row[len(self.names) :]), strict=True))
-            for row in totals
+            row[:2]: {name: null_as_nan(row[at]) for name, at in amounts.items()} for row in totals
         }
         is_known = (
             s in self.names["scenario"] and p in self.names["period"] for s, p in self.by_case
@@ -113,8 +113,8 @@ def _write_table(db: NewDatabase, run: int, name: str, table: PlanTable[Any]) ->
     if len(table) <= MOST_PLAIN_ROWS:
         insert(db, f"plan_{name}", table.cells(run))
         return
-    blank = (None,) * (len(table.names) - 2)
-    totals = ((run, *case, *blank, *sums.values()) for case, sums in table.by_case.items())
+    others = table.row_type._fields[2:]  # those that have no total are NULL
+    totals = ((run, *case, *map(sums.get, others)) for case, sums in table.by_case.items())
     insert(db, f"plan_{name}", totals)
     insert(db, _BLOCKS, ((run, name, *row) for row in _block_rows(table)))
 
