@@ -18,14 +18,14 @@ from solver.program.two_stage import Floats, Indices
 LIMIT_ROWS = "limit_min", "limit_max", "limit_min_share", "limit_max_share"
 
 
-def _binds_the_design(limit: Limit) -> bool:
-    return counts_sites(limit) and limit.penalty == inf
+def binds_the_design(limit: Limit) -> bool:
+    return counts_sites(limit) and limit.penalty == inf and bool(limit.periods.any())
 
 
 def limit_sites(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     """A number of sites that must hold is a rule for the design."""
     for limit, first in zip(data.limits, first_totals(data), strict=False):
-        if _binds_the_design(limit) and limit.periods.any():
+        if binds_the_design(limit):
             totals, levels, _ = counted(data, limit, "level")
             things = first + np.arange(len(limit.each))
             for column, sign, amount, _share in sides(limit):
@@ -40,7 +40,7 @@ def limit_totals(op: Operation, markets: ResolvedChain | None = None) -> None:
     kind "counted_sales" then stands for what the sales add to each total.
     """
     for limit, first in zip(op.data.limits, first_totals(op.data), strict=False):
-        if not _binds_the_design(limit) and any(sides(limit)):
+        if not binds_the_design(limit) and any(sides(limit)):
             _LimitRows(op, limit, int(first), markets).add()
 
 

@@ -12,6 +12,8 @@ from math import inf
 
 import numpy as np
 
+from solver.lagrange.assigned_bonuses import AssignedBonuses
+from solver.lagrange.bonuses import Classes
 from solver.lagrange.sites import Sites
 from solver.lagrange.study import Margins, Study, add_lines, by_time, ranges
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
@@ -56,6 +58,17 @@ class AssignedMarkets:
         self.floor = np.where(self._by_market(self._required_count) > 0, -inf, 0.0)
         self._index_thin(self._price_channels(high_costs, check), weights)
 
+    def bonuses(
+        self, can_sell: Mask, classes: Classes, class_of: Indices
+    ) -> AssignedBonuses | None:
+        routes = self.routes[
+            can_sell[self.study.source_of[self.routes]] & (class_of[self.routes] > 0)
+        ]
+        if not len(routes):
+            return None
+        markets = self._market[self.study.outlet_of[routes]]
+        return AssignedBonuses(self.study, self.demand, markets, routes, classes, class_of)
+
     def _amounts(self, outlets: Indices) -> tuple[Floats, Floats]:
         data, shape = self.study.data, (len(outlets), *self.study.slices)
         most, least = (by_time(each.of(outlets)) for each in (data.demand, data.min_demand))
@@ -70,21 +83,29 @@ class AssignedMarkets:
         self.ceilings = np.zeros(len(study.data.sources) + 1)  # source -1 neither earns nor costs
         self.revenue, covered = np.zeros((2, len(study.site_names), count))
         thin = [np.zeros(0, dtype=np.intp)]
-        single = np.flatnonzero(self._market[study.outlet_of] >= 0)
+        self.routes = single = study.routes[self._market[study.outlet_of[study.routes]] >= 0]
+        # A negative bonus may take a margin down to the ceiling: below it, a site would not sell.
+        has_maxima = any(1 in tally.signs for tally in study.tallies)
+        self.room = np.full(len(study.source_of), inf) if study.tallies else np.zeros(0)
         for channels in np.split(single, np.flatnonzero(np.diff(study.source_of[single])) + 1):
             check()
             if not len(channels):
                 continue
             source, outlets = study.source_of[channels[0]], study.outlet_of[channels]
             site, markets = study.site_of[source], self._market[outlets]
-            margins = study.margins(channels)
+            margins = study.best_margins(channels)
             exists, product = margins > -inf, study.product_of[outlets[0]]
             others = np.flatnonzero((study.product_of == product) & (self._market >= 0))
             ceiling = inf
             if self._optional[others].any():
-                ceiling = max(
-                    np.clip(high_costs[source], margins[exists].min(), margins.max()), 0.0
+                least_margin, high = margins[exists].min(), high_costs[source]
+                lowest = (
+                    (least_margin + min(high, least_margin)) / 2 if has_maxima else least_margin
                 )
+                ceiling = max(np.clip(high, lowest, margins.max()), 0.0)
+                if has_maxima:
+                    room = (margins.min(axis=(1, 2)) - ceiling).clip(0)
+                    self.room[channels] = np.where(self._optional[outlets] > 0, room, inf)
                 is_thin = (margins < ceiling).any(axis=(1, 2)) & (self._optional[outlets] > 0)
                 thin.append(channels[is_thin])
                 self.revenue[site, self._market[others]] += ceiling * self._optional[others]
@@ -133,7 +154,12 @@ class AssignedSales:
     """Which markets the options of one family would serve."""
 
     def __init__(
-        self, markets: AssignedMarkets, sites: Sites, options: Indices, can_sell: Mask
+        self,
+        markets: AssignedMarkets,
+        sites: Sites,
+        options: Indices,
+        can_sell: Mask,
+        classes: tuple[Classes, Indices] | None,
     ) -> None:
         self._markets, self._count = markets, len(options)
         discounts = markets.study.data.discounts[:, None]
@@ -147,6 +173,13 @@ class AssignedSales:
             near = np.flatnonzero((revenue[:, block] > -inf).any(axis=1))
             self._blocks.append((block, near, np.ascontiguousarray(revenue[near, block])))
         self.size = sum(each.size for *_, each in self._blocks) * (1 + self._demand.shape[1] // 64)
+        self.bonuses = markets.bonuses(can_sell, *classes) if classes else None
+        self.size += self.bonuses.size if self.bonuses else 0
+
+    def set_rates(self, rates: Floats) -> None:
+        """Give what a unit costs in each total of the limits."""
+        if self.bonuses:
+            self._earned = self.bonuses.earnings(rates)
 
     def _most_margins(self, landed: Floats) -> list[Floats]:
         """Return the margins of each block, with each thin channel at its ceiling."""
@@ -154,7 +187,12 @@ class AssignedSales:
         costs = self._costs.reshape(self._count, -1).astype(self._demand.dtype, copy=False)
         if self._markets.rounding:
             costs *= 1 - self._markets.rounding
-        return [sure - costs[near] @ self._demand[block].T for block, near, sure in self._blocks]
+        found = [sure - costs[near] @ self._demand[block].T for block, near, sure in self._blocks]
+        for (block, near, _), margins in (
+            zip(self._blocks, found, strict=True) if self.bonuses else ()
+        ):
+            margins += self._earned[self._sites[near], block]
+        return found
 
     def _thin(
         self, block: slice, near: Indices, is_wanted: Mask
@@ -201,12 +239,18 @@ class AssignedSales:
             earned[near] += np.maximum(gains, 0, out=gains).sum(axis=1)
         return earned
 
-    def sell(self, landed: Floats, is_open: Mask, flows: Floats) -> Floats:
-        """Write the sales of the last `earnings` to `flows`. Return each market's extra sites."""
+    def sell(self, landed: Floats, is_open: Mask, flows: Floats, counted: Floats) -> Floats:
+        """Return each market's extra sites, after the last `earnings`.
+
+        The sales are written to `flows`, and added to the limits' totals in `counted`.
+        """
+        by_site = np.zeros(self._markets.revenue.shape if self.bonuses else 0, dtype=bool)
         excess, by_cell = np.full(len(self._demand), -1.0), flows.reshape(-1, *flows.shape[2:])
         for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
             serves = (gains[is_open[near]] > 0).astype(self._demand.dtype)
             excess[block] += serves.sum(axis=0)
+            if self.bonuses:
+                by_site[self._sites[near[is_open[near]]], block] = serves
             flows[near[is_open[near]]] += (serves @ self._demand[block]).reshape(
                 -1, *flows.shape[1:]
             )
@@ -216,4 +260,6 @@ class AssignedSales:
                 unsold = demands * (thin < self._costs.reshape(by_cell.shape).take(cells, axis=0))
                 by_cell -= add_lines(cells, unsold, len(by_cell))
         flows[is_open] *= landed[is_open] <= self.ceilings[is_open]
+        if self.bonuses:
+            counted += self.bonuses.counted(by_site, len(counted))
         return excess

@@ -26,6 +26,7 @@ def candidates_of(
     values, landed = family.costs(whole.parts(descent.prices))
     guess, sources = values[whole.supply.balance] @ whole.weights, whole.sites.source_at[options]
     guess[sources[sources >= 0]] = landed[sources >= 0] @ whole.weights
+    guess = np.vstack([guess, whole.rates(whole.parts(descent.prices).limits)[:-1] @ whole.weights])
     margins, markets = family.assigned.margins(landed), whole.assigned.markets
     reached, choices = np.flatnonzero((margins > -inf).any(axis=0)), [np.zeros(0, dtype=np.intp)]
     if len(reached):

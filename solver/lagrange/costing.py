@@ -9,7 +9,7 @@ import numpy as np
 from solver.bfc.branch_and_bound import INTEGRALITY
 from solver.bfc.twins import Twins
 from solver.formulation.preferences import plan_preferences, sale_lots
-from solver.lagrange.sales_audit import audited_accounts
+from solver.lagrange.sales_audit import audited_accounts, counted_sales
 from solver.lagrange.sifting import SiftedLp, Ways
 from solver.lagrange.study import Study
 from solver.program.presolve import Bounds
@@ -21,7 +21,7 @@ _NOISE = 1e-9  # an expansion that gains less than this share of the profit make
 class Candidate(NamedTuple):
     design: Floats  # the first stage without its assignments
     homes: Indices  # the site of each market, or -1 for none
-    guess: Floats  # about what a unit costs, by [source, period]
+    guess: Floats  # about what a unit costs, by [source or total of the limits, period]
 
 
 class Costed(NamedTuple):
@@ -43,6 +43,8 @@ class Costing:
         idle = study.idle_variables(bounds)
         sales = study.model.operation.sales
         idle[sales] = idle[sales].all(axis=1, keepdims=True)
+        counted = study.counted_columns[study.counted_columns >= 0]
+        idle[counted] = False
         self._twins, self._active = Twins(scaled.program, bounds, idle, "highs"), ~idle
         channels = np.flatnonzero(study.can_sell(bounds)[study.source_of])
         markets = study.market_of[study.outlet_of[channels]]
@@ -50,8 +52,10 @@ class Costing:
         self._ways = ways = Ways(study, channels[is_home | ~study.is_single[markets]])
         pools = sales[np.searchsorted(study.sellers, ways.sources)].ravel()
         self._unsold = np.isin(np.flatnonzero(self._active), np.setdiff1d(sales, pools))
+        pools, totals = np.append(pools, counted), guess[len(study.data.sources) :]
         columns = (np.cumsum(self._active) - 1)[pools]
-        self._lp = SiftedLp(ways, columns, scaled.columns[pools], guess[ways.sources].ravel())
+        guess = np.append(guess[ways.sources], totals[ways.is_total])
+        self._lp = SiftedLp(ways, columns, scaled.columns[pools], guess)
 
     def failures(self) -> list[int]:
         """Return the scenarios in which the design has no plan."""
@@ -82,6 +86,8 @@ class Costing:
             sales = homes, ways.channels, sold[scenario]
             pooled, plans[scenario, -2:] = audited_accounts(study, scenario, design, *sales)
             upstream[model.operation.sales] = pooled
+            totals = counted_sales(study, ways.channels, sold[scenario])
+            upstream[study.counted_columns[ways.is_total]] = totals[ways.is_total]
             capped = scaled.program.recourse(scenario)[0].profit * scaled.money / scaled.columns
             bounds[scenario] = (
                 capped @ upstream + plans[scenario, -2] - plans[scenario, -1] + unproved

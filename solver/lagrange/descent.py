@@ -85,7 +85,7 @@ def descend(
             reach = markup * max(_REACH * length, _LEAST_REACH)
             if (centred := family.centre(prices, reach, check)) is None:
                 return best._replace(bound=-inf)
-            (prices, floor), next_centre = centred, max(2 * step, _FIRST_CENTRE)
+            (prices, (floor, ceiling)), next_centre = centred, max(2 * step, _FIRST_CENTRE)
         found = family.solve(prices)
         if found.bound < best.bound:
             best = best._replace(
@@ -103,6 +103,6 @@ def descend(
         move = metric * gains * direction
         family.whole.damp(move)
         prices = prices + (markup * length) * move
-        is_held = prices <= floor
-        prices[is_held], gains[is_held] = floor[is_held], 1
+        gains[(prices <= floor) | (prices >= ceiling)] = 1
+        np.clip(prices, floor, ceiling, out=prices)
     return best._replace(shares=shares, work=float((step + 1) * family.size))

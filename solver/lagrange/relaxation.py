@@ -4,12 +4,15 @@ The prices are one vector, of the split demands, the single-sourced markets, the
 capacities, the limits upstream and the first stage's rules.
 """
 
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
+from domain.resolving.limit_terms import first_totals
 from solver.lagrange.assigned_markets import AssignedMarkets, AssignedSales
+from solver.lagrange.bonuses import classify
 from solver.lagrange.sites import SiteChooser, Sites
 from solver.lagrange.split_markets import SplitMarkets, SplitSales
 from solver.lagrange.study import Study, inverse
@@ -19,7 +22,7 @@ from solver.program.two_stage import Check, Floats, Indices, add_up
 
 _DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
 _ROUNDING = 1e-13  # of the sums that cancel in a bound
-_LIMIT_PACE = 3.0
+_LIMIT_PACE, _LEAST_SHARE = 3.0, 0.3  # a limit on sales is paced as if it allowed that share
 _CAPACITY_PACE, _MOST_RISE = 6.0, 0.7  # the rise is a mean over the slices, in steps
 _HIGH = 2.0  # prices seldom add more to a unit than this many times the spread of the margins
 _SAMPLE = 20_000  # about this many channels show what margins are typical
@@ -52,8 +55,10 @@ class Relaxation:
         self.unpriced = np.zeros((len(supply.limits), len(weights)))
         is_idle = study.idle_variables(study.root())
         values = Paths(supply, is_idle, inf).values(self.unpriced)
-        sample = np.flatnonzero(study.outlet_of % (1 + len(study.source_of) // _SAMPLE) == 0)
-        margins = study.margins(sample, [0])[:, 0, 0]
+        sample = study.routes[
+            study.outlet_of[study.routes] % (1 + len(study.routes) // _SAMPLE) == 0
+        ]
+        margins = study.best_margins(sample, [0])[:, 0, 0]
         amounts = np.abs(np.append(values, margins))
         self.dearest = _DEAREST * (amounts[amounts < inf].max(initial=0.0) or 1.0)
         least_costs = np.minimum(values, self.dearest)[supply.balance]
@@ -64,6 +69,8 @@ class Relaxation:
         usual_costs = np.where(least_costs < self.dearest, by_period, 0.0).max(axis=(1, 2))
         high_costs = usual_costs + (inf if is_short else _HIGH * self.spread)
         self.assigned = AssignedMarkets(study, weights, high_costs, check)
+        self.classes = classify(study, self.assigned.room) if study.tallies else None
+        self._counted_at = np.flatnonzero(study.counted_columns >= 0)
         self.constant = self.sites.constant - study.cost_of_no_sales(weights)
         self.volume = self.split.volume + float(self.assigned.size.sum())
         second = study.model.program.second
@@ -77,6 +84,28 @@ class Relaxation:
         self.floor = np.zeros(len(self.metric))
         floor = self.parts(self.floor)
         floor.demands[:], floor.markets[:] = self.split.floor, self.assigned.floor
+        self.ceiling = np.full(len(self.metric), inf)
+        self.parts(self.ceiling).limits[:] = supply.ceilings
+
+    def rates(self, limit_prices: Floats) -> Floats:
+        """Return what a unit costs in each total that counts sales, and 0 for one more."""
+        totals, periods = self.study.counted_columns.shape
+        rates = np.zeros(((totals + 1) * periods, len(self.weights)))
+        rates[self._counted_at] = self.supply.by_sales.transposed_times(limit_prices)
+        return rates.reshape(totals + 1, periods, -1)
+
+    def use_of_limits(self, counted: Floats) -> Floats:
+        """Return what these totals of the sales take of each priced row."""
+        return self.supply.by_sales.times(counted.reshape(-1, len(self.weights))[self._counted_at])
+
+    @cached_property
+    def unit_amounts(self) -> Floats:
+        """What a unit sold typically adds to each priced row, with its sign."""
+        typical = np.zeros((len(self.study.counted_columns) + 1, *self.study.slices))
+        for _, totals, amounts in self.study.tallies:
+            if (totals >= 0).any():
+                typical[np.unique(totals)] = amounts[:, totals >= 0].mean()
+        return self.use_of_limits(typical[:-1])[:, 0]
 
     def parts(self, prices: Floats) -> Prices:
         return Prices(*(prices[span].reshape(shape) for span, shape in self._layout))
@@ -100,6 +129,9 @@ class Relaxation:
 
         site_volume = self.volume / np.sqrt(max(len(self.study.site_names), 1))
         most, typical = self.supply.limit_sizes()
+        typical = np.maximum(typical, by_sales := np.abs(self.unit_amounts))
+        some_sales = _LEAST_SHARE * self.volume / discounts.sum() / _rivals(self.study, self.supply)
+        most = np.maximum(most, by_sales * some_sales)
         per_row = np.where(typical > 0, inverse(most * typical), site_volume * inverse(most**2))
         limits = (_LIMIT_PACE * per_row * discounts[self.supply.limit_periods])[:, None] * inverse(
             weights
@@ -107,6 +139,15 @@ class Relaxation:
         rules = sites.rules
         per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
         return Prices(self.split.metric, self.assigned.size, capacities, limits, per_rule)
+
+
+def _rivals(study: Study, supply: Supply) -> Floats:
+    """Return how many totals share the sales with that of each priced row."""
+    counts = np.diff(first_totals(study.data))
+    by_total = np.repeat(counts, counts)[np.nonzero(study.counted_columns >= 0)[0]]
+    found = np.ones(len(supply.limits))
+    found[supply.by_sales.rows] = by_total[supply.by_sales.columns]
+    return found
 
 
 def _spread(margins: Floats, outlets: Indices) -> float:
@@ -126,8 +167,8 @@ class FamilyRelaxation:
         self.options = options = self.chooser.options
         self._paths = Paths(whole.supply, study.idle_variables(bounds), whole.dearest)
         can_sell = study.can_sell(bounds)
-        self._split = SplitSales(whole.split, whole.sites, options, can_sell)
-        self.assigned = AssignedSales(whole.assigned, whole.sites, options, can_sell)
+        self._split = SplitSales(whole.split, whole.sites, options, can_sell, whole.classes)
+        self.assigned = AssignedSales(whole.assigned, whole.sites, options, can_sell, whole.classes)
         self._goods = whole.supply.balance[whole.sites.source_at[options]]
         self._usage = whole.sites.usage[options, :, None, None]
         self._grows = bool(study.data.expansions)
@@ -138,7 +179,14 @@ class FamilyRelaxation:
         return self._split.size + self.assigned.size + self._goods.size * len(self.whole.weights)
 
     def costs(self, prices: Prices) -> tuple[Floats, Floats]:
-        """Return what a unit costs in each row of goods, and at each option with its capacity."""
+        """Return what a unit costs in each row of goods, and at each option with its capacity.
+
+        The margins of the markets have the bonuses of these prices from now on.
+        """
+        if self.whole.classes:
+            rates = self.whole.rates(prices.limits)
+            self._split.set_rates(rates)
+            self.assigned.set_rates(rates)
         values = self._paths.values(prices.limits)
         landed = values.take(self._goods, axis=0)
         landed += self._usage * prices.capacities[self.options, None]
@@ -164,13 +212,15 @@ class FamilyRelaxation:
         by_demand = self._split.best_margins(values[self.whole.supply.balance], check)
         return by_demand, self.assigned.margins(landed).max(axis=0, initial=-inf)
 
-    def centre(self, prices: Floats, reach: float, check: Check) -> tuple[Floats, Floats] | None:
-        """Return better prices and a floor for them, or None if a demand cannot be served.
+    def centre(self, prices: Floats, reach: float, check: Check) -> tuple[Floats, Bounds] | None:
+        """Return better prices and a range for them, or None if a demand cannot be served.
 
         A price above the best margin falls to it. A demand's floor is `reach` below its price, so
-        that only the channels that are nearly the best need to be looked at.
+        that only the channels that are nearly the best need to be looked at. For the same reason,
+        a bonus has a ceiling.
         """
-        whole, prices, floor = self.whole, prices.astype(float), self.whole.floor.copy()
+        whole, floor, ceiling = self.whole, self.whole.floor.copy(), self.whole.ceiling
+        prices = np.minimum(prices, ceiling)
         parts, floors = whole.parts(prices), whole.parts(floor)
         for price, best in zip(parts, self.best_margins(parts, check), strict=False):
             np.minimum(price, best, out=price)
@@ -180,9 +230,15 @@ class FamilyRelaxation:
         np.maximum(
             floors.demands, parts.demands - reach * whole.split.discounts, out=floors.demands
         )
+        if whole.classes and len(whole.split.channels):
+            pays, ceiling = whole.unit_amounts < 0, ceiling.copy()
+            highest = whole.parts(ceiling).limits
+            wider = 2 * parts.limits[pays] - reach / whole.unit_amounts[pays, None]
+            highest[pays] = np.minimum(highest[pays], wider)
+            self._split.set_rates(whole.rates(np.where(pays[:, None], highest, 0.0)))
         least_costs = self._paths.values(whole.unpriced)[whole.supply.balance]
         self._split.narrow(np.where(whole.split.most > 0, floors.demands, inf), least_costs, check)
-        return prices, floor
+        return prices, Bounds(floor, ceiling)
 
     def solve(self, vector: Floats) -> Relaxed:
         whole, prices = self.whole, self.whole.parts(vector)
@@ -201,8 +257,11 @@ class FamilyRelaxation:
 
         vector, flows = np.zeros(len(vector)), np.zeros(landed.shape)
         excess, is_open, design = whole.parts(vector), choice.is_open, choice.design[:, None]
-        excess.markets[:] = self.assigned.sell(landed, is_open, flows)
-        worth, excess.demands[:] = self._split.sell(prices.demands, landed, choice.sells, flows)
+        counted = np.zeros((len(whole.study.counted_columns), *whole.study.slices))
+        excess.markets[:] = self.assigned.sell(landed, is_open, flows, counted)
+        worth, excess.demands[:] = self._split.sell(
+            prices.demands, landed, choice.sells, flows, counted
+        )
         opened, flows = options[is_open], flows[is_open]
         capacity = sites.capacity[opened, None, None]
         if self._grows:
@@ -215,6 +274,8 @@ class FamilyRelaxation:
         wanted[self._goods[is_open][sells]] += flows[sells]
         given = supply.by_design.times(design) + supply.by_expansions.times(choice.expansions)
         excess.limits[:] = self._paths.use_of_limits(wanted) + (given - supply.limits) * weights
+        if whole.classes:
+            excess.limits[:] += whole.use_of_limits(counted)
         excess.rules[:] = sites.rules.times(choice.design) - sites.rule_limits
 
         terms = [whole.constant, worth, prices.markets.sum(), choice.profit]

@@ -37,6 +37,15 @@ def audited_accounts(
     return pooled, (float(earned @ data.discounts), float(spent @ data.discounts))
 
 
+def counted_sales(study: Study, channels: Indices, sold: Floats) -> Floats:
+    """Return what the sales add to each total of the limits, whose rows the upstream model has."""
+    count = len(study.counted_columns) + 1
+    found = np.zeros((count, sold.shape[1]))
+    for _, totals, amounts in study.tallies:
+        found += add_lines(totals[channels] % count, amounts[0, channels] * sold, count)
+    return found[:-1]
+
+
 def shortage(demand: Floats, served: Floats) -> Floats:
     """Return the demand that is not met, without what is only rounding."""
     short = demand - served

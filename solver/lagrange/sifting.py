@@ -34,8 +34,33 @@ class Ways:
         periods = len(study.data.periods)
         self.shape = self.ways.max(initial=-1) + 2, len(study.market_of), periods
         self.sources, sources = np.unique(study.source_of[channels], return_inverse=True)
-        self.pool_count = len(self.sources) * periods  # a pool is a source's sales in a period
+        # A pool is a source's sales in a period, or what all sales add to a total of the limits.
+        self.is_total = study.counted_columns >= 0
+        self.pool_count = len(self.sources) * periods + int(self.is_total.sum())
         self.pools = self.spread(sources[:, None] * periods + np.arange(periods), self.pool_count)
+        numbers = np.full((len(self.is_total) + 1, periods), self.pool_count)
+        numbers[:-1][self.is_total] = np.arange(len(self.sources) * periods, self.pool_count)
+        self.tallies = [  # for each limit: each way's pool, and what a unit adds to it
+            (
+                self.spread(numbers[totals[channels]], self.pool_count),
+                self.spread(amounts[0, channels], 0.0),
+            )
+            for _, totals, amounts in study.tallies
+        ]
+
+    def costs(self, by_pool: Floats) -> Floats:
+        """Return what a unit costs by [way, demand], given its cost in each pool."""
+        by_pool = np.append(by_pool, 0.0)
+        costs = by_pool.take(self.pools)
+        for pools, amounts in self.tallies:
+            costs += by_pool.take(pools) * amounts
+        return costs
+
+    def entries(self, places: Indices) -> tuple[Indices, Floats]:
+        """Return the pools that these places of a table add to, and how much: [kind, place]."""
+        pools = [self.pools.take(places), *(pools.take(places) for pools, _ in self.tallies)]
+        amounts = [np.ones(len(places)), *(amounts.take(places) for _, amounts in self.tallies)]
+        return np.array(pools), np.array(amounts)
 
     def spread(self, by_channel: NDArray[Any], blank: float) -> NDArray[Any]:
         """Lay out numbers by [channel, period] as [way, demand]."""
@@ -64,7 +89,7 @@ class SiftedLp:
         self, ways: Ways, pool_columns: Indices, pool_units: Floats, guess: Floats
     ) -> None:
         """`guess` is about what a unit costs in each pool."""
-        self._ways, self._pool_columns, self._guess = ways, pool_columns, np.append(guess, 0.0)
+        self._ways, self._pool_columns, self._guess = ways, pool_columns, guess
         self._pool_units, self._money = pool_units, ways.study.scaled.money
         self._has_row = (ways.pools < ways.pool_count).sum(axis=0) > 1
         self._rows = np.zeros(0, dtype=np.intp)  # the demand of each added row
@@ -80,7 +105,7 @@ class SiftedLp:
         if self._lp is None:
             self._open()
         self._at_home = self._margins.take(self._home)
-        is_unserved = self._home_pool == self._ways.pool_count
+        is_unserved = self._home_pools[0] == self._ways.pool_count
         is_homeless = (self._at_home == -inf) | (is_unserved & (self._least > 0))
         self._admit(np.flatnonzero(self._is_outside & (self._most > 0) & is_homeless))
         self._set_profit()
@@ -94,9 +119,9 @@ class SiftedLp:
     def _open(self) -> None:
         upstream, count, ways = self._upstream, self._ways.pool_count, self._ways
         (height, width), each, size = upstream.matrix.shape, np.arange(count), len(self._most)
-        best_way = (self._margins - self._guess[ways.pools]).argmax(axis=0)
+        best_way = (self._margins - ways.costs(self._guess)).argmax(axis=0)
         self._home = best_way * size + np.arange(size)  # its place in a table of [way, demand]
-        self._home_pool = ways.pools.take(self._home)
+        self._home_pools, self._home_amounts = ways.entries(self._home)
         self._is_outside = np.ones(size, dtype=bool)
         self._units = np.maximum(ways.study.data.demand.values.max(axis=0).ravel(), 1e-300)
         self._elastic, self._pool_rows = slice(width, width + 2 * count), height + each
@@ -126,7 +151,8 @@ class SiftedLp:
 
     def _set_limits(self, upstream: Bounds) -> None:
         count, rows = self._ways.pool_count, self._rows
-        fixed = add_up(self._home_pool, self._most * self._is_outside, count + 1)[:-1]
+        amounts = self._home_amounts * (self._most * self._is_outside)
+        fixed = add_up(self._home_pools.ravel(), amounts.ravel(), count + 1)[:-1]
         fixed /= self._pool_units
         own = (self._upstream.row_lower, self._least), (self._upstream.row_upper, self._most)
         self.lp.set_sides(*(np.r_[side, fixed, end[rows] / self._units[rows]] for side, end in own))
@@ -139,7 +165,10 @@ class SiftedLp:
             return
         pools, (height, width) = self._ways.pools[:, demands].T, self._matrix.shape
         which, way = np.nonzero(pools < self._ways.pool_count)
-        pool, has_row = pools[which, way], self._has_row[demands]
+        has_row = self._has_row[demands]
+        pools, amounts = self._ways.entries(way * len(self._most) + demands[which])
+        kind, column = np.nonzero((pools < self._ways.pool_count) & (amounts != 0))
+        pool, amounts = pools[kind, column], (amounts * self._units[demands[which]])[kind, column]
         new, each, count = slice(len(self._demand_of), None), np.arange(len(way)), has_row.sum()
         self._rows, self._is_outside[demands] = np.append(self._rows, demands[has_row]), False
         self._demand_of = np.append(self._demand_of, demands[which])
@@ -148,8 +177,8 @@ class SiftedLp:
         block = Matrix(
             (height + count, len(way)),
             np.append(self._pool_rows[pool], height + (np.cumsum(has_row) - 1)[which[shared]]),
-            np.append(each, each[shared]),
-            np.append(-self._units[demands[which]] / self._pool_units[pool], np.ones(shared.sum())),
+            np.append(column, each[shared]),
+            np.append(-amounts / self._pool_units[pool], np.ones(shared.sum())),
         )
         self.lp.add_rows(Matrix.from_dense(np.zeros((count, 0))), np.zeros(count), np.ones(count))
         self.lp.add_columns(block, self._channel_columns(new)[0], np.ones(len(way)))
@@ -166,13 +195,13 @@ class SiftedLp:
             if verdict is not Verdict.OPTIMAL:
                 raise SolverError("The profit of a design seems to have no limit.")
             duals = self.lp.duals()[self._pool_rows]
-            costs = np.append(-duals * self._money / self._pool_units, 0.0)
-            net = self._margins - costs.take(self._ways.pools)
+            costs = -duals * self._money / self._pool_units
+            net = self._margins - self._ways.costs(costs)
             live = np.flatnonzero(self._is_outside & (self._most > 0))
             at_home = net.take(self._home[live])
             net.put(self._home, -inf)
             gains = net.max(axis=0)[live] - at_home
-            noise = _TOLERANCE * (np.abs(at_home) + np.abs(costs).mean())
+            noise = _TOLERANCE * (np.abs(at_home) + np.abs(costs).sum() / (len(costs) + 1))
             self._has_ties = bool((gains >= -noise).any())
             if not len(joiners := np.flatnonzero(gains >= -noise if takes_ties else gains > noise)):
                 return True

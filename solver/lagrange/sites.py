@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from domain.resolving.resolved import ResolvedChain
+from solver.formulation.limits import binds_the_design
 from solver.formulation.strategy import field
 from solver.lagrange.study import Study, add_lines
 from solver.program.presolve import Bounds
@@ -102,6 +104,16 @@ class Sites:
         return option, levels[level]
 
 
+def _counts(data: ResolvedChain, measure: str, members: Mask) -> tuple[float, float]:
+    """Return the fewest and the most of all the plants, or of all the depots, that may open."""
+    least, most = 0.0, getattr(data, f"max_{measure}")
+    for limit in data.limits:
+        is_total = limit.measure == measure and not limit.for_each and binds_the_design(limit)
+        if is_total and limit.origins[: len(members)][members].all():
+            least, most = max(least, limit.least), min(most, limit.most)
+    return least, most
+
+
 class Choice(NamedTuple):
     profit: float
     design: Floats
@@ -122,11 +134,12 @@ class SiteChooser:
         self._is_forced = np.ones(len(study.site_names), dtype=bool)
         self._is_forced[: sites.plant_count] = np.append(bounds.lower, 0)[x.openings] > 0
         is_depot = field(data.plants, "is_depot", bool)
-        self._groups = []  # the free sites that share a limit, and how many of them may open
-        for members, most in ((~is_depot, data.max_plants), (is_depot, data.max_depots)):
+        self._groups = []  # the free sites that share a limit, and how few and many may open
+        for members, measure in ((~is_depot, "plants"), (is_depot, "depots")):
             forced = self._is_forced[: sites.plant_count] & members
             free = np.flatnonzero(members & ~forced)
-            self._groups.append((free, int(min(max(most - forced.sum(), 0), len(free)))))
+            counts = np.subtract(_counts(data, measure, members), forced.sum()).clip(0, len(free))
+            self._groups.append((free, int(counts[0]), int(counts[1])))
 
         listed = np.flatnonzero(bounds.upper[x.sources] > 0)
         self._option, source = np.nonzero(sites.site[options, None] == study.site_of[listed])
@@ -203,9 +216,9 @@ class SiteChooser:
 
     def _best_sites(self, best: Floats) -> Mask:
         is_chosen = self._is_forced.copy()
-        for free, most in self._groups:
+        for free, least, most in self._groups:
             top = free[np.argsort(-best[free], kind="stable")[:most]]
-            is_chosen[top] = best[top] > 0
+            is_chosen[top] = best[top] > np.where(np.arange(most) < least, -inf, 0.0)
         return is_chosen
 
     def losses(self, option_values: Floats) -> Floats:
@@ -214,10 +227,13 @@ class SiteChooser:
         best = table.max(axis=1)
         is_chosen = self._best_sites(best)
         displaced, if_closed = np.where(is_chosen, best, 0.0), np.where(is_chosen, inf, 0.0)
-        for free, most in self._groups:
-            ranked = np.concatenate([[inf], -np.sort(-best[free]), [0.0]]).clip(0)
+        for free, least, most in self._groups:
             inside, outside = free[is_chosen[free]], free[~is_chosen[free]]
-            displaced[outside], if_closed[inside] = ranked[most], best[inside] - ranked[most + 1]
+            worst, runner_up = best[inside].min(initial=inf), best[outside].max(initial=-inf)
+            displaced[outside] = worst if len(inside) == most else min(worst, 0.0)
+            if_closed[inside] = best[inside] - (
+                runner_up if len(inside) <= least else max(runner_up, 0.0)
+            )
         by_size = np.column_stack([if_closed, displaced[:, None] - table])
         at_most = np.minimum.accumulate(by_size, axis=1)
         at_least = np.minimum.accumulate(by_size[:, ::-1], axis=1)[:, ::-1]

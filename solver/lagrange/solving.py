@@ -76,7 +76,9 @@ class PricedSolve:
         is_kept = may_open[sites] & ((home < 0) | (home == sites))
         if not may_open[homes[homes >= 0]].all() or not is_kept.any():
             return None
-        if not has_structure(study := Study(data.with_channels(np.flatnonzero(is_kept)), check)):
+        if not has_structure(
+            study := Study(whole.data.with_channels(np.flatnonzero(is_kept)), check)
+        ):
             return None
         is_open, root = np.isnan(values), study.root()
         bounds = Bounds(np.fmax(values, root.lower), np.where(is_open, 1.0, values))
@@ -97,7 +99,8 @@ class PricedSolve:
         if not self._priced.search.audit.allows(design):
             return range(scenarios)
         homes = np.where(study.is_single & study.reach.any(axis=0), study.reach.argmax(axis=0), -1)
-        candidate = Candidate(design, homes, np.zeros((len(study.data.sources), periods)))
+        guess = np.zeros((len(study.data.sources) + len(study.counted_columns), periods))
+        candidate = Candidate(design, homes, guess)
         with suppress(Interrupted):
             return Costing(study, candidate, self._clock.check).failures()
         return ()

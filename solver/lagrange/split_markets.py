@@ -8,6 +8,7 @@ from math import inf
 
 import numpy as np
 
+from solver.lagrange.bonuses import Classes
 from solver.lagrange.sites import Sites
 from solver.lagrange.study import Margins, Study, by_time, inverse, ranges
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
@@ -19,7 +20,7 @@ class SplitMarkets:
     def __init__(self, study: Study, weights: Floats) -> None:
         data, is_split = study.data, ~study.is_single[study.market_of]
         outlets = np.flatnonzero(is_split)
-        self.study, self.channels = study, np.flatnonzero(is_split[study.outlet_of])
+        self.study, self.channels = study, study.routes[is_split[study.outlet_of[study.routes]]]
         self.outlet = (np.cumsum(is_split) - 1)[study.outlet_of[self.channels]]
         self.shape = (len(outlets), *study.slices)
         self.most, self.least = (
@@ -32,22 +33,43 @@ class SplitMarkets:
         self.volume = float((self.most * self.discounts).sum())
 
     def margins(self, channels: Indices) -> Floats:
-        return self.study.margins(self.channels[channels]) * self.discounts
+        return self.study.best_margins(self.channels[channels]) * self.discounts
 
 
 class SplitSales:
     """What the options of one family would sell.
 
-    It holds only the channels that can sell while no price falls below `floor`.
+    It holds only the channels that can sell while no price falls below `floor`, and no bonus rises.
     """
 
     def __init__(
-        self, markets: SplitMarkets, sites: Sites, options: Indices, can_sell: Mask
+        self,
+        markets: SplitMarkets,
+        sites: Sites,
+        options: Indices,
+        can_sell: Mask,
+        classes: tuple[Classes, Indices] | None,
     ) -> None:
         self._markets, self._sources = markets, markets.study.source_of[markets.channels]
         self._source_at = np.where(np.append(can_sell, False), np.arange(len(can_sell) + 1), -1)
         self._source_at = self._source_at[sites.source_at[options]]
         self._usable = np.flatnonzero(can_sell[self._sources])
+        self._classes: Classes | None = None
+        if classes and len(self._usable):
+            self._class_of = classes[1][markets.channels]
+            used, self._class_of[self._usable] = np.unique(
+                self._class_of[self._usable], return_inverse=True
+            )
+            self._classes = classes[0].take(used)
+
+    def set_rates(self, rates: Floats) -> None:
+        """Give what a unit costs in each total of the limits."""
+        if self._classes:
+            self._offer = self._classes.offer(rates)
+
+    def _margins_of(self, channels: Indices) -> Floats:
+        margins = self._markets.margins(channels)
+        return margins + self._offer.bonuses[self._class_of[channels]] if self._classes else margins
 
     def best_margins(self, costs: Floats, check: Check) -> Floats:
         """Return the best margin that each demand can have, given each source's cost of a unit."""
@@ -56,7 +78,7 @@ class SplitSales:
         for part in markets.study.chunks(len(self._usable)):
             check()
             channels = self._usable[part]
-            net = markets.margins(channels) - costs[self._sources[channels]]
+            net = self._margins_of(channels) - costs[self._sources[channels]]
             places = markets.outlet[channels, None] * width + np.arange(width)
             np.maximum.at(best.reshape(-1), places.ravel(), net.ravel())
         return best
@@ -66,7 +88,7 @@ class SplitSales:
         for part in markets.study.chunks(len(self._usable)):
             check()
             channels = self._usable[part]
-            net = markets.margins(channels) - least_costs[self._sources[channels]]
+            net = self._margins_of(channels) - least_costs[self._sources[channels]]
             kept.append(channels[(net > floor[markets.outlet[channels]]).any(axis=(1, 2))])
         channels = np.concatenate(kept)
         # Each channel appears once for each option of its site. A cell is an option's product.
@@ -92,6 +114,8 @@ class SplitSales:
             at = part if pairs is None else pairs[part]
             gains = prices.take(self._outlet[at], axis=0)
             gains += landed.take(self._cell[at], axis=0)
+            if self._classes:
+                gains -= self._offer.bonuses.take(self._class_of[self._channel[at]], axis=0)
             yield at, np.subtract(self._margins[at], gains, out=gains)
 
     def earnings(self, prices: Floats, landed: Floats) -> Floats:
@@ -103,12 +127,16 @@ class SplitSales:
         return add_up(self._cell, earned, self._source_at.size).reshape(self._source_at.shape)
 
     def sell(
-        self, prices: Floats, landed: Floats, sells: Mask, flows: Floats
+        self, prices: Floats, landed: Floats, sells: Mask, flows: Floats, counted: Floats
     ) -> tuple[float, Floats]:
-        """Add the sales to `flows`. Return what the demand is worth, and how far it is oversold."""
+        """Return what the demand is worth, and how far it is oversold.
+
+        The sales are added to `flows`, and to the limits' totals in `counted`.
+        """
         markets, cells = self._markets, np.flatnonzero(sells)
         limits = np.where(prices < 0, markets.least, markets.most)
         excess, width = -limits, markets.shape[1] * markets.shape[2]
+        by_class = np.zeros(self._offer.bonuses.shape if self._classes else 0)
         pairs = ranges(self._starts[cells], self._counts[cells])
         for at, gains in self._gains(prices, landed, pairs):
             pair, when = np.divmod(np.flatnonzero(gains > 0), width)
@@ -116,4 +144,9 @@ class SplitSales:
             amounts = markets.most.take(demands)
             np.add.at(excess.reshape(-1), demands, amounts)
             np.add.at(flows.reshape(-1), self._cell[at][pair] * width + when, amounts)
+            if self._classes:
+                classes = self._class_of[self._channel[at][pair]]
+                np.add.at(by_class.reshape(-1), classes * width + when, amounts)
+        if self._classes:
+            counted += self._classes.counted(self._offer, by_class, len(counted))
         return float(np.vdot(prices, limits)), excess

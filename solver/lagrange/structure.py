@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from domain.resolving.resolved import Channel
+from solver.formulation.limits import LIMIT_ROWS
 from solver.formulation.model import Model, formulate
 from solver.formulation.scenario_sets import only
 from solver.lagrange.study import Study
@@ -14,13 +15,15 @@ from solver.program.two_stage import Matrix
 _WIDEST_RANGE = 1e9
 _SAMPLE_OUTLETS = 200
 # The arrays for the markets stand for just these rows.
-_SALES_ROWS = "balance", "demand", "assigned_sales"
+_SALES_ROWS = "balance", "demand", "assigned_sales", *LIMIT_ROWS
 _ASSIGNMENT_ROWS = "single_source", "open_deliverer"
 
 
 def has_structure(study: Study) -> bool:
     model = study.model
     if not (_shortages_are_moderate(study) and _flows_make_one_thing(model)):
+        return False
+    if any(len(tally.amounts) > 1 for tally in study.tallies):  # one LP must fit every scenario
         return False
     return _markets_are_plain(model) and _markets_are_plain(_sample(study))
 
@@ -37,7 +40,7 @@ def _flows_make_one_thing(model: Model) -> bool:
     matrix = second.matrix
     in_goods = np.isin(matrix.rows, model.second_rows.of(*GOODS_ROWS))
     makes = in_goods & (matrix.values[0] > 0)
-    may_earn = columns.of("sales", "expansion", "closed")
+    may_earn = columns.of("sales", "expansion", "closed", "standing")
     return bool(
         len(matrix.values) == 1
         and np.isin(matrix.columns[in_goods], columns.of("sales", *FLOWS)).all()

@@ -1,21 +1,24 @@
 """Splits a chain in two: a small model of everything upstream, and arrays for the markets.
 
 The upstream model has one pooled sale for each source that delivers, so no matrix ever holds a
-market. In this package, arrays over time are indexed [thing, period, scenario].
+market. In this package, arrays over time are indexed [thing, period, scenario]. A
+*route* is the channels that differ only in their mode, and goes by the first one's number.
 """
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from math import inf, prod
 from typing import Any
 
 import numpy as np
 
+from domain.resolving.limit_terms import first_totals
 from domain.resolving.resolved import Channel, Lookup, Market, Outlet, ResolvedChain
 from domain.results.design import Design
 from solver.formulation.designs import given_choices
 from solver.formulation.model import formulate
 from solver.formulation.strategy import field
+from solver.lagrange.tallies import starts_a_route, tallies_of, without_worse_modes
 from solver.methods.cost_caps import cap_costs
 from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, IdleVariables, Propagator
@@ -33,7 +36,9 @@ class Study:
     """Sites are numbered plants first, then vendors."""
 
     def __init__(self, data: ResolvedChain, check: Check = never_stop) -> None:
-        self.data = data
+        self.data = data = without_worse_modes(data)
+        self.tallies = tallies_of(data)
+        self.routes = np.flatnonzero(starts_a_route(data))  # the first channel of each
         self.source_of, self.outlet_of = (
             field(data.channels, name, int) for name in ("source", "outlet")
         )
@@ -46,7 +51,12 @@ class Study:
         self.sellers = np.flatnonzero(np.bincount(self.source_of, minlength=len(data.sources)))
         self.is_required = data.min_demand.figures.ever()
 
-        self.model = formulate(self._pooled(), "plain", check)
+        self.model = formulate(self._pooled(), "plain", check, data)
+        labels = self.model.second_columns
+        counted = labels.of("counted_sales")
+        # What the sales add to each total in each period, or -1.
+        self.counted_columns = np.full((first_totals(data)[-1], len(data.periods)), -1)
+        self.counted_columns[labels.things[counted], labels.periods[counted]] = counted
         program = self.model.program
         self._propagate, self._free_choices = Propagator(program.first), FreeChoices(program)
         self.is_free_choice = self._free_choices.candidates
@@ -147,6 +157,23 @@ class Study:
         margin = price - cost + data.shortage_cost.of(self.outlet_of[channels], scenarios)
         return by_time(np.where(np.isnan(margin), -inf, margin))
 
+    @cached_property
+    def _mode_counts(self) -> Indices:
+        counts = np.ones(len(self.source_of), dtype=np.int16)
+        counts[self.routes] = np.diff(self.routes, append=len(counts))
+        return counts
+
+    def modes_of(self, routes: Indices) -> Indices:
+        """Return the channels of these routes, by [mode, route]. Padding repeats the last one."""
+        counts = self._mode_counts[routes]
+        return routes + np.minimum(np.arange(counts.max(initial=1))[:, None], counts - 1)
+
+    def best_margins(self, routes: Indices, scenarios: Any = slice(None)) -> Floats:
+        """As `margins`, by the best mode of each route."""
+        if len(self.routes) == len(self.source_of):
+            return self.margins(routes, scenarios)
+        return reduce(np.maximum, (self.margins(each, scenarios) for each in self.modes_of(routes)))
+
     def chunks(self, count: int) -> list[slice]:
         """Split some things into runs whose numbers for all periods and scenarios fit in cache."""
         size = max(_CHUNK // (self.slices[0] * self.slices[1]), 256)
@@ -159,7 +186,7 @@ class Study:
 
 
 class Margins:
-    """The discounted margins of some channels. They are kept unless that takes too much room."""
+    """The discounted margins of some routes. They are kept unless that takes too much room."""
 
     def __init__(self, study: Study, channels: Indices) -> None:
         self._study, self._channels = study, channels
@@ -170,7 +197,7 @@ class Margins:
     def __getitem__(self, at: slice | Indices) -> Floats:
         if self._kept is not None:
             return self._kept[at]
-        return self._study.margins(self._channels[at]) * self._study.data.discounts[:, None]
+        return self._study.best_margins(self._channels[at]) * self._study.data.discounts[:, None]
 
 
 def ranges(starts: Indices, counts: Indices) -> Indices:

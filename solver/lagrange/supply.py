@@ -17,6 +17,8 @@ from solver.program.two_stage import Floats, Indices, Mask, Matrix
 
 GOODS_ROWS = "balance", "requirement"
 FLOWS = "volume", "stock", "transport"
+# Each of these lets a row be broken at a cost, which its price must not pass.
+_SLACKS = "missed", "surcharge", "cost_change"
 _EXACT_WAYS = 4  # rows with more ways to be supplied are padded to a power of two
 
 
@@ -73,12 +75,22 @@ class Supply:
         costs = np.where(is_shut, inf, -second.profit)[:, self.is_flow]
         self.costs = np.ascontiguousarray((costs[:1] if (costs == costs[0]).all() else costs).T)
 
-        is_priced = _limits(model, self.is_flow | is_expansion) & _matter(model, unpriced_sites)
+        is_counted = _marked(model.second_columns.of("counted_sales"), width)
+        is_slack = _marked(model.second_columns.of(*_SLACKS), width)
+        is_priced = _limits(model, self.is_flow, is_expansion | is_counted | is_slack)
+        is_priced &= _matter(model, unpriced_sites)
         self.is_tolled = _marked(second.matrix.columns[is_priced[second.matrix.rows]], width)
         self.is_tolled &= self.is_flow
         everything = np.ones(link.shape[1], dtype=bool)
         self.use = Terms.of(second.matrix, is_priced, self.is_tolled)
         self.by_expansions = Terms.of(second.matrix, is_priced, is_expansion)
+        self.by_sales = Terms.of(second.matrix, is_priced, is_counted)
+        slacks = Terms.of(second.matrix, is_priced, is_slack)
+        shares = np.bincount(slacks.columns, minlength=slacks.shape[1])[slacks.columns, None]
+        self.ceilings = np.full((slacks.shape[0], len(model.data.weights)), inf)
+        self.ceilings[slacks.rows] = (
+            second.profit.T[is_slack][slacks.columns] / slacks.values / shares
+        )
         self.by_design = Terms.of(link, is_priced, everything)
         self.initial_stock = Terms.of(link, is_goods, everything)
         self.limits = np.ascontiguousarray(second.row_upper[:, is_priced].T)
@@ -102,7 +114,7 @@ class Supply:
         count, most = len(self.limits), np.abs(self.limits).max(axis=1)
         for part in (self.by_design, self.by_expansions):
             most = most + np.bincount(part.rows, (-part.values).clip(0).max(axis=1), count)
-        total = np.bincount(self.use.rows, self.use.values[:, 0], count)
+        total = np.bincount(self.use.rows, self.use.values.max(axis=1), count)
         return most, total / np.bincount(self.use.rows, minlength=count).clip(1)
 
 
@@ -112,12 +124,13 @@ def _marked(positions: Indices, size: int) -> Mask:
     return marks
 
 
-def _limits(model: Model, is_known: Mask) -> Mask:
+def _limits(model: Model, is_flow: Mask, is_known: Mask) -> Mask:
     """Mark the "≤" rows whose price can only make a flow dearer."""
     second = model.program.second
-    matrix, is_integer = second.matrix, second.integer[second.matrix.columns]
+    matrix = second.matrix
     found = np.isfinite(second.row_upper).all(axis=0) & (second.row_lower == -inf).all(axis=0)
-    found[matrix.rows[~is_known[matrix.columns] | ((matrix.values[0] < 0) & ~is_integer)]] = False
+    is_dearer = is_flow[matrix.columns] & (matrix.values >= 0).all(axis=0)
+    found[matrix.rows[~(is_dearer | is_known[matrix.columns])]] = False
     return np.asarray(found)
 
 
