@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.lagrange.assigned_totals import Totals
 from solver.lagrange.study import add_lines, inverse
 from solver.lp.highs import HighsLp
 from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Matrix
@@ -30,12 +31,19 @@ class AssignmentProblem(NamedTuple):
     usage: Floats  # by [site, product]
     capacity: Floats  # by [site, slice]
     penalties: Floats  # for a unit above capacity, by [site, slice]
+    totals: Totals
 
     def of(self, markets: Indices) -> "AssignmentProblem":
         if len(markets) == len(self.demand):
             return self
         margins, regrets = self.margins[:, markets], self.regrets[:, markets]
-        return self._replace(margins=margins, regrets=regrets, demand=self.demand[markets])
+        totals = self.totals._replace(amounts=self.totals.amounts[:, :, markets])
+        return self._replace(
+            margins=margins, regrets=regrets, demand=self.demand[markets], totals=totals
+        )
+
+    def counts(self, sites: Indices, markets: Indices) -> Floats:
+        return self.totals.loads(sites, markets, self.demand)
 
     def loads(self, sites: Indices, markets: Indices) -> Floats:
         loads = np.empty((len(sites), self.demand.shape[2]))
@@ -101,9 +109,34 @@ def _dive(problem: AssignmentProblem, homes: Indices, check: Check) -> None:
         np.append(np.full(limits, -inf), ones),
         np.append((room / unit)[is_limit], ones),
     )
+    if problem.totals.room.size:
+        money = np.abs(gains).mean() or 1.0
+        program = _with_totals(program, problem, homes, core, problem.counts(sites, markets), money)
     shares = _rounded(HighsLp(program), loads.sum(axis=1), check)
     order = np.argsort(shares, kind="stable")
     homes[markets[order]] = sites[order]
+
+
+def _with_totals(
+    program: LinearProgram,
+    problem: AssignmentProblem,
+    homes: Indices,
+    core: Indices,
+    counts: Floats,
+    money: float,
+) -> LinearProgram:
+    """Add a row and an overflow for the tightest slices of the limits. `counts` is by way."""
+    totals, everyone = problem.totals, problem.counts(homes, np.arange(len(homes)))
+    size = np.abs(everyone).sum(axis=0)
+    spare = totals.room.ravel() - everyone.sum(axis=0) - _SPARE * size
+    tight = np.argsort(spare / np.maximum(size, 1e-300), kind="stable")[: 2 * _PEAKS]
+    tight = tight[(spare[tight] < inf) & counts[:, tight].any(axis=0)]
+    unit, width = np.abs(counts[:, tight]).mean(axis=0), len(program.profit)
+    block = np.zeros((len(tight), width + len(tight)))
+    block[:, : len(counts)], block[:, width:] = (counts[:, tight] / unit).T, -np.eye(len(tight))
+    room = (spare + everyone[core].sum(axis=0))[tight] / unit
+    program = program.with_columns(-totals.penalties.ravel()[tight] * unit / money, 0.0, inf)
+    return program.with_rows(Matrix.from_dense(block), np.full(len(tight), -inf), room)
 
 
 def _rounded(lp: HighsLp, sizes: Floats, check: Check) -> Floats:
@@ -137,6 +170,13 @@ def _improve(problem: AssignmentProblem, homes: Indices, check: Check) -> None:
     way_of, noise = each.copy(), 1e-9 * np.abs(margins).mean()
     spare = problem.capacity - add_lines(homes, loads[each], len(penalties))
 
+    counts = problem.counts(sites, markets)
+    unused = problem.totals.room.ravel() - counts[each].sum(axis=0)
+
+    def limits_relief(added: Floats) -> Floats:
+        """Return the penalties that the limits save when their totals change."""
+        return ((-unused).clip(0) - (added - unused).clip(0)) @ problem.totals.penalties.ravel()
+
     def relief(at: Indices, added: Floats) -> Floats:
         """Return the penalties that these sites save when their loads change."""
         before, after = (-spare[at]).clip(0), (added - spare[at]).clip(0)
@@ -147,6 +187,8 @@ def _improve(problem: AssignmentProblem, homes: Indices, check: Check) -> None:
         old, origins = way_of[markets], homes[markets]
         direct = margins - margins[old]
         leaving = direct + relief(homes, -loads[way_of])[markets]
+        more = counts - counts[old]
+        leaving += limits_relief(more)
         ways = np.flatnonzero((leaving > noise) & (sites != origins))
         moves = ways[:, None]
         gains = leaving[ways] + relief(sites[ways], loads[ways])
@@ -155,10 +197,18 @@ def _improve(problem: AssignmentProblem, homes: Indices, check: Check) -> None:
             out, back = moves.T
             gains = direct[out] + direct[back] + relief(sites[out], loads[out] - loads[old[back]])
             gains += relief(sites[back], loads[back] - loads[old[out]])
+            gains += limits_relief(more[out] + more[back])
+        best = np.argsort(-gains, kind="stable")[: (gains > noise).sum()]
+        changes = more[moves[best]].sum(axis=1)
         touched: set[int] = set()
-        for move in moves[np.argsort(-gains, kind="stable")[: (gains > noise).sum()]]:
-            if touched.isdisjoint(ends := (origins[move[0]], sites[move[0]])):
+        # All sites share the limits, so each move changes what the next one gains there.
+        for move, change, gain in zip(
+            moves[best], changes, gains[best] - limits_relief(changes), strict=True
+        ):
+            ends = origins[move[0]], sites[move[0]]
+            if touched.isdisjoint(ends) and gain + limits_relief(change) > noise:
                 touched.update(ends)
+                unused -= change
                 spare[origins[move]] += loads[old[move]]
                 spare[sites[move]] -= loads[move]
                 homes[markets[move]], way_of[markets[move]] = sites[move], move

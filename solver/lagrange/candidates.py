@@ -4,6 +4,7 @@ from math import inf
 
 import numpy as np
 
+from solver.lagrange.assigned_totals import totals_of
 from solver.lagrange.assigning import AssignmentProblem, assign
 from solver.lagrange.costing import Candidate
 from solver.lagrange.descent import Descent
@@ -12,6 +13,8 @@ from solver.lagrange.study import inverse
 from solver.program.two_stage import Check, Floats
 
 _LIKELY_EXPANSION = 0.3
+_LIMITS_FIRST = 2.0  # breaking a limit costs this many times the most that a full site can lose
+_TIGHT = 0.02  # of a limit's total
 
 
 def candidates_of(
@@ -44,7 +47,8 @@ def _problem(
 ) -> AssignmentProblem:
     whole, options, sites = family.whole, family.options, family.whole.sites
     prices, markets, usage = whole.parts(descent.prices), whole.assigned, sites.usage[options]
-    plain = family.costs(prices._replace(capacities=0 * prices.capacities))[1]
+    prices = prices._replace(capacities=0 * prices.capacities)
+    plain = family.costs(prices)[1]
     # A unit above capacity loses its margin, on average over the products.
     margins = (np.minimum(family.assigned.ceilings, whole.dearest) - plain).clip(0)
     penalties = (margins * inverse(usage)[..., None, None]).sum(axis=1)
@@ -55,11 +59,20 @@ def _problem(
     capacity = np.broadcast_to(capacity, penalties.shape).reshape(len(options), -1)
     is_vendor = sites.site[options, None] >= sites.plant_count
     best = np.nan_to_num(priced.max(axis=0), neginf=0.0)
+    demand = markets.demand.reshape(*markets.demand.shape[:2], -1)
+    totals = totals_of(whole, options, _LIMITS_FIRST * penalties.max(initial=0.0))
+    if totals.room.size:
+        # A limit that only the assignments can meet is a row of the problem, and needs no price.
+        counts = totals.loads(priced.argmax(axis=0), np.arange(len(demand)), demand)
+        is_tight = counts.sum(axis=0) + _TIGHT * np.abs(counts).sum(axis=0) > totals.room.ravel()
+        is_row = np.append(is_tight.reshape(totals.room.shape).any(axis=1), False)[totals.priced_as]
+        family.costs(prices._replace(limits=prices.limits * ~is_row[:, None]))
     return AssignmentProblem(
         family.assigned.margins(plain),
         (best - priced) / np.where(markets.size > 0, markets.size, 1.0),
-        markets.demand.reshape(*markets.demand.shape[:2], -1),
+        demand,
         usage * ~is_vendor,
         capacity,
         penalties.reshape(len(options), -1),
+        totals,
     )

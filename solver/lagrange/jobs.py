@@ -23,6 +23,7 @@ from solver.program.two_stage import Check, Floats, Indices, Mask
 _DESIGN, _LEAF = Schedule(60, 0.08, 0.002), Schedule(400, 0.05, 0.0002)
 _EXPANSION_NODES = 30  # in each scenario, where a design's cost proves nothing
 _MOST_COSTED = 8  # in one dive, which enlarges a design until it can be operated
+_LIMIT_RAISES = 1.0, 1.2, 2.0  # of the prices of limits, until the assignments keep to them
 _SIZE_WEIGHT = 0.7  # how much a doubtful size counts in branching, against an opening
 
 
@@ -186,11 +187,17 @@ class Jobs:
         relaxed, descent = bounder(Bounds(design, design), prices, _DESIGN, best)
         if descent.bound <= best:
             return None, descent
-        candidates = candidates_of(design, relaxed, descent, bounder.check)
-        if homes is not None:
-            first = candidates[0]
-            candidates = [first._replace(homes=np.where(homes < 0, first.homes, homes))]
-        return self._best_of(candidates, bounder.check), descent
+        has_choices = self._study.tallies and self._study.is_single.any()
+        for factor in _LIMIT_RAISES if has_choices else (1.0,):
+            raised = descent._replace(prices=descent.prices.copy())
+            bounder.whole.parts(raised.prices).limits[bounder.whole.unit_amounts != 0] *= factor
+            candidates = candidates_of(design, relaxed, raised, bounder.check)
+            if homes is not None:
+                first = candidates[0]
+                candidates = [first._replace(homes=np.where(homes < 0, first.homes, homes))]
+            if costed := self._best_of(candidates, bounder.check):
+                break
+        return costed, descent
 
     def _best_of(self, candidates: list[Candidate], check: Check) -> Costed | None:
         costed = (Costing(self._study, each, check).cost(_EXPANSION_NODES) for each in candidates)
