@@ -2,20 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from math import inf, nan
+from functools import cached_property
+from math import inf
 
 import numpy as np
 
 from domain.data.chain import Chain, fold
+from domain.data.groups import groups_of
 from domain.resolving.distances import Distances, Site
-from domain.resolving.figures import derive
+from domain.resolving.figures import Array, derive
+from domain.resolving.freight import RouteFigures, is_in_reach
+from domain.resolving.modes import Modes
 from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.pairs import Indices, Pairs, columns
 from domain.resolving.resolved import Channel, Lane, Outlet, Requirement, Source
 from domain.resolving.route_index import Mask, RouteIndex
-from domain.resolving.wildcard_table import WildcardTable
 
 Found = Iterator[tuple[int, Indices]]  # sources, in any order, each with its ends
+FoundByMode = Iterator[tuple[int, Found]]
 EndsOf = Callable[[int], Mask]  # marks the ends of a source
 
 BATCH = 200_000  # routes that are measured at once; fewer in all are not worth sifting
@@ -61,6 +65,20 @@ def joined(found: Iterable[tuple[int, Indices]]) -> tuple[Indices, Indices]:
     return sources, np.concatenate([np.zeros(0, dtype=np.intp), *ends.values()])
 
 
+def joined_by_mode(found: FoundByMode) -> tuple[Indices, Indices, Array]:
+    """The source, end and mode of each route, sorted in that order."""
+    parts = []
+    for mode, routes in found:
+        sources, ends = joined(routes)
+        parts.append((sources, ends, np.full(len(ends), mode, dtype=np.int16)))
+    if len(parts) == 1:
+        return parts[0]
+    sources, ends, modes = map(np.concatenate, zip(*parts, strict=True))
+    del parts
+    order = np.argsort(sources * (ends.max(initial=0) + 1) + ends, kind="stable")
+    return sources[order], ends[order], modes[order]
+
+
 def has_deliveries(chain: Chain) -> bool:
     return any(any(map(fold, row)) for row in chain.rows("deliveries"))
 
@@ -69,9 +87,15 @@ class Candidates:
     """The routes of one table that have the rows that they need, and that may be in reach."""
 
     def __init__(
-        self, numbered: NumberedNames, sources: Sequence[Source], table: str, ends: Sequence[Site]
+        self,
+        numbered: NumberedNames,
+        modes: Modes,
+        sources: Sequence[Source],
+        table: str,
+        ends: Sequence[Site],
     ) -> None:
         self._chain, self._table, self._sources = numbered.chain, table, sources
+        self._modes = modes
         chain, is_lane = numbered.chain, table == "lanes"
         self._item_names = {number: name for name, number in numbered.item_of.items()}
         keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
@@ -80,20 +104,24 @@ class Candidates:
         needed = {table: is_lane or has_deliveries(chain)}
         needed["prices"] = not (is_lane or chain.is_cost_study)
         self._indexes = [RouteIndex(chain, name, end_of) for name in needed if needed[name]]
-        self.numberings = numbered.item_of, numbered.site_of, end_of, {"": 0}
+        self.numberings = numbered.item_of, numbered.site_of, end_of, modes.number_of
         self._numbered, self.ends = numbered, ends
         self.origins = [Site(source.kind.table, source.site) for source in sources]
 
-    def keys(self, sources: Indices, ends: Indices) -> Indices:
+    @cached_property
+    def distances(self) -> Distances:
+        return Distances(self._chain, self.origins, self.ends)
+
+    def keys(self, sources: Indices, ends: Indices, modes: Array) -> Indices:
         """The item, origin, end and mode of each route."""
-        return np.stack([self._items[sources], self._sites[sources], ends, 0 * ends], axis=1)
+        return np.stack([self._items[sources], self._sites[sources], ends, modes], axis=1)
 
     def by_name(self, source: Source, ends: Mask) -> Mask:
         """Those of the ends that a row names together with the source's site."""
         return self._indexes[0].by_name(self._item_names[source.item], fold(source.site), ends)
 
-    def find(self, wanted: EndsOf) -> Found:
-        """For each source, those of its `wanted` ends that a route may lead to."""
+    def find(self, wanted: EndsOf, mode: int | None) -> Found:
+        """For each source, those of its `wanted` ends that a route of this mode may lead to."""
 
         def listed(index: int) -> Mask:
             source, ends = self._sources[index], wanted(index)
@@ -102,19 +130,23 @@ class Candidates:
             return ends
 
         each = range(len(self._sources))
-        has_reach = any(
-            cell is not None for cell in self._chain.column(self._table, "max_distance")
-        )
-        if has_reach and len(each) * len(self.ends) > BATCH:
-            return self._in_reach(listed)
+        if mode is not None and len(each) * len(self.ends) > BATCH and self._has_reach(mode):
+            return self._in_reach(listed, mode)
         return ((index, np.flatnonzero(listed(index))) for index in each)
 
-    def _in_reach(self, listed: EndsOf) -> Found:
+    def _has_reach(self, mode: int) -> bool:
+        own = min(self._modes.defaults("max_distance", inf)[mode], self._modes.card_reach(mode))
+        cells = self._chain.column(self._table, "max_distance")
+        return own < inf or any(cell is not None for cell in cells)
+
+    def _in_reach(self, listed: EndsOf, mode: int) -> Found:
         table = self._numbered.table(self._table, self.numberings, [])
-        distances = Distances(self._chain, self.origins, self.ends)
         for batch in self._batches(listed):
             sources, ends = joined((group[0], ends) for group, ends in batch)
-            is_near = _is_near(table.about(self.keys(sources, ends)), distances(sources, ends))
+            modes = np.full(len(ends), mode)
+            figures = RouteFigures(table.about(self.keys(sources, ends, modes)), self._modes, modes)
+            measured = self.distances(sources, ends, self._modes.circuities[mode])
+            is_near = _is_near(figures, measured, self._modes.card_reach(mode))
             start = 0
             for group, tried in batch:
                 near, start = tried[is_near[start : start + len(tried)]], start + len(tried)
@@ -125,7 +157,8 @@ class Candidates:
         names = ("distance", "max_distance")
         cells = zip(*(self._chain.column(self._table, name) for name in names), strict=True)
         rows = zip(self._chain.rows(self._table), cells, strict=True)
-        named = set(map(fold, {row[0] for row, figures in rows if figures != (None, None)}))
+        typed = {row[0] for row, figures in rows if figures != (None, None)}
+        named = set().union(*(groups_of(self._chain).covered(each, "items") for each in typed))
         groups = defaultdict(list)
         for index, source in enumerate(self._sources):
             is_named = self._item_names[source.item] in named
@@ -140,18 +173,10 @@ class Candidates:
         yield batch
 
 
-def _is_near(table: WildcardTable, measured: np.ndarray) -> Mask:
+def _is_near(figures: RouteFigures, measured: Array, card_reach: float) -> Mask:
     """Whether each route is in reach at some time. Where rows disagree, all of them stay."""
-    reach, typed = table.lookup("max_distance", inf), table.lookup("distance", nan)
-    if table.ties:
+    reach = derive(np.minimum, figures.of("max_distance", inf), card_reach)
+    distance = figures.distances(measured)
+    if figures.table.ties:
         return np.ones(len(measured), dtype=bool)
-    distance = derive(typed_or_measured, typed.figures, measured)
-    return derive(is_in_reach, distance, reach.figures).ever()
-
-
-def typed_or_measured(typed: np.ndarray, measured: np.ndarray) -> np.ndarray:
-    return np.where(np.isnan(typed), measured, typed)
-
-
-def is_in_reach(distance: np.ndarray, reach: np.ndarray) -> Mask:
-    return ~(np.nan_to_num(distance) > reach)
+    return derive(is_in_reach, distance, reach).ever()

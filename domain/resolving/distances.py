@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from math import nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,15 @@ class Distances:
         self._radius = EARTH_RADIUS[chain.distance_unit]
         self._circuity = number(chain.setting("circuity"), 1.0)
 
-    def __call__(self, origins: Indices, ends: Indices) -> Floats:
-        """The distance of each route, given the positions of its origin and its end."""
+    @property
+    def has_any(self) -> bool:
+        return not any(np.isnan(each).any(axis=0).all() for each in (self._origins, self._ends))
+
+    def __call__(self, origins: Indices, ends: Indices, circuity: Any = None) -> Floats:
+        """The distance of each route, given the positions of its origin and its end.
+
+        A `circuity`, for all routes or for each, replaces the setting.
+        """
         found = np.empty(len(origins))
         for start in range(0, len(found), BLOCK):
             part = slice(start, start + BLOCK)
@@ -43,7 +50,8 @@ class Distances:
             across = np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
             haversine = np.sin((to_north - north) / 2) ** 2 + across
             angle = 2 * np.arcsin(np.sqrt(haversine.clip(0, 1)))
-            found[part] = angle * self._radius * self._circuity
+            found[part] = angle * self._radius
+        found *= self._circuity if circuity is None else circuity
         return found
 
 

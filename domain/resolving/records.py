@@ -1,7 +1,7 @@
 """Reads the tables that have no blank keys into numbered records, skipping unreadable rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import inf, isfinite
+from math import inf, isfinite, nan
 from typing import Any
 
 import numpy as np
@@ -150,6 +150,7 @@ def read_items_and_bom(
             number(record["max_sources"], inf),
             _force(record),
             number(record["weight"], 1.0),
+            number(record["value"], nan),
         )
         for index, (row, record) in enumerate(records)
     )

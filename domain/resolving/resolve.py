@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from domain.data.chain import Chain, fold
-from domain.data.kinds import PLANT, VENDOR
 from domain.data.problems import Problem
 from domain.resolving import records, resolved
 from domain.resolving.conflicting_limits import conflicting_limits
-from domain.resolving.figures import Array, derive
+from domain.resolving.factors import Factors, times
+from domain.resolving.figures import Array, as_figures, derive, shortened
 from domain.resolving.last_two import keeping_last_two
 from domain.resolving.limits import read_limits
 from domain.resolving.numbered_names import NumberedNames
@@ -24,9 +24,8 @@ from domain.resolving.pairs import Pairs, columns
 from domain.resolving.records import number, numbering
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 from domain.resolving.routes import Routes
+from domain.resolving.surcharges import with_surcharges
 from domain.results.periods import discount_factors, period_times
-
-_COST_FACTORS = {VENDOR: "purchase_cost", PLANT: "production_cost"}
 
 
 class Skeleton(NamedTuple):
@@ -73,7 +72,10 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     scenarios, weights = records.read_scenarios(chain)
     numbered, markets, plants, levels, vendors, items, bom, sources, named, routes = skeleton(chain)
     plant_of = numbering([plant.name for plant in plants])
-    terms = _source_figures(numbered, sources, plants)
+    factors, sites = Factors(numbered), [plant.name for plant in plants]
+    years = np.array([each.years for each in period_times(chain).values()])
+    carrying = number(chain.setting("carrying_rate")) * years
+    terms = _source_figures(numbered, factors, sources, plants, items, carrying)
     lanes, lane_cost = routes.lanes(bom)
     outlets, (demand, min_demand, shortage_cost) = _demand(numbered, named, markets)
     channels, unit_profit, delivery_cost = routes.channels(outlets)
@@ -109,13 +111,12 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         channels=channels,
         unit_profit=unit_profit,
         delivery_cost=delivery_cost,
-        modes=tuple(chain.names("modes")) or ("",),
-        capacity_factor=(ones := np.ones((len(scenarios), len(plants), len(discounts)))),
-        running_factor=ones,
-        currency_factor=ones,
-        carbon_price=np.zeros((len(scenarios), 1, len(discounts))),
-        carrying=number(chain.setting("carrying_rate"))
-        * np.array([each.years for each in period_times(chain).values()]),
+        modes=routes.mode_names,
+        capacity_factor=factors.at_sites(sites, "capacity").full,
+        running_factor=factors.at_sites(sites, "running_cost", "currency").full,
+        currency_factor=factors.at_sites(sites, "currency").full,
+        carbon_price=factors.carbon_price,
+        carrying=carrying,
         pooling=number(chain.setting("pooling"), 0.5),
         limits=(),
     )
@@ -124,7 +125,12 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
 
 
 def _source_figures(
-    numbered: NumberedNames, sources: Sequence[resolved.Source], plants: Sequence[resolved.Plant]
+    numbered: NumberedNames,
+    factors: Factors,
+    sources: Sequence[resolved.Source],
+    plants: Sequence[resolved.Plant],
+    items: Sequence[resolved.Item],
+    carrying: Floats,
 ) -> dict[str, Any]:
     """The fields of a resolved chain that `source_costs` can override."""
     keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
@@ -138,9 +144,17 @@ def _source_figures(
     handling = [plants[s.plant or 0].handling_cost if s.is_depot else 0.0 for s in sources]
     typed = base("unit_cost", nan)
     unit_cost = costs.lookup("unit_cost", np.where(np.isnan(typed), np.c_[handling], typed))
+    unit_cost = unit_cost.with_values(times(unit_cost.figures, factors.on_unit_costs(sources)))
+    emissions = as_figures(base("emissions"), costs.shape)
+    carbon = {"carbon": factors.carbon_cost(emissions)}
+    typed, values = base("holding_cost", nan), np.nan_to_num([items[s.item].value for s in sources])
+    by_value = shortened(np.outer(values, carrying)[None])
+    holding = costs.lookup("holding_cost", np.where(np.isnan(typed), by_value, typed))
+    currency = factors.at_sources(sources, "currency")
     min_stock = costs.lookup("min_stock", base("min_stock"))
     availability = costs.lookup("availability", 1.0)
-    factors = numbered.factors((_COST_FACTORS.get(s.kind, ""), s.item, s.site) for s in sources)
+    capacity = factors.at_sites([source.site for source in sources], "capacity")
+    availability = availability.with_values(times(availability.figures, capacity))
     share, shape = availability.figures.of(), costs.shape
     limits = {
         "max_carried": np.where(numbered.chain.carries_stock, inf, min_stock.figures.of()),
@@ -148,8 +162,8 @@ def _source_figures(
         "max_volume": np.where(share > 0, base("max_volume", inf), 0.0) * share,
     }
     return {
-        "unit_cost": unit_cost.with_values(derive(np.multiply, unit_cost.figures, factors)),
-        "holding_cost": costs.lookup("holding_cost", base("holding_cost")),
+        "unit_cost": with_surcharges(unit_cost, carbon, {"emissions": emissions}),
+        "holding_cost": holding.with_values(times(holding.figures, currency)),
         "min_stock": min_stock,
         "availability": availability,
         **{name: np.broadcast_to(values, shape) for name, values in limits.items()},

@@ -159,6 +159,7 @@ class Item(NamedTuple):
     max_sources: float
     force: bool | None
     weight: float
+    value: float = nan
 
 
 class Requirement(NamedTuple):
@@ -284,7 +285,8 @@ class ResolvedChain:
     delivery_cost: Lookup  # likewise
 
     # unit_cost, lane_cost and delivery_cost include their `rates`: duties, inventory and carbon.
-    modes: tuple[str, ...]  # a chain that lists none has one, called ""
+    # "" is the mode of a chain that lists none, and of every sale while `deliveries` is empty.
+    modes: tuple[str, ...]
     capacity_factor: Floats  # by plant, on capacity and min_usage; `availability` has it already
     running_factor: Floats  # by plant, on running_cost, with the currency
     currency_factor: Floats  # by plant, on cost_change

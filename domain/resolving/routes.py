@@ -1,9 +1,9 @@
 """Which lanes and deliveries exist, and what they cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from math import inf, nan
-from typing import Any
+from math import nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,17 +12,21 @@ from domain.data.problems import Problem, capped
 from domain.resolving.candidates import (
     Candidates,
     Found,
+    FoundByMode,
     has_deliveries,
-    is_in_reach,
-    joined,
+    joined_by_mode,
     takers,
-    typed_or_measured,
     with_own_site,
 )
-from domain.resolving.distances import Distances, Site, missing_coordinates
+from domain.resolving.distances import Site, missing_coordinates
+from domain.resolving.duties import Duties
+from domain.resolving.factors import Factors, times
 from domain.resolving.figures import Array, Figures, as_figures, derive
+from domain.resolving.freight import BY_DISTANCE, Freight, RouteFigures, by_route
+from domain.resolving.modes import Modes
 from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.pairs import Indices, Pairs, columns
+from domain.resolving.records import number
 from domain.resolving.resolved import (
     Channel,
     Item,
@@ -34,8 +38,22 @@ from domain.resolving.resolved import (
     Requirement,
     Source,
 )
+from domain.resolving.surcharges import with_surcharges
 from domain.resolving.wildcard_table import WildcardTable
 from domain.results.accounts import accounts_on
+
+DAYS_A_YEAR = 365
+
+
+class _Listed(NamedTuple):
+    """Routes of one kind that may exist, with the source, plant or market, and mode of each."""
+
+    kind: RouteKind
+    candidates: Candidates
+    sources: Indices
+    ends: Indices
+    modes: Array
+    duty_factors: Callable[[], Figures]
 
 
 class Routes:
@@ -48,34 +66,54 @@ class Routes:
         sources: Sequence[Source],
     ) -> None:
         self._numbered, self._items, self._plants, self._sources = numbered, items, plants, sources
-        self._markets = markets
-        self._lanes = Candidates(numbered, sources, "lanes", _sites("plants", plants))
-        self._sales = Candidates(numbered, sources, "deliveries", _sites("markets", markets))
+        self._chain, self._markets = numbered.chain, markets
+        self._modes, self._factors = Modes(numbered.chain), Factors(numbered)
+        self._lanes, self._sales = (
+            Candidates(numbered, self._modes, sources, "lanes", _sites("plants", plants)),
+            Candidates(numbered, self._modes, sources, "deliveries", _sites("markets", markets)),
+        )
         self._plant_of = np.array([-1 if s.plant is None else s.plant for s in sources], dtype=int)
+        self._item_of = np.array([source.item for source in sources], dtype=np.int32)
         self._without_coordinates: set[Site] = set()
+        self._problems: list[Problem] = []
 
     @property
     def problems(self) -> list[Problem]:
-        return [*capped(missing_coordinates(self._numbered.chain, self._without_coordinates))]
+        missing = missing_coordinates(self._chain, self._without_coordinates)
+        return [*capped(missing), *capped(dict.fromkeys(self._problems))]
 
-    def possible_lanes(self, bom: Sequence[Requirement]) -> Found:
-        """Each source, with the plants that a lane may lead to."""
+    @cached_property
+    def mode_names(self) -> tuple[str, ...]:
+        """While `deliveries` is empty, sales go by one more mode, which has no name."""
+        unnamed = () if has_deliveries(self._chain) else ("",)
+        return tuple(dict.fromkeys((*self._modes.names, *unnamed)))
+
+    def possible_lanes(self, bom: Sequence[Requirement]) -> FoundByMode:
+        """For each mode: each source, with the plants that a lane may lead to."""
         sources = self._sources
         takes = takers(sources, bom, (len(self._items), len(self._plants)))
         is_plant = np.array([not plant.is_depot for plant in self._plants], dtype=bool)
+        covered = self._modes.covered_by(self._chain, "lanes")
 
         def wanted(index: int) -> Any:
             ends = takes[(source := sources[index]).item]
             return ends & is_plant | self._lanes.by_name(source, ends) if source.is_depot else ends
 
-        for index, ends in self._lanes.find(wanted):
-            yield index, with_own_site(sources[index], ends, takes)
+        def found(mode: int) -> Found:
+            for index, ends in self._lanes.find(wanted, mode):
+                source = sources[index]
+                if mode == 0:  # it has the lanes inside a plant
+                    yield index, with_own_site(source, ends, takes)
+                else:
+                    yield index, ends[ends != self._plant_of[index]]
 
-    def possible_channels(self, outlets: Sequence[Outlet]) -> Found:
-        """Each source, with the outlets that it may sell to."""
+        return ((mode, found(mode)) for mode in sorted({0, *covered}))
+
+    def possible_channels(self, outlets: Sequence[Outlet]) -> FoundByMode:
+        """For each mode: each source, with the outlets that it may sell to."""
         items, markets = columns(outlets)
         firsts = np.searchsorted(items, np.arange(len(self._items) + 1))
-        has_rows = has_deliveries(self._numbered.chain)
+        has_rows = has_deliveries(self._chain)
 
         def markets_of(source: Source) -> Indices:
             return markets[firsts[source.item] : firsts[source.item + 1]]
@@ -86,100 +124,137 @@ class Routes:
             ends[markets_of(source)] = delivers
             return ends
 
-        for index, ends in self._sales.find(wanted):
-            source = self._sources[index]
-            yield index, firsts[source.item] + np.searchsorted(markets_of(source), ends)
+        def found(mode: int | None) -> Found:
+            for index, ends in self._sales.find(wanted, mode):
+                source = self._sources[index]
+                yield index, firsts[source.item] + np.searchsorted(markets_of(source), ends)
+
+        if not has_rows:
+            return iter([(self.mode_names.index(""), found(None))])
+        covered = self._modes.covered_by(self._chain, "deliveries") or [0]
+        return ((mode, found(mode)) for mode in covered)
 
     def lanes(self, bom: Sequence[Requirement]) -> tuple[Pairs[Lane], Lookup]:
-        origins, ends = joined(self.possible_lanes(bom))
-        table = self._numbered.table(
-            "lanes", self._lanes.numberings, self._lanes.keys(origins, ends)
-        )
+        origins, ends, modes = joined_by_mode(self.possible_lanes(bom))
+
+        def duty_factors() -> Figures:
+            factors = self._factors.on_arrivals(len(self._items), self._plants, "duty")
+            return factors.take(self._item_of[origins] * len(self._plants) + ends)
+
+        listed = _Listed(LANE, self._lanes, origins, ends, modes, duty_factors)
+        table = self._table(listed)
         is_depot = np.array([*(plant.is_depot for plant in self._plants), False])
         between_depots = is_depot[self._plant_of[origins]] & is_depot[ends]
         inside = self._plant_of[origins] == ends
         is_open = _open_where(table, between_depots, "origin", "destination")
-        is_open = derive(np.logical_and, is_open, ~inside)
-        cost = self._freight(LANE, table, self._lanes, (origins, ends), is_open)
+        cost = self._carried(listed, table, derive(np.logical_and, is_open, ~inside))
         if inside.any():
-            cost = Lookup(
-                derive(np.where, inside, 0.0, cost.figures),
-                derive(np.where, inside, np.int32(-1), cost.origins),
-                {name: derive(np.where, inside, 0.0, each) for name, each in cost.rates.items()},
-                derive(np.logical_or, inside, cost.exists),
-            )
+            cost = _free_where(inside, cost)
         kept = np.flatnonzero(cost.exists.ever())
         return Pairs(Lane, origins[kept], ends[kept]), cost.take(kept)
 
     def channels(self, outlets: Sequence[Outlet]) -> tuple[Pairs[Channel], Lookup, Lookup]:
         """The possible sales, with their price and delivery cost. Both are NaN if one is."""
-        numbered, sales = self._numbered, self._sales
-        origins, served = joined(self.possible_channels(outlets))
+        origins, served, modes = joined_by_mode(self.possible_channels(outlets))
+
+        def factors(*subjects: str) -> Figures:
+            return self._factors.at_outlets(outlets, self._markets, *subjects).take(served)
+
         ends = columns(outlets)[1][served]
-        keys = sales.keys(origins, ends)
-        table = numbered.table("deliveries", sales.numberings, keys)
-        price = cost = Lookup(as_figures(0.0, table.shape), np.int32(-1))
-        if not numbered.chain.is_cost_study:
-            prices = numbered.table("prices", sales.numberings[:3], keys[:, :3])
+        listed = _Listed(DELIVERY, self._sales, origins, ends, modes, lambda: factors("duty"))
+        periods, scenarios = map(len, self._numbered.when)
+        price = cost = Lookup(as_figures(0.0, (scenarios, len(ends), periods)), np.int32(-1))
+        if not self._chain.is_cost_study:
+            keys = self._sales.keys(origins, ends, modes)[:, :3]
+            prices = self._numbered.table("prices", self._sales.numberings[:3], keys)
             price = prices.lookup_where_matched("unit_profit")
-            factors = numbered.factors(("price", i, self._markets[m].name) for i, m in outlets)
-            figures = derive(np.multiply, price.figures, factors.take(served))
+            figures = times(price.figures, factors("price", "currency"))
             price = Lookup(figures, price.origins, exists=price.exists)
-        if has_deliveries(numbered.chain):
+            del keys, prices
+        if has_deliveries(self._chain):
+            table = self._table(listed)
             is_open = _open_where(table, self._plant_of[origins] < 0, "origin")
-            is_open = derive(np.logical_and, is_open, price.exists)
-            cost = self._freight(DELIVERY, table, sales, (origins, ends), is_open)
+            cost = self._carried(listed, table, derive(np.logical_and, is_open, price.exists))
             price = price.where(cost.exists)
         else:
-            cost = cost.where(price.exists)
+            facts = {
+                "distance": as_figures(nan, cost.figures.shape),
+                **self._mode_fact(listed, cost.figures),
+            }
+            cost = with_surcharges(
+                cost.where(price.exists), self._duties(listed, price.exists), facts
+            )
         channels = Pairs(Channel, origins, served)
         if (kept := cost.exists.ever()).all():
             return channels, price, cost
         return channels.take(kept), price.take(kept), cost.take(kept)
 
-    @cached_property
-    def _freight_factors(self) -> Figures:
-        things = (("freight", source.item, source.site) for source in self._sources)
-        return self._numbered.factors(things).stored()
+    def _table(self, listed: _Listed) -> WildcardTable:
+        keys = listed.candidates.keys(listed.sources, listed.ends, listed.modes)
+        return self._numbered.table(listed.kind.table, listed.candidates.numberings, keys)
 
-    def _freight(
-        self,
-        route: RouteKind,
-        table: WildcardTable,
-        candidates: Candidates,
-        routes: tuple[Indices, Indices],
-        is_open: Figures,
-    ) -> Lookup:
-        """unit_cost + distance_cost · weight · distance + surcharges. NaN means no route."""
-        (origins, ends), chain = routes, self._numbered.chain
-        found = table.lookup_where_matched("unit_cost", is_open)
-        cost, exists = found.figures, found.exists
-        if table.has_values("distance_cost") or table.has_values("max_distance"):
-            rate = table.lookup("distance_cost", 0, is_open).figures
-            reach = table.lookup("max_distance", inf, is_open).figures
-            typed = table.lookup("distance", nan, is_open).figures
-            measured = Distances(chain, candidates.origins, candidates.ends)(origins, ends)
-            distance = derive(typed_or_measured, typed, measured)
-            if np.isnan(measured).any():
-                lacking = derive(_lacks_distance, distance, exists, rate, reach).ever()
-                for sites, numbers in ((candidates.origins, origins), (candidates.ends, ends)):
-                    self._without_coordinates.update(
-                        sites[at] for at in np.unique(numbers[lacking])
-                    )
-            exists = derive(np.logical_and, exists, derive(is_in_reach, distance, reach))
-            weights = np.array([self._items[source.item].weight for source in self._sources])
-            rate = derive(np.multiply, rate, weights[origins])
-            cost = derive(np.add, cost, derive(np.multiply, rate, derive(np.nan_to_num, distance)))
+    def _carried(self, listed: _Listed, table: WildcardTable, is_open: Figures) -> Lookup:
+        """All that it costs to carry one unit. NaN means no route."""
+        figures = RouteFigures(table, self._modes, listed.modes, is_open)
+        weights = by_route(
+            np.array([self._items[s.item].weight for s in self._sources]), listed.sources
+        )
+        freight = Freight(listed.kind.table, figures, self._distances(listed, figures), weights)
+        self._note_problems(listed, freight)
+        factors = self._factors.at_sources(self._sources, "freight").stored()
+        cost = times(freight.cost(), factors.take(listed.sources))
+        days, emissions = freight.days(), freight.emissions()
         rates = {
-            name: table.lookup(account.rate_column, 0.0, is_open).figures
-            for name, account in accounts_on(route.activity).items()
+            name: figures.of(account.rate_column)
+            for name, account in accounts_on(listed.kind.activity).items()
             if account.rate_column
         }
-        cost = derive(np.where, exists, cost, nan)
-        cost = derive(np.multiply, cost, self._freight_factors.take(origins))
-        for surcharge in rates.values():
-            cost = derive(np.add, cost, surcharge)
-        return Lookup(cost, found.origins, rates, exists)
+        rates |= self._duties(listed, freight.exists)
+        rates["inventory"] = self._in_transit(listed, days)
+        rates["carbon"] = self._factors.carbon_cost(emissions)
+        facts = {"distance": freight.distance, "days": days, "emissions": emissions}
+        facts |= self._mode_fact(listed, cost)
+        return with_surcharges(Lookup(cost, freight.rows, exists=freight.exists), rates, facts)
+
+    def _distances(self, listed: _Listed, figures: RouteFigures) -> Figures:
+        distances, measured = listed.candidates.distances, np.array(nan)
+        if distances.has_any:
+            circuity = by_route(self._modes.circuities, listed.modes)
+            measured = distances(listed.sources, listed.ends, circuity)
+        is_used = figures.has(*BY_DISTANCE) or self._modes.cards or self._chain.rows("limits")
+        return figures.distances(measured, bool(is_used))
+
+    def _note_problems(self, listed: _Listed, freight: Freight) -> None:
+        lacking = freight.lacks_distance()
+        for sites, numbers in (
+            (listed.candidates.origins, listed.sources),
+            (listed.candidates.ends, listed.ends),
+        ):
+            self._without_coordinates.update(sites[at] for at in np.unique(numbers[lacking]))
+        self._problems += freight.missing_loads()
+
+    def _mode_fact(self, listed: _Listed, like: Figures) -> dict[str, Figures]:
+        modes = listed.modes
+        is_one = len(modes) and (modes == modes[0]).all()
+        return {"mode": as_figures(modes[0] if is_one else modes, like.shape)}
+
+    def _in_transit(self, listed: _Listed, days: Figures) -> Figures:
+        daily = number(self._chain.setting("carrying_rate")) / DAYS_A_YEAR
+        if not daily or not days.any():
+            return as_figures(0.0, days.shape)
+        values = np.nan_to_num([self._items[source.item].value for source in self._sources])
+        return derive(np.multiply, days, by_route(daily * values, listed.sources))
+
+    def _duties(self, listed: _Listed, exists: Figures) -> Mapping[str, Figures]:
+        if not self._chain.rows("duties"):
+            return {}
+        keys = listed.candidates.keys(listed.sources, listed.ends, listed.modes)[:, :3]
+        table = WildcardTable(
+            self._chain, "duties", (*listed.candidates.numberings[:3], *self._numbered.when), keys
+        )
+        duties = Duties(table, self._items, self._item_of[listed.sources], exists)
+        self._problems += duties.missing_values()
+        return {"duties": times(duties.per_unit(), listed.duty_factors())}
 
 
 def _sites(table: str, records: Sequence[Plant | Market]) -> list[Site]:
@@ -193,5 +268,16 @@ def _open_where(table: WildcardTable, is_special: Array, *named: str) -> Figures
     return derive(np.logical_or, ~is_special, table.is_matched(*named))
 
 
-def _lacks_distance(distance: Array, exists: Array, rate: Array, reach: Array) -> Any:
-    return np.isnan(distance) & exists & ((rate != 0) | (reach < inf))
+def _free_where(inside: Array, cost: Lookup) -> Lookup:
+    """A lane inside one plant is always there, and has no cost, length, days or emissions."""
+
+    def cleared(parts: Mapping[str, Figures]) -> dict[str, Figures]:
+        return {name: derive(np.where, inside, np.int16(0), each) for name, each in parts.items()}
+
+    return Lookup(
+        derive(np.where, inside, 0.0, cost.figures),
+        derive(np.where, inside, np.int32(-1), cost.origins),
+        cleared(cost.rates),
+        derive(np.logical_or, inside, cost.exists),
+        cleared(cost.facts),
+    )

@@ -61,9 +61,8 @@ def size_of(chain: Chain, room: float) -> Size:
         return size
     parts = skeleton(chain)
     routes = parts.routes
-    for _, ends in joined(
-        routes.possible_lanes(parts.bom), routes.possible_channels(parts.outlets)
-    ):
+    by_mode = joined(routes.possible_lanes(parts.bom), routes.possible_channels(parts.outlets))
+    for _, ends in joined.from_iterable(found for _, found in by_mode):
         if (size := size._replace(routes=size.routes + len(ends))).bytes > room:
             break
     return size
@@ -71,7 +70,9 @@ def size_of(chain: Chain, room: float) -> Size:
 
 def _with_every_route(chain: Chain) -> Size:
     """An upper bound, from the numbers of rows alone."""
-    scenarios, periods = (max(len(chain.names(name)), 1) for name in ("scenarios", "periods"))
+    scenarios, periods, modes = (
+        max(len(chain.names(name)), 1) for name in ("scenarios", "periods", "modes")
+    )
     items, markets, plants = (len(chain.names(name)) for name in ("items", "markets", "plants"))
     listed = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
     passing_all = len(chain.sites(DEPOT).keys() - {site for _, site in listed})
@@ -81,7 +82,7 @@ def _with_every_route(chain: Chain) -> Size:
         buyers[product] = min(buyers[product] + (1 if fold(market) else markets), markets)
     sources, outlets = len(listed) + items * passing_all, buyers.total()
     channels = sum(buyers[item] for item, _ in listed) + passing_all * outlets
-    return Size(scenarios, periods, sources, outlets, sources * plants + channels)
+    return Size(scenarios, periods, sources, outlets, modes * (sources * plants + channels))
 
 
 def _largest_table(size: Size) -> str:
