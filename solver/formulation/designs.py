@@ -13,6 +13,7 @@ from domain.data.problems import InputError, Problem
 from domain.resolving.resolved import Market
 from domain.results.design import Design
 from solver.formulation.model import FirstStage, Model
+from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field
 from solver.program.two_stage import Floats
 
@@ -35,8 +36,13 @@ def read_design(model: Model | FirstStage, chosen: Floats) -> Design:
 
 
 def design_vector(model: Model | FirstStage, design: Design) -> Floats:
-    """Return the first-stage values of a design. They may still violate the first stage's rows."""
-    return np.nan_to_num(given_values(model, design))
+    """Return the first-stage values of a design. They may still violate the first stage's rows.
+
+    Each open site is on its flattest tangent, which keeps no flow away from it.
+    """
+    values, tangents = given_values(model, design), model.decisions.tangents
+    values[tangents] = np.isnan(values[tangents])
+    return np.nan_to_num(values)
 
 
 def given_values(model: Model | FirstStage, design: Design) -> Floats:
@@ -82,6 +88,8 @@ def given_choices(
             if top > len(levels):
                 message = f"The design builds {name} to level {top}, but it has {len(levels)}."
                 problems.append(Problem(None, message, "Lower the level, or add capacity levels."))
+    if len(x.tangents):
+        chosen[x.tangents] = np.where(chosen[x.openings[tangents_of(data).plants]], nan, 0.0)
     item_of = {item.name: index for index, item in enumerate(data.items)}
     sources_of: dict[int, dict[str, int]] = defaultdict(dict)
     for source, column in zip(data.listed_sources, x.sources.tolist(), strict=True):

@@ -15,8 +15,9 @@ from math import inf
 import numpy as np
 
 from domain.resolving.bom_order import lines_bottom_up
-from domain.resolving.figures import derive
+from domain.resolving.figures import derive, shortened
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.site_figures import capacities, min_usages
 from solver.formulation.strategy import field, total_by
 from solver.formulation.unbounded_profit import refuse_unbounded_profit
 from solver.program.two_stage import Floats, Mask
@@ -26,7 +27,10 @@ from solver.program.two_stage import Floats, Mask
 class Maxima:
     volume: Floats
     stock: Floats
-    capacity: Floats  # one for each level
+    capacity: Floats  # one for each level, without its factor
+    capacity_in_time: Floats  # with it, by [scenario or 1, level, period or 1]
+    min_usage_in_time: Floats  # likewise, by plant
+    usage: Floats  # the most that any plan uses of a plant's capacity, likewise
     investment: Floats  # one for each expansion option
 
 
@@ -34,36 +38,47 @@ def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     """Fill in the blank maxima. With `lower_given`, also lower given ones that are out of reach."""
     max_stock = np.minimum(field(data.sources, "max_stock")[None, :, None], data.max_carried)
     initial = field(data.sources, "initial_stock")[None, :, None]
-    capacity = field(data.levels, "capacity")
+    in_time, least = capacities(data), min_usages(data)
 
-    volume = np.minimum(data.max_volume, _volume_at_full_capacity(data)[None, :, None])
+    volume = np.minimum(data.max_volume, _volume_at_full_capacity(data, in_time))
     volume = _within_supply(data, volume)
     stock = np.minimum(max_stock, initial + volume.cumsum(axis=2))
     need = _need(data, volume, _surplus(data, volume, stock))[:, field(data.sources, "item", int)]
     volume = np.minimum(volume, need[:, :, :-1])
     stock = np.minimum(np.minimum(stock, initial + volume.cumsum(axis=2)), need[:, :, 1:])
-    if lower_given:
-        return Maxima(volume, stock, _usable(data, capacity, volume), _capped_investments(data))
-    return Maxima(
-        np.where(np.isinf(data.max_volume), volume, data.max_volume),
-        np.where(np.isinf(max_stock), stock, max_stock),
-        np.where(np.isinf(capacity), _usable(data, capacity, volume), capacity),
-        field(data.expansions, "investment"),
-    )
+    most = least.max(axis=(0, 2), initial=0.0)[None, :, None]
+    most = most + _usage(data, volume.max(axis=(0, 2), initial=0.0)[None, :, None])
+
+    def usable(given: Floats) -> Floats:
+        lowered = _usable(data, given, most[0, :, 0])
+        return lowered if lower_given else np.where(np.isinf(given), lowered, given)
+
+    investment = _capped_investments(data) if lower_given else field(data.expansions, "investment")
+    if not lower_given:
+        volume = np.where(np.isinf(data.max_volume), volume, data.max_volume)
+        stock = np.where(np.isinf(max_stock), stock, max_stock)
+    capacity = usable(field(data.levels, "capacity")[None, :, None])[0, :, 0]
+    in_time = shortened(usable(in_time))
+    usage = shortened(np.minimum(_usage(data, shortened(volume)), _by_plant(data, in_time)))
+    return Maxima(volume, stock, capacity, in_time, least, usage, investment)
 
 
-def _volume_at_full_capacity(data: ResolvedChain) -> Floats:
-    capacity = [0.0] * len(data.plants)
-    for level in data.levels:
-        capacity[level.plant] += level.capacity
-    return np.array(
-        [
-            capacity[source.plant] / source.capacity_usage
-            if source.plant is not None and source.capacity_usage > 0
-            else inf
-            for source in data.sources
-        ]
-    )
+def _by_plant(data: ResolvedChain, by_level: Floats) -> Floats:
+    return total_by(by_level, field(data.levels, "plant", int), len(data.plants))
+
+
+def _usage(data: ResolvedChain, volume: Floats) -> Floats:
+    usage = field(data.sources, "capacity_usage")[:, None]
+    used = usage * np.where(usage > 0, volume, 0.0)
+    return total_by(used, field(data.sources, "plant", int), len(data.plants))
+
+
+def _volume_at_full_capacity(data: ResolvedChain, capacity: Floats) -> Floats:
+    plants, usage = field(data.sources, "plant", int), field(data.sources, "capacity_usage")
+    limited = np.flatnonzero((plants >= 0) & (usage > 0))
+    volume = np.full((len(capacity), len(plants), capacity.shape[2]), inf)
+    volume[:, limited] = _by_plant(data, capacity)[:, plants[limited]] / usage[limited, None]
+    return volume
 
 
 def _by_item(data: ResolvedChain, amounts: Floats, counted: Mask | bool = True) -> Floats:
@@ -87,16 +102,12 @@ def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
     return np.minimum(volume, allowed)
 
 
-def _usable(data: ResolvedChain, capacity: Floats, volume: Floats) -> Floats:
-    """Return each level's capacity, less what the plant could never use."""
-    max_usage = [plant.min_usage for plant in data.plants]
-    for source, most in zip(data.sources, volume.max(axis=(0, 2), initial=0), strict=True):
-        if source.plant is not None:
-            max_usage[source.plant] += source.capacity_usage * most
-    usable = capacity.copy()
+def _usable(data: ResolvedChain, capacity: Floats, most: Floats) -> Floats:
+    """Return each level's capacity, less what is beyond the `most` that its plant could use."""
+    usable, left = capacity.copy(), list(most)
     for index, level in enumerate(data.levels):
-        usable[index] = min(level.capacity, max_usage[level.plant])
-        max_usage[level.plant] -= usable[index]
+        usable[:, index] = np.minimum(capacity[:, index], left[level.plant])
+        left[level.plant] = left[level.plant] - usable[:, index]
     return usable
 
 
@@ -110,11 +121,11 @@ def _capped_investments(data: ResolvedChain) -> Floats:
 def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
     """Bound what is worth making without being sold or used, by [scenario, item]."""
     forced = (data.min_volume + data.min_stock.values).sum(axis=2)
+    least = (min_usages(data) * np.ones(len(data.periods))).sum(axis=2)
     for index, source in enumerate(data.sources):
         forced[:, index] += source.initial_stock
         if source.plant is not None and source.capacity_usage > 0:
-            least = data.plants[source.plant].min_usage / source.capacity_usage
-            forced[:, index] += least * len(data.periods)
+            forced[:, index] += least[:, source.plant] / source.capacity_usage
 
     paid = np.where(data.unit_cost.values < 0, volume, 0.0)
     paid = paid + np.where(data.holding_cost.values < 0, stock, 0.0)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation import limits, operation, strategy
+from solver.formulation import limits, operation, strategy, surcharges
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
@@ -69,8 +69,9 @@ def formulate(
     for constrain_design in _DESIGN_RULES:
         constrain_design(first, data, x)
     op = operation.add_operation(second, data, x, maxima, charges, strength == "tight")
-    for constrain_plan in operation.CONSTRAINTS:
+    for constrain_plan in (*operation.CONSTRAINTS, *surcharges.CONSTRAINTS):
         constrain_plan(op)
+    operation.charge_standing(op, charges)
     limits.limit_totals(op, markets)
     if strength != "plain":
         strategy.tie_sources_to_items(first, data, x)

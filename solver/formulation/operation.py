@@ -7,9 +7,19 @@ from typing import Any
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.site_figures import cost_changes, expected, with_usage_rates
 from solver.formulation.builder import Stage
 from solver.formulation.maxima import Maxima
-from solver.formulation.strategy import Decisions, deliverers, field, level_costs, option_costs
+from solver.formulation.pooling import tangents_of
+from solver.formulation.strategy import (
+    Decisions,
+    deliverers,
+    field,
+    level_costs,
+    option_costs,
+    start_costs,
+    total_by,
+)
 from solver.program.two_stage import Floats, Indices, Mask
 
 _OUTSIZE_FACTOR = 1e4  # a cost this many times the smallest lump sum is outsize
@@ -71,13 +81,13 @@ def add_operation(
             kind, *grid, profit=np.nan_to_num(profit) * data.discounts, upper=upper
         )
 
-    volume, stock = add("volume", -data.unit_cost.values), add("stock", -data.holding_cost.values)
+    volume, stock = add("volume", -_volume_costs(data)), add("stock", -data.holding_cost.values)
     transport = add("transport", -data.lane_cost.values)
     sales = add("sales", data.unit_profit.values - data.delivery_cost.values)
 
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     profit = -charges
-    profit[:-1] += np.where(levels[1:] == levels[:-1], charges[1:], 0.0)
+    profit[:, :-1] += np.where(levels[1:] == levels[:-1], charges[:, 1:], 0.0)
     options = stage.add_columns(
         "expansion", range(len(levels)), periods, profit=profit, binary=True
     )
@@ -86,6 +96,15 @@ def add_operation(
     level_at = np.maximum.accumulate(level_at, axis=1)
     columns = volume, stock, transport, sales, options
     return Operation(stage, data, x, maxima, *columns, level_at, is_tight)
+
+
+def _volume_costs(data: ResolvedChain) -> Floats:
+    """A unit's cost, with the rates on usage that need no switch. See surcharges.py for the rest."""
+    changes = cost_changes(data)
+    changes = np.where(field(data.levels, "level")[:, None] == 1, changes, changes.clip(max=0))
+    rates = total_by(changes, field(data.levels, "plant", int), len(data.plants))
+    rates = rates + tangents_of(data).slopes[:, -1:] * data.carrying
+    return with_usage_rates(data, rates)
 
 
 def keep_levels(op: Operation) -> None:
@@ -121,14 +140,13 @@ def limit_usage(op: Operation) -> None:
     capacity = op.rows("capacity", range(len(data.plants)), upper=0)
     op.stage.entries.add(capacity[plant_of[made]], op.volume[made], usage)
     rows = capacity[field(data.levels, "plant", int)]
-    op.add_level(rows, *_grid(data, range(len(data.levels))), -op.maxima.capacity[:, None])
+    op.add_level(rows, *_grid(data, range(len(data.levels))), -op.maxima.capacity_in_time)
 
-    least = field(data.plants, "min_usage")
-    limited = np.flatnonzero(least > 0)
+    limited = np.flatnonzero(field(data.plants, "min_usage") > 0)
     rows = np.full(capacity.shape, -1)
     rows[limited] = op.rows("min_usage", limited, lower=0)
     op.stage.entries.add(rows[plant_of[made]], op.volume[made], usage)
-    op.stage.link.add(rows, op.x.openings[:, None], -least[:, None])
+    op.stage.link.add(rows, op.x.openings[:, None], -op.maxima.min_usage_in_time)
 
 
 def balance_stock(op: Operation) -> None:
@@ -236,6 +254,17 @@ def charge_closing(op: Operation) -> None:
     op.stage.link.add(rows, op.x.openings[plants], 1)
 
 
+def charge_standing(op: Operation, charges: Floats) -> None:
+    """γ₀ pays a level's expected cost. A copy of it pays what each scenario's differs by."""
+    costs = start_costs(op.data, charges)
+    beyond = costs - expected(op.data, costs)
+    if len(levels := np.flatnonzero(beyond.any(axis=0))):
+        standing = op.stage.add_columns("standing", levels, profit=-beyond[:, levels], upper=1.0)
+        rows = op.stage.add_rows("standing", levels, lower=0, upper=0)
+        op.stage.entries.add(rows, standing, 1)
+        op.stage.link.add(rows, op.x.levels[levels], -1)
+
+
 CONSTRAINTS = (
     keep_levels,
     limit_expansions,
@@ -254,8 +283,8 @@ def outsize_options(data: ResolvedChain, maxima: Maxima) -> Mask:
     """Mark options so costly that charging γₜ and refunding γₜ₋₁ would swamp the other costs."""
     sellers = field(data.channels, "source", int)
     revenue = np.nan_to_num(data.unit_profit.values).clip(0) * maxima.volume[:, sellers]
-    charges = option_costs(data)
-    lumps = [level_costs(data), field(data.sources, "fixed_cost"), charges]
+    charges = option_costs(data).max(axis=0)
+    lumps = [level_costs(data).max(axis=0), field(data.sources, "fixed_cost"), charges]
     sizes = np.abs(np.concatenate([*lumps, [revenue.max(initial=0.0)]]))
     return charges > _OUTSIZE_FACTOR * sizes[sizes > 0].min(initial=inf)
 
@@ -264,7 +293,7 @@ def charge_separately(op: Operation, options: Indices) -> None:
     """Charge these options on a variable of their own, which equals γₜ − γₜ₋₁."""
     expansions = op.data.expansions
     levels, periods = (field(expansions, name, int)[options] for name in ("level", "period"))
-    profit = -option_costs(op.data)[options]
+    profit = -option_costs(op.data)[:, options]
     built = op.stage.add_columns("build", options, periods, profit=profit, binary=True)
     rows = op.stage.add_rows("built", options, periods, lower=0, upper=0)
     op.stage.entries.add(rows, built, -1)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver.formulation.model import Model
+from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field
 from solver.program.free_choices import free_to_raise
 from solver.program.two_stage import Floats, Mask
@@ -20,6 +21,7 @@ class Simplifier:
         self._plant_of = field(data.sources, "plant", int)
         self._plant_of_level = field(data.levels, "plant", int)
         self._users, self._parts = (field(data.bom, end, int) for end in ("product", "component"))
+        self._tangents_need = self._x.openings[tangents_of(data).plants]
         self._is_free = free_to_raise(model.program)
 
     def __call__(self, chosen: Floats, plans: Floats) -> Iterator[Floats]:
@@ -75,9 +77,10 @@ class Simplifier:
         return np.maximum(self._without(chosen, columns), self._first.lower)
 
     def _without(self, chosen: Floats, columns: Any) -> Floats:
-        """Remove these columns, and the assignments to sites that then supply nothing."""
+        """Remove these columns, with the tangents and assignments that they leave without a site."""
         design, x = chosen.copy(), self._x
         design[columns] = 0
+        design[x.tangents] *= design[self._tangents_need]
         if x.assignments:
             active = {self._data.sources[at].site for at in np.flatnonzero(design[x.switches])}
             design[[z for (_, site), z in x.assignments.items() if site not in active]] = 0

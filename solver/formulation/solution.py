@@ -5,18 +5,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.data.kinds import DELIVERY, LANE, SOURCE_KINDS, RouteKind
-from domain.resolving.figures import ALL
+from domain.data.kinds import SOURCE_KINDS
+from domain.resolving import site_figures
+from domain.resolving.figures import ALL, Figures
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.results.accounts import Accounts, Expansion, ScenarioResult, accounts_on
+from domain.results.accounts import ACCOUNTS, Accounts, Expansion, ScenarioResult
 from domain.results.plan import PLAN_TABLES, Plan
 from domain.results.plan_table import Array, PlanTable, coded
 from solver.formulation.limit_uses import limit_uses, penalties
 from solver.formulation.model import Model
+from solver.formulation.pooling import stock_values
 from solver.formulation.strategy import field, total_by
 from solver.program.two_stage import Floats, Mask
 
 _CELLS_AT_ONCE = 500_000  # of scenario × thing × period
+_ROUNDING = 1e-14  # of a cost; what is left of it below this, after its other accounts, is 0
 
 
 class Sales(NamedTuple):
@@ -27,7 +30,7 @@ class Sales(NamedTuple):
     short: Floats  # by [scenario, outlet, period]; zero where a shortage has no cost
 
 
-def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
+def levels_built(model: Model, chosen: Floats, plans: Floats) -> Mask:
     """Whether a level is built, by [scenario, level, period]. Period 0 is the start."""
     at_start = np.broadcast_to(
         chosen[model.decisions.levels, None], (len(plans), len(model.data.levels), 1)
@@ -35,6 +38,13 @@ def _built(model: Model, chosen: Floats, plans: Floats) -> Mask:
     level_at = model.operation.level_at
     later = np.where(level_at >= 0, plans[:, level_at], at_start)
     return np.concatenate([at_start, later], axis=2) > 0.5
+
+
+def usage_in(model: Model, plans: Floats) -> Floats:
+    """The capacity that is used, by [scenario, plant, period]."""
+    sources = model.data.sources
+    usage = plans[:, model.operation.volume] * field(sources, "capacity_usage")[:, None]
+    return total_by(usage, field(sources, "plant", int), len(model.data.plants))
 
 
 def _by_activity(model: Model) -> dict[str, Mask]:
@@ -51,13 +61,6 @@ def _sales_in(model: Model, plans: Floats) -> Sales:
     return Sales(model.data, plans[:, model.operation.sales], short)
 
 
-def _by_plant(model: Model, built: Mask, name: str) -> Floats:
-    """A field of the levels that are built, added up by [scenario, plant, period]."""
-    levels = model.data.levels
-    amounts = np.where(built[:, :, 1:], field(levels, name)[:, None], 0)
-    return total_by(amounts, field(levels, "plant", int), len(model.data.plants))
-
-
 def _parts(sales: Sales) -> Iterator[slice]:
     """A few scenarios at a time, so that no large array is made on the way."""
     data = sales.data
@@ -66,49 +69,114 @@ def _parts(sales: Sales) -> Iterator[slice]:
     return (slice(first, first + step) for first in range(0, len(sales.sold), step))
 
 
-def _money(units: Floats, rates: Lookup, part: slice) -> Floats:
+class _Reader:
+    """The money and the emissions of some scenarios, by table of the plan. None is discounted.
+
+    Each array is indexed [scenario, thing, period]. What the study has none of is left out.
+    """
+
+    def __init__(self, model: Model, chosen: Floats, plans: Floats, sales: Sales) -> None:
+        data = self._data = sales.data
+        self._model, self._plans, self._sales = model, plans, sales
+        self._tangents = chosen[model.decisions.tangents]
+        self.built = levels_built(model, chosen, plans)
+        self.activities = _by_activity(model)
+        self._costs = {"transport": data.lane_cost, "sales": data.delivery_cost}
+        self._costs["volume"] = data.unit_cost
+        self._rates = {flow: _in_use(cost.rates) for flow, cost in self._costs.items()}
+        self.facts = {flow: _in_use(cost.facts) for flow, cost in self._costs.items()}
+        self._running = site_figures.running_costs(data)
+        self._carbon = site_figures.carbon_costs(data)
+        self._changes = site_figures.cost_changes(data)
+        self._emissions = field(data.levels, "emissions")[None, :, None]
+        self.has_stock = any(plant.stock_value for plant in data.plants)
+
+    def units(self, flow: str, part: slice) -> Floats:
+        if flow == "sales":
+            return self._sales.sold[part]
+        return self._plans[part, getattr(self._model.operation, flow)]
+
+    def by_plant(self, by_level: Floats, part: slice) -> Floats:
+        """Add up a figure of the levels that stand."""
+        own = by_level if len(by_level) == 1 else by_level[part]
+        amounts, data = np.where(self.built[part, :, 1:], own, 0.0), self._data
+        return total_by(amounts, field(data.levels, "plant", int), len(data.plants))
+
+    def stock_values(self, part: slice) -> Floats:
+        usage = usage_in(self._model, self._plans[part])
+        is_open = self.by_plant(np.ones((1, 1, 1)), part) > 0
+        return stock_values(self._model.data, self._tangents, usage) * is_open
+
+    def money(self, part: slice) -> dict[str, dict[str, Floats]]:
+        """By table, and then by account."""
+        data = self._data
+        spent, others = self._split("volume", part)
+        if self._changes.any():
+            plants = field(data.sources, "plant", int)
+            usage = (field(data.sources, "capacity_usage") * (plants >= 0))[:, None]
+            rates = self.by_plant(self._changes, part)[:, plants] * usage
+            spent = spent + self.units("volume", part) * rates
+        found = {
+            table: {name: each * own[:, None] for name, each in ({table: spent} | others).items()}
+            for table, own in self.activities.items()
+        }
+        for table, account in (("transport", "transport"), ("sales", "deliveries")):
+            freight, others = self._split(table, part)
+            found[table] = {account: freight} | others
+        found["sales"]["revenue"] = _times(self.units("sales", part), data.unit_profit, part)
+        found["stock"] = {"holding": _times(self.units("stock", part), data.holding_cost, part)}
+        found["demand"] = {"shortage": _times(self._sales.short[part], data.shortage_cost, part)}
+        found["capacity"] = {"running": self.by_plant(self._running, part)}
+        if self._carbon.any():
+            found["capacity"]["carbon"] = self.by_plant(self._carbon, part)
+        if self.has_stock:
+            found["capacity"]["inventory"] = self.stock_values(part) * data.carrying
+        return found
+
+    def emissions(self, part: slice) -> dict[str, Floats]:
+        found = {
+            flow: self.units(flow, part) * np.nan_to_num(facts["emissions"].of(ALL, part))
+            for flow, facts in self.facts.items()
+            if "emissions" in facts
+        }
+        if (at_sources := found.pop("volume", None)) is not None:
+            found |= {table: at_sources * own[:, None] for table, own in self.activities.items()}
+        if self._emissions.any():
+            found["capacity"] = self.by_plant(self._emissions, part)
+        return found
+
+    def _split(self, flow: str, part: slice) -> tuple[Floats, dict[str, Floats]]:
+        """What a flow costs in its own account, and in each of the others."""
+        units, rest = self.units(flow, part), self._costs[flow].of(ALL, part)
+        rates = {name: each.of(ALL, part) for name, each in self._rates[flow].items()}
+        if rates:
+            whole, rest = rest, rest - sum(rates.values())
+            rest = np.where(np.abs(rest) <= _ROUNDING * np.abs(whole), 0.0, rest)
+        return units * rest, {name: units * rate for name, rate in rates.items()}
+
+
+def _in_use(figures: Mapping[str, Figures]) -> dict[str, Figures]:
+    return {name: each for name, each in figures.items() if each.any()}
+
+
+def _times(units: Floats, rates: Lookup, part: slice) -> Floats:
     return units * rates.of(ALL, part)
 
 
-def _route_amounts(
-    route: RouteKind, freight: str, units: Floats, cost: Lookup, part: slice
-) -> dict[str, Floats]:
-    """Each surcharge goes to its own account, and the rest of the cost to the account `freight`."""
-    names = [name for name, account in accounts_on(route.activity).items() if account.rate_column]
-    rates = {name: cost.rates[name].of(ALL, part) if name in cost.rates else 0.0 for name in names}
-    rates[freight] = cost.of(ALL, part) - sum(rates.values())
-    return {name: units * rate for name, rate in rates.items()}
-
-
-def _plan_amounts(
-    model: Model, built: Mask, plans: Floats, sales: Sales, part: slice
-) -> dict[str, Floats]:
-    """Each account that falls on the plan, by [scenario of `part`, thing, period], undiscounted."""
-    data, op, plans, sold = sales.data, model.operation, plans[part], sales.sold[part]
-    spent = _money(plans[:, op.volume], data.unit_cost, part)
-    return {
-        **{name: spent * sources[:, None] for name, sources in _by_activity(model).items()},
-        "revenue": _money(sold, data.unit_profit, part),
-        "holding": _money(plans[:, op.stock], data.holding_cost, part),
-        **_route_amounts(LANE, "transport", plans[:, op.transport], data.lane_cost, part),
-        **_route_amounts(DELIVERY, "deliveries", sold, data.delivery_cost, part),
-        "shortage": _money(sales.short[part], data.shortage_cost, part),
-        "running": _by_plant(model, built[part], "running_cost"),
-    }
-
-
-def _discounted_accounts(
-    model: Model, built: Mask, plans: Floats, sales: Sales
-) -> dict[str, Floats]:
-    """Each account that falls on the plan, by scenario."""
+def _totals(reader: _Reader, sales: Sales) -> tuple[dict[str, Floats], Floats]:
+    """By scenario: each account that falls on the plan, discounted, and the emissions."""
+    count = len(sales.sold)
     totals: dict[str, Floats] = {}
+    emissions = np.zeros(count)
     for part in _parts(sales):
-        for name, amounts in _plan_amounts(model, built, plans, sales, part).items():
-            by_period = np.einsum("sit->st", amounts)
-            if np.isnan(by_period).any():  # a route that does not exist has no cost
-                by_period = np.nansum(amounts, axis=1)
-            totals.setdefault(name, np.zeros(len(plans)))[part] = by_period @ model.data.discounts
-    return totals
+        for accounts in reader.money(part).values():
+            for name, amounts in accounts.items():
+                by_period = np.einsum("sit->st", amounts)
+                if np.isnan(by_period).any():  # a route that does not exist has no cost
+                    by_period = np.nansum(amounts, axis=1)
+                totals.setdefault(name, np.zeros(count))[part] += by_period @ sales.data.discounts
+        emissions[part] = sum(each.sum(axis=(1, 2)) for each in reader.emissions(part).values())
+    return totals, emissions
 
 
 def read_scenarios(
@@ -116,11 +184,12 @@ def read_scenarios(
 ) -> tuple[ScenarioResult, ...]:
     """`plans` holds the second-stage values of each scenario."""
     data, x, sales = model.data, model.decisions, sales or _sales_in(model, plans)
-    built = _built(model, chosen, plans)
+    reader = _Reader(model, chosen, plans, sales)
+    built, (totals, emissions) = reader.built, _totals(reader, sales)
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
     is_open = np.append(chosen, 0)[x.openings]
-    totals = _discounted_accounts(model, built, plans, sales) | {
+    totals |= {
         "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
         "expansions": added @ (field(data.expansions, "depreciation") * data.discounts[periods]),
@@ -138,14 +207,15 @@ def read_scenarios(
         accounts = Accounts(*amounts)
         expansions = tuple(options[i] for i in by_period[added[scenario, by_period]])
         name, weight = data.scenarios[scenario], float(data.weights[scenario])
-        results.append(ScenarioResult(name, weight, accounts.profit, expansions, accounts))
+        kg = float(emissions[scenario])
+        results.append(ScenarioResult(name, weight, accounts.profit, expansions, accounts, kg))
     return tuple(results)
 
 
 def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None = None) -> Plan:
     sales = sales or _sales_in(model, plans)
-    data, op, built = sales.data, model.operation, _built(model, chosen, plans)
-    tables = _empty_tables(data)
+    data, op, reader = sales.data, model.operation, _Reader(model, chosen, plans, sales)
+    tables, built, capacities = _empty_tables(data), reader.built, site_figures.capacities(data)
     sources, plants = len(data.sources), len(data.plants)
     origin, seller = field(data.lanes, "source", int), field(data.channels, "source", int)
     outlet_of, outlets = field(data.channels, "outlet", int), len(data.outlets)
@@ -159,30 +229,33 @@ def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None =
         left = inflow - total_by(shipped, origin, sources) - total_by(sold, seller, sources)
         thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
         level = total_by(built[part, :, 1:], field(data.levels, "plant", int), plants).astype(int)
-        usage = volume * field(data.sources, "capacity_usage")[:, None]
         served = total_by(sold, outlet_of, outlets)
         demand = np.broadcast_to(data.demand.of(ALL, part), served.shape)
         numbers: dict[str, dict[str, Array]] = {
-            **{n: {"quantity": volume * of[:, None]} for n, of in _by_activity(model).items()},
+            **{n: {"quantity": volume * of[:, None]} for n, of in reader.activities.items()},
             "stock": {"quantity": stock},
             "disposal": {"quantity": thrown_away, "cost": np.zeros_like(thrown_away)},
             "transport": {"quantity": shipped},
             "sales": {"quantity": sold},
             "capacity": {
                 "level": level,
-                "capacity": _by_plant(model, built[part], "capacity"),
-                "used": total_by(usage, field(data.sources, "plant", int), plants),
+                "capacity": reader.by_plant(capacities, part),
+                "used": usage_in(model, plans[part]),
             },
             "demand": {"demand": demand, "sold": served},
         }
-        amounts = _plan_amounts(model, built, plans, sales, part)
-        for name, own in numbers.items():
-            money = {
-                account.column: amounts[key]
-                for key, account in accounts_on(name).items()
-                if key in amounts
-            }
-            tables[name].add(part, own | money)
+        for name, accounts in reader.money(part).items():
+            numbers[name] |= {ACCOUNTS[key].column: own for key, own in accounts.items()}
+        for name, own in reader.emissions(part).items():
+            numbers[name]["emissions"] = own
+        for name in ("transport", "sales"):
+            for fact in reader.facts[name].keys() & {"mode", "distance", "days"}:
+                known = np.nan_to_num(reader.facts[name][fact].of(ALL, part))
+                numbers[name][fact] = known.astype(np.intp) if fact == "mode" else known
+        if reader.has_stock:
+            numbers["capacity"]["stock_value"] = reader.stock_values(part)
+        for name, columns in numbers.items():
+            tables[name].add(part, columns)
     plan = {name: each.table for name, each in tables.items()}
     if data.limits:
         flows = {name: plans[:, getattr(op, name)] for name in ("volume", "transport")}
@@ -207,11 +280,15 @@ class _GrowingTable:
         """A row wherever the first of the `numbers`, by [scenario, thing, period], is above 0."""
         present = next(iter(numbers.values())).transpose(0, 2, 1) > 0
         scenarios, periods, things = np.nonzero(present)
+
+        def where_present(own: Array) -> Array:
+            return np.broadcast_to(own.transpose(0, 2, 1), present.shape)[present] + 0
+
         self.table.append(
-            {column: np.zeros(len(things)) for column in self.table.row_type._fields}
+            dict.fromkeys(self.table.row_type._fields, np.broadcast_to(0.0, len(things)))
             | {"scenario": scenarios + part.start, "period": periods}
             | {column: codes[things] for column, codes in self._codes.items()}
-            | {column: own.transpose(0, 2, 1)[present] + 0 for column, own in numbers.items()}
+            | {column: where_present(own) for column, own in numbers.items()}
         )
 
 

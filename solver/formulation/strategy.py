@@ -8,7 +8,9 @@ import numpy as np
 
 from domain.resolving.pairs import Pairs
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.site_figures import expected, standing_costs
 from solver.formulation.builder import Stage
+from solver.formulation.pooling import tangents_of
 from solver.program.two_stage import Floats, Indices, Mask
 
 
@@ -20,11 +22,14 @@ class Decisions(NamedTuple):
     levels: Indices  # γ₀
     openings: Indices  # γ₀¹ of each plant, or -1 for a plant without levels
     switches: Indices  # of every source: its β, or else its depot's γ₀¹
+    tangents: Indices  # u, as `tangents_of` lists them; they are no part of a Design
     assignments: Mapping[tuple[int, str], int]  # z, by market and site
 
     @property
     def size(self) -> int:
-        return len(self.items) + len(self.sources) + len(self.levels) + len(self.assignments)
+        return sum(
+            map(len, (self.items, self.sources, self.levels, self.tangents, self.assignments))
+        )
 
 
 def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
@@ -46,17 +51,28 @@ def total_by(amounts: Any, groups: Any, count: int) -> Floats:
 
 
 def option_costs(data: ResolvedChain) -> Floats:
-    """Return each expansion's discounted cost: its depreciation and its later running costs."""
+    """Return each expansion's discounted cost: its depreciation and its later standing costs.
+
+    It is indexed [scenario, option]. Here and below, scenarios that agree have one line.
+    """
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
-    from_then_on = data.discounts[::-1].cumsum()[::-1]
-    running = field(data.levels, "running_cost")[levels] * from_then_on[periods]
-    return field(data.expansions, "depreciation") * data.discounts[periods] + running
+    from_then_on = (standing_costs(data) * data.discounts)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
+    once = field(data.expansions, "depreciation") * data.discounts[periods]
+    return once + from_then_on[:, levels, periods]
 
 
 def level_costs(data: ResolvedChain) -> Floats:
-    """Return each level's discounted cost if it is built at the start."""
-    running = field(data.levels, "running_cost") * data.discounts.sum()
-    return field(data.levels, "depreciation") + running
+    """Return each level's discounted cost if it is built at the start, by [scenario, level]."""
+    return field(data.levels, "depreciation") + (standing_costs(data) * data.discounts).sum(axis=2)
+
+
+def start_costs(data: ResolvedChain, charges: Floats) -> Floats:
+    """Return what falls on γ₀, by [scenario, level], if the options are charged like this."""
+    costs = level_costs(data)
+    # (3.14) charges γₜ − γₜ₋₁, and before a level's first option γₜ₋₁ is γ₀.
+    levels, firsts = np.unique(field(data.expansions, "level", int), return_index=True)
+    costs[:, levels] -= charges[:, firsts]
+    return costs
 
 
 def deliverers(data: ResolvedChain) -> tuple[list[tuple[int, str]], Indices, Indices]:
@@ -82,10 +98,10 @@ def possible_assignments(data: ResolvedChain) -> list[tuple[int, str]]:
 
 def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisions:
     """(3.1) and (3.11) to (3.13): the 0-1 variables, at their depreciation and fixed costs."""
-    level_profit = -level_costs(data)
-    # (3.14) charges γₜ − γₜ₋₁, and before a level's first option γₜ₋₁ is γ₀.
-    levels, firsts = np.unique(field(data.expansions, "level", int), return_index=True)
-    level_profit[levels] += charges[firsts]
+    tangents, carrying = tangents_of(data), data.carrying @ data.discounts
+    is_first = field(data.levels, "level") == 1
+    stock = tangents.constants[field(data.levels, "plant", int), 0] * is_first
+    level_profit = -expected(data, start_costs(data, charges)) - carrying * stock
 
     def add(kind: str, records: Sized, profit: Any) -> Indices:
         return stage.add_columns(kind, range(len(records)), profit=profit, binary=True)
@@ -94,12 +110,12 @@ def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisio
     sources = add("source", data.listed_sources, -field(data.listed_sources, "fixed_cost"))
     levels = add("level", data.levels, level_profit)
     openings = np.full(len(data.plants), -1)
-    is_first = field(data.levels, "level") == 1
     openings[field(data.levels, "plant", int)[is_first]] = levels[is_first]
     switches = np.append(sources, openings[field(data.sources[len(sources) :], "plant", int)])
+    flatter = add("tangent", tangents.plants, -carrying * tangents.rises)
     pairs = possible_assignments(data)
     assignments = dict(zip(pairs, add("assignment", pairs, 0.0).tolist(), strict=True))
-    return Decisions(items, sources, levels, openings, switches, assignments)
+    return Decisions(items, sources, levels, openings, switches, flatter, assignments)
 
 
 def limit_plants(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -114,6 +130,14 @@ def order_levels(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     """(3.3): a level needs the one below it."""
     higher = np.flatnonzero(field(data.levels, "level") > 1)
     _imply(stage, "level_order", higher, x.levels[higher], x.levels[higher - 1])
+
+
+def order_tangents(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
+    """A tangent needs the steeper one before it, and the first needs the site."""
+    if len(x.tangents):
+        tangents = tangents_of(data)
+        before = np.where(tangents.numbers > 1, x.tangents - 1, x.openings[tangents.plants])
+        _imply(stage, "tangent_order", np.arange(len(before)), x.tangents, before)
 
 
 def limit_investment(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -224,6 +248,7 @@ def apply_forces(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 CONSTRAINTS = (
     limit_plants,
     order_levels,
+    order_tangents,
     limit_investment,
     limit_end_products,
     require_components,
@@ -262,13 +287,14 @@ def require_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 
 
 def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
-    """Return the ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ, then z), and the major variables."""
+    """Return the ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ, then u and z), and the major variables."""
     ranks, major = np.full(x.size, 4, dtype=np.intp), np.ones(x.size, dtype=bool)
     ranks[x.items] = 0
     ranks[x.levels] = np.where(field(data.levels, "level") == 1, 1, 3)
     ranks[x.sources] = 2
     major[x.items] = field(data.items, "is_product", bool)
     major[x.sources] = field(data.listed_sources, "plant") >= 0
+    major[x.tangents] = False
     return ranks, major
 
 

@@ -1,0 +1,72 @@
+"""Puts each site on the tangent that is cheapest for given plans. This takes no search."""
+
+import numpy as np
+
+from solver.formulation.model import Model
+from solver.formulation.pooling import tangents_of
+from solver.formulation.solution import levels_built, usage_in
+from solver.formulation.strategy import field
+from solver.formulation.surcharges import switched_levels
+from solver.program.objective import Objective
+from solver.program.two_stage import Floats
+
+_ROUNDING = 1e-12  # of the objective
+
+
+def has_surcharges(model: Model) -> bool:
+    return bool(len(model.decisions.tangents) or len(switched_levels(model.data)))
+
+
+def on_cheapest_tangents(
+    model: Model,
+    chosen: Floats,
+    plans: Floats,
+    objective: Objective | None = None,
+    profits: Floats | None = None,
+) -> tuple[Floats, Floats]:
+    """Return the design and the plans with the same flows, and no surcharge higher than need be.
+
+    Cheapest means in expectation. With a risk weight, give the `objective` and each scenario's
+    present profit: a site then moves only to a tangent that raises that objective.
+    """
+    if not has_surcharges(model):
+        return chosen, plans
+    data, x, labels = model.data, model.decisions, model.second_columns
+    tangents, usage = tangents_of(data), usage_in(model, plans)
+    is_open = np.append(chosen, 0)[x.openings] > 0.5
+    rates = data.carrying * data.discounts
+    # By [scenario, plant, tangent].
+    costs = tangents.constants * rates.sum() + tangents.slopes * (usage @ rates)[:, :, None]
+    if objective is None or profits is None:
+        numbers = np.tensordot(data.weights, costs, 1).argmin(axis=1)
+    else:
+        numbers = tangents.in_force(chosen[x.tangents])
+        _move_while_better(numbers, costs, np.flatnonzero(is_open), objective, profits)
+    chosen, plans = chosen.copy(), plans.copy()
+    chosen[x.tangents] = is_open[tangents.plants] & (tangents.numbers <= numbers[tangents.plants])
+
+    columns = labels.of("surcharge")
+    things, periods = labels.things[columns], labels.periods[columns]
+    plans[:, columns] = usage[:, tangents.plants[things], periods] * (
+        1 - chosen[x.tangents][things]
+    )
+    columns = labels.of("cost_change")
+    levels, periods = labels.things[columns], labels.periods[columns]
+    is_rise = field(data.levels, "cost_change")[levels] > 0
+    is_due = levels_built(model, chosen, plans)[:, levels, periods + 1] == is_rise
+    plans[:, columns] = usage[:, field(data.levels, "plant", int)[levels], periods] * is_due
+    return chosen, plans
+
+
+def _move_while_better(
+    numbers: np.ndarray, costs: Floats, plants: np.ndarray, objective: Objective, profits: Floats
+) -> None:
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for plant in plants[costs[:, plants].any(axis=(0, 2))]:
+            options = profits + costs[:, plant, numbers[plant]] - costs[:, plant].T
+            values = np.array([objective.value(each) for each in options])
+            best, now = int(values.argmax()), values[numbers[plant]]
+            if values[best] > now + _ROUNDING * abs(now):
+                numbers[plant], profits, has_moved = best, options[best], True
