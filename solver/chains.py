@@ -22,6 +22,7 @@ from solver.diagnosis.plain_causes import plain_causes, plainly_failing
 from solver.formulation.designs import design_vector, given_values
 from solver.formulation.model import first_stage, formulate
 from solver.formulation.preferences import plan_preferences
+from solver.formulation.repricing import repricing
 from solver.formulation.scenario_sets import only
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.size import within_memory
@@ -111,6 +112,7 @@ def solve_resolved(
         Simplifier(model),
         has_assignments=bool(model.decisions.assignments),
         preferences=plan_preferences(model),
+        reprice=repricing(model),
     )
     run = run_of(outcome, read, chain, settings, clock)
     if priced is None or run.solved_with is None:
@@ -247,6 +249,7 @@ def cost(
         Simplifier(model),
         has_assignments=bool(model.decisions.assignments),
         preferences=plan_preferences(model),
+        reprice=repricing(model),
     )
     # The audit lets a plan miss by one unit in millions, where the checks do not.
     is_in_doubt = outcome.design is not None and _is_ruled_out(chain)

@@ -104,7 +104,11 @@ class Coordinator:
         if plans is not None or not may_give_up:
             self._tried.add(design.tobytes())
         self._offer(design, plans)
-        return search.incumbent is not before
+        if (best := search.incumbent) is before or best is None:
+            return False
+        if (best.design != design).any():  # it was repriced, so other flows may now be cheaper
+            self.try_design(best.design, may_give_up)
+        return True
 
     def preferred_plans(
         self, design: Floats, preferences: Floats, is_new: bool

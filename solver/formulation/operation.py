@@ -99,7 +99,7 @@ def add_operation(
 
 
 def _volume_costs(data: ResolvedChain) -> Floats:
-    """A unit's cost, with the rates on usage that need no switch. See surcharges.py for the rest."""
+    """A unit's cost, with the rates on usage that need no switch. surcharges.py has the rest."""
     changes = cost_changes(data)
     changes = np.where(field(data.levels, "level")[:, None] == 1, changes, changes.clip(max=0))
     rates = total_by(changes, field(data.levels, "plant", int), len(data.plants))

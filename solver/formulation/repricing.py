@@ -1,5 +1,7 @@
 """Puts each site on the tangent that is cheapest for given plans. This takes no search."""
 
+from functools import partial
+
 import numpy as np
 
 from solver.formulation.model import Model
@@ -8,12 +10,18 @@ from solver.formulation.solution import levels_built, usage_in
 from solver.formulation.strategy import field
 from solver.formulation.surcharges import switched_levels
 from solver.program.objective import Objective
-from solver.program.two_stage import Floats
+from solver.program.two_stage import Floats, Indices
+from solver.search.state import Reprice
 
 _ROUNDING = 1e-12  # of the objective
 
 
-def has_surcharges(model: Model) -> bool:
+def repricing(model: Model) -> Reprice | None:
+    """The step for a search of this model, if it has anything to do."""
+    return partial(on_cheapest_tangents, model) if _has_surcharges(model) else None
+
+
+def _has_surcharges(model: Model) -> bool:
     return bool(len(model.decisions.tangents) or len(switched_levels(model.data)))
 
 
@@ -29,7 +37,7 @@ def on_cheapest_tangents(
     Cheapest means in expectation. With a risk weight, give the `objective` and each scenario's
     present profit: a site then moves only to a tangent that raises that objective.
     """
-    if not has_surcharges(model):
+    if not _has_surcharges(model):
         return chosen, plans
     data, x, labels = model.data, model.decisions, model.second_columns
     tangents, usage = tangents_of(data), usage_in(model, plans)
@@ -59,7 +67,7 @@ def on_cheapest_tangents(
 
 
 def _move_while_better(
-    numbers: np.ndarray, costs: Floats, plants: np.ndarray, objective: Objective, profits: Floats
+    numbers: Indices, costs: Floats, plants: Indices, objective: Objective, profits: Floats
 ) -> None:
     has_moved = True
     while has_moved:

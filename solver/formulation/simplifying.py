@@ -77,7 +77,7 @@ class Simplifier:
         return np.maximum(self._without(chosen, columns), self._first.lower)
 
     def _without(self, chosen: Floats, columns: Any) -> Floats:
-        """Remove these columns, with the tangents and assignments that they leave without a site."""
+        """Remove these columns, and the tangents and assignments that are left without a site."""
         design, x = chosen.copy(), self._x
         design[columns] = 0
         design[x.tangents] *= design[self._tangents_need]

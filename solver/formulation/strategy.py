@@ -287,7 +287,7 @@ def require_items(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 
 
 def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
-    """Return the ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ, then u and z), and the major variables."""
+    """Return the ranks of the paper's note 1 (α, γ₀¹, β, γ₀ᵏ, the rest), and the major ones."""
     ranks, major = np.full(x.size, 4, dtype=np.intp), np.ones(x.size, dtype=bool)
     ranks[x.items] = 0
     ranks[x.levels] = np.where(field(data.levels, "level") == 1, 1, 3)

@@ -20,7 +20,7 @@ from solver.methods.race import racing
 from solver.methods.tie_break import TieBreak
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats, Preferences, TwoStageProgram
-from solver.search.state import OnStep, Outcome, SearchState
+from solver.search.state import OnStep, Outcome, Reprice, SearchState
 
 Starts = Callable[[SearchState], Iterable[Floats]]  # designs to cost before the search
 
@@ -41,10 +41,11 @@ def optimise(
     has_assignments: bool = False,
     preferences: Preferences | None = None,
     may_race: bool = True,
+    reprice: Reprice | None = None,
 ) -> Outcome:
     """Maximise. If the solver fails, the outcome says so, and nothing is raised."""
     attempts = choose_attempts(program, settings, has_assignments, may_race=may_race)
-    search = SearchState(program, attempts[0].settings, on_step, stop)
+    search = SearchState(program, attempts[0].settings, on_step, stop, reprice)
     untried = iter(starts(search) if starts else ())
     ties = TieBreak(search, preferences)
     is_tidy = False
@@ -92,20 +93,21 @@ def cost_design(
     simpler: ProposeSimpler | None = None,
     has_assignments: bool = False,
     preferences: Preferences | None = None,
+    reprice: Reprice | None = None,
 ) -> tuple[Outcome, list[int]]:
     """Cost a design, choosing the best value for each NaN. Also return the scenarios that fail."""
     if np.isnan(design).any():
         clock, program = Clock(settings.time_limit, stop), program.given(design)
-        outcome = optimise(
-            program, settings, on_step, stop, None, simpler, has_assignments, preferences
-        )
+        starts = (lambda _: [program.first.upper]) if reprice else None
+        helpers = starts, simpler, has_assignments, preferences
+        outcome = optimise(program, settings, on_step, stop, *helpers, reprice=reprice)
         # An evaluation's message notes only what went wrong. The reason stays in `solved_with`.
         outcome = replace(outcome, message=outcome.message.removeprefix(ONE_SCENARIO).lstrip())
         if outcome.status != "infeasible":
             return outcome, []
         return outcome, _infeasible_scenarios(program, settings, clock, stop)
     attempts = choose_attempts(program, settings, has_assignments, is_design_given=True)
-    search = SearchState(program, attempts[0].settings, on_step, stop)
+    search = SearchState(program, attempts[0].settings, on_step, stop, reprice)
     ties = TieBreak(search, preferences)
     failures: list[int] = []
 

@@ -103,7 +103,8 @@ class TieBreak:
         if np.array_equal(plans, best.plans):
             return
         if found := search.audited(design, plans):
-            self._tried = found.audited.plans
+            if (found.design == design).all():  # a repriced design has other best plans
+                self._tried = found.audited.plans
             search.adopt(found)
         else:
             self._is_complete = False

@@ -49,6 +49,9 @@ class Outcome:
 
 
 OnStep = Callable[[Outcome], None]
+# Given a design, its plans, the objective and the profits, it returns a design and plans that are
+# no worse, with the same flows. It works in the program's original units.
+Reprice = Callable[[Floats, Floats, Objective, Floats], tuple[Floats, Floats]]
 RivalPart = Literal["none", "helped", "proved"]  # what a search that ran beside this one gave it
 
 
@@ -61,7 +64,9 @@ class SearchState:
         settings: SolveSettings,
         on_step: OnStep | None = None,
         stop: StopSignal | None = None,
+        reprice: Reprice | None = None,
     ) -> None:
+        self._reprice = reprice
         self.objective = Objective(program.weights, settings.cvar_weight, settings.cvar_level)
         self.audit = Audit(program, self.objective)
         self.best_audited: Audited | None = None  # the best design of all attempts
@@ -131,11 +136,24 @@ class SearchState:
         return is_pruned
 
     def value_of(self, design: Floats, plans: Floats) -> float:
+        return self.objective.value(self._profits(design, plans))
+
+    def _profits(self, design: Floats, plans: Floats) -> Floats:
         later = (plans * self.program.second.profit).sum(axis=1)
-        return self.objective.value(self.program.first.profit @ design + later)
+        return self.program.first.profit @ design + later
+
+    def _repriced(self, design: Floats, plans: Floats) -> tuple[Floats, Floats]:
+        if self._reprice is None:
+            return design, plans
+        units, profits = self.scaled.columns, self._profits(design, plans) * self.scaled.money
+        design, plans = self._reprice(design, plans * units, self.objective, profits)
+        return design, plans / units
 
     def audited(self, design: Floats, plans: Floats) -> Incumbent | None:
-        """Round tiny values to 0 and audit the plans. Return None if they fail."""
+        """Reprice the plans, round tiny values to 0 and audit them. Return None if they fail."""
+        return self._audited(*self._repriced(design, plans))
+
+    def _audited(self, design: Floats, plans: Floats) -> Incumbent | None:
         second = self.program.second
         for tolerance in _ZERO_TOLERANCES:
             clean = np.where(np.abs(plans) > tolerance, plans, 0.0).clip(second.lower, second.upper)
@@ -145,9 +163,10 @@ class SearchState:
 
     def offer(self, design: Floats, plans: Floats) -> bool:
         """Keep a design if it is the best so far. Return False only if it fails the audit."""
+        design, plans = self._repriced(design, plans)
         if self.value_of(design, plans) <= self.best:
             return True
-        if (found := self.audited(design, plans)) and found.value > self.best:
+        if (found := self._audited(design, plans)) and found.value > self.best:
             self.adopt(found)
         return found is not None
 
