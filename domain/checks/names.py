@@ -7,6 +7,7 @@ from itertools import islice
 
 from domain.checks.messages import folded, is_empty, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
+from domain.data.groups import groups_of
 from domain.data.kinds import (
     DEPOT,
     FACTOR_PLACES,
@@ -53,7 +54,8 @@ def _references(
 ) -> Iterator[Problem]:
     allowed = {key: name for owner in column.refers_to for key, name in known[owner].items()}
     cells = chain.column(table.name, column.name)
-    named = {cell for cell in set(cells) if fold(cell)}
+    scope = groups_of(chain).scope(table.name, column.name)
+    named = {cell for cell in set(cells) if fold(cell) and not scope.is_group(cell)}
     place = Place(table.name, None, column.name)
     owners = " or ".join(column.refers_to)
     closest = cache(partial(_closest, allowed=allowed))

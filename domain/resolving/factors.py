@@ -1,14 +1,13 @@
 """The factors on each kind of figure. Those that no row mentions take no time or room."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property, partial, reduce
 
 import numpy as np
 
 from domain.data.chain import fold
 from domain.resolving.figures import Figures, as_figures, derive
-from domain.resolving.numbered_names import NumberedNames
+from domain.resolving.numbered_names import NO_ITEM, NumberedNames
 from domain.resolving.records import number
 from domain.resolving.resolved import Floats, Market, Outlet, Plant, Source
 
@@ -21,10 +20,6 @@ class Factors:
 
     def __init__(self, numbered: NumberedNames) -> None:
         self._numbered = numbered
-        self._no_item = len(numbered.item_of)
-        self._itemless = replace(
-            numbered, item_of={**numbered.item_of, "": self._no_item}, _read={}
-        )
         self._used = set(map(fold, set(numbered.chain.column("factors", "applies_to"))))
 
     def at_sources(self, sources: Sequence[Source], *subjects: str) -> Figures:
@@ -38,7 +33,7 @@ class Factors:
         self, outlets: Sequence[Outlet], markets: Sequence[Market], *subjects: str
     ) -> Figures:
         things = ((item, markets[market].name) for item, market in outlets)
-        return self._on(subjects, things, len(outlets))
+        return self._on(subjects, things, len(outlets), at_markets=True)
 
     def on_arrivals(self, item_count: int, plants: Sequence[Plant], *subjects: str) -> Figures:
         """For each item at each plant, numbered item · len(plants) + plant."""
@@ -47,7 +42,7 @@ class Factors:
 
     def at_sites(self, names: Sequence[str], *subjects: str) -> Figures:
         """On a site as a whole, so a row that names an item does not count."""
-        return self._on(subjects, ((self._no_item, name) for name in names), len(names), True)
+        return self._on(subjects, ((NO_ITEM, name) for name in names), len(names))
 
     def carbon_cost(self, emissions: Figures) -> Figures:
         if not self.carbon_price.any():
@@ -58,24 +53,24 @@ class Factors:
     def carbon_price(self) -> Floats:
         """For one kg, by [scenario, 1, period]."""
         price = number(self._numbered.chain.setting("carbon_price")) / KG_PER_TONNE
-        names = self._numbered.chain.names("markets")[:1]
-        if not names:
-            return as_figures(price, self._on((), (), 1).shape).full
-        return derive(np.multiply, self.at_sites(names, "carbon"), price).full
+        return derive(np.multiply, self.at_sites([""], "carbon"), price).full
 
     def _on(
         self,
         subjects: Sequence[str],
         things: Iterable[tuple[int, str]],
         count: int,
-        whole: bool = False,
+        at_markets: bool = False,
     ) -> Figures:
-        numbered = self._itemless if whole else self._numbered
+        numbered = self._numbered
         if not (used := [subject for subject in subjects if subject in self._used]):
             periods, scenarios = map(len, numbered.when)
             return as_figures(1.0, (scenarios, count, periods))
         things = list(things)
-        each = (numbered.factors((subject, *thing) for thing in things) for subject in used)
+        each = (
+            numbered.factors(((subject, *thing) for thing in things), at_markets)
+            for subject in used
+        )
         return reduce(partial(derive, np.multiply), each)
 
 

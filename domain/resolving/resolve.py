@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from domain.data.chain import Chain, fold
+from domain.data.groups import groups_of
 from domain.data.problems import Problem
 from domain.resolving import records, resolved
 from domain.resolving.conflicting_limits import conflicting_limits
@@ -212,12 +213,14 @@ def _named_outlets(
 ) -> Pairs[resolved.Outlet]:
     """The pairs of product and market that demand mentions. They may be few of all pairs."""
     found: set[tuple[int, int]] = set()
+    markets = groups_of(chain).scope("demand", "market")
     named = zip(chain.column("demand", "product"), chain.column("demand", "market"), strict=True)
     for product, market in set(named):
         if (item := item_of.get(fold(product))) is None or not items[item].is_product:
             continue
-        if not fold(market):
-            found.update((item, each) for each in market_of.values())
-        elif fold(market) in market_of:
+        if fold(market) in market_of:
             found.add((item, market_of[fold(market)]))
+        else:
+            covered = markets.covered(market) if fold(market) else market_of
+            found.update((item, market_of[each]) for each in covered)
     return Pairs(resolved.Outlet, *columns(sorted(found)))

@@ -248,10 +248,10 @@ class Routes:
     def _duties(self, listed: _Listed, exists: Figures) -> Mapping[str, Figures]:
         if not self._chain.rows("duties"):
             return {}
-        keys = listed.candidates.keys(listed.sources, listed.ends, listed.modes)[:, :3]
-        table = WildcardTable(
-            self._chain, "duties", (*listed.candidates.numberings[:3], *self._numbered.when), keys
-        )
+        items, origins, ends, _ = listed.candidates.keys(
+            listed.sources, listed.ends, listed.modes
+        ).T
+        table = self._numbered.duties(items, origins, ends, to_markets=listed.kind is DELIVERY)
         duties = Duties(table, self._items, self._item_of[listed.sources], exists)
         self._problems += duties.missing_values()
         return {"duties": times(duties.per_unit(), listed.duty_factors())}

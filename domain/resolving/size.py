@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from domain import memory
 from domain.data.chain import Chain, fold
+from domain.data.groups import groups_of
 from domain.data.kinds import DEPOT
 from domain.data.limits import SHRINK, beyond_limits
 from domain.data.problems import Place, Problem
@@ -77,9 +78,11 @@ def _with_every_route(chain: Chain) -> Size:
     listed = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
     passing_all = len(chain.sites(DEPOT).keys() - {site for _, site in listed})
     buyers: Counter[str] = Counter()
+    scope = groups_of(chain).scope("demand", "market")
     for product, market in {row[:2] for row in chain.rows("demand")}:
         product = fold(product)
-        buyers[product] = min(buyers[product] + (1 if fold(market) else markets), markets)
+        named = len(scope.members(market)) if scope.is_group(market) else 1
+        buyers[product] = min(buyers[product] + (named if fold(market) else markets), markets)
     sources, outlets = len(listed) + items * passing_all, buyers.total()
     channels = sum(buyers[item] for item, _ in listed) + passing_all * outlets
     return Size(scenarios, periods, sources, outlets, modes * (sources * plants + channels))
