@@ -21,9 +21,9 @@ EDITS = {
         '    tolls: Annotated[float, Account("Tolls", "transport", "to_serve", column="toll", '
         'rate_column="toll")] = 0.0\n',
     ),
-    "domain/data/tables.py": (
-        "        ),\n        hints=ImportHints(\n            main_figures=_ROUTE_FIGURES,",
-        '            cost("toll", "Paid on each unit carried.", PER_UNIT),\n',
+    "domain/data/route_tables.py": (
+        "    ),\n    hints=ImportHints(\n        main_figures=_ROUTE_FIGURES,",
+        '        cost("toll", "Paid on each unit carried.", PER_UNIT),\n',
     ),
     "domain/results/plan.py": ("\n\nclass Sale(", "    toll: float = 0.0\n"),
     "storage/project/migrations.py": (

@@ -12,6 +12,7 @@ from domain.checks.messages import folded, is_number, shown, summarised
 from domain.data.chain import Chain, fold
 from domain.data.kinds import MARKET, ROUTE_KINDS, VENDOR
 from domain.data.problems import Fix, Place, Problem, capped, warning
+from domain.data.route_uses import FREIGHT_COLUMNS, uses_distances
 from domain.data.tables import PLACES, TABLES
 from domain.resolving.distances import EARTH_RADIUS
 from domain.resolving.resolved import Floats
@@ -53,7 +54,7 @@ def _unexplained(chain: Chain, spots: Sequence[_Spot], points: Floats) -> Iterat
     if not strays:
         return
     measured = _ends_with(chain, "distance")
-    priced = _ends_with(chain, "unit_cost", "distance_cost")
+    priced = _ends_with(chain, *FREIGHT_COLUMNS)
     # A cost shows nothing where most such places have their own.
     tables = {spot.place.table: set(folded(chain.names(spot.place.table))) for spot in strays}
     telling = {table for table, names in tables.items() if len(names & priced) <= len(names) / 2}
@@ -101,8 +102,7 @@ def _towns(names: tuple[str, ...]) -> dict[str, Floats]:
 
 
 def _needs_coordinates(chain: Chain, table: str) -> bool:
-    is_by_distance = any(any(chain.column(table, c)) for c in ("distance_cost", "max_distance"))
-    return is_by_distance and None in chain.column(table, "distance")
+    return uses_distances(chain, table) and None in chain.column(table, "distance")
 
 
 def _spots(chain: Chain) -> Iterator[_Spot]:

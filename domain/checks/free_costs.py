@@ -10,9 +10,13 @@ from domain.checks.blanks import blank_rows, keys_or_all, left_at_zero, set_to_z
 from domain.checks.messages import cells_of, is_empty, shown, summarised
 from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.route_uses import FREIGHT_COLUMNS, has_rows, routes_have
 from domain.resolving.figures import derive
+from domain.resolving.modes import Modes
 from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain, Source
+from domain.resolving.route_index import Mask
+from domain.resolving.surcharges import without_surcharges
 
 TYPE_IT = "Type the cost, or 0 if there is none."
 _CHARGES = ("depreciation", "running_cost")
@@ -68,13 +72,11 @@ def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     blank = blank_rows(chain, "sources", "unit_cost")
     handling = chain.column("plants", "handling_cost")
     is_overruled = data.unit_cost.rows.min(axis=(0, 2), initial=0) >= 0
-    with_cost = list(compress(data.sources, np.count_nonzero(data.unit_cost.values, axis=(0, 2))))
+    with_cost = list(compress(data.sources, _is_charged(data)))
     costed = {source.is_depot for source in with_cost}
     offered = {source.item for source in with_cost if not source.is_depot}
     free: dict[bool, list[Source]] = defaultdict(list)
     for source, is_given in zip(data.sources, is_overruled, strict=True):
-        if source.is_depot and handling[data.plants[source.plant or 0].row] is not None:
-            continue
         has_default = source.is_depot and handling[data.plants[source.plant or 0].row] is not None
         is_free = source.row in blank and not (is_given or has_default)
         if is_free and source.is_depot in costed and source.force is not False:
@@ -92,7 +94,7 @@ def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
 
 def _depots(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     """Those with no row in `sources`, which only their handling_cost can charge."""
-    is_charged = np.count_nonzero(data.unit_cost.values, axis=(0, 2))
+    is_charged = _is_charged(data)
     if not any(source.is_depot for source in compress(data.sources, is_charged)):
         return
     is_given = np.count_nonzero(data.unit_cost.rows >= 0, axis=(0, 2))
@@ -106,9 +108,28 @@ def _depots(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         yield set_to_zero(cells, message, TYPE_IT)
 
 
+def _is_charged(data: ResolvedChain) -> Mask:
+    return without_surcharges(data.unit_cost).figures.ever()
+
+
 def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    modes = Modes(chain)
+    is_priced = ~np.isnan([modes.defaults(column) for column in FREIGHT_COLUMNS]).all(axis=0)
+    is_priced[[*modes.cards]] = True
+    free_modes: set[int] = set()
     for table, cost in (("lanes", data.lane_cost), ("deliveries", data.delivery_cost)):
-        rows = left_at_zero(blank_rows(chain, table, "unit_cost", "distance_cost"), cost)
+        if not (blank := blank_rows(chain, table, *FREIGHT_COLUMNS)):
+            continue
+        cost = without_surcharges(cost)
+        if is_priced.any():  # a row then needs no cost of its own, so the mode is to blame
+            of_route = cost.modes
+            free_modes.update(
+                mode
+                for mode in np.flatnonzero(~is_priced).tolist()
+                if left_at_zero(blank, cost.take(np.flatnonzero(of_route == mode)))
+            )
+            continue
+        rows = left_at_zero(blank, cost)
         distances = chain.column(table, "distance") if rows else []
         if measured := [row for row in rows if distances[row]]:
             yield summarised(
@@ -123,22 +144,29 @@ def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
             remedy = f"{TYPE_IT} If there is no such route, delete the row."
             cells = cells_of(table, rows, "unit_cost")
             yield summarised(cells, message, remedy, Fix.deleting(cells))
+    if cells := cells_of("modes", [modes.rows[mode] for mode in sorted(free_modes)], "unit_cost"):
+        name = modes.names[min(free_modes)]
+        message = f"{name} has no cost, while other modes have, so some of its routes are free."
+        yield set_to_zero(cells, message, TYPE_IT)
 
 
 def _all_deliveries(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     """No delivery has a cost. That is usual where prices are net of it, or places play no part."""
     rows = chain.rows("deliveries")
-    figures = ("unit_cost", "distance_cost", "distance")
-    if any(cell is not None for name in figures for cell in chain.column("deliveries", name)):
+    figures = [("deliveries", name) for name in (*FREIGHT_COLUMNS, "distance")]
+    if has_rows(chain, "deliveries"):
+        figures += [("rate_cards", "mode"), *(("modes", name) for name in FREIGHT_COLUMNS)]
+    if any(cell is not None for figure in figures for cell in chain.column(*figure)):
         return
     if np.bincount(columns(data.channels)[1]).max(initial=0) < 2:
         return  # no market has a choice of origin
     if data.is_cost_study:
         # A single market without a place is only the demand for the whole network.
-        has_freight = len(data.markets) > 1 and derive(np.greater, data.lane_cost.figures, 0).any()
+        freight = without_surcharges(data.lane_cost).figures
+        has_freight = len(data.markets) > 1 and derive(np.greater, freight, 0).any()
         has_geography = has_freight or any(chain.column("markets", "latitude"))
     else:
-        has_geography = any(chain.column("lanes", "distance_cost"))
+        has_geography = routes_have(chain, "lanes", "distance_cost", "trip_distance_cost")
     is_in_prices = not data.is_cost_study and any(map(fold, chain.column("prices", "plant")))
     if (rows or has_geography) and not is_in_prices:
         typed = [at for at, row in enumerate(rows) if not is_empty(row)]

@@ -43,7 +43,8 @@ def may_stock_for_nothing(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_
         carries and s.max_stock > 0 and s.force is not False and typed[s.row] is None
         for s in data.sources
     ]
-    return (data.holding_cost.rows[:, :, :-1] < 0) & np.array(is_blank, dtype=bool)[:, None]
+    is_free = (data.holding_cost.rows < 0) & (data.holding_cost.values == 0)  # else it is by value
+    return is_free[:, :, :-1] & np.array(is_blank, dtype=bool)[:, None]
 
 
 def may_dodge_a_rise(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:

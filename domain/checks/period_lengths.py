@@ -8,6 +8,7 @@ from domain.checks.messages import cells_of, is_number, summarised
 from domain.data.chain import Chain
 from domain.data.period_names import YEARS_IN, named_lengths
 from domain.data.problems import Fix, Problem
+from domain.resolving.records import number
 from domain.resolving.resolved import ResolvedChain
 from domain.results.periods import period_times
 
@@ -16,7 +17,8 @@ _USUAL_RATES = 0.03, 0.25  # for a year
 
 def period_length_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     rate, typed = chain.setting("discount_rate"), chain.column("periods", "years")
-    if not is_number(rate) or rate <= 0:
+    is_discounted = is_number(rate) and rate > 0
+    if not (is_discounted or data.carrying.any()):
         return  # nothing else depends on the length
     if len(data.periods) == 1 and re.fullmatch(r"\D\d+", data.periods[0]):
         return  # a lone code, such as W1 or M1, may stand for anything
@@ -27,15 +29,17 @@ def period_length_problems(chain: Chain, data: ResolvedChain) -> Iterator[Proble
         if named is None or isclose(named.years, times[name].years, rel_tol=0.2):
             continue
         # Seasons, and years far apart, have no sure length, so a typed length is trusted.
-        if named.is_stated if typed[row] is not None else not _is_per_period(rate, named.years):
+        is_converted = not data.carrying.any() and _is_per_period(number(rate), named.years)
+        if named.is_stated if typed[row] is not None else not is_converted:
             meant[row] = name, named.years
     if meant:
         cells, (name, years) = cells_of("periods", meant, "years"), next(iter(meant.values()))
         lengths = (float(f"{years:.10g}") for _, years in meant.values())
+        effect = "its money is discounted" if is_discounted else "its stock is charged"
         yield summarised(
             cells,
-            f"By the names of the periods, {name} lasts {_in_words(years)}, but its money is "
-            f"discounted as for {_in_words(times[name].years)}.",
+            f"By the names of the periods, {name} lasts {_in_words(years)}, but {effect} "
+            f"as for {_in_words(times[name].years)}.",
             f"Type its length in years: {years:.6g}. Demand, capacity and running costs stay "
             "those of the whole period.",
             Fix("Take the lengths from the names", tuple(zip(cells, lengths, strict=True))),

@@ -20,6 +20,8 @@ _RANGES = (
     ("sources", "min_volume", "max_volume"),
     ("sources", "min_stock", "max_stock"),
     ("demand", "min_quantity", "quantity"),
+    ("limits", "min", "max"),
+    ("limits", "min_share", "max_share"),
 )
 _MOST_CYCLES = 20
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9})([^0-9]*)")

@@ -10,6 +10,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.review.out_of_reach import Obstacles
+from domain.review.outages import lowest_capacity_factor
 from domain.review.potential import Indices, Potential, at
 from domain.review.shortfalls import Finding, Shortfall, shortfalls
 from domain.wording import amount, count, listing, lower_first
@@ -102,7 +103,7 @@ def _short(chain: Chain, potential: Potential, finding: Finding) -> Cause:
     may_hold = any(data.sources[each].max_stock for each in bottleneck.sources)
     if found.first and may_hold and not chain.carries_stock:
         remedy += ", or set carry_stock to yes if earlier periods have room"
-    cells = _limiting_cells(potential, found)
+    cells = _limiting_cells(chain, potential, found)
     place, related = next(iter(cells), None), tuple(cells[1:])
     supply = Problem(place, "This limits the supply.", f"{remedy}.", related=related)
     demand = _demand(data, found.scenario, *_largest_demand(data, found))
@@ -147,13 +148,17 @@ def _why_no_others(chain: Chain, potential: Potential, found: Shortfall) -> list
     return list(filter(None, reasons))[:_MOST_REASONS]
 
 
-def _limiting_cells(potential: Potential, found: Shortfall) -> list[Place]:
-    """The capacity, max_volume or availability that holds back each of the first sources."""
+def _limiting_cells(chain: Chain, potential: Potential, found: Shortfall) -> list[Place]:
+    """The capacity, factor, max_volume or availability that holds back the first sources."""
     data, case = potential.data, (found.scenario, found.last)
     top_level = {level.plant: level.row for level in data.levels}
     cells: dict[Place, None] = {}
     for index in found.bottleneck.sources.tolist():
         source, most = data.sources[index], at(data.max_volume, *case)[index]
+        if len(cells) >= _MOST_CELLS:
+            break
+        if lowest := lowest_capacity_factor(chain, data, source, *case):
+            cells[lowest[1]] = None
         if source.plant is not None and most > at(potential.volume, *case)[index]:
             cells[Place("capacity_levels", top_level[source.plant], "capacity")] = None
         elif (row := int(at(data.availability.rows, *case)[index])) >= 0:

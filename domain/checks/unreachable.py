@@ -236,8 +236,13 @@ def _why_unserved(
     obstacle = delivery_obstacle(chain, route)
     if obstacle.table == "prices":
         return "no plant that makes it has a price", obstacle.remedy
-    if obstacle.column == "max_distance":
-        return "no site that has it is within reach", "Raise max_distance in deliveries."
+    if obstacle.column in ("max_distance", "up_to_distance"):
+        return (
+            "no site that has it is within reach",
+            f"Raise {obstacle.column} in {obstacle.table}.",
+        )
+    if obstacle.table == "rate_cards":
+        return "the rate card has no price for its load", obstacle.remedy
     if obstacle.column == "delivers":
         return "no site that has it delivers", "Clear delivers in plants, or add a lane to a depot."
     return "no row of deliveries takes it there from a site that has it", obstacle.remedy

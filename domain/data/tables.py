@@ -90,7 +90,7 @@ _DECLARATIONS = (
                 Column(
                     "years",
                     Kind.NUMBER,
-                    "Its length, for discounting: 0.25 is a quarter. It scales no other figure.",
+                    "Its length: 0.25 is a quarter. It scales only discounting and carrying_rate.",
                     default=1,
                     blank="1",
                     minimum=0,
@@ -277,7 +277,9 @@ _DECLARATIONS = (
             ),
             count_limit("max_sources", "The most plants and vendors that supply it.", "N̄ⱼ"),
             force("select it", "leave it out"),
-            *added_in(2, amount("weight", "Of one unit, for costs by distance.", "weight", "", 1)),
+            *added_in(
+                2, amount("weight", "Of one unit, for freight and emissions.", "weight", "", 1)
+            ),
             *added_in(
                 6,
                 Column(
@@ -309,7 +311,13 @@ _DECLARATIONS = (
             reference("item", "The item.", "items"),
             reference("site", "The plant, vendor or depot.", *SITES),
             cost("unit_cost", "To make, buy or handle one unit.", PER_UNIT, "c"),
-            cost("holding_cost", "To keep one unit at the end of a period.", PER_UNIT, "h"),
+            cost(
+                "holding_cost",
+                "To keep one unit at the end of a period. With a carrying_rate, a blank is that "
+                "share of the item's value for each year.",
+                PER_UNIT,
+                "h",
+            ),
             amount("capacity_usage", "The capacity that one unit takes.", "capacity", "o", 1),
             amount("min_volume", "The least in a period, if selected.", PER_PERIOD, "X̲"),
             limit("max_volume", "The most made, bought or handled.", PER_PERIOD, "X̄"),
@@ -439,7 +447,9 @@ _DECLARATIONS = (
                 choices=(*FACTOR_PLACES,),
             ),
             wildcard("item", "The item.", "items"),
-            wildcard("place", "The market, vendor or plant; for freight, the origin.", *PLACES),
+            wildcard(
+                "place", "The market or site; for freight the origin, for duty the end.", *PLACES
+            ),
             *WHEN,
             amount("factor", "1.2 is 20% more.", "", "", 1, True),
         ),

@@ -7,8 +7,9 @@ from math import inf
 
 import numpy as np
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import fold
 from domain.data.groups import groups_of
+from domain.data.route_uses import has_rows
 from domain.resolving.distances import Distances, Site
 from domain.resolving.figures import Array, derive
 from domain.resolving.freight import RouteFigures, is_in_reach
@@ -79,10 +80,6 @@ def joined_by_mode(found: FoundByMode) -> tuple[Indices, Indices, Array]:
     return sources[order], ends[order], modes[order]
 
 
-def has_deliveries(chain: Chain) -> bool:
-    return any(any(map(fold, row)) for row in chain.rows("deliveries"))
-
-
 class Candidates:
     """The routes of one table that have the rows that they need, and that may be in reach."""
 
@@ -101,7 +98,7 @@ class Candidates:
         keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
         self._items, self._sites = columns(keys)
         end_of = {fold(end.name): number for number, end in enumerate(ends)}
-        needed = {table: is_lane or has_deliveries(chain)}
+        needed = {table: is_lane or has_rows(chain, table)}
         needed["prices"] = not (is_lane or chain.is_cost_study)
         self._indexes = [RouteIndex(chain, name, end_of) for name in needed if needed[name]]
         self.numberings = numbered.item_of, numbered.site_of, end_of, modes.number_of

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from domain.data.chain import Chain
 from domain.data.problems import Place, Problem, capped, warning
 from domain.resolving.figures import derive
+from domain.resolving.records import number
 from domain.resolving.resolved import Lookup, ResolvedChain, Source
 
 
-def conflicting_limits(data: ResolvedChain) -> Iterator[Problem]:
+def conflicting_limits(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     yield from capped(_demand_below_its_minimum(data))
     yield from capped(_min_stock_above_maximum(data))
-    yield from capped(_availability_without_maximum(data))
+    yield from capped(_availability_without_maximum(chain, data))
 
 
 def _first_cell_of_each_row(
@@ -61,14 +63,18 @@ def _min_stock_above_maximum(data: ResolvedChain) -> Iterator[Problem]:
         )
 
 
-def _availability_without_maximum(data: ResolvedChain) -> Iterator[Problem]:
-    faulty = (data.availability.values != 1) & np.isinf(data.max_volume)
+def _availability_without_maximum(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    # `data.availability` has the factors on capacity in it too.
+    typed = np.array(
+        [*(number(cell, 1.0) for cell in chain.column("source_costs", "availability")), 1]
+    )
+    faulty = (typed != 1)[data.availability.rows] & np.isinf(data.max_volume)
     for row, cell in _first_cell_of_each_row(faulty, data.availability):
         source = data.sources[cell[1]]
         yield warning(
             Place("source_costs", row, "availability"),
             f"{data.items[source.item].name} at {source.site} has no max_volume, so an "
-            f"availability of {data.availability.values[cell]:.12g} scales only its min_volume.",
+            f"availability of {typed[row]:.12g} scales only its min_volume.",
             "Give it a max_volume if supply should be limited.",
             *_in_sources(source, "max_volume"),
         )

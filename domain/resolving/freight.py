@@ -17,17 +17,11 @@ from typing import Any
 import numpy as np
 
 from domain.data.problems import Place, Problem
+from domain.data.route_uses import BY_DISTANCE, TRIP_COSTS
 from domain.resolving.figures import Array, Figures, as_figures, blocks, derive
 from domain.resolving.modes import Modes
 from domain.resolving.resolved import Floats, Lookup
 from domain.resolving.wildcard_table import WildcardTable
-
-TRIP_COSTS = "trip_cost", "trip_distance_cost", "min_charge"
-# The figures that need a distance, and what a blank is.
-BY_DISTANCE = {
-    **dict.fromkeys(("distance_cost", "trip_distance_cost", "speed", "emissions"), 0.0),
-    "max_distance": inf,
-}
 
 
 class RouteFigures:
@@ -110,7 +104,7 @@ class Freight:
         figures, lacking = self._figures, np.zeros(self.distance.shape[1], dtype=bool)
         if not (figures.has(*BY_DISTANCE) or self._modes.cards):
             return lacking
-        unknown = derive(np.logical_and, derive(np.isnan, self.distance), self.exists)
+        unknown = derive(np.logical_and, derive(np.isnan, self.distance), self._matched.exists)
         if not unknown.any():
             return lacking
         for column, blank in BY_DISTANCE.items():

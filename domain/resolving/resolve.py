@@ -122,7 +122,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         limits=(),
     )
     data = replace(data, limits=read_limits(chain, data))
-    return data, [*numbered.ties, *routes.problems, *conflicting_limits(data)]
+    return data, [*numbered.ties, *routes.problems, *conflicting_limits(chain, data)]
 
 
 def _source_figures(

@@ -9,11 +9,11 @@ import numpy as np
 
 from domain.data.kinds import DELIVERY, LANE, RouteKind
 from domain.data.problems import Problem, capped
+from domain.data.route_uses import has_rows, uses_distances
 from domain.resolving.candidates import (
     Candidates,
     Found,
     FoundByMode,
-    has_deliveries,
     joined_by_mode,
     takers,
     with_own_site,
@@ -22,7 +22,7 @@ from domain.resolving.distances import Site, missing_coordinates
 from domain.resolving.duties import Duties
 from domain.resolving.factors import Factors, times
 from domain.resolving.figures import Array, Figures, as_figures, derive
-from domain.resolving.freight import BY_DISTANCE, Freight, RouteFigures, by_route
+from domain.resolving.freight import Freight, RouteFigures, by_route
 from domain.resolving.modes import Modes
 from domain.resolving.numbered_names import NumberedNames
 from domain.resolving.pairs import Indices, Pairs, columns
@@ -85,7 +85,7 @@ class Routes:
     @cached_property
     def mode_names(self) -> tuple[str, ...]:
         """While `deliveries` is empty, sales go by one more mode, which has no name."""
-        unnamed = () if has_deliveries(self._chain) else ("",)
+        unnamed = () if has_rows(self._chain, "deliveries") else ("",)
         return tuple(dict.fromkeys((*self._modes.names, *unnamed)))
 
     def possible_lanes(self, bom: Sequence[Requirement]) -> FoundByMode:
@@ -113,14 +113,14 @@ class Routes:
         """For each mode: each source, with the outlets that it may sell to."""
         items, markets = columns(outlets)
         firsts = np.searchsorted(items, np.arange(len(self._items) + 1))
-        has_rows = has_deliveries(self._chain)
+        is_listed = has_rows(self._chain, "deliveries")
 
         def markets_of(source: Source) -> Indices:
             return markets[firsts[source.item] : firsts[source.item + 1]]
 
         def wanted(index: int) -> Array:
             source, ends = self._sources[index], np.zeros(len(self._markets), dtype=bool)
-            delivers = has_rows if source.plant is None else self._plants[source.plant].delivers
+            delivers = is_listed if source.plant is None else self._plants[source.plant].delivers
             ends[markets_of(source)] = delivers
             return ends
 
@@ -129,7 +129,7 @@ class Routes:
                 source = self._sources[index]
                 yield index, firsts[source.item] + np.searchsorted(markets_of(source), ends)
 
-        if not has_rows:
+        if not is_listed:
             return iter([(self.mode_names.index(""), found(None))])
         covered = self._modes.covered_by(self._chain, "deliveries") or [0]
         return ((mode, found(mode)) for mode in covered)
@@ -171,7 +171,7 @@ class Routes:
             figures = times(price.figures, factors("price", "currency"))
             price = Lookup(figures, price.origins, exists=price.exists)
             del keys, prices
-        if has_deliveries(self._chain):
+        if has_rows(self._chain, "deliveries"):
             table = self._table(listed)
             is_open = _open_where(table, self._plant_of[origins] < 0, "origin")
             cost = self._carried(listed, table, derive(np.logical_and, is_open, price.exists))
@@ -221,8 +221,7 @@ class Routes:
         if distances.has_any:
             circuity = by_route(self._modes.circuities, listed.modes)
             measured = distances(listed.sources, listed.ends, circuity)
-        is_used = figures.has(*BY_DISTANCE) or self._modes.cards or self._chain.rows("limits")
-        return figures.distances(measured, bool(is_used))
+        return figures.distances(measured, uses_distances(self._chain, listed.kind.table))
 
     def _note_problems(self, listed: _Listed, freight: Freight) -> None:
         lacking = freight.lacks_distance()

@@ -1,6 +1,7 @@
-"""Adds to a cost the parts that belong to other accounts."""
+"""The parts of a cost that belong to other accounts, such as duties and carbon."""
 
 from collections.abc import Mapping
+from functools import partial, reduce
 
 import numpy as np
 
@@ -19,3 +20,11 @@ def with_surcharges(
     for rate in rates.values():
         total = derive(np.add, total, rate)
     return Lookup(total, cost.origins, rates, vars(cost).get("exists"), facts)
+
+
+def without_surcharges(cost: Lookup) -> Lookup:
+    """The freight or the unit_cost alone. Where there is none, it is exactly 0."""
+    if not cost.rates:
+        return cost
+    surcharges = reduce(partial(derive, np.add), cost.rates.values())
+    return Lookup(derive(np.subtract, cost.figures, surcharges), cost.origins, facts=cost.facts)

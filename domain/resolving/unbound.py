@@ -11,11 +11,15 @@ from domain.resolving.resolved import ResolvedChain
 def unbound(data: ResolvedChain) -> ResolvedChain:
     """The data for today's network: no `force`, counts, budgets or limits, and no site that closes.
 
-    An item that is selected still needs one source.
+    An item that is selected still needs one source. The limits stay without their sides, so that
+    the plan can say where it stands on each.
     """
     return replace(
         data,
-        limits=(),
+        limits=tuple(
+            replace(each, least=0.0, most=inf, min_share=0.0, max_share=inf, penalty=inf)
+            for each in data.limits
+        ),
         max_plants=inf,
         max_depots=inf,
         max_end_products=inf,

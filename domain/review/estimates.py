@@ -28,7 +28,7 @@ class PeriodLine(NamedTuple):
     highest_demand: float  # in the scenario where it is highest
     load: float  # the least capacity of plants that this takes
     highest_load: float
-    capacity: float  # of all plants that may open, at all their levels
+    capacity: float  # of all plants that may open, at all their levels, with its expected factor
 
 
 def product_lines(data: ResolvedChain) -> list[ProductLine]:
@@ -59,7 +59,8 @@ def period_lines(data: ResolvedChain) -> list[PeriodLine]:
     usage = _usage(data)[columns(data.outlets)[0]]
     units, loads = data.demand.values.sum(axis=1), usage @ data.demand.values
     figures = (data.weights @ units, units.max(axis=0), data.weights @ loads, loads.max(axis=0))
-    capacities = [_capacity(data)] * len(data.periods)
+    factors = np.einsum("s,spt->pt", data.weights, data.capacity_factor - 1) + 1
+    capacities = (np.where(factors > 0, _capacities(data)[:, None], 0.0) * factors).sum(0).tolist()
     each_period = (data.periods, *(each.tolist() for each in figures), capacities)
     return list(map(PeriodLine._make, zip(*each_period, strict=True)))
 
@@ -73,7 +74,7 @@ def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
         return "There is no demand: every quantity is blank or 0."
     if plants and all(plant.force is False for plant in plants):
         return "Every plant is forced to stay closed."
-    if firsts and not _capacity(data):
+    if firsts and not _capacities(data).any():
         return "No plant has any capacity: each is blank or 0."
     if firsts and (least := min(each.investment for each in firsts)) > data.initial_budget:
         least_text, budget = money(least, currency), money(data.initial_budget, currency)
@@ -95,9 +96,24 @@ def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
     return f"Even by the cheapest way, {listing(losing, 3)}."
 
 
-def _capacity(data: ResolvedChain) -> float:
+def _capacities(data: ResolvedChain) -> Floats:
     may_open = [not plant.is_depot and plant.force is not False for plant in data.plants]
-    return sum(level.capacity for level in data.levels if may_open[level.plant])
+    plants = np.array([level.plant for level in data.levels], dtype=int)
+    totals = np.bincount(plants, [level.capacity for level in data.levels], len(may_open))
+    return np.where(may_open, totals, 0.0)
+
+
+def least_cost_changes(data: ResolvedChain) -> Floats:
+    """For each source, what cost_change adds to a unit at its site's most favourable level."""
+    total, least = np.zeros(len(data.plants)), np.zeros(len(data.plants) + 1)
+    for level in data.levels:
+        total[level.plant] += level.cost_change
+        below = least[level.plant] if level.level > 1 else inf
+        least[level.plant] = min(below, total[level.plant])
+    least[:-1] *= data.weights @ data.currency_factor.mean(axis=2)
+    return np.array(
+        [least[-1 if s.plant is None else s.plant] * s.capacity_usage for s in data.sources]
+    )
 
 
 def expected_sums(data: ResolvedChain, figures: Figures) -> Floats:
@@ -121,10 +137,8 @@ def mean_figures(data: ResolvedChain, found: Lookup) -> Floats:
 
 def least_unit_costs(data: ResolvedChain) -> Floats:
     """For each source, the least that a unit costs there, with its components and their freight."""
-    own, freight = (
-        mean_figures(data, data.unit_cost),
-        mean_figures(data, data.lane_cost),
-    )
+    own = mean_figures(data, data.unit_cost) + least_cost_changes(data)
+    freight = mean_figures(data, data.lane_cost)
     for index, source in enumerate(data.sources):
         is_closed = source.plant is not None and data.plants[source.plant].force is False
         if is_closed or source.force is False:

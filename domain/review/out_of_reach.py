@@ -10,6 +10,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.resolving.distances import Site, road_distances
 from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle
+from domain.review.outages import lowest_capacity_factor
 from domain.review.potential import Potential, at
 from domain.wording import listing
 
@@ -93,6 +94,10 @@ class Obstacles:
         item = data.items[source.item].name
         cannot = f"{source.site} cannot supply {item}"
         if not at(data.availability.values, *self._case)[index]:
+            lowest = lowest_capacity_factor(self._chain, data, source, *self._case)
+            if lowest and not lowest[0]:
+                message = f"{cannot}: a factor of 0 takes its capacity away."
+                return Problem(lowest[1], message, "Raise the factor.")
             row = int(at(data.availability.rows, *self._case)[index])
             place, remedy = Place("source_costs", row, "availability"), "Raise availability."
             return Problem(place, f"{cannot}: its availability is 0.", remedy)

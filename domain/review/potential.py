@@ -40,7 +40,7 @@ class Potential:
         self.closed = self._closed_plants()
         self.unused = self._unused_sources()
         self.is_allowed = ~np.isin(np.arange(len(sources)), list(self.unused))
-        self.capacity = self._capacity()  # by [plant, period]
+        self.capacity = self._capacity()
 
         max_stock = np.array([source.max_stock for source in sources])[:, None]
         self.stock = np.where(self.is_allowed[:, None], np.minimum(max_stock, data.max_carried), 0)
@@ -142,13 +142,14 @@ class Potential:
             elif since >= 0 or level.force is False:
                 since = min((t for t in options.get(index, ()) if t >= since), default=inf)
             capacity[level.plant, periods >= since] += level.capacity
-        return capacity
+        factor = shortened(data.capacity_factor)
+        return np.where(factor > 0, capacity, 0.0) * factor
 
     def _room(self) -> Floats:
-        """The volume of each source if it had its plant's whole capacity, by [source, period]."""
-        room = np.full((len(self.usage), self.capacity.shape[1]), inf)
+        """The volume of each source if it had its plant's whole capacity."""
+        room = np.full((len(self.capacity), len(self.usage), self.capacity.shape[2]), inf)
         bound = (self.plant_of >= 0) & (self.usage > 0)
-        room[bound] = self.capacity[self.plant_of[bound]] / self.usage[bound, None]
+        room[:, bound] = self.capacity[:, self.plant_of[bound]] / self.usage[bound, None]
         return room
 
     def _inputs(self) -> list[tuple[int, int]]:

@@ -171,7 +171,7 @@ def _large_single_markets(potential: Potential, sites: Mask, load: Floats) -> It
     data, is_loaded = potential.data, np.asarray(load.any(axis=(0, 2)))
     market_of, count = indices(outlet.market for outlet in data.outlets), len(data.markets)
     near = any_by(market_of, sites[None] & is_loaded[:, None], count)[0]
-    largest = np.where(near, potential.capacity[:, 0], 0.0).max(axis=1)
+    largest = np.where(near, potential.capacity.min(axis=(0, 2)), 0.0).max(axis=1)
     is_large = _sum_by(market_of, load, count).max(axis=(0, 2)) > largest
     large = (market for market in np.flatnonzero(is_large) if data.markets[market].single_source)
     for market in islice(large, _MOST_GROUPS):
@@ -213,7 +213,7 @@ def _sites(
     data, sources = potential.data, np.flatnonzero(is_source)
     plants, plant_of = np.unique(potential.plant_of[sources], return_inverse=True)
     usable = potential.volume[:, sources] * potential.usage[sources, None]
-    usable = np.minimum(_sum_by(plant_of, usable, len(plants)), potential.capacity[plants])
+    usable = np.minimum(_sum_by(plant_of, usable, len(plants)), potential.capacity[:, plants])
     if kind == "single source":
         return Bottleneck(kind, things, sources, (), usable.max(axis=1))
     is_forced = np.isin(plants, list(potential.forced))
