@@ -8,6 +8,7 @@ from domain.checks.blanks import blank_problems
 from domain.checks.cells import cell_problems
 from domain.checks.far_places import far_place_problems
 from domain.checks.free_stock import free_stock_problems
+from domain.checks.groups import group_problems
 from domain.checks.names import name_problems
 from domain.checks.no_effect import no_effect_problems
 from domain.checks.one_off_costs import one_off_cost_problems
@@ -67,7 +68,8 @@ def variant_problems(
 @lru_cache(maxsize=2)
 def _problems(chain: Chain) -> tuple[Problem, ...]:
     too_large = oversize(chain)
-    problems = [*cell_problems(chain), *name_problems(chain), *structure_problems(chain)]
+    problems = [*cell_problems(chain), *name_problems(chain), *group_problems(chain)]
+    problems += structure_problems(chain)
     if too_large:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
     refused = {problem.place for problem in problems if problem.is_error}

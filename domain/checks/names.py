@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache, partial
-from itertools import islice
+from itertools import islice, product
 
 from domain.checks.messages import folded, is_empty, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
@@ -17,10 +17,15 @@ from domain.data.kinds import (
     suppliers_of,
 )
 from domain.data.problems import Fix, Place, Problem, capped, warning
-from domain.data.tables import SITES, TABLES, Column, Table
+from domain.data.rule_tables import NAME_TABLES
+from domain.data.tables import PLACES, SITES, TABLES, Column, Table
 from domain.wording import listing
 
 _MEANT_AS_BLANK = ("*", "-", "all", "any", "each", "na", "n/a", "nan", "null", "none")
+_WAYS_TO_GROUP = {
+    **dict.fromkeys(PLACES, "country, region or group"),
+    "items": "family or group",
+}
 _NO_DIGITS = str.maketrans("", "", "0123456789")
 _MOST_NAMES_COMPARED = 1000  # when guessing what a typo means
 
@@ -29,19 +34,19 @@ def name_problems(chain: Chain) -> Iterator[Problem]:
     known = {
         table.name: {fold(name): name for name in chain.names(table.name)}
         for table in TABLES.values()
-        if table.defines_names
+        if table.name in NAME_TABLES
     }
     known["scenarios"] = known["scenarios"] or {BASE_SCENARIO: BASE_SCENARIO}
     kinds = {fold(row[0]): fold(row[1]) for row in reversed(chain.rows("items"))}
     for table in TABLES.values():
-        for column in table.keys:
-            if column.refers_to:
+        for column in table.columns:
+            if column.refers_to and chain.rows(table.name):
                 yield from _references(chain, table, column, known, kinds)
         if not table.all_rows_apply:
             yield from capped(_duplicates(chain, table))
     yield from capped(_shared_site_names(chain))
     yield from capped(_sources_at_the_wrong_site(chain, kinds))
-    yield from _overrides_without_a_source(chain, known)
+    yield from _overrides_without_a_source(chain)
     yield from _factors_at_the_wrong_place(chain)
 
 
@@ -54,15 +59,22 @@ def _references(
 ) -> Iterator[Problem]:
     allowed = {key: name for owner in column.refers_to for key, name in known[owner].items()}
     cells = chain.column(table.name, column.name)
-    scope = groups_of(chain).scope(table.name, column.name)
+    groups = groups_of(chain)
+    scope = groups.scope(table.name, column.name)
     named = {cell for cell in set(cells) if fold(cell) and not scope.is_group(cell)}
+    unknown_names = {cell for cell in named if fold(cell) not in allowed}
+    usable = filter(scope.covered, groups.names if unknown_names else ())
+    guesses = {key: groups.names[key] for key in usable} | allowed
     place = Place(table.name, None, column.name)
     owners = " or ".join(column.refers_to)
-    closest = cache(partial(_closest, allowed=allowed))
+    closest = cache(partial(_closest, allowed=guesses))
+    may_be_blank = column.takes_groups and not column.required
 
     def find_fix(cell: Cell, places: list[Place]) -> Fix | None:
-        if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
+        if may_be_blank and fold(cell) in _MEANT_AS_BLANK:
             return Fix.writing("Leave it blank", places, None)
+        if cell in groups:
+            return None
         if guess := closest(fold(cell)):
             return Fix.writing(f"Use {shown(guess)}", places, guess)
         owner, *others = (TABLES[name] for name in column.refers_to)
@@ -72,13 +84,26 @@ def _references(
         return Fix.writing(f"Add it to {owner.title}", [end], cell)
 
     def unknown(cell: Cell) -> Problem:
+        if cell in groups:
+            message = f"{shown(cell)} is a group, and only one name can stand here."
+            return Problem(None, message, "Type a row for each of its members.")
         elsewhere = [owner for owner, names in known.items() if fold(cell) in names]
-        aside = f", but in {elsewhere[0]}" if elsewhere else ""
         guess = closest(fold(cell))
         remedy = f"Did you mean {guess}? If not, add" if guess else "Correct the name, or add"
-        if column.wildcard and fold(cell) in _MEANT_AS_BLANK:
-            remedy = f"For each {column.name}, leave the cell blank. Otherwise add"
-        remedy = f"{remedy} it to {owners}."
+        if may_be_blank and fold(cell) in _MEANT_AS_BLANK:
+            blank = f"each {column.name}" if column.key else "all"
+            remedy = f"For {blank}, leave the cell blank. Otherwise add"
+        if table.name == "groups":
+            message = f"“{shown(cell)}” is no item, site, market, period, scenario, mode or group."
+            return Problem(None, message, f"{remedy} it to its table.")
+        remedy, aside = f"{remedy} it to {owners}.", ""
+        if elsewhere:
+            aside = f", but in {elsewhere[0]}"
+        elif column.takes_groups and (groups.names or table.since >= TABLES["groups"].since):
+            aside = ", and it is no group"
+            remedy = (
+                f"{remedy[:-1]}, or make it a {_WAYS_TO_GROUP.get(column.refers_to[0], 'group')}."
+            )
         if (table.name, column.name, elsewhere[:1]) == ("lanes", "destination", ["markets"]):
             remedy = "Transport to a market belongs in deliveries: move the row there."
         return Problem(None, f"“{shown(cell)}” is not in {owners}{aside}.", remedy)
@@ -87,7 +112,6 @@ def _references(
         message = f"{shown(cell)} is a raw material, and only a product can stand here."
         return Problem(None, message, "Name a product, or change its kind in items.")
 
-    unknown_names = {cell for cell in named if fold(cell) not in allowed}
     yield from report_values(chain, place, cells, unknown_names, unknown, find_fix)
     if column.item_kind:
         materials = {cell for cell in named if kinds.get(fold(cell)) == "raw"}
@@ -119,7 +143,14 @@ def _duplicates(chain: Chain, table: Table) -> Iterator[Problem]:
         if first == index:
             continue
         place, other = (Place(table.name, row, table.keys[0].name) for row in (index, first))
-        if not table.has_wildcards:
+        if table.name == "groups":
+            message = f"An earlier row already puts {shown(rows[index][1])} in this group."
+            yield warning(place, message, "Delete the row.", other, fix=Fix.deleting([place]))
+        elif table.name == "rate_cards" and rows[index][width:] != rows[first][width:]:
+            message = "An earlier row has the same mode, distance and weight, and another price."
+            remedy = "Put the whole price in one row, or change a distance or a weight."
+            yield Problem(place, message, remedy, related=(other,))
+        elif not table.has_wildcards:
             name = ", ".join(map(shown, rows[index][:width]))
             remedy = "Delete one of the two rows, or change it."
             message = f"{name} is a duplicate of an earlier row."
@@ -161,21 +192,21 @@ def _sources_at_the_wrong_site(chain: Chain, kinds: Mapping[str, str]) -> Iterat
             )
 
 
-def _overrides_without_a_source(
-    chain: Chain, known: Mapping[str, Mapping[str, str]]
-) -> Iterator[Problem]:
+def _overrides_without_a_source(chain: Chain) -> Iterator[Problem]:
     sources = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources")}
-    sites = chain.sites(*SOURCE_KINDS)
-    for depot in chain.sites(DEPOT).keys() - {site for _, site in sources}:
-        del sites[depot]  # it has no row in sources, so it passes on every item
+    # A depot with no row in sources passes on every item.
+    passing_all = chain.sites(DEPOT).keys() - {site for _, site in sources}
+    scopes = [groups_of(chain).scope("source_costs", key) for key in ("item", "site")]
+
+    def is_idle(item: Cell, site: Cell) -> bool:
+        items, sites = scopes[0].covered(item), scopes[1].covered(site)
+        is_known = bool(items and sites)
+        return (
+            is_known and sites.isdisjoint(passing_all) and sources.isdisjoint(product(items, sites))
+        )
+
     pairs = [row[:2] for row in chain.rows("source_costs")]
-    idle = {
-        (item, site)
-        for item, site in set(pairs)
-        if fold(item) in known["items"]
-        and fold(site) in sites
-        and (fold(item), fold(site)) not in sources
-    }
+    idle = {pair for pair in set(pairs) if is_idle(*pair)}
 
     def describe(pair: tuple[Cell, Cell]) -> Problem:
         item, site = map(shown, pair)
@@ -186,13 +217,18 @@ def _overrides_without_a_source(
 
 
 def _factors_at_the_wrong_place(chain: Chain) -> Iterator[Problem]:
+    if not chain.rows("factors"):
+        return
     anywhere = chain.sites(*SITE_KINDS.values())
     fitting = {subject: chain.sites(*kinds) for subject, kinds in FACTOR_PLACES.items()}
     pairs = list(zip(*(chain.column("factors", c) for c in ("applies_to", "place")), strict=True))
     idle = {
         (subject, place)
         for subject, place in set(pairs)
-        if fold(place) in anywhere and fold(place) not in fitting.get(fold(subject), anywhere)
+        if FACTOR_PLACES.get(fold(subject))
+        and fold(place) in anywhere
+        and fold(place) not in fitting[fold(subject)]
+        and place not in groups_of(chain)
     }
 
     def describe(pair: tuple[Cell, Cell]) -> Problem:

@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TypeGuard
 
+from domain.checks.cycles import cycle_problems
 from domain.checks.messages import is_empty, is_number, shown
 from domain.checks.probabilities import probability_problems
 from domain.data.chain import Cell, Chain, fold
@@ -23,7 +23,6 @@ _RANGES = (
     ("limits", "min", "max"),
     ("limits", "min_share", "max_share"),
 )
-_MOST_CYCLES = 20
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9})([^0-9]*)")
 
 
@@ -152,26 +151,4 @@ def _cycles(chain: Chain) -> Iterator[Problem]:
     rows = chain.rows("bom")
     lines = {(fold(row[0]), fold(row[1])): index for index, row in enumerate(rows)}
     lines = {pair: index for pair, index in lines.items() if all(pair)}
-    for _ in range(_MOST_CYCLES):
-        order: TopologicalSorter[str] = TopologicalSorter()
-        for product, component in lines:
-            order.add(component, product)
-        try:
-            order.prepare()
-        except CycleError as error:
-            pairs = list(pairwise(error.args[1]))
-        else:
-            return
-        found = [lines[pair] for pair in pairs]
-        last = found.index(max(found))  # the newest row is the likeliest mistake
-        del lines[pairs[last]]
-        found = found[last:] + found[:last]
-        names = [shown(rows[index][0]) for index in found]
-        listed = names if len(names) <= 12 else [*names[:12], "…"]
-        path = " → ".join([*listed, names[0]])
-        yield Problem(
-            Place("bom", found[0], "component"),
-            f"{names[0]} goes into itself, which makes a cycle: {path}.",
-            "Delete or correct a row of the cycle.",
-            related=tuple(Place("bom", index, "component") for index in found[1:12]),
-        )
+    return cycle_problems(chain, "bom", lines, "goes into")

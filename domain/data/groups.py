@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
 from domain.data.kinds import FACTOR_PLACES
+from domain.data.rule_tables import NAME_TABLES
 from domain.data.shared_columns import PLACES
 from domain.data.tables import TABLES
 
@@ -56,6 +57,14 @@ class Groups:
         """The text itself, and all that it holds. Match these against the names of `table`."""
         found = self.listed(text)
         return found.union(*(self._implied.get((each, table), ()) for each in found)) - {""}
+
+    def whole(self, text: Cell) -> set[tuple[str, str]]:
+        """Every name that a group holds, each with its table."""
+        return {(t, name) for t in NAME_TABLES for name in self.covered(text, t) & self._defined[t]}
+
+    @cached_property
+    def _defined(self) -> dict[str, set[str]]:
+        return {table: set(map(fold, self.chain.names(table))) for table in NAME_TABLES}
 
     def scope(self, table: str, column: str, applies_to: Cell = None) -> "Scope":
         """What texts mean in one column. The place of a factor depends on what it `applies_to`."""

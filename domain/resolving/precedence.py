@@ -1,7 +1,8 @@
 """Decides between rows that match the same case and have equally many keys filled in.
 
 A row beats another if in every key it covers no more: Lyon beats France, and France beats the EU.
-Where both cover just the same, a name still beats a group, and a group beats one that lists it.
+Where both cover just the same, a name still beats a group. Of two groups, the one wins that lies
+within the other when all their members count, or failing that the one that the other lists.
 """
 
 from collections import defaultdict
@@ -34,8 +35,10 @@ class Precedence:
             is_wider |= key.sizes[other] > key.sizes[own]
         if len(same := np.flatnonzero(wins & ~is_wider)):
             cells = [(key, key.cells[rows[same]], key.cells[others[same]]) for key in self._keys]
-            wins[same] = np.all([key.holds(a, b, key.listed) for key, a, b in cells], axis=0)
-            wins[same] &= ~np.all([key.holds(b, a, key.listed) for key, a, b in cells], axis=0)
+            wins[same] = np.all([key.holds(a, b, key.wholly_within) for key, a, b in cells], axis=0)
+            wins[same] &= ~np.all(
+                [key.holds(b, a, key.wholly_within) for key, a, b in cells], axis=0
+            )
         return wins
 
 
@@ -50,8 +53,10 @@ class _Nesting:
         everything = max(len(key.scope.names), 2)
         self.sizes = np.array([everything, 1, *(len(each.members) for each in key.groups)])
         listed = {at: key.all_groups.listed(group.text) for at, group in groups.items()}
-        depths = [len(each) for each in listed.values()]
-        self.depths = np.array([max(depths, default=0) + 1, 0, *depths])
+        wholes = {at: key.all_groups.whole(group.text) for at, group in groups.items()}
+        extents = [(len(wholes[at]), len(listed[at])) for at in groups]
+        order = {extent: at for at, extent in enumerate(sorted(extents), 1)}
+        self.depths = np.array([len(groups) + 1, 0, *map(order.__getitem__, extents)])
         holders = defaultdict(list)
         for at, group in groups.items():
             for member in group.members:
@@ -65,7 +70,9 @@ class _Nesting:
         whole = [(_BLANK, at) for at in groups if self.sizes[at] == everything]
         single = [(at, _NAME) for at in groups if self.sizes[at] == 1]
         self.within = self._coded([*nested, *whole, *single])
-        self.listed = self._coded([(a, b) for a, b in nested if groups[a].text in listed[b]])
+        self.wholly_within = self._coded(
+            [(a, b) for a, b in nested if wholes[a] < wholes[b] or groups[a].text in listed[b]]
+        )
 
     def holds(self, inner: Array, outer: Array, pairs: Array) -> Mask:
         """Whether each inner cell lies in the outer one, plainly or as one of these `pairs`."""

@@ -12,6 +12,7 @@ from domain.resolving.size import oversize, size_of
 from domain.scenarios.generate import generate
 from domain.scenarios.recipes import Sample
 from domain.scenarios.reduce import reduce_scenarios
+from tests.support.rows import padded
 from tests.support.wide_chains import wide_chain
 
 
@@ -42,8 +43,8 @@ def test_rows(monkeypatch):
 def test_blank_keys_that_describe_a_huge_model_are_refused_by_the_checks(size, monkeypatch):
     monkeypatch.setattr(memory, "usable_bytes", lambda: 16e9)
     chain = build("tiny")
-    for table, blanks in (("periods", 2), ("scenarios", 1), ("markets", 3)):
-        more = [(f"N{n}", *[None] * blanks) for n in range(size)]
+    for table in ("periods", "scenarios", "markets"):
+        more = padded(table, [(f"N{n}",) for n in range(size)])
         chain = chain.with_rows(table, [*chain.rows(table), *more])
     assert any("The chain is too large" in problem.message for problem in check(chain))
 

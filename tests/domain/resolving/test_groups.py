@@ -67,12 +67,14 @@ def test_a_name_beats_its_country_and_that_beats_the_union():
     assert demand_in(chain) == {"Paris": 2, "Nice": 1, "Berlin": 3}
 
 
-def test_where_both_cover_the_same_the_name_or_the_listed_group_wins():
+def test_where_both_cover_the_same_the_name_or_the_smaller_group_wins():
     assert demand_in(wanting(WORLD, Germany=2.0, Berlin=1.0)) == {"Berlin": 1}
     assert demand_in(wanting(grouping(WORLD, DACH=["Germany"]), DACH=2.0, Germany=1.0)) == {
         "Berlin": 1
     }
-    assert resolve(wanting(grouping(WORLD, East=["Berlin"]), East=2.0, Germany=1.0))[1]
+    chain = grouping(WORLD, East=["Berlin"], Cold=["Berlin"])  # Germany also has sites
+    assert demand_in(wanting(chain, Germany=1.0, East=2.0)) == {"Berlin": 2}
+    assert resolve(wanting(chain, East=2.0, Cold=1.0))[1]
 
 
 def test_groups_that_overlap_tie_until_a_row_settles_what_they_share():
