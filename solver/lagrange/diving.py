@@ -11,7 +11,7 @@ from solver.lagrange.descent import Descent, Schedule
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest
 from solver.program.presolve import Bounds
-from solver.program.two_stage import Floats, Indices, Matrix
+from solver.program.two_stage import Floats, Indices
 
 _STEP, _GLANCE = Schedule(24, 0.15, 0.02), Schedule(1, 0.0, 0.0)  # after a fixing, and for a trial
 _SURE, _LIKELY, _UNWANTED, _USED, _IDLE = 0.9, 0.4, 0.1, 0.02, 0.003  # average choices
@@ -25,6 +25,7 @@ class Diver:
         self._bound, self._study, self._best = bound, bound.study, bound.terms.best
         self._random, self._shake = np.random.default_rng(seed), _SHAKE * bool(seed)
         self._x, program = self._study.model.decisions, self._study.model.program
+        self._is_uncovered = False  # whether a step may have failed for a minimum on deliveries
         self._is_early = program.ranks <= 1
         self._is_level = np.isin(np.arange(len(program.ranks)), self._x.levels)
 
@@ -35,7 +36,8 @@ class Diver:
         """
         shares = shares[: len(start.lower)]
         found = self._fix_all(start, prices, shares)
-        if found is None and self._best == -inf and (covering := self._covering(start, shares)):
+        is_stuck = found is None and (self._best == -inf or self._is_uncovered)
+        if is_stuck and (covering := self._covering(start, shares)):
             found = self._fix_all(covering, prices, shares)
         if found is None:
             return []
@@ -71,6 +73,7 @@ class Diver:
         steps = self._steps(start, shares) if start.free.any() else iter([start])
         while (fixed := next(steps, None)) is not None:
             if (bounds := self._study.presolve(fixed)) is None:
+                self._is_uncovered = bool(self._study.coverage.needs)
                 continue
             # A source's fixed cost may still be saved, so its bound must not end the dive.
             cutoff = self._best if (bounds.free & self._is_level).any() else -inf
@@ -120,25 +123,21 @@ class Diver:
         return openings[is_idle & ~reach[:, is_thin].any(axis=1)]
 
     def _covering(self, bounds: Bounds, shares: Floats) -> Bounds | None:
-        """Open the likeliest sites that reach every market that must be served, by a small MIP."""
+        """Open the likeliest sites that reach all the demand that they must, by a small MIP."""
         study, openings = self._study, self._x.openings
-        reach = study.reach[:, np.unique(study.market_of[study.is_required])].T
-        reach = reach[~reach[:, len(openings) :].any(axis=1), : len(openings)] & (openings >= 0)
-        if not len(reach := np.unique(reach, axis=0)):
+        if not (study.is_required.any() or study.coverage.needs):
             return None
-        market, site = np.nonzero(reach)
-        rows = Matrix((len(reach), len(shares)), market, openings[site], np.ones(len(site)))
         wishes = (
             shares * self._random.uniform(1 - self._shake, 1, len(shares)) - _UNWANTED
         ) * self._is_early
         first = replace(
             study.model.program.first, profit=wishes, lower=bounds.lower, upper=bounds.upper
         )
-        first = first.with_rows(rows, np.ones(len(reach)), np.full(len(reach), inf))
+        first = study.coverage.program(first, study.coverage.needs)
         request = MipRequest(0.01, watch=lambda _: self._bound.check(), nodes=_COVER_NODES)
         if (values := solve_mip(first, "highs", request).values) is None:
             return None
-        sellers = openings[reach.any(axis=0)]
+        sellers = openings[study.reach[: len(openings)].any(axis=1) & (openings >= 0)]
         return bounds.fix(sellers[values[sellers] > 0.5], 1)
 
     def _pruned(self, start: Bounds, design: Floats, descent: Descent) -> tuple[Floats, Floats]:

@@ -15,6 +15,7 @@ import numpy as np
 from domain.resolving.limit_terms import first_totals
 from domain.resolving.resolved import Channel, Lookup, Market, Outlet, ResolvedChain
 from domain.results.design import Design
+from solver.formulation.coverage import Coverage
 from solver.formulation.designs import given_choices
 from solver.formulation.model import formulate
 from solver.formulation.strategy import field
@@ -60,6 +61,7 @@ class Study:
         program = self.model.program
         self._propagate, self._free_choices = Propagator(program.first), FreeChoices(program)
         self.is_free_choice = self._free_choices.candidates
+        self.coverage = Coverage(data, self.model.decisions.openings)
         self.idle_variables = IdleVariables(program)
 
     def _pooled(self) -> ResolvedChain:
@@ -135,7 +137,7 @@ class Study:
     def presolve(self, bounds: Bounds) -> Bounds | None:
         """Fix what the bounds imply, and make the choices that cost nothing."""
         forced = self._propagate(bounds)
-        return forced and self._free_choices(forced)
+        return self._free_choices(forced) if forced and self.coverage.allows(forced.upper) else None
 
     def can_sell(self, bounds: Bounds) -> Mask:
         """Mark the sources that may have something to sell within these bounds."""
