@@ -8,6 +8,7 @@ exactly, but only for the markets that an option may win.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -57,6 +58,11 @@ class AssignedMarkets:
         self.size = self._by_market(self._optional + self._required)
         self.floor = np.where(self._by_market(self._required_count) > 0, -inf, 0.0)
         self._index_thin(self._price_channels(high_costs, check), weights)
+
+    @cached_property
+    def by_market(self) -> Floats:
+        """The demand by [market, period, scenario]."""
+        return self.demand.sum(axis=1, dtype=float)
 
     def bonuses(
         self, can_sell: Mask, classes: Classes, class_of: Indices

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.lagrange.coupling import Coupling
 from solver.lagrange.relaxation import FamilyRelaxation
 from solver.program.two_stage import Check, Floats
 
@@ -77,12 +78,14 @@ def descend(
 ) -> Descent:
     """Follow the schedule, or stop once the bound has reached the cutoff."""
     metric = family.whole.metric
+    coupling = Coupling(family.whole) if family.whole.classes else None
     direction, gains = np.zeros(len(prices)), np.ones(len(prices))
     best, next_centre = Descent(inf, prices, np.zeros(0), np.zeros(0), 0.0), 0
     for step, length in enumerate(schedule.lengths()):
         check()
         if step == next_centre:
-            reach = markup * max(_REACH * length, _LEAST_REACH)
+            unit = markup + (coupling.markup(prices) if coupling else 0.0)
+            reach = unit * max(_REACH * length, _LEAST_REACH)
             if (centred := family.centre(prices, reach, check)) is None:
                 return best._replace(bound=-inf)
             (prices, (floor, ceiling)), next_centre = centred, max(2 * step, _FIRST_CENTRE)
@@ -96,13 +99,18 @@ def descend(
         shares += (found.choices - shares) * min(1.0, 4 / (step + 1))
         if best.bound <= cutoff:
             break
+        if coupling:
+            coupling.correct(found.excess, is_free := prices > floor)
         push = found.excess * direction
         gains *= np.where(push > 0, _GROWTH, np.where(push < 0, _SHRINKAGE, 1.0))
         np.clip(gains, 1, _MOST_GAIN, out=gains)
         direction += (1 - _MOMENTUM) * (found.excess - direction)
         move = metric * gains * direction
         family.whole.damp(move)
-        prices = prices + (markup * length) * move
+        before, prices = prices, prices + (unit * length) * move
         gains[(prices <= floor) | (prices >= ceiling)] = 1
         np.clip(prices, floor, ceiling, out=prices)
+        if coupling:
+            coupling.follow(prices, before, is_free)
+            np.maximum(prices, floor, out=prices)
     return best._replace(shares=shares, work=float((step + 1) * family.size))

@@ -22,7 +22,8 @@ from solver.program.two_stage import Check, Floats, Indices, add_up
 
 _DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
 _ROUNDING = 1e-13  # of the sums that cancel in a bound
-_LIMIT_PACE, _LEAST_SHARE = 3.0, 0.3  # a limit on sales is paced as if it allowed that share
+_LIMIT_PACE, _SALES_PACE = 3.0, 20.0
+_LEAST_SHARE = 0.3  # a limit on sales is paced as if it allowed that share
 _CAPACITY_PACE, _MOST_RISE = 6.0, 0.7  # the rise is a mean over the slices, in steps
 _HIGH = 2.0  # prices seldom add more to a unit than this many times the spread of the margins
 _SAMPLE = 20_000  # about this many channels show what margins are typical
@@ -107,6 +108,15 @@ class Relaxation:
                 typical[np.unique(totals)] = amounts[:, totals >= 0].mean()
         return self.use_of_limits(typical[:-1])[:, 0]
 
+    @cached_property
+    def rivals(self) -> Floats:
+        """How many totals share the sales with that of each priced row."""
+        counts, terms = np.diff(first_totals(self.study.data)), self.supply.by_sales
+        by_column = np.repeat(counts, counts)[self._counted_at // self.study.slices[0]]
+        found = np.ones(len(self.supply.limits))
+        found[terms.rows] = by_column[terms.columns]
+        return found
+
     def parts(self, prices: Floats) -> Prices:
         return Prices(*(prices[span].reshape(shape) for span, shape in self._layout))
 
@@ -130,24 +140,15 @@ class Relaxation:
         site_volume = self.volume / np.sqrt(max(len(self.study.site_names), 1))
         most, typical = self.supply.limit_sizes()
         typical = np.maximum(typical, by_sales := np.abs(self.unit_amounts))
-        some_sales = _LEAST_SHARE * self.volume / discounts.sum() / _rivals(self.study, self.supply)
+        some_sales = _LEAST_SHARE * self.volume / discounts.sum() / self.rivals
         most = np.maximum(most, by_sales * some_sales)
         per_row = np.where(typical > 0, inverse(most * typical), site_volume * inverse(most**2))
-        limits = (_LIMIT_PACE * per_row * discounts[self.supply.limit_periods])[:, None] * inverse(
+        limits = (np.where(by_sales > 0, _SALES_PACE, _LIMIT_PACE) * per_row * discounts[self.supply.limit_periods])[:, None] * inverse(
             weights
         )
         rules = sites.rules
         per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
         return Prices(self.split.metric, self.assigned.size, capacities, limits, per_rule)
-
-
-def _rivals(study: Study, supply: Supply) -> Floats:
-    """Return how many totals share the sales with that of each priced row."""
-    counts = np.diff(first_totals(study.data))
-    by_total = np.repeat(counts, counts)[np.nonzero(study.counted_columns >= 0)[0]]
-    found = np.ones(len(supply.limits))
-    found[supply.by_sales.rows] = by_total[supply.by_sales.columns]
-    return found
 
 
 def _spread(margins: Floats, outlets: Indices) -> float:
