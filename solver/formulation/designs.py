@@ -40,7 +40,12 @@ def design_vector(model: Model | FirstStage, design: Design) -> Floats:
 
     Each open site is on its flattest tangent, which keeps no flow away from it.
     """
-    values, tangents = given_values(model, design), model.decisions.tangents
+    return flattest(model, given_values(model, design))
+
+
+def flattest(model: Model | FirstStage, given: Floats) -> Floats:
+    """Make the choices that are left open: each tangent is 1, and any other choice is 0."""
+    values, tangents = given.copy(), model.decisions.tangents
     values[tangents] = np.isnan(values[tangents])
     return np.nan_to_num(values)
 

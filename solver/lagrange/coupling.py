@@ -10,8 +10,6 @@ from solver.lagrange.relaxation import Relaxation
 from solver.lagrange.study import add_lines, inverse
 from solver.program.two_stage import Floats, Mask
 
-_SHARE_OF_BONUS = 0.5
-
 
 class Coupling:
     def __init__(self, whole: Relaxation) -> None:
@@ -21,13 +19,19 @@ class Coupling:
         volume = whole.split.most.sum(axis=0) + self._by_market.sum(axis=0)
         self._shares = 1 / (whole.rivals[self._rows] * whole.study.data.discounts.sum())
         # What a unit sold may add to each row on average, by [row, scenario].
-        self._per_unit = whole.supply.limits[self._rows] * whole.weights * inverse(volume)[self._periods]
+        self._per_unit = (
+            whole.supply.limits[self._rows] * whole.weights * inverse(volume)[self._periods]
+        )
 
     def markup(self, prices: Floats) -> float:
         """Return what the limits add to the markup: a high bonus drives the prices far apart."""
         whole = self._whole
-        by_row = whole.parts(prices).limits[self._rows] @ whole.weights * np.abs(whole.unit_amounts[self._rows])
-        return _SHARE_OF_BONUS * float(by_row @ self._shares)
+        by_row = (
+            whole.parts(prices).limits[self._rows]
+            @ whole.weights
+            * np.abs(whole.unit_amounts[self._rows])
+        )
+        return float(by_row @ self._shares)
 
     def correct(self, excess: Floats, is_free: Mask) -> None:
         """Take out of the limits' excess what comes only from selling too much or too little."""

@@ -28,6 +28,7 @@ class Diver:
         self._is_uncovered = False  # whether a step may have failed for a minimum on deliveries
         self._is_early = program.ranks <= 1
         self._is_level = np.isin(np.arange(len(program.ranks)), self._x.levels)
+        self._is_tangent = np.isin(np.arange(len(program.ranks)), self._x.tangents)
 
     def dive(self, start: Bounds, prices: Floats, shares: Floats) -> list[tuple[Floats, Floats]]:
         """Return designs with their prices, or none if the dive cannot beat the best one.
@@ -90,11 +91,17 @@ class Diver:
     def _steps(self, bounds: Bounds, shares: Floats) -> Iterator[Bounds]:
         """Yield the next step of a dive, and then more careful ones in case it is infeasible.
 
-        Items and openings come first, then sizes, and then sources.
+        Items and openings come first, then sizes, then sources, and last the tangents.
         """
         shaken = shares * (1 - self._shake * self._random.random(len(shares)))
         free = bounds.free & ~self._study.is_free_choice
-        kinds = free & self._is_early, free & self._is_level, free, bounds.free
+        kinds = (
+            free & self._is_early,
+            free & self._is_level,
+            free & ~self._is_tangent,
+            free,
+            bounds.free,
+        )
         group = np.flatnonzero(next(kind for kind in kinds if kind.any()))
         surest = group[shaken[group].argmax()]
         if self._is_early[surest] and shares[group].max() < _UNWANTED:
@@ -106,6 +113,8 @@ class Diver:
             doubts = np.minimum(shares, 1 - shares)[group]
             clear = group[doubts <= max(1 - _SURE, doubts.min())]
             yield bounds.fix(clear, (shaken[clear] > _LIKELY).astype(float))
+        elif self._is_tangent[surest]:
+            yield bounds.fix(group, (shares[group] > 0.5).astype(float))
         else:
             # A source's share is only that of its volume, so take all in use, and prune later.
             yield bounds.fix(group, (shares[group] > _USED).astype(float))

@@ -161,9 +161,12 @@ class Jobs:
         if (bounds := self._study.presolve(task.family.bounds)) is None:
             return None
         if task.shares is None:
-            return self._cost(
-                bounder, bounds.lower, task.family.notes, task.homes, bounder.terms.best
-            )[0]
+            design, prices = bounds.lower, task.family.notes
+            if bounds.free.any():  # the tangents are left to choose
+                descent = bounder(bounds, prices, _DESIGN, -inf)[1]
+                if descent.bound > -inf:
+                    design, prices = descent.shares[: len(design)].round(), descent.prices
+            return self._cost(bounder, design, prices, task.homes, bounder.terms.best)[0]
         diver, best, found = Diver(bounder, task.seed), bounder.terms.best, None
         waiting = diver.dive(bounds, task.family.notes, task.shares)
         for _ in range(_MOST_COSTED):

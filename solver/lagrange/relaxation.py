@@ -4,7 +4,7 @@ The prices are one vector, of the split demands, the single-sourced markets, the
 capacities, the limits upstream and the first stage's rules.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from typing import NamedTuple
 
@@ -17,12 +17,13 @@ from solver.lagrange.sites import SiteChooser, Sites
 from solver.lagrange.split_markets import SplitMarkets, SplitSales
 from solver.lagrange.study import Study, inverse
 from solver.lagrange.supply import Paths, Supply
+from solver.lagrange.tangents import TangentChooser
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Check, Floats, Indices, add_up
 
 _DEAREST = 1000.0  # what cannot be had costs this many times the dearest thing that can
 _ROUNDING = 1e-13  # of the sums that cancel in a bound
-_LIMIT_PACE, _SALES_PACE = 3.0, 20.0
+_LIMIT_PACE, _SALES_PACE = 3.0, 30.0
 _LEAST_SHARE = 0.3  # a limit on sales is paced as if it allowed that share
 _CAPACITY_PACE, _MOST_RISE = 6.0, 0.7  # the rise is a mean over the slices, in steps
 _HIGH = 2.0  # prices seldom add more to a unit than this many times the spread of the margins
@@ -50,8 +51,8 @@ class Relaxation:
     """What all families share. `weights` must bound the objective, as Objective's do."""
 
     def __init__(self, study: Study, weights: Floats, check: Check, is_short: bool = False) -> None:
-        self.study, self.weights, self.sites = study, weights, Sites(study)
-        self.supply = supply = Supply(study.model, self.sites.only_sells)
+        self.study, self.weights, self.sites = study, weights, Sites(study, weights)
+        self.supply = supply = Supply(study.model, self.sites)
         self.is_short = is_short
         self.unpriced = np.zeros((len(supply.limits), len(weights)))
         is_idle = study.idle_variables(study.root())
@@ -130,8 +131,10 @@ class Relaxation:
     def _metric(self) -> Prices:
         """Scale the steps so that a row that is broken by a tenth moves any unit's cost alike."""
         sites, weights, discounts = self.sites, self.weights, self.study.data.discounts
-        grown = sites.table(sites.capacity, 0.0).max(axis=1)[sites.site]
-        capacity = np.where(sites.capacity > 0, sites.capacity, grown)
+        capacity = sites.capacity.max(axis=(1, 2))
+        capacity = np.where(
+            capacity > 0, capacity, sites.table(capacity, 0.0).max(axis=1)[sites.site]
+        )
         # A capacity binds in few of the periods and scenarios, so its prices must move further.
         pace = _CAPACITY_PACE * np.sqrt(discounts[:, None] * weights * discounts.sum())
         per_option = inverse(capacity * self._usage) * sites.limits_sales
@@ -143,9 +146,11 @@ class Relaxation:
         some_sales = _LEAST_SHARE * self.volume / discounts.sum() / self.rivals
         most = np.maximum(most, by_sales * some_sales)
         per_row = np.where(typical > 0, inverse(most * typical), site_volume * inverse(most**2))
-        limits = (np.where(by_sales > 0, _SALES_PACE, _LIMIT_PACE) * per_row * discounts[self.supply.limit_periods])[:, None] * inverse(
-            weights
-        )
+        limits = (
+            np.where(by_sales > 0, _SALES_PACE, _LIMIT_PACE)
+            * per_row
+            * discounts[self.supply.limit_periods]
+        )[:, None] * inverse(weights)
         rules = sites.rules
         per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
         return Prices(self.split.metric, self.assigned.size, capacities, limits, per_rule)
@@ -172,6 +177,10 @@ class FamilyRelaxation:
         self.assigned = AssignedSales(whole.assigned, whole.sites, options, can_sell, whole.classes)
         self._goods = whole.supply.balance[whole.sites.source_at[options]]
         self._usage = whole.sites.usage[options, :, None, None]
+        self._surcharges, self._tangents = whole.sites.surcharges[options], None
+        if len(study.model.decisions.tangents):
+            self._tangents = TangentChooser(whole.sites, bounds, options)
+            self._surcharges = self._surcharges + self._tangents.least_surcharges
         self._grows = bool(study.data.expansions)
 
     @property
@@ -190,7 +199,7 @@ class FamilyRelaxation:
             self.assigned.set_rates(rates)
         values = self._paths.values(prices.limits)
         landed = values.take(self._goods, axis=0)
-        landed += self._usage * prices.capacities[self.options, None]
+        landed += self._usage * (prices.capacities[self.options] + self._surcharges)[:, None]
         return values, landed
 
     def break_even_prices(self) -> Floats:
@@ -241,6 +250,16 @@ class FamilyRelaxation:
         self._split.narrow(np.where(whole.split.most > 0, floors.demands, inf), least_costs, check)
         return prices, Bounds(floor, ceiling)
 
+    def _sales_worth(
+        self, profit: Floats, prices: Prices, landed: Floats, surcharges: Floats
+    ) -> Floats:
+        landed = landed + self._usage * surcharges[:, None]
+        earned = (
+            self._split.earnings(prices.demands, landed),
+            self.assigned.earnings(prices.markets, landed),
+        )
+        return self.chooser.sales_worth(profit, *earned)[0]
+
     def solve(self, vector: Floats) -> Relaxed:
         whole, prices = self.whole, self.whole.parts(vector)
         supply, sites, weights, options = whole.supply, whole.sites, whole.weights, self.options
@@ -248,13 +267,20 @@ class FamilyRelaxation:
         earned = supply.initial_stock.transposed_times(values)
         earned -= supply.by_design.transposed_times(prices.limits)
         profit = sites.profit + earned @ weights - sites.rules.transposed_times(prices.rules)
+        rest: Floats | float = 0.0
+        if self._tangents:
+            worth_of = partial(self._sales_worth, profit, prices, landed)
+            surcharges, rest = self._tangents.choose(profit, worth_of)
+            landed += self._usage * surcharges[:, None]
         choice = self.chooser.choose(
             profit,
             whole.expansion_profit - supply.by_expansions.transposed_times(prices.limits),
             prices.capacities[options],
             self._split.earnings(prices.demands, landed),
-            self.assigned.earnings(prices.markets, landed),
+            self.assigned.earnings(prices.markets, landed) + rest,
         )
+        if self._tangents:
+            self._tangents.write(choice.design, choice.is_open)
 
         vector, flows = np.zeros(len(vector)), np.zeros(landed.shape)
         excess, is_open, design = whole.parts(vector), choice.is_open, choice.design[:, None]
@@ -264,7 +290,7 @@ class FamilyRelaxation:
             prices.demands, landed, choice.sells, flows, counted
         )
         opened, flows = options[is_open], flows[is_open]
-        capacity = sites.capacity[opened, None, None]
+        capacity = sites.capacity[opened]
         if self._grows:
             capacity = sites.capacity_in_time(opened, choice.expansions)
         excess.capacities[opened] = (flows * self._usage[is_open]).sum(axis=1) - capacity * weights

@@ -19,7 +19,7 @@ from solver.lagrange.jobs import Jobs, Result, Task
 from solver.lagrange.study import Study
 from solver.processes.pool import Pool
 from solver.program.presolve import Bounds
-from solver.program.two_stage import Floats, Indices, TwoStageProgram
+from solver.program.two_stage import Indices, TwoStageProgram
 from solver.search.audit import AuditError
 from solver.search.state import SearchState
 
@@ -31,6 +31,8 @@ _DIVE_SHARE, _DIVES_TO_HALVE = 0.5, 8  # of the work; it halves after this many 
 _ROUND_SECONDS, _MOST_NODES = 0.3, 16  # what a round should take, and each process's nodes in it
 MOST_TASKS = 256  # in a round
 _PRICES_BYTES = 200e6  # waiting families beyond this start again from the root's prices
+
+Start = tuple[Bounds, Indices]  # a design, free only in its tangents, and its markets' sites
 
 
 def with_sales_accounts(study: Study) -> TwoStageProgram:
@@ -70,7 +72,7 @@ class PricedSearch:
             self.best, self._dives_in_vain = costed, 0
             search.adopt(found)
 
-    def bound_root(self, pool: Pool, starts: Sequence[tuple[Floats, Indices]]) -> None:
+    def bound_root(self, pool: Pool, starts: Sequence[Start]) -> None:
         """Cost the designs to start from, and then lower the first bound while diving for more."""
         search, root = self.search, self._root
         search.stage = "Finding a first bound"
@@ -80,7 +82,7 @@ class PricedSearch:
             return
         prices, self._markup, self._volume = first
         root = replace(root, notes=prices)
-        dives = [Task(replace(root, bounds=Bounds(x, x)), None, homes=homes) for x, homes in starts]
+        dives = [Task(replace(root, bounds=x), None, homes=homes) for x, homes in starts]
         dives = dives[: MOST_TASKS // 2]
         schedules, raises = list(_ROOT), 0
         while schedules:

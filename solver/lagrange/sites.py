@@ -10,27 +10,28 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.site_figures import cost_changes
 from solver.formulation.limits import binds_the_design
 from solver.formulation.strategy import field
-from solver.lagrange.study import Study, add_lines
+from solver.lagrange.study import Study, add_lines, by_time
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, Indices, Mask, Matrix, add_up
 
 # The rows that the choice of sites obeys by itself, so that they need no price.
-_OBEYED = "level_order", "open_plant", "max_plants", "max_depots"
+_OBEYED = "level_order", "tangent_order", "open_plant", "max_plants", "max_depots"
 
 
 class Sites:
     """Options are numbered as the levels are, and then come the vendors."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, weights: Floats) -> None:
         self.study, model, data = study, study.model, study.data
         self.plant_count, self.level_count = len(data.plants), len(data.levels)
         vendors = self.plant_count + np.arange(len(data.vendors))
         self.site = np.append(field(data.levels, "plant", int), vendors)
         self.size = np.arange(len(self.site)) - np.searchsorted(self.site, self.site)
-        self.level_capacity = model.operation.maxima.capacity
-        self.capacity = self.up_to_size(self.level_capacity)
+        self.level_capacity = by_time(model.operation.maxima.capacity_in_time)
+        self.capacity = self.up_to_size(self.level_capacity)  # by [option, period, scenario]
 
         # What each option can sell. Source -1 does not exist.
         sellers, count = study.sellers, len(study.site_names)
@@ -51,6 +52,9 @@ class Sites:
         is_limited &= (source_at >= 0).any(axis=1)
         self.limits_sales = is_limited[self.site]
         self.only_sells = (is_limited & ~np.isin(each, ships))[: self.plant_count]
+        grows = np.isin(each, self.site[field(data.expansions, "level", int)])[: self.plant_count]
+        self.pays_by_size = self.only_sells & ~grows  # its cost changes need no prices
+        self.surcharges = self._cost_changes()
 
         first = model.program.first
         is_priced = np.ones(len(first.row_upper), dtype=bool)
@@ -67,10 +71,30 @@ class Sites:
         self.constant = -float(closing.sum())
         saved = add_up(openings[openings >= 0], closing[openings >= 0], len(first.profit))
         self.profit = first.profit + saved
+        standing = model.second_columns.of("standing")
+        by_scenario = np.broadcast_to(
+            model.program.second.profit[:, standing], (len(weights), len(standing))
+        )
+        self.profit[model.decisions.levels[model.second_columns.things[standing]]] += (
+            weights @ by_scenario
+        )
+
+    def _cost_changes(self) -> Floats:
+        """Return what a unit of capacity costs at each option, above what the volumes pay."""
+        data = self.study.data
+        changes, plants = (
+            by_time(cost_changes(data)) * data.discounts[:, None],
+            self.site[: self.level_count],
+        )
+        changes *= (self.pays_by_size[plants] & (self.size[: self.level_count] > 0))[:, None, None]
+        savings = add_lines(plants, changes.clip(max=0), len(self.study.site_names))
+        return (self.up_to_size(changes) - savings[self.site]).clip(0)
 
     def table(self, by_option: Floats, blank: float) -> Floats:
         """Lay out numbers for the first options as [site, size]."""
-        table = np.full((len(self.study.site_names), self.size.max(initial=0) + 1), blank)
+        table = np.full(
+            (len(self.study.site_names), self.size.max(initial=0) + 1, *by_option.shape[1:]), blank
+        )
         table[self.site[: len(by_option)], self.size[: len(by_option)]] = by_option
         return table
 
@@ -94,8 +118,8 @@ class Sites:
         standing = np.vstack([expansions, np.zeros(count)])
         columns = np.searchsorted(op.expansions, op.level_at[level])
         added = standing[np.where(op.level_at[level] >= 0, columns, -1)]
-        added = add_lines(option, added * self.level_capacity[level, None, None], len(options))
-        return self.capacity[options, None, None] + added
+        added = add_lines(option, added * self.level_capacity[level], len(options))
+        return self.capacity[options] + added
 
     def growing(self, options: Indices) -> tuple[Indices, Indices]:
         """Pair each of these options with each level of its site that can be built later."""
@@ -163,14 +187,9 @@ class SiteChooser:
     ) -> Choice:
         """`rates` are the options' prices for capacity. The last two are what their sales earn."""
         sites, x, options, count = self._sites, self._x, self.options, len(self.options)
-        by_product = np.column_stack([by_product, np.zeros(count)])  # for sources that sell nothing
-        at = self._option, self._product
-        earned = by_product[at] + profit[self._column]
-        is_taken = self._is_kept | (earned >= 0)
-        by_product[at] = 0
-        values = rest + by_product.sum(axis=1) + add_up(self._option, earned * is_taken, count)
+        values, is_taken = self.sales_worth(profit, by_product, rest)
         values += sites.up_to_size(profit[x.levels])[options]
-        values += (rates.sum(axis=1) @ self._weights) * sites.capacity[options]
+        values += (rates * sites.capacity[options]).sum(axis=1) @ self._weights
         growth, starts = self._growth(expansion_profit, rates)
         values += add_up(self._grower, growth, count)
 
@@ -186,8 +205,8 @@ class SiteChooser:
         is_built = sites.size[: sites.level_count] <= size[level_sites]
         design[x.levels] = is_chosen[level_sites] & is_built
         design[self._column[is_taken & is_open[self._option]]] = 1
-        sells = np.repeat(is_open[:, None], by_product.shape[1], axis=1)
-        sells[at] &= is_taken
+        sells = np.repeat(is_open[:, None], by_product.shape[1] + 1, axis=1)
+        sells[self._option, self._product] &= is_taken
 
         expansions = np.zeros((len(expansion_profit) + 1, len(self._weights)))
         growing = is_open[self._grower]
@@ -196,13 +215,24 @@ class SiteChooser:
         total = float(best[is_chosen].sum() + profit[x.items] @ design[x.items])
         return Choice(total, design, is_open, sells[:, :-1], expansions[:-1], values)
 
+    def sales_worth(self, profit: Floats, by_product: Floats, rest: Floats) -> tuple[Floats, Mask]:
+        """Return what each option earns with its best sources, and which of those it selects."""
+        count, at = len(self.options), (self._option, self._product)
+        by_product = np.column_stack([by_product, np.zeros(count)])  # for sources that sell nothing
+        earned = by_product[at] + profit[self._column]
+        is_taken = self._is_kept | (earned >= 0)
+        by_product[at] = 0
+        return rest + by_product.sum(axis=1) + add_up(
+            self._option, earned * is_taken, count
+        ), is_taken
+
     def _growth(self, expansion_profit: Floats, rates: Floats) -> tuple[Floats, Indices]:
         """Return what each later level earns if it is built at its best time, and that period."""
         if not len(self._grower):
             return np.zeros(0), np.zeros((0, len(self._weights)), dtype=np.intp)
         worth = np.vstack([expansion_profit, np.zeros(expansion_profit.shape[1])])[self._expansion]
-        added = self._sites.level_capacity[self._level] * self._is_later
-        worth = worth + rates[self._grower] * added[:, None, None]
+        added = self._sites.level_capacity[self._level] * self._is_later[:, None, None]
+        worth = worth + rates[self._grower] * added
         from_then_on = worth[:, ::-1].cumsum(axis=1)[:, ::-1]
         possible = np.where(self._expansion[..., None] >= 0, from_then_on, -inf)
         best, is_later = possible.max(axis=1), self._is_later[:, None]

@@ -13,7 +13,8 @@ from domain.data.problems import InputError
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Run, SolveSettings, Status, StopSignal, relative_gap
-from solver.formulation.designs import read_design
+from solver.formulation.designs import flattest, read_design
+from solver.formulation.repricing import repricing
 from solver.formulation.simplifying import Simplifier
 from solver.formulation.size import fits_in_memory
 from solver.formulation.solution import Sales
@@ -21,7 +22,7 @@ from solver.lagrange.costing import Candidate, Costing
 from solver.lagrange.jobs import Jobs
 from solver.lagrange.leaves import LeafSearch
 from solver.lagrange.sales_audit import shortage
-from solver.lagrange.search import MOST_TASKS, PricedSearch, with_sales_accounts
+from solver.lagrange.search import MOST_TASKS, PricedSearch, Start, with_sales_accounts
 from solver.lagrange.structure import has_structure
 from solver.lagrange.study import Study, add_lines
 from solver.lp.interface import SolverError
@@ -63,7 +64,7 @@ class PricedSolve:
         for design in known:
             with suppress(InputError):  # the design names something that the data no longer has
                 values, homes = study.given(design)
-                starts.append((np.nan_to_num(values), homes))
+                starts.append((Bounds(np.nan_to_num(values), flattest(study.model, values)), homes))
         return self._search(study, study.root(), starts)
 
     def cost(self, data: ResolvedChain, design: Design) -> Run | None:
@@ -109,12 +110,12 @@ class PricedSolve:
         self,
         study: Study,
         bounds: Bounds,
-        starts: Sequence[tuple[Floats, Indices]],
+        starts: Sequence[Start],
         is_tidied: bool = True,
     ) -> Run:
         settings = self._clock.limiting(self._settings)
         program = with_sales_accounts(study).given(np.where(bounds.free, np.nan, bounds.lower))
-        search = SearchState(program, settings, self._report, self._stop)
+        search = SearchState(program, settings, self._report, self._stop, repricing(study.model))
         root = study.presolve(bounds)
         self._priced = PricedSearch(study, search, root or bounds)
         status: Status = "infeasible"
@@ -132,7 +133,7 @@ class PricedSolve:
         outcome = search.outcome(status, message, by_prices(settings))
         return run_of(outcome, self._solution, self._chain, self._settings, self._clock)
 
-    def _run_to_the_end(self, starts: Sequence[tuple[Floats, Indices]]) -> tuple[Status, str]:
+    def _run_to_the_end(self, starts: Sequence[Start]) -> tuple[Status, str]:
         priced, search = self._priced, self._priced.search
         make_state = partial(Jobs, priced.study, search.objective)
         try:

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.formulation.model import Model
+from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field
+from solver.lagrange.sites import Sites
 from solver.lagrange.study import add_lines
 from solver.program.two_stage import Floats, Indices, Mask, Matrix
 
@@ -49,8 +51,7 @@ class Terms(NamedTuple):
 class Supply:
     """The flows of the upstream model, and the rows that limit them."""
 
-    def __init__(self, model: Model, unpriced_sites: Mask) -> None:
-        """The capacities of `unpriced_sites` are priced elsewhere."""
+    def __init__(self, model: Model, sites: Sites) -> None:
         second, link, op = model.program.second, model.program.link, model.operation
         height, width = second.matrix.shape
         is_goods = _marked(model.second_rows.of(*GOODS_ROWS), height)
@@ -78,7 +79,7 @@ class Supply:
         is_counted = _marked(model.second_columns.of("counted_sales"), width)
         is_slack = _marked(model.second_columns.of(*_SLACKS), width)
         is_priced = _limits(model, self.is_flow, is_expansion | is_counted | is_slack)
-        is_priced &= _matter(model, unpriced_sites)
+        is_priced &= _matter(model, sites)
         self.is_tolled = _marked(second.matrix.columns[is_priced[second.matrix.rows]], width)
         self.is_tolled &= self.is_flow
         everything = np.ones(link.shape[1], dtype=bool)
@@ -134,8 +135,8 @@ def _limits(model: Model, is_flow: Mask, is_known: Mask) -> Mask:
     return np.asarray(found)
 
 
-def _matter(model: Model, unpriced_sites: Mask) -> Mask:
-    """Unmark the big-M rows of sources that have no limit of their own and cost nothing to use."""
+def _matter(model: Model, sites: Sites) -> Mask:
+    """Unmark the rows that the options keep to, and the big-M rows of free and unlimited sources."""
     data, rows = model.data, model.second_rows
     plants, vendors, items = (field(data.sources, n, int) for n in ("plant", "vendor", "item"))
     is_chosen = field(data.sources, "fixed_cost") > 0
@@ -151,7 +152,9 @@ def _matter(model: Model, unpriced_sites: Mask) -> Mask:
     for kind, matters in (
         ("max_volume", is_chosen | np.isfinite(data.max_volume).any(axis=(0, 2))),
         ("max_stock", ((max_stock > 0) & (max_stock < inf)).any(axis=(0, 2))),
-        ("capacity", ~unpriced_sites),
+        ("capacity", ~sites.only_sells),
+        ("surcharge", ~sites.only_sells[tangents_of(data).plants]),
+        ("cost_change", ~sites.pays_by_size[field(data.levels, "plant", int)]),
     ):
         found[rows.of(kind)] = matters[rows.things[rows.of(kind)]]
     return found
