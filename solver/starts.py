@@ -4,12 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from domain.data.problems import InputError
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from solver.formulation.coarse import coarse_copy
 from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import Model, formulate
+from solver.formulation.pooling import tangents_of
+from solver.formulation.repricing import repricing
 from solver.lp.engines import interior_solution
 from solver.lp.interface import SolverError
 from solver.methods.dive import dive
@@ -102,7 +106,8 @@ def _guess_by_searching(model: Model, search: SearchState) -> Floats | None:
     with suppress(InputError):  # the copy has no deliveries to markets without demand
         if search.best_audited:
             best.append(design_vector(copy, read_design(model, search.best_audited.design)))
-    found = optimise(copy.program, settings, limit.on_step, limit, lambda _: best, may_race=False)
+    watchers = limit.on_step, limit, lambda _: best
+    found = optimise(copy.program, settings, *watchers, may_race=False, reprice=repricing(copy))
     return _on_real_model(found.design, copy, model)
 
 
@@ -115,7 +120,8 @@ def _guess_relaxed_design(model: Model, search: SearchState) -> Floats | None:
     if _MIN_RELAXED_REDUCTION * len(coarse.scenarios) * _width(coarse) > size:
         return None
     copy = formulate(coarse, "tight", search.check)
-    if copy.decisions.assignments != model.decisions.assignments:
+    tangents = (tangents_of(each.data).plants for each in (copy, model))
+    if copy.decisions.assignments != model.decisions.assignments or not np.array_equal(*tangents):
         return None
     search.cut_engines.add("highs")
     program = scale(tighten(copy.program)).program

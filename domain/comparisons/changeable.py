@@ -14,6 +14,7 @@ from domain.data.chain import fold
 from domain.resolving.pairs import Indices, Pairs, columns, positions
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Floats, Lane, ResolvedChain
+from domain.resolving.site_figures import expected, standing_costs
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.summary import expected_accounts, expected_totals
@@ -28,7 +29,8 @@ def changeable_cost(run: Run, needed: Collection[str] = ()) -> float:
         return 0.0
     data = resolve(run.chain)[0]
     sites = sum(_site_costs(data, run.design, set(map(fold, needed))))
-    return sites + accounts.expansions + _source_costs(data, run.design) + _detours(data, run)
+    later = accounts.expansions + accounts.penalties
+    return sites + later + _source_costs(data, run.design) + _detours(data, run)
 
 
 def _sole_sources(data: ResolvedChain) -> set[int]:
@@ -41,12 +43,13 @@ def _site_costs(data: ResolvedChain, design: Design, needed: set[str]) -> Iterat
     """For each site, what the design pays for it, less what its cheapest choice would cost."""
     built, sole = {fold(name): top for name, top in design.plants.items()}, _sole_sources(data)
     only_makers = {s.plant for s in data.sources if s.is_made and s.item in sole}
-    horizon = float(data.discounts.sum())
+    standing = expected(data, (standing_costs(data) * data.discounts).sum(axis=2))
     for index, plant in enumerate(data.plants):
-        levels = [level for level in data.levels if level.plant == index]
+        own = [at for at, level in enumerate(data.levels) if level.plant == index]
+        levels = [data.levels[at] for at in own]
         costs, total = {0: plant.closing_cost}, 0.0
-        for level in levels:
-            total += level.depreciation + level.running_cost * horizon
+        for level, later in zip(levels, standing[own].tolist(), strict=True):
+            total += level.depreciation + later
             costs[level.level] = total
         chosen = built.get(fold(plant.name), 0)
         must_open = bool(plant.force) or fold(plant.name) in needed or index in only_makers
@@ -88,9 +91,14 @@ def _detours(data: ResolvedChain, run: Run) -> float:
         groups = item_of[sources] * len(ends) + end_of
         above = _above_the_cheapest(costs[sources] + freight, groups)
         number = {name: at for at, name in enumerate(ends)}
-        carried = expected_totals(run, table, ("period", "item", *keys), ("quantity",))
-        used = ((source_of.get((i, o), -1), number.get(end, -1)) for _, i, o, end in carried)
-        found = positions(Pairs(Lane, sources, end_of), *columns(used))
+        ways = {name: at * len(ends) for at, name in enumerate(data.modes)}
+        modes = (data.lane_cost if table == "transport" else data.delivery_cost).modes
+        carried = expected_totals(run, table, ("period", "item", *keys, "mode"), ("quantity",))
+        used = (
+            (source_of.get((item, origin), -1), ways.get(mode, 0) + number.get(end, -1))
+            for _, item, origin, end, mode in carried
+        )
+        found = positions(Pairs(Lane, sources, modes * len(ends) + end_of), *columns(used))
         units = [discounts[key[0]] * quantity for key, (quantity,) in carried.items()]
         return float((np.append(above, 0.0)[found] * units).sum())
 

@@ -16,8 +16,9 @@ from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
 from domain.review.estimates import reason_to_open_nothing
 from domain.wording import listing, money, percent
-from solver.formulation.designs import read_design
+from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import Model, formulate
+from solver.formulation.repricing import repricing
 from solver.formulation.scenario_sets import mean_scenario
 from solver.formulation.size import fits_in_memory
 from solver.formulation.solution import read_scenarios
@@ -63,19 +64,23 @@ def _search(
     """Find the best design that opens something. A proof is slow, so a large model is estimated."""
     clock, program, alone = Clock(seconds, stop), model.program, replace(settings, workers=1)
     is_large = program.scenario_count > 1 and program.second.profit.size > _MAX_EXACT_SIZE
-    if is_large and (average := _average_forced_to_open(model.data)):
-        roughly = replace(alone, gap=_GAP_FOR_THE_AVERAGE)
-        guess = optimise(average, clock.limiting(roughly), None, stop)
+    reprice = repricing(model)
+    if is_large and (average := _average(model.data)):
+        roughly = clock.limiting(replace(alone, gap=_GAP_FOR_THE_AVERAGE))
+        guess = optimise(_forced_to_open(average), roughly, None, stop)
         if guess.design is not None:
-            costed, _ = cost_design(program, guess.design, clock.limiting(alone), None, stop)
+            design = design_vector(model, read_design(average, guess.design))
+            costed, _ = cost_design(
+                program, design, clock.limiting(alone), None, stop, reprice=reprice
+            )
             if costed.design is not None:
                 return replace(costed, status="stopped", bound=None)  # not proved to be the best
-    return optimise(_forced_to_open(model), clock.limiting(settings), None, stop)
+    return optimise(_forced_to_open(model), clock.limiting(settings), None, stop, reprice=reprice)
 
 
-def _average_forced_to_open(data: ResolvedChain) -> TwoStageProgram | None:
+def _average(data: ResolvedChain) -> Model | None:
     try:
-        return _forced_to_open(formulate(mean_scenario(data), "tight"))
+        return formulate(mean_scenario(data), "tight")
     except InputError:  # merging scenarios can remove the limit on a negative cost
         return None
 

@@ -11,13 +11,17 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from domain.resolving.figures import as_figures
 from domain.resolving.resolved import ResolvedChain
 from solver.diagnosis.feasibility import FeasibilityTester, Shortfall
 from solver.diagnosis.limits import (
+    IN_LIMITS,
     MANY,
+    ROUTE_KINDS,
     Limit,
     is_obligation,
     limits_of,
+    widened,
     within,
     without,
     without_costs,
@@ -44,20 +48,55 @@ class Conflict(NamedTuple):
     complete: bool  # there was time to test every limit
 
 
+def find_conflict_of_limits(
+    whole: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
+) -> Conflict | None:
+    """Find the rows of `limits` that cannot hold with the rest of the data. There may be none."""
+    if not (narrowed := _narrowed(without_costs(whole), tester, suspects)):
+        return None
+    _, data, tester = narrowed  # in all periods, since how near a limit can come depends on each
+    everything = limits_of(data)
+    rows = [limit for limit in everything if limit.kind in IN_LIMITS]
+    needed = _needed(data, rows, [each for each in everything if each not in rows], tester)
+    return Conflict(data, needed, None, None, tester.design_only, not tester.is_over)
+
+
+def in_the_way(conflict: Conflict, tester: FeasibilityTester) -> list[Limit]:
+    """The other data that keeps those rows from holding, apart from demand and routes.
+
+    It is empty if the time does not suffice to tell.
+    """
+    tester = replace(tester, design_only=conflict.design_only)
+    rest = [limit for limit in limits_of(conflict.data) if limit.kind not in IN_LIMITS]
+    taken_as_given = (*ROUTE_KINDS, "min_quantity")
+    given = [*conflict.limits, *(limit for limit in rest if limit.kind in taken_as_given)]
+    candidates = [limit for limit in rest if limit.kind not in taken_as_given]
+    needed = _needed(conflict.data, candidates, given, tester)
+    return [] if tester.is_over else needed
+
+
+def _narrowed(
+    whole: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
+) -> tuple[ResolvedChain, ResolvedChain, FeasibilityTester] | None:
+    """Return the conflict's scenarios, in its periods and in all, and the tester that finds it."""
+    for_design = replace(tester, design_only=True)
+    # A number of sites binds the design, in whichever period it holds.
+    counts = (replace(limit, periods=limit.periods.any(keepdims=True)) for limit in whole.limits)
+    if for_design.is_infeasible(data := replace(within(whole, [0], 1), limits=tuple(counts))):
+        return data, data, for_design
+    if not (scenarios := _conflicting_scenarios(whole, tester, suspects)):
+        return None
+    data = within(whole, scenarios, _conflicting_periods(whole, scenarios, tester))
+    return data, within(whole, scenarios, len(whole.periods)), tester
+
+
 def find_conflict(
     whole: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
 ) -> Conflict | None:
-    whole = without_costs(whole)
-    data = all_periods = within(whole, [0], 1)
-    if replace(tester, design_only=True).is_infeasible(data):
-        tester = replace(tester, design_only=True)
-    else:
-        scenarios = _conflicting_scenarios(whole, tester, suspects)
-        if not scenarios:
-            return None
-        all_periods = within(whole, scenarios, len(whole.periods))
-        data = within(whole, scenarios, _conflicting_periods(whole, scenarios, tester))
-
+    """Find a conflict in which `limits` play no part."""
+    if not (narrowed := _narrowed(widened(without_costs(whole)), tester, suspects)):
+        return None
+    data, all_periods, tester = narrowed
     everything = limits_of(data)
     obligations = [limit for limit in everything if is_obligation(data, limit)]
     others = [limit for limit in everything if not is_obligation(data, limit)]
@@ -186,6 +225,9 @@ def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:
     """Sort the scenarios, hardest first. Of those that differ only in money, keep one."""
     amounts = data.demand, data.min_demand, data.min_stock, data.availability
     limits = [*(each.figures for each in amounts), data.lane_cost.exists, data.unit_profit.exists]
+    limits.append(as_figures(data.capacity_factor, data.capacity_factor.shape))
+    for costs in (data.unit_cost, data.lane_cost, data.delivery_cost) if data.limits else ():
+        limits += costs.facts.values()
     limits = [each for each in limits if each.extent[0] > 1]
 
     def key(scenario: int) -> int:

@@ -38,6 +38,12 @@ class Shortfall(NamedTuple):
     proved: bool  # if False, a smaller amount may be enough
 
 
+class Best(NamedTuple):
+    design: Floats
+    plans: Floats
+    proved: bool
+
+
 @dataclass(frozen=True, eq=False)
 class FeasibilityTester:
     deadline: float
@@ -51,9 +57,9 @@ class FeasibilityTester:
 
     def attempt(self, data: ResolvedChain) -> MipState:
         """Look for any feasible solution. Its first values are the design."""
-        if not (model := self._model(data)):
+        if not (model := self.model(data)):
             return MipState()
-        return self._solve(scale(tighten(self._program(model))).program)
+        return self._solve(scale(tighten(self.program(model))).program)
 
     def is_infeasible(self, data: ResolvedChain) -> bool:
         """Return True only if infeasibility is proved."""
@@ -62,9 +68,9 @@ class FeasibilityTester:
 
     def shortfall(self, data: ResolvedChain, limits: Collection[Limit]) -> Shortfall | None:
         """Relax limits of one kind as little as possible. Return None if that fails in the time."""
-        if not (model := self._model(data)):
+        if not (model := self.model(data)):
             return None
-        program, kind = self._program(model), next(iter(limits)).kind
+        program, kind = self.program(model), next(iter(limits)).kind
         sign = 1.0 if kind.startswith("min") else -1.0
         if in_design := kind in model.first_rows.kinds:
             rows = _rows_of(model.first_rows, limits)
@@ -74,20 +80,26 @@ class FeasibilityTester:
         else:
             rows = _rows_of(model.second_rows, limits)
             program = replace(program, second=_with_slack(program.second, rows, sign))
-        scaled = scale(tighten(program))
-        state = self._solve(scaled.program)
-        if state.values is None or not len(rows):
+        if not len(rows) or not (found := self.best(program)):
             return None
-        x, plans = np.split(state.values, [len(program.first.profit)])
         if in_design:
-            return Shortfall((*limits,), float(x[-len(rows) :].sum()), None, 1, state.finished)
-        slack = (plans.reshape(len(data.scenarios), -1) * scaled.columns)[:, -len(rows) :]
+            total = float(found.design[-len(rows) :].sum())
+            return Shortfall((*limits,), total, None, 1, found.proved)
+        slack = found.plans[:, -len(rows) :]
         scenario, row = np.unravel_index(slack.argmax(), slack.shape)
         worst = int(scenario), int(model.second_rows.periods[rows[row]])
         cases = int((slack > 1e-6 * slack.max()).sum())
-        return Shortfall((*limits,), float(slack.sum()), worst, cases, state.finished)
+        return Shortfall((*limits,), float(slack.sum()), worst, cases, found.proved)
 
-    def _model(self, data: ResolvedChain) -> Model | None:
+    def best(self, program: TwoStageProgram) -> Best | None:
+        """The best solution that is found in the time. It has no plans with `design_only`."""
+        scaled = scale(tighten(program))
+        if (state := self._solve(scaled.program)).values is None:
+            return None
+        design, plans = np.split(state.values, [len(program.first.profit)])
+        return Best(design, plans.reshape(-1, len(scaled.columns)) * scaled.columns, state.finished)
+
+    def model(self, data: ResolvedChain) -> Model | None:
         """None if there is no time or no memory to build it."""
         if self.is_over or not fits_in_memory(data):
             return None
@@ -96,7 +108,7 @@ class FeasibilityTester:
         except SolverError:
             return None
 
-    def _program(self, model: Model) -> TwoStageProgram:
+    def program(self, model: Model) -> TwoStageProgram:
         program = model.program.without_profit()
         return program.given(self.design(model)) if self.design else program
 

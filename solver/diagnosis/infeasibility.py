@@ -11,17 +11,27 @@ import numpy as np
 from domain.checks.unreachable import reach_problems
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
+from domain.resolving.limit_terms import limit_of
 from domain.resolving.resolved import ResolvedChain
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.wording import amount, count, listing
-from solver.diagnosis.conflict import Conflict, find_conflict
+from solver.diagnosis.conflict import Conflict, find_conflict, find_conflict_of_limits, in_the_way
 from solver.diagnosis.feasibility import FeasibilityTester, Shortfall
-from solver.diagnosis.limits import MANY, Limit, can_be_widened, is_obligation
+from solver.diagnosis.impossible_limits import broken_count, hard_limits, limit_statement, nearest
+from solver.diagnosis.limits import (
+    IN_LIMITS,
+    MANY,
+    Limit,
+    can_be_widened,
+    is_obligation,
+    without_costs,
+)
 from solver.diagnosis.plain_causes import plain_causes, plain_causes_of
 from solver.diagnosis.statements import item_in, sold_in, statement, when
 from solver.formulation.designs import given_values
 from solver.formulation.model import FirstStage, Model, first_stage
+from solver.formulation.scenario_sets import only
 from solver.program.two_stage import Floats, add_up
 
 SECONDS_FOR_A_CONFLICT = 20.0
@@ -40,9 +50,11 @@ def explain_infeasibility(
     suspects: Sequence[int] = range(len(data.scenarios))
     if run.kind == "evaluate" and run.design is not None:
         tester = replace(tester, design=partial(_given, run.design))
-        if broken := _broken_by_the_design(model := first_stage(data), run.design):
-            headline = Problem(None, f"This design breaks {count(len(broken), 'rule')}:")
-            return (headline, *_statements(broken, data, run.chain))
+        model = first_stage(data)
+        broken, counts = _broken_by_the_design(model, run.design, run.chain)
+        if rules := len(broken) + len(counts):
+            headline = Problem(None, f"This design breaks {count(rules, 'rule')}:")
+            return (headline, *counts, *_statements(broken, data, run.chain))
         suspects = [s for s in suspects if data.scenarios[s] in run.fails_in] or suspects
         causes = plain_causes_of(run.design, model, run.chain)
     else:
@@ -54,15 +66,23 @@ def explain_conflict(
     run: Run, data: ResolvedChain, tester: FeasibilityTester, suspects: Sequence[int]
 ) -> tuple[Problem, ...]:
     """Search for a few limits that cannot all be met in some of the `suspects` among scenarios."""
+    last_resort = _LAST_RESORT
+    if hard := hard_limits(data):
+        found = find_conflict_of_limits(data, tester, suspects)
+        if found and found.limits:
+            return _about_limits(found, run, data, tester)
+        if found is None:
+            names = listing((f"“{each.name}”" for each in hard), _MAX_OF_A_KIND)
+            last_resort = f"Give {names} a penalty, and solve to see what is missed. {last_resort}"
     if not can_be_widened(data):
         message = "The chain is too large to search for the rows in conflict."
-        return (Problem(None, message, _LAST_RESORT),)
+        return (Problem(None, message, last_resort),)
     conflict = find_conflict(data, tester, suspects)
     if conflict is None:
         message = "The rows in conflict were not found."
         if tester.is_over:
             message += f" {_why_ended(run, tester)}."
-        return (Problem(None, message, _LAST_RESORT),)
+        return (Problem(None, message, last_resort),)
     problems = [
         _headline(conflict, data, tester.design is not None, _why_ended(run, tester)),
         *_statements(conflict.limits, conflict.data, run.chain),
@@ -72,6 +92,27 @@ def explain_conflict(
         missing = (each for each in reach_problems(run.chain, data) if "can never" in each.message)
         problems += [replace(problem, severity="error") for problem in missing][:_MAX_OF_A_KIND]
     return tuple(problems)
+
+
+def _about_limits(
+    conflict: Conflict, run: Run, whole: ResolvedChain, tester: FeasibilityTester
+) -> tuple[Problem, ...]:
+    data, is_given = conflict.data, tester.design is not None
+    names = list(dict.fromkeys(f"“{data.limits[each.thing].name}”" for each in conflict.limits))
+    subject = f"{'limits' if names[1:] else 'limit'} {listing(names, _MAX_OF_A_KIND)}"
+    headline = (
+        f"{'With this design, the' if is_given else 'The'} {subject} cannot "
+        f"{('', 'both ', 'all ')[min(len(names), 3) - 1]}be kept{_where(conflict, whole)}."
+    )
+    if not conflict.complete:
+        headline += f" {_why_ended(run, tester)}, so some may play no part."
+    problems = [Problem(None, headline, _what_to_change(is_given))]
+    if conflict.design_only:  # so that the nearest number of sites also has a plan
+        data = without_costs(only(whole, [0]))
+    for limit in conflict.limits[:_MAX_STATEMENTS]:
+        near = nearest(data, limit, tester) if len(conflict.limits) <= _MAX_OF_A_KIND else None
+        problems.append(limit_statement(limit, data, run.chain, near, is_given))
+    return (*problems, *_statements(in_the_way(conflict, tester), conflict.data, run.chain))
 
 
 def _why_ended(run: Run, tester: FeasibilityTester) -> str:
@@ -90,8 +131,13 @@ def _given(design: Design, model: Model) -> Floats:
     return given_values(model, replace(design, assignments=kept))
 
 
-def _broken_by_the_design(model: FirstStage, design: Design) -> list[Limit]:
-    """Return the first-stage rules that the design violates, however its open choices are made."""
+def _broken_by_the_design(
+    model: FirstStage, design: Design, chain: Chain
+) -> tuple[list[Limit], list[Problem]]:
+    """Return the first-stage rules that the design violates, however its open choices are made.
+
+    Those from `limits` come apart, and in words.
+    """
     first, given = model.program, given_values(model, design)
     matrix = first.matrix
     sides = (np.where(np.isnan(given), side, given) for side in (first.lower, first.upper))
@@ -99,18 +145,35 @@ def _broken_by_the_design(model: FirstStage, design: Design) -> list[Limit]:
     least, most = (add_up(matrix.rows, terms, matrix.shape[0]) for terms in ends)
     slack = 1e-9 * np.maximum(np.abs(least), 1.0)
     rows = (most < first.row_lower - slack) | (least > first.row_upper + slack)
-    broken = [Limit(*model.rows[row][:2]) for row in np.flatnonzero(rows).tolist()]
+    broken, counts = [], defaultdict(list)
+    for row in np.flatnonzero(rows).tolist():
+        kind, thing, _ = model.rows[row]
+        if kind in IN_LIMITS:
+            limit, whom = limit_of(model.data, thing)
+            counts[limit, kind].append((whom, round(abs(least[row]))))
+        else:
+            broken.append(Limit(kind, thing))
     # A product made at a closed plant also violates max_products, so do not report it twice.
     closed = {model.data.sources[each.thing].plant for each in broken if each.kind == "open_plant"}
-    return [each for each in broken if each.kind != "max_products" or each.thing not in closed]
+    broken = [each for each in broken if each.kind != "max_products" or each.thing not in closed]
+    return broken, [broken_count(*key, own, chain) for key, own in counts.items()]
+
+
+def _where(conflict: Conflict, whole: ResolvedChain) -> str:
+    names = conflict.data.scenarios
+    if conflict.design_only or len(whole.scenarios) == 1:
+        return ""
+    if len(names) == 1:
+        return f" in scenario {names[0]}"
+    return f" by one design in the scenarios {listing(names, 5)}"
+
+
+def _what_to_change(is_given: bool) -> str:
+    return "Change the design, or one of these:" if is_given else "Change one of these:"
 
 
 def _headline(conflict: Conflict, whole: ResolvedChain, given: bool, why_ended: str) -> Problem:
-    data, where = conflict.data, ""
-    if not conflict.design_only and len(whole.scenarios) > 1:
-        where = f" in scenario {data.scenarios[0]}"
-        if len(data.scenarios) > 1:
-            where = f" by one design in the scenarios {listing(data.scenarios, 5)}"
+    where = _where(conflict, whole)
     subject = "With this design, the limits" if given else "The limits"
     sentences = [f"{subject} below cannot all be met{where}.", *_shortfall(conflict)]
     if not conflict.complete:
@@ -206,7 +269,7 @@ def _summary_of_the_rest(
     more = f"{count(rest, 'more limit')} like it ({name}) {verb} a part"
     if kind == "min_quantity" and len({limit.scenario for limit in alike}) == 1:
         total = sum(data.min_demand.values[s, outlet, period] for _, outlet, s, period in alike)
-    elif kind == "capacity":
+    elif kind == "capacity" and (data.capacity_factor == 1).all():
         plants = {limit.thing for limit in alike}
         total = sum(level.capacity for level in data.levels if level.plant in plants)
     else:

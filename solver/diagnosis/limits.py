@@ -13,9 +13,10 @@ from domain.resolving.candidates import all_channels, all_lanes, takers
 from domain.resolving.figures import as_figures, derive
 from domain.resolving.pairs import columns, positions
 from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.resolving.site_figures import capacities
 from solver.formulation.scenario_sets import only
 from solver.formulation.size import bytes_for
-from solver.formulation.strategy import field
+from solver.formulation.strategy import field, first_modes
 from solver.program.two_stage import Mask
 
 
@@ -56,6 +57,15 @@ IN_SETTINGS = {
     "initial_budget": inf,
     "allow_disposal": True,
 }
+# For each column of `limits`: its field, and the value that means no limit. `thing` is the row.
+IN_LIMITS = {
+    "limit_min": ("least", 0.0),
+    "limit_max": ("most", inf),
+    "limit_min_share": ("min_share", 0.0),
+    "limit_max_share": ("max_share", inf),
+}
+ROUTE_KINDS = "lane", "delivery", "deliveries"
+_OF_ROUTES = "lane_cost", "unit_profit", "delivery_cost"
 _IN_LOOKUPS = {"lane_cost": "lane", "unit_profit": "delivery", "min_stock": "min_stock"}
 # The deletion filter tends to keep what it tries last, and these limits are easiest to understand.
 _DROPPED_LAST = ("max_volume", "capacity")
@@ -66,30 +76,45 @@ def can_be_widened(data: ResolvedChain) -> bool:
     items = field(data.sources, "item", int)
     ends = np.bincount(field(data.outlets, "item", int), minlength=len(data.items))
     ends += _takers(data).sum(axis=1)
-    flows = 2 * len(items) + int(ends[items].sum())
+    flows = 2 * len(items) + max(int(ends[items].sum()), len(data.lanes) + len(data.channels))
     return bytes_for(1, len(data.periods) * flows) <= memory.usable_bytes()
 
 
 def without_costs(data: ResolvedChain) -> ResolvedChain:
-    """Set all costs to 0, and list the missing lanes and deliveries too, with a cost of NaN."""
+    """Set the costs to 0, and leave out the limits that may be missed at a cost."""
+    return replace(
+        data,
+        unit_cost=_zeroed(data.unit_cost),
+        holding_cost=_zeroed(data.holding_cost),
+        shortage_cost=_zeroed(data.shortage_cost),
+        **{name: _zeroed(found := getattr(data, name)).where(found.exists) for name in _OF_ROUTES},
+        levels=tuple(level._replace(cost_change=0.0) for level in data.levels),
+        carrying=0 * data.carrying,
+        limits=tuple(limit for limit in data.limits if limit.penalty == inf),
+    )
+
+
+def widened(data: ResolvedChain) -> ResolvedChain:
+    """List the missing lanes and deliveries too, with a cost of NaN. The others have a cost of 0.
+
+    Only `limits` tell modes apart, so this leaves out both.
+    """
     lanes = all_lanes(data.sources, _takers(data))
     channels = all_channels(data.sources, data.outlets)
-
-    def zeroed(costs: Lookup) -> Lookup:
-        return costs.with_values(as_figures(0.0, costs.figures.shape))
-
     sales = _widened(data.unit_profit, data.channels, channels)
     return replace(
         data,
-        unit_cost=zeroed(data.unit_cost),
-        holding_cost=zeroed(data.holding_cost),
         lanes=lanes,
         lane_cost=_widened(data.lane_cost, data.lanes, lanes),
         channels=channels,
         unit_profit=sales,
-        delivery_cost=zeroed(sales),
-        shortage_cost=zeroed(data.shortage_cost),
+        delivery_cost=_zeroed(sales),
+        limits=(),
     )
+
+
+def _zeroed(costs: Lookup) -> Lookup:
+    return costs.with_values(as_figures(0.0, costs.figures.shape))
 
 
 def _takers(data: ResolvedChain) -> Mask:
@@ -97,12 +122,17 @@ def _takers(data: ResolvedChain) -> Mask:
 
 
 def _widened(found: Lookup, present: Sequence[Any], everything: Sequence[Any]) -> Lookup:
-    """A cost of 0 on each route where it exists, and NaN on the others."""
+    """A cost of 0 on each route where it exists by some mode, and NaN on the others."""
     places = positions(present, *columns(everything))
     shape = found.figures.shape[0], len(places), found.figures.shape[2]
     if not present:
         return Lookup(as_figures(np.nan, shape), np.int32(-1))
-    exists = derive(np.logical_and, found.exists.take(places.clip(0)), places >= 0)
+    firsts, pair_of = first_modes(present)
+    exists = found.exists
+    if len(firsts) < len(present):
+        by_pair = exists.any_by(pair_of, len(firsts))
+        exists = as_figures(by_pair[:, pair_of], exists.shape)
+    exists = derive(np.logical_and, exists.take(places.clip(0)), places >= 0)
     rows = derive(np.where, places >= 0, found.origins.take(places.clip(0)), np.int32(-1))
     return Lookup(as_figures(0.0, shape), rows).where(exists)
 
@@ -114,6 +144,8 @@ def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> Resol
         periods=data.periods[:periods],
         budgets=data.budgets[:periods],
         discounts=data.discounts[:periods],
+        carrying=data.carrying[:periods],
+        limits=tuple(replace(each, periods=each.periods[:periods]) for each in data.limits),
         expansions=tuple(option for option in data.expansions if option.period < periods),
     )
 
@@ -138,6 +170,9 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
         for thing, record in enumerate(getattr(data, records)):
             if getattr(record, name) != no_limit:
                 yield Limit(kind, thing)
+    for kind, (name, no_limit) in IN_LIMITS.items():
+        given = (getattr(limit, name) != no_limit for limit in data.limits)
+        yield from (Limit(kind, row) for row, is_given in enumerate(given) if is_given)
     if np.isfinite(data.max_carried).any():
         yield Limit("carry_stock")
     yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
@@ -153,8 +188,11 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
         ("max_volume", data.max_volume < inf),
     ):
         yield from (Limit(kind, int(thing)) for thing in np.flatnonzero(binds.any(axis=(0, 2))))
-    first_levels = (level for level in data.levels if level.level == 1)
-    yield from (Limit("capacity", level.plant) for level in first_levels if level.capacity < inf)
+    for level, is_limited in zip(
+        data.levels, (capacities(data) < inf).any(axis=(0, 2)), strict=True
+    ):
+        if level.level == 1 and is_limited:
+            yield Limit("capacity", level.plant)
     for scenario, outlet, period in np.argwhere(data.min_demand.values > 0).tolist():
         yield Limit("min_quantity", outlet, scenario, period)
 
@@ -175,6 +213,16 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
     unlimited = np.isin(field(data.levels, "plant", int), things["capacity"])
     for index in np.flatnonzero(unlimited):
         changes["levels"][index] = changes["levels"][index]._replace(capacity=inf)
+    factors = data.capacity_factor.copy()
+    for plant in things["capacity"]:
+        if (is_out := factors[:, plant] == 0).any():  # its min_usage must not come back with it
+            factors[:, plant][is_out] = 1.0
+            changes["plants"][plant] = changes["plants"][plant]._replace(min_usage=0.0)
+    limits = list(data.limits)
+    for kind, (name, no_limit) in IN_LIMITS.items():
+        for row in things[kind]:
+            lifted_column: dict[str, Any] = {name: no_limit}
+            limits[row] = replace(limits[row], **lifted_column)
 
     def lifted(array: Any, kind: str, no_limit: float) -> Any:
         array = array.copy()
@@ -195,5 +243,7 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
         max_volume=lifted(data.max_volume, "max_volume", inf),
         max_carried=data.max_carried + (inf if things["carry_stock"] else 0.0),
         min_demand=data.min_demand.with_values(least),
+        capacity_factor=factors,
+        limits=tuple(limits),
         **changes,
     )

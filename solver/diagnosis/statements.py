@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from domain.data.chain import BASE_SCENARIO, Chain, fold
+from domain.data.groups import groups_of
 from domain.data.problems import Place, Problem
 from domain.resolving.distances import Site, road_distances
 from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle
@@ -123,16 +124,58 @@ def _of_a_site(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | Non
     if kind == "min_usage":
         least = amount(plant.min_usage)
         message = f"If open, {plant.name} must use at least {least} of capacity in each period."
-        return Problem(place, message, "Lower min_usage.")
+        return _with_factor(Problem(place, message, "Lower min_usage."), limit, data, chain)
     levels = [level for level in data.levels if level.plant == limit.thing]
     capacity = sum(level.capacity for level in levels)
     total = amount(capacity) if capacity < inf else "no limit"
     rise = f" at level 1, and {total} at level {len(levels)}" if len(levels) > 1 else ""
-    return Problem(
+    first = f"a capacity of {amount(levels[0].capacity)} a period"
+    problem = Problem(
         Place("capacity_levels", levels[-1 if capacity < inf else 0].row, "capacity"),
-        f"{plant.name} has a capacity of {amount(levels[0].capacity)} a period{rise}.",
+        f"{plant.name} has {first if levels[0].capacity < inf else 'unlimited capacity'}{rise}.",
         "Add capacity.",
     )
+    return _with_factor(problem, limit, data, chain)
+
+
+def _with_factor(problem: Problem, limit: Limit, data: ResolvedChain, chain: Chain) -> Problem:
+    """Add what a factor on capacity makes of a site's limit, where that is strictest."""
+    factors = data.capacity_factor[:, limit.thing]
+    strictest = factors.min() if limit.kind == "capacity" else factors.max()
+    if strictest == 1:
+        return problem
+    holds, site = factors == strictest, data.plants[limit.thing].name
+    places = _capacity_factors(site, holds, data, chain)
+    message = f"{problem.message} A factor multiplies that by {strictest:g}{_cases(data, holds)}."
+    if strictest == 0 and places:
+        return Problem(places[0], message, "Raise the factor, or add another site.")
+    return replace(problem, message=message, related=places)
+
+
+def _capacity_factors(
+    site: str, holds: Any, data: ResolvedChain, chain: Chain
+) -> tuple[Place, ...]:
+    """The factors on a site's capacity in the first case in which something holds."""
+    scenario, period = np.argwhere(holds)[0]
+    covered = groups_of(chain).covered
+    keys = {
+        "place": (site, ("plants", "vendors")),
+        "period": (data.periods[period], ("periods",)),
+        "scenario": (data.scenarios[scenario], ("scenarios",)),
+    }
+    rows = [
+        at
+        for at, kind in enumerate(chain.column("factors", "applies_to"))
+        if fold(kind) == "capacity"
+    ]
+    for column, (name, tables) in keys.items():
+        cells = chain.column("factors", column)
+        rows = [
+            at
+            for at in rows
+            if not fold(cells[at]) or any(fold(name) in covered(cells[at], each) for each in tables)
+        ]
+    return tuple(Place("factors", row, "factor") for row in rows)
 
 
 def _of_a_market(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
@@ -249,12 +292,15 @@ def _of_a_source(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | N
         case "min_volume" | "max_volume":
             value, cases, row = _extreme(data, limit, getattr(data, kind), data.availability)
             related = (Place("source_costs", row, "availability"),) if row >= 0 else ()
+            holds = getattr(data, kind)[:, limit.thing] == value
+            related += _capacity_factors(source.site, holds, data, chain)
             rate = f"{amount(value)} of {item}{cases or ' in each period'}"
             if kind == "min_volume":
                 message = f"If selected, {source.site} must {supply} at least {rate}."
             elif value == 0 and related:
                 message = f"{source.site} cannot {supply} {item}{cases}."
-                return Problem(related[0], message, "Raise availability, or add another source.")
+                cause = "availability" if related[0].table == "source_costs" else "the factor"
+                return Problem(related[0], message, f"Raise {cause}, or add another source.")
             else:
                 message = f"{source.site} can {supply} at most {rate}."
         case _:

@@ -24,7 +24,8 @@ def check_for_solving(chain: Chain) -> list[Problem]:
 def _unbounded_sources(data: ResolvedChain) -> Iterator[Problem]:
     """Report each unbounded source. The model finds only the first, so limit that and try again."""
     costs = data.unit_cost, data.holding_cost, data.lane_cost
-    if not any((cost.values < 0).any() for cost in costs):
+    saves = any(level.cost_change < 0 for level in data.levels)
+    if not saves and not any((cost.values < 0).any() for cost in costs):
         return
     for _ in range(_MAX_REPORTED):
         try:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from domain.resolving.resolved import Channel, ExpansionOption, ResolvedChain
+from domain.resolving.figures import Figures, as_figures, shortened
+from domain.resolving.resolved import Channel, ExpansionOption, Limit, Lookup, ResolvedChain
 from solver.formulation.market_clusters import outlet_clusters
 from solver.formulation.scenario_sets import merged, varying, with_arrays
 from solver.formulation.strategy import field, total_by
-from solver.program.two_stage import Indices
+from solver.program.two_stage import Floats, Indices
 
 
 def coarse_copy(data: ResolvedChain, scenarios: int, markets: int) -> ResolvedChain:
@@ -35,9 +36,11 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
     lengths = np.diff([*starts, len(data.periods)])
     if len(starts) == len(data.periods):
         return data
-    means = {
-        name: np.add.reduceat(v, starts, axis=2) / lengths for name, v in varying(data).items()
-    }
+
+    def mean(values: Floats) -> Floats:
+        return np.add.reduceat(values, starts, axis=2, dtype=float) / lengths
+
+    means = {name: mean(values) for name, values in varying(data).items()}
     # Allow no stock, since it would carry goods between periods of different weights.
     means["min_stock"] = np.zeros_like(means["min_stock"])
     discounts = np.add.reduceat(data.discounts, starts)
@@ -49,24 +52,35 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
         return option._replace(period=period, depreciation=option.depreciation * once)
 
     return replace(
-        with_arrays(data, means),
+        with_arrays(data, means, mean),
         periods=tuple(data.periods[start] for start in starts),
         period_rows=tuple(data.period_rows[start] for start in starts),
         budgets=data.budgets[starts],
         discounts=discounts,
+        carrying=np.add.reduceat(data.carrying * data.discounts, starts) / discounts,
+        limits=tuple(
+            replace(limit, periods=np.logical_or.reduceat(limit.periods, starts))
+            for limit in data.limits
+        ),
         expansions=tuple(map(moved, data.expansions)),
         sources=tuple(source._replace(max_stock=0.0, initial_stock=0.0) for source in data.sources),
     )
 
 
 def _with_fewer_markets(data: ResolvedChain, count: int) -> ResolvedChain:
-    """Merge markets. A cluster keeps the sources that reach most of its demand, at mean margins."""
+    """Merge markets. A cluster keeps the sources that reach most of its demand, at mean margins.
+
+    Each mode stays apart. A limit for each market is left out, as it says nothing of a cluster.
+    """
     margins = data.unit_profit.values - data.delivery_cost.values
     source_of, outlet_of = (field(data.channels, name, int) for name in ("source", "outlet"))
-    cluster_of = outlet_clusters(data, count)
-    pairs, pair_of = np.unique(
-        np.stack([source_of, cluster_of[outlet_of]], axis=1), axis=0, return_inverse=True
-    )
+    limits = tuple(limit for limit in data.limits if not _is_for_each_market(limit))
+    markets = field(data.outlets, "market", int)
+    areas = (limit.destinations[markets] for limit in limits if limit.measure == "deliveries")
+    alike = np.stack([outlet_clusters(data, count), *areas], axis=1)
+    cluster_of = np.unique(alike, axis=0, return_inverse=True)[1].ravel()
+    routes = np.stack([source_of, cluster_of[outlet_of], data.delivery_cost.modes], axis=1)
+    pairs, pair_of = np.unique(routes, axis=0, return_inverse=True)
     firsts = np.unique(cluster_of, return_index=True)[1]
     demand = total_by(data.demand.values, cluster_of, len(firsts))
     reach = data.demand.values[:, outlet_of] * ~np.isnan(margins)
@@ -85,8 +99,24 @@ def _with_fewer_markets(data: ResolvedChain, count: int) -> ResolvedChain:
         "unit_profit": margin[:, kept],
         "delivery_cost": 0 * margin[:, kept],
     }
+
+    def mean(fact: Figures) -> Figures:
+        totals = total_by(np.nan_to_num(fact.full) * reach, pair_of.ravel(), len(pairs))
+        means = np.divide(totals, reached, out=np.zeros_like(totals), where=reached > 0)
+        return as_figures(shortened(means[:, kept]), shape)
+
+    copy, shape = with_arrays(data, arrays), arrays["delivery_cost"].shape
+    known = data.delivery_cost.facts.items() if limits else ()  # only limits read them
+    facts = {name: mean(each) for name, each in known if name != "mode"}
+    facts["mode"] = as_figures(pairs[kept, 2], shape)
     return replace(
-        with_arrays(data, arrays),
+        copy,
+        delivery_cost=Lookup(arrays["delivery_cost"], np.int32(-1), facts=facts),
         outlets=tuple(data.outlets[first] for first in firsts),
-        channels=tuple(Channel(*pair) for pair in pairs[kept].tolist()),
+        channels=tuple(Channel(*pair) for pair in pairs[kept, :2].tolist()),
+        limits=limits,
     )
+
+
+def _is_for_each_market(limit: Limit) -> bool:
+    return limit.measure == "deliveries" and limit.for_each in ("destination", "route")

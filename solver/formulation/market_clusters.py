@@ -4,7 +4,7 @@ import numpy as np
 
 from domain.resolving.resolved import Floats, Outlet, ResolvedChain
 from solver.formulation.builder import Labels
-from solver.formulation.strategy import field
+from solver.formulation.strategy import field, first_modes
 from solver.program.two_stage import Indices, Knapsacks
 
 _MIN_REDUCTION = 3  # there must be at least this many times fewer clusters than markets
@@ -27,7 +27,7 @@ def demand_knapsacks(data: ResolvedChain, labels: Labels) -> Knapsacks | None:
 
 def _cluster_count(data: ResolvedChain) -> int:
     """Use about one cluster for each source, since its dual depends on the markets it serves."""
-    return 1 + len(data.channels) // max(len(data.outlets), 1)
+    return 1 + len(first_modes(data.channels)[0]) // max(len(data.outlets), 1)
 
 
 def _source_set_numbers(data: ResolvedChain) -> Indices:
@@ -62,7 +62,8 @@ def outlet_clusters(data: ResolvedChain, count: int) -> Indices:
             column = np.unique(source_of[own], return_inverse=True)[1]
             out_of_reach = typical[own].min() - np.ptp(typical[own]) - 1
             points = np.full((len(outlets), column.max() + 1), out_of_reach)
-            points[np.searchsorted(outlets, outlet_of[own]), column] = typical[own]
+            places = np.searchsorted(outlets, outlet_of[own]), column
+            np.maximum.at(points, places, typical[own])  # the best of the modes
             labels = _k_means(points, sizes[outlets], count)
             _, firsts, labels = np.unique(labels, return_index=True, return_inverse=True)
             leader[outlets] = outlets[firsts][labels]

@@ -3,8 +3,8 @@
 Hard limits come from the data and from capacity, and pass up the bill of materials. Where they are
 missing or loose, the limit is the need, which passes down it: there is always a best plan that
 makes only what is later sold or used, plus a surplus. Each surplus unit is forced or paid for by a
-minimum, an initial stock or a negative cost. A depot adds nothing to the supply, and a unit passes
-through it once in a period; round trips count as surplus.
+minimum, a share, an initial stock or a negative cost. A depot adds nothing to the supply, and a
+unit passes through it once in a period; round trips count as surplus.
 
 Arrays are indexed [scenario, source or item, period].
 """
@@ -16,8 +16,11 @@ import numpy as np
 
 from domain.resolving.bom_order import lines_bottom_up
 from domain.resolving.figures import derive, shortened
+from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain
-from domain.resolving.site_figures import capacities, min_usages
+from domain.resolving.site_figures import capacities, cost_changes, min_usages, with_usage_rates
+from solver.formulation import limit_surplus
+from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field, total_by
 from solver.formulation.unbounded_profit import refuse_unbounded_profit
 from solver.program.two_stage import Floats, Mask
@@ -43,9 +46,11 @@ def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     volume = np.minimum(data.max_volume, _volume_at_full_capacity(data, in_time))
     volume = _within_supply(data, volume)
     stock = np.minimum(max_stock, initial + volume.cumsum(axis=2))
-    need = _need(data, volume, _surplus(data, volume, stock))[:, field(data.sources, "item", int)]
+    items, surplus = field(data.sources, "item", int), _surplus(data, volume, stock)
+    need = _need(data, volume, surplus)[:, items]
     volume = np.minimum(volume, need[:, :, :-1])
     stock = np.minimum(np.minimum(stock, initial + volume.cumsum(axis=2)), need[:, :, 1:])
+    _keep_to_own_markets(data, volume, stock + data.allow_disposal * surplus[:, items, None])
     most = least.max(axis=(0, 2), initial=0.0)[None, :, None]
     most = most + _usage(data, volume.max(axis=(0, 2), initial=0.0)[None, :, None])
 
@@ -102,6 +107,23 @@ def _within_supply(data: ResolvedChain, volume: Floats) -> Floats:
     return np.minimum(volume, allowed)
 
 
+def _keep_to_own_markets(data: ResolvedChain, volume: Floats, unsold: Floats) -> None:
+    """Lower the volume of a source that only delivers to what its markets take, and `unsold`.
+
+    This matters where usage pays a surcharge, whose LP is only as tight as the most usage.
+    """
+    changing = {level.plant for level in data.levels if level.cost_change}
+    plants = changing.union(tangents_of(data).plants.tolist())
+    if not plants:
+        return
+    shipping = set(field(data.lanes, "source", int).tolist())
+    sellers, outlets = columns(data.channels)
+    for index, source in enumerate(data.sources):
+        if source.plant in plants and index not in shipping:
+            demand = data.demand.of(np.unique(outlets[sellers == index])).sum(axis=1)
+            volume[:, index] = np.minimum(volume[:, index], demand + unsold[:, index])
+
+
 def _usable(data: ResolvedChain, capacity: Floats, most: Floats) -> Floats:
     """Return each level's capacity, less what is beyond the `most` that its plant could use."""
     usable, left = capacity.copy(), list(most)
@@ -127,21 +149,54 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
         if source.plant is not None and source.capacity_usage > 0:
             forced[:, index] += least[:, source.plant] / source.capacity_usage
 
-    paid = np.where(data.unit_cost.values < 0, volume, 0.0)
+    paid = np.where(_lowest_unit_costs(data, False) < 0, volume, 0.0)
     paid = paid + np.where(data.holding_cost.values < 0, stock, 0.0)
     routes_pay = bool(derive(np.less, data.lane_cost.figures, 0).any() or np.isinf(paid).any())
+    surplus = np.zeros((len(data.weights), len(data.items)))
+    surplus += limit_surplus.forced_by_minimums(data)
     if routes_pay:
         # Once unbounded routes are refused, every route that pays must pass some finite limit.
-        refuse_unbounded_profit(data, volume, stock)
-        paid = np.nan_to_num(volume, posinf=0.0) + np.nan_to_num(stock, posinf=0.0)
-
-    surplus = np.zeros((len(data.weights), len(data.items)))
+        unit_costs = _lowest_unit_costs(data, True) + limit_surplus.penalty_rates(data, "volume")
+        freight = data.lane_cost.values + limit_surplus.penalty_rates(data, "transport")
+        refuse_unbounded_profit(data, volume, stock, unit_costs, freight)
+        finite = np.where(np.isinf(volume), _volume_at_changed_costs(data), volume)
+        paid = finite + np.nan_to_num(stock, posinf=0.0)
+        surplus += limit_surplus.allowed_by_maximums(data)
     np.add.at(surplus.T, field(data.sources, "item", int), (forced + paid.sum(axis=2)).T)
-    if routes_pay or not data.allow_disposal:
-        # A product may be made just to use up a component.
-        for line in lines_bottom_up(data):
-            surplus[:, line.product] += surplus[:, line.component] / line.quantity
+
+    def with_products(surplus: Floats) -> Floats:
+        """A product may be made just to use up a component."""
+        if routes_pay or not data.allow_disposal or limit_surplus.may_force_production(data):
+            for line in lines_bottom_up(data):
+                surplus[:, line.product] += surplus[:, line.component] / line.quantity
+        return surplus
+
+    surplus = with_products(surplus)
+    if data.limits:
+        surplus += with_products(limit_surplus.dilution(data, _need(data, volume, surplus)[..., 0]))
     return surplus
+
+
+def _lowest_unit_costs(data: ResolvedChain, without_end: bool) -> Floats:
+    """With the flattest tangent, and at the best level or the best of unlimited capacity."""
+    rates = tangents_of(data).slopes[None, :, -1:] * data.carrying
+    if (changes := cost_changes(data)).any():
+        rates = np.repeat(rates, len(changes), axis=0)
+        plants, capacity = field(data.levels, "plant", int), field(data.levels, "capacity")
+        for plant in np.unique(plants):
+            totals = changes[:, plants == plant].cumsum(axis=1)
+            is_unlimited = np.isinf(capacity[plants == plant].cumsum())
+            counted = is_unlimited if without_end and is_unlimited.any() else slice(None)
+            rates[:, plant] += totals[:, counted].min(axis=1)
+    return with_usage_rates(data, rates)
+
+
+def _volume_at_changed_costs(data: ResolvedChain) -> Floats:
+    """What the limited levels of a site with a cost_change can take. They may pay, if no other."""
+    has_change = _by_plant(data, np.abs(cost_changes(data))).any(axis=(0, 2))
+    limited = np.nan_to_num(capacities(data), posinf=0.0)
+    limited = limited * has_change[field(data.levels, "plant", int), None]
+    return np.nan_to_num(_volume_at_full_capacity(data, limited), posinf=0.0)
 
 
 def _need(data: ResolvedChain, volume: Floats, surplus: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.chain import fold
-from domain.resolving.resolved import ResolvedChain
+from domain.resolving.resolved import Lookup, ResolvedChain
 from solver.formulation.model import Model
 from solver.formulation.strategy import field
 from solver.program.two_stage import Floats, Indices, Preferences
@@ -31,7 +31,7 @@ def plan_preferences(model: Model) -> Preferences:
     np.add.at(expansions, op.level_at[level, period], 1 + _lots(levels[level], period) / 4)
 
     stock[op.stock] = 1
-    lanes = _joined(sources[origins], plants[ends])
+    lanes = _by_mode(data, _joined(sources[origins], plants[ends]), data.lane_cost, slice(None))
     for kind, (columns, codes) in enumerate(
         ((op.stock, sources), (op.volume, sources), (op.transport, lanes))
     ):
@@ -47,7 +47,14 @@ def sale_lots(data: ResolvedChain, channels: Indices | slice) -> Floats:
     """Return the lots of these channels, by [channel, period]."""
     sources, outlets = (field(data.channels, name, int)[channels] for name in ("source", "outlet"))
     markets = _codes(market.name for market in data.markets)[field(data.outlets, "market", int)]
-    return _in_each_period(data, _joined(_source_codes(data)[sources], markets[outlets]), 3)
+    codes = _joined(_source_codes(data)[sources], markets[outlets])
+    return _in_each_period(data, _by_mode(data, codes, data.delivery_cost, channels), 3)
+
+
+def _by_mode(data: ResolvedChain, codes: Codes, cost: Lookup, routes: Indices | slice) -> Codes:
+    if len(data.modes) == 1:
+        return codes
+    return _joined(codes, _codes(data.modes)[cost.fact("mode").of(routes)[0, :, 0]])
 
 
 def _in_each_period(data: ResolvedChain, codes: Codes, kind: int) -> Floats:

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from domain.resolving.figures import Figures, Merge
+from domain.resolving.figures import Figures, Merge, as_figures, shortened
+from domain.resolving.limit_terms import FLOWS, counted, demand_wholes, sides
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
+from domain.resolving.site_figures import min_usages
 from solver.program.two_stage import Indices
 
 _OF_ROUTES = ("lane_cost", "unit_profit", "delivery_cost")
@@ -44,8 +46,22 @@ def common_scenario(data: ResolvedChain) -> ResolvedChain:
     """Build the scenario for simple recourse: mean costs and prices, and the strictest limits."""
     largest, smallest = (partial(each, axis=0, keepdims=True) for each in (np.max, np.min))
     strictest = dict.fromkeys(("min_stock", "min_volume", "min_demand"), largest)
-    strictest |= dict.fromkeys(("demand", "max_volume", "max_carried"), smallest)
+    strictest |= dict.fromkeys(("demand", "max_volume", "max_carried", "capacity_factor"), smallest)
     return _one(data, "all at once", strictest)
+
+
+def has_common_scenario(data: ResolvedChain) -> bool:
+    """Whether that scenario can stand for all.
+
+    It cannot if a limit's own terms differ by scenario, or if one factor is the strictest for a
+    capacity and another for its min_usage.
+    """
+    terms = [min_usages(data)]
+    for limit in data.limits:
+        terms += (counted(data, limit, flow).amounts for flow in FLOWS[limit.measure])
+        if limit.measure == "deliveries" and any(side.share for side in sides(limit)):
+            terms.append(demand_wholes(data, limit))
+    return all((each == each[:1]).all() for each in terms)
 
 
 def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
@@ -57,7 +73,8 @@ def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
 
     def merge(name: str, found: Lookup) -> Lookup:
         values = found.figures.merged(means, len(groups), name in _OF_ROUTES)
-        return Lookup(values, np.int32(-1), exists=_always(found, name, groups))
+        facts = {fact: each.merged(means, len(groups)) for fact, each in found.facts.items()}
+        return Lookup(values, np.int32(-1), exists=_always(found, name, groups), facts=facts)
 
     return replace(
         _changed(data, merge),
@@ -66,12 +83,22 @@ def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
     )
 
 
-def with_arrays(data: ResolvedChain, arrays: dict[str, Floats]) -> ResolvedChain:
-    """Replace arrays by name. They point to no row of a table, and surcharges count as freight."""
-    changes: dict[str, Any] = {
-        name: Lookup(values, np.int32(-1)) if isinstance(getattr(data, name), Lookup) else values
-        for name, values in arrays.items()
-    }
+def with_arrays(
+    data: ResolvedChain, arrays: dict[str, Floats], change_fact: Merge | None = None
+) -> ResolvedChain:
+    """Replace arrays by name. They point to no row of a table, and surcharges count as freight.
+
+    `change_fact` does to each of their facts what was done to them. Without it they have none.
+    """
+    changes: dict[str, Any] = dict(arrays)
+    for name, values in arrays.items():
+        if isinstance(found := getattr(data, name), Lookup):
+            facts = {
+                fact: as_figures(shortened(change_fact(each.full)), values.shape)
+                for fact, each in found.facts.items()
+                if change_fact
+            }
+            changes[name] = Lookup(values, np.int32(-1), facts=facts)
     return replace(data, **changes)
 
 
@@ -108,6 +135,8 @@ def _one(data: ResolvedChain, title: str, merges: Mapping[str, Merge]) -> Resolv
     def merge(name: str, found: Lookup) -> Lookup:
         values = found.figures.merged(merges.get(name, mean), 1, name in _OF_ROUTES)
         rates = {account: each.merged(mean, 1) for account, each in found.rates.items()}
-        return Lookup(values, found.origins.only([0]), rates, _always(found, name, everything))
+        facts = {fact: each.merged(mean, 1) for fact, each in found.facts.items()}
+        exists = _always(found, name, everything)
+        return Lookup(values, found.origins.only([0]), rates, exists, facts)
 
     return replace(_changed(data, merge), scenarios=(title,), weights=np.ones(1))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from domain.resolving.limit_terms import FLOWS, counted
 from solver.formulation.model import Model
 from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field
@@ -22,6 +23,10 @@ class Simplifier:
         self._plant_of_level = field(data.levels, "plant", int)
         self._users, self._parts = (field(data.bom, end, int) for end in ("product", "component"))
         self._tangents_need = self._x.openings[tangents_of(data).plants]
+        # A minimum in `limits` may need a site that does nothing.
+        minimums = (each for each in data.limits if each.least and "level" in FLOWS[each.measure])
+        levels = [level for each in minimums for level in counted(data, each, "level").things]
+        self._counted_sites = self._plant_of_level[levels]
         self._is_free = free_to_raise(model.program)
 
     def __call__(self, chosen: Floats, plans: Floats) -> Iterator[Floats]:
@@ -58,12 +63,12 @@ class Simplifier:
         x, data = self._x, self._data
         kept = is_used[: len(x.sources)] | (field(data.listed_sources, "force") == 1)
         kept &= chosen[x.sources] > 0
-        counted = kept & ~field(data.listed_sources, "is_depot", bool)
+        supplies = kept & ~field(data.listed_sources, "is_depot", bool)
         wanted = field(data.items, "force") == 1
         wanted[self._item_of[kept]] = True
         while not wanted[needed := self._parts[wanted[self._users]]].all():
             wanted[needed] = True
-        lacking = np.bincount(self._item_of[counted], minlength=len(wanted))
+        lacking = np.bincount(self._item_of[supplies], minlength=len(wanted))
         lacking = wanted & (lacking < field(data.items, "min_sources"))
         kept |= lacking[self._item_of] & (chosen[x.sources] > 0)
         active = np.append(self._plant_of[is_used], self._plant_of[: len(kept)][kept])
@@ -72,7 +77,8 @@ class Simplifier:
             self._plant_of_level[field(data.levels, "force") == 1],
         )
         closing = np.flatnonzero(field(data.plants, "closing_cost") > 0)
-        idle = ~np.isin(self._plant_of_level, np.concatenate([active, forced, closing]))
+        needed_sites = np.concatenate([active, forced, closing, self._counted_sites])
+        idle = ~np.isin(self._plant_of_level, needed_sites)
         columns = np.concatenate([x.items[~wanted], x.sources[~kept], x.levels[idle]])
         return np.maximum(self._without(chosen, columns), self._first.lower)
 

@@ -8,6 +8,7 @@ from domain.data.problems import InputError, Place, Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import SolveSettings
 from domain.wording import count
+from solver.formulation.pooling import tangents_of
 
 # Peak bytes for each variable of one scenario, as in docs/files.md.
 _IN_EACH_PROCESS = 2200  # the matrix and its LP, which the scenarios share
@@ -64,7 +65,10 @@ def _extensive_bytes(data: ResolvedChain) -> float:
 
 
 def _variables(data: ResolvedChain) -> int:
-    return len(data.periods) * _flows_and_stocks(data)
+    """A surcharge's row, and a limit's, take about as much as a variable does."""
+    surcharges = len(tangents_of(data).plants) + sum(bool(k.cost_change) for k in data.levels)
+    totals = sum(len(limit.each) for limit in data.limits)
+    return len(data.periods) * (_flows_and_stocks(data) + surcharges + totals)
 
 
 def _flows_and_stocks(data: ResolvedChain) -> int:

@@ -1,12 +1,12 @@
 """The first stage, (3.1) to (3.13): what to select, where to source it, and what to build."""
 
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from math import inf, isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.resolving.pairs import Pairs
+from domain.resolving.pairs import Pairs, columns
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.site_figures import expected, standing_costs
 from solver.formulation.builder import Stage
@@ -48,6 +48,13 @@ def total_by(amounts: Any, groups: Any, count: int) -> Floats:
     for total, own in zip(totals, amounts, strict=True):
         total.flat = np.bincount(cells, own.ravel(), total.size)
     return totals[:, :-1]
+
+
+def first_modes(routes: Sequence[tuple[int, int]]) -> tuple[Indices, Indices]:
+    """Return the first route of each pair of ends, and the number of each route's pair."""
+    sources, ends = columns(routes)
+    is_first = (np.diff(sources, prepend=-1) != 0) | (np.diff(ends, prepend=-1) != 0)
+    return np.flatnonzero(is_first), is_first.cumsum() - 1
 
 
 def option_costs(data: ResolvedChain) -> Floats:

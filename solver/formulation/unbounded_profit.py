@@ -30,9 +30,14 @@ class UnboundedCostError(InputError):
         return InputError, (self.problems,)  # another process needs only the problems
 
 
-def refuse_unbounded_profit(data: ResolvedChain, volume: Floats, stock: Floats) -> None:
-    """Follow the cheapest unlimited route to each source, and raise if its cost is negative."""
-    routes = _CheapestRoutes(data, volume, stock)
+def refuse_unbounded_profit(
+    data: ResolvedChain, volume: Floats, stock: Floats, unit_costs: Floats, freight: Floats
+) -> None:
+    """Follow the cheapest unlimited route to each source, and raise if its cost is negative.
+
+    `unit_costs` and `freight` are what one more unit costs once the volume is very large.
+    """
+    routes = _CheapestRoutes(data, np.where(np.isinf(volume), unit_costs, inf), stock, freight)
     sources_of, recipes = defaultdict(list), defaultdict(list)
     for index, source in enumerate(data.sources):
         if False not in (source.force, data.items[source.item].force) or source.row < 0:
@@ -56,11 +61,11 @@ def refuse_unbounded_profit(data: ResolvedChain, volume: Floats, stock: Floats) 
 
 
 class _CheapestRoutes:
-    def __init__(self, data: ResolvedChain, volume: Floats, stock: Floats) -> None:
+    def __init__(self, data: ResolvedChain, unit: Floats, stock: Floats, freight: Floats) -> None:
         self._data = data
-        self._unit = np.where(np.isinf(volume), data.unit_cost.values, inf) * data.discounts
+        self._unit = unit * data.discounts
         self._holding = np.where(np.isinf(stock), data.holding_cost.values, inf) * data.discounts
-        self._freight = np.fmin(data.lane_cost.values * data.discounts, inf)
+        self._freight = np.fmin(freight * data.discounts, inf)
         self._lanes_from = defaultdict(list)
         for index, lane in enumerate(data.lanes):
             self._lanes_from[lane.source].append(index)

@@ -139,7 +139,7 @@ def _measures(
         ws=ws,
         ev=estimates.optimum(mean_value, "No design can serve the average scenario."),
         eev=eev,
-        sr=estimates.optimum(common, "No single plan keeps the limits of every scenario at once."),
+        sr=estimates.simple_recourse(data, common),
         vss=estimates.difference(rp, eev),
         evpi=estimates.difference(ws, rp),
         ev_design=mean_value.design,

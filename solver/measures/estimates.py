@@ -12,6 +12,7 @@ from domain.results.measures import Measure
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.wording import count, listing
+from solver.formulation.scenario_sets import has_common_scenario
 from solver.measures.single_scenarios import Relaxations
 
 NOT_REACHED = "The analysis ended before this was found."
@@ -29,6 +30,14 @@ def optimum(run: Run | None, if_infeasible: str) -> Measure:
     if not is_unproved(run):
         return Measure(run.objective)
     return Measure(run.objective, (run.objective, run.bound), failure or "Its gap is still open.")
+
+
+def simple_recourse(data: ResolvedChain, run: Run | None) -> Measure:
+    if not has_common_scenario(data):
+        return Measure(
+            reason="It is not worked out where a limit or min_usage differs by scenario."
+        )
+    return optimum(run, "No single plan keeps the limits of every scenario at once.")
 
 
 def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:

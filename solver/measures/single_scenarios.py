@@ -14,7 +14,7 @@ from domain.resolving.resolved import Floats, ResolvedChain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Run, SolveSettings, StopSignal
 from solver.chains import solve_resolved
-from solver.formulation.scenario_sets import common_scenario, only, varying
+from solver.formulation.scenario_sets import common_scenario, has_common_scenario, only, varying
 from solver.lp.interface import SolverError
 from solver.measures.relaxation import scenario_relaxations
 from solver.methods.choice import for_side_problem
@@ -60,6 +60,8 @@ def solve_single(
 
 def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal) -> Run:
     """Solve for one plan in all scenarios. Demand above the lowest is a shortage in any design."""
+    if not has_common_scenario(data):
+        return Run("stopped", Chain())
     run = solve_single(common_scenario(data), seconds, stop)
     beyond = data.demand.values - data.demand.values.min(axis=0)
     cost = float(data.weights @ (beyond * data.shortage_cost.values).sum(axis=1) @ data.discounts)

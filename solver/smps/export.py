@@ -9,6 +9,7 @@ from domain.checks import checked
 from domain.data.chain import Chain
 from solver.formulation.builder import Labels
 from solver.formulation.model import Model, formulate
+from solver.formulation.pooling import tangents_of
 from solver.smps.writing import Names, mps_lines, smps_lines
 
 _PARTS = (".cor", ".tim", ".sto")
@@ -40,12 +41,15 @@ def model_files(chain: Chain, path: str | Path) -> dict[Path, Iterator[bytes]]:
 
 def _decision_names(model: Model) -> Iterator[str]:
     data, assignments = model.data, list(model.decisions.assignments)
+    tangents = tangents_of(data)
     for column in range(len(model.first_columns)):
         kind, thing, _ = model.first_columns[column]
         if kind == "item":
             yield f"item.{data.items[thing].name}"
         elif kind == "source":
             yield f"source.{data.items[data.sources[thing].item].name}.{data.sources[thing].site}"
+        elif kind == "tangent":
+            yield f"tangent.{data.plants[tangents.plants[thing]].name}.{tangents.numbers[thing]}"
         elif kind == "assignment":
             market, site = assignments[thing]
             yield f"assignment.{data.markets[market].name}.{site}"
