@@ -22,6 +22,7 @@ from solver.program.two_stage import Floats, Indices, Matrix, TwoStageProgram
 _DIGITS = 4  # of the nearest figure, which is rounded so that it can be kept
 _NOISE = 1e-6  # of that figure
 _MOST_NAMED = 4
+_MOST_FLOWS = 20_000  # in all scenarios and periods
 
 
 class Nearest(NamedTuple):
@@ -30,10 +31,27 @@ class Nearest(NamedTuple):
     value: float
     proved: bool  # if False, a nearer one may do
     missed_by: list[str]  # with for_each: those that a plan which misses least leaves out
+    scenarios: tuple[str, ...] = ()  # those that it holds for, unless that is all
 
 
-def nearest(data: ResolvedChain, limit: Limit, tester: FeasibilityTester) -> Nearest | None:
-    """None if no value would do, or none was found in the time. A share of flows has none."""
+def nearest(
+    whole: ResolvedChain, part: ResolvedChain, limit: Limit, tester: FeasibilityTester
+) -> Nearest | None:
+    """Look in all scenarios if that is quick, and else in the `part` that has the conflict.
+
+    None if no value would do, or none was found in the time. A share of flows has none.
+    """
+    flows = len(whole.sources) + len(whole.lanes) + len(whole.channels)
+    if len(part.scenarios) == len(whole.scenarios):
+        return _nearest(whole, limit, tester)
+    is_small = len(whole.scenarios) * len(whole.periods) * flows <= _MOST_FLOWS
+    if is_small and (found := _nearest(whole, limit, tester)):
+        return found
+    found = _nearest(part, limit, tester)
+    return found and found._replace(scenarios=part.scenarios)
+
+
+def _nearest(data: ResolvedChain, limit: Limit, tester: FeasibilityTester) -> Nearest | None:
     row, (name, _) = data.limits[limit.thing], IN_LIMITS[limit.kind]
     is_share = limit.kind.endswith("share")
     if is_share and row.measure != "deliveries":
@@ -104,7 +122,9 @@ def limit_statement(
         end = "most" if "min" in column else "least"
         who = "this design" if is_given else "any design"
         reach = f"The {end} that {who} can reach" if near.proved else f"The {end} that was found"
-        sentences.append(f"{reach}{' for all of them' if row.for_each else ''} is {figure}.")
+        reach += " for every one of them" if row.for_each else ""
+        reach += f" in {listing(near.scenarios, _MOST_NAMED)}" if near.scenarios else ""
+        sentences.append(f"{reach} is {figure}.")
         if near.missed_by:
             sentences.append(
                 f"The nearest plan misses it for {listing(near.missed_by, _MOST_NAMED)}."

@@ -107,10 +107,10 @@ def _about_limits(
     if not conflict.complete:
         headline += f" {_why_ended(run, tester)}, so some may play no part."
     problems = [Problem(None, headline, _what_to_change(is_given))]
-    if conflict.design_only:  # so that the nearest number of sites also has a plan
-        data = without_costs(only(whole, [0]))
+    whole, is_few = without_costs(whole), len(conflict.limits) <= _MAX_OF_A_KIND
+    part = only(whole, [whole.scenarios.index(name) for name in data.scenarios])
     for limit in conflict.limits[:_MAX_STATEMENTS]:
-        near = nearest(data, limit, tester) if len(conflict.limits) <= _MAX_OF_A_KIND else None
+        near = nearest(whole, part, limit, tester) if is_few else None
         problems.append(limit_statement(limit, data, run.chain, near, is_given))
     return (*problems, *_statements(in_the_way(conflict, tester), conflict.data, run.chain))
 

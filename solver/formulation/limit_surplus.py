@@ -61,7 +61,7 @@ def dilution(data: ResolvedChain, need: Floats) -> Floats:
         others = [other for other in limits if (other.items & related).any()]
         growth = 1 / _least_share_left(others)
         hops = passes if limit.measure == "lanes" else 1
-        is_simple = np.bincount(families[limit.items]).max(initial=0) <= 1 and hops <= 2
+        is_simple = np.bincount(families[limit.items]).max(initial=0) <= 1 and hops == 1
         if not (is_simple and all(_share_a_whole(limit, other) for other in others)):
             growth = max(_ENTANGLED_FACTOR * growth, _LEAST_IF_ENTANGLED)
         units = (field(data.items, "weight") if limit.by_weight else 1.0) * limit.items
@@ -142,4 +142,4 @@ def _passes(data: ResolvedChain) -> int:
     is_depot = field(data.plants, "is_depot", bool)
     from_depot = field(data.sources, "is_depot", bool)[field(data.lanes, "source", int)]
     between = from_depot & is_depot[field(data.lanes, "plant", int)]
-    return 1 + int(is_depot.sum() if between.any() else is_depot.any())
+    return 1 + int(is_depot.sum() if between.any() else from_depot.any())
