@@ -33,12 +33,9 @@ POOLED = cells(
     GROCER.with_setting("carrying_rate", 0.05), "plants", 1, stock_value=200.0, stock_volume=25.0
 )
 MODES = plus(
-    GROCER.with_rows("deliveries", []),
-    "deliveries",
-    {"origin": "Far", "distance": 400.0},
-)
-MODES = plus(
-    MODES,
+    GROCER.with_cell("lanes", 0, "distance", 0.0).with_rows(
+        "deliveries", GROCER.rows("deliveries")[1:]
+    ),
     "modes",
     {"mode": "Rail", "unit_cost": 0.5, "speed": 100.0, "emissions": 0.01},
     {"mode": "Road", "unit_cost": 0.2, "speed": 400.0, "emissions": 0.05},
