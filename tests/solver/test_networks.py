@@ -53,8 +53,7 @@ def assignments_to(chain, sites):
         for item, *when in product(tables.products, tables.periods, tables.weights)
         if (item, site) in tables.all_sources
         and tables.sales_limits(item, market, *when)[1]
-        and tables.price(item, site, market, *when) is not None
-        and tables.delivery_cost(item, site, market, *when) is not None
+        and tables.outlets(item, site, market, *when)
     }
 
 

@@ -64,12 +64,13 @@ def barring_routes(seed):
         typed[name], plain[name] = [], []
         for route in routes:
             is_barred = draw.random() < share
+            keys = (*route, None) if name == "lanes" else route  # by any mode
             for when in whens:
                 if is_barred:
-                    typed[name].append((*route, *when, barred))
+                    typed[name].append((*keys, *when, barred))
                 elif (value := look_up(*route, *when)) is not None:
-                    typed[name].append((*route, *when, value))
-                    plain[name].append((*route, *when, value))
+                    typed[name].append((*keys, *when, value))
+                    plain[name].append((*keys, *when, value))
     return Pair(
         *(
             chain.with_rows("lanes", padded("lanes", each["lanes"])).with_rows(
@@ -119,7 +120,7 @@ def in_mixed_units(seed):
     ]
     components = sorted({component for _, component in tables.bom})
     lanes = [
-        (item, origin, plant, *when, cost / unit[item])
+        (item, origin, plant, None, *when, cost / unit[item])
         for item in components
         for origin, plant, when in product(tables.sites(item), tables.plants, whens)
         if origin != plant and (cost := tables.lane_cost(item, origin, plant, *when)) is not None

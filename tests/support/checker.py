@@ -1,6 +1,7 @@
 """Checks a run's design, plan, accounts and profits against the tables alone."""
 
 from collections import Counter
+from math import isclose
 
 from tests.support.plan_checker import TOLERANCE, Decisions, PlanChecker, within
 from tests.support.reading import Tables, given, plain
@@ -51,9 +52,16 @@ def _verify(chain, run, left_out):
             expected[period][account] += tables.weights[scenario] * amount
         stated = result.accounts._asdict()
         _check_accounts(accounts, stated, result.profit, scenario, TOLERANCE * turnover)
+        assert _is_near(result.emissions, plan.emissions[scenario]), f"emissions in {scenario}"
     plan.check_money(TOLERANCE * turnover)
+    if not run.settings.cvar_weight:  # or the cheapest is the one that is best for the risk
+        plan.check_tangents(TOLERANCE * turnover)
     _check_objective(run, TOLERANCE * turnover)
     _check_document(tables, run.to_dict(), expected, TOLERANCE * turnover)
+
+
+def _is_near(stated, true, slack=1e-9):
+    return isclose(stated, true, rel_tol=TOLERANCE, abs_tol=slack)
 
 
 def _check_today(tables, decisions):

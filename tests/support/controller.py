@@ -4,13 +4,16 @@ It reads no amount of money from a run, and shares no code with the product.
 """
 
 from collections import defaultdict
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 
+from tests.support.limit_reading import Operation, limits_of
 from tests.support.reading import Tables, given, plain
 
-NOT_PAID = ("shortage", "depreciation", "expansions")
+ACTIVITIES = ("purchases", "production", "handling")
+NOTIONAL = ("shortage", "penalties")
+NOT_PAID = (*NOTIONAL, "depreciation", "expansions")
 
 
 class Books:
@@ -28,7 +31,9 @@ class Books:
         sources = run.design.sources.items()
         self.sources = {(plain(item), plain(site)) for item, sites in sources for site in sites}
         self._run = run
+        self.standing = {(r.scenario, r.period, r.plant): r.level for r in self.rows("capacity")}
         self.entries = [*self._site_entries(), *self._flow_entries()]
+        self.entries += [*self._stock_entries(), *self._penalties()]
 
     def rows(self, table):
         rows = (row._make(map(plain, row)) for row in getattr(self._run.plan, table))
@@ -58,9 +63,11 @@ class Books:
                     "running",
                     scenario,
                     later,
-                    -given(t.levels[site, level]["running_cost"], 0),
+                    -t.running_cost(site, level, later, scenario),
                     None,
                 )
+                kg = given(t.levels[site, level]["emissions"], 0)
+                yield "carbon", scenario, later, -kg * t.carbon_price(later, scenario), None
         for scenario in self.weights:
             for source in self.sources:
                 yield (
@@ -80,23 +87,64 @@ class Books:
         def entry(account, row, rate, goods=None):
             return account, row.scenario, row.period, rate * row.quantity, goods
 
-        for table in ("purchases", "production", "handling"):
+        def carriage(account, row, routes, goods):
+            route = routes[row.mode]
+            yield entry(account, row, -route.cost, goods)
+            for other in ("duties", "inventory", "carbon"):
+                yield entry(other, row, -getattr(route, other), goods)
+
+        for table in ACTIVITIES:
             for r in self.rows(table):
-                cost = t.unit_cost(r.item, r.site, r.period, r.scenario)
-                yield entry(table, r, -cost, ("at", r.item, r.site))
+                when, goods = (r.period, r.scenario), ("at", r.item, r.site)
+                levels = range(1, self.standing.get((r.scenario, r.period, r.site), 0) + 1)
+                change = sum(t.cost_change(r.site, level, *when) for level in levels)
+                cost = t.unit_cost(r.item, r.site, *when) + change * t.usage(r.item, r.site)
+                yield entry(table, r, -cost, goods)
+                carbon = t.source_emissions(r.item, r.site) * t.carbon_price(*when)
+                yield entry("carbon", r, -carbon, goods)
         for r in self.rows("stock"):
-            cost = t.source_value("holding_cost", r.item, r.site, r.period, r.scenario)
+            cost = t.holding_cost(r.item, r.site, r.period, r.scenario)
             yield entry("holding", r, -cost, ("kept", r.item, r.site))
         for r in self.rows("transport"):
-            cost = t.lane_cost(r.item, r.origin, r.destination, r.period, r.scenario)
-            yield entry("transport", r, -cost, self._arrival(r))
+            lanes = t.lanes(r.item, r.origin, r.destination, r.period, r.scenario)
+            yield from carriage("transport", r, lanes, self._arrival(r))
         for r in self.rows("sales"):
-            route = r.item, r.plant, r.market, r.period, r.scenario
-            yield entry("revenue", r, t.price(*route))
-            yield entry("deliveries", r, -t.delivery_cost(*route), ("sold", r.item, r.market))
+            case = r.item, r.plant, r.market, r.period, r.scenario
+            yield entry("revenue", r, t.price(*case))
+            yield from carriage("deliveries", r, t.deliveries(*case), ("sold", r.item, r.market))
         for r in self.rows("demand"):
             cost = t.shortage_cost(r.item, r.market, r.period, r.scenario)
             yield "shortage", r.scenario, r.period, -cost * (r.demand - r.sold), None
+
+    def _stock_entries(self):
+        """Which tangent a site is on is a decision, so it is told from the plan's stock."""
+        t = self.tables
+        for site in filter(t.tangents, self.levels):
+            rows = [row for row in self.rows("capacity") if row.plant == site]
+            values = np.array(t.tangents(site)) @ [[1] * len(rows), [row.used for row in rows]]
+            nearest = np.abs(values - [row.stock_value for row in rows]).sum(axis=1).argmin()
+            for r, value in zip(rows, values[nearest], strict=True):
+                yield "inventory", r.scenario, r.period, -value * t.carrying_rate(r.period), None
+
+    def _penalties(self):
+        if self._run.stands_today:
+            return
+        cases = defaultdict(lambda: Operation({}, {}, {}, {}))
+        for (scenario, period, site), top in self.standing.items():
+            cases[period, scenario].levels.update({(site, k + 1): 1 for k in range(top)})
+        for r in (row for table in ACTIVITIES for row in self.rows(table)):
+            cases[r.period, r.scenario].volume[r.item, r.site] = r.quantity
+        for r in self.rows("transport"):
+            route = r.item, r.origin, r.destination, r.mode
+            cases[r.period, r.scenario].transport[route] = r.quantity
+        for r in self.rows("sales"):
+            cases[r.period, r.scenario].sales[r.item, r.plant, r.market, r.mode] = r.quantity
+        for limit, period, scenario in product(
+            limits_of(self.tables), self.times[1:], self.weights
+        ):
+            for _, amount, whole in limit.totals((period, scenario), cases[period, scenario]):
+                cost = given(limit.row["penalty"], 0) * limit.missed(amount, whole)
+                yield "penalties", scenario, period, -cost, None
 
     def _arrival(self, row):
         return "at" if row.destination in self.tables.depots else "part", row.item, row.destination
@@ -133,8 +181,8 @@ class Books:
         return sold
 
     def cost_of_a_unit(self):
-        """All costs but shortage, not discounted, for each unit delivered."""
-        costs = (e for e in self.entries if e[0] not in ("revenue", "shortage"))
+        """All costs but the notional ones, not discounted, for each unit delivered."""
+        costs = (e for e in self.entries if e[0] not in ("revenue", *NOTIONAL))
         units = sum(self.units().values())
         return -sum(self.weights[e[1]] * e[3] for e in costs) / units if units else None
 

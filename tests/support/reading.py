@@ -2,37 +2,62 @@
 
 from collections import defaultdict
 from itertools import product
-from math import atan2, cos, hypot, inf, prod, radians, sin
+from math import inf, prod
 
+from tests.support.group_reading import Groups, as_market
+from tests.support.route_reading import Route, carriage, distance_of, first, given
+
+_WHEN = {"period": "periods", "scenario": "scenarios"}
+_HOW = {"mode": "modes", **_WHEN}
+# Each table's keys, and what they can hold.
 WILDCARD_KEYS = {
-    "source_costs": ("item", "site", "period", "scenario"),
-    "lanes": ("component", "origin", "destination", "period", "scenario"),
-    "demand": ("product", "market", "period", "scenario"),
-    "prices": ("product", "plant", "market", "period", "scenario"),
-    "deliveries": ("product", "origin", "market", "period", "scenario"),
-    "factors": ("applies_to", "item", "place", "period", "scenario"),
+    "source_costs": {"item": "items", "site": "sites", **_WHEN},
+    "lanes": {"component": "items", "origin": "sites", "destination": "plants", **_HOW},
+    "demand": {"product": "items", "market": "markets", **_WHEN},
+    "prices": {"product": "items", "plant": "plants", "market": "markets", **_WHEN},
+    "deliveries": {"product": "items", "origin": "sites", "market": "markets", **_HOW},
+    "duties": {"item": "items", "origin": "sites", "destination": "places", **_WHEN},
+    "factors": {"item": "items", "place": "places", **_WHEN},
 }
-EARTH_RADIUS = {"km": 6371, "mi": 6371 / 1.609344}
+COST_FACTORS = {"vendor": "purchase_cost", "plant": "production_cost", "depot": "handling_cost"}
 
 
 def plain(cell):
     return (cell.strip().casefold() or None) if isinstance(cell, str) else cell
 
 
-def given(value, otherwise=inf):
-    return otherwise if value is None else value
+class Wildcards:
+    """A table whose keys may be blank, or groups."""
 
+    def __init__(self, table, rows, groups):
+        keys, self.rows = WILDCARD_KEYS[table], defaultdict(list)
+        self.covers = {
+            key: {
+                cell: groups.covered(cell, sort, means_both=table == "duties")
+                for cell in dict.fromkeys(row[key] for row in rows)
+            }
+            for key, sort in keys.items()
+        }
+        self.sizes = {cell: groups.size(cell) for each in self.covers.values() for cell in each}
+        for row in rows:
+            self.rows[tuple(row[key] for key in keys)].append(row)
+        self.cells = [defaultdict(list) for _ in keys]  # those that cover each name
+        for cells, covers in zip(self.cells, self.covers.values(), strict=True):
+            for cell, names in covers.items():
+                for name in names if cell else ():
+                    cells[name].append(cell)
 
-def first(rows, column, otherwise=0):
-    return next((row[column] for row in rows if row[column] is not None), otherwise)
+    def matching(self, *case):
+        """The most specific first. A row that lies within another covers less than it does."""
+        cells = ([*each.get(name, ()), None] for each, name in zip(self.cells, case, strict=True))
+        found = sorted(filter(self.rows.__contains__, product(*cells)), key=self._breadth)
+        return [row for key in found for row in self.rows[key]]
 
-
-def angle_between(here, there):
-    """At the centre of the earth, in radians."""
-    a, b = radians(here["latitude"]), radians(there["latitude"])
-    east = radians(there["longitude"] - here["longitude"])
-    across = hypot(cos(b) * sin(east), cos(a) * sin(b) - sin(a) * cos(b) * cos(east))
-    return atan2(across, sin(a) * sin(b) + cos(a) * cos(b) * cos(east))
+    def _breadth(self, key):
+        """France beats the EU even if all the EU's markets are French."""
+        covers = zip(self.covers.values(), key, strict=True)
+        covered = sum(len(names[cell]) for names, cell in covers)
+        return key.count(None), covered, sum(map(self.sizes.get, key))
 
 
 class Tables:
@@ -58,16 +83,27 @@ class Tables:
         self.items = keyed("items", "item")
         self.bom = {k: row["quantity"] for k, row in keyed("bom", "product", "component").items()}
         self.sources = keyed("sources", "item", "site")
-        self.wildcards = {table: {} for table in WILDCARD_KEYS}
-        for table, keys in WILDCARD_KEYS.items():
-            for row in filled(table):
-                self.wildcards[table].setdefault(tuple(row[key] for key in keys), []).append(row)
+        self.modes = keyed("modes", "mode")
+        self.rate_cards = filled("rate_cards")
+        self.limits, self.is_bound_by_limits = filled("limits"), True
+        scenarios = keyed("scenarios", "scenario")
+        named = ("periods", "plants", "vendors", "markets", "items", "modes")
+        self.groups = Groups(
+            {table: getattr(self, table) for table in named}
+            | {"scenarios": scenarios or {"base": {}}},
+            keyed("groups", "group", "member"),
+        )
+        self.wildcards = {
+            name: Wildcards(name, filled(name), self.groups) for name in WILDCARD_KEYS
+        }
+        self._routes = {}
 
-        weights = {k: row["probability"] for k, row in keyed("scenarios", "scenario").items()}
+        weights = {name: row["probability"] for name, row in scenarios.items()}
         if all(weight is None for weight in weights.values()):
             weights = dict.fromkeys(weights or ["base"], 1)
         total = sum(filter(None, weights.values()))
         self.weights = {name: weight / total for name, weight in weights.items() if weight}
+        self.all_scenarios = list(self.weights)
         growth = 1 + (self.settings["discount_rate"] or 0)
         self.discounts, worth = {}, 1
         for period, row in self.periods.items():
@@ -88,7 +124,8 @@ class Tables:
         self.all_sources = self.sources | self.implied_sources
 
     def forget_the_rules(self):
-        """Today's network is bound by no force, count or budget, and closes no site."""
+        """Today's network is bound by no force, count, budget or limit, and closes no site."""
+        self.is_bound_by_limits = False
         for key in ("max_plants", "max_depots", "max_end_products", "initial_budget"):
             self.settings[key] = None
         rules = {"force", "max_products", "max_materials", "max_sources", "budget", "closing_cost"}
@@ -139,24 +176,61 @@ class Tables:
             return {part: amount for (made, part), amount in self.bom.items() if made == item}
         return {item: 1} if self.kind(site) == "depot" else {}
 
-    def capacity(self, plant, level):
-        cell = self.levels[plant, level]["capacity"]
-        return inf if cell == "unlimited" else cell or 0
+    def capacity(self, plant, level, *when):
+        cell, factor = (
+            self.levels[plant, level]["capacity"],
+            self.site_factor("capacity", plant, when),
+        )
+        return factor and factor * (inf if cell == "unlimited" else cell or 0)
+
+    def min_usage(self, plant, *when):
+        return (self.plants[plant]["min_usage"] or 0) * self.site_factor("capacity", plant, when)
+
+    def running_cost(self, plant, level, *when):
+        factor = prod(self.site_factor(each, plant, when) for each in ("running_cost", "currency"))
+        return factor * (self.levels[plant, level]["running_cost"] or 0)
+
+    def cost_change(self, plant, level, *when):
+        factor = self.site_factor("currency", plant, when)
+        return factor * (self.levels[plant, level]["cost_change"] or 0)
+
+    def carbon_price(self, *when):
+        """Of a kg."""
+        return (self.settings["carbon_price"] or 0) / 1000 * self.site_factor("carbon", None, when)
+
+    def source_emissions(self, item, site):
+        return self.all_sources[item, site]["emissions"] or 0
+
+    def carrying_rate(self, period):
+        return (self.settings["carrying_rate"] or 0) * given(self.periods[period]["years"], 1)
+
+    def tangents(self, plant):
+        """The constant and the slope of each line that may value the site's pooled stock."""
+        value, volume = self.plants[plant]["stock_value"], self.plants[plant]["stock_volume"]
+        power = given(self.settings["pooling"], 0.5)
+        points = [
+            (volume * 2**k, value * 2 ** (k * power)) for k in range(-6, 7) if value and volume
+        ]
+        return [((1 - power) * worth, power * worth / used) for used, worth in points]
+
+    def weight(self, item):
+        return given(self.items[item]["weight"], 1)
 
     def usage(self, item, site):
         return given(self.all_sources[item, site]["capacity_usage"], 1)
 
     def matching(self, table, *case):
-        """The rows that match, the most specific first."""
-        keys = product(*(dict.fromkeys((name, None)) for name in case))
-        keys = sorted(keys, key=lambda key: key.count(None))
-        return [row for key in keys for row in self.wildcards[table].get(key, ())]
+        return self.wildcards[table].matching(*case)
 
     def value(self, table, column, case, otherwise=0):
         return first(self.matching(table, *case), column, otherwise)
 
-    def factor(self, *case):
-        return prod(given(row["factor"], 1) for row in self.matching("factors", *case))
+    def factor(self, applies_to, *case):
+        rows = self.matching("factors", *case)
+        return prod(given(row["factor"], 1) for row in rows if row["applies_to"] == applies_to)
+
+    def site_factor(self, applies_to, site, when):
+        return self.factor(applies_to, None, site, *when)
 
     def overrides(self, item, site, *when):
         rows = self.matching("source_costs", item, site, *when)
@@ -167,16 +241,22 @@ class Tables:
         rows = [*self.overrides(item, site, *when), self.all_sources[item, site]]
         if column == "unit_cost" and site in self.depots:
             rows.append({column: self.plants[site]["handling_cost"]})
+        if column == "holding_cost":
+            rows.append({column: (self.items[item]["value"] or 0) * self.carrying_rate(when[0])})
         return first(rows, column)
 
     def unit_cost(self, item, site, *when):
-        applies_to = {"vendor": "purchase_cost", "plant": "production_cost"}.get(self.kind(site))
-        factor = self.factor(applies_to, item, site, *when) if applies_to else 1
+        subjects = COST_FACTORS[self.kind(site)], "currency"
+        factor = prod(self.factor(each, item, site, *when) for each in subjects)
         return factor * self.source_value("unit_cost", item, site, *when)
+
+    def holding_cost(self, *case):
+        return self.factor("currency", *case) * self.source_value("holding_cost", *case)
 
     def volume_limits(self, item, site, *when):
         row = self.all_sources[item, site]
         share = first(self.overrides(item, site, *when), "availability", 1)
+        share *= self.site_factor("capacity", site, when)
         return share * (row["min_volume"] or 0), share * given(row["max_volume"]) if share else 0
 
     def stock_limits(self, item, site, *when):
@@ -184,8 +264,9 @@ class Tables:
         most = given(self.all_sources[item, site]["max_stock"])
         return least, min(least, most) if self.settings["carry_stock"] == "no" else most
 
-    def sales_limits(self, *case):
-        rows, factor = self.matching("demand", *case), self.factor("demand", *case)
+    def sales_limits(self, item, market, *when):
+        rows = self.matching("demand", item, market, *when)
+        factor = self.factor("demand", item, as_market(market), *when)
         in_full = self.is_cost_study and first(rows, "shortage_cost", None) is None
         least = first(rows, "quantity" if in_full else "min_quantity")
         return factor * least, factor * first(rows, "quantity")
@@ -193,43 +274,73 @@ class Tables:
     def shortage_cost(self, *case):
         return self.value("demand", "shortage_cost", case)
 
-    def lane_cost(self, item, origin, destination, *when):
-        """None where there is no lane."""
+    def lanes(self, *case):
+        """By mode, for an item, an origin, a destination, a period and a scenario."""
+        return self._remembered(self._lanes, case)
+
+    def deliveries(self, *case):
+        return self._remembered(self._deliveries, case)
+
+    def outlets(self, *case):
+        """The deliveries that also have a price."""
+        return {} if self.price(*case) is None else self.deliveries(*case)
+
+    def lane_cost(self, *case):
+        """By the cheapest mode. None where there is no lane."""
+        return min((route.total for route in self.lanes(*case).values()), default=None)
+
+    def _remembered(self, find, case):
+        if (key := (find.__name__, *case)) not in self._routes:
+            self._routes[key] = find(*case)
+        return self._routes[key]
+
+    def _lanes(self, item, origin, destination, *when):
         if origin == destination:
-            return None if origin in self.depots else 0
-        rows = self.matching("lanes", item, origin, destination, *when)
+            return {} if origin in self.depots else {None: Route()}
         between_depots = origin in self.depots and destination in self.depots
-        if not any((row["origin"] and row["destination"]) or not between_depots for row in rows):
-            return None
-        return self._freight(rows, item, origin, self.plants[destination], when)
+        named = ("origin", "destination") if between_depots else ()
+        routes = self._by_mode("lanes", named, item, origin, destination, when)
+        return {mode: self._charged(r, item, origin, destination, when) for mode, r in routes}
 
-    def delivery_cost(self, item, origin, market, *when):
-        """None where there is no delivery."""
+    def _deliveries(self, item, origin, market, *when):
         if origin in self.plants and self.plants[origin]["delivers"] == "no":
-            return None
-        if not self.wildcards["deliveries"]:
-            return 0 if origin in self.plants else None
-        rows = self.matching("deliveries", item, origin, market, *when)
-        if not any(row["origin"] or origin in self.plants for row in rows):
-            return None
-        return self._freight(rows, item, origin, self.markets[market], when)
+            return {}
+        named = () if origin in self.plants else ("origin",)
+        routes = self._by_mode("deliveries", named, item, origin, market, when)
+        if not self.wildcards["deliveries"].rows and origin in self.plants:
+            routes = [(None, Route())]
+        return {mode: self._charged(r, item, origin, as_market(market), when) for mode, r in routes}
 
-    def _freight(self, rows, item, origin, end, when):
-        rate, reach = first(rows, "distance_cost"), first(rows, "max_distance", inf)
-        distance = first(rows, "distance", None) if rate or reach < inf else 0
-        if distance is None:
-            start = self.plants.get(origin) or self.vendors[origin]
-            radius = EARTH_RADIUS[self.settings["distance_unit"] or "km"]
-            distance = radius * angle_between(start, end) * given(self.settings["circuity"], 1)
-        if distance > reach:
-            return None
-        cost = first(rows, "unit_cost") + rate * given(self.items[item]["weight"], 1) * distance
-        return cost * self.factor("freight", item, origin, *when)
+    def _by_mode(self, table, named, item, origin, end, when):
+        """Each mode and its route, where a matching row fills in the keys that must be `named`."""
+        start = self.plants.get(origin) or self.vendors[origin]
+        finish = (self.plants if table == "lanes" else self.markets)[end]
+        for mode, defaults in (self.modes or {None: {}}).items():
+            rows = self.matching(table, item, origin, end, mode, *when)
+            if any(all(row[key] for key in named) for row in rows):
+                rows.append(defaults)
+                card = [row for row in self.rate_cards if row["mode"] == mode]
+                distance = distance_of(rows, start, finish, self.settings)
+                if route := carriage(rows, card, self.weight(item), distance):
+                    yield mode, route
+
+    def _charged(self, route, item, origin, end, when):
+        value = self.items[item]["value"] or 0
+        inside = self.wildcards["duties"].covers["destination"]
+        rows = self.matching("duties", item, origin, end, *when)
+        rows = [row for row in rows if origin not in inside[row["destination"]]]
+        duty = first(rows, "rate") * first(rows, "value", value) + first(rows, "unit_cost")
+        return route._replace(
+            cost=route.cost * self.factor("freight", item, origin, *when),
+            duties=duty * self.factor("duty", item, end, *when),
+            inventory=value * (self.settings["carrying_rate"] or 0) * route.days / 365,
+            carbon=route.emissions * self.carbon_price(*when),
+        )
 
     def price(self, item, site, market, *when):
         """None where `prices` allows no sale."""
         if self.is_cost_study:
             return 0
-        rows = self.matching("prices", item, site, market, *when)
-        factor = self.factor("price", item, market, *when)
+        rows, case = self.matching("prices", item, site, market, *when), (item, as_market(market))
+        factor = prod(self.factor(each, *case, *when) for each in ("price", "currency"))
         return factor * first(rows, "unit_profit") if rows else None

@@ -11,6 +11,7 @@ from math import inf
 
 from pyscipopt import Model, quicksum
 
+from tests.support.limit_reading import Operation, emitted, limits_of
 from tests.support.reading import Tables, given, plain
 
 
@@ -51,10 +52,12 @@ def _optimum(tables, cvar_weight, cvar_level, fix):
         + [(row["closing_cost"] or 0) * (1 - gamma[key, 1]) for key, row in tables.plants.items()]
     )
     selected = beta | {(item, depot): gamma[depot, 1] for item, depot in tables.implied_sources}
+    tangents = {plant: _choose_tangent(model, tables, plant, gamma) for plant in tables.plants}
+    first_stage, limits = (selected, gamma, assigned, tangents), limits_of(tables)
     threshold = model.addVar(lb=None)
     mean, tail = 0, threshold
     for scenario, weight in tables.weights.items():
-        profit = _scenario(model, tables, scenario, selected, gamma, assigned) - start_cost
+        profit = _scenario(model, tables, scenario, limits, *first_stage) - start_cost
         shortfall = model.addVar()
         model.addCons(shortfall >= threshold - profit)
         mean = mean + weight * profit
@@ -137,8 +140,15 @@ def _fix(design, model, alpha, beta, gamma, assigned):
         model.addCons(assigned[plain(market), plain(site)] == 1)
 
 
-def _scenario(model, tables, scenario, beta, gamma, assigned):
-    present_value, built = 0, gamma
+def _choose_tangent(model, tables, plant, gamma):
+    chosen = {line: model.addVar(vtype="B") for line in tables.tangents(plant)}
+    if chosen:
+        model.addCons(quicksum(chosen.values()) == gamma[plant, 1])
+    return chosen
+
+
+def _scenario(model, tables, scenario, limits, beta, gamma, assigned, tangents):
+    present_value, built, usage = 0, gamma, defaultdict(dict)
     stock = {key: (tables.all_sources[key]["initial_stock"] or 0) * beta[key] for key in beta}
     for period, discount in tables.discounts.items():
         when, profit, leaving = (period, scenario), [], defaultdict(list)
@@ -146,30 +156,80 @@ def _scenario(model, tables, scenario, beta, gamma, assigned):
         volume = {k: _switched(model, b, *tables.volume_limits(*k, *when)) for k, b in beta.items()}
         held = {k: _switched(model, b, *tables.stock_limits(*k, *when)) for k, b in beta.items()}
         for plant in tables.plants:
-            _limit_usage(model, tables, plant, built, volume)
-        profit += [-(row["running_cost"] or 0) * built[key] for key, row in tables.levels.items()]
-        profit += _ship(model, tables, when, volume, leaving)
-        profit += _sell(model, tables, when, assigned, leaving)
+            used = usage[plant][when] = _limit_usage(model, tables, plant, when, built, volume)
+            profit += _change_costs(model, tables, plant, when, built, used)
+        profit += [-tables.running_cost(*key, *when) * built[key] for key in tables.levels]
+        operation = Operation(built, volume, {}, {})
+        profit += _ship(model, tables, when, operation)
+        profit += _sell(model, tables, when, assigned, operation)
+        for limit in limits:
+            profit += _keep_limit(model, limit, when, operation)
+        if price := tables.carbon_price(*when):
+            profit += [-price * term.amount for term in emitted(tables, when, operation)]
+        for (item, site, *_), flow in (*operation.transport.items(), *operation.sales.items()):
+            leaving[item, site].append(flow)
         for key in beta:
             surplus = stock[key] + volume[key] - quicksum(leaving[key]) - held[key]
             may_dispose = tables.settings["allow_disposal"] == "yes"
             model.addCons(surplus >= 0 if may_dispose else surplus == 0)
             profit.append(-tables.unit_cost(*key, *when) * volume[key])
-            profit.append(-tables.source_value("holding_cost", *key, *when) * held[key])
+            profit.append(-tables.holding_cost(*key, *when) * held[key])
         stock = held
         present_value = present_value + discount * quicksum(profit)
+    for plant, chosen in tangents.items():
+        present_value = present_value - _pooled_stock(model, tables, plant, chosen, usage[plant])
     return present_value
 
 
-def _limit_usage(model, tables, plant, built, volume):
+def _limit_usage(model, tables, plant, when, built, volume):
     used = quicksum(tables.usage(*key) * volume[key] for key in volume if key[1] == plant)
-    model.addCons(used >= (tables.plants[plant]["min_usage"] or 0) * built[plant, 1])
+    model.addCons(used >= tables.min_usage(plant, *when) * built[plant, 1])
     room = [
         _switched(model, built[key], 0, inf) if size == inf else size * built[key]
         for key in tables.levels
-        if key[0] == plant and (size := tables.capacity(*key))
+        if key[0] == plant and (size := tables.capacity(*key, *when))
     ]
     model.addCons(used <= quicksum(room))
+    return used
+
+
+def _full_size(tables, plant, when):
+    return sum(tables.capacity(*key, *when) for key in tables.levels if key[0] == plant)
+
+
+def _change_costs(model, tables, plant, when, built, used):
+    for key in tables.levels:
+        if key[0] == plant and (change := tables.cost_change(*key, *when)):
+            absent, most = model.addVar(vtype="B"), _full_size(tables, plant, when)
+            model.addCons(absent + built[key] == 1)
+            changed = _switched(model, built[key], 0, most)
+            model.addCons(changed + _switched(model, absent, 0, most) == used)
+            yield -change * changed
+
+
+def _pooled_stock(model, tables, plant, chosen, usage):
+    """Its discounted cost in one scenario. All the site's use falls on the chosen tangent."""
+    if not (chosen and tables.settings["carrying_rate"]):
+        return 0
+    rates = {when: tables.discounts[when[0]] * tables.carrying_rate(when[0]) for when in usage}
+    most = sum(rate * _full_size(tables, plant, when) for when, rate in rates.items() if rate)
+    parts = {line: _switched(model, is_chosen, 0, most) for line, is_chosen in chosen.items()}
+    model.addCons(quicksum(parts.values()) == quicksum(rates[w] * usage[w] for w in usage))
+    return quicksum(
+        constant * sum(rates.values()) * chosen[constant, slope] + slope * part
+        for (constant, slope), part in parts.items()
+    )
+
+
+def _keep_limit(model, limit, when, operation):
+    penalty = limit.row["penalty"]
+    for _, amount, whole in limit.totals(when, operation):
+        under, over = (model.addVar(ub=0 if penalty is None else None) for _ in range(2))
+        for floor in limit.floors(whole):
+            model.addCons(under + amount - floor >= 0)
+        for ceiling in limit.ceilings(whole):
+            model.addCons(over + ceiling - amount >= 0)
+        yield -(penalty or 0) * (under + over)
 
 
 def _expand(model, tables, period, before, profit):
@@ -197,31 +257,38 @@ def _switched(model, selected, least, most):
     return amount
 
 
-def _ship(model, tables, when, volume, leaving):
-    for (made, site), amount in volume.items():
+def _paid(route):
+    """Carbon is charged with that of the sites."""
+    return route.cost + route.duties + route.inventory
+
+
+def _ship(model, tables, when, operation):
+    needed = defaultdict(list)
+    for (made, site), amount in operation.volume.items():
         for item, quantity in tables.recipe(made, site).items():
-            arriving = []
-            for origin in tables.sites(item):
-                if (cost := tables.lane_cost(item, origin, site, *when)) is not None:
-                    arriving.append(flow := model.addVar())
-                    leaving[item, origin].append(flow)
-                    yield -cost * flow
-            model.addCons(quicksum(arriving) == quantity * amount)
+            needed[item, site].append(quantity * amount)
+    for (item, site), amounts in needed.items():
+        arriving = []
+        for origin in tables.sites(item):
+            for mode, route in tables.lanes(item, origin, site, *when).items():
+                arriving.append(flow := model.addVar())
+                operation.transport[item, origin, site, mode] = flow
+                yield -_paid(route) * flow
+        model.addCons(quicksum(arriving) == quicksum(amounts))
 
 
-def _sell(model, tables, when, assigned, leaving):
+def _sell(model, tables, when, assigned, operation):
     for item, market in product(tables.products, tables.markets):
         least, most = tables.sales_limits(item, market, *when)
         sales = []
         for site in tables.sites(item):
             case = (item, site, market, *when)
-            price, cost = tables.price(*case), tables.delivery_cost(*case)
-            if price is not None and cost is not None:
+            for mode, route in tables.outlets(*case).items():
                 sales.append(flow := model.addVar())
-                leaving[item, site].append(flow)
+                operation.sales[item, site, market, mode] = flow
                 if market in tables.single_sourced:
                     model.addCons(flow <= most * assigned[market, site])
-                yield (price - cost) * flow
+                yield (tables.price(*case) - _paid(route)) * flow
         model.addCons(quicksum(sales) >= least)
         model.addCons(quicksum(sales) <= most)
         yield -tables.shortage_cost(item, market, *when) * (most - quicksum(sales))
