@@ -23,6 +23,7 @@ MODULES = {
     ".commands.studies": tuple(kind.name for kind in KINDS),
     ".commands.drawing": ("diagram", "report"),
     ".commands.scenarios": ("scenarios",),
+    ".commands.rules": ("add",),
     ".commands.bench": ("bench", "worker"),
 }
 COMMANDS = tuple(command for commands in MODULES.values() for command in commands)

@@ -14,6 +14,7 @@ from api.project import Project
 from api.project import open as open  # not in __all__, so that `import *` keeps Python's own
 from api.reports import diagram, report
 from api.results import Run
+from api.rules import add, sentences
 from api.scenarios import scenarios
 from api.studies.alternatives import alternatives
 from api.studies.analyze import analyze
@@ -36,6 +37,7 @@ __all__ = [
     "Project",
     "Run",
     "__version__",
+    "add",
     "alternatives",
     "analyze",
     "bench",
@@ -52,6 +54,7 @@ __all__ = [
     "save",
     "savings",
     "scenarios",
+    "sentences",
     "solve",
     "sweep",
     "worker",

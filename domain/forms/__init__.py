@@ -1,0 +1,11 @@
+"""The short forms. Each turns a planner's few answers into ordinary rows."""
+
+from domain.forms.limits import CARBON, NUMBER_OF_SITES, SERVICE_TARGET
+from domain.forms.safety_stock import SAFETY_STOCK
+from domain.forms.tariff import TARIFF
+from domain.forms.transport_mode import TRANSPORT_MODE
+
+FORMS = {
+    form.name: form
+    for form in (SERVICE_TARGET, NUMBER_OF_SITES, TARIFF, CARBON, TRANSPORT_MODE, SAFETY_STOCK)
+}
