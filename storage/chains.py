@@ -7,6 +7,7 @@ from typing import Any
 
 from domain import MADE_WITH
 from domain.data.chain import Chain
+from domain.data.folding import is_folded
 from domain.data.problems import InputError, Problem, RowNumbers, editor_row_number, renumbered
 from domain.data.tables import TABLES
 from domain.project import Project
@@ -87,7 +88,13 @@ def save(
 def _tables_with_foreign_files(folder: Path) -> list[str]:
     """Tables added since format 1 whose file name the user already uses for something else."""
     files = {t: folder / name for t, name in tables_kept_in(folder).items() if TABLES[t].since > 1}
-    return [table for table, file in files.items() if not interpret(survey(file)).sheets[0].table]
+    doubtful = [
+        table for table, file in files.items() if not interpret(survey(file)).sheets[0].table
+    ]
+    if any(is_folded(TABLES[table]) for table in doubtful):  # known only by the others' names
+        ours = {sheet.name for sheet in interpret(survey(folder)).sheets if sheet.table}
+        return [table for table in doubtful if files[table].name not in ours]
+    return doubtful
 
 
 def update_runs(

@@ -61,7 +61,7 @@ def _names(text: str) -> list[str]:
 
 
 def _pairs(text: str) -> dict[str, str]:
-    """A lone value is for all names. Among several it may be the rest of 1,500, so it is refused."""
+    """A lone value is for all names. Among several it is refused: it may be the end of 1,500."""
     parts = [each.rpartition("=") for each in _names(text)]
     if len(parts) > 1 and not all(name for name, _, _ in parts):
         raise argparse.ArgumentTypeError(f"write NAME=X or {OTHERS}=X, with no comma in X")

@@ -81,7 +81,7 @@ def _safety_stock(chain: Chain, answers: Answers) -> Written:
     sentences = [
         f"Safety stock of {exact_money(stock, chain.currency)} at {count(len(volumes), noun)} "
         f"costs {money(rate * stock, chain.currency)} a year.",
-        f"At any {noun}, new ones too, twice the volume needs {percent(2**pooling - 1)} more stock.",
+        f"At any {noun}, old or new, twice the volume needs {percent(2**pooling - 1)} more stock.",
     ]
     if len(volumes) > 1:
         pooled = money(scale * sum(volumes.values()) ** pooling, chain.currency)

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 
+from domain.data.folding import folded_columns
 from domain.data.tables import TABLES
 from storage.cells.vocabulary import TABLE_WORDS, column_synonyms
 
@@ -74,13 +75,16 @@ _COLUMN_VARIATIONS = {
 _TABLE_SYNONYMS = {
     _singular(normalized(word)): table for table, words in TABLE_WORDS.items() for word in words
 }
+_FOLDED = {name: {each.name for each in folded_columns(table)} for name, table in TABLES.items()}
 _COLUMN_SYNONYMS = {
-    name: {
+    (name, folded): {
         normalized(w): each.name
         for each in reversed(table.columns)
+        if (each.name in _FOLDED[name]) == folded
         for w in column_synonyms(name, each)
     }
     for name, table in TABLES.items()
+    for folded in (False, True)
 }
 ALL_COLUMNS = frozenset(
     name for known in (_COLUMNS, _COLUMN_SYNONYMS) for each in known.values() for name in each
@@ -106,16 +110,17 @@ def is_one_of(name: str, words: Iterable[str]) -> bool:
     return _singular(without_unit(name).lstrip("0123456789")) in map(normalized, words)
 
 
-def column_named(table: str, header: str) -> tuple[str, int] | None:
+def column_named(table: str, header: str, folded: bool = False) -> tuple[str, int] | None:
     """The column and the match's distance, or None. A unit in brackets is ignored."""
-    return column_spelled(table, without_unit(header))
+    return column_spelled(table, without_unit(header), folded)
 
 
-def column_spelled(table: str, form: str) -> tuple[str, int] | None:
+def column_spelled(table: str, form: str, folded: bool = False) -> tuple[str, int] | None:
+    """It is looked for either among the table's folded columns, or among the others."""
     for distance, names in enumerate((_COLUMNS, _COLUMN_VARIATIONS)):
-        if column := names[table].get(form):
+        if (column := names[table].get(form)) and (column in _FOLDED[table]) == folded:
             return column, distance
-    words = _COLUMN_SYNONYMS[table]
+    words = _COLUMN_SYNONYMS[table, folded]
     column = words.get(form) or words.get(_singular(form))
     return (column, SYNONYM) if column else None
 

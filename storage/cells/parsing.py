@@ -20,6 +20,9 @@ _OTHER_SPELLINGS = {
     **dict.fromkeys(("no limit", "∞"), UNLIMITED),
     **dict.fromkeys(("mile", "miles"), "mi"),
     **dict.fromkeys(("kilometres", "kilometers"), "km"),
+    **dict.fromkeys(("tonne", "tonnes"), "t"),
+    **dict.fromkeys(("kgs", "kilograms"), "kg"),
+    **dict.fromkeys(("lbs", "pounds"), "lb"),
     "costs": "cost",
 }
 _INVISIBLE = str.maketrans(

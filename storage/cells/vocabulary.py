@@ -38,6 +38,12 @@ TABLE_WORDS = {
     "demand": _words("forecast, demand forecast, sales forecast, customer demand, order"),
     "prices": _words("price list, sales price, selling price"),
     "deliveries": _words("delivery, delivery cost, outbound, outbound freight"),
+    "modes": _words("shipping mode, freight mode, mode of transport, modes of transport"),
+    "rate_cards": _words("rate table, freight rate card"),
+    "duties": _words(
+        "duty, tariff, customs, customs duty, customs duties, import duty, import duties"
+    ),
+    "limits": _words("constraint, rule"),
 }
 
 # The names of sheets that list one kind of item or site.
@@ -50,6 +56,7 @@ _NAMES = {
     "items": _words("item, product, sku, article, material, part"),
     "periods": _words("fiscal year, fy, yr, quarter, month"),
     "scenarios": _words("future, case"),
+    "modes": _words("transport mode, shipping mode, mode of transport, transport type"),
 }
 _COLUMN_WORDS = {
     "origin": _words("source, ship from"),
@@ -68,6 +75,21 @@ _COLUMN_WORDS = {
     "shortage_cost": _words("penalty, penalty cost"),
     "unit_profit": _words("sales price, selling price, unit price, net price, revenue, margin"),
     "factor": _words("multiplier"),
+    "town": _words("city"),
+    "postcode": _words("postal code, zip, zip code"),
+    "region": _words("state, province"),
+    "country": _words("country code"),
+    "family": _words("product family, product group, category"),
+    "stock_value": _words("safety stock value, inventory value"),
+    "load": _words("payload, shipment weight, shipment size"),
+    "trip_cost": _words("cost per trip, cost per shipment, cost per load"),
+    "transit_days": _words("lead time, transit time, transit"),
+    "emissions": _words("co2, co2e, carbon, emission factor, co2 emission, co2e emission"),
+    "weight_cost": _words("rate, cost, price"),
+    "up_to_distance": _words("distance, max distance, zone"),
+    "up_to_weight": _words("weight, max weight, weight break"),
+    "within": _words("distance, max distance"),
+    "within_days": _words("day, lead time"),
 }
 _UNIT_COST = _words("cost, price, unit price, variable cost, rate, tariff")
 _MAKING = _words(
@@ -88,6 +110,12 @@ _COLUMN_WORDS_IN = {
     ("lanes", "unit_cost"): (*_UNIT_COST, *_FREIGHT),
     ("deliveries", "unit_cost"): (*_UNIT_COST, *_FREIGHT, "delivery cost"),
     ("prices", "plant"): _words("origin, from"),
+    ("items", "value"): _words("unit value, customs value"),
+    ("modes", "unit_cost"): (*_UNIT_COST, *_FREIGHT),
+    ("duties", "origin"): _words("origin country, country of origin, from country, exporter"),
+    ("duties", "destination"): _words("country, destination country, to country, into, importer"),
+    ("duties", "rate"): _words("duty, tariff, duty rate, tariff rate"),
+    ("duties", "value"): _words("unit value, customs value"),
 }
 
 TOTALS = _words(

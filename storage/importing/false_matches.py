@@ -4,11 +4,12 @@ The name may be a synonym, or one that a later format added. Earlier releases ig
 or column, so it is still ignored, with a warning.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
 from domain.data.chain import Cell, fold
+from domain.data.folding import is_folded
 from domain.data.kinds import PLANT
 from domain.data.problems import Problem, warning
 from domain.data.tables import Column, Kind
@@ -19,6 +20,7 @@ from storage.cells.parsing import parse_cell
 from storage.cells.raw_sheet import BrokenCell, Raw, is_blank, raw_text
 from storage.importing.layout.column_problems import column_problems, unused_figures
 from storage.importing.layout.column_roles import CHOSEN, are_distinct
+from storage.importing.layout.folded_columns import doubt_about, is_exported
 from storage.importing.layout.sheet_layout import ImportContext, SheetLayout
 from storage.importing.sheet_matching import file_stem
 from storage.importing.values.raw_table import RawTable
@@ -34,19 +36,63 @@ def check_exact_match(layout: SheetLayout, context: ImportContext) -> Problem | 
     others = [
         at for at, h in enumerate(layout.header) if at not in layout.roles and not is_blank(h)
     ]
-    figures = [column.name for column in table.values]
+    figures = [c.name for c in table.values if context.names.has_rules or not is_folded(c)]
     # Distinct known routes beside columns of numbers are our table, with a misnamed figure.
     is_misnamed = (
         others == unused_figures(layout)
         and _has_known_names(layout, context)
         and are_distinct(layout.rows, layout.key_positions)
     )
-    if others and present.isdisjoint(figures) and not is_misnamed:
+    if others and present.isdisjoint(figures) and not is_folded(table) and not is_misnamed:
         lacks = [" or ".join(figures[:2])]
     if lacks:
         return _ignored_warning(layout, f"has no column {listing(lacks)}")
     if any(_unfit_example(layout.rows.sample(used[c.name]), c) for c in table.keys if c.choices):
         return _ignored_warning(layout, f"has other words under {table.keys[0].name}")
+    return None
+
+
+def check_folded_table(
+    layout: SheetLayout, context: ImportContext, is_guess: bool, is_listed: Callable[[str], bool]
+) -> Problem | None:
+    """A warning unless the sheet is clearly ours: by its very headers, or by what it holds.
+
+    `is_listed` says whether a list of names has a column, as the items may have their value.
+    """
+    table, names = layout.table, context.names
+    if refusal := check_exact_match(layout, context):
+        return refusal
+    if layout.sheet.name in context.choices.tables or not (layout.rows and layout.header):
+        return None
+    headers = set(map(raw_text, layout.header)) - {""}
+    if not is_guess and headers <= set(table.column_names) and table.values:
+        return None
+    cells = {layout.column(at): layout.rows.sample(at) for at in layout.roles}
+    own = cells.get(table.columns[0], []) if table.defines_names else []
+    is_used = any(context.is_mentioned(raw, layout.sheet) for raw in own)
+    for column in (each for each in cells if each.required):
+        if column.choices and _unfit_example(cells[column], column):
+            return _ignored_warning(layout, f"has other words under {column.name}")
+        known = (names.fits(raw, table.name, column) or raw in own for raw in cells[column])
+        if column.refers_to and not (is_used or any(known)):
+            return _ignored_warning(layout, f"has no name of this study under {column.name}")
+        # Planners also say "tariff" for the freight rates between two sites.
+        if (
+            is_guess
+            and column.takes_groups
+            and not any(names.are_groups([c]) for c in cells[column])
+        ):
+            return _ignored_warning(layout, f"has no country or group under {column.name}")
+    if table.values and not is_used:
+        figures = [column for column in cells if column.numeric and not column.key]
+        if not figures or any(_unfit_example(cells[column], column) for column in figures):
+            return _ignored_warning(layout, "has no figures of ours")
+        is_a_list = table.defines_names and not any(each.required for each in table.values)
+        if is_a_list and (is_guess or len(layout.roles) < len(headers)):
+            return _ignored_warning(layout, "adds no name that the other tables use")
+    shares = "rate" in layout.present and "value" not in layout.present
+    if is_guess and shares and not is_listed("value"):
+        return _ignored_warning(layout, "has rates, but the items have no value")
     return None
 
 
@@ -65,7 +111,8 @@ def check_guessed_match(
         listed = {raw for each in earlier for raw in each.columns[table.column_names[0]]}
         names = set(layout.cells(layout.key_positions[0]))
         is_used = any(context.is_mentioned(raw, layout.sheet) for raw in names)
-        has_content = is_used or unused_figures(layout) or len(layout.roles) > 1
+        older = [at for at in layout.roles if not is_folded(layout.column(at))]
+        has_content = is_used or unused_figures(layout) or len(older) > 1
         if not listed.isdisjoint(names) or not has_content:
             return _ignored_warning(layout, "adds no name that the other tables use")
     elif table.holds_settings:
@@ -93,13 +140,19 @@ def _ignored_warning(layout: SheetLayout, cause: str) -> Problem:
     )
 
 
-def without_unrelated_columns(layout: SheetLayout) -> SheetLayout:
+def without_unrelated_columns(layout: SheetLayout, context: ImportContext) -> SheetLayout:
     """Leave out the columns that have the name of a later format's column, but other content."""
+    is_ours = layout.sheet.is_pasted or is_exported(layout.table, map(raw_text, layout.header))
     for at, role in layout.roles.items():
         column = layout.column(at)
         if column.since == layout.table.since or role.distance == CHOSEN or role.keys:
             continue
-        if (example := _unfit_example(layout.rows.sample(at), column)) is not None:
+        if is_folded(column):
+            header, cells = raw_text(layout.header[at]), layout.rows.distinct(at)
+            if is_ours or not (doubt := doubt_about(column, header, cells, context.names)):
+                continue
+            cause, remedy = doubt
+        elif (example := _unfit_example(layout.rows.sample(at), column)) is not None:
             expected = " or ".join(column.choices) or f"a {column.kind.value}"
             cause, remedy = f"holds “{example[:40]}”", f"write {expected} in each cell"
         elif _is_only_synonym(layout, at):
@@ -132,9 +185,10 @@ def without_handling_at_plants(layout: SheetLayout) -> SheetLayout:
 
 def _is_only_synonym(layout: SheetLayout, position: int) -> bool:
     """Whether this is the only column named by a synonym, in a table complete without it."""
-    synonyms = [at for at, role in layout.roles.items() if role.distance >= SYNONYM]
+    older = {at: role for at, role in layout.roles.items() if not is_folded(layout.column(at))}
+    synonyms = [at for at, role in older.items() if role.distance >= SYNONYM]
     is_ours = (named := table_named(file_stem(layout.sheet.name))) and named[1] < SYNONYM
-    others = (layout.column(at) for at in layout.value_positions if at != position)
+    others = (layout.column(at) for at in layout.value_positions if at in older.keys() - {position})
     has_its_figure = any(each.is_money or each.name == "quantity" for each in others)
     return bool(is_ours) and synonyms == [position] and has_its_figure
 

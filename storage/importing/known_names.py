@@ -10,6 +10,7 @@ from functools import cached_property
 from domain.data.chain import Cell, fold
 from domain.data.kinds import MARKET
 from domain.data.problems import Place, Problem, warning
+from domain.data.rule_tables import GROUPS
 from domain.data.tables import TABLES, Column
 from storage.cells.name_matching import normalized
 from storage.cells.numbers import read_number
@@ -22,14 +23,25 @@ _YEAR_AS_DATE = re.compile(r"(\d{4})-\d\d-\d\d(?:[ T]00:00:00)?|\d\d?[./]\d\d?[.
 _YEAR_IN_WORDS = re.compile(
     r"(?:fy|cy|y|plan)?((?:19|20|21)\d\d)(?:[abefp]|fc|fcst|plan)?|(?:fy|cy)(\d\d)"
 )
+_GROUPS = GROUPS.name
 _DAY_ZERO = date(1899, 12, 30)  # a spreadsheet counts days from here
 
 
 class KnownNames:
     """Also recognises a name that a spreadsheet has turned into a number or a date."""
 
-    def __init__(self, defined: Mapping[str, Sequence[Raw]], raw_materials: Set[str]) -> None:
-        self._raw_materials = raw_materials
+    def __init__(
+        self,
+        defined: Mapping[str, Sequence[Raw]],
+        raw_materials: Set[str],
+        groups: Mapping[str, Set[str]] | None = None,
+    ) -> None:
+        """`groups` has, for each table, the groups that hold any of its names.
+
+        It is None for a study that shows no sign of using groups, modes, duties or limits.
+        """
+        self._raw_materials, self.has_rules = raw_materials, groups is not None
+        self._groups = {table: set(map(fold, each)) for table, each in (groups or {}).items()}
         dates = {cell for cell in defined.get("periods", ()) if isinstance(cell, date)}
         self._yearly = (
             len({d.year for d in dates}) == len(dates) and len({d.month for d in dates}) < 2
@@ -41,6 +53,8 @@ class KnownNames:
                 if name := self._as_text(cell, TABLES[table].is_timeline):
                     self._names[table].setdefault(fold(name), name)
                     self._by_converted[table, _as_converted(name)].add(name)
+        for group in sorted(set().union(*(groups or {}).values())):
+            self._names[_GROUPS].setdefault(fold(group), group)
 
     @property
     def periods(self) -> list[str]:
@@ -63,7 +77,19 @@ class KnownNames:
         name = fold(self.read(raw, column))
         if column.item_kind and name in self._raw_materials:
             return False
-        return any(name in self._names[owner] for owner in defining_tables(table, column))
+        owners = defining_tables(table, column)
+        if column.takes_groups and any(name in self._groups.get(owner, ()) for owner in owners):
+            return True
+        return any(name in self._names[owner] for owner in owners)
+
+    def are_groups(self, cells: Sequence[Raw]) -> bool:
+        """Whether each cell is the name of a group, and of nothing else."""
+        others = [names for table, names in self._names.items() if table != _GROUPS]
+        texts = (fold(raw_text(raw)) for raw in cells)
+        return bool(cells) and all(
+            text in self._names[_GROUPS] and not any(text in each for each in others)
+            for text in texts
+        )
 
     def keys_for(self, name: str, table: str, free: Collection[str]) -> list[str]:
         """Those of the `free` keys that a name in a header could belong to."""

@@ -32,7 +32,7 @@ def read_pasted(
 
 def _has_a_header(sheet: RawSheet, table: str, choices: Choices) -> bool:
     """Whether most of some row reads as headers, and that row could not be data instead."""
-    names = known_names([], choices)
+    names = known_names([], choices, has_rules=True)
     layout = lay_out(sheet, table, ImportContext(choices, names, lambda *_: False))
     header, roles = list(map(raw_text, layout.header)), layout.roles
     if not roles:

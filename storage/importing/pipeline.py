@@ -19,7 +19,7 @@ from storage.importing.python_records import read_records
 from storage.importing.sheet_matching import ignored_sheets, match_sheets
 from storage.importing.source_files import Survey
 from storage.importing.stand_ins import with_stand_ins
-from storage.importing.table_collector import TableCollector, known_names
+from storage.importing.table_collector import TableCollector, collect_tables, known_names
 from storage.importing.values.blank_keys import blank_key_warnings
 from storage.importing.values.number_format import collect_clues, decide_format
 from storage.importing.values.raw_table import RawTable
@@ -36,7 +36,7 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     candidates, problems = match_sheets(sheets, choices)
     candidates, choices, notices = with_stand_ins(candidates, choices)
     problems += notices
-    collected = TableCollector(candidates, choices)
+    collected = collect_tables(candidates, choices)
     accounted_for = {*choices.tables, *collected.layouts, *collected.refused}
     unused = [sheet for sheet in sheets if sheet.name not in accounted_for]
     problems += survey.problems
@@ -95,7 +95,7 @@ def _with_lanes_moved(found: Import, choices: Choices) -> Import:
 def _parse(raw_tables: Sequence[RawTable], choices: Choices, problems: list[Problem]) -> Import:
     """Parse the raw tables' cells. If a table has several sheets, their rows are joined."""
     names, ambiguous = known_names(raw_tables, choices), None
-    study = StudyUnits(choices.into.currency, choices.into.distance_unit)
+    study = StudyUnits(choices.into.currency, choices.into.distance_unit, choices.into.weight_unit)
     raw_tables = sorted(raw_tables, key=lambda raw: list(TABLES).index(raw.table.name))
     clues = [collect_clues(raw) for raw in raw_tables]
     tables: dict[str, list[Row]] = defaultdict(list)

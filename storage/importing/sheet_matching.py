@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from domain.data.folding import FOLDED_SINCE, is_folded
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES
 from domain.wording import listing
@@ -54,7 +55,9 @@ def match_sheets(
         for distance, sheet in ranked[1:] if may_be_split else ():
             if not 0 <= distance < SYNONYM:  # chosen by the user, or named by a synonym
                 matched.append(SheetCandidate(sheet, table, distance > 0))
-        if len(best_named) > 1 and least < SYNONYM and (least >= 0 or not may_be_split):
+        # Files from before the folded tables may have two sheets of their own with such a name.
+        is_clash = least < 0 if is_folded(TABLES[table]) else least < SYNONYM
+        if len(best_named) > 1 and is_clash and (least >= 0 or not may_be_split):
             message = f"The {listing(each.title for each in best_named)} each hold this table."
             problems.append(Problem(Place(table), message, "Keep one, and rename the rest."))
     return matched, problems
@@ -107,10 +110,12 @@ def _table_by_headers(sheet: RawSheet) -> str | None:
         headers = [text for text in map(raw_text, sheet.rows[at]) if text]
         fitting = defaultdict(list)
         for name, table in TABLES.items():
-            matches = [column_named(name, header) for header in headers]
+            matches = [column_named(name, h) or column_named(name, h, True) for h in headers]
             found = {match[0]: match[1] for match in matches if match}
             if all(matches) and found.keys() >= {c.name for c in table.columns if c.required}:
-                fitting[sum(far >= SYNONYM for far in found.values()), table.since].append(name)
+                newest = max(table.since, *(table.column(each).since for each in found))
+                guesses = sum(far >= SYNONYM for far in found.values())
+                fitting[newest >= FOLDED_SINCE, guesses, table.since].append(name)
         if fitting and len(best := fitting[min(fitting)]) == 1:
             return best[0]
     return None

@@ -1,20 +1,26 @@
 """Lays out each matched sheet, and collects the raw tables that they hold."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import chain
 
-from domain.data.chain import fold
+from domain.data.chain import Chain, Row, fold
+from domain.data.completions import groups_for
+from domain.data.folding import is_folded
 from domain.data.kinds import DEPOT, MARKET, ROUTE_TO
 from domain.data.problems import InputError, Place, Problem, warning
-from domain.data.tables import TABLES, Table, tables_listed_with
+from domain.data.rule_tables import GROUPS, NAME_TABLES
+from domain.data.tables import SETTINGS, TABLES, Column, Table, tables_listed_with
 from domain.wording import listing
+from storage.cells.name_matching import normalized, without_unit
 from storage.cells.raw_sheet import Raw, RawSheet, raw_text
 from storage.importing import defaults
 from storage.importing.choices_and_result import Choices
 from storage.importing.false_matches import (
     check_exact_match,
+    check_folded_table,
     check_guessed_match,
     without_handling_at_plants,
     without_unrelated_columns,
@@ -32,7 +38,10 @@ from storage.importing.values.raw_table import RawTable, extract
 class TableCollector:
     """Reads the lists of names first, because they help to recognise the other sheets."""
 
-    def __init__(self, candidates: Sequence[SheetCandidate], choices: Choices) -> None:
+    def __init__(
+        self, candidates: Sequence[SheetCandidate], choices: Choices, has_rules: bool
+    ) -> None:
+        self.has_rules = has_rules
         self.raw_tables: list[RawTable] = []
         self.layouts: dict[str, list[SheetLayout]] = {}  # by sheet; its own table comes first
         self.problems: list[Problem] = []
@@ -40,11 +49,15 @@ class TableCollector:
         self._candidates, self._choices = candidates, choices
         self._guessed: list[SheetCandidate] = []
         self._texts = cache(self._texts_of)
-        self.context = ImportContext(choices, known_names([], choices), self._is_mentioned)
+        self.context = ImportContext(
+            choices, known_names([], choices, has_rules), self._is_mentioned
+        )
         lists = {name for name, table in TABLES.items() if table.defines_names}
         extras = {name for name, table in TABLES.items() if table.hints.listed_with}
-        self._read_tables(lists)
-        self.context = self.context._replace(names=known_names(self.raw_tables, choices))
+        of_names = {name for name in lists if any(c.refers_to for c in TABLES[name].columns)}
+        for tables in (lists - of_names, of_names):  # the members of groups are names too
+            if self._read_tables(tables):
+                self._learn_names()
         self._read_tables(extras)
         self._read_extra_tables()
         self._add_assumed_tables()
@@ -55,6 +68,10 @@ class TableCollector:
         if self._guessed:
             pairs = listing(f"the {each.sheet.title} as {each.table}" for each in self._guessed)
             self.problems.append(warning(None, f"ChainPlan read {pairs}."))
+
+    def _learn_names(self) -> None:
+        names = known_names(self.raw_tables, self._choices, self.has_rules)
+        self.context = self.context._replace(names=names)
 
     def _only_a_header(self, layout: SheetLayout) -> list[Problem]:
         """An export has a sheet for every table, needed or not, so there the checks must tell."""
@@ -78,15 +95,17 @@ class TableCollector:
             other
             for other, table, _ in self._candidates
             if other is not sheet
-            and any(own in defining_tables(table, key) for key in TABLES[table].keys)
+            and any(_can_name(own, table, column) for column in TABLES[table].columns)
         ]
         others.sort(key=lambda other: len(other.rows))
         return any(fold(raw_text(raw)) in self._texts(other.name) for other in others)
 
-    def _read_tables(self, tables: Collection[str]) -> None:
-        for candidate in self._candidates:
-            if candidate.table in tables:
-                self._read_sheet(candidate)
+    def _read_tables(self, tables: Collection[str]) -> bool:
+        """Return whether there was any sheet for them."""
+        chosen = [candidate for candidate in self._candidates if candidate.table in tables]
+        for candidate in chosen:
+            self._read_sheet(candidate)
+        return bool(chosen)
 
     def _read_sheet(self, candidate: SheetCandidate) -> None:
         sheet, table, context = candidate.sheet, candidate.table, self.context
@@ -96,7 +115,7 @@ class TableCollector:
             self.layouts[sheet.name] = []
             return
         earlier = [raw for raw in self.raw_tables if raw.table.name == table]
-        layout = without_unrelated_columns(lay_out(sheet, table, context))
+        layout = without_unrelated_columns(lay_out(sheet, table, context), context)
         to_markets = layout.table.hints.to_markets
         if candidate.is_guess and to_markets and self._is_for_markets(layout):
             self._read_sheet(candidate._replace(table=to_markets))
@@ -109,7 +128,9 @@ class TableCollector:
         }
         if costed and costed.isdisjoint(each.table for each in self._candidates):
             layout = without_handling_at_plants(layout)
-        if candidate.is_guess and len(self._candidates) > 1:
+        if is_folded(layout.table):
+            refusal = check_folded_table(layout, context, candidate.is_guess, self._has_values)
+        elif candidate.is_guess and len(self._candidates) > 1:
             refusal = check_guessed_match(layout, context, earlier, self._is_superfluous(layout))
         else:
             refusal = check_exact_match(layout, context)
@@ -122,6 +143,11 @@ class TableCollector:
             self._guessed.append(candidate)
         self.layouts[sheet.name] = [layout]
         self._extract(layout)
+
+    def _has_values(self, column: str) -> bool:
+        """Whether a list of names gives this figure."""
+        lists = [raw.columns for raw in self.raw_tables if raw.table.defines_names]
+        return any(column in columns for columns in lists) or not lists
 
     def _is_needed(self, table: Table) -> bool:
         """Whether the other sheets suggest that the study needs this optional table."""
@@ -182,14 +208,40 @@ class TableCollector:
             made, notice = assumed_tables(self.raw_tables, absent)
             self.raw_tables += made
             self.problems += notice
-            self.context = self.context._replace(names=known_names(self.raw_tables, self._choices))
+            self._learn_names()
 
 
-def known_names(raw_tables: Sequence[RawTable], choices: Choices) -> KnownNames:
+def _can_name(owner: str, table: str, column: Column) -> bool:
+    return owner in defining_tables(table, column) or (owner == GROUPS.name and column.takes_groups)
+
+
+def collect_tables(candidates: Sequence[SheetCandidate], choices: Choices) -> TableCollector:
+    """Doubtful columns are read only in a study that uses a folded table or setting."""
+    is_sure = any(
+        sheet.is_pasted or (TABLES[table].holds_settings and _has_folded_setting(sheet))
+        for sheet, table, _ in candidates
+    )
+    is_sure |= any(choices.into.rows(name) for name, table in TABLES.items() if is_folded(table))
+    is_sure |= any(choices.into.setting(key) for key, each in SETTINGS.items() if is_folded(each))
+    if is_sure or any(is_folded(TABLES[candidate.table]) for candidate in candidates):
+        collected = TableCollector(candidates, choices, True)
+        if is_sure or any(is_folded(raw.table) and raw.numbers for raw in collected.raw_tables):
+            return collected
+    return TableCollector(candidates, choices, False)
+
+
+def _has_folded_setting(sheet: RawSheet) -> bool:
+    keys = {normalized(key) for key, setting in SETTINGS.items() if is_folded(setting)}
+    return any(without_unit(raw_text(raw)) in keys for row in sheet.rows[:200] for raw in row)
+
+
+def known_names(
+    raw_tables: Sequence[RawTable], choices: Choices, has_rules: bool = False
+) -> KnownNames:
     """The names that the files list. For a list that they lack, the project's names are used."""
     defined: dict[str, Sequence[Raw]] = {}
     for name, table in TABLES.items():
-        if table.defines_names:
+        if table.defines_names and not any(column.refers_to for column in table.columns):
             own = (raw for raw in raw_tables if raw.table is table)
             found = [raw.columns.get(table.column_names[0], ()) for raw in own]
             defined[name] = [*chain(*found)] if found else choices.into.names(name)
@@ -199,4 +251,21 @@ def known_names(raw_tables: Sequence[RawTable], choices: Choices) -> KnownNames:
         for columns in lists
         for item, kind in zip(columns.get("item", ()), columns.get("kind", ()), strict=False)
     ] or [(fold(item), fold(kind)) for item, kind, *_ in choices.into.rows("items")]
-    return KnownNames(defined, {fold(item) for item, kind in kinds if fold(kind).startswith("raw")})
+    raw_materials = {fold(item) for item, kind in kinds if fold(kind).startswith("raw")}
+    groups = _groups_by_table(raw_tables, choices.into) if has_rules else None
+    return KnownNames(defined, raw_materials, groups)
+
+
+def _groups_by_table(raw_tables: Sequence[RawTable], into: Chain) -> dict[str, set[str]]:
+    """For each list of names, the groups that hold any of them."""
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for raw in (each for each in raw_tables if each.table.defines_names):
+        blanks = [""] * len(raw.numbers)
+        texts = (map(raw_text, raw.columns.get(name, blanks)) for name in raw.table.column_names)
+        rows[raw.table.name] += zip(*texts, strict=True)
+    lists = Chain({name: rows.get(name, into.rows(name)) for name in (*NAME_TABLES, GROUPS.name)})
+    member = GROUPS.columns[-1]
+    return {
+        name: set(groups_for(lists, replace(member, refers_to=(name,)), lists.names(name)))
+        for name in NAME_TABLES
+    }

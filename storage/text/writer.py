@@ -4,9 +4,11 @@ import csv
 import io
 import os
 from collections.abc import Collection
+from itertools import compress
 from pathlib import Path
 
 from domain.data.chain import Chain
+from domain.data.folding import exported_columns, exported_tables
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from storage.cells.name_matching import table_named
@@ -16,12 +18,12 @@ from storage.disk.reading import TEXT_SUFFIXES, visible_files
 
 
 def write_folder(chain: Chain, path: Path, overwrite: bool, spared: Collection[str] = ()) -> None:
-    """Write every table, so that no old file is left and empty tables show their headers.
+    """Write empty tables too, so that no old file is left and they show their headers.
 
     The `spared` tables are not written, because a file of the user's own has that name.
     """
     with write_lock(path, overwrite) as folder:
-        names = {table: f"{table}.csv" for table in TABLES}
+        names = {table.name: f"{table.name}.csv" for table in exported_tables(chain)}
         names |= tables_kept_in(folder)
         for table in spared:
             if chain.rows(table):
@@ -29,7 +31,7 @@ def write_folder(chain: Chain, path: Path, overwrite: bool, spared: Collection[s
                     f"{folder} was not saved: {names[table]} is a file of your own, which the "
                     f"table {table} would replace. Move it away, or save to another folder."
                 )
-        tables = [table for table in TABLES if table not in spared]
+        tables = [table for table in TABLES if table in names and table not in spared]
         replace_in_folder(folder, {names[table]: _table_bytes(chain, table) for table in tables})
 
 
@@ -51,7 +53,9 @@ def tables_kept_in(folder: Path) -> dict[str, str]:
 def _table_bytes(chain: Chain, table: str) -> bytes:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(TABLES[table].column_names)
-    writer.writerows(map(escaped_text, row) for row in chain.rows(table))
+    names = [column.name for column in exported_columns(chain, TABLES[table])]
+    is_written = [name in names for name in TABLES[table].column_names]
+    writer.writerow(names)
+    writer.writerows(map(escaped_text, compress(row, is_written)) for row in chain.rows(table))
     text = buffer.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the BOM

@@ -3,7 +3,8 @@
 from typing import Any
 
 from domain.data.chain import Chain
-from domain.data.tables import SETTINGS, SITES, TABLES, Column
+from domain.data.folding import exported_tables, is_blank, is_folded
+from domain.data.tables import SETTINGS, SITES, Column
 
 GUIDE_SHEET = "Read me"
 GUIDE_OPENS = "Each sheet is one table."  # every release starts so, which is how we know it
@@ -58,7 +59,7 @@ def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
 
     row = len(_RULES) + 4
     sheet.write_row(row, 1, ("Sheet", "Needed", "What it holds"), heading)
-    for table in TABLES.values():
+    for table in exported_tables(chain):
         row += 1
         sheet.write_url(row, 1, f"internal:{table.name}!A1", link, table.name)
         needed = "required" if chain.requires(table.name) else "optional"
@@ -66,6 +67,8 @@ def write_guide(book: Any, sheet: Any, chain: Chain) -> None:
     row += 2
     sheet.write_row(row, 1, ("Key in settings", "If blank", "What it sets"), heading)
     for setting in SETTINGS.values():
+        if is_folded(setting) and chain.setting(setting.name) is None and not is_blank(chain):
+            continue
         row += 1
         sheet.write_row(row, 1, (setting.name, setting.blank, setting.meaning), prose)
     sheet.print_area(0, 0, row, 3)

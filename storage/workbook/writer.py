@@ -2,6 +2,8 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from math import isfinite
 from typing import Any
 
@@ -9,6 +11,7 @@ from xlsxwriter import Workbook
 
 from domain.data import limits
 from domain.data.chain import Cell, Chain, Row
+from domain.data.folding import exported_columns, exported_tables
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import SITES, TABLES, Column, Kind, Table
 from storage.cells.parsing import cell_text, column_at
@@ -45,18 +48,22 @@ def workbook_bytes(chain: Chain) -> bytes:
     book.set_properties({"title": chain.name if chain.name.isprintable() else ""})
     styles = {name: book.add_format(style) for name, style in _STYLES.items()}
     write_guide(book, book.add_worksheet(GUIDE_SHEET), chain)
-    for table in TABLES.values():
+    for table in exported_tables(chain):
         if len(chain.rows(table.name)) > limits.ROWS:
             raise InputError([limits.too_many_rows(table.name)])
         sheet = book.add_worksheet(table.name)
-        _lay_out(sheet, table, chain, styles)
-        _write_rows(sheet, table, chain.rows(table.name), styles)
+        shown = replace(table, columns=tuple(exported_columns(chain, table)))
+        is_shown = [column in shown.columns for column in table.columns]
+        rows = [tuple(compress(row, is_shown)) for row in chain.rows(table.name)]
+        _lay_out(sheet, shown, rows, chain, styles)
+        _write_rows(sheet, shown, rows, styles)
     book.close()
     return buffer.getvalue()
 
 
-def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> None:
-    rows = chain.rows(table.name)
+def _lay_out(
+    sheet: Any, table: Table, rows: Sequence[Row], chain: Chain, styles: dict[str, Any]
+) -> None:
     for at, column in enumerate(table.columns):
         style = "key header" if column.key else "header"
         if column.numeric:
@@ -67,15 +74,18 @@ def _lay_out(sheet: Any, table: Table, chain: Chain, styles: dict[str, Any]) -> 
         sheet.write_comment(0, at, note, {"width": 300, "height": height, "font_size": 9})
         longest = max((len(_shown(row[at])) for row in rows[:1000]), default=0)
         width = min(max(longest + 2, len(column.name) + 5, 12), 45)
-        sheet.set_column(at, at, width, styles["text"] if column.kind is Kind.NAME else None)
-        if rule := _validation(column):
+        is_text = column.kind in (Kind.NAME, Kind.TEXT) and not table.holds_settings
+        sheet.set_column(at, at, width, styles["text"] if is_text else None)
+        has_list = all(TABLES[owner] in exported_tables(chain) for owner in column.refers_to)
+        if has_list and (rule := _validation(column)):
             sheet.data_validation(1, at, _LAST_ROW, at, rule)
     sheet.set_row(0, 21)
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    sheet.ignore_errors({"number_stored_as_text": f"A1:E{_LAST_ROW + 1}"})
+    last = column_letters(len(table.columns) - 1)
+    sheet.ignore_errors({"number_stored_as_text": f"A1:{last}{_LAST_ROW + 1}"})
     if chain.requires(table.name):
         sheet.set_tab_color("#1F3A5F")
     if table.holds_settings:

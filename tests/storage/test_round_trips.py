@@ -82,7 +82,7 @@ def is_read_otherwise(name):
 
 
 def cells(column):
-    if column.kind is Kind.NAME:
+    if column.kind in (Kind.NAME, Kind.TEXT):
         letters = st.characters(exclude_categories=["Cs"])
         filled = st.text(letters, max_size=8).map(clean_text).filter(bool) | st.sampled_from(
             HOSTILE_NAMES

@@ -25,6 +25,7 @@ class ColumnRole(NamedTuple):
     distance: int = 0  # how loosely the header matches the column's name; 0 is exact
     unit: str = ""
     is_name_only: bool = False  # the header holds only names, as in a matrix
+    key_unit: str = ""  # of a number in the header, as in “up to 500 kg”
 
     @property
     def is_single_name(self) -> bool:
@@ -57,7 +58,9 @@ def find_roles(
         parsed = parse_header(header[at], table.name, names)
         is_key = parsed and table.column(parsed.column or "").key
         if parsed and is_key and _cells_fit(parsed, rows.sample(at), table, names):
-            roles[at] = ColumnRole(parsed.column, (), parsed.distance)
+            # Beside a column of markets, one of their regions is only a remark.
+            is_of_groups = parsed.distance >= SYNONYM and names.are_groups(rows.sample(at))
+            roles[at] = ColumnRole(parsed.column, (), parsed.distance + is_of_groups, parsed.unit)
     if table.hints.ends:
         _split_route_ends(roles, *table.hints.ends)
     taken = {role.column for role in roles.values()}
@@ -78,7 +81,7 @@ def find_roles(
     roles |= _keys_by_content(unknown, roles, across, rows, table, names, free)
     roles |= _with_keys(across, roles, table, names, figure)
     roles |= _misspelt({at: header[at] for at in unknown if at not in roles}, roles, table, names)
-    return _without_duplicates(roles, header, rows)
+    return without_duplicates(roles, header, rows)
 
 
 def _cells_fit(parsed: ParsedHeader, cells: Sequence[Raw], table: Table, names: KnownNames) -> bool:
@@ -192,7 +195,7 @@ def _misspelt(
     }
 
 
-def _without_duplicates(
+def without_duplicates(
     roles: Mapping[int, ColumnRole], header: Sequence[Raw], rows: DataRows
 ) -> dict[int, ColumnRole]:
     """Of columns with the same role, keep the best named, and any equal one that disagrees."""

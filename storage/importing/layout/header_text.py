@@ -6,9 +6,11 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from domain.data.folding import is_folded
 from domain.data.tables import TABLES
 from storage.cells.name_matching import BRACKETS, SYNONYM, column_spelled, normalized, without_unit
 from storage.cells.raw_sheet import Raw, raw_text
+from storage.cells.rule_units import plain_words
 from storage.cells.units import read_unit
 from storage.importing.known_names import KnownNames
 
@@ -33,13 +35,16 @@ class ParsedHeader(NamedTuple):
 
 
 def parse_header(
-    raw: Raw, table: str, names: KnownNames, free: Collection[str] = ()
+    raw: Raw, table: str, names: KnownNames, free: Collection[str] = (), folded: bool = False
 ) -> ParsedHeader | None:
-    """None unless every word is understood. A name must fit one of the `free` keys."""
+    """None unless every word is understood. A name must fit one of the `free` keys.
+
+    With `folded`, only the table's folded columns are known; without it, only the others.
+    """
     text = _PIVOT.sub("", unicodedata.normalize("NFKC", raw_text(raw)[:200]))
     if not text:
         return None
-    own = column_spelled(table, normalized(text))
+    own = column_spelled(table, normalized(text), folded)
     if own and not own[1] and not BRACKETS.search(text) and "%" not in text:
         return ParsedHeader(own[0], unit=" ".join(re.findall(r"[$€£¥]", text)))
     if "period" in free and normalized(text) == EACH_PERIOD:
@@ -50,10 +55,10 @@ def parse_header(
     has_base_year = any(map(_BASE_YEAR.search, BRACKETS.findall(text)))
     if has_base_year and column_spelled(table, without_unit(text)):
         free = [key for key in free if key != "period"]
-    found = per and _parse_words(text, per.start(), table, names, free)
-    found = found or _parse_words(text, len(text), table, names, free)
+    found = per and _parse_words(text, per.start(), table, names, free, folded)
+    found = found or _parse_words(text, len(text), table, names, free, folded)
     if not found and (spaced := _spaced(text)) != text:
-        return parse_header(spaced, table, names, free)
+        return parse_header(spaced, table, names, free, folded)
     return found and _corrected_by_unit(found, text, table)
 
 
@@ -63,7 +68,7 @@ def _spaced(text: str) -> str:
 
 
 def _parse_words(
-    text: str, end: int, table: str, names: KnownNames, free: Collection[str]
+    text: str, end: int, table: str, names: KnownNames, free: Collection[str], folded: bool
 ) -> ParsedHeader | None:
     """Match the longest runs of words before `end` to columns and names. The rest is the unit."""
     tokens = list(_TOKEN.finditer(text))
@@ -79,8 +84,12 @@ def _parse_words(
             words = text[span]
             if last < len(tokens) and _PER.fullmatch(tokens[last - 1][0]):
                 continue  # “quantity per” is a column, but not in “quantity per 100”
-            is_unit = bool(columns) and not read_unit(words).unknown
-            column = None if any(inside[first:last]) else column_spelled(table, normalized(words))
+            is_unit = bool(columns) and not read_unit(_known_words(words, table, columns)).unknown
+            column = (
+                None
+                if any(inside[first:last])
+                else column_spelled(table, normalized(words), folded)
+            )
             name = names.in_header(words, table, free)
             if name and not (is_unit and not words.isdigit()) and not (column and not column[1]):
                 found.append(name)
@@ -95,6 +104,13 @@ def _parse_words(
     return _from_parts(table, columns, tuple(found), "".join(rest))
 
 
+def _known_words(text: str, table: str, columns: list[tuple[str, int]]) -> str:
+    """After a folded column, words such as CO₂e belong to the unit."""
+    return (
+        plain_words(text) if columns and is_folded(TABLES[table].column(columns[-1][0])) else text
+    )
+
+
 def _from_parts(
     table: str, columns: list[tuple[str, int]], names: tuple[str, ...], rest: str
 ) -> ParsedHeader | None:
@@ -102,6 +118,7 @@ def _from_parts(
     values = [each for each in columns if each not in keys]
     outside = _LABELS.sub("", BRACKETS.sub("", rest)) if not values else BRACKETS.sub("", rest)
     unit = " ".join(re.sub(r"[()\[\]{}_]", " ", rest).split()).strip("-:,. ")
+    outside = _known_words(outside, table, columns)
     if read_unit(outside).unknown or len(dict(values)) > 1 or not (columns or names):
         return None
     is_plain = len(columns) == 1 and not re.search(r"\w", BRACKETS.sub("", rest).replace("_", ""))
@@ -112,6 +129,8 @@ def _from_parts(
         return ParsedHeader(column, distance, names, key, unit)
     if names:
         return ParsedHeader(None, 1, names, key, _LABELS.sub("", unit).strip())
+    if TABLES[table].column(keys[0][0]).unit:
+        return ParsedHeader(*keys[0], unit=unit)
     if re.search(r"\w", outside.replace("_", "")):
         return None
     return ParsedHeader(keys[0][0], keys[0][1] if is_plain else SYNONYM + 1)

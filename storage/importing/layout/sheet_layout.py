@@ -28,6 +28,7 @@ from storage.importing.layout.column_roles import (
     find_roles,
     matrix_figure,
 )
+from storage.importing.layout.folded_columns import with_folded_roles
 from storage.importing.layout.header_rows import HeaderFinder, is_transposed, widest_row
 from storage.importing.sheet_matching import file_stem, first_rows
 
@@ -182,6 +183,8 @@ def with_roles(
                 old = before[at] if keeps_header else ColumnRole(None)
                 by_hand[at] = ColumnRole(column, old.keys, CHOSEN, old.unit)
     roles = find_roles(header, rows, table, context.names, figure, {**by_hand, **settled})
+    if not settled:  # a list's sheet does not hold the folded columns of other tables
+        roles = with_folded_roles(roles, header, rows, table, context.names, chosen)
     key, column = choices.across.get(name) or ("", "")
     if name in choices.across and not key:
         roles = {at: role for at, role in roles.items() if not role.is_name_only}

@@ -61,6 +61,9 @@ def extract(layout: SheetLayout) -> RawTable:
         for key in dict.fromkeys(key for keys in groups for key, _ in keys):
             names = {keys: dict(keys).get(key, "") for keys in groups}
             columns[key] = [names[keys] for _, keys in filled]
+            if layout.table.column(key).unit:
+                unit_of = {role.keys: role.key_unit for role in roles.values()}
+                stated[key] = [unit_of[keys] for _, keys in filled]
         for name in spread:
             at_of = {keys: group.get(name) for keys, group in groups.items()}
             positions = [(row, at_of[keys]) for row, keys in filled]

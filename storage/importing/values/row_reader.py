@@ -10,7 +10,7 @@ from storage.cells.name_matching import in_brackets
 from storage.cells.numbers import NumberFormat, is_dash
 from storage.cells.parsing import as_number, column_at, parse_cell
 from storage.cells.raw_sheet import SCALED_FORMAT, BrokenCell, Raw, raw_text
-from storage.cells.units import ParsedUnit, read_unit
+from storage.cells.units import WEIGHTS, ParsedUnit, read_unit
 from storage.importing.known_names import KnownNames
 from storage.importing.values.raw_table import RawTable
 from storage.importing.values.stated_units import StatedUnit, StudyUnits, apply_unit, stated_unit
@@ -63,7 +63,7 @@ class RowReader:
             self.problems += self._names.date_problems(place, cells, values)
             return list(map(values.__getitem__, cells))
         values = {cell: _value(cell, column, self._format) for cell in distinct}
-        if not column.numeric or column.key:
+        if not column.numeric or (column.key and not column.unit):
             return list(map(values.__getitem__, cells))
         if self._raw.table.has_wildcards or column.required or column.name in _RARELY_ZERO:
             self.problems += _dash_warnings(place, cells, values)
@@ -84,7 +84,8 @@ class RowReader:
         values = [_value(cell, column, self._format) for cell, column in pairs]
         named = {each.name: value for value, each in zip(values, declared, strict=True)}
         distance = "mi" if named.get("distance_unit") == "mi" else "km"
-        self.study = StudyUnits(str(named.get("currency") or ""), distance)
+        weight = next((each for each in WEIGHTS if each == named.get("weight_unit")), "")
+        self.study = StudyUnits(str(named.get("currency") or ""), distance, weight)
         keys = self._raw.columns.get("key", ())
         for row, (key, column) in enumerate(zip(keys, declared, strict=False)):
             if column.numeric:
@@ -99,7 +100,7 @@ class RowReader:
     ) -> Mapping[Raw, Cell]:
         if not unit or column.unit == "degrees":
             return values
-        self.stated_units.append(stated := stated_unit(place, column, unit))
+        self.stated_units.append(stated := stated_unit(place, column, unit, self.study))
         if SCALED_FORMAT in self._raw.signs.get(column.name, ()):
             return values  # the cell format already scales what is shown, so the values are whole
         values, notice = apply_unit(stated, values, self.study)
@@ -120,7 +121,7 @@ class RowReader:
             shown = ParsedUnit(is_percent=unit.is_percent, currency=unit.currency)
             self.stated_units.append(StatedUnit(at, column, raw_text(raw), shown))
         for sign in set(self._raw.signs.get(column.name, ())) - {SCALED_FORMAT}:
-            self.stated_units.append(stated := stated_unit(place, column, sign))
+            self.stated_units.append(stated := stated_unit(place, column, sign, self.study))
             units = self._raw.units.get(column.name, ())[:1]
             applied = [read_unit(text, True) for text in (*units, self.study.currency)]
             is_scaled = stated.unit.scale not in (1, *(each.scale for each in applied))

@@ -6,6 +6,7 @@ from math import isclose
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain
+from domain.data.folding import is_folded
 from domain.data.period_names import YEARS_IN, named_lengths
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES, Column
@@ -13,6 +14,7 @@ from domain.results.periods import period_times
 from domain.wording import listing
 from storage.cells.parsing import as_number
 from storage.cells.raw_sheet import Raw, raw_text
+from storage.cells.rule_units import converted
 from storage.cells.units import (
     KILOMETRES,
     MACHINE_TIMES,
@@ -24,12 +26,14 @@ from storage.cells.units import (
 )
 
 _SHARES = ("availability", "factor", "discount_rate", "capacity_usage", "weight", "circuity")
+_SHARES_OF_ONE = ("rate", "min_share", "max_share", "carrying_rate", "pooling")
 _SINGLE_UNITS = re.compile(r"\b(units?|each|ea|items?)\b", re.IGNORECASE)
 
 
 class StudyUnits(NamedTuple):
     currency: str  # it may have a scale, as kEUR has
     distance: str
+    weight: str = ""
 
 
 class StatedUnit(NamedTuple):
@@ -39,6 +43,7 @@ class StatedUnit(NamedTuple):
     column: Column
     text: str
     unit: ParsedUnit
+    factor: float = 1.0  # for the words that `unit` leaves out, as they are converted
 
     @property
     def subject(self) -> str:
@@ -46,27 +51,31 @@ class StatedUnit(NamedTuple):
         return TABLES[self.place.table].hints.counts
 
 
-def stated_unit(place: Place, column: Column, text: str) -> StatedUnit:
-    unit = read_unit(text, column.is_money)
+def stated_unit(place: Place, column: Column, text: str, study: StudyUnits) -> StatedUnit:
+    factor, words = 1.0, text
+    if is_folded(column):
+        factor, words = converted(text, column, study.weight, study.distance)
+    unit = read_unit(words, column.is_money)
     if unit.length and "distance" not in column.unit:
         unit = unit._replace(measure=unit.measure or unit.length, length="")
-    return StatedUnit(place, column, text, unit)
+    return StatedUnit(place, column, text, unit, factor)
 
 
 def _is_a_share(stated: StatedUnit) -> bool:
-    return stated.column.name in _SHARES or stated.subject == "components"
+    return stated.column.name in (*_SHARES, *_SHARES_OF_ONE) or stated.subject == "components"
 
 
 def apply_unit(
     stated: StatedUnit, values: Mapping[Raw, Cell], study: StudyUnits
 ) -> tuple[dict[Raw, Cell], list[Problem]]:
     """Scale the values from the stated unit to the study's."""
-    place, column, text, unit = stated
+    place, column, text, unit, factor = stated
     numbers = {raw: value for raw, value in values.items() if isinstance(value, int | float)}
     plain = {raw: value for raw, value in numbers.items() if "%" not in raw_text(raw)}
     if unit.is_percent and _is_a_share(stated):
         # Under a % header, a half may be typed as 50, or stored as 0.5 and shown as 50%.
         most_as_a_share = 0.5 if column.name == "discount_rate" else 2
+        most_as_a_share = 1 if column.name in _SHARES_OF_ONE else most_as_a_share
         largest = max(plain.values(), default=0)
         scale = 0.01 if largest > most_as_a_share else 1.0
         message = f"The unit is given as %, and {largest:g} was read as {100 * scale * largest:g}%."
@@ -80,7 +89,7 @@ def apply_unit(
         if unit.length:
             ratio = KILOMETRES[unit.length] / KILOMETRES[study.distance]
             scale *= 1 / ratio if column.is_money else ratio
-        if scale == 1:
+        if isclose(scale := scale * factor, 1, rel_tol=1e-12):
             return dict(values), []
         verb = f"multiplied by {scale:,.10g}" if scale > 1 else f"divided by {1 / scale:,.10g}"
         if unit.length:
@@ -149,13 +158,15 @@ def _mismatches(
         measured = [each for each in others if each.unit.measure]
         found = [*_measure_mismatches(own, measured), *_unshared_measure(own, others, chain)]
         yield from found[:1]
-    if unit.time:
+    if unit.time and "day" not in column.unit:
         yield from _time_mismatches(own, chain)
 
 
 def _is_another_kind(stated: StatedUnit) -> bool:
     """Such as a distance in hours, or a demand in euros."""
     unit, column = stated.unit, stated.column
+    if "day" in column.unit:
+        return bool(unit.time or unit.measure)
     if column.unit == "distance":
         return bool(unit.currency or unit.measure)
     return bool(unit.currency) and column.unit.startswith("units")

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from domain.data import limits
-from domain.data.chain import Chain
+from domain.data.chain import Chain, make_row
 from domain.data.tables import TABLES
 from domain.examples import build
 from domain.project import Project
@@ -154,7 +154,7 @@ def test_an_export_is_a_template(tmp_path):
 
 
 def hostile_chain():
-    vendors = [(name, None, None, None) for name in HOSTILE_NAMES]
+    vendors = [make_row("vendors", vendor=name, postcode=name) for name in HOSTILE_NAMES]
     return build("ebike").with_rows("vendors", vendors).with_setting("name", "=2+2")
 
 
