@@ -150,7 +150,7 @@ def _by_key(table: Table, rows: Sequence[Row], shared: set[Row]) -> dict[object,
 
 def _key(table: Table, row: Row) -> str:
     named = [
-        f"level {cell}" if column.numeric else str(cell)
+        f"{column.title.lower()} {cell_text(cell)}" if column.numeric else str(cell)
         for column, cell in zip(table.keys, row, strict=False)
         if cell is not None
     ]

@@ -1,19 +1,22 @@
 """Edits to a chain. Each returns a new chain that shares the tables it did not change."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
+from functools import cache, partial
 from itertools import count
 from typing import NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.kinds import FACTOR_PLACES, MARKET
+from domain.data.groups import groups_of
 from domain.data.problems import Fix
-from domain.data.tables import PLACES, SITES, TABLES
+from domain.data.references import definitions, meanings, referring
+from domain.data.tables import SITES, TABLES, Table
 
 
 class Rename(NamedTuple):
     table: str
     old: str
     new: str
+    shared: frozenset[str] = frozenset()  # other tables, or `groups`, that have the old name too
 
 
 class Edited(NamedTuple):
@@ -41,8 +44,7 @@ def set_rows(chain: Chain, table: str, changed: Mapping[int, Row]) -> Edited:
 def replace_rows(chain: Chain, table: str, rows: Sequence[Row]) -> Edited:
     """Replace a table's rows. A name that was typed over is renamed in the other tables too."""
     renames = tuple(_renames(chain, table, rows))
-    chain = chain.with_rows(table, rows)
-    return Edited(_replace_references(chain, table, renames), renames)
+    return Edited(_replace_references(chain.with_rows(table, rows), table, renames), renames)
 
 
 def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
@@ -50,6 +52,9 @@ def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
         return
     before, others = _names_in_use(chain, table), _other_site_names(chain, table)
     after = {fold(row[0]) for row in rows}
+    if table == "groups":  # a country stays a group, whatever is listed
+        after |= groups_of(chain.with_rows(table, ())).names.keys()
+    defined = cache(partial(definitions, chain))
     renamed = set()
     for (old, *_), (new, *_) in zip(chain.rows(table), rows, strict=False):
         if old == new or not fold(old) or not fold(new) or fold(old) in renamed:
@@ -59,7 +64,7 @@ def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
             renamed.add(fold(old))
             before.add(fold(new))
             if fold(old) not in others:
-                yield Rename(table, str(old), str(new))
+                yield Rename(table, str(old), str(new), frozenset(defined().get(fold(old), {table}) - {table}))
 
 
 def can_rename(chain: Chain, change: Rename) -> bool:
@@ -74,10 +79,14 @@ def rename(chain: Chain, change: Rename) -> Chain:
         (change.new, *row[1:]) if fold(row[0]) == fold(change.old) else row
         for row in chain.rows(change.table)
     )
+    shared = definitions(chain).get(fold(change.old), set()) - {change.table}
+    change = change._replace(shared=frozenset(shared))
     return _replace_references(chain.with_rows(change.table, rows), change.table, [change])
 
 
 def _names_in_use(chain: Chain, table: str) -> set[str]:
+    if table == "groups":
+        return set(groups_of(chain).names)
     return {*map(fold, chain.names(table)), *_other_site_names(chain, table)}
 
 
@@ -87,34 +96,34 @@ def _other_site_names(chain: Chain, table: str) -> set[str]:
     return {fold(name) for other in others for name in chain.names(other)}
 
 
-def _references(table: str) -> Iterator[tuple[str, int]]:
-    for other in TABLES.values():
-        for position, column in enumerate(other.columns):
-            if table in column.refers_to:
-                yield other.name, position
+def _uses(chain: Chain, owner: Table, position: int, names: Container[str]) -> list[int]:
+    """The rows that have one of these names at this position."""
+    rows = chain.rows(owner.name)
+    spellings = {cell for cell in {row[position] for row in rows} if fold(cell) in names}
+    return [at for at, row in enumerate(rows if spellings else ()) if row[position] in spellings]
 
 
-def can_refer(owner: str, row: Row, table: str) -> bool:
-    """Whether a row of `owner` can mean a name in `table`. A market may have a plant's name."""
-    if owner != "factors" or table not in PLACES or fold(row[0]) not in FACTOR_PLACES:
-        return True
-    return (table == "markets") == (MARKET in FACTOR_PLACES[fold(row[0])])
-
-
-def _spellings(rows: Sequence[Row], position: int, names: Iterable[str]) -> set[Cell]:
-    wanted = set(names)
-    return {cell for cell in {row[position] for row in rows} if fold(cell) in wanted}
+def _meant(owner: Table, position: int, row: Row, defined: Set[str]) -> set[str]:
+    record = dict(zip(owner.column_names, row, strict=False))
+    return meanings(owner, owner.columns[position], record, defined)
 
 
 def _replace_references(chain: Chain, table: str, renames: Sequence[Rename]) -> Chain:
-    new_names = {fold(change.old): change.new for change in renames}
-    for other, at in _references(table) if renames else ():
-        rows = list(chain.rows(other))
-        if new := {cell: new_names[fold(cell)] for cell in _spellings(rows, at, new_names)}:
-            for index, row in enumerate(rows):
-                if row[at] in new and can_refer(other, row, table):
-                    rows[index] = with_cell(row, at, new[row[at]])
-            chain = chain.with_rows(other, rows)
+    """A row that also meant a namesake stays, and gets a copy if it would lose the new name."""
+    changes = {fold(change.old): change for change in renames}
+    for owner, position in referring({table}) if renames else ():
+        rows, copies = list(chain.rows(owner.name)), []
+        for at in (uses := _uses(chain, owner, position, changes)):
+            change = changes[fold(rows[at][position])]
+            meant = _meant(owner, position, rows[at], {table, *change.shared})
+            renamed = with_cell(rows[at], position, change.new)
+            if meant == {table}:
+                rows[at] = renamed
+            elif table in meant and owner.columns[position].key:
+                held = groups_of(chain).covered(change.old, table) if "groups" in meant else ()
+                copies += [] if fold(change.new) in held else [renamed]
+        if uses:
+            chain = chain.with_rows(owner.name, [*rows, *copies])
     return chain
 
 
@@ -126,7 +135,7 @@ def insert_rows(chain: Chain, table: str, position: int, rows: Iterable[Row]) ->
 def duplicate_rows(chain: Chain, table: str, positions: Sequence[int]) -> Chain:
     """Insert copies after the last of the rows. A copied name is made unique: Lyon 2."""
     copies = [chain.rows(table)[position] for position in positions]
-    if TABLES[table].defines_names:
+    if TABLES[table].defines_names and table != "groups":  # a group has many rows
         taken = _names_in_use(chain, table)
         for index, (name, *rest) in enumerate(copies):
             if fold(name):
@@ -153,22 +162,34 @@ def move_row(chain: Chain, table: str, position: int, to: int) -> Chain:
 
 
 def dependants(chain: Chain, table: str, positions: Iterable[int]) -> dict[str, set[int]]:
-    """The rows of other tables that refer to these rows, and would be left dangling."""
-    rows, leaving = chain.rows(table), set(positions)
+    """The other rows that would be left dangling. A group goes with its last member."""
+    gone = {table: set(positions)}
     if table == "capacity_levels":
-        return _expansions_of(chain, leaving)
+        return _expansions_of(chain, gone[table])
     if not TABLES[table].defines_names:
         return {}
-    staying = {fold(row[0]) for position, row in enumerate(rows) if position not in leaving}
-    lost = {fold(rows[position][0]) for position in leaving} - staying - {""}
-    lost -= _other_site_names(chain, table)
-    found: dict[str, set[int]] = {}
-    for other, at in _references(table) if lost else ():
-        if cells := _spellings(chain.rows(other), at, lost):
-            for index, row in enumerate(chain.rows(other)):
-                if row[at] in cells and can_refer(other, row, table):
-                    found.setdefault(other, set()).add(index)
-    return found
+    own, defined, done = set(gone[table]), definitions(chain), None
+    while done != gone.get("groups", set()):
+        done, left = set(gone.get("groups", ())), definitions(_without(chain, gone))
+        lost = {
+            name: tables - still
+            for name, tables in defined.items()
+            if not tables <= (still := left.get(name, set()))
+        }
+        for owner, position in referring(set().union(*lost.values())):
+            for at in _uses(chain, owner, position, lost):
+                name = fold((row := chain.rows(owner.name)[at])[position])
+                if (meant := _meant(owner, position, row, defined[name])) and meant <= lost[name]:
+                    gone.setdefault(owner.name, set()).add(at)
+    gone[table] -= own
+    return {name: rows for name, rows in gone.items() if rows}
+
+
+def _without(chain: Chain, gone: Mapping[str, Set[int]]) -> Chain:
+    for table, rows in gone.items():
+        kept = [row for at, row in enumerate(chain.rows(table)) if at not in rows]
+        chain = chain.with_rows(table, kept)
+    return chain
 
 
 def _expansions_of(chain: Chain, leaving: set[int]) -> dict[str, set[int]]:
@@ -182,10 +203,8 @@ def _expansions_of(chain: Chain, leaving: set[int]) -> dict[str, set[int]]:
 def delete_rows(chain: Chain, table: str, positions: Iterable[int]) -> Chain:
     """Delete rows, and their `dependants`."""
     leaving = set(positions)
-    for name, gone in {table: leaving, **dependants(chain, table, leaving)}.items():
-        kept = [row for index, row in enumerate(chain.rows(name)) if index not in gone]
-        chain = chain.with_rows(name, kept)
-    return chain
+    gone = dependants(chain, table, leaving)
+    return _without(chain, {**gone, table: leaving | gone.get(table, set())})
 
 
 def fixed(chain: Chain, fix: Fix) -> Chain:

@@ -1,7 +1,7 @@
 """What each group holds: the rows of `groups`, and each country, region and family."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from functools import cached_property, lru_cache
 
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
@@ -13,7 +13,7 @@ from domain.data.tables import TABLES
 # The columns whose every value is a group of the rows that have it.
 GROUPING_COLUMNS = {**dict.fromkeys(PLACES, ("region", "country")), "items": ("family",)}
 # Here a text that is both a name and a group means both. Elsewhere it means the name.
-_MEANS_BOTH = ("groups", "duties", "limits")
+MEANS_BOTH = ("groups", "duties", "limits")
 
 
 def as_market(name: str) -> str:
@@ -29,6 +29,7 @@ class Groups:
         self.names: dict[str, str] = {}  # each group, as it was first typed
         self._listed: dict[str, set[str]] = defaultdict(set)
         self._implied: dict[tuple[str, str], set[str]] = defaultdict(set)  # by group and table
+        self._wholes: dict[str, set[tuple[str, str]]] = {}
         self._scopes: dict[tuple[str, str, str], Scope] = {}
         for group, member in chain.rows("groups"):
             if fold(group):
@@ -60,7 +61,10 @@ class Groups:
 
     def whole(self, text: Cell) -> set[tuple[str, str]]:
         """Every name that a group holds, each with its table."""
-        return {(t, name) for t in NAME_TABLES for name in self.covered(text, t) & self._defined[t]}
+        if (group := fold(text)) not in self._wholes:
+            held = ((table, self.covered(group, table) & self._defined[table]) for table in NAME_TABLES)
+            self._wholes[group] = {(table, name) for table, names in held for name in names}
+        return self._wholes[group]
 
     @cached_property
     def _defined(self) -> dict[str, set[str]]:
@@ -83,7 +87,7 @@ class Scope:
 
     def __init__(self, groups: Groups, table: str, column: str, applies_to: str) -> None:
         self._groups, self._column = groups, TABLES[table].column(column)
-        self._means_both, self._kinds = table in _MEANS_BOTH, FACTOR_PLACES.get(applies_to)
+        self._means_both, self._kinds = table in MEANS_BOTH, FACTOR_PLACES.get(applies_to)
         self._is_mixed = {"plants", "markets"} <= set(self._column.refers_to)
         self._members: dict[str, frozenset[str]] = {}
 
@@ -129,6 +133,15 @@ class Scope:
         for group in sorted({fold(cell) for cell in set(cells) if self.is_group(cell)}):
             for member in self.members(group):
                 found.setdefault(member, []).append(group)
+        return found
+
+    def overlaps(self, texts: Set[str], others: Set[str]) -> dict[str, set[str]]:
+        """For each folded text, those of the `others` that share a name with it."""
+        holders = self.groups_by_member(others)
+        found = {text: {text} & others for text in texts}
+        for text in texts:
+            for name in self.covered(text) if holders or self.is_group(text) else ():
+                found[text].update(holders.get(name, ()), {name.strip()} & others)
         return found
 
     def _key(self, table: str, name: str) -> str:

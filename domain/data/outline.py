@@ -6,6 +6,7 @@ from typing import Any
 
 from domain.data.chain import Chain, Row, fold, make_row
 from domain.data.edits import with_cell
+from domain.data.groups import groups_of
 from domain.data.kinds import DEPOT, PLANT
 from domain.wording import UNLIMITED
 
@@ -99,7 +100,8 @@ def _with_demand(before: Chain, after: Chain) -> Chain:
     if any(row[0] is None and any(row) for row in rows):
         named = (with_cell(r, 0, products[0]) if r[0] is None and any(r) else r for r in rows)
         after = after.with_rows("demand", named)
-    covered = set(map(fold, set(after.column("demand", "market"))))
+    typed = set(map(fold, set(after.column("demand", "market"))))
+    covered = typed | groups_of(after).scope("demand", "market").covered_by_any(typed)
     markets = [name for name in _new_names(before, after, "markets") if fold(name) not in covered]
     new = [make_row("demand", product=products[0], market=name) for name in markets]
     return _with_more(after, "demand", [] if "" in covered else new)

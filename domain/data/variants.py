@@ -6,16 +6,17 @@ every variant that does not overrule that very cell.
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from itertools import compress, count
 from operator import is_not
 from typing import Any, Literal, NamedTuple
 
 from domain.data.chain import Cell, Chain, Row, fold
-from domain.data.edits import Rename, can_refer, free_name
+from domain.data.edits import Rename, free_name
 from domain.data.problems import InputError, Place, Problem, warning
-from domain.data.tables import SITES, TABLES, Table
+from domain.data.references import meanings
+from domain.data.tables import SITES, TABLES, Column, Table
 
 BASE_NAME = "Base data"
 Identity = tuple[tuple[str, ...], int]
@@ -34,7 +35,7 @@ class RowKey(NamedTuple):
         return tuple(map(fold, self.cells)), self.repeat
 
     def describe(self) -> str:
-        return ", ".join(str(cell) for cell in self.cells if fold(cell)) or "all"
+        return ", ".join(_shown(cell) for cell in self.cells if fold(cell)) or "all"
 
 
 @dataclass(frozen=True)
@@ -137,40 +138,37 @@ class Variant:
         changes = (updated(each) if each.table == table else each for each in self.changes)
         return replace(self, changes=tuple(changes))
 
-    def following_rename(self, table: str, old: str, new: str) -> "Variant":
-        """This variant after a name that `table` defines was changed throughout the base."""
+    def following_rename(
+        self, table: str, old: str, new: str, shared: Set[str] = frozenset()
+    ) -> "Variant":
+        """This variant after a name was changed throughout the base. See `Rename`."""
 
-        def renamed(owner: Table, key: RowKey) -> RowKey:
-            if not can_refer(owner.name, key.cells, table):
-                return key
-            cells = (
-                new
-                if fold(cell) == fold(old) and table in (column.refers_to or (owner.name,))
-                else cell
-                for column, cell in zip(owner.keys, key.cells, strict=True)
-            )
-            return RowKey(tuple(cells), key.repeat)
+        def renamed(owner: Table, row: Mapping[str, Cell]) -> dict[str, Cell]:
+            def is_meant(column: Column) -> bool:
+                if owner.name == table and column is owner.columns[0]:
+                    return True
+                return meanings(owner, column, row, {table, *shared}) == {table}
 
-        def cells(change: Change) -> tuple[tuple[str, Cell], ...]:
+            return {
+                name: new if fold(cell) == fold(old) and is_meant(owner.column(name)) else cell
+                for name, cell in row.items()
+            }
+
+        def followed(change: Change) -> Change:
             owner = TABLES[change.table]
-            names = (key.name for key in owner.keys)
-            keys = dict(zip(names, renamed(owner, change.new_key).cells, strict=True))
-            is_rekeyed = change.new_key is not change.key
-            return tuple(
-                (n, keys.get(n, v) if is_rekeyed or fold(v) == fold(old) else v)
-                for n, v in change.cells
-            )
 
-        changes = (
-            replace(
-                change,
-                key=renamed(TABLES[change.table], change.key),
-                cells=cells(change),
-                before=change.before and renamed(TABLES[change.table], change.before),
-            )
-            for change in self.changes
-        )
-        return replace(self, changes=tuple(changes))
+            def record(key: RowKey) -> dict[str, Cell]:
+                return dict(zip(owner.column_names, key.cells, strict=False))
+
+            def key(old_key: RowKey) -> RowKey:
+                return RowKey(tuple(renamed(owner, record(old_key)).values()), old_key.repeat)
+
+            row = renamed(owner, record(change.key) | dict(change.cells))
+            cells = tuple((name, row[name]) for name, _ in change.cells)
+            before = change.before and key(change.before)
+            return replace(change, key=key(change.key), cells=cells, before=before)
+
+        return replace(self, changes=tuple(map(followed, self.changes)))
 
 
 def difference(base: Chain, edited: Chain, rekeyed: Rekeyed | None = None) -> tuple[Change, ...]:
@@ -188,7 +186,8 @@ def edited_keys(table: str, old: Sequence[Row], new: Sequence[Row]) -> dict[Iden
     width = len(TABLES[table].keys)
     touched = compress(count(), map(is_not, old, new))
     changed = [at for at in touched if old[at] != new[at] and old[at][width:] == new[at][width:]]
-    if not changed or len(new) < len(old) or TABLES[table].defines_names:  # see `Rename`
+    is_renamed = TABLES[table].defines_names and table != "groups"  # see `Rename`
+    if not changed or len(new) < len(old) or is_renamed:
         return {}
     before, after = (_identities(TABLES[table], rows) for rows in (old, new))
     return {before[at]: RowKey(new[at][:width], after[at][1]) for at in changed}
