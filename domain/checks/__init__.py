@@ -23,6 +23,7 @@ from domain.data.chain import Chain
 from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import PLACES, TABLES
 from domain.data.variants import Variant, cells_set
+from domain.resolving.cases import TABLES_OF_CASES
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.size import oversize
@@ -80,6 +81,8 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     problems += contradictions
     if not any(missing_tables(chain)):
         faulty = {p.place.table for p in problems if p.is_error and p.place}
+        if not faulty.isdisjoint(("groups", "modes")):  # then rows may not cover what is meant
+            faulty.update(TABLES_OF_CASES)
         problems += reach_problems(chain, data, faulty)
         doubts = (each for find in _DOUBTS for each in find(chain, data))
         problems += (each for each in doubts if each.table not in faulty)

@@ -1,6 +1,6 @@
 """Warns of blanks that count as 0 or 1, where a figure other than a cost seems to be forgotten."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import compress
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from domain.checks.messages import cells_of, folded, is_empty, keys_text, shown, summarised
 from domain.data.chain import Chain, fold
+from domain.data.groups import groups_of
 from domain.data.problems import Fix, Place, Problem
+from domain.data.route_uses import TRIP_COSTS
 from domain.data.tables import TABLES
 from domain.resolving.figures import blocks, derive
 from domain.resolving.inheriting import Inheritance
-from domain.resolving.resolved import Lookup, ResolvedChain
+from domain.resolving.resolved import Item, Lookup, ResolvedChain
 from domain.wording import UNLIMITED
 
 _UNLIKE = 3  # beside weights within this factor of 1, a blank may well stand for 1
@@ -62,22 +64,42 @@ def _weights(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     ]
     if not blank or not weighed:
         return
-    by_weight = set()
+    by_weight: dict[Item, str] = {}
     senders = {lane.source for lane in data.lanes}
     for table, origins in (("lanes", senders), ("deliveries", data.sellers)):
-        names = folded(chain.column(table, TABLES[table].keys[0].name))
-        rated = set(compress(names, chain.column(table, "distance_cost")))
         carried = {data.items[data.sources[at].item] for at in origins}
-        by_weight |= {item for item in carried if not rated.isdisjoint(("", fold(item.name)))}
+        for figure, names in _by_weight(chain, table):
+            rated = (item for item in carried if not names.isdisjoint(("", fold(item.name))))
+            by_weight = dict.fromkeys(rated, figure) | by_weight
     if items := sorted((each for each in by_weight if each.row in blank), key=lambda e: e.row):
         cells = cells_of("items", [each.row for each in items], "weight")
         yield summarised(
             cells,
-            f"A blank weight is 1, so {items[0].name} pays its distance_cost for a weight of 1, "
+            f"A blank weight is 1, so {items[0].name} {by_weight[items[0]]} for a weight of 1, "
             f"while {weighed[0].name} weighs {shown(weighed[0].weight)}.",
             "Type its weight, even if it is 1.",
             Fix.writing("Set to 1", cells, 1.0),
         )
+
+
+def _by_weight(chain: Chain, table: str) -> Iterator[tuple[str, set[str]]]:
+    """What goes by weight on these routes, in words, and for which items. "" stands for all."""
+    key = TABLES[table].keys[0].name
+    names, scope = folded(chain.column(table, key)), groups_of(chain).scope(table, key)
+
+    def covered(cells: Iterable[str]) -> set[str]:
+        typed = set(cells)
+        return typed & {""} | scope.covered_by_any(typed)
+
+    for column in ("distance_cost", *TRIP_COSTS, "emissions"):
+        rated = (
+            names
+            if any(chain.column("modes", column))
+            else compress(names, chain.column(table, column))
+        )
+        yield "emits" if column == "emissions" else f"pays its {column}", covered(rated)
+    if chain.rows("rate_cards"):
+        yield "pays its rate card", covered(names)
 
 
 def _factors(chain: Chain) -> Iterator[Problem]:

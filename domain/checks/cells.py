@@ -45,7 +45,15 @@ def _nearest_choice(cell: Cell, column: Column) -> str | None:
     return next(iter(get_close_matches(fold(cell)[:100], column.choices + column.words, 1)), None)
 
 
+def _as_share(cell: Cell, column: Column) -> float | None:
+    """The share that was probably meant by a percentage."""
+    is_percentage = column.maximum == 1 and is_number(cell) and 1 < cell <= 100
+    return float(f"{float(cell or 0) / 100:.12g}") if is_percentage else None
+
+
 def _use_nearest(column: Column, cell: Cell, places: list[Place]) -> Fix | None:
+    if (share := _as_share(cell, column)) is not None:
+        return Fix.writing(f"Use {shown(cell)}%", places, share)
     near = _nearest_choice(cell, column)
     return Fix.writing(f"Use {near}", places, near) if near else None
 
@@ -106,7 +114,9 @@ def _number_fault(cell: Cell, column: Column) -> Problem | None:
         return Problem(None, f"“{text}” is not a number.", f"Type a {column.kind.value}{blank}.")
     if column.maximum is not None and not (column.minimum or 0) <= cell <= column.maximum:
         between = f"between {column.minimum:g} and {column.maximum:g}"
-        return Problem(None, f"{text} is out of range.", f"Type a number {between}.")
+        share = _as_share(cell, column)
+        hint = f": {text}% is {shown(share)}" if share else ""
+        return Problem(None, f"{text} is out of range.", f"Type a number {between}{hint}.")
     if column.minimum is not None and cell < column.minimum:
         problem = "is negative" if cell < 0 else "is too low"
         return Problem(None, f"{text} {problem}.", f"Type {column.minimum:g} or more{blank}.")

@@ -6,13 +6,16 @@ are not needed, and these get no warning.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Set
+from functools import cache
 from operator import itemgetter
 from typing import NamedTuple
 
 from domain.checks.messages import cells_of, is_number, shown, summarised
 from domain.data.chain import Chain, Row, fold
+from domain.data.groups import groups_of
 from domain.data.kinds import DEPOT
 from domain.data.problems import Fix, Place, Problem
+from domain.data.route_uses import FREIGHT_COLUMNS
 from domain.data.tables import TABLES
 from domain.resolving.resolved import ResolvedChain
 
@@ -99,29 +102,45 @@ def _idle_rows(
     plants, listed = {fold(plant.name): plant for plant in data.plants}, set(routes.values())
     rates = Counter(origin for item, origin, _ in listed if not item)
 
+    scopes = [groups_of(chain).scope(table, key.name) for key in TABLES[table].keys[:3]]
+    items_in, origins_in, ends_in = (cache(scope.covered) for scope in scopes)
+
+    @cache
+    def held(origin: str) -> Set[str]:
+        return set().union(*(has[each] for each in origins_in(origin))) if origin else has[""]
+
+    @cache
+    def wanted(end: str) -> Set[str]:
+        return set().union(*(wants[each] for each in ends_in(end))) if end else wants[""]
+
     def cause(item: str, origin: str, end: str) -> _Cause | None:
-        if table == "deliveries" and origin in plants and not plants[origin].delivers:
+        items, origins, ends = items_in(item), origins_in(origin), ends_in(end)
+        if (item and not items) or (origin and not origins) or (end and not ends):
+            return None  # a group with nothing for this key has its own warning
+        is_built = bool(origin) and origins <= plants.keys()
+        if table == "deliveries" and is_built and not any(plants[at].delivers for at in origins):
             return _NOT_DELIVERING
-        if origin and not (item in has[origin] if item else has[origin] or origin in plants):
+        if origin and (items.isdisjoint(held(origin)) if item else not (held(origin) or is_built)):
             return _NO_SOURCE if item else _NO_GOODS
         if table == "deliveries":
-            return _NO_DEMAND if item and item not in wants[end] else None
-        if origin == end != "":
+            return _NO_DEMAND if item and items.isdisjoint(wanted(end)) else None
+        if len(origins) == 1 and origins == ends:
             return _INSIDE
-        if end and not wants[end] and not plants[end].is_depot:
-            return _TAKES_NOTHING
+        if end and not wanted(end) and not any(plants[at].is_depot for at in ends):
+            return _TAKES_NOTHING if end in plants else _NOTHING_IN_COMMON
         if item:
-            return _NOT_NEEDED if item not in wants[end] else None
-        if not (has[origin] and wants[end] and has[origin].isdisjoint(wants[end])):
+            return _NOT_NEEDED if items.isdisjoint(wanted(end)) else None
+        if not (held(origin) and wanted(end) and held(origin).isdisjoint(wanted(end))):
             return None
-        if origin and ("", end, origin) not in listed and not has[end].isdisjoint(wants[origin]):
+        if origin and ("", end, origin) not in listed and not held(end).isdisjoint(wanted(origin)):
             return _REVERSED
         return _NOTHING_IN_COMMON if rates[origin] < _RATE_CARD else None
 
     causes = {route: found for route in listed if (found := cause(*route))}
+    costs = itemgetter(*map(TABLES[table].position, FREIGHT_COLUMNS))
     idle: dict[_Cause, list[int]] = defaultdict(list)
     for at, row in enumerate(rows if causes else ()):
-        if (found := causes.get(routes[triple(row)])) and (found is not _INSIDE or any(row[5:7])):
+        if (found := causes.get(routes[triple(row)])) and (found is not _INSIDE or any(costs(row))):
             idle[found].append(at)
     for found, positions in idle.items():
         cells = cells_of(table, positions, TABLES[table].keys[found.key].name)

@@ -1,15 +1,24 @@
 """Warns of figures that have no effect, or that seem to be meant in another way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from itertools import compress
 
 from domain.checks.messages import cells_of, is_empty, is_number, shown, summarised
 from domain.data.chain import Cell, Chain, Row, fold
+from domain.data.groups import groups_of, plain_name
 from domain.data.kinds import DEPOT, FACTOR_PLACES, VENDOR
 from domain.data.problems import Fix, Place, Problem, capped, warning
+from domain.data.route_uses import FREIGHT_COLUMNS, uses_distances, uses_weights
+from domain.data.tables import SETTINGS, TABLES
 
 _ROUTES = ("lanes", "deliveries")
+# Columns of shares: from what figure on a percentage is more likely, and what the figure says.
+_SHARES = (
+    ("source_costs", "availability", 5, "This multiplies by {}"),
+    ("factors", "factor", 20, "This multiplies by {}"),
+    ("duties", "rate", 2.5, "This duty is {} times the value"),
+)
 _IDLE_SETTINGS = {
     "initial_budget": (
         "The initial_budget limits nothing, as no level has an investment.",
@@ -22,6 +31,18 @@ _IDLE_SETTINGS = {
     "circuity": (
         "The circuity has no effect, as no route has a distance_cost or a max_distance.",
         "Give a route one, or clear this.",
+    ),
+    "carbon_price": (
+        "The carbon_price has no effect, as nothing has emissions.",
+        "Type emissions in modes, lanes, deliveries, sources or capacity_levels.",
+    ),
+    "carrying_rate": (
+        "The carrying_rate has no effect, as no item has a value, and no site a stock_value.",
+        "Type each item's value in items, or clear this.",
+    ),
+    "pooling": (
+        "The pooling has no effect, as no site has a stock_value.",
+        "Type stock_value and stock_volume in plants, or clear this.",
     ),
 }
 
@@ -51,25 +72,25 @@ def _prices_in_a_cost_study(chain: Chain) -> Iterator[Problem]:
 
 def _rate_in_percent(chain: Chain) -> Iterator[Problem]:
     for row, (key, value) in enumerate(chain.rows("settings")):
-        if fold(key) == "discount_rate" and is_number(value) and value >= 1:
+        if fold(key) in ("discount_rate", "carrying_rate") and is_number(value) and value >= 1:
             place = Place("settings", row, "value")
             yield warning(
                 place,
-                f"A discount_rate of {shown(value)} is {shown(100.0 * value)}% a year.",
+                f"A {fold(key)} of {shown(value)} is {shown(100.0 * value)}% a year.",
                 f"For {shown(value)}%, type {shown(value / 100)}.",
                 fix=Fix.writing(f"Use {shown(value)}%", [place], value / 100),
             )
 
 
 def _shares_in_percent(chain: Chain) -> Iterator[Problem]:
-    for table, column, least in (("source_costs", "availability", 5), ("factors", "factor", 20)):
+    for table, column, least, reading in _SHARES:
         cells = enumerate(chain.column(table, column))
         if large := {row: cell for row, cell in cells if is_number(cell) and cell >= least}:
             places, first = cells_of(table, large, column), next(iter(large.values()))
             shares = zip(places, (cell / 100 for cell in large.values()), strict=True)
             yield summarised(
                 places,
-                f"This multiplies by {shown(first)}.",
+                f"{reading.format(shown(first))}.",
                 f"For {shown(first)}%, type {shown(first / 100)}.",
                 Fix("Read as a percentage", tuple(shares)),
             )
@@ -89,7 +110,7 @@ def _usage_at_vendors(chain: Chain) -> Iterator[Problem]:
 def _weights_without_a_rate(chain: Chain) -> Iterator[Problem]:
     weights = enumerate(chain.column("items", "weight"))
     rows = [row for row, weight in weights if is_number(weight) and weight != 1]
-    if rows and not any(any(chain.column(table, "distance_cost")) for table in _ROUTES):
+    if rows and not uses_weights(chain):
         yield summarised(
             cells := cells_of("items", rows, "weight"),
             "This weight has no effect: only a distance_cost is by weight, and no route has one.",
@@ -99,17 +120,24 @@ def _weights_without_a_rate(chain: Chain) -> Iterator[Problem]:
 
 
 def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
-    rows = chain.rows("factors")
+    rows, groups = chain.rows("factors"), groups_of(chain)
     lacking: dict[Row, Cell] = {}
     subjects = cache(partial(_items_and_places, chain))
     for keys in {row[:3] for row in rows if fold(row[0]) in FACTOR_PLACES}:
-        for name, known in zip(keys[1:], subjects(fold(keys[0])), strict=True):
-            if not known or (fold(name) and known.isdisjoint(("", fold(name)))):
+        for key, name, known in zip(
+            ("item", "place"), keys[1:], subjects(fold(keys[0])), strict=True
+        ):
+            # A name that is unknown or of the wrong kind has its own message.
+            meant = {
+                plain_name(each) for each in groups.scope("factors", key, keys[0]).covered(name)
+            }
+            if not known or (meant and known.isdisjoint({"", *meant})):
                 lacking.setdefault(keys, name)
     if idle := [at for at, row in enumerate(rows if lacking else ()) if row[:3] in lacking]:
         cells, keys = cells_of("factors", idle, "item"), rows[idle[0]][:3]
         name = shown(lacking[keys] or "the study")
-        message = f"This factor has no effect: {name} has no {keys[0]}."
+        figure = "carbon_price" if fold(keys[0]) == "carbon" else keys[0]
+        message = f"This factor has no effect: {name} has no {figure}."
         remedy = "Name another item or place, or delete the row."
         yield summarised(cells, message, remedy, Fix.deleting(cells))
 
@@ -117,27 +145,62 @@ def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
 def _items_and_places(chain: Chain, subject: str) -> tuple[set[str], set[str]]:
     """The folded items and places that have a figure for this factor. A blank means all."""
     if subject == "freight":
-        pairs = {
-            row[:2]
-            for table in _ROUTES
-            for column in ("unit_cost", "distance_cost")
-            for row in compress(chain.rows(table), chain.column(table, column))
-        }
-    elif subject in ("demand", "price"):
+        lanes, deliveries = (
+            _names_in(chain, table, _with_freight(chain, table)) for table in _ROUTES
+        )
+        return lanes[0] | deliveries[0], lanes[1] | deliveries[1]
+    if subject in ("demand", "price"):
         has_none = subject == "price" and chain.is_cost_study
-        pairs = set() if has_none else {row[:2] for row in chain.rows("demand")}
-    else:
-        sites = chain.sites(*FACTOR_PLACES[subject])
-        pairs = {row[:2] for row in chain.rows("sources") if fold(row[1]) in sites}
-    return {fold(item) for item, _ in pairs}, {fold(place) for _, place in pairs}
+        return _names_in(chain, "demand", () if has_none else chain.rows("demand"))
+    if subject == "duty":
+        return _names_in(chain, "duties", chain.rows("duties"), place=2)
+    if subject == "running_cost":
+        levels = compress(chain.rows("capacity_levels"), chain.column("capacity_levels", subject))
+        return {""}, {fold(row[0]) for row in levels}
+    if subject == "carbon":
+        return {""}, {""} if chain.setting("carbon_price") else set()
+    if subject in ("capacity", "currency"):
+        return {""}, {""}
+    sites = chain.sites(*FACTOR_PLACES[subject])
+    pairs = {(fold(row[0]), fold(row[1])) for row in chain.rows("sources") if fold(row[1]) in sites}
+    if subject == "handling_cost":  # a depot with no row there handles every item
+        pairs |= {("", site) for site in sites.keys() - {site for _, site in pairs}}
+    return {item for item, _ in pairs}, {place for _, place in pairs}
+
+
+def _with_freight(chain: Chain, table: str) -> Iterable[Row]:
+    if chain.rows("rate_cards") or any(any(chain.column("modes", c)) for c in FREIGHT_COLUMNS):
+        return chain.rows(table)
+    costs = (chain.column(table, column) for column in FREIGHT_COLUMNS)
+    return (row for cells in costs for row in compress(chain.rows(table), cells))
+
+
+def _names_in(
+    chain: Chain, table: str, rows: Iterable[Row], place: int = 1
+) -> tuple[set[str], set[str]]:
+    """The folded items and places that these rows cover, with "" for a blank."""
+    pairs = {(row[0], row[place]) for row in rows}
+
+    def names(position: int, cells: set[Cell]) -> set[str]:
+        scope = groups_of(chain).scope(table, TABLES[table].keys[position].name)
+        return {plain_name(each) for each in scope.covered_by_any(cells)} | (
+            {""} & {*map(fold, cells)}
+        )
+
+    return names(0, {item for item, _ in pairs}), names(place, {site for _, site in pairs})
 
 
 def _settings_without_effect(chain: Chain) -> Iterator[Problem]:
+    has_stock = any(chain.column("plants", "stock_value"))
     is_idle = {
         "initial_budget": not any(chain.column("capacity_levels", "investment")),
         "max_depots": not chain.sites(DEPOT),
         "circuity": chain.setting("circuity") != 1
-        and not any(_needs_distances(chain, t) for t in _ROUTES),
+        and not any(uses_distances(chain, table) for table in _ROUTES),
+        "carbon_price": bool(chain.setting("carbon_price")) and not _has_emissions(chain),
+        "carrying_rate": bool(chain.setting("carrying_rate"))
+        and not (has_stock or any(chain.column("items", "value"))),
+        "pooling": chain.setting("pooling") != SETTINGS["pooling"].default and not has_stock,
     }
     for row, (key, value) in enumerate(chain.rows("settings")):
         if is_idle.get(fold(key)) and is_number(value) and chain.rows("capacity_levels"):
@@ -155,13 +218,14 @@ def _budgets_without_effect(chain: Chain) -> Iterator[Problem]:
         )
 
 
-def _needs_distances(chain: Chain, table: str) -> bool:
-    return any(chain.column(table, "distance_cost")) or any(chain.column(table, "max_distance"))
+def _has_emissions(chain: Chain) -> bool:
+    tables = (name for name, table in TABLES.items() if "emissions" in table.column_names)
+    return any(any(chain.column(table, "emissions")) for table in tables)
 
 
 def _distances_without_effect(chain: Chain) -> Iterator[Problem]:
     """Routes with no cost at all are skipped here, since `free_costs.py` reports them."""
-    for table in (table for table in _ROUTES if not _needs_distances(chain, table)):
+    for table in (table for table in _ROUTES if not uses_distances(chain, table)):
         pairs = zip(chain.column(table, "distance"), chain.column(table, "unit_cost"), strict=True)
         if rows := [at for at, (distance, cost) in enumerate(pairs) if distance and cost]:
             yield summarised(

@@ -20,7 +20,10 @@ _FAR_FROM_OTHER_COLUMNS = 1e6
 _MILLION = 999_999
 _WIDE = 100  # a column whose largest is fewer times its smallest is never a suspect
 _MOST_SUSPECTS = 4
-_NOT_AMOUNTS = ("capacity_usage", "weight", "distance", "max_distance", "current_level")
+_NOT_AMOUNTS = (
+    *("capacity_usage", "weight", "distance", "max_distance", "current_level", "load", "speed"),
+    *("transit_days", "emissions", "circuity", "rate"),
+)
 
 _NO_AMOUNT = "seems to stand for something other than an amount"
 _IF_A_TYPO = "If it is a slip, or in another unit, correct it."
@@ -37,6 +40,7 @@ _NO_OPTION = "For “never”, delete the row."
 _REMEDIES = {
     ("lanes", "unit_cost"): _NO_ROUTE.format(table="lanes"),
     ("deliveries", "unit_cost"): _NO_ROUTE.format(table="deliveries"),
+    ("limits", "penalty"): "For “it must hold”, leave the cell blank.",
     ("plants", "closing_cost"): "For “keep it”, set force to yes.",
     ("demand", "shortage_cost"): "For “all must be delivered”, type the quantity as min_quantity.",
     ("prices", "unit_profit"): _NO_ROUTE.format(table="prices"),
@@ -118,7 +122,9 @@ def _outliers_in(chain: Chain, each: _Sizes) -> Problem | None:
     """
     for below, above in reversed(list(pairwise(each.sizes))):
         is_round = above >= _MILLION and log10(above) % 1 == 0
-        if above >= below * (_FAR_IF_ROUND if is_round else _FAR) or _is_all_nines(above):
+        is_far = above >= below * (_FAR_IF_ROUND if is_round else _FAR)
+        # One limit may count sites, and the next kilograms.
+        if (is_far and each.table != "limits") or _is_all_nines(above):
             large = _places(chain, each, above, each.sizes[-1])
             small = _places(chain, each, each.sizes[0], below)
             is_odder = len(large) < len(small) if len(large) != len(small) else above * below > 1
@@ -150,7 +156,7 @@ def _outlying_column(chain: Chain, each: _Sizes, columns: list[_Sizes]) -> Probl
 
 
 def _unit_of(each: _Sizes) -> str:
-    if each.table in ("bom", "factors") or each.column.name in _NOT_AMOUNTS:
+    if each.table in ("bom", "factors", "limits") or each.column.name in _NOT_AMOUNTS:
         return ""
     return each.column.unit if each.column.is_money else "goods"
 

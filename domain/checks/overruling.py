@@ -11,10 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.data.chain import Chain, fold
+from domain.data.groups import groups_of
+from domain.data.kinds import ROUTE_KINDS
 from domain.data.problems import Place, Problem, warning
 from domain.data.tables import TABLES
-from domain.resolving.cases import TABLES_OF_CASES, cases_of, matched
+from domain.resolving.cases import (
+    TABLES_OF_CASES,
+    Cases,
+    cases_of,
+    duty_cases,
+    first_modes,
+    matched,
+)
+from domain.resolving.figures import blocks
+from domain.resolving.records import distinct
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.wildcard_table import WildcardTable
 
 _MOST_REPORTED = 20
 Keys = tuple[str, ...]  # of a row, as typed; a blank one is empty
@@ -42,24 +54,57 @@ class Overruled(NamedTuple):
 
 def overruled_cells(chain: Chain, data: ResolvedChain) -> dict[Place, Overruled]:
     found = dict(_in_sources(chain, data))
-    for table in TABLES_OF_CASES:
-        if not (chain.rows(table) and (cases := cases_of(data, table))):
+    routes = []
+    for table in (*TABLES_OF_CASES, "duties"):
+        if not (chain.rows(table) and (cases := _cases(data, table))):
             continue
         matcher = matched(chain, data, table, cases, data.scenarios)
+        if chain.rows("modes") and table in (kind.table for kind in ROUTE_KINDS):
+            routes.append((table, matcher, cases))
         columns = [each.name for each in TABLES[table].values if matcher.has_values(each.name)]
         keys = (chain.column(table, key.name) for key in TABLES[table].keys)
         is_partly_blank = any(0 < cells.count(None) < len(cells) for cells in keys)
-        for column in columns if is_partly_blank else ():
+        for column in columns if is_partly_blank or matcher.has_groups else ():
             for row, lost, total, winner in matcher.losses(column):
                 by = Place(table, winner, column)
                 found[Place(table, row, column)] = Overruled(lost, total, by)
-        # A demand of 0 or a distance beyond reach matches no case, but removing it was its effect.
+        # A demand of 0, or a distance or load beyond reach, has its effect by removing its case.
         idle = matcher.unmatched() if table != "demand" else []
-        for column in set(columns) - {"distance", "max_distance"} if idle else ():
+        for column in set(columns) - {"distance", "max_distance", "load"} if idle else ():
             cells = chain.column(table, column)
             typed = (Place(table, row, column) for row in idle if cells[row] is not None)
             found |= dict.fromkeys(typed, Overruled(0, 0))
-    return found
+    return found | dict(_in_modes(chain, data, routes))
+
+
+def _cases(data: ResolvedChain, table: str) -> Cases:
+    if table == "duties":
+        return duty_cases(data)
+    cases = cases_of(data, table)
+    return cases.take(first_modes(data)) if table == "prices" and len(data.modes) > 1 else cases
+
+
+def _in_modes(
+    chain: Chain, data: ResolvedChain, routes: Sequence[tuple[str, WildcardTable, Cases]]
+) -> Iterator[tuple[Place, Overruled]]:
+    """A mode's figures count only on routes for which no row gives one."""
+    listed, times = list(distinct(chain, "modes")), len(data.scenarios) * len(data.periods)
+    totals = sum(np.bincount(each.numbers[:, 3], minlength=len(data.modes)) for *_, each in routes)
+    for column in (each.name for each in TABLES["modes"].values if each.name != "circuity"):
+        lost, winners = np.zeros(len(data.modes), dtype=np.int64), {}
+        is_typed = any(record[column] is not None for _, record in listed)
+        for table, matcher, cases in routes if is_typed else ():
+            for things, (rows,) in blocks(matcher.lookup(column, np.nan).origins):
+                counts = (rows >= 0).sum(axis=(0, 2)) * (times // (len(rows) * rows.shape[2]))
+                modes, last = cases.numbers[things, 3], rows.max(axis=(0, 2))
+                np.add.at(lost, modes, counts)
+                for mode in np.unique(modes[counts > 0]).tolist():
+                    winners[mode] = Place(table, int(last[modes == mode].max()), column)
+        for mode, winner in winners.items():
+            row, record = listed[mode]
+            if record[column] is not None:
+                cases_in_all = times * int(np.asarray(totals)[mode])
+                yield Place("modes", row, column), Overruled(int(lost[mode]), cases_in_all, winner)
 
 
 def _in_sources(chain: Chain, data: ResolvedChain) -> Iterator[tuple[Place, Overruled]]:
@@ -94,8 +139,8 @@ def changes_without_effect(
             return False
         if found.by is None or found.by not in every:
             return True
-        own, rivals = _keys(chain, place), untouched(found.by.table, found.by.column)
-        return any(_could_overrule(rival, own) for rival in rivals)
+        rivals = untouched(found.by.table, found.by.column)
+        return any(_could_overrule(chain, found.by.table, rival, place) for rival in rivals)
 
     idle = filter(is_idle, changed)
     for place in islice(idle, _MOST_REPORTED):
@@ -115,10 +160,18 @@ def _keys(chain: Chain, place: Place) -> Keys:
     return tuple(str(cell) if fold(cell) else "" for cell in cells)
 
 
-def _could_overrule(rival: Keys, own: Keys) -> bool:
-    """Rows of source_costs have more keys than those of sources, and overrule them all."""
-    overlap = all(not (a and b) or fold(a) == fold(b) for a, b in zip(rival, own, strict=False))
-    return overlap and (len(rival) > len(own) or rival.count("") < own.count(""))
+def _could_overrule(chain: Chain, table: str, rival: Keys, place: Place) -> bool:
+    """Any row that matches overrules a figure in `sources` or `modes`."""
+    own = dict(zip(TABLES[place.table].column_names, _keys(chain, place), strict=False))
+    is_within = True
+    for key, theirs in zip(TABLES[table].keys, rival, strict=True):
+        scope, ours = groups_of(chain).scope(table, key.name), own.get(key.name)
+        if ours and theirs and scope.covered(ours).isdisjoint(scope.covered(theirs)):
+            return False
+        is_within &= not ours or (bool(theirs) and scope.covered(theirs) <= scope.covered(ours))
+    more_keys = [*own.values()].count("") - rival.count("")
+    is_narrower = is_within and [*map(fold, rival)] != [*map(fold, own.values())]
+    return table != place.table or more_keys > 0 or (more_keys == 0 and is_narrower)
 
 
 def _cell_in_words(chain: Chain, place: Place, who: str) -> str:

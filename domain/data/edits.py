@@ -64,7 +64,12 @@ def _renames(chain: Chain, table: str, rows: Sequence[Row]) -> Iterator[Rename]:
             renamed.add(fold(old))
             before.add(fold(new))
             if fold(old) not in others:
-                yield Rename(table, str(old), str(new), frozenset(defined().get(fold(old), {table}) - {table}))
+                yield Rename(
+                    table,
+                    str(old),
+                    str(new),
+                    frozenset(defined().get(fold(old), {table}) - {table}),
+                )
 
 
 def can_rename(chain: Chain, change: Rename) -> bool:
@@ -121,7 +126,9 @@ def _replace_references(chain: Chain, table: str, renames: Sequence[Rename]) -> 
                 rows[at] = renamed
             elif table in meant and owner.columns[position].key:
                 held = groups_of(chain).covered(change.old, table) if "groups" in meant else ()
-                copies += [] if fold(change.new) in held else [renamed]
+                is_own = owner.name == table and fold(renamed[0]) == fold(change.new)
+                if not (is_own or fold(change.new) in held):
+                    copies.append(renamed)
         if uses:
             chain = chain.with_rows(owner.name, [*rows, *copies])
     return chain

@@ -21,6 +21,11 @@ def as_market(name: str) -> str:
     return f" {name}"
 
 
+def plain_name(name: str) -> str:
+    """Undoes `as_market`."""
+    return name.lstrip()
+
+
 class Groups:
     """All names are folded. A cycle does no harm here; the checks report it."""
 
@@ -62,7 +67,9 @@ class Groups:
     def whole(self, text: Cell) -> set[tuple[str, str]]:
         """Every name that a group holds, each with its table."""
         if (group := fold(text)) not in self._wholes:
-            held = ((table, self.covered(group, table) & self._defined[table]) for table in NAME_TABLES)
+            held = (
+                (table, self.covered(group, table) & self._defined[table]) for table in NAME_TABLES
+            )
             self._wholes[group] = {(table, name) for table, names in held for name in names}
         return self._wholes[group]
 
@@ -141,7 +148,7 @@ class Scope:
         found = {text: {text} & others for text in texts}
         for text in texts:
             for name in self.covered(text) if holders or self.is_group(text) else ():
-                found[text].update(holders.get(name, ()), {name.strip()} & others)
+                found[text].update(holders.get(name, ()), {plain_name(name)} & others)
         return found
 
     def _key(self, table: str, name: str) -> str:

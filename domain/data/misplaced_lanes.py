@@ -12,9 +12,14 @@ _KEYS = len(TABLES["deliveries"].keys)  # both tables have the same columns, by 
 
 def lanes_to_markets(chain: Chain) -> list[int]:
     """The rows whose destination is a market and covers no plant, and whose item is no raw one."""
-    markets, plants = set(map(fold, chain.names("markets"))), groups_of(chain).scope("lanes", "destination")
+    markets, plants = (
+        set(map(fold, chain.names("markets"))),
+        groups_of(chain).scope("lanes", "destination"),
+    )
     rows = chain.rows("lanes")
-    ends = {end for end in {row[2] for row in rows} if fold(end) in markets and not plants.covered(end)}
+    ends = {
+        end for end in {row[2] for row in rows} if fold(end) in markets and not plants.covered(end)
+    }
     raw = {fold(item) for item, kind, *_ in chain.rows("items") if fold(kind) == "raw"}
     return [at for at, row in enumerate(rows) if row[2] in ends and fold(row[0]) not in raw]
 

@@ -35,6 +35,8 @@ def meanings(owner: Table, column: Column, row: Mapping[str, Cell], defined: Set
         tables &= {kind.table for kind in kinds}
     if column.name == "destination" and (end := _LIMITED_ENDS.get(fold(row.get("measure")))):
         tables &= {end}
+    if owner.name == "groups" and tables and fold(row.get("group")) == fold(row.get("member")):
+        return tables  # the market Germany, in the group Germany
     if "groups" in defined and column.takes_groups and (owner.name in MEANS_BOTH or not tables):
         tables.add("groups")
     return tables

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from domain.data.chain import Chain
+from domain.data.groups import as_market
 from domain.resolving.pairs import Indices, columns
 from domain.resolving.records import numbering
 from domain.resolving.resolved import ResolvedChain
@@ -35,6 +37,16 @@ class Cases:
         return Cases(self.names, self.numbers[kept])
 
 
+def first_modes(data: ResolvedChain) -> NDArray[np.bool_]:
+    """Marks one channel of those that differ only in mode, as they have one price."""
+    origins, outlets = columns(data.channels)
+    is_first = np.ones(len(origins), dtype=bool)
+    if len(data.modes) > 1:
+        is_first[:] = False
+        is_first[np.unique(origins * len(data.outlets) + outlets, return_index=True)[1]] = True
+    return is_first
+
+
 def cases_of(data: ResolvedChain, table: str) -> Cases:
     """One table's cases, in the order of `data`. Lanes within one plant are left out."""
     items, markets = ([each.name for each in names] for names in (data.items, data.markets))
@@ -57,11 +69,22 @@ def cases_of(data: ResolvedChain, table: str) -> Cases:
     return Cases((items, sites, markets, [*data.modes]), np.c_[keys, data.delivery_cost.modes])
 
 
+def duty_cases(data: ResolvedChain) -> Cases:
+    """Each lane and delivery once, whatever its modes. Markets are given `as_market`."""
+    lanes, sales = cases_of(data, "lanes"), cases_of(data, "prices").take(first_modes(data))
+    items, sites, markets = sales.names
+    ends = [*sites, *map(as_market, markets)]
+    to_markets = sales.numbers + np.array([0, 0, len(sites)])
+    return Cases((items, sites, ends), np.r_[np.unique(lanes.numbers[:, :3], axis=0), to_markets])
+
+
 def matched(
     chain: Chain, data: ResolvedChain, table: str, cases: Cases, scenarios: Sequence[str]
 ) -> WildcardTable:
     """Match the table's rows to these cases, in each period and scenario."""
     numberings = [numbering(names) for names in (*cases.names, data.periods, scenarios)]
+    if table == "duties":
+        numberings[2] = {name.casefold(): at for at, name in enumerate(cases.names[2])}
     matcher = WildcardTable(chain, table, numberings, cases.numbers)
     if table == "source_costs":
         matcher.require_name("site", np.array([source.is_depot for source in data.sources]))

@@ -48,7 +48,9 @@ class Inheritance:
 
         for general in sorted(product(*ways), key=breadth):
             if found := self._typed(name, general, column):
-                reached, routes = self._origins_reached(own, general) if name == "duties" else (1, 1)
+                reached, routes = (
+                    self._origins_reached(own, general) if name == "duties" else (1, 1)
+                )
                 if reached:
                     return found if reached == routes else None
         return self._from_another_table(own, column)
@@ -64,7 +66,9 @@ class Inheritance:
         found = self._typed("sources", own[:2], column)
         return found or (self._handling_cost(own[1]) if column == "unit_cost" else None)
 
-    def _of_only_name(self, table: str, own: tuple[str, ...], key: str, column: str) -> Inherited | None:
+    def _of_only_name(
+        self, table: str, own: tuple[str, ...], key: str, column: str
+    ) -> Inherited | None:
         """The figure in a list of names, if this key covers just one of them."""
         position = self._table.position(key)
         scope, text = self._scopes[position], own[position]
@@ -79,7 +83,10 @@ class Inheritance:
             names = scope.covered(text)
             for group in holders.get(min(names, default=""), ()):
                 if group != text and names <= scope.members(group):
-                    found[group] = len(scope.members(group)), len(groups_of(self._chain).whole(group))
+                    found[group] = (
+                        len(scope.members(group)),
+                        len(groups_of(self._chain).whole(group)),
+                    )
         return found
 
     def _origins_reached(self, own: tuple[str, ...], general: tuple[str, ...]) -> tuple[int, int]:
@@ -97,7 +104,9 @@ class Inheritance:
         """For each key and name, the groups in that column that hold it."""
         chain, table = self._chain, self._table
         return [
-            scope.groups_by_member(chain.column(table.name, key.name) if groups_of(chain).names else ())
+            scope.groups_by_member(
+                chain.column(table.name, key.name) if groups_of(chain).names else ()
+            )
             for scope, key in zip(self._scopes, table.keys, strict=True)
         ]
 

@@ -1,15 +1,21 @@
 """The base data of a chain: what is left when its scenarios are taken away."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache, reduce
+from itertools import product
 
 import numpy as np
 
 from domain.checks import checked
 from domain.data.chain import Chain, Row, fold, make_row
+from domain.data.edits import delete_rows
+from domain.data.groups import groups_of
+from domain.data.rule_tables import NAME_TABLES
 from domain.data.tables import TABLES
 from domain.resolving.cases import TABLES_OF_CASES, Cases, cases_of, matched
 from domain.resolving.figures import blocks
+from domain.resolving.modes import Modes
 from domain.resolving.resolved import Floats, ResolvedChain
 
 _ROUNDING = 3e-5  # the relative error of a number that was rounded twice to six digits
@@ -21,11 +27,15 @@ _OPENS_A_ROUTE = {"lanes": "unit_cost", "deliveries": "unit_cost", "prices": "un
 def base_chain(chain: Chain) -> Chain:
     """Keep the rows without a scenario, and use the mean of figures that only scenarios give.
 
-    What only some scenarios change, such as an outage or a factor, is dropped.
+    What only some scenarios change, such as an outage, a factor or a duty, is dropped.
     """
     data = checked(chain)
     always = (row for row in chain.rows("factors") if not fold(row[_SCENARIO_OF_A_FACTOR]))
-    base = chain.with_rows("scenarios", ()).with_rows("factors", always)
+    # Groups lose their scenarios, and one that held nothing else goes.
+    names = Chain({table: chain.rows(table) for table in (*NAME_TABLES, "groups")})
+    groups = delete_rows(names, "scenarios", range(len(chain.rows("scenarios")))).rows("groups")
+    base = chain.with_rows("scenarios", ()).with_rows("factors", always).with_rows("groups", groups)
+    base = base.with_rows("duties", _base_duties(chain, data))
     for table in TABLES_OF_CASES:
         position = TABLES[table].position("scenario")
         kept = [row for row in chain.rows(table) if not fold(row[position])]
@@ -41,6 +51,39 @@ def base_chain(chain: Chain) -> Chain:
     return base
 
 
+def _base_duties(chain: Chain, data: ResolvedChain) -> list[Row]:
+    """Rows that differ only in scenario give their mean, if together they cover every scenario."""
+    table, scope = TABLES["duties"], groups_of(chain).scope("duties", "scenario")
+    position = table.position("scenario")
+    kept = [row for row in chain.rows("duties") if not fold(row[position])]
+    alike: dict[tuple[str, ...], list[Row]] = defaultdict(list)
+    for row in chain.rows("duties"):
+        alike[tuple(map(fold, row[:position]))].append(row)
+    means = []
+    for rows, (at, column) in product(alike.values(), enumerate(table.values, len(table.keys))):
+        typed = [row for row in rows if row[at] is not None]
+        if not all(fold(row[position]) for row in typed):
+            continue  # the base has its own figure
+        typed.sort(key=lambda row: -len(scope.covered(row[position])))  # the narrowest wins
+        given = {name: row[at] for row in typed for name in scope.covered(row[position])}
+        if all(fold(name) in given for name in data.scenarios):
+            values = np.array([[given[fold(name)]] for name in data.scenarios], dtype=float)
+            keys = dict(zip(table.column_names, rows[0][:position], strict=False))
+            # The mean has one key fewer. It gets the period instead, lest other rows overrule it.
+            filled = _keys_filled(rows[0][:position])
+            has_rival = any(
+                r[at] is not None and _keys_filled(r[:position]) >= filled for r in kept
+            )
+            periods = data.periods if has_rival and not fold(keys["period"]) else [keys["period"]]
+            cells = {column.name: float(_mean(data.weights, values)[0])}
+            means += [make_row("duties", **(keys | cells | {"period": each})) for each in periods]
+    return _merged("duties", kept, iter(means)) if means else kept
+
+
+def _keys_filled(keys: Row) -> int:
+    return sum(1 for key in keys if fold(key))
+
+
 def _missing_means(
     chain: Chain, data: ResolvedChain, table: str, cases: Cases
 ) -> dict[str, Floats]:
@@ -52,6 +95,9 @@ def _missing_means(
     for column in (column.name for column in TABLES[table].values):
         if _OPENS_A_ROUTE.get(table) == column:
             found = matcher.lookup_where_matched(column)
+            if table != "prices" and any(chain.column("modes", column)):
+                defaults = Modes(chain).defaults(column, 0.0)[cases.numbers[:, 3]]
+                found = matcher.lookup(column, defaults[None, :, None]).where(found.exists)
         else:
             found = matcher.lookup(column, np.nan)
         if found.figures.extent[0] == 1 and table != "source_costs":

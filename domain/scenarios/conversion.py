@@ -14,6 +14,7 @@ from domain.resolving.cases import Case, cases_of
 from domain.resolving.figures import derive
 from domain.resolving.pairs import Indices, columns
 from domain.resolving.resolved import Floats, ResolvedChain
+from domain.resolving.surcharges import without_surcharges
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import factor_row
 
@@ -107,7 +108,9 @@ def _without_copies(chain: Chain, base: Chain, kind: _Copied) -> Iterator[Row]:
 
 def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterator[Row]:
     """As few factors as possible: first for all places, then by place, then for single cells."""
-    wanted, given = (getattr(each, kind.field).figures for each in (data, plain))
+    wanted, given = (
+        without_surcharges(getattr(each, kind.field)).figures for each in (data, plain)
+    )
     if wanted.shape != given.shape:
         return
     counted, one_thing_of = _places(data, kind)

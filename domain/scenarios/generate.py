@@ -11,7 +11,7 @@ from domain.data import limits
 from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from domain.resolving.cases import cases_of
+from domain.resolving.cases import cases_of, first_modes
 from domain.resolving.figures import derive
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
@@ -32,8 +32,9 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     """
     base = base_chain(chain)
     data = checked(base)
-    if not factors:  # copy the typed values: factors and the aim will apply to the copies too
-        data = resolve(base.with_rows("factors", ()).with_setting("objective", None))[0]
+    if not factors:  # copy the typed values: factors, carbon and the aim apply to the copies too
+        typed = base.with_rows("factors", ()).with_setting("carbon_price", None)
+        data = resolve(typed.with_setting("objective", None))[0]
     futures = recipe.futures(sizes_of(data))
     total = sum(future.weight for future in futures)
     probabilities = ((each.name, float(f"{each.weight / total:.12g}")) for each in futures)
@@ -117,7 +118,8 @@ class _Copies:
 
     @cached_property
     def _prices(self) -> list[Slot]:
-        return list(self._slots("prices", self._data.unit_profit)) if self._is_priced else []
+        slots = self._slots("prices", self._data.unit_profit) if self._is_priced else ()
+        return list({slot[3]: slot for slot in slots}.values())  # all modes have one price
 
     @cached_property
     def _demand(self) -> list[Slot]:
@@ -129,7 +131,8 @@ class _Copies:
 
     def writers(self, futures: Sequence[Future]) -> Writers:
         if self._is_priced:  # there may be too many sales even to list them
-            sales = int(derive(np.nan_to_num, self._data.unit_profit.figures).ever().sum())
+            has_price = derive(np.nan_to_num, self._data.unit_profit.figures).ever()
+            sales = int(has_price[first_modes(self._data)].sum())
             _require_room("prices", sales * sum(f.price != 1 for f in futures), len(futures))
         rows = {"demand": self.demand, "prices": self.prices, "source_costs": self.costs}
         return {**rows, "factors": self.factors}

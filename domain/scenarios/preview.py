@@ -9,6 +9,7 @@ from domain.data.chain import Chain
 from domain.resolving.figures import Figures, blocks
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.size import oversize
+from domain.resolving.surcharges import without_surcharges
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import sizes_of
 from domain.scenarios.recipes import Recipe
@@ -52,9 +53,12 @@ def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Previ
     paths = {
         DEMAND: _totals(data.demand.figures.only(chosen))[0],
         PRICE: _mean(data.unit_profit.figures.only(chosen)),
-        COST: _mean(data.unit_cost.figures.only(chosen).take(bought)),
+        COST: _mean(without_surcharges(data.unit_cost).figures.only(chosen).take(bought)),
         FREIGHT: _mean(
-            *(each.figures.only(chosen) for each in (data.lane_cost, data.delivery_cost))
+            *(
+                without_surcharges(each).figures.only(chosen)
+                for each in (data.lane_cost, data.delivery_cost)
+            )
         ),
     }
     paths = {title: path for title, path in paths.items() if title == DEMAND or path.any()}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from domain.checks import check, checked
 from domain.checks.structure import missing_tables
 from domain.data.chain import Chain, fold
 from domain.data.edits import delete_rows
+from domain.data.groups import groups_of
 from domain.data.limits import is_too_large
 from domain.data.problems import InputError
-from domain.resolving.figures import Figures, blocks
+from domain.resolving.figures import Figures, as_figures, blocks
 from domain.resolving.records import read_scenarios
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.size import oversize
@@ -28,7 +30,7 @@ def reduce_scenarios(chain: Chain, count: int) -> Chain:
     if errors := [each for each in check(chain) if each.is_error and not is_too_large(each)]:
         raise InputError(errors)
     names, probabilities = read_scenarios(chain)
-    weights = select(map(checked, _slices(chain)), probabilities, count)
+    weights = select(map(checked, _slices(chain.with_rows("limits", ()))), probabilities, count)
     chain = _with_only(chain, "scenarios", [names[index] for index in weights])
     rows = ((names[index], float(f"{weight:.12g}")) for index, weight in weights.items())
     return chain.with_rows("scenarios", rows)
@@ -36,9 +38,22 @@ def reduce_scenarios(chain: Chain, count: int) -> Chain:
 
 def _with_only(chain: Chain, table: str, names: Sequence[str]) -> Chain:
     kept = set(map(fold, names))
-    return delete_rows(
-        chain, table, (at for at, row in enumerate(chain.rows(table)) if fold(row[0]) not in kept)
-    )
+    leaving = (at for at, row in enumerate(chain.rows(table)) if fold(row[0]) not in kept)
+    return _keeping_precedence(chain, delete_rows(chain, table, leaving))
+
+
+def _keeping_precedence(before: Chain, after: Chain) -> Chain:
+    """If a group has shrunk to one that lay within it, let it list that one, so they do not tie."""
+    old, new, alike = groups_of(before), groups_of(after), defaultdict(list)
+    for group in new.names:
+        alike[frozenset(new.whole(group))].append(group)
+    rows = [
+        (new.names[outer], new.names[inner])
+        for groups in alike.values()
+        for inner, outer in permutations(groups, 2)
+        if old.whole(inner) < old.whole(outer) and inner not in new.listed(outer)
+    ]
+    return after.with_rows("groups", [*after.rows("groups"), *rows]) if rows else after
 
 
 def _slices(chain: Chain) -> Iterator[Chain]:
@@ -85,7 +100,17 @@ def _kinds(data: ResolvedChain) -> list[Figures]:
         *(data.min_stock, data.availability, data.lane_cost, data.delivery_cost),
         data.shortage_cost,
     )
-    return [*(each.figures for each in lookups), data.lane_cost.exists, data.unit_profit.exists]
+    # The carbon price is in the costs above, but for that on the levels.
+    levels = np.array([[level.running_cost, level.emissions] for level in data.levels]).reshape(
+        -1, 2
+    )
+    standing = data.running_factor[:, [level.plant for level in data.levels]] * levels[:, :1]
+    by_site = data.capacity_factor, standing + data.carbon_price * levels[:, 1:]
+    return [
+        *(each.figures for each in lookups),
+        *(data.lane_cost.exists, data.unit_profit.exists),
+        *(as_figures(each, each.shape) for each in by_site),
+    ]
 
 
 def _distances(parts: Iterable[ResolvedChain], weights: Floats) -> Floats:
