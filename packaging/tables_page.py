@@ -21,10 +21,13 @@ A chain is these {len(TABLES)} tables. They are the same in the window, in a fol
 - Keys are in **bold**. One with a \\* may be blank, which means each one, separately: 100 with a
   blank period is 100 in every period.
 - Where several rows match, the one with the most keys filled in wins, column by column. Two that
-  tie and disagree are an error.
+  tie and disagree are an error, unless [groups](#rules-for-groups) decide.
 - In a table with such keys, a blank value says nothing. It comes from the next most specific
-  row, then from `sources` (for `source_costs`), then from the default.
-- `factors` is the exception: every row that matches counts, and they multiply.
+  row, then from `sources` (for `source_costs`), `modes` (for a route) or `items` (for a duty's
+  value), then from the default.
+- There are three exceptions. In `factors` every row that matches counts, and they multiply. In
+  `limits` every row holds, and a blank or a group means the total. In `rate_cards` a blank key is
+  no limit.
 - A table that is not required, or a column with a meaning for blank, may be left out.
 - Names are compared without case or surrounding spaces. A plant and a vendor cannot share one.
 - A product that goes into another is a subassembly; any other is an end product.
@@ -36,6 +39,24 @@ A chain is these {len(TABLES)} tables. They are the same in the window, in a fol
 - Where the window has another label for a column, files may use either.
 - Symbols are those of the paper. [The model](model.md) says how depots, deliveries, distances,
   discounting and factors work.
+
+## Rules for groups
+
+- Each country, region and family is a group of those that have it. The table `groups` adds more.
+  A member is any name or another group, but no group may hold itself.
+- A group can stand for a name in every key that may be blank, in `duties` and in `limits`. In a
+  key it means each member, separately: 100 for France is 100 in each French market.
+- Members that the column cannot hold are skipped. A group that has no others gets a warning.
+- Where a row must name a depot or a vendor, a group that holds it does.
+- Of rows with equally many keys filled in, one wins if in every key it lies within the other:
+  Lyon beats France, and France beats the EU. If they cover just the same there, a name beats a
+  group, and a group beats one that holds it and more. Rows that still disagree are an error.
+- A text may be both a name and a group, as a market called Germany is. In `groups`, `duties` and
+  `limits` it means both. Elsewhere it means the name if the column can hold it, with a warning if
+  that leaves out a member.
+- When you type over a name, or over all rows of a group at once, the other tables follow. Changing
+  a place's country only moves that place. A group is deleted with its last member, and so are the
+  rows that use it.
 """
 
 
@@ -70,7 +91,8 @@ def _markdown_table(heading: str, columns: Iterable[Column]) -> Iterator[str]:
 
 def _allowed_values(column: Column) -> str:
     if column.refers_to:
-        return "a name from " + " or ".join(f"`{table}`" for table in column.refers_to)
+        names = "a name from " + " or ".join(f"`{table}`" for table in column.refers_to)
+        return f"{names}, or a group" if column.takes_groups else names
     if column.kind is Kind.CHOICE:
         return ", ".join(f"`{choice}`" for choice in column.choices)
     what = column.unit or column.kind.value

@@ -5,6 +5,7 @@ from domain.checks import check
 from domain.data import edits
 from domain.data.edits import Rename
 from domain.data.tables import TABLES
+from tests.domain.trade import TRADE
 
 TINY = examples.build("tiny")
 
@@ -15,7 +16,7 @@ def retyped(chain, table, position, name):
 
 @pytest.mark.parametrize("table", [name for name, each in TABLES.items() if each.defines_names])
 def test_every_kind_of_name_is_renamed_and_deleted_everywhere(table):
-    chain = examples.build("ebike")
+    chain = TRADE if table in ("groups", "modes", "limits") else examples.build("ebike")
     old = chain.names(table)[0]
     renamed, renames = retyped(chain, table, 0, "Something else")
     assert renames == (Rename(table, old, "Something else"),)

@@ -16,38 +16,8 @@ from domain.resolving.resolve import resolve, skeleton
 from domain.resolving.route_index import RouteIndex
 from domain.resolving.wildcard_table import WildcardTable
 from tests.domain.editing import adding, having
+from tests.domain.trade import WORLD, grouping
 from tests.support.seeding import seeds
-
-WORLD = Chain.from_records(
-    settings=[{"key": "objective", "value": "cost"}],
-    periods=[{"period": "2027"}, {"period": "2028"}],
-    plants=[
-        {"plant": "Lyon", "country": "France"},
-        {"plant": "Bonn", "country": "Germany"},
-        {"plant": "Hub", "country": "France", "kind": "depot"},
-        {"plant": "Yard", "country": "Germany", "kind": "depot"},
-    ],
-    capacity_levels=[
-        {"plant": site, "level": 1, "capacity": 100.0, "depreciation": 5.0}
-        for site in ("Lyon", "Bonn", "Hub", "Yard")
-    ],
-    vendors=[{"vendor": "Wuxi", "country": "China"}],
-    markets=[
-        {"market": "Paris", "country": "France"},
-        {"market": "Nice", "country": "France"},
-        {"market": "Berlin", "country": "Germany"},
-        {"market": "Lyon", "country": "USA"},
-    ],
-    items=[{"item": "Bike", "kind": "product", "family": "Cycles"}],
-    sources=[{"item": "Bike", "site": s, "unit_cost": 9.0} for s in ("Lyon", "Bonn", "Wuxi")],
-    demand=[{"product": "Bike", "quantity": 1.0}],
-    groups=[{"group": "EU", "member": "France"}, {"group": "EU", "member": "Germany"}],
-)
-
-
-def grouping(chain, **groups):
-    rows = ({"group": g, "member": member} for g, members in groups.items() for member in members)
-    return adding(chain, "groups", *rows)
 
 
 def wanting(chain, **quantities):
