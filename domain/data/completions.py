@@ -6,6 +6,8 @@ from domain.data.chain import Cell, Chain, fold
 from domain.data.columns import Column
 from domain.data.groups import GROUPING_COLUMNS, groups_of
 
+_NAMING = {**GROUPING_COLUMNS, "groups": ("group",)}
+
 
 def names_for(chain: Chain, column: Column) -> list[str]:
     names = [name for table in column.refers_to for name in chain.names(table)]
@@ -24,9 +26,14 @@ def groups_for(chain: Chain, column: Column, names: Iterable[str]) -> list[str]:
     ]
 
 
+def names_a_group(column: Column) -> bool:
+    """Whether what is typed here becomes a group, as a country does."""
+    return any(column.name in columns for columns in _NAMING.values())
+
+
 def values_in_use(chain: Chain, column: str) -> list[str]:
-    """The countries, regions or families that any table has so far."""
-    tables = (table for table, columns in GROUPING_COLUMNS.items() if column in columns)
+    """The countries, regions, families or listed groups that any table has so far."""
+    tables = (table for table, columns in _NAMING.items() if column in columns)
     return sorted(_distinct(cell for table in tables for cell in chain.column(table, column)))
 
 

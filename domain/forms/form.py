@@ -90,7 +90,7 @@ class Form:
     name: str
     title: str
     purpose: str
-    tables: tuple[str, ...]  # those that offer it while they are empty
+    table: str  # the one that it mainly writes
     questions: tuple[Question, ...]
     write: Callable[[Chain, Answers], Written]
 

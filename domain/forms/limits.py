@@ -100,7 +100,7 @@ SERVICE_TARGET = Form(
     "service-target",
     "Service target",
     "Ask that a share of the demand is delivered from nearby, or quickly.",
-    ("limits",),
+    "limits",
     (
         share("share", "Share of demand", "The least share that meets the target."),
         Question(number("within", "Within distance", "The longest delivery.", "distance", "any")),
@@ -162,7 +162,7 @@ NUMBER_OF_SITES = Form(
     "number-of-sites",
     "Number of sites",
     "Fix how many depots or plants are open. The solver chooses which.",
-    ("limits",),
+    "limits",
     (
         Question(
             one_of("kind", "Sites", "The kind of site that is counted.", "depots", "plants"),
@@ -218,7 +218,7 @@ CARBON = Form(
     "carbon",
     "Carbon",
     "Put a price on emissions, cap them, or both.",
-    ("limits",),
+    "limits",
     (
         Question(number("price", "Price", "Of a tonne of CO₂e.", "money per tonne", "as it is")),
         Question(number("cap", "Cap", "The most CO₂e in a period.", "tonnes per period", "none")),

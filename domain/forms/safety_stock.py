@@ -106,7 +106,7 @@ SAFETY_STOCK = Form(
     "safety-stock",
     "Safety stock",
     "Count the stock that fewer, larger depots would save.",
-    (),
+    "plants",
     (
         Question(
             number(

@@ -169,7 +169,7 @@ TARIFF = Form(
     "tariff",
     "Tariff",
     "Charge a duty on goods that cross a border, for certain or with a chance.",
-    ("duties",),
+    "duties",
     (
         *(Question(column, may_be_new=True) for column in _ENDS),
         Question(

@@ -163,7 +163,7 @@ TRANSPORT_MODE = Form(
     "transport-mode",
     "Transport mode",
     "Add road, rail, sea or air, with a public emission factor. Today's routes stay.",
-    ("modes",),
+    "modes",
     (
         Question(one_of("kind", "Mode", "It decides the emission factor.", *EMISSION_FACTORS)),
         Question(text("name", "Name", "The mode's name in the tables.", "as the mode")),

@@ -1,13 +1,17 @@
 """The Data page: the list of tables, the current table, and the problems."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from domain.data.problems import Place
+from domain.data.sentences import SENTENCES
 from domain.data.tables import TABLES
+from domain.forms import FORMS
+from domain.forms.form import Form
 from gui import preferences
 from gui.document import Document
 from gui.editor.layouts import guidance
@@ -16,6 +20,7 @@ from gui.editor.panels.find_bar import FindBar
 from gui.editor.panels.lane_mover import LaneMover
 from gui.editor.panels.problem_list import ProblemList
 from gui.editor.panels.selection_sum import SelectionSum
+from gui.editor.panels.sentence_list import SentenceList
 from gui.editor.panels.table_actions import TableActions
 from gui.editor.panels.table_list import TableList
 from gui.editor.panels.toolbar import TableTools
@@ -23,7 +28,8 @@ from gui.editor.view.empty_table import EmptyTableHint
 from gui.editor.view.grid import TableGrid
 from gui.editor.view.model import TableModel
 from gui.variants.picker import VariantPicker
-from gui.widgets import button, label
+from gui.widgets import button, label, menu_button
+from gui.widgets.actions import action
 from gui.widgets.layouts import STRETCH, Grow, column, container, row
 
 _LIST_WIDTH = 196
@@ -36,12 +42,16 @@ class TablePanel(QWidget):
         self.tools = TableTools(self.grid, page.table_actions)
         if preferences.shows_periods_across(table):
             self.grid.table_model.spread(TABLES[table].values[0].name)
-        self.advice = EmptyTableHint(self.grid, page.scenarios_requested.emit)
+        self.advice = EmptyTableHint(self.grid, page.scenarios_requested.emit, page.add_rule)
         self._sum = SelectionSum(self.grid)
         self.mover = LaneMover(self.grid) if table == "lanes" else None
         page.table_actions.attach(self.grid)
         grid_with_bar = column(self.grid, self.grid.columns, spacing=0)
-        self.setLayout(column(self.tools, grid_with_bar, spacing=6))
+        self.sentences = SentenceList(self.grid) if table in SENTENCES else None
+        self.setLayout(layout := column(self.tools, Grow(grid_with_bar), spacing=6))
+        if self.sentences:
+            layout.addWidget(self.sentences)
+            self.sentences.refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._sum.update()
@@ -66,6 +76,11 @@ class DataPage(QWidget):
         self._title, self._purpose = label(role="title"), label(role="muted", wrap=True)
         self.generate = button("Generate scenarios…", self.scenarios_requested.emit, "auto-fix")
         self.locate = button("Find coordinates…", self.find_coordinates, "map-marker-check-outline")
+        self.rules, menu = menu_button("Add a rule")
+        self.rule_actions = [
+            action(self, f"{form.title}…", partial(self.add_rule, form)) for form in FORMS.values()
+        ]
+        menu.addActions(self.rule_actions)
         self.copies = CopiesOffer(document)
         self.next = button("", self._go_to_next_table, "arrow-right", "primary")
         self._lay_out()
@@ -82,7 +97,7 @@ class DataPage(QWidget):
     def _lay_out(self) -> None:
         all_tables = row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
         side = container(column(self.variants, self.tables, all_tables, spacing=2), _LIST_WIDTH)
-        title = row(self._title, STRETCH, self.generate, self.locate, self.next)
+        title = row(self._title, STRETCH, self.generate, self.locate, self.rules, self.next)
         heading = column(title, self._purpose, spacing=0)
         main = column(heading, self.copies, self.find_bar, Grow(self._stack), self.problems)
         self.setLayout(row(side, main, spacing=16, margins=(12, 12, 16, 10)))
@@ -148,6 +163,12 @@ class DataPage(QWidget):
 
         self.commit()
         ask_for_coordinates(self.document, self)
+
+    def add_rule(self, form: Form) -> None:
+        from gui.forms.dialog import ask_for_rule
+
+        self.commit()
+        ask_for_rule(self.document, form, self)
 
     def focus_grid(self) -> None:
         self.grid.setFocus()

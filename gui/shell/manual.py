@@ -23,6 +23,7 @@ _FIRST_PAGES = (
     "tutorial",
     "window",
     "tables",
+    "rules",
     "files",
     "checks",
     "scenarios",
@@ -43,7 +44,8 @@ Uncertainty based on Stochastic 0-1 Programming”, Journal of Global Optimizati
 
 Built with Qt (PySide6), SCIP, HiGHS, NumPy, networkx, matplotlib and SQLite. \
 The map's outlines are from Natural Earth, the places from GeoNames (CC BY 4.0), and the icons \
-from Material Design Icons."""
+from Material Design Icons. The emission factors are from the UK Government's greenhouse gas \
+conversion factors, 2024 (Open Government Licence v3.0)."""
 
 
 def show_about(parent: QWidget) -> None:

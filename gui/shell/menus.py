@@ -127,6 +127,9 @@ class Menus(QObject):
         add("Next pro&blem", data.problems.go_to_next, "F8")
         add("Apply its re&medy", data.problems.fix_current, "Shift+F8", icon="auto-fix")
         menu.addSeparator()
+        rules = menu.addMenu("Add a ru&le")
+        rules.addActions(data.rule_actions)
+        self._needing_project += [rules.menuAction(), *data.rule_actions]
         add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
         add("T&urn scenario rows into factors", self._on_data(data.copies.convert))
         add("Find coo&rdinates…", data.find_coordinates, icon="map-marker-check-outline")

@@ -12,7 +12,8 @@ GROUPS = {
     "Sites": ("plants", "capacity_levels", "expansions", "vendors", "markets"),
     "Products": ("items", "bom", "sources", "source_costs"),
     "Customers": ("demand", "prices"),
-    "Transport": ("lanes", "deliveries"),
+    "Transport": ("lanes", "deliveries", "modes", "rate_cards"),
+    "Rules": ("groups", "duties", "limits"),
 }
 
 ORDER = tuple(table for group in GROUPS.values() for table in group)
@@ -43,6 +44,16 @@ HINTS = {
     "demand": "Give the quantity of each product that is wanted. A blank name means "
     "each market, period or scenario separately.",
     "prices": "Give what one unit of each product brings in. A blank name means each one.",
+    "modes": "Name each way to carry goods, with its speed, emissions and usual costs. A row of "
+    "Lanes or Deliveries with a blank mode is for every mode.",
+    "rate_cards": "Add a row for each zone and weight break of a mode: up to 500 km and 100 kg, "
+    "0.20 a kg. The mode needs a load, the weight of a typical shipment.",
+    "groups": "Add a row for each member: EU, France. The group can then stand in other tables for "
+    "all its members.",
+    "duties": "Add a row for each tariff: goods that enter USA pay a rate of 25% of their value. "
+    "Give the places their countries, and the items their values.",
+    "limits": "Add a row for each rule on a total. Deliveries, within 500, with a share of at least "
+    "95% is a service target. Depots, at least 4 and at most 4, is exactly four.",
 }
 
 

@@ -1,6 +1,6 @@
 """A table as it is laid out for editing, and how an edited row is written back to the chain."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from domain.data import edits
 from domain.data.chain import Cell, Chain, Row, fold
@@ -85,18 +85,20 @@ class EditorSheet:
 
 
 class SettingsSheet(EditorSheet):
-    """Shows every setting, with or without a stored row, and then any rows with unknown keys."""
+    """Shows the settings in `shown`, with or without a stored row, and then any rows with unknown keys."""
 
     can_grow = False
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, shown: Container[str] = SETTINGS) -> None:
         super().__init__(chain, "settings")
+        declared = {key: setting for key, setting in SETTINGS.items() if key in shown}
+        self._known = len(declared)
         stored = chain.rows("settings")
         keys = [fold(row[0]) for row in stored]
-        self._origins = [keys.index(key) if key in keys else None for key in SETTINGS]
+        self._origins = [keys.index(key) if key in keys else None for key in declared]
         self._origins += [index for index in range(len(stored)) if index not in self._origins]
-        known = [(key, chain.setting(key), each.meaning) for key, each in SETTINGS.items()]
-        unknown = [(*stored[at], None) for at in self._origins[len(SETTINGS) :] if at is not None]
+        known = [(key, chain.setting(key), each.meaning) for key, each in declared.items()]
+        unknown = [(*stored[at], None) for at in self._origins[self._known :] if at is not None]
         self.rows = [*known, *unknown]
         self.columns = (*self.columns, _MEANING)
 
@@ -109,7 +111,7 @@ class SettingsSheet(EditorSheet):
         )
 
     def is_editable(self, index: int, position: int) -> bool:
-        return position == 1 or (position == 0 and index >= len(SETTINGS))
+        return position == 1 or (position == 0 and index >= self._known)
 
     def place(self, index: int, position: int) -> Place | None:
         origin = self._origins[index]
@@ -126,7 +128,7 @@ class SettingsSheet(EditorSheet):
         rows = list(self.chain.rows("settings"))
         for index, row in changed.items():
             if index < len(self.rows) and row[:2] != self.rows[index][:2]:
-                row = (self.rows[index][0], row[1]) if index < len(SETTINGS) else row[:2]
+                row = (self.rows[index][0], row[1]) if index < self._known else row[:2]
                 origin = self._origins[index]
                 if origin is None:
                     rows.append(row)

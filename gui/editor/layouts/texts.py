@@ -1,5 +1,7 @@
 """How cells, columns and places are worded on screen."""
 
+from dataclasses import replace
+
 from domain.data.chain import Chain
 from domain.data.problems import Place
 from domain.data.tables import TABLES, Column
@@ -10,7 +12,8 @@ from gui.editor.layouts.sheets import EditorSheet
 def unit_text(column: Column, chain: Chain) -> str:
     if column.unit == "capacity" and column.name.endswith("capacity"):
         return "per period"
-    return column.unit_in(chain.currency, chain.distance_unit)
+    weighed = replace(column, unit=column.unit.replace("weight", chain.weight_unit or "weight"))
+    return weighed.unit_in(chain.currency, chain.distance_unit)
 
 
 def column_help(column: Column, chain: Chain) -> str:

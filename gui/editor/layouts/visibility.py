@@ -3,9 +3,10 @@
 from operator import itemgetter
 
 from domain.data.chain import Chain, fold
+from domain.data.folding import folded_columns, is_folded
 from domain.data.kinds import DEPOT
 from domain.data.outline import Outline
-from domain.data.tables import TABLES
+from domain.data.tables import SETTINGS, TABLES
 from gui.editor.layouts import guidance
 
 
@@ -51,6 +52,7 @@ def _has_only_names(chain: Chain, table: str) -> bool:
 def columns_in_use(chain: Chain, table: str, answers: Outline | None, known: set[str]) -> set[str]:
     """The columns to show. Those in `known` are already shown and are not checked again."""
     rows, rare = chain.rows(table), _rare_columns(chain, table, outline_of(chain, answers))
+    rare |= {column.name for column in folded_columns(TABLES[table])} - _called_for(chain, table)
     if answers is None:  # a study that was not typed from New has its handling costs already
         rare.add("handling_cost")
     return {
@@ -60,6 +62,31 @@ def columns_in_use(chain: Chain, table: str, answers: Outline | None, known: set
         or name not in rare
         or list(map(itemgetter(position), rows)).count(None) < len(rows)
     }
+
+
+def settings_in_use(chain: Chain, known: set[str]) -> set[str]:
+    """The settings to show. A folded one comes out when it has a row, or a table needs it."""
+    wanted = known | {fold(row[0]) for row in chain.rows("settings")}
+    if chain.rows("modes"):
+        wanted |= {"weight_unit", "carbon_price"}
+    if any(chain.column("plants", "stock_value")):
+        wanted |= {"carrying_rate", "pooling"}
+    return {key for key, setting in SETTINGS.items() if key in wanted or not is_folded(setting)}
+
+
+def _called_for(chain: Chain, table: str) -> set[str]:
+    """The folded columns that the study's other tables and settings have a use for."""
+    wanted = {"mode"} if chain.rows("modes") else set()
+    if chain.rows("duties"):
+        wanted |= {"country", "value"}
+    if chain.setting("carrying_rate"):
+        wanted |= {"value", "stock_value", "stock_volume"}
+    counts_carbon = chain.setting("carbon_price") or "emissions" in chain.column(
+        "limits", "measure"
+    )
+    if counts_carbon and table not in ("lanes", "deliveries"):  # routes have it from their mode
+        wanted.add("emissions")
+    return wanted
 
 
 def _rare_columns(chain: Chain, table: str, outline: Outline) -> set[str]:
@@ -98,4 +125,21 @@ def _rare_columns(chain: Chain, table: str, outline: Outline) -> set[str]:
             return keys | {"min_quantity" if chain.is_cost_study else "shortage_cost"}
         case "prices":
             return keys | {"plant"}
+        case "modes":
+            rare = {"circuity", "max_distance", "trip_cost", "trip_distance_cost", "min_charge"}
+            return rare | unless(chain.rows("rate_cards"), "load")
+        case "duties":
+            return keys | {"value"} | unless(has_items, "item")
+        case "limits":
+            return {
+                "item",
+                "destination",
+                "mode",
+                "period",
+                "within_days",
+                "for_each",
+                "by_weight",
+                "max_share",
+                "penalty",
+            }
     return set()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 
 from domain.data import edits
 from domain.data.chain import fold, make_row
+from domain.data.groups import groups_of
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from gui.editor.panels import commands
@@ -125,6 +126,12 @@ def _offer_name(menu: QMenu, grid: TableGrid, line: int, position: int) -> None:
             go = partial(document.reveal, Place(table, names.index(fold(name))))
             menu.addAction(action(menu, menu_text(f"Go to {name} in {TABLES[table].title}"), go))
             return
+    if model.declared(line, position).takes_groups and name in groups_of(document.chain):
+        listed = [fold(row[0]) for row in document.chain.rows("groups")]
+        if fold(name) in listed:
+            go = partial(document.reveal, Place("groups", listed.index(fold(name))))
+            menu.addAction(action(menu, menu_text(f"Go to {name} in Groups"), go))
+        return
     for table in tables:
         text = f"Add {name} to {TABLES[table].title}"
         row = make_row(table, **{TABLES[table].columns[0].name: name})

@@ -5,13 +5,14 @@ from dataclasses import replace
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolBar, QWidget
 
+from domain.data.tables import SETTINGS
 from domain.wording import listing
 from gui import preferences
 from gui.editor.layouts.period_sheet import can_spread
 from gui.editor.panels.table_actions import TableActions
 from gui.editor.view.grid import TableGrid
 from gui.look import theme
-from gui.widgets import button, named, select, tooltip
+from gui.widgets import button, named, select, set_choices, tooltip
 from gui.widgets.layouts import Grow, row
 from gui.work.timers import DelayedCall
 
@@ -22,6 +23,7 @@ class TableTools(QWidget):
     def __init__(self, grid: TableGrid, actions: TableActions) -> None:
         super().__init__()
         self._grid, self._model = grid, grid.table_model
+        self._is_settings = self._model.sheet.table.holds_settings
         bar = QToolBar(iconSize=QSize(17, 17))
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.addActions(
@@ -30,8 +32,6 @@ class TableTools(QWidget):
         self.across = QCheckBox("Periods across")
         self.across.setToolTip("Show one column for each period")
         self.value = named(QComboBox(), "The figure shown across the periods")
-        for column in self._model.sheet.table.values:
-            self.value.addItem(column.title, column.name)
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter rows")
         self.filter.addAction(
@@ -39,7 +39,7 @@ class TableTools(QWidget):
         )
         self.filter.setFixedWidth(140)
         self.show_all = button("", self._show_all, "close", "flat", "Show all rows")
-        self.all_columns = QCheckBox("All columns")
+        self.all_columns = QCheckBox("All settings" if self._is_settings else "All columns")
         self.all_columns.clicked.connect(self._toggle_all_columns)
         choices = self.show_all, self.all_columns, self.across, self.value, self.filter
         self.setLayout(row(Grow(bar), *choices))
@@ -80,7 +80,9 @@ class TableTools(QWidget):
             self.filter.setText(model.arrangement.words)
         self.show_all.setText(f"{len(model.order):,} of {len(model.sheet.rows):,}")
         self.show_all.setVisible(model.arrangement.filters)
-        rare = [model.sheet.table.column(name).title for name in model.rare_columns]
+        declared = SETTINGS.__getitem__ if self._is_settings else model.sheet.table.column
+        rare = [declared(name).title for name in model.rare_columns]
+        set_choices(self.value, {column.name: column.title for column in model.spreadable})
         self.all_columns.setVisible(bool(rare))
         self.all_columns.setChecked(model.shows_all_columns)
         self.all_columns.setToolTip(tooltip(f"Also show {listing(rare)}."))

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from domain.data.completions import names_a_group
 from domain.data.tables import Column
 from gui.editor.view.model import Index, Role, TableModel
 from gui.look import theme
@@ -24,7 +25,7 @@ _SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_Ha
 
 
 def has_list(column: Column) -> bool:
-    return bool(column.refers_to or column.choices)
+    return bool(column.refers_to or column.choices) or names_a_group(column)
 
 
 class CellDelegate(QStyledItemDelegate):

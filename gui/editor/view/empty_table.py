@@ -7,19 +7,29 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout
 
 from domain.data.edits import Edited
+from domain.data.folding import is_folded
 from domain.data.problems import Place
 from domain.data.tables import TABLES
+from domain.forms import FORMS
+from domain.forms.form import Form
 from gui.editor.layouts import guidance
 from gui.editor.view.grid import TableGrid
 from gui.widgets import EmptyState, label
 
 _BLANK_LINE = 30
+_FORM_FOR = {form.table: form for form in reversed(FORMS.values())}
 
 
 class EmptyTableHint(EmptyState):
-    def __init__(self, grid: TableGrid, generate_scenarios: Callable[[], object]) -> None:
+    def __init__(
+        self,
+        grid: TableGrid,
+        generate_scenarios: Callable[[], object],
+        add_rule: Callable[[Form], object],
+    ) -> None:
         super().__init__("table-edit", "")
         self._grid, self._model, self._generate = grid, grid.table_model, generate_scenarios
+        self._add_rule = add_rule
         self._how = label("Type in the row above, or paste from a spreadsheet.", "caption")
         self._how.setAlignment(Qt.AlignmentFlag.AlignCenter)
         own = self.layout()
@@ -47,6 +57,8 @@ class EmptyTableHint(EmptyState):
             self.offer(starter.text, partial(self._start, starter))
         elif table.name == "scenarios" and sheet.chain.rows("demand"):
             self.offer("Generate scenarios…", self._generate)
+        elif is_folded(table) and (form := _FORM_FOR.get(table.name)):
+            self.offer(f"Add a {form.title.lower()}…", partial(self._add_rule, form))
 
     def _start(self, starter: guidance.Starter) -> None:
         model = self._model

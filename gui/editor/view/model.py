@@ -8,6 +8,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from domain.data import edits
 from domain.data.chain import Cell, fold
+from domain.data.completions import groups_for, names_a_group, values_in_use
+from domain.data.folding import folded_columns
 from domain.data.kinds import suppliers_of
 from domain.data.problems import Place
 from domain.data.tables import SETTINGS, SITES, TABLES, Column
@@ -18,7 +20,7 @@ from gui.editor.layouts.marks import Marks
 from gui.editor.layouts.period_sheet import PeriodSheet
 from gui.editor.layouts.sheets import EditorSheet, SettingsSheet
 from gui.editor.layouts.texts import blank_help, column_help
-from gui.editor.layouts.visibility import columns_in_use
+from gui.editor.layouts.visibility import columns_in_use, settings_in_use
 from gui.editor.layouts.visible_columns import VisibleColumnsSheet
 from gui.work import tasks
 from storage.api import cell_text, parse_cell, shown_text
@@ -54,7 +56,8 @@ class TableModel(QAbstractTableModel):
     def _make_sheet(self, previous: EditorSheet | None = None) -> EditorSheet:
         chain = self.document.chain
         if self.table == "settings":
-            return SettingsSheet(chain)
+            self._in_use = settings_in_use(chain, self._in_use)
+            return SettingsSheet(chain, SETTINGS if self.shows_all_columns else self._in_use)
         self._in_use = columns_in_use(chain, self.table, self.document.outline, self._in_use)
         before = previous.whole if isinstance(previous, VisibleColumnsSheet) else None
         if self.across:
@@ -65,12 +68,21 @@ class TableModel(QAbstractTableModel):
 
     @property
     def rare_columns(self) -> list[str]:
-        """The columns that this study does not seem to need."""
+        """The columns, or the settings, that this study does not seem to need."""
         if self.table == "settings":
-            return []
+            return [key for key in SETTINGS if key not in self._in_use]
         columns = TABLES[self.table].keys if self.across else TABLES[self.table].columns
         spread = {"period"} if self.across else set()
         return [each.name for each in columns if each.name not in self._in_use | spread]
+
+    @property
+    def spreadable(self) -> list[Column]:
+        """The figures that can be shown across the periods."""
+        table = TABLES[self.table]
+        folded = () if self.shows_all_columns else folded_columns(table)
+        return [
+            c for c in table.values if c not in folded or c.name in (*self._in_use, self.across)
+        ]
 
     def unfold(self, columns: Iterable[str]) -> None:
         if wanted := set(columns) & set(self.rare_columns):
@@ -188,6 +200,8 @@ class TableModel(QAbstractTableModel):
     def choices(self, line: int, position: int) -> list[str]:
         """The names that make sense in a cell."""
         column, chain = self.declared(line, position), self.sheet.chain
+        if names_a_group(column):
+            return values_in_use(chain, column.name)
         kinds = {fold(row[0]): row[1] for row in chain.rows("items")}
         names = [name for table in column.refers_to for name in chain.names(table)]
         if column.refers_to == SITES:
@@ -198,7 +212,7 @@ class TableModel(QAbstractTableModel):
             names += chain.names("markets")
         if column.item_kind:
             names = [name for name in names if kinds[fold(name)] != "raw"]
-        return list(dict.fromkeys([*column.choices, *names]))
+        return list(dict.fromkeys([*column.choices, *names, *groups_for(chain, column, names)]))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order) + self.sheet.can_grow
@@ -234,7 +248,7 @@ class TableModel(QAbstractTableModel):
             return True
         column = self.sheet.declared(row, position)
         cell = parse_cell(str(value), column, self.number_format)
-        if column.refers_to:
+        if column.refers_to or (names_a_group(column) and not column.key):
             cell = self._as_declared(cell, self.choices(index.row(), position), column)
         edited = self.sheet.write({row: edits.with_cell(self.sheet.row(row), position, cell)})
         self.apply(f"Edit {column.title.lower()}", edited, in_place=True)

@@ -1,0 +1,1 @@
+"""The short forms that add a rule."""
