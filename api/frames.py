@@ -67,6 +67,8 @@ def _plan_frame(run: Run, name: str) -> Any:
     columns["probability"] = chances[columns["scenario"]]
     for column, names in table.names.items():
         columns[column] = np.array(names, dtype=object)[columns[column]]
+    if "distance" in columns and not table.has_any("distance"):  # the run knows none
+        columns["distance"] = np.full(len(table), np.nan)
     return pandas.DataFrame(columns, copy=False)
 
 
@@ -84,4 +86,5 @@ def frames_of(run: Run) -> dict[str, Any]:
     if run.chain.is_cost_study:
         for name in ("periods", "scenarios"):
             frames[name]["cost"] = 0.0 - frames[name]["profit"]
+    frames["scenarios"]["emissions"] = [result.emissions for result in run.scenarios]
     return frames

@@ -138,6 +138,12 @@ class Run(plain.Run):
             TableRows(money.spend_by_vendor(self)),
         )
 
+    def tables(self) -> dict[str, TableRows]:
+        """Service, emissions and limits as a report shows them, as far as the study has them."""
+        from reporting.tables.indicators import indicator_tables
+
+        return {title: TableRows(table) for title, table in indicator_tables(self).items()}
+
     def chart(self, kind: str = "accounts", *, dark: bool = False) -> pictures.Picture:
         """One of the Results page's charts."""
         from domain.finance.cash import cash_flow
@@ -187,7 +193,11 @@ class Run(plain.Run):
         figures = [profit_sentence(self)] if self.objective is not None else []
         outdated = [OUTDATED] if self.outdated else []
         said = " ".join([*figures, status_sentence(self), self.message, *outdated])
-        points = [*decision_sentences(self), *(problem.text for problem in self.explanation)]
+        from reporting.text.indicators import indicator_sentences
+        from reporting.text.limits import limit_lines
+
+        points = [*decision_sentences(self), *indicator_sentences(self), *limit_lines(self)]
+        points += (problem.text for problem in self.explanation)
         items = "".join(f"<li>{escape(point)}</li>" for point in points)
         return f"<p><b>{escape(headline(self))}</b></p><p>{escape(said)}</p><ul>{items}</ul>"
 

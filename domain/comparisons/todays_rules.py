@@ -18,7 +18,8 @@ def rules_broken(today: Run) -> list[str]:
     if not (today.stands_today and today.design):
         return []
     chain, design = today.chain, today.design
-    return [*_forces(chain, design), *_counts(chain, design), *_budgets(today, design)]
+    missed = (f"the limit “{each.limit}”" for each in today.limits if each.missed)
+    return [*_forces(chain, design), *_counts(chain, design), *_budgets(today, design), *missed]
 
 
 def _forces(chain: Chain, design: Design) -> Iterator[str]:

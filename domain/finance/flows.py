@@ -37,7 +37,7 @@ def flows(run: Run, scenario: str | None = None, period: str | None = None) -> l
     """The flows of one scenario or the expected ones, in one period or all. None is discounted."""
     tables = {name: expected_rows(run, name, scenario) for name in TRACED_TABLES}
     periods: dict[str, Rows] = {name: defaultdict(list) for name in run.chain.names("periods")}
-    for name, table in (tables | {"sales": tables["sales"].merged(market="")}).items():
+    for name, table in (tables | {"sales": tables["sales"].merged(market="", mode="")}).items():
         for row in table:
             periods[row.period][name].append(row)
     steps = trace(run.chain, [(rows, 1.0) for rows in periods.values()])

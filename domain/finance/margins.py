@@ -6,7 +6,7 @@ from itertools import starmap
 from typing import Literal, NamedTuple
 
 from domain.finance.tracing import SOLD, UNSOLD, Costs, Place, traced_costs
-from domain.results.accounts import ACCOUNTS, Accounts, accounts_on
+from domain.results.accounts import ACCOUNTS, Accounts, MarginPart, accounts_on
 from domain.results.periods import discount_factors
 from domain.results.run import Run
 from domain.results.summary import (
@@ -24,9 +24,10 @@ _OUTLET = ("item", "market")
 class Amounts(NamedTuple):
     revenue: float = 0.0
     goods: float = 0.0  # purchases and production
-    to_serve: float = 0.0  # transport, handling, holding and delivery
+    to_serve: float = 0.0  # all that is spent on moving and keeping the goods
     shortage: float = 0.0
     sites: float = 0.0  # with the fixed costs of sources. No sale is charged with these
+    penalties: float = 0.0  # nor with these, which are notional
 
     @property
     def margin(self) -> float:
@@ -65,9 +66,10 @@ class Margins(NamedTuple):
     lines: dict[By, list[Margin]]  # the largest margin first
     unsold: Margin  # what is left in stock at the end, or thrown away
     sites: Margin
+    penalties: Margin
 
     def total(self, by: By) -> Margin:
-        return summed("Total", [*self.lines[by], self.unsold, self.sites])
+        return summed("Total", [*self.lines[by], self.unsold, self.sites, self.penalties])
 
 
 def summed(name: str, lines: list[Margin]) -> Margin:
@@ -106,8 +108,15 @@ def margins_of(run: Run) -> Margins | None:
     left = (each[UNSOLD] for each in (traced[0], traced[-1]))
     lost = (Amounts(goods=each.goods, to_serve=each.to_serve) for each in left)
     unsold = Margin("Left in stock or thrown away", 0.0, *lost)
-    sites = _site_costs(accounts), _site_costs(_undiscounted_accounts(run))
-    return Margins(lines, unsold, Margin("Sites and fixed costs", 0.0, *sites))
+    both = (accounts, discountings[0]), (_undiscounted_accounts(run), discountings[-1])
+    sites = (Amounts(sites=_site_costs(run, *each)) for each in both)
+    missed = (Amounts(penalties=_total_of(each, "penalties")) for each, _ in both)
+    return Margins(
+        lines,
+        unsold,
+        Margin("Sites and fixed costs", 0.0, *sites),
+        Margin(ACCOUNTS["penalties"].title, 0.0, *missed),
+    )
 
 
 def unit_cost(run: Run) -> float | None:
@@ -132,7 +141,7 @@ def _amounts(
         table = run.plan.table(name)
         for account in accounts_on(name).values():
             if table.has_any(account.column):
-                at = Amounts._fields.index(account.part)
+                at = Amounts._fields.index(account.part_on(name))
                 for outlet, (amount,) in table.totals(_OUTLET, [account.column], weights).items():
                     if amount:
                         sums[outlet][at] += amount
@@ -149,6 +158,14 @@ def _undiscounted_accounts(run: Run) -> Accounts:
     return Accounts(*map(sum, zip(*periods, strict=True)))
 
 
-def _site_costs(accounts: Accounts) -> Amounts:
-    names = (name for name, account in ACCOUNTS.items() if account.part == "sites")
-    return Amounts(sites=sum(getattr(accounts, name) for name in names))
+def _total_of(accounts: Accounts, part: MarginPart) -> float:
+    return sum(getattr(accounts, name) for name, each in ACCOUNTS.items() if each.part == part)
+
+
+def _site_costs(run: Run, accounts: Accounts, discounts: Mapping[str, float]) -> float:
+    """With what other accounts charge to a site as a whole, such as for its safety stock."""
+    assert run.plan
+    shared = [each.column for each in accounts_on("capacity").values() if each.part != "sites"]
+    weights = {"scenario": scenario_weights(run), "period": discounts}
+    amounts = run.plan.capacity.totals((), shared, weights).get((), [])
+    return _total_of(accounts, "sites") + sum(amounts)

@@ -12,7 +12,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from domain.data.chain import Chain, fold
-from domain.results.accounts import ACCOUNTS
+from domain.results.accounts import accounts_on
 from domain.results.plan import PLAN_TABLES, Sale
 from domain.results.run import Run
 from domain.results.summary import scenario_weights
@@ -21,7 +21,12 @@ from domain.results.summary import scenario_weights
 Place = tuple[str, str, str]
 Rows = dict[str, list[Any]]  # of one scenario and period, by the plan's table
 Handled = set[tuple[str, str]]  # the items at depots
-TRACED_TABLES = [name for name in PLAN_TABLES if name not in ("capacity", "demand")]
+TRACED_TABLES = [name for name in PLAN_TABLES if name not in ("capacity", "demand", "limits")]
+_COST_COLUMNS = {
+    table: [(account.column, account.part_on(table)) for account in accounts_on(table).values()]
+    for table in TRACED_TABLES
+    if table != "sales" and accounts_on(table)
+}
 SOLD, _AT_SITE, _ARRIVED, _IN_STOCK = "sold", "at site", "arrived", "in stock"
 UNSOLD: Place = ("unsold", "", "")
 _MOST_ROUNDS = 500  # for goods that move in a circle among depots
@@ -30,7 +35,7 @@ _MOST_ROUNDS = 500  # for goods that move in a circle among depots
 @dataclass(slots=True)
 class Costs:
     goods: float = 0.0  # purchases and production
-    to_serve: float = 0.0  # transport, handling, holding and delivery
+    to_serve: float = 0.0  # all that is spent on moving and keeping the goods
 
     def add(self, other: "Costs", share: float = 1.0) -> None:
         self.goods += share * other.goods
@@ -52,7 +57,7 @@ def traced_costs(run: Run, discountings: Sequence[Mapping[str, float]]) -> list[
     sales = run.plan.sales.where(scenario=weights)
     tables = {name: run.plan.table(name) for name in TRACED_TABLES}
     rows: dict[tuple[str, str], Rows] = defaultdict(lambda: defaultdict(list))
-    for name, table in (tables | {"sales": sales.merged(market="")}).items():
+    for name, table in (tables | {"sales": sales.merged(market="", mode="")}).items():
         for row in table:
             rows[row.scenario, row.period][name].append(row)
     rates: dict[tuple[str, ...], list[float]] = defaultdict(list)
@@ -117,14 +122,14 @@ def _charged_at(table: str, row: Any, handled: Handled) -> Place:
 
 
 def _add_costs(values: dict[Place, Costs], rows: Rows, handled: Handled, weight: float) -> None:
-    for account in ACCOUNTS.values():
-        if account.part in ("goods", "to_serve") and account.falls_on != "sales":
-            for row in rows[account.falls_on]:
-                value = values[_charged_at(account.falls_on, row, handled)]
-                if account.part == "goods":
-                    value.goods += weight * getattr(row, account.column)
+    for table, columns in _COST_COLUMNS.items():
+        for row in rows[table]:
+            value = values[_charged_at(table, row, handled)]
+            for column, part in columns:
+                if part == "goods":
+                    value.goods += weight * getattr(row, column)
                 else:
-                    value.to_serve += weight * getattr(row, account.column)
+                    value.to_serve += weight * getattr(row, column)
 
 
 def _outflows(

@@ -1,5 +1,7 @@
 """A run's network, with what its plan carries along each link."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 import networkx as nx
@@ -18,7 +20,7 @@ from domain.graphs.subgraphs import (
     design_only,
 )
 from domain.results.run import Run
-from domain.results.summary import expected_totals
+from domain.results.summary import expected_totals, scenario_weights
 
 
 def flow_graph(
@@ -29,7 +31,7 @@ def flow_graph(
     item: str | None = None,
 ) -> nx.DiGraph:
     """The design's network. Each edge has its `volumes` and `values` by item, and their sums
-    `volume` and `value`.
+    `volume` and `value`. Those add up all modes, and `modes` has the units that each carries.
 
     With no scenario they are expected ones; with no period they are summed over all. With an
     `item`, only its edges and their sites are kept.
@@ -65,17 +67,45 @@ def network_with_flows(
     carried = volumes if scenario is None and period is None else carried_volumes(run)
     graph = sites_and_links(run.chain, run.design, product, carried)
     graph.graph.update(units_of=item, at_revenue=sells_for_revenue(run))
-    folded = cache(fold)
+    folded, by_mode = cache(fold), _units_by_mode(run, scenario, period)
     for origin, destination, edge in graph.edges(data=True):
         keys = {name: (origin, destination, folded(name)) for name in edge["chosen"]}
         if keys := {n: key for n, key in keys.items() if volumes.get(key) and item in (None, n)}:
             edge["volumes"] = {name: volumes[key] for name, key in keys.items()}
             edge["values"] = {name: values[key] for name, key in keys.items()}
             edge.update(volume=sum(edge["volumes"].values()), value=sum(edge["values"].values()))
+            if carried_by := [by_mode[key] for key in keys.values() if key in by_mode]:
+                edge["modes"] = added_by_name(carried_by)
     if item is not None:
         volumes = {key: volume for key, volume in volumes.items() if key[2] == folded(item)}
     set_servers(graph, volumes)
     return graph
+
+
+def added_by_name(parts: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    totals: dict[str, float] = defaultdict(float)
+    for name, amount in (each for part in parts for each in part.items()):
+        totals[name] += amount
+    return dict(totals)
+
+
+def _units_by_mode(
+    run: Run, scenario: str | None, period: str | None
+) -> dict[tuple[str, str, str], dict[str, float]]:
+    """With the keys of `Amounts`. Empty in a study that names no modes."""
+    found: dict[tuple[str, str, str], dict[str, float]] = defaultdict(dict)
+    if not (run.plan and run.chain.rows("modes")):
+        return found
+    starts, folded = node_ids(run.chain, SOURCE_KINDS), cache(fold)
+    weights = {"scenario": scenario_weights(run, scenario)}
+    weights |= {} if period is None else {"period": {period: 1.0}}
+    for route in ROUTE_KINDS:
+        ends, table = node_ids(run.chain, route.leads_to), run.plan.table(route.activity)
+        totals = table.totals((*route.ends, "item", "mode"), ("quantity",), weights)
+        for (origin, destination, item, mode), (units,) in totals.items():
+            if mode:
+                found[starts[folded(origin)], ends[folded(destination)], folded(item)][mode] = units
+    return found
 
 
 def _flows(run: Run, scenario: str | None, period: str | None) -> tuple[Amounts, Amounts]:

@@ -186,7 +186,7 @@ def _lanes(data: ResolvedChain, design: Design | None, items: nx.DiGraph) -> Ite
         for component in inputs:
             key = component, source.plant
             needed[key] = needed.get(key, False) or supply.state == "chosen"
-    for lane in data.lanes:
+    for lane in dict.fromkeys(data.lanes):  # the modes of a route share one link
         supply, plant = supplies[lane.source], _id_of(data.plants[lane.plant])
         wanted = needed.get((node_id("item", supply.item), lane.plant))
         if wanted is not None and sites[lane.source] != plant:

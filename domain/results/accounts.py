@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
 AT_START, ON_EXPANDING = "start", "expanding"  # where an account falls, if not on a plan's table
-# The part of a margin that an account belongs to. Costs of "sites" are charged to no sale.
-MarginPart = Literal["revenue", "goods", "to_serve", "shortage", "sites"]
+# The part of a margin that an account belongs to. The last two are charged to no sale.
+MarginPart = Literal["revenue", "goods", "to_serve", "shortage", "sites", "penalties"]
+# An account that falls on several tables takes the part of the other costs on these.
+_PART_ON: dict[str, MarginPart] = {"purchases": "goods", "production": "goods", "capacity": "sites"}
 # Depreciation spreads an investment, which cash pays instead. Nobody pays a notional cost.
 Nature = Literal["cash", "depreciation", "notional"]
 
@@ -23,10 +25,14 @@ class Account:
     # For a surcharge on each unit carried: its column in `lanes` or `deliveries`.
     rate_column: str = ""
     also_on: tuple[str, ...] = ()  # further tables of the plan that have its column
+    is_rare: bool = False  # notes on the accounts name it only in a study that has it
 
     @property
     def places(self) -> tuple[str, ...]:
         return self.falls_on, *self.also_on
+
+    def part_on(self, place: str) -> MarginPart:
+        return _PART_ON.get(place, self.part) if self.also_on else self.part
 
     @property
     def label(self) -> str:
@@ -65,17 +71,21 @@ class Accounts(NamedTuple):
     running: Annotated[float, Account("Running costs", "capacity", "sites", "Running")] = 0.0
     closing: Annotated[float, Account("Closing sites", AT_START, "sites", "Closing")] = 0.0
     duties: Annotated[
-        float, Account("Duties", "transport", "to_serve", column="duties", also_on=("sales",))
+        float,
+        Account(
+            "Duties", "transport", "to_serve", column="duties", also_on=("sales",), is_rare=True
+        ),
     ] = 0.0
     inventory: Annotated[
         float,
         Account(
-            "Stock in transit and safety stock",
+            "Safety and transit stock",
             "transport",
             "to_serve",
             "Inventory",
             "inventory",
             also_on=("sales", "capacity"),
+            is_rare=True,
         ),
     ] = 0.0
     carbon: Annotated[
@@ -86,10 +96,14 @@ class Accounts(NamedTuple):
             "to_serve",
             column="carbon",
             also_on=("purchases", "production", "handling", "sales", "capacity"),
+            is_rare=True,
         ),
     ] = 0.0
     penalties: Annotated[
-        float, Account("Limits missed", "limits", "sites", "Penalties", nature="notional")
+        float,
+        Account(
+            "Limits missed", "limits", "penalties", "Penalties", nature="notional", is_rare=True
+        ),
     ] = 0.0
 
     @property

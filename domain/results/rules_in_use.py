@@ -3,15 +3,21 @@
 from domain.data.chain import Chain
 from domain.data.kinds import ROUTE_KINDS
 
-_COLUMNS = (
-    *((r.table, name) for r in ROUTE_KINDS for name in ("speed", "transit_days", "emissions")),
-    ("sources", "emissions"),
-    ("capacity_levels", "emissions"),
-    ("plants", "stock_value"),
-)
+_ROUTES = [route.table for route in ROUTE_KINDS]
+
+
+def counts_emissions(chain: Chain) -> bool:
+    tables = ("modes", "sources", "capacity_levels", *_ROUTES)
+    return any(any(chain.column(table, "emissions")) for table in tables)
+
+
+def keeps_safety_stock(chain: Chain) -> bool:
+    return any(chain.column("plants", "stock_value"))
 
 
 def looks_beyond_money(chain: Chain) -> bool:
-    """Whether it has limits, modes, days, emissions or safety stock."""
-    has_rows = chain.rows("limits") or chain.rows("modes")
-    return bool(has_rows) or any(any(chain.column(*each)) for each in _COLUMNS)
+    """Whether it has limits, modes, safety stock, emissions or days."""
+    if chain.rows("limits") or chain.rows("modes") or keeps_safety_stock(chain):
+        return True
+    timed = (chain.column(table, name) for table in _ROUTES for name in ("speed", "transit_days"))
+    return counts_emissions(chain) or any(map(any, timed))

@@ -8,6 +8,7 @@ from domain.comparisons import differences as compare
 from domain.results.aim import Aim
 from domain.results.run import Run
 from gui.results.tabs.comparison import cautions
+from gui.results.tabs.indicators import ComparedIndicators
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, label
 from gui.widgets.canvas import Chart
@@ -36,7 +37,8 @@ class SeveralRuns(QWidget):
         upper = split_row(decisions, Card("Against the first", self.differences), shares=(3, 2))
         lower = split_row(accounts, self._by_scenario, shares=(3, 2))
         overview = Card("Side by side", self.overview)
-        self.setLayout(column(self.caution, overview, upper, lower, spacing=10))
+        self.indicators = ComparedIndicators()
+        self.setLayout(column(self.caution, overview, self.indicators, upper, lower, spacing=10))
 
     def show_runs(self, named: Sequence[tuple[str, Run]]) -> None:
         aim = Aim.of(*(run.chain for _, run in named))
@@ -47,6 +49,7 @@ class SeveralRuns(QWidget):
         self.decisions.setVisible(bool(self.decisions.rows))
         self.same.setVisible(not self.decisions.rows)
         self.accounts.show_table(accounts_table(costed))
+        self.indicators.show_runs(costed)
         self.differences.plot(charts.differences, [*costed.items()], aim)
         most = max((len(run.scenarios) for run in costed.values()), default=0)
         self._by_scenario.setVisible(most > 1)

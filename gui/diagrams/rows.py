@@ -1,32 +1,48 @@
 """Finding the row of the data behind a node or an edge of a diagram."""
 
 from collections.abc import Sequence
+from functools import cache, partial
+from math import inf
 from typing import TYPE_CHECKING
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import Cell, Chain, fold
+from domain.data.groups import groups_of
 from domain.data.kinds import ROUTE_TO, SITE_KINDS
 from domain.data.problems import Place
+from domain.data.rule_tables import NAME_TABLES
 from domain.data.tables import TABLES
 
 if TYPE_CHECKING:
     import networkx as nx
 
+_BLANK = 1e9  # more than any group holds
+
 
 def find_row(chain: Chain, table: str, names: Sequence[str]) -> int | None:
     """Find a row by its names, because rows may have moved since the run that is drawn. If none
-    matches exactly, the matching row with the fewest blank keys is used."""
-    wanted = [fold(name) for name in names]
-    best, fewest_blanks = None, len(wanted) + 1
-    first_keys = {row[0] for row in chain.rows(table)}
-    candidates = {cell for cell in first_keys if fold(cell) in ("", wanted[0])}
+    matches exactly, the matching row with the fewest blank keys, and then groups, is used."""
+    wanted, declared = [fold(name) for name in names], TABLES[table]
+
+    def breadth(at: int, cell: Cell) -> float:
+        """How much a key covers beside the wanted name. Infinity if it leaves that name out."""
+        if fold(cell) == wanted[at]:
+            return 0
+        if not declared.has_wildcards:
+            return inf
+        if not fold(cell):
+            return _BLANK
+        if not declared.columns[at].takes_groups or cell not in (groups := groups_of(chain)):
+            return inf
+        covered = set().union(*(groups.covered(cell, each) for each in NAME_TABLES))
+        return len(covered) if wanted[at] in covered else inf
+
+    known = [cache(partial(breadth, at)) for at in range(len(wanted))]
+    best, narrowest = None, inf
     for index, row in enumerate(chain.rows(table)):
-        if row[0] in candidates:
-            keys = [fold(cell) for cell in row[: len(wanted)]]
-            if keys == wanted:
-                return index
-            matches = all(key in ("", name) for key, name in zip(keys, wanted, strict=True))
-            if matches and TABLES[table].has_wildcards and keys.count("") < fewest_blanks:
-                best, fewest_blanks = index, keys.count("")
+        if known[0](row[0]) < narrowest:
+            own = sum(of(cell) for of, cell in zip(known, row, strict=False))
+            if own < narrowest:
+                best, narrowest = index, own
     return best
 
 

@@ -137,11 +137,21 @@ def edge_tip(graph: nx.DiGraph, ends: tuple[str, str]) -> str:
             lines.append(f"{item}: {number(edge['volumes'][item])}, worth {worth}")
         if len(items) > _MOST_ITEMS:
             lines.append(f"and {len(items) - _MOST_ITEMS:,} more")
+        if "modes" in edge:
+            lines.append(f"By {modes_text(edge['modes'])}")
     elif edge["chosen"]:
         lines.append(f"Carries {listing(edge['chosen'], 8)}")
     else:
         lines.append(f"Could carry {listing(edge['items'], 8)}")
     return "\n".join(lines)
+
+
+def modes_text(units: Mapping[str, float]) -> str:
+    """`Sea`, or `Sea (80%) and Air (20%)`, by units."""
+    ranked, total = sorted(units, key=lambda mode: -units[mode]), sum(units.values())
+    if len(ranked) == 1:
+        return ranked[0]
+    return listing(f"{mode} ({percent(units[mode] / total)})" for mode in ranked)
 
 
 def _with_unit(graph: nx.DiGraph, size: float) -> str:

@@ -102,6 +102,8 @@ def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:
     kept.pop("name", None)
     if "force" in kept:
         kept["force"] = "yes" if kept["force"] else "no"
+    if "modes" in values:
+        kept["modes"] = "; ".join(values["modes"])
     if "items" in values:
         kept["items"] = "; ".join(values.get("volumes") or values["chosen"] or values["items"])
     elif sources := values.get("sources"):

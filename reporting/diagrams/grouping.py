@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from domain.graphs import idle_deliveries, idle_edges, only, with_every_link
+from domain.graphs.flows import added_by_name
 from domain.wording import listing
 from reporting.diagrams import captions
 from reporting.style import shorten
@@ -281,8 +282,8 @@ def _merged_edge(edges: list[dict[str, Any]]) -> dict[str, Any]:
         merged[name] = list(dict.fromkeys(item for edge in edges for item in edge[name]))
     for total, by_item in (("volume", "volumes"), ("value", "values")):
         if total in edges[0]:
-            merged[by_item] = defaultdict(float)
-            for item, amount in (each for edge in edges for each in edge[by_item].items()):
-                merged[by_item][item] += amount
+            merged[by_item] = added_by_name(edge[by_item] for edge in edges)
             merged[total] = sum(merged[by_item].values())
+    if modes := added_by_name(edge.get("modes", {}) for edge in edges):
+        merged["modes"] = modes
     return merged

@@ -11,20 +11,35 @@ from reporting.additions import NO_ADDITIONS, Additions
 from reporting.fonts import add_fonts_for
 from reporting.formats import SECTIONS
 from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
-from reporting.report.content import basis, design, money, recommendation, risk, what_ifs
+from reporting.report.content import (
+    basis,
+    design,
+    indicators,
+    money,
+    recommendation,
+    risk,
+    what_ifs,
+)
 from reporting.report.content.subject import Subject
 from reporting.report.layout import Page, footer, pages_of
 from reporting.style import LIGHT, Palette, drawing_lock, shorten
 from reporting.text.report_facts import name_of
 
 _PAPERS = {".pdf": A4, ".pptx": SLIDE}
+
+
+def _variants(subject: Subject) -> Iterator[Spread]:
+    yield from what_ifs.variants(subject)
+    yield from indicators.compared(subject.study.variants)
+
+
 _CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
     "recommendation": recommendation.recommendation,
     "money": money.money,
     "risk": risk.risk,
     "calls": what_ifs.calls,
     "sweeps": what_ifs.sweeps,
-    "variants": what_ifs.variants,
+    "variants": _variants,
     "design": design.design,
     "diagrams": design.diagrams,
     "assumptions": basis.assumptions,
@@ -102,7 +117,7 @@ def comparison_file(named: Sequence[tuple[str, Run]], suffix: str) -> bytes:
         add_fonts_for(entries[-1].chain)
         pages = [
             page
-            for spread in what_ifs.side_by_side(entries)
+            for spread in (*what_ifs.side_by_side(entries), *indicators.compared(entries))
             for page in pages_of(spread, "Comparison", _PAPERS[suffix], LIGHT)
         ]
     return _file(pages, named[-1][1], suffix, LIGHT)

@@ -71,7 +71,9 @@ def accounts_table(named: Mapping[str, Run]) -> ResultTable:
 
 def scenario_ledger(run: Run) -> ResultTable:
     lines = [(r.scenario, r.probability, r.profit, r.accounts) for r in run.scenarios]
-    return _ledger(run, "Scenario", "Probability", lines)
+    table = _ledger(run, "Scenario", "Probability", lines)
+    emitted = [result.emissions for result in run.scenarios]
+    return table.with_column(amount_column("Emissions (kg)"), emitted) if any(emitted) else table
 
 
 def period_ledger(run: Run) -> ResultTable:

@@ -57,10 +57,10 @@ def margin_table(margins: Margins, by: By, aim: Aim, most: int | None = None) ->
     if most and len(lines) > most + 1:
         lines = [*lines[:most], summed(f"{len(lines) - most:,} others", lines[most:])]
     rows, total = [_margin_row(line, aim) for line in lines], whole.discounted
-    if max(map(abs, margins.unsold.discounted)) > 1e-9 * max(map(abs, total[:-1])):
+    if max(map(abs, margins.unsold.discounted)) > 1e-9 * max(map(abs, total)):
         rows.append(_margin_row(margins.unsold, aim, is_sold=False))
-    if margins.sites.margin:
-        rows.append(_margin_row(margins.sites, aim, is_sold=False))
+    unshared = (line for line in (margins.sites, margins.penalties) if line.margin)
+    rows += (_margin_row(line, aim, is_sold=False) for line in unshared)
     rows.append(_margin_row(whole._replace(name=aim.expected), aim))
     totals = {"Revenue": total.revenue, "Cost of goods": total.goods, "Shortage": total.shortage}
     totals |= dict.fromkeys(("Cost to serve", "To serve a unit"), total.to_serve)

@@ -8,9 +8,11 @@ from domain.data.chain import Chain
 from domain.data.kinds import DEPOT, SOURCE_KINDS, VENDOR
 from domain.results.accounts import accounts_on
 from domain.results.aim import Aim
-from domain.results.plan import PLAN_TABLES
+from domain.results.plan import PLAN_TABLES, Plan
+from domain.results.plan_table import ROUTE_FACTS, STANDING_AMOUNTS
 from domain.results.run import Run
 from domain.results.summary import expected_rows, scenario_weights
+from domain.wording import number
 from reporting.tables.table import (
     ColumnKind,
     ResultColumn,
@@ -18,13 +20,20 @@ from reporting.tables.table import (
     Row,
     money_column,
     share_column,
+    titled,
 )
 from reporting.text.decisions import site_noun
 
 MOST_PLAN_ROWS = 2_000_000  # of one table in a workbook; more would take too long to write or open
 _KINDS: dict[type, ColumnKind] = {str: "text", int: "whole", float: "amount"}
 _SITE_TITLES = {kind.activity: kind.name.capitalize() for kind in SOURCE_KINDS}
-_OPTIONAL_COSTS = {"sales": "Delivery cost", "capacity": "Running cost", "demand": "Shortage cost"}
+_OPTIONAL_COSTS = {
+    "sales": "Delivery cost",
+    "capacity": "Running cost",
+    "demand": "Shortage cost",
+    "limits": "Penalty",
+}
+_OPTIONAL_FIGURES = ("distance", "days", "emissions", "stock_value", "whole", "missed")
 
 
 def plan_titles(chain: Chain) -> dict[str, str]:
@@ -34,11 +43,14 @@ def plan_titles(chain: Chain) -> dict[str, str]:
     for kind in (VENDOR, DEPOT):
         if not chain.sites(kind):
             del titles[kind.activity]
+    titles["limits"] = "Limits by period"
+    if not chain.rows("limits"):
+        del titles["limits"]
     return titles
 
 
 def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
-    """The column for each field that is shown. An optional cost is left out while it is zero."""
+    """The column for each field that is shown. One that few studies need is left out if empty."""
     aim = Aim.of(run.chain)
     titles = {
         "site": _SITE_TITLES.get(table, "Site"),
@@ -51,6 +63,14 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
     }
     if "cost" in columns:
         columns["cost"] = money_column(_OPTIONAL_COSTS.get(table, "Cost"))
+    columns |= {name: each for name, each in _special_columns(run.chain).items() if name in columns}
+    rows = (run.plan or Plan()).table(table)
+    for name in columns.keys() & _OPTIONAL_FIGURES:
+        if not rows.has_any(name):
+            del columns[name]
+    for name in columns.keys() & ("mode", "each"):
+        if not any(rows.names[name]):
+            del columns[name]
     for account in accounts_on(table).values():
         name = account.column
         if name != "cost":
@@ -59,10 +79,27 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
             is_shown = not aim.is_cost
         else:
             is_optional = name != "cost" or table in _OPTIONAL_COSTS
-            is_shown = not is_optional or bool(run.plan and run.plan.table(table).has_any(name))
+            is_shown = not is_optional or rows.has_any(name)
         if not is_shown:
             del columns[name]
     return columns
+
+
+def _special_columns(chain: Chain) -> dict[str, ResultColumn]:
+    """A plan has 0 for a distance that is not known, so that is shown as a blank."""
+    distance = titled("Distance", chain.distance_unit)
+    return {
+        "distance": ResultColumn(distance, "amount", lambda value: number(value) if value else ""),
+        "emissions": ResultColumn("Emissions (kg)", "amount"),
+        "stock_value": money_column("Safety stock"),
+        "each": ResultColumn("For"),
+        "whole": ResultColumn("Out of", "amount", tip="What the limit's share is a share of."),
+    }
+
+
+def adds_up(field: str) -> bool:
+    """Whether a total over a table's rows means anything. Limits each have their own unit."""
+    return field not in (*ROUTE_FACTS, *STANDING_AMOUNTS, "amount", "whole", "missed")
 
 
 class PlanSheet(NamedTuple):
@@ -94,7 +131,13 @@ def _sheet(run: Run, name: str, title: str) -> PlanSheet:
         title += " (expected)"
     first = [columns.pop("scenario"), share_column("Probability")]
     pick = attrgetter(*columns)
-    cells = _Mapped(rows, lambda row: (row[0], weights.get(row[0]), *pick(row)))
+
+    def cells_of(row: Any) -> Row:
+        if "distance" in columns and not row.distance:
+            row = row._replace(distance=None)
+        return row[0], weights.get(row[0]), *pick(row)
+
+    cells = _Mapped(rows, cells_of)
     return PlanSheet(
         title, ResultTable([*first, *columns.values()], cells, run.chain.currency), note
     )

@@ -10,6 +10,7 @@ from domain.results import risk
 from domain.results.aim import SCORE, Aim
 from domain.results.design import Design
 from domain.results.measures import Analysis
+from domain.results.rules_in_use import looks_beyond_money
 from domain.results.run import Run
 from domain.results.statuses import status_label, status_sentence
 from domain.wording import NO_VALUE, count, duration, number, percent, tail_name
@@ -41,6 +42,7 @@ def run_lines(run: Run) -> Iterator[str]:
     if run.objective is not None:
         yield from _figures(run)
         yield from ["", *decision_sentences(run)]
+    yield from _indicators(run.where_operable or run)
     if run.explanation:
         first, *rest = (problem.text for problem in run.explanation)
         yield from ["", first, *(f"  - {line}" for line in rest)]
@@ -120,6 +122,19 @@ def _figures(run: Run) -> Iterator[str]:
         yield f"{SCORE}: {score}. It blends these two by a weight of {weight}, and is not money."
     if run.kind == "solve":
         yield f"Bound: {scored.money(run.bound)}. {_effort(run)}"
+
+
+def _indicators(run: Run) -> Iterator[str]:
+    if not looks_beyond_money(run.chain):
+        return
+    # These load NumPy, which a command that prints no run can do without.
+    from reporting.text.indicators import indicator_sentences
+    from reporting.text.limits import TODAY_NOTE, limit_lines
+
+    if sentences := list(indicator_sentences(run)):
+        yield from ["", *sentences]
+    if lines := [f"  - {line}" for line in limit_lines(run)]:
+        yield from ["", TODAY_NOTE if run.stands_today else "Limits:", *lines]
 
 
 def _scenarios(run: Run, share: float = 1.0) -> Iterator[str]:

@@ -1,7 +1,5 @@
 """The business case in sentences and key figures, for the terminal, the window and the reports."""
 
-from typing import NamedTuple
-
 from domain.comparisons.against_today import today_caveats
 from domain.comparisons.ranges import Estimate, gain_in_worst_cases, more_or_less, saving_text
 from domain.comparisons.study import is_today, name_of_given
@@ -17,6 +15,7 @@ from domain.results.statuses import status_sentence
 from domain.results.today import todays_levels
 from domain.wording import listing, percent, rounded, upper_first
 from reporting.text.changes import all_changes
+from reporting.text.indicators import Figure, brief_sentence
 from reporting.text.money import payback_figure, payback_sentences, period_name, served_sentence
 from reporting.text.report_facts import horizon
 
@@ -29,12 +28,6 @@ _NO_IRR: dict[NoIrr, str] = {
     "too large": "the rate is too extreme to give",
 }
 _TIE = 1e-7  # of the largest account: the solver's rounding
-
-
-class Figure(NamedTuple):
-    caption: str
-    figure: str
-    note: str = ""
 
 
 def saving_name(aim: Aim) -> str:
@@ -150,7 +143,8 @@ def notional_sentence(case: BusinessCase) -> str:
         return ""
     aim = Aim.of(case.best.chain)
     moved = (ACCOUNTS[name] for name, gained in case.bridge.items() if gained)
-    names = listing(account.label.lower() for account in moved if account.nature == "notional")
+    labels = (account.label.lower() for account in moved if account.nature == "notional")
+    names = listing(label.replace("penalties", "penalty") for label in labels)
     amount, noun = rounded(abs(notional), aim.currency), saving_name(aim).lower()
     whose = "today's" if is_today(case.today) else "the other design's"
     if notional < 0:
@@ -243,6 +237,7 @@ def case_sentences(case: BusinessCase) -> list[str]:
     """The whole case, with the saving first."""
     said = [saving_sentence(case), range_sentence(case), *reading_sentences(case)]
     said += [changes_sentence(case), caveats(case.today), *cash_sentences(case)]
+    said.append(brief_sentence(case.compared.best, case.compared.today, name_of_given(case.today)))
     if case.cash and not case.changes_nothing:
         said.append(npv_note(case))
     return list(filter(None, said))

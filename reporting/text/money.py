@@ -1,9 +1,10 @@
 """Sentences about cash, payback and margins."""
 
 from domain.finance.cash import Cash
-from domain.results.accounts import ACCOUNTS
+from domain.results.accounts import ACCOUNTS, Account
 from domain.results.aim import Aim
 from domain.results.run import Run
+from domain.results.summary import accounts_in_use
 from domain.results.today import todays_design
 from domain.wording import listing, percent, rounded
 
@@ -94,9 +95,8 @@ def cash_note(cash: Cash, run: Run) -> str:
     if any(line.paid_depreciation for line in cash.lines):
         notes.append("A new level with no investment pays its depreciation as a one-off cost.")
     if any(abs(line.notional) > 1e-6 for line in cash.lines):
-        names = listing(
-            each.label.lower() for each in ACCOUNTS.values() if each.nature == "notional"
-        )
+        notional = (each for each in _worth_naming(run) if each.nature == "notional")
+        names = listing(each.label.lower() for each in notional)
         notes.append(f"Notional costs ({names}) are left out, because nobody pays them.")
     return " ".join(notes)
 
@@ -105,11 +105,26 @@ def margin_note(run: Run) -> str:
     discounted = ""
     if run.chain.setting("discount_rate"):
         discounted = ", and discounted, except the figures for a unit"
+    accounts = _worth_naming(run)
     goods, to_serve = (
-        listing(account.label.lower() for account in ACCOUNTS.values() if account.part == part)
+        listing(account.label.lower() for account in accounts if account.part == part)
         for part in ("goods", "to_serve")
     )
+    spread = [each.label.lower() for each in accounts if "capacity" in each.also_on]
+    elsewhere = (
+        f" A site's own {listing(spread)} stay{'' if spread[1:] else 's'} with the sites."
+        if spread
+        else ""
+    )
+    if ACCOUNTS["carbon"] in accounts:
+        goods += ", with their carbon"
     return (
         f"Expected over the horizon{discounted}. Cost of goods is {goods}; cost to serve is "
-        f"{to_serve}. Both follow the goods to each sale, at average cost."
+        f"{to_serve}. Both follow the goods to each sale, at average cost.{elsewhere}"
     )
+
+
+def _worth_naming(run: Run) -> list[Account]:
+    """An account that few studies have is named only where it is in use."""
+    used = accounts_in_use(run)
+    return [each for name, each in ACCOUNTS.items() if name in used or not each.is_rare]

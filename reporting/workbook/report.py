@@ -20,10 +20,13 @@ from domain.results.run import Run
 from domain.results.statuses import status_sentence
 from domain.wording import tail_name
 from reporting.tables import accounts, design, measures, money, operations, plan
+from reporting.tables.indicators import indicator_tables
 from reporting.tables.table import ResultColumn, ResultTable, titled
 from reporting.text import business_case as words
 from reporting.text import report_facts
 from reporting.text.decisions import decision_sentences, headline
+from reporting.text.indicators import indicator_sentences
+from reporting.text.limits import limits_sentence
 from reporting.workbook.writer import Value, WorkbookWriter
 
 NamedTable = tuple[str, ResultTable]
@@ -33,7 +36,15 @@ _SHARES = (
     *("Gap", "Discount rate", "IRR"),
     *("Chance of payback by then", _CHANCE_IN_PART, "Probability compared"),
 )
-_STARTS_A_GROUP = ("Against today", "Why", "What to do", "Value and risk", "Only as totals", "Run")
+_STARTS_A_GROUP = (
+    "Against today",
+    "Why",
+    "What to do",
+    "Beside the money",
+    "Value and risk",
+    "Only as totals",
+    "Run",
+)
 
 
 def report_workbook(
@@ -80,6 +91,7 @@ def _study_tables(study: Study) -> Iterator[NamedTable]:
                 yield f"By {by}", money.margin_table(margins, by, aim)
         yield "By vendor", money.spend_by_vendor(run)
         yield "By distance", operations.distance_table(distance_bands(run))
+    yield from indicator_tables(run, study.today).items()
 
 
 def _against_today(study: Study) -> Iterator[tuple[str, Sequence[Value]]]:
@@ -120,6 +132,7 @@ def _write_summary(writer: WorkbookWriter, study: Study, notes: Sequence[str]) -
         *_against_today(study),
         ("Why", [*report_facts.explanations(run)]),
         ("What to do", [*decision_sentences(run)]),
+        ("Beside the money", [*indicator_sentences(run), limits_sentence(run) or None]),
         ("Value and risk", [*measures.sentences(run)]),
         ("Only as totals", notes),
         *((title, [text]) for title, text in report_facts.provenance(run)),

@@ -11,6 +11,7 @@ from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import is_unproved, status_sentence
 from domain.wording import count, gap_text, listing, mid_sentence
+from gui.results.tabs.indicators import ComparedIndicators
 from gui.results.tabs.profit import scenario_chart_height
 from gui.widgets import Banner, Card, label, show_text
 from gui.widgets.canvas import Chart
@@ -46,10 +47,12 @@ class Comparison(QWidget):
         grid.setSpacing(10)
         grid.addWidget(decisions, 1, 0)
         grid.addWidget(Card("Where the difference comes from", self.bridge), 1, 1)
-        grid.addWidget(self._data, 3, 0, 1, 2)
+        self.indicators = ComparedIndicators()
+        grid.addWidget(self.indicators, 2, 0, 1, 2)
+        grid.addWidget(self._data, 4, 0, 1, 2)
         self._by_scenario = Card("By scenario", self.profits), Card("In figures", self.scenarios)
         for place, card in enumerate(self._by_scenario):
-            grid.addWidget(card, 4, place)
+            grid.addWidget(card, 5, place)
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(1, 1)
         self.setLayout(column(self.top, self.caution, grid, spacing=10))
@@ -62,6 +65,7 @@ class Comparison(QWidget):
             " ".join(cautions([*zip(names, (before, after), strict=True)])), "warning"
         )
         self._show_decisions()
+        self.indicators.show_runs(dict(zip(names, (before, after), strict=True)))
         self.bridge.plot(charts.bridge, compare.profit_bridge(before, after), names, aim)
         self.scenarios.show_table(scenario_changes_table(before, after, names))
         scenarios = len(self.scenarios.rows)
@@ -81,7 +85,7 @@ class Comparison(QWidget):
     def add_business_case(self, summary: QWidget, cash: QWidget) -> None:
         """The summary comes before the decisions and the bridge, and the cash after them."""
         self._grid.addWidget(summary, 0, 0, 1, 2)
-        self._grid.addWidget(cash, 2, 0, 1, 2)
+        self._grid.addWidget(cash, 3, 0, 1, 2)
 
     def hide_data(self) -> None:
         """Leave out the card of data differences, for runs that are known to share their data."""

@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 
+from api.selection import today_beside
 from domain.finance.margins import unit_cost
 from domain.results import risk, summary
 from domain.results.aim import Aim
@@ -12,6 +13,7 @@ from domain.results.run import Run
 from domain.results.statuses import is_proved_best, settings_summary
 from domain.wording import NO_VALUE, count, duration, gap_text, money, number, percent, tail_name
 from gui.document import Document
+from gui.results.tabs.indicators import RunIndicators
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
@@ -77,7 +79,10 @@ class DecisionTab(RunTab):
         questions = (row(*tiles[:2], spacing=10), row(*tiles[2:], spacing=10))
         left = column(Grow(self._open), self._later, *questions, spacing=10)
         choices = split_row(left, self._right, shares=(6, 5))
-        self.set_content(column(figures, self._why, choices, self.record, STRETCH, spacing=10))
+        self.indicators = beside = RunIndicators(self)
+        parts = figures, beside.figures, self._why, choices, beside.limits, beside.details
+        self.set_content(column(*parts, self.record, STRETCH, spacing=10))
+        self.follow(document.runs_changed)  # today's network may have been costed
 
     def show_run(self, run: Run) -> None:
         if (not run.design or summary.opens_nothing_so_far(run)) and not run.explanation:
@@ -85,6 +90,12 @@ class DecisionTab(RunTab):
             return
         self._show_figures(run)
         self._show_choices(run)
+        today = (
+            today_beside(self.document.runs, run)
+            if run.kind == "solve" and run.chain.rows("limits")
+            else None
+        )
+        self.indicators.show_run(run, today)
         self._why.setVisible(bool(run.explanation))
         self._why_title.setText(_WHY_TITLES.get(run.status, "Why"))
         self.why.show_problems(run.explanation, run.chain, run.variant)

@@ -14,7 +14,7 @@ from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, ChoiceBox, button, label, set_choices
 from gui.widgets.layouts import STRETCH, column, row
 from gui.widgets.table import ResultView
-from reporting.tables.plan import plan_columns, plan_titles
+from reporting.tables.plan import adds_up, plan_columns, plan_titles
 from reporting.tables.plan_rows import PlanRows
 from reporting.tables.table import ResultTable
 
@@ -89,8 +89,12 @@ def _totals(run: Run, table: ResultTable, rows: PlanRows, weigh: bool) -> str:
     """Rows of different scenarios are alternatives, so they are weighted by probability."""
     weights, parts = scenario_weights(run) if weigh else {}, []
     for field, (title, kind, *_) in zip(rows.fields, table.columns, strict=True):
-        if kind in ("amount", "money"):
+        if kind in ("amount", "money") and adds_up(field):
             total = rows.total(field, weights)
             shown = money(total, table.currency) if kind == "money" else number(total)
             parts.append(f"{title.lower()} {shown}")
-    return f"{'Expected total' if weigh else 'Total'}: {', '.join(parts)}" if table.rows else ""
+    return (
+        f"{'Expected total' if weigh else 'Total'}: {', '.join(parts)}"
+        if table.rows and parts
+        else ""
+    )

@@ -6,13 +6,15 @@ from dataclasses import replace
 from domain.checks import check
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
+from domain.data.sentences import duty_sentence
 from domain.data.tables import TABLES
 from domain.results.aim import SCORE
 from domain.results.periods import period_times
 from domain.results.risk import cvar
+from domain.results.rules_in_use import keeps_safety_stock, looks_beyond_money
 from domain.results.statuses import status_sentence
 from domain.results.today import todays_design
-from domain.wording import gap_text, listing, number, percent, rounded, tail_name
+from domain.wording import exact_money, gap_text, listing, number, percent, rounded, tail_name
 from reporting.report.blocks import Block, Spread, Subheading, TableBlock, Text, first_few
 from reporting.report.content.subject import Subject
 from reporting.tables.measures import measures_summary
@@ -26,14 +28,14 @@ from reporting.text import report_facts
 _MOST_WARNINGS = 4
 _MODEL = (
     "The design is chosen now, and is then run as well as it can be in each scenario, whose whole "
-    "future is known by then. Costs are linear, with fixed charges and capacity in steps. There "
-    "are no lead times, backlogs or safety stocks."
+    "future is known by then. Costs are linear, with fixed charges and capacity in steps."
 )
+_MOST_DUTIES = 3
 
 
 def assumptions(subject: Subject) -> Iterator[Spread]:
     run = subject.run
-    left: list[Block] = [Text(each, "point") for each in (*_facts(subject), _MODEL)]
+    left: list[Block] = [Text(each, "point") for each in (*_facts(subject), _model(run.chain))]
     if warnings := [_in_words(problem) for problem in check(run.chain) if not problem.is_error]:
         left.append(Subheading("Warnings about the data"))
         left += first_few(warnings, _MOST_WARNINGS, "note", "which the Data page lists")
@@ -43,6 +45,28 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
         title, table = "The demand", demand_by_product(run)
     right = [TableBlock(title, table, 24, keeps_to_its_page=True)] if table.rows else []
     yield Spread("What the figures rest on", left=left, right=right)
+
+
+def _model(chain: Chain) -> str:
+    if not looks_beyond_money(chain):
+        return f"{_MODEL} There are no lead times, backlogs or safety stocks."
+    stock = (
+        "Safety stock grows with a site's volume, along a curve."
+        if keeps_safety_stock(chain)
+        else "There are no safety stocks."
+    )
+    return f"{_MODEL} Goods arrive in the period in which they leave, with no backlogs. {stock}"
+
+
+def _charges(chain: Chain) -> Iterator[str]:
+    if isinstance(price := chain.setting("carbon_price"), int | float) and price:
+        yield f"A tonne of CO₂e costs {exact_money(price, chain.currency)}, before any factor."
+    if isinstance(rate := chain.setting("carrying_rate"), int | float) and rate:
+        yield f"Stock costs {100 * rate:.4g}% of its value a year."
+    if (rows := len(chain.rows("duties"))) > _MOST_DUTIES:
+        yield f"Duties are charged as the {rows:,} rows of their table say."
+    else:
+        yield from filter(None, (duty_sentence(chain, row) for row in range(rows)))
 
 
 def _in_words(problem: Problem) -> str:
@@ -67,6 +91,7 @@ def _facts(subject: Subject) -> Iterator[str]:
         worst = percent(1 - run.settings.cvar_level)
         aims += f", with a weight of {percent(weight)} on the worst {worst} of cases"
     yield f"The aim is {aims}."
+    yield from _charges(chain)
     rules = list(_rules(chain))
     if not run.stands_today:
         yield from rules
@@ -79,6 +104,8 @@ def _facts(subject: Subject) -> Iterator[str]:
 def _rules(chain: Chain) -> Iterator[str]:
     if limits := list(_limits(chain)):
         yield f"The design may have at most {listing(limits)}."
+    if names := [f"“{name}”" for name in chain.names("limits")]:
+        yield f"The design is held to the limit{'s' if names[1:] else ''} {listing(names, 6)}."
     for force, state in (("yes", "open"), ("no", "closed")):
         if sites := [r["plant"] for r in chain.records("plants") if fold(r["force"]) == force]:
             yield f"Taken as given: {listing(sites, 8)} {'are' if sites[1:] else 'is'} {state}."

@@ -19,6 +19,7 @@ from reporting.report.blocks import (
     Text,
     first_few,
 )
+from reporting.report.content.indicators import indicator_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.design import sites_table
 from reporting.tables.money import spend_by_vendor
@@ -48,6 +49,7 @@ def design(subject: Subject) -> Iterator[Spread]:
     yield Spread(sites_title(run.chain), left=left, right=right, split=0.55)
     if run.plan:
         yield _operation(subject)
+    yield from indicator_pages(subject)
 
 
 def _operation(subject: Subject) -> Spread:

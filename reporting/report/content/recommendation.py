@@ -21,6 +21,8 @@ from reporting.report.layout import GUTTER
 from reporting.text import business_case as case_words
 from reporting.text import report_facts
 from reporting.text.decisions import headline, idle_plants_sentence, site_noun
+from reporting.text.indicators import brief_sentence
+from reporting.text.limits import limits_sentence
 from reporting.text.money import payback_figure, payback_sentence
 
 _SPLIT = 0.4
@@ -147,6 +149,7 @@ def _points(subject: Subject) -> Iterator[str]:
     if later := summary.likely_expansions(run):
         names = listing(dict.fromkeys(each.plant for each in later), 3)
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
+    yield from filter(None, [f"{brief_sentence(run)} {limits_sentence(run)}".strip()])
     if today := subject.study.today:  # its cautions are on the page of the business case
         yield from filter(None, [case_words.caveats(replace(today, message=""))])
     if case := subject.case:
