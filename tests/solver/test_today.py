@@ -38,8 +38,11 @@ def test_each_method_finds_the_optimum_of_the_reference(seed):
 
 @pytest.mark.parametrize("seed", seeds(8, 150))
 def test_todays_network_has_the_value_of_the_reference(seed):
-    chain = random_study(seed)
-    run = today_of(chain, replace(EXACT, method=METHODS[seed % 3]))
+    assert_today_agrees(random_study(seed), METHODS[seed % 3])
+
+
+def assert_today_agrees(chain, method):
+    run = today_of(chain, replace(EXACT, method=method))
     value = reference_today(chain)
     verify(chain, run)
     if value is not None:

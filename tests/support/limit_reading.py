@@ -63,7 +63,7 @@ def possibilities(tables, measure):
     """A term for each source or route that exists in some period and scenario."""
     cases = list(product(tables.periods, tables.all_scenarios))
     if measure in ("plants", "depots", "emissions"):
-        for site in (*tables.plants, *tables.vendors):
+        for site in (*tables.plants, *filter(tables.items_at, tables.vendors)):
             if measure in ("emissions", tables.kind(site) + "s"):
                 yield Term(None, site, None, 0)
     elif measure == "supply":

@@ -83,10 +83,11 @@ class PlanChecker:
                     assert key in tables.all_sources, f"{key} is no source"
                     assert tables.kind(key[1]) == kind, f"{table} at {key} in {when}"
             volume = sum((flow[table] for table in ACTIVITIES.values()), Counter())
+            expansions = self.expand(levels, result.expansions, when)
             standing = dict.fromkeys(levels, 1)
             operation = Operation(standing, volume, flow["transport"], flow["sales"])
             for account, amount in (
-                *self.expand(levels, result.expansions, when),
+                *expansions,
                 *self.use_capacity(levels, volume, when),
                 *self.balance(levels, stock, volume, flow, when),
                 *self.ship(volume, flow["transport"], when),

@@ -14,9 +14,13 @@ def random_chain(seed):
 
 
 def rescaled(chain, money=1.0, volume=1.0):
-    """The same problem in other units: its optimum is `money` times the original's."""
-    factors = {"money": money, "money per period": money}
-    factors |= dict.fromkeys((PER_UNIT, "money per unit and distance"), money / volume)
+    """The same problem in other units: its optimum is `money` times the original's.
+
+    Only money may change in a chain with trips, emissions or limits.
+    """
+    lump_sums = ("money", "money per period", "money per distance", "money per weight")
+    rates = (PER_UNIT, "money per unit and distance", "money per capacity")
+    factors = dict.fromkeys(lump_sums, money) | dict.fromkeys(rates, money / volume)
     factors |= dict.fromkeys((PER_PERIOD, "units", "capacity"), volume)
     ratios = {("bom", "quantity"), ("sources", "capacity_usage")}
     tables = {}
@@ -26,8 +30,11 @@ def rescaled(chain, money=1.0, volume=1.0):
             tuple(_times(cell, by) for cell, by in zip(row, scale, strict=True))
             for row in chain.rows(name)
         ]
-    budget = chain.setting("initial_budget")
-    return Chain(tables).with_setting("initial_budget", budget * money) if budget else Chain(tables)
+    scaled = Chain(tables)
+    for key in ("initial_budget", "carbon_price"):
+        if amount := chain.setting(key):
+            scaled = scaled.with_setting(key, amount * money)
+    return scaled
 
 
 def _times(cell, by):

@@ -200,7 +200,11 @@ class _RuleDraw(random.Random):
                 self.add_unless_tied("prices", plant=site, **where, unit_profit=price)
             quantity = self.some(1, 0.3, 1.5, self.volume / len(self.markets) / len(self.sold))
             self.add_unless_tied(
-                "demand", product=self.choice(self.sold), **where, quantity=quantity
+                "demand",
+                product=self.choice(self.sold),
+                **where,
+                quantity=quantity,
+                min_quantity=0.0,
             )
             source = self.choice(self.tables["sources"])
             keys = {"item": self.key(0.4, "items", [source["item"]]), **self.when()}

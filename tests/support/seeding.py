@@ -8,15 +8,15 @@ SLOW_SHARE = 0.05  # the slow tests run this share of the seeds, so that they en
 EXHAUSTIVE = pytest.mark.exhaustive
 
 
-def seeds(quick, total, first=0):
+def seeds(quick, total, first=0, slow=None):
     """The seeds from `first` up to `total`, as parameters.
 
-    The first `quick` of them are quick tests. The slow tests go on from there with a share of the
-    rest, and `--all-seeds` runs them all. The seeds that run are consecutive, because tests choose
-    the engine or the risk weight by a seed's remainder.
+    The first `quick` of them are quick tests. The slow tests go on from there with `slow` more,
+    or else a share of the rest, and `--all-seeds` runs them all. The seeds that run are
+    consecutive, because tests choose the engine or the risk weight by a seed's remainder.
     """
     slow_from = first + quick
-    exhaustive_from = slow_from + max(1, round(SLOW_SHARE * (total - slow_from)))
+    exhaustive_from = slow_from + (slow or max(1, round(SLOW_SHARE * (total - slow_from))))
     return [
         *(pytest.param(s) for s in range(first, slow_from)),
         *(pytest.param(s, marks=pytest.mark.slow) for s in range(slow_from, exhaustive_from)),
