@@ -1,7 +1,8 @@
-"""Says why demand that must be met cannot be, where that is plain without any search."""
+"""Says why demand or a limit that must be met cannot be, where that is plain without a search."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.resolving.resolved import ResolvedChain
+from domain.review.impossible_limits import firm_limits, impossible_limits
 from domain.review.out_of_reach import Obstacles
 from domain.review.outages import lowest_capacity_factor
 from domain.review.potential import Indices, Potential, at
@@ -23,10 +25,10 @@ _MOST_REASONS = 2
 
 
 class Cause(NamedTuple):
-    """A proof that some demand cannot be met, and the cells that could change that."""
+    """A proof that some demand or limit cannot be met, and the cells that could change that."""
 
     summary: str
-    demand: Problem
+    demand: Problem  # the cell that asks for it
     supply: Problem | None
     obstacles: list[Problem]  # why other sites cannot help
 
@@ -51,11 +53,18 @@ def find_causes(
     rounding: float = ROUNDING,
 ) -> list[Cause]:
     """Each proves that no design is possible. For a given design, see `Potential`."""
-    if not data.min_demand.figures.any():
+    has_demand, has_limits = data.min_demand.figures.any(), assigned is None and firm_limits(data)
+    if not (has_demand or has_limits):
         return []
-    potential = Potential(data, assigned)
-    found = shortfalls(potential, rounding)[:_MOST_SHORTFALLS]
-    return [*_out_of_reach(chain, potential), *(_short(chain, potential, each) for each in found)]
+    potential, causes = Potential(data, assigned), list[Cause]()
+    if has_demand:
+        causes += _out_of_reach(chain, potential)
+        found = shortfalls(potential, rounding)[:_MOST_SHORTFALLS]
+        causes += (_short(chain, potential, each) for each in found)
+    if has_limits:
+        proofs = islice(impossible_limits(potential, rounding), _MOST_SHORTFALLS)
+        causes += (Cause(*each, []) for each in proofs)
+    return causes
 
 
 def _out_of_reach(chain: Chain, potential: Potential) -> Iterator[Cause]:

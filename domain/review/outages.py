@@ -13,9 +13,9 @@ def lowest_capacity_factor(
 ) -> tuple[float, Place] | None:
     """Of the factors on the capacity of the source's site, the lowest, if it is below 1."""
     keys = {
-        "place": (source.site, source.kind.table),
-        "period": (data.periods[period], "periods"),
-        "scenario": (data.scenarios[scenario], "scenarios"),
+        "place": source.site,
+        "period": data.periods[period],
+        "scenario": data.scenarios[scenario],
     }
     groups, found = groups_of(chain), []
     for row, subject in enumerate(chain.column("factors", "applies_to")):
@@ -23,8 +23,9 @@ def lowest_capacity_factor(
             continue
         cells = dict(zip(TABLES["factors"].column_names, chain.rows("factors")[row], strict=True))
         if (factor := number(cells["factor"], 1.0)) < 1 and all(
-            not fold(cells[key]) or fold(name) in groups.covered(cells[key], table)
-            for key, (name, table) in keys.items()
+            not fold(cells[key])
+            or fold(name) in groups.scope("factors", key, "capacity").covered(cells[key])
+            for key, name in keys.items()
         ):
             found.append((factor, Place("factors", row, "factor")))
     return min(found, default=None)

@@ -1,0 +1,64 @@
+"""Warns of a row of `duties` that charges nothing, or not what it seems to."""
+
+from collections.abc import Iterator
+
+from domain.checks.blanks import blank_rows
+from domain.checks.messages import cells_of, is_empty, is_number, shown, summarised
+from domain.data.chain import Chain, fold
+from domain.data.groups import groups_of
+from domain.data.problems import Fix, Place, Problem, warning
+from domain.resolving.possible_duties import unmatched_duties
+from domain.resolving.resolved import ResolvedChain
+
+_HIGHEST_USUAL_RATE = 1.5  # tariffs above 100% exist, but they are rare
+
+
+def duty_figure_problems(chain: Chain) -> Iterator[Problem]:
+    rates = enumerate(chain.column("duties", "rate"))
+    if high := {row: rate for row, rate in rates if is_number(rate) and rate > _HIGHEST_USUAL_RATE}:
+        cells, first = cells_of("duties", high, "rate"), next(iter(high.values()))
+        shares = zip(cells, (rate / 100 for rate in high.values()), strict=True)
+        yield summarised(
+            cells,
+            f"A rate of {shown(first)} is {shown(100.0 * first)}% of the value.",
+            f"For {shown(first)}%, type {shown(first / 100)}.",
+            Fix("Read as a percentage", tuple(shares)),
+        )
+    if rows := sorted(blank_rows(chain, "duties", "rate", "unit_cost", "value")):
+        yield summarised(
+            cells_of("duties", rows, "rate"),
+            "This row has no figure, so it neither charges a duty nor lifts another row's.",
+            "Type the rate, or 0 for goods that are exempt.",
+        )
+    if len(blank_rows(chain, "duties", "rate")) == sum(
+        not is_empty(r) for r in chain.rows("duties")
+    ):
+        values = enumerate(chain.column("duties", "value"))
+        if rows := [row for row, value in values if value]:
+            yield summarised(
+                cells_of("duties", rows, "value"),
+                "This value has no effect: it is only for a rate, and no duty has one.",
+                "Type the rate. A duty for each unit goes in unit_cost.",
+            )
+
+
+def unmatched_duty_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    if not chain.rows("duties"):
+        return
+    records, groups = list(chain.records("duties")), groups_of(chain)
+    for row in unmatched_duties(chain, data):
+        item, origin, destination = (records[row][key] for key in ("item", "origin", "destination"))
+        if not fold(destination):
+            continue
+        starts = groups.scope("duties", "origin").covered(origin)
+        if starts and starts <= groups.scope("duties", "destination").covered(destination):
+            column, remedy = "origin", "Name an origin outside the destination, or delete the row."
+            cause = (
+                f"{shown(origin)} lies inside {shown(destination)}, so nothing enters from there"
+            )
+        else:
+            column, remedy = "destination", "Correct its item, origin or destination, or delete it."
+            goods = shown(item) if fold(item) else "anything"
+            source = shown(origin) if fold(origin) else "outside"
+            cause = f"no lane or delivery brings {goods} from {source} into {shown(destination)}"
+        yield warning(Place("duties", row, column), f"This duty is never paid: {cause}.", remedy)

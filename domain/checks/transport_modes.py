@@ -1,0 +1,115 @@
+"""Checks modes, rate cards and the figures of a shipment where they cannot mean what they say."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from domain.checks.blanks import blank_rows
+from domain.checks.messages import cells_of, is_number, shown, summarised
+from domain.data.chain import Chain, fold
+from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.route_uses import TRIP_COSTS, has_rows, routes_have
+from domain.resolving.modes import Modes
+from domain.resolving.pairs import columns
+from domain.resolving.resolved import ResolvedChain
+
+_ROUTES = "lanes", "deliveries"
+_WITH_SHIPMENTS = (*_ROUTES, "modes")
+
+
+def shipment_problems(chain: Chain) -> Iterator[Problem]:
+    for table in _WITH_SHIPMENTS:
+        for row, speed in enumerate(chain.column(table, "speed")):
+            if speed == 0:
+                remedy = "Type the distance covered in a day, or leave it blank."
+                yield Problem(
+                    Place(table, row, "speed"), "At a speed of 0, nothing arrives.", remedy
+                )
+    for row, circuity in enumerate(chain.column("modes", "circuity")):
+        if is_number(circuity) and 0 <= circuity < 1:
+            yield warning(
+                Place("modes", row, "circuity"),
+                f"A circuity of {shown(circuity)} makes a route shorter than the straight line.",
+                "For a route that is 20% longer than that, type 1.2.",
+            )
+    yield from _loads_without_trips(chain)
+
+
+def _loads_without_trips(chain: Chain) -> Iterator[Problem]:
+    costs = (cell for t in _WITH_SHIPMENTS for each in TRIP_COSTS for cell in chain.column(t, each))
+    if has_rows(chain, "rate_cards") or any(cell is not None for cell in costs):
+        return
+    for table in _WITH_SHIPMENTS:
+        if rows := [row for row, load in enumerate(chain.column(table, "load")) if load]:
+            yield summarised(
+                cells_of(table, rows, "load"),
+                "This load has no effect: it shares out the cost of a trip, and no trip has one.",
+                "Type a trip_cost or a trip_distance_cost. To cap a route, use limits.",
+            )
+
+
+def unused_mode_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    if not chain.names("modes"):
+        return
+    modes, (sources, ends) = Modes(chain), columns(data.lanes)
+    own_plants = np.array([-1 if each.plant is None else each.plant for each in data.sources])
+    carrying = data.lane_cost.modes[own_plants[sources] != ends], data.delivery_cost.modes
+    used = {mode for each in carrying for mode in np.flatnonzero(np.bincount(each)).tolist()}
+    covered = {m for t in _ROUTES if has_rows(chain, t) for m in modes.covered_by(chain, t)}
+    for mode in sorted(set(range(len(modes.names))) - used):
+        name, place = shown(modes.names[mode]), Place("modes", modes.rows[mode], "mode")
+        if mode not in covered:
+            yield warning(
+                place,
+                f"No route uses {name}: no row of lanes or deliveries has that mode, or a blank.",
+                f"Add a row there with {name} as its mode, or delete the mode.",
+            )
+        elif mode in modes.cards:
+            yield warning(
+                Place("rate_cards", modes.cards[mode][-1].row, "up_to_distance"),
+                f"No route uses {name}: its rate card has no row for the distance and the load of "
+                "any route in its reach.",
+                "Raise up_to_distance or up_to_weight. A blank is no limit.",
+                place,
+            )
+        else:
+            yield warning(
+                place,
+                f"No route uses {name}: each that its rows cover is out of reach, or has nothing "
+                "to carry.",
+                "Raise its max_distance, or delete the mode.",
+            )
+
+
+def blank_weight_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """Emission factors are for a real weight. A load may well count units, if nothing has one."""
+    if not (blank := blank_rows(chain, "items", "weight")):
+        return
+    has_weights = len(blank) < len(data.items) or bool(fold(chain.setting("weight_unit")))
+    uses: dict[int, str] = {}  # by item
+    item_of = np.array([source.item for source in data.sources], dtype=int)
+    for table, routes, cost in (
+        ("lanes", data.lanes, data.lane_cost),
+        ("deliveries", data.channels, data.delivery_cost),
+    ):
+        has_trips = has_rows(chain, table) and (
+            has_rows(chain, "rate_cards") or routes_have(chain, table, *TRIP_COSTS)
+        )
+        if has_weights and has_trips:
+            carried = np.unique(item_of[columns(routes)[0]]).tolist()
+            uses = dict.fromkeys(carried, "its share of a trip is") | uses
+        if "emissions" in cost.facts:
+            carried = np.unique(item_of[columns(routes)[0][cost.fact("emissions").ever()]]).tolist()
+            uses |= dict.fromkeys(carried, "its emissions on the way are")
+    for limit in (each for each in data.limits if each.by_weight):
+        uses = (
+            dict.fromkeys(np.flatnonzero(limit.items).tolist(), f"it counts in {limit.name}") | uses
+        )
+    if items := [item for item in sorted(uses) if data.items[item].row in blank]:
+        cells = cells_of("items", [data.items[item].row for item in items], "weight")
+        yield summarised(
+            cells,
+            f"{data.items[items[0]].name} has no weight, so {uses[items[0]]} for a weight of 1.",
+            "Type the weight of one unit, even if it is 1.",
+            Fix.writing("Set to 1", cells, 1.0),
+        )
