@@ -113,17 +113,26 @@ def _idle_rows(
     def wanted(end: str) -> Set[str]:
         return set().union(*(wants[each] for each in ends_in(end))) if end else wants[""]
 
+    @cache
+    def cause_at_origin(item: str, origin: str) -> _Cause | None:
+        items, origins = items_in(item), origins_in(origin)
+        if not origins or (item and not items):
+            return None
+        is_built = origins <= plants.keys()
+        if table == "deliveries" and is_built and not any(plants[at].delivers for at in origins):
+            return _NOT_DELIVERING
+        if item:
+            return _NO_SOURCE if items.isdisjoint(held(origin)) else None
+        return None if held(origin) or is_built else _NO_GOODS
+
     def cause(item: str, origin: str, end: str) -> _Cause | None:
+        if (found := cause_at_origin(item, origin)) or (table == "deliveries" and not item):
+            return found
         items, origins, ends = items_in(item), origins_in(origin), ends_in(end)
         if (item and not items) or (origin and not origins) or (end and not ends):
             return None  # a group with nothing for this key has its own warning
-        is_built = bool(origin) and origins <= plants.keys()
-        if table == "deliveries" and is_built and not any(plants[at].delivers for at in origins):
-            return _NOT_DELIVERING
-        if origin and (items.isdisjoint(held(origin)) if item else not (held(origin) or is_built)):
-            return _NO_SOURCE if item else _NO_GOODS
         if table == "deliveries":
-            return _NO_DEMAND if item and items.isdisjoint(wanted(end)) else None
+            return _NO_DEMAND if items.isdisjoint(wanted(end)) else None
         if len(origins) == 1 and origins == ends:
             return _INSIDE
         if end and not wanted(end) and not any(plants[at].is_depot for at in ends):

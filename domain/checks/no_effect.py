@@ -139,6 +139,8 @@ def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
         figure = "carbon_price" if fold(keys[0]) == "carbon" else keys[0]
         message = f"This factor has no effect: {name} has no {figure}."
         remedy = "Name another item or place, or delete the row."
+        if figure == "carbon_price":
+            remedy = "Set carbon_price in settings, or delete the row."
         yield summarised(cells, message, remedy, Fix.deleting(cells))
 
 

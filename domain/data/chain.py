@@ -1,7 +1,7 @@
 """A chain: an immutable snapshot of the tables, finished or not."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 from domain.data.kinds import BUILT_KINDS, SiteKind
 from domain.data.tables import SETTINGS, TABLES
@@ -22,8 +22,15 @@ def fold(name: Cell) -> str:
 class Chain:
     """Rows are tuples in declared column order. Edited copies share their untouched tables."""
 
-    __slots__ = ("_tables",)
+    __slots__ = ("_blank_columns", "_tables")
     _tables: Mapping[str, tuple[Row, ...]]
+    # Most columns of a long table are unused, and each check would read them again.
+    _blank_columns: set[tuple[str, str]]
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        chain = super().__new__(cls)  # here, since a chain that is read lazily has its own __init__
+        chain._blank_columns = set()
+        return chain
 
     def __init__(self, tables: Mapping[str, Iterable[Row]] | None = None) -> None:
         given = tables or {}
@@ -50,8 +57,13 @@ class Chain:
         return {table: list(self.records(table)) for table in TABLES}
 
     def column(self, table: str, column: str) -> list[Cell]:
-        position = TABLES[table].position(column)
-        return [row[position] for row in self._tables[table]]
+        rows, position = self._tables[table], TABLES[table].position(column)
+        if (table, column) in self._blank_columns:
+            return [None] * len(rows)
+        cells = [row[position] for row in rows]
+        if cells and cells[0] is None and cells.count(None) == len(cells):
+            self._blank_columns.add((table, column))
+        return cells
 
     def names(self, table: str) -> list[str]:
         """The names that a table defines, in order and spelled as they were first typed."""

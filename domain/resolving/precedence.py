@@ -21,8 +21,8 @@ _BLANK, _NAME, _FIRST_GROUP = range(3)
 class Precedence:
     def __init__(self, keys: Sequence[KeyColumn]) -> None:
         self._keys = [_Nesting(key) for key in keys if key.groups or _is_partly_blank(key)]
-        sizes = sum(key.sizes[key.cells] for key in self._keys)
-        depths = sum(key.depths[key.cells] for key in self._keys)
+        sizes = np.sum([key.sizes[key.cells] for key in self._keys], axis=0)
+        depths = np.sum([key.depths[key.cells] for key in self._keys], axis=0)
         # A row comes before all that it beats. Row -1, which stands for none, comes last.
         self.ranks = np.append(np.argsort(np.lexsort((depths, sizes))), len(keys[0].typed))
 

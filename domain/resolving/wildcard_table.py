@@ -158,7 +158,8 @@ class WildcardTable:
         return np.flatnonzero(~is_matched).tolist()
 
     def has_values(self, column: str) -> bool:
-        return any(cell is not None for cell in self._chain.column(self._table.name, column))
+        cells = self._chain.column(self._table.name, column)
+        return bool(cells) and (cells[0] is not None or cells.count(None) < len(cells))
 
     def _by_pattern(self, wanted: NDArray[np.bool_]) -> dict[int, NDArray[np.intp]]:
         """The wanted rows, by which keys they have filled in, and which of those are groups."""
