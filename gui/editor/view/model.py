@@ -263,7 +263,7 @@ class TableModel(QAbstractTableModel):
     def apply(self, text: str, edited: edits.Edited, in_place: bool = False) -> None:
         """With `in_place`, for edits of cells, a row keeps its identity if its keys change."""
         if len(edited.renames) == 1:
-            _, old, new = edited.renames[0]
+            old, new = edited.renames[0].old, edited.renames[0].new
             text = f"Rename {old}"
             self.document.notify(f"{old} is now {new} in every table.")
         self._is_editing = True
