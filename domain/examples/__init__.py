@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
-from domain.examples import distributor, ebike, tiny
+from domain.examples import distributor, ebike, global_maker, tiny
 
 
 class Example(NamedTuple):
@@ -27,10 +27,16 @@ EXAMPLES: dict[str, Example] = {
         "Which of eight depots to keep, open or close, for the least cost over four futures. "
         "Made up.",
     ),
+    "global": Example(
+        "Global maker",
+        "Sea or air, a carbon price, and a tariff with a chance of 40%. Planning for the average "
+        "goes wrong. Made up.",
+    ),
 }
 
 
 def build(name: str) -> Chain:
     if fold(name) not in EXAMPLES:
         raise InputError(f"There is no example called {name}. Choose {' or '.join(EXAMPLES)}.")
-    return {"tiny": tiny, "ebike": ebike, "distributor": distributor}[fold(name)].chain()
+    modules = {"tiny": tiny, "ebike": ebike, "distributor": distributor, "global": global_maker}
+    return modules[fold(name)].chain()
