@@ -11,7 +11,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.results.what_if import WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from reporting.tables.table import ResultTable
 from solver import api as solver
 
@@ -31,12 +31,17 @@ class Job:
     variant: str | None = None
     label: str = ""
     what_ifs: tuple[WhatIf, ...] = ()  # those of a sweep
+    curve: Parameter | None = None  # of a sweep whose what-ifs are settled only as it runs
     about: Run | None = field(default=None, compare=False)  # the run that its findings join
     earlier: EarlierResults = field(default_factory=EarlierResults, compare=False)
     caution: str = field(default="", compare=False)  # about the variant, for each run's message
     needs_plans: bool = False  # of what-ifs too, even of those that are stored already
     shows_what_if: bool = False  # the design to evaluate is an alternative, not one of the user's
     in_background: bool = False  # the window keeps showing the run that it shows
+
+    @property
+    def is_sweep(self) -> bool:
+        return bool(self.what_ifs or self.curve)
 
     @property
     def has_score(self) -> bool:
@@ -69,12 +74,12 @@ class JobResult(NamedTuple):
 
     @property
     def has_design(self) -> bool:
-        runs = self.asked if self.job.what_ifs else [self.best]
+        runs = self.asked if self.job.is_sweep else [self.best]
         return any(run.objective is not None for run in runs)
 
     def as_study(self) -> Study:
         """The best run with what was asked for, and without its other findings."""
-        answers = self.asked if self.job.what_ifs else self.answers.values()
+        answers = self.asked if self.job.is_sweep else self.answers.values()
         frontier = tuple(frontier_of(self.stored, self.best))
         return Study(replace(self.best, what_ifs=tuple(answers)), frontier=frontier)
 

@@ -27,6 +27,7 @@ class Recorder:
         self._update, self._stored = update, tuple(runs)
         self._best = self.job.about if job.kind.asks_what_if else None
         self._plans: dict[WhatIf, Run] = {}
+        self._answered: list[WhatIf] = []
         self._failures: list[Run] = []
 
     def record(self, run: Run) -> None:
@@ -34,6 +35,7 @@ class Recorder:
         if run.status == "failed":
             self._failures.append(run)
         if run.what_if:
+            self._answered.append(run.what_if)
             self._record_what_if(run, run.what_if)
         else:
             self._record_run(run)
@@ -51,9 +53,13 @@ class Recorder:
         findings = selection.with_findings(best, self._stored).what_ifs
         answers = {run.what_if: run for run in findings if run.what_if}
         answers |= {asked: best_of(answers[asked], run) for asked, run in self._plans.items()}
-        return JobResult(
-            self.job, self.runs, best, answers, self._failures, self._stored, was_stopped
-        )
+        job = self.job
+        if job.curve:
+            asked = (
+                self._answered if job.what_ifs else sorted(self._answered, key=lambda w: w.value)
+            )
+            job = replace(job, what_ifs=tuple(asked))
+        return JobResult(job, self.runs, best, answers, self._failures, self._stored, was_stopped)
 
     def _record_what_if(self, answer: Run, asked: WhatIf) -> None:
         def change(runs: Runs) -> Runs:

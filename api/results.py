@@ -95,7 +95,7 @@ class Run(plain.Run):
     @property
     def value(self) -> float | None:
         """In a sweep, the value that this run is for."""
-        return self.what_if.value if self.what_if and not self.what_if.is_alternative else None
+        return self.what_if.value if self.what_if and self.what_if.is_of_a_sweep else None
 
     @property
     def costs(self) -> Costs | None:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from solver.smps.problem import read_smps
     from solver.smps.solving import SmpsRun, solve_smps
     from solver.what_ifs.alternatives import alternatives
+    from solver.what_ifs.curves import curve
+    from solver.what_ifs.limits import drop_limits
     from solver.what_ifs.series import Series
     from solver.what_ifs.sweep import sweep
 else:
@@ -32,6 +34,8 @@ else:
         "read_smps": ".smps.problem",
         **dict.fromkeys(("SmpsRun", "solve_smps"), ".smps.solving"),
         "alternatives": ".what_ifs.alternatives",
+        "curve": ".what_ifs.curves",
+        "drop_limits": ".what_ifs.limits",
         "Series": ".what_ifs.series",
         "sweep": ".what_ifs.sweep",
     }

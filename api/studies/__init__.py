@@ -1,12 +1,13 @@
 """The kinds of study. The commands, the window and the reports loop over KINDS."""
 
-from api.studies import alternatives, analyze, evaluate, frontier, savings, solve, sweep
+from api.studies import alternatives, analyze, evaluate, frontier, limits, savings, solve, sweep
 
 # In the order in which a report works out what it is missing.
 KINDS = [
     evaluate.KIND,
     savings.KIND,
     alternatives.KIND,
+    limits.KIND,
     sweep.KIND,
     analyze.KIND,
     frontier.KIND,
@@ -22,5 +23,6 @@ class StudyMethods:
     analyze = analyze.analyze
     frontier = frontier.frontier
     alternatives = alternatives.alternatives
+    limits = limits.limits
     sweep = sweep.sweep
     savings = savings.savings

@@ -1,4 +1,4 @@
-"""Solving for each value of a factor or a setting."""
+"""Solving for each value of a factor, a setting or a limit."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -13,14 +13,18 @@ from api.results import RunList
 from api.studies.solve import START, with_start
 from api.workspace import GivenChain, workspace_of
 from domain.comparisons import parameters, sweeps
+from domain.comparisons.curves import curve_of, sentences_of
 from domain.comparisons.study import Study
+from domain.comparisons.sweep_requests import checked_parameter, problems_of
+from domain.comparisons.usual_values import usual_values
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.aim import Aim
 from domain.results.run import OnProgress, SolveSettings, StopSignal
-from domain.results.what_if import VARIABLES, Parameter, WhatIf
+from domain.results.what_if import CURVES, LIMIT, SERVICE, VARIABLES, Parameter, WhatIf
+from reporting.tables.curves import curve_table, table_of
 from reporting.tables.table import ResultTable
-from reporting.tables.what_ifs import sweep_figures, sweep_table, swing_table
+from reporting.tables.what_ifs import sweep_figures, swing_table
 from reporting.terminal.columns import table_lines
 from reporting.terminal.run_lines import short_run_lines
 from solver import api as solver
@@ -36,12 +40,19 @@ def sweep(
     *,
     item: str | None = None,
     place: str | None = None,
+    limit: str | None = None,
+    bound: str | None = None,
+    within: float | None = None,
     overview: bool = False,
     start: GivenDesign | None = None,
     **options: Unpack[Options],
 ) -> RunList:
-    """A run for each value of a factor or a setting, with the best design's as `unchanged`."""
+    """A run for each value, with the best design's result there as `unchanged`.
+
+    The trade-off curves need no values: depots, plants, service, emissions, carbon_price, limit.
+    """
     flags = {"vary": vary, "values": values, "item": item, "place": place, "overview": overview}
+    flags |= {"limit": limit, "bound": bound, "within": within}
     result = workspace_of(chain, options).study(KIND, options, start=start, **flags)
     return RunList(result.asked, result)
 
@@ -52,28 +63,47 @@ def _ask(
     values: Values | None,
     item: str | None,
     place: str | None,
+    limit: str | None,
+    bound: str | None,
+    within: float | str | None,
     overview: bool,
     start: GivenDesign | None,
 ) -> Job:
     if overview == (vary is not None):
         raise InputError("Give either `vary` or `overview=True`.")
-    if vary is not None:
-        asked = _what_ifs(
-            job.chain, parameters.checked_parameter(job.chain, vary, item, place), values
-        )
-    elif any(each is not None for each in (values, item, place)):
-        raise InputError("`overview` has its own values. Leave out `values`, `item` and `place`.")
-    else:
-        asked = parameters.overview(job.chain)
-    return replace(with_start(job, start), what_ifs=tuple(asked))
+    job = with_start(job, start)
+    if vary is None:
+        if any(each is not None for each in (values, item, place)):
+            raise InputError(
+                "`overview` has its own values. Leave out `values`, `item` and `place`."
+            )
+        if any(each is not None for each in (limit, bound, within)):
+            raise InputError("`overview` varies no limit. Leave out `limit`, `bound` and `within`.")
+        return replace(job, what_ifs=tuple(parameters.overview(job.chain)))
+    parameter = checked_parameter(
+        job.chain, vary, item, place, limit=limit, bound=bound, within=_distance(within)
+    )
+    if values is None and parameter.what in CURVES:
+        if parameter.what == "carbon_price":  # only to warn where nothing emits
+            _what_ifs(job.chain, parameter, [0.0])
+        return replace(job, curve=parameter)
+    asked = tuple(_what_ifs(job.chain, parameter, values))
+    return replace(
+        job, what_ifs=asked, curve=parameter if parameter == Parameter(SERVICE) else None
+    )
+
+
+def _distance(given: float | str | None) -> float | None:
+    try:
+        return None if given is None else float(given)
+    except (TypeError, ValueError):
+        raise InputError("`within` must be a distance above 0, such as 500.") from None
 
 
 def _what_ifs(chain: Chain, parameter: Parameter, values: Values | None) -> list[WhatIf]:
     """Refuses, before any solve, a value that the data could not hold."""
     if values is None:
-        example = ", ".join(
-            f"{value:.12g}" for value in parameters.usual_values(parameter, chain, None)
-        )
+        example = ", ".join(f"{value:.12g}" for value in usual_values(parameter, chain, None))
         raise InputError(f"Say which values to try, as in `values=[{example}]`")
     if isinstance(values, str):
         values = read_values(values, parameter)
@@ -81,7 +111,7 @@ def _what_ifs(chain: Chain, parameter: Parameter, values: Values | None) -> list
     if not given or not all(isinstance(value, Real) and isfinite(value) for value in given):
         raise InputError("Give the values as a list of numbers, such as 0.8, 1, 1.2.")
     asked = [WhatIf.of(parameter, value) for value in given]
-    problems = parameters.problems_of(asked, chain)
+    problems = problems_of(asked, chain)
     if errors := [problem for problem in problems if problem.is_error]:
         raise InputError(errors)
     for problem in problems:
@@ -91,14 +121,27 @@ def _what_ifs(chain: Chain, parameter: Parameter, values: Values | None) -> list
 
 def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:
     series = series_of(job, on_progress, stop, on_run)
-    solver.sweep(series, series.best(job.about, job.design), [*dict.fromkeys(job.what_ifs)])
+    best = series.best(job.about, job.design)
+    if job.curve:
+        solver.curve(series, best, job.curve, [each.value for each in job.what_ifs])
+    else:
+        solver.sweep(series, best, [*dict.fromkeys(job.what_ifs)])
 
 
 def _document(result: JobResult) -> dict[str, Any]:
-    runs = [
-        run.to_dict() | {"vary": run.what_if.parameter.what} for run in result.asked if run.what_if
-    ]
-    return {"sweep": runs, "best": result.best.to_dict()}
+    runs = [run.to_dict() | _varied(run.what_if.parameter) for run in result.asked if run.what_if]
+    found = sweeps.sweeps_of(result.as_study().run)
+    sentences = sentences_of(found[0]) if len(found) == 1 else []
+    return {"sweep": runs, "best": result.best.to_dict(), "sentences": sentences}
+
+
+def _varied(parameter: Parameter) -> dict[str, Any]:
+    keys: dict[str, Any] = {"vary": parameter.what}
+    if parameter.what == LIMIT:
+        keys |= {"limit": parameter.place, "varied": parameter.bound}
+    if parameter.what == SERVICE:
+        keys["within"] = float(str(parameter.place))
+    return keys
 
 
 def _lines(result: JobResult) -> Iterator[str]:
@@ -108,12 +151,14 @@ def _lines(result: JobResult) -> Iterator[str]:
         yield from ["", *sweeps.overview_sentences(swings), "", *table_lines(swing_table(swings))]
         return
     for each in sweeps.sweeps_of(best):
-        yield from ["", *table_lines(sweep_table(each)), "", *each.sentences]
+        yield from ["", *table_lines(table_of(each)), "", *sentences_of(each)]
 
 
 def _tables(study: Study) -> dict[str, ResultTable]:
     found = sweeps.sweeps_of(study.run)
-    return {"Sweeps": sweep_figures(found, Aim.of(study.run.chain))} if found else {}
+    tables = {"Sweeps": sweep_figures(found, Aim.of(study.run.chain))} if found else {}
+    curves = filter(None, map(curve_of, found))
+    return tables | {f"Curve, {c.sweep.title}": curve_table(c, in_full=True) for c in curves}
 
 
 def _chart(figure: Any, study: Study) -> object:
@@ -135,7 +180,7 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
 
 KIND = StudyKind(
     name="sweep",
-    purpose="solve for each value of a factor or a setting",
+    purpose="solve for each value of a factor, a setting, a number of sites or a limit",
     activity="Sweeping",
     tab="What if",
     work=_work,
@@ -147,9 +192,12 @@ KIND = StudyKind(
     flags=(
         Flag("vary", ", ".join(VARIABLES), "WHAT", is_choice=True),
         Flag("overview", "rank the factors by what 20% less and more of each does", is_choice=True),
-        Flag("values", "such as 0.8,1,1.2", "A,B,…"),
-        Flag("item", "a factor on this item only", "NAME"),
-        Flag("place", "a factor at this market or site only", "NAME"),
+        Flag("values", f"such as 0.8,1,1.2; not needed for {', '.join(CURVES)}", "A,B,…"),
+        Flag("item", "a factor on this item or group only", "NAME"),
+        Flag("place", "a factor at this market, site or group only", "NAME"),
+        Flag("limit", "the row of limits to vary", "NAME"),
+        Flag("bound", "which of its figures, if it has several: min, max or a share", "COLUMN"),
+        Flag("within", "the distance of a service target", "DISTANCE"),
         START,
     ),
     ask=_ask,

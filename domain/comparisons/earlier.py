@@ -64,8 +64,8 @@ def _rules_out(run: Run, other: Run) -> bool:
     return other.objective - run.bound > _CONTRADICTION * max(abs(run.bound), 1.0)
 
 
-def _detail(run: Run) -> tuple[bool, bool]:
-    return run.plan is not None, run.period_accounts is not None
+def _detail(run: Run) -> tuple[bool, ...]:
+    return tuple(each is not None for each in (run.plan, run.period_accounts, run.kept_indicators))
 
 
 def with_answers(run: Run, answers: Iterable[Run]) -> Run:

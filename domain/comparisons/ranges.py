@@ -13,7 +13,6 @@ from domain.results import risk
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best
-from domain.results.what_if import LIMITS
 from domain.wording import mid_sentence, percent, rounded
 
 Shown = Callable[[float, str], str]  # an amount in a currency
@@ -123,7 +122,7 @@ def gain(before: Run, after: Run) -> Estimate | None:
         # `after` is then a what-if of `before`. A tighter limit cannot gain, nor a looser one lose.
         if after.what_if.only_restricts(before.chain):
             return (new - old).not_positive()
-        if after.what_if.parameter.what in LIMITS:
+        if after.what_if.only_relaxes(before.chain):
             return (new - old).not_negative()
     return new - old
 

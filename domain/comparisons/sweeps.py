@@ -7,17 +7,22 @@ from typing import NamedTuple
 from domain.comparisons import ranges
 from domain.comparisons.close_calls import no_design_reason
 from domain.comparisons.design_changes import change_in_words
-from domain.comparisons.parameters import SITE_LIMITS, SWING, overview, parameter_title, value_text
+from domain.comparisons.parameters import (
+    SITE_LIMITS,
+    SWING,
+    TITLES,
+    overview,
+    parameter_title,
+    value_text,
+)
 from domain.comparisons.ranges import Estimate
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.risk import MeanAndTail, mean_and_tail
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
-from domain.results.what_if import LIMITS, Parameter, WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from domain.wording import listing, lower_first, percent, rounded, upper_first
-
-_PLURAL = ("price", "purchase_cost", "production_cost")
 
 
 class SweepPoint(NamedTuple):
@@ -77,15 +82,15 @@ class Sweep(NamedTuple):
 
     @property
     def title(self) -> str:
-        return parameter_title(self.parameter)
+        return parameter_title(self.parameter, self.best.chain)
 
     def text_of(self, point: SweepPoint) -> str:
-        return value_text(point.what_if, self.best.chain.currency)
+        return value_text(point.what_if, self.best.chain)
 
     @property
     def is_of_a_limit(self) -> bool:
         """The recommended design either breaks a limit, or keeps the same result under it."""
-        return self.parameter.what in LIMITS and self.best.objective is not None
+        return bool(self.parameter.bound) and self.best.objective is not None
 
     @property
     def weighs_risk(self) -> bool:
@@ -117,7 +122,11 @@ class Sweep(NamedTuple):
         return lines
 
     def _at_the_limit(self, point: SweepPoint) -> str:
-        aim, at = Aim.of(self.best.chain), f"With a limit of {self.text_of(point)}"
+        return self.outcome(point, f"With a limit of {self.text_of(point)}")
+
+    def outcome(self, point: SweepPoint, at: str) -> str:
+        """The best result there against the recommended one. `at` begins the sentence."""
+        aim = Aim.of(self.best.chain)
         if (shift := self.shift(point)) is None:
             return f"{at}, {no_design_reason(point.run)}."
         if self.weighs_risk and (sides := ranges.sides_of_designs(self.best, point.run)):
@@ -169,8 +178,8 @@ class Sweep(NamedTuple):
         if self.parameter.what in SITE_LIMITS:
             noun = SITE_LIMITS[self.parameter.what].name
             return f"The {Aim.of(self.best.chain).noun} against the number of {noun}s allowed"
-        verb = "change" if self.parameter.what in _PLURAL else "changes"
-        the = "" if self.parameter.is_factor else "the "
+        verb = "change" if TITLES[self.parameter.what].endswith("s") else "changes"
+        the = "" if self.parameter.is_factor and self.parameter.what != "currency" else "the "
         return f"What if {the}{lower_first(self.title)} {verb}?"
 
     @property
@@ -227,7 +236,7 @@ def sweeps_of(best: Run) -> list[Sweep]:
     """One sweep for each parameter that was varied. The present value is one of its points."""
     points: dict[Parameter, dict[float, SweepPoint]] = defaultdict(dict)
     for run in best.what_ifs:
-        if run.what_if and not run.what_if.is_alternative:
+        if run.what_if and run.what_if.is_of_a_sweep:
             points[run.what_if.parameter][run.what_if.value] = _point_of(run, best)
     for parameter, found in points.items():
         if (now := parameter.value_in(best.chain)) is not None and best.objective is not None:

@@ -71,8 +71,8 @@ PRODUCTS = {
 }
 PLANTS = {
     "Shenzhen": Plant(320_000, 1_800_000, None, 1.0, 1.0),
-    "Monterrey": Plant(150_000, 1_100_000, 4_500_000, 1.42, 0.7),
-    "Łódź": Plant(110_000, 1_200_000, 4_800_000, 1.3, 0.9),
+    "Monterrey": Plant(150_000, 1_100_000, 4_500_000.0, 1.42, 0.7),
+    "Łódź": Plant(110_000, 1_200_000, 4_800_000.0, 1.3, 0.9),
 }
 # Each depot's running cost for a year, and whether it stands today.
 DEPOTS = {
@@ -188,14 +188,16 @@ def _sites() -> Iterator[Record]:
 
 def _levels() -> Iterator[Record]:
     def level(name: str, capacity: float, running: float, investment: float | None) -> Record:
-        costs = {"investment": float(investment), "depreciation": investment / 2} if investment else {}
+        costs = (
+            {"investment": float(investment), "depreciation": investment / 2} if investment else {}
+        )
         size = {"capacity": float(capacity), "running_cost": float(running)}
         return {"plant": name, "level": 1, **size, **costs}
 
     for name, plant in PLANTS.items():
         yield level(name, plant.capacity, plant.running_cost, plant.investment)
     for name, (running_cost, stands) in DEPOTS.items():
-        yield level(name, 130_000, running_cost, None if stands else 300_000)
+        yield level(name, 130_000, running_cost, None if stands else 300_000.0)
 
 
 def _sources() -> Iterator[Record]:

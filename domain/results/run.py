@@ -279,7 +279,7 @@ class Run:
             document["solved_with"] = self.solved_with._asdict()
         if self.message:
             document["message"] = self.message
-        if self.what_if and not self.what_if.is_alternative:
+        if self.what_if and self.what_if.is_of_a_sweep:
             document |= {"value": self.what_if.value, "unchanged": self.unchanged}
             mean, tail = self.unchanged_parts or (None, None)
             document |= {"unchanged_expected_profit": mean, "unchanged_cvar": tail}

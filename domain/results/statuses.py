@@ -2,6 +2,7 @@
 
 from domain.data.variants import BASE_NAME
 from domain.results.run import Run, SolveSettings
+from domain.results.what_if import DROP, FORCE
 from domain.wording import count, duration, gap_text, listing, money, percent
 
 
@@ -109,9 +110,10 @@ def settings_summary(settings: SolveSettings) -> str:
 
 def findings_of(run: Run) -> list[str]:
     """The names of the further analyses that the run holds."""
-    kinds = {each.what_if.is_alternative for each in run.what_ifs if each.what_if}
+    kinds = {each.what_if.parameter.what for each in run.what_ifs if each.what_if}
     found = {"analysed": run.analysis, "frontier": run.purpose == "frontier"}
-    found |= {"close calls": True in kinds, "sweeps": False in kinds}
+    found |= {"close calls": FORCE in kinds, "limits": DROP in kinds}
+    found |= {"sweeps": bool(kinds - {FORCE, DROP})}
     return [name for name, is_there in found.items() if is_there]
 
 

@@ -20,6 +20,7 @@ from api.studies.alternatives import alternatives
 from api.studies.analyze import analyze
 from api.studies.evaluate import evaluate
 from api.studies.frontier import frontier
+from api.studies.limits import limits
 from api.studies.savings import savings
 from api.studies.solve import solve
 from api.studies.sweep import sweep
@@ -47,6 +48,7 @@ __all__ = [
     "evaluate",
     "example",
     "frontier",
+    "limits",
     "load",
     "report",
     "run",

@@ -6,6 +6,7 @@ from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
 from domain.comparisons import ranges
+from domain.comparisons.curves import curve_of
 from domain.comparisons.parameters import SWING
 from domain.comparisons.ranges import Estimate
 from domain.comparisons.sweeps import Sweep, SweepPoint, Swing
@@ -66,14 +67,14 @@ def _change_bar(axes: "Axes", change: Estimate, row: float, thickness: float, co
     return bar
 
 
-def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
+def sweep(figure: "Figure", found: Sweep, across: str = "") -> list[Tip]:
     """The best and the recommended result at each value, with a letter for each design."""
     points, aim = found.points, Aim.of(found.best.chain)
     if all(point.run.objective is None for point in points):
         return nothing_to_show(figure, "No value has a design")
     # With a risk weight, what the recommended design loses is a score and no money.
     has_regret = any(map(_most_lost, points)) and not found.weighs_risk
-    has_regret = has_regret and size_of(figure)[1] > 190
+    has_regret = has_regret and size_of(figure)[1] > 190 and not curve_of(found)
     grid = figure.add_gridspec(2, height_ratios=[3, 1]) if has_regret else figure.add_gridspec(1)
     palette, axes = palette_of(figure), new_axes(figure, "y", grid[0])
     values = [point.value for point in points]
@@ -87,11 +88,10 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
     entries = [(solid, "Best there" if found.is_proved else "Best found there")]
     if not found.is_of_a_limit:
         entries.append((dashed, "Recommended (A)"))
-    tips, rules, letters = [], [], found.letters
+    tips, rules, gaps, letters = [], [], [], found.letters
     for point, letter, height in zip(points, letters, best, strict=True):
         if not letter:
-            where = axes.get_xaxis_transform()
-            axes.text(point.value, 0.04, "no\ndesign", transform=where, **_muted_text(figure))
+            mark_no_design(axes, point.value, point.run)
             continue
         fill, ink = palette.surface, palette.blue
         if letter == "A":
@@ -99,24 +99,34 @@ def sweep(figure: "Figure", found: Sweep) -> list[Tip]:
         (mark,) = axes.plot(point.value, height, "o", color=fill, ms=13, mec=palette.blue, zorder=3)
         mark_text = axes.text(point.value, height, letter, ha="center", va="center", weight="bold")
         mark_text.set(color=ink, size=SMALL - 1, zorder=4)
-        figures = f"{aim.money(point.run.expected_profit)}; "
-        figures += f"recommended: {aim.money(point.kept_profit)}"
+        if is_unproved(point.run) and point.run.bound is not None and not found.weighs_risk:
+            ends = height, aim.figure(point.run.bound)
+            gaps += axes.plot([point.value] * 2, ends, "_-", color=palette.muted, lw=1, zorder=2)
+        figures = aim.money(point.run.expected_profit)
+        if not found.is_of_a_limit:
+            figures += f"; recommended: {aim.money(point.kept_profit)}"
         tips.append(Tip(mark, f"{found.text_of(point)}: {figures}\n{point.design_text}", point))
     for (left, one), (right, other) in pairwise(zip(values, letters, strict=True)):
         if one and other and one != other:
             rules.append(axes.axvline((left + right) / 2, color=palette.muted, lw=0.8, ls=":"))
     entries += [(rule, "The design changes") for rule in rules[:1]]
+    entries += [(line, "Not proved: the best possible") for line in gaps[:1]]
     axes.set_ylabel(titled(aim.expected, aim.currency))
     axes.margins(y=0.12)
     _values_across(axes, found, is_last=not has_regret)
     if has_regret:
         _regret(new_axes(figure, "y", grid[1]), found)
+    if across:
+        figure.axes[-1].set_xlabel(across)
     legend(figure, entries)
     return tips
 
 
-def _muted_text(figure: "Figure") -> dict[str, Any]:
-    return {"ha": "center", "va": "bottom", "size": SMALL - 1, "color": palette_of(figure).muted}
+def mark_no_design(axes: "Axes", at: float, run: Run) -> None:
+    figure: Any = axes.figure
+    text = {"infeasible": "not\npossible", "failed": "failed"}.get(run.status, "none\nfound")
+    style = {"ha": "center", "va": "bottom", "size": SMALL - 1, "color": palette_of(figure).muted}
+    axes.text(at, 0.04, text, style, transform=axes.get_xaxis_transform())
 
 
 def _values_across(axes: "Axes", found: Sweep, is_last: bool = True) -> None:

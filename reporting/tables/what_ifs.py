@@ -84,7 +84,7 @@ def close_call_figures(calls: Sequence[Alternative], aim: Aim) -> ResultTable:
     return ResultTable([*columns, *text_columns("Verdict", "In words")], rows, aim.currency)
 
 
-def _best_cells(sweep: Sweep, point: SweepPoint, is_proved: bool) -> dict[str, float | None]:
+def best_cells(sweep: Sweep, point: SweepPoint, is_proved: bool) -> dict[str, float | None]:
     """The profits of the best design at a value, by the titles of their columns."""
     cells = {"Best result" if is_proved else "Best found": point.run.expected_profit}
     if sweep.weighs_risk:
@@ -107,7 +107,7 @@ def sweep_figures(found: Sequence[Sweep], aim: Aim) -> ResultTable:
     is_proved, rows, cells = all(sweep.is_proved for sweep in found), [], {}
     for sweep in found:
         for point in sweep.points:
-            cells = _best_cells(sweep, point, is_proved) | _kept_cells(sweep, point, "Recommended,")
+            cells = best_cells(sweep, point, is_proved) | _kept_cells(sweep, point, "Recommended,")
             amounts = map(aim.figure, cells.values())
             rows.append((sweep.title, sweep.text_of(point), *amounts, point.design_text))
     columns = [*text_columns("Varied", "Value"), *map(money_column, cells)]
@@ -118,11 +118,11 @@ def sweep_table(sweep: Sweep) -> ResultTable:
     aim, rows = Aim.of(sweep.best.chain), []
     cells: dict[str, float | str | None] = {}
     for point, letter in zip(sweep.points, sweep.letters, strict=True):
-        profits = _best_cells(sweep, point, sweep.is_proved)
+        profits = best_cells(sweep, point, sweep.is_proved)
         profits |= {} if sweep.is_of_a_limit else _kept_cells(sweep, point, "A's")
         cells = {title: aim.figure(profit) for title, profit in profits.items()}
         if sweep.is_of_a_limit:
-            cells["Difference"] = _change_cell(sweep.shift(point), aim)
+            cells["Difference"] = change_cell(sweep.shift(point), aim)
         elif point.unchanged is None and point.run.status != "failed":
             cells["Recommended"] = "not possible"
         design = f"{letter}: {lower_first(point.design_text)}" if letter else point.design_text
@@ -131,7 +131,7 @@ def sweep_table(sweep: Sweep) -> ResultTable:
     return ResultTable(columns, rows, aim.currency)
 
 
-def _change_cell(gained: Estimate | None, aim: Aim) -> float | str | None:
+def change_cell(gained: Estimate | None, aim: Aim) -> float | str | None:
     """A number, or its range in words where the gaps leave it open."""
     if gained is None:
         return None
@@ -144,7 +144,7 @@ def swing_table(swings: Sequence[Swing]) -> ResultTable:
     rows = []
     for swing in swings:
         ends = swing.low, swing.high
-        shifts = (_change_cell(swing.sweep.shift(point), aim) for point in ends)
+        shifts = (change_cell(swing.sweep.shift(point), aim) for point in ends)
         changes = [
             f"At {side}: {lower_first(point.design_text)}"
             for side, point in zip(sides, ends, strict=True)

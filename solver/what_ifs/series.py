@@ -9,8 +9,10 @@ from domain.comparisons.earlier import EarlierResults, best_of
 from domain.data.chain import Chain
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from domain.results.what_if import WhatIf
+from domain.results.what_if import Parameter, WhatIf
 from solver.chains import cost, improve, solve
+
+_NO_CHANGE = WhatIf(Parameter("demand"), 1.0)
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class Series:
         return answer.is_settled_within(self.settings.gap) or self.stop.is_set()
 
     def reuse(self, answer: Run, what_if: WhatIf, report: OnProgress) -> Run:
-        """A stored answer, with a plan if one is needed. Older releases stored no accounts."""
-        lacks_detail = self.needs_plans or answer.period_accounts is None
+        """A stored answer, with a plan if one is needed. Older releases stored less."""
+        lacks_detail = self.needs_plans or None in (answer.period_accounts, answer.kept_indicators)
         if not (lacks_detail and answer.design and answer.scenarios) or self.stop.is_set():
             return answer
         return best_of(answer, replace(self.cost(what_if, answer.design, report), bound=None))
@@ -52,6 +54,15 @@ class Series:
         served = {data.markets[outlet.market].name for outlet in data.outlets}
         assigned = {market: site for market, site in design.assignments.items() if market in served}
         return cost(data, chain, replace(design, assignments=assigned), settings, report, self.stop)
+
+    def measured(self, best: Run, what_if: WhatIf = _NO_CHANGE) -> Run | None:
+        """The best design with a plan, which a stored run does not bring to a worker."""
+        if best.objective is None or best.design is None:
+            return None
+        if best.plan is not None and what_if == _NO_CHANGE:
+            return best
+        run = self.cost(what_if, best.design, self.reporter("Measuring the best design"))
+        return run if run.scenarios else None
 
     def reporter(self, title: str, done: int = 0, left: int = 0) -> OnProgress:
         """Labels a solve's progress. `left` includes this solve, and is 0 if it is unknown."""

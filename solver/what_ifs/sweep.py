@@ -1,4 +1,4 @@
-"""The best design at each value of a factor or a setting, and the recommended design there."""
+"""The best design at each value of a factor, setting or limit, and the recommended design there."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,24 +16,46 @@ from solver.what_ifs.series import Series
 
 def sweep(series: Series, best: Run, asked: Sequence[WhatIf]) -> None:
     """Passes on a run for each what-if, in their order."""
-    solved = dict(series.earlier.answers)
+    sweeper = Sweeper(series, best)
     for done, what_if in enumerate(asked):
-        if series.stop.is_set():
+        if sweeper.solve(what_if, len(asked) - done) is None:
             return
-        report = series.reporter(what_if_title(what_if, series.chain), done, len(asked) - done)
+
+
+class Sweeper:
+    """Solves one what-if after another, each from the design of the nearest one."""
+
+    def __init__(self, series: Series, best: Run) -> None:
+        self._series, self._best = series, best
+        self._solved, self._done = dict(series.earlier.answers), 0
+
+    def solve(self, what_if: WhatIf, left: int, bound: float | None = None) -> Run | None:
+        """Passes the run on, and returns it. None after Stop. `left` includes this one."""
+        series, best = self._series, self._best
+        if series.stop.is_set():
+            return None
+        report = series.reporter(what_if_title(what_if, series.chain), self._done, left)
+        bound = best.bound if what_if.only_restricts(series.chain) else bound
+        starts = _nearest_design(self._solved, what_if)
         try:
-            run = _answer(series, what_if, best, _nearest_design(solved, what_if), report)
+            run = _answer(series, what_if, best, starts, bound, report)
         except InputError as error:  # bad data at one value must not end the whole sweep
             run = Run("failed", what_if.apply(series.chain), series.settings, message=str(error))
         if run is None:
-            return
+            return None
         run = replace(run, what_if=what_if)
         series.on_run(run)
-        solved[what_if] = replace(run, plan=None)
+        self._solved[what_if], self._done = replace(run, plan=None), self._done + 1
+        return run
 
 
 def _answer(
-    series: Series, what_if: WhatIf, best: Run, starts: list[Design], report: OnProgress
+    series: Series,
+    what_if: WhatIf,
+    best: Run,
+    starts: list[Design],
+    bound: float | None,
+    report: OnProgress,
 ) -> Run | None:
     """None if it was stopped before the recommended design was costed."""
     chain, stored = what_if.apply(series.chain), series.earlier.answers.get(what_if)
@@ -41,7 +63,6 @@ def _answer(
     if unchanged and unchanged.status in ("stopped", "failed"):
         failure = Run("failed", chain, series.settings, message=unchanged.message)
         return failure if unchanged.status == "failed" else None
-    bound = best.bound if what_if.only_restricts(series.chain) else None
     run = Run("time_limit", chain, series.settings)
     if unchanged and unchanged.design and unchanged.objective is not None:
         run = replace(run, seconds=unchanged.seconds)

@@ -3,8 +3,6 @@
 import re
 
 from domain.data.problems import InputError
-from domain.data.settings import SETTINGS
-from domain.data.tables import TABLES
 from domain.results.what_if import Parameter
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
@@ -17,7 +15,6 @@ def read_values(
     text: str, parameter: Parameter, form: NumberFormat = NumberFormat.POINT
 ) -> list[float]:
     """Split at semicolons or, if there are none, at commas. For a factor, +20% means 1.2."""
-    column = TABLES["factors"].column("factor") if parameter.is_factor else SETTINGS[parameter.what]
     comma = r",\s" if form is NumberFormat.COMMA else ","
     if ";" not in text and form is NumberFormat.POINT and (split := _THOUSANDS.search(text)):
         raise InputError(
@@ -27,7 +24,7 @@ def read_values(
     values = []
     for part in filter(None, map(str.strip, re.split(";" if ";" in text else comma, text))):
         change = _CHANGE.fullmatch(part) if parameter.is_factor else None
-        value = parse_cell(change[2] if change else part, column, form)
+        value = parse_cell(change[2] if change else part, parameter.column, form)
         if not isinstance(value, int | float):
             example = "0.8, 1, 1.2 or -20%, +20%" if parameter.is_factor else "1, 2, 3"
             raise InputError(f"{part} is not a number. Give values such as {example}.")

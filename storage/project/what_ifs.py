@@ -7,9 +7,10 @@ from typing import Any, get_args
 from domain.data.chain import Chain
 from domain.results.accounts import Accounts, Expansion, ScenarioResult
 from domain.results.design import Design
+from domain.results.indicators import Indicators
 from domain.results.risk import MeanAndTail
 from domain.results.run import MethodChoice, Run, SolveSettings, Status
-from domain.results.what_if import FORCE, VARIABLES, Parameter, WhatIf
+from domain.results.what_if import DROP, FORCE, VARIABLES, Parameter, WhatIf
 from storage.project.data import to_json
 
 _PLAIN_FIELDS = ("nodes", "seconds", "message", "created")
@@ -26,6 +27,7 @@ def what_if_row(run: Run) -> tuple[Any, ...]:
         "scenarios": [result.to_dict() for result in run.scenarios],
         "solved_with": run.solved_with and run.solved_with._asdict(),
         "period_accounts": by_period,
+        "indicators": run.kept_indicators and run.kept_indicators.to_dict(),
         "unchanged_parts": run.unchanged_parts,
     }
     figures = run.objective, run.bound, run.unchanged
@@ -34,13 +36,13 @@ def what_if_row(run: Run) -> tuple[Any, ...]:
 
 def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
     what, item, place, value, status, objective, bound, unchanged, text = row
-    if what not in (FORCE, *VARIABLES) or status not in get_args(Status):
+    if what not in (FORCE, DROP, *VARIABLES) or status not in get_args(Status):
         raise ValueError("a what-if is incomplete")
     what_if, details = WhatIf.of(Parameter(what, item, place), value), json.loads(text)
     design, choice = details["design"], details.get("solved_with")
     if (by_period := details.get("period_accounts")) is not None:
         by_period = {period: Accounts(**each) for period, each in by_period}
-    parts = details.get("unchanged_parts")
+    parts, indicators = details.get("unchanged_parts"), details.get("indicators")
     return Run(
         status,
         what_if.apply(chain),
@@ -53,6 +55,7 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
         unchanged=unchanged,
         unchanged_parts=parts and MeanAndTail(*map(float, parts)),
         period_accounts=by_period,
+        kept_indicators=indicators and Indicators.from_dict(indicators),
         solved_with=choice and MethodChoice(**choice),
         **{name: details[name] for name in _PLAIN_FIELDS},
     )
@@ -61,6 +64,5 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
 def _scenario(kept: dict[str, Any]) -> ScenarioResult:
     expansions = tuple(Expansion(**each) for each in kept["expansions"])
     accounts = kept["accounts"] and Accounts(**kept["accounts"])
-    return ScenarioResult(
-        kept["scenario"], kept["probability"], kept["profit"], expansions, accounts
-    )
+    figures = kept["scenario"], kept["probability"], kept["profit"]
+    return ScenarioResult(*figures, expansions, accounts, kept.get("emissions", 0.0))

@@ -12,7 +12,9 @@ from api.jobs import Job
 from api.studies.sweep import KIND as SWEEP
 from domain.comparisons import parameters
 from domain.comparisons.close_calls import close_calls, summary
+from domain.comparisons.sweep_requests import checked_parameter
 from domain.comparisons.sweeps import overview_sentences, sweeps_of, swings_of
+from domain.comparisons.usual_values import usual_values
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
 from domain.examples import build
@@ -71,7 +73,7 @@ def test_a_sweep_has_the_optimum_and_the_recommended_design_at_each_value(seed):
     values = (
         dice.sample([0.0, 0.5, 1.0, 1.7], 2)
         if parameter.is_factor
-        else parameters.usual_values(parameter, chain, None)[:3]
+        else usual_values(parameter, chain, None)[:3]
     )
     if parameter.is_factor and dice.random() < 0.4:
         parameter = parameter._replace(item=dice.choice(chain.names("items")))
@@ -216,4 +218,4 @@ def test_a_worker_passes_on_each_what_if_with_its_accounts_and_no_plan():
 )
 def test_what_cannot_be_varied_is_refused(what, item, place, message):
     with pytest.raises(InputError, match=message):
-        parameters.checked_parameter(TINY, what, item, place)
+        checked_parameter(TINY, what, item, place)

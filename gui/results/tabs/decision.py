@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 
-from api.selection import today_beside
+from api.selection import today_beside, with_findings
 from domain.finance.margins import unit_cost
 from domain.results import risk, summary
 from domain.results.aim import Aim
@@ -13,6 +13,7 @@ from domain.results.run import Run
 from domain.results.statuses import is_proved_best, settings_summary
 from domain.wording import NO_VALUE, count, duration, gap_text, money, number, percent, tail_name
 from gui.document import Document
+from gui.results.tabs.drop_limits import DropLimitsButton
 from gui.results.tabs.indicators import RunIndicators
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
@@ -79,7 +80,8 @@ class DecisionTab(RunTab):
         questions = (row(*tiles[:2], spacing=10), row(*tiles[2:], spacing=10))
         left = column(Grow(self._open), self._later, *questions, spacing=10)
         choices = split_row(left, self._right, shares=(6, 5))
-        self.indicators = beside = RunIndicators(self)
+        self.drop_limits = DropLimitsButton(self)
+        self.indicators = beside = RunIndicators(self, self.drop_limits)
         parts = figures, beside.figures, self._why, choices, beside.limits, beside.details
         self.set_content(column(*parts, self.record, STRETCH, spacing=10))
         self.follow(document.runs_changed)  # today's network may have been costed
@@ -95,7 +97,9 @@ class DecisionTab(RunTab):
             if run.kind == "solve" and run.chain.rows("limits")
             else None
         )
-        self.indicators.show_run(run, today)
+        known = with_findings(run, self.document.runs) if run.chain.rows("limits") else run
+        self.indicators.show_run(known, today)
+        self.drop_limits.show_run(known)
         self._why.setVisible(bool(run.explanation))
         self._why_title.setText(_WHY_TITLES.get(run.status, "Why"))
         self.why.show_problems(run.explanation, run.chain, run.variant)

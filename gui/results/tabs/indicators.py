@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from domain.comparisons.limit_savings import saving_sentences
 from domain.results.rules_in_use import looks_beyond_money
 from domain.results.run import Run
 from gui.widgets import Card, Stat, label, show_text
@@ -13,6 +14,7 @@ from gui.widgets.layouts import STRETCH, container, split_row
 from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting.tables import indicators as tables
+from reporting.tables.limit_savings import with_savings
 from reporting.tables.limits import limits_note, limits_table
 from reporting.tables.table import ResultTable
 from reporting.text.indicators import Figure, indicator_figures, topics
@@ -36,13 +38,15 @@ class _Found(NamedTuple):
 def _found(run: Run, today: Run | None) -> _Found:
     figures = [*indicator_figures(run), *filter(None, [limits_figure(run)])]
     details = [table(run) for table in _DETAILS.values()]
-    return _Found(figures, limits_table(run, today), limits_note(run, today), details)
+    limits = with_savings(limits_table(run, today), run)
+    note = " ".join(filter(None, [*saving_sentences(run), limits_note(run, today)]))
+    return _Found(figures, limits, note, details)
 
 
 class RunIndicators:
     """Three parts for the Decision tab to place. Each is hidden while it has nothing to show."""
 
-    def __init__(self, owner: QWidget) -> None:
+    def __init__(self, owner: QWidget, beside_limits: QWidget) -> None:
         self._task = tasks.LatestTask(owner)
         self.stats = [Stat("") for _ in range(_MOST_FIGURES)]
         self.figures = container(split_row(*self.stats, shares=(1,) * _MOST_FIGURES))
@@ -50,7 +54,7 @@ class RunIndicators:
             ResultView("Limits", fitted=True),
             label(role="muted", wrap=True),
         )
-        self.limits = Card("Limits", self.limit_rows, self._note)
+        self.limits = Card("Limits", self.limit_rows, self._note, beside=beside_limits)
         self.views = {title: ResultView(title, fitted=True) for title in _DETAILS}
         self._cards = [Card(title, view, STRETCH) for title, view in self.views.items()]
         self.details = container(split_row(*self._cards, shares=(1,) * len(self._cards)))
@@ -59,7 +63,9 @@ class RunIndicators:
 
     def show_run(self, run: Run, today: Run | None) -> None:
         self._task.cancel()
-        if run is not self._shown:  # another run's figures must not stand meanwhile
+        if not (
+            self._shown and run.id and run.id == self._shown.id
+        ):  # another run's figures must go
             self._hide()
         self._shown = run
         if run.scenarios and looks_beyond_money(run.chain):

@@ -1,13 +1,18 @@
-"""What would change the design: sweeps of a factor or a setting, and their overview."""
+"""What would change the design: sweeps, their overview, and the trade-off curves."""
+
+from functools import partial
 
 from api.studies.sweep import KIND as SWEEP
 from domain.comparisons import parameters
+from domain.comparisons.curves import curve_of, sentences_of
+from domain.comparisons.sweep_requests import checked_parameter, problems_of
 from domain.comparisons.sweeps import Sweep, SweepPoint, overview_sentences, sweeps_of, swings_of
 from domain.data.chain import fold
 from domain.data.edits import free_name
 from domain.data.problems import InputError, Problem
+from domain.results.limit_changes import COUNTS
 from domain.results.run import Run
-from domain.results.what_if import Parameter, WhatIf
+from domain.results.what_if import EMISSIONS, SERVICE, Parameter, WhatIf
 from domain.wording import percent
 from gui.document import Document
 from gui.results.tabs.sweep_form import SweepForm
@@ -19,6 +24,7 @@ from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
 from reporting.tables import what_ifs as tables
+from reporting.tables.curves import table_of
 from reporting.tables.table import ResultTable, titled
 
 OVERVIEW = Parameter("overview")
@@ -29,12 +35,19 @@ class SweepsTab(WhatIfTab):
         super().__init__(document, "chart-timeline-variant", ResultView("Sweep", fitted=True))
         self._shown: Parameter | None = None
         self._parameters: list[Parameter] = []
+        self._counted = ""  # depots or plants
         self._sweep: Sweep | None = None
         self.form, self.refusal = SweepForm(), Banner()
         self.form.submitted.connect(self.sweep)
         tip = f"By what {percent(parameters.SWING)} less and more of each does"
         self.overview_button = button("Rank the factors", self.rank, tip=tip)
-        self.count_button = button("", self.sweep_count)
+        self.count_button = button("", self.sweep_count, tip="Cost and service by their number")
+        tip = "Against a rising share of demand that is delivered within reach"
+        self.service_button = button("Cost of service", partial(self.draw_curve, SERVICE), tip=tip)
+        tip = "Against a falling cap on emissions"
+        self.carbon_button = button(
+            "Cost of less CO₂", partial(self.draw_curve, EMISSIONS), tip=tip
+        )
         self.which, self.chart = ChoiceBox("Sweep shown", 24), Chart("Sweep", 290, steady=True)
         self.which.activated.connect(self._pick_sweep)
         self.chart.picked.connect(self._pick_part)
@@ -50,14 +63,18 @@ class SweepsTab(WhatIfTab):
             "recommended design would give there.",
         )
         cards = split_row(self._intro, self._picture, self._figures, shares=(1, 1, 1))
-        controls = row(self.overview_button, self.count_button, STRETCH, self.form)
-        self.set_content(column(controls, self.refusal, Grow(cards), spacing=10))
+        clicks = self.overview_button, self.count_button, self.service_button, self.carbon_button
+        self.set_content(
+            column(row(*clicks, STRETCH, self.form), self.refusal, Grow(cards), spacing=10)
+        )
 
     def show_answers(self, best: Run) -> None:
         self.form.offer(best)
-        limit = self._site_limit(best)
-        question = f"How many {parameters.SITE_LIMITS[limit.what].name}s?" if limit else ""
-        show_text(self.count_button, question)
+        possible = parameters.variables_of(best.chain)
+        self._counted = next((what for what in COUNTS if what in possible), "")
+        show_text(self.count_button, self._counted and f"How many {self._counted}?")
+        self.service_button.setVisible(SERVICE in possible)
+        self.carbon_button.setVisible(EMISSIONS in possible)
         found, swings = {each.parameter: each for each in sweeps_of(best)}, swings_of(best)
         self._parameters = [OVERVIEW, *found] if len(swings) > 1 else [*found]
         self._intro.setVisible(not found)
@@ -67,6 +84,8 @@ class SweepsTab(WhatIfTab):
         if not found:
             return
         listed = self._parameters
+        if self._shown == Parameter(SERVICE):  # its distance is chosen while it is solved
+            self._shown = next((p for p in listed[::-1] if p.what == SERVICE), self._shown)
         shown = self._shown if self._shown and self._shown in listed else listed[0]
         self.which.clear()
         self.which.addItems([found[each].title if each in found else "Overview" for each in listed])
@@ -81,10 +100,11 @@ class SweepsTab(WhatIfTab):
 
     def _show_sweep(self, sweep: Sweep) -> None:
         self._sweep = sweep
-        self._picture.set_title("The best result at each value")
+        curve = curve_of(sweep)
+        self._picture.set_title(curve.question if curve else "The best result at each value")
         self.chart.plot(charts.sweep, sweep)
-        self.words.setText(" ".join(sweep.sentences))
-        self._show_table(tables.sweep_table(sweep))
+        self.words.setText(" ".join(sentences_of(sweep)))
+        self._show_table(table_of(sweep))
         for point in sweep.points:
             title = parameters.what_if_title(point.what_if, sweep.best.chain)
             self.answers.append(Answer(title, title, point.run))
@@ -92,10 +112,6 @@ class SweepsTab(WhatIfTab):
     def _show_table(self, figures: ResultTable) -> None:
         self._figures.set_title(titled("In figures", figures.unit.words))
         self.table.show_table(figures.rounded())
-
-    def _site_limit(self, best: Run) -> Parameter | None:
-        possible = parameters.variables_of(best.chain)
-        return next((Parameter(what) for what in parameters.SITE_LIMITS if what in possible), None)
 
     def _pick_sweep(self, position: int) -> None:
         self._shown = self._parameters[position]
@@ -112,9 +128,14 @@ class SweepsTab(WhatIfTab):
             self._start(OVERVIEW, parameters.overview(run.chain))
 
     def sweep_count(self) -> None:
-        if (run := self.document.run) and (parameter := self._site_limit(run)):
-            values = parameters.usual_values(parameter, run.chain, run.design)
-            self._start(parameter, [WhatIf.of(parameter, value) for value in values])
+        self.draw_curve(self._counted)
+
+    def draw_curve(self, what: str) -> None:
+        if run := self.document.run:
+            self._shown = checked_parameter(run.chain, what)
+            self.refusal.show_message("")
+            self.invalidate()
+            self.submit(SWEEP, run, curve=self._shown)
 
     def sweep(self) -> None:
         if not (run := self.document.run):
@@ -132,7 +153,7 @@ class SweepsTab(WhatIfTab):
             text = " ".join(problem.text for problem in (errors or problems)[:2])
             self.refusal.show_message(text, "error" if errors else "warning")
 
-        tasks.run(lambda: parameters.problems_of(asked, run.chain), start, owner=self)
+        tasks.run(lambda: problems_of(asked, run.chain), start, owner=self)
 
     def _start(self, shown: Parameter, asked: list[WhatIf]) -> None:
         self._shown = shown

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from domain.comparisons.limit_savings import saving_sentences
 from domain.comparisons.study import VariantRun
 from domain.wording import upper_first
 from reporting.report.blocks import Block, KeyFigure, KeyFigures, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
 from reporting.tables import indicators as tables
+from reporting.tables.limit_savings import with_savings
 from reporting.tables.limits import limits_note, limits_table
 from reporting.text.indicators import indicator_figures, topics
 from reporting.text.limits import limits_sentence
@@ -28,7 +30,9 @@ def indicator_pages(subject: Subject) -> Iterator[Spread]:
             yield Spread(f"Beside {subject.study.today_name}{where}", [TableBlock("", table)])
     if (limits := limits_table(run, today)).rows:
         notes = [Text(note, "note")] if (note := limits_note(run, today)) else []
-        yield Spread(limits_sentence(run).removesuffix("."), [TableBlock("Limits", limits), *notes])
+        savings = [Text(each, "point") for each in saving_sentences(run)]
+        table_block = TableBlock("Limits", with_savings(limits, run))
+        yield Spread(limits_sentence(run).removesuffix("."), [table_block, *savings, *notes])
 
 
 def compared(entries: Sequence[VariantRun]) -> Iterator[Spread]:

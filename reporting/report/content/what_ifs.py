@@ -5,6 +5,7 @@ from functools import partial
 
 from domain.comparisons import close_calls
 from domain.comparisons import differences as compare
+from domain.comparisons.curves import Curve, curve_of
 from domain.comparisons.study import VariantRun
 from domain.comparisons.sweeps import overview_sentences, sweeps_of
 from domain.results.aim import Aim
@@ -14,6 +15,7 @@ from reporting.report.blocks import Block, ChartBlock, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
+from reporting.tables.curves import curve_table
 from reporting.tables.design import decisions_table
 from reporting.tables.side_by_side import overview_table, variants_title
 
@@ -60,12 +62,25 @@ def sweeps(subject: Subject) -> Iterator[Spread]:
         swing.sweep.parameter for swing in swings if swing.is_whole_sweep and len(swings) > 1
     ]
     for sweep in (each for each in found if each.parameter not in covered):
+        if curve := curve_of(sweep):
+            yield _curve_page(curve)
+            continue
         table = TableBlock("At each value", tables.sweep_table(sweep), 30)
         yield Spread(
             sweep.question,
             left=[ChartBlock("", partial(charts.sweep, found=sweep), 200, 360)],
             right=[*(Text(each, "point") for each in sweep.sentences), table],
         )
+
+
+def _curve_page(curve: Curve) -> Spread:
+    return Spread(
+        curve.question,
+        left=[ChartBlock("", partial(charts.sweep, found=curve.sweep), 200, 240)],
+        right=[Text(each, "point") for each in curve.sentences],
+        bottom=[TableBlock("At each value", curve_table(curve), 30)],
+        split=0.58,
+    )
 
 
 def variants(subject: Subject) -> Iterator[Spread]:

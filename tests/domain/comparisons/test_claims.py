@@ -9,6 +9,7 @@ from domain.checks import checked
 from domain.comparisons import parameters, ranges
 from domain.comparisons.close_calls import close_calls, summary
 from domain.comparisons.sweeps import overview_sentences, sweeps_of, swings_of
+from domain.comparisons.usual_values import usual_values
 from domain.data.chain import Chain
 from domain.examples import build
 from domain.results.aim import Aim
@@ -60,7 +61,7 @@ def test_with_a_loose_gap_every_claimed_range_holds_the_true_difference(seed):
     dice, chain = random.Random(seed), (random_network if seed % 2 else random_chain)(seed)
     loose = SolveSettings(gap=dice.choice([0.05, 0.3, 2.0]), workers=1)
     parameter = Parameter(dice.choice(parameters.variables_of(chain)))
-    usual = parameters.usual_values(parameter, chain, None)
+    usual = usual_values(parameter, chain, None)
     asked = [WhatIf.of(parameter, value) for value in dice.sample(usual, min(len(usual), 2))]
     best = explored("alternatives", chain, settings=loose)
     if (optimum := reference_optimum(chain)) is None:
