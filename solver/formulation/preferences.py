@@ -54,7 +54,7 @@ def sale_lots(data: ResolvedChain, channels: Indices | slice) -> Floats:
 def _by_mode(data: ResolvedChain, codes: Codes, cost: Lookup, routes: Indices | slice) -> Codes:
     if len(data.modes) == 1:
         return codes
-    return _joined(codes, _codes(data.modes)[cost.fact("mode").of(routes)[0, :, 0]])
+    return _joined(codes, _codes(data.modes)[cost.modes[routes]])
 
 
 def _in_each_period(data: ResolvedChain, codes: Codes, kind: int) -> Floats:
