@@ -142,8 +142,9 @@ def _number_of_sites(chain: Chain, answers: Answers) -> Written:
     kind, area = DEPOT if measure == "depots" else PLANT, answers["origin"]
     there = len(chain.sites(kind).keys() & map(fold, members(chain, area, "plants")))
     if there < max(least or 0, 1):
+        sites = f"only {count(there, kind.name)}" if there else f"no {measure}"
         where = f" in {area}" if area else ""
-        raise InputError(f"The study has {count(there, kind.name)}{where} to choose from.")
+        raise InputError(f"The study has {sites}{where} to choose from.")
     ceiling = chain.setting(f"max_{measure}")
     if isinstance(ceiling, int | float) and ceiling < (least or 0):
         raise InputError(f"The setting max_{measure} allows only {ceiling:g}. Clear or raise it.")

@@ -14,7 +14,7 @@ from domain.forms.safety_stock import SAFETY_STOCK, todays_volumes
 from domain.results.run import SolveSettings
 from gui import preferences
 from gui.document import Document
-from gui.editor.layouts.texts import place_title
+from gui.editor.layouts.texts import place_title, unit_text
 from gui.forms.fields import ByNameField, field_for
 from gui.widgets import Banner, button, dialogs, label, show_text
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row
@@ -50,10 +50,14 @@ class FormDialog(QDialog):
             field.follow(self._chain)
             asked = field.question.column
             if isinstance(field, ByNameField):
-                titles = label(asked.title, "strong"), label(asked.meaning, "muted", wrap=True)
+                unit = unit_text(asked, self._chain)
+                title = f"{asked.title} ({unit})" if unit else asked.title
+                titles = label(title, "strong"), label(asked.meaning, "muted", wrap=True)
                 self._tables[keyword] = container(column(*titles, Grow(field), spacing=3))
             else:
-                self._rows.addRow(label(asked.title), field)
+                name = label(asked.title)
+                name.setMinimumHeight(min(field.sizeHint().height(), 2 * name.sizeHint().height()))
+                self._rows.addRow(name, field)
         self._side = container(column(*map(Grow, self._tables.values()), spacing=10), _SIDE_WIDTH)
         self._side.setMinimumHeight(_SIDE_HEIGHT)
         variant = self._document.variant

@@ -106,8 +106,7 @@ class SeveralField(Field):
         super().__init__(question, self.editor)
         for name in names_for(chain, question.column):
             QListWidgetItem(name, self.editor).setCheckState(Qt.CheckState.Unchecked)
-        lines = min(self.editor.count(), 4.5)
-        self.editor.setFixedHeight(int(lines * (self.fontMetrics().height() + 9)) + 6)
+        self.editor.setFixedHeight(5 * self.fontMetrics().height() + 6)
         self.editor.itemChanged.connect(self.changed)
 
     def answer(self) -> list[str]:
@@ -118,14 +117,12 @@ class SeveralField(Field):
 class ByNameField(Field):
     """A small table of names, with one answer for each. The first line is for all the others."""
 
-    def __init__(self, question: Question, chain: Chain) -> None:
+    def __init__(self, question: Question) -> None:
         self.editor = QTableWidget(0, 2, tabKeyNavigation=False)
         super().__init__(question, self.editor)
         self._names: list[str] = []
         self._typed: dict[str, str] = {}  # kept while a name is not asked about
-        unit = unit_text(question.column, chain)
-        title = f"{question.column.title} ({unit})" if unit else question.column.title
-        self.editor.setHorizontalHeaderLabels(["Name", title])
+        self.editor.horizontalHeader().hide()
         self.editor.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.editor.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.editor.verticalHeader().hide()
@@ -140,7 +137,7 @@ class ByNameField(Field):
         with QSignalBlocker(self.editor):
             self.editor.setRowCount(len(wanted))
             for line, name in enumerate(wanted):
-                title = QTableWidgetItem("(all left blank)" if name == OTHERS else name)
+                title = QTableWidgetItem("Any that is left blank" if name == OTHERS else name)
                 title.setFlags(Qt.ItemFlag.ItemIsEnabled)
                 self.editor.setItem(line, 0, title)
                 self.editor.setItem(line, 1, QTableWidgetItem(self._typed.get(name, "")))
@@ -157,8 +154,10 @@ class ByNameField(Field):
 
 
 def field_for(question: Question, chain: Chain) -> Field:
-    if question.shape != "one":
-        return (SeveralField if question.shape == "several" else ByNameField)(question, chain)
+    if question.shape == "by name":
+        return ByNameField(question)
+    if question.shape == "several":
+        return SeveralField(question, chain)
     if question.column.refers_to:
         return NameField(question, chain)
     return ChoiceField(question) if question.column.choices else TextField(question)

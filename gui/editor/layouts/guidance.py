@@ -52,8 +52,8 @@ HINTS = {
     "all its members.",
     "duties": "Add a row for each tariff: goods that enter USA pay a rate of 25% of their value. "
     "Give the places their countries, and the items their values.",
-    "limits": "Add a row for each rule on a total. Deliveries, within 500, with a share of at least "
-    "95% is a service target. Depots, at least 4 and at most 4, is exactly four.",
+    "limits": "Add a row for each rule on a total. Deliveries, within 500, with a share of "
+    "at least 95% is a service target.",
 }
 
 

@@ -85,7 +85,7 @@ class EditorSheet:
 
 
 class SettingsSheet(EditorSheet):
-    """Shows the settings in `shown`, with or without a stored row, and then any rows with unknown keys."""
+    """Shows the settings in `shown`, stored or not, and then any rows with unknown keys."""
 
     can_grow = False
 

@@ -2,6 +2,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
+from domain.data.chain import make_row
 from domain.data.problems import Place
 from tests.domain.editing import TINY, adding
 
@@ -21,8 +22,8 @@ def test_enter_returns_to_the_column_where_tabbing_began(planner):
     planner.go("markets", line=1)
     planner.type("Lyon\t45.76\nRome\t41.9\n")
     assert planner.document.chain.rows("markets")[1:] == (
-        ("Lyon", 45.76, None, None),
-        ("Rome", 41.9, None, None),
+        make_row("markets", market="Lyon", latitude=45.76),
+        make_row("markets", market="Rome", latitude=41.9),
     )
 
 
@@ -163,7 +164,7 @@ def test_names_stay_in_sight_in_a_wide_table(planner):
     planner.press("End")
     assert grid.viewport().rect().contains(grid.visualRect(grid.currentIndex()))
     assert grid.columnAt(5) == 0 and grid.isColumnHidden(2) and not grid.isColumnHidden(1)
-    planner.press(*["Left"] * 10)
+    planner.press(*["Left"] * 11)
     assert grid.currentIndex().column() == 2 and not grid.isColumnHidden(2)
 
 

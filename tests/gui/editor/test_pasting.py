@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from domain.data.chain import make_row
 from gui import preferences
 from gui.editor.layouts.arrangement import Arrangement
 from gui.editor.view.model import TableModel
@@ -15,8 +16,8 @@ def test_a_block_grows_the_table_in_one_step(planner):
     planner.go("markets", line=1)
     planner.paste("Lyon\t45,76\t4,84\r\n007\t-1,5\t\r\n")
     assert planner.document.chain.rows("markets")[1:] == (
-        ("Lyon", 45.76, 4.84, None),
-        ("007", -1.5, None, None),
+        make_row("markets", market="Lyon", latitude=45.76, longitude=4.84),
+        make_row("markets", market="007", latitude=-1.5),
     )
     assert planner.document.undo_stack.count() == 1
 

@@ -49,7 +49,7 @@ def test_cells_add_and_remove_rows_but_keep_other_figures():
 
 
 @pytest.mark.parametrize(
-    ("table", "value", "keys"), [("demand", "quantity", 3), ("lanes", "unit_cost", 4)]
+    ("table", "value", "keys"), [("demand", "quantity", 3), ("lanes", "unit_cost", 5)]
 )
 def test_a_new_line_leaves_no_row_for_all_periods_behind(table, value, keys):
     chain, key = TINY.with_rows(table, []), ("Stool", *[None] * (keys - 1))
