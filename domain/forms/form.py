@@ -16,6 +16,7 @@ from domain.data.problems import InputError, Place, Problem
 from domain.wording import exact, listing
 
 Answers = Mapping[str, Any]  # by keyword: a cell, a list of names, or a dict from name to cell
+_MOST_NOTED = 5
 OTHERS = "*"  # in a dict of answers, each name that has no answer of its own
 
 
@@ -100,15 +101,16 @@ class Form:
         return self.write(chain, checked)
 
     def apply(self, chain: Chain, answers: Answers) -> Written:
-        """Like `fill`, but it also refuses rows that would bring a new error into the study."""
+        """Like `fill`, but it refuses rows that bring a new error, and notes new warnings."""
         from domain.checks import check
 
         written = self.fill(chain, answers)
-        if errors := [each for each in check(written.chain) if each.is_error]:
-            old = {each.message for each in check(chain)}
-            if new := [each for each in errors if each.message not in old]:
-                raise InputError([Problem(None, "Nothing was added. It would cause this:"), *new])
-        return written
+        problems = check(written.chain)
+        old = {each.message for each in check(chain)} if problems else set()
+        new = [each for each in problems if each.message not in old]
+        if errors := [each for each in new if each.is_error]:
+            raise InputError([Problem(None, "Nothing was added. It would cause this:"), *errors])
+        return written._replace(notes=(*written.notes, *(each.text for each in new[:_MOST_NOTED])))
 
 
 def known_name(keyword: str, text: Cell, names: Iterable[str]) -> str:

@@ -61,7 +61,7 @@ def test_a_split_keeps_all_the_data_of_each_scenario(seed):
     assert new.weights == pytest.approx(np.outer(old.weights, [0.6, 0.4]).ravel())
     for name in ("demand", "unit_cost", "lane_cost", "delivery_cost"):
         was, now = getattr(old, name).values, getattr(new, name).values
-        assert (np.repeat(was, len(now) // len(was), axis=0) == now).all()
+        assert np.array_equal(np.repeat(was, len(now) // len(was), axis=0), now, equal_nan=True)
 
 
 def test_a_split_is_a_variant_and_leaves_other_variants_whole():
@@ -87,9 +87,10 @@ def routes(chain, mode):
     data, found = checked(chain), {}
     for things, costs in ((data.lanes, data.lane_cost), (data.channels, data.delivery_cost)):
         for at, thing in enumerate(things):
-            if mode is None or data.modes[costs.modes[at]] == mode:
-                if costs is data.delivery_cost or data.sources[thing[0]].plant != thing[1]:
-                    found[type(thing).__name__, *thing] = costs.values[:, at].round(9).tolist()
+            is_inside = costs is data.lane_cost and data.sources[thing[0]].plant == thing[1]
+            if (mode is None or data.modes[costs.modes[at]] == mode) and not is_inside:
+                own = np.nan_to_num(costs.values[:, at], nan=-1)
+                found[type(thing).__name__, *thing] = own.round(9).tolist()
     return found
 
 

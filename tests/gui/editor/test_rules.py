@@ -24,13 +24,14 @@ def test_a_tariff_is_previewed_and_added_to_a_variant_in_one_step(planner):
     assert "Give “Countries”" in dialog.preview.text.text() and document.chain == TINY
     for keyword, line, text in (("countries", 0, "EU"), ("countries", 1, "UK"), ("values", 0, "8")):
         dialog.fields[keyword].editor.item(line, 1).setText(text)
+    dialog.fields["item"].editor.setCurrentText("stool")
     dialog.refresh()
     assert "pays 25% of its value. Its chance is 40%." in dialog.preview.text.text()
     dialog.add.click()
     assert len(document.chain.rows("scenarios")) == 4 and document.base == TINY
     assert document.project.variants[0].apply(TINY) == document.chain
     assert sentences(planner) == [
-        "1.  In the scenarios of EU tariff, each unit that enters EU pays 25% of its value."
+        "1.  In the scenarios of EU tariff, each unit of Stool that enters EU pays 25% of its value."
     ]
     planner.page.undo()
     assert document.chain == TINY and document.variant == "Tariff"
