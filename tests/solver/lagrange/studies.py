@@ -105,3 +105,103 @@ _ADDITIONS = (
     _cheap_shortages,
     _tight_depots,
 )
+
+
+def ruled_study(seed):
+    """A small study with some of the rules of real networks."""
+    draw, tables = random.Random(f"ruled study {seed}"), small_study(seed).tables()
+    for place in tables["plants"] + tables["markets"]:
+        place["country"] = "East" if place["longitude"] > 11 else "West"
+    for rule in draw.sample(_RULES, draw.randint(1, 4)):
+        rule(tables, draw)
+    return Chain.from_records(**tables)
+
+
+def _limit(tables, draw, penalty, **cells):
+    cells["penalty"] = draw.choice((None, penalty * draw.uniform(0.1, 2)))
+    cells["period"] = draw.choice((None, None, tables["periods"][0]["period"]))
+    tables["limits"].append({"limit": f"Limit {len(tables['limits'])}", **cells})
+
+
+def _volume(tables):
+    return sum(row["quantity"] for row in tables["demand"])
+
+
+def _modes(tables, draw):
+    tables["modes"] = [
+        {"mode": "Road", "speed": 600.0, "emissions": 0.1, "load": 10.0},
+        {"mode": "Rail", "speed": 300.0, "emissions": 0.03, "load": 10.0, "circuity": 1.3},
+    ]
+    tables["modes"][0]["trip_distance_cost"] = draw.uniform(0, 0.5)
+    tables["modes"][1]["trip_cost"] = draw.uniform(0, 150)
+
+
+def _service(tables, draw):
+    near = draw.choice(({"within": 700.0}, {"within": 1000.0}, {"within_days": 1.5}))
+    if "within_days" in near and not tables["modes"]:
+        _modes(tables, draw)
+    narrowed = draw.choice(({}, {}, {"by_weight": "yes"}, {"for_each": "item"}))
+    share = {"min_share": draw.uniform(0.3, 0.8)}
+    _limit(tables, draw, 50, measure="deliveries", **near, **narrowed, **share)
+
+
+def _spread_deliveries(tables, draw):
+    each, share = draw.choice((("origin", 0.55), ("route", 0.9), ("origin", 0.4)))
+    _limit(tables, draw, 30, measure="deliveries", for_each=each, max_share=share)
+
+
+def _cap_on_carbon(tables, draw):
+    if not tables["modes"]:
+        _modes(tables, draw)
+    for level in tables["capacity_levels"]:
+        level["emissions"] = draw.uniform(0, 3e3)
+    _limit(tables, draw, 0.5, measure="emissions", max=draw.uniform(50, 110) * _volume(tables))
+
+
+def _count_of_depots(tables, draw):
+    least = draw.randint(1, 3)
+    _limit(tables, draw, 5e3, measure="depots", min=least, max=draw.choice((least, None)))
+
+
+def _lane_widths(tables, draw):
+    side = draw.choice(({"max": 0.35 * _volume(tables)}, {"max_share": 0.8}))
+    _limit(tables, draw, 10, measure="lanes", for_each="route", **side)
+
+
+def _duty(tables, draw):
+    if any(place["country"] == "East" for place in tables["markets"]):
+        tables["duties"].append({"destination": "East", "unit_cost": draw.uniform(0, 30)})
+
+
+def _pooled_stock(tables, draw):
+    tables["settings"].append({"key": "carrying_rate", "value": 0.25})
+    for plant in draw.sample(tables["plants"], 3):
+        plant.update(stock_value=draw.uniform(1e4, 1e5), stock_volume=8 * _volume(tables))
+
+
+def _cost_changes(tables, draw):
+    for depot in tables["plants"]:
+        depot["handling_cost"] = 5.0 if depot["kind"] == "depot" else None
+    for level in _levels(tables, "Depot"):
+        level["cost_change"] = draw.choice((None, -2.0, 3.0))
+
+
+def _shocks(tables, draw):
+    for subject, factor in (("capacity", draw.choice((0, 0.6, 1.5))), ("running_cost", 3.0)):
+        where = {"place": f"Depot {draw.randint(1, 4)}", "scenario": "Future 1"}
+        tables["factors"].append({"applies_to": subject, "factor": factor, **where})
+
+
+_RULES = (
+    _modes,
+    _service,
+    _service,
+    _spread_deliveries,
+    _cap_on_carbon,
+    _count_of_depots,
+    _lane_widths,
+    _duty,
+    _pooled_stock,
+    _cost_changes,
+    _shocks,
+)
