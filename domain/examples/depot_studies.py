@@ -25,6 +25,8 @@ class DepotShape(NamedTuple):
     max_depots: int
     reach: float  # km by road
     is_single_sourced: bool = True
+    has_rules: bool = False  # a service target, a duty and two modes
+    has_pooled_stock: bool = False
 
 
 LADDER = {
@@ -35,6 +37,8 @@ LADDER = {
     "d5": DepotShape(8, 100, 2500, 15, 3, 10, 16, 550),
     "d6": DepotShape(10, 150, 5000, 30, 5, 30, 20, 500),
 }
+LADDER |= {f"{name}-rules": LADDER[name]._replace(has_rules=True) for name in ("d2", "d4")}
+LADDER["d1-pooled"] = LADDER["d1"]._replace(has_pooled_stock=True)
 _CENTRE, _HALF_SPAN = (48.0, 11.0), (6.0, 13.0)  # of the map, in degrees
 _TOWNS, _CIRCUITY, _KM_IN_A_DEGREE = 80, 1.2, 111.2
 _SHORTAGE_COST = 400.0
@@ -68,11 +72,32 @@ class _DepotStudyBuilder(ChainBuilder):
             "discount_rate": 0.08,
             "max_depots": shape.max_depots,
         }
+        if shape.has_rules:
+            self._add_rules()
+        if shape.has_pooled_stock:
+            settings["carrying_rate"] = 0.25
+            self._add_pooled_stock()
         return Chain.from_records(
             settings=({"key": key, "value": value} for key, value in settings.items()),
             periods=({"period": period} for period in self._periods),
             **self._tables,
         )
+
+    def _add_rules(self) -> None:
+        """Rail is cheaper on long routes, but it is slower and goes a longer way round."""
+        for place in (*self._tables["plants"], *self._tables["markets"]):
+            place["country"] = "East" if place["longitude"] > _CENTRE[1] else "West"
+        self._add("duties", destination="East", unit_cost=4.0)
+        self._add("modes", mode="Road", speed=600.0, load=10.0, trip_distance_cost=0.2)
+        self._add("modes", mode="Rail", speed=400.0, load=10.0, trip_cost=20.0, circuity=1.3)
+        self._add("limits", limit="Service", measure="deliveries", within=400.0, min_share=0.95)
+
+    def _add_pooled_stock(self) -> None:
+        """A depot of the usual size keeps a month's volume, at 800 a unit."""
+        volume = sum(self._volume.values()) / self._shape.max_depots
+        for site in self._tables["plants"]:
+            if site["plant"] in self._depots:
+                site.update(stock_value=round(800 * volume / 12), stock_volume=round(volume))
 
     def _anywhere(self) -> Place:
         north, east = (self._random.uniform(-1, 1) * half for half in _HALF_SPAN)

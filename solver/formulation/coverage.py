@@ -41,7 +41,7 @@ class Coverage:
         self.needs = [need for need in needs if need.shares.shape[0]]
 
     def _zones(self, groups: Indices, channels: Indices, count: int) -> tuple[Mask, Indices]:
-        """Return the distinct sets of sites that reach `count` groups, and the set of each group."""
+        """Return the distinct sets of sites that reach `count` groups, and each group's set."""
         reach = np.zeros((count, len(self._openings) + 1), dtype=bool)
         reach[groups, self._site_of[channels]] = True
         packed = np.packbits(reach, axis=1)
@@ -82,7 +82,7 @@ class Coverage:
     def program(
         self, first: LinearProgram, needs: list[Need], most_missed: float = 0.0
     ) -> LinearProgram:
-        """Add these needs to the first stage. The last column is the share by which they are missed."""
+        """Add these needs to the first stage. The last column is the share that is missed."""
         data, start = self._data, len(first.profit)
         markets = columns(data.outlets)[1]
         is_required = data.min_demand.figures.ever()[self._outlet_of]

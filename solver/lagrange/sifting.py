@@ -4,6 +4,7 @@ Every other demand is served in full from its *home*, the way that looked best, 
 a row's side. It joins the LP when the duals show a better way. So the result is the full LP's.
 """
 
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -104,6 +105,12 @@ class SiftedLp:
             return False
         if self._lp is None:
             self._open()
+        # The upstream entries come first, and an expansion's capacity may differ by scenario.
+        values = np.append(
+            upstream.matrix.values, self._matrix.values[len(upstream.matrix.values) :]
+        )
+        self._matrix = replace(self._matrix, values=values)
+        self.lp.set_entries(replace(self._opening, values=values[: len(self._opening.values)]))
         self._at_home = self._margins.take(self._home)
         is_unserved = self._home_pools[0] == self._ways.pool_count
         is_homeless = (self._at_home == -inf) | (is_unserved & (self._least > 0))
@@ -134,7 +141,8 @@ class SiftedLp:
         rows = Matrix((count, self._elastic.stop), np.tile(each, 3), columns, values)
         problem = upstream.with_columns(-self._penalties, 0.0, inf)
         problem = problem.with_rows(rows, np.zeros(count), np.zeros(count))
-        self._matrix, self._lp = problem.matrix, HighsLp(problem, self._check)
+        self._opening = self._matrix = problem.matrix
+        self._lp = HighsLp(problem, self._check)
 
     def _channel_columns(self, columns: slice = slice(None)) -> tuple[Floats, Bounds]:
         """Return the profits and the bounds of the added columns."""

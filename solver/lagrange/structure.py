@@ -42,7 +42,7 @@ def _flows_make_one_thing(model: Model) -> bool:
     makes = in_goods & (matrix.values[0] > 0)
     may_earn = columns.of("sales", "expansion", "closed", "standing")
     return bool(
-        len(matrix.values) == 1
+        (matrix.values[:, in_goods] == matrix.values[0, in_goods]).all()
         and np.isin(matrix.columns[in_goods], columns.of("sales", *FLOWS)).all()
         and (matrix.values[0, makes] == 1).all()
         and np.bincount(matrix.columns[makes]).max(initial=0) <= 1

@@ -39,7 +39,7 @@ class Study:
     def __init__(self, data: ResolvedChain, check: Check = never_stop) -> None:
         self.data = data = without_worse_modes(data)
         self.tallies = tallies_of(data)
-        self.routes = np.flatnonzero(starts_a_route(data))  # the first channel of each
+        self.routes = np.flatnonzero(starts_a_route(data.channels))  # the first channel of each
         self.source_of, self.outlet_of = (
             field(data.channels, name, int) for name in ("source", "outlet")
         )

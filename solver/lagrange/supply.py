@@ -136,7 +136,7 @@ def _limits(model: Model, is_flow: Mask, is_known: Mask) -> Mask:
 
 
 def _matter(model: Model, sites: Sites) -> Mask:
-    """Unmark the rows that the options keep to, and the big-M rows of free and unlimited sources."""
+    """Unmark the rows that options keep to, and the big-M rows of free and unlimited sources."""
     data, rows = model.data, model.second_rows
     plants, vendors, items = (field(data.sources, n, int) for n in ("plant", "vendor", "item"))
     is_chosen = field(data.sources, "fixed_cost") > 0

@@ -1,23 +1,26 @@
 """What the sales add to the totals of `limits`, and which modes are worth keeping for that."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from domain.resolving.figures import blocks, derive, shortened
-from domain.resolving.limit_terms import FLOWS, counted, first_totals, sides
-from domain.resolving.pairs import columns
-from domain.resolving.resolved import Limit, ResolvedChain
+from domain.resolving.limit_terms import FLOWS, Flow, counted, first_totals, sides
+from domain.resolving.pairs import as_pairs, columns
+from domain.resolving.resolved import Lane, Limit, Lookup, ResolvedChain
 from solver.program.two_stage import Floats, Indices, Mask
 
 
 class Tally(NamedTuple):
-    """A limit that counts sales. Its totals are numbered as `first_totals` does."""
+    """A limit that counts sales, or the flows on lanes. Its totals are numbered as `first_totals` does."""
 
     limit: Limit
-    totals: Indices  # of each channel, or -1
-    amounts: Floats  # for a unit sold, by [scenario, channel, period], as in `Terms`
+    totals: Indices  # of each channel or lane, or -1
+    amounts: Floats  # for a unit, by [scenario, thing, period], as in `Terms`
 
     @property
     def signs(self) -> set[int]:
@@ -25,33 +28,40 @@ class Tally(NamedTuple):
         return {side.sign for side in sides(self.limit)}
 
 
-def tallies_of(data: ResolvedChain) -> list[Tally]:
-    found = []
+def tallies_of(data: ResolvedChain, flow: Flow = "sales") -> list[Tally]:
+    found, size = [], len(data.channels if flow == "sales" else data.lanes)
     for limit, first in zip(data.limits, first_totals(data), strict=False):
-        if "sales" in FLOWS[limit.measure] and any(sides(limit)):
-            own, channels, amounts = counted(data, limit, "sales")
-            amounts, totals = shortened(amounts), np.full(len(data.channels), -1)
-            by_channel = np.zeros((len(amounts), len(totals), amounts.shape[2]))
-            totals[channels], by_channel[:, channels] = first + own, amounts
-            found.append(Tally(limit, totals, by_channel))
+        if flow in FLOWS[limit.measure] and any(sides(limit)):
+            own, things, amounts = counted(data, limit, flow)
+            amounts, totals = shortened(amounts), np.full(size, -1)
+            by_thing = np.zeros((len(amounts), size, amounts.shape[2]))
+            totals[things], by_thing[:, things] = first + own, amounts
+            found.append(Tally(limit, totals, by_thing))
     return found
 
 
-def starts_a_route(data: ResolvedChain) -> Mask:
-    """Mark the first of the channels that differ only in their mode."""
-    sources, outlets = columns(data.channels)
-    return (np.diff(sources, prepend=-1) != 0) | (np.diff(outlets, prepend=-1) != 0)
+def starts_a_route(records: Sequence[tuple[int, int]]) -> Mask:
+    """Mark the first of the lanes or channels that differ only in their mode."""
+    sources, ends = columns(records)
+    return (np.diff(sources, prepend=-1) != 0) | (np.diff(ends, prepend=-1) != 0)
 
 
 def without_worse_modes(data: ResolvedChain) -> ResolvedChain:
-    """Drop each channel that another mode beats in every case, and matches in every limit."""
+    """Drop each mode of a route that another beats in every case, and matches in every limit."""
     if len(data.modes) == 1:
         return data
-    routes, tallies = np.cumsum(starts_a_route(data)), tallies_of(data)
+    lanes = _unbeaten(data.lanes, data.lane_cost, tallies_of(data, "transport"))
+    channels = _unbeaten(data.channels, data.delivery_cost, tallies_of(data))
+    kept = as_pairs(Lane, data.lanes).take(lanes)
+    return replace(data.with_channels(channels), lanes=kept, lane_cost=data.lane_cost.take(lanes))
+
+
+def _unbeaten(records: Sequence[tuple[int, int]], cost: Lookup, tallies: list[Tally]) -> Indices:
+    routes, costs = np.cumsum(starts_a_route(records)), derive(_or_infinite, cost.figures)
     is_worse = np.zeros(len(routes), dtype=bool)
-    costs = derive(_or_infinite, data.delivery_cost.figures)
-    for step in range(1, len(data.modes)):
-        earlier = np.flatnonzero(routes[step:] == routes[:-step])
+    for step in count(1):
+        if not len(earlier := np.flatnonzero(routes[step:] == routes[:-step])):
+            break
         for part, (one, other) in blocks(costs.take(earlier), costs.take(earlier + step)):
             pair = (earlier[part], one), (earlier[part] + step, other)
             for (winner, low), (loser, high) in (pair, pair[::-1]):
@@ -61,7 +71,7 @@ def without_worse_modes(data: ResolvedChain) -> ResolvedChain:
                     for sign in tally.signs:
                         beats &= (sign * more <= 0).all(axis=(0, 2))
                 is_worse[loser[beats]] = True
-    return data.with_channels(np.flatnonzero(~is_worse))
+    return np.flatnonzero(~is_worse)
 
 
 def _or_infinite(costs: Floats) -> Floats:

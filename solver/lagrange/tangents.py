@@ -33,7 +33,7 @@ class TangentChooser:
         return self._slopes[self._plants, numbers, None, None] * self._rates
 
     def choose(self, profit: Floats, worth: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-        """Return each option's best surcharge above its least, and what that tangent's columns earn.
+        """Return each option's best surcharge above its least, and what its columns then earn.
 
         `worth` says what each option's sales earn under such surcharges.
         """
