@@ -16,7 +16,7 @@ from solver.program.two_stage import Floats, Indices, Mask
 
 
 class Tally(NamedTuple):
-    """A limit that counts sales, or the flows on lanes. Its totals are numbered as `first_totals` does."""
+    """A limit that counts sales or lanes. Its totals are numbered as `first_totals` does."""
 
     limit: Limit
     totals: Indices  # of each channel or lane, or -1
