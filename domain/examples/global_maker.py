@@ -74,17 +74,19 @@ PLANTS = {
     "Monterrey": Plant(150_000, 1_100_000, 4_500_000.0, 1.42, 0.7),
     "Łódź": Plant(110_000, 1_200_000, 4_800_000.0, 1.3, 0.9),
 }
-# Each depot's running cost for a year, and whether it stands today.
+# Each depot's capacity and running cost for a year, and whether it stands today.
 DEPOTS = {
-    "Riverside": (380_000, True),
-    "Fort Worth": (260_000, False),
-    "Columbus": (300_000, True),
-    "Savannah": (240_000, False),
-    "Venlo": (340_000, True),
-    "Piacenza": (250_000, False),
-    "Zaragoza": (200_000, False),
-    "Nagoya": (280_000, True),
+    "Riverside": (80_000, 380_000, True),
+    "Fort Worth": (60_000, 260_000, False),
+    "Columbus": (85_000, 300_000, True),
+    "Savannah": (60_000, 240_000, False),
+    "Venlo": (100_000, 340_000, True),
+    "Piacenza": (40_000, 250_000, False),
+    "Zaragoza": (40_000, 200_000, False),
+    "Nagoya": (40_000, 280_000, True),
 }
+# What one depot would keep if it handled all of a year's units.
+SAFETY_STOCK = {"stock_value": 1_500_000.0, "stock_volume": 250_000.0}
 MARKETS = {  # units a year
     "Los Angeles": 21_000,
     "San Francisco": 12_000,
@@ -164,7 +166,7 @@ def chain() -> Chain:
             {"origin": "China", "destination": "EU", "rate": 0.02},
         ],
         limits=[
-            {"limit": "Service", "measure": "deliveries", "within": 900.0, "min_share": 0.8},
+            {"limit": "Service", "measure": "deliveries", "within": 900.0, "min_share": 0.7},
         ],
         factors=_factors(),
     )
@@ -180,24 +182,22 @@ def _sites() -> Iterator[Record]:
     for name, plant in PLANTS.items():
         today = {} if plant.investment else {"current_level": 1, "force": "yes"}
         yield {"plant": name, **_place(name), "delivers": "no", **today}
-    for name, (_, stands) in DEPOTS.items():
+    for name, (*_, stands) in DEPOTS.items():
         today = {"current_level": 1, "closing_cost": 150_000.0} if stands else {}
-        stock = {"stock_value": 1_400_000.0, "stock_volume": 50_000.0}
-        yield {"plant": name, "kind": "depot", **_place(name), "handling_cost": 2.5} | today | stock
+        costs = {"handling_cost": 2.5, **SAFETY_STOCK}
+        yield {"plant": name, "kind": "depot", **_place(name), **costs, **today}
 
 
 def _levels() -> Iterator[Record]:
     def level(name: str, capacity: float, running: float, investment: float | None) -> Record:
-        costs = (
-            {"investment": float(investment), "depreciation": investment / 2} if investment else {}
-        )
+        costs = {"investment": investment, "depreciation": investment and investment / 2}
         size = {"capacity": float(capacity), "running_cost": float(running)}
         return {"plant": name, "level": 1, **size, **costs}
 
     for name, plant in PLANTS.items():
         yield level(name, plant.capacity, plant.running_cost, plant.investment)
-    for name, (running_cost, stands) in DEPOTS.items():
-        yield level(name, 130_000, running_cost, None if stands else 300_000.0)
+    for name, (capacity, running_cost, stands) in DEPOTS.items():
+        yield level(name, capacity, running_cost, None if stands else 300_000.0)
 
 
 def _sources() -> Iterator[Record]:
