@@ -107,9 +107,9 @@ def indicator_sentences(run: Run) -> Iterator[str]:
         largest = f", {part}" if (part := _largest_part(run)) else ""
         yield f"{subject} are {mass_text(run.emissions)} of {CO2} over the horizon{largest}."
     if stock := run.inventory:
-        parts = {"of safety stock": stock.safety_stock, "in transit": stock.in_transit}
-        amounts = (f"{rounded(a, run.chain.currency)} {what}" for what, a in parts.items() if a)
-        yield f"On average there is {listing(amounts)}."
+        parts = {"safety stock": stock.safety_stock, "stock in transit": stock.in_transit}
+        worth = {what: rounded(each, run.chain.currency) for what, each in parts.items() if each}
+        yield f"On average, {listing(f'{what} is worth {each}' for what, each in worth.items())}."
 
 
 def brief_sentence(run: Run, other: Run | None = None, other_name: str = "") -> str:

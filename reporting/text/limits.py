@@ -117,14 +117,11 @@ def limit_words(run: Run) -> list[LimitWords]:
 
 def limit_lines(run: Run) -> Iterator[str]:
     """A line for each limit: its rule, where it stands, and whether it binds."""
+    expected = "an expected " if len(run.scenarios) > 1 else ""
     for each in limit_words(run):
-        missed = f"; by {each.missed} in all{_expected(run)}" if each.missed else ""
+        missed = f", by {expected}{each.missed} in all" if each.missed else ""
         stands = f"It stands at {each.stands_at}: {lower_first(each.verdict)}{missed}."
         yield f"{each.name}: {each.rule} {stands}"
-
-
-def _expected(run: Run) -> str:
-    return ", expected" if len(run.scenarios) > 1 else ""
 
 
 def limits_figure(run: Run) -> Figure | None:
