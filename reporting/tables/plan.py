@@ -82,19 +82,25 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
             is_shown = not is_optional or rows.has_any(name)
         if not is_shown:
             del columns[name]
-    return columns
+    return dict(sorted(columns.items(), key=lambda each: not each[1].is_text))  # the mode too
 
 
 def _special_columns(chain: Chain) -> dict[str, ResultColumn]:
     """A plan has 0 for a distance that is not known, so that is shown as a blank."""
     distance = titled("Distance", chain.distance_unit)
     return {
-        "distance": ResultColumn(distance, "amount", lambda value: number(value) if value else ""),
+        "distance": ResultColumn(distance, "amount", _blank_for_zero),
         "emissions": ResultColumn("Emissions (kg)", "amount"),
         "stock_value": money_column("Safety stock"),
         "each": ResultColumn("For"),
-        "whole": ResultColumn("Out of", "amount", tip="What the limit's share is a share of."),
+        "whole": ResultColumn(
+            "Out of", "amount", _blank_for_zero, "What the limit's share is a share of."
+        ),
     }
+
+
+def _blank_for_zero(value: float | None) -> str:
+    return number(value) if value else ""
 
 
 def adds_up(field: str) -> bool:

@@ -44,7 +44,8 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
     else:
         title, table = "The demand", demand_by_product(run)
     right = [TableBlock(title, table, 24, keeps_to_its_page=True)] if table.rows else []
-    yield Spread("What the figures rest on", left=left, right=right)
+    split = 0.62 if looks_beyond_money(run.chain) else 0.5
+    yield Spread("What the figures rest on", left=left, right=right, split=split)
 
 
 def _model(chain: Chain) -> str:

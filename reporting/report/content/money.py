@@ -1,6 +1,7 @@
 """The money: the business case, the accounts, cash and payback, and margins."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from math import isclose
 
@@ -15,9 +16,11 @@ from reporting.report.content.business_case import business_case_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.accounts import period_accounts
 from reporting.tables.money import cash_table, for_readers, margin_table
+from reporting.tables.table import ResultTable
 from reporting.text.money import cash_note, margin_note, payback_sentences, periods_title
 
 _MOST_LINES = 12
+_MOST_COLUMNS, _PERIODS_ACROSS = 14, 10
 
 
 def money(subject: Subject) -> Iterator[Spread | Omission]:
@@ -44,12 +47,22 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
         yield Spread(title, [chart])
         yield Omission("Cash, margins and the flows need a plan, which this run does not have.")
         return
-    periods = TableBlock(periods_title(run), period_accounts(run))
-    yield Spread(title, left=[chart], bottom=[periods])
+    periods = [TableBlock(periods_title(run), each) for each in _narrow(period_accounts(run))]
+    yield Spread(title, left=[chart], bottom=periods)
     if subject.is_operating:
         yield from _cash(subject)
         if found := margins_of(run):
             yield from _margins(subject, found)
+
+
+def _narrow(periods: ResultTable) -> list[ResultTable]:
+    """With too many accounts for a page's width, the accounts go down and the periods across."""
+    if len(periods.columns) <= _MOST_COLUMNS:
+        return [periods]
+    starts = range(0, len(periods.rows), _PERIODS_ACROSS)
+    return [
+        replace(periods, rows=periods.rows[at : at + _PERIODS_ACROSS]).transposed() for at in starts
+    ]
 
 
 def _cash(subject: Subject) -> Iterator[Spread | Omission]:

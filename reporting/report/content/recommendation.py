@@ -11,6 +11,7 @@ from domain.comparisons.study import Study
 from domain.finance.business_case import BusinessCase
 from domain.results import risk, summary
 from domain.results.aim import Aim
+from domain.results.rules_in_use import looks_beyond_money
 from domain.results.statuses import is_proved_best, run_title, status_sentence, trust_sentence
 from domain.wording import compact, count, listing, lower_first, number, percent, rounded
 from reporting.diagrams.diagram import Fitted
@@ -25,7 +26,6 @@ from reporting.text.indicators import brief_sentence
 from reporting.text.limits import limits_sentence
 from reporting.text.money import payback_figure, payback_sentence
 
-_SPLIT = 0.4
 _MOST_REASONS = 12
 
 
@@ -50,9 +50,14 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
         top,
         [Text(point, "point") for point in points],
         [PictureBlock(picture)] if picture else [],
-        split=_SPLIT,
+        split=_split(subject),
         topic=" · ".join(filter(None, (what, report_facts.name_of(run), run.variant))),
     )
+
+
+def _split(subject: Subject) -> float:
+    """The text's share of the width. It has more to say where more than money counts."""
+    return 0.54 if looks_beyond_money(subject.run.chain) else 0.4
 
 
 def _serves_less(case: BusinessCase | None) -> bool:
@@ -188,7 +193,7 @@ def spread_sentence(spread: risk.Statistics, aim: Aim) -> str:
 
 def _picture(subject: Subject) -> Fitted | None:
     paper = subject.paper
-    size = (paper.across - GUTTER) * (1 - _SPLIT), paper.bottom - paper.top - 92
+    size = (paper.across - GUTTER) * (1 - _split(subject)), paper.bottom - paper.top - 92
     for kind in ("map", "network"):
         with suppress(NothingToDraw):
             return subject.picture(kind, *size)

@@ -90,10 +90,11 @@ def test_totals_at_rates_that_depend_on_several_names(seed):
 
 
 def test_equal_columns_are_kept_once_also_in_a_pickle():
-    size, names = 10_000, dict.fromkeys(Sale._fields[:5], ("a", "b"))
+    size, names = 10_000, dict.fromkeys((*Sale._fields[:5], "mode"), ("a", "b"))
     columns = dict.fromkeys(names, np.arange(size) % 2)
     columns |= {"quantity": np.arange(size) / 7, "revenue": np.arange(size) / 7}
-    parts = [{k: v.copy() for k, v in columns.items()} | {"cost": np.zeros(size)} for _ in range(9)]
+    columns = dict.fromkeys(Sale._fields, np.zeros(size)) | columns
+    parts = [{k: v.copy() for k, v in columns.items()} for _ in range(9)]
     assert len(pickle.dumps(Plan(sales=PlanTable(Sale, names, parts)))) < 10 * size
 
 

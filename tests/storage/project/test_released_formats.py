@@ -22,6 +22,7 @@ from storage.project.migrations import current_format
 from tests.storage.helpers import append_run
 
 RELEASED = Path(__file__).parent / "released"
+FIRST_ACCOUNTS = 13  # all that there were up to format 5
 every_format = pytest.mark.parametrize("version", range(1, current_format() + 1))
 
 
@@ -33,6 +34,12 @@ def everything_in(project):
         parts = {name: getattr(run.plan, name) for name in PLAN_TABLES if run.plan}
         return {name: [row._asdict() for row in rows] for name, rows in parts.items()}
 
+    def by_period(accounts):
+        return [
+            [[list(a[accounts]) for a in (w.period_accounts or {}).values()] for w in run.what_ifs]
+            for run in project.runs
+        ]
+
     return {
         "base": [tables(project.chain)],
         "remembered": [project.remembered],
@@ -43,10 +50,8 @@ def everything_in(project):
             [[*w.what_if.parameter, w.what_if.value, w.to_dict()] for w in run.what_ifs]
             for run in project.runs
         ],
-        "what-ifs by period": [
-            [[*map(list, (w.period_accounts or {}).values())] for w in run.what_ifs]
-            for run in project.runs
-        ],
+        "what-ifs by period": by_period(slice(FIRST_ACCOUNTS)),
+        "later accounts of what-ifs": by_period(slice(FIRST_ACCOUNTS, None)),
         "data of runs": [tables(run.chain) for run in project.runs],
         "plans": [plan(run) for run in project.runs],
     }
