@@ -33,7 +33,7 @@ _OPTIONAL_COSTS = {
     "demand": "Shortage cost",
     "limits": "Penalty",
 }
-_OPTIONAL_FIGURES = ("distance", "days", "emissions", "stock_value", "whole", "missed")
+_OPTIONAL_FIGURES = ("distance", "days", "emissions", "carbon", "stock_value", "whole", "missed")
 
 
 def plan_titles(chain: Chain) -> dict[str, str]:

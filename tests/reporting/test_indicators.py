@@ -31,8 +31,13 @@ def test_the_table_of_limits_has_today_beside_it():
         ["Limit", "Stands at", "Status", "Missed in all", "Today's network"],
         ["Fast", "50%", "Binds", "", "0% (missed)"],
         ["Depots", "1 depot", "Has room", "", "1 depot"],
-        ["Output", "100 to 180 units", "Missed in High (chance 25%)", "15 units"]
-        + ["100 to 180 units (missed)"],
+        [
+            "Output",
+            "100 to 180 units",
+            "Missed in High (chance 25%)",
+            "15 units",
+            "100 to 180 units (missed)",
+        ],
     ]
     assert [row[3] for row in limits_table(today()).rows][:2] == ["Missed", "Kept"]
 
@@ -88,6 +93,6 @@ def test_the_modes_of_a_route_share_one_edge():
     assert [edge["items"] for *_, edge in network_graph(CHAIN).edges(data=True)] == [["Box"]] * 3
     graph = flow_graph(best(), "High", "2030")
     tips = [edge_tip(graph, ends) for ends in graph.edges]
-    assert sorted(tip.splitlines()[-1] for tip in tips)[-2:] == ["By Road", "By Road"]
+    assert sum(tip.endswith("By Road") for tip in tips) == 2
     (far,) = (tip for tip in tips if "Far" in tip)
     assert "Box: 120" in far and "Air (50%)" in far and "Road (50%)" in far

@@ -16,6 +16,7 @@ from domain.results.plan import CapacityUse, Plan, Sale
 from domain.results.plan_table import PlanTable
 from storage.api import load, save, update_runs
 from storage.project import plan_blocks, plans
+from tests.domain.results.ruled_chain import best
 from tests.storage.project.test_project_file import PROJECT, sql
 
 FIRST = PROJECT.runs[0]
@@ -71,6 +72,27 @@ def test_figures_that_are_products_take_little_room():
     table = PlanTable.of(Sale, rows)
     parts = plan_blocks.packed(table.blocks[0], Sale, table.names)
     assert sum(map(len, parts.values())) < 3 * len(rows)
+
+
+def test_modes_and_limits_come_back_and_sql_sees_no_total_of_distances(path):
+    save(replace(PROJECT, runs=(best(),)), path)
+    (run,) = load(path).project.runs
+    assert run.plan == best().plan and run.plan.sales.by_case == best().plan.sales.by_case
+    assert run.indicators == best().indicators
+    assert sql(path, "select distinct mode, distance, days from plan_sales") == [(None,) * 3]
+    emitted = sql(path, "select sum(emissions) from plan_transport where scenario = 'Low'")
+    assert emitted == [(pytest.approx(240),)]
+
+
+def test_distances_take_next_to_no_room():
+    quantities, distances = np.random.default_rng(0).random((2, 10, 2000))
+    rows = [
+        Sale("a", str(t), "x", "P", str(m), quantities[t, m], 0.0, distance=distances[0, m])
+        for t, m in product(range(10), range(2000))
+    ]
+    table = PlanTable.of(Sale, rows)
+    parts = plan_blocks.packed(table.blocks[0], Sale, table.names)
+    assert sum(len(part) for name, part in parts.items() if "distance" in name) < len(rows)
 
 
 def test_sql_sees_the_totals_and_the_json_needs_no_block(path, monkeypatch):

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from domain.data.tables import TABLES
+from domain.finance.reach import distance_bands
 from domain.project import Project
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import SolveSettings
@@ -83,6 +84,26 @@ def test_it_opens_whole_and_can_be_worked_on(tmp_path, version):
     append_run(path, again)
     assert load(path).project.runs == (*loaded.project.runs, again)
     save(loaded.project, path)
+    assert_holds(everything_in(load(path).project), stored)
+
+
+def test_format_5_keeps_its_variants_of_routes_and_its_plans_in_blocks(tmp_path):
+    """Routes have gained the key `mode` since, and so have the rows of a plan."""
+    path = Path(shutil.copy(RELEASED / "format-5-routes.chainplan", tmp_path))
+    stored = json.loads((RELEASED / "format-5-routes.json").read_text(encoding="utf-8"))
+    project = load(path).project
+    changes = [change for variant in project.variants for change in variant.changes]
+    assert {(each.table, each.action) for each in changes} == {
+        (table, action)
+        for table in ("lanes", "deliveries")
+        for action in ("set", "add", "move", "remove")
+    }
+    assert_holds(everything_in(project), stored)
+    assert not any(map(project.is_outdated, project.runs))
+    run = project.runs[0]
+    assert {(row.mode, row.distance) for row in run.plan.sales} == {("", 0)}
+    assert run.service.distance is None and distance_bands(run)[-1].within == pytest.approx(1)
+    save(project, path)
     assert_holds(everything_in(load(path).project), stored)
 
 
