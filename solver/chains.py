@@ -12,7 +12,7 @@ from domain.comparisons.earlier import (
     best_of,
     with_design_of,
 )
-from domain.data.chain import Chain
+from domain.data.chain import Chain, fold
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.unbound import unbound
 from domain.results.design import Design
@@ -21,6 +21,7 @@ from solver.diagnosis import explain
 from solver.diagnosis.plain_causes import plain_causes, plainly_failing
 from solver.formulation.designs import design_vector, given_values
 from solver.formulation.model import first_stage, formulate
+from solver.formulation.pooling import tangents_of
 from solver.formulation.preferences import plan_preferences
 from solver.formulation.repricing import repricing
 from solver.formulation.scenario_sets import only
@@ -235,8 +236,10 @@ def cost(
             pricing = PricedSolve(chain, settings, on_progress, stop)
             if (run := pricing.cost(data, design)) and not pricing.gave_way:
                 return replace(run, kind="evaluate")
-        is_tight = _leaves_choices_open(data, design) and settings.method == "bfc"
-        model = formulate(data, "tight" if is_tight else "bounded", clock.patient())
+        has_tangents = _has_tangents(data, design)
+        is_tight = has_tangents or (_leaves_choices_open(data, design) and settings.method == "bfc")
+        own = _with_others_closed(data, design) if has_tangents else data
+        model = formulate(own, "tight" if is_tight else "bounded", clock.patient())
     except Interrupted as interruption:
         return Run(interruption.status, chain, settings, kind="evaluate")
     read = partial(solution_in, model)
@@ -259,6 +262,21 @@ def cost(
     return replace(
         run_of(outcome, read, chain, settings, clock), kind="evaluate", fails_in=fails_in
     )
+
+
+def _has_tangents(data: ResolvedChain, design: Design) -> bool:
+    opened = set(map(fold, design.plants))
+    return any(fold(data.plants[plant].name) in opened for plant in tangents_of(data).plants)
+
+
+def _with_others_closed(data: ResolvedChain, design: Design) -> ResolvedChain:
+    """The model bounds pooled stock far better if it knows which sites can serve."""
+    opened = set(map(fold, design.plants))
+    plants = (
+        each if each.force or fold(each.name) in opened else each._replace(force=False)
+        for each in data.plants
+    )
+    return replace(data, plants=tuple(plants))
 
 
 def _leaves_choices_open(data: ResolvedChain, design: Design) -> bool:

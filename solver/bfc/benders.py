@@ -16,7 +16,7 @@ from solver.bfc.tree import Family, search_tree
 from solver.bfc.twins import Twin
 from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, Propagator, fractional
-from solver.program.two_stage import Floats
+from solver.program.two_stage import Floats, Mask
 from solver.search.state import SearchState
 
 _PLUNGE = 0.25  # a child that loses at most this share of the gap is explored next
@@ -52,6 +52,7 @@ class BendersSearch:
         self._pseudocosts = Pseudocosts(len(program.first.profit))
         self._heuristic = IntegerDesignHeuristic(search, coordinator)
         self._rins = NeighbourhoodSearch(search, self.explore, lambda: self._separator.rounds)
+        self._rate_choices = list(program.rate_choices)
         self._root = Bounds(program.first.lower, program.first.upper)
         coordinator.scenario_bounds = self._master.scenario_bounds
 
@@ -66,6 +67,15 @@ class BendersSearch:
         self._coordinator.try_design(bounds.lower, may_give_up=True)
         return Family(bounds, self._separator.cut_root(bounds))
 
+    def _undecided(self, design: Floats) -> Mask:
+        """Mark the fractional variables but for the rate choices, which are left to the twins.
+
+        A cut says little about other rates than its own, so the master would have to try them all.
+        """
+        found = fractional(design)
+        found[self._rate_choices] = False
+        return found
+
     def _presolve(self, bounds: Bounds) -> Bounds | None:
         """Fix what the bounds imply, and make the choices that cost nothing."""
         forced = self._propagate(bounds)
@@ -79,7 +89,7 @@ class BendersSearch:
             return []
         bounds, relaxation = bounded
         family = replace(family, bounds=bounds, bound=min(family.bound, relaxation.bound))
-        if fractional(relaxation.design).any():
+        if self._undecided(relaxation.design).any():
             children = self._branch(family, relaxation)
             self._rins.visit(self._root, relaxation.design)
             return children
@@ -116,7 +126,7 @@ class BendersSearch:
 
     def _add_cuts(self, family: Family, relaxation: Relaxation, rounds: int) -> bool:
         """Make a round of cuts if one is due, and tell whether the master must be solved again."""
-        design, is_integral = relaxation.design, not fractional(relaxation.design).any()
+        design, is_integral = relaxation.design, not self._undecided(relaxation.design).any()
         if rounds >= (_MAX_CUT_ROUNDS if is_integral else 1):
             return False
         if is_integral:
@@ -129,7 +139,7 @@ class BendersSearch:
             return True
         value = self._search.objective.value(self._master.scenario_bounds(design))
         if is_integral:
-            self._heuristic.consider(design.round(), value)
+            self._heuristic.consider(np.where(fractional(design), 1.0, design.round()), value)
         return value <= self._search.cutoff or relaxation.bound - value > 2 * self._tolerance
 
     def _fix_by_reduced_cost(self, bounds: Bounds, relaxation: Relaxation) -> Bounds | None:
@@ -149,9 +159,10 @@ class BendersSearch:
             return self._master.solve(implied, cutoff, self._tolerance)[0] if implied else -inf
 
         design = relaxation.design
-        preferred = fractional(design) & ~self._free_choices.candidates  # free choices follow these
+        undecided = self._undecided(design)
+        preferred = undecided & ~self._free_choices.candidates  # free choices follow these
         by_priority = preferred & (self._program.ranks <= _LAST_PRIORITY_RANK)
-        choices = by_priority, preferred, fractional(design)
+        choices = by_priority, preferred, undecided
         candidates = np.flatnonzero(next(each for each in choices if each.any()))
         steps = self._pseudocosts.choose(candidates, design, relaxation.bound, cutoff, child_bound)
         return [family.child(step.variable, step.value, bound, step) for step, bound in steps]

@@ -9,8 +9,10 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation import limits, operation, strategy, surcharges
 from solver.formulation.builder import Labels, Stage
+from solver.formulation.catchments import tie_surcharges_to_sales
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
+from solver.formulation.mode_choice import choose_among_modes
 from solver.formulation.size import require_memory
 from solver.program.two_stage import Check, LinearProgram, TwoStageProgram, never_stop
 
@@ -81,6 +83,8 @@ def formulate(
         strategy.require_items(first, data, x)
         operation.tie_sales_to_sources(op)
         operation.tie_sales_to_capacity(op)
+        choose_among_modes(op)
+        tie_surcharges_to_sales(op)
 
     program = TwoStageProgram(
         first.program().map(itemgetter(0)),  # the first stage has no scenario axis
@@ -89,6 +93,7 @@ def formulate(
         data.weights,
         *strategy.branching_order(data, x),
         lazy_rows=tuple(first.rows.labels().of("selected_item").tolist()),
+        rate_choices=tuple(x.tangents.tolist()),
     )
     if strength == "tight":
         program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))

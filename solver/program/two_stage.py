@@ -159,6 +159,9 @@ class TwoStageProgram:
     constant: float = 0.0
     lazy_rows: tuple[int, ...] = ()  # first-stage "≤" rows that every integer solution satisfies
     knapsacks: Knapsacks | None = None
+    # First-stage variables that only set the rates that plans pay, and may be 1 wherever they may
+    # be above 0. Each scenario would choose them much as the others do.
+    rate_choices: tuple[int, ...] = ()
 
     @property
     def scenario_count(self) -> int:
