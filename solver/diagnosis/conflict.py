@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
+from time import monotonic
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -32,6 +33,7 @@ from solver.program.two_stage import Floats
 T = TypeVar("T")
 
 _MAX_BINDING_LIMITS = 8
+_SECONDS_FOR_THE_REST = 4.0  # once a row of `limits` is named, the explanation is good enough
 # The shortfall is measured in the first of these kinds of limit that the conflict has.
 _SHORTFALL_KINDS = (
     *("min_quantity", "min_volume", "min_usage", "min_stock", "max_stock", "initial_budget"),
@@ -66,7 +68,8 @@ def in_the_way(conflict: Conflict, tester: FeasibilityTester) -> list[Limit]:
 
     It is empty if the time does not suffice to tell.
     """
-    tester = replace(tester, design_only=conflict.design_only)
+    deadline = min(tester.deadline, monotonic() + _SECONDS_FOR_THE_REST)
+    tester = replace(tester, deadline=deadline, design_only=conflict.design_only)
     rest = [limit for limit in limits_of(conflict.data) if limit.kind not in IN_LIMITS]
     taken_as_given = (*ROUTE_KINDS, "min_quantity")
     given = [*conflict.limits, *(limit for limit in rest if limit.kind in taken_as_given)]

@@ -249,9 +249,8 @@ def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None =
         for name, own in reader.emissions(part).items():
             numbers[name]["emissions"] = own
         for name in ("transport", "sales"):
-            for fact in reader.facts[name].keys() & {"mode", "distance", "days"}:
-                known = np.nan_to_num(reader.facts[name][fact].of(ALL, part))
-                numbers[name][fact] = known.astype(np.intp) if fact == "mode" else known
+            for fact in reader.facts[name].keys() & {"distance", "days"}:
+                numbers[name][fact] = np.nan_to_num(reader.facts[name][fact].of(ALL, part))
         if reader.has_stock:
             numbers["capacity"]["stock_value"] = reader.stock_values(part)
         for name, columns in numbers.items():
@@ -268,11 +267,12 @@ class _GrowingTable:
     """A table of the plan, whose rows are about some things: sources or lanes, say."""
 
     def __init__(self, name: str, data: ResolvedChain, *things: tuple[Sequence[str], Array]):
-        """`things` has the names and each thing's code, for each column after the period."""
+        """`things` has the names and each thing's code, for each later column of names."""
         row_type = PLAN_TABLES[name]
-        columns = dict(zip(row_type._fields[2:], things, strict=False))
+        named = [column for column, kind in row_type.__annotations__.items() if kind is str]
+        columns = dict(zip(named[2:], things, strict=True))
         names = {column: own for column, (own, _) in columns.items()}
-        names |= {"scenario": data.scenarios, "period": data.periods, "mode": data.modes}
+        names |= {"scenario": data.scenarios, "period": data.periods}
         self.table: PlanTable[Any] = PlanTable(row_type, names, ())
         self._codes = {column: codes for column, (_, codes) in columns.items()}
 
@@ -305,9 +305,17 @@ def _empty_tables(data: ResolvedChain) -> dict[str, _GrowingTable]:
     lane, channel = (
         [of(each, routes, "source") for each in source] for routes in (data.lanes, data.channels)
     )
+    ends = field(data.lanes, "plant", int)
+    is_inside = field(data.sources, "plant", int)[field(data.lanes, "source", int)] == ends
+    modes = tuple(dict.fromkeys((*data.modes, "")))  # what stays in its plant goes by no mode
+    lane_modes = np.where(is_inside, modes.index(""), data.lane_cost.modes)
     things: dict[str, Sequence[tuple[Sequence[str], Array]]] = {
-        "transport": (*lane, of(plants, data.lanes, "plant")),
-        "sales": (*channel, of(outlet[1], data.channels, "outlet")),
+        "transport": (*lane, (plants[0], plants[1][ends]), (modes, lane_modes)),
+        "sales": (
+            *channel,
+            of(outlet[1], data.channels, "outlet"),
+            (modes, data.delivery_cost.modes),
+        ),
         "capacity": (plants,),
         "demand": outlet,
     }
