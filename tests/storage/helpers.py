@@ -19,6 +19,7 @@ from domain.results.run import MethodChoice, Run, SolveSettings
 from domain.results.what_if import Parameter, WhatIf
 from storage.api import load, update_runs
 from storage.project.database import PrivateCopy
+from tests.domain.results.ruled_chain import best
 
 HOSTILE_NAMES = [
     *["=1+1", "+1", "-1", "@SUM(A1)", "'=1", "'", '="007"', "#N/A", "{=1}", "http://example.org"],
@@ -116,7 +117,9 @@ def full_project():
     )
     choice = MethodChoice("extensive", "highs", "It has one scenario.")
     by_period = {None: Accounts(fixed_costs=5.0), "2027": Accounts(revenue=7.0)}
-    swept = replace(swept, solved_with=choice, period_accounts=by_period)
+    swept = replace(
+        swept, solved_with=choice, period_accounts=by_period, kept_indicators=best().indicators
+    )
     swept = replace(swept, unchanged_parts=MeanAndTail(1.5, 0.5))
     runs = (
         Run(

@@ -50,10 +50,8 @@ class RunIndicators:
         self._task = tasks.LatestTask(owner)
         self.stats = [Stat("") for _ in range(_MOST_FIGURES)]
         self.figures = container(split_row(*self.stats, shares=(1,) * _MOST_FIGURES))
-        self.limit_rows, self._note = (
-            ResultView("Limits", fitted=True),
-            label(role="muted", wrap=True),
-        )
+        self.limit_rows = ResultView("Limits", fitted=True)
+        self._note = label(role="muted", wrap=True)
         self.limits = Card("Limits", self.limit_rows, self._note, beside=beside_limits)
         self.views = {title: ResultView(title, fitted=True) for title in _DETAILS}
         self._cards = [Card(title, view, STRETCH) for title, view in self.views.items()]
@@ -63,9 +61,8 @@ class RunIndicators:
 
     def show_run(self, run: Run, today: Run | None) -> None:
         self._task.cancel()
-        if not (
-            self._shown and run.id and run.id == self._shown.id
-        ):  # another run's figures must go
+        is_same = self._shown and run.id and run.id == self._shown.id
+        if not is_same:  # another run's figures must not stand meanwhile
             self._hide()
         self._shown = run
         if run.scenarios and looks_beyond_money(run.chain):
