@@ -4,14 +4,16 @@ from typing import Literal, NamedTuple
 
 from domain.comparisons.parameters import measure_of
 from domain.comparisons.sweeps import Sweep, SweepPoint
+from domain.comparisons.usual_values import sites_used
 from domain.data.chain import Chain, fold
+from domain.data.sentences import limit_sentence
 from domain.results.aim import Aim
-from domain.results.limit_changes import COUNTS, EXACTLY, is_service_target, limit_named
+from domain.results.limit_changes import COUNTS, is_service_target, limit_named
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.results.summary import expected_accounts
 from domain.results.what_if import LIMIT, SERVICE, Parameter
-from domain.wording import compact, count, exact, listing, number, percent, rounded
+from domain.wording import compact, count, exact, listing, lower_first, number, percent, rounded
 
 CurveKind = Literal["count", "service", "cap", "price", "limit"]
 KG_IN_TONNE = 1000
@@ -61,7 +63,8 @@ class Curve(NamedTuple):
     def within(self) -> float | None:
         """The distance by which a count's service is shown.
 
-        It is that of the study's own target, or else the one that tells the designs apart best.
+        It is the one that tells the designs apart best, or that of the study's own target if
+        that tells them apart too.
         """
         reaches = [p.run.service and p.run.service.distance for p in self.found]
         known = [each for each in reaches if each]
@@ -72,7 +75,7 @@ class Curve(NamedTuple):
                 spreads[distance] = max(shares) - min(shares), min(shares) * (1 - min(shares))
         own = (each["within"] for each in self.chain.records("limits") if is_service_target(each))
         widest = max(spreads, key=spreads.__getitem__, default=None)
-        return next((each for each in own if each in spreads), widest)
+        return next((each for each in own if each in spreads and spreads[each][0] > 0.02), widest)
 
     def plotted_profit(self, run: Run) -> float | None:
         """A carbon price is left out of its own curve, which then shows what a cut costs."""
@@ -111,27 +114,19 @@ class Curve(NamedTuple):
         top = max(found, key=lambda point: point.run.objective or 0.0)
         if best.objective is None or best.design is None:
             return [self._against_the_best(top), *self._service_sentence()]
-        own, lines = self._recommended_count(), []
-        if own is not None:
-            lines.append(f"The recommended design has {count(own, self.noun)}.")
-        fewer = [point for point in found if own is not None and point.value < own]
-        more = [point for point in found if own is not None and point.value > own]
+        own = sites_used(self.sweep.parameter.what, self.chain, best.design)
+        lines = [f"The recommended design has {count(own, self.noun)}."]
+        fewer, more = [p for p in found if p.value < own], [p for p in found if p.value > own]
         told = {point.value: point for point in (*fewer[-1:], *more[:1])}
-        if (shift := self.sweep.shift(top)) and shift.found > 0:
+        if top.value != own and (shift := self.sweep.shift(top)) and shift.found > 0:
             told[top.value] = top
         return [*lines, *map(self._against_the_best, told.values()), *self._service_sentence()]
-
-    def _recommended_count(self) -> int | None:
-        parameter, design = self.sweep.parameter, self.sweep.best.design
-        if parameter.what in COUNTS and design:
-            return len(self.chain.sites(COUNTS[parameter.what]).keys() & map(fold, design.plants))
-        return None
 
     def _service_sentence(self) -> list[str]:
         if len(found := self.found) < 2 or (within := self.within) is None:
             return []
         first, last = (share_within(point.run, within) for point in (found[0], found[-1]))
-        if first is None or last is None:
+        if first is None or last is None or percent(first) == percent(last):
             return []
         reach = f"{exact(within)} {self.chain.distance_unit}"
         return [
@@ -146,22 +141,31 @@ class Curve(NamedTuple):
         if sweep.best.objective is None:
             return [self._against_the_best(point) for point in found[-1:]]
         others = [point for point in found if point.run is not sweep.best]
-        gains = [(point, shift.found) for point in others if (shift := sweep.shift(point))]
-        gaining = [point for point, gain in gains if gain > 0][:1]
-        losing = [point for point, gain in gains if gain < 0]
+        gains = [(point, shift) for point in others if (shift := sweep.shift(point))]
+        gaining = [point for point, gain in gains if gain.found > 0][:1]
+        losing = [point for point, gain in gains if gain.found < 0]
+        losing = [point for point, gain in gains if gain.most < 0] or losing  # proved, if any is
         told = {p.value: p for p in (*gaining, *losing[:1], *losing[-1:])} or {
             p.value: p for p in others[-1:]
         }
-        lines = [*map(self._against_the_best, told.values())]
-        if self.kind == "service":
-            lines[:0] = [f"A target is the least share of demand that is delivered {self.reach}."]
+        lines = [self._meaning(), *map(self._against_the_best, told.values())]
         if self.kind == "cap":
-            lines[:0] = ["A cap holds in each period of each scenario."]
             lines += self._cut(losing[-1]) if losing else []
             if price := self.chain.setting("carbon_price"):
                 each = rounded(float(price), self.chain.currency, 4)
                 lines.append(f"The figures include the carbon price of {each} a tonne.")
         return lines
+
+    def _meaning(self) -> str:
+        """The study's own limit may be narrowed or have a penalty, so it is read back in full."""
+        parameter = self.sweep.parameter
+        if parameter.what == LIMIT:
+            row = [*map(fold, self.chain.column("limits", "limit"))].index(fold(parameter.place))
+            said = lower_first(limit_sentence(self.chain, row))
+            return f"In the study, {parameter.place} says: {said}"
+        if self.kind == "cap":
+            return "A cap holds in each period of each scenario."
+        return f"A target is the share of demand {self.reach}, in each period of each scenario."
 
     def _cut(self, point: SweepPoint) -> list[str]:
         """Against the recommended design, and before any carbon price."""
@@ -234,7 +238,7 @@ def _kind_of(parameter: Parameter, chain: Chain) -> CurveKind | None:
         return "count"
     if not (measure := measure_of(parameter, chain)):
         return None
-    if measure == "emissions" and parameter.bound in ("max", EXACTLY):
+    if measure == "emissions":
         return "cap" if parameter.bound == "max" else "limit"
     limit = limit_named(chain, parameter.place) if parameter.what == LIMIT else None
     is_service = limit is None or (is_service_target(limit) and parameter.bound == "min_share")

@@ -21,7 +21,7 @@ from domain.results.design import Design
 from domain.results.risk import MeanAndTail, mean_and_tail
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
-from domain.results.what_if import Parameter, WhatIf
+from domain.results.what_if import LIMIT, Parameter, WhatIf
 from domain.wording import listing, lower_first, percent, rounded, upper_first
 
 
@@ -240,7 +240,9 @@ def sweeps_of(best: Run) -> list[Sweep]:
             points[run.what_if.parameter][run.what_if.value] = _point_of(run, best)
     for parameter, found in points.items():
         if (now := parameter.value_in(best.chain)) is not None and best.objective is not None:
-            found.setdefault(now, SweepPoint(WhatIf(parameter, now), best, best.objective, ""))
+            present = SweepPoint(WhatIf(parameter, now), best, best.objective, "")
+            if not found.setdefault(now, present).change and parameter.what == LIMIT:
+                found[now] = present  # the same design again must not show as a difference
     return [Sweep(parameter, [at[v] for v in sorted(at)], best) for parameter, at in points.items()]
 
 

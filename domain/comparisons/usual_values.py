@@ -67,6 +67,11 @@ def value_between(parameter: Parameter, chain: Chain, one: float, other: float) 
     return middle if min(one, other) < middle < max(one, other) else None
 
 
+def sites_used(measure: str, chain: Chain, design: Design) -> int:
+    """How many plants, or how many depots, a design has."""
+    return len(chain.sites(COUNTS[measure]).keys() & map(fold, design.plants))
+
+
 def _times(usual: float, *shares: float) -> list[float]:
     return sorted({float(f"{usual * share:.12g}") for share in shares})
 
@@ -100,7 +105,7 @@ def _counts(measure: str, chain: Chain, design: Design | None) -> list[float]:
     if design is None:
         first = max(least, min(1, most))
         return sorted({*range(first, most + 1, ceil(most / _MOST_COUNTS) or 1), most})
-    used = sum(fold(name) in sites for name in design.plants)
+    used = sites_used(measure, chain, design)
     step = max(1, round(used / 12))
     near = (used + step * away for away in range(-4, 4))
     return [each for each in near if max(least, 1) <= each <= most or each == used]

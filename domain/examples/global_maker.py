@@ -166,7 +166,7 @@ def chain() -> Chain:
             {"origin": "China", "destination": "EU", "rate": 0.02},
         ],
         limits=[
-            {"limit": "Service", "measure": "deliveries", "within": 900.0, "min_share": 0.7},
+            {"limit": "Service", "measure": "deliveries", "within": 1_100.0, "min_share": 0.9},
         ],
         factors=_factors(),
     )

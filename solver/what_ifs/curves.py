@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from domain.comparisons import usual_values as usual
 from domain.data.problems import InputError
 from domain.results.indicators import LimitStanding
+from domain.results.limit_changes import COUNTS
 from domain.results.run import Run
 from domain.results.what_if import EMISSIONS, SERVICE, Parameter, WhatIf
 from solver.what_ifs.series import Series
@@ -22,10 +23,23 @@ def curve(series: Series, best: Run, parameter: Parameter, values: Sequence[floa
         parameter = Parameter.of_service(within)
     chosen = values or _values(series, best, parameter)
     asked = [WhatIf.of(parameter, value) for value in dict.fromkeys(chosen)]
-    if values or not parameter.tightens:
+    if not values and parameter.what in COUNTS and best.objective is not None and best.design:
+        _outwards(series, best, asked, usual.sites_used(parameter.what, series.chain, best.design))
+    elif values or not parameter.tightens:
         sweep(series, best, asked)
     else:
         _tighten(series, best, sorted(asked, key=lambda each: parameter.tightens * each.value))
+
+
+def _outwards(series: Series, best: Run, asked: Sequence[WhatIf], used: int) -> None:
+    """From the best design's own number of sites, each way until no design is left."""
+    sweeper, left = Sweeper(series, best), sorted(asked, key=lambda each: abs(each.value - used))
+    while left:
+        what_if = left.pop(0)
+        if (run := sweeper.solve(what_if, len(left) + 1)) is None:
+            return
+        if run.status == "infeasible":
+            left = [each for each in left if (each.value - used) * (what_if.value - used) <= 0]
 
 
 def _tighten(series: Series, best: Run, asked: Sequence[WhatIf]) -> None:
