@@ -12,7 +12,10 @@ from domain.finance.business_case import business_case
 from domain.finance.margins import margins_of, unit_cost
 from tests.support import controller, random_chain, seeds
 from tests.support.random_networks import random_network
+from tests.support.random_rules import features_of, with_rules
 from tests.support.reading import plain
+
+pytestmark = pytest.mark.filterwarnings("ignore::api.chains.InputWarning")
 
 
 def with_a_today(seed):
@@ -37,10 +40,18 @@ def near(value):
     return None if value is None else approx(value, rel=1e-6, abs=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore::api.chains.InputWarning")
 @pytest.mark.parametrize("seed", seeds(14, 400))
 def test_the_controller_finds_the_same_money(seed):
-    found = savings(with_a_today(seed), workers=1, gap=0, cvar_weight=0.5 if seed % 5 == 0 else 0)
+    assert_same_money(with_a_today(seed), seed)
+
+
+@pytest.mark.parametrize("seed", seeds(3, 300, slow=4))
+def test_the_controller_finds_the_same_money_under_rules(seed):
+    assert_same_money(with_rules(with_a_today(seed), seed, features_of(seed)), seed)
+
+
+def assert_same_money(chain, seed):
+    found = savings(chain, workers=1, gap=0, cvar_weight=0.5 if seed % 5 == 0 else 0)
     today = found.today.where_operable or found.today
     if not (found.best.scenarios and today.scenarios):
         assert (found.saving, found.npv, found.cash) == (None, None, [])
@@ -48,7 +59,7 @@ def test_the_controller_finds_the_same_money(seed):
     judged = controller.business_case(found.best, today)
     assert found.bridge == near(dict.fromkeys(found.bridge, 0) | judged["bridge"])
     assert found.saving == near(sum(judged["bridge"].values()))
-    assert found.notional == near(judged["bridge"].get("shortage", 0))
+    assert found.notional == near(sum(judged["bridge"].get(a, 0) for a in controller.NOTIONAL))
     assert [line["cash"] for line in found.cash] == near(judged["cash"])
     assert plain(found.payback) == judged["payback"]
     assert found.payback_chance == approx(judged["payback_chance"])
