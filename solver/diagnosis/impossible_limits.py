@@ -56,21 +56,21 @@ def _nearest(data: ResolvedChain, limit: Limit, tester: FeasibilityTester) -> Ne
     is_share = limit.kind.endswith("share")
     if is_share and row.measure != "deliveries":
         return None
-    asked, sign = getattr(row, name), -1 if "min" in limit.kind else 1
-    soft = replace(row, **dict(IN_LIMITS.values()) | {name: asked}, penalty=1.0)
+    wanted, sign = getattr(row, name), -1 if "min" in limit.kind else 1
+    soft = replace(row, **dict(IN_LIMITS.values()) | {name: wanted}, penalty=1.0)
     rest = without(data, [limit])
     if not (model := tester.model(replace(rest, limits=(soft, *rest.limits)))):
         return None
     labels, program = model.second_columns, tester.program(model)
     columns = labels.of("missed")
-    unit = 1.0 if is_share else asked or 1.0
+    unit = 1.0 if is_share else wanted or 1.0
     sizes = np.full((1, len(columns)), unit)
     if is_share:
         sizes = demand_wholes(data, row)[:, labels.things[columns], labels.periods[columns]]
     if not (found := tester.best(_with_worst_miss(program, columns, sizes))):
         return None
-    value = asked + sign * unit * float(found.design[-1])
-    if abs(value - asked) <= _NOISE * unit:
+    value = wanted + sign * unit * float(found.design[-1])
+    if abs(value - wanted) <= _NOISE * unit:
         return None
     missed_by = _missed_by(model, program, columns, tester) if row.for_each else []
     return Nearest(_rounded(value, sign, unit), found.proved, missed_by)
@@ -116,7 +116,7 @@ def limit_statement(
     limit: Limit, data: ResolvedChain, chain: Chain, near: Nearest | None, is_given: bool
 ) -> Problem:
     row, column = data.limits[limit.thing], limit.kind.removeprefix("limit_")
-    sentences = [_asked(row, chain)]
+    sentences = [asked(row, chain)]
     if near:
         figure = _figure(row, column, near.value, chain)
         end = "most" if "min" in column else "least"
@@ -139,7 +139,7 @@ def broken_count(
     column, site = kind.removeprefix("limit_"), row.measure.removesuffix("s")
     opened = (f"{count(n, site)}{f' at {whom}' if whom else ''}" for whom, n in counts)
     where = "" if row.origins.all() or row.for_each else " there"
-    message = f"{_asked(row, chain)} The design opens {listing(opened, _MOST_NAMED)}{where}."
+    message = f"{asked(row, chain)} The design opens {listing(opened, _MOST_NAMED)}{where}."
     return Problem(Place("limits", row.row, column), message, _remedy(column))
 
 
@@ -147,7 +147,7 @@ def hard_limits(data: ResolvedChain) -> tuple[resolved.Limit, ...]:
     return tuple(each for each in data.limits if each.penalty == inf and any(sides(each)))
 
 
-def _asked(row: resolved.Limit, chain: Chain) -> str:
+def asked(row: resolved.Limit, chain: Chain) -> str:
     return f"The limit “{row.name}” says: {limit_sentence(chain, row.row)}"
 
 

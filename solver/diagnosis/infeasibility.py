@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import inf
+from time import monotonic
 
 import numpy as np
 
@@ -29,13 +31,16 @@ from solver.diagnosis.limits import (
 )
 from solver.diagnosis.plain_causes import plain_causes, plain_causes_of
 from solver.diagnosis.statements import item_in, sold_in, statement, when
+from solver.diagnosis.too_few_sites import too_few_sites
 from solver.formulation.designs import given_values
 from solver.formulation.model import FirstStage, Model, first_stage
 from solver.formulation.scenario_sets import only
+from solver.program.clock import Clock, Interrupted
 from solver.program.two_stage import Floats, add_up
 
 SECONDS_FOR_A_CONFLICT = 20.0
 _MAX_OF_A_KIND = 5
+_MANY_MARKETS = 100  # with fewer, the search for a conflict is quick, and says more
 _MAX_LINKS = 6
 _MAX_STATEMENTS = 12
 _LAST_RESORT = (
@@ -59,6 +64,11 @@ def explain_infeasibility(
         causes = plain_causes_of(run.design, model, run.chain)
     else:
         causes = plain_causes(run.chain, data, rounding=0.0)
+    if not causes and len(data.markets) >= _MANY_MARKETS and hard_limits(data):
+        with suppress(Interrupted):
+            causes = too_few_sites(
+                run, data, Clock(tester.deadline - monotonic(), tester.stop).check
+            )
     return causes or explain_conflict(run, data, tester, suspects)
 
 

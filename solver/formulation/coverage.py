@@ -4,6 +4,7 @@ A market that must be served needs an open site that reaches it. A minimum on de
 open sites whose routes can count enough demand.
 """
 
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -13,9 +14,12 @@ from domain.resolving.limit_terms import counted, demand_wholes, sides
 from domain.resolving.pairs import columns
 from domain.resolving.resolved import Limit, ResolvedChain
 from solver.formulation.strategy import field
-from solver.program.two_stage import Floats, Indices, LinearProgram, Mask, Matrix, add_up
+from solver.lp.engines import solve_mip
+from solver.lp.interface import MipRequest
+from solver.program.two_stage import Check, Floats, Indices, LinearProgram, Mask, Matrix, add_up
 
 _MOST_CASES = 6  # of period and scenario, for each limit; leaving some out only relaxes it
+_MOST_NODES = 200
 _ROUNDING = 1e-6
 
 
@@ -111,3 +115,11 @@ class Coverage:
             rows = Matrix.assemble((height, width), (0, left, need.shares), (0, width - 1, missed))
             program = program.with_rows(rows, np.full(height, 1 - _ROUNDING), np.full(height, inf))
         return program
+
+    def least_missed(self, first: LinearProgram, needs: list[Need], check: Check) -> float:
+        """Return a share of these needs that every design misses; infinity if there is none."""
+        program = self.program(first, needs, most_missed=1.0)
+        profit = np.append(np.zeros(len(program.profit) - 1), -1.0)
+        request = MipRequest(absolute_gap=1e-4, watch=lambda _: check(), nodes=_MOST_NODES)
+        missed = -solve_mip(replace(program, profit=profit), "highs", request).bound
+        return missed if missed > 10 * _ROUNDING else 0.0

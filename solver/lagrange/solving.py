@@ -138,6 +138,10 @@ class PricedSolve:
         make_state = partial(Jobs, priced.study, search.objective)
         try:
             search.check()
+            coverage, first = priced.study.coverage, search.program.first
+            if coverage.needs and coverage.least_missed(first, coverage.needs, search.check):
+                search.tighten_bound(-inf)
+                return "infeasible", ""
             with closing(open_pool_for(search, make_state, MOST_TASKS, eager=False)) as pool:
                 priced.bound_root(pool, starts)
                 gaps: list[float] = []

@@ -7,22 +7,28 @@ import pytest
 
 from domain.checks import checked
 from solver.formulation.designs import read_design
-from solver.lagrange import assigned_markets
+from solver.lagrange import assigned_bonuses, assigned_markets
 from solver.lagrange.descent import Schedule, descend, first_prices
 from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
 from solver.lagrange.structure import has_structure
 from solver.lagrange.study import Study
 from solver.program.two_stage import never_stop
-from tests.solver.lagrange.studies import small_study, without_rebates
+from tests.solver.lagrange.studies import ruled_study, small_study, without_rebates
 from tests.support import reference_optimum, seeds
 from tests.support.random_chains import random_chain
 from tests.support.random_networks import random_study
+from tests.support.random_rules import FEATURES, with_rules
 
 LONG = Schedule(150, 0.4, 0.002)
 
 
 def random_without_rebates(seed):
     return without_rebates((random_study, random_chain)[seed % 4 == 3](seed))
+
+
+def with_any_rules(seed):
+    chain = with_rules(small_study(seed), seed, [f for f in FEATURES if f != "cost_change"])
+    return without_rebates(chain)
 
 
 def descended(study, bounds):
@@ -37,8 +43,8 @@ def assert_bounds(bound, optimum):
     assert optimum is None or bound >= optimum - 1e-6 * max(abs(optimum), 1)
 
 
-@pytest.mark.parametrize("draw", [small_study, random_without_rebates])
-@pytest.mark.parametrize("seed", seeds(5, 200))
+@pytest.mark.parametrize("draw", [small_study, random_without_rebates, ruled_study, with_any_rules])
+@pytest.mark.parametrize("seed", seeds(3, 200))
 def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
     chain = draw(seed)
     study, optimum = Study(checked(chain)), reference_optimum(chain)
@@ -58,18 +64,22 @@ def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
         if (bounds := next(filter(None, tries), None)) is None:
             return
     value = reference_optimum(chain, design=read_design(study.model, bounds.lower))
-    own = descended(study, bounds)
+    tangents = study.model.decisions.tangents  # the independent model chooses its own
+    bounds.lower[tangents], bounds.upper[tangents] = 0, 1
+    own = descended(study, study.presolve(bounds))
     assert_bounds(own[1].bound if own else -inf, value)
     built = bounds.lower[study.model.decisions.levels].astype(int)
     losses = family.chooser.losses(descent.option_values)[built, np.arange(len(built))]
     assert_bounds(descent.bound - losses.max(initial=0.0), value)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 30))
-def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, seed):
-    study = Study(checked(small_study(seed)))
+@pytest.mark.parametrize("draw", [small_study, ruled_study])
+@pytest.mark.parametrize("seed", seeds(2, 30))
+def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, draw, seed):
+    study = Study(checked(draw(seed)))
     root = study.presolve(study.root())
     family, descent = descended(study, root)
+    monkeypatch.setattr(assigned_bonuses, "_FEW_CLASSES", 0)
     monkeypatch.setattr(assigned_markets, "_LARGE", 0)
     monkeypatch.setattr(assigned_markets, "_BLOCK", 3)
     monkeypatch.setattr("solver.lagrange.study._MOST_KEPT", -1)

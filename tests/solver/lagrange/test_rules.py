@@ -1,0 +1,74 @@
+"""The Lagrangian search with modes, limits, pooled stock and the other rules."""
+
+from dataclasses import replace
+
+import pytest
+
+from domain.checks import checked
+from domain.data.chain import Chain
+from domain.examples.depot_studies import LADDER, depot_study
+from domain.results.run import SolveSettings
+from solver.chains import evaluate, solve
+from solver.lagrange.study import Study
+from tests.solver.lagrange.studies import ruled_study
+from tests.solver.lagrange.test_search import MATRIX, NEAR, optimum_of, used_prices
+from tests.support import seeds, verify
+
+SHAPE = LADDER["d2-rules"]._replace(depots=12, markets=250, products=3, max_depots=6, reach=900)
+
+
+def with_service(within, share):
+    chain = depot_study(SHAPE, 1).with_cell("limits", 0, "within", within)
+    return chain.with_cell("limits", 0, "min_share", share)
+
+
+@pytest.mark.parametrize("seed", seeds(0, 60))
+def test_a_design_and_its_bound_enclose_the_independent_optimum(by_prices, seed):
+    chain, risk = ruled_study(seed), {"cvar_weight": 0.4} if seed % 4 == 3 else {}
+    optimum = optimum_of(chain, **risk)
+    run = solve(chain, SolveSettings(gap=0.02, workers=1, **risk))
+    if optimum is None:
+        assert run.status == "infeasible"
+        return
+    assert (run.status, used_prices(run)) == ("optimal", True)
+    rounding = 1e-6 * abs(optimum)
+    assert run.objective - rounding <= optimum <= run.bound + rounding
+    verify(chain, run)
+
+
+@pytest.mark.parametrize("seed", seeds(3, 80))
+def test_a_design_costs_the_same_as_in_the_matrix(monkeypatch, seed):
+    tables = ruled_study(seed).tables()
+    for plant in tables["plants"]:  # tangents would make each costing a search
+        plant.update(stock_value=None, stock_volume=None)
+    chain = Chain.from_records(**tables)
+    if design := solve(chain, replace(MATRIX, gap=0.05)).design:
+        whole = evaluate(chain, design, MATRIX)
+        monkeypatch.setattr("solver.chains.prices_markets", lambda *_: True)
+        priced = evaluate(chain, design, replace(MATRIX, method="bfc"))
+        assert used_prices(priced)
+        assert priced.objective == pytest.approx(whole.objective, rel=1e-6)
+        verify(chain, priced)
+
+
+def test_a_service_target_that_binds_is_kept_by_whole_markets():
+    chain = with_service(450.0, 0.9)
+    run, free = solve(chain, NEAR), solve(chain.with_cell("limits", 0, "min_share", 0.01), NEAR)
+    assert (run.status, used_prices(run)) == ("optimal", True)
+    (kept,), (unbound,) = run.plan.limits, free.plan.limits
+    assert unbound.amount < 0.9 * unbound.whole <= kept.amount * (1 + 1e-6)
+    verify(chain, run)
+
+
+def test_a_target_that_too_few_depots_reach_is_named_without_a_search():
+    run = solve(with_service(450.0, 0.9).with_setting("max_depots", 3), NEAR)
+    assert (run.status, run.nodes) == ("infeasible", 0)
+    assert run.explanation[0].message == "The limit “Service” cannot be kept."
+    assert "may open together reach at most" in run.explanation[1].message
+
+
+def test_only_modes_that_can_be_of_use_are_kept():
+    data = checked(with_service(450.0, 0.9))
+    study, plain = Study(data), Study(replace(data, limits=()))
+    assert len(plain.routes) == len(study.routes) < len(study.source_of) < len(data.channels)
+    assert len(plain.source_of) < len(study.source_of)
