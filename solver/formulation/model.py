@@ -19,7 +19,6 @@ from solver.program.two_stage import Check, LinearProgram, TwoStageProgram, neve
 # All three strengths have the same best designs. "plain" is the paper's model. "bounded" lowers
 # maxima and capacities that cannot be reached. "tight" also adds rows that only tighten the LP.
 Strength = Literal["plain", "bounded", "tight"]
-_DESIGN_RULES = *strategy.CONSTRAINTS, limits.limit_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,7 @@ class FirstStage:
 def first_stage(data: ResolvedChain) -> FirstStage:
     stage = Stage()
     x = strategy.add_decisions(stage, data, strategy.option_costs(data))
-    for constrain_design in _DESIGN_RULES:
+    for constrain_design in (*strategy.CONSTRAINTS, limits.limit_sites):
         constrain_design(stage, data, x)
     return FirstStage(data, stage.program().map(itemgetter(0)), x, stage.rows.labels())
 
@@ -68,7 +67,7 @@ def formulate(
     is_outsize = operation.outsize_options(data, maxima) & (strength != "plain")
     charges = np.where(is_outsize, 0.0, strategy.option_costs(data))
     x = strategy.add_decisions(first, data, charges)
-    for constrain_design in _DESIGN_RULES:
+    for constrain_design in (*strategy.CONSTRAINTS, limits.limit_sites):
         constrain_design(first, data, x)
     op = operation.add_operation(second, data, x, maxima, charges, strength == "tight")
     for constrain_plan in (*operation.CONSTRAINTS, *surcharges.CONSTRAINTS):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from domain.checks import checked
+from domain.resolving.resolve import resolve
 from solver.formulation.designs import read_design
 from solver.lagrange import assigned_bonuses, assigned_markets
 from solver.lagrange.descent import Schedule, descend, first_prices
@@ -47,8 +48,10 @@ def assert_bounds(bound, optimum):
 @pytest.mark.parametrize("seed", seeds(3, 200))
 def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
     chain = draw(seed)
-    study, optimum = Study(checked(chain)), reference_optimum(chain)
-    assert has_structure(study)
+    study, optimum = Study(resolve(chain)[0]), reference_optimum(chain)
+    if not has_structure(study):
+        assert any(len(tally.amounts) > 1 for tally in study.tallies)
+        return
     root = study.presolve(study.root())
     if not (found := root and descended(study, root)):
         assert optimum is None

@@ -52,23 +52,23 @@ def test_a_design_costs_the_same_as_in_the_matrix(monkeypatch, seed):
 
 
 def test_a_service_target_that_binds_is_kept_by_whole_markets():
-    chain = with_service(450.0, 0.9)
+    chain = with_service(500.0, 0.87)
     run, free = solve(chain, NEAR), solve(chain.with_cell("limits", 0, "min_share", 0.01), NEAR)
     assert (run.status, used_prices(run)) == ("optimal", True)
     (kept,), (unbound,) = run.plan.limits, free.plan.limits
-    assert unbound.amount < 0.9 * unbound.whole <= kept.amount * (1 + 1e-6)
+    assert unbound.amount < 0.87 * unbound.whole <= kept.amount * (1 + 1e-6)
     verify(chain, run)
 
 
 def test_a_target_that_too_few_depots_reach_is_named_without_a_search():
-    run = solve(with_service(450.0, 0.9).with_setting("max_depots", 3), NEAR)
+    run = solve(with_service(500.0, 0.9), NEAR)
     assert (run.status, run.nodes) == ("infeasible", 0)
     assert run.explanation[0].message == "The limit “Service” cannot be kept."
     assert "may open together reach at most" in run.explanation[1].message
 
 
 def test_only_modes_that_can_be_of_use_are_kept():
-    data = checked(with_service(450.0, 0.9))
+    data = checked(with_service(500.0, 0.9))
     study, plain = Study(data), Study(replace(data, limits=()))
     assert len(plain.routes) == len(study.routes) < len(study.source_of) < len(data.channels)
     assert len(plain.source_of) < len(study.source_of)
