@@ -10,6 +10,7 @@ from domain.checks.far_places import far_place_problems
 from domain.checks.free_stock import free_stock_problems
 from domain.checks.groups import group_problems
 from domain.checks.names import name_problems
+from domain.checks.network_rules import rule_cell_problems, rule_network_problems
 from domain.checks.no_effect import no_effect_problems
 from domain.checks.one_off_costs import one_off_cost_problems
 from domain.checks.outliers import size_problems
@@ -70,7 +71,7 @@ def variant_problems(
 def _problems(chain: Chain) -> tuple[Problem, ...]:
     too_large = oversize(chain)
     problems = [*cell_problems(chain), *name_problems(chain), *group_problems(chain)]
-    problems += structure_problems(chain)
+    problems += [*structure_problems(chain), *rule_cell_problems(chain)]
     if too_large:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
     refused = {problem.place for problem in problems if problem.is_error}
@@ -84,6 +85,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
         if not faulty.isdisjoint(("groups", "modes")):  # then rows may not cover what is meant
             faulty.update(TABLES_OF_CASES)
         problems += reach_problems(chain, data, faulty)
+        problems += rule_network_problems(chain, data, faulty)
         doubts = (each for find in _DOUBTS for each in find(chain, data))
         problems += (each for each in doubts if each.table not in faulty)
         problems += far_place_problems(chain) if faulty.isdisjoint(PLACES) else ()

@@ -10,11 +10,12 @@ from domain.checks.messages import cells_of, folded, is_empty, keys_text, shown,
 from domain.data.chain import Chain, fold
 from domain.data.groups import groups_of
 from domain.data.problems import Fix, Place, Problem
-from domain.data.route_uses import TRIP_COSTS
+from domain.data.route_uses import TRIP_COSTS, uses_weights
 from domain.data.tables import TABLES
 from domain.resolving.figures import blocks, derive
 from domain.resolving.inheriting import Inheritance
-from domain.resolving.resolved import Item, Lookup, ResolvedChain
+from domain.resolving.pairs import columns
+from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.wording import UNLIMITED
 
 _UNLIKE = 3  # beside weights within this factor of 1, a blank may well stand for 1
@@ -62,21 +63,30 @@ def _weights(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     weighed = [
         item for item in data.items if 0 < item.weight < 1 / _UNLIKE or item.weight > _UNLIKE
     ]
-    if not blank or not weighed:
+    if not blank or not uses_weights(chain):
         return
-    by_weight: dict[Item, str] = {}
-    senders = {lane.source for lane in data.lanes}
+    # Unless weights are real, a rate may be meant for each unit. An emission factor never is.
+    is_real = weighed or fold(chain.setting("weight_unit"))
+    by_weight = {
+        data.items[item]: f"counts in {limit.name}"
+        for limit in data.limits
+        if limit.by_weight
+        for item in np.flatnonzero(limit.items)
+    }
+    senders = np.unique(columns(data.lanes)[0]).tolist()
     for table, origins in (("lanes", senders), ("deliveries", data.sellers)):
         carried = {data.items[data.sources[at].item] for at in origins}
         for figure, names in _by_weight(chain, table):
             rated = (item for item in carried if not names.isdisjoint(("", fold(item.name))))
-            by_weight = dict.fromkeys(rated, figure) | by_weight
+            if is_real or figure == "emits":
+                by_weight = dict.fromkeys(rated, figure) | by_weight
     if items := sorted((each for each in by_weight if each.row in blank), key=lambda e: e.row):
         cells = cells_of("items", [each.row for each in items], "weight")
+        other = f", while {weighed[0].name} weighs {shown(weighed[0].weight)}" if weighed else ""
         yield summarised(
             cells,
-            f"A blank weight is 1, so {items[0].name} {by_weight[items[0]]} for a weight of 1, "
-            f"while {weighed[0].name} weighs {shown(weighed[0].weight)}.",
+            f"A blank weight is 1, so {items[0].name} {by_weight[items[0]]} for a weight of 1"
+            f"{other}.",
             "Type its weight, even if it is 1.",
             Fix.writing("Set to 1", cells, 1.0),
         )

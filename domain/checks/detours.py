@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import Cell, Chain, fold
 from domain.data.kinds import DELIVERY, LANE, RouteKind
 from domain.resolving.figures import Array, Stored, derive, shortened
 from domain.resolving.possible_duties import Leg, PossibleDuties
@@ -35,6 +35,7 @@ class _Way(NamedTuple):
 class _Detour(NamedTuple):
     way: _Way
     end: str
+    to_market: bool
     stake: float  # the most that it saves, over the horizon and all scenarios
     scenarios: list[int]
     paid: float  # for one unit, where it saves the most
@@ -110,13 +111,17 @@ def _detours(
         figures = (np.broadcast_to(each.of(own), carried.shape) for each in (direct, paid))
         for at, *arrays in zip(own, *(a.swapaxes(0, 1) for a in (carried, *figures)), strict=True):
             leg, way = joined[at]
-            yield from _if_used(ways[way], leg[2], *arrays)
+            yield from _if_used(ways[way], leg[2], route, *arrays)
 
 
-def _if_used(way: _Way, end: str, carried: Array, direct: Array, paid: Array) -> Iterator[_Detour]:
+def _if_used(
+    way: _Way, end: str, route: RouteKind, carried: Array, direct: Array, paid: Array
+) -> Iterator[_Detour]:
     if (saved := _saving(direct, paid) * carried * (carried > _NOISE)).any():
         best, scenarios = saved.argmax(), np.flatnonzero(saved.any(axis=1)).tolist()
-        yield _Detour(way, end, saved.sum(), scenarios, paid.flat[best], direct.flat[best])
+        yield _Detour(
+            way, end, route is DELIVERY, saved.sum(), scenarios, paid.flat[best], direct.flat[best]
+        )
 
 
 def _saving(direct: Array, paid: Array) -> Array:
@@ -156,10 +161,19 @@ def _quantities(
     return found
 
 
+def _countries(chain: Chain, table: str) -> dict[str, Cell]:
+    names = (fold(row[0]) for row in chain.rows(table))
+    return dict(zip(names, chain.column(table, "country"), strict=True))
+
+
 def _sentence(chain: Chain, data: ResolvedChain, found: Sequence[_Detour], who: str) -> str:
     most = max(found, key=lambda each: each.stake)
-    way, countries = most.way, {fold(r["plant"]): r["country"] for r in chain.records("plants")}
+    way, countries = most.way, _countries(chain, "plants")
     stops = (f"{d} ({c})" if (c := countries[fold(d)]) else d for d in way.depots)
+    # The duty is due where the goods enter the country of their end.
+    home = fold(_countries(chain, "markets" if most.to_market else "plants")[fold(most.end)])
+    abroad = [depot for depot in way.depots if fold(countries[fold(depot)]) != home]
+    crossing = (abroad or way.depots)[-1]
     scenarios = [data.scenarios[at] for at in most.scenarios]
     when = f" in {listing(scenarios, _MOST_NAMED)}" if len(scenarios) < len(data.scenarios) else ""
     others = f" The same goes for {count(len(found) - 1, 'more flow')}." if found[1:] else ""
@@ -167,6 +181,6 @@ def _sentence(chain: Chain, data: ResolvedChain, found: Sequence[_Detour], who: 
         f"{who} sends {way.item} from {way.maker} to {most.end} by way of "
         f"{listing(stops, _MOST_DEPOTS_IN_A_ROW)}{when}, which lowers the duty on a unit from "
         f"{most.direct:,.4g} to {most.paid:,.4g}.{others} Customs usually goes by where goods "
-        f"were made. If so, add a row to duties with {way.depots[-1]} as its origin, and solve "
+        f"were made. If so, add a row to duties with {crossing} as its origin, and solve "
         "again."
     )

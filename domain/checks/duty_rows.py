@@ -1,29 +1,17 @@
-"""Warns of a row of `duties` that charges nothing, or not what it seems to."""
+"""Warns of a row of `duties` that charges nothing."""
 
 from collections.abc import Iterator
 
 from domain.checks.blanks import blank_rows
-from domain.checks.messages import cells_of, is_empty, is_number, shown, summarised
+from domain.checks.messages import cells_of, is_empty, shown, summarised
 from domain.data.chain import Chain, fold
 from domain.data.groups import groups_of
-from domain.data.problems import Fix, Place, Problem, warning
+from domain.data.problems import Place, Problem, warning
 from domain.resolving.possible_duties import unmatched_duties
 from domain.resolving.resolved import ResolvedChain
 
-_HIGHEST_USUAL_RATE = 1.5  # tariffs above 100% exist, but they are rare
-
 
 def duty_figure_problems(chain: Chain) -> Iterator[Problem]:
-    rates = enumerate(chain.column("duties", "rate"))
-    if high := {row: rate for row, rate in rates if is_number(rate) and rate > _HIGHEST_USUAL_RATE}:
-        cells, first = cells_of("duties", high, "rate"), next(iter(high.values()))
-        shares = zip(cells, (rate / 100 for rate in high.values()), strict=True)
-        yield summarised(
-            cells,
-            f"A rate of {shown(first)} is {shown(100.0 * first)}% of the value.",
-            f"For {shown(first)}%, type {shown(first / 100)}.",
-            Fix("Read as a percentage", tuple(shares)),
-        )
     if rows := sorted(blank_rows(chain, "duties", "rate", "unit_cost", "value")):
         yield summarised(
             cells_of("duties", rows, "rate"),

@@ -114,7 +114,7 @@ def _is_charged(data: ResolvedChain) -> Mask:
 
 def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     modes = Modes(chain)
-    is_priced = ~np.isnan([modes.defaults(column) for column in FREIGHT_COLUMNS]).all(axis=0)
+    is_priced = np.count_nonzero(np.isfinite([*map(modes.defaults, FREIGHT_COLUMNS)]), axis=0) > 0
     is_priced[[*modes.cards]] = True
     free_modes: set[int] = set()
     for table, cost in (("lanes", data.lane_cost), ("deliveries", data.delivery_cost)):

@@ -1,4 +1,4 @@
-"""Runs the checks of modes, duties, limits, inventory and carbon."""
+"""Runs the checks of modes, duties, limits, inventory and factors on whole sites."""
 
 from collections.abc import Iterator, Set
 
@@ -6,9 +6,8 @@ from domain.checks.duty_rows import duty_figure_problems, unmatched_duty_problem
 from domain.checks.limit_counts import limit_count_problems
 from domain.checks.limit_rows import limit_row_problems
 from domain.checks.site_factors import factor_key_problems, unlimited_capacity_problems
-from domain.checks.stock_and_carbon import stock_and_carbon_problems, stock_problems
+from domain.checks.stock_and_scale import stock_cost_problems, stock_problems
 from domain.checks.transport_modes import (
-    blank_weight_problems,
     shipment_problems,
     unused_mode_problems,
 )
@@ -25,9 +24,8 @@ _OF_CELLS = (
 )
 _OF_THE_NETWORK = (
     unused_mode_problems,
-    blank_weight_problems,
     unmatched_duty_problems,
-    stock_and_carbon_problems,
+    stock_cost_problems,
     unlimited_capacity_problems,
 )
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from math import inf
 
+import numpy as np
+
 from domain.checks.messages import cells_of, is_number, summarised
 from domain.data.chain import Chain, fold
 from domain.data.groups import groups_of
@@ -44,7 +46,7 @@ def unlimited_capacity_problems(chain: Chain, data: ResolvedChain) -> Iterator[P
     limited = {data.plants[each.plant].name for each in data.levels if each.capacity < inf}
     limited |= {plant.name for plant in data.plants if plant.min_usage}
     has_bounds = (data.max_volume < inf) & (data.availability.values > 0) | (data.min_volume > 0)
-    bounded = has_bounds.any(axis=(0, 2)).tolist()
+    bounded = np.count_nonzero(has_bounds, axis=(0, 2))
     limited |= {source.site for source, has in zip(data.sources, bounded, strict=True) if has}
     scope, sites = groups_of(chain).scope("factors", "place", "capacity"), set(map(fold, limited))
     factors, idle = chain.column("factors", "factor"), []

@@ -8,7 +8,6 @@ from typing import TypeGuard
 
 from domain.checks.cycles import cycle_problems
 from domain.checks.messages import is_empty, is_number, shown
-from domain.checks.network_rules import rule_cell_problems
 from domain.checks.probabilities import probability_problems
 from domain.data.chain import Cell, Chain, fold
 from domain.data.kinds import DEPOT, PLANT
@@ -38,7 +37,6 @@ def structure_problems(chain: Chain) -> Iterator[Problem]:
         yield from capped(_minimum_above_maximum(chain, table, least, most))
     yield from capped(_components_without_a_quantity(chain))
     yield from _cycles(chain)
-    yield from rule_cell_problems(chain)
 
 
 def missing_tables(chain: Chain) -> Iterator[Problem]:

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from domain.checks.blanks import blank_rows
-from domain.checks.messages import cells_of, is_number, shown, summarised
-from domain.data.chain import Chain, fold
-from domain.data.problems import Fix, Place, Problem, warning
-from domain.data.route_uses import TRIP_COSTS, has_rows, routes_have
+from domain.checks.messages import cells_of, is_empty, is_number, shown, summarised
+from domain.data.chain import Chain
+from domain.data.problems import Place, Problem, warning
+from domain.data.route_uses import TRIP_COSTS, has_rows
 from domain.resolving.modes import Modes
-from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain
 
 _ROUTES = "lanes", "deliveries"
@@ -51,14 +49,12 @@ def _loads_without_trips(chain: Chain) -> Iterator[Problem]:
 def unused_mode_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     if not chain.names("modes"):
         return
-    modes, (sources, ends) = Modes(chain), columns(data.lanes)
-    own_plants = np.array([-1 if each.plant is None else each.plant for each in data.sources])
-    carrying = data.lane_cost.modes[own_plants[sources] != ends], data.delivery_cost.modes
+    modes, carrying = Modes(chain), (data.lane_cost.modes, data.delivery_cost.modes)
     used = {mode for each in carrying for mode in np.flatnonzero(np.bincount(each)).tolist()}
-    covered = {m for t in _ROUTES if has_rows(chain, t) for m in modes.covered_by(chain, t)}
     for mode in sorted(set(range(len(modes.names))) - used):
         name, place = shown(modes.names[mode]), Place("modes", modes.rows[mode], "mode")
-        if mode not in covered:
+        rows = (row for table in _ROUTES for row in modes.rows_covering(chain, table, mode))
+        if all(map(is_empty, rows)):
             yield warning(
                 place,
                 f"No route uses {name}: no row of lanes or deliveries has that mode, or a blank.",
@@ -79,37 +75,3 @@ def unused_mode_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]
                 "to carry.",
                 "Raise its max_distance, or delete the mode.",
             )
-
-
-def blank_weight_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
-    """Emission factors are for a real weight. A load may well count units, if nothing has one."""
-    if not (blank := blank_rows(chain, "items", "weight")):
-        return
-    has_weights = len(blank) < len(data.items) or bool(fold(chain.setting("weight_unit")))
-    uses: dict[int, str] = {}  # by item
-    item_of = np.array([source.item for source in data.sources], dtype=int)
-    for table, routes, cost in (
-        ("lanes", data.lanes, data.lane_cost),
-        ("deliveries", data.channels, data.delivery_cost),
-    ):
-        has_trips = has_rows(chain, table) and (
-            has_rows(chain, "rate_cards") or routes_have(chain, table, *TRIP_COSTS)
-        )
-        if has_weights and has_trips:
-            carried = np.unique(item_of[columns(routes)[0]]).tolist()
-            uses = dict.fromkeys(carried, "its share of a trip is") | uses
-        if "emissions" in cost.facts:
-            carried = np.unique(item_of[columns(routes)[0][cost.fact("emissions").ever()]]).tolist()
-            uses |= dict.fromkeys(carried, "its emissions on the way are")
-    for limit in (each for each in data.limits if each.by_weight):
-        uses = (
-            dict.fromkeys(np.flatnonzero(limit.items).tolist(), f"it counts in {limit.name}") | uses
-        )
-    if items := [item for item in sorted(uses) if data.items[item].row in blank]:
-        cells = cells_of("items", [data.items[item].row for item in items], "weight")
-        yield summarised(
-            cells,
-            f"{data.items[items[0]].name} has no weight, so {uses[items[0]]} for a weight of 1.",
-            "Type the weight of one unit, even if it is 1.",
-            Fix.writing("Set to 1", cells, 1.0),
-        )

@@ -8,7 +8,6 @@ import numpy as np
 
 from domain.checks.idle_routes import idle_route_problems
 from domain.checks.messages import cells_of, shown, summarised
-from domain.checks.network_rules import rule_network_problems
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem, capped, warning
 from domain.resolving.figures import blocks, derive
@@ -41,7 +40,6 @@ def reach_problems(
     ):
         if faulty_tables.isdisjoint(tables):
             yield from capped(find(data))
-    yield from rule_network_problems(chain, data, faulty_tables)
 
 
 def _warning(table: str, row: int, column: str, message: str, remedy: str) -> Problem:

@@ -23,10 +23,6 @@ def routes_have(chain: Chain, table: str, *columns: str) -> bool:
     return any(any(chain.column(each, column)) for each in tables for column in columns)
 
 
-def has_freight(chain: Chain, table: str) -> bool:
-    return routes_have(chain, table, *FREIGHT_COLUMNS) or _has_cards(chain, table)
-
-
 def uses_distances(chain: Chain, table: str) -> bool:
     """Whether the length of these routes can change a cost, a reach, days, emissions or a limit."""
     has_reach = any(cell is not None for cell in chain.column(table, "max_distance"))

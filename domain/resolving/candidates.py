@@ -9,7 +9,6 @@ import numpy as np
 
 from domain.data.chain import fold
 from domain.data.groups import groups_of
-from domain.data.route_uses import has_rows
 from domain.resolving.distances import Distances, Site
 from domain.resolving.figures import Array, derive
 from domain.resolving.freight import RouteFigures, is_in_reach
@@ -98,9 +97,9 @@ class Candidates:
         keys = [(source.item, numbered.site_of[fold(source.site)]) for source in sources]
         self._items, self._sites = columns(keys)
         end_of = {fold(end.name): number for number, end in enumerate(ends)}
-        needed = {table: is_lane or has_rows(chain, table)}
-        needed["prices"] = not (is_lane or chain.is_cost_study)
-        self._indexes = [RouteIndex(chain, name, end_of) for name in needed if needed[name]]
+        has_prices = not (is_lane or chain.is_cost_study)
+        self._prices = [RouteIndex(chain, "prices", end_of)] if has_prices else []
+        self._index_of: dict[int, RouteIndex] = {}  # by mode
         self.numberings = numbered.item_of, numbered.site_of, end_of, modes.number_of
         self._numbered, self.ends = numbered, ends
         self.origins = [Site(source.kind.table, source.site) for source in sources]
@@ -109,20 +108,27 @@ class Candidates:
     def distances(self) -> Distances:
         return Distances(self._chain, self.origins, self.ends)
 
+    def items_and_origins(self, sources: Indices) -> tuple[Array, Array]:
+        return self._items.astype(np.int32)[sources], self._sites.astype(np.int32)[sources]
+
     def keys(self, sources: Indices, ends: Indices, modes: Array) -> Indices:
         """The item, origin, end and mode of each route."""
-        return np.stack([self._items[sources], self._sites[sources], ends, modes], axis=1)
+        return np.stack([*self.items_and_origins(sources), ends, modes], axis=1, dtype=np.intp)
 
-    def by_name(self, source: Source, ends: Mask) -> Mask:
+    def by_name(self, source: Source, ends: Mask, mode: int) -> Mask:
         """Those of the ends that a row names together with the source's site."""
-        return self._indexes[0].by_name(self._item_names[source.item], fold(source.site), ends)
+        return self._index(mode).by_name(self._item_names[source.item], fold(source.site), ends)
 
     def find(self, wanted: EndsOf, mode: int | None) -> Found:
-        """For each source, those of its `wanted` ends that a route of this mode may lead to."""
+        """For each source, those of its `wanted` ends that a route of this mode may lead to.
+
+        With no mode, the table is empty and rules nothing out.
+        """
+        indexes = self._prices if mode is None else [self._index(mode), *self._prices]
 
         def listed(index: int) -> Mask:
             source, ends = self._sources[index], wanted(index)
-            for table in self._indexes:
+            for table in indexes:
                 ends = table.among(self._item_names[source.item], fold(source.site), ends)
             return ends
 
@@ -130,6 +136,12 @@ class Candidates:
         if mode is not None and len(each) * len(self.ends) > BATCH and self._has_reach(mode):
             return self._in_reach(listed, mode)
         return ((index, np.flatnonzero(listed(index))) for index in each)
+
+    def _index(self, mode: int) -> RouteIndex:
+        if mode not in self._index_of:
+            rows = self._modes.rows_covering(self._chain, self._table, mode)
+            self._index_of[mode] = RouteIndex(self._chain, self._table, self.numberings[2], rows)
+        return self._index_of[mode]
 
     def _has_reach(self, mode: int) -> bool:
         own = min(self._modes.defaults("max_distance", inf)[mode], self._modes.card_reach(mode))

@@ -75,9 +75,9 @@ def _out_of_reach(
     measure = Distances(chain, [Site(route.kind.table, route.origin)], [end])
     distances = figures.distances(measure(0 * each, 0 * each, modes.circuities)).at(0, 0)
     own = figures.lookup("max_distance", inf)
-    reaches = np.minimum(own.figures.at(0, 0), [modes.card_reach(mode) for mode in each])
+    reaches = np.minimum(own.figures.at(0, 0), [modes.card_reach(mode) for mode in each.tolist()])
     excess = np.nan_to_num(distances) - reaches
-    mode = min(np.flatnonzero(rows.is_matched(*named).ever()), key=lambda at: excess[at])
+    mode = min(np.flatnonzero(rows.is_matched(*named).ever()).tolist(), key=lambda at: excess[at])
     name, unit = modes.names[mode], chain.distance_unit
     if excess[mode] <= 0:
         load = figures.of("load").at(0, 0)[mode]

@@ -1,12 +1,14 @@
 """The modes of transport: their defaults for a route's figures, and their rate cards."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import compress
 from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import Chain, Row, fold
 from domain.data.groups import groups_of
 from domain.resolving.figures import Array
 from domain.resolving.records import distinct, number, numbering
@@ -50,13 +52,12 @@ class Modes:
     def circuities(self) -> Floats:
         return self.defaults("circuity", self._circuity)
 
-    def covered_by(self, chain: Chain, table: str) -> list[int]:
-        """The modes that some row of `lanes` or `deliveries` covers."""
-        typed = set(map(fold, set(chain.column(table, "mode"))))
-        if "" in typed or not typed:
-            return list(range(len(self.names)))
-        covered = set().union(*(groups_of(chain).covered(each, "modes") for each in typed))
-        return [mode for name, mode in self.number_of.items() if name in covered]
+    def rows_covering(self, chain: Chain, table: str, mode: int) -> Iterator[Row]:
+        """The rows of `lanes` or `deliveries` that name the mode, or its group, or no mode."""
+        cells, scope = chain.column(table, "mode"), groups_of(chain).scope(table, "mode")
+        name = fold(self.names[mode])
+        fitting = {cell for cell in set(cells) if not fold(cell) or name in scope.covered(cell)}
+        return compress(chain.rows(table), map(fitting.__contains__, cells))
 
     def card_reach(self, mode: int) -> float:
         return self.cards[mode][-1].up_to_distance if mode in self.cards else inf

@@ -50,9 +50,8 @@ def unmatched_duties(chain: Chain, data: ResolvedChain) -> list[int]:
 
 
 def _numbered(chain: Chain, data: ResolvedChain, scenarios: Sequence[str]) -> NumberedNames:
-    items, sites, markets = (
-        numbering([each.name for each in records])
-        for records in (data.items, (*data.plants, *data.vendors), data.markets)
-    )
+    items = numbering([each.name for each in data.items])
+    sites = numbering([each.name for each in data.plants] + [each.name for each in data.vendors])
+    markets = numbering([each.name for each in data.markets])
     when = numbering(data.periods), numbering(scenarios)
     return NumberedNames(chain, items, sites, markets, when)

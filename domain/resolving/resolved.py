@@ -285,7 +285,8 @@ class ResolvedChain:
     delivery_cost: Lookup  # likewise
 
     # unit_cost, lane_cost and delivery_cost include their `rates`: duties, inventory and carbon.
-    # "" is the mode of a chain that lists none, and of every sale while `deliveries` is empty.
+    # "" is the mode of a chain that lists none, of a lane inside one plant, and of every sale while
+    # `deliveries` is empty. It comes last, if anything has it.
     modes: tuple[str, ...]
     capacity_factor: Floats  # by plant, on capacity and min_usage; `availability` has it already
     running_factor: Floats  # by plant, on running_cost, with the currency

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import Chain, Row, fold
 from domain.data.groups import groups_of
 from domain.data.tables import TABLES
 
@@ -19,9 +19,15 @@ Mask = NDArray[np.bool_]
 class RouteIndex:
     """Indexes `lanes`, `prices` or `deliveries` by their first keys: item, origin and end."""
 
-    def __init__(self, chain: Chain, table: str, number_of: Mapping[str, int]) -> None:
-        """`number_of` numbers the folded names of the ends."""
-        triples = set(map(itemgetter(0, 1, 2), chain.rows(table)))
+    def __init__(
+        self,
+        chain: Chain,
+        table: str,
+        number_of: Mapping[str, int],
+        rows: Iterable[Row] | None = None,
+    ) -> None:
+        """`number_of` numbers the folded names of the ends. With `rows`, only those count."""
+        triples = set(map(itemgetter(0, 1, 2), chain.rows(table) if rows is None else rows))
         forms = {cell: fold(cell) for cell in set().union(*triples)}
         scopes = [groups_of(chain).scope(table, key.name) for key in TABLES[table].keys[:3]]
         texts = {text for text in forms.values() if text in groups_of(chain)}

@@ -1,7 +1,7 @@
 """Which lanes and deliveries exist, and what they cost."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import partial
 from math import nan
 from typing import Any, NamedTuple
 
@@ -39,7 +39,6 @@ from domain.resolving.resolved import (
     Source,
 )
 from domain.resolving.surcharges import with_surcharges
-from domain.resolving.wildcard_table import WildcardTable
 from domain.results.accounts import accounts_on
 
 DAYS_A_YEAR = 365
@@ -76,38 +75,34 @@ class Routes:
         self._item_of = np.array([source.item for source in sources], dtype=np.int32)
         self._without_coordinates: set[Site] = set()
         self._problems: list[Problem] = []
+        self.mode_names = self._modes.names  # complete once the lanes and channels are listed
 
     @property
     def problems(self) -> list[Problem]:
         missing = missing_coordinates(self._chain, self._without_coordinates)
         return [*capped(missing), *capped(dict.fromkeys(self._problems))]
 
-    @cached_property
-    def mode_names(self) -> tuple[str, ...]:
-        """While `deliveries` is empty, sales go by one more mode, which has no name."""
-        unnamed = () if has_rows(self._chain, "deliveries") else ("",)
-        return tuple(dict.fromkeys((*self._modes.names, *unnamed)))
-
     def possible_lanes(self, bom: Sequence[Requirement]) -> FoundByMode:
         """For each mode: each source, with the plants that a lane may lead to."""
         sources = self._sources
         takes = takers(sources, bom, (len(self._items), len(self._plants)))
         is_plant = np.array([not plant.is_depot for plant in self._plants], dtype=bool)
-        covered = self._modes.covered_by(self._chain, "lanes")
 
-        def wanted(index: int) -> Any:
+        def wanted(mode: int, index: int) -> Any:
             ends = takes[(source := sources[index]).item]
-            return ends & is_plant | self._lanes.by_name(source, ends) if source.is_depot else ends
+            if not source.is_depot:
+                return ends
+            return ends & is_plant | self._lanes.by_name(source, ends, mode)
 
         def found(mode: int) -> Found:
-            for index, ends in self._lanes.find(wanted, mode):
+            for index, ends in self._lanes.find(partial(wanted, mode), mode):
                 source = sources[index]
                 if mode == 0:  # it has the lanes inside a plant
                     yield index, with_own_site(source, ends, takes)
                 else:
                     yield index, ends[ends != self._plant_of[index]]
 
-        return ((mode, found(mode)) for mode in sorted({0, *covered}))
+        return ((mode, found(mode)) for mode in range(len(self._modes.names)))
 
     def possible_channels(self, outlets: Sequence[Outlet]) -> FoundByMode:
         """For each mode: each source, with the outlets that it may sell to."""
@@ -130,9 +125,8 @@ class Routes:
                 yield index, firsts[source.item] + np.searchsorted(markets_of(source), ends)
 
         if not is_listed:
-            return iter([(self.mode_names.index(""), found(None))])
-        covered = self._modes.covered_by(self._chain, "deliveries") or [0]
-        return ((mode, found(mode)) for mode in covered)
+            return iter([(self._unnamed_mode(), found(None))])
+        return ((mode, found(mode)) for mode in range(len(self._modes.names)))
 
     def lanes(self, bom: Sequence[Requirement]) -> tuple[Pairs[Lane], Lookup]:
         origins, ends, modes = joined_by_mode(self.possible_lanes(bom))
@@ -142,14 +136,13 @@ class Routes:
             return factors.take(self._item_of[origins] * len(self._plants) + ends)
 
         listed = _Listed(LANE, self._lanes, origins, ends, modes, duty_factors)
-        table = self._table(listed)
         is_depot = np.array([*(plant.is_depot for plant in self._plants), False])
         between_depots = is_depot[self._plant_of[origins]] & is_depot[ends]
         inside = self._plant_of[origins] == ends
-        is_open = _open_where(table, between_depots, "origin", "destination")
-        cost = self._carried(listed, table, derive(np.logical_and, is_open, ~inside))
+        cost = self._carried(listed, ~inside, between_depots, ("origin", "destination"))
+        cost = self._with_duties(listed, cost)
         if inside.any():
-            cost = _free_where(inside, cost)
+            cost = _free_where(inside, cost, self._unnamed_mode())
         kept = np.flatnonzero(cost.exists.ever())
         return Pairs(Lane, origins[kept], ends[kept]), cost.take(kept)
 
@@ -172,29 +165,39 @@ class Routes:
             price = Lookup(figures, price.origins, exists=price.exists)
             del keys, prices
         if has_rows(self._chain, "deliveries"):
-            table = self._table(listed)
-            is_open = _open_where(table, self._plant_of[origins] < 0, "origin")
-            cost = self._carried(listed, table, derive(np.logical_and, is_open, price.exists))
+            cost = self._carried(listed, price.exists, self._plant_of[origins] < 0, ("origin",))
             price = price.where(cost.exists)
         else:
             facts = {
                 "distance": as_figures(nan, cost.figures.shape),
                 **self._mode_fact(listed, cost.figures),
             }
-            cost = with_surcharges(
-                cost.where(price.exists), self._duties(listed, price.exists), facts
-            )
+            cost = with_surcharges(cost.where(price.exists), {}, facts)
+        cost = self._with_duties(listed, cost)
         channels = Pairs(Channel, origins, served)
         if (kept := cost.exists.ever()).all():
             return channels, price, cost
         return channels.take(kept), price.take(kept), cost.take(kept)
 
-    def _table(self, listed: _Listed) -> WildcardTable:
-        keys = listed.candidates.keys(listed.sources, listed.ends, listed.modes)
-        return self._numbered.table(listed.kind.table, listed.candidates.numberings, keys)
+    def _unnamed_mode(self) -> int:
+        """The mode of what is not carried by any of `modes`. It is listed last, on first use."""
+        if "" not in self.mode_names:
+            self.mode_names += ("",)
+        return self.mode_names.index("")
 
-    def _carried(self, listed: _Listed, table: WildcardTable, is_open: Figures) -> Lookup:
-        """All that it costs to carry one unit. NaN means no route."""
+    def _carried(
+        self, listed: _Listed, is_wanted: Any, is_special: Array, named: Sequence[str]
+    ) -> Lookup:
+        """All that it costs to carry one unit, but for duties. NaN means no route.
+
+        A special route needs a matching row that has the `named` keys.
+        """
+        keys = listed.candidates.keys(listed.sources, listed.ends, listed.modes)
+        table = self._numbered.table(listed.kind.table, listed.candidates.numberings, keys)
+        is_open = as_figures(is_wanted, table.shape)
+        if is_special.any():
+            is_named = derive(np.logical_or, ~is_special, table.is_matched(*named))
+            is_open = derive(np.logical_and, is_named, is_open)
         figures = RouteFigures(table, self._modes, listed.modes, is_open)
         weights = by_route(
             np.array([self._items[s.item].weight for s in self._sources]), listed.sources
@@ -209,7 +212,6 @@ class Routes:
             for name, account in accounts_on(listed.kind.activity).items()
             if account.rate_column
         }
-        rates |= self._duties(listed, freight.exists)
         rates["inventory"] = self._in_transit(listed, days)
         rates["carbon"] = self._factors.carbon_cost(emissions)
         facts = {"distance": freight.distance, "days": days, "emissions": emissions}
@@ -244,31 +246,25 @@ class Routes:
         values = np.nan_to_num([self._items[source.item].value for source in self._sources])
         return derive(np.multiply, days, by_route(daily * values, listed.sources))
 
-    def _duties(self, listed: _Listed, exists: Figures) -> Mapping[str, Figures]:
+    def _with_duties(self, listed: _Listed, cost: Lookup) -> Lookup:
         if not self._chain.rows("duties"):
-            return {}
-        items, origins, ends, _ = listed.candidates.keys(
-            listed.sources, listed.ends, listed.modes
-        ).T
-        table = self._numbered.duties(items, origins, ends, to_markets=listed.kind is DELIVERY)
-        duties = Duties(table, self._items, self._item_of[listed.sources], exists)
+            return cost
+        items, origins = listed.candidates.items_and_origins(listed.sources)
+        table = self._numbered.duties(items, origins, listed.ends, listed.kind is DELIVERY)
+        duties = Duties(table, self._items, items, cost.exists)
         self._problems += duties.missing_values()
-        return {"duties": times(duties.per_unit(), listed.duty_factors())}
+        return with_surcharges(
+            cost, {"duties": times(duties.per_unit(), listed.duty_factors())}, {}
+        )
 
 
 def _sites(table: str, records: Sequence[Plant | Market]) -> list[Site]:
     return [Site(table, record.name) for record in records]
 
 
-def _open_where(table: WildcardTable, is_special: Array, *named: str) -> Figures:
-    """Where routes may exist. A special route needs a matching row that has the `named` keys."""
-    if not is_special.any():
-        return as_figures(True, table.shape)
-    return derive(np.logical_or, ~is_special, table.is_matched(*named))
-
-
-def _free_where(inside: Array, cost: Lookup) -> Lookup:
+def _free_where(inside: Array, cost: Lookup, mode: int) -> Lookup:
     """A lane inside one plant is always there, and has no cost, length, days or emissions."""
+    own_mode = {"mode": derive(np.where, inside, np.int16(mode), cost.fact("mode"))} if mode else {}
 
     def cleared(parts: Mapping[str, Figures]) -> dict[str, Figures]:
         return {name: derive(np.where, inside, np.int16(0), each) for name, each in parts.items()}
@@ -278,5 +274,5 @@ def _free_where(inside: Array, cost: Lookup) -> Lookup:
         derive(np.where, inside, np.int32(-1), cost.origins),
         cleared(cost.rates),
         derive(np.logical_or, inside, cost.exists),
-        cleared(cost.facts),
+        cleared(cost.facts) | own_mode,
     )

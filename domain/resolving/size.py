@@ -19,6 +19,7 @@ from domain.wording import count
 
 # Bytes, as in docs/files.md. The checks take under half of this, and a plan needs the rest.
 _PER_ROUTE = 250
+_PER_ROUTE_WITH_MORE = 350  # with modes or duties, it has days, emissions and surcharges too
 _PER_RECORD = 600  # a source, or a product in a market
 _PER_CASE = 100  # such a record in one scenario and period, with its part of the plan
 
@@ -29,11 +30,12 @@ class Size(NamedTuple):
     sources: int
     outlets: int
     routes: int
+    per_route: int = _PER_ROUTE
 
     @property
     def bytes(self) -> int:
         per_record = _PER_RECORD + _PER_CASE * self.scenarios * self.periods
-        return per_record * (self.sources + self.outlets) + _PER_ROUTE * self.routes
+        return per_record * (self.sources + self.outlets) + self.per_route * self.routes
 
 
 def oversize(chain: Chain) -> list[Problem]:
@@ -85,10 +87,12 @@ def _with_every_route(chain: Chain) -> Size:
         buyers[product] = min(buyers[product] + (named if fold(market) else markets), markets)
     sources, outlets = len(listed) + items * passing_all, buyers.total()
     channels = sum(buyers[item] for item, _ in listed) + passing_all * outlets
-    return Size(scenarios, periods, sources, outlets, modes * (sources * plants + channels))
+    per_route = _PER_ROUTE_WITH_MORE if chain.rows("modes") or chain.rows("duties") else _PER_ROUTE
+    routes = modes * (sources * plants + channels)
+    return Size(scenarios, periods, sources, outlets, routes, per_route)
 
 
 def _largest_table(size: Size) -> str:
-    if _PER_ROUTE * size.routes > size.bytes / 2:
+    if size.per_route * size.routes > size.bytes / 2:
         return "deliveries" if size.outlets > size.sources else "lanes"
     return "demand" if size.outlets > size.sources else "sources"

@@ -16,10 +16,10 @@ def with_surcharges(
     rates, facts = (
         {k: each for k, each in found.items() if each.any()} for found in (rates, facts)
     )
-    total = cost.figures
+    total, exists = cost.figures, vars(cost).get("exists")  # that is worked out on first use
     for rate in rates.values():
         total = derive(np.add, total, rate)
-    return Lookup(total, cost.origins, rates, vars(cost).get("exists"), facts)
+    return Lookup(total, cost.origins, cost.rates | rates, exists, cost.facts | facts)
 
 
 def without_surcharges(cost: Lookup) -> Lookup:

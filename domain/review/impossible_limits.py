@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.data.problems import Place, Problem
-from domain.resolving.figures import as_figures, derive
+from domain.resolving.figures import derive
 from domain.resolving.limit_terms import (
+    Flow,
     Terms,
     added_up,
     counted,
@@ -16,6 +17,7 @@ from domain.resolving.limit_terms import (
     demand_wholes,
     total_names,
 )
+from domain.resolving.pairs import columns
 from domain.resolving.resolved import Floats, Limit, ResolvedChain
 from domain.review.potential import Potential
 from domain.wording import amount, count, listing
@@ -87,7 +89,7 @@ def _sites(potential: Potential, limit: Limit) -> Impossible | None:
             if len(sites) < limit.least:
                 reason = f"{asked}, and has only {len(sites)} to choose from"
                 return _impossible(limit, "min", reason, obstacle)
-            reason = f"{asked}, and only {possible} may open"
+            reason = f"{asked}, and {f'only {possible}' if possible else 'none'} may open"
             return _impossible(limit, "min", reason, potential.closed[closed[0]])
         if len(forced) + potential.places_left(kind == "depot") < limit.least:
             most = getattr(data, setting)
@@ -106,9 +108,7 @@ def _supply(potential: Potential, limit: Limit, rounding: float) -> Impossible |
 
 def _lanes(potential: Potential, limit: Limit, rounding: float) -> Impossible | None:
     """Stock can be shipped too, so all that is plain is whether any lane counts."""
-    data = potential.data
-    most = np.zeros((1, len(limit.each), len(data.periods)))
-    most[:, counted(data, limit, "transport").totals] = inf
+    data, most = potential.data, _unlimited_if_counted(potential.data, limit, "transport")
     obstacle = Problem(Place("lanes"), "No lane counts towards it.", "Add a lane that fits it.")
     return _too_little(data, limit, most, rounding, "the lanes that count can carry", obstacle)
 
@@ -138,21 +138,28 @@ def _deliveries(potential: Potential, limit: Limit, rounding: float) -> Impossib
 
 def _demand_in_reach(potential: Potential, limit: Limit) -> Floats:
     """By [scenario, total, period]: the demand that some delivery which counts could meet."""
-    data, terms = potential.data, counted(potential.data, limit, "sales")
-    can_sell = potential.can_sell.take(terms.things)
-    counts = derive(np.logical_and, can_sell, as_figures(terms.amounts > 0, can_sell.shape))
-    outlets = potential.outlet[terms.things]
+    data = potential.data
+    if limit.for_each in ("origin", "route"):  # too many totals share each demand to follow them
+        return _unlimited_if_counted(data, limit, "sales")
+    totals, channels, amounts = counted(data, limit, "sales")
+    outlets, total_of = potential.outlet[channels], np.full(len(data.outlets), -1)
+    total_of[outlets] = totals
+    counts = derive(np.logical_and, potential.can_sell.take(channels), amounts > 0)
+    del totals, channels, amounts
+    served = np.flatnonzero(total_of >= 0)
     weights = np.array([item.weight if limit.by_weight else 1.0 for item in data.items])
-    weights = weights[potential.item_of[potential.seller[terms.things]]]
-    # Several deliveries of one total may lead to an outlet, whose demand counts once.
-    codes = terms.totals * len(data.outlets) + outlets
-    _, firsts, pair_of = np.unique(codes, return_index=True, return_inverse=True)
-    if limit.for_each in ("origin", "route"):  # too many pairs to follow through each case
-        reached = np.ones((1, len(firsts), 1), dtype=bool)
-    else:
-        reached = counts.any_by(pair_of, len(firsts))
-    pairs = Terms(terms.totals[firsts], outlets[firsts], reached * weights[firsts, None])
-    return added_up(pairs, data.demand.values, len(limit.each))
+    reached = counts.any_by(outlets, len(total_of))[:, served]
+    terms = Terms(
+        total_of[served], served, reached * weights[columns(data.outlets)[0][served], None]
+    )
+    return added_up(terms, data.demand.values, len(limit.each))
+
+
+def _unlimited_if_counted(data: ResolvedChain, limit: Limit, flow: Flow) -> Floats:
+    """Infinity for each total that some route counts towards, and 0 for the others."""
+    most = np.zeros((1, len(limit.each), len(data.periods)))
+    most[:, counted(data, limit, flow).totals] = inf
+    return most
 
 
 def _too_little(

@@ -1,12 +1,12 @@
-"""Checks the figures for inventory, economies of scale and carbon that need another beside them."""
+"""Checks the figures for inventory and economies of scale that need another beside them."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from domain.checks.blanks import blank_rows
-from domain.checks.messages import cells_of, is_number, shown, summarised
-from domain.data.chain import Chain, fold
+from domain.checks.messages import cells_of, shown, summarised
+from domain.data.chain import Chain
 from domain.data.problems import Fix, Place, Problem, warning
 from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain
@@ -34,44 +34,11 @@ def stock_problems(chain: Chain) -> Iterator[Problem]:
         message = "This safety stock costs nothing, as there is no carrying_rate."
         remedy = "Set carrying_rate in settings: 0.2 is 20% of the value a year."
         yield summarised(cells_of("plants", pooled, "stock_value"), message, remedy)
-    has_stock = any(chain.column("plants", "stock_value"))
-    if not has_stock and is_number(chain.setting("pooling")):
-        message = "pooling has no effect, as no site has a stock_value."
-        yield warning(_setting(chain, "pooling"), message, "Type it in plants, or clear this.")
-    if is_number(rate) and rate > 0:
-        yield from _carrying_rate(chain, rate, has_stock)
 
 
-def _carrying_rate(chain: Chain, rate: float, has_stock: bool) -> Iterator[Problem]:
-    place = _setting(chain, "carrying_rate")
-    if rate > 1:
-        yield warning(
-            place,
-            f"A carrying_rate of {shown(rate)} is {shown(100.0 * rate)}% of the value a year.",
-            f"For {shown(rate)}%, type {shown(rate / 100)}.",
-            fix=Fix.writing(f"Use {shown(rate)}%", [place], rate / 100),
-        )
-    if not has_stock and not any(chain.column("items", "value")):
-        yield warning(
-            place,
-            "The carrying_rate has no effect: no item has a value, and no site a stock_value.",
-            "Type the value of one unit in items, or clear this.",
-        )
-
-
-def stock_and_carbon_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+def stock_cost_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     yield from _free_transit(chain, data)
     yield from _scale_beyond_the_cost(data)
-    costs = data.unit_cost, data.lane_cost, data.delivery_cost
-    emits = any("emissions" in each.facts for each in costs) or any(
-        level.emissions for level in data.levels
-    )
-    if chain.setting("carbon_price") and not emits:
-        yield warning(
-            _setting(chain, "carbon_price"),
-            "The carbon_price has no effect, as nothing has emissions.",
-            "Type emissions in sources, capacity_levels or modes, or clear this.",
-        )
 
 
 def _free_transit(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
@@ -112,7 +79,3 @@ def _scale_beyond_the_cost(data: ResolvedChain) -> Iterator[Problem]:
             "cost_change is money for each unit of capacity, and that of all standing levels adds "
             "up. It is not a share of the cost.",
         )
-
-
-def _setting(chain: Chain, key: str) -> Place:
-    return Place("settings", [fold(row[0]) for row in chain.rows("settings")].index(key), "value")
