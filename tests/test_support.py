@@ -15,19 +15,22 @@ from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run, SolveSettings
 from solver.chains import solve
 from storage.api import load
-from tests.support import random_chain, reference_optimum, rescaled, shared_data, verify
+from tests.support import EXHAUSTIVE, random_chain, reference_optimum, rescaled, shared_data, verify
 from tests.support.plan_checker import FLOWS
 from tests.support.published_networks import SMALL
 from tests.support.random_networks import random_network, random_study
-from tests.support.relay import RELAY
+from tests.support.random_rules import random_ruled_network
+from tests.support.relay import RELAY, RULED_RELAY
 
 EXTENSIVE = SolveSettings(method="extensive", workers=1)
+ACCOUNTS_OF_RULES = ("duties", "inventory", "carbon", "penalties")
 
 
 def test_random_chains_are_valid_and_use_every_column():
     chains = [random_chain(seed) for seed in range(30)]
     chains += [random_network(seed) for seed in range(30)]
     chains += [random_study(seed) for seed in range(5)]
+    chains += [random_ruled_network(seed) for seed in range(20)]
     assert [problem for chain in chains for problem in check(chain) if problem.is_error] == []
     for name, table in TABLES.items():
         for column in table.columns:
@@ -52,7 +55,17 @@ def test_most_random_networks_can_be_operated_and_use_what_format_2_adds():
     assert 80 <= len(solved) <= 95
     assert sum(bool(run.design.plants) for run in solved) >= 70
     assert sum(bool(run.design.assignments) for run in solved) >= 25
-    for account in Accounts._fields:
+    for account in Accounts._fields[: -len(ACCOUNTS_OF_RULES)]:
+        paying = [run for run in solved if any(getattr(r.accounts, account) for r in run.scenarios)]
+        assert len(paying) >= 10, account
+
+
+@EXHAUSTIVE
+def test_random_chains_with_rules_are_valid_and_most_can_be_operated():
+    runs = [solve(random_ruled_network(seed), EXTENSIVE) for seed in range(100)]
+    solved = [run for run in runs if run.design]
+    assert 65 <= len(solved) <= 95
+    for account in ACCOUNTS_OF_RULES:
         paying = [run for run in solved if any(getattr(r.accounts, account) for r in run.scenarios)]
         assert len(paying) >= 10, account
 
@@ -115,20 +128,25 @@ def cost_study():
     return solve(RELAY.with_setting("objective", "cost"), EXTENSIVE)
 
 
+@pytest.fixture(scope="module")
+def ruled():
+    return solve(RULED_RELAY, EXTENSIVE)
+
+
 def assert_refused(chain, run, reason):
     with pytest.raises(AssertionError, match=f"^{reason}"):
         verify(chain, run)
 
 
-def adding(table, **cells):
-    return RELAY.with_rows(table, [*RELAY.rows(table), make_row(table, **cells)])
+def adding(table, to=RELAY, **cells):
+    return to.with_rows(table, [*to.rows(table), make_row(table, **cells)])
 
 
-def test_the_checker_accepts_a_true_run_of_a_network(relay, cost_study):
-    for run in (relay, cost_study):
+def test_the_checker_accepts_a_true_run_of_a_network(relay, cost_study, ruled):
+    for run in (relay, cost_study, ruled):
         verify(run.chain, run)
         assert reference_optimum(run.chain, design=run.design) == pytest.approx(run.objective)
-    assert all(relay.scenarios[0].accounts)
+    assert all(ruled.scenarios[0].accounts)
 
 
 BROKEN_RULES = [
@@ -167,8 +185,8 @@ OTHER_MONEY = [
     ("account production", adding("factors", applies_to="production_cost", factor=1.1)),
     ("account handling", adding("source_costs", site="Dock", unit_cost=0.1)),
     ("account transport", adding("factors", applies_to="freight", place="Hub", factor=1.1)),
-    ("account transport", RELAY.with_setting("circuity", 1.1)),
-    ("account transport", RELAY.with_setting("distance_unit", "mi")),
+    ("distance of", RELAY.with_setting("circuity", 1.1)),
+    ("distance of", RELAY.with_setting("distance_unit", "mi")),
     ("account transport", RELAY.with_cell("items", 0, "weight", 2.0)),
     ("account deliveries", adding("factors", applies_to="freight", place="Dock", factor=1.1)),
     ("account shortage", RELAY.with_cell("demand", 2, "shortage_cost", 31.0)),
@@ -182,6 +200,62 @@ OTHER_MONEY = [
 @pytest.mark.parametrize(("reason", "chain"), BROKEN_RULES + OTHER_MONEY)
 def test_the_checker_refuses_a_run_that_other_tables_would_not_give(relay, reason, chain):
     assert_refused(chain, relay, reason)
+
+
+def ruling(table, **cells):
+    return adding(table, RULED_RELAY, **cells)
+
+
+def limiting(measure, **cells):
+    return ruling("limits", limit="New", measure=measure, **cells)
+
+
+OTHER_RULES = [
+    ("no lane .*works.*hub", RULED_RELAY.with_cell("rate_cards", 0, "up_to_distance", 100.0)),
+    ("no lane", RULED_RELAY.with_cell("rate_cards", 0, "up_to_weight", 99.0)),
+    ("no lane .*hub.*dock", RULED_RELAY.with_cell("lanes", 2, "mode", "Air")),
+    ("usage of dock", ruling("factors", applies_to="capacity", place="Union", factor=0.1)),
+    ("volume of .*trader", ruling("factors", applies_to="capacity", place="Trader", factor=0.5)),
+    ("distance of", RULED_RELAY.with_cell("modes", 0, "circuity", 1.1)),
+    ("days of", RULED_RELAY.with_cell("modes", 0, "transit_days", 1.0)),
+    ("emissions of", RULED_RELAY.with_cell("modes", 0, "emissions", 0.02)),
+    ("emissions of", RULED_RELAY.with_cell("sources", 0, "emissions", 3.0)),
+    ("emissions of", RULED_RELAY.with_cell("capacity_levels", 0, "emissions", 31.0)),
+    ("limit .*depots", RULED_RELAY.with_cell("limits", 1, "max", 1.0)),
+    ("limit .*served", RULED_RELAY.with_cell("limits", 0, "penalty", None)),
+    ("limit .*new", limiting("plants", origin="Union", min=1.0)),
+    ("limit .*new.*trader", limiting("supply", item="Tool", for_each="origin", max=14.0)),
+    ("limit .*new", limiting("lanes", within=100.0, min_share=0.9)),
+    ("limit .*new", limiting("deliveries", within_days=0.3, min_share=0.5)),
+    ("limit .*new", limiting("emissions", origin="Aland", max=100.0)),
+    ("limit rows of", limiting("emissions", max=1e6)),
+    ("limit rows in", RULED_RELAY.with_rows("limits", RULED_RELAY.rows("limits")[:1])),
+    ("account transport", RULED_RELAY.with_cell("modes", 0, "min_charge", 16.0)),
+    ("account transport", RULED_RELAY.with_cell("rate_cards", 0, "weight_cost", 0.2)),
+    ("account production", RULED_RELAY.with_cell("capacity_levels", 1, "cost_change", 0.1)),
+    ("account revenue", ruling("factors", applies_to="currency", place="Town", factor=1.1)),
+    ("account purchases", ruling("factors", applies_to="currency", place="Aland", factor=1.1)),
+    ("account handling", ruling("factors", applies_to="handling_cost", factor=1.1)),
+    ("account running", ruling("factors", applies_to="running_cost", factor=1.1)),
+    ("account duties", ruling("factors", applies_to="duty", place="Town", factor=1.1)),
+    ("account duties", ruling("duties", destination="Borduria", rate=0.1)),
+    ("account duties", ruling("duties", destination="Dock", unit_cost=0.1)),
+    ("account carbon", ruling("factors", applies_to="carbon", period="Late", factor=1.1)),
+    ("account inventory", RULED_RELAY.with_setting("carrying_rate", 0.3)),
+    ("account inventory", RULED_RELAY.with_setting("pooling", 0.9)),
+    ("account penalties", RULED_RELAY.with_cell("limits", 0, "penalty", 0.6)),
+]
+
+
+@pytest.mark.parametrize(("reason", "chain"), OTHER_RULES)
+def test_the_checker_refuses_a_run_that_other_rules_would_not_give(ruled, reason, chain):
+    assert_refused(chain, ruled, reason)
+
+
+def test_the_checker_catches_wrong_emissions(ruled):
+    (result,) = ruled.scenarios
+    wrong = replace(ruled, scenarios=(replace(result, emissions=result.emissions + 1),))
+    assert_refused(RULED_RELAY, wrong, "emissions in base")
 
 
 def test_the_checker_refuses_a_wrong_design_of_a_network(relay):
@@ -199,13 +273,13 @@ def test_the_checker_refuses_a_wrong_design_of_a_network(relay):
 
 
 @pytest.mark.parametrize("table", [table for table in PLAN_TABLES if table != "disposal"])
-def test_the_checker_catches_any_wrong_number_or_missing_row_of_a_plan(relay, table):
-    first, *rest = getattr(relay.plan, table)
+def test_the_checker_catches_any_wrong_number_or_missing_row_of_a_plan(ruled, table):
+    first, *rest = getattr(ruled.plan, table)
     numbers = {name: cell for name, cell in first._asdict().items() if not isinstance(cell, str)}
     wrong = [(first._replace(**{name: cell + 1}), *rest) for name, cell in numbers.items()]
     for rows in (*wrong, tuple(rest)):
-        plan = replace(relay.plan, **{table: rows})
-        assert_refused(RELAY, replace(relay, plan=plan), "(?!account)")
+        plan = replace(ruled.plan, **{table: rows})
+        assert_refused(RULED_RELAY, replace(ruled, plan=plan), "(?!account)")
 
 
 @pytest.mark.parametrize("account", Accounts._fields)

@@ -1,4 +1,4 @@
-"""A made-up network whose best plan has an amount in every account.
+"""A made-up network whose best plan, once it has its rules, has an amount in every account.
 
 Tools go from the works through two depots to the city, and from a trader straight to the town.
 """
@@ -48,3 +48,39 @@ RELAY = Chain.from_records(
         {"origin": "Trader", "market": "Town", "unit_cost": 1.5},
     ],
 )
+
+
+def _with_rules(chain):
+    tables = chain.tables()
+    tables["settings"] += [
+        {"key": "carbon_price", "value": 50.0},
+        {"key": "carrying_rate", "value": 0.2},
+    ]
+    for table in ("plants", "vendors", "markets"):
+        for row in tables[table]:
+            row["country"] = (
+                "Aland" if {"Mine", "Works", "Trader"} & {*row.values()} else "Borduria"
+            )
+    for row in tables["items"]:
+        row["value"] = 10.0
+    for row in tables["sources"]:
+        row["emissions"] = 2.0
+    for row in tables["lanes"][::2] + tables["deliveries"][1:]:
+        row["distance"] = 50.0
+    tables["plants"][1].update(stock_value=10.0, stock_volume=20.0)
+    tables["capacity_levels"][0].update(emissions=30.0, cost_change=-0.1)
+    tables["groups"] = [{"group": "Union", "member": "Borduria"}]
+    tables["modes"] = [
+        {"mode": "Road", "load": 100.0, "trip_cost": 5.0, "speed": 100.0, "emissions": 0.01},
+        {"mode": "Air", "unit_cost": 9.0, "load": 1.0, "trip_cost": 50.0},
+    ]
+    tables["rate_cards"] = [{"mode": "Road", "up_to_distance": 200.0, "weight_cost": 0.1}]
+    tables["duties"] = [{"destination": "Union", "rate": 0.05}]
+    tables["limits"] = [
+        {"limit": "Served", "measure": "deliveries", "min_share": 0.95, "penalty": 0.5},
+        {"limit": "Depots", "measure": "depots", "max": 2.0},
+    ]
+    return Chain.from_records(**tables)
+
+
+RULED_RELAY = _with_rules(RELAY)
