@@ -224,7 +224,7 @@ OTHER_RULES = [
     ("limit .*depots", RULED_RELAY.with_cell("limits", 1, "max", 1.0)),
     ("limit .*served", RULED_RELAY.with_cell("limits", 0, "penalty", None)),
     ("limit .*new", limiting("plants", origin="Union", min=1.0)),
-    ("limit .*new.*trader", limiting("supply", item="Tool", for_each="origin", max=14.0)),
+    ("limit .*new.*works", limiting("supply", item="Tool", for_each="origin", min=12.0)),
     ("limit .*new", limiting("lanes", within=100.0, min_share=0.9)),
     ("limit .*new", limiting("deliveries", within_days=0.3, min_share=0.5)),
     ("limit .*new", limiting("emissions", origin="Aland", max=100.0)),

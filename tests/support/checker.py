@@ -57,7 +57,9 @@ def _verify(chain, run, left_out):
     if not run.settings.cvar_weight:  # or the cheapest is the one that is best for the risk
         plan.check_tangents(TOLERANCE * turnover)
     _check_objective(run, TOLERANCE * turnover)
-    _check_document(tables, run.to_dict(), expected, TOLERANCE * turnover)
+    document = run.to_dict()
+    _check_document(tables, document, expected, TOLERANCE * turnover)
+    _check_indicators(tables, document, plan)
 
 
 def _is_near(stated, true, slack=1e-9):
@@ -154,6 +156,17 @@ def _check_objective(run, slack):
         assert run.bound >= run.objective - slack, "the bound is below the design"
     if run.status == "optimal":
         assert run.gap is not None and run.gap <= run.settings.gap + 1e-6, "optimal, but unproved"
+
+
+def _check_indicators(tables, document, plan):
+    emissions = sum(tables.weights[scenario] * kg for scenario, kg in plan.emissions.items())
+    assert _is_near(document["emissions"], emissions), "expected emissions"
+    stated = {plain(row["limit"]): row for row in document["limits"]}
+    for name, figures in plan.limit_figures.items():
+        amounts = [amount for _, amount, _ in figures]
+        missed = sum(tables.weights[scenario] * miss for scenario, _, miss in figures)
+        for key, true in {"least": min(amounts), "most": max(amounts), "missed": missed}.items():
+            assert _is_near(stated[name][key], true, plan.slack), f"{key} of the limit {name}"
 
 
 def _check_document(tables, document, expected, slack):

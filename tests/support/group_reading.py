@@ -42,6 +42,12 @@ class Groups:
         """Of a whole group, with the members that a column skips. A name's is 0."""
         return len(self._held(cell, set()))
 
+    def depth(self, cell):
+        """Greater for a group than for one that it lists."""
+        return max(
+            (1 + self.depth(each) for each in self.inner.get(cell, set()) - {cell}), default=0
+        )
+
     def _held(self, group, seen):
         seen.add(group)
         inner = (self._held(each, seen) for each in self.inner.get(group, set()) - seen)

@@ -73,17 +73,21 @@ def possibilities(tables, measure):
         for item, end in sorted(needs):
             for origin in tables.sites(item):
                 modes = _first_found(tables.lanes, (item, origin, end), cases)
-                yield from (Term(item, origin, end, 0, m) for m in modes if origin != end)
+                yield from (
+                    Term(item, origin, end, 0, *way) for way in modes.items() if origin != end
+                )
     else:
         for item, market in product(tables.products, tables.markets):
             if any(tables.sales_limits(item, market, *when)[1] for when in cases):
                 for origin in tables.sites(item):
                     modes = _first_found(tables.outlets, (item, origin, market), cases)
-                    yield from (Term(item, origin, as_market(market), 0, m) for m in modes)
+                    yield from (
+                        Term(item, origin, as_market(market), 0, *way) for way in modes.items()
+                    )
 
 
 def _first_found(routes, ends, cases):
-    return next(filter(None, (routes(*ends, *when) for when in cases)), ())
+    return next(filter(None, (routes(*ends, *when) for when in cases)), {})
 
 
 class Limit:
@@ -145,9 +149,11 @@ class Limit:
     def added_up(self, terms, keys):
         totals = defaultdict(float)
         for term in terms:
-            weight = self.tables.weight(term.item) if self.row["by_weight"] == "yes" else 1
-            totals[self.part_of(term, keys)] += weight * term.amount
+            totals[self.part_of(term, keys)] += self.weight(term) * term.amount
         return totals
+
+    def weight(self, term):
+        return self.tables.weight(term.item) if self.row["by_weight"] == "yes" else 1
 
     def floors(self, whole):
         return self._sides("min", whole)

@@ -359,12 +359,15 @@ class _RuleDraw(random.Random):
         for _ in range(self.choice((1, 1, 2))):
             measure = self.choice(measures)
             possible = list(possibilities(tables, measure))
+            if measure == "emissions":
+                emitting = {key[1] for key in tables.sources if tables.source_emissions(*key)}
+                possible = [term for term in possible if term.origin in emitting]
             for _ in range(10 if possible else 0):
                 cells = {"limit": f"Rule {len(self.tables['limits']) + 1}", "measure": measure}
                 cells |= self.narrowing(measure)
                 (row,) = Tables(Chain.from_records(limits=[cells])).limits
-                limit, keys = Limit(tables, row), ("item", "origin", "destination", "mode")
-                if any(limit.fits(term, *keys) for term in possible):
+                limit = Limit(tables, row)
+                if any(limit.counts(term) and limit.weight(term) for term in possible):
                     self.add("limits", **cells, **self.bounds(measure, len(limit.parts)))
                     break
 

@@ -38,7 +38,11 @@ class Wildcards:
             }
             for key, sort in keys.items()
         }
-        self.sizes = {cell: groups.size(cell) for each in self.covers.values() for cell in each}
+        self.sizes = {
+            cell: (groups.size(cell), groups.depth(cell))
+            for each in self.covers.values()
+            for cell in each
+        }
         for row in rows:
             self.rows[tuple(row[key] for key in keys)].append(row)
         self.cells = [defaultdict(list) for _ in keys]  # those that cover each name
@@ -57,7 +61,7 @@ class Wildcards:
         """France beats the EU even if all the EU's markets are French."""
         covers = zip(self.covers.values(), key, strict=True)
         covered = sum(len(names[cell]) for names, cell in covers)
-        return key.count(None), covered, sum(map(self.sizes.get, key))
+        return key.count(None), covered, *map(sum, zip(*map(self.sizes.get, key), strict=True))
 
 
 class Tables:
