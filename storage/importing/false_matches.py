@@ -59,7 +59,7 @@ def check_folded_table(
 
     `is_listed` says whether a list of names has a column, as the items may have their value.
     """
-    table, names = layout.table, context.names
+    table = layout.table
     if refusal := check_exact_match(layout, context):
         return refusal
     if layout.sheet.name in context.choices.tables or not (layout.rows and layout.header):
@@ -67,33 +67,63 @@ def check_folded_table(
     headers = set(map(raw_text, layout.header)) - {""}
     if not is_guess and headers <= set(table.column_names) and table.values:
         return None
-    cells = {layout.column(at): layout.rows.sample(at) for at in layout.roles}
-    own = cells.get(table.columns[0], []) if table.defines_names else []
-    is_used = any(context.is_mentioned(raw, layout.sheet) for raw in own)
-    for column in (each for each in cells if each.required):
-        if column.choices and _unfit_example(cells[column], column):
-            return _ignored_warning(layout, f"has other words under {column.name}")
-        known = (names.fits(raw, table.name, column) or raw in own for raw in cells[column])
+    is_used = _is_used(layout, context)
+    cause = _foreign_words(layout, context, is_guess, is_used)
+    if not cause and table.values and not is_used:
+        cause = _foreign_figures(layout)
+    if not cause and _is_a_plain_list(layout) and not is_used:
+        is_unproved = is_weak_sign(layout, context) and not context.names.has_rules
+        if is_guess or len(layout.roles) < len(headers) or is_unproved:
+            cause = "adds no name that the other tables use"
+    lacks_values = "rate" in layout.present and not (
+        "value" in layout.present or is_listed("value")
+    )
+    if not cause and is_guess and lacks_values:
+        cause = "has rates, but the items have no value"
+    return _ignored_warning(layout, cause) if cause else None
+
+
+def is_weak_sign(layout: SheetLayout, context: ImportContext) -> bool:
+    """Whether this is a list of costs in a planner's words, whose names no other table uses."""
+    guessed = (layout.column(at) for at, role in layout.roles.items() if role.distance >= SYNONYM)
+    has_costs = any(column.is_money or column.unit == "distance" for column in guessed)
+    return _is_a_plain_list(layout) and has_costs and not _is_used(layout, context)
+
+
+def _is_a_plain_list(layout: SheetLayout) -> bool:
+    return layout.table.defines_names and sum(each.required for each in layout.table.columns) == 1
+
+
+def _own_names(layout: SheetLayout) -> list[Raw]:
+    first = [at for at in layout.key_positions if layout.column(at) == layout.table.columns[0]]
+    return layout.rows.sample(first[0]) if first and layout.table.defines_names else []
+
+
+def _is_used(layout: SheetLayout, context: ImportContext) -> bool:
+    return any(context.is_mentioned(raw, layout.sheet) for raw in _own_names(layout))
+
+
+def _foreign_words(
+    layout: SheetLayout, context: ImportContext, is_guess: bool, is_used: bool
+) -> str | None:
+    names, own = context.names, _own_names(layout)
+    for at in (at for at in layout.roles if layout.column(at).required):
+        column, cells = layout.column(at), layout.rows.sample(at)
+        if column.choices and _unfit_example(cells, column):
+            return f"has other words under {column.name}"
+        known = (names.fits(raw, layout.table.name, column) or raw in own for raw in cells)
         if column.refers_to and not (is_used or any(known)):
-            return _ignored_warning(layout, f"has no name of this study under {column.name}")
+            return f"has no name of this study under {column.name}"
         # Planners also say "tariff" for the freight rates between two sites.
-        if (
-            is_guess
-            and column.takes_groups
-            and not any(names.are_groups([c]) for c in cells[column])
-        ):
-            return _ignored_warning(layout, f"has no country or group under {column.name}")
-    if table.values and not is_used:
-        figures = [column for column in cells if column.numeric and not column.key]
-        if not figures or any(_unfit_example(cells[column], column) for column in figures):
-            return _ignored_warning(layout, "has no figures of ours")
-        is_a_list = table.defines_names and not any(each.required for each in table.values)
-        if is_a_list and (is_guess or len(layout.roles) < len(headers)):
-            return _ignored_warning(layout, "adds no name that the other tables use")
-    shares = "rate" in layout.present and "value" not in layout.present
-    if is_guess and shares and not is_listed("value"):
-        return _ignored_warning(layout, "has rates, but the items have no value")
+        if is_guess and column.takes_groups and not any(names.are_groups([raw]) for raw in cells):
+            return f"has no country or group under {column.name}"
     return None
+
+
+def _foreign_figures(layout: SheetLayout) -> str | None:
+    figures = [at for at in layout.value_positions if layout.column(at).numeric]
+    unfit = (_unfit_example(layout.rows.sample(at), layout.column(at)) for at in figures)
+    return None if figures and not any(unfit) else "has no figures of ours"
 
 
 def check_guessed_match(

@@ -22,6 +22,7 @@ from storage.importing.false_matches import (
     check_exact_match,
     check_folded_table,
     check_guessed_match,
+    is_weak_sign,
     without_handling_at_plants,
     without_unrelated_columns,
 )
@@ -225,7 +226,9 @@ def collect_tables(candidates: Sequence[SheetCandidate], choices: Choices) -> Ta
     is_sure |= any(choices.into.setting(key) for key, each in SETTINGS.items() if is_folded(each))
     if is_sure or any(is_folded(TABLES[candidate.table]) for candidate in candidates):
         collected = TableCollector(candidates, choices, True)
-        if is_sure or any(is_folded(raw.table) and raw.numbers for raw in collected.raw_tables):
+        layouts = chain(*collected.layouts.values())
+        signs = (each for each in layouts if is_folded(each.table) and each.rows)
+        if is_sure or not all(is_weak_sign(each, collected.context) for each in signs):
             return collected
     return TableCollector(candidates, choices, False)
 

@@ -182,4 +182,10 @@ def test_answers_that_will_not_do_are_explained(form, answers, message):
 
 def test_rows_that_would_bring_an_error_are_not_added():
     with pytest.raises(InputError, match=r"Nothing was added(.|\n)*distance"):
-        added(TINY, "transport-mode", **RAIL)
+        added(
+            DEPOTS.with_cell("plants", 1, "latitude", None)
+            .with_cell("plants", 1, "longitude", None)
+            .with_rows("deliveries", ()),
+            "transport-mode",
+            **RAIL,
+        )

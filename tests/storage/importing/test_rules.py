@@ -82,6 +82,7 @@ OWN = {
     "notes on limits": {"limits": "topic,text\nScope,Europe only"},
     "groups": {"groups": "group,member\nSteering,Ann"},
     "modes": {"Modes": "Mode,Contact,Cost\nTruck,Ann,4"},
+    "costs of modes": {"modes": "mode,cost\nTruck,4"},
     "duties": {"Duties": "Destination,Rate\nAtlantis,0.2"},
     "freight tariffs": {"Tariffs": "Origin,Destination,Rate\nMill,Rome,4"},
     "rate cards": {"Rate cards": "Mode,Cost\nTruck,4"},
