@@ -31,7 +31,8 @@ def test_a_tariff_is_previewed_and_added_to_a_variant_in_one_step(planner):
     assert len(document.chain.rows("scenarios")) == 4 and document.base == TINY
     assert document.project.variants[0].apply(TINY) == document.chain
     assert sentences(planner) == [
-        "1.  In the scenarios of EU tariff, each unit of Stool that enters EU pays 25% of its value."
+        "1.  In the scenarios of EU tariff, each unit of Stool that enters EU "
+        "pays 25% of its value."
     ]
     planner.page.undo()
     assert document.chain == TINY and document.variant == "Tariff"
