@@ -62,18 +62,20 @@ def distance_bands(run: Run) -> list[Band]:
 
 
 def _planned_trips(sales: PlanTable[Sale], weights: Mapping[str, float]) -> Iterator[_Trips]:
-    """The rows that have a distance, a block at a time."""
+    """The rows that have a distance, a few blocks at a time. As a rule, scenarios share theirs."""
     chances = np.array([weights.get(name, 0.0) for name in sales.names["scenario"]])
-    for block in (block for block in sales.blocks if block.columns["distance"].any()):
-        distances = block.column("distance")
-        units = block.column("quantity") * chances[block.columns["scenario"]]
-        yield distances, units * (distances > 0)
+    for _, group in itertools.groupby(sales.blocks, lambda b: id(b.columns["distance"])):
+        blocks = list(group)
+        if (distances := blocks[0].column("distance")).any():
+            units = sum(b.column("quantity") * chances[b.columns["scenario"]] for b in blocks)
+            yield distances, units * (distances > 0)
 
 
 def _without_distance(sales: PlanTable[Sale]) -> PlanTable[Sale]:
     if not sales.has_any("distance"):
         return sales
-    parts = (block.take(np.flatnonzero(block.column("distance") == 0)) for block in sales.blocks)
+    blocks = (block for block in sales.blocks if not block.columns["distance"].all())
+    parts = (block.take(np.flatnonzero(block.column("distance") == 0)) for block in blocks)
     return PlanTable(Sale, sales.names, parts)
 
 

@@ -1,7 +1,7 @@
 """Where each row of `limits` stands in a plan, and whether it binds."""
 
 from collections.abc import Mapping
-from math import inf
+from math import fsum, inf
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,7 @@ def _standing(
         return tuple(filter(None, (uses.names[column][code] for code in codes)))
 
     def chance(rows: Array) -> float:
-        return min(sum((weights[scenario] for scenario in names("scenario", rows)), 0.0), 1.0)
+        return fsum(weights[each] for each in names("scenario", rows)) / fsum(weights.values())
 
     where = is_missed if is_missed.any() else is_reached
     return LimitStanding(

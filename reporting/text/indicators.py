@@ -40,7 +40,9 @@ class Scale(NamedTuple):
         return getattr(run.service, self.column) if run.service else None
 
     def text(self, value: float) -> str:
-        return self._with_unit(compact(value) if value < 100 else number(value))
+        return self._with_unit(
+            compact(value, 3 if value >= 1 else 2) if value < 100 else number(value)
+        )
 
     def exact(self, value: float) -> str:
         return self._with_unit(f"{value:,.10g}")

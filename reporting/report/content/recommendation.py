@@ -22,7 +22,7 @@ from reporting.report.layout import GUTTER
 from reporting.text import business_case as case_words
 from reporting.text import report_facts
 from reporting.text.decisions import headline, idle_plants_sentence, site_noun
-from reporting.text.indicators import brief_sentence
+from reporting.text.indicators import brief_sentence, indicator_figures
 from reporting.text.limits import limits_sentence
 from reporting.text.money import payback_figure, payback_sentence
 
@@ -127,6 +127,7 @@ def _tiles(subject: Subject) -> Iterator[KeyFigure]:
         )
     if (served := summary.share_of_demand_served(run)) is not None:
         yield KeyFigure("Demand served", percent(served), "by volume")
+    yield from (KeyFigure(*each) for each in indicator_figures(run))
 
 
 def _points(subject: Subject) -> Iterator[str]:
