@@ -10,6 +10,7 @@ from domain.results.accounts import accounts_on
 from domain.results.aim import Aim
 from domain.results.plan import PLAN_TABLES, Plan
 from domain.results.plan_table import ROUTE_FACTS, STANDING_AMOUNTS
+from domain.results.rules_in_use import goes_by_distance
 from domain.results.run import Run
 from domain.results.summary import expected_rows, scenario_weights
 from domain.wording import number
@@ -66,7 +67,7 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
     columns |= {name: each for name, each in _special_columns(run.chain).items() if name in columns}
     rows = (run.plan or Plan()).table(table)
     for name in columns.keys() & _OPTIONAL_FIGURES:
-        if not rows.has_any(name):
+        if (name == "distance" and not goes_by_distance(run.chain)) or not rows.has_any(name):
             del columns[name]
     for name in columns.keys() & ("mode", "each"):
         if not any(rows.names[name]):
