@@ -3,8 +3,10 @@
 from dataclasses import replace
 from io import BytesIO
 
+import pytest
 from openpyxl import load_workbook
 
+from api.frames import frames_of
 from domain.comparisons.study import Study
 from domain.finance.business_case import business_case
 from domain.graphs.flows import flow_graph
@@ -96,3 +98,12 @@ def test_the_modes_of_a_route_share_one_edge():
     assert sum(tip.endswith("By Road") for tip in tips) == 2
     (far,) = (tip for tip in tips if "Far" in tip)
     assert "Box: 120" in far and "Air (50%)" in far and "Road (50%)" in far
+
+
+def test_frames_have_emissions_and_no_distance_that_is_not_known():
+    pytest.importorskip("pandas", reason="it would slow sqlite-utils in this environment")
+    frames = frames_of(best())
+    assert frames["scenarios"].emissions.tolist() == pytest.approx([2656, 5232])
+    assert set(frames["sales"].distance) == {100, 900} and len(frames["limits"]) == 12
+    older = replace(best().plan, sales=[row._replace(distance=0.0) for row in best().plan.sales])
+    assert frames_of(replace(best(), plan=older))["sales"].distance.isna().all()
