@@ -116,6 +116,8 @@ class Curve(NamedTuple):
             return [self._against_the_best(top), *self._service_sentence()]
         own = sites_used(self.sweep.parameter.what, self.chain, best.design)
         lines = [f"The recommended design has {count(own, self.noun)}."]
+        if not all(point.what_if.only_restricts(self.chain) for point in self.sweep.points):
+            lines.append(f"The study's own limit on the number of {self.noun}s is set aside here.")
         fewer, more = [p for p in found if p.value < own], [p for p in found if p.value > own]
         told = {point.value: point for point in (*fewer[-1:], *more[:1])}
         if top.value != own and (shift := self.sweep.shift(top)) and shift.found > 0:

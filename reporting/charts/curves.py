@@ -1,7 +1,7 @@
 """Charts of the trade-off curves: by the number of sites, and against emissions."""
 
 from collections.abc import Sequence
-from math import hypot, nan
+from math import nan
 from typing import TYPE_CHECKING, Any
 
 from domain.comparisons.curves import KG_IN_TONNE, Curve, curve_of, share_within
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_STEADY = 0.1  # an account that varies by less than this share of itself says little in a bar
+_TOO_ALIKE = 0.9  # bars that have this share in common would hide how they differ
 _MOST_ACCOUNTS = 6
 
 
@@ -50,7 +50,7 @@ def stacked_costs(points: Sequence[SweepPoint]) -> tuple[dict[str, list[float]],
     """The layers of the bars by title, and the cost that is left out of every bar.
 
     Revenue counts by what each point earns less than the highest, so that the lowest bar is the
-    best. Where steady accounts would dwarf the others, only their excess over their least is kept.
+    best. Where the bars would look alike, each account counts by its excess over its least.
     """
     accounts = [expected_accounts(point.run) for point in points]
     layers = {
@@ -58,11 +58,13 @@ def stacked_costs(points: Sequence[SweepPoint]) -> tuple[dict[str, list[float]],
         for name, account in ACCOUNTS.items()
     }
     revenue = layers.pop(ACCOUNTS["revenue"].label)
-    steady = {k: min(v) for k, v in layers.items() if max(v) - min(v) <= _STEADY * abs(max(v))}
-    if len(points) < 2 or sum(steady.values()) < 0.5 * sum(map(max, layers.values())):
-        steady = {}
-    steady |= {title: min(own) for title, own in layers.items() if min(own) < 0}
-    layers = {k: [each - steady.get(k, 0.0) for each in own] for k, own in layers.items()}
+    common = {title: min(own) for title, own in layers.items()}
+    tallest = max(map(sum, zip(*layers.values(), strict=True)))
+    if len(points) < 2 or (
+        sum(common.values()) < _TOO_ALIKE * tallest and min(common.values()) >= 0
+    ):
+        common = {}
+    layers = {k: [each - common.get(k, 0.0) for each in own] for k, own in layers.items()}
     layers["Revenue given up"] = [max(revenue) - each for each in revenue]
     noise = 1e-6 * sum(map(max, layers.values()))
     ranked = sorted((k for k in layers if max(layers[k]) > noise), key=lambda k: -max(layers[k]))
@@ -70,7 +72,7 @@ def stacked_costs(points: Sequence[SweepPoint]) -> tuple[dict[str, list[float]],
     shown = {title: layers[title] for title in named}
     if rest := [layers[title] for title in ranked if title not in named]:
         shown["Other"] = [sum(each) for each in zip(*rest, strict=True)]
-    return shown, sum(steady.values())
+    return shown, sum(common.values())
 
 
 def _by_count(figure: "Figure", curve: Curve) -> list[Tip]:
@@ -95,7 +97,7 @@ def _by_count(figure: "Figure", curve: Curve) -> list[Tip]:
     _label_bars(axes, curve, places, tops)
     for at in set(range(len(points))) - set(places):
         study.mark_no_design(axes, at, points[at].run)
-    above = f"\nabove a common {compact(shared)}" if shared > 0 else ""
+    above = ",\nabove each account's least" if shared else ""
     axes.set_ylabel(titled("Expected cost", aim.currency) + above)
     axes.set_ylim(0, 1.16 * max(tops) or 1)
     last = _service_line(new_axes(figure, "y", grid[1]), curve) if has_service else axes
@@ -179,23 +181,21 @@ def _against_emissions(figure: "Figure", curve: Curve) -> list[Tip]:
 
 
 def _name_points(axes: "Axes", names: list[str], xs: list[float], ys: list[float]) -> None:
-    """Points that lie together share one label, from the first value to the last."""
+    """A plan that several values give has one label. A label with no room is left out."""
     figure: Any = axes.figure
     (left, right), (low, high), size = axes.get_xlim(), axes.get_ylim(), size_of(figure)
     across, up = (size[0] - 80) / (right - left), (size[1] - 70) / (high - low)
-    clusters: list[list[int]] = []
+    same: dict[tuple[int, int], list[int]] = {}
     for at, (x, y) in enumerate(zip(xs, ys, strict=True)):
-        first = clusters[-1][0] if clusters else at
-        wide = len(names[at]) * LETTER_WIDTH
-        apart = hypot((x - xs[first]) * across / wide, (y - ys[first]) * up / SMALL)  # in labels
-        if clusters and apart < 1.2:
-            clusters[-1].append(at)
-        else:
-            clusters.append([at])
-    for own in clusters:
-        text = names[own[0]] if len(own) == 1 else f"{names[own[0]]} to\n{names[own[-1]]}"
-        x, y = max(xs[at] for at in own), max(ys[at] for at in own)
-        place = {"xytext": (3, 8), "textcoords": "offset points", "ha": "left", "va": "bottom"}
-        if (right - x) * across < max(map(len, text.split("\n"))) * LETTER_WIDTH + 3:
-            place["ha"] = "center"
-        axes.annotate(text, (x, y), size=SMALL, color=palette_of(figure).text, **place)
+        same.setdefault((round((x - xs[0]) * across / 6), round((y - ys[0]) * up / 6)), []).append(
+            at
+        )
+    taken: list[tuple[float, float, float]] = []  # each label's left, right and height, in points
+    for first, *others in same.values():
+        text = f"{names[first]} to {names[others[-1]]}" if others else names[first]
+        x, y, wide = xs[first] * across, ys[first] * up, len(text) * LETTER_WIDTH
+        start = min(x + 3, right * across - wide)
+        if all(start > b or start + wide < a or abs(y - h) > SMALL + 2 for a, b, h in taken):
+            taken.append((start, start + wide, y))
+            style = {"size": SMALL, "color": palette_of(figure).text, "textcoords": "offset points"}
+            axes.annotate(text, (xs[first], ys[first]), (start - x, 9), **style)

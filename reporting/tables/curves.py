@@ -8,6 +8,7 @@ from domain.comparisons.curves import (
     delivered,
     share_within,
 )
+from domain.comparisons.ranges import signed_text
 from domain.comparisons.sweeps import Sweep, SweepPoint
 from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
@@ -39,8 +40,10 @@ def curve_table(curve: Curve, in_full: bool = False) -> ResultTable:
     sweep, within = curve.sweep, curve.within
     rows: list[Cells] = []
     for point, letter in zip(sweep.points, sweep.letters, strict=True):
-        cells: Cells = {ResultColumn(sweep.title): sweep.text_of(point)}
-        cells |= _money(curve, point) | _indicators(curve, point, within, in_full)
+        cells: Cells = {
+            ResultColumn("Target" if curve.kind == "service" else sweep.title): sweep.text_of(point)
+        }
+        cells |= _money(curve, point, in_full) | _indicators(curve, point, within, in_full)
         cells |= _accounts(point) if in_full else {}
         design = point.design_text
         if letter and curve.kind in ("service", "limit"):  # their charts show the letters
@@ -54,12 +57,20 @@ def curve_table(curve: Curve, in_full: bool = False) -> ResultTable:
     return table.without(*unused, *([_DELIVERED.title] if is_all_met else [])).without_empty()
 
 
-def _money(curve: Curve, point: SweepPoint) -> Cells:
+def _money(curve: Curve, point: SweepPoint, in_full: bool) -> Cells:
     sweep, aim, run = curve.sweep, Aim.of(curve.chain), point.run
-    profits = best_cells(sweep, point, sweep.is_proved)
-    cells: Cells = {money_column(title): aim.figure(each) for title, each in profits.items()}
+    cells: Cells = {
+        money_column(title): None if run.objective is None else aim.figure(profit)
+        for title, profit in best_cells(sweep, point, sweep.is_proved).items()
+        if in_full or title != "Best possible"  # the difference has the range
+    }
     if curve.kind != "price":
-        return cells | {money_column("Difference"): change_cell(sweep.shift(point), aim)}
+        shift = sweep.shift(point)
+        if in_full:
+            return cells | {money_column("Difference"): change_cell(shift, aim)}
+        return cells | {
+            ResultColumn("Difference", "figure"): shift and signed_text(shift.as_read(aim))
+        }
     return cells | {
         money_column("Carbon paid"): None if run.objective is None else carbon_paid(run),
         money_column("Without it"): aim.figure(curve.plotted_profit(run)),

@@ -11,7 +11,7 @@ from domain.results.what_if import EMISSIONS, SERVICE, Parameter, WhatIf
 from solver.what_ifs.series import Series
 from solver.what_ifs.sweep import Sweeper, sweep
 
-_MOST_HALVINGS = 3  # between the tightest value that is possible and the first that is not
+_MOST_HALVINGS = 3  # between the tightest value with a design and the first without
 _ROOM_TO_IMPROVE = 0.85  # a service curve takes the longest round distance with less than this
 
 
@@ -43,26 +43,23 @@ def _outwards(series: Series, best: Run, asked: Sequence[WhatIf], used: int) -> 
 
 
 def _tighten(series: Series, best: Run, asked: Sequence[WhatIf]) -> None:
-    """From loose to tight. Where no design is left, it looks closer at where they end."""
-    sweeper, possible, impossible = Sweeper(series, best), None, None
+    """From loose to tight. Once a value has no design, it looks closer at where the designs end."""
+    sweeper, possible, too_tight = Sweeper(series, best), None, None
     for done, what_if in enumerate(asked):
         if (run := sweeper.solve(what_if, len(asked) - done)) is None:
             return
-        if run.status == "infeasible":
-            impossible = what_if.value
+        if run.objective is None:
+            too_tight = what_if.value
             break
-        possible = what_if.value if run.objective is not None else possible
+        possible = what_if.value
     for left in range(_MOST_HALVINGS, 0, -1):
-        if possible is None or impossible is None:
+        if possible is None or too_tight is None:
             return
         parameter = asked[0].parameter
-        if (middle := usual.value_between(parameter, series.chain, possible, impossible)) is None:
+        middle = usual.value_between(parameter, series.chain, possible, too_tight)
+        if middle is None or (run := sweeper.solve(WhatIf.of(parameter, middle), left)) is None:
             return
-        run = sweeper.solve(WhatIf.of(parameter, middle), left)
-        if run and run.status == "infeasible":
-            impossible = middle
-        else:
-            possible = middle if run and run.objective is not None else None
+        possible, too_tight = (possible, middle) if run.objective is None else (middle, too_tight)
 
 
 def _values(series: Series, best: Run, parameter: Parameter) -> list[float]:

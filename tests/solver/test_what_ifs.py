@@ -22,7 +22,7 @@ from domain.results.design import Design
 from domain.results.what_if import Parameter, WhatIf
 from solver.chains import evaluate, solve
 from tests.solver.test_networks import settings_for
-from tests.solver.what_ifs import EXACT, explored
+from tests.solver.what_ifs import EXACT, explored, factors_and_settings
 from tests.support import random_chain, reference_optimum, seeds, verify
 from tests.support.random_networks import random_network
 
@@ -69,13 +69,13 @@ def test_each_alternative_is_the_optimum_with_its_site_forced(seed):
 def test_a_sweep_has_the_optimum_and_the_recommended_design_at_each_value(seed):
     chain, risk, settings = case(seed)
     dice, tables = random.Random(seed), chain.tables()
-    parameter = Parameter(dice.choice(parameters.variables_of(chain)))
+    parameter = Parameter(dice.choice(factors_and_settings(chain)))
     values = (
         dice.sample([0.0, 0.5, 1.0, 1.7], 2)
         if parameter.is_factor
         else usual_values(parameter, chain, None)[:3]
     )
-    if parameter.is_factor and dice.random() < 0.4:
+    if parameters.items_for(parameter.what, chain) and dice.random() < 0.4:
         parameter = parameter._replace(item=dice.choice(chain.names("items")))
     best = explored("sweep", chain, [WhatIf.of(parameter, value) for value in values], settings)
     assert [run.what_if.value for run in best.what_ifs] == values

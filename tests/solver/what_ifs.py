@@ -5,9 +5,16 @@ import threading
 from api.jobs import Job
 from api.recording import Recorder
 from api.studies import KINDS
+from domain.comparisons.parameters import variables_of
+from domain.data.kinds import FACTOR_PLACES
 from domain.results.run import SolveSettings
+from domain.results.what_if import NUMBER_SETTINGS
 
 EXACT = SolveSettings(gap=1e-7, workers=1)
+
+
+def factors_and_settings(chain):
+    return [what for what in variables_of(chain) if what in (*FACTOR_PLACES, *NUMBER_SETTINGS)]
 
 
 def explored(name, chain, what_ifs=(), settings=EXACT, about=None, stop=None, on_run=None):

@@ -21,11 +21,11 @@ class SweepForm(QWidget):
         super().__init__()
         self._best: Run | None = None
         self._offered: list[Parameter] = []
-        self.what = ChoiceBox("What to vary", 12)
+        self.what = ChoiceBox("What to vary", 16)
         self.item, self.place = ChoiceBox("Item", 7), ChoiceBox("Place", 8)
         self.values = named(QLineEdit(), "Values")
         self.values.setToolTip("With semicolons between them. For a factor, +20% is 1.2.")
-        self.values.setMinimumWidth(200)
+        self.values.setMinimumWidth(320)
         self.values.returnPressed.connect(self.submitted)
         self.what.activated.connect(self._follow_what)
         self.button = button("Sweep", self.submitted.emit, "play", "primary")

@@ -64,9 +64,8 @@ class SweepsTab(WhatIfTab):
         )
         cards = split_row(self._intro, self._picture, self._figures, shares=(1, 1, 1))
         clicks = self.overview_button, self.count_button, self.service_button, self.carbon_button
-        self.set_content(
-            column(row(*clicks, STRETCH, self.form), self.refusal, Grow(cards), spacing=10)
-        )
+        controls = row(*clicks, STRETCH), row(self.form, STRETCH)
+        self.set_content(column(*controls, self.refusal, Grow(cards), spacing=10))
 
     def show_answers(self, best: Run) -> None:
         self.form.offer(best)

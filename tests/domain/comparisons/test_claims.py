@@ -60,7 +60,7 @@ def assert_holds(claimed, truth, size):
 def test_with_a_loose_gap_every_claimed_range_holds_the_true_difference(seed):
     dice, chain = random.Random(seed), (random_network if seed % 2 else random_chain)(seed)
     loose = SolveSettings(gap=dice.choice([0.05, 0.3, 2.0]), workers=1)
-    parameter = Parameter(dice.choice(parameters.variables_of(chain)))
+    parameter = Parameter(dice.choice(factors_and_settings(chain)))
     usual = usual_values(parameter, chain, None)
     asked = [WhatIf.of(parameter, value) for value in dice.sample(usual, min(len(usual), 2))]
     best = explored("alternatives", chain, settings=loose)

@@ -21,6 +21,17 @@ def test_an_unknown_example_names_those_there_are():
         build("bike")
 
 
+@pytest.mark.slow
+def test_the_global_makers_design_for_the_average_has_no_answer_to_the_tariff():
+    chain = build("global")
+    run = analyze(chain, SolveSettings(workers=1, gap=1e-3))
+    verify(chain, run)
+    found = run.analysis
+    assert "Monterrey" in run.design.plants and "Monterrey" not in found.ev_design.plants
+    assert found.vss.value > 0.05 * run.expected_cost
+    assert {"Sea", "Air", "Road"} == set(run.emission_parts.by_mode) and run.limits[0].binds
+
+
 def test_the_workshop_gives_the_figures_worked_out_by_hand():
     chain = build("tiny")
     run = analyze(chain, SolveSettings(workers=1))

@@ -12,6 +12,7 @@ from gui.solving.runner import runner_for
 from reporting.formats import SECTIONS
 from solver.chains import solve
 from storage.api import load, save
+from tests.domain.comparisons.corridor import SERVICE, corridor
 from tests.domain.workshop_runs import CHAIN
 from tests.gui.results.test_page import tab
 from tests.gui.solving.driving import opened, settle, wait_for_solver
@@ -142,3 +143,20 @@ def test_results_follow_the_variant_and_coordinates_outdate_nothing(qtbot, solve
     document.edit("Move", CHAIN.with_cell("plants", 0, "latitude", 1.0))
     settle()
     assert document.run is document.runs[0] and not page.stale.isVisible()
+
+
+@pytest.mark.slow
+def test_one_click_draws_the_carbon_curve_and_one_prices_the_limits(qtbot, solved):
+    _, plain = results(qtbot, solved)
+    sweeps = tab(plain, "What if")
+    assert sweeps.carbon_button.isHidden() and sweeps.service_button.isHidden()
+    document, page = results(qtbot, solve(corridor(limits=[SERVICE]), EXACT))
+    decision = tab(page, "Decision")
+    decision.drop_limits.button.click()
+    wait_for_solver(qtbot, document)
+    wait_until(lambda: decision.indicators.limit_rows.texts()[0][-1] == "60 EUR")
+    assert decision.drop_limits.button.isHidden()
+    sweeps = tab(page, "What if")
+    sweeps.carbon_button.click()
+    wait_for_solver(qtbot, document)
+    assert sweeps.which.currentText() == "CO₂ cap" and len(sweeps.table.texts()) > 2
