@@ -64,8 +64,8 @@ def _tighten(series: Series, best: Run, asked: Sequence[WhatIf]) -> None:
 
 def _values(series: Series, best: Run, parameter: Parameter) -> list[float]:
     if parameter.what == SERVICE:
-        reached = _standing(series, best, WhatIf(parameter, 1e-9))
-        return usual.service_targets(reached.least_share or 0.0) if reached else []
+        reached = _standing(series, best, WhatIf(parameter, 1e-9))  # None if it reaches nobody
+        return usual.service_targets((reached and reached.least_share) or 0.0)
     if parameter.what == EMISSIONS:
         loose = 2 * max((each.emissions for each in best.scenarios), default=0.0) + 1
         reached = _standing(series, best, WhatIf(parameter, loose))

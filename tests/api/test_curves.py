@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from api.chains import save
 from api.project import open as open_project
 from api.studies.alternatives import alternatives
 from api.studies.limits import limits
@@ -17,7 +18,6 @@ from domain.data.problems import InputError
 from reporting.charts.curves import stacked_costs
 from reporting.tables.curves import curve_table
 from solver.what_ifs import limits as dropping
-from storage.api import save
 from tests.domain.comparisons.corridor import SERVICE, corridor
 from tests.domain.workshop_runs import CHAIN
 from tests.solver.what_ifs import explored

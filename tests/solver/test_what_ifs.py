@@ -213,7 +213,7 @@ def test_a_worker_passes_on_each_what_if_with_its_accounts_and_no_plan():
         ("demand", "Stol", None, "Did you mean Stool?"),
         ("demand", None, "North", "North is not a market"),
         ("max_plants", "Stool", None, "is a setting"),
-        ("currency", None, None, "not something that can be varied"),
+        ("distance_unit", None, None, "not something that can be varied"),
     ],
 )
 def test_what_cannot_be_varied_is_refused(what, item, place, message):

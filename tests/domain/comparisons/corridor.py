@@ -22,7 +22,7 @@ def corridor(limits=(), price=None, **settings):
             each | {"capacity": 50.0} for each in [{"plant": "Works", "level": 1}, *levels]
         ],
         markets=[{"market": "A", "country": "Aland"}, {"market": "B", "country": "Beland"}],
-        items=[{"item": "Box", "kind": "product", "family": "Packaging"}],
+        items=[{"item": "Box", "kind": "product", "family": "Packaging", "weight": 1.0}],
         sources=[{"item": "Box", "site": "Works"}],
         modes=[
             {"mode": "Road", "distance_cost": 0.01, "emissions": 1.0},

@@ -21,7 +21,7 @@ from reporting.tables.side_by_side import overview_table, variants_title
 from reporting.terminal.run_lines import run_lines
 from solver.chains import solve
 from solver.measures.estimates import wait_and_see
-from tests.solver.what_ifs import EXACT, explored
+from tests.solver.what_ifs import EXACT, explored, factors_and_settings
 from tests.support import random_chain, reference_optimum, seeds
 from tests.support.random_networks import random_network
 
