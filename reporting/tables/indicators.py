@@ -10,7 +10,7 @@ from domain.results.aim import Aim
 from domain.results.rules_in_use import counts_emissions, looks_beyond_money
 from domain.results.run import Run
 from domain.results.service import targets
-from domain.wording import NO_VALUE, money, upper_first
+from domain.wording import NO_VALUE, count, money, upper_first
 from reporting.tables.limits import limits_ledger
 from reporting.tables.table import (
     ColumnKind,
@@ -77,6 +77,8 @@ def indicators_table(named: Mapping[str, Run]) -> ResultTable:
     for key, name in [*names.items()][:_MOST_LIMITS]:
         cells = (own[key].in_short if key in own else NO_VALUE for own in standings)
         rows.append((f"Limit: {name}", *cells, *([""] if has_change else [])))
+    if (more := len(names) - _MOST_LIMITS) > 0:
+        rows.append((f"And {count(more, 'more limit')}", *[""] * (len(rows[0]) - 1)))
     titles = [*named, *(["Change"] if has_change else [])]
     return ResultTable([ResultColumn(""), *(ResultColumn(t, "figure") for t in titles)], rows)
 
