@@ -21,6 +21,7 @@ def stock_problems(chain: Chain) -> Iterator[Problem]:
                 Place("plants", row, "stock_volume"),
                 f"{shown(site['plant'])} has a stock_value, but no stock_volume that it goes with.",
                 "Type the capacity that the site uses in a period when it keeps that stock.",
+                "error" if rate else "warning",  # with no rate, the stock has no cost to get wrong
             )
         elif site["stock_value"]:
             pooled.append(row)

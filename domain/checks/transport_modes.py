@@ -17,12 +17,12 @@ _WITH_SHIPMENTS = (*_ROUTES, "modes")
 
 def shipment_problems(chain: Chain) -> Iterator[Problem]:
     for table in _WITH_SHIPMENTS:
-        for row, speed in enumerate(chain.column(table, "speed")):
-            if speed == 0:
-                remedy = "Type the distance covered in a day, or leave it blank."
-                yield Problem(
-                    Place(table, row, "speed"), "At a speed of 0, nothing arrives.", remedy
-                )
+        if rows := [row for row, speed in enumerate(chain.column(table, "speed")) if speed == 0]:
+            yield summarised(
+                cells_of(table, rows, "speed"),
+                "A speed of 0 is taken for none, so the distance adds no days.",
+                "Type the distance covered in a day, or leave it blank.",
+            )
     for row, circuity in enumerate(chain.column("modes", "circuity")):
         if is_number(circuity) and 0 <= circuity < 1:
             yield warning(

@@ -34,6 +34,17 @@ def uses_distances(chain: Chain, table: str) -> bool:
     return has_reach or has_zones or is_limited or routes_have(chain, table, *BY_DISTANCE)
 
 
+def only_reported(chain: Chain) -> list[str]:
+    """The figures by distance that results show, but that no cost or limit depends on."""
+    limits = list(chain.records("limits"))
+    is_used = {
+        "speed": chain.setting("carrying_rate") or any(fold(e["within_days"]) for e in limits),
+        "emissions": chain.setting("carbon_price")
+        or any(fold(each["measure"]) == "emissions" for each in limits),
+    }
+    return [column for column, used in is_used.items() if not used]
+
+
 def uses_weights(chain: Chain) -> bool:
     return "yes" in map(fold, chain.column("limits", "by_weight")) or any(
         routes_have(chain, table, "distance_cost", "emissions", *TRIP_COSTS)

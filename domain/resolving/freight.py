@@ -99,15 +99,16 @@ class Freight:
             return as_figures(0.0, self.distance.shape)
         return self._by_weight_and_distance("emissions")
 
-    def lacks_distance(self) -> Array:
-        """Marks the routes that have a figure by distance, but no distance."""
+    def lacks_distance(self, *columns: str) -> Array:
+        """Marks the routes that have one of these figures, or zones on a card, but no distance."""
         figures, lacking = self._figures, np.zeros(self.distance.shape[1], dtype=bool)
-        if not (figures.has(*BY_DISTANCE) or self._modes.cards):
+        if not (figures.has(*columns) or self._modes.cards):
             return lacking
         unknown = derive(np.logical_and, derive(np.isnan, self.distance), self._matched.exists)
         if not unknown.any():
             return lacking
-        for column, blank in BY_DISTANCE.items():
+        for column in columns:
+            blank = BY_DISTANCE[column]
             is_given = derive(np.not_equal, figures.of(column, blank), blank)
             lacking |= derive(np.logical_and, unknown, is_given).ever()
         zoned = [mode for mode, card in self._modes.cards.items() if card[0].up_to_distance < inf]

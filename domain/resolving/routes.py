@@ -1,6 +1,7 @@
 """Which lanes and deliveries exist, and what they cost."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from math import nan
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from domain.data.kinds import DELIVERY, LANE, RouteKind
 from domain.data.problems import Problem, capped
-from domain.data.route_uses import has_rows, uses_distances
+from domain.data.route_uses import BY_DISTANCE, has_rows, only_reported, uses_distances
 from domain.resolving.candidates import (
     Candidates,
     Found,
@@ -42,6 +43,7 @@ from domain.resolving.surcharges import with_surcharges
 from domain.results.accounts import accounts_on
 
 DAYS_A_YEAR = 365
+_AS_IF_NO_DISTANCE = "The days and emissions of its routes are shown as for a distance of 0."
 
 
 class _Listed(NamedTuple):
@@ -74,13 +76,19 @@ class Routes:
         self._plant_of = np.array([-1 if s.plant is None else s.plant for s in sources], dtype=int)
         self._item_of = np.array([source.item for source in sources], dtype=np.int32)
         self._without_coordinates: set[Site] = set()
+        self._better_with_coordinates: set[Site] = set()  # only days or emissions need them
         self._problems: list[Problem] = []
         self.mode_names = self._modes.names  # complete once the lanes and channels are listed
 
     @property
     def problems(self) -> list[Problem]:
         missing = missing_coordinates(self._chain, self._without_coordinates)
-        return [*capped(missing), *capped(dict.fromkeys(self._problems))]
+        wished = self._better_with_coordinates - self._without_coordinates
+        doubts = (
+            replace(each, severity="warning", message=f"{each.message} {_AS_IF_NO_DISTANCE}")
+            for each in missing_coordinates(self._chain, wished)
+        )
+        return [*capped(missing), *capped(doubts), *capped(dict.fromkeys(self._problems))]
 
     def possible_lanes(self, bom: Sequence[Requirement]) -> FoundByMode:
         """For each mode: each source, with the plants that a lane may lead to."""
@@ -226,12 +234,14 @@ class Routes:
         return figures.distances(measured, uses_distances(self._chain, listed.kind.table))
 
     def _note_problems(self, listed: _Listed, freight: Freight) -> None:
-        lacking = freight.lacks_distance()
-        for sites, numbers in (
-            (listed.candidates.origins, listed.sources),
-            (listed.candidates.ends, listed.ends),
+        shown = only_reported(self._chain)
+        for found, needs in (
+            (self._without_coordinates, [each for each in BY_DISTANCE if each not in shown]),
+            (self._better_with_coordinates, shown),
         ):
-            self._without_coordinates.update(sites[at] for at in np.unique(numbers[lacking]))
+            lacking, candidates = freight.lacks_distance(*needs), listed.candidates
+            found.update(candidates.origins[at] for at in np.unique(listed.sources[lacking]))
+            found.update(candidates.ends[at] for at in np.unique(listed.ends[lacking]))
         self._problems += freight.missing_loads()
 
     def _mode_fact(self, listed: _Listed, like: Figures) -> dict[str, Figures]:

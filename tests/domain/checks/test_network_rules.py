@@ -2,9 +2,10 @@
 
 import pytest
 
-from domain.checks import check, checked
+from domain.checks import check
 from domain.checks.exploits import exploits
 from domain.checks.unmet_demand import find_causes
+from domain.resolving.resolve import resolve
 from domain.results.run import SolveSettings
 from solver.api import solve
 from tests.domain.border import ABROAD, TWO_MODES, VALUED, found, limited, told
@@ -51,18 +52,16 @@ def with_second_item(chain):
     return adding(chain, "demand", {"product": "Bag", "quantity": 1.0})
 
 
+EMITTING = mode(NOWHERE.with_cell("items", 0, "weight", 1.0), emissions=0.1)
 # By the table, row and column of the message, and some of its words.
 ERRORS = {
     "modes 1 load|has a trip_cost": mode(trip_cost=9.0),
     "modes 1 load|has a min_charge": mode(min_charge=9.0, load=0.0),
     "lanes 1 load|trip_distance_cost": VALUED.with_cell("lanes", 0, "trip_distance_cost", 1.0),
     "modes 2 load|has a rate card": rail_card(None),
-    "modes 1 speed|nothing arrives": mode(speed=0.0),
     "duties 1 rate|value of Box": duty(ABROAD, rate=0.1),
-    "markets 1 latitude|needed for a distance": mode(
-        NOWHERE.with_cell("items", 0, "weight", 1.0), emissions=0.1
-    ),
-    "markets 1 latitude|Town has no": mode(NOWHERE, speed=500.0),
+    "markets 1 latitude|needed for a distance": EMITTING.with_setting("carbon_price", 50.0),
+    "markets 1 latitude|Town has no": limited(EMITTING, measure="emissions", max=99),
     "plants 2 stock_volume|Near has a stock_value": stocked(CARRYING, 50.0, None),
     "factors 1 item|whole site": factor("capacity", 0.9, item="Box"),
     "limits 1 min_share|95% is 0.95": limited(VALUED, **SERVICE, min_share=95.0),
@@ -94,6 +93,10 @@ ERRORS = {
     ),
 }
 WARNINGS = {
+    "modes 1 speed|adds no days": mode(speed=0.0),
+    "markets 1 latitude|as for a distance of 0": EMITTING,
+    "markets 1 latitude|The days": mode(NOWHERE, speed=500.0),
+    "plants 2 stock_volume|Near has a stock_value": stocked(VALUED, 50.0, None),
     "modes 2 mode|no row of lanes or deliveries": lane_by("Road"),
     "modes 2 mode|out of reach": TWO_MODES.with_cell("modes", 1, "max_distance", 5.0),
     "rate_cards 1 up_to_distance|No route uses Rail": rail_card(9.0, up_to_weight=5.0),
@@ -208,7 +211,8 @@ def test_a_market_beyond_a_modes_reach_or_card_names_the_cell():
     assert "by Road, beyond the reach of 50 km" in first.message
     assert first.related == (("modes", 0, "max_distance"),)
     card = {"mode": "Road", "weight_cost": 1.0, "up_to_weight": 5.0}
-    assert "no price for a load of 9" in told(having(mode(load=9.0), "rate_cards", card))
+    chain = mode(load=9.0).with_cell("lanes", 0, "load", 5.0)
+    assert "no price for a load of 9" in told(having(chain, "rate_cards", card))
 
 
 @pytest.mark.parametrize("seed", seeds(6, 400))
@@ -217,11 +221,11 @@ def test_a_proof_that_a_limit_cannot_hold_is_never_wrong(seed):
     chain = random_ruled_network(seed).with_rows("limits", ())
     side = [
         {"measure": "deliveries", "min_share": 1.0, "for_each": "destination"},
-        {"measure": "plants", "min": sum(not p.is_depot for p in checked(chain).plants)},
+        {"measure": "plants", "min": sum(not p.is_depot for p in resolve(chain)[0].plants)},
         {"measure": "supply", "min": 40.0 * (1 + seed % 7), "for_each": "item"},
     ][seed % 3]
     chain = limited(chain, **side)
-    assert not find_causes(chain, checked(chain)) or reference_optimum(chain) is None
+    assert not find_causes(chain, resolve(chain)[0]) or reference_optimum(chain) is None
 
 
 def detours(chain):
