@@ -155,7 +155,7 @@ def added_up(terms: Terms, flows: Floats, count: int, scenarios: slice = slice(N
     totals = np.zeros((len(flows), count, periods))
     for at, (total, own) in enumerate(zip(totals, flows, strict=True)):
         added = own[terms.things] * amounts[at % len(amounts)]
-        total.flat = np.bincount(cells, added.ravel(), total.size)
+        total.flat[:] = np.bincount(cells, added.ravel(), total.size)
     return totals
 
 

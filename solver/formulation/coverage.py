@@ -80,7 +80,7 @@ class Coverage:
     def allows(self, upper: Floats) -> bool:
         """Whether the minimums could be met if every site that these bounds allow were open."""
         may_open = np.append(np.append(upper, 0)[self._openings] > 0, True)
-        covered = (need.shares.times(need.zones[:, may_open].any(axis=1)) for need in self.needs)
+        covered = (need.shares.times(1.0 * (need.zones @ may_open)) for need in self.needs)
         return all(each.min() >= 1 - _ROUNDING for each in covered)
 
     def program(

@@ -23,7 +23,7 @@ def penalties(model: Model, plans: Floats) -> Floats:
     rates = np.repeat([each.penalty for each in data.limits], np.diff(first_totals(data)))
     found = np.zeros((len(plans), len(rates), len(data.periods)))
     totals, periods = labels.things[columns], labels.periods[columns]
-    np.add.at(found, (slice(None), totals, periods), plans[:, columns] * rates[totals])
+    np.add.at(found.transpose(1, 2, 0), (totals, periods), (plans[:, columns] * rates[totals]).T)
     return found
 
 

@@ -76,7 +76,7 @@ def classify(study: Study, room: Floats) -> tuple[Classes, Indices]:
     parts = np.moveaxis(losses, 1, 0), np.moveaxis(amounts, 2, 0), totals.T, floors
     traits = np.hstack([each.reshape(len(routes), each[:1].size) for each in parts])
     _, firsts, numbers = np.unique(traits, axis=0, return_index=True, return_inverse=True)
-    class_of = np.zeros(len(study.source_of), dtype=np.int32)
+    class_of = np.zeros(len(study.source_of), dtype=np.intp)
     class_of[routes] = 1 + numbers.ravel()
 
     def after_nothing(values: np.ndarray, axis: int, blank: float = 0) -> np.ndarray:

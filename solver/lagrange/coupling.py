@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.lagrange.relaxation import Relaxation
 from solver.lagrange.study import add_lines, inverse
-from solver.program.two_stage import Floats, Mask
+from solver.program.two_stage import Floats
 
 
 class Coupling:
@@ -33,14 +33,17 @@ class Coupling:
         )
         return float(by_row @ self._shares)
 
-    def correct(self, excess: Floats, is_free: Mask) -> None:
-        """Take out of the limits' excess what comes only from selling too much or too little."""
+    def correct(self, excess: Floats, is_free: Floats) -> None:
+        """Take out of the limits' excess what comes only from selling too much or too little.
+
+        `is_free` is 1 for each price that is above its floor, and else 0.
+        """
         parts, free = self._whole.parts(excess), self._whole.parts(is_free)
         oversold = (parts.demands * free.demands).sum(axis=0)
         oversold += np.tensordot(parts.markets * free.markets, self._by_market, 1)
         parts.limits[self._rows] -= self._per_unit * oversold[self._periods]
 
-    def follow(self, prices: Floats, before: Floats, is_free: Mask) -> None:
+    def follow(self, prices: Floats, before: Floats, is_free: Floats) -> None:
         """Move the demands' prices by the average bonus that the limits' prices have added."""
         parts, free = self._whole.parts(prices), self._whole.parts(is_free)
         rises = (parts.limits - self._whole.parts(before).limits)[self._rows] * self._per_unit

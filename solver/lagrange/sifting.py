@@ -96,6 +96,7 @@ class SiftedLp:
         self._rows = np.zeros(0, dtype=np.intp)  # the demand of each added row
         self._demand_of, self._way_of = np.zeros((2, 0), dtype=np.intp)  # of each added column
         self._lp: HighsLp | None = None
+        self._opening = self._matrix = Matrix.from_dense(np.zeros((0, 0)))  # at first, and now
 
     def load(self, upstream: LinearProgram, scenario: int, check: Check) -> bool:
         """Turn to a scenario. Return False if some demand that must be met has no way at all."""

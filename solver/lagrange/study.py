@@ -161,7 +161,7 @@ class Study:
 
     @cached_property
     def _mode_counts(self) -> Indices:
-        counts = np.ones(len(self.source_of), dtype=np.int16)
+        counts = np.ones(len(self.source_of), dtype=np.intp)
         counts[self.routes] = np.diff(self.routes, append=len(counts))
         return counts
 
