@@ -43,6 +43,9 @@ def _nothing_fits(chain: Chain, data: ResolvedChain, limit: Limit) -> Problem:
     """Blame the first key that, left out with those before it, lets the limit count something."""
     cells = next(record for at, record in enumerate(chain.records("limits")) if at == limit.row)
     noun, opening = _NOUNS[limit.measure], f"{shown(limit.name)} counts nothing"
+    if limit.by_weight and _counts_any(data, replace(limit, by_weight=False)):
+        place = Place("limits", limit.row, "by_weight")
+        return Problem(place, f"{opening}: its items weigh 0.", "Type their weights in items.")
     for column, field in _MASKS.items():
         if (mask := getattr(limit, field)).all() or cells[column] is None:
             continue
@@ -55,9 +58,6 @@ def _nothing_fits(chain: Chain, data: ResolvedChain, limit: Limit) -> Problem:
                 remedy = f"A route has a mode only by a row of {limit.measure}, so add one."
             message = f"{opening}: no {noun} fits it with {shown(cells[column])} as the {column}."
             return Problem(Place("limits", limit.row, column), message, remedy)
-    if limit.by_weight and _counts_any(data, replace(limit, by_weight=False)):
-        place = Place("limits", limit.row, "by_weight")
-        return Problem(place, f"{opening}: its items weigh 0.", "Type their weights in items.")
     remedy = "Choose another measure, or delete the row."
     if limit.measure == "emissions":
         remedy = "Type emissions in sources, capacity_levels or modes, or delete the row."

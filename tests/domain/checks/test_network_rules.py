@@ -85,6 +85,13 @@ ERRORS = {
     "limits 1 mode|only by a row of deliveries": limited(
         mode(ABROAD).with_rows("deliveries", ()), measure="deliveries", mode="Road", max=1
     ),
+    "limits 1 by_weight|weigh 0": limited(
+        with_second_item(VALUED.with_cell("items", 0, "weight", 0.0)),
+        measure="lanes",
+        item="Box",
+        by_weight="yes",
+        max=9,
+    ),
     "limits 1 measure|with emissions": limited(VALUED, measure="emissions", max=1),
     "limits 1 within|that short": limited(VALUED, measure="deliveries", within=5.0, max=1),
     "limits 1 within|Near to Town is not known": limited(NOWHERE, **SERVICE, min_share=0.5),
