@@ -33,20 +33,23 @@ class Groups:
         universe = self.universe[sort]
         if cell is None:
             return set(universe.values()) or {None}  # the one mode that has no name
-        things = {(table, cell) for table in self._tables} & universe.keys()
-        if means_both or not things:
+        things = {(table, cell) for table in self._tables}
+        if means_both or not self._is_name(cell, sort):
             things |= self._held(cell, set())
         return {universe[thing] for thing in things if thing in universe}
 
-    def size(self, cell):
-        """Of a whole group, with the members that a column skips. A name's is 0."""
-        return len(self._held(cell, set()))
+    def size(self, cell, sort, means_both=False):
+        """All that a group holds, whatever the column skips, and how deep it is. 0 for a name."""
+        if self._is_name(cell, sort) and not means_both:
+            return 0, 0
+        return len(self._held(cell, set())), self._depth(cell)
 
-    def depth(self, cell):
-        """Greater for a group than for one that it lists."""
-        return max(
-            (1 + self.depth(each) for each in self.inner.get(cell, set()) - {cell}), default=0
-        )
+    def _is_name(self, cell, sort):
+        return any((table, cell) in self.universe[sort] for table in self._tables)
+
+    def _depth(self, group):
+        inner = self.inner.get(group, set()) - {group}
+        return max((1 + self._depth(each) for each in inner), default=0)
 
     def _held(self, group, seen):
         seen.add(group)

@@ -32,18 +32,22 @@ def features_of(seed):
 
 
 def random_ruled_network(seed):
-    """Always passes the checks. Those of odd seeds have some sites that stand today."""
+    """Always passes the checks. Those of odd seeds have some sites that stand today.
+
+    In every third, a country has the name of a market.
+    """
     chain = (random_study if seed % 2 else random_network)(seed)
-    return with_rules(chain, seed, features_of(seed))
+    namesake = chain.names("markets")[-1:] if seed % 3 == 1 else []
+    return with_rules(chain, seed, features_of(seed), (*namesake, *COUNTRIES)[:3])
 
 
-def with_rules(chain, seed, features=FEATURES):
+def with_rules(chain, seed, features=FEATURES, countries=COUNTRIES):
     """The chain with some of `FEATURES`. It may have any size, and should have none of them yet.
 
     Places gain countries and items families whatever is chosen, which alone changes no optimum.
     """
     assert set(features) <= set(FEATURES), features
-    draw = _RuleDraw(chain, seed)
+    draw = _RuleDraw(chain, seed, countries)
     for name in (name for name in FEATURES if name in features):
         draw.seed(f"{name} {seed}")  # so that leaving a feature out changes the others little
         if name in MEASURES:
@@ -54,7 +58,7 @@ def with_rules(chain, seed, features=FEATURES):
 
 
 class _RuleDraw(random.Random):
-    def __init__(self, chain, seed):
+    def __init__(self, chain, seed, countries):
         super().__init__(f"rules {seed}")
         self.tables, old = chain.tables(), Tables(chain)
         self.items, self.sold = chain.names("items"), sorted(set(chain.column("demand", "product")))
@@ -67,7 +71,7 @@ class _RuleDraw(random.Random):
         # What it costs to carry a unit, roughly. Every amount of money is drawn as a multiple.
         rates = [row["distance_cost"] or 0 for row in self.tables["deliveries"]]
         self.money = max(1, 300 * median(rates or [0]))
-        self.add_memberships()
+        self.add_memberships(countries)
         self.groups = Tables(self.chain()).groups
 
     def chain(self):
@@ -94,9 +98,9 @@ class _RuleDraw(random.Random):
     def places(self):
         return [row for table in ("plants", "vendors", "markets") for row in self.tables[table]]
 
-    def add_memberships(self):
+    def add_memberships(self, countries):
         for number, row in enumerate(self.places()):
-            row["country"] = self.either(0.9, *COUNTRIES)
+            row["country"] = self.either(0.9, *countries)
             row["region"] = self.either(0.5 * bool(row["country"]), f"North {row['country']}")
             row["town"], row["postcode"] = (
                 self.either(0.2, "Marlow"),
@@ -145,11 +149,11 @@ class _RuleDraw(random.Random):
         narrower, wider = [], []
         for key, sort in keys.items():
             cells = [each.get(key) and each[key].lower() for each in (row, other)]
-            ours, theirs = (self.groups.covered(cell, sort) for cell in cells)
+            ours, theirs = (self.groups.covered(cell, sort, table == "duties") for cell in cells)
             if not ours & theirs:
                 return False
             if cells[0] != cells[1]:
-                sizes = [self.groups.size(cell) for cell in cells]  # 0 for a name
+                sizes = [self.groups.size(cell, sort, table == "duties")[0] for cell in cells]
                 narrower.append(all(cells) and (ours < theirs or not sizes[0]))
                 wider.append(all(cells) and (theirs < ours or not sizes[1]))
         return all(narrower) == all(wider)

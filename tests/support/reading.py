@@ -19,6 +19,13 @@ WILDCARD_KEYS = {
     "duties": {"item": "items", "origin": "sites", "destination": "places", **_WHEN},
     "factors": {"item": "items", "place": "places", **_WHEN},
 }
+# What `place` can hold in a row of `factors`, where that is not any place.
+FACTOR_PLACES = {
+    **dict.fromkeys(("demand", "price"), "markets"),
+    **dict.fromkeys(("production_cost", "handling_cost", "running_cost"), "plants"),
+    **dict.fromkeys(("freight", "capacity"), "sites"),
+    "purchase_cost": "vendors",
+}
 COST_FACTORS = {"vendor": "purchase_cost", "plant": "production_cost", "depot": "handling_cost"}
 
 
@@ -29,20 +36,12 @@ def plain(cell):
 class Wildcards:
     """A table whose keys may be blank, or groups."""
 
-    def __init__(self, table, rows, groups):
-        keys, self.rows = WILDCARD_KEYS[table], defaultdict(list)
-        self.covers = {
-            key: {
-                cell: groups.covered(cell, sort, means_both=table == "duties")
-                for cell in dict.fromkeys(row[key] for row in rows)
-            }
-            for key, sort in keys.items()
-        }
-        self.sizes = {
-            cell: (groups.size(cell), groups.depth(cell))
-            for each in self.covers.values()
-            for cell in each
-        }
+    def __init__(self, keys, rows, groups, means_both=False):
+        self.rows, self.covers, self.sizes = defaultdict(list), {}, []
+        for key, sort in keys.items():
+            cells = dict.fromkeys(row[key] for row in rows)
+            self.covers[key] = {cell: groups.covered(cell, sort, means_both) for cell in cells}
+            self.sizes.append({cell: groups.size(cell, sort, means_both) for cell in cells})
         for row in rows:
             self.rows[tuple(row[key] for key in keys)].append(row)
         self.cells = [defaultdict(list) for _ in keys]  # those that cover each name
@@ -61,7 +60,8 @@ class Wildcards:
         """France beats the EU even if all the EU's markets are French."""
         covers = zip(self.covers.values(), key, strict=True)
         covered = sum(len(names[cell]) for names, cell in covers)
-        return key.count(None), covered, *map(sum, zip(*map(self.sizes.get, key), strict=True))
+        members, depths = zip(*map(dict.get, self.sizes, key), strict=True)
+        return key.count(None), covered, sum(members), sum(depths)
 
 
 class Tables:
@@ -98,8 +98,15 @@ class Tables:
             keyed("groups", "group", "member"),
         )
         self.wildcards = {
-            name: Wildcards(name, filled(name), self.groups) for name in WILDCARD_KEYS
+            table: Wildcards(keys, filled(table), self.groups, means_both=table == "duties")
+            for table, keys in WILDCARD_KEYS.items()
+            if table != "factors"
         }
+        factors, self.factors = filled("factors"), {}
+        for subject in {row["applies_to"] for row in factors}:
+            keys = WILDCARD_KEYS["factors"] | {"place": FACTOR_PLACES.get(subject, "places")}
+            rows = [row for row in factors if row["applies_to"] == subject]
+            self.factors[subject] = Wildcards(keys, rows, self.groups)
         self._routes = {}
 
         weights = {name: row["probability"] for name, row in scenarios.items()}
@@ -230,8 +237,8 @@ class Tables:
         return first(self.matching(table, *case), column, otherwise)
 
     def factor(self, applies_to, *case):
-        rows = self.matching("factors", *case)
-        return prod(given(row["factor"], 1) for row in rows if row["applies_to"] == applies_to)
+        rows = self.factors[applies_to].matching(*case) if applies_to in self.factors else ()
+        return prod(given(row["factor"], 1) for row in rows)
 
     def site_factor(self, applies_to, site, when):
         return self.factor(applies_to, None, site, *when)
@@ -270,7 +277,7 @@ class Tables:
 
     def sales_limits(self, item, market, *when):
         rows = self.matching("demand", item, market, *when)
-        factor = self.factor("demand", item, as_market(market), *when)
+        factor = self.factor("demand", item, market, *when)
         in_full = self.is_cost_study and first(rows, "shortage_cost", None) is None
         least = first(rows, "quantity" if in_full else "min_quantity")
         return factor * least, factor * first(rows, "quantity")
@@ -345,6 +352,7 @@ class Tables:
         """None where `prices` allows no sale."""
         if self.is_cost_study:
             return 0
-        rows, case = self.matching("prices", item, site, market, *when), (item, as_market(market))
-        factor = prod(self.factor(each, *case, *when) for each in ("price", "currency"))
+        rows = self.matching("prices", item, site, market, *when)
+        factor = self.factor("price", item, market, *when)
+        factor *= self.factor("currency", item, as_market(market), *when)
         return factor * first(rows, "unit_profit") if rows else None
