@@ -8,6 +8,7 @@ from domain.results.design import Design
 from domain.results.run import ENGINES, METHODS, SolveSettings
 from solver.chains import solve
 from storage.api import load
+from tests.solver.lagrange.studies import small_study
 from tests.solver.test_agreement import assert_solves
 from tests.solver.test_networks import (
     EXACT,
@@ -19,7 +20,7 @@ from tests.solver.test_networks import (
 from tests.solver.test_today import assert_today_agrees
 from tests.support import EXHAUSTIVE, reference_optimum, rescaled, seeds, shared_data, verify
 from tests.support.known_additions import ADDITIONS, read_plainly
-from tests.support.random_rules import random_ruled_network
+from tests.support.random_rules import features_of, random_ruled_network, with_rules
 
 QUICKEST = ("american-steel", "limits-11", "trade-9")
 SLOW = ("scale-9", "limits-12")
@@ -99,3 +100,20 @@ def test_the_unit_of_money_does_not_matter(seed):
     scaled, optimum = rescaled(chain, money=1e6), reference_optimum(chain)
     for method in methods_for(chain):
         assert_solves(scaled, optimum, 1e6, method=method, engine=ENGINES[seed % 2], workers=1)
+
+
+@pytest.mark.parametrize("seed", seeds(0, 100, slow=1))
+def test_the_search_for_many_markets_encloses_the_optimum_under_any_rules(monkeypatch, seed):
+    """It may give way to the matrix, as it does for a user."""
+    monkeypatch.setattr("solver.chains.prices_markets", lambda *_: True)
+    chain, (risk, settings) = (
+        with_rules(small_study(seed), seed, features_of(seed)),
+        settings_for(seed),
+    )
+    optimum = reference_optimum(chain, **risk)
+    run = solve(chain, SolveSettings("bfc", gap=0.01, **settings))
+    assert run.status == ("infeasible" if optimum is None else "optimal")
+    if optimum is not None:
+        rounding = 1e-6 * abs(optimum)
+        assert run.objective - rounding <= optimum <= run.bound + rounding
+        verify(chain, run)

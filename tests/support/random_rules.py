@@ -154,8 +154,8 @@ class _RuleDraw(random.Random):
                 return False
             if cells[0] != cells[1]:
                 sizes = [self.groups.size(cell, sort, table == "duties")[0] for cell in cells]
-                narrower.append(all(cells) and (ours < theirs or not sizes[0]))
-                wider.append(all(cells) and (theirs < ours or not sizes[1]))
+                narrower.append(all(cells) and ours <= theirs and (ours != theirs or not sizes[0]))
+                wider.append(all(cells) and theirs <= ours and (ours != theirs or not sizes[1]))
         return all(narrower) == all(wider)
 
     def route_keys(self, table, probability=0.5):
