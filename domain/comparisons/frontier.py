@@ -34,6 +34,9 @@ def efficient_points(runs: Iterable[Run], level: float | None = None) -> list[Fr
         if run.objective is not None and run.scenarios:
             tail = risk.cvar(run.scenarios, run.settings.cvar_level if level is None else level)
             point = FrontierPoint(risk.mean(run.scenarios), tail, run)
-            if not any(other.dominates(point) for other in kept):
-                kept = [other for other in kept if not point.dominates(other)] + [point]
+            others = [other for other in kept if not point.dominates(other)]
+            # A risk weight can shift how one design's pooled stock is priced. That is no trade.
+            is_repeat = any(run.design and other.run.design == run.design for other in others)
+            if not is_repeat and not any(other.dominates(point) for other in kept):
+                kept = [*others, point]
     return sorted(kept, key=lambda point: -point.mean)

@@ -62,7 +62,8 @@ def parameter_title(parameter: Parameter, chain: Chain) -> str:
     if what == SERVICE and place:
         return f"Target within {exact(float(place))} {chain.distance_unit}"
     of = f" of {item}" if item else ""
-    at = f" {_PREPOSITIONS.get(what, 'at')} {place}" if place else ""
+    usual = "in" if place in groups_of(chain) else "at"
+    at = f" {_PREPOSITIONS.get(what, usual)} {place}" if place else ""
     return TITLES[what] + of + at
 
 

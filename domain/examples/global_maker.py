@@ -78,7 +78,7 @@ PLANTS = {
 DEPOTS = {
     "Riverside": (80_000, 380_000, True),
     "Fort Worth": (60_000, 260_000, False),
-    "Columbus": (85_000, 300_000, True),
+    "Columbus": (115_000, 300_000, True),
     "Savannah": (60_000, 240_000, False),
     "Venlo": (100_000, 340_000, True),
     "Piacenza": (40_000, 250_000, False),

@@ -11,6 +11,7 @@ from api.studies.alternatives import alternatives
 from api.studies.limits import limits
 from api.studies.sweep import sweep
 from domain.comparisons.curves import curve_of
+from domain.comparisons.frontier import efficient
 from domain.comparisons.limit_savings import LimitSaving, limit_savings, summary
 from domain.comparisons.parameters import overview, variables_of
 from domain.comparisons.sweeps import sweeps_of
@@ -195,3 +196,15 @@ def test_each_saving_agrees_with_the_reference(seed):
         freed = reference_optimum(chain.with_rows("limits", rows[:at] + rows[at + 1 :]))
         found = saving.run.objective if saving.run else optimum
         assert found == (None if freed is None else pytest.approx(freed, rel=1e-5, abs=0.05))
+
+
+def test_the_frontier_lists_a_design_once():
+    run = explored("limits", corridor([SERVICE]))
+
+    def priced(*profits):
+        results = (replace(run.scenarios[0], probability=0.5, profit=each) for each in profits)
+        return replace(run, scenarios=tuple(results))
+
+    bold, safe = priced(-100, -200), priced(-102, -199)
+    assert efficient([bold, safe]) == (bold,)
+    assert len(efficient([bold, replace(safe, design=run.what_ifs[0].design)])) == 2
