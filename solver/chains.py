@@ -236,9 +236,8 @@ def cost(
             pricing = PricedSolve(chain, settings, on_progress, stop)
             if (run := pricing.cost(data, design)) and not pricing.gave_way:
                 return replace(run, kind="evaluate")
-        has_tangents = _has_tangents(data, design)
-        is_tight = has_tangents or (_leaves_choices_open(data, design) and settings.method == "bfc")
-        own = _with_others_closed(data, design) if has_tangents else data
+        is_tight = _leaves_choices_open(data, design) and settings.method == "bfc"
+        own = _with_others_closed(data, design) if len(tangents_of(data).plants) else data
         model = formulate(own, "tight" if is_tight else "bounded", clock.patient())
     except Interrupted as interruption:
         return Run(interruption.status, chain, settings, kind="evaluate")
@@ -262,11 +261,6 @@ def cost(
     return replace(
         run_of(outcome, read, chain, settings, clock), kind="evaluate", fails_in=fails_in
     )
-
-
-def _has_tangents(data: ResolvedChain, design: Design) -> bool:
-    opened = set(map(fold, design.plants))
-    return any(fold(data.plants[plant].name) in opened for plant in tangents_of(data).plants)
 
 
 def _with_others_closed(data: ResolvedChain, design: Design) -> ResolvedChain:

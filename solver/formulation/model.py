@@ -77,13 +77,13 @@ def formulate(
     if strength != "plain":
         strategy.tie_sources_to_items(first, data, x)
         operation.charge_separately(op, np.flatnonzero(is_outsize))
+        tie_surcharges_to_sales(op)
     if strength == "tight":
         strategy.require_assignments(first, data, x)
         strategy.require_items(first, data, x)
         operation.tie_sales_to_sources(op)
         operation.tie_sales_to_capacity(op)
         choose_among_modes(op)
-        tie_surcharges_to_sales(op)
 
     program = TwoStageProgram(
         first.program().map(itemgetter(0)),  # the first stage has no scenario axis

@@ -1,6 +1,7 @@
-"""Puts each site on the tangent that is cheapest for given plans. This takes no search."""
+"""Charges given plans no more than their flows call for. This takes no search."""
 
 from functools import partial
+from math import inf
 
 import numpy as np
 
@@ -14,11 +15,38 @@ from solver.program.two_stage import Floats, Indices
 from solver.search.state import Reprice
 
 _ROUNDING = 1e-12  # of the objective
+_NO_ROOM = 1e-6  # of a miss
 
 
 def repricing(model: Model) -> Reprice | None:
     """The step for a search of this model, if it has anything to do."""
-    return partial(on_cheapest_tangents, model) if _has_surcharges(model) else None
+    has_penalties = len(model.second_columns.of("missed"))
+    return partial(_repriced, model) if has_penalties or _has_surcharges(model) else None
+
+
+def _repriced(
+    model: Model, chosen: Floats, plans: Floats, objective: Objective, profits: Floats
+) -> tuple[Floats, Floats]:
+    plans = _with_least_misses(model, chosen, plans)
+    return on_cheapest_tangents(model, chosen, plans, objective, profits)
+
+
+def _with_least_misses(model: Model, chosen: Floats, plans: Floats) -> Floats:
+    """A plan that was made for a design with one more site may still pay that site's penalty."""
+    missed, program = model.second_columns.of("missed"), model.program
+    if not plans[:, missed].any():
+        return plans
+    matrix, plans = program.second.matrix, plans.copy()
+    entries = np.isin(matrix.columns, missed)
+    rows, columns = matrix.rows[entries], matrix.columns[entries]
+    for scenario in np.flatnonzero(plans[:, missed].any(axis=1)).tolist():
+        (stage, link), plan = program.recourse(scenario), plans[scenario]
+        room = np.full(len(plan), inf)
+        slack = stage.row_upper - stage.matrix.times(plan) - link.times(chosen)
+        np.minimum.at(room, columns, slack[rows])
+        is_loose = room[missed] > _NO_ROOM * plan[missed]
+        plan[missed] = (plan[missed] - np.where(is_loose, room[missed], 0.0)).clip(0)
+    return plans
 
 
 def _has_surcharges(model: Model) -> bool:
