@@ -120,8 +120,8 @@ def _guess_relaxed_design(model: Model, search: SearchState) -> Floats | None:
     if _MIN_RELAXED_REDUCTION * len(coarse.scenarios) * _width(coarse) > size:
         return None
     copy = formulate(coarse, "tight", search.check)
-    tangents = (tangents_of(each.data).plants for each in (copy, model))
-    if copy.decisions.assignments != model.decisions.assignments or not np.array_equal(*tangents):
+    has_same_tangents = np.array_equal(tangents_of(coarse).plants, tangents_of(model.data).plants)
+    if copy.decisions.assignments != model.decisions.assignments or not has_same_tangents:
         return None
     search.cut_engines.add("highs")
     program = scale(tighten(copy.program)).program

@@ -84,7 +84,7 @@ def _narrowed(
     """Return the conflict's scenarios, in its periods and in all, and the tester that finds it."""
     for_design = replace(tester, design_only=True)
     # A number of sites binds the design, in whichever period it holds.
-    counts = (replace(limit, periods=limit.periods.any(keepdims=True)) for limit in whole.limits)
+    counts = (replace(limit, periods=limit.periods.max(keepdims=True)) for limit in whole.limits)
     if for_design.is_infeasible(data := replace(within(whole, [0], 1), limits=tuple(counts))):
         return data, data, for_design
     if not (scenarios := _conflicting_scenarios(whole, tester, suspects)):

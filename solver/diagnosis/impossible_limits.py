@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil, floor, inf, log10
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,7 +57,8 @@ def _nearest(data: ResolvedChain, limit: Limit, tester: FeasibilityTester) -> Ne
     if is_share and row.measure != "deliveries":
         return None
     wanted, sign = getattr(row, name), -1 if "min" in limit.kind else 1
-    soft = replace(row, **dict(IN_LIMITS.values()) | {name: wanted}, penalty=1.0)
+    alone: dict[str, Any] = dict(IN_LIMITS.values()) | {name: asked}
+    soft = replace(row, **alone, penalty=1.0)
     rest = without(data, [limit])
     if not (model := tester.model(replace(rest, limits=(soft, *rest.limits)))):
         return None

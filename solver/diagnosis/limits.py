@@ -65,7 +65,6 @@ IN_LIMITS = {
     "limit_max_share": ("max_share", inf),
 }
 ROUTE_KINDS = "lane", "delivery", "deliveries"
-_OF_ROUTES = "lane_cost", "unit_profit", "delivery_cost"
 _IN_LOOKUPS = {"lane_cost": "lane", "unit_profit": "delivery", "min_stock": "min_stock"}
 # The deletion filter tends to keep what it tries last, and these limits are easiest to understand.
 _DROPPED_LAST = ("max_volume", "capacity")
@@ -82,12 +81,18 @@ def can_be_widened(data: ResolvedChain) -> bool:
 
 def without_costs(data: ResolvedChain) -> ResolvedChain:
     """Set the costs to 0, and leave out the limits that may be missed at a cost."""
+
+    def free(routes: Lookup) -> Lookup:
+        return _zeroed(routes).where(routes.exists)
+
     return replace(
         data,
         unit_cost=_zeroed(data.unit_cost),
         holding_cost=_zeroed(data.holding_cost),
         shortage_cost=_zeroed(data.shortage_cost),
-        **{name: _zeroed(found := getattr(data, name)).where(found.exists) for name in _OF_ROUTES},
+        lane_cost=free(data.lane_cost),
+        unit_profit=free(data.unit_profit),
+        delivery_cost=free(data.delivery_cost),
         levels=tuple(level._replace(cost_change=0.0) for level in data.levels),
         carrying=0 * data.carrying,
         limits=tuple(limit for limit in data.limits if limit.penalty == inf),
@@ -188,10 +193,8 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
         ("max_volume", data.max_volume < inf),
     ):
         yield from (Limit(kind, int(thing)) for thing in np.flatnonzero(binds.any(axis=(0, 2))))
-    for level, is_limited in zip(
-        data.levels, (capacities(data) < inf).any(axis=(0, 2)), strict=True
-    ):
-        if level.level == 1 and is_limited:
+    for level, least in zip(data.levels, capacities(data).min(axis=(0, 2)), strict=True):
+        if level.level == 1 and least < inf:
             yield Limit("capacity", level.plant)
     for scenario, outlet, period in np.argwhere(data.min_demand.values > 0).tolist():
         yield Limit("min_quantity", outlet, scenario, period)

@@ -49,7 +49,7 @@ def tie_surcharges_to_sales(op: Operation) -> None:
         )
         # What is sold from stock uses no capacity in that period.
         row, held = np.nonzero(tangents.plants[own, None] == plant_of)
-        may_hold = op.maxima.stock.any(axis=(0, 2))[held, None]
+        may_hold = op.maxima.stock.max(axis=(0, 2))[held, None] > 0
         stage.entries.add(rows[row, 1:], op.stock[held, :-1], -usage[held, None] * may_hold)
         initial = usage * field(data.sources, "initial_stock")
         stage.link.add(rows[row, 0], op.x.switches[held], -initial[held])

@@ -193,7 +193,7 @@ def _lowest_unit_costs(data: ResolvedChain, without_end: bool) -> Floats:
 
 def _volume_at_changed_costs(data: ResolvedChain) -> Floats:
     """What the limited levels of a site with a cost_change can take. They may pay, if no other."""
-    has_change = _by_plant(data, np.abs(cost_changes(data))).any(axis=(0, 2))
+    has_change = _by_plant(data, np.abs(cost_changes(data))).max(axis=(0, 2)) > 0
     limited = np.nan_to_num(capacities(data), posinf=0.0)
     limited = limited * has_change[field(data.levels, "plant", int), None]
     return np.nan_to_num(_volume_at_full_capacity(data, limited), posinf=0.0)
