@@ -6,7 +6,7 @@ They are folded away until they hold something, on screen and in exported files.
 from operator import itemgetter
 
 from domain.data.chain import Chain
-from domain.data.tables import TABLES, Column, Table
+from domain.data.tables import SETTINGS, TABLES, Column, Table
 
 FOLDED_SINCE = 6  # the format that added them
 
@@ -23,6 +23,13 @@ def folded_columns(table: Table) -> list[Column]:
 def holds_data(chain: Chain, table: Table, column: Column) -> bool:
     rows = chain.rows(table.name)
     return list(map(itemgetter(table.position(column.name)), rows)).count(None) < len(rows)
+
+
+def uses_rules(chain: Chain) -> bool:
+    """Whether a folded table has rows, or a folded setting a value."""
+    has_rows = any(chain.rows(name) for name, table in TABLES.items() if is_folded(table))
+    settings = (chain.setting(key) for key, setting in SETTINGS.items() if is_folded(setting))
+    return has_rows or any(value is not None for value in settings)
 
 
 def exported_columns(chain: Chain, table: Table) -> list[Column]:

@@ -77,13 +77,13 @@ class Question:
         if not isinstance(cell, int | float) or (is_whole and cell % 1):
             raise InputError(f"`{self.keyword}` must be a {column.kind.value}, not “{cell}”.")
         if cell < least or (most is not None and cell > most):
-            low, high, given = (
-                f"{exact(100 * each)}%" if self.is_share else exact(each)
-                for each in (least, most or 0, cell)
-            )
+            low, high, given = map(self._shown, (least, most or 0, cell))
             allowed = f"{low} or more" if most is None else f"from {low} to {high}"
             raise InputError(f"`{self.keyword}` must be {allowed}, not {given}.")
         return cell
+
+    def _shown(self, figure: float) -> str:
+        return f"{exact(100 * figure)}%" if self.is_share else exact(figure)
 
 
 @dataclass(frozen=True)
@@ -125,16 +125,15 @@ def known_name(keyword: str, text: Cell, names: Iterable[str]) -> str:
 
 
 def by_name(
-    keyword: str, given: Mapping[str, Cell], names: Iterable[str], lacking: Iterable[str]
-) -> dict[str, Cell]:
+    keyword: str, given: Mapping[str, Any], names: Iterable[str], lacking: Iterable[str]
+) -> dict[str, Any]:
     """The answers by folded name. The one for `OTHERS` goes to the rest of those `lacking`."""
     known = {fold(name): name for name in names}
     answers = dict.fromkeys(map(fold, lacking), given.get(OTHERS))
     for name, cell in given.items():
         if name != OTHERS and cell is not None:
-            if fold(name) not in known:
-                known_name(keyword, name, known.values())
-            answers[fold(name)] = cell
+            key = fold(name if fold(name) in known else known_name(keyword, name, known.values()))
+            answers[key] = cell
     return {name: cell for name, cell in answers.items() if cell is not None}
 
 

@@ -46,7 +46,8 @@ def _transport_mode(chain: Chain, answers: Answers) -> Written:
         )
     if answers["weight_unit"]:
         chain = chain.with_setting("weight_unit", answers["weight_unit"])
-    sentences, notes = [], []
+    sentences: list[str] = []
+    notes: list[str] = []
     if _is_further(chain, answers):
         if all(answers[cost] is None for cost in _COSTS):
             raise UnansweredError("Give `distance_cost`, `unit_cost` or both.")

@@ -165,7 +165,7 @@ class DataPage(QWidget):
         ask_for_coordinates(self.document, self)
 
     def add_rule(self, form: Form) -> None:
-        from gui.forms.dialog import ask_for_rule
+        from gui.editor.forms.dialog import ask_for_rule
 
         self.commit()
         ask_for_rule(self.document, form, self)

@@ -8,7 +8,7 @@ from itertools import chain
 
 from domain.data.chain import Chain, Row, fold
 from domain.data.completions import groups_for
-from domain.data.folding import is_folded
+from domain.data.folding import is_folded, uses_rules
 from domain.data.kinds import DEPOT, MARKET, ROUTE_TO
 from domain.data.problems import InputError, Place, Problem, warning
 from domain.data.rule_tables import GROUPS, NAME_TABLES
@@ -218,12 +218,10 @@ def _can_name(owner: str, table: str, column: Column) -> bool:
 
 def collect_tables(candidates: Sequence[SheetCandidate], choices: Choices) -> TableCollector:
     """Doubtful columns are read only in a study that uses a folded table or setting."""
-    is_sure = any(
+    is_sure = uses_rules(choices.into) or any(
         sheet.is_pasted or (TABLES[table].holds_settings and _has_folded_setting(sheet))
         for sheet, table, _ in candidates
     )
-    is_sure |= any(choices.into.rows(name) for name, table in TABLES.items() if is_folded(table))
-    is_sure |= any(choices.into.setting(key) for key, each in SETTINGS.items() if is_folded(each))
     if is_sure or any(is_folded(TABLES[candidate.table]) for candidate in candidates):
         collected = TableCollector(candidates, choices, True)
         layouts = chain(*collected.layouts.values())

@@ -26,7 +26,7 @@ def trip(chain, folder, *forms):
     for form in forms:
         save(Project(chain), folder / form)
         loaded = load(folder / form)
-        assert all(re.search("blank|may be a note", note.message) for note in loaded.notes)
+        assert not [n.text for n in loaded.notes if not re.search("blank|may be a note", n.message)]
         chain = loaded.project.chain
     return chain
 
@@ -111,6 +111,8 @@ def rows(table):
 )
 @given(st.fixed_dictionaries({name: rows(t) for name, t in TABLES.items() if name != "settings"}))
 def test_any_cells_survive_every_format(tables):
+    if tables["groups"]:  # with no member that is known, the sheet is taken for the user's own
+        tables["groups"].append(("Outer", tables["groups"][0][0]))
     with tempfile.TemporaryDirectory() as folder:
         for form in FORMS:
             back = trip(Chain(tables), Path(folder), form)

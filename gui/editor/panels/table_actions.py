@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QMenu
 from domain.data import edits
 from domain.data.chain import fold, make_row
 from domain.data.groups import groups_of
-from domain.data.problems import Place
+from domain.data.problems import InputError, Place
 from domain.data.tables import TABLES
 from gui.editor.panels import commands
 from gui.editor.panels.paste import paste
 from gui.editor.view.grid import TableGrid
-from gui.widgets import menu_text, popup_menu
+from gui.widgets import dialogs, menu_text, popup_menu
 from gui.widgets.actions import Keys, action
 
 
@@ -88,6 +88,7 @@ class TableActions(QObject):
         if line >= 0 and not grid.table_model.is_new(line):
             _offer_fixes(menu, grid, line, position)
             _offer_name(menu, grid, line, position)
+            _offer_group_rename(menu, grid, line, position)
             _offer_view(menu, grid, position, line)
         self.add_to(menu)
         return menu
@@ -139,6 +140,25 @@ def _offer_name(menu: QMenu, grid: TableGrid, line: int, position: int) -> None:
         menu.addAction(
             action(menu, menu_text(text), partial(document.edit, text, chain), icon="plus")
         )
+
+
+def _offer_group_rename(menu: QMenu, grid: TableGrid, line: int, position: int) -> None:
+    """Typing over a group's name in one row only moves that member to another group."""
+    model, old = grid.table_model, grid.table_model.cell(line, position)
+    if (model.table, position) != ("groups", 0) or not fold(old):
+        return
+
+    def use(new: str) -> None:
+        change, chain = edits.Rename("groups", str(old), new.strip()), model.document.chain
+        if not (fold(new) and edits.can_rename(chain, change)):
+            raise InputError("Type a name that is not in use.")
+        model.apply("Rename", edits.Edited(edits.rename(chain, change), (change,)))
+
+    def ask() -> None:
+        text = "The name changes in every table."
+        dialogs.TextQuestion(grid, f"Rename {old}", text, "Rename", use, str(old)).ask()
+
+    menu.addAction(action(menu, menu_text(f"Rename {old}…"), ask, icon="pencil-outline"))
 
 
 def _offer_view(menu: QMenu, grid: TableGrid, position: int, line: int | None) -> None:

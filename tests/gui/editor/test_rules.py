@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 
 from domain.data.chain import make_row
 from domain.forms import FORMS
-from gui.forms.dialog import FormDialog
+from gui.editor.forms.dialog import FormDialog
 from tests.domain.editing import TINY
 
 PLACED = TINY.with_cell("plants", 0, "country", "France").with_cell("items", 0, "family", "Seats")
@@ -65,6 +65,17 @@ def test_groups_and_countries_complete(planner):
     assert planner.model.choices(0, titles.index("Country")) == ["France"]
     planner.go("demand")
     assert "France" not in planner.model.choices(0, 1)  # it holds no market
+
+
+def test_a_group_is_renamed_everywhere(planner):
+    chain = TINY.with_rows("groups", [("All", "2027"), ("All", "2028")])
+    planner.document.edit("Group", chain.with_cell("demand", 0, "period", "All"))
+    planner.go("groups")
+    planner.answers = [("Both", "Rename")]
+    actions = planner.page.table_actions.cell_menu().actions()
+    next(each for each in actions if each.text() == "Rename All…").trigger()
+    assert planner.document.chain.names("groups") == ["Both"]
+    assert planner.document.chain.column("demand", "period")[0] == "Both"
 
 
 def test_duties_can_have_the_periods_across(planner):

@@ -183,7 +183,7 @@ def test_a_lane_to_a_market_becomes_a_delivery_once_its_row_is_left(planner):
     planner.type("3\n")
     planner.wait_until(lambda: planner.document.chain.rows("deliveries"))
     chain = planner.document.chain
-    assert chain.rows("deliveries")[0][:6] == (None, "North", "Paris", None, None, 3)
+    assert chain.rows("deliveries")[0][:7] == (None, "North", "Paris", None, None, None, 3)
     assert chain.rows("lanes") == lanes
     assert "Paris is a market" in planner.window.statusBar().currentMessage()
     planner.press("Ctrl+Z", "Ctrl+Z")

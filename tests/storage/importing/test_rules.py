@@ -3,6 +3,7 @@
 import openpyxl
 import pytest
 
+from domain.checks import check
 from domain.data.chain import Chain, make_row
 from domain.data.tables import TABLES
 from domain.examples import build
@@ -96,6 +97,13 @@ def test_a_namesake_is_left_alone_with_a_warning(read, case):
     for name, table in TABLES.items():
         new = [each.name for each in table.columns if each.since > 5]
         assert not any(any(found.chain.column(name, column)) for column in new)
+
+
+def test_a_column_of_ones_own_that_fits_brings_no_error(tmp_path):
+    save(Project(build("tiny")), tmp_path)
+    header, *rows = (tmp_path / "lanes.csv").read_text().splitlines()
+    folder(tmp_path, lanes="\n".join([f"{header},speed", *(f"{row},0" for row in rows)]))
+    assert not [problem for problem in check(chain_in(tmp_path)) if problem.is_error]
 
 
 def test_region_still_names_the_markets_and_subtotals_stay_out(read):

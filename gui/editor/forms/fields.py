@@ -118,7 +118,8 @@ class ByNameField(Field):
     """A small table of names, with one answer for each. The first line is for all the others."""
 
     def __init__(self, question: Question) -> None:
-        self.editor = QTableWidget(0, 2, tabKeyNavigation=False)
+        self.editor = QTableWidget(0, 2)
+        self.editor.setTabKeyNavigation(False)
         super().__init__(question, self.editor)
         self._names: list[str] = []
         self._typed: dict[str, str] = {}  # kept while a name is not asked about

@@ -14,8 +14,8 @@ from domain.forms.safety_stock import SAFETY_STOCK, todays_volumes
 from domain.results.run import SolveSettings
 from gui import preferences
 from gui.document import Document
+from gui.editor.forms.fields import ByNameField, field_for
 from gui.editor.layouts.texts import place_title, unit_text
-from gui.forms.fields import ByNameField, field_for
 from gui.widgets import Banner, button, dialogs, label, show_text
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row
 from gui.widgets.waiting import wait_for
