@@ -57,7 +57,7 @@ def _nearest(data: ResolvedChain, limit: Limit, tester: FeasibilityTester) -> Ne
     if is_share and row.measure != "deliveries":
         return None
     wanted, sign = getattr(row, name), -1 if "min" in limit.kind else 1
-    alone: dict[str, Any] = dict(IN_LIMITS.values()) | {name: asked}
+    alone: dict[str, Any] = dict(IN_LIMITS.values()) | {name: wanted}
     soft = replace(row, **alone, penalty=1.0)
     rest = without(data, [limit])
     if not (model := tester.model(replace(rest, limits=(soft, *rest.limits)))):
