@@ -118,7 +118,7 @@ class _LimitWords:
     def _emissions_clause(self, least: float | None, most: float | None) -> str:
         in_tonnes = all(each >= _KG_IN_TONNE for each in (least, most) if each is not None)
         size, unit = (_KG_IN_TONNE, "tonnes") if in_tonnes else (1, "kg")
-        amount = _range(*(each and each / size for each in (least, most)))
+        amount = _range(least and least / size, most and most / size)
         where = _phrase(self._at(), "and on the routes from there") if self._at() else ""
         return _words("emissions", where, "are", amount, unit, "of CO₂e")
 
@@ -126,7 +126,7 @@ class _LimitWords:
         least, most = self._cells["min_share"], self._cells["max_share"]
         if least is None and most is None:
             return ""
-        share = _range(*(each and 100 * each for each in (least, most)), "none", "%")
+        share = _range(least and 100 * least, most and 100 * most, "none", "%")
         whole = {
             "supply": _words("the supply", self._items("of")),
             "lanes": _words(

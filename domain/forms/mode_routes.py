@@ -14,6 +14,7 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.tables import TABLES
 from domain.forms.writing import members, with_group, with_more
 
+_Shape = tuple[int, frozenset[int]]
 _ORIGIN, _END, _MODE = 1, 2, 3  # in both tables; the period and the scenario follow
 
 
@@ -29,7 +30,7 @@ class _Routes:
         own = frozenset(name for name in names if fold(name) == fold(cell))
         return own or names or frozenset([fold(cell)])  # a name beats a group that is called alike
 
-    def shape(self, row: Row) -> tuple[int, frozenset[int]]:
+    def shape(self, row: Row) -> _Shape:
         """How many keys besides the mode a row fills in, and which figures."""
         figures = range(len(self.table.keys), len(row))
         filled = sum(bool(fold(row[at])) for at in self.keys)
@@ -49,10 +50,10 @@ def kept_to_modes(chain: Chain, table: str, modes: list[str]) -> Chain:
 
 def _refuse_to_reorder(routes: _Routes, modes: list[str]) -> None:
     """With one more key filled in, a row could catch up with one that names its mode already."""
-    shapes: tuple[dict[tuple[int, frozenset[int]], list[int]], ...]
-    shapes = blank, named = defaultdict(list), defaultdict(list)
+    blank: dict[_Shape, list[int]] = defaultdict(list)
+    named: dict[_Shape, list[int]] = defaultdict(list)
     for at, row in enumerate(routes.rows):
-        shapes[bool(fold(row[_MODE]))][routes.shape(row)].append(at)
+        (named if fold(row[_MODE]) else blank)[routes.shape(row)].append(at)
     for (one, ones), (other, others) in product(blank.items(), named.items()):
         lead, shared = one[0] - other[0], one[1] & other[1]
         for first, second in product(ones, others) if shared and lead in (0, 1) else ():

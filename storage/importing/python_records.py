@@ -22,10 +22,10 @@ def read_records(tables: Mapping[str, Any], problems: list[Problem]) -> list[Raw
     """Unlike in a sheet, nothing is guessed here: a name that is nearly right is an error."""
     if not isinstance(tables, Mapping):
         raise InputError(f"These are not tables. {_SHAPE}")
-    raw_tables, defined = {}, {}
-    for name, rows in tables.items():
-        if name in TABLES and is_folded(TABLES[name]) and isinstance(rows, Sized) and len(rows):
-            defined[name] = [name]  # it only matters that there are some
+    raw_tables = {}
+    filled = [key for key, rows in tables.items() if isinstance(rows, Sized) and len(rows)]
+    # For the folded columns it only matters that such a table has rows, not what they hold.
+    defined = {key: [key] for key in filled if key in TABLES and is_folded(TABLES[key])}
     names = KnownNames(defined, set(), {} if defined else None)
     for given, rows in tables.items():
         name, distance = table_named(str(given)) or (nearest(str(given), TABLES), 1)
