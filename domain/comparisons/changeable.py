@@ -29,8 +29,7 @@ def changeable_cost(run: Run, needed: Collection[str] = ()) -> float:
         return 0.0
     data = resolve(run.chain)[0]
     sites = sum(_site_costs(data, run.design, set(map(fold, needed))))
-    later = accounts.expansions + accounts.penalties
-    return sites + later + _source_costs(data, run.design) + _detours(data, run)
+    return sites + accounts.expansions + _source_costs(data, run.design) + _detours(data, run)
 
 
 def _sole_sources(data: ResolvedChain) -> set[int]:
@@ -92,6 +91,8 @@ def _detours(data: ResolvedChain, run: Run) -> float:
         above = _above_the_cheapest(costs[sources] + freight, groups)
         number = {name: at for at, name in enumerate(ends)}
         ways = {name: at * len(ends) for at, name in enumerate(data.modes)}
+        if table == "transport":
+            ways[""] = 0  # a lane inside a plant is listed under the first mode
         modes = (data.lane_cost if table == "transport" else data.delivery_cost).modes
         carried = expected_totals(run, table, ("period", "item", *keys, "mode"), ("quantity",))
         used = (

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from domain.checks import checked
+from domain.comparisons.changeable import changeable_cost
 from domain.data.problems import InputError
 from domain.results.design import Design
 from solver.chains import evaluate, solve
@@ -230,6 +231,11 @@ def test_the_plan_has_each_mode_with_its_days_and_emissions():
     assert (result.emissions, result.accounts.carbon, result.accounts.deliveries) == approx(
         (1200, 12, 35)
     )
+
+
+def test_the_cost_that_comes_of_choices_counts_a_dearer_mode():
+    run = solve(limited(MODES, {"measure": "emissions", "max": 1200.0}), EXACT)
+    assert changeable_cost(run) == approx(50 + 50 * (0.5 - 0.2))
 
 
 def test_a_tie_between_modes_does_not_depend_on_the_order_of_their_rows():
