@@ -40,7 +40,7 @@ def xlsb_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
             room -= details.height * details.width
             rows = [
                 [grid.as_shown(raw) if isinstance(raw, float) else raw for raw in row]
-                for row in values_of(book.get_sheet_by_name(name))
+                for row in values_of(book.get_sheet_by_name(name, load_merged_cells=False))
             ]
             sheets.append(details.completed(name, rows, merged))
     return sheets

@@ -36,7 +36,7 @@ def xlsx_sheets(archive: ZipFile, content: bytes) -> list[RawSheet]:
                 sheets.append(grid.too_large(name, details.height, details.width))
                 continue
             room -= cells
-            sheet = book.get_sheet_by_name(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=True)
             merged = sheet.merged_cell_ranges or []
             sheets.append(details.completed(name, _rows(sheet, details), merged))
     return sheets
