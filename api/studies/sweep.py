@@ -51,8 +51,8 @@ def sweep(
 
     The trade-off curves need no values: depots, plants, service, emissions, carbon_price, limit.
     """
-    flags = {"vary": vary, "values": values, "item": item, "place": place, "overview": overview}
-    flags |= {"limit": limit, "bound": bound, "within": within}
+    flags: dict[str, Any] = {"vary": vary, "values": values, "item": item, "place": place}
+    flags |= {"limit": limit, "bound": bound, "within": within, "overview": overview}
     result = workspace_of(chain, options).study(KIND, options, start=start, **flags)
     return RunList(result.asked, result)
 

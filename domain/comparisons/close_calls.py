@@ -150,6 +150,11 @@ def no_design_reason(run: Run) -> str:
     return reasons.get(run.status, "no design was found in time")
 
 
+def no_design_label(run: Run) -> str:
+    """The same in a word or two."""
+    return {"infeasible": "not possible", "failed": "failed"}.get(run.status, "none found")
+
+
 def close_calls(best: Run) -> list[Alternative]:
     """The reversals that have been solved, the cheapest first."""
     runs = {run.what_if: run for run in best.what_ifs}

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from domain.comparisons.parameters import measure_of
+from domain.comparisons.parameters import KG_IN_TONNE, measure_of
 from domain.comparisons.sweeps import Sweep, SweepPoint
 from domain.comparisons.usual_values import sites_used
 from domain.data.chain import Chain, fold
@@ -16,7 +16,6 @@ from domain.results.what_if import LIMIT, SERVICE, Parameter
 from domain.wording import compact, count, exact, listing, lower_first, number, percent, rounded
 
 CurveKind = Literal["count", "service", "cap", "price", "limit"]
-KG_IN_TONNE = 1000
 _SAME = 1e-6  # a smaller share of a figure is the solver's rounding
 
 

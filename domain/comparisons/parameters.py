@@ -37,13 +37,7 @@ TITLES = {
     EMISSIONS: "CO₂ cap",
 }
 SITE_LIMITS = {"max_depots": DEPOT, "max_plants": PLANT}
-BOUND_WORDS = {
-    "min": "at least",
-    "max": "at most",
-    "min_share": "share at least",
-    "max_share": "share at most",
-    "exactly": "exactly",
-}
+KG_IN_TONNE = 1000
 _RANKED = ("demand", "price", "purchase_cost", "production_cost", "freight", "duty", "carbon")
 _WITHOUT_ITEM = ("capacity", "running_cost", "carbon")
 _PREPOSITIONS = {"demand": "in", "price": "in", "currency": "in", "duty": "into"}
@@ -58,7 +52,7 @@ def parameter_title(parameter: Parameter, chain: Chain) -> str:
     if what == LIMIT:
         limit = limit_named(chain, place)
         has_others = limit is not None and len(bounds_of(limit)) > 1
-        return f"{place}, {BOUND_WORDS[parameter.bound]}" if has_others else str(place)
+        return f"{place} ({parameter.bound.replace('_', ' ')})" if has_others else str(place)
     if what == SERVICE and place:
         return f"Target within {exact(float(place))} {chain.distance_unit}"
     of = f" of {item}" if item else ""
@@ -85,7 +79,7 @@ def value_text(what_if: WhatIf, chain: Chain) -> str:
     if parameter.bound.endswith("_share"):
         return f"{exact(100 * value)}%"
     if measure_of(parameter, chain) == "emissions":
-        return f"{exact(value / 1000)} t"
+        return f"{exact(value / KG_IN_TONNE)} t" if value >= KG_IN_TONNE else f"{exact(value)} kg"
     if parameter.what == LIMIT:
         return exact(value)
     return percent(value) if parameter.what in ("discount_rate", "carrying_rate") else number(value)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from math import nan
 from typing import TYPE_CHECKING, Any
 
-from domain.comparisons.curves import KG_IN_TONNE, Curve, curve_of, share_within
+from domain.comparisons.curves import Curve, curve_of, share_within
+from domain.comparisons.parameters import KG_IN_TONNE
 from domain.comparisons.sweeps import Sweep, SweepPoint
 from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
@@ -197,5 +198,7 @@ def _name_points(axes: "Axes", names: list[str], xs: list[float], ys: list[float
         start = min(x + 3, right * across - wide)
         if all(start > b or start + wide < a or abs(y - h) > SMALL + 2 for a, b, h in taken):
             taken.append((start, start + wide, y))
-            style = {"size": SMALL, "color": palette_of(figure).text, "textcoords": "offset points"}
-            axes.annotate(text, (xs[first], ys[first]), (start - x, 9), **style)
+            label = axes.annotate(
+                text, (xs[first], ys[first]), (start - x, 9), "data", "offset points"
+            )
+            label.set(size=SMALL, color=palette_of(figure).text)

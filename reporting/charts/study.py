@@ -6,6 +6,7 @@ from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
 from domain.comparisons import ranges
+from domain.comparisons.close_calls import no_design_label
 from domain.comparisons.curves import curve_of
 from domain.comparisons.parameters import SWING
 from domain.comparisons.ranges import Estimate
@@ -124,7 +125,7 @@ def sweep(figure: "Figure", found: Sweep, across: str = "") -> list[Tip]:
 
 def mark_no_design(axes: "Axes", at: float, run: Run) -> None:
     figure: Any = axes.figure
-    text = {"infeasible": "not\npossible", "failed": "failed"}.get(run.status, "none\nfound")
+    text = no_design_label(run).replace(" ", "\n")
     style = {"ha": "center", "va": "bottom", "size": SMALL - 1, "color": palette_of(figure).muted}
     axes.text(at, 0.04, text, style, transform=axes.get_xaxis_transform())
 

@@ -1,13 +1,14 @@
 """The trade-off curves as tables."""
 
+from domain.comparisons.close_calls import no_design_label
 from domain.comparisons.curves import (
-    KG_IN_TONNE,
     Curve,
     carbon_paid,
     curve_of,
     delivered,
     share_within,
 )
+from domain.comparisons.parameters import KG_IN_TONNE
 from domain.comparisons.ranges import signed_text
 from domain.comparisons.sweeps import Sweep, SweepPoint
 from domain.results.accounts import ACCOUNTS
@@ -33,6 +34,16 @@ def table_of(sweep: Sweep) -> ResultTable:
     """The table for any sweep."""
     curve = curve_of(sweep)
     return curve_table(curve) if curve else sweep_table(sweep)
+
+
+def brief_table(curve: Curve) -> ResultTable:
+    """For half a window: a letter stands for each design."""
+    table = curve_table(curve).without("Best design", "Carbon paid")
+    if curve.kind == "count" and curve.within is not None:
+        table = table.without(f"Mean {curve.chain.distance_unit}")
+    named = zip(curve.sweep.letters, curve.sweep.points, strict=True)
+    designs = (letter or no_design_label(point.run) for letter, point in named)
+    return table.with_column(ResultColumn("Design"), designs)
 
 
 def curve_table(curve: Curve, in_full: bool = False) -> ResultTable:
@@ -69,11 +80,11 @@ def _money(curve: Curve, point: SweepPoint, in_full: bool) -> Cells:
         if in_full:
             return cells | {money_column("Difference"): change_cell(shift, aim)}
         return cells | {
-            ResultColumn("Difference", "figure"): shift and signed_text(shift.as_read(aim))
+            ResultColumn("Difference", "figure"): signed_text(shift.as_read(aim)) if shift else None
         }
     return cells | {
         money_column("Carbon paid"): None if run.objective is None else carbon_paid(run),
-        money_column("Without it"): aim.figure(curve.plotted_profit(run)),
+        money_column("Without carbon"): aim.figure(curve.plotted_profit(run)),
     }
 
 

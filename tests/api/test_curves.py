@@ -14,9 +14,14 @@ from domain.comparisons.curves import curve_of
 from domain.comparisons.frontier import efficient
 from domain.comparisons.limit_savings import LimitSaving, limit_savings, summary
 from domain.comparisons.parameters import overview, variables_of
+from domain.comparisons.study import Study
 from domain.comparisons.sweeps import sweeps_of
 from domain.data.problems import InputError
 from reporting.charts.curves import stacked_costs
+from reporting.report.blocks import A4
+from reporting.report.content.subject import Subject
+from reporting.report.content.what_ifs import sweeps as sweep_pages
+from reporting.style import LIGHT, new_figure
 from reporting.tables.curves import curve_table
 from solver.what_ifs import limits as dropping
 from tests.domain.comparisons.corridor import SERVICE, corridor
@@ -94,7 +99,7 @@ def test_caps_go_down_until_no_design_is_left():
 def test_the_curve_by_price_leaves_the_price_out_of_its_cost():
     found = curve(sweep(corridor(), "carbon_price", [0, 100], **ONE))
     row = curve_table(found).records()[-1]
-    figures = [row[title] for title in ("Best result", "Carbon paid", "Without it", "CO₂e (t)")]
+    figures = [row[title] for title in ("Best result", "Carbon paid", "Without carbon", "CO₂e (t)")]
     assert figures == pytest.approx([340, 100, 240, 1])
     assert "Each tonne avoided costs 16 EUR, apart from the carbon price." in found.sentences[0]
 
@@ -208,3 +213,24 @@ def test_the_frontier_lists_a_design_once():
     bold, safe = priced(-100, -200), priced(-102, -199)
     assert efficient([bold, safe]) == (bold,)
     assert len(efficient([bold, replace(safe, design=run.what_ifs[0].design)])) == 2
+
+
+@pytest.mark.slow
+def test_each_curve_has_a_page_that_marks_what_is_not_possible(tmp_path):
+    save(corridor([SERVICE]), path := tmp_path / "study.chainplan")
+    project = open_project(path)
+    for what, values in (("depots", [1, 2]), ("emissions", [500, 1500]), ("service", [0.5])):
+        project.sweep(what, values, **ONE)
+    (best,) = project.runs
+    pages = list(sweep_pages(Subject(Study(best), A4, LIGHT)))
+    assert [page.title.removeprefix("The cost against ") for page in pages] == [
+        "the number of depots",
+        "CO₂, under a cap",
+        "the service target",
+    ]
+    shown = []
+    for page in pages[:2]:
+        page.left[0].draw(figure := new_figure(6, 4))
+        shown += [text for axes in figure.axes for text in (*axes.texts, axes.xaxis.label)]
+    words = " ".join(text.get_text() for text in shown)
+    assert "not\npossible" in words and "Not possible: a cap of 500 kg" in words

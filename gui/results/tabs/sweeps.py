@@ -13,7 +13,7 @@ from domain.data.problems import InputError, Problem
 from domain.results.limit_changes import COUNTS
 from domain.results.run import Run
 from domain.results.what_if import EMISSIONS, SERVICE, Parameter, WhatIf
-from domain.wording import percent
+from domain.wording import lower_first, percent
 from gui.document import Document
 from gui.results.tabs.sweep_form import SweepForm
 from gui.results.tabs.what_if_tab import Answer, WhatIfTab
@@ -24,7 +24,7 @@ from gui.widgets.table import ResultView
 from gui.work import tasks
 from reporting import charts
 from reporting.tables import what_ifs as tables
-from reporting.tables.curves import table_of
+from reporting.tables.curves import brief_table
 from reporting.tables.table import ResultTable, titled
 
 OVERVIEW = Parameter("overview")
@@ -48,7 +48,7 @@ class SweepsTab(WhatIfTab):
         self.carbon_button = button(
             "Cost of less CO₂", partial(self.draw_curve, EMISSIONS), tip=tip
         )
-        self.which, self.chart = ChoiceBox("Sweep shown", 24), Chart("Sweep", 290, steady=True)
+        self.which, self.chart = ChoiceBox("Sweep shown", 24), Chart("Sweep", 270, steady=True)
         self.which.activated.connect(self._pick_sweep)
         self.chart.picked.connect(self._pick_part)
         self.words = label(wrap=True)
@@ -103,10 +103,11 @@ class SweepsTab(WhatIfTab):
         self._picture.set_title(curve.question if curve else "The best result at each value")
         self.chart.plot(charts.sweep, sweep)
         self.words.setText(" ".join(sentences_of(sweep)))
-        self._show_table(table_of(sweep))
+        self._show_table(brief_table(curve) if curve else tables.sweep_table(sweep))
         for point in sweep.points:
             title = parameters.what_if_title(point.what_if, sweep.best.chain)
-            self.answers.append(Answer(title, title, point.run))
+            sentence = f"{title}: {lower_first(point.design_text)}" if curve else title
+            self.answers.append(Answer(title, sentence, point.run))
 
     def _show_table(self, figures: ResultTable) -> None:
         self._figures.set_title(titled("In figures", figures.unit.words))
