@@ -20,7 +20,12 @@ from tests.solver.test_networks import (
 from tests.solver.test_today import assert_today_agrees
 from tests.support import EXHAUSTIVE, reference_optimum, rescaled, seeds, shared_data, verify
 from tests.support.known_additions import ADDITIONS, read_plainly
-from tests.support.random_rules import features_of, random_ruled_network, with_rules
+from tests.support.random_rules import (
+    features_of,
+    random_forcing_network,
+    random_ruled_network,
+    with_rules,
+)
 
 QUICKEST = ("american-steel", "limits-11", "trade-9")
 SLOW = ("scale-9", "limits-12")
@@ -66,6 +71,13 @@ def test_all_methods_find_the_independent_optimum(seed):
     optimum = reference_optimum(chain, **risk)
     for method in methods_for(chain):
         assert_solves(chain, optimum, method=method, **settings)
+
+
+@pytest.mark.parametrize("seed", seeds(3, 200, slow=3))
+def test_no_derived_maximum_cuts_off_what_a_limit_pays_for(seed):
+    chain = random_forcing_network(seed)
+    method, engine = ("bfc", "extensive")[seed // 2 % 2], ENGINES[seed // 4 % 2]
+    assert_solves(chain, reference_optimum(chain), method=method, engine=engine, workers=1)
 
 
 @pytest.mark.parametrize("seed", seeds(2, 200, first=6, slow=3))

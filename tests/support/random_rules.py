@@ -41,6 +41,19 @@ def random_ruled_network(seed):
     return with_rules(chain, seed, features_of(seed), (*namesake, *COUNTRIES)[:3])
 
 
+def random_forcing_network(seed):
+    """Its limits pay for making, or carrying round in circles, far more than can be sold."""
+    draw, base = random.Random(f"forcing {seed}"), random_network(seed)
+    features = ("modes", "emissions", "cost_change", "supply_limits", "lane_limits")
+    tables = with_rules(base, seed, features[seed % 2 * 3 :]).tables()
+    for row in tables["limits"]:
+        row.update(min=row["min"] and 20 * row["min"], max=None, penalty=draw.choice((30.0, 300.0)))
+        if row["min"] is None:
+            row.update(min_share=None, max_share=None)
+            row.update(draw.choice(({"min_share": 0.9}, {"max_share": 0.1}, {"min": 400.0})))
+    return Chain.from_records(**tables).with_setting("allow_disposal", "yes" if seed % 3 else "no")
+
+
 def with_rules(chain, seed, features=FEATURES, countries=COUNTRIES):
     """The chain with some of `FEATURES`. It may have any size, and should have none of them yet.
 
