@@ -2,11 +2,11 @@
 
 from typing import Literal, NamedTuple
 
-from domain.comparisons.parameters import KG_IN_TONNE, measure_of
+from domain.comparisons.parameters import measure_of
 from domain.comparisons.sweeps import Sweep, SweepPoint
 from domain.comparisons.usual_values import sites_used
 from domain.data.chain import Chain, fold
-from domain.data.sentences import limit_sentence
+from domain.data.sentences import KG_IN_TONNE, limit_sentence
 from domain.results.aim import Aim
 from domain.results.limit_changes import COUNTS, is_service_target, limit_named
 from domain.results.run import Run

@@ -3,6 +3,7 @@
 from domain.data.chain import Chain, fold
 from domain.data.groups import groups_of
 from domain.data.kinds import DEPOT, FACTOR_PLACES, PLANT, ROUTE_KINDS, VENDOR, SiteKind
+from domain.data.sentences import KG_IN_TONNE
 from domain.data.tables import TABLES
 from domain.results.limit_changes import COUNTS, bounds_of, limit_named
 from domain.results.what_if import DROP, EMISSIONS, LIMIT, SERVICE, Parameter, WhatIf
@@ -37,7 +38,7 @@ TITLES = {
     EMISSIONS: "CO₂ cap",
 }
 SITE_LIMITS = {"max_depots": DEPOT, "max_plants": PLANT}
-KG_IN_TONNE = 1000
+
 _RANKED = ("demand", "price", "purchase_cost", "production_cost", "freight", "duty", "carbon")
 _WITHOUT_ITEM = ("capacity", "running_cost", "carbon")
 _PREPOSITIONS = {"demand": "in", "price": "in", "currency": "in", "duty": "into"}

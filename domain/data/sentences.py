@@ -8,7 +8,7 @@ from domain.data.kinds import FOR_EACH, MEASURES, MEASURES_WITH_SHARES
 from domain.data.tables import TABLES
 from domain.wording import exact, exact_money, listing, upper_first
 
-_KG_IN_TONNE = 1000
+KG_IN_TONNE = 1000
 
 
 def limit_sentence(chain: Chain, row: int) -> str:
@@ -116,8 +116,8 @@ class _LimitWords:
         return _words(amount, self._items("of"), verb, self._done(), ends)
 
     def _emissions_clause(self, least: float | None, most: float | None) -> str:
-        in_tonnes = all(each >= _KG_IN_TONNE for each in (least, most) if each is not None)
-        size, unit = (_KG_IN_TONNE, "tonnes") if in_tonnes else (1, "kg")
+        in_tonnes = all(each >= KG_IN_TONNE for each in (least, most) if each is not None)
+        size, unit = (KG_IN_TONNE, "tonnes") if in_tonnes else (1, "kg")
         amount = _range(least and least / size, most and most / size)
         where = _phrase(self._at(), "and on the routes from there") if self._at() else ""
         return _words("emissions", where, "are", amount, unit, "of CO₂e")

@@ -5,8 +5,8 @@ from math import nan
 from typing import TYPE_CHECKING, Any
 
 from domain.comparisons.curves import Curve, curve_of, share_within
-from domain.comparisons.parameters import KG_IN_TONNE
 from domain.comparisons.sweeps import Sweep, SweepPoint
+from domain.data.sentences import KG_IN_TONNE
 from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
 from domain.results.statuses import is_unproved

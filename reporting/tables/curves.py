@@ -8,9 +8,9 @@ from domain.comparisons.curves import (
     delivered,
     share_within,
 )
-from domain.comparisons.parameters import KG_IN_TONNE
 from domain.comparisons.ranges import signed_text
 from domain.comparisons.sweeps import Sweep, SweepPoint
+from domain.data.sentences import KG_IN_TONNE
 from domain.results.accounts import ACCOUNTS
 from domain.results.aim import Aim
 from domain.results.summary import expected_accounts
