@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
-from api.chains import FileName, require_sound, write_chain
+from api.chains import FileName, require_sound, warn, write_chain
 from api.jobs import Job
 from api.options import GivenDesign, Options, as_design, refuse_unknown, settings_of
 from api.studies import evaluate
@@ -74,6 +74,7 @@ def scenarios(
     """
     from domain.scenarios.conversion import as_factors, has_generated_copies
     from domain.scenarios.generate import generate
+    from domain.scenarios.lost_duties import lost_duties
     from domain.scenarios.recipes import Sample, to_remember
     from domain.scenarios.reduce import reduce_scenarios
 
@@ -97,6 +98,8 @@ def scenarios(
         new = as_factors(new)
     if reduce:
         new = reduce_scenarios(new, reduce)
+    if lost := lost_duties(source, new):
+        warn(lost)
     remembered = to_remember(recipe) if recipe else {}
     if output is not None:
         write_chain(new, source, Path(output), force, remembered)

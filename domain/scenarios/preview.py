@@ -12,8 +12,9 @@ from domain.resolving.size import oversize
 from domain.resolving.surcharges import without_surcharges
 from domain.scenarios.base_data import base_chain
 from domain.scenarios.generate import sizes_of
+from domain.scenarios.lost_duties import lost_duties
 from domain.scenarios.recipes import Recipe
-from domain.scenarios.reduce import reduce_scenarios, select
+from domain.scenarios.reduce import reduce_scenarios, select, with_only
 
 DEMAND, PRICE, COST = "Total demand", "Mean price", "Mean purchase cost"
 FREIGHT = "Mean freight for a unit"
@@ -24,10 +25,11 @@ class Preview(NamedTuple):
     weights: Floats
     paths: dict[str, Floats]  # by title, each [scenario, period]; only those that the chain has
     outage_chance: float  # that some source cannot deliver in some period
+    warning: str = ""  # about what these scenarios leave out
 
 
 def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
-    data = checked(base_chain(chain))
+    data = checked(plain := base_chain(chain))
     futures, base = recipe.futures(sizes_of(data)), _preview(data)
     weights = np.array([future.weight for future in futures])
     weights /= weights.sum()
@@ -36,14 +38,20 @@ def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
         if title in base.paths:
             paths[title] = np.outer([getattr(each, field) for each in futures], base.paths[title])
     has_outage = np.array([bool(future.outages or base.outage_chance) for future in futures])
-    return Preview(data.periods, weights, paths, float(weights @ has_outage))
+    return Preview(
+        data.periods, weights, paths, float(weights @ has_outage), lost_duties(chain, plain)
+    )
 
 
 def preview_reduction(chain: Chain, count: int) -> Preview:
     if oversize(chain):
-        return _preview(checked(reduce_scenarios(chain, count)))
-    data = checked(chain)
-    return _preview(data, select([data], data.weights, count))
+        found = _preview(checked(reduced := reduce_scenarios(chain, count)))
+    else:
+        data = checked(chain)
+        found = _preview(data, kept := select([data], data.weights, count))
+        names = [data.scenarios[index] for index in kept]
+        reduced = with_only(chain, "scenarios", names) if chain.rows("duties") else chain
+    return found._replace(warning=lost_duties(chain, reduced))
 
 
 def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Preview:

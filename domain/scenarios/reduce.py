@@ -31,12 +31,12 @@ def reduce_scenarios(chain: Chain, count: int) -> Chain:
         raise InputError(errors)
     names, probabilities = read_scenarios(chain)
     weights = select(map(checked, _slices(chain.with_rows("limits", ()))), probabilities, count)
-    chain = _with_only(chain, "scenarios", [names[index] for index in weights])
+    chain = with_only(chain, "scenarios", [names[index] for index in weights])
     rows = ((names[index], float(f"{weight:.12g}")) for index, weight in weights.items())
     return chain.with_rows("scenarios", rows)
 
 
-def _with_only(chain: Chain, table: str, names: Sequence[str]) -> Chain:
+def with_only(chain: Chain, table: str, names: Sequence[str]) -> Chain:
     kept = set(map(fold, names))
     leaving = (at for at, row in enumerate(chain.rows(table)) if fold(row[0]) not in kept)
     return _keeping_precedence(chain, delete_rows(chain, table, leaving))
@@ -64,7 +64,7 @@ def _slices(chain: Chain) -> Iterator[Chain]:
         return
     names = chain.names(table)
     for half in (names[: len(names) // 2], names[len(names) // 2 :]):
-        part = _with_only(chain, table, half)
+        part = with_only(chain, table, half)
         if not any(missing_tables(part)):
             yield from _slices(part)
 

@@ -139,6 +139,8 @@ class ScenariosDialog(QDialog):
                 f"They replace the present {wording.count(self._present, 'scenario')}, and vary "
                 f"the rows without a scenario, or the mean where there is no such row. {words}"
             )
+        if preview.warning and self.mode != "test":
+            words = f"{preview.warning} {words}"
         self.card.show_preview(preview, words)
 
     def _blocker(self) -> str:
