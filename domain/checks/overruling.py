@@ -20,10 +20,10 @@ from domain.resolving.cases import (
     Cases,
     cases_of,
     duty_cases,
-    first_modes,
     matched,
 )
 from domain.resolving.figures import blocks
+from domain.resolving.pairs import starts_a_route
 from domain.resolving.records import distinct
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.wildcard_table import WildcardTable
@@ -81,7 +81,11 @@ def _cases(data: ResolvedChain, table: str) -> Cases:
     if table == "duties":
         return duty_cases(data)
     cases = cases_of(data, table)
-    return cases.take(first_modes(data)) if table == "prices" and len(data.modes) > 1 else cases
+    return (
+        cases.take(starts_a_route(data.channels))
+        if table == "prices" and len(data.modes) > 1
+        else cases
+    )
 
 
 def _in_modes(

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from domain.data.chain import Chain
 from domain.data.groups import as_market
-from domain.resolving.pairs import Indices, columns
+from domain.resolving.pairs import Indices, columns, starts_a_route
 from domain.resolving.records import numbering
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.wildcard_table import WildcardTable
@@ -37,16 +36,6 @@ class Cases:
         return Cases(self.names, self.numbers[kept])
 
 
-def first_modes(data: ResolvedChain) -> NDArray[np.bool_]:
-    """Marks one channel of those that differ only in mode, as they have one price."""
-    origins, outlets = columns(data.channels)
-    is_first = np.ones(len(origins), dtype=bool)
-    if len(data.modes) > 1:
-        is_first[:] = False
-        is_first[np.unique(origins * len(data.outlets) + outlets, return_index=True)[1]] = True
-    return is_first
-
-
 def cases_of(data: ResolvedChain, table: str) -> Cases:
     """One table's cases, in the order of `data`. Lanes within one plant are left out."""
     items, markets = ([each.name for each in names] for names in (data.items, data.markets))
@@ -71,7 +60,10 @@ def cases_of(data: ResolvedChain, table: str) -> Cases:
 
 def duty_cases(data: ResolvedChain) -> Cases:
     """Each lane and delivery once, whatever its modes. Markets are given `as_market`."""
-    lanes, sales = cases_of(data, "lanes"), cases_of(data, "prices").take(first_modes(data))
+    lanes, sales = (
+        cases_of(data, "lanes"),
+        cases_of(data, "prices").take(starts_a_route(data.channels)),
+    )
     items, sites, markets = sales.names
     ends = [*sites, *map(as_market, markets)]
     to_markets = sales.numbers + np.array([0, 0, len(sites)])

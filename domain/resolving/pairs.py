@@ -70,6 +70,12 @@ def columns(records: Iterable[tuple[int, int]]) -> tuple[Indices, Indices]:
     return both[::2], both[1::2]
 
 
+def starts_a_route(records: Sequence[tuple[int, int]]) -> NDArray[np.bool_]:
+    """Mark the first of the lanes or channels that differ only in their mode."""
+    sources, ends = columns(records)
+    return (np.diff(sources, prepend=-1) != 0) | (np.diff(ends, prepend=-1) != 0)
+
+
 def positions(records: Sequence[tuple[int, int]], first: Indices, second: Indices) -> Indices:
     """Where each pair stands among the records, or -1."""
     own = columns(records)

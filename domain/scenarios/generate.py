@@ -11,8 +11,9 @@ from domain.data import limits
 from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
-from domain.resolving.cases import cases_of, first_modes
+from domain.resolving.cases import cases_of
 from domain.resolving.figures import derive
+from domain.resolving.pairs import starts_a_route
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.resolving.size import oversize
@@ -132,7 +133,7 @@ class _Copies:
     def writers(self, futures: Sequence[Future]) -> Writers:
         if self._is_priced:  # there may be too many sales even to list them
             has_price = derive(np.nan_to_num, self._data.unit_profit.figures).ever()
-            sales = int(has_price[first_modes(self._data)].sum())
+            sales = int(has_price[starts_a_route(self._data.channels)].sum())
             _require_room("prices", sales * sum(f.price != 1 for f in futures), len(futures))
         rows = {"demand": self.demand, "prices": self.prices, "source_costs": self.costs}
         return {**rows, "factors": self.factors}

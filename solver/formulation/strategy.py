@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from domain.resolving.pairs import Pairs
+from domain.resolving.pairs import Pairs, starts_a_route
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.site_figures import expected, standing_costs
 from solver.formulation.builder import Stage
@@ -52,8 +52,7 @@ def total_by(amounts: Any, groups: Any, count: int) -> Floats:
 
 def first_modes(routes: Sequence[tuple[int, int]]) -> tuple[Indices, Indices]:
     """Return the first route of each pair of ends, and the number of each route's pair."""
-    sources, ends = np.array(routes, dtype=np.intp).reshape(-1, 2).T
-    is_first = (np.diff(sources, prepend=-1) != 0) | (np.diff(ends, prepend=-1) != 0)
+    is_first = starts_a_route(routes)
     return np.flatnonzero(is_first), is_first.cumsum() - 1
 
 

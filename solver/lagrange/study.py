@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from domain.resolving.limit_terms import first_totals
+from domain.resolving.pairs import starts_a_route
 from domain.resolving.resolved import Channel, Lookup, Market, Outlet, ResolvedChain
 from domain.results.design import Design
 from solver.formulation.coverage import Coverage
 from solver.formulation.designs import given_choices
 from solver.formulation.model import formulate
 from solver.formulation.strategy import field
-from solver.lagrange.tallies import starts_a_route, tallies_of, without_worse_modes
+from solver.formulation.tallies import tallies_of, without_worse_modes
 from solver.methods.cost_caps import cap_costs
 from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, IdleVariables, Propagator

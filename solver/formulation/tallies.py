@@ -1,6 +1,6 @@
 """What the sales add to the totals of `limits`, and which modes are worth keeping for that."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from math import inf
@@ -10,7 +10,7 @@ import numpy as np
 
 from domain.resolving.figures import blocks, derive, shortened
 from domain.resolving.limit_terms import FLOWS, Flow, counted, first_totals, sides
-from domain.resolving.pairs import as_pairs, columns
+from domain.resolving.pairs import as_pairs, starts_a_route
 from domain.resolving.resolved import Lane, Limit, Lookup, ResolvedChain
 from solver.program.two_stage import Floats, Indices, Mask
 
@@ -40,12 +40,6 @@ def tallies_of(data: ResolvedChain, flow: Flow = "sales") -> list[Tally]:
     return found
 
 
-def starts_a_route(records: Sequence[tuple[int, int]]) -> Mask:
-    """Mark the first of the lanes or channels that differ only in their mode."""
-    sources, ends = columns(records)
-    return (np.diff(sources, prepend=-1) != 0) | (np.diff(ends, prepend=-1) != 0)
-
-
 def without_worse_modes(data: ResolvedChain) -> ResolvedChain:
     """Drop each mode of a route that another beats in every case, and matches in every limit."""
     if len(data.modes) == 1:
@@ -57,21 +51,32 @@ def without_worse_modes(data: ResolvedChain) -> ResolvedChain:
 
 
 def _unbeaten(records: Sequence[tuple[int, int]], cost: Lookup, tallies: list[Tally]) -> Indices:
+    is_worse = np.zeros(len(records), dtype=bool)
+    for losers, cases in beaten_modes(records, cost, tallies):
+        is_worse[losers] |= cases.all(axis=(0, 2))
+    return np.flatnonzero(~is_worse)
+
+
+def beaten_modes(
+    records: Sequence[tuple[int, int]], cost: Lookup, tallies: list[Tally]
+) -> Iterator[tuple[Indices, Mask]]:
+    """Yield lanes or channels, and by [scenario, those, period] where one other mode beats them.
+
+    It does so if it is cheaper, and no worse for any limit.
+    """
     routes, costs = np.cumsum(starts_a_route(records)), derive(_or_infinite, cost.figures)
-    is_worse = np.zeros(len(routes), dtype=bool)
     for step in count(1):
         if not len(earlier := np.flatnonzero(routes[step:] == routes[:-step])):
-            break
+            return
         for part, (one, other) in blocks(costs.take(earlier), costs.take(earlier + step)):
             pair = (earlier[part], one), (earlier[part] + step, other)
             for (winner, low), (loser, high) in (pair, pair[::-1]):
-                beats = ((low < high) | (high == inf)).all(axis=(0, 2))
+                beats = low < high
                 for tally in tallies:
                     more = tally.amounts[:, winner] - tally.amounts[:, loser]
                     for sign in tally.signs:
-                        beats &= (sign * more <= 0).all(axis=(0, 2))
-                is_worse[loser[beats]] = True
-    return np.flatnonzero(~is_worse)
+                        beats = beats & (sign * more <= 0)
+                yield loser, beats | (high == inf)
 
 
 def _or_infinite(costs: Floats) -> Floats:
