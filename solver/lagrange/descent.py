@@ -100,7 +100,7 @@ def descend(
         if best.bound <= cutoff:
             break
         if coupling:
-            coupling.correct(found.excess, is_free := 1.0 * (prices > floor))
+            coupling.correct(found.excess, is_free := (prices > floor).astype(float))
         push = found.excess * direction
         gains *= np.where(push > 0, _GROWTH, np.where(push < 0, _SHRINKAGE, 1.0))
         np.clip(gains, 1, _MOST_GAIN, out=gains)
