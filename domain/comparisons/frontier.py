@@ -36,7 +36,8 @@ def efficient_points(runs: Iterable[Run], level: float | None = None) -> list[Fr
             point = FrontierPoint(risk.mean(run.scenarios), tail, run)
             others = [other for other in kept if not point.dominates(other)]
             # A risk weight can shift how one design's pooled stock is priced. That is no trade.
-            is_repeat = any(run.design and other.run.design == run.design for other in others)
+            is_pooled = any(run.chain.column("plants", "stock_value"))
+            is_repeat = is_pooled and any(other.run.design == run.design for other in others)
             if not is_repeat and not any(other.dominates(point) for other in kept):
                 kept = [*others, point]
     return sorted(kept, key=lambda point: -point.mean)

@@ -5,7 +5,12 @@ them when it gives up its plan.
 """
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any, NamedTuple
+
+from domain.data.chain import Chain, fold
+
+_LIMIT_COLUMNS = {"distance": "within", "days": "within_days"}
 
 
 class Reach(NamedTuple):
@@ -115,3 +120,10 @@ class Indicators(NamedTuple):
             kept["inventory"] and Inventory(**kept["inventory"]),
             tuple(map(LimitStanding.from_dict, kept["limits"])),
         )
+
+
+def targets(chain: Chain, column: str) -> list[float]:
+    """The distances, or the days, that the limits on deliveries name."""
+    rows = (row for row in chain.records("limits") if fold(row["measure"]) == "deliveries")
+    cells = (row[_LIMIT_COLUMNS[column]] for row in rows)
+    return sorted({float(c) for c in cells if isinstance(c, int | float) and 0 <= c < inf})

@@ -8,7 +8,7 @@ import numpy as np
 from domain.data.chain import Cell, Chain, fold
 from domain.data.groups import groups_of
 from domain.data.kinds import SITE_KINDS
-from domain.results.indicators import Reach, Service
+from domain.results.indicators import Reach, Service, targets
 from domain.results.plan import Plan, Sale
 from domain.results.plan_table import Array, Block, PlanTable
 
@@ -19,7 +19,6 @@ ROUND_FIGURES = {
     ),
     "days": (0.25, 0.5, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45, 60, 90),
 }
-_LIMIT_COLUMNS = {"distance": "within", "days": "within_days"}
 _ROUNDING = 1 + 1e-9  # a route of just that length is within it
 _TRACE = 1e-9  # of the demand; a delivery this small is a solver's rounding, and not the longest
 
@@ -31,13 +30,6 @@ def service_of(chain: Chain, weights: Mapping[str, float], plan: Plan) -> Servic
         return None
     distance, days = (_reach(chain, weights, plan.sales, name, demand) for name in ROUND_FIGURES)
     return Service(sold / demand, distance, days)
-
-
-def targets(chain: Chain, column: str) -> list[float]:
-    """The distances, or the days, that the limits on deliveries name."""
-    rows = (row for row in chain.records("limits") if fold(row["measure"]) == "deliveries")
-    cells = (row[_LIMIT_COLUMNS[column]] for row in rows)
-    return sorted({float(c) for c in cells if isinstance(c, int | float) and 0 <= c < np.inf})
 
 
 def _reach(

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from domain.comparisons.study import name_of_given
 from domain.data.chain import fold
 from domain.results.aim import Aim
+from domain.results.indicators import targets
 from domain.results.rules_in_use import counts_emissions, looks_beyond_money
 from domain.results.run import Run
-from domain.results.service import targets
 from domain.wording import NO_VALUE, count, money, upper_first
 from reporting.tables.limits import limits_ledger
 from reporting.tables.table import (

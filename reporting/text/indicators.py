@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from domain.data.chain import Chain
-from domain.results.indicators import Reach
+from domain.results.indicators import Reach, targets
 from domain.results.rules_in_use import looks_beyond_money
 from domain.results.run import Run
-from domain.results.service import targets
 from domain.wording import compact, listing, number, percent, rounded, upper_first
 
 CO2 = "CO₂e"

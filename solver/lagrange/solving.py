@@ -139,7 +139,9 @@ class PricedSolve:
         try:
             search.check()
             coverage, first = priced.study.coverage, search.program.first
-            if coverage.needs and coverage.least_missed(first, coverage.needs, search.check):
+            if priced.study.data.limits and coverage.least_missed(
+                first, coverage.needs, search.check
+            ):
                 search.tighten_bound(-inf)
                 return "infeasible", ""
             with closing(open_pool_for(search, make_state, MOST_TASKS, eager=False)) as pool:

@@ -10,6 +10,7 @@ from api.studies.evaluate import evaluate
 from api.studies.solve import solve
 from domain.comparisons.against_today import comparable, today_caveats
 from domain.comparisons.study import is_today
+from domain.data.chain import make_row
 from domain.project import Project
 from domain.results.run import Run, SolveSettings
 from domain.results.today import TODAY, todays_design
@@ -70,7 +71,9 @@ def test_todays_design_is_bound_when_it_is_given_and_is_then_not_today(stored):
     assert not selection.has_same_design(*runs)
 
 
-UNSAID = MILLS.with_rows("sources", [(*row[:-1], None) for row in MILLS.rows("sources")])
+UNSAID = MILLS.with_rows(
+    "sources", [make_row("sources", **row | {"in_use": None}) for row in MILLS.records("sources")]
+)
 OF_AN_EARLIER_RELEASE = {
     "nothing differs": (UNSAID.with_setting("max_plants", 2), True),
     "sources in use": (MILLS, False),

@@ -31,11 +31,14 @@ def project(tmp_path):
 def test_every_command_has_a_function_that_takes_its_flags():
     from chainplan.api.scenarios import ScenarioOptions
     from chainplan.cli.app import build_parser
+    from chainplan.domain.forms import FORMS
 
     [commands] = build_parser()._subparsers._group_actions
     for name, parser in commands.choices.items():
         keywords = set(inspect.signature(getattr(chainplan, name)).parameters)
         keywords |= set(ScenarioOptions.__annotations__ if "options" in keywords else ())
+        if "answers" in keywords:
+            keywords |= {each.keyword for form in FORMS.values() for each in form.questions}
         assert {action.dest for action in parser._actions} - keywords <= {"help", "json"}, name
 
 
