@@ -91,7 +91,7 @@ class Curve(NamedTuple):
     def _with(self, points: list[SweepPoint]) -> str:
         """As in “4 depots” or “a target of 90% or 95%”."""
         texts = [self.sweep.text_of(point) for point in points]
-        values = listing(texts, 6).replace(" and ", " or ")
+        values = listing(texts).replace(" and ", " or ")
         if self.kind == "count":
             return f"{values} {self.noun}{'' if values == '1' else 's'}"
         nouns = {"service": "target", "cap": "cap", "price": "price"}
