@@ -17,12 +17,13 @@ from domain.results.measures import Analysis
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.chains import cost, solve
 from solver.formulation.scenario_sets import mean_scenario
+from solver.formulation.size import fits_in_memory
 from solver.measures import estimates
 from solver.measures.relaxation import model_sizes
 from solver.measures.single_scenarios import (
-    EXACT,
     Findings,
     SingleScenarioTasks,
+    gap_for,
     solve_single,
     warm_start_order,
 )
@@ -90,11 +91,14 @@ def analyze(
     """Solve, and add the measures. A measure that Stop or the time limit cuts short says so."""
     schedule = _Schedule(settings or SolveSettings(), on_progress, stop)
     data = checked(chain)
-    sizes = model_sizes(data)
+    sizes = model_sizes(data) if fits_in_memory(data) else {}
+    gap = gap_for(data, schedule.settings)
     with schedule.step("ev") as part:
-        mean_value = solve_single(mean_scenario(data), part.time_limit, stop, None, schedule.report)
+        mean_value = solve_single(
+            mean_scenario(data), part.time_limit, stop, None, schedule.report, gap
+        )
     deadline = time() + schedule.clock.seconds_left
-    singles = SingleScenarioTasks(data, warm_start_order(data), deadline, mean_value.design)
+    singles = SingleScenarioTasks(data, warm_start_order(data), deadline, mean_value.design, gap)
     with closing(_SingleScenarioPool(singles, mean_value, schedule)) as problems:
         evaluated = _cost_design(data, mean_value.design, schedule) if mean_value.design else None
         run = risk_neutral = _solve_from(
@@ -158,7 +162,9 @@ def _expected_profit(run: Run) -> float:
 def _cost_design(data: ResolvedChain, design: Design, schedule: _Schedule) -> Run:
     """Cost a design like `evaluate`, but without the plan and the explanation."""
     with schedule.step("eev") as part:
-        exact = SolveSettings(engine=part.engine, gap=EXACT, time_limit=part.time_limit, workers=1)
+        exact = SolveSettings(
+            engine=part.engine, gap=gap_for(data, part), time_limit=part.time_limit, workers=1
+        )
         settings = for_side_problem("mean-value design", exact)
         run = cost(data, Chain(), design, settings, None, schedule.stop)
     return replace(run, design=run.design or design, plan=None)

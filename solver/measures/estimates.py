@@ -50,7 +50,8 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
     if evaluated is None or evaluated.objective is None:
         return optimum(evaluated, "")
     caveat = "The design for the average is not proved best, and the best may do better or worse."
-    return Measure(evaluated.expected_profit, reason=caveat if is_unproved(mean_value) else "")
+    found = optimum(evaluated, "")
+    return replace(found, reason=caveat) if is_unproved(mean_value) else found
 
 
 def relaxation(data: ResolvedChain, found: Relaxations | None) -> Measure:

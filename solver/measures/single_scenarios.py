@@ -17,12 +17,13 @@ from solver.chains import solve_resolved
 from solver.formulation.scenario_sets import common_scenario, has_common_scenario, only, varying
 from solver.lp.interface import SolverError
 from solver.measures.relaxation import scenario_relaxations
-from solver.methods.choice import for_side_problem
+from solver.methods.choice import for_side_problem, needs_prices, prices_markets
 from solver.processes.pool import Claims
 from solver.program.clock import Clock
 from solver.program.two_stage import Check
 
-EXACT = 1e-7  # the gap of these problems, whatever the run's own gap is
+EXACT = 1e-7  # the gap of these problems, unless `gap_for` says otherwise
+_TOO_MANY_MARKETS = "It is not worked out with this many markets, as its LP would take too long."
 _SETTINGS = for_side_problem("one scenario", SolveSettings(gap=EXACT, workers=1))
 
 
@@ -42,14 +43,24 @@ class _Signal(NamedTuple):
     is_set: Callable[[], bool]
 
 
+def gap_for(data: ResolvedChain, settings: SolveSettings) -> float:
+    """With thousands of assignments, an exact solve may never end. The run's own gap must do."""
+    return max(settings.gap, EXACT) if _is_large(data) else EXACT
+
+
+def _is_large(data: ResolvedChain) -> bool:
+    return prices_markets(data, _SETTINGS) and needs_prices(data)
+
+
 def solve_single(
     data: ResolvedChain,
     seconds: float | None,
     stop: StopSignal | None,
     start: Design | None = None,
     on_progress: OnProgress | None = None,
+    gap: float = EXACT,
 ) -> Run:
-    exact = replace(_SETTINGS, time_limit=seconds)
+    exact = replace(_SETTINGS, time_limit=seconds, gap=gap)
     if (data.min_demand.values > data.demand.values).any():
         return Run("infeasible", Chain())
     try:
@@ -58,11 +69,11 @@ def solve_single(
         return Run("failed", Chain(), message=error.problems[0].message)
 
 
-def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal) -> Run:
+def _simple_recourse(data: ResolvedChain, seconds: float, stop: StopSignal, gap: float) -> Run:
     """Solve for one plan in all scenarios. Demand above the lowest is a shortage in any design."""
     if not has_common_scenario(data):
         return Run("stopped", Chain())
-    run = solve_single(common_scenario(data), seconds, stop)
+    run = solve_single(common_scenario(data), seconds, stop, gap=gap)
     beyond = data.demand.values - data.demand.values.min(axis=0)
     cost = float(data.weights @ (beyond * data.shortage_cost.values).sum(axis=1) @ data.discounts)
     objective = None if run.objective is None else run.objective - cost
@@ -77,6 +88,7 @@ class SingleScenarioTasks:
     order: list[int]  # the scenarios, with similar ones next to each other
     deadline: float  # wall-clock time, which all processes share
     design: Design | None  # the warm start until a neighbouring scenario is solved
+    gap: float = EXACT
     _solved: dict[int, Design] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -100,17 +112,21 @@ class SingleScenarioTasks:
         # Allow twice the fair share, since most tasks need less, but leave time for the others.
         seconds = left * min(2 * share, (1 + share) / 2)
         if task > len(self.order):
-            return _simple_recourse(self.data, seconds, stop)
+            return _simple_recourse(self.data, seconds, stop, self.gap)
         start = self.design
         if self._solved:
             start = self._solved[min(self._solved, key=lambda other: abs(other - task))]
-        run = solve_single(only(self.data, [self.order[task - 1]]), seconds, stop, start)
+        run = solve_single(
+            only(self.data, [self.order[task - 1]]), seconds, stop, start, gap=self.gap
+        )
         if run.design is not None:
             self._solved[task] = run.design
         return run
 
     def relax(self, deadline: float, must_end: Callable[[], bool]) -> Relaxations:
         started = time()
+        if _is_large(self.data):
+            return Relaxations(np.full(len(self.order), inf), 0.0, _TOO_MANY_MARKETS)
         try:
             clock = Clock(deadline - started, _Signal(must_end))
             values = scenario_relaxations(self.data, self.order, _SETTINGS.engine, clock.check)
@@ -125,7 +141,7 @@ class SingleScenarioTasks:
 
 def warm_start_order(data: ResolvedChain) -> list[int]:
     """Start at the scenario with the least demand, and always go on to the nearest other."""
-    arrays = varying(data).values()
+    arrays = [data.demand.values] if _is_large(data) else varying(data).values()
     totals = np.stack([np.nan_to_num(each, posinf=0.0).sum(axis=(1, 2)) for each in arrays], axis=1)
     points = totals / np.abs(totals).max(axis=0).clip(1e-12)
     order = [int(data.demand.values.sum(axis=(1, 2)).argmin())]

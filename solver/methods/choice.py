@@ -143,7 +143,7 @@ def prices_markets(data: ResolvedChain, settings: SolveSettings) -> bool:
     sales, upstream = len(data.channels), 2 * len(data.sources) + len(data.lanes)
     if settings.method != "bfc" or sales < _FEWEST_SALES:
         return False
-    if _needs_prices(data):
+    if needs_prices(data):
         return sales >= _SALES_PER_FLOW_IF_NEEDED * upstream or not fits_in_memory(data)
     is_wide = sales >= max(_SALES_PER_FLOW * upstream, _FEWEST_SPLIT_SALES)
     return is_wide and len(data.scenarios) <= _MOST_PRICED_SCENARIOS
@@ -159,12 +159,12 @@ def keeps_pricing(data: ResolvedChain, gaps: Sequence[float]) -> bool:
     is_stuck = len(gaps) > _DOUBLINGS_TO_WAIT and not gaps[-1] < _HEADWAY * gaps[-3]
     if gaps[-1] == inf:
         return not is_stuck
-    if _needs_prices(data):
+    if needs_prices(data):
         return not (is_stuck and model_bytes(data) <= _SMALL_MODEL)
     return not is_stuck and gaps[-1] <= _WIDEST_PRICED_GAP
 
 
-def _needs_prices(data: ResolvedChain) -> bool:
+def needs_prices(data: ResolvedChain) -> bool:
     """The LP's bound is weak with many assignments, and where many depots pool their stock."""
     assigned = sum(market.single_source for market in data.markets)
     pooled = sum(plant.is_depot and plant.stock_value > 0 for plant in data.plants)

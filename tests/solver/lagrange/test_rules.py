@@ -10,6 +10,7 @@ from domain.examples.depot_studies import LADDER, depot_study
 from domain.results.run import SolveSettings
 from solver.chains import evaluate, solve
 from solver.lagrange.study import Study
+from solver.measures.analysis import analyze
 from tests.solver.lagrange.studies import ruled_study
 from tests.solver.lagrange.test_search import MATRIX, NEAR, optimum_of, used_prices
 from tests.support import seeds, verify
@@ -72,3 +73,13 @@ def test_only_modes_that_can_be_of_use_are_kept():
     study, plain = Study(data), Study(replace(data, limits=()))
     assert len(plain.routes) == len(study.routes) < len(study.source_of) < len(data.channels)
     assert len(plain.source_of) < len(study.source_of)
+
+
+@pytest.mark.slow
+def test_the_measures_of_a_large_study_keep_to_its_gap_and_need_no_lp(monkeypatch):
+    monkeypatch.delattr("solver.measures.single_scenarios.scenario_relaxations")
+    monkeypatch.delattr("solver.lagrange.solving.LeafSearch")
+    chain = depot_study(SHAPE._replace(scenarios=2, has_rules=False), 1)
+    found = analyze(chain, replace(NEAR, gap=0.05)).analysis
+    assert found.eev.value <= found.rp.value <= found.ws.value
+    assert "this many markets" in found.lp.reason
