@@ -74,6 +74,7 @@ class ImportHints:
     rows_open_routes: bool = False  # a row makes a route exist, so a dash in a matrix is not 0
     no_row_means: str = ""  # if set, a blank among periods across gets a warning that says this
     unused_is_checked: bool = False  # the checks report an unused name, so the importer need not
+    names_are_labels: bool = False  # nothing refers to them, so any words will do, even Total
     may_be_named: Literal["", "total", "average"] = ""  # such a word is a normal name here
     counts: Literal["", "components", "supplies"] = ""  # decides which units have to agree
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from domain.data.columns import (
     YES_NO,
     Column,
+    ImportHints,
     Kind,
     Table,
     added_in,
@@ -84,4 +85,5 @@ LIMITS = Table(
         ),
     ),
     since=6,
+    hints=ImportHints(names_are_labels=True),
 )

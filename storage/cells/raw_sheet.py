@@ -110,6 +110,11 @@ def figure(raw: Raw) -> NumberReading:
     return NumberReading(raw, raw) if isinstance(raw, int | float) else NOT_A_NUMBER
 
 
+def is_mistyped_number(raw: Raw) -> bool:
+    """Whether it begins as a number does, as 1O% and 500 km do."""
+    return raw_text(raw).lstrip("+-.,")[:1].isdigit()
+
+
 def is_figure(raw: Raw) -> bool:
     return figure(raw) != NOT_A_NUMBER
 

@@ -17,13 +17,16 @@ from domain.wording import listing
 from storage.cells.name_matching import SYNONYM, table_named
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
-from storage.cells.raw_sheet import BrokenCell, Raw, is_blank, raw_text
+from storage.cells.raw_sheet import BrokenCell, Raw, is_blank, is_mistyped_number, raw_text
 from storage.importing.layout.column_problems import column_problems, unused_figures
 from storage.importing.layout.column_roles import CHOSEN, are_distinct
 from storage.importing.layout.folded_columns import doubt_about, is_exported
 from storage.importing.layout.sheet_layout import ImportContext, SheetLayout
 from storage.importing.sheet_matching import file_stem
+from storage.importing.slips import is_plainly_ours, is_typo_of
 from storage.importing.values.raw_table import RawTable
+
+_MOST_TYPOS = 5  # so many cells are compared with every name
 
 
 def check_exact_match(layout: SheetLayout, context: ImportContext) -> Problem | None:
@@ -60,6 +63,8 @@ def check_folded_table(
     `is_listed` says whether a list of names has a column, as the items may have their value.
     """
     table = layout.table
+    if not is_guess and is_plainly_ours(layout):
+        return None
     if refusal := check_exact_match(layout, context):
         return refusal
     if layout.sheet.name in context.choices.tables or not (layout.rows and layout.header):
@@ -70,7 +75,7 @@ def check_folded_table(
     is_used = _is_used(layout, context)
     cause = _foreign_words(layout, context, is_guess, is_used)
     if not cause and table.values and not is_used:
-        cause = _foreign_figures(layout)
+        cause = _foreign_figures(layout, is_guess)
     if not cause and _is_a_plain_list(layout) and not is_used:
         is_unproved = is_weak_sign(layout, context) and not context.names.has_rules
         if is_guess or len(layout.roles) < len(headers) or is_unproved:
@@ -112,7 +117,8 @@ def _foreign_words(
         if column.choices and _unfit_example(cells, column):
             return f"has other words under {column.name}"
         known = (names.fits(raw, layout.table.name, column) or raw in own for raw in cells)
-        if column.refers_to and not (is_used or any(known)):
+        mistyped = (is_typo_of(raw_text(raw), names.meant(column)) for raw in cells[:_MOST_TYPOS])
+        if column.refers_to and not (is_used or any(known) or (not is_guess and any(mistyped))):
             return f"has no name of this study under {column.name}"
         # Planners also say "tariff" for the freight rates between two sites.
         if is_guess and column.takes_groups and not any(names.are_groups([raw]) for raw in cells):
@@ -120,10 +126,11 @@ def _foreign_words(
     return None
 
 
-def _foreign_figures(layout: SheetLayout) -> str | None:
+def _foreign_figures(layout: SheetLayout, is_guess: bool) -> str | None:
     figures = [at for at in layout.value_positions if layout.column(at).numeric]
     unfit = (_unfit_example(layout.rows.sample(at), layout.column(at)) for at in figures)
-    return None if figures and not any(unfit) else "has no figures of ours"
+    is_foreign = any(text and (is_guess or not is_mistyped_number(text)) for text in unfit)
+    return None if figures and not is_foreign else "has no figures of ours"
 
 
 def check_guessed_match(
@@ -161,11 +168,12 @@ def _has_known_names(layout: SheetLayout, context: ImportContext) -> bool:
 
 
 def _ignored_warning(layout: SheetLayout, cause: str) -> Problem:
-    table = layout.table
+    table, named = layout.table, table_named(file_stem(layout.sheet.name))
+    name = "" if named and named[1] < SYNONYM else "that name, and "
     return warning(
         None,
         f"The {layout.sheet.title} {cause}, so it was taken for one of your own, and was ignored.",
-        f"If it is the table {table.name}, give it that name, and the columns "
+        f"If it is the table {table.name}, give it {name}just these headers, spelled so: "
         f"{listing(table.column_names)}.",
     )
 

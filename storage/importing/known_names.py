@@ -72,6 +72,10 @@ class KnownNames:
     def allowed(self, table: str, column: Column) -> list[str]:
         return [name for owner in defining_tables(table, column) for name in self._names[owner]]
 
+    def meant(self, column: Column) -> list[str]:
+        """The names and groups that a mistyped cell of this column may stand for."""
+        return [name for owner in (*column.refers_to, _GROUPS) for name in self.listed(owner)]
+
     def fits(self, raw: Raw, table: str, column: Column) -> bool:
         """Whether the cell holds a known name that this column allows."""
         name = fold(self.read(raw, column))

@@ -1,7 +1,7 @@
 """Lays out each matched sheet, and collects the raw tables that they hold."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import chain
@@ -40,13 +40,19 @@ class TableCollector:
     """Reads the lists of names first, because they help to recognise the other sheets."""
 
     def __init__(
-        self, candidates: Sequence[SheetCandidate], choices: Choices, has_rules: bool
+        self,
+        candidates: Sequence[SheetCandidate],
+        choices: Choices,
+        has_rules: bool,
+        causes: Mapping[str, Problem] | None = None,
     ) -> None:
+        """`causes` says why sheets were refused in a reading that knew the groups."""
         self.has_rules = has_rules
         self.raw_tables: list[RawTable] = []
         self.layouts: dict[str, list[SheetLayout]] = {}  # by sheet; its own table comes first
         self.problems: list[Problem] = []
-        self.refused: set[str] = set()  # the sheets that turned out not to be our tables
+        self.refused: dict[str, Problem] = {}  # the sheets that turned out not to be our tables
+        self._causes = causes or {}
         self._candidates, self._choices = candidates, choices
         self._guessed: list[SheetCandidate] = []
         self._texts = cache(self._texts_of)
@@ -136,8 +142,8 @@ class TableCollector:
         else:
             refusal = check_exact_match(layout, context)
         if refusal:
-            self.problems.append(refusal)
-            self.refused.add(sheet.name)
+            self.refused[sheet.name] = self._causes.get(sheet.name, refusal)
+            self.problems.append(self.refused[sheet.name])
             return
         self.problems += problems
         if candidate.is_guess:
@@ -228,6 +234,7 @@ def collect_tables(candidates: Sequence[SheetCandidate], choices: Choices) -> Ta
         signs = (each for each in layouts if is_folded(each.table) and each.rows)
         if is_sure or not all(is_weak_sign(each, collected.context) for each in signs):
             return collected
+        return TableCollector(candidates, choices, False, collected.refused)
     return TableCollector(candidates, choices, False)
 
 

@@ -14,7 +14,7 @@ from domain.data.tables import Column, Table
 from storage.cells.name_matching import SYNONYM, normalized
 from storage.cells.numbers import NumberFormat
 from storage.cells.parsing import parse_cell
-from storage.cells.raw_sheet import DataRows, Raw, is_blank, raw_text
+from storage.cells.raw_sheet import DataRows, Raw, is_blank, is_mistyped_number, raw_text
 from storage.importing.known_names import KnownNames
 from storage.importing.layout.column_roles import ColumnRole, without_duplicates
 from storage.importing.layout.header_text import parse_header
@@ -40,6 +40,10 @@ def with_folded_roles(
     for at, raw in enumerate(header) if folded_columns(table) else ():
         role = roles.get(at)
         is_spare = role is None or (role.distance >= SYNONYM and uses[role[:2]] > 1)
+        # A column of modes may have been recognised by its cells, though its header says so too.
+        is_spare |= bool(
+            role and role.column and not role.keys and is_folded(table.column(role.column))
+        )
         parsed = is_spare and at not in settled and parse_header(raw, table.name, names, (), True)
         if parsed and parsed.column:
             uses.subtract([role[:2]] if role else [])
@@ -93,6 +97,8 @@ def doubt_about(
     unfit = [raw for raw in filled if not _fits(raw, column)]
     is_unmistakable = header == column.name and normalized(header) != header
     may_be_slips = (names.has_rules or is_unmistakable) and 2 * len(unfit) <= len(filled)
+    if names.has_rules and header == column.name and all(map(is_mistyped_number, unfit)):
+        return None
     if unfit and not may_be_slips:
         is_out_of_range = all(_numbers(raw, column) for raw in unfit)
         if not (is_out_of_range and (names.has_rules or is_unmistakable)):

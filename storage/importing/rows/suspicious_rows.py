@@ -31,8 +31,12 @@ def stands_apart(layout: SheetLayout, at: int) -> bool:
 
 
 def with_suspicious_rows_reported(layout: SheetLayout, context: ImportContext) -> SheetLayout:
-    keys, rows = layout.key_positions, layout.rows
-    if layout.table.defines_names and not layout.table.hints.unused_is_checked and keys:
+    keys, rows, hints = layout.key_positions, layout.rows, layout.table.hints
+    if (
+        layout.table.defines_names
+        and keys
+        and not (hints.unused_is_checked or hints.names_are_labels)
+    ):
         names = layout.cells(keys[0])
         unused = (
             at for at in _suspicious_rows(layout, names) if not _is_used(names[at], layout, context)

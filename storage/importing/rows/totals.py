@@ -21,6 +21,8 @@ _ROUNDED, _EXACT = 0.011, 1e-9  # relative tolerances; the first lets 3 × 0.33 
 
 def without_totals(layout: SheetLayout, context: ImportContext) -> SheetLayout:
     """A total has a label that no other table uses, and either adds up or is labelled a total."""
+    if layout.table.hints.names_are_labels:
+        return layout
     marked = layout.marked
     own = range(marked.last + 2 - marked.totals, marked.last + 2) if marked else range(0)
     totals = {at for at, number in enumerate(layout.numbers) if number in own}

@@ -121,9 +121,10 @@ def _mismatches(
             "Check that they are in the same units as the rest.",
         )
     if unit.is_percent and not _is_a_share(own) and column.name != "probability":
-        meant = column.unit_in(chain.currency, chain.distance_unit) or "a number"
+        meant = column.unit_in(chain.currency, chain.distance_unit)
+        amount = f"an amount, in {meant}" if meant else "an amount"
         yield (
-            f"There is a percentage here ({quoted}), but {column.name} is an amount, in {meant}. "
+            f"There is a percentage here ({quoted}), but {column.name} is {amount}. "
             "It was read as a plain number, not as a share of another figure.",
             "Type the amount itself, or use the table factors for a change by a percentage.",
         )

@@ -5,10 +5,11 @@ import pytest
 
 from domain.checks import check
 from domain.data.chain import Chain, make_row
+from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from domain.examples import build
 from domain.project import Project
-from storage.api import load_tables, save
+from storage.api import load, load_tables, save
 from tests.storage.helpers import chain_in, folder
 
 RULES = {
@@ -64,6 +65,11 @@ def test_a_rate_card_may_be_a_matrix(read):
     assert found["rate_cards"] == "Road 300 0.5 9; Road 300 2 8; Road 300 7"
 
 
+def test_a_mode_that_tells_rows_apart_is_no_guess(read):
+    found = read(**RULES, lanes="origin,mode,unit_cost\nMill,Road,1\nMill,Air,2")
+    assert found["lanes"] == "Mill Road 1; Mill Air 2" and "as mode" not in found.notes
+
+
 def test_groups_may_run_across(read):
     found = read(**RULES, groups="Group,Member\nEU,Italy", deliveries="From,EU,North\nShed,4,7")
     assert found["deliveries"] == "Shed EU 4; Shed North 7"
@@ -115,6 +121,42 @@ def test_region_still_names_the_markets_and_subtotals_stay_out(read):
 def test_a_slip_in_our_own_tables_is_kept_for_the_checks(read):
     found = read(limits="limit,measure,max\nCap,trucks,4", lanes="origin,load\nMill,-2")
     assert found["limits"] == "Cap trucks 4" and found["lanes"] == "Mill -2"
+
+
+SLIPS = {
+    "mesure": {"limits": "limit,mesure,max\nCap,depots,4"},
+    "column limit": {"limits": "measure,min_share\ndeliveries,0.9"},
+    "5OO": {"limits": "Limit,Measure,Within\nNear,deliveries,5OO"},
+    "Destinaton": {"duties": "Destinaton,Rate\nItaly,0.1"},
+    "Itlay": {"duties": "Destination,Rate\nItlay,0.1"},
+    "1O%": {"duties": "Destination,Rate\nItaly,1O%"},
+    "sped": {"modes": "mode,distance_cost,sped\nRoad,1,500"},
+    "source": {"modes": "mode,distance_cost,speed,source\nRoad,1,500,a quote"},
+    "Noway": {"groups": "group,member\nEEA,Noway"},
+    "8O": {"modes": "mode\nRoad", "items": "item,kind,value\nPan,product,8O"},
+}
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_one_slip_is_named_and_does_not_make_a_sheet_the_users_own(tmp_path, slip):
+    try:
+        loaded = load(folder(tmp_path, markets=RULES["markets"], **SLIPS[slip]))
+        problems = [*loaded.notes, *check(loaded.project.chain)]
+    except InputError as error:
+        problems = list(error.problems)
+    said = " ".join(problem.text for problem in problems)
+    assert slip in said and "your own" not in said
+
+
+def test_a_sheet_is_left_alone_for_its_true_cause(tmp_path):
+    files = {"markets": RULES["markets"], "duties": "Destination,Rate\nItaly,see annex"}
+    assert "has no figures" in " ".join(note.text for note in load(folder(tmp_path, **files)).notes)
+
+
+def test_a_limit_may_be_called_total_and_add_up_the_others(read):
+    rows = "limit,measure,max\nEast,supply,1\nWest,supply,2\nTotal supply,supply,3"
+    found = read(limits=rows + "\nNever more than two depots.,depots,2")
+    assert len(found.chain.rows("limits")) == 4 and not found.notes
 
 
 def test_a_programs_own_columns_are_still_ignored():
