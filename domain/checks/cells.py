@@ -47,7 +47,7 @@ def _nearest_choice(cell: Cell, column: Column) -> str | None:
 
 def _as_share(cell: Cell, column: Column) -> float | None:
     """The share that was probably meant by a percentage."""
-    is_percentage = column.maximum == 1 and is_number(cell) and 1 < cell <= 100
+    is_percentage = column.maximum == 1 and is_number(cell) and 2 <= cell <= 100  # 1.5 is 150%
     return float(f"{float(cell or 0) / 100:.12g}") if is_percentage else None
 
 

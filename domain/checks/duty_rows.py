@@ -1,4 +1,4 @@
-"""Warns of a row of `duties` that charges nothing."""
+"""Warns of a row of `duties` that charges nothing, and of a place that the duties overlook."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ from domain.checks.messages import cells_of, is_empty, shown, summarised
 from domain.data.chain import Chain, fold
 from domain.data.groups import groups_of
 from domain.data.problems import Place, Problem, warning
+from domain.data.shared_columns import PLACES
 from domain.resolving.possible_duties import unmatched_duties
 from domain.resolving.resolved import ResolvedChain
 
@@ -27,6 +28,27 @@ def duty_figure_problems(chain: Chain) -> Iterator[Problem]:
                 cells_of("duties", rows, "value"),
                 "This value has no effect: it is only for a rate, and no duty has one.",
                 "Type the rate. A duty for each unit goes in unit_cost.",
+            )
+
+
+def blank_country_problems(chain: Chain) -> Iterator[Problem]:
+    """Only where most places of the table have a country: then the blank is likely a slip."""
+    named = {*chain.column("duties", "origin"), *chain.column("duties", "destination")} - {None}
+    groups = groups_of(chain)
+    held = set().union(*map(groups.listed, named))
+    for table in PLACES if named else ():
+        countries = list(map(fold, chain.column(table, "country")))
+        if 2 * countries.count("") >= len(countries) or held.isdisjoint(set(countries) - {""}):
+            continue
+        covered = set().union(*(groups.covered(text, table) for text in named))
+        names = [row[0] for row in chain.rows(table)]
+        blanks = (at for at, country in enumerate(countries) if not country and fold(names[at]))
+        if rows := [at for at in blanks if fold(names[at]) not in covered]:
+            yield summarised(
+                cells_of(table, rows, "country"),
+                f"{shown(names[rows[0]])} has no country, so it counts as outside each one that "
+                "the duties name.",
+                "Type its country.",
             )
 
 

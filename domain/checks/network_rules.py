@@ -2,7 +2,11 @@
 
 from collections.abc import Iterator, Set
 
-from domain.checks.duty_rows import duty_figure_problems, unmatched_duty_problems
+from domain.checks.duty_rows import (
+    blank_country_problems,
+    duty_figure_problems,
+    unmatched_duty_problems,
+)
 from domain.checks.limit_counts import limit_count_problems
 from domain.checks.limit_rows import limit_row_problems
 from domain.checks.site_factors import factor_key_problems, unlimited_capacity_problems
@@ -19,6 +23,7 @@ _OF_CELLS = (
     limit_row_problems,
     shipment_problems,
     duty_figure_problems,
+    blank_country_problems,
     stock_problems,
     factor_key_problems,
 )

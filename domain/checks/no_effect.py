@@ -136,7 +136,9 @@ def _factors_on_nothing(chain: Chain) -> Iterator[Problem]:
     if idle := [at for at, row in enumerate(rows if lacking else ()) if row[:3] in lacking]:
         cells, keys = cells_of("factors", idle, "item"), rows[idle[0]][:3]
         name = shown(lacking[keys] or "the study")
-        figure = "carbon_price" if fold(keys[0]) == "carbon" else keys[0]
+        figure = keys[0]
+        if fold(figure) == "carbon":
+            name, figure = "the study", "carbon_price"
         message = f"This factor has no effect: {name} has no {figure}."
         remedy = "Name another item or place, or delete the row."
         if figure == "carbon_price":

@@ -10,8 +10,9 @@ from domain.checks.idle_routes import idle_route_problems
 from domain.checks.messages import cells_of, shown, summarised
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem, capped, warning
+from domain.resolving.distances import Site
 from domain.resolving.figures import blocks, derive
-from domain.resolving.missing_routes import Route, delivery_obstacle
+from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle, nearest_source
 from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain, Source
 from domain.wording import count, listing
@@ -27,8 +28,11 @@ def reach_problems(
     for find, tables in (
         (_unusable_plants, {"capacity_levels", "sources"}),
         (_items_short_of_sources, {"sources"}),
-        (_missing_lanes, {"lanes"}),
-        (_unconnected_depots, {"lanes", "deliveries", "prices", "demand", "sources"}),
+        (partial(_missing_lanes, chain=chain), {"lanes"}),
+        (
+            partial(_unconnected_depots, chain=chain),
+            {"lanes", "deliveries", "prices", "demand", "sources"},
+        ),
         (_unused_items, {"demand", "bom"}),
         (partial(_demand_out_of_reach, chain=chain), {"prices", "deliveries", "lanes"}),
         (_demand_out_of_reach_at_times, {"prices", "deliveries", "periods", "scenarios"}),
@@ -108,16 +112,20 @@ def _supplied(data: ResolvedChain) -> set[int]:
     return reached
 
 
-def _unconnected_depots(data: ResolvedChain) -> Iterator[Problem]:
+def _unconnected_depots(data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
     supplied = _supplied(data)
     fed = {data.sources[index].plant for index in supplied}
     leaving = supplied & {*(source for source, _ in data.lanes), *data.sellers}
     emptied = {data.sources[index].plant for index in leaving}
+    explained = iter(range(_MOST_EXPLAINED))
     for index in sorted({s.plant for s in data.sources if s.is_depot and s.plant is not None}):
         depot = data.plants[index]
         if index not in fed:
             message = f"No lane brings anything to {depot.name}, so it can never be used."
             remedy = f"Add a row to lanes with {depot.name}, or a blank, as its destination."
+            if next(explained, None) is not None:
+                items = {each.item for each in data.sources if each.plant == index}
+                remedy = _lane_out_of_reach(chain, data, supplied, items, depot.name) or remedy
             yield _warning("plants", depot.row, "plant", message, remedy)
         elif index not in emptied:
             message = f"Nothing can leave {depot.name}, so it can never be used."
@@ -126,7 +134,7 @@ def _unconnected_depots(data: ResolvedChain) -> Iterator[Problem]:
             yield _warning("plants", depot.row, "plant", message, remedy)
 
 
-def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
+def _missing_lanes(data: ResolvedChain, chain: Chain) -> Iterator[Problem]:
     supplied = _supplied(data)
     arriving = {(data.sources[s].item, plant) for s, plant in data.lanes if s in supplied}
     sourced = {source.item for source in data.sources if not source.is_depot}
@@ -134,16 +142,37 @@ def _missing_lanes(data: ResolvedChain) -> Iterator[Problem]:
     for line in data.bom:
         if line.quantity > 0 and line.component in sourced:
             components[line.product].append(line.component)
+    explained = iter(range(_MOST_EXPLAINED))
     for source in data.sources:
-        needed = components[source.item]
-        missing = [data.items[each].name for each in needed if (each, source.plant) not in arriving]
+        lacking = [each for each in components[source.item] if (each, source.plant) not in arriving]
+        missing = [data.items[each].name for each in lacking]
         if missing and source.is_made:
             message = (
                 f"{data.items[source.item].name} can never be made at {source.site}: no lane "
                 f"brings {listing(missing, 3)} there."
             )
             remedy = f"Add a row to lanes with {source.site} as its destination."
+            if next(explained, None) is not None:
+                remedy = (
+                    _lane_out_of_reach(chain, data, supplied, {lacking[0]}, source.site) or remedy
+                )
             yield _warning("sources", source.row, "site", message, remedy)
+
+
+def _lane_out_of_reach(
+    chain: Chain, data: ResolvedChain, supplied: Set[int], items: Set[int], site: str
+) -> str | None:
+    """The cause and the remedy, if a reach or a card rules out the nearest source's lane."""
+    sources = [s for at in sorted(supplied) if (s := data.sources[at]).item in items]
+    if not (sources := [each for each in sources if not each.is_depot and each.site != site]):
+        return None
+    source = nearest_source(chain, sources, Site("plants", site))
+    case = data.periods[0], data.scenarios[0]
+    route = Route(data.items[source.item].name, source.site, source.kind, site, *case)
+    obstacle = lane_obstacle(chain, route)
+    if obstacle.column:
+        return f"{obstacle.message}. Raise {obstacle.column} in {obstacle.table}."
+    return f"{obstacle.message}. {obstacle.remedy}" if obstacle.table == "rate_cards" else None
 
 
 def _unused_items(data: ResolvedChain) -> Iterator[Problem]:
@@ -176,7 +205,7 @@ def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]
         name, verb = data.items[item].name, "delivered to" if data.is_cost_study else "sold in"
         cause, remedy = "nothing takes it there", "See to its prices and deliveries."
         if number < _MOST_EXPLAINED:
-            cause, remedy = _why_unserved(chain, data, sources[item], markets[0])
+            cause, remedy = _why_unserved(chain, data, supplied, sources[item], markets[0])
         message = f"{name} can never be {verb} {where}: it has demand there, but {cause}."
         rows = data.demand.origins.of(outlets[:1])
         if (rows >= 0).any():
@@ -227,7 +256,7 @@ def _times_without_demand(data: ResolvedChain) -> Iterator[Problem]:
 
 
 def _why_unserved(
-    chain: Chain, data: ResolvedChain, sources: list[Source], market: str
+    chain: Chain, data: ResolvedChain, supplied: Set[int], sources: list[Source], market: str
 ) -> tuple[str, str]:
     """The cause and the remedy, judged from a source that is allowed to deliver if any is."""
     source = max(sources, key=lambda s: s.plant is not None and data.plants[s.plant].delivers)
@@ -244,5 +273,9 @@ def _why_unserved(
     if obstacle.table == "rate_cards":
         return "the rate card has no price for its load", obstacle.remedy
     if obstacle.column == "delivers":
+        depots = (each for each in data.sources if each.is_depot and each.item == source.item)
+        for depot in (s for s in depots if s.plant is not None and data.plants[s.plant].delivers):
+            remedy = _lane_out_of_reach(chain, data, supplied, {source.item}, depot.site)
+            return "no lane brings it to a depot that delivers", remedy or "Add a row to lanes."
         return "no site that has it delivers", "Clear delivers in plants, or add a lane to a depot."
     return "no row of deliveries takes it there from a site that has it", obstacle.remedy

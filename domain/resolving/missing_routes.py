@@ -1,5 +1,6 @@
 """Explains why a lane or a delivery does not exist. The messages have no full stop."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ import numpy as np
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, VENDOR, SiteKind
 from domain.data.problems import Place, Problem
-from domain.resolving.distances import Distances, Site
+from domain.resolving.distances import Distances, Site, road_distances
 from domain.resolving.freight import RouteFigures
 from domain.resolving.modes import Modes
 from domain.resolving.records import distinct
+from domain.resolving.resolved import Source
 from domain.resolving.wildcard_table import WildcardTable
 
 
@@ -22,6 +24,12 @@ class Route(NamedTuple):
     end: str
     period: str
     scenario: str
+
+
+def nearest_source(chain: Chain, sources: Sequence[Source], end: Site) -> Source:
+    origins = [Site(source.kind.table, source.site) for source in sources]
+    away = np.nan_to_num(road_distances(chain, origins, [end] * len(origins)), nan=inf)
+    return sources[int(away.argmin())]
 
 
 def lane_obstacle(chain: Chain, route: Route) -> Problem:

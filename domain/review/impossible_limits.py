@@ -5,6 +5,7 @@ from math import floor, inf
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from domain.data.problems import Place, Problem
 from domain.resolving.figures import derive
@@ -126,11 +127,12 @@ def _deliveries(potential: Potential, limit: Limit, rounding: float) -> Impossib
         wholes = demand_wholes(data, limit)
         shares = np.divide(most, wholes, out=np.ones(wholes.shape), where=wholes > 0)
         shares[:, :, ~limit.periods] = 1
-        if (least := float(shares.min())) < limit.min_share * (1 - rounding) - 1e-12:
+        wanted = limit.min_share * (1 - rounding) - 1e-12
+        if (least := float(shares.min())) < wanted:
             reason = (
                 f"it asks for {100 * limit.min_share:.6g}% of the demand, and with every site open "
                 f"the deliveries that count reach only {floor(1000 * least + 1e-9) / 10:g}%"
-                f"{_where(data, limit, shares)}"
+                f"{_where(data, limit, shares)}{_others(shares < wanted)}"
             )
             return _impossible(limit, "min_share", reason, obstacle)
     return _too_little(data, limit, most, rounding, "the deliveries that count can bring", obstacle)
@@ -166,17 +168,23 @@ def _too_little(
     data: ResolvedChain, limit: Limit, most: Floats, rounding: float, who: str, obstacle: Problem
 ) -> Impossible | None:
     most = np.where(limit.periods, most, inf)
-    if most.min() >= limit.least * (1 - max(rounding, 1e-12)):
+    if most.min() >= (wanted := limit.least * (1 - max(rounding, 1e-12))):
         return None
     reason = (
         f"it asks for {amount(limit.least)}, and {who} at most {amount(most.min())}"
-        f"{_where(data, limit, most)}"
+        f"{_where(data, limit, most)}{_others(most < wanted)}"
     )
     return _impossible(limit, "min", reason, obstacle)
 
 
 def _in_full(data: ResolvedChain, values: Floats) -> Floats:
     return np.broadcast_to(values, data.unit_cost.figures.shape)
+
+
+def _others(is_short: NDArray[np.bool_]) -> str:
+    """With for_each, mending the total that is named may not be enough."""
+    others = int(is_short.any(axis=(0, 2)).sum()) - 1
+    return f", and too little for {others:,} more" if others else ""
 
 
 def _where(data: ResolvedChain, limit: Limit, values: Floats) -> str:

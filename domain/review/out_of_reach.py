@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from math import inf
 
 import numpy as np
 
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
-from domain.resolving.distances import Site, road_distances
-from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle
+from domain.resolving.distances import Site
+from domain.resolving.missing_routes import Route, delivery_obstacle, lane_obstacle, nearest_source
 from domain.review.outages import lowest_capacity_factor
 from domain.review.potential import Potential, at
 from domain.wording import listing
@@ -80,9 +79,8 @@ class Obstacles:
                 s for s in sources if s.plant is not None and data.plants[s.plant].delivers
             )
             sources = list(delivering) or sources
-        origins = [Site(source.kind.table, source.site) for source in sources]
-        away = np.nan_to_num(road_distances(self._chain, origins, [end] * len(origins)), nan=inf)
-        source, case = sources[int(away.argmin())], (data.periods[period], data.scenarios[scenario])
+        source = nearest_source(self._chain, sources, end)
+        case = data.periods[period], data.scenarios[scenario]
         route = Route(data.items[source.item].name, source.site, source.kind, end.name, *case)
         obstacle = (delivery_obstacle if to_market else lane_obstacle)(self._chain, route)
         return replace(obstacle, message=f"{obstacle.message}.")

@@ -1,11 +1,13 @@
 """Finds a minimum on deliveries that no allowed choice of sites can reach."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
 from domain.data.problems import Place, Problem
+from domain.resolving.limit_terms import counted, counts_sites
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import Run
 from domain.wording import exact
@@ -29,8 +31,22 @@ def too_few_sites(run: Run, data: ResolvedChain, check: Check) -> tuple[Problem,
     coverage = Coverage(data, model.decisions.openings)
     for need in coverage.needs:
         if 0 < (missed := coverage.least_missed(first, [need], check)) <= 1:
-            return _statements(need, 1 - missed, run, is_given)
+            caps = () if is_given else _caps_on_sites(data, run)
+            return *_statements(need, 1 - missed, run, is_given), *caps
     return ()
+
+
+def _caps_on_sites(data: ResolvedChain, run: Run) -> Iterator[Problem]:
+    """The settings and the firm limits that keep some sites from opening together."""
+    for setting, of_depots in (("max_plants", False), ("max_depots", True)):
+        if (most := getattr(data, setting)) < sum(p.is_depot == of_depots for p in data.plants):
+            yield Problem(Place("settings"), f"{setting} is {most:g}.", f"Raise {setting}.")
+    for limit in data.limits:
+        if counts_sites(limit) and limit.penalty == inf:
+            levels = counted(data, limit, "level")
+            if len(levels.things) and np.bincount(levels.totals).max() > limit.most:
+                place = Place("limits", limit.row, "max")
+                yield Problem(place, asked(limit, run.chain), "Raise max.")
 
 
 def _statements(need: Need, reached: float, run: Run, is_given: bool) -> tuple[Problem, ...]:

@@ -119,6 +119,9 @@ WARNINGS = {
     "items 1 weight|emits": mode(ABROAD, emissions=0.1),
     "items 1 weight|counts in Rule": limited(ABROAD, measure="lanes", by_weight="yes", max=99),
     "items 2 value|in transit": mode(with_second_item(CARRYING), transit_days=3.0),
+    "plants 2 country|Near has no country": duty(
+        VALUED.with_cell("plants", 1, "country", None), rate=0.1
+    ),
     "duties 1 rate|type 0.25": duty(rate=25.0),
     "duties 1 rate|0 for goods that are exempt": duty(),
     "duties 1 value|only for a rate": duty(value=5.0, unit_cost=1.0),
@@ -220,6 +223,26 @@ def test_a_market_beyond_a_modes_reach_or_card_names_the_cell():
     card = {"mode": "Road", "weight_cost": 1.0, "up_to_weight": 5.0}
     chain = mode(load=9.0).with_cell("lanes", 0, "load", 5.0)
     assert "no price for a load of 9" in told(having(chain, "rate_cards", card))
+
+
+def test_depots_beyond_a_modes_reach_are_not_blamed_on_the_plant_or_on_a_missing_row():
+    chain = mode(max_distance=5.0).with_cell("plants", 0, "delivers", "no")
+    said = told(chain.with_cell("deliveries", 0, "max_distance", 9999.0))
+    assert said.count("Raise max_distance in modes.") == 3
+    assert "Clear delivers" not in said and "Add a row" not in said
+
+
+def test_a_limit_for_each_market_says_how_many_more_are_out_of_reach():
+    town = dict(next(iter(VALUED.records("markets"))))
+    chain = adding(VALUED, "markets", town | {"market": "Suburb"}, town | {"market": "Port"})
+    chain = having(chain, "demand", {"product": "Box", "quantity": 1.0})
+    rule = {"measure": "deliveries", "within": 1.0, "min_share": 1.0, "for_each": "destination"}
+    assert "for Town, and too little for 2 more." in told(limited(chain, **rule))
+
+
+def test_a_share_of_150_percent_is_not_taken_for_one_and_a_half():
+    (problem,) = check(limited(VALUED, **SERVICE, min_share=1.5))
+    assert problem.remedy == "Type a number between 0 and 1." and problem.fix is None
 
 
 @pytest.mark.parametrize("seed", seeds(6, 400))

@@ -11,6 +11,7 @@ from domain.results.run import SolveSettings
 from solver.chains import evaluate, solve
 from solver.lagrange.study import Study
 from solver.measures.analysis import analyze
+from tests.domain.editing import adding
 from tests.solver.lagrange.studies import ruled_study
 from tests.solver.lagrange.test_search import MATRIX, NEAR, optimum_of, used_prices
 from tests.support import seeds, verify
@@ -66,6 +67,13 @@ def test_a_target_that_too_few_depots_reach_is_named_without_a_search():
     assert (run.status, run.nodes) == ("infeasible", 0)
     assert run.explanation[0].message == "The limit “Service” cannot be kept."
     assert "may open together reach at most" in run.explanation[1].message
+
+
+def test_the_limit_that_allows_too_few_depots_is_named_too():
+    few = {"limit": "Few", "measure": "depots", "max": 6.0}
+    chain = adding(with_service(500.0, 0.9), "limits", few, few | {"limit": "Many", "max": 999.0})
+    places = [problem.place for problem in solve(chain, NEAR).explanation[1:]]
+    assert places == [("limits", 0, "min_share"), ("settings", None, None), ("limits", 1, "max")]
 
 
 def test_only_modes_that_can_be_of_use_are_kept():
