@@ -206,9 +206,11 @@ def test_each_saving_agrees_with_the_reference(seed):
 def test_the_frontier_lists_a_design_once():
     run = explored("limits", corridor([SERVICE]))
 
+    pooled = run.chain.with_cell("plants", 1, "stock_value", 100.0)
+
     def priced(*profits):
         results = (replace(run.scenarios[0], probability=0.5, profit=each) for each in profits)
-        return replace(run, scenarios=tuple(results))
+        return replace(run, chain=pooled, scenarios=tuple(results))
 
     bold, safe = priced(-100, -200), priced(-102, -199)
     assert efficient([bold, safe]) == (bold,)
