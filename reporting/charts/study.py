@@ -1,7 +1,7 @@
 """Charts of what-ifs: variants, a sweep, and the factors that matter most."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import cycle, pairwise
 from math import inf, nan
 from typing import TYPE_CHECKING, Any
 
@@ -90,9 +90,9 @@ def sweep(figure: "Figure", found: Sweep, across: str = "") -> list[Tip]:
     if not found.is_of_a_limit:
         entries.append((dashed, "Recommended (A)"))
     tips, rules, gaps, letters = [], [], [], found.letters
+    entries += _mark_without_design(axes, found)
     for point, letter, height in zip(points, letters, best, strict=True):
         if not letter:
-            mark_no_design(axes, point.value, point.run)
             continue
         fill, ink = palette.surface, palette.blue
         if letter == "A":
@@ -123,6 +123,23 @@ def sweep(figure: "Figure", found: Sweep, across: str = "") -> list[Tip]:
     return tips
 
 
+def _mark_without_design(axes: "Axes", found: Sweep) -> list[tuple[Any, str]]:
+    """Marks on the axis, for the legend to explain: such values often lie too close for words."""
+    from matplotlib.lines import Line2D
+
+    figure: Any = axes.figure
+    values: dict[str, list[float]] = {}
+    for point, letter in zip(found.points, found.letters, strict=True):
+        if not letter:
+            values.setdefault(no_design_label(point.run), []).append(point.value)
+    entries = []
+    for (label, places), marker in zip(values.items(), cycle("x+")):
+        mark = Line2D(places, [0] * len(places), ls="", marker=marker, mew=1.5, clip_on=False)
+        mark.set(color=palette_of(figure).text, transform=axes.get_xaxis_transform())
+        entries.append((axes.add_artist(mark), label.capitalize()))
+    return entries
+
+
 def mark_no_design(axes: "Axes", at: float, run: Run) -> None:
     figure: Any = axes.figure
     text = no_design_label(run).replace(" ", "\n")
@@ -139,7 +156,7 @@ def _values_across(axes: "Axes", found: Sweep, is_last: bool = True) -> None:
 
     def is_clear(point: SweepPoint, other: SweepPoint) -> bool:
         letters = len(found.text_of(point)) + len(found.text_of(other))
-        return abs(point.value - other.value) / span * room > letters * SMALL * 0.25 + 3
+        return abs(point.value - other.value) / span * room > letters * SMALL * 0.4 + 3
 
     for point in sorted(found.points, key=lambda point: point.value != now):
         if all(is_clear(point, other) for other in named):

@@ -50,7 +50,8 @@ def plan_titles(chain: Chain) -> dict[str, str]:
     return titles
 
 
-def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
+def plan_columns(run: Run, table: str, for_file: bool = False) -> dict[str, ResultColumn]:
+    """A file has the distances even where coordinates serve only to draw the map."""
     """The column for each field that is shown. One that few studies need is left out if empty."""
     aim = Aim.of(run.chain)
     titles = {
@@ -67,7 +68,8 @@ def plan_columns(run: Run, table: str) -> dict[str, ResultColumn]:
     columns |= {name: each for name, each in _special_columns(run.chain).items() if name in columns}
     rows = (run.plan or Plan()).table(table)
     for name in columns.keys() & _OPTIONAL_FIGURES:
-        if (name == "distance" and not goes_by_distance(run.chain)) or not rows.has_any(name):
+        is_wanted = name != "distance" or for_file or goes_by_distance(run.chain)
+        if not (is_wanted and rows.has_any(name)):
             del columns[name]
     for name in columns.keys() & ("mode", "each"):
         if not any(rows.names[name]):
@@ -123,7 +125,8 @@ def plan_sheets(run: Run) -> list[PlanSheet]:
 
 def _sheet(run: Run, name: str, title: str) -> PlanSheet:
     assert run.plan
-    columns, weights, rows = plan_columns(run, name), scenario_weights(run), run.plan.table(name)
+    columns = plan_columns(run, name, for_file=True)
+    weights, rows = scenario_weights(run), run.plan.table(name)
     if "site" in columns:
         columns["site"] = ResultColumn("Site")
     note = ""

@@ -67,7 +67,10 @@ class LimitWords(NamedTuple):
 
     @property
     def in_short(self) -> str:
-        return self.stands_at + (" (missed)" if self.standing.missed else "")
+        if not self.standing.missed:
+            return self.stands_at
+        each = self.standing.each  # with for_each, the range alone hardly tells two runs apart
+        return f"{self.stands_at} (missed{f' for {len(each):,}' if each else ''})"
 
     @property
     def _where(self) -> str:

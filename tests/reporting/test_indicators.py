@@ -11,6 +11,7 @@ from domain.comparisons.study import Study
 from domain.finance.business_case import business_case
 from domain.graphs.flows import flow_graph
 from domain.graphs.network import network_graph
+from domain.results.run import SolveSettings
 from reporting.diagrams.captions import edge_tip
 from reporting.report.blocks import A4
 from reporting.report.content.indicators import indicator_pages
@@ -19,11 +20,14 @@ from reporting.report.content.subject import Subject
 from reporting.style import LIGHT
 from reporting.tables.indicators import indicator_tables, indicators_table
 from reporting.tables.limits import limits_table
-from reporting.tables.plan import plan_columns, plan_titles
+from reporting.tables.plan import plan_columns, plan_sheets, plan_titles
 from reporting.terminal.run_lines import run_lines
 from reporting.text.business_case import case_sentences
 from reporting.text.money import margin_note
 from reporting.workbook.report import report_workbook
+from solver.api import solve
+from tests.domain.depots import DEPOTS
+from tests.domain.editing import having
 from tests.domain.results.ruled_chain import CHAIN, best, today
 from tests.domain.workshop_runs import NORTH, SOUTH
 
@@ -42,6 +46,13 @@ def test_the_table_of_limits_has_today_beside_it():
         ],
     ]
     assert [row[3] for row in limits_table(today()).rows][:2] == ["Missed", "Kept"]
+
+
+def test_a_limit_for_each_market_says_for_how_many_it_is_missed():
+    rule = {"limit": "Near", "measure": "deliveries", "for_each": "destination", "within": 200}
+    chain = having(CHAIN, "limits", rule | {"min_share": 1, "penalty": 1})
+    rows = indicators_table({"a": best(), "b": solve(chain, SolveSettings(workers=1))}).rows
+    assert {row[0]: row[2] for row in rows}["Limit: Near"] == "0% to 100% (missed for 1)"
 
 
 def test_two_runs_side_by_side():
@@ -89,6 +100,14 @@ def test_a_study_of_money_alone_shows_none_of_it():
     assert "limits" not in plan_titles(NORTH.chain) and "carbon" not in margin_note(NORTH)
     shown = {name for table in plan_titles(NORTH.chain) for name in plan_columns(NORTH, table)}
     assert not shown & {"mode", "distance", "days", "emissions", "stock_value", "duties", "carbon"}
+
+
+def test_a_file_has_the_distances_of_a_study_that_is_only_placed_on_the_map():
+    chain = having(having(DEPOTS, "deliveries", {"unit_cost": 1.0}), "lanes", {"unit_cost": 1.0})
+    run = solve(chain, SolveSettings(workers=1))
+    assert "distance" not in plan_columns(run, "sales")
+    (sheet,) = (each.table for each in plan_sheets(run) if each.title == "Deliveries")
+    assert all(row["Distance (km)"] > 0 for row in sheet.records()) and len(sheet.rows)
 
 
 def test_the_modes_of_a_route_share_one_edge():

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
+from matplotlib.text import Text
 
 from domain.comparisons.sweeps import sweeps_of
 from domain.results.what_if import Parameter, WhatIf
@@ -38,3 +39,16 @@ def test_what_is_lost_at_the_ends_of_a_sweep_is_written_within_the_axes():
     labels = [each.get_window_extent() for each in axes.texts]
     assert len(labels) == 2
     assert all(axes.bbox.x0 - 2 <= each.x0 and each.x1 <= axes.bbox.x1 + 2 for each in labels)
+
+
+def test_close_values_with_no_design_share_their_words():
+    values = 0.5, 1.18, 1.19, 1.2
+    best = explored("sweep", MILLS, [WhatIf.of(Parameter("freight"), v) for v in values])
+    first, *others = best.what_ifs
+    none = (replace(run, status="infeasible", objective=None, design=None) for run in others)
+    figure = new_figure(4, 4)
+    charts.sweep(figure, sweeps_of(replace(best, what_ifs=(first, *none)))[0])
+    (crosses,) = (line for line in figure.axes[0].lines if line.get_marker() == "x")
+    assert list(crosses.get_xdata()) == [1.18, 1.19, 1.2]
+    said = [each.get_text().lower() for each in figure.findobj(Text)]
+    assert sum("possible" in each for each in said) == 1

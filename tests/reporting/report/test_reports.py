@@ -255,6 +255,7 @@ def test_the_workbook_keeps_the_sheets_and_headers_of_release_1_1(tmp_path):
     book = book_of(tiny_run(), tmp_path)
     found = {sheet.title: "|".join(next(sheet.values)) for sheet in book.worksheets[1:]}
     released = json.loads(Path(__file__).with_name("workbook_headers.json").read_text("utf-8"))
+    released["Transport"] += "|Distance (km)"  # after the released columns, which keep their places
     assert list(found.items()) == list(released.items())
 
 
