@@ -6,6 +6,7 @@ import pytest
 
 from domain.data.chain import Chain
 from domain.examples.depot_studies import DepotShape, depot_study
+from tests.support import reference_optimum, rescaled
 
 COSTS = "unit_cost", "holding_cost", "handling_cost", "distance_cost"
 
@@ -16,6 +17,12 @@ def by_prices(monkeypatch):
     monkeypatch.setattr("solver.chains.prices_markets", lambda _, how: how.method == "bfc")
     monkeypatch.setattr("solver.lagrange.solving.keeps_pricing", lambda *_: True)
     monkeypatch.delattr("solver.chains.optimise")
+
+
+def in_thousands(chain, **options):
+    """The independent optimum. With larger sums of money, its own search can fail."""
+    optimum = reference_optimum(rescaled(chain, money=1e-3), **options)
+    return optimum and 1e3 * optimum
 
 
 def without_rebates(chain):

@@ -14,8 +14,8 @@ from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
 from solver.lagrange.structure import has_structure
 from solver.lagrange.study import Study
 from solver.program.two_stage import never_stop
-from tests.solver.lagrange.studies import ruled_study, small_study, without_rebates
-from tests.support import reference_optimum, seeds
+from tests.solver.lagrange.studies import in_thousands, ruled_study, small_study, without_rebates
+from tests.support import seeds
 from tests.support.random_chains import random_chain
 from tests.support.random_networks import random_study
 from tests.support.random_rules import FEATURES, with_rules
@@ -48,7 +48,7 @@ def assert_bounds(bound, optimum):
 @pytest.mark.parametrize("seed", seeds(3, 200))
 def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
     chain = draw(seed)
-    study, optimum = Study(resolve(chain)[0]), reference_optimum(chain)
+    study, optimum = Study(resolve(chain)[0]), in_thousands(chain)
     if not has_structure(study):
         assert any(len(tally.amounts) > 1 for tally in study.tallies)
         return
@@ -66,7 +66,7 @@ def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
         tries = (study.presolve(bounds.fix(variable, each)) for each in (value, not value))
         if (bounds := next(filter(None, tries), None)) is None:
             return
-    value = reference_optimum(chain, design=read_design(study.model, bounds.lower))
+    value = in_thousands(chain, design=read_design(study.model, bounds.lower))
     tangents = study.model.decisions.tangents  # the independent model chooses its own
     bounds.lower[tangents], bounds.upper[tangents] = 0, 1
     own = descended(study, study.presolve(bounds))

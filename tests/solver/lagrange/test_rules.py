@@ -12,8 +12,8 @@ from solver.chains import evaluate, solve
 from solver.lagrange.study import Study
 from solver.measures.analysis import analyze
 from tests.domain.editing import adding
-from tests.solver.lagrange.studies import ruled_study
-from tests.solver.lagrange.test_search import MATRIX, NEAR, optimum_of, used_prices
+from tests.solver.lagrange.studies import in_thousands, ruled_study
+from tests.solver.lagrange.test_search import MATRIX, NEAR, used_prices
 from tests.support import seeds, verify
 
 SHAPE = LADDER["d2-rules"]._replace(depots=12, markets=250, products=3, max_depots=6, reach=900)
@@ -27,7 +27,7 @@ def with_service(within, share):
 @pytest.mark.parametrize("seed", seeds(0, 60))
 def test_a_design_and_its_bound_enclose_the_independent_optimum(by_prices, seed):
     chain, risk = ruled_study(seed), {"cvar_weight": 0.4} if seed % 4 == 3 else {}
-    optimum = optimum_of(chain, **risk)
+    optimum = in_thousands(chain, **risk)
     run = solve(chain, SolveSettings(gap=0.02, workers=1, **risk))
     if optimum is None:
         assert run.status == "infeasible"
