@@ -18,7 +18,9 @@ _CONTESTED_SHARE, _FEWEST_CONTESTED, _MOST_CONTESTED = 0.3, 300, 1200  # other w
 _MOVES_PER_MARKET = 3  # the other ways that moves look at
 _PEAKS = 12  # the LP limits each site in this many of its busiest periods and scenarios
 _SPARE = 5e-4  # the LP leaves this share of each capacity for rounding
-_MOST_DIVE_STEPS, _MOST_ROUNDS = 200, 100
+_MOST_DIVE_STEPS, _MOST_ROUNDS, _MOST_REPAIRS = 200, 100, 2
+_SAFETY = 1.2  # a repair makes up for this many times what is lost, as it loses some more
+LIMITS_FIRST = 2.0  # breaking a limit costs this many times the most that a full site can lose
 _SWAP_MARKETS = 60  # of each site, toward each neighbour
 
 
@@ -68,7 +70,26 @@ def assign(problem: AssignmentProblem, check: Check) -> Indices:
     if (problem.regrets < inf).sum() > len(homes):
         _dive(problem, homes, check)
         _improve(problem, homes, check)
+        for _ in range(_MOST_REPAIRS if problem.totals.room.size else 0):
+            if not (lost := _lost_counts(problem, homes)).any():
+                break
+            totals = problem.totals._replace(room=problem.totals.room - _SAFETY * lost)
+            # Filling a site further must not look like a way to make up for that.
+            penalties = (1 + LIMITS_FIRST) * problem.penalties
+            _improve(problem._replace(totals=totals, penalties=penalties), homes, check)
     return homes
+
+
+def _lost_counts(problem: AssignmentProblem, homes: Indices) -> Floats:
+    """Return what the minimums lose where a full site must drop demand that they count."""
+    each, room = np.arange(len(homes)), problem.totals.room
+    loads, lost = problem.loads(homes, each), np.zeros(room.shape)
+    by_row = -problem.counts(homes, each).reshape(len(homes), *room.shape).swapaxes(0, 1)
+    for row, counts in enumerate(by_row):
+        counted = add_lines(homes, loads * (counts > 0), len(problem.capacity))
+        dropped = (counted - problem.capacity).clip(0) * inverse(counted)
+        lost[row] = (counts.clip(0) * dropped[homes]).sum(axis=0)
+    return lost
 
 
 def _dive(problem: AssignmentProblem, homes: Indices, check: Check) -> None:

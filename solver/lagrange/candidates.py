@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from solver.lagrange.assigned_totals import totals_of
-from solver.lagrange.assigning import AssignmentProblem, assign
+from solver.lagrange.assigning import LIMITS_FIRST, AssignmentProblem, assign
 from solver.lagrange.costing import Candidate
 from solver.lagrange.descent import Descent
 from solver.lagrange.relaxation import FamilyRelaxation
@@ -13,17 +13,17 @@ from solver.lagrange.study import inverse
 from solver.program.two_stage import Check, Floats
 
 _LIKELY_EXPANSION = 0.3
-_LIMITS_FIRST = 2.0  # breaking a limit costs this many times the most that a full site can lose
 _TIGHT = 0.02  # of a limit's total
 
 
 def candidates_of(
-    design: Floats, family: FamilyRelaxation, descent: Descent, check: Check
+    design: Floats, family: FamilyRelaxation, descent: Descent, check: Check, caution: float = 0.0
 ) -> list[Candidate]:
     """Return the design with its markets fitted into the capacities.
 
     Where some sales earn little, a full site had better drop those than lose a market. So there the
-    design also comes with each market at the site that the prices favour.
+    design also comes with each market at the site that the prices favour. The assignment
+    leaves the share `caution` of each limit's total to spare.
     """
     whole, options = family.whole, family.options
     values, landed = family.costs(whole.parts(descent.prices))
@@ -33,7 +33,7 @@ def candidates_of(
     margins, markets = family.assigned.margins(landed), whole.assigned.markets
     reached, choices = np.flatnonzero((margins > -inf).any(axis=0)), [np.zeros(0, dtype=np.intp)]
     if len(reached):
-        choices = [assign(_problem(design, family, descent, margins).of(reached), check)]
+        choices = [assign(_problem(design, family, descent, margins, caution).of(reached), check)]
         favoured = margins[:, reached].argmax(axis=0)
         if len(whole.assigned.thin_outlets) and (favoured != choices[0]).any():
             choices.append(favoured)
@@ -43,7 +43,7 @@ def candidates_of(
 
 
 def _problem(
-    design: Floats, family: FamilyRelaxation, descent: Descent, priced: Floats
+    design: Floats, family: FamilyRelaxation, descent: Descent, priced: Floats, caution: float
 ) -> AssignmentProblem:
     whole, options, sites = family.whole, family.options, family.whole.sites
     prices, markets, usage = whole.parts(descent.prices), whole.assigned, sites.usage[options]
@@ -60,10 +60,12 @@ def _problem(
     is_vendor = sites.site[options, None] >= sites.plant_count
     best = np.nan_to_num(priced.max(axis=0), neginf=0.0)
     demand = markets.demand.reshape(*markets.demand.shape[:2], -1)
-    totals = totals_of(whole, options, _LIMITS_FIRST * penalties.max(initial=0.0))
+    totals = totals_of(whole, options, LIMITS_FIRST * penalties.max(initial=0.0))
     if totals.room.size:
         # A limit that only the assignments can meet is a row of the problem, and needs no price.
         counts = totals.loads(priced.argmax(axis=0), np.arange(len(demand)), demand)
+        spare = caution * np.abs(counts).sum(axis=0).reshape(totals.room.shape)
+        totals = totals._replace(room=totals.room - spare)
         is_tight = counts.sum(axis=0) + _TIGHT * np.abs(counts).sum(axis=0) > totals.room.ravel()
         is_row = np.append(is_tight.reshape(totals.room.shape).any(axis=1), False)[totals.priced_as]
         family.costs(prices._replace(limits=prices.limits * ~is_row[:, None]))

@@ -23,7 +23,8 @@ from solver.program.two_stage import Check, Floats, Indices, Mask
 _DESIGN, _LEAF = Schedule(60, 0.08, 0.002), Schedule(400, 0.05, 0.0002)
 _EXPANSION_NODES = 30  # in each scenario, where a design's cost proves nothing
 _MOST_COSTED = 8  # in one dive, which enlarges a design until it can be operated
-_LIMIT_RAISES = 1.0, 1.2, 2.0  # of the prices of limits, until the assignments keep to them
+# Until the assignments keep to the limits: a factor on their prices, and a share to spare.
+_RETRIES = (1.0, 0.0), (1.2, 0.002), (2.0, 0.008)
 _SIZE_WEIGHT = 0.7  # how much a doubtful size counts in branching, against an opening
 
 
@@ -191,10 +192,10 @@ class Jobs:
         if descent.bound <= best:
             return None, descent
         has_choices = self._study.tallies and self._study.is_single.any()
-        for factor in _LIMIT_RAISES if has_choices else (1.0,):
+        for factor, caution in _RETRIES if has_choices else _RETRIES[:1]:
             raised = descent._replace(prices=descent.prices.copy())
             bounder.whole.parts(raised.prices).limits[bounder.whole.unit_amounts != 0] *= factor
-            candidates = candidates_of(design, relaxed, raised, bounder.check)
+            candidates = candidates_of(design, relaxed, raised, bounder.check, caution)
             if homes is not None:
                 first = candidates[0]
                 candidates = [first._replace(homes=np.where(homes < 0, first.homes, homes))]
