@@ -65,7 +65,7 @@ def classify(study: Study, room: Floats) -> tuple[Classes, Indices]:
     modes = study.modes_of(routes)
     losses = np.zeros((len(modes), len(routes), 1, 1))
     if len(modes) > 1:
-        margins = np.array([study.margins(each) for each in modes])
+        margins = np.array(np.broadcast_arrays(*map(study.margins, modes)))
         best = margins.max(axis=0)
         losses = np.subtract(margins, best, out=np.zeros(margins.shape), where=best > -inf)
     by_period = np.broadcast_arrays(*(tally.amounts[0, modes] for tally in tallies))

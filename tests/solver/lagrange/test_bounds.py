@@ -94,3 +94,7 @@ def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, draw, seed
         for each, at in ((family, descent.prices), (FamilyRelaxation(whole, root), prices))
     ]
     assert bounds[0] - 1e-9 * abs(bounds[0]) <= bounds[1] <= bounds[0] + 1e-4 * abs(bounds[0])
+
+
+def test_modes_whose_costs_vary_in_different_ways_are_priced_together():
+    test_no_bound_lies_below_the_optimum_of_its_family(with_any_rules, 71)
