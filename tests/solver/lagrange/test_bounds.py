@@ -45,7 +45,7 @@ def assert_bounds(bound, optimum):
 
 
 @pytest.mark.parametrize("draw", [small_study, random_without_rebates, ruled_study, with_any_rules])
-@pytest.mark.parametrize("seed", seeds(3, 200))
+@pytest.mark.parametrize("seed", seeds(3, 200, slow=8))
 def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
     chain = draw(seed)
     study, optimum = Study(resolve(chain)[0]), in_thousands(chain)

@@ -24,7 +24,7 @@ def with_service(within, share):
     return chain.with_cell("limits", 0, "min_share", share)
 
 
-@pytest.mark.parametrize("seed", seeds(0, 60))
+@pytest.mark.parametrize("seed", seeds(0, 60, slow=0))
 def test_a_design_and_its_bound_enclose_the_independent_optimum(by_prices, seed):
     chain, risk = ruled_study(seed), {"cvar_weight": 0.4} if seed % 4 == 3 else {}
     optimum = in_thousands(chain, **risk)
