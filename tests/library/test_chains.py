@@ -62,8 +62,10 @@ def test_data_frames_give_the_same_chain(change):
     chain = chainplan.example("ebike")
     frames = {name: pandas.DataFrame(rows) for name, rows in chain.tables().items()}
     for name, frame in frames.items():
-        is_index = change == "index"
-        frames[name] = frame.set_index(frame.columns[0]) if is_index else getattr(frame, change)()
+        if change != "index":
+            frames[name] = getattr(frame, change)()
+        elif not frame.empty:
+            frames[name] = frame.set_index(frame.columns[0])
     assert Chain.from_tables(frames) == chain
 
 

@@ -16,7 +16,8 @@ def seeds(quick, total, first=0, slow=None):
     consecutive, because tests choose the engine or the risk weight by a seed's remainder.
     """
     slow_from = first + quick
-    exhaustive_from = slow_from + (slow or max(1, round(SLOW_SHARE * (total - slow_from))))
+    share = max(1, round(SLOW_SHARE * (total - slow_from)))
+    exhaustive_from = slow_from + (share if slow is None else slow)
     return [
         *(pytest.param(s) for s in range(first, slow_from)),
         *(pytest.param(s, marks=pytest.mark.slow) for s in range(slow_from, exhaustive_from)),

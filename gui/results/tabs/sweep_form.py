@@ -44,7 +44,9 @@ class SweepForm(QWidget):
             self._offered = [*plain, *parameters.limit_parameters(chain)]
             titles = [parameters.parameter_title(each, chain) for each in self._offered]
             titles[len(plain) :] = (f"Limit: {title}" for title in titles[len(plain) :])
-            set_choices(self.what, {title: title for title in titles})
+            keys = [each.what for each in plain]
+            keys += (f"{LIMIT} {at}" for at in range(len(plain), len(titles)))
+            set_choices(self.what, dict(zip(keys, titles, strict=True)))
             self._follow_what()
 
     def _follow_what(self) -> None:
