@@ -29,7 +29,6 @@ _COST_COLUMNS = {
 }
 SOLD, _AT_SITE, _ARRIVED, _IN_STOCK = "sold", "at site", "arrived", "in stock"
 UNSOLD: Place = ("unsold", "", "")
-_MOST_ROUNDS = 500  # for goods that move in a circle among depots
 
 
 @dataclass(slots=True)
@@ -163,15 +162,49 @@ def _allocate(
     """Move the costs downstream with the goods. Returns the unit cost by item and site."""
     unit_costs: dict[tuple[str, str], float] = defaultdict(float)
     ahead = {place: [end for end, _ in ends if end in outflows] for place, ends in outflows.items()}
-    try:
-        order, rounds = list(TopologicalSorter(ahead).static_order())[::-1], 1
-    except CycleError:
-        order, rounds = list(outflows), _MOST_ROUNDS
-    for place in order * rounds:
-        if value := values.pop(place, None):
-            leaving = sum(quantity for _, quantity in outflows[place])
-            for end, quantity in outflows[place]:
-                values[end].add(value, quantity / leaving)
-            if place[0] == _AT_SITE:
-                unit_costs[place[1], place[2]] += (value.goods + value.to_serve) / leaving
+    for circle in _upstream_first(ahead):
+        if len(circle) > 1 and not _go_round(circle, values, outflows):
+            continue  # no goods leave it, so its costs belong to no sale
+        for place in circle:
+            if value := values.pop(place, None):
+                leaving = sum(quantity for _, quantity in outflows[place])
+                for end, quantity in outflows[place]:
+                    if end not in circle:
+                        values[end].add(value, quantity / leaving)
+                if place[0] == _AT_SITE:
+                    unit_costs[place[1], place[2]] += (value.goods + value.to_serve) / leaving
     return unit_costs
+
+
+def _upstream_first(ahead: dict[Place, list[Place]]) -> list[list[Place]]:
+    """Each place on its own, but together with any that it sends goods to and gets them from."""
+    try:
+        return [[place] for place in TopologicalSorter(ahead).static_order()][::-1]
+    except CycleError:
+        import networkx as nx  # it loads slowly, and goods seldom move in a circle
+
+        circles = nx.condensation(nx.DiGraph(ahead))
+        return [sorted(circles.nodes[each]["members"]) for each in nx.topological_sort(circles)]
+
+
+def _go_round(
+    circle: list[Place],
+    values: dict[Place, Costs],
+    outflows: dict[Place, list[tuple[Place, float]]],
+) -> bool:
+    """Add to each place's costs all that comes round to it. Return False if there is no way out."""
+    import numpy as np
+
+    at = {place: index for index, place in enumerate(circle)}
+    if all(end in at for place in circle for end, _ in outflows[place]):
+        return False
+    kept = np.eye(len(circle))
+    for place in circle:
+        leaving = sum(quantity for _, quantity in outflows[place])
+        for end, quantity in outflows[place]:
+            if end in at:
+                kept[at[end], at[place]] -= quantity / leaving
+    own = [(values[place].goods, values[place].to_serve) for place in circle]
+    for place, total in zip(circle, np.linalg.solve(kept, own).tolist(), strict=True):
+        values[place] = Costs(*total)
+    return True

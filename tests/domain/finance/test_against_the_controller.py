@@ -50,6 +50,10 @@ def test_the_controller_finds_the_same_money_under_rules(seed):
     assert_same_money(with_rules(with_a_today(seed), seed, features_of(seed)), seed)
 
 
+def test_goods_that_a_limit_sends_round_many_times_keep_their_exact_cost():
+    test_the_controller_finds_the_same_money_under_rules(247)
+
+
 def assert_same_money(chain, seed):
     found = savings(chain, workers=1, gap=0, cvar_weight=0.5 if seed % 5 == 0 else 0)
     today = found.today.where_operable or found.today
