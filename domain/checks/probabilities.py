@@ -12,7 +12,7 @@ _ROUNDING = 0.015  # how far a sum may be from 1 or 100, as a share of it
 
 
 def probability_problems(chain: Chain) -> Iterator[Problem]:
-    rows = [(i, name, w) for i, (name, w) in enumerate(chain.rows("scenarios")) if fold(name)]
+    rows = [(i, name, w) for i, (name, w, *_) in enumerate(chain.rows("scenarios")) if fold(name)]
     if not any(fold(weight) for _, _, weight in rows):
         return
     left_out = [(index, name, w) for index, name, w in rows if w == 0 or not fold(w)]

@@ -6,6 +6,7 @@ are all made from these declarations.
 
 from dataclasses import replace
 
+from domain.data.baseline_table import ACTUALS
 from domain.data.columns import (
     YES_NO,
     Column,
@@ -98,6 +99,18 @@ _DECLARATIONS = (
                     label="Length in years",
                 ),
             ),
+            *added_in(
+                7,
+                Column(
+                    "known",
+                    Kind.INTEGER,
+                    "How many parts of a scenario's branch are known when this period's building "
+                    "and closing are decided. 0: they are decided today.",
+                    blank="the whole scenario",
+                    minimum=0,
+                    label="Parts known",
+                ),
+            ),
         ),
         required=True,
         is_timeline=True,
@@ -114,6 +127,14 @@ _DECLARATIONS = (
                 "A weight, divided by the sum of all. All blank: equally likely. 0: left out.",
                 minimum=0,
                 symbol="w",
+            ),
+            *added_in(
+                7,
+                Column(
+                    "branch",
+                    Kind.TEXT,
+                    "What happens, in the order in which it becomes known, such as High/Tariff.",
+                ),
             ),
         ),
         hints=ImportHints(main_figures=("probability",), may_be_named="average"),
@@ -216,15 +237,34 @@ _DECLARATIONS = (
     Table(
         "expansions",
         "Expansions",
-        "When a level may be added later, once the future is known. No row, no expansion.",
+        "When a site may open or grow later. No row, no expansion.",
         (
             labelled("Site", reference("plant", "The plant or depot.", "plants")),
-            level("The level added: 2 or higher.", 2),
+            level("The level added. Level 1 opens the site.", 1),
             reference("period", "The period in which it may be added.", "periods"),
             cost("investment", "What it takes from that period's budget.", "money", "aₜᵏ"),
             _charge("What it costs, once, if added then: its depreciation.", "qₜᵏ"),
         ),
         hints=ImportHints(main_figures=("depreciation", "investment")),
+    ),
+    Table(
+        "closings",
+        "Closings",
+        "When a site may close later. It then never opens again. No row, no later closing.",
+        added_in(
+            7,
+            labelled("Site", reference("plant", "The plant or depot.", "plants")),
+            reference("period", "The period at whose start it may close.", "periods"),
+            Column(
+                "closing_cost",
+                Kind.NUMBER,
+                "Paid once if it closes then. Negative: a saving, or a sale.",
+                "money",
+                default=0,
+                blank="0",
+            ),
+        ),
+        since=7,
     ),
     Table(
         "vendors",
@@ -462,6 +502,7 @@ _DECLARATIONS = (
     RATE_CARDS,
     DUTIES,
     LIMITS,
+    ACTUALS,
 )
 
 TABLES: dict[str, Table] = {table.name: table for table in _DECLARATIONS}

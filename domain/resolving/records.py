@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from domain.data.branches import branch_numbers, has_branches
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
 from domain.data.kinds import DEPOT, VENDOR, suppliers_of
 from domain.data.tables import TABLES
@@ -113,7 +114,7 @@ def read_expansions(
     plant_of: Mapping[str, int],
     period_of: Mapping[str, int],
 ) -> tuple[resolved.ExpansionOption, ...]:
-    level_of = {(each.plant, each.level): i for i, each in enumerate(levels) if each.level > 1}
+    level_of = {(each.plant, each.level): i for i, each in enumerate(levels)}
     options = []
     for row, record in distinct(chain, "expansions"):
         level = level_of.get((plant_of.get(fold(record["plant"]), -1), record["level"]))
@@ -122,6 +123,26 @@ def read_expansions(
             amounts = number(record["investment"]), number(record["depreciation"])
             options.append(resolved.ExpansionOption(level, period, row, *amounts))
     return tuple(sorted(options))
+
+
+def read_closings(
+    chain: Chain, plant_of: Mapping[str, int], period_of: Mapping[str, int]
+) -> tuple[resolved.ClosingOption, ...]:
+    options = []
+    for row, record in distinct(chain, "closings"):
+        plant, period = plant_of.get(fold(record["plant"])), period_of.get(fold(record["period"]))
+        if plant is not None and period is not None:
+            cost = number(record["closing_cost"])
+            options.append(resolved.ClosingOption(plant, period, row, cost))
+    return tuple(sorted(options))
+
+
+def read_branches(
+    chain: Chain, scenarios: tuple[str, ...], periods: Sequence[str]
+) -> tuple[tuple[int, ...], ...]:
+    if not has_branches(chain):
+        return ()
+    return tuple(zip(*(branch_numbers(chain, scenarios, each) for each in periods), strict=True))
 
 
 def read_items_and_bom(

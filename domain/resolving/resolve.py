@@ -120,6 +120,8 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         carrying=carrying,
         pooling=number(chain.setting("pooling"), 0.5),
         limits=(),
+        closings=records.read_closings(chain, plant_of, numbered.when[0]),
+        branches=records.read_branches(chain, scenarios, list(discounts)),
     )
     data = replace(data, limits=read_limits(chain, data))
     return data, [*numbered.ties, *routes.problems, *conflicting_limits(chain, data)]

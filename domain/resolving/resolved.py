@@ -144,6 +144,13 @@ class ExpansionOption(NamedTuple):
     depreciation: float
 
 
+class ClosingOption(NamedTuple):
+    plant: int
+    period: int
+    row: int
+    cost: float
+
+
 class Vendor(NamedTuple):
     name: str
     row: int
@@ -295,6 +302,11 @@ class ResolvedChain:
     carrying: Floats  # by period: carrying_rate · years
     pooling: float
     limits: tuple[Limit, ...]
+
+    closings: tuple[ClosingOption, ...] = ()  # by plant, then period
+    # By scenario, then period. Scenarios with the same number build and close alike in that
+    # period. It is empty where every period knows the whole scenario.
+    branches: tuple[tuple[int, ...], ...] = ()
 
     def __post_init__(self) -> None:
         for name, record in (("lanes", Lane), ("outlets", Outlet), ("channels", Channel)):

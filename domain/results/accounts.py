@@ -1,5 +1,6 @@
 """Revenue and the kinds of cost. Each is declared here once, as a field of `Accounts`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -130,8 +131,17 @@ def accounts_on(place: str) -> dict[str, Account]:
 
 
 class Expansion(NamedTuple):
+    """A level that is added later. Level 1 opens the site."""
+
     plant: str
     level: int
+    period: str
+
+
+class Closing(NamedTuple):
+    """A site that closes at the start of a period."""
+
+    plant: str
     period: str
 
 
@@ -143,6 +153,7 @@ class ScenarioResult:
     expansions: tuple[Expansion, ...] = ()
     accounts: Accounts | None = None  # None for a problem that is not a chain
     emissions: float = 0.0  # kg over the horizon
+    closings: tuple[Closing, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -152,4 +163,17 @@ class ScenarioResult:
             "expansions": [expansion._asdict() for expansion in self.expansions],
             "accounts": self.accounts._asdict() if self.accounts else None,
             "emissions": self.emissions,
+            "closings": [closing._asdict() for closing in self.closings],
         }
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> "ScenarioResult":
+        return cls(
+            document["scenario"],
+            document["probability"],
+            document["profit"],
+            tuple(Expansion(**each) for each in document["expansions"]),
+            Accounts(**document["accounts"]) if document["accounts"] else None,
+            document.get("emissions", 0.0),
+            tuple(Closing(**each) for each in document.get("closings", ())),
+        )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.risk import Statistics
 
@@ -116,7 +116,10 @@ class Analysis:
             ev_design=measures["ev_design"] and Design.from_dict(measures["ev_design"]),
             eev_fails_in=tuple(measures["eev_fails_in"]),
             ws_designs={k: Design.from_dict(each) for k, each in measures["ws_designs"].items()},
-            profits={k: tuple(map(_result, each)) for k, each in document["profits"].items()},
+            profits={
+                k: tuple(map(ScenarioResult.from_dict, each))
+                for k, each in document["profits"].items()
+            },
             statistics={k: Statistics(**s) for k, s in document["statistics"].items() if s},
             sizes={
                 key: ModelSize(*(size[name] for name in ModelSize._fields))
@@ -124,13 +127,3 @@ class Analysis:
             },
             seconds=dict(measures["seconds"]),
         )
-
-
-def _result(document: Mapping[str, Any]) -> ScenarioResult:
-    return ScenarioResult(
-        document["scenario"],
-        document["probability"],
-        document["profit"],
-        tuple(Expansion(**expansion) for expansion in document["expansions"]),
-        Accounts(**document["accounts"]) if document["accounts"] else None,
-    )

@@ -38,7 +38,7 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
         data = resolve(typed.with_setting("objective", None))[0]
     futures = recipe.futures(sizes_of(data))
     total = sum(future.weight for future in futures)
-    probabilities = ((each.name, float(f"{each.weight / total:.12g}")) for each in futures)
+    probabilities = ((each.name, float(f"{each.weight / total:.12g}"), None) for each in futures)
     result = base.with_rows("scenarios", probabilities)
     if problems := oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")

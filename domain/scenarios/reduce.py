@@ -32,7 +32,7 @@ def reduce_scenarios(chain: Chain, count: int) -> Chain:
     names, probabilities = read_scenarios(chain)
     weights = select(map(checked, _slices(chain.with_rows("limits", ()))), probabilities, count)
     chain = with_only(chain, "scenarios", [names[index] for index in weights])
-    rows = ((names[index], float(f"{weight:.12g}")) for index, weight in weights.items())
+    rows = ((names[index], float(f"{weight:.12g}"), None) for index, weight in weights.items())
     return chain.with_rows("scenarios", rows)
 
 

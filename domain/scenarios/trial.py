@@ -96,7 +96,9 @@ def try_on_fresh_sample(
     fails_in = run.fails_in
     if 0 < len(fails_in) < recipe.count:
         failing = set(map(fold, fails_in))
-        weights = ((name, float(fold(name) not in failing)) for name in sample.names("scenarios"))
+        weights = (
+            (name, float(fold(name) not in failing), None) for name in sample.names("scenarios")
+        )
         run = evaluate(sample.with_rows("scenarios", weights))
     return Trial(recipe.count, run, fails_in)
 

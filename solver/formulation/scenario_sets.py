@@ -34,7 +34,8 @@ def only(
     names = tuple(data.scenarios[index] for index in chosen)
     weights = data.weights[chosen] / data.weights[chosen].sum()
     data = _changed(data, lambda _, found: found.only(chosen, slice(periods)))
-    return replace(data, scenarios=names, weights=weights)
+    branches = tuple(data.branches[index] for index in chosen) if data.branches else ()
+    return replace(data, scenarios=names, weights=weights, branches=branches)
 
 
 def mean_scenario(data: ResolvedChain) -> ResolvedChain:

@@ -191,12 +191,33 @@ def _with_blank_mode(text: str) -> str:
     return json.dumps(key, ensure_ascii=False)
 
 
+_TIMING_COLUMNS = {"periods": "known ANY", "scenarios": "branch TEXT"}
+_TIMING_AND_BASELINE_TABLES: dict[str, dict[str, Any]] = {
+    "closings": {"plant": str, "period": str, "closing_cost": ANY},
+    "actuals": {
+        **dict.fromkeys(("item", "origin", "destination", "market"), str),
+        **dict.fromkeys(("quantity", "freight"), ANY),
+    },
+}
+
+
+def to_format_7(db: Database) -> None:
+    """Add later closings, branches, and what really moved."""
+    for name, column in _TIMING_COLUMNS.items():
+        _add_column(db, name, column)
+        _add_column(db, f"snapshot_{name}", column)
+    _add_data_tables(db, _TIMING_AND_BASELINE_TABLES)
+    closings = {"run": int, **dict.fromkeys(("scenario", "plant", "period"), str)}
+    _add_table(db, "run_closings", closings, foreign_keys=[("run", "runs", "id")])
+
+
 STEPS: list[Callable[[Database], None]] = [
     to_format_2,
     to_format_3,
     to_format_4,
     to_format_5,
     to_format_6,
+    to_format_7,
 ]
 
 

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
-from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.accounts import Accounts, Closing, Expansion, ScenarioResult
 from domain.results.design import Design
 from domain.results.measures import Analysis
 from domain.results.plan import Plan
@@ -120,6 +120,7 @@ def _parts(run: Run) -> dict[str, Rows]:
             for each in scenarios
             for plant, level, period in each.expansions
         ],
+        "run_closings": [(each.scenario, *one) for each in scenarios for one in each.closings],
         "run_what_ifs": list(map(what_if_row, run.what_ifs)),
     }
 
@@ -137,7 +138,9 @@ def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list
         chain=chain,
         settings=SolveSettings(**json.loads(record["settings"])),
         design=_design(parts, bool(record["choose_sources"])) if record["has_design"] else None,
-        scenarios=_scenarios(parts["run_scenarios"], parts["run_expansions"]),
+        scenarios=_scenarios(
+            parts["run_scenarios"], parts["run_expansions"], parts["run_closings"]
+        ),
         plan=plan if record["has_plan"] else None,
         explanation=tuple(map(_problem, json.loads(record["explanation"]))),
         fails_in=tuple(json.loads(record["fails_in"])),
@@ -162,10 +165,13 @@ def _design(parts: dict[str, list[Any]], choose_sources: bool) -> Design:
     return Design(plants, sites, dict(parts["run_assignments"]), choose_sources)
 
 
-def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
+def _scenarios(results: Rows, expansions: Rows, closings: Rows) -> tuple[ScenarioResult, ...]:
     added: dict[str, list[Expansion]] = {}
     for scenario, *expansion in expansions:
         added.setdefault(scenario, []).append(Expansion(*expansion))
+    closed: dict[str, list[Closing]] = {}
+    for scenario, *closing in closings:
+        closed.setdefault(scenario, []).append(Closing(*closing))
     return tuple(
         ScenarioResult(
             intern(scenario),
@@ -174,6 +180,7 @@ def _scenarios(results: Rows, expansions: Rows) -> tuple[ScenarioResult, ...]:
             tuple(added.get(scenario, ())),
             None if None in accounts else Accounts(*accounts),
             null_as_nan(emissions),
+            tuple(closed.get(scenario, ())),
         )
         for scenario, probability, profit, *accounts, emissions in results
     )

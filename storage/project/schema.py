@@ -7,7 +7,7 @@ from typing import Any, get_type_hints
 from sqlite_utils import ANY, Database
 
 from domain.data.tables import TABLES, Table
-from domain.results.accounts import Accounts, Expansion
+from domain.results.accounts import Accounts, Closing, Expansion
 from domain.results.plan import PLAN_TABLES
 
 APPLICATION_ID = 0x4368506C  # "ChPl"
@@ -54,6 +54,7 @@ SCHEMA: dict[str, Columns] = {
         **dict.fromkeys(("probability", "profit", *Accounts._fields, "emissions"), float),
     },
     "run_expansions": {"run": int, "scenario": str, **get_type_hints(Expansion)},
+    "run_closings": {"run": int, "scenario": str, **get_type_hints(Closing)},
     "run_what_ifs": {
         "run": int,
         **dict.fromkeys(("what", "item", "place"), str),

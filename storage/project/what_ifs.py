@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any, get_args
 
 from domain.data.chain import Chain
-from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.design import Design
 from domain.results.indicators import Indicators
 from domain.results.risk import MeanAndTail
@@ -50,7 +50,7 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
         objective,
         bound,
         design=design and Design.from_dict(design),
-        scenarios=tuple(map(_scenario, details["scenarios"])),
+        scenarios=tuple(map(ScenarioResult.from_dict, details["scenarios"])),
         what_if=what_if,
         unchanged=unchanged,
         unchanged_parts=parts and MeanAndTail(*map(float, parts)),
@@ -59,10 +59,3 @@ def read_what_if(row: tuple[Any, ...], chain: Chain) -> Run:
         solved_with=choice and MethodChoice(**choice),
         **{name: details[name] for name in _PLAIN_FIELDS},
     )
-
-
-def _scenario(kept: dict[str, Any]) -> ScenarioResult:
-    expansions = tuple(Expansion(**each) for each in kept["expansions"])
-    accounts = kept["accounts"] and Accounts(**kept["accounts"])
-    figures = kept["scenario"], kept["probability"], kept["profit"]
-    return ScenarioResult(*figures, expansions, accounts, kept.get("emissions", 0.0))

@@ -41,7 +41,7 @@ MILLS = Chain.from_records(
 _FUTURES = {"Low": (0.25, 70.0), "Usual": (0.5, 100.0), "Peak": (0.25, 250.0)}
 # Today's mills cannot meet the peak.
 PEAK = MILLS.with_rows(
-    "scenarios", [(name, chance) for name, (chance, _) in _FUTURES.items()]
+    "scenarios", [(name, chance, None) for name, (chance, _) in _FUTURES.items()]
 ).with_rows(
     "demand",
     [
