@@ -1,0 +1,1 @@
+"""Finding the coordinates of towns, regions, countries and postcodes, offline."""
