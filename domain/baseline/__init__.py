@@ -1,0 +1,1 @@
+"""What really moved, and how well the model agrees with it."""

@@ -1,0 +1,122 @@
+"""What the actual flows cost at the model's own freight rates. This needs no solve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.baseline.flows import ActualFlows, actual_flows, site_names
+from domain.baseline.span import TOLERANCE, span_of
+from domain.data.chain import Chain, fold
+from domain.resolving.figures import BLOCK
+from domain.resolving.pairs import Indices
+from domain.resolving.resolve import resolve
+from domain.resolving.resolved import Floats, Lookup, ResolvedChain
+from domain.resolving.surcharges import without_surcharges
+
+
+class Agreement(NamedTuple):
+    actual: float = 0.0
+    modelled: float = 0.0
+
+    @property
+    def difference(self) -> float | None:
+        """By what share the model is higher. None where only the model has a figure."""
+        if not self.actual:
+            return None if abs(self.modelled) > 1e-6 else 0.0
+        return self.modelled / self.actual - 1
+
+    @property
+    def agrees(self) -> bool:
+        return self.difference is not None and abs(self.difference) <= TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class FreightFit:
+    """The sums cover the flows whose freight is known and whose route the model has."""
+
+    flows: ActualFlows
+    modelled: Floats  # for each flow; NaN where the model has no such route
+    total: Agreement
+    transfers: Agreement
+    deliveries: Agreement
+    by_site: Mapping[str, Agreement]  # by the origin's name
+
+    @property
+    def rows_not_known(self) -> list[int]:
+        """The rows of `actuals` that moved something and do not say what was paid."""
+        flows = self.flows
+        return flows.rows[np.isnan(flows.paid) & (flows.quantities > 0)].tolist()
+
+    @property
+    def rows_not_priced(self) -> list[int]:
+        """The rows that say what was paid, on a route that the model does not have."""
+        return self.flows.rows[self._is_left_out].tolist()
+
+    @property
+    def paid_but_not_priced(self) -> float:
+        return float(self.flows.paid[self._is_left_out].sum())
+
+    @property
+    def _is_left_out(self) -> np.ndarray:
+        return np.isnan(self.modelled) & (self.flows.paid > 0)
+
+
+def freight_fit(chain: Chain) -> FreightFit:
+    """Each flow goes by its cheapest mode, at the expected rates of the first year."""
+    chain = _without_futures(chain)
+    data, _ = resolve(chain)
+    flows = actual_flows(chain, data)
+    years = span_of(chain, data, flows).years
+    rates = np.fmin(
+        _unit_freight(data, data.lane_cost, flows.of_lane, len(flows), years),
+        _unit_freight(data, data.delivery_cost, flows.of_channel, len(flows), years),
+    )
+    modelled = rates * flows.quantities
+    is_compared = ~np.isnan(modelled + flows.paid)
+
+    def added_up(chosen: np.ndarray) -> Agreement:
+        return Agreement(float(flows.paid[chosen].sum()), float(modelled[chosen].sum()))
+
+    names = site_names(data)
+    return FreightFit(
+        flows,
+        modelled,
+        added_up(is_compared),
+        added_up(is_compared & ~flows.is_delivery),
+        added_up(is_compared & flows.is_delivery),
+        {
+            names[site]: added_up(is_compared & (flows.origins == site))
+            for site in np.unique(flows.origins[is_compared])
+        },
+    )
+
+
+def _without_futures(chain: Chain) -> Chain:
+    """A scenario's factor on freight says what may come, and not what was paid."""
+    rows = zip(chain.rows("factors"), chain.records("factors"), strict=True)
+    kept = [r for r, c in rows if fold(c["applies_to"]) != "freight" or not fold(c["scenario"])]
+    return chain if len(kept) == len(chain.rows("factors")) else chain.with_rows("factors", kept)
+
+
+def _unit_freight(
+    data: ResolvedChain, cost: Lookup, flow_of: Indices, count: int, years: Floats
+) -> Floats:
+    """For each flow: the mean over the cases in which it has a route, or NaN."""
+    found, freight = np.full(count, nan), without_surcharges(cost)
+    routes = np.flatnonzero(flow_of >= 0)  # the modes of one flow stand together
+    starts = np.flatnonzero(np.diff(flow_of[routes], prepend=-1))
+    weights = data.weights[:, None, None] * years
+    step = max(BLOCK // max(weights.size, 1), 1)
+    for part in np.split(routes, starts[step::step]) if len(routes) and len(years) else ():
+        firsts = np.flatnonzero(np.diff(flow_of[part], prepend=-1))
+        whole, own = np.broadcast_arrays(cost.of(part), freight.of(part))
+        least = np.fmin.reduceat(whole, firsts, axis=1)
+        is_cheapest = whole == np.repeat(least, np.diff(firsts, append=len(part)), axis=1)
+        rates = np.minimum.reduceat(np.where(is_cheapest, own, inf), firsts, axis=1)
+        time = (weights * (rates < inf)).sum(axis=(0, 2))
+        money = (weights * np.where(rates < inf, rates, 0.0)).sum(axis=(0, 2))
+        found[flow_of[part[firsts]]] = money / np.where(time > 0, time, nan)
+    return found
