@@ -3,20 +3,24 @@
 from collections import Counter
 from math import isclose
 
-from tests.support.plan_checker import TOLERANCE, Decisions, PlanChecker, within
+from tests.support.plan_checker import TOLERANCE, Decisions, PlanChecker
 from tests.support.reading import Tables, given, plain
+from tests.support.schedule_checker import check_branches, check_counts, within
 
 
-def verify(chain, run):
-    """Raise AssertionError unless the run keeps every constraint and earns what it says."""
+def verify(chain, run, as_is=False):
+    """Raise AssertionError unless the run keeps every constraint and earns what it says.
+
+    With `as_is`, it must keep the shares of `actuals` too.
+    """
     if run.where_operable:
         assert run.status == "infeasible" and not run.scenarios
-        _verify(chain, run.where_operable, set(map(plain, run.fails_in)))
+        _verify(chain, run.where_operable, set(map(plain, run.fails_in)), as_is)
     else:
-        _verify(chain, run, set())
+        _verify(chain, run, set(), as_is)
 
 
-def _verify(chain, run, left_out):
+def _verify(chain, run, left_out, as_is):
     if run.design is None:
         assert run.objective is None and run.status != "optimal"
         return
@@ -34,7 +38,8 @@ def _verify(chain, run, left_out):
     _check_assignments(tables, decisions)
 
     assert [plain(result.scenario) for result in run.scenarios] == list(tables.weights)
-    plan = PlanChecker(tables, decisions, run.plan)
+    check_branches(tables, run.scenarios)
+    plan = PlanChecker(tables, decisions, run.plan, tables.shares_as_it_runs() if as_is else {})
     expected = {period: Counter() for period in (None, *tables.periods)}
     turnover = 1e-9
     for result in run.scenarios:
@@ -77,9 +82,7 @@ def _check_today(tables, decisions):
 
 def _check_sites(tables, decisions):
     assert decisions.levels <= tables.levels.keys()
-    opened = Counter(map(tables.kind, decisions.plants))
-    assert opened["plant"] <= given(tables.settings["max_plants"]), "max_plants"
-    assert opened["depot"] <= given(tables.settings["max_depots"]), "max_depots"
+    check_counts(tables, decisions.levels, "at the start")
     invested = sum(tables.levels[key]["investment"] or 0 for key in decisions.levels)
     assert within(invested, tables.settings["initial_budget"]), "initial_budget"
 
@@ -99,7 +102,7 @@ def _check_sources(tables, decisions):
         assert given(least, 1) <= by_item[item] <= given(most), f"number of sources of {item}"
     for site, number in Counter(site for _, site in chosen).items():
         if site in tables.plants:
-            assert site in decisions.plants, f"{site} is closed"
+            assert _may_stand(tables, decisions, site), f"{site} is closed"
             assert number <= given(tables.plants[site]["max_products"]), f"max_products of {site}"
         else:
             most = tables.vendors[site]["max_materials"]
@@ -120,7 +123,11 @@ def _check_forces(tables, decisions):
 def _check_assignments(tables, decisions):
     for market, site in decisions.assignments.items():
         assert market in tables.single_sourced, f"{market} is assigned, and not single-sourced"
-        assert site in decisions.plants or site in tables.vendors, f"{market} has a closed site"
+        assert _may_stand(tables, decisions, site), f"{market} has a closed site"
+
+
+def _may_stand(tables, decisions, site):
+    return site in decisions.plants or site in tables.vendors or tables.may_open_later(site)
 
 
 def _start_costs(tables, decisions):

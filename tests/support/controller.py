@@ -48,26 +48,35 @@ class Books:
                 for k in range(1, level + 1):
                     yield scenario, None, site, k, t.levels[site, k]
         for row in sorted(self.rows("capacity"), key=lambda row: self.times.index(row.period)):
-            for k in range(top[row.scenario, row.plant] + 1, row.level + 1):
+            for k in range(top.get((row.scenario, row.plant), 0) + 1, row.level + 1):
                 yield row.scenario, row.period, row.plant, k, t.expansions[row.plant, k, row.period]
             top[row.scenario, row.plant] = row.level
+
+    def closings(self):
+        """The scenario, the period and the site, wherever a site stood before and is now gone."""
+        for scenario, site in product(self.weights, self.tables.plants):
+            stood = self.levels.get(site)
+            for period in self.times[1:]:
+                stands = self.standing.get((scenario, period, site))
+                if stood and not stands:
+                    yield scenario, period, site
+                stood = stands
 
     def _site_entries(self):
         """An account, a scenario, a period, what it adds to the profit, and the goods it is for."""
         t = self.tables
-        for scenario, period, site, level, row in self.levels_added():
+        for scenario, period, _, _, row in self.levels_added():
             account = "expansions" if period else "depreciation"
             yield account, scenario, period, -given(row["depreciation"], 0), None
-            for later in self.times[max(self.times.index(period), 1) :]:
-                yield (
-                    "running",
-                    scenario,
-                    later,
-                    -t.running_cost(site, level, later, scenario),
-                    None,
-                )
+        for (scenario, period, site), top in self.standing.items():
+            for level in range(1, top + 1):
+                cost = t.running_cost(site, level, period, scenario)
+                yield "running", scenario, period, -cost, None
                 kg = given(t.levels[site, level]["emissions"], 0)
-                yield "carbon", scenario, later, -kg * t.carbon_price(later, scenario), None
+                yield "carbon", scenario, period, -kg * t.carbon_price(period, scenario), None
+        for scenario, period, site in self.closings():
+            cost = given(t.closings[site, period]["closing_cost"], 0)
+            yield "closing", scenario, period, -cost, None
         for scenario in self.weights:
             for source in self.sources:
                 yield (
@@ -119,7 +128,7 @@ class Books:
     def _stock_entries(self):
         """Which tangent a site is on is a decision, so it is told from the plan's stock."""
         t = self.tables
-        for site in filter(t.tangents, self.levels):
+        for site in filter(t.tangents, {site for *_, site in self.standing}):
             rows = [row for row in self.rows("capacity") if row.plant == site]
             values = np.array(t.tangents(site)) @ [[1] * len(rows), [row.used for row in rows]]
             nearest = np.abs(values - [row.stock_value for row in rows]).sum(axis=1).argmin()

@@ -22,10 +22,21 @@ ADDITIONS = {
     "scale-9": 45190.81,
     "scale-12": -58144.45,
     "scale-13": 24459.8,
+    "timing-6": 4585.85,
+    "timing-10": -40832.22,
+    "branches-6": 4389.72,
+    "branches-10": -41282.46,
+    "branches-12": -143458.57,
+    "branches-17": 19121.39,
+    "branches-20": -90163.74,
     "trade-9": 7456.59,
     "trade-13": 10796.35,
+    "everything-7": -3852.5,
+    "everything-9": -15343.61,
     "american-steel": -15005,
 }
+# The optimum of branches-10 with this in every cell of `periods.known`.
+BRANCHES_10_KNOWING = {0: -42429.69, None: -40832.22}
 
 
 def read_plainly(folder):

@@ -37,6 +37,19 @@ def emitted(tables, when, operation):
             yield Term(None, term.origin, None, term.route.emissions * term.amount)
 
 
+def intakes(shares, operation):
+    """For each origin of an item at a place with shares: what it sends, and what it should."""
+    sent = defaultdict(lambda: defaultdict(float))
+    for (item, origin, site, _), flow in operation.transport.items():
+        sent[item, site, None][origin] += flow
+    for (item, origin, market, _), flow in operation.sales.items():
+        sent[item, None, market][origin] += flow
+    for key in filter(sent.__contains__, shares):
+        total = sum(sent[key].values())
+        for origin in {**sent[key], **shares[key]}:
+            yield (*key, origin), sent[key][origin], shares[key].get(origin, 0) * total
+
+
 def _terms(tables, measure, when, operation):
     if measure == "emissions":
         yield from emitted(tables, when, operation)

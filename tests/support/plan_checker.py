@@ -5,8 +5,9 @@ from itertools import product
 from math import isclose
 from typing import NamedTuple
 
-from tests.support.limit_reading import Operation, emitted, limits_of
-from tests.support.reading import given, plain
+from tests.support.limit_reading import Operation, emitted, intakes, limits_of
+from tests.support.reading import plain
+from tests.support.schedule_checker import follow_schedule
 
 TOLERANCE = 1e-6  # of the largest quantity in the plan, or of the money that changes hands
 ACTIVITIES = {"vendor": "purchases", "plant": "production", "depot": "handling"}
@@ -22,10 +23,6 @@ NAMING_COLUMNS = (
     "limit",
     "each",
 )
-
-
-def within(spent, budget):
-    return spent <= given(budget) * (1 + 1e-9) + 1e-9
 
 
 class Decisions(NamedTuple):
@@ -50,10 +47,8 @@ class Decisions(NamedTuple):
 
 
 class PlanChecker:
-    def __init__(self, tables, decisions, plan):
-        self.tables, self.decisions = tables, decisions
-        implied = {key for key in tables.implied_sources if key[1] in decisions.plants}
-        self.selected = decisions.sources | implied
+    def __init__(self, tables, decisions, plan, shares):
+        self.tables, self.decisions, self.shares = tables, decisions, shares
         self.rows = defaultdict(lambda: defaultdict(list))  # [when, table][item, site…]
         for table in (*FLOWS, "capacity", "demand", "limits"):
             for row in getattr(plan, table):
@@ -68,26 +63,25 @@ class PlanChecker:
         self.limits = limits_of(tables)
         self.limit_figures = defaultdict(list)  # by limit: the scenario, the amount and the miss
         self.emissions = Counter()  # by scenario
-        self.tangents = {site: self.tangent_of(site) for site in decisions.plants}
+        self.tangents = {site: self.tangent_of(site) for site in tables.plants}
 
     def operate(self, result):
         """Every amount of money in one scenario, as (period, account, amount), not discounted."""
-        tables, levels = self.tables, set(self.decisions.levels)
-        assert all(plain(e.period) in tables.periods for e in result.expansions), "stray expansion"
-        stock = Counter({k: tables.all_sources[k]["initial_stock"] or 0 for k in self.selected})
-        for period in tables.periods:
-            when = (period, plain(result.scenario))
+        tables, chosen = self.tables, self.decisions.sources
+        stock = Counter({key: tables.sources[key]["initial_stock"] or 0 for key in chosen})
+        for when, levels, charges in follow_schedule(tables, self.decisions.levels, result):
             flow = {table: self.quantities(when, table) for table in FLOWS}
             for kind, table in ACTIVITIES.items():
                 for key in flow[table]:
                     assert key in tables.all_sources, f"{key} is no source"
                     assert tables.kind(key[1]) == kind, f"{table} at {key} in {when}"
             volume = sum((flow[table] for table in ACTIVITIES.values()), Counter())
-            expansions = self.expand(levels, result.expansions, when)
+            stock = self.write_off(levels, stock, flow, when)
+            self.check_closed_sites(levels, flow, when)
             standing = dict.fromkeys(levels, 1)
             operation = Operation(standing, volume, flow["transport"], flow["sales"])
             for account, amount in (
-                *expansions,
+                *charges,
                 *self.use_capacity(levels, volume, when),
                 *self.balance(levels, stock, volume, flow, when),
                 *self.ship(volume, flow["transport"], when),
@@ -95,7 +89,9 @@ class PlanChecker:
                 *self.serve(flow["sales"], when),
                 *self.keep_limits(operation, when),
             ):
-                yield period, account, amount
+                yield when[0], account, amount
+            for key, sent, share in intakes(self.shares, operation):
+                assert self.is_between(share, sent, share), f"share of {key} in {when}"
             stock = flow["stock"]
             self.emissions[when[1]] += sum(term.amount for term in emitted(tables, when, operation))
 
@@ -168,21 +164,26 @@ class PlanChecker:
     def is_between(self, least, amount, most):
         return least - self.slack <= amount <= most + self.slack
 
-    def expand(self, levels, expansions, when):
-        tables, period = self.tables, when[0]
-        added = {(plain(e.plant), e.level) for e in expansions if plain(e.period) == period}
-        assert not added & levels, f"built twice in {when}"
-        levels |= added
-        assert all((plant, level - 1) in levels for plant, level in added), f"a hole in {when}"
-        assert all((*key, period) in tables.expansions for key in added), f"no option in {when}"
-        options = [tables.expansions[*key, period] for key in added]
-        invested = sum(option["investment"] or 0 for option in options)
-        assert within(invested, tables.periods[period]["budget"]), f"budget {when}"
-        return [("expansions", option["depreciation"] or 0) for option in options]
+    def is_there(self, site, levels):
+        return site in self.tables.vendors or (site, 1) in levels
+
+    def write_off(self, levels, stock, flow, when):
+        """The stock that is left. The plan may show what a closing writes off as thrown away."""
+        lost = {key: held for key, held in stock.items() if not self.is_there(key[1], levels)}
+        for key, held in lost.items():
+            assert self.is_between(held, flow["disposal"].pop(key, held), held), f"write-off {when}"
+        return stock - Counter(lost)
+
+    def check_closed_sites(self, levels, flow, when):
+        for table, quantities in flow.items():
+            for key, quantity in quantities.items():
+                for site in key[1:3] if table == "transport" else key[1:2]:
+                    is_idle = quantity <= self.slack or self.is_there(site, levels)
+                    assert is_idle, f"{site} does not stand, and has {table} in {when}"
 
     def use_capacity(self, levels, volume, when):
         tables, rows = self.tables, self.rows[when, "capacity"]
-        assert {plant for (plant,) in rows} == self.decisions.plants, f"capacity rows in {when}"
+        assert rows.keys() == {key[:1] for key in levels}, f"capacity rows in {when}"
         for plant in tables.plants:
             standing = [key for key in levels if key[0] == plant]
             used = sum(tables.usage(*key) * volume[key] for key in volume if key[1] == plant)
@@ -197,7 +198,7 @@ class PlanChecker:
             yield "running", self.costed(running, *where)
             kg = sum(tables.levels[key]["emissions"] or 0 for key in standing)
             yield "carbon", self.emitting(kg, *where)
-            constant, slope = self.tangents.get(plant, (0, 0))
+            constant, slope = self.tangents[plant] if standing else (0, 0)
             worth = self.costed(constant + slope * used, *where, "stock_value")
             yield (
                 "inventory",
@@ -213,11 +214,13 @@ class PlanChecker:
         assert {*leaving, *flow["stock"]} <= tables.all_sources.keys(), f"no source in {when}"
         for key in tables.all_sources:
             held = flow["stock"][key]
+            is_selected = key in self.decisions.sources or key in tables.implied_sources
+            is_active = is_selected and self.is_there(key[1], levels)
             for name, amount, limits in (
                 ("volume", volume[key], tables.volume_limits),
                 ("stock", held, tables.stock_limits),
             ):
-                least, most = limits(*key, *when) if key in self.selected else (0, 0)
+                least, most = limits(*key, *when) if is_active else (0, 0)
                 assert self.is_between(least, amount, most), f"{name} of {key} in {when}"
             surplus = stock[key] + volume[key] - leaving[key] - held
             assert abs(surplus) <= self.slack, f"balance {key} {when}"

@@ -1,6 +1,6 @@
 """A chain's tables read the slow and obvious way, sharing no code with `domain.resolving`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import product
 from math import inf, prod
 
@@ -82,6 +82,8 @@ class Tables:
         self.plants = keyed("plants", "plant")
         self.levels = keyed("capacity_levels", "plant", "level")
         self.expansions = keyed("expansions", "plant", "level", "period")
+        self.closings = keyed("closings", "plant", "period")
+        self.actuals = filled("actuals")
         self.vendors = keyed("vendors", "vendor")
         self.markets = keyed("markets", "market")
         self.items = keyed("items", "item")
@@ -115,6 +117,7 @@ class Tables:
         total = sum(filter(None, weights.values()))
         self.weights = {name: weight / total for name, weight in weights.items() if weight}
         self.all_scenarios = list(self.weights)
+        self.paths = {name: (row["branch"] or "").split("/") for name, row in scenarios.items()}
         growth = 1 + (self.settings["discount_rate"] or 0)
         self.discounts, worth = {}, 1
         for period, row in self.periods.items():
@@ -135,8 +138,10 @@ class Tables:
         self.all_sources = self.sources | self.implied_sources
 
     def forget_the_rules(self):
-        """Today's network is bound by no force, count, budget or limit, and closes no site."""
+        """Today's network is bound by no force, count, budget or limit. No site opens or closes."""
         self.is_bound_by_limits = False
+        self.expansions = {key: row for key, row in self.expansions.items() if key[1] > 1}
+        self.closings = {}
         for key in ("max_plants", "max_depots", "max_end_products", "initial_budget"):
             self.settings[key] = None
         rules = {"force", "max_products", "max_materials", "max_sources", "budget", "closing_cost"}
@@ -164,6 +169,31 @@ class Tables:
         unsaid = {item for (item, _), row in rows.items() if row["in_use"] != "no"}
         unsaid -= {item for item, _ in used}
         return {key: key in used for key in rows if key[0] not in unsaid}
+
+    def shares_as_it_runs(self):
+        """By item, destination and market, of which one is None: the share of each origin."""
+        moved = defaultdict(Counter)
+        for row in self.actuals:
+            moved[row["item"], row["destination"], row["market"]][row["origin"]] += row["quantity"]
+        return {
+            key: {origin: quantity / origins.total() for origin, quantity in origins.items()}
+            for key, origins in moved.items()
+            if origins.total()
+        }
+
+    def may_open_later(self, site):
+        is_listed = any((site, 1, period) in self.expansions for period in self.periods)
+        return is_listed and self.plants[site]["force"] != "no"
+
+    def known_in(self, period, scenario):
+        """Scenarios for which this is the same must build and close alike in the period."""
+        known = self.periods[period]["known"]
+        if known is None:
+            return scenario
+        return tuple(part.strip() for part in self.paths.get(scenario, ())[:known])
+
+    def most_sites(self):
+        return {kind: self.settings[f"max_{kind}s"] for kind in ("plant", "depot")}
 
     def keep_scenarios(self, names):
         total = sum(self.weights[name] for name in names)

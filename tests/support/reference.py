@@ -11,17 +11,24 @@ from math import inf
 
 from pyscipopt import Model, quicksum
 
-from tests.support.limit_reading import Operation, emitted, limits_of
+from tests.support.limit_reading import Operation, emitted, intakes, limits_of
 from tests.support.reading import Tables, given, plain
+from tests.support.reference_schedule import at_most, limit_sites, schedules
 
 
 def reference_optimum(chain, cvar_weight=0.0, cvar_level=0.9, design=None):
-    """The best objective, of all designs or of the one given. None if there is none."""
-    return _optimum(Tables(chain), cvar_weight, cvar_level, design and partial(_fix, design))
+    """The best objective, of all designs or of the one given. None if there is none.
+
+    What is built and closed later is always chosen, within the branches.
+    """
+    return _optimum(Tables(chain), cvar_weight, cvar_level, design and partial(_fix, design), {})
 
 
-def reference_today(chain, scenarios=None):
-    """The expected profit of today's network, in all scenarios or in these. None if it fails."""
+def reference_today(chain, scenarios=None, as_is=False):
+    """The expected profit of today's network, in all scenarios or in these. None if it fails.
+
+    With `as_is`, it keeps the shares of `actuals`.
+    """
     tables = Tables(chain)
     tables.forget_the_rules()
     if scenarios:
@@ -33,10 +40,10 @@ def reference_today(chain, scenarios=None):
         for key, is_used in tables.sources_today().items():
             model.addCons(beta[key] == int(is_used))
 
-    return _optimum(tables, 0.0, 0.9, fix)
+    return _optimum(tables, 0.0, 0.9, fix, tables.shares_as_it_runs() if as_is else {})
 
 
-def _optimum(tables, cvar_weight, cvar_level, fix):
+def _optimum(tables, cvar_weight, cvar_level, fix, shares):
     model = Model()
     model.hideOutput()
     model.setParam("numerics/feastol", 1e-8)
@@ -51,13 +58,13 @@ def _optimum(tables, cvar_weight, cvar_level, fix):
         + [(row["fixed_cost"] or 0) * beta[key] for key, row in tables.sources.items()]
         + [(row["closing_cost"] or 0) * (1 - gamma[key, 1]) for key, row in tables.plants.items()]
     )
-    selected = beta | {(item, depot): gamma[depot, 1] for item, depot in tables.implied_sources}
     tangents = {plant: _choose_tangent(model, tables, plant, gamma) for plant in tables.plants}
-    first_stage, limits = (selected, gamma, assigned, tangents), limits_of(tables)
+    first_stage, rules = (beta, assigned, tangents), (limits_of(tables), shares)
     threshold = model.addVar(lb=None)
     mean, tail = 0, threshold
-    for scenario, weight in tables.weights.items():
-        profit = _scenario(model, tables, scenario, limits, *first_stage) - start_cost
+    for scenario, schedule in schedules(model, tables, gamma).items():
+        weight = tables.weights[scenario]
+        profit = _scenario(model, tables, scenario, schedule, *rules, *first_stage) - start_cost
         shortfall = model.addVar()
         model.addCons(shortfall >= threshold - profit)
         mean = mean + weight * profit
@@ -68,26 +75,16 @@ def _optimum(tables, cvar_weight, cvar_level, fix):
     return model.getObjVal() if model.getStatus() == "optimal" else None
 
 
-def _at_most(model, terms, limit):
-    if limit is not None:
-        model.addCons(quicksum(terms) <= limit)
-
-
 def _first_stage(model, tables):
     alpha, beta, gamma = (
         {key: model.addVar(vtype="B") for key in rows}
         for rows in (tables.items, tables.sources, tables.levels)
     )
     opened = {plant: gamma[plant, 1] for plant in tables.plants}
-    for kind, setting in (("plant", "max_plants"), ("depot", "max_depots")):
-        of_kind = (opened[site] for site in opened if tables.kind(site) == kind)
-        _at_most(model, of_kind, tables.settings[setting])
-    for plant, level in tables.levels:
-        if level > 1:
-            model.addCons(gamma[plant, level] <= gamma[plant, level - 1])
+    limit_sites(model, tables, gamma)
     invested = [(row["investment"] or 0) * gamma[key] for key, row in tables.levels.items()]
-    _at_most(model, invested, tables.settings["initial_budget"])
-    _at_most(model, map(alpha.get, tables.end_products), tables.settings["max_end_products"])
+    at_most(model, invested, tables.settings["initial_budget"])
+    at_most(model, map(alpha.get, tables.end_products), tables.settings["max_end_products"])
     for made, component in tables.bom:
         making = [beta[made, plant] for plant in tables.sites(made, "plant")]
         for needing in making if tables.sites(made, "vendor") else [alpha[made]]:
@@ -98,13 +95,13 @@ def _first_stage(model, tables):
         model.addCons(chosen >= given(row["min_sources"], 1) * alpha[item])
         model.addCons(chosen <= given(row["max_sources"], len(counted)) * alpha[item])
     for item, site in tables.sources:
-        if site in opened:
+        if site in opened and not tables.may_open_later(site):
             model.addCons(beta[item, site] <= opened[site])
         if site in tables.depots:
             model.addCons(beta[item, site] <= alpha[item])
     for sites, column in ((tables.plants, "max_products"), (tables.vendors, "max_materials")):
         for site, row in sites.items():
-            _at_most(model, (beta[item, site] for item in tables.items_at(site)), row[column])
+            at_most(model, (beta[item, site] for item in tables.items_at(site)), row[column])
     for rows, variables in (
         (tables.items, alpha),
         (tables.sources, beta),
@@ -121,7 +118,7 @@ def _assignments(model, tables):
     sites = [*tables.plants, *tables.vendors]
     assigned = {key: model.addVar(vtype="B") for key in product(tables.single_sourced, sites)}
     for market in tables.single_sourced:
-        _at_most(model, (assigned[market, site] for site in sites), 1)
+        at_most(model, (assigned[market, site] for site in sites), 1)
     return assigned
 
 
@@ -143,18 +140,28 @@ def _fix(design, model, alpha, beta, gamma, assigned):
 def _choose_tangent(model, tables, plant, gamma):
     chosen = {line: model.addVar(vtype="B") for line in tables.tangents(plant)}
     if chosen:
-        model.addCons(quicksum(chosen.values()) == gamma[plant, 1])
+        may_stand = 1 if tables.may_open_later(plant) else gamma[plant, 1]
+        model.addCons(quicksum(chosen.values()) == may_stand)
     return chosen
 
 
-def _scenario(model, tables, scenario, limits, beta, gamma, assigned, tangents):
-    present_value, built, usage = 0, gamma, defaultdict(dict)
-    stock = {key: (tables.all_sources[key]["initial_stock"] or 0) * beta[key] for key in beta}
+def _scenario(model, tables, scenario, schedule, limits, shares, beta, assigned, tangents):
+    present_value, usage = 0, defaultdict(dict)
+    stock = {key: (row["initial_stock"] or 0) * beta[key] for key, row in tables.sources.items()}
+    stock |= dict.fromkeys(tables.implied_sources, 0)
     for period, discount in tables.discounts.items():
-        when, profit, leaving = (period, scenario), [], defaultdict(list)
-        built = _expand(model, tables, period, built, profit)
-        volume = {k: _switched(model, b, *tables.volume_limits(*k, *when)) for k, b in beta.items()}
-        held = {k: _switched(model, b, *tables.stock_limits(*k, *when)) for k, b in beta.items()}
+        step, when, leaving = schedule[period], (period, scenario), defaultdict(list)
+        built, profit = step.standing, [-step.cost]
+        active = _active_sources(model, tables, beta, built)
+        volume, held = (
+            {key: _switched(model, on, *limits_at(*key, *when)) for key, on in active.items()}
+            for limits_at in (tables.volume_limits, tables.stock_limits)
+        )
+        for item, site in tables.sources:
+            if site in step.closes:
+                stock[item, site] = _kept(
+                    model, stock[item, site], built[site, 1], step.closes[site]
+                )
         for plant in tables.plants:
             used = usage[plant][when] = _limit_usage(model, tables, plant, when, built, volume)
             profit += _change_costs(model, tables, plant, when, built, used)
@@ -164,11 +171,13 @@ def _scenario(model, tables, scenario, limits, beta, gamma, assigned, tangents):
         profit += _sell(model, tables, when, assigned, operation)
         for limit in limits:
             profit += _keep_limit(model, limit, when, operation)
+        for _, sent, share in intakes(shares, operation):
+            model.addCons(quicksum([sent, -share]) == 0)
         if price := tables.carbon_price(*when):
             profit += [-price * term.amount for term in emitted(tables, when, operation)]
         for (item, site, *_), flow in (*operation.transport.items(), *operation.sales.items()):
             leaving[item, site].append(flow)
-        for key in beta:
+        for key in active:
             surplus = stock[key] + volume[key] - quicksum(leaving[key]) - held[key]
             may_dispose = tables.settings["allow_disposal"] == "yes"
             model.addCons(surplus >= 0 if may_dispose else surplus == 0)
@@ -177,8 +186,32 @@ def _scenario(model, tables, scenario, limits, beta, gamma, assigned, tangents):
         stock = held
         present_value = present_value + discount * quicksum(profit)
     for plant, chosen in tangents.items():
-        present_value = present_value - _pooled_stock(model, tables, plant, chosen, usage[plant])
+        stands = {period: step.standing[plant, 1] for period, step in schedule.items()}
+        present_value -= _pooled_stock(model, tables, plant, chosen, usage[plant], stands)
     return present_value
+
+
+def _comes_or_goes(tables, site):
+    return tables.may_open_later(site) or any(key[0] == site for key in tables.closings)
+
+
+def _active_sources(model, tables, beta, built):
+    """1 for each source that is selected, at a site that stands."""
+    active = beta | {(item, depot): built[depot, 1] for item, depot in tables.implied_sources}
+    for (item, site), selected in beta.items():
+        if _comes_or_goes(tables, site):
+            both = active[item, site] = model.addVar(vtype="B")
+            model.addCons(both <= selected)
+            model.addCons(both <= built[site, 1])
+            model.addCons(both >= selected + built[site, 1] - 1)
+    return active
+
+
+def _kept(model, stock, stands, closes):
+    """The opening stock of a site that may close now, and then writes it off."""
+    kept = _switched(model, stands, 0, inf)
+    model.addCons(kept + _switched(model, closes, 0, inf) == stock)
+    return kept
 
 
 def _limit_usage(model, tables, plant, when, built, volume):
@@ -207,18 +240,27 @@ def _change_costs(model, tables, plant, when, built, used):
             yield -change * changed
 
 
-def _pooled_stock(model, tables, plant, chosen, usage):
+def _pooled_stock(model, tables, plant, chosen, usage, stands):
     """Its discounted cost in one scenario. All the site's use falls on the chosen tangent."""
     if not (chosen and tables.settings["carrying_rate"]):
         return 0
     rates = {when: tables.discounts[when[0]] * tables.carrying_rate(when[0]) for when in usage}
     most = sum(rate * _full_size(tables, plant, when) for when, rate in rates.items() if rate)
-    parts = {line: _switched(model, is_chosen, 0, most) for line, is_chosen in chosen.items()}
-    model.addCons(quicksum(parts.values()) == quicksum(rates[w] * usage[w] for w in usage))
-    return quicksum(
-        constant * sum(rates.values()) * chosen[constant, slope] + slope * part
-        for (constant, slope), part in parts.items()
-    )
+    used = quicksum(rate * usage[when] for when, rate in rates.items())
+    parts = _split(model, used, chosen, most)
+    if _comes_or_goes(tables, plant):
+        stood = quicksum(rate * stands[period] for (period, _), rate in rates.items())
+        times = _split(model, stood, chosen, sum(rates.values()))
+    else:
+        times = {line: sum(rates.values()) * is_chosen for line, is_chosen in chosen.items()}
+    return quicksum(line[0] * times[line] + line[1] * parts[line] for line in chosen)
+
+
+def _split(model, amount, chosen, most):
+    """All of the amount for the one that is chosen, and nothing for the others."""
+    parts = {key: _switched(model, is_chosen, 0, most) for key, is_chosen in chosen.items()}
+    model.addCons(quicksum(parts.values()) == amount)
+    return parts
 
 
 def _keep_limit(model, limit, when, operation):
@@ -230,21 +272,6 @@ def _keep_limit(model, limit, when, operation):
         for ceiling in limit.ceilings(whole):
             model.addCons(over + ceiling - amount >= 0)
         yield -(penalty or 0) * (under + over)
-
-
-def _expand(model, tables, period, before, profit):
-    now, invested = dict(before), []
-    for key in tables.levels:
-        if option := tables.expansions.get((*key, period)):
-            now[key] = model.addVar(vtype="B")
-            model.addCons(now[key] >= before[key])
-            invested.append((option["investment"] or 0) * (now[key] - before[key]))
-            profit.append(-(option["depreciation"] or 0) * (now[key] - before[key]))
-    for plant, level in tables.levels:
-        if level > 1:
-            model.addCons(now[plant, level] <= now[plant, level - 1])
-    _at_most(model, invested, tables.periods[period]["budget"])
-    return now
 
 
 def _switched(model, selected, least, most):
