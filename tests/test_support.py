@@ -18,8 +18,10 @@ from storage.api import load
 from tests.support import EXHAUSTIVE, random_chain, reference_optimum, rescaled, shared_data, verify
 from tests.support.plan_checker import FLOWS
 from tests.support.published_networks import SMALL
+from tests.support.random_actuals import with_actuals
 from tests.support.random_networks import random_network, random_study
 from tests.support.random_rules import random_ruled_network
+from tests.support.random_timing import random_timed_chain
 from tests.support.relay import RELAY, RULED_RELAY
 
 EXTENSIVE = SolveSettings(method="extensive", workers=1)
@@ -31,6 +33,8 @@ def test_random_chains_are_valid_and_use_every_column():
     chains += [random_network(seed) for seed in range(30)]
     chains += [random_study(seed) for seed in range(5)]
     chains += [random_ruled_network(seed) for seed in range(20)]
+    chains += [random_timed_chain(seed) for seed in range(20)]
+    chains += [with_actuals(random_study(seed), seed) for seed in range(5)]
     assert [problem for chain in chains for problem in check(chain) if problem.is_error] == []
     for name, table in TABLES.items():
         for column in table.columns:

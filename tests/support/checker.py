@@ -8,11 +8,9 @@ from tests.support.reading import Tables, given, plain
 from tests.support.schedule_checker import check_branches, check_counts, within
 
 
-def verify(chain, run, as_is=False):
-    """Raise AssertionError unless the run keeps every constraint and earns what it says.
-
-    With `as_is`, it must keep the shares of `actuals` too.
-    """
+def verify(chain, run):
+    """Raise AssertionError unless the run keeps every constraint and earns what it says."""
+    as_is = run.purpose == "as_is"
     if run.where_operable:
         assert run.status == "infeasible" and not run.scenarios
         _verify(chain, run.where_operable, set(map(plain, run.fails_in)), as_is)
@@ -29,6 +27,8 @@ def _verify(chain, run, left_out, as_is):
     decisions = Decisions.of(run.design)
     if left_out:
         tables.keep_scenarios(tables.weights.keys() - left_out)
+    if as_is:
+        tables.keep_actual_shares()
     if run.stands_today:
         tables.forget_the_rules()
         _check_today(tables, decisions)
@@ -39,7 +39,7 @@ def _verify(chain, run, left_out, as_is):
 
     assert [plain(result.scenario) for result in run.scenarios] == list(tables.weights)
     check_branches(tables, run.scenarios)
-    plan = PlanChecker(tables, decisions, run.plan, tables.shares_as_it_runs() if as_is else {})
+    plan = PlanChecker(tables, decisions, run.plan)
     expected = {period: Counter() for period in (None, *tables.periods)}
     turnover = 1e-9
     for result in run.scenarios:

@@ -47,8 +47,8 @@ class Decisions(NamedTuple):
 
 
 class PlanChecker:
-    def __init__(self, tables, decisions, plan, shares):
-        self.tables, self.decisions, self.shares = tables, decisions, shares
+    def __init__(self, tables, decisions, plan):
+        self.tables, self.decisions = tables, decisions
         self.rows = defaultdict(lambda: defaultdict(list))  # [when, table][item, site…]
         for table in (*FLOWS, "capacity", "demand", "limits"):
             for row in getattr(plan, table):
@@ -90,7 +90,7 @@ class PlanChecker:
                 *self.keep_limits(operation, when),
             ):
                 yield when[0], account, amount
-            for key, sent, share in intakes(self.shares, operation):
+            for key, sent, share in intakes(tables.shares, operation):
                 assert self.is_between(share, sent, share), f"share of {key} in {when}"
             stock = flow["stock"]
             self.emissions[when[1]] += sum(term.amount for term in emitted(tables, when, operation))

@@ -11,8 +11,8 @@ from tests.support.scaled_draws import ScaledDraw
 def with_actuals(chain, seed):
     """Most sites then stand today. The rows use routes that today's network has in every case.
 
-    Some items and places have no rows. A single-sourced market has one origin, and a plant has no
-    rows for what it can make itself. The shares are random, so capacity may not allow them.
+    Some items and places have no rows. Half of the single-sourced markets keep to one origin, and a
+    plant has no rows for what it can make itself. Capacity may not allow the random shares.
     """
     draw = ScaledDraw(chain, f"actuals {seed}")
     for row in draw.tables["plants"]:
@@ -21,10 +21,10 @@ def with_actuals(chain, seed):
     tables = Tables(draw.chain())
     spelled = {plain(name): name for name in (*draw.items, *draw.built, *draw.vendors)}
     ends = {"destination": spelled, "market": {plain(name): name for name in draw.markets}}
-    only_origin = {}
+    loyal, only_origin = [market for market in tables.single_sourced if draw.chance(0.5)], {}
     for (item, column, place), costs in _routes_today(tables).items():
         origins = draw.sample(list(costs), min(len(costs), draw.choice((1, 2, 2, 3))))
-        if column == "market" and place in tables.single_sourced:
+        if column == "market" and place in loyal:
             origins = costs.keys() & {only_origin.setdefault(place, origins[0])}
         for origin in origins if draw.chance(0.8) else ():
             quantity = draw.some(1, 0.1, 1, draw.volume / len(draw.markets))

@@ -64,6 +64,7 @@ class _TimingDraw(ScaledDraw):
         for site, row in self.first_levels.items():
             running = self.some(0.85, 0.3, 1, self.sizes[site])
             row["running_cost"] = running or row["running_cost"]
+        self.turn = self.randrange(1, len(self.periods))  # where High and Low part
         self.add_trends()
 
     def lengthen(self):
@@ -84,11 +85,12 @@ class _TimingDraw(ScaledDraw):
 
     def add_trends(self):
         """Demand never rises above the chain's own, so that what could be served still can."""
-        turn = self.randrange(1, len(self.periods))
-        early, late = self.periods[:turn], self.periods[turn:]
-        if self.chance(0.6):
-            self.add_shock("demand", None, self.choice((0.0, 0.1, 0.3)), early, None)
-        place = self.either(0.3, *self.markets)
+        early, late = self.periods[: self.turn], self.periods[self.turn :]
+        if self.chance(0.65):
+            self.add_shock("demand", None, self.choice((0.0, 0.0, 0.1)), early, None)
+        if self.tables["prices"]:
+            self.add_shock("price", None, self.choice((1.5, 2.5)), late, "High")
+        place = self.either(0.2, *self.markets)
         self.add_shock("demand", place, self.choice((0.0, 0.0, 0.1)), late, "Low")
         for site in self.sample(self.built, (len(self.built) + 1) // 2)[:5]:
             periods = self.periods[self.randrange(1, len(self.periods)) :]
@@ -119,7 +121,7 @@ class _TimingDraw(ScaledDraw):
                     level=1,
                     period=period,
                     investment=self.some(0.7, 0.2, 1, investment),
-                    depreciation=self.some(0.95, 0.2, 1.1, self.sizes[site]),
+                    depreciation=self.some(0.95, 0.1, 1, self.sizes[site]),
                 )
         for row in self.tables["sources"]:
             if row["site"] in self.opening:
@@ -139,6 +141,8 @@ class _TimingDraw(ScaledDraw):
             row["branch"] = path.lower() if self.chance(0.15) else path
         whole = len(PARTS) + 1
         steps = sorted(self.choices((0, 0, 0, 1, 1, 1, 2, whole), k=len(self.periods)))
+        if self.chance(0.5):  # the news comes too late
+            steps[: self.turn + 1] = [0] * (self.turn + 1)
         for row, known in zip(self.tables["periods"], steps, strict=True):
             row["known"] = None if known == whole else known
 

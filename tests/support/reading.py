@@ -83,7 +83,7 @@ class Tables:
         self.levels = keyed("capacity_levels", "plant", "level")
         self.expansions = keyed("expansions", "plant", "level", "period")
         self.closings = keyed("closings", "plant", "period")
-        self.actuals = filled("actuals")
+        self.actuals, self.shares = filled("actuals"), {}
         self.vendors = keyed("vendors", "vendor")
         self.markets = keyed("markets", "market")
         self.items = keyed("items", "item")
@@ -170,16 +170,18 @@ class Tables:
         unsaid -= {item for item, _ in used}
         return {key: key in used for key in rows if key[0] not in unsaid}
 
-    def shares_as_it_runs(self):
-        """By item, destination and market, of which one is None: the share of each origin."""
-        moved = defaultdict(Counter)
-        for row in self.actuals:
+    def keep_actual_shares(self):
+        """`shares` is then by item, destination and market, of which one is None, and by origin.
+
+        A market that really had several origins is no longer single-sourced.
+        """
+        moved, origins = defaultdict(Counter), defaultdict(set)
+        for row in (row for row in self.actuals if row["quantity"]):
             moved[row["item"], row["destination"], row["market"]][row["origin"]] += row["quantity"]
-        return {
-            key: {origin: quantity / origins.total() for origin, quantity in origins.items()}
-            for key, origins in moved.items()
-            if origins.total()
-        }
+            origins[row["market"]].add(row["origin"])
+        for key, sent in moved.items():
+            self.shares[key] = {origin: part / sent.total() for origin, part in sent.items()}
+        self.single_sourced = [each for each in self.single_sourced if len(origins[each]) < 2]
 
     def may_open_later(self, site):
         is_listed = any((site, 1, period) in self.expansions for period in self.periods)

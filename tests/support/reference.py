@@ -21,7 +21,7 @@ def reference_optimum(chain, cvar_weight=0.0, cvar_level=0.9, design=None):
 
     What is built and closed later is always chosen, within the branches.
     """
-    return _optimum(Tables(chain), cvar_weight, cvar_level, design and partial(_fix, design), {})
+    return _optimum(Tables(chain), cvar_weight, cvar_level, design and partial(_fix, design))
 
 
 def reference_today(chain, scenarios=None, as_is=False):
@@ -31,6 +31,8 @@ def reference_today(chain, scenarios=None, as_is=False):
     """
     tables = Tables(chain)
     tables.forget_the_rules()
+    if as_is:
+        tables.keep_actual_shares()
     if scenarios:
         tables.keep_scenarios(set(map(plain, scenarios)))
 
@@ -40,10 +42,10 @@ def reference_today(chain, scenarios=None, as_is=False):
         for key, is_used in tables.sources_today().items():
             model.addCons(beta[key] == int(is_used))
 
-    return _optimum(tables, 0.0, 0.9, fix, tables.shares_as_it_runs() if as_is else {})
+    return _optimum(tables, 0.0, 0.9, fix)
 
 
-def _optimum(tables, cvar_weight, cvar_level, fix, shares):
+def _optimum(tables, cvar_weight, cvar_level, fix):
     model = Model()
     model.hideOutput()
     model.setParam("numerics/feastol", 1e-8)
@@ -59,12 +61,12 @@ def _optimum(tables, cvar_weight, cvar_level, fix, shares):
         + [(row["closing_cost"] or 0) * (1 - gamma[key, 1]) for key, row in tables.plants.items()]
     )
     tangents = {plant: _choose_tangent(model, tables, plant, gamma) for plant in tables.plants}
-    first_stage, rules = (beta, assigned, tangents), (limits_of(tables), shares)
+    first_stage, limits = (beta, assigned, tangents), limits_of(tables)
     threshold = model.addVar(lb=None)
     mean, tail = 0, threshold
     for scenario, schedule in schedules(model, tables, gamma).items():
         weight = tables.weights[scenario]
-        profit = _scenario(model, tables, scenario, schedule, *rules, *first_stage) - start_cost
+        profit = _scenario(model, tables, scenario, schedule, limits, *first_stage) - start_cost
         shortfall = model.addVar()
         model.addCons(shortfall >= threshold - profit)
         mean = mean + weight * profit
@@ -145,7 +147,7 @@ def _choose_tangent(model, tables, plant, gamma):
     return chosen
 
 
-def _scenario(model, tables, scenario, schedule, limits, shares, beta, assigned, tangents):
+def _scenario(model, tables, scenario, schedule, limits, beta, assigned, tangents):
     present_value, usage = 0, defaultdict(dict)
     stock = {key: (row["initial_stock"] or 0) * beta[key] for key, row in tables.sources.items()}
     stock |= dict.fromkeys(tables.implied_sources, 0)
@@ -171,7 +173,7 @@ def _scenario(model, tables, scenario, schedule, limits, shares, beta, assigned,
         profit += _sell(model, tables, when, assigned, operation)
         for limit in limits:
             profit += _keep_limit(model, limit, when, operation)
-        for _, sent, share in intakes(shares, operation):
+        for _, sent, share in intakes(tables.shares, operation):
             model.addCons(quicksum([sent, -share]) == 0)
         if price := tables.carbon_price(*when):
             profit += [-price * term.amount for term in emitted(tables, when, operation)]
