@@ -10,6 +10,7 @@ from api.workspace import GivenChain, workspace_of
 from domain.data import chain as plain
 from domain.data.problems import InputError
 from domain.data.sentences import SENTENCES
+from domain.data.timing import timing_sentence, uses_timing
 from domain.forms import FORMS
 from domain.forms.form import OTHERS, Form, Question, Written
 from domain.forms.safety_stock import SAFETY_STOCK, todays_volumes
@@ -29,8 +30,8 @@ def add(
 ) -> Chain:
     """A new chain, with the rows that a short form writes for these answers.
 
-    `rule` is "service-target", "number-of-sites", "tariff", "carbon", "transport-mode" or
-    "safety-stock". What else it changes is told in an InputWarning.
+    `rule` is "service-target", "number-of-sites", "tariff", "carbon", "transport-mode",
+    "safety-stock" or "timing". What else it changes is told in an InputWarning.
 
         chainplan.add(chain, "tariff", destination="USA", rate=0.25, chance=0.4)
     """
@@ -60,12 +61,18 @@ def add_to(
 
 
 def sentences(chain: plain.Chain | FileName, variant: str | None = None) -> dict[str, list[str]]:
-    """Each row of `limits` and of `duties` as a sentence; "" for a row that cannot be read."""
+    """Each row of `limits` and of `duties` as a sentence; "" for a row that cannot be read.
+
+    If sites may open or close later, "timing" has a sentence for each of them.
+    """
     data = as_chain(chain, variant)
-    return {
+    said = {
         table: [sentence(data, row) for row in range(len(data.rows(table)))]
         for table, sentence in SENTENCES.items()
     }
+    if uses_timing(data):
+        said["timing"] = [*filter(None, (timing_sentence(data, s) for s in data.names("plants")))]
+    return said
 
 
 def read_answers(

@@ -8,7 +8,9 @@ from domain.checks.blanks import blank_problems
 from domain.checks.cells import cell_problems
 from domain.checks.far_places import far_place_problems
 from domain.checks.free_stock import free_stock_problems
+from domain.checks.futures import anticipating_stock_problems, branch_problems
 from domain.checks.groups import group_problems
+from domain.checks.later_decisions import later_decision_problems
 from domain.checks.names import name_problems
 from domain.checks.network_rules import rule_cell_problems, rule_network_problems
 from domain.checks.no_effect import no_effect_problems
@@ -36,6 +38,7 @@ _DOUBTS = (
     one_off_cost_problems,
     free_stock_problems,
     period_length_problems,
+    anticipating_stock_problems,
 )
 
 
@@ -71,7 +74,7 @@ def variant_problems(
 def _problems(chain: Chain) -> tuple[Problem, ...]:
     too_large = oversize(chain)
     problems = [*cell_problems(chain), *name_problems(chain), *group_problems(chain)]
-    problems += [*structure_problems(chain), *rule_cell_problems(chain)]
+    problems += [*structure_problems(chain), *rule_cell_problems(chain), *branch_problems(chain)]
     if too_large:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
     refused = {problem.place for problem in problems if problem.is_error}
@@ -86,6 +89,8 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
             faulty.update(TABLES_OF_CASES)
         problems += reach_problems(chain, data, faulty)
         problems += rule_network_problems(chain, data, faulty)
+        if faulty.isdisjoint(("periods", "plants", "capacity_levels", "expansions")):
+            problems += later_decision_problems(chain, data)
         doubts = (each for find in _DOUBTS for each in find(chain, data))
         problems += (each for each in doubts if each.table not in faulty)
         problems += far_place_problems(chain) if faulty.isdisjoint(PLACES) else ()

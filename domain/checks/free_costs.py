@@ -63,7 +63,10 @@ def _expansions(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     options = (each for each in data.expansions if not each.investment)  # that has its own warning
     if rows := sorted(e.row for e in options if e.row in blank and e.level not in rented):
         name, level, period = map(shown, chain.rows("expansions")[rows[0]][:3])
-        message = f"A blank cost is 0, so level {level} of {name} is free to add in {period}."
+        what = (
+            f"{name} is free to open" if level == "1" else f"level {level} of {name} is free to add"
+        )
+        message = f"A blank cost is 0, so {what} in {period}."
         yield set_to_zero(cells_of("expansions", rows, "depreciation"), message, TYPE_IT)
 
 

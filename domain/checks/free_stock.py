@@ -31,7 +31,7 @@ def free_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         f"{future}, and a blank holding cost is 0, so the plan can stock up beforehand "
         "for nothing.",
         STOCK_REMEDY,
-        _carrying_no_stock(chain),
+        carrying_no_stock(chain),
     )
 
 
@@ -94,7 +94,7 @@ def _takers(data: ResolvedChain) -> tuple[list[int], list[int]]:
     return [lane for lane, _ in pairs], [taker for _, taker in pairs]
 
 
-def _carrying_no_stock(chain: Chain) -> Fix:
+def carrying_no_stock(chain: Chain) -> Fix:
     keys = [fold(key) for key, _ in chain.rows("settings")]
     row = keys.index("carry_stock") if "carry_stock" in keys else len(keys)
     cells = (Place("settings", row, "key"), "carry_stock"), (Place("settings", row, "value"), "no")

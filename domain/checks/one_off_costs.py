@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from math import inf
 
 from domain.checks.messages import cells_of, is_number, shown, summarised
-from domain.data.chain import Chain
+from domain.data.chain import Chain, fold
 from domain.data.problems import Fix, Problem
+from domain.data.timing import may_open_from
 from domain.resolving.resolved import ExpansionOption, Level, Plant, ResolvedChain
 
 
@@ -23,10 +24,11 @@ def one_off_cost_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem
     if sites := closed_without_standing(chain, data):
         cells = cells_of("plants", [site.row for site in sites], "closing_cost")
         gain = "counts in favour of building it" if sites[0].closing_cost > 0 else "is a windfall"
+        when = " at the start" if fold(sites[0].name) in may_open_from(chain) else ""
         yield summarised(
             cells,
-            f"{sites[0].name} is not there today, yet its closing_cost is due if it is not built, "
-            f"which {gain}.",
+            f"{sites[0].name} is not there today, yet its closing_cost is due if it is not built"
+            f"{when}, which {gain}.",
             "Clear the closing_cost or, if the site stands today, give it a current_level.",
             Fix.writing("Clear it", cells, None),
         )

@@ -52,6 +52,7 @@ _REMEDIES = {
     ("capacity_levels", "depreciation"): _NO_LEVEL,
     ("expansions", "investment"): _NO_OPTION,
     ("expansions", "depreciation"): _NO_OPTION,
+    ("closings", "closing_cost"): _NO_OPTION,
     ("demand", "quantity"): "For “no limit”, type a little more than the plants can make.",
     ("capacity_levels", "capacity"): "For “no limit”, type unlimited.",
 }

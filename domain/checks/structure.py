@@ -77,15 +77,15 @@ def _periods_out_of_order(chain: Chain) -> Iterator[Problem]:
         )
 
 
-def _is_level(cell: Cell, least: int) -> TypeGuard[float]:
-    return is_number(cell) and cell >= least and cell % 1 == 0
+def _is_level(cell: Cell) -> TypeGuard[float]:
+    return is_number(cell) and cell >= 1 and cell % 1 == 0
 
 
 def _levels(chain: Chain) -> dict[str, dict[float, int]]:
     """For each plant, the row of each of its levels."""
     levels: dict[str, dict[float, int]] = defaultdict(dict)
     for index, (plant, level, *_) in enumerate(chain.rows("capacity_levels")):
-        if fold(plant) and _is_level(level, 1):
+        if fold(plant) and _is_level(level):
             levels[fold(plant)].setdefault(level, index)
     return levels
 
@@ -106,7 +106,7 @@ def _holes_in_levels(chain: Chain) -> Iterator[Problem]:
 def _expansions_without_a_level(chain: Chain) -> Iterator[Problem]:
     plants, levels = set(map(fold, chain.names("plants"))), _levels(chain)
     for index, (plant, level, *_) in enumerate(chain.rows("expansions")):
-        if _is_level(level, 2) and fold(plant) in plants and level not in levels[fold(plant)]:
+        if _is_level(level) and fold(plant) in plants and level not in levels[fold(plant)]:
             yield Problem(
                 Place("expansions", index, "level"),
                 f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
@@ -118,7 +118,7 @@ def _current_levels_that_do_not_exist(chain: Chain) -> Iterator[Problem]:
     levels = _levels(chain)
     for index, record in enumerate(chain.records("plants")):
         plant, level = record["plant"], record["current_level"]
-        if _is_level(level, 1) and fold(plant) and level not in levels[fold(plant)]:
+        if _is_level(level) and fold(plant) and level not in levels[fold(plant)]:
             yield Problem(
                 Place("plants", index, "current_level"),
                 f"{shown(plant)} has no level {shown(level)} in capacity_levels.",

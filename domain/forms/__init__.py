@@ -3,9 +3,18 @@
 from domain.forms.limits import CARBON, NUMBER_OF_SITES, SERVICE_TARGET
 from domain.forms.safety_stock import SAFETY_STOCK
 from domain.forms.tariff import TARIFF
+from domain.forms.timing import TIMING
 from domain.forms.transport_mode import TRANSPORT_MODE
 
 FORMS = {
     form.name: form
-    for form in (SERVICE_TARGET, NUMBER_OF_SITES, TARIFF, CARBON, TRANSPORT_MODE, SAFETY_STOCK)
+    for form in (
+        SERVICE_TARGET,
+        NUMBER_OF_SITES,
+        TARIFF,
+        CARBON,
+        TRANSPORT_MODE,
+        SAFETY_STOCK,
+        TIMING,
+    )
 }

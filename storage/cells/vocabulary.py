@@ -29,6 +29,7 @@ TABLE_WORDS = {
     "scenarios": _words("future"),
     "plants": (*_PLANTS, *DEPOTS, "candidate site"),
     "capacity_levels": _words("capacity, capacities, plant capacity"),
+    "closings": _words("closure, site closing, site closure, plant closure, closing option"),
     "vendors": _words("supplier"),
     "markets": _CUSTOMERS,
     "items": (*PRODUCTS, *MATERIALS, "sku", "article"),
@@ -104,6 +105,12 @@ _COLUMN_WORDS_IN = {
     ("demand", "min_quantity"): _words("min demand"),
     ("capacity_levels", "depreciation"): _OPENING,
     ("expansions", "depreciation"): _OPENING,
+    ("closings", "period"): _words("closing year, closing period, close in, closes in, when"),
+    ("closings", "closing_cost"): _words(
+        "closure cost, exit cost, cost to close, shutdown cost, cost"
+    ),
+    ("periods", "known"): _words("known part, branch known, branches known"),
+    ("scenarios", "branch"): _words("path, branch path, scenario path, tree path"),
     ("sources", "unit_cost"): (*_UNIT_COST, *_MAKING),
     ("sources", "max_volume"): _words("max quantity, max supply, capacity"),
     ("source_costs", "unit_cost"): (*_UNIT_COST, *_MAKING),

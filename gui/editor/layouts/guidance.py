@@ -9,7 +9,7 @@ from domain.data.tables import TABLES
 
 GROUPS = {
     "Study": ("settings", "periods", "scenarios", "factors"),
-    "Sites": ("plants", "capacity_levels", "expansions", "vendors", "markets"),
+    "Sites": ("plants", "capacity_levels", "expansions", "closings", "vendors", "markets"),
     "Products": ("items", "bom", "sources", "source_costs"),
     "Customers": ("demand", "prices"),
     "Transport": ("lanes", "deliveries", "modes", "rate_cards"),
@@ -28,7 +28,9 @@ HINTS = {
     "stay blank.",
     "capacity_levels": "Give each site a level 1, with its capacity in each period and what "
     "opening it costs over the horizon.",
-    "expansions": "Add a row for each level above 1 that could be built later, and when.",
+    "expansions": "Add a row for each level that could be built later, and when. Level 1 opens "
+    "the site.",
+    "closings": "Add a row for each site that could close later, and when, with what that costs.",
     "vendors": "Name each vendor of raw materials. If nothing is bought in, leave this empty.",
     "markets": "Name each customer, or each region that you serve. One is enough.",
     "items": "Name each product and raw material, and choose its kind.",

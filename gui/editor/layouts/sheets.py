@@ -48,7 +48,7 @@ class EditorSheet:
         return True
 
     def is_derived(self, position: int) -> bool:
-        """A derived column is read-only, and copying, pasting and Tab skip it."""
+        """A derived column is not one of the table's own. Copying, pasting and Tab skip it."""
         return False
 
     def inherited(self, index: int, position: int) -> Inherited | None:

@@ -2,12 +2,15 @@
 
 from operator import itemgetter
 
+from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
 from domain.data.folding import folded_columns, is_folded
 from domain.data.kinds import DEPOT
 from domain.data.outline import Outline
 from domain.data.tables import SETTINGS, TABLES
+from domain.data.timing import uses_timing
 from gui.editor.layouts import guidance
+from gui.editor.layouts.timing_columns import TIMING_COLUMNS
 
 
 def outline_of(chain: Chain, answers: Outline | None) -> Outline:
@@ -55,7 +58,12 @@ def columns_in_use(chain: Chain, table: str, answers: Outline | None, known: set
     rare |= {column.name for column in folded_columns(TABLES[table])} - _called_for(chain, table)
     if answers is None:  # a study that was not typed from New has its handling costs already
         rare.add("handling_cost")
-    return {
+    timed = {
+        c.name
+        for c in TIMING_COLUMNS
+        if table == "plants" and (c.name in known or uses_timing(chain))
+    }
+    return timed | {
         name
         for position, name in enumerate(TABLES[table].column_names)
         if name in known
@@ -86,6 +94,9 @@ def _called_for(chain: Chain, table: str) -> set[str]:
     )
     if counts_carbon and table not in ("lanes", "deliveries"):  # routes have it from their mode
         wanted.add("emissions")
+    has_tree = has_branches(chain) or any(chain.column("scenarios", "branch"))
+    if has_tree or (uses_timing(chain) and len(chain.rows("scenarios")) > 1):
+        wanted |= {"known", "branch"}
     return wanted
 
 

@@ -13,6 +13,7 @@ from domain.data.tables import Column, Kind
 from domain.resolving.inheriting import Inherited
 from domain.wording import UNLIMITED
 from gui.editor.layouts.sheets import EditorSheet
+from gui.editor.layouts.timing_columns import TIMING_COLUMNS, timing_cells, with_timing_cell
 
 TOTAL_CAPACITY = Column(
     "total_capacity",
@@ -22,7 +23,13 @@ TOTAL_CAPACITY = Column(
 )
 # Columns to show right after another column. In files they come last, as they were added later.
 _SHOWN_AFTER = {
-    "plants": {"kind": "plant", "current_level": "kind", "closing_cost": "current_level"},
+    "plants": {
+        "kind": "plant",
+        "current_level": "kind",
+        "closing_cost": "current_level",
+        "may_open_from": "closing_cost",
+        "may_close_from": "may_open_from",
+    },
     "sources": {"in_use": "unit_cost"},
     "capacity_levels": {TOTAL_CAPACITY.name: "capacity", "running_cost": "depreciation"},
     "items": {"weight": "kind"},
@@ -55,12 +62,19 @@ class VisibleColumnsSheet(EditorSheet):
         if self.table.name == "capacity_levels":
             columns.append(TOTAL_CAPACITY)
             rows = [(*row, total) for row, total in zip(rows, _totals(rows), strict=True)]
+        elif self.table.name == "plants":
+            columns += TIMING_COLUMNS
+            rows = [(*row, *more) for row, more in zip(rows, timing_cells(self.chain), strict=True)]
         order = list(range(len(columns)))
         for name, leader in _SHOWN_AFTER.get(self.table.name, {}).items():
             moved, ahead = ([each.name for each in columns].index(one) for one in (name, leader))
             order.remove(moved)
             order.insert(order.index(ahead) + 1, moved)
-        hidden = [column for column in self.table.columns if column.name in hidden_names]
+        hidden = [
+            column
+            for column in (*self.table.columns, *TIMING_COLUMNS)
+            if column.name in hidden_names
+        ]
         self._positions = [at for at in order if columns[at] not in hidden]
         self.columns = [columns[at] for at in self._positions]
         self.rows = _PickedColumns(rows, self._positions)
@@ -69,7 +83,7 @@ class VisibleColumnsSheet(EditorSheet):
         return self._positions[position] >= len(self.whole.columns)
 
     def is_editable(self, index: int, position: int) -> bool:
-        return not self.is_derived(position)
+        return not self.is_derived(position) or self.columns[position] in TIMING_COLUMNS
 
     def title(self, position: int) -> str:
         if self.is_derived(position):
@@ -78,7 +92,7 @@ class VisibleColumnsSheet(EditorSheet):
 
     def figure_name(self, position: int) -> str:
         if self.is_derived(position):
-            return TOTAL_CAPACITY.name
+            return self.columns[position].name
         return self.whole.figure_name(self._positions[position])
 
     def inherited(self, index: int, position: int) -> Inherited | None:
@@ -104,14 +118,20 @@ class VisibleColumnsSheet(EditorSheet):
         return self.whole.table_rows(indexes)
 
     def write(self, changed: Mapping[int, Row]) -> Edited:
-        rows = {}
+        rows, timed = {}, []
         for index, shown in changed.items():
             cells = list(self.whole.row(index))
             for position, cell in zip(self._positions, shown, strict=True):
                 if position < len(cells):
                     cells[position] = cell
             rows[index] = tuple(cells)
-        return self.whole.write(rows)
+            for column, was, cell in zip(self.columns, self.row(index), shown, strict=True):
+                if column in TIMING_COLUMNS and cell != was:
+                    timed.append((cells[0], column, cell))
+        chain, renames = self.whole.write(rows)
+        for site, column, cell in timed:
+            chain = with_timing_cell(chain, site, column, cell)
+        return Edited(chain, renames)
 
 
 def _totals(rows: Sequence[Row]) -> Iterator[Cell]:

@@ -9,6 +9,7 @@ from domain.data.tables import SETTINGS
 from domain.wording import listing
 from gui import preferences
 from gui.editor.layouts.period_sheet import can_spread
+from gui.editor.layouts.timing_columns import TIMING_COLUMNS
 from gui.editor.panels.table_actions import TableActions
 from gui.editor.view.grid import TableGrid
 from gui.look import theme
@@ -80,8 +81,9 @@ class TableTools(QWidget):
             self.filter.setText(model.arrangement.words)
         self.show_all.setText(f"{len(model.order):,} of {len(model.sheet.rows):,}")
         self.show_all.setVisible(model.arrangement.filters)
-        declared = SETTINGS.__getitem__ if self._is_settings else model.sheet.table.column
-        rare = [declared(name).title for name in model.rare_columns]
+        columns = {each.name: each for each in (*model.sheet.table.columns, *TIMING_COLUMNS)}
+        declared = SETTINGS if self._is_settings else columns
+        rare = [declared[name].title for name in model.rare_columns]
         set_choices(self.value, {column.name: column.title for column in model.spreadable})
         self.all_columns.setVisible(bool(rare))
         self.all_columns.setChecked(model.shows_all_columns)

@@ -62,7 +62,8 @@ class CellDelegate(QStyledItemDelegate):
         text = "Add a row" if model.is_new(line) and position == 0 else model.text(line, position)
         if text:
             is_blank = model.cell(line, position) is None
-            tone = "muted" if column.name == "meaning" or model.sheet.is_derived(position) else tone
+            is_computed = model.sheet.is_derived(position) and not has_list(column)
+            tone = "muted" if column.name == "meaning" or is_computed else tone
             role = tone if tone in ("changed", "muted") else "text"
             painter.setPen(theme.colour("faint" if is_blank else role))
             is_numeric = model.sheet.columns[position].numeric

@@ -20,6 +20,7 @@ from gui.editor.layouts.marks import Marks
 from gui.editor.layouts.period_sheet import PeriodSheet
 from gui.editor.layouts.sheets import EditorSheet, SettingsSheet
 from gui.editor.layouts.texts import blank_help, column_help
+from gui.editor.layouts.timing_columns import TIMING_COLUMNS
 from gui.editor.layouts.visibility import columns_in_use, settings_in_use
 from gui.editor.layouts.visible_columns import VisibleColumnsSheet
 from gui.work import tasks
@@ -72,6 +73,7 @@ class TableModel(QAbstractTableModel):
         if self.table == "settings":
             return [key for key in SETTINGS if key not in self._in_use]
         columns = TABLES[self.table].keys if self.across else TABLES[self.table].columns
+        columns += TIMING_COLUMNS if self.table == "plants" else ()
         spread = {"period"} if self.across else set()
         return [each.name for each in columns if each.name not in self._in_use | spread]
 

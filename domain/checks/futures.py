@@ -1,0 +1,106 @@
+"""Checks the tree of futures: each scenario's branch, and what is known in each period."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from domain.checks.free_stock import carrying_no_stock
+from domain.checks.messages import is_number, shown
+from domain.data.branches import SEPARATOR, has_branches, path_of
+from domain.data.chain import Chain, fold
+from domain.data.problems import Fix, Place, Problem, capped, warning
+from domain.resolving.records import read_scenarios
+from domain.resolving.resolved import ResolvedChain
+from domain.wording import count
+
+
+def branch_problems(chain: Chain) -> Iterator[Problem]:
+    yield from capped(_known_that_falls(chain))
+    yield from capped(_short_paths(chain))
+    yield from _branches_without_known(chain)
+
+
+def _known_by_row(chain: Chain) -> dict[int, float | None]:
+    """None is the whole scenario. A cell that cannot be read has its own error."""
+    return {
+        row: record["known"]
+        for row, record in enumerate(chain.records("periods"))
+        if fold(record["period"])
+        and (record["known"] is None or (is_number(record["known"]) and record["known"] >= 0))
+    }
+
+
+def _known_that_falls(chain: Chain) -> Iterator[Problem]:
+    known, names = _known_by_row(chain), chain.column("periods", "period")
+    for (earlier, before), (row, now) in pairwise(known.items()):
+        if now is None or (before is not None and before <= now):
+            continue
+        place, other = (Place("periods", at, "known") for at in (row, earlier))
+        first, second = shown(names[earlier]), shown(names[row])
+        remedy, fix = f"Type at least {before or 0:g} here, or less in {first}.", None
+        if before is None:
+            remedy = f"Type at most {now:g} in {first} and in each period before it, or clear this."
+            blanks = [at for at, parts in known.items() if at < row and parts is None]
+            if blanks[0] == min(known) and len(blanks) == [*known].index(row):
+                fix = Fix.writing(
+                    "Know nothing before", [place._replace(row=at) for at in blanks], 0
+                )
+        was = "blank, which is the whole scenario," if before is None else f"{before:g}"
+        message = (
+            f"What is known cannot fall, but it goes from {was} in {first} to {now:g} in {second}."
+        )
+        yield Problem(place, message, remedy, related=(other,), fix=fix)
+
+
+def _short_paths(chain: Chain) -> Iterator[Problem]:
+    """One scenario needs no branch, and nor does one that is left out."""
+    known = {row: int(parts) for row, parts in _known_by_row(chain).items() if parts}
+    counted = set(map(fold, read_scenarios(chain)[0]))
+    if not known or len(counted) < 2:
+        return
+    deepest = max(known, key=known.__getitem__)
+    needed, period = known[deepest], shown(chain.rows("periods")[deepest][0])
+    example = f"High{SEPARATOR}Tariff" if needed > 1 else "High"
+    for row, record in enumerate(chain.records("scenarios")):
+        path, name = path_of(record["branch"]), shown(record["scenario"])
+        if fold(record["scenario"]) not in counted or (len(path) >= needed and all(path[:needed])):
+            continue
+        fault = f"The branch of {name} has {count(len(path), 'part')}"
+        if len(path) >= needed:
+            fault = f"Part {path.index('') + 1} of the branch of {name} is empty"
+        yield Problem(
+            Place("scenarios", row, "branch"),
+            f"{fault if path else f'{name} has no branch'}, but "
+            f"{count(needed, 'part is', 'parts are')} known in {period}.",
+            f"Type what happens, in the order in which it becomes known, such as {example}. "
+            "Or lower known in periods.",
+            related=(Place("periods", deepest, "known"),),
+        )
+
+
+def _branches_without_known(chain: Chain) -> Iterator[Problem]:
+    rows = [at for at, cell in enumerate(chain.column("scenarios", "branch")) if fold(cell)]
+    if rows and chain.rows("periods") and not has_branches(chain):
+        yield warning(
+            Place("periods", 0, "known"),
+            "The scenarios have branches, but known is blank in every period. So the branches "
+            "have no effect, and later decisions know the whole future.",
+            "Type for each period how many parts of a branch are known by then: 0, 1, 2 and so on.",
+            Place("scenarios", rows[0], "branch"),
+        )
+
+
+def anticipating_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
+    """The branches bind building and closing only, so stock can be made for a hidden future."""
+    may_hold = any(each.max_stock > 0 and each.force is not False for each in data.sources)
+    if not (chain.carries_stock and may_hold):
+        return
+    by_period = [*zip(*data.branches, strict=True)][:-1]
+    if unsure := [at for at, alike in enumerate(by_period) if len(set(alike)) < len(alike)]:
+        yield warning(
+            Place("periods", data.period_rows[unsure[0]], "known"),
+            "Building and closing follow what is known, but flows adapt to each scenario. So stock "
+            f"that is carried from {data.periods[unsure[0]]} on may anticipate a future that is "
+            "not known yet, and the result may be too good.",
+            "Set carry_stock to no in settings, unless stock between periods matters here.",
+            fix=carrying_no_stock(chain),
+        )
