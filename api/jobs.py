@@ -66,6 +66,7 @@ class JobResult(NamedTuple):
     stored: Sequence[Run]  # all of the project's runs afterwards
     was_stopped: bool = False
     today: Run | None = None  # what a business case sets `best` against
+    as_is: Run | None = None  # the network as it runs, where the job needed it
 
     @property
     def asked(self) -> list[Run]:

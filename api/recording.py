@@ -112,7 +112,9 @@ def _with_job_details(run: Run, job: Job) -> Run:
     run = replace(run, chain=job.chain, variant=job.variant, label=job.label or run.label)
     if run.kind == "evaluate" and run.design is None:
         # It is kept so that it can be corrected.
-        run = replace(run, design=job.design and replace(job.design, is_today=False))
+        run = replace(run, design=job.design and replace(job.design, is_today=False, as_is=False))
+    if job.design and job.design.as_is:  # also one that was stopped before it began
+        run = replace(run, kind="evaluate", purpose="as_is")
     if job.shows_what_if:
         run = replace(run, purpose="what_if")
     if run.label == TODAY and todays_design(job.chain) and not run.stands_today:
@@ -145,6 +147,8 @@ def _improved(new: Run, runs: Runs, job: Job) -> Run:
 
 def _costs_the_same(old: Run, new: Run, job: Job) -> bool:
     if old.kind != "evaluate" or job.design is None or not old.is_of(job.chain):
+        return False
+    if old.is_as_is != new.is_as_is:
         return False
     if old.stands_today or new.stands_today:
         is_same = old.stands_today == new.stands_today and old.status != "infeasible"

@@ -61,6 +61,17 @@ def _todays_run(runs: Sequence[Run], chain: Chain, settings: SolveSettings) -> R
     return max(reversed(given), key=preference, default=None)
 
 
+def as_is_run(runs: Sequence[Run], chain: Chain, settings: SolveSettings) -> Run | None:
+    """The network as it runs, with this data and these actuals. One with a plan comes first."""
+    own = [run for run in runs if run.is_as_is and run.status in ("optimal", "infeasible")]
+    own = [r for r in own if r.settings.has_objective_of(settings) or not r.settings.cvar_weight]
+
+    def preference(run: Run) -> tuple[bool, bool]:
+        return (run.where_operable or run).plan is not None, run.settings.has_objective_of(settings)
+
+    return max((run for run in reversed(own) if run.is_of(chain)), key=preference, default=None)
+
+
 def today_beside(runs: Sequence[Run], run: Run) -> Run | None:
     """What a solved run is set against. Costing its own design again is no comparison."""
     others = [each for each in runs if each.design != run.design or is_today(each)]
@@ -77,9 +88,10 @@ def best_beside(runs: Sequence[Run], run: Run) -> Run | None:
 def recommended(runs: Sequence[Run], variant: str | None, chain: Chain) -> Run | None:
     """The run to show when none is named: the best answer to what was asked last.
 
-    Runs of the present data come first. Today's network and by-products come last.
+    Runs of the present data come first. Today's network and by-products come last. The network as
+    it runs is never recommended.
     """
-    own = [run for run in runs if run.variant == variant]
+    own = [run for run in runs if run.variant == variant and not run.is_as_is]
     answers = (run for run in own if run.objective is not None or _proves_infeasible(run))
     own = [r for r in answers if r.is_of(chain)] or [r for r in own if r.objective is not None]
     latest = next(reversed([run for run in own if not _is_by_product(run)] or own), None)
@@ -121,14 +133,16 @@ def study_of(project: Project, run: Run) -> Study:
         return best_run(runs, chain, variant, run.settings)
 
     variants = [VariantRun(name or BASE_NAME, run_for(name, c), c) for name, c in chains.items()]
+    chain = now if now and run.is_of(now) else run.chain
     return Study(
-        replace(whole, chain=now) if now and run.is_of(now) else whole,
+        whole if chain is whole.chain else replace(whole, chain=chain),
         stale=not run.is_of(now),
         today=today_beside(runs, run),
         best=best_beside(runs, run) if run.kind == "evaluate" else None,
         frontier=tuple(frontier_of(runs, run)),
         is_traced=is_traced(runs, run),
         variants=tuple(variants) if len(variants) > 1 else (),
+        as_is=run if run.is_as_is else as_is_run(runs, chain, run.settings),
     )
 
 
@@ -139,7 +153,7 @@ def has_same_design(one: Run, other: Run) -> bool:
     else:
         # Today's sites may expand beyond a budget, and so differ from the same design when given.
         is_same = one.design == other.design and one.stands_today == other.stands_today
-        is_same = is_same and one.kind == other.kind
+        is_same = is_same and (one.kind, one.is_as_is) == (other.kind, other.is_as_is)
     return is_same and one.settings.has_objective_of(other.settings) and one.shares_data_with(other)
 
 
@@ -209,7 +223,7 @@ def _starting_designs(
     def is_usable(run: Run) -> bool:
         return bool(run.scenarios and run.design and not run.design.opens_nothing)
 
-    todays = [run for run in same if run.stands_today and is_usable(run)][-1:]
+    todays = [run for run in same if run.stands_today and not run.is_as_is and is_usable(run)][-1:]
     if usable := [run for run in same if is_usable(run) and not run.stands_today]:
         chosen = [max(usable, key=lambda run: risk.blend(run.scenarios, *settings.risk))]
     else:

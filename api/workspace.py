@@ -73,7 +73,8 @@ class Workspace:
         without_id = partial(replace, id=None)  # only a run that a project keeps has one
         runs, stored = (list(map(without_id, each)) for each in (result.runs, result.stored))
         best, today = without_id(result.best), result.today and without_id(result.today)
-        return result._replace(runs=runs, best=best, today=today, stored=stored)
+        as_is = result.as_is and without_id(result.as_is)
+        return result._replace(runs=runs, best=best, today=today, as_is=as_is, stored=stored)
 
     def perform(self, job: Job, options: Mapping[str, Any]) -> JobResult:
         """Does the job in this process, and records each answer as it comes."""

@@ -82,7 +82,7 @@ def _markdown_table(heading: str, columns: Iterable[Column]) -> Iterator[str]:
     for column in columns:
         name = f"`{column.name}`"
         if column.key:
-            name = f"**{name}**\\*" if column.wildcard else f"**{name}**"
+            name = f"**{name}**\\*" if column.may_be_blank else f"**{name}**"
         symbol = f" ({column.symbol})" if column.symbol else ""
         name += f" ({column.label})" if column.label else ""
         yield f"| {name} | {_allowed_values(column)} | {column.blank} | {column.meaning}{symbol} |"

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from domain.baseline.as_it_runs import with_shares, without_idle_routes
+from domain.baseline.obstacles import obstacles
 from domain.checks import check, checked
 from domain.comparisons.earlier import (
     NO_EARLIER_RESULTS,
@@ -13,11 +15,13 @@ from domain.comparisons.earlier import (
     with_design_of,
 )
 from domain.data.chain import Chain, fold
+from domain.data.problems import InputError
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.unbound import unbound
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from solver.diagnosis import explain
+from solver.diagnosis.actual_shares import explain_as_is
 from solver.diagnosis.plain_causes import plain_causes, plainly_failing
 from solver.formulation.designs import design_vector, given_values
 from solver.formulation.model import first_stage, formulate
@@ -205,9 +209,15 @@ def evaluate(
     """
     clock = Clock(settings.time_limit, stop)
     data = unbound(checked(chain)) if design.is_today else checked(chain)
+    if design.as_is:
+        if problems := obstacles(chain, data):
+            raise InputError(problems)
+        data = with_shares(chain, data)
 
     def cost_in(data: ResolvedChain, on_progress: OnProgress | None) -> Run:
+        data = without_idle_routes(chain, data) if design.as_is else data
         run = cost(data, chain, design, clock.limiting(settings), on_progress, stop)
+        run = replace(run, purpose="as_is") if design.as_is else run
         return replace(run, settings=settings, seconds=clock.seconds, stands_today=design.is_today)
 
     run = cost_in(data, on_progress)
@@ -217,7 +227,9 @@ def evaluate(
     if design.is_today and run.fails_in and others:
         part = cost_in(only(data, others), None)
         run = run.with_operable_part(part) if part.scenarios else run
-    explanation = explain(replace(run, design=design), data, stop)
+    explanation = (explain_as_is if design.as_is else explain)(
+        replace(run, design=design), data, stop
+    )
     return replace(run, explanation=explanation, seconds=clock.seconds)
 
 
@@ -232,7 +244,7 @@ def cost(
     """Evaluate a design without explaining the result."""
     clock = Clock(settings.time_limit, stop)
     try:
-        if prices_markets(data, settings) and not _is_ruled_out(chain):
+        if prices_markets(data, settings) and not (data.shares or _is_ruled_out(chain)):
             pricing = PricedSolve(chain, settings, on_progress, stop)
             if (run := pricing.cost(data, design)) and not pricing.gave_way:
                 return replace(run, kind="evaluate")

@@ -10,11 +10,13 @@ from api.options import GivenDesign, Options, as_design
 from api.results import Run
 from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
-from domain.data.problems import InputError
+from domain.data.chain import Chain
+from domain.data.problems import InputError, Problem
+from domain.data.route_uses import has_rows
 from domain.results import run as plain
 from domain.results.design import Design
 from domain.results.run import OnProgress, SolveSettings, StopSignal
-from domain.results.today import TODAY, todays_design
+from domain.results.today import AS_IS, TODAY, todays_design
 from reporting.terminal.run_lines import run_lines
 from reporting.text.decisions import idle_plants_sentence
 from solver import api as solver
@@ -25,10 +27,15 @@ def evaluate(
     design: GivenDesign | None = None,
     *,
     today: bool = False,
+    as_is: bool = False,
     **options: Unpack[Options],
 ) -> Run:
-    """Cost a design in every scenario. Give a run, its `design`, either as a dict, or `today`."""
-    run = workspace_of(chain, options).study(KIND, options, design=design, today=today).best
+    """Cost a design in every scenario. Give a run, its `design`, either as a dict, or `today`.
+
+    `as_is` costs the network as it runs: today's, in the shares of the table `actuals`.
+    """
+    flags = {"design": design, "today": today, "as_is": as_is}
+    run = workspace_of(chain, options).study(KIND, options, **flags).best
     warn_if_idle(run)
     return Run.of(run)
 
@@ -38,9 +45,14 @@ def warn_if_idle(run: plain.Run) -> None:
         warn(idle)
 
 
-def with_design(job: Job, design: GivenDesign | None = None, today: bool = False) -> Job:
-    if today == (design is not None):
-        raise InputError("Give either `design` or `today=True`.")
+def with_design(
+    job: Job, design: GivenDesign | None = None, today: bool = False, as_is: bool = False
+) -> Job:
+    if [design is not None, bool(today), bool(as_is)].count(True) != 1:
+        raise InputError("Give either `design` or `today=True` or `as_is=True`.")
+    if as_is:
+        running = replace(todays_design(job.chain) or Design(), is_today=True, as_is=True)
+        return replace(job, design=running, label=AS_IS)
     if design is not None:
         return replace(job, design=as_design(design))
     if (standing := todays_design(job.chain)) is None:
@@ -56,6 +68,20 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
     if study.is_solved and study.today is None and todays_design(study.run.chain):
         job = with_design(job_about(KIND, study.run, settings), today=True)
         yield MissingAnalysis("the gain over today", job, "recommendation")
+    if study.is_solved and study.as_is is None and can_cost_as_is(study.run.chain):
+        job = with_design(job_about(KIND, study.run, settings), as_is=True)
+        yield MissingAnalysis(AS_IS.lower(), job, "recommendation")
+
+
+def can_cost_as_is(chain: Chain) -> bool:
+    return has_rows(chain, "actuals") and not as_is_obstacles(chain)
+
+
+def as_is_obstacles(chain: Chain) -> list[Problem]:
+    from domain.baseline.obstacles import obstacles  # NumPy is loaded on first use
+    from domain.resolving.resolve import resolve
+
+    return obstacles(chain, resolve(chain)[0])
 
 
 KIND = StudyKind(
@@ -77,6 +103,7 @@ KIND = StudyKind(
             "the sites that have a current_level, with the sources that are in_use",
             is_choice=True,
         ),
+        Flag("as_is", "today's network as it runs, in the shares of actuals", is_choice=True),
     ),
     ask=with_design,
 )

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.data.chain import Chain, fold
+from domain.resolving.candidates import takers
 from domain.resolving.pairs import Indices, columns, positions
 from domain.resolving.records import number, numbering
 from domain.resolving.resolved import Floats, ResolvedChain
+from domain.results.today import todays_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class ActualFlows:
     paid: Floats  # NaN where it is not known
     sources: Indices  # -1 where the origin has no source of the item
     outlets: Indices  # -1 for a transfer, and where the market has no demand for the item
+    binds: NDArray[np.bool_]  # it moved something that its end has a use for in today's network
     of_lane: Indices  # the flow that each lane of the model carries, or -1
     of_channel: Indices  # likewise
 
@@ -40,6 +43,13 @@ class ActualFlows:
 
 def site_names(data: ResolvedChain) -> list[str]:
     return [site.name for sites in (data.plants, data.vendors) for site in sites]
+
+
+def stands_today(chain: Chain, data: ResolvedChain) -> NDArray[np.bool_]:
+    """By site. A vendor is always there."""
+    levels = set(map(fold, todays_levels(chain)))
+    stands = [fold(plant.name) in levels for plant in data.plants]
+    return np.array(stands + [True] * len(data.vendors), dtype=bool)
 
 
 def actual_flows(chain: Chain, data: ResolvedChain) -> ActualFlows:
@@ -62,6 +72,10 @@ def actual_flows(chain: Chain, data: ResolvedChain) -> ActualFlows:
     sources = positions(listed, items, origins)
     outlets = np.where(is_delivery, positions(data.outlets, items, ends), -1)
     plants = np.where(is_delivery, -1, ends)
+    takes = takers(data.sources, data.bom, (len(data.items), len(data.plants)))
+    takes &= stands_today(chain, data)[: len(data.plants)]
+    is_needed = outlets >= 0
+    is_needed[~is_delivery] = takes[items[~is_delivery], ends[~is_delivery]]
     return ActualFlows(
         rows.astype(np.intp),
         items,
@@ -72,6 +86,7 @@ def actual_flows(chain: Chain, data: ResolvedChain) -> ActualFlows:
         freight,
         sources,
         outlets,
+        is_needed & (quantities > 0),
         _flow_of_each(columns(data.lanes), sources, plants),
         _flow_of_each(columns(data.channels), sources, outlets),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
+from domain.checks.actuals import actual_network_problems, actual_row_problems
 from domain.checks.blank_costs import blank_cost_problems
 from domain.checks.blanks import blank_problems
 from domain.checks.cells import cell_problems
@@ -75,6 +76,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     too_large = oversize(chain)
     problems = [*cell_problems(chain), *name_problems(chain), *group_problems(chain)]
     problems += [*structure_problems(chain), *rule_cell_problems(chain), *branch_problems(chain)]
+    problems += actual_row_problems(chain)
     if too_large:
         return tuple(sorted([*too_large, *problems], key=_reading_order))
     refused = {problem.place for problem in problems if problem.is_error}
@@ -96,6 +98,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
         problems += far_place_problems(chain) if faulty.isdisjoint(PLACES) else ()
     if not any(problem.is_error for problem in problems):
         problems += unmet_demand_problems(chain, data)
+        problems += actual_network_problems(chain, data)
     errors = [problem for problem in contradictions if problem.is_error]
     # Duplicates that disagree are already an error, so drop the warning about them.
     tied = {(p.place[:2], other[:2]) for p in errors if p.place for other in p.related}

@@ -97,7 +97,7 @@ def _list_choices(column: Column) -> str:
 def _blank_fault(column: Column) -> Problem | None:
     if column.kind is Kind.CHOICE and column.required:
         return Problem(None, f"The {column.name} is blank.", f"{_list_choices(column)}.")
-    if column.key and not column.wildcard:
+    if not column.may_be_blank:
         return Problem(None, f"The {column.name} is blank.", "Fill it in, or delete the row.")
     return None
 

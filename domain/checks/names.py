@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache, partial
-from itertools import islice, product
+from itertools import compress, islice, product
 
-from domain.checks.messages import folded, is_empty, report_values, shown
+from domain.checks.messages import folded, is_empty, keys_text, report_values, shown
 from domain.data.chain import BASE_SCENARIO, Cell, Chain, fold
 from domain.data.groups import groups_of
 from domain.data.kinds import (
@@ -106,6 +106,9 @@ def _references(
             )
         if (table.name, column.name, elsewhere[:1]) == ("lanes", "destination", ["markets"]):
             remedy = "Transport to a market belongs in deliveries: move the row there."
+        if column.is_either and elsewhere[:1] in (["markets"], ["plants"]):
+            other = "market" if elsewhere[0] == "markets" else "destination"
+            remedy = f"Move it to the column {other}."
         return Problem(None, f"“{shown(cell)}” is not in {owners}{aside}.", remedy)
 
     def raw(cell: Cell) -> Problem:
@@ -135,9 +138,10 @@ def _duplicates(chain: Chain, table: Table) -> Iterator[Problem]:
     keys = list(zip(*columns, strict=True))
     if len(set(keys)) == len(keys):
         return
+    is_needed = [not column.may_be_blank for column in table.keys]
     first_with: dict[tuple[str, ...], int] = {}
     for index, key in enumerate(keys):
-        if is_empty(rows[index]) or not (table.has_wildcards or all(key)):
+        if is_empty(rows[index]) or not (table.has_wildcards or all(compress(key, is_needed))):
             continue
         first = first_with.setdefault(key, index)
         if first == index:
@@ -151,7 +155,7 @@ def _duplicates(chain: Chain, table: Table) -> Iterator[Problem]:
             remedy = "Put the whole price in one row, or change a distance or a weight."
             yield Problem(place, message, remedy, related=(other,))
         elif not table.has_wildcards:
-            name = ", ".join(map(shown, rows[index][:width]))
+            name = keys_text(chain, table.name, index)
             remedy = "Delete one of the two rows, or change it."
             message = f"{name} is a duplicate of an earlier row."
             yield Problem(place, message, remedy, related=(other,))

@@ -9,7 +9,7 @@ from domain.data.chain import fold
 from domain.results import risk
 from domain.results.plan import Plan
 from domain.results.run import Run
-from domain.results.today import items_lacking_today, possible_sources
+from domain.results.today import AS_IS, TODAY, items_lacking_today, possible_sources
 from domain.wording import listing, percent
 
 _MOST_ITEMS = 12
@@ -76,7 +76,7 @@ def today_caveats(today: Run) -> str:
 
 def free_sources_sentence(today: Run) -> str:
     """Says where today's network picked its own sources, since that makes a saving look small."""
-    if not today.stands_today or not (today.where_operable or today).scenarios:
+    if today.is_as_is or not today.stands_today or not (today.where_operable or today).scenarios:
         return ""
     chain, lacking = today.chain, items_lacking_today(today.chain)
     rows = chain.records("sources")
@@ -106,14 +106,15 @@ def free_sources_sentence(today: Run) -> str:
 def _failure_sentence(today: Run) -> str:
     if today.status != "infeasible":
         return ""
+    name = AS_IS if today.is_as_is else TODAY
     if not today.fails_in:
-        return "No one choice of sources lets today's network operate in every scenario."
+        return f"No one choice of sources lets {name.lower()} operate in every scenario."
     scenarios = list(_weights(today))
     if len(today.fails_in) == len(scenarios):
-        return f"Today's network cannot be operated{' in any scenario' if scenarios[1:] else ''}."
+        return f"{name} cannot be operated{' in any scenario' if scenarios[1:] else ''}."
     where = f"{listing(today.fails_in, 4)} (chance {percent(failing_chance(today))})"
     rest = ", so it is compared in the other scenarios only" if today.where_operable else ""
-    return f"Today's network cannot be operated in {where}{rest}."
+    return f"{name} cannot be operated in {where}{rest}."
 
 
 def _expansion_sentence(today: Run) -> str:

@@ -8,7 +8,7 @@ from domain.comparisons.frontier import FrontierPoint
 from domain.data.chain import Chain, fold
 from domain.results.run import Run
 from domain.results.statuses import run_title
-from domain.results.today import TODAY, todays_design
+from domain.results.today import AS_IS, TODAY, todays_design
 
 
 class VariantRun(NamedTuple):
@@ -26,6 +26,7 @@ class Study:
     frontier: tuple[FrontierPoint, ...] = ()
     is_traced: bool = False  # the frontier was looked for
     variants: tuple[VariantRun, ...] = ()  # the base first; none where there is only that
+    as_is: Run | None = None  # the network as it runs, with the actuals as they now are
 
     @property
     def is_solved(self) -> bool:
@@ -69,6 +70,8 @@ def _binds_open_choices(chain: Chain) -> bool:
 
 def name_of_given(run: Run) -> str:
     """The name of a given design, for use within a sentence."""
+    if run.is_as_is:
+        return AS_IS.lower()
     other = "the given design" if run.kind == "evaluate" else "the other design"
     return TODAY.lower() if is_today(run) else run.label or other
 

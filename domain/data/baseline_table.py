@@ -17,7 +17,7 @@ from domain.data.shared_columns import SITES
 
 def _end(name: str, meaning: str, table: str) -> Column:
     """A row has one of two ends, so each may be blank. A blank does not mean each one."""
-    return replace(reference(name, meaning, table), wildcard=True, required=False)
+    return replace(reference(name, meaning, table), is_either=True, required=False)
 
 
 ACTUALS = Table(

@@ -26,6 +26,7 @@ class Column:
     unit: str = ""  # "money" stands for the chain's currency
     key: bool = False  # the keys together identify a row
     wildcard: bool = False  # a key that may be left blank, which means "each one"
+    is_either: bool = False  # one of two keys, of which a row fills in one. A blank means nothing
     required: bool = False  # the column must be present in a file
     refers_to: tuple[str, ...] = ()  # the tables that define the names allowed here
     item_kind: str = ""  # "product" where a raw material makes no sense
@@ -52,6 +53,10 @@ class Column:
     @property
     def title(self) -> str:
         return self.label or self.name.replace("_", " ").capitalize()
+
+    @property
+    def may_be_blank(self) -> bool:
+        return not self.key or self.wildcard or self.is_either
 
     def unit_in(self, currency: str, distance_unit: str) -> str:
         return self.unit.replace("distance", distance_unit).replace("money", currency or "money")

@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from domain.data.kinds import DEPOT, SiteKind
+from domain.data.kinds import DEPOT, LANE, SiteKind
 from domain.resolving.figures import ALL, Figures, as_figures, derive
-from domain.resolving.pairs import as_pairs, columns
+from domain.resolving.pairs import Indices, as_pairs, columns, positions
 
 Floats = NDArray[np.float64]
 
@@ -248,6 +248,32 @@ class Limit:
 
 
 @dataclass(frozen=True, eq=False)
+class Shares:
+    """What each origin has of a need, which is an item at a plant or in a market."""
+
+    activity: str  # "transport" or "sales"
+    sources: Indices
+    ends: Indices  # plants or outlets, as in a lane or a channel
+    needs: Indices  # numbered from 0
+    shares: Floats  # those of one need add up to 1
+
+    def take(self, kept: NDArray[np.bool_]) -> "Shares":
+        needs = np.unique(self.needs[kept], return_inverse=True)[1]
+        return Shares(self.activity, self.sources[kept], self.ends[kept], needs, self.shares[kept])
+
+    def of_routes(self, data: "ResolvedChain") -> tuple[Indices, Indices]:
+        """For each lane or channel: its position here, and the need that it serves. -1 for none."""
+        sources, ends = columns(data.lanes if self.activity == LANE.activity else data.channels)
+        items = np.array([source.item for source in data.sources], dtype=np.intp)
+        routes, needs = (
+            list(zip(first.tolist(), self.ends.tolist(), strict=True))
+            for first in (self.sources, items[self.sources])
+        )
+        served = np.append(self.needs, -1)[positions(needs, items[sources], ends)]
+        return positions(routes, sources, ends), served
+
+
+@dataclass(frozen=True, eq=False)
 class ResolvedChain:
     periods: tuple[str, ...]
     period_rows: tuple[int, ...]
@@ -307,6 +333,7 @@ class ResolvedChain:
     # By scenario, then period. Scenarios with the same number build and close alike in that
     # period. It is empty where every period knows the whole scenario.
     branches: tuple[tuple[int, ...], ...] = ()
+    shares: tuple[Shares, ...] = ()  # only in the network as it runs
 
     def __post_init__(self) -> None:
         for name, record in (("lanes", Lane), ("outlets", Outlet), ("channels", Channel)):

@@ -22,6 +22,7 @@ class Design:
     choose_sources: bool = False  # If true, evaluating also chooses the sources of unlisted items.
     # Asks for today's network, which the study's rules do not bind. No result or file carries it.
     is_today: bool = field(default=False, repr=False)
+    as_is: bool = field(default=False, repr=False)  # likewise, for today's in the actual shares
 
     @property
     def opens_nothing(self) -> bool:

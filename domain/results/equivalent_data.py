@@ -8,9 +8,10 @@ from domain.data.tables import TABLES
 _WITH_COORDINATES = {kind.table for kind in SITE_KINDS.values()}
 
 
-def gives_same_results(solved: Chain, now: Chain) -> bool:
-    """True if the data is equal, apart from coordinates that the solve did not use."""
-    differing = {name for name in TABLES if solved.rows(name) != now.rows(name)}
+def gives_same_results(solved: Chain, now: Chain, with_actuals: bool = False) -> bool:
+    """True if the data is equal, apart from coordinates and actuals that the solve did not use."""
+    used = (name for name in TABLES if with_actuals or name != "actuals")
+    differing = {name for name in used if solved.rows(name) != now.rows(name)}
     if not differing or differing - _WITH_COORDINATES:
         return not differing
     are_used = any(uses_distances(solved, route.table) for route in ROUTE_KINDS)

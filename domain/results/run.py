@@ -114,7 +114,7 @@ class Run:
     variant: str | None = None
     label: str = ""
     created: str = field(default_factory=_now)
-    purpose: Literal["", "frontier", "what_if"] = ""  # of a run that is no recommendation
+    purpose: Literal["", "frontier", "what_if", "as_is"] = ""  # of a run that is no recommendation
     what_ifs: tuple["Run", ...] = ()  # this run's alternatives and sweeps, without their plans
     what_if: WhatIf | None = None  # in one of those: how its data differs
     unchanged: float | None = None  # in a sweep: the objective there of the recommended design
@@ -129,9 +129,14 @@ class Run:
     where_operable: "Run | None" = None
     kept_indicators: Indicators | None = None  # in a what-if, in place of its plan
 
+    @property
+    def is_as_is(self) -> bool:
+        """Whether it costs the network as it runs. Then it `stands_today` too."""
+        return self.purpose == "as_is"
+
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""
-        return chain is not None and gives_same_results(self.chain, chain)
+        return chain is not None and gives_same_results(self.chain, chain, self.is_as_is)
 
     def shares_data_with(self, other: "Run") -> bool:
         return self.is_of(other.chain) or other.is_of(self.chain)
@@ -202,7 +207,7 @@ class Run:
         kept = ("objective", "bound", "design", "scenarios", "plan")
         results = {name: getattr(part, name) for name in kept}
         bare = Run(part.status, self.chain, self.settings, created=self.created, **results)
-        bare = replace(bare, kind="evaluate", stands_today=self.stands_today)
+        bare = replace(bare, kind="evaluate", purpose=self.purpose, stands_today=self.stands_today)
         return replace(self, design=part.design, where_operable=bare)
 
     def without_plan(self) -> "Run":
@@ -262,6 +267,8 @@ class Run:
             document["explanation"] = [problem.describe() for problem in self.explanation]
         if self.kind == "evaluate":
             document["fails_in"] = list(self.fails_in)
+        if self.is_as_is:
+            document["as_is"] = True
         if part := self.where_operable:
             shown: tuple[str, ...] = (
                 "status",

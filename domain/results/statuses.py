@@ -2,6 +2,7 @@
 
 from domain.data.variants import BASE_NAME
 from domain.results.run import Run, SolveSettings
+from domain.results.today import AS_IS
 from domain.results.what_if import DROP, FORCE
 from domain.wording import count, duration, gap_text, listing, money, percent
 
@@ -41,12 +42,15 @@ def status_sentence(run: Run) -> str:
     if run.status == "infeasible":
         if run.kind == "solve":
             return "No design can meet all the limits in the data."
+        subject = AS_IS if run.is_as_is else "This design"
         if len(run.fails_in) >= max(len(run.chain.names("scenarios")), 2):
-            return "This design cannot be operated in any scenario."
+            return f"{subject} cannot be operated in any scenario."
         if run.fails_in:
-            return f"This design cannot be operated in {listing(run.fails_in, 4)}."
-        return "This design breaks a limit in the data."
+            return f"{subject} cannot be operated in {listing(run.fails_in, 4)}."
+        return f"{subject} breaks a limit in the data."
     if not is_unproved(run):
+        if run.is_as_is:
+            return "Today's network, with each place supplied in the shares of the actuals."
         if run.stands_today:
             return "Today's network, with its best plan in each scenario."
         if run.kind == "evaluate":

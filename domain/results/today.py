@@ -7,6 +7,7 @@ from domain.data.kinds import PLANT, VENDOR
 from domain.results.design import Design
 
 TODAY = "Today's network"  # the label of the run that costs it
+AS_IS = "The network as it runs"  # and of the one that also keeps the shares of `actuals`
 Move = Literal["open", "keep", "enlarge", "shrink", "close"]
 
 

@@ -19,7 +19,7 @@ from domain.resolving.figures import derive, shortened
 from domain.resolving.pairs import columns
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.site_figures import capacities, cost_changes, min_usages, with_usage_rates
-from solver.formulation import limit_surplus
+from solver.formulation import limit_surplus, share_surplus
 from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field, total_by
 from solver.formulation.unbounded_profit import refuse_unbounded_profit
@@ -48,7 +48,7 @@ def derive_maxima(data: ResolvedChain, lower_given: bool) -> Maxima:
     stock = np.minimum(max_stock, initial + volume.cumsum(axis=2))
     items, surplus = field(data.sources, "item", int), _surplus(data, volume, stock)
     need = _need(data, volume, surplus)[:, items]
-    volume = np.minimum(volume, need[:, :, :-1])
+    volume = np.minimum(volume, need[:, :, :-1] * share_surplus.passes(data))
     stock = np.minimum(np.minimum(stock, initial + volume.cumsum(axis=2)), need[:, :, 1:])
     _keep_to_own_markets(data, volume, stock + data.allow_disposal * surplus[:, items, None])
     most = least.max(axis=(0, 2), initial=0.0)[None, :, None]
@@ -171,7 +171,7 @@ def _surplus(data: ResolvedChain, volume: Floats, stock: Floats) -> Floats:
                 surplus[:, line.product] += surplus[:, line.component] / line.quantity
         return surplus
 
-    surplus = with_products(surplus)
+    surplus = with_products(surplus) * share_surplus.surplus_factor(data)
     if data.limits:
         surplus += with_products(limit_surplus.dilution(data, _need(data, volume, surplus)[..., 0]))
     return surplus

@@ -13,6 +13,7 @@ from solver.formulation.catchments import tie_surcharges_to_sales
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
 from solver.formulation.mode_choice import choose_among_modes
+from solver.formulation.shares import keep_shares
 from solver.formulation.size import require_memory
 from solver.program.two_stage import Check, LinearProgram, TwoStageProgram, never_stop
 
@@ -70,7 +71,7 @@ def formulate(
     for constrain_design in (*strategy.CONSTRAINTS, limits.limit_sites):
         constrain_design(first, data, x)
     op = operation.add_operation(second, data, x, maxima, charges, strength == "tight")
-    for constrain_plan in (*operation.CONSTRAINTS, *surcharges.CONSTRAINTS):
+    for constrain_plan in (*operation.CONSTRAINTS, *surcharges.CONSTRAINTS, keep_shares):
         constrain_plan(op)
     operation.charge_standing(op, charges)
     limits.limit_totals(op, markets)
@@ -94,7 +95,7 @@ def formulate(
         lazy_rows=tuple(first.rows.labels().of("selected_item").tolist()),
         rate_choices=tuple(x.tangents.tolist()),
     )
-    if strength == "tight":
+    if strength == "tight" and not data.shares:  # markets with shares cannot be merged
         program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))
     labels = (axis.labels() for axis in (first.columns, first.rows, second.columns, second.rows))
     # A finished model keeps neither the blocks, which are as large as itself, nor the check.

@@ -91,7 +91,11 @@ def next_table(chain: Chain, current: str, answers: Outline | None = None) -> st
 def prerequisite(chain: Chain, table: str) -> str | None:
     """An empty table that must be filled in first, because this one refers to its names."""
     for column in TABLES[table].keys:
-        if column.refers_to and not column.wildcard and not any(map(chain.rows, column.refers_to)):
+        if (
+            column.refers_to
+            and not (column.wildcard or column.is_either)
+            and not any(map(chain.rows, column.refers_to))
+        ):
             return column.refers_to[0]
     return None
 
