@@ -23,6 +23,7 @@ from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSig
 from solver.diagnosis import explain
 from solver.diagnosis.actual_shares import explain_as_is
 from solver.diagnosis.plain_causes import plain_causes, plainly_failing
+from solver.formulation.changes import shares_decisions, timed_sites
 from solver.formulation.designs import design_vector, given_values
 from solver.formulation.model import first_stage, formulate
 from solver.formulation.pooling import tangents_of
@@ -248,7 +249,8 @@ def cost(
             pricing = PricedSolve(chain, settings, on_progress, stop)
             if (run := pricing.cost(data, design)) and not pricing.gave_way:
                 return replace(run, kind="evaluate")
-        is_tight = _leaves_choices_open(data, design) and settings.method == "bfc"
+        has_choices = _leaves_choices_open(data, design) or timed_sites(data).any()
+        is_tight = has_choices and settings.method == "bfc"
         own = _with_others_closed(data, design) if len(tangents_of(data).plants) else data
         model = formulate(own, "tight" if is_tight else "bounded", clock.patient())
     except Interrupted as interruption:
@@ -279,7 +281,9 @@ def _with_others_closed(data: ResolvedChain, design: Design) -> ResolvedChain:
     """The model bounds pooled stock far better if it knows which sites can serve."""
     opened = set(map(fold, design.plants))
     plants = (
-        each if each.force or fold(each.name) in opened else each._replace(force=False)
+        each
+        if each.force or each.may_open_later or fold(each.name) in opened
+        else each._replace(force=False)
         for each in data.plants
     )
     return replace(data, plants=tuple(plants))
@@ -287,7 +291,7 @@ def _with_others_closed(data: ResolvedChain, design: Design) -> ResolvedChain:
 
 def _leaves_choices_open(data: ResolvedChain, design: Design) -> bool:
     single = sum(market.single_source for market in data.markets)
-    return design.choose_sources or len(design.assignments) < single
+    return design.choose_sources or len(design.assignments) < single or shares_decisions(data)
 
 
 def check_design(chain: Chain, design: Design) -> None:

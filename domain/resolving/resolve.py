@@ -81,6 +81,10 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
     outlets, (demand, min_demand, shortage_cost) = _demand(numbered, named, markets)
     channels, unit_profit, delivery_cost = routes.channels(outlets)
 
+    expansions = records.read_expansions(chain, levels, plant_of, numbered.when[0])
+    late = {levels[each.level].plant for each in expansions if levels[each.level].level == 1}
+    plants = tuple(each._replace(has_opening_option=at in late) for at, each in enumerate(plants))
+
     data = ResolvedChain(
         periods=tuple(discounts),
         period_rows=tuple(row for row, _ in periods),
@@ -97,7 +101,7 @@ def resolve(chain: Chain) -> tuple[ResolvedChain, list[Problem]]:
         allow_disposal=fold(chain.setting("allow_disposal")) == "yes",
         plants=plants,
         levels=levels,
-        expansions=records.read_expansions(chain, levels, plant_of, numbered.when[0]),
+        expansions=expansions,
         vendors=vendors,
         items=items,
         bom=bom,

@@ -115,6 +115,11 @@ class Plant(NamedTuple):
     handling_cost: float
     stock_value: float = 0.0  # 0 where it keeps no pooled stock
     stock_volume: float = 0.0
+    has_opening_option: bool = False  # `expansions` has a row for its level 1
+
+    @property
+    def may_open_later(self) -> bool:
+        return self.has_opening_option and self.force is not False
 
 
 class Market(NamedTuple):

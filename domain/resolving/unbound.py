@@ -8,12 +8,23 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 
 
-def unbound(data: ResolvedChain) -> ResolvedChain:
-    """The data for today's network: no `force`, counts, budgets or limits, and no site that closes.
+def with_fixed_sites(data: ResolvedChain) -> ResolvedChain:
+    """The data in which no site opens or closes after the start."""
+    return replace(
+        data,
+        plants=tuple(each._replace(has_opening_option=False) for each in data.plants),
+        expansions=tuple(each for each in data.expansions if data.levels[each.level].level > 1),
+        closings=(),
+    )
 
-    An item that is selected still needs one source. The limits stay without their sides, so that
-    the plan can say where it stands on each.
+
+def unbound(data: ResolvedChain) -> ResolvedChain:
+    """The data for today's network: no `force`, counts, budgets or limits.
+
+    No site opens or closes, though one may grow. An item that is selected still needs one source.
+    The limits stay without their sides, so that the plan can say where it stands on each.
     """
+    data = with_fixed_sites(data)
     return replace(
         data,
         limits=tuple(

@@ -76,7 +76,8 @@ def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
         return "Every plant is forced to stay closed."
     if firsts and not _capacities(data).any():
         return "No plant has any capacity: each is blank or 0."
-    if firsts and (least := min(each.investment for each in firsts)) > data.initial_budget:
+    least = min((each.investment for each in firsts), default=0.0)
+    if firsts and least > data.initial_budget and not any(each.may_open_later for each in plants):
         least_text, budget = money(least, currency), money(data.initial_budget, currency)
         return f"The cheapest plant takes {least_text}, and the initial budget is {budget}."
     if 0 in (data.max_plants, data.max_end_products):

@@ -115,6 +115,13 @@ class Obstacles:
                 found = self._before(Site("plants", source.site), part, others, linked)
                 needs = "" if source.is_depot else f"{item} needs {data.items[part].name}. "
                 return replace(found, message=needs + found.message)
-        row = next(level.row for level in data.levels if level.plant == source.plant)
-        place = Place("capacity_levels", row, "capacity")
+        index, first = next(
+            each for each in enumerate(data.levels) if each[1].plant == source.plant
+        )
+        opening = next((each for each in data.expansions if each.level == index), None)
+        if opening and first.capacity and opening.period > self._case[1]:
+            message = f"{cannot}: it may not open before period {data.periods[opening.period]}."
+            place = Place("expansions", opening.row, "period")
+            return Problem(place, message, "Let it open earlier.")
+        place = Place("capacity_levels", first.row, "capacity")
         return Problem(place, f"{cannot}: it has no capacity then.", "Add capacity.")

@@ -25,7 +25,8 @@ Indices = NDArray[np.intp]
 class Potential:
     """For a given design, its choices are the `force` of the records, and `assigned` is its sites.
 
-    `closed` and `unused` say why each plant or source is ruled out.
+    `closed` and `unused` say why each plant or source is ruled out. `forced` has the plants that
+    must stand in every period.
     """
 
     def __init__(self, data: ResolvedChain, assigned: Mapping[int, str] | None = None) -> None:
@@ -36,7 +37,11 @@ class Potential:
         self.usage = np.array([source.capacity_usage for source in sources])
         self.forced = {index for index, plant in enumerate(data.plants) if plant.force}
         self.forced |= {level.plant for level in data.levels if level.force}
-        self.forced |= {each.plant for each in sources if each.force and each.plant is not None}
+        needed = {each.plant for each in sources if each.force and each.plant is not None}
+        self.forced |= {plant for plant in needed if not data.plants[plant].may_open_later}
+        self.forced -= {closing.plant for closing in data.closings}
+        is_budgeted = all(level.investment >= 0 for level in data.levels)
+        self._budget = data.initial_budget * (1 + 1e-6) if is_budgeted else inf
         self.closed = self._closed_plants()
         self.unused = self._unused_sources()
         self.is_allowed = ~np.isin(np.arange(len(sources)), list(self.unused))
@@ -65,8 +70,6 @@ class Potential:
     def _closed_plants(self) -> dict[int, Problem]:
         data, closed = self.data, {}
         firsts = {level.plant: level for level in data.levels if level.level == 1}
-        is_budgeted = all(level.investment >= 0 for level in data.levels)
-        budget = data.initial_budget * (1 + 1e-6) if is_budgeted else inf
         left = [self.places_left(is_depot) for is_depot in (False, True)]
         why: tuple[Place | None, str, str]
         for index, plant in enumerate(data.plants):
@@ -79,10 +82,10 @@ class Potential:
             elif first is None:
                 place = Place("plants", plant.row, "plant")
                 why = place, "has no capacity levels", "Add its level 1."
-            elif first.force is False:
+            elif first.force is False and not plant.may_open_later:
                 place = Place("capacity_levels", first.row, "force")
                 why = place, "may not build its level 1", "Clear the force."
-            elif first.investment > budget:
+            elif first.investment > self._budget and not plant.may_open_later:
                 place = Place("capacity_levels", first.row, "investment")
                 why = place, "takes more than the initial budget", "Raise initial_budget."
             elif index not in self.forced and not left[plant.is_depot]:
@@ -137,9 +140,11 @@ class Potential:
             options.setdefault(option.level, []).append(option.period)
         capacity, since = np.zeros((len(data.plants), len(periods))), inf
         for index, level in enumerate(data.levels):
+            is_barred = level.force is False
             if level.level == 1:
                 since = inf if level.plant in self.closed else -1  # -1 is the start
-            elif since >= 0 or level.force is False:
+                is_barred |= level.investment > self._budget
+            if since >= 0 or is_barred:
                 since = min((t for t in options.get(index, ()) if t >= since), default=inf)
             capacity[level.plant, periods >= since] += level.capacity
         factor = shortened(data.capacity_factor)

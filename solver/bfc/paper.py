@@ -74,7 +74,7 @@ class PaperSearch:
     def __init__(self, search: SearchState, coordinator: Coordinator) -> None:
         self._search, self._coordinator, self._program = search, coordinator, search.program
         program, self._width = search.program, len(search.program.first.profit)
-        self._propagate = Propagator(program.first)
+        self._propagate, self._concerns = Propagator(program.first), program.concerns()
         lazy = np.zeros(len(program.first.row_lower) + program.second.matrix.shape[0], dtype=bool)
         lazy[list(program.lazy_rows)] = True
         self._trees, engine = [], search.settings.engine
@@ -92,7 +92,9 @@ class PaperSearch:
             if search.prune(bound):
                 break
             designs = np.array([twin.values[: self._width] for twin in twins])
-            design = designs[0].round() + 0.0
+            # Only the scenarios of a branch are twins for its decisions.
+            said = designs[self._concerns.argmax(axis=0), np.arange(self._width)]
+            designs, design = np.where(self._concerns, designs, said), said.round() + 0.0
             unsettled = (np.abs(designs - design) > INTEGRALITY).any(axis=0)  # the paper's set J
             if not unsettled.any():
                 # Note 2: second-stage variables are branched on last, once the design is fixed.

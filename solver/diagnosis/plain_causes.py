@@ -55,9 +55,11 @@ def _forced_to(design: Design, model: Model | FirstStage) -> tuple[ResolvedChain
         )
 
     listed = forced(data.listed_sources, x.sources.tolist())
+    # A site that the design leaves for later is ruled out only at the start, by its level 1.
+    plants = zip(data.plants, forced(data.plants, x.openings.tolist()), strict=True)
     data = replace(
         data,
-        plants=forced(data.plants, x.openings.tolist()),
+        plants=tuple(old if old.may_open_later and not new.force else new for old, new in plants),
         levels=forced(data.levels, x.levels.tolist()),
         sources=(*listed, *data.sources[len(listed) :]),
     )

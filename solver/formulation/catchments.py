@@ -44,9 +44,7 @@ def tie_surcharges_to_sales(op: Operation) -> None:
         rows = op.rows("catchment_surcharge", own, upper=0)
         stage.entries.add(rows, sold[set_of], 1)
         stage.entries.add(rows, surcharges[own], -1)
-        stage.link.add(
-            rows, op.x.tangents[own, None], -total_by(demand, sets, len(grown))[:, set_of]
-        )
+        op.add_tangents(rows, own, -total_by(demand, sets, len(grown))[:, set_of])
         # What is sold from stock uses no capacity in that period.
         row, held = np.nonzero(tangents.plants[own, None] == plant_of)
         may_hold = op.maxima.stock.max(axis=(0, 2))[held, None] > 0

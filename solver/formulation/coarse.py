@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from domain.resolving.figures import Figures, as_figures, shortened
-from domain.resolving.resolved import Channel, ExpansionOption, Limit, Lookup, ResolvedChain
+from domain.resolving.resolved import (
+    Channel,
+    ClosingOption,
+    ExpansionOption,
+    Limit,
+    Lookup,
+    ResolvedChain,
+)
+from solver.formulation.changes import changes_of
 from solver.formulation.market_clusters import outlet_clusters
 from solver.formulation.scenario_sets import merged, varying, with_arrays
 from solver.formulation.strategy import field, total_by
@@ -31,8 +39,8 @@ def _scenario_groups(data: ResolvedChain, count: int) -> list[Indices]:
 
 
 def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
-    """Merge the periods from each expansion date to the next into one, with their total weight."""
-    starts = np.unique([0, *(option.period for option in data.expansions)])
+    """Merge the periods from each date of a change to the next into one, with their weight."""
+    starts = np.unique([0, *changes_of(data).periods])
     lengths = np.diff([*starts, len(data.periods)])
     if len(starts) == len(data.periods):
         return data
@@ -51,6 +59,11 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
         once = data.discounts[option.period] / discounts[period]
         return option._replace(period=period, depreciation=option.depreciation * once)
 
+    def moved_closing(option: ClosingOption) -> ClosingOption:
+        period = int(np.searchsorted(starts, option.period))
+        once = data.discounts[option.period] / discounts[period]
+        return option._replace(period=period, cost=option.cost * once)
+
     return replace(
         with_arrays(data, means, mean),
         periods=tuple(data.periods[start] for start in starts),
@@ -63,6 +76,7 @@ def _with_fewer_periods(data: ResolvedChain) -> ResolvedChain:
             for limit in data.limits
         ),
         expansions=tuple(map(moved, data.expansions)),
+        closings=tuple(map(moved_closing, data.closings)),
         sources=tuple(source._replace(max_stock=0.0, initial_stock=0.0) for source in data.sources),
     )
 

@@ -13,6 +13,7 @@ import numpy as np
 from domain.resolving.limit_terms import counted, demand_wholes, sides
 from domain.resolving.pairs import columns
 from domain.resolving.resolved import Limit, ResolvedChain
+from solver.formulation.changes import late_sites
 from solver.formulation.strategy import field
 from solver.lp.engines import solve_mip
 from solver.lp.interface import MipRequest
@@ -33,10 +34,16 @@ class Need(NamedTuple):
 
 class Coverage:
     def __init__(self, data: ResolvedChain, openings: Indices) -> None:
-        """`openings` has each plant's first-stage column, or -1. All vendors count as one site."""
+        """`openings` has each plant's first-stage column, or -1.
+
+        All vendors count as one site that is always open, and so do sites that may open later.
+        """
         self._openings = openings
         sources, outlets = columns(data.channels)
-        self._site_of = field(data.sources, "plant", int)[sources] % (len(openings) + 1)
+        plants = field(data.sources, "plant", int)
+        self._site_of = np.where(late_sites(data)[plants], -1, plants)[sources] % (
+            len(openings) + 1
+        )
         self._outlet_of, self._data = outlets, data
         hard = [
             each for each in data.limits if each.measure == "deliveries" and each.penalty == inf

@@ -12,6 +12,7 @@ from domain.data.chain import fold
 from domain.data.problems import InputError, Problem
 from domain.resolving.resolved import Market
 from domain.results.design import Design
+from solver.formulation.changes import changes_of, late_sites
 from solver.formulation.model import FirstStage, Model
 from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field
@@ -44,9 +45,16 @@ def design_vector(model: Model | FirstStage, design: Design) -> Floats:
 
 
 def flattest(model: Model | FirstStage, given: Floats) -> Floats:
-    """Make the choices that are left open: each tangent is 1, and any other choice is 0."""
-    values, tangents = given.copy(), model.decisions.tangents
-    values[tangents] = np.isnan(values[tangents])
+    """Make the choices that are left open: each tangent is 1, and any other choice is 0.
+
+    No branch builds or closes anything.
+    """
+    values, x = given.copy(), model.decisions
+    values[x.tangents] = np.isnan(values[x.tangents])
+    if len(x.later):
+        changes, (scenarios, own) = changes_of(model.data), np.nonzero(x.in_branch >= 0)
+        as_at_start = values[x.levels[changes.levels]] * ~changes.is_closing
+        values[x.in_branch[scenarios, own]] = as_at_start[own]
     return np.nan_to_num(values)
 
 
@@ -94,7 +102,10 @@ def given_choices(
                 message = f"The design builds {name} to level {top}, but it has {len(levels)}."
                 problems.append(Problem(None, message, "Lower the level, or add capacity levels."))
     if len(x.tangents):
-        chosen[x.tangents] = np.where(chosen[x.openings[tangents_of(data).plants]], nan, 0.0)
+        plants = tangents_of(data).plants
+        may_stand = (chosen[x.openings[plants]] > 0) | late_sites(data)[plants]
+        chosen[x.tangents] = np.where(may_stand, nan, 0.0)
+    chosen[x.later] = nan
     item_of = {item.name: index for index, item in enumerate(data.items)}
     sources_of: dict[int, dict[str, int]] = defaultdict(dict)
     for source, column in zip(data.listed_sources, x.sources.tolist(), strict=True):

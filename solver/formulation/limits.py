@@ -11,7 +11,9 @@ from domain.resolving import limit_terms
 from domain.resolving.limit_terms import FLOWS, Terms, counted, counts_sites, first_totals, sides
 from domain.resolving.resolved import Limit, ResolvedChain
 from solver.formulation.builder import Stage
+from solver.formulation.changes import changes_of
 from solver.formulation.operation import Operation
+from solver.formulation.schedule import Schedule
 from solver.formulation.strategy import Decisions
 from solver.program.two_stage import Floats, Indices
 
@@ -19,18 +21,46 @@ LIMIT_ROWS = "limit_min", "limit_max", "limit_min_share", "limit_max_share"
 
 
 def binds_the_design(limit: Limit) -> bool:
+    """Whether it is a number of sites that must hold."""
     return counts_sites(limit) and limit.penalty == inf and bool(limit.periods.any())
+
+
+def holds_at_start(data: ResolvedChain, limit: Limit) -> bool:
+    """Whether it is such a number, in some period before any of its sites may open or close."""
+    return binds_the_design(limit) and bool(limit.periods[: _first_change(data, limit)].any())
+
+
+def _holds_later(data: ResolvedChain, limit: Limit) -> bool:
+    return binds_the_design(limit) and bool(limit.periods[_first_change(data, limit) :].any())
+
+
+def _first_change(data: ResolvedChain, limit: Limit) -> int:
+    changes = changes_of(data)
+    is_counted = np.isin(changes.levels, counted(data, limit, "level").things)
+    return int(changes.periods[is_counted].min(initial=len(data.periods)))
 
 
 def limit_sites(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     """A number of sites that must hold is a rule for the design."""
     for limit, first in zip(data.limits, first_totals(data), strict=False):
-        if binds_the_design(limit):
+        if holds_at_start(data, limit):
             totals, levels, _ = counted(data, limit, "level")
             things = first + np.arange(len(limit.each))
             for column, sign, amount, _share in sides(limit):
                 rows = stage.add_rows(f"limit_{column}", things, upper=sign * amount)
                 stage.entries.add(rows[totals], x.levels[levels], sign)
+
+
+def limit_sites_later(branch: Schedule) -> None:
+    """It is a rule for a branch too. `limit_totals` adds it for each scenario."""
+    data = branch.data
+    for limit, first in zip(data.limits, first_totals(data), strict=False):
+        if _holds_later(data, limit):
+            totals, levels, _ = counted(data, limit, "level")
+            things, periods = first + np.arange(len(limit.each)), np.flatnonzero(limit.periods)
+            for column, sign, amount, _share in sides(limit):
+                rows = branch.rows(f"limit_{column}", things[:, None], periods, upper=sign * amount)
+                branch.add_level(rows[totals], levels[:, None], periods, sign)
 
 
 def limit_totals(op: Operation, markets: ResolvedChain | None = None) -> None:
@@ -40,7 +70,7 @@ def limit_totals(op: Operation, markets: ResolvedChain | None = None) -> None:
     kind "counted_sales" then stands for what the sales add to each total.
     """
     for limit, first in zip(op.data.limits, first_totals(op.data), strict=False):
-        if not binds_the_design(limit) and any(sides(limit)):
+        if any(sides(limit)) and (not binds_the_design(limit) or _holds_later(op.data, limit)):
             _LimitRows(op, limit, int(first), markets).add()
 
 

@@ -9,7 +9,7 @@ from domain.resolving.figures import shortened
 from solver.formulation.operation import Operation
 from solver.formulation.strategy import deliverers, field, first_modes
 from solver.formulation.tallies import beaten_modes, tallies_of
-from solver.program.two_stage import Indices
+from solver.program.two_stage import Floats, Indices
 
 
 def choose_among_modes(op: Operation) -> None:
@@ -30,18 +30,21 @@ def choose_among_modes(op: Operation) -> None:
     left = np.add.reduceat(is_left, firsts, axis=1, dtype=int)
     mixed = firsts[(left > 1).any(axis=(0, 2))]
     _, assigned, positions = deliverers(data)
-    switches = op.x.switches[field(data.channels, "source", int)]
-    _bound_sums(op, mixed, pair_of, switches)
+    rows, demand = _sums(op, mixed, pair_of)
+    sources = field(data.channels, "source", int)[mixed, None]
+    op.add_switch(rows, sources, np.arange(len(data.periods)), -demand)
+    switches = np.full(len(data.channels), -1)
     switches[assigned] = np.array([*op.x.assignments.values()], dtype=np.intp)[positions]
-    _bound_sums(op, np.intersect1d(mixed, assigned), pair_of, switches)
+    mixed = np.intersect1d(mixed, assigned)
+    rows, demand = _sums(op, mixed, pair_of)
+    op.stage.link.add(rows, switches[mixed, None], -demand)
 
 
-def _bound_sums(op: Operation, firsts: Indices, pair_of: Indices, switches: Indices) -> None:
-    """Σ Y ≤ D · switch, over the modes of each of these channels."""
+def _sums(op: Operation, firsts: Indices, pair_of: Indices) -> tuple[Indices, Floats]:
+    """Begin Σ Y ≤ D · switch, over the modes of each of these channels. Return the rows and D."""
     rows = op.rows("mode_sales", firsts, upper=0)
     members = np.flatnonzero(np.isin(pair_of, pair_of[firsts]))
     op.stage.entries.add(
         rows[np.searchsorted(pair_of[firsts], pair_of[members])], op.sales[members], 1
     )
-    demand = op.data.demand.values[:, field(op.data.channels, "outlet", int)[firsts]]
-    op.stage.link.add(rows, switches[firsts, None], -demand)
+    return rows, op.data.demand.values[:, field(op.data.channels, "outlet", int)[firsts]]

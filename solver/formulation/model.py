@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation import limits, operation, strategy, surcharges
+from solver.formulation import branches, limits, operation, schedule, strategy, surcharges
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.catchments import tie_surcharges_to_sales
 from solver.formulation.market_clusters import demand_knapsacks
@@ -36,7 +36,7 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class FirstStage:
-    """The choices and their rules alone. It is small even where the whole model would not fit."""
+    """The choices at the start and their rules. It is small even where the model would not fit."""
 
     data: ResolvedChain
     program: LinearProgram
@@ -45,7 +45,7 @@ class FirstStage:
 
 
 def first_stage(data: ResolvedChain) -> FirstStage:
-    stage = Stage()
+    stage, data = Stage(), replace(data, branches=())
     x = strategy.add_decisions(stage, data, strategy.option_costs(data))
     for constrain_design in (*strategy.CONSTRAINTS, limits.limit_sites):
         constrain_design(stage, data, x)
@@ -57,20 +57,25 @@ def formulate(
     strength: Strength = "plain",
     check: Check = never_stop,
     markets: ResolvedChain | None = None,
+    all_in_first_stage: bool = False,
 ) -> Model:
     """Raise InputError if the model would not fit in memory. `check` is called between steps.
 
-    If `data` pools the markets, `markets` is the chain with the real ones.
+    If `data` pools the markets, `markets` is the chain with the real ones. With
+    `all_in_first_stage`, a scenario that decides alone is a branch too.
     """
     require_memory(data)
     first, second = Stage(check), Stage(check)
     maxima = derive_maxima(data, strength != "plain")
     is_outsize = operation.outsize_options(data, maxima) & (strength != "plain")
     charges = np.where(is_outsize, 0.0, strategy.option_costs(data))
-    x = strategy.add_decisions(first, data, charges)
+    x = strategy.add_decisions(first, data, charges, all_in_first_stage)
     for constrain_design in (*strategy.CONSTRAINTS, limits.limit_sites):
         constrain_design(first, data, x)
     op = operation.add_operation(second, data, x, maxima, charges, strength == "tight")
+    schedule.constrain(op.schedule, maxima.investment)
+    branches.constrain_branches(first, op)
+    branches.follow_branches(op)
     for constrain_plan in (*operation.CONSTRAINTS, *surcharges.CONSTRAINTS, keep_shares):
         constrain_plan(op)
     operation.charge_standing(op, charges)
@@ -83,6 +88,7 @@ def formulate(
         strategy.require_assignments(first, data, x)
         strategy.require_items(first, data, x)
         operation.tie_sales_to_sources(op)
+        operation.tie_sales_to_sites(op)
         operation.tie_sales_to_capacity(op)
         choose_among_modes(op)
 
@@ -94,6 +100,7 @@ def formulate(
         *strategy.branching_order(data, x),
         lazy_rows=tuple(first.rows.labels().of("selected_item").tolist()),
         rate_choices=tuple(x.tangents.tolist()),
+        branch_choices=tuple(x.later.tolist()),
     )
     if strength == "tight" and not data.shares:  # markets with shares cannot be merged
         program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))

@@ -9,12 +9,16 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.site_figures import cost_changes, expected, with_usage_rates
 from solver.formulation.builder import Stage
+from solver.formulation.changes import changes_of, first_levels, late_sites, timed_sites
 from solver.formulation.maxima import Maxima
 from solver.formulation.pooling import tangents_of
+from solver.formulation.schedule import Schedule
 from solver.formulation.strategy import (
     Decisions,
+    costs_from_then_on,
     deliverers,
     field,
+    first_modes,
     level_costs,
     option_costs,
     start_costs,
@@ -37,9 +41,20 @@ class Operation:
     stock: Indices  # S
     transport: Indices  # E, added up over the products that a plant makes from the component
     sales: Indices  # Y
-    expansions: Indices  # γₜ of each option
+    changes: Indices  # γₜ and δₜ, as `changes_of` lists them
     level_at: Indices  # the γₜ in force at [level, period], or -1 where that is still γ₀
+    closing_at: Indices  # δₜ at [level, period], or -1 where its site may not close
+    tangent_at: Indices  # u · γₜ¹ at [tangent, period], or -1 where the site stays as it starts
     is_tight: bool
+
+    @property
+    def expansions(self) -> Indices:
+        """γₜ of each option."""
+        return self.changes[: len(self.data.expansions)]
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule(self.stage, self.data, self.x.levels, self.level_at, self.closing_at)
 
     def rows(self, kind: str, things: Any, lower: Any = -inf, upper: Any = inf) -> Indices:
         """Add a row for each of `things` in each period."""
@@ -47,19 +62,48 @@ class Operation:
 
     def add_level(self, rows: Any, levels: Any, periods: Any, values: Any) -> None:
         """Add the terms values · γ to the rows. Period -1 means the start."""
-        later = np.where(periods >= 0, self.level_at[levels, periods], -1)
-        self.stage.entries.add(rows, later, values)
-        self.stage.link.add(rows, np.where(later < 0, self.x.levels[levels], -1), values)
+        self.schedule.add_level(rows, levels, periods, values)
 
-    def switch(self, kind: str, columns: Indices, switches: Indices, amounts: Floats) -> None:
-        """Add big-M rows: column ≤ amount · switch, or ≥ for a kind that starts with "min"."""
-        is_minimum = kind.startswith("min")
+    def add_site(self, rows: Any, plants: Any, periods: Any, values: Any) -> None:
+        """Add the terms values · γₜ¹ of these plants. One without levels never stands."""
+        levels = first_levels(self.data)[plants]
+        if len(self.data.levels):
+            self.add_level(np.where(levels >= 0, rows, -1), levels, periods, values)
+
+    def add_tangents(self, rows: Indices, tangents: Indices, values: Any) -> None:
+        """Add the terms values · u, which count only while the site stands, in each period."""
+        own = self.tangent_at[tangents]
+        self.stage.entries.add(rows, own, values)
+        self.stage.link.add(rows, np.where(own < 0, self.x.tangents[tangents, None], -1), values)
+
+    def add_switch(self, rows: Any, sources: Any, periods: Any, values: Any) -> None:
+        """Add the terms values · β. For a depot with no row in `sources`, γₜ¹ stands for β."""
+        plants = field(self.data.sources, "plant", int)[sources]
+        by_site = (sources >= len(self.x.sources)) & timed_sites(self.data)[plants]
+        self.stage.link.add(rows, np.where(by_site, -1, self.x.switches[sources]), values)
+        if by_site.any():
+            self.add_site(np.where(by_site, rows, -1), plants, periods, values)
+
+    def at_most(self, kind: str, columns: Indices, sources: Indices, amounts: Floats) -> None:
+        """Add big-M rows in each period: column ≤ amount · β."""
+        rows = self.rows(kind, range(len(columns)), upper=0)
+        self.stage.entries.add(rows, columns, 1)
+        self.add_switch(rows, *_grid(self.data, sources), -amounts)
+
+    def at_least(self, kind: str, columns: Indices, amounts: Floats) -> None:
+        """Add column ≥ amount · β for each source, while its site stands. Skip amounts of 0."""
         amounts = np.broadcast_to(amounts, (len(amounts), *columns.shape))
-        things, periods = np.nonzero(amounts.any(axis=0) | (not is_minimum))  # skip minimums of 0
-        side = {"lower": 0.0} if is_minimum else {"upper": 0.0}
-        rows = self.stage.add_rows(kind, things, periods, **side)
-        self.stage.entries.add(rows, columns[things, periods], 1)
-        self.stage.link.add(rows, switches[things], -amounts[:, things, periods])
+        sources, periods = np.nonzero(amounts.any(axis=0))
+        amounts, plants = amounts[:, sources, periods], field(self.data.sources, "plant", int)
+        plants, is_listed = plants[sources], sources < len(self.x.sources)
+        is_late = late_sites(self.data)[plants] & is_listed
+        rows = self.stage.add_rows(kind, sources, periods, lower=np.where(is_late, -amounts, 0.0))
+        self.stage.entries.add(rows, columns[sources, periods], 1)
+        self.add_switch(rows, sources, periods, -amounts)
+        # β becomes β + γₜ¹ − 1. Where β needs γ₀¹, that takes the place of the 1.
+        is_timed = timed_sites(self.data)[plants] & is_listed
+        self.add_site(np.where(is_timed, rows, -1), plants, periods, -amounts)
+        self.add_site(np.where(is_timed & ~is_late, rows, -1), plants, -1, amounts)
 
 
 def _grid(data: ResolvedChain, things: Any) -> tuple[Indices, Indices]:
@@ -85,17 +129,48 @@ def add_operation(
     transport = add("transport", -data.lane_cost.values)
     sales = add("sales", data.unit_profit.values - data.delivery_cost.values)
 
+    columns, changes = _add_changes(stage, data, charges), changes_of(data)
+    schedule = columns, changes.level_at(columns), changes.closing_at(columns)
+    flows = volume, stock, transport, sales
+    return Operation(stage, data, x, maxima, *flows, *schedule, _add_pools(stage, data), is_tight)
+
+
+def _add_changes(stage: Stage, data: ResolvedChain, charges: Floats) -> Indices:
+    """An option's charge falls on γₜ − γₜ₋₁ + δₜ, and a closing takes back later standing costs."""
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     profit = -charges
     profit[:, :-1] += np.where(levels[1:] == levels[:-1], charges[:, 1:], 0.0)
     options = stage.add_columns(
         "expansion", range(len(levels)), periods, profit=profit, binary=True
     )
-    level_at = np.full((len(data.levels), len(data.periods)), -1)
-    level_at[levels, periods] = options
-    level_at = np.maximum.accumulate(level_at, axis=1)
-    columns = volume, stock, transport, sales, options
-    return Operation(stage, data, x, maxima, *columns, level_at, is_tight)
+    if not data.closings:
+        return options
+    every, when, is_closing, shape = changes_of(data)
+    others = ~is_closing & (np.arange(len(every)) >= len(options))
+    kept = stage.add_columns("kept", every[others], when[others], binary=True)
+
+    # Each γₜ is refunded by its level's next option. If the site closes first, δₜ makes up for it.
+    next_charge, once = np.zeros((len(charges), *shape)), np.zeros(shape)
+    for option in reversed(range(len(levels))):
+        next_charge[:, levels[option], : periods[option] + 1] = charges[:, option, None]
+    firsts = first_levels(data)
+    for plant, period, _, cost in data.closings:
+        if firsts[plant] >= 0:
+            once[firsts[plant], period] = cost * data.discounts[period]
+    every, when = every[is_closing], when[is_closing]
+    profit = (costs_from_then_on(data) - next_charge - once)[:, every, when]
+    closings = stage.add_columns("closing", every, when, profit=profit, binary=True)
+    return np.concatenate([options, kept, closings])
+
+
+def _add_pools(stage: Stage, data: ResolvedChain) -> Indices:
+    """Where a site may open or close later, each tangent is paid for period by period."""
+    tangents = tangents_of(data)
+    own = np.flatnonzero(timed_sites(data)[tangents.plants])
+    profit = -tangents.rises[own, None] * data.carrying * data.discounts
+    columns = np.full((len(tangents.plants), len(data.periods)), -1)
+    columns[own] = stage.add_columns("on_tangent", *_grid(data, own), profit=profit, upper=1.0)
+    return columns
 
 
 def _volume_costs(data: ResolvedChain) -> Floats:
@@ -105,29 +180,6 @@ def _volume_costs(data: ResolvedChain) -> Floats:
     rates = total_by(changes, field(data.levels, "plant", int), len(data.plants))
     rates = rates + tangents_of(data).slopes[:, -1:] * data.carrying
     return with_usage_rates(data, rates)
-
-
-def keep_levels(op: Operation) -> None:
-    """(3.17) and (3.18): a level stays once built, and needs the one below it."""
-    levels, periods = (field(op.data.expansions, name, int) for name in ("level", "period"))
-    each = range(len(levels))
-    kept = op.stage.add_rows("level_kept", each, periods, lower=0)
-    op.add_level(kept, levels, periods, 1)
-    op.add_level(kept, levels, periods - 1, -1)
-    ordered = op.stage.add_rows("expansion_order", each, periods, upper=0)
-    op.add_level(ordered, levels, periods, 1)
-    op.add_level(ordered, levels - 1, periods, -1)
-
-
-def limit_expansions(op: Operation) -> None:
-    """(3.19): each period's budget."""
-    options, budgets = op.data.expansions, op.data.budgets
-    levels, periods = (field(options, name, int) for name in ("level", "period"))
-    limited = np.flatnonzero(np.isfinite(budgets))
-    row_of = np.full(len(budgets), -1)
-    row_of[limited] = op.stage.add_rows("budget", limited, limited, upper=budgets[limited])
-    op.add_level(row_of[periods], levels, periods, op.maxima.investment)
-    op.add_level(row_of[periods], levels, periods - 1, -op.maxima.investment)
 
 
 def limit_usage(op: Operation) -> None:
@@ -146,7 +198,7 @@ def limit_usage(op: Operation) -> None:
     rows = np.full(capacity.shape, -1)
     rows[limited] = op.rows("min_usage", limited, lower=0)
     op.stage.entries.add(rows[plant_of[made]], op.volume[made], usage)
-    op.stage.link.add(rows, op.x.openings[:, None], -op.maxima.min_usage_in_time)
+    op.add_site(rows, *_grid(data, range(len(data.plants))), -op.maxima.min_usage_in_time)
 
 
 def balance_stock(op: Operation) -> None:
@@ -159,18 +211,59 @@ def balance_stock(op: Operation) -> None:
     add(rows, op.stock, -1)
     add(rows[field(data.lanes, "source", int)], op.transport, -1)
     add(rows[field(data.channels, "source", int)], op.sales, -1)
+    if data.closings:
+        _write_off_stock(op, rows)
+
+
+def _write_off_stock(op: Operation, balances: Indices) -> None:
+    """All stock is written off when its site closes, and none at any other time."""
+    data, stage = op.data, op.stage
+    initial, plants = field(data.sources, "initial_stock"), field(data.sources, "plant", int)
+    most = np.roll(op.maxima.stock, 1, axis=2)  # at the start of each period
+    most[:, :, 0] = initial
+    levels = np.append(first_levels(data), -1)[plants]
+    closings = np.vstack([op.closing_at, np.full(len(data.periods), -1)])[levels]
+    sources, periods = np.nonzero((closings >= 0) & most.any(axis=0))
+    most = most[:, sources, periods]
+    lost = stage.add_columns("written_off", sources, periods)
+    stage.entries.add(balances[sources, periods], lost, -1)
+    rows = stage.add_rows("written_off", sources, periods, upper=0)
+    stage.entries.add(rows, lost, 1)
+    stage.entries.add(rows, closings[sources, periods], -most)
+    rows = stage.add_rows("stock_kept", sources, periods, upper=0)
+    stage.entries.add(rows, np.where(periods > 0, op.stock[sources, periods - 1], -1), 1)
+    stage.link.add(rows, op.x.switches[sources], initial[sources] * (periods == 0))
+    stage.entries.add(rows, lost, -1)
+    op.add_site(rows, plants[sources], periods, -most)
 
 
 def limit_volume(op: Operation) -> None:
     """(3.22): the volume limits of a selected source."""
-    op.switch("min_volume", op.volume, op.x.switches, op.data.min_volume)
-    op.switch("max_volume", op.volume, op.x.switches, op.maxima.volume)
+    op.at_least("min_volume", op.volume, op.data.min_volume)
+    op.at_most("max_volume", op.volume, np.arange(len(op.volume)), op.maxima.volume)
+
+
+def limit_idle_sites(op: Operation) -> None:
+    """X ≤ M · γₜ¹: a site that does not stand makes nothing, so it keeps and ships nothing."""
+    plants = field(op.data.listed_sources, "plant", int)
+    sources, periods = np.nonzero(_may_not_stand(op)[plants])
+    rows = op.stage.add_rows("standing_volume", sources, periods, upper=0)
+    op.stage.entries.add(rows, op.volume[sources, periods], 1)
+    op.add_site(rows, plants[sources], periods, -op.maxima.volume[:, sources, periods])
+
+
+def _may_not_stand(op: Operation) -> Mask:
+    """By [plant, period]: where a selected source's site may not stand. The last is the vendors."""
+    found = np.tile(late_sites(op.data)[:, None], len(op.data.periods))
+    for closing in op.data.closings:
+        found[closing.plant, closing.period :] = True
+    return found
 
 
 def limit_stock(op: Operation) -> None:
     """(3.23): the stock limits of a selected source."""
-    op.switch("min_stock", op.stock, op.x.switches, op.data.min_stock.values)
-    op.switch("max_stock", op.stock, op.x.switches, op.maxima.stock)
+    op.at_least("min_stock", op.stock, op.data.min_stock.values)
+    op.at_most("max_stock", op.stock, np.arange(len(op.stock)), op.maxima.stock)
 
 
 def needs(data: ResolvedChain) -> dict[tuple[int, int], list[tuple[int, float]]]:
@@ -241,7 +334,9 @@ def deliver_as_assigned(op: Operation) -> None:
     _, channels, positions = deliverers(op.data)
     switches = np.array([*op.x.assignments.values()], dtype=np.intp)[positions]
     demand = op.data.demand.values[:, field(op.data.channels, "outlet", int)[channels]]
-    op.switch("assigned_sales", op.sales[channels], switches, demand)
+    rows = op.rows("assigned_sales", range(len(channels)), upper=0)
+    op.stage.entries.add(rows, op.sales[channels], 1)
+    op.stage.link.add(rows, switches[:, None], -demand)
 
 
 def charge_closing(op: Operation) -> None:
@@ -266,11 +361,10 @@ def charge_standing(op: Operation, charges: Floats) -> None:
 
 
 CONSTRAINTS = (
-    keep_levels,
-    limit_expansions,
     limit_usage,
     balance_stock,
     limit_volume,
+    limit_idle_sites,
     limit_stock,
     supply_components,
     limit_sales,
@@ -290,27 +384,41 @@ def outsize_options(data: ResolvedChain, maxima: Maxima) -> Mask:
 
 
 def charge_separately(op: Operation, options: Indices) -> None:
-    """Charge these options on a variable of their own, which equals γₜ − γₜ₋₁."""
+    """Charge these options on a variable of their own, which equals γₜ − γₜ₋₁ + δₜ."""
     expansions = op.data.expansions
     levels, periods = (field(expansions, name, int)[options] for name in ("level", "period"))
     profit = -option_costs(op.data)[:, options]
     built = op.stage.add_columns("build", options, periods, profit=profit, binary=True)
     rows = op.stage.add_rows("built", options, periods, lower=0, upper=0)
     op.stage.entries.add(rows, built, -1)
-    op.add_level(rows, levels, periods, 1)
-    op.add_level(rows, levels, periods - 1, -1)
+    op.schedule.add_built(rows, levels, periods, 1)
 
 
 def tie_sales_to_sources(op: Operation) -> None:
     """Y ≤ D · β: every integer solution satisfies this, but it tightens the LP."""
     sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
-    op.switch("max_sales", op.sales, op.x.switches[sources], op.data.demand.values[:, outlets])
+    op.at_most("max_sales", op.sales, sources, op.data.demand.values[:, outlets])
+
+
+def tie_sales_to_sites(op: Operation) -> None:
+    """Y ≤ D · γₜ¹, over all modes, at a site that may open or close later."""
+    data = op.data
+    if not timed_sites(data).any():
+        return
+    firsts, pair_of = first_modes(data.channels)
+    sources, outlets = (field(data.channels, name, int)[firsts] for name in ("source", "outlet"))
+    plants = field(data.sources, "plant", int)[sources]
+    pairs, periods = np.nonzero(_may_not_stand(op)[plants] & (sources < len(op.x.sources))[:, None])
+    row_of = np.full((len(firsts), len(data.periods)), -1)
+    rows = row_of[pairs, periods] = op.stage.add_rows("site_sales", firsts[pairs], periods, upper=0)
+    op.stage.entries.add(row_of[pair_of], op.sales, 1)
+    op.add_site(rows, plants[pairs], periods, -data.demand.values[:, outlets[pairs], periods])
 
 
 def tie_sales_to_capacity(op: Operation) -> None:
     """Y ≤ D · γₜ for a site's lowest level with any capacity, where that is above level 1.
 
-    This is how a site opens in a later period. Until then it has made nothing, so it sells nothing.
+    Until that level stands the site has made nothing, so it sells nothing.
     """
     data = op.data
     first_real: dict[int | None, int] = {}

@@ -16,7 +16,7 @@ Codes = NDArray[np.uint64]
 
 
 def plan_preferences(model: Model) -> Preferences:
-    """Return what to keep low, in turn: expansions, stock, movement, and last a draw of lots.
+    """Return what to keep low, in turn: changes, stock, movement, and last a draw of lots.
 
     The lots come from the names, so they do not depend on the order of the rows. A route draws
     one lot for all periods and scenarios, so that a plan does not switch routes for no reason.
@@ -28,7 +28,14 @@ def plan_preferences(model: Model) -> Preferences:
     origins, ends = (field(data.lanes, name, int) for name in ("source", "plant"))
     levels = _joined(plants[field(data.levels, "plant", int)], field(data.levels, "level", int))
     level, period = np.nonzero(op.level_at >= 0)  # each period for which an expansion stands
-    np.add.at(expansions, op.level_at[level, period], 1 + _lots(levels[level], period) / 4)
+    weights = np.zeros(op.level_at.shape)
+    weights[level, period] = 1 + _lots(levels[level], period) / 4
+    np.add.at(expansions, op.level_at[level, period], weights[level, period])
+    # A level that goes still counts as built, and a site counts again for each period it is closed.
+    level, period = np.nonzero(op.closing_at >= 0)
+    from_then_on = weights[:, ::-1].cumsum(axis=1)[:, ::-1][level, period]
+    is_site = field(data.levels, "level")[level] == 1
+    expansions[op.closing_at[level, period]] = from_then_on * (1 + is_site)
 
     stock[op.stock] = 1
     lanes = _by_mode(data, _joined(sources[origins], plants[ends]), data.lane_cost, slice(None))

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.formulation.model import Model
 from solver.formulation.pooling import tangents_of
-from solver.formulation.solution import levels_built, usage_in
+from solver.formulation.solution import levels_built, sites_standing, usage_in
 from solver.formulation.strategy import field
 from solver.formulation.surcharges import switched_levels
 from solver.program.objective import Objective
@@ -69,10 +69,13 @@ def on_cheapest_tangents(
         return chosen, plans
     data, x, labels = model.data, model.decisions, model.second_columns
     tangents, usage = tangents_of(data), usage_in(model, plans)
-    is_open = np.append(chosen, 0)[x.openings] > 0.5
+    built = levels_built(model, chosen, plans)
+    stands = sites_standing(data, built)
+    is_open, stands = np.asarray(stands.any(axis=(0, 2))), stands[:, :, 1:]
     rates = data.carrying * data.discounts
     # By [scenario, plant, tangent].
-    costs = tangents.constants * rates.sum() + tangents.slopes * (usage @ rates)[:, :, None]
+    costs = tangents.constants * (stands @ rates)[:, :, None]
+    costs = costs + tangents.slopes * (usage @ rates)[:, :, None]
     if objective is None or profits is None:
         numbers = np.tensordot(data.weights, costs, 1).argmin(axis=1)
     else:
@@ -81,6 +84,9 @@ def on_cheapest_tangents(
     chosen, plans = chosen.copy(), plans.copy()
     chosen[x.tangents] = is_open[tangents.plants] & (tangents.numbers <= numbers[tangents.plants])
 
+    columns = labels.of("on_tangent")
+    things, periods = labels.things[columns], labels.periods[columns]
+    plans[:, columns] = stands[:, tangents.plants[things], periods] * chosen[x.tangents][things]
     columns = labels.of("surcharge")
     things, periods = labels.things[columns], labels.periods[columns]
     plans[:, columns] = usage[:, tangents.plants[things], periods] * (
@@ -89,7 +95,7 @@ def on_cheapest_tangents(
     columns = labels.of("cost_change")
     levels, periods = labels.things[columns], labels.periods[columns]
     is_rise = field(data.levels, "cost_change")[levels] > 0
-    is_due = levels_built(model, chosen, plans)[:, levels, periods + 1] == is_rise
+    is_due = built[:, levels, periods + 1] == is_rise
     plans[:, columns] = usage[:, field(data.levels, "plant", int)[levels], periods] * is_due
     return chosen, plans
 

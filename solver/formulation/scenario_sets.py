@@ -66,7 +66,10 @@ def has_common_scenario(data: ResolvedChain) -> bool:
 
 
 def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
-    """Replace each group of scenarios by its mean. The new values point to no row of a table."""
+    """Replace each group of scenarios by its mean, which decides alone.
+
+    The new values point to no row of a table.
+    """
     shares = [(group, data.weights[group] / data.weights[group].sum()) for group in groups]
 
     def means(values: Floats) -> Floats:
@@ -81,6 +84,7 @@ def merged(data: ResolvedChain, groups: Sequence[Indices]) -> ResolvedChain:
         _changed(data, merge),
         scenarios=tuple(data.scenarios[group[0]] for group in groups),
         weights=np.array([data.weights[group].sum() for group in groups]),
+        branches=(),
     )
 
 
@@ -140,4 +144,4 @@ def _one(data: ResolvedChain, title: str, merges: Mapping[str, Merge]) -> Resolv
         exists = _always(found, name, everything)
         return Lookup(values, found.origins.only([0]), rates, exists, facts)
 
-    return replace(_changed(data, merge), scenarios=(title,), weights=np.ones(1))
+    return replace(_changed(data, merge), scenarios=(title,), weights=np.ones(1), branches=())

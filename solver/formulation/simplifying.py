@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from domain.resolving.limit_terms import FLOWS, counted
+from solver.formulation.changes import late_sites
 from solver.formulation.model import Model
 from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field
@@ -22,7 +23,10 @@ class Simplifier:
         self._plant_of = field(data.sources, "plant", int)
         self._plant_of_level = field(data.levels, "plant", int)
         self._users, self._parts = (field(data.bom, end, int) for end in ("product", "component"))
-        self._tangents_need = self._x.openings[tangents_of(data).plants]
+        self._is_late, pooled = late_sites(data), tangents_of(data).plants
+        self._tangents_need = np.where(
+            self._is_late[pooled], self._x.tangents, self._x.openings[pooled]
+        )
         # A minimum in `limits` may need a site that does nothing.
         minimums = (each for each in data.limits if each.least and "level" in FLOWS[each.measure])
         levels = [level for each in minimums for level in counted(data, each, "level").things]
@@ -88,9 +92,14 @@ class Simplifier:
         design[columns] = 0
         design[x.tangents] *= design[self._tangents_need]
         if x.assignments:
-            active = {self._data.sources[at].site for at in np.flatnonzero(design[x.switches])}
+            active = {self._data.sources[at].site for at in np.flatnonzero(self._selected(design))}
             design[[z for (_, site), z in x.assignments.items() if site not in active]] = 0
         return design
+
+    def _selected(self, design: Floats) -> Mask:
+        """The sources that can be used. A depot that may open later needs no row to be one."""
+        is_unlisted = np.arange(len(self._plant_of)) >= len(self._x.sources)
+        return (design[self._x.switches] > 0) | (is_unlisted & self._is_late[self._plant_of])
 
     def _without_unneeded(self, chosen: Floats, design: Floats) -> Floats:
         """Also remove the components and plants that only the removed choices needed."""

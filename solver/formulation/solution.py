@@ -9,9 +9,10 @@ from domain.data.kinds import SOURCE_KINDS
 from domain.resolving import site_figures
 from domain.resolving.figures import ALL, Figures
 from domain.resolving.resolved import Lookup, ResolvedChain
-from domain.results.accounts import ACCOUNTS, Accounts, Expansion, ScenarioResult
+from domain.results.accounts import ACCOUNTS, Accounts, Closing, Expansion, ScenarioResult
 from domain.results.plan import PLAN_TABLES, Plan
 from domain.results.plan_table import Array, PlanTable, coded
+from solver.formulation.changes import first_levels
 from solver.formulation.limit_uses import limit_uses, penalties
 from solver.formulation.model import Model
 from solver.formulation.pooling import stock_values
@@ -31,13 +32,18 @@ class Sales(NamedTuple):
 
 
 def levels_built(model: Model, chosen: Floats, plans: Floats) -> Mask:
-    """Whether a level is built, by [scenario, level, period]. Period 0 is the start."""
+    """Whether a level stands, by [scenario, level, period]. Period 0 is the start."""
     at_start = np.broadcast_to(
         chosen[model.decisions.levels, None], (len(plans), len(model.data.levels), 1)
     )
     level_at = model.operation.level_at
     later = np.where(level_at >= 0, plans[:, level_at], at_start)
     return np.concatenate([at_start, later], axis=2) > 0.5
+
+
+def sites_standing(data: ResolvedChain, built: Mask) -> Mask:
+    """The same by plant, given `levels_built`."""
+    return np.pad(built, ((0, 0), (0, 1), (0, 0)))[:, first_levels(data)]
 
 
 def usage_in(model: Model, plans: Floats) -> Floats:
@@ -189,26 +195,36 @@ def read_scenarios(
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
     added = built[:, levels, periods + 1] & ~built[:, levels, periods]
     is_open = np.append(chosen, 0)[x.openings]
+    sites, when = (field(data.closings, name, int) for name in ("plant", "period"))
+    stands = sites_standing(data, built)
+    closed = stands[:, sites, when] & ~stands[:, sites, when + 1]
+    later = closed @ (field(data.closings, "cost") * data.discounts[when])
     totals |= {
         "fixed_costs": chosen[x.sources] @ field(data.listed_sources, "fixed_cost"),
         "depreciation": chosen[x.levels] @ field(data.levels, "depreciation"),
         "expansions": added @ (field(data.expansions, "depreciation") * data.discounts[periods]),
         "penalties": penalties(model, plans).sum(axis=1) @ data.discounts,
-        "closing": (1 - is_open) @ field(data.plants, "closing_cost"),
+        "closing": (1 - is_open) @ field(data.plants, "closing_cost") + later,
     }
     columns = [totals.get(name, 0.0) for name in Accounts._fields]
     options = [
         Expansion(data.plants[data.levels[k].plant].name, data.levels[k].level, data.periods[t])
         for k, t in zip(levels, periods, strict=True)
     ]
-    by_period = np.argsort(periods, kind="stable")
+    ends = [
+        Closing(data.plants[each.plant].name, data.periods[each.period]) for each in data.closings
+    ]
+    by_period, in_turn = np.argsort(periods, kind="stable"), np.argsort(when, kind="stable")
     results = []
     for scenario, amounts in enumerate((np.stack(np.broadcast_arrays(*columns), 1) + 0.0).tolist()):
         accounts = Accounts(*amounts)
         expansions = tuple(options[i] for i in by_period[added[scenario, by_period]])
         name, weight = data.scenarios[scenario], float(data.weights[scenario])
         kg = float(emissions[scenario])
-        results.append(ScenarioResult(name, weight, accounts.profit, expansions, accounts, kg))
+        closings = tuple(ends[i] for i in in_turn[closed[scenario, in_turn]])
+        results.append(
+            ScenarioResult(name, weight, accounts.profit, expansions, accounts, kg, closings)
+        )
     return tuple(results)
 
 
@@ -229,6 +245,10 @@ def read_plan(model: Model, chosen: Floats, plans: Floats, sales: Sales | None =
         left = inflow - total_by(shipped, origin, sources) - total_by(sold, seller, sources)
         thrown_away = np.where(data.allow_disposal & (left > 1e-7 * (volume + stock)), left, 0.0)
         level = total_by(built[part, :, 1:], field(data.levels, "plant", int), plants).astype(int)
+        if data.closings:  # the stock of a site that closes is written off
+            site_of = field(data.sources, "plant", int)
+            is_gone = (level[:, site_of] == 0) & (site_of >= 0)[:, None]
+            thrown_away = np.where(is_gone, inflow, thrown_away)
         served = total_by(sold, outlet_of, outlets)
         demand = np.broadcast_to(data.demand.of(ALL, part), served.shape)
         numbers: dict[str, dict[str, Array]] = {

@@ -10,6 +10,7 @@ from domain.resolving.pairs import Pairs, starts_a_route
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.site_figures import expected, standing_costs
 from solver.formulation.builder import Stage
+from solver.formulation.changes import branch_leaders, changes_of, late_sites, timed_sites
 from solver.formulation.pooling import tangents_of
 from solver.program.two_stage import Floats, Indices, Mask
 
@@ -21,15 +22,16 @@ class Decisions(NamedTuple):
     sources: Indices  # β, of the listed sources
     levels: Indices  # γ₀
     openings: Indices  # γ₀¹ of each plant, or -1 for a plant without levels
-    switches: Indices  # of every source: its β, or else its depot's γ₀¹
+    switches: Indices  # of every source: its β, or else its depot's γ₀¹, which a γₜ¹ may replace
     tangents: Indices  # u, as `tangents_of` lists them; they are no part of a Design
+    later: Indices  # what the branches build and close; no part of a Design either
+    in_branch: Indices  # those by [scenario, change], or -1 where the scenario decides alone
     assignments: Mapping[tuple[int, str], int]  # z, by market and site
 
     @property
     def size(self) -> int:
-        return sum(
-            map(len, (self.items, self.sources, self.levels, self.tangents, self.assignments))
-        )
+        chosen = self.items, self.sources, self.levels, self.assignments
+        return sum(map(len, (*chosen, self.tangents, self.later)))
 
 
 def field(records: Iterable[Any], name: str, kind: type = float) -> Any:
@@ -62,9 +64,20 @@ def option_costs(data: ResolvedChain) -> Floats:
     It is indexed [scenario, option]. Here and below, scenarios that agree have one line.
     """
     levels, periods = (field(data.expansions, name, int) for name in ("level", "period"))
-    from_then_on = (standing_costs(data) * data.discounts)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
     once = field(data.expansions, "depreciation") * data.discounts[periods]
-    return once + from_then_on[:, levels, periods]
+    return once + costs_from_then_on(data)[:, levels, periods]
+
+
+def costs_from_then_on(data: ResolvedChain) -> Floats:
+    """Return what a level costs by standing from a period on, by [scenario, level, period]."""
+    costs = (standing_costs(data) + _least_stock(data)[:, None] * data.carrying) * data.discounts
+    return costs[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
+
+
+def _least_stock(data: ResolvedChain) -> Floats:
+    """The constant of a site's steepest tangent, which falls on its level 1."""
+    constants = tangents_of(data).constants[field(data.levels, "plant", int), 0]
+    return np.asarray(constants * (field(data.levels, "level") == 1))
 
 
 def level_costs(data: ResolvedChain) -> Floats:
@@ -102,12 +115,13 @@ def possible_assignments(data: ResolvedChain) -> list[tuple[int, str]]:
     return deliverers(data)[0]
 
 
-def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisions:
+def add_decisions(
+    stage: Stage, data: ResolvedChain, charges: Floats, all_in_first_stage: bool = False
+) -> Decisions:
     """(3.1) and (3.11) to (3.13): the 0-1 variables, at their depreciation and fixed costs."""
     tangents, carrying = tangents_of(data), data.carrying @ data.discounts
     is_first = field(data.levels, "level") == 1
-    stock = tangents.constants[field(data.levels, "plant", int), 0] * is_first
-    level_profit = -expected(data, start_costs(data, charges)) - carrying * stock
+    level_profit = -expected(data, start_costs(data, charges)) - carrying * _least_stock(data)
 
     def add(kind: str, records: Sized, profit: Any) -> Indices:
         return stage.add_columns(kind, range(len(records)), profit=profit, binary=True)
@@ -118,10 +132,24 @@ def add_decisions(stage: Stage, data: ResolvedChain, charges: Floats) -> Decisio
     openings = np.full(len(data.plants), -1)
     openings[field(data.levels, "plant", int)[is_first]] = levels[is_first]
     switches = np.append(sources, openings[field(data.sources[len(sources) :], "plant", int)])
-    flatter = add("tangent", tangents.plants, -carrying * tangents.rises)
+    # A site that may open or close later pays its tangent in each period in which it stands.
+    rises = np.where(timed_sites(data)[tangents.plants], 0.0, tangents.rises)
+    flatter = add("tangent", tangents.plants, -carrying * rises)
+    later = _add_branches(stage, data, all_in_first_stage)
     pairs = possible_assignments(data)
     assignments = dict(zip(pairs, add("assignment", pairs, 0.0).tolist(), strict=True))
-    return Decisions(items, sources, levels, openings, switches, flatter, assignments)
+    return Decisions(items, sources, levels, openings, switches, flatter, *later, assignments)
+
+
+def _add_branches(stage: Stage, data: ResolvedChain, even_alone: bool) -> tuple[Indices, Indices]:
+    """Add a column for each change in each branch. Its thing is the change."""
+    periods = changes_of(data).periods
+    leaders = branch_leaders(data, even_alone)[:, periods]
+    scenarios, changes = np.nonzero(leaders == np.arange(len(leaders))[:, None])
+    columns = np.full((len(leaders) + 1, len(periods)), -1)
+    later = stage.add_columns("later", changes, periods[changes], binary=True)
+    columns[scenarios, changes] = later
+    return later, np.take_along_axis(columns, leaders, axis=0)
 
 
 def limit_plants(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -143,7 +171,8 @@ def order_tangents(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     if len(x.tangents):
         tangents = tangents_of(data)
         before = np.where(tangents.numbers > 1, x.tangents - 1, x.openings[tangents.plants])
-        _imply(stage, "tangent_order", np.arange(len(before)), x.tangents, before)
+        own = np.flatnonzero((tangents.numbers > 1) | ~late_sites(data)[tangents.plants])
+        _imply(stage, "tangent_order", own, x.tangents[own], before[own])
 
 
 def limit_investment(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -200,9 +229,12 @@ def require_handled_items(stage: Stage, data: ResolvedChain, x: Decisions) -> No
 
 
 def require_open_plants(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """(3.8): products are made only in open plants, and handled only in open depots."""
+    """(3.8): products are made only in open plants, and handled only in open depots.
+
+    A site that may open later has its sources selected at the start, whether it opens or not.
+    """
     plant_of = field(data.listed_sources, "plant", int)
-    made = np.flatnonzero(plant_of >= 0)
+    made = np.flatnonzero((plant_of >= 0) & ~late_sites(data)[plant_of])
     _imply(stage, "open_plant", made, x.sources[made], x.openings[plant_of[made]])
 
 
@@ -210,9 +242,10 @@ def limit_products(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
     """(3.9): at most max_products in an open plant."""
     most = field(data.plants, "max_products")
     limited = np.flatnonzero(np.isfinite(most))
-    rows = stage.add_rows("max_products", limited, upper=0)
+    is_late = late_sites(data)[limited]
+    rows = stage.add_rows("max_products", limited, upper=most[limited] * is_late)
     _count_at_sites(stage, rows, limited, field(data.listed_sources, "plant", int), x)
-    stage.entries.add(rows, x.openings[limited], -most[limited])
+    stage.entries.add(rows, x.openings[limited], -most[limited] * ~is_late)
 
 
 def limit_materials(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
@@ -224,13 +257,13 @@ def limit_materials(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
 
 
 def assign_markets(stage: Stage, data: ResolvedChain, x: Decisions) -> None:
-    """A single-sourced market has at most one site, which is a vendor or is open."""
+    """A single-sourced market has at most one site, which is a vendor, is open or may open."""
     columns = np.array(list(x.assignments.values()), dtype=np.intp)
     markets, row_of = np.unique([market for market, _ in x.assignments], return_inverse=True)
     stage.entries.add(stage.add_rows("single_source", markets, upper=1)[row_of], columns, 1)
     number = {plant.name: index for index, plant in enumerate(data.plants)}
     plants = np.array([number.get(site, -1) for _, site in x.assignments], dtype=np.intp)
-    built = np.flatnonzero(plants >= 0)
+    built = np.flatnonzero((plants >= 0) & ~late_sites(data)[plants])
     _imply(stage, "open_deliverer", built, columns[built], x.openings[plants[built]])
 
 
@@ -298,6 +331,9 @@ def branching_order(data: ResolvedChain, x: Decisions) -> tuple[Indices, Mask]:
     ranks[x.items] = 0
     ranks[x.levels] = np.where(field(data.levels, "level") == 1, 1, 3)
     ranks[x.sources] = 2
+    changes, (scenarios, own) = changes_of(data), np.nonzero(x.in_branch >= 0)
+    is_site = (field(data.levels, "level")[changes.levels] == 1) & ~changes.is_closing
+    ranks[x.in_branch[scenarios, own]] = np.where(is_site, 1, 3)[own]
     major[x.items] = field(data.items, "is_product", bool)
     major[x.sources] = field(data.listed_sources, "plant") >= 0
     major[x.tangents] = False

@@ -21,7 +21,20 @@ def charge_steeper_slopes(op: Operation) -> None:
         rates = tangents.steps[:, None] * op.data.carrying
         most = op.maxima.usage[:, tangents.plants]
         rows = _add(op, "surcharge", np.arange(len(rates)), tangents.plants, rates, 0.0)
-        op.stage.link.add(rows, op.x.tangents[:, None], -most)
+        op.add_tangents(rows, np.arange(len(rates)), -most)
+
+
+def keep_to_the_tangent(op: Operation) -> None:
+    """u + γₜ¹ − 1 ≤ w ≤ u: a site that opens or closes later is on one tangent while it stands."""
+    own, periods = np.nonzero(op.tangent_at >= 0)
+    columns, plants = op.tangent_at[own, periods], tangents_of(op.data).plants[own]
+    rows = op.stage.add_rows("tangent_chosen", own, periods, upper=0)
+    op.stage.entries.add(rows, columns, 1)
+    op.stage.link.add(rows, op.x.tangents[own], -1)
+    rows = op.stage.add_rows("tangent_paid", own, periods, lower=-1)
+    op.stage.entries.add(rows, columns, 1)
+    op.stage.link.add(rows, op.x.tangents[own], -1)
+    op.add_site(rows, plants, periods, -1)
 
 
 def charge_cost_changes(op: Operation) -> None:
@@ -58,4 +71,4 @@ def _add(
     return rows
 
 
-CONSTRAINTS = charge_steeper_slopes, charge_cost_changes
+CONSTRAINTS = charge_steeper_slopes, keep_to_the_tangent, charge_cost_changes

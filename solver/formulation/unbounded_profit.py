@@ -77,7 +77,10 @@ class _CheapestRoutes:
         cost, holding = self._unit[:, index] + arriving, self._holding[:, index]
         for period in range(1, len(data.periods)):
             cost[:, period] = np.minimum(cost[:, period], (cost + holding)[:, period - 1])
-        if (cost + holding)[:, -1].min() < 0 or (data.allow_disposal and cost.min() < 0):
+        # Stock ends with the horizon, or is written off when its site closes.
+        plant = data.sources[index].plant
+        ends = [-1, *(each.period - 1 for each in data.closings if each.plant == plant)]
+        if (cost + holding)[:, ends].min() < 0 or (data.allow_disposal and cost.min() < 0):
             raise UnboundedCostError(data, index)
         for lane in self._lanes_from[index]:
             key = data.sources[index].item, data.lanes[lane].plant

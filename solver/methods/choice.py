@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import MethodChoice, SolveSettings
+from solver.formulation.changes import shares_decisions, timed_sites
 from solver.formulation.size import fits_in_memory, model_bytes
 from solver.processes.worker import cores
 from solver.program.two_stage import TwoStageProgram
@@ -142,6 +143,8 @@ def prices_markets(data: ResolvedChain, settings: SolveSettings) -> bool:
     """Whether bfc bounds by prices on the demands, which pays where markets are most of a model."""
     sales, upstream = len(data.channels), 2 * len(data.sources) + len(data.lanes)
     if settings.method != "bfc" or sales < _FEWEST_SALES:
+        return False
+    if timed_sites(data).any() or shares_decisions(data):
         return False
     if needs_prices(data):
         return sales >= _SALES_PER_FLOW_IF_NEEDED * upstream or not fits_in_memory(data)

@@ -162,6 +162,9 @@ class TwoStageProgram:
     # First-stage variables that only set the rates that plans pay, and may be 1 wherever they may
     # be above 0. Each scenario would choose them much as the others do.
     rate_choices: tuple[int, ...] = ()
+    # First-stage variables that concern only the scenarios in whose link they are. Their rows in
+    # the first stage hold only variables that concern all those scenarios.
+    branch_choices: tuple[int, ...] = ()
 
     @property
     def scenario_count(self) -> int:
@@ -176,6 +179,13 @@ class TwoStageProgram:
     def has_binary_first_stage(self) -> bool:
         first = self.first
         return bool((first.integer & (first.lower >= 0) & (first.upper <= 1)).all())
+
+    def concerns(self) -> Mask:
+        """By [scenario, first-stage variable]: whether the scenario has a say in it."""
+        found = np.ones((self.scenario_count, len(self.first.profit)), dtype=bool)
+        own = np.isin(self.link.columns, self.branch_choices)
+        found[:, self.link.columns[own]] = self.link.values[:, own] != 0
+        return found
 
     def recourse(self, scenario: int) -> tuple[LinearProgram, Matrix]:
         """Return one scenario's second stage and link, without the scenario axis."""

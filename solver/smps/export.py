@@ -8,6 +8,7 @@ from pathlib import Path
 from domain.checks import checked
 from domain.data.chain import Chain
 from solver.formulation.builder import Labels
+from solver.formulation.changes import Changes, changes_of
 from solver.formulation.model import Model, formulate
 from solver.formulation.pooling import tangents_of
 from solver.smps.writing import Names, mps_lines, smps_lines
@@ -41,7 +42,7 @@ def model_files(chain: Chain, path: str | Path) -> dict[Path, Iterator[bytes]]:
 
 def _decision_names(model: Model) -> Iterator[str]:
     data, assignments = model.data, list(model.decisions.assignments)
-    tangents = tangents_of(data)
+    tangents, changes = tangents_of(data), changes_of(data)
     for column in range(len(model.first_columns)):
         kind, thing, _ = model.first_columns[column]
         if kind == "item":
@@ -50,11 +51,22 @@ def _decision_names(model: Model) -> Iterator[str]:
             yield f"source.{data.items[data.sources[thing].item].name}.{data.sources[thing].site}"
         elif kind == "tangent":
             yield f"tangent.{data.plants[tangents.plants[thing]].name}.{tangents.numbers[thing]}"
+        elif kind == "later":
+            yield _branch_name(model, changes, column)
         elif kind == "assignment":
             market, site = assignments[thing]
             yield f"assignment.{data.markets[market].name}.{site}"
         else:
             yield f"level.{data.plants[data.levels[thing].plant].name}.{data.levels[thing].level}"
+
+
+def _branch_name(model: Model, changes: Changes, column: int) -> str:
+    """A branch is named after its first scenario."""
+    data, change = model.data, model.first_columns[column].thing
+    level, period = data.levels[changes.levels[change]], data.periods[changes.periods[change]]
+    scenario = data.scenarios[(model.decisions.in_branch[:, change] == column).argmax()]
+    verb = "closes" if changes.is_closing[change] else "stands"
+    return f"{verb}.{data.plants[level.plant].name}.{level.level}.{period}.{scenario}"
 
 
 def _numbered(labels: Labels) -> list[str]:
