@@ -124,8 +124,8 @@ def test_the_checker_catches_a_site_that_ships_or_keeps_what_it_should_write_off
     left = Activity("Dear", "Y2", "Box", "Old", 2.0, 0.0)
     kept = planning(stock=[*BEST.plan.stock, left])
     assert_refused(MOVE, kept, "old does not stand, and has stock")
-    assert_refused(MOVE, planning(disposal=[left._replace(quantity=3.0)]), "write-off")
-    verify(MOVE, planning(disposal=[left]))
+    for disposal in ([], [*BEST.plan.disposal, left]):
+        assert_refused(MOVE, planning(disposal=disposal), "write-off")
 
 
 OTHER_TABLES = [

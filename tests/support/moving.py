@@ -61,6 +61,8 @@ def run_that_moves_in(*moving):
     for scenario, chance in CHANCES.items():
         moves = scenario in moving
         accounts = Counter(depreciation=10.0, expansions=moves * 32.0, closing=moves * 16.0)
+        if moves:
+            rows["disposal"].append(Activity(scenario, "Y2", "Box", "Old", 2.0, 0.0))
         for period, worth in WORTH.items():
             is_first, when = period == "Y1", (scenario, period)
             if moves and not is_first:

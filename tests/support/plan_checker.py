@@ -168,10 +168,10 @@ class PlanChecker:
         return site in self.tables.vendors or (site, 1) in levels
 
     def write_off(self, levels, stock, flow, when):
-        """The stock that is left. The plan may show what a closing writes off as thrown away."""
+        """The stock that is left. The plan shows what a closing writes off as thrown away."""
         lost = {key: held for key, held in stock.items() if not self.is_there(key[1], levels)}
         for key, held in lost.items():
-            assert self.is_between(held, flow["disposal"].pop(key, held), held), f"write-off {when}"
+            assert self.is_between(held, flow["disposal"].pop(key, 0), held), f"write-off {when}"
         return stock - Counter(lost)
 
     def check_closed_sites(self, levels, flow, when):
