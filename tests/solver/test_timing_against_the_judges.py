@@ -44,7 +44,7 @@ def test_the_firm_moves_only_where_its_rent_rises(method):
     assert [len(result.closings) for result in run.scenarios] == [0, 1, 1]
 
 
-@pytest.mark.parametrize("seed", seeds(4, 400, first=1, slow=2))
+@pytest.mark.parametrize("seed", seeds(4, 400, first=25, slow=2))
 def test_all_methods_find_the_independent_optimum(seed):
     chain, (risk, settings) = random_timed_chain(seed), settings_of(seed)
     optimum = reference_optimum(chain, **risk)
