@@ -1,23 +1,29 @@
-"""Generating and reducing scenarios, and testing a design on a fresh sample."""
+"""Generating scenarios, combining them with events, reducing them, and testing a design."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict, Unpack
 
 from api.chains import FileName, require_sound, warn, write_chain
+from api.events import GivenEvent, listed, with_given_events
 from api.jobs import Job
 from api.options import GivenDesign, Options, as_design, refuse_unknown, settings_of
 from api.studies import evaluate
 from api.workspace import GivenChain, Workspace, workspace_of
+from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.forms.events import period_known
+from domain.scenarios.event_notes import Reduction
+from domain.scenarios.event_sentences import describe_events
+from domain.scenarios.events import with_events, with_events_removed
 from solver import api as solver
 from storage.api import refuse_existing
 
 if TYPE_CHECKING:
-    from domain.scenarios.recipes import Grid
+    from domain.scenarios.recipes import Grid, Recipe
     from domain.scenarios.trial import Trial
 
 TEST_SAMPLE = 100
@@ -65,45 +71,95 @@ def scenarios(
     reduce: int | None = None,
     test_design: GivenDesign | None = None,
     factors: bool = False,
+    event: GivenEvent | Iterable[GivenEvent] = (),
+    remove_event: str | Iterable[str] = (),
+    scenarios_known: str | int | None = None,
+    list_events: bool = False,
     force: bool = False,
     **options: Unpack[ScenarioOptions],
 ) -> Any:
-    """A `Chain` with a grid or a sample of scenarios, or with fewer. `output` gets it too.
+    """A `Chain` with a grid or a sample of scenarios, with events, or with fewer scenarios.
 
-    With `test_design` it gives how that design does on a fresh sample.
+    `output` gets it too. With `test_design` it gives how that design does on a fresh sample, and
+    with `list_events` a dict for each of the chain's events.
+
+        chainplan.scenarios(chain, event={"outage": 0.5, "place": "Kassel", "chance": 0.05})
     """
-    from domain.scenarios.conversion import as_factors, has_generated_copies
-    from domain.scenarios.generate import generate
-    from domain.scenarios.lost_duties import lost_duties
     from domain.scenarios.recipes import Sample, to_remember
-    from domain.scenarios.reduce import reduce_scenarios
 
     refuse_unknown(options, ScenarioOptions)
     of_sample, of_grid = _given(options, SampleOptions), _given(options, GridOptions)
     _check_choice(grid, sample, reduce, test_design is not None, of_sample, of_grid)
+    events = _Events(listed(event), [*map(str, listed(remove_event))], scenarios_known)
     if test_design is not None:
         if output is not None or reduce is not None:
             raise InputError("`test_design` writes no chain. Leave out `output` and `reduce`.")
+        if events.are_given or list_events:
+            raise InputError("`test_design` uses the chain's own events. Change them first.")
         flags = {"count": sample or TEST_SAMPLE, **of_sample}
         return _test(workspace_of(chain, options), test_design, flags, factors, options)
     recipe = Sample(sample, **of_sample) if sample else _grid(grid, of_grid)
-    if recipe is None and reduce is None and not factors:
-        raise InputError('Say what to do: `grid="5x5"`, `sample=N`, `reduce=N` or `test_design`.')
+    changes = bool(recipe or reduce or factors or events.are_given)
+    if list_events:
+        if changes or output is not None:
+            raise InputError("`list_events` changes nothing, so give it alone.")
+        return describe_events(workspace_of(chain, options).chain_for(options))
+    if not changes:
+        raise InputError(
+            'Say what to do: `grid="5x5"`, `sample=N`, `event`, `reduce=N` or `test_design`.'
+        )
     if output is not None:
         refuse_existing(Path(output), force)
     source = workspace_of(chain, options).chain_for(options)
-    require_sound(source, may_be_too_large=recipe is None and reduce is not None)
-    new = generate(source, recipe, factors) if recipe else source
-    if factors and not recipe and (reduce is None or has_generated_copies(new)):
-        new = as_factors(new)
-    if reduce:
-        new = reduce_scenarios(new, reduce)
-    if lost := lost_duties(source, new):
-        warn(lost)
+    require_sound(source, may_be_too_large=recipe is None and bool(reduce or events.removed))
+    new = _changed(source, recipe, factors, events, reduce)
     remembered = to_remember(recipe) if recipe else {}
     if output is not None:
         write_chain(new, source, Path(output), force, remembered)
     return source.changed_to(new, remembered)
+
+
+class _Events(NamedTuple):
+    added: list[Any]
+    removed: list[str]
+    known: str | int | None  # when the scenarios that they are combined with become known
+
+    @property
+    def are_given(self) -> bool:
+        return bool(self.added or self.removed) or self.known is not None
+
+
+def _changed(
+    chain: Chain, recipe: "Recipe | None", factors: bool, events: _Events, most: int | None
+) -> Chain:
+    from domain.scenarios.conversion import as_factors, has_generated_copies
+    from domain.scenarios.keeping_events import reduced, regenerated
+
+    known = None
+    if events.known is not None:
+        known = period_known(chain, "scenarios_known", str(events.known))
+    steps: list[Callable[[Chain], Any]] = []
+    if events.removed:
+        steps.append(lambda now: with_events_removed(now, events.removed, most))
+    if recipe:
+        steps.append(lambda now: regenerated(now, recipe, factors, most))
+    elif factors and (not (most or events.are_given) or has_generated_copies(chain)):
+        chain = as_factors(chain)
+    if events.added:
+        steps.append(lambda now: with_given_events(now, events.added, most, known))
+    elif known is not None:
+        steps.append(lambda now: with_events(now, (), most, known))
+    if most:
+        steps.append(lambda now: reduced(now, most))
+    notes: list[str] = []
+    for step in steps:
+        done = step(chain)
+        if done.chain.rows("scenarios") != chain.rows("scenarios"):
+            notes = [note for note in notes if not isinstance(note, Reduction)]
+        chain, notes = done.chain, [*notes, *done.notes]
+    for note in notes:
+        warn(note)
+    return chain
 
 
 def _given(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
@@ -167,6 +223,7 @@ def _test(
     options: Mapping[str, Any],
 ) -> "Trial":
     """The sample has the spreads that the project remembers, unless others are given."""
+    from domain.scenarios.keeping_events import without_events
     from domain.scenarios.recipes import Sample, recalled
     from domain.scenarios.trial import try_on_fresh_sample
 
@@ -178,7 +235,7 @@ def _test(
             chain,
             recipe,
             lambda fresh: solver.evaluate(fresh, design, settings, on_progress, stop),
-            factors or any(chain.column("factors", "scenario")),
+            factors or any(without_events(chain).column("factors", "scenario")),
         )
     evaluate.warn_if_idle(trial.run)
     return trial

@@ -11,6 +11,7 @@ from cli.keywords import flag_of
 from cli.terminal import print_json, print_lines
 from cli.workspace import CommandWorkspace
 from domain.data.problems import InputError
+from domain.scenarios.event_sentences import describe_events, knowledge_sentences
 from domain.wording import count
 
 # Each is a field of `Sample` or `Grid`, which has its default.
@@ -43,9 +44,9 @@ _GRID_FLAGS = {
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "scenarios",
-        help="generate or reduce scenarios, or test a design on a fresh sample",
-        description="Replace a chain's scenarios with a grid or a sample, keep the most telling, "
-        "or test a design on a fresh sample.",
+        help="generate or reduce scenarios, add events, or test a design on a fresh sample",
+        description="Replace a chain's scenarios with a grid or a sample, combine them with "
+        "events, keep the most telling, or test a design on a fresh sample.",
     )
     add_chain_arguments(parser)
     add = parser.add_argument
@@ -69,6 +70,16 @@ def register(subparsers: Any) -> None:
     )
     add("--factors", action="store_true", help="write factors, which follow later changes")
     add_json_flag(parser)
+    add = parser.add_argument_group("events").add_argument
+    about = (
+        'such as "tariff=25%%, origin=Turkey, from=2028, chance=40%%" or "outage=50%%, '
+        'place=Kassel, in=2029, chance=5%%"; repeat it for more'
+    )
+    add("--event", metavar="TEXT", action="append", help=about)
+    add("--remove-event", metavar="NAME", action="append", help="take an event out again")
+    about = "the first period that knows which of the existing scenarios comes, or never"
+    add("--scenarios-known", metavar="PERIOD", help=about)
+    add("--list-events", action="store_true", help="print the chain's events, and write nothing")
     for title, flags in (("a sample", _SAMPLE_FLAGS), ("a grid", _GRID_FLAGS)):
         group = parser.add_argument_group(title)
         for name, (kind, metavar, about) in flags.items():
@@ -81,8 +92,9 @@ def register(subparsers: Any) -> None:
 
 def _scenarios(args: argparse.Namespace) -> int:
     makes_a_chain = any((args.grid, args.sample, args.reduce, args.factors, args.no_corners))
-    makes_a_chain = makes_a_chain or any(getattr(args, name) for name in _GRID_FLAGS)
-    if makes_a_chain and args.output is None and args.test_design is None:
+    others = (*_GRID_FLAGS, "event", "remove_event", "scenarios_known")
+    makes_a_chain = makes_a_chain or any(getattr(args, name) for name in others)
+    if makes_a_chain and args.output is None and args.test_design is None and not args.list_events:
         raise InputError("Say where to write the new chain: -o OUT.")
     result = scenarios(CommandWorkspace.of(args), **keywords(args))
     if args.test_design is not None:
@@ -91,9 +103,19 @@ def _scenarios(args: argparse.Namespace) -> int:
         else:
             print_lines(result.sentences())
         return exit_status(result.run, bool(result.profits) and not result.fails_in)
+    if args.list_events:
+        if args.json:
+            print_json({"events": result})
+        else:
+            print_lines([each["sentence"] for each in result] or ["The chain has no events."])
+        return SUCCESS
+    events = describe_events(result)
     if args.json:
-        print_json({"output": args.output, "scenarios": list(result.records("scenarios"))})
+        rows = list(result.records("scenarios"))
+        print_json({"output": args.output, "scenarios": rows, "events": events})
     else:
-        made = count(len(result.rows("scenarios")), "scenario")
-        print_lines([f"Wrote {args.output}, with {made}."])
+        made = count(len(result.rows("scenarios")) or 1, "scenario")
+        known = knowledge_sentences(result) if events or args.scenarios_known else []
+        said = [*(each["sentence"] for each in events), *known]
+        print_lines([*said, f"Wrote {args.output}, with {made}."])
     return SUCCESS

@@ -102,15 +102,19 @@ class Form:
 
     def apply(self, chain: Chain, answers: Answers) -> Written:
         """Like `fill`, but it refuses rows that bring a new error, and notes new warnings."""
-        from domain.checks import check
+        return verified(chain, self.fill(chain, answers))
 
-        written = self.fill(chain, answers)
-        problems = check(written.chain)
-        old = {each.message for each in check(chain)} if problems else set()
-        new = [each for each in problems if each.message not in old]
-        if errors := [each for each in new if each.is_error]:
-            raise InputError([Problem(None, "Nothing was added. It would cause this:"), *errors])
-        return written._replace(notes=(*written.notes, *(each.text for each in new[:_MOST_NOTED])))
+
+def verified(chain: Chain, written: Written) -> Written:
+    """Refuse rows that bring a new error to the chain, and note its new warnings."""
+    from domain.checks import check
+
+    problems = check(written.chain)
+    old = {each.message for each in check(chain)} if problems else set()
+    new = [each for each in problems if each.message not in old]
+    if errors := [each for each in new if each.is_error]:
+        raise InputError([Problem(None, "Nothing was added. It would cause this:"), *errors])
+    return written._replace(notes=(*written.notes, *(each.text for each in new[:_MOST_NOTED])))
 
 
 def known_name(keyword: str, text: Cell, names: Iterable[str]) -> str:

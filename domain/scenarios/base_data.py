@@ -17,6 +17,7 @@ from domain.resolving.cases import TABLES_OF_CASES, Cases, cases_of, matched
 from domain.resolving.figures import blocks
 from domain.resolving.modes import Modes
 from domain.resolving.resolved import Floats, ResolvedChain
+from domain.scenarios.knowledge import known_from, with_known
 
 _ROUNDING = 3e-5  # the relative error of a number that was rounded twice to six digits
 _SCENARIO_OF_A_FACTOR = TABLES["factors"].position("scenario")
@@ -36,6 +37,7 @@ def base_chain(chain: Chain) -> Chain:
     groups = delete_rows(names, "scenarios", range(len(chain.rows("scenarios")))).rows("groups")
     base = chain.with_rows("scenarios", ()).with_rows("factors", always).with_rows("groups", groups)
     base = base.with_rows("duties", _base_duties(chain, data))
+    base = with_known(base, known_from(0, len(data.periods)))  # one scenario has no branches
     for table in TABLES_OF_CASES:
         position = TABLES[table].position("scenario")
         kept = [row for row in chain.rows(table) if not fold(row[position])]

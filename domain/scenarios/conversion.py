@@ -16,6 +16,7 @@ from domain.resolving.pairs import Indices, columns
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.surcharges import without_surcharges
 from domain.scenarios.base_data import base_chain
+from domain.scenarios.event_tree import read_tree
 from domain.scenarios.generate import factor_row
 
 _GENERATED = re.compile(r"sample \d+|demand [-+±][\d.]+%, (costs|freight) .+%")
@@ -40,7 +41,7 @@ _COPIED = (
 
 def has_generated_copies(chain: Chain) -> bool:
     """Whether the scenarios look generated and are stored as copies. Names decide, for speed."""
-    names = chain.names("scenarios")
+    names = read_tree(chain).probabilities
     return (
         len(names) > 1
         and all(_GENERATED.fullmatch(fold(name)) for name in names)
@@ -59,7 +60,7 @@ def as_factors(chain: Chain) -> Chain:
             continue
         stripped = result.with_rows(kind.table, _without_copies(chain, base, kind))
         try:
-            rows = [*_factors(data, checked(stripped), kind)]
+            rows = [*_factors(data, checked(stripped), kind, _originals(chain, data))]
             tried = stripped.with_rows("factors", [*stripped.rows("factors"), *rows])
             result = tried if _is_same(data, checked(tried)) else result
         except InputError:
@@ -106,7 +107,17 @@ def _without_copies(chain: Chain, base: Chain, kind: _Copied) -> Iterator[Row]:
             yield tuple(record.values())
 
 
-def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterator[Row]:
+def _originals(chain: Chain, data: ResolvedChain) -> dict[str, int]:
+    """The name of each scenario as it is without events, and the position of one of its parts."""
+    parts, found = read_tree(chain).combined, dict[str, int]()
+    for at, name in enumerate(data.scenarios):
+        found.setdefault(parts[fold(name)].original if fold(name) in parts else name, at)
+    return found
+
+
+def _factors(
+    data: ResolvedChain, plain: ResolvedChain, kind: _Copied, scenarios: dict[str, int]
+) -> Iterator[Row]:
     """As few factors as possible: first for all places, then by place, then for single cells."""
     wanted, given = (
         without_surcharges(getattr(each, kind.field)).figures for each in (data, plain)
@@ -115,7 +126,7 @@ def _factors(data: ResolvedChain, plain: ResolvedChain, kind: _Copied) -> Iterat
         return
     counted, one_thing_of = _places(data, kind)
     ratios = derive(_ratio, wanted, given).take(counted)
-    for scenario, name in enumerate(data.scenarios):
+    for name, scenario in scenarios.items():
         ratio = ratios.only([scenario]).full[0]
         trend = _typical(ratio, 0)
         local = _typical(ratio / trend, 1)

@@ -13,6 +13,10 @@ from domain.wording import count, percent
 _NOTICED = 5e-4  # a smaller change of a probability is not worth a sentence
 
 
+class Reduction(str):
+    """A note that holds only until the scenarios are combined anew."""
+
+
 def reduction_notes(tree: Tree, combinations: Sequence[Combination]) -> list[str]:
     full = full_count(tree.probabilities, tree.events)
     kept = sum(each.probability > 0 for each in combinations)
@@ -47,7 +51,7 @@ def reduction_notes(tree: Tree, combinations: Sequence[Combination]) -> list[str
             f" {likeliest[0]} and {likeliest[1]} no longer come together "
             f"(chance {percent(of_events[likeliest])}){others}."
         )
-    return [note]
+    return [Reduction(note)]
 
 
 def typed_probability_notes(tree: Tree) -> list[str]:

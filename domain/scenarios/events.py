@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from domain.data.chain import Chain, Row, fold
-from domain.data.edits import Rename, free_name, rename, with_cell
+from domain.data.edits import Rename, delete_rows, dependants, free_name, rename, with_cell
 from domain.data.problems import InputError, Place
 from domain.data.references import definitions, referring
 from domain.data.tables import TABLES
@@ -26,6 +26,7 @@ from domain.wording import exact, listing
 
 USUAL_MOST = 60  # scenarios
 MOST_EVENTS = 200
+OUTSIDE = "Outside "  # starts the name of the group that a tariff gets if it has no destination
 
 
 class NewEvent(NamedTuple):
@@ -47,7 +48,6 @@ class Changed(NamedTuple):
 def with_events(
     chain: Chain,
     added: Sequence[NewEvent] = (),
-    removed: Sequence[str] = (),
     most: int | None = None,
     scenarios_known: int | None = None,
 ) -> Changed:
@@ -55,15 +55,8 @@ def with_events(
 
     `scenarios_known` is the period from which the original scenarios are known.
     """
-    tree, notes = read_tree(chain), list[str]()
-    if removed:
-        leaving = [known_event(tree, name) for name in removed]
-        staying = replace(tree, events=tuple(e for e in tree.events if e not in leaving))
-        chain, lost, _ = recombined(chain, tree, staying, most)
-        if not added and scenarios_known is None:
-            return Changed(chain, lost)
-        tree, notes = read_tree(chain), [*lost]
-    events, names = list(tree.events), list[str]()
+    before, tree, notes, names = chain, read_tree(chain), list[str](), list[str]()
+    events = list(tree.events)
     for new in added:
         old = _replaced(chain, tree, new, set(names))
         event = new.event._replace(name=_name(chain, events, new, old, set(names)))
@@ -77,7 +70,26 @@ def with_events(
         names.append(event.name)
     known = tree.known if scenarios_known is None else known_from(scenarios_known, len(tree.known))
     changed = recombined(chain, tree, replace(tree, events=tuple(events), known=known), most)
-    return Changed(changed.chain, tuple(dict.fromkeys([*notes, *changed.notes])), tuple(names))
+    return Changed(_tidied(before, changed.chain), (*notes, *changed.notes), tuple(names))
+
+
+def with_events_removed(chain: Chain, names: Sequence[str], most: int | None = None) -> Changed:
+    """Every row that holds only where such an event happens goes too."""
+    tree = read_tree(chain)
+    leaving = [_known_event(tree, name) for name in names]
+    staying = replace(tree, events=tuple(each for each in tree.events if each not in leaving))
+    changed = recombined(chain, tree, staying, most)
+    return changed._replace(chain=_tidied(chain, changed.chain))
+
+
+def _tidied(before: Chain, after: Chain) -> Chain:
+    """Delete the group that was made for a tariff, once no row names it."""
+    ends = set(before.column("duties", "destination")) - {*after.column("duties", "destination")}
+    for group in (str(each) for each in ends if str(each).startswith(OUTSIDE)):
+        rows = [at for at, row in enumerate(after.rows("groups")) if row[0] == group]
+        if not dependants(after, "groups", rows):
+            after = delete_rows(after, "groups", rows)
+    return after
 
 
 def recombined(chain: Chain, old: Tree, new: Tree, most: int | None = None) -> Changed:
@@ -98,7 +110,7 @@ def usual_most(old: Tree, new: Tree) -> int:
     return max(usual, 2 * len(new.probabilities), least_count(new.probabilities, new.events))
 
 
-def known_event(tree: Tree, name: str) -> Event:
+def _known_event(tree: Tree, name: str) -> Event:
     if event := tree.event(name):
         return event
     names = [event.name for event in tree.events]
@@ -123,7 +135,8 @@ def _effects(chain: Chain, name: str) -> Iterator[Place]:
 
 def _subject(table: str, row: Row) -> tuple[object, ...]:
     """What a row changes, where and when. A rise and a fall are different events."""
-    keys = row[: TABLES[table].position("scenario")]
+    cells = row[: TABLES[table].position("scenario")]
+    keys = (OUTSIDE if str(cell).startswith(OUTSIDE) else cell for cell in cells)
     rises = table == "factors" and isinstance(row[-1], int | float) and row[-1] > 1
     return table, *map(fold, keys), rises
 

@@ -18,6 +18,8 @@ from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.resolving.size import oversize
 from domain.scenarios.base_data import base_chain, to_six_digits
+from domain.scenarios.event_tree import read_tree
+from domain.scenarios.knowledge import known_from, last_news, with_known
 from domain.scenarios.recipes import Future, Recipe, Sizes
 
 # A case's number, a period (None for all), its base value, and the row's keys before the scenario.
@@ -30,6 +32,7 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     """The base rows stay as they are, so that generating again starts from the same data.
 
     As factors, the scenarios follow later changes to those rows. As plain rows, they are copies.
+    They have no tree of their own, so they become known when the last of the old branches did.
     """
     base = base_chain(chain)
     data = checked(base)
@@ -39,7 +42,9 @@ def generate(chain: Chain, recipe: Recipe, factors: bool = False) -> Chain:
     futures = recipe.futures(sizes_of(data))
     total = sum(future.weight for future in futures)
     probabilities = ((each.name, float(f"{each.weight / total:.12g}"), None) for each in futures)
-    result = base.with_rows("scenarios", probabilities)
+    tree = read_tree(chain)
+    known = known_from(last_news(tree.paths, tree.known), len(tree.known))
+    result = with_known(base.with_rows("scenarios", probabilities), known)
     if problems := oversize(result):
         raise InputError(f"{problems[0].message} Ask for fewer scenarios.")
     writers = _Factors(base, data).writers() if factors else _Copies(base, data).writers(futures)

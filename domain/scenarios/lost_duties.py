@@ -20,7 +20,7 @@ def lost_duties(before: Chain, after: Chain) -> str:
     duties, which = ("duties", "The first") if lost[1:] else ("duty", "It")
     return (
         f"The new scenarios lack {len(lost):,} {duties} that some of the old ones had. "
-        f"{which} says: {duty_sentence(before, lost[0])}"
+        f"{which} says: {duty_sentence(before, lost[0])} A duty that is added as an event stays."
     )
 
 

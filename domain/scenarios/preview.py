@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.checks import checked
+from domain.data.branches import has_branches
 from domain.data.chain import Chain
 from domain.resolving.figures import Figures, blocks
 from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.size import oversize
 from domain.resolving.surcharges import without_surcharges
 from domain.scenarios.base_data import base_chain
+from domain.scenarios.event_tree import read_tree
 from domain.scenarios.generate import sizes_of
+from domain.scenarios.keeping_events import lost_branches, reduced, without_events
 from domain.scenarios.lost_duties import lost_duties
 from domain.scenarios.recipes import Recipe
-from domain.scenarios.reduce import reduce_scenarios, select, with_only
+from domain.scenarios.reduce import select, with_only
 
 DEMAND, PRICE, COST = "Total demand", "Mean price", "Mean purchase cost"
 FREIGHT = "Mean freight for a unit"
@@ -29,7 +32,7 @@ class Preview(NamedTuple):
 
 
 def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
-    data = checked(plain := base_chain(chain))
+    data = checked(plain := base_chain(stripped := without_events(chain)))
     futures, base = recipe.futures(sizes_of(data)), _preview(data)
     weights = np.array([future.weight for future in futures])
     weights /= weights.sum()
@@ -38,20 +41,19 @@ def preview_recipe(chain: Chain, recipe: Recipe) -> Preview:
         if title in base.paths:
             paths[title] = np.outer([getattr(each, field) for each in futures], base.paths[title])
     has_outage = np.array([bool(future.outages or base.outage_chance) for future in futures])
-    return Preview(
-        data.periods, weights, paths, float(weights @ has_outage), lost_duties(chain, plain)
-    )
+    notes = " ".join(filter(None, [lost_duties(stripped, plain), lost_branches(chain)]))
+    return Preview(data.periods, weights, paths, float(weights @ has_outage), notes)
 
 
 def preview_reduction(chain: Chain, count: int) -> Preview:
-    if oversize(chain):
-        found = _preview(checked(reduced := reduce_scenarios(chain, count)))
-    else:
-        data = checked(chain)
-        found = _preview(data, kept := select([data], data.weights, count))
-        names = [data.scenarios[index] for index in kept]
-        reduced = with_only(chain, "scenarios", names) if chain.rows("duties") else chain
-    return found._replace(warning=lost_duties(chain, reduced))
+    if oversize(chain) or has_branches(chain) or read_tree(chain).events:
+        fewer, notes, _ = reduced(chain, count)
+        return _preview(checked(fewer))._replace(warning=" ".join(notes))
+    data = checked(chain)  # this is quicker than to write the scenarios and check them
+    found = _preview(data, kept := select([data], data.weights, count))
+    names = [data.scenarios[index] for index in kept]
+    fewer = with_only(chain, "scenarios", names) if chain.rows("duties") else chain
+    return found._replace(warning=lost_duties(chain, fewer))
 
 
 def _preview(data: ResolvedChain, kept: dict[int, float] | None = None) -> Preview:

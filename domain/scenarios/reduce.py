@@ -9,6 +9,7 @@ import numpy as np
 
 from domain.checks import check, checked
 from domain.checks.structure import missing_tables
+from domain.data.branches import branch_numbers
 from domain.data.chain import Chain, fold
 from domain.data.edits import delete_rows
 from domain.data.groups import groups_of
@@ -20,6 +21,7 @@ from domain.resolving.resolved import Floats, ResolvedChain
 from domain.resolving.size import oversize
 
 _TIE = 1e-7
+_LEAST_WEIGHT = 1e-4  # a rarer branch may be lost; to keep it would drown the distances in rounding
 
 
 def reduce_scenarios(chain: Chain, count: int) -> Chain:
@@ -30,10 +32,20 @@ def reduce_scenarios(chain: Chain, count: int) -> Chain:
     if errors := [each for each in check(chain) if each.is_error and not is_too_large(each)]:
         raise InputError(errors)
     names, probabilities = read_scenarios(chain)
-    weights = select(map(checked, _slices(chain.with_rows("limits", ()))), probabilities, count)
+    parts = map(checked, _slices(chain.with_rows("limits", ())))
+    weights = select(parts, probabilities, count, _branches(chain, names))
     chain = with_only(chain, "scenarios", [names[index] for index in weights])
-    rows = ((names[index], float(f"{weight:.12g}"), None) for index, weight in weights.items())
+    paths = {fold(row[0]): row[2] for row in chain.rows("scenarios")}
+    rows = (
+        (names[index], float(f"{weight:.12g}"), paths.get(fold(names[index])))
+        for index, weight in weights.items()
+    )
     return chain.with_rows("scenarios", rows)
+
+
+def _branches(chain: Chain, scenarios: tuple[str, ...]) -> set[tuple[int, ...]]:
+    """Each way in which some period divides the scenarios: a branch's number for each."""
+    return {(*branch_numbers(chain, scenarios, period),) for period in chain.names("periods")}
 
 
 def with_only(chain: Chain, table: str, names: Sequence[str]) -> Chain:
@@ -69,13 +81,25 @@ def _slices(chain: Chain) -> Iterator[Chain]:
             yield from _slices(part)
 
 
-def select(parts: Iterable[ResolvedChain], weights: Floats, count: int) -> dict[int, float]:
-    """The new probability of each scenario that stays, in their old order."""
+def select(
+    parts: Iterable[ResolvedChain],
+    weights: Floats,
+    count: int,
+    branches: Iterable[Sequence[int]] = (),
+) -> dict[int, float]:
+    """The new probability of each scenario that stays, in their old order.
+
+    Where there is room for all the branches of a period, each stays and keeps its probability.
+    """
     if count < 1:
         raise InputError("Keep at least one scenario.")
     if count >= len(weights):
         return dict(enumerate(weights.tolist()))
     distances = _distances(parts, weights)
+    # So far that to leave out even the least likely branch costs more than all else.
+    far = 2 * (distances.max() or 1.0) / max(weights.min(), _LEAST_WEIGHT)
+    for numbers in (np.array(each) for each in branches if 1 < len(set(each)) <= count):
+        distances += far * (numbers[:, None] != numbers)
     nearest = np.full(len(distances), np.inf)
     kept: list[int] = []
     for _ in range(count):

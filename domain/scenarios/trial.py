@@ -13,7 +13,8 @@ from domain.results.aim import Aim
 from domain.results.risk import is_loss
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
-from domain.scenarios.generate import generate
+from domain.scenarios.event_tree import read_tree
+from domain.scenarios.keeping_events import drawn
 from domain.scenarios.recipes import Sample
 
 CONFIDENCE = 0.95
@@ -25,6 +26,7 @@ class Trial:
     size: int
     run: Run  # of the futures in which the design can be operated
     fails_in: tuple[str, ...] = ()
+    has_events: bool = False
 
     @property
     def profits(self) -> list[float]:
@@ -66,6 +68,8 @@ class Trial:
             said.append(
                 f"With {sure} confidence, the expected {aim.noun} is between {low} and {high}."
             )
+        if self.has_events:
+            said.append("Each future has drawn the study's events at random, by their chances.")
         chance = wording.percent(self.loss_probability)
         loss = aim.says(f"Chance of a loss: {chance}. ", "")
         return [*said, f"{loss}Worst case: {aim.money(min(self.profits))}."]
@@ -91,16 +95,15 @@ def try_on_fresh_sample(
     """`evaluate` costs the design in every scenario of the chain that it is given."""
     if recipe.count < LEAST_SAMPLE:
         raise InputError(f"A confidence interval needs a sample of at least {LEAST_SAMPLE}.")
-    sample = generate(chain, replace(recipe, fresh=True), factors)
+    sample = drawn(chain, replace(recipe, fresh=True), factors)
     run = evaluate(sample)
     fails_in = run.fails_in
     if 0 < len(fails_in) < recipe.count:
         failing = set(map(fold, fails_in))
-        weights = (
-            (name, float(fold(name) not in failing), None) for name in sample.names("scenarios")
-        )
+        rows = sample.rows("scenarios")
+        weights = ((name, float(fold(name) not in failing), path) for name, _, path in rows)
         run = evaluate(sample.with_rows("scenarios", weights))
-    return Trial(recipe.count, run, fails_in)
+    return Trial(recipe.count, run, fails_in, bool(read_tree(chain).events))
 
 
 def _student_t(freedom: int) -> float:

@@ -1,1 +1,1 @@
-"""The dialog that generates and reduces scenarios, and tests a design on fresh ones."""
+"""The dialog that makes scenarios from a grid, a sample or events, reduces them, and tests designs."""

@@ -15,12 +15,15 @@ from domain import wording
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.results.run import Progress, Run
-from domain.scenarios.generate import generate
+from domain.scenarios.event_sentences import knowledge_sentences
+from domain.scenarios.event_tree import read_tree
+from domain.scenarios.events import Changed
+from domain.scenarios.keeping_events import reduced, regenerated
 from domain.scenarios.preview import Preview, preview_recipe, preview_reduction
 from domain.scenarios.recipes import Grid, Recipe, Sample, recalled, to_remember
-from domain.scenarios.reduce import reduce_scenarios
 from domain.scenarios.trial import Trial, try_on_fresh_sample
 from gui.document import Document
+from gui.scenarios.events_form import EventsForm
 from gui.scenarios.forms import GridForm, ReduceForm, SampleForm, TrialForm
 from gui.scenarios.preview_card import PreviewCard
 from gui.widgets import Banner, button
@@ -32,6 +35,7 @@ from gui.work.timers import DelayedCall
 MODES = {
     "grid": ("Grid", "Generate scenarios"),
     "sample": ("Sample", "Generate scenarios"),
+    "events": ("Events", "Apply the events"),
     "reduce": ("Reduce", "Reduce scenarios"),
     "test": ("Test a design", "Test the design"),
 }
@@ -51,6 +55,8 @@ class ScenariosDialog(QDialog):
         remembered = document.remembered
         self.grid = GridForm(document.chain, recalled(Grid, remembered))
         self.sample = SampleForm(document.chain, recalled(Sample, remembered) or Sample())
+        self._tree = read_tree(document.chain)
+        self.events = EventsForm(document.chain)
         self.reduction = ReduceForm(self._present)
         self.trial = TrialForm(document.runs, document.run)
         self.tabs, self.card, self.banner = QTabWidget(), PreviewCard(), Banner()
@@ -60,7 +66,9 @@ class ScenariosDialog(QDialog):
         self.cancel = button("Close", self.reject)
         self._pause = DelayedCall(self, _TYPING_PAUSE_MS, self._refresh)
         self._lay_out()
-        self.tabs.setCurrentIndex(int(remembered.get("recipe") == "sample"))
+        first = "sample" if remembered.get("recipe") == "sample" else "grid"
+        self.tabs.setCurrentIndex(list(MODES).index("events" if self._tree.events else first))
+        self.events.failed.connect(self._fail)
         self.tabs.currentChanged.connect(self._refresh)
         self._progressed.connect(self._show_progress)
         self._refresh()
@@ -91,12 +99,12 @@ class ScenariosDialog(QDialog):
         super().done(result)
 
     def _lay_out(self) -> None:
-        forms = (self.grid, self.sample, self.reduction, self.trial)
+        forms = (self.grid, self.sample, self.events, self.reduction, self.trial)
         for form, (title, _) in zip(forms, MODES.values(), strict=True):
             self.tabs.addTab(form, title)
             form.changed.connect(self._pause.schedule)
         self.tabs.setDocumentMode(True)
-        self.tabs.setFixedWidth(max(380, self.tabs.tabBar().sizeHint().width()))
+        self.tabs.setFixedWidth(max(420, self.tabs.tabBar().sizeHint().width()))
         self.go.setDefault(True)
         buttons = row(self.progress, STRETCH, self.cancel, self.go)
         body = Grow(row(self.tabs, self.card, spacing=18))
@@ -115,6 +123,9 @@ class ScenariosDialog(QDialog):
         self._pause.stop()
         self.go.setText(MODES[self.mode][1])
         chain = self._document.chain
+        if self.mode == "events":
+            self._task.run(self.events.work(), self._show_events, self._fail)
+            return
         try:
             if self.mode == "reduce":
                 work = partial(preview_reduction, chain, self.reduction.count.value())
@@ -125,9 +136,16 @@ class ScenariosDialog(QDialog):
         else:
             self._task.run(work, self._show_preview, self._fail)
 
+    def _show_events(self, changed: Changed) -> None:
+        self.banner.show_message(" ".join(changed.notes), "warning")
+        self.go.setEnabled(changed.chain != self._document.chain)
+        self.card.show_scenarios(changed.chain, "\n".join(knowledge_sentences(changed.chain)))
+
     def _show_preview(self, preview: Preview) -> None:
         blocker = self._blocker()
-        self.banner.show_message(blocker)
+        is_waiting = self.events.is_changed and not blocker
+        waiting = "Your changes under Events do not count here until you apply them there."
+        self.banner.show_message(waiting if is_waiting else blocker)
         self.go.setEnabled(not blocker)
         words = "Undo brings back what you had."
         if self.mode in ("grid", "sample"):
@@ -135,6 +153,9 @@ class ScenariosDialog(QDialog):
         if self.mode == "test":
             words = "The design will be operated in each of these."
         elif self.mode != "reduce" and self._present:
+            if self._tree.events:
+                events = wording.count(len(self._tree.events), "event")
+                words = f"They are then combined with the study's {events}. {words}"
             words = (
                 f"They replace the present {wording.count(self._present, 'scenario')}, and vary "
                 f"the rows without a scenario, or the mean where there is no such row. {words}"
@@ -160,10 +181,12 @@ class ScenariosDialog(QDialog):
                 test = partial(try_on_fresh_sample, chain, self._sample(), evaluate, factors=True)
                 self._task.run(test, self._show_trial, self._fail)
             elif self.mode == "reduce":
-                work = partial(reduce_scenarios, chain, self.reduction.count.value())
+                work = partial(reduced, chain, self.reduction.count.value())
                 self._task.run(work, self._apply, self._fail)
+            elif self.mode == "events":
+                self._task.run(self.events.work(), self._apply, self._fail)
             elif self.mode != "test":
-                work = partial(generate, chain, self._recipe(), factors=True)
+                work = partial(regenerated, chain, self._recipe(), factors=True)
                 self._task.run(work, self._apply, self._fail)
             else:
                 return
@@ -180,13 +203,13 @@ class ScenariosDialog(QDialog):
         run_job(job, self._progressed.emit, self._stop, runs.append)
         return runs[0]
 
-    def _apply(self, chain: Chain) -> None:
+    def _apply(self, changed: Changed) -> None:
         self._set_busy(False)
-        self._document.edit(MODES[self.mode][1], chain)
-        if self.mode != "reduce":
+        self._document.edit(MODES[self.mode][1], changed.chain)
+        if self.mode in ("grid", "sample"):
             self._document.remember(to_remember(self._recipe()))
-        made = wording.count(len(chain.rows("scenarios")), "scenario")
-        self._document.notify(f"The chain now has {made}.")
+        made = wording.count(len(changed.chain.rows("scenarios")) or 1, "scenario")
+        self._document.notify(" ".join([f"The chain now has {made}.", *changed.notes]))
         self.accept()
 
     def _show_trial(self, trial: Trial) -> None:

@@ -217,7 +217,8 @@ class ReduceForm(Form):
     def __init__(self, present: int) -> None:
         super().__init__(
             "Fewer scenarios solve faster. Those that best stand for all are kept, and each "
-            "takes over the probability of those nearest to it. A rare outage may not be kept."
+            "takes over the probability of those nearest to it. Events keep their chances, but a "
+            "rare outage that is no event may be lost."
         )
         self.count = self.integer(max(1, min(10, present // 2)), 1, max(present, 1))
         self.count.setSuffix(f" of {present:,}")
