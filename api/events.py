@@ -26,6 +26,7 @@ _EXAMPLES = {
     CURRENCY: "currency=-20%, place=Turkey, from=2028, chance=30%",
     OUTAGE: "outage=50%, place=Kassel, in=2029, chance=5%",
 }
+_BY_NAME = {"countries": "Bursa:Turkey; *:EU", "values": "Box:80; *:20"}
 _ALIASES = {"from_period": ("from",), "to": ("until",), "in": ("from", "until")}
 _ALIASES["period"] = _ALIASES["in"]
 _KEY = re.compile(r"(?:^|[,;\s]+)([a-z][a-z_-]*)\s*=\s*", re.IGNORECASE)
@@ -50,11 +51,14 @@ def with_given_events(
             start = prepared[-1].chain if prepared else chain
             prepared.append(form.prepare(start, read_answers(form, answers)))
         except InputError as error:
-            raise InputError(f"In the event “{event}”: {error} {_example(form)}") from None
+            raise InputError(f"In the event “{event}”: {error} {_example(form, str(error))}") from None
     return verified_events(chain, added_events(prepared[-1].chain, prepared, most, known))
 
 
-def _example(form: EventForm | None) -> str:
+def _example(form: EventForm | None, message: str) -> str:
+    for key, example in _BY_NAME.items():
+        if f"`{key}`" in message:
+            return f"Write them like “{key}={example}”, where * is for all the others."
     if form is None:
         return f"Write it like one of these: {'; '.join(f'“{e}”' for e in _EXAMPLES.values())}."
     other = f"{form.name}=+10%, from=2028, chance=30%"

@@ -111,7 +111,8 @@ def scenarios(
     if output is not None:
         refuse_existing(Path(output), force)
     source = workspace_of(chain, options).chain_for(options)
-    require_sound(source, may_be_too_large=recipe is None and bool(reduce or events.removed))
+    if recipe or factors or reduce:  # events alone can be added to unfinished data
+        require_sound(source, may_be_too_large=recipe is None and reduce is not None)
     new = _changed(source, recipe, factors, events, reduce)
     remembered = to_remember(recipe) if recipe else {}
     if output is not None:

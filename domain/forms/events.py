@@ -36,6 +36,7 @@ from domain.forms.form import (
 )
 from domain.forms.writing import tidy, unused_name, with_group, with_more, with_periods_from
 from domain.scenarios.combinations import Event
+from domain.scenarios.event_notes import Reduction
 from domain.scenarios.event_sentences import NEVER, event_sentence, periods_of
 from domain.scenarios.event_tree import read_tree
 from domain.scenarios.events import OUTSIDE, NewEvent, effects, with_events
@@ -102,7 +103,9 @@ def added_events(
 
 def _write(kind: str, chain: Chain, answers: Answers, replaces: str = "") -> Written:
     prepared = _prepare(kind, chain, answers, replaces)
-    return added_events(prepared.chain, [prepared])
+    written = added_events(prepared.chain, [prepared])
+    # How many scenarios stay is chosen after the form, so its reduction is not the final one.
+    return written._replace(notes=tuple(n for n in written.notes if not isinstance(n, Reduction)))
 
 
 def _prepare(kind: str, chain: Chain, answers: Answers, replaces: str) -> Prepared:
@@ -220,7 +223,8 @@ def _factor(
 
 def _outage_notes(chain: Chain, size: float) -> list[str]:
     if size < 1:
-        return ["An outage for part of a period takes that share of the period's capacity."]
+        return ["An outage for part of a period takes that share of the period's capacity, so a site "
+            "with enough spare capacity loses nothing."]
     if "yes" in map(fold, set(chain.column("markets", "single_source"))):
         return [
             "A single-sourced market gets nothing while its site is down. If its demand must be "

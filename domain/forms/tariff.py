@@ -92,9 +92,10 @@ def _with_event(chain: Chain, event: Event, row: Row) -> Written:
 
 
 def overlap_notes(chain: Chain, row: int) -> list[str]:
-    ends = chain.column("duties", "destination")
-    own = places_in(chain, ends.pop(row))
-    if any(own & places_in(chain, other) for other in set(ends)):
+    routes = [each[1:3] for each in chain.rows("duties")]
+    origin, destination = routes.pop(row)
+    starts, ends = places_in(chain, origin, SITES), places_in(chain, destination)
+    if any(ends & places_in(chain, to) and starts & places_in(chain, at) for at, to in set(routes)):
         return ["Duties do not add up: where another row matches too, the more specific wins."]
     return []
 

@@ -67,8 +67,8 @@ def combine(
         for event in (each for each in rivals if each.chance):
             shares = [1.0] * len(found)
             if event.chance < left - NOISE:
-                splits = len(found) if is_full else (most - len(found) - len(done)) // waiting
-                shares = _Shares(found, event.chance / left).with_splits(max(splits, 1))
+                splits = len(found) if is_full else _splits(most - len(found) - len(done), waiting)
+                shares = _Shares(found, event.chance / left).with_splits(splits)
                 waiting -= 1
             done += _parts(found, shares, (event.name,))
             found, left = _parts(found, [1 - each for each in shares], ()), left - event.chance
@@ -77,6 +77,11 @@ def combine(
     found += [Combination(name, (), 0.0) for name, share in probabilities.items() if not share]
     found += [Combination(found[0].original, (e.name,), 0.0) for e in events if not e.chance]
     return _in_order(found, list(probabilities), [event.name for event in events])
+
+
+def _splits(room: int, waiting: int) -> int:
+    """Early events get more than their share, as there are few scenarios yet to balance them."""
+    return max(min(3 * room // (2 * waiting), room - waiting + 1), 1)
 
 
 def _parts(

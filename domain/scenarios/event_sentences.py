@@ -7,7 +7,7 @@ from domain.data.chain import Cell, Chain, fold
 from domain.data.groups import groups_of
 from domain.data.problems import Place
 from domain.data.sentences import duty_sentence
-from domain.data.tables import TABLES
+from domain.data.tables import SITES, TABLES
 from domain.scenarios.combinations import NOISE, Event
 from domain.scenarios.event_tree import Tree, read_tree
 from domain.scenarios.events import OUTSIDE, effects
@@ -15,6 +15,7 @@ from domain.scenarios.knowledge import branch_counts
 from domain.wording import count, exact, exact_money, listing, lower_first
 
 NEVER = "never"
+_MOST_NAMED = 3
 # What a factor applies to, in words, and how its place is joined to them.
 SUBJECTS = {
     "demand": ("demand", "in"),
@@ -54,8 +55,7 @@ def event_sentence(chain: Chain, tree: Tree, event: Event) -> str:
         rows = (f"{count(size, 'row')} of {TABLES[table].title}" for table, size in more.items())
         said.append(f"It also brings {listing(rows)}.")
     if not is_certain:
-        is_sudden = bool(places) and event.known > _first_period(chain, places[0])
-        said.append(when_known(chain, event, is_sudden))
+        said.append(when_known(chain, event, bool(places) and _is_sudden(chain, event, places[0])))
     rivals = [e.name for e in tree.events if e != event and fold(e.one_of) == fold(event.one_of)]
     if event.one_of and rivals:
         said.append(f"It rules out {listing(rivals, 2)}.")
@@ -65,7 +65,7 @@ def event_sentence(chain: Chain, tree: Tree, event: Event) -> str:
 def when_known(chain: Chain, event: Event, is_sudden: bool = False) -> str:
     periods = chain.names("periods")
     if event.known >= len(periods):
-        return "It comes without warning."
+        return "It comes without warning." if is_sudden else "It is never known in time."
     start = "It comes without warning, and is" if is_sudden else "It is"
     return f"{start} known from {periods[event.known]}."
 
@@ -79,13 +79,15 @@ def knowledge_sentences(chain: Chain) -> list[str]:
     said = []
     for at, period in enumerate([*periods, None]):
         news = [e.name for e in tree.events if e.known == at and e.chance < 1 - NOISE]
+        if len(news) > _MOST_NAMED + 1:
+            news[_MOST_NAMED:] = [f"{len(news) - _MOST_NAMED:,} more events"]
         if at + 1 < len(counts) and (now := counts[at + 1]) > counts[at]:
             which = f"{size:,} existing scenarios" if now == size else f"{now:,} existing branches"
-            news.insert(0, f"which of the {which} comes")
+            news.append(f"which of the {which} comes")
         if news:
             when = f"Known from {period}" if period else "Not known in time for any decision"
-            said.append(f"{when}: {listing(news, 6)}.")
-    return said
+            said.append(f"{when}: {listing(news)}.")
+    return ["What is built today is the same in every scenario.", *said] if said else []
 
 
 def periods_of(chain: Chain, cell: Cell) -> list[int]:
@@ -100,8 +102,11 @@ def _record(chain: Chain, place: Place) -> dict[str, Any]:
     return dict(zip(TABLES[place.table].column_names, row, strict=True))
 
 
-def _first_period(chain: Chain, place: Place) -> int:
-    return min(periods_of(chain, _record(chain, place)["period"]), default=0)
+def _is_sudden(chain: Chain, event: Event, place: Place) -> bool:
+    """Whether it is an outage that is not yet known when it starts."""
+    record = _record(chain, place)
+    start = min(periods_of(chain, record["period"]), default=0)
+    return fold(record.get("applies_to")) == "capacity" and event.known > start
 
 
 def _effect(chain: Chain, place: Place) -> str:
@@ -118,11 +123,13 @@ def _effect(chain: Chain, place: Place) -> str:
         return lower_first(duty_sentence(chain, place.row or 0)).removesuffix(".")
     charges = [] if rate is None else [f"{_percent(rate)} of their value"]
     charges += [] if fee is None else [f"{exact_money(fee, chain.currency)} a unit"]
-    end = str(record["destination"])
+    end = f"that enter {record['destination']}"
+    if str(record["destination"]).startswith(OUTSIDE) and record["origin"]:
+        end = "that go abroad" if any(any(chain.column(t, "country")) for t in SITES) else ""
     return _words(
         f"units of {record['item']}" if record["item"] else "goods",
         _phrase("from", record["origin"]),
-        "that go abroad" if end.startswith(OUTSIDE) else f"that enter {end}",
+        end,
         f"pay {' plus '.join(charges)}",
         _when(chain, record["period"]),
     )

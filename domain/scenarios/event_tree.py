@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from domain.data.branches import Path, path_of
+from domain.data.branches import Path, has_branches, path_of
 from domain.data.chain import BASE_SCENARIO, Chain, Row, fold
 from domain.scenarios.combinations import Combination, Event
 from domain.scenarios.knowledge import Known, as_part, known_of, original_knowledge, revealed_in
@@ -52,7 +52,7 @@ def read_tree(chain: Chain) -> Tree:
     having = {name: parts for name, parts in having.items() if parts}
     paths = {name: path_of(row[2]) for name, row in rows.items()}
     positions = {
-        name: _position(name, parts, {part: paths[part] for part in original_of})
+        name: _position(name, parts, {part: paths[part] for part in original_of}, chain)
         for name, parts in having.items()
     }
     known = known_of(chain)
@@ -114,7 +114,7 @@ def _weights(rows: Mapping[str, Row]) -> dict[str, float]:
     return {name: weight / total if total else 1 / len(rows) for name, weight in typed.items()}
 
 
-def _position(name: str, having: set[str], paths: Mapping[str, Path]) -> int | None:
+def _position(name: str, having: set[str], paths: Mapping[str, Path], chain: Chain) -> int | None:
     """Which part of the branches tells of an event. Its group may have been renamed since."""
     own = [*map(fold, paths[min(having)])]
     telling = [
@@ -123,7 +123,8 @@ def _position(name: str, having: set[str], paths: Mapping[str, Path]) -> int | N
         if having == {part for part, path in paths.items() if text in map(fold, path[at : at + 1])}
     ]
     named = [at for at in telling if own[at] == fold(as_part(name))]
-    return next(reversed(named or (telling if len(having) < len(paths) else [])), None)
+    needs_one = len(having) < len(paths) and has_branches(chain)
+    return next(reversed(named or (telling if needs_one else [])), None)
 
 
 def _rounded(share: float) -> float:

@@ -21,6 +21,7 @@ def write_tree(
     chain: Chain, old: Tree, new: Tree, combinations: Sequence[Combination]
 ) -> tuple[Chain, list[str]]:
     """The chain, and notes on what it lost. An event that goes takes its rows with it."""
+    _require_readable(chain)
     _require_plain_names(chain, old)
     leaving = {fold(each.name) for each in old.events if not new.event(each.name)}
     rows = [at for at, row in enumerate(chain.rows("groups")) if fold(row[0]) in leaving]
@@ -47,6 +48,18 @@ def write_tree(
             "groups", [*chain.rows("groups"), *group_rows(new.events, scenarios)]
         )
     return with_known(chain, known), notes
+
+
+def _require_readable(chain: Chain) -> None:
+    """Other data may be unfinished, but a fault in what is rewritten here would be hidden."""
+    from domain.checks.cells import cell_problems
+    from domain.checks.futures import branch_problems
+    from domain.checks.names import name_problems
+
+    own = Chain({table: chain.rows(table) for table in ("periods", "scenarios")})
+    problems = (*cell_problems(own), *name_problems(own), *branch_problems(own))
+    if errors := [each for each in problems if each.is_error]:
+        raise InputError(errors)
 
 
 def _require_plain_names(chain: Chain, tree: Tree) -> None:

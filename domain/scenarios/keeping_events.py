@@ -104,8 +104,8 @@ def _with_fewer_originals(chain: Chain, tree: Tree, most: int, originals: int) -
     parts = read_tree(new).combined
     kept = [name for name in new.names("scenarios") if shares[parts[fold(name)].original]]
     note = (
-        f"Of the {len(shares):,} scenarios that the events are combined with, only "
-        f"{listing(fewer.probabilities, 3)} {'stay' if originals > 1 else 'stays'}, to stand for all."
+        f"The {len(shares):,} scenarios that the events are combined with are reduced to "
+        f"{originals:,}: {listing(fewer.probabilities, 3)}."
     )
     return Changed(
         with_only(new, "scenarios", kept), (note, *_merged_branches(tree, fewer), *notes)
@@ -135,9 +135,9 @@ def _changed_chances(tree: Tree, new: Chain, needed: int) -> str:
     for event in tree.events:
         parts = (part for part, each in tree.combined.items() if event.name in each.events)
         now = sum(shares.get(part, 0.0) for part in parts)
-        fate = f"has a chance of {percent(now)}, not {percent(event.chance)}" if now else "is lost"
-        changes.append(f"{event.name} {fate}")
-    return (
-        f"It takes {needed:,} scenarios to keep the events as they are. With fewer they become "
-        f"plain scenarios: {'; '.join(changes)}."
-    )
+        if not now:
+            changes.append(f"{event.name} is lost.")
+        elif (chance := percent(now)) != percent(event.chance):
+            changes.append(f"{event.name} has a chance of {chance}, not {percent(event.chance)}.")
+    cause = f"It takes {needed:,} scenarios to keep the events, so these are now plain scenarios."
+    return " ".join([cause, *changes])

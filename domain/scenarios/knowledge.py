@@ -67,6 +67,8 @@ def combined_knowledge(
     """Each combination's path, and `known`. The original scenarios show when they did before."""
     parts = sorted([*_original_parts(paths, known), *_event_parts(events)], key=lambda p: p[0])
     counts = [sum(when <= period for when, _ in parts) for period in range(len(known))]
+    if set(known) <= {None} and set(counts) <= {len(parts)}:  # all is known from the start
+        return [paths[each.original] for each in combinations], known
     return (
         [tuple(text(each) for _, text in parts) for each in combinations],
         tuple(
@@ -89,10 +91,11 @@ def original_knowledge(
             path.pop()
     known = tuple(count and count - sum(at < count for at in of_events) for count in known)
     found = {name: tuple(path) for name, path in own.items()}
-    if set(branch_counts(found, known)) == {len(found)}:  # all is known from the start
-        known = (None,) * len(known)
-        if found == {name: (part,) for name, part in _own_parts(found).items()}:
-            found = dict.fromkeys(found, ())
+    names = _own_parts(found)
+    if set(branch_counts(found, known)) == {len(found)} and all(
+        path in ((), (names[name],)) for name, path in found.items()
+    ):  # all is known from the start, and the paths say no more than the names
+        return dict.fromkeys(found, ()), (None,) * len(known)
     return found, known
 
 

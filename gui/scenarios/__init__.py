@@ -1,1 +1,1 @@
-"""The dialog that makes scenarios from a grid, a sample or events, reduces them, and tests designs."""
+"""The dialog that makes and reduces scenarios, adds events, and tests a design."""

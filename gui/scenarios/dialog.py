@@ -122,6 +122,7 @@ class ScenariosDialog(QDialog):
     def _refresh(self) -> None:
         self._pause.stop()
         self.go.setText(MODES[self.mode][1])
+        self.cancel.setText(self._close_text())
         chain = self._document.chain
         if self.mode == "events":
             self._task.run(self.events.work(), self._show_events, self._fail)
@@ -226,7 +227,10 @@ class ScenariosDialog(QDialog):
         self.go.setEnabled(not busy)
         self.progress.setRange(0, 0)
         self.progress.setVisible(busy)
-        self.cancel.setText("Stop" if busy and self.mode == "test" else "Close")
+        self.cancel.setText("Stop" if busy and self.mode == "test" else self._close_text())
+
+    def _close_text(self) -> str:
+        return "Discard the changes" if self.events.is_changed else "Close"
 
     def _fail(self, error: Exception) -> None:
         self._task.cancel()

@@ -23,7 +23,7 @@ from gui import preferences
 from gui.document import Document
 from gui.editor.forms.dialog import FormDialog
 from gui.scenarios.forms import Form
-from gui.widgets import ChoiceBox, button, dialogs, menu_button, set_choices, text_list
+from gui.widgets import ChoiceBox, button, dialogs, label, menu_button, set_choices, text_list
 from gui.widgets.layouts import STRETCH, row
 from storage.api import cell_text
 
@@ -60,14 +60,16 @@ class EventsForm(Form):
 
     def __init__(self, chain: Chain) -> None:
         super().__init__(
-            "What may happen, such as a tariff, a currency move or an outage. "
-            "The events are combined with each other and with the existing scenarios."
+            "A tariff, a currency move, an outage or another change that may come. "
+            "Events are combined with the existing scenarios."
         )
         self._start = self._draft = chain
         self._tree, self._lost = read_tree(chain), list[str]()
         self._is_most_typed = False
         self.list = text_list("Events")
         self.list.setSpacing(2)
+        example = "There is no event yet. One could be: a 25% tariff from next year, chance 40%."
+        self._example = label(example, wrap=True)
         self.new, menu = menu_button("Add an event")
         for form in (each for each in EVENT_FORMS.values() if _fits(each, chain)):
             menu.addAction(f"{form.title}…", partial(self.ask, form, {}))
@@ -81,12 +83,14 @@ class EventsForm(Form):
         self.most.valueChanged.connect(self._keep_most)
         self.known.currentIndexChanged.connect(self.changed)
         self.list.currentRowChanged.connect(self._enable_buttons)
-        self.list.itemDoubleClicked.connect(self.edit_selected)
+        self.list.itemDoubleClicked.connect(self.edit.click)
 
     def _lay_out(self, chain: Chain) -> None:
         self.rows.addRow(row(self.new, STRETCH, self.edit, self.remove))
         self.rows.addRow(self.list)
+        self.rows.addRow(self._example)
         meaning = "More combinations than this are reduced. Every event keeps its chance."
+        self._most_row = self.rows.rowCount()
         self.add("At most", meaning, self.most)
         periods = chain.names("periods")
         is_plain = not any(count is not None for count in self._tree.known)
@@ -153,7 +157,9 @@ class EventsForm(Form):
             self.most.setSuffix(f" scenarios, of {full:,} possible" if full < 1e9 else " scenarios")
             if not self._is_most_typed:
                 self.most.setValue(min(usual_most(tree, tree), full))
-        self.most.setEnabled(self.most.minimum() < full)
+        self.rows.setRowVisible(self._most_row, self.most.minimum() < full)
+        self.rows.setRowVisible(self.list, bool(tree.events))
+        self.rows.setRowVisible(self._example, not tree.events)
         self._enable_buttons()
 
     def _keep_most(self) -> None:

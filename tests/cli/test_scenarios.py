@@ -105,3 +105,41 @@ def test_factors_are_written_on_request_and_can_be_made_from_copies():
     assert not load("copies").project.chain.rows("factors")
     assert main(["scenarios", "copies", "--factors", "-o", "turned"]) == 0
     assert load("turned").project.chain.column("factors", "factor") == [0.7, 1.3]
+
+
+def test_events_are_added_listed_and_removed_through_a_workbook(capsys):
+    events = "outage=50%, place=North, in=2028, chance=5%", "demand=+10% From=2028 chance=0.3"
+    flags = [word for event in events for word in ("--event", event)]
+    assert main(["scenarios", "tiny.chainplan", *flags, "-o", "a.xlsx"]) == 0
+    assert "Known from 2028: Demand rise." in capsys.readouterr().out
+    assert main(["scenarios", "a.xlsx", *flags, "--scenarios-known", "never", "-o", "b"]) == 0
+    assert load("b").project.chain.column("periods", "known") == [0, 1]
+    assert main(["scenarios", "b", "--remove-event", "Demand rise", "-o", "c"]) == 0
+    capsys.readouterr()
+    assert main(["scenarios", "c", "--list-events", "--json"]) == 0
+    (event,) = json.loads(capsys.readouterr().out)["events"]
+    assert (event["name"], event["chance"], event["known"]) == ("North outage", 0.05, "never")
+
+
+@pytest.mark.parametrize(
+    ("event", "words"),
+    [
+        ("a 25% tariff on Turkey", "like one of these: “tariff=25%, origin=Turkey"),
+        ("place=North, chance=5%", "exactly one of the keys tariff"),
+        ("outage=1, place=Nort, in=2028", "Did you mean North?"),
+        ("outage=1, place=North", "the period in which the site is down"),
+        ("demand=10%, chanse=5%", "Did you mean chance?"),
+        ("demand=10%, chance=40", "from 0% to 100%"),
+        ("demand=10%, chance=0", "never comes"),
+        ("demand=10%, from=2028, until=2027", "comes before 2028"),
+        ("demand=10%, from=2028, in=2027", "gives from twice"),
+        ("demand=10%, known=soon", "2027, 2028 and never"),
+        ("demand=10%, name=High", "already called High"),
+        ("production_cost=0", "nothing changes"),
+        ("tariff=25%, place=Turkey", "countries=Bursa:Turkey"),
+    ],
+)
+def test_a_bad_event_is_explained(event, words, capsys, tmp_path):
+    assert main(["scenarios", "tiny.chainplan", "--event", event, "-o", "out"]) == 2
+    assert words in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

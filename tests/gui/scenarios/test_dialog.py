@@ -3,8 +3,10 @@ import pytest
 from domain.examples import build
 from domain.project import Project
 from domain.results.run import SolveSettings
+from domain.scenarios.outages import Outage, with_outages
 from gui.document import Document
 from gui.scenarios.dialog import MODES, ScenariosDialog
+from gui.widgets import dialogs
 from gui.work import tasks
 from solver.chains import solve
 from tests.gui.waiting import wait_until
@@ -115,3 +117,55 @@ def test_it_writes_factors_and_the_project_remembers_the_recipe(document, open_d
     again = ScenariosDialog(document)
     assert (again.mode, again.sample.recipe()) == ("sample", recipe)
     again.reject()
+
+
+def answering(monkeypatch, **typed):
+    """Fills in the next event's form, and gives the texts that it opened with."""
+    opened = {}
+
+    def run_once(form):
+        opened.update({keyword: field.answer() for keyword, field in form.fields.items()})
+        for keyword, text in typed.items():
+            editor = form.fields[keyword].editor
+            getattr(editor, "setCurrentText", getattr(editor, "setText", None))(text)
+        form.add.click()
+
+    monkeypatch.setattr(dialogs, "run_once", run_once)
+    return opened
+
+
+def test_an_event_is_added_then_changed_and_removed(document, open_dialog, monkeypatch):
+    dialog = open_dialog("events")
+    assert not dialog.go.isEnabled()
+    answering(monkeypatch, place="North", chance="5", **{"from": "2028"})
+    next(each for each in dialog.events.new.menu().actions() if "Outage" in each.text()).trigger()
+    wait_until(lambda: dialog.card.heading.text() == "4 scenarios")
+    assert "Not known in time for any decision: North outage." in dialog.card.summary.text()
+    assert document.chain == build("tiny")
+    press_go(dialog)
+
+    dialog = open_dialog("events")
+    opened = answering(monkeypatch, place="South", chance="10")
+    dialog.events.edit.click()
+    assert (opened["place"], opened["chance"], opened["from"]) == ("North", "5%", "2028")
+    dialog.events.known.setCurrentText("known from 2028")
+    wait_until(dialog.go.isEnabled)
+    press_go(dialog)
+    assert document.chain.column("factors", "place") == ["South"]
+    assert document.chain.column("periods", "known") == [0, 1]
+
+    document.undo_stack.undo()
+    dialog = open_dialog("events")
+    assert dialog.events.list.item(0).text().startswith("North outage, chance 5%")
+    dialog.events.remove.click()
+    wait_until(dialog.go.isEnabled)
+    press_go(dialog)
+    assert document.chain == build("tiny")
+
+
+def test_the_dialog_says_what_fewer_combinations_change(document, open_dialog):
+    outages = [Outage(site, "2028", 0.1) for site in ("North", "South")]
+    document.edit("Outages", with_outages(document.chain, outages).chain)
+    dialog = open_dialog("events")
+    dialog.events.most.setValue(1)
+    wait_until(lambda: "The 8 combinations are reduced to 4." in dialog.banner.text.text())
