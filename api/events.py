@@ -51,7 +51,9 @@ def with_given_events(
             start = prepared[-1].chain if prepared else chain
             prepared.append(form.prepare(start, read_answers(form, answers)))
         except InputError as error:
-            raise InputError(f"In the event “{event}”: {error} {_example(form, str(error))}") from None
+            raise InputError(
+                f"In the event “{event}”: {error} {_example(form, str(error))}"
+            ) from None
     return verified_events(chain, added_events(prepared[-1].chain, prepared, most, known))
 
 

@@ -223,8 +223,10 @@ def _factor(
 
 def _outage_notes(chain: Chain, size: float) -> list[str]:
     if size < 1:
-        return ["An outage for part of a period takes that share of the period's capacity, so a site "
-            "with enough spare capacity loses nothing."]
+        return [
+            "An outage for part of a period takes that share of the period's capacity, so a site "
+            "with enough spare capacity loses nothing."
+        ]
     if "yes" in map(fold, set(chain.column("markets", "single_source"))):
         return [
             "A single-sourced market gets nothing while its site is down. If its demand must be "

@@ -22,6 +22,8 @@ def write_tree(
 ) -> tuple[Chain, list[str]]:
     """The chain, and notes on what it lost. An event that goes takes its rows with it."""
     _require_readable(chain)
+    if not (old.combined or new.events):
+        return with_known(chain, new.known), []
     _require_plain_names(chain, old)
     leaving = {fold(each.name) for each in old.events if not new.event(each.name)}
     rows = [at for at, row in enumerate(chain.rows("groups")) if fold(row[0]) in leaving]

@@ -14,7 +14,7 @@ from domain.scenarios.knowledge import branch_counts, known_from, last_news, rev
 from domain.scenarios.lost_duties import lost_duties
 from domain.scenarios.recipes import Recipe, Sample
 from domain.scenarios.reduce import reduce_scenarios, with_only
-from domain.wording import count, listing, percent
+from domain.wording import listing, percent
 
 _EVENT_STREAM = 2  # the futures themselves are drawn from the streams 0 and 1
 
@@ -85,7 +85,7 @@ def reduced(chain: Chain, most: int) -> Changed:
     splits = least_count({}, tree.events)
     if not tree.events or most >= len(chain.names("scenarios")):
         new = reduce_scenarios(chain, most) if not tree.events else chain
-        notes = _merged_branches(tree, read_tree(new))
+        notes = _lost_from_branches(chain, tree, read_tree(new))
     elif most >= least_count(tree.probabilities, tree.events):
         new, notes, _ = recombined(chain, tree, tree, most)
     elif most > splits:
@@ -108,17 +108,17 @@ def _with_fewer_originals(chain: Chain, tree: Tree, most: int, originals: int) -
         f"{originals:,}: {listing(fewer.probabilities, 3)}."
     )
     return Changed(
-        with_only(new, "scenarios", kept), (note, *_merged_branches(tree, fewer), *notes)
+        with_only(new, "scenarios", kept), (note, *_lost_from_branches(chain, tree, fewer), *notes)
     )
 
 
-def _merged_branches(old: Tree, new: Tree) -> tuple[str, ...]:
-    """Branches count only where a period knows less than the whole scenario."""
-    known = tuple(each for each in old.known if each is not None)
-    before, after = (max(branch_counts(tree.paths, known), default=0) for tree in (old, new))
-    if after == before or before == len(old.paths):
-        return ()
-    return (f"Of {count(before, 'branch', 'branches')}, the scenarios that stay have {after:,}.",)
+def _lost_from_branches(chain: Chain, old: Tree, new: Tree) -> tuple[str, ...]:
+    """Of the first period that loses a branch of several scenarios."""
+    counts = (branch_counts(tree.paths, old.known) for tree in (old, new))
+    for period, before, after in zip(chain.names("periods"), *counts, strict=True):
+        if after < before < len(old.paths):
+            return (f"The study had {before:,} branches in {period}, and now has {after:,}.",)
+    return ()
 
 
 def _as_plain_scenarios(chain: Chain) -> Chain:

@@ -48,7 +48,10 @@ def test_a_number_of_sites_counts_depots_if_there_are_any():
 
 def test_a_tariff_with_a_chance_costs_that_share_of_it():
     chain = added(DEPOTS, "tariff", **TARIFF, values={"Box": 80.0}, chance=0.4)
-    assert chain.rows("scenarios") == (("Without B tariff", 0.6, None), ("With B tariff", 0.4, None))
+    assert chain.rows("scenarios") == (
+        ("Without B tariff", 0.6, None),
+        ("With B tariff", 0.4, None),
+    )
     assert reference_optimum(DEPOTS) - reference_optimum(chain) == pytest.approx(0.4 * 10 * 20)
 
 

@@ -1,7 +1,6 @@
 import random
 from itertools import combinations
 
-import numpy as np
 import pytest
 
 from domain.checks import check, checked
@@ -91,7 +90,7 @@ def test_events_are_named_and_branch_in_the_order_in_which_they_become_known():
 
 def test_a_tariff_with_no_destination_is_paid_on_each_route_out_of_its_country():
     data = checked(added(GLOBAL, {"tariff": 0.5, "origin": "Poland", "item": "Scanner"}))
-    duties = np.asarray(data.lane_cost.surcharges["duties"].full)[0, :, 0]
+    duties = data.lane_cost.surcharges["duties"][0, :, 0]
     for (source, plant), duty in zip(data.lanes, duties, strict=True):
         own = data.sources[source]
         if own.site == "Łódź" and data.items[own.item].name == "Scanner":
@@ -138,7 +137,9 @@ def test_each_period_knows_what_it_did_and_the_events_that_are_known_by_then(see
 
 def test_removing_the_events_gives_back_the_study():
     back = with_events_removed(RISKY, ["venlo outage", "Mexico tariff"]).chain
-    assert back.with_rows("groups", [r for r in back.rows("groups") if "later" not in r[0]]) == GLOBAL
+    assert (
+        back.with_rows("groups", [r for r in back.rows("groups") if "later" not in r[0]]) == GLOBAL
+    )
     out = with_outages(MILLS, [Outage("Mill", "1", 0.1)])
     assert with_events_removed(out.chain, out.names).chain == MILLS
 
@@ -207,7 +208,9 @@ def test_typed_probabilities_are_not_replaced_in_silence():
     assert "were typed" in with_events(typed).notes[0]
 
 
-@pytest.mark.parametrize("cell", [("scenarios", 0, "probability", "half"), ("periods", 1, "known", 0)])
+@pytest.mark.parametrize(
+    "cell", [("scenarios", 0, "probability", "half"), ("periods", 1, "known", 0)]
+)
 def test_a_fault_in_what_would_be_rewritten_is_reported(cell):
     with pytest.raises(InputError, match=cell[0]):
         with_outages(GLOBAL.with_cell(*cell), [Outage("Venlo", "2028", 0.1)])
@@ -269,7 +272,7 @@ def test_fewer_scenarios_keep_each_branch_and_its_probability():
     new = reduced(TREE, 2).chain  # by the data alone, slow and strong would stay
     kept = [(path.split("/")[0], share) for _, share, path in new.rows("scenarios")]
     assert kept == [("Open trade", 0.6), ("Tariff", 0.4)] and not check(new)
-    assert "Of 4 branches, the scenarios that stay have 2." in reduced(TREE, 2).notes
+    assert reduced(TREE, 1).notes == ("The study had 2 branches in 2028, and now has 1.",)
 
 
 @pytest.mark.parametrize(("most", "originals"), [(9, 4), (6, 4), (5, 2), (3, 1)])
