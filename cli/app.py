@@ -24,6 +24,7 @@ MODULES = {
     ".commands.drawing": ("diagram", "report"),
     ".commands.scenarios": ("scenarios",),
     ".commands.rules": ("add",),
+    ".commands.calibrate": ("calibrate",),
     ".commands.bench": ("bench", "worker"),
 }
 COMMANDS = tuple(command for commands in MODULES.values() for command in commands)

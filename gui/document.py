@@ -49,7 +49,7 @@ class Document(QObject):
     project_replaced = Signal()  # another project was opened; sent before the signals above
     file_changed = Signal()  # `path`, `name` or `is_modified` may differ
     reveal_requested = Signal(object)  # a Place
-    page_requested = Signal(str)  # data, diagrams, solve, results or compare
+    page_requested = Signal(str)  # data, diagrams, baseline, solve, results or compare
     solve_requested = Signal()
     variant_requested = Signal()  # the user asked for a new variant
     notified = Signal(str)

@@ -1,11 +1,22 @@
 """The kinds of study. The commands, the window and the reports loop over KINDS."""
 
-from api.studies import alternatives, analyze, evaluate, frontier, limits, savings, solve, sweep
+from api.studies import (
+    alternatives,
+    analyze,
+    baseline,
+    evaluate,
+    frontier,
+    limits,
+    savings,
+    solve,
+    sweep,
+)
 
 # In the order in which a report works out what it is missing.
 KINDS = [
     evaluate.KIND,
     savings.KIND,
+    baseline.KIND,
     alternatives.KIND,
     limits.KIND,
     sweep.KIND,
@@ -26,3 +37,4 @@ class StudyMethods:
     limits = limits.limits
     sweep = sweep.sweep
     savings = savings.savings
+    baseline = baseline.baseline

@@ -1,11 +1,12 @@
 """Costing a given design, or today's network, in every scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Unpack
 
+from api import selection
 from api.chains import warn
-from api.jobs import Flag, Job, MissingAnalysis, OnRun, StudyKind, job_about
+from api.jobs import Flag, Job, JobResult, MissingAnalysis, OnRun, StudyKind, job_about
 from api.options import GivenDesign, Options, as_design
 from api.results import Run
 from api.workspace import GivenChain, workspace_of
@@ -71,6 +72,16 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
     if study.is_solved and study.as_is is None and can_cost_as_is(study.run.chain):
         job = with_design(job_about(KIND, study.run, settings), as_is=True)
         yield MissingAnalysis(AS_IS.lower(), job, "recommendation")
+
+
+def stored_or_new_as_is(
+    job: Job, runs: Sequence[plain.Run], perform: Callable[[Job], JobResult]
+) -> JobResult:
+    """The network as it runs, for a kind of study that is made of other jobs."""
+    stored = selection.as_is_run(runs, job.chain, job.settings)
+    if stored is None or (stored.scenarios and stored.plan is None):
+        return perform(with_design(replace(job, kind=KIND), as_is=True))
+    return JobResult(job, [], stored, {}, [], runs)
 
 
 def can_cost_as_is(chain: Chain) -> bool:

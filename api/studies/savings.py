@@ -14,15 +14,17 @@ from api.studies import evaluate, solve
 from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
 from domain.data.problems import InputError
+from domain.data.route_uses import has_rows
 from domain.finance.business_case import BusinessCase, business_case
 from domain.results import run as plain
 from domain.results.summary import opens_nothing_so_far
 from domain.results.today import todays_design
-from reporting.tables.business_case import case_tables
+from reporting.tables.business_case import case_tables, split_tables
 from reporting.tables.table import ResultTable
 from reporting.terminal.columns import table_lines
 from reporting.terminal.run_lines import run_lines, short_run_lines
 from reporting.text import business_case as words
+from reporting.text.saving_split import split_notes
 
 _NO_TODAY = (
     "No site has a current_level, so there is no today to compare with. In plants, give each "
@@ -35,12 +37,13 @@ class Savings:
     """The best design against today's network. A figure that does not exist is None."""
 
     def __init__(self, result: JobResult) -> None:
-        self._case = business_case(result.best, result.today)
+        self._case = business_case(result.best, result.today, result.as_is)
         self._figures = figures = _figures(self._case, result)
         self.best, self.today = Run.of(result.best), result.today and Run.of(result.today)
-        self.as_is: Run | None = None
+        self.as_is = result.as_is and Run.of(result.as_is)
         self.saving: float | None = figures["saving"]
         self.saving_range: list[float | None] | None = figures["saving_range"]
+        self.split: dict[str, float] | None = figures["split"]
         self.bridge: dict[str, float] = figures["bridge"]
         self.notional: float | None = figures["notional"]
         self.cash: list[dict[str, Any]] = figures["cash"]
@@ -92,7 +95,8 @@ class Savings:
 def savings(chain: GivenChain, **options: Unpack[Options]) -> Savings:
     """The saving over today's network, with its cash, payback, NPV and IRR.
 
-    It solves, and costs today's network, only where a project has not stored that.
+    It solves, and costs today's network and the network as it runs, only where
+    a project has not stored that.
     """
     return Savings(workspace_of(chain, options).study(KIND, options))
 
@@ -106,6 +110,12 @@ def _combine(job: Job, runs: Sequence[plain.Run], perform: Callable[[Job], JobRe
         today = steps[-1].best
     if today is None:
         raise InputError(_NO_TODAY)
+    as_is = None
+    if evaluate.can_cost_as_is(job.chain) and not any(step.was_stopped for step in steps):
+        steps.append(
+            evaluate.stored_or_new_as_is(job, steps[-1].stored if steps else runs, perform)
+        )
+        as_is = steps[-1].best
     best = selection.best_run(runs, *question)
     if best is None or not _is_enough(best, job.settings):
         if any(step.was_stopped for step in steps):
@@ -119,7 +129,7 @@ def _combine(job: Job, runs: Sequence[plain.Run], perform: Callable[[Job], JobRe
     new = [run for step in steps for run in step.runs]
     failures = [run for step in steps for run in step.failures]
     was_stopped = any(step.was_stopped for step in steps)
-    return JobResult(job, new, best, {}, failures, runs, was_stopped, today)
+    return JobResult(job, new, best, {}, failures, runs, was_stopped, today, as_is)
 
 
 def _is_enough(stored: plain.Run, settings: plain.SolveSettings) -> bool:
@@ -139,9 +149,18 @@ def _figures(case: BusinessCase | None, result: JobResult) -> dict[str, Any]:
         reasons["npv"] = "" if cash else words.NO_PLAN
     else:
         reasons = dict.fromkeys(("saving", "payback", "npv", "irr"), _why_no_case(result))
+    split = case.split if case else None
+    reasons["split"] = _why_no_split(case, result)
     return {
         "saving": case and case.saving,
         "saving_range": case and list(case.saving_range.ends),
+        "split": split
+        and {
+            "running_better": split.running_better,
+            "changing_sites": split.changing_sites,
+            "total": split.total,
+            "probability_compared": split.chance,
+        },
         "bridge": dict(case.bridge) if case else {},
         "notional": case and case.saving_in("notional"),
         "cash": [
@@ -170,6 +189,16 @@ def _figures(case: BusinessCase | None, result: JobResult) -> dict[str, Any]:
     }
 
 
+def _why_no_split(case: BusinessCase | None, result: JobResult) -> str:
+    """Empty where there is a split, and where a study has no actuals."""
+    if case is None or case.split or not has_rows(result.job.chain, "actuals"):
+        return ""
+    if result.as_is:
+        return " ".join(split_notes(case))
+    why = (problem.text for problem in evaluate.as_is_obstacles(result.job.chain)[:1])
+    return " ".join(["The network as it runs was not costed.", *why])
+
+
 def _why_no_case(result: JobResult) -> str:
     if not result.best.scenarios or opens_nothing_so_far(result.best):
         return _NO_DESIGN
@@ -178,19 +207,24 @@ def _why_no_case(result: JobResult) -> str:
 
 
 def _lines(result: JobResult) -> Iterator[str]:
-    best, case = result.best, business_case(result.best, result.today)
+    best, case = result.best, business_case(result.best, result.today, result.as_is)
     yield from short_run_lines(best) if best.scenarios else run_lines(best)
     if best.scenarios and best.message:
         yield best.message
     yield from ["", *(words.case_sentences(case) if case else [_why_no_case(result)])]
     if case is None and result.today:
         yield from (f"  - {problem.text}" for problem in result.today.explanation)
-    for title, table in case_tables(case).items() if case and not case.changes_nothing else ():
+    if case and result.as_is and not case.split:
+        yield from (f"  - {problem.text}" for problem in result.as_is.explanation)
+    elif why := _why_no_split(case, result):
+        yield why
+    tables = (split_tables if case.changes_nothing else case_tables)(case) if case else {}
+    for title, table in tables.items():
         yield from ["", title, *table_lines(table)]
 
 
 def _tables(study: Study) -> dict[str, ResultTable]:
-    case = business_case(study.run, study.today)
+    case = business_case(study.run, study.today, study.as_is)
     return case_tables(case) if case else {}
 
 

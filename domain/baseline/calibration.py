@@ -5,12 +5,12 @@ added later has their rates. Plants and vendors whose freight differs get a row 
 correction for the whole kind. So a candidate has the same rates as today's sites of its kind.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from domain.baseline.freight import Agreement, FreightFit, freight_fit
 from domain.data.chain import Chain, fold, make_row
-from domain.data.kinds import DEPOT, PLANT, SOURCE_KINDS, VENDOR
+from domain.data.kinds import DEPOT, PLANT, VENDOR
 from domain.data.problems import InputError, Place, Problem
 from domain.resolving.pairs import columns
 from domain.resolving.records import number
@@ -47,7 +47,11 @@ def calibrate(chain: Chain, by_site: bool = False) -> Calibration:
             break
         chain = _corrected(chain, corrections)
         fit, places = freight_fit(chain), places | dict.fromkeys(corrections)
-    changes = (FactorChange(at, _factor(start, at), _factor(chain, at)) for at in places)
+    states = freight_factors(start), freight_factors(chain)
+    changes = (
+        FactorChange(place, *(state.get(fold(place), (0, 1.0))[1] for state in states))
+        for place in places
+    )
     return Calibration(chain, before, fit, tuple(c for c in changes if c.before != c.after))
 
 
@@ -71,21 +75,13 @@ def _ratio(freight: Agreement) -> float | None:
     return freight.actual / freight.modelled if freight.modelled > 0 else None
 
 
-def _sum(parts: Iterable[Agreement]) -> Agreement:
-    return Agreement(*map(sum, zip(*parts, strict=True)))
-
-
 def _corrections(chain: Chain, fit: FreightFit, by_site: bool) -> dict[str, float]:
     """What the factor of each place must be multiplied by."""
-    sites = chain.sites(*SOURCE_KINDS)
-    ratios = {
-        kind: _ratio(_sum(f for name, f in fit.by_site.items() if sites[fold(name)][1] == kind))
-        for kind in (DEPOT, PLANT, VENDOR)
-    }
+    ratios = {kind: _ratio(fit.by_kind.get(kind, Agreement())) for kind in (DEPOT, PLANT, VENDOR)}
     general = next(filter(None, ratios.values()), 1.0)
     general = general if abs(general - 1) > _NEAR_ENOUGH else 1.0
     found, shipping = {EVERYWHERE: general}, _shipping_sites(chain)
-    for name, kind in sites.values():
+    for name, kind in fit.sites:
         own = _ratio(fit.by_site.get(name, Agreement())) if by_site else None
         if name in shipping and (ratio := ratios[kind] if own is None else own) is not None:
             found[name] = ratio / general
@@ -98,26 +94,21 @@ def _shipping_sites(chain: Chain) -> set[str]:
     return {data.sources[source].site for source in sources}
 
 
-def _own_rows(chain: Chain) -> dict[str, int]:
-    """By folded place, the rows on freight that hold for every item, period and scenario."""
+def freight_factors(chain: Chain) -> dict[str, tuple[int, float]]:
+    """By folded place: the row and the factor on freight for every item, period and scenario."""
     return {
-        fold(row["place"]): at
+        fold(row["place"]): (at, number(row["factor"], 1.0))
         for at, row in enumerate(chain.records("factors"))
         if fold(row["applies_to"]) == "freight"
         and not any(fold(row[key]) for key in ("item", "period", "scenario"))
     }
 
 
-def _factor(chain: Chain, place: str) -> float:
-    at = _own_rows(chain).get(fold(place))
-    return 1.0 if at is None else number(chain.rows("factors")[at][-1], 1.0)
-
-
 def _corrected(chain: Chain, corrections: Mapping[str, float]) -> Chain:
-    rows, own = dict(enumerate(chain.rows("factors"))), _own_rows(chain)
+    rows, own = dict(enumerate(chain.rows("factors"))), freight_factors(chain)
     for new, (place, correction) in enumerate(corrections.items(), len(rows)):
-        at = own.get(fold(place), new)
-        factor = float(f"{(number(rows[at][-1], 1.0) if at in rows else 1.0) * correction:.4g}")
+        at, factor = own.get(fold(place), (new, 1.0))
+        factor = float(f"{factor * correction:.4g}")
         rows[at] = make_row("factors", applies_to="freight", place=place or None, factor=factor)
         if abs(factor - 1) <= _NEAR_ENOUGH / 2:
             del rows[at]

@@ -1,15 +1,18 @@
 """What the actual flows cost at the model's own freight rates. This needs no solve."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from domain.baseline.flows import ActualFlows, actual_flows, site_names
 from domain.baseline.span import TOLERANCE, span_of
 from domain.data.chain import Chain, fold
+from domain.data.kinds import SOURCE_KINDS, SiteKind
 from domain.resolving.figures import BLOCK
 from domain.resolving.pairs import Indices
 from domain.resolving.resolve import resolve
@@ -39,10 +42,39 @@ class FreightFit:
 
     flows: ActualFlows
     modelled: Floats  # for each flow; NaN where the model has no such route
-    total: Agreement
-    transfers: Agreement
-    deliveries: Agreement
-    by_site: Mapping[str, Agreement]  # by the origin's name
+    sites: Sequence[tuple[str, SiteKind]]  # the name and kind of each origin
+
+    def of(self, chosen: NDArray[np.bool_] | bool) -> Agreement | None:
+        """The freight of some flows. None if none of them has both figures."""
+        own = chosen & ~np.isnan(self.modelled + self.flows.paid)
+        sums = (float(each[own].sum()) for each in (self.flows.paid, self.modelled))
+        return Agreement(*sums) if own.any() else None
+
+    @property
+    def total(self) -> Agreement:
+        return self.of(True) or Agreement()
+
+    @property
+    def transfers(self) -> Agreement:
+        return self.of(~self.flows.is_delivery) or Agreement()
+
+    @property
+    def deliveries(self) -> Agreement:
+        return self.of(self.flows.is_delivery) or Agreement()
+
+    @cached_property
+    def by_site(self) -> dict[str, Agreement]:
+        """By the origin's name."""
+        origins = self.flows.origins
+        found = {self.sites[site][0]: self.of(origins == site) for site in np.unique(origins)}
+        return {name: each for name, each in found.items() if each}
+
+    @cached_property
+    def by_kind(self) -> dict[SiteKind, Agreement]:
+        def is_from(kind: SiteKind) -> NDArray[np.bool_]:
+            return np.array([own == kind for _, own in self.sites], dtype=bool)[self.flows.origins]
+
+        return {kind: each for kind in SOURCE_KINDS if (each := self.of(is_from(kind)))}
 
     @property
     def rows_not_known(self) -> list[int]:
@@ -60,7 +92,7 @@ class FreightFit:
         return float(self.flows.paid[self._is_left_out].sum())
 
     @property
-    def _is_left_out(self) -> np.ndarray:
+    def _is_left_out(self) -> NDArray[np.bool_]:
         return np.isnan(self.modelled) & (self.flows.paid > 0)
 
 
@@ -74,24 +106,9 @@ def freight_fit(chain: Chain) -> FreightFit:
         _unit_freight(data, data.lane_cost, flows.of_lane, len(flows), years),
         _unit_freight(data, data.delivery_cost, flows.of_channel, len(flows), years),
     )
-    modelled = rates * flows.quantities
-    is_compared = ~np.isnan(modelled + flows.paid)
-
-    def added_up(chosen: np.ndarray) -> Agreement:
-        return Agreement(float(flows.paid[chosen].sum()), float(modelled[chosen].sum()))
-
-    names = site_names(data)
-    return FreightFit(
-        flows,
-        modelled,
-        added_up(is_compared),
-        added_up(is_compared & ~flows.is_delivery),
-        added_up(is_compared & flows.is_delivery),
-        {
-            names[site]: added_up(is_compared & (flows.origins == site))
-            for site in np.unique(flows.origins[is_compared])
-        },
-    )
+    kinds = chain.sites(*SOURCE_KINDS)
+    sites = [kinds[fold(name)] for name in site_names(data)]
+    return FreightFit(flows, rates * flows.quantities, sites)
 
 
 def _without_futures(chain: Chain) -> Chain:

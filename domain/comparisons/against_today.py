@@ -34,7 +34,7 @@ def comparable(best: Run, today: Run) -> Comparable | None:
         return None
     part = replace(part, label=today.label, variant=today.variant, id=today.id)
     shared = {fold(result.scenario) for result in part.scenarios}
-    return Comparable(_only_in(best, shared), part, today.fails_in, failing_chance(today))
+    return Comparable(only_in(best, shared), part, today.fails_in, failing_chance(today))
 
 
 def failing_chance(run: Run) -> float:
@@ -50,7 +50,7 @@ def _weights(run: Run) -> dict[str, float]:
     return dict(zip(*read_scenarios(run.chain), strict=True))
 
 
-def _only_in(run: Run, scenarios: Collection[str]) -> Run:
+def only_in(run: Run, scenarios: Collection[str]) -> Run:
     """The bound and the findings are dropped, because they speak of all the scenarios."""
     kept = [result for result in run.scenarios if fold(result.scenario) in scenarios]
     total = fsum(result.probability for result in kept)
@@ -71,7 +71,7 @@ def _only_in(run: Run, scenarios: Collection[str]) -> Run:
 
 def today_caveats(today: Run) -> str:
     """Sentences on where today's network fails and what it expands. Empty if it does neither."""
-    return " ".join(filter(None, (_failure_sentence(today), _expansion_sentence(today))))
+    return " ".join(filter(None, (failure_sentence(today), _expansion_sentence(today))))
 
 
 def free_sources_sentence(today: Run) -> str:
@@ -103,7 +103,7 @@ def free_sources_sentence(today: Run) -> str:
     )
 
 
-def _failure_sentence(today: Run) -> str:
+def failure_sentence(today: Run) -> str:
     if today.status != "infeasible":
         return ""
     name = AS_IS if today.is_as_is else TODAY

@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 
 from domain.comparisons.against_today import Comparable, comparable
 from domain.comparisons.ranges import Estimate, gain, gain_of_designs
+from domain.comparisons.study import is_today
 from domain.finance.cash import Cash, cash_flow
 from domain.finance.returns import rates_of_return
+from domain.finance.saving_split import SavingSplit, saving_split
 from domain.finance.sunk import sunk_in
 from domain.results.accounts import ACCOUNTS, AT_START, Accounts, Nature, accounts_on
 from domain.results.periods import discount_factors, period_times
@@ -52,6 +54,11 @@ class BusinessCase:
     compared: Comparable  # both runs, in those scenarios alone
     before: Accounts
     after: Accounts
+    as_is: Run | None = None  # the network as it runs, if it was costed
+
+    @cached_property
+    def split(self) -> SavingSplit | None:
+        return self.as_is and saving_split(self.best, self.today, self.as_is)
 
     @cached_property
     def bridge(self) -> dict[str, float]:
@@ -137,12 +144,13 @@ class BusinessCase:
         return sum(factor * amount for factor, amount in zip(factors, amounts, strict=True))
 
 
-def business_case(best: Run, today: Run | None) -> BusinessCase | None:
+def business_case(best: Run, today: Run | None, as_is: Run | None = None) -> BusinessCase | None:
     """None if there is no scenario in which both have a result."""
     if today is None or opens_nothing_so_far(best) or (compared := comparable(best, today)) is None:
         return None
     before, after = expected_accounts(compared.today), expected_accounts(compared.best)
-    return BusinessCase(best, today, compared, before, after) if before and after else None
+    as_is = as_is if is_today(today) else None
+    return BusinessCase(best, today, compared, before, after, as_is) if before and after else None
 
 
 def irr_of(times: list[float], amounts: list[float]) -> Irr:

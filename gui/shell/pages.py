@@ -1,4 +1,4 @@
-"""The sidebar and its five pages. A page is made when first needed."""
+"""The sidebar and its pages. A page is made when first needed."""
 
 from functools import partial
 from typing import Any
@@ -25,6 +25,7 @@ _ICONS = {
     "solve": "play-circle-outline",
     "results": "chart-box-outline",
     "compare": "compare-horizontal",
+    "baseline": "scale-balance",  # only for a study that has actuals
 }
 
 
@@ -34,6 +35,10 @@ def _make_page(name: str, document: Document) -> QWidget:
         from gui.diagrams.page import DiagramsPage
 
         return DiagramsPage(document)
+    if name == "baseline":
+        from gui.baseline.page import BaselinePage
+
+        return BaselinePage(document)
     if name == "solve":
         from gui.solving.page import SolvePage
 
@@ -55,6 +60,7 @@ class Pages(QWidget):
         self._made: dict[str, QWidget] = {"data": self.data}
         self._stack = stack(self.data)
         self.page_actions: dict[str, QAction] = {}
+        self._buttons: dict[str, QToolButton] = {}
         group = QActionGroup(self)
         for number, name in enumerate(_ICONS, 1):
             show = partial(self.show_page, name)
@@ -66,26 +72,35 @@ class Pages(QWidget):
         main = column(self.banner, Grow(self._stack), spacing=0)
         self.setLayout(row(self._sidebar(), main, spacing=0))
         self._mark_current()
+        self._offer_baseline()
+        document.chain_changed.connect(self._offer_baseline)
         document.page_requested.connect(self.show_page)
         document.reveal_requested.connect(self._reveal)
         document.solve_requested.connect(self.start)
         self.data.scenarios_requested.connect(self.generate_scenarios)
 
     def _sidebar(self) -> QFrame:
-        buttons = []
-        for entry in self.page_actions.values():
-            each = QToolButton()
+        for name, entry in self.page_actions.items():
+            each = self._buttons[name] = QToolButton()
             each.setIconSize(QSize(24, 24))
             each.setProperty("role", "page")
             each.setDefaultAction(entry)
             each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             each.setFixedWidth(_SIDEBAR_WIDTH - 12)
-            buttons.append(each)
+        buttons = list(self._buttons.values())
+        buttons.insert(2, buttons.pop())  # the baseline is checked before solving
         sidebar = named(QFrame(), "Pages")
         sidebar.setProperty("role", "sidebar")
         sidebar.setFixedWidth(_SIDEBAR_WIDTH)
         sidebar.setLayout(column(*buttons, STRETCH, spacing=4, margins=(6, 10, 5, 10)))
         return sidebar
+
+    def _offer_baseline(self) -> None:
+        is_needed = bool(self._document.chain.rows("actuals"))
+        self.page_actions["baseline"].setVisible(is_needed)
+        self._buttons["baseline"].setVisible(is_needed)
+        if self.current == "baseline" and not is_needed:
+            self.show_page("data")
 
     def page(self, name: str) -> Any:
         if name not in self._made:

@@ -8,6 +8,7 @@ The names in `__all__`, and `open`, are kept in later releases. The modules insi
 """
 
 from api.benchmark import bench, worker
+from api.calibrating import calibrate
 from api.chains import Chain, InputWarning, load, save
 from api.files import check, convert, example, runs
 from api.project import Project
@@ -18,6 +19,7 @@ from api.rules import add, sentences
 from api.scenarios import scenarios
 from api.studies.alternatives import alternatives
 from api.studies.analyze import analyze
+from api.studies.baseline import baseline
 from api.studies.evaluate import evaluate
 from api.studies.frontier import frontier
 from api.studies.limits import limits
@@ -41,7 +43,9 @@ __all__ = [
     "add",
     "alternatives",
     "analyze",
+    "baseline",
     "bench",
+    "calibrate",
     "check",
     "convert",
     "diagram",

@@ -1,5 +1,6 @@
 """Every chart. Each takes a blank figure from `style.new_figure` first, and returns its tips."""
 
+from reporting.charts.actuals import baseline
 from reporting.charts.curves import sweep
 from reporting.charts.finance import cash, distances, margins, saving
 from reporting.charts.plan import capacity_use, convergence, demand_served

@@ -12,6 +12,7 @@ from reporting.fonts import add_fonts_for
 from reporting.formats import SECTIONS
 from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
 from reporting.report.content import (
+    baseline,
     basis,
     design,
     indicators,
@@ -33,6 +34,11 @@ def _variants(subject: Subject) -> Iterator[Spread]:
     yield from indicators.compared(subject.study.variants)
 
 
+def _assumptions(subject: Subject) -> Iterator[Spread]:
+    yield from basis.assumptions(subject)
+    yield from baseline.baseline_pages(subject.study)
+
+
 _CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
     "recommendation": recommendation.recommendation,
     "money": money.money,
@@ -42,7 +48,7 @@ _CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
     "variants": _variants,
     "design": design.design,
     "diagrams": design.diagrams,
-    "assumptions": basis.assumptions,
+    "assumptions": _assumptions,
 }
 _NEED_NO_DESIGN = ("recommendation", "sweeps", "variants", "diagrams", "assumptions")
 

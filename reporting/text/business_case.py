@@ -18,6 +18,7 @@ from reporting.text.changes import all_changes
 from reporting.text.indicators import Figure, brief_sentence
 from reporting.text.money import payback_figure, payback_sentences, period_name, served_sentence
 from reporting.text.report_facts import horizon
+from reporting.text.saving_split import split_notes, split_sentence
 
 NO_PLAN = "Cash, payback, NPV and IRR need the plans of both runs, and one has none."
 _NO_IRR: dict[NoIrr, str] = {
@@ -236,6 +237,7 @@ def _moves_cash(cash: Cash) -> bool:
 def case_sentences(case: BusinessCase) -> list[str]:
     """The whole case, with the saving first."""
     said = [saving_sentence(case), range_sentence(case), *reading_sentences(case)]
+    said += [split_sentence(case), *split_notes(case)]
     said += [changes_sentence(case), caveats(case.today), *cash_sentences(case)]
     said.append(brief_sentence(case.compared.best, case.compared.today, name_of_given(case.today)))
     if case.cash and not case.changes_nothing:

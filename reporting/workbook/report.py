@@ -95,13 +95,16 @@ def _study_tables(study: Study) -> Iterator[NamedTable]:
 
 
 def _against_today(study: Study) -> Iterator[tuple[str, Sequence[Value]]]:
-    if (case := business_case(study.run, study.today)) is None:
+    if (case := business_case(study.run, study.today, study.as_is)) is None:
         yield "Against today", [(study.today and words.caveats(study.today)) or None]
         return
     aim = Aim.of(study.run.chain)
     yield "Against today", [*words.case_sentences(case)]
     yield titled(words.saving_name(aim), aim.currency), [case.saving]
     yield titled("Of that, notional", aim.currency), [case.saving_in("notional") or None]
+    if split := case.split:
+        yield titled("Running today better", aim.currency), [split.running_better]
+        yield titled("Against as it runs", aim.currency), [split.total]
     if case.cash:
         yield "Payback", [case.cash.payback]
         chance = _CHANCE_IN_PART if case.compared.fails_in else "Chance of payback by then"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLayout, QWidget
 
 from domain.comparisons import differences as compare
 from domain.comparisons.ranges import comparison_sentence
@@ -82,9 +82,9 @@ class Comparison(QWidget):
             lambda: data_changes_table(before.chain, after.chain, names), self._show_data
         )
 
-    def add_business_case(self, summary: QWidget, cash: QWidget) -> None:
+    def add_business_case(self, summary: QLayout, cash: QWidget) -> None:
         """The summary comes before the decisions and the bridge, and the cash after them."""
-        self._grid.addWidget(summary, 0, 0, 1, 2)
+        self._grid.addLayout(summary, 0, 0, 1, 2)
         self._grid.addWidget(cash, 3, 0, 1, 2)
 
     def hide_data(self) -> None:

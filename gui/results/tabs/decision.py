@@ -103,7 +103,7 @@ class DecisionTab(RunTab):
         self._why.setVisible(bool(run.explanation))
         self._why_title.setText(_WHY_TITLES.get(run.status, "Why"))
         self.why.show_problems(run.explanation, run.chain, run.variant)
-        self.correct.setVisible(run.kind == "evaluate")
+        self.correct.setVisible(run.kind == "evaluate" and not run.is_as_is)
         for tab, tile in self.next.items():
             futures_needed = 2 if tab == "Frontier" else 1
             tile.setVisible(run.kind == "solve" and len(run.scenarios) >= futures_needed)

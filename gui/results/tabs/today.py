@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from api.jobs import Job
-from api.selection import best_beside, today_beside
-from api.studies import solve
+from api.jobs import Job, job_about
+from api.selection import as_is_run, best_beside, best_run, today_beside
+from api.studies import evaluate, solve
+from domain.comparisons.study import is_today
+from domain.data.chain import Chain
+from domain.data.route_uses import has_rows
 from domain.finance.business_case import BusinessCase, business_case
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best, run_title
@@ -12,6 +15,7 @@ from domain.results.today import todays_design
 from gui.document import Document
 from gui.results.tabs.business_case import CaseCash, CaseSummary
 from gui.results.tabs.comparison import Comparison, cautions
+from gui.results.tabs.saving_split import SplitCard
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.widgets import button
@@ -27,13 +31,16 @@ class TodayTab(RunTab):
         self.comparison.hide_data()
         self.comparison.top.addWidget(button("Evaluate another design…", self.ask))
         self.summary, self.cash = CaseSummary(), CaseCash()
-        self.comparison.add_business_case(self.summary, self.cash)
+        self.split = SplitCard(self.evaluate_as_is)
+        self.comparison.add_business_case(column(self.summary, self.split, spacing=10), self.cash)
         self.set_content(column(self.comparison))
-        self.follow(document.runs_changed)
+        self.follow(document.runs_changed, document.chain_changed)  # the actuals outdate no solve
 
     def show_run(self, run: Run) -> None:
         runs, is_solved = self.document.runs, run.kind == "solve"
         given = today_beside(runs, run) if is_solved else run
+        if run.is_as_is:  # it is one of three networks, and does not stand for today's
+            given = best_run(runs, run.chain, run.variant, run.settings, today=True)
         best = run if is_solved and run.scenarios else best_beside(runs, run)
         if not given and todays_design(run.chain):
             self.show_nothing(
@@ -65,13 +72,18 @@ class TodayTab(RunTab):
             self._compare(given, best, (run_title(given), name))
 
     def _compare(self, given: Run, best: Run, names: tuple[str, str]) -> None:
-        case, comparison = business_case(best, given), self.comparison
+        chain = self._data_now(self.document.run or best)
+        as_is = as_is_run(self.document.runs, chain, best.settings)
+        case, comparison = business_case(best, given, as_is), self.comparison
         pair = (case.compared.today, case.compared.best) if case else (given, best)
         comparison.show_runs(*pair, names)
         said = words.caveats(given), *cautions([(names[1], best)])
         comparison.caution.show_message(" ".join(filter(None, said)), "warning")
         self.summary.hide()
         self.cash.hide()
+        self.split.hide()
+        if case and is_today(given) and has_rows(chain, "actuals"):
+            self.split.show_case(case)
         if case and case.compared.fails_in:
             comparison.verdict.setText(words.saving_sentence(case))
         if case and not case.changes_nothing:
@@ -81,6 +93,24 @@ class TodayTab(RunTab):
     def _show_case(self, case: BusinessCase) -> None:
         self.summary.show_case(case)
         self.cash.show_case(case)
+
+    def _data_now(self, run: Run) -> Chain:
+        """The run's data, with the actuals as they now are."""
+        now = self.document.chain_of(run.variant)
+        return now if now and run.is_of(now) else run.chain
+
+    def evaluate_today(self) -> None:
+        super().evaluate_today()
+        if (run := self.document.run) and evaluate.can_cost_as_is(self._data_now(run)):
+            self.evaluate_as_is()
+
+    def evaluate_as_is(self) -> None:
+        if run := self.document.run:
+            chain = self._data_now(run)
+            job = replace(job_about(evaluate.KIND, run, self.runner.settings), chain=chain)
+            if as_is_run(self.document.runs, chain, job.settings) is None:
+                job = evaluate.with_design(job, as_is=True)
+                self.runner.submit(replace(job, in_background=True))
 
     def _solve(self, run: Run) -> None:
         settings = replace(self.runner.settings, cvar_weight=0.0)

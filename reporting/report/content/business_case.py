@@ -16,10 +16,32 @@ from reporting.report.blocks import (
     TableBlock,
     Text,
 )
-from reporting.tables.business_case import bridge_table, npv_table
+from reporting.tables.business_case import bridge_table, npv_table, split_tables
 from reporting.tables.money import cash_table
 from reporting.text import business_case as words
 from reporting.text.money import cash_note
+from reporting.text.saving_split import split_figures, split_notes, split_sentence
+
+_SPLIT_NOTE = (
+    "As it runs, each place is supplied in last year's shares. Today at its best has the same "
+    "sites, with the best flows. Cash, payback and NPV are against today at its best."
+)
+
+
+def split_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
+    notes = split_notes(case)
+    if case.split is None:
+        yield from map(Omission, notes)
+        return
+    yield Spread(
+        split_sentence(case).removesuffix("."),
+        [
+            KeyFigures([KeyFigure(*each) for each in split_figures(case)]),
+            *(Text(note, "point") for note in notes),
+            *(TableBlock(title, table) for title, table in split_tables(case).items()),
+            Text(_SPLIT_NOTE, "note"),
+        ],
+    )
 
 
 def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:

@@ -12,7 +12,7 @@ from domain.wording import money as in_money
 from domain.wording import percent, rounded
 from reporting import charts
 from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Text
-from reporting.report.content.business_case import business_case_pages
+from reporting.report.content.business_case import business_case_pages, split_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.accounts import period_accounts
 from reporting.tables.money import cash_table, for_readers, margin_table
@@ -28,6 +28,8 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
     accounts = summary.expected_accounts(run)
     if accounts is None or not any(accounts):
         return
+    if subject.case:
+        yield from split_pages(subject.case)
     if subject.case and not subject.case.changes_nothing:
         yield from business_case_pages(subject.case)
     costs = accounts._asdict()

@@ -25,6 +25,7 @@ from reporting.text.decisions import headline, idle_plants_sentence, site_noun
 from reporting.text.indicators import brief_sentence, indicator_figures
 from reporting.text.limits import limits_sentence
 from reporting.text.money import payback_figure, payback_sentence
+from reporting.text.saving_split import split_sentence
 
 _MOST_REASONS = 12
 
@@ -159,7 +160,7 @@ def _points(subject: Subject) -> Iterator[str]:
     if today := subject.study.today:  # its cautions are on the page of the business case
         yield from filter(None, [case_words.caveats(replace(today, message=""))])
     if case := subject.case:
-        yield from filter(None, [case_words.range_sentence(case)])
+        yield from filter(None, [split_sentence(case), case_words.range_sentence(case)])
         yield from case_words.reading_sentences(case)
     if case and subject.cash_against_today:
         unlike = "" if _serves_less(case) else _like_for_like(subject)

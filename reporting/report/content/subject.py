@@ -37,7 +37,7 @@ class Subject:
 
     @cached_property
     def case(self) -> BusinessCase | None:
-        return business_case(self.run, self.study.today)
+        return business_case(self.run, self.study.today, self.study.as_is)
 
     @property
     def cash_against_today(self) -> Cash | None:

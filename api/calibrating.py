@@ -1,0 +1,48 @@
+"""Calibrating the freight rates to what was paid."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from api.chains import Chain, DecimalSign, FileName, require_sound, warn, write_chain
+from api.workspace import GivenChain, workspace_of
+from storage.api import refuse_existing
+
+if TYPE_CHECKING:
+    from domain.baseline.calibration import Calibration
+
+
+def calibrate(
+    chain: GivenChain,
+    output: FileName | None = None,
+    *,
+    by_site: bool = False,
+    force: bool = False,
+    variant: str | None = None,
+    number_format: DecimalSign = None,
+    encoding: str | None = None,
+) -> Chain:
+    """A new chain, with rows of `factors` that bring its freight to what `actuals` says was paid.
+
+    All depots get one correction, candidates too, and so do all plants and all vendors. With
+    `by_site`, each site that has freight paid gets its own.
+    """
+    from reporting.text.baseline import calibration_sentences  # NumPy is loaded on first use
+
+    reading = {"variant": variant, "number_format": number_format, "encoding": encoding}
+    source = workspace_of(chain, reading).chain_for(reading)
+    done = calibrated(source, output, by_site, force)
+    if not done.after.total.agrees:
+        warn(" ".join(calibration_sentences(done)))
+    return source.changed_to(done.chain, {})
+
+
+def calibrated(source: Chain, output: FileName | None, by_site: bool, force: bool) -> "Calibration":
+    from domain.baseline import calibration
+
+    if output is not None:
+        refuse_existing(Path(output), force)
+    require_sound(source)
+    done = calibration.calibrate(source, by_site)
+    if output is not None:
+        write_chain(done.chain, source, Path(output), force)
+    return done

@@ -1,0 +1,1 @@
+"""The Baseline page."""

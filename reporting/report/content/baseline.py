@@ -1,0 +1,28 @@
+"""The baseline: how well the model agrees with what really moved."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from domain.baseline.comparison import baseline_of
+from domain.comparisons.study import Study
+from reporting import charts
+from reporting.report.blocks import ChartBlock, KeyFigure, KeyFigures, Spread, TableBlock, Text
+from reporting.tables.baseline import baseline_table
+from reporting.text import baseline as words
+
+
+def baseline_pages(study: Study) -> Iterator[Spread]:
+    if study.as_is is None:
+        return
+    found = baseline_of(study.run.chain, study.as_is)
+    chart = partial(charts.baseline, found=found, of_volume=not found.total.freight)
+    yield Spread(
+        words.verdict(found).removesuffix("."),
+        [KeyFigures([KeyFigure(*each) for each in words.key_figures(found)])],
+        [ChartBlock("By site", chart, 120)],
+        [
+            TableBlock("Modelled against actual", baseline_table(found), 12),
+            Text(" ".join(words.baseline_notes(found)), "note"),
+        ],
+        split=0.33,
+    )
