@@ -8,11 +8,13 @@ _CALL = re.compile(r"`chainplan\.([a-z_]+)\(chain, ([a-z_]+)=(\w+)\)`")
 
 
 def flag_of(keyword: str) -> str:
-    return f"--{keyword.replace('_', '-')}"
+    return f"--{keyword.rstrip('_').replace('_', '-')}"
 
 
 def as_flags(text: str, args: Namespace) -> str:
     """Turns `force=True` into --force, and `values=[1, 2]` into --values 1,2.
+
+    `column={"date": HEADER}` becomes --column date=HEADER.
 
     Only this command's own keywords are changed, since a user's names may hold backticks too.
     A call, such as `chainplan.scenarios(chain, reduce=N)`, becomes the command of that name.
@@ -24,7 +26,7 @@ def as_flags(text: str, args: Namespace) -> str:
             return match[0]
         if value in (None, "True"):
             return flag_of(keyword)
-        return flag_of(keyword) + " " + re.sub(r'["\[\] ]', "", value)
+        return flag_of(keyword) + " " + re.sub(r'["\[\]{} ]', "", value.replace('": ', "="))
 
     text = _CALL.sub(lambda call: f"chainplan {call[1]} CHAIN {flag_of(call[2])} {call[3]}", text)
     return _KEYWORD.sub(as_flag, text)

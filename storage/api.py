@@ -1,5 +1,7 @@
 """Storage's one door. The library for each kind of file is loaded when that kind is met."""
 
+from typing import TYPE_CHECKING
+
 from storage.cells import clipboard
 from storage.cells.numbers import NumberFormat, read_number
 from storage.cells.parsing import cell_text, column_at, parse_cell, shown_text
@@ -29,3 +31,15 @@ from storage.importing.remembered_choices import recalled, to_remember
 from storage.importing.source_files import Survey, survey
 from storage.text.writer import tables_kept_in
 from storage.workbook.guide import write_text
+
+if TYPE_CHECKING:
+    from storage.records import files as records
+else:
+
+    def __getattr__(name: str) -> object:
+        """The readers of shipment records need NumPy, so they are loaded on first use."""
+        if name != "records":
+            raise AttributeError(name)
+        from storage.records import files
+
+        return files

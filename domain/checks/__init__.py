@@ -15,6 +15,7 @@ from domain.checks.later_decisions import later_decision_problems
 from domain.checks.names import name_problems
 from domain.checks.network_rules import rule_cell_problems, rule_network_problems
 from domain.checks.no_effect import no_effect_problems
+from domain.checks.not_located import not_located_problems
 from domain.checks.one_off_costs import one_off_cost_problems
 from domain.checks.outliers import size_problems
 from domain.checks.overruling import Overruled, changes_without_effect, overruled_cells
@@ -83,6 +84,7 @@ def _problems(chain: Chain) -> tuple[Problem, ...]:
     problems += (problem for problem in size_problems(chain) if problem.place not in refused)
     problems += no_effect_problems(chain)
     problems += today_and_time_problems(chain)
+    problems += not_located_problems(chain)
     data, contradictions = resolve(chain)
     problems += contradictions
     if not any(missing_tables(chain)):

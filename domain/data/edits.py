@@ -222,8 +222,8 @@ def fixed(chain: Chain, fix: Fix) -> Chain:
             rows += [blank_row(table)] * (at + 1 - len(rows))
             rows[at] = with_cell(rows[at], TABLES[table].position(column or ""), value)
         chain = chain.with_rows(table, rows)
-    if fix.deleted:
-        chain = delete_rows(chain, fix.deleted[0].table, (place.row or 0 for place in fix.deleted))
+    for table in dict.fromkeys(place.table for place in reversed(fix.deleted)):
+        chain = delete_rows(chain, table, (p.row or 0 for p in fix.deleted if p.table == table))
     return chain
 
 

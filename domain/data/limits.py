@@ -14,6 +14,8 @@ UNPACKED_BYTES = 500 * _MB  # the sheets of a workbook
 ROWS = 1_000_000  # in one table; a sheet of Excel holds little more
 COLUMNS = 2_000  # in one sheet or file, which may have a column for each period
 CELLS = 20_000_000  # in one sheet or file
+RECORD_LINES = 20_000_000  # shipment lines, which are read in batches
+RECORD_BYTES = 4000 * _MB
 BOM_DEPTH = 100
 LARGEST_NUMBER = 1e15  # above this, a float cannot hold the first decimal
 

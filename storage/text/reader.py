@@ -19,9 +19,9 @@ from storage.text.encodings import decode, unicode_encoding
 
 Content = Callable[[], bytes]  # reads a file, so that an unwanted one is never read
 
-_SEPARATORS = (",", ";", "\t", "|")
+SEPARATORS = (",", ";", "\t", "|")
 _NO_SEPARATOR = "\0"  # this never occurs in decoded text
-_SEP_LINE = re.compile(r'\A"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|\Z)', re.IGNORECASE)
+SEPARATOR_LINE = re.compile(r'\A"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|\Z)', re.IGNORECASE)
 _FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])")
 _ERRORS = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?)")
 _SPECIAL = re.compile(r"""['#]|=\"""")
@@ -67,20 +67,25 @@ def _sheet(name: str, content: bytes, encoding: str, is_guess: bool) -> RawSheet
         separator, rows = _split(text)
     except InputError as error:
         return RawSheet(name, (), "", (Problem(None, f"The file {name} cannot be read. {error}"),))
-    if is_guess and (word := foreign_word(text)):
-        note = warning(
-            None,
-            f"The file {name} is not Unicode, and was read as {encoding}, which gives “{word}”.",
-            "If that looks wrong, save it as CSV UTF-8, or choose its code page (`encoding`).",
-        )
-        return RawSheet(name, rows, separator, (note,))
-    return RawSheet(name, rows, separator)
+    note = code_page_note(name, encoding, text) if is_guess else None
+    return RawSheet(name, rows, separator, (note,) if note else ())
+
+
+def code_page_note(name: str, encoding: str, text: str) -> Problem | None:
+    """Shows a word by which the user can tell if a guessed code page is right."""
+    if not (word := foreign_word(text)):
+        return None
+    return warning(
+        None,
+        f"The file {name} is not Unicode, and was read as {encoding}, which gives “{word}”.",
+        "If that looks wrong, save it as CSV UTF-8, or choose its code page (`encoding`).",
+    )
 
 
 def _split(text: str) -> tuple[str, Sequence[Sequence[Raw]]]:
     if _FENCE.match(text):
         text = _FENCE.sub("", text).rstrip().removesuffix("```")
-    if declared := _SEP_LINE.match(text):
+    if declared := SEPARATOR_LINE.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _sniff(text[:100_000])
@@ -141,7 +146,7 @@ def _sniff(start: str) -> str:
         usual = sorted(map(len, rows))[len(rows) // 2] if rows else 0
         return known, width if known else min(usual, max(map(len, rows[:5]), default=0)), usual
 
-    fits = {separator: fit(separator) for separator in _SEPARATORS}
+    fits = {separator: fit(separator) for separator in SEPARATORS}
     best = max(fits, key=fits.__getitem__)
     known, width, _ = fits[best]
     return _NO_SEPARATOR if known and width == 1 else best

@@ -21,9 +21,9 @@ _SAVE_AS = "Open it in Excel or LibreOffice, and save it as .xlsx"
 
 def read_workbook(name: str, content: bytes) -> list[RawSheet]:
     if content.startswith(OLD_OFFICE_MARK):
-        with _refusing(f"{name} has a password, or is damaged. {_SAVE_AS} without one."):
+        with refusing(f"{name} has a password, or is damaged. {_SAVE_AS} without one."):
             return xls_sheets(content)
-    with _refusing(f"{name} is not a workbook, or is damaged. {_SAVE_AS}."):
+    with refusing(f"{name} is not a workbook, or is damaged. {_SAVE_AS}."):
         archive = _opened(name, content)
         parts = set(map(_base_name, archive.namelist()))
         return next(read for part, read in _READERS.items() if part in parts)(archive, content)
@@ -33,7 +33,7 @@ def files_in_zip(name: str, content: bytes) -> dict[str, bytes] | None:
     """The files in a zip, or None if it is a workbook, which is a zip too."""
     if content.startswith(OLD_OFFICE_MARK):
         return None
-    with _refusing(f"{name} is not a workbook or a zip, has a password, or is damaged."):
+    with refusing(f"{name} is not a workbook or a zip, has a password, or is damaged."):
         archive = _opened(name, content)
         if not _READERS.keys().isdisjoint(map(_base_name, archive.namelist())):
             return None
@@ -45,7 +45,7 @@ def _base_name(part: str) -> str:
 
 
 @contextmanager
-def _refusing(message: str) -> Iterator[None]:
+def refusing(message: str) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):

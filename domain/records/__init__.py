@@ -1,0 +1,1 @@
+"""From a company's shipment lines and master files to a study."""

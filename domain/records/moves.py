@@ -1,0 +1,107 @@
+"""Each usable line as a move of goods: from which site, to whom, how much, and at what cost."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from domain.records.amounts import Amounts, Measurer
+from domain.records.choices import RecordChoices
+from domain.records.contents import Array, Lines, Masters, OnProgress, Reason
+from domain.records.dates import Dates
+from domain.records.parties import Parties
+from domain.records.remarks import Remarks
+from domain.records.screening import Account, Screen, is_copy, leave_out
+from domain.records.totals import sum_by
+from domain.wording import count, percent
+
+_FEWEST_SHIPMENTS, _NEARLY_ALL = 5, 0.95
+_MANY_COPIES = 0.005  # of the lines
+
+
+class Moves(NamedTuple):
+    """A batch of lines. Those whose reason is set moved nothing, but may have cost freight."""
+
+    lines: Array
+    product: Array
+    origin: Array
+    end: Array
+    sign: Array  # -1 for a return, and 0 for a line that is left out
+    amounts: Amounts
+    amount: Array  # in the study's unit, with its sign
+
+
+class Mover:
+    def __init__(
+        self,
+        lines: Lines,
+        masters: Masters,
+        dates: Dates | None,
+        choices: RecordChoices,
+        remarks: Remarks,
+        progress: OnProgress,
+    ) -> None:
+        """This reads all the lines once, to learn who is who and what each product weighs."""
+        self.lines, self.screen = lines, Screen(lines, dates, choices, progress)
+        self.parties = Parties(lines, masters, self.screen)
+        self.measurer = Measurer(lines, masters, choices, remarks)
+        seen: Counter[str] = Counter()
+        for batch in self.screen.batches("Joining the masters"):
+            used = batch[batch["reason"] == Reason.USED]
+            self.parties.learn(used)
+            self.measurer.learn(used)
+            seen.update(_repeated_freight(used), lines=len(used), copies=int(is_copy(used).sum()))
+        self.parties.settle()
+        self.unit = self.measurer.settle(choices.unit if seen["lines"] else "")
+        self.is_freight_repeated = choices.freight_per == "shipment"
+        is_evident = seen["repeated"] >= max(_FEWEST_SHIPMENTS, _NEARLY_ALL * seen["several"])
+        if is_evident and not choices.freight_per:
+            self.is_freight_repeated = True
+            remarks.warn(
+                "All lines of a shipment show the same freight, so it is counted once for the "
+                "whole shipment.",
+                'If each line did cost that much, say so (`freight_per="line"`).',
+            )
+        if copies := seen["copies"]:
+            remarks.say(
+                copies > _MANY_COPIES * seen["lines"],
+                f"{count(copies, 'line is an exact copy', 'lines are exact copies')} of another "
+                f"({percent(copies / seen['lines'])}). Copies are kept, since two orders can be "
+                "alike.",
+                "If the export repeats lines, leave the copies out (`drop_duplicates=True`).",
+            )
+
+    def batches(self, stage: str, account: Account | None = None) -> Iterator[Moves]:
+        """`account` gets the lines that the screen leaves out. The rest are the caller's."""
+        for batch in self.screen.batches(stage):
+            if account:
+                account.add(batch)
+            batch = batch[batch["reason"] == Reason.USED]
+            origin, end, is_return = self.parties.ends(batch)
+            leave_out(batch, origin < 0, Reason.NO_ORIGIN)
+            leave_out(batch, end == origin + len(self.parties.customers), Reason.SAME_SITE)
+            figures = np.nan_to_num([batch[name] for name in ("quantity", "weight", "pallets")])
+            leave_out(batch, ~figures.any(axis=0), Reason.NOTHING_MOVED)
+            amounts = self.measurer.amounts(batch)
+            amount = getattr(amounts, self.unit)
+            leave_out(batch, np.isnan(amount), Reason.NO_AMOUNT)
+            sign = np.where(is_return | (figures < 0).any(axis=0), -1.0, 1.0)
+            sign[batch["reason"] != Reason.USED] = 0
+            product = self.measurer.product_of[batch["product"]]
+            yield Moves(
+                batch, product, origin.clip(0), end, sign, amounts, sign * np.nan_to_num(amount)
+            )
+
+
+def _repeated_freight(batch: Array) -> dict[str, int]:
+    """Counts the shipments with paid lines of different sizes, and those with one freight."""
+    paid = batch[np.nan_to_num(batch["freight"]) != 0]
+    _, first, shipment = np.unique(paid["shipment"], return_index=True, return_inverse=True)
+
+    def varies(name: str) -> Array:
+        values = np.nan_to_num(paid[name])
+        return sum_by(shipment, values != values[first][shipment], len(first)) > 0
+
+    several = varies("quantity") | varies("weight") | varies("pallets")
+    return {"several": int(several.sum()), "repeated": int((several & ~varies("freight")).sum())}

@@ -1,0 +1,141 @@
+"""Finishes a draft: finds its places, prices its routes, and sets its freight against what was paid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from domain.baseline.freight import FreightFit, freight_fit
+from domain.data.chain import Chain, Row, fold
+from domain.data.edits import with_cell
+from domain.data.tables import PLACES, TABLES
+from domain.places.locating import Unplaced, locate_chain, unplaced
+from domain.places.location import Address
+from domain.records.draft import Draft
+from domain.records.remarks import Remarks
+from domain.records.routes import Routes
+from domain.wording import count, listing, percent
+
+_NEARLY_ALL = 0.95
+_LITTLE = 0.02
+
+
+@dataclass(frozen=True)
+class RecordStudy:
+    draft: Draft
+    chain: Chain
+    located: Chain  # the draft's chain with its coordinates, in which the rest can be settled
+    not_located: list[Unplaced]
+    fit: FreightFit
+    remarks: Remarks
+
+    @property
+    def freight_paid(self) -> float | None:
+        paid = self.fit.flows.paid
+        return None if np.isnan(paid).all() else float(np.nansum(paid))
+
+    @property
+    def freight_modelled(self) -> float:
+        """Of the flows whose freight is known or, if none is, of all."""
+        if self.freight_paid is None:
+            return float(np.nansum(self.fit.modelled))
+        return self.fit.total.modelled
+
+    @property
+    def typical_error(self) -> float | None:
+        """By what share the model misses, route by route, with no credit for misses that cancel."""
+        paid, modelled = self.by_route()[1:]
+        return float(np.abs(modelled - paid).sum() / paid.sum()) if paid.sum() > 0 else None
+
+    def by_route(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each pair of places with freight paid: a row of actuals, the paid and the modelled."""
+        flows = self.fit.flows
+        known = np.flatnonzero(~np.isnan(flows.paid + self.fit.modelled))
+        keys = np.column_stack([flows.origins, flows.is_delivery, flows.ends])[known]
+        _, first, at = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        sums = (np.bincount(at, each[known], len(first)) for each in (flows.paid, self.fit.modelled))
+        return flows.rows[known][first], next(sums), next(sums)
+
+
+def locate(draft: Draft, earlier: Chain | None = None) -> Chain:
+    """The draft's chain with every sure place, and those that an `earlier` study has settled."""
+    chain = _with_earlier_places(draft.chain, earlier) if earlier else draft.chain
+    vendors = chain.rows("vendors")
+    chain = chain.with_rows("vendors", (row for row in vendors if row[0] != draft.unrecorded))
+    found = locate_chain(chain)
+    countries = [each.country_code for s, each in found.placed.items() if s.table == "markets"]
+    usual = max(set(countries), key=countries.count, default="")
+    if found.doubtful and countries.count(usual) >= _NEARLY_ALL * len(countries) > 0:
+        lacks_country = [each for each in found.doubtful if not each.address.country]
+        found = locate_chain(found.chain, usual) if lacks_country else found
+    return found.chain
+
+
+def finish(draft: Draft, located: Chain) -> RecordStudy:
+    remarks = draft.remarks.copy()
+    unrecorded = [row for row in draft.chain.rows("vendors") if row[0] == draft.unrecorded]
+    whole = located.with_rows("vendors", [*located.rows("vendors"), *unrecorded])
+    chain = Routes(draft, whole, remarks).priced()
+    lost = sorted(unplaced(located), key=lambda each: (each.table == "markets", -each.demand_share))
+    study = RecordStudy(draft, chain, located, lost, freight_fit(chain), remarks)
+    _remark_on_places(lost, remarks)
+    _remark_on_freight(study, remarks)
+    return study
+
+
+def _with_earlier_places(chain: Chain, earlier: Chain) -> Chain:
+    for table in PLACES:
+        north = TABLES[table].position("latitude")
+        address = [0, *(TABLES[table].position(column) for column in Address._fields[1:])]
+
+        def key(row: Row, address: list[int] = address) -> tuple[str, ...]:
+            return tuple(fold(row[at]) for at in address)
+
+        known = {key(row): row[north : north + 2] for row in earlier.rows(table)}
+        rows = list(chain.rows(table))
+        for at, row in enumerate(rows):
+            if row[north] is None and (found := known.get(key(row))):
+                rows[at] = with_cell(with_cell(row, north, found[0]), north + 1, found[1])
+        chain = chain.with_rows(table, rows)
+    return chain
+
+
+def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
+    remedy = "Settle them with Find coordinates in the window, or type their coordinates."
+    if sites := [each.name for each in lost if each.table != "markets"]:
+        remarks.warn(
+            f"These sites could not be located: {listing(sites, 5)}. All routes from there count "
+            "as equally long, so the freight rates are rough and a design cannot be trusted.",
+            "Give each site's town in a site master, and make the study again.",
+        )
+    if markets := [each for each in lost if each.table == "markets"]:
+        share = sum(each.demand_share for each in markets)
+        remarks.say(
+            share > _LITTLE,
+            f"{count(len(markets), 'customer')} with {percent(share)} of the demand could not be "
+            f"located for sure: {listing((each.name for each in markets), 3)}. Until they are, "
+            "every site counts as a usual distance from them.",
+            remedy,
+        )
+
+
+def _remark_on_freight(study: RecordStudy, remarks: Remarks) -> None:
+    draft, deliveries = study.draft, study.fit.deliveries
+    if study.freight_paid and (unpaid := draft.counts["unpaid"]):
+        is_many = draft.unpaid_share > _LITTLE
+        remarks.say(
+            is_many,
+            f"{count(unpaid, 'line has', 'lines have')} no freight, and no other line of the same "
+            "shipment has any.",
+            f"The freight paid lacks {percent(draft.unpaid_share)} of the volume on its routes. "
+            "Unless those goods went for free, fitted rates are that much too low."
+            if is_many
+            else "",
+        )
+    if draft.card and deliveries.actual and not deliveries.agrees:
+        difference = deliveries.difference or 0.0
+        remarks.warn(
+            f"At the rate card's prices, the deliveries cost {percent(abs(difference))} "
+            f"{'more' if difference > 0 else 'less'} than was paid. The card is kept as it is.",
+            "Surcharges or discounts may explain that. Calibrate the freight before you rely on "
+            "a saving, or leave the card out to have the rates fitted.",
+        )

@@ -1,0 +1,236 @@
+"""The headers that ERP systems and people give to each role, the most telling first.
+
+They are in English, German, French, Spanish, Italian and Dutch, with SAP's field names. Case,
+accents, spaces and words such as "de" do not count.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from domain.records.roles import CUSTOMERS, PRODUCTS, RATES, SHIPMENTS, SITES
+from domain.records.words import words_in
+
+_SMALL_WORDS = frozenset({"de", "du", "des", "d", "la", "le", "l", "of", "del", "di", "the"})
+_ID = "id, no, nr, number, num, code, key, ref, nummer, numero, n, codigo, cod, codice"
+_NAME = "name, name 1, nom, nombre, nome, naam, description, bezeichnung"
+
+_ORIGIN = (
+    "ship from, shipped from, from site, from location, from warehouse, from plant, from dc, origin, "
+    "origin site, origin facility, origin location, origin dc, origin warehouse, orig, "
+    "shipping plant, shipping site, shipping location, shipping warehouse, supplying plant, "
+    "delivering plant, sending site, source site, source location, lieferwerk, abgangswerk, "
+    "abgangsort, abgangslager, versandwerk, versandlager, site expedition, site expediteur, "
+    "site depart, depot depart, origine, centro suministrador, centro origen, almacen origen, "
+    "origen, werks, werk, plant, warehouse, whse, wh, dc, distribution center, "
+    "distribution centre, depot, facility, site, lager, entrepot, division, usine, almacen, centro, "
+    "planta, magazzino, stabilimento, magazijn, shipping point, versandstelle, vstel, shipper, "
+    "absender, expediteur, from, von, source, location, standort"
+)
+_CUSTOMER = (
+    "ship to, shipped to, ship to party, ship to customer, ship to location, deliver to, consignee, "
+    "kunwe, warenempfanger, warenempf, empfanger, client livre, receptionnaire, destinataire, "
+    "destinatario mercancias, destinatario mercancia, destinatario, destination, dest, destino, "
+    "customer, cust, kunnr, kunde, kunden, client, cliente, klant, debitor, account, sold to, "
+    "sold to party, auftraggeber, kunag, receiver, recipient, store, to, nach, market"
+)
+_TO_SITE = (
+    "receiving plant, receiving site, receiving warehouse, receiving dc, to site, to warehouse, "
+    "to plant, to dc, destination site, destination plant, destination warehouse, umwrk, "
+    "empfangswerk, empfangendes werk, empf werk, site destinataire, site recepteur, "
+    "division prenante, centro receptor, centro destino, almacen destino"
+)
+_PRODUCT = (
+    "sku, matnr, material, item, article, artikel, product, produkt, produit, producto, prodotto, "
+    "articulo, articolo, part, reference, referencia"
+)
+_FAMILY = (
+    "family, product family, item family, product group, material group, item group, article group, "
+    "product category, item category, category, product line, product class, item class, matkl, "
+    "warengruppe, produktgruppe, produktfamilie, artikelgruppe, materialgruppe, familie, kategorie, "
+    "famille, famille produit, famille produits, famille article, groupe marchandises, gamme, "
+    "categorie, familia, familia producto, grupo articulos, categoria, famiglia, productgroep, "
+    "commodity, sparte, class, group"
+)
+_ADDRESS = {
+    "town": "town, city, ort 01, ort, stadt, ville, commune, localite, ciudad, poblacion, localidad, "
+    "municipio, citta, localita, plaats, place",
+    "postcode": "postcode, postal code, zip, zip code, zip 5, postal, pstlz, plz, postleitzahl, "
+    "code postal, codigo postal, cod postal, cp, cap",
+    "region": "state, st, province, prov, state province, state code, regio, region, bundesland, "
+    "departement, provincia, estado, county",
+    "country": "country, country code, ctry, cntry, land 1, land, landerschlussel, pays, code pays, "
+    "pais, paese, nazione",
+    "latitude": "latitude, lat, breitengrad, latitud",
+    "longitude": "longitude, lon, lng, long, langengrad, longitud",
+}
+_WEIGHT = (
+    "gross weight, gross wt, shipped weight, ship weight, ship wt, shipping weight, line weight, "
+    "weight, wt, wgt, actual weight, brgew, bruttogewicht, gesamtgewicht, gewicht, poids brut, "
+    "poids, peso bruto, peso lordo, peso, net weight, net wt, ntgew, nettogewicht, poids net, "
+    "peso neto, peso netto, billed weight"
+)
+_WEIGHT_UNIT = (
+    "weight unit, weight uom, wt uom, unit weight measure, uom weight, wun, gewei, gewichtseinheit, "
+    "gew einh, ge, unite poids, unidad peso"
+)
+_SHIPMENTS = {
+    "date": "ship date, shipped date, date shipped, shipment date, shipping date, ship dt, shipped on, "
+    "actual ship date, goods issue date, actual gi date, gi date, dispatch date, despatch date, "
+    "wadat ist, wadat, warenausgangsdatum, warenausgang, wa datum, ist wa datum, versanddatum, "
+    "date expedition, date envoi, date sortie, fecha envio, fecha expedicion, fecha salida, "
+    "data spedizione, verzenddatum, date, datum, fecha, data, delivery date, lfdat, lieferdatum, "
+    "date livraison, fecha entrega, leverdatum, pickup date, posting date, budat, buchungsdatum, "
+    "document date, doc date, belegdatum, transaction date, invoice date, billing date, "
+    "rechnungsdatum, date facture, fecha factura, order date, auftragsdatum, date commande, "
+    "fecha pedido, shipped, day, month, monat, mois, mes, period",
+    "type": "type, line type, document type, doc type, delivery type, movement type, mvt type, "
+    "transaction type, trans type, txn type, order type, shipment type, flow type, lfart, bwart, "
+    "auart, lieferart, belegart, bewegungsart, auftragsart, art, typ, vorgang, type livraison, "
+    "type document, type mouvement, type flux, clase entrega, clase documento, tipo documento, "
+    "tipo movimiento, tipo entrega, tipo, movement, flow",
+    "status": "status, line status, order status, shipment status, delivery status, statut",
+    "quantity": "shipped quantity, quantity shipped, shipped qty, qty shipped, ship qty, "
+    "delivered quantity, quantity delivered, delivery quantity, delivered qty, delivery qty, "
+    "units shipped, cases shipped, lfimg, liefermenge, quantite livree, qte livree, "
+    "quantite expediee, cantidad entregada, cantidad entrega, cantidad enviada, quantity, qty, "
+    "menge, quantite, qte, cantidad, cant, quantita, aantal, units, unidades, unites, pieces, pcs, "
+    "eaches, stuck, stuckzahl, anzahl, cases, cartons, cajas, colis, invoiced quantity, "
+    "order quantity, order qty, ordered qty, qty ordered",
+    "quantity_unit": "quantity unit, qty unit, qty uom, uom, unit measure, sales unit, base unit, "
+    "vrkme, meins, mengeneinheit, me, vme, einheit, unite mesure, unite, uq, unidad medida, unidad, "
+    "um, unit",
+    "weight": f"{_WEIGHT}, kg, kgs, kilos, lb, lbs, pounds, tonnes, tons",
+    "weight_unit": _WEIGHT_UNIT,
+    "pallets": "pallets, pallet count, pallet qty, pallets shipped, no pallets, number pallets, plts, "
+    "paletten, anzahl paletten, palettes, nb palettes, nombre palettes, palets, pales, bancali",
+    "freight": "freight paid, freight cost, freight costs, freight charge, freight charges, "
+    "freight amount, freight amt, freight spend, freight, frt, frt cost, frt amt, transport cost, "
+    "transport costs, transportation cost, shipping cost, shipping charge, shipping charges, "
+    "carrier cost, carrier charge, delivery cost, carriage, frachtkosten, fracht, frachtbetrag, "
+    "transportkosten, versandkosten, cout transport, couts transport, frais transport, frais port, "
+    "montant transport, fret, cout fret, coste transporte, costo transporte, gastos transporte, "
+    "importe transporte, gastos envio, coste envio, portes, flete, costo flete, coste flete, "
+    "costo trasporto, vrachtkosten, transport, transporte",
+    "currency": "freight currency, currency, currency code, curr, ccy, cur, waerk, waers, wahrung, "
+    "waehrung, wahrg, devise, moneda, divisa, valuta",
+    "distance": "distance, miles, mileage, km, entfernung, distanz, distancia, distanza, afstand",
+}
+_SHIPMENT = (
+    "shipment, bol, bill lading, pro, consignment, tknum, sendung, sendungs, delivery, "
+    "delivery note, vbeln, lieferung, lieferschein, liefer, bon livraison, livraison, bl, "
+    "expedition, entrega, albaran, envio, ddt, load, document, doc, beleg, order, sales order, "
+    "auftrag, auftrags, commande, pedido, invoice"
+)
+_PRODUCTS = {
+    "weight": "unit weight, unit wt, weight per unit, weight each, each weight, piece weight, "
+    f"stuckgewicht, poids unitaire, peso unitario, {_WEIGHT}, case weight, kg per unit, "
+    "lb per unit, lbs per unit, kg, lb, lbs",
+    "weight_unit": _WEIGHT_UNIT,
+    "per_pallet": "units per pallet, units pallet, qty per pallet, quantity per pallet, pallet qty, "
+    "pallet quantity, pcs per pallet, pieces per pallet, eaches per pallet, per pallet, "
+    "stuck pro palette, stuck je palette, stuck palette, stk pro palette, stk palette, stk pal, "
+    "menge pro palette, menge je palette, palettenmenge, palettenfaktor, unites par palette, "
+    "unites palette, qte par palette, pieces par palette, unidades por palet, unidades por pale, "
+    "unidades palet, uds palet, uds por palet, cases per pallet, cases pallet",
+    "per_case": "units per case, units case, case pack, case qty, pack size, units per carton, "
+    "stuck pro karton, stuck je karton, unites par colis, unidades por caja",
+    "cost": "standard cost, std cost, unit cost, cost per unit, production cost, cogs, cost, stprs, "
+    "standardpreis, standardkosten, herstellkosten, stuckkosten, kosten, cout standard, "
+    "cout unitaire, prix revient, cout, coste estandar, costo estandar, coste unitario, coste, costo",
+    "price": "price, unit price, list price, sales price, selling price, net price, verkaufspreis, "
+    "preis, prix vente, prix unitaire, prix, precio venta, precio, pvp, prezzo, prijs, value, "
+    "unit value",
+    "made_at": "made at, made in plant, producing plant, source plant, production plant, plant, "
+    "factory, source, herstellwerk, produktionswerk, werk, usine, planta, fabrica",
+}
+_SITES = {
+    "kind": "type, kind, site type, facility type, location type, plant type, role, function, typ, "
+    "art, werksart, standorttyp, type site, tipo, tipo centro",
+    "capacity": "throughput capacity, max throughput, capacity, throughput, kapazitat, kapazitaet, "
+    "durchsatz, capacite, capacidad, capacita, capaciteit",
+    "fixed_cost": "fixed cost, fixed costs, fixed operating cost, running cost, operating cost, fixed, "
+    "overhead, rent, fixkosten, fixe kosten, cout fixe, couts fixes, frais fixes, coste fijo, "
+    "costes fijos, costo fijo, costos fijos, costi fissi, vaste kosten",
+    "handling": "handling, handling cost, handling costs, handling rate, variable cost, "
+    "handlingkosten, umschlag, umschlagkosten, umschlagskosten, variable kosten, manutention, "
+    "cout manutention, cout variable, manipulacion, coste manipulacion, coste variable",
+    "closing_cost": "closing cost, closure cost, exit cost, schliessungskosten, cout fermeture, "
+    "coste cierre",
+}
+_RATES = {
+    "distance": "up to distance, max distance, distance up to, distance to, to distance, up to km, "
+    "to km, km to, max km, km max, bis km, km bis, jusqu a km, hasta km, km hasta, up to miles, "
+    "to miles, miles to, max miles, miles max, up to mi, entfernung bis, distance max, distance, "
+    "distance band, km, miles, mileage, entfernung, distancia",
+    "weight": "up to weight, max weight, weight up to, weight to, to weight, weight max, up to kg, "
+    "to kg, kg to, max kg, bis kg, kg bis, jusqu a kg, hasta kg, up to lb, up to lbs, to lb, to lbs, "
+    "max lb, max lbs, gewicht bis, poids max, peso max, peso hasta, weight, weight break, "
+    "weight band, gewicht, poids, peso, kg, lb, lbs",
+    "rate": "rate, freight rate, weight cost, price, cost, tariff, charge, preis, frachtsatz, satz, "
+    "tarif, prix, tarifa, precio",
+    "min_charge": "minimum charge, min charge, minimum, min, mc, mindestpreis, mindestfracht, "
+    "mindestbetrag, minimum perception, prix minimum, minimo, importe minimo, cargo minimo",
+}
+
+
+def form_of(words: Iterable[str]) -> str:
+    return "".join(word for word in words if word not in _SMALL_WORDS)
+
+
+def _forms(text: str) -> list[str]:
+    return [form_of(words_in(phrase)) for phrase in text.split(",")]
+
+
+def _joined(stems: str, parts: str) -> Iterator[str]:
+    """Each stem before and after each part."""
+    for stem in _forms(stems):
+        for part in _forms(parts):
+            yield from (stem + part, part + stem)
+
+
+def _ids(stems: str) -> Iterator[str]:
+    """“Customer no” is more surely an id than “Customer”."""
+    for stem in stems.split(","):
+        yield from (*_joined(stem, _ID), *_forms(stem))
+
+
+def _names(stems: str) -> list[str]:
+    """“Customer” is the name, if another column is the id."""
+    return [*_joined(stems, _NAME), *_forms(stems)]
+
+
+def _addresses(stems: str) -> dict[str, list[str]]:
+    return {role: [*_joined(stems, words), *_forms(words)] for role, words in _ADDRESS.items()}
+
+
+def _by_role(kind: str) -> dict[str, Iterable[str]]:
+    own = {SHIPMENTS: _SHIPMENTS, PRODUCTS: _PRODUCTS, SITES: _SITES, RATES: _RATES}.get(kind, {})
+    roles: dict[str, Iterable[str]] = {role: _forms(words) for role, words in own.items()}
+    if kind in (SHIPMENTS, PRODUCTS):
+        roles |= {"product": [*_ids(_PRODUCT)], "family": _ids(_FAMILY)}
+    if kind == PRODUCTS:
+        roles["product"] = [*roles["product"], *_forms(_ID)]
+    if kind == SHIPMENTS:
+        roles |= {"shipment": _ids(_SHIPMENT), "origin": _ids(_ORIGIN), "to_site": _ids(_TO_SITE)}
+        roles |= {"customer": _ids(_CUSTOMER), "origin_name": _names(_ORIGIN)}
+        roles["customer_name"] = [*_names(_CUSTOMER), *_forms("name, name 1")]
+        roles |= _addresses(f"{_CUSTOMER}, delivery, ship, shipping, liefer, ziel, livraison, entrega")
+        senders = f"{_ORIGIN}, abgangs, versand, depart"
+        roles |= {f"origin_{role}": _joined(senders, words) for role, words in _ADDRESS.items()}
+    if kind in (SITES, CUSTOMERS):
+        role, stems = ("site", f"site, {_ORIGIN}") if kind == SITES else ("customer", _CUSTOMER)
+        roles[role] = [*_ids(stems), *_forms(_ID)]
+        roles["name"] = [*_forms(f"{_NAME}, company, raison sociale, razon social"), *_names(stems)]
+        roles |= _addresses(stems)
+    return roles
+
+
+@cache
+def ranks(kind: str) -> dict[str, dict[str, int]]:
+    """For each role of that kind of file: the rank of each form of its header. 0 is the best."""
+    found: dict[str, dict[str, int]] = {}
+    for role, forms in _by_role(kind).items():
+        own = found[role] = {}
+        for form in (*forms, form_of(words_in(role))):
+            own.setdefault(form, len(own))
+    return found
