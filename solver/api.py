@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from solver.diagnosis.unbounded import check_for_solving
     from solver.measures.analysis import analyze
     from solver.measures.frontier import frontier
+    from solver.measures.waiting import worth_of_waiting
     from solver.measures.yardstick import measure_yardstick
     from solver.processes.cluster import join_cluster
     from solver.smps.export import files_of, model_files
@@ -27,6 +28,7 @@ else:
         "check_for_solving": ".diagnosis.unbounded",
         "analyze": ".measures.analysis",
         "frontier": ".measures.frontier",
+        "worth_of_waiting": ".measures.waiting",
         "measure_yardstick": ".measures.yardstick",
         "join_cluster": ".processes.cluster",
         **dict.fromkeys(("model_files", "files_of"), ".smps.export"),

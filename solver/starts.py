@@ -79,14 +79,15 @@ def _width(data: ResolvedChain) -> int:
 
 
 def _guess_by_diving(model: Model, search: SearchState) -> Floats | None:
-    """Dive on the mean scenario. If that copy is still large, leave out its expansions."""
+    """Dive on the mean scenario. If that copy is still large, let no site grow in it."""
     data = model.data
     for markets in _DIVE_MARKETS:
         if _width(coarse := coarse_copy(data, 1, markets)) <= _MAX_DIVE_WIDTH:
             break
     else:
         if not data.min_demand.values.any():
-            coarse = coarse_copy(replace(data, expansions=()), 1, markets)
+            openings = (each for each in data.expansions if data.levels[each.level].level == 1)
+            coarse = coarse_copy(replace(data, expansions=tuple(openings)), 1, markets)
     if _MIN_REDUCTION * _width(coarse) > _width(data):
         return None
     copy = formulate(coarse, "tight")
@@ -115,6 +116,8 @@ def _guess_relaxed_design(model: Model, search: SearchState) -> Floats | None:
     """Where a round of cuts is slow, a copy's relaxed design shows where to make the first."""
     size = model.program.scenario_count * _width(model.data)
     if size < _MIN_SIZE_TO_RELAX or _width(model.data) < _MIN_WIDTH_TO_RELAX:
+        return None
+    if len(model.decisions.later):  # the copy has no branches
         return None
     coarse = coarse_copy(model.data, _RELAXED_SCENARIOS, _RELAXED_MARKETS)
     if _MIN_RELAXED_REDUCTION * len(coarse.scenarios) * _width(coarse) > size:

@@ -9,6 +9,7 @@ from domain.results.design import Design
 from domain.results.risk import Statistics
 
 MEASURES = ("lp", "ws", "ev", "eev", "sr", "vss", "evpi")
+OF_WAITING = ("commit", "foresight")  # only a study with branches has these
 _IN_PERCENT = ("sr", "eev", "ws", "ev")
 
 
@@ -19,6 +20,34 @@ class Measure:
     value: float | None = None
     range: tuple[float | None, float | None] | None = None  # if a gap is open; None is no limit
     reason: str = ""  # why it does not exist, or a caution
+
+
+def _to_dict(measures: Mapping[str, Measure]) -> dict[str, Any]:
+    return {
+        **{key: measure.value for key, measure in measures.items()},
+        "reasons": {key: each.reason for key, each in measures.items() if each.reason},
+        "ranges": {key: list(each.range) for key, each in measures.items() if each.range},
+    }
+
+
+def _from_dict(document: Mapping[str, Any], key: str) -> Measure:
+    limits, reason = document["ranges"].get(key, ()), document["reasons"].get(key, "")
+    return Measure(document.get(key), tuple(limits) or None, reason)
+
+
+class Waiting(NamedTuple):
+    """The best expected profit, by what is known when sites are built and closed. It only rises."""
+
+    commit: Measure  # nothing: the schedule is fixed today
+    rp: Measure  # what `periods.known` says
+    foresight: Measure  # the whole scenario, once the start is decided
+
+    def to_dict(self) -> dict[str, Any]:
+        return _to_dict(self._asdict())
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> "Waiting":
+        return cls(*(_from_dict(document, key) for key in cls._fields))
 
 
 class ModelSize(NamedTuple):
@@ -54,6 +83,13 @@ class Analysis:
     statistics: Mapping[str, Statistics] = field(default_factory=dict)
     sizes: Mapping[str, ModelSize] = field(default_factory=dict)  # "scenario" and "extensive"
     seconds: Mapping[str, float] = field(default_factory=dict)  # by step; "lp" is the root time
+    commit: Measure = Measure()
+    foresight: Measure = Measure()
+
+    @property
+    def waiting(self) -> Waiting | None:
+        """None for a study without branches."""
+        return None if self.commit == Measure() else Waiting(self.commit, self.rp, self.foresight)
 
     def measure(self, key: str) -> Measure:
         return getattr(self, key)
@@ -76,14 +112,12 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `analyze` adds to a run."""
-        measures = {key: self.measure(key) for key in ("rp", *MEASURES)}
+        measures = {key: self.measure(key) for key in ("rp", *MEASURES, *OF_WAITING)}
         return {
             "measures": {
-                **{key: measure.value for key, measure in measures.items()},
+                **_to_dict(measures),
                 "ev_design": self.ev_design.to_dict() if self.ev_design else None,
                 "eev_fails_in": list(self.eev_fails_in),
-                "reasons": {key: each.reason for key, each in measures.items() if each.reason},
-                "ranges": {key: list(each.range) for key, each in measures.items() if each.range},
                 "percent": {key: self.percent(key) for key in _IN_PERCENT},
                 "lp_gap_percent": self.lp_gap_percent,
                 "ws_designs": {name: each.to_dict() for name, each in self.ws_designs.items()},
@@ -106,11 +140,8 @@ class Analysis:
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Analysis":
         measures = document["measures"]
-        ranges, reasons = measures["ranges"], measures["reasons"]
-        values: dict[str, Any] = {
-            key: Measure(measures[key], tuple(ranges.get(key, ())) or None, reasons.get(key, ""))
-            for key in ("rp", *MEASURES)
-        }
+        keys = "rp", *MEASURES, *OF_WAITING
+        values: dict[str, Any] = {key: _from_dict(measures, key) for key in keys}
         return cls(
             **values,
             ev_design=measures["ev_design"] and Design.from_dict(measures["ev_design"]),

@@ -65,7 +65,11 @@ class BendersSearch:
             self._coordinator.try_design(bounds.lower)
             return Family(bounds, self._search.best)
         self._coordinator.try_design(bounds.lower, may_give_up=True)
-        return Family(bounds, self._separator.cut_root(bounds))
+        bound = self._separator.cut_root(bounds)
+        if self._program.branch_choices and bound > -inf:
+            for design in self._search.starts:
+                self._rins.schedule(bounds, design)
+        return Family(bounds, bound)
 
     def _undecided(self, design: Floats) -> Mask:
         """Mark the fractional variables but for the rate choices, which are left to the twins.

@@ -41,13 +41,26 @@ class NeighbourhoodSearch:
             return
         self._due = inf  # `explore` calls this method, and searches must not nest
         shared = root.free & (np.abs(relaxed - best.design) < _AGREEMENT)
-        path = [Family(root.fix(shared, best.design[shared]), depth=_NO_CUTS_DEPTH)]
+        self._dive(root.fix(shared, best.design[shared]))
+        self._pause = _PAUSE if search.incumbent is not best else _PAUSE_GROWTH * self._pause
+        self._due = self._effort + self._pause * (self._effort - began)
+
+    def schedule(self, root: Bounds, design: Floats) -> None:
+        """Keep what a design decides at the start, and search for what its branches do later."""
+        program, due, self._due = self._search.program, self._due, inf
+        given = root.free.copy()
+        given[[*program.branch_choices, *program.rate_choices]] = False
+        self._dive(root.fix(given, design[given]))
+        self._due = due
+
+    def _dive(self, bounds: Bounds) -> None:
+        search, began = self._search, self._effort
+        path = [Family(bounds, depth=_NO_CUTS_DEPTH)]
         while path and self._effort < began + _EFFORT_LIMIT:
             family = path.pop()
-            floor = max(search.cutoff, search.best + _MIN_GAIN * (search.bound - search.best))
+            gain = _MIN_GAIN * (search.bound - search.best) if search.incumbent else 0.0
+            floor = max(search.cutoff, search.best + gain)
             if family.bound >= floor and not family.is_deferred:
                 search.check()
                 path += reversed(self._explore(family))
                 search.nodes += 1
-        self._pause = _PAUSE if search.incumbent is not best else _PAUSE_GROWTH * self._pause
-        self._due = self._effort + self._pause * (self._effort - began)

@@ -21,6 +21,8 @@ def explain(run: Run, data: ResolvedChain, stop: StopSignal | None = None) -> tu
     if run.status == "infeasible":
         return explain_infeasibility(run, data, FeasibilityTester(monotonic() + seconds, stop))
     if (run.status, run.kind) == ("optimal", "solve") and run.design and run.design.opens_nothing:
+        if any(result.expansions for result in run.scenarios):
+            return ()
         seconds = min(seconds, max(2 * run.seconds, _SECONDS_FOR_AN_ALTERNATIVE))
         return explain_opening_nothing(run, data, seconds, stop)
     return ()

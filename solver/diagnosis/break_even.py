@@ -9,6 +9,7 @@ import numpy as np
 from domain.comparisons import ranges
 from domain.data.problems import InputError, Problem
 from domain.resolving.resolved import ResolvedChain
+from domain.resolving.unbound import with_fixed_sites
 from domain.results.accounts import ScenarioResult
 from domain.results.aim import Aim
 from domain.results.risk import mean_and_tail
@@ -16,6 +17,7 @@ from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
 from domain.review.estimates import reason_to_open_nothing
 from domain.wording import listing, money, percent
+from solver.formulation.changes import late_sites
 from solver.formulation.designs import design_vector, read_design
 from solver.formulation.model import Model, formulate
 from solver.formulation.repricing import repricing
@@ -47,6 +49,9 @@ def _about_alternatives(
 ) -> list[str]:
     sell = "deliver" if data.is_cost_study else "sell"
     not_found = [f"No alternative that {sell}s something was found in the time allowed."]
+    # A source can be selected at a site that never opens, which would be no alternative.
+    at_start = " that opens its sites at the start" if late_sites(data).any() else ""
+    data = replace(with_fixed_sites(data), closings=data.closings)
     try:
         model = formulate(data, "tight", Clock(seconds, stop).patient())
     except Interrupted:
@@ -54,8 +59,8 @@ def _about_alternatives(
     settings = for_side_problem("break-even", replace(run.settings, gap=_GAP))
     found = _search(model, settings, seconds, stop)
     if found.status == "infeasible":
-        return [f"No other design can {sell} anything within the limits in the data."]
-    return not_found if found.design is None else _alternative(run, model, found)
+        return [f"No other design{at_start} can {sell} anything within the limits in the data."]
+    return not_found if found.design is None else _alternative(run, model, found, at_start)
 
 
 def _search(
@@ -105,7 +110,7 @@ def _against_nothing(run: Run, results: Sequence[ScenarioResult]) -> str:
     return f"against opening nothing would {aim.earn} {ranges.both_sides_text(*sides, aim, level)}"
 
 
-def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
+def _alternative(run: Run, model: Model, found: Outcome, at_start: str) -> list[str]:
     assert found.design is not None and found.plans is not None and found.objective is not None
     design, currency = read_design(model, found.design), run.chain.currency
     plants = listing((f"{name} at level {level}" for name, level in design.plants.items()), 4)
@@ -115,7 +120,7 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     results = read_scenarios(model, found.design, found.plans)
     verdict = f"is {money(loss, currency)} short of breaking even, in expected profit"
     if run.chain.is_cost_study and not found.plans[:, model.operation.sales].any():
-        return ["No design delivers for less than the shortage_cost."]
+        return [f"No design{at_start} delivers for less than the shortage_cost."]
     if run.settings.cvar_weight:  # the loss is then a score, so its parts are given
         verdict = _against_nothing(run, results)
     elif run.chain.is_cost_study:
@@ -123,7 +128,7 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
     elif closed_profit:
         verdict = f"is {money(loss, currency)} worse than that, in expected profit"
     sentences = [
-        f"The best alternative{'' if found.status == 'optimal' else ' found'} opens "
+        f"The best alternative{'' if found.status == 'optimal' else ' found'}{at_start} opens "
         f"{plants or 'no site'}{f' to make {products}' if products else ''}, and {verdict}."
     ]
     revenue = sum(r.probability * r.accounts.revenue for r in results if r.accounts)
@@ -133,7 +138,7 @@ def _alternative(run: Run, model: Model, found: Outcome) -> list[str]:
         sentences.append("Even then it would sell nothing.")
     nearest = 0.0 if found.bound is None else closed_profit - found.bound
     if found.status != "optimal" and nearest > 0 and not run.settings.cvar_weight:
-        sentences.append(f"No design comes nearer than {money(nearest, currency)}.")
+        sentences.append(f"No design{at_start} comes nearer than {money(nearest, currency)}.")
     elif found.status != "optimal":
         sentences.append("Another may come nearer: force a plant or a product, and solve to see.")
     return sentences

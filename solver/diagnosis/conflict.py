@@ -27,6 +27,8 @@ from solver.diagnosis.limits import (
     without,
     without_costs,
 )
+from solver.formulation.changes import shares_decisions
+from solver.formulation.limits import holds_at_start
 from solver.formulation.model import Model
 from solver.program.two_stage import Floats
 
@@ -83,9 +85,10 @@ def _narrowed(
 ) -> tuple[ResolvedChain, ResolvedChain, FeasibilityTester] | None:
     """Return the conflict's scenarios, in its periods and in all, and the tester that finds it."""
     for_design = replace(tester, design_only=True)
-    # A number of sites binds the design, in whichever period it holds.
-    counts = (replace(limit, periods=limit.periods.max(keepdims=True)) for limit in whole.limits)
-    if for_design.is_infeasible(data := replace(within(whole, [0], 1), limits=tuple(counts))):
+    # A number of sites binds the design, in whichever period it holds before they may change.
+    counts = (replace(k, periods=np.array([holds_at_start(whole, k)])) for k in whole.limits)
+    data = replace(within(whole, [0], 1), limits=tuple(counts), expansions=(), closings=())
+    if for_design.is_infeasible(data):
         return data, data, for_design
     if not (scenarios := _conflicting_scenarios(whole, tester, suspects)):
         return None
@@ -203,7 +206,8 @@ def _conflicting_scenarios(
     for scenario in order:
         if tester.is_infeasible(within(data, [scenario], periods)):
             return [scenario]
-    chosen = order[:1]
+    # Scenarios that decide alike can fail together under a design that serves each of them.
+    chosen = order if shares_decisions(data) else order[:1]
     while (state := tester.attempt(within(data, chosen, periods))).values is not None:
         given = replace(tester, design=partial(_design_in, state.values))
         others = (each for each in order if each not in chosen)
@@ -231,10 +235,11 @@ def _hardest_first(data: ResolvedChain, suspects: Sequence[int]) -> list[int]:
     limits.append(as_figures(data.capacity_factor, data.capacity_factor.shape))
     for costs in (data.unit_cost, data.lane_cost, data.delivery_cost) if data.limits else ():
         limits += costs.facts.values()
-    limits = [each for each in limits if each.extent[0] > 1]
+    limits, is_branched = [each for each in limits if each.extent[0] > 1], shares_decisions(data)
 
     def key(scenario: int) -> int:
-        return hash(tuple(each.of(scenarios=[scenario]).tobytes() for each in limits))
+        branch = data.branches[scenario] if is_branched else ()
+        return hash((branch, *(each.of(scenarios=[scenario]).tobytes() for each in limits)))
 
     distinct = {key(scenario): scenario for scenario in reversed(suspects)}
     must_sell = data.min_demand.values.sum(axis=(1, 2))

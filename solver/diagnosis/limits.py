@@ -14,6 +14,7 @@ from domain.resolving.figures import as_figures, derive
 from domain.resolving.pairs import columns, positions
 from domain.resolving.resolved import Lookup, ResolvedChain
 from domain.resolving.site_figures import capacities
+from solver.formulation.changes import branch_leaders, changes_of
 from solver.formulation.scenario_sets import only
 from solver.formulation.size import bytes_for
 from solver.formulation.strategy import field, first_modes
@@ -152,6 +153,7 @@ def within(data: ResolvedChain, scenarios: Sequence[int], periods: int) -> Resol
         carrying=data.carrying[:periods],
         limits=tuple(replace(each, periods=each.periods[:periods]) for each in data.limits),
         expansions=tuple(option for option in data.expansions if option.period < periods),
+        closings=tuple(option for option in data.closings if option.period < periods),
     )
 
 
@@ -180,6 +182,9 @@ def _limits(data: ResolvedChain) -> Iterator[Limit]:
         yield from (Limit(kind, row) for row, is_given in enumerate(given) if is_given)
     if np.isfinite(data.max_carried).any():
         yield Limit("carry_stock")
+    changing = np.unique(changes_of(data).periods)
+    is_shared = (branch_leaders(data)[:, changing] >= 0).any(axis=0)
+    yield from (Limit("known", int(period)) for period in changing[is_shared])
     yield from (Limit("budget", int(period)) for period in np.flatnonzero(data.budgets < inf))
     outlet_of = field(data.channels, "outlet", int)
     missing = np.bincount(outlet_of[np.isnan(data.unit_profit.values).any(axis=(0, 2))])
@@ -248,5 +253,16 @@ def without(data: ResolvedChain, dropped: Collection[Limit]) -> ResolvedChain:
         min_demand=data.min_demand.with_values(least),
         capacity_factor=factors,
         limits=tuple(limits),
+        branches=_knowing_more(data, things["known"]),
         **changes,
     )
+
+
+def _knowing_more(data: ResolvedChain, periods: list[int]) -> tuple[tuple[int, ...], ...]:
+    """Let these periods know as much as the next one whose `known` stays, or else everything."""
+    if not periods:
+        return data.branches
+    kept = np.setdiff1d(changes_of(data).periods, periods)
+    numbers = np.column_stack([np.array(data.branches)[:, kept], np.arange(len(data.scenarios))])
+    numbers = numbers[:, np.searchsorted(kept, np.arange(len(data.periods)))]
+    return tuple(map(tuple, numbers.tolist()))

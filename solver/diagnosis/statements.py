@@ -73,6 +73,13 @@ def _setting(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
         case "carry_stock":
             message = "No stock above min_stock may be carried to the next period."
             return Problem(place, message, "Set carry_stock to yes.")
+        case "known":
+            message = (
+                f"What is built and closed in {data.periods[limit.thing]} is decided before it is "
+                "known which of these scenarios comes."
+            )
+            place = Place("periods", data.period_rows[limit.thing], "known")
+            return Problem(place, message, "Raise known, or allow the change in a later period.")
         case "budget":
             most = money(data.budgets[limit.thing], chain.currency)
             message = f"At most {most} may go into expansions in {data.periods[limit.thing]}."

@@ -79,8 +79,8 @@ class _Axis:
 class Entries:
     def __init__(self, check: Check) -> None:
         self._check = check
-        self._blocks: list[tuple[Any, Any, Floats]] = []
-        self.add([], [], 0.0)
+        nowhere = np.empty(0, dtype=np.intp)
+        self._blocks: list[tuple[Any, Any, Floats]] = [(nowhere, nowhere, np.empty((1, 0)))]
 
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Add entries. A row or column of -1 does not exist, and its entries are skipped."""
@@ -88,8 +88,11 @@ class Entries:
         at_rows, at_columns = np.broadcast_arrays(
             np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp)
         )
+        kept = ((at_rows >= 0) & (at_columns >= 0)).ravel()
+        if not kept.any():  # even an empty block could make the matrix differ by scenario
+            return
         numbers = _by_scenario(values, at_rows.shape)
-        kept = ((at_rows >= 0) & (at_columns >= 0)).ravel() & numbers.any(axis=0)
+        kept &= numbers.any(axis=0)
         self._blocks.append((at_rows.ravel()[kept], at_columns.ravel()[kept], numbers[:, kept]))
 
     def matrix(self, shape: tuple[int, int]) -> Matrix:

@@ -34,7 +34,7 @@ def only(
     names = tuple(data.scenarios[index] for index in chosen)
     weights = data.weights[chosen] / data.weights[chosen].sum()
     data = _changed(data, lambda _, found: found.only(chosen, slice(periods)))
-    branches = tuple(data.branches[index] for index in chosen) if data.branches else ()
+    branches = tuple(data.branches[index][:periods] for index in chosen) if data.branches else ()
     return replace(data, scenarios=names, weights=weights, branches=branches)
 
 

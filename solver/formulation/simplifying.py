@@ -9,6 +9,7 @@ from domain.resolving.limit_terms import FLOWS, counted
 from solver.formulation.changes import late_sites
 from solver.formulation.model import Model
 from solver.formulation.pooling import tangents_of
+from solver.formulation.postponing import Postponer
 from solver.formulation.strategy import field
 from solver.program.free_choices import free_to_raise
 from solver.program.two_stage import Floats, Mask
@@ -31,23 +32,26 @@ class Simplifier:
         minimums = (each for each in data.limits if each.least and "level" in FLOWS[each.measure])
         levels = [level for each in minimums for level in counted(data, each, "level").things]
         self._counted_sites = self._plant_of_level[levels]
-        self._is_free = free_to_raise(model.program)
+        self._is_free, self._postponer = free_to_raise(model.program), Postponer(model)
 
     def __call__(self, chosen: Floats, plans: Floats) -> Iterator[Floats]:
         """Yield the design without all idle choices, then without each plant, item or source.
 
-        A choice stays if it is in use, costs nothing and restricts nothing.
+        A choice stays if it is in use, costs nothing and restricts nothing. Last come the designs
+        in which a branch changes less, or later.
         """
         op = self._operation
         is_used = plans[:, op.volume].any(axis=(0, 2)) | plans[:, op.stock].any(axis=(0, 2))
         is_used |= field(self._data.sources, "initial_stock") > 0
+        sites_used = np.isin(np.arange(len(self._data.plants)), self._plant_of[is_used])
         if ((reduced := self._without_idle(chosen, is_used)) != chosen).any():
-            yield reduced
+            yield self._postponer.adapted(chosen, reduced, sites_used)
         for columns, in_use in self._choices(chosen, is_used):
             smaller = self._without(chosen, columns)
             for design in (smaller, self._without_unneeded(chosen, smaller)):
                 if not (in_use and self._is_free[design != chosen].all()):
-                    yield design
+                    yield self._postponer.adapted(chosen, design, sites_used)
+        yield from self._postponer(chosen)
 
     def _choices(self, chosen: Floats, is_used: Mask) -> Iterator[tuple[Any, bool]]:
         """Yield the columns of each chosen plant, item and source, and whether it is in use."""
@@ -81,9 +85,13 @@ class Simplifier:
             self._plant_of_level[field(data.levels, "force") == 1],
         )
         closing = np.flatnonzero(field(data.plants, "closing_cost") > 0)
+        closing = np.append(closing, [each.plant for each in data.closings if each.cost < 0])
         needed_sites = np.concatenate([active, forced, closing, self._counted_sites])
         idle = ~np.isin(self._plant_of_level, needed_sites)
-        columns = np.concatenate([x.items[~wanted], x.sources[~kept], x.levels[idle]])
+        late = {plant.name for plant in data.plants if plant.may_open_later}
+        late -= {data.sources[at].site for at in np.flatnonzero(is_used)}
+        markets = np.array([z for (_, site), z in x.assignments.items() if site in late], np.intp)
+        columns = np.concatenate([x.items[~wanted], x.sources[~kept], x.levels[idle], markets])
         return np.maximum(self._without(chosen, columns), self._first.lower)
 
     def _without(self, chosen: Floats, columns: Any) -> Floats:

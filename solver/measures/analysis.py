@@ -27,6 +27,7 @@ from solver.measures.single_scenarios import (
     solve_single,
     warm_start_order,
 )
+from solver.measures.waiting import TITLES, Solves, solve_knowing
 from solver.methods.choice import for_side_problem
 from solver.processes.pool import Pool
 from solver.processes.worker import cores
@@ -38,7 +39,9 @@ _STEPS = {
     "ev": ("Designing for the average", 0.2, 0.0, 0.05),
     "eev": ("Trying that design in every scenario", 0.5, 0.05, 0.1),
     "solve": ("", 0.7, 0.1, 0.5),
-    "rp": ("Solving for expected profit alone", 0.6, 0.5, 0.5),
+    "rp": (TITLES["rp"], 0.6, 0.5, 0.5),
+    "commit": (TITLES["commit"], 0.3, 0.5, 0.5),
+    "foresight": (TITLES["foresight"], 0.5, 0.5, 0.5),
     "ws": ("Solving each scenario alone", 1.0, 0.5, 1.0),
 }
 
@@ -108,30 +111,50 @@ def analyze(
         if schedule.settings.cvar_weight and run.status != "infeasible":
             best = max(filter(None, (run, evaluated)), key=_expected_profit)
             risk_neutral = _solve_from(best, chain, schedule, "rp", 0.0, earlier)
+        waiting = _solve_for_waiting(data, risk_neutral, schedule) if data.branches else None
+        if waiting:
+            risk_neutral = waiting.rp
+            run = run if schedule.settings.cvar_weight else risk_neutral
         findings = problems.finish()
 
-    analysis = _measures(data, run, risk_neutral, mean_value, evaluated, findings)
+    shared = waiting.foresight if waiting else risk_neutral
+    analysis = _measures(data, run, risk_neutral, shared, mean_value, evaluated, findings)
+    if waiting:
+        commit, _, foresight = waiting.measures()
+        analysis = replace(analysis, commit=commit, foresight=foresight)
     analysis = replace(analysis, sizes=sizes, seconds={**schedule.seconds, **analysis.seconds})
     return replace(
         run, settings=schedule.settings, seconds=schedule.clock.seconds, analysis=analysis
     )
 
 
+def _solve_for_waiting(data: ResolvedChain, rp: Run, schedule: _Schedule) -> Solves:
+    def solved(key: str) -> Run:
+        with schedule.step(key) as settings:
+            return solve_knowing(key, data, rp, settings, schedule.report, schedule.stop)
+
+    return Solves(solved("commit"), rp, solved("foresight")).in_order()
+
+
 def _measures(
     data: ResolvedChain,
     run: Run,
     risk_neutral: Run,
+    shared: Run,
     mean_value: Run,
     evaluated: Run | None,
     findings: Findings,
 ) -> Analysis:
-    """Work out the measures. `evaluated` is the costing of the mean-value design."""
+    """Work out the measures. `evaluated` is the costing of the mean-value design.
+
+    `shared` is the best run with one design for all scenarios, whatever they know later.
+    """
     alone, common, relaxed = findings
-    rp = estimates.optimum(risk_neutral, "No design can meet all the limits in the data.")
+    rp = estimates.optimum(risk_neutral, estimates.NO_DESIGN)
     eev = estimates.expected_result(mean_value, evaluated)
-    ws, foresight = estimates.wait_and_see(data, alone, risk_neutral, relaxed)
+    ws, each_alone = estimates.wait_and_see(data, alone, shared, relaxed)
     profits = {
-        "ws": foresight,
+        "ws": each_alone,
         "rp": run.scenarios,
         "eev": evaluated.scenarios if evaluated else (),
     }

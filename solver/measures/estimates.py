@@ -16,6 +16,7 @@ from solver.formulation.scenario_sets import has_common_scenario
 from solver.measures.single_scenarios import Relaxations
 
 NOT_REACHED = "The analysis ended before this was found."
+NO_DESIGN = "No design can meet all the limits in the data."
 
 
 def optimum(run: Run | None, if_infeasible: str) -> Measure:
@@ -45,7 +46,7 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
     if mean_value.design is None:
         return Measure(reason="There is no design for the average.")
     if evaluated and evaluated.status == "infeasible":
-        names = listing(evaluated.fails_in, 5)
+        names = listing(evaluated.fails_in, 5) or "all the scenarios at once"
         return Measure(reason=f"The design for the average cannot be operated in {names}.")
     if evaluated is None or evaluated.objective is None:
         return optimum(evaluated, "")

@@ -57,6 +57,7 @@ def optimise(
         search.stage = "Costing the first design"
         with racing(search, attempt):
             for design in chain(known, untried) if program.has_binary_first_stage else ():
+                search.starts.append(design)
                 coordinator.try_design(design)
             _METHODS[search.settings.method](search, coordinator)
         ties.apply(coordinator, may_add_choices=True)  # the plans decide which choices are idle

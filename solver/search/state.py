@@ -73,6 +73,7 @@ class SearchState:
         self.engines_used: set[str] = set()  # those that have solved a twin in this attempt
         self.cut_engines: set[str] = set()  # those that have solved an LP for its cuts
         self.relaxed_guess: Floats | None = None  # a fractional design near the relaxation's best
+        self.starts: list[Floats] = []  # the designs that were tried before the search
         self.rival_part: RivalPart = "none"  # in this attempt
         self.on_check: Check = never_stop  # it may improve the incumbent and the bound
         self.nodes = self.open_nodes = 0

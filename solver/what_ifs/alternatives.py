@@ -79,7 +79,13 @@ def _promoted(better: Run, best: Run) -> Run:
 def _fits(run: Run, asked: WhatIf) -> bool:
     if run.objective is None or run.design is None:
         return False
-    return (fold(asked.parameter.place) in map(fold, run.design.plants)) == bool(asked.value)
+    site, design = fold(asked.parameter.place), run.design
+    if asked.value:
+        return site in map(fold, design.plants)
+    # A site that is forced out does not open later either, nor is it kept ready for that.
+    later = (each.plant for result in run.scenarios for each in result.expansions)
+    sources = (each for sites in design.sources.values() for each in sites)
+    return site not in map(fold, (*design.plants, *later, *sources, *design.assignments.values()))
 
 
 def _flipped(design: Design, site: str, is_open: bool) -> list[Design]:
