@@ -136,7 +136,10 @@ def history(
     study = records.study(merged, on_progress or (lambda *_: None), earlier)
     study.remarks.notes[:0] = _recall_note(choices, merged, like is not None and recalled is None)
     columns = {
-        kind: {role: layout.header(role) for role in sorted(layout.columns, key=layout.columns.__getitem__)}
+        kind: {
+            role: layout.header(role)
+            for role in sorted(layout.columns, key=layout.columns.__getitem__)
+        }
         for kind, layout in records.layouts(merged).items()
     }
     found = History(study, columns, records.to_remember(merged))
@@ -167,7 +170,9 @@ def _earlier_study(like: Chain | Workspace | FileName | None, out: FileName | No
 def _recall_note(given: RecordChoices, merged: RecordChoices, is_unlike: bool) -> list[Problem]:
     if is_unlike:
         message = "The earlier study was not made from such an export, so only its places are used."
-    elif taken := [name for name, value in merged.lasting.items() if given.lasting.get(name) != value]:
+    elif taken := [
+        name for name, value in merged.lasting.items() if given.lasting.get(name) != value
+    ]:
         names = listing(name.replace("_", " ") for name in taken)
         message = f"These choices are as in the earlier study: {names}."
     else:

@@ -31,7 +31,9 @@ class Records:
     @classmethod
     def open(cls, paths: Mapping[str, list[Path]], encoding: str = "") -> "Records":
         sheets = {path: open_sheets(path, encoding) for each in paths.values() for path in each}
-        return cls({k: [s for p in dict.fromkeys(own) for s in sheets[p]] for k, own in paths.items()})
+        return cls(
+            {k: [s for p in dict.fromkeys(own) for s in sheets[p]] for k, own in paths.items()}
+        )
 
     def layouts(self, choices: RecordChoices) -> dict[str, Layout]:
         return reading.layouts_of(self.files, choices)
@@ -64,7 +66,8 @@ class Records:
             kind: {
                 role: header
                 for role, header in earlier.columns.get(kind, {}).items()
-                if role in ROLES[kind] and (role in layout.columns or not header)
+                if role in ROLES[kind]
+                and (role in layout.columns or not header)
                 and fold(layout.header(role)) == fold(header)
             }
             for kind, layout in layouts.items()
@@ -87,7 +90,9 @@ class Records:
         if self._lines is None or self._lines[0] != key:
             self._lines = key, reading.read_shipments(self.files[SHIPMENTS], own, choices, progress)
         draft = make_draft(self._lines[1], masters, choices, progress)
-        draft.remarks.notes[:0] = [problem for each in layouts.values() for problem in each.problems]
+        draft.remarks.notes[:0] = [
+            problem for each in layouts.values() for problem in each.problems
+        ]
         progress("Finding the places", 0)
         located = locate(draft, earlier)
         progress("Pricing the routes", 0)

@@ -20,6 +20,7 @@ SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 # Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
 MODULES = {
     ".commands.files": ("example", "check", "convert", "runs"),
+    ".commands.history": ("history",),
     ".commands.studies": tuple(kind.name for kind in KINDS),
     ".commands.drawing": ("diagram", "report"),
     ".commands.scenarios": ("scenarios",),

@@ -16,7 +16,9 @@ def not_located_problems(chain: Chain) -> Iterator[Problem]:
         return
     if fix := release(chain):
         first = fix.deleted[0]
-        names = [str(chain.rows("groups")[p.row or 0][1]) for p in fix.deleted if p.table == "groups"]
+        names = [
+            str(chain.rows("groups")[p.row or 0][1]) for p in fix.deleted if p.table == "groups"
+        ]
         yield warning(
             first,
             f"The coordinates of {listing(names, 3)} are not used: as long as a place is in the "
@@ -37,7 +39,9 @@ def not_located_problems(chain: Chain) -> Iterator[Problem]:
             remedy,
         )
     markets = set(map(fold, lost["markets"]))
-    demand = [*zip(chain.column("demand", "market"), chain.column("demand", "quantity"), strict=True)]
+    demand = [
+        *zip(chain.column("demand", "market"), chain.column("demand", "quantity"), strict=True)
+    ]
     whole = sum(number(quantity) for _, quantity in demand)
     part = sum(number(quantity) for market, quantity in demand if fold(market) in markets)
     if part > _LITTLE * whole > 0:

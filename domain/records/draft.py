@@ -248,7 +248,9 @@ def _actual_rows(
         yield {
             "item": items.names[route.item],
             "origin": supply.sites[route.origin].name,
-            "destination": None if route.end < customers else supply.sites[route.end - customers].name,
+            "destination": None
+            if route.end < customers
+            else supply.sites[route.end - customers].name,
             "market": markets.get(route.end),
             "quantity": tidy(flow.amount),
             "freight": round(max(flow.freight, 0.0), 2) if is_known else None,

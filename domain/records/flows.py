@@ -66,7 +66,9 @@ def find_flows(mover: Mover, network: Network, items: Items, dates: Dates | None
         )
         freight = _line_freight(mover, moves, weight, shipment, len(first))
         load = sum_by(shipment, weight * (moves.sign > 0), len(first))
-        for sums_so_far, values in zip(loads, (load, load * np.log(load.clip(_NOISE))), strict=True):
+        for sums_so_far, values in zip(
+            loads, (load, load * np.log(load.clip(_NOISE))), strict=True
+        ):
             sums_so_far += sum_by(end[first].clip(max=customers), values, customers + 1)
         figures = {
             "amount": moves.amount,

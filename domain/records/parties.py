@@ -56,7 +56,9 @@ class Parties:
             is_transfer &= ~self._screen.says(batch, DELIVERY)
         is_transfer |= self._screen.says(batch, TRANSFER) | self._is_marked[far]
         is_transfer &= self._as_site[far] >= 0
-        end = np.where(is_transfer, len(self.customers) + self._as_site[far], self._as_customer[far])
+        end = np.where(
+            is_transfer, len(self.customers) + self._as_site[far], self._as_customer[far]
+        )
         return self._as_site[near], end, is_backwards | self._screen.says(batch, RETURN)
 
     def is_new_site(self, site: int) -> bool:
@@ -101,8 +103,12 @@ class Parties:
         own, other = self.sites[site].party, self.listed_customer(party) or party
         if own.town and other.town:
             is_same_name = bool(own.name) and words.plain(own.name) == words.plain(other.name)
-            is_spelled_alike = other is party and party.label == own.label and not party.id.isdigit()
-            return words.plain(own.town) == words.plain(other.town) or is_same_name or is_spelled_alike
+            is_spelled_alike = (
+                other is party and party.label == own.label and not party.id.isdigit()
+            )
+            return (
+                words.plain(own.town) == words.plain(other.town) or is_same_name or is_spelled_alike
+            )
         return other is party and (party.label == own.label or not party.id.isdigit())
 
 

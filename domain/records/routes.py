@@ -196,7 +196,9 @@ class Routes:
 
     def _add_unlocated(self) -> None:
         lacking = {
-            table: [n for n in without_coordinates(self._chain, table) if n != self._draft.unrecorded]
+            table: [
+                n for n in without_coordinates(self._chain, table) if n != self._draft.unrecorded
+            ]
             for table in PLACES
         }
         self._tables["groups"] = [
@@ -214,7 +216,9 @@ class Routes:
         lanes, distance = self._tables["lanes"], self._typical_distance(self._is_transfer)
         makers = [name for name in self._chain.names("plants") if name not in depots]
         for row in lanes:
-            if row.get("destination") and not is_lost.isdisjoint((row["origin"], row["destination"])):
+            if row.get("destination") and not is_lost.isdisjoint(
+                (row["origin"], row["destination"])
+            ):
                 row["distance"] = distance
         for maker in makers + self._vendors:
             ends = [None] if maker in senders else sorted(depots & is_lost)

@@ -129,7 +129,9 @@ class SiteRows:
 
     def _handling(self, site: Site, item: int) -> float | None:
         cost = self._money(site, "handling")
-        return None if cost is None or self._handled is None else tidy(cost * self._handled[item], 6)
+        return (
+            None if cost is None or self._handled is None else tidy(cost * self._handled[item], 6)
+        )
 
     def _needs_sources(self, site: Site) -> bool:
         """Whether a depot's items differ in the capacity or the handling that they take."""
@@ -141,7 +143,9 @@ class SiteRows:
         if site.kind != DEPOT:
             own = [item for item, makers in sorted(supply.makers.items()) if at in makers]
         elif site.store_of is not None:
-            own = sorted({r.item for r in supply.routes if at in (r.origin, r.end - self._customers)})
+            own = sorted(
+                {r.item for r in supply.routes if at in (r.origin, r.end - self._customers)}
+            )
         else:
             own = sorted(supply.makers) if self._needs_sources(site) else []
         for item in own:

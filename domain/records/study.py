@@ -52,7 +52,9 @@ class RecordStudy:
         known = np.flatnonzero(~np.isnan(flows.paid + self.fit.modelled))
         keys = np.column_stack([flows.origins, flows.is_delivery, flows.ends])[known]
         _, first, at = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        sums = (np.bincount(at, each[known], len(first)) for each in (flows.paid, self.fit.modelled))
+        sums = (
+            np.bincount(at, each[known], len(first)) for each in (flows.paid, self.fit.modelled)
+        )
         return flows.rows[known][first], next(sums), next(sums)
 
 

@@ -95,7 +95,9 @@ def _balance(
             received[route.end - customers] += flow.amount
             from_depots[route.end - customers] += flow.amount * (route.origin not in makers)
     gaps = shipped - received
-    lacking = {at for at, s in enumerate(sites) if s.kind == DEPOT and gaps[at] > SOME * shipped[at]}
+    lacking = {
+        at for at, s in enumerate(sites) if s.kind == DEPOT and gaps[at] > SOME * shipped[at]
+    }
     item, template = next(iter(routes)).item, next(iter(routes.values())).by_period
     source, added = max(makers, key=shipped.__getitem__), {}
     for depot in np.flatnonzero((from_depots > 0) & (gaps > 0)).tolist():

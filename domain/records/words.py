@@ -88,11 +88,15 @@ def town_in(site_name: str) -> str:
     if not site_kind(site_name):
         return ""
     parts = re.findall(r"[^\W_]+(?:['’][^\W_]+)?|,", site_name)
-    return " ".join(
-        part
-        for part in parts
-        if not (site_kind(part) or plain(part) in _SITE_FILLERS or re.search(r"\d", part))
-    ).replace(" ,", ",").strip(", ")
+    return (
+        " ".join(
+            part
+            for part in parts
+            if not (site_kind(part) or plain(part) in _SITE_FILLERS or re.search(r"\d", part))
+        )
+        .replace(" ,", ",")
+        .strip(", ")
+    )
 
 
 def measure(text: str) -> str:

@@ -11,6 +11,7 @@ from api.benchmark import bench, worker
 from api.calibrating import calibrate
 from api.chains import Chain, InputWarning, load, save
 from api.files import check, convert, example, runs
+from api.history import history
 from api.project import Project
 from api.project import open as open  # not in __all__, so that `import *` keeps Python's own
 from api.reports import diagram, report
@@ -52,6 +53,7 @@ __all__ = [
     "evaluate",
     "example",
     "frontier",
+    "history",
     "limits",
     "load",
     "report",

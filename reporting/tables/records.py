@@ -55,7 +55,11 @@ def summary(study: RecordStudy) -> str:
     chain, draft = study.chain, study.draft
     unit = (chain.weight_unit or "units of weight") if draft.unit == "weight" else draft.unit
     demand = sum(row["quantity"] for row in chain.records("demand"))
-    sizes = {"plant": chain.sites(PLANT), "depot": chain.sites(DEPOT), "vendor": chain.rows("vendors")}
+    sizes = {
+        "plant": chain.sites(PLANT),
+        "depot": chain.sites(DEPOT),
+        "vendor": chain.rows("vendors"),
+    }
     sites = listing(count(len(each), noun) for noun, each in sizes.items() if each)
     when = ""
     if dates := draft.dates:

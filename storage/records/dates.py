@@ -52,7 +52,9 @@ def days_of(texts: Sequence[str], counts: Array, order: str, name: str) -> Array
     read = (days > 0) @ counts
     best = [at for at in range(len(_ORDERS)) if read[at] == read.max()]
     # 26/01/31 can nearly always be read both ways, but the wrong way spreads over many years.
-    years = {at: len({date.fromordinal(day).year for day in days[at].tolist() if day}) for at in best}
+    years = {
+        at: len({date.fromordinal(day).year for day in days[at].tolist() if day}) for at in best
+    }
     best = [at for at in best if years[at] == min(years.values())]
     first = days[best[0]]
     missed = np.flatnonzero((first == 0) & days[:2].any(axis=0))
@@ -91,7 +93,9 @@ def _day(text: str, order: str) -> int:
             digits = numbers[0].zfill(8)
             found = _ordinal(digits[:4], digits[4:6], digits[6:8])
             return found or _day(f"{digits[:2]}/{digits[2:4]}/{digits[4:8]}", order)
-        case [4, 1 | 2] | [1 | 2, 4] if all(part.isdecimal() or not part.isascii() for part in parts):
+        case [4, 1 | 2] | [1 | 2, 4] if all(
+            part.isdecimal() or not part.isascii() for part in parts
+        ):
             year, month = sorted(numbers, key=len, reverse=True)
             return _ordinal(year, month, 1)
         case [4, 1 | 2, 1 | 2]:

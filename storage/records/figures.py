@@ -84,7 +84,10 @@ class FigureColumn:
         shapes = [_read(outline) for outline in codes]
         digits = ("0" + _NOT_DIGITS.sub("", joined).replace("\n", "\n0")).split("\n")
         with np.errstate(all="ignore"):
-            values = np.fromiter(map(float, digits), float, size) / np.array([s.divisor for s in shapes])[at]
+            values = (
+                np.fromiter(map(float, digits), float, size)
+                / np.array([s.divisor for s in shapes])[at]
+            )
         for code, shape in enumerate(shapes):
             if shape.needs_all_digits and "0" != outlines[int(np.argmax(at == code))]:
                 for row in np.flatnonzero(at == code).tolist():
@@ -122,7 +125,9 @@ def has_decimal_comma(
 
 
 def with_comma(values: Array, powers: Array) -> Array:
-    return np.where(powers > 0, np.round(values * 1000), np.where(powers < 0, values / 1000, values))
+    return np.where(
+        powers > 0, np.round(values * 1000), np.where(powers < 0, values / 1000, values)
+    )
 
 
 def _text(cell: Raw) -> str:

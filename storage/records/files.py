@@ -30,7 +30,9 @@ def layouts_of(files: Files, choices: RecordChoices) -> dict[str, Layout]:
     found = {}
     for kind, sheets in files.items():
         chosen = choices.columns.get(kind, {})
-        own = [sheet for sheet in sheets if len(sheets) == 1 or kind_of_sheet(sheet) == kind] or sheets
+        own = [
+            sheet for sheet in sheets if len(sheets) == 1 or kind_of_sheet(sheet) == kind
+        ] or sheets
         if kind == RATES:
             found[kind] = max((card_layout(each, chosen) for each in own), key=likeness)
         else:
@@ -43,7 +45,9 @@ def kind_of_sheet(sheet: Sheet) -> str | None:
     card, lines = card_layout(sheet, {}), layouts.pop(SHIPMENTS)
     if likeness(lines)[0] and len(lines.columns) > max(len(e.columns) for e in layouts.values()):
         return SHIPMENTS
-    is_matrix = bool(bands_of(card)) and card.header_row <= min(e.header_row for e in layouts.values())
+    is_matrix = bool(bands_of(card)) and card.header_row <= min(
+        e.header_row for e in layouts.values()
+    )
     if is_matrix or ({"rate", "distance"} <= card.columns.keys() and "date" not in lines.columns):
         return RATES
     if "date" in lines.columns and len(lines.columns) > 2:
@@ -79,7 +83,9 @@ def read_other_files(layouts: Mapping[str, Layout], choices: RecordChoices) -> M
     for layout in layouts.values():
         require_sound(layout)
     masters = read_masters(layouts, choices.number_format)
-    return replace(masters, card=read_card(layouts[RATES], choices)) if RATES in layouts else masters
+    return (
+        replace(masters, card=read_card(layouts[RATES], choices)) if RATES in layouts else masters
+    )
 
 
 def _headers(layout: Layout) -> dict[str, str]:

@@ -51,7 +51,9 @@ class Layout:
 
     def samples(self, position: int, most: int = 3) -> list[str]:
         rows = self.sheet.top[self.header_row + 1 :]
-        return [*filter(None, dict.fromkeys(text_of(cell_at(row, position)) for row in rows))][:most]
+        return [*filter(None, dict.fromkeys(text_of(cell_at(row, position)) for row in rows))][
+            :most
+        ]
 
     def unit(self, role: str) -> ParsedUnit:
         return unit_in(self.header(role))
@@ -92,7 +94,9 @@ def _ranks_of(kind: str, header: str) -> dict[str, int]:
             forms.append(form_of(bare[:size]))
     for form in forms:
         if found := {role: own[form] for role, own in ranks(kind).items() if form in own}:
-            is_rate = kind == SHIPMENTS and bool(re.search(r"/ ?\w|\b(per|pro|je|par|por)\b", fold(header)))
+            is_rate = kind == SHIPMENTS and bool(
+                re.search(r"/ ?\w|\b(per|pro|je|par|por)\b", fold(header))
+            )
             return {
                 role: rank + (_LOOSE if role in _NAMES and len(found) > 1 else 0)
                 for role, rank in found.items()
@@ -132,7 +136,9 @@ def layout_of(sheet: Sheet, kind: str, chosen: Mapping[str, str]) -> Layout:
     problems += _rivals(sheet, kind, headers, columns, offers)
     for roles in NEEDED[kind]:
         if columns.keys().isdisjoint(roles):
-            titles = " or ".join(ROLES[kind][role].lower() for role in roles[: 1 + 2 * (roles[0] in FIGURES)])
+            titles = " or ".join(
+                ROLES[kind][role].lower() for role in roles[: 1 + 2 * (roles[0] in FIGURES)]
+            )
             message = f"No column of {sheet.name} was recognised as the {titles}."
             remedy = f"Say which it is ({_hint(kind, roles[0])})."
             listed = "" if any(each.is_error for each in problems) else f" {_listed(headers)}"
@@ -170,7 +176,9 @@ def _unique(headers: list[str]) -> list[str]:
     while headers and not headers[-1]:
         headers.pop()
     return [
-        header if header and headers.count(header) == 1 else f"{header} [column {column_letters(at)}]".strip()
+        header
+        if header and headers.count(header) == 1
+        else f"{header} [column {column_letters(at)}]".strip()
         for at, header in enumerate(headers)
     ]
 
@@ -183,14 +191,18 @@ def _rivals(
     offers: list[tuple[int, int, str]],
 ) -> list[Problem]:
     problems = []
-    for role in dict.fromkeys(role for _, _, role in offers if role in _WEIGHTY and role in columns):
+    for role in dict.fromkeys(
+        role for _, _, role in offers if role in _WEIGHTY and role in columns
+    ):
         own = {at: rank for rank, at, each in offers if each == role}
         taken = columns[role]
         if others := [at for at in own if at not in columns.values()]:
             title, remedy = ROLES[kind][role].lower(), f"({_hint(kind, role)})."
             names = listing(f"“{headers[at]}”" for at in others)
             if own[others[0]] == own[taken]:
-                message = f"In {sheet.name}, “{headers[taken]}” and {names} may each be the {title}."
+                message = (
+                    f"In {sheet.name}, “{headers[taken]}” and {names} may each be the {title}."
+                )
                 problems.append(Problem(None, message, f"Say which it is {remedy}"))
             else:
                 message = f"In {sheet.name}, the {title} is “{headers[taken]}”, and not {names}."

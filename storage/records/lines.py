@@ -95,7 +95,10 @@ class _Reader:
         columns = list(zip(*rows, strict=True))
 
         def cells(*roles: str) -> Iterator[tuple[Raw, ...]]:
-            own = (columns[layout.columns[r]] if r in layout.columns else repeat("", size) for r in roles)
+            own = (
+                columns[layout.columns[r]] if r in layout.columns else repeat("", size)
+                for r in roles
+            )
             return zip(*own, strict=True)
 
         dates = columns[layout.columns["date"]] if "date" in layout.columns else repeat("", size)
@@ -108,11 +111,15 @@ class _Reader:
         self._mark_totals(layout, rows, lines)
         shown = self._add_figures(layout, columns, stored)
         stated = cells("quantity_unit", "weight_unit", "currency")
-        lines["units"] = self._units.of(((*a, *b) for a, b in zip(stated, shown, strict=True)), size)
+        lines["units"] = self._units.of(
+            ((*a, *b) for a, b in zip(stated, shown, strict=True)), size
+        )
         key = (lines["date"] * np.int64(1_000_003) + lines["end"]) * 1_000_003 + lines["origin"]
         is_numbered = not layout.columns.keys().isdisjoint(("shipment", "date"))
         numbers = cells("shipment") if is_numbered else lines["position"].tolist()
-        lines["shipment"] = np.fromiter(map(hash, zip(key.tolist(), numbers, strict=True)), np.int64, size)
+        lines["shipment"] = np.fromiter(
+            map(hash, zip(key.tolist(), numbers, strict=True)), np.int64, size
+        )
         for name, old in self._uses.items():
             new = np.bincount(lines[name][lines["reason"] == Reason.USED], minlength=len(old))
             new[: len(old)] += old
@@ -133,7 +140,9 @@ class _Reader:
                 continue
             cells: Sequence[Raw] = columns[layout.columns[role]]
             if not all(is_data):
-                cells = [cell if is_used else "" for cell, is_used in zip(cells, is_data, strict=True)]
+                cells = [
+                    cell if is_used else "" for cell, is_used in zip(cells, is_data, strict=True)
+                ]
             found = self._figures[role].read(cells)
             lines[role], stored["comma_powers"][:, at] = found.values, found.comma_powers
             if role != "distance":
@@ -148,7 +157,9 @@ class _Reader:
         places = [at for at in places if at is not None]
         first = min(layout.columns.values())
         header = layout.sheet.top[layout.header_row]
-        keys = [*zip(*([row[at] for row in rows] for at in places), strict=True)] or [()] * len(rows)
+        keys = [*zip(*([row[at] for row in rows] for at in places), strict=True)] or [()] * len(
+            rows
+        )
         odd = {
             cell
             for cell in {cell for key in keys for cell in key}
@@ -158,7 +169,9 @@ class _Reader:
             texts = [text for text in map(text_of, rows[at]) if text]
             is_header = rows[at][first] == header[first]
             is_blank = [not text_of(cell) for cell in keys[at]]
-            is_total = any(map(TOTAL.search, texts)) and (sum(is_blank) > 1 or any(map(TOTAL.fullmatch, texts)))
+            is_total = any(map(TOTAL.search, texts)) and (
+                sum(is_blank) > 1 or any(map(TOTAL.fullmatch, texts))
+            )
             is_rule = not re.search(r"\w", "".join(texts))
             if is_header or is_total or is_rule or all(is_blank) or len(texts) == 1:
                 lines["reason"][at] = Reason.TOTAL
@@ -167,7 +180,9 @@ class _Reader:
         named = {"customers": self._ends, "products": self._products, "dates": self._dates}
         named |= {"types of line": self._types, "units": self._units}
         for name, codes in named.items():
-            if len(codes.meanings) > (most := limits.ROWS // (2 if name in ("customers", "products") else 50)):
+            if len(codes.meanings) > (
+                most := limits.ROWS // (2 if name in ("customers", "products") else 50)
+            ):
                 raise InputError(
                     f"{layout.sheet.name} has more than {most:,} different {name}, which is the "
                     "limit. Check the role of each column (`column`)."
@@ -176,7 +191,10 @@ class _Reader:
     def result(self) -> Lines:
         layout, choices = self._layout, self._choices
         name, columns = layout.sheet.name, self._figures
-        commas = [has_decimal_comma(c, columns.values(), choices.number_format, name) for c in columns.values()]
+        commas = [
+            has_decimal_comma(c, columns.values(), choices.number_format, name)
+            for c in columns.values()
+        ]
         scales = [layout.unit(role).scale for role in FIGURES]
         spool, names = self._spool, [each.sheet.name for each in self._layouts]
 

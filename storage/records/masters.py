@@ -47,10 +47,14 @@ def party_of(cells: Sequence[Raw]) -> Party:
 class _Master:
     def __init__(self, layout: Layout, number_format: str) -> None:
         self._layout, self._name = layout, layout.sheet.name
-        self.problems: list[Problem] = [replace(p, severity="warning") for p in layout.sheet.problems]
+        self.problems: list[Problem] = [
+            replace(p, severity="warning") for p in layout.sheet.problems
+        ]
         self.units: dict[str, Unit] = {}
         if layout.sheet.height > limits.ROWS:
-            raise InputError(f"{self._name} has more than {limits.ROWS:,} rows, which is the limit.")
+            raise InputError(
+                f"{self._name} has more than {limits.ROWS:,} rows, which is the limit."
+            )
         self._rows = dict(self._distinct_rows())
         roles = [role for role in _FIGURES[layout.kind] if role in layout.columns]
         columns = {role: FigureColumn(layout.header(role)) for role in roles}
@@ -78,7 +82,9 @@ class _Master:
 
     def _distinct_rows(self) -> Iterator[tuple[int, Sequence[Raw]]]:
         layout, seen, repeated = self._layout, {}, {}
-        key = next(layout.columns[role] for role in NEEDED[layout.kind][0] if role in layout.columns)
+        key = next(
+            layout.columns[role] for role in NEEDED[layout.kind][0] if role in layout.columns
+        )
         rows = (row for chunk in layout.sheet.chunks() for row in chunk)
         for number, row in enumerate(rows, 1):
             if number <= layout.header_row + 1 or is_empty(row):
@@ -97,7 +103,9 @@ class _Master:
             raise InputError(f"{self._name} has a header, and no rows below it.")
         if repeated:
             message = f"{self._name} has rows that disagree about {listing(repeated, 3)}."
-            self.problems.append(warning(None, message, "The first is used. Keep one row for each."))
+            self.problems.append(
+                warning(None, message, "The first is used. Keep one row for each.")
+            )
 
     def _warn_of_cells(self, role: str, is_wrong: Any, values: Any) -> None:
         if is_wrong.any():
@@ -122,7 +130,9 @@ class _Master:
         measure = unit.measure or ("" if is_money else next(iter(shown), ""))
         if role == "weight" and measure in ("units", "cases"):  # as in kg per unit
             measure = _weight_in(header)
-        self.units[role] = Unit(measure, unit.currency or (next(iter(shown), "") if is_money else ""))
+        self.units[role] = Unit(
+            measure, unit.currency or (next(iter(shown), "") if is_money else "")
+        )
         if role not in ("capacity", "fixed_cost"):
             return unit.scale
         is_stock = role == "capacity" and not unit.time and _STORAGE.search(header)

@@ -30,7 +30,9 @@ _ABOVE = set(_FROM.split()) - set(_UP_TO.split()) - {"de"}
 _BASES = {"kg": (1, "kg"), "100kg": (100, "kg"), "t": (1, "t"), "lb": (1, "lb"), "cwt": (100, "lb")}
 _PER = r"(?:/|\b(?:per|pro|je|par|por|les|aux|cada)\b) ?"
 _PER_WEIGHT = re.compile(rf"{_PER}(100|1[.,]?000)? ?(kg|kilo|lb|pound|t\b|to\b|ton)|(cwt|hundredw)")
-_PER_SHIPMENT = re.compile(rf"{_PER}(shipment|consignment|sendung|envoi|exp[eé]di|env[ií]o|deliver)")
+_PER_SHIPMENT = re.compile(
+    rf"{_PER}(shipment|consignment|sendung|envoi|exp[eé]di|env[ií]o|deliver)"
+)
 _PER_OTHER = re.compile(rf"{_PER}(pal|km|mi\b|mile)|\b(?:t|ton|tonne)[- ./]?(?:km|mile)")
 
 
@@ -61,7 +63,10 @@ def card_layout(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
         bands = [cell for cell in row if _band(cell)]
         has_words = any(text_of(cell) and not is_figure(cell) for cell in row)
         found = layout_of(replace(sheet, top=[row]), RATES, chosen)
-        is_list = {"rate", "distance"} <= found.columns.keys() or {"rate", "weight"} <= found.columns.keys()
+        is_list = {"rate", "distance"} <= found.columns.keys() or {
+            "rate",
+            "weight",
+        } <= found.columns.keys()
         if is_list or (len(bands) > 1 and (has_words or not text_of(row[0]))):
             return replace(found, sheet=sheet, header_row=at)
     return layout_of(sheet, RATES, chosen)
@@ -79,7 +84,11 @@ def read_card(layout: Layout, choices: RecordChoices) -> RateCard:
     name, across = layout.sheet.name, bands_of(layout)
     below = [row for chunk in layout.sheet.chunks() for row in chunk][layout.header_row + 1 :]
     keys = _key_columns(layout, across, below)
-    rows = [row for row in below if all(_band(cell_at(row, at)) or not text_of(cell_at(row, at)) for at in keys.values())]
+    rows = [
+        row
+        for row in below
+        if all(_band(cell_at(row, at)) or not text_of(cell_at(row, at)) for at in keys.values())
+    ]
     places = [*across] or [layout.columns["rate"]]
     rows = [row for row in rows if any(is_figure(cell_at(row, at)) for at in places)]
     if not rows:
@@ -101,9 +110,13 @@ def read_card(layout: Layout, choices: RecordChoices) -> RateCard:
         return next(filter(None, own), "") or (unit.measure if role == "weight" else unit.distance)
 
     weight_unit = stated("weight") or per
-    distance_unit = stated("distance") or unit_in(" ".join(re.findall(r"\b(?:km|miles?)\b", words))).distance
+    distance_unit = (
+        stated("distance") or unit_in(" ".join(re.findall(r"\b(?:km|miles?)\b", words))).distance
+    )
     if "distance" in bands and not distance_unit:
-        raise InputError(f"{name} does not say if its distances are km or miles. Write that in the header.")
+        raise InputError(
+            f"{name} does not say if its distances are km or miles. Write that in the header."
+        )
     for_one = size * KILOGRAMS[per] / KILOGRAMS[weight_unit] if per else 0
     rates: dict[tuple[float | None, float | None], Rate] = {}
     for at, column in np.argwhere(~np.isnan(prices)).tolist():
@@ -136,7 +149,12 @@ def _key_columns(
         fitting = [
             at
             for at in range(min(across))
-            if any((b := _band(cell_at(row, at))) and b.measure and (b.measure in KILOGRAMS) == is_distance for row in below)
+            if any(
+                (b := _band(cell_at(row, at)))
+                and b.measure
+                and (b.measure in KILOGRAMS) == is_distance
+                for row in below
+            )
         ]
         keys = {role: keys[role]} if role in keys else {role: fitting[-1]} if fitting else {}
     if not keys or not (across or "rate" in layout.columns):
@@ -154,10 +172,20 @@ def _prices(
 ) -> tuple[np.ndarray, np.ndarray, str]:
     """The prices and their minimum charges, by row and column, and any currency in the cells."""
     name, least = layout.sheet.name, layout.columns.get("min_charge")
-    cells = [[cell_at(row, at) for at in places] + ["" if least is None else cell_at(row, least)] for row in rows]
+    cells = [
+        [cell_at(row, at) for at in places] + ["" if least is None else cell_at(row, least)]
+        for row in rows
+    ]
     below = layout.sheet.top[layout.header_row + 1 :]
     # With distances across, the minimum charges are a row.
-    lowest = next((row for row in below if row not in rows and re.match(r"(?i)m[ií]n", text_of(cell_at(row, 0)))), ())
+    lowest = next(
+        (
+            row
+            for row in below
+            if row not in rows and re.match(r"(?i)m[ií]n", text_of(cell_at(row, 0)))
+        ),
+        (),
+    )
     cells.append([cell_at(lowest, at) for at in places] + [""])
     column = FigureColumn(layout.headers[places[0]])
     flat = [cell for row in cells for cell in row]
@@ -200,7 +228,9 @@ def _basis(words: str, chosen: str, name: str) -> tuple[float, str]:
             "read. Leave the card out, to have the rates fitted to what was paid."
         )
     found = {
-        (100.0, "lb") if hundredweight else (float(re.sub(r"\D", "", size) or 1), {"k": "kg", "t": "t"}.get(unit[0], "lb"))
+        (100.0, "lb")
+        if hundredweight
+        else (float(re.sub(r"\D", "", size) or 1), {"k": "kg", "t": "t"}.get(unit[0], "lb"))
         for size, unit, hundredweight in _PER_WEIGHT.findall(words)
     }
     if not found and _PER_SHIPMENT.search(words):

@@ -95,7 +95,11 @@ def _text(path: Path, chosen: str) -> Sheet:
         raise InputError(f"{path.name} is not text, or is damaged. Save it again as CSV UTF-8.")
     declared = SEPARATOR_LINE.match(text)
     separator = declared[1] if declared else max(SEPARATORS, key=partial(_regularity, text))
-    note = None if found or chosen else code_page_note(path.name, encoding, foreign.decode(encoding, "ignore"))
+    note = (
+        None
+        if found or chosen
+        else code_page_note(path.name, encoding, foreign.decode(encoding, "ignore"))
+    )
     chunks = partial(_text_chunks, path, encoding, separator)
     top = next(chunks(TOP_ROWS), [])
     if not any(map(any, top)):

@@ -214,7 +214,9 @@ def _by_role(kind: str) -> dict[str, Iterable[str]]:
         roles |= {"shipment": _ids(_SHIPMENT), "origin": _ids(_ORIGIN), "to_site": _ids(_TO_SITE)}
         roles |= {"customer": _ids(_CUSTOMER), "origin_name": _names(_ORIGIN)}
         roles["customer_name"] = [*_names(_CUSTOMER), *_forms("name, name 1")]
-        roles |= _addresses(f"{_CUSTOMER}, delivery, ship, shipping, liefer, ziel, livraison, entrega")
+        roles |= _addresses(
+            f"{_CUSTOMER}, delivery, ship, shipping, liefer, ziel, livraison, entrega"
+        )
         senders = f"{_ORIGIN}, abgangs, versand, depart"
         roles |= {f"origin_{role}": _joined(senders, words) for role, words in _ADDRESS.items()}
     if kind in (SITES, CUSTOMERS):

@@ -47,7 +47,9 @@ def long_sheets(name: str, content: bytes) -> list[LongSheet] | None:
                 f"{limits.megabytes(2 * limits.UNPACKED_BYTES)}. Save it as CSV, which may be longer."
             )
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            sheets = [book.get_sheet_by_name(n, load_merged_cells=False) for n in worksheet_names(book)]
+            sheets = [
+                book.get_sheet_by_name(n, load_merged_cells=False) for n in worksheet_names(book)
+            ]
     return [(each.name, each.height, partial(_rows, each)) for each in sheets]
 
 
