@@ -81,7 +81,8 @@ def make_draft(
         raise InputError(_nothing_delivered(lines, account.listed(lines)))
     network = Network(mover, remarks)
     items = find_items(mover, network, masters, remarks)
-    flows = find_flows(mover, network, items, dates)
+    card = masters.card and _converted(masters.card, mover, items)
+    flows = find_flows(mover, network, items, dates, card)
     left_out = flows.account.listed(lines)
     served = sorted({route.end for route in flows.routes if route.end < network.customers})
     if not served:
@@ -95,7 +96,6 @@ def make_draft(
     names = unique_names(map(_market_name, customers), (site.name for site in supply.sites))
     markets = dict(zip(served, names, strict=True))
     periods = [period.name for period in dates.periods] if dates else ["Year 1"]
-    card = masters.card
     weight_unit = mover.measurer.weight_unit or (card.weight_unit if card else "")
     distance_unit = (card and card.distance_unit) or lines.distance_unit
     distance_unit = distance_unit or ("mi" if weight_unit == "lb" else "km")
@@ -135,7 +135,7 @@ def make_draft(
         left_out,
         unknown_types,
         remarks,
-        card and _converted(card, mover, items),
+        card,
         {name: float(flows.loads[at]) for at, name in markets.items() if flows.loads[at] > 0},
         flows.usual_load,
         float(flows.loads[-1]) if flows.loads[-1] > 0 else None,

@@ -8,9 +8,10 @@ import numpy as np
 
 from domain.data import limits
 from domain.data.problems import InputError
-from domain.records.contents import Array, Reason
+from domain.records.contents import Array, RateCard, Reason
 from domain.records.dates import Dates
 from domain.records.items import Items
+from domain.records.loads import Loads
 from domain.records.moves import Mover, Moves
 from domain.records.network import Network
 from domain.records.screening import Account, leave_out
@@ -43,17 +44,21 @@ class Flows(NamedTuple):
     loads: Array  # the typical weight of a shipment: to each customer, and last between sites
     usual_load: float  # of all deliveries
     account: Account
-    counts: Counter[str]  # of the lines that are used: deliveries, returns, transfers, unpaid
+    # Of the lines that are used: deliveries, returns and transfers; those whose freight is blank;
+    # and those that are unpaid, since the whole shipment's is.
+    counts: Counter[str]
     unknown_types: Counter[str]  # the lines that count as deliveries for want of a known type
 
 
-def find_flows(mover: Mover, network: Network, items: Items, dates: Dates | None) -> Flows:
+def find_flows(
+    mover: Mover, network: Network, items: Items, dates: Dates | None, card: RateCard | None
+) -> Flows:
     customers, sites = network.customers, len(network.sites)
     periods = len(dates.periods) if dates else 1
     period_of = dates.period_of(mover.lines.days) if dates else np.zeros(len(mover.lines.days), int)
-    sums = ("amount", "freight", "paid", "out", "back", "unpaid", "measured", "distance")
+    sums = ("amount", "freight", "paid", "out", "back", "unpaid", "blank", "measured", "distance")
     totals = Totals((len(items.names), sites, customers + sites, periods), *sums)
-    loads, account = np.zeros((2, customers + 1)), Account()
+    loads, account = Loads(customers + 1, card), Account()
     unknown_types: Counter[str] = Counter()
     for moves in mover.batches("Adding up the lines", account):
         origin, end = _rerouted(moves, network)
@@ -66,10 +71,7 @@ def find_flows(mover: Mover, network: Network, items: Items, dates: Dates | None
         )
         freight = _line_freight(mover, moves, weight, shipment, len(first))
         load = sum_by(shipment, weight * (moves.sign > 0), len(first))
-        for sums_so_far, values in zip(
-            loads, (load, load * np.log(load.clip(_NOISE))), strict=True
-        ):
-            sums_so_far += sum_by(end[first].clip(max=customers), values, customers + 1)
+        loads.add(end[first].clip(max=customers), load)
         figures = {
             "amount": moves.amount,
             "freight": freight,
@@ -77,6 +79,7 @@ def find_flows(mover: Mover, network: Network, items: Items, dates: Dates | None
             "out": moves.sign > 0,
             "back": moves.sign < 0,
             "unpaid": np.isnan(freight),
+            "blank": np.isnan(moves.lines["freight"]),
             "measured": moves.lines["distance"] > 0,
             "distance": moves.lines["distance"].clip(0),
         }
@@ -88,9 +91,9 @@ def find_flows(mover: Mover, network: Network, items: Items, dates: Dates | None
             unknown_types[mover.lines.types[code][0]] += lines
     routes = _routes(totals, periods, dates.scale if dates else 1.0)
     _net_returns(routes, customers, account)
-    usual = float(np.exp(ratio(loads[1, :-1].sum(), loads[0, :-1].sum(), 0.0)))
-    typical = np.exp(ratio(loads[1], loads[0]))
-    return Flows(routes, typical, usual, account, _counts(totals, routes, customers), unknown_types)
+    counts = _counts(totals, routes, customers)
+    usual = loads.typical_of_first(customers)
+    return Flows(routes, loads.typical(), usual, account, counts, unknown_types)
 
 
 def _rerouted(moves: Moves, network: Network) -> tuple[Array, Array]:
@@ -174,7 +177,6 @@ def _counts(totals: Totals, routes: dict[Route, Flow], customers: int) -> Counte
     to_customers = sum(flow.lines for flow in routes.values()) - transfers
     served = [route.end for route in routes if route.end < customers]
     returns = min(int(totals["back"][np.isin(totals.keys[2], served)].sum()), to_customers)
-    unpaid = int(totals["unpaid"].sum())
-    return Counter(
-        deliveries=to_customers - returns, returns=returns, transfers=transfers, unpaid=unpaid
-    )
+    counts = Counter(deliveries=to_customers - returns, returns=returns, transfers=transfers)
+    counts.update({name: int(totals[name].sum()) for name in ("blank", "unpaid")})
+    return counts

@@ -123,16 +123,16 @@ def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
 def _remark_on_freight(study: RecordStudy, remarks: Remarks) -> None:
     draft, deliveries = study.draft, study.fit.deliveries
     if study.freight_paid and (unpaid := draft.counts["unpaid"]):
-        is_many = draft.unpaid_share > _LITTLE
-        remarks.say(
-            is_many,
-            f"{count(unpaid, 'line has', 'lines have')} no freight, and no other line of the same "
-            "shipment has any.",
-            f"The freight paid lacks {percent(draft.unpaid_share)} of the volume on its routes. "
-            "Unless those goods went for free, fitted rates are that much too low."
-            if is_many
-            else "",
-        )
+        message = f"The freight is blank in {count(draft.counts['blank'], 'line')}."
+        if unpaid < draft.counts["blank"]:
+            message += f" For {unpaid:,} of them, no other line of the shipment has any either."
+        if draft.unpaid_share > _LITTLE:
+            remarks.warn(
+                f"{message} So the freight paid lacks {percent(draft.unpaid_share)} of the volume.",
+                "Unless those goods went for free, fitted rates are that much too low.",
+            )
+        else:
+            remarks.note(message)
     if draft.card and deliveries.actual and not deliveries.agrees:
         difference = deliveries.difference or 0.0
         remarks.warn(
