@@ -143,6 +143,8 @@ def _changed(
     if events.removed:
         steps.append(lambda now: with_events_removed(now, events.removed, most))
     if recipe:
+        if known is not None:  # so that the new scenarios are not said to follow the old branches
+            steps.append(lambda now: with_events(now, (), most, known))
         steps.append(lambda now: regenerated(now, recipe, factors, most))
     elif factors and (not (most or events.are_given) or has_generated_copies(chain)):
         chain = as_factors(chain)
@@ -158,7 +160,7 @@ def _changed(
         if done.chain.rows("scenarios") != chain.rows("scenarios"):
             notes = [note for note in notes if not isinstance(note, Reduction)]
         chain, notes = done.chain, [*notes, *done.notes]
-    for note in notes:
+    for note in dict.fromkeys(notes):
         warn(note)
     return chain
 

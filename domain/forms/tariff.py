@@ -1,5 +1,7 @@
 """The form that writes a row of `duties`, for certain or with a chance."""
 
+from functools import cache, partial
+
 from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.edits import with_cell
 from domain.data.problems import InputError, Place
@@ -92,11 +94,13 @@ def _with_event(chain: Chain, event: Event, row: Row) -> Written:
 
 
 def overlap_notes(chain: Chain, row: int) -> list[str]:
-    routes = [each[1:3] for each in chain.rows("duties")]
-    origin, destination = routes.pop(row)
-    starts, ends = places_in(chain, origin, SITES), places_in(chain, destination)
-    if any(ends & places_in(chain, to) and starts & places_in(chain, at) for at, to in set(routes)):
-        return ["Duties do not add up: where another row matches too, the more specific wins."]
+    """Of the first other row that has some of the same ends."""
+    rows, inside = chain.rows("duties"), cache(partial(places_in, chain))
+    _, origin, destination, *_ = rows[row]
+    for at, (_, start, end, *_) in enumerate(rows):
+        if at != row and inside(end) & inside(destination) and inside(start) & inside(origin):
+            rule = f"Duties do not add up: where row {at + 1} matches too, the more specific wins."
+            return [f"{rule} That row says: {duty_sentence(chain, at) or 'nothing yet.'}"]
     return []
 
 

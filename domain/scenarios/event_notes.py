@@ -39,7 +39,8 @@ def reduction_notes(tree: Tree, combinations: Sequence[Combination]) -> list[str
     also = ", and every scenario its probability" if len(tree.probabilities) > 1 else ""
     note = f"The {full:,} combinations are reduced to {kept:,}. Every event keeps its chance{also}."
     worst = max(wanted, key=lambda pair: abs(together[frozenset(pair)] - wanted[pair]))
-    if abs((now := together[frozenset(worst)]) - wanted[worst]) >= _NOTICED:
+    now = together[frozenset(worst)]
+    if abs(now - wanted[worst]) >= _NOTICED and (now or worst not in of_events):
         note += (
             f" The largest change is that {worst[0]} and {worst[1]} come together with a chance "
             f"of {percent(now, 1)}, instead of {percent(wanted[worst], 1)}."

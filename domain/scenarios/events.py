@@ -106,8 +106,8 @@ def usual_most(old: Tree, new: Tree) -> int:
     """Scenarios that were reduced stay as many as they are."""
     present = sum(each.probability > 0 for each in old.combined.values())
     is_reduced = 0 < present < full_count(old.probabilities, old.events)
-    usual = present if is_reduced else max(present, USUAL_MOST)
-    return max(usual, 2 * len(new.probabilities), least_count(new.probabilities, new.events))
+    usual = present if is_reduced else max(present, USUAL_MOST, 2 * len(new.probabilities))
+    return max(usual, least_count(new.probabilities, new.events))
 
 
 def _known_event(tree: Tree, name: str) -> Event:

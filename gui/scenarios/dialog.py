@@ -145,7 +145,7 @@ class ScenariosDialog(QDialog):
     def _show_preview(self, preview: Preview) -> None:
         blocker = self._blocker()
         is_waiting = self.events.is_changed and not blocker
-        waiting = "Your changes under Events do not count here until you apply them there."
+        waiting = "Apply your changes under Events first, or they are discarded."
         self.banner.show_message(waiting if is_waiting else blocker)
         self.go.setEnabled(not blocker)
         words = "Undo brings back what you had."

@@ -70,6 +70,7 @@ class EventsForm(Form):
         self.list.setSpacing(2)
         example = "There is no event yet. One could be: a 25% tariff from next year, chance 40%."
         self._example = label(example, wrap=True)
+        self._example.setContentsMargins(0, 8, 0, 18)
         self.new, menu = menu_button("Add an event")
         for form in (each for each in EVENT_FORMS.values() if _fits(each, chain)):
             menu.addAction(f"{form.title}…", partial(self.ask, form, {}))

@@ -22,3 +22,10 @@ def test_only_the_last_reduction_is_told():
         chain = scenarios(build("global"), sample=20, event=events, reduce=10, factors=True)
     (note,) = (str(each.message) for each in told if "combinations" in str(each.message))
     assert "are reduced to 10." in note and len(chain.rows("scenarios")) == 10
+
+
+def test_new_scenarios_become_known_when_the_script_says():
+    late = scenarios(build("distributor"), scenarios_known="never")
+    with pytest.warns(InputWarning, match="known from 2028") as told:
+        chain = scenarios(late, sample=3, factors=True, scenarios_known=2028)
+    assert chain.column("periods", "known") == [0, None, None] and len(told) == 1

@@ -284,6 +284,16 @@ def test_fewer_scenarios_keep_the_chance_of_each_event(most, originals):
     assert any(f"reduced to {most}." in note for note in new.notes)
 
 
+def test_reduced_scenarios_stay_as_many_when_an_event_changes():
+    fewer = reduced(RISKY, 6).chain
+    assert len(added(fewer, TARIFF | {"chance": 0.5}).rows("scenarios")) == 6
+
+
+def test_a_tariff_names_the_duty_that_it_meets():
+    (note,) = written(GLOBAL, TARIFF | {"origin": "China"}).notes
+    assert "where row 1 matches too" in note and "pays 60%" in note
+
+
 def test_an_event_is_never_lost_in_silence():
     new = reduced(RISKY, 2)
     assert "Venlo outage is lost." in new.notes[-1]
