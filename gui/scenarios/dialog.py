@@ -45,7 +45,7 @@ _TYPING_PAUSE_MS = 150
 class ScenariosDialog(QDialog):
     _progressed = Signal(object)
 
-    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
+    def __init__(self, document: Document, parent: QWidget | None = None, mode: str = "") -> None:
         super().__init__(parent)
         self.setWindowTitle("Scenarios")
         self._document = document
@@ -67,7 +67,8 @@ class ScenariosDialog(QDialog):
         self._pause = DelayedCall(self, _TYPING_PAUSE_MS, self._refresh)
         self._lay_out()
         first = "sample" if remembered.get("recipe") == "sample" else "grid"
-        self.tabs.setCurrentIndex(list(MODES).index("events" if self._tree.events else first))
+        mode = mode or ("events" if self._tree.events else first)
+        self.tabs.setCurrentIndex(list(MODES).index(mode))
         self.events.failed.connect(self._fail)
         self.tabs.currentChanged.connect(self._refresh)
         self._progressed.connect(self._show_progress)

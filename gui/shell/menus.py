@@ -131,6 +131,7 @@ class Menus(QObject):
         rules.addActions(data.rule_actions)
         self._needing_project += [rules.menuAction(), *data.rule_actions]
         add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
+        add("Tariffs, outages and other e&vents…", self._pages.edit_events, icon="source-branch")
         add("T&urn scenario rows into factors", self._on_data(data.copies.convert))
         add("Find coo&rdinates…", data.find_coordinates, icon="map-marker-check-outline")
 

@@ -129,10 +129,16 @@ class Pages(QWidget):
         self.page("results").export()
 
     def generate_scenarios(self) -> None:
+        self._open_scenarios("")
+
+    def edit_events(self) -> None:
+        self._open_scenarios("events")
+
+    def _open_scenarios(self, mode: str) -> None:
         from gui.scenarios.dialog import ScenariosDialog
 
         self.data.commit()
-        dialogs.run_once(ScenariosDialog(self._document, self))
+        dialogs.run_once(ScenariosDialog(self._document, self, mode))
 
     def _mark_current(self) -> None:
         self.page_actions[self.current].setChecked(True)

@@ -5,7 +5,7 @@ from domain.project import Project
 from domain.results.run import SolveSettings
 from domain.scenarios.outages import Outage, with_outages
 from gui.document import Document
-from gui.scenarios.dialog import MODES, ScenariosDialog
+from gui.scenarios.dialog import ScenariosDialog
 from gui.widgets import dialogs
 from gui.work import tasks
 from solver.chains import solve
@@ -21,10 +21,9 @@ def document(qtbot):
 @pytest.fixture
 def open_dialog(qtbot, document):
     def open_dialog(mode):
-        dialog = ScenariosDialog(document)
+        dialog = ScenariosDialog(document, mode=mode)
         qtbot.addWidget(dialog)
         dialog.show()
-        dialog.tabs.setCurrentIndex(list(MODES).index(mode))
         tasks.wait_for_all()
         return dialog
 
