@@ -6,6 +6,7 @@ from html import escape
 from typing import Any, Unpack
 
 from api import pictures, selection
+from api.chains import warn
 from api.frames import TableRows
 from api.jobs import Job, JobResult, StudyKind
 from api.options import Options
@@ -112,10 +113,12 @@ def _combine(job: Job, runs: Sequence[plain.Run], perform: Callable[[Job], JobRe
         raise InputError(_NO_TODAY)
     as_is = None
     if evaluate.can_cost_as_is(job.chain) and not any(step.was_stopped for step in steps):
-        steps.append(
-            evaluate.stored_or_new_as_is(job, steps[-1].stored if steps else runs, perform)
-        )
-        as_is = steps[-1].best
+        stored = steps[-1].stored if steps else runs
+        try:
+            steps.append(evaluate.stored_or_new_as_is(job, stored, perform))
+            as_is = steps[-1].best
+        except InputError as error:  # such as a lack of memory, which must not cost the saving
+            warn(f"the network as it runs could not be costed. {error}")
     best = selection.best_run(runs, *question)
     if best is None or not _is_enough(best, job.settings):
         if any(step.was_stopped for step in steps):

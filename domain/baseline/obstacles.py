@@ -39,9 +39,11 @@ def obstacles(chain: Chain, data: ResolvedChain) -> list[Problem]:
 
 
 def doubts(chain: Chain, data: ResolvedChain) -> list[Problem]:
-    """The rows that the model has no use for, and the sites that shipped more than it allows."""
+    """Rows that the model has no use for or may misread, and flows above what it allows."""
     findings = _Findings(chain, data, actual_flows(chain, data))
-    found = (*findings.unused_rows(), *findings.overloads()) if todays_levels(chain) else ()
+    if not todays_levels(chain):
+        return []
+    found = *findings.unused_rows(), *findings.idle_production(), *findings.overloads()
     return [replace(problem, severity="warning") for problem in found]
 
 
@@ -60,7 +62,7 @@ class _Findings:
         for is_faulty, alike, describe in (
             (~self._stands[flows.origins], flows.origins, self._not_standing),
             (flows.sources < 0, flows.origins, self._no_source),
-            (self._is_not_in_use(), flows.sources, self._not_in_use),
+            (self._is_not_in_use()[flows.sources], flows.sources, self._not_in_use),
             (~flows.has_route, 2 * flows.origins + flows.is_delivery, self._no_route),
         ):
             yield from self._reported(left & is_faulty, alike, describe)
@@ -70,6 +72,20 @@ class _Findings:
         flows = self._flows
         alike = np.where(flows.is_delivery, -1, flows.ends)
         return self._reported((flows.quantities > 0) & ~flows.binds, alike, self._not_needed)
+
+    def idle_production(self) -> Iterator[Problem]:
+        """No shipment records what a plant makes for its own use."""
+        flows, sources = self._flows, self._data.sources
+        size, is_in_use = len(self._sites), ~self._is_not_in_use()
+        made = [
+            e.item * size + (e.plant or 0)
+            for at, e in enumerate(sources)
+            if e.is_made and is_in_use[at]
+        ]
+        needs, arrives = flows.items * size + flows.ends, flows.binds & ~flows.is_delivery
+        said = needs[~flows.is_delivery & (flows.origins == flows.ends)]
+        is_unsaid = arrives & np.isin(needs, made) & ~np.isin(needs, said)
+        return self._reported(is_unsaid, needs, self._makes_it_too)
 
     def overloads(self) -> Iterator[Problem]:
         data, flows = self._data, self._flows
@@ -123,6 +139,7 @@ class _Findings:
             yield replace(problem, message=problem.message + more, alike=cells)
 
     def _is_not_in_use(self) -> Mask:
+        """By source, with one more entry for source -1."""
         data, today = self._data, todays_design(self._chain)
         listed = today.sources if today else {}
         is_out = [
@@ -131,7 +148,7 @@ class _Findings:
                 (data.items[each.item].name, each.site, each.is_depot) for each in data.sources
             )
         ]
-        return np.array([*is_out, False])[self._flows.sources]
+        return np.array([*is_out, False])
 
     def _not_standing(self, flow: int) -> Problem:
         return Problem(
@@ -167,6 +184,14 @@ class _Findings:
         related = (why.place,) if why.place and why.row else ()
         message = f"The model does not have this route. {why.message}."
         return Problem(place, message, why.remedy, related=related)
+
+    def _makes_it_too(self, flow: int) -> Problem:
+        item, plant = self._item(flow), self._end(flow)
+        return Problem(
+            self._cell(flow, "destination"),
+            f"{plant} can make {item} itself, but as it runs it takes all of it from other sites.",
+            f"Add a row from {plant} to {plant} with what it made for its own use, even if 0.",
+        )
 
     def _not_needed(self, flow: int) -> Problem:
         flows, item, end = self._flows, self._item(flow), self._end(flow)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from domain.baseline.obstacles import doubts, obstacles
-from domain.checks.messages import is_empty, shown
+from domain.checks.messages import cells_of, is_empty, shown, summarised
+from domain.data.baseline_table import ACTUALS
 from domain.data.chain import Chain, fold
-from domain.data.problems import Place, Problem, capped
+from domain.data.problems import Fix, Place, Problem, capped
 from domain.data.route_uses import has_rows
 from domain.resolving.resolved import ResolvedChain
 
@@ -14,7 +15,32 @@ _WHICH_END = "Fill in destination for a transfer to a plant or depot, or market 
 
 
 def actual_row_problems(chain: Chain) -> Iterator[Problem]:
-    return capped(_row_problems(chain))
+    yield from capped(_row_problems(chain))
+    if chain.rows("actuals"):
+        yield from _in_the_wrong_column(chain, "destination", "market", "a market")
+        yield from _in_the_wrong_column(chain, "market", "destination", "a plant or depot")
+
+
+def _in_the_wrong_column(chain: Chain, column: str, other: str, noun: str) -> Iterator[Problem]:
+    own, others = (
+        set(map(fold, chain.names(ACTUALS.column(name).refers_to[0]))) for name in (column, other)
+    )
+    cells, beside = chain.column("actuals", column), chain.column("actuals", other)
+    misplaced = others - own
+    if rows := [at for at, cell in enumerate(cells) if fold(cell) in misplaced]:
+        moves = (
+            ((Place("actuals", at, column), None), (Place("actuals", at, other), cells[at]))
+            for at in rows
+            if not fold(beside[at])
+        )
+        edits = tuple(edit for move in moves for edit in move)
+        problem = summarised(
+            cells_of("actuals", rows, column),
+            f"{shown(cells[rows[0]])} is {noun}.",
+            f"Move it to the column {other}.",
+            Fix(f"Move to {other}", edits) if edits else None,
+        )
+        yield replace(problem, severity="error")
 
 
 def _row_problems(chain: Chain) -> Iterator[Problem]:

@@ -63,6 +63,9 @@ def _references(
     scope = groups.scope(table.name, column.name)
     named = {cell for cell in set(cells) if fold(cell) and not scope.is_group(cell)}
     unknown_names = {cell for cell in named if fold(cell) not in allowed}
+    if column.is_either:  # a name in the wrong one of the two columns has its own message
+        ends = [known[key.refers_to[0]] for key in table.keys if key.is_either]
+        unknown_names = {c for c in unknown_names if not any(fold(c) in names for names in ends)}
     usable = filter(scope.covered, groups.names if unknown_names else ())
     guesses = {key: groups.names[key] for key in usable} | allowed
     place = Place(table.name, None, column.name)
@@ -71,7 +74,7 @@ def _references(
     may_be_blank = column.takes_groups and not column.required
 
     def find_fix(cell: Cell, places: list[Place]) -> Fix | None:
-        if may_be_blank and fold(cell) in _MEANT_AS_BLANK:
+        if (may_be_blank or column.is_either) and fold(cell) in _MEANT_AS_BLANK:
             return Fix.writing("Leave it blank", places, None)
         if cell in groups:
             return None
@@ -106,9 +109,6 @@ def _references(
             )
         if (table.name, column.name, elsewhere[:1]) == ("lanes", "destination", ["markets"]):
             remedy = "Transport to a market belongs in deliveries: move the row there."
-        if column.is_either and elsewhere[:1] in (["markets"], ["plants"]):
-            other = "market" if elsewhere[0] == "markets" else "destination"
-            remedy = f"Move it to the column {other}."
         return Problem(None, f"“{shown(cell)}” is not in {owners}{aside}.", remedy)
 
     def raw(cell: Cell) -> Problem:

@@ -119,6 +119,8 @@ _COLUMN_WORDS_IN = {
     ("prices", "plant"): _words("origin, from"),
     ("items", "value"): _words("unit value, customs value"),
     ("modes", "unit_cost"): (*_UNIT_COST, *_FREIGHT),
+    ("actuals", "quantity"): _words("volume, unit, amount"),
+    ("actuals", "freight"): (*_FREIGHT, "freight paid", "paid"),
     ("duties", "origin"): _words("origin country, country of origin, from country, exporter"),
     ("duties", "destination"): _words("country, destination country, to country, into, importer"),
     ("duties", "rate"): _words("duty, tariff, duty rate, tariff rate"),
@@ -136,6 +138,8 @@ TOTALS = _words(
 def column_synonyms(table: str, column: Column) -> tuple[str, ...]:
     """The column's synonyms. If two columns of a table share one, the first column gets it."""
     words = [*_COLUMN_WORDS_IN.get((table, column.name), ()), *_COLUMN_WORDS.get(column.name, ())]
+    if column.is_either:  # the other of the two keys has the words for markets
+        words = [w for w in words if w not in _CUSTOMERS or "markets" in column.refers_to]
     if TABLES[table].defines_names and column.key:
         return (*_NAMES.get(table, ()), *words, "id", "code")
     if sum(key.refers_to == column.refers_to for key in TABLES[table].keys) > 1:

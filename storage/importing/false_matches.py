@@ -48,6 +48,8 @@ def check_exact_match(layout: SheetLayout, context: ImportContext) -> Problem | 
     )
     if others and present.isdisjoint(figures) and not is_folded(table) and not is_misnamed:
         lacks = [" or ".join(figures[:2])]
+    if (ends := [c.name for c in table.keys if c.is_either]) and present.isdisjoint(ends):
+        lacks = lacks or [" or ".join(ends)]
     if lacks:
         return _ignored_warning(layout, f"has no column {listing(lacks)}")
     if any(_unfit_example(layout.rows.sample(used[c.name]), c) for c in table.keys if c.choices):
@@ -70,7 +72,10 @@ def check_folded_table(
     if layout.sheet.name in context.choices.tables or not (layout.rows and layout.header):
         return None
     headers = set(map(raw_text, layout.header)) - {""}
-    if not is_guess and headers <= set(table.column_names) and table.values:
+    has_our_headers = headers <= set(table.column_names)
+    if cause := _foreign_records(layout, context, has_our_headers):
+        return _ignored_warning(layout, cause)
+    if not is_guess and has_our_headers and table.values:
         return None
     is_used = _is_used(layout, context)
     cause = _foreign_words(layout, context, is_guess, is_used)
@@ -124,6 +129,29 @@ def _foreign_words(
         if is_guess and column.takes_groups and not any(names.are_groups([raw]) for raw in cells):
             return f"has no country or group under {column.name}"
     return None
+
+
+def _foreign_records(layout: SheetLayout, context: ImportContext, has_our_headers: bool) -> str:
+    """Many users keep a log of shipments, and it has much the same columns as a table of flows."""
+    table, keys = layout.table, layout.key_positions
+    if not any(key.is_either for key in table.keys):
+        return ""
+    fits = {
+        layout.column(at).name: [
+            context.names.fits(raw, table.name, layout.column(at)) for raw in layout.rows.sample(at)
+        ]
+        for at in keys
+    }
+    foreign = [name for name, own in fits.items() if 2 * sum(own) < len(own)]
+    if has_our_headers:
+        is_known = any(map(any, fits.values())) or not context.names.has_any(table.keys[0])
+        return "" if is_known else "has no name of this study"
+    if foreign:
+        return f"has other names than this study under {listing(foreign)}"
+    has_more = len(layout.roles) < sum(not is_blank(raw) for raw in layout.header)
+    return (
+        "has several rows for one route" if has_more and not are_distinct(layout.rows, keys) else ""
+    )
 
 
 def _foreign_figures(layout: SheetLayout, is_guess: bool) -> str | None:

@@ -3,6 +3,7 @@ import pytest
 from api.studies.evaluate import evaluate
 from domain.checks import check
 from domain.data.chain import make_row
+from domain.data.edits import fixed
 from domain.data.problems import InputError
 from tests.domain.baseline.grocer import GROCER, actual, with_more
 from tests.support.checker import verify
@@ -162,3 +163,26 @@ def test_a_row_has_one_end(cells, said):
     (problem,) = check(with_more(GROCER, "actuals", row))
     assert (problem.is_error, problem.table, problem.row) == (True, "actuals", 6)
     assert said in problem.text
+
+
+def test_one_click_moves_markets_out_of_the_column_destination():
+    cells = ({"origin": "North", "destination": name} for name in ("Ayr", "Bath"))
+    rows = (make_row("actuals", item="Tea", quantity=1.0, **each) for each in cells)
+    (problem,) = check(chain := with_actuals(GROCER, *rows))
+    assert fixed(chain, problem.fix).column("actuals", "market") == ["Ayr", "Bath"]
+    assert not check(fixed(chain, problem.fix))
+
+
+def test_a_plant_that_makes_a_part_itself_is_asked_for_its_own_share():
+    chain = with_more(GROCER, "items", {"item": "Leaf", "kind": "product"})
+    chain = with_more(chain, "bom", {"product": "Tea", "component": "Leaf", "quantity": 1.0})
+    chain = with_more(chain, "vendors", {"vendor": "Port"})
+    sources = ({"item": "Leaf", "site": site, "unit_cost": 0.0} for site in ("Works", "Port"))
+    chain = with_more(chain, "sources", *sources)
+    chain = with_more(chain, "lanes", {"origin": "Port", "destination": "Works", "unit_cost": 1.0})
+    flow = {"item": "Leaf", "destination": "Works", "quantity": 80.0}
+    chain = with_more(chain, "actuals", flow | {"origin": "Port"})
+    assert any("Add a row from Works to Works" in problem.text for problem in check(chain))
+    chain = with_more(chain, "actuals", flow | {"origin": "Works"})
+    assert not [problem for problem in check(chain) if problem.table == "actuals"]
+    assert as_is(chain).expected_cost == pytest.approx(630 + 80)
