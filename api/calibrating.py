@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from api.chains import Chain, DecimalSign, FileName, require_sound, warn, write_chain
 from api.workspace import GivenChain, workspace_of
+from domain.data.variants import Variant
 from storage.api import refuse_existing
 
 if TYPE_CHECKING:
@@ -26,14 +27,23 @@ def calibrate(
     All depots get one correction, candidates too, and so do all plants and all vendors. With
     `by_site`, each site that has freight paid gets its own.
     """
-    from reporting.text.baseline import calibration_sentences  # NumPy is loaded on first use
+    from reporting.text.baseline import (
+        calibration_sentences,
+        variants_sentence,
+    )  # NumPy is loaded on first use
 
     reading = {"variant": variant, "number_format": number_format, "encoding": encoding}
     source = workspace_of(chain, reading).chain_for(reading)
     done = calibrated(source, output, by_site, force)
-    if not done.after.total.agrees:
-        warn(" ".join(calibration_sentences(done)))
+    variants = variants_of(source)
+    if not done.after.total.agrees or variants_sentence(done, variants):
+        warn(" ".join(calibration_sentences(done, variants)))
     return source.changed_to(done.chain, {})
+
+
+def variants_of(source: Chain) -> tuple[Variant, ...]:
+    """Those that follow this data. A variant has none."""
+    return () if source.variant else source.loaded.project.variants
 
 
 def calibrated(source: Chain, output: FileName | None, by_site: bool, force: bool) -> "Calibration":

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from api.calibrating import calibrated
+from api.calibrating import calibrated, variants_of
 from api.chains import read
 from cli.app import SUCCESS
 from cli.arguments import add_chain_arguments, add_json_flag
@@ -36,7 +36,8 @@ def _calibrate(args: argparse.Namespace) -> int:
 
     source = read(args.chain, args.variant, args.number_format, args.encoding)
     done = calibrated(source, args.output, args.by_site, args.force)
-    said = [*words.calibration_sentences(done), *filter(None, [words.sites_sentence(done.after)])]
+    said = words.calibration_sentences(done, variants_of(source))
+    said += filter(None, [words.sites_sentence(done.after)])
     if args.json:
         factors = [each._asdict() | {"place": each.place or None} for each in done.changes]
         print_json(

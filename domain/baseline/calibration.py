@@ -12,6 +12,7 @@ from domain.baseline.freight import Agreement, FreightFit, freight_fit
 from domain.data.chain import Chain, fold, make_row
 from domain.data.kinds import DEPOT, PLANT, VENDOR
 from domain.data.problems import InputError, Place, Problem
+from domain.data.variants import Variant
 from domain.resolving.pairs import columns
 from domain.resolving.records import number
 from domain.resolving.resolve import resolve
@@ -32,6 +33,11 @@ class Calibration(NamedTuple):
     before: FreightFit
     after: FreightFit
     changes: tuple[FactorChange, ...]
+
+    def is_overruled_by(self, variant: Variant) -> bool:
+        """A variant finds a row by its keys, so its own factor takes the place of ours."""
+        keys = {("freight", "", fold(change.place), "", "") for change in self.changes}
+        return any(c.table == "factors" and c.key.identity[0] in keys for c in variant.changes)
 
 
 def calibrate(chain: Chain, by_site: bool = False) -> Calibration:

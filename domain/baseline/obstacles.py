@@ -153,7 +153,7 @@ class _Findings:
     def _not_standing(self, flow: int) -> Problem:
         return Problem(
             self._cell(flow, "origin"),
-            f"{self._origin(flow)} shipped this, but it does not stand today.",
+            f"{self._origin(flow)} shipped {self._item(flow)}, but it does not stand today.",
             "Give it a current_level. If it has closed since, name the site that took over.",
             related=(self._level_cell(self._flows.origins[flow]),),
         )

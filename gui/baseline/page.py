@@ -18,7 +18,17 @@ from gui.document import Document
 from gui.solving.problem_links import ProblemLinks
 from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.strip import ProgressStrip
-from gui.widgets import Banner, Card, EmptyState, LazyWidget, Stat, button, label, show_text
+from gui.widgets import (
+    Banner,
+    Card,
+    EmptyState,
+    LazyWidget,
+    Stat,
+    button,
+    dialogs,
+    label,
+    show_text,
+)
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import (
     PAGE_MARGINS,
@@ -67,7 +77,7 @@ class BaselinePage(LazyWidget):
         self.empty = EmptyState("scale-balance", "Comparing the model with the actuals…")
         self.verdict, self.sites = label(role="title", wrap=True), label(role="muted", wrap=True)
         tip = "Cost today's network, with each place supplied in the actual shares"
-        self.run_button = button("Run it as it is", self.cost_as_is, "play", "primary", tip=tip)
+        self.run_button = button("Cost it as it runs", self.cost_as_is, "play", "primary", tip=tip)
         tip = "Scale the freight of each kind of site to what was paid, for candidates too"
         self.calibrate_button = button("Calibrate the rates", self.calibrate, "auto-fix", tip=tip)
         tip = "Give each of today's sites its own factor. Candidates keep that of their kind"
@@ -170,8 +180,11 @@ class BaselinePage(LazyWidget):
         work = partial(calibrate, document.chain, by_site)
         if done := wait_or_tell(self, "Calibrating…", work, "The rates were left as they are"):
             document.edit("Calibrate the rates", done.chain)
-            undo = ["Undo takes it back."] if done.changes else []
-            document.notify(" ".join([*words.calibration_sentences(done), *undo]))
+            said = words.calibration_sentences(done)
+            document.notify(" ".join([*said, "Undo takes it back."] if done.changes else said))
+            variants = () if document.variant else document.project.variants
+            if caution := words.variants_sentence(done, variants):
+                dialogs.tell(self, "The calibration does not reach every variant", caution)
             is_stored = as_is_run(document.runs, document.chain, self._runner.settings)
             if self._found.can_run and not is_stored:
                 self.cost_as_is()

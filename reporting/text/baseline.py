@@ -1,6 +1,7 @@
 """The baseline and its calibration, in sentences and key figures."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from domain.baseline.calibration import Calibration, freight_factors
 from domain.baseline.comparison import Baseline, Planned
@@ -8,13 +9,14 @@ from domain.baseline.freight import Agreement, FreightFit
 from domain.baseline.span import TOLERANCE
 from domain.comparisons.against_today import failure_sentence
 from domain.data.chain import Chain
+from domain.data.variants import Variant
 from domain.results.aim import Aim
 from domain.wording import NO_VALUE, compact, count, listing, number, percent, rounded
 from reporting.text.indicators import Figure
 from reporting.text.report_facts import horizon
 
 _WITHIN = f"within {percent(TOLERANCE)}"
-_NOISE = 1e-6
+_NOISE, _WORTH_SAYING = 1e-6, 1e-3
 
 
 def signed_percent(share: float | None) -> str:
@@ -119,7 +121,7 @@ def _plan_notes(baseline: Baseline, planned: Planned) -> Iterator[str]:
             f"It also ships {number(planned.free_volume)} units to places that have no actuals of "
             "that item. There the plan is free, and nothing is compared."
         )
-    if (other := planned.freight - planned.freight_compared) > _NOISE * planned.freight:
+    if (other := planned.freight - planned.freight_compared) > _WORTH_SAYING * planned.freight:
         yield (
             f"All its freight in that time is {rounded(planned.freight, currency)}, of which "
             f"{rounded(other, currency)} is on routes that have no freight paid."
@@ -148,23 +150,29 @@ def key_figures(baseline: Baseline) -> list[Figure]:
 
 def factors_sentence(chain: Chain) -> str:
     """The factors that a calibration writes, whether it or the user has written them."""
-    places = chain.column("factors", "place")
-    own = {places[row] or "": factor for row, factor in freight_factors(chain).values()}
-    general = [f"by {own.pop(''):g} everywhere"] if "" in own else []
-    also = "also " if general else ""
-    named = listing((f"by {factor:g} from {place}" for place, factor in own.items()), 3)
-    parts = [*general, *([also + named] if own else [])]
-    return f"Rows of factors multiply the freight rates {', and '.join(parts)}." if parts else ""
+    places, sites = chain.column("factors", "place"), defaultdict(list)
+    general = []
+    for place, (row, factor) in freight_factors(chain).items():
+        if place:
+            sites[factor].append(str(places[row]))
+        else:
+            general.append(f"by {factor:g} everywhere")
+    own = [f"by {factor:g} from {listing(names, 3)}" for factor, names in sites.items()]
+    if len(own) > 1:
+        own = [f"by a factor of its own at {count(sum(map(len, sites.values())), 'site')}"]
+    parts = ", and also ".join([*general, *own])
+    return f"Rows of factors multiply the freight rates {parts}." if parts else ""
 
 
-def calibration_sentences(done: Calibration) -> list[str]:
+def calibration_sentences(done: Calibration, variants: Sequence[Variant] = ()) -> list[str]:
+    """`variants` are those of the data that was calibrated."""
     before, after = done.before.total, done.after.total
     if not done.changes:
         said = [f"No rate was changed. The modelled freight is {_against(after)} what was paid."]
     else:
         said = [
-            f"The modelled freight was {_against(before)} what was paid, and is now "
-            f"{_against(after)} it. This changed {count(len(done.changes), 'row')} of factors."
+            f"The modelled freight was {_against(before)} what was paid. Now it is "
+            f"{_against(after)} what was paid. This changed {count(len(done.changes), 'row')} of factors."
         ]
     if free := [
         name for name, each in done.after.by_site.items() if each.actual > 0 >= each.modelled
@@ -173,4 +181,13 @@ def calibration_sentences(done: Calibration) -> list[str]:
             f"The routes from {listing(free, 4)} have no freight in the model, so there is no rate "
             "to scale. Give them a distance_cost, even a rough one, and calibrate again."
         )
-    return said
+    return [*said, *filter(None, [variants_sentence(done, variants)])]
+
+
+def variants_sentence(done: Calibration, variants: Sequence[Variant]) -> str:
+    if not (names := [each.name for each in variants if done.is_overruled_by(each)]):
+        return ""
+    return (
+        f"In {listing(names, 4)}, the variant's own factor on freight replaces the calibrated one. "
+        "Multiply it by the calibrated factor to keep both."
+    )

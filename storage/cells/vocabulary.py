@@ -138,8 +138,8 @@ TOTALS = _words(
 def column_synonyms(table: str, column: Column) -> tuple[str, ...]:
     """The column's synonyms. If two columns of a table share one, the first column gets it."""
     words = [*_COLUMN_WORDS_IN.get((table, column.name), ()), *_COLUMN_WORDS.get(column.name, ())]
-    if column.is_either:  # the other of the two keys has the words for markets
-        words = [w for w in words if w not in _CUSTOMERS or "markets" in column.refers_to]
+    if column.is_either:  # a customer is no destination here, since the other key is for markets
+        words = [word for word in words if word not in _CUSTOMERS and word != "ship to"]
     if TABLES[table].defines_names and column.key:
         return (*_NAMES.get(table, ()), *words, "id", "code")
     if sum(key.refers_to == column.refers_to for key in TABLES[table].keys) > 1:

@@ -48,8 +48,6 @@ def check_exact_match(layout: SheetLayout, context: ImportContext) -> Problem | 
     )
     if others and present.isdisjoint(figures) and not is_folded(table) and not is_misnamed:
         lacks = [" or ".join(figures[:2])]
-    if (ends := [c.name for c in table.keys if c.is_either]) and present.isdisjoint(ends):
-        lacks = lacks or [" or ".join(ends)]
     if lacks:
         return _ignored_warning(layout, f"has no column {listing(lacks)}")
     if any(_unfit_example(layout.rows.sample(used[c.name]), c) for c in table.keys if c.choices):
@@ -134,7 +132,7 @@ def _foreign_words(
 def _foreign_records(layout: SheetLayout, context: ImportContext, has_our_headers: bool) -> str:
     """Many users keep a log of shipments, and it has much the same columns as a table of flows."""
     table, keys = layout.table, layout.key_positions
-    if not any(key.is_either for key in table.keys):
+    if not (ends := [key.name for key in table.keys if key.is_either]):
         return ""
     fits = {
         layout.column(at).name: [
@@ -146,6 +144,8 @@ def _foreign_records(layout: SheetLayout, context: ImportContext, has_our_header
     if has_our_headers:
         is_known = any(map(any, fits.values())) or not context.names.has_any(table.keys[0])
         return "" if is_known else "has no name of this study"
+    if layout.present.isdisjoint(ends):
+        return f"has no column {' or '.join(ends)}"
     if foreign:
         return f"has other names than this study under {listing(foreign)}"
     has_more = len(layout.roles) < sum(not is_blank(raw) for raw in layout.header)

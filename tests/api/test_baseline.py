@@ -7,13 +7,14 @@ from openpyxl import load_workbook
 
 from api import project as projects
 from api.calibrating import calibrate
-from api.chains import load, save
+from api.chains import InputWarning, load, save
 from api.studies.baseline import baseline
 from api.studies.savings import savings
 from cli.app import main
 from domain.data.chain import make_row
 from domain.data.edits import delete_rows, set_rows
 from domain.data.variants import Variant, difference
+from domain.project import Project
 from storage import api as storage
 from tests.domain.baseline.grocer import GROCER, actual, with_more
 
@@ -130,3 +131,11 @@ def test_actuals_follow_a_rename_a_deletion_and_a_variant():
     variant = Variant("More", difference(GROCER, GROCER.with_cell("actuals", 0, "quantity", 9.0)))
     followed = variant.following_rename("markets", "Ayr", "Alloa").apply(renamed)
     assert followed.column("actuals", "quantity") == [9, 25, 60, 75, 85]
+
+
+def test_a_variant_that_replaces_the_calibrated_factor_is_named(tmp_path):
+    dearer = with_more(GROCER, "factors", {"applies_to": "freight", "factor": 1.5})
+    variants = (Variant("Dear fuel", difference(GROCER, dearer)),)
+    storage.save(Project(GROCER, variants), path := tmp_path / "p.chainplan", None, False)
+    with pytest.warns(InputWarning, match="In Dear fuel, the variant's own factor"):
+        calibrate(path)

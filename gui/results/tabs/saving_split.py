@@ -17,7 +17,7 @@ class SplitCard(Card):
     def __init__(self, cost_as_is: Callable[[], object]) -> None:
         said, table = label(wrap=True), ResultView("The two parts", fitted=True)
         offer = button("Cost the network as it runs", cost_as_is, "play", "flat")
-        super().__init__("Against the network as it runs", said, table, beside=offer)
+        super().__init__("In two parts", said, table, beside=offer)
         self.said, self.table, self.button = said, table, offer
 
     def show_case(self, case: BusinessCase) -> None:

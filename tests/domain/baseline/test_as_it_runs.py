@@ -109,7 +109,7 @@ _PORT = with_more(GROCER, "vendors", {"vendor": "Port"})
     [
         (
             GROCER.with_cell("plants", 2, "current_level", None),
-            "row 2, column origin: South shipped this, but it does not stand today. That is also "
+            "row 2, column origin: South shipped Tea, but it does not stand today. That is also "
             "the case in 1 more row. See plants, row 3, column current_level.",
         ),
         (
