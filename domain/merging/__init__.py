@@ -1,0 +1,1 @@
+"""Merging markets into fewer, and measuring the error that this brings."""

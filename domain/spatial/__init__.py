@@ -1,0 +1,1 @@
+"""Demand as points on the globe: their distances, centres and clusters."""
