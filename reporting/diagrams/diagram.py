@@ -50,6 +50,9 @@ class Diagram:
         return self.scene.node_at(x, y) or self.finder.at(x, y, reach)
 
     def tip(self, target: str | tuple[str, str]) -> str:
+        parts = self.shown.nodes if isinstance(target, str) else self.shown.edges
+        if own := parts[target].get("tip"):
+            return str(own)
         if isinstance(target, str):
             return node_tip(self.shown, target)
         return edge_tip(self.shown, target)

@@ -72,7 +72,16 @@ class Projection:
     def borders(self, of: str) -> Path | None:
         """The borders of `countries` or of `states` inside the frame."""
         lines = [np.stack([each[:-1], each[1:]], 1) for each in self._nearby_lines("borders", of)]
-        segments = _clip_segments(np.concatenate([np.zeros((0, 2, 2)), *lines]), self.frame)
+        return self._inside(np.concatenate([np.zeros((0, 2, 2)), *lines]))
+
+    def outline(self, degrees: NDArray[np.float64]) -> Path | None:
+        """A line through these longitudes and latitudes, broken where it leaves the map's side."""
+        points = np.array([self.point(east, north) for east, north in degrees])
+        segments = np.stack([points[:-1], points[1:]], 1)
+        return self._inside(segments[np.abs(np.diff(points[:, 0])) < 180 * self.x_scale])
+
+    def _inside(self, segments: NDArray[np.float64]) -> Path | None:
+        segments = _clip_segments(segments, self.frame)
         if not len(segments):
             return None
         starts = np.append(True, np.abs(segments[1:, 0] - segments[:-1, 1]).sum(axis=1) > 1e-6)

@@ -32,6 +32,7 @@ _LARGEST_DISC, _SMALLEST_DISC = 28.0, 4.0
 _DISC_COVERAGE = 0.05  # the share of the map that the discs of the markets may cover
 _SMALLEST_DOT, _DOT_COVERAGE = 1.5, 0.025  # likewise, where there is no room for discs
 _MOST_NAMES = 300
+_RING_WIDTH = 0.8
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,8 @@ class _Map:
         for of, width, opacity in (("states", 0.45, 0.55), ("countries", 0.7, 1.0)):
             if (of == "countries" or projection.y_scale > 4) and (lines := projection.borders(of)):
                 shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
+        for ring in filter(None, map(projection.outline, self.graph.graph.get("rings", ()))):
+            shapes.append(Shape(ring, stroke=palette.muted, width=_RING_WIDTH))
 
     def _cover_outside(self, frame: Area) -> None:
         """Hide the parts of links that run on to sites outside the frame."""
@@ -264,7 +267,10 @@ class _Map:
         ]
         if unused := [node["kind"] for node in nodes if node["state"] == "unused"]:
             kind = Counter(unused).most_common(1)[0][0]
-            keys.append(LegendEntry("Not in the design", partial(marker, kind=kind, colour=None)))
+            title = self.graph.graph.get("unused_title", "Not in the design")
+            keys.append(LegendEntry(title, partial(marker, kind=kind, colour=None)))
+        if title := self.graph.graph.get("rings_title"):
+            keys.append(styling.line_entry(title, palette.muted, _RING_WIDTH))
         if self.colours:
             sample = partial(marker, kind="market", colour=palette.blue)
             keys.append(LegendEntry("Market, in the colour of its site", sample))
