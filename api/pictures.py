@@ -12,10 +12,9 @@ from domain.results.run import Run
 from reporting import style
 from reporting.diagrams.view import FORMATS, View
 from reporting.fonts import add_fonts_for
-from reporting.formats import suffix_of
+from reporting.formats import PICTURE_FORMATS, suffix_of
 from storage.api import write_file
 
-_CHART_FORMATS = (".svg", ".png", ".pdf")
 _CHART_INCHES = 7.5, 4.0
 
 
@@ -53,7 +52,7 @@ def chart(chain: Chain, dark: bool, draw: Callable[..., object], *data: Any) -> 
             figure.savefig(buffer, format=suffix[1:], bbox_inches="tight", pad_inches=0.15)
         return buffer.getvalue()
 
-    return Picture(render, _CHART_FORMATS)
+    return Picture(render, tuple(PICTURE_FORMATS))
 
 
 def diagram(

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from api import files, reports, scenarios, selection
+from api import aggregate, files, greenfield, reports, scenarios, selection
 from api.chains import Chain, DecimalSign, FileName, as_chain, load, read, warn
 from api.frames import TableRows
 from api.results import OUTDATED, Run
@@ -19,6 +19,8 @@ class Project(Workspace, StudyMethods):
     check = files.check
     convert = files.convert
     scenarios = scenarios.scenarios
+    greenfield = greenfield.greenfield
+    aggregate = aggregate.aggregate
     report = reports.report
     diagram = reports.diagram
 

@@ -24,6 +24,7 @@ MODULES = {
     ".commands.studies": tuple(kind.name for kind in KINDS),
     ".commands.drawing": ("diagram", "report"),
     ".commands.scenarios": ("scenarios",),
+    ".commands.greenfield": ("greenfield", "aggregate"),
     ".commands.rules": ("add",),
     ".commands.calibrate": ("calibrate",),
     ".commands.bench": ("bench", "worker"),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from domain.data.problems import InputError
 
+PICTURE_FORMATS = {".svg": "SVG image", ".png": "PNG image", ".pdf": "PDF"}
 PAGE_FORMATS = {".pdf": "PDF", ".pptx": "PowerPoint slides"}
 REPORT_FORMATS = {**PAGE_FORMATS, ".xlsx": "Workbook with the full plan"}
 SECTIONS = {

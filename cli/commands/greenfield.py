@@ -59,7 +59,9 @@ def _counts(text: str) -> list[int]:
         first, is_range, last = part.partition("-")
         low, high = positive(first or part), positive(last if is_range else first)
         if not low <= high <= MOST_SITES:
-            raise argparse.ArgumentTypeError(f"{part} is not a number or a range up to {MOST_SITES}")
+            raise argparse.ArgumentTypeError(
+                f"{part} is not a number or a range up to {MOST_SITES}"
+            )
         counts += range(low, high + 1)
     return counts
 

@@ -40,7 +40,9 @@ _OWN_ROWS = {
     ("duties", "destination"): "",
 }
 # What is true only of the site that is copied: its place, its past, and what is decided for it.
-_NOT_COPIED = "force current_level closing_cost postcode initial_stock availability distance".split()
+_NOT_COPIED = (
+    "force current_level closing_cost postcode initial_stock availability distance".split()
+)
 _BY_COUNTRY = "currency", "duty"
 
 

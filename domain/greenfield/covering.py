@@ -210,16 +210,23 @@ class Covering:
         return points[self._random.choice(len(points), count, p=weights / weights.sum())]
 
     def _shaken(self, points: Points, by: Floats | float) -> Points:
-        return sphere.on_surface(points + self._random.normal(size=points.shape) * by * self._reach / 2)
+        return sphere.on_surface(
+            points + self._random.normal(size=points.shape) * by * self._reach / 2
+        )
 
     def _allowed_spots(self, spots: Points) -> Points:
         if self._towns is None:
             return np.unique(spots, axis=0)
         return self._towns[sphere.around(spots, self._towns, 1)]
 
-    def _options(self, spots: Points, slack: Floats | float = 0.0, for_search: bool = False) -> Options:
+    def _options(
+        self, spots: Points, slack: Floats | float = 0.0, for_search: bool = False
+    ) -> Options:
         """If everyone must be reached, a search does better when all count alike."""
-        table, count = sphere.beyond_table(self._points, spots, self._reach + slack), len(self._points)
+        table, count = (
+            sphere.beyond_table(self._points, spots, self._reach + slack),
+            len(self._points),
+        )
         is_even = for_search and self._needs_everyone
         weights = np.full(count, self._weights.mean()) if is_even else self._weights
         return Options(table, weights, np.ones(count, dtype=np.uint8))

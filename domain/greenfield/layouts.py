@@ -33,7 +33,9 @@ class Request:
         counts = [] if sites is None else list(sites) if is_several else [sites]
         for each in counts if counts or sites is None else [sites]:
             if not (isinstance(each, Integral) and 1 <= int(each) <= MOST_SITES):
-                raise InputError(f"`sites` takes whole numbers from 1 to {MOST_SITES}, not {each!r}.")
+                raise InputError(
+                    f"`sites` takes whole numbers from 1 to {MOST_SITES}, not {each!r}."
+                )
         if within is not None and not (isinstance(within, Real) and 0 < float(within) < inf):
             raise InputError(f"`within` must be a distance above 0, not {within!r}.")
         if share is not None and not (isinstance(share, Real) and 0 < float(share) <= 1):

@@ -58,7 +58,9 @@ class Medians:
         points = self._customers.points
         if count == 0:
             return []
-        return self._best_nearby([points] if count >= len(points) else self._finalists(count), spots)
+        return self._best_nearby(
+            [points] if count >= len(points) else self._finalists(count), spots
+        )
 
     def extended(self, sites: Points, spots: Points, count: int) -> Points:
         """These sites, and the best of the spots as further ones."""

@@ -46,7 +46,10 @@ class SiteRows:
 
     def to_other_markets(self, like: str, own: list[Row], peers: list[str]) -> dict[str, list[Row]]:
         """For each market that `like` has no row for, those of the first peer that has."""
-        market, scope = TABLES[self.table].position("market"), self._groups.scope(self.table, "market")
+        market, scope = (
+            TABLES[self.table].position("market"),
+            self._groups.scope(self.table, "market"),
+        )
         general = (row for cell in ("", *self._holders.get(like, [])) for row in self.naming(cell))
         served = {fold(row[market]) for row in (*own, *general)}
         found: dict[str, list[Row]] = {}

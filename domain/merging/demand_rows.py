@@ -27,15 +27,21 @@ def demand_and_factors(merge: Merge) -> tuple[list[Row], list[Row]]:
     # A row for each market of a group would count a merged market once, so all get rows then.
     is_general = any(fold(cell) not in markets for cell in set(chain.column("demand", "market")))
     rewritten = markets if is_general else merge.new_name
-    demand = [row for row in chain.rows("demand") if not is_general and fold(row[1]) not in rewritten]
+    demand = [
+        row for row in chain.rows("demand") if not is_general and fold(row[1]) not in rewritten
+    ]
     factors, named = [], defaultdict(list)
     for row in chain.rows("factors"):
         subject, place = fold(row[0]), fold(row[2])
-        is_own = subject in _SUBJECTS and place in (rewritten if subject == "demand" else merge.new_name)
+        is_own = subject in _SUBJECTS and place in (
+            rewritten if subject == "demand" else merge.new_name
+        )
         if is_own:
             named[subject].append(row)
         # A site may have the market's name, and then the row is its own too.
-        if not is_own or (FACTOR_PLACES[subject] != (MARKET,) and place in merge.parts.numbered.site_of):
+        if not is_own or (
+            FACTOR_PLACES[subject] != (MARKET,) and place in merge.parts.numbered.site_of
+        ):
             factors.append(row)
     items, ends = merge.outlets
     wanted = np.flatnonzero(merge.is_merged[ends] | is_general)
@@ -111,7 +117,9 @@ def _mean_factors(
     return found
 
 
-def _factors(merge: Merge, subject: str, items: Indices, markets: Indices, rows: list[Row]) -> Figures:
+def _factors(
+    merge: Merge, subject: str, items: Indices, markets: Indices, rows: list[Row]
+) -> Figures:
     """Only those of these rows. The rows for groups and blanks go on applying as they are."""
     numbered, names = merge.numbered(merge.chain.with_rows("factors", rows)), merge.demand.names
     pairs = zip(items.tolist(), markets.tolist(), strict=True)

@@ -61,7 +61,9 @@ def merge_error(
     located = np.array([point for point in sites.values() if not np.isnan(point[0])])
     distance, within = None, {}
     if counted.any() and len(located) == len(sites) > 0:
-        lengths = [sphere.nearest(at[counted], located)[1] * scale for at in (demand.points, points)]
+        lengths = [
+            sphere.nearest(at[counted], located)[1] * scale for at in (demand.points, points)
+        ]
         distance = Change(*(float(shares @ each) for each in lengths))
         for limit in old.records("limits"):
             if fold(limit["measure"]) == "deliveries" and (most := limit["within"]) is not None:

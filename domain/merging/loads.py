@@ -27,7 +27,9 @@ def typical_loads(
         own = np.arange(starts[run], ends[run])
         own = own[~np.isnan(loads[scenario, own, period])]
         sizes, usual = loads[scenario, own, period], found[scenario, run, period]
-        cards = modes.cards.keys() & ({mode_of[run]} if mode_of[run] < len(modes.names) else modes.cards)
+        cards = modes.cards.keys() & (
+            {mode_of[run]} if mode_of[run] < len(modes.names) else modes.cards
+        )
         if cards and np.ptp(sizes):
             tried = np.r_[usual, sizes, np.geomspace(sizes.min(), sizes.max(), _TRIED)]
             prices = _prices(modes, cards, tried)

@@ -36,7 +36,11 @@ class Partition(NamedTuple):
 
 
 def partition(
-    chains: Sequence[Chain], demand: DemandMap, wanted: int, largest: int | None, ignore_groups: bool
+    chains: Sequence[Chain],
+    demand: DemandMap,
+    wanted: int,
+    largest: int | None,
+    ignore_groups: bool,
 ) -> Partition:
     """The first chain is the base data, and the others are its variants."""
     chain, weights = chains[0], positive(demand.weights)
@@ -69,7 +73,9 @@ def partition(
     centres = sphere.centres(np.nan_to_num(demand.points, nan=1.0), weights, pieces)
     of_piece = np.zeros(len(centres), dtype=np.intp)
     of_piece[pieces] = classes
-    labels = clustered(centres, np.bincount(pieces, weights).astype(float), wanted, of_piece)[pieces]
+    labels = clustered(centres, np.bincount(pieces, weights).astype(float), wanted, of_piece)[
+        pieces
+    ]
     is_kept = {t: _crossed(labels, own).max() < wanted for t, own in found.items() if own.any()}
     return Partition(
         _clusters(chains, demand, labels),

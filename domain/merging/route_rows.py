@@ -52,7 +52,9 @@ class _Routes:
         self._own = self._matcher(named)
         markets = self._numberings[_MARKET]
         self._general = [
-            row for row in chain.rows(table) if not fold(row[_MARKET]) or fold(row[_MARKET]) not in markets
+            row
+            for row in chain.rows(table)
+            if not fold(row[_MARKET]) or fold(row[_MARKET]) not in markets
         ]
 
     def rows(self) -> Iterator[Row]:
@@ -64,7 +66,10 @@ class _Routes:
         spelled = {tuple(map(fold, keys)) for keys in found}
         for row in self._named:  # a row with no figure only opens its routes
             keys = (*row[:_MARKET], merge.new_name[fold(row[_MARKET])], *row[_MARKET + 1 : width])
-            if not any(map(fold, row[width:])) and (folded := tuple(map(fold, keys))) not in spelled:
+            if (
+                not any(map(fold, row[width:]))
+                and (folded := tuple(map(fold, keys))) not in spelled
+            ):
                 found[keys] = {}
                 spelled.add(folded)
         order = numbering(merge.names)
@@ -77,7 +82,10 @@ class _Routes:
         general = [row for row in self._general if row[at] is not None]
         if not named:
             return
-        by_time = [any(fold(row[self._table.position(key)]) for row in general) for key in ("period", "scenario")]
+        by_time = [
+            any(fold(row[self._table.position(key)]) for row in general)
+            for key in ("period", "scenario")
+        ]
         for routes in self._routes(column, named, general):
             keys = routes.copy()
             keys[:, _MARKET] = merge.targets[routes[:, _MARKET]]

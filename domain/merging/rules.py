@@ -54,14 +54,18 @@ def _groups_in_rules(chain: Chain) -> Iterator[tuple[str, Hashable]]:
         for table in ("prices", "deliveries")
         for cell in set(chain.column(table, "market"))
     ]
-    factors = zip(chain.column("factors", "applies_to"), chain.column("factors", "place"), strict=True)
+    factors = zip(
+        chain.column("factors", "applies_to"), chain.column("factors", "place"), strict=True
+    )
     uses += [
         (groups.scope("factors", "place", subject), cell)
         for subject, cell in set(factors)
         if MARKET in FACTOR_PLACES.get(fold(subject), ())
     ]
     for table in ("duties", "limits"):
-        uses += [(groups.scope(table, "destination"), r["destination"]) for r in _rules(chain, table)]
+        uses += [
+            (groups.scope(table, "destination"), r["destination"]) for r in _rules(chain, table)
+        ]
     for text in {fold(cell) for scope, cell in uses if scope.is_group(cell)}:
         for market in groups.covered(text, "markets"):
             yield market, text

@@ -48,7 +48,9 @@ def merged_chain(chain: Chain, clusters: Sequence[Cluster], demand: DemandMap) -
 def _present(clusters: Sequence[Cluster], markets: set[str]) -> Iterator[Cluster]:
     for name, members, weights in clusters:
         if kept := [at for at, member in enumerate(members) if fold(member) in markets]:
-            yield Cluster(name, tuple(members[at] for at in kept), tuple(weights[at] for at in kept))
+            yield Cluster(
+                name, tuple(members[at] for at in kept), tuple(weights[at] for at in kept)
+            )
 
 
 def _with_merged_markets(chain: Chain, clusters: Sequence[Cluster], demand: DemandMap) -> list[Row]:
@@ -70,7 +72,9 @@ def _with_merged_markets(chain: Chain, clusters: Sequence[Cluster], demand: Dema
 
 def _actuals(merge: Merge) -> list[Row]:
     rows, merged = [], defaultdict(list)
-    for row, record in zip(merge.chain.rows("actuals"), merge.chain.records("actuals"), strict=True):
+    for row, record in zip(
+        merge.chain.rows("actuals"), merge.chain.records("actuals"), strict=True
+    ):
         if name := merge.new_name.get(fold(record["market"])):
             merged[fold(record["item"]), fold(record["origin"]), name].append(record)
         else:

@@ -16,7 +16,9 @@ def members_of(labels: Indices) -> list[Indices]:
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
 
 
-def clustered(points: Points, weights: Floats, count: int, classes: Indices | None = None) -> Indices:
+def clustered(
+    points: Points, weights: Floats, count: int, classes: Indices | None = None
+) -> Indices:
     """Each point's cluster. There are exactly `count`, and none holds points of two classes.
 
     Weights are above 0. `count` lies between the number of classes and that of points.

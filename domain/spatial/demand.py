@@ -24,7 +24,16 @@ from domain.review.estimates import expected_sums
 from domain.spatial.sphere import Points, points_at
 from domain.wording import count, listing, percent
 
-DEMAND_TABLES = "settings", "periods", "scenarios", "markets", "items", "demand", "factors", "groups"
+DEMAND_TABLES = (
+    "settings",
+    "periods",
+    "scenarios",
+    "markets",
+    "items",
+    "demand",
+    "factors",
+    "groups",
+)
 FIND_COORDINATES = "Use Find coordinates in the window, or the command locate."
 
 

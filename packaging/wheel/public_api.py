@@ -7,10 +7,12 @@
 The names in `__all__`, and `open`, are kept in later releases. The modules inside are not.
 """
 
+from api.aggregate import aggregate
 from api.benchmark import bench, worker
 from api.calibrating import calibrate
 from api.chains import Chain, InputWarning, load, save
 from api.files import check, convert, example, runs
+from api.greenfield import greenfield
 from api.history import history
 from api.project import Project
 from api.project import open as open  # not in __all__, so that `import *` keeps Python's own
@@ -42,6 +44,7 @@ __all__ = [
     "Run",
     "__version__",
     "add",
+    "aggregate",
     "alternatives",
     "analyze",
     "baseline",
@@ -53,6 +56,7 @@ __all__ = [
     "evaluate",
     "example",
     "frontier",
+    "greenfield",
     "history",
     "limits",
     "load",

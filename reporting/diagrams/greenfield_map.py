@@ -62,7 +62,9 @@ def _graph(found: Greenfield, layout: Layout) -> nx.DiGraph:
         graph.nodes[key].update(servers={keys[owner]: 1.0})
         graph.nodes[key].update(tip=f"{name}\n{percent(share)} of the demand, {way}")
         graph.add_edge(keys[owner], key, state="chosen", tip=f"{name} is {way}")
-    for at in np.flatnonzero(~demand.is_located & (demand.weights > 0)):  # the map's note names them
+    for at in np.flatnonzero(
+        ~demand.is_located & (demand.weights > 0)
+    ):  # the map's note names them
         graph.add_node(node_id("market", demand.names[at]), kind="market", name=demand.names[at])
     if found.request.within and len(sites) <= _MOST_RINGS:
         rings = (sphere.circle(site, min(found.request.within / scale, np.pi)) for site in sites)

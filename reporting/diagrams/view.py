@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 from domain.data.problems import InputError
+from reporting.formats import PICTURE_FORMATS
 
 KINDS = {"network": "Network", "bom": "Bill of materials", "flows": "Flows", "map": "Map"}
-FORMATS = {".svg": "SVG image", ".png": "PNG image", ".pdf": "PDF", ".graphml": "GraphML graph"}
+FORMATS = {**PICTURE_FORMATS, ".graphml": "GraphML graph"}
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ def merge_sentences(merged: Merged) -> Iterator[str]:
     yield f"{before:,} markets became {len(merged.markets):,}, with the same total demand."
     yield from _error_sentences(merged)
     if parts.largest:
-        these = "market stays" if len(parts.largest) == 1 else f"{len(parts.largest):,} markets stay"
+        these = (
+            "market stays" if len(parts.largest) == 1 else f"{len(parts.largest):,} markets stay"
+        )
         yield f"The largest {these} apart: {listing(parts.largest, 3)}."
     if parts.kept:
         yield f"Markets were merged only if they have the same {listing(parts.kept)}."
