@@ -156,6 +156,10 @@ class Document(QObject):
                 start = Snapshot(base, chain, variants, start.active)
         self._push(text, start.edited(chain, cells_of))
 
+    def replace_data(self, text: str, base: Chain, variants: tuple[Variant, ...]) -> None:
+        """Replace the base and all variants, as one undo step."""
+        self._push(text, Snapshot(base, base).with_variants(variants, self.variant))
+
     def apply_fix(self, problem: Problem) -> None:
         """Do nothing if the data has changed so that the problem is gone."""
         if problem.fix and problem in self.check_now():

@@ -8,6 +8,7 @@ import numpy as np
 
 from domain.data.chain import Chain, fold
 from domain.data.groups import groups_of
+from domain.data.not_located import NOT_LOCATED
 from domain.data.shared_columns import PLACES
 from domain.data.tables import TABLES
 from domain.greenfield.towns import all_towns
@@ -81,7 +82,7 @@ class Addresses:
                 joins = nearest in own
             else:
                 joins = fold(like) in own and (group not in limited or fold(peer) in own)
-            if joins:
+            if joins and group != fold(NOT_LOCATED):
                 yield groups.names[group]
 
     def _neighbours(self, point: Points) -> list[_Neighbour]:

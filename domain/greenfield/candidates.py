@@ -10,7 +10,6 @@ from domain.data.edits import with_cell
 from domain.data.kinds import DEPOT
 from domain.data.problems import InputError
 from domain.data.route_uses import uses_distances
-from domain.data.shared_columns import PLACES
 from domain.data.tables import TABLES
 from domain.forms.writing import with_more
 from domain.greenfield.addresses import Addresses
@@ -19,7 +18,7 @@ from domain.greenfield.route_prices import RoutePrices
 from domain.greenfield.site_rows import SiteRows
 from domain.resolving.records import distinct, numbering, read_levels
 from domain.spatial import sphere
-from domain.spatial.demand import FIND_COORDINATES, points_of
+from domain.spatial.demand import FIND_COORDINATES
 from domain.spatial.sites import delivering_sites, todays_sites
 from domain.spatial.sphere import Points
 from domain.wording import UNLIMITED, count, listing
@@ -40,9 +39,8 @@ _OWN_ROWS = {
     ("duties", "destination"): "",
 }
 # What is true only of the site that is copied: its place, its past, and what is decided for it.
-_NOT_COPIED = (
-    "force current_level closing_cost postcode initial_stock availability distance".split()
-)
+_NOT_COPIED = {"postcode", "distance", "availability", "current_level", "initial_stock"}
+_NOT_COPIED |= {"force", "closing_cost"}
 _BY_COUNTRY = "currency", "duty"
 
 
@@ -119,6 +117,7 @@ class _Copier:
             if other
         }
         self._joined: dict[str, None] = {}
+        self._unmeasured: dict[str, None] = {}
         self._lacks_duties = False
 
     def with_sites(self, sites: Sequence[Site]) -> Chain:
@@ -161,6 +160,8 @@ class _Copier:
         for peer, own in found.items():
             for row in own:
                 moved = prices.moved(row, self._peers[peer], _point(site)) if prices else row
+                if prices and (end := prices.end_without_distance(row)):
+                    self._unmeasured[end] = None
                 copies.append(_cleared(table, with_cell(moved, rows.at, site.name)))
         return [row for row in copies if rows.is_needed(row)]
 
@@ -202,16 +203,11 @@ class _Copier:
             yield f"New sites were added to these groups: {listing(self._joined, 6)}."
         if self._lacks_duties:
             yield f"The duties that name {like} were not copied to sites in other countries."
-        lacking = [
-            name
-            for table in PLACES
-            for name, point in zip(chain.names(table), points_of(chain, table), strict=True)
-            if np.isnan(point[0])
-        ]
-        if lacking:
+        if lacking := list(self._unmeasured):
             yield (
-                f"The new sites have no distance to {count(len(lacking), 'place')} with no "
-                f"coordinates ({listing(lacking, 3)}). {FIND_COORDINATES}"
+                f"The typed distances were not copied, and the new sites have none to "
+                f"{count(len(lacking), 'place')} with no coordinates ({listing(lacking, 3)}). "
+                f"{FIND_COORDINATES}"
             )
 
 

@@ -24,7 +24,7 @@ class Cancelled(Exception):
 
 
 class Budget:
-    """Work is counted in cells and not in seconds, so the answer does not depend on the computer."""
+    """Work is counted in cells, not seconds, so a slow computer gives the same answer."""
 
     def __init__(self, cells: float, stop: StopSignal | None = None) -> None:
         self._left, self._stop = cells, stop

@@ -27,7 +27,7 @@ class _Node(NamedTuple):
 def nothing_below(
     options: Options, known: list[int], cutoff: float, on_better: OnBetter, budget: Budget
 ) -> bool:
-    """Whether it is proved that no choice as large as the `known` one costs less than the cutoff."""
+    """Whether it is proved that no choice of the `known` one's size is below the cutoff."""
     return _Search(options, known, cutoff, on_better, budget).run()
 
 

@@ -63,6 +63,12 @@ class RoutePrices:
                 cells[at], self.were_moved = float(f"{max(figure, floor):.6g}"), True
         return tuple(cells)
 
+    def end_without_distance(self, row: Row) -> str:
+        """The row's other end, if only the distance typed here says how far away that is."""
+        end, cells = row[self._ends[1]], dict(zip(self._table.column_names, row, strict=True))
+        is_lost = cells.get("distance") is not None and fold(end) and np.isnan(self._centre(end)[0])
+        return str(end) if is_lost else ""
+
     def _fitted(self, chain: Chain, sites: Mapping[str, Points]) -> dict[tuple[int, Row], _Trend]:
         samples = defaultdict(list)
         for row in chain.rows(self._table.name):

@@ -52,7 +52,7 @@ class MergeError:
 def merge_error(
     old: Chain, new: Chain, demand: DemandMap, names: Sequence[str], points: Points
 ) -> tuple[MergeError, Floats]:
-    """`names` and `points` are those afterwards, for each market. It also gives how far each moved."""
+    """With each market's name and point afterwards. It also gives how far each has moved."""
     scale, counted = distance_scale(old), demand.is_located & (demand.weights > 0)
     moved = np.nan_to_num(sphere.angles(demand.points, points)) * scale
     shares = demand.weights[counted] / demand.weights[counted].sum()

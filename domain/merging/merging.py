@@ -107,12 +107,16 @@ def _merged_variant(name: str, chain: Chain, parts: Partition, base: Chain) -> V
 def _notes(
     chain: Chain, demand: DemandMap, new_name: dict[str, str], error: MergeError
 ) -> Iterator[str]:
-    if not demand.is_located.all():
-        yield f"Not merged: {demand.unlocated_text(~demand.is_located)}."
+    is_merged = np.array([name in new_name for name in demand.names])
+    if (~demand.is_located & ~is_merged).any():
+        yield f"Not merged: {demand.unlocated_text(~is_merged)}."
+    if (~demand.is_located & is_merged).any():
+        these = demand.unlocated_text(is_merged)
+        yield f"Merged only with each other, with an error that is not known: {these}."
     if error.out_of_reach:
         yield (
-            f"No route reaches {listing(error.out_of_reach, 3)} for some product, though each member "
-            "had one. Ask for more markets, or raise max_distance in deliveries."
+            f"No route reaches {listing(error.out_of_reach, 3)} for some product, though each "
+            "member had one. Ask for more markets, or raise max_distance in deliveries."
         )
     each_market = [
         str(limit["limit"])

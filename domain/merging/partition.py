@@ -47,7 +47,10 @@ def partition(
     by_size = np.argsort(-demand.weights, kind="stable")
     ruled = _classes_of(demand, rule_traits(chains))
     apart = by_size[: largest or 0]
-    classes = _alone(ruled, np.r_[np.flatnonzero(~demand.is_located), apart])
+    classes = _alone(_crossed(ruled, demand.is_located.astype(np.intp)), apart)
+    # Markets with no coordinates stay alone if there is room, and else join only each other.
+    if 4 * len(unlocated := np.flatnonzero(~demand.is_located)) <= wanted - classes.max():
+        classes = _alone(classes, unlocated)
     if classes.max() >= wanted:
         raise InputError(_too_few(demand, classes.max() + 1, ruled.max() + 1, len(apart)))
     levels = {
@@ -69,7 +72,7 @@ def partition(
             apart = by_size[: _usual_largest(demand.weights, wanted, wanted - classes.max() - 1)]
             classes = _alone(classes, apart)
     pieces = np.arange(len(classes)) if areas is None else _crossed(classes, areas)
-    # A market with no coordinates is a class of its own, so any point will do for it.
+    # A class has coordinates for all its markets or for none, so any point will do for those.
     centres = sphere.centres(np.nan_to_num(demand.points, nan=1.0), weights, pieces)
     of_piece = np.zeros(len(centres), dtype=np.intp)
     of_piece[pieces] = classes
@@ -123,8 +126,7 @@ def _too_few(demand: DemandMap, least: int, ruled: int, largest: int) -> str:
     if largest:
         reasons.append(f"You asked to keep the largest {count(largest, 'market')} apart.")
     if not demand.is_located.all():
-        everyone = np.ones(len(demand.names), dtype=bool)
-        reasons.append(f"Nothing can be merged with {demand.unlocated_text(everyone)}.")
+        reasons.append("Markets with no coordinates cannot join those that have them.")
         remedy += f" {FIND_COORDINATES}"
     return " ".join([f"There must be at least {least:,} markets.", *reasons, remedy])
 

@@ -28,11 +28,12 @@ from gui.editor.view.empty_table import EmptyTableHint
 from gui.editor.view.grid import TableGrid
 from gui.editor.view.model import TableModel
 from gui.variants.picker import VariantPicker
-from gui.widgets import button, label, menu_button
+from gui.widgets import button, dialogs, label, menu_button
 from gui.widgets.actions import action
 from gui.widgets.layouts import STRETCH, Grow, column, container, row
 
 _LIST_WIDTH = 196
+_MANY_MARKETS = 100  # with fewer, merging is offered only in the menu
 
 
 class TablePanel(QWidget):
@@ -76,6 +77,8 @@ class DataPage(QWidget):
         self._title, self._purpose = label(role="title"), label(role="muted", wrap=True)
         self.generate = button("Generate scenarios…", self.scenarios_requested.emit, "auto-fix")
         self.locate = button("Find coordinates…", self.find_coordinates, "map-marker-check-outline")
+        self.places = button("Find places for depots…", self.find_places)
+        self.merge = button("Merge markets…", self.merge_markets)
         self.rules, menu = menu_button("Add a rule")
         self.rule_actions = [
             action(self, f"{form.title}…", partial(self.add_rule, form)) for form in FORMS.values()
@@ -97,7 +100,8 @@ class DataPage(QWidget):
     def _lay_out(self) -> None:
         all_tables = row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
         side = container(column(self.variants, self.tables, all_tables, spacing=2), _LIST_WIDTH)
-        title = row(self._title, STRETCH, self.generate, self.locate, self.rules, self.next)
+        tools = self.generate, self.places, self.merge, self.locate, self.rules
+        title = row(self._title, STRETCH, *tools, self.next)
         heading = column(title, self._purpose, spacing=0)
         main = column(heading, self.copies, self.find_bar, Grow(self._stack), self.problems)
         self.setLayout(row(side, main, spacing=16, margins=(12, 12, 16, 10)))
@@ -164,6 +168,18 @@ class DataPage(QWidget):
         self.commit()
         ask_for_coordinates(self.document, self)
 
+    def find_places(self) -> None:
+        from gui.greenfield.dialog import GreenfieldDialog
+
+        self.commit()
+        dialogs.run_once(GreenfieldDialog(self.document, self))
+
+    def merge_markets(self) -> None:
+        from gui.greenfield.merge_dialog import MergeDialog
+
+        self.commit()
+        dialogs.run_once(MergeDialog(self.document, self))
+
     def add_rule(self, form: Form) -> None:
         from gui.editor.forms.dialog import ask_for_rule
 
@@ -212,6 +228,9 @@ class DataPage(QWidget):
             return
         self.grid.table_model.refresh()
         chain, outline = self.document.chain, self.document.outline
+        markets = len(chain.rows("markets")) if chain.rows("demand") else 0
+        self.places.setVisible(self.table == "plants" and markets > 1)
+        self.merge.setVisible(self.table == "markets" and markets >= _MANY_MARKETS)
         following = guidance.next_table(chain, self.table, outline)
         self.next.setText(f"Next: {TABLES[following].title}" if following else "")
         self.next.setVisible(bool(following) and not guidance.is_needed(chain, self.table, outline))

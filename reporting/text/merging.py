@@ -54,7 +54,8 @@ def _error_sentences(merged: Merged) -> Iterator[str]:
         )
     if freight := error.freight:
         before, after = (money(each, currency) for each in freight)
-        yield f"With {sites}, the cheapest deliveries go from {before} to {after}{bracketed(freight)}."
+        change = f"from {before} to {after}{bracketed(freight)}"
+        yield f"With {sites}, the cost of the cheapest deliveries goes {change}."
     for most, change in error.within.items():
         yield (
             f"The demand within {exact(most)} {unit} of a site goes from "

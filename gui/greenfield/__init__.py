@@ -1,0 +1,1 @@
+"""The dialogs that find places for depots, and that merge markets."""
