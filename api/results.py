@@ -139,10 +139,12 @@ class Run(plain.Run):
         )
 
     def tables(self) -> dict[str, TableRows]:
-        """Service, emissions and limits as a report shows them, as far as the study has them."""
+        """Service, emissions, limits and the roadmap, as far as the study has them."""
         from reporting.tables.indicators import indicator_tables
+        from reporting.tables.roadmap import roadmap_tables
 
-        return {title: TableRows(table) for title, table in indicator_tables(self).items()}
+        tables = indicator_tables(self) | roadmap_tables(self)
+        return {title: TableRows(table) for title, table in tables.items()}
 
     def chart(self, kind: str = "accounts", *, dark: bool = False) -> pictures.Picture:
         """One of the Results page's charts."""

@@ -16,8 +16,9 @@ from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Floats, Lane, ResolvedChain
 from domain.resolving.site_figures import expected, standing_costs
 from domain.results.design import Design
+from domain.results.periods import closing_costs
 from domain.results.run import Run
-from domain.results.summary import expected_accounts, expected_totals
+from domain.results.summary import expected_accounts, expected_totals, scenario_weights
 from domain.review.estimates import least_unit_costs, mean_figures
 
 _Routes = tuple[Indices, Indices, Floats]  # their sources, their ends and their mean costs
@@ -29,7 +30,8 @@ def changeable_cost(run: Run, needed: Collection[str] = ()) -> float:
         return 0.0
     data = resolve(run.chain)[0]
     sites = sum(_site_costs(data, run.design, set(map(fold, needed))))
-    return sites + accounts.expansions + _source_costs(data, run.design) + _detours(data, run)
+    sites += accounts.expansions + _later_changes(data, run)
+    return max(sites, 0.0) + _source_costs(data, run.design) + _detours(data, run)
 
 
 def _sole_sources(data: ResolvedChain) -> set[int]:
@@ -57,6 +59,29 @@ def _site_costs(data: ResolvedChain, design: Design, needed: set[str]) -> Iterat
         too_high = 1 if plant.force is False else min(barred, default=inf)
         paid = costs.get(chosen, 0.0)
         yield paid - min([paid, *(cost for at, cost in costs.items() if lowest <= at < too_high)])
+
+
+def _later_changes(data: ResolvedChain, run: Run) -> float:
+    """What later levels add to the running costs, and what later closings cost and save."""
+    shape = len(data.scenarios), len(data.levels), len(data.periods)
+    costs = np.broadcast_to(standing_costs(data) * data.discounts, shape)
+    sites = [fold(data.plants[level.plant].name) for level in data.levels]
+    numbers = np.array([level.level for level in data.levels])
+    built = {fold(name): top for name, top in run.roadmap.design.plants.items()}
+    at_start = np.repeat((numbers <= [built.get(s, 0) for s in sites])[:, None], shape[2], axis=1)
+    total, weights = 0.0, scenario_weights(run)
+    for result in (each for each in run.scenarios if each.expansions or each.closings):
+        stands = at_start.astype(float)
+        for site, level, period in result.expansions:
+            own = np.equal(sites, fold(site)) & (numbers == level)
+            stands[own, data.periods.index(period) :] = 1
+        for site, period in result.closings:
+            stands[np.equal(sites, fold(site)), data.periods.index(period) :] = 0
+        own_costs = costs[data.scenarios.index(result.scenario)]
+        total += result.probability * float(((stands - at_start) * own_costs).sum())
+    for scenario, period, cost in closing_costs(run.chain, run.scenarios):
+        total += weights[scenario] * cost * data.discounts[data.periods.index(period)]
+    return total
 
 
 def _source_costs(data: ResolvedChain, design: Design) -> float:

@@ -4,14 +4,14 @@ from math import inf
 from typing import Any, Literal, NamedTuple
 
 from domain.comparisons import ranges
-from domain.comparisons.design_changes import site_changes
+from domain.comparisons.design_changes import changes_of_sites
 from domain.comparisons.ranges import Estimate
 from domain.data.chain import fold
 from domain.results.aim import Aim
-from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.today import todays_design
+from domain.results.today import todays_levels
 from domain.results.what_if import WhatIf
+from domain.results.working_levels import first_working_levels, working
 from domain.wording import NO_VALUE, count, listing, percent, rounded
 
 CLOSE_SHARE = 0.02  # of the changeable cost: a smaller loss is a close call
@@ -20,13 +20,22 @@ Verdict = Literal["Close call", "Unsettled", "Firm"]
 
 def reversals(best: Run) -> list[WhatIf]:
     """A what-if for each site that reverses its decision. Forced sites are skipped."""
-    chain, built = best.chain, set(map(fold, (best.design or Design()).plants))
+    chain, roadmap = best.chain, best.roadmap
+    built, later = (set(map(fold, each)) for each in (roadmap.standing, roadmap.sites_that("open")))
+    # No force makes these open at the start, so the only reversal is to do without them.
+    only_later = set(first_working_levels(chain)) | {
+        fold(row["plant"])
+        for row in chain.records("capacity_levels")
+        if fold(row["force"]) == "no" and row["level"] == 1
+    }
+    built |= later & only_later
     forced = {fold(row["plant"]) for row in chain.records("plants") if fold(row["force"])}
     forced |= {
         fold(row["plant"])
         for row in chain.records("capacity_levels")
-        if fold(row["force"]) == "yes" or (fold(row["force"]) and row["level"] == 1)
+        if fold(row["force"]) == "yes"
     }
+    forced |= only_later - built
     sites = (site for site in chain.names("plants") if fold(site) not in forced)
     return [WhatIf.forcing(site, fold(site) not in built) for site in sites]
 
@@ -92,10 +101,13 @@ class Alternative(NamedTuple):
 
     @property
     def action(self) -> str:
-        today = todays_design(self.best.chain) or Design()
-        is_open_today = fold(self.site) in map(fold, today.plants)
+        chain = self.best.chain
+        is_open_today = fold(self.site) in map(fold, working(chain, todays_levels(chain)))
         verbs = ("Closing", "Keeping") if is_open_today else ("Doing without", "Opening")
-        return f"{verbs[self.open]} {self.site}"
+        # A site that would do the same later anyway differs only in the time.
+        same_later = self.best.roadmap.sites_that("open" if self.open else "close")
+        is_sooner = fold(self.site) in map(fold, same_later) and is_open_today != self.open
+        return f"{verbs[self.open]} {self.site}{' now' if is_sooner else ''}"
 
     def cost_text(self, currency: str = "") -> str:
         """The loss as money. It is that only without a risk weight."""
@@ -110,9 +122,8 @@ class Alternative(NamedTuple):
             return ""
         if self.run.design.opens_nothing:
             return "leave nothing worth opening"
-        changes = site_changes(self.best.design, self.run.design, skip=self.site)
         verbs = ("bring in", "replace" if self.open else "drop", "enlarge", "shrink")
-        return changes.in_words(verbs)
+        return changes_of_sites(self.best, self.run, verbs, skip=self.site)
 
     @property
     def sentence(self) -> str:

@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.tables import TABLES, Table
 from domain.results.design import Design
+from domain.results.roadmap import Roadmap
 from domain.results.run import Run
 from domain.results.summary import account_lines, expected_accounts
-from domain.wording import listing
+from domain.wording import listing, upper_first
 
 
 class DecisionRow(NamedTuple):
@@ -81,6 +82,25 @@ def side_by_side(designs: Sequence[Design], from_today: bool = False) -> list[De
         choices = tuple(f"From {each[key]}" if key in each else "Not assigned" for each in assigned)
         rows.append(DecisionRow("market", name, choices, len(set(map(fold, choices))) > 1))
     return rows
+
+
+def roadmaps_side_by_side(
+    roadmaps: Sequence[Roadmap], from_today: bool = False
+) -> list[DecisionRow]:
+    """Likewise, with what each site does later, and without the sites that never work."""
+    designs = [each.in_use() for each in roadmaps]
+    named = [{fold(site): site for site in design.plants} for design in designs]
+
+    def in_time(row: DecisionRow) -> DecisionRow:
+        choices = list(row.choices)
+        for at, roadmap in enumerate(roadmaps):
+            site = named[at].get(fold(row.name))
+            if site and (later := roadmap.later_text(site)):
+                is_open = site in roadmap.standing
+                choices[at] = f"{choices[at]}, {later}" if is_open else upper_first(later)
+        return row._replace(choices=tuple(choices), differs=len(set(choices)) > 1)
+
+    return [in_time(r) if r.kind == "plant" else r for r in side_by_side(designs, from_today)]
 
 
 def design_differences(before: Design, after: Design) -> list[DecisionRow]:

@@ -49,7 +49,7 @@ class LimitSaving(NamedTuple):
     def change(self) -> str:
         """How the design would differ, as in “drop Lyon”."""
         if self.run and self.run.design and self.best.design and self.run.objective is not None:
-            return change_in_words(self.best.design, self.run.design)
+            return change_in_words(self.best, self.run)
         return ""
 
     def text(self, currency: str = "") -> str:

@@ -227,9 +227,11 @@ def _letter(index: int) -> str:
 
 def _point_of(run: Run, best: Run) -> SweepPoint:
     assert run.what_if
-    designs = best.design or Design(), run.design or Design()
-    is_kept = run.objective is None or run.objective == run.unchanged
-    return SweepPoint(run.what_if, run, run.unchanged, "" if is_kept else change_in_words(*designs))
+    # Later steps adapt to the data anyway, so a design with other later steps still holds.
+    is_kept = run.objective in (None, run.unchanged) or run.design == best.design
+    return SweepPoint(
+        run.what_if, run, run.unchanged, "" if is_kept else change_in_words(best, run)
+    )
 
 
 def sweeps_of(best: Run) -> list[Sweep]:

@@ -26,6 +26,12 @@ def has_branches(chain: Chain) -> bool:
     return any(known is not None for known in known_parts(chain).values())
 
 
+def uses_branches(chain: Chain) -> bool:
+    """Whether anything is typed in either `periods.known` or `scenarios.branch`."""
+    cells = (*chain.column("periods", "known"), *chain.column("scenarios", "branch"))
+    return any(map(fold, cells))
+
+
 def branch_numbers(chain: Chain, scenarios: tuple[str, ...], period: str) -> list[int]:
     """For each scenario, the position of the first one that must decide as it does then."""
     known = known_parts(chain).get(fold(period))

@@ -5,6 +5,7 @@ They are folded away until they hold something, on screen and in exported files.
 
 from operator import itemgetter
 
+from domain.data.branches import uses_branches
 from domain.data.chain import Chain
 from domain.data.tables import SETTINGS, TABLES, Column, Table
 
@@ -36,7 +37,8 @@ def exported_columns(chain: Chain, table: Table) -> list[Column]:
     """The folded columns come together, but a key, which moves the others, only if it is used."""
     folded = folded_columns(table)
     used = [column for column in folded if holds_data(chain, table, column)]
-    if is_blank(chain):
+    # The importer knows these two columns by each other.
+    if is_blank(chain) or (table.name in ("periods", "scenarios") and uses_branches(chain)):
         used = folded
     return [c for c in table.columns if c not in folded or c in used or (used and not c.key)]
 

@@ -265,6 +265,7 @@ _DECLARATIONS = (
             ),
         ),
         since=7,
+        hints=ImportHints(matrix_figures=("closing_cost",), rows_open_routes=True),
     ),
     Table(
         "vendors",

@@ -84,9 +84,9 @@ def with_opening_from(chain: Chain, site: str, start: From | None) -> Chain:
     ]
     groups = {(fold(site), number) for number in (1, *following)}
     chain = _replaced(chain, "expansions", groups, wanted)
-    # A site that stands today would have to close now, if it could not be there at the start.
-    is_barred = _rules_out_now(chain, start) and not plant["current_level"]
-    return _with_first_level_forced(chain, site, "no", is_barred, was_timed=bool(before))
+    if plant["current_level"] or not (start or before):
+        return chain  # a site that stands today is not made to close
+    return _with_first_level_forced(chain, site, "no", _rules_out_now(chain, start))
 
 
 def with_closing_from(chain: Chain, site: str, start: From | None) -> Chain:
@@ -104,8 +104,9 @@ def with_closing_from(chain: Chain, site: str, start: From | None) -> Chain:
         for period in periods
     ]
     chain = _replaced(chain, "closings", {(fold(site),)}, wanted)
-    is_kept = _rules_out_now(chain, start) and bool(plant["current_level"])
-    return _with_first_level_forced(chain, site, "yes", is_kept, was_timed)
+    if not (plant["current_level"] and (start or was_timed)):
+        return chain
+    return _with_first_level_forced(chain, site, "yes", _rules_out_now(chain, start))
 
 
 def timing_sentence(chain: Chain, site: str) -> str:
@@ -169,14 +170,12 @@ def _replaced(chain: Chain, table: str, groups: set[Any], wanted: Sequence[Row])
     return chain.with_rows(table, [*kept, *(row for row in wanted if keys(row) not in there)])
 
 
-def _with_first_level_forced(
-    chain: Chain, site: str, force: str, is_wanted: bool, was_timed: bool
-) -> Chain:
-    """Set level 1's force, or clear the one that came with the site's earlier rows."""
+def _with_first_level_forced(chain: Chain, site: str, force: str, is_wanted: bool) -> Chain:
+    """Set level 1's force, or clear that same force. The opposite one is the user's, and stays."""
     for row, level in enumerate(chain.records("capacity_levels")):
         if fold(level["plant"]) == fold(site) and level["level"] == 1:
             if is_wanted and not fold(level["force"]):
                 return chain.with_cell("capacity_levels", row, "force", force)
-            if was_timed and not is_wanted and fold(level["force"]) == force:
+            if not is_wanted and fold(level["force"]) == force:
                 return chain.with_cell("capacity_levels", row, "force", None)
     return chain

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from domain.data.chain import Chain, fold
 from domain.data.problems import InputError
-from domain.examples import distributor, ebike, global_maker, tiny
+from domain.examples import distributor, ebike, global_maker, heat_pumps, tiny
 
 
 class Example(NamedTuple):
@@ -32,11 +32,21 @@ EXAMPLES: dict[str, Example] = {
         "Sea or air, a carbon price, and a tariff with a chance of 40%. Planning for the average "
         "goes wrong. Made up.",
     ),
+    "heat-pumps": Example(
+        "Heat pump maker",
+        "Open a plant, close one, or wait for the vote on a subsidy? Waiting pays. Made up.",
+    ),
 }
 
 
 def build(name: str) -> Chain:
     if fold(name) not in EXAMPLES:
         raise InputError(f"There is no example called {name}. Choose {' or '.join(EXAMPLES)}.")
-    modules = {"tiny": tiny, "ebike": ebike, "distributor": distributor, "global": global_maker}
+    modules = {
+        "tiny": tiny,
+        "ebike": ebike,
+        "distributor": distributor,
+        "global": global_maker,
+        "heat-pumps": heat_pumps,
+    }
     return modules[fold(name)].chain()

@@ -8,7 +8,14 @@ from typing import Any, Literal, NamedTuple
 from domain.data.chain import fold
 from domain.finance.sunk import Sunk, sunk_in
 from domain.results.accounts import ACCOUNTS, AT_START, accounts_on
-from domain.results.periods import PeriodTime, expansion_records, period_times, plan_entries
+from domain.results.periods import (
+    PeriodTime,
+    accounts_at_start,
+    closing_costs,
+    expansion_records,
+    period_times,
+    plan_entries,
+)
 from domain.results.run import Run
 from domain.results.summary import scenario_weights, share_of_demand_served
 
@@ -123,6 +130,13 @@ def cash_flow(run: Run, against: Run | None = None) -> Cash | None:
     return Cash(lines, period_times(run.chain), _shares_served(run, against) if against else None)
 
 
+def later_investment(run: Run) -> float:
+    """What the later openings and expansions are expected to take, not discounted."""
+    weights = scenario_weights(run)
+    made = expansion_records(run.chain, run.scenarios)
+    return sum(weights[scenario] * (row["investment"] or 0.0) for scenario, _, row in made)
+
+
 def _shares_served(run: Run, against: Run) -> tuple[float, float] | None:
     own, other = share_of_demand_served(run), share_of_demand_served(against)
     if own is None or other is None or abs(own - other) < _SAME_SHARE:
@@ -151,11 +165,13 @@ def _payments(run: Run, sunk: Sunk) -> Iterator[_Payment]:
     ]
     at_start = [name for name, account in accounts_on(AT_START).items() if account.nature == "cash"]
     paid_before = sunk.fixed_costs(run) if "fixed_costs" in at_start else 0.0
+    has_accounts = all(result.accounts for result in run.scenarios) and run.scenarios
+    first = accounts_at_start(run.chain, run.scenarios) if has_accounts else None
     for result in run.scenarios:
         for row in new_levels:
             yield _outlay(row, result.scenario, None)
-        if result.accounts:
-            charged = sum(getattr(result.accounts, name) for name in at_start)
+        if first is not None:
+            charged = sum(getattr(first, name) for name in at_start)
             yield (
                 "one_off",
                 result.scenario,
@@ -164,6 +180,8 @@ def _payments(run: Run, sunk: Sunk) -> Iterator[_Payment]:
             )
     for scenario, period, row in expansion_records(run.chain, run.scenarios):
         yield _outlay(row, scenario, period)
+    for scenario, period, cost in closing_costs(run.chain, run.scenarios):
+        yield "one_off", scenario, period, -cost
 
 
 def _outlay(row: Mapping[str, Any], scenario: str, period: str | None) -> _Payment:

@@ -65,7 +65,7 @@ def network_with_flows(
     """The run's whole network, with its volumes and values on the chosen edges."""
     volumes, values = _flows(run, scenario, period)
     carried = volumes if scenario is None and period is None else carried_volumes(run)
-    graph = sites_and_links(run.chain, run.design, product, carried)
+    graph = sites_and_links(run.chain, run.design, product, carried, run.scenarios)
     graph.graph.update(units_of=item, at_revenue=sells_for_revenue(run))
     folded, by_mode = cache(fold), _units_by_mode(run, scenario, period)
     for origin, destination, edge in graph.edges(data=True):

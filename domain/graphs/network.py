@@ -1,7 +1,7 @@
 """The sites of a chain, and the links that its data allows or a design uses."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -19,10 +19,13 @@ from domain.graphs.subgraphs import (
 from domain.resolving.pairs import columns
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Plant, ResolvedChain
+from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
+from domain.results.roadmap import Roadmap
 from domain.results.run import Run
 from domain.results.summary import expected_totals
-from domain.results.today import moves, todays_design
+from domain.results.today import todays_design
+from domain.results.working_levels import working_moves
 from domain.review.market_sizes import market_sizes
 
 Amounts = dict[tuple[str, str, str], float]  # by origin, destination and folded item
@@ -45,17 +48,25 @@ def network_graph(
     `demand`, and `servers`: the share of it that each site delivers, the largest first.
     """
     carried = carried_volumes(run) if run and run.plan else None
-    graph = sites_and_links(chain, design, product, carried)
+    graph = sites_and_links(chain, design, product, carried, run.scenarios if run else ())
     set_servers(graph, carried)
     return graph
 
 
 def sites_and_links(
-    chain: Chain, design: Design | None, product: str | None, carried: Amounts | None
+    chain: Chain,
+    design: Design | None,
+    product: str | None,
+    carried: Amounts | None,
+    results: Sequence[ScenarioResult] = (),
 ) -> nx.DiGraph:
+    """A site that opens later in some of the `results` is chosen, and `later` says when."""
+    roadmap = design and Roadmap(chain, design, results)
+    design = roadmap and roadmap.in_use()
     data, items = resolve(chain)[0], bom_graph(chain, design, product)
     graph = nx.DiGraph(idle_state=state_in(design, False))
     _add_sites(graph, chain, data, design, items)
+    _add_levels(graph, data, roadmap)
     for link in _lanes(data, design, items):
         ends = link.origin, link.destination
         if not graph.has_edge(*ends):
@@ -149,8 +160,16 @@ def _add_sites(
                     state=state_in(design, any(supply.state == "chosen" for supply in own)),
                     **_coordinates(record),
                 )
+
+
+def _add_levels(graph: nx.DiGraph, data: ResolvedChain, roadmap: Roadmap | None) -> None:
+    design = roadmap and roadmap.in_use()
     built = {fold(plant): level for plant, level in design.plants.items()} if design else {}
-    move_of = moves(chain, design) if design and todays_design(chain) else {}
+    move_of, later = {}, {}
+    if roadmap and design:
+        has_today = todays_design(roadmap.chain)
+        move_of = working_moves(roadmap.chain, roadmap.design) if has_today else {}
+        later = {fold(site): roadmap.later_text(site) for site in design.plants}
     for index, plant in enumerate(data.plants):
         sizes = [level.capacity for level in data.levels if level.plant == index]
         level = built.get(fold(plant.name), 0)
@@ -162,6 +181,7 @@ def _add_sites(
             capacity=sum(sizes[:level]),
             top_capacity=sum(sizes),
             **({"move": move} if (move := move_of.get(plant.name)) else {}),
+            **({"later": text} if (text := later.get(fold(plant.name))) else {}),
         )
 
 

@@ -9,9 +9,8 @@ from domain.data.chain import Chain, fold
 from domain.results.accounts import ACCOUNTS, AT_START, Accounts, ScenarioResult, accounts_on
 from domain.results.plan import PLAN_TABLES, Plan
 
-Entry = tuple[
-    str, str, str, float
-]  # account, scenario, period, and an amount that is not discounted
+Entry = tuple[str, str, str, float]  # account, scenario, period, and an amount not discounted
+_NOISE = 1e-9
 
 
 class PeriodTime(NamedTuple):
@@ -58,7 +57,10 @@ def accounts_by_period(
     for account, scenario, period, amount in _entries(chain, results, plan):
         if scenario in weights and period in sums:
             sums[period][account] += weights[scenario] * discounts[period] * amount
-    return {None: _at_start(results), **{name: Accounts(**each) for name, each in sums.items()}}
+    return {
+        None: accounts_at_start(chain, results),
+        **{name: Accounts(**each) for name, each in sums.items()},
+    }
 
 
 def profits_by_period(
@@ -67,7 +69,7 @@ def profits_by_period(
     """The discounted profit of each period in each scenario. The key None is the start."""
     discounts, names = discount_factors(chain), [result.scenario for result in results]
     profits: dict[str | None, dict[str, float]] = {
-        None: dict.fromkeys(names, _at_start(results).profit)
+        None: dict.fromkeys(names, accounts_at_start(chain, results).profit)
     }
     profits |= {period: dict.fromkeys(names, 0.0) for period in discounts}
     for account, scenario, period, amount in _entries(chain, results, plan):
@@ -99,12 +101,31 @@ def expansion_records(
                 yield result.scenario, period, row
 
 
-def _at_start(results: tuple[ScenarioResult, ...]) -> Accounts:
+def closing_costs(
+    chain: Chain, results: tuple[ScenarioResult, ...]
+) -> Iterator[tuple[str, str, float]]:
+    """The scenario, the period and the cost, not discounted, of each later closing."""
+    costs = {(fold(site), fold(period)): cost for site, period, cost in chain.rows("closings")}
+    for result in results:
+        for site, period in result.closings:
+            if isinstance(cost := costs.get((fold(site), fold(period))), int | float):
+                yield result.scenario, period, cost
+
+
+def accounts_at_start(chain: Chain, results: tuple[ScenarioResult, ...]) -> Accounts:
     """The design decides these amounts, so they are the same in every scenario."""
-    return Accounts(**{name: getattr(results[0].accounts, name) for name in accounts_on(AT_START)})
+    first, discounts = min(results, key=lambda each: len(each.closings)), discount_factors(chain)
+    amounts = {name: getattr(first.accounts, name) for name in accounts_on(AT_START)}
+    # The account of closing also holds the later closings, which fall in their own periods.
+    later = [cost * discounts[period] for _, period, cost in closing_costs(chain, (first,))]
+    rest = amounts["closing"] - sum(later)
+    amounts["closing"] = rest if abs(rest) > _NOISE * sum(map(abs, later)) else 0.0
+    return Accounts(**amounts)
 
 
 def _entries(chain: Chain, results: tuple[ScenarioResult, ...], plan: Plan) -> Iterator[Entry]:
     yield from plan_entries(plan)
     for scenario, period, row in expansion_records(chain, results):
         yield "expansions", scenario, period, row["depreciation"] or 0.0
+    for scenario, period, cost in closing_costs(chain, results):
+        yield "closing", scenario, period, cost

@@ -1,7 +1,7 @@
 """A roadmap: what to do now, and what to do in which period if which future comes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -10,7 +10,6 @@ from typing import Any, Literal, NamedTuple
 
 from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
-from domain.data.kinds import VENDOR
 from domain.results.accounts import ScenarioResult
 from domain.results.design import Design
 from domain.results.futures import Futures
@@ -69,7 +68,7 @@ class Roadmap:
                 if works(site):
                     yield Step(period, "expand" if was_open else "open", site, level)
 
-    def in_order(self, steps: Iterator[Step] | set[Step]) -> tuple[Step, ...]:
+    def in_order(self, steps: Iterable[Step]) -> tuple[Step, ...]:
         return tuple(
             sorted(steps, key=lambda s: (self._order[s.period], _ACTIONS.index(s.action), s))
         )
@@ -85,16 +84,30 @@ class Roadmap:
         for scenario, steps in self.steps.items():
             for step in steps:
                 found[step].append(scenario)
-        return {step: tuple(found[step]) for step in self.in_order(set(found))}
+        return {step: tuple(found[step]) for step in self.in_order(found)}
 
     @cached_property
     def stages(self) -> list[Stage]:
         """In the order of time, and within a period the likeliest first."""
+        return self._stages_of(self.takers)
+
+    @property
+    def openings_and_closings(self) -> list[Stage]:
+        """The stages without expansions, and with level 0 for whatever size a site opens at."""
+        found: dict[Step, set[str]] = defaultdict(set)
+        for step, scenarios in self.takers.items():
+            if step.action != "expand":
+                found[step._replace(level=0)].update(scenarios)
+        return self._stages_of(
+            {step: tuple(filter(who.__contains__, self.chances)) for step, who in found.items()}
+        )
+
+    def _stages_of(self, takers: Mapping[Step, tuple[str, ...]]) -> list[Stage]:
         stages: list[Stage] = []
-        for period, steps in groupby(self.takers, lambda step: step.period):
+        for period, steps in groupby(takers, lambda step: step.period):
             alike = defaultdict(list)
             for step in steps:
-                alike[self.takers[step]].append(step)
+                alike[takers[step]].append(step)
             own = (
                 Stage(period, (*each,), who, self.chance(who), self.futures.condition(who, period))
                 for who, each in alike.items()
@@ -148,7 +161,6 @@ class Roadmap:
             if step.action == "open":
                 plants.setdefault(step.plant, step.level)
         idle = {*map(fold, self.chain.names("plants"))} - {*map(fold, plants)}
-        idle -= self.chain.sites(VENDOR).keys()
         sources = {
             item: kept
             for item, sites in self.design.sources.items()

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from domain.data.chain import Chain
 from domain.data.problems import Problem
+from domain.data.timing import uses_timing
 from domain.results.accounts import Accounts, ScenarioResult
 from domain.results.design import Design
 from domain.results.equivalent_data import gives_same_results
@@ -18,6 +19,7 @@ from domain.results.measures import Analysis
 from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
 from domain.results.risk import MeanAndTail, cvar
+from domain.results.roadmap import Roadmap
 from domain.results.rules_in_use import looks_beyond_money
 from domain.results.what_if import WhatIf
 
@@ -155,6 +157,10 @@ class Run:
         """Expected and discounted. None is the start. Empty if the run never had a plan."""
         return self.period_accounts or accounts_by_period(self.chain, self.scenarios, self.plan)
 
+    @cached_property
+    def roadmap(self) -> Roadmap:
+        return Roadmap(self.chain, self.design or Design(), self.scenarios)
+
     @property
     def emissions(self) -> float | None:
         """Expected kg over the horizon."""
@@ -261,6 +267,8 @@ class Run:
         }
         if self.chain.is_cost_study:
             document["expected_cost"] = self.expected_cost
+        if design and (uses_timing(self.chain) or self.roadmap.takers):
+            document["roadmap"] = self.roadmap.to_dict()
         if looks_beyond_money(self.chain):
             document |= self.indicators.to_dict()
         if self.explanation or self.status == "infeasible":

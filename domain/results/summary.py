@@ -13,6 +13,7 @@ from domain.results.plan import Plan
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.results.today import todays_design
+from domain.results.working_levels import working
 from domain.wording import UNLIMITED
 
 if TYPE_CHECKING:
@@ -34,10 +35,15 @@ class DesignSummary(NamedTuple):
     closed: tuple[str, ...]
     vendors: dict[str, tuple[str, ...]]  # each vendor used, and what is bought there
     end_products: tuple[str, ...]  # those that are made
+    reserved: tuple[OpenPlant, ...] = ()  # built at a level that has no capacity, so not open
+
+    @property
+    def invested_in(self) -> list[OpenPlant]:
+        return [plant for plant in (*self.plants, *self.reserved) if plant.investment]
 
     @property
     def investment(self) -> float:
-        return sum(plant.investment for plant in self.plants)
+        return sum(plant.investment for plant in self.invested_in)
 
 
 class LikelyExpansion(NamedTuple):
@@ -71,15 +77,17 @@ def decision(chain: Chain, design: Design) -> DesignSummary:
         kind = kinds.get(fold(plant), PLANT)
         return OpenPlant(plant, level, len(possible), capacity, investment, products, kind)
 
-    opened = {fold(plant) for plant in design.plants}
+    standing = working(chain, design.plants)
+    opened = set(map(fold, standing))
     components = {fold(name) for name in chain.column("bom", "component")}
     makers, vendors = chain.sites(PLANT), chain.sites(VENDOR)
     made = [i for i, sites in design.sources.items() if makers.keys() & map(fold, sites)]
     return DesignSummary(
-        tuple(open_plant(plant, level) for plant, level in design.plants.items()),
+        tuple(open_plant(plant, level) for plant, level in standing.items()),
         tuple(name for name in chain.names("plants") if fold(name) not in opened),
         {vendors[key][0]: tuple(items) for key, items in supplied.items() if key in vendors},
         tuple(item for item in made if fold(item) not in components),
+        tuple(open_plant(*each) for each in design.plants.items() if each[0] not in standing),
     )
 
 

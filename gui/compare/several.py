@@ -44,7 +44,7 @@ class SeveralRuns(QWidget):
         aim = Aim.of(*(run.chain for _, run in named))
         self.caution.show_message(" ".join(cautions(named)), "warning")
         costed = {name: run for name, run in named if run.scenarios and run.design}
-        rows = compare.side_by_side([run.design for run in costed.values() if run.design])
+        rows = compare.roadmaps_side_by_side([run.roadmap for run in costed.values()])
         self.decisions.show_table(decisions_table(costed, [each for each in rows if each.differs]))
         self.decisions.setVisible(bool(self.decisions.rows))
         self.same.setVisible(not self.decisions.rows)

@@ -75,7 +75,8 @@ class Filters(QWidget):
         self.scenario.setVisible(flows)
         self.period.setVisible(flows)
         self.measure.setVisible(flows)
-        self.design_only.setVisible(run is not None and not flows)
+        self.design_only.setVisible(run is not None and not flows and kind != "roadmap")
+        self.product.setVisible(kind != "roadmap")
         if not self.grouped.isChecked():
             self.grouped.setVisible(kind != "map")
         view = View(kind, self.product.currentData(), self.design_only.isChecked())

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 _HINT = "Scroll to zoom, click for the row, right-click to force"
 _HINT_ON_GROUPS = "Click a group to unfold it"
 
+_HINT_ON_ROADMAP = "Scroll to zoom, point at a box for its scenarios"
+
 
 def _grouping_key(view: View) -> object:
     """Unfolded groups stay unfolded as long as this value does not change."""
@@ -114,6 +116,11 @@ class DiagramsPage(QWidget):
     def diagram(self) -> "Diagram | None":
         return self.viewer.diagram if self._shown else None
 
+    @property
+    def _has_rows(self) -> bool:
+        """Whether each box of the diagram that is shown stands for a row of the data."""
+        return not (self._shown and self._shown.view.kind == "roadmap")
+
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
@@ -153,6 +160,8 @@ class DiagramsPage(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible() or self._busy:
             return
+        has_steps = bool(self.filters.run and self.filters.run.roadmap.takers)
+        self.tabs.setTabVisible([*KINDS].index("roadmap"), has_steps or self.kind == "roadmap")
         request = self._request()
         stale = request.run is not None and self._document.is_stale(request.run)
         warning = "The data has changed since this design was found." if stale else ""
@@ -176,7 +185,8 @@ class DiagramsPage(QWidget):
             self._stack.setCurrentWidget(self.viewer)
             self._tools.setEnabled(True)
             self.filters.grouped.setVisible(diagram.has_groups or not now.view.grouped)
-            self._hint.setText(_HINT_ON_GROUPS if diagram.has_groups else _HINT)
+            hint = _HINT_ON_ROADMAP if now.view.kind == "roadmap" else _HINT
+            self._hint.setText(_HINT_ON_GROUPS if diagram.has_groups else hint)
         self._refresh()
 
     def _failed(self, error: Exception) -> None:
@@ -242,7 +252,7 @@ class DiagramsPage(QWidget):
         if self._shown and (members := self._members(target)):
             self._unfolded = (*self._shown.view.unfolded, members)
             self._refresh_timer.schedule()
-        elif self.diagram:
+        elif self.diagram and self._has_rows:
             self._switch_to_run_variant()
             self._document.reveal(rows.place_of(self._document.chain, self.diagram.shown, target))
 
@@ -254,7 +264,7 @@ class DiagramsPage(QWidget):
         self.menu_for(target).popup(where)
 
     def menu_for(self, target: Target | None) -> QMenu:
-        menu = widgets.popup_menu(self)
+        menu, target = widgets.popup_menu(self), target if self._has_rows else None
         if isinstance(target, str) and self.diagram and not self._members(target):
             forcing.add_to_menu(menu, self._data(), self.diagram.shown, target, self._force)
         if target:

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from domain.data.kinds import SITE_KINDS
-from domain.wording import compact, count, listing, money, number, percent
+from domain.wording import compact, count, listing, money, number, percent, upper_first
 from reporting.style import shorten
 
 Node = Mapping[str, Any]
@@ -17,7 +17,13 @@ KIND_NAMES = {
     "subassembly": "Subassembly",
     "end_product": "End product",
 }
-_MOVES = {"open": "new", "keep": "kept", "enlarge": "enlarged", "shrink": "made smaller"}
+_MOVES = {
+    "open": "new",
+    "keep": "kept",
+    "enlarge": "enlarged",
+    "shrink": "made smaller",
+    "close": "closed at first",
+}
 _ITEMS = ("raw", "subassembly", "end_product")
 _MOST_ITEMS = 12  # in a tooltip
 
@@ -79,6 +85,7 @@ def details(graph: nx.DiGraph, key: str, most: int, width: int) -> list[str]:
     if node["state"] == "unused":
         return ["Closed" if node.get("move") == "close" else "Not opened"]
     facts = [_capacity_text(node, width), *_usage_lines(node)][-most:]
+    facts = [*_later_lines(node), *facts][:most]
     made = [each.item for each in chosen] if node["state"] == "chosen" else shown
     return [*facts, *_pack_names(made, min(most - len(facts), 3), width)]
 
@@ -101,7 +108,7 @@ def node_tip(graph: nx.DiGraph, key: str) -> str:
     if "members" in node:
         lines = [": ".join(filter(None, [node["name"], node["about"]])), listing(node["names"], 12)]
     elif is_built(node):
-        lines += [_capacity_text(node), *_usage_lines(node)]
+        lines += [*_later_lines(node), _capacity_text(node), *_usage_lines(node)]
     does, could = "Made at", "Could be made at"
     if node["kind"] in SITE_KINDS:
         _, does, could = SITE_KINDS[node["kind"]].verbs
@@ -173,6 +180,10 @@ def _capacity_text(plant: Node, width: int = 80) -> str:
     while len(parts) > 1 and len(" · ".join(parts)) > width + 6:
         parts.pop()
     return " · ".join(parts).capitalize()
+
+
+def _later_lines(plant: Node) -> list[str]:
+    return [upper_first(plant["later"])] if "later" in plant else []
 
 
 def _usage_lines(plant: Node) -> list[str]:

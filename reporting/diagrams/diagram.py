@@ -19,6 +19,7 @@ from reporting.diagrams.captions import edge_tip, node_tip
 from reporting.diagrams.fitting import enlarged_if_small, fit_tiered
 from reporting.diagrams.grouping import grouped
 from reporting.diagrams.map_drawing import MapScene, draw_map, draw_zoomed
+from reporting.diagrams.roadmap_drawing import draw_roadmap
 from reporting.diagrams.scene import MARGIN, Area, EdgeFinder, PageSetup, Scene
 from reporting.diagrams.tier_drawing import draw_tiered
 from reporting.diagrams.view import KINDS, NothingToDraw, View
@@ -54,7 +55,7 @@ class Diagram:
         if own := parts[target].get("tip"):
             return str(own)
         if isinstance(target, str):
-            return node_tip(self.shown, target)
+            return self.shown.nodes[target].get("tip") or node_tip(self.shown, target)
         return edge_tip(self.shown, target)
 
     def whole(self, width: float, height: float) -> Area:
@@ -97,6 +98,8 @@ def build(
 ) -> Diagram:
     """Lay out a diagram. `design` is used only if there is no run."""
     is_current = run is None or run.is_of(chain)
+    if view.kind == "roadmap":
+        return _roadmap(chain, view, run, is_current, palette)
     graph = shown = _graph(chain, view, run, design, is_current)
     title, subtitle = _title(chain, view), _subtitle(graph, view, run, design, is_current)
     with drawing_lock:
@@ -113,6 +116,21 @@ def build(
     return Diagram(graph, shown, scene, title, subtitle, EdgeFinder(scene), drawn)
 
 
+def _roadmap(
+    chain: Chain, view: View, run: Run | None, is_current: bool, palette: Palette
+) -> Diagram:
+    with drawing_lock:
+        add_fonts_for(chain)
+        graph, scene = draw_roadmap(run, palette, PageSetup(), in_full=not view.grouped)
+        title, subtitle = (
+            _title(chain, View(view.kind)),
+            _subtitle(graph, view, run, None, is_current),
+        )
+        styling.add_title(scene, title, subtitle)
+        styling.add_notes(scene)
+    return Diagram(graph, graph, scene, title, subtitle, EdgeFinder(scene))
+
+
 def fitted(
     chain: Chain, view: View, run: Run | None, width: float, height: float, palette: Palette = LIGHT
 ) -> Fitted:
@@ -120,14 +138,16 @@ def fitted(
 
     `chain` may differ from the run's by its coordinates only.
     """
-    graph = _graph(chain, view, run, None, is_current=True)
-    margin = 1.0 if view.kind == "map" else 6.0
+    margin = 1.0 if view.kind in ("map", "roadmap") else 6.0
     page = PageSetup(width, height, top=1.0, margin=margin, is_fixed=True)
     with drawing_lock:
-        if view.kind == "map":
+        if view.kind == "roadmap":
+            scene = draw_roadmap(run, palette, page)[1]
+        elif view.kind == "map":
+            graph = _graph(chain, view, run, None, is_current=True)
             scene = draw_map(graph, palette, enlarged_if_small(page)).scene
         else:
-            scene = fit_tiered(graph, palette, page)
+            scene = fit_tiered(_graph(chain, view, run, None, is_current=True), palette, page)
     subtitle = _flows_summary(run, view, is_current=True) if run else ""
     return Fitted(scene, _title(chain, view), subtitle, tuple(scene.notes))
 

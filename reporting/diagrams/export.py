@@ -60,9 +60,9 @@ def _with_common_fonts(svg: bytes) -> bytes:
 def graphml(graph: nx.DiGraph) -> bytes:
     """A node's id is its name. The kind is added only if two nodes share a name."""
     names = [printable(name) for _, name in graph.nodes(data="name")]
-    uses = Counter(names)
-    ids = {
-        key: name if uses[name] == 1 else f"{name} ({graph.nodes[key]['kind']})"
+    uses, kinds = Counter(names), dict(graph.nodes(data="kind"))
+    ids = {  # the steps of a roadmap are all of one kind, so their keys tell them apart
+        key: name if uses[name] == 1 else f"{name} ({key if kinds[key] == 'step' else kinds[key]})"
         for key, name in zip(graph, names, strict=True)
     }
     plain = nx.DiGraph()
@@ -99,7 +99,8 @@ def _attributes(values: Mapping[str, Any]) -> dict[str, str | int | float]:
     kept = {key: value for key, value in values.items() if isinstance(value, str | int | float)}
     kept |= {key: float(value) for key, value in kept.items() if key.endswith("capacity")}
     kept = {key: value for key, value in kept.items() if value != inf}  # few programs read inf
-    kept.pop("name", None)
+    for only_on_screen in ("name", "tip"):
+        kept.pop(only_on_screen, None)
     if "force" in kept:
         kept["force"] = "yes" if kept["force"] else "no"
     if "modes" in values:

@@ -294,7 +294,9 @@ class _Map:
 
 def _name_label(node: captions.Node, palette: Palette, is_minor: bool, in_full: bool) -> Label:
     text, unused = shorten(node["name"]), node["state"] == "unused"
-    if node.get("move") == "close":
+    if "later" in node:
+        text += f", {node['later']}"
+    elif node.get("move") == "close":
         text += ", closed"
     elif in_full and node.get("level") and node["top_level"] > 1:
         text += f", level {node['level']}"

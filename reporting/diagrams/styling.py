@@ -1,4 +1,4 @@
-"""The colours and line widths that all four diagrams share, and their titles and legends."""
+"""The colours and line widths that all diagrams share, and their titles and legends."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

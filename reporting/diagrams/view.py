@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 from domain.data.problems import InputError
 from reporting.formats import PICTURE_FORMATS
 
-KINDS = {"network": "Network", "bom": "Bill of materials", "flows": "Flows", "map": "Map"}
+KINDS = {
+    "network": "Network",
+    "bom": "Bill of materials",
+    "flows": "Flows",
+    "map": "Map",
+    "roadmap": "Roadmap",
+}
 FORMATS = {**PICTURE_FORMATS, ".graphml": "GraphML graph"}
 
 

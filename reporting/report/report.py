@@ -19,6 +19,7 @@ from reporting.report.content import (
     money,
     recommendation,
     risk,
+    roadmap,
     what_ifs,
 )
 from reporting.report.content.subject import Subject
@@ -27,6 +28,11 @@ from reporting.style import LIGHT, Palette, drawing_lock, shorten
 from reporting.text.report_facts import name_of
 
 _PAPERS = {".pdf": A4, ".pptx": SLIDE}
+
+
+def _recommendation(subject: Subject) -> Iterator[Spread]:
+    yield from recommendation.recommendation(subject)
+    yield from roadmap.roadmap(subject)
 
 
 def _variants(subject: Subject) -> Iterator[Spread]:
@@ -40,7 +46,7 @@ def _assumptions(subject: Subject) -> Iterator[Spread]:
 
 
 _CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
-    "recommendation": recommendation.recommendation,
+    "recommendation": _recommendation,
     "money": money.money,
     "risk": risk.risk,
     "calls": what_ifs.calls,

@@ -6,9 +6,11 @@ from domain.comparisons.differences import DecisionRow
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT, SOURCE_KINDS
 from domain.results.design import Design
+from domain.results.roadmap import Roadmap
 from domain.results.summary import decision
-from domain.results.today import moves, todays_design
-from domain.wording import listing
+from domain.results.today import todays_design
+from domain.results.working_levels import working_moves
+from domain.wording import listing, upper_first
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
@@ -20,39 +22,53 @@ from reporting.tables.table import (
 from reporting.text.decisions import site_noun
 
 
-def design_table(chain: Chain, design: Design) -> ResultTable:
-    """The open sites, then today's sites that close, which have level 0."""
-    move_of, depots = moves(chain, design), dict(chain.sites(DEPOT).values())
+def design_table(roadmap: Roadmap) -> ResultTable:
+    """The open sites, then today's sites that close and the sites that open later, at level 0."""
+    chain, design = roadmap.chain, roadmap.design
+    move_of, depots = working_moves(chain, design), dict(chain.sites(DEPOT).values())
+    chosen = decision(chain, design)
     sites: list[Row] = [
         (site.plant, site.level, site.capacity, site.investment, ", ".join(site.products))
-        for site in decision(chain, design).plants
+        for site in chosen.plants
     ]
-    sites += [(name, 0, None, None, None) for name, move in move_of.items() if move == "close"]
+    reserved = {site.plant: site.investment for site in chosen.reserved if site.investment}
+    closed = [name for name, move in move_of.items() if move == "close"]
+    others = dict.fromkeys([*closed, *roadmap.sites_that("open"), *reserved])
+    sites += [(name, 0, None, reserved.get(name), None) for name in others]
     columns = [ResultColumn(site_noun(chain).capitalize()), ResultColumn("Level", "whole")]
     columns += [amount_column("Capacity"), money_column("Investment"), ResultColumn("Makes")]
     table, names = ResultTable(columns, sites, chain.currency), [site[0] for site in sites]
     if depots:
         kinds = ["Depot" if name in depots else "Plant" for name in names]
         table = table.with_column(ResultColumn("Kind"), kinds)
-    if todays_design(chain):
-        decisions = [move_of.get(name, "open").capitalize() for name in names]
+    later = [upper_first(roadmap.later_text(name)) for name in names]
+    if todays_design(chain) or any(later):
+        decisions = [move_of.get(name, "wait").capitalize() for name in names]
         table = table.with_column(ResultColumn("Decision"), decisions)
-    return table
+    return table.with_column(ResultColumn("Later"), later) if any(later) else table
 
 
-def sites_table(chain: Chain, design: Design, most_items: int | None = None) -> ResultTable:
+def sites_table(roadmap: Roadmap, most_items: int | None = None) -> ResultTable:
     """`design_table` for a screen or a page: in words, and without columns that say nothing."""
-    sites, table = decision(chain, design).plants, design_table(chain, design)
+    chosen, table = decision(roadmap.chain, roadmap.design), design_table(roadmap)
+    sites = chosen.plants
     makes = "Makes or handles" if any(s.products and s.kind == DEPOT for s in sites) else "Makes"
     table = table.without("Level", "Makes")
     table = table.with_column(ResultColumn(makes), [listing(s.products, most_items) for s in sites])
     if any(site.top_level != 1 for site in sites):
         levels = [f"{site.level} of {site.top_level}" for site in sites]
         table = table.with_column(ResultColumn("Level"), levels)
-    if not any(site.investment for site in sites):
+    if not chosen.invested_in:
         table = table.without("Investment")
     return table.only(
-        table.columns[0].title, "Kind", "Decision", "Level", "Capacity", "Investment", makes
+        table.columns[0].title,
+        "Kind",
+        "Decision",
+        "Later",
+        "Level",
+        "Capacity",
+        "Investment",
+        makes,
     )
 
 

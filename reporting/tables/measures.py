@@ -9,6 +9,7 @@ from domain.results.accounts import ScenarioResult
 from domain.results.aim import Aim
 from domain.results.measures import Analysis, Measure
 from domain.results.risk import statistics
+from domain.results.roadmap import Roadmap
 from domain.results.run import Run
 from domain.wording import NO_VALUE, listing, money, number, percent, tail_name
 from reporting.tables.table import (
@@ -107,6 +108,13 @@ def results_by_design(run: Run) -> dict[str, Sequence[ScenarioResult]]:
     """The scenario results of the run's design, and of those that its analysis compared it with."""
     found = {"rp": run.scenarios, **(run.analysis.profits if run.analysis else {})}
     return {title: found[key] for key, title in STATISTICS_TITLES.items() if found.get(key)}
+
+
+def average_roadmap(run: Run) -> Roadmap | None:
+    """The design for the average, with what it does later in the real scenarios."""
+    if not (run.analysis and (design := run.analysis.ev_design)):
+        return None
+    return Roadmap(run.chain, design, run.analysis.profits.get("eev", ()))
 
 
 def risk_table(run: Run, with_symbols: bool = False) -> ResultTable:

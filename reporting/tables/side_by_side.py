@@ -11,9 +11,9 @@ from domain.comparisons.differences import DataChange, cell_text, data_differenc
 from domain.comparisons.parameters import what_if_title
 from domain.data.chain import Chain
 from domain.data.tables import TABLES
+from domain.finance.cash import later_investment
 from domain.results import risk
 from domain.results.aim import Aim
-from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.results.summary import decision
@@ -42,21 +42,31 @@ def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> ResultTabl
         changed = data_change_in_words(base, chain) if at else ""
         if run is None or run.expected_profit is None or run.design is None:
             reason = no_design_reason(run).capitalize() if run else "Not solved"
-            rows.append((name, changed, None, None, None, None, None, reason))
+            rows.append((name, changed, None, None, None, None, None, None, reason))
             continue
         shifts = _differences(first, run, aim) if at and first else (None, None)
         tail = aim.figure(risk.cvar(run.scenarios, level)) if len(run.scenarios) > 1 else None
         invested = decision(chain, run.design).investment or None
-        words = _design_text(run, run.design, first if at else None)
+        later = later_investment(run) if run.roadmap.has_timing else None
+        words = _design_text(run, first if at else None)
         rows.append(
-            (name, changed, aim.figure(run.expected_profit), *shifts, tail, invested, words)
+            (
+                name,
+                changed,
+                aim.figure(run.expected_profit),
+                *shifts,
+                tail,
+                invested,
+                later or None,
+                words,
+            )
         )
     is_open = any(row[4] for row in rows)
     columns = [
         *text_columns("", "What was changed"),
         *map(money_column, (aim.expected, "Difference so far" if is_open else "Difference")),
         ResultColumn("Solved to the end", "figure"),
-        *map(money_column, (f"Worst {percent(1 - level)}", "Investment")),
+        *map(money_column, (f"Worst {percent(1 - level)}", "Investment", "Investment later")),
         ResultColumn("Design"),
     ]
     return ResultTable(columns, rows, aim.currency).without_empty()
@@ -102,9 +112,9 @@ def data_changes_table(before: Chain, after: Chain, names: tuple[str, str]) -> R
     return ResultTable(text_columns("Table", "Row", "Column", *names), rows)
 
 
-def _design_text(run: Run, design: Design, first: Run | None) -> str:
+def _design_text(run: Run, first: Run | None) -> str:
     if first and first.design and first.objective is not None:
-        words = change_in_words(first.design, design) or "the same"
+        words = change_in_words(first, run) or "the same"
     else:
         words = headline(run)
     doubt = " (not proved)" if is_unproved(run) else ""

@@ -162,7 +162,7 @@ def frontier_words(points: Sequence[FrontierPoint]) -> list[str]:
     for earlier, (*_, run) in zip([None, *points], points, strict=False):
         text = headline(run)
         if earlier and earlier.run.design and run.design and headline(earlier.run) == text:
-            change = change_in_words(earlier.run.design, run.design)
+            change = change_in_words(earlier.run, run)
             if change:
                 text += f", with {change}" if change.startswith("other") else f": {change}"
         texts.append(f"{text} (not proved)" if is_unproved(run) else text)

@@ -5,23 +5,25 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from domain.comparisons.against_today import failing_chance, today_caveats
-from domain.comparisons.differences import side_by_side
+from domain.comparisons.differences import roadmaps_side_by_side
 from domain.results import risk
 from domain.results.aim import SCORE, Aim
-from domain.results.design import Design
 from domain.results.measures import Analysis
+from domain.results.roadmap import Roadmap
 from domain.results.rules_in_use import looks_beyond_money
 from domain.results.run import Run
 from domain.results.statuses import status_label, status_sentence
 from domain.wording import NO_VALUE, count, duration, number, percent, tail_name
 from reporting.tables import measures
 from reporting.tables.design import decisions_table
+from reporting.tables.roadmap import waiting_table
 from reporting.terminal.columns import aligned, table_lines
 from reporting.text.decisions import (
     decision_sentences,
     headline,
     profit_sentence,
 )
+from reporting.text.roadmap import knowledge_note, waiting_sentences
 
 if TYPE_CHECKING:
     from solver.api import SmpsRun
@@ -41,7 +43,11 @@ def run_lines(run: Run) -> Iterator[str]:
         yield from [*_figures(run.where_operable), *_scenarios(run.where_operable, share)]
     if run.objective is not None:
         yield from _figures(run)
-        yield from ["", *decision_sentences(run)]
+        if run.roadmap.has_timing:
+            yield from ["", f"{headline(run)}."]
+        yield from ["", *decision_sentences(run), *filter(None, [knowledge_note(run)])]
+    if said := waiting_sentences(run):
+        yield from ["", *said, *table_lines(waiting_table(run))]
     yield from _indicators(run.where_operable or run)
     if run.explanation:
         first, *rest = (problem.text for problem in run.explanation)
@@ -84,7 +90,7 @@ def frontier_lines(runs: Sequence[Run], level: float) -> Iterator[str]:
     for bold, safe in pairwise(runs):
         if bold.design and safe.design:
             yield from ["", f"At risk weight {percent(safe.settings.cvar_weight)}:"]
-            yield from _differences(bold.design, safe.design, ("Before", "Now"))
+            yield from _differences(bold.roadmap, safe.roadmap, ("Before", "Now"))
 
 
 def smps_lines(solved: "SmpsRun") -> Iterator[str]:
@@ -101,8 +107,8 @@ def smps_lines(solved: "SmpsRun") -> Iterator[str]:
             yield f"--json has all {len(chosen):,} that are not 0."
 
 
-def _differences(one: Design, other: Design, titles: Sequence[str]) -> list[str]:
-    rows = [row for row in side_by_side([one, other]) if row.differs]
+def _differences(one: Roadmap, other: Roadmap, titles: Sequence[str]) -> list[str]:
+    rows = [row for row in roadmaps_side_by_side([one, other]) if row.differs]
     return table_lines(decisions_table(titles, rows))
 
 
@@ -160,8 +166,8 @@ def _analysis(run: Run, found: Analysis) -> Iterator[str]:
         if reason := found.measure(key).reason:
             yield f"{term.symbol}: {reason}"
     yield from ["", *table_lines(measures.risk_table(run).transposed())]
-    if run.design and found.ev_design and run.design != found.ev_design:
-        yield from ["", *_differences(run.design, found.ev_design, measures.DESIGN_TITLES)]
+    if (average := measures.average_roadmap(run)) and run.design != average.design:
+        yield from ["", *_differences(run.roadmap, average, measures.DESIGN_TITLES)]
     yield from ["", *table_lines(measures.model_size_table(found))]
     if found.lp_gap_percent is not None:
         seconds = duration(found.seconds["lp"])

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
+from domain.comparisons.design_changes import later_changes
 from domain.data.chain import Chain, fold
 from domain.data.kinds import DEPOT
 from domain.results.design import Design
 from domain.results.run import Run
-from domain.results.summary import likely_expansions
-from domain.results.today import moves
+from domain.results.working_levels import working_moves
 from domain.wording import count, listing
 
 _MOVES = ("open", "enlarge", "shrink", "close")
@@ -15,10 +15,11 @@ _MOST_NAMED = 3
 
 
 def all_changes(before: Run, after: Run) -> list[str]:
-    chain, old, new = after.chain, before.design or Design(), after.design or Design()
+    chain, old, new = after.chain, before.roadmap.in_use(), after.roadmap.in_use()
     added = [item for item in new.sources if fold(item) not in map(fold, old.sources)]
     moved = sum(old.assignments.get(market) != site for market, site in new.assignments.items())
-    said = [*site_changes(chain, new, old), *source_changes(chain, new, old)]
+    said = site_changes(chain, after.roadmap.design, before.roadmap.design)
+    said += [*later_changes(before.roadmap, after.roadmap), *source_changes(chain, new, old)]
     if added:
         said.append(f"add {listing(added, _MOST_NAMED)}")
     if moved:
@@ -34,7 +35,7 @@ def all_changes(before: Run, after: Run) -> list[str]:
 
 def site_changes(chain: Chain, design: Design, start: Design | None = None) -> list[str]:
     sites: dict[str, list[str]] = defaultdict(list)
-    for name, move in moves(chain, design, start).items():
+    for name, move in working_moves(chain, design, start).items():
         sites[move].append(name)
     return [f"{move} {listing(sites[move], _MOST_NAMED)}" for move in _MOVES if sites[move]]
 
@@ -75,14 +76,12 @@ def _switch(old: dict[str, str], new: dict[str, str]) -> str:
 
 def expansion_phrase(run: Run) -> str:
     """Empty if nothing is expanded."""
-    chances: dict[str, set[str]] = defaultdict(set)
-    for each in likely_expansions(run):
-        chances[each.plant].update(each.scenarios)
-    if not chances:
+    if not (sites := sorted(run.roadmap.sites_that("expand"))):
         return ""
-    is_sure = all(len(scenarios) == len(run.scenarios) for scenarios in chances.values())
-    return f"expand {listing(chances, _MOST_NAMED)} later{'' if is_sure else ' if needed'}"
+    is_sure = all(run.roadmap.chance_that(site, "expand") == 1 for site in sites)
+    return f"expand {listing(sites, _MOST_NAMED)} later{'' if is_sure else ' if needed'}"
 
 
 def _expansions(run: Run) -> set[tuple[str, int, str, tuple[str, ...]]]:
-    return {(e.plant, e.level, e.period, e.scenarios) for e in likely_expansions(run)}
+    steps = run.roadmap.takers.items()
+    return {(s.plant, s.level, s.period, who) for s, who in steps if s.action == "expand"}

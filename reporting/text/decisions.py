@@ -1,18 +1,28 @@
 """The decision in sentences."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from domain.data.chain import Chain, fold
 from domain.data.kinds import BUILT_KINDS, DEPOT
 from domain.results.aim import Aim
 from domain.results.design import Design
+from domain.results.roadmap import Roadmap
 from domain.results.run import Run
-from domain.results.summary import OpenPlant, decision, likely_expansions, opens_nothing_so_far
-from domain.results.today import moves, todays_design
-from domain.wording import count, listing, number, percent, upper_first
+from domain.results.summary import (
+    DesignSummary,
+    OpenPlant,
+    decision,
+    likely_expansions,
+    opens_nothing_so_far,
+)
+from domain.results.today import todays_design
+from domain.results.working_levels import working_moves
+from domain.wording import count, listing, money, number, percent, upper_first
 from reporting.text.changes import expansion_phrase, site_changes, source_changes
+from reporting.text.roadmap import later_phrases, stage_sentences
 
+_MOST_STAGES = 20
 _NO_SOURCES = (
     "The given design has no sources, so nothing is bought or made. If that is not meant, add "
     "its sources to the design."
@@ -30,9 +40,16 @@ def sites_title(chain: Chain) -> str:
     return "What to open" if chain.sites(DEPOT) else "What to open, and what to make there"
 
 
-def not_opened_sentence(chain: Chain, design: Design) -> str:
-    """Names the candidates that are open neither today nor in the design."""
-    known = moves(chain, design)
+def open_sites_title(run: Run) -> str:
+    """The caption of the number of sites that are open from the start."""
+    when = " at the start" if run.roadmap.has_timing else ""
+    return f"{site_noun(run.chain).capitalize()}s open{when}"
+
+
+def not_opened_sentence(roadmap: Roadmap) -> str:
+    """Names the candidates that are open neither today, nor in the design, nor later."""
+    chain, design = roadmap.chain, roadmap.design
+    known = {*working_moves(chain, design), *roadmap.sites_that("open")}
     names = [name for name in decision(chain, design).closed if name not in known]
     return f"Not opened: {listing(names, 12)}." if names else ""
 
@@ -47,11 +64,20 @@ def headline(run: Run, most_names: int = 4) -> str:
         return "No design was found"
     if opens_nothing_so_far(run):
         return "No design that pays was found yet"
+    later = later_phrases(run.roadmap)
+    return "; ".join([_first_step(run, run.design, most_names, bool(later)), *later])
+
+
+def _first_step(run: Run, design: Design, most_names: int, has_more: bool) -> str:
     if today := todays_design(run.chain):
-        return _changes_from_today(run, run.design, today)
-    plants, noun = decision(run.chain, run.design).plants, site_noun(run.chain)
+        return _changes_from_today(run, design, today, has_more)
+    plants, noun = decision(run.chain, design).plants, site_noun(run.chain)
     if not plants:
-        return "Open nothing" if run.design.opens_nothing else f"Open no {noun}"
+        return (
+            "Open nothing"
+            if design.opens_nothing
+            else f"Open no {noun}{' yet' if has_more else ''}"
+        )
     if len(plants) > 4:
         return _many_sites(run.chain, plants, most_names)
     return "Open " + listing(
@@ -68,12 +94,15 @@ def _many_sites(chain: Chain, sites: Sequence[OpenPlant], most_names: int) -> st
     return f"Open {listing(counts)}: {listing(names, most_names)}"
 
 
-def _changes_from_today(run: Run, design: Design, today: Design) -> str:
+def _changes_from_today(run: Run, design: Design, today: Design, has_more: bool) -> str:
     """The sources and the expansions are named where no site changes at the start."""
     if said := site_changes(run.chain, design):
         return upper_first("; ".join(said))
     keep = f"Keep today's {site_noun(run.chain)}s"
-    said = [*source_changes(run.chain, design, today)[:2], *filter(None, [expansion_phrase(run)])]
+    said = source_changes(run.chain, run.roadmap.in_use(later_too=False), today)[:2]
+    if has_more:
+        return "; ".join([f"{keep} for now", *said[:1]])
+    said += filter(None, [expansion_phrase(run)])
     return "; ".join([keep, *said]) if said else f"{keep} as they are"
 
 
@@ -81,7 +110,7 @@ def decision_sentences(run: Run) -> list[str]:
     """What to open and at what size, what to make where, whom to buy from, and what may follow."""
     if run.design is None:
         return []
-    chosen, move_of = decision(run.chain, run.design), moves(run.chain, run.design)
+    chosen, move_of = decision(run.chain, run.design), working_moves(run.chain, run.design)
     sentences = [_site_sentence(each, move_of.get(each.plant, "open")) for each in chosen.plants]
     sentences += [f"Close {name}." for name, move in move_of.items() if move == "close"]
     if run.design.opens_nothing:
@@ -91,7 +120,23 @@ def decision_sentences(run: Run) -> list[str]:
     for market, site in run.design.assignments.items():
         markets[site].append(market)
     sentences += [f"Serve {listing(names, 12)} from {site}." for site, names in markets.items()]
-    return sentences + expansion_sentences(run)
+    return [*sentences, *_preparations(run, chosen), *later_sentences(run)]
+
+
+def _preparations(run: Run, chosen: DesignSummary) -> Iterator[str]:
+    """What is paid at the start for the sites that open only later."""
+    later, currency = {*map(fold, run.roadmap.sites_that("open"))}, run.chain.currency
+    sources = {(fold(i), fold(s)) for i, sites in run.roadmap.design.sources.items() for s in sites}
+    paid: dict[str, float] = defaultdict(float)
+    for row in run.chain.records("sources") if later else ():
+        if fold(row["site"]) in later and (fold(row["item"]), fold(row["site"])) in sources:
+            paid[fold(row["site"])] += row["fixed_cost"] or 0.0
+    for site in chosen.reserved:
+        if site.investment:
+            yield f"Reserve {site.plant}, for an investment of {money(site.investment, currency)}."
+    for name in run.roadmap.sites_that("open"):
+        if cost := paid[fold(name)]:
+            yield f"Set up the sources at {name} now, for {money(cost, currency)}, so that it can open."
 
 
 def _site_sentence(site: OpenPlant, move: str) -> str:
@@ -103,7 +148,18 @@ def _site_sentence(site: OpenPlant, move: str) -> str:
     return f"Keep {name} and {move} it to {size}."
 
 
-def expansion_sentences(run: Run) -> list[str]:
+def later_sentences(run: Run) -> list[str]:
+    """Period by period. Where sites only grow, once the future is known, it is site by site."""
+    if not run.roadmap.has_timing:
+        return _expansion_sentences(run)
+    said = stage_sentences(run.roadmap)
+    if len(said) > _MOST_STAGES + 1:
+        rest = f"And {len(said) - _MOST_STAGES:,} more, which the workbook's Roadmap sheet lists."
+        said[_MOST_STAGES:] = [rest]
+    return said
+
+
+def _expansion_sentences(run: Run) -> list[str]:
     by_level = defaultdict(list)
     for expansion in likely_expansions(run):
         by_level[expansion.plant, expansion.level].append(expansion)

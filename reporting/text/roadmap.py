@@ -4,13 +4,16 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
+from domain.comparisons.ranges import TOO_WIDE, amount_text
+from domain.comparisons.waiting import waiting_of
 from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
 from domain.results.roadmap import Roadmap, Stage, Step
+from domain.results.run import Run
 from domain.results.working_levels import first_working_levels
 from domain.wording import count, listing, percent, upper_first
 
-_MOST_IN_A_HEADLINE = 2
+_LONGEST_IN_A_HEADLINE = 110  # letters
 
 
 def step_phrases(chain: Chain, steps: Sequence[Step], most_names: int | None = None) -> list[str]:
@@ -33,7 +36,7 @@ def stage_sentences(roadmap: Roadmap, most_names: int | None = None) -> list[str
 
     def when(stage: Stage) -> str:
         if stage.condition:
-            return f"In {stage.period}, {_odds(stage)}"
+            return f"In {stage.period}, {stage.condition} (chance {percent(stage.probability)})"
         return f"In {stage.period}{', in every future' if len(roadmap.chances) > 1 else ''}"
 
     return [
@@ -42,29 +45,18 @@ def stage_sentences(roadmap: Roadmap, most_names: int | None = None) -> list[str
     ]
 
 
-def _odds(stage: Stage) -> str:
-    return f"{stage.condition} (chance {percent(stage.probability)})"
-
-
 def later_phrases(roadmap: Roadmap) -> list[str]:
     """What opens and closes later, for a headline: in full if it is little, or else summed up."""
-    stages = [
-        stage._replace(steps=steps)
-        for stage in roadmap.stages
-        if (steps := tuple(step for step in stage.steps if step.action != "expand"))
+    stages = roadmap.openings_and_closings
+    said = [
+        f"{' and '.join(step_phrases(roadmap.chain, stage.steps, 2))} in {stage.period}"
+        + (f" {stage.condition} ({percent(stage.probability)})" if stage.condition else "")
+        for stage in stages
     ]
-    said = []
-    for stage in stages:
-        by_action = groupby(stage.steps, lambda step: step.action)
-        done = (f"{verb} {listing((s.plant for s in own), 2)}" for verb, own in by_action)
-        odds = f" {_odds(stage)}" if stage.condition else ""
-        said.append(f"in {stage.period} {' and '.join(done)}{odds}")
-    if len(said) <= _MOST_IN_A_HEADLINE and all(len(each.condition) < 40 for each in stages):
-        return said
-    return summed_up(roadmap)
+    return said if len("; ".join(said)) <= _LONGEST_IN_A_HEADLINE else _summed_up(roadmap)
 
 
-def summed_up(roadmap: Roadmap) -> list[str]:
+def _summed_up(roadmap: Roadmap) -> list[str]:
     """“open Lyon later”, “close 5 sites later if needed”."""
     said = []
     for action in ("open", "close"):
@@ -77,22 +69,45 @@ def summed_up(roadmap: Roadmap) -> list[str]:
     return said
 
 
-def knowledge_sentences(roadmap: Roadmap) -> list[str]:
-    """Says where later decisions rest on more than can be known."""
-    chain, said = roadmap.chain, []
-    if periods := roadmap.foreseeing:
-        which = f"the decisions in {listing(periods, 3)}" if has_branches(chain) else "later decisions"
-        said.append(
-            f"{upper_first(which)} know the whole future, so waiting may look better than it is. "
-            "Say what is known when, with known in periods and branch in scenarios."
-        )
-    return said
-
-
-def stock_sentence(chain: Chain, has_stock: bool) -> str:
-    if not (has_stock and chain.carries_stock and has_branches(chain)):
+def foresight_sentence(roadmap: Roadmap) -> str:
+    """Empty unless some later decision rests on knowing the whole future."""
+    if not (periods := roadmap.foreseeing):
         return ""
-    return (
-        "Flows adapt to each scenario, so carried stock may anticipate a future that is not known "
-        "yet. Set carry_stock to no to rule that out."
-    )
+    which = "Later decisions"
+    if has_branches(roadmap.chain):
+        which = f"The decisions in {listing(periods, 3)}"
+    return f"{which} know the whole future, so waiting may look better than it is."
+
+
+def knowledge_note(run: Run) -> str:
+    """Where the result rests on more than can be known, and what to do about it."""
+    said = []
+    if sentence := foresight_sentence(run.roadmap):
+        said += [sentence, "To limit that, fill in known in periods and branch in scenarios."]
+    may_anticipate = run.chain.carries_stock and has_branches(run.chain) and run.scenarios[1:]
+    if may_anticipate and run.plan and run.plan.stock:
+        said.append(
+            "Flows adapt to each scenario, so carried stock may anticipate a future that is not "
+            "known yet. Set carry_stock to no to rule that out."
+        )
+    return " ".join(said)
+
+
+def waiting_sentences(run: Run) -> list[str]:
+    """What waiting is worth, and then foresight. Empty until that has been worked out."""
+    if (waiting := waiting_of(run)) is None:
+        return []
+    said, currency = [], run.chain.currency
+    if (worth := waiting.worth) is None:
+        said += filter(None, [waiting.commit.reason and f"Commit today: {waiting.commit.reason}"])
+    elif not worth.most:
+        said.append("Waiting is worth nothing here: a schedule that is fixed today does as well.")
+    elif (amount := amount_text(worth, currency)) == "unknown":
+        said.append(f"{upper_first(TOO_WIDE)} what waiting is worth.")
+    else:
+        said.append(f"Waiting is worth {amount}, against fixing the whole schedule today.")
+    if (more := waiting.worth_of_foresight) is not None:
+        amount = amount_text(more, currency) if more.most else "nothing"
+        if amount != "unknown":
+            said.append(f"Knowing the whole future at each later decision would add {amount}.")
+    return said

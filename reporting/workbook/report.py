@@ -8,7 +8,7 @@ from math import ceil
 
 from xlsxwriter import Workbook
 
-from domain.comparisons.differences import side_by_side
+from domain.comparisons.differences import roadmaps_side_by_side
 from domain.comparisons.study import Study
 from domain.finance.business_case import business_case
 from domain.finance.margins import margins_of
@@ -21,12 +21,14 @@ from domain.results.statuses import status_sentence
 from domain.wording import tail_name
 from reporting.tables import accounts, design, measures, money, operations, plan
 from reporting.tables.indicators import indicator_tables
+from reporting.tables.roadmap import roadmap_tables
 from reporting.tables.table import ResultColumn, ResultTable, titled
 from reporting.text import business_case as words
 from reporting.text import report_facts
 from reporting.text.decisions import decision_sentences, headline
 from reporting.text.indicators import indicator_sentences
 from reporting.text.limits import limits_sentence
+from reporting.text.roadmap import knowledge_note, waiting_sentences
 from reporting.workbook.writer import Value, WorkbookWriter
 
 NamedTable = tuple[str, ResultTable]
@@ -67,7 +69,8 @@ def report_workbook(
 
 def _run_tables(run: Run) -> Iterator[NamedTable]:
     if run.design:
-        yield "Design", design.design_table(run.chain, run.design)
+        yield "Design", design.design_table(run.roadmap)
+        yield from roadmap_tables(run).items()
         yield "Sources", design.sources_table(run.chain, run.design)
         yield "Assignments", design.assignments_table(run.design)
     yield "Scenarios", accounts.scenario_ledger(run)
@@ -75,8 +78,8 @@ def _run_tables(run: Run) -> Iterator[NamedTable]:
     yield "By period", accounts.period_ledger(run)
     yield "Risk", replace(measures.risk_table(run, with_symbols=True), currency="")
     yield "Measures", measures.measures_table(run)
-    if run.design and run.analysis and (average := run.analysis.ev_design):
-        rows = side_by_side([run.design, average])
+    if run.design and (average := measures.average_roadmap(run)):
+        rows = roadmaps_side_by_side([run.roadmap, average])
         differs = ["yes" if row.differs else "no" for row in rows]
         table = design.decisions_table(measures.DESIGN_TITLES, rows)
         yield "Against the average", table.with_column(ResultColumn("Differs"), differs)
@@ -134,7 +137,10 @@ def _write_summary(writer: WorkbookWriter, study: Study, notes: Sequence[str]) -
         ("Discount rate", [discount_rate(run.chain)]),
         *_against_today(study),
         ("Why", [*report_facts.explanations(run)]),
-        ("What to do", [*decision_sentences(run)]),
+        (
+            "What to do",
+            [*decision_sentences(run), knowledge_note(run) or None, *waiting_sentences(run)],
+        ),
         ("Beside the money", [*indicator_sentences(run), limits_sentence(run) or None]),
         ("Value and risk", [*measures.sentences(run)]),
         ("Only as totals", notes),

@@ -36,5 +36,5 @@ def _is_lacking(table: str, candidates: Sequence[SheetCandidate], choices: Choic
     # Sources or a bill of materials would show a larger study, of which this is only a part.
     if choices.into.rows(table) or any(each.name == table or each.hints.counts for each in found):
         return False
-    has_routes = any(each.hints.rows_open_routes for each in found)
+    has_routes = any(each.hints.rows_open_routes and each.has_wildcards for each in found)
     return has_routes and any(each.required and each.defines_names for each in found)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain
 
+from domain.data.branches import uses_branches
 from domain.data.chain import Chain, Row, fold
 from domain.data.completions import groups_for
 from domain.data.folding import is_folded, uses_rules
@@ -17,6 +18,7 @@ from domain.wording import listing
 from storage.cells.name_matching import normalized, without_unit
 from storage.cells.raw_sheet import Raw, RawSheet, raw_text
 from storage.importing import defaults
+from storage.importing.branch_columns import has_both_columns, without_lone_column
 from storage.importing.choices_and_result import Choices
 from storage.importing.false_matches import (
     check_exact_match,
@@ -55,6 +57,11 @@ class TableCollector:
         self._causes = causes or {}
         self._candidates, self._choices = candidates, choices
         self._guessed: list[SheetCandidate] = []
+        self._may_have_branches = (
+            has_both_columns(candidates)
+            or any(each.table == "closings" and not each.is_guess for each in candidates)
+            or uses_branches(choices.into)
+        )
         self._texts = cache(self._texts_of)
         self.context = ImportContext(
             choices, known_names([], choices, has_rules), self._is_mentioned
@@ -123,6 +130,8 @@ class TableCollector:
             return
         earlier = [raw for raw in self.raw_tables if raw.table.name == table]
         layout = without_unrelated_columns(lay_out(sheet, table, context), context)
+        if not self._may_have_branches:
+            layout = without_lone_column(layout)
         to_markets = layout.table.hints.to_markets
         if candidate.is_guess and to_markets and self._is_for_markets(layout):
             self._read_sheet(candidate._replace(table=to_markets))
@@ -224,9 +233,13 @@ def _can_name(owner: str, table: str, column: Column) -> bool:
 
 def collect_tables(candidates: Sequence[SheetCandidate], choices: Choices) -> TableCollector:
     """Doubtful columns are read only in a study that uses a folded table or setting."""
-    is_sure = uses_rules(choices.into) or any(
-        sheet.is_pasted or (TABLES[table].holds_settings and _has_folded_setting(sheet))
-        for sheet, table, _ in candidates
+    is_sure = (
+        uses_rules(choices.into)
+        or has_both_columns(candidates)
+        or any(
+            sheet.is_pasted or (TABLES[table].holds_settings and _has_folded_setting(sheet))
+            for sheet, table, _ in candidates
+        )
     )
     if is_sure or any(is_folded(TABLES[candidate.table]) for candidate in candidates):
         collected = TableCollector(candidates, choices, True)

@@ -2,7 +2,7 @@
 
 from operator import itemgetter
 
-from domain.data.branches import has_branches
+from domain.data.branches import uses_branches
 from domain.data.chain import Chain, fold
 from domain.data.folding import folded_columns, is_folded
 from domain.data.kinds import DEPOT
@@ -94,8 +94,7 @@ def _called_for(chain: Chain, table: str) -> set[str]:
     )
     if counts_carbon and table not in ("lanes", "deliveries"):  # routes have it from their mode
         wanted.add("emissions")
-    has_tree = has_branches(chain) or any(chain.column("scenarios", "branch"))
-    if has_tree or (uses_timing(chain) and len(chain.rows("scenarios")) > 1):
+    if uses_branches(chain) or (uses_timing(chain) and len(chain.rows("scenarios")) > 1):
         wanted |= {"known", "branch"}
     return wanted
 

@@ -97,7 +97,7 @@ class Comparison(QWidget):
         before, after, names = self._shown
         rows, note = [], "Only one of these runs has a design, or neither."
         if before.design and after.design:
-            rows = compare.side_by_side([before.design, after.design], is_today(before))
+            rows = compare.roadmaps_side_by_side([before.roadmap, after.roadmap], is_today(before))
             same = sum(not each.differs for each in rows)
             note = f"{count(same, 'other decision is', 'other decisions are')} the same."
             if same == len(rows):

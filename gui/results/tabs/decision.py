@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 
 from api.selection import today_beside, with_findings
+from domain.data.branches import has_branches
 from domain.finance.margins import unit_cost
 from domain.results import risk, summary
 from domain.results.aim import Aim
@@ -15,6 +16,7 @@ from domain.wording import NO_VALUE, count, duration, gap_text, money, number, p
 from gui.document import Document
 from gui.results.tabs.drop_limits import DropLimitsButton
 from gui.results.tabs.indicators import RunIndicators
+from gui.results.tabs.roadmap import RoadmapCards
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
@@ -26,11 +28,13 @@ from reporting.tables.money import spend_by_vendor
 from reporting.tables.operations import serving_table
 from reporting.tables.table import ResultTable
 from reporting.text.decisions import (
-    expansion_sentences,
+    later_sentences,
     not_opened_sentence,
+    open_sites_title,
     site_noun,
     sites_title,
 )
+from reporting.text.roadmap import knowledge_note
 
 # The share served, the cost of a unit, who serves whom, and the spend.
 _PlanFigures = tuple[float | None, float | None, ResultTable, ResultTable]
@@ -65,11 +69,12 @@ class DecisionTab(RunTab):
         self.vendors = ResultView("Vendors", fitted=True)
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.foresight, self.roadmap = label(role="muted", wrap=True), RoadmapCards(self)
         diagram = button("See the diagrams", self._show_diagram, role="flat")
         self._open = Card("What to open", self.plants, self.closed, STRETCH, beside=diagram)
         self.serving = ResultView("Who serves whom", fitted=True)
         self._serve = Card("Who serves whom", self.serving, STRETCH)
-        self._later = Card("What may follow, once the future is known", self.later)
+        self._later = Card("What may follow, once the future is known", self.later, self.foresight)
         self._buy = Card("Whom to buy from", self.vendors, STRETCH)
         self.record = label(role="caption", wrap=True)
         self._right = container(column(self._serve, self._buy, spacing=10))
@@ -82,7 +87,15 @@ class DecisionTab(RunTab):
         choices = split_row(left, self._right, shares=(6, 5))
         self.drop_limits = DropLimitsButton(self)
         self.indicators = beside = RunIndicators(self, self.drop_limits)
-        parts = figures, beside.figures, self._why, choices, beside.limits, beside.details
+        parts = (
+            figures,
+            beside.figures,
+            self._why,
+            self.roadmap,
+            choices,
+            beside.limits,
+            beside.details,
+        )
         self.set_content(column(*parts, self.record, STRETCH, spacing=10))
         self.follow(document.runs_changed)  # today's network may have been costed
 
@@ -97,7 +110,9 @@ class DecisionTab(RunTab):
             if run.kind == "solve" and run.chain.rows("limits")
             else None
         )
-        known = with_findings(run, self.document.runs) if run.chain.rows("limits") else run
+        has_findings = run.chain.rows("limits") or has_branches(run.chain)
+        known = with_findings(run, self.document.runs) if has_findings else run
+        self.roadmap.show_run(known)
         self.indicators.show_run(known, today)
         self.drop_limits.show_run(known)
         self._why.setVisible(bool(run.explanation))
@@ -128,9 +143,9 @@ class DecisionTab(RunTab):
         share = f"{losses} of {count(len(run.scenarios), 'scenario')}"
         self.loss.show_value(percent(spread.loss_probability), share)
         chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
-        built = sum(bool(site.investment) for site in chosen.plants)
+        built = len(chosen.invested_in)
         self.investment.show_value(money(chosen.investment, aim.currency), count(built, noun))
-        self.sites.caption.setText(f"{noun.capitalize()}s open")
+        self.sites.caption.setText(open_sites_title(run))
         self.sites.show_value(f"{len(chosen.plants):,}", f"of {len(run.chain.names('plants')):,}")
         self.served.show_value(NO_VALUE)
         self.unit_cost.show_value(NO_VALUE)
@@ -158,9 +173,12 @@ class DecisionTab(RunTab):
             )
 
     def _show_choices(self, run: Run) -> None:
-        design, later = run.design or Design(), expansion_sentences(run)
+        design, later = (
+            run.design or Design(),
+            [] if run.roadmap.has_timing else later_sentences(run),
+        )
         vendors = summary.decision(run.chain, design).vendors
-        self.plants.show_table(sites_table(run.chain, design))
+        self.plants.show_table(sites_table(run.roadmap))
         serves = bool(run.plan and run.plan.sales) and summary.is_about_delivery(run.chain)
         self._open.setVisible(bool(run.design and self.plants.rows))
         self._buy.setVisible(bool(vendors))
@@ -169,7 +187,8 @@ class DecisionTab(RunTab):
         self._later.setVisible(bool(later))
         self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
         self._open.set_title(sites_title(run.chain))
-        show_text(self.closed, not_opened_sentence(run.chain, design))
+        show_text(self.closed, not_opened_sentence(run.roadmap))
+        show_text(self.foresight, knowledge_note(run) if later else "")
 
     def _correct(self) -> None:
         if run := self.document.run:

@@ -18,6 +18,7 @@ from reporting.tables.operations import (
     distance_table,
     expansions_table,
 )
+from reporting.tables.roadmap import later_steps_table
 from reporting.tables.table import ResultTable
 from reporting.text.decisions import site_noun
 
@@ -32,7 +33,8 @@ class CapacityTab(RunTab):
         self.expansions = ResultView("Expansions", sortable=True)
         self._none = label(role="muted")
         use = Card("By site and period", self.use)
-        tables = column(Grow(use), Card("Expansions", self.expansions, self._none), spacing=10)
+        self._later = Card("Expansions", self.expansions, self._none)
+        tables = column(Grow(use), self._later, spacing=10)
         chart = Card("Use of capacity", self.chart, beside=self.scenario)
         self.set_content(split_row(chart, tables, shares=_SHARES))
         self.scenario.activated.connect(self.invalidate)
@@ -49,7 +51,10 @@ class CapacityTab(RunTab):
         scenario = self.scenario.currentData()
         self.chart.plot(charts.capacity_use, run, scenario)
         self.task.run(partial(capacity_table, run, scenario), self.use.show_table)
-        self.expansions.show_table(expansions_table(run, scenario))
+        has_timing = run.roadmap.has_timing
+        self._later.set_title("Later steps" if has_timing else "Expansions")
+        table = later_steps_table if has_timing else expansions_table
+        self.expansions.show_table(table(run, scenario))
         rows = self.expansions.rows
         self.expansions.setFixedHeight(self.expansions.height_for(5))
         self.expansions.setVisible(bool(rows))

@@ -2,9 +2,10 @@
 
 from api.selection import with_findings
 from api.studies import analyze
-from domain.comparisons.differences import side_by_side
+from domain.comparisons.differences import roadmaps_side_by_side
 from domain.results.aim import PROFIT, Aim
 from domain.results.measures import Analysis
+from domain.results.roadmap import Roadmap
 from domain.results.run import Run
 from domain.wording import NO_VALUE, duration, money, percent, rounded
 from gui.document import Document
@@ -80,12 +81,16 @@ class ValueTab(RunTab):
     def _show_designs(self, run: Run, analysis: Analysis) -> None:
         set_choices(self.foresight, {name: f"Foreseeing {name}" for name in analysis.ws_designs})
         self.foresight.setVisible(bool(analysis.ws_designs))
-        offered = dict(zip(measures.DESIGN_TITLES, (run.design, analysis.ev_design), strict=True))
-        offered[self.foresight.currentText()] = analysis.ws_designs.get(
-            self.foresight.currentData()
+        both = run.roadmap, measures.average_roadmap(run)
+        designs = {
+            name: each for name, each in zip(measures.DESIGN_TITLES, both, strict=True) if each
+        }
+        if design := analysis.ws_designs.get(scenario := self.foresight.currentData()):
+            results = [each for each in analysis.profits.get("ws", ()) if each.scenario == scenario]
+            designs[self.foresight.currentText()] = Roadmap(run.chain, design, results)
+        rows = sorted(
+            roadmaps_side_by_side(list(designs.values())), key=lambda each: not each.differs
         )
-        designs = {name: design for name, design in offered.items() if design is not None}
-        rows = sorted(side_by_side(list(designs.values())), key=lambda each: not each.differs)
         self.designs.show_table(decisions_table(designs, rows))
 
 

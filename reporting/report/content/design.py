@@ -24,7 +24,8 @@ from reporting.report.content.subject import Subject
 from reporting.tables.design import sites_table
 from reporting.tables.money import spend_by_vendor
 from reporting.tables.operations import serving_table
-from reporting.text.decisions import expansion_sentences, not_opened_sentence, sites_title
+from reporting.text.decisions import later_sentences, not_opened_sentence, sites_title
+from reporting.text.roadmap import foresight_sentence
 
 _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
 
@@ -34,13 +35,14 @@ def design(subject: Subject) -> Iterator[Spread]:
     if not (subject.is_operating and run.design):
         return
     left: list[Block] = []
-    if (sites := sites_table(run.chain, run.design, 6)).rows:
+    if (sites := sites_table(run.roadmap, 6)).rows:
         left.append(TableBlock("The sites", sites, _MOST_ROWS))
-    if not_opened := not_opened_sentence(run.chain, run.design):
+    if not_opened := not_opened_sentence(run.roadmap):
         left.append(Text(not_opened, "note"))
-    if later := expansion_sentences(run):
+    if not run.roadmap.has_timing and (later := later_sentences(run)):
         left.append(Subheading("What to add later, once the future is known"))
         left += first_few(later, _MOST_EXPANSIONS, "point")
+        left += [Text(note, "note") for note in [foresight_sentence(run.roadmap)] if note]
     right: list[Block] = []
     if summary.is_about_delivery(run.chain) and (serving := serving_table(run, 4)).rows:
         right.append(TableBlock("Who serves whom", serving, _MOST_ROWS))

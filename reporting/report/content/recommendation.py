@@ -21,11 +21,12 @@ from reporting.report.content.subject import Subject
 from reporting.report.layout import GUTTER
 from reporting.text import business_case as case_words
 from reporting.text import report_facts
-from reporting.text.decisions import headline, idle_plants_sentence, site_noun
+from reporting.text.decisions import headline, idle_plants_sentence, open_sites_title, site_noun
 from reporting.text.indicators import brief_sentence, indicator_figures
 from reporting.text.limits import limits_sentence
 from reporting.text.money import payback_figure, payback_sentence
 from reporting.text.saving_split import split_sentence
+from reporting.text.roadmap import waiting_sentences
 
 _MOST_REASONS = 12
 
@@ -109,10 +110,10 @@ def _tiles(subject: Subject) -> Iterator[KeyFigure]:
     chosen, noun = summary.decision(run.chain, run.design), site_noun(run.chain)
     of = f"of {count(len(run.chain.names('plants')), 'candidate')}"
     if chosen.investment:
-        sites = f"in {count(sum(bool(site.investment) for site in chosen.plants), noun)}, {of}"
+        sites = f"in {count(len(chosen.invested_in), noun)}, {of}"
         yield KeyFigure("Investment at the start", rounded(chosen.investment, aim.currency), sites)
     else:
-        yield KeyFigure(f"{noun.capitalize()}s open", f"{len(chosen.plants):,}", of)
+        yield KeyFigure(open_sites_title(run), f"{len(chosen.plants):,}", of)
     cash = subject.cash_against_today or (subject.cash if subject.has_revenue else None)
     if cash and cash.has_outlay:
         basis = f"against {study.today_name}" if subject.cash_against_today else "in expected cash"
@@ -147,15 +148,17 @@ def _points(subject: Subject) -> Iterator[str]:
             s.plant + f" ({compact(s.capacity)})" if s.capacity < inf else s.plant for s in sites
         )
         noun, first = site_noun(run.chain), sites[0]
+        at_first = ", at the start" if run.roadmap.has_timing else ""
         if all(site.capacity == inf for site in sites):
-            yield f"The design uses {listing(sized, 6)}."
+            yield f"The design uses {listing(sized, 6)}{at_first}."
         elif len(sites) == 1:
-            yield f"{first.plant} has a capacity of {number(first.capacity)} in each period."
+            yield f"{first.plant} has a capacity of {number(first.capacity)} in each period{at_first}."
         else:
-            yield f"The {noun}s and their capacities in each period are {listing(sized, 6)}."
-    if later := summary.likely_expansions(run):
-        names = listing(dict.fromkeys(each.plant for each in later), 3)
+            yield f"The {noun}s and their capacities in each period are {listing(sized, 6)}{at_first}."
+    if later := run.roadmap.sites_that("expand"):
+        names = listing(sorted(later), 3)
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
+    yield from waiting_sentences(run)[:1]
     yield from filter(None, [f"{brief_sentence(run)} {limits_sentence(run)}".strip()])
     if today := subject.study.today:  # its cautions are on the page of the business case
         yield from filter(None, [case_words.caveats(replace(today, message=""))])

@@ -104,7 +104,7 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
         draw = partial(charts.bridge, steps=steps, names=(first, second), aim=aim)
         chart = ChartBlock("Where the difference comes from", draw, 170)
     shown = costed[:_MOST_COLUMNS]
-    rows = compare.side_by_side([run.design for _, run in shown if run.design])
+    rows = compare.roadmaps_side_by_side([run.roadmap for _, run in shown])
     names = [shorten(each, 24) for each, _ in shown]
     differing = decisions_table(names, [row for row in rows if row.differs])
     decisions: list[Block] = [

@@ -111,8 +111,10 @@ def _unit(layout: SheetLayout, position: int) -> str:
 def _blank_no_route_marks(layout: SheetLayout, cells: dict[int, list[Raw]]) -> list[Problem]:
     """Blank the dashes and crosses in a matrix of routes: they mean no route, not a free one."""
     marks: dict[Raw, None] = {}
+    # A route is there in all periods and scenarios, while each closing has a period of its own.
+    cases = ("period", "scenario") if layout.table.has_wildcards else ()
     for at, column in cells.items() if layout.table.hints.rows_open_routes else ():
-        if any(key not in ("period", "scenario") for key, _ in layout.roles[at].keys):
+        if any(key not in cases for key, _ in layout.roles[at].keys):
             texts = (raw for raw in set(column) if isinstance(raw, str) and not raw[-1:].isdigit())
             no_route = {t for t in texts if is_dash(t) or t.strip().casefold() in _NO_ROUTE}
             if no_route:
