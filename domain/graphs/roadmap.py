@@ -5,25 +5,26 @@ from collections.abc import Sequence
 import networkx as nx
 
 from domain.results.roadmap import Roadmap, Step
-from domain.results.roadmap_tree import Fork, roadmap_tree
+from domain.results.roadmap_tree import Fork, Room, roadmap_tree
 
 NOW = "now"
 
 
-def roadmap_graph(roadmap: Roadmap, most_columns: int, most_ends: int) -> nx.DiGraph:
+def roadmap_graph(roadmap: Roadmap, room: Room) -> nx.DiGraph:
     """Each node has its `column` (0 is now), `steps`, `condition`, `probability` and `scenarios`.
 
     The steps that all scenarios take are a branch of their own, which comes first.
     """
-    tree = roadmap_tree(roadmap, most_columns, most_ends)
+    tree = roadmap_tree(roadmap, room)
     titles = [" to ".join(dict.fromkeys((own[0], own[-1]))) for own in tree.columns]
-    graph = nx.DiGraph(titles=["Now", *titles], left_out=tree.left_out)
+    graph = nx.DiGraph(titles=["Now", *titles], left_out=tree.left_out, later=tree.later)
 
     def add(parent: str | None, column: int, steps: Sequence[Step], fork: Fork | None) -> str:
-        key, scenarios = f"step {len(graph)}", fork.scenarios if fork else (*roadmap.chances,)
+        key = f"step {len(graph)}" if parent else NOW
+        scenarios = fork.scenarios if fork else (*roadmap.chances,)
         condition = fork.condition if fork else ""
         graph.add_node(
-            key := key if parent else NOW,
+            key,
             kind="step",
             name=f"{graph.graph['titles'][column]} {condition}".strip(),
             column=column,

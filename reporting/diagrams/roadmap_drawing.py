@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
+from sys import maxsize
 from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
@@ -10,6 +11,7 @@ from matplotlib.path import Path
 
 from domain.graphs.roadmap import NOW, roadmap_graph
 from domain.results.roadmap import Roadmap
+from domain.results.roadmap_tree import Room
 from domain.results.run import Run
 from domain.results.working_levels import working_moves
 from domain.wording import count, listing, percent, upper_first
@@ -17,7 +19,7 @@ from reporting.diagrams.painting import paint
 from reporting.diagrams.scene import Area, Label, PageSetup, Scene, Shape, line, rounded, text_width
 from reporting.diagrams.view import NothingToDraw
 from reporting.fonts import add_fonts_for
-from reporting.style import Palette, palette_of, printable, shorten
+from reporting.style import Palette, palette_of, printable
 from reporting.text.roadmap import foresight_sentence, step_phrases
 
 if TYPE_CHECKING:
@@ -30,22 +32,25 @@ _GAP, _ROW_GAP, _HEADER = 26.0, 8.0, 26.0
 _NARROWEST, _WIDEST = 150.0, 240.0  # a box
 _SMALLEST_ZOOM = 0.8
 _HUES = {"open": "green", "expand": "blue", "enlarge": "blue", "shrink": "orange", "close": "red"}
-_LONGEST_NAME = 60
+_LOWEST_BOX = 2 * _PAD + 2 * _LINE + _ROW_GAP
+_MOST_ENDS = 40
 
 
-class Detail(NamedTuple):
-    ends: int  # of the tree
-    names: int  # in one phrase
-    lines: int  # for one phrase
+class _Detail(NamedTuple):
+    room: Room
+    names: int = maxsize  # in one phrase
+    lines: int = maxsize  # for one phrase
 
 
-_ALL = Detail(10**6, 10**6, 10**6)
-_DETAILS = (
-    *(Detail(ends, 12, 8) for ends in (32, 16)),
-    *(Detail(ends, 4, 4) for ends in (12, 8, 6)),
-    *(Detail(ends, 2, 3) for ends in (6, 5, 4, 3, 2)),
-    Detail(2, 1, 2),
-)
+def _ever_less_detail(roadmap: Roadmap, columns: int) -> Iterator[_Detail]:
+    """The next steps matter most, so the late periods go before any branch does."""
+    periods = len({step.period for step in roadmap.takers})
+    yield _Detail(Room(columns, ends=_MOST_ENDS), 12, 8)
+    while periods:
+        yield _Detail(Room(columns, periods), 4, 4)
+        periods = periods * 3 // 4
+    for ends in (16, 12, 8, 6, 5, 4, 3, 2):
+        yield _Detail(Room(columns, 1, ends), 2, 3)
 
 
 def draw_roadmap(
@@ -61,8 +66,11 @@ def draw_roadmap(
         raise NothingToDraw("This design changes nothing later", remedy, "plants")
     width = page.width / _SMALLEST_ZOOM if page.is_fixed else 1300.0
     columns = max(int((width - 2 * page.margin + _GAP) / (_NARROWEST + _GAP)) - 1, 1)
-    for detail in (_ALL,) if in_full else _DETAILS:
-        graph = roadmap_graph(run.roadmap, _ALL.ends if in_full else columns, detail.ends)
+    for detail in [_Detail(Room())] if in_full else _ever_less_detail(run.roadmap, columns):
+        graph = roadmap_graph(run.roadmap, detail.room)
+        ends = sum(not following for _, following in graph.out_degree)
+        if page.is_fixed and ends > 3 and ends * _LOWEST_BOX * _SMALLEST_ZOOM > page.height:
+            continue  # measuring its text would take long, and it cannot fit anyway
         scene = _Drawing(run.roadmap, graph, palette, page, detail).draw()
         if not page.is_fixed or scene.height * _SMALLEST_ZOOM <= page.height:
             break
@@ -76,7 +84,7 @@ def roadmap_chart(figure: "Figure", run: Run) -> list["Tip"]:
     page = PageSetup(width, height, top=0.0, margin=2.0, is_fixed=True)
     scene = draw_roadmap(run, palette_of(figure), page)[1]
     if left_out := [note for note in scene.notes if note != foresight_sentence(run.roadmap)]:
-        scene.labels.append(Label(2, scene.height + 4, left_out[0], 9, scene.palette.muted))
+        scene.labels.append(Label(2, scene.height + 4, " ".join(left_out), 9, scene.palette.muted))
         scene.height += 12
     figure.set_layout_engine("none")
     zoom = min(1.0, width / scene.width, height / scene.height)
@@ -86,7 +94,12 @@ def roadmap_chart(figure: "Figure", run: Run) -> list["Tip"]:
 
 class _Drawing:
     def __init__(
-        self, roadmap: Roadmap, graph: nx.DiGraph, palette: Palette, page: PageSetup, detail: Detail
+        self,
+        roadmap: Roadmap,
+        graph: nx.DiGraph,
+        palette: Palette,
+        page: PageSetup,
+        detail: _Detail,
     ) -> None:
         self._roadmap, self._graph, self._page, self._detail = roadmap, graph, page, detail
         self._palette, self._titles = palette, graph.graph["titles"]
@@ -105,10 +118,12 @@ class _Drawing:
             rule = line((left, top + 19), (left + self._width, top + 19))
             scene.shapes.append(Shape(rule, stroke=palette.faint, width=0.8))
         scene.height = self._place(NOW, top + _HEADER) - _ROW_GAP + self._page.margin
+        if later := self._graph.graph["later"]:
+            scene.notes.append(f"The steps from {later[0]} on are left out, for lack of room.")
         if hidden := self._graph.graph["left_out"]:
             scene.notes.append(
-                f"Left out: the last steps of {count(len(hidden), 'less likely scenario')} (chance "
-                f"{percent(self._roadmap.chance(hidden))}). The workbook report lists all."
+                f"There is no room for {count(len(hidden), 'less likely scenario')} (chance "
+                f"{percent(self._roadmap.chance(hidden))})."
             )
         scene.notes += filter(None, [foresight_sentence(self._roadmap)])
         return scene
@@ -147,7 +162,7 @@ class _Drawing:
         for text in _wrapped(heading, room - beside, self._detail.lines, bold=True):
             labels.append(Label(left, y, text, _SIZE, palette.text, bold=True))
             y += _LINE
-        phrases = list(self._phrases(key, self._detail.names))
+        phrases = self._fitting_phrases(key, room - _INDENT)
         for action, phrase in phrases:
             colour = getattr(palette, _HUES.get(action, "faint"))
             marks.append(Shape(Path.circle((left + 3, y), 3), colour))
@@ -161,7 +176,7 @@ class _Drawing:
         area = Area(left - _PAD, top, self._width, y - _LINE / 2 + _PAD - top)
         self._scene.shapes += [self._frame(area, node["is_shared"], bool(phrases)), *marks]
         self._scene.nodes[key] = area
-        node["does"] = "; ".join(phrase for _, phrase in self._phrases(key, _ALL.names))
+        node["does"] = "; ".join(phrase for _, phrase in self._phrases(key, maxsize))
         who = f"Scenarios: {listing(node['scenarios'], 8)}" if node["condition"] else ""
         node["tip"] = "\n".join(filter(None, (node["name"], node["does"], who)))
         return area
@@ -173,13 +188,22 @@ class _Drawing:
         fill = palette.tint(palette.faint, 0.12) if has_steps else palette.surface
         return Shape(path, fill, palette.faint, 0.9, dashed=not has_steps)
 
+    def _fitting_phrases(self, key: str, width: float) -> list[tuple[str, str]]:
+        """With fewer names if need be, since a line that is cut would lose the count of the rest."""
+        names, lines = self._detail.names, self._detail.lines
+        while True:
+            phrases = list(self._phrases(key, names))
+            if names == 1 or all(len(_wrapped(t, width, lines + 1)) <= lines for _, t in phrases):
+                return phrases
+            names = names * 2 // 3
+
     def _phrases(self, key: str, most: int) -> Iterator[tuple[str, str]]:
         """Each with its action. In a column of several periods, each names its period."""
         roadmap, node = self._roadmap, self._graph.nodes[key]
         if key == NOW:
             sites = defaultdict(list)
             for site, move in working_moves(roadmap.chain, roadmap.design).items():
-                sites[move].append(shorten(site, _LONGEST_NAME))
+                sites[move].append(site)
             for move in filter(sites.__contains__, ("open", "enlarge", "shrink", "close", "keep")):
                 yield move, f"{move.capitalize()} {listing(sites[move], most)}"
         for (period, action), steps in groupby(node["steps"], lambda step: step[:2]):

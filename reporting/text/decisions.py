@@ -65,6 +65,7 @@ def headline(run: Run, most_names: int = 4) -> str:
     if opens_nothing_so_far(run):
         return "No design that pays was found yet"
     later = later_phrases(run.roadmap)
+    most_names = min(most_names, 2) if later else most_names
     return "; ".join([_first_step(run, run.design, most_names, bool(later)), *later])
 
 
@@ -136,7 +137,7 @@ def _preparations(run: Run, chosen: DesignSummary) -> Iterator[str]:
             yield f"Reserve {site.plant}, for an investment of {money(site.investment, currency)}."
     for name in run.roadmap.sites_that("open"):
         if cost := paid[fold(name)]:
-            yield f"Set up the sources at {name} now, for {money(cost, currency)}, so that it can open."
+            yield f"Pay {money(cost, currency)} now for the sources at {name}, which opens later."
 
 
 def _site_sentence(site: OpenPlant, move: str) -> str:

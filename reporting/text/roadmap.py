@@ -60,13 +60,19 @@ def _summed_up(roadmap: Roadmap) -> list[str]:
     """“open Lyon later”, “close 5 sites later if needed”."""
     said = []
     for action in ("open", "close"):
-        if sites := roadmap.sites_that(action):
-            is_sure = all(roadmap.chance_that(site, action) == 1 for site in sites)
-            names = listing(sites)
-            if len(sites) > 3:
-                names = f"{'' if is_sure else 'up to '}{count(len(sites), 'site')}"
-            said.append(f"{action} {names} later{'' if is_sure else ' if needed'}")
+        sites = roadmap.sites_that(action)
+        sure = [site for site in sites if roadmap.chance_that(site, action) == 1]
+        unsure = _named([site for site in sites if site not in sure], "up to ")
+        if sure:
+            said.append(f"{action} {_named(sure)} later{unsure and f', and {unsure} if needed'}")
+        elif unsure:
+            said.append(f"{action} {unsure} later if needed")
     return said
+
+
+def _named(sites: Sequence[str], before_a_count: str = "") -> str:
+    is_short = len(sites) < 2 or len(listing(sites)) <= _LONGEST_IN_A_HEADLINE // 3
+    return listing(sites) if is_short else f"{before_a_count}{count(len(sites), 'site')}"
 
 
 def foresight_sentence(roadmap: Roadmap) -> str:

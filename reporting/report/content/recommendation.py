@@ -148,13 +148,14 @@ def _points(subject: Subject) -> Iterator[str]:
             s.plant + f" ({compact(s.capacity)})" if s.capacity < inf else s.plant for s in sites
         )
         noun, first = site_noun(run.chain), sites[0]
-        at_first = ", at the start" if run.roadmap.has_timing else ""
+        when = "at the start" if run.roadmap.has_timing else "in each period"
         if all(site.capacity == inf for site in sites):
-            yield f"The design uses {listing(sized, 6)}{at_first}."
+            uses = "starts with" if run.roadmap.has_timing else "uses"
+            yield f"The design {uses} {listing(sized, 6)}."
         elif len(sites) == 1:
-            yield f"{first.plant} has a capacity of {number(first.capacity)} in each period{at_first}."
+            yield f"{first.plant} has a capacity of {number(first.capacity)} {when}."
         else:
-            yield f"The {noun}s and their capacities in each period are {listing(sized, 6)}{at_first}."
+            yield f"The {noun}s and their capacities {when} are {listing(sized, 6)}."
     if later := run.roadmap.sites_that("expand"):
         names = listing(sorted(later), 3)
         yield f"{names} {'may' if len(run.scenarios) > 1 else 'will'} be enlarged later."
