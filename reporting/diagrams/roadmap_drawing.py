@@ -189,7 +189,7 @@ class _Drawing:
         return Shape(path, fill, palette.faint, 0.9, dashed=not has_steps)
 
     def _fitting_phrases(self, key: str, width: float) -> list[tuple[str, str]]:
-        """With fewer names if need be, since a line that is cut would lose the count of the rest."""
+        """With fewer names if need be, as a line that is cut would lose the count of the rest."""
         names, lines = self._detail.names, self._detail.lines
         while True:
             phrases = list(self._phrases(key, names))
