@@ -14,7 +14,7 @@ from domain.results import run as plain
 from domain.results.accounts import Accounts
 from domain.results.aim import PROFIT, Aim
 from domain.results.design import Design
-from domain.results.measures import MEASURES
+from domain.results.measures import MEASURES, OF_WAITING
 from domain.results.statuses import status_sentence
 from domain.results.summary import expected_accounts
 from reporting.diagrams.view import View
@@ -36,6 +36,8 @@ class Measures(NamedTuple):
     ranges: dict[str, tuple[float | None, float | None]]  # of those whose gap is open
     reasons: dict[str, str]  # for those that are None or in doubt
     ev_design: Design | None
+    commit: float | None = None  # these two only in a study with branches
+    foresight: float | None = None
 
 
 class Costs(NamedTuple):
@@ -183,7 +185,7 @@ class Run(plain.Run):
     def _measures(self, aim: Aim) -> Measures | None:
         if self.analysis is None:
             return None
-        found = {key: as_read(self.analysis, key, aim) for key in ("rp", *MEASURES)}
+        found = {key: as_read(self.analysis, key, aim) for key in ("rp", *MEASURES, *OF_WAITING)}
         return Measures(
             **{key: each.value for key, each in found.items()},
             ranges={key: each.range for key, each in found.items() if each.range},

@@ -7,6 +7,7 @@ from api.studies import (
     evaluate,
     frontier,
     limits,
+    roadmap,
     savings,
     solve,
     sweep,
@@ -21,6 +22,7 @@ KINDS = [
     limits.KIND,
     sweep.KIND,
     analyze.KIND,
+    roadmap.KIND,
     frontier.KIND,
     solve.KIND,
 ]
@@ -35,6 +37,7 @@ class StudyMethods:
     frontier = frontier.frontier
     alternatives = alternatives.alternatives
     limits = limits.limits
+    roadmap = roadmap.roadmap
     sweep = sweep.sweep
     savings = savings.savings
     baseline = baseline.baseline

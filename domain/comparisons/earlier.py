@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from domain.comparisons.waiting import fullest_waiting
 from domain.results import risk
 from domain.results.design import Design
 from domain.results.run import Run, SolveSettings
@@ -49,6 +50,8 @@ def best_of(run: Run, other: Run) -> Run:
         return replace(
             run, status="infeasible", bound=None, explanation=explanation, fails_in=fails_in
         )
+    if other.waiting and run.kind == "solve":  # it is a fact of the data, whatever the design
+        run = replace(run, waiting=fullest_waiting(run.waiting, other.waiting))
     is_as_good = run.design == other.design and not beats(run, other)
     if beats(other, run) or (is_as_good and _detail(other) > _detail(run)):
         run = with_design_of(other, run)

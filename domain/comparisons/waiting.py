@@ -1,35 +1,11 @@
-"""The worth of waiting: the best result with the schedule fixed today, by branch, and foreseen."""
+"""What waiting and foresight gain, as far as the gaps of their three solves tell."""
 
 from math import inf
-from typing import Any, NamedTuple
 
 from domain.comparisons.ranges import Estimate
 from domain.data.branches import has_branches
-from domain.results.measures import Measure
+from domain.results.measures import Measure, Waiting
 from domain.results.run import Run
-
-
-class Waiting(NamedTuple):
-    """Each is the best expected profit, whatever weight the run gave to risk."""
-
-    commit: Measure
-    wait: Measure
-    foresight: Measure
-
-    @property
-    def worth(self) -> Estimate | None:
-        """What waiting gains over committing today."""
-        return _gain(self.commit, self.wait)
-
-    @property
-    def worth_of_foresight(self) -> Estimate | None:
-        """What knowing the whole future would gain over that."""
-        return _gain(self.wait, self.foresight)
-
-    def to_dict(self) -> dict[str, Any]:
-        gains = {"worth": self.worth, "worth_of_foresight": self.worth_of_foresight}
-        values = {key: measure.value for key, measure in self._asdict().items()}
-        return values | {key: each and each.to_dict() for key, each in gains.items()}
 
 
 def can_wait(run: Run) -> bool:
@@ -40,12 +16,35 @@ def can_wait(run: Run) -> bool:
 
 
 def waiting_of(run: Run) -> Waiting | None:
-    """None until it has been worked out."""
-    if not (can_wait(run) and (found := run.analysis)) or found.rp.value is None:
-        return None
-    if found.commit.value is None and found.foresight.value is None:
-        return None
-    return Waiting(found.commit, found.rp, found.foresight)
+    """None until it has been worked out, alone or as part of an analysis."""
+    found = fullest_waiting(run.waiting, run.analysis.waiting if run.analysis else None)
+    return found if found and found.rp.value is not None and can_wait(run) else None
+
+
+def fullest_waiting(*found: Waiting | None) -> Waiting | None:
+    """The one with the most figures, and then with the narrowest ranges."""
+
+    def fullness(waiting: Waiting) -> tuple[int, int, float]:
+        widths = [each.most - each.least for each in map(_estimate, waiting) if each]
+        bounded = [width for width in widths if width < inf]
+        return len(widths), len(bounded), -sum(bounded)
+
+    return max(filter(None, found), key=fullness, default=None)
+
+
+def is_settled(waiting: Waiting | None) -> bool:
+    """Whether all three figures are known, with no gap open."""
+    return waiting is not None and all(m.value is not None and not m.range for m in waiting)
+
+
+def worth_of_waiting(waiting: Waiting) -> Estimate | None:
+    """Against committing today."""
+    return _gain(waiting.commit, waiting.rp)
+
+
+def worth_of_foresight(waiting: Waiting) -> Estimate | None:
+    """Against waiting."""
+    return _gain(waiting.rp, waiting.foresight)
 
 
 def _gain(less_known: Measure, more_known: Measure) -> Estimate | None:
@@ -57,6 +56,5 @@ def _gain(less_known: Measure, more_known: Measure) -> Estimate | None:
 def _estimate(measure: Measure) -> Estimate | None:
     if measure.value is None:
         return None
-    low, high = measure.range or (measure.value, measure.value)
-    least, most = -inf if low is None else low, inf if high is None else high
-    return Estimate(measure.value, least, most, Estimate.exactly(measure.value).noise)
+    most = measure.range[1] if measure.range else measure.value
+    return Estimate.up_to(measure.value, most)

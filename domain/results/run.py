@@ -15,7 +15,7 @@ from domain.results.design import Design
 from domain.results.equivalent_data import gives_same_results
 from domain.results.footprint import emission_parts, inventory_of
 from domain.results.indicators import EmissionParts, Indicators, Inventory, LimitStanding, Service
-from domain.results.measures import Analysis
+from domain.results.measures import Analysis, Waiting
 from domain.results.periods import accounts_by_period
 from domain.results.plan import Plan
 from domain.results.risk import MeanAndTail, cvar
@@ -135,6 +135,8 @@ class Run:
     def is_as_is(self) -> bool:
         """Whether it costs the network as it runs. Then it `stands_today` too."""
         return self.purpose == "as_is"
+
+    waiting: Waiting | None = None  # where it was worked out without a whole analysis
 
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""
@@ -298,6 +300,8 @@ class Run:
             document |= {"value": self.what_if.value, "unchanged": self.unchanged}
             mean, tail = self.unchanged_parts or (None, None)
             document |= {"unchanged_expected_profit": mean, "unchanged_cvar": tail}
+        if waiting := self.waiting or (self.analysis and self.analysis.waiting):
+            document["waiting"] = waiting.to_dict()
         if self.analysis:
             document |= self.analysis.to_dict()
         return finite(document)

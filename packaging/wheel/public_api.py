@@ -26,6 +26,7 @@ from api.studies.baseline import baseline
 from api.studies.evaluate import evaluate
 from api.studies.frontier import frontier
 from api.studies.limits import limits
+from api.studies.roadmap import roadmap
 from api.studies.savings import savings
 from api.studies.solve import solve
 from api.studies.sweep import sweep
@@ -61,6 +62,7 @@ __all__ = [
     "limits",
     "load",
     "report",
+    "roadmap",
     "run",
     "runs",
     "save",

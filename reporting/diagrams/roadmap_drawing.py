@@ -1,6 +1,5 @@
 """Drawing a roadmap: a tree over the periods, with a box for what is done in each branch."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 from sys import maxsize
@@ -13,14 +12,13 @@ from domain.graphs.roadmap import NOW, roadmap_graph
 from domain.results.roadmap import Roadmap
 from domain.results.roadmap_tree import Room
 from domain.results.run import Run
-from domain.results.working_levels import working_moves
 from domain.wording import count, listing, percent, upper_first
 from reporting.diagrams.painting import paint
 from reporting.diagrams.scene import Area, Label, PageSetup, Scene, Shape, line, rounded, text_width
 from reporting.diagrams.view import NothingToDraw
 from reporting.fonts import add_fonts_for
 from reporting.style import Palette, palette_of, printable
-from reporting.text.roadmap import foresight_sentence, step_phrases
+from reporting.text.roadmap import first_phrases, foresight_sentence, step_phrases
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -201,11 +199,7 @@ class _Drawing:
         """Each with its action. In a column of several periods, each names its period."""
         roadmap, node = self._roadmap, self._graph.nodes[key]
         if key == NOW:
-            sites = defaultdict(list)
-            for site, move in working_moves(roadmap.chain, roadmap.design).items():
-                sites[move].append(site)
-            for move in filter(sites.__contains__, ("open", "enlarge", "shrink", "close", "keep")):
-                yield move, f"{move.capitalize()} {listing(sites[move], most)}"
+            yield from ((move, upper_first(text)) for move, text in first_phrases(roadmap, most))
         for (period, action), steps in groupby(node["steps"], lambda step: step[:2]):
             [phrase] = step_phrases(roadmap.chain, list(steps), most)
             is_plain = period == self._titles[node["column"]]

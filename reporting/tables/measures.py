@@ -34,8 +34,12 @@ DESIGN_TITLES = STATISTICS_TITLES["rp"], STATISTICS_TITLES["eev"]
 
 def as_read(found: Analysis, key: str, aim: Aim) -> Measure:
     """A measure with the sign that it is shown with: costs and gains are positive."""
-    measure = found.measure(key)
-    if not aim.is_cost or key in _GAINS:
+    return found.measure(key) if key in _GAINS else result_as_read(found.measure(key), aim)
+
+
+def result_as_read(measure: Measure, aim: Aim) -> Measure:
+    """Likewise, of one that is an expected profit."""
+    if not aim.is_cost:
         return measure
     ends = measure.range and (aim.figure(measure.range[1]), aim.figure(measure.range[0]))
     return Measure(aim.figure(measure.value), ends, measure.reason)

@@ -1,12 +1,12 @@
 """A roadmap, and the worth of waiting, as tables."""
 
 from domain.comparisons.ranges import signed_text
-from domain.comparisons.waiting import waiting_of
+from domain.comparisons.waiting import waiting_of, worth_of_foresight, worth_of_waiting
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.working_levels import working_moves
 from domain.wording import NO_VALUE, rounded, upper_first
-from reporting.tables.measures import as_read, measure_text
+from reporting.tables.measures import measure_text, result_as_read
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
@@ -18,9 +18,9 @@ from reporting.tables.table import (
 from reporting.text.decisions import site_noun
 
 _WAYS = {
-    "commit": ("Commit today", "All building and closing is fixed now."),
-    "rp": ("Wait and see", "Each decision uses what is known by then."),
-    "foresight": ("Full foresight", "Later decisions know the whole future. Nobody can."),
+    "Commit today": "All building and closing is fixed now.",
+    "Wait and see": "Each decision uses what is known by then.",
+    "Full foresight": "Later decisions know the whole future.",
 }
 
 
@@ -54,13 +54,15 @@ def later_steps_table(run: Run, scenario: str | None = None) -> ResultTable:
 
 def waiting_table(run: Run) -> ResultTable:
     """The three ways to decide. Where a gap is open, a figure is its range in words."""
-    if (waiting := waiting_of(run)) is None or run.analysis is None:
+    if (waiting := waiting_of(run)) is None:
         return ResultTable()
-    aim, loss = Aim.of(run.chain), waiting.worth
-    differences = (loss and -loss, None, waiting.worth_of_foresight)
+    aim, loss = Aim.of(run.chain), worth_of_waiting(waiting)
+    differences = (loss and -loss, None, worth_of_foresight(waiting))
     rows: list[Row] = []
-    for (key, (title, meaning)), difference in zip(_WAYS.items(), differences, strict=True):
-        measure = as_read(run.analysis, key, aim)
+    for (title, meaning), found, difference in zip(
+        _WAYS.items(), waiting, differences, strict=True
+    ):
+        measure = result_as_read(found, aim)
         value = measure_text(measure, "", rounded) if measure.range else measure.value
         change = difference and difference.as_read(aim)
         shown = change and (change.found if change.is_narrow else signed_text(change))

@@ -23,7 +23,7 @@ from reporting.text.decisions import (
     headline,
     profit_sentence,
 )
-from reporting.text.roadmap import knowledge_note, waiting_sentences
+from reporting.text.roadmap import first_phrases, knowledge_note, stage_sentences, waiting_sentences
 
 if TYPE_CHECKING:
     from solver.api import SmpsRun
@@ -46,8 +46,7 @@ def run_lines(run: Run) -> Iterator[str]:
         if run.roadmap.has_timing:
             yield from ["", f"{headline(run)}."]
         yield from ["", *decision_sentences(run), *filter(None, [knowledge_note(run)])]
-    if said := waiting_sentences(run):
-        yield from ["", *said, *table_lines(waiting_table(run))]
+    yield from _waiting(run)
     yield from _indicators(run.where_operable or run)
     if run.explanation:
         first, *rest = (problem.text for problem in run.explanation)
@@ -56,6 +55,20 @@ def run_lines(run: Run) -> Iterator[str]:
         yield from ["", *_scenarios(run)]
     if run.analysis and run.objective is not None:
         yield from _analysis(run, run.analysis)
+
+
+def roadmap_lines(run: Run) -> Iterator[str]:
+    """Of a run that has a design."""
+    yield from [*short_run_lines(run), *filter(None, [run.message]), ""]
+    yield f"Now: {'; '.join(text for _, text in first_phrases(run.roadmap)) or 'open nothing'}."
+    yield from stage_sentences(run.roadmap) or ["Nothing is opened, expanded or closed later."]
+    yield from filter(None, [knowledge_note(run)])
+    yield from _waiting(run)
+
+
+def _waiting(run: Run) -> list[str]:
+    said = waiting_sentences(run)
+    return ["", *said, "", *table_lines(waiting_table(run))] if said else []
 
 
 def short_run_lines(run: Run) -> list[str]:

@@ -5,15 +5,25 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from domain.comparisons.ranges import TOO_WIDE, amount_text
-from domain.comparisons.waiting import waiting_of
+from domain.comparisons.waiting import waiting_of, worth_of_foresight, worth_of_waiting
 from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
 from domain.results.roadmap import Roadmap, Stage, Step
 from domain.results.run import Run
-from domain.results.working_levels import first_working_levels
+from domain.results.working_levels import first_working_levels, working_moves
 from domain.wording import count, listing, percent, upper_first
 
 _LONGEST_IN_A_HEADLINE = 110  # letters
+
+
+def first_phrases(roadmap: Roadmap, most_names: int | None = None) -> list[tuple[str, str]]:
+    """Each move that is made at the start, and a phrase that names its sites."""
+    moves = working_moves(roadmap.chain, roadmap.design)
+    return [
+        (move, f"{move} {listing(sites, most_names)}")
+        for move in ("open", "enlarge", "shrink", "close", "keep")
+        if (sites := [site for site, own in moves.items() if own == move])
+    ]
 
 
 def step_phrases(chain: Chain, steps: Sequence[Step], most_names: int | None = None) -> list[str]:
@@ -104,15 +114,15 @@ def waiting_sentences(run: Run) -> list[str]:
     if (waiting := waiting_of(run)) is None:
         return []
     said, currency = [], run.chain.currency
-    if (worth := waiting.worth) is None:
-        said += filter(None, [waiting.commit.reason and f"Commit today: {waiting.commit.reason}"])
+    if (worth := worth_of_waiting(waiting)) is None:
+        said.append(f"Committing today has no figure. {waiting.commit.reason}".strip())
     elif not worth.most:
         said.append("Waiting is worth nothing here: a schedule that is fixed today does as well.")
     elif (amount := amount_text(worth, currency)) == "unknown":
         said.append(f"{upper_first(TOO_WIDE)} what waiting is worth.")
     else:
         said.append(f"Waiting is worth {amount}, against fixing the whole schedule today.")
-    if (more := waiting.worth_of_foresight) is not None:
+    if (more := worth_of_foresight(waiting)) is not None:
         amount = amount_text(more, currency) if more.most else "nothing"
         if amount != "unknown":
             said.append(f"Knowing the whole future at each later decision would add {amount}.")

@@ -207,6 +207,7 @@ def to_format_7(db: Database) -> None:
         _add_column(db, name, column)
         _add_column(db, f"snapshot_{name}", column)
     _add_data_tables(db, _TIMING_AND_BASELINE_TABLES)
+    _add_column(db, "runs", "waiting TEXT")
     closings = {"run": int, **dict.fromkeys(("scenario", "plant", "period"), str)}
     _add_table(db, "run_closings", closings, foreign_keys=[("run", "runs", "id")])
 

@@ -11,7 +11,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Place, Problem
 from domain.results.accounts import Accounts, Closing, Expansion, ScenarioResult
 from domain.results.design import Design
-from domain.results.measures import Analysis
+from domain.results.measures import Analysis, Waiting
 from domain.results.plan import Plan
 from domain.results.run import MethodChoice, Run, SolveSettings, Status
 from storage.project.data import to_json
@@ -94,6 +94,7 @@ def _record(run: Run) -> dict[str, Any]:
         "explanation": to_json(list(map(_problem_document, run.explanation))),
         "fails_in": to_json(run.fails_in),
         "analysis": run.analysis and to_json(run.analysis.to_dict()),
+        "waiting": run.waiting and to_json(run.waiting.to_dict()),
     }
 
 
@@ -145,6 +146,7 @@ def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list
         explanation=tuple(map(_problem, json.loads(record["explanation"]))),
         fails_in=tuple(json.loads(record["fails_in"])),
         analysis=Analysis.from_dict(json.loads(analysis)) if analysis else None,
+        waiting=Waiting.from_dict(json.loads(record["waiting"])) if record["waiting"] else None,
         what_ifs=tuple(
             replace(read_what_if(row, chain), variant=record["variant"])
             for row in parts["run_what_ifs"]

@@ -34,6 +34,7 @@ _RUN: Columns = {
     "solved_with": str,  # JSON
     "stands_today": int,
     "where_operable": str,  # JSON. If it is there, the run's scenarios and plan are that part's.
+    "waiting": str,  # JSON
 }
 
 SCHEMA: dict[str, Columns] = {

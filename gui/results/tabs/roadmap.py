@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from api.studies.roadmap import KIND
 from PySide6.QtWidgets import QWidget
 
-from domain.comparisons.waiting import can_wait, waiting_of
+from api.studies.roadmap import KIND
+from domain.comparisons.waiting import can_wait, is_settled, waiting_of
 from domain.results.run import Run
 from gui.results.tabs.tab import RunTab
 from gui.widgets import Card, button, label, show_text
@@ -66,7 +66,7 @@ class RoadmapCards(QWidget):
         self.table.show_table(waiting_table(run))
         self.table.setVisible(waiting is not None)
         self.ask.setText("Go on" if waiting else "Work it out")
-        self.ask.setVisible(waiting is None or any(each.range for each in waiting))
+        self.ask.setVisible(not is_settled(waiting))
         self._offer()
 
     def _offer(self) -> None:

@@ -23,5 +23,9 @@ def roadmap(subject: Subject) -> Iterator[Spread]:
     # The picture has its own note on foresight, and the remedy is not for this page's reader.
     if not foresight_sentence(run.roadmap) and (note := knowledge_note(run)):
         blocks.append(Text(note, "note"))
-    title = verdict[0].removesuffix(".") if verdict else "What to do now, and what to do later"
+    title = (
+        verdict[0].removesuffix(".")
+        if verdict and verdict[0].startswith("Waiting")
+        else "What to do now, and what to do later"
+    )
     yield Spread(title, blocks, topic="Roadmap")
