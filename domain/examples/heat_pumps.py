@@ -1,8 +1,8 @@
 """A made-up maker of heat pumps, for whom waiting pays. The cities are real; the figures are not.
 
-Two plants stand today, and can just meet demand. Parliament votes on a subsidy before 2029. If it
-stays, demand outgrows them, and a new plant pays. If it ends, the old and dear plant is one too
-many. Whether an export deal comes is known in 2031, and decides how large the new plant should be.
+Two plants stand today, and can just meet demand. A vote on a subsidy changes demand in 2028. If
+the subsidy stays, a new plant pays. If it ends, the old and dear plant is one too many. Either step
+takes a year, so it can follow the vote from 2029 on. An export deal may come in 2031.
 Whoever must commit today either builds for a boom that may not come, or misses it.
 """
 
@@ -15,6 +15,7 @@ from domain.data.timing import From, with_closing_from, with_opening_from
 Record = dict[str, Any]
 
 PRODUCT, PRICE = "Heat pump", 3_000.0
+VOTE, DEAL = "2028", "2031"
 KNOWN = {"2027": 0, "2028": 0, "2029": 1, "2030": 1, "2031": 2, "2032": 2, "2033": 2, "2034": 2}
 # Each future's chance, its branch, and its factors on demand at home and for export.
 FUTURES = {
@@ -29,6 +30,7 @@ PLANTS = {
     "Linz": (48.31, 14.29, 2_450.0),
     "Poznań": (52.41, 16.93, 2_400.0),
 }
+CLOSING_COSTS = {"Kassel": 12e6, "Linz": 4e6}  # of the plants that stand today
 # Each level's capacity, investment, depreciation and running cost.
 LEVELS = {
     ("Kassel", 1): (40_000.0, None, None, 7e6),
@@ -74,7 +76,15 @@ def chain() -> Chain:
             for name in names
         ],
         items=[{"item": PRODUCT, "kind": "product"}],
-        sources=[{"item": PRODUCT, "site": name, "unit_cost": at[2]} for name, at in PLANTS.items()],
+        sources=[
+            {
+                "item": PRODUCT,
+                "site": name,
+                "unit_cost": at[2],
+                "in_use": "yes" if name in CLOSING_COSTS else None,
+            }
+            for name, at in PLANTS.items()
+        ],
         demand=[{"product": PRODUCT, "market": m, "quantity": at[2]} for m, at in markets.items()],
         prices=[{"product": PRODUCT, "unit_profit": PRICE}],
         deliveries=[{"distance_cost": 0.1}],
@@ -85,16 +95,20 @@ def chain() -> Chain:
 
 
 def _plants() -> Iterator[Record]:
-    closing_costs = {"Kassel": 12e6, "Linz": 4e6}
     for name, (north, east, _) in PLANTS.items():
-        today = {"current_level": 1, "closing_cost": cost} if (cost := closing_costs.get(name)) else {}
+        today = (
+            {"current_level": 1, "closing_cost": cost} if (cost := CLOSING_COSTS.get(name)) else {}
+        )
         yield {"plant": name, "latitude": north, "longitude": east, **today}
 
 
 def _factors() -> Iterator[Record]:
     for name, (*_, home, export) in FUTURES.items():
-        for year, parts in KNOWN.items():
-            for place, factor, is_due in (("Home", home, parts >= 1), ("Export", export, parts >= 2)):
+        for year in KNOWN:
+            for place, factor, is_due in (
+                ("Home", home, year >= VOTE),
+                ("Export", export, year >= DEAL),
+            ):
                 if is_due and factor != 1:
                     case = {"place": place, "period": year, "scenario": name}
                     yield {"applies_to": "demand", **case, "factor": factor}

@@ -27,6 +27,7 @@ _FIRST_PAGES = (
     "files",
     "checks",
     "scenarios",
+    "timing",
     "diagrams",
     "results",
     "what-if",
