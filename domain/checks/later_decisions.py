@@ -37,7 +37,8 @@ class _Sites:
         self._first = {level.plant: level for level in data.levels if level.level == 1}
         self._forced = {at for at, plant in enumerate(data.plants) if plant.force}
         self._forced |= {level.plant for level in data.levels if level.force}
-        self._may_earn = any(each.investment < 0 for each in (*data.levels, *data.expansions))
+        investments = [e.investment for e in data.levels] + [e.investment for e in data.expansions]
+        self._may_earn = min(investments, default=0) < 0  # that would make room in a budget
         self.openings: dict[int, list[ExpansionOption]] = defaultdict(list)
         for option in (each for each in data.expansions if data.levels[each.level].level == 1):
             self.openings[data.levels[option.level].plant].append(option)
@@ -176,7 +177,7 @@ class _Sites:
             barred, sites = np.zeros(len(is_single), dtype=bool), []
             for plant, gap in gaps.items():
                 reached = market_of[outlets[(plant_of == plant)[sellers]]]
-                if len(own := reached[must[:, gap].any(axis=1)[reached]]):
+                if len(own := reached[must[reached, gap].sum(axis=1) > 0]):
                     barred[own] = True
                     sites.append(data.plants[plant].name)
             if sites:

@@ -1,5 +1,7 @@
 """The tree of futures: which scenarios cannot yet be told apart in each period."""
 
+from math import inf
+
 from domain.data.chain import Cell, Chain, fold
 
 SEPARATOR = "/"
@@ -16,7 +18,7 @@ def known_parts(chain: Chain) -> dict[str, int | None]:
     """By folded period: how many parts are known by then. None is the whole scenario."""
     cells = zip(chain.column("periods", "period"), chain.column("periods", "known"), strict=True)
     return {
-        fold(period): int(known) if isinstance(known, int | float) and known >= 0 else None
+        fold(period): int(known) if isinstance(known, int | float) and 0 <= known < inf else None
         for period, known in cells
     }
 

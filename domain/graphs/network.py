@@ -61,8 +61,8 @@ def sites_and_links(
     results: Sequence[ScenarioResult] = (),
 ) -> nx.DiGraph:
     """A site that opens later in some of the `results` is chosen, and `later` says when."""
-    roadmap = design and Roadmap(chain, design, results)
-    design = roadmap and roadmap.in_use()
+    roadmap = Roadmap(chain, design, results) if design else None
+    design = roadmap.in_use() if roadmap else None
     data, items = resolve(chain)[0], bom_graph(chain, design, product)
     graph = nx.DiGraph(idle_state=state_in(design, False))
     _add_sites(graph, chain, data, design, items)
@@ -163,7 +163,7 @@ def _add_sites(
 
 
 def _add_levels(graph: nx.DiGraph, data: ResolvedChain, roadmap: Roadmap | None) -> None:
-    design = roadmap and roadmap.in_use()
+    design = roadmap.in_use() if roadmap else None
     built = {fold(plant): level for plant, level in design.plants.items()} if design else {}
     move_of, later = {}, {}
     if roadmap and design:

@@ -64,7 +64,7 @@ def headline(run: Run, most_names: int = 4) -> str:
         return "No design was found"
     if opens_nothing_so_far(run):
         return "No design that pays was found yet"
-    later = later_phrases(run.roadmap)
+    later = [] if run.design.opens_nothing else later_phrases(run.roadmap)
     most_names = min(most_names, 2) if later else most_names
     return "; ".join([_first_step(run, run.design, most_names, bool(later)), *later])
 

@@ -4,16 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from domain.checks import check
+from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
 from domain.data.problems import Problem
 from domain.data.sentences import duty_sentence
 from domain.data.tables import TABLES
+from domain.data.timing import timing_sentence, uses_timing
 from domain.results.aim import SCORE
 from domain.results.periods import period_times
 from domain.results.risk import cvar
 from domain.results.rules_in_use import keeps_safety_stock, looks_beyond_money
 from domain.results.statuses import status_sentence
 from domain.results.today import todays_design
+from domain.scenarios.event_sentences import knowledge_sentences
 from domain.wording import exact_money, gap_text, listing, number, percent, rounded, tail_name
 from reporting.report.blocks import Block, Spread, Subheading, TableBlock, Text, first_few
 from reporting.report.content.subject import Subject
@@ -26,11 +29,15 @@ from reporting.tables.table import (
 from reporting.text import report_facts
 
 _MOST_WARNINGS = 4
-_MODEL = (
+_ONCE = (
     "The design is chosen now, and is then run as well as it can be in each scenario, whose whole "
-    "future is known by then. Costs are linear, with fixed charges and capacity in steps."
+    "future is known by then."
 )
-_MOST_DUTIES = 3
+_BY_BRANCH = (
+    "Each later opening, expansion and closing uses only what is known by then. The flows are "
+    "planned for each scenario as a whole."
+)
+_MOST_DUTIES = _MOST_TIMED = 3
 
 
 def assumptions(subject: Subject) -> Iterator[Spread]:
@@ -49,14 +56,16 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
 
 
 def _model(chain: Chain) -> str:
+    timing = _BY_BRANCH if has_branches(chain) else _ONCE
+    model = f"{timing} Costs are linear, with fixed charges and capacity in steps."
     if not looks_beyond_money(chain):
-        return f"{_MODEL} There are no lead times, backlogs or safety stocks."
+        return f"{model} There are no lead times, backlogs or safety stocks."
     stock = (
         "Safety stock grows with a site's volume, along a curve."
         if keeps_safety_stock(chain)
         else "There are no safety stocks."
     )
-    return f"{_MODEL} Goods arrive in the period in which they leave, with no backlogs. {stock}"
+    return f"{model} Goods arrive in the period in which they leave, with no backlogs. {stock}"
 
 
 def _charges(chain: Chain) -> Iterator[str]:
@@ -68,6 +77,15 @@ def _charges(chain: Chain) -> Iterator[str]:
         yield f"Duties are charged as the {rows:,} rows of their table say."
     else:
         yield from filter(None, (duty_sentence(chain, row) for row in range(rows)))
+
+
+def _timing(chain: Chain) -> Iterator[str]:
+    if uses_timing(chain):
+        said = list(filter(None, (timing_sentence(chain, site) for site in chain.names("plants"))))
+        many = f"{len(said):,} sites may open or close later."
+        yield " ".join(said) if len(said) <= _MOST_TIMED else many
+    if has_branches(chain):
+        yield from filter(None, [" ".join(knowledge_sentences(chain)[: _MOST_TIMED + 1])])
 
 
 def _in_words(problem: Problem) -> str:
@@ -93,6 +111,7 @@ def _facts(subject: Subject) -> Iterator[str]:
         aims += f", with a weight of {percent(weight)} on the worst {worst} of cases"
     yield f"The aim is {aims}."
     yield from _charges(chain)
+    yield from _timing(chain)
     rules = list(_rules(chain))
     if not run.stands_today:
         yield from rules

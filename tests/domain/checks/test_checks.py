@@ -45,7 +45,7 @@ BAD_CELLS = [
     ("plants", 0, "latitude", 91.0, "between -90 and 90"),
     ("capacity_levels", 2, "level", 2, "has level 2 but no level 1"),
     ("expansions", 0, "level", 3, "no level 3"),
-    ("expansions", 0, "level", 1, "2 or more"),
+    ("expansions", 0, "level", 0, "1 or more"),
     ("scenarios", 0, "probability", -0.5, "is negative"),
     ("settings", 1, "key", "curency", "Did you mean currency?"),
 ]

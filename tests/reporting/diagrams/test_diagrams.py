@@ -70,8 +70,11 @@ def test_names_stay_text_in_every_format(kind, tmp_path):
         e.text for e in ET.fromstring(picture(diagram, ".svg")).iter() if e.tag.endswith("text")
     ]
     assert written == texts(diagram)
-    assert any(text.startswith(name) for text in written)
-    assert name in nx.parse_graphml(graphml(diagram.graph))
+    exported = nx.parse_graphml(graphml(diagram.graph))
+    if kind == "roadmap":  # its boxes are steps, whose sentences name the sites
+        assert name in " ".join(written) and name in exported.nodes["Now"]["does"]
+    else:
+        assert any(text.startswith(name) for text in written) and name in exported
 
 
 def test_each_suffix_gives_its_format(tmp_path):
