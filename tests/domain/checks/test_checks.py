@@ -163,7 +163,7 @@ def test_one_fault_in_thousands_of_rows_is_counted_and_not_listed():
 def test_no_nonsense_in_any_cell_breaks_the_checks():
     nonsense = [None, "", " ", "x", "North", "Stool", "Plank", 0, -1, 2, 2.5, 1e300, inf, -inf, nan]
     dice, refused = random.Random(1), 0
-    for _ in range(400):
+    for _ in range(450):
         chain = adding(TINY, "source_costs", {"item": "Plank", "availability": 0.0})
         for _ in range(dice.randint(1, 5)):
             table = dice.choice(list(TABLES.values()))
