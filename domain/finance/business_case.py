@@ -58,7 +58,7 @@ class BusinessCase:
 
     @cached_property
     def split(self) -> SavingSplit | None:
-        return self.as_is and saving_split(self.best, self.today, self.as_is)
+        return saving_split(self.best, self.today, self.as_is) if self.as_is else None
 
     @cached_property
     def bridge(self) -> dict[str, float]:

@@ -29,6 +29,7 @@ _FIRST_PAGES = (
     "scenarios",
     "timing",
     "diagrams",
+    "baseline",
     "results",
     "what-if",
     "money",

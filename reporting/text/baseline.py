@@ -170,9 +170,10 @@ def calibration_sentences(done: Calibration, variants: Sequence[Variant] = ()) -
     if not done.changes:
         said = [f"No rate was changed. The modelled freight is {_against(after)} what was paid."]
     else:
+        rows = count(len(done.changes), "row")
         said = [
             f"The modelled freight was {_against(before)} what was paid. Now it is "
-            f"{_against(after)} what was paid. This changed {count(len(done.changes), 'row')} of factors."
+            f"{_against(after)} what was paid. This changed {rows} of factors."
         ]
     if free := [
         name for name, each in done.after.by_site.items() if each.actual > 0 >= each.modelled
@@ -188,6 +189,6 @@ def variants_sentence(done: Calibration, variants: Sequence[Variant]) -> str:
     if not (names := [each.name for each in variants if done.is_overruled_by(each)]):
         return ""
     return (
-        f"In {listing(names, 4)}, the variant's own factor on freight replaces the calibrated one. "
-        "Multiply it by the calibrated factor to keep both."
+        f"In {listing(names, 4)}, the variant's own factor on freight replaces the calibrated "
+        "one. Multiply it by the calibrated factor to keep both."
     )

@@ -30,9 +30,10 @@ def split_sentence(case: BusinessCase) -> str:
         return saving_text(Estimate.exactly(amount), aim) if amount else nothing
 
     running, changing, both = map(does, split_parts(split))
+    where = " where that can be operated" if split.chance < 1 - 1e-9 else ""
     return (
-        f"Against the network as it runs, the design {both}: running today's sites better "
-        f"{running}, and changing them {changing}."
+        f"Against the network as it runs{where}, the design {both}: running today's sites "
+        f"better {running}, and changing them {changing}."
     )
 
 

@@ -71,8 +71,8 @@ def check_folded_table(
         return None
     headers = set(map(raw_text, layout.header)) - {""}
     has_our_headers = headers <= set(table.column_names)
-    if cause := _foreign_records(layout, context, has_our_headers):
-        return _ignored_warning(layout, cause)
+    if unlike := _foreign_records(layout, context, has_our_headers):
+        return _ignored_warning(layout, unlike)
     if not is_guess and has_our_headers and table.values:
         return None
     is_used = _is_used(layout, context)

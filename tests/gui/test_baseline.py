@@ -1,5 +1,7 @@
 """The Baseline page, and the split of the saving on the Results page."""
 
+import pytest
+
 from api.studies.evaluate import evaluate
 from api.studies.solve import solve
 from domain.project import Project
@@ -38,6 +40,7 @@ def test_one_click_calibrates_and_undo_takes_it_back(user):
     assert [each.isVisible() for each in shown] == [True, False, True]
 
 
+@pytest.mark.slow
 def test_the_business_case_splits_the_saving_with_the_actuals_as_they_now_are(user):
     document, pages = user.window.document, user.window.pages
     runs = (evaluate(GROCER, workers=1, **{flag: True}) for flag in ("today", "as_is"))

@@ -33,14 +33,19 @@ def split_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     if case.split is None:
         yield from map(Omission, notes)
         return
+    chart = partial(charts.saving_split, split=case.split, aim=Aim.of(case.best.chain))
     yield Spread(
         split_sentence(case).removesuffix("."),
         [
             KeyFigures([KeyFigure(*each) for each in split_figures(case)]),
             *(Text(note, "point") for note in notes),
+        ],
+        [ChartBlock("Where it comes from", chart, 120, 200)],
+        [
             *(TableBlock(title, table) for title, table in split_tables(case).items()),
             Text(_SPLIT_NOTE, "note"),
         ],
+        split=0.35,
     )
 
 

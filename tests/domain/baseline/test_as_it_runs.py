@@ -94,7 +94,15 @@ def test_a_scenario_that_outgrows_the_shares_is_explained_and_the_others_are_kep
     chain = with_more(chain, "factors", {"applies_to": "demand", "scenario": "Boom", "factor": 2.0})
     run = as_is(chain.with_cell("capacity_levels", 1, "capacity", 100.0))
     assert (run.fails_in, run.where_operable.objective) == (("Boom",), pytest.approx(-630))
-    assert {"capacity_levels", "actuals"} <= {problem.table for problem in run.explanation}
+    said = "North needs a capacity of 150 in period 2027 of scenario Boom, and has 100."
+    assert said in run.explanation[1].text
+    run = as_is(chain.with_cell("capacity_levels", 0, "capacity", 200.0))
+    assert "Works needs a capacity of 320" in run.explanation[1].text
+
+
+def test_any_other_conflict_is_searched_for_with_the_shares_in_place():
+    run = as_is(GROCER.with_cell("plants", 1, "min_usage", 90.0))
+    assert {"plants", "actuals"} <= {problem.table for problem in run.explanation}
     assert "deliveries" not in {problem.table for problem in run.explanation}
 
 
