@@ -4,6 +4,7 @@ import pytest
 
 from api.studies.evaluate import evaluate
 from api.studies.solve import solve
+from domain.data.problems import Place
 from domain.project import Project
 from gui.solving.runner import runner_for
 from gui.work import tasks
@@ -38,6 +39,8 @@ def test_one_click_calibrates_and_undo_takes_it_back(user):
     settle(page)
     assert not document.chain.rows("factors")
     assert [each.isVisible() for each in shown] == [True, False, True]
+    document.reveal(Place("actuals", 0, "market"))
+    assert "actuals" in pages.data.tables.listed
 
 
 @pytest.mark.slow

@@ -14,6 +14,7 @@ GROUPS = {
     "Customers": ("demand", "prices"),
     "Transport": ("lanes", "deliveries", "modes", "rate_cards"),
     "Rules": ("groups", "duties", "limits"),
+    "Last year": ("actuals",),
 }
 
 ORDER = tuple(table for group in GROUPS.values() for table in group)
@@ -56,6 +57,8 @@ HINTS = {
     "Give the places their countries, and the items their values.",
     "limits": "Add a row for each rule on a total. Deliveries, within 500, with a share of "
     "at least 95% is a service target.",
+    "actuals": "Add a row for each item and route, with what it carried last year and the freight "
+    "paid. Fill in a destination for a transfer, or a market for a delivery.",
 }
 
 
