@@ -95,6 +95,8 @@ def _guess_by_diving(model: Model, search: SearchState) -> Floats | None:
 
 
 def _guess_by_searching(model: Model, search: SearchState) -> Floats | None:
+    if len(model.decisions.later):  # the copy's scenarios would each search for their own schedule
+        return None
     count = min(_COPY_SCENARIOS, model.program.scenario_count)
     coarse = coarse_copy(model.data, count, _COPY_MARKETS // count)
     width = _width(coarse)

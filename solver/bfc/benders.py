@@ -64,7 +64,8 @@ class BendersSearch:
         if not bounds.free.any():  # only one design is possible, so costing it ends the search
             self._coordinator.try_design(bounds.lower)
             return Family(bounds, self._search.best)
-        self._coordinator.try_design(bounds.lower, may_give_up=True)
+        if not self._program.can_catch_up:  # or else the least design is the slowest to cost
+            self._coordinator.try_design(bounds.lower, may_give_up=True)
         bound = self._separator.cut_root(bounds)
         if self._program.branch_choices and bound > -inf:
             for design in self._search.starts:

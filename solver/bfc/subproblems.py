@@ -6,10 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bfc.branch_and_bound import MipGoal
+from solver.bfc.followers import Followers
 from solver.bfc.second_stage import Cut, RowSplit, SecondStageLp
 from solver.bfc.twins import Twin, Twins
 from solver.program.presolve import Bounds, IdleVariables
 from solver.program.two_stage import Check, Floats, TwoStageProgram
+
+_MANY_VARYING_ENTRIES, _MOST_VARIABLES_KEPT = 200, 100_000
 
 
 class TwinTask(NamedTuple):
@@ -19,6 +22,13 @@ class TwinTask(NamedTuple):
     weight: float
 
 
+def _needs_own_lps(split: RowSplit, scenarios: int) -> bool:
+    """Changing many entries takes longer than the solve, so each scenario keeps an LP if it fits."""
+    values, width = split.matrix.values, split.matrix.shape[1]
+    varying = (values != values[:1]).any(axis=0).sum()
+    return bool(varying >= _MANY_VARYING_ENTRIES and scenarios * width <= _MOST_VARIABLES_KEPT)
+
+
 class Subproblems:
     """Each job yields one result for each task, and ends early when the rest no longer matter."""
 
@@ -26,21 +36,27 @@ class Subproblems:
         self, program: TwoStageProgram, engine: str, engine_for_design: Callable[[int], str]
     ) -> None:
         self._program, self._engine, self._engine_for_design = program, engine, engine_for_design
-        split, width = RowSplit(program), len(program.second.integer)
-        self._exact = self._approximate = SecondStageLp(split, engine_for_design(width))
+        self._followers = Followers(program)
+        self._for_cuts = self._followers.moved()
+        split, width = RowSplit(self._for_cuts), len(program.second.integer)
+        count = program.scenario_count if _needs_own_lps(split, program.scenario_count) else 1
+        self._exact = [SecondStageLp(split, engine_for_design(width)) for _ in range(count)]
+        self._approximate = self._exact
         if clusters := split.clusters(program.knapsacks):
-            self._approximate = SecondStageLp(split, engine_for_design(clusters.width), clusters)
+            self._approximate = [SecondStageLp(split, engine_for_design(clusters.width), clusters)]
         self._idle_variables = IdleVariables(program)
         self._twins: Twins | None = None
 
     def cuts(
         self, scenarios: Iterable[int], design: Floats, may_approximate: bool, check: Check
     ) -> Iterator[Cut]:
-        lp = self._approximate if may_approximate else self._exact
+        lps = self._approximate if may_approximate else self._exact
         for scenario in scenarios:
             check()
-            cut = lp.cut(*self._program.recourse(scenario), design, check)
-            yield cut._replace(engine=lp.engine)
+            lp = lps[scenario % len(lps)]
+            point = self._followers.extended(design, scenario)
+            cut = lp.cut(*self._for_cuts.recourse(scenario), point, check)
+            yield self._followers.on_leaders(cut, scenario)._replace(engine=lp.engine)
             if cut.is_feasibility:
                 return
 
@@ -82,5 +98,5 @@ class Subproblems:
         if self._twins is None or not np.array_equal(self._twins.bounds, bounds):
             idle = self._idle_variables(bounds)
             engine = self._engine if bounds.free.any() else self._engine_for_design((~idle).sum())
-            self._twins = Twins(self._program, bounds, idle, engine)
+            self._twins = Twins(self._program, bounds, idle, engine, self._followers)
         return self._twins

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bfc.branch_and_bound import INTEGRALITY, Leaves, MipGoal, solve_small_mip
+from solver.bfc.followers import Followers
 from solver.bfc.tied_plans import preferred_plan
 from solver.lp.engines import open_lp
 from solver.lp.interface import Lp, SolverError
@@ -36,12 +37,26 @@ class Twin(NamedTuple):
 class Twins:
     """Problem (5.1) without its fixed and idle variables. One LP serves the scenarios in turn."""
 
-    def __init__(self, program: TwoStageProgram, bounds: Bounds, idle: Mask, engine: str) -> None:
+    def __init__(
+        self,
+        program: TwoStageProgram,
+        bounds: Bounds,
+        idle: Mask,
+        engine: str,
+        copies: Followers | None = None,
+    ) -> None:
         first, second, link = program.first, program.second, program.link
         self.bounds, self._program, self._engine = bounds, program, engine
         self._active = np.concatenate([bounds.free, ~idle])
         self._fixed = np.concatenate([bounds.lower * ~bounds.free, np.zeros(len(idle))])
         (top, left), (height, _) = first.matrix.shape, second.matrix.shape
+        copies = copies or Followers(program)
+        is_settled = ~bounds.free[copies.leaders].any(axis=0)
+        self._copies, self._leaders = (
+            left + copies.columns[is_settled],
+            copies.leaders[:, is_settled],
+        )
+        self._active[self._copies], self._fixed[self._copies] = False, np.nan
         rows = np.append(first.matrix.rows, np.append(link.rows, second.matrix.rows) + top)
         columns = np.concatenate([first.matrix.columns, link.columns, second.matrix.columns + left])
         active = self._active[columns]
@@ -53,7 +68,7 @@ class Twins:
         # Fixed variables move to the rows' sides, and a row with one variable becomes its bound.
         self._constants = np.flatnonzero(self._fixed[columns] != 0)
         self._constant_rows = rows[self._constants]
-        self._constant_factors = self._fixed[columns[self._constants]]
+        self._constant_columns = columns[self._constants]
         self._singletons = np.flatnonzero(active & (counts[rows] == 1))
         self._singleton_rows = rows[self._singletons]
         self._singleton_columns = number[columns[self._singletons]]
@@ -74,7 +89,9 @@ class Twins:
         problem = self.problem(scenario, prices)
         if problem is None:
             return Twin(-inf, engine=self._engine)
-        fixed_profit = float(prices @ self._fixed[: len(prices)])
+        solution, profit = self._fixed_in(scenario), self._program.second.profit
+        copied = profit[scenario % len(profit), self._copies - len(prices)] @ solution[self._copies]
+        fixed_profit = float(prices @ solution[: len(prices)] + copied)
         if len(problem.profit):
             goal = goal._replace(cutoff=goal.cutoff - fixed_profit)
             priority = 1e-6 + np.abs(problem.profit) * self._priority
@@ -84,7 +101,6 @@ class Twins:
             value, values = 0.0, problem.profit
         if values is None:
             return Twin(value + fixed_profit, engine=self._engine)
-        solution = self._fixed.copy()
         solution[self._active] = np.where(self._integer, values.round(), values) + 0.0
         design, plan = np.split(solution, [len(prices)])
         return Twin(value + fixed_profit, design, plan, self._engine)
@@ -113,7 +129,7 @@ class Twins:
         """Return a scenario's problem in its active variables, or None if it is infeasible."""
         first, (stage, link) = self._program.first, self._program.recourse(scenario)
         values = np.concatenate([first.matrix.values, link.values, stage.matrix.values])
-        amounts = values[self._constants] * self._constant_factors
+        amounts = values[self._constants] * self._fixed_in(scenario)[self._constant_columns]
         shift = add_up(self._constant_rows, amounts, len(self._kept))
         low = np.concatenate([first.row_lower, stage.row_lower]) - shift
         high = np.concatenate([first.row_upper, stage.row_upper]) - shift
@@ -144,6 +160,11 @@ class Twins:
             low[self._kept],
             high[self._kept],
         )
+
+    def _fixed_in(self, scenario: int) -> Floats:
+        values = self._fixed.copy()
+        values[self._copies] = values[self._leaders[scenario]]
+        return values
 
     def _load(self, problem: LinearProgram, check: Check) -> Lp:
         if self._lp is None:

@@ -10,6 +10,7 @@ from domain.resolving.resolved import ResolvedChain
 from solver.formulation import branches, limits, operation, schedule, strategy, surcharges
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.catchments import tie_surcharges_to_sales
+from solver.formulation.changes import late_sites
 from solver.formulation.market_clusters import demand_knapsacks
 from solver.formulation.maxima import derive_maxima
 from solver.formulation.mode_choice import choose_among_modes
@@ -101,6 +102,7 @@ def formulate(
         lazy_rows=tuple(first.rows.labels().of("selected_item").tolist()),
         rate_choices=tuple(x.tangents.tolist()),
         branch_choices=tuple(x.later.tolist()),
+        can_catch_up=bool(late_sites(data).any() and (x.in_branch < 0).any()),
     )
     if strength == "tight" and not data.shares:  # markets with shares cannot be merged
         program = replace(program, knapsacks=demand_knapsacks(data, second.rows.labels()))

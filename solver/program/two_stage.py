@@ -165,6 +165,8 @@ class TwoStageProgram:
     # First-stage variables that concern only the scenarios in whose link they are. Their rows in
     # the first stage hold only variables that concern all those scenarios.
     branch_choices: tuple[int, ...] = ()
+    # Each scenario can make up for what the first stage leaves out, by a search of its own.
+    can_catch_up: bool = False
 
     @property
     def scenario_count(self) -> int:
