@@ -39,7 +39,7 @@ def crossings(points: Points, reach: float, most: int) -> Points | None:
 
 
 def grid(points: Points, reach: float, most: int) -> Spots:
-    """The centres of the cells from which a point is in reach. They are halved while they are few."""
+    """The centres of the cells from which a point is in reach, as fine as `most` allows."""
     size = _FIRST_CELL
     north, east = np.mgrid[size / 2 - 90 : 90 : size, size / 2 - 180 : 180 : size].reshape(2, -1)
     for _ in range(_MOST_HALVINGS):

@@ -31,7 +31,7 @@ from domain.spatial.sphere import Points
 from domain.wording import count, exact, listing, percent
 
 OnStep = Callable[[float], object]  # it is told the share of the work that is done
-_FOR_LARGER_TOWNS = 5e-4  # the share of the mean distance that is given up for them
+_FOR_LARGER_TOWNS = 3e-3  # the share of a site's mean distance that is given up for them
 _IN_TOWN = 3 / 6371  # 3 km
 
 
@@ -122,7 +122,7 @@ class _Study:
         owners, distances = sphere.nearest(customers.points, np.vstack([sites, customers.kept]))
         for slot in range(len(sites)):
             own = np.flatnonzero(owners == slot)
-            near = sphere.around(sites[[slot]], towns.points, 12)  # the largest first
+            near = sphere.around(sites[[slot]], towns.points, 40)  # the largest first
             weights, points = customers.weights[own], customers.points[own]
             costs = weights @ sphere.distance_table(points, towns.points[near])
             most = weights @ distances[own] * (1 + _FOR_LARGER_TOWNS)

@@ -34,7 +34,7 @@ DEMAND_TABLES = (
     "factors",
     "groups",
 )
-FIND_COORDINATES = "Use Find coordinates in the window, or the command locate."
+FIND_COORDINATES = "Fill in latitude and longitude (Find coordinates, in the window)."
 
 
 @dataclass(frozen=True, eq=False)

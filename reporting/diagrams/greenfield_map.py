@@ -34,6 +34,7 @@ def greenfield_map(found: Greenfield, layout: Layout, palette: Palette = LIGHT) 
 def _graph(found: Greenfield, layout: Layout) -> nx.DiGraph:
     demand, unit, scale = found.demand, found.chain.distance_unit, distance_scale(found.chain)
     graph = nx.DiGraph(demand_in="share", currency="", unused_title="A site of today")
+    graph.graph["is_about_sites"] = True
     common = {"force": None, "sources": (), "state": "chosen"}
     total = sum(site.demand for site in layout.sites)
 

@@ -60,6 +60,8 @@ class _Map:
         self.markets, self.is_crowded = content.markets, content.is_crowded
         self.colours, self.links, self.widths = content.colours, content.links, content.widths
         self.scene = Scene(self.palette, page.width, notes=list(content.notes))
+        # Then unused sites are drawn and named as the others are, and many markets go unnamed.
+        self.is_about_sites = bool(self.graph.graph.get("is_about_sites"))
         self.largest_demand = max(self.markets.values(), default=0.0)
         self.disc, self.smallest_disc = _LARGEST_DISC, _SMALLEST_DISC
 
@@ -101,7 +103,7 @@ class _Map:
             if (of == "countries" or projection.y_scale > 4) and (lines := projection.borders(of)):
                 shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
         for ring in filter(None, map(projection.outline, self.graph.graph.get("rings", ()))):
-            shapes.append(Shape(ring, stroke=palette.muted, width=_RING_WIDTH))
+            shapes.append(Shape(ring, stroke=palette.muted, width=_RING_WIDTH, opacity=0.6))
 
     def _cover_outside(self, frame: Area) -> None:
         """Hide the parts of links that run on to sites outside the frame."""
@@ -198,7 +200,7 @@ class _Map:
             self.scene.shapes += markers.dots(areas, colour)
 
         def layer(key: str) -> tuple[bool, bool, float]:
-            used = self.nodes[key]["state"] != "unused"
+            used = self.nodes[key]["state"] != "unused" or self.is_about_sites
             return used, key not in self.markets, -self.markets.get(key, 0.0)
 
         for key in sorted(others, key=layer):
@@ -220,6 +222,9 @@ class _Map:
     def _add_names(self, frame: Area) -> None:
         """On a crowded map, markets and unused sites are named only while there is room."""
         areas, room = self.scene.nodes, frame.width * frame.height / _AREA_PER_NAME
+        if self.is_about_sites and self.is_crowded:
+            self._name_sites(frame)
+            return
         sites = areas.keys() - self.markets.keys()
         unused = {key for key in sites if self.nodes[key]["state"] == "unused"}
         markets = areas.keys() & self.markets.keys() if self.is_crowded else set()
@@ -241,6 +246,16 @@ class _Map:
         if unnamed:
             these = listing(count(number, kind) for kind, number in unnamed.items())
             self.scene.notes.append(f"There is no room to name {these}.")
+
+    def _name_sites(self, frame: Area) -> None:
+        sites = {key: area for key, area in self.scene.nodes.items() if key not in self.markets}
+        markets = [area for key, area in self.scene.nodes.items() if key in self.markets]
+        placer, unnamed = LabelPlacer(self.scene, frame, sites.values(), markets), 0
+        for key, area in sites.items():
+            label = _name_label(self.nodes[key], self.palette, False, in_full=False)
+            unnamed += not placer.place(label, area, required=True)
+        if unnamed:
+            self.scene.notes.append(f"There is no room to name {count(unnamed, 'site')}.")
 
     def _add_notes(self) -> None:
         notes = self.scene.notes
@@ -270,7 +285,7 @@ class _Map:
             title = self.graph.graph.get("unused_title", "Not in the design")
             keys.append(LegendEntry(title, partial(marker, kind=kind, colour=None)))
         if title := self.graph.graph.get("rings_title"):
-            keys.append(styling.line_entry(title, palette.muted, _RING_WIDTH))
+            keys.append(styling.line_entry(title, palette.muted, _RING_WIDTH, 0.6))
         if self.colours:
             sample = partial(marker, kind="market", colour=palette.blue)
             keys.append(LegendEntry("Market, in the colour of its site", sample))
