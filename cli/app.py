@@ -25,6 +25,7 @@ MODULES = {
     ".commands.drawing": ("diagram", "report"),
     ".commands.scenarios": ("scenarios",),
     ".commands.greenfield": ("greenfield", "aggregate"),
+    ".commands.places": ("locate",),
     ".commands.rules": ("add",),
     ".commands.calibrate": ("calibrate",),
     ".commands.bench": ("bench", "worker"),

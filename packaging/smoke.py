@@ -51,6 +51,10 @@ def try_out(command: Path, windowed: Path | None = None, without_python: bool = 
         for name in ("map.svg", "map.png"):
             run("diagram", "ebike.chainplan", "--kind", "map", "-o", name)
         run("alternatives", "tiny.xlsx")
+        (folder / "places").mkdir()
+        (folder / "places/markets.csv").write_text("market\nMuenchen\nVA 22314\n")
+        located = json.loads(run("locate", "places", "--json"))["located"]
+        _expect(len(located) == 2, "a town or a ZIP code was not found")
         for name in (reports := ("report.pdf", "report.pptx", "report.xlsx")):
             run("report", "ebike.chainplan", "-o", name)
         for name in ("map.svg", "map.png", *reports):

@@ -14,13 +14,16 @@ from domain.data.kinds import MARKET, ROUTE_KINDS, VENDOR
 from domain.data.problems import Fix, Place, Problem, capped, warning
 from domain.data.route_uses import FREIGHT_COLUMNS, uses_distances
 from domain.data.tables import PLACES, TABLES
+from domain.places.finding import find
+from domain.places.locating import address_of
+from domain.places.location import Address
 from domain.resolving.distances import EARTH_RADIUS
 from domain.resolving.resolved import Floats
 
 _NEAR = 500 / EARTH_RADIUS["km"]  # nothing within 500 km is far
 _FAR, _FAR_IF_MENDABLE = 3, 2  # times as far from the middle as any of the rest
 _SAME_TOWN = 100 / EARTH_RADIUS["km"]
-_LEAST_POPULATION = 15_000  # the shortest list of towns, which is the quickest to load
+_LEAST_POPULATION = 15_000  # nearly any name is that of some smaller place
 _WORD = re.compile(r"[^\W\d_]{3}")  # a code such as M4 is no town
 _MOST_STRAYS = 20
 _REMEDY = "Correct its coordinates (Find coordinates, in the window)"
@@ -49,7 +52,7 @@ def far_place_problems(chain: Chain) -> Iterator[Problem]:
 
 
 def _unexplained(chain: Chain, spots: Sequence[_Spot], points: Floats) -> Iterator[Problem]:
-    """A far place is meant if it has its own distance or cost, or is named after a town there."""
+    """A far place is meant if it has its own distance or cost, or its name or address is there."""
     strays, rest, radius = _strays(spots, points)
     if not strays:
         return
@@ -61,9 +64,11 @@ def _unexplained(chain: Chain, spots: Sequence[_Spot], points: Floats) -> Iterat
     meant = measured.union(*(tables[table] & priced for table in telling))
     strays = [spot for spot in strays if fold(spot.name) not in meant]
     fixes = {spot: _mended(spot, rest, radius) for spot in strays}
-    named = _towns(tuple(s.name for s in strays if not fixes[s] and _WORD.search(s.name)))
     for spot, fix in fixes.items():
-        point, towns = _points([(spot.north, spot.east)])[0], named.get(spot.name, _points([]))
+        point = _points([(spot.north, spot.east)])[0]
+        towns = _towns(spot.name) if not fix and _WORD.search(spot.name) else _points([])
+        if not fix and _is_at_its_address(chain, spot):
+            continue
         has_a_namesake = any(_angles(rest, town).min() <= max(radius, _NEAR) for town in towns)
         if (_angles(towns, point) < _SAME_TOWN).any() and not has_a_namesake:
             continue
@@ -90,15 +95,22 @@ def _ends_with(chain: Chain, *figures: str) -> set[str]:
     return found
 
 
-@lru_cache(maxsize=16)
-def _towns(names: tuple[str, ...]) -> dict[str, Floats]:
-    """Where the towns of each name lie. The index is slow to load and large, so it is not kept."""
-    if not names:
-        return {}
-    from domain.gazetteer import Gazetteer
+@lru_cache(maxsize=256)
+def _towns(name: str) -> Floats:
+    """Where the places lie that a name, or a part of it, means."""
+    found = find(Address(name)).candidates
+    large = (each for each in found if each.population >= _LEAST_POPULATION)
+    return _points([(each.latitude, each.longitude) for each in large])
 
-    find = Gazetteer(_LEAST_POPULATION).find
-    return {name: _points([(t.latitude, t.longitude) for t in find(name).towns]) for name in names}
+
+def _is_at_its_address(chain: Chain, spot: _Spot) -> bool:
+    """Whether a town and its country, typed beside the coordinates, bear them out."""
+    address = address_of(chain, spot.place.table, spot.place.row or 0)
+    if not address.country or not (found := find(address)).is_sure:
+        return False
+    there = found.candidates[0]
+    points = _points([(there.latitude, there.longitude), (spot.north, spot.east)])
+    return bool(_angles(points[:1], points[1])[0] < _SAME_TOWN)
 
 
 def _needs_coordinates(chain: Chain, table: str) -> bool:

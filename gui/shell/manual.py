@@ -25,6 +25,7 @@ _FIRST_PAGES = (
     "tables",
     "rules",
     "files",
+    "places",
     "checks",
     "scenarios",
     "timing",

@@ -14,6 +14,7 @@ from api.chains import Chain, InputWarning, load, save
 from api.files import check, convert, example, runs
 from api.greenfield import greenfield
 from api.history import history
+from api.places import locate
 from api.project import Project
 from api.project import open as open  # not in __all__, so that `import *` keeps Python's own
 from api.reports import diagram, report
@@ -61,6 +62,7 @@ __all__ = [
     "history",
     "limits",
     "load",
+    "locate",
     "report",
     "roadmap",
     "run",

@@ -5,7 +5,7 @@ import re
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from domain.results.run import SolveSettings
-from gui.editor.panels.coordinates import CoordinatesDialog
+from gui.places.dialog import CoordinatesDialog
 from gui.scenarios.dialog import ScenariosDialog
 from gui.shell.manual import DOCS
 from gui.work import tasks

@@ -1,0 +1,1 @@
+"""Find coordinates: the list of places, the choice among namesakes, and the map."""
