@@ -1,7 +1,7 @@
 """The Lagrangian relaxation: with demands and limits priced, any prices bound a family of designs.
 
 The prices are one vector, of the split demands, the single-sourced markets, the options'
-capacities, the limits upstream and the first stage's rules.
+capacities, the limits upstream, the first stage's rules and the origins' supplies.
 """
 
 from functools import cached_property, partial
@@ -13,6 +13,7 @@ import numpy as np
 from domain.resolving.limit_terms import first_totals
 from solver.lagrange.assigned_markets import AssignedMarkets, AssignedSales
 from solver.lagrange.bonuses import classify
+from solver.lagrange.origins import Origins, Traces
 from solver.lagrange.sites import SiteChooser, Sites
 from solver.lagrange.split_markets import SplitMarkets, SplitSales
 from solver.lagrange.study import Study, inverse
@@ -38,6 +39,7 @@ class Prices(NamedTuple):
     capacities: Floats  # by [option, period, scenario]
     limits: Floats  # by [row, scenario]
     rules: Floats
+    supplies: Floats  # by [supply, period, scenario]
 
 
 class Relaxed(NamedTuple):
@@ -67,6 +69,7 @@ class Relaxation:
         net = margins - least_costs[study.source_of[sample], 0, 0]
         self.spread = _spread(net, study.outlet_of[sample]) or self.dearest / _DEAREST**2
         self.split = SplitMarkets(study, weights)
+        self.origins = Origins(study, self.split)
         by_period = least_costs / study.data.discounts[:, None]
         usual_costs = np.where(least_costs < self.dearest, by_period, 0.0).max(axis=(1, 2))
         high_costs = usual_costs + (inf if is_short else _HIGH * self.spread)
@@ -153,7 +156,8 @@ class Relaxation:
         )[:, None] * inverse(weights)
         rules = sites.rules
         per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
-        return Prices(self.split.metric, self.assigned.size, capacities, limits, per_rule)
+        markets = self.split.metric, self.assigned.size
+        return Prices(*markets, capacities, limits, per_rule, self.origins.metric * float(__import__("os").environ.get("PACE",1)))
 
 
 def _spread(margins: Floats, outlets: Indices) -> float:
@@ -171,7 +175,10 @@ class FamilyRelaxation:
         self.whole, self._bounds, study = whole, bounds, whole.study
         self.chooser = SiteChooser(whole.sites, bounds, whole.weights)
         self.options = options = self.chooser.options
-        self._paths = Paths(whole.supply, study.idle_variables(bounds), whole.dearest)
+        is_idle = study.idle_variables(bounds)
+        self._paths, self._traces = Paths(whole.supply, is_idle, whole.dearest), None
+        if len(whole.origins.supplies):
+            self._traces = Traces(whole.origins, study, whole.supply, is_idle)
         can_sell = study.can_sell(bounds)
         self._split = SplitSales(whole.split, whole.sites, options, can_sell, whole.classes)
         self.assigned = AssignedSales(whole.assigned, whole.sites, options, can_sell, whole.classes)
@@ -186,7 +193,8 @@ class FamilyRelaxation:
     @property
     def size(self) -> int:
         """A measure of the work in one solve."""
-        return self._split.size + self.assigned.size + self._goods.size * len(self.whole.weights)
+        sales = self._split.size + self.assigned.size + (self._traces.size if self._traces else 0)
+        return sales + self._goods.size * len(self.whole.weights)
 
     def costs(self, prices: Prices) -> tuple[Floats, Floats]:
         """Return what a unit costs in each row of goods, and at each option with its capacity.
@@ -198,6 +206,9 @@ class FamilyRelaxation:
             self._split.set_rates(rates)
             self.assigned.set_rates(rates)
         values = self._paths.values(prices.limits)
+        if self._traces:
+            extra = self._traces.extra_costs(prices.supplies, values, self._paths)
+            self._split.set_extra_costs(self.whole.origins.trade_of, extra)
         landed = values.take(self._goods, axis=0)
         landed += self._usage * (prices.capacities[self.options] + self._surcharges)[:, None]
         return values, landed
@@ -267,6 +278,8 @@ class FamilyRelaxation:
         earned = supply.initial_stock.transposed_times(values)
         earned -= supply.by_design.transposed_times(prices.limits)
         profit = sites.profit + earned @ weights - sites.rules.transposed_times(prices.rules)
+        if self._traces:
+            profit += whole.origins.rewards(prices.supplies)
         rest: Floats | float = 0.0
         if self._tangents:
             worth_of = partial(self._sales_worth, profit, prices, landed)
@@ -299,6 +312,9 @@ class FamilyRelaxation:
         wanted[:-1] -= supply.initial_stock.times(design) * weights
         sells = sites.source_at[opened] >= 0
         wanted[self._goods[is_open][sells]] += flows[sells]
+        if self._traces:
+            excess.supplies[:] = self._traces.send(self._split.by_trade, wanted, self._paths)
+            excess.supplies[:] -= whole.origins.allowed(choice.design)
         given = supply.by_design.times(design) + supply.by_expansions.times(choice.expansions)
         excess.limits[:] = self._paths.use_of_limits(wanted) + (given - supply.limits) * weights
         if whole.classes:

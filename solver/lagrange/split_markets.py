@@ -55,6 +55,7 @@ class SplitSales:
         self._source_at = self._source_at[sites.source_at[options]]
         self._usable = np.flatnonzero(can_sell[self._sources])
         self._classes: Classes | None = None
+        self._traced: tuple[Indices, Floats] | None = None
         if classes and len(self._usable):
             self._class_of = classes[1][markets.channels]
             used, self._class_of[self._usable] = np.unique(
@@ -66,6 +67,10 @@ class SplitSales:
         """Give what a unit costs in each total of the limits."""
         if self._classes:
             self._offer = self._classes.offer(rates)
+
+    def set_extra_costs(self, trade_of: Indices, costs: Floats) -> None:
+        """Give each channel's trade, and what a unit of each trade costs more than at its site."""
+        self._traced = trade_of, costs
 
     def _margins_of(self, channels: Indices) -> Floats:
         margins = self._markets.margins(channels)
@@ -79,6 +84,8 @@ class SplitSales:
             check()
             channels = self._usable[part]
             net = self._margins_of(channels) - costs[self._sources[channels]]
+            if self._traced:
+                net -= self._traced[1][self._traced[0][channels]]
             places = markets.outlet[channels, None] * width + np.arange(width)
             np.maximum.at(best.reshape(-1), places.ravel(), net.ravel())
         return best
@@ -116,6 +123,8 @@ class SplitSales:
             gains += landed.take(self._cell[at], axis=0)
             if self._classes:
                 gains -= self._offer.bonuses.take(self._class_of[self._channel[at]], axis=0)
+            if self._traced:
+                gains += self._traced[1].take(self._traced[0][self._channel[at]], axis=0)
             yield at, np.subtract(self._margins[at], gains, out=gains)
 
     def earnings(self, prices: Floats, landed: Floats) -> Floats:
@@ -131,12 +140,13 @@ class SplitSales:
     ) -> tuple[float, Floats]:
         """Return what the demand is worth, and how far it is oversold.
 
-        The sales are added to `flows`, and to the limits' totals in `counted`.
+        The sales are added to `flows`, to the limits' totals in `counted`, and to `by_trade`.
         """
         markets, cells = self._markets, np.flatnonzero(sells)
         limits = np.where(prices < 0, markets.least, markets.most)
         excess, width = -limits, markets.shape[1] * markets.shape[2]
         by_class = np.zeros(self._offer.bonuses.shape if self._classes else 0)
+        self.by_trade = np.zeros(self._traced[1].shape if self._traced else 0)
         pairs = ranges(self._starts[cells], self._counts[cells])
         for at, gains in self._gains(prices, landed, pairs):
             pair, when = np.divmod(np.flatnonzero(gains > 0), width)
@@ -144,6 +154,9 @@ class SplitSales:
             amounts = markets.most.take(demands)
             np.add.at(excess.reshape(-1), demands, amounts)
             np.add.at(flows.reshape(-1), self._cell[at][pair] * width + when, amounts)
+            if self._traced:
+                trades = self._traced[0][self._channel[at][pair]]
+                np.add.at(self.by_trade.reshape(-1), trades * width + when, amounts)
             if self._classes:
                 classes = self._class_of[self._channel[at][pair]]
                 np.add.at(by_class.reshape(-1), classes * width + when, amounts)

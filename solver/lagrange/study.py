@@ -140,6 +140,11 @@ class Study:
         forced = self._propagate(bounds)
         return self._free_choices(forced) if forced and self.coverage.allows(forced.upper) else None
 
+    def switches_in_time(self, sources: Indices) -> Indices:
+        """Return a column that is 1 wherever these sources can ship: [source, period, scenario]."""
+        switches = self.model.decisions.switches[sources]
+        return np.broadcast_to(switches[:, None, None], (len(sources), *self.slices))
+
     def can_sell(self, bounds: Bounds) -> Mask:
         """Mark the sources that may have something to sell within these bounds."""
         found = np.zeros(len(self.data.sources), dtype=bool)

@@ -82,6 +82,8 @@ class Supply:
         is_priced &= _matter(model, sites)
         self.is_tolled = _marked(second.matrix.columns[is_priced[second.matrix.rows]], width)
         self.is_tolled &= self.is_flow
+        self.flow_of = np.cumsum(self.is_flow) - 1  # by column, as is the next
+        self.toll_of = np.where(self.is_tolled, np.cumsum(self.is_tolled) - 1, -1)
         everything = np.ones(link.shape[1], dtype=bool)
         self.use = Terms.of(second.matrix, is_priced, self.is_tolled)
         self.by_expansions = Terms.of(second.matrix, is_priced, is_expansion)
@@ -187,7 +189,7 @@ class Paths:
 
     def __init__(self, supply: Supply, is_idle: Mask, dearest: float) -> None:
         """Anything can be had for `dearest`, which only relaxes the problem."""
-        self._supply, self._dearest = supply, dearest
+        self._supply, self.dearest = supply, dearest
         flows = np.flatnonzero(~is_idle[supply.is_flow] & (supply.output >= 0))
         flows = flows[np.argsort(supply.output[flows], kind="stable")]
         rows, starts, counts = np.unique(
@@ -208,22 +210,22 @@ class Paths:
         entries = starts + np.arange((ends - starts).max())[:, None, None]
         entries = np.where(entries < ends, entries, -1)
         inputs = np.append(supply.inputs, supply.count)[entries]  # the extra row is worth 0
-        is_tolled = supply.is_tolled[supply.is_flow]
-        tolls = np.where(is_tolled, np.cumsum(is_tolled) - 1, is_tolled.sum())[flows]
+        tolls = supply.toll_of[supply.is_flow][flows] % (supply.use.shape[1] + 1)
         amounts = np.append(supply.amounts, 1.0)[entries]
-        has_tolls = is_tolled[flows].any()
+        has_tolls = (tolls < supply.use.shape[1]).any()
         return _Step(rows, supply.costs[flows], tolls if has_tolls else None, inputs, amounts)
 
     def values(self, prices: Floats) -> Floats:
         """Return what a unit costs in each row of goods, given the prices of the limits."""
         tolls = self._supply.use.transposed_times(prices)
         self._tolls = tolls = np.vstack([tolls, np.zeros(prices.shape[1])])
-        self._values = values = np.full((self._supply.count + 1, prices.shape[1]), self._dearest)
+        self._tolled = np.zeros_like(tolls)
+        self._values = values = np.full((self._supply.count + 1, prices.shape[1]), self.dearest)
         values[-1] = 0
 
         def lower(step: _Step) -> None:
             offers = step.offers(values, tolls, slice(None))
-            values[step.rows] = np.minimum(offers.min(axis=0), self._dearest)
+            values[step.rows] = np.minimum(offers.min(axis=0), self.dearest)
 
         for step in self._ordered:
             lower(step)
@@ -234,14 +236,23 @@ class Paths:
                 lower(step)
         return values
 
+    def flow_costs(self, columns: Indices) -> Floats:
+        """Return what a unit of these flows costs, with the tolls that `values` last found."""
+        supply = self._supply
+        return supply.costs[supply.flow_of[columns]] + self._tolls[supply.toll_of[columns]]
+
+    def add_flows(self, columns: Indices, scenarios: Indices, amounts: Floats) -> None:
+        """Count these flows in the next `use_of_limits`."""
+        np.add.at(self._tolled, (self._supply.toll_of[columns], scenarios), amounts)
+
     def use_of_limits(self, wanted: Floats) -> Floats:
         """Send what each row of goods wants along the paths that `values` last found."""
         count = wanted.shape[1]
-        tolled, scenarios = np.zeros_like(self._tolls), np.arange(count)
+        tolled, scenarios = self._tolled, np.arange(count)
         for step in [*self._cyclic * self._passes, *reversed(self._ordered)]:
             rows = np.flatnonzero(wanted[step.rows].any(axis=1))
             goods = step.rows[rows]
-            amounts = wanted[goods] * (self._values[goods] < self._dearest)
+            amounts = wanted[goods] * (self._values[goods] < self.dearest)
             wanted[goods] = 0
             way: Indices | int = 0
             if len(step.costs) > 1:
