@@ -84,3 +84,23 @@ def timed_sites(data: ResolvedChain) -> Mask:
     found = late_sites(data)
     found[[closing.plant for closing in data.closings]] = True
     return found
+
+
+def useful_levels(data: ResolvedChain) -> Indices:
+    """Each plant's lowest level without which it can ship nothing, or -1 if it has no levels.
+
+    That is above level 1 where the first levels have no capacity, and all that it ships needs some.
+    """
+    found = first_levels(data)
+    free = {each.plant for each in data.sources if each.initial_stock or not each.capacity_usage}
+    for index, level in reversed(list(enumerate(data.levels))):
+        if level.capacity > 0 and level.plant not in free:
+            found[level.plant] = index
+    return found
+
+
+def has_schedules(data: ResolvedChain) -> bool:
+    """Whether sites can start or stop shipping later, or scenarios must grow alike."""
+    if timed_sites(data).any() or shares_decisions(data):
+        return True
+    return not {option.level for option in data.expansions}.isdisjoint(useful_levels(data).tolist())

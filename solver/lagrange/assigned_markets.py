@@ -64,6 +64,23 @@ class AssignedMarkets:
         """The demand by [market, period, scenario]."""
         return self.demand.sum(axis=1, dtype=float)
 
+    @cached_property
+    def last_revenue(self) -> dict[int, Floats]:
+        """For each site that may close: what each market pays in the last period, by scenario.
+
+        It is infinite where demand must be met. It is 0 where a toll might take it away.
+        """
+        study, found = self.study, {}
+        has_tolls = any(1 in tally.signs for tally in study.tallies)
+        for site in {closing.plant for closing in study.data.closings}:
+            routes = self.routes[study.site_of[study.source_of[self.routes]] == site]
+            outlets = study.outlet_of[routes]
+            most, least = (each[:, -1] for each in self._amounts(outlets))
+            margins = study.best_margins(routes)[:, -1].clip(0) * (not has_tolls)
+            paid = np.where(least > 0, inf, margins * most * self._worth[-1])
+            found[site] = add_lines(self._market[outlets], paid, len(self.markets))
+        return found
+
     def bonuses(
         self, can_sell: Mask, classes: Classes, class_of: Indices
     ) -> AssignedBonuses | None:
@@ -244,6 +261,30 @@ class AssignedSales:
             self._make_exact(block, near, gains, gains > 0)
             earned[near] += np.maximum(gains, 0, out=gains).sum(axis=1)
         return earned
+
+    def earnings_if_closing(self, landed: Floats) -> Floats:
+        """Return the last `earnings`, had each option closed in some scenario.
+
+        It would then lose at least the last period of one scenario, in each market that it serves.
+        """
+        markets, earned = self._markets, np.zeros(self._count)
+        self._closing_gains = [gains.copy() for gains in self._gains]
+        for (block, near, _), gains in zip(self._blocks, self._closing_gains, strict=False):
+            for row, option in enumerate(near.tolist()):
+                if (paid := markets.last_revenue.get(int(self._sites[option]))) is not None:
+                    won = block.start + np.flatnonzero(gains[row] > 0)
+                    costs = (markets.demand[won, :, -1] * landed[option, :, -1]).sum(axis=1)
+                    lost = (paid[won] - costs * (1 + markets.rounding)).min(axis=1).clip(0)
+                    gains[row, won - block.start] = (gains[row, won - block.start] - lost).clip(0)
+            earned[near] += gains.sum(axis=1)
+        return earned
+
+    def close(self, closes: Mask) -> None:
+        """Let these options serve only the markets of the last `earnings_if_closing`."""
+        for (_, near, _), gains, fewer in zip(
+            self._blocks, self._gains, self._closing_gains, strict=False
+        ):
+            gains[closes[near]] = fewer[closes[near]]
 
     def sell(self, landed: Floats, is_open: Mask, flows: Floats, counted: Floats) -> Floats:
         """Return each market's extra sites, after the last `earnings`.

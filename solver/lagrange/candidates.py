@@ -27,8 +27,13 @@ def candidates_of(
     """
     whole, options = family.whole, family.options
     values, landed = family.costs(whole.parts(descent.prices))
-    guess, sources = values[whole.supply.balance] @ whole.weights, whole.sites.source_at[options]
-    guess[sources[sources >= 0]] = landed[sources >= 0] @ whole.weights
+    costs, sources = values[whole.supply.balance], whole.sites.source_at[options]
+    costs[sources[sources >= 0]] = landed[sources >= 0]
+    guess = costs @ whole.weights
+    if whole.study.is_scheduled:  # a site that stands in some scenarios has its costs in those
+        chances = (costs < whole.dearest) * whole.study.data.weights
+        total = chances.sum(axis=2)
+        guess = np.where(total > 0, (costs * chances).sum(axis=2) * inverse(total), guess)
     guess = np.vstack([guess, whole.rates(whole.parts(descent.prices).limits)[:-1] @ whole.weights])
     margins, markets = family.assigned.margins(landed), whole.assigned.markets
     reached, choices = np.flatnonzero((margins > -inf).any(axis=0)), [np.zeros(0, dtype=np.intp)]
@@ -54,8 +59,8 @@ def _problem(
     penalties = (margins * inverse(usage)[..., None, None]).sum(axis=1)
     penalties /= (usage > 0).sum(axis=1).clip(1)[:, None, None]
 
-    expansions = descent.shares[len(design) :].reshape(-1, len(whole.weights)) > _LIKELY_EXPANSION
-    capacity = sites.capacity_in_time(options, expansions.astype(float)) * whole.weights
+    changes = descent.shares[len(design) :].reshape(-1, len(whole.weights)) > _LIKELY_EXPANSION
+    capacity = sites.capacity_in_time(options, changes.astype(float)) * whole.weights
     capacity = np.broadcast_to(capacity, penalties.shape).reshape(len(options), -1)
     is_vendor = sites.site[options, None] >= sites.plant_count
     best = np.nan_to_num(priced.max(axis=0), neginf=0.0)

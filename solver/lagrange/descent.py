@@ -50,7 +50,9 @@ def first_prices(family: FamilyRelaxation, check: Check) -> tuple[Floats, float,
     parts.limits[:] = family.break_even_prices()[:, None]
     parts.demands[:], parts.markets[:] = family.best_margins(parts, check)
     units.demands[:], units.markets[:] = whole.split.discounts, whole.assigned.size
-    markup = float(np.abs(whole.sites.profit).sum() / 8 + 1e-9) / max(whole.volume, 1e-9)
+    study = whole.study
+    stakes = (study.stakes if study.is_scheduled else np.abs(whole.sites.profit)).sum()
+    markup = float(stakes / 8 + 1e-9) / max(whole.volume, 1e-9)
     least = whole.spread / 8
     found: dict[float, tuple[float, Floats]] = {}
 
@@ -94,6 +96,8 @@ def descend(
             best = best._replace(
                 bound=found.bound, prices=prices, option_values=found.option_values
             )
+        if found.bound == -inf:
+            return best
         if not step:
             shares = found.choices.copy()
         shares += (found.choices - shares) * min(1.0, 4 / (step + 1))

@@ -26,8 +26,10 @@ class Diver:
         self._random, self._shake = np.random.default_rng(seed), _SHAKE * bool(seed)
         self._x, program = self._study.model.decisions, self._study.model.program
         self._is_uncovered = False  # whether a step may have failed for a minimum on deliveries
-        self._is_early = program.ranks <= 1
+        self._is_early = self._study.is_opening
         self._is_level = np.isin(np.arange(len(program.ranks)), self._x.levels)
+        if self._study.is_scheduled:
+            self._is_level[self._study.level_columns] = True
         self._is_tangent = np.isin(np.arange(len(program.ranks)), self._x.tangents)
 
     def dive(self, start: Bounds, prices: Floats, shares: Floats) -> list[tuple[Floats, Floats]]:
@@ -50,7 +52,7 @@ class Diver:
     ) -> tuple[Floats, Floats] | None:
         """Add the level that the prices favour most to a design that cannot be operated."""
         levels = self._x.levels
-        built = levels[design[levels] > 0]
+        built = np.flatnonzero(self._is_level & (design > 0))
         if (bounds := self._study.presolve(start.fix(built, 1))) is None:
             return None
         family, descent = self._bound(bounds, prices, _STEP, -inf)
@@ -107,6 +109,8 @@ class Diver:
         if self._is_early[surest] and shares[group].max() < _UNWANTED:
             yield bounds.fix(group, 0)
         elif self._is_early[surest]:
+            if self._study.is_scheduled:
+                yield self._with_schedules(bounds.fix(self._dispensable(bounds, shares), 0), shares)
             sure = np.append(group[shaken[group] > _SURE], surest)
             yield bounds.fix(self._dispensable(bounds, shares), 0).fix(sure, 1)
         elif self._is_level[surest]:
@@ -120,6 +124,27 @@ class Diver:
             yield bounds.fix(group, (shares[group] > _USED).astype(float))
         yield bounds.fix(surest, 1)
         yield bounds.fix(surest, 0)
+
+    def _with_schedules(self, bounds: Bounds, shares: Floats) -> Bounds:
+        """Fix the whole schedule of the surest site, and of each site that leaves no doubt."""
+        columns = self._study.site_columns
+        columns = columns.reshape(len(columns), -1)
+        has_levels = np.flatnonzero(columns[:, 0] >= 0)
+        starts = self._x.levels[self._study.useful_levels[has_levels]]
+        columns = np.column_stack([starts, columns[has_levels]])
+        columns = columns[bounds.free[columns].any(axis=1)]
+        if not len(columns):
+            return bounds.fix(
+                items := np.flatnonzero(bounds.free & self._is_early), shares[items] > 0.5
+            )
+        own = shares[columns]
+        tops = own.max(axis=1)
+        noise = self._shake * self._random.uniform(-1, 1, (2, len(tops)))
+        is_fixed = (tops > _SURE) & (np.minimum(own, 1 - own).max(axis=1) < 1 - _SURE)
+        is_fixed[((tops + own.mean(axis=1)) * (1 + noise[0] / 2)).argmax()] = True
+        stands = own >= (tops * (_LIKELY + noise[1]))[:, None]
+        chosen = is_fixed[:, None] & bounds.free[columns]
+        return bounds.fix(columns[chosen], stands[chosen])
 
     def _dispensable(self, bounds: Bounds, shares: Floats) -> Indices:
         """Return the idle openings, but for those that a thinly covered market may need."""

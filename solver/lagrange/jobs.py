@@ -139,9 +139,8 @@ class Jobs:
 
     def _most_doubtful(self, bounds: Bounds, shares: Floats) -> int:
         """Prefer dear choices, and openings to sizes. Choices that cost nothing come last."""
-        program = self._study.model.program
-        costs = np.abs(program.first.profit)
-        weights = np.where(program.ranks <= 1, 1 + shares, _SIZE_WEIGHT)
+        costs = self._study.stakes
+        weights = np.where(self._study.is_opening, 1 + shares, _SIZE_WEIGHT)
         weights *= costs + (costs[bounds.free].mean() or 1.0)
         doubts = (np.minimum(shares, 1 - shares) + 1e-3 * shares) * weights
         return int(np.lexsort((doubts, ~self._study.is_free_choice, bounds.free))[-1])
@@ -163,9 +162,15 @@ class Jobs:
             return None
         if task.shares is None:
             design, prices = bounds.lower, task.family.notes
-            if bounds.free.any():  # the tangents are left to choose
+            if bounds.free.any():  # the tangents and the schedule are left to choose
                 descent = bounder(bounds, prices, _DESIGN, -inf)[1]
-                if descent.bound > -inf:
+                if self._study.is_scheduled:
+                    if descent.bound == -inf or not (
+                        ends := Diver(bounder, 0).dive(bounds, descent.prices, descent.shares)
+                    ):
+                        return None
+                    design, prices = ends[-1]
+                elif descent.bound > -inf:
                     design, prices = descent.shares[: len(design)].round(), descent.prices
             return self._cost(bounder, design, prices, task.homes, bounder.terms.best)[0]
         diver, best, found = Diver(bounder, task.seed), bounder.terms.best, None

@@ -37,7 +37,9 @@ class LeafSearch:
         search, design = self._search, self._leaf.bounds.lower
         if not fits_in_memory(data := self._reduced()):
             return False
-        self._model: Model = formulate(data, "bounded", search.clock.check)
+        self._model: Model = formulate(
+            data, "bounded", search.clock.check, None, self._study.is_scheduled
+        )
         given = np.append(design, np.full(len(self._model.decisions.assignments), nan))
         settings = for_side_problem("assignments", search.clock.limiting(search.settings))
         settings = replace(settings, gap=settings.gap / 2, workers=1)

@@ -4,7 +4,7 @@ The prices are one vector, of the split demands, the single-sourced markets, the
 capacities, the limits upstream, the first stage's rules and the origins' supplies.
 """
 
-from functools import cached_property, partial
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ import numpy as np
 from domain.resolving.limit_terms import first_totals
 from solver.lagrange.assigned_markets import AssignedMarkets, AssignedSales
 from solver.lagrange.bonuses import classify
+from solver.lagrange.choosing import Earnings, SiteChooser, Worth
 from solver.lagrange.origins import Origins, Traces
-from solver.lagrange.sites import SiteChooser, Sites
+from solver.lagrange.sites import Sites
 from solver.lagrange.split_markets import SplitMarkets, SplitSales
 from solver.lagrange.study import Study, inverse
 from solver.lagrange.supply import Paths, Supply
@@ -45,7 +46,7 @@ class Prices(NamedTuple):
 class Relaxed(NamedTuple):
     bound: float
     excess: Floats  # how far each priced row is broken; its price should rise by this
-    choices: Floats  # the first stage, and then the expansions by [expansion, scenario]
+    choices: Floats  # the first stage, and then the changes by [change, scenario]
     option_values: Floats
 
 
@@ -79,7 +80,7 @@ class Relaxation:
         self.constant = self.sites.constant - study.cost_of_no_sales(weights)
         self.volume = self.split.volume + float(self.assigned.size.sum())
         second = study.model.program.second
-        self.expansion_profit = second.profit[:, study.model.operation.expansions].T
+        self.change_profit = second.profit[:, study.model.operation.changes].T
 
         self._usage = self.sites.usage.sum(axis=1) / (self.sites.usage > 0).sum(axis=1).clip(1)
         metric = self._metric()
@@ -157,7 +158,13 @@ class Relaxation:
         rules = sites.rules
         per_rule = site_volume * inverse(add_up(rules.rows, rules.values**2, rules.shape[0]))
         markets = self.split.metric, self.assigned.size
-        return Prices(*markets, capacities, limits, per_rule, self.origins.metric * float(__import__("os").environ.get("PACE",1)))
+        return Prices(
+            *markets,
+            capacities,
+            limits,
+            per_rule,
+            self.origins.metric * float(__import__("os").environ.get("PACE", 1)),
+        )
 
 
 def _spread(margins: Floats, outlets: Indices) -> float:
@@ -176,7 +183,8 @@ class FamilyRelaxation:
         self.chooser = SiteChooser(whole.sites, bounds, whole.weights)
         self.options = options = self.chooser.options
         is_idle = study.idle_variables(bounds)
-        self._paths, self._traces = Paths(whole.supply, is_idle, whole.dearest), None
+        shut = study.idle_sites(bounds)[study.site_of]
+        self._paths, self._traces = Paths(whole.supply, is_idle, whole.dearest, shut), None
         if len(whole.origins.supplies):
             self._traces = Traces(whole.origins, study, whole.supply, is_idle)
         can_sell = study.can_sell(bounds)
@@ -188,7 +196,9 @@ class FamilyRelaxation:
         if len(study.model.decisions.tangents):
             self._tangents = TangentChooser(whole.sites, bounds, options)
             self._surcharges = self._surcharges + self._tangents.least_surcharges
-        self._grows = bool(study.data.expansions)
+        self._not_yet_open = None
+        if study.is_scheduled:
+            self._not_yet_open = whole.sites.not_yet_open(options)[:, None, :, None]
 
     @property
     def size(self) -> int:
@@ -211,6 +221,8 @@ class FamilyRelaxation:
             self._split.set_extra_costs(self.whole.origins.trade_of, extra)
         landed = values.take(self._goods, axis=0)
         landed += self._usage * (prices.capacities[self.options] + self._surcharges)[:, None]
+        if self._not_yet_open is not None:
+            landed = np.where(self._not_yet_open, self.whole.dearest, landed)
         return values, landed
 
     def break_even_prices(self) -> Floats:
@@ -261,15 +273,18 @@ class FamilyRelaxation:
         self._split.narrow(np.where(whole.split.most > 0, floors.demands, inf), least_costs, check)
         return prices, Bounds(floor, ceiling)
 
-    def _sales_worth(
-        self, profit: Floats, prices: Prices, landed: Floats, surcharges: Floats
-    ) -> Floats:
-        landed = landed + self._usage * surcharges[:, None]
-        earned = (
-            self._split.earnings(prices.demands, landed),
-            self.assigned.earnings(prices.markets, landed),
-        )
-        return self.chooser.sales_worth(profit, *earned)[0]
+    def _earnings(self, prices: Prices, landed: Floats, stock: Floats | None) -> Earnings:
+        by_slice = if_closing = None
+        if self.whole.study.is_scheduled:
+            by_slice = self._split.earnings_by_slice(prices.demands, landed)
+            by_product = by_slice.sum(axis=(2, 3))
+        else:
+            by_product = self._split.earnings(prices.demands, landed)
+        rest = self.assigned.earnings(prices.markets, landed)
+        if self.chooser.may_close and len(prices.markets):
+            if_closing = self.assigned.earnings_if_closing(landed)
+        stock = None if stock is None else stock * self.whole.weights
+        return Earnings(by_product, by_slice, rest, if_closing, stock)
 
     def solve(self, vector: Floats) -> Relaxed:
         whole, prices = self.whole, self.whole.parts(vector)
@@ -280,18 +295,23 @@ class FamilyRelaxation:
         profit = sites.profit + earned @ weights - sites.rules.transposed_times(prices.rules)
         if self._traces:
             profit += whole.origins.rewards(prices.supplies)
-        rest: Floats | float = 0.0
+        change_profit = whole.change_profit - supply.by_changes.transposed_times(prices.limits)
+
+        def worth_of(landed: Floats, stock: Floats | None) -> Worth:
+            earnings = self._earnings(prices, landed, stock)
+            return self.chooser.worth(profit, change_profit, prices.capacities[options], earnings)
+
+        stock, rest = None, np.zeros(len(options))
         if self._tangents:
-            worth_of = partial(self._sales_worth, profit, prices, landed)
-            surcharges, rest = self._tangents.choose(profit, worth_of)
+            surcharges, stock, rest = self._tangents.choose(
+                profit,
+                lambda more, stock: worth_of(landed + self._usage * more[:, None], stock).values,
+            )
             landed += self._usage * surcharges[:, None]
-        choice = self.chooser.choose(
-            profit,
-            whole.expansion_profit - supply.by_expansions.transposed_times(prices.limits),
-            prices.capacities[options],
-            self._split.earnings(prices.demands, landed),
-            self.assigned.earnings(prices.markets, landed) + rest,
-        )
+        found = worth_of(landed, stock)
+        choice = self.chooser.choose(profit, found._replace(values=found.values + rest))
+        if choice.closes.any():
+            self.assigned.close(choice.closes)
         if self._tangents:
             self._tangents.write(choice.design, choice.is_open)
 
@@ -299,13 +319,15 @@ class FamilyRelaxation:
         excess, is_open, design = whole.parts(vector), choice.is_open, choice.design[:, None]
         counted = np.zeros((len(whole.study.counted_columns), *whole.study.slices))
         excess.markets[:] = self.assigned.sell(landed, is_open, flows, counted)
+        if whole.study.is_scheduled and choice.is_idle is not None:
+            landed = np.where(choice.is_idle[:, None], inf, landed)
         worth, excess.demands[:] = self._split.sell(
             prices.demands, landed, choice.sells, flows, counted
         )
         opened, flows = options[is_open], flows[is_open]
         capacity = sites.capacity[opened]
-        if self._grows:
-            capacity = sites.capacity_in_time(opened, choice.expansions)
+        if len(choice.changes):
+            capacity = sites.capacity_in_time(opened, choice.changes)
         excess.capacities[opened] = (flows * self._usage[is_open]).sum(axis=1) - capacity * weights
 
         wanted = np.zeros(values.shape)
@@ -315,7 +337,7 @@ class FamilyRelaxation:
         if self._traces:
             excess.supplies[:] = self._traces.send(self._split.by_trade, wanted, self._paths)
             excess.supplies[:] -= whole.origins.allowed(choice.design)
-        given = supply.by_design.times(design) + supply.by_expansions.times(choice.expansions)
+        given = supply.by_design.times(design) + supply.by_changes.times(choice.changes)
         excess.limits[:] = self._paths.use_of_limits(wanted) + (given - supply.limits) * weights
         if whole.classes:
             excess.limits[:] += whole.use_of_limits(counted)
@@ -325,5 +347,5 @@ class FamilyRelaxation:
         terms += [(prices.limits * supply.limits).sum(axis=0) @ weights]
         terms += [prices.rules @ sites.rule_limits]
         bound = float(sum(terms) + _ROUNDING * sum(map(abs, terms)))
-        choices = np.append(choice.design, choice.expansions)
+        choices = np.append(choice.design, choice.changes)
         return Relaxed(bound, vector, choices, choice.option_values)

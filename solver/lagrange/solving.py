@@ -64,7 +64,9 @@ class PricedSolve:
         for design in known:
             with suppress(InputError):  # the design names something that the data no longer has
                 values, homes = study.given(design)
-                starts.append((Bounds(np.nan_to_num(values), flattest(study.model, values)), homes))
+                upper = flattest(study.model, values)
+                upper[study.model.decisions.later] = 1
+                starts.append((Bounds(np.nan_to_num(values), upper), homes))
         return self._search(study, study.root(), starts)
 
     def cost(self, data: ResolvedChain, design: Design) -> Run | None:
@@ -72,7 +74,9 @@ class PricedSolve:
         whole = Study(data, check := self._clock.patient())
         values, homes = whole.given(design)
         may_open = np.append(values, 0)[whole.model.decisions.openings] != 0
-        may_open = np.append(may_open, np.ones(len(data.vendors), dtype=bool))
+        may_open = (
+            np.append(may_open, np.ones(len(data.vendors), dtype=bool)) | whole.may_open_later
+        )
         sites, home = whole.site_of[whole.source_of], homes[whole.market_of[whole.outlet_of]]
         is_kept = may_open[sites] & ((home < 0) | (home == sites))
         if not may_open[homes[homes >= 0]].all() or not is_kept.any():
@@ -182,6 +186,9 @@ class PricedSolve:
         assert best is not None
         data, x = study.data, study.model.decisions
         is_active = np.isin(best.homes, study.site_of[chosen[x.switches] > 0])
+        if study.is_scheduled:
+            stands = ~study.idle_sites(Bounds(chosen, chosen)).all(axis=(1, 2))
+            is_active |= np.append(stands & study.may_open_later, False)[best.homes]
         assignments = _by_name(study, best.homes, is_active)
         short, outlets = np.zeros(data.demand.values.shape), study.outlet_of[best.channels]
         has_cost = data.shortage_cost.figures.ever()[:, None]

@@ -135,6 +135,16 @@ class SplitSales:
             earned[at] = np.einsum("pts,pts->p", np.maximum(gains, 0, out=gains), amounts)
         return add_up(self._cell, earned, self._source_at.size).reshape(self._source_at.shape)
 
+    def earnings_by_slice(self, prices: Floats, landed: Floats) -> Floats:
+        """Return the same by [option, product, period, scenario]."""
+        earned = np.zeros((self._source_at.size, *self._markets.shape[1:]))
+        for at, gains in self._gains(prices, landed):
+            np.maximum(gains, 0, out=gains)
+            gains *= self._markets.most.take(self._outlet[at], axis=0)
+            starts = np.flatnonzero(np.diff(cells := self._cell[at], prepend=-1))
+            earned[cells[starts]] += np.add.reduceat(gains, starts)
+        return earned.reshape(*self._source_at.shape, *earned.shape[1:])
+
     def sell(
         self, prices: Floats, landed: Floats, sells: Mask, flows: Floats, counted: Floats
     ) -> tuple[float, Floats]:

@@ -40,10 +40,10 @@ def _flows_make_one_thing(model: Model) -> bool:
     matrix = second.matrix
     in_goods = np.isin(matrix.rows, model.second_rows.of(*GOODS_ROWS))
     makes = in_goods & (matrix.values[0] > 0)
-    may_earn = columns.of("sales", "expansion", "closed", "standing")
+    may_earn = columns.of("sales", "expansion", "kept", "closing", "closed", "standing")
     return bool(
         (matrix.values[:, in_goods] == matrix.values[0, in_goods]).all()
-        and np.isin(matrix.columns[in_goods], columns.of("sales", *FLOWS)).all()
+        and np.isin(matrix.columns[in_goods], columns.of("sales", "written_off", *FLOWS)).all()
         and (matrix.values[0, makes] == 1).all()
         and np.bincount(matrix.columns[makes]).max(initial=0) <= 1
         and (np.delete(second.profit, may_earn, axis=1) <= 0).all()

@@ -21,6 +21,7 @@ GOODS_ROWS = "balance", "requirement"
 FLOWS = "volume", "stock", "transport"
 # Each of these lets a row be broken at a cost, which its price must not pass.
 _SLACKS = "missed", "surcharge", "cost_change"
+_SCHEDULE_ROWS = "expansion_order", "stood_before", "closing_order", "stays_closed"
 _EXACT_WAYS = 4  # rows with more ways to be supplied are padded to a power of two
 
 
@@ -56,7 +57,7 @@ class Supply:
         height, width = second.matrix.shape
         is_goods = _marked(model.second_rows.of(*GOODS_ROWS), height)
         self.is_flow = _marked(model.second_columns.of(*FLOWS), width)
-        is_expansion = _marked(op.expansions, width)
+        is_change = _marked(op.changes, width)
         self.count = int(is_goods.sum())
         self.balance = (np.cumsum(is_goods) - 1)[model.second_rows.of("balance")]
         self.balance = self.balance.reshape(op.volume.shape)
@@ -78,7 +79,7 @@ class Supply:
 
         is_counted = _marked(model.second_columns.of("counted_sales"), width)
         is_slack = _marked(model.second_columns.of(*_SLACKS), width)
-        is_priced = _limits(model, self.is_flow, is_expansion | is_counted | is_slack)
+        is_priced = _limits(model, self.is_flow, is_change | is_counted | is_slack)
         is_priced &= _matter(model, sites)
         self.is_tolled = _marked(second.matrix.columns[is_priced[second.matrix.rows]], width)
         self.is_tolled &= self.is_flow
@@ -86,7 +87,7 @@ class Supply:
         self.toll_of = np.where(self.is_tolled, np.cumsum(self.is_tolled) - 1, -1)
         everything = np.ones(link.shape[1], dtype=bool)
         self.use = Terms.of(second.matrix, is_priced, self.is_tolled)
-        self.by_expansions = Terms.of(second.matrix, is_priced, is_expansion)
+        self.by_changes = Terms.of(second.matrix, is_priced, is_change)
         self.by_sales = Terms.of(second.matrix, is_priced, is_counted)
         slacks = Terms.of(second.matrix, is_priced, is_slack)
         shares = np.bincount(slacks.columns, minlength=slacks.shape[1])[slacks.columns, None]
@@ -115,7 +116,7 @@ class Supply:
     def limit_sizes(self) -> tuple[Floats, Floats]:
         """Return the most that each priced row can allow, and its typical coefficient."""
         count, most = len(self.limits), np.abs(self.limits).max(axis=1)
-        for part in (self.by_design, self.by_expansions):
+        for part in (self.by_design, self.by_changes):
             most = most + np.bincount(part.rows, (-part.values).clip(0).max(axis=1), count)
         total = np.bincount(self.use.rows, self.use.values.max(axis=1), count)
         return most, total / np.bincount(self.use.rows, minlength=count).clip(1)
@@ -150,15 +151,18 @@ def _matter(model: Model, sites: Sites) -> Mask:
         is_chosen |= np.append(np.isfinite(field(records, name)), False)[of]
     is_chosen = (is_chosen | np.isfinite(data.max_end_products)) & (field(data.sources, "row") >= 0)
     max_stock = np.minimum(field(data.sources, "max_stock")[:, None], data.max_carried)
+    usage = field(data.sources, "capacity_usage")
     found = np.ones(len(rows), dtype=bool)
     for kind, matters in (
         ("max_volume", is_chosen | np.isfinite(data.max_volume).any(axis=(0, 2))),
         ("max_stock", ((max_stock > 0) & (max_stock < inf)).any(axis=(0, 2))),
+        ("standing_volume", (usage == 0) & ~np.append(sites.only_sells, True)[plants]),
         ("capacity", ~sites.only_sells),
         ("surcharge", ~sites.only_sells[tangents_of(data).plants]),
         ("cost_change", ~sites.pays_by_size[field(data.levels, "plant", int)]),
     ):
         found[rows.of(kind)] = matters[rows.things[rows.of(kind)]]
+    found[rows.of(*_SCHEDULE_ROWS)] = False
     return found
 
 
@@ -187,8 +191,17 @@ class _Step(NamedTuple):
 class Paths:
     """The cheapest paths over the flows that a family of designs leaves open."""
 
-    def __init__(self, supply: Supply, is_idle: Mask, dearest: float) -> None:
-        """Anything can be had for `dearest`, which only relaxes the problem."""
+    def __init__(
+        self, supply: Supply, is_idle: Mask, dearest: float, shut: Mask | None = None
+    ) -> None:
+        """Anything can be had for `dearest`, which only relaxes the problem.
+
+        `shut` marks where a source has nothing to give, by [source, period, scenario].
+        """
+        self._floors = None
+        if shut is not None and shut.any():
+            self._floors = np.zeros((supply.count, shut.shape[2]))
+            self._floors[supply.balance] = np.where(shut, dearest, 0.0)
         self._supply, self.dearest = supply, dearest
         flows = np.flatnonzero(~is_idle[supply.is_flow] & (supply.output >= 0))
         flows = flows[np.argsort(supply.output[flows], kind="stable")]
@@ -225,7 +238,10 @@ class Paths:
 
         def lower(step: _Step) -> None:
             offers = step.offers(values, tolls, slice(None))
-            values[step.rows] = np.minimum(offers.min(axis=0), self.dearest)
+            least = np.minimum(offers.min(axis=0), self.dearest)
+            if self._floors is not None:
+                np.maximum(least, self._floors[step.rows], out=least)
+            values[step.rows] = least
 
         for step in self._ordered:
             lower(step)

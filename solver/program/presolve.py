@@ -131,10 +131,13 @@ class IdleVariables:
         self._start, self._rows = len(program.first.profit), AllScenarioRows(program)
         self._lower, self._upper = (side[self._start :] for side in widest_bounds(program))
 
-    def __call__(self, bounds: Bounds) -> Mask:
+    def __call__(self, bounds: Bounds, known: Indices | None = None) -> Mask:
+        """`known` lists second-stage variables that are 0 for some other reason."""
         rows = self._rows
         lower = np.concatenate([bounds.lower, self._lower])
         upper = np.concatenate([bounds.upper, self._upper])
+        if known is not None:
+            upper[self._start + known] = 0
         can_idle = rows.is_positive & (rows.columns >= self._start) & (lower[rows.columns] == 0)
         while True:
             forced = can_idle & (rows.slack(lower, upper) <= 0)[rows.rows]
