@@ -7,6 +7,7 @@ import pytest
 from domain.data.chain import Chain
 from domain.examples.depot_studies import DepotShape, depot_study
 from tests.support import reference_optimum, rescaled
+from tests.support.random_timing import with_timing
 
 COSTS = "unit_cost", "holding_cost", "handling_cost", "distance_cost"
 
@@ -212,3 +213,23 @@ _RULES = (
     _cost_changes,
     _shocks,
 )
+
+
+def timed_study(seed):
+    """A small study whose sites open and close later. Some open by an empty first level."""
+    draw = random.Random(f"timed study {seed}")
+    tables = (ruled_study if seed % 3 == 2 else small_study)(seed).tables()
+    if draw.random() < 0.5:
+        _plants_to_choose(tables, draw)
+    if seed % 5 < 4:
+        return with_timing(Chain.from_records(**tables), seed)
+    tables = with_timing(Chain.from_records(**tables), seed, ["branches"]).tables()
+    tables["expansions"] = []
+    for level in list(tables["capacity_levels"]):
+        if level["level"] == 1:
+            tables["capacity_levels"].append({"plant": level["plant"], "level": 1, "capacity": 0.0})
+            for row in tables["periods"][1:]:
+                when = {"period": row["period"], "depreciation": draw.uniform(0, 3e3)}
+                tables["expansions"].append({"plant": level["plant"], "level": 2, **when})
+        level["level"] += 1
+    return Chain.from_records(**tables)
