@@ -27,6 +27,7 @@ class DepotShape(NamedTuple):
     is_single_sourced: bool = True
     has_rules: bool = False  # a service target, a duty and two modes
     has_pooled_stock: bool = False
+    has_timing: bool = False  # depots may open and close later, as demand grows in three branches
 
 
 LADDER = {
@@ -38,6 +39,7 @@ LADDER = {
     "d6": DepotShape(10, 150, 5000, 30, 5, 30, 20, 500),
 }
 LADDER |= {f"{name}-rules": LADDER[name]._replace(has_rules=True) for name in ("d2", "d4")}
+LADDER |= {f"{name}-timing": LADDER[name]._replace(has_timing=True) for name in ("d3", "d4")}
 LADDER["d1-pooled"] = LADDER["d1"]._replace(has_pooled_stock=True)
 _CENTRE, _HALF_SPAN = (48.0, 11.0), (6.0, 13.0)  # of the map, in degrees
 _TOWNS, _CIRCUITY, _KM_IN_A_DEGREE = 80, 1.2, 111.2
@@ -77,9 +79,13 @@ class _DepotStudyBuilder(ChainBuilder):
         if shape.has_pooled_stock:
             settings["carrying_rate"] = 0.25
             self._add_pooled_stock()
+        periods: list[dict[str, object]] = [{"period": period} for period in self._periods]
+        if shape.has_timing:
+            self._add_timing()
+            periods = [row | {"known": min(year, 2)} for year, row in enumerate(periods)]
         return Chain.from_records(
             settings=({"key": key, "value": value} for key, value in settings.items()),
-            periods=({"period": period} for period in self._periods),
+            periods=periods,
             **self._tables,
         )
 
@@ -91,6 +97,24 @@ class _DepotStudyBuilder(ChainBuilder):
         self._add("modes", mode="Road", speed=600.0, load=10.0, trip_distance_cost=0.2)
         self._add("modes", mode="Rail", speed=400.0, load=10.0, trip_cost=20.0, circuity=1.3)
         self._add("limits", limit="Service", measure="deliveries", within=400.0, min_share=0.95)
+
+    def _add_timing(self) -> None:
+        """Demand starts low, and the first part of a branch says how far it grows."""
+        for number, row in enumerate(self._tables["scenarios"]):
+            branch, last = (("Boom", 1.0), ("Steady", 0.7), ("Slump", 0.35))[number % 3]
+            row["branch"] = f"{branch}/{row['scenario']}"
+            for year, period in enumerate(self._periods):
+                factor = round(0.55 + (last - 0.55) * year / max(len(self._periods) - 1, 1), 3)
+                when = {"period": period, "scenario": row["scenario"]}
+                self._add("factors", applies_to="demand", **when, factor=factor)
+        for level in self._tables["capacity_levels"]:
+            if level["plant"] in self._depots:
+                level["depreciation"] = once = level["running_cost"] / 2
+                for period in self._periods[1:]:
+                    when = {"plant": level["plant"], "period": period}
+                    self._add("expansions", **when, level=level["level"], depreciation=once)
+                    if level["level"] == 1:
+                        self._add("closings", **when, closing_cost=once / 2)
 
     def _add_pooled_stock(self) -> None:
         """A depot of the usual size keeps a month's volume, at 800 a unit."""

@@ -39,19 +39,19 @@ class AssignedMarkets:
         self.blocks = list(map(slice, [0, *ends], ends))
         number = np.full(len(data.markets), -1)
         number[self.markets] = np.arange(len(markets))
-        self._market = number[study.market_of]  # of each outlet
+        self.market_of = number[study.market_of]  # of each outlet
 
         self.rounding = _SINGLE_ROUNDING if is_large else 0.0
         self.demand = np.zeros(shape, dtype=np.float32 if is_large else float)
         self._worth = data.discounts[:, None] * weights
-        outlets = np.flatnonzero(self._market >= 0)
-        self._optional, self._required = np.zeros((2, len(self._market)))
-        self._required_count = np.zeros(len(self._market))
+        outlets = np.flatnonzero(self.market_of >= 0)
+        self._optional, self._required = np.zeros((2, len(self.market_of)))
+        self._required_count = np.zeros(len(self.market_of))
         for part in study.chunks(len(outlets)):
             check()
             at = outlets[part]
-            most, least = self._amounts(at)
-            self.demand[self._market[at], study.product_of[at]] = most * weights
+            most, least = self.amounts(at)
+            self.demand[self.market_of[at], study.product_of[at]] = most * weights
             self._optional[at] = ((most - least) * self._worth).sum(axis=(1, 2))
             self._required[at] = (least * self._worth).sum(axis=(1, 2))
             self._required_count[at] = (least > 0).sum(axis=(1, 2))
@@ -64,23 +64,6 @@ class AssignedMarkets:
         """The demand by [market, period, scenario]."""
         return self.demand.sum(axis=1, dtype=float)
 
-    @cached_property
-    def last_revenue(self) -> dict[int, Floats]:
-        """For each site that may close: what each market pays in the last period, by scenario.
-
-        It is infinite where demand must be met. It is 0 where a toll might take it away.
-        """
-        study, found = self.study, {}
-        has_tolls = any(1 in tally.signs for tally in study.tallies)
-        for site in {closing.plant for closing in study.data.closings}:
-            routes = self.routes[study.site_of[study.source_of[self.routes]] == site]
-            outlets = study.outlet_of[routes]
-            most, least = (each[:, -1] for each in self._amounts(outlets))
-            margins = study.best_margins(routes)[:, -1].clip(0) * (not has_tolls)
-            paid = np.where(least > 0, inf, margins * most * self._worth[-1])
-            found[site] = add_lines(self._market[outlets], paid, len(self.markets))
-        return found
-
     def bonuses(
         self, can_sell: Mask, classes: Classes, class_of: Indices
     ) -> AssignedBonuses | None:
@@ -89,16 +72,16 @@ class AssignedMarkets:
         ]
         if not len(routes):
             return None
-        markets = self._market[self.study.outlet_of[routes]]
+        markets = self.market_of[self.study.outlet_of[routes]]
         return AssignedBonuses(self.study, self.demand, markets, routes, classes, class_of)
 
-    def _amounts(self, outlets: Indices) -> tuple[Floats, Floats]:
+    def amounts(self, outlets: Indices) -> tuple[Floats, Floats]:
         data, shape = self.study.data, (len(outlets), *self.study.slices)
         most, least = (by_time(each.of(outlets)) for each in (data.demand, data.min_demand))
         return np.broadcast_to(most, shape), np.broadcast_to(least, shape)
 
     def _by_market(self, by_outlet: Floats) -> Floats:
-        return add_up(self._market + 1, by_outlet, len(self.markets) + 1)[1:]
+        return add_up(self.market_of + 1, by_outlet, len(self.markets) + 1)[1:]
 
     def _price_channels(self, high_costs: Floats, check: Check) -> Indices:
         """Work out the ceilings and each site's revenue by market. Return the thin channels."""
@@ -106,7 +89,7 @@ class AssignedMarkets:
         self.ceilings = np.zeros(len(study.data.sources) + 1)  # source -1 neither earns nor costs
         self.revenue, covered = np.zeros((2, len(study.site_names), count))
         thin = [np.zeros(0, dtype=np.intp)]
-        self.routes = single = study.routes[self._market[study.outlet_of[study.routes]] >= 0]
+        self.routes = single = study.routes[self.market_of[study.outlet_of[study.routes]] >= 0]
         # A negative bonus may take a margin down to the ceiling: below it, a site would not sell.
         has_maxima = any(1 in tally.signs for tally in study.tallies)
         self.room = np.full(len(study.source_of), inf) if study.tallies else np.zeros(0)
@@ -115,10 +98,10 @@ class AssignedMarkets:
             if not len(channels):
                 continue
             source, outlets = study.source_of[channels[0]], study.outlet_of[channels]
-            site, markets = study.site_of[source], self._market[outlets]
+            site, markets = study.site_of[source], self.market_of[outlets]
             margins = study.best_margins(channels)
             exists, product = margins > -inf, study.product_of[outlets[0]]
-            others = np.flatnonzero((study.product_of == product) & (self._market >= 0))
+            others = np.flatnonzero((study.product_of == product) & (self.market_of >= 0))
             ceiling = inf
             if self._optional[others].any():
                 least_margin, high = margins[exists].min(), high_costs[source]
@@ -131,7 +114,7 @@ class AssignedMarkets:
                     self.room[channels] = np.where(self._optional[outlets] > 0, room, inf)
                 is_thin = (margins < ceiling).any(axis=(1, 2)) & (self._optional[outlets] > 0)
                 thin.append(channels[is_thin])
-                self.revenue[site, self._market[others]] += ceiling * self._optional[others]
+                self.revenue[site, self.market_of[others]] += ceiling * self._optional[others]
             self.ceilings[source] = ceiling
             above, sure = (margins - ceiling).clip(0), np.where(exists, margins, 0.0)
             if margins[0].size == 1:
@@ -139,7 +122,7 @@ class AssignedMarkets:
                 earned += sure.ravel() * self._required[outlets]
                 covered[site, markets] += self._required_count[outlets] * exists.ravel()
             else:
-                most, least = self._amounts(outlets)
+                most, least = self.amounts(outlets)
                 earned = ((above * (most - least) + sure * least) * self._worth).sum(axis=(1, 2))
                 covered[site, markets] += ((least > 0) & exists).sum(axis=(1, 2))
             self.revenue[site, markets] += earned
@@ -153,7 +136,7 @@ class AssignedMarkets:
     def _index_thin(self, channels: Indices, weights: Floats) -> None:
         """Sort the thin channels by their site and market, and keep their optional demands."""
         study = self.study
-        markets = self._market[study.outlet_of[channels]]
+        markets = self.market_of[study.outlet_of[channels]]
         keys = study.site_of[study.source_of[channels]] * len(self.markets) + markets
         channels = channels[np.argsort(keys, kind="stable")]
         self.thin_counts = np.bincount(keys, minlength=self.revenue.size)
@@ -161,7 +144,7 @@ class AssignedMarkets:
         self.thin_margins = Margins(study, channels)
         self.thin_products = study.product_of[study.outlet_of[channels]]
         outlets, self.thin_outlets = np.unique(study.outlet_of[channels], return_inverse=True)
-        self.thin_demand = np.subtract(*self._amounts(outlets)) * weights
+        self.thin_demand = np.subtract(*self.amounts(outlets)) * weights
 
 
 def _neighbours(reach: Mask) -> list[Indices]:
@@ -184,12 +167,12 @@ class AssignedSales:
         can_sell: Mask,
         classes: tuple[Classes, Indices] | None,
     ) -> None:
-        self._markets, self._count = markets, len(options)
+        self.markets, self._count = markets, len(options)
         discounts = markets.study.data.discounts[:, None]
         self.ceilings = markets.ceilings[sites.source_at[options], None, None] * discounts
-        self._sites = sites.site[options]
-        revenue = markets.revenue[self._sites]
-        revenue[~np.isin(self._sites, markets.study.site_of[can_sell])] = -inf
+        self.sites = sites.site[options]
+        revenue = markets.revenue[self.sites]
+        revenue[~np.isin(self.sites, markets.study.site_of[can_sell])] = -inf
         self._demand = markets.demand.reshape(len(markets.demand), markets.demand[:1].size)
         self._blocks = []
         for block in markets.blocks:
@@ -208,25 +191,25 @@ class AssignedSales:
         """Return the margins of each block, with each thin channel at its ceiling."""
         self._costs = np.minimum(landed, self.ceilings)
         costs = self._costs.reshape(self._count, -1).astype(self._demand.dtype, copy=False)
-        if self._markets.rounding:
-            costs *= 1 - self._markets.rounding
+        if self.markets.rounding:
+            costs *= 1 - self.markets.rounding
         found = [sure - costs[near] @ self._demand[block].T for block, near, sure in self._blocks]
         for (block, near, _), margins in (
             zip(self._blocks, found, strict=True) if self.bonuses else ()
         ):
-            margins += self._earned[self._sites[near], block]
+            margins += self._earned[self.sites[near], block]
         return found
 
     def _thin(
         self, block: slice, near: Indices, is_wanted: Mask
     ) -> Iterator[tuple[Indices, Indices, Floats, Floats]]:
         """Yield the wanted pairs' thin channels: pair, option's product, margins and demands."""
-        markets = self._markets
+        markets = self.markets
         if not len(markets.thin_outlets):
             return
         pairs = np.flatnonzero(is_wanted)
         row, column = np.divmod(pairs, is_wanted.shape[1])
-        keys = self._sites[near[row]] * len(markets.markets) + block.start + column
+        keys = self.sites[near[row]] * len(markets.markets) + block.start + column
         counts = markets.thin_counts[keys]
         channels, pairs = ranges(markets.thin_starts[keys], counts), np.repeat(pairs, counts)
         cells = (
@@ -255,6 +238,7 @@ class AssignedSales:
     def earnings(self, prices: Floats, landed: Floats) -> Floats:
         """Return what each option would earn from the markets whose price it can pay."""
         earned = np.zeros(self._count)
+        self._in_part: tuple[Indices, Indices, Floats] | None = None
         self._gains = self._most_margins(landed) if len(prices) and self._count else []
         for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
             gains -= prices[block]
@@ -262,49 +246,49 @@ class AssignedSales:
             earned[near] += np.maximum(gains, 0, out=gains).sum(axis=1)
         return earned
 
-    def earnings_if_closing(self, landed: Floats) -> Floats:
-        """Return the last `earnings`, had each option closed in some scenario.
+    def winners(self, is_wanted: Mask) -> tuple[Indices, Indices, Floats]:
+        """Return the option, market and gain of each pair that gains, in the last `earnings`."""
+        found = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
+        for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
+            row, column = np.nonzero((gains > 0) & is_wanted[near, None])
+            found.append((near[row], block.start + column, gains[row, column]))
+        options, markets, gains = map(np.concatenate, zip(*found, strict=True))
+        return options, markets, gains
 
-        It would then lose at least the last period of one scenario, in each market that it serves.
-        """
-        markets, earned = self._markets, np.zeros(self._count)
-        self._closing_gains = [gains.copy() for gains in self._gains]
-        for (block, near, _), gains in zip(self._blocks, self._closing_gains, strict=False):
-            for row, option in enumerate(near.tolist()):
-                if (paid := markets.last_revenue.get(int(self._sites[option]))) is not None:
-                    won = block.start + np.flatnonzero(gains[row] > 0)
-                    costs = (markets.demand[won, :, -1] * landed[option, :, -1]).sum(axis=1)
-                    lost = (paid[won] - costs * (1 + markets.rounding)).min(axis=1).clip(0)
-                    gains[row, won - block.start] = (gains[row, won - block.start] - lost).clip(0)
-            earned[near] += gains.sum(axis=1)
-        return earned
+    def serve_in_part(self, options: Indices, markets: Indices, shares: Floats) -> None:
+        """In the next `sell`, these options serve only these shares of these markets."""
+        self._in_part = options, markets, shares
 
-    def close(self, closes: Mask) -> None:
-        """Let these options serve only the markets of the last `earnings_if_closing`."""
-        for (_, near, _), gains, fewer in zip(
-            self._blocks, self._gains, self._closing_gains, strict=False
-        ):
-            gains[closes[near]] = fewer[closes[near]]
+    def _served(self, block: slice, near: Indices, gains: Floats) -> Floats:
+        shares = (gains > 0).astype(self._demand.dtype)
+        if self._in_part:
+            options, markets, parts = self._in_part
+            own = (markets >= block.start) & (markets < block.stop)
+            shares[np.searchsorted(near, options[own]), markets[own] - block.start] = parts[own]
+        return shares
 
     def sell(self, landed: Floats, is_open: Mask, flows: Floats, counted: Floats) -> Floats:
         """Return each market's extra sites, after the last `earnings`.
 
         The sales are written to `flows`, and added to the limits' totals in `counted`.
         """
-        by_site = np.zeros(self._markets.revenue.shape if self.bonuses else 0, dtype=bool)
+        by_site = np.zeros(self.markets.revenue.shape if self.bonuses else 0, dtype=bool)
         excess, by_cell = np.full(len(self._demand), -1.0), flows.reshape(-1, *flows.shape[2:])
         for (block, near, _), gains in zip(self._blocks, self._gains, strict=False):
-            serves = (gains[is_open[near]] > 0).astype(self._demand.dtype)
+            shares = self._served(block, near, gains)
+            serves = shares[is_open[near]]
             excess[block] += serves.sum(axis=0)
             if self.bonuses:
-                by_site[self._sites[near[is_open[near]]], block] = serves
+                by_site[self.sites[near[is_open[near]]], block] = serves
             flows[near[is_open[near]]] += (serves @ self._demand[block]).reshape(
                 -1, *flows.shape[1:]
             )
-            for _, cells, thin, demands in self._thin(
-                block, near, (gains > 0) & is_open[near, None]
+            for pairs, cells, thin, demands in self._thin(
+                block, near, (shares > 0) & is_open[near, None]
             ):
                 unsold = demands * (thin < self._costs.reshape(by_cell.shape).take(cells, axis=0))
+                if self._in_part:
+                    unsold *= shares.take(pairs)[:, None, None]
                 by_cell -= add_lines(cells, unsold, len(by_cell))
         flows[is_open] *= landed[is_open] <= self.ceilings[is_open]
         if self.bonuses:

@@ -9,7 +9,8 @@ import numpy as np
 from domain.resolving.resolved import ResolvedChain
 from solver.formulation.limits import holds_at_start
 from solver.formulation.strategy import field
-from solver.lagrange.schedules import Schedules
+from solver.lagrange.assigned_gaps import WithGaps
+from solver.lagrange.schedules import BARRED, Schedules
 from solver.lagrange.sites import Sites
 from solver.lagrange.study import inverse
 from solver.program.presolve import Bounds
@@ -32,7 +33,7 @@ class Earnings(NamedTuple):
     by_product: Floats  # from the markets that may buy from several sites
     by_slice: Floats | None  # the same by [option, product, period, scenario], for a schedule
     rest: Floats  # from the single-sourced markets
-    if_closing: Floats | None  # the same if it closes in any scenario
+    with_gaps: WithGaps | None  # the same, if it misses a slice in which it could stand
     stock: Floats | None = None  # what it pays for stock in each slice in which it stands
 
 
@@ -40,7 +41,7 @@ class Worth(NamedTuple):
     values: Floats  # of each allowed option
     is_taken: Mask  # for each of their sources
     moves: list[Indices]  # the best schedules
-    closes: Mask  # whether it has given up markets in order to close
+    has_gaps: Mask  # whether it misses a slice in which it could stand
 
 
 class Choice(NamedTuple):
@@ -50,7 +51,7 @@ class Choice(NamedTuple):
     sells: Mask  # by [allowed option, product]
     changes: Floats  # by [change, scenario]
     is_idle: Mask | None  # by [allowed option, period, scenario], where schedules say so
-    closes: Mask
+    has_gaps: Mask
     option_values: Floats  # what each allowed option would earn
 
 
@@ -68,7 +69,11 @@ class SiteChooser:
                 options = np.delete(options, stuck)
                 self._schedules = Schedules(sites, bounds, options)
         self.options, self._late = options, np.flatnonzero(sites.size[options] < 0)
-        self.may_close = bool(self._schedules and self._schedules.may_close)
+        # By [option, period, scenario]: where it cannot ship, and where it may or may not.
+        self.is_shut = self.may_miss = np.zeros((len(options), 1, 1), dtype=bool)
+        if self._schedules and study.is_scheduled:
+            may_ship, may_idle = self._schedules.possible(len(options))
+            self.is_shut, self.may_miss = ~may_ship, may_ship & may_idle
         self._is_forced = np.ones(len(study.site_names), dtype=bool)
         self._is_forced[: sites.plant_count] = np.append(bounds.lower, 0)[x.openings] > 0
         self._is_forced |= study.may_open_later
@@ -100,9 +105,9 @@ class SiteChooser:
         values += add_up(self._option, (sold - costs) * is_taken, count)
         values += sites.up_to_size(profit[self._x.levels])[options]
         values += (rates * sites.capacity[options]).sum(axis=1) @ self._weights
-        closes = np.zeros(count, dtype=bool)
+        has_gaps = np.zeros(count, dtype=bool)
         if (schedules := self._schedules) is None:
-            return Worth(values, is_taken, [], closes)
+            return Worth(values, is_taken, [], has_gaps)
 
         sales = None
         if earnings.by_slice is not None:
@@ -115,16 +120,18 @@ class SiteChooser:
             columns, firsts = self._leaders
             weighted.reshape(-1)[firsts] += profit[columns]
         gains = schedules.gains(weighted, rates * self._weights, sales, earnings.stock)
-        gained, moves = schedules.best(gains)
-        if earnings.if_closing is not None:
-            gained = gained + (earnings.if_closing - earnings.rest)[schedules.movers]
-            lasting = schedules.best(gains, may_close=False)
-            closes[schedules.movers] = own = gained > lasting.values
-            gained = np.maximum(gained, lasting.values)
-            both = zip(moves, lasting.moves, strict=True)
+        if (gaps := earnings.with_gaps) is None:
+            gained, moves = schedules.best(gains)
+        else:
+            whole = schedules.best(schedules.losing(gains, -BARRED * self.may_miss))
+            gained, moves = schedules.best(schedules.losing(gains, gaps.by_slice))
+            gained = gained + (gaps.earnings - earnings.rest)[schedules.movers]
+            own = (gained > whole.values) & self.may_miss[schedules.movers].any(axis=(1, 2))
+            has_gaps[schedules.movers], gained = own, np.where(own, gained, whole.values)
+            both = zip(moves, whole.moves, strict=True)
             moves = [np.where(own[:, None, None], *each) for each in both]
         values[schedules.movers] += gained
-        return Worth(values, is_taken, moves, closes)
+        return Worth(values, is_taken, moves, has_gaps)
 
     @cached_property
     def _leaders(self) -> tuple[Indices, Indices]:
@@ -133,7 +140,7 @@ class SiteChooser:
 
     def choose(self, profit: Floats, worth: Worth) -> Choice:
         sites, x, options = self._sites, self._x, self.options
-        values, is_taken, moves, closes = worth
+        values, is_taken, moves, has_gaps = worth
         table = self._table(values)
         best, size = table.max(axis=1), table.argmax(axis=1)
         is_chosen = self._best_sites(best)
@@ -155,12 +162,13 @@ class SiteChooser:
             changes, is_idle = self._schedules.follow(moves, is_open)
         if len(x.later) and is_idle is not None:
             design[x.in_branch] = changes.T
+            sells[is_idle.all(axis=(1, 2))] = False
             is_unused = is_idle.all(axis=(1, 2))[self._option] & is_open[self._option]
             design[self._column[is_unused & ~self._is_kept & (profit[self._column] < 0)]] = 0
         total = float(values[is_open].sum() + profit[x.items] @ design[x.items])
         if np.isinf(best[is_chosen]).any():
             total = -inf
-        return Choice(total, design, is_open, sells[:, :-1], changes, is_idle, closes, values)
+        return Choice(total, design, is_open, sells[:, :-1], changes, is_idle, has_gaps, values)
 
     def _table(self, values: Floats) -> Floats:
         """Lay out what each option earns above not standing at the start."""

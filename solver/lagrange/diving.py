@@ -73,9 +73,11 @@ class Diver:
     def _fix_all(
         self, start: Bounds, prices: Floats, shares: Floats
     ) -> tuple[Floats, Descent] | None:
+        first_shares = shares
         steps = self._steps(start, shares) if start.free.any() else iter([start])
+        before = start
         while (fixed := next(steps, None)) is not None:
-            if (bounds := self._study.presolve(fixed)) is None:
+            if (bounds := self._with_room(before, fixed, shares + first_shares / 2)) is None:
                 self._is_uncovered = bool(self._study.coverage.needs)
                 continue
             # A source's fixed cost may still be saved, so its bound must not end the dive.
@@ -87,8 +89,19 @@ class Diver:
                 return None
             if not bounds.free.any():
                 return bounds.lower, descent
-            prices, steps = descent.prices, self._steps(bounds, descent.shares[: len(shares)])
+            before, prices, shares = bounds, descent.prices, descent.shares[: len(shares)]
+            steps = self._steps(bounds, shares)
         return None
+
+    def _with_room(self, before: Bounds, fixed: Bounds, wishes: Floats) -> Bounds | None:
+        """Presolve a step. If it leaves too little room, take the likeliest remedy instead."""
+        study = self._study
+        if (bounds := study.presolve(fixed)) is not None or study.room is None:
+            return bounds
+        remedies = study.room.remedies((study.propagate(fixed) or fixed).upper)
+        remedies = remedies[before.free[remedies]]
+        in_order = remedies[np.argsort(-wishes[remedies], kind="stable")]
+        return next(filter(None, (study.presolve(before.fix(each, 1)) for each in in_order)), None)
 
     def _steps(self, bounds: Bounds, shares: Floats) -> Iterator[Bounds]:
         """Yield the next step of a dive, and then more careful ones in case it is infeasible.
@@ -113,6 +126,8 @@ class Diver:
                 yield self._with_schedules(bounds.fix(self._dispensable(bounds, shares), 0), shares)
             sure = np.append(group[shaken[group] > _SURE], surest)
             yield bounds.fix(self._dispensable(bounds, shares), 0).fix(sure, 1)
+        elif self._is_level[surest] and self._study.is_scheduled:
+            yield self._grown(bounds, group, shaken)
         elif self._is_level[surest]:
             doubts = np.minimum(shares, 1 - shares)[group]
             clear = group[doubts <= max(1 - _SURE, doubts.min())]
@@ -145,6 +160,20 @@ class Diver:
         stands = own >= (tops * (_LIKELY + noise[1]))[:, None]
         chosen = is_fixed[:, None] & bounds.free[columns]
         return bounds.fix(columns[chosen], stands[chosen])
+
+    def _grown(self, bounds: Bounds, group: Indices, shares: Floats) -> Bounds:
+        """Build each scenario's likeliest level, or none if all are unwanted.
+
+        Where demand peaks, each of many sites uses a small share of its next level. Rounding
+        would build none of them.
+        """
+        columns = self._study.level_columns.reshape(-1, self._study.slices[1])
+        wishes = np.where(np.isin(columns, group), shares[columns], 0.0)
+        best = np.take_along_axis(columns, wishes.argmax(axis=0)[None], axis=0)[0]
+        wanted = best[wishes.max(axis=0) > _UNWANTED]
+        if not len(wanted):
+            return bounds.fix(group, 0)
+        return bounds.fix(np.union1d(wanted, group[shares[group] > _SURE]), 1)
 
     def _dispensable(self, bounds: Bounds, shares: Floats) -> Indices:
         """Return the idle openings, but for those that a thinly covered market may need."""

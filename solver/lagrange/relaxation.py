@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.resolving.limit_terms import first_totals
+from solver.lagrange.assigned_gaps import AssignedGaps, LeastMargins
 from solver.lagrange.assigned_markets import AssignedMarkets, AssignedSales
 from solver.lagrange.bonuses import classify
 from solver.lagrange.choosing import Earnings, SiteChooser, Worth
@@ -105,6 +106,10 @@ class Relaxation:
         return self.supply.by_sales.times(counted.reshape(-1, len(self.weights))[self._counted_at])
 
     @cached_property
+    def least_margins(self) -> LeastMargins:
+        return LeastMargins(self.assigned)
+
+    @cached_property
     def unit_amounts(self) -> Floats:
         """What a unit sold typically adds to each priced row, with its sign."""
         typical = np.zeros((len(self.study.counted_columns) + 1, *self.study.slices))
@@ -196,9 +201,10 @@ class FamilyRelaxation:
         if len(study.model.decisions.tangents):
             self._tangents = TangentChooser(whole.sites, bounds, options)
             self._surcharges = self._surcharges + self._tangents.least_surcharges
-        self._not_yet_open = None
-        if study.is_scheduled:
-            self._not_yet_open = whole.sites.not_yet_open(options)[:, None, :, None]
+        self._gaps = None
+        if len(whole.assigned.markets) and (may_miss := self.chooser.may_miss).any():
+            usual = whole.least_margins.usual[whole.sites.source_at[options]]
+            self._gaps = AssignedGaps(self.assigned, whole.least_margins, usual, may_miss)
 
     @property
     def size(self) -> int:
@@ -221,8 +227,8 @@ class FamilyRelaxation:
             self._split.set_extra_costs(self.whole.origins.trade_of, extra)
         landed = values.take(self._goods, axis=0)
         landed += self._usage * (prices.capacities[self.options] + self._surcharges)[:, None]
-        if self._not_yet_open is not None:
-            landed = np.where(self._not_yet_open, self.whole.dearest, landed)
+        if self.whole.study.is_scheduled:
+            landed = np.where(self.chooser.is_shut[:, None], self.whole.dearest, landed)
         return values, landed
 
     def break_even_prices(self) -> Floats:
@@ -274,17 +280,16 @@ class FamilyRelaxation:
         return prices, Bounds(floor, ceiling)
 
     def _earnings(self, prices: Prices, landed: Floats, stock: Floats | None) -> Earnings:
-        by_slice = if_closing = None
+        by_slice = None
         if self.whole.study.is_scheduled:
             by_slice = self._split.earnings_by_slice(prices.demands, landed)
             by_product = by_slice.sum(axis=(2, 3))
         else:
             by_product = self._split.earnings(prices.demands, landed)
         rest = self.assigned.earnings(prices.markets, landed)
-        if self.chooser.may_close and len(prices.markets):
-            if_closing = self.assigned.earnings_if_closing(landed)
+        with_gaps = self._gaps.earnings(landed) if self._gaps else None
         stock = None if stock is None else stock * self.whole.weights
-        return Earnings(by_product, by_slice, rest, if_closing, stock)
+        return Earnings(by_product, by_slice, rest, with_gaps, stock)
 
     def solve(self, vector: Floats) -> Relaxed:
         whole, prices = self.whole, self.whole.parts(vector)
@@ -310,8 +315,8 @@ class FamilyRelaxation:
             landed += self._usage * surcharges[:, None]
         found = worth_of(landed, stock)
         choice = self.chooser.choose(profit, found._replace(values=found.values + rest))
-        if choice.closes.any():
-            self.assigned.close(choice.closes)
+        if self._gaps and choice.is_idle is not None:
+            self._gaps.serve(choice.has_gaps, choice.is_idle)
         if self._tangents:
             self._tangents.write(choice.design, choice.is_open)
 
@@ -321,6 +326,7 @@ class FamilyRelaxation:
         excess.markets[:] = self.assigned.sell(landed, is_open, flows, counted)
         if whole.study.is_scheduled and choice.is_idle is not None:
             landed = np.where(choice.is_idle[:, None], inf, landed)
+            flows *= ~choice.is_idle[:, None]
         worth, excess.demands[:] = self._split.sell(
             prices.demands, landed, choice.sells, flows, counted
         )

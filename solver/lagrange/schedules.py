@@ -15,7 +15,7 @@ from solver.lagrange.sites import Sites
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, Indices, Mask
 
-_BARRED = -1e60  # not infinity, since it is multiplied by 0
+BARRED = -1e60  # not infinity, since it is multiplied by 0
 
 
 class BestSchedules(NamedTuple):
@@ -55,7 +55,6 @@ class Schedules:
             None if len(firsts := np.unique(each)) == count else (each[:, None] == firsts) * 1.0
             for each in leaders.T
         ]
-        self.may_close = bool((self._barriers[:, :-1, -1] == 0).any())
         self._shape = len(own), len(states), periods, count
 
     def _moves_allowed(self, sites: Sites, bounds: Bounds) -> Floats:
@@ -75,7 +74,7 @@ class Schedules:
         allowed[:, closed, closed] = True
         allowed[self._mover[is_closing], 1:, closed, self._period[is_closing]] = True
 
-        barriers = np.repeat(np.where(allowed, 0.0, _BARRED)[..., None], count, axis=-1)
+        barriers = np.repeat(np.where(allowed, 0.0, BARRED)[..., None], count, axis=-1)
         columns = study.model.decisions.in_branch.T[self._change]
         if (columns >= 0).any():
             is_closed = (states == closed)[None, None, :]
@@ -86,12 +85,30 @@ class Schedules:
             )[..., None]
             least, most = (side[columns][:, None, None] for side in bounds)
             pair, *cell = np.nonzero((values < least) | (values > most))
-            barriers[self._mover[pair], cell[0], cell[1], self._period[pair], cell[2]] = _BARRED
+            barriers[self._mover[pair], cell[0], cell[1], self._period[pair], cell[2]] = BARRED
         return barriers
 
     def without_a_schedule(self) -> Indices:
         """Return the options for which the bounds allow none."""
         return self.movers[self.best(self._barriers).values == -inf]
+
+    def possible(self, count: int) -> tuple[Mask, Mask]:
+        """Return where each of `count` options may ship, and where it may be idle."""
+        shape = count, *self._shape[2:]
+        may_ship, may_idle = np.ones(shape, dtype=bool), np.zeros(shape, dtype=bool)
+        reached, is_idle = (
+            (self._states == self._starts[:, None])[..., None],
+            self._is_idle[..., None],
+        )
+        for period in range(shape[1]):
+            reached = (reached[:, :, None] & (self._barriers[:, :, :, period] == 0)).any(axis=1)
+            may_ship[self.movers, period] = (reached & ~is_idle).any(axis=1)
+            may_idle[self.movers, period] = (reached & is_idle).any(axis=1)
+        return may_ship, may_idle
+
+    def losing(self, gains: Floats, sales: Floats) -> Floats:
+        """Return the gains of the moves, if each option also loses these sales while idle."""
+        return gains - (sales[self.movers, None] * self._is_idle[:, :, None, None])[:, None]
 
     def gains(
         self, change_profit: Floats, rates: Floats, sales: Floats | None, stock: Floats | None
@@ -107,17 +124,14 @@ class Schedules:
             earned = self._has_level[own, :, None] * change_profit[self._change[own], None]
             np.add.at(table, (self._mover[own], slice(None), self._period[own]), earned)
         staying += rates[movers, None] * self._added
-        if sales is not None:
-            staying -= sales[movers, None] * self._is_idle[:, :, None, None]
         if stock is not None:
             staying -= stock[movers, None] * self._is_there[:, None, None]
         gains = self._barriers + staying[:, None]
         gains[:, :, self._closed] += closing
-        return gains
+        return gains if sales is None else self.losing(gains, sales)
 
-    def best(self, gains: Floats, may_close: bool = True) -> BestSchedules:
+    def best(self, gains: Floats) -> BestSchedules:
         future, moves = np.zeros((*self._shape[:2], self._shape[3])), []
-        future[:, self._closed] = 0 if may_close else _BARRED
         for period in reversed(range(self._shape[2])):
             worth = gains[:, :, :, period] + future[:, None]
             if (branches := self._branches[period]) is None:
@@ -127,7 +141,7 @@ class Schedules:
             future = np.take_along_axis(worth, best[:, :, None], axis=2)[:, :, 0]
             moves.append(best)
         values = future[np.arange(len(future)), self._starts].sum(axis=1)
-        return BestSchedules(np.where(values > _BARRED / 2, values, -inf), moves[::-1])
+        return BestSchedules(np.where(values > BARRED / 2, values, -inf), moves[::-1])
 
     def follow(self, moves: list[Indices], is_open: Mask) -> tuple[Floats, Mask]:
         """Return the open options' changes by [change, scenario], and when each option is idle."""

@@ -128,11 +128,3 @@ class Sites:
         standing = np.where(in_force[..., None] >= 0, changes[in_force], at_start)
         added = (standing - at_start) * self.level_capacity[level]
         return self.capacity[options] + add_lines(option, added, len(options))
-
-    def not_yet_open(self, options: Indices) -> Mask:
-        """Mark the periods before these options can first ship, by [option, period]."""
-        sites = self.site[options]
-        levels = np.searchsorted(self.site[: self.level_count], sites)
-        levels = (levels + self.study.useful_sizes[sites]).clip(max=self.level_count - 1)
-        is_small = self.size[options] < self.study.useful_sizes[sites]
-        return np.asarray(is_small[:, None] & (self._change_at[levels] < 0))

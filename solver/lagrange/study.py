@@ -23,6 +23,7 @@ from solver.formulation.model import formulate
 from solver.formulation.pooling import tangents_of
 from solver.formulation.strategy import field, level_costs
 from solver.formulation.tallies import tallies_of, without_worse_modes
+from solver.lagrange.room import Room
 from solver.methods.cost_caps import cap_costs
 from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, IdleVariables, Propagator
@@ -68,7 +69,7 @@ class Study:
         self.counted_columns = np.full((first_totals(data)[-1], len(data.periods)), -1)
         self.counted_columns[labels.things[counted], labels.periods[counted]] = counted
         program = self.model.program
-        self._propagate, self._free_choices = Propagator(program.first), FreeChoices(program)
+        self.propagate, self._free_choices = Propagator(program.first), FreeChoices(program)
         self.is_free_choice = self._free_choices.candidates
         self.coverage = Coverage(data, self.model.decisions.openings)
         self._idle_variables = IdleVariables(program)
@@ -145,8 +146,10 @@ class Study:
 
     def presolve(self, bounds: Bounds) -> Bounds | None:
         """Fix what the bounds imply, and make the choices that cost nothing."""
-        forced = self._propagate(bounds)
+        forced = self.propagate(bounds)
         if forced is None or not self.coverage.allows(forced.upper):
+            return None
+        if self.room and self.room.short(forced.upper).any():
             return None
         tangents = self.model.decisions.tangents
         if self.is_scheduled and len(tangents):  # a site that never stands has none to choose
@@ -154,6 +157,13 @@ class Study:
             unused = tangents[self.idle_sites(forced).all(axis=(1, 2))[sites]]
             forced = forced.fix(unused, forced.lower[unused])
         return self._free_choices(forced)
+
+    @cached_property
+    def room(self) -> Room | None:
+        if not (self.is_scheduled and self.is_required.any()):
+            return None
+        required = np.array([each.sum(axis=0) for each in self.data.min_demand.values])
+        return Room(self.model, self.sellers, required, self.level_columns)
 
     @cached_property
     def level_columns(self) -> Indices:

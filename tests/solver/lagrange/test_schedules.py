@@ -64,4 +64,6 @@ def test_a_design_and_its_bound_enclose_the_independent_optimum(by_prices, seed)
     rounding = 1e-6 * abs(optimum)
     assert run.objective - rounding <= optimum <= run.bound + rounding
     verify(chain, run)
-TL=3
+
+
+TL = 3
