@@ -34,4 +34,15 @@ def loose_origins(data: ResolvedChain) -> Mask:
     is_large = room >= _LOOSE * demand[items] * field(data.sources, "capacity_usage")
     is_large &= data.max_volume.max(axis=(0, 2)) >= _LOOSE * demand[items]
     is_made = field(data.sources, "is_made", bool) & (demand[items] > 0)
-    return np.asarray(is_choice[plants] & is_large & is_made)
+    # A depot could keep goods from a plant that has closed.
+    keeps = (data.max_carried > 0).any(axis=(0, 2)) & (field(data.sources, "max_stock") > 0)
+    keeps &= field(data.sources, "is_depot", bool) & (field(data.sources, "row") >= 0)
+    is_outlived = np.isin(plants, field(data.closings, "plant", int)) & np.isin(items, items[keeps])
+    return np.asarray(is_choice[plants] & is_large & is_made & ~is_outlived)
+
+
+def count_loose_plants(data: ResolvedChain) -> int:
+    """Count those that supply a depot."""
+    origins = field(data.lanes, "source", int)
+    origins = origins[loose_origins(data)[origins] & (receivers(data) >= 0)]
+    return len(np.unique(field(data.sources, "plant", int)[origins]))

@@ -52,7 +52,7 @@ class AssignedGaps:
     ) -> None:
         """`usual` is by [option, product], and `may_miss` by [option, period, scenario]."""
         self._sales, self._least, self._may_miss = sales, least, may_miss
-        self._markets, self._has_gaps = sales.markets, may_miss.any(axis=(1, 2))
+        self._markets, self._has_gaps = sales.markets, np.asarray(may_miss.any(axis=(1, 2)))
         self._usual = usual[:, :, None, None] * self._markets.study.data.discounts[:, None]
 
     def earnings(self, landed: Floats) -> WithGaps:

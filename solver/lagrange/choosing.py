@@ -163,7 +163,7 @@ class SiteChooser:
         if len(x.later) and is_idle is not None:
             design[x.in_branch] = changes.T
             sells[is_idle.all(axis=(1, 2))] = False
-            is_unused = is_idle.all(axis=(1, 2))[self._option] & is_open[self._option]
+            is_unused = is_idle[self._option].all(axis=(1, 2)) & is_open[self._option]
             design[self._column[is_unused & ~self._is_kept & (profit[self._column] < 0)]] = 0
         total = float(values[is_open].sum() + profit[x.items] @ design[x.items])
         if np.isinf(best[is_chosen]).any():

@@ -150,7 +150,7 @@ class Diver:
         columns = columns[bounds.free[columns].any(axis=1)]
         if not len(columns):
             return bounds.fix(
-                items := np.flatnonzero(bounds.free & self._is_early), shares[items] > 0.5
+                items := np.flatnonzero(bounds.free & self._is_early), shares[items].round()
             )
         own = shares[columns]
         tops = own.max(axis=1)

@@ -168,7 +168,7 @@ class Relaxation:
             capacities,
             limits,
             per_rule,
-            self.origins.metric * float(__import__("os").environ.get("PACE", 1)),
+            self.origins.metric,
         )
 
 

@@ -34,7 +34,7 @@ class Room:
         self._capacity = maxima.capacity_in_time
 
     def short(self, upper: Floats) -> Mask:
-        """Mark where even the largest design within these bounds has too little, by [scenario, period]."""
+        """Mark where even the largest design has too little room, by [scenario, period]."""
         capacity = total_by(self._capacity * upper[self._columns], self._plants, len(self._usage))
         room = np.divide(
             capacity, self._usage, out=np.full(capacity.shape, inf), where=self._usage > 0

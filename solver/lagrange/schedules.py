@@ -122,7 +122,7 @@ class Schedules:
         staying, closing = np.zeros((2, *self._shape))
         for table, own in ((staying, stays), (closing, goes)):
             earned = self._has_level[own, :, None] * change_profit[self._change[own], None]
-            np.add.at(table, (self._mover[own], slice(None), self._period[own]), earned)
+            np.add.at(table.swapaxes(1, 2), (self._mover[own], self._period[own]), earned)
         staying += rates[movers, None] * self._added
         if stock is not None:
             staying -= stock[movers, None] * self._is_there[:, None, None]

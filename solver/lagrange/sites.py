@@ -11,7 +11,7 @@ from solver.formulation.changes import changes_of
 from solver.formulation.strategy import field
 from solver.lagrange.study import Study, add_lines, by_time
 from solver.program.presolve import Bounds
-from solver.program.two_stage import Floats, Indices, Mask, Matrix, add_up
+from solver.program.two_stage import Floats, Indices, Matrix, add_up
 
 # The rows that the choice of sites obeys by itself, so that they need no price.
 _OBEYED = "level_order", "tangent_order", "open_plant", "max_plants", "max_depots"

@@ -154,7 +154,7 @@ class Study:
         tangents = self.model.decisions.tangents
         if self.is_scheduled and len(tangents):  # a site that never stands has none to choose
             sites = tangents_of(self.data).plants
-            unused = tangents[self.idle_sites(forced).all(axis=(1, 2))[sites]]
+            unused = tangents[self.idle_sites(forced)[sites].all(axis=(1, 2))]
             forced = forced.fix(unused, forced.lower[unused])
         return self._free_choices(forced)
 

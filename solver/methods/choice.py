@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import MethodChoice, SolveSettings
-from solver.formulation.changes import shares_decisions, timed_sites
+from solver.formulation.changes import has_schedules
+from solver.formulation.origins import count_loose_plants
 from solver.formulation.size import fits_in_memory, model_bytes
 from solver.processes.worker import cores
 from solver.program.two_stage import TwoStageProgram
@@ -28,7 +29,7 @@ ONE_SCENARIO = (
 _FEWEST_SALES, _FEWEST_SPLIT_SALES = 2000, 10_000
 _SALES_PER_FLOW, _SALES_PER_FLOW_IF_NEEDED = 10, 3
 _MOST_PRICED_SCENARIOS, _MOST_MATRIX_SALES, _MANY_ASSIGNMENTS = 10, 200_000, 50
-_MANY_POOLS = 10
+_MANY_POOLS, _MANY_LOOSE_PLANTS, _FEWEST_TIMED_SALES = 10, 3, 5000
 _WIDEST_PRICED_GAP, _SMALL_MODEL = 0.1, 40e6  # bytes
 _DOUBLINGS_TO_WAIT, _HEADWAY = (
     5,
@@ -142,9 +143,7 @@ def choose_attempts(
 def prices_markets(data: ResolvedChain, settings: SolveSettings) -> bool:
     """Whether bfc bounds by prices on the demands, which pays where markets are most of a model."""
     sales, upstream = len(data.channels), 2 * len(data.sources) + len(data.lanes)
-    if settings.method != "bfc" or sales < _FEWEST_SALES:
-        return False
-    if timed_sites(data).any() or shares_decisions(data):
+    if settings.method != "bfc" or (sales < _FEWEST_SALES and not _has_long_schedules(data)):
         return False
     if needs_prices(data):
         return sales >= _SALES_PER_FLOW_IF_NEEDED * upstream or not fits_in_memory(data)
@@ -168,11 +167,19 @@ def keeps_pricing(data: ResolvedChain, gaps: Sequence[float]) -> bool:
 
 
 def needs_prices(data: ResolvedChain) -> bool:
-    """The LP's bound is weak with many assignments, and where many depots pool their stock."""
+    """The LP's bound is weak with many assignments, with many depots that pool their stock, and
+    with large plants to choose behind the depots. With long schedules, the LP is slow."""
     assigned = sum(market.single_source for market in data.markets)
     pooled = sum(plant.is_depot and plant.stock_value > 0 for plant in data.plants)
     is_weak = assigned >= _MANY_ASSIGNMENTS or (pooled >= _MANY_POOLS and data.carrying.any())
-    return bool(is_weak) or not _suits_the_matrix(data)
+    if is_weak or not _suits_the_matrix(data) or _has_long_schedules(data):
+        return True
+    is_few = len(data.scenarios) <= _MOST_PRICED_SCENARIOS
+    return is_few and count_loose_plants(data) >= _MANY_LOOSE_PLANTS
+
+
+def _has_long_schedules(data: ResolvedChain) -> bool:
+    return len(data.channels) * len(data.periods) >= _FEWEST_TIMED_SALES and has_schedules(data)
 
 
 def _suits_the_matrix(data: ResolvedChain) -> bool:

@@ -5,12 +5,9 @@ from math import inf
 import numpy as np
 import pytest
 
-from domain.checks import checked
-from domain.examples.depot_studies import LADDER, depot_study
 from domain.resolving.resolve import resolve
 from domain.results.run import SolveSettings
 from solver.chains import solve
-from solver.lagrange import origins
 from solver.lagrange.candidates import candidates_of
 from solver.lagrange.costing import Costing
 from solver.lagrange.structure import has_structure
