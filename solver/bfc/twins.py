@@ -161,6 +161,15 @@ class Twins:
             high[self._kept],
         )
 
+    @property
+    def is_in_problem(self) -> Mask:
+        """Mark the second-stage variables that `problem` has."""
+        return self._active[len(self.bounds.lower) :]
+
+    def rest_of_plan(self, scenario: int) -> Floats:
+        """Return a plan with the values of the others."""
+        return self._fixed_in(scenario)[len(self.bounds.lower) :]
+
     def _fixed_in(self, scenario: int) -> Floats:
         values = self._fixed.copy()
         values[self._copies] = values[self._leaders[scenario]]

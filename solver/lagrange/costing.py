@@ -45,7 +45,8 @@ class Costing:
         idle[sales] = idle[sales].all(axis=1, keepdims=True)
         counted = study.counted_columns[study.counted_columns >= 0]
         idle[counted] = False
-        self._twins, self._active = Twins(scaled.program, bounds, idle, "highs"), ~idle
+        self._twins = Twins(scaled.program, bounds, idle, "highs")
+        self._active = self._twins.is_in_problem
         channels = np.flatnonzero(study.can_sell(bounds)[study.source_of])
         markets = study.market_of[study.outlet_of[channels]]
         is_home = homes[markets] == study.site_of[study.source_of[channels]]
@@ -81,6 +82,7 @@ class Costing:
             values = self._lp.preferred(fixed, preferences, lots)
             sold[scenario], upstream = self._lp.sold(values), plans[scenario, :-2]
             found = values[: self._active.sum()]
+            upstream[:] = self._twins.rest_of_plan(scenario)
             upstream[self._active] = np.where(found > 1e-11, found, 0.0)
             upstream *= scaled.columns
             sales = homes, ways.channels, sold[scenario]

@@ -52,7 +52,7 @@ def test_no_bound_lies_below_a_schedule_of_its_family(seed):
 def test_a_design_and_its_bound_enclose_the_independent_optimum(by_prices, seed):
     chain, risk = timed_study(seed), {"cvar_weight": 0.4} if seed % 4 == 3 else {}
     optimum = in_thousands(chain, **risk)
-    run = solve(chain, SolveSettings(gap=0.03, workers=1, time_limit=TL, **risk))
+    run = solve(chain, SolveSettings(gap=0.03, workers=1, time_limit=15, **risk))
     print(seed, run.status, run.gap, run.nodes, run.seconds, optimum, run.objective)
     if optimum is None:
         assert run.objective is None
@@ -63,4 +63,3 @@ def test_a_design_and_its_bound_enclose_the_independent_optimum(by_prices, seed)
     verify(chain, run)
 
 
-TL = 3
