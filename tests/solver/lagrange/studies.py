@@ -215,14 +215,14 @@ _RULES = (
 )
 
 
-def timed_study(seed):
+def timed_study(seed, features=None):
     """A small study whose sites open and close later. Some open by an empty first level."""
     draw = random.Random(f"timed study {seed}")
     tables = (ruled_study if seed % 3 == 2 else small_study)(seed).tables()
     if draw.random() < 0.5:
         _plants_to_choose(tables, draw)
     if seed % 5 < 4:
-        return with_timing(Chain.from_records(**tables), seed)
+        return with_timing(Chain.from_records(**tables), seed, features)
     tables = with_timing(Chain.from_records(**tables), seed, ["branches"]).tables()
     tables["expansions"] = []
     for level in list(tables["capacity_levels"]):
