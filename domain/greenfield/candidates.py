@@ -16,6 +16,7 @@ from domain.greenfield.addresses import Addresses
 from domain.greenfield.layouts import Site
 from domain.greenfield.route_prices import RoutePrices
 from domain.greenfield.site_rows import SiteRows
+from domain.greenfield.ties import without_ties
 from domain.resolving.records import distinct, numbering, read_levels
 from domain.spatial import sphere
 from domain.spatial.demand import FIND_COORDINATES
@@ -87,8 +88,11 @@ def with_candidates(chain: Chain, sites: Iterable[Site], like: str | None = None
     if not new:
         return Added(chain, (), like, tuple(notes))
     copier = _Copier(chain, like)
-    chain = copier.with_sites(new)
-    return Added(chain, tuple(site.name for site in new), like, (*notes, *copier.notes()))
+    chain, ties = without_ties(copier.with_sites(new), {fold(site.name) for site in new})
+    notes += copier.notes()
+    if tables := sorted({str(each.table) for each in ties}):
+        notes.append(f"Some rows in {listing(tables)} disagree. A check lists them.")
+    return Added(chain, tuple(site.name for site in new), like, tuple(notes))
 
 
 def _without_repeats(
@@ -152,11 +156,13 @@ class _Copier:
             kept = [row for row in named if _goes_along(table, row, is_abroad)]
             self._lacks_duties |= table == "duties" and len(kept) < len(named)
             return [with_cell(row, rows.at, site.name) for row in kept]
-        found = {like: rows.only_for(like, fold(site.name))}
+        needed = rows.needed_by(fold(site.name), like)
+        found = {like: [row for row, is_copy in needed if is_copy]}
+        copies = [with_cell(row, rows.at, site.name) for row, is_copy in needed if not is_copy]
         if table in ("deliveries", "prices"):
             peers = self._peers_from(_point(site))
             found |= rows.to_other_markets(like, found[like], [p for p in peers if p != like])
-        prices, copies = self._prices.get((table, rows.column)), []
+        prices = self._prices.get((table, rows.column))
         for peer, own in found.items():
             for row in own:
                 moved = prices.moved(row, self._peers[peer], _point(site)) if prices else row

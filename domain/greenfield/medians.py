@@ -14,7 +14,7 @@ from domain.spatial.sphere import Points
 
 MOST_PLACES_PROVED = 1500
 _TOLERANCE = 1e-6  # of the proof, as a share of the mean distance
-_COARSE_PLACES = 400
+_COARSE_PLACES, _COARSE_TOLERANCE = 400, 3e-4
 _MOST_CELLS = 4_000_000  # of a table of distances to nearby sites
 _FINALISTS = 6
 # The budgets for each number of sites.
@@ -80,7 +80,14 @@ class Medians:
         greedy = Choice(options, [], budget)
         for _ in range(count):
             greedy.add_best()
-        met = local_optima(options, greedy.chosen, budget, count, 8 * count)
+        met = local_optima(options, greedy.chosen, budget, count, 20 + 6 * count)
+
+        def take(chosen: list[int]) -> float:
+            met.insert(0, chosen)
+            return options.cost(chosen) * (1 - _COARSE_TOLERANCE)
+
+        cutoff = options.cost(met[0]) * (1 - _COARSE_TOLERANCE)
+        nothing_below(options, met[0], cutoff, take, self._budget(_COARSE_WORK))
         roughly = (coarse.settled(coarse.points[chosen], budget, 1e-4) for chosen in met[:20])
         by_cost = {f"{coarse.mean_distance(sites):.3e}": sites for sites in roughly}
         distinct = [by_cost[cost] for cost in sorted(by_cost, key=float)[:_FINALISTS]]

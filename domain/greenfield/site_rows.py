@@ -22,27 +22,31 @@ class SiteRows:
     def naming(self, site: str) -> list[Row]:
         return self._by_cell.get(site, [])
 
-    def only_for(self, like: str, new: str) -> list[Row]:
-        """What applies to `like`, and neither applies to `new` nor has a counterpart there."""
-        own = self._holders.get(new, [])
-        replaced = {
-            self._keys(row)
-            for group in own
-            if group not in self._holders.get(like, [])
-            for row in self.naming(group)
-        }
-        others = [g for g in self._holders.get(like, []) if g not in own and g != like]
-        rows = [
-            row
-            for group in sorted(others, key=lambda group: len(self._scope.members(group)))
-            for row in self.naming(group)
-            if self._keys(row) not in replaced
+    def needed_by(self, new: str, like: str) -> list[tuple[Row, bool]]:
+        """The rows to write under the new name, and whether each was typed for the place of `like`.
+
+        The rows of the new site's own groups come before those of groups that only `like` is in.
+        They are written again too, or a copy with its name would tie with some of them.
+        """
+        own, theirs = (self._groups_of(site) for site in (new, like))
+        only_own = {self._keys(row) for g in own if g not in theirs for row in self.naming(g)}
+        cells = [like, *(g for g in own if g not in theirs), *theirs]
+        found = [
+            (row, cell not in own)
+            for cell in cells
+            for row in self.naming(cell)
+            if cell in (like, *own) or self._keys(row) not in only_own
         ]
-        merged: dict[tuple[str, ...], Row] = {}
-        for row in (*self.naming(like), *rows):  # cell by cell, the narrowest row wins
-            first = merged.setdefault(self._keys(row), row)
-            merged[self._keys(row)] = tuple(map(_filled, first, row))
+        merged: dict[tuple[str, ...], tuple[Row, bool]] = {}
+        for row, is_copy in found if any(is_copy for _, is_copy in found) else ():
+            first, was_copy = merged.setdefault(self._keys(row), (row, is_copy))
+            merged[self._keys(row)] = tuple(map(_filled, first, row)), was_copy
         return list(merged.values())
+
+    def _groups_of(self, site: str) -> list[str]:
+        """Those that the column names, the narrowest first."""
+        groups = (group for group in self._holders.get(site, []) if group != site)
+        return sorted(groups, key=lambda group: len(self._scope.members(group)))
 
     def to_other_markets(self, like: str, own: list[Row], peers: list[str]) -> dict[str, list[Row]]:
         """For each market that `like` has no row for, those of the first peer that has."""

@@ -86,10 +86,10 @@ def _freight(chain: Chain, sites: set[str]) -> tuple[float, set[str]] | None:
     if not sites or oversize(chain):
         return None
     data, problems = resolve(chain)
-    if any(problem.is_error for problem in problems) or not len(data.channels):
+    if any(problem.is_error for problem in problems):
         return None
     (sources, outlets), costs = columns(data.channels), mean_figures(data, data.delivery_cost)
-    is_own = np.array([source.site in sites for source in data.sources])[sources]
+    is_own = np.array([source.site in sites for source in data.sources], dtype=bool)[sources]
     own, anyone = np.full((2, len(data.outlets)), inf)
     np.fmin.at(own, outlets[is_own], costs[is_own])
     np.fmin.at(anyone, outlets, costs)

@@ -40,13 +40,17 @@ class Merge:
         own, when = self.parts.numbered, (numbering(self.periods), numbering(self.scenarios))
         return NumberedNames(chain, own.item_of, own.site_of, own.market_of, when)
 
-    def shares(self, items: Indices, markets: Indices) -> Floats:
+    def shares(self, items: Indices, markets: Indices, in_units: bool = True) -> Floats:
         """What each market counts for in a mean: its demand for the item, or for -1 its whole."""
+        demand = self.demand
+        whole = np.bincount(demand.outlets[1], demand.units, len(demand.names))
         codes, units = self._units
         wanted = items * len(self.targets) + markets
         at = np.searchsorted(codes, wanted)
         found = np.where(codes[at] == wanted, units[at], 0.0)
-        return positive(np.where(items < 0, self.demand.weights[markets], found))
+        return positive(
+            np.where(items < 0, (whole if in_units else demand.weights)[markets], found)
+        )
 
     def cases(
         self, values: Floats, each_period: bool = False, each_scenario: bool = False

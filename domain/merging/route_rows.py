@@ -14,7 +14,7 @@ import numpy as np
 
 from domain.data.chain import Cell, Row, fold
 from domain.data.groups import groups_of
-from domain.data.tables import TABLES, Column
+from domain.data.tables import PER_UNIT, TABLES, Column
 from domain.merging.figures import Merge, means, starts_of
 from domain.merging.loads import typical_loads
 from domain.resolving.distances import Distances, Site
@@ -105,6 +105,8 @@ class _Routes:
         axes = [self._axis(at, [*named, *general]) for at in range(len(self._names))]
         if len(axes) > 3 and len(np.unique(self._modes.defaults(column.name))) > 1:
             axes[3] = list(range(len(self._names[3])))
+        if self._table.name == "prices" and len(set(items.tolist())) > 1:
+            axes[0] = list(range(len(self._names[0])))  # so that each product keeps its revenue
         wanted, members = defaultdict(set), defaultdict(list)
         for item, target in zip(items.tolist(), merge.targets[markets].tolist(), strict=True):
             wanted[target].add(item)
@@ -142,7 +144,7 @@ class _Routes:
         values = np.where(is_open, values, nan)
         is_own = (self._own.about(routes).lookup(column.name, nan).origins.of() >= 0) & is_open
         items = np.where(routes[:, 0] == len(self._names[0]) - 1, -1, routes[:, 0])
-        shares = self._merge.shares(items, routes[:, _MARKET])
+        shares = self._merge.shares(items, routes[:, _MARKET], column.unit == PER_UNIT)
         if column.name == "load":
             merged = typical_loads(values, shares, starts, self._modes, routes[starts, 3])
         elif column.name == "max_distance":  # so that no member's route is lost

@@ -150,7 +150,7 @@ def test_free_sites_are_pointed_out_and_none_is_added_twice():
 def test_only_a_site_that_can_deliver_is_copied():
     assert possible_likes(network()) == ["South", "West"]
     with pytest.raises(InputError, match=r"Works delivers to no market.*South and West"):
-        added(network(), like="works")
+        added(network(), like="Works")
 
 
 @pytest.mark.parametrize("seed", seeds(5, 300, slow=15))

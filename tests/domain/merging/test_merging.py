@@ -8,11 +8,13 @@ import pytest
 
 from domain.checks import check
 from domain.data.chain import fold
+from domain.data.kinds import FACTOR_PLACES, MARKET
 from domain.data.problems import InputError
 from domain.data.tables import TABLES
 from domain.data.variants import Variant, difference
 from domain.merging.merging import merge_markets
 from domain.merging.partition import Cluster
+from domain.merging.rules import rule_traits
 from domain.merging.tables import merged_chain
 from domain.resolving.resolve import resolve
 from domain.spatial.demand import demand_map
@@ -58,7 +60,7 @@ def sales(chain):
 
 
 def with_twin(chain, market, change):
-    """A copy of a market in the same place. `change` alters the figures of the rows that name it."""
+    """A copy of a market in the same place. `change` alters the figures in its rows."""
     for name, table in TABLES.items():
         columns = [c for c in table.keys if "markets" in c.refers_to or name == "markets"]
         for column in columns:
@@ -69,6 +71,7 @@ def with_twin(chain, market, change):
                 )
                 for row in chain.rows(name)
                 if fold(row[table.position(column.name)]) == fold(market)
+                and (name != "factors" or MARKET in FACTOR_PLACES[fold(row[0])])
             ]
             chain = chain.with_rows(name, [*chain.rows(name), *copies])
     return chain
@@ -81,14 +84,16 @@ def test_twins_in_any_chain_keep_their_totals_and_get_the_mean_of_their_figures(
 
     def change(table, column, cell):
         is_linear = column in ("unit_cost", "unit_profit", "distance_cost") and table != "duties"
-        by = 1.5 if is_linear else 3 if column in ("quantity", "min_quantity") else 1
-        return cell * by if cell and by != 1 else cell
+        return cell * 1.5 if cell and is_linear else cell
 
     chain = with_twin(chain, market, change)
     if any(each.is_error for each in check(chain)):
         chain = with_twin(
             random_ruled_network(seed).with_rows("limits", ()), market, lambda *c: c[2]
         )
+    if (traits := rule_traits([chain]))[fold(market)] != traits["twin"]:  # it has a site's name
+        chain = chain.with_rows("duties", ())
+    chain = with_records(chain, factors=[{"applies_to": "demand", "place": "Twin", "factor": 3}])
     demand = demand_map(chain)
     new = merged_chain(chain, [Cluster("Both", (market, "Twin"), (1, 1))], demand)
     assert [each.text for each in check(new) if each.is_error] == []
@@ -127,6 +132,19 @@ def test_demand_that_must_be_met_stays_a_minimum_beside_demand_that_need_not():
     new = merge_poles(network().with_cell("demand", 5, "shortage_cost", 8))
     figures = {"quantity": 1000, "min_quantity": 100, "shortage_cost": 8}
     assert filled(new, "demand") == [{"product": "Goods", **figures}]
+
+
+def test_each_product_keeps_its_revenue():
+    chain = with_records(
+        network(settings=[]),
+        items=[{"item": "Parts", "kind": "product"}],
+        demand=[{"product": "Parts", "market": POLES[1], "quantity": 50}],
+        prices=[{"unit_profit": 10}, {"market": POLES[1], "unit_profit": 20}],
+    )
+    prices = {
+        row.get("product"): row["unit_profit"] for row in filled(merge_poles(chain), "prices")
+    }
+    assert (prices["Goods"], prices["Parts"]) == (11, 20)
 
 
 def test_a_load_keeps_the_number_of_trips_or_the_price_on_a_rate_card():
