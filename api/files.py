@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Unpack, overload
+from warnings import catch_warnings
 
-from api.chains import Chain, FileName, problems_of, require_sound, warn, write_chain
+from api.chains import Chain, FileName, InputWarning, problems_of, require_sound, warn, write_chain
 from api.frames import TableRows
+from api.history import history
 from api.options import ReadingOptions, refuse_unknown
 from api.results import Run
 from api.workspace import GivenChain, workspace_of
 from domain import examples
+from domain.data.chain import fold
 from domain.data.problems import InputError, Problem
+from domain.examples import records as made_up_records
 from domain.project import Project
 from domain.wording import count
 from reporting.tables.review import study_tables
@@ -38,13 +43,33 @@ def example(name: str, out: FileName | None = None, *, force: bool = False) -> C
 def example(
     name: str | None = None, out: FileName | None = None, *, force: bool = False
 ) -> Chain | dict[str, str]:
-    """A made-up example, such as "tiny", which `out` gets too. With no name, it lists them."""
+    """A made-up example, such as "tiny", which `out` gets too. With no name, it lists them.
+
+    "records" gives the study of some made-up shipments, and writes their files to the folder `out`.
+    """
     if name is None:
         return {key: f"{e.title}. {e.description}" for key, e in examples.EXAMPLES.items()}
+    if fold(name) == made_up_records.NAME:
+        return _example_records(out, force)
     chain = Chain.of(examples.build(name))
     if out is not None:
         storage.save(Project(chain), Path(out), overwrite=force)
     return chain
+
+
+def write_example_records(folder: Path, force: bool) -> list[Path]:
+    """Gives the shipments, products, sites, customers and rates, in that order."""
+    if storage.kind_to_write(folder) != "csv":
+        raise InputError("The records are five CSV files. Name a folder for them, with no suffix.")
+    files = {made_up_records.FILE_NAMES[k]: rows for k, rows in made_up_records.files().items()}
+    storage.write_records(folder, files, force)
+    return [folder / name for name in files]
+
+
+def _example_records(out: FileName | None, force: bool) -> Chain:
+    with TemporaryDirectory() as scratch, catch_warnings(action="ignore", category=InputWarning):
+        lines, products, sites, customers, rates = write_example_records(Path(out or scratch), force)
+        return history(lines, products=products, sites=sites, customers=customers, rates=rates)
 
 
 def check(

@@ -103,7 +103,7 @@ def history(
         raise InputError(f"history has no option {listing(others)}.")
     given = RecordChoices(
         line_types={code: meaning.lower() for code, meaning in _pairs(line_type, "line_type")},
-        exchange={code.upper(): _rate(rate) for code, rate in _pairs(exchange, "exchange")},
+        exchange=exchange_rates(exchange),
         first_day=_day(from_, "from_"),
         last_day=_day(to, "to"),
         annualise=annualise,
@@ -185,14 +185,14 @@ def _pairs(given: Mapping[str, Any] | Iterable[str] | None, keyword: str) -> lis
         return [(str(key), "" if value is None else str(value)) for key, value in given.items()]
     texts = [given] if isinstance(given, str) else [*(given or ())]
     if wrong := [text for text in texts if "=" not in text]:
-        raise InputError(f"`{keyword}` takes two parts with = between them, and not “{wrong[0]}”.")
+        raise InputError(f"“{wrong[0]}” needs two parts, with = between them (`{keyword}`).")
     return [(key.strip(), value.strip()) for key, _, value in (t.partition("=") for t in texts)]
 
 
-def _rate(text: str) -> float:
-    """A rate is never in thousands, so 1,085 is a fraction."""
-    reading = storage.read_number(text)
-    return min((each for each in reading if each is not None), default=0.0)
+def exchange_rates(given: Mapping[str, float] | Iterable[str]) -> dict[str, float]:
+    """A rate is never written with thousands, so 1,085 is a little over 1."""
+    readings = {code: storage.read_number(rate) for code, rate in _pairs(given, "exchange")}
+    return {code.upper(): min(filter(None, each), default=0.0) for code, each in readings.items()}
 
 
 def _day(given: Day, keyword: str) -> date | None:

@@ -11,13 +11,18 @@ from domain.records import choices as remembering
 from domain.records.choices import RecordChoices
 from domain.records.contents import Lines, OnProgress
 from domain.records.draft import make_draft
-from domain.records.roles import ROLES, SHIPMENTS
+from domain.records.roles import RATES, ROLES, SHIPMENTS
 from domain.records.study import RecordStudy, finish, locate
 from domain.wording import listing
 from storage.api import records as reading
 
 Layout, Sheet = reading.Layout, reading.Sheet
 open_sheets, kind_of_sheet = reading.open_sheets, reading.kind_of_sheet
+
+
+def price_columns(layout: Layout) -> set[int]:
+    """The columns of a rate card's matrix, which need no role."""
+    return set(reading.bands_of(layout)) if layout.kind == RATES else set()
 
 
 class Records:
@@ -56,6 +61,21 @@ class Records:
             kind = next(having, kinds[0])
             found.setdefault(kind, {})[roles[kind] or word] = header
         return found
+
+    def with_role(
+        self, choices: RecordChoices, kind: str, position: int, role: str
+    ) -> RecordChoices:
+        """The column gets this role, or none. No other column changes, unless it had the role."""
+        layout = self.layouts(choices)[kind]
+        own = dict(choices.columns.get(kind, {}))
+        own |= {old: "" for old, at in layout.columns.items() if at == position}
+        own |= {role: layout.headers[position]} if role else {}
+        while True:
+            choices = replace(choices, columns={**choices.columns, kind: own})
+            found = self.layouts(choices)[kind].columns
+            if not (new := found.keys() - layout.columns.keys() - {role}):
+                return choices
+            own = own | dict.fromkeys(new, "")
 
     def recalled(self, remembered: Mapping[str, Any]) -> RecordChoices | None:
         """The choices that were made for such files before, as far as their columns still exist."""

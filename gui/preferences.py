@@ -1,8 +1,9 @@
 """What is remembered between launches, apart from projects."""
 
+import json
 import os
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
 
@@ -10,6 +11,7 @@ from gui.look.theme import Mode
 from storage.api import NumberFormat
 
 _RECENT_FILES = 8
+_RECENT_EXPORTS = 8
 
 
 def data_folder(roaming: bool = False) -> Path:
@@ -88,3 +90,17 @@ def shows_all(what: str) -> bool:
 
 def set_shows_all(what: str, is_wanted: bool) -> None:
     QSettings().setValue(f"unfolded/{what}", is_wanted)
+
+
+def record_choices() -> list[Any]:
+    """The choices for the latest kinds of shipment export, the newest first."""
+    try:
+        found = json.loads(str(QSettings().value("record_choices", "[]")))
+    except ValueError:
+        return []
+    return found if isinstance(found, list) else []
+
+
+def add_record_choices(choices: Any) -> None:
+    others = [each for each in record_choices() if each != choices]
+    QSettings().setValue("record_choices", json.dumps([choices, *others][:_RECENT_EXPORTS]))

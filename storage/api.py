@@ -29,6 +29,7 @@ from storage.importing.pipeline import interpret
 from storage.importing.python_records import raw_cell, records_of
 from storage.importing.remembered_choices import recalled, to_remember
 from storage.importing.source_files import Survey, survey
+from storage.records.writing import write_records
 from storage.text.postcode_file import read_postcodes
 from storage.text.writer import tables_kept_in
 from storage.workbook.guide import write_text

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from api import files
@@ -13,7 +14,7 @@ from cli.keywords import as_flags
 from cli.terminal import print_json, print_lines, print_notes
 from cli.workspace import CommandWorkspace
 from domain.data.problems import InputError, Problem, tally
-from domain.examples import EXAMPLES
+from domain.examples import EXAMPLES, records
 from domain.results.aim import Aim
 from domain.results.run import Run
 from domain.results.statuses import findings_of, run_title, status_label
@@ -52,6 +53,8 @@ def register(subparsers: Any) -> None:
 
 
 def _example(args: argparse.Namespace) -> int:
+    if args.name is not None and args.name.casefold() == records.NAME:
+        return _example_records(args)
     if args.name is not None:
         files.example(**keywords(args))
         if args.out is None:
@@ -65,7 +68,19 @@ def _example(args: argparse.Namespace) -> int:
     elif args.json:
         print_json({"examples": [{"name": k, **each._asdict()} for k, each in EXAMPLES.items()]})
     else:
-        print_lines(aligned([*files.example().items()], (0, 1)))
+        about = f"{records.TITLE}, for the command history. {records.DESCRIPTION}"
+        print_lines(aligned([*files.example().items(), (records.NAME, about)], (0, 1)))
+    return SUCCESS
+
+
+def _example_records(args: argparse.Namespace) -> int:
+    if args.out is None:
+        raise InputError("Say in which folder to write them: chainplan example records records")
+    written = files.write_example_records(Path(args.out), args.force)
+    if args.json:
+        print_json({"written": args.out, "files": [*map(str, written)]})
+    else:
+        print_lines(f"Wrote {path}" for path in written)
     return SUCCESS
 
 

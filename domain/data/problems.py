@@ -86,7 +86,8 @@ class Problem:
 
     def without_keywords(self) -> "Problem":
         """For the window, where a hint for programmers such as (`encoding`) would not help."""
-        return replace(self, remedy=_KEYWORD_HINT.sub("", self.remedy))
+        message, remedy = (_KEYWORD_HINT.sub("", text) for text in (self.message, self.remedy))
+        return replace(self, message=message, remedy=remedy)
 
     def to_dict(self) -> dict[str, Any]:
         fields = ("severity", "table", "row", "column", "message", "remedy", "text")

@@ -32,6 +32,16 @@ class Exchange:
         if (project := ask_for_a_study(self._window)) and self._files.may_leave():
             self._files.start(project)
 
+    def new_from_shipments(self, with_example: bool = False) -> None:
+        from gui.records.dialog import ask_for_records
+
+        self._files.flush_requested.emit()
+        document = self._document
+        project = ask_for_records(self._window, document.project, with_example)
+        if project and self._files.may_leave():
+            self._files.start(project, modified=True)
+            document.page_requested.emit("baseline")
+
     def open_example(self, name: str) -> None:
         if self._files.may_leave():
             self._files.start(Project(examples.build(name)))

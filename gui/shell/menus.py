@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from api.studies import analyze, evaluate, frontier
 from domain.data.variants import BASE_NAME
-from domain.examples import EXAMPLES
+from domain.examples import EXAMPLES, records
 from gui import preferences
 from gui.document import Document
 from gui.files.exchange import Exchange
@@ -78,12 +78,14 @@ class Menus(QObject):
 
         add, always = partial(self._add, menu), partial(self._add, menu, always=True)
         always("&New…", exchange.new, Keys.New, icon="file-plus-outline")
+        always("New study from s&hipments…", exchange.new_from_shipments, icon="history")
         always("&Open…", exchange.ask_to_open, Keys.Open, icon="folder-open-outline")
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(lambda: self._list_recent(exchange))
         examples = menu.addMenu("Open e&xample")
         for name, example in EXAMPLES.items():
             self._add(examples, example.title, partial(exchange.open_example, name), always=True)
+        self._add(examples, records.TITLE, partial(exchange.new_from_shipments, True), always=True)
         menu.addSeparator()
         add("&Save", files.save, Keys.Save, icon="content-save-outline")
         add("Save &as…", files.save_as, Keys.SaveAs, "Ctrl+Shift+S")

@@ -9,14 +9,15 @@ from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLabel, QWidget
 
 from domain.examples import EXAMPLES
+from domain.examples import records as made_up
 from gui import preferences
 from gui.files.exchange import Exchange
 from gui.widgets import Tile, button, label, menu_text, tooltip
 from gui.widgets.layouts import STRETCH, column, container, row
 
 LOGO = Path(__file__).parents[1] / "look" / "art" / "logo.svg"
-_WIDTH = 960
-_RECENT_SHOWN = 6
+_WIDTH = 1080
+_RECENT_SHOWN, _EXAMPLES_ACROSS = 6, 3
 _EXAMPLE_ICONS = {
     "distributor": "sitemap-outline",
     "ebike": "bicycle-electric",
@@ -28,19 +29,20 @@ class WelcomePage(QWidget):
     def __init__(self, exchange: Exchange, show_tutorial: Callable[[], object]) -> None:
         super().__init__()
         self._exchange = exchange
-        new = "Answer a few questions, and fill in just what it needs."
+        new = "Answer a few questions, and fill in what it needs."
+        records = "From an ERP export of shipment lines."
         reopen = "Carry on with a ChainPlan project."
         read = "Read an Excel workbook or CSV tables, as they are."
         self.tiles = {
             "new": Tile("file-plus-outline", "New study", new, exchange.new),
+            "shipments": Tile(
+                "history", "New study from shipments", records, exchange.new_from_shipments
+            ),
             "open": Tile("folder-open-outline", "Open", reopen, exchange.ask_to_open),
             "import": Tile("file-excel-outline", "Import", read, exchange.ask_to_import),
         }
         starts = row(*self.tiles.values(), spacing=12)
-        for name, example in reversed(EXAMPLES.items()):
-            icon, start = _EXAMPLE_ICONS.get(name, "factory"), partial(exchange.open_example, name)
-            self.tiles[name] = Tile(icon, example.title, example.description, start)
-        examples = row(*(self.tiles[name] for name in reversed(EXAMPLES)), spacing=12)
+        examples = self._examples()
         self._recent_title, self.recent = label("Recent", "heading"), QGridLayout()
         self.recent.setSpacing(2)
         links = row(
@@ -58,6 +60,21 @@ class WelcomePage(QWidget):
         sheet = container(column(_heading(), starts, *sections, links, spacing=20), _WIDTH)
         self.setLayout(column(STRETCH, row(STRETCH, sheet, STRETCH), STRETCH))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def _examples(self) -> QGridLayout:
+        exchange, tiles = self._exchange, {}
+        for name, example in reversed(EXAMPLES.items()):
+            icon, start = _EXAMPLE_ICONS.get(name, "factory"), partial(exchange.open_example, name)
+            tiles[name] = Tile(icon, example.title, example.description, start)
+        start = partial(exchange.new_from_shipments, True)
+        tiles[made_up.NAME] = Tile("history", made_up.TITLE, made_up.DESCRIPTION, start)
+        self.tiles |= tiles
+        grid = QGridLayout()
+        grid.setSpacing(12)
+        for index, tile in enumerate(tiles.values()):
+            grid.addWidget(tile, *divmod(index, _EXAMPLES_ACROSS))
+            grid.setColumnStretch(index % _EXAMPLES_ACROSS, 1)
+        return grid
 
     def showEvent(self, event: QShowEvent) -> None:
         while item := self.recent.takeAt(0):

@@ -1,0 +1,1 @@
+"""New study from shipments."""
