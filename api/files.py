@@ -68,7 +68,9 @@ def write_example_records(folder: Path, force: bool) -> list[Path]:
 
 def _example_records(out: FileName | None, force: bool) -> Chain:
     with TemporaryDirectory() as scratch, catch_warnings(action="ignore", category=InputWarning):
-        lines, products, sites, customers, rates = write_example_records(Path(out or scratch), force)
+        lines, products, sites, customers, rates = write_example_records(
+            Path(out or scratch), force
+        )
         return history(lines, products=products, sites=sites, customers=customers, rates=rates)
 
 

@@ -67,14 +67,16 @@ def choose_dates(lines: Lines, choices: RecordChoices, remarks: Remarks) -> Date
     days = lines.days[is_read]
     start, end = _covered(days, lines.lines_by_date[is_read])
     first, last = _chosen(start, end, choices)
-    if not ((days >= first.toordinal()) & (days <= last.toordinal())).any():
+    inside = days[(days >= first.toordinal()) & (days <= last.toordinal())]
+    if not inside.size:
         raise InputError(
             f"No line is dated from {day_text(first)} to {day_text(last)}. The lines run from "
             f"{day_text(start)} to {day_text(end)}: choose dates among those (`from_` or `to`)."
         )
     # Months in which nothing was recorded would bring fixed costs, and no demand.
-    first = start if (start - first).days > _SLACK and start <= last else first
-    last = end if (last - end).days > _SLACK and end >= first else last
+    earliest, latest = _rounded(*_extent(inside))
+    first = earliest if (earliest - first).days > _SLACK and start > first else first
+    last = latest if (last - latest).days > _SLACK and end < last else last
     whole = Period(_name(first, last), first, last)
     if not (choices.first_day or choices.last_day) and (start < first or end > last):
         remarks.note(
@@ -88,8 +90,7 @@ def choose_dates(lines: Lines, choices: RecordChoices, remarks: Remarks) -> Date
 
 def _covered(days: Array, counts: Array) -> tuple[date, date]:
     """The first and last day, without stray dates such as a mistyped year."""
-    dates = [date.fromordinal(day) for day in days.tolist()]
-    months, at = np.unique([_month(each) for each in dates], return_inverse=True)
+    months, at = np.unique([_month(date.fromordinal(d)) for d in days.tolist()], return_inverse=True)
     sizes = np.bincount(at, counts)
     busy = np.flatnonzero(sizes >= _THIN * np.average(sizes, weights=sizes))
     low, high = busy[0], busy[-1]
@@ -97,21 +98,33 @@ def _covered(days: Array, counts: Array) -> tuple[date, date]:
         low -= 1
     while high < len(months) - 1 and months[high + 1] == months[high] + 1:
         high += 1
-    kept = [each for each, month in zip(dates, at, strict=True) if low <= month <= high]
-    if all(each.day == 1 for each in kept):  # each stands for its month
-        return min(kept), _month_end(_month(max(kept)))
-    return min(kept), max(kept)
+    return _extent(days[(low <= at) & (at <= high)])
+
+
+def _extent(days: Array) -> tuple[date, date]:
+    dates = [date.fromordinal(day) for day in days.tolist()]
+    if all(each.day == 1 for each in dates):  # each stands for its month
+        return min(dates), _month_end(_month(max(dates)))
+    return min(dates), max(dates)
+
+
+def _rounded(start: date, end: date) -> tuple[date, date]:
+    """To whole months, where only a few days are missing."""
+    month_end = _month_end(_month(end))
+    first = start.replace(day=1) if start.day <= _SLACK / 2 else start
+    return first, month_end if (month_end - end).days <= _SLACK else end
 
 
 def _chosen(start: date, end: date, choices: RecordChoices) -> tuple[date, date]:
-    first_month = _month(start) + (start.day > _SLACK)
-    last_month = _month(end) - ((_month_end(_month(end)) - end).days > _SLACK)
-    is_long = last_month - first_month >= 11
-    if is_long and not (choices.first_day or choices.last_day):
+    first, last = _rounded(start, end)
+    if choices.first_day or choices.last_day:
+        return choices.first_day or first, choices.last_day or last
+    if start.month == end.month and Period("", start, end).years == 1:
+        return start, end
+    last_month = _month(last + timedelta(1)) - 1
+    if last_month - _month(start) - (start.day > _SLACK) >= 11:
         return _month_start(last_month - 11), _month_end(last_month)
-    first = _month_start(first_month) if start.day <= _SLACK / 2 else start
-    last = _month_end(last_month) if last_month == _month(end) else end
-    return choices.first_day or first, choices.last_day or last
+    return first, last
 
 
 def _warn_of_gaps(whole: Period, days: Array, remarks: Remarks) -> None:

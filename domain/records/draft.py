@@ -34,7 +34,7 @@ from domain.records.totals import tidy
 from domain.wording import count, listing, percent
 
 _KILOMETRES = {"km": 1.0, "mi": 1.609344}
-_MANY_LINES = 0.01
+_MANY_LINES, _MANY_RETURNS = 0.01, 0.3
 # These say that the export or the choice of columns is at fault, and not the business.
 _FAULTS = {
     Reason.TOO_WIDE: "A cell that holds the separator needs quotation marks around it.",
@@ -181,6 +181,17 @@ def _remark_on_lines(
             f"{listing((party.label for party in missing), 3)}. They are kept, with any address "
             "that the lines give.",
             "Add them to the master, or check which column holds the id (`column`).",
+        )
+    counts = flows.counts
+    if counts["returns"] > _MANY_RETURNS * counts["deliveries"]:
+        remarks.warn(
+            f"{count(counts['returns'], 'line counts', 'lines count')} as returned, against "
+            f"{counts['deliveries']:,} delivered.",
+            "If a type of line was taken for a return and is none, say what it is (`line_type`).",
+        )
+    if counts["transfers"] and not (masters.sites or {"type", "to_site"} & mover.lines.roles):
+        remarks.note(
+            "A line whose ship-to has the id or name of a ship-from site counts as a transfer."
         )
     unknown = {code: lines for code, lines in flows.unknown_types.most_common() if code}
     if not unknown or [*unknown.values()] == [flows.counts["deliveries"]]:

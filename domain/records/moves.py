@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from domain.records.amounts import Amounts, Measurer
-from domain.records.choices import RecordChoices
+from domain.records.choices import RETURN, RecordChoices
 from domain.records.contents import Array, Lines, Masters, OnProgress, Reason
 from domain.records.dates import Dates
 from domain.records.parties import Parties
@@ -52,6 +52,8 @@ class Mover:
             self.parties.learn(used)
             self.measurer.learn(used)
             seen.update(_repeated_freight(used), lines=len(used), copies=int(is_copy(used).sum()))
+            sent = used[~self.screen.says(used, RETURN)]
+            seen.update(sent=len(sent), negative=int(_is_negative(sent).sum()))
         self.parties.settle()
         self.unit = self.measurer.settle(choices.unit if seen["lines"] else "")
         self.is_freight_repeated = choices.freight_per == "shipment"
@@ -62,6 +64,12 @@ class Mover:
                 "All lines of a shipment show the same freight, so it is counted once for the "
                 "whole shipment.",
                 'If each line did cost that much, say so (`freight_per="line"`).',
+            )
+        self._is_inverted = seen["negative"] > seen["sent"] / 2
+        if self._is_inverted:
+            remarks.warn(
+                "Most quantities are negative, as in a list of stock movements. So those count as "
+                "goods that went out, and the positive ones as returns."
             )
         if copies := seen["copies"]:
             remarks.say(
@@ -86,12 +94,16 @@ class Mover:
             amounts = self.measurer.amounts(batch)
             amount = getattr(amounts, self.unit)
             leave_out(batch, np.isnan(amount), Reason.NO_AMOUNT)
-            sign = np.where(is_return | (figures < 0).any(axis=0), -1.0, 1.0)
+            sign = np.where(is_return | (_is_negative(batch) != self._is_inverted), -1.0, 1.0)
             sign[batch["reason"] != Reason.USED] = 0
             product = self.measurer.product_of[batch["product"]]
             yield Moves(
                 batch, product, origin.clip(0), end, sign, amounts, sign * np.nan_to_num(amount)
             )
+
+
+def _is_negative(batch: Array) -> Array:
+    return (batch["quantity"] < 0) | (batch["weight"] < 0) | (batch["pallets"] < 0)
 
 
 def _repeated_freight(batch: Array) -> dict[str, int]:

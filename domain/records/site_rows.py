@@ -118,6 +118,7 @@ class SiteRows:
             }
         )
         longest, fixed = self._lengths.max(), self._money(site, "fixed_cost")
+        fixed = fixed if site.store_of is None else 0.0
         self.tables["capacity_levels"].append(
             {
                 "plant": site.name,

@@ -76,7 +76,7 @@ def _first_meaning(text: str, meanings: dict[str, str]) -> str:
 
 def line_type(text: str) -> str:
     """One of `LINE_TYPES`, or "" if the text does not say."""
-    return _first_meaning(text, _LINE_TYPES)
+    return _first_meaning(text, _LINE_TYPES) or (TRANSFER if plain(text) in _SITE_KINDS else "")
 
 
 def site_kind(text: str) -> str:

@@ -82,7 +82,9 @@ class ChoiceForm(QWidget):
         for name, box in self.boxes.items():
             select(box, getattr(choices, name))
         self.currency.setText(choices.currency)
-        rates = (f"{code}={exact(rate).replace(',', '')}" for code, rate in choices.exchange.items())
+        rates = (
+            f"{code}={exact(rate).replace(',', '')}" for code, rate in choices.exchange.items()
+        )
         self.exchange.setText(" ".join(rates))
         self.drop_duplicates.setChecked(choices.drop_duplicates)
         if choices.lasting.keys() - {*_USUAL, "columns", "line_types"}:

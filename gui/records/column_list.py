@@ -59,7 +59,9 @@ class ColumnList(QTabWidget):
         table.setStyleSheet("QTableView::item { padding: 2px 6px; }")
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 17)
-        table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        table.horizontalHeader().setDefaultAlignment(
+            Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+        )
         table.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         table.setColumnWidth(0, 190)
         table.setColumnWidth(1, 200)
@@ -70,7 +72,10 @@ class ColumnList(QTabWidget):
             box.activated.connect(partial(self._choose, layout.kind, at))
             boxes.append(box)
             table.setCellWidget(at, 1, box)
-            name, samples = QTableWidgetItem(header), QTableWidgetItem("  ·  ".join(layout.samples(at)))
+            name, samples = (
+                QTableWidgetItem(header),
+                QTableWidgetItem("  ·  ".join(layout.samples(at))),
+            )
             name.setToolTip(tooltip(header))
             samples.setForeground(theme.colour("muted"))
             table.setItem(at, 0, name)

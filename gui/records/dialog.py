@@ -25,7 +25,16 @@ from gui.records.column_list import ColumnList
 from gui.records.files_step import Entry, FilesStep
 from gui.records.working import Working
 from gui.widgets import Banner, button, dialogs, label
-from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row, scrolling, stack
+from gui.widgets.layouts import (
+    PAGE_MARGINS,
+    STRETCH,
+    Grow,
+    column,
+    container,
+    row,
+    scrolling,
+    stack,
+)
 
 FILES, COLUMNS, ACCOUNT = range(3)
 _STEPS = (
@@ -33,7 +42,9 @@ _STEPS = (
     "Step 2 of 3: check the role of each column, and choose the dates and the unit.",
     "Step 3 of 3: see what became of the lines, and how well the freight fits.",
 )
-_KINDS = "Workbooks and CSV files (*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt);;All files (*)"
+_KINDS = (
+    "Workbooks and CSV files (*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt);;All files (*)"
+)
 _SIZE, _FORM_WIDTH = QSize(1120, 700), 350
 
 
@@ -214,7 +225,9 @@ class RecordsDialog(QDialog):
         self.banner.show_message("\n".join(texts[:3]), "error")
         self._forget.hide()
 
-    def _work(self, stage: str, work: Callable[[OnProgress], Any], then: Callable[[Any], object]) -> None:
+    def _work(
+        self, stage: str, work: Callable[[OnProgress], Any], then: Callable[[Any], object]
+    ) -> None:
         self._say(())
         self._buttons.hide()
         self._pages.setCurrentWidget(self.working)

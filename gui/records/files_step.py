@@ -53,7 +53,9 @@ class FilesStep(QWidget):
         for kind, sheets in files.items():
             if kind != SHIPMENTS and len(sheets) > 1:
                 names = listing(sheet.name for sheet in sheets)
-                return f"Only one file can be the {FILE_TITLES[kind].lower()}: choose among {names}."
+                return (
+                    f"Only one file can be the {FILE_TITLES[kind].lower()}: choose among {names}."
+                )
         return ""
 
     def add(self, entries: Sequence[Entry]) -> None:

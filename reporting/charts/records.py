@@ -40,7 +40,9 @@ def freight_fit(figure: "Figure", study: RecordStudy) -> list[Tip]:
     ):
         if own.any():
             size, alpha = (3, 0.5) if own.sum() > 100 else (5, 0.9)
-            [dots] = axes.plot(paid[own], modelled[own], "o", color=colour, ms=size, mew=0, alpha=alpha)
+            [dots] = axes.plot(
+                paid[own], modelled[own], "o", color=colour, ms=size, mew=0, alpha=alpha
+            )
             entries.append((dots, title))
     legend(figure, [*entries, (line, "Equal")])
     tips = []

@@ -1,12 +1,12 @@
 """Dates as exports write them: 31.01.2026, 1/31/26, 20260131, 31-Jan-26, or Excel's 46053."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 
-from domain.data.problems import InputError
+from domain.data.problems import InputError, Problem, warning
 from domain.records.choices import OPTIONS
 from domain.records.contents import Array
 from domain.records.words import words_in
@@ -72,6 +72,20 @@ def days_of(texts: Sequence[str], counts: Array, order: str, name: str) -> Array
                 'shows which. Give the order (`date_order="dmy"` or `date_order="mdy"`).'
             )
     return first
+
+
+def half_converted(texts: Sequence[str], name: str) -> Iterator[Problem]:
+    """A spreadsheet of another country takes 03/02 as a date the wrong way, and leaves 13/02."""
+    converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
+    left = [found for text in texts if (found := re.fullmatch(r"(\d\d?)/(\d\d?)/\d+", text))]
+    is_split = all(int(text[-2:]) <= 12 for text in converted)
+    if converted and left and is_split and all(max(map(int, each.groups())) > 12 for each in left):
+        yield warning(
+            None,
+            f"Some dates of {name} are text, such as {left[0][0]}, and the others are dates, such "
+            f"as {converted[0]}. A spreadsheet may have swapped the day and month of those.",
+            "If so, use the export as it was before it was opened.",
+        )
 
 
 def _day(text: str, order: str) -> int:

@@ -19,7 +19,6 @@ from storage.records.vocabulary import form_of, ranks
 
 _HEADER_WITHIN = 40  # rows
 _LONGEST = 120
-_LOOSE = 100_000  # added to the rank of a header that matches only without some of its words
 _PREFIXES = ("total", "annual", "yearly", "monthly", "sum", "summe", "actual", "max")
 _UNIT_WORDS = {
     "cwt": "100 lb",
@@ -30,7 +29,8 @@ _UNIT_WORDS = {
     **dict.fromkeys(("tag", "jour", "dia"), "day"),
     **dict.fromkeys(("je", "par", "por"), "per"),
 }
-_NAMES = ("name", "customer_name", "origin_name")
+# A header that may be an id or one of these is the id first. This is added to their ranks then.
+_SECOND_CHOICES = {"town": 10**5, **dict.fromkeys(("name", "customer_name", "origin_name"), 10**6)}
 # If two columns could have one of these roles, the choice changes the study.
 _WEIGHTY = ("date", "origin", "customer", "product", "town", "postcode", "type", *FIGURES[:4])
 
@@ -98,7 +98,7 @@ def _ranks_of(kind: str, header: str) -> dict[str, int]:
                 re.search(r"/ ?\w|\b(per|pro|je|par|por)\b", fold(header))
             )
             return {
-                role: rank + (_LOOSE if role in _NAMES and len(found) > 1 else 0)
+                role: rank + (_SECOND_CHOICES.get(role, 0) if len(found) > 1 else 0)
                 for role, rank in found.items()
                 if not (is_rate and role in FIGURES)
             }

@@ -1,6 +1,5 @@
 """Reads shipment lines into codes and figures, a chunk at a time."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress, repeat
@@ -9,26 +8,29 @@ from typing import Any
 import numpy as np
 
 from domain.data import limits
-from domain.data.problems import InputError, Problem, warning
+from domain.data.problems import InputError
 from domain.records.choices import RecordChoices
 from domain.records.contents import LINE, Array, Lines, LineUnits, OnProgress, Party, Reason
 from domain.records.roles import ADDRESS, FIGURES
 from storage.cells.raw_sheet import Raw, is_empty
-from storage.records.dates import days_of, without_time
+from storage.records.dates import days_of, half_converted, without_time
 from storage.records.figures import FigureColumn, has_decimal_comma, with_comma
 from storage.records.headers import Layout, currency_code, text_of
-from storage.records.masters import TOTAL, party_of
+from storage.records.masters import party_of
 from storage.records.sheets import Rows, too_many_lines
 from storage.records.spool import Spool
+from storage.records.total_rows import totals_and_notes
 
 _STORED = np.dtype([("line", LINE), ("comma_powers", "i1", len(FIGURES))])
 _ROWS_IN_A_SHEET = 1 << 32
+_MOST_NAMES, _MOST_CODES = 500_000, 20_000
+_MOST_SPELLINGS = 600_000  # that are remembered, since each time of day spells a date anew
 _ORIGIN = ("origin", "origin_name", *(f"origin_{role}" for role in ADDRESS))
 _END = ("customer", "customer_name", *ADDRESS, "to_site")
 
 
 class _Codes(dict[Any, int]):
-    """Numbers the cells by what they mean. `values` has each meaning once."""
+    """Numbers the cells by what they mean. `meanings` has each meaning once."""
 
     def __init__(self, meaning: Callable[[Any], Any], values: dict[Any, int] | None = None) -> None:
         self._meaning, self.meanings = meaning, {} if values is None else values
@@ -38,7 +40,7 @@ class _Codes(dict[Any, int]):
         return code
 
     def of(self, cells: Iterable[Any], size: int) -> Array:
-        if len(self) > limits.ROWS // 5:  # such as dates with their times
+        if len(self) > _MOST_SPELLINGS:
             self.clear()
         return np.fromiter(map(self.__getitem__, cells), np.int32, size)
 
@@ -108,7 +110,7 @@ class _Reader:
         lines["type"] = self._types.of(cells("type", "status"), size)
         lines["product"] = self._products.of(cells("product", "family"), size)
         self._refuse_too_many(layout)
-        self._mark_totals(layout, rows, lines)
+        lines["reason"][[*totals_and_notes(layout, rows, columns)]] = Reason.TOTAL
         shown = self._add_figures(layout, columns, stored)
         stated = cells("quantity_unit", "weight_unit", "currency")
         lines["units"] = self._units.of(
@@ -151,38 +153,15 @@ class _Reader:
                 shown[role] = [each or stated for each in found.units]
         return zip(shown["quantity"], shown["weight"], shown["freight"], strict=True)
 
-    def _mark_totals(self, layout: Layout, rows: Rows, lines: Array) -> None:
-        """A total lacks something that every line has, or has its word in place of a product."""
-        places = [layout.columns.get(role) for role in ("date", "origin", "customer", "product")]
-        places = [at for at in places if at is not None]
-        first = min(layout.columns.values())
-        header = layout.sheet.top[layout.header_row]
-        keys = [*zip(*([row[at] for row in rows] for at in places), strict=True)] or [()] * len(
-            rows
-        )
-        odd = {
-            cell
-            for cell in {cell for key in keys for cell in key}
-            if isinstance(cell, str) and (not cell.strip() or TOTAL.fullmatch(cell.strip()))
-        } | {header[at] for at in places}
-        for at in (at for at, key in enumerate(keys) if not odd.isdisjoint(key)):
-            texts = [text for text in map(text_of, rows[at]) if text]
-            is_header = rows[at][first] == header[first]
-            is_blank = [not text_of(cell) for cell in keys[at]]
-            is_total = any(map(TOTAL.search, texts)) and (
-                sum(is_blank) > 1 or any(map(TOTAL.fullmatch, texts))
-            )
-            is_rule = not re.search(r"\w", "".join(texts))
-            if is_header or is_total or is_rule or all(is_blank) or len(texts) == 1:
-                lines["reason"][at] = Reason.TOTAL
-
     def _refuse_too_many(self, layout: Layout) -> None:
-        named = {"customers": self._ends, "products": self._products, "dates": self._dates}
-        named |= {"types of line": self._types, "units": self._units}
-        for name, codes in named.items():
-            if len(codes.meanings) > (
-                most := limits.ROWS // (2 if name in ("customers", "products") else 50)
-            ):
+        for name, codes, most in (
+            ("customers", self._ends, _MOST_NAMES),
+            ("products", self._products, _MOST_NAMES),
+            ("dates", self._dates, _MOST_CODES),
+            ("types of line", self._types, _MOST_CODES),
+            ("units", self._units, _MOST_CODES),
+        ):
+            if len(codes.meanings) > most:
                 raise InputError(
                     f"{layout.sheet.name} has more than {most:,} different {name}, which is the "
                     "limit. Check the role of each column (`column`)."
@@ -235,21 +214,7 @@ class _Reader:
             layout.unit("distance").distance,
             batches,
             where,
-            [*(replace(p, severity="warning") for p in problems), *_half_converted(texts, name)],
-        )
-
-
-def _half_converted(texts: list[str], name: str) -> Iterator[Problem]:
-    """A spreadsheet of another country takes 03/02 as a date the wrong way, and leaves 13/02."""
-    converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
-    left = [found for text in texts if (found := re.fullmatch(r"(\d\d?)/(\d\d?)/\d+", text))]
-    is_split = all(int(text[-2:]) <= 12 for text in converted)
-    if converted and left and is_split and all(max(map(int, each.groups())) > 12 for each in left):
-        yield warning(
-            None,
-            f"Some dates of {name} are text, such as {left[0][0]}, and the others are dates, such "
-            f"as {converted[0]}. A spreadsheet may have swapped the day and month of those.",
-            "If so, use the export as it was before it was opened.",
+            [*(replace(p, severity="warning") for p in problems), *half_converted(texts, name)],
         )
 
 

@@ -18,12 +18,8 @@ from storage.cells.parsing import parse_cell
 from storage.cells.raw_sheet import Raw, cell_at, is_empty
 from storage.records.figures import FigureColumn, has_decimal_comma, with_comma
 from storage.records.headers import Layout, text_of
+from storage.records.total_rows import TOTAL
 
-TOTAL = re.compile(
-    r"\W*\b(?:(?:grand|sub|overall)[ -]?)?(?:totals?|totale|totaal|totaux|sum|summe|gesamt\w*|"
-    r"zwischensumme|ergebnis|suma|sous-total|result)\b(?: g[eé]n[eé]ral)?\W*",
-    re.IGNORECASE,
-)
 _FIGURES = {
     PRODUCTS: ("weight", "per_pallet", "per_case", "cost", "price"),
     SITES: ("capacity", "fixed_cost", "handling", "closing_cost"),

@@ -29,9 +29,9 @@ _ORIGIN = (
 _CUSTOMER = (
     "ship to, shipped to, ship to party, ship to customer, ship to location, deliver to, consignee, "
     "kunwe, warenempfanger, warenempf, empfanger, client livre, receptionnaire, destinataire, "
-    "destinatario mercancias, destinatario mercancia, destinatario, destination, dest, destino, "
-    "customer, cust, kunnr, kunde, kunden, client, cliente, klant, debitor, account, sold to, "
-    "sold to party, auftraggeber, kunag, receiver, recipient, store, to, nach, market"
+    "destinatario mercancias, destinatario mercancia, destinatario, "
+    "customer, cust, kunnr, kunde, kunden, kd, client, cliente, klant, debitor, account, sold to, "
+    "sold to party, auftraggeber, kunag, destination, dest, destino, receiver, recipient, store, to, nach, market"
 )
 _TO_SITE = (
     "receiving plant, receiving site, receiving warehouse, receiving dc, to site, to warehouse, "
@@ -41,7 +41,7 @@ _TO_SITE = (
 )
 _PRODUCT = (
     "sku, matnr, material, item, article, artikel, product, produkt, produit, producto, prodotto, "
-    "articulo, articolo, part, reference, referencia"
+    "articulo, articolo, art, part, reference, referencia"
 )
 _FAMILY = (
     "family, product family, item family, product group, material group, item group, article group, "
@@ -87,7 +87,7 @@ _SHIPMENTS = {
     "transaction type, trans type, txn type, order type, shipment type, flow type, lfart, bwart, "
     "auart, lieferart, belegart, bewegungsart, auftragsart, art, typ, vorgang, type livraison, "
     "type document, type mouvement, type flux, clase entrega, clase documento, tipo documento, "
-    "tipo movimiento, tipo entrega, tipo, movement, flow",
+    "tipo movimiento, tipo entrega, tipo, movement, flow, destination type, ship to type",
     "status": "status, line status, order status, shipment status, delivery status, statut",
     "quantity": "shipped quantity, quantity shipped, shipped qty, qty shipped, ship qty, "
     "delivered quantity, quantity delivered, delivery quantity, delivered qty, delivery qty, "
@@ -217,6 +217,7 @@ def _by_role(kind: str) -> dict[str, Iterable[str]]:
         roles |= _addresses(
             f"{_CUSTOMER}, delivery, ship, shipping, liefer, ziel, livraison, entrega"
         )
+        roles["town"] = [*roles["town"], *_forms("destination, dest, destino")]
         senders = f"{_ORIGIN}, abgangs, versand, depart"
         roles |= {f"origin_{role}": _joined(senders, words) for role, words in _ADDRESS.items()}
     if kind in (SITES, CUSTOMERS):
@@ -224,6 +225,7 @@ def _by_role(kind: str) -> dict[str, Iterable[str]]:
         roles[role] = [*_ids(stems), *_forms(_ID)]
         roles["name"] = [*_forms(f"{_NAME}, company, raison sociale, razon social"), *_names(stems)]
         roles |= _addresses(stems)
+        roles["town"] = [*roles["town"], *_forms("location, standort")]
     return roles
 
 

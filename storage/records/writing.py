@@ -21,5 +21,7 @@ def write_records(
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"The folder {folder} cannot be made: {error.strerror or error}.") from error
+        raise InputError(
+            f"The folder {folder} cannot be made: {error.strerror or error}."
+        ) from error
     write_files(contents, overwrite)

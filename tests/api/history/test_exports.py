@@ -127,7 +127,17 @@ def test_a_flat_american_file_needs_no_masters(tmp_path):
     depots = {"D1": "Harrisburg DC", "D2": "Reno DC"}
     own = [e for e in lines() if e.type != "STO"]
     rows = [
-        (f"{e.day.month}/{e.day.day}/{e.day:%y}", e.number, depots[e.origin], e.end, *places[e.end], "Pans", e.quantity, f"{e.weight:,.0f}", f"${e.freight:,.2f}")
+        (
+            f"{e.day.month}/{e.day.day}/{e.day:%y}",
+            e.number,
+            depots[e.origin],
+            e.end,
+            *places[e.end],
+            "Pans",
+            e.quantity,
+            f"{e.weight:,.0f}",
+            f"${e.freight:,.2f}",
+        )
         for e in own
     ]
     found = made(write(tmp_path / "flat.csv", [header, *rows]))
@@ -154,6 +164,12 @@ def test_each_way_of_writing_a_return(tmp_path, plain, change):
     found = study(tmp_path, [*rest, change(last)])
     same_figures(found, plain)
     assert found.to_dict()["returns"] == 1
+
+
+def test_stock_movements_are_negative_when_goods_go_out(tmp_path, plain):
+    found = study(tmp_path, [e._replace(quantity=-e.quantity, weight=-e.weight) for e in lines()])
+    same_figures(found, plain)
+    assert "Most quantities are negative" in warnings_of(found)
 
 
 def test_transfers_are_known_by_their_end_where_there_is_no_type(tmp_path, plain):
@@ -217,13 +233,23 @@ def test_freight_on_a_shipments_first_line_or_on_each_counts_once(tmp_path, plai
         found = study(tmp_path, rows)
         assert found.freight_paid == pytest.approx(plain.freight_paid)
     assert "counted once" in warnings_of(found)
-    assert study(tmp_path, repeated, freight_per="line").freight_paid == pytest.approx(paid(repeated))
+    assert study(tmp_path, repeated, freight_per="line").freight_paid == pytest.approx(
+        paid(repeated)
+    )
 
 
 def test_several_currencies_need_a_rate_and_several_units_do_not(tmp_path, plain):
     def mixed(e):
         if e.end == "003":
-            return (*e[:6], e.quantity / PRODUCTS[int(e.sku) // 10][3], e.weight / 1000, 2 * e.freight, "PAL", "TO", "USD")
+            return (
+                *e[:6],
+                e.quantity / PRODUCTS[int(e.sku) // 10][3],
+                e.weight / 1000,
+                2 * e.freight,
+                "PAL",
+                "TO",
+                "USD",
+            )
         return (*e, "EA", "KG", "EUR")
 
     header = HEADER.replace(" (kg)", "").replace(" (EUR)", "") + ",UoM,Weight unit,Currency"
@@ -281,7 +307,10 @@ def test_two_columns_for_one_role(tmp_path):
         (HEADER.encode(), "no lines below it"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
         (b"PK\3\4 broken", "damaged"),
-        (HEADER.encode() + b'\n2026-01-02,1,OUT,D1,"x' + b"\n2026-01-02,1,OUT,D1,1,1,1,1,1" * 3, "row 2.*quotation"),
+        (
+            HEADER.encode() + b'\n2026-01-02,1,OUT,D1,"x' + b"\n2026-01-02,1,OUT,D1,1,1,1,1,1" * 3,
+            "row 2.*quotation",
+        ),
         (HEADER.encode() + b"\n2026-01-02,1,STO,P1,D1,1,1,1,1", "1 line: between sites"),
         (HEADER.encode() + b"\n2026-01-02,1,OUT,,C,1,1,1,1", "1 line: no ship-from"),
         (HEADER.encode() + b"\nsoon,1,OUT,D1,C,1,1,1,1", "has a date that can be read"),

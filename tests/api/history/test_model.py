@@ -48,7 +48,11 @@ def test_the_study_has_todays_network_and_costs_what_was_paid(tmp_path):
     assert found.column("plants", "current_level") == [1] * 4
     assert found.column("plants", "delivers") == ["no", "no", "yes", "yes"]
     assert found.column("items", "value") == [3, 4]
-    assert (found.is_cost_study, found.carries_stock, found.names("periods")) == (True, False, ["2026"])
+    assert (found.is_cost_study, found.carries_stock, found.names("periods")) == (
+        True,
+        False,
+        ["2026"],
+    )
     assert found.freight_paid == pytest.approx(paid(lines()))
     assert freight_as_it_runs(found) == pytest.approx(found.freight_paid, rel=0.002)
 
@@ -66,7 +70,7 @@ def test_the_unit_changes_no_cost(tmp_path, unit, pots):
 
 def test_a_new_depot_has_routes_with_no_more_typing(tmp_path):
     site = {"plant": "New", "kind": "depot", "latitude": 43.6, "longitude": 1.4, "handling_cost": 0}
-    level = {"plant": "New", "level": 1, "capacity": "unlimited", "running_cost": 10}
+    level = {"plant": "New", "level": 1, "capacity": 1e5, "running_cost": 10}
     chain = study(tmp_path).edit("plants", add=[site]).edit("capacity_levels", add=[level])
     assert "New" in solve(chain, workers=1).design.plants
 
@@ -167,7 +171,10 @@ def test_dates_with_no_line_are_refused(tmp_path):
 def test_a_rate_card_is_kept_and_each_customer_has_its_load(tmp_path):
     card = ["EUR per 100 kg", "Up to km,Minimum,up to 1000 kg,up to 9000 kg", "450,30,20,10"]
     found = study(tmp_path, changed={"rates": card})
-    assert found.rows("rate_cards") == (("Delivery", 450, 1000, 0.2, 30), ("Delivery", 450, 9000, 0.1, 30))
+    assert found.rows("rate_cards") == (
+        ("Delivery", 450, 1000, 0.2, 30),
+        ("Delivery", 450, 9000, 0.1, 30),
+    )
     assert found.column("deliveries", "load") == [None, 4700, 4700, 4700, 4700]
     assert found.to_dict()["freight"]["deliveries"]["modelled"] == pytest.approx(0.1 * KILOGRAMS)
     assert "less than was paid" in warnings_of(found)
@@ -222,7 +229,12 @@ def test_the_shared_records():
     files = {kind: folder / f"{name}.xlsx" for kind, name in names.items()}
     found = made(folder / "erp_shipments.csv", rates=folder / "rate_card.xlsx", **files)
     facts = found.to_dict()
-    assert [facts[k] for k in ("lines", "deliveries", "returns", "transfers")] == [60539, 36031, 79, 2356]
+    assert [facts[k] for k in ("lines", "deliveries", "returns", "transfers")] == [
+        60539,
+        36031,
+        79,
+        2356,
+    ]
     assert total(found) == pytest.approx(33_727_456, abs=1)
     assert found.freight_paid == pytest.approx(5_175_818 + 5_924_535, abs=1)
     assert check(found) == []

@@ -72,7 +72,10 @@ def test_a_site_master_is_brought_to_a_year(tmp_path):
         ("Lager", 24000, 1250500, 0.015),
         ("Werk", None, None, None),
     ]
-    assert (masters.units["capacity"].measure, masters.units["handling"]) == ("pallets", ("kg", "EUR"))
+    assert (masters.units["capacity"].measure, masters.units["handling"]) == (
+        "pallets",
+        ("kg", "EUR"),
+    )
     assert "disagree about 1000" in masters.warnings[0].text
     assert "row 4" in masters.warnings[1].text
 
@@ -84,7 +87,17 @@ def test_room_for_stock_is_no_capacity(tmp_path):
 
 
 def test_products_and_customers(tmp_path):
-    text = "Item #,Description,Category,Weight (lb/unit),Units/Pallet,List Price|7,Pan,Pans,2.5,80,$9"
-    assert read(tmp_path, "products", text).products == [("7", "Pans", 2.5, "lb", 80, None, None, 9, "")]
+    text = (
+        "Item #,Description,Category,Weight (lb/unit),Units/Pallet,List Price|7,Pan,Pans,2.5,80,$9"
+    )
+    assert read(tmp_path, "products", text).products == [
+        ("7", "Pans", 2.5, "lb", 80, None, None, 9, "")
+    ]
     text = "Customer,Customer No,City,State,ZIP|Acme,12,Reno,NV,89501"
-    assert read(tmp_path, "customers", text).customers[0][:5] == ("12", "Acme", "Reno", "89501", "NV")
+    assert read(tmp_path, "customers", text).customers[0][:5] == (
+        "12",
+        "Acme",
+        "Reno",
+        "89501",
+        "NV",
+    )
