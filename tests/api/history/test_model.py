@@ -37,7 +37,7 @@ def makers(chain):
 def freight_as_it_runs(chain):
     assert [problem.text for problem in check(chain) if problem.is_error] == []
     accounts = evaluate(chain, as_is=True, workers=1).to_dict()["scenarios"][0]["accounts"]
-    return accounts["transport"] + accounts["delivery"]
+    return accounts["transport"] + accounts["deliveries"]
 
 
 def test_the_study_has_todays_network_and_costs_what_was_paid(tmp_path):
