@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from domain.data.chain import fold
 from domain.data.outline import ONE_PRODUCT
 from domain.records.amounts import MEASURES
 from domain.records.contents import Array, Masters
@@ -15,6 +14,7 @@ from domain.records.moves import Mover
 from domain.records.network import Network
 from domain.records.remarks import Remarks
 from domain.records.totals import ratio, sum_by
+from domain.records.words import plain
 from domain.wording import count, listing, percent
 
 NO_FAMILY = "Other"
@@ -43,7 +43,7 @@ def find_items(mover: Mover, network: Network, masters: Masters, remarks: Remark
     for at in moved:
         family = products[at].family or fallback
         makers = _makers(mover, network, at)
-        families[spelled.setdefault(fold(family), family)][makers].append(at)
+        families[spelled.setdefault(plain(family) or family, family)][makers].append(at)
     names, family_of, of_product = [], [], np.zeros(len(products), np.int64)
     for family, classes in sorted(families.items()):
         parts = _merged(classes, demand)

@@ -68,6 +68,7 @@ class ColumnList(QTabWidget):
         boxes = self.boxes[layout.kind] = []
         for at, header in enumerate(headers):
             box = _RoleBox(f"The role of {header}")
+            box.setProperty("role", "cell")
             set_choices(box, {"": "Not used", **ROLES[layout.kind]})
             box.activated.connect(partial(self._choose, layout.kind, at))
             boxes.append(box)

@@ -22,6 +22,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 _FIRST_PAGES = (
     "tutorial",
     "window",
+    "records",
     "tables",
     "rules",
     "files",

@@ -16,7 +16,7 @@ from gui.widgets import Tile, button, label, menu_text, tooltip
 from gui.widgets.layouts import STRETCH, column, container, row
 
 LOGO = Path(__file__).parents[1] / "look" / "art" / "logo.svg"
-_WIDTH = 1080
+_WIDTH = 1000
 _RECENT_SHOWN, _EXAMPLES_ACROSS = 6, 3
 _EXAMPLE_ICONS = {
     "distributor": "sitemap-outline",

@@ -102,7 +102,8 @@ def _day(text: str, order: str) -> int:
         case [5] if len(parts) == 1 and int(numbers[0]) in _EXCEL_DAYS:
             return (_EXCEL_START + timedelta(int(numbers[0]))).toordinal()
         case [6]:
-            return _ordinal(numbers[0][:4], numbers[0][4:], 1)
+            pairs = "/".join(re.findall("..", numbers[0]))
+            return _ordinal(numbers[0][:4], numbers[0][4:], 1) or _day(pairs, order)
         case [7 | 8 | 14] if len(parts) == 1:
             digits = numbers[0].zfill(8)
             found = _ordinal(digits[:4], digits[4:6], digits[6:8])

@@ -1,7 +1,7 @@
 """Reads a carrier's prices by distance and weight: a matrix, either way round, or a list."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -18,9 +18,10 @@ from storage.cells.numbers import read_number
 from storage.cells.raw_sheet import Raw, cell_at, is_figure
 from storage.records.figures import FigureColumn, has_decimal_comma, with_comma
 from storage.records.headers import Layout, layout_of, require_sound, text_of, unit_in
-from storage.records.sheets import Sheet
+from storage.records.sheets import Rows, Sheet
 
 _NUMBER = re.compile(r"[0-9]+(?:[.,' ][0-9]{3}(?![0-9]))*(?:[.,][0-9]+)?")
+_MOST_ROWS = 10_000
 _UP_TO = "up to upto max under below less than bis unter jusqu a au hasta moins menos tot fino"
 _FROM = "from over above more than and plus min ab uber von des de partir desde mas vanaf oltre"
 _UNITS = "kg kgs lb lbs t tonnes km mi miles"
@@ -82,42 +83,25 @@ def bands_of(layout: Layout) -> dict[int, _Band]:
 def read_card(layout: Layout, choices: RecordChoices) -> RateCard:
     require_sound(layout)
     name, across = layout.sheet.name, bands_of(layout)
-    below = [row for chunk in layout.sheet.chunks() for row in chunk][layout.header_row + 1 :]
-    keys = _key_columns(layout, across, below)
-    rows = [
-        row
-        for row in below
-        if all(_band(cell_at(row, at)) or not text_of(cell_at(row, at)) for at in keys.values())
-    ]
+    if layout.sheet.height > _MOST_ROWS:
+        raise InputError(f"{name} has more than {_MOST_ROWS:,} rows, the limit for a rate card.")
+    whole = [row for chunk in layout.sheet.chunks() for row in chunk]
+    keys = _key_columns(layout, across, whole[layout.header_row + 1 :])
     places = [*across] or [layout.columns["rate"]]
-    rows = [row for row in rows if any(is_figure(cell_at(row, at)) for at in places)]
-    if not rows:
+    priced = dict(_priced_rows(layout, whole, [*keys.values()], places))
+    if not (rows := [*priced.values()]):
         raise InputError(f"{name} has no prices below its header.")
-    prices, minimums, shown = _prices(layout, rows, places, choices.number_format)
+    around = [row for at, row in enumerate(whole) if at not in priced]
+    prices, minimums, currency = _prices(layout, rows, around, places, choices.number_format)
     bands = {role: [_band(cell_at(row, at)) for row in rows] for role, at in keys.items()}
     limits = {role: _limits(own, layout.headers[keys[role]]) for role, own in bands.items()}
     other = "weight" if "distance" in keys else "distance"
     along = _limits([*across.values()], "") if across else [None]
-    if across:
-        bands[other] = [*across.values()]
-    around = [*layout.sheet.top[: layout.header_row + 1], *(r for r in below if r not in rows)]
+    bands |= {other: [*across.values()]} if across else {}
     words = " ; ".join(text_of(cell) for row in around for cell in row).casefold()
     size, per = _basis(words, choices.rate_per, name)
-
-    def stated(role: str) -> str:
-        unit = unit_in(layout.headers[keys[role]] if role in keys else "")
-        own = (band.measure for band in bands.get(role, ()) if band)
-        return next(filter(None, own), "") or (unit.measure if role == "weight" else unit.distance)
-
-    weight_unit = stated("weight") or per
-    distance_unit = (
-        stated("distance") or unit_in(" ".join(re.findall(r"\b(?:km|miles?)\b", words))).distance
-    )
-    if "distance" in bands and not distance_unit:
-        raise InputError(
-            f"{name} does not say if its distances are km or miles. Write that in the header."
-        )
-    for_one = size * KILOGRAMS[per] / KILOGRAMS[weight_unit] if per else 0
+    distance_unit, weight_unit = _units(layout, bands, words)
+    for_one = size * KILOGRAMS[per] / KILOGRAMS[weight_unit or per] if per else 0
     rates: dict[tuple[float | None, float | None], Rate] = {}
     for at, column in np.argwhere(~np.isnan(prices)).tolist():
         key = {other: along[column]} | {role: own[at] for role, own in limits.items()}
@@ -129,7 +113,50 @@ def read_card(layout: Layout, choices: RecordChoices) -> RateCard:
                 f"{name} has two prices for the same distance and weight. Keep the rows of one "
                 "carrier and service."
             )
-    return RateCard([*rates.values()], distance_unit, weight_unit, shown or _currency_in(words))
+    currency = currency or _currency_in(words)
+    return RateCard([*rates.values()], distance_unit, weight_unit or per, currency)
+
+
+def _priced_rows(
+    layout: Layout, rows: Rows, keys: list[int], places: list[int]
+) -> Iterator[tuple[int, Sequence[Raw]]]:
+    """The other rows are notes. One that is nearly a row of prices is refused."""
+    for at, row in enumerate(rows):
+        labels = [cell for key in keys if text_of(cell := cell_at(row, key))]
+        if at <= layout.header_row or row == rows[layout.header_row]:
+            continue
+        figures = [is_figure(cell_at(row, place)) for place in places]
+        where = f"Row {at + 1} of {layout.sheet.name}"
+        if labels and all(map(_band, labels)):
+            if not any(figures):
+                raise InputError(f"{where} has no price. Type a number there, or delete the row.")
+            yield at, row
+        elif all(figures) and not labels and len(places) > 1 and not _is_minimum(row):
+            yield at, row
+        elif all(figures) and any(_NUMBER.search(text_of(each)) for each in labels):
+            raise InputError(
+                f"{where} has a limit that cannot be read. Write it as 500, “up to 500 kg”, "
+                "“101-500” or “over 500”."
+            )
+
+
+def _is_minimum(row: Sequence[Raw]) -> bool:
+    """With distances across, the minimum charges are a row."""
+    return any(re.match(r"(?i)m[ií]n\D*$", text_of(cell)) for cell in row[:2])
+
+
+def _units(layout: Layout, bands: Mapping[str, Sequence[_Band | None]], words: str) -> tuple[str, str]:
+    """Of the distances and of the weights: as their cells say, or else their headers."""
+    shown = {role: next((b.measure for b in own if b and b.measure), "") for role, own in bands.items()}
+    around = unit_in(" ".join(re.findall(r"\b(?:km|miles?)\b", words))).distance
+    distance = shown.get("distance") or layout.unit("distance").distance or around
+    weight = shown.get("weight") or layout.unit("weight").measure
+    if ("distance" in bands and distance not in ("km", "mi")) or weight not in ("", *KILOGRAMS):
+        raise InputError(
+            f"{layout.sheet.name} does not say if its distances are km or miles, or its weights "
+            "are in no unit of weight. Write the units in the header."
+        )
+    return distance, weight
 
 
 def _currency_in(words: str) -> str:
@@ -139,7 +166,7 @@ def _currency_in(words: str) -> str:
 
 
 def _key_columns(
-    layout: Layout, across: dict[int, _Band], below: Sequence[Sequence[Raw]]
+    layout: Layout, across: dict[int, _Band], below: Rows
 ) -> dict[str, int]:
     keys = {role: layout.columns[role] for role in ("distance", "weight") if role in layout.columns}
     if across and len(keys) != 1:
@@ -168,7 +195,7 @@ def _key_columns(
 
 
 def _prices(
-    layout: Layout, rows: Sequence[Sequence[Raw]], places: list[int], number_format: str
+    layout: Layout, rows: Rows, around: Rows, places: list[int], number_format: str
 ) -> tuple[np.ndarray, np.ndarray, str]:
     """The prices and their minimum charges, by row and column, and any currency in the cells."""
     name, least = layout.sheet.name, layout.columns.get("min_charge")
@@ -176,16 +203,7 @@ def _prices(
         [cell_at(row, at) for at in places] + ["" if least is None else cell_at(row, least)]
         for row in rows
     ]
-    below = layout.sheet.top[layout.header_row + 1 :]
-    # With distances across, the minimum charges are a row.
-    lowest = next(
-        (
-            row
-            for row in below
-            if row not in rows and re.match(r"(?i)m[ií]n", text_of(cell_at(row, 0)))
-        ),
-        (),
-    )
+    lowest = next(filter(_is_minimum, around[layout.header_row + 1 :]), ())
     cells.append([cell_at(lowest, at) for at in places] + [""])
     column = FigureColumn(layout.headers[places[0]])
     flat = [cell for row in cells for cell in row]

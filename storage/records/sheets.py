@@ -122,7 +122,7 @@ def _scanned(path: Path) -> tuple[int, bytes, bytes]:
             if len(foreign) < _SAMPLE and not block.isascii():
                 lines = (line for line in block.splitlines() if not line.isascii())
                 foreign += b"\n".join(islice(lines, 3000)) + b"\n"
-    return (feeds or returns) + 1, start, foreign
+    return max(feeds or returns, 1), start, foreign
 
 
 def _reader(lines: Any, separator: str) -> Any:

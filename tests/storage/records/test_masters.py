@@ -52,6 +52,8 @@ def test_cards_by_the_hundredweight_and_by_the_shipment(tmp_path):
     [
         ("Up to km,Up to kg,Rate per kg|100,500,1|100,500,2", "two prices"),
         ("Up to km,Up to kg,Rate per pallet|100,500,1", "only prices by weight"),
+        ("Up to km,Up to kg,Rate per kg|100,500,1|200,500,#N/A", "Row 3 of file.csv has no price"),
+        ("Up to km,Up to kg,Rate per kg|100,500,1|some 200,500,2", "Row 3.*cannot be read"),
         ("per kg|Distance,100 kg,500 kg|100,1,2", "km or miles"),
         ("per kg|Zone,100 kg,500 kg|A,1,2", "not recognised as a rate card"),
         ("per kg|Up to km,100 kg,500 kg|100,1,ask", "“ask” in file.csv is not a price"),
