@@ -86,6 +86,8 @@ def history(
     exchange: Mapping[str, float] | Iterable[str] = (),
     freight_per: str | None = None,
     rate_per: str | None = None,
+    country: str | None = None,
+    postcodes: FileName | None = None,
     like: Chain | Workspace | FileName | None = None,
     force: bool = False,
     on_progress: Callable[[str, float], None] | None = None,
@@ -97,6 +99,8 @@ def history(
     settled places are used again; so is a project that `out` replaces.
     """
     from api.records import Records
+    from domain.places.locating import require_country
+    from domain.records.placing import PlaceHelp
 
     from_ = others.pop("from", from_)
     if others:
@@ -127,13 +131,16 @@ def history(
     if out is not None:
         _refuse_to_write(Path(out), force, [path for each in paths.values() for path in each])
     earlier = _earlier_study(like, out)
+    require_country(country or "")
+    brought = None if postcodes is None else storage.read_postcodes(Path(postcodes))
     records = Records.open(paths, given.encoding)
     choices = replace(given, columns=records.columns_named(dict(_pairs(column, "column"))))
     recalled = records.recalled(earlier.loaded.project.remembered) if earlier else None
     if recalled and recalled.encoding and not given.encoding:
         records = Records.open(paths, recalled.encoding)
     merged = choices.over(recalled) if recalled else choices
-    study = records.study(merged, on_progress or (lambda *_: None), earlier)
+    places = PlaceHelp(earlier, country or "", brought)
+    study = records.study(merged, places, on_progress or (lambda *_: None))
     study.remarks.notes[:0] = _recall_note(choices, merged, like is not None and recalled is None)
     columns = {
         kind: {
@@ -162,7 +169,7 @@ def _earlier_study(like: Chain | Workspace | FileName | None, out: FileName | No
     if like is not None:
         return like.source if isinstance(like, Workspace) else as_chain(like)
     with suppress(InputError):
-        if out is not None and storage.kind_of(out) == "project":
+        if out is not None and storage.kind_of(Path(out)) == "project":
             return as_chain(out)
     return None
 

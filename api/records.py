@@ -3,20 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from domain.data.chain import Chain, fold
+from domain.data.chain import fold
 from domain.data.problems import InputError
 from domain.records import choices as remembering
 from domain.records.choices import RecordChoices
 from domain.records.contents import Lines, OnProgress
 from domain.records.draft import make_draft
+from domain.records.placing import PlaceHelp, locate
 from domain.records.roles import RATES, ROLES, SHIPMENTS
-from domain.records.study import RecordStudy, finish, locate
+from domain.records.study import RecordStudy, finish
 from domain.wording import listing
 from storage.api import records as reading
 
-Layout, Sheet = reading.Layout, reading.Sheet
+Layout: TypeAlias = reading.Layout
+Sheet: TypeAlias = reading.Sheet
 open_sheets, kind_of_sheet = reading.open_sheets, reading.kind_of_sheet
 
 
@@ -97,10 +99,7 @@ class Records:
     def to_remember(self, choices: RecordChoices) -> dict[str, Any]:
         return remembering.to_remember(choices, self._headers())
 
-    def study(
-        self, choices: RecordChoices, progress: OnProgress, earlier: Chain | None = None
-    ) -> RecordStudy:
-        """An `earlier` study gives its coordinates to the places that it has too."""
+    def study(self, choices: RecordChoices, places: PlaceHelp, progress: OnProgress) -> RecordStudy:
         layouts = self.layouts(choices)
         if errors := [p for each in layouts.values() for p in each.problems if p.is_error]:
             raise InputError(errors)
@@ -114,7 +113,7 @@ class Records:
             problem for each in layouts.values() for problem in each.problems
         ]
         progress("Finding the places", 0)
-        located = locate(draft, earlier)
+        located = locate(draft, places)
         progress("Pricing the routes", 0)
         return finish(draft, located)
 

@@ -61,6 +61,8 @@ def register(subparsers: Any) -> None:
     ):
         add(f"--{name.replace('_', '-')}", choices=OPTIONS[name], help=about)
     add("--encoding", metavar="NAME", help="the code page of CSV files that are not Unicode")
+    add("--country", metavar="NAME", help="the country of the places that name none")
+    add("--postcodes", metavar="FILE", help="a postcode file from GeoNames, such as DE.zip")
     parser.set_defaults(handler=_history)
 
 

@@ -90,7 +90,9 @@ def choose_dates(lines: Lines, choices: RecordChoices, remarks: Remarks) -> Date
 
 def _covered(days: Array, counts: Array) -> tuple[date, date]:
     """The first and last day, without stray dates such as a mistyped year."""
-    months, at = np.unique([_month(date.fromordinal(d)) for d in days.tolist()], return_inverse=True)
+    months, at = np.unique(
+        [_month(date.fromordinal(d)) for d in days.tolist()], return_inverse=True
+    )
     sizes = np.bincount(at, counts)
     busy = np.flatnonzero(sizes >= _THIN * np.average(sizes, weights=sizes))
     low, high = busy[0], busy[-1]

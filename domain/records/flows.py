@@ -32,7 +32,7 @@ class Flow:
     freight: float = 0.0
     paid_amount: float = 0.0  # the part of the amount whose freight is known
     lines: int = 0
-    distance: float | None = None  # as the lines give it
+    distance: float = 0.0  # as the lines give it, or 0
 
     @property
     def amount(self) -> float:
@@ -142,7 +142,7 @@ def _routes(totals: Totals, periods: int, scale: float) -> dict[Route, Flow]:
         ratio(summed("distance"), summed("measured"), 0.0),
     )
     rows = zip(keys.tolist(), amounts, *(each.tolist() for each in columns), strict=True)
-    return {Route(*key): Flow(*figures, distance or None) for key, *figures, distance in rows}
+    return {Route(*key): Flow(*figures) for key, *figures in rows}
 
 
 def _net_returns(routes: dict[Route, Flow], customers: int, account: Account) -> None:

@@ -44,7 +44,8 @@ def find_items(mover: Mover, network: Network, masters: Masters, remarks: Remark
         family = products[at].family or fallback
         makers = _makers(mover, network, at)
         families[spelled.setdefault(plain(family) or family, family)][makers].append(at)
-    names, family_of, of_product = [], [], np.zeros(len(products), np.int64)
+    names: list[str] = []
+    family_of, of_product = [], np.zeros(len(products), np.int64)
     for family, classes in sorted(families.items()):
         parts = _merged(classes, demand)
         for makers, members in parts.items():

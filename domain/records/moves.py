@@ -90,7 +90,7 @@ class Mover:
             leave_out(batch, origin < 0, Reason.NO_ORIGIN)
             leave_out(batch, end == origin + len(self.parties.customers), Reason.SAME_SITE)
             figures = np.nan_to_num([batch[name] for name in ("quantity", "weight", "pallets")])
-            leave_out(batch, ~figures.any(axis=0), Reason.NOTHING_MOVED)
+            leave_out(batch, np.abs(figures).sum(axis=0) == 0, Reason.NOTHING_MOVED)
             amounts = self.measurer.amounts(batch)
             amount = getattr(amounts, self.unit)
             leave_out(batch, np.isnan(amount), Reason.NO_AMOUNT)

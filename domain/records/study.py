@@ -1,21 +1,17 @@
-"""Finishes a draft: finds its places, prices its routes, and sets its freight against what was paid."""
+"""Finishes a draft: prices its routes, and sets its freight against what was paid."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from domain.baseline.freight import FreightFit, freight_fit
-from domain.data.chain import Chain, Row, fold
-from domain.data.edits import with_cell
-from domain.data.tables import PLACES, TABLES
-from domain.places.locating import Unplaced, locate_chain, unplaced
-from domain.places.location import Address
+from domain.data.chain import Chain
+from domain.places.locating import Unplaced, unplaced
 from domain.records.draft import Draft
 from domain.records.remarks import Remarks
 from domain.records.routes import Routes
 from domain.wording import count, listing, percent
 
-_NEARLY_ALL = 0.95
 _LITTLE = 0.02
 
 
@@ -47,7 +43,7 @@ class RecordStudy:
         return float(np.abs(modelled - paid).sum() / paid.sum()) if paid.sum() > 0 else None
 
     def by_route(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each pair of places with freight paid: a row of actuals, the paid and the modelled."""
+        """For each pair of places with freight paid: a row of actuals, paid, and modelled."""
         flows = self.fit.flows
         known = np.flatnonzero(~np.isnan(flows.paid + self.fit.modelled))
         keys = np.column_stack([flows.origins, flows.is_delivery, flows.ends])[known]
@@ -58,56 +54,25 @@ class RecordStudy:
         return flows.rows[known][first], next(sums), next(sums)
 
 
-def locate(draft: Draft, earlier: Chain | None = None) -> Chain:
-    """The draft's chain with every sure place, and those that an `earlier` study has settled."""
-    chain = _with_earlier_places(draft.chain, earlier) if earlier else draft.chain
-    vendors = chain.rows("vendors")
-    chain = chain.with_rows("vendors", (row for row in vendors if row[0] != draft.unrecorded))
-    found = locate_chain(chain)
-    countries = [each.country_code for s, each in found.placed.items() if s.table == "markets"]
-    usual = max(set(countries), key=countries.count, default="")
-    if found.doubtful and countries.count(usual) >= _NEARLY_ALL * len(countries) > 0:
-        lacks_country = [each for each in found.doubtful if not each.address.country]
-        found = locate_chain(found.chain, usual) if lacks_country else found
-    return found.chain
-
-
 def finish(draft: Draft, located: Chain) -> RecordStudy:
     remarks = draft.remarks.copy()
     unrecorded = [row for row in draft.chain.rows("vendors") if row[0] == draft.unrecorded]
     whole = located.with_rows("vendors", [*located.rows("vendors"), *unrecorded])
     chain = Routes(draft, whole, remarks).priced()
-    lost = sorted(unplaced(located), key=lambda each: (each.table == "markets", -each.demand_share))
+    lost = unplaced(located)
     study = RecordStudy(draft, chain, located, lost, freight_fit(chain), remarks)
     _remark_on_places(lost, remarks)
     _remark_on_freight(study, remarks)
     return study
 
 
-def _with_earlier_places(chain: Chain, earlier: Chain) -> Chain:
-    for table in PLACES:
-        north = TABLES[table].position("latitude")
-        address = [0, *(TABLES[table].position(column) for column in Address._fields[1:])]
-
-        def key(row: Row, address: list[int] = address) -> tuple[str, ...]:
-            return tuple(fold(row[at]) for at in address)
-
-        known = {key(row): row[north : north + 2] for row in earlier.rows(table)}
-        rows = list(chain.rows(table))
-        for at, row in enumerate(rows):
-            if row[north] is None and (found := known.get(key(row))):
-                rows[at] = with_cell(with_cell(row, north, found[0]), north + 1, found[1])
-        chain = chain.with_rows(table, rows)
-    return chain
-
-
 def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
-    remedy = "Settle them with Find coordinates in the window, or type their coordinates."
+    remedy = "Settle them in the window, or type their coordinates."
     if sites := [each.name for each in lost if each.table != "markets"]:
         remarks.warn(
             f"These sites could not be located: {listing(sites, 5)}. All routes from there count "
             "as equally long, so the freight rates are rough and a design cannot be trusted.",
-            "Give each site's town in a site master, and make the study again.",
+            "Settle them in the window, or give their towns in a site master.",
         )
     if markets := [each for each in lost if each.table == "markets"]:
         share = sum(each.demand_share for each in markets)
@@ -115,7 +80,7 @@ def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
             share > _LITTLE,
             f"{count(len(markets), 'customer')} with {percent(share)} of the demand could not be "
             f"located for sure: {listing((each.name for each in markets), 3)}. Until they are, "
-            "every site counts as a usual distance from them.",
+            "their routes have the average distance.",
             remedy,
         )
 

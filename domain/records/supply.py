@@ -85,8 +85,8 @@ def _balance(
 ) -> tuple[dict[Route, Flow], set[int]]:
     """The flows that one item's depots lack, and the depots that lack much.
 
-    As the network runs, a depot takes all its goods in the recorded shares. Without these flows, one
-    that got a few pallets from another depot would take everything from there.
+    As the network runs, a depot takes all its goods in the recorded shares. Without these flows,
+    one that got a few pallets from another depot would take everything from there.
     """
     shipped, received, from_depots = np.zeros((3, len(sites)))
     for route, flow in routes.items():

@@ -39,9 +39,11 @@ class ChoiceForm(QWidget):
         self.dates.currentIndexChanged.connect(self._show_days)
         year = date.today().year - 1
         self.first, self.last = (
-            named(QDateEdit(day, displayFormat="yyyy-MM-dd"), title)
+            named(QDateEdit(day), title)
             for title, day in (("From", QDate(year, 1, 1)), ("To", QDate(year, 12, 31)))
         )
+        for field in (self.first, self.last):
+            field.setDisplayFormat("yyyy-MM-dd")
         self.annualise = QCheckBox("Scale the volumes to one year")
         self.drop_duplicates = QCheckBox("Leave out exact copies of a line")
         self.currency = named(QLineEdit(placeholderText="That of the freight"), "Currency")

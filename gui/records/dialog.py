@@ -1,6 +1,6 @@
 """New study from shipments: the files, their columns, and the account of what they give."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,9 +16,10 @@ from domain.data.problems import InputError, Problem
 from domain.project import Project
 from domain.records.choices import TOPIC, RecordChoices
 from domain.records.contents import OnProgress
+from domain.records.placing import PlaceHelp
 from domain.records.study import RecordStudy, finish
 from gui import preferences
-from gui.editor.panels.coordinates import settle_places
+from gui.places.dialog import settle_places
 from gui.records.account_step import AccountStep
 from gui.records.choice_form import ChoiceForm
 from gui.records.column_list import ColumnList
@@ -55,7 +56,7 @@ class RecordsDialog(QDialog):
         self.setWindowTitle("New study from shipments")
         self.setAcceptDrops(True)
         self._earlier = earlier if earlier and TOPIC in earlier.remembered else None
-        self._places = self._earlier and self._earlier.chain
+        self._places = self._earlier.chain if self._earlier else None
         self._records, self._choices = Records({}), RecordChoices()
         self._has_offered_places = False
         self.study: RecordStudy | None = None
@@ -123,8 +124,9 @@ class RecordsDialog(QDialog):
         if self.files.files == self._records.files:
             self._go(COLUMNS)
             return
-        is_first, self._records = not self._records.files, Records(self.files.files)
-        kept = [] if is_first else [self._records.to_remember(self._choices)]
+        old, self._records = self._records, Records(self.files.files)
+        is_first = not old.files
+        kept: list[Mapping[str, Any]] = [] if is_first else [old.to_remember(self._choices)]
         kept += [self._earlier.remembered] if self._earlier else []
         kept += [{TOPIC: each} for each in preferences.record_choices()]
         recalled = next(filter(None, map(self._records.recalled, kept)), RecordChoices())
@@ -150,7 +152,7 @@ class RecordsDialog(QDialog):
         except InputError as error:
             self._say(error.problems)
             return
-        study = partial(self._records.study, self._choices, earlier=self._places)
+        study = partial(self._records.study, self._choices, PlaceHelp(self._places))
         self._work("Reading the lines", study, self._show_study)
 
     def _show_study(self, study: RecordStudy) -> None:
@@ -248,7 +250,8 @@ def _opened(
     paths: Callable[[], Iterable[Path]], progress: OnProgress
 ) -> tuple[list[Entry], list[Problem]]:
     """A file that cannot be opened does not stop the others."""
-    entries, problems = [], []
+    entries: list[Entry] = []
+    problems: list[Problem] = []
     for path in paths():
         progress(f"Opening {path.name}", 0)
         try:

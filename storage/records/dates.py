@@ -65,7 +65,7 @@ def days_of(texts: Sequence[str], counts: Array, order: str, name: str) -> Array
             f"{texts[other[0]]}. Export them again, as 2026-01-31 if you can."
         )
     if best[:2] == [0, 1]:
-        differing = (texts[at] for at in np.flatnonzero(days[0] != days[1]))
+        differing = (texts[at] for at in np.flatnonzero(days[0] != days[1]).tolist())
         if text := next((each for each in differing if "." not in each), None):
             raise InputError(
                 f"The date {text} in {name} may have the day or the month first, and no other date "

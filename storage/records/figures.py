@@ -89,7 +89,7 @@ class FigureColumn:
                 / np.array([s.divisor for s in shapes])[at]
             )
         for code, shape in enumerate(shapes):
-            if shape.needs_all_digits and "0" != outlines[int(np.argmax(at == code))]:
+            if shape.needs_all_digits and outlines[int(np.argmax(at == code))] != "0":
                 for row in np.flatnonzero(at == code).tolist():
                     values[row] = read_number(text_of(texts[row])).value(NumberFormat.POINT) or 0.0
             if shape.comma_power and not self.open_cell:

@@ -77,7 +77,7 @@ class _Master:
         return [*map(party_of, zip(*map(self.cells, (role, "name", *ADDRESS)), strict=True))]
 
     def _distinct_rows(self) -> Iterator[tuple[int, Sequence[Raw]]]:
-        layout, seen, repeated = self._layout, {}, {}
+        layout, seen, repeated = self._layout, {}, dict[str, None]()
         key = next(
             layout.columns[role] for role in NEEDED[layout.kind][0] if role in layout.columns
         )

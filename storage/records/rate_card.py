@@ -131,8 +131,9 @@ def _priced_rows(
             if not any(figures):
                 raise InputError(f"{where} has no price. Type a number there, or delete the row.")
             yield at, row
-        elif all(figures) and not labels and len(places) > 1 and not _is_minimum(row):
-            yield at, row
+        elif all(figures) and not labels and sum(map(is_figure, row)) > 1:
+            if not _is_minimum(row):
+                yield at, row
         elif all(figures) and any(_NUMBER.search(text_of(each)) for each in labels):
             raise InputError(
                 f"{where} has a limit that cannot be read. Write it as 500, “up to 500 kg”, "
@@ -145,9 +146,13 @@ def _is_minimum(row: Sequence[Raw]) -> bool:
     return any(re.match(r"(?i)m[ií]n\D*$", text_of(cell)) for cell in row[:2])
 
 
-def _units(layout: Layout, bands: Mapping[str, Sequence[_Band | None]], words: str) -> tuple[str, str]:
+def _units(
+    layout: Layout, bands: Mapping[str, Sequence[_Band | None]], words: str
+) -> tuple[str, str]:
     """Of the distances and of the weights: as their cells say, or else their headers."""
-    shown = {role: next((b.measure for b in own if b and b.measure), "") for role, own in bands.items()}
+    shown = {
+        role: next((b.measure for b in own if b and b.measure), "") for role, own in bands.items()
+    }
     around = unit_in(" ".join(re.findall(r"\b(?:km|miles?)\b", words))).distance
     distance = shown.get("distance") or layout.unit("distance").distance or around
     weight = shown.get("weight") or layout.unit("weight").measure
@@ -165,9 +170,7 @@ def _currency_in(words: str) -> str:
     return next(filter(None, named), "")
 
 
-def _key_columns(
-    layout: Layout, across: dict[int, _Band], below: Rows
-) -> dict[str, int]:
+def _key_columns(layout: Layout, across: dict[int, _Band], below: Rows) -> dict[str, int]:
     keys = {role: layout.columns[role] for role in ("distance", "weight") if role in layout.columns}
     if across and len(keys) != 1:
         is_distance = any(band.measure in ("km", "mi") for band in across.values())

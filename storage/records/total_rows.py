@@ -28,9 +28,7 @@ def totals_and_notes(layout: Layout, rows: Rows, columns: Sequence[Sequence[Raw]
         own, texts = [text_of(row[key]) for key in keys], [*filter(None, map(text_of, row))]
         is_header = all(row[key] == header[key] for key in keys)
         is_total = own.count("") > 1 and any(map(TOTAL.search, texts))
-        is_total |= any(map(TOTAL.fullmatch, own)) and (
-            "" in own or bool(TOTAL.fullmatch(own[-1]))
-        )
+        is_total |= any(map(TOTAL.fullmatch, own)) and ("" in own or bool(TOTAL.fullmatch(own[-1])))
         is_rule = not re.search(r"\w", "".join(texts))
         if is_header or is_total or is_rule or not any(own) or len(texts) == 1:
             yield at

@@ -15,23 +15,24 @@ _ID = "id, no, nr, number, num, code, key, ref, nummer, numero, n, codigo, cod, 
 _NAME = "name, name 1, nom, nombre, nome, naam, description, bezeichnung"
 
 _ORIGIN = (
-    "ship from, shipped from, from site, from location, from warehouse, from plant, from dc, origin, "
-    "origin site, origin facility, origin location, origin dc, origin warehouse, orig, "
+    "ship from, shipped from, from site, from location, from warehouse, from plant, from dc, "
+    "origin, origin site, origin facility, origin location, origin dc, origin warehouse, orig, "
     "shipping plant, shipping site, shipping location, shipping warehouse, supplying plant, "
     "delivering plant, sending site, source site, source location, lieferwerk, abgangswerk, "
     "abgangsort, abgangslager, versandwerk, versandlager, site expedition, site expediteur, "
     "site depart, depot depart, origine, centro suministrador, centro origen, almacen origen, "
     "origen, werks, werk, plant, warehouse, whse, wh, dc, distribution center, "
-    "distribution centre, depot, facility, site, lager, entrepot, division, usine, almacen, centro, "
-    "planta, magazzino, stabilimento, magazijn, shipping point, versandstelle, vstel, shipper, "
-    "absender, expediteur, from, von, source, location, standort"
+    "distribution centre, depot, facility, site, lager, entrepot, division, usine, almacen, "
+    "centro, planta, magazzino, stabilimento, magazijn, shipping point, versandstelle, vstel, "
+    "shipper, absender, expediteur, from, von, source, location, standort"
 )
 _CUSTOMER = (
-    "ship to, shipped to, ship to party, ship to customer, ship to location, deliver to, consignee, "
-    "kunwe, warenempfanger, warenempf, empfanger, client livre, receptionnaire, destinataire, "
-    "destinatario mercancias, destinatario mercancia, destinatario, "
-    "customer, cust, kunnr, kunde, kunden, kd, client, cliente, klant, debitor, account, sold to, "
-    "sold to party, auftraggeber, kunag, destination, dest, destino, receiver, recipient, store, to, nach, market"
+    "ship to, shipped to, ship to party, ship to customer, ship to location, deliver to, "
+    "consignee, kunwe, warenempfanger, warenempf, empfanger, client livre, receptionnaire, "
+    "destinataire, destinatario mercancias, destinatario mercancia, destinatario, customer, cust, "
+    "kunnr, kunde, kunden, kd, client, cliente, klant, debitor, account, sold to, sold to party, "
+    "auftraggeber, kunag, destination, dest, destino, receiver, recipient, store, to, nach, "
+    "market"
 )
 _TO_SITE = (
     "receiving plant, receiving site, receiving warehouse, receiving dc, to site, to warehouse, "
@@ -44,22 +45,22 @@ _PRODUCT = (
     "articulo, articolo, art, part, reference, referencia"
 )
 _FAMILY = (
-    "family, product family, item family, product group, material group, item group, article group, "
-    "product category, item category, category, product line, product class, item class, matkl, "
-    "warengruppe, produktgruppe, produktfamilie, artikelgruppe, materialgruppe, familie, kategorie, "
-    "famille, famille produit, famille produits, famille article, groupe marchandises, gamme, "
-    "categorie, familia, familia producto, grupo articulos, categoria, famiglia, productgroep, "
-    "commodity, sparte, class, group"
+    "family, product family, item family, product group, material group, item group, "
+    "article group, product category, item category, category, product line, product class, "
+    "item class, matkl, warengruppe, produktgruppe, produktfamilie, artikelgruppe, materialgruppe, "
+    "familie, kategorie, famille, famille produit, famille produits, famille article, "
+    "groupe marchandises, gamme, categorie, familia, familia producto, grupo articulos, categoria, "
+    "famiglia, productgroep, commodity, sparte, class, group"
 )
 _ADDRESS = {
-    "town": "town, city, ort 01, ort, stadt, ville, commune, localite, ciudad, poblacion, localidad, "
-    "municipio, citta, localita, plaats, place",
+    "town": "town, city, ort 01, ort, stadt, ville, commune, localite, ciudad, poblacion, "
+    "localidad, municipio, citta, localita, plaats, place",
     "postcode": "postcode, postal code, zip, zip code, zip 5, postal, pstlz, plz, postleitzahl, "
     "code postal, codigo postal, cod postal, cp, cap",
     "region": "state, st, province, prov, state province, state code, regio, region, bundesland, "
     "departement, provincia, estado, county",
-    "country": "country, country code, ctry, cntry, land 1, land, landerschlussel, pays, code pays, "
-    "pais, paese, nazione",
+    "country": "country, country code, ctry, cntry, land 1, land, landerschlussel, pays, "
+    "code pays, pais, paese, nazione",
     "latitude": "latitude, lat, breitengrad, latitud",
     "longitude": "longitude, lon, lng, long, langengrad, longitud",
 }
@@ -70,19 +71,19 @@ _WEIGHT = (
     "peso neto, peso netto, billed weight"
 )
 _WEIGHT_UNIT = (
-    "weight unit, weight uom, wt uom, unit weight measure, uom weight, wun, gewei, gewichtseinheit, "
-    "gew einh, ge, unite poids, unidad peso"
+    "weight unit, weight uom, wt uom, unit weight measure, uom weight, wun, gewei, "
+    "gewichtseinheit, gew einh, ge, unite poids, unidad peso"
 )
 _SHIPMENTS = {
-    "date": "ship date, shipped date, date shipped, shipment date, shipping date, ship dt, shipped on, "
-    "actual ship date, goods issue date, actual gi date, gi date, dispatch date, despatch date, "
-    "wadat ist, wadat, warenausgangsdatum, warenausgang, wa datum, ist wa datum, versanddatum, "
-    "date expedition, date envoi, date sortie, fecha envio, fecha expedicion, fecha salida, "
-    "data spedizione, verzenddatum, date, datum, fecha, data, delivery date, lfdat, lieferdatum, "
-    "date livraison, fecha entrega, leverdatum, pickup date, posting date, budat, buchungsdatum, "
-    "document date, doc date, belegdatum, transaction date, invoice date, billing date, "
-    "rechnungsdatum, date facture, fecha factura, order date, auftragsdatum, date commande, "
-    "fecha pedido, shipped, day, month, monat, mois, mes, period",
+    "date": "ship date, shipped date, date shipped, shipment date, shipping date, ship dt, "
+    "shipped on, actual ship date, goods issue date, actual gi date, gi date, dispatch date, "
+    "despatch date, wadat ist, wadat, warenausgangsdatum, warenausgang, wa datum, ist wa datum, "
+    "versanddatum, date expedition, date envoi, date sortie, fecha envio, fecha expedicion, "
+    "fecha salida, data spedizione, verzenddatum, date, datum, fecha, data, delivery date, lfdat, "
+    "lieferdatum, date livraison, fecha entrega, leverdatum, pickup date, posting date, budat, "
+    "buchungsdatum, document date, doc date, belegdatum, transaction date, invoice date, "
+    "billing date, rechnungsdatum, date facture, fecha factura, order date, auftragsdatum, "
+    "date commande, fecha pedido, shipped, day, month, monat, mois, mes, period",
     "type": "type, line type, document type, doc type, delivery type, movement type, mvt type, "
     "transaction type, trans type, txn type, order type, shipment type, flow type, lfart, bwart, "
     "auart, lieferart, belegart, bewegungsart, auftragsart, art, typ, vorgang, type livraison, "
@@ -97,12 +98,13 @@ _SHIPMENTS = {
     "eaches, stuck, stuckzahl, anzahl, cases, cartons, cajas, colis, invoiced quantity, "
     "order quantity, order qty, ordered qty, qty ordered",
     "quantity_unit": "quantity unit, qty unit, qty uom, uom, unit measure, sales unit, base unit, "
-    "vrkme, meins, mengeneinheit, me, vme, einheit, unite mesure, unite, uq, unidad medida, unidad, "
-    "um, unit",
+    "vrkme, meins, mengeneinheit, me, vme, einheit, unite mesure, unite, uq, unidad medida, "
+    "unidad, um, unit",
     "weight": f"{_WEIGHT}, kg, kgs, kilos, lb, lbs, pounds, tonnes, tons",
     "weight_unit": _WEIGHT_UNIT,
-    "pallets": "pallets, pallet count, pallet qty, pallets shipped, no pallets, number pallets, plts, "
-    "paletten, anzahl paletten, palettes, nb palettes, nombre palettes, palets, pales, bancali",
+    "pallets": "pallets, pallet count, pallet qty, pallets shipped, no pallets, number pallets, "
+    "plts, paletten, anzahl paletten, palettes, nb palettes, nombre palettes, palets, pales, "
+    "bancali",
     "freight": "freight paid, freight cost, freight costs, freight charge, freight charges, "
     "freight amount, freight amt, freight spend, freight, frt, frt cost, frt amt, transport cost, "
     "transport costs, transportation cost, shipping cost, shipping charge, shipping charges, "
@@ -126,17 +128,18 @@ _PRODUCTS = {
     f"stuckgewicht, poids unitaire, peso unitario, {_WEIGHT}, case weight, kg per unit, "
     "lb per unit, lbs per unit, kg, lb, lbs",
     "weight_unit": _WEIGHT_UNIT,
-    "per_pallet": "units per pallet, units pallet, qty per pallet, quantity per pallet, pallet qty, "
-    "pallet quantity, pcs per pallet, pieces per pallet, eaches per pallet, per pallet, "
-    "stuck pro palette, stuck je palette, stuck palette, stk pro palette, stk palette, stk pal, "
-    "menge pro palette, menge je palette, palettenmenge, palettenfaktor, unites par palette, "
-    "unites palette, qte par palette, pieces par palette, unidades por palet, unidades por pale, "
-    "unidades palet, uds palet, uds por palet, cases per pallet, cases pallet",
+    "per_pallet": "units per pallet, units pallet, qty per pallet, quantity per pallet, "
+    "pallet qty, pallet quantity, pcs per pallet, pieces per pallet, eaches per pallet, "
+    "per pallet, stuck pro palette, stuck je palette, stuck palette, stk pro palette, stk palette, "
+    "stk pal, menge pro palette, menge je palette, palettenmenge, palettenfaktor, "
+    "unites par palette, unites palette, qte par palette, pieces par palette, unidades por palet, "
+    "unidades por pale, unidades palet, uds palet, uds por palet, cases per pallet, cases pallet",
     "per_case": "units per case, units case, case pack, case qty, pack size, units per carton, "
     "stuck pro karton, stuck je karton, unites par colis, unidades por caja",
-    "cost": "standard cost, std cost, unit cost, cost per unit, production cost, cogs, cost, stprs, "
-    "standardpreis, standardkosten, herstellkosten, stuckkosten, kosten, cout standard, "
-    "cout unitaire, prix revient, cout, coste estandar, costo estandar, coste unitario, coste, costo",
+    "cost": "standard cost, std cost, unit cost, cost per unit, production cost, cogs, cost, "
+    "stprs, standardpreis, standardkosten, herstellkosten, stuckkosten, kosten, cout standard, "
+    "cout unitaire, prix revient, cout, coste estandar, costo estandar, coste unitario, coste, "
+    "costo",
     "price": "price, unit price, list price, sales price, selling price, net price, verkaufspreis, "
     "preis, prix vente, prix unitaire, prix, precio venta, precio, pvp, prezzo, prijs, value, "
     "unit value",
@@ -148,9 +151,9 @@ _SITES = {
     "art, werksart, standorttyp, type site, tipo, tipo centro",
     "capacity": "throughput capacity, max throughput, capacity, throughput, kapazitat, kapazitaet, "
     "durchsatz, capacite, capacidad, capacita, capaciteit",
-    "fixed_cost": "fixed cost, fixed costs, fixed operating cost, running cost, operating cost, fixed, "
-    "overhead, rent, fixkosten, fixe kosten, cout fixe, couts fixes, frais fixes, coste fijo, "
-    "costes fijos, costo fijo, costos fijos, costi fissi, vaste kosten",
+    "fixed_cost": "fixed cost, fixed costs, fixed operating cost, running cost, operating cost, "
+    "fixed, overhead, rent, fixkosten, fixe kosten, cout fixe, couts fixes, frais fixes, "
+    "coste fijo, costes fijos, costo fijo, costos fijos, costi fissi, vaste kosten",
     "handling": "handling, handling cost, handling costs, handling rate, variable cost, "
     "handlingkosten, umschlag, umschlagkosten, umschlagskosten, variable kosten, manutention, "
     "cout manutention, cout variable, manipulacion, coste manipulacion, coste variable",
@@ -163,11 +166,11 @@ _RATES = {
     "to miles, miles to, max miles, miles max, up to mi, entfernung bis, distance max, distance, "
     "distance band, km, miles, mileage, entfernung, distancia",
     "weight": "up to weight, max weight, weight up to, weight to, to weight, weight max, up to kg, "
-    "to kg, kg to, max kg, bis kg, kg bis, jusqu a kg, hasta kg, up to lb, up to lbs, to lb, to lbs, "
-    "max lb, max lbs, gewicht bis, poids max, peso max, peso hasta, weight, weight break, "
+    "to kg, kg to, max kg, bis kg, kg bis, jusqu a kg, hasta kg, up to lb, up to lbs, to lb, "
+    "to lbs, max lb, max lbs, gewicht bis, poids max, peso max, peso hasta, weight, weight break, "
     "weight band, gewicht, poids, peso, kg, lb, lbs",
-    "rate": "rate, freight rate, weight cost, price, cost, tariff, charge, preis, frachtsatz, satz, "
-    "tarif, prix, tarifa, precio",
+    "rate": "rate, freight rate, weight cost, price, cost, tariff, charge, preis, frachtsatz, "
+    "satz, tarif, prix, tarifa, precio",
     "min_charge": "minimum charge, min charge, minimum, min, mc, mindestpreis, mindestfracht, "
     "mindestbetrag, minimum perception, prix minimum, minimo, importe minimo, cargo minimo",
 }

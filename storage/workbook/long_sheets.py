@@ -21,6 +21,7 @@ from storage.workbook.xlsx import worksheet_names
 
 LongSheet = tuple[str, int, Callable[[], Iterator[Sequence[Raw]]]]  # its name, height and rows
 LONG = 5_000_000  # bytes of XML, or about 10,000 shipment lines
+_AS_THEY_ARE = (str, float)
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+[0-9]+:([A-Z]+[0-9]+)"')
 
 
@@ -55,4 +56,4 @@ def long_sheets(name: str, content: bytes) -> list[LongSheet] | None:
 
 def _rows(sheet: CalamineSheet) -> Iterator[Sequence[Raw]]:
     for row in sheet.iter_rows():
-        yield [cell if type(cell) in (str, float) else raw_of(cell) for cell in row]
+        yield [cell if isinstance(cell, _AS_THEY_ARE) else raw_of(cell) for cell in row]

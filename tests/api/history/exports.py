@@ -32,9 +32,16 @@ PRODUCTS = [
     ("0030", "Pots", 5, 50, 20),
 ]
 SITES = [
-    "Site,Name,Type,Town,Country,Capacity (pallets/year),Fixed cost (EUR/year),Handling (EUR/pallet)".split(
-        ","
-    ),  # noqa: SIM905
+    [
+        "Site",
+        "Name",
+        "Type",
+        "Town",
+        "Country",
+        "Capacity (pallets/year)",
+        "Fixed cost (EUR/year)",
+        "Handling (EUR/pallet)",
+    ],
     ("P1", "East plant", "Plant", "Poznań", "PL", 9000, 120000, ""),
     ("P2", "South plant", "Plant", "Zaragoza", "ES", 9000, 240000, ""),
     ("D1", "North DC", "DC", "Kassel", "DE", 6000, 12000, 10),
@@ -73,7 +80,9 @@ def lines(months=12, year=2026):
                         round(rate * kg + 0.25, 2),
                     )
                 )
-                found.append(Line(day, f"{plant}{number}", "STO", plant, depot, sku, units, kg, kg / 16))
+                found.append(
+                    Line(day, f"{plant}{number}", "STO", plant, depot, sku, units, kg, kg / 16)
+                )
     found.append(Line(date(year, 3, 25), "9", "RET", "D1", "001", "0010", -100, -200.0, 30.5))
     return found
 

@@ -117,7 +117,8 @@ def test_batches_do_not_change_the_study(tmp_path, plain, monkeypatch):
 
 
 def test_a_flat_american_file_needs_no_masters(tmp_path):
-    header = "Ship Date,BOL #,Origin,Customer ID,Dest City,Dest State,Dest ZIP,Category,Qty,Weight (lbs),Freight $"
+    header = "Ship Date,BOL #,Origin,Customer ID,Dest City,Dest State,Dest ZIP,"
+    header += "Category,Qty,Weight (lbs),Freight $"
     places = {
         "001": ("Boston", "MA", 2108),
         "002": ("Newark", "NJ", 7102),
@@ -228,7 +229,10 @@ def test_freight_on_a_shipments_first_line_or_on_each_counts_once(tmp_path, plai
     for each in lines():
         whole[each.number] = whole.get(each.number, 0) + each.freight
     repeated = [e._replace(freight=whole[e.number]) for e in lines()]
-    first = [e._replace(freight=whole[e.number] if e.sku == "0010" else "") for e in lines()]
+    first = [
+        e._replace(freight=whole[e.number] if e.sku == "0010" or e.origin == "P2" else "")
+        for e in lines()
+    ]
     for rows in (first, repeated):
         found = study(tmp_path, rows)
         assert found.freight_paid == pytest.approx(plain.freight_paid)

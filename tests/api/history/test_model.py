@@ -29,6 +29,8 @@ from tests.api.history.exports import (
 )
 from tests.support.shared import shared_data
 
+pytestmark = pytest.mark.filterwarnings("ignore::api.chains.InputWarning")
+
 
 def makers(chain):
     return {(r["item"], r["site"]) for r in chain.records("sources") if r["in_use"] == "yes"}

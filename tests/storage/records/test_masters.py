@@ -20,7 +20,8 @@ def read(folder, kind, text, **choices):
     "text",
     [
         "EUR per 100 kg||Zone;Up to km;Min;up to 500 kg;over 500 kg|A;100;30;20;10|B;;30;40;25",
-        "Preise in € je 100 kg|Entfernung;Mindestfracht;ab 0 kg;ab 500 kg|0-100 km;30;20,00;10|über 100 km;30;40;25",
+        "Preise in € je 100 kg|Entfernung;Mindestfracht;ab 0 kg;ab 500 kg|"
+        "0-100 km;30;20,00;10|über 100 km;30;40;25",
         "Rates in EUR/t|Weight;0-100 km;>100 km|Minimum;30;30|<500 kg;200;400|500 kg +;100;250",
         "From km;To km;From kg;To kg;Rate (EUR/kg);Min charge|0;100;0;500;0.2;30|0;100;501;;0.1;30|"
         "101;;0;500;0.4;30|101;;501;;0.25;30||Valid until June",
@@ -66,8 +67,10 @@ def test_a_card_that_cannot_be_used_says_why(tmp_path, text, message):
 
 def test_a_site_master_is_brought_to_a_year(tmp_path):
     text = (
-        "Werk;Bezeichnung;Typ;Ort;Kapazität (Paletten/Monat);Fixkosten (T€/Jahr);Umschlag (€ je 100 kg)|"
-        "1000;Nord;Lager;Kiel;2.000;1.250,5;1,50|1000;Süd;Lager;Ulm;1;1;1|2000;Ost;Werk;Gera;viel;;|Summe;;;;2.000"
+        "Werk;Bezeichnung;Typ;Ort;Kapazität (Paletten/Monat);Fixkosten (T€/Jahr);"
+        "Umschlag (€ je 100 kg)|"
+        "1000;Nord;Lager;Kiel;2.000;1.250,5;1,50|1000;Süd;Lager;Ulm;1;1;1|"
+        "2000;Ost;Werk;Gera;viel;;|Summe;;;;2.000"
     )
     masters = read(tmp_path, "sites", text)
     assert [site[1:5] for site in masters.sites] == [
