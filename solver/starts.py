@@ -19,14 +19,13 @@ from solver.lp.interface import SolverError
 from solver.methods.dive import dive
 from solver.methods.extensive import with_cvar
 from solver.methods.optimise import optimise
-from solver.program.clock import Interrupted
 from solver.program.free_choices import FreeChoices
 from solver.program.objective import Objective
 from solver.program.presolve import Bounds, Propagator
 from solver.program.scaling import scale
 from solver.program.tightening import tighten
 from solver.program.two_stage import Floats
-from solver.search.state import Outcome, SearchState
+from solver.search.state import EndsWith, Outcome, SearchState
 
 _MIN_WIDTH = 3000  # with fewer variables in a scenario, the search finds designs as quickly
 _MIN_WIDTH_IF_MULTI_SOURCED = 1500  # the same, where an item may have several sources
@@ -143,7 +142,7 @@ class _StallLimit:
     """A stop signal for the copy's search. It is set on a stall, or when the real search ends."""
 
     def __init__(self, search: SearchState) -> None:
-        self._search = search
+        self._ending = EndsWith(search)
         self._best: float | None = None
         self._nodes, self._last_node = 0, 5 * _STALL_NODES  # a first design may take longer
 
@@ -153,8 +152,4 @@ class _StallLimit:
             self._best, self._last_node = step.objective, step.nodes + _STALL_NODES
 
     def is_set(self) -> bool:
-        try:
-            self._search.check()
-        except Interrupted:
-            return True
-        return self._nodes > self._last_node
+        return self._ending.is_set() or self._nodes > self._last_node

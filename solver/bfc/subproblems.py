@@ -23,7 +23,7 @@ class TwinTask(NamedTuple):
 
 
 def _needs_own_lps(split: RowSplit, scenarios: int) -> bool:
-    """Changing many entries takes longer than the solve, so each scenario keeps an LP if it fits."""
+    """Changing many entries takes longer than the solve, so each scenario may keep its own LP."""
     values, width = split.matrix.values, split.matrix.shape[1]
     varying = (values != values[:1]).any(axis=0).sum()
     return bool(varying >= _MANY_VARYING_ENTRIES and scenarios * width <= _MOST_VARIABLES_KEPT)

@@ -6,15 +6,13 @@ Each of the three may copy the schedules of the one before it, which keeps them 
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from domain.checks import checked
 from domain.comparisons.earlier import beats, with_bound, with_design_of
 from domain.resolving.resolved import ResolvedChain
 from domain.results import risk
 from domain.results.measures import Waiting
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
-from solver.chains import solve_resolved
+from solver.chains import plainly_infeasible, solve_resolved
 from solver.formulation.changes import branch_leaders, changes_of
 from solver.measures import estimates
 from solver.program.clock import Clock
@@ -69,9 +67,9 @@ def solve_knowing(
     all_alike = ((0,) * len(data.periods),) * len(data.scenarios)
     other = replace(data, branches=all_alike if key == "commit" else ())
     periods = changes_of(data).periods
-    if np.array_equal(*(branch_leaders(each)[:, periods] for each in (data, other))):
+    if (branch_leaders(data) == branch_leaders(other))[:, periods].all():
         return rp
-    if rp.status == "infeasible" and key == "commit":
+    if rp.status == "infeasible" and (key == "commit" or plainly_infeasible(rp.chain, settings)):
         return rp
     neutral = replace(settings, cvar_weight=0.0)
     return solve_resolved(other, rp.chain, neutral, on_progress, stop, rp.design)

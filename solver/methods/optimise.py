@@ -17,6 +17,7 @@ from solver.methods.choice import ONE_SCENARIO, Attempt, choose_attempts, for_si
 from solver.methods.extensive import solve_extensive
 from solver.methods.idle_choices import ProposeSimpler, remove_idle_choices
 from solver.methods.race import racing
+from solver.methods.subtrees import designs_by_subtree
 from solver.methods.tie_break import TieBreak
 from solver.program.clock import Clock
 from solver.program.two_stage import Floats, Preferences, TwoStageProgram
@@ -59,7 +60,10 @@ def optimise(
             for design in chain(known, untried) if program.has_binary_first_stage else ():
                 search.starts.append(design)
                 coordinator.try_design(design)
-            _METHODS[search.settings.method](search, coordinator)
+            for design in designs_by_subtree(search, optimise):
+                coordinator.try_design(design)
+            if not search.is_proved:
+                _METHODS[search.settings.method](search, coordinator)
         ties.apply(coordinator, may_add_choices=True)  # the plans decide which choices are idle
         is_tidy = True  # the first removal that is tried takes out all unused choices
         while simpler:

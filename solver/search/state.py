@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from domain.results.run import MethodChoice, SolveSettings, Status, StopSignal
-from solver.program.clock import Clock
+from solver.program.clock import Clock, Interrupted
 from solver.program.objective import Objective
 from solver.program.scaling import Scaled
 from solver.program.two_stage import Check, Floats, TwoStageProgram, never_stop
@@ -229,3 +229,17 @@ class SearchState:
             self._warnings,
             used,
         )
+
+
+class EndsWith:
+    """A stop signal for a search inside another. It is set when that one must end."""
+
+    def __init__(self, search: SearchState) -> None:
+        self._search = search
+
+    def is_set(self) -> bool:
+        try:
+            self._search.check()
+        except Interrupted:
+            return True
+        return False

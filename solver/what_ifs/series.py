@@ -11,6 +11,7 @@ from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
 from domain.results.what_if import Parameter, WhatIf
 from solver.chains import cost, improve, solve
+from solver.formulation.changes import shares_decisions
 
 _NO_CHANGE = WhatIf(Parameter("demand"), 1.0)
 
@@ -48,12 +49,20 @@ class Series:
         return best_of(answer, replace(self.cost(what_if, answer.design, report), bound=None))
 
     def cost(self, what_if: WhatIf, design: Design, report: OnProgress) -> Run:
-        """Costs a design on the changed data, even if that outlasts the time limit."""
+        """Costs a design on the changed data, even if that outlasts the time limit.
+
+        The search for the best schedule of its branches keeps to the limit, if it finds any.
+        """
         chain, settings = what_if.apply(self.chain), replace(self.settings, time_limit=None)
         data = checked(chain)
         served = {data.markets[outlet.market].name for outlet in data.outlets}
         assigned = {market: site for market, site in design.assignments.items() if market in served}
-        return cost(data, chain, replace(design, assignments=assigned), settings, report, self.stop)
+        design = replace(design, assignments=assigned)
+        if shares_decisions(data):
+            run = cost(data, chain, design, self.settings, report, self.stop)
+            if run.status != "time_limit" or run.objective is not None:
+                return run
+        return cost(data, chain, design, settings, report, self.stop)
 
     def measured(self, best: Run, what_if: WhatIf = _NO_CHANGE) -> Run | None:
         """The best design with a plan, which a stored run does not bring to a worker."""
