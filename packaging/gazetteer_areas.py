@@ -122,9 +122,9 @@ class Areas:
         """GeoNames has few of ISO's codes and own-language names, so they are joined by name."""
         listed = read_json(sources / "cldr-subdivisions-full/subdivisions/en/en.json")
         english = listed["subdivisions"]["localeDisplayNames"]["subdivisions"]
-        by_country = defaultdict(list)
-        for code in self.names:
-            by_country[code[:2]] += [code] if "." in code else []
+        by_country: dict[str, list[str]] = defaultdict(list)
+        for region in (each for each in self.names if "." in each):
+            by_country[region[:2]].append(region)
         text = (sources / "iso-3166/2.js").read_text(encoding="utf-8")
         for iso, _, name, parent in _ISO_ENTRY.findall(text):
             country, _, short = iso.partition("-")

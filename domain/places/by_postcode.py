@@ -37,7 +37,8 @@ def by_postcode(
         if agreed := _agreed(text, named, fitting):
             return Found((agreed, *named.found.candidates), basis="with postcode")
         regions = (areas for areas in as_limits(text.words) if areas)  # as in VA 22314
-        if inside := [each for areas in regions for each in fitting if _is_within(each, areas)]:
+        inside = [each for areas in regions for each in fitting if _is_within(each, areas)]
+        if inside and not (is_a_town and any(each.level == TOWN for each in named.entries)):
             return _of_postcode(inside)
     # Unless the country is known, a code that does not fit may be another country's.
     is_certain = len(countries) == 1
@@ -66,7 +67,7 @@ def unknown_postcode(limits: Limits, hints: Hints) -> str:
 def _countries(limits: Limits) -> set[str]:
     """The codes of the countries that every limit allows."""
     codes = [{gazetteer().area(at).location.country_code for at in areas} for areas in limits]
-    return set.intersection(*codes) or codes[-1] if codes else set()
+    return (set.intersection(*codes) or codes[-1]) if codes else set()
 
 
 def _is_within(place: PostalPlace, limits: Limits) -> bool:

@@ -18,12 +18,12 @@ from domain.places.readings import parsed
 _SAMPLE = 200
 _MOST = 0.8
 _NEARLY_ALL = 0.95
-_ENOUGH_POSTCODES = 8  # four in ten numbers are ZIP codes, so so many are not all that by chance
+_ENOUGH_POSTCODES = 8  # four in ten numbers are ZIP codes, but hardly eight in a row
 _FAR_KM = 1500
 
 
 def table_hints(addresses: Sequence[Address], hints: Hints) -> Hints:
-    sample = addresses[:: len(addresses) // _SAMPLE + 1]
+    sample = _sample(addresses)
     names = [each.name for each in sample if not each.town and not each.postcode]
     hints = replace(hints, series=_series(names))
     numbers = [
@@ -39,6 +39,10 @@ def table_hints(addresses: Sequence[Address], hints: Hints) -> Hints:
     if stateless := [each for each in coded if not each.country]:
         hints = replace(hints, postcode_country=_postcode_country(stateless, hints))
     return hints
+
+
+def _sample(addresses: Sequence[Address]) -> Sequence[Address]:
+    return addresses[:: len(addresses) // _SAMPLE + 1]
 
 
 def _series(names: Sequence[str]) -> Series | None:
@@ -77,28 +81,36 @@ def _postcode_country(addresses: Sequence[Address], hints: Hints) -> str:
     return fitting[0] if len(fitting) == 1 else ""
 
 
-def doubted_by_table(answers: Mapping[Address, Found]) -> dict[Address, Found]:
+def doubted_by_table(
+    answers: Mapping[Address, Found], table: Sequence[Address]
+) -> dict[Address, Found]:
     """Where most names are not places, one that is may be so by chance: a firm, or a code."""
-    by_name = {a: found for a, found in answers.items() if not (a.town or a.postcode)}
-    are_places = [bool(find_name(parsed(a.name), (), False).entries) for a in [*by_name][:_SAMPLE]]
+    by_name = [each for each in table if not (each.town or each.postcode)]
+    are_places = [bool(find_name(parsed(a.name), (), False).entries) for a in _sample(by_name)]
     are_mostly_others = len(are_places) >= 6 and sum(are_places) < len(are_places) / 3
     codes = [a.name for a in by_name if _is_short_code(a.name, 3)]
     has_other_codes = sum(bool(countries_named(each)) for each in codes) < _MOST * len(codes)
-    is_town_missing = len(by_name) * 10 <= len(answers) >= 20
-    doubted = {}
-    for address, found in by_name.items():
-        if found.is_sure and found.basis == "area alone" and is_town_missing:
-            doubted[address] = found.doubted("This has no town, though nearly all others have.")
-        if not found.is_sure or found.basis not in ("name alone", "code alone"):
-            continue
-        if found.basis == "code alone":
-            if has_other_codes or are_mostly_others or not address.name.isupper():
-                doubted[address] = found.doubted("This code may not stand for a place.")
-        elif _is_short_code(address.name, 4) and _is_below(found.candidates[0], LARGE_TOWN):
-            doubted[address] = found.doubted("This may be a code, and no country is given.")
-        elif are_mostly_others and _is_below(found.candidates[0], LARGE_TOWN):
-            doubted[address] = found.doubted("Most other names here are not places.")
-    return {**answers, **doubted}
+    have_towns = len(table) >= 20 and len(by_name) <= len(table) / 10
+
+    def doubt(name: str, found: Found) -> str:
+        is_small = _is_below(found.candidates[0], LARGE_TOWN)
+        is_by_name = found.basis in ("name alone", "name in area")
+        if have_towns and (found.basis == "area alone" or (is_by_name and is_small)):
+            return "This has no town, though nearly all others have one."
+        if found.basis == "code alone" and (
+            has_other_codes or are_mostly_others or not name.isupper()
+        ):
+            return "This code may not stand for a place."
+        if found.basis == "name alone" and is_small and _is_short_code(name, 4):
+            return "This may be a code, and no country is given."
+        return (
+            "Most other names here are not places."
+            if is_by_name and is_small and are_mostly_others
+            else ""
+        )
+
+    sure = {each: answers[each] for each in by_name if each in answers and answers[each].is_sure}
+    return {**answers, **{a: found.doubted(doubt(a.name, found)) for a, found in sure.items()}}
 
 
 class Surroundings:

@@ -7,7 +7,7 @@ from domain.places.by_postcode import by_postcode, unknown_postcode
 from domain.places.gazetteer import COUNTRY, DISTRICT, Entry, Naming, gazetteer
 from domain.places.hints import NO_HINTS, Hints
 from domain.places.location import Address, Found
-from domain.places.names import NOT_FOUND, find_name, misspelt, suggestions
+from domain.places.names import find_name, misspelt, suggestions
 from domain.places.namesakes import KNOWN_BY_CODE, LARGE_TOWN, SEVERAL, SMALL_TOWN, chosen
 from domain.places.readings import Limits, Text, as_limits, is_filler, is_general, parsed
 from domain.places.spelling import words
@@ -144,14 +144,12 @@ def _guessed(text: Text, limits: Limits, is_a_town: bool) -> Found:
             alike = misspelt(text, limits).candidates if is_a_town else ()
             return Found(alike + found.candidates, f"No place of this name is in {where}.")
     found = suggestions(text, limits, is_a_town)
-    if is_a_town or not limits:
-        alike_ones = misspelt(text, limits)
-        found = (
-            found._replace(candidates=found.candidates + alike_ones.candidates)
-            if found.candidates
-            else alike_ones
-        )
-    return found if text.words else Found((), NOT_FOUND)
+    if limits and not is_a_town:  # a firm's name is often spelt like some village's
+        return found
+    similar = misspelt(text, limits)
+    return (
+        Found(found.candidates + similar.candidates, found.doubt) if found.candidates else similar
+    )
 
 
 def _is_a_postcode(text: Text, hints: Hints) -> bool:

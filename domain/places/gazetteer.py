@@ -169,7 +169,7 @@ class Gazetteer:
     @lru_cache(256)  # noqa: B019
     def _holds(self, areas: frozenset[int]) -> np.ndarray:
         """For each area, whether it lies in one of these."""
-        return np.isin(self._lineages, list(areas)).any(axis=1)
+        return np.asarray(np.isin(self._lineages, list(areas)).any(axis=1))
 
     @cached_property
     def _lineages(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Fills in the coordinates of a chain where the place is sure, and finds towns near a point."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import isfinite
 from typing import NamedTuple, TypeGuard
@@ -67,11 +67,16 @@ class Search:
         self._hints: dict[str, Hints] = {}
         found = {}
         for table in {site.table for site in sites}:
-            addresses = [*dict.fromkeys(site.address for site in sites if site.table == table)]
-            hints = self._hints[table] = table_hints(addresses, Hints(country.strip(), postcodes))
-            distinct = {each: find(each, hints) for each in set(map(without_name, addresses))}
-            answers = {each: distinct[without_name(each)] for each in addresses}
-            found[table] = doubted_by_table(answers)
+            asked = {site.row: site.address for site in sites if site.table == table}
+            # The places that have coordinates count too, so that a second search says the same.
+            rows = range(len(chain.rows(table)))
+            whole = [
+                a for row in rows if (a := asked.get(row) or address_of(chain, table, row)).name
+            ]
+            hints = self._hints[table] = table_hints(whole, Hints(country.strip(), postcodes))
+            distinct = {each: find(each, hints) for each in set(map(without_name, asked.values()))}
+            answers = {each: distinct[without_name(each)] for each in asked.values()}
+            found[table] = doubted_by_table(answers, whole)
         first = [found[site.table][site.address] for site in sites]
         sure = (each.candidates[0] for each in first if each.is_sure)
         self.known = list(_coordinates(chain))  # the latitude and longitude of the other places
@@ -183,7 +188,7 @@ def _demand_shares(chain: Chain) -> dict[str, float]:
     }
     columns = ("product", "market", "scenario", "period", "quantity")
     cases = {name: max(1, len(chain.names(name))) for name in ("scenarios", "periods")}
-    typed: Counter[Cell] = Counter()
+    typed: dict[Cell, float] = defaultdict(float)
     for product, market, scenario, period, units in zip(
         *(chain.column("demand", name) for name in columns), strict=True
     ):
@@ -191,7 +196,7 @@ def _demand_shares(chain: Chain) -> dict[str, float]:
             repeats = (1 if scenario else cases["scenarios"]) * (1 if period else cases["periods"])
             typed[market] += units * weights.get(fold(product), 1) * repeats
     scope = groups_of(chain).scope("demand", "market")
-    sizes: Counter[str] = Counter()
+    sizes: dict[str, float] = defaultdict(float)
     for market, size in typed.items():
         for name in scope.covered(market) if fold(market) else scope.names:
             sizes[name] += size

@@ -52,6 +52,7 @@ class Location(NamedTuple):
 Basis = Literal[
     "",
     "name alone",  # nothing says in which country it is
+    "name in area",  # the name is that of a place in the given region or country
     "code alone",  # such as FR or TX
     "area alone",  # only a region or a country is given
     "with postcode",  # the town and the postcode agree

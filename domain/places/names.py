@@ -45,6 +45,8 @@ def find_name(text: Text, limits: Limits, is_a_town: bool, series: Series | None
                 if each.location == found.candidates[0]
             )
             found = found._replace(basis="code alone" if is_code else "name alone")
+        elif not (is_a_town or own_limits):
+            found = found._replace(basis="name in area")
         return Named(found, entries, own_limits, subject)
     return Named(Found((), NOT_FOUND))
 

@@ -19,7 +19,7 @@ from gui.widgets import Banner, button, dialogs, label, named, set_tone, tooltip
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row
 from gui.widgets.waiting import wait_for, wait_or_tell
-from reporting.charts.candidate_places import candidate_places
+from reporting.diagrams.candidate_places import candidate_places
 from storage.api import read_postcodes
 
 _PURPOSE = (

@@ -130,6 +130,7 @@ def test_a_region_or_a_country_lies_at_a_town_of_its_own(text, label):
         ("C1|Paris||Lamar", "region “Lamar”", "Texas"),
         ("C1|Salzburg|||Japan", "is in Japan", "Austria"),
         ("C1|Chicago|10001||US", "that of New York", "Chicago"),
+        ("C1|New York|14201||US", "that of Buffalo", "New York City"),
         ("C1||10115", "Give the country", "New York"),
         ("C1||10001|TX|US", "not in this region", "New York"),
         ("C1||80331||DE", "postcode file", "Germany"),

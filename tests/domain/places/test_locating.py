@@ -4,6 +4,7 @@ from collections import Counter
 import openpyxl
 import pytest
 
+from domain.checks.far_places import far_place_problems
 from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.places.locating import locate_chain
@@ -71,6 +72,7 @@ def test_a_name_that_is_a_place_by_chance_is_asked_about():
     firms = [f"Xq{letter} Trading" for letter in "abcdef"]
     assert "not places" in doubts(located("Melun", *firms))["Melun"]
     assert labels(located("Melun"))
+    assert not located("Melun", *firms, country="FR").placed
 
 
 def test_a_name_far_from_all_others_is_asked_about_unless_it_is_a_world_city():
@@ -96,7 +98,7 @@ def test_postcodes_that_mostly_disagree_are_set_aside_and_that_is_said():
     ]
     result = located(*rows, *others)
     assert labels(result)["Denver"] == "Denver, Colorado, United States"
-    assert set(doubts(result)) == {"C1", "C2"}
+    assert set(doubts(result)) == set(doubts(locate_chain(result.chain))) == {"C1", "C2"}
     assert result.notes[0].startswith("6 places have a postcode that does not fit the town")
     assert set(doubts(located(rows[0], *others))) == {"Chicago"}
 
@@ -105,7 +107,18 @@ def test_the_middle_of_a_country_is_said_and_is_not_taken_for_a_missing_town():
     lone = {"market": "C0", "country": "FR"}
     assert located(lone).notes[0].startswith("1 place has only a region or a country")
     towns = ({"market": f"C{n}", "town": "Lyon", "country": "FR"} for n in range(1, 30))
-    assert list(doubts(located(lone, *towns))) == ["C0"]
+    result = located(lone, *towns)
+    assert list(doubts(result)) == list(doubts(locate_chain(result.chain))) == ["C0"]
+
+
+def test_a_far_place_gets_no_warning_where_its_address_bears_it_out():
+    def warnings(country):
+        towns = ({"market": f"C{n}", "town": town} for n, town in enumerate(US_TOWNS))
+        far = {"market": "C9", "town": "Perth", "country": "AU"}
+        chain = located(*towns, far, deliveries=[{"distance_cost": 1}]).chain
+        return list(far_place_problems(chain.with_cell("markets", 6, "country", country)))
+
+    assert not warnings("AU") and len(warnings("UK")) == 1
 
 
 def test_an_unknown_country_for_all_is_refused():
