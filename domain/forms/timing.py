@@ -80,10 +80,7 @@ TIMING = Form(
         _from("open_from", "May open from", "open"),
         _from("close_from", "May close from", "close"),
         Question(
-            replace(
-                one_of("also_now", "Or now", "yes: it may also happen at the start.", "no", "yes"),
-                blank="no",
-            )
+            one_of("also_now", "Or now", "yes: it may also happen at the start.", "no", "yes")
         ),
     ),
     _timing,
